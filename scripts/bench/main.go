@@ -1,0 +1,50 @@
+// Bench measures rulefold against its speed and memory targets. Every target
+// is a ratio to a baseline that is measured in the same run, on the same
+// cores. Run it with "make bench".
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"regexp"
+	"runtime"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+)
+
+var benchmarks = []struct {
+	name string
+	run  func(*suite, context.Context) error
+}{}
+
+func main() {
+	log.SetFlags(0)
+	var s suite
+	flag.StringVar(&s.dir, "dir", ".bench", "folder for generated inputs")
+	flag.StringVar(&s.binary, "binary", "bin/rulefold", "the command to measure")
+	flag.StringVar(&s.python, "python", "python3", "interpreter for the Python baselines")
+	flag.StringVar(&s.scripts, "scripts", "scripts", "folder of the Python baselines")
+	pattern := flag.String("run", "", "run only the benchmarks that match this regular expression")
+	flag.Parse()
+
+	chosen, err := regexp.Compile(*pattern)
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := os.MkdirAll(s.dir, 0o777); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s, %s/%s, %d cores\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0))
+	for _, b := range benchmarks {
+		if !chosen.MatchString(b.name) {
+			continue
+		}
+		if err := b.run(&s, context.Background()); err != nil {
+			log.Fatalf("%s: %v", b.name, err)
+		}
+	}
+	s.table("Targets", append([]table.Row{{"figure", "target", "measured", "verdict"}}, s.targets...))
+}
