@@ -1,0 +1,235 @@
+package strategy
+
+// This file holds the definitions that the algorithms are tested against.
+// They share no code with the algorithms, and know nothing of graphs.
+
+import (
+	"encoding/json"
+	"iter"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/perm"
+)
+
+// tb is what *testing.T and *rapid.T have in common.
+type tb interface {
+	Helper()
+	Fatalf(format string, args ...any)
+}
+
+func objectives(names ...string) []Objective {
+	var list []Objective
+	for _, name := range names {
+		o, err := ParseObjective(name)
+		if err != nil {
+			panic(err)
+		}
+		list = append(list, o)
+	}
+	return list
+}
+
+// manyObjectives adds to the defaults some that favor one side heavily.
+var manyObjectives = objectives("parse", "3gram-target", "3gram-source",
+	"4gram-source", "5gram-target", "5gram-source", "10gram-target", "10gram-source", "32gram-target")
+
+// weigh applies equation 18, going by the objective's name.
+func weigh(o Objective) func(source, target int) int {
+	digits, side, _ := strings.Cut(o.String(), "gram-")
+	m, _ := strconv.Atoi(digits)
+	return func(source, target int) int {
+		switch side {
+		case "source":
+			return (m-1)*source + target
+		case "target":
+			return source + (m-1)*target
+		}
+		return source + target
+	}
+}
+
+// countSpans counts on each side the runs of the source positions that are in.
+func countSpans(p perm.Perm, in func(position int32) bool) (source, target int) {
+	for i := range int32(len(p)) {
+		if in(i+1) && (i == 0 || !in(i)) {
+			source++
+		}
+		if in(p[i]) && (i == 0 || !in(p[i-1])) {
+			target++
+		}
+	}
+	return source, target
+}
+
+func spansOf(p perm.Perm, positions []int32) (source, target int) {
+	in := make([]bool, len(p)+1)
+	for _, position := range positions {
+		in[position] = true
+	}
+	return countSpans(p, func(position int32) bool { return in[position] })
+}
+
+// A spanTable has the source and target spans of every subset of a rule, with
+// source position i as bit i-1.
+type spanTable [][2]int
+
+func newSpanTable(p perm.Perm) spanTable {
+	table := make(spanTable, 1<<len(p))
+	for set := range table {
+		table[set][Source], table[set][Target] = countSpans(p, func(position int32) bool { return set>>(position-1)&1 != 0 })
+	}
+	return table
+}
+
+const impossible = math.MaxInt / 4
+
+// costs evaluates equation 21, with two parts to a step, for every subset. A
+// non-nil allow says which steps may be used.
+func (table spanTable) costs(o Objective, allow func(b, c int) bool) []int {
+	weight := weigh(o)
+	spans, best := make([]int, len(table)), make([]int, len(table))
+	for a := 1; a < len(table); a++ {
+		spans[a] = weight(table[a][Source], table[a][Target])
+		if bits.OnesCount(uint(a)) == 1 {
+			continue
+		}
+		best[a] = impossible
+		for b := (a - 1) & a; b > a^b; b = (b - 1) & a {
+			if c := a ^ b; allow == nil || allow(b, c) {
+				best[a] = min(best[a], max(spans[a]+spans[b]+spans[c], best[b], best[c]))
+			}
+		}
+	}
+	return best
+}
+
+func (table spanTable) optimal(o Objective) int { return table.costs(o, nil)[len(table)-1] }
+
+// oneSided returns the least cost with every part one span on the given side.
+func (table spanTable) oneSided(o Objective, side Side) int {
+	return table.costs(o, func(b, c int) bool { return table[b|c][side] == 1 })[len(table)-1]
+}
+
+// recost returns the cost of s on p, reading s from its JSON, and fails unless
+// it is a binary tree that has every position once.
+func recost(t tb, p perm.Perm, o Objective, s Strategy) int {
+	t.Helper()
+	var tree any
+	if err := json.Unmarshal([]byte(s.String()), &tree); err != nil {
+		t.Fatalf("%v, %v: strategy %v: %v", p, o, s, err)
+	}
+	var (
+		weight = weigh(o)
+		leaves []int32
+		cost   int
+		walk   func(tree any) (spans int)
+	)
+	walk = func(tree any) int {
+		start, parts := len(leaves), 0
+		switch tree := tree.(type) {
+		case float64:
+			leaves = append(leaves, int32(tree))
+		case []any:
+			if len(tree) != 2 {
+				t.Fatalf("%v, %v: strategy %v has a step of %d parts", p, o, s, len(tree))
+			}
+			parts = walk(tree[0]) + walk(tree[1])
+		}
+		spans := weight(spansOf(p, leaves[start:]))
+		if parts > 0 {
+			cost = max(cost, parts+spans)
+		}
+		return spans
+	}
+	walk(tree)
+	if slices.Sort(leaves); !slices.Equal(leaves, identity(len(p))) {
+		t.Fatalf("%v, %v: strategy %v does not have each position once", p, o, s)
+	}
+	return cost
+}
+
+// must returns a function that passes on a result for p and o, after checking
+// that its strategy costs what it claims.
+func must(t tb, p perm.Perm, o Objective) func(Result, error) Result {
+	return func(r Result, err error) Result {
+		t.Helper()
+		if err != nil {
+			t.Fatalf("%v, %v: %v", p, o, err)
+		}
+		if cost := recost(t, p, o, r.Strategy); cost != r.Cost {
+			t.Fatalf("%v, %v: strategy %v costs %d, not %d", p, o, r.Strategy, cost, r.Cost)
+		}
+		return r
+	}
+}
+
+func identity(n int) perm.Perm {
+	p := make(perm.Perm, n)
+	for i := range p {
+		p[i] = int32(i + 1)
+	}
+	return p
+}
+
+// permutations yields every permutation with a rank from lo to hi, in a slice
+// that it reuses.
+func permutations(lo, hi int) iter.Seq[perm.Perm] {
+	return func(yield func(perm.Perm) bool) {
+		var permute func(p perm.Perm, k int) bool
+		permute = func(p perm.Perm, k int) bool {
+			if k == len(p) {
+				return yield(p)
+			}
+			for i := k; i < len(p); i++ {
+				p[k], p[i] = p[i], p[k]
+				if !permute(p, k+1) {
+					return false
+				}
+				p[k], p[i] = p[i], p[k]
+			}
+			return true
+		}
+		for n := lo; n <= hi; n++ {
+			if !permute(identity(n), 0) {
+				return
+			}
+		}
+	}
+}
+
+// randomSimple returns a simple permutation that depends on its arguments alone.
+func randomSimple(rank int, seed uint64) perm.Perm {
+	r, p := rand.New(rand.NewPCG(seed, uint64(rank))), identity(rank)
+	for {
+		r.Shuffle(rank, func(i, j int) { p[i], p[j] = p[j], p[i] })
+		if perm.Factor(p).BranchingFactor() == rank {
+			return p
+		}
+	}
+}
+
+// concatenate returns the rule that has the given ones side by side.
+func concatenate(rules ...perm.Perm) perm.Perm {
+	var p perm.Perm
+	for _, rule := range rules {
+		offset := int32(len(p))
+		for _, position := range rule {
+			p = append(p, offset+position)
+		}
+	}
+	return p
+}
+
+// evensFirst returns (2,4,...,n,1,3,...,n-1), which is simple for even n.
+func evensFirst(n int) perm.Perm {
+	p := make(perm.Perm, n)
+	for i := range n / 2 {
+		p[i], p[n/2+i] = int32(2*i+2), int32(2*i+1)
+	}
+	return p
+}
