@@ -1,0 +1,142 @@
+package rulefmt
+
+import "bytes"
+
+// Cicada's rules, with a left-hand side, without one, and as a pair of trees:
+//
+//	[x] ||| [x,1] mo [x,2] ||| [x,2] too [x,1] ||| -1.2 ||| corpus="web"
+//	[x,1] mo [x,2] ||| [x,2] too [x,1] ||| -1.2
+//	[x]([x,1] mo) ||| [ADVP]([RB](also) [NP,1]) ||| -1.2
+var cicada = &Format{Name: "cicada", Scale: "log", parse: parseCicada, sign: cicadaSign}
+
+func parseCicada(p *Parser, line []byte) error {
+	var err error
+	switch first, _, _ := spacedBars.cut(line); {
+	case isCicadaTree(first):
+		err = p.readCicadaTrees(line)
+	case isLHS(first):
+		err = p.readHiero(line, labelRequired)
+	default:
+		err = p.readCicadaPair(line)
+	}
+	if err != nil {
+		return err
+	}
+	return p.linkIndices()
+}
+
+// cicadaSign looks for the default label, the mark of a binarized node, or a
+// quoted attribute where other dialects have an alignment.
+func cicadaSign(p *Parser, line []byte) bool {
+	if string(p.rule.LHS) == "x" || isBinarizedLabel(p.rule.LHS) {
+		return true
+	}
+	for _, nt := range p.left {
+		if label, _, _ := splitIndexed(nt.token); isBinarizedLabel(label) {
+			return true
+		}
+	}
+	var attributes []byte
+	for range 5 {
+		attributes, line, _ = spacedBars.cut(line)
+	}
+	return bytes.HasPrefix(attributes, []byte(`"`)) || bytes.Contains(attributes, []byte(`="`))
+}
+
+// isBinarizedLabel accepts NP^ and NP^~NN, but not NP^S, which is the usual way
+// to annotate a parent in any toolkit.
+func isBinarizedLabel(label []byte) bool {
+	name, rest, marked := bytes.Cut(label, []byte("^"))
+	return marked && len(name) > 0 && (len(rest) == 0 || rest[0] == '~' || rest[0] == '_' || rest[0] == '@')
+}
+
+// readCicadaPair reads a rule that leaves its left-hand side out.
+func (p *Parser) readCicadaPair(line []byte) error {
+	r := &p.rule
+	rest, err := spacedBars.cutSides(r, line, "feature")
+	if err != nil {
+		return err
+	}
+	r.Scores, _, _ = spacedBars.cut(rest)
+	if err := p.listBracketed(labelRequired); err != nil {
+		return err
+	}
+	if len(p.right) > 0 {
+		return nil
+	}
+	if !startsWithNumber(r.Scores) && !startsWithFeature(r.Scores) {
+		return expected("a label in the first field or features in the third", r.Scores)
+	}
+	return checkPlainWords(r.Source)
+}
+
+// isCicadaTree reports whether a field starts with "[label](".
+func isCicadaTree(field []byte) bool {
+	if !hasPrefix(field, "[") {
+		return false
+	}
+	n := cicadaSymbolLen(field)
+	return isBracketed(field[:n]) && hasPrefix(field[n:], "(")
+}
+
+func (p *Parser) readCicadaTrees(line []byte) error {
+	r := &p.rule
+	var more bool
+	if r.Source, line, more = spacedBars.cut(line); !more {
+		return missingField("target")
+	}
+	r.Target, line, _ = spacedBars.cut(line)
+	r.Scores, _, _ = spacedBars.cut(line)
+
+	_, err := walkWholeTree(r.Source, cicadaSymbolLen, func(symbol []byte, leaf bool) error {
+		if !leaf {
+			return checkCicadaLabel(symbol)
+		}
+		if isBracketed(symbol) {
+			p.addSource(symbol)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	root, err := walkWholeTree(r.Target, cicadaSymbolLen, func(symbol []byte, leaf bool) error {
+		if !leaf {
+			return checkCicadaLabel(symbol)
+		}
+		if isBracketed(symbol) {
+			return p.addTarget(symbol, labelRequired)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if !isBracketed(root) {
+		return expected("a tree as the target", root)
+	}
+	r.LHS, _, _ = splitIndexed(root)
+	return nil
+}
+
+func checkCicadaLabel(symbol []byte) error {
+	if !isLHS(symbol) {
+		return flawf("%q has children, so it should be a label like [X], without an index", clip(symbol))
+	}
+	return nil
+}
+
+// cicadaSymbolLen stops at a space or at a round bracket that is not escaped.
+func cicadaSymbolLen(s []byte) int {
+	for i := 0; i < len(s); i++ {
+		switch s[i] {
+		case ' ', '\t', '(', ')':
+			return i
+		case '\\':
+			if i+1 < len(s) && !isSpace(s[i+1]) {
+				i++
+			}
+		}
+	}
+	return len(s)
+}

@@ -1,0 +1,45 @@
+package rulefmt
+
+import "bytes"
+
+// A separator is a convention for the three bars between fields.
+type separator bool
+
+const (
+	spacedBars separator = true  // a token of their own, so a|||b is a word
+	anyBars    separator = false // with or without spaces
+)
+
+// cut returns the first field of s, trimmed, and the text after its separator.
+// If there is no separator, the field is all of s and more is false.
+func (sep separator) cut(s []byte) (field, rest []byte, more bool) {
+	for i := 0; ; i++ {
+		n := bytes.IndexByte(s[i:], '|')
+		if n < 0 || i+n+3 > len(s) {
+			return trim(s), s[len(s):], false
+		}
+		i += n
+		if s[i+1] != '|' || s[i+2] != '|' {
+			continue
+		}
+		if sep == anyBars || (i == 0 || isSpace(s[i-1])) && (i+3 == len(s) || isSpace(s[i+3])) {
+			return trim(s[:i]), s[i+3:], true
+		}
+	}
+}
+
+// cutSides reads two fields into r as its source and target. Another field,
+// whose name is next, has to follow: without one the line could be a bitext's.
+func (sep separator) cutSides(r *Rule, line []byte, next string) (rest []byte, err error) {
+	var more bool
+	if r.Source, rest, more = sep.cut(line); !more {
+		return nil, missingField("target")
+	}
+	if r.Target, rest, more = sep.cut(rest); !more {
+		return nil, missingField(next)
+	}
+	if len(r.Source) == 0 && len(r.Target) == 0 {
+		return nil, errBothEmpty
+	}
+	return rest, nil
+}

@@ -1,0 +1,74 @@
+// Package rulefmt reads the text formats of synchronous rule tables, a line at
+// a time, and tells them apart by their content.
+//
+// A format is one function, in a file of its own. It cuts the line into fields,
+// lists the nonterminals of the two sides, and has [Parser.link] pair them into
+// a permutation. Words are passed over, never decoded, so a table may be in any
+// encoding that leaves ASCII alone.
+//
+// Files, compression and the splitting of lines are the caller's business.
+package rulefmt
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A Format is one way to write rules as lines of text. Formats come from
+// [Lookup] and [Detect]; each exists once, so == compares them.
+type Format struct {
+	// Name is the value of --format.
+	Name string
+
+	// Scale is what the scores usually are: "probability", "cost" or "log".
+	// It is empty for a format without scores.
+	Scale string
+
+	// parse fills in p.rule from a trimmed line that is not empty. It returns
+	// errNoRecord for a line to skip.
+	parse func(p *Parser, line []byte) error
+
+	// sign is set for the dialects of hiero. It reports whether the line, which
+	// p has just accepted as hiero, gives this dialect away.
+	sign func(p *Parser, line []byte) bool
+}
+
+// formats is in the order of detection: a line that several formats accept
+// counts for the first.
+var formats = []*Format{
+	hiero,
+	joshua,
+	cdec,
+	moses,
+	travatar,
+	isi,
+	galley,
+	tiburon,
+	niutrans,
+	cicada,
+	permutation,
+}
+
+// Names returns the names of all formats.
+func Names() []string {
+	names := make([]string, len(formats))
+	for i, f := range formats {
+		names[i] = f.Name
+	}
+	return names
+}
+
+// Lookup returns the format of the given name.
+func Lookup(name string) (*Format, error) {
+	for _, f := range formats {
+		if f.Name == name {
+			return f, nil
+		}
+	}
+	return nil, fmt.Errorf("unknown rule format %q; the formats are %s", name, strings.Join(Names(), ", "))
+}
+
+// WritableAs reports whether lines of f, unchanged, are lines of g too.
+func (f *Format) WritableAs(g *Format) bool {
+	return f == g || f == hiero && g.sign != nil
+}

@@ -1,0 +1,170 @@
+package rulefmt
+
+import (
+	"bytes"
+	"hash/maphash"
+	"math/bits"
+	"slices"
+)
+
+// A nonterminal is one occurrence in a rule. Two are linked if they have the
+// same index, or have the index byName and the same token.
+type nonterminal struct {
+	token []byte
+	index int32
+}
+
+const byName = -1
+
+func (a nonterminal) matches(b nonterminal) bool {
+	return a.index == b.index && (a.index != byName || bytes.Equal(a.token, b.token))
+}
+
+// seed differs from run to run, so no table can be made to collide.
+var seed = maphash.MakeSeed()
+
+func (a nonterminal) hash() uint64 {
+	if a.index == byName {
+		return maphash.Bytes(seed, a.token)
+	}
+	return maphash.Comparable(seed, a.index)
+}
+
+// A side lists the nonterminals of one side of a rule, in order.
+type side []nonterminal
+
+// add stops one past MaxRank, which is enough for link to refuse the rule.
+func (s *side) add(token []byte, index int32) {
+	if len(*s) <= MaxRank {
+		*s = append(*s, nonterminal{token, index})
+	}
+}
+
+// checkOrder is for decoders that count source nonterminals from first and pay
+// no heed to the indices written there.
+func (s side) checkOrder(first int32, decoder string) error {
+	for i, nt := range s {
+		if want := first + int32(i); nt.index != want {
+			return flawf("source nonterminal %q should have index %d: %s links by position in the source",
+				clip(nt.token), want, decoder)
+		}
+	}
+	return nil
+}
+
+// A wording says, in a format's own terms, why two sides do not pair up. Each
+// string is a format whose operands are a nonterminal's index and its token.
+type wording struct {
+	duplicate string // twice on the left
+	unknown   string // on the right only
+	repeated  string // twice on the right
+	missing   string // on the left only
+}
+
+var indexWording = &wording{
+	duplicate: "the source repeats index %[1]d, in %[2]q",
+	unknown:   "the source has no index %[1]d, for %[2]q in the target",
+	repeated:  "the target repeats index %[1]d, in %[2]q",
+	missing:   "the target lacks index %[1]d, for %[2]q in the source",
+}
+
+var transducerWording = &wording{
+	duplicate: "the left side binds variable %[2]q twice",
+	unknown:   "the left side does not bind variable %[2]q",
+	repeated:  "the rule copies variable %[2]q and so has no permutation",
+	missing:   "the rule deletes variable %[2]q and so has no permutation",
+}
+
+func (a nonterminal) flaw(format string) error {
+	if a.index == tooLarge {
+		return flawf("the index of %q is too large", clip(a.token))
+	}
+	return flawf(format, a.index, clip(a.token))
+}
+
+// link pairs p.left with p.right, one to one. It sets p.rule.Perm to the
+// position on the left of each nonterminal on the right.
+func (p *Parser) link(w *wording) error {
+	rank := len(p.left)
+	if rank > MaxRank || len(p.right) > MaxRank {
+		return errRank
+	}
+	if rank > maxScanned {
+		p.slots = zeroed(p.slots, 2<<bits.Len(uint(rank)))
+	}
+	for i, nt := range p.left {
+		if rank > maxScanned {
+			if slot := p.slot(nt); *slot == 0 {
+				*slot = int32(i + 1)
+			}
+		}
+		if p.position(nt) != int32(i+1) || nt.index == tooLarge {
+			return nt.flaw(w.duplicate)
+		}
+	}
+
+	p.taken = zeroed(p.taken, rank)
+	for _, nt := range p.right {
+		position := p.position(nt)
+		if position == 0 {
+			return nt.flaw(w.unknown)
+		}
+		if p.taken[position-1] {
+			return nt.flaw(w.repeated)
+		}
+		p.taken[position-1] = true
+		p.rule.Perm = append(p.rule.Perm, position)
+	}
+	if len(p.right) < rank {
+		return p.left[slices.Index(p.taken, false)].flaw(w.missing)
+	}
+	return nil
+}
+
+// maxScanned is the greatest rank at which a scan of the left side is faster
+// than a hash table. Nearly all real rules are below it.
+const maxScanned = 16
+
+// position returns the 1-based position of the first match for nt on the left,
+// or 0 if there is none.
+func (p *Parser) position(nt nonterminal) int32 {
+	if len(p.left) > maxScanned {
+		return *p.slot(nt)
+	}
+	for i, other := range p.left {
+		if other.matches(nt) {
+			return int32(i + 1)
+		}
+	}
+	return 0
+}
+
+// slot finds the place of nt in p.slots by linear probing. The table's size is
+// a power of two, and it is less than half full. A built-in map would not do:
+// after one long rule, clearing it would be slow for all that follow.
+func (p *Parser) slot(nt nonterminal) *int32 {
+	mask := uint64(len(p.slots) - 1)
+	for h := nt.hash(); ; h++ {
+		if slot := &p.slots[h&mask]; *slot == 0 || p.left[*slot-1].matches(nt) {
+			return slot
+		}
+	}
+}
+
+// invert is for formats that write the target on the left.
+func (p *Parser) invert() {
+	p.spare = zeroed(p.spare, len(p.rule.Perm))
+	for i, position := range p.rule.Perm {
+		p.spare[position-1] = int32(i + 1)
+	}
+	p.rule.Perm, p.spare = p.spare, p.rule.Perm
+}
+
+// zeroed returns n zeros, in the memory of s if that is large enough.
+func zeroed[T any](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n)
+	}
+	clear(s[:n])
+	return s[:n]
+}

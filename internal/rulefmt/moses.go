@@ -1,0 +1,199 @@
+package rulefmt
+
+import (
+	"bytes"
+	"errors"
+)
+
+// Moses rule tables and phrase tables, each in today's layout and in the one
+// used until 2010, which has the alignment before the scores:
+//
+//	[X][NP] mo [X] ||| also [X][NP] [ADVP] ||| 0.3 0.1 ||| 0-1 1-0 ||| 7 9 2
+//	[X][NP] mo [X] ||| also [X][NP] [ADVP] ||| 0-1 1-0 ||| 0.3 0.1
+//	neko mo ||| cats too ||| 0.3 0.1 ||| 0-0 1-1
+//	neko mo ||| cats too ||| (0) (1) ||| (0) (1) ||| 0.3 0.1
+var moses = &Format{Name: "moses", Scale: "probability", parse: parseMoses}
+
+// In Moses a nonterminal's index is its place among the source's tokens.
+var mosesWording = &wording{
+	duplicate: "the source has two nonterminals at token %[1]d",
+	unknown:   "the alignment links target nonterminal %[2]q to source token %[1]d, which is no nonterminal",
+	repeated:  "the alignment links source nonterminal %[2]q, token %[1]d, twice",
+	missing:   "the alignment lacks a link for source nonterminal %[2]q, token %[1]d",
+}
+
+func parseMoses(p *Parser, line []byte) error {
+	r := &p.rule
+	rest, err := anyBars.cutSides(r, line, "score")
+	if err != nil {
+		return err
+	}
+	var alignment []byte
+	if r.Scores, alignment, err = cutMosesScores(rest); err != nil {
+		return err
+	}
+
+	source, sourceLHS := cutMosesLHS(r.Source)
+	target, targetLHS := cutMosesLHS(r.Target)
+	isRule := sourceLHS != nil && targetLHS != nil
+	// A phrase pair has no mark of its own, and a rule with an empty source
+	// starts as Hiero's do. Their scores are what shows them to be Moses'.
+	if (!isRule || len(source) == 0) && len(r.Scores) > 0 && !startsWithNumber(r.Scores) {
+		return expected("scores after the target", r.Scores)
+	}
+	if !isRule {
+		return checkPhrasePair(r)
+	}
+	r.LHS = targetLHS
+	if bytes.IndexByte(source, '[') < 0 && bytes.IndexByte(target, '[') < 0 {
+		return nil
+	}
+	if err := p.left.listMoses(source); err != nil {
+		return err
+	}
+	if err := p.right.listMoses(target); err != nil {
+		return err
+	}
+	if err := p.alignMoses(alignment); err != nil {
+		return err
+	}
+	return p.link(mosesWording)
+}
+
+// cutMosesScores tells the layouts apart by the fields that follow the target.
+func cutMosesScores(s []byte) (scores, alignment []byte, err error) {
+	third, s, hasFourth := anyBars.cut(s)
+	fourth, s, hasFifth := anyBars.cut(s)
+	switch {
+	case hasPrefix(third, "(") && (len(fourth) == 0 || fourth[0] == '('):
+		if !hasFifth {
+			return nil, nil, missingField("score")
+		}
+		scores, _, _ = anyBars.cut(s)
+		return scores, nil, nil
+	case startsWithLink(third), len(third) == 0 && !startsWithLink(fourth):
+		if !hasFourth {
+			return nil, nil, missingField("score")
+		}
+		return fourth, third, nil
+	}
+	return third, fourth, nil
+}
+
+// cutMosesLHS splits the label off a side. It is nil if the side has none.
+func cutMosesLHS(field []byte) (symbols, label []byte) {
+	symbols, last := cutLastToken(field)
+	if !isLHS(last) || isMosesNonterminal(last) {
+		return field, nil
+	}
+	return symbols, inside(last)
+}
+
+// isMosesNonterminal reports whether a bracketed token is a pair of labels.
+func isMosesNonterminal(token []byte) bool {
+	for i := 2; i+3 < len(token); i++ {
+		if token[i] == ']' && token[i+1] == '[' {
+			return true
+		}
+	}
+	return false
+}
+
+// checkPhrasePair makes sure that sides without labels hold words only.
+func checkPhrasePair(r *Rule) error {
+	if err := checkPlainWords(r.Source); err != nil {
+		return err
+	}
+	for _, field := range [...][]byte{r.Source, r.Target} {
+		if token, _ := cutBracketed(field); token != nil {
+			return flawf("%q is in brackets, but the two sides do not both end in a label like [X]", clip(token))
+		}
+	}
+	return nil
+}
+
+var (
+	errCicadaSource   = errors.New("the source is a tree in Cicada's notation")
+	errTravatarSource = errors.New("the source is in Travatar's notation")
+)
+
+// checkPlainWords refuses a source that is not the run of words that it would
+// pass for, but a side of a rule in a format with other marks.
+func checkPlainWords(source []byte) error {
+	switch {
+	case isCicadaTree(source):
+		return errCicadaSource
+	case isTravatarSource(source):
+		return errTravatarSource
+	}
+	return nil
+}
+
+// listMoses lists the nonterminals of a side, indexed by token position.
+func (s *side) listMoses(symbols []byte) error {
+	for position := int32(0); len(symbols) > 0; position++ {
+		var token []byte
+		if token, symbols = cutToken(symbols); !isBracketed(token) {
+			continue
+		}
+		if !isMosesNonterminal(token) {
+			return flawf("%q is in brackets, but is not a nonterminal like [X][X]", clip(token))
+		}
+		s.add(token, position)
+	}
+	return nil
+}
+
+// alignMoses gives each target nonterminal the index of the source token that
+// the alignment links it to. Links to target words play no part.
+func (p *Parser) alignMoses(alignment []byte) error {
+	if len(p.left) > MaxRank || len(p.right) > MaxRank {
+		return errRank
+	}
+	if len(p.right) == 0 {
+		return nil
+	}
+	// atToken[j] is one more than the source token linked to target token j,
+	// unlinked while that is a nonterminal without a link, and 0 for a word.
+	const unlinked = -1
+	p.atToken = zeroed(p.atToken, int(p.right[len(p.right)-1].index)+1)
+	for _, nt := range p.right {
+		p.atToken[nt.index] = unlinked
+	}
+	for len(alignment) > 0 {
+		i, j, rest, ok := cutLink(alignment)
+		if !ok {
+			token, _ := cutToken(alignment)
+			return flawf("%q in the alignment is not a link like 0-1", clip(token))
+		}
+		if int(j) < len(p.atToken) && p.atToken[j] != 0 {
+			if p.atToken[j] != unlinked && p.atToken[j] != i+1 {
+				return flawf("the alignment links the nonterminal at target token %d twice", j)
+			}
+			p.atToken[j] = i + 1
+		}
+		alignment = trimLeft(rest)
+	}
+	for k, nt := range p.right {
+		if p.atToken[nt.index] == unlinked {
+			return nt.flaw("the alignment lacks a link for target nonterminal %[2]q, token %[1]d")
+		}
+		p.right[k].index = p.atToken[nt.index] - 1
+	}
+	return nil
+}
+
+// cutLink reads the token i-j that s starts with.
+func cutLink(s []byte) (i, j int32, rest []byte, ok bool) {
+	i, s, ok = cutInt(s)
+	if !ok || i == tooLarge || !hasPrefix(s, "-") {
+		return 0, 0, nil, false
+	}
+	j, s, ok = cutInt(s[1:])
+	return i, j, s, ok && j != tooLarge && (len(s) == 0 || isSpace(s[0]))
+}
+
+func startsWithLink(field []byte) bool {
+	_, _, _, ok := cutLink(field)
+	return ok
+}

@@ -1,0 +1,136 @@
+package rulefmt
+
+import "bytes"
+
+// Tiburon's transducers, tree to string and tree to tree. The first line that
+// is no comment names the start state.
+//
+//	s
+//	s.PP(IN(with) x0:NP) -> np.x0 to # 0.3 @ 7
+//	s.PP(IN(with) x0:) -> PP(np.x0 P(to))      % weight and tie are optional
+var tiburon = &Format{Name: "tiburon", Scale: "probability", parse: parseTiburon}
+
+func parseTiburon(p *Parser, line []byte) error {
+	if line[0] == '%' {
+		return errNoRecord
+	}
+	atStart := p.atStart
+	p.atStart = false
+
+	r := &p.rule
+	n := tiburonAtomLen(line, ':')
+	if rest := trimLeft(line[n:]); atStart && (len(rest) == 0 || rest[0] == '%') {
+		return errNoRecord
+	}
+	if n == 0 || !hasPrefix(line[n:], ".") {
+		return expected(`a state and "."`, line)
+	}
+	r.LHS, line = unquote(line[:n]), line[n+1:]
+
+	rest, err := p.left.listTiburonLeft(line)
+	if err != nil {
+		return err
+	}
+	r.Source = before(line, rest)
+	if !hasPrefix(rest, "->") {
+		return expected(`"->" after the tree`, rest)
+	}
+	line = rest[len("->"):]
+	if rest, err = p.right.listTiburonRight(line); err != nil {
+		return err
+	}
+	r.Target = before(line, rest)
+
+	if hasPrefix(rest, "#") {
+		weight := rest[1:]
+		if i := bytes.IndexAny(weight, "@%"); i >= 0 {
+			weight = weight[:i]
+		}
+		r.Scores = trim(weight)
+	}
+	return p.link(transducerWording)
+}
+
+// listTiburonLeft reads a tree whose variables are name: or name:label.
+func (s *side) listTiburonLeft(text []byte) (rest []byte, err error) {
+	symbolLen := func(text []byte) int {
+		n := tiburonAtomLen(text, ':')
+		if n > 0 && hasPrefix(text[n:], ":") {
+			n += 1 + tiburonAtomLen(text[n+1:], ':')
+		}
+		return n
+	}
+	_, rest, err = walkTree(text, symbolLen, func(symbol []byte, leaf bool) error {
+		if n := tiburonAtomLen(symbol, ':'); n < len(symbol) {
+			return s.addTiburon(symbol[:n], leaf)
+		}
+		return nil
+	})
+	return rest, err
+}
+
+// listTiburonRight reads trees, or symbols, whose variables are state.name, up
+// to the weight, the tie or a comment.
+func (s *side) listTiburonRight(text []byte) (rest []byte, err error) {
+	symbolLen := func(text []byte) int {
+		n := tiburonAtomLen(text, '.')
+		if n > 0 && hasPrefix(text[n:], ".") {
+			if name := tiburonAtomLen(text[n+1:], '.'); name > 0 {
+				return n + 1 + name
+			}
+			return 0
+		}
+		return n
+	}
+	for {
+		_, text, err = walkTree(text, symbolLen, func(symbol []byte, leaf bool) error {
+			if n := tiburonAtomLen(symbol, '.'); n < len(symbol) {
+				return s.addTiburon(symbol[n+1:], leaf)
+			}
+			return nil
+		})
+		if err != nil || len(text) == 0 || text[0] == '#' || text[0] == '@' || text[0] == '%' {
+			return text, err
+		}
+	}
+}
+
+func (s *side) addTiburon(name []byte, leaf bool) error {
+	if !leaf {
+		return flawf("variable %q has children", clip(name))
+	}
+	s.add(unquote(name), byName)
+	return nil
+}
+
+// tiburonAtomLen measures the quoted or bare name that s starts with. A bare
+// one also ends at joiner, which on this side of a rule makes a variable.
+func tiburonAtomLen(s []byte, joiner byte) int {
+	if hasPrefix(s, `"""`) {
+		return 3
+	}
+	if hasPrefix(s, `"`) {
+		if n := bytes.IndexByte(s[1:], '"'); n > 0 {
+			return n + 2
+		}
+		return 0
+	}
+	for i, c := range s {
+		switch c {
+		case ' ', '\t', '(', ')', '.', '"', '#', '@', '%', joiner:
+			return i
+		case '-':
+			if hasPrefix(s[i:], "->") {
+				return i
+			}
+		}
+	}
+	return len(s)
+}
+
+func unquote(atom []byte) []byte {
+	if isQuoted(atom) {
+		return inside(atom)
+	}
+	return atom
+}

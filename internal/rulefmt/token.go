@@ -1,0 +1,127 @@
+package rulefmt
+
+import (
+	"bytes"
+	"math"
+)
+
+// isSpace is narrow on purpose: U+3000 and the no-break space occur as words
+// and inside them, and in other encodings their bytes mean something else.
+func isSpace(c byte) bool { return c == ' ' || c == '\t' }
+
+func isDigit(c byte) bool { return c-'0' <= 9 }
+
+func trimLeft(s []byte) []byte {
+	for len(s) > 0 && isSpace(s[0]) {
+		s = s[1:]
+	}
+	return s
+}
+
+func trimRight(s []byte) []byte {
+	for len(s) > 0 && isSpace(s[len(s)-1]) {
+		s = s[:len(s)-1]
+	}
+	return s
+}
+
+func trim(s []byte) []byte { return trimRight(trimLeft(s)) }
+
+func hasPrefix(s []byte, prefix string) bool {
+	return len(s) >= len(prefix) && string(s[:len(prefix)]) == prefix
+}
+
+// before returns the trimmed part of s that precedes its suffix rest.
+func before(s, rest []byte) []byte { return trim(s[:len(s)-len(rest)]) }
+
+// tokenLen returns the number of bytes before the first space of s.
+func tokenLen(s []byte) int {
+	for i, c := range s {
+		if isSpace(c) {
+			return i
+		}
+	}
+	return len(s)
+}
+
+// cutToken returns the first token of s, which is empty if there is none, and
+// what follows it.
+func cutToken(s []byte) (token, rest []byte) {
+	s = trimLeft(s)
+	n := tokenLen(s)
+	return s[:n], s[n:]
+}
+
+// cutLastToken returns the last token of a trimmed s, and the trimmed text
+// before it.
+func cutLastToken(s []byte) (rest, token []byte) {
+	i := len(s)
+	for i > 0 && !isSpace(s[i-1]) {
+		i--
+	}
+	return trimRight(s[:i]), s[i:]
+}
+
+// isBracketed reports whether a token has the form [text].
+func isBracketed(token []byte) bool {
+	return len(token) >= 3 && token[0] == '[' && token[len(token)-1] == ']'
+}
+
+// inside returns a token without its first and last byte.
+func inside(token []byte) []byte { return token[1 : len(token)-1] }
+
+// tooLarge stands for every number that does not fit below it.
+const tooLarge = math.MaxInt32
+
+// cutInt reads the digits that s starts with. ok is false if there are none.
+func cutInt(s []byte) (n int32, rest []byte, ok bool) {
+	var v int64
+	i := 0
+	for ; i < len(s) && isDigit(s[i]); i++ {
+		v = min(v*10+int64(s[i]-'0'), tooLarge)
+	}
+	return int32(v), s[i:], i > 0
+}
+
+// parseInt reads a token that is all digits.
+func parseInt(token []byte) (n int32, ok bool) {
+	n, rest, ok := cutInt(token)
+	return n, ok && len(rest) == 0
+}
+
+// startsWithNumber reports whether the first token of a trimmed field is a
+// floating-point number. Where a rule has neither brackets nor quotes, that is
+// all that tells it from a line of another kind.
+func startsWithNumber(field []byte) bool {
+	s := skipSign(field)
+	if len(s) > 0 && s[0] > '9' {
+		word := s[:tokenLen(s)]
+		return bytes.EqualFold(word, []byte("inf")) ||
+			bytes.EqualFold(word, []byte("infinity")) ||
+			bytes.EqualFold(word, []byte("nan"))
+	}
+	_, s, ok := cutInt(s)
+	if hasPrefix(s, ".") {
+		var fraction bool
+		_, s, fraction = cutInt(s[1:])
+		ok = ok || fraction
+	}
+	if ok && (hasPrefix(s, "e") || hasPrefix(s, "E")) {
+		_, s, ok = cutInt(skipSign(s[1:]))
+	}
+	return ok && (len(s) == 0 || isSpace(s[0]) || s[0] == ';')
+}
+
+func skipSign(s []byte) []byte {
+	if hasPrefix(s, "-") || hasPrefix(s, "+") {
+		return s[1:]
+	}
+	return s
+}
+
+// startsWithFeature reports whether the first token of a trimmed field has the
+// form name=number.
+func startsWithFeature(field []byte) bool {
+	i := bytes.LastIndexByte(field[:tokenLen(field)], '=')
+	return i > 0 && startsWithNumber(field[i+1:])
+}

@@ -1,0 +1,134 @@
+package rulefmt
+
+import "errors"
+
+// The xRs rules of ISI's tools and of Galley's extractor. The tree is in the
+// target language.
+//
+//	PP(IN("with") x0:NP) -> x0 "to" ### id=12 lex=e^-1.2
+//	PP(IN("with") x0:NP) -> x0 "to" ||| 0.3 0.1
+//
+// ISI's scale is that of a bare number; e^ and 10^ mark a probability.
+var (
+	isi    = &Format{Name: "isi", Scale: "cost", parse: parseISI}
+	galley = &Format{Name: "galley", Scale: "probability", parse: parseGalley}
+)
+
+var errEmptyString = errors.New("the string side is empty")
+
+func parseISI(p *Parser, line []byte) error {
+	switch {
+	case hasPrefix(line, "$$$"), hasPrefix(line, "%%%"):
+		return errNoRecord
+	case hasPrefix(line, "BRF version "), hasPrefix(line, "V: "):
+		// The binarizer's header, and its pieces of the rules on the X: lines.
+		return errNoRecord
+	case hasPrefix(line, "X: "):
+		line = line[len("X: "):]
+	}
+	rest, err := p.readXRS(line, "###")
+	if err != nil {
+		return err
+	}
+	if len(p.rule.Source) == 0 {
+		return errEmptyString
+	}
+	p.rule.Scores = trim(rest)
+	return p.linkXRS()
+}
+
+func parseGalley(p *Parser, line []byte) error {
+	rest, err := p.readXRS(line, "|||")
+	if err != nil {
+		return err
+	}
+	p.rule.Scores, _, _ = spacedBars.cut(rest)
+	return p.linkXRS()
+}
+
+// readXRS reads a rule up to the mark that ends it, and returns what follows.
+// The mark cannot be searched for, because a quoted word may hold it.
+func (p *Parser) readXRS(line []byte, mark string) (rest []byte, err error) {
+	r := &p.rule
+	if n := xrsSymbolLen(trimLeft(line)); !hasPrefix(trimLeft(line)[n:], "(") {
+		return nil, expected("a tree like NP(...)", line)
+	}
+	r.LHS, rest, err = walkTree(line, xrsSymbolLen, func(symbol []byte, leaf bool) error {
+		if !leaf {
+			return nil
+		}
+		return p.left.addXRS(symbol, labelRequired)
+	})
+	if err != nil {
+		return nil, err
+	}
+	r.Target = before(line, rest)
+	if !hasPrefix(rest, "->") {
+		return nil, expected(`"->" after the tree`, rest)
+	}
+
+	source := rest[len("->"):]
+	for rest = trimLeft(source); !hasPrefix(rest, mark); {
+		n := xrsSymbolLen(rest)
+		if n == 0 || p.right.addXRS(rest[:n], labelOptional) != nil {
+			return nil, expected(`a quoted word, a variable or "`+mark+`"`, rest)
+		}
+		rest = trimLeft(rest[n:])
+	}
+	r.Source = before(source, rest)
+	return rest[len(mark):], nil
+}
+
+func (p *Parser) linkXRS() error {
+	if err := p.link(transducerWording); err != nil {
+		return err
+	}
+	p.invert()
+	return nil
+}
+
+// xrsSymbolLen measures a label, a variable or a quoted word. Words have no
+// escapes, so a quote closes one only where a symbol could end.
+func xrsSymbolLen(s []byte) int {
+	if hasPrefix(s, `"`) {
+		for i := 1; i < len(s); i++ {
+			if s[i] == '"' && (i+1 == len(s) || isSpace(s[i+1]) || s[i+1] == ')') {
+				return i + 1
+			}
+		}
+		return 0
+	}
+	for i, c := range s {
+		if isSpace(c) || c == '(' || c == ')' {
+			return i
+		}
+	}
+	return len(s)
+}
+
+// addXRS lists a leaf if it is a variable, and otherwise wants a quoted word.
+func (s *side) addXRS(leaf []byte, bareVariable bool) error {
+	if isQuoted(leaf) {
+		return nil
+	}
+	name, index, ok := splitVariable(leaf, bareVariable)
+	if !ok {
+		return expected("a quoted word or a variable like x0:NP", leaf)
+	}
+	s.add(name, index)
+	return nil
+}
+
+func isQuoted(token []byte) bool {
+	return len(token) >= 3 && token[0] == '"' && token[len(token)-1] == '"'
+}
+
+// splitVariable reads x0:NP, or if bare is allowed x0, and returns x0 and 0.
+func splitVariable(token []byte, bare bool) (name []byte, index int32, ok bool) {
+	if !hasPrefix(token, "x") {
+		return nil, 0, false
+	}
+	index, rest, ok := cutInt(token[1:])
+	labelled := len(rest) > 1 && rest[0] == ':'
+	return token[:len(token)-len(rest)], index, ok && (labelled || bare && len(rest) == 0)
+}
