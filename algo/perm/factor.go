@@ -31,8 +31,8 @@
 //
 // Bound: each number pushes at most one candidate and two stairs, and all
 // loops but that of step 4 pop. Step 4 moves the start of a stair past the
-// dead, and never back, so each staircase passes a candidate once. That gives
-// O(n).
+// dead, and never back, so a staircase passes a candidate once, and at most
+// once more on the way to popping it. That gives O(n).
 
 package perm
 
@@ -155,7 +155,10 @@ func (c *candidates) lift(s *staircase, height int32) int32 {
 		c.list[x].drop -= excess
 		excess = 0
 	}
-	// What is left of the excess died with the pivot, and y has grown by one.
+	// The last candidate had f = 0, so the drops removed add up to the old f of
+	// the one that is last now. Either it is on the pivot and gains the rise, or
+	// the whole pivot died and rise-excess is the drops that were eaten. Every f
+	// loses 1, because y has moved on.
 	return c.truncate(end) + rise - excess - 1
 }
 
