@@ -66,7 +66,7 @@ func segmentations(a perm.Perm) iter.Seq[[]perm.Perm] {
 			yield(nil)
 			return
 		}
-		for i := len(a) - 1; i >= 0; i-- {
+		for i := range slices.Backward(a) {
 			if !isBlock(a[i:]) {
 				continue
 			}

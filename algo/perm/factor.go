@@ -111,8 +111,8 @@ type stair struct {
 // begin makes room for a permutation of rank n, and reads its first number.
 func (c *candidates) begin(v int32, n int) {
 	c.list = resize(c.list, n)[:0]
-	c.upper = append(resize(c.upper, n+1)[:0], stair{height: math.MaxInt32})
-	c.lower = append(resize(c.lower, n+1)[:0], stair{height: math.MaxInt32})
+	c.upper.begin(n)
+	c.lower.begin(n)
 	// The whole permutation is a block, so the first candidate must not die.
 	// Lifts add up to less than n, and cannot use up this drop.
 	c.push(v, 0, math.MaxInt32)
@@ -175,6 +175,12 @@ func (c *candidates) truncate(n int) (drop int32) {
 	c.upper.truncate(int32(n))
 	c.lower.truncate(int32(n))
 	return drop
+}
+
+// begin leaves only the first stair, and makes room for n more.
+func (s *staircase) begin(n int) {
+	*s = resize(*s, n+1)[:1]
+	(*s)[0] = stair{height: math.MaxInt32}
 }
 
 // extend puts a new last candidate, whose index is start, at the given height.

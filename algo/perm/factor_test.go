@@ -90,7 +90,7 @@ func nested(r *rand.Rand, n, k int) perm.Perm {
 		return perm.Perm{1}
 	}
 	pattern := shuffled(r, 2+r.IntN(min(n, k)-1))
-	cuts := append(shuffled(r, n-1)[:len(pattern)-1], 0, int32(n))
+	cuts := append(perm.Perm{0, int32(n)}, shuffled(r, n-1)[:len(pattern)-1]...)
 	slices.Sort(cuts)
 	var p perm.Perm
 	for _, i := range pattern {
