@@ -1,0 +1,121 @@
+package rulefmt
+
+import (
+	"bytes"
+	"compress/bzip2"
+	"compress/gzip"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// corpora returns the folder of public data sets, which are too large and too
+// variously licensed to be kept here.
+func corpora(tb testing.TB) string {
+	tb.Helper()
+	dir := os.Getenv("RULEFOLD_CORPORA")
+	if dir == "" {
+		tb.Skip("RULEFOLD_CORPORA is not set")
+	}
+	return dir
+}
+
+func readLines(tb testing.TB, path string) [][]byte {
+	tb.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	var r io.Reader = bytes.NewReader(data)
+	switch filepath.Ext(path) {
+	case ".gz":
+		if r, err = gzip.NewReader(r); err != nil {
+			tb.Fatal(err)
+		}
+	case ".bz2":
+		r = bzip2.NewReader(r)
+	}
+	if data, err = io.ReadAll(r); err != nil {
+		tb.Fatal(err)
+	}
+	var lines [][]byte
+	for line := range bytes.Lines(data) {
+		lines = append(lines, bytes.TrimRight(line, "\r\n"))
+	}
+	return lines
+}
+
+// The histograms of ranks were computed by a separate program.
+var ruleTables = map[string]struct {
+	format *Format
+	ranks  string
+}{
+	"cdec-grammars/australia.scfg.gz":               {hiero, "0:3073 1:19193 2:11471"},
+	"cicada-ghkm/s2t.grammar.bz2":                   {cicada, "0:15760 1:20661 2:17819 3:9613 4:381 5:10 6:1"},
+	"joshua-grammars/bn-en.hiero.grammar.gz":        {hiero, "0:4579 1:7514 2:3824"},
+	"joshua-grammars/bn-en.samt.grammar.gz":         {hiero, "0:6960 1:51505 2:110474"},
+	"joshua-grammars/hiero.glue-grammar":            {format: joshua},
+	"joshua-grammars/n-ary.grammar":                 {hiero, "0:7 3:1 4:1"},
+	"moses-rules/extract-hierarchical.txt":          {format: moses},
+	"moses-rules/hierarchical-glue.txt":             {format: moses},
+	"moses-rules/rule-table.txt":                    {format: moses},
+	"moses-rules/score-hierarchical.txt.gz":         {moses, "0:1800 1:5358 2:2842"},
+	"moses-rules/target-syntax-glue.txt":            {format: moses},
+	"tiburon-xrs/gk.trans":                          {format: tiburon},
+	"tiburon-xrs/tough.xrs":                         {format: tiburon},
+	"tiburon-xrs/weighted_tied_eucjp_trainable.xrs": {format: tiburon},
+	"tiburon-xrs/wftst1":                            {format: tiburon},
+	"tiburon-xrs/xrs.trans":                         {format: tiburon},
+	"tiburon-xrs/xrs.tricky.trans":                  {format: tiburon},
+	"tiburon-xrs/y1.ts":                             {format: tiburon},
+}
+
+func TestCorpusDetection(t *testing.T) {
+	dir := corpora(t)
+	paths, err := filepath.Glob(filepath.Join(dir, "*", "*"))
+	if err != nil || len(paths) < len(ruleTables) {
+		t.Fatalf("%d files in %s; error %v", len(paths), dir, err)
+	}
+	for _, path := range paths {
+		name := filepath.Base(filepath.Dir(path)) + "/" + filepath.Base(path)
+		lines := readLines(t, path)
+		for _, n := range []int{20, 2000} {
+			f, err := Detect(lines[:min(n, len(lines))])
+			if want := ruleTables[name].format; f != want || (err == nil) != (want != nil) {
+				t.Errorf("%s, first %d lines: got %v, %v; want %v", name, n, f, err, want)
+			}
+			if n > 20 {
+				t.Log(name, err)
+			}
+		}
+	}
+}
+
+func TestCorpusRanks(t *testing.T) {
+	dir := corpora(t)
+	for name, want := range ruleTables {
+		ranks := map[int]int{}
+		p := want.format.NewParser(true)
+		for i, line := range readLines(t, filepath.Join(dir, name)) {
+			r, err := p.Parse(line)
+			if err != nil && (want.format != tiburon || !strings.Contains(err.Error(), "has no permutation")) {
+				t.Errorf("%s:%d: %v", name, i+1, err)
+			}
+			if r != nil {
+				ranks[len(r.Perm)]++
+			}
+		}
+		var bins []string
+		for _, rank := range slices.Sorted(maps.Keys(ranks)) {
+			bins = append(bins, fmt.Sprintf("%d:%d", rank, ranks[rank]))
+		}
+		if got := strings.Join(bins, " "); got == "" || want.ranks != "" && got != want.ranks {
+			t.Errorf("%s: ranks %s, want %s", name, got, want.ranks)
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package rulefmt
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+)
+
+func FuzzHiero(f *testing.F)       { fuzzParser(f, hiero) }
+func FuzzJoshua(f *testing.F)      { fuzzParser(f, joshua) }
+func FuzzCdec(f *testing.F)        { fuzzParser(f, cdec) }
+func FuzzCicada(f *testing.F)      { fuzzParser(f, cicada) }
+func FuzzMoses(f *testing.F)       { fuzzParser(f, moses) }
+func FuzzTravatar(f *testing.F)    { fuzzParser(f, travatar) }
+func FuzzISI(f *testing.F)         { fuzzParser(f, isi) }
+func FuzzGalley(f *testing.F)      { fuzzParser(f, galley) }
+func FuzzTiburon(f *testing.F)     { fuzzParser(f, tiburon) }
+func FuzzNiuTrans(f *testing.F)    { fuzzParser(f, niutrans) }
+func FuzzPermutation(f *testing.F) { fuzzParser(f, permutation) }
+
+func fuzzParser(f *testing.F, format *Format) {
+	f.Helper()
+	for _, e := range examples {
+		if e.format == format {
+			f.Add([]byte(e.line))
+		}
+	}
+	for _, l := range layouts {
+		if l.format == format {
+			f.Add(l.write(shuffled(maxScanned+1), noWords))
+		}
+	}
+	// One parser for all inputs, so that state left behind by a line shows.
+	used := format.NewParser(false)
+	f.Fuzz(func(t *testing.T, line []byte) {
+		line = slices.Clip(line)
+		r, err := used.Parse(line)
+		fresh, freshErr := format.NewParser(false).Parse(line)
+		if (r == nil) != (fresh == nil) || (err == nil) != (freshErr == nil) || r != nil && !slices.Equal(r.Perm, fresh.Perm) {
+			t.Fatalf("got %v, %v, but %v, %v from a new parser", r, err, fresh, freshErr)
+		}
+		if err != nil && (r != nil || len(err.Error()) > 500 || bytes.Contains([]byte(err.Error()), []byte("%!")) && !bytes.Contains(line, []byte("%!"))) {
+			t.Fatalf("got %v with error %q", r, err)
+		}
+		if r == nil {
+			return
+		}
+		if !slices.Equal(slices.Sorted(slices.Values(r.Perm)), identity(len(r.Perm))) {
+			t.Fatalf("%v is no permutation", r.Perm)
+		}
+		for _, field := range [][]byte{r.LHS, r.Source, r.Target, r.Scores} {
+			if at := len(line) - cap(field); len(field) > 0 && (at < 0 || at >= len(line) || &line[at] != &field[0]) {
+				t.Fatalf("%q is not a slice of the line", field)
+			}
+		}
+		for _, field := range [][]byte{r.Source, r.Target, r.Scores} {
+			if len(trim(field)) < len(field) {
+				t.Fatalf("%q is not trimmed", field)
+			}
+		}
+	})
+}
+
+func FuzzDetect(f *testing.F) {
+	for _, e := range examples {
+		f.Add(e.line + "\nsome words\n" + e.line)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		format, err := Detect(split(text))
+		blank := len(bytes.Trim([]byte(text), " \t\n")) == 0
+		if format != nil && err != nil || (format == nil && err == nil) != blank {
+			t.Fatalf("got %v, %v", format, err)
+		}
+	})
+}
