@@ -48,8 +48,9 @@ func BestFirst(p perm.Perm, o Objective) (Result, error) {
 		agenda[0] = append(agenda[0], 1<<v)
 	}
 	for cost := int32(0); ; cost++ {
-		for i := 0; i < len(agenda[cost]); i++ {
-			b := charted{set: vertexSet(agenda[cost][i])}
+		for len(agenda[cost]) > 0 {
+			b := charted{set: vertexSet(agenda[cost][0])}
+			agenda[cost] = agenda[cost][1:]
 			if best[b.set] < cost {
 				continue // improved since it was pushed, and charted then
 			}

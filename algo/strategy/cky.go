@@ -28,9 +28,9 @@ const MaxCKYRank = 1000
 
 // CKY returns the cheapest strategy for p among those whose parts are all
 // contiguous on the given side, in time O(n^3). The cost counts the spans of
-// both sides. It can be any multiple of the optimal cost, and is proven only
-// if no rule could have a lower one without being binarizable. CKY fails, with
-// [ErrTooLong], only past [MaxCKYRank].
+// both sides. It can exceed the optimal cost by any factor, and is proven only
+// if it is at most that of (2,4,1,3), the cheapest rule that is not
+// binarizable. CKY fails, with [ErrTooLong], only past [MaxCKYRank].
 func CKY(p perm.Perm, o Objective, side Side) (Result, error) {
 	n := len(p)
 	if n > MaxCKYRank {

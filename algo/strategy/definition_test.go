@@ -4,7 +4,7 @@ package strategy
 // They share no code with the algorithms, and know nothing of graphs.
 
 import (
-	"encoding/json"
+	"context"
 	"iter"
 	"math"
 	"math/bits"
@@ -16,9 +16,9 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// tb is what *testing.T and *rapid.T have in common.
+// tb is a *testing.T or a *rapid.T.
 type tb interface {
-	Helper()
+	Context() context.Context
 	Fatalf(format string, args ...any)
 }
 
@@ -115,40 +115,26 @@ func (table spanTable) oneSided(o Objective, side Side) int {
 	return table.costs(o, func(b, c int) bool { return table[b|c][side] == 1 })[len(table)-1]
 }
 
-// recost returns the cost of s on p, reading s from its JSON, and fails unless
-// it is a binary tree that has every position once.
-func recost(t tb, p perm.Perm, o Objective, s Strategy) int {
-	t.Helper()
-	var tree any
-	if err := json.Unmarshal([]byte(s.String()), &tree); err != nil {
-		t.Fatalf("%v, %v: strategy %v: %v", p, o, s, err)
-	}
+// recost returns the cost of s on p, and fails unless s is a binary tree that
+// has every position once.
+func recost(t tb, p perm.Perm, o Objective, s Strategy) (cost int) {
+	type part struct{ start, spans int }
 	var (
 		weight = weigh(o)
-		leaves []int32
-		cost   int
-		walk   func(tree any) (spans int)
+		leaves = make([]int32, 0, len(p))
+		stack  = make([]part, 0, len(p))
 	)
-	walk = func(tree any) int {
-		start, parts := len(leaves), 0
-		switch tree := tree.(type) {
-		case float64:
-			leaves = append(leaves, int32(tree))
-		case []any:
-			if len(tree) != 2 {
-				t.Fatalf("%v, %v: strategy %v has a step of %d parts", p, o, s, len(tree))
-			}
-			parts = walk(tree[0]) + walk(tree[1])
+	for _, token := range s.postfix {
+		if token != combine {
+			stack, leaves = append(stack, part{len(leaves), weight(1, 1)}), append(leaves, token)
+			continue
 		}
-		spans := weight(spansOf(p, leaves[start:]))
-		if parts > 0 {
-			cost = max(cost, parts+spans)
-		}
-		return spans
+		b, c := stack[len(stack)-2], stack[len(stack)-1]
+		a := part{b.start, weight(spansOf(p, leaves[b.start:]))}
+		stack, cost = append(stack[:len(stack)-2], a), max(cost, a.spans+b.spans+c.spans)
 	}
-	walk(tree)
-	if slices.Sort(leaves); !slices.Equal(leaves, identity(len(p))) {
-		t.Fatalf("%v, %v: strategy %v does not have each position once", p, o, s)
+	if slices.Sort(leaves); len(stack) > 1 || !slices.Equal(leaves, identity(len(p))) {
+		t.Fatalf("%v, %v: postfix %v is not one tree with each position once", p, o, s.postfix)
 	}
 	return cost
 }
@@ -157,7 +143,6 @@ func recost(t tb, p perm.Perm, o Objective, s Strategy) int {
 // that its strategy costs what it claims.
 func must(t tb, p perm.Perm, o Objective) func(Result, error) Result {
 	return func(r Result, err error) Result {
-		t.Helper()
 		if err != nil {
 			t.Fatalf("%v, %v: %v", p, o, err)
 		}

@@ -44,6 +44,11 @@ type graph struct {
 	order    int // the number of vertices
 	incident [maxVertices]edgeSet
 	weights  weights
+
+	// leastCut has, for each size up to half of the vertices, a lower bound on
+	// the weight of the cut of a set of that size. Zero is always right, and
+	// more lets a search skip more.
+	leastCut [maxVertices/2 + 1]int
 }
 
 // init makes g the graph of p, whose rank must be from 1 to maxVertices-1.
@@ -55,6 +60,29 @@ func (g *graph) init(p perm.Perm, o Objective) {
 		g.incident[position-1] = edgeSet{3 << (position - 1), 3 << i}
 	}
 	g.incident[n] = edgeSet{1 | 1<<n, 1 | 1<<n}
+
+	// A set is an arc of one of the cycles, or else has two spans on each.
+	var cycles [2][2 * maxVertices]uint8 // twice around
+	for i := range 2 * g.order {
+		v := i % g.order
+		cycles[Source][i], cycles[Target][i] = uint8(v), uint8(v)
+		if v < n {
+			cycles[Target][i] = uint8(p[v] - 1)
+		}
+	}
+	half := g.order / 2
+	for size := range half + 1 {
+		g.leastCut[size] = 4 * (g.weights.source + g.weights.target)
+	}
+	for side := range cycles {
+		for start := range g.order {
+			var cut edgeSet
+			for i, v := range cycles[side][start : start+half] {
+				cut = cut.xor(g.incident[v])
+				g.leastCut[i+1] = min(g.leastCut[i+1], g.weights.of(cut))
+			}
+		}
+	}
 }
 
 // outside returns the set of the outside vertex alone.

@@ -12,7 +12,7 @@ type Result struct {
 	Proven   bool // that no strategy costs less
 
 	// Work counts the pairs of parts that were considered for a step. It
-	// depends on the arguments alone, never on the machine or earlier calls.
+	// never depends on the machine or on earlier calls.
 	Work int64
 }
 

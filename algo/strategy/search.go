@@ -40,9 +40,10 @@ import (
 
 const (
 	// maxItems bounds a search's memory, whatever its work limit. An item
-	// takes 32 bytes, as many again while its size is being built, and 16 in
-	// the hash table.
-	maxItems = 1 << 20
+	// takes 32 bytes, as many again while its size is being built, and up to
+	// 32 in the hash table: 50 MB, or twice that with uncollected garbage. A
+	// random node gets this far only after many times DefaultMaxWork.
+	maxItems = 1 << 19
 
 	// pollInterval is the work between looks at the context: a millisecond
 	// or less.
@@ -64,10 +65,6 @@ type item struct {
 type search struct {
 	graph
 
-	// leastCut is a lower bound on the cut of any set of two to half of the
-	// vertices. Zero is always right, and more is faster.
-	leastCut int
-
 	work, maxWork, nextPoll int64
 
 	threshold int
@@ -75,16 +72,16 @@ type search struct {
 	ends      [maxVertices/2 + 1]int // items[ends[k-1]:ends[k]] have k vertices
 	fresh     []item                 // of the size being built, unsorted
 	latest    setTable               // the sets of the size being built, or built last
-	partners  []int32
-	counts    []int
+	indexes   []int32                // scratch space for pair
+	counts    []int                  // and for sortFresh
 
 	center [3]vertexSet // after a success, the three sets that meet
 }
 
 // raise returns the least cost from lower up to, but not including, upper at
 // which the graph has a strategy, and reports whether there is one. If not, it
-// returns the first cost that it did not rule out: upper, or less if maxWork
-// was too little. It fails only if ctx is done.
+// returns the first cost that it did not rule out: upper, or less if it gave
+// up. It fails only if ctx is done.
 func (s *search) raise(ctx context.Context, lower, upper int, maxWork int64) (cost int, found bool, err error) {
 	s.work, s.maxWork, s.nextPoll = 0, maxWork, 0
 	for cost = lower; cost < upper; cost++ {
@@ -123,26 +120,25 @@ func (s *search) build(ctx context.Context, size int) error {
 		s.latest.reset(2 * (s.ends[size-1] - s.ends[size-2]))
 	}
 	for larger := size - 1; 2*larger >= size; larger-- {
-		err := s.pair(ctx, larger, size-larger, s.leastCut, func(i int32, partners []int32) error {
-			if len(s.items)+len(s.fresh)+len(partners) > maxItems {
-				return errGaveUp
+		err := s.pair(ctx, larger, size-larger, s.leastCut[size], func(a, b *item) bool {
+			if s.latest.add(a.set | b.set) {
+				s.fresh = append(s.fresh, item{a.set | b.set, a.cut.xor(b.cut), a.set})
 			}
-			a := &s.items[i]
-			for _, j := range partners {
-				if b := &s.items[j]; s.latest.add(a.set | b.set) {
-					s.fresh = append(s.fresh, item{a.set | b.set, a.cut.xor(b.cut), a.set})
-				}
-			}
-			return nil
+			return !s.full()
 		})
 		if err != nil {
 			return err
+		}
+		if s.full() {
+			return errGaveUp
 		}
 	}
 	s.sortFresh()
 	s.ends[size] = len(s.items)
 	return nil
 }
+
+func (s *search) full() bool { return len(s.items)+len(s.fresh) >= maxItems }
 
 // sortFresh appends the fresh items to the others, by a counting sort on the
 // weight of their cuts.
@@ -166,43 +162,30 @@ func (s *search) sortFresh() {
 	}
 }
 
-// errMet stops the pairing in meet.
-var errMet = errors.New("three sets meet")
-
 // meet reports whether three items partition the graph, the largest of them
 // being of the size built last, and if so sets center.
-func (s *search) meet(ctx context.Context, size int) (bool, error) {
-	start, rest := s.ends[size-1], s.order-size
-	if start == len(s.items) {
+func (s *search) meet(ctx context.Context, size int) (found bool, err error) {
+	largest, rest := s.items[s.ends[size-1]:], s.order-size
+	if len(largest) == 0 {
 		return false, nil
 	}
-	all := s.inside() | s.outside()
-	for larger := min(size, rest-1); 2*larger >= rest; larger-- {
-		err := s.pair(ctx, larger, rest-larger, s.weights.of(s.items[start].cut), func(i int32, partners []int32) error {
-			for _, j := range partners {
-				if third := all ^ s.items[i].set ^ s.items[j].set; s.latest.has(third) {
-					s.center = [3]vertexSet{s.items[i].set, s.items[j].set, third}
-					return errMet
-				}
-			}
-			return nil
+	all, least := s.inside()|s.outside(), s.weights.of(largest[0].cut)
+	for larger := min(size, rest-1); 2*larger >= rest && !found && err == nil; larger-- {
+		err = s.pair(ctx, larger, rest-larger, least, func(a, b *item) bool {
+			s.center = [3]vertexSet{a.set, b.set, all ^ a.set ^ b.set}
+			found = s.latest.has(s.center[2])
+			return !found
 		})
-		if errors.Is(err, errMet) {
-			return true, nil
-		}
-		if err != nil {
-			return false, err
-		}
 	}
-	return false, nil
+	return found, err
 }
 
-// pair calls visit with each item of the larger size and those of the smaller
-// size that a step can combine it with, until visit fails. It may leave out
-// pairs whose union has a cut lighter than least.
-func (s *search) pair(ctx context.Context, larger, smaller, least int, visit func(i int32, partners []int32) error) error {
+// pair yields the pairs of items of the two sizes that a step can combine,
+// until yield returns false. It may leave out those whose union has a cut
+// lighter than least.
+func (s *search) pair(ctx context.Context, larger, smaller, least int, yield func(a, b *item) bool) error {
 	lo, hi := s.ends[smaller-1], s.ends[smaller]
-	s.partners = resize(s.partners, hi-lo)
+	s.indexes = resize(s.indexes, hi-lo)
 	for i := s.ends[larger-1]; i < s.ends[larger]; i++ {
 		// The three cuts of a step add up to twice its cost, so the heavier
 		// this item's is, the fewer partners are left. Most items are heavy.
@@ -218,27 +201,34 @@ func (s *search) pair(ctx context.Context, larger, smaller, least int, visit fun
 		if err := s.spend(ctx, len(candidates)); err != nil {
 			return err
 		}
-		if n := s.match(a, candidates, int32(lo)); n > 0 {
-			if err := visit(int32(i), s.partners[:n]); err != nil {
-				return err
+		for _, j := range adjacent(s.indexes, a, candidates) {
+			b := &candidates[j]
+			if s.weights.of(a.cut.or(b.cut)) <= s.threshold && !yield(a, b) {
+				return nil
 			}
 		}
 	}
 	return nil
 }
 
-// match fills partners with the indexes of those candidates that can be
-// combined with a, and returns their number. The first has index first.
-func (s *search) match(a *item, candidates []item, first int32) (n int) {
-	set, cut, weights, threshold := a.set, a.cut, s.weights, s.threshold
+// adjacent returns the indexes of the candidates that touch a without
+// overlapping it, in the memory of buffer, which must have room for all.
+func adjacent(buffer []int32, a *item, candidates []item) []int32 {
+	set, cut, n := a.set, a.cut, 0
 	for j := range candidates {
+		// This loop takes most of the time, and a branch in it would be a guess.
 		b := &candidates[j]
-		if weights.of(cut.or(b.cut)) <= threshold && set&b.set == 0 && cut.meets(b.cut) {
-			s.partners[n] = first + int32(j)
-			n++
-		}
+		buffer[n] = int32(j)
+		n += bit(set&b.set == 0) & bit(cut.meets(b.cut))
 	}
-	return n
+	return buffer[:n]
+}
+
+func bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // spend accounts for work that is about to be done, or says why it is not.

@@ -19,7 +19,9 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// DefaultMaxWork is the work limit of a [Searcher] that sets none.
+// DefaultMaxWork is the work limit of a [Searcher] that sets none. It is
+// spent in about two seconds, and is enough to prove nearly all random simple
+// nodes of rank 30.
 const DefaultMaxWork = 500_000_000
 
 // A Searcher finds optimal strategies. It remembers up to 32 MB of results for
@@ -38,7 +40,8 @@ type Searcher struct {
 }
 
 // Optimal returns the cheapest strategy for p that it can find. It fails only
-// if ctx is done, with ctx's error.
+// if ctx is done, with ctx's error. It notices that within about a millisecond,
+// except during its few linear passes over p.
 //
 // A simple node is searched exactly if it has at most [MaxSearchRank] children.
 // If it has more, or the search gives up, it gets its [CKYMin] strategy, so no

@@ -115,9 +115,6 @@ func (v *solver) compute(ctx context.Context, o Objective) (s solution, err erro
 	}
 
 	v.search.init(v.pattern, o)
-	// Being no block, a set of several children has a gap on some side.
-	w := v.search.weights
-	v.search.leastCut = 2 * (w.source + w.target + min(w.source, w.target))
 	var found bool
 	if s.lower, found, err = v.search.raise(ctx, s.lower, s.upper, v.maxWork); err != nil {
 		return solution{}, err
