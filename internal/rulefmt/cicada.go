@@ -14,7 +14,7 @@ func parseCicada(p *Parser, line []byte) error {
 	switch first, _, _ := spacedBars.cut(line); {
 	case isCicadaTree(first):
 		err = p.readCicadaTrees(line)
-	case isLHS(first):
+	case isLHSField(first):
 		err = p.readHiero(line, labelRequired)
 	default:
 		err = p.readCicadaPair(line)
@@ -32,7 +32,7 @@ func cicadaSign(p *Parser, line []byte) bool {
 		return true
 	}
 	for _, nt := range p.left {
-		if label, _, _ := splitIndexed(nt.token); isBinarizedLabel(label) {
+		if label, _ := splitIndexed(nt.token); isBinarizedLabel(label) {
 			return true
 		}
 	}
@@ -53,21 +53,25 @@ func isBinarizedLabel(label []byte) bool {
 // readCicadaPair reads a rule that leaves its left-hand side out.
 func (p *Parser) readCicadaPair(line []byte) error {
 	r := &p.rule
-	rest, err := spacedBars.cutSides(r, line, "feature")
-	if err != nil {
-		return err
+	var more bool
+	if r.Source, line, more = p.left.cutBracketed(line); !more {
+		return missingField("target")
 	}
-	r.Scores, _, _ = spacedBars.cut(rest)
-	if err := p.listBracketed(labelRequired); err != nil {
-		return err
+	if r.Target, line, more = p.right.cutBracketed(line); !more {
+		return missingField("feature")
 	}
+	r.Scores, _, _ = spacedBars.cut(line)
 	if len(p.right) > 0 {
-		return nil
+		return p.fillIndices(labelRequired)
 	}
+	// Without nonterminals, only the features tell a rule from any three fields.
 	if !startsWithNumber(r.Scores) && !startsWithFeature(r.Scores) {
 		return expected("a label in the first field or features in the third", r.Scores)
 	}
-	return checkPlainWords(r.Source)
+	if err := checkPlainWords(r); err != nil {
+		return err
+	}
+	return p.fillIndices(labelRequired)
 }
 
 // isCicadaTree reports whether a field starts with "[label](".
@@ -88,42 +92,36 @@ func (p *Parser) readCicadaTrees(line []byte) error {
 	r.Target, line, _ = spacedBars.cut(line)
 	r.Scores, _, _ = spacedBars.cut(line)
 
-	_, err := walkWholeTree(r.Source, cicadaSymbolLen, func(symbol []byte, leaf bool) error {
-		if !leaf {
-			return checkCicadaLabel(symbol)
-		}
-		if isBracketed(symbol) {
-			p.addSource(symbol)
-		}
-		return nil
-	})
-	if err != nil {
+	if _, err := p.left.listCicadaTree(r.Source); err != nil {
 		return err
 	}
-	root, err := walkWholeTree(r.Target, cicadaSymbolLen, func(symbol []byte, leaf bool) error {
-		if !leaf {
-			return checkCicadaLabel(symbol)
-		}
-		if isBracketed(symbol) {
-			return p.addTarget(symbol, labelRequired)
-		}
-		return nil
-	})
-	if err != nil {
+	var err error
+	if r.LHS, err = p.right.listCicadaTree(r.Target); err != nil {
 		return err
 	}
-	if !isBracketed(root) {
-		return expected("a tree as the target", root)
-	}
-	r.LHS, _, _ = splitIndexed(root)
-	return nil
+	return p.fillIndices(labelRequired)
 }
 
-func checkCicadaLabel(symbol []byte) error {
-	if !isLHS(symbol) {
-		return flawf("%q has children, so it should be a label like [X], without an index", clip(symbol))
+// listCicadaTree lists the bracketed leaves of a tree and returns its label.
+func (s *side) listCicadaTree(field []byte) (label []byte, err error) {
+	root, err := walkWholeTree(field, cicadaSymbolLen, func(symbol []byte, leaf bool) error {
+		if !leaf && !isLHS(symbol) {
+			return flawf("%q has children, so it should be a label like [X], without an index", clip(symbol))
+		}
+		if leaf && isBracketed(symbol) {
+			_, index := splitIndexed(symbol)
+			s.add(symbol, index)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	if !isBracketed(root) {
+		return nil, expected("a tree", root)
+	}
+	label, _ = splitIndexed(root)
+	return label, nil
 }
 
 // cicadaSymbolLen stops at a space or at a round bracket that is not escaped.

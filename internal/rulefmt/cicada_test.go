@@ -20,7 +20,7 @@ func TestCicada(t *testing.T) {
 		{"[x](a ||| [A](a) ||| -1", "error: lacks a closing"},
 		{"[x](a)) ||| [A](a) ||| -1", `error: expected the end of the tree, found ")"`},
 		{"[x]() ||| [A](a) ||| -1", "error: expected a symbol"},
-		{"[x](a) ||| cat ||| -1", "error: expected a tree as the target"},
+		{"[x](a) ||| cat ||| -1", "error: expected a tree"},
 		{"[x](a)", "error: before its target field"},
 	})
 }

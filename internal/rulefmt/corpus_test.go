@@ -89,8 +89,20 @@ func TestCorpusDetection(t *testing.T) {
 			if want := ruleTables[name].format; f != want || (err == nil) != (want != nil) {
 				t.Errorf("%s, first %d lines: got %v, %v; want %v", name, n, f, err, want)
 			}
-			if n > 20 {
-				t.Log(name, err)
+		}
+	}
+}
+
+// These tables show no sign of their decoder, but its own rules must admit them.
+func TestCorpusDialects(t *testing.T) {
+	for name, f := range map[string]*Format{
+		"cdec-grammars/australia.scfg.gz":       cdec,
+		"joshua-grammars/bn-en.samt.grammar.gz": joshua,
+	} {
+		p := f.NewParser(true)
+		for i, line := range readLines(t, filepath.Join(corpora(t), name)) {
+			if r, err := p.Parse(line); r == nil {
+				t.Fatalf("%s:%d: %v", name, i+1, err)
 			}
 		}
 	}

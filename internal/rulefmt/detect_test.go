@@ -92,6 +92,7 @@ func TestDetectGuesses(t *testing.T) {
 		{"( (S\n  (NP cats)\n  (VP purr)))", "Penn"},
 		{"# text = cats\n1\tcats\tcat\tNOUN\t_\t_\t0\troot\t_\t_\n", "CoNLL"},
 		{"#BOS 1\ncats\tN\t--\tHD\t0\n#EOS 1", "export"},
+		{"cats   N   --   HD   500\n#500   NP   --   --   0", "export"},
 		{"<?xml version=\"1.0\"?>\n<corpus>\n</corpus>", "XML"},
 		{"\\data\\\nngram 1=2\n\n\\1-grams:\n-1.5\tcat\t-0.2\n-99\t<s>\n\\end\\", "ARPA"},
 		{"S\tVP_2\tNP\t010\t2", "LCFRS"},

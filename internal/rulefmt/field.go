@@ -10,19 +10,23 @@ const (
 	anyBars    separator = false // with or without spaces
 )
 
+// at reports whether a separator starts at s[i].
+func (sep separator) at(s []byte, i int) bool {
+	if i+3 > len(s) || string(s[i:i+3]) != "|||" {
+		return false
+	}
+	return sep == anyBars || (i == 0 || isSpace(s[i-1])) && (i+3 == len(s) || isSpace(s[i+3]))
+}
+
 // cut returns the first field of s, trimmed, and the text after its separator.
 // If there is no separator, the field is all of s and more is false.
 func (sep separator) cut(s []byte) (field, rest []byte, more bool) {
 	for i := 0; ; i++ {
 		n := bytes.IndexByte(s[i:], '|')
-		if n < 0 || i+n+3 > len(s) {
-			return trim(s), s[len(s):], false
+		if n < 0 {
+			return trim(s), nil, false
 		}
-		i += n
-		if s[i+1] != '|' || s[i+2] != '|' {
-			continue
-		}
-		if sep == anyBars || (i == 0 || isSpace(s[i-1])) && (i+3 == len(s) || isSpace(s[i+3])) {
+		if i += n; sep.at(s, i) {
 			return trim(s[:i]), s[i+3:], true
 		}
 	}

@@ -3,6 +3,7 @@ package rulefmt
 import (
 	"bytes"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -39,8 +40,11 @@ func fuzzParser(f *testing.F, format *Format) {
 		if (r == nil) != (fresh == nil) || (err == nil) != (freshErr == nil) || r != nil && !slices.Equal(r.Perm, fresh.Perm) {
 			t.Fatalf("got %v, %v, but %v, %v from a new parser", r, err, fresh, freshErr)
 		}
-		if err != nil && (r != nil || len(err.Error()) > 500 || bytes.Contains([]byte(err.Error()), []byte("%!")) && !bytes.Contains(line, []byte("%!"))) {
-			t.Fatalf("got %v with error %q", r, err)
+		if err != nil {
+			badVerb := strings.Contains(err.Error(), "%!") && !bytes.Contains(line, []byte("%!"))
+			if r != nil || badVerb || len(err.Error()) > 500 {
+				t.Fatalf("got %v with error %q", r, err)
+			}
 		}
 		if r == nil {
 			return
@@ -67,7 +71,7 @@ func FuzzDetect(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		format, err := Detect(split(text))
-		blank := len(bytes.Trim([]byte(text), " \t\n")) == 0
+		blank := strings.Trim(text, " \t\n") == ""
 		if format != nil && err != nil || (format == nil && err == nil) != blank {
 			t.Fatalf("got %v, %v", format, err)
 		}

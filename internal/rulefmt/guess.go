@@ -35,7 +35,7 @@ var kinds = sync.OnceValue(func() []kind {
 		{name: "a bitext", line: re(`^([^|]|\|[^|])*\|\|\|([^|]|\|[^|])*$`)},
 		{name: "XML", line: re(`^<[?!/]?[A-Za-z-].*>$|^<[?A-Za-z]+\s`)},
 		{name: "a CoNLL treebank", line: re(`^\d+([-.]\d+)?(\t[^\t]*){9}$`)},
-		{name: "a treebank in the export format", line: re(`^#[BE]OS\s|^(\S+\s+){2,3}\S+\t+\S+\t+(0|[5-9]\d\d)(\s|$)`)},
+		{name: "a treebank in the export format", line: re(`^#[BE]OS\s|^(\S+(\t|  )\s*){4,5}(0|[5-9]\d\d)(\s|$)`)},
 		{name: "an LCFRS grammar", line: re(`^(C:\d+|\d+:\S+) .*--> |^(\S+\t){2,3}[01,]+\t[\d./]+$`)},
 		{name: "an ARPA language model", line: re(`^\\(data|end)\\$|^\\\d+-grams:$|^ngram +\d+ *=|^-\d[\d.e-]*\t\S`)},
 		{name: "trees in Penn brackets", line: re(`^\(\s*(\(|[^\s\d(),][^\s()]*(\s|\(|$))`)},

@@ -20,12 +20,6 @@ var (
 	cdec   = &Format{Name: "cdec", Scale: "cost", parse: parseCdec, sign: cdecSign}
 )
 
-// Whether a target nonterminal may be an index alone, as in [2].
-const (
-	labelOptional = true
-	labelRequired = false
-)
-
 func parseHiero(p *Parser, line []byte) error {
 	if err := p.readHiero(line, labelOptional); err != nil {
 		return err
@@ -55,8 +49,8 @@ func parseCdec(p *Parser, line []byte) error {
 	}
 	for i, position := range p.rule.Perm {
 		source, target := p.left[position-1].token, p.right[i].token
-		want, _, _ := splitIndexed(source)
-		if label, _, indexed := splitIndexed(target); indexed && !bytes.Equal(label, want) {
+		want, _ := splitIndexed(source)
+		if label, index := splitIndexed(target); index != unindexed && !bytes.Equal(label, want) {
 			return flawf("%q is linked to %q, and cdec needs the same label on both sides", clip(target), clip(source))
 		}
 	}
@@ -67,8 +61,8 @@ func joshuaSign(p *Parser, _ []byte) bool { return string(p.rule.LHS) == "GOAL" 
 
 func cdecSign(p *Parser, _ []byte) bool {
 	short := func(nt nonterminal) bool {
-		_, _, indexed := splitIndexed(nt.token)
-		return !indexed
+		_, index := splitIndexed(nt.token)
+		return index == unindexed
 	}
 	return slices.ContainsFunc(p.left, short) || slices.ContainsFunc(p.right, short)
 }
@@ -78,18 +72,21 @@ var errCutTarget = errors.New("the line is cut short in its target field")
 // readHiero reads the fields and lists the nonterminals.
 func (p *Parser) readHiero(line []byte, bareIndex bool) error {
 	r := &p.rule
-	lhs, rest, more := spacedBars.cut(line)
-	if !isLHS(lhs) {
-		return fmt.Errorf("the first field should be a label like [X], not %q", clip(lhs))
+	lhs := line[:tokenLen(line)]
+	rest := trimLeft(line[len(lhs):])
+	if !isLHS(lhs) || len(rest) > 0 && !spacedBars.at(rest, 0) {
+		first, _, _ := spacedBars.cut(line)
+		return fmt.Errorf("the first field should be a label like [X], not %q", clip(first))
 	}
-	if !more {
+	if len(rest) == 0 {
 		return missingField("source")
 	}
 	r.LHS = inside(lhs)
-	if r.Source, rest, more = spacedBars.cut(rest); !more {
+	var more bool
+	if r.Source, rest, more = p.left.cutBracketed(rest[len("|||"):]); !more {
 		return missingField("target")
 	}
-	if r.Target, rest, more = spacedBars.cut(rest); more {
+	if r.Target, rest, more = p.right.cutBracketed(rest); more {
 		r.Scores, _, _ = spacedBars.cut(rest)
 	} else if _, last := cutLastToken(r.Target); len(last) == 0 || string(last) == "||" {
 		return errCutTarget
@@ -97,94 +94,5 @@ func (p *Parser) readHiero(line []byte, bareIndex bool) error {
 	if len(r.Source) == 0 && len(r.Target) == 0 {
 		return errBothEmpty
 	}
-	return p.listBracketed(bareIndex)
-}
-
-// isLHS reports whether a field is a lone bracketed label without an index.
-func isLHS(field []byte) bool {
-	if !isBracketed(field) || tokenLen(field) < len(field) {
-		return false
-	}
-	_, _, indexed := splitIndexed(field)
-	return !indexed
-}
-
-// listBracketed lists the nonterminals of p.rule's two sides.
-func (p *Parser) listBracketed(bareIndex bool) error {
-	for token, rest := cutBracketed(p.rule.Source); token != nil; token, rest = cutBracketed(rest) {
-		p.addSource(token)
-	}
-	for token, rest := cutBracketed(p.rule.Target); token != nil; token, rest = cutBracketed(rest) {
-		if err := p.addTarget(token, bareIndex); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// cutBracketed returns the first bracketed token of s, or nil, and what follows
-// it. It jumps from bracket to bracket and does not look at the words between.
-func cutBracketed(s []byte) (token, rest []byte) {
-	for {
-		i := bytes.IndexByte(s, '[')
-		if i < 0 {
-			return nil, nil
-		}
-		end := i + tokenLen(s[i:])
-		if (i == 0 || isSpace(s[i-1])) && isBracketed(s[i:end]) {
-			return s[i:end], s[end:]
-		}
-		s = s[end:]
-	}
-}
-
-// addSource lists a bracketed token. One without an index takes its position.
-func (p *Parser) addSource(token []byte) {
-	_, index, indexed := splitIndexed(token)
-	if !indexed {
-		index = int32(len(p.left) + 1)
-	}
-	p.left.add(token, index)
-}
-
-// addTarget lists a bracketed token. One without an index is either a word that
-// wants escaping or a broken nonterminal, and nothing tells which.
-func (p *Parser) addTarget(token []byte, bareIndex bool) error {
-	_, index, indexed := splitIndexed(token)
-	if !indexed && bareIndex {
-		index, indexed = parseInt(inside(token))
-	}
-	if !indexed {
-		return flawf("target token %q is in brackets, but is not a nonterminal like [X,1]", clip(token))
-	}
-	p.right.add(token, index)
-	return nil
-}
-
-// splitIndexed takes [label,index] apart, from the end, since a label may hold
-// commas. Any other bracketed token is all label.
-func splitIndexed(token []byte) (label []byte, index int32, indexed bool) {
-	text := inside(token)
-	i := len(text)
-	for i > 0 && isDigit(text[i-1]) {
-		i--
-	}
-	if i < 2 || i == len(text) || text[i-1] != ',' {
-		return text, 0, false
-	}
-	index, _, _ = cutInt(text[i:])
-	return text[:i-1], index, true
-}
-
-// linkIndices links sides whose indices run from 1 to the rank, in any order.
-func (p *Parser) linkIndices() error {
-	if err := p.link(indexWording); err != nil {
-		return err
-	}
-	for _, nt := range p.left {
-		if nt.index < 1 || int(nt.index) > len(p.left) {
-			return flawf("index %d, in %q, is not between 1 and the rank, %d", nt.index, clip(nt.token), len(p.left))
-		}
-	}
-	return nil
+	return p.fillIndices(bareIndex)
 }

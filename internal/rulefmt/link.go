@@ -12,18 +12,25 @@ import (
 type nonterminal struct {
 	token []byte
 	index int32
+	taken bool // link has found its partner
 }
 
 const byName = -1
 
-func (a nonterminal) matches(b nonterminal) bool {
+// Whether a nonterminal may be an index alone, as in [2] or x2.
+const (
+	labelOptional = true
+	labelRequired = false
+)
+
+func (a *nonterminal) matches(b *nonterminal) bool {
 	return a.index == b.index && (a.index != byName || bytes.Equal(a.token, b.token))
 }
 
 // seed differs from run to run, so no table can be made to collide.
 var seed = maphash.MakeSeed()
 
-func (a nonterminal) hash() uint64 {
+func (a *nonterminal) hash() uint64 {
 	if a.index == byName {
 		return maphash.Bytes(seed, a.token)
 	}
@@ -36,7 +43,7 @@ type side []nonterminal
 // add stops one past MaxRank, which is enough for link to refuse the rule.
 func (s *side) add(token []byte, index int32) {
 	if len(*s) <= MaxRank {
-		*s = append(*s, nonterminal{token, index})
+		*s = append(*s, nonterminal{token: token, index: index})
 	}
 }
 
@@ -75,7 +82,7 @@ var transducerWording = &wording{
 	missing:   "the rule deletes variable %[2]q and so has no permutation",
 }
 
-func (a nonterminal) flaw(format string) error {
+func (a *nonterminal) flaw(format string) error {
 	if a.index == tooLarge {
 		return flawf("the index of %q is too large", clip(a.token))
 	}
@@ -85,55 +92,87 @@ func (a nonterminal) flaw(format string) error {
 // link pairs p.left with p.right, one to one. It sets p.rule.Perm to the
 // position on the left of each nonterminal on the right.
 func (p *Parser) link(w *wording) error {
-	rank := len(p.left)
-	if rank > MaxRank || len(p.right) > MaxRank {
+	left, right := p.left, p.right
+	if len(left) > MaxRank || len(right) > MaxRank {
 		return errRank
 	}
-	if rank > maxScanned {
-		p.slots = zeroed(p.slots, 2<<bits.Len(uint(rank)))
-	}
-	for i, nt := range p.left {
-		if rank > maxScanned {
-			if slot := p.slot(nt); *slot == 0 {
-				*slot = int32(i + 1)
-			}
-		}
-		if p.position(nt) != int32(i+1) || nt.index == tooLarge {
-			return nt.flaw(w.duplicate)
+	// Most formats number the left side 1, 2, 3 or 0, 1, 2, and then an index
+	// gives a position with no search.
+	offset, numbered := left.numbering()
+	if !numbered {
+		if err := p.indexLeft(w); err != nil {
+			return err
 		}
 	}
-
-	p.taken = zeroed(p.taken, rank)
-	for _, nt := range p.right {
-		position := p.position(nt)
-		if position == 0 {
+	for i := range right {
+		nt := &right[i]
+		position := int(nt.index) - offset
+		if !numbered {
+			position = p.position(nt)
+		}
+		if position < 1 || position > len(left) {
 			return nt.flaw(w.unknown)
 		}
-		if p.taken[position-1] {
+		if left[position-1].taken {
 			return nt.flaw(w.repeated)
 		}
-		p.taken[position-1] = true
-		p.rule.Perm = append(p.rule.Perm, position)
+		left[position-1].taken = true
+		p.rule.Perm = append(p.rule.Perm, int32(position))
 	}
-	if len(p.right) < rank {
-		return p.left[slices.Index(p.taken, false)].flaw(w.missing)
+	if len(right) < len(left) {
+		i := slices.IndexFunc(left, func(nt nonterminal) bool { return !nt.taken })
+		return left[i].flaw(w.missing)
 	}
 	return nil
 }
 
-// maxScanned is the greatest rank at which a scan of the left side is faster
-// than a hash table. Nearly all real rules are below it.
+// numbering reports whether each index is the 1-based position plus an offset.
+func (s side) numbering() (offset int, ok bool) {
+	if len(s) == 0 {
+		return 0, true
+	}
+	offset = int(s[0].index) - 1
+	for i := range s {
+		if index := s[i].index; int(index) != offset+i+1 || index == byName || index == tooLarge {
+			return 0, false
+		}
+	}
+	return offset, true
+}
+
+// maxScanned is the greatest rank at which the left side is scanned and not
+// hashed. Nearly all real rules are below it.
 const maxScanned = 16
+
+// indexLeft prepares for position, and refuses a left side that is ambiguous.
+func (p *Parser) indexLeft(w *wording) error {
+	hashed := len(p.left) > maxScanned
+	if hashed {
+		p.slots = zeroed(p.slots, 2<<bits.Len(uint(len(p.left))))
+	}
+	for i := range p.left {
+		nt := &p.left[i]
+		if hashed {
+			if slot := p.slot(nt); *slot == 0 {
+				*slot = int32(i + 1)
+			}
+		}
+		if p.position(nt) != i+1 || nt.index == tooLarge {
+			return nt.flaw(w.duplicate)
+		}
+	}
+	return nil
+}
 
 // position returns the 1-based position of the first match for nt on the left,
 // or 0 if there is none.
-func (p *Parser) position(nt nonterminal) int32 {
+func (p *Parser) position(nt *nonterminal) int {
 	if len(p.left) > maxScanned {
-		return *p.slot(nt)
+		return int(*p.slot(nt))
 	}
-	for i, other := range p.left {
-		if other.matches(nt) {
-			return int32(i + 1)
+	for i := range p.left {
+		if p.left[i].matches(nt) {
+			return i + 1
 		}
 	}
 	return 0
@@ -142,7 +181,7 @@ func (p *Parser) position(nt nonterminal) int32 {
 // slot finds the place of nt in p.slots by linear probing. The table's size is
 // a power of two, and it is less than half full. A built-in map would not do:
 // after one long rule, clearing it would be slow for all that follow.
-func (p *Parser) slot(nt nonterminal) *int32 {
+func (p *Parser) slot(nt *nonterminal) *int32 {
 	mask := uint64(len(p.slots) - 1)
 	for h := nt.hash(); ; h++ {
 		if slot := &p.slots[h&mask]; *slot == 0 || p.left[*slot-1].matches(nt) {

@@ -42,7 +42,7 @@ func parseMoses(p *Parser, line []byte) error {
 		return expected("scores after the target", r.Scores)
 	}
 	if !isRule {
-		return checkPhrasePair(r)
+		return p.checkPhrasePair()
 	}
 	r.LHS = targetLHS
 	if bytes.IndexByte(source, '[') < 0 && bytes.IndexByte(target, '[') < 0 {
@@ -100,14 +100,14 @@ func isMosesNonterminal(token []byte) bool {
 }
 
 // checkPhrasePair makes sure that sides without labels hold words only.
-func checkPhrasePair(r *Rule) error {
-	if err := checkPlainWords(r.Source); err != nil {
+func (p *Parser) checkPhrasePair() error {
+	if err := checkPlainWords(&p.rule); err != nil {
 		return err
 	}
-	for _, field := range [...][]byte{r.Source, r.Target} {
-		if token, _ := cutBracketed(field); token != nil {
-			return flawf("%q is in brackets, but the two sides do not both end in a label like [X]", clip(token))
-		}
+	p.left.cutBracketed(p.rule.Source)
+	p.left.cutBracketed(p.rule.Target)
+	if len(p.left) > 0 {
+		return flawf("%q is in brackets, but the two sides do not both end in a label like [X]", clip(p.left[0].token))
 	}
 	return nil
 }
@@ -117,13 +117,15 @@ var (
 	errTravatarSource = errors.New("the source is in Travatar's notation")
 )
 
-// checkPlainWords refuses a source that is not the run of words that it would
-// pass for, but a side of a rule in a format with other marks.
-func checkPlainWords(source []byte) error {
+// checkPlainWords refuses sides that are not the runs of words that they would
+// pass for, but empty, or those of a format with other marks.
+func checkPlainWords(r *Rule) error {
 	switch {
-	case isCicadaTree(source):
+	case len(r.Source) == 0 && len(r.Target) == 0:
+		return errBothEmpty
+	case isCicadaTree(r.Source):
 		return errCicadaSource
-	case isTravatarSource(source):
+	case isTravatarSource(r.Source):
 		return errTravatarSource
 	}
 	return nil

@@ -34,7 +34,7 @@ func parseNiuTrans(p *Parser, line []byte) error {
 	}
 	r.Scores, _, _ = spacedBars.cut(rest)
 
-	if isLHS(r.Source) {
+	if isLHSField(r.Source) {
 		return errHieroLHS
 	}
 	if !startsWithLabel(third) {

@@ -1,11 +1,13 @@
 package rulefmt
 
 import (
+	"errors"
+
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
 // MaxRank is the most nonterminals that a rule may have. Extracted grammars
-// stay below a hundred; the limit keeps a parser's memory under 100 MB or so.
+// stay below a hundred; the limit bounds the memory that one line can claim.
 const MaxRank = 1 << 20
 
 // A Rule is one line of a rule table. Its text fields are slices of the line,
@@ -35,7 +37,7 @@ type Parser struct {
 	// The rest is scratch space, kept so that parsing does not allocate.
 	left, right side      // nonterminals, by the order of the sides in the line
 	slots       []int32   // hash table over left
-	taken       []bool    // by position in left
+	seen        []bool    // see parsePermutation
 	spare       perm.Perm // the other half of an inversion
 	atToken     []int32   // see alignMoses
 }
@@ -60,10 +62,10 @@ func (p *Parser) Parse(line []byte) (*Rule, error) {
 	}
 	p.rule = Rule{Perm: p.rule.Perm[:0]}
 	p.left, p.right = p.left[:0], p.right[:0]
-	switch err := p.format.parse(p, line); err { //nolint:errorlint // errNoRecord is never wrapped
-	case nil:
+	switch err := p.format.parse(p, line); {
+	case err == nil:
 		return &p.rule, nil
-	case errNoRecord:
+	case errors.Is(err, errNoRecord):
 		return nil, nil
 	default:
 		return nil, err

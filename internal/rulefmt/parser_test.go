@@ -107,7 +107,7 @@ func TestGarbage(t *testing.T) {
 	for _, f := range formats {
 		testLines(t, f, []lineTest{{"", "skip"}, {" \t ", "skip"}})
 		for _, line := range []string{
-			"word", "some plain words", "|||", "||| |||", "||| ||| ||| |||", "->", "[", "(", "\x00\xff\x01",
+			"word", "some plain words", "|||", "||| |||", "||| ||| ||| |||", "||| ||| 0.5", "->", "[", "(", "\x00\xff\x01",
 			"neko ||| cat", "neko ||| cat |||", "neko ||| cat ||| 0-0", "a ||| b ||| c", "a ||| b ||| c ||| d ||| e",
 			"0-0 1-1", "(S (N cat))", "S -> NP VP", "# a remark", `{"a": [1]}`,
 		} {

@@ -64,15 +64,15 @@ func parsePermutation(p *Parser, line []byte) error {
 		}
 	}
 
-	p.taken = zeroed(p.taken, len(r.Perm))
+	p.seen = zeroed(p.seen, len(r.Perm))
 	for _, position := range r.Perm {
 		switch {
 		case position < 1 || int(position) > len(r.Perm):
 			return fmt.Errorf("position %d is not between 1 and the rank, %d", position, len(r.Perm))
-		case p.taken[position-1]:
+		case p.seen[position-1]:
 			return fmt.Errorf("position %d is repeated", position)
 		}
-		p.taken[position-1] = true
+		p.seen[position-1] = true
 	}
 	return nil
 }

@@ -7,7 +7,8 @@ import (
 
 // isSpace is narrow on purpose: U+3000 and the no-break space occur as words
 // and inside them, and in other encodings their bytes mean something else.
-func isSpace(c byte) bool { return c == ' ' || c == '\t' }
+// The first comparison alone settles almost every byte.
+func isSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\t') }
 
 func isDigit(c byte) bool { return c-'0' <= 9 }
 

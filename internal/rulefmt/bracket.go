@@ -1,0 +1,118 @@
+package rulefmt
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// Nonterminals written [label,index], as in Hiero's dialects and Cicada's trees.
+
+// unindexed is the index of a bracketed token that has none.
+const unindexed = -2
+
+// splitIndexed takes [label,index] apart, from the end, since a label may hold
+// commas. Any other bracketed token is all label.
+func splitIndexed(token []byte) (label []byte, index int32) {
+	text := inside(token)
+	i := len(text)
+	if i > 2 && text[i-2] == ',' && isDigit(text[i-1]) {
+		return text[:i-2], int32(text[i-1] - '0') // the usual case, without loops
+	}
+	for i > 0 && isDigit(text[i-1]) {
+		i--
+	}
+	if i < 2 || i == len(text) || text[i-1] != ',' {
+		return text, unindexed
+	}
+	index, _, _ = cutInt(text[i:])
+	return text[:i-1], index
+}
+
+// isLHS reports whether a token is a bracketed label without an index.
+func isLHS(token []byte) bool {
+	if !isBracketed(token) {
+		return false
+	}
+	_, index := splitIndexed(token)
+	return index == unindexed
+}
+
+// isLHSField reports whether a field is such a label and nothing else.
+func isLHSField(field []byte) bool { return isLHS(field) && tokenLen(field) == len(field) }
+
+// cutBracketed is spacedBars.cut that also lists the field's bracketed tokens.
+// It is the inner loop for most grammars, so it does both in one pass, and never
+// looks at the words between one bracket or bar and the next.
+func (s *side) cutBracketed(text []byte) (field, rest []byte, more bool) {
+	for i := 0; ; {
+		switch i = nextBracketOrBar(text, i); {
+		case i == len(text):
+			return trim(text), nil, false
+		case text[i] == '|':
+			if spacedBars.at(text, i) {
+				return trim(text[:i]), text[i+len("|||"):], true
+			}
+			i++
+		default:
+			token := text[i : i+tokenLen(text[i:])]
+			if (i == 0 || isSpace(text[i-1])) && isBracketed(token) {
+				_, index := splitIndexed(token)
+				s.add(token, index)
+			}
+			i += len(token)
+		}
+	}
+}
+
+// nextBracketOrBar returns the place of the first '[' or '|' in s from i on, or
+// len(s). It tests eight bytes at once. These bytes lie so close together in a
+// rule that a call of bytes.IndexByte for each costs more than the search.
+func nextBracketOrBar(s []byte, i int) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	for ; i+8 <= len(s); i += 8 {
+		word := binary.LittleEndian.Uint64(s[i : i+8])
+		// (x-ones)&^x sets the high bit of x's lowest zero byte, and none below.
+		a, b := word^'['*ones, word^'|'*ones
+		if found := ((a-ones)&^a | (b-ones)&^b) & highs; found != 0 {
+			return i + bits.TrailingZeros64(found)/8
+		}
+	}
+	for i < len(s) && s[i] != '[' && s[i] != '|' {
+		i++
+	}
+	return i
+}
+
+// fillIndices deals with the tokens listed as unindexed. In the source, each
+// takes its position. In the target, one that is not [index] where the dialect
+// allows that is a broken nonterminal or an unescaped word, and nothing tells
+// which.
+func (p *Parser) fillIndices(bareIndex bool) error {
+	for i := range p.left {
+		if p.left[i].index == unindexed {
+			p.left[i].index = int32(i + 1)
+		}
+	}
+	for i := range p.right {
+		if nt := &p.right[i]; nt.index == unindexed {
+			var ok bool
+			if nt.index, ok = parseInt(inside(nt.token)); !ok || !bareIndex {
+				return flawf("target token %q is in brackets, but is not a nonterminal like [X,1]", clip(nt.token))
+			}
+		}
+	}
+	return nil
+}
+
+// linkIndices links sides whose indices run from 1 to the rank, in any order.
+func (p *Parser) linkIndices() error {
+	if err := p.link(indexWording); err != nil {
+		return err
+	}
+	for i := range p.left {
+		if nt := &p.left[i]; nt.index < 1 || int(nt.index) > len(p.left) {
+			return flawf("index %d, in %q, is not between 1 and the rank, %d", nt.index, clip(nt.token), len(p.left))
+		}
+	}
+	return nil
+}
