@@ -1,0 +1,33 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/rulefold/rulefold/pipelines"
+)
+
+func convertCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "convert INPUT... -o OUTPUT",
+		Short: "Copy rules between text and Parquet",
+		Long: `Convert copies rules from text to Parquet, which is much quicker to analyze and
+easy to query, and back to the same text, byte for byte. Any rules can also be
+written as bare permutations.`,
+		Example: `  rulefold convert rule-table.gz -o rules.parquet
+  rulefold convert rules.parquet -o rule-table.gz --overwrite
+  rulefold convert rules.parquet --to permutation -o -`,
+	}
+	var o pipelines.ConvertOptions
+	f := cmd.Flags()
+	outputFlags(f, &o.Output)
+	c := newConsole(f)
+	inputFlags(f, &o.Input, c)
+	runFlags(f, &o.Run)
+	c.attach(&o.Run)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		o.Input.Paths = args
+		return c.summarize(pipelines.Convert(cmd.Context(), o))
+	}
+	return cmd
+}

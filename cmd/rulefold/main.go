@@ -1,0 +1,93 @@
+// Rulefold factors and measures synchronous grammars.
+//
+// Run "rulefold help" for its commands.
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/pipelines"
+)
+
+// The exit statuses, other than 0.
+const (
+	exitFailed      = 1
+	exitUsage       = 2
+	exitRejected    = 3
+	exitInterrupted = 130
+)
+
+// errRejected ends a job that is done, and has reported its bad records.
+var errRejected = errors.New("records were rejected")
+
+// A failure is an error of a job. Any other error is cobra's, about the usage.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+func main() { os.Exit(run()) }
+
+func run() int {
+	slog.SetDefault(slog.New(slog.DiscardHandler)) // Prism logs there.
+
+	// The first signal cancels the job, which then clears up. A second kills it.
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+	// A closed pipe is then an error like any other, and is cleared up after.
+	signal.Ignore(syscall.SIGPIPE)
+
+	cmd, err := rootCommand().ExecuteContextC(ctx)
+	_, failed := errors.AsType[failure](err)
+	_, badOption := errors.AsType[*pipelines.OptionError](err)
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, errRejected):
+		return exitRejected
+	case errors.Is(err, syscall.EPIPE):
+		return exitFailed // as when piped to head, which needs no comment
+	case ctx.Err() != nil:
+		fmt.Fprintln(os.Stderr, "rulefold: interrupted")
+		return exitInterrupted
+	case failed && !badOption:
+		fmt.Fprintln(os.Stderr, "rulefold:", report.Escape(err.Error()))
+		return exitFailed
+	}
+	fmt.Fprintf(os.Stderr, "rulefold: %v\nRun '%s --help' for usage.\n", err, cmd.CommandPath())
+	return exitUsage
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "rulefold",
+		Short: "Factor and measure synchronous grammars",
+		Long: `Rulefold factors and measures synchronous grammars, from a few rules to
+hundreds of millions.
+
+Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.`,
+		Example: `  rulefold analyze rule-table.gz
+  rulefold explain 2,4,1,3`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cmd.SetOut(os.Stderr)
+			return cmp.Or(cmd.Help(), errors.New("no command given"))
+		},
+	}
+	root.AddCommand(analyzeCommand(), explainCommand(), convertCommand(), generateCommand())
+	for _, cmd := range root.Commands() {
+		cmd.Flags().SortFlags = false
+	}
+	return root
+}

@@ -1,0 +1,183 @@
+// Package columnar reads and writes Parquet a column at a time. Decoding rows
+// into structs costs ten times as much as scanning the pages, so the readers
+// here work on pages.
+package columnar
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+// IsParquet reports whether a file that starts with head is Parquet.
+func IsParquet(head []byte) bool { return bytes.HasPrefix(head, []byte("PAR1")) }
+
+// A File is the footer of a Parquet file. It holds no open file, and any
+// number of goroutines may share it.
+type File struct{ footer *parquet.File }
+
+// Open reads the footer of a file of the given size.
+func Open(r io.ReaderAt, size int64) (_ *File, err error) {
+	defer survive(&err)
+	var tail [4]byte
+	if _, err := r.ReadAt(tail[:], size-int64(len(tail))); err != nil {
+		return nil, err
+	}
+	if !IsParquet(tail[:]) {
+		return nil, errors.New("the Parquet file is cut short: it has no footer")
+	}
+	footer, err := parquet.OpenFile(r, size,
+		parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(256<<10))
+	if err != nil {
+		return nil, damaged(err)
+	}
+	f := &File{footer}
+	var rows int64
+	for _, g := range f.Groups() {
+		rows += g.Rows
+	}
+	if rows != footer.NumRows() {
+		return nil, damaged(fmt.Errorf("its row groups hold %d rows, but its footer says %d", rows, footer.NumRows()))
+	}
+	return f, nil
+}
+
+func damaged(cause error) error { return fmt.Errorf("the Parquet file is damaged: %w", cause) }
+
+// survive turns a panic into an error. The decoders index by the numbers in
+// the file, and do not check them all.
+func survive(err *error) {
+	if r := recover(); r != nil {
+		*err = damaged(fmt.Errorf("%v", r))
+	}
+}
+
+// Metadata returns the value of a key in the footer, or "".
+func (f *File) Metadata(key string) string {
+	value, _ := f.footer.Lookup(key)
+	return value
+}
+
+// A Group is the size of a row group.
+type Group struct{ Rows, Bytes int64 }
+
+// Groups lists the row groups.
+func (f *File) Groups() []Group {
+	var groups []Group
+	for _, g := range f.footer.Metadata().RowGroups {
+		group := Group{Rows: g.NumRows}
+		for i := range g.Columns {
+			group.Bytes += g.Columns[i].MetaData.TotalCompressedSize
+		}
+		groups = append(groups, group)
+	}
+	return groups
+}
+
+// Names lists the top-level columns.
+func (f *File) Names() []string {
+	var names []string
+	for _, c := range f.footer.Root().Columns() {
+		names = append(names, c.Name())
+	}
+	return names
+}
+
+// A Column holds, in each row, either a list of integers or a string.
+type Column struct {
+	file *File
+	leaf *parquet.Column
+	// emptyLevel is the definition level of an empty list. Below it the list
+	// is null, and between it and the greatest level an element is.
+	emptyLevel byte
+}
+
+// Column finds a column by name. A dot reaches into a struct. Any layout of
+// list will do, since they differ only in the groups above the leaf.
+func (f *File) Column(name string) (Column, error) {
+	leaf := f.footer.Root().Column(name)
+	if leaf == nil {
+		leaf = f.footer.Root()
+		for part := range strings.SplitSeq(name, ".") {
+			if leaf = leaf.Column(part); leaf == nil {
+				return Column{}, fmt.Errorf("no column is named %q; --column can name one of %q", name, f.Names())
+			}
+		}
+	}
+	c := Column{file: f}
+	for {
+		if leaf.Repeated() {
+			c.emptyLevel = byte(leaf.MaxDefinitionLevel() - 1)
+		}
+		if len(leaf.Columns()) != 1 {
+			break
+		}
+		leaf = leaf.Columns()[0]
+	}
+	c.leaf = leaf
+
+	holds := "structs"
+	if leaf.Leaf() {
+		kind := leaf.Type().Kind()
+		// A writer that sees only empty lists gives their elements no type.
+		integers := kind == parquet.Int32 || kind == parquet.Int64 || leaf.Type().String() == "NULL"
+		depth := leaf.MaxRepetitionLevel()
+		if depth == 1 && integers || depth == 0 && kind == parquet.ByteArray {
+			return c, nil
+		}
+		holds = strings.Repeat("lists of ", depth) + leaf.Type().String()
+	}
+	return Column{}, fmt.Errorf("column %q holds %s, not lists of integers or lines of text", name, holds)
+}
+
+// IsText reports whether the column holds strings rather than lists.
+func (c Column) IsText() bool { return c.leaf.MaxRepetitionLevel() == 0 }
+
+// pages reads one column of one row group.
+type pages struct {
+	reader *parquet.FilePages
+	page   parquet.Page
+	rows   int64 // that the footer promises
+}
+
+func (c Column) pages(r io.ReaderAt, group int) *pages {
+	return &pages{reader: c.chunk(group).PagesFrom(r), rows: c.file.footer.RowGroups()[group].NumRows()}
+}
+
+func (c Column) chunk(group int) *parquet.FileColumnChunk {
+	return c.file.footer.RowGroups()[group].ColumnChunks()[c.leaf.Index()].(*parquet.FileColumnChunk)
+}
+
+// next replaces p.page with the following page, or returns io.EOF.
+func (p *pages) next() (err error) {
+	defer survive(&err)
+	parquet.Release(p.page)
+	p.page = nil
+	page, err := p.reader.ReadPage()
+	switch {
+	case err == nil:
+		p.page = page
+		return nil
+	case err == io.EOF: //nolint:errorlint // A wrapped EOF is a page cut short.
+		return err
+	}
+	return damaged(err)
+}
+
+// checkRows is called after the last page. The page reader takes some kinds of
+// damage for the end of the column, and only the count reveals them.
+func (p *pages) checkRows(found int64) error {
+	if found != p.rows {
+		return damaged(fmt.Errorf("a row group of %d rows has a column of %d", p.rows, found))
+	}
+	return nil
+}
+
+func (p *pages) close() {
+	parquet.Release(p.page)
+	_ = p.reader.Close() // It only returns buffers to their pool.
+}

@@ -1,0 +1,112 @@
+// Package compression recognizes, reads and writes compressed files.
+package compression
+
+import (
+	"bufio"
+	stdbzip2 "compress/bzip2"
+	"encoding/hex"
+	"io"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/dsnet/compress/bzip2"
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+)
+
+// MagicLen is how many of a file's first bytes [Detect] needs.
+const MagicLen = 10
+
+// A codec is one compression format. In each of them, whole streams joined end
+// to end are a valid file, which lets shards be compressed in parallel.
+type codec struct {
+	ext    string
+	magic  *regexp.Regexp // matched against hexadecimal digits
+	reader func(io.Reader) (io.ReadCloser, error)
+	writer func(io.Writer) (io.WriteCloser, error)
+}
+
+var codecs = map[string]codec{
+	"gzip": {
+		".gz", regexp.MustCompile(`^1f8b`),
+		func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) },
+		func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriter(w), nil },
+	},
+	"bzip2": {
+		// "BZh" could start a word, so the first block's marker is required too.
+		".bz2", regexp.MustCompile(`^425a683[1-9](314159265359|177245385090|.{0,10}$)`),
+		func(r io.Reader) (io.ReadCloser, error) { return io.NopCloser(stdbzip2.NewReader(r)), nil },
+		func(w io.Writer) (io.WriteCloser, error) { return bzip2.NewWriter(w, nil) },
+	},
+	"zstd": {
+		// Parallel compressors open with a skippable frame.
+		".zst", regexp.MustCompile(`^(28b52ffd|5.2a4d18)`),
+		func(r io.Reader) (io.ReadCloser, error) {
+			d, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
+			if err != nil {
+				return nil, err
+			}
+			return d.IOReadCloser(), nil
+		},
+		func(w io.Writer) (io.WriteCloser, error) {
+			return zstd.NewWriter(w, zstd.WithEncoderConcurrency(1), zstd.WithZeroFrames(true))
+		},
+	},
+	"xz": {
+		".xz", regexp.MustCompile(`^fd377a585a00`),
+		func(r io.Reader) (io.ReadCloser, error) {
+			d, err := xz.NewReader(r)
+			return io.NopCloser(d), err
+		},
+		func(w io.Writer) (io.WriteCloser, error) { return xz.NewWriter(w) },
+	},
+}
+
+// Detect names the compression of a file that starts with head, or returns ""
+// if it has none.
+func Detect(head []byte) string {
+	digits := hex.EncodeToString(head)
+	for name, c := range codecs {
+		if c.magic.MatchString(digits) {
+			return name
+		}
+	}
+	return ""
+}
+
+// FromPath names the compression that a file name's extension asks for, if
+// any, and returns the name without that extension.
+func FromPath(path string) (name, rest string) {
+	ext := filepath.Ext(path)
+	for name, c := range codecs {
+		if strings.EqualFold(ext, c.ext) {
+			return name, strings.TrimSuffix(path, ext)
+		}
+	}
+	return "", path
+}
+
+// NewReader decompresses r, which is plain if name is "". Closing the result
+// does not close r.
+func NewReader(name string, r io.Reader) (io.ReadCloser, error) {
+	if name == "" {
+		return io.NopCloser(r), nil
+	}
+	// Some decoders read a byte at a time.
+	return codecs[name].reader(bufio.NewReaderSize(r, 256<<10))
+}
+
+// NewWriter compresses into w, or leaves the bytes plain if name is "".
+// Closing the result does not close w.
+func NewWriter(name string, w io.Writer) (io.WriteCloser, error) {
+	if name == "" {
+		return plain{w}, nil
+	}
+	return codecs[name].writer(w)
+}
+
+type plain struct{ io.Writer }
+
+func (plain) Close() error { return nil }

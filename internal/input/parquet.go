@@ -1,0 +1,224 @@
+package input
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/columnar"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/storage"
+)
+
+const permutationColumn = "permutation"
+
+// The string columns of schemas.Rule.
+const (
+	storedLHS = iota
+	storedSource
+	storedTarget
+	storedScores
+	storedScale
+	storedFormat
+	storedText
+	storedBefore
+	storedAfter
+)
+
+var storedColumns = [...]string{"lhs", "source", "target", "scores", "score_scale", "format", "text", "before", "after"}
+
+// findStored returns the string columns of schemas.Rule, if the file has them.
+func findStored(footer *columnar.File) (columns [len(storedColumns)]columnar.Column, ok bool) {
+	for i, name := range storedColumns {
+		var err error
+		if columns[i], err = footer.Column(name); err != nil || !columns[i].IsText() {
+			return columns, false
+		}
+	}
+	return columns, true
+}
+
+var (
+	errNull    = errors.New("the row is null")
+	errTooMany = fmt.Errorf("the list is longer than the limit of %d", rulefmt.MaxRank)
+	newline    = []byte("\n")
+)
+
+// parquet reads the item's row groups.
+func (s *scan) parquet() error {
+	f := &s.item.File
+	footer, err := s.reader.openFooter(s.file, f.Path)
+	if err != nil {
+		return err
+	}
+	column, err := footer.Column(f.Column)
+	if err != nil {
+		return err
+	}
+	groups := footer.Groups()
+	for _, g := range groups[:s.item.Start] {
+		s.linesBefore += g.Rows
+	}
+	for group := int(s.item.Start); group < int(s.item.End); group++ {
+		switch {
+		case column.IsText():
+			err = s.textColumn(column, group, groups[group].Rows)
+		case s.Detail == Counts:
+			err = s.countLists(column, group)
+		case s.Detail == Whole && f.Stored:
+			err = s.storedRules(footer, column, group)
+		default:
+			err = s.eachList(column, group, s.bareRule)
+		}
+		if err != nil {
+			return err
+		}
+		progress.Advance(s.ctx, s.reader.Stage, groups[group].Bytes)
+	}
+	return nil
+}
+
+// textColumn reads a column whose rows are lines of a rule file.
+func (s *scan) textColumn(column columnar.Column, group int, rows int64) error {
+	parser, err := s.newParser()
+	if err != nil {
+		return err
+	}
+	texts := column.Strings(s.file, group)
+	defer texts.Close()
+	for range rows {
+		row, err := texts.Next()
+		if err != nil {
+			return err
+		}
+		switch text, _ := cutLineEnding(row); {
+		case row == nil:
+			err = s.reject(errNull, nil)
+		case len(text) > MaxLineBytes:
+			err = s.reject(errTooLong, text[:1024])
+		case bytes.Contains(text, newline):
+			err = s.reject(errors.New("the row holds more than one line"), bytes.ReplaceAll(text, newline, []byte(`\n`)))
+		default:
+			err = s.line(parser, text, newline)
+		}
+		if err != nil {
+			return err
+		}
+		s.receipt.Lines++
+	}
+	return nil
+}
+
+// eachList calls visit for each row of a list column.
+func (s *scan) eachList(column columnar.Column, group int, visit func([]int32) error) error {
+	return column.ReadLists(s.file, group, rulefmt.MaxRank, func(lists columnar.Lists) error {
+		for i := range lists.Len() {
+			if err := visit(lists.Row(i)); err != nil {
+				return err
+			}
+			s.receipt.Lines++
+		}
+		return s.ctx.Err()
+	})
+}
+
+// checkList returns why a row is not a permutation, if it is not.
+func checkList(list []int32) error {
+	if len(list) > rulefmt.MaxRank {
+		return errTooMany
+	}
+	err := perm.Perm(list).Validate()
+	if err == nil {
+		return nil
+	}
+	for _, v := range list {
+		switch v {
+		case columnar.NullList:
+			return errNull
+		case columnar.NullElement:
+			return errors.New("the list holds a null")
+		case columnar.Overflow:
+			return errors.New("the list holds a number too large to be a position")
+		}
+	}
+	return err
+}
+
+func (s *scan) rejectList(cause error, list []int32) error {
+	if len(list) > rulefmt.MaxRank || slices.ContainsFunc(list, func(v int32) bool { return v <= columnar.Overflow }) {
+		return s.reject(cause, nil)
+	}
+	return s.reject(cause, rulefmt.AppendPermutation(nil, list))
+}
+
+// bareRule accepts or rejects a permutation that has no text beside it.
+func (s *scan) bareRule(list []int32) error {
+	if err := checkList(list); err != nil {
+		return s.rejectList(err, list)
+	}
+	s.rule.Perm = list
+	if s.Detail == Whole {
+		s.rule.Text = rulefmt.AppendPermutation(s.rule.Text[:0], list)
+	}
+	if err := s.accept(); err != nil {
+		return err
+	}
+	return s.between(newline)
+}
+
+// storedRules reads whole rows of schemas.Rule.
+func (s *scan) storedRules(footer *columnar.File, column columnar.Column, group int) error {
+	columns, _ := findStored(footer)
+	var readers [len(columns)]*columnar.Strings
+	for i, c := range columns {
+		readers[i] = c.Strings(s.file, group)
+		defer readers[i].Close()
+	}
+	scale := []byte(s.item.File.Scores)
+	return s.eachList(column, group, func(list []int32) (err error) {
+		var row [len(columns)][]byte
+		for i, r := range readers {
+			if row[i], err = r.Next(); err != nil {
+				return err
+			}
+		}
+		if err := checkList(list); err != nil {
+			return s.rejectList(err, list)
+		}
+		if len(scale) > 0 && len(row[storedScale]) > 0 {
+			row[storedScale] = scale
+		}
+		s.rule.Rule = rulefmt.Rule{Perm: list, LHS: row[storedLHS], Source: row[storedSource], Target: row[storedTarget], Scores: row[storedScores]}
+		s.rule.Text, s.rule.Format, s.rule.Scale = row[storedText], row[storedFormat], row[storedScale]
+		if err := s.between(row[storedBefore]); err != nil {
+			return err
+		}
+		if err := s.accept(); err != nil {
+			return err
+		}
+		return s.between(row[storedAfter])
+	})
+}
+
+// StoredText returns the text of the rule in a row of a file whose Stored is
+// set. Rows count from 0.
+func (r *Reader) StoredText(ctx context.Context, f *File, row int64) (string, error) {
+	file, err := storage.Open(ctx, f.Path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	footer, err := r.openFooter(file, f.Path)
+	if err != nil {
+		return "", err
+	}
+	column, err := footer.Column(storedColumns[storedText])
+	if err != nil {
+		return "", err
+	}
+	return column.StringAt(file, row)
+}

@@ -1,0 +1,193 @@
+// Package input finds out what the user's files hold, cuts them into work
+// items, and reads the records of an item.
+package input
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"regexp"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rulefold/rulefold/internal/columnar"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// Parquet is the name of the one format that is not text.
+const Parquet = "parquet"
+
+// A work item is large enough that starting it costs nothing to speak of, and
+// small enough that a file of modest size keeps several cores busy. Its size
+// depends on nothing but the input, and so neither do the results.
+const (
+	itemBytes = 16 << 20 // of plain text
+	itemRows  = 1 << 17  // of Parquet, at the least; row groups are not split
+)
+
+// Options say how to read the input. What is left empty is found from the
+// content.
+type Options struct {
+	Format, Column, Encoding, Scores string
+	// Stdin is what the path "-" reads.
+	Stdin io.Reader
+	// TempDir takes copies of whatever cannot be read in place.
+	TempDir string
+	Warn    func(string)
+}
+
+// A File is one input file, with all that a worker must know to read it.
+type File struct {
+	// Name is what the user calls the file, and Path where workers find it.
+	Name, Path string
+	Size       int64
+	// Argument is the index of the user's path that the file came from.
+	Argument int
+
+	// Format is that of the rules' text, even in a Parquet file. It is empty
+	// if the file has no records.
+	Format string
+	// Scores overrides the scale of the scores, and Scale is the one in effect.
+	Scores, Scale string
+	Synthetic     string
+
+	// For text.
+	Compression, Encoding string
+	BareCR                bool // ends lines, in place of LF
+
+	// For Parquet.
+	Parquet bool
+	Column  string
+	Stored  bool     // the file has the columns of schemas.Rule
+	Unread  []string // the columns that are no part of a rule
+}
+
+// Describe returns the file's entry in a summary, without its counts.
+func (f *File) Describe() schemas.Input {
+	in := schemas.Input{File: f.Name, Format: f.Format, Compression: f.Compression, Encoding: f.Encoding, ScoreScale: f.Scale}
+	if f.Parquet {
+		in.Format = Parquet
+	}
+	return in
+}
+
+// An Item is a part of a file that one worker reads.
+type Item struct {
+	// Index is the item's place in the input.
+	Index int
+	File  File
+	// A text item has the lines that begin at an offset in [Start, End), and a
+	// Parquet item has those row groups. A file's first item has Start 0.
+	Start, End int64
+	// Bytes is the item's share of the file, for showing progress.
+	Bytes int64
+}
+
+// Plan lists and inspects the files that paths stand for, and returns their
+// work items in order. Every file has at least one.
+func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
+	files, err := list(ctx, paths, o)
+	if err != nil {
+		return nil, err
+	}
+
+	// Every file is inspected, so that the error is always the first file's.
+	parts, errs := make([][]Item, len(files)), make([]error, len(files))
+	var g errgroup.Group
+	g.SetLimit(2 * runtime.GOMAXPROCS(0))
+	for i := range files {
+		g.Go(func() error {
+			parts[i], errs[i] = inspect(ctx, &files[i], o)
+			return nil
+		})
+	}
+	_ = g.Wait() // The errors are in errs.
+
+	var items []Item
+	for i, file := range files {
+		if errs[i] != nil {
+			return nil, storage.Named(file.Name, errs[i])
+		}
+		for _, item := range parts[i] {
+			item.Index, item.File = len(items), file
+			items = append(items, item)
+		}
+	}
+	return items, nil
+}
+
+// notes matches the files that by custom describe a folder of data.
+var notes = regexp.MustCompile(`^(README|LICEN[CS]E|COPYING|NOTICE|SOURCE)(\.(txt|md|rst))?$`)
+
+func list(ctx context.Context, paths []string, o Options) ([]File, error) {
+	var files []File
+	for argument, path := range paths {
+		entries := []storage.Entry{{Path: path, Stream: true}}
+		if path != "-" {
+			var err error
+			if entries, err = storage.List(path); err != nil {
+				return nil, err
+			}
+		}
+		before := len(files)
+		for _, e := range entries {
+			if e.InFolder && notes.MatchString(filepath.Base(e.Path)) {
+				o.Warn(fmt.Sprintf("%s: left out, as notes rather than data", e.Path))
+				continue
+			}
+			file := File{Name: e.Path, Argument: argument}
+			open := e.OpenStream
+			if path == "-" {
+				file.Name = "(standard input)"
+				open = func() (io.ReadCloser, error) { return io.NopCloser(o.Stdin), nil }
+			}
+			var err error
+			if e.Stream {
+				file.Path, err = storage.Spool(ctx, o.TempDir, open)
+			} else {
+				file.Path, err = filepath.Abs(e.Path)
+			}
+			if err != nil {
+				return nil, storage.Named(file.Name, err)
+			}
+			files = append(files, file)
+		}
+		if len(files) == before {
+			return nil, fmt.Errorf("%s: no files to read", path)
+		}
+	}
+	return files, nil
+}
+
+// splitText cuts a text file into byte ranges of equal size.
+func splitText(f *File) []Item {
+	n := max(1, (f.Size+itemBytes-1)/itemBytes)
+	if !f.seekable() {
+		n = 1
+	}
+	items := make([]Item, n)
+	for i := range n {
+		start, end := f.Size*i/n, f.Size*(i+1)/n
+		items[i] = Item{Start: start, End: end, Bytes: end - start}
+	}
+	return items
+}
+
+// splitParquet gives each row group an item, but lets small ones share.
+func splitParquet(groups []columnar.Group) []Item {
+	items := []Item{{}}
+	var rows, bytes int64
+	for i, g := range groups {
+		if rows >= itemRows || bytes >= itemBytes {
+			items = append(items, Item{Start: int64(i)})
+			rows, bytes = 0, 0
+		}
+		rows, bytes = rows+g.Rows, bytes+g.Bytes
+		last := &items[len(items)-1]
+		last.End, last.Bytes = int64(i+1), bytes
+	}
+	return items
+}

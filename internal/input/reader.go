@@ -1,0 +1,170 @@
+package input
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/rulefold/rulefold/internal/columnar"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/storage"
+)
+
+// PermutationFormat is the format of a rule that is nothing but a permutation.
+const PermutationFormat = "permutation"
+
+// ErrChanged means that a file is no longer the one that was planned.
+var ErrChanged = errors.New("the file changed while it was being read")
+
+// A Rule is a good record. It is valid until the visitor returns.
+type Rule struct {
+	rulefmt.Rule
+	// Text is the rule's line, without its ending, in the given Format.
+	Text, Format, Scale []byte
+	// Line counts the lines or rows before this one in its item.
+	Line int64
+	// Count is 1, unless the rule stands for later ones as well.
+	Count int64
+}
+
+// Detail is how much of each rule a visitor needs. Text input always gives all
+// of it; from Parquet, less is much quicker.
+type Detail int
+
+// The levels of detail.
+const (
+	// Counts is Permutations, but rules with the same permutation may come as
+	// one, out of order, with the Line of the first.
+	Counts Detail = iota
+	// Permutations is Perm and Line.
+	Permutations
+	// Whole is every field, and the text between the rules.
+	Whole
+)
+
+// A Visitor receives the content of an item.
+type Visitor struct {
+	Detail Detail
+	Rule   func(*Rule) error
+	// Between receives line endings and the lines that are no record, with the
+	// format that they belong to, at the Whole level of detail.
+	Between func(text, format []byte) error
+}
+
+// A LineError is one that a visitor blames on what it was just given. Read
+// adds the file and line.
+type LineError struct{ error }
+
+// Errorf returns a [LineError].
+func Errorf(format string, args ...any) error { return LineError{fmt.Errorf(format, args...)} }
+
+// A Receipt accounts for every line of an item.
+type Receipt struct {
+	Item int
+	// Lines is Records, Rejected, and the lines that are no record.
+	Lines, Records, Rejected int64
+	FirstRejects             []Reject
+	// RejectsPath is a temporary file of all the rejects, if they were kept.
+	RejectsPath string
+}
+
+// A Reader reads work items, any number at once.
+type Reader struct {
+	// RejectsDir, if set, is a folder in which to keep all bad records.
+	RejectsDir string
+	// Stage is the one whose progress reading advances.
+	Stage progress.Stage
+
+	// A footer describes every row group, so parsing it for each item would
+	// take quadratic time. Items come file by file, and one entry is enough.
+	mu         sync.Mutex
+	footerPath string
+	footer     *columnar.File
+}
+
+// Read gives the good records of an item to v, and rejects the bad.
+func (r *Reader) Read(ctx context.Context, item Item, v Visitor) (Receipt, error) {
+	s := scan{ctx: ctx, reader: r, item: &item, Visitor: v, receipt: Receipt{Item: item.Index}}
+	err := s.run()
+	if lineErr, ok := errors.AsType[LineError](err); ok {
+		return Receipt{}, fmt.Errorf("%s:%d: %w", item.File.Name, s.linesBefore+s.receipt.Lines+1, lineErr.error)
+	}
+	if err != nil && !s.writeFailed {
+		err = storage.Named(item.File.Name, err)
+	}
+	return s.receipt, err
+}
+
+func (r *Reader) openFooter(file *storage.File, path string) (*columnar.File, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.footerPath != path {
+		footer, err := columnar.Open(file, file.Size())
+		if err != nil {
+			return nil, err
+		}
+		r.footerPath, r.footer = path, footer
+	}
+	return r.footer, nil
+}
+
+// A scan is the reading of one item.
+type scan struct {
+	Visitor
+	ctx    context.Context
+	reader *Reader
+	item   *Item
+	file   *storage.File
+
+	rule    Rule
+	receipt Receipt // Lines does not yet count the current one
+	rejects *storage.Writer
+
+	linesBefore int64 // in the file, if a LineError needs it
+	writeFailed bool  // so the error is not the input file's
+}
+
+func (s *scan) run() (err error) {
+	f := &s.item.File
+	if s.file, err = storage.Open(s.ctx, f.Path); err != nil {
+		return err
+	}
+	defer s.file.Close()
+	if s.file.Size() != f.Size {
+		return ErrChanged
+	}
+	defer func() {
+		if s.rejects != nil {
+			err = cmp.Or(err, s.written(s.rejects.Close()))
+		}
+	}()
+
+	s.rule = Rule{Format: []byte(f.Format), Scale: []byte(f.Scale), Count: 1}
+	if f.Parquet {
+		return s.parquet()
+	}
+	return s.text()
+}
+
+// written notes the result of a write, or of a call to the visitor.
+func (s *scan) written(err error) error {
+	s.writeFailed = s.writeFailed || err != nil
+	return err
+}
+
+// accept hands the visitor s.rule, as the current line.
+func (s *scan) accept() error {
+	s.receipt.Records++
+	s.rule.Line = s.receipt.Lines
+	return s.written(s.Rule(&s.rule))
+}
+
+func (s *scan) between(text []byte) error {
+	if s.Detail != Whole || len(text) == 0 {
+		return nil
+	}
+	return s.written(s.Between(text, s.rule.Format))
+}

@@ -1,0 +1,190 @@
+package output
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/compression"
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// Stdout is the path that stands for standard output.
+const Stdout = "-"
+
+// IsFolder reports whether an output path asks for a folder of shards.
+func IsFolder(path string) bool {
+	return os.IsPathSeparator(path[len(path)-1]) || path != Stdout && storage.IsDir(path)
+}
+
+// Implied returns the format and compression that an output's name asks for.
+// The format is "" if the name leaves it open.
+func Implied(path string) (format, compressed string) {
+	if IsFolder(path) {
+		return "", ""
+	}
+	compressed, path = compression.FromPath(path)
+	if ext := strings.ToLower(filepath.Ext(path)); ext == ".parquet" || ext == ".pq" {
+		format = input.Parquet
+	}
+	return format, compressed
+}
+
+// A Destination is an output that is being built. Its user sets the Spec,
+// except for Dir, and must call Discard.
+type Destination struct {
+	Spec
+	*storage.Stage
+	path string
+}
+
+// Open prepares an output. Nothing appears at path until Commit.
+func Open(path string, overwrite bool, stdout io.Writer, temp string) (*Destination, error) {
+	var stage *storage.Stage
+	var err error
+	if path == Stdout {
+		stage, err = storage.NewStreamStage(stdout, temp)
+	} else {
+		stage, err = storage.NewStage(path, overwrite, temp)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Destination{Spec{Dir: stage.Dir}, stage, path}, nil
+}
+
+// CheckReplaceable returns an error if the output would replace a folder that
+// holds anything but an earlier output.
+func (d *Destination) CheckReplaceable(ctx context.Context) error {
+	if d.IsStream() || !IsFolder(d.path) {
+		return nil
+	}
+	names, err := storage.Names(d.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err != nil {
+		return storage.Named(d.path, err)
+	}
+	// Without a manifest that can be read, nothing in the folder is ours.
+	ours := map[string]bool{}
+	var text bytes.Buffer
+	var manifest schemas.Manifest
+	if storage.Copy(ctx, &text, filepath.Join(d.path, schemas.ManifestName)) == nil && json.Unmarshal(text.Bytes(), &manifest) == nil {
+		ours[schemas.ManifestName] = true
+		for _, shard := range manifest.Shards {
+			ours[shard.Name] = true
+		}
+	}
+	for _, name := range names {
+		if !ours[name] {
+			return fmt.Errorf("%s holds %s, which rulefold did not write, so it will not be replaced", d.path, name)
+		}
+	}
+	return nil
+}
+
+// Commit makes the output from the shards, of which each of the job's items
+// must have made exactly one.
+func (d *Destination) Commit(ctx context.Context, shards []Shard, items int) (*schemas.Output, error) {
+	slices.SortFunc(shards, func(a, b Shard) int { return cmp.Compare(a.Item, b.Item) })
+	for i := range max(items, len(shards)) {
+		if len(shards) != items || shards[i].Item != i {
+			return nil, fmt.Errorf("the runner did not return exactly one shard for each of the %d work items", items)
+		}
+	}
+	result := &schemas.Output{Path: d.path, Format: d.Format, Compression: d.Compression}
+	var staged string
+	var err error
+	switch {
+	case IsFolder(d.path):
+		result.Shards = len(shards)
+		staged, err = d.folder(ctx, shards)
+	case len(shards) == 1:
+		staged = shards[0].Path
+	default:
+		staged, err = d.Write(ctx, func(w io.Writer) error { return d.join(ctx, w, shards) })
+	}
+	if err := cmp.Or(err, ctx.Err(), d.CheckReplaceable(ctx)); err != nil {
+		return nil, err
+	}
+	return result, d.Publish(ctx, staged)
+}
+
+func (d *Destination) folder(ctx context.Context, shards []Shard) (string, error) {
+	ext := ".txt"
+	if d.Format == input.Parquet {
+		ext = ".parquet"
+	}
+	// Names of one width sort in the order of the records.
+	width := max(5, len(strconv.Itoa(len(shards)-1)))
+	manifest := schemas.Manifest{Version: schemas.ManifestVersion, Schema: schemas.RuleSchema, Format: d.Format, Synthetic: d.Synthetic}
+	names := map[string]string{}
+	for i, shard := range shards {
+		names[shard.Path] = fmt.Sprintf("part-%0*d%s", width, i, ext)
+		manifest.Records += shard.Records
+		manifest.Shards = append(manifest.Shards, schemas.Shard{Name: names[shard.Path], Records: shard.Records, Bytes: shard.Bytes})
+	}
+	path, err := d.Write(ctx, func(w io.Writer) error {
+		e := json.NewEncoder(w)
+		e.SetIndent("", "  ")
+		return e.Encode(manifest)
+	})
+	if err != nil {
+		return "", err
+	}
+	names[path] = schemas.ManifestName
+	return d.Gather(names)
+}
+
+// join writes the shards as one file.
+func (d *Destination) join(ctx context.Context, w io.Writer, shards []Shard) error {
+	progress.Expect(ctx, progress.Joining, int64(len(shards)))
+	paths := func(yield func(string) bool) {
+		for _, shard := range shards {
+			if !yield(shard.Path) {
+				return
+			}
+			// The output then needs little more disk than its own size.
+			storage.RemoveTemp(shard.Path)
+			progress.Advance(ctx, progress.Joining, 1)
+		}
+	}
+	if d.Format == input.Parquet {
+		return d.layout().Join(ctx, w, paths)
+	}
+	i := 0
+	for path := range paths {
+		if err := storage.Copy(ctx, w, path); err != nil {
+			return err
+		}
+		if i++; i < len(shards) && shards[i-1].Unterminated {
+			if err := d.writeNewline(w); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (d *Destination) writeNewline(w io.Writer) error {
+	c, err := compression.NewWriter(d.Compression, w)
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(c, "\n")
+	return cmp.Or(err, c.Close())
+}

@@ -1,0 +1,112 @@
+package output
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+
+	"github.com/rulefold/rulefold/internal/compression"
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/rulefmt"
+)
+
+// CheckConversion returns an error unless rules of one text format can be
+// written in another.
+func CheckConversion(from, to string) error {
+	if to == input.PermutationFormat || Verbatim(from, to) {
+		return nil
+	}
+	return fmt.Errorf("%s rules cannot be written as %s; they can be as %s, %s or %s", from, to, from, input.PermutationFormat, input.Parquet)
+}
+
+// Verbatim reports whether lines of one format, unchanged, are the other's.
+func Verbatim(from, to string) bool {
+	f, _ := rulefmt.Lookup(from)
+	t, _ := rulefmt.Lookup(to)
+	return f != nil && t != nil && f.WritableAs(t)
+}
+
+// A textWriter writes each rule as it was read, or else its permutation.
+type textWriter struct {
+	to         string
+	parser     *rulefmt.Parser // of that format
+	compressor io.Closer
+	out        *bufio.Writer // keeps its first error, so only the last write is checked
+	rules      int64
+	atStart    bool // of the whole output
+	midLine    bool
+
+	from     string // the format last seen
+	verbatim bool   // from it
+}
+
+func (s Spec) newTextWriter(out io.Writer, item int) (*textWriter, error) {
+	format, err := rulefmt.Lookup(s.Format)
+	if err != nil {
+		return nil, err
+	}
+	compressor, err := compression.NewWriter(s.Compression, out)
+	if err != nil {
+		return nil, err
+	}
+	return &textWriter{
+		to: s.Format, parser: format.NewParser(false), atStart: item == 0,
+		compressor: compressor, out: bufio.NewWriterSize(compressor, 64<<10),
+	}, nil
+}
+
+func (w *textWriter) keeps(format []byte) bool {
+	if string(format) != w.from {
+		w.from = string(format)
+		w.verbatim = Verbatim(w.from, w.to)
+	}
+	return w.verbatim
+}
+
+func (w *textWriter) Rule(r *input.Rule) error {
+	if w.midLine { // The rule before was the last of a file without a final newline.
+		_ = w.out.WriteByte('\n')
+	}
+	w.rules++
+	if w.keeps(r.Format) {
+		// A format may allow spellings that only some of its dialects do.
+		if w.from != w.to {
+			if _, err := w.parser.Parse(r.Text); err != nil {
+				return input.Errorf("the rule cannot be written as %s: %w", w.to, err)
+			}
+		}
+		return w.write(r.Text)
+	}
+	if err := CheckConversion(w.from, w.to); err != nil {
+		return input.Errorf("%w", err)
+	}
+	return w.write(append(rulefmt.AppendPermutation(w.out.AvailableBuffer(), r.Perm), '\n'))
+}
+
+func (w *textWriter) Between(text, format []byte) error {
+	if !w.keeps(format) {
+		return nil
+	}
+	if !w.atStart {
+		// Anywhere else, a byte-order mark would become part of a rule.
+		text = bytes.TrimPrefix(text, []byte(input.BOM))
+	}
+	return w.write(text)
+}
+
+func (w *textWriter) write(text []byte) error {
+	if len(text) > 0 && string(text) != input.BOM {
+		last := text[len(text)-1]
+		w.midLine = last != '\n' && last != '\r'
+	}
+	w.atStart = false
+	_, err := w.out.Write(text)
+	return err
+}
+
+func (w *textWriter) finish(shard *Shard) error {
+	shard.Records, shard.Unterminated = w.rules, w.midLine
+	return cmp.Or(w.out.Flush(), w.compressor.Close())
+}

@@ -1,0 +1,157 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// maxDrawnRank is the longest rule whose matrix, trace and steps are shown.
+// Each takes space in the square of the rank.
+const maxDrawnRank = 64
+
+// Explanation writes all about one permutation.
+func Explanation(w io.Writer, e *schemas.Explanation) {
+	p := perm.Perm(e.Permutation)
+	facts := grid{align: "l"}
+	if e.Rule != "" {
+		fmt.Fprintf(w, "%s\n\n", Escape(e.Rule))
+		facts.add("format", e.Format)
+	}
+	facts.add("permutation", abridge(p.String(), 300))
+	facts.add("rank", len(p))
+	facts.add("monotone", yesNo(e.Monotone))
+	facts.add("binarizable", yesNo(e.Binarizable))
+	facts.add("branching factor", e.BranchingFactor)
+	facts.add("tree", abridge(e.Tree, 600))
+	facts.write(w)
+
+	drawn := len(p) <= maxDrawnRank
+	switch {
+	case !drawn:
+		fmt.Fprintf(w, "\nThe matrix, the trace and the steps are shown up to rank %d.\n", maxDrawnRank)
+	case len(p) > 0:
+		matrix(w, p)
+		trace(p).write(w)
+	}
+	if drawn && len(p) > 2 {
+		virtualRules(w, perm.Factor(p))
+	}
+	for _, name := range e.Objectives {
+		c := e.Complexity[name]
+		fmt.Fprintf(w, "\nBest strategy for %s: complexity %s", name, cost(c.Complexity))
+		if c.CKYMin > 0 {
+			fmt.Fprintf(w, ", cky-min %d", c.CKYMin)
+		}
+		fmt.Fprintf(w, "\n %s\n", abridge(c.Strategy.String(), 600))
+		if objective, err := strategy.ParseObjective(name); drawn && err == nil {
+			steps(c.Strategy.Steps(p, objective)).write(w)
+		}
+	}
+}
+
+func yesNo(b bool) string {
+	if b {
+		return "yes"
+	}
+	return "no"
+}
+
+func matrix(w io.Writer, p perm.Perm) {
+	fmt.Fprintln(w, "\nPermutation matrix (source positions down, target positions across)")
+	width := len(fmt.Sprint(len(p))) + 1
+	fmt.Fprintf(w, " %*s", width, "")
+	for target := range p {
+		fmt.Fprintf(w, "%*d", width, target+1)
+	}
+	for source := range int32(len(p)) {
+		fmt.Fprintf(w, "\n%*d ", width, source+1)
+		for _, linked := range p {
+			cell := "·"
+			if linked == source+1 {
+				cell = "■"
+			}
+			fmt.Fprintf(w, "%*s", width, cell)
+		}
+	}
+	fmt.Fprintln(w)
+}
+
+func trace(p perm.Perm) *grid {
+	g := &grid{
+		title:  "Shift-reduce trace (Zhang and Gildea 2007, Table 1)",
+		header: []table.Row{{"stack", "input", "operation"}},
+		align:  "l",
+	}
+	for _, step := range perm.Trace(p) {
+		operation := "shift"
+		if step.Reduce != nil {
+			operation = "reduce by " + step.Reduce.String()
+		}
+		g.add(stack(step.Stack), numbers(p[step.Consumed:], " "), operation)
+	}
+	g.add(stack([]perm.Span{{Lo: 1, Hi: len(p)}}), "", "")
+	return g
+}
+
+func stack(spans []perm.Span) string {
+	words := make([]string, len(spans))
+	for i, s := range spans {
+		if words[i] = fmt.Sprint(s.Lo); s.Hi > s.Lo {
+			words[i] = fmt.Sprintf("[%d-%d]", s.Lo, s.Hi)
+		}
+	}
+	return strings.Join(words, " ")
+}
+
+func numbers(list []int32, separator string) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(list), "[]"), " ", separator)
+}
+
+// virtualRules writes a rule for each inner node of the tree, top down.
+func virtualRules(w io.Writer, tree *perm.Tree) {
+	fmt.Fprintln(w, "\nEquivalent rules of least rank (source side, target side; a number is a nonterminal of the rule)")
+	name := func(i int32) string {
+		switch lo, hi := tree.Node(int(i)).Source(); {
+		case int(i) == tree.Len()-1:
+			return "X"
+		case lo == hi:
+			return fmt.Sprint(lo)
+		default:
+			return fmt.Sprintf("V%d-%d", lo, hi)
+		}
+	}
+	for i := tree.Len() - 1; i >= 0; i-- {
+		node := tree.Node(i)
+		pattern := node.AppendPattern(nil)
+		source, target := make([]string, len(pattern)), make([]string, len(pattern))
+		for j, child := range node.Children() {
+			target[j] = name(child)
+			source[pattern[j]-1] = target[j]
+		}
+		if len(pattern) > 0 {
+			fmt.Fprintf(w, " %s -> %s, %s\n", name(int32(i)), strings.Join(source, " "), strings.Join(target, " "))
+		}
+	}
+}
+
+func steps(list []strategy.Step) *grid {
+	g := &grid{header: []table.Row{{"step", "combines", "with", "source spans", "target spans", "cost"}}, align: "rllr"}
+	set := func(p strategy.Part) string {
+		return "{" + numbers(slices.Sorted(slices.Values(p.Positions)), ",") + "}"
+	}
+	for i, s := range list {
+		g.add(i+1, set(s.Left), set(s.Right),
+			fmt.Sprintf("%d, %d -> %d", s.Left.SourceSpans, s.Right.SourceSpans, s.Result.SourceSpans),
+			fmt.Sprintf("%d, %d -> %d", s.Left.TargetSpans, s.Right.TargetSpans, s.Result.TargetSpans),
+			s.Cost)
+	}
+	return g
+}

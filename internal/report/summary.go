@@ -1,0 +1,71 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// shownInputs is the most files that are listed one by one.
+const shownInputs = 12
+
+// Summary writes what a job read and wrote.
+func Summary(w io.Writer, s *schemas.Summary) {
+	if len(s.Inputs) > 0 {
+		inputs(w, s.Inputs)
+	}
+	if out := s.Output; out != nil {
+		how := nonEmpty(out.Format, out.Compression)
+		if out.Shards > 0 {
+			how += ", " + Counted(int64(out.Shards), "shard")
+		}
+		fmt.Fprintf(w, "Wrote %s to %s (%s).\n", Counted(s.Records, "rule"), Escape(out.Path), how)
+	}
+	if s.Synthetic != "" {
+		fmt.Fprintf(w, "Synthetic data, from: %s\n", Escape(s.Synthetic))
+	}
+}
+
+func inputs(w io.Writer, all []schemas.Input) {
+	shown := all
+	if len(all) > shownInputs {
+		rest := schemas.Input{File: fmt.Sprintf("and %d more files", len(all)-shownInputs+1)}
+		for _, in := range all[shownInputs-1:] {
+			rest.Records += in.Records
+			rest.Rejected += in.Rejected
+			rest.OtherLines += in.OtherLines
+		}
+		shown = append(all[:shownInputs-1:shownInputs-1], rest)
+	}
+	g := grid{header: []table.Row{{"input", "format", "scores", "rules", "rejected", "other lines"}}, align: "lllr"}
+	for _, in := range shown {
+		g.add(Escape(in.File), Escape(nonEmpty(in.Format, in.Compression, in.Encoding)), cmp.Or(Escape(in.ScoreScale), "-"),
+			Count(in.Records), Count(in.Rejected), Count(in.OtherLines))
+	}
+	g.write(w)
+}
+
+// nonEmpty lists those of the words that are set.
+func nonEmpty(words ...string) string {
+	return strings.Join(slices.DeleteFunc(words, func(s string) bool { return s == "" }), ", ")
+}
+
+// Rejects writes the first bad records, and says where the rest are.
+func Rejects(w io.Writer, s *schemas.Summary) {
+	for _, r := range s.FirstRejects {
+		fmt.Fprintln(w, Escape(r.String()))
+	}
+	switch rejected := Counted(s.Rejected, "record") + " rejected"; {
+	case s.Rejected == 0:
+	case s.RejectsFile != "":
+		fmt.Fprintf(w, "%s, and kept in %s\n", rejected, Escape(s.RejectsFile))
+	default:
+		fmt.Fprintf(w, "%s; --rejects FILE keeps them all\n", rejected)
+	}
+}

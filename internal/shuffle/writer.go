@@ -1,0 +1,183 @@
+// Package shuffle groups more entries by key than fit in memory.
+//
+// Each work item adds its entries to a [Writer], which sorts them into runs
+// and cuts each run into one [Segment] for each partition. A small segment
+// carries its entries; a large one only names the part of a file that holds
+// them. Beam groups the segments by partition, and a [Reader] merges those of
+// one partition back into key order. A writer holds one run and a reader one
+// buffer for each segment, however many distinct keys there are.
+package shuffle
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"hash/crc32"
+	"io"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/storage"
+)
+
+// runBytes bounds a writer's memory, and there is one writer for each core.
+// At this size a billion short keys still make only a few thousand runs.
+const runBytes = 16 << 20
+
+// Partitions is the number of partitions that [Partition] hashes keys into:
+// enough to keep a large machine busy, and few enough that the segments'
+// names stay small beside the data.
+const Partitions = 64
+
+// Partition returns the hash partition of a key. It is the same in every
+// process.
+func Partition(key []byte) int {
+	return int(crc32.Checksum(key, castagnoli) % Partitions)
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// A Segment holds one run's entries for one partition, in key order.
+type Segment struct {
+	Partition int
+	// Origin and Run place the segment among the others, so that values come
+	// back in an order that does not depend on the runner.
+	Origin, Run int
+	Entries     int64
+
+	// The entries are either in Data, or in Size bytes of a file.
+	Data         []byte
+	Path         string
+	Offset, Size int64
+}
+
+// A Writer turns the entries of one work item into segments.
+type Writer struct {
+	// Origin is the work item's number.
+	Origin int
+	// Dir is the folder for runs.
+	Dir string
+	// InlineBytes is the most that the segments may carry themselves.
+	InlineBytes int
+	// Combine, if set, folds a later value into an earlier one of the same key
+	// and run, and returns the result. It may change acc.
+	Combine func(acc, value []byte) []byte
+
+	arena    []byte // the entries of the current run, encoded
+	index    []slot
+	runs     int
+	segments []Segment
+}
+
+// A slot stands for an entry while the run is sorted.
+type slot struct {
+	prefix    uint64 // the key's first bytes, which settle most comparisons
+	partition uint32
+	offset    uint32 // in the arena
+}
+
+const slotBytes = 16
+
+// Add adds an entry, copying its key and value.
+func (w *Writer) Add(ctx context.Context, partition int, key, value []byte) error {
+	var prefix [8]byte
+	copy(prefix[:], key)
+	w.index = append(w.index, slot{binary.BigEndian.Uint64(prefix[:]), uint32(partition), uint32(len(w.arena))})
+	w.arena = appendEntry(w.arena, key, value)
+	if len(w.arena)+slotBytes*len(w.index) < runBytes {
+		return nil
+	}
+	return w.spill(ctx)
+}
+
+// Close returns the segments of all the entries added.
+func (w *Writer) Close(ctx context.Context) ([]Segment, error) {
+	if len(w.arena) > w.InlineBytes {
+		err := w.spill(ctx)
+		return w.segments, err
+	}
+	var buf bytes.Buffer
+	run, err := w.writeRun(&buf)
+	for i, s := range run {
+		run[i].Data = buf.Bytes()[s.Offset : s.Offset+s.Size]
+	}
+	return w.segments, err
+}
+
+func (w *Writer) spill(ctx context.Context) error {
+	file, err := storage.CreateIn(ctx, w.Dir, "run")
+	if err != nil {
+		return err
+	}
+	return file.Fill(func(out io.Writer) error {
+		run, err := w.writeRun(out)
+		for i := range run {
+			run[i].Path = file.Path()
+		}
+		return err
+	})
+}
+
+// writeRun sorts the current run into out, and returns the segments that it
+// added to w.segments.
+func (w *Writer) writeRun(out io.Writer) ([]Segment, error) {
+	slices.SortFunc(w.index, func(a, b slot) int {
+		if a.partition != b.partition || a.prefix != b.prefix {
+			return cmp.Or(cmp.Compare(a.partition, b.partition), cmp.Compare(a.prefix, b.prefix))
+		}
+		return cmp.Or(bytes.Compare(w.key(a), w.key(b)), cmp.Compare(a.offset, b.offset))
+	})
+
+	first := len(w.segments)
+	var offset int64
+	var acc, entry []byte
+	for i := 0; i < len(w.index); {
+		head := w.index[i]
+		acc = append(acc[:0], w.value(head)...)
+		for i++; w.Combine != nil && i < len(w.index) && w.sameKey(head, w.index[i]); i++ {
+			acc = w.Combine(acc, w.value(w.index[i]))
+		}
+		entry = appendEntry(entry[:0], w.key(head), acc)
+		if _, err := out.Write(entry); err != nil {
+			return nil, err
+		}
+
+		if len(w.segments) == first || w.segments[len(w.segments)-1].Partition != int(head.partition) {
+			w.segments = append(w.segments, Segment{Partition: int(head.partition), Origin: w.Origin, Run: w.runs, Offset: offset})
+		}
+		s := &w.segments[len(w.segments)-1]
+		s.Entries++
+		s.Size += int64(len(entry))
+		offset += int64(len(entry))
+	}
+	w.arena, w.index = w.arena[:0], w.index[:0]
+	w.runs++
+	return w.segments[first:], nil
+}
+
+func (w *Writer) sameKey(a, b slot) bool {
+	return a.prefix == b.prefix && a.partition == b.partition && bytes.Equal(w.key(a), w.key(b))
+}
+
+func (w *Writer) key(s slot) []byte {
+	key, _ := cutField(w.arena[s.offset:])
+	return key
+}
+
+func (w *Writer) value(s slot) []byte {
+	_, rest := cutField(w.arena[s.offset:])
+	value, _ := cutField(rest)
+	return value
+}
+
+// An entry is two fields, the key and the value. A field is its length, as a
+// varint, and its bytes.
+func appendEntry(dst, key, value []byte) []byte {
+	dst = append(binary.AppendUvarint(dst, uint64(len(key))), key...)
+	return append(binary.AppendUvarint(dst, uint64(len(value))), value...)
+}
+
+func cutField(b []byte) (field, rest []byte) {
+	size, n := binary.Uvarint(b)
+	return b[n : n+int(size)], b[n+int(size):]
+}

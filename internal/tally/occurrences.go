@@ -1,0 +1,65 @@
+package tally
+
+import (
+	"cmp"
+	"encoding/binary"
+	"unicode/utf8"
+)
+
+// maxExampleBytes is how much of a rule's text is kept as an example.
+const maxExampleBytes = 1000
+
+// Occurrences are some of the rules that have one permutation: how many, and
+// the first of them.
+type Occurrences struct {
+	Count int64
+	Item  int
+	Line  int64 // in the item
+	Text  []byte
+}
+
+func (o Occurrences) compare(other Occurrences) int {
+	return cmp.Or(cmp.Compare(o.Item, other.Item), cmp.Compare(o.Line, other.Line))
+}
+
+// Merge adds other to o, copying its text if need be.
+func (o *Occurrences) Merge(other Occurrences) {
+	if o.Count == 0 || other.compare(*o) < 0 {
+		o.Item, o.Line, o.Text = other.Item, other.Line, append(o.Text[:0], other.Text...)
+	}
+	o.Count += other.Count
+}
+
+// Append appends the encoding of o, with its text abridged. The count comes
+// first, at a fixed width, so that [CombineOccurrences] can raise it in place.
+func (o Occurrences) Append(dst []byte) []byte {
+	dst = binary.LittleEndian.AppendUint64(dst, uint64(o.Count))
+	dst = binary.AppendUvarint(dst, uint64(o.Item))
+	dst = binary.AppendUvarint(dst, uint64(o.Line))
+	return Abridge(dst, o.Text)
+}
+
+// DecodeOccurrences reverses Append. The result's text is part of b.
+func DecodeOccurrences(b []byte) Occurrences {
+	item, i := binary.Uvarint(b[8:])
+	line, j := binary.Uvarint(b[8+i:])
+	return Occurrences{int64(binary.LittleEndian.Uint64(b)), int(item), int64(line), b[8+i+j:]}
+}
+
+// CombineOccurrences merges encoded occurrences into earlier ones.
+func CombineOccurrences(earlier, later []byte) []byte {
+	binary.LittleEndian.PutUint64(earlier, binary.LittleEndian.Uint64(earlier)+binary.LittleEndian.Uint64(later))
+	return earlier
+}
+
+// Abridge appends as much of a rule's text as an example keeps.
+func Abridge(dst, text []byte) []byte {
+	if len(text) <= maxExampleBytes {
+		return append(dst, text...)
+	}
+	n := maxExampleBytes
+	for n > maxExampleBytes-utf8.UTFMax && !utf8.RuneStart(text[n]) {
+		n--
+	}
+	return append(append(dst, text[:n]...), "…"...)
+}

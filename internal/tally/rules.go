@@ -1,0 +1,177 @@
+// Package tally accumulates the tables of an analysis. Tallies merge in any
+// order to the same result: the counts are integers, and every tie is broken
+// by position in the input.
+package tally
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// examples is the length of the lists of leading permutations.
+const examples = 5
+
+// Rules is the tally of some of the rules. Its zero value is that of none.
+type Rules struct {
+	Monotone                                    int64
+	Rank, NonBinarizableByRank, BranchingFactor schemas.Histogram
+
+	// The rest is about non-binarizable permutations, each of which is in just
+	// one of the tallies that get merged.
+	Distinct         int64
+	Complexity       []schemas.ComplexityTable // by objective
+	Frequent, Costly []Hard
+}
+
+// A Hard is a non-binarizable permutation, with all that is known about it.
+type Hard struct {
+	Perm            []int32
+	Occurrences     Occurrences
+	BranchingFactor int
+	Complexity      []schemas.Complexity // by objective
+}
+
+// AddHard counts every rule that has one non-binarizable permutation. It keeps
+// no reference to h's slices.
+func (t *Rules) AddHard(h Hard) {
+	n := h.Occurrences.Count
+	t.Distinct++
+	t.Rank.Add(len(h.Perm), n)
+	t.NonBinarizableByRank.Add(len(h.Perm), n)
+	t.BranchingFactor.Add(h.BranchingFactor, n)
+	t.reserve(len(h.Complexity))
+	for i, c := range h.Complexity {
+		table := &t.Complexity[i]
+		if c.Optimal > 0 {
+			table.Optimal.Add(c.Optimal, n)
+		} else {
+			table.Unproven.Add(c.Unproven, n)
+		}
+		if c.CKYMin > 0 {
+			table.CKYMin.Add(c.CKYMin, n)
+		}
+	}
+	t.Frequent = offer(t.Frequent, h, byCount)
+	t.Costly = offer(t.Costly, h, byCost)
+}
+
+// Merge adds other to t.
+func (t *Rules) Merge(other Rules) {
+	t.Monotone += other.Monotone
+	t.Rank.Merge(other.Rank)
+	t.NonBinarizableByRank.Merge(other.NonBinarizableByRank)
+	t.BranchingFactor.Merge(other.BranchingFactor)
+	t.Distinct += other.Distinct
+	t.reserve(len(other.Complexity))
+	for i, table := range other.Complexity {
+		t.Complexity[i].Optimal.Merge(table.Optimal)
+		t.Complexity[i].CKYMin.Merge(table.CKYMin)
+		t.Complexity[i].Unproven.Merge(table.Unproven)
+	}
+	for _, h := range other.Frequent {
+		t.Frequent = offer(t.Frequent, h, byCount)
+	}
+	for _, h := range other.Costly {
+		t.Costly = offer(t.Costly, h, byCost)
+	}
+}
+
+func (t *Rules) reserve(objectives int) {
+	for len(t.Complexity) < objectives {
+		t.Complexity = append(t.Complexity, schemas.ComplexityTable{})
+	}
+}
+
+// offer gives a copy of h its place among the leaders, if it has one.
+func offer(leaders []Hard, h Hard, order func(a, b Hard) int) []Hard {
+	if len(leaders) == examples && order(h, leaders[examples-1]) > 0 {
+		return leaders
+	}
+	h.Perm, h.Complexity, h.Occurrences.Text = slices.Clone(h.Perm), slices.Clone(h.Complexity), slices.Clone(h.Occurrences.Text)
+	i, _ := slices.BinarySearchFunc(leaders, h, order)
+	return slices.Insert(leaders[:min(len(leaders), examples-1)], i, h)
+}
+
+func byCount(a, b Hard) int {
+	return cmp.Or(cmp.Compare(b.Occurrences.Count, a.Occurrences.Count), a.Occurrences.compare(b.Occurrences))
+}
+
+func byCost(a, b Hard) int {
+	return cmp.Or(cmp.Compare(b.Complexity[0].Best(), a.Complexity[0].Best()), a.Occurrences.compare(b.Occurrences))
+}
+
+// A Sieve counts binarizable rules, and tells the caller which are not. Its
+// zero value is ready to use.
+type Sieve struct {
+	factorizer perm.Factorizer
+	monotone   int64
+	byRank     []int64 // a map would cost more than Algorithm 1 does
+}
+
+// Add counts n rules with the permutation p, and reports true, if p is
+// binarizable.
+func (s *Sieve) Add(p perm.Perm, n int64) bool {
+	switch {
+	case p.Monotone():
+		s.monotone += n
+	case !s.factorizer.Binarizable(p):
+		return false
+	}
+	for len(s.byRank) <= len(p) {
+		s.byRank = append(s.byRank, 0)
+	}
+	s.byRank[len(p)] += n
+	return true
+}
+
+// Tally returns the tally of the rules counted.
+func (s *Sieve) Tally() Rules {
+	t := Rules{Monotone: s.monotone}
+	for rank, n := range s.byRank {
+		t.Rank.Add(rank, n)
+		t.BranchingFactor.Add(min(rank, 2), n)
+	}
+	return t
+}
+
+// Analysis returns the tables, without a summary. The function example says
+// where the first of some occurrences is, and what its text is.
+func (t Rules) Analysis(objectives []string, example func(Occurrences) (schemas.Location, string, error)) (*schemas.RuleAnalysis, error) {
+	t.reserve(len(objectives))
+	a := &schemas.RuleAnalysis{
+		Binarizable:            t.Rank.Total() - t.NonBinarizableByRank.Total(),
+		Monotone:               t.Monotone,
+		Rank:                   t.Rank,
+		NonBinarizableByRank:   t.NonBinarizableByRank,
+		BranchingFactor:        t.BranchingFactor,
+		Objectives:             objectives,
+		Complexity:             byName(objectives, t.Complexity),
+		DistinctNonBinarizable: t.Distinct,
+	}
+	var all []schemas.Example
+	for _, h := range slices.Concat(t.Frequent, t.Costly) {
+		location, text, err := example(h.Occurrences)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, schemas.Example{
+			Permutation: h.Perm, Count: h.Occurrences.Count, BranchingFactor: h.BranchingFactor,
+			Complexity: byName(objectives, h.Complexity), Location: location, Rule: text,
+		})
+	}
+	// Empty lists are not nil, so that in JSON they are not null.
+	a.MostFrequent = append([]schemas.Example{}, all[:len(t.Frequent)]...)
+	a.MostCostly = append([]schemas.Example{}, all[len(t.Frequent):]...)
+	return a, nil
+}
+
+func byName[T any](objectives []string, values []T) map[string]T {
+	m := map[string]T{}
+	for i, name := range objectives {
+		m[name] = values[i]
+	}
+	return m
+}

@@ -1,0 +1,135 @@
+package pipelines
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// OutputOptions say where a job writes its records.
+type OutputOptions struct {
+	// Path is a file, "-" for standard output or, if it ends in a slash, a
+	// folder for shards and a manifest. A file named *.gz, *.bz2, *.zst or *.xz
+	// is compressed.
+	Path string
+	// Format is one of [Formats]. The default is Parquet for a folder or a file
+	// named *.parquet, and otherwise the format that the rules have.
+	Format string
+}
+
+// resolve returns the output's compression, and its format unless that is left
+// to the rules.
+func (o OutputOptions) resolve() (format, compression string, err error) {
+	if o.Path == "" {
+		return "", "", optionErrorf("no output: name a file or a folder/ with -o")
+	}
+	if err := checkChoice("--to", o.Format, Formats()...); err != nil {
+		return "", "", err
+	}
+	format, compression = output.Implied(o.Path)
+	if format != "" && o.Format != "" && format != o.Format {
+		return "", "", optionErrorf("%s is named as a %s file, but --to is %s", o.Path, format, o.Format)
+	}
+	format = cmp.Or(o.Format, format)
+	if format == "" && output.IsFolder(o.Path) {
+		format = input.Parquet
+	}
+	if format == input.Parquet && compression != "" {
+		return "", "", optionErrorf("%s: a Parquet file is compressed inside, and cannot be %s as well", o.Path, compression)
+	}
+	return format, compression, nil
+}
+
+// checkNotInput returns an error if writing to path would replace an input.
+func (j *job) checkNotInput(path string) error {
+	for f := range j.files {
+		if path != output.Stdout && storage.Within(f.Path, path) {
+			return fmt.Errorf("writing %s would replace the input %s", path, f.Name)
+		}
+	}
+	return nil
+}
+
+func (j *job) prepareOutput(ctx context.Context, path string) (err error) {
+	if err := j.checkNotInput(path); err != nil {
+		return err
+	}
+	if j.out, err = output.Open(path, j.Overwrite, j.Stdout, j.temp); err != nil {
+		return err
+	}
+	j.outPath, j.out.Synthetic = path, input.Synthetic(j.items)
+	for f := range j.files {
+		if len(f.Unread) > 0 {
+			j.Warn(fmt.Sprintf("%s: the columns %q are not copied to the output", f.Name, f.Unread))
+			break
+		}
+	}
+	return j.out.CheckReplaceable(ctx)
+}
+
+func (j *job) prepareRejects(path string) (err error) {
+	j.keepEmpty = path != ""
+	if path == "" && j.out != nil && !j.out.IsStream() {
+		path = storage.Beside(j.outPath, ".rejects")
+	}
+	switch {
+	case path == "":
+		return nil
+	case path == output.Stdout || output.IsFolder(path):
+		return optionErrorf("%s cannot take the bad records; --rejects names a file", path)
+	case j.out != nil && !j.out.IsStream() && storage.Within(path, j.outPath):
+		return optionErrorf("the bad records cannot go in the output; --rejects names a file outside %s", filepath.Clean(j.outPath))
+	}
+	if err := j.checkNotInput(path); err != nil {
+		return err
+	}
+	j.rejectsPath = path
+	j.rejects, err = storage.NewStage(path, j.Overwrite, j.temp)
+	return err
+}
+
+// rejectsDir returns the folder in which workers keep bad records, if they do.
+func (j *job) rejectsDir() string {
+	if j.rejects == nil {
+		return ""
+	}
+	return j.rejects.Dir
+}
+
+// commit publishes what a job has made, in as many work items as given, and
+// returns its summary. Everything is staged before anything is published.
+func (j *job) commit(ctx context.Context, o *outcome, items int) (s schemas.Summary, err error) {
+	s = o.summary
+	var stagedRejects string
+	if j.rejects != nil && (s.Rejected > 0 || j.keepEmpty) {
+		s.RejectsFile = j.rejectsPath
+		stagedRejects, err = j.rejects.Write(ctx, func(w io.Writer) error { return o.ledger.WriteRejects(ctx, w) })
+		if err != nil {
+			return s, storage.Named(j.rejectsPath, err)
+		}
+	}
+	if j.out != nil {
+		if s.Output, err = j.out.Commit(ctx, o.shards, items); err != nil {
+			return s, storage.Named(j.outPath, err)
+		}
+		if slices.ContainsFunc(o.shards, func(s output.Shard) bool { return s.Omitted }) {
+			j.Warn(j.outPath + ": some comments or blank lines were left out, as there was no rule near them to store them with")
+		}
+	}
+	// With the output in place it is too late to stop.
+	switch ctx := context.WithoutCancel(ctx); {
+	case stagedRejects != "":
+		err = j.rejects.Publish(ctx, stagedRejects)
+	case j.rejects != nil:
+		err = j.rejects.Withdraw() // An earlier run's would now mislead.
+	}
+	return s, err
+}

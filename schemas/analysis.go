@@ -1,0 +1,62 @@
+package schemas
+
+// A RuleAnalysis holds the tables of Huang et al. (2009) for a set of rules.
+// Each rule counts once for each time that it occurs.
+type RuleAnalysis struct {
+	Summary
+	Binarizable int64 `json:"binarizable"`
+	Monotone    int64 `json:"monotone"`
+
+	// Rank and NonBinarizableByRank are the paper's Figure 12.
+	Rank                 Histogram `json:"rank"`
+	NonBinarizableByRank Histogram `json:"non_binarizable_by_rank"`
+	BranchingFactor      Histogram `json:"branching_factor"`
+
+	// Objectives are the keys of Complexity, in the order asked for.
+	Objectives []string `json:"objectives"`
+	// Complexity is the paper's Table 4. It covers the non-binarizable rules.
+	Complexity map[string]ComplexityTable `json:"complexity"`
+
+	// DistinctNonBinarizable counts permutations, not rules.
+	DistinctNonBinarizable int64 `json:"distinct_non_binarizable"`
+	// MostFrequent and MostCostly are the leading few of those permutations,
+	// by count and by complexity under the first objective. A tie goes to the
+	// one that occurs first.
+	MostFrequent []Example `json:"most_frequent"`
+	MostCostly   []Example `json:"most_costly"`
+}
+
+// A ComplexityTable counts rules by their complexity under one objective.
+// Each rule is in either Optimal or Unproven.
+type ComplexityTable struct {
+	Optimal Histogram `json:"optimal"`
+	// CKYMin leaves out the rules that are too long for CKY.
+	CKYMin Histogram `json:"cky_min"`
+	// Unproven is keyed by the best cost found before the search gave up.
+	Unproven Histogram `json:"unproven"`
+}
+
+// A Complexity is what one permutation costs under one objective: the
+// exponent of the worst step. Exactly one of Optimal and Unproven is set.
+type Complexity struct {
+	Optimal int `json:"optimal,omitempty"`
+	// Unproven is the best cost found by a search that gave up.
+	Unproven int `json:"unproven,omitempty"`
+	// CKYMin is 0 for a permutation that is too long for CKY.
+	CKYMin int `json:"cky_min,omitempty"`
+}
+
+// Best returns the least cost known, proven or not.
+func (c Complexity) Best() int { return max(c.Optimal, c.Unproven) }
+
+// An Example is a non-binarizable permutation and the first rule that has it.
+type Example struct {
+	Permutation     []int32               `json:"permutation"`
+	Count           int64                 `json:"count"`
+	BranchingFactor int                   `json:"branching_factor"`
+	Complexity      map[string]Complexity `json:"complexity"`
+	Location
+	// Rule is the rule's text, cut short if it is very long, with bytes that
+	// are not UTF-8 escaped. It is empty if the input has only permutations.
+	Rule string `json:"rule,omitempty"`
+}

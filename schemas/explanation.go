@@ -1,0 +1,27 @@
+package schemas
+
+import "github.com/rulefold/rulefold/algo/strategy"
+
+// An Explanation is everything that can be said of one permutation.
+type Explanation struct {
+	// Rule and Format are set if the permutation was read from a rule.
+	Rule   string `json:"rule,omitempty"`
+	Format string `json:"format,omitempty"`
+
+	Permutation     []int32 `json:"permutation"`
+	Binarizable     bool    `json:"binarizable"`
+	Monotone        bool    `json:"monotone"`
+	BranchingFactor int     `json:"branching_factor"`
+	Tree            string  `json:"tree"`
+
+	// Objectives are the keys of Complexity, in the order asked for. Both are
+	// empty below rank 2, where there is nothing to combine.
+	Objectives []string                     `json:"objectives"`
+	Complexity map[string]ExplainedStrategy `json:"complexity"`
+}
+
+// An ExplainedStrategy is a complexity and a strategy that has it.
+type ExplainedStrategy struct {
+	Complexity
+	Strategy strategy.Strategy `json:"strategy"`
+}

@@ -1,0 +1,83 @@
+package transforms
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/tally"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+func init() {
+	register.DoFn5x1[context.Context, int, func(*shuffle.Segment) bool, func(*input.Item) bool, func(output.Shard), error](&annotateFn{})
+	register.Iter1[input.Item]()
+}
+
+// annotateFn reads an item again, and writes each rule with its verdicts. The
+// complexities of the non-binarizable ones arrive in the order of their lines.
+type annotateFn struct {
+	Output output.Spec
+
+	reader *input.Reader
+	// binary is the complexity of every binarizable rule that has a step.
+	binary []schemas.Complexity
+	pool   pool[output.Shard]
+}
+
+func (fn *annotateFn) Setup(ctx context.Context) error {
+	fn.reader = &input.Reader{Stage: progress.Writing}
+	judge, err := tally.NewJudge(fn.Output.Objectives, 0)
+	if err != nil {
+		return err
+	}
+	fn.binary, err = judge.Complexity(ctx, perm.Perm{1, 2}, nil)
+	return err
+}
+
+func (fn *annotateFn) ProcessElement(ctx context.Context, _ int, verdicts func(*shuffle.Segment) bool, items func(*input.Item) bool, shards func(output.Shard)) error {
+	segments, item := collect(verdicts), collect(items)[0]
+	return fn.pool.start(ctx, shards, func(ctx context.Context) (output.Shard, error) {
+		return fn.Output.WriteShard(ctx, item.Index, func(w output.Writer) error {
+			return fn.annotate(ctx, item, shuffle.NewReader(ctx, segments), w.(output.Annotator))
+		})
+	})
+}
+
+func (fn *annotateFn) FinishBundle(shards func(output.Shard)) error {
+	return fn.pool.drain(shards)
+}
+
+func (fn *annotateFn) Teardown() { fn.pool.stop() }
+
+func (fn *annotateFn) annotate(ctx context.Context, item input.Item, hard *shuffle.Reader, w output.Annotator) error {
+	var factorizer perm.Factorizer
+	none := make([]schemas.Complexity, len(fn.binary))
+	_, err := fn.reader.Read(ctx, item, input.Visitor{Detail: input.Whole, Between: w.Between, Rule: func(r *input.Rule) error {
+		tree := factorizer.Factor(r.Perm)
+		v := schemas.Verdict{
+			Rank:            int32(len(r.Perm)),
+			Binarizable:     tree.BranchingFactor() <= 2,
+			Monotone:        r.Perm.Monotone(),
+			BranchingFactor: int32(tree.BranchingFactor()),
+			Tree:            tree.String(),
+		}
+		switch {
+		case v.Rank < 2:
+			return w.Annotate(r, v, none)
+		case v.Binarizable:
+			return w.Annotate(r, v, fn.binary)
+		case hard.Next() && bytes.Equal(hard.Key(), lineKey(r.Line)):
+			return w.Annotate(r, v, decodeComplexity(hard.Value()))
+		}
+		return cmp.Or(hard.Err(), input.Errorf("%w", input.ErrChanged))
+	}})
+	return err
+}

@@ -1,0 +1,11 @@
+// Package transforms holds the Beam transforms that rulefold's jobs are built
+// from. To run a job, use package pipelines.
+//
+// A record is never a Beam element: that costs tens of times more than reading
+// it. The elements are work items, partial tallies, the names of files, and
+// sorted segments of distinct keys. Each DoFn handles a whole work item, on a
+// pool of goroutines, and emits what it adds up to.
+//
+// No DoFn changes anything but files under names of its own, and only the
+// names that it emits count. So a runner may retry any of them.
+package transforms

@@ -1,0 +1,60 @@
+package transforms
+
+import (
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/rulefold/rulefold/internal/shuffle"
+)
+
+func init() {
+	register.Function1x2(byPartition)
+	register.Emitter1[shuffle.Segment]()
+	register.Iter1[shuffle.Segment]()
+}
+
+// inlineBytes is the most data that one grouping passes through the runner,
+// which may hold it all in memory. The rest goes through temporary files.
+const inlineBytes = 16 << 20
+
+// A grouping is the way that anything which grows with the input gets grouped
+// by key. The DoFns before it put their entries in a writer, and emit the
+// writer's segments. Those after it merge a partition with a shuffle.Reader.
+type grouping struct {
+	TempDir string
+	// Writers is the number of work items that share the inline budget.
+	Writers int
+}
+
+// writer returns the writer of one work item.
+func (g grouping) writer(origin int) *shuffle.Writer {
+	return &shuffle.Writer{Origin: origin, Dir: g.TempDir, InlineBytes: inlineBytes / g.Writers}
+}
+
+// group makes a work item of each partition: its number, its segments and,
+// from each of the KV<int,T> collections joined, the values under that number.
+func group(s beam.Scope, segments beam.PCollection, joined ...beam.PCollection) beam.PCollection {
+	s = s.Scope("Group")
+	return beam.CoGroupByKey(s, append([]beam.PCollection{beam.ParDo(s, byPartition, segments)}, joined...)...)
+}
+
+func byPartition(s shuffle.Segment) (int, shuffle.Segment) { return s.Partition, s }
+
+// collect returns all the values of a Beam iterator.
+func collect[T any](next func(*T) bool) []T {
+	var all []T
+	for {
+		var value T
+		if !next(&value) {
+			return all
+		}
+		all = append(all, value)
+	}
+}
+
+// emitEach emits every one of the values.
+func emitEach[T any](emit func(T), values []T) {
+	for _, v := range values {
+		emit(v)
+	}
+}

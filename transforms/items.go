@@ -1,0 +1,28 @@
+package transforms
+
+import (
+	"reflect"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/tally"
+)
+
+// These are all the types of element.
+func init() {
+	beam.RegisterType(reflect.TypeFor[input.Item]())
+	beam.RegisterType(reflect.TypeFor[input.Receipt]())
+	beam.RegisterType(reflect.TypeFor[output.Shard]())
+	beam.RegisterType(reflect.TypeFor[shuffle.Segment]())
+	beam.RegisterType(reflect.TypeFor[tally.Rules]())
+}
+
+// spread returns a collection of work items that the runner is free to give to
+// different workers. Without the reshuffle it would fuse them with their source.
+func spread[T any](s beam.Scope, items []T) beam.PCollection {
+	s = s.Scope("Plan")
+	return beam.Reshuffle(s, beam.CreateList(s, items))
+}

@@ -1,0 +1,98 @@
+package transforms
+
+import (
+	"bytes"
+	"context"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/tally"
+)
+
+func init() {
+	register.DoFn5x1[context.Context, int, func(*shuffle.Segment) bool, func(tally.Rules), func(shuffle.Segment), error](&searchFn{})
+}
+
+// searchFn finds the complexity of each distinct permutation in a partition,
+// and tallies the rules that have it.
+type searchFn struct {
+	Objectives []string
+	MaxWork    int64
+	// Itemize sends each rule's complexity back to its item, as an entry whose
+	// key is its line.
+	Itemize  bool
+	Verdicts grouping
+
+	judge *tally.Judge
+	pool  pool[searched]
+}
+
+type searched struct {
+	tally    tally.Rules
+	verdicts []shuffle.Segment
+}
+
+func (fn *searchFn) Setup() (err error) {
+	fn.judge, err = tally.NewJudge(fn.Objectives, fn.MaxWork)
+	return err
+}
+
+func (fn *searchFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, tallies func(tally.Rules), verdicts func(shuffle.Segment)) error {
+	segments := collect(next)
+	return fn.pool.start(ctx, fn.deliver(tallies, verdicts), func(ctx context.Context) (searched, error) {
+		return fn.search(ctx, partition, segments)
+	})
+}
+
+func (fn *searchFn) FinishBundle(tallies func(tally.Rules), verdicts func(shuffle.Segment)) error {
+	return fn.pool.drain(fn.deliver(tallies, verdicts))
+}
+
+func (fn *searchFn) Teardown() { fn.pool.stop() }
+
+func (*searchFn) deliver(tallies func(tally.Rules), verdicts func(shuffle.Segment)) func(searched) {
+	return func(s searched) {
+		tallies(s.tally)
+		emitEach(verdicts, s.verdicts)
+	}
+}
+
+func (fn *searchFn) search(ctx context.Context, partition int, segments []shuffle.Segment) (s searched, err error) {
+	var (
+		in         = shuffle.NewReader(ctx, segments)
+		verdicts   = fn.Verdicts.writer(partition)
+		factorizer perm.Factorizer
+		h          tally.Hard
+		key        []byte
+	)
+	for more := in.Next(); more; {
+		key = append(key[:0], in.Key()...)
+		h.Perm, h.Occurrences.Count = decodeNumbers(h.Perm[:0], key), 0
+		h.BranchingFactor = factorizer.Factor(h.Perm).BranchingFactor()
+		if h.Complexity, err = fn.judge.Complexity(ctx, h.Perm, h.Complexity[:0]); err != nil {
+			return s, err
+		}
+
+		var entries int64
+		for ; more && bytes.Equal(in.Key(), key); more = in.Next() {
+			o := tally.DecodeOccurrences(in.Value())
+			h.Occurrences.Merge(o)
+			entries++
+			if fn.Itemize {
+				if err := verdicts.Add(ctx, o.Item, lineKey(o.Line), encodeComplexity(h.Complexity)); err != nil {
+					return s, err
+				}
+			}
+		}
+		s.tally.AddHard(h)
+		progress.Advance(ctx, progress.Searching, entries)
+	}
+	if err := in.Err(); err != nil {
+		return s, err
+	}
+	s.verdicts, err = verdicts.Close(ctx)
+	return s, err
+}
