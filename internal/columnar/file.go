@@ -52,9 +52,11 @@ func damaged(cause error) error { return fmt.Errorf("the Parquet file is damaged
 // the file, and do not check them all.
 func survive(err *error) {
 	if r := recover(); r != nil {
-		*err = damaged(fmt.Errorf("%v", r))
+		*err = damaged(panicError{fmt.Errorf("%v", r)})
 	}
 }
+
+type panicError struct{ error }
 
 // Metadata returns the value of a key in the footer, or "".
 func (f *File) Metadata(key string) string {
@@ -136,48 +138,3 @@ func (f *File) Column(name string) (Column, error) {
 
 // IsText reports whether the column holds strings rather than lists.
 func (c Column) IsText() bool { return c.leaf.MaxRepetitionLevel() == 0 }
-
-// pages reads one column of one row group.
-type pages struct {
-	reader *parquet.FilePages
-	page   parquet.Page
-	rows   int64 // that the footer promises
-}
-
-func (c Column) pages(r io.ReaderAt, group int) *pages {
-	return &pages{reader: c.chunk(group).PagesFrom(r), rows: c.file.footer.RowGroups()[group].NumRows()}
-}
-
-func (c Column) chunk(group int) *parquet.FileColumnChunk {
-	return c.file.footer.RowGroups()[group].ColumnChunks()[c.leaf.Index()].(*parquet.FileColumnChunk)
-}
-
-// next replaces p.page with the following page, or returns io.EOF.
-func (p *pages) next() (err error) {
-	defer survive(&err)
-	parquet.Release(p.page)
-	p.page = nil
-	page, err := p.reader.ReadPage()
-	switch {
-	case err == nil:
-		p.page = page
-		return nil
-	case err == io.EOF: //nolint:errorlint // A wrapped EOF is a page cut short.
-		return err
-	}
-	return damaged(err)
-}
-
-// checkRows is called after the last page. The page reader takes some kinds of
-// damage for the end of the column, and only the count reveals them.
-func (p *pages) checkRows(found int64) error {
-	if found != p.rows {
-		return damaged(fmt.Errorf("a row group of %d rows has a column of %d", p.rows, found))
-	}
-	return nil
-}
-
-func (p *pages) close() {
-	parquet.Release(p.page)
-	_ = p.reader.Close() // It only returns buffers to their pool.
-}

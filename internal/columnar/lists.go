@@ -44,14 +44,14 @@ func (c Column) ReadLists(r io.ReaderAt, group, limit int, visit func(Lists) err
 	d := listDecoder{empty: c.emptyLevel, present: byte(c.leaf.MaxDefinitionLevel())}
 	var rows int64
 	for {
-		err := p.next()
-		if err == io.EOF { //nolint:errorlint // Returned bare by next.
+		more, err := p.next()
+		if err != nil {
+			return err
+		}
+		if !more {
 			break
 		}
-		if err == nil {
-			err = d.load(p.page)
-		}
-		if err != nil {
+		if err := d.load(p.page); err != nil {
 			return err
 		}
 		for len(d.repetition) > 0 {
@@ -67,9 +67,9 @@ func (c Column) ReadLists(r io.ReaderAt, group, limit int, visit func(Lists) err
 		}
 	}
 	if len(d.lists.Offsets) == 0 {
-		return p.checkRows(0)
+		return p.finish(0)
 	}
-	if err := p.checkRows(rows + 1); err != nil {
+	if err := p.finish(rows + 1); err != nil {
 		return err
 	}
 	return visit(Lists{d.lists.Values, append(d.lists.Offsets, int32(len(d.lists.Values)))})

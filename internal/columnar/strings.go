@@ -2,10 +2,13 @@ package columnar
 
 import (
 	"cmp"
+	"errors"
 	"io"
 
 	"github.com/parquet-go/parquet-go"
 )
+
+var errNoMore = errors.New("a row past the end of its row group was asked for")
 
 // Strings reads a string column of one row group, row by row.
 type Strings struct {
@@ -51,15 +54,21 @@ func (s *Strings) fill() (err error) {
 			return nil
 		}
 	}
-	switch err := s.pages.next(); err { //nolint:errorlint // Returned bare by next.
-	case nil:
-		s.reader = s.pages.page.Values()
-		return nil
-	case io.EOF:
-		return cmp.Or(s.pages.checkRows(s.rows), err)
-	default:
-		return err
+	more, err := s.pages.next()
+	if !more {
+		return cmp.Or(err, s.pages.finish(s.rows), errNoMore)
 	}
+	s.reader = s.pages.page.Values()
+	return nil
+}
+
+// Finish returns an error unless the rows read are all that the column has.
+func (s *Strings) Finish() error {
+	rows := s.rows
+	if _, err := s.Next(); !errors.Is(err, errNoMore) {
+		return cmp.Or(err, s.pages.finish(rows+1))
+	}
+	return nil
 }
 
 // Close releases the reader's buffers.

@@ -110,7 +110,7 @@ func (s *scan) textColumn(column columnar.Column, group int, rows int64) error {
 		}
 		s.receipt.Lines++
 	}
-	return nil
+	return texts.Finish()
 }
 
 // eachList calls visit for each row of a list column.
@@ -179,7 +179,7 @@ func (s *scan) storedRules(footer *columnar.File, column columnar.Column, group 
 		defer readers[i].Close()
 	}
 	scale := []byte(s.item.File.Scores)
-	return s.eachList(column, group, func(list []int32) (err error) {
+	err := s.eachList(column, group, func(list []int32) (err error) {
 		var row [len(columns)][]byte
 		for i, r := range readers {
 			if row[i], err = r.Next(); err != nil {
@@ -202,6 +202,10 @@ func (s *scan) storedRules(footer *columnar.File, column columnar.Column, group 
 		}
 		return s.between(row[storedAfter])
 	})
+	for i := 0; err == nil && i < len(readers); i++ {
+		err = readers[i].Finish()
+	}
+	return err
 }
 
 // StoredText returns the text of the rule in a row of a file whose Stored is

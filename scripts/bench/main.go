@@ -18,7 +18,13 @@ import (
 var benchmarks = []struct {
 	name string
 	run  func(*suite, context.Context) error
-}{}
+}{
+	{"memory", (*suite).memory},
+	{"parquet", (*suite).parquet},
+	{"text", (*suite).text},
+	{"factor", (*suite).factor},
+	{"search", (*suite).search},
+}
 
 func main() {
 	log.SetFlags(0)

@@ -1,0 +1,54 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+
+	"github.com/rulefold/rulefold/internal/report"
+)
+
+// memory measures the main job's peak resident size at two sizes of input, for
+// ordinary rules and for rules whose permutations all differ.
+//
+// Linux counts the memory of the process that starts a command into the
+// command's peak, so this benchmark runs first, while that is still small.
+func (s *suite) memory(ctx context.Context) error {
+	rows := []table.Row{{"synthetic rules", "count", "distinct non-binarizable", "seconds", "peak MB"}}
+	for _, c := range []struct {
+		title, file string
+		records     int64
+		flags       []string
+	}{
+		{"the paper's shares", "rules.parquet", paperRules, nil},
+		{"random, rank 12", "distinct.parquet", 10_000_000, []string{"--rank", "12", "--bare"}},
+	} {
+		var peaks []float64
+		for _, records := range []int64{c.records / 10, c.records} {
+			in, err := s.generate(ctx, c.file, records, c.flags...)
+			if err != nil {
+				return err
+			}
+			start := time.Now()
+			a, state, err := s.analyze(ctx, in)
+			if err != nil {
+				return err
+			}
+			peak, err := peakBytes(state)
+			if err != nil {
+				return err
+			}
+			peaks = append(peaks, float64(peak)/1e6)
+			rows = append(rows, table.Row{
+				c.title, report.Count(records), report.Count(a.DistinctNonBinarizable),
+				fmt.Sprintf("%.1f", time.Since(start).Seconds()), peak / 1e6,
+			})
+		}
+		s.atMost("memory, "+c.title+": peak MB", peaks[1], 500)
+		s.atMost("memory, "+c.title+": peak / peak at a tenth", peaks[1]/peaks[0], 1.5)
+	}
+	s.table("Memory", rows)
+	return nil
+}

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"strconv"
+	"sync/atomic"
+	"time"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+	"github.com/parquet-go/parquet-go"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rulefold/rulefold/internal/report"
+)
+
+// parquet races the main job against only reading its column, and against
+// DuckDB only grouping by it.
+func (s *suite) parquet(ctx context.Context) error {
+	in, err := s.generate(ctx, "rules.parquet", paperRules)
+	if err != nil {
+		return err
+	}
+	cores := runtime.GOMAXPROCS(0)
+	seconds, err := race(
+		s.analyzing(ctx, in),
+		wholly(func() error { return scanPages(in, cores) }),
+		wholly(func() error { return scanPages(in, 1) }),
+		func() (time.Duration, error) { return s.duckdb(ctx, in, cores) },
+	)
+	if err != nil {
+		return err
+	}
+	s.table(fmt.Sprintf("Parquet, %s synthetic rules", report.Count(in.records)),
+		against(seconds, "rulefold analyze", "bare page scan, every core", "bare page scan, one core", "DuckDB GROUP BY, every core"))
+	s.atMost("Parquet: analyze / bare page scan on every core", seconds[0]/seconds[1], 3)
+	s.atMost("Parquet: analyze / DuckDB", seconds[0]/seconds[3], 1)
+	return nil
+}
+
+// against tabulates times, with the first as a multiple of each.
+func against(seconds []float64, names ...string) []table.Row {
+	rows := []table.Row{{"job", "seconds", "analyze / this"}}
+	for i, name := range names {
+		rows = append(rows, table.Row{name, fmt.Sprintf("%.2f", seconds[i]), fmt.Sprintf("%.2f", seconds[0]/seconds[i])})
+	}
+	return rows
+}
+
+// scanPages decodes the levels and values of the permutation column, and does
+// nothing with them.
+func scanPages(in input, cores int) error {
+	f, err := os.Open(in.path)
+	if err != nil {
+		return err
+	}
+	defer f.Close() //nolint:errcheck // Only read.
+	info, err := f.Stat()
+	if err != nil {
+		return err
+	}
+	file, err := parquet.OpenFile(f, info.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(256<<10))
+	if err != nil {
+		return err
+	}
+	column, ok := file.Schema().Lookup("permutation", "list", "element")
+	if !ok {
+		return fmt.Errorf("%s has no permutation column", in.path)
+	}
+
+	var rows atomic.Int64
+	var g errgroup.Group
+	g.SetLimit(cores)
+	for _, group := range file.RowGroups() {
+		g.Go(func() error {
+			pages := group.ColumnChunks()[column.ColumnIndex].Pages()
+			for {
+				page, err := pages.ReadPage() // which decodes it
+				if errors.Is(err, io.EOF) {
+					return pages.Close()
+				}
+				if err != nil {
+					return err
+				}
+				rows.Add(page.NumRows())
+				parquet.Release(page)
+			}
+		})
+	}
+	if err := g.Wait(); err != nil {
+		return err
+	}
+	return in.check("the page scan", rows.Load())
+}
+
+func (s *suite) duckdb(ctx context.Context, in input, cores int) (time.Duration, error) {
+	out, err := s.script(ctx, "duckdb_group.py", nil, in.path, strconv.Itoa(cores))
+	if err != nil {
+		return 0, err
+	}
+	var seconds float64
+	var rows int64
+	if _, err := fmt.Sscan(string(out), &seconds, &rows); err != nil {
+		return 0, fmt.Errorf("DuckDB printed %q: %w", out, err)
+	}
+	return time.Duration(seconds * float64(time.Second)), in.check("DuckDB", rows)
+}

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rulefold/rulefold/internal/report"
+)
+
+// text races the main job on plain Hiero rules against only finding the lines.
+func (s *suite) text(ctx context.Context) error {
+	in, err := s.generate(ctx, "rules.txt", 20_000_000)
+	if err != nil {
+		return err
+	}
+	seconds, err := race(
+		s.analyzing(ctx, in),
+		wholly(func() error { return scanLines(in, runtime.GOMAXPROCS(0)) }),
+		wholly(func() error { return scanLines(in, 1) }),
+	)
+	if err != nil {
+		return err
+	}
+	s.table(fmt.Sprintf("Plain text, %s synthetic Hiero rules", report.Count(in.records)),
+		against(seconds, "rulefold analyze", "bare line scan, every core", "bare line scan, one core"))
+	s.atMost("text: analyze / bare line scan on every core", seconds[0]/seconds[1], 10)
+	return nil
+}
+
+// scanLines reads each line of the file, and does nothing with it.
+func scanLines(in input, cores int) error {
+	f, err := os.Open(in.path)
+	if err != nil {
+		return err
+	}
+	defer f.Close() //nolint:errcheck // Only read.
+	info, err := f.Stat()
+	if err != nil {
+		return err
+	}
+	var lines atomic.Int64
+	var g errgroup.Group
+	for i := range int64(cores) {
+		g.Go(func() error {
+			start, end := info.Size()*i/int64(cores), info.Size()*(i+1)/int64(cores)
+			r := bufio.NewReaderSize(io.NewSectionReader(f, start, end-start), 256<<10)
+			for n := int64(0); ; n++ {
+				if _, err := r.ReadSlice('\n'); err != nil {
+					lines.Add(n)
+					return ignoreEOF(err)
+				}
+			}
+		})
+	}
+	if err := g.Wait(); err != nil {
+		return err
+	}
+	return in.check("the line scan", lines.Load())
+}
+
+func ignoreEOF(err error) error {
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}

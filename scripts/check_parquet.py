@@ -1,0 +1,205 @@
+"""Check that rulefold and other Parquet libraries can read each other's files.
+
+Usage: check_parquet.py RULEFOLD
+"""
+
+import itertools
+import json
+import random
+import subprocess
+import sys
+import tempfile
+import unittest
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+RULEFOLD = "rulefold"
+
+
+def rulefold(*args: object, status: int = 0) -> str:
+    """Run the command, check its exit status, and return its standard output."""
+    done = subprocess.run(
+        [RULEFOLD, *map(str, args)], capture_output=True, text=True, check=False
+    )
+    if done.returncode != status:
+        raise AssertionError(f"{args}: exit status {done.returncode}\n{done.stderr}")
+    return done.stdout
+
+
+def permutations(count: int) -> list[list[int]]:
+    """Return seeded random permutations, of ranks on both sides of 8."""
+    rng = random.Random(1)
+    ranks = (rng.choice([0, 1, 2, 2, 3, 4, 8, 9]) for _ in range(count))
+    return [rng.sample(range(1, rank + 1), rank) for rank in ranks]
+
+
+class Case(unittest.TestCase):
+    """A test with a folder of its own."""
+
+    def setUp(self) -> None:
+        self.dir = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.file = self.dir / "rules.parquet"
+
+
+class TheirFiles(Case):
+    """Files from other writers give the permutations that were written."""
+
+    rows = permutations(3000)
+
+    def check(self) -> None:
+        text = rulefold("convert", self.file, "-o", "-")
+        want = [" ".join(map(str, row)) or "()" for row in self.rows]
+        self.assertEqual(text.splitlines(), want)
+        ranks = json.loads(rulefold("analyze", self.file, "--json"))["rank"]
+        self.assertEqual(ranks, Counter(str(len(row)) for row in self.rows))
+
+    def write(self, kind: pa.DataType, nullable: bool = True, **options: Any) -> None:
+        schema = pa.schema([pa.field("permutation", kind, nullable)])
+        pq.write_table(pa.table([self.rows], schema=schema), self.file, **options)
+
+    def test_widths_and_layouts(self) -> None:
+        for sign, bits in itertools.product(["int", "uint"], [8, 16, 32, 64]):
+            with self.subTest(type=f"{sign}{bits}"):
+                self.write(pa.list_(pa.type_for_alias(f"{sign}{bits}")))
+                self.check()
+        for outer, inner, compliant in itertools.product([True, False], repeat=3):
+            with self.subTest(list=outer, element=inner, compliant=compliant):
+                kind = pa.large_list(pa.field("item", pa.int32(), inner))
+                self.write(kind, outer, use_compliant_nested_type=compliant)
+                self.check()
+
+    def test_codecs_and_page_versions(self) -> None:
+        codecs = ["none", "snappy", "gzip", "brotli", "lz4", "zstd"]
+        for codec, version in itertools.product(codecs, ["1.0", "2.0"]):
+            with self.subTest(codec=codec, version=version):
+                self.write(
+                    pa.list_(pa.int64()),
+                    compression=codec,
+                    data_page_version=version,
+                    data_page_size=200,
+                    write_batch_size=7,
+                    row_group_size=700,
+                    write_page_checksum=True,
+                )
+                self.check()
+
+    def test_encodings(self) -> None:
+        encodings = ["PLAIN", "DELTA_BINARY_PACKED", "BYTE_STREAM_SPLIT"]
+        for encoding, kind in itertools.product(encodings, [pa.int32(), pa.int64()]):
+            with self.subTest(encoding=encoding, kind=str(kind)):
+                self.write(
+                    pa.list_(kind), use_dictionary=False, column_encoding=encoding
+                )
+                self.check()
+        with self.subTest("a dictionary that is abandoned"):
+            self.write(
+                pa.list_(pa.int32()), dictionary_pagesize_limit=8, write_batch_size=7
+            )
+            self.check()
+
+    def test_duckdb_and_polars(self) -> None:
+        table = pa.table({"permutation": self.rows})
+        for kind, version in itertools.product(["TINYINT", "BIGINT"], ["V1", "V2"]):
+            with self.subTest(kind=kind, version=version):
+                query = f"SELECT permutation::{kind}[] AS permutation FROM t"
+                duckdb.from_arrow(table).query(
+                    "t", f"COPY ({query}) TO '{self.file}' (PARQUET_VERSION {version})"
+                )
+                self.check()
+        pl.DataFrame({"permutation": self.rows}).write_parquet(self.file)
+        self.check()
+
+    def test_fixed_size_and_untyped_lists(self) -> None:
+        self.rows = [[2, 1, 3]] * 5
+        self.write(pa.list_(pa.int16(), 3))
+        self.check()
+        self.rows = [[]] * 5
+        self.write(pa.list_(pa.null()))
+        self.check()
+
+    def test_bad_rows(self) -> None:
+        rows = [[1], [], None, [1, None], [2**32 + 1], [0], [1, 1], [257], [2, 1]]
+        pq.write_table(pa.table({"permutation": rows}), self.file)
+        result = json.loads(rulefold("analyze", self.file, "--json", status=3))
+        self.assertEqual(result["rank"], {"0": 1, "1": 1, "2": 1})
+        self.assertEqual(result["rejected"], 6)
+        self.assertEqual([r["line"] for r in result["first_rejects"]], [3, 4, 5, 6, 7])
+
+    def test_column_of_text(self) -> None:
+        rule = "[X] ||| [X,1] a [X,2] ||| [X,2] [X,1] ||| 1"
+        for encoding in ["PLAIN", "DELTA_LENGTH_BYTE_ARRAY", "DELTA_BYTE_ARRAY"]:
+            table = pa.table({"rule": [rule, None, rule + "\n"]})
+            pq.write_table(
+                table, self.file, use_dictionary=False, column_encoding=encoding
+            )
+            text = rulefold(
+                "convert", self.file, "--column", "rule", "-o", "-", status=3
+            )
+            self.assertEqual(text, 2 * (rule + "\n"))
+
+
+class OurFiles(Case):
+    """Other readers find in our files what we wrote, with or without filters."""
+
+    def test_values_and_filters(self) -> None:
+        # Enough rules for several shards, which are joined into one file.
+        text = self.dir / "rules.txt"
+        rulefold("generate", "--records", 300_000, "-o", text)
+        with text.open("a", encoding="utf-8") as f:
+            f.write("[Ünique] ||| thé ||| ||| \n")
+        analysis = json.loads(
+            rulefold("analyze", text, "--annotate", self.file, "--json")
+        )
+        lines = text.read_text(encoding="utf-8").splitlines()
+        written = rulefold("convert", text, "--to", "permutation", "-o", "-")
+        lists = [[int(n) for n in p.strip("()").split()] for p in written.splitlines()]
+
+        parquet = pq.ParquetFile(self.file)
+        self.assertGreater(parquet.num_row_groups, 1)
+        paths = [parquet.schema.column(i).path for i in range(len(parquet.schema))]
+        self.assertIn("permutation.list.element", paths)
+        table, relation = pq.read_table(self.file), duckdb.read_parquet(str(self.file))
+        for read in [table, relation.to_arrow_table(), pl.read_parquet(self.file)]:
+            frame = pl.DataFrame(read)
+            self.assertTrue(frame["text"].to_list() == lines)
+            self.assertTrue(frame["permutation"].to_list() == lists)
+
+        # A filter skips row groups by their statistics, so it finds wrong ones.
+        for name in table.column_names:
+            if name == "permutation":
+                continue
+            counts = Counter(table[name].drop_null().to_pylist())
+            for value in {min(counts), max(counts)} if counts else ():
+                with self.subTest(column=name, value=value):
+                    where = [(name, "=", value)]
+                    by_arrow = pq.read_table(self.file, columns=[name], filters=where)
+                    by_duckdb = duckdb.execute(
+                        f'SELECT count(*) FROM read_parquet(?) WHERE "{name}" = ?',
+                        [str(self.file), value],
+                    ).fetchall()
+                    by_polars = pl.scan_parquet(self.file).filter(pl.col(name) == value)
+                    self.assertEqual(by_arrow.num_rows, counts[value])
+                    self.assertEqual(by_duckdb, [(counts[value],)])
+                    self.assertEqual(by_polars.collect().height, counts[value])
+
+        query = "SELECT optimal_parse::TEXT, count(*) FROM t WHERE NOT binarizable"
+        optimal = dict(relation.query("t", query + " GROUP BY ALL").fetchall())
+        self.assertEqual(optimal, analysis["complexity"]["parse"]["optimal"])
+
+    def test_filtered_file_converts_back(self) -> None:
+        rulefold("generate", "--records", 2000, "-o", self.file)
+        kept = duckdb.read_parquet(str(self.file)).filter("len(permutation) > 3")
+        kept.write_parquet(str(self.dir / "kept.parquet"))
+        text = rulefold("convert", self.dir / "kept.parquet", "-o", "-")
+        self.assertEqual([(s,) for s in text.splitlines()], kept["text"].fetchall())
+
+
+if __name__ == "__main__":
+    RULEFOLD = str(Path(sys.argv.pop(1)).resolve())
+    unittest.main()
