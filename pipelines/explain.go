@@ -87,6 +87,10 @@ func parseOne(text, formatName string) (perm.Perm, string, error) {
 	case strings.Contains(text, "\n"):
 		return nil, "", errors.New("explain takes one rule; analyze takes many")
 	}
+	if formatName == "" && strings.Trim(text, "0123456789 \t,;()[]") == "" {
+		// One line of numbers is meant as a permutation, even if it is not one.
+		formatName = input.PermutationFormat
+	}
 	format, err := rulefmt.Choose(formatName, [][]byte{[]byte(text)})
 	if err != nil {
 		return nil, "", err

@@ -83,7 +83,7 @@ func (j *job) plan(ctx context.Context, o InputOptions, outPath string) (err err
 	}
 	j.items, err = input.Plan(ctx, o.Paths, input.Options{
 		Format: o.Format, Column: o.Column, Encoding: o.Encoding, Scores: o.Scores,
-		Stdin: j.Stdin, TempDir: j.temp, Warn: j.Warn,
+		Whole: outPath != "", Stdin: j.Stdin, TempDir: j.temp, Warn: j.Warn,
 	})
 	if err != nil {
 		return err

@@ -128,7 +128,7 @@ func (f *File) Column(name string) (Column, error) {
 		// A writer that sees only empty lists gives their elements no type.
 		integers := kind == parquet.Int32 || kind == parquet.Int64 || leaf.Type().String() == "NULL"
 		depth := leaf.MaxRepetitionLevel()
-		if depth == 1 && integers || depth == 0 && kind == parquet.ByteArray {
+		if depth == 1 && integers && leaf.MaxDefinitionLevel() < 128 || depth == 0 && kind == parquet.ByteArray {
 			return c, nil
 		}
 		holds = strings.Repeat("lists of ", depth) + leaf.Type().String()

@@ -18,22 +18,35 @@ const (
 	Overflow                           // in place of a larger integer
 )
 
-// Lists holds consecutive rows of a list column, end to end.
+// Lists holds consecutive rows of a list column, end to end, as its page does.
 type Lists struct {
-	Values []int32
-	// Row i is Values[Offsets[i]:Offsets[i+1]].
+	// Codes are the values or, if there is a Dictionary, indexes into it.
+	Codes, Dictionary []int32
+	// Row i has the codes from Offsets[i] up to Offsets[i+1].
 	Offsets []int32
 }
 
 // Len returns the number of rows.
 func (l Lists) Len() int { return len(l.Offsets) - 1 }
 
-// Row returns row i.
-func (l Lists) Row(i int) []int32 { return l.Values[l.Offsets[i]:l.Offsets[i+1]] }
+// AppendRow appends the values of row i to dst.
+func (l Lists) AppendRow(dst []int32, i int) []int32 {
+	return appendValues(dst, l.Codes[l.Offsets[i]:l.Offsets[i+1]], l.Dictionary)
+}
 
-// stride is how many levels are decoded at a time: few enough to stay in the
-// processor's cache until they are visited, however large a page is.
-const stride = 8 << 10
+func appendValues(dst, codes, dictionary []int32) []int32 {
+	if dictionary == nil {
+		return append(dst, codes...)
+	}
+	for _, code := range codes {
+		dst = append(dst, dictionary[code]) // The page reader has checked the range.
+	}
+	return dst
+}
+
+// Stride is the most codes that [Lists] of several rows have: few enough to stay
+// in the processor's cache until they are visited, however large a page is.
+const Stride = 4 << 10
 
 // ReadLists calls visit with all the rows of a row group, some at a time. The
 // lists are valid until it returns. A list longer than limit may be cut short,
@@ -41,63 +54,65 @@ const stride = 8 << 10
 func (c Column) ReadLists(r io.ReaderAt, group, limit int, visit func(Lists) error) error {
 	p := c.pages(r, group)
 	defer p.close()
-	d := listDecoder{empty: c.emptyLevel, present: byte(c.leaf.MaxDefinitionLevel())}
-	var rows int64
+	d := listDecoder{empty: c.emptyLevel, present: byte(c.leaf.MaxDefinitionLevel()), limit: limit, visit: visit}
 	for {
 		more, err := p.next()
 		if err != nil {
 			return err
 		}
 		if !more {
-			break
+			if err := d.closeRow(); err != nil {
+				return err
+			}
+			return p.finish(d.rows)
 		}
 		if err := d.load(p.page); err != nil {
 			return err
 		}
 		for len(d.repetition) > 0 {
-			if err := d.decode(); err != nil {
+			if err := d.step(); err != nil {
 				return err
 			}
-			// The last row begun may go on in the next stride, or the next page.
-			if err := visit(d.lists); err != nil {
-				return err
-			}
-			rows += int64(d.lists.Len())
-			d.keepLast(limit + 1)
 		}
 	}
-	if len(d.lists.Offsets) == 0 {
-		return p.finish(0)
-	}
-	if err := p.finish(rows + 1); err != nil {
-		return err
-	}
-	return visit(Lists{d.lists.Values, append(d.lists.Offsets, int32(len(d.lists.Values)))})
 }
 
 // A listDecoder turns a page's levels and values into lists.
+//
+// A level belongs to an element, or stands for a list that has none. Its
+// repetition level is 0 if it begins a row, and otherwise 1. Its definition
+// level says whether it has a value.
 type listDecoder struct {
 	empty, present byte // definition levels
-	// lists has an offset for each row begun, so its last row is not visible.
-	lists Lists
+	limit          int
+	visit          func(Lists) error
+	rows           int64 // visited
 
 	// What remains of the page.
 	repetition, definition []byte
-	values                 []int32 // indexes into dictionary, if indexed
-	indexed                bool
+	codes                  []int32
+	dictionary             []int32 // nil unless the page uses it
 
-	dictionary []int32
-	narrowed   []int32 // backs values, for a page of 64-bit integers
+	// A row that has been begun level by level. It may go on in the next page.
+	open bool
+	row  []int32
+
+	offsets         offsetBuffer
+	groupDictionary []int32
+	narrowed        []int32 // backs codes, for a page of 64-bit integers
 }
 
 func (d *listDecoder) load(page parquet.Page) error {
 	d.repetition, d.definition = page.RepetitionLevels(), page.DefinitionLevels()
-	d.values = asInt32(&d.narrowed, page.Data())
+	d.codes, d.dictionary = asInt32(&d.narrowed, page.Data()), nil
 	// A row group has one dictionary, though its later pages may not use it.
-	if d.indexed = page.Dictionary() != nil; d.indexed && d.dictionary == nil {
-		d.dictionary = asInt32(new([]int32), page.Dictionary().Page().Data())
+	if page.Dictionary() != nil {
+		if d.groupDictionary == nil {
+			d.groupDictionary = asInt32(new([]int32), page.Dictionary().Page().Data())
+		}
+		d.dictionary = d.groupDictionary
 	}
-	if len(d.repetition) != len(d.definition) || count(d.definition, d.present) != len(d.values) ||
+	if len(d.repetition) != len(d.definition) || count(d.definition, d.present) != len(d.codes) ||
 		count(d.repetition, 0)+count(d.repetition, 1) != len(d.repetition) {
 		return damaged(errors.New("a page's levels do not match its values"))
 	}
@@ -126,68 +141,62 @@ func asInt32(buf *[]int32, data encoding.Values) []int32 {
 	return nil
 }
 
-// decode moves one stride of the page into d.lists.
-func (d *listDecoder) decode() error {
-	n := min(stride, len(d.repetition))
-	repetition, definition := d.repetition[:n], d.definition[:n]
-	if len(d.lists.Offsets) == 0 && repetition[0] != 0 {
-		return damaged(errors.New("a row group starts in the middle of a list"))
+// step decodes up to a stride of the page. Whole rows without nulls, which is
+// nearly all of any real file, are visited in place.
+func (d *listDecoder) step() error {
+	n := bytes.LastIndexByte(d.repetition[:min(Stride, len(d.repetition))], 0)
+	if n <= 0 || d.repetition[0] != 0 {
+		// The levels up to the next row's are not known to be a whole row.
+		if n = bytes.IndexByte(d.repetition[1:], 0) + 1; n == 0 {
+			n = len(d.repetition)
+		}
+		return d.levelByLevel(n)
 	}
-	values := d.values[:count(definition, d.present)]
-	d.repetition, d.definition, d.values = d.repetition[n:], d.definition[n:], d.values[len(values):]
+	values := count(d.definition[:n], d.present)
+	if values+count(d.definition[:n], d.empty) < n {
+		return d.levelByLevel(n)
+	}
+	if err := d.closeRow(); err != nil {
+		return err
+	}
+	lists := Lists{d.codes[:values], d.dictionary, d.offsets.fill(d.repetition[:n], d.definition[:n], d.empty)}
+	d.repetition, d.definition, d.codes = d.repetition[n:], d.definition[n:], d.codes[values:]
+	d.rows += int64(lists.Len())
+	return d.visit(lists)
+}
 
-	if len(values)+count(definition, d.empty) == n {
-		d.appendOffsets(repetition, definition)
-		d.appendValues(values)
-		return nil
-	}
-	// There are nulls, which are bad records and need not be quick.
-	for i, level := range definition {
-		if repetition[i] == 0 {
-			d.lists.Offsets = append(d.lists.Offsets, int32(len(d.lists.Values)))
+// levelByLevel decodes n levels of any kind, slowly.
+func (d *listDecoder) levelByLevel(n int) error {
+	for i, level := range d.definition[:n] {
+		if d.repetition[i] == 0 {
+			if err := d.closeRow(); err != nil {
+				return err
+			}
+			d.open = true
 		}
 		switch {
+		case !d.open:
+			return damaged(errors.New("a row group starts in the middle of a list"))
 		case level == d.present:
-			d.appendValues(values[:1])
-			values = values[1:]
+			d.row, d.codes = appendValues(d.row, d.codes[:1], d.dictionary), d.codes[1:]
 		case level > d.empty:
-			d.lists.Values = append(d.lists.Values, NullElement)
+			d.row = append(d.row, NullElement)
 		case level < d.empty:
-			d.lists.Values = append(d.lists.Values, NullList)
+			d.row = append(d.row, NullList)
 		}
+		d.row = d.row[:min(len(d.row), d.limit+1)]
 	}
+	d.repetition, d.definition = d.repetition[n:], d.definition[n:]
 	return nil
 }
 
-// appendOffsets records where each row begins. Ranks vary from row to row, so
-// a branch here would be mispredicted about once a row. The loop has none: it
-// stores an offset for every level, and keeps it only if the level opens a row.
-func (d *listDecoder) appendOffsets(repetition, definition []byte) {
-	rows, offset := len(d.lists.Offsets), int32(len(d.lists.Values))
-	offsets := slices.Grow(d.lists.Offsets, len(repetition))[:rows+len(repetition)]
-	definition, empty := definition[:len(repetition)], int32(d.empty)
-	for i, level := range repetition {
-		offsets[rows] = offset
-		rows += int(level ^ 1)
-		offset -= (empty - int32(definition[i])) >> 31 // -1 if the level has a value
+// closeRow visits the open row, if there is one.
+func (d *listDecoder) closeRow() error {
+	if !d.open {
+		return nil
 	}
-	d.lists.Offsets = offsets[:rows]
-}
-
-func (d *listDecoder) appendValues(values []int32) {
-	start := len(d.lists.Values)
-	d.lists.Values = append(d.lists.Values, values...)
-	if d.indexed {
-		added, dictionary := d.lists.Values[start:], d.dictionary
-		for i, index := range added {
-			added[i] = dictionary[index] // The page reader has checked the range.
-		}
-	}
-}
-
-// keepLast drops the finished rows, and all but limit values of the last.
-func (d *listDecoder) keepLast(limit int) {
-	last := d.lists.Values[d.lists.Offsets[d.lists.Len()]:]
-	d.lists.Offsets = append(d.lists.Offsets[:0], 0)
-	d.lists.Values = append(d.lists.Values[:0], last[:min(len(last), limit)]...)
+	row := d.row
+	d.open, d.row = false, d.row[:0]
+	d.rows++
+	return d.visit(Lists{Codes: row, Offsets: append(d.offsets[:0], 0, int32(len(row)))})
 }

@@ -56,10 +56,7 @@ var codecs = map[string]codec{
 	},
 	"xz": {
 		".xz", regexp.MustCompile(`^fd377a585a00`),
-		func(r io.Reader) (io.ReadCloser, error) {
-			d, err := xz.NewReader(r)
-			return io.NopCloser(d), err
-		},
+		newXZReader,
 		func(w io.Writer) (io.WriteCloser, error) { return xz.NewWriter(w) },
 	},
 }

@@ -2,11 +2,9 @@ package input
 
 import (
 	"encoding/binary"
-	"slices"
 	"sync"
 
 	"github.com/rulefold/rulefold/internal/columnar"
-	"github.com/rulefold/rulefold/internal/rulefmt"
 )
 
 // This file is the hot path of analyzing Parquet. Nearly every rule is short,
@@ -29,7 +27,7 @@ const (
 type shortCounter struct {
 	slots [1 << slotBits]slot
 	seen  []sighting // in order of first occurrence
-	bytes []byte
+	bytes [columnar.Stride + shortRank]byte
 }
 
 // A slot is free if its key is 0, which no list's is.
@@ -53,36 +51,36 @@ var padding = func() (p [shortRank + 1]uint64) {
 	return p
 }()
 
-// countLists reads a list column at the Counts level of detail.
-func (s *scan) countLists(column columnar.Column, group int) error {
+// countLists reads the item's list column at the Counts level of detail.
+func (s *scan) countLists(column columnar.Column) error {
 	c := shortCounters.Get().(*shortCounter)
-	err := column.ReadLists(s.file, group, rulefmt.MaxRank, func(lists columnar.Lists) error {
-		c.narrow(lists.Values)
+	var list []int32
+	visit := func(lists columnar.Lists) error {
+		c.narrow(lists)
 		first := s.receipt.Lines
 		for i := 0; ; i++ {
 			if i += c.countKnown(lists.Offsets[i:]); i == lists.Len() {
 				break
 			}
 			s.receipt.Lines = first + int64(i)
-			if list := lists.Row(i); len(list) <= shortRank && checkList(list) == nil {
+			if list = lists.AppendRow(list[:0], i); len(list) <= shortRank && checkList(list) == nil {
 				c.insert(c.key(lists.Offsets[i], len(list)), s.receipt.Lines)
 			} else if err := s.bareRule(list); err != nil {
 				return err
 			}
 		}
 		s.receipt.Lines = first + int64(lists.Len())
-		return s.ctx.Err()
-	})
-	if err != nil {
+		return nil
+	}
+	if err := s.eachGroup(func(group int) error { return s.readLists(column, group, visit) }); err != nil {
 		return err
 	}
 
-	list := make([]int32, 0, shortRank)
 	for _, seen := range c.seen {
 		slot := &c.slots[seen.slot]
-		rule := Rule{Line: seen.line, Count: slot.count}
-		rule.Perm = appendKey(list, slot.key)
-		if err := s.written(s.Rule(&rule)); err != nil {
+		list = appendKey(list[:0], slot.key)
+		s.rule.Perm, s.rule.Line, s.rule.Count = list, seen.line, slot.count
+		if err := s.written(s.Rule(&s.rule)); err != nil {
 			return err
 		}
 		s.receipt.Records += slot.count
@@ -93,18 +91,44 @@ func (s *scan) countLists(column columnar.Column, group int) error {
 	return nil
 }
 
-// narrow sets c.bytes to the values, a byte each. A value that no short
-// permutation has becomes another such, so a bad list never looks good.
-func (c *shortCounter) narrow(values []int32) {
-	c.bytes = slices.Grow(c.bytes[:0], len(values)+shortRank)[:len(values)+shortRank]
-	bytes := c.bytes[:len(values)]
-	for i, v := range values {
-		bytes[i] = byte(min(uint32(v-1), shortRank) + 1)
+// narrow sets c.bytes to the values of the lists, a byte each.
+func (c *shortCounter) narrow(lists columnar.Lists) {
+	codes := lists.Codes[:min(len(lists.Codes), columnar.Stride)] // More are one long row.
+	bytes := c.bytes[:len(codes)]
+
+	var table [256]byte
+	switch {
+	case lists.Dictionary == nil:
+		for i, v := range codes {
+			bytes[i] = narrowed(v)
+		}
+	case len(lists.Dictionary) > len(table):
+		for i, code := range codes {
+			bytes[i] = narrowed(lists.Dictionary[code])
+		}
+	default:
+		for code, v := range lists.Dictionary {
+			table[code] = narrowed(v)
+		}
+		i := 0
+		for ; i+8 <= len(codes); i += 8 {
+			to, from := bytes[i:i+8:i+8], codes[i:i+8:i+8]
+			to[0], to[1], to[2], to[3] = table[byte(from[0])], table[byte(from[1])], table[byte(from[2])], table[byte(from[3])]
+			to[4], to[5], to[6], to[7] = table[byte(from[4])], table[byte(from[5])], table[byte(from[6])], table[byte(from[7])]
+		}
+		for ; i < len(codes); i++ {
+			bytes[i] = table[codes[i]]
+		}
 	}
 }
 
+// narrowed maps every value that no short permutation has to one such value, so
+// that a bad list never looks good.
+func narrowed(v int32) byte { return byte(min(uint32(v-1), shortRank) + 1) }
+
 func (c *shortCounter) key(offset int32, rank int) uint64 {
-	return binary.LittleEndian.Uint64(c.bytes[offset:]) | padding[rank]
+	i := uint(offset) % columnar.Stride // which it is already, but the compiler cannot tell
+	return binary.LittleEndian.Uint64(c.bytes[i:i+shortRank]) | padding[rank]
 }
 
 func appendKey(list []int32, key uint64) []int32 {
@@ -114,7 +138,7 @@ func appendKey(list []int32, key uint64) []int32 {
 	return list
 }
 
-func home(key uint64) uint16 { return uint16((key ^ key>>29) * 0x9e3779b97f4a7c15 >> (64 - slotBits)) }
+func home(key uint64) uint16 { return uint16(key * 0x9e3779b97f4a7c15 >> (64 - slotBits)) }
 
 // countKnown counts rows until it meets one that is not in the table, and
 // returns how many it counted.

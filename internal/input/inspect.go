@@ -156,7 +156,7 @@ func inspectParquet(f *File, file *storage.File, o Options) ([]Item, error) {
 	f.Unread = slices.DeleteFunc(footer.Names(), func(name string) bool {
 		return f.Format == "" || name == f.Column || f.Stored && slices.Contains(storedColumns[:], name)
 	})
-	return splitParquet(groups), err
+	return splitParquet(groups, o.Whole || column.IsText()), err
 }
 
 // checkVersion refuses one of our own files that this release would misread.

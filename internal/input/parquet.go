@@ -2,6 +2,7 @@ package input
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -59,38 +60,40 @@ func (s *scan) parquet() error {
 	if err != nil {
 		return err
 	}
-	groups := footer.Groups()
-	for _, g := range groups[:s.item.Start] {
+	s.groups = footer.Groups()
+	for _, g := range s.groups[:s.item.Start] {
 		s.linesBefore += g.Rows
 	}
+	switch {
+	case column.IsText():
+		return s.eachGroup(func(group int) error { return s.textColumn(column, group) })
+	case s.Detail == Counts:
+		return s.countLists(column)
+	case s.Detail == Whole && f.Stored:
+		return s.eachGroup(func(group int) error { return s.storedRules(footer, column, group) })
+	}
+	return s.eachGroup(func(group int) error { return s.eachList(column, group, s.bareRule) })
+}
+
+func (s *scan) eachGroup(read func(group int) error) error {
 	for group := int(s.item.Start); group < int(s.item.End); group++ {
-		switch {
-		case column.IsText():
-			err = s.textColumn(column, group, groups[group].Rows)
-		case s.Detail == Counts:
-			err = s.countLists(column, group)
-		case s.Detail == Whole && f.Stored:
-			err = s.storedRules(footer, column, group)
-		default:
-			err = s.eachList(column, group, s.bareRule)
-		}
-		if err != nil {
+		if err := read(group); err != nil {
 			return err
 		}
-		progress.Advance(s.ctx, s.reader.Stage, groups[group].Bytes)
+		progress.Advance(s.ctx, s.reader.Stage, s.groups[group].Bytes)
 	}
 	return nil
 }
 
 // textColumn reads a column whose rows are lines of a rule file.
-func (s *scan) textColumn(column columnar.Column, group int, rows int64) error {
+func (s *scan) textColumn(column columnar.Column, group int) error {
 	parser, err := s.newParser()
 	if err != nil {
 		return err
 	}
 	texts := column.Strings(s.file, group)
 	defer texts.Close()
-	for range rows {
+	for range s.groups[group].Rows {
 		row, err := texts.Next()
 		if err != nil {
 			return err
@@ -113,16 +116,26 @@ func (s *scan) textColumn(column columnar.Column, group int, rows int64) error {
 	return texts.Finish()
 }
 
+// readLists watches for cancellation itself, because one small read of a file
+// can hold millions of rows.
+func (s *scan) readLists(column columnar.Column, group int, visit func(columnar.Lists) error) error {
+	return column.ReadLists(s.file, group, rulefmt.MaxRank, func(lists columnar.Lists) error {
+		return cmp.Or(visit(lists), s.ctx.Err())
+	})
+}
+
 // eachList calls visit for each row of a list column.
 func (s *scan) eachList(column columnar.Column, group int, visit func([]int32) error) error {
-	return column.ReadLists(s.file, group, rulefmt.MaxRank, func(lists columnar.Lists) error {
+	var list []int32
+	return s.readLists(column, group, func(lists columnar.Lists) error {
 		for i := range lists.Len() {
-			if err := visit(lists.Row(i)); err != nil {
+			list = lists.AppendRow(list[:0], i)
+			if err := visit(list); err != nil {
 				return err
 			}
 			s.receipt.Lines++
 		}
-		return s.ctx.Err()
+		return nil
 	})
 }
 

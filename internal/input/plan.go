@@ -24,14 +24,16 @@ const Parquet = "parquet"
 // small enough that a file of modest size keeps several cores busy. Its size
 // depends on nothing but the input, and so neither do the results.
 const (
-	itemBytes = 16 << 20 // of plain text
-	itemRows  = 1 << 17  // of Parquet, at the least; row groups are not split
+	itemBytes = 16 << 20
+	itemRows  = 1 << 20 // of Parquet, whose row groups are never split
 )
 
 // Options say how to read the input. What is left empty is found from the
 // content.
 type Options struct {
 	Format, Column, Encoding, Scores string
+	// Whole is set if the items will be read at that level of detail.
+	Whole bool
 	// Stdin is what the path "-" reads.
 	Stdin io.Reader
 	// TempDir takes copies of whatever cannot be read in place.
@@ -176,12 +178,13 @@ func splitText(f *File) []Item {
 	return items
 }
 
-// splitParquet gives each row group an item, but lets small ones share.
-func splitParquet(groups []columnar.Group) []Item {
+// splitParquet gives each row group an item, but lets small ones share. Their
+// bytes matter only if all the columns will be read.
+func splitParquet(groups []columnar.Group, whole bool) []Item {
 	items := []Item{{}}
 	var rows, bytes int64
 	for i, g := range groups {
-		if rows >= itemRows || bytes >= itemBytes {
+		if rows >= itemRows || whole && bytes >= itemBytes {
 			items = append(items, Item{Start: int64(i)})
 			rows, bytes = 0, 0
 		}

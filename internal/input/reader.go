@@ -118,6 +118,7 @@ type scan struct {
 	reader *Reader
 	item   *Item
 	file   *storage.File
+	groups []columnar.Group // of the whole file, if it is Parquet
 
 	rule    Rule
 	receipt Receipt // Lines does not yet count the current one

@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"testing"
+
+	"github.com/rulefold/rulefold/internal/corpora"
 )
 
 func benchmarkLines(b *testing.B, f *Format, lines [][]byte) {
@@ -48,7 +50,7 @@ func BenchmarkCorpus(b *testing.B) {
 		"cicada-ghkm/s2t.grammar.bz2",
 	} {
 		b.Run(filepath.Base(name), func(b *testing.B) {
-			benchmarkLines(b, ruleTables[name].format, readLines(b, filepath.Join(corpora(b), name)))
+			benchmarkLines(b, ruleTables[name].format, readLines(b, corpora.Path(b, name)))
 		})
 	}
 }

@@ -1,10 +1,5 @@
 package rulefmt
 
-import (
-	"encoding/binary"
-	"math/bits"
-)
-
 // Nonterminals written [label,index], as in Hiero's dialects and Cicada's trees.
 
 // unindexed is the index of a bracketed token that has none.
@@ -45,7 +40,7 @@ func isLHSField(field []byte) bool { return isLHS(field) && tokenLen(field) == l
 // looks at the words between one bracket or bar and the next.
 func (s *side) cutBracketed(text []byte) (field, rest []byte, more bool) {
 	for i := 0; ; {
-		switch i = nextBracketOrBar(text, i); {
+		switch i = indexEither(text, i, '[', '|'); {
 		case i == len(text):
 			return trim(text), nil, false
 		case text[i] == '|':
@@ -54,7 +49,7 @@ func (s *side) cutBracketed(text []byte) (field, rest []byte, more bool) {
 			}
 			i++
 		default:
-			token := text[i : i+tokenLen(text[i:])]
+			token := text[i:indexEither(text, i, ' ', '\t')]
 			if (i == 0 || isSpace(text[i-1])) && isBracketed(token) {
 				_, index := splitIndexed(token)
 				s.add(token, index)
@@ -62,25 +57,6 @@ func (s *side) cutBracketed(text []byte) (field, rest []byte, more bool) {
 			i += len(token)
 		}
 	}
-}
-
-// nextBracketOrBar returns the place of the first '[' or '|' in s from i on, or
-// len(s). It tests eight bytes at once. These bytes lie so close together in a
-// rule that a call of bytes.IndexByte for each costs more than the search.
-func nextBracketOrBar(s []byte, i int) int {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	for ; i+8 <= len(s); i += 8 {
-		word := binary.LittleEndian.Uint64(s[i : i+8])
-		// (x-ones)&^x sets the high bit of x's lowest zero byte, and none below.
-		a, b := word^'['*ones, word^'|'*ones
-		if found := ((a-ones)&^a | (b-ones)&^b) & highs; found != 0 {
-			return i + bits.TrailingZeros64(found)/8
-		}
-	}
-	for i < len(s) && s[i] != '[' && s[i] != '|' {
-		i++
-	}
-	return i
 }
 
 // fillIndices deals with the tokens listed as unindexed. In the source, each

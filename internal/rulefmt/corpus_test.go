@@ -12,18 +12,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
-)
 
-// corpora returns the folder of public data sets, which are too large and too
-// variously licensed to be kept here.
-func corpora(tb testing.TB) string {
-	tb.Helper()
-	dir := os.Getenv("RULEFOLD_CORPORA")
-	if dir == "" {
-		tb.Skip("RULEFOLD_CORPORA is not set")
-	}
-	return dir
-}
+	"github.com/rulefold/rulefold/internal/corpora"
+)
 
 func readLines(tb testing.TB, path string) [][]byte {
 	tb.Helper()
@@ -76,7 +67,7 @@ var ruleTables = map[string]struct {
 }
 
 func TestCorpusDetection(t *testing.T) {
-	dir := corpora(t)
+	dir := corpora.Path(t, "")
 	paths, err := filepath.Glob(filepath.Join(dir, "*", "*"))
 	if err != nil || len(paths) < len(ruleTables) {
 		t.Fatalf("%d files in %s; error %v", len(paths), dir, err)
@@ -100,7 +91,7 @@ func TestCorpusDialects(t *testing.T) {
 		"joshua-grammars/bn-en.samt.grammar.gz": joshua,
 	} {
 		p := f.NewParser(true)
-		for i, line := range readLines(t, filepath.Join(corpora(t), name)) {
+		for i, line := range readLines(t, corpora.Path(t, name)) {
 			if r, err := p.Parse(line); r == nil {
 				t.Fatalf("%s:%d: %v", name, i+1, err)
 			}
@@ -109,7 +100,7 @@ func TestCorpusDialects(t *testing.T) {
 }
 
 func TestCorpusRanks(t *testing.T) {
-	dir := corpora(t)
+	dir := corpora.Path(t, "")
 	for name, want := range ruleTables {
 		ranks := map[int]int{}
 		p := want.format.NewParser(true)

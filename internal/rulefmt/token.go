@@ -2,7 +2,9 @@ package rulefmt
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
+	"math/bits"
 )
 
 // isSpace is narrow on purpose: U+3000 and the no-break space occur as words
@@ -36,13 +38,26 @@ func hasPrefix(s []byte, prefix string) bool {
 func before(s, rest []byte) []byte { return trim(s[:len(s)-len(rest)]) }
 
 // tokenLen returns the number of bytes before the first space of s.
-func tokenLen(s []byte) int {
-	for i, c := range s {
-		if isSpace(c) {
-			return i
+func tokenLen(s []byte) int { return indexEither(s, 0, ' ', '\t') }
+
+// indexEither returns the place of the first a or b in s from i on, or len(s).
+// It tests eight bytes at once. What a parser looks for lies so close together
+// that a call of bytes.IndexByte costs more than the search, and yet so
+// irregularly that a loop over bytes would end in a mispredicted branch.
+func indexEither(s []byte, i int, a, b byte) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	for ; i+8 <= len(s); i += 8 {
+		word := binary.LittleEndian.Uint64(s[i : i+8])
+		// (x-ones)&^x sets the high bit of x's lowest zero byte, and none below.
+		x, y := word^uint64(a)*ones, word^uint64(b)*ones
+		if found := ((x-ones)&^x | (y-ones)&^y) & highs; found != 0 {
+			return i + bits.TrailingZeros64(found)/8
 		}
 	}
-	return len(s)
+	for i < len(s) && s[i] != a && s[i] != b {
+		i++
+	}
+	return i
 }
 
 // cutToken returns the first token of s, which is empty if there is none, and

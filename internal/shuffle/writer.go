@@ -63,6 +63,7 @@ type Writer struct {
 	// and run, and returns the result. It may change acc.
 	Combine func(acc, value []byte) []byte
 
+	runBytes int    // overrides the constant, for tests
 	arena    []byte // the entries of the current run, encoded
 	index    []slot
 	runs     int
@@ -84,7 +85,7 @@ func (w *Writer) Add(ctx context.Context, partition int, key, value []byte) erro
 	copy(prefix[:], key)
 	w.index = append(w.index, slot{binary.BigEndian.Uint64(prefix[:]), uint32(partition), uint32(len(w.arena))})
 	w.arena = appendEntry(w.arena, key, value)
-	if len(w.arena)+slotBytes*len(w.index) < runBytes {
+	if len(w.arena)+slotBytes*len(w.index) < cmp.Or(w.runBytes, runBytes) {
 		return nil
 	}
 	return w.spill(ctx)

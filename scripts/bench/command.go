@@ -19,7 +19,7 @@ const paperRules = 50_879_242
 
 // rounds is how often each contender runs. They take turns, so that a busy
 // moment does not fall on one of them alone.
-const rounds = 5
+const rounds = 9
 
 // rulefold runs the command, and returns its output and its ended process.
 func (s *suite) rulefold(ctx context.Context, args ...string) ([]byte, *os.ProcessState, error) {

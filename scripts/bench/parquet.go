@@ -30,11 +30,16 @@ func (s *suite) parquet(ctx context.Context) error {
 		s.analyzing(ctx, in),
 		wholly(func() error { return scanPages(in, cores) }),
 		wholly(func() error { return scanPages(in, 1) }),
-		func() (time.Duration, error) { return s.duckdb(ctx, in, cores) },
 	)
 	if err != nil {
 		return err
 	}
+	// DuckDB runs apart, since it leaves the caches cold for whatever is next.
+	duckdb, err := race(func() (time.Duration, error) { return s.duckdb(ctx, in, cores) })
+	if err != nil {
+		return err
+	}
+	seconds = append(seconds, duckdb...)
 	s.table(fmt.Sprintf("Parquet, %s synthetic rules", report.Count(in.records)),
 		against(seconds, "rulefold analyze", "bare page scan, every core", "bare page scan, one core", "DuckDB GROUP BY, every core"))
 	s.atMost("Parquet: analyze / bare page scan on every core", seconds[0]/seconds[1], 3)

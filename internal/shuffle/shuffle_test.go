@@ -1,0 +1,93 @@
+package shuffle
+
+import (
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// TestAgainstMap groups random entries in memory, through files, and through
+// many runs, and compares with a map.
+func TestAgainstMap(t *testing.T) {
+	for _, c := range []struct {
+		name             string
+		inline, runBytes int
+		combine, files   bool
+	}{
+		{"inline", 1 << 20, 0, false, false},
+		{"inline and combined", 1 << 20, 0, true, false},
+		{"past the threshold", 100, 0, false, true},
+		{"many runs", 100, 2000, false, true},
+		{"many runs, combined", 100, 2000, true, true},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			rng, dir := rand.New(rand.NewPCG(1, 2)), t.TempDir()
+			want := map[string]string{}
+			var segments []Segment
+			for origin := range 3 {
+				w := Writer{Origin: origin, Dir: dir, InlineBytes: c.inline, runBytes: c.runBytes}
+				if c.combine {
+					w.Combine = func(acc, value []byte) []byte { return append(acc, value...) }
+				}
+				for i := range 2000 {
+					// Keys agree in more than the sorted prefix, and differ by trailing zeros.
+					key := strings.Repeat("\x00", rng.IntN(12)) + fmt.Sprint(rng.IntN(40))[rng.IntN(2):]
+					value := fmt.Sprint(origin, ":", i, " ")
+					want[key] += value
+					if err := w.Add(t.Context(), Partition([]byte(key)), []byte(key), []byte(value)); err != nil {
+						t.Fatal(err)
+					}
+				}
+				made, err := w.Close(t.Context())
+				if err != nil {
+					t.Fatal(err)
+				}
+				segments = append(segments, made...)
+			}
+			if files, _ := os.ReadDir(dir); len(files) > 0 != c.files {
+				t.Errorf("wrote %d files", len(files))
+			}
+
+			rng.Shuffle(len(segments), func(i, j int) { segments[i], segments[j] = segments[j], segments[i] })
+			got := map[string]string{}
+			for partition := range Partitions {
+				r := NewReader(t.Context(), slices.DeleteFunc(slices.Clone(segments), func(s Segment) bool { return s.Partition != partition }))
+				var keys []string
+				for r.Next() {
+					keys = append(keys, string(r.Key()))
+					got[string(r.Key())] += string(r.Value())
+				}
+				if r.Err() != nil || !slices.IsSorted(keys) {
+					t.Fatalf("partition %d: error %v, keys %q", partition, r.Err(), keys)
+				}
+			}
+			if !maps.Equal(got, want) {
+				t.Errorf("got %q\nwant %q", got, want)
+			}
+		})
+	}
+}
+
+func TestRunCutShort(t *testing.T) {
+	w := Writer{Dir: t.TempDir()}
+	for _, key := range []string{"a", "b"} {
+		if err := w.Add(t.Context(), 0, []byte(key), []byte("value")); err != nil {
+			t.Fatal(err)
+		}
+	}
+	segments, err := w.Close(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := os.Truncate(segments[0].Path, segments[0].Size/2); err != nil {
+		t.Fatal(err)
+	}
+	r := NewReader(t.Context(), segments)
+	if !r.Next() || r.Next() || r.Err() == nil {
+		t.Errorf("want one entry and then an error, got error %v", r.Err())
+	}
+}
