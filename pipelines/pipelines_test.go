@@ -39,9 +39,9 @@ func analyze(t *testing.T, paths ...string) *schemas.RuleAnalysis {
 	return must(pipelines.AnalyzeRules(t.Context(), pipelines.AnalyzeOptions{Input: from(paths...)}))(t)
 }
 
-func convert(t *testing.T, out string, paths ...string) *schemas.Summary {
+func convert(t *testing.T, out string, paths ...string) {
 	t.Helper()
-	return must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: from(paths...), Output: pipelines.OutputOptions{Path: out}}))(t)
+	must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: from(paths...), Output: pipelines.OutputOptions{Path: out}}))(t)
 }
 
 func generate(t *testing.T, out string, o pipelines.GenerateOptions) {
@@ -65,7 +65,7 @@ func tables(t *testing.T, a *schemas.RuleAnalysis) string {
 	c.Summary = schemas.Summary{Records: a.Records}
 	for _, list := range [][]schemas.Example{c.MostFrequent, c.MostCostly} {
 		for i := range list {
-			list[i].Location = schemas.Location{}
+			list[i].First = schemas.Location{}
 		}
 	}
 	return asJSON(t, c)

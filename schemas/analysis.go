@@ -55,7 +55,7 @@ type Example struct {
 	Count           int64                 `json:"count"`
 	BranchingFactor int                   `json:"branching_factor"`
 	Complexity      map[string]Complexity `json:"complexity"`
-	Location
+	First           Location              `json:"first"`
 	// Rule is the rule's text, cut short if it is very long, with bytes that
 	// are not UTF-8 escaped. It is empty if the input has only permutations.
 	Rule string `json:"rule,omitempty"`

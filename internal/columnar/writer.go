@@ -28,7 +28,7 @@ type Layout struct {
 
 var codec = &zstd.Codec{Level: zstd.SpeedFastest}
 
-func (l Layout) newWriter(w io.Writer) *parquet.Writer {
+func (l Layout) newWriter(w io.Writer) *parquet.GenericWriter[any] {
 	options := []parquet.WriterOption{
 		parquet.NewSchema("schema", parquet.SchemaOf(reflect.New(l.Row).Interface())),
 		parquet.Compression(codec),
@@ -40,13 +40,13 @@ func (l Layout) newWriter(w io.Writer) *parquet.Writer {
 	for key, value := range l.Metadata {
 		options = append(options, parquet.KeyValueMetadata(key, value))
 	}
-	return parquet.NewWriter(w, options...)
+	return parquet.NewGenericWriter[any](w, options...)
 }
 
 // A Writer writes a Parquet file. For each row, the caller gives every column
 // its value, in order, and then calls EndRow.
 type Writer struct {
-	file    *parquet.Writer
+	file    *parquet.GenericWriter[any]
 	columns [][]parquet.Value // the rows not yet handed to file
 	arena   []byte            // backs their strings
 	column  int               // the next to be given a value
@@ -151,7 +151,7 @@ func (l Layout) Join(ctx context.Context, w io.Writer, paths iter.Seq[string]) e
 	return whole.Close()
 }
 
-func copyGroups(ctx context.Context, w *parquet.Writer, path string) error {
+func copyGroups(ctx context.Context, w *parquet.GenericWriter[any], path string) error {
 	f, err := storage.Open(ctx, path)
 	if err != nil {
 		return err

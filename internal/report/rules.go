@@ -125,11 +125,11 @@ func examples(w io.Writer, title string, list []schemas.Example, objectives []st
 			costs[i] = objective + " " + cost(e.Complexity[objective])
 		}
 		fmt.Fprintf(w, " %s  %s; %s\n", abridge(perm.Perm(e.Permutation).String(), 100), Counted(e.Count, "rule"), strings.Join(costs, ", "))
-		if e.Rule == "" {
-			fmt.Fprintf(w, "   %s\n", Escape(e.Location.String()))
-		} else {
-			fmt.Fprintf(w, "   %s: %s\n", Escape(e.Location.String()), abridge(Escape(e.Rule), 300))
+		example := e.First.String()
+		if e.Rule != "" {
+			example += ": " + abridge(e.Rule, 300)
 		}
+		fmt.Fprintf(w, "   %s\n", Escape(example))
 	}
 }
 

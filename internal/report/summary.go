@@ -41,7 +41,7 @@ func inputs(w io.Writer, all []schemas.Input) {
 			rest.Rejected += in.Rejected
 			rest.OtherLines += in.OtherLines
 		}
-		shown = append(all[:shownInputs-1:shownInputs-1], rest)
+		shown = slices.Concat(all[:shownInputs-1], []schemas.Input{rest})
 	}
 	g := grid{header: []table.Row{{"input", "format", "scores", "rules", "rejected", "other lines"}}, align: "lllr"}
 	for _, in := range shown {

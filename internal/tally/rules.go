@@ -159,7 +159,7 @@ func (t Rules) Analysis(objectives []string, example func(Occurrences) (schemas.
 		}
 		all = append(all, schemas.Example{
 			Permutation: h.Perm, Count: h.Occurrences.Count, BranchingFactor: h.BranchingFactor,
-			Complexity: byName(objectives, h.Complexity), Location: location, Rule: text,
+			Complexity: byName(objectives, h.Complexity), First: location, Rule: text,
 		})
 	}
 	// Empty lists are not nil, so that in JSON they are not null.
