@@ -1,6 +1,7 @@
 package pipelines
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/rulefold/rulefold/internal/input"
@@ -28,18 +29,17 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 		if err := j.plan(ctx, o.Input, o.Output.Path); err != nil {
 			return nil, err
 		}
-		if format == "" {
-			format = j.commonFormat()
-		}
+		j.out.Format, j.out.Compression = cmp.Or(format, j.commonFormat()), compression
+		j.out.Strip = format == input.PermutationFormat
 		for f := range j.files {
-			if f.Format == "" || format == input.Parquet {
-				continue
-			}
-			if err := output.CheckConversion(f.Format, format); err != nil {
+			if err := j.out.CheckConversion(f.Format); f.Format != "" && err != nil {
 				return nil, storage.Named(f.Name, err)
 			}
 		}
-		j.out.Format, j.out.Compression = format, compression
+
+		if j.out.Format == "tiburon" && j.items[0].File.Path != j.items[len(j.items)-1].File.Path {
+			j.Warn("a Tiburon file has one start state, at its top; check those of the files joined")
+		}
 
 		receipts, shards := transforms.ConvertRules(j.scope, j.items, j.rejectsDir(), j.out.Spec)
 		outcome, err := j.run(ctx, receipts, shards)

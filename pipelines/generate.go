@@ -55,10 +55,9 @@ func Generate(ctx context.Context, o GenerateOptions) (*schemas.Summary, error) 
 	case recipe.Streams() > maxStreams:
 		return nil, optionErrorf("--records %d is more than one job can generate", o.Records)
 	}
-	if format = cmp.Or(format, recipe.Format().Name); format != input.Parquet {
-		if err := output.CheckConversion(recipe.Format().Name, format); err != nil {
-			return nil, optionErrorf("the generated %v", err)
-		}
+	format = cmp.Or(format, recipe.Format().Name)
+	if err := (output.Spec{Format: format}).CheckConversion(recipe.Format().Name); err != nil {
+		return nil, optionErrorf("the generated %v", err)
 	}
 
 	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Summary, error) {

@@ -5,8 +5,10 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -38,7 +40,7 @@ type job struct {
 
 // runJob calls body with a new job, and clears up after it.
 func runJob[T any](ctx context.Context, o RunOptions, body func(context.Context, *job) (*T, error)) (*T, error) {
-	if err := checkChoice("--runner", o.Runner, Runners()...); err != nil {
+	if err := checkChoice("--runner", o.Runner, slices.Sorted(maps.Keys(runners))...); err != nil {
 		return nil, err
 	}
 	o.Stdin, o.Stdout = cmp.Or[io.Reader](o.Stdin, os.Stdin), cmp.Or[io.Writer](o.Stdout, os.Stdout)

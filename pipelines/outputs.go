@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -51,7 +52,7 @@ func (o OutputOptions) resolve() (format, compression string, err error) {
 // checkNotInput returns an error if writing to path would replace an input.
 func (j *job) checkNotInput(path string) error {
 	for f := range j.files {
-		if path != output.Stdout && storage.Within(f.Path, path) {
+		if path != output.Stdout && (storage.Within(f.Path, path) || f.Name == input.StdinName && storage.Is(j.Stdin, path)) {
 			return fmt.Errorf("writing %s would replace the input %s", path, f.Name)
 		}
 	}
@@ -61,6 +62,9 @@ func (j *job) checkNotInput(path string) error {
 func (j *job) prepareOutput(ctx context.Context, path string) (err error) {
 	if err := j.checkNotInput(path); err != nil {
 		return err
+	}
+	if storage.Is(j.Stdout, path) && path != os.DevNull {
+		path = output.Stdout
 	}
 	if j.out, err = output.Open(path, j.Overwrite, j.Stdout, j.temp); err != nil {
 		return err

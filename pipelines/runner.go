@@ -3,8 +3,6 @@ package pipelines
 import (
 	"context"
 	"log/slog"
-	"maps"
-	"slices"
 	"sync"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -17,9 +15,6 @@ var runners = map[string]func(context.Context, *beam.Pipeline) (beam.PipelineRes
 	"direct": direct.Execute,
 	"prism":  prism.Execute,
 }
-
-// Runners returns the names of the runners.
-func Runners() []string { return slices.Sorted(maps.Keys(runners)) }
 
 // initBeam starts Beam without its logs, which describe every pipeline at
 // length. A program that has called beam.Init keeps its own arrangements.

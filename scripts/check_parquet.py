@@ -131,6 +131,11 @@ class TheirFiles(Case):
         self.assertEqual(result["rejected"], 6)
         self.assertEqual([r["line"] for r in result["first_rejects"]], [3, 4, 5, 6, 7])
 
+    def test_decimals_are_not_integers(self) -> None:
+        query = "SELECT [0.02, 0.01]::DECIMAL(4, 2)[] AS permutation"
+        duckdb.execute(f"COPY ({query}) TO '{self.file}'")
+        rulefold("analyze", self.file, status=1)
+
     def test_column_of_text(self) -> None:
         rule = "[X] ||| [X,1] a [X,2] ||| [X,2] [X,1] ||| 1"
         for encoding in ["PLAIN", "DELTA_LENGTH_BYTE_ARRAY", "DELTA_BYTE_ARRAY"]:
@@ -188,14 +193,16 @@ class OurFiles(Case):
                     self.assertEqual(by_duckdb, [(counts[value],)])
                     self.assertEqual(by_polars.collect().height, counts[value])
 
-        query = "SELECT optimal_parse::TEXT, count(*) FROM t WHERE NOT binarizable"
-        optimal = dict(relation.query("t", query + " GROUP BY ALL").fetchall())
+        hard = relation.filter("NOT binarizable")
+        optimal = dict(hard.aggregate("optimal_parse::TEXT, count(*)").fetchall())
         self.assertEqual(optimal, analysis["complexity"]["parse"]["optimal"])
 
     def test_filtered_file_converts_back(self) -> None:
         rulefold("generate", "--records", 2000, "-o", self.file)
         kept = duckdb.read_parquet(str(self.file)).filter("len(permutation) > 3")
-        kept.write_parquet(str(self.dir / "kept.parquet"))
+        kept.select("permutation, text, format").write_parquet(
+            str(self.dir / "kept.parquet")
+        )
         text = rulefold("convert", self.dir / "kept.parquet", "-o", "-")
         self.assertEqual([(s,) for s in text.splitlines()], kept["text"].fetchall())
 

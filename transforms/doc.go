@@ -1,5 +1,6 @@
 // Package transforms holds the Beam transforms that rulefold's jobs are built
-// from. To run a job, use package pipelines.
+// from. To run a job, use package pipelines. A transform whose signature has an
+// internal type is exported for that package alone, and may change.
 //
 // A record is never a Beam element: that costs tens of times more than reading
 // it. The elements are work items, partial tallies, the names of files, and

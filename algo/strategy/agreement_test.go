@@ -110,8 +110,8 @@ func TestSearcherAgreesWithBaselines(t *testing.T) {
 				if complexities[i] != want {
 					t.Fatalf("%v: got %+v, want %+v", o, complexities[i], want)
 				}
-				if r := check(s.Optimal(t.Context(), p, o)); r.Cost != want.Optimal || !r.Proven {
-					t.Fatalf("%v: Optimal = %+v, want cost %d, proven", o, r, want.Optimal)
+				if r := check(s.Optimal(t.Context(), p, o)); r.Cost != want.Cost || !r.Proven {
+					t.Fatalf("%v: Optimal = %+v, want cost %d, proven", o, r, want.Cost)
 				}
 			}
 		}))
@@ -149,7 +149,7 @@ var (
 func TestFigure15(t *testing.T) {
 	var parse Objective
 	got, err := new(Searcher).Complexity(t.Context(), figure15, []Objective{parse}, nil)
-	if want := (Complexity{Optimal: 10, Proven: true, CKYMin: 16}); err != nil || got[0] != want {
+	if want := (Complexity{Cost: 10, Proven: true, CKYMin: 16}); err != nil || got[0] != want {
 		t.Errorf("Complexity = %+v, %v; want %+v", got, err, want)
 	}
 	if r := must(t, figure15, parse)(CKYMin(figure15, parse)); r.Cost != 16 || r.Proven {

@@ -36,7 +36,7 @@ func ExampleSearcher_Complexity() {
 		log.Fatal(err)
 	}
 	fmt.Printf("%+v\n", costs[0])
-	// Output: {Optimal:10 Proven:true CKYMin:16}
+	// Output: {Cost:10 Proven:true CKYMin:16}
 }
 
 func ExampleCKY() {

@@ -116,9 +116,9 @@ func (s *Searcher) Optimal(ctx context.Context, p perm.Perm, o Objective) (Resul
 
 // A Complexity is the cost of a rule for one objective.
 type Complexity struct {
-	Optimal int  // the cost of [Searcher.Optimal]
-	Proven  bool // as it reports
-	CKYMin  int  // the cost of [CKYMin], or 0 past [MaxCKYRank]
+	Cost   int  // that of [Searcher.Optimal]
+	Proven bool // as it reports
+	CKYMin int  // the cost of [CKYMin], or 0 past [MaxCKYRank]
 }
 
 // Complexity appends to dst the complexity of p for each of the objectives.
@@ -162,7 +162,7 @@ func (s *Searcher) Complexity(ctx context.Context, p perm.Perm, objectives []Obj
 		}
 	}
 	for _, rule := range rules {
-		c := Complexity{Optimal: rule.upper, Proven: rule.proven()}
+		c := Complexity{Cost: rule.upper, Proven: rule.proven()}
 		if len(p) <= MaxCKYRank {
 			c.CKYMin = rule.oneSided[rule.betterSide()]
 		}

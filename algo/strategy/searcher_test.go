@@ -17,13 +17,13 @@ import (
 // cost, Complexity and CKYMin.
 func solve(t tb, s *Searcher, p perm.Perm, o Objective) Result {
 	r := must(t, p, o)(s.Optimal(t.Context(), p, o))
-	want := Complexity{Optimal: r.Cost, Proven: r.Proven}
+	want := Complexity{Cost: r.Cost, Proven: r.Proven}
 	if len(p) <= MaxCKYRank {
 		if want.CKYMin = must(t, p, o)(CKYMin(p, o)).Cost; r.Cost > want.CKYMin {
 			t.Fatalf("%v, %v: Optimal costs %d, CKYMin %d", p, o, r.Cost, want.CKYMin)
 		}
 	}
-	kept := Complexity{Optimal: -1}
+	kept := Complexity{Cost: -1}
 	got, err := s.Complexity(t.Context(), p, []Objective{o}, []Complexity{kept})
 	if err != nil || !slices.Equal(got, []Complexity{kept, want}) {
 		t.Fatalf("%v, %v: Complexity gives %+v, %v; want %+v appended", p, o, got, err, want)
@@ -192,7 +192,7 @@ func TestConcurrentUse(t *testing.T) {
 		wg.Go(func() {
 			for i, p := range list {
 				c, err := s.Complexity(t.Context(), p, DefaultObjectives(), nil)
-				if err != nil || c[0].Optimal != want[i].Cost {
+				if err != nil || c[0].Cost != want[i].Cost {
 					t.Errorf("Complexity(%v) = %+v, %v; want cost %d", p, c, err, want[i].Cost)
 				}
 				if r, err := s.Optimal(t.Context(), p, Objective{}); err != nil || !reflect.DeepEqual(r, want[i]) {

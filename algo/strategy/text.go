@@ -127,7 +127,7 @@ func (c *cursor) position() (int32, bool) {
 	rest := c.rest()
 	digits := len(rest) - len(bytes.TrimLeft(rest, "0123456789"))
 	n, err := strconv.ParseInt(string(rest[:digits]), 10, 32)
-	if err != nil {
+	if err != nil || digits > 1 && rest[0] == '0' { // JSON has no leading zeros.
 		return 0, false
 	}
 	c.offset += digits

@@ -41,7 +41,11 @@ func run() int {
 	slog.SetDefault(slog.New(slog.DiscardHandler)) // Prism logs there.
 
 	// The first signal cancels the job, which then clears up. A second kills it.
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	defer stop()
 	context.AfterFunc(ctx, stop)
 	// A closed pipe is then an error like any other, and is cleared up after.

@@ -9,12 +9,18 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode"
 
 	"github.com/parquet-go/parquet-go"
 )
 
-// IsParquet reports whether a file that starts with head is Parquet.
-func IsParquet(head []byte) bool { return bytes.HasPrefix(head, []byte("PAR1")) }
+const magic = "PAR1"
+
+// IsParquet reports whether a file that starts with head is Parquet. The magic
+// number could begin a word, but then no control character would follow.
+func IsParquet(head []byte) bool {
+	return bytes.HasPrefix(head, []byte(magic)) && (len(head) == len(magic) || bytes.ContainsFunc(head, func(r rune) bool { return r < ' ' && !unicode.IsSpace(r) }))
+}
 
 // A File is the footer of a Parquet file. It holds no open file, and any
 // number of goroutines may share it.
@@ -27,7 +33,7 @@ func Open(r io.ReaderAt, size int64) (_ *File, err error) {
 	if _, err := r.ReadAt(tail[:], size-int64(len(tail))); err != nil {
 		return nil, err
 	}
-	if !IsParquet(tail[:]) {
+	if string(tail[:]) != magic {
 		return nil, errors.New("the Parquet file is cut short: it has no footer")
 	}
 	footer, err := parquet.OpenFile(r, size,
@@ -126,7 +132,8 @@ func (f *File) Column(name string) (Column, error) {
 	if leaf.Leaf() {
 		kind := leaf.Type().Kind()
 		// A writer that sees only empty lists gives their elements no type.
-		integers := kind == parquet.Int32 || kind == parquet.Int64 || leaf.Type().String() == "NULL"
+		// Dates and decimals are stored as integers, but are not called so.
+		integers := strings.HasPrefix(leaf.Type().String(), "INT") && kind != parquet.Int96 || leaf.Type().String() == "NULL"
 		depth := leaf.MaxRepetitionLevel()
 		if depth == 1 && integers && leaf.MaxDefinitionLevel() < 128 || depth == 0 && kind == parquet.ByteArray {
 			return c, nil

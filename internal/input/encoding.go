@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
@@ -103,18 +102,4 @@ func (f *File) decode(r io.Reader) io.Reader {
 	}
 	e, _ := lookupEncoding(f.Encoding) // Checked when the file was inspected.
 	return e.NewDecoder().Reader(r)
-}
-
-// undecodable returns what a decoder leaves in place of bytes that it cannot
-// read, or nil if the file's text could have held that character itself.
-func (f *File) undecodable() []byte {
-	if f.Encoding == "" {
-		return nil
-	}
-	e, _ := lookupEncoding(f.Encoding)
-	replacement := utf8.AppendRune(nil, utf8.RuneError)
-	if _, err := e.NewEncoder().Bytes(replacement); err == nil {
-		return nil
-	}
-	return replacement
 }

@@ -9,6 +9,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/compression"
@@ -34,6 +35,9 @@ func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
 	if err != nil {
 		return nil, err
 	}
+	if compressed, rest := compression.FromPath(f.Name); f.Size == 0 && (compressed != "" || strings.HasSuffix(rest, ".parquet")) {
+		return nil, errors.New("the file is cut short: it is empty")
+	}
 	if columnar.IsParquet(magic) {
 		return inspectParquet(f, file, o)
 	}
@@ -51,8 +55,11 @@ func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
 		}
 		return inspect(ctx, f, o)
 	}
-	if o.Format == Parquet {
+	switch {
+	case o.Format == Parquet:
 		return nil, errors.New("not a Parquet file")
+	case len(head) > 262 && string(head[257:262]) == "ustar" && head[99] == 0:
+		return nil, errors.New("this is a tar archive; unpack it first")
 	}
 	if f.Encoding, err = chooseEncoding(head, o.Encoding); err != nil {
 		return nil, err
@@ -116,16 +123,16 @@ func inspectText(f *File, file *storage.File, o Options) error {
 	}
 	defer lines.close()
 	var s sample
-	var tooLong error
+	var fault error
 	for more := true; more && lines.next(); {
-		if lines.tooLong {
-			tooLong = errTooLong
+		if lines.fault != nil {
+			fault = cmp.Or(fault, lines.fault)
 			continue
 		}
 		more = s.add(lines.text)
 	}
-	if len(s.lines) == 0 && tooLong != nil {
-		return tooLong
+	if len(s.lines) == 0 && fault != nil {
+		return cmp.Or(lines.err, fault)
 	}
 	return cmp.Or(lines.err, f.setFormat(o.Format, s))
 }
@@ -208,6 +215,9 @@ func inspectListColumn(f *File, file *storage.File, footer *columnar.File) error
 		return err
 	}
 	f.Stored, f.Format = true, format
+	if columns[storedScale] == nil {
+		return nil
+	}
 	if f.Scale, err = columns[storedScale].StringAt(file, 0); f.Scale != "" {
 		f.Scale = cmp.Or(f.Scores, f.Scale)
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/rulefold/rulefold/internal/compression"
 )
@@ -14,7 +15,13 @@ import (
 // admits a permutation of a million numbers, and bounds a reader's memory.
 const MaxLineBytes = 16 << 20
 
-var errTooLong = fmt.Errorf("the line is longer than the limit of %d bytes", MaxLineBytes)
+// keptBytes is how much of a longer line the file of rejects gets.
+const keptBytes = 1024
+
+var (
+	errTooLong      = fmt.Errorf("the line is longer than the limit of %d bytes", MaxLineBytes)
+	errMixedEndings = errors.New("the line has a line ending inside it")
+)
 
 const bufferBytes = 256 << 10
 
@@ -63,13 +70,15 @@ func (f *File) damaged(err error) error {
 type lineReader struct {
 	source  io.Closer
 	r       *bufio.Reader
+	watch   crWatch
+	file    *File
 	newline byte
 	long    []byte // backs a line that is longer than r's buffer
 
-	// The current line is mark, text and ending. If it is tooLong, text is
-	// only its beginning.
+	// The current line is mark, text and ending, unless it has a fault that
+	// makes it a bad record in any format.
 	mark, text, ending []byte
-	tooLong            bool
+	fault              error
 	offset             int64 // of the next line
 	err                error
 }
@@ -80,7 +89,22 @@ func (f *File) openLines(r io.Reader, offset int64) (*lineReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &lineReader{source: content, r: bufio.NewReaderSize(f.decode(content), bufferBytes), newline: f.newline(), offset: offset}, nil
+	l := &lineReader{source: content, watch: crWatch{Reader: f.decode(content)}, file: f, newline: f.newline(), offset: offset}
+	l.r = bufio.NewReaderSize(&l.watch, int(min(bufferBytes, 8*f.Size)))
+	return l, nil
+}
+
+// A crWatch notes whether a CR has been read, so that in the usual file no line
+// has to be searched for one.
+type crWatch struct {
+	io.Reader
+	seen bool
+}
+
+func (w *crWatch) Read(p []byte) (int, error) {
+	n, err := w.Reader.Read(p)
+	w.seen = w.seen || bytes.IndexByte(p[:n], '\r') >= 0
+	return n, err
 }
 
 func (l *lineReader) close() { _ = l.source.Close() } // It only stops the decompressor.
@@ -100,7 +124,15 @@ func (l *lineReader) next() bool {
 		l.mark, line = line[:len(BOM)], line[len(BOM):]
 	}
 	l.text, l.ending = cutLineEnding(line)
-	l.tooLong = len(l.text) > MaxLineBytes
+	switch l.fault = nil; {
+	case len(l.text) > MaxLineBytes:
+		l.fault, l.text = errTooLong, l.text[:keptBytes]
+	case l.watch.seen && bytes.ContainsAny(l.text, "\r\n"):
+		l.fault, l.text = errMixedEndings, escapeEndings(l.text)
+	case l.file.Encoding != "" && bytes.Contains(l.text, []byte("\uFFFD")):
+		// That is what decoders leave in place of bytes that they cannot read.
+		l.fault = fmt.Errorf("the line is not valid %s", l.file.Encoding)
+	}
 	return true
 }
 
@@ -143,4 +175,9 @@ func cutLineEnding(line []byte) (text, ending []byte) {
 		n--
 	}
 	return line[:n], line[n:]
+}
+
+// escapeEndings keeps a bad record on one line.
+func escapeEndings(text []byte) []byte {
+	return []byte(strings.NewReplacer("\r", `\r`, "\n", `\n`).Replace(string(text)))
 }

@@ -6,7 +6,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/columnar"
@@ -32,15 +33,15 @@ const (
 
 var storedColumns = [...]string{"lhs", "source", "target", "scores", "score_scale", "format", "text", "before", "after"}
 
-// findStored returns the string columns of schemas.Rule, if the file has them.
-func findStored(footer *columnar.File) (columns [len(storedColumns)]columnar.Column, ok bool) {
+// findStored returns those string columns of schemas.Rule that the file has,
+// and reports whether they are enough to give the rules back.
+func findStored(footer *columnar.File) (columns [len(storedColumns)]*columnar.Column, ok bool) {
 	for i, name := range storedColumns {
-		var err error
-		if columns[i], err = footer.Column(name); err != nil || !columns[i].IsText() {
-			return columns, false
+		if c, err := footer.Column(name); err == nil && c.IsText() {
+			columns[i] = &c
 		}
 	}
-	return columns, true
+	return columns, columns[storedText] != nil && columns[storedFormat] != nil
 }
 
 var (
@@ -102,9 +103,9 @@ func (s *scan) textColumn(column columnar.Column, group int) error {
 		case row == nil:
 			err = s.reject(errNull, nil)
 		case len(text) > MaxLineBytes:
-			err = s.reject(errTooLong, text[:1024])
-		case bytes.Contains(text, newline):
-			err = s.reject(errors.New("the row holds more than one line"), bytes.ReplaceAll(text, newline, []byte(`\n`)))
+			err = s.reject(errTooLong, text[:keptBytes])
+		case bytes.ContainsAny(text, "\r\n"):
+			err = s.reject(errMixedEndings, escapeEndings(text))
 		default:
 			err = s.line(parser, text, newline)
 		}
@@ -161,17 +162,27 @@ func checkList(list []int32) error {
 	return err
 }
 
-func (s *scan) rejectList(cause error, list []int32) error {
-	if len(list) > rulefmt.MaxRank || slices.ContainsFunc(list, func(v int32) bool { return v <= columnar.Overflow }) {
-		return s.reject(cause, nil)
+// listText returns a bad list as text.
+func listText(list []int32) []byte {
+	if len(list) > rulefmt.MaxRank {
+		list = list[:keptBytes/2]
 	}
-	return s.reject(cause, rulefmt.AppendPermutation(nil, list))
+	words := make([]string, len(list))
+	for i, v := range list {
+		switch words[i] = strconv.Itoa(int(v)); v {
+		case columnar.NullList, columnar.NullElement:
+			words[i] = "null"
+		case columnar.Overflow:
+			words[i] = "overflow"
+		}
+	}
+	return []byte(strings.Join(words, " "))
 }
 
 // bareRule accepts or rejects a permutation that has no text beside it.
 func (s *scan) bareRule(list []int32) error {
 	if err := checkList(list); err != nil {
-		return s.rejectList(err, list)
+		return s.reject(err, listText(list))
 	}
 	s.rule.Perm = list
 	if s.Detail == Whole {
@@ -188,19 +199,28 @@ func (s *scan) storedRules(footer *columnar.File, column columnar.Column, group 
 	columns, _ := findStored(footer)
 	var readers [len(columns)]*columnar.Strings
 	for i, c := range columns {
-		readers[i] = c.Strings(s.file, group)
-		defer readers[i].Close()
+		if c != nil {
+			readers[i] = c.Strings(s.file, group)
+			defer readers[i].Close()
+		}
 	}
 	scale := []byte(s.item.File.Scores)
 	err := s.eachList(column, group, func(list []int32) (err error) {
-		var row [len(columns)][]byte
+		row := [len(columns)][]byte{storedAfter: newline}
 		for i, r := range readers {
+			if r == nil {
+				continue
+			}
 			if row[i], err = r.Next(); err != nil {
 				return err
 			}
 		}
+		if len(row[storedText]) == 0 {
+			s.rule = Rule{Format: []byte(PermutationFormat), Count: 1}
+			return s.bareRule(list)
+		}
 		if err := checkList(list); err != nil {
-			return s.rejectList(err, list)
+			return s.reject(err, escapeEndings(row[storedText]))
 		}
 		if len(scale) > 0 && len(row[storedScale]) > 0 {
 			row[storedScale] = scale
@@ -215,8 +235,10 @@ func (s *scan) storedRules(footer *columnar.File, column columnar.Column, group 
 		}
 		return s.between(row[storedAfter])
 	})
-	for i := 0; err == nil && i < len(readers); i++ {
-		err = readers[i].Finish()
+	for _, r := range readers {
+		if r != nil && err == nil {
+			err = r.Finish()
+		}
 	}
 	return err
 }

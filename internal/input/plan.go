@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -19,6 +20,9 @@ import (
 
 // Parquet is the name of the one format that is not text.
 const Parquet = "parquet"
+
+// StdinName is what the file read from standard input is called.
+const StdinName = "(standard input)"
 
 // A work item is large enough that starting it costs nothing to speak of, and
 // small enough that a file of modest size keeps several cores busy. Its size
@@ -121,32 +125,46 @@ func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
 	return items, nil
 }
 
-// notes matches the files that by custom describe a folder of data.
-var notes = regexp.MustCompile(`^(README|LICEN[CS]E|COPYING|NOTICE|SOURCE)(\.(txt|md|rst))?$`)
+// notData matches the files that by custom describe a folder of data, and our
+// own files of bad records.
+var notData = regexp.MustCompile(`^(README|LICEN[CS]E|COPYING|NOTICE|SOURCE)(\.(txt|md|rst))?$|\.rejects$`)
+
+// listPath returns the data files that one of the user's paths stands for.
+func listPath(ctx context.Context, path string, warn func(string)) ([]storage.Entry, error) {
+	if path == "-" {
+		return []storage.Entry{{Path: path, Stream: true}}, nil
+	}
+	entries, err := storage.List(path)
+	if err != nil {
+		return nil, err
+	}
+	entries = slices.DeleteFunc(entries, func(e storage.Entry) bool {
+		skip := e.Path != path && notData.MatchString(filepath.Base(e.Path))
+		if skip {
+			warn(e.Path + ": left out, as its name says that it is not data")
+		}
+		return skip
+	})
+	if len(entries) == 0 {
+		return nil, fmt.Errorf("%s: no files to read", path)
+	}
+	return entries, checkManifests(ctx, entries)
+}
 
 func list(ctx context.Context, paths []string, o Options) ([]File, error) {
 	var files []File
 	for argument, path := range paths {
-		entries := []storage.Entry{{Path: path, Stream: true}}
-		if path != "-" {
-			var err error
-			if entries, err = storage.List(path); err != nil {
-				return nil, err
-			}
+		entries, err := listPath(ctx, path, o.Warn)
+		if err != nil {
+			return nil, err
 		}
-		before := len(files)
 		for _, e := range entries {
-			if e.InFolder && notes.MatchString(filepath.Base(e.Path)) {
-				o.Warn(fmt.Sprintf("%s: left out, as notes rather than data", e.Path))
-				continue
-			}
 			file := File{Name: e.Path, Argument: argument}
 			open := e.OpenStream
 			if path == "-" {
-				file.Name = "(standard input)"
+				file.Name = StdinName
 				open = func() (io.ReadCloser, error) { return io.NopCloser(o.Stdin), nil }
 			}
-			var err error
 			if e.Stream {
 				file.Path, err = storage.Spool(ctx, o.TempDir, open)
 			} else {
@@ -156,9 +174,6 @@ func list(ctx context.Context, paths []string, o Options) ([]File, error) {
 				return nil, storage.Named(file.Name, err)
 			}
 			files = append(files, file)
-		}
-		if len(files) == before {
-			return nil, fmt.Errorf("%s: no files to read", path)
 		}
 	}
 	return files, nil

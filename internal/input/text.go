@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 
@@ -33,14 +32,11 @@ func (s *scan) text() error {
 		return err
 	}
 
-	undecodable := f.undecodable()
 	for ; lines.err == nil && lines.offset < end && lines.next(); s.receipt.Lines++ {
 		switch err = s.between(lines.mark); {
 		case err != nil:
-		case lines.tooLong:
-			err = s.reject(errTooLong, lines.text[:1024])
-		case undecodable != nil && bytes.Contains(lines.text, undecodable):
-			err = s.reject(fmt.Errorf("the line is not valid %s", f.Encoding), lines.text)
+		case lines.fault != nil:
+			err = s.reject(lines.fault, lines.text)
 		default:
 			err = s.line(parser, lines.text, lines.ending)
 		}

@@ -1,7 +1,6 @@
 package output
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -79,12 +78,12 @@ func (d *Destination) CheckReplaceable(ctx context.Context) error {
 	if err != nil {
 		return storage.Named(d.path, err)
 	}
-	// Without a manifest that can be read, nothing in the folder is ours.
-	ours := map[string]bool{}
-	var text bytes.Buffer
-	var manifest schemas.Manifest
-	if storage.Copy(ctx, &text, filepath.Join(d.path, schemas.ManifestName)) == nil && json.Unmarshal(text.Bytes(), &manifest) == nil {
-		ours[schemas.ManifestName] = true
+	manifest, err := input.ReadManifest(ctx, d.path)
+	if err != nil {
+		return err
+	}
+	ours := map[string]bool{schemas.ManifestName: manifest != nil}
+	if manifest != nil {
 		for _, shard := range manifest.Shards {
 			ours[shard.Name] = true
 		}

@@ -19,6 +19,8 @@ type Spec struct {
 	Dir string
 	// Format is [input.Parquet] or the name of a text format.
 	Format, Compression string
+	// Strip is set if rules are to be reduced to their permutations.
+	Strip bool
 	// Synthetic says how the records were generated, if any were.
 	Synthetic string
 	// Objectives, if any, make a Parquet output an annotated one.

@@ -12,26 +12,27 @@ import (
 	"github.com/rulefold/rulefold/internal/rulefmt"
 )
 
-// CheckConversion returns an error unless rules of one text format can be
-// written in another.
-func CheckConversion(from, to string) error {
-	if to == input.PermutationFormat || Verbatim(from, to) {
+// CheckConversion returns an error unless rules of a text format can be written
+// to the output.
+func (s Spec) CheckConversion(from string) error {
+	if s.Format == input.Parquet || s.Strip || Verbatim(from, s.Format) {
 		return nil
 	}
-	return fmt.Errorf("%s rules cannot be written as %s; they can be as %s, %s or %s", from, to, from, input.PermutationFormat, input.Parquet)
+	return fmt.Errorf("%s rules cannot be written as %s; Parquet holds any rules, and --to permutation keeps just their permutations", from, s.Format)
 }
 
-// Verbatim reports whether lines of one format, unchanged, are the other's.
+// Verbatim reports whether lines of one format, unchanged, mean the same in the
+// other.
 func Verbatim(from, to string) bool {
 	f, _ := rulefmt.Lookup(from)
 	t, _ := rulefmt.Lookup(to)
-	return f != nil && t != nil && f.WritableAs(t)
+	return f != nil && t != nil && f.WritableAs(t) && f.Scale == t.Scale
 }
 
 // A textWriter writes each rule as it was read, or else its permutation.
 type textWriter struct {
-	to         string
-	parser     *rulefmt.Parser // of that format
+	spec       Spec
+	parser     *rulefmt.Parser // of its format
 	compressor io.Closer
 	out        *bufio.Writer // keeps its first error, so only the last write is checked
 	rules      int64
@@ -52,7 +53,7 @@ func (s Spec) newTextWriter(out io.Writer, item int) (*textWriter, error) {
 		return nil, err
 	}
 	return &textWriter{
-		to: s.Format, parser: format.NewParser(false), atStart: item == 0,
+		spec: s, parser: format.NewParser(false), atStart: item == 0,
 		compressor: compressor, out: bufio.NewWriterSize(compressor, 64<<10),
 	}, nil
 }
@@ -60,7 +61,7 @@ func (s Spec) newTextWriter(out io.Writer, item int) (*textWriter, error) {
 func (w *textWriter) keeps(format []byte) bool {
 	if string(format) != w.from {
 		w.from = string(format)
-		w.verbatim = Verbatim(w.from, w.to)
+		w.verbatim = Verbatim(w.from, w.spec.Format)
 	}
 	return w.verbatim
 }
@@ -72,14 +73,14 @@ func (w *textWriter) Rule(r *input.Rule) error {
 	w.rules++
 	if w.keeps(r.Format) {
 		// A format may allow spellings that only some of its dialects do.
-		if w.from != w.to {
+		if w.from != w.spec.Format {
 			if _, err := w.parser.Parse(r.Text); err != nil {
-				return input.Errorf("the rule cannot be written as %s: %w", w.to, err)
+				return input.Errorf("the rule cannot be written as %s: %w", w.spec.Format, err)
 			}
 		}
 		return w.write(r.Text)
 	}
-	if err := CheckConversion(w.from, w.to); err != nil {
+	if err := w.spec.CheckConversion(w.from); err != nil {
 		return input.Errorf("%w", err)
 	}
 	return w.write(append(rulefmt.AppendPermutation(w.out.AvailableBuffer(), r.Perm), '\n'))

@@ -16,6 +16,7 @@ import (
 // An Entry is a file to read.
 type Entry struct {
 	Path string
+	Size int64
 	// Stream is set for a pipe or a device, which can be read only once.
 	Stream bool
 	// InFolder is set for a file that was found by listing a folder.
@@ -104,7 +105,7 @@ func (l *lister) add(path string) error {
 		if inFolder && stream {
 			return fmt.Errorf("%s: not a regular file", path)
 		}
-		l.entries = append(l.entries, Entry{Path: path, Stream: stream, InFolder: inFolder})
+		l.entries = append(l.entries, Entry{Path: path, Size: info.Size(), Stream: stream, InFolder: inFolder})
 		return nil
 	}
 	if slices.ContainsFunc(l.open, func(dir fs.FileInfo) bool { return os.SameFile(dir, info) }) {

@@ -9,17 +9,13 @@ import (
 
 // Spool copies a stream into a new file in dir, where workers can read it in
 // parts and more than once, and returns the file's path.
-//
-// Opening or reading a pipe can block for ever and cannot be interrupted, so
-// when ctx is done Spool returns and leaves that call behind.
 func Spool(ctx context.Context, dir string, open func() (io.ReadCloser, error)) (string, error) {
 	w, err := CreateIn(ctx, dir, "stream")
 	if err != nil {
 		return "", err
 	}
-	done := make(chan error, 1)
-	go func() {
-		done <- w.Fill(func(w io.Writer) error {
+	return w.Path(), unlessDone(ctx, func() error {
+		return w.Fill(func(w io.Writer) error {
 			r, err := open()
 			if err != nil {
 				return err
@@ -27,12 +23,19 @@ func Spool(ctx context.Context, dir string, open func() (io.ReadCloser, error)) 
 			_, err = io.Copy(w, r)
 			return cmp.Or(err, r.Close())
 		})
-	}()
+	})
+}
+
+// unlessDone calls f, which uses a pipe. That can block for ever and cannot be
+// interrupted, so when ctx is done it returns and leaves the call behind.
+func unlessDone(ctx context.Context, f func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- f() }()
 	select {
 	case err := <-done:
-		return w.Path(), err
+		return err
 	case <-ctx.Done():
-		return "", ctx.Err()
+		return ctx.Err()
 	}
 }
 

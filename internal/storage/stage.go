@@ -16,7 +16,8 @@ import (
 type Stage struct {
 	// Dir is the hidden folder.
 	Dir       string
-	path      string
+	name      string // as the user gave it
+	path      string // with links followed, as a shell's redirection would
 	overwrite bool
 	stream    func() (io.WriteCloser, error) // opens an output that is no file
 }
@@ -43,16 +44,15 @@ func NewStage(path string, overwrite bool, temp string) (*Stage, error) {
 	if err := CheckLocal(path); err != nil {
 		return nil, err
 	}
+	if Is(os.Stderr, path) {
+		return NewStreamStage(os.Stderr, temp)
+	}
 	if isStream(path) {
 		return newStreamStage(func() (io.WriteCloser, error) { return os.OpenFile(path, os.O_WRONLY, 0) }, temp)
 	}
-	s := &Stage{path: filepath.Clean(path), overwrite: overwrite}
+	s := &Stage{name: filepath.Clean(path), path: resolve(path), overwrite: overwrite}
 	if err := s.checkFree(); err != nil {
 		return nil, err
-	}
-	// Replace what a link points to, as a shell's redirection would.
-	if target, err := filepath.EvalSymlinks(s.path); err == nil {
-		s.path = target
 	}
 	dir, err := TempDir(filepath.Dir(s.path), ".rulefold-")
 	if err != nil {
@@ -68,14 +68,14 @@ func (s *Stage) checkFree() error {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil
 	case err != nil:
-		return Named(s.path, err)
+		return Named(s.name, err)
 	case s.overwrite:
 		return nil
 	}
 	if children, err := os.ReadDir(s.path); err == nil && len(children) == 0 {
 		return nil
 	}
-	return fmt.Errorf("%s exists; --overwrite replaces it", s.path)
+	return fmt.Errorf("%s exists; --overwrite replaces it", s.name)
 }
 
 // Gather moves staged files, each under its new name, into a new folder of
@@ -108,14 +108,21 @@ func (s *Stage) Write(ctx context.Context, write func(io.Writer) error) (string,
 // Publish makes a staged file or folder the output.
 func (s *Stage) Publish(ctx context.Context, staged string) error {
 	if s.stream != nil {
-		w, err := s.stream()
-		if err != nil {
-			return err
-		}
-		return errors.Join(Copy(ctx, w, staged), w.Close())
+		return unlessDone(ctx, func() error {
+			w, err := s.stream()
+			if err != nil {
+				return err
+			}
+			return errors.Join(Copy(ctx, w, staged), w.Close())
+		})
 	}
 	if err := s.checkFree(); err != nil {
 		return err
+	}
+	if old, err := os.Stat(s.path); err == nil && old.IsDir() == IsDir(staged) {
+		if err := os.Chmod(staged, old.Mode().Perm()|0o200); err != nil {
+			return err
+		}
 	}
 	if !IsDir(staged) {
 		if err := flush(staged); err != nil {
@@ -141,7 +148,7 @@ func (s *Stage) Withdraw() error {
 	if err := s.checkFree(); err != nil {
 		return err
 	}
-	if err := os.Remove(s.path); !errors.Is(err, fs.ErrNotExist) {
+	if err := os.Remove(s.name); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return nil

@@ -67,3 +67,14 @@ func Beside(path, suffix string) string {
 	}
 	return path + suffix
 }
+
+// Is reports whether a reader or writer is the open file at path.
+func Is(stream any, path string) bool {
+	f, ok := stream.(*os.File)
+	if !ok {
+		return false
+	}
+	open, _ := f.Stat()
+	named, _ := os.Stat(path)
+	return os.SameFile(open, named)
+}

@@ -42,7 +42,7 @@ func (j *Judge) Complexity(ctx context.Context, p perm.Perm, dst []schemas.Compl
 // is not proven kept apart from an optimal one.
 func Complexity(c strategy.Complexity) schemas.Complexity {
 	if c.Proven {
-		return schemas.Complexity{Optimal: c.Optimal, CKYMin: c.CKYMin}
+		return schemas.Complexity{Optimal: c.Cost, CKYMin: c.CKYMin}
 	}
-	return schemas.Complexity{Unproven: c.Optimal, CKYMin: c.CKYMin}
+	return schemas.Complexity{Unproven: c.Cost, CKYMin: c.CKYMin}
 }

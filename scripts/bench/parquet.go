@@ -43,6 +43,7 @@ func (s *suite) parquet(ctx context.Context) error {
 	s.table(fmt.Sprintf("Parquet, %s synthetic rules", report.Count(in.records)),
 		against(seconds, "rulefold analyze", "bare page scan, every core", "bare page scan, one core", "DuckDB GROUP BY, every core"))
 	s.atMost("Parquet: analyze / bare page scan on every core", seconds[0]/seconds[1], 3)
+	s.atMost("Parquet: analyze / bare page scan on one core", seconds[0]/seconds[2], 3)
 	s.atMost("Parquet: analyze / DuckDB", seconds[0]/seconds[3], 1)
 	return nil
 }
