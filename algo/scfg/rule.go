@@ -1,0 +1,39 @@
+// Package scfg represents synchronous rules with their words.
+package scfg
+
+// A Kind says what a [Symbol] is.
+type Kind uint8
+
+// The kinds of symbol.
+const (
+	Word        Kind = iota // a terminal
+	Nonterminal             // linked to one on the other side
+	Open                    // begins a node of a tree
+	Close                   // ends the innermost node that is open
+)
+
+// A Symbol is one item on one side of a rule.
+type Symbol struct {
+	Kind Kind
+	// Index, for a nonterminal, is the 1-based position among the source
+	// side's nonterminals of itself or of its partner.
+	Index int32
+	// Text is a word as it is, with no escapes, or the label of a nonterminal
+	// or of an Open.
+	Text string
+}
+
+// A Side is a string of words and nonterminals or, if it begins with an Open,
+// one tree with those as its leaves. A tree is flat, as it is in brackets, so
+// that no depth needs recursion.
+type Side []Symbol
+
+// IsTree reports whether the side is a tree.
+func (s Side) IsTree() bool { return len(s) > 0 && s[0].Kind == Open }
+
+// A Rule rewrites a label on both sides at once. If a side is a tree, LHS is
+// the label of its root.
+type Rule struct {
+	LHS            string
+	Source, Target Side
+}
