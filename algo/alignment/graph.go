@@ -1,0 +1,87 @@
+package alignment
+
+import "math/bits"
+
+// A graph is an alignment without its unaligned words: the others are
+// numbered from 0 on each side. Its edges have two orders. Target order is by
+// target and then source, and source order is by source and then target.
+type graph struct {
+	edges []edge // in target order
+	// A word's edges are those from its start to the next word's, in the order
+	// of its own side. The last entry is the number of edges.
+	sourceStart, targetStart []int32
+	possible                 bool // whether any edge is
+
+	aligned []chunk // the source words that have links
+}
+
+type edge struct {
+	source, target int32
+	place          int32 // its index in source order
+	cost           int32 // 0 if sure, 1 if possible
+}
+
+// A chunk is 64 bits of a set of numbers, and a count that speeds up asking
+// how many members are less than a given number.
+type chunk struct {
+	members uint64
+	count   int32
+}
+
+// below returns how many of c's own members are less than i.
+func (c chunk) below(i int32) int32 {
+	return int32(bits.OnesCount64(c.members & (1<<(i&63) - 1)))
+}
+
+func (g *graph) sources() int { return len(g.sourceStart) - 1 }
+func (g *graph) targets() int { return len(g.targetStart) - 1 }
+
+// from returns the edges of a target word, and the index of the first.
+func (g *graph) from(target int32) ([]edge, int32) {
+	first := g.targetStart[target]
+	return g.edges[first:g.targetStart[target+1]], first
+}
+
+// build makes g the graph of keys, which are distinct and ascending. Edge i
+// stands for keys[i]. It takes linear time, and a step for every 64 words.
+func (g *graph) build(keys []key) {
+	var all key // each field is at least the greatest among the keys
+	for _, k := range keys {
+		all |= k
+	}
+	g.possible = all.cost() == 1
+
+	aligned := filled(g.aligned, int(all.source()>>6)+1, chunk{})
+	for _, k := range keys {
+		aligned[k.source()>>6].members |= 1 << (k.source() & 63)
+	}
+	sources := 0
+	for i := range aligned {
+		aligned[i].count = int32(sources)
+		sources += bits.OnesCount64(aligned[i].members)
+	}
+
+	edges := resize(g.edges, len(keys))
+	sourceStart := filled(g.sourceStart, sources+1, 0)
+	targetStart := resize(g.targetStart, len(keys)+1)
+	targetStart[0] = 0
+	target, previous := int32(-1), int32(-1)
+	for i, k := range keys {
+		c := aligned[k.source()>>6]
+		source := c.count + c.below(k.source())
+		target += count(k.target() != previous)
+		previous = k.target()
+		edges[i] = edge{source, target, sourceStart[source+1], k.cost()}
+		sourceStart[source+1]++
+		targetStart[target+1] = int32(i + 1)
+	}
+	var sum int32
+	for i, n := range sourceStart {
+		sum += n
+		sourceStart[i] = sum
+	}
+	for i := range edges {
+		edges[i].place += sourceStart[edges[i].source]
+	}
+	g.aligned, g.edges, g.sourceStart, g.targetStart = aligned, edges, sourceStart, targetStart[:target+2]
+}
