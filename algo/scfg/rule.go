@@ -1,6 +1,12 @@
 // Package scfg represents synchronous rules with their words.
 package scfg
 
+import (
+	"fmt"
+
+	"github.com/rulefold/rulefold/algo/perm"
+)
+
 // A Kind says what a [Symbol] is.
 type Kind uint8
 
@@ -36,4 +42,48 @@ func (s Side) IsTree() bool { return len(s) > 0 && s[0].Kind == Open }
 type Rule struct {
 	LHS            string
 	Source, Target Side
+}
+
+// AppendPermutation appends the rule's permutation to dst: the Index of each
+// nonterminal of the target side, in order.
+func (r *Rule) AppendPermutation(dst perm.Perm) perm.Perm {
+	for _, s := range r.Target {
+		if s.Kind == Nonterminal {
+			dst = append(dst, s.Index)
+		}
+	}
+	return dst
+}
+
+// String returns the rule as people read it, with the source side first:
+//
+//	PP -> NP:1 de, PP(IN(in) NP:1)
+//
+// Nothing is escaped, so the text is not meant to be parsed.
+func (r *Rule) String() string {
+	text := append([]byte(r.LHS), " -> "...)
+	text = append(r.Source.appendText(text), ", "...)
+	return string(r.Target.appendText(text))
+}
+
+func (s Side) appendText(dst []byte) []byte {
+	if len(s) == 0 {
+		return append(dst, "ε"...)
+	}
+	for i, symbol := range s {
+		if i > 0 && symbol.Kind != Close && s[i-1].Kind != Open {
+			dst = append(dst, ' ')
+		}
+		switch symbol.Kind {
+		case Word:
+			dst = append(dst, symbol.Text...)
+		case Nonterminal:
+			dst = fmt.Appendf(dst, "%s:%d", symbol.Text, symbol.Index)
+		case Open:
+			dst = append(append(dst, symbol.Text...), '(')
+		case Close:
+			dst = append(dst, ')')
+		}
+	}
+	return dst
 }
