@@ -1,0 +1,47 @@
+package alignfmt
+
+// An evidence is what one line says about its file being in some format.
+type evidence uint8
+
+const (
+	opposes evidence = iota
+	neutral
+	supports
+)
+
+// One line in minShare has to support a format, the neutral ones aside. That is
+// low, so that a damaged file is read and its bad lines named, but above the
+// rate at which a text holds a line of links by accident, as in "1998-1999".
+const minShare = 3
+
+// Detect returns the format that most of a file's first lines support, or nil
+// if they do not seem to be alignments.
+func Detect(lines [][]byte) *Format {
+	var best *Format
+	most := 0
+	for _, f := range formats {
+		var votes [supports + 1]int
+		p := f.NewParser(Keys{})
+		for _, line := range lines {
+			if !isBlank(line) {
+				votes[f.weigh(p, line)]++
+			}
+		}
+		if n := votes[supports]; n > most && n*minShare >= n+votes[opposes] {
+			best, most = f, n
+		}
+	}
+	return best
+}
+
+// weighByParsing serves the formats in which any line can be parsed by itself.
+func weighByParsing(p *Parser, line []byte) evidence {
+	switch pair, err := p.Parse(line); {
+	case err != nil:
+		return opposes
+	case pair == nil:
+		return neutral
+	default:
+		return supports
+	}
+}

@@ -1,0 +1,36 @@
+package alignfmt
+
+// Keys are the keys that a record of JSON Lines has its parts under. Where one
+// is empty, the usual names are tried.
+type Keys struct{ Source, Target, Links string }
+
+// The parts of a record.
+const (
+	sourceKey = iota
+	targetKey
+	linksKey
+	possibleKey
+	numKeys
+)
+
+// keyNames lists the names to try for each part, the best first.
+type keyNames [numKeys][]string
+
+// usualKeys has tokens before text, as a record may hold both and its links
+// count the tokens. The first names are the ones written.
+var usualKeys = keyNames{
+	sourceKey:   {"src_words", "source_words", "src_tokens", "source_tokens", "source", "src"},
+	targetKey:   {"tgt_words", "target_words", "trg_words", "tgt_tokens", "target_tokens", "trg_tokens", "target", "tgt", "trg"},
+	linksKey:    {"alignment", "alignments", "links", "align", "word_alignment", "word_alignments", "sure"},
+	possibleKey: {"possible"},
+}
+
+func (k Keys) names() keyNames {
+	names := usualKeys
+	for part, name := range [...]string{sourceKey: k.Source, targetKey: k.Target, linksKey: k.Links} {
+		if name != "" {
+			names[part] = []string{name}
+		}
+	}
+	return names
+}

@@ -1,0 +1,63 @@
+package alignfmt
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+)
+
+// Source, target and links in three columns, which empty ones may follow.
+var tsv = &Format{Name: "tsv", Words: true, parse: parseTSV, write: writeTSV, weigh: weighTSV}
+
+func parseTSV(p *Parser, line []byte) error {
+	if isBlank(line) {
+		return errNoRecord
+	}
+	tab := []byte("\t")
+	source, rest, found := bytes.Cut(line, tab)
+	if !found {
+		return missingField("target", "\t")
+	}
+	target, rest, found := bytes.Cut(rest, tab)
+	if !found {
+		return missingField("links", "\t")
+	}
+	links, rest, _ := bytes.Cut(rest, tab)
+	if !isBlank(rest) {
+		return expected("three columns and no more", trimLeft(rest))
+	}
+	err := p.readFields(source, target, links)
+	if err != nil && isName(source) && isName(target) && namesLinks(links) {
+		return errNoRecord
+	}
+	return err
+}
+
+// isName reports whether a column is one token, as in a header. The first two
+// columns are often named for their languages, so any token will do.
+func isName(column []byte) bool {
+	name, rest := cutToken(column)
+	return len(name) > 0 && isBlank(rest)
+}
+
+func namesLinks(column []byte) bool {
+	name := bytes.ToLower(bytes.Trim(column, " "))
+	return slices.Contains(usualKeys[linksKey], string(name))
+}
+
+// weighTSV takes nothing from a line without links, as it may be a bitext's.
+func weighTSV(p *Parser, line []byte) evidence {
+	e := weighByParsing(p, line)
+	if e == supports && len(p.pair.Links) == 0 {
+		return neutral
+	}
+	return e
+}
+
+func writeTSV(dst []byte, p *Pair) ([]byte, error) {
+	out, err := appendFields(dst, p, "\t")
+	if err == nil && len(p.Source)+len(p.Target)+len(p.Links) == 0 {
+		return nil, errors.New("it is empty, and would be taken for a blank line")
+	}
+	return out, err
+}

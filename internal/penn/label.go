@@ -1,0 +1,22 @@
+package penn
+
+import "strings"
+
+// isRoot reports whether parsers put this label around a whole tree.
+func isRoot(label string) bool { return label == "ROOT" || label == "TOP" || label == "S1" }
+
+// category returns a label without its function tags and indices: NP for
+// NP-SBJ-1 and for NP=2. The dashes around a name like -LRB- are part of it.
+func category(label string) string {
+	if name, ok := strings.CutPrefix(label, "-"); ok {
+		if i := strings.IndexByte(name, '-'); i >= 0 {
+			return label[:i+2]
+		}
+	}
+	for i := 1; i < len(label); i++ {
+		if label[i] == '-' || label[i] == '=' {
+			return label[:i]
+		}
+	}
+	return label
+}
