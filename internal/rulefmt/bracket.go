@@ -92,3 +92,25 @@ func (p *Parser) linkIndices() error {
 	}
 	return nil
 }
+
+func (w *writer) bracketedLabel(label string) {
+	w.text("[")
+	w.label(label)
+	w.text("]")
+}
+
+func (w *writer) indexedLabel(p *pair) {
+	w.text("[")
+	w.label(p.label)
+	w.text(",")
+	w.number(p.sourceOrder)
+	w.text("]")
+}
+
+// unbracketedWord writes a word for a format that has no escape for brackets.
+func (w *writer) unbracketedWord(word string) {
+	if isBracketed([]byte(word)) {
+		w.refuseWord(word, "it would be read as a nonterminal, and the format has no escape for brackets")
+	}
+	w.bareWord(word)
+}

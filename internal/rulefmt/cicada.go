@@ -1,13 +1,22 @@
 package rulefmt
 
-import "bytes"
+import (
+	"bytes"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+)
 
 // Cicada's rules, with a left-hand side, without one, and as a pair of trees:
 //
 //	[x] ||| [x,1] mo [x,2] ||| [x,2] too [x,1] ||| -1.2 ||| corpus="web"
 //	[x,1] mo [x,2] ||| [x,2] too [x,1] ||| -1.2
 //	[x]([x,1] mo) ||| [ADVP]([RB](also) [NP,1]) ||| -1.2
-var cicada = &Format{Name: "cicada", Scale: "log", parse: parseCicada, sign: cicadaSign}
+var cicada = &Format{
+	Name: "cicada", Scale: "log", parse: parseCicada, sign: cicadaSign,
+	write: writeCicada, forbids: anywhere(`,[]()\`),
+	keeps: []Shape{Strings, SourceTree, TargetTree},
+}
 
 func parseCicada(p *Parser, line []byte) error {
 	var err error
@@ -137,4 +146,57 @@ func cicadaSymbolLen(s []byte) int {
 		}
 	}
 	return len(s)
+}
+
+func writeCicada(w *writer) {
+	if r := w.rule; r.Source.IsTree() || r.Target.IsTree() {
+		w.cicadaTree(r.Source)
+		w.nextField()
+		w.cicadaTree(r.Target)
+	} else {
+		w.hieroSides((*writer).unbracketedWord)
+	}
+	w.hieroScores(unnamed, asLog)
+	if w.counts.scored() {
+		w.nextField()
+		w.text("count=")
+		w.integers(w.counts.Count)
+	}
+}
+
+// cicadaTree writes a side of a tree rule. There a string is a tree of one
+// level, with the default label throughout.
+func (w *writer) cicadaTree(s scfg.Side) {
+	if s.IsTree() {
+		open := func(w *writer, label string) {
+			w.bracketedLabel(label)
+			w.text("(")
+		}
+		w.side(s, notation{(*writer).cicadaTreeWord, (*writer).indexedLabel, open, ")"})
+		return
+	}
+	if len(s) == 0 {
+		w.refuse("a tree rule with an empty side")
+	}
+	w.text("[x](")
+	w.side(s, notation{word: (*writer).cicadaTreeWord, nonterminal: func(w *writer, p *pair) {
+		w.text("[x,")
+		w.number(p.sourceOrder)
+		w.text("]")
+	}})
+	w.text(")")
+}
+
+func (w *writer) cicadaTreeWord(word string) {
+	const special = `\()`
+	if isBracketed([]byte(word)) || !strings.ContainsAny(word, special) {
+		w.unbracketedWord(word)
+		return
+	}
+	for i := range len(word) {
+		if isOneOf(word[i], special) {
+			w.text(`\`)
+		}
+		w.line = append(w.line, word[i])
+	}
 }

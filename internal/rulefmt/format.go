@@ -1,9 +1,10 @@
-// Package rulefmt reads the text formats of synchronous rule tables, a line at
-// a time, and tells them apart by their content.
+// Package rulefmt reads and writes the text formats of synchronous rule tables,
+// a line at a time, and tells them apart by their content.
 //
-// A format is one function, in a file of its own. It cuts the line into fields,
+// A format is two functions, in a file of their own. One cuts a line into fields,
 // lists the nonterminals of the two sides, and has [Parser.link] pair them into
-// a permutation. Words are passed over, never decoded, so a table may be in any
+// a permutation. The other lays the fields out, and gives [writer.side] the
+// notation of each side. Words are never decoded, so a table may be in any
 // encoding that leaves ASCII alone.
 //
 // Files, compression and the splitting of lines are the caller's business.
@@ -31,6 +32,19 @@ type Format struct {
 	// sign is set for the dialects of hiero. It reports whether the line, which
 	// p has just accepted as hiero, gives this dialect away.
 	sign func(p *Parser, line []byte) bool
+
+	// write appends the line for w.rule, whose shape is in keeps or flattens.
+	write func(w *writer)
+
+	// keeps lists the shapes that are written whole, and flattens those that
+	// lose the inner nodes of their tree.
+	keeps, flattens []Shape
+
+	// forbids reports whether byte i of a label would be taken for syntax.
+	forbids func(label string, i int) bool
+
+	// header is the text before the first rule.
+	header string
 }
 
 // formats is in the order of detection: a line that several formats accept

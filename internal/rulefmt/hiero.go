@@ -15,9 +15,21 @@ import (
 // hiero stands for a table whose decoder is not known, so it takes whatever has
 // only one meaning.
 var (
-	hiero  = &Format{Name: "hiero", Scale: "cost", parse: parseHiero}
-	joshua = &Format{Name: "joshua", Scale: "cost", parse: parseJoshua, sign: joshuaSign}
-	cdec   = &Format{Name: "cdec", Scale: "cost", parse: parseCdec, sign: cdecSign}
+	hiero = &Format{
+		Name: "hiero", Scale: "cost", parse: parseHiero,
+		write: writeHiero, forbids: anywhere(",[]"),
+		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
+	}
+	joshua = &Format{
+		Name: "joshua", Scale: "cost", parse: parseJoshua, sign: joshuaSign,
+		write: writeJoshua, forbids: anywhere(",[]"),
+		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
+	}
+	cdec = &Format{
+		Name: "cdec", Scale: "cost", parse: parseCdec, sign: cdecSign,
+		write: writeCdec, forbids: anywhere(",[]"),
+		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
+	}
 )
 
 func parseHiero(p *Parser, line []byte) error {
@@ -95,4 +107,69 @@ func (p *Parser) readHiero(line []byte, bareIndex bool) error {
 		return errBothEmpty
 	}
 	return p.fillIndices(bareIndex)
+}
+
+func writeHiero(w *writer) {
+	w.hieroSides((*writer).unbracketedWord)
+	w.hieroScores(unnamed, asCost)
+}
+
+func writeJoshua(w *writer) {
+	w.hieroSides((*writer).joshuaWord)
+	w.hieroScores(unnamed, asCost)
+}
+
+// The limits of cdec's reader: an index has two digits, and a side is read into
+// a buffer of fixed size.
+const (
+	maxCdecRank   = 99
+	maxCdecLeaves = 200
+)
+
+func writeCdec(w *writer) {
+	if len(w.pairs) > maxCdecRank {
+		w.refuse("a rule of rank %d: its limit is %d", len(w.pairs), maxCdecRank)
+	}
+	if n := max(w.sourceLeaves, w.targetLeaves); n > maxCdecLeaves {
+		w.refuse("a side of %d symbols: its limit is %d", n, maxCdecLeaves)
+	}
+	w.hieroSides((*writer).unbracketedWord)
+	w.hieroScores(featureNames{"EgivenF=", "FgivenE=", "RuleGivenLHS="}, asCost)
+}
+
+// hieroSides writes the first three fields.
+func (w *writer) hieroSides(word func(*writer, string)) {
+	w.needEitherSide()
+	n := notation{word: word, nonterminal: (*writer).indexedLabel}
+	w.bracketedLabel(w.rule.LHS)
+	w.nextField()
+	w.side(w.rule.Source, n)
+	w.nextField()
+	w.side(w.rule.Target, n)
+}
+
+// hieroScores writes the fourth field. A rule without scores does without it,
+// unless the line would then seem cut short.
+func (w *writer) hieroScores(names featureNames, s scale) {
+	if w.counts.scored() {
+		w.nextField()
+		w.frequencies(names, s)
+	} else if w.targetLeaves == 0 || bytes.HasSuffix(w.line, []byte(" ||")) {
+		w.nextField()
+	}
+}
+
+func (w *writer) joshuaWord(word string) {
+	for i := range len(word) {
+		switch c := word[i]; c {
+		case '[':
+			w.text("-lsb-")
+		case ']':
+			w.text("-rsb-")
+		case '|':
+			w.text("-pipe-")
+		default:
+			w.line = append(w.line, c)
+		}
+	}
 }

@@ -3,6 +3,8 @@ package rulefmt
 import (
 	"bytes"
 	"errors"
+	"slices"
+	"strings"
 )
 
 // Moses rule tables and phrase tables, each in today's layout and in the one
@@ -12,7 +14,11 @@ import (
 //	[X][NP] mo [X] ||| also [X][NP] [ADVP] ||| 0-1 1-0 ||| 0.3 0.1
 //	neko mo ||| cats too ||| 0.3 0.1 ||| 0-0 1-1
 //	neko mo ||| cats too ||| (0) (1) ||| (0) (1) ||| 0.3 0.1
-var moses = &Format{Name: "moses", Scale: "probability", parse: parseMoses}
+var moses = &Format{
+	Name: "moses", Scale: "probability", parse: parseMoses,
+	write: writeMoses, forbids: mosesForbids,
+	keeps: []Shape{Strings, TargetTree}, flattens: []Shape{SourceTree},
+}
 
 // In Moses a nonterminal's index is its place among the source's tokens.
 var mosesWording = &wording{
@@ -198,4 +204,101 @@ func cutLink(s []byte) (i, j int32, rest []byte, ok bool) {
 func startsWithLink(field []byte) bool {
 	_, _, _, ok := cutLink(field)
 	return ok
+}
+
+// mosesForbids allows commas, except where one would look like Hiero's index.
+func mosesForbids(label string, i int) bool {
+	return isOneOf(label[i], "[]|{}") || label[i] == ',' && i+1 < len(label) && isDigit(label[i+1])
+}
+
+func writeMoses(w *writer) {
+	r, c := w.rule, w.counts
+	w.needEitherSide()
+	n := notation{word: (*writer).mosesWord, nonterminal: func(w *writer, p *pair) {
+		source, target := w.mosesLabels(p.label)
+		w.bracketedLabel(source)
+		w.bracketedLabel(target)
+	}}
+	sourceLHS, targetLHS := w.mosesLabels(r.LHS)
+	w.side(r.Source, n)
+	if w.sourceLeaves > 0 {
+		w.text(" ")
+	}
+	w.bracketedLabel(sourceLHS)
+	w.nextField()
+	w.side(r.Target, n)
+	w.text(" ")
+	w.bracketedLabel(targetLHS)
+
+	w.nextField()
+	if c.scored() {
+		w.frequency("", asProbability, c.Target)
+		w.frequency(" ", asProbability, c.Source)
+		w.frequency(" ", asProbability, c.LHS)
+	} else {
+		w.text("1")
+	}
+	w.nextField()
+	w.nonterminalLinks()
+	if c.scored() || r.Target.IsTree() {
+		w.nextField()
+	}
+	if c.scored() {
+		w.integers(c.Target, c.Source, c.Count)
+	}
+	if r.Target.IsTree() {
+		w.text(" ||| ||| {{Tree ")
+		w.side(r.Target, mosesTree)
+		w.text("}}")
+	}
+}
+
+// mosesLabels puts a label on one side and X on the other. The decoder matches a
+// source label against a parse of its input, so only a source tree has those.
+func (w *writer) mosesLabels(label string) (source, target string) {
+	if w.rule.Source.IsTree() && !w.rule.Target.IsTree() {
+		return label, "X"
+	}
+	return "X", label
+}
+
+// mosesTree is the notation of the Tree property.
+var mosesTree = notation{
+	word: func(w *writer, word string) {
+		if strings.Contains(word, "{{") || strings.Contains(word, "}}") {
+			w.refuseWord(word, "double braces would break the Tree property")
+		}
+		w.mosesWord(word)
+	},
+	nonterminal: func(w *writer, p *pair) { w.bracketedLabel(p.label) },
+	open: func(w *writer, label string) {
+		w.text("[")
+		w.label(label)
+		w.text(" ")
+	},
+	close: "]",
+}
+
+// mosesEscapes are those of Moses' tokenizer, which the decoder's input has too.
+var mosesEscapes = [256]string{
+	'&': "&amp;", '|': "&#124;", '<': "&lt;", '>': "&gt;",
+	'\'': "&apos;", '"': "&quot;", '[': "&#91;", ']': "&#93;",
+}
+
+func (w *writer) mosesWord(word string) {
+	for i := range len(word) {
+		if escape := mosesEscapes[word[i]]; escape != "" && !startsWithMosesEscape(word[i:]) {
+			w.text(escape)
+		} else {
+			w.line = append(w.line, word[i])
+		}
+	}
+}
+
+// startsWithMosesEscape also knows &bar;, which a parser wrapper writes for |.
+func startsWithMosesEscape(s string) bool {
+	return s[0] == '&' && (strings.HasPrefix(s, "&bar;") ||
+		slices.ContainsFunc(mosesEscapes[:], func(escape string) bool {
+			return escape != "" && strings.HasPrefix(s, escape)
+		}))
 }

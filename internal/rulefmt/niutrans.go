@@ -11,7 +11,11 @@ import (
 //	#NP mo #VP ||| #2 too #1 ||| S ||| -1.2 -0.3 ||| 1-1
 //	#NP mo ||| too #1 ||| S4:00
 //	#S4:00 #VP ||| #2 #1 ||| S
-var niutrans = &Format{Name: "niutrans", Scale: "log", parse: parseNiuTrans}
+var niutrans = &Format{
+	Name: "niutrans", Scale: "log", parse: parseNiuTrans,
+	write: writeNiuTrans, forbids: niuTransForbids,
+	keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
+}
 
 var errHieroLHS = errors.New("the first field is a label in Hiero's notation")
 
@@ -101,4 +105,52 @@ func isSubRule(label, source, target []byte) bool {
 func isVirtualLabel(label []byte) bool {
 	i := bytes.LastIndexByte(label, ':')
 	return i > 0 && i+1 < len(label) && isDigit(label[i-1]) && isDigit(label[i+1])
+}
+
+// niuTransForbids keeps a label from passing for a virtual one or a pair, and
+// the third field from passing for the scores or links of another format.
+func niuTransForbids(label string, i int) bool {
+	return isOneOf(label[i], ":=|") || i == 0 && !startsWithLabel([]byte(label))
+}
+
+const niuTransEmpty = "<NULL>"
+
+func writeNiuTrans(w *writer) {
+	w.needSource()
+	start := len(w.line)
+	w.side(w.rule.Source, notation{word: (*writer).niuTransWord, nonterminal: func(w *writer, p *pair) {
+		w.text("#")
+		w.label(p.label)
+	}})
+	if source := w.line[start:]; isLHSField(source) {
+		w.refuseWord(string(source), "as the whole source it would be read as a left-hand side")
+	}
+	w.nextField()
+	if w.targetLeaves == 0 {
+		w.text(niuTransEmpty)
+	}
+	w.side(w.rule.Target, notation{word: (*writer).niuTransWord, nonterminal: func(w *writer, p *pair) {
+		w.text("#")
+		w.number(p.sourceOrder)
+	}})
+	w.nextField()
+	w.label(w.rule.LHS)
+	w.nextField()
+	if w.counts.scored() {
+		w.frequencies(unnamed, asLog)
+	} else {
+		w.text("0")
+	}
+	w.nextField()
+	w.nonterminalLinks()
+}
+
+func (w *writer) niuTransWord(word string) {
+	switch {
+	case len(word) > 1 && word[0] == '#':
+		w.refuseWord(word, "it would be read as a nonterminal, and the format has no escape for #")
+	case word == niuTransEmpty:
+		w.refuseWord(word, "it stands for an empty side")
+	}
+	w.bareWord(word)
 }

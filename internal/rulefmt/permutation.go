@@ -12,7 +12,10 @@ import (
 //	3 1 2
 //	[3, 1, 2]
 //	()
-var permutation = &Format{Name: "permutation", parse: parsePermutation}
+var permutation = &Format{
+	Name: "permutation", parse: parsePermutation,
+	write: writePermutation, keeps: []Shape{Strings, SourceTree, TargetTree},
+}
 
 // AppendPermutation appends the plain text form of p to dst.
 func AppendPermutation(dst []byte, p perm.Perm) []byte {
@@ -26,6 +29,11 @@ func AppendPermutation(dst []byte, p perm.Perm) []byte {
 		dst = strconv.AppendInt(dst, int64(position), 10)
 	}
 	return dst
+}
+
+func writePermutation(w *writer) {
+	w.perm = w.rule.AppendPermutation(w.perm[:0])
+	w.line = AppendPermutation(w.line, w.perm)
 }
 
 // parsePermutation reports no flaws but the rank: any table of numbers has the

@@ -1,6 +1,10 @@
 package rulefmt
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+	"strings"
+)
 
 // Tiburon's transducers, tree to string and tree to tree. The first line that
 // is no comment names the start state.
@@ -8,7 +12,11 @@ import "bytes"
 //	s
 //	s.PP(IN(with) x0:NP) -> np.x0 to # 0.3 @ 7
 //	s.PP(IN(with) x0:) -> PP(np.x0 P(to))      % weight and tie are optional
-var tiburon = &Format{Name: "tiburon", Scale: "probability", parse: parseTiburon}
+var tiburon = &Format{
+	Name: "tiburon", Scale: "probability", parse: parseTiburon,
+	write: writeTiburon, forbids: anywhere(`"`),
+	keeps: []Shape{SourceTree}, header: tiburonState + "\n",
+}
 
 func parseTiburon(p *Parser, line []byte) error {
 	if line[0] == '%' {
@@ -133,4 +141,64 @@ func unquote(atom []byte) []byte {
 		return inside(atom)
 	}
 	return atom
+}
+
+const (
+	// tiburonState is the only state written. One is enough, since the labels of
+	// the variables already say which rules may follow.
+	tiburonState = "q"
+
+	tiburonEmpty = "*e*"
+)
+
+func writeTiburon(w *writer) {
+	w.text(tiburonState + ".")
+	w.side(w.rule.Source, notation{
+		word: (*writer).tiburonWord,
+		nonterminal: func(w *writer, p *pair) {
+			w.variable(p.sourceOrder)
+			w.text(":")
+			w.tiburonLabel(p.label)
+		},
+		open: func(w *writer, label string) {
+			w.tiburonLabel(label)
+			w.text("(")
+		},
+		close: ")",
+	})
+	w.text(" -> ")
+	if w.targetLeaves == 0 {
+		w.text(tiburonEmpty)
+	}
+	w.side(w.rule.Target, notation{word: (*writer).tiburonWord, nonterminal: func(w *writer, p *pair) {
+		w.text(tiburonState + ".")
+		w.variable(p.sourceOrder)
+	}})
+	if w.counts.scored() {
+		w.frequency(" # ", asProbability, w.counts.Source)
+	}
+}
+
+func (w *writer) tiburonWord(word string) {
+	if word != `"` && strings.Contains(word, `"`) {
+		w.refuseWord(word, "a quotation mark can only be a word of its own")
+	}
+	start := len(w.line)
+	w.text(word)
+	w.quoteTiburon(start)
+}
+
+func (w *writer) tiburonLabel(label string) {
+	start := len(w.line)
+	w.label(label)
+	w.quoteTiburon(start)
+}
+
+// quoteTiburon quotes the symbol written from start on, if it would not be read
+// as itself when bare, or would make the line look like one with fields.
+func (w *writer) quoteTiburon(start int) {
+	atom := w.line[start:]
+	if tiburonAtomLen(atom, ':') < len(atom) || string(atom) == tiburonEmpty || hasPrefix(atom, "|||") {
+		w.line = append(slices.Insert(w.line, start, '"'), '"')
+	}
 }

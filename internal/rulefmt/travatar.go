@@ -1,12 +1,20 @@
 package rulefmt
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+)
 
 // Travatar's rules, tree to string and in its Hiero mode:
 //
 //	PP ( IN ( "with" ) x0:NP ) ||| x0 "to" ||| lex=-1.2 ||| 3 4 3 ||| 0-0
 //	"with" x0:X @ X ||| x0:X "to" @ X ||| lex=-1.2
-var travatar = &Format{Name: "travatar", Scale: "log", parse: parseTravatar}
+var travatar = &Format{
+	Name: "travatar", Scale: "log", parse: parseTravatar,
+	write: writeTravatar, forbids: anywhere(`()|"`),
+	keeps: []Shape{Strings, SourceTree},
+}
 
 var errTravatarLHS = errors.New(`the source is neither a tree nor symbols followed by "@" and a label`)
 
@@ -101,4 +109,46 @@ func travatarSymbolLen(s []byte) int {
 		return 0
 	}
 	return n
+}
+
+func writeTravatar(w *writer) {
+	r, c := w.rule, w.counts
+	w.needSource()
+	if r.Source.IsTree() {
+		open := func(w *writer, label string) {
+			w.label(label)
+			w.text(" ( ")
+		}
+		w.side(r.Source, notation{(*writer).quotedWord, (*writer).travatarVariable, open, " )"})
+		w.nextField()
+		w.side(r.Target, notation{word: (*writer).quotedWord, nonterminal: func(w *writer, p *pair) {
+			w.variable(p.sourceOrder)
+		}})
+	} else {
+		w.travatarString(r.Source)
+		w.nextField()
+		w.travatarString(r.Target)
+	}
+	w.nextField()
+	if c.scored() {
+		w.frequencies(featureNames{"egfp=", "fgep=", "rglp="}, asLog)
+		w.nextField()
+		w.integers(c.Count, c.Source, c.Target)
+	}
+}
+
+// travatarString writes a side in Hiero mode.
+func (w *writer) travatarString(s scfg.Side) {
+	w.side(s, notation{word: (*writer).quotedWord, nonterminal: (*writer).travatarVariable})
+	if len(s) > 0 {
+		w.text(" ")
+	}
+	w.text("@ ")
+	w.label(w.rule.LHS)
+}
+
+func (w *writer) travatarVariable(p *pair) {
+	w.variable(p.sourceOrder)
+	w.text(":")
+	w.label(p.label)
 }

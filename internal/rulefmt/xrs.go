@@ -1,6 +1,11 @@
 package rulefmt
 
-import "errors"
+import (
+	"errors"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+)
 
 // The xRs rules of ISI's tools and of Galley's extractor. The tree is in the
 // target language.
@@ -10,8 +15,14 @@ import "errors"
 //
 // ISI's scale is that of a bare number; e^ and 10^ mark a probability.
 var (
-	isi    = &Format{Name: "isi", Scale: "cost", parse: parseISI}
-	galley = &Format{Name: "galley", Scale: "probability", parse: parseGalley}
+	isi = &Format{
+		Name: "isi", Scale: "cost", parse: parseISI,
+		write: writeISI, forbids: xrsForbids, keeps: []Shape{TargetTree},
+	}
+	galley = &Format{
+		Name: "galley", Scale: "probability", parse: parseGalley,
+		write: writeGalley, forbids: xrsForbids, keeps: []Shape{TargetTree},
+	}
 )
 
 var errEmptyString = errors.New("the string side is empty")
@@ -131,4 +142,78 @@ func splitVariable(token []byte, bare bool) (name []byte, index int32, ok bool) 
 	index, rest, ok := cutInt(token[1:])
 	labelled := len(rest) > 1 && rest[0] == ':'
 	return token[:len(token)-len(rest)], index, ok && (labelled || bare && len(rest) == 0)
+}
+
+// xrsForbids also keeps a root's label from starting one of ISI's comments.
+func xrsForbids(label string, i int) bool {
+	return isOneOf(label[i], `()"|`) || i == 0 && strings.HasPrefix(label, "$$$")
+}
+
+func writeISI(w *writer) {
+	w.needSource()
+	tree := w.rule.Target
+	for i := 1; i+1 < len(tree); i++ {
+		if tree[i].Kind == scfg.Word && (tree[i-1].Kind != scfg.Open || tree[i+1].Kind != scfg.Close) {
+			w.refuseWord(tree[i].Text, "in a tree, a word must be the only child of its node")
+		}
+	}
+	w.xrsSides()
+	w.text(" ###")
+	if w.counts.scored() {
+		// Unlike a bare number, a power of e says what scale it is on.
+		w.text(" ")
+		w.frequencies(featureNames{"egivenf=e^", "fgivene=e^", "rulegivenlhs=e^"}, asLog)
+	}
+}
+
+func writeGalley(w *writer) {
+	w.xrsSides()
+	w.nextField()
+	if c := w.counts; c.scored() {
+		w.frequency("", asProbability, c.LHS)
+		w.frequency(" ", asProbability, c.Target)
+	} else {
+		w.text("1 1")
+	}
+}
+
+// xrsSides writes the target tree and the source string. Variables are numbered
+// along the tree.
+func (w *writer) xrsSides() {
+	w.side(w.rule.Target, notation{
+		word: (*writer).xrsWord,
+		nonterminal: func(w *writer, p *pair) {
+			w.variable(p.targetOrder)
+			w.text(":")
+			w.label(p.label)
+		},
+		open: func(w *writer, label string) {
+			w.label(label)
+			w.text("(")
+		},
+		close: ")",
+	})
+	w.text(" -> ")
+	w.side(w.rule.Source, notation{word: (*writer).xrsWord, nonterminal: func(w *writer, p *pair) {
+		w.variable(p.targetOrder)
+	}})
+}
+
+func (w *writer) xrsWord(word string) {
+	if strings.Contains(word, `")`) {
+		w.refuseWord(word, "a quotation mark before a closing bracket would end it, and the format has no escapes")
+	}
+	w.quotedWord(word)
+}
+
+func (w *writer) quotedWord(word string) {
+	w.text(`"`)
+	w.text(word)
+	w.text(`"`)
+}
+
+// variable writes x0 for the first nonterminal, x1 for the second, and so on.
+func (w *writer) variable(order int) {
+	w.text("x")
+	w.number(order - 1)
 }

@@ -1,0 +1,60 @@
+package rulefmt
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A Shape says which side of a rule is a tree.
+type Shape int
+
+// The shapes of rules.
+const (
+	Strings Shape = iota // neither
+	SourceTree
+	TargetTree
+)
+
+// String describes the rules of the shape.
+func (s Shape) String() string {
+	switch s {
+	case Strings:
+		return "rules without a tree"
+	case SourceTree:
+		return "rules with a source tree"
+	case TargetTree:
+		return "rules with a target tree"
+	}
+	return fmt.Sprintf("Shape(%d)", int(s))
+}
+
+// Holds reports whether rules of the shape can be written in f. If they cannot,
+// the error says why and names the formats that would do. flattens is true if f
+// holds them only by dropping the inner nodes of the tree, so that rules which
+// differ may come out the same.
+func (f *Format) Holds(shape Shape) (flattens bool, err error) {
+	if slices.Contains(f.keeps, shape) {
+		return false, nil
+	}
+	if slices.Contains(f.flattens, shape) {
+		return true, nil
+	}
+	var own, whole, flat []string
+	for _, s := range f.keeps {
+		own = append(own, s.String())
+	}
+	for _, g := range formats {
+		if slices.Contains(g.keeps, shape) && g != permutation {
+			whole = append(whole, g.Name)
+		} else if slices.Contains(g.flattens, shape) {
+			flat = append(flat, g.Name)
+		}
+	}
+	advice := strings.Join(whole, ", ")
+	if len(flat) > 0 {
+		advice += "; or, without the tree's inner nodes, " + strings.Join(flat, ", ")
+	}
+	return false, fmt.Errorf("%s cannot hold %v, only %s; formats that can are %s",
+		f.Name, shape, strings.Join(own, " and "), advice)
+}

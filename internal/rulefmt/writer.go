@@ -1,0 +1,224 @@
+package rulefmt
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"sync"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/scfg"
+)
+
+// Header returns the lines, with their newlines, that a file of written rules
+// must begin with. For most formats it is empty.
+func (f *Format) Header() string { return f.header }
+
+// AppendRule appends the line for r, without a newline. If the format cannot
+// express the rule, it returns dst as it was and an error that states the cause
+// and not the place.
+//
+// Words must not hold ASCII spaces, tabs or line ends. Two linked nonterminals
+// are written with one label: the tree side's, or failing that the target's.
+//
+// AppendRule is safe for concurrent use, and takes time linear in the length of
+// the line. Once it has seen a rule as long, it allocates only to refuse one.
+func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) {
+	if err := f.holdsRule(r); err != nil {
+		return dst, err
+	}
+	if err := c.validate(); err != nil {
+		return dst, err
+	}
+	w := writers.Get().(*writer)
+	defer writers.Put(w)
+	*w = writer{format: f, rule: r, counts: c, line: dst, pairs: w.pairs, perm: w.perm}
+	if w.err = w.pairUp(); w.err == nil {
+		f.write(w)
+	}
+	if w.err != nil {
+		return dst, w.err
+	}
+	return w.line, nil
+}
+
+func (f *Format) holdsRule(r *scfg.Rule) (err error) {
+	if r.Source.IsTree() {
+		_, err = f.Holds(SourceTree)
+	} else if !r.Target.IsTree() {
+		_, err = f.Holds(Strings)
+	}
+	if err == nil && r.Target.IsTree() {
+		_, err = f.Holds(TargetTree)
+	}
+	return err
+}
+
+// A writer builds one line. It goes on after an error, and keeps the first, so
+// that a format's write function reads like the line that it makes.
+type writer struct {
+	format *Format
+	rule   *scfg.Rule
+	counts Counts
+	line   []byte
+	err    error
+
+	pairs                      []pair // in source order
+	sourceLeaves, targetLeaves int
+	perm                       perm.Perm // see writePermutation
+}
+
+// writers keeps the scratch space from one rule to the next.
+var writers = sync.Pool{New: func() any { return new(writer) }}
+
+// A pair is two linked nonterminals.
+type pair struct {
+	label                    string
+	sourceOrder, targetOrder int // among the side's nonterminals, from 1
+	sourceLeaf, targetLeaf   int // among its words and nonterminals, from 0
+}
+
+var errUnpaired = errors.New("the nonterminals of the two sides do not pair up")
+
+// pairUp fills in pairs and counts the leaves.
+func (w *writer) pairUp() error {
+	rank := 0
+	for _, s := range w.rule.Source {
+		if s.Kind == scfg.Nonterminal {
+			if rank++; int(s.Index) != rank {
+				return errUnpaired
+			}
+		}
+	}
+	if rank > MaxRank {
+		return errRank
+	}
+	w.pairs = zeroed(w.pairs, rank)
+	for _, s := range w.rule.Source {
+		if s.Kind == scfg.Nonterminal {
+			w.pairs[s.Index-1] = pair{label: s.Text, sourceOrder: int(s.Index), sourceLeaf: w.sourceLeaves}
+		}
+		if isLeaf(s) {
+			w.sourceLeaves++
+		}
+	}
+
+	sourceLabels := w.rule.Source.IsTree() && !w.rule.Target.IsTree()
+	paired := 0
+	for _, s := range w.rule.Target {
+		if s.Kind == scfg.Nonterminal {
+			if s.Index < 1 || int(s.Index) > rank || w.pairs[s.Index-1].targetOrder != 0 {
+				return errUnpaired
+			}
+			paired++
+			p := &w.pairs[s.Index-1]
+			p.targetOrder, p.targetLeaf = paired, w.targetLeaves
+			if !sourceLabels {
+				p.label = s.Text
+			}
+		}
+		if isLeaf(s) {
+			w.targetLeaves++
+		}
+	}
+	if paired < rank {
+		return errUnpaired
+	}
+	return nil
+}
+
+func isLeaf(s scfg.Symbol) bool { return s.Kind == scfg.Word || s.Kind == scfg.Nonterminal }
+
+// refuse records that the format cannot hold something.
+func (w *writer) refuse(format string, args ...any) {
+	if w.err == nil {
+		w.err = fmt.Errorf("%s cannot hold %s", w.format.Name, fmt.Sprintf(format, args...))
+	}
+}
+
+func (w *writer) refuseWord(word, reason string) {
+	w.refuse("the word %q: %s", clip([]byte(word)), reason)
+}
+
+// needSource refuses a rule whose source is empty.
+func (w *writer) needSource() {
+	if w.sourceLeaves == 0 {
+		w.refuse("a rule with an empty source")
+	}
+}
+
+// needEitherSide refuses a rule whose sides are both empty.
+func (w *writer) needEitherSide() {
+	if w.sourceLeaves+w.targetLeaves == 0 {
+		w.refuse("a rule with both sides empty")
+	}
+}
+
+func (w *writer) text(s string) { w.line = append(w.line, s...) }
+
+func (w *writer) number(n int) { w.line = strconv.AppendInt(w.line, int64(n), 10) }
+
+// nextField ends a field. An empty one is left with two spaces, which Joshua
+// and Travatar need.
+func (w *writer) nextField() { w.text(" ||| ") }
+
+// A notation is a way to write one side of a rule.
+type notation struct {
+	word        func(w *writer, word string)
+	nonterminal func(w *writer, p *pair)
+
+	// open and close go around the children of a node. Without them a tree is
+	// flattened to its leaves.
+	open  func(w *writer, label string)
+	close string
+}
+
+// side writes the symbols of s, with a space between siblings.
+func (w *writer) side(s scfg.Side, n notation) {
+	first := true // among its siblings
+	for i, symbol := range s {
+		if n.open == nil && !isLeaf(symbol) {
+			continue
+		}
+		if !first && symbol.Kind != scfg.Close {
+			w.text(" ")
+		}
+		switch symbol.Kind {
+		case scfg.Word:
+			if symbol.Text == "" {
+				w.refuse("an empty word")
+			}
+			n.word(w, symbol.Text)
+		case scfg.Nonterminal:
+			n.nonterminal(w, &w.pairs[symbol.Index-1])
+		case scfg.Open:
+			if i+1 == len(s) || s[i+1].Kind == scfg.Close {
+				w.refuse("the node %q, which has no children", clip([]byte(symbol.Text)))
+			}
+			n.open(w, symbol.Text)
+		case scfg.Close:
+			w.text(n.close)
+		}
+		first = symbol.Kind == scfg.Open
+	}
+}
+
+// bareWord writes a word as it is, for a format without quotes.
+func (w *writer) bareWord(word string) {
+	if word == "|||" {
+		w.refuseWord(word, "it would be read as the end of a field")
+	}
+	w.text(word)
+}
+
+// nonterminalLinks writes an alignment of the nonterminals, by token position.
+func (w *writer) nonterminalLinks() {
+	for i, p := range w.pairs {
+		if i > 0 {
+			w.text(" ")
+		}
+		w.number(p.sourceLeaf)
+		w.text("-")
+		w.number(p.targetLeaf)
+	}
+}
