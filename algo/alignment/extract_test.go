@@ -1,0 +1,251 @@
+package alignment
+
+import (
+	"flag"
+	"fmt"
+	"iter"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+)
+
+// A definedNode is a node of a derivation, found by a definition.
+type definedNode struct {
+	label string
+	spans [2]Span
+}
+
+// rulesByDefinition returns the rules of a derivation in the promised order. The
+// root is the first node, and spans on the side nestedOn tell which node is
+// inside which.
+func rulesByDefinition(sides [2]scfg.Side, nodes []definedNode, nestedOn int) []string {
+	inside := func(a, b definedNode) bool {
+		x, y := a.spans[nestedOn], b.spans[nestedOn]
+		return x != y && y.Lo <= x.Lo && x.Hi <= y.Hi
+	}
+	var rules []string
+	var visit func(parent definedNode, spans [2]Span)
+	visit = func(parent definedNode, spans [2]Span) {
+		var children []definedNode
+		for _, n := range nodes {
+			between := func(m definedNode) bool { return inside(n, m) && inside(m, parent) }
+			if inside(n, parent) && !slices.ContainsFunc(nodes, between) {
+				children = append(children, n)
+			}
+		}
+		slices.SortFunc(children, func(a, b definedNode) int { return int(a.spans[onSource].Lo - b.spans[onSource].Lo) })
+		var cut [2]scfg.Side
+		for side, span := range spans {
+			for i := span.Lo; i < span.Hi; i++ {
+				k := slices.IndexFunc(children, func(c definedNode) bool { return c.spans[side].Lo <= i && i < c.spans[side].Hi })
+				if k < 0 {
+					cut[side] = append(cut[side], sides[side][i])
+				} else if i == children[k].spans[side].Lo {
+					cut[side] = append(cut[side], scfg.Symbol{Kind: scfg.Nonterminal, Index: int32(k + 1), Text: children[k].label})
+				}
+			}
+		}
+		rules = append(rules, (&scfg.Rule{LHS: parent.label, Source: cut[onSource], Target: cut[onTarget]}).String())
+		for _, c := range children {
+			visit(c, c.spans)
+		}
+	}
+	visit(nodes[0], [2]Span{{0, int32(len(sides[onSource]))}, {0, int32(len(sides[onTarget]))}})
+	return rules
+}
+
+// composeRules substitutes the rules, in their promised order, into the first.
+func composeRules(t rapid.TB, rules []scfg.Rule) [2]scfg.Side {
+	var expand func() [2]scfg.Side
+	expand = func() (sides [2]scfg.Side) {
+		r := rules[0]
+		rules = rules[1:]
+		p := r.AppendPermutation(nil)
+		if err := p.Validate(); err != nil {
+			t.Fatalf("%v: %v", &r, err)
+		}
+		var children [][2]scfg.Side
+		var labels []string
+		for range p {
+			labels = append(labels, rules[0].LHS)
+			children = append(children, expand())
+		}
+		for side, symbols := range [2]scfg.Side{r.Source, r.Target} {
+			for _, s := range symbols {
+				if s.Kind != scfg.Nonterminal {
+					sides[side] = append(sides[side], s)
+					continue
+				}
+				if s.Text != labels[s.Index-1] {
+					t.Fatalf("%v: nonterminal %d is rewritten by a rule for %s", &r, s.Index, labels[s.Index-1])
+				}
+				sides[side] = append(sides[side], children[s.Index-1][side]...)
+			}
+		}
+		return sides
+	}
+	sides := expand()
+	if len(rules) > 0 {
+		t.Fatalf("%d rules are left over", len(rules))
+	}
+	return sides
+}
+
+// checkExtracted compares rules with those wanted, and composes them into sides.
+func checkExtracted(t rapid.TB, extracted iter.Seq[*scfg.Rule], want []string, sides [2]scfg.Side, links []Link) {
+	t.Helper()
+	var rules []scfg.Rule
+	var got []string
+	for r := range extracted {
+		rules = append(rules, scfg.Rule{LHS: r.LHS, Source: slices.Clone(r.Source), Target: slices.Clone(r.Target)})
+		got = append(got, r.String())
+	}
+	if !slices.Equal(got, want) {
+		t.Fatalf("links %v:\n got %q\nwant %q", links, got, want)
+	}
+	if back := composeRules(t, rules); !slices.Equal(back[0], sides[0]) || !slices.Equal(back[1], sides[1]) {
+		t.Fatalf("links %v: %q compose to %v, want %v", links, got, back, sides)
+	}
+}
+
+// numberedSentence returns n distinct words, as strings and as a side.
+func numberedSentence(prefix string, n int) (words []string, side scfg.Side) {
+	for i := range n {
+		words = append(words, fmt.Sprint(prefix, i))
+		side = append(side, scfg.Symbol{Kind: scfg.Word, Text: words[i]})
+	}
+	return words, side
+}
+
+// everyLinkSet yields all alignments of sentences of the given lengths.
+func everyLinkSet(sources, targets int) iter.Seq[[]Link] {
+	return func(yield func([]Link) bool) {
+		for set := range 1 << (sources * targets) {
+			var links []Link
+			for i := range sources * targets {
+				if set>>i&1 != 0 {
+					links = append(links, Link{Source: int32(i / targets), Target: int32(i % targets)})
+				}
+			}
+			if !yield(links) {
+				return
+			}
+		}
+	}
+}
+
+// drawLinksToExtract draws links in any order, some repeated. Most are near the
+// diagonal, since scattered links leave a single rule.
+func drawLinksToExtract(t *rapid.T, sources, targets int) []Link {
+	return rapid.SliceOfN(rapid.Custom(func(t *rapid.T) Link {
+		source := rapid.IntRange(0, sources-1).Draw(t, "source")
+		reach := rapid.SampledFrom([]int{0, 1, 1, 2, targets}).Draw(t, "reach")
+		centre := source * targets / sources
+		target := rapid.IntRange(max(0, centre-reach), min(targets-1, centre+reach)).Draw(t, "target")
+		return Link{int32(source), int32(target), rapid.Bool().Draw(t, "possible")}
+	}), 0, sources+targets).Draw(t, "links")
+}
+
+// checkExtractionProperty is rapid.Check with a fixed seed, unless one is given.
+func checkExtractionProperty(t *testing.T, property func(*rapid.T)) {
+	t.Helper()
+	if f := flag.Lookup("rapid.seed"); f.Value.String() == f.DefValue {
+		if err := f.Value.Set("2004"); err != nil {
+			t.Fatal(err)
+		}
+	}
+	rapid.Check(t, property)
+}
+
+// An extractionCase has the same words on both sides, and a tree for either.
+type extractionCase struct {
+	words []string
+	tree  scfg.Side
+	links []Link
+}
+
+// pairwiseSwapped returns n words under a right-branching tree, in which each
+// even word changes places with the next.
+func pairwiseSwapped(n int) (c extractionCase) {
+	c.words, _ = numberedSentence("w", n)
+	open, closing := scfg.Symbol{Kind: scfg.Open, Text: "A"}, scfg.Symbol{Kind: scfg.Close}
+	for i, word := range c.words {
+		c.tree = append(c.tree, open, open, scfg.Symbol{Kind: scfg.Word, Text: word}, closing)
+		c.links = append(c.links, Link{Source: int32(i), Target: int32(i ^ 1)})
+	}
+	c.tree = append(c.tree, slices.Repeat(scfg.Side{closing}, n)...)
+	return c
+}
+
+// ruleCounters count the rules of each method, up to a limit. Each has a loop of
+// its own, as a caller would, so that the iterator can be inlined.
+var ruleCounters = []struct {
+	name  string
+	count func(e *Extractor, c extractionCase, limit int) int
+}{
+	{"PhraseRules", func(e *Extractor, c extractionCase, limit int) (n int) {
+		for range e.PhraseRules(c.words, c.words, c.links) {
+			if n++; n == limit {
+				break
+			}
+		}
+		return n
+	}},
+	{"TargetTreeRules", func(e *Extractor, c extractionCase, limit int) (n int) {
+		for range e.TargetTreeRules(c.words, c.tree, c.links) {
+			if n++; n == limit {
+				break
+			}
+		}
+		return n
+	}},
+	{"SourceTreeRules", func(e *Extractor, c extractionCase, limit int) (n int) {
+		for range e.SourceTreeRules(c.tree, c.words, c.links) {
+			if n++; n == limit {
+				break
+			}
+		}
+		return n
+	}},
+}
+
+func TestExtractorDoesNotAllocate(t *testing.T) {
+	c := pairwiseSwapped(200)
+	for _, method := range ruleCounters {
+		var e Extractor
+		if n := testing.AllocsPerRun(5, func() { method.count(&e, c, -1) }); n > 0 {
+			t.Errorf("%s: %v allocations", method.name, n)
+		}
+	}
+}
+
+func TestExtractorAfterAnAbandonedLoop(t *testing.T) {
+	var used Extractor
+	long, short := pairwiseSwapped(20), pairwiseSwapped(6)
+	for _, method := range ruleCounters {
+		if n := method.count(&used, long, 3); n != 3 {
+			t.Errorf("%s: %d rules before the break, want 3", method.name, n)
+		}
+		if got, want := method.count(&used, short, -1), method.count(new(Extractor), short, -1); got != want {
+			t.Errorf("%s: %d rules, want %d", method.name, got, want)
+		}
+	}
+}
+
+func BenchmarkExtractor(b *testing.B) {
+	for _, method := range ruleCounters {
+		for _, n := range []int{20, 20_000} {
+			b.Run(fmt.Sprintf("%s/words=%d", method.name, n), func(b *testing.B) {
+				var e Extractor
+				c := pairwiseSwapped(n)
+				for b.Loop() {
+					method.count(&e, c, -1)
+				}
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/word")
+			})
+		}
+	}
+}
