@@ -48,15 +48,16 @@ type Format struct {
 }
 
 // formats is in the order of detection: a line that several formats accept
-// counts for the first.
+// counts for the first. xRs comes before Moses, which would take a quoted "|||"
+// for the end of a field.
 var formats = []*Format{
 	hiero,
 	joshua,
 	cdec,
-	moses,
-	travatar,
 	isi,
 	galley,
+	moses,
+	travatar,
 	tiburon,
 	niutrans,
 	cicada,

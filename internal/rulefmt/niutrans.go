@@ -110,7 +110,7 @@ func isVirtualLabel(label []byte) bool {
 // niuTransForbids keeps a label from passing for a virtual one or a pair, and
 // the third field from passing for the scores or links of another format.
 func niuTransForbids(label string, i int) bool {
-	return isOneOf(label[i], ":=|") || i == 0 && !startsWithLabel([]byte(label))
+	return isOneOf(label[i], ":=|(") || i == 0 && (isDigit(label[0]) || startsWithNumber([]byte(label)))
 }
 
 const niuTransEmpty = "<NULL>"
