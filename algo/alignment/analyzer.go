@@ -20,6 +20,7 @@ const wordBits = 17
 // next call of any method, so an Analyzer serves one goroutine at a time.
 type Analyzer struct {
 	sorter     sorter
+	cutter     cutter
 	graph      graph
 	matcher    matcher
 	factorizer perm.Factorizer
@@ -30,8 +31,7 @@ type Analyzer struct {
 	tree   PhraseTree // for PhraseTree
 	chains []chain
 
-	floor  []int32 // for Measure
-	blocks []block
+	matrix matrix // for Measure
 }
 
 // resize returns a slice of length n with arbitrary contents, in the memory

@@ -19,6 +19,8 @@ import (
 // A preference is an edge's crossings and then its index. Less is better.
 type preference uint64
 
+func prefer(crossings, edge int32) preference { return preference(crossings)<<32 | preference(edge) }
+
 func (p preference) edge() int32 { return int32(p) }
 
 // orderByCrossings gives each edge its preference.
@@ -37,7 +39,7 @@ func (m *matcher) orderByCrossings() {
 		for c := home + 1; c < len(passed); c += c & -c {
 			passed[c].count++
 		}
-		order[i] = preference(int32(i)+e.place-2*both)<<32 | preference(i)
+		order[i] = prefer(int32(i)+e.place-2*both, int32(i))
 	}
 	m.passed, m.order = passed, order
 }
@@ -63,10 +65,10 @@ func (m *matcher) takeGreedily() {
 	for _, p := range open {
 		e := m.edges[p.edge()]
 		s, t := &m.sources[e.source], &m.targets[e.target]
-		mutual := count(s.favorite == t.favorite) & count(s.favorite == p)
-		s.mate += mutual * (p.edge() - free)
-		t.mate += mutual * (p.edge() - free)
-		m.size += int(mutual)
+		if s.favorite == p && t.favorite == p {
+			m.take(p.edge())
+			m.size++
+		}
 	}
 
 	n = 0

@@ -12,7 +12,7 @@ type graph struct {
 	sourceStart, targetStart []int32
 	possible                 bool // whether any edge is
 
-	aligned []chunk // the source words that have links
+	aligned []chunk // the source words that have links, counted from the first
 }
 
 type edge struct {
@@ -45,15 +45,16 @@ func (g *graph) from(target int32) ([]edge, int32) {
 // build makes g the graph of keys, which are distinct and ascending. Edge i
 // stands for keys[i]. It takes linear time, and a step for every 64 words.
 func (g *graph) build(keys []key) {
-	var all key // each field is at least the greatest among the keys
+	var lo, hi, costs int32 = MaxWords, 0, 0
 	for _, k := range keys {
-		all |= k
+		lo, hi, costs = min(lo, k.source()), max(hi, k.source()), costs|k.cost()
 	}
-	g.possible = all.cost() == 1
+	g.possible = costs == 1
 
-	aligned := filled(g.aligned, int(all.source()>>6)+1, chunk{})
+	aligned := filled(g.aligned, int(max(hi-lo, 0)>>6)+1, chunk{})
 	for _, k := range keys {
-		aligned[k.source()>>6].members |= 1 << (k.source() & 63)
+		s := k.source() - lo
+		aligned[s>>6].members |= 1 << (s & 63)
 	}
 	sources := 0
 	for i := range aligned {
@@ -67,8 +68,8 @@ func (g *graph) build(keys []key) {
 	targetStart[0] = 0
 	target, previous := int32(-1), int32(-1)
 	for i, k := range keys {
-		c := aligned[k.source()>>6]
-		source := c.count + c.below(k.source())
+		s := k.source() - lo
+		source := aligned[s>>6].count + aligned[s>>6].below(s)
 		target += count(k.target() != previous)
 		previous = k.target()
 		edges[i] = edge{source, target, sourceStart[source+1], k.cost()}

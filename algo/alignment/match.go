@@ -52,16 +52,19 @@ type Matching struct {
 // the alignments of real sentences.
 func (a *Analyzer) Match(links []Link) Matching {
 	keys := a.sorter.sort(links)
-	a.graph.build(keys)
-	m := &a.matcher
-	m.match(&a.graph)
+	m, choice := &a.matcher, false
 	a.matched = a.matched[:0]
-	for _, t := range m.targets {
-		if t.mate != free {
-			a.matched = append(a.matched, keys[t.mate].link())
+	for _, p := range a.cutter.cut(keys) {
+		a.graph.build(keys[p.start:p.end])
+		m.match(&a.graph)
+		for _, t := range m.targets {
+			if t.mate != free {
+				a.matched = append(a.matched, keys[p.start+t.mate].link())
+			}
 		}
+		choice = choice || m.choice()
 	}
-	return Matching{Links: a.matched, Choice: m.choice()}
+	return Matching{Links: a.matched, Choice: choice}
 }
 
 // AppendPermutation appends to dst the permutation of m: for each link in
@@ -105,6 +108,7 @@ type matcher struct {
 	passed   []chunk
 
 	indegree []int32 // for choice
+	places   []int32 // for appendInverse
 }
 
 type word struct {
@@ -142,6 +146,22 @@ func (m *matcher) match(g *graph) {
 			return
 		}
 	}
+}
+
+// appendInverse appends to dst the inverse of the matching's permutation.
+func (m *matcher) appendInverse(dst perm.Perm) perm.Perm {
+	m.places = resize(m.places, len(m.targets))
+	var n int32
+	for t, w := range m.targets {
+		n += count(w.mate != free)
+		m.places[t] = n
+	}
+	for s, w := range m.sources {
+		if w.mate != free {
+			dst = append(dst, m.places[m.partner(int32(s))])
+		}
+	}
+	return dst
 }
 
 func (m *matcher) slack(e edge) int32 {

@@ -1,16 +1,16 @@
-// The figures of Zhang and Gildea 2007, Table 2, and the phrase rank, without
-// building a tree.
+// The figures of Zhang and Gildea 2007, Table 2, and the phrase rank, found
+// without building a tree where that can be avoided.
 //
-// Most of a real alignment is a monotone chain of tiny phrase pairs. The idea
-// is to cut it wherever no link crosses or shares a word over the cut, and to
-// peel off the pieces that are stars: one word and its links. A star has one
-// matched link and no smaller phrase pair. What remains are the knots.
+// The idea is to give each piece of the alignment the least work that settles
+// it. Most pieces are stars, one word and its links, which have one matched
+// link and no smaller phrase pair. The others are knots. Nearly all of those
+// fit in a matrix of bits, and only the rest need the general algorithms.
 //
-// Invariant: a piece shares no word and no crossing with the rest, so the
-// matching of the knots is the same without the stars, and in either tree the
-// pieces are joined by straight nodes of two children.
+// Invariant: both trees join the pieces by straight nodes of two children, so
+// each figure is a sum or a maximum over the pieces, but for those joins.
 //
-// Bound: all is linear but the matching of the knots.
+// Bound: a matrix has a constant size, so all is linear but the matching of
+// the knots that need the general algorithm.
 
 package alignment
 
@@ -35,97 +35,68 @@ const longNode = 10
 // Its worst case is that of Match.
 func (a *Analyzer) Measure(links []Link) Measures {
 	keys := a.sorter.sort(links)
-	knots, stars, choice := a.peel(keys)
-	m := Measures{Links: len(keys), Matched: stars, Choice: choice}
-	pieces := stars
-	if len(knots) > 0 {
-		pieces++
-		a.graph.build(knots)
-		a.matcher.match(&a.graph)
-		m.Matched += a.matcher.size
-		m.Choice = m.Choice || a.matcher.choice()
-		m.BranchingFactor, m.LongNonBinary = a.branchingFactor()
-		m.PhraseRank = a.phraseRank(knots)
+	pieces := a.cutter.cut(keys)
+	m := Measures{Links: len(keys)}
+	if len(pieces) > 1 {
+		m.PhraseRank = 2
+	}
+	for _, p := range pieces {
+		links := keys[p.start:p.end]
+		if count(p.lo == p.hi)|count(links[0].target() == links[len(links)-1].target()) == 0 {
+			a.measureKnot(&m, links, p)
+			continue
+		}
+		m.Matched++
+		m.Choice = m.Choice || len(links) > 1 && countSure(links) != 1
 	}
 	m.BranchingFactor = max(m.BranchingFactor, min(m.Matched, 2))
-	if pieces > 1 {
-		m.PhraseRank = max(m.PhraseRank, 2)
-	}
 	return m
 }
 
-// peel removes the stars from keys, in place. It returns their number, and
-// whether any has more than one best link.
-func (a *Analyzer) peel(keys []key) (knots []key, stars int, choice bool) {
-	// The least source word from each link on.
-	floor := resize(a.floor, len(keys)+1)
-	a.floor = floor
-	least := int32(MaxWords)
-	floor[len(keys)] = least
-	for i := len(keys) - 1; i >= 0; i-- {
-		least = min(least, keys[i].source())
-		floor[i] = least
+func countSure(keys []key) (n int32) {
+	for _, k := range keys {
+		n += 1 - k.cost()
 	}
-
-	kept, start := 0, 0
-	var ceiling, sure int32
-	for i, k := range keys {
-		ceiling = max(ceiling, k.source())
-		sure += 1 - k.cost()
-		if ceiling >= floor[i+1] || i+1 < len(keys) && keys[i+1].target() == k.target() {
-			continue
-		}
-		if keys[start].target() == k.target() || floor[start] == ceiling {
-			stars++
-			choice = choice || i > start && sure != 1
-		} else {
-			kept += copy(keys[kept:], keys[start:i+1])
-		}
-		start, sure = i+1, 0
-	}
-	return keys[:kept], stars, choice
+	return n
 }
 
-// branchingFactor returns that of a.matcher's matching if it is above 2, and
-// whether the matching is long non-binary.
-func (a *Analyzer) branchingFactor() (factor int, long bool) {
-	m := &a.matcher
-	// Each matched source word's edge gives its place in target order.
-	places := resize(a.floor, len(m.edges))
-	var n int32
-	for _, t := range m.targets {
-		if t.mate != free {
-			n++
-			places[t.mate] = n
-		}
+// measureKnot adds to m the piece p, whose links are keys. It may leave out a
+// branching factor of 2.
+func (a *Analyzer) measureKnot(m *Measures, keys []key, p piece) {
+	x := &a.matrix
+	if !x.fill(keys, p) {
+		a.graph.build(keys)
+		m.PhraseRank = max(m.PhraseRank, a.phraseTree(keys).Rank())
+		a.measureMatching(m)
+		return
 	}
-	a.perm = a.perm[:0]
-	for _, s := range m.sources {
-		if s.mate != free {
-			a.perm = append(a.perm, places[s.mate])
-		}
+	// Three rows give a rank of 2 at most, as any three phrases are binarizable.
+	var tree shape
+	if len(x.rows) > 3 || m.PhraseRank < 2 {
+		tree = x.shiftReduce(x.rows)
+		m.PhraseRank = max(m.PhraseRank, tree.rank, 2*int(count(len(x.rows) < x.targets)))
 	}
+	if x.mixed || !x.measureMatching(m, len(keys), tree) {
+		a.graph.build(keys)
+		a.measureMatching(m)
+	}
+}
+
+// measureMatching adds to m the matching of a.graph.
+func (a *Analyzer) measureMatching(m *Measures) {
+	a.matcher.match(&a.graph)
+	m.Matched += a.matcher.size
+	m.Choice = m.Choice || a.matcher.choice()
+
+	// This is the inverse of the permutation, whose tree has the same nodes.
+	a.perm = a.matcher.appendInverse(a.perm[:0])
 	if a.factorizer.Binarizable(a.perm) {
-		return 0, false
+		return
 	}
 	tree := a.factorizer.Factor(a.perm)
-	for i := range tree.Len() {
+	m.BranchingFactor = max(m.BranchingFactor, tree.BranchingFactor())
+	for i := 0; i < tree.Len() && !m.LongNonBinary; i++ {
 		lo, hi := tree.Node(i).Source()
-		long = long || hi-lo >= longNode && len(tree.Node(i).Children()) > 2
+		m.LongNonBinary = hi-lo+1 > longNode && len(tree.Node(i).Children()) > 2
 	}
-	return tree.BranchingFactor(), long
-}
-
-// phraseRank returns that of keys, whose graph is a.graph.
-func (a *Analyzer) phraseRank(keys []key) int {
-	g := &a.graph
-	a.blocks = resize(a.blocks, g.targets())
-	for t := range a.blocks {
-		start, end := g.targetStart[t], g.targetStart[t+1]
-		a.blocks[t] = block{lo: g.sourceStart[g.edges[start].source], hi: g.sourceStart[g.edges[end-1].source+1], size: end - start}
-	}
-	if rank, _, ok := shiftReduce(a.blocks); ok {
-		return rank
-	}
-	return a.phraseTree(keys).Rank()
 }
