@@ -1,7 +1,6 @@
 package alignment
 
 import (
-	"flag"
 	"fmt"
 	"iter"
 	"slices"
@@ -147,17 +146,6 @@ func drawLinksToExtract(t *rapid.T, sources, targets int) []Link {
 		target := rapid.IntRange(max(0, centre-reach), min(targets-1, centre+reach)).Draw(t, "target")
 		return Link{int32(source), int32(target), rapid.Bool().Draw(t, "possible")}
 	}), 0, sources+targets).Draw(t, "links")
-}
-
-// checkExtractionProperty is rapid.Check with a fixed seed, unless one is given.
-func checkExtractionProperty(t *testing.T, property func(*rapid.T)) {
-	t.Helper()
-	if f := flag.Lookup("rapid.seed"); f.Value.String() == f.DefValue {
-		if err := f.Value.Set("2004"); err != nil {
-			t.Fatal(err)
-		}
-	}
-	rapid.Check(t, property)
 }
 
 // An extractionCase has the same words on both sides, and a tree for either.

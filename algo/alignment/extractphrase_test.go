@@ -65,7 +65,7 @@ func TestPhraseRulesOfAllSmallPairs(t *testing.T) {
 
 func TestPhraseRulesOfRandomPairs(t *testing.T) {
 	var e Extractor
-	checkExtractionProperty(t, func(t *rapid.T) {
+	rapid.Check(t, func(t *rapid.T) {
 		sources, targets := rapid.IntRange(1, 25).Draw(t, "sources"), rapid.IntRange(1, 25).Draw(t, "targets")
 		checkPhraseRules(t, &e, sources, targets, drawLinksToExtract(t, sources, targets))
 	})

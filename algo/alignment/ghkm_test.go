@@ -133,7 +133,7 @@ func drawParseTree(t *rapid.T, leaves int) (tree scfg.Side) {
 
 func TestGHKMOfRandomPairs(t *testing.T) {
 	var e Extractor
-	checkExtractionProperty(t, func(t *rapid.T) {
+	rapid.Check(t, func(t *rapid.T) {
 		length, leaves := rapid.IntRange(1, 25).Draw(t, "length"), rapid.IntRange(1, 25).Draw(t, "leaves")
 		checkGHKM(t, &e, length, drawParseTree(t, leaves), drawLinksToExtract(t, length, leaves))
 	})
