@@ -52,15 +52,16 @@ type Format struct {
 	weigh func(p *Parser, line []byte) evidence
 }
 
-// formats is in the order of detection: a tie goes to the first.
+// formats is in the order of detection: a tie goes to the first, so those that
+// know a line by its look alone come last.
 var formats = []*Format{
 	pharaoh,
 	naacl,
-	giza,
 	tsv,
-	symal,
 	bitextLinks,
 	jsonl,
+	symal,
+	giza,
 }
 
 // Names returns the names of all formats.

@@ -39,11 +39,12 @@ func (v jsonValue) members() iter.Seq2[jsonValue, jsonValue] {
 		for item := range v.items() {
 			if key == nil {
 				key = item
-			} else if !yield(key, item) {
-				return
-			} else {
-				key = nil
+				continue
 			}
+			if !yield(key, item) {
+				return
+			}
+			key = nil
 		}
 	}
 }

@@ -1,6 +1,8 @@
 package alignfmt
 
 import (
+	"encoding/binary"
+	"math/bits"
 	"strconv"
 
 	"github.com/rulefold/rulefold/algo/alignment"
@@ -28,30 +30,66 @@ func (p *Parser) addLinks(field []byte) (err error) {
 	return err
 }
 
-// scanLinks appends the links of s. Nearly all are spelled i-j, and those it
-// reads in passing; any other token goes to parseLink.
+// scanLinks appends the links of s.
 func scanLinks(links []alignment.Link, s []byte) ([]alignment.Link, error) {
-	for i := 0; i < len(s); i++ {
-		if isSpace(s[i]) {
-			continue
+	for {
+		links, s = scanShortLinks(links, s)
+		var token []byte
+		if token, s = cutToken(s); len(token) == 0 {
+			return links, nil
 		}
-		if source, dash := scanIndex(s, i); dash > i && dash < len(s) && s[dash] == '-' {
-			target, end := scanIndex(s, dash+1)
-			if end > dash+1 && (end == len(s) || s[end] == ' ') && max(source, target) < alignment.MaxWords {
-				links = append(links, alignment.Link{Source: source, Target: target})
-				i = end
-				continue
-			}
-		}
-		token, _ := cutToken(s[i:])
 		link, err := parseLink(token)
 		if err != nil {
 			return links, err
 		}
-		links = append(links, link)
-		i += len(token)
+		links, s = append(links, link), trimLeft(s)
+	}
+}
+
+// scanShortLinks appends the links that s starts with, for as long as they are
+// spelled i-j or ipj and fit in eight bytes with the space after them. That is
+// nearly all links. It reads the eight at once, because a loop over the digits
+// would mispredict where each index ends.
+func scanShortLinks(links []alignment.Link, s []byte) (_ []alignment.Link, rest []byte) {
+	const ones = 0x0101010101010101
+	for i := 0; i < len(s); {
+		var window uint64
+		if i+8 <= len(s) {
+			window = binary.LittleEndian.Uint64(s[i:])
+		} else {
+			window = ' ' * ones
+			for j := len(s) - 1; j >= i; j-- {
+				window = window<<8 | uint64(s[j])
+			}
+		}
+		// A byte's high bit is set in others if it is no digit. A sum carries
+		// only out of a byte that is not ASCII, and that ends the scan anyway.
+		values := window ^ '0'*ones
+		others := (values + (0x80-10)*ones | values) & (0x80 * ones)
+		// These count bits: up to the joint, and up to the byte after the link.
+		first := uint(bits.TrailingZeros64(others)) &^ 7
+		end := uint(bits.TrailingZeros64(others&(others-1))) &^ 7
+		second := end - first - 8
+		joint := byte(window >> first)
+		// An index has one to four digits; with none, the subtraction wraps.
+		if first-8 > 24 || second-8 > 24 || byte(window>>end) != ' ' || joint != '-' && joint != 'p' {
+			return links, s[i:]
+		}
+		links = append(links, alignment.Link{
+			Source:   fourDigits(uint32(values) << ((32 - first) & 31)),
+			Target:   fourDigits(uint32(values>>((first+8)&63)) << ((32 - second) & 31)),
+			Possible: joint == 'p',
+		})
+		i += int(end/8) + 1
 	}
 	return links, nil
+}
+
+// fourDigits returns the number that has a decimal digit in each byte of d, the
+// most significant in the lowest.
+func fourDigits(d uint32) int32 {
+	pairs := (d*10 + d>>8) & 0x00ff00ff
+	return int32(pairs&0xff*100 + pairs>>16)
 }
 
 // scanIndex reads the digits from s[i] on, and returns where they end. A number

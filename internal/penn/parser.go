@@ -53,7 +53,6 @@ func (p *Parser) Parse(text []byte) (scfg.Side, error) {
 		return nil, fmt.Errorf(`expected "(" at the start of a tree, found %q`, clip(s))
 	}
 	p.tree, p.open = p.tree[:0], p.open[:0]
-	var root node
 	for tokens := (scanner{rest: s}); ; {
 		at := tokens.rest
 		symbol, ok := tokens.next()
@@ -67,7 +66,7 @@ func (p *Parser) Parse(text []byte) (scfg.Side, error) {
 			p.add(symbol)
 			continue
 		}
-		root = p.open[0]
+		root := p.open[0]
 		if err := p.closeNode(); err != nil {
 			return nil, err
 		}

@@ -1,6 +1,10 @@
 package penn
 
-import "github.com/rulefold/rulefold/algo/scfg"
+import (
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+)
 
 // A scanner cuts text into symbols. An Open comes with its label as written,
 // which is empty if a bracket follows at once.
@@ -34,14 +38,19 @@ func (s *scanner) next() (symbol scfg.Symbol, ok bool) {
 //	(TAG ()    (TAG ))    (( ()    () ))
 //
 // Read plainly, each has a node without children, so no sound tree is misread.
-// A root is no tag: (ROOT ()) is a failed parse.
 func cutLabel(s string) (label, rest string, raw bool) {
-	if len(s) >= 4 && isBracket(s[0]) && s[1] == ' ' && s[2] == s[0] && s[3] == ')' {
+	if strings.HasPrefix(s, "( ()") || strings.HasPrefix(s, ") ))") {
 		return s[:1], s[2:], true
 	}
 	label, rest = cutAtom(skipSpace(s))
-	raw = len(rest) >= 3 && rest[0] == ' ' && isBracket(rest[1]) && rest[2] == ')' &&
-		!isSpace(s[0]) && !isRoot(label) // where "( A ))" is the style, it is no word
+	switch {
+	case !strings.HasPrefix(rest, " ()") && !strings.HasPrefix(rest, " ))"):
+	case strings.HasPrefix(rest, " () ))"): // a phrase, with the last case inside
+	case isRoot(label): // a failed parse
+	case isSpace(s[0]): // in the style of "( A ( B b ))", where "( A ))" is empty
+	default:
+		raw = true
+	}
 	return label, rest, raw
 }
 

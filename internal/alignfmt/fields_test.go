@@ -1,0 +1,46 @@
+package alignfmt
+
+import "testing"
+
+func TestBitextLinks(t *testing.T) {
+	testRecords(t, bitextLinks.NewParser(Keys{}), []recordTest{
+		{"un chat ||| a cat ||| 1-1 2p2", "[un chat] [a cat] 1-1 2p2"},
+		{"a|||b ||||\t|||\tx |||", "[a|||b ||||] [x]"},
+		{"||| |||", "[] []"},
+		{"caf\xe9 ||| x ||| 0-0", "[caf\xe9] [x] 0-0"},
+		{" ", "skip"},
+		{"a b", "error: ends before its target"},
+		{"a ||| x", "error: ends before its links"},
+		{"a ||| ||| x ||| 0-0", `error: found "x"`},
+		{"a ||| x ||| 0-0 ||| 1", `error: found "|||"`},
+		{"a ||| x ||| 0.5", `error: found "0.5"`},
+	})
+}
+
+func TestSymal(t *testing.T) {
+	testRecords(t, symal.NewParser(Keys{}), []recordTest{
+		{"a ||| {##} x {##} 1-0 ", "[a |||] [x] 1-0"},
+		{"a {##} x {##}", "[a] [x]"},
+		{"ALIGN_ERR {##} x {##} 0-0", "[ALIGN_ERR] [x] 0-0"},
+		{"", "skip"},
+		{"ALIGN_ERR {##} ALIGN_ERR {##} 0-0", `error: "ALIGN_ERR" stands for`},
+		{"a {##} x", `error: ends before its links; fields are separated by "{##}"`},
+	})
+}
+
+func TestTSV(t *testing.T) {
+	testRecords(t, tsv.NewParser(Keys{}), []recordTest{
+		{"a b\tx\t0-0 1?0\t\t", "[a b] [x] 0-0 1p0"},
+		{"a\tx\t", "[a] [x]"},
+		{"\tx\t", "[] [x]"},
+		{"source\ttarget\t0-0", "[source] [target] 0-0"},
+		{"source\ttarget\tlinks", "skip"},
+		{"EN\tES\tAlignment\t", "skip"},
+		{"\t", "skip"},
+		{"a b\tx\tlinks", `error: found "links"`},
+		{"a\tx\ty", `error: found "y"`},
+		{"a x 0-0", "error: ends before its target"},
+		{"a\tx", "error: ends before its links"},
+		{"a\tx\t0-0\t1-1", `error: three columns and no more, found "1-1"`},
+	})
+}
