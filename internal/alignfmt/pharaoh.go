@@ -1,8 +1,6 @@
 package alignfmt
 
 import (
-	"encoding/binary"
-	"math/bits"
 	"strconv"
 
 	"github.com/rulefold/rulefold/algo/alignment"
@@ -46,59 +44,42 @@ func scanLinks(links []alignment.Link, s []byte) ([]alignment.Link, error) {
 	}
 }
 
+// shortIndex is the most digits that an index can have and be sure to lie below
+// alignment.MaxWords.
+const shortIndex = 5
+
 // scanShortLinks appends the links that s starts with, for as long as they are
-// spelled i-j or ipj and fit in eight bytes with the space after them. That is
-// nearly all links. It reads the eight at once, because a loop over the digits
-// would mispredict where each index ends.
+// spelled i-j or ipj, with short indices and single spaces. Nearly all are. Its
+// loop calls nothing and tests no limit, which is what makes it fast.
 func scanShortLinks(links []alignment.Link, s []byte) (_ []alignment.Link, rest []byte) {
-	const ones = 0x0101010101010101
 	for i := 0; i < len(s); {
-		var window uint64
-		if i+8 <= len(s) {
-			window = binary.LittleEndian.Uint64(s[i:])
-		} else {
-			window = ' ' * ones
-			for j := len(s) - 1; j >= i; j-- {
-				window = window<<8 | uint64(s[j])
-			}
-		}
-		// A byte's high bit is set in others if it is no digit. A sum carries
-		// only out of a byte that is not ASCII, and that ends the scan anyway.
-		values := window ^ '0'*ones
-		others := (values + (0x80-10)*ones | values) & (0x80 * ones)
-		// These count bits: up to the joint, and up to the byte after the link.
-		first := uint(bits.TrailingZeros64(others)) &^ 7
-		end := uint(bits.TrailingZeros64(others&(others-1))) &^ 7
-		second := end - first - 8
-		joint := byte(window >> first)
-		// An index has one to four digits; with none, the subtraction wraps.
-		if first-8 > 24 || second-8 > 24 || byte(window>>end) != ' ' || joint != '-' && joint != 'p' {
+		source, joint := scanDigits(s, i)
+		if joint == i || joint-i > shortIndex || joint >= len(s) || s[joint] != '-' && s[joint] != 'p' {
 			return links, s[i:]
 		}
-		links = append(links, alignment.Link{
-			Source:   fourDigits(uint32(values) << ((32 - first) & 31)),
-			Target:   fourDigits(uint32(values>>((first+8)&63)) << ((32 - second) & 31)),
-			Possible: joint == 'p',
-		})
-		i += int(end/8) + 1
+		target, end := scanDigits(s, joint+1)
+		if end == joint+1 || end-(joint+1) > shortIndex || end < len(s) && s[end] != ' ' {
+			return links, s[i:]
+		}
+		links = append(links, alignment.Link{Source: source, Target: target, Possible: s[joint] == 'p'})
+		i = end + 1
 	}
 	return links, nil
 }
 
-// fourDigits returns the number that has a decimal digit in each byte of d, the
-// most significant in the lowest.
-func fourDigits(d uint32) int32 {
-	pairs := (d*10 + d>>8) & 0x00ff00ff
-	return int32(pairs&0xff*100 + pairs>>16)
-}
-
-// scanIndex reads the digits from s[i] on, and returns where they end. A number
-// past the limit comes out as the limit.
-func scanIndex(s []byte, i int) (n int32, end int) {
+// scanDigits reads the digits from s[i] on, and returns where they end. With
+// more than nine of them, n may have overflowed.
+func scanDigits(s []byte, i int) (n int32, end int) {
 	for ; i < len(s) && isDigit(s[i]); i++ {
-		n = min(n*10+int32(s[i]-'0'), alignment.MaxWords)
+		n = n*10 + int32(s[i]-'0')
 	}
 	return n, i
+}
+
+// isPastLimit reports whether digits are too large a number for an index.
+func isPastLimit(digits []byte) bool {
+	n, ok := parseInt(digits)
+	return !ok || n >= alignment.MaxWords
 }
 
 // maxPosterior leaves room for an aligner's rounding, but not for a date.
@@ -110,8 +91,8 @@ func parseLink(token []byte) (alignment.Link, error) {
 	if !isDigit(token[0]) {
 		start = 1
 	}
-	source, joint := scanIndex(token, start)
-	target, end := scanIndex(token, joint+1)
+	source, joint := scanDigits(token, start)
+	target, end := scanDigits(token, joint+1)
 	link := alignment.Link{Source: source, Target: target}
 	ok := joint > start && end > joint+1
 	if ok {
@@ -120,7 +101,7 @@ func parseLink(token []byte) (alignment.Link, error) {
 	switch {
 	case !ok:
 		return link, expected("a link like 0-1", token)
-	case max(source, target) >= alignment.MaxWords:
+	case isPastLimit(token[start:joint]) || isPastLimit(token[joint+1:end]):
 		return link, pastLimit(token)
 	}
 	return link, nil

@@ -15,6 +15,8 @@ var pharaohTests = []recordTest{
 	{"131072-0", `error: "131072-0" is past the limit of 131072 words`},
 	{"0p131072", "error: past the limit"},
 	{"0-4294967297", "error: past the limit"},
+	{"18446744073709551617-0", "error: past the limit"},
+	{"00000000000000000000001-99999", "1-99999"},
 	{"0-0 1-", `error: expected a link like 0-1, found "1-"`},
 	{"0-0 1", `error: found "1"`},
 	{"0-0\u00a01-1", "error: expected a link"},
