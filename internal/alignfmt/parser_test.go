@@ -2,6 +2,7 @@ package alignfmt
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -86,7 +87,12 @@ func TestAllocations(t *testing.T) {
 		if f.Words {
 			want = 1
 		}
-		if n := testing.AllocsPerRun(100, parse); n > want {
+		// json.Valid draws on a sync.Pool, which the race detector empties at random.
+		n := math.Inf(1)
+		for range 20 {
+			n = min(n, testing.AllocsPerRun(1, parse))
+		}
+		if n > want {
 			t.Errorf("%s: %v allocations for %q", f.Name, n, record)
 		}
 	}
