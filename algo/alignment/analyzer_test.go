@@ -228,6 +228,18 @@ func TestHardAlignments(t *testing.T) {
 	}
 }
 
+func TestMeasureAgreesOnPermutations(t *testing.T) {
+	var a alignment.Analyzer
+	rapid.Check(t, func(t *rapid.T) {
+		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		var links []alignment.Link
+		for target, source := range r.Perm(rapid.IntRange(0, 130).Draw(t, "words")) {
+			links = append(links, alignment.Link{Source: int32(source), Target: int32(target)})
+		}
+		checkMeasure(t, &a, links)
+	})
+}
+
 // Brute force cannot reach this size, but the best worth must be the same from
 // either side, and the matcher treats the sides differently.
 func TestMatchIsSymmetric(t *testing.T) {

@@ -48,8 +48,8 @@ func (m *matcher) orderByCrossings() {
 func (m *matcher) takeGreedily() {
 	// An edge that is the favorite of both its words would be taken whatever
 	// came before it. Those are nearly all, and need no sorting.
-	open := resize(m.leftover, len(m.edges))
-	m.leftover = open
+	open := resize(m.open, len(m.edges))
+	m.open = open
 	var n int32
 	for i, e := range m.edges {
 		m.sources[e.source].favorite, m.targets[e.target].favorite = math.MaxUint64, math.MaxUint64

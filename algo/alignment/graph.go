@@ -1,6 +1,10 @@
 package alignment
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/rulefold/rulefold/algo/perm"
+)
 
 // A graph is an alignment without its unaligned words: the others are
 // numbered from 0 on each side. Its edges have two orders. Target order is by
@@ -33,13 +37,23 @@ func (c chunk) below(i int32) int32 {
 	return int32(bits.OnesCount64(c.members & (1<<(i&63) - 1)))
 }
 
-func (g *graph) sources() int { return len(g.sourceStart) - 1 }
-func (g *graph) targets() int { return len(g.targetStart) - 1 }
+func (g *graph) sourceWords() int { return len(g.sourceStart) - 1 }
+func (g *graph) targetWords() int { return len(g.targetStart) - 1 }
 
 // from returns the edges of a target word, and the index of the first.
 func (g *graph) from(target int32) ([]edge, int32) {
 	first := g.targetStart[target]
 	return g.edges[first:g.targetStart[target+1]], first
+}
+
+// permutation lists, in source order, each edge's place in target order,
+// counting from 1. It uses the memory of p.
+func (g *graph) permutation(p perm.Perm) perm.Perm {
+	p = resize(p, len(g.edges))
+	for i, e := range g.edges {
+		p[e.place] = int32(i + 1)
+	}
+	return p
 }
 
 // build makes g the graph of keys, which are distinct and ascending. Edge i

@@ -44,9 +44,9 @@ type Matching struct {
 // Where that leaves a choice, a heuristic reduces crossings. Links are taken
 // greedily, sure before possible, starting with those that cross the fewest
 // links of the alignment; a tie goes to the earlier target word, and then the
-// earlier source word. Links are then exchanged, along shortest augmenting
-// paths, only as the two criteria demand. The result depends on the order of
-// the words, but not on their indices or on the order of the links.
+// earlier source word. A link is given up again only for an augmenting path,
+// which makes the matching larger. The result depends on the order of the
+// words, but not on their indices or on the order of the links.
 //
 // For n words and m links it takes O(mn) time at worst, and close to O(m) on
 // the alignments of real sentences.
@@ -103,9 +103,9 @@ type matcher struct {
 	buckets []int32 // for raise: the latest entry at each distance
 	entries []entry
 
-	order    []preference // for takeGreedily
-	leftover []preference
-	passed   []chunk
+	order  []preference // for takeGreedily
+	open   []preference
+	passed []chunk
 
 	indegree []int32 // for choice
 	places   []int32 // for appendInverse
@@ -132,15 +132,18 @@ const (
 // match finds the best matching of g.
 func (m *matcher) match(g *graph) {
 	m.graph, m.size, m.level = g, 0, 0
-	m.sources = filled(m.sources, g.sources(), word{mate: free})
-	m.targets = filled(m.targets, g.targets(), word{mate: free})
+	m.sources = filled(m.sources, g.sourceWords(), word{mate: free})
+	m.targets = filled(m.targets, g.targetWords(), word{mate: free})
 	m.orderByCrossings()
 	for {
 		// Above level 1, no link joins two free words.
 		if m.level <= 1 {
 			m.takeGreedily()
 		}
-		for m.size < min(len(m.sources), len(m.targets)) && m.augment() {
+		for m.size < min(len(m.sources), len(m.targets)) {
+			if !m.augment() {
+				break
+			}
 		}
 		if !g.possible || !m.raise() {
 			return

@@ -130,6 +130,21 @@ func (x *matrix) extend(t uint8, free uint64, tried *uint64) uint64 {
 	return 0
 }
 
+// crossings returns how many links cross that of row t and source word s: those
+// to its right in earlier rows, and those to its left in later ones.
+func (x *matrix) crossings(t, s int) int32 {
+	left, side := uint64(1)<<s-1, ^uint64(1)<<s
+	n := -bits.OnesCount64(x.rows[t] & left)
+	// One loop of a fixed length is predicted better than two that vary.
+	for i, row := range x.rows {
+		if i == t {
+			side = left
+		}
+		n += bits.OnesCount64(row & side)
+	}
+	return int32(n)
+}
+
 // takeGreedily returns the rows of the matching that [matcher.takeGreedily]
 // starts from, without the empty ones, and its size. If that is maximum, the
 // matching is final.
@@ -144,14 +159,7 @@ func (x *matrix) takeGreedily() (matched []uint64, size int) {
 		matched[t] = 0
 		for ; row != 0; row &= row - 1 {
 			s := bits.TrailingZeros64(row)
-			crossings, left, right := 0, uint64(1)<<s-1, ^uint64(1)<<s
-			for _, r := range rows[:t] {
-				crossings += bits.OnesCount64(r & right)
-			}
-			for _, r := range rows[t+1:] {
-				crossings += bits.OnesCount64(r & left)
-			}
-			contested = append(contested, prefer(int32(crossings), int32(t*matrixWords+s)))
+			contested = append(contested, prefer(x.crossings(t, s), int32(t*matrixWords+s)))
 		}
 	}
 	x.contested = contested

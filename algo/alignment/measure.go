@@ -2,9 +2,10 @@
 // without building a tree where that can be avoided.
 //
 // The idea is to give each piece of the alignment the least work that settles
-// it. Most pieces are stars, one word and its links, which have one matched
-// link and no smaller phrase pair. The others are knots. Nearly all of those
-// fit in a matrix of bits, and only the rest need the general algorithms.
+// it. Most are a single link, or a star, which is one word and its links, or
+// span two words on one side: their size tells all. The others are knots.
+// Nearly every knot fits in a matrix of bits, and only the rest need the
+// general algorithms.
 //
 // Invariant: both trees join the pieces by straight nodes of two children, so
 // each figure is a sum or a maximum over the pieces, but for those joins.
@@ -40,24 +41,25 @@ func (a *Analyzer) Measure(links []Link) Measures {
 	if len(pieces) > 1 {
 		m.PhraseRank = 2
 	}
+	var knots, matched, choice int32
 	for _, p := range pieces {
-		links := keys[p.start:p.end]
-		if count(p.lo == p.hi)|count(links[0].target() == links[len(links)-1].target()) == 0 {
-			a.measureKnot(&m, links, p)
-			continue
-		}
-		m.Matched++
-		m.Choice = m.Choice || len(links) > 1 && countSure(links) != 1
+		first, last := keys[p.start], keys[p.end-1]
+		// The words that the piece spans on its shorter side. If they are one
+		// or two, all are matched, and only the choice remains to be found. Most
+		// sentences soon show one, in a star that has two sure links.
+		words := min(p.hi-p.lo, last.target()-first.target()) + 1
+		choice |= count(words == 1) & count(first != last) & count((first|last).cost() == 0)
+		settled := count(first == last) | choice&count(words <= 2)
+		matched += settled * words
+		pieces[knots] = p
+		knots += 1 - settled
+	}
+	m.Matched, m.Choice = int(matched), choice == 1
+	for _, p := range pieces[:knots] {
+		a.measureKnot(&m, keys[p.start:p.end], p)
 	}
 	m.BranchingFactor = max(m.BranchingFactor, min(m.Matched, 2))
 	return m
-}
-
-func countSure(keys []key) (n int32) {
-	for _, k := range keys {
-		n += 1 - k.cost()
-	}
-	return n
 }
 
 // measureKnot adds to m the piece p, whose links are keys. It may leave out a
@@ -65,16 +67,17 @@ func countSure(keys []key) (n int32) {
 func (a *Analyzer) measureKnot(m *Measures, keys []key, p piece) {
 	x := &a.matrix
 	if !x.fill(keys, p) {
-		a.graph.build(keys)
-		m.PhraseRank = max(m.PhraseRank, a.phraseTree(keys).Rank())
-		a.measureMatching(m)
+		a.measureWideKnot(m, keys)
 		return
 	}
 	// Three rows give a rank of 2 at most, as any three phrases are binarizable.
 	var tree shape
 	if len(x.rows) > 3 || m.PhraseRank < 2 {
 		tree = x.shiftReduce(x.rows)
-		m.PhraseRank = max(m.PhraseRank, tree.rank, 2*int(count(len(x.rows) < x.targets)))
+		m.PhraseRank = max(m.PhraseRank, tree.rank)
+		if len(x.rows) < x.targets { // a run in one row hides straight nodes
+			m.PhraseRank = max(m.PhraseRank, 2)
+		}
 	}
 	if x.mixed || !x.measureMatching(m, len(keys), tree) {
 		a.graph.build(keys)
@@ -82,21 +85,43 @@ func (a *Analyzer) measureKnot(m *Measures, keys []key, p piece) {
 	}
 }
 
+// measureWideKnot is measureKnot for a piece that does not fit in a matrix.
+func (a *Analyzer) measureWideKnot(m *Measures, keys []key) {
+	g := &a.graph
+	g.build(keys)
+	if min(g.sourceWords(), g.targetWords()) < len(keys) {
+		m.PhraseRank = max(m.PhraseRank, a.phraseTree(keys).Rank())
+		a.measureMatching(m)
+		return
+	}
+	// One-to-one links are their own matching, and their two trees are alike.
+	a.perm = g.permutation(a.perm)
+	m.Matched += len(keys)
+	m.PhraseRank = max(m.PhraseRank, a.measurePermutation(m))
+}
+
 // measureMatching adds to m the matching of a.graph.
 func (a *Analyzer) measureMatching(m *Measures) {
 	a.matcher.match(&a.graph)
 	m.Matched += a.matcher.size
 	m.Choice = m.Choice || a.matcher.choice()
-
-	// This is the inverse of the permutation, whose tree has the same nodes.
+	// The inverse of a permutation has a tree with the same nodes.
 	a.perm = a.matcher.appendInverse(a.perm[:0])
+	a.measurePermutation(m)
+}
+
+// measurePermutation adds to m the tree of a.perm, and returns its branching
+// factor.
+func (a *Analyzer) measurePermutation(m *Measures) int {
 	if a.factorizer.Binarizable(a.perm) {
-		return
+		return min(len(a.perm), 2)
 	}
 	tree := a.factorizer.Factor(a.perm)
 	m.BranchingFactor = max(m.BranchingFactor, tree.BranchingFactor())
-	for i := 0; i < tree.Len() && !m.LongNonBinary; i++ {
+	// From the root down, which meets long nodes sooner.
+	for i := tree.Len() - 1; i >= 0 && !m.LongNonBinary; i-- {
 		lo, hi := tree.Node(i).Source()
 		m.LongNonBinary = hi-lo+1 > longNode && len(tree.Node(i).Children()) > 2
 	}
+	return tree.BranchingFactor()
 }

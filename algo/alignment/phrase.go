@@ -110,7 +110,7 @@ func (c *chain) pass(at corner) {
 // A grid is an alignment's links in both orders.
 type grid struct {
 	keys []key     // in target order
-	perm perm.Perm // in source order, the place of each in keys, from 1
+	perm perm.Perm // as [graph.permutation] gives it
 }
 
 func (g grid) source(i int32) int32 { return g.keys[g.perm[i]-1].source() }
@@ -133,10 +133,7 @@ func (g grid) spans(from, to corner) (source, target Span) {
 func (a *Analyzer) phraseTree(keys []key) *PhraseTree {
 	t := &a.tree
 	*t = PhraseTree{nodes: t.nodes[:0], children: t.children[:0], orphans: t.orphans[:0]}
-	a.perm = resize(a.perm, len(keys))
-	for i, e := range a.graph.edges {
-		a.perm[e.place] = int32(i + 1)
-	}
+	a.perm = a.graph.permutation(a.perm)
 	g := grid{keys, a.perm}
 	// The permutation is listed in source order, to branch left in that order.
 	// So what its tree calls source positions are places in target order.
