@@ -65,9 +65,12 @@ func (s *suite) links(ctx context.Context) error {
 					a.Measure(sentence)
 				}
 			}
-			// Collect the last corpus now, so that no collection runs beside the rounds.
-			runtime.GC()
-			allocations += testing.AllocsPerRun(1, round)
+			// The count is of the whole process, where the runtime allocates now
+			// and then. An allocation of Measure's would show both times.
+			if testing.AllocsPerRun(1, round) > 0 {
+				allocations += testing.AllocsPerRun(1, round)
+			}
+			runtime.GC() // so that no collection runs beside the timed rounds
 			times := make([]time.Duration, linksRounds)
 			for i := range times {
 				times[i] = timed(round)
