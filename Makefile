@@ -7,7 +7,7 @@ VENV := $(TOOLS)/venv
 GOLANGCI_LINT := $(TOOLS)/$(GOLANGCI_LINT_VERSION)/golangci-lint
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build test test-prism test-parquet lint bench clean
+.PHONY: build test test-prism test-parquet lint bench tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
@@ -33,7 +33,12 @@ lint: $(GOLANGCI_LINT) $(VENV)/installed
 
 # BENCH is a regular expression that chooses among the benchmarks.
 bench: build $(VENV)/installed
-	$(GO) run ./scripts/bench -python $(VENV)/bin/python -run '$(BENCH)'
+	$(GO) run ./scripts/bench -python $(VENV)/bin/python -corpora '$(CORPORA)' -run '$(BENCH)'
+
+# Prints the papers' tables beside ours. CORPORA is the folder of public corpora.
+CORPORA ?= $(RULEFOLD_CORPORA)
+tables:
+	@$(GO) run ./scripts/tables '$(CORPORA)'
 
 clean:
 	rm -rf bin .bench $(TOOLS)

@@ -14,19 +14,26 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// AnalyzeOptions are the options of [AnalyzeRules].
+// AnalyzeOptions are the options of [Analyze].
 type AnalyzeOptions struct {
-	Input  InputOptions
+	Input InputOptions
+	// Search and Weight are for rules. Weight names a Parquet column of whole
+	// numbers, which say how often each rule counts.
 	Search SearchOptions
+	Weight string
 	// Annotate, if set, is a Parquet file, or a folder if it ends in a slash,
-	// for every rule and its verdicts.
+	// for every record and its verdicts.
 	Annotate string
 	Run      RunOptions
 }
 
-// AnalyzeRules factors every rule of the input, searches each distinct
-// non-binarizable permutation once, and returns the tables.
-func AnalyzeRules(ctx context.Context, o AnalyzeOptions) (*schemas.RuleAnalysis, error) {
+// Analyze returns the papers' tables for rules or for word alignments, whichever
+// the input holds.
+//
+// It factors every rule, and searches each distinct non-binarizable permutation
+// once. For each sentence pair it factors a maximum matching, and finds the tree
+// of phrase pairs.
+func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 	objectives, err := o.Search.objectives()
 	if err != nil {
 		return nil, err
@@ -39,41 +46,74 @@ func AnalyzeRules(ctx context.Context, o AnalyzeOptions) (*schemas.RuleAnalysis,
 			return nil, err
 		}
 	}
-	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.RuleAnalysis, error) {
-		if err := j.plan(ctx, o.Input, o.Annotate); err != nil {
+	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (a *schemas.Analysis, err error) {
+		if err := j.plan(ctx, o.Input, input.Options{Weight: o.Weight}, o.Annotate); err != nil {
 			return nil, err
 		}
-		a := transforms.Analysis{MaxWork: o.Search.MaxWork, TempDir: j.temp, RejectsDir: j.rejectsDir()}
-		for _, objective := range objectives {
-			a.Objectives = append(a.Objectives, objective.String())
-		}
+		t := transforms.Analysis{MaxWork: o.Search.MaxWork, TempDir: j.temp, RejectsDir: j.rejectsDir()}
 		if j.out != nil {
-			j.out.Format, j.out.Objectives = input.Parquet, a.Objectives
-			a.Annotate = &j.out.Spec
-			j.expect(ctx, progress.Writing)
+			j.out.Format, j.out.Annotated = input.Parquet, true
 		}
-
-		total, receipts, shards := transforms.AnalyzeRules(j.scope, j.items, a)
-		loadTotal := collect[tally.Rules](j, "total", total)
-		outcome, err := j.run(ctx, receipts, shards)
-		if err != nil {
-			return nil, err
+		a = new(schemas.Analysis)
+		if j.kind() == input.Alignments {
+			a.Alignments, err = j.analyzeAlignments(ctx, t, o.Input.Paths)
+			return a, err
 		}
-		totals, err := loadTotal(ctx)
-		if err != nil {
-			return nil, err
+		for _, objective := range objectives {
+			t.Objectives = append(t.Objectives, objective.String())
 		}
-		if len(totals) != 1 || totals[0].Rank.Total() != outcome.summary.Records {
-			return nil, fmt.Errorf("the runner's tables do not add up to the %d records read", outcome.summary.Records)
-		}
-
-		analysis, err := totals[0].Analysis(a.Objectives, examples(ctx, j.items, outcome.ledger))
-		if err != nil {
-			return nil, err
-		}
-		analysis.Summary, err = j.commit(ctx, outcome, len(j.items))
-		return analysis, err
+		a.Rules, err = j.analyzeRules(ctx, t)
+		return a, err
 	})
+}
+
+func (j *job) analyzeRules(ctx context.Context, t transforms.Analysis) (*schemas.RuleAnalysis, error) {
+	if j.out != nil {
+		j.out.Objectives = t.Objectives
+		t.Annotate = j.out.Spec
+		j.expect(ctx, progress.Writing)
+	}
+	o, err := j.run(ctx, transforms.AnalyzeRules(j.scope, j.items, t))
+	if err != nil {
+		return nil, err
+	}
+	a, err := o.Tally.Rules.Analysis(t.Objectives, examples(ctx, j.items, o.ledger))
+	if err != nil {
+		return nil, err
+	}
+	if err := o.checkTotal(a.Rank); err != nil {
+		return nil, err
+	}
+	a.Weight = j.items[0].File.Weight
+	a.Summary, err = j.commit(ctx, o, len(j.items))
+	return a, err
+}
+
+func (j *job) analyzeAlignments(ctx context.Context, t transforms.Analysis, paths []string) (*schemas.AlignmentAnalysis, error) {
+	if j.out != nil {
+		if err := j.agreeOnBase(); err != nil {
+			return nil, err
+		}
+		t.Annotate = j.out.Spec
+	}
+	o, err := j.run(ctx, transforms.AnalyzeAlignments(j.scope, j.items, t))
+	if err != nil {
+		return nil, err
+	}
+	a := o.Tally.Pairs.Analysis(paths, o.ledger)
+	if err := o.checkTotal(a.PhraseRank); err != nil {
+		return nil, err
+	}
+	a.Summary, err = j.commit(ctx, o, len(j.items))
+	return a, err
+}
+
+// checkTotal returns an error unless a table has each record read exactly once.
+func (o *outcome) checkTotal(table schemas.Histogram) error {
+	if table.Total() != o.summary.Records {
+		return fmt.Errorf("the runner's tables have %d records, but %d were read", table.Total(), o.summary.Records)
+	}
+	return nil
 }
 
 // examples returns a function that gives the place and text of a rule. The

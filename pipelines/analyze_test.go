@@ -75,9 +75,9 @@ func TestAgainstOneRuleAtATime(t *testing.T) {
 		Input:  from("a.txt", "b.parquet", "c.txt.gz", "d.txt"),
 		Search: pipelines.SearchOptions{Objectives: []string{"4gram-source"}},
 	}
-	plain := must(pipelines.AnalyzeRules(t.Context(), options))(t)
+	plain := must(pipelines.Analyze(t.Context(), options))(t).Rules
 	options.Annotate = "annotated.parquet"
-	annotated := must(pipelines.AnalyzeRules(t.Context(), options))(t)
+	annotated := must(pipelines.Analyze(t.Context(), options))(t).Rules
 	if tables(t, annotated) != tables(t, plain) {
 		t.Errorf("annotating changes the tables:\n%s\n%s", tables(t, plain), tables(t, annotated))
 	}
@@ -156,7 +156,7 @@ func TestSplitFile(t *testing.T) {
 	write(t, "rules.txt", read(t, "rules.txt")+"not a rule\n"+rule+"\n")
 
 	spilled := false
-	a := must(pipelines.AnalyzeRules(t.Context(), pipelines.AnalyzeOptions{
+	a := must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{
 		Input: from("rules.txt"), Annotate: "out/",
 		Run: pipelines.RunOptions{TempLocation: "temp", Progress: func(stage string, _, _ int64) {
 			if stage == "searching" && !spilled {
@@ -164,7 +164,7 @@ func TestSplitFile(t *testing.T) {
 				spilled = len(runs) > 0
 			}
 		}},
-	}))(t)
+	}))(t).Rules
 	if a.Output.Shards < 2 || !spilled {
 		t.Fatalf("%d shards, spilled: %v", a.Output.Shards, spilled)
 	}
@@ -184,7 +184,7 @@ func TestUnprovenAndTooLong(t *testing.T) {
 	t.Chdir(t.TempDir())
 	generate(t, "20.txt", pipelines.GenerateOptions{Records: 2, Rank: 20, Simple: true, Bare: true})
 	generate(t, "long.txt", pipelines.GenerateOptions{Records: 1, Rank: 10_000, Simple: true, Bare: true})
-	a := must(pipelines.AnalyzeRules(t.Context(), pipelines.AnalyzeOptions{Input: from("*.txt"), Search: pipelines.SearchOptions{MaxWork: 10}}))(t)
+	a := must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from("*.txt"), Search: pipelines.SearchOptions{MaxWork: 10}}))(t).Rules
 	c := a.Complexity["parse"]
 	if len(c.Optimal) != 0 || c.Unproven.Total() != 3 || c.CKYMin.Total() != 2 || !maps.Equal(a.BranchingFactor, schemas.Histogram{20: 2, 10_000: 1}) {
 		t.Errorf("got %s and %v", asJSON(t, c), a.BranchingFactor)
@@ -196,7 +196,7 @@ func TestCancellationLeavesNothing(t *testing.T) {
 	generate(t, "in.txt", pipelines.GenerateOptions{Records: 5000, Rank: 6})
 	for _, stage := range []string{"reading", "searching", "writing"} {
 		ctx, cancel := context.WithCancel(t.Context())
-		_, err := pipelines.AnalyzeRules(ctx, pipelines.AnalyzeOptions{
+		_, err := pipelines.Analyze(ctx, pipelines.AnalyzeOptions{
 			Input: from("in.txt"), Annotate: "out.parquet",
 			Run: pipelines.RunOptions{TempLocation: ".", Progress: func(now string, _, _ int64) {
 				if now == stage {

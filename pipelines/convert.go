@@ -3,7 +3,12 @@ package pipelines
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
 
+	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/storage"
@@ -18,31 +23,31 @@ type ConvertOptions struct {
 	Run    RunOptions
 }
 
-// Convert copies rules between text and Parquet, in order. Text that goes to
-// Parquet and back has the same bytes, but for its bad records.
+// Convert copies rules or word alignments between text and Parquet, in order.
+// Rules that go to Parquet and back have the same bytes. Alignments can go from
+// any format to any other that can hold them, and their links then count from 0.
 func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 	format, compression, err := o.Output.resolve()
 	if err != nil {
 		return nil, err
 	}
 	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Summary, error) {
-		if err := j.plan(ctx, o.Input, o.Output.Path); err != nil {
+		if err := j.plan(ctx, o.Input, input.Options{}, o.Output.Path); err != nil {
 			return nil, err
 		}
-		j.out.Format, j.out.Compression = cmp.Or(format, j.commonFormat()), compression
-		j.out.Strip = format == input.PermutationFormat
-		for f := range j.files {
-			if err := j.out.CheckConversion(f.Format); f.Format != "" && err != nil {
-				return nil, storage.Named(f.Name, err)
-			}
+		if kind := input.KindOf(format); kind != "" && kind != j.kind() {
+			return nil, fmt.Errorf("%s holds %s, and %s is a format of %s; extract makes rules from alignments", j.items[0].File.Name, j.kind(), format, kind)
+		}
+		j.out.Format, j.out.Compression = format, compression
+		prepare := j.convertRules
+		if j.kind() == input.Alignments {
+			prepare = j.convertPairs
+		}
+		if err := prepare(); err != nil {
+			return nil, err
 		}
 
-		if j.out.Format == "tiburon" && j.items[0].File.Path != j.items[len(j.items)-1].File.Path {
-			j.Warn("a Tiburon file has one start state, at its top; check those of the files joined")
-		}
-
-		receipts, shards := transforms.ConvertRules(j.scope, j.items, j.rejectsDir(), j.out.Spec)
-		outcome, err := j.run(ctx, receipts, shards)
+		outcome, err := j.run(ctx, transforms.Convert(j.scope, j.items, j.rejectsDir(), j.out.Spec))
 		if err != nil {
 			return nil, err
 		}
@@ -51,14 +56,73 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 	})
 }
 
-// commonFormat returns the text format that keeps the most of the inputs: the
-// first file's, unless a later one's can hold that too.
-func (j *job) commonFormat() string {
-	common := input.PermutationFormat
+// convertRules settles the output's format, and checks that it suits the rules.
+func (j *job) convertRules() error {
+	j.out.Strip = j.out.Format == input.PermutationFormat
+	// By default it is the first file's, unless a later one's can hold that too.
+	common, files := input.PermutationFormat, 0
 	for f := range j.files {
-		if f.Format != "" && (common == input.PermutationFormat || output.Verbatim(common, f.Format)) {
+		if files++; f.Format != "" && (common == input.PermutationFormat || output.Verbatim(common, f.Format)) {
 			common = f.Format
 		}
 	}
-	return common
+	j.out.Format = cmp.Or(j.out.Format, common)
+	for f := range j.files {
+		if err := j.out.CheckConversion(f.Format); f.Format != "" && err != nil {
+			return storage.Named(f.Name, err)
+		}
+	}
+	if j.out.Format == "tiburon" && files > 1 {
+		j.Warn("a Tiburon file has one start state, at its top; check those of the files joined")
+	}
+	return nil
+}
+
+// convertPairs settles the output's format, and checks that it suits the pairs.
+func (j *job) convertPairs() error {
+	first := &j.items[0].File
+	if j.out.Format == "" {
+		_, name := compression.FromPath(j.outPath)
+		own, _ := alignfmt.Lookup(first.Format)
+		switch ext := strings.TrimPrefix(filepath.Ext(name), "."); {
+		case input.KindOf(ext) == input.Alignments:
+			j.out.Format = ext
+		case first.Words && !own.Words:
+			j.out.Format = "bitext-links"
+		default:
+			j.out.Format = own.Name
+		}
+	}
+	if format, err := alignfmt.Lookup(j.out.Format); err == nil {
+		if first.Pairs.TreeSide != "" {
+			j.Warn(fmt.Sprintf("%s has no place for the trees; Parquet does", format.Name))
+		}
+		if format.Based {
+			return j.requireBase()
+		}
+	}
+	return j.agreeOnBase()
+}
+
+// agreeOnBase lets one file's links be written as they are, if their base is
+// not known. They cannot be mixed with another's.
+func (j *job) agreeOnBase() error {
+	err := j.requireBase()
+	if j.out.BaseKnown = err == nil; j.items[0].File.Path == j.items[len(j.items)-1].File.Path {
+		return nil
+	}
+	return err
+}
+
+func (j *job) requireBase() error {
+	for f := range j.files {
+		if f.Pairs.Base == input.UnknownBase {
+			return errUnknownBase(f.Name)
+		}
+	}
+	return nil
+}
+
+func errUnknownBase(name string) error {
+	return optionErrorf("%s: no link shows whether words are counted from 0 or from 1; say which with --base", name)
 }

@@ -1,6 +1,7 @@
 package pipelines_test
 
 import (
+	"fmt"
 	"io"
 	"maps"
 	"path/filepath"
@@ -12,6 +13,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 	"golang.org/x/text/encoding/japanese"
 
+	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/corpora"
 	"github.com/rulefold/rulefold/pipelines"
@@ -96,8 +98,106 @@ func TestPublicParquetLayouts(t *testing.T) {
 		{"repeated_primitive_no_list", "Int32_list", schemas.Histogram{0: 1}, 3},
 	} {
 		in := pipelines.InputOptions{Paths: []string{corpora.Path(t, "parquet-testing/"+c.file+".parquet")}, Column: c.column}
-		if a := must(pipelines.AnalyzeRules(t.Context(), pipelines.AnalyzeOptions{Input: in}))(t); !maps.Equal(a.Rank, c.rank) || a.Rejected != c.rejected {
+		if a := must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: in}))(t).Rules; !maps.Equal(a.Rank, c.rank) || a.Rejected != c.rejected {
 			t.Errorf("%s: ranks %v, %d rejected", c.file, a.Rank, a.Rejected)
+		}
+	}
+}
+
+func TestPublicAlignments(t *testing.T) {
+	type H = schemas.Histogram
+	french, frenchSure := H{2: 441, 3: 3, 4: 1, 5: 2}, H{1: 16, 2: 428, 4: 1, 5: 2}
+	for _, c := range []struct {
+		dir, file               string
+		options                 pipelines.AlignmentOptions
+		records, links, matched int64
+		factor, phraseRank      H // factor is nil if it depends on the matching
+		nodes                   int64
+	}{
+		{"wpt05-en-hi", "test.eng.hin.wa", pipelines.AlignmentOptions{}, 90, 1409, 901, H{1: 3, 2: 85, 4: 1, 5: 1}, H{0: 3, 2: 85, 4: 1, 5: 1}, 0},
+		{"wpt03-en-fr", "test.wa.nonullalign", pipelines.AlignmentOptions{Links: "sure", Source: "test.e", Target: "test.f"}, 447, 4038, 3893, frenchSure, H{0: 16, 2: 428, 4: 1, 5: 2}, 7311},
+		{"wpt03-en-fr", "test.wa.nonullalign", pipelines.AlignmentOptions{}, 447, 17438, 6112, nil, french, 0},
+		{"wpt03-en-fr", "test.wa.nullalign", pipelines.AlignmentOptions{Source: "test.e", Target: "test.f"}, 447, 17438, 6112, nil, french, 8249},
+		{"wpt03-en-fr", "enfr.gold", pipelines.AlignmentOptions{Bitext: "enfr.src-tgt"}, 447, 17438, 6112, nil, french, 8249},
+		{"hansards-trees", "test.align", pipelines.AlignmentOptions{Swap: true, Source: "test.e", Target: "test.f"}, 447, 17438, 6112, nil, french, 8249},
+		{"hansards-trees", "test.align_one_indexed_and_reversed", pipelines.AlignmentOptions{Source: "test.e", Target: "test.f"}, 447, 17438, 6112, nil, french, 8249},
+		{"wpt03-ro-en", "roen.gold", pipelines.AlignmentOptions{}, 248, 6198, 4410, nil, H{2: 237, 3: 2, 4: 8, 5: 1}, 0},
+		{"wpt03-ro-en", "roen.gold", pipelines.AlignmentOptions{Bitext: "roen.src-tgt"}, 248, 6198, 4410, nil, H{2: 237, 3: 2, 4: 8, 5: 1}, 7900},
+		{"kftt-ja-en", "jaen.gold", pipelines.AlignmentOptions{Bitext: "jaen.src-tgt"}, 582, 13562, 8129, nil, H{0: 24, 1: 1, 2: 518, 3: 2, 4: 20, 5: 8, 6: 5, 7: 1, 8: 3}, 14636},
+	} {
+		t.Run(c.dir+"/"+c.file, func(t *testing.T) {
+			stored := filepath.Join(t.TempDir(), "pairs.parquet")
+			t.Chdir(corpora.Path(t, c.dir))
+			in := pipelines.InputOptions{Paths: []string{c.file}, Alignments: c.options}
+			if c.dir == "wpt03-en-fr" && c.options.Source != "" {
+				in.Encoding = "latin1"
+			}
+			must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: in, Output: pipelines.OutputOptions{Path: stored}}))(t)
+			for _, in := range []pipelines.InputOptions{in, from(stored)} {
+				a := analyzePairs(t, in)
+				if a.Records != c.records || a.Rejected != 0 || a.Links != c.links || a.MatchedLinks != c.matched ||
+					!maps.Equal(a.PhraseRank, c.phraseRank) || c.factor != nil && !maps.Equal(a.BranchingFactor, c.factor) {
+					t.Errorf("%s: got %s", in.Paths, asJSON(t, a.ByInput))
+				}
+				if c.nodes > 0 {
+					if e := extract(t, in, filepath.Join(t.TempDir(), "rules"), false); e.Rules != c.nodes {
+						t.Errorf("%s: %d rules, want %d", in.Paths, e.Rules, c.nodes)
+					}
+				}
+			}
+		})
+	}
+}
+
+// With its sentences, one Hindi pair turns out to have a link out of range.
+func TestPublicHindiWithSentences(t *testing.T) {
+	t.Chdir(corpora.Path(t, "wpt05-en-hi"))
+	a := analyzePairs(t, pipelines.InputOptions{Paths: []string{"test.eng.hin.wa"}, Alignments: pipelines.AlignmentOptions{Source: "test.eng", Target: "test.hin"}})
+	if a.Records != 89 || a.Rejected != 1 {
+		t.Fatalf("got %s", asJSON(t, a.Summary))
+	}
+	if line := strings.Split(read(t, "test.eng.hin.wa"), "\n")[a.FirstRejects[0].Line-1]; !strings.HasPrefix(line, "68 ") {
+		t.Errorf("%v is about the line %q", a.FirstRejects[0], line)
+	}
+
+	var analyzer alignment.Analyzer
+	sentences, nodes := map[int32][]alignment.Link{}, 0
+	for line := range strings.Lines(read(t, "test.eng.hin.wa")) {
+		var number int32
+		var l alignment.Link
+		must(fmt.Sscan(line, &number, &l.Source, &l.Target))(t)
+		sentences[number] = append(sentences[number], l)
+	}
+	for _, links := range sentences {
+		nodes += analyzer.PhraseTree(links).Len()
+	}
+	if nodes != 1509 {
+		t.Errorf("the phrase trees have %d nodes", nodes)
+	}
+}
+
+func TestPublicGHKM(t *testing.T) {
+	for links, want := range map[string]struct {
+		rules, monotone int64
+		rank            schemas.Histogram
+	}{
+		"all":  {7247, 7090, schemas.Histogram{0: 3844, 1: 1085, 2: 1648, 3: 456, 4: 101, 5: 70, 6: 20, 7: 13, 8: 6, 9: 3, 11: 1}},
+		"sure": {8522, 8354, schemas.Histogram{0: 3841, 1: 2254, 2: 1779, 3: 459, 4: 111, 5: 47, 6: 18, 7: 7, 8: 4, 9: 2}},
+	} {
+		dir := corpora.Path(t, "hansards-trees") + "/"
+		in := from(dir + "test.align")
+		in.Alignments = pipelines.AlignmentOptions{Source: dir + "test.f", Target: dir + "test.e", Trees: dir + "test.etrees", Links: links}
+		mirrored := in
+		mirrored.Alignments = pipelines.AlignmentOptions{Target: dir + "test.f", Trees: dir + "test.etrees", TreeSide: "source", Swap: true, Links: links}
+		for format, in := range map[string]pipelines.InputOptions{
+			"parquet": in, "isi": in, "galley": in, "cicada": in, "moses": in, "joshua": in, "cdec": in, "niutrans": in,
+			"travatar": mirrored, "tiburon": mirrored,
+		} {
+			out := pipelines.OutputOptions{Path: filepath.Join(t.TempDir(), "rules"), Format: format}
+			must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: in, Output: out}))(t)
+			if a := analyze(t, out.Path); a.Records != want.rules || a.Rejected != 0 || a.Records-a.Binarizable != 3 || a.Monotone != want.monotone || !maps.Equal(a.Rank, want.rank) {
+				t.Errorf("%s links as %s: got %s", links, format, tables(t, a))
+			}
 		}
 	}
 }

@@ -9,16 +9,16 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-func ExampleAnalyzeRules() {
-	a, err := pipelines.AnalyzeRules(context.Background(), pipelines.AnalyzeOptions{
+func ExampleAnalyze() {
+	a, err := pipelines.Analyze(context.Background(), pipelines.AnalyzeOptions{
 		Input: pipelines.InputOptions{Paths: []string{"-"}},
 		Run:   pipelines.RunOptions{Stdin: strings.NewReader("1 2 3\n2 1 3\n2 4 1 3\n2 4 1 3\n")},
 	})
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(a.Binarizable, "of", a.Records, "are binarizable")
-	fmt.Println("the others, by parsing complexity:", a.Complexity["parse"].Optimal)
+	fmt.Println(a.Rules.Binarizable, "of", a.Rules.Records, "are binarizable")
+	fmt.Println("the others, by parsing complexity:", a.Rules.Complexity["parse"].Optimal)
 	// Output:
 	// 2 of 4 are binarizable
 	// the others, by parsing complexity: map[8:2]

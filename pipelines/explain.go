@@ -1,6 +1,7 @@
 package pipelines
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/internal/rulefmt"
@@ -21,45 +23,43 @@ const MaxExplainRank = 5000
 
 // ExplainOptions are the options of [Explain].
 type ExplainOptions struct {
-	// Text is a permutation, such as "2,4,1,3", or one line of a rule table.
+	// Text is a permutation, such as "2,4,1,3", one line of a rule table, or
+	// one sentence pair, such as "a b ||| x y ||| 0-1 1-0".
 	Text string
-	// Format is that of the text. By default it is found from the content.
-	Format string
+	// Line, if positive, takes the place of Text. It is the line or row of the
+	// input's one file at which the record begins.
+	Line int64
+	// Input says how to read either.
+	Input  InputOptions
 	Search SearchOptions
+	Run    RunOptions
 }
 
-// Explain factors one permutation, and finds its best strategies. It is not a
-// corpus job, and runs no pipeline.
+// Explain factors one permutation, and finds its best strategies. That of a
+// sentence pair is its matching's. It is not a corpus job, and runs no pipeline.
 func Explain(ctx context.Context, o ExplainOptions) (*schemas.Explanation, error) {
 	objectives, err := o.Search.objectives()
 	if err != nil {
 		return nil, err
 	}
-	if err := checkChoice("--format", o.Format, rulefmt.Names()...); err != nil {
-		return nil, err
+	var e *schemas.Explanation
+	if o.Line > 0 {
+		e, err = runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Explanation, error) { return j.findRecord(ctx, o) })
+	} else {
+		e, err = parseRecord(strings.Trim(strings.TrimPrefix(o.Text, input.BOM), " \t\r\n"), o.Input)
 	}
-	text := strings.TrimSpace(strings.TrimPrefix(o.Text, input.BOM))
-	p, format, err := parseOne(text, o.Format)
 	if err != nil {
 		return nil, err
 	}
+	p := perm.Perm(e.Permutation)
 	if len(p) > MaxExplainRank {
 		return nil, fmt.Errorf("rank %d is past the limit of %d for explain; analyze takes longer rules", len(p), MaxExplainRank)
 	}
 
 	tree := perm.Factor(p)
-	e := &schemas.Explanation{
-		Permutation:     append([]int32{}, p...),
-		Binarizable:     tree.BranchingFactor() <= 2,
-		Monotone:        p.Monotone(),
-		BranchingFactor: tree.BranchingFactor(),
-		Tree:            tree.String(),
-		Objectives:      []string{},
-		Complexity:      map[string]schemas.ExplainedStrategy{},
-	}
-	if format != input.PermutationFormat {
-		e.Rule, e.Format = report.Escape(text), format
-	}
+	e.Binarizable, e.Monotone = tree.BranchingFactor() <= 2, p.Monotone()
+	e.BranchingFactor, e.Tree = tree.BranchingFactor(), tree.String()
+	e.Objectives, e.Complexity = []string{}, map[string]schemas.ExplainedStrategy{}
 	if len(p) < 2 {
 		return e, nil
 	}
@@ -79,28 +79,99 @@ func Explain(ctx context.Context, o ExplainOptions) (*schemas.Explanation, error
 	return e, nil
 }
 
-// parseOne returns the permutation of one line, and the line's format.
-func parseOne(text, formatName string) (perm.Perm, string, error) {
-	switch {
-	case text == "":
-		return nil, "", optionErrorf("nothing to explain: give a permutation, such as 2,4,1,3, or one rule")
-	case strings.Contains(text, "\n"):
-		return nil, "", errors.New("explain takes one rule; analyze takes many")
+// ofRule begins the explanation of a rule.
+func ofRule(p perm.Perm, text, format string) *schemas.Explanation {
+	e := &schemas.Explanation{Permutation: append([]int32{}, p...)}
+	if format != input.PermutationFormat {
+		e.Rule, e.Format = report.Escape(text), format
 	}
-	if formatName == "" && strings.Trim(text, "0123456789 \t,;()[]") == "" {
-		// One line of numbers is meant as a permutation, even if it is not one.
-		formatName = input.PermutationFormat
+	return e
+}
+
+// ofPair begins the explanation of a sentence pair.
+func ofPair(p *input.Pair, base int, format string) (*schemas.Explanation, error) {
+	if base == input.UnknownBase && len(p.Source)+len(p.Target) > 0 {
+		return nil, errUnknownBase("the pair")
 	}
-	format, err := rulefmt.Choose(formatName, [][]byte{[]byte(text)})
-	if err != nil {
-		return nil, "", err
-	}
-	rule, err := format.NewParser(false).Parse([]byte(text))
+	pair, permutation := tally.ExplainPair(p, base)
+	return &schemas.Explanation{Format: format, Pair: &pair, Permutation: append([]int32{}, permutation...)}, nil
+}
+
+func parseRecord(text string, o InputOptions) (*schemas.Explanation, error) {
+	options, err := o.resolve(input.Options{})
 	switch {
 	case err != nil:
-		return nil, "", err
-	case rule == nil:
-		return nil, "", fmt.Errorf("in %s format, that line is no rule", format.Name)
+		return nil, err
+	case text == "":
+		return nil, optionErrorf("nothing to explain: give a permutation, such as 2,4,1,3, one rule, or one sentence pair")
+	case len(options.Pairs.Files()) > 0:
+		return nil, optionErrorf("parallel files go with a file of alignments and --line")
+	case strings.Contains(text, "\n"):
+		return nil, errors.New("explain takes one record; --line picks one from a file")
+	case o.Format == "" && options.Kind == "" && strings.Trim(text, "0123456789 \t,;()[]") == "":
+		// One line of numbers is meant as a permutation, even if it is not one.
+		o.Format = input.PermutationFormat
+	case o.Format == "":
+		if o.Format, err = input.DetectFormat([][]byte{[]byte(text)}, options.Kind); err != nil {
+			return nil, err
+		}
 	}
-	return rule.Perm, format.Name, nil
+
+	if format, err := alignfmt.Lookup(o.Format); err == nil {
+		p, base, err := input.ParsePair(text, format, options.Pairs)
+		if err != nil {
+			return nil, err
+		}
+		return ofPair(p, base, o.Format)
+	}
+	format, err := rulefmt.Lookup(o.Format)
+	if err != nil {
+		return nil, optionErrorf("%v", err)
+	}
+	rule, err := format.NewParser(false).Parse([]byte(text))
+	if rule == nil {
+		return nil, cmp.Or(err, fmt.Errorf("in %s format, that line is no rule", o.Format))
+	}
+	return ofRule(rule.Perm, text, o.Format), nil
+}
+
+// findRecord reads the input as far as the record at a line.
+func (j *job) findRecord(ctx context.Context, o ExplainOptions) (e *schemas.Explanation, err error) {
+	if err := j.plan(ctx, o.Input, input.Options{}, ""); err != nil {
+		return nil, err
+	}
+	f := &j.items[0].File
+	if f.Path != j.items[len(j.items)-1].File.Path {
+		return nil, optionErrorf("--line goes with one file")
+	}
+	var reader input.Reader
+	line, found := o.Line-1, errors.New("found")
+	for _, item := range j.items {
+		receipt, readErr := reader.Read(ctx, item, input.Visitor{
+			Detail:  input.Whole,
+			Between: func(_, _ []byte) error { return nil },
+			Rule: func(r *input.Rule) error {
+				if r.Line != line {
+					return nil
+				}
+				e = ofRule(r.Perm, string(r.Text), string(r.Format))
+				return found
+			},
+			Pair: func(p *input.Pair) error {
+				if p.Line != line {
+					return nil
+				}
+				e, err = ofPair(p, f.Pairs.Base, f.Format)
+				return found
+			},
+		})
+		if readErr != nil {
+			if errors.Is(readErr, found) {
+				return e, err
+			}
+			return nil, readErr
+		}
+		line -= receipt.Lines
+	}
+	return nil, fmt.Errorf("%s: no good record begins on line %d", f.Name, o.Line)
 }

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/apache/beam/sdks/v2/go/pkg/beam"
-
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/progress"
@@ -65,17 +63,18 @@ func Generate(ctx context.Context, o GenerateOptions) (*schemas.Summary, error) 
 			return nil, err
 		}
 		j.out.Format, j.out.Compression, j.out.Synthetic = format, compression, recipe.String()
+		j.out.RuleFormat = recipe.Format().Name
 		progress.Expect(ctx, progress.Writing, o.Records)
 
-		outcome, err := j.run(ctx, beam.PCollection{}, transforms.GenerateRules(j.scope, recipe, j.out.Spec))
+		outcome, err := j.run(ctx, transforms.GenerateRules(j.scope, recipe, j.out.Spec))
 		if err != nil {
 			return nil, err
 		}
-		outcome.summary.Synthetic = j.out.Synthetic
-		for _, shard := range outcome.shards {
-			outcome.summary.Records += shard.Records
-		}
 		summary, err := j.commit(ctx, outcome, recipe.Streams())
-		return &summary, err
+		if err != nil {
+			return nil, err
+		}
+		summary.Records, summary.Synthetic = summary.Output.Records, j.out.Synthetic
+		return &summary, nil
 	})
 }

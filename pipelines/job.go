@@ -78,16 +78,17 @@ func (j *job) discard() {
 }
 
 // plan finds the work items, and then prepares the output, if the job has one,
-// and the file of bad records.
-func (j *job) plan(ctx context.Context, o InputOptions, outPath string) (err error) {
-	if err := o.check(); err != nil {
+// and the file of bad records. Options holds what is particular to the job.
+func (j *job) plan(ctx context.Context, o InputOptions, options input.Options, outPath string) error {
+	if len(o.Paths) == 0 {
+		return optionErrorf("no input: name a file, a folder, a glob, or - for standard input")
+	}
+	options, err := o.resolve(options)
+	if err != nil {
 		return err
 	}
-	j.items, err = input.Plan(ctx, o.Paths, input.Options{
-		Format: o.Format, Column: o.Column, Encoding: o.Encoding, Scores: o.Scores,
-		Whole: outPath != "", Stdin: j.Stdin, TempDir: j.temp, Warn: j.Warn,
-	})
-	if err != nil {
+	options.Whole, options.Stdin, options.TempDir, options.Warn = outPath != "", j.Stdin, j.temp, j.Warn
+	if j.items, err = input.Plan(ctx, o.Paths, options); err != nil {
 		return err
 	}
 	j.expect(ctx, progress.Reading)
@@ -115,50 +116,38 @@ func (j *job) files(yield func(*input.File) bool) {
 	}
 }
 
-// collect arranges for a collection to come back from the pipeline.
-func collect[T any](j *job, name string, col beam.PCollection) func(context.Context) ([]T, error) {
-	return transforms.Collect[T](j.scope.Scope(name), col, filepath.Join(j.temp, name))
-}
-
-// run runs the pipeline. The receipts and shards are those of the items, for a
-// job that reads and one that writes.
-func (j *job) run(ctx context.Context, receipts, shards beam.PCollection) (*outcome, error) {
-	var loadReceipts func(context.Context) ([]input.Receipt, error)
-	var loadShards func(context.Context) ([]output.Shard, error)
-	if receipts.IsValid() {
-		loadReceipts = collect[input.Receipt](j, "receipts", receipts)
+// kind returns the kind of the job's records.
+func (j *job) kind() string {
+	if len(j.items) == 0 {
+		return input.Rules // which it generates
 	}
-	if shards.IsValid() {
-		loadShards = collect[output.Shard](j, "shards", shards)
-	}
-	if _, err := runners[cmp.Or(j.Runner, "direct")](ctx, j.pipeline); err != nil {
-		return nil, transforms.Cause(err)
-	}
-
-	o := &outcome{summary: schemas.Summary{Kind: schemas.RuleSchema}}
-	if loadReceipts != nil {
-		all, err := loadReceipts(ctx)
-		if err != nil {
-			return nil, err
-		}
-		if o.ledger, err = input.NewLedger(j.items, all); err != nil {
-			return nil, err
-		}
-		if err := o.ledger.CheckFormats(); err != nil {
-			return nil, err
-		}
-		o.summary = o.ledger.Summary()
-	}
-	var err error
-	if loadShards != nil {
-		o.shards, err = loadShards(ctx)
-	}
-	return o, err
+	return j.items[0].File.Kind
 }
 
 // An outcome is what a pipeline has made, before any of it is committed.
 type outcome struct {
+	transforms.Product
 	summary schemas.Summary
 	ledger  *input.Ledger
-	shards  []output.Shard
+}
+
+// run runs the pipeline, whose last transform has made the given products.
+func (j *job) run(ctx context.Context, products beam.PCollection) (*outcome, error) {
+	load := transforms.Collect[transforms.Product](j.scope, products, filepath.Join(j.temp, "products"))
+	if _, err := runners[cmp.Or(j.Runner, "direct")](ctx, j.pipeline); err != nil {
+		return nil, transforms.Cause(err)
+	}
+	all, err := load(ctx)
+	if err != nil {
+		return nil, err
+	}
+	o := &outcome{Product: transforms.Sum(all), summary: schemas.Summary{Kind: j.kind()}}
+	if len(j.items) == 0 {
+		return o, nil
+	}
+	if o.ledger, err = input.NewLedger(j.items, o.Receipts); err != nil {
+		return nil, err
+	}
+	o.summary = o.ledger.Summary()
+	return o, o.ledger.CheckFormats()
 }

@@ -11,9 +11,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 )
@@ -25,8 +27,8 @@ type InputOptions struct {
 	// Format is one of [Formats]. By default it is found from the content. In
 	// a Parquet file it applies to a column of text.
 	Format string
-	// Column is the Parquet column to read, "permutation" by default. It holds
-	// lists of integers or lines of text.
+	// Column is the Parquet column to read, by default "permutation" or else
+	// "links". It holds lists of integers or lines of text.
 	Column string
 	// Encoding is the one to convert text from. By default bytes are kept.
 	Encoding string
@@ -36,6 +38,31 @@ type InputOptions struct {
 	// Rejects is the file that keeps every bad record. By default it is the
 	// output's name and ".rejects", if there is an output and a bad record.
 	Rejects string
+
+	// Alignments are options that only those have. Setting any of them says
+	// that the input holds alignments.
+	Alignments AlignmentOptions
+}
+
+// AlignmentOptions say how to read word alignments. All are optional.
+type AlignmentOptions struct {
+	// Source and Target are files of sentences, parallel to the one file of
+	// alignments. Bitext has both, as "source ||| target".
+	Source, Target, Bitext string
+	// Trees is a parallel file of Penn trees, and TreeSide is "target", the
+	// default, or "source". The trees can stand in for that side's sentences.
+	Trees, TreeSide string
+	// Links is "all", the default, or "sure".
+	Links string
+	// Base is "0" or "1": the index that links give the first word. By default
+	// it is found from the links, and is needed only if it matters and they do
+	// not show it.
+	Base string
+	// Swap says that each link has its target index first.
+	Swap bool
+	// Keys names the source, target and links in JSON Lines, or their columns in
+	// Parquet. By default the usual names are tried.
+	Keys []string
 }
 
 // RunOptions say where a job runs and what it may touch. All are optional.
@@ -79,7 +106,9 @@ func optionErrorf(format string, args ...any) error {
 }
 
 // Formats returns the names of the formats.
-func Formats() []string { return append(rulefmt.Names(), input.Parquet) }
+func Formats() []string {
+	return slices.Concat(rulefmt.Names(), alignfmt.Names(), []string{input.Parquet})
+}
 
 // checkChoice accepts a value that is one of the choices, or is left empty.
 func checkChoice(flag, value string, choices ...string) error {
@@ -89,25 +118,50 @@ func checkChoice(flag, value string, choices ...string) error {
 	return optionErrorf("%s %q is not one of %s", flag, value, strings.Join(choices, ", "))
 }
 
-func (o InputOptions) check() error {
-	if len(o.Paths) == 0 {
-		return optionErrorf("no input: name a file, a folder, a glob, or - for standard input")
-	}
-	if i := slices.Index(o.Paths, "-"); i >= 0 && slices.Contains(o.Paths[i+1:], "-") {
-		return optionErrorf("standard input can be read only once")
-	}
-	if slices.Contains(o.Paths, "") {
-		return optionErrorf("an input's name is empty")
-	}
-	if o.Encoding != "" {
-		if err := input.CheckEncoding(o.Encoding); err != nil {
-			return optionErrorf("%v", err)
-		}
-	}
-	return cmp.Or(
+// resolve checks the options, all but the paths, and adds them to the job's own.
+func (o InputOptions) resolve(job input.Options) (input.Options, error) {
+	a := o.Alignments
+	if err := cmp.Or(
 		checkChoice("--format", o.Format, Formats()...),
 		checkChoice("--scores", o.Scores, "probability", "cost", "log"),
-	)
+		checkChoice("--tree-side", a.TreeSide, input.SourceSide, input.TargetSide),
+		checkChoice("--links", a.Links, "all", "sure"),
+		checkChoice("--base", a.Base, "0", "1"),
+	); err != nil {
+		return job, err
+	}
+	if err := input.CheckEncoding(cmp.Or(o.Encoding, "utf-8")); err != nil {
+		return job, optionErrorf("%v", err)
+	}
+	job.Format, job.Column, job.Encoding, job.Scores = o.Format, o.Column, o.Encoding, o.Scores
+	job.Pairs = input.PairOptions{
+		Source: a.Source, Target: a.Target, Bitext: a.Bitext, Trees: a.Trees, TreeSide: a.TreeSide,
+		Base: input.UnknownBase, Swap: a.Swap, SureOnly: a.Links == "sure",
+	}
+	if a.Base != "" {
+		job.Pairs.Base, _ = strconv.Atoi(a.Base)
+	}
+	if len(a.Keys) == 3 {
+		job.Pairs.Keys = alignfmt.Keys{Source: a.Keys[0], Target: a.Keys[1], Links: a.Keys[2]}
+	}
+	if job.Pairs != (input.PairOptions{Base: input.UnknownBase}) {
+		job.Kind = input.Alignments
+	}
+
+	files := slices.Concat(o.Paths, job.Pairs.Files())
+	switch stdin := slices.Index(files, "-"); {
+	case stdin >= 0 && slices.Contains(files[stdin+1:], "-"):
+		return job, optionErrorf("standard input can be read only once")
+	case slices.Contains(files, ""):
+		return job, optionErrorf("an input's name is empty")
+	case len(a.Keys) != 0 && len(a.Keys) != 3:
+		return job, optionErrorf("--keys has three names: of the source, the target and the links")
+	case a.Bitext != "" && a.Source+a.Target != "":
+		return job, optionErrorf("--bitext takes the place of --source and --target")
+	case job.Kind == input.Alignments && input.KindOf(o.Format) == input.Rules:
+		return job, optionErrorf("%s is a format of rules, but word alignments are wanted here", o.Format)
+	}
+	return job, nil
 }
 
 // objectives returns the objectives asked for, each once.

@@ -52,8 +52,11 @@ func (o OutputOptions) resolve() (format, compression string, err error) {
 // checkNotInput returns an error if writing to path would replace an input.
 func (j *job) checkNotInput(path string) error {
 	for f := range j.files {
-		if path != output.Stdout && (storage.Within(f.Path, path) || f.Name == input.StdinName && storage.Is(j.Stdin, path)) {
-			return fmt.Errorf("writing %s would replace the input %s", path, f.Name)
+		for _, name := range append(f.Pairs.Files(), f.Name) {
+			stdin := name == "-" || name == input.StdinName
+			if path != output.Stdout && (stdin && storage.Is(j.Stdin, path) || !stdin && storage.Within(name, path)) {
+				return fmt.Errorf("writing %s would replace the input %s", path, name)
+			}
 		}
 	}
 	return nil
@@ -69,7 +72,7 @@ func (j *job) prepareOutput(ctx context.Context, path string) (err error) {
 	if j.out, err = output.Open(path, j.Overwrite, j.Stdout, j.temp); err != nil {
 		return err
 	}
-	j.outPath, j.out.Synthetic = path, input.Synthetic(j.items)
+	j.outPath, j.out.Kind, j.out.Synthetic = path, j.kind(), input.Synthetic(j.items)
 	for f := range j.files {
 		if len(f.Unread) > 0 {
 			j.Warn(fmt.Sprintf("%s: the columns %q are not copied to the output", f.Name, f.Unread))
@@ -121,10 +124,10 @@ func (j *job) commit(ctx context.Context, o *outcome, items int) (s schemas.Summ
 		}
 	}
 	if j.out != nil {
-		if s.Output, err = j.out.Commit(ctx, o.shards, items); err != nil {
+		if s.Output, err = j.out.Commit(ctx, o.Shards, items); err != nil {
 			return s, storage.Named(j.outPath, err)
 		}
-		if slices.ContainsFunc(o.shards, func(s output.Shard) bool { return s.Omitted }) {
+		if slices.ContainsFunc(o.Shards, func(s output.Shard) bool { return s.Omitted }) {
 			j.Warn(j.outPath + ": some comments or blank lines were left out, as there was no rule near them to store them with")
 		}
 	}

@@ -36,7 +36,7 @@ func from(paths ...string) pipelines.InputOptions { return pipelines.InputOption
 
 func analyze(t *testing.T, paths ...string) *schemas.RuleAnalysis {
 	t.Helper()
-	return must(pipelines.AnalyzeRules(t.Context(), pipelines.AnalyzeOptions{Input: from(paths...)}))(t)
+	return must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(paths...)}))(t).Rules
 }
 
 func convert(t *testing.T, out string, paths ...string) {

@@ -33,21 +33,35 @@ func TestPrismAgreesWithDirect(t *testing.T) {
 	latin1 := t.TempDir() + "/latin1.txt"
 	write(t, latin1, "[X] ||| a ||| b\n[X] ||| [X,1] [X,2] [X,3] [X,4] th\xe9 ||| [X,2] [X,4] [X,1] [X,3]\n")
 
+	pairs := writeCorpus(t, t.TempDir(), 12_000) // is zipped into several items
+
 	for name, job := range map[string]func(pipelines.RunOptions) (any, error){
 		"analyze": func(run pipelines.RunOptions) (any, error) {
-			return pipelines.AnalyzeRules(t.Context(), pipelines.AnalyzeOptions{Input: from(in, latin1), Run: run})
+			return pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(in, latin1), Run: run})
 		},
 		"analyze nothing": func(run pipelines.RunOptions) (any, error) {
-			return pipelines.AnalyzeRules(t.Context(), pipelines.AnalyzeOptions{Input: from(in + "/d.txt"), Run: run})
+			return pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(in + "/d.txt"), Run: run})
 		},
 		"annotate": func(run pipelines.RunOptions) (any, error) {
-			return pipelines.AnalyzeRules(t.Context(), pipelines.AnalyzeOptions{Input: from(in), Annotate: "out/", Run: run})
+			return pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(in), Annotate: "out/", Run: run})
 		},
 		"convert": func(run pipelines.RunOptions) (any, error) {
 			return pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: from(in), Output: pipelines.OutputOptions{Path: "out.gz"}, Run: run})
 		},
 		"convert fails": func(run pipelines.RunOptions) (any, error) {
 			return pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: from(latin1), Output: pipelines.OutputOptions{Path: "out.parquet"}, Run: run})
+		},
+		"analyze alignments": func(run pipelines.RunOptions) (any, error) {
+			return pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: pairs, Annotate: "out.parquet", Run: run})
+		},
+		"convert alignments": func(run pipelines.RunOptions) (any, error) {
+			return pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: pairs, Output: pipelines.OutputOptions{Path: "out.jsonl"}, Run: run})
+		},
+		"extract": func(run pipelines.RunOptions) (any, error) {
+			return pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: pairs, Output: pipelines.OutputOptions{Path: "out.txt"}, Run: run})
+		},
+		"extract and merge": func(run pipelines.RunOptions) (any, error) {
+			return pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: pairs, Merge: true, Output: pipelines.OutputOptions{Path: "out.parquet"}, Run: run})
 		},
 		"generate": func(run pipelines.RunOptions) (any, error) {
 			return pipelines.Generate(t.Context(), pipelines.GenerateOptions{

@@ -1,9 +1,27 @@
 package schemas
 
+// An Analysis has the one field set that suits the kind of its input. That field
+// is what the command prints as JSON.
+type Analysis struct {
+	Rules      *RuleAnalysis
+	Alignments *AlignmentAnalysis
+}
+
+// Result returns the field that is set, and its summary.
+func (a *Analysis) Result() (any, *Summary) {
+	if a.Alignments != nil {
+		return a.Alignments, &a.Alignments.Summary
+	}
+	return a.Rules, &a.Rules.Summary
+}
+
 // A RuleAnalysis holds the tables of Huang et al. (2009) for a set of rules.
-// Each rule counts once for each time that it occurs.
+// Each rule counts once for each time that it occurs, or as often as its weight.
 type RuleAnalysis struct {
 	Summary
+	// Weight names the column that the rules were counted by, if any.
+	Weight string `json:"weight,omitempty"`
+
 	Binarizable int64 `json:"binarizable"`
 	Monotone    int64 `json:"monotone"`
 

@@ -7,6 +7,8 @@ type Explanation struct {
 	// Rule and Format are set if the permutation was read from a rule.
 	Rule   string `json:"rule,omitempty"`
 	Format string `json:"format,omitempty"`
+	// Pair is set if it is that of a sentence pair's matching.
+	Pair *ExplainedPair `json:"pair,omitempty"`
 
 	Permutation     []int32 `json:"permutation"`
 	Binarizable     bool    `json:"binarizable"`

@@ -54,6 +54,16 @@ type Rule struct {
 	After string `parquet:"after,dict"`
 }
 
+// A Frequency says how often a merged rule was extracted, and what share that is
+// of the rules with the same source side, target side and left-hand side. A file
+// of merged rules has these columns, then those of a [Rule].
+type Frequency struct {
+	Count             int64   `parquet:"count"`
+	TargetGivenSource float64 `parquet:"p_target_given_source"`
+	SourceGivenTarget float64 `parquet:"p_source_given_target"`
+	RuleGivenLHS      float64 `parquet:"p_rule_given_lhs"`
+}
+
 // A Verdict is what analysis says of one rule. An annotated file has these
 // columns, then those that [ComplexityColumns] names for each objective, then
 // those of a [Rule].

@@ -29,8 +29,10 @@ type Input struct {
 	Compression string `json:"compression,omitempty"`
 	Encoding    string `json:"encoding,omitempty"`
 	ScoreScale  string `json:"score_scale,omitempty"`
-	Records     int64  `json:"records"`
-	Rejected    int64  `json:"rejected"`
+	// Base is the index that its links give the first word, where that is known.
+	Base     *int  `json:"base,omitempty"`
+	Records  int64 `json:"records"`
+	Rejected int64 `json:"rejected"`
 	// OtherLines counts the lines that are no record, such as comments.
 	OtherLines int64 `json:"other_lines,omitempty"`
 }
@@ -41,6 +43,9 @@ type Output struct {
 	// Format is "parquet" or the name of a text format.
 	Format      string `json:"format"`
 	Compression string `json:"compression,omitempty"`
+	// Kind is that of the records written.
+	Kind    string `json:"kind"`
+	Records int64  `json:"records"`
 	// Shards is the number of files in a folder, and 0 for a single file.
 	Shards int `json:"shards,omitempty"`
 }

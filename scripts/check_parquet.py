@@ -131,6 +131,14 @@ class TheirFiles(Case):
         self.assertEqual(result["rejected"], 6)
         self.assertEqual([r["line"] for r in result["first_rejects"]], [3, 4, 5, 6, 7])
 
+    def test_weights(self) -> None:
+        weights = [2.0, 3.0, 0.5, None]
+        table = pa.table({"permutation": [[1], [2, 1], [1], [1]], "n": weights})
+        pq.write_table(table, self.file)
+        text = rulefold("analyze", self.file, "--weight", "n", "--json", status=3)
+        result = json.loads(text)
+        self.assertEqual((result["rank"], result["rejected"]), ({"1": 2, "2": 3}, 2))
+
     def test_decimals_are_not_integers(self) -> None:
         query = "SELECT [0.02, 0.01]::DECIMAL(4, 2)[] AS permutation"
         duckdb.execute(f"COPY ({query}) TO '{self.file}'")
@@ -196,6 +204,32 @@ class OurFiles(Case):
         hard = relation.filter("NOT binarizable")
         optimal = dict(hard.aggregate("optimal_parse::TEXT, count(*)").fetchall())
         self.assertEqual(optimal, analysis["complexity"]["parse"]["optimal"])
+
+    def test_alignments_and_merged_rules(self) -> None:
+        # Their file: links as strings, beside the sentences.
+        columns = {
+            "source": ["a b", "a b", "a"],
+            "target": ["x y", "x y", "y"],
+            "alignment": ["0-1 1p0", "0-0 1-1", "0-0"],
+        }
+        theirs, ours = self.dir / "theirs.parquet", self.dir / "ours.parquet"
+        pq.write_table(pa.table(columns), theirs)
+        rulefold("analyze", theirs, "--annotate", ours)
+        query = "id, source, links, matched_permutation, tree"
+        self.assertEqual(
+            duckdb.read_parquet(str(ours)).select(query).fetchall(),
+            [
+                (1, "a b", "0-1 1p0", [2, 1], None),
+                (2, "a b", "0-0 1-1", [1, 2], None),
+                (3, "a", "0-0", [1], None),
+            ],
+        )
+        self.assertEqual(pq.read_table(ours)["target"].to_pylist(), columns["target"])
+
+        rulefold("extract", ours, "--merge", "-o", self.file)
+        where = [("source", "=", "a"), ("target", "=", "y")]
+        [row] = pq.read_table(self.file, filters=where).to_pylist()
+        self.assertEqual((row["count"], row["p_target_given_source"]), (2, 2 / 3))
 
     def test_filtered_file_converts_back(self) -> None:
         rulefold("generate", "--records", 2000, "-o", self.file)

@@ -17,23 +17,21 @@ import (
 )
 
 func init() {
-	register.DoFn5x1[context.Context, int, func(*shuffle.Segment) bool, func(*input.Item) bool, func(output.Shard), error](&annotateFn{})
+	register.DoFn5x1[context.Context, int, func(*shuffle.Segment) bool, func(*input.Item) bool, func(Product), error](&annotateFn{})
 	register.Iter1[input.Item]()
 }
 
 // annotateFn reads an item again, and writes each rule with its verdicts. The
 // complexities of the non-binarizable ones arrive in the order of their lines.
 type annotateFn struct {
+	worker
 	Output output.Spec
 
-	reader *input.Reader
 	// binary is the complexity of every binarizable rule that has a step.
 	binary []schemas.Complexity
-	pool   pool[output.Shard]
 }
 
 func (fn *annotateFn) Setup(ctx context.Context) error {
-	fn.reader = &input.Reader{Stage: progress.Writing}
 	judge, err := tally.NewJudge(fn.Output.Objectives, 0)
 	if err != nil {
 		return err
@@ -42,25 +40,19 @@ func (fn *annotateFn) Setup(ctx context.Context) error {
 	return err
 }
 
-func (fn *annotateFn) ProcessElement(ctx context.Context, _ int, verdicts func(*shuffle.Segment) bool, items func(*input.Item) bool, shards func(output.Shard)) error {
+func (fn *annotateFn) ProcessElement(ctx context.Context, _ int, verdicts func(*shuffle.Segment) bool, items func(*input.Item) bool, emit func(Product)) error {
 	segments, item := collect(verdicts), collect(items)[0]
-	return fn.pool.start(ctx, shards, func(ctx context.Context) (output.Shard, error) {
-		return fn.Output.WriteShard(ctx, item.Index, func(w output.Writer) error {
+	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+		return p.wrote(fn.Output.WriteRules(ctx, item.Index, func(w output.RuleWriter) error {
 			return fn.annotate(ctx, item, shuffle.NewReader(ctx, segments), w.(output.Annotator))
-		})
+		}))
 	})
 }
-
-func (fn *annotateFn) FinishBundle(shards func(output.Shard)) error {
-	return fn.pool.drain(shards)
-}
-
-func (fn *annotateFn) Teardown() { fn.pool.stop() }
 
 func (fn *annotateFn) annotate(ctx context.Context, item input.Item, hard *shuffle.Reader, w output.Annotator) error {
 	var factorizer perm.Factorizer
 	none := make([]schemas.Complexity, len(fn.binary))
-	_, err := fn.reader.Read(ctx, item, input.Visitor{Detail: input.Whole, Between: w.Between, Rule: func(r *input.Rule) error {
+	_, err := fn.reader.Read(ctx, item, input.Visitor{Stage: progress.Writing, Detail: input.Whole, Between: w.Between, Rule: func(r *input.Rule) error {
 		tree := factorizer.Factor(r.Perm)
 		v := schemas.Verdict{
 			Rank:            int32(len(r.Perm)),

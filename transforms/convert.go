@@ -8,58 +8,33 @@ import (
 
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
-	"github.com/rulefold/rulefold/internal/progress"
 )
 
 func init() {
-	register.DoFn4x1[context.Context, input.Item, func(input.Receipt), func(output.Shard), error](&convertFn{})
-	register.Emitter1[input.Receipt]()
-	register.Emitter1[output.Shard]()
+	register.DoFn3x1[context.Context, input.Item, func(Product), error](&convertFn{})
 }
 
-// ConvertRules copies the rules of each item to a shard. It returns a receipt
-// and a shard for each item. Bad records are kept in rejectsDir, if that is set.
-func ConvertRules(s beam.Scope, items []input.Item, rejectsDir string, out output.Spec) (receipts, shards beam.PCollection) {
-	s = s.Scope("ConvertRules")
-	return beam.ParDo2(s, &convertFn{RejectsDir: rejectsDir, Output: out}, spread(s, items))
+// Convert copies the records of each item to a shard. Bad records are kept in
+// rejectsDir, if that is set.
+func Convert(s beam.Scope, items []input.Item, rejectsDir string, out output.Spec) beam.PCollection {
+	s = s.Scope("Convert")
+	return finish(s, beam.ParDo(s, &convertFn{RejectsDir: rejectsDir, Output: out}, spread(s, items)))
 }
 
 type convertFn struct {
+	worker
 	RejectsDir string
 	Output     output.Spec
-
-	reader *input.Reader
-	pool   pool[converted]
 }
 
-type converted struct {
-	receipt input.Receipt
-	shard   output.Shard
-}
-
-func (fn *convertFn) Setup() {
-	fn.reader = &input.Reader{RejectsDir: fn.RejectsDir, Stage: progress.Reading}
-}
-
-func (fn *convertFn) ProcessElement(ctx context.Context, item input.Item, receipts func(input.Receipt), shards func(output.Shard)) error {
-	return fn.pool.start(ctx, fn.deliver(receipts, shards), func(ctx context.Context) (c converted, err error) {
-		c.shard, err = fn.Output.WriteShard(ctx, item.Index, func(w output.Writer) error {
-			c.receipt, err = fn.reader.Read(ctx, item, input.Visitor{Detail: input.Whole, Rule: w.Rule, Between: w.Between})
-			return err
-		})
-		return c, err
+func (fn *convertFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
+	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+		read := func(v input.Visitor) error { return fn.read(ctx, p, item, v, fn.RejectsDir) }
+		if item.File.Kind == input.Alignments {
+			return p.wrote(fn.Output.WritePairs(ctx, item.Index, read))
+		}
+		return p.wrote(fn.Output.WriteRules(ctx, item.Index, func(w output.RuleWriter) error {
+			return read(input.Visitor{Detail: input.Whole, Rule: w.Rule, Between: w.Between})
+		}))
 	})
-}
-
-func (fn *convertFn) FinishBundle(receipts func(input.Receipt), shards func(output.Shard)) error {
-	return fn.pool.drain(fn.deliver(receipts, shards))
-}
-
-func (fn *convertFn) Teardown() { fn.pool.stop() }
-
-func (*convertFn) deliver(receipts func(input.Receipt), shards func(output.Shard)) func(converted) {
-	return func(c converted) {
-		receipts(c.receipt)
-		shards(c.shard)
-	}
 }

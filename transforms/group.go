@@ -8,8 +8,8 @@ import (
 )
 
 func init() {
-	register.Function1x2(byPartition)
-	register.Emitter1[shuffle.Segment]()
+	register.Function2x0(segmentsOf)
+	register.Emitter2[int, shuffle.Segment]()
 	register.Iter1[shuffle.Segment]()
 }
 
@@ -18,7 +18,7 @@ func init() {
 const inlineBytes = 16 << 20
 
 // A grouping is the way that anything which grows with the input gets grouped
-// by key. The DoFns before it put their entries in a writer, and emit the
+// by key. The DoFns before it put their entries in a writer, and pass on the
 // writer's segments. Those after it merge a partition with a shuffle.Reader.
 type grouping struct {
 	TempDir string
@@ -31,14 +31,19 @@ func (g grouping) writer(origin int) *shuffle.Writer {
 	return &shuffle.Writer{Origin: origin, Dir: g.TempDir, InlineBytes: inlineBytes / g.Writers}
 }
 
-// group makes a work item of each partition: its number, its segments and,
-// from each of the KV<int,T> collections joined, the values under that number.
-func group(s beam.Scope, segments beam.PCollection, joined ...beam.PCollection) beam.PCollection {
+// group makes a work item of each partition: its number, the products' segments
+// for it and, from each of the KV<int,T> collections joined, the values under
+// that number.
+func group(s beam.Scope, products beam.PCollection, joined ...beam.PCollection) beam.PCollection {
 	s = s.Scope("Group")
-	return beam.CoGroupByKey(s, append([]beam.PCollection{beam.ParDo(s, byPartition, segments)}, joined...)...)
+	return beam.CoGroupByKey(s, append([]beam.PCollection{beam.ParDo(s, segmentsOf, products)}, joined...)...)
 }
 
-func byPartition(s shuffle.Segment) (int, shuffle.Segment) { return s.Partition, s }
+func segmentsOf(p Product, emit func(int, shuffle.Segment)) {
+	for _, s := range p.Segments {
+		emit(s.Partition, s)
+	}
+}
 
 // collect returns all the values of a Beam iterator.
 func collect[T any](next func(*T) bool) []T {
@@ -49,12 +54,5 @@ func collect[T any](next func(*T) bool) []T {
 			return all
 		}
 		all = append(all, value)
-	}
-}
-
-// emitEach emits every one of the values.
-func emitEach[T any](emit func(T), values []T) {
-	for _, v := range values {
-		emit(v)
 	}
 }

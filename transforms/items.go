@@ -6,7 +6,6 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/shuffle"
 	"github.com/rulefold/rulefold/internal/tally"
 )
@@ -14,10 +13,9 @@ import (
 // These are all the types of element.
 func init() {
 	beam.RegisterType(reflect.TypeFor[input.Item]())
-	beam.RegisterType(reflect.TypeFor[input.Receipt]())
-	beam.RegisterType(reflect.TypeFor[output.Shard]())
+	beam.RegisterType(reflect.TypeFor[Product]())
 	beam.RegisterType(reflect.TypeFor[shuffle.Segment]())
-	beam.RegisterType(reflect.TypeFor[tally.Rules]())
+	beam.RegisterType(reflect.TypeFor[tally.Tally]())
 }
 
 // spread returns a collection of work items that the runner is free to give to
@@ -25,4 +23,13 @@ func init() {
 func spread[T any](s beam.Scope, items []T) beam.PCollection {
 	s = s.Scope("Plan")
 	return beam.Reshuffle(s, beam.CreateList(s, items))
+}
+
+// upTo returns the numbers from 0 to n-1.
+func upTo(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
+	}
+	return numbers
 }

@@ -13,12 +13,13 @@ import (
 )
 
 func init() {
-	register.DoFn5x1[context.Context, int, func(*shuffle.Segment) bool, func(tally.Rules), func(shuffle.Segment), error](&searchFn{})
+	register.DoFn4x1[context.Context, int, func(*shuffle.Segment) bool, func(Product), error](&searchFn{})
 }
 
 // searchFn finds the complexity of each distinct permutation in a partition,
 // and tallies the rules that have it.
 type searchFn struct {
+	worker
 	Objectives []string
 	MaxWork    int64
 	// Itemize sends each rule's complexity back to its item, as an entry whose
@@ -27,12 +28,6 @@ type searchFn struct {
 	Verdicts grouping
 
 	judge *tally.Judge
-	pool  pool[searched]
-}
-
-type searched struct {
-	tally    tally.Rules
-	verdicts []shuffle.Segment
 }
 
 func (fn *searchFn) Setup() (err error) {
@@ -40,27 +35,12 @@ func (fn *searchFn) Setup() (err error) {
 	return err
 }
 
-func (fn *searchFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, tallies func(tally.Rules), verdicts func(shuffle.Segment)) error {
+func (fn *searchFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, emit func(Product)) error {
 	segments := collect(next)
-	return fn.pool.start(ctx, fn.deliver(tallies, verdicts), func(ctx context.Context) (searched, error) {
-		return fn.search(ctx, partition, segments)
-	})
+	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error { return fn.search(ctx, p, partition, segments) })
 }
 
-func (fn *searchFn) FinishBundle(tallies func(tally.Rules), verdicts func(shuffle.Segment)) error {
-	return fn.pool.drain(fn.deliver(tallies, verdicts))
-}
-
-func (fn *searchFn) Teardown() { fn.pool.stop() }
-
-func (*searchFn) deliver(tallies func(tally.Rules), verdicts func(shuffle.Segment)) func(searched) {
-	return func(s searched) {
-		tallies(s.tally)
-		emitEach(verdicts, s.verdicts)
-	}
-}
-
-func (fn *searchFn) search(ctx context.Context, partition int, segments []shuffle.Segment) (s searched, err error) {
+func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segments []shuffle.Segment) (err error) {
 	var (
 		in         = shuffle.NewReader(ctx, segments)
 		verdicts   = fn.Verdicts.writer(partition)
@@ -73,7 +53,7 @@ func (fn *searchFn) search(ctx context.Context, partition int, segments []shuffl
 		h.Perm, h.Occurrences.Count = decodeNumbers(h.Perm[:0], key), 0
 		h.BranchingFactor = factorizer.Factor(h.Perm).BranchingFactor()
 		if h.Complexity, err = fn.judge.Complexity(ctx, h.Perm, h.Complexity[:0]); err != nil {
-			return s, err
+			return err
 		}
 
 		var entries int64
@@ -83,16 +63,16 @@ func (fn *searchFn) search(ctx context.Context, partition int, segments []shuffl
 			entries++
 			if fn.Itemize {
 				if err := verdicts.Add(ctx, o.Item, lineKey(o.Line), encodeComplexity(h.Complexity)); err != nil {
-					return s, err
+					return err
 				}
 			}
 		}
-		s.tally.AddHard(h)
+		p.Tally.Rules.AddHard(h)
 		progress.Advance(ctx, progress.Searching, entries)
 	}
 	if err := in.Err(); err != nil {
-		return s, err
+		return err
 	}
-	s.verdicts, err = verdicts.Close(ctx)
-	return s, err
+	p.Segments, err = verdicts.Close(ctx)
+	return err
 }

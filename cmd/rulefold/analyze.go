@@ -12,33 +12,39 @@ import (
 func analyzeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "analyze INPUT...",
-		Short: "Count a grammar's rules by rank, binarizability and complexity",
+		Short: "Print the papers' tables for a grammar, or for word alignments",
 		Long: `Analyze factors every rule, finds the cheapest way to parse or decode with each
-one that is not binarizable, and prints the tables of Huang et al. (2009) and
-Zhang and Gildea (2007).
+one that is not binarizable, and prints the tables of Huang et al. (2009).
+
+For word alignments it prints Table 2 of Zhang and Gildea (2007), the branching
+factor that each sentence pair needs, and beside it the phrase rank.
 
 An INPUT is a file, a folder, a glob, or - for standard input. Its compression
 and format are found from the content.`,
 		Example: `  rulefold analyze rule-table.gz
   rulefold analyze 'shards/*.parquet' --objective parse,5gram-target --json
-  rulefold analyze grammar.txt --annotate verdicts.parquet`,
+  rulefold analyze grammar.txt --annotate verdicts.parquet
+  rulefold analyze corpus.align --source corpus.fr --target corpus.en`,
 	}
 	var o pipelines.AnalyzeOptions
 	f := cmd.Flags()
 	c := newConsole(f)
-	f.StringVar(&o.Annotate, "annotate", "", "also write every rule with its verdicts to this `path`, a Parquet file or folder/")
+	f.StringVar(&o.Annotate, "annotate", "", "also write every record with its verdicts to this `path`, a Parquet file or folder/")
+	f.StringVar(&o.Weight, "weight", "", "count each rule as often as this Parquet `column` says")
 	searchFlags(f, &o.Search)
-	inputFlags(f, &o.Input, c)
+	inputFlags(f, &o.Input)
+	rejectFlags(f, &o.Input, c)
 	runFlags(f, &o.Run)
 	c.attach(&o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Input.Paths = args
-		a, err := pipelines.AnalyzeRules(cmd.Context(), o)
+		a, err := pipelines.Analyze(cmd.Context(), o)
 		if err != nil {
 			return c.fail(err)
 		}
-		return c.finish(&a.Summary, a, func(w io.Writer) { report.RuleAnalysis(w, a) })
+		result, summary := a.Result()
+		return c.finish(summary, result, func(w io.Writer) { report.Analysis(w, a) })
 	}
 	return cmd
 }

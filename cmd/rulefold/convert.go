@@ -9,19 +9,24 @@ import (
 func convertCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "convert INPUT... -o OUTPUT",
-		Short: "Copy rules between text and Parquet",
+		Short: "Copy rules or word alignments between text and Parquet",
 		Long: `Convert copies rules from text to Parquet, which is much quicker to analyze and
 easy to query, and back to the same text, byte for byte. Any rules can also be
-written as bare permutations.`,
+written as bare permutations.
+
+Word alignments, with their parallel files, go to Parquet and to any of their
+text formats.`,
 		Example: `  rulefold convert rule-table.gz -o rules.parquet
   rulefold convert rules.parquet -o rule-table.gz --overwrite
-  rulefold convert rules.parquet --to permutation -o -`,
+  rulefold convert rules.parquet --to permutation -o -
+  rulefold convert test.wa --source test.e --target test.f -o gold.jsonl`,
 	}
 	var o pipelines.ConvertOptions
 	f := cmd.Flags()
 	outputFlags(f, &o.Output)
 	c := newConsole(f)
-	inputFlags(f, &o.Input, c)
+	inputFlags(f, &o.Input)
+	rejectFlags(f, &o.Input, c)
 	runFlags(f, &o.Run)
 	c.attach(&o.Run)
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"io"
 	"os"
 	"strings"
@@ -13,24 +14,38 @@ import (
 
 func explainCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "explain PERMUTATION | RULE",
-		Short: "Show how one rule factors, and what it costs",
+		Use:   "explain PERMUTATION | RULE | PAIR | FILE --line N",
+		Short: "Show how one rule or sentence pair factors, and what it costs",
 		Long: `Explain shows the matrix of one permutation, its tree, the shift-reduce trace,
 the rules that it factors into, and each step of its best strategies.
 
 A PERMUTATION lists, in target order, the source position of each nonterminal.
-A RULE is one line of a rule table, in quotes.`,
+A RULE is one line of a rule table, in quotes.
+
+For an aligned sentence PAIR, it draws the links and points out the words that
+block binarization. --line picks a rule or a pair from a file.`,
 		Example: `  rulefold explain 5,7,4,6,3,1,2
-  rulefold explain '[S] ||| [NP,1] [PP,2] [VP,3] ||| [NP,1] [VP,3] [PP,2] ||| 0'`,
+  rulefold explain '[S] ||| [NP,1] [PP,2] [VP,3] ||| [NP,1] [VP,3] [PP,2] ||| 0'
+  rulefold explain 'a b c d ||| w x y z ||| 0-2 1-0 2-3 3-1'
+  rulefold explain corpus.align --line 68 --source corpus.fr --target corpus.en`,
 	}
 	var o pipelines.ExplainOptions
 	f := cmd.Flags()
 	c := newConsole(f)
 	searchFlags(f, &o.Search)
-	f.StringVar(&o.Format, "format", "", "the rule's `format`, found from the content by default")
+	f.Int64Var(&o.Line, "line", 0, "explain the record that begins at this `line` or row of the file")
+	inputFlags(f, &o.Input)
+	c.attach(&o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		o.Text = strings.Join(args, " ")
+		switch {
+		case o.Line > 0:
+			o.Input.Paths = args
+		case f.Changed("line"):
+			return errors.New("--line counts from 1")
+		default:
+			o.Text = strings.Join(args, " ")
+		}
 		e, err := pipelines.Explain(cmd.Context(), o)
 		if err != nil {
 			return c.fail(err)

@@ -14,18 +14,32 @@ import (
 // This file defines the flags that commands share, so that each means the same
 // in all of them.
 
-func inputFlags(f *pflag.FlagSet, o *pipelines.InputOptions, c *console) {
+func inputFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	f.StringVar(&o.Format, "format", "", "input `format`, found from the content by default: "+strings.Join(pipelines.Formats(), ", "))
-	f.StringVar(&o.Column, "column", "", "Parquet `column` of permutations, or of lines of text (default permutation)")
+	f.StringVar(&o.Column, "column", "", "Parquet `column` of permutations, or of lines of text (default permutation, or else links)")
 	f.StringVar(&o.Encoding, "encoding", "", "convert text from this `encoding`, such as latin1 or euc-jp")
 	f.StringVar(&o.Scores, "scores", "", "`scale` of the scores: probability, cost or log (default the format's)")
+
+	a := &o.Alignments
+	f.StringVar(&a.Source, "source", "", "`file` of source sentences, parallel to the alignments")
+	f.StringVar(&a.Target, "target", "", "`file` of target sentences, parallel to the alignments")
+	f.StringVar(&a.Bitext, "bitext", "", "parallel `file` of both sentences, as source ||| target")
+	f.StringVar(&a.Trees, "trees", "", "parallel `file` of Penn trees")
+	f.StringVar(&a.TreeSide, "tree-side", "", "`side` that the trees are of: source or target (default target)")
+	f.StringVar(&a.Links, "links", "", "`which` links to use: all or sure (default all)")
+	f.StringVar(&a.Base, "base", "", "`index` that links give the first word: 0 or 1, found from the links by default")
+	f.BoolVar(&a.Swap, "swap", false, "links have the target index first")
+	f.StringSliceVar(&a.Keys, "keys", nil, "`names` of the source, target and links in JSON Lines or Parquet, with commas between")
+}
+
+func rejectFlags(f *pflag.FlagSet, o *pipelines.InputOptions, c *console) {
 	f.StringVar(&o.Rejects, "rejects", "", "keep every bad record in this `file` (default OUTPUT.rejects)")
 	f.BoolVar(&c.allowRejects, "allow-rejects", false, "exit with 0, not 3, when records are rejected")
 }
 
 func outputFlags(f *pflag.FlagSet, o *pipelines.OutputOptions) {
 	f.StringVarP(&o.Path, "output", "o", "", "`path` to write: a file, a folder/ of shards, or - for standard output")
-	f.StringVar(&o.Format, "to", "", "output `format` (default parquet for *.parquet or a folder, else that of the rules)")
+	f.StringVar(&o.Format, "to", "", "output `format` (default parquet for *.parquet or a folder, else one that suits the records)")
 }
 
 func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {

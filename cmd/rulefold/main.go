@@ -1,4 +1,4 @@
-// Rulefold factors and measures synchronous grammars.
+// Rulefold factors and measures synchronous grammars and word alignments.
 //
 // Run "rulefold help" for its commands.
 package main
@@ -75,9 +75,9 @@ func run() int {
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "rulefold",
-		Short: "Factor and measure synchronous grammars",
-		Long: `Rulefold factors and measures synchronous grammars, from a few rules to
-hundreds of millions.
+		Short: "Factor and measure synchronous grammars and word alignments",
+		Long: `Rulefold factors and measures synchronous grammars and word alignments, from a
+few rules to hundreds of millions.
 
 Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.`,
 		Example: `  rulefold analyze rule-table.gz
@@ -89,7 +89,7 @@ Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.
 			return cmp.Or(cmd.Help(), errors.New("no command given"))
 		},
 	}
-	root.AddCommand(analyzeCommand(), explainCommand(), convertCommand(), generateCommand())
+	root.AddCommand(analyzeCommand(), explainCommand(), extractCommand(), convertCommand(), generateCommand())
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false
 	}

@@ -95,7 +95,7 @@ func (f *File) Names() []string {
 	return names
 }
 
-// A Column holds, in each row, either a list of integers or a string.
+// A Column holds, in each row, a list of integers, a string or a number.
 type Column struct {
 	file *File
 	leaf *parquet.Column
@@ -104,15 +104,39 @@ type Column struct {
 	emptyLevel byte
 }
 
-// Column finds a column by name. A dot reaches into a struct. Any layout of
-// list will do, since they differ only in the groups above the leaf.
+// Column finds a column of lists of integers, or of strings.
 func (f *File) Column(name string) (Column, error) {
+	return f.find(name, "lists of integers or lines of text", func(leaf *parquet.Column) bool {
+		if leaf.MaxRepetitionLevel() == 0 {
+			return leaf.Type().Kind() == parquet.ByteArray
+		}
+		// A writer that sees only empty lists gives their elements no type.
+		return leaf.MaxRepetitionLevel() == 1 && leaf.MaxDefinitionLevel() < 128 && (isInteger(leaf) || leaf.Type().String() == "NULL")
+	})
+}
+
+// Numbers finds a column of integers or floating-point numbers.
+func (f *File) Numbers(name string) (Column, error) {
+	return f.find(name, "numbers", func(leaf *parquet.Column) bool {
+		kind := leaf.Type().Kind()
+		return leaf.MaxRepetitionLevel() == 0 && (isInteger(leaf) || kind == parquet.Float || kind == parquet.Double)
+	})
+}
+
+// isInteger leaves out dates and decimals, which are only stored as integers.
+func isInteger(leaf *parquet.Column) bool {
+	return strings.HasPrefix(leaf.Type().String(), "INT") && leaf.Type().Kind() != parquet.Int96
+}
+
+// find finds a column by name. A dot reaches into a struct. Any layout of list
+// will do, since they differ only in the groups above the leaf.
+func (f *File) find(name, wanted string, fits func(leaf *parquet.Column) bool) (Column, error) {
 	leaf := f.footer.Root().Column(name)
 	if leaf == nil {
 		leaf = f.footer.Root()
 		for part := range strings.SplitSeq(name, ".") {
 			if leaf = leaf.Column(part); leaf == nil {
-				return Column{}, fmt.Errorf("no column is named %q; --column can name one of %q", name, f.Names())
+				return Column{}, fmt.Errorf("%w %q, among %q", ErrNoColumn, name, f.Names())
 			}
 		}
 	}
@@ -130,18 +154,16 @@ func (f *File) Column(name string) (Column, error) {
 
 	holds := "structs"
 	if leaf.Leaf() {
-		kind := leaf.Type().Kind()
-		// A writer that sees only empty lists gives their elements no type.
-		// Dates and decimals are stored as integers, but are not called so.
-		integers := strings.HasPrefix(leaf.Type().String(), "INT") && kind != parquet.Int96 || leaf.Type().String() == "NULL"
-		depth := leaf.MaxRepetitionLevel()
-		if depth == 1 && integers && leaf.MaxDefinitionLevel() < 128 || depth == 0 && kind == parquet.ByteArray {
+		if fits(leaf) {
 			return c, nil
 		}
-		holds = strings.Repeat("lists of ", depth) + leaf.Type().String()
+		holds = strings.Repeat("lists of ", leaf.MaxRepetitionLevel()) + leaf.Type().String()
 	}
-	return Column{}, fmt.Errorf("column %q holds %s, not lists of integers or lines of text", name, holds)
+	return Column{}, fmt.Errorf("column %q holds %s, not %s", name, holds, wanted)
 }
+
+// ErrNoColumn is wrapped by the error for a column that the file lacks.
+var ErrNoColumn = errors.New("no column is named")
 
 // IsText reports whether the column holds strings rather than lists.
 func (c Column) IsText() bool { return c.leaf.MaxRepetitionLevel() == 0 }

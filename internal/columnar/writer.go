@@ -81,10 +81,28 @@ func (w *Writer) List(values []int32) {
 }
 
 // String gives the next column a copy of s, which must be UTF-8.
-func (w *Writer) String(s []byte) {
-	w.arena = append(w.arena, s...)
-	w.scalar(parquet.ByteArrayValue(w.arena[len(w.arena)-len(s):]), 0)
+func (w *Writer) String(s []byte) { w.scalar(w.keep(s), 0) }
+
+// StringOrNull gives the next column, an optional one, a copy of s, or null in
+// place of an empty string.
+func (w *Writer) StringOrNull(s []byte) {
+	if len(s) == 0 {
+		w.scalar(parquet.NullValue(), 0)
+		return
+	}
+	w.scalar(w.keep(s), 1)
 }
+
+func (w *Writer) keep(s []byte) parquet.Value {
+	w.arena = append(w.arena, s...)
+	return parquet.ByteArrayValue(w.arena[len(w.arena)-len(s):])
+}
+
+// Int64 gives the next column a 64-bit integer.
+func (w *Writer) Int64(v int64) { w.scalar(parquet.Int64Value(v), 0) }
+
+// Float gives the next column a double.
+func (w *Writer) Float(v float64) { w.scalar(parquet.DoubleValue(v), 0) }
 
 // Bool gives the next column a truth value.
 func (w *Writer) Bool(v bool) { w.scalar(parquet.BooleanValue(v), 0) }

@@ -28,7 +28,7 @@ func plan(ctx context.Context, dir string, content []byte, o Options) ([]Item, e
 	if err := os.WriteFile(path, content, 0o666); err != nil {
 		return nil, err
 	}
-	o.TempDir = dir
+	o.TempDir, o.Warn, o.Pairs.Base = dir, func(string) {}, UnknownBase
 	items, err := Plan(ctx, []string{path}, o)
 	for i := range items {
 		items[i].File.Name = "f"
@@ -55,13 +55,14 @@ type content struct {
 
 func read(ctx context.Context, dir string, items []Item, detail Detail) (content, error) {
 	c := content{counts: map[string]int64{}, first: map[string]int64{}}
-	reader := Reader{RejectsDir: dir}
+	var reader Reader
 	var text, rejects strings.Builder
 	var receipts []Receipt
 	var lines int64
 	for _, item := range items {
 		receipt, err := reader.Read(ctx, item, Visitor{
-			Detail: detail,
+			RejectsDir: dir,
+			Detail:     detail,
 			Rule: func(r *Rule) error {
 				p := r.Perm.String()
 				if c.counts[p] == 0 {
@@ -70,6 +71,10 @@ func read(ctx context.Context, dir string, items []Item, detail Detail) (content
 				c.counts[p] += r.Count
 				text.Write(r.Text)
 				return r.Perm.Validate()
+			},
+			Pair: func(p *Pair) error {
+				c.counts[fmt.Sprint(p.Pair)]++
+				return nil
 			},
 			Between: func(b, _ []byte) error {
 				text.Write(b)

@@ -38,7 +38,7 @@ func (l *Ledger) Locate(item int, line int64) schemas.Location {
 
 // Summary adds up the receipts.
 func (l *Ledger) Summary() schemas.Summary {
-	s := schemas.Summary{Kind: schemas.RuleSchema, Synthetic: Synthetic(l.items)}
+	s := schemas.Summary{Kind: l.items[0].File.Kind, Synthetic: Synthetic(l.items)}
 	for i, r := range l.receipts {
 		if item := &l.items[i]; item.Start == 0 {
 			s.Inputs = append(s.Inputs, item.File.Describe())
@@ -46,7 +46,7 @@ func (l *Ledger) Summary() schemas.Summary {
 		in := &s.Inputs[len(s.Inputs)-1]
 		in.Records += r.Records
 		in.Rejected += r.Rejected
-		in.OtherLines += r.Lines - r.Records - r.Rejected
+		in.OtherLines += r.Other
 		s.Records += r.Records
 		s.Rejected += r.Rejected
 		for _, reject := range r.FirstRejects[:min(len(r.FirstRejects), shownRejects-len(s.FirstRejects))] {
@@ -79,9 +79,22 @@ func (l *Ledger) CheckFormats() error {
 	for i, r := range l.receipts {
 		if f := &l.items[i].File; r.Rejected > 0 && !accepted[f.Argument] {
 			first := r.FirstRejects[0]
-			return fmt.Errorf("%s: %s; no record was accepted, so the input is not in %s format",
-				l.Locate(i, first.Line), first.Cause, cmp.Or(f.Format, "a rule"))
+			err := fmt.Errorf("%s: %s; no record was accepted", l.Locate(i, first.Line), first.Cause)
+			if f.Kind == Alignments || f.Parquet {
+				return err // More than the format could be to blame.
+			}
+			return fmt.Errorf("%w, so the input is not in %s format", err, f.Format)
 		}
 	}
 	return nil
+}
+
+// Totals returns the records accepted and rejected from one of the user's paths.
+func (l *Ledger) Totals(argument int) (records, rejected int64) {
+	for i, r := range l.receipts {
+		if l.items[i].File.Argument == argument {
+			records, rejected = records+r.Records, rejected+r.Rejected
+		}
+	}
+	return records, rejected
 }

@@ -111,6 +111,9 @@ func (l *lineReader) close() { _ = l.source.Close() } // It only stops the decom
 
 // next moves to the next line. It returns false at the end, or on an error.
 func (l *lineReader) next() bool {
+	if l.err != nil {
+		return false
+	}
 	start := l.offset
 	line, err := l.r.ReadSlice(l.newline)
 	l.offset += int64(len(line))
@@ -134,6 +137,15 @@ func (l *lineReader) next() bool {
 		l.fault = fmt.Errorf("the line is not valid %s", l.file.Encoding)
 	}
 	return true
+}
+
+// atEnd reports whether there are no more lines. It may overwrite the current one.
+func (l *lineReader) atEnd() bool {
+	_, err := l.r.Peek(1)
+	if !errors.Is(err, io.EOF) {
+		l.err = err
+	}
+	return err != nil && l.err == nil
 }
 
 // finish reads the rest of a line that filled the buffer or ended the file.

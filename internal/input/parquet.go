@@ -16,8 +16,6 @@ import (
 	"github.com/rulefold/rulefold/internal/storage"
 )
 
-const permutationColumn = "permutation"
-
 // The string columns of schemas.Rule.
 const (
 	storedLHS = iota
@@ -50,8 +48,8 @@ var (
 	newline    = []byte("\n")
 )
 
-// parquet reads the item's row groups.
-func (s *scan) parquet() error {
+// parquet calls read with the file's footer and the column of its records.
+func (s *scan) parquet(read func(*columnar.File, columnar.Column) error) error {
 	f := &s.item.File
 	footer, err := s.reader.openFooter(s.file, f.Path)
 	if err != nil {
@@ -65,15 +63,29 @@ func (s *scan) parquet() error {
 	for _, g := range s.groups[:s.item.Start] {
 		s.linesBefore += g.Rows
 	}
-	switch {
-	case column.IsText():
-		return s.eachGroup(func(group int) error { return s.textColumn(column, group) })
-	case s.Detail == Counts:
+	return read(footer, column)
+}
+
+// ruleRows reads the rules in the item's row groups.
+func (s *scan) ruleRows(footer *columnar.File, column columnar.Column) error {
+	f := &s.item.File
+	if s.Detail == Counts && !column.IsText() && f.Weight == "" {
 		return s.countLists(column)
-	case s.Detail == Whole && f.Stored:
-		return s.eachGroup(func(group int) error { return s.storedRules(footer, column, group) })
 	}
-	return s.eachGroup(func(group int) error { return s.eachList(column, group, s.bareRule) })
+	return s.eachGroup(func(group int) error {
+		if weights, err := footer.Numbers(f.Weight); err == nil {
+			s.weights = weights.Scalars(s.file, group)
+		}
+		return columnar.ReadScalars([]*columnar.Scalars{s.weights}, func() error {
+			switch {
+			case column.IsText():
+				return s.textColumn(column, group)
+			case s.Detail == Whole && f.Stored:
+				return s.storedRules(footer, column, group)
+			}
+			return s.eachList(column, group, s.bareRule)
+		})
+	})
 }
 
 func (s *scan) eachGroup(read func(group int) error) error {
@@ -81,7 +93,7 @@ func (s *scan) eachGroup(read func(group int) error) error {
 		if err := read(group); err != nil {
 			return err
 		}
-		progress.Advance(s.ctx, s.reader.Stage, s.groups[group].Bytes)
+		progress.Advance(s.ctx, s.Stage, s.groups[group].Bytes)
 	}
 	return nil
 }
@@ -92,29 +104,30 @@ func (s *scan) textColumn(column columnar.Column, group int) error {
 	if err != nil {
 		return err
 	}
-	texts := column.Strings(s.file, group)
-	defer texts.Close()
-	for range s.groups[group].Rows {
-		row, err := texts.Next()
-		if err != nil {
-			return err
+	texts := column.Scalars(s.file, group)
+	return columnar.ReadScalars([]*columnar.Scalars{texts}, func() error {
+		for range s.groups[group].Rows {
+			row, err := texts.Text()
+			if err := cmp.Or(err, s.weigh()); err != nil {
+				return err
+			}
+			switch text, _ := cutLineEnding(row); {
+			case row == nil:
+				err = s.reject(errNull, nil)
+			case len(text) > MaxLineBytes:
+				err = s.reject(errTooLong, text[:keptBytes])
+			case bytes.ContainsAny(text, "\r\n"):
+				err = s.reject(errMixedEndings, escapeEndings(text))
+			default:
+				err = s.line(parser, text, newline)
+			}
+			if err != nil {
+				return err
+			}
+			s.receipt.Lines++
 		}
-		switch text, _ := cutLineEnding(row); {
-		case row == nil:
-			err = s.reject(errNull, nil)
-		case len(text) > MaxLineBytes:
-			err = s.reject(errTooLong, text[:keptBytes])
-		case bytes.ContainsAny(text, "\r\n"):
-			err = s.reject(errMixedEndings, escapeEndings(text))
-		default:
-			err = s.line(parser, text, newline)
-		}
-		if err != nil {
-			return err
-		}
-		s.receipt.Lines++
-	}
-	return texts.Finish()
+		return nil
+	})
 }
 
 // readLists watches for cancellation itself, because one small read of a file
@@ -131,6 +144,9 @@ func (s *scan) eachList(column columnar.Column, group int, visit func([]int32) e
 	return s.readLists(column, group, func(lists columnar.Lists) error {
 		for i := range lists.Len() {
 			list = lists.AppendRow(list[:0], i)
+			if err := s.weigh(); err != nil {
+				return err
+			}
 			if err := visit(list); err != nil {
 				return err
 			}
@@ -197,26 +213,25 @@ func (s *scan) bareRule(list []int32) error {
 // storedRules reads whole rows of schemas.Rule.
 func (s *scan) storedRules(footer *columnar.File, column columnar.Column, group int) error {
 	columns, _ := findStored(footer)
-	var readers [len(columns)]*columnar.Strings
+	var readers [len(columns)]*columnar.Scalars
 	for i, c := range columns {
 		if c != nil {
-			readers[i] = c.Strings(s.file, group)
-			defer readers[i].Close()
+			readers[i] = c.Scalars(s.file, group)
 		}
 	}
 	scale := []byte(s.item.File.Scores)
-	err := s.eachList(column, group, func(list []int32) (err error) {
-		row := [len(columns)][]byte{storedAfter: newline}
+	visit := func(list []int32) (err error) {
+		var row [len(columns)][]byte
 		for i, r := range readers {
-			if r == nil {
-				continue
-			}
-			if row[i], err = r.Next(); err != nil {
+			if row[i], err = r.Text(); err != nil {
 				return err
 			}
 		}
+		if row[storedAfter] == nil {
+			row[storedAfter] = newline
+		}
 		if len(row[storedText]) == 0 {
-			s.rule = Rule{Format: []byte(PermutationFormat), Count: 1}
+			s.rule = Rule{Format: []byte(PermutationFormat), Count: s.rule.Count}
 			return s.bareRule(list)
 		}
 		if err := checkList(list); err != nil {
@@ -234,13 +249,8 @@ func (s *scan) storedRules(footer *columnar.File, column columnar.Column, group 
 			return err
 		}
 		return s.between(row[storedAfter])
-	})
-	for _, r := range readers {
-		if r != nil && err == nil {
-			err = r.Finish()
-		}
 	}
-	return err
+	return columnar.ReadScalars(readers[:], func() error { return s.eachList(column, group, visit) })
 }
 
 // StoredText returns the text of the rule in a row of a file whose Stored is

@@ -4,6 +4,7 @@ package input
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
@@ -36,6 +38,11 @@ const (
 // content.
 type Options struct {
 	Format, Column, Encoding, Scores string
+	// Kind, if set, is the kind of record that every file must hold.
+	Kind string
+	// Weight names a Parquet column that says how often each rule counts.
+	Weight string
+	Pairs  PairOptions
 	// Whole is set if the items will be read at that level of detail.
 	Whole bool
 	// Stdin is what the path "-" reads.
@@ -53,9 +60,9 @@ type File struct {
 	// Argument is the index of the user's path that the file came from.
 	Argument int
 
-	// Format is that of the rules' text, even in a Parquet file. It is empty
-	// if the file has no records.
-	Format string
+	// Kind is that of the records, and Format that of their text, even in a
+	// Parquet file. A file of rules without records may have no format.
+	Kind, Format string
 	// Scores overrides the scale of the scores, and Scale is the one in effect.
 	Scores, Scale string
 	Synthetic     string
@@ -67,8 +74,14 @@ type File struct {
 	// For Parquet.
 	Parquet bool
 	Column  string
+	Weight  string
 	Stored  bool     // the file has the columns of schemas.Rule
-	Unread  []string // the columns that are no part of a rule
+	Unread  []string // the columns that are no part of a record
+
+	// For alignments.
+	Pairs  PairOptions
+	Words  bool // the pairs have some, as far as can be told
+	Zipped bool // Path is a copy that includes the parallel files
 }
 
 // Describe returns the file's entry in a summary, without its counts.
@@ -76,6 +89,12 @@ func (f *File) Describe() schemas.Input {
 	in := schemas.Input{File: f.Name, Format: f.Format, Compression: f.Compression, Encoding: f.Encoding, ScoreScale: f.Scale}
 	if f.Parquet {
 		in.Format = Parquet
+	}
+	// A format that fixes its base has it taken off by its parser.
+	if format, _ := alignfmt.Lookup(f.Format); format != nil && format.Based {
+		in.Base = new(1)
+	} else if format != nil && f.Pairs.Base != UnknownBase {
+		in.Base = new(f.Pairs.Base)
 	}
 	return in
 }
@@ -86,7 +105,8 @@ type Item struct {
 	Index int
 	File  File
 	// A text item has the lines that begin at an offset in [Start, End), and a
-	// Parquet item has those row groups. A file's first item has Start 0.
+	// Parquet item has those row groups. A zipped one has those bytes.
+	// A file's first item has Start 0.
 	Start, End int64
 	// Bytes is the item's share of the file, for showing progress.
 	Bytes int64
@@ -112,18 +132,40 @@ func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
 	}
 	_ = g.Wait() // The errors are in errs.
 
+	for i, err := range errs {
+		if err != nil {
+			return nil, storage.Named(files[i].Name, err)
+		}
+	}
+	if err := agreeOnKind(files, o.Kind); err != nil {
+		return nil, err
+	}
+	if len(files) > 1 && o.Pairs.parallel() {
+		return nil, fmt.Errorf("parallel files go with one file of alignments, not %d", len(files))
+	}
+
 	var items []Item
-	for i, file := range files {
-		if errs[i] != nil {
-			return nil, storage.Named(file.Name, errs[i])
+	for i := range files {
+		f := &files[i]
+		if f.Kind == Alignments {
+			parts[i], err = planPairs(ctx, f, parts[i], o)
+		}
+		if _, named := errors.AsType[namedError](err); err != nil && !named {
+			err = storage.Named(f.Name, err)
+		}
+		if err != nil {
+			return nil, err
 		}
 		for _, item := range parts[i] {
-			item.Index, item.File = len(items), file
+			item.Index, item.File = len(items), *f
 			items = append(items, item)
 		}
 	}
 	return items, nil
 }
+
+// A namedError already says which file it is about.
+type namedError struct{ error }
 
 // notData matches the files that by custom describe a folder of data, and our
 // own files of bad records.

@@ -19,6 +19,9 @@ const PermutationFormat = "permutation"
 // ErrChanged means that a file is no longer the one that was planned.
 var ErrChanged = errors.New("the file changed while it was being read")
 
+// ErrNotUTF8 is the error for text that an output cannot take.
+var ErrNotUTF8 = errors.New("the line is not UTF-8, which Parquet and JSON need; name its encoding with --encoding")
+
 // A Rule is a good record. It is valid until the visitor returns.
 type Rule struct {
 	rulefmt.Rule
@@ -47,11 +50,23 @@ const (
 
 // A Visitor receives the content of an item.
 type Visitor struct {
+	// RejectsDir, if set, is a folder in which to keep all bad records.
+	RejectsDir string
+	// Stage is the one whose progress reading advances.
+	Stage progress.Stage
+
 	Detail Detail
 	Rule   func(*Rule) error
 	// Between receives line endings and the lines that are no record, with the
 	// format that they belong to, at the Whole level of detail.
 	Between func(text, format []byte) error
+
+	// Pair receives sentence pairs, and may return a [Refusal]. Rejected, if
+	// set, is called in the place of each bad one.
+	Pair     func(*Pair) error
+	Rejected func() error
+	// UTF8 makes it an error for a good pair to have other text.
+	UTF8 bool
 }
 
 // A LineError is one that a visitor blames on what it was just given. Read
@@ -61,11 +76,19 @@ type LineError struct{ error }
 // Errorf returns a [LineError].
 func Errorf(format string, args ...any) error { return LineError{fmt.Errorf(format, args...)} }
 
+// A Refusal is a visitor's reason for having a pair rejected.
+type Refusal struct{ error }
+
+// Refuse returns a [Refusal].
+func Refuse(cause error) error { return Refusal{cause} }
+
 // A Receipt accounts for every line of an item.
 type Receipt struct {
 	Item int
-	// Lines is Records, Rejected, and the lines that are no record.
-	Lines, Records, Rejected int64
+	// Lines is what the file's later items add to their own line numbers.
+	Lines int64
+	// Records is weighted. Other counts the lines that are no record.
+	Records, Rejected, Other int64
 	FirstRejects             []Reject
 	// RejectsPath is a temporary file of all the rejects, if they were kept.
 	RejectsPath string
@@ -73,11 +96,6 @@ type Receipt struct {
 
 // A Reader reads work items, any number at once.
 type Reader struct {
-	// RejectsDir, if set, is a folder in which to keep all bad records.
-	RejectsDir string
-	// Stage is the one whose progress reading advances.
-	Stage progress.Stage
-
 	// A footer describes every row group, so parsing it for each item would
 	// take quadratic time. Items come file by file, and one entry is enough.
 	mu         sync.Mutex
@@ -88,7 +106,11 @@ type Reader struct {
 // Read gives the good records of an item to v, and rejects the bad.
 func (r *Reader) Read(ctx context.Context, item Item, v Visitor) (Receipt, error) {
 	s := scan{ctx: ctx, reader: r, item: &item, Visitor: v, receipt: Receipt{Item: item.Index}}
-	err := s.run()
+	read := s.rules
+	if item.File.Kind == Alignments {
+		read = s.pairs
+	}
+	err := s.run(read)
 	if lineErr, ok := errors.AsType[LineError](err); ok {
 		return Receipt{}, fmt.Errorf("%s:%d: %w", item.File.Name, s.linesBefore+s.receipt.Lines+1, lineErr.error)
 	}
@@ -120,15 +142,18 @@ type scan struct {
 	file   *storage.File
 	groups []columnar.Group // of the whole file, if it is Parquet
 
-	rule    Rule
-	receipt Receipt // Lines does not yet count the current one
-	rejects *storage.Writer
+	rule      Rule
+	weights   *columnar.Scalars // of the current row group, if it is weighted
+	badWeight bool              // of the current row
+	receipt   Receipt           // Lines does not yet count the current one
+	rejects   *storage.Writer
 
 	linesBefore int64 // in the file, if a LineError needs it
 	writeFailed bool  // so the error is not the input file's
 }
 
-func (s *scan) run() (err error) {
+// run calls read with the item's file open.
+func (s *scan) run(read func() error) (err error) {
 	f := &s.item.File
 	if s.file, err = storage.Open(s.ctx, f.Path); err != nil {
 		return err
@@ -143,29 +168,11 @@ func (s *scan) run() (err error) {
 		}
 	}()
 
-	s.rule = Rule{Format: []byte(f.Format), Scale: []byte(f.Scale), Count: 1}
-	if f.Parquet {
-		return s.parquet()
-	}
-	return s.text()
+	return read()
 }
 
 // written notes the result of a write, or of a call to the visitor.
 func (s *scan) written(err error) error {
 	s.writeFailed = s.writeFailed || err != nil
 	return err
-}
-
-// accept hands the visitor s.rule, as the current line.
-func (s *scan) accept() error {
-	s.receipt.Records++
-	s.rule.Line = s.receipt.Lines
-	return s.written(s.Rule(&s.rule))
-}
-
-func (s *scan) between(text []byte) error {
-	if s.Detail != Whole || len(text) == 0 {
-		return nil
-	}
-	return s.written(s.Between(text, s.rule.Format))
 }

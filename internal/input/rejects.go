@@ -26,11 +26,11 @@ func (s *scan) reject(cause error, text []byte) (err error) {
 	if len(s.receipt.FirstRejects) < shownRejects {
 		s.receipt.FirstRejects = append(s.receipt.FirstRejects, Reject{s.receipt.Lines, cause.Error()})
 	}
-	if s.reader.RejectsDir == "" {
+	if s.RejectsDir == "" {
 		return nil
 	}
 	if s.rejects == nil {
-		if s.rejects, err = storage.CreateIn(s.ctx, s.reader.RejectsDir, "rejects"); err != nil {
+		if s.rejects, err = storage.CreateIn(s.ctx, s.RejectsDir, "rejects"); err != nil {
 			return s.written(err)
 		}
 		s.receipt.RejectsPath = s.rejects.Path()

@@ -105,7 +105,10 @@ func (d *Destination) Commit(ctx context.Context, shards []Shard, items int) (*s
 			return nil, fmt.Errorf("the runner did not return exactly one shard for each of the %d work items", items)
 		}
 	}
-	result := &schemas.Output{Path: d.path, Format: d.Format, Compression: d.Compression}
+	result := &schemas.Output{Path: d.path, Format: d.Format, Compression: d.Compression, Kind: d.Kind}
+	for _, shard := range shards {
+		result.Records += shard.Records
+	}
 	var staged string
 	var err error
 	switch {
@@ -130,7 +133,7 @@ func (d *Destination) folder(ctx context.Context, shards []Shard) (string, error
 	}
 	// Names of one width sort in the order of the records.
 	width := max(5, len(strconv.Itoa(len(shards)-1)))
-	manifest := schemas.Manifest{Version: schemas.ManifestVersion, Schema: schemas.RuleSchema, Format: d.Format, Synthetic: d.Synthetic}
+	manifest := schemas.Manifest{Version: schemas.ManifestVersion, Schema: d.Kind, Format: d.Format, Synthetic: d.Synthetic}
 	names := map[string]string{}
 	for i, shard := range shards {
 		names[shard.Path] = fmt.Sprintf("part-%0*d%s", width, i, ext)

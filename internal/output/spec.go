@@ -4,10 +4,12 @@
 package output
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"io"
 
+	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
@@ -17,14 +19,24 @@ import (
 type Spec struct {
 	// Dir is the folder for shards.
 	Dir string
+	// Kind is that of the records.
+	Kind string
 	// Format is [input.Parquet] or the name of a text format.
 	Format, Compression string
 	// Strip is set if rules are to be reduced to their permutations.
 	Strip bool
 	// Synthetic says how the records were generated, if any were.
 	Synthetic string
-	// Objectives, if any, make a Parquet output an annotated one.
+	// Annotated gives Parquet rows their verdicts, under Objectives if they are rules.
+	Annotated  bool
 	Objectives []string
+
+	// RuleFormat is the text format of rules that are made rather than read, and
+	// Counted gives them their frequencies.
+	RuleFormat string
+	Counted    bool
+	// BaseKnown is set if links are known to count from 0.
+	BaseKnown bool
 }
 
 // A Shard is the finished file of one work item.
@@ -39,43 +51,56 @@ type Shard struct {
 	Omitted bool
 }
 
-// A Writer fills a shard. Its methods suit an [input.Visitor].
-type Writer interface {
+// A RuleWriter fills a shard. Its methods suit an [input.Visitor].
+type RuleWriter interface {
 	Rule(r *input.Rule) error
 	Between(text, format []byte) error
 	// finish completes the content, and describes it in shard.
 	finish(shard *Shard) error
 }
 
-// An Annotator is a [Writer] for an annotated output.
+// An Annotator is a [RuleWriter] for an annotated output.
 type Annotator interface {
-	Writer
+	RuleWriter
 	// Annotate writes a rule with its verdicts, and takes the place of Rule.
 	Annotate(r *input.Rule, v schemas.Verdict, complexity []schemas.Complexity) error
 }
 
-// WriteShard makes the shard of an item, with the content that fill gives it.
-// Every call makes a new file, so a retried item disturbs nothing.
-func (s Spec) WriteShard(ctx context.Context, item int, fill func(Writer) error) (Shard, error) {
+// WriteRules makes the shard of an item, with the rules that fill gives it.
+func (s Spec) WriteRules(ctx context.Context, item int, fill func(RuleWriter) error) (Shard, error) {
+	return s.writeShard(ctx, item, func(out io.Writer, shard *Shard) (err error) {
+		var w RuleWriter
+		if s.Format == input.Parquet {
+			w = &ruleRows{file: s.layout().NewWriter(out)}
+		} else if w, err = s.newTextWriter(out, item); err != nil {
+			return err
+		}
+		return cmp.Or(fill(w), w.finish(shard))
+	})
+}
+
+// writeShard makes a new file at every call, so a retried item disturbs nothing.
+func (s Spec) writeShard(ctx context.Context, item int, write func(io.Writer, *Shard) error) (Shard, error) {
 	file, err := storage.CreateIn(ctx, s.Dir, "shard")
 	if err != nil {
 		return Shard{}, err
 	}
 	shard := Shard{Item: item, Path: file.Path()}
-	err = file.Fill(func(out io.Writer) error {
-		w, err := s.newWriter(out, item)
-		if err != nil {
-			return err
-		}
-		return cmp.Or(fill(w), w.finish(&shard))
-	})
+	err = file.Fill(func(out io.Writer) error { return write(out, &shard) })
 	shard.Bytes = file.Size()
 	return shard, err
 }
 
-func (s Spec) newWriter(out io.Writer, item int) (Writer, error) {
-	if s.Format == input.Parquet {
-		return &parquetWriter{file: s.layout().NewWriter(out)}, nil
-	}
-	return s.newTextWriter(out, item)
+// A stream is a shard of text. Like any bufio.Writer it keeps its first error, so
+// only the last of several writes needs checking.
+type stream struct {
+	*bufio.Writer
+	compressor io.Closer
 }
+
+func (s Spec) newStream(out io.Writer) (stream, error) {
+	compressor, err := compression.NewWriter(s.Compression, out)
+	return stream{bufio.NewWriterSize(compressor, 64<<10), compressor}, err
+}
+
+func (s stream) close() error { return cmp.Or(s.Flush(), s.compressor.Close()) }

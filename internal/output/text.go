@@ -1,13 +1,10 @@
 package output
 
 import (
-	"bufio"
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
 
-	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 )
@@ -31,13 +28,12 @@ func Verbatim(from, to string) bool {
 
 // A textWriter writes each rule as it was read, or else its permutation.
 type textWriter struct {
-	spec       Spec
-	parser     *rulefmt.Parser // of its format
-	compressor io.Closer
-	out        *bufio.Writer // keeps its first error, so only the last write is checked
-	rules      int64
-	atStart    bool // of the whole output
-	midLine    bool
+	spec    Spec
+	parser  *rulefmt.Parser // of its format
+	out     stream
+	rules   int64
+	atStart bool // of the whole output
+	midLine bool
 
 	from     string // the format last seen
 	verbatim bool   // from it
@@ -48,14 +44,8 @@ func (s Spec) newTextWriter(out io.Writer, item int) (*textWriter, error) {
 	if err != nil {
 		return nil, err
 	}
-	compressor, err := compression.NewWriter(s.Compression, out)
-	if err != nil {
-		return nil, err
-	}
-	return &textWriter{
-		spec: s, parser: format.NewParser(false), atStart: item == 0,
-		compressor: compressor, out: bufio.NewWriterSize(compressor, 64<<10),
-	}, nil
+	text, err := s.newStream(out)
+	return &textWriter{spec: s, parser: format.NewParser(false), out: text, atStart: item == 0}, err
 }
 
 func (w *textWriter) keeps(format []byte) bool {
@@ -109,5 +99,5 @@ func (w *textWriter) write(text []byte) error {
 
 func (w *textWriter) finish(shard *Shard) error {
 	shard.Records, shard.Unterminated = w.rules, w.midLine
-	return cmp.Or(w.out.Flush(), w.compressor.Close())
+	return w.out.close()
 }

@@ -15,6 +15,7 @@ type Stage string
 const (
 	Reading   Stage = "reading"
 	Searching Stage = "searching"
+	Merging   Stage = "merging"
 	Writing   Stage = "writing"
 	Joining   Stage = "joining"
 )

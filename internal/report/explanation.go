@@ -19,18 +19,18 @@ const maxDrawnRank = 64
 
 // Explanation writes all about one permutation.
 func Explanation(w io.Writer, e *schemas.Explanation) {
+	if e.Pair != nil {
+		pair(w, e)
+		return
+	}
 	p := perm.Perm(e.Permutation)
 	facts := grid{align: "l"}
 	if e.Rule != "" {
 		fmt.Fprintf(w, "%s\n\n", Escape(e.Rule))
 		facts.add("format", e.Format)
 	}
-	facts.add("permutation", abridge(p.String(), 300))
 	facts.add("rank", len(p))
-	facts.add("monotone", yesNo(e.Monotone))
-	facts.add("binarizable", yesNo(e.Binarizable))
-	facts.add("branching factor", e.BranchingFactor)
-	facts.add("tree", abridge(e.Tree, 600))
+	addPermutation(&facts, e)
 	facts.write(w)
 
 	drawn := len(p) <= maxDrawnRank
@@ -55,6 +55,14 @@ func Explanation(w io.Writer, e *schemas.Explanation) {
 			steps(c.Strategy.Steps(p, objective)).write(w)
 		}
 	}
+}
+
+func addPermutation(facts *grid, e *schemas.Explanation) {
+	facts.add("permutation", abridge(perm.Perm(e.Permutation).String(), 300))
+	facts.add("monotone", yesNo(e.Monotone))
+	facts.add("binarizable", yesNo(e.Binarizable))
+	facts.add("branching factor", e.BranchingFactor)
+	facts.add("tree", abridge(e.Tree, 600))
 }
 
 func yesNo(b bool) string {

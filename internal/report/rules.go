@@ -13,9 +13,20 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// RuleAnalysis writes the tables of an analysis.
-func RuleAnalysis(w io.Writer, a *schemas.RuleAnalysis) {
+// Analysis writes the tables of an analysis.
+func Analysis(w io.Writer, a *schemas.Analysis) {
+	if a.Alignments != nil {
+		alignmentAnalysis(w, a.Alignments)
+	} else {
+		ruleAnalysis(w, a.Rules)
+	}
+}
+
+func ruleAnalysis(w io.Writer, a *schemas.RuleAnalysis) {
 	Summary(w, &a.Summary)
+	if a.Weight != "" {
+		fmt.Fprintf(w, "Each rule counts as often as its column %q says.\n", a.Weight)
+	}
 	if a.Records == 0 {
 		fmt.Fprintln(w, "\nThere are no rules.")
 		return

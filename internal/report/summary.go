@@ -15,24 +15,27 @@ import (
 // shownInputs is the most files that are listed one by one.
 const shownInputs = 12
 
+// nouns names one record of each kind.
+var nouns = map[string]string{schemas.RuleSchema: "rule", schemas.AlignmentSchema: "pair"}
+
 // Summary writes what a job read and wrote.
 func Summary(w io.Writer, s *schemas.Summary) {
 	if len(s.Inputs) > 0 {
-		inputs(w, s.Inputs)
+		inputs(w, s.Kind, s.Inputs)
 	}
 	if out := s.Output; out != nil {
 		how := nonEmpty(out.Format, out.Compression)
 		if out.Shards > 0 {
 			how += ", " + Counted(int64(out.Shards), "shard")
 		}
-		fmt.Fprintf(w, "Wrote %s to %s (%s).\n", Counted(s.Records, "rule"), Escape(out.Path), how)
+		fmt.Fprintf(w, "Wrote %s to %s (%s).\n", Counted(out.Records, nouns[out.Kind]), Escape(out.Path), how)
 	}
 	if s.Synthetic != "" {
 		fmt.Fprintf(w, "Synthetic data, from: %s\n", Escape(s.Synthetic))
 	}
 }
 
-func inputs(w io.Writer, all []schemas.Input) {
+func inputs(w io.Writer, kind string, all []schemas.Input) {
 	shown := all
 	if len(all) > shownInputs {
 		rest := schemas.Input{File: fmt.Sprintf("and %d more files", len(all)-shownInputs+1)}
@@ -43,10 +46,16 @@ func inputs(w io.Writer, all []schemas.Input) {
 		}
 		shown = slices.Concat(all[:shownInputs-1], []schemas.Input{rest})
 	}
-	g := grid{header: []table.Row{{"input", "format", "scores", "rules", "rejected", "other lines"}}, align: "lllr"}
+	g := grid{header: []table.Row{{"input", "format", "scores", nouns[kind] + "s", "rejected", "other lines"}}, align: "lllr"}
+	if kind == schemas.AlignmentSchema {
+		g.header[0][2] = "base"
+	}
 	for _, in := range shown {
-		g.add(Escape(in.File), Escape(nonEmpty(in.Format, in.Compression, in.Encoding)), cmp.Or(Escape(in.ScoreScale), "-"),
-			Count(in.Records), Count(in.Rejected), Count(in.OtherLines))
+		reading := cmp.Or(Escape(in.ScoreScale), "-")
+		if in.Base != nil {
+			reading = fmt.Sprint(*in.Base)
+		}
+		g.add(Escape(in.File), Escape(nonEmpty(in.Format, in.Compression, in.Encoding)), reading, Count(in.Records), Count(in.Rejected), Count(in.OtherLines))
 	}
 	g.write(w)
 }

@@ -161,24 +161,12 @@ func (w *Writer) sameKey(a, b slot) bool {
 }
 
 func (w *Writer) key(s slot) []byte {
-	key, _ := cutField(w.arena[s.offset:])
+	key, _ := CutField(w.arena[s.offset:])
 	return key
 }
 
 func (w *Writer) value(s slot) []byte {
-	_, rest := cutField(w.arena[s.offset:])
-	value, _ := cutField(rest)
+	_, rest := CutField(w.arena[s.offset:])
+	value, _ := CutField(rest)
 	return value
-}
-
-// An entry is two fields, the key and the value. A field is its length, as a
-// varint, and its bytes.
-func appendEntry(dst, key, value []byte) []byte {
-	dst = append(binary.AppendUvarint(dst, uint64(len(key))), key...)
-	return append(binary.AppendUvarint(dst, uint64(len(value))), value...)
-}
-
-func cutField(b []byte) (field, rest []byte) {
-	size, n := binary.Uvarint(b)
-	return b[n : n+int(size)], b[n+int(size):]
 }

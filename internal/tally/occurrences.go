@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"encoding/binary"
 	"unicode/utf8"
+
+	"github.com/rulefold/rulefold/internal/shuffle"
 )
 
 // maxExampleBytes is how much of a rule's text is kept as an example.
@@ -31,9 +33,9 @@ func (o *Occurrences) Merge(other Occurrences) {
 }
 
 // Append appends the encoding of o, with its text abridged. The count comes
-// first, at a fixed width, so that [CombineOccurrences] can raise it in place.
+// first, for shuffle.AddCounts.
 func (o Occurrences) Append(dst []byte) []byte {
-	dst = binary.LittleEndian.AppendUint64(dst, uint64(o.Count))
+	dst = shuffle.AppendCount(dst, o.Count)
 	dst = binary.AppendUvarint(dst, uint64(o.Item))
 	dst = binary.AppendUvarint(dst, uint64(o.Line))
 	return Abridge(dst, o.Text)
@@ -41,15 +43,10 @@ func (o Occurrences) Append(dst []byte) []byte {
 
 // DecodeOccurrences reverses Append. The result's text is part of b.
 func DecodeOccurrences(b []byte) Occurrences {
-	item, i := binary.Uvarint(b[8:])
-	line, j := binary.Uvarint(b[8+i:])
-	return Occurrences{int64(binary.LittleEndian.Uint64(b)), int(item), int64(line), b[8+i+j:]}
-}
-
-// CombineOccurrences merges encoded occurrences into earlier ones.
-func CombineOccurrences(earlier, later []byte) []byte {
-	binary.LittleEndian.PutUint64(earlier, binary.LittleEndian.Uint64(earlier)+binary.LittleEndian.Uint64(later))
-	return earlier
+	count, b := shuffle.CutCount(b)
+	item, i := binary.Uvarint(b)
+	line, j := binary.Uvarint(b[i:])
+	return Occurrences{count, int(item), int64(line), b[i+j:]}
 }
 
 // Abridge appends as much of a rule's text as an example keeps.

@@ -1,6 +1,3 @@
-// Package tally accumulates the tables of an analysis. Tallies merge in any
-// order to the same result: the counts are integers, and every tie is broken
-// by position in the input.
 package tally
 
 import (
@@ -10,9 +7,6 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/schemas"
 )
-
-// examples is the length of the lists of leading permutations.
-const examples = 5
 
 // Rules is the tally of some of the rules. Its zero value is that of none.
 type Rules struct {
@@ -54,8 +48,8 @@ func (t *Rules) AddHard(h Hard) {
 			table.CKYMin.Add(c.CKYMin, n)
 		}
 	}
-	t.Frequent = offer(t.Frequent, h, byCount)
-	t.Costly = offer(t.Costly, h, byCost)
+	t.Frequent = offer(t.Frequent, h, byCount, Hard.clone)
+	t.Costly = offer(t.Costly, h, byCost, Hard.clone)
 }
 
 // Merge adds other to t.
@@ -72,10 +66,10 @@ func (t *Rules) Merge(other Rules) {
 		t.Complexity[i].Unproven.Merge(table.Unproven)
 	}
 	for _, h := range other.Frequent {
-		t.Frequent = offer(t.Frequent, h, byCount)
+		t.Frequent = offer(t.Frequent, h, byCount, Hard.clone)
 	}
 	for _, h := range other.Costly {
-		t.Costly = offer(t.Costly, h, byCost)
+		t.Costly = offer(t.Costly, h, byCost, Hard.clone)
 	}
 }
 
@@ -85,14 +79,9 @@ func (t *Rules) reserve(objectives int) {
 	}
 }
 
-// offer gives a copy of h its place among the leaders, if it has one.
-func offer(leaders []Hard, h Hard, order func(a, b Hard) int) []Hard {
-	if len(leaders) == examples && order(h, leaders[examples-1]) > 0 {
-		return leaders
-	}
+func (h Hard) clone() Hard {
 	h.Perm, h.Complexity, h.Occurrences.Text = slices.Clone(h.Perm), slices.Clone(h.Complexity), slices.Clone(h.Occurrences.Text)
-	i, _ := slices.BinarySearchFunc(leaders, h, order)
-	return slices.Insert(leaders[:min(len(leaders), examples-1)], i, h)
+	return h
 }
 
 func byCount(a, b Hard) int {
@@ -108,7 +97,7 @@ func byCost(a, b Hard) int {
 type Sieve struct {
 	factorizer perm.Factorizer
 	monotone   int64
-	byRank     []int64 // a map would cost more than Algorithm 1 does
+	byRank     dense
 }
 
 // Add counts n rules with the permutation p, and reports true, if p is
@@ -120,18 +109,14 @@ func (s *Sieve) Add(p perm.Perm, n int64) bool {
 	case !s.factorizer.Binarizable(p):
 		return false
 	}
-	for len(s.byRank) <= len(p) {
-		s.byRank = append(s.byRank, 0)
-	}
-	s.byRank[len(p)] += n
+	s.byRank.add(len(p), n)
 	return true
 }
 
 // Tally returns the tally of the rules counted.
 func (s *Sieve) Tally() Rules {
-	t := Rules{Monotone: s.monotone}
+	t := Rules{Monotone: s.monotone, Rank: s.byRank.histogram()}
 	for rank, n := range s.byRank {
-		t.Rank.Add(rank, n)
 		t.BranchingFactor.Add(min(rank, 2), n)
 	}
 	return t

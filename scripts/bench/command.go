@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -10,6 +11,8 @@ import (
 	"path/filepath"
 	"strconv"
 	"time"
+
+	"github.com/jedib0t/go-pretty/v6/table"
 
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -33,7 +36,7 @@ func (s *suite) rulefold(ctx context.Context, args ...string) ([]byte, *os.Proce
 	return out, cmd.ProcessState, nil
 }
 
-// An input is a file of synthetic rules.
+// An input is a file of records.
 type input struct {
 	path    string
 	records int64
@@ -49,22 +52,26 @@ func (s *suite) generate(ctx context.Context, name string, records int64, flags 
 	return in, err
 }
 
-// analyze runs the main job, and checks that it counted every rule.
-func (s *suite) analyze(ctx context.Context, in input) (*schemas.RuleAnalysis, *os.ProcessState, error) {
-	out, state, err := s.rulefold(ctx, "analyze", in.path, "--json")
+// A cost is what one run of the command took.
+type cost struct{ seconds, megabytes float64 }
+
+func (c cost) cells() table.Row { return table.Row{fmt.Sprintf("%.1f", c.seconds), int(c.megabytes)} }
+
+// measure runs a job, and decodes its JSON into result.
+func (s *suite) measure(ctx context.Context, result any, args ...string) (cost, error) {
+	start := time.Now()
+	out, state, err := s.rulefold(ctx, append(args, "--json")...)
 	if err != nil {
-		return nil, nil, err
+		return cost{}, err
 	}
-	var a schemas.RuleAnalysis
-	if err := json.Unmarshal(out, &a); err != nil {
-		return nil, nil, err
-	}
-	return &a, state, in.check("rulefold", a.Rank.Total())
+	seconds := time.Since(start).Seconds()
+	peak, err := peakBytes(state)
+	return cost{seconds, float64(peak) / 1e6}, cmp.Or(err, json.Unmarshal(out, result))
 }
 
 func (in input) check(who string, found int64) error {
 	if found != in.records {
-		return fmt.Errorf("%s found %d rules in %s, not %d", who, found, in.path, in.records)
+		return fmt.Errorf("%s found %d records in %s, not %d", who, found, in.path, in.records)
 	}
 	return nil
 }
@@ -80,11 +87,13 @@ func wholly(f func() error) contender {
 	}
 }
 
-// analyzing times the command from start to exit.
+// analyzing times the command from start to exit, and checks that it counted
+// every record.
 func (s *suite) analyzing(ctx context.Context, in input) contender {
 	return wholly(func() error {
-		_, _, err := s.analyze(ctx, in)
-		return err
+		var a schemas.AlignmentTable // which shares this histogram with rules
+		_, err := s.measure(ctx, &a, "analyze", in.path)
+		return cmp.Or(err, in.check("rulefold", a.BranchingFactor.Total()))
 	})
 }
 

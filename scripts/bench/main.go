@@ -5,6 +5,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -20,8 +21,12 @@ var benchmarks = []struct {
 	run  func(*suite, context.Context) error
 }{
 	{"memory", (*suite).memory},
+	{"alignment-memory", (*suite).alignmentMemory},
 	{"parquet", (*suite).parquet},
 	{"text", (*suite).text},
+	{"alignments", (*suite).alignments},
+	{"extract", (*suite).extract},
+	{"links", (*suite).links},
 	{"factor", (*suite).factor},
 	{"search", (*suite).search},
 }
@@ -33,6 +38,7 @@ func main() {
 	flag.StringVar(&s.binary, "binary", "bin/rulefold", "the command to measure")
 	flag.StringVar(&s.python, "python", "python3", "interpreter for the Python baselines")
 	flag.StringVar(&s.scripts, "scripts", "scripts", "folder of the Python baselines")
+	flag.StringVar(&s.corpora, "corpora", os.Getenv("RULEFOLD_CORPORA"), "folder of public corpora")
 	pattern := flag.String("run", "", "run only the benchmarks that match this regular expression")
 	flag.Parse()
 
@@ -48,7 +54,9 @@ func main() {
 		if !chosen.MatchString(b.name) {
 			continue
 		}
-		if err := b.run(&s, context.Background()); err != nil {
+		if err := b.run(&s, context.Background()); errors.Is(err, errNoCorpora) {
+			s.targets = append(s.targets, table.Row{b.name, "", "", "NOT RUN: " + err.Error()})
+		} else if err != nil {
 			log.Fatalf("%s: %v", b.name, err)
 		}
 	}

@@ -1,20 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"fmt"
-	"time"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
 	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/schemas"
 )
 
 // memory measures the main job's peak resident size at two sizes of input, for
 // ordinary rules and for rules whose permutations all differ.
 //
 // Linux counts the memory of the process that starts a command into the
-// command's peak, so this benchmark runs first, while that is still small.
+// command's peak, so the memory benchmarks run first, while that is still small.
 func (s *suite) memory(ctx context.Context) error {
 	rows := []table.Row{{"synthetic rules", "count", "distinct non-binarizable", "seconds", "peak MB"}}
 	for _, c := range []struct {
@@ -31,20 +31,13 @@ func (s *suite) memory(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			start := time.Now()
-			a, state, err := s.analyze(ctx, in)
-			if err != nil {
+			var a schemas.RuleAnalysis
+			m, err := s.measure(ctx, &a, "analyze", in.path)
+			if err := cmp.Or(err, in.check("rulefold", a.Rank.Total())); err != nil {
 				return err
 			}
-			peak, err := peakBytes(state)
-			if err != nil {
-				return err
-			}
-			peaks = append(peaks, float64(peak)/1e6)
-			rows = append(rows, table.Row{
-				c.title, report.Count(records), report.Count(a.DistinctNonBinarizable),
-				fmt.Sprintf("%.1f", time.Since(start).Seconds()), peak / 1e6,
-			})
+			peaks = append(peaks, m.megabytes)
+			rows = append(rows, append(table.Row{c.title, report.Count(records), report.Count(a.DistinctNonBinarizable)}, m.cells()...))
 		}
 		s.atMost("memory, "+c.title+": peak MB", peaks[1], 500)
 		s.atMost("memory, "+c.title+": peak / peak at a tenth", peaks[1]/peaks[0], 1.5)

@@ -19,6 +19,7 @@ type suite struct {
 	binary  string // the rulefold command
 	python  string // an interpreter that has scripts/requirements.txt
 	scripts string // the folder of the Python baselines
+	corpora string // the folder of public corpora, if any
 	targets []table.Row
 }
 

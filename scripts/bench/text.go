@@ -23,8 +23,8 @@ func (s *suite) text(ctx context.Context) error {
 	}
 	seconds, err := race(
 		s.analyzing(ctx, in),
-		wholly(func() error { return scanLines(in, runtime.GOMAXPROCS(0)) }),
-		wholly(func() error { return scanLines(in, 1) }),
+		wholly(func() error { return scanLines(in, runtime.GOMAXPROCS(0), nil) }),
+		wholly(func() error { return scanLines(in, 1, nil) }),
 	)
 	if err != nil {
 		return err
@@ -35,8 +35,9 @@ func (s *suite) text(ctx context.Context) error {
 	return nil
 }
 
-// scanLines reads each line of the file, and does nothing with it.
-func scanLines(in input, cores int) error {
+// scanLines reads each line of the file. If newVisitor is set, each core gives
+// its whole lines to a visitor of its own.
+func scanLines(in input, cores int, newVisitor func() func(line []byte) error) error {
 	f, err := os.Open(in.path)
 	if err != nil {
 		return err
@@ -52,8 +53,16 @@ func scanLines(in input, cores int) error {
 		g.Go(func() error {
 			start, end := info.Size()*i/int64(cores), info.Size()*(i+1)/int64(cores)
 			r := bufio.NewReaderSize(io.NewSectionReader(f, start, end-start), 256<<10)
+			var visit func([]byte) error
+			if newVisitor != nil {
+				visit = newVisitor()
+			}
 			for n := int64(0); ; n++ {
-				if _, err := r.ReadSlice('\n'); err != nil {
+				line, err := r.ReadSlice('\n')
+				if err == nil && visit != nil && (n > 0 || start == 0) {
+					err = visit(line[:len(line)-1])
+				}
+				if err != nil {
 					lines.Add(n)
 					return ignoreEOF(err)
 				}

@@ -1,0 +1,152 @@
+package input
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/rulefold/rulefold/internal/columnar"
+	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// This file finds out what the columns of a Parquet file hold.
+
+const (
+	permutationColumn = "permutation"
+	idColumn          = "id"
+	treeSideColumn    = "tree_side"
+)
+
+// defaultColumns are those that are read without --column, in order of preference.
+var defaultColumns = []string{permutationColumn, "links", "alignment", "alignments"}
+
+func inspectParquet(f *File, file *storage.File, o Options) ([]Item, error) {
+	footer, err := columnar.Open(file, f.Size)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkVersion(footer); err != nil {
+		return nil, err
+	}
+	f.Parquet, f.Weight, f.Synthetic = true, o.Weight, footer.Metadata(schemas.SyntheticKey)
+	preferred := slices.IndexFunc(defaultColumns, func(name string) bool { return slices.Contains(footer.Names(), name) })
+	f.Column = cmp.Or(o.Column, o.Pairs.Keys.Links, defaultColumns[max(preferred, 0)])
+	column, err := footer.Column(f.Column)
+	if errors.Is(err, columnar.ErrNoColumn) {
+		err = fmt.Errorf("%w; --column names the one to read", err)
+	}
+	if err == nil && f.Weight != "" {
+		_, err = footer.Numbers(f.Weight)
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	groups := footer.Groups()
+	hasRows := slices.ContainsFunc(groups, func(g columnar.Group) bool { return g.Rows > 0 })
+	read := []string{f.Column}
+	if !column.IsText() {
+		if f.Kind = Rules; hasRows {
+			err = inspectListColumn(f, file, footer)
+		}
+	} else if err = inspectTextColumn(f, file, column, groups, o); f.Kind == "" && slices.Contains(defaultColumns[1:], f.Column) {
+		f.Kind, f.Format = Alignments, Pharaoh // and no pair has a link
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case f.Stored:
+		read = append(read, storedColumns[:]...)
+	case f.Format == Pharaoh && hasRows:
+		read, err = inspectPairColumns(f, file, footer, o.Pairs.TreeSide)
+	}
+	f.Unread = slices.DeleteFunc(footer.Names(), func(name string) bool { return !hasRows || slices.Contains(read, name) })
+	return splitParquet(groups, o.Whole || column.IsText()), err
+}
+
+// checkVersion refuses one of our own files that this release would misread.
+func checkVersion(footer *columnar.File) error {
+	schema, text := footer.Metadata(schemas.SchemaKey), footer.Metadata(schemas.VersionKey)
+	latest := map[string]int{Rules: schemas.RuleVersion, Alignments: schemas.AlignmentVersion}[schema]
+	if version, err := strconv.Atoi(text); schema != "" && (err != nil || version > latest) {
+		return fmt.Errorf("it has version %q of the schema %q; a newer release is needed", text, schema)
+	}
+	return nil
+}
+
+func inspectTextColumn(f *File, file *storage.File, column columnar.Column, groups []columnar.Group, o Options) error {
+	var s sample
+	more := true
+	for group := 0; more && group < len(groups); group++ {
+		texts := column.Scalars(file, group)
+		for row := int64(0); more && row < groups[group].Rows; row++ {
+			text, err := texts.Text()
+			if err != nil {
+				texts.Close()
+				return err
+			}
+			text, _ = cutLineEnding(text)
+			more = s.add(text)
+		}
+		texts.Close()
+	}
+	return f.setFormat(o, s)
+}
+
+// inspectPairColumns finds out what is stored beside a column of links, and
+// returns the names of all the columns to read.
+func inspectPairColumns(f *File, file *storage.File, footer *columnar.File, treeSide string) (read []string, err error) {
+	if footer.Metadata(schemas.BaseKey) == "0" {
+		f.Pairs.Base = 0
+	}
+	names, first := f.Pairs.pairColumns(), map[string]string{}
+	for _, name := range append(slices.Collect(maps.Values(names)), treeSideColumn) {
+		if c, missing := footer.Column(name); missing == nil && c.IsText() {
+			if first[name], err = c.StringAt(file, 0); err != nil {
+				return nil, err
+			}
+		}
+	}
+	// Alone, a column named source is as likely to name a corpus.
+	_, hasSource := first[names[rawSource]]
+	if _, hasTarget := first[names[rawTarget]]; !hasSource || !hasTarget {
+		delete(first, names[rawSource])
+		delete(first, names[rawTarget])
+	}
+	f.Words = first[names[rawSource]]+first[names[rawTarget]]+first[names[rawTree]] != ""
+	if first[names[rawTree]] != "" {
+		f.Pairs.TreeSide = cmp.Or(first[treeSideColumn], treeSide, TargetSide)
+	}
+	if _, missing := footer.Numbers(idColumn); missing == nil {
+		read = append(read, idColumn)
+	}
+	return append(slices.AppendSeq(read, maps.Keys(first)), f.Column), nil
+}
+
+// inspectListColumn finds out whether the rules' text is stored beside their
+// permutations. It goes by the columns, because a query engine that filters
+// one of our files keeps those but drops the metadata.
+func inspectListColumn(f *File, file *storage.File, footer *columnar.File) error {
+	f.Format = PermutationFormat
+	columns, ok := findStored(footer)
+	if !ok || f.Column != permutationColumn {
+		return nil
+	}
+	format, err := columns[storedFormat].StringAt(file, 0)
+	if err != nil || !slices.Contains(rulefmt.Names(), format) {
+		return err
+	}
+	f.Stored, f.Format = true, format
+	if columns[storedScale] == nil {
+		return nil
+	}
+	if f.Scale, err = columns[storedScale].StringAt(file, 0); f.Scale != "" {
+		f.Scale = cmp.Or(f.Scores, f.Scale)
+	}
+	return err
+}

@@ -1,0 +1,142 @@
+package input
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/synthetic"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// The kinds of record.
+const (
+	Rules      = schemas.RuleSchema
+	Alignments = schemas.AlignmentSchema
+)
+
+// KindOf returns the kind of record that a text format holds, or "" if there is
+// no such format.
+func KindOf(format string) string {
+	switch {
+	case slices.Contains(rulefmt.Names(), format):
+		return Rules
+	case slices.Contains(alignfmt.Names(), format):
+		return Alignments
+	}
+	return ""
+}
+
+// DetectFormat names the format of some lines, of the given kind or, if that is
+// "", of either. It returns "" if the lines are all blank.
+func DetectFormat(lines [][]byte, kind string) (string, error) {
+	rules, err := rulefmt.Detect(lines)
+	if rules == nil && err == nil {
+		return "", nil
+	}
+	// Some lines fit both kinds, as "1 3 2" does. Then more lines decide.
+	var misfits int
+	if rules != nil && kind != Alignments {
+		if misfits = countErrors(lines, rules.NewParser(true).Parse); misfits == 0 {
+			return rules.Name, nil
+		}
+	}
+	pairs := alignfmt.Detect(lines)
+	switch {
+	case pairs != nil && (misfits == 0 || countErrors(lines, pairs.NewParser(alignfmt.Keys{}).Parse) < misfits):
+		return pairs.Name, nil
+	case misfits > 0:
+		return rules.Name, nil
+	case rules != nil:
+		return "", fmt.Errorf("it holds %s rules, not word alignments", rules.Name)
+	case kind == Alignments:
+		return "", fmt.Errorf("no alignment format fits: this looks like %s; if it does hold alignments, name their format with --format", rulefmt.Guess(lines))
+	}
+	return "", err
+}
+
+func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) (n int) {
+	for _, line := range lines {
+		if _, err := parse(line); err != nil {
+			n++
+		}
+	}
+	return n
+}
+
+// setFormat gives f the format that the user named or else that of the sample.
+func (f *File) setFormat(o Options, s sample) (err error) {
+	if f.Format = o.Format; KindOf(f.Format) == "" {
+		if f.Format, err = DetectFormat(s.lines, o.Kind); err != nil {
+			return err
+		}
+	}
+	if f.Kind = KindOf(f.Format); f.Kind != Rules {
+		return nil
+	}
+	if format, _ := rulefmt.Lookup(f.Format); format.Scale != "" {
+		f.Scale = cmp.Or(f.Scores, format.Scale)
+	}
+	if len(s.lines) > 0 && bytes.HasSuffix(s.lines[0], []byte(synthetic.Feature)) {
+		f.Synthetic = cmp.Or(f.Synthetic, "rulefold generate")
+	}
+	return nil
+}
+
+// agreeOnKind gives all the files one kind, which a file without records takes
+// from the others.
+func agreeOnKind(files []File, kind string) error {
+	reason := "word alignments are wanted here"
+	for i := range files {
+		switch f := &files[i]; {
+		case f.Kind == "":
+		case kind == "":
+			kind, reason = f.Kind, fmt.Sprintf("%s holds %s", f.Name, f.Kind)
+		case f.Kind != kind:
+			return fmt.Errorf("%s holds %s, but %s", f.Name, f.Kind, reason)
+		}
+	}
+	for i := range files {
+		if files[i].Kind = cmp.Or(kind, Rules); kind == Alignments {
+			files[i].Format = cmp.Or(files[i].Format, Pharaoh)
+		}
+	}
+	return nil
+}
+
+// planPairs completes the plan of an alignment file, and returns its items.
+func planPairs(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) {
+	format, err := alignfmt.Lookup(f.Format)
+	if err != nil {
+		return nil, err
+	}
+	if o.Weight != "" {
+		return nil, errors.New("--weight is for rules, and this holds alignments")
+	}
+	parallel := o.Pairs.parallel()
+	if o.Pairs.Trees != "" {
+		f.Pairs.TreeSide = cmp.Or(o.Pairs.TreeSide, TargetSide)
+	}
+	if format.Based {
+		f.Pairs.Base = 0
+	}
+	if format.Grouping != alignfmt.OnePerLine && !f.Parquet {
+		items = []Item{{End: f.Size}}
+	}
+	// What is written has the number of each pair, which only zipping finds.
+	if parallel || o.Whole || format.Grouping != alignfmt.OnePerLine {
+		if items, err = zip(ctx, f, items, o); err != nil {
+			return nil, err
+		}
+	}
+	if f.Words = f.Words || format.Words || parallel; f.Pairs.Base == UnknownBase {
+		// Without words, no measure depends on the base.
+		err = settleBase(ctx, f, items, f.Words || o.Whole, o.Warn)
+	}
+	return items, err
+}

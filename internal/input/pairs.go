@@ -1,0 +1,280 @@
+package input
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/penn"
+)
+
+// UnknownBase is the Base of links that could count from either 0 or 1.
+const UnknownBase = -1
+
+// The sides that a tree can be on.
+const (
+	SourceSide = "source"
+	TargetSide = "target"
+)
+
+// PairOptions say how to make sentence pairs of a file's records.
+type PairOptions struct {
+	// Source, Target, Bitext and Trees name the parallel files, if any.
+	Source, Target, Bitext, Trees string
+	// TreeSide is set if the pairs have trees.
+	TreeSide string
+	// Base is the index of the first word, or UnknownBase.
+	Base           int
+	Swap, SureOnly bool
+	Keys           alignfmt.Keys
+}
+
+// Files returns the names of the parallel files.
+func (o *PairOptions) Files() []string {
+	return slices.DeleteFunc([]string{o.Source, o.Target, o.Bitext, o.Trees}, func(name string) bool { return name == "" })
+}
+
+func (o *PairOptions) parallel() bool { return len(o.Files()) > 0 }
+
+// A Pair is a good sentence pair, valid until the visitor returns. A side is nil
+// if its words are not known. The links are in range and count from 0, unless
+// the file's base is unknown, and then they are as written.
+type Pair struct {
+	alignfmt.Pair
+	// Tree, if any, is on TreeSide, and has that side's words as its leaves.
+	Tree     scfg.Side
+	TreeText []byte
+	TreeSide string
+	// Line counts the lines or rows before this pair's first, as a [Reject] does.
+	Line int64
+}
+
+// The fields of a rawPair.
+const (
+	rawRecord = iota // in the file's own format
+	rawSource
+	rawTarget
+	rawBitext
+	rawTree
+	rawFault // why the pair is bad, whatever the other fields say
+	rawFields
+)
+
+// A rawPair is the text of one pair, from all the files that have part of it.
+type rawPair struct {
+	fields [rawFields][]byte // nil where there is none
+	// Where the record, the sentences and the tree begin. Each counts from 0.
+	line, sentenceLine, treeLine int64
+	id                           int64 // or -1
+}
+
+// An assembler makes pairs of their text.
+type assembler struct {
+	PairOptions
+	parser         *alignfmt.Parser
+	trees          penn.Parser
+	source, target []string
+	leaves         []string
+	pair           Pair
+}
+
+func newAssembler(format string, o PairOptions) (*assembler, error) {
+	f, err := alignfmt.Lookup(format)
+	if err != nil {
+		return nil, err
+	}
+	return &assembler{PairOptions: o, parser: f.NewParser(o.Keys)}, nil
+}
+
+// place returns the parallel file and line that a field came from, or "" if it
+// came with the record.
+func (o *PairOptions) place(raw *rawPair, field int) string {
+	name, line := [rawFields]string{rawSource: o.Source, rawTarget: o.Target, rawBitext: o.Bitext, rawTree: o.Trees}[field], raw.sentenceLine
+	if field == rawTree {
+		line = raw.treeLine
+	}
+	if name == "" {
+		return ""
+	}
+	return fmt.Sprintf("%s:%d", name, line+1)
+}
+
+// blame adds to an error the parallel file and line that caused it.
+func (o *PairOptions) blame(raw *rawPair, field int, err error) error {
+	if place := o.place(raw, field); place != "" {
+		return fmt.Errorf("%s: %w", place, err)
+	}
+	return err
+}
+
+// assemble returns the pair, with its links as written but for swapping. It
+// returns nil and no error for a line that is no record.
+func (a *assembler) assemble(raw *rawPair) (*Pair, error) {
+	if fault := raw.fields[rawFault]; fault != nil {
+		return nil, errors.New(string(fault))
+	}
+	parsed, err := a.parser.Parse(raw.fields[rawRecord])
+	if parsed == nil {
+		return nil, err
+	}
+	p := &a.pair
+	p.Pair, p.Line, p.Tree, p.TreeText, p.TreeSide = *parsed, raw.line, nil, nil, ""
+	if p.ID < 0 {
+		p.ID = raw.id
+	}
+	if err := a.addSentences(raw); err != nil {
+		return nil, err
+	}
+	if text := raw.fields[rawTree]; text != nil {
+		if err := a.addTree(text); err != nil {
+			return nil, a.blame(raw, rawTree, err)
+		}
+	}
+	if a.Swap {
+		for i, l := range p.Links {
+			p.Links[i].Source, p.Links[i].Target = l.Target, l.Source
+		}
+	}
+	return p, nil
+}
+
+func (a *assembler) addSentences(raw *rawPair) (err error) {
+	p := &a.pair
+	from := [2]int{rawSource, rawTarget}
+	if text := raw.fields[rawBitext]; text != nil {
+		if a.source, a.target, err = alignfmt.ParseBitext(a.source[:0], a.target[:0], text); err != nil {
+			return a.blame(raw, rawBitext, err)
+		}
+		p.Source, p.Target, from = nonNil(a.source), nonNil(a.target), [2]int{rawBitext, rawBitext}
+	}
+	numbers := [2]int64{-1, -1}
+	for i, side := range [2]struct {
+		name       string
+		words, buf *[]string
+	}{{SourceSide, &p.Source, &a.source}, {TargetSide, &p.Target, &a.target}} {
+		if text := raw.fields[rawSource+i]; text != nil {
+			if *side.buf, numbers[i], err = alignfmt.ParseSentence((*side.buf)[:0], text); err != nil {
+				return a.blame(raw, from[i], err)
+			}
+			*side.words = nonNil(*side.buf)
+		}
+		switch n := len(*side.words); {
+		case n == 0 && *side.words != nil:
+			return a.blame(raw, from[i], fmt.Errorf("the %s sentence is empty", side.name))
+		case n > alignment.MaxWords:
+			return a.blame(raw, from[i], fmt.Errorf("the %s sentence is longer than the limit of %d words", side.name, alignment.MaxWords))
+		}
+	}
+	if numbers[0] >= 0 && numbers[1] >= 0 && numbers[0] != numbers[1] {
+		return a.blame(raw, rawTarget, fmt.Errorf("this is sentence %d, but the source is sentence %d", numbers[1], numbers[0]))
+	}
+	if number := max(numbers[0], numbers[1]); number >= 0 {
+		p.ID = number
+	}
+	return nil
+}
+
+func nonNil(words []string) []string {
+	if words == nil {
+		return []string{}
+	}
+	return words
+}
+
+// addTree gives the pair its tree. Parsers respell some words, so the leaves
+// take the sentence's spelling. If most of them differ, the files are out of step.
+func (a *assembler) addTree(text []byte) (err error) {
+	p := &a.pair
+	if p.Tree, err = a.trees.Parse(text); err != nil {
+		return err
+	}
+	p.TreeText, p.TreeSide = text, cmp.Or(a.TreeSide, TargetSide)
+	words := &p.Target
+	if p.TreeSide == SourceSide {
+		words = &p.Source
+	}
+	a.leaves = a.leaves[:0]
+	for _, s := range p.Tree {
+		if s.Kind == scfg.Word {
+			a.leaves = append(a.leaves, s.Text)
+		}
+	}
+	switch {
+	case *words == nil:
+		*words = a.leaves
+		return nil
+	case len(a.leaves) != len(*words):
+		return fmt.Errorf("the tree has %d words, but the %s sentence has %d", len(a.leaves), p.TreeSide, len(*words))
+	}
+	leaf, different := 0, 0
+	for i, s := range p.Tree {
+		if s.Kind == scfg.Word {
+			if word := (*words)[leaf]; word != s.Text && !penn.SameWord(s.Text, word) {
+				different++
+			}
+			p.Tree[i].Text = (*words)[leaf]
+			leaf++
+		}
+	}
+	if 2*different > leaf {
+		return fmt.Errorf("most of the tree's words are not those of the %s sentence", p.TreeSide)
+	}
+	return nil
+}
+
+// settle checks the links of the pair just assembled, makes them count from 0,
+// and drops those that are not wanted.
+func (a *assembler) settle() error {
+	p, base := &a.pair, int32(max(a.Base, 0))
+	if base == 1 {
+		// A link to word 0 is to NULL, which is to say no link.
+		p.Links = slices.DeleteFunc(p.Links, func(l alignment.Link) bool { return (l.Source == 0) != (l.Target == 0) })
+	}
+	if p.Source != nil || p.Target != nil || base > 0 {
+		sources, targets := limit(p.Source), limit(p.Target)
+		if i := outOfRange(p.Links, base, sources, targets); i >= 0 {
+			return a.rangeError(p.Links[i], base, sources, targets)
+		}
+		for i := range p.Links {
+			p.Links[i].Source -= base
+			p.Links[i].Target -= base
+		}
+	}
+	if a.SureOnly {
+		p.Links = slices.DeleteFunc(p.Links, func(l alignment.Link) bool { return l.Possible })
+	}
+	return nil
+}
+
+// limit returns the number of words that a link can choose from.
+func limit(words []string) uint32 {
+	if words == nil {
+		return alignment.MaxWords
+	}
+	return uint32(len(words))
+}
+
+func outOfRange(links []alignment.Link, base int32, sources, targets uint32) int {
+	return slices.IndexFunc(links, func(l alignment.Link) bool {
+		return uint32(l.Source-base) >= sources || uint32(l.Target-base) >= targets
+	})
+}
+
+func (a *assembler) rangeError(l alignment.Link, base int32, sources, targets uint32) error {
+	if min(l.Source, l.Target) < base {
+		return errors.New("there is a link 0-0, but the file's links count from 1")
+	}
+	side, word, words := SourceSide, l.Source-base+1, sources
+	if uint32(word) <= sources {
+		side, word, words = TargetSide, l.Target-base+1, targets
+	}
+	err := fmt.Errorf("a link is out of range: it names word %d of a %s sentence of %d", word, side, words)
+	if outOfRange(a.pair.Links, base, targets, sources) < 0 {
+		return fmt.Errorf("%w; the other way round the links would fit (see --swap)", err)
+	}
+	return err
+}

@@ -1,0 +1,255 @@
+package input
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/penn"
+	"github.com/rulefold/rulefold/internal/storage"
+)
+
+// A parallelFile gives one field of each pair in turn.
+type parallelFile struct {
+	File
+	field int
+	file  *storage.File
+	lines *lineReader
+	// spread is set for trees that can run over several lines.
+	spread bool
+
+	line, records int64 // read so far
+	text          []byte
+}
+
+// parallelFiles are those that go with one alignment file.
+type parallelFiles []*parallelFile
+
+func openParallel(ctx context.Context, p PairOptions, o Options) (files parallelFiles, err error) {
+	for field, name := range [...]string{rawSource: p.Source, rawTarget: p.Target, rawBitext: p.Bitext, rawTree: p.Trees} {
+		if name == "" {
+			continue
+		}
+		f := &parallelFile{field: field}
+		files = append(files, f)
+		if err := f.open(ctx, name, o); err != nil {
+			files.close()
+			return nil, err
+		}
+	}
+	return files, nil
+}
+
+func (f *parallelFile) open(ctx context.Context, name string, o Options) error {
+	found, err := list(ctx, []string{name}, o)
+	if err != nil {
+		return err
+	}
+	if len(found) > 1 {
+		return fmt.Errorf("%s: a parallel file is one file, and this is %d", name, len(found))
+	}
+	f.File = found[0]
+	if f.file, err = storage.Open(ctx, f.Path); err != nil {
+		return storage.Named(f.Name, err)
+	}
+	isParquet, err := f.sniff(f.file, o.Encoding)
+	if err == nil && isParquet {
+		return fmt.Errorf("%s: a parallel file has to be text", f.Name)
+	}
+	if err == nil && f.field == rawTree {
+		var s sample
+		s, err = f.sampleText(f.file)
+		f.spread = len(s.lines) > 0 && !penn.OnePerLine(s.lines)
+	}
+	if err == nil {
+		f.lines, err = f.openLines(f.file.From(0), 0)
+	}
+	if err != nil {
+		return storage.Named(f.Name, err)
+	}
+	return nil
+}
+
+func (files parallelFiles) close() {
+	for _, f := range files {
+		if f.lines != nil {
+			f.lines.close()
+		}
+		if f.file != nil {
+			f.file.Close()
+		}
+	}
+}
+
+// next gives raw the file's next sentence or tree, and reports whether there
+// was one.
+func (f *parallelFile) next(raw *rawPair) (bool, error) {
+	start, depth := int64(-1), 0
+	var fault error
+	for f.text = f.text[:0]; (start < 0 || f.spread && depth > 0) && f.lines.next(); f.line++ {
+		line := f.lines.text
+		if start < 0 && f.spread && blank(line) {
+			continue
+		}
+		if start < 0 {
+			start = f.line
+		} else {
+			f.text = append(f.text, ' ')
+		}
+		if f.text = append(f.text, line...); len(f.text) > MaxLineBytes {
+			return false, fmt.Errorf("%s:%d: the tree that begins here is longer than the limit of %d bytes", f.Name, start+1, MaxLineBytes)
+		}
+		if fault = cmp.Or(fault, f.lines.fault); f.field == rawTree {
+			depth += penn.Depth(line)
+		}
+	}
+	switch {
+	case f.lines.err != nil:
+		return false, storage.Named(f.Name, f.lines.err)
+	case start < 0:
+		return false, nil
+	case depth > 0 && f.lines.atEnd():
+		return false, fmt.Errorf("%s:%d: the file ends inside the tree that begins here", f.Name, start+1)
+	}
+
+	f.records++
+	if raw.fields[f.field] = f.text; f.text == nil {
+		raw.fields[f.field] = []byte{}
+	}
+	if f.field == rawTree {
+		raw.treeLine = start
+	} else {
+		raw.sentenceLine = start
+	}
+	if fault != nil {
+		raw.fields[rawFault] = fmt.Appendf(nil, "%s:%d: %v", f.Name, start+1, fault)
+	}
+	return true, nil
+}
+
+// next gives raw a field from each file, and reports whether all had one.
+func (files parallelFiles) next(raw *rawPair) (bool, error) {
+	all := true
+	for _, f := range files {
+		more, err := f.next(raw)
+		if err != nil {
+			return false, namedError{err}
+		}
+		all = all && more
+	}
+	return all, nil
+}
+
+// checkLengths reads the files to their ends, and returns an error unless each
+// has as many records as the named one.
+func (files parallelFiles) checkLengths(name string, records int64) error {
+	for _, f := range files {
+		if err := f.drain(); err != nil {
+			return err
+		}
+		if f.records != records {
+			return namedError{fmt.Errorf("the parallel files differ in length: %s has %d records, and %s has %d", name, records, f.Name, f.records)}
+		}
+	}
+	return nil
+}
+
+func (f *parallelFile) drain() error {
+	for {
+		if more, err := (parallelFiles{f}).next(new(rawPair)); !more {
+			return err
+		}
+	}
+}
+
+// joinByPlace calls visit with each record of f, beside the next of each file.
+func (files parallelFiles) joinByPlace(ctx context.Context, f *File, items []Item, visit func(*rawPair) error) error {
+	a, err := newAssembler(f.Format, f.Pairs)
+	if err != nil {
+		return err
+	}
+	var records int64
+	err = eachRawPair(ctx, f, items, func(raw *rawPair) error {
+		// A blank line or a header, where the format has them, takes no place.
+		if records == 0 || blank(raw.fields[rawRecord]) {
+			if p, err := a.assemble(&rawPair{fields: [rawFields][]byte{rawRecord: raw.fields[rawRecord], rawFault: raw.fields[rawFault]}}); p == nil && err == nil {
+				return visit(&rawPair{fields: raw.fields, line: raw.line})
+			}
+		}
+		if records++; raw.id < 0 {
+			raw.id = records
+		}
+		if all, err := files.next(raw); !all {
+			return err // Go on counting, for the message.
+		}
+		return visit(raw)
+	})
+	if err != nil {
+		return err
+	}
+	return files.checkLengths(f.Name, records)
+}
+
+// joinByNumber calls visit with each sentence of the files, beside the record of
+// f that has its number. A sentence without a number has that of its line.
+func (files parallelFiles) joinByNumber(ctx context.Context, f *File, items []Item, visit func(*rawPair) error) error {
+	records := map[int64]*rawPair{}
+	err := eachRawPair(ctx, f, items, func(raw *rawPair) error {
+		if raw.id < 0 {
+			return visit(raw)
+		}
+		records[raw.id] = raw
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+
+	seen := map[int64]bool{}
+	var line int64 // A pair without links has none of its own.
+	for place := int64(1); ; place++ {
+		raw := rawPair{id: place}
+		if all, err := files.next(&raw); err != nil {
+			return err
+		} else if !all {
+			break
+		}
+		for _, sentence := range raw.fields[rawSource : rawTarget+1] {
+			if _, id, _ := alignfmt.ParseSentence(nil, sentence); id >= 0 {
+				raw.id = id
+			}
+		}
+		if r := records[raw.id]; r != nil {
+			line, raw.fields[rawRecord] = r.line, r.fields[rawRecord]
+			if r.fields[rawFault] != nil {
+				raw.fields[rawFault] = r.fields[rawFault]
+			}
+		}
+		if seen[raw.id] {
+			raw.fields[rawFault] = fmt.Appendf(nil, "%s:%d: sentence %d occurs twice", files[0].Name, place, raw.id)
+		}
+		delete(records, raw.id)
+		seen[raw.id], raw.line = true, line
+		if err := visit(&raw); err != nil {
+			return err
+		}
+	}
+	if err := files[0].drain(); err != nil {
+		return err
+	}
+	if err := files[1:].checkLengths(files[0].Name, files[0].records); err != nil {
+		return err
+	}
+
+	for _, id := range slices.Sorted(maps.Keys(records)) {
+		raw := records[id]
+		raw.fields[rawFault] = fmt.Appendf(nil, "%s has no sentence %d", files[0].Name, id)
+		if err := visit(raw); err != nil {
+			return err
+		}
+	}
+	return nil
+}

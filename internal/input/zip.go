@@ -1,0 +1,122 @@
+package input
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/storage"
+)
+
+// Workers cannot find their places in parallel files, or among records of
+// several lines, without reading all that comes before. So the planner reads
+// such input once, checks that it is in step, and zips it into a temporary file
+// of whole pairs. That can be cut anywhere between two, even if the user's files
+// were compressed.
+
+// zipItemBytes is smaller than itemBytes, because a pair becomes tens of rules.
+const zipItemBytes = 2 << 20
+
+// zip replaces a file and its items with a zipped copy and its items.
+func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) {
+	format, err := alignfmt.Lookup(f.Format)
+	if err != nil {
+		return nil, err
+	}
+	files, err := openParallel(ctx, f.Pairs, o)
+	if err != nil {
+		return nil, namedError{err}
+	}
+	defer files.close()
+	join := files.joinByPlace
+	if format.Grouping == alignfmt.ByNumber && len(files) > 0 {
+		join = files.joinByNumber
+	}
+
+	w, err := storage.CreateIn(ctx, o.TempDir, "pairs")
+	if err != nil {
+		return nil, err
+	}
+	zipped := []Item{{}}
+	var buf []byte
+	err = w.Fill(func(io.Writer) error {
+		return join(ctx, f, items, func(raw *rawPair) error {
+			if zipped[len(zipped)-1].Bytes >= zipItemBytes {
+				zipped = append(zipped, Item{Start: w.Size()})
+			}
+			buf = raw.append(buf[:0])
+			_, err := w.Write(buf)
+			last := &zipped[len(zipped)-1]
+			last.End, last.Bytes = w.Size(), w.Size()-last.Start
+			return err
+		})
+	})
+	f.Zipped, f.Path, f.Size = true, w.Path(), w.Size()
+	return zipped, err
+}
+
+// append encodes the pair: its length, its numbers, and each field's length and
+// bytes. A field that is nil has the length -1.
+func (raw *rawPair) append(dst []byte) []byte {
+	dst = append(dst, 0, 0, 0, 0)
+	for _, n := range [...]int64{raw.line, raw.sentenceLine, raw.treeLine, raw.id} {
+		dst = binary.AppendVarint(dst, n)
+	}
+	for _, field := range raw.fields {
+		size := int64(len(field))
+		if field == nil {
+			size = -1
+		}
+		dst = append(binary.AppendVarint(dst, size), field...)
+	}
+	binary.LittleEndian.PutUint32(dst, uint32(len(dst)-4))
+	return dst
+}
+
+// decode reverses append, but for the length. The fields are parts of b.
+func (raw *rawPair) decode(b []byte) {
+	next := func() int64 {
+		n, size := binary.Varint(b)
+		b = b[size:]
+		return n
+	}
+	raw.line, raw.sentenceLine, raw.treeLine, raw.id = next(), next(), next(), next()
+	for i := range raw.fields {
+		raw.fields[i] = nil
+		if size := next(); size >= 0 {
+			raw.fields[i], b = b[:size], b[size:]
+		}
+	}
+}
+
+// zippedPairs reads an item of a zipped file. Its pairs know their lines in the
+// user's file, so the item has no lines of its own for later items to add.
+func (s *scan) zippedPairs(visit func(*rawPair) error) error {
+	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.From(s.item.Start), s.item.Bytes), scan: s, left: s.item.Bytes}, bufferBytes)
+	var raw rawPair
+	var length [4]byte
+	var buf []byte
+	for {
+		if _, err := io.ReadFull(r, length[:]); errors.Is(err, io.EOF) {
+			s.receipt.Lines = 0
+			return nil
+		} else if err != nil {
+			return err
+		}
+		size := int(binary.LittleEndian.Uint32(length[:]))
+		buf = slices.Grow(buf[:0], size)[:size]
+		if _, err := io.ReadFull(r, buf); err != nil {
+			return err
+		}
+		raw.decode(buf)
+		s.receipt.Lines = raw.line
+		if err := cmp.Or(visit(&raw), s.ctx.Err()); err != nil {
+			return err
+		}
+	}
+}

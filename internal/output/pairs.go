@@ -1,0 +1,101 @@
+package output
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"io"
+
+	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/columnar"
+	"github.com/rulefold/rulefold/internal/input"
+)
+
+// WritePairs makes the shard of an item, with the pairs that read gives to the
+// visitor. Those of an annotated output get their verdicts here.
+func (s Spec) WritePairs(ctx context.Context, item int, read func(input.Visitor) error) (Shard, error) {
+	return s.writeShard(ctx, item, func(out io.Writer, shard *Shard) error {
+		if s.Format == input.Parquet {
+			w := pairRows{file: s.layout().NewWriter(out), annotated: s.Annotated, shard: shard}
+			return cmp.Or(read(input.Visitor{Pair: w.pair, UTF8: true}), w.file.Close())
+		}
+		format, err := alignfmt.Lookup(s.Format)
+		if err != nil {
+			return err
+		}
+		text, err := s.newStream(out)
+		if err != nil {
+			return err
+		}
+		v := input.Visitor{UTF8: s.Format == "jsonl", Pair: func(p *input.Pair) error {
+			record, err := format.AppendPair(text.AvailableBuffer(), &p.Pair)
+			if err != nil {
+				return input.Refuse(err)
+			}
+			shard.Records++
+			_, err = text.Write(record)
+			return err
+		}}
+		if s.Format == input.Pharaoh {
+			// Only its line ties a pair to its sentences, so a bad one keeps that.
+			v.Rejected = func() error { return text.WriteByte('\n') }
+		}
+		return cmp.Or(read(v), text.close())
+	})
+}
+
+// pairRows writes rows of schemas.Pair.
+type pairRows struct {
+	file      *columnar.Writer
+	annotated bool
+	shard     *Shard
+
+	analyzer    alignment.Analyzer
+	permutation perm.Perm
+	buf         []byte
+}
+
+func (w *pairRows) pair(p *input.Pair) error {
+	if w.annotated {
+		w.verdict(p.Links)
+	}
+	w.file.Int64(p.ID)
+	w.words(p.Source)
+	w.words(p.Target)
+	w.links(p.Links)
+	w.file.StringOrNull(bytes.Trim(p.TreeText, " \t"))
+	w.file.StringOrNull([]byte(p.TreeSide))
+	w.shard.Records++
+	return w.file.EndRow()
+}
+
+// verdict writes the columns of schemas.PairVerdict.
+func (w *pairRows) verdict(links []alignment.Link) {
+	m := w.analyzer.Measure(links)
+	matching := w.analyzer.Match(links)
+	w.permutation = matching.AppendPermutation(w.permutation[:0])
+	w.file.Int(m.Links)
+	w.file.Int(m.Matched)
+	w.file.List(w.permutation)
+	w.links(matching.Links)
+	w.file.Bool(m.Choice)
+	w.file.Bool(m.BranchingFactor <= 2)
+	w.file.Int(m.BranchingFactor)
+	w.file.Bool(m.LongNonBinary)
+	w.file.Int(m.PhraseRank)
+}
+
+func (w *pairRows) words(words []string) {
+	w.buf = w.buf[:0]
+	for _, word := range words {
+		w.buf = append(append(w.buf, word...), ' ')
+	}
+	w.file.StringOrNull(bytes.TrimSuffix(w.buf, []byte(" ")))
+}
+
+func (w *pairRows) links(links []alignment.Link) {
+	w.buf = alignfmt.AppendLinks(w.buf[:0], links)
+	w.file.String(w.buf)
+}

@@ -1,0 +1,56 @@
+// Package tally accumulates the tables of an analysis. Tallies merge in any
+// order to the same result: the counts are integers, and every tie is broken
+// by position in the input.
+package tally
+
+import (
+	"slices"
+
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// A Tally is that of some records, all of one kind.
+type Tally struct {
+	Rules Rules
+	Pairs Pairs
+}
+
+// Merge returns the sum of two tallies, and changes neither.
+func Merge(a, b Tally) (sum Tally) {
+	for _, t := range [...]Tally{a, b} {
+		sum.Rules.Merge(t.Rules)
+		sum.Pairs.Merge(t.Pairs)
+	}
+	return sum
+}
+
+// examples is the length of the lists of leading records.
+const examples = 5
+
+// offer gives a candidate its place among the leaders, if it has one. What is
+// put there is keep's result, so only those few pay for being kept.
+func offer[T any](leaders []T, candidate T, order func(a, b T) int, keep func(T) T) []T {
+	if len(leaders) == examples && order(candidate, leaders[examples-1]) > 0 {
+		return leaders
+	}
+	i, _ := slices.BinarySearchFunc(leaders, candidate, order)
+	return slices.Insert(leaders[:min(len(leaders), examples-1)], i, keep(candidate))
+}
+
+// A dense is a histogram for the hot path, where a map would cost more than the
+// algorithms do.
+type dense []int64
+
+func (d *dense) add(value int, n int64) {
+	for len(*d) <= value {
+		*d = append(*d, 0)
+	}
+	(*d)[value] += n
+}
+
+func (d dense) histogram() (h schemas.Histogram) {
+	for value, n := range d {
+		h.Add(value, n)
+	}
+	return h
+}

@@ -1,0 +1,61 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/pipelines"
+)
+
+// nonBinarizableRules is Table 1 of Huang et al. (2009).
+func nonBinarizableRules(ctx context.Context, dir folder) (*comparison, error) {
+	c := &comparison{
+		title: "Huang et al. 2009, Table 1: non-binarizable rules from gold alignments",
+		rows:  []table.Row{{"languages", "from", "pairs", "rules", "non-binarizable"}},
+	}
+	add := func(name, source string, pairs, rules, hard int64) {
+		c.rows = append(c.rows, table.Row{name, source, pairs, rules, fmt.Sprintf("%d (%.2f%%)", hard, 100*float64(hard)/float64(rules))})
+	}
+	add("Chinese-English", "published", 935, 13713, 44)
+	add("German-English", "published", 220, 2328, 13)
+	add("French-English", "published", 447, 2659, 2)
+	c.note("Chinese-English, German-English", "Not reproduced: their corpora are not among the public ones.")
+
+	hansards, found := dir.file("hansards-trees")
+	if !found {
+		c.note("French-English", "Not reproduced: the folder lacks hansards-trees.")
+		return c, nil
+	}
+	temp, err := storage.TempDir("", "rulefold-tables-")
+	if err != nil {
+		return nil, err
+	}
+	defer storage.RemoveTemp(temp)
+	for _, links := range []string{"all", "sure"} {
+		rules := filepath.Join(temp, links+".parquet")
+		e, err := pipelines.Extract(ctx, pipelines.ExtractOptions{
+			Input: pipelines.InputOptions{Paths: []string{filepath.Join(hansards, "test.align")}, Alignments: pipelines.AlignmentOptions{
+				Source: filepath.Join(hansards, "test.f"), Trees: filepath.Join(hansards, "test.etrees"), Links: links,
+			}},
+			Merge:  true,
+			Output: pipelines.OutputOptions{Path: rules},
+		})
+		if err != nil {
+			return nil, err
+		}
+		for _, by := range [][2]string{{"occurrences", "count"}, {"distinct", ""}} {
+			a, err := pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: pipelines.InputOptions{Paths: []string{rules}}, Weight: by[1]})
+			if err != nil {
+				return nil, err
+			}
+			add("", fmt.Sprintf("rulefold, %s links, %s", links, by[0]), e.Records, a.Rules.Records, a.Rules.Records-a.Rules.Binarizable)
+		}
+	}
+	c.note("French-English", "The sentences are the same, but the trees are another parser's, and a different tree gives different rules. "+
+		"The paper does not say which links it used, or whether it counted occurrences or distinct rules. Its total is near the number of distinct ones.")
+	return c, nil
+}

@@ -1,0 +1,67 @@
+// Tables reproduces the papers' tables from public corpora, and prints each
+// beside the published one, in Markdown. Run it with "make tables".
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+)
+
+func main() {
+	log.SetFlags(0)
+	if len(os.Args) != 2 || os.Args[1] == "" {
+		log.Fatal("usage: make tables CORPORA=FOLDER; docs/tables.md says what goes in the folder")
+	}
+	if err := run(context.Background(), os.Stdout, os.Args[1]); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context, w io.Writer, dir string) error {
+	if _, err := os.ReadDir(dir); err != nil {
+		return err
+	}
+	for _, build := range []func(context.Context, folder) (*comparison, error){branchingFactors, nonBinarizableRules} {
+		c, err := build(ctx, folder(dir))
+		if err != nil {
+			return err
+		}
+		c.write(w)
+	}
+	return nil
+}
+
+// A folder holds the corpora.
+type folder string
+
+// file returns the path of a file, and whether it is there.
+func (f folder) file(name string) (string, bool) {
+	path := filepath.Join(string(f), name)
+	_, err := os.Stat(path)
+	return path, err == nil
+}
+
+// A comparison is a published table, with our rows among its own.
+type comparison struct {
+	title string
+	rows  []table.Row // the first is the header
+	notes []string    // why rows differ, or are missing
+}
+
+func (c *comparison) note(subject, text string) {
+	c.notes = append(c.notes, fmt.Sprintf("- **%s.** %s", subject, text))
+}
+
+func (c *comparison) write(w io.Writer) {
+	t := table.NewWriter()
+	t.AppendHeader(c.rows[0])
+	t.AppendRows(c.rows[1:])
+	fmt.Fprintf(w, "## %s\n\n%s\n\n%s\n\n", c.title, t.RenderMarkdown(), strings.Join(c.notes, "\n"))
+}
