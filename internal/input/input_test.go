@@ -304,6 +304,9 @@ func FuzzFile(f *testing.F) {
 	f.Add([]byte(BOM + "2 1\r\n\n1 1\n"))
 	f.Add([]byte("\xff\xfe1\x00\n\x00"))
 	f.Add([]byte("q\nq.A(x0: x1:) -> q.x1 q.x0 # 1\n"))
+	f.Add([]byte("1 1 2 S\n2 0 1\n1 2 1 P\n"))
+	f.Add([]byte("a b ||| x ||| 1-1 2p1\n\n"))
+	f.Add([]byte("# Sentence pair (1) source length 1 target length 1 alignment score : 1\nx\nNULL ({ }) a ({ 1 })\n"))
 	f.Add(parquetOf(f, randomLists(10)))
 	f.Add(parquetOf(f, randomLists(10), parquet.DataPageVersion(1), parquet.DefaultEncoding(&parquet.RLEDictionary)))
 	f.Add(parquetOf(f, []struct {
