@@ -197,3 +197,20 @@ func TestAlignmentVersion1StillOpens(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+// The first row of a Parquet file does not speak for the others.
+func TestParquetRowsOfEveryKind(t *testing.T) {
+	t.Chdir(t.TempDir())
+	a, x, tree := new("a"), new("x"), new("(N x)")
+	if err := parquet.WriteFile("in.parquet", []schemas.Pair{
+		{Links: "0-0"},
+		{Links: "0-0", Source: a, Target: x, Tree: tree, TreeSide: new("target")},
+		{Links: "0-0", Source: x, Target: x, Tree: tree, TreeSide: new("source")},
+		{Links: "0-0", Source: new("a\nb"), Target: x, Tree: tree},
+	}); err != nil {
+		t.Fatal(err)
+	}
+	if e := extract(t, from("in.parquet"), "out", false); e.Rejected != 3 || !strings.HasPrefix(read(t, "out"), `N("x") -> "a"`) {
+		t.Errorf("got %q, and %s", read(t, "out"), asJSON(t, e))
+	}
+}

@@ -69,7 +69,7 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 
 func (j *job) analyzeRules(ctx context.Context, t transforms.Analysis) (*schemas.RuleAnalysis, error) {
 	if j.out != nil {
-		j.out.Objectives = t.Objectives
+		j.out.Objectives, j.out.Weighted = t.Objectives, j.items[0].File.Weight != ""
 		t.Annotate = j.out.Spec
 		j.expect(ctx, progress.Writing)
 	}

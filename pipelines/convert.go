@@ -51,6 +51,9 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 		if err != nil {
 			return nil, err
 		}
+		if err := j.checkNumbering(output.NumberingOf(outcome.Shards)); err != nil {
+			return nil, err
+		}
 		summary, err := j.commit(ctx, outcome, len(j.items))
 		return &summary, err
 	})
@@ -87,7 +90,7 @@ func (j *job) convertPairs() error {
 		switch ext := strings.TrimPrefix(filepath.Ext(name), "."); {
 		case input.KindOf(ext) == input.Alignments:
 			j.out.Format = ext
-		case first.Words && !own.Words:
+		case first.HasSource && first.HasTarget && !own.Words:
 			j.out.Format = "bitext-links"
 		default:
 			j.out.Format = own.Name
@@ -102,6 +105,19 @@ func (j *job) convertPairs() error {
 		}
 	}
 	return j.agreeOnBase()
+}
+
+// checkNumbering sees that links written without words can find their sentences.
+func (j *job) checkNumbering(n output.Numbering) error {
+	format, _ := alignfmt.Lookup(j.out.Format)
+	switch {
+	case format == nil:
+	case format.Grouping == alignfmt.ByNumber && n.Backwards:
+		return fmt.Errorf("%s tells pairs apart by their numbers, and these do not keep rising; convert one corpus at a time", format.Name)
+	case format.Name == input.Pharaoh && n.Gaps && len(j.items[0].File.Pairs.Files()) == 0:
+		j.Warn("the pairs' numbers have gaps, so a pair's line in " + j.outPath + " is not always its number")
+	}
+	return nil
 }
 
 // agreeOnBase lets one file's links be written as they are, if their base is
@@ -124,5 +140,5 @@ func (j *job) requireBase() error {
 }
 
 func errUnknownBase(name string) error {
-	return optionErrorf("%s: no link shows whether words are counted from 0 or from 1; say which with --base", name)
+	return optionErrorf("%s: no link shows the base; %v", name, input.ErrBase)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/internal/tally"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -46,7 +47,7 @@ func Explain(ctx context.Context, o ExplainOptions) (*schemas.Explanation, error
 	if o.Line > 0 {
 		e, err = runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Explanation, error) { return j.findRecord(ctx, o) })
 	} else {
-		e, err = parseRecord(strings.Trim(strings.TrimPrefix(o.Text, input.BOM), " \t\r\n"), o.Input)
+		e, err = parseRecord(strings.Trim(strings.TrimPrefix(o.Text, input.BOM), " \t\r\n"), o)
 	}
 	if err != nil {
 		return nil, err
@@ -97,7 +98,8 @@ func ofPair(p *input.Pair, base int, format string) (*schemas.Explanation, error
 	return &schemas.Explanation{Format: format, Pair: &pair, Permutation: append([]int32{}, permutation...)}, nil
 }
 
-func parseRecord(text string, o InputOptions) (*schemas.Explanation, error) {
+func parseRecord(text string, all ExplainOptions) (*schemas.Explanation, error) {
+	o := all.Input
 	options, err := o.resolve(input.Options{})
 	switch {
 	case err != nil:
@@ -113,12 +115,15 @@ func parseRecord(text string, o InputOptions) (*schemas.Explanation, error) {
 		o.Format = input.PermutationFormat
 	case o.Format == "":
 		if o.Format, err = input.DetectFormat([][]byte{[]byte(text)}, options.Kind); err != nil {
+			if _, missing := storage.List(text); missing == nil {
+				return nil, optionErrorf("%s is a file; --line picks the record to explain", text)
+			}
 			return nil, err
 		}
 	}
 
 	if format, err := alignfmt.Lookup(o.Format); err == nil {
-		p, base, err := input.ParsePair(text, format, options.Pairs)
+		p, base, err := input.ParsePair(text, format, options.Pairs, all.Run.warner())
 		if err != nil {
 			return nil, err
 		}
@@ -148,7 +153,12 @@ func (j *job) findRecord(ctx context.Context, o ExplainOptions) (e *schemas.Expl
 	line, found := o.Line-1, errors.New("found")
 	for _, item := range j.items {
 		receipt, readErr := reader.Read(ctx, item, input.Visitor{
-			Detail:  input.Whole,
+			Detail: input.Whole,
+			Rejected: func(r input.Reject) {
+				if r.Line == line {
+					err = fmt.Errorf("%s:%d: %s", f.Name, o.Line, r.Cause)
+				}
+			},
 			Between: func(_, _ []byte) error { return nil },
 			Rule: func(r *input.Rule) error {
 				if r.Line != line {
@@ -171,7 +181,10 @@ func (j *job) findRecord(ctx context.Context, o ExplainOptions) (e *schemas.Expl
 			}
 			return nil, readErr
 		}
+		if err != nil {
+			return nil, err
+		}
 		line -= receipt.Lines
 	}
-	return nil, fmt.Errorf("%s: no good record begins on line %d", f.Name, o.Line)
+	return nil, fmt.Errorf("%s: no record begins on line %d", f.Name, o.Line)
 }

@@ -3,6 +3,7 @@ package pipelines
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -44,9 +45,7 @@ func runJob[T any](ctx context.Context, o RunOptions, body func(context.Context,
 		return nil, err
 	}
 	o.Stdin, o.Stdout = cmp.Or[io.Reader](o.Stdin, os.Stdin), cmp.Or[io.Writer](o.Stdout, os.Stdout)
-	if o.Warn == nil {
-		o.Warn = func(string) {}
-	}
+	o.Warn = o.warner()
 	if o.Progress != nil {
 		ctx = progress.With(ctx, o.Progress)
 	}
@@ -88,7 +87,9 @@ func (j *job) plan(ctx context.Context, o InputOptions, options input.Options, o
 		return err
 	}
 	options.Whole, options.Stdin, options.TempDir, options.Warn = outPath != "", j.Stdin, j.temp, j.Warn
-	if j.items, err = input.Plan(ctx, o.Paths, options); err != nil {
+	if j.items, err = input.Plan(ctx, o.Paths, options); errors.Is(err, input.ErrBase) {
+		return optionErrorf("%v", err)
+	} else if err != nil {
 		return err
 	}
 	j.expect(ctx, progress.Reading)

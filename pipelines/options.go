@@ -86,6 +86,13 @@ type RunOptions struct {
 	Warn func(message string)
 }
 
+func (o RunOptions) warner() func(string) {
+	if o.Warn == nil {
+		return func(string) {}
+	}
+	return o.Warn
+}
+
 // SearchOptions say which complexities to find. Both are optional.
 type SearchOptions struct {
 	// Objectives are "parse", "Mgram-target" or "Mgram-source". The default is

@@ -6,7 +6,7 @@ const (
 	AlignmentVersion = 1
 )
 
-// BaseKey, in the footer of a file of pairs, is "0" if its links are known to
+// BaseKey is "0" in the footer of a file of pairs whose links are known to
 // count words from 0. Without it they are as their source had them.
 const BaseKey = "rulefold.base"
 

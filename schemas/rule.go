@@ -64,6 +64,12 @@ type Frequency struct {
 	RuleGivenLHS      float64 `parquet:"p_rule_given_lhs"`
 }
 
+// A Weight is how often a rule was counted. It comes first in an annotated file
+// of rules that were counted by a column.
+type Weight struct {
+	Weight int64 `parquet:"weight"`
+}
+
 // A Verdict is what analysis says of one rule. An annotated file has these
 // columns, then those that [ComplexityColumns] names for each objective, then
 // those of a [Rule].

@@ -51,7 +51,8 @@ type Output struct {
 }
 
 // A Location is a line of a text file or a row of a Parquet file, counted
-// from 1.
+// from 1. Line is 0 for a record that has none: in the NAACL format, a sentence
+// pair without links.
 type Location struct {
 	File string `json:"file"`
 	Line int64  `json:"line"`

@@ -42,7 +42,7 @@ func (e *Extractor) Lines(p *input.Pair) ([][]byte, error) {
 	case p.Source == nil || p.Target == nil:
 		return nil, input.Refuse(errors.New("the pair lacks a sentence"))
 	case Shape(p.TreeSide) != e.Shape:
-		return nil, input.Refuse(errors.New("the pair and the file's first do not both have a tree"))
+		return nil, input.Refuse(errors.New("the pair does not have a tree on the side where the file's others do"))
 	}
 	e.text, e.lines = e.text[:0], e.lines[:0]
 	for rule := range e.Rules(p) {

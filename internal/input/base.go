@@ -24,6 +24,8 @@ type evidence struct {
 	pairs, linked int
 	zeros, ends   int // pairs that have such an index
 	zeroZero      bool
+	worded        bool  // some pair has words
+	backwards     int   // pairs whose links fit only the other way round
 	firstEnd      int64 // a line
 }
 
@@ -34,6 +36,11 @@ func (e *evidence) add(p *Pair) {
 		end = end || uint32(l.Source) == limit(p.Source) || uint32(l.Target) == limit(p.Target)
 		e.zeroZero = e.zeroZero || l.Source == 0 && l.Target == 0
 	}
+	// Whichever the base, an index cannot exceed its sentence's length.
+	if sources, targets := limit(p.Source)+1, limit(p.Target)+1; outOfRange(p.Links, 0, sources, targets) >= 0 && outOfRange(p.Links, 0, targets, sources) < 0 {
+		e.backwards++
+	}
+	e.worded = e.worded || p.Source != nil || p.Target != nil
 	e.pairs++
 	e.linked += min(len(p.Links), 1)
 	if zero {
@@ -56,49 +63,61 @@ func (e *evidence) base() int {
 	return UnknownBase
 }
 
-// remark returns what the user should know of the verdict, if anything.
-func (e *evidence) remark() string {
-	switch base := e.base(); {
-	case base == 1 && e.zeros > 0:
-		return fmt.Sprintf("links are read as 1-based, with 0 for NULL, since on line %d an index equals its sentence's length", e.firstEnd+1)
+// verdict returns the base, and tells the user if it is the less usual one.
+func (e *evidence) verdict(name string, warn func(string)) (int, error) {
+	base := e.base()
+	switch {
+	case base == 0 && e.zeros >= manyPairs && !e.zeroZero && !e.worded:
+		return base, fmt.Errorf("many links have the index 0 but none is 0-0, so 0 may stand for NULL; %w", ErrBase)
 	case base == 1:
-		return fmt.Sprintf("links are read as 1-based, since on line %d an index equals its sentence's length", e.firstEnd+1)
-	case e.zeros >= manyPairs && !e.zeroZero:
-		return "links are read as 0-based, but none is 0-0; if the index 0 stands for NULL, give --base 1"
+		null := ""
+		if e.zeros > 0 {
+			null = ", with 0 for NULL"
+		}
+		warn(fmt.Sprintf("%s: links are read as 1-based%s, since on line %d an index equals its sentence's length", name, null, e.firstEnd+1))
 	}
-	return ""
+	return base, nil
 }
+
+// ErrBase is wrapped by an error that asks for the base.
+var ErrBase = errors.New("say whether words are counted from 0 or from 1 with --base")
 
 var errEnough = errors.New("enough has been read")
 
-// settleBase reads a file's items until they tell its base, or end. If the
-// base does not matter, it does not insist.
-func settleBase(ctx context.Context, f *File, items []Item, matters bool, warn func(string)) error {
+// hearLinks reads the first pairs of a file, to see that their links are the
+// right way round and to settle their base. If that matters and they do not
+// show it, it reads on.
+func hearLinks(ctx context.Context, f *File, items []Item, baseMatters bool, warn func(string)) error {
 	a, err := newAssembler(f.Format, f.Pairs)
 	if err != nil {
 		return err
 	}
 	var e evidence
+	unknown := f.Pairs.Base == UnknownBase
 	err = eachRawPair(ctx, f, items, func(raw *rawPair) error {
 		if p, _ := a.assemble(raw); p != nil { // Bad records are reported when the job reads them.
 			e.add(p)
 		}
-		if e.pairs >= enoughPairs && (e.zeros+e.ends > 0 || !matters) {
+		if e.pairs >= enoughPairs && (e.zeros+e.ends > 0 || !unknown || !baseMatters) {
 			return errEnough
 		}
 		return nil
 	})
-	if err != nil && !errors.Is(err, errEnough) {
+	switch {
+	case err != nil && !errors.Is(err, errEnough):
 		return err
-	}
-	if f.Pairs.Base = e.base(); e.remark() != "" {
-		warn(f.Name + ": " + e.remark())
+	case e.backwards >= manyPairs/4 && 5*e.backwards >= e.pairs:
+		// The pairs that do fit would do so by chance, and give wrong results.
+		return fmt.Errorf("in %d of the first %d pairs the links fit only the other way round; %s", e.backwards, e.pairs, f.Pairs.swapAdvice())
+	case unknown:
+		f.Pairs.Base, err = e.verdict(f.Name, warn)
+		return err
 	}
 	return nil
 }
 
 // ParsePair reads one record that no file holds, and returns it with its base.
-func ParsePair(record string, format *alignfmt.Format, o PairOptions) (*Pair, int, error) {
+func ParsePair(record string, format *alignfmt.Format, o PairOptions, warn func(string)) (*Pair, int, error) {
 	a, err := newAssembler(format.Name, o)
 	if err != nil {
 		return nil, 0, err
@@ -112,7 +131,7 @@ func ParsePair(record string, format *alignfmt.Format, o PairOptions) (*Pair, in
 	case format.Based:
 		a.Base = 0
 	case a.Base == UnknownBase:
-		a.Base = e.base()
+		a.Base, err = e.verdict("the pair", warn)
 	}
-	return p, a.Base, a.settle()
+	return p, a.Base, cmp.Or(err, a.settle())
 }

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -19,7 +20,6 @@ import (
 const (
 	permutationColumn = "permutation"
 	idColumn          = "id"
-	treeSideColumn    = "tree_side"
 )
 
 // defaultColumns are those that are read without --column, in order of preference.
@@ -49,12 +49,12 @@ func inspectParquet(f *File, file *storage.File, o Options) ([]Item, error) {
 
 	groups := footer.Groups()
 	hasRows := slices.ContainsFunc(groups, func(g columnar.Group) bool { return g.Rows > 0 })
-	read := []string{f.Column}
+	read := []string{f.Column, f.Weight}
 	if !column.IsText() {
 		if f.Kind = Rules; hasRows {
 			err = inspectListColumn(f, file, footer)
 		}
-	} else if err = inspectTextColumn(f, file, column, groups, o); f.Kind == "" && slices.Contains(defaultColumns[1:], f.Column) {
+	} else if err = inspectTextColumn(f, file, footer, column, o); f.Kind == "" && slices.Contains(defaultColumns[1:], f.Column) {
 		f.Kind, f.Format = Alignments, Pharaoh // and no pair has a link
 	}
 	switch {
@@ -79,21 +79,26 @@ func checkVersion(footer *columnar.File) error {
 	return nil
 }
 
-func inspectTextColumn(f *File, file *storage.File, column columnar.Column, groups []columnar.Group, o Options) error {
-	var s sample
-	more := true
+// sampleColumn returns the first strings of a column that are not null or blank.
+func sampleColumn(file *storage.File, footer *columnar.File, column columnar.Column) (s sample, err error) {
+	more, groups := true, footer.Groups()
 	for group := 0; more && group < len(groups); group++ {
 		texts := column.Scalars(file, group)
 		for row := int64(0); more && row < groups[group].Rows; row++ {
-			text, err := texts.Text()
-			if err != nil {
-				texts.Close()
-				return err
-			}
+			var text []byte
+			text, err = texts.Text()
 			text, _ = cutLineEnding(text)
-			more = s.add(text)
+			more = s.add(text) && err == nil
 		}
 		texts.Close()
+	}
+	return s, err
+}
+
+func inspectTextColumn(f *File, file *storage.File, footer *columnar.File, column columnar.Column, o Options) error {
+	s, err := sampleColumn(file, footer, column)
+	if err != nil {
+		return err
 	}
 	return f.setFormat(o, s)
 }
@@ -105,11 +110,13 @@ func inspectPairColumns(f *File, file *storage.File, footer *columnar.File, tree
 		f.Pairs.Base = 0
 	}
 	names, first := f.Pairs.pairColumns(), map[string]string{}
-	for _, name := range append(slices.Collect(maps.Values(names)), treeSideColumn) {
+	for _, name := range names {
 		if c, missing := footer.Column(name); missing == nil && c.IsText() {
-			if first[name], err = c.StringAt(file, 0); err != nil {
+			s, err := sampleColumn(file, footer, c)
+			if err != nil {
 				return nil, err
 			}
+			first[name] = string(bytes.Join(s.lines[:min(len(s.lines), 1)], nil))
 		}
 	}
 	// Alone, a column named source is as likely to name a corpus.
@@ -118,9 +125,9 @@ func inspectPairColumns(f *File, file *storage.File, footer *columnar.File, tree
 		delete(first, names[rawSource])
 		delete(first, names[rawTarget])
 	}
-	f.Words = first[names[rawSource]]+first[names[rawTarget]]+first[names[rawTree]] != ""
+	f.HasSource, f.HasTarget = first[names[rawSource]] != "", first[names[rawTarget]] != ""
 	if first[names[rawTree]] != "" {
-		f.Pairs.TreeSide = cmp.Or(first[treeSideColumn], treeSide, TargetSide)
+		f.Pairs.TreeSide = cmp.Or(first[names[rawTreeSide]], treeSide, TargetSide)
 	}
 	if _, missing := footer.Numbers(idColumn); missing == nil {
 		read = append(read, idColumn)

@@ -122,8 +122,17 @@ func planPairs(ctx context.Context, f *File, items []Item, o Options) ([]Item, e
 	if o.Pairs.Trees != "" {
 		f.Pairs.TreeSide = cmp.Or(o.Pairs.TreeSide, TargetSide)
 	}
+	if o.Pairs.TreeSide != "" && o.Pairs.TreeSide != f.Pairs.TreeSide {
+		return nil, fmt.Errorf("it has no trees on the %s side; --trees names a file of them", o.Pairs.TreeSide)
+	}
+	both := format.Words || o.Pairs.Bitext != ""
+	f.HasSource = f.HasSource || both || o.Pairs.Source != "" || f.Pairs.TreeSide == SourceSide
+	f.HasTarget = f.HasTarget || both || o.Pairs.Target != "" || f.Pairs.TreeSide == TargetSide
 	if format.Based {
 		f.Pairs.Base = 0
+	}
+	if own := f.Describe().Base; o.Pairs.Base != UnknownBase && *own != o.Pairs.Base {
+		o.Warn(fmt.Sprintf("%s: --base does not apply, since this file is known to count from %d", f.Name, *own))
 	}
 	if format.Grouping != alignfmt.OnePerLine && !f.Parquet {
 		items = []Item{{End: f.Size}}
@@ -134,9 +143,6 @@ func planPairs(ctx context.Context, f *File, items []Item, o Options) ([]Item, e
 			return nil, err
 		}
 	}
-	if f.Words = f.Words || format.Words || parallel; f.Pairs.Base == UnknownBase {
-		// Without words, no measure depends on the base.
-		err = settleBase(ctx, f, items, f.Words || o.Whole, o.Warn)
-	}
-	return items, err
+	// Without words, adding 1 to every index would change no measure.
+	return items, hearLinks(ctx, f, items, f.HasSource || f.HasTarget || o.Whole, o.Warn)
 }

@@ -50,6 +50,7 @@ type Pair struct {
 	TreeText []byte
 	TreeSide string
 	// Line counts the lines or rows before this pair's first, as a [Reject] does.
+	// It is -1 for a pair without links in a format that gives those no line.
 	Line int64
 }
 
@@ -60,6 +61,7 @@ const (
 	rawTarget
 	rawBitext
 	rawTree
+	rawTreeSide
 	rawFault // why the pair is bad, whatever the other fields say
 	rawFields
 )
@@ -75,6 +77,7 @@ type rawPair struct {
 // An assembler makes pairs of their text.
 type assembler struct {
 	PairOptions
+	grouping       alignfmt.Grouping
 	parser         *alignfmt.Parser
 	trees          penn.Parser
 	source, target []string
@@ -87,7 +90,7 @@ func newAssembler(format string, o PairOptions) (*assembler, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &assembler{PairOptions: o, parser: f.NewParser(o.Keys)}, nil
+	return &assembler{PairOptions: o, grouping: f.Grouping, parser: f.NewParser(o.Keys)}, nil
 }
 
 // place returns the parallel file and line that a field came from, or "" if it
@@ -130,7 +133,7 @@ func (a *assembler) assemble(raw *rawPair) (*Pair, error) {
 		return nil, err
 	}
 	if text := raw.fields[rawTree]; text != nil {
-		if err := a.addTree(text); err != nil {
+		if err := a.addTree(text, cmp.Or(string(raw.fields[rawTreeSide]), a.TreeSide, TargetSide)); err != nil {
 			return nil, a.blame(raw, rawTree, err)
 		}
 	}
@@ -187,15 +190,17 @@ func nonNil(words []string) []string {
 
 // addTree gives the pair its tree. Parsers respell some words, so the leaves
 // take the sentence's spelling. If most of them differ, the files are out of step.
-func (a *assembler) addTree(text []byte) (err error) {
+func (a *assembler) addTree(text []byte, side string) (err error) {
 	p := &a.pair
 	if p.Tree, err = a.trees.Parse(text); err != nil {
 		return err
 	}
-	p.TreeText, p.TreeSide = text, cmp.Or(a.TreeSide, TargetSide)
+	p.TreeText, p.TreeSide = text, side
 	words := &p.Target
-	if p.TreeSide == SourceSide {
+	if side == SourceSide {
 		words = &p.Source
+	} else if side != TargetSide {
+		return fmt.Errorf("the tree's side is %.20q, not source or target", side)
 	}
 	a.leaves = a.leaves[:0]
 	for _, s := range p.Tree {
@@ -274,7 +279,14 @@ func (a *assembler) rangeError(l alignment.Link, base int32, sources, targets ui
 	}
 	err := fmt.Errorf("a link is out of range: it names word %d of a %s sentence of %d", word, side, words)
 	if outOfRange(a.pair.Links, base, targets, sources) < 0 {
-		return fmt.Errorf("%w; the other way round the links would fit (see --swap)", err)
+		return fmt.Errorf("%w; the other way round the links would fit, so %s", err, a.swapAdvice())
 	}
 	return err
+}
+
+func (o *PairOptions) swapAdvice() string {
+	if o.Swap {
+		return "try without --swap"
+	}
+	return "try --swap"
 }

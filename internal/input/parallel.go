@@ -179,8 +179,11 @@ func (files parallelFiles) joinByPlace(ctx context.Context, f *File, items []Ite
 				return visit(&rawPair{fields: raw.fields, line: raw.line})
 			}
 		}
-		if records++; raw.id < 0 {
+		if records++; raw.id < 0 && a.grouping != alignfmt.ByNumber {
 			raw.id = records
+		}
+		if f.Pairs.Trees != "" {
+			raw.fields[rawTreeSide] = nil // That was of the trees that these replace.
 		}
 		if all, err := files.next(raw); !all {
 			return err // Go on counting, for the message.
@@ -209,9 +212,8 @@ func (files parallelFiles) joinByNumber(ctx context.Context, f *File, items []It
 	}
 
 	seen := map[int64]bool{}
-	var line int64 // A pair without links has none of its own.
 	for place := int64(1); ; place++ {
-		raw := rawPair{id: place}
+		raw := rawPair{id: place, line: -1}
 		if all, err := files.next(&raw); err != nil {
 			return err
 		} else if !all {
@@ -223,7 +225,7 @@ func (files parallelFiles) joinByNumber(ctx context.Context, f *File, items []It
 			}
 		}
 		if r := records[raw.id]; r != nil {
-			line, raw.fields[rawRecord] = r.line, r.fields[rawRecord]
+			raw.line, raw.fields[rawRecord] = r.line, r.fields[rawRecord]
 			if r.fields[rawFault] != nil {
 				raw.fields[rawFault] = r.fields[rawFault]
 			}
@@ -232,7 +234,7 @@ func (files parallelFiles) joinByNumber(ctx context.Context, f *File, items []It
 			raw.fields[rawFault] = fmt.Appendf(nil, "%s:%d: sentence %d occurs twice", files[0].Name, place, raw.id)
 		}
 		delete(records, raw.id)
-		seen[raw.id], raw.line = true, line
+		seen[raw.id] = true
 		if err := visit(&raw); err != nil {
 			return err
 		}
@@ -246,7 +248,7 @@ func (files parallelFiles) joinByNumber(ctx context.Context, f *File, items []It
 
 	for _, id := range slices.Sorted(maps.Keys(records)) {
 		raw := records[id]
-		raw.fields[rawFault] = fmt.Appendf(nil, "%s has no sentence %d", files[0].Name, id)
+		raw.id, raw.fields[rawFault] = -1, fmt.Appendf(nil, "%s has no sentence %d", files[0].Name, id)
 		if err := visit(raw); err != nil {
 			return err
 		}

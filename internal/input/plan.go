@@ -79,9 +79,9 @@ type File struct {
 	Unread  []string // the columns that are no part of a record
 
 	// For alignments.
-	Pairs  PairOptions
-	Words  bool // the pairs have some, as far as can be told
-	Zipped bool // Path is a copy that includes the parallel files
+	Pairs                PairOptions
+	HasSource, HasTarget bool // their words, as far as the first pairs show
+	Zipped               bool // Path is a copy that includes the parallel files
 }
 
 // Describe returns the file's entry in a summary, without its counts.

@@ -52,6 +52,8 @@ const (
 type Visitor struct {
 	// RejectsDir, if set, is a folder in which to keep all bad records.
 	RejectsDir string
+	// Rejected, if set, is told of each.
+	Rejected func(Reject)
 	// Stage is the one whose progress reading advances.
 	Stage progress.Stage
 
@@ -61,10 +63,10 @@ type Visitor struct {
 	// format that they belong to, at the Whole level of detail.
 	Between func(text, format []byte) error
 
-	// Pair receives sentence pairs, and may return a [Refusal]. Rejected, if
-	// set, is called in the place of each bad one.
-	Pair     func(*Pair) error
-	Rejected func() error
+	// Pair receives sentence pairs, and may return a [Refusal]. Gap, if set, is
+	// called for each bad one that holds a sentence's place.
+	Pair func(*Pair) error
+	Gap  func() error
 	// UTF8 makes it an error for a good pair to have other text.
 	UTF8 bool
 }

@@ -50,10 +50,10 @@ func (s *scan) pairs() error {
 			}
 			cause = refusal.error
 		}
-		if err := s.reject(cause, escapeEndings(raw.fields[rawRecord])); err != nil || s.Rejected == nil {
+		if err := s.reject(cause, escapeEndings(raw.fields[rawRecord])); err != nil || s.Gap == nil || raw.id < 0 {
 			return err
 		}
-		return s.written(s.Rejected())
+		return s.written(s.Gap())
 	})
 }
 
@@ -201,7 +201,7 @@ func (s *scan) numberedRecords(visit func(*rawPair) error) error {
 // pairColumns returns the names of the Parquet columns that go with the links,
 // by field.
 func (o *PairOptions) pairColumns() map[int]string {
-	return map[int]string{rawSource: cmp.Or(o.Keys.Source, "source"), rawTarget: cmp.Or(o.Keys.Target, "target"), rawTree: "tree"}
+	return map[int]string{rawSource: cmp.Or(o.Keys.Source, "source"), rawTarget: cmp.Or(o.Keys.Target, "target"), rawTree: "tree", rawTreeSide: "tree_side"}
 }
 
 // pairRows reads a row group whose column holds records, and the columns of
@@ -236,7 +236,11 @@ func (s *scan) pairRows(footer *columnar.File, column columnar.Column, group int
 			if raw.fields[rawRecord] == nil {
 				raw.fields[rawFault] = faultText(errNull)
 			}
-			raw.fields[rawRecord], _ = cutLineEnding(raw.fields[rawRecord])
+			for field := range rawBitext {
+				if raw.fields[field], _ = cutLineEnding(raw.fields[field]); bytes.ContainsAny(raw.fields[field], "\r\n") {
+					raw.fields[rawFault] = faultText(errMixedEndings)
+				}
+			}
 			if err := cmp.Or(visit(&raw), s.ctx.Err()); err != nil {
 				return err
 			}

@@ -22,7 +22,9 @@ type Reject struct {
 
 // reject counts the current line as a bad record, and keeps it if asked to.
 func (s *scan) reject(cause error, text []byte) (err error) {
-	s.receipt.Rejected++
+	if s.receipt.Rejected++; s.Rejected != nil {
+		s.Rejected(Reject{s.receipt.Lines, cause.Error()})
+	}
 	if len(s.receipt.FirstRejects) < shownRejects {
 		s.receipt.FirstRejects = append(s.receipt.FirstRejects, Reject{s.receipt.Lines, cause.Error()})
 	}

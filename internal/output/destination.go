@@ -99,7 +99,7 @@ func (d *Destination) CheckReplaceable(ctx context.Context) error {
 // Commit makes the output from the shards, of which each of the job's items
 // must have made exactly one.
 func (d *Destination) Commit(ctx context.Context, shards []Shard, items int) (*schemas.Output, error) {
-	slices.SortFunc(shards, func(a, b Shard) int { return cmp.Compare(a.Item, b.Item) })
+	slices.SortFunc(shards, byItem)
 	for i := range max(items, len(shards)) {
 		if len(shards) != items || shards[i].Item != i {
 			return nil, fmt.Errorf("the runner did not return exactly one shard for each of the %d work items", items)

@@ -34,6 +34,9 @@ func (s Spec) layout() columnar.Layout {
 	if s.Counted {
 		add(schemas.Frequency{})
 	}
+	if s.Weighted {
+		add(schemas.Weight{})
+	}
 	if s.Annotated {
 		add(schemas.Verdict{})
 	}

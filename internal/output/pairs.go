@@ -35,12 +35,16 @@ func (s Spec) WritePairs(ctx context.Context, item int, read func(input.Visitor)
 				return input.Refuse(err)
 			}
 			shard.Records++
+			shard.Numbering.add(p.ID)
 			_, err = text.Write(record)
 			return err
 		}}
 		if s.Format == input.Pharaoh {
 			// Only its line ties a pair to its sentences, so a bad one keeps that.
-			v.Rejected = func() error { return text.WriteByte('\n') }
+			v.Gap = func() error {
+				shard.Numbering.skip()
+				return text.WriteByte('\n')
+			}
 		}
 		return cmp.Or(read(v), text.close())
 	})

@@ -13,10 +13,11 @@ import (
 // A ruleRows writes rows of schemas.Rule. A row stays open until the next
 // begins, because its last column is whatever comes between the two.
 type ruleRows struct {
-	file    *columnar.Writer
-	rows    int64
-	open    bool
-	between []byte // since the last rule
+	file     *columnar.Writer
+	weighted bool
+	rows     int64
+	open     bool
+	between  []byte // since the last rule
 }
 
 func checkUTF8(text []byte) error {
@@ -50,6 +51,9 @@ func (w *ruleRows) Rule(r *input.Rule) error {
 func (w *ruleRows) Annotate(r *input.Rule, v schemas.Verdict, complexity []schemas.Complexity) error {
 	if err := cmp.Or(w.endRow(), checkUTF8(r.Text)); err != nil {
 		return err
+	}
+	if w.weighted {
+		w.file.Int64(r.Count)
 	}
 	w.file.Int(int(v.Rank))
 	w.file.Bool(v.Binarizable)

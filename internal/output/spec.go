@@ -30,6 +30,8 @@ type Spec struct {
 	// Annotated gives Parquet rows their verdicts, under Objectives if they are rules.
 	Annotated  bool
 	Objectives []string
+	// Weighted adds to the verdicts of rules how often each was counted.
+	Weighted bool
 
 	// RuleFormat is the text format of rules that are made rather than read, and
 	// Counted gives them their frequencies.
@@ -48,8 +50,11 @@ type Shard struct {
 	Unterminated bool
 	// Omitted is set if it was given lines that are no rule, and had no row to
 	// keep them in.
-	Omitted bool
+	Omitted   bool
+	Numbering Numbering
 }
+
+func byItem(a, b Shard) int { return cmp.Compare(a.Item, b.Item) }
 
 // A RuleWriter fills a shard. Its methods suit an [input.Visitor].
 type RuleWriter interface {
@@ -71,7 +76,7 @@ func (s Spec) WriteRules(ctx context.Context, item int, fill func(RuleWriter) er
 	return s.writeShard(ctx, item, func(out io.Writer, shard *Shard) (err error) {
 		var w RuleWriter
 		if s.Format == input.Parquet {
-			w = &ruleRows{file: s.layout().NewWriter(out)}
+			w = &ruleRows{file: s.layout().NewWriter(out), weighted: s.Weighted}
 		} else if w, err = s.newTextWriter(out, item); err != nil {
 			return err
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -69,7 +70,7 @@ func phrase(words []string, r schemas.WordRange) string {
 func linkMatrix(w io.Writer, p *schemas.ExplainedPair) {
 	cells := map[[2]int32]string{}
 	rows, columns := int32(len(p.Source)), int32(len(p.Target))
-	format, _ := alignfmt.Lookup("pharaoh")
+	format, _ := alignfmt.Lookup(input.Pharaoh)
 	parser := format.NewParser(alignfmt.Keys{})
 	for _, set := range []struct{ links, sure, possible string }{{p.Links, "□", "○"}, {p.Matching, "■", "●"}} {
 		links, _ := parser.ParseLinks([]byte(set.links)) // We wrote them.

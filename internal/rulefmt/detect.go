@@ -43,7 +43,7 @@ func Detect(lines [][]byte) (*Format, error) {
 	if own == 0 || own < len(strays) {
 		kind, rivals := guessKind(strays)
 		if own == 0 || own < rivals || own*minShare < own+len(strays) {
-			return nil, fmt.Errorf("no rule format fits: this looks like %s; if it does hold rules, name their format with --format", kind)
+			return nil, fmt.Errorf("no format fits: this looks like %s; if it does hold records, name their format with --format", kind)
 		}
 	}
 	if f == hiero {

@@ -14,8 +14,12 @@ import (
 	"github.com/rulefold/rulefold/internal/storage"
 )
 
-// bufferBytes is how much of each segment a reader holds.
-const bufferBytes = 32 << 10
+// A reader's segments share its buffer space, so that more runs take no more
+// memory. Only past several thousand do they get the least that is worth a read.
+const (
+	readerBytes = 2 << 20
+	leastBytes  = 512
+)
 
 // A Reader merges the segments of one partition. Entries come in key order,
 // and those of one key in order of origin, then in the order they were added.
@@ -27,13 +31,13 @@ type Reader struct {
 
 // NewReader returns a reader that stands before the first entry.
 func NewReader(ctx context.Context, segments []Segment) *Reader {
-	r := new(Reader)
+	r, share := new(Reader), int64(max(readerBytes/max(len(segments), 1), leastBytes))
 	for _, s := range segments {
 		var in io.Reader = bytes.NewReader(s.Data)
 		if s.Path != "" {
 			in = io.NewSectionReader(reopener{ctx, s.Path}, s.Offset, s.Size)
 		}
-		c := &cursor{segment: s, in: bufio.NewReaderSize(in, int(min(s.Size, bufferBytes)))}
+		c := &cursor{segment: s, in: bufio.NewReaderSize(in, int(min(s.Size, share)))}
 		if r.err = c.next(); r.err != nil {
 			break
 		}

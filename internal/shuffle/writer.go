@@ -4,8 +4,8 @@
 // and cuts each run into one [Segment] for each partition. A small segment
 // carries its entries; a large one only names the part of a file that holds
 // them. Beam groups the segments by partition, and a [Reader] merges those of
-// one partition back into key order. A writer holds one run and a reader one
-// buffer for each segment, however many distinct keys there are.
+// one partition back into key order. A writer holds one run and a reader a
+// little of each segment, however many distinct keys there are.
 package shuffle
 
 import (
