@@ -18,7 +18,7 @@ func init() {
 	register.Function1x1(tallyOf)
 	register.Function1x1(paperworkOf)
 	register.Function1x1(productOf)
-	register.Function2x1(tally.Merge)
+	register.Function2x1(tally.Sum)
 }
 
 // A Product is all that one work item makes. Every DoFn that does work emits
@@ -26,6 +26,8 @@ func init() {
 type Product struct {
 	Receipts []input.Receipt
 	Shards   []output.Shard
+	// Dropped are shards of the rules that were left out of the others.
+	Dropped  []output.Shard
 	Segments []shuffle.Segment
 	Tally    tally.Tally
 	// Occurrences counts the rules extracted.
@@ -80,14 +82,14 @@ func (p *Product) pass(ctx context.Context, w *shuffle.Writer, stage progress.St
 func finish(s beam.Scope, products ...beam.PCollection) beam.PCollection {
 	s = s.Scope("Finish")
 	all := beam.Flatten(s, products...)
-	total := beam.Combine(s, tally.Merge, beam.ParDo(s, tallyOf, all))
+	total := beam.Combine(s, tally.Sum, beam.ParDo(s, tallyOf, all))
 	return beam.Flatten(s, beam.ParDo(s, paperworkOf, all), beam.ParDo(s, productOf, total))
 }
 
 func tallyOf(p Product) tally.Tally { return p.Tally }
 
 func paperworkOf(p Product) Product {
-	return Product{Receipts: p.Receipts, Shards: p.Shards, Occurrences: p.Occurrences}
+	return Product{Receipts: p.Receipts, Shards: p.Shards, Dropped: p.Dropped, Occurrences: p.Occurrences}
 }
 
 func productOf(t tally.Tally) Product { return Product{Tally: t} }
@@ -98,8 +100,8 @@ func Sum(products []Product) (sum Product) {
 		sum.Receipts = append(sum.Receipts, p.Receipts...)
 		sum.Shards = append(sum.Shards, p.Shards...)
 		sum.Occurrences += p.Occurrences
-		sum.Tally.Rules.Merge(p.Tally.Rules)
-		sum.Tally.Pairs.Merge(p.Tally.Pairs)
+		sum.Dropped = append(sum.Dropped, p.Dropped...)
+		sum.Tally.Merge(p.Tally)
 	}
 	return sum
 }

@@ -15,12 +15,16 @@ type Tally struct {
 	Pairs Pairs
 }
 
-// Merge returns the sum of two tallies, and changes neither.
-func Merge(a, b Tally) (sum Tally) {
-	for _, t := range [...]Tally{a, b} {
-		sum.Rules.Merge(t.Rules)
-		sum.Pairs.Merge(t.Pairs)
-	}
+// Merge adds other to t.
+func (t *Tally) Merge(other Tally) {
+	t.Rules.Merge(other.Rules)
+	t.Pairs.Merge(other.Pairs)
+}
+
+// Sum returns the sum of two tallies, and changes neither.
+func Sum(a, b Tally) (sum Tally) {
+	sum.Merge(a)
+	sum.Merge(b)
 	return sum
 }
 
