@@ -1,4 +1,5 @@
-// Package scfg represents synchronous rules with their words.
+// Package scfg represents synchronous rules with their words, and splits them
+// into virtual rules.
 package scfg
 
 import (
@@ -22,7 +23,8 @@ const (
 type Symbol struct {
 	Kind Kind
 	// Index, for a nonterminal, is the 1-based position among the source
-	// side's nonterminals of itself or of its partner.
+	// side's nonterminals of itself or of its partner. For a word it is the
+	// caller's to use.
 	Index int32
 	// Text is a word as it is, with no escapes, or the label of a nonterminal
 	// or of an Open.
@@ -36,6 +38,16 @@ type Side []Symbol
 
 // IsTree reports whether the side is a tree.
 func (s Side) IsTree() bool { return len(s) > 0 && s[0].Kind == Open }
+
+// AppendLeaves appends the side's words and nonterminals to dst.
+func (s Side) AppendLeaves(dst Side) Side {
+	for _, symbol := range s {
+		if symbol.Kind == Word || symbol.Kind == Nonterminal {
+			dst = append(dst, symbol)
+		}
+	}
+	return dst
+}
 
 // A Rule rewrites a label on both sides at once. If a side is a tree, LHS is
 // the label of its root.
