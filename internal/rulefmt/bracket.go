@@ -1,5 +1,7 @@
 package rulefmt
 
+import "github.com/rulefold/rulefold/algo/scfg"
+
 // Nonterminals written [label,index], as in Hiero's dialects and Cicada's trees.
 
 // unindexed is the index of a bracketed token that has none.
@@ -93,17 +95,28 @@ func (p *Parser) linkIndices() error {
 	return nil
 }
 
+// bracketedSymbol reads a nonterminal, or a word without escapes.
+func (d *decoder) bracketedSymbol(token []byte) scfg.Symbol {
+	if !isBracketed(token) {
+		return d.symbol(scfg.Word, token)
+	}
+	label, _ := splitIndexed(token)
+	return d.symbol(scfg.Nonterminal, label)
+}
+
 func (w *writer) bracketedLabel(label string) {
 	w.text("[")
 	w.label(label)
 	w.text("]")
 }
 
-func (w *writer) indexedLabel(p *pair) {
+func (w *writer) indexedLabel(p *pair) { w.indexed(p.label, p.sourceOrder) }
+
+func (w *writer) indexed(label string, index int) {
 	w.text("[")
-	w.label(p.label)
+	w.label(label)
 	w.text(",")
-	w.number(p.sourceOrder)
+	w.number(index)
 	w.text("]")
 }
 

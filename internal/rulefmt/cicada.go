@@ -2,6 +2,7 @@ package rulefmt
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
@@ -13,7 +14,8 @@ import (
 //	[x,1] mo [x,2] ||| [x,2] too [x,1] ||| -1.2
 //	[x]([x,1] mo) ||| [ADVP]([RB](also) [NP,1]) ||| -1.2
 var cicada = &Format{
-	Name: "cicada", Scale: "log", parse: parseCicada, sign: cicadaSign,
+	Name: "cicada", Scale: "log", parse: parseCicada, decode: decodeCicada, sign: cicadaSign,
+	rewritable: true, own: lostAttributes,
 	write: writeCicada, forbids: anywhere(`,[]()\`),
 	keeps: []Shape{Strings, SourceTree, TargetTree},
 }
@@ -37,7 +39,7 @@ func parseCicada(p *Parser, line []byte) error {
 // cicadaSign looks for the default label, the mark of a binarized node, or a
 // quoted attribute where other dialects have an alignment.
 func cicadaSign(p *Parser, line []byte) bool {
-	if string(p.rule.LHS) == "x" || isBinarizedLabel(p.rule.LHS) {
+	if string(p.rule.LHS) == cicadaNeutral || isBinarizedLabel(p.rule.LHS) {
 		return true
 	}
 	for _, nt := range p.left {
@@ -113,7 +115,7 @@ func (p *Parser) readCicadaTrees(line []byte) error {
 
 // listCicadaTree lists the bracketed leaves of a tree and returns its label.
 func (s *side) listCicadaTree(field []byte) (label []byte, err error) {
-	root, err := walkWholeTree(field, cicadaSymbolLen, func(symbol []byte, leaf bool) error {
+	root, err := walkWholeTree(field, cicadaSymbolLen, func(symbol []byte, _ int, leaf bool) error {
 		if !leaf && !isLHS(symbol) {
 			return flawf("%q has children, so it should be a label like [X], without an index", clip(symbol))
 		}
@@ -148,15 +150,78 @@ func cicadaSymbolLen(s []byte) int {
 	return len(s)
 }
 
+// cicadaNeutral is the default label.
+const cicadaNeutral = "x"
+
+func cicadaSpread(label string) (source, target string) { return cicadaNeutral, label }
+
+func decodeCicada(d *decoder) {
+	r := d.parsed
+	first, _, _ := spacedBars.cut(d.line)
+	fields := 4
+	if isCicadaTree(first) {
+		d.readCicadaTrees()
+	} else if d.readHieroRule(d.bracketedSymbol); r.LHS == nil {
+		d.LHS = cicadaNeutral
+	} else {
+		fields++
+	}
+	d.cutFields(spacedBars, fields)
+	d.own = d.keep(d.field(fields))
+}
+
+func (d *decoder) readCicadaTrees() {
+	d.Source, _ = appendTree(d.Source, d.parsed.Source, cicadaSymbolLen, d.appendCicadaNode)
+	d.Target, _ = appendTree(d.Target, d.parsed.Target, cicadaSymbolLen, d.appendCicadaNode)
+	if !d.Target.IsTree() {
+		d.Target = under(d.Target[0].Text, d.Target)
+	}
+	d.spread, d.LHS, d.targetLHS = cicadaSpread, d.Source[0].Text, d.Target[0].Text
+	unwrap := func(s scfg.Side) scfg.Side { return slices.Delete(s[:len(s)-1], 0, 1) }
+	if isCicadaString(d.Source) {
+		d.Source = unwrap(d.Source)
+	} else if isCicadaString(d.Target) {
+		d.Target, d.spread = unwrap(d.Target), nil
+	}
+	d.readScores(d.parsed.Scores)
+}
+
+// isCicadaString reports whether a tree has one level, and the default label throughout.
+func isCicadaString(tree scfg.Side) bool {
+	return tree[0].Text == cicadaNeutral && !slices.ContainsFunc(tree[1:], func(s scfg.Symbol) bool {
+		return s.Kind == scfg.Open || s.Kind == scfg.Nonterminal && s.Text != cicadaNeutral
+	})
+}
+
+// cicadaSpecial are the bytes that get a backslash in the words of a tree.
+const cicadaSpecial = `\()`
+
+func (d *decoder) appendCicadaNode(s scfg.Side, symbol []byte, leaf bool) scfg.Side {
+	if !leaf {
+		return append(s, d.symbol(scfg.Open, inside(symbol)))
+	}
+	if isBracketed(symbol) {
+		return append(s, d.bracketedSymbol(symbol))
+	}
+	d.spare = d.spare[:0]
+	for i := 0; i < len(symbol); i++ {
+		if symbol[i] == '\\' && i+1 < len(symbol) && isOneOf(symbol[i+1], cicadaSpecial) {
+			i++
+		}
+		d.spare = append(d.spare, symbol[i])
+	}
+	return append(s, d.symbol(scfg.Word, d.spare))
+}
+
 func writeCicada(w *writer) {
 	if r := w.rule; r.Source.IsTree() || r.Target.IsTree() {
-		w.cicadaTree(r.Source)
+		w.cicadaTree(r.Source, 0)
 		w.nextField()
-		w.cicadaTree(r.Target)
+		w.cicadaTree(r.Target, 1)
 	} else {
 		w.hieroSides((*writer).unbracketedWord)
 	}
-	w.hieroScores(unnamed, asLog)
+	w.hieroScores(unnamed, asLog, (*writer).hieroFeatures, (*writer).ownField)
 	if w.counts.scored() {
 		w.nextField()
 		w.text("count=")
@@ -164,37 +229,53 @@ func writeCicada(w *writer) {
 	}
 }
 
-// cicadaTree writes a side of a tree rule. There a string is a tree of one
-// level, with the default label throughout.
-func (w *writer) cicadaTree(s scfg.Side) {
+// cicadaTree writes the source (side 0) or the target (side 1) of a tree rule.
+// There a string is a tree of one level.
+func (w *writer) cicadaTree(s scfg.Side, side int) {
+	n := cicadaNotations[side]
 	if s.IsTree() {
-		open := func(w *writer, label string) {
-			w.bracketedLabel(label)
-			w.text("(")
-		}
-		w.side(s, notation{(*writer).cicadaTreeWord, (*writer).indexedLabel, open, ")"})
+		w.side(s, n)
 		return
 	}
 	if len(s) == 0 {
 		w.refuse("a tree rule with an empty side")
 	}
-	w.text("[x](")
-	w.side(s, notation{word: (*writer).cicadaTreeWord, nonterminal: func(w *writer, p *pair) {
-		w.text("[x,")
-		w.number(p.sourceOrder)
-		w.text("]")
-	}})
-	w.text(")")
+	n.open(w, w.rule.LHS, true)
+	w.side(s, n)
+	w.text(n.close)
+}
+
+var cicadaNotations = [...]notation{cicadaNotation(0), cicadaNotation(1)}
+
+func cicadaNotation(side int) notation {
+	half := func(w *writer, label string) string {
+		source, target := label, cicadaNeutral
+		if w.rule.Target.IsTree() {
+			source, target = spread(cicadaSpread).split(label)
+		}
+		return [...]string{source, target}[side]
+	}
+	return notation{
+		word:        (*writer).cicadaTreeWord,
+		nonterminal: func(w *writer, p *pair) { w.indexed(half(w, p.label), p.sourceOrder) },
+		open: func(w *writer, label string, root bool) {
+			if root {
+				label = half(w, label)
+			}
+			w.bracketedLabel(label)
+			w.text("(")
+		},
+		close: ")",
+	}
 }
 
 func (w *writer) cicadaTreeWord(word string) {
-	const special = `\()`
-	if isBracketed([]byte(word)) || !strings.ContainsAny(word, special) {
+	if isBracketed([]byte(word)) || !strings.ContainsAny(word, cicadaSpecial) {
 		w.unbracketedWord(word)
 		return
 	}
 	for i := range len(word) {
-		if isOneOf(word[i], special) {
+		if isOneOf(word[i], cicadaSpecial) {
 			w.text(`\`)
 		}
 		w.line = append(w.line, word[i])

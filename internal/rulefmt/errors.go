@@ -21,6 +21,18 @@ func flawf(format string, args ...any) error {
 	return flaw(fmt.Sprintf(format, args...))
 }
 
+// A nonlinear flaw is that of a transducer rule which is sound, but not synchronous.
+type nonlinear struct{ error }
+
+func (n nonlinear) Unwrap() error { return n.error }
+
+// IsNonlinear reports whether err rejects a transducer rule because it copies or
+// deletes a variable.
+func IsNonlinear(err error) bool {
+	_, ok := errors.AsType[nonlinear](err)
+	return ok
+}
+
 var errRank = flawf("the rule has more than %d nonterminals, which is the limit", MaxRank)
 
 // missingField is the error for a line that ends too soon.

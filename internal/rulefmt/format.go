@@ -1,10 +1,11 @@
 // Package rulefmt reads and writes the text formats of synchronous rule tables,
 // a line at a time, and tells them apart by their content.
 //
-// A format is two functions, in a file of their own. One cuts a line into fields,
+// A format is three functions, in a file of their own. One cuts a line into fields,
 // lists the nonterminals of the two sides, and has [Parser.link] pair them into
-// a permutation. The other lays the fields out, and gives [writer.side] the
-// notation of each side. Words are never decoded, so a table may be in any
+// a permutation. The second lists the symbols of a line that the first has
+// accepted. The third lays the fields out, and gives [writer.side] the
+// notation of each side. Only ASCII is ever interpreted, so a table may be in any
 // encoding that leaves ASCII alone.
 //
 // Files, compression and the splitting of lines are the caller's business.
@@ -29,6 +30,12 @@ type Format struct {
 	// errNoRecord for a line to skip.
 	parse func(p *Parser, line []byte) error
 
+	// decode fills in d from a line that parse has accepted.
+	decode func(d *decoder)
+
+	// general is set for hiero, which stands for any of its dialects.
+	general bool
+
 	// sign is set for the dialects of hiero. It reports whether the line, which
 	// p has just accepted as hiero, gives this dialect away.
 	sign func(p *Parser, line []byte) bool
@@ -42,6 +49,22 @@ type Format struct {
 
 	// forbids reports whether byte i of a label would be taken for syntax.
 	forbids func(label string, i int) bool
+
+	// rewritable says that write can lay out the fields of an [Entry].
+	rewritable bool
+
+	// counting is that of the format's word links.
+	counting counting
+
+	// own names what is lost with an entry's own field.
+	own Losses
+
+	// negatesColumns is set for hiero and the dialects whose scale is cost. Joshua
+	// negates unnamed features only, and numbers move among these unchanged.
+	negatesColumns bool
+
+	// sparse says that named scores are logarithms, whatever the columns are.
+	sparse bool
 
 	// header is the text before the first rule.
 	header string
@@ -85,5 +108,5 @@ func Lookup(name string) (*Format, error) {
 
 // WritableAs reports whether lines of f, unchanged, are lines of g too.
 func (f *Format) WritableAs(g *Format) bool {
-	return f == g || f == hiero && g.sign != nil
+	return f == g || f.general && g.sign != nil
 }

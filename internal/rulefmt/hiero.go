@@ -5,6 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
 )
 
 // Hiero's notation and the two decoders that stay closest to it:
@@ -16,17 +19,20 @@ import (
 // only one meaning.
 var (
 	hiero = &Format{
-		Name: "hiero", Scale: "cost", parse: parseHiero,
+		Name: "hiero", Scale: "cost", parse: parseHiero, decode: decodeHiero, general: true,
+		rewritable: true, negatesColumns: true, own: lostFragment,
 		write: writeHiero, forbids: anywhere(",[]"),
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 	}
 	joshua = &Format{
-		Name: "joshua", Scale: "cost", parse: parseJoshua, sign: joshuaSign,
+		Name: "joshua", Scale: "cost", parse: parseJoshua, decode: decodeJoshua, sign: joshuaSign,
+		rewritable: true, negatesColumns: true, own: lostFragment,
 		write: writeJoshua, forbids: anywhere(",[]"),
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 	}
 	cdec = &Format{
-		Name: "cdec", Scale: "cost", parse: parseCdec, sign: cdecSign,
+		Name: "cdec", Scale: "cost", parse: parseCdec, decode: decodeHiero, sign: cdecSign,
+		rewritable: true, negatesColumns: true, own: lostFragment,
 		write: writeCdec, forbids: anywhere(",[]"),
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 	}
@@ -109,14 +115,41 @@ func (p *Parser) readHiero(line []byte, bareIndex bool) error {
 	return p.fillIndices(bareIndex)
 }
 
+func decodeHiero(d *decoder) { d.readHiero(d.bracketedSymbol) }
+
+func decodeJoshua(d *decoder) {
+	d.readHiero(func(token []byte) scfg.Symbol {
+		s := d.bracketedSymbol(token)
+		if word, ok := joshuaUnescaped(s.Text); ok && s.Kind == scfg.Word {
+			s.Text = word
+		}
+		return s
+	})
+}
+
+func (d *decoder) readHiero(read func(token []byte) scfg.Symbol) {
+	d.readHieroRule(read)
+	d.cutFields(spacedBars, 6)
+	d.readLinks(d.field(5), allLeaves)
+	d.own = d.keep(d.field(6))
+}
+
+// readHieroRule reads the first four fields.
+func (d *decoder) readHieroRule(read func(token []byte) scfg.Symbol) {
+	d.LHS = d.keep(d.parsed.LHS)
+	d.Source = appendTokens(d.Source, d.parsed.Source, read)
+	d.Target = appendTokens(d.Target, d.parsed.Target, read)
+	d.readScores(d.parsed.Scores)
+}
+
 func writeHiero(w *writer) {
 	w.hieroSides((*writer).unbracketedWord)
-	w.hieroScores(unnamed, asCost)
+	w.hieroScores(unnamed, asCost, (*writer).hieroFeatures, (*writer).wordLinks, (*writer).ownField)
 }
 
 func writeJoshua(w *writer) {
 	w.hieroSides((*writer).joshuaWord)
-	w.hieroScores(unnamed, asCost)
+	w.hieroScores(unnamed, asCost, (*writer).hieroFeatures, (*writer).wordLinks)
 }
 
 // The limits of cdec's reader: an index has two digits, and a side is read into
@@ -134,7 +167,8 @@ func writeCdec(w *writer) {
 		w.refuse("a side of %d symbols: its limit is %d", n, maxCdecLeaves)
 	}
 	w.hieroSides((*writer).unbracketedWord)
-	w.hieroScores(featureNames{"EgivenF=", "FgivenE=", "RuleGivenLHS="}, asCost)
+	w.hieroScores(featureNames{"EgivenF=", "FgivenE=", "RuleGivenLHS="}, asCost,
+		(*writer).cdecFeatures, (*writer).wordLinks, (*writer).ownField)
 }
 
 // hieroSides writes the first three fields.
@@ -148,28 +182,78 @@ func (w *writer) hieroSides(word func(*writer, string)) {
 	w.side(w.rule.Target, n)
 }
 
-// hieroScores writes the fourth field. A rule without scores does without it,
-// unless the line would then seem cut short.
-func (w *writer) hieroScores(names featureNames, s scale) {
-	if w.counts.scored() {
+// hieroScores writes the counts as the fourth field, or the fields of an entry. A rule
+// without scores does without it, unless the line would then seem cut short.
+func (w *writer) hieroScores(names featureNames, s scale, fields ...func(*writer)) {
+	end := len(w.line)
+	switch {
+	case w.part == virtualPart:
+		w.optionalFields(fields[0])
+	case w.entry != nil:
+		w.optionalFields(fields...)
+	case w.counts.scored():
 		w.nextField()
 		w.frequencies(names, s)
-	} else if w.targetLeaves == 0 || bytes.HasSuffix(w.line, []byte(" ||")) {
+	}
+	if len(w.line) == end && (w.targetLeaves == 0 || bytes.HasSuffix(w.line, []byte(" ||"))) {
 		w.nextField()
 	}
 }
 
+func (w *writer) hieroFeatures() { w.scoreField(nameOthers) }
+
+// cdecFeatures names cdec's columns where they stand among other features, so
+// that nothing depends on how it counts those.
+func (w *writer) cdecFeatures() {
+	if w.entry.columns < len(w.entry.features) {
+		w.scoreField(nameAll)
+	} else {
+		w.scoreField(nameOthers)
+	}
+}
+
+var (
+	joshuaEscapes   = [256]string{'[': "-lsb-", ']': "-rsb-", '|': "-pipe-"}
+	joshuaUnescaper = strings.NewReplacer("-lsb-", "[", "-rsb-", "]", "-pipe-", "|")
+)
+
+// isHieroSyntax reports whether a word would be read as something else.
+func isHieroSyntax(word string) bool { return word == "|||" || isBracketed([]byte(word)) }
+
+// joshuaUnescaped undoes the escapes of a word that could not do without them.
+// Joshua has no escape for its escapes, and -lsb- is a common word in tables of
+// every format, so in any other word they have to stand for themselves.
+func joshuaUnescaped(token string) (word string, ok bool) {
+	if !strings.HasPrefix(token, "-lsb-") && !strings.HasPrefix(token, "-pipe-") || len(token) <= len("-pipe-") {
+		return "", false
+	}
+	word = joshuaUnescaper.Replace(token)
+	return word, isHieroSyntax(word) && !strings.ContainsAny(token, "[]|")
+}
+
 func (w *writer) joshuaWord(word string) {
-	for i := range len(word) {
-		switch c := word[i]; c {
-		case '[':
-			w.text("-lsb-")
-		case ']':
-			w.text("-rsb-")
-		case '|':
-			w.text("-pipe-")
-		default:
-			w.line = append(w.line, c)
+	if w.entry != nil && !isHieroSyntax(word) {
+		if other, ok := joshuaUnescaped(word); ok {
+			w.refuseWord(word, fmt.Sprintf("it would be read as %q", clip([]byte(other))))
+		}
+		w.text(word)
+		return
+	}
+	if w.entry != nil && strings.Contains(word, "-") {
+		if joshuaUnescaper.Replace(string(appendJoshuaEscaped(nil, word))) != word {
+			w.refuseWord(word, "it needs escapes, and holds one already")
 		}
 	}
+	w.line = appendJoshuaEscaped(w.line, word)
+}
+
+func appendJoshuaEscaped(dst []byte, word string) []byte {
+	for i := range len(word) {
+		if escape := joshuaEscapes[word[i]]; escape != "" {
+			dst = append(dst, escape...)
+		} else {
+			dst = append(dst, word[i])
+		}
+	}
+	return dst
 }

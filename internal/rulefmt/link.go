@@ -89,6 +89,14 @@ func (a *nonterminal) flaw(format string) error {
 	return flawf(format, a.index, clip(a.token))
 }
 
+// unmatched is the flaw of a nonterminal that the right side has twice, or not at all.
+func (w *wording) unmatched(nt *nonterminal, format string) error {
+	if w == transducerWording {
+		return nonlinear{nt.flaw(format)}
+	}
+	return nt.flaw(format)
+}
+
 // link pairs p.left with p.right, one to one. It sets p.rule.Perm to the
 // position on the left of each nonterminal on the right.
 func (p *Parser) link(w *wording) error {
@@ -114,14 +122,14 @@ func (p *Parser) link(w *wording) error {
 			return nt.flaw(w.unknown)
 		}
 		if left[position-1].taken {
-			return nt.flaw(w.repeated)
+			return w.unmatched(nt, w.repeated)
 		}
 		left[position-1].taken = true
 		p.rule.Perm = append(p.rule.Perm, int32(position))
 	}
 	if len(right) < len(left) {
 		i := slices.IndexFunc(left, func(nt nonterminal) bool { return !nt.taken })
-		return left[i].flaw(w.missing)
+		return w.unmatched(&left[i], w.missing)
 	}
 	return nil
 }

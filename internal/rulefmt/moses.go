@@ -3,7 +3,6 @@ package rulefmt
 import (
 	"bytes"
 	"errors"
-	"slices"
 	"strings"
 )
 
@@ -15,7 +14,8 @@ import (
 //	neko mo ||| cats too ||| 0.3 0.1 ||| 0-0 1-1
 //	neko mo ||| cats too ||| (0) (1) ||| (0) (1) ||| 0.3 0.1
 var moses = &Format{
-	Name: "moses", Scale: "probability", parse: parseMoses,
+	Name: "moses", Scale: "probability", parse: parseMoses, decode: decodeMoses,
+	rewritable: true, sparse: true,
 	write: writeMoses, forbids: mosesForbids,
 	keeps: []Shape{Strings, TargetTree}, flattens: []Shape{SourceTree},
 }
@@ -71,19 +71,27 @@ func cutMosesScores(s []byte) (scores, alignment []byte, err error) {
 	third, s, hasFourth := anyBars.cut(s)
 	fourth, s, hasFifth := anyBars.cut(s)
 	switch {
-	case hasPrefix(third, "(") && (len(fourth) == 0 || fourth[0] == '('):
+	case areLinkLists(third, fourth):
 		if !hasFifth {
 			return nil, nil, missingField("score")
 		}
 		scores, _, _ = anyBars.cut(s)
 		return scores, nil, nil
-	case startsWithLink(third), len(third) == 0 && !startsWithLink(fourth):
+	case isOldAlignment(third, fourth):
 		if !hasFourth {
 			return nil, nil, missingField("score")
 		}
 		return fourth, third, nil
 	}
 	return third, fourth, nil
+}
+
+func areLinkLists(third, fourth []byte) bool {
+	return hasPrefix(third, "(") && (len(fourth) == 0 || fourth[0] == '(')
+}
+
+func isOldAlignment(third, fourth []byte) bool {
+	return startsWithLink(third) || len(third) == 0 && !startsWithLink(fourth)
 }
 
 // cutMosesLHS splits the label off a side. It is nil if the side has none.
@@ -221,14 +229,14 @@ func writeMoses(w *writer) {
 	}}
 	sourceLHS, targetLHS := w.mosesLabels(r.LHS)
 	w.side(r.Source, n)
-	if w.sourceLeaves > 0 {
-		w.text(" ")
-	}
-	w.bracketedLabel(sourceLHS)
+	w.mosesLHS(sourceLHS, w.sourceLeaves > 0)
 	w.nextField()
 	w.side(r.Target, n)
-	w.text(" ")
-	w.bracketedLabel(targetLHS)
+	w.mosesLHS(targetLHS, true)
+	if w.entry != nil {
+		w.mosesFields()
+		return
+	}
 
 	w.nextField()
 	if c.scored() {
@@ -239,7 +247,7 @@ func writeMoses(w *writer) {
 		w.text("1")
 	}
 	w.nextField()
-	w.nonterminalLinks()
+	w.leafLinks()
 	if c.scored() || r.Target.IsTree() {
 		w.nextField()
 	}
@@ -247,19 +255,34 @@ func writeMoses(w *writer) {
 		w.integers(c.Target, c.Source, c.Count)
 	}
 	if r.Target.IsTree() {
-		w.text(" ||| ||| {{Tree ")
-		w.side(r.Target, mosesTree)
-		w.text("}}")
+		w.text(" ||| ||| ")
+		w.treeProperty()
 	}
+}
+
+func (w *writer) mosesLHS(label string, spaced bool) {
+	if w.isPhrasePair() {
+		return
+	}
+	if spaced {
+		w.text(" ")
+	}
+	w.bracketedLabel(label)
+}
+
+func (w *writer) treeProperty() {
+	w.text("{{Tree ")
+	w.side(w.rule.Target, mosesTree)
+	w.text("}}")
 }
 
 // mosesLabels puts a label on one side and X on the other. The decoder matches a
 // source label against a parse of its input, so only a source tree has those.
 func (w *writer) mosesLabels(label string) (source, target string) {
 	if w.rule.Source.IsTree() && !w.rule.Target.IsTree() {
-		return label, "X"
+		return label, mosesNeutral
 	}
-	return "X", label
+	return spread(mosesSpread).split(label)
 }
 
 // mosesTree is the notation of the Tree property.
@@ -271,7 +294,7 @@ var mosesTree = notation{
 		w.mosesWord(word)
 	},
 	nonterminal: func(w *writer, p *pair) { w.bracketedLabel(p.label) },
-	open: func(w *writer, label string) {
+	open: func(w *writer, label string, _ bool) {
 		w.text("[")
 		w.label(label)
 		w.text(" ")
@@ -285,20 +308,41 @@ var mosesEscapes = [256]string{
 	'\'': "&apos;", '"': "&quot;", '[': "&#91;", ']': "&#93;",
 }
 
+// isSentenceMark knows the two words that the decoder adds after the tokenizer.
+func isSentenceMark(word string) bool { return word == "<s>" || word == "</s>" }
+
+// mosesWord keeps an escape that an extracted word has already, since its corpus
+// was tokenized for Moses. An entry's words have had theirs undone.
 func (w *writer) mosesWord(word string) {
+	if isSentenceMark(word) {
+		w.text(word)
+		return
+	}
+	start := 0
 	for i := range len(word) {
-		if escape := mosesEscapes[word[i]]; escape != "" && !startsWithMosesEscape(word[i:]) {
-			w.text(escape)
-		} else {
-			w.line = append(w.line, word[i])
+		if escape := mosesEscapes[word[i]]; escape != "" {
+			if _, n := cutMosesEscape(word[i:]); n == 1 || w.entry != nil {
+				w.texts(word[start:i], escape)
+				start = i + 1
+			}
 		}
 	}
+	w.text(word[start:])
 }
 
-// startsWithMosesEscape also knows &bar;, which a parser wrapper writes for |.
-func startsWithMosesEscape(s string) bool {
-	return s[0] == '&' && (strings.HasPrefix(s, "&bar;") ||
-		slices.ContainsFunc(mosesEscapes[:], func(escape string) bool {
-			return escape != "" && strings.HasPrefix(s, escape)
-		}))
+// cutMosesEscape returns the byte that s starts with, escaped or not, and its
+// length there. It also knows &bar;, which a parser wrapper writes for |.
+func cutMosesEscape(s string) (c byte, n int) {
+	if s[0] != '&' {
+		return s[0], 1
+	}
+	if strings.HasPrefix(s, "&bar;") {
+		return '|', len("&bar;")
+	}
+	for _, c := range []byte(`&|<>'"[]`) {
+		if strings.HasPrefix(s, mosesEscapes[c]) {
+			return c, len(mosesEscapes[c])
+		}
+	}
+	return '&', 1
 }

@@ -3,6 +3,9 @@ package rulefmt
 import (
 	"bytes"
 	"errors"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/scfg"
 )
 
 // NiuTrans's syntax rules. Its binarizer follows each with sub-rules of three
@@ -12,7 +15,8 @@ import (
 //	#NP mo ||| too #1 ||| S4:00
 //	#S4:00 #VP ||| #2 #1 ||| S
 var niutrans = &Format{
-	Name: "niutrans", Scale: "log", parse: parseNiuTrans,
+	Name: "niutrans", Scale: "log", parse: parseNiuTrans, decode: decodeNiuTrans,
+	rewritable: true, own: lostFragment,
 	write: writeNiuTrans, forbids: niuTransForbids,
 	keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 }
@@ -115,6 +119,24 @@ func niuTransForbids(label string, i int) bool {
 
 const niuTransEmpty = "<NULL>"
 
+func decodeNiuTrans(d *decoder) {
+	read := func(token []byte) scfg.Symbol {
+		if len(token) > 1 && token[0] == '#' {
+			return d.symbol(scfg.Nonterminal, token[1:])
+		}
+		return d.symbol(scfg.Word, token)
+	}
+	d.Source = appendTokens(d.Source, d.parsed.Source, read)
+	if string(d.parsed.Target) != niuTransEmpty {
+		d.Target = appendTokens(d.Target, d.parsed.Target, read)
+	}
+	d.cutFields(spacedBars, 5)
+	label, tree := cutToken(d.field(3))
+	d.LHS, d.own = d.keep(label), d.keep(trimLeft(tree))
+	d.readScores(d.parsed.Scores)
+	d.readLinks(d.field(5), allLeaves)
+}
+
 func writeNiuTrans(w *writer) {
 	w.needSource()
 	start := len(w.line)
@@ -135,14 +157,24 @@ func writeNiuTrans(w *writer) {
 	}})
 	w.nextField()
 	w.label(w.rule.LHS)
+	if w.entry != nil && w.hasOwn() {
+		w.text(" ")
+		w.ownField()
+	}
 	w.nextField()
-	if w.counts.scored() {
+	switch e := w.entry; {
+	case e != nil:
+		if i := slices.IndexFunc(e.features, func(f feature) bool { return !f.column }); i >= 0 {
+			w.refuse("the feature %q: its scores have no names", clip([]byte(e.features[i].name)))
+		}
+		w.columnField()
+	case w.counts.scored():
 		w.frequencies(unnamed, asLog)
-	} else {
+	default:
 		w.text("0")
 	}
 	w.nextField()
-	w.nonterminalLinks()
+	w.leafLinks()
 }
 
 func (w *writer) niuTransWord(word string) {

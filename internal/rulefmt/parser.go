@@ -40,6 +40,8 @@ type Parser struct {
 	seen        []bool    // see parsePermutation
 	spare       perm.Perm // the other half of an inversion
 	atToken     []int32   // see alignMoses
+
+	decoder decoder // see Decode
 }
 
 // NewParser returns a parser for f. atStart says whether the first line that it

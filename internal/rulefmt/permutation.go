@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/scfg"
 )
 
 // Permutations alone, as people and programming languages print them:
@@ -13,7 +14,7 @@ import (
 //	[3, 1, 2]
 //	()
 var permutation = &Format{
-	Name: "permutation", parse: parsePermutation,
+	Name: "permutation", parse: parsePermutation, decode: decodePermutation, forbids: anywhere(""),
 	write: writePermutation, keeps: []Shape{Strings, SourceTree, TargetTree},
 }
 
@@ -29,6 +30,14 @@ func AppendPermutation(dst []byte, p perm.Perm) []byte {
 		dst = strconv.AppendInt(dst, int64(position), 10)
 	}
 	return dst
+}
+
+func decodePermutation(d *decoder) {
+	d.LHS = "X"
+	for range d.parsed.Perm {
+		d.Source = append(d.Source, scfg.Symbol{Kind: scfg.Nonterminal, Text: d.LHS})
+	}
+	d.Target = append(d.Target, d.Source...)
 }
 
 func writePermutation(w *writer) {

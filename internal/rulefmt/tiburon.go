@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
 )
 
 // Tiburon's transducers, tree to string and tree to tree. The first line that
@@ -13,7 +15,7 @@ import (
 //	s.PP(IN(with) x0:NP) -> np.x0 to # 0.3 @ 7
 //	s.PP(IN(with) x0:) -> PP(np.x0 P(to))      % weight and tie are optional
 var tiburon = &Format{
-	Name: "tiburon", Scale: "probability", parse: parseTiburon,
+	Name: "tiburon", Scale: "probability", parse: parseTiburon, decode: decodeTiburon,
 	write: writeTiburon, forbids: anywhere(`"`),
 	keeps: []Shape{SourceTree}, header: tiburonState + "\n",
 }
@@ -61,14 +63,7 @@ func parseTiburon(p *Parser, line []byte) error {
 
 // listTiburonLeft reads a tree whose variables are name: or name:label.
 func (s *side) listTiburonLeft(text []byte) (rest []byte, err error) {
-	symbolLen := func(text []byte) int {
-		n := tiburonAtomLen(text, ':')
-		if n > 0 && hasPrefix(text[n:], ":") {
-			n += 1 + tiburonAtomLen(text[n+1:], ':')
-		}
-		return n
-	}
-	_, rest, err = walkTree(text, symbolLen, func(symbol []byte, leaf bool) error {
+	_, rest, err = walkTree(text, tiburonLeftLen, func(symbol []byte, _ int, leaf bool) error {
 		if n := tiburonAtomLen(symbol, ':'); n < len(symbol) {
 			return s.addTiburon(symbol[:n], leaf)
 		}
@@ -80,18 +75,8 @@ func (s *side) listTiburonLeft(text []byte) (rest []byte, err error) {
 // listTiburonRight reads trees, or symbols, whose variables are state.name, up
 // to the weight, the tie or a comment.
 func (s *side) listTiburonRight(text []byte) (rest []byte, err error) {
-	symbolLen := func(text []byte) int {
-		n := tiburonAtomLen(text, '.')
-		if n > 0 && hasPrefix(text[n:], ".") {
-			if name := tiburonAtomLen(text[n+1:], '.'); name > 0 {
-				return n + 1 + name
-			}
-			return 0
-		}
-		return n
-	}
 	for {
-		_, text, err = walkTree(text, symbolLen, func(symbol []byte, leaf bool) error {
+		_, text, err = walkTree(text, tiburonRightLen, func(symbol []byte, _ int, leaf bool) error {
 			if n := tiburonAtomLen(symbol, '.'); n < len(symbol) {
 				return s.addTiburon(symbol[n+1:], leaf)
 			}
@@ -101,6 +86,25 @@ func (s *side) listTiburonRight(text []byte) (rest []byte, err error) {
 			return text, err
 		}
 	}
+}
+
+func tiburonLeftLen(text []byte) int {
+	n := tiburonAtomLen(text, ':')
+	if n > 0 && hasPrefix(text[n:], ":") {
+		n += 1 + tiburonAtomLen(text[n+1:], ':')
+	}
+	return n
+}
+
+func tiburonRightLen(text []byte) int {
+	n := tiburonAtomLen(text, '.')
+	if n > 0 && hasPrefix(text[n:], ".") {
+		if name := tiburonAtomLen(text[n+1:], '.'); name > 0 {
+			return n + 1 + name
+		}
+		return 0
+	}
+	return n
 }
 
 func (s *side) addTiburon(name []byte, leaf bool) error {
@@ -151,6 +155,57 @@ const (
 	tiburonEmpty = "*e*"
 )
 
+// decodeTiburon takes the states for labels, since they say which rule may follow
+// which. So each tree gets the rule's state as a new root.
+func decodeTiburon(d *decoder) {
+	r := d.parsed
+	d.LHS = d.keep(r.LHS)
+	d.Source, _ = appendTree(d.Source, r.Source, tiburonLeftLen, d.appendTiburonLeft)
+	d.Source = under(d.LHS, d.Source)
+	for rest := r.Target; len(rest) > 0; {
+		d.Target, rest = appendTree(d.Target, rest, tiburonRightLen, d.appendTiburonRight)
+	}
+	if slices.ContainsFunc(d.Target, func(s scfg.Symbol) bool { return s.Kind == scfg.Open }) {
+		d.Target = under(d.LHS, d.Target)
+	}
+	d.readScores(r.Scores)
+	if tail, _, _ := bytes.Cut(d.after(r.Target), []byte("%")); bytes.IndexByte(tail, '@') >= 0 {
+		d.unread |= lostAttributes // the tie
+	}
+}
+
+// appendTiburonLeft keeps the label that a variable must match as a node above it.
+// The node's label starts with the colon, which tells x0:NP from NP(x0:).
+func (d *decoder) appendTiburonLeft(s scfg.Side, symbol []byte, leaf bool) scfg.Side {
+	n := tiburonAtomLen(symbol, ':')
+	switch variable := (scfg.Symbol{Kind: scfg.Nonterminal}); n {
+	case len(symbol):
+		return append(s, d.tiburonSymbol(symbol, leaf))
+	case len(symbol) - 1:
+		return append(s, variable)
+	default:
+		label := d.keep([]byte(":"), unquote(symbol[n+1:]))
+		return append(s, scfg.Symbol{Kind: scfg.Open, Text: label}, variable, scfg.Symbol{Kind: scfg.Close})
+	}
+}
+
+func (d *decoder) appendTiburonRight(s scfg.Side, symbol []byte, leaf bool) scfg.Side {
+	if n := tiburonAtomLen(symbol, '.'); n < len(symbol) {
+		return append(s, d.symbol(scfg.Nonterminal, unquote(symbol[:n])))
+	}
+	if leaf && string(symbol) == tiburonEmpty {
+		return s
+	}
+	return append(s, d.tiburonSymbol(symbol, leaf))
+}
+
+func (d *decoder) tiburonSymbol(atom []byte, leaf bool) scfg.Symbol {
+	if leaf {
+		return d.symbol(scfg.Word, unquote(atom))
+	}
+	return d.symbol(scfg.Open, unquote(atom))
+}
+
 func writeTiburon(w *writer) {
 	w.text(tiburonState + ".")
 	w.side(w.rule.Source, notation{
@@ -160,7 +215,7 @@ func writeTiburon(w *writer) {
 			w.text(":")
 			w.tiburonLabel(p.label)
 		},
-		open: func(w *writer, label string) {
+		open: func(w *writer, label string, _ bool) {
 			w.tiburonLabel(label)
 			w.text("(")
 		},

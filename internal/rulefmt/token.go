@@ -68,6 +68,19 @@ func cutToken(s []byte) (token, rest []byte) {
 	return s[:n], s[n:]
 }
 
+// cutWord is cutToken for a string.
+func cutWord(s string) (token, rest string) {
+	start := 0
+	for start < len(s) && isSpace(s[start]) {
+		start++
+	}
+	end := start
+	for end < len(s) && !isSpace(s[end]) {
+		end++
+	}
+	return s[start:end], s[end:]
+}
+
 // cutLastToken returns the last token of a trimmed s, and the trimmed text
 // before it.
 func cutLastToken(s []byte) (rest, token []byte) {

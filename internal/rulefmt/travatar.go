@@ -11,7 +11,8 @@ import (
 //	PP ( IN ( "with" ) x0:NP ) ||| x0 "to" ||| lex=-1.2 ||| 3 4 3 ||| 0-0
 //	"with" x0:X @ X ||| x0:X "to" @ X ||| lex=-1.2
 var travatar = &Format{
-	Name: "travatar", Scale: "log", parse: parseTravatar,
+	Name: "travatar", Scale: "log", parse: parseTravatar, decode: decodeTravatar,
+	rewritable: true, counting: wordsOnly, own: lostTargets,
 	write: writeTravatar, forbids: anywhere(`()|"`),
 	keeps: []Shape{Strings, SourceTree},
 }
@@ -27,7 +28,7 @@ func parseTravatar(p *Parser, line []byte) error {
 	r.Scores, _, _ = spacedBars.cut(rest)
 
 	if isTravatarTree(r.Source) {
-		r.LHS, err = walkWholeTree(r.Source, travatarSymbolLen, func(symbol []byte, leaf bool) error {
+		r.LHS, err = walkWholeTree(r.Source, travatarSymbolLen, func(symbol []byte, _ int, leaf bool) error {
 			if !leaf {
 				return nil
 			}
@@ -111,44 +112,106 @@ func travatarSymbolLen(s []byte) int {
 	return n
 }
 
+// In Hiero mode both sides have the label. Beside a tree, the target needs none.
+func travatarHieroSpread(label string) (source, target string) { return label, label }
+func travatarTreeSpread(label string) (source, target string)  { return label, "" }
+
+func decodeTravatar(d *decoder) {
+	if r := d.parsed; isTravatarTree(r.Source) {
+		d.Source, _ = appendTree(d.Source, r.Source, travatarSymbolLen, d.appendXRSNode)
+		d.spread, d.LHS = travatarTreeSpread, d.Source[0].Text
+	} else {
+		d.Source, d.LHS, _ = d.appendTravatar(d.Source, r.Source)
+		d.spread = travatarHieroSpread
+	}
+	d.Target, d.targetLHS, d.own = d.appendTravatar(d.Target, d.parsed.Target)
+	d.readScores(d.parsed.Scores)
+	d.cutFields(spacedBars, 5)
+	d.counts = d.keep(d.field(4))
+	d.readLinks(d.field(5), wordsOnly)
+}
+
+// appendTravatar appends a string, and returns its label and any further targets.
+func (d *decoder) appendTravatar(s scfg.Side, field []byte) (_ scfg.Side, label, others string) {
+	for token, rest := cutToken(field); len(token) > 0; token, rest = cutToken(rest) {
+		switch string(token) {
+		case "|COL|":
+			return s, label, d.keep(token, rest)
+		case "@":
+			token, rest = cutToken(rest)
+			label = d.keep(token)
+		default:
+			s = append(s, d.xrsLeaf(token))
+		}
+	}
+	return s, label, ""
+}
+
 func writeTravatar(w *writer) {
 	r, c := w.rule, w.counts
 	w.needSource()
-	if r.Source.IsTree() {
-		open := func(w *writer, label string) {
-			w.label(label)
-			w.text(" ( ")
-		}
-		w.side(r.Source, notation{(*writer).quotedWord, (*writer).travatarVariable, open, " )"})
-		w.nextField()
-		w.side(r.Target, notation{word: (*writer).quotedWord, nonterminal: func(w *writer, p *pair) {
-			w.variable(p.sourceOrder)
-		}})
-	} else {
-		w.travatarString(r.Source)
-		w.nextField()
-		w.travatarString(r.Target)
+	sourceLHS, targetLHS := w.travatarLabels(r.LHS)
+	w.side(r.Source, travatarSource)
+	if !r.Source.IsTree() {
+		w.text(" @ ")
+		w.label(sourceLHS)
 	}
 	w.nextField()
-	if c.scored() {
+	w.side(r.Target, travatarTarget)
+	if targetLHS != "" {
+		if len(r.Target) > 0 {
+			w.text(" ")
+		}
+		w.text("@ ")
+		w.label(targetLHS)
+	}
+	if w.entry != nil && w.hasOwn() {
+		w.text(" ")
+		w.ownField()
+	}
+	w.nextField()
+	if w.entry != nil && w.part != virtualPart {
+		w.scoreField(nameAll)
+		w.optionalFields((*writer).countsField, (*writer).wordLinks)
+	} else if c.scored() {
 		w.frequencies(featureNames{"egfp=", "fgep=", "rglp="}, asLog)
 		w.nextField()
 		w.integers(c.Count, c.Source, c.Target)
 	}
 }
 
-// travatarString writes a side in Hiero mode.
-func (w *writer) travatarString(s scfg.Side) {
-	w.side(s, notation{word: (*writer).quotedWord, nonterminal: (*writer).travatarVariable})
-	if len(s) > 0 {
-		w.text(" ")
+func (w *writer) travatarLabels(label string) (source, target string) {
+	if w.rule.Source.IsTree() {
+		return spread(travatarTreeSpread).split(label)
 	}
-	w.text("@ ")
-	w.label(w.rule.LHS)
+	return spread(travatarHieroSpread).split(label)
 }
 
-func (w *writer) travatarVariable(p *pair) {
-	w.variable(p.sourceOrder)
-	w.text(":")
-	w.label(p.label)
+var travatarSource = notation{
+	word: (*writer).quotedWord,
+	nonterminal: func(w *writer, p *pair) {
+		label, _ := w.travatarLabels(p.label)
+		w.variable(p.sourceOrder)
+		w.text(":")
+		w.label(label)
+	},
+	open: func(w *writer, label string, root bool) {
+		if root {
+			label, _ = w.travatarLabels(label)
+		}
+		w.label(label)
+		w.text(" ( ")
+	},
+	close: " )",
+}
+
+var travatarTarget = notation{
+	word: (*writer).quotedWord,
+	nonterminal: func(w *writer, p *pair) {
+		w.variable(p.sourceOrder)
+		if _, label := w.travatarLabels(p.label); label != "" {
+			w.text(":")
+			w.label(label)
+		}
+	},
 }

@@ -10,7 +10,7 @@ var errOpenTree = errors.New(`the tree lacks a closing ")"`)
 // it measures the symbol that its argument starts with, or returns 0.
 //
 // The depth is all that is kept of the open nodes, so no nesting is too deep.
-func walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, leaf bool) error) (root, rest []byte, err error) {
+func walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, depth int, leaf bool) error) (root, rest []byte, err error) {
 	for depth := 0; ; {
 		s = trimLeft(s)
 		if len(s) == 0 && depth > 0 {
@@ -26,7 +26,7 @@ func walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, le
 		}
 		s = trimLeft(s[n:])
 		leaf := !hasPrefix(s, "(")
-		if err := visit(symbol, leaf); err != nil {
+		if err := visit(symbol, depth, leaf); err != nil {
 			return nil, nil, err
 		}
 		if !leaf {
@@ -45,7 +45,7 @@ func walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, le
 }
 
 // walkWholeTree is walkTree for a field that holds one tree and nothing else.
-func walkWholeTree(field []byte, symbolLen func([]byte) int, visit func(symbol []byte, leaf bool) error) (root []byte, err error) {
+func walkWholeTree(field []byte, symbolLen func([]byte) int, visit func(symbol []byte, depth int, leaf bool) error) (root []byte, err error) {
 	root, rest, err := walkTree(field, symbolLen, visit)
 	if err == nil && len(rest) > 0 {
 		err = expected("the end of the tree", rest)

@@ -30,16 +30,28 @@ func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) 
 	if err := c.validate(); err != nil {
 		return dst, err
 	}
-	w := writers.Get().(*writer)
+	w := f.newWriter(dst, r)
 	defer writers.Put(w)
-	*w = writer{format: f, rule: r, counts: c, line: dst, pairs: w.pairs, perm: w.perm}
-	if w.err = w.pairUp(); w.err == nil {
-		f.write(w)
-	}
-	if w.err != nil {
-		return dst, w.err
+	w.counts = c
+	if err := w.run(); err != nil {
+		return dst, err
 	}
 	return w.line, nil
+}
+
+// newWriter takes a writer from writers. The caller puts it back.
+func (f *Format) newWriter(dst []byte, r *scfg.Rule) *writer {
+	w := writers.Get().(*writer)
+	w.job = job{}
+	w.format, w.rule, w.line, w.links = f, r, dst, w.links[:0]
+	return w
+}
+
+func (w *writer) run() error {
+	if w.err = w.pairUp(); w.err == nil {
+		w.format.write(w)
+	}
+	return w.err
 }
 
 func (f *Format) holdsRule(r *scfg.Rule) (err error) {
@@ -59,13 +71,29 @@ func (f *Format) holdsRule(r *scfg.Rule) (err error) {
 type writer struct {
 	format *Format
 	rule   *scfg.Rule
-	counts Counts
 	line   []byte
-	err    error
+	job
 
-	pairs                      []pair // in source order
+	// The rest is scratch space.
+	pairs                        []pair     // in source order
+	perm                         perm.Perm  // see writePermutation
+	links                        []wordLink // see placeLinks
+	places                       [2][]int32 // the same
+	flat                         scfg.Rule  // see flatten
+	sourceScratch, targetScratch scfg.Side  // the same
+}
+
+// A job is the state of a writer that starts from zero with each line.
+type job struct {
+	// The fields after the sides come from entry or, if that is nil, from counts.
+	counts Counts
+	entry  *Entry
+	part   part
+	scale  string
+
 	sourceLeaves, targetLeaves int
-	perm                       perm.Perm // see writePermutation
+	lost, kept                 Losses
+	err                        error
 }
 
 // writers keeps the scratch space from one rule to the next.
@@ -156,7 +184,19 @@ func (w *writer) needEitherSide() {
 
 func (w *writer) text(s string) { w.line = append(w.line, s...) }
 
-func (w *writer) number(n int) { w.line = strconv.AppendInt(w.line, int64(n), 10) }
+func (w *writer) texts(parts ...string) {
+	for _, s := range parts {
+		w.text(s)
+	}
+}
+
+func (w *writer) number(n int) {
+	if uint(n) < 10 {
+		w.line = append(w.line, '0'+byte(n)) // the usual case, without a call
+		return
+	}
+	w.line = strconv.AppendInt(w.line, int64(n), 10)
+}
 
 // nextField ends a field. An empty one is left with two spaces, which Joshua
 // and Travatar need.
@@ -169,7 +209,7 @@ type notation struct {
 
 	// open and close go around the children of a node. Without them a tree is
 	// flattened to its leaves.
-	open  func(w *writer, label string)
+	open  func(w *writer, label string, root bool)
 	close string
 }
 
@@ -185,22 +225,37 @@ func (w *writer) side(s scfg.Side, n notation) {
 		}
 		switch symbol.Kind {
 		case scfg.Word:
-			if symbol.Text == "" {
-				w.refuse("an empty word")
-			}
-			n.word(w, symbol.Text)
+			w.word(symbol.Text, n.word)
 		case scfg.Nonterminal:
 			n.nonterminal(w, &w.pairs[symbol.Index-1])
 		case scfg.Open:
 			if i+1 == len(s) || s[i+1].Kind == scfg.Close {
 				w.refuse("the node %q, which has no children", clip([]byte(symbol.Text)))
 			}
-			n.open(w, symbol.Text)
+			n.open(w, symbol.Text, i == 0)
 		case scfg.Close:
 			w.text(n.close)
 		}
 		first = symbol.Kind == scfg.Open
 	}
+}
+
+// word has a word written in a notation, unless it needs none or none would do.
+func (w *writer) word(word string, write func(*writer, string)) {
+	if word == "" {
+		w.refuse("an empty word")
+	} else if word[0] == verbatim[0] {
+		var done bool
+		if word, done = w.respell(word, plainWord); done {
+			return
+		}
+	}
+	for i := range len(word) {
+		if isSpace(word[i]) {
+			w.refuseWord(word, "it would be read as several")
+		}
+	}
+	write(w, word)
 }
 
 // bareWord writes a word as it is, for a format without quotes.
@@ -209,16 +264,4 @@ func (w *writer) bareWord(word string) {
 		w.refuseWord(word, "it would be read as the end of a field")
 	}
 	w.text(word)
-}
-
-// nonterminalLinks writes an alignment of the nonterminals, by token position.
-func (w *writer) nonterminalLinks() {
-	for i, p := range w.pairs {
-		if i > 0 {
-			w.text(" ")
-		}
-		w.number(p.sourceLeaf)
-		w.text("-")
-		w.number(p.targetLeaf)
-	}
 }

@@ -1,6 +1,7 @@
 package rulefmt
 
 import (
+	"bytes"
 	"errors"
 	"strings"
 
@@ -16,11 +17,11 @@ import (
 // ISI's scale is that of a bare number; e^ and 10^ mark a probability.
 var (
 	isi = &Format{
-		Name: "isi", Scale: "cost", parse: parseISI,
+		Name: "isi", Scale: "cost", parse: parseISI, decode: decodeISI,
 		write: writeISI, forbids: xrsForbids, keeps: []Shape{TargetTree},
 	}
 	galley = &Format{
-		Name: "galley", Scale: "probability", parse: parseGalley,
+		Name: "galley", Scale: "probability", parse: parseGalley, decode: decodeGalley,
 		write: writeGalley, forbids: xrsForbids, keeps: []Shape{TargetTree},
 	}
 )
@@ -64,7 +65,7 @@ func (p *Parser) readXRS(line []byte, mark string) (rest []byte, err error) {
 	if n := xrsSymbolLen(trimLeft(line)); !hasPrefix(trimLeft(line)[n:], "(") {
 		return nil, expected("a tree like NP(...)", line)
 	}
-	r.LHS, rest, err = walkTree(line, xrsSymbolLen, func(symbol []byte, leaf bool) error {
+	r.LHS, rest, err = walkTree(line, xrsSymbolLen, func(symbol []byte, _ int, leaf bool) error {
 		if !leaf {
 			return nil
 		}
@@ -149,6 +150,58 @@ func xrsForbids(label string, i int) bool {
 	return isOneOf(label[i], `()"|`) || i == 0 && strings.HasPrefix(label, "$$$")
 }
 
+func decodeISI(d *decoder) {
+	d.readXRS()
+	for token, rest := cutWord(d.keep(d.parsed.Scores)); token != ""; token, rest = cutWord(rest) {
+		name, value, _ := strings.Cut(token, "=")
+		if strings.HasPrefix(value, "{{{") && !strings.Contains(value, "}}}") {
+			_, rest, _ = strings.Cut(rest, "}}}")
+		}
+		if _, isNumber := (&feature{text: value, scale: logScale}).log(); isNumber && name != "id" && name != "" {
+			d.addNamed(name, value)
+		} else {
+			d.unread |= lostAttributes
+		}
+	}
+}
+
+func decodeGalley(d *decoder) {
+	d.readXRS()
+	d.readScores(d.parsed.Scores)
+	if len(trim(d.after(d.parsed.Scores))) > 0 {
+		d.unread |= lostFields
+	}
+}
+
+func (d *decoder) readXRS() {
+	d.Target, _ = appendTree(d.Target, d.parsed.Target, xrsSymbolLen, d.appendXRSNode)
+	d.targetLHS = d.Target[0].Text
+	for rest := d.parsed.Source; len(rest) > 0; {
+		n := xrsSymbolLen(rest)
+		s := d.xrsLeaf(rest[:n])
+		if s.Kind == scfg.Nonterminal {
+			s.Text = "" // the tree's label counts
+		}
+		d.Source, rest = append(d.Source, s), trimLeft(rest[n:])
+	}
+}
+
+func (d *decoder) appendXRSNode(s scfg.Side, symbol []byte, leaf bool) scfg.Side {
+	if leaf {
+		return append(s, d.xrsLeaf(symbol))
+	}
+	return append(s, d.symbol(scfg.Open, symbol))
+}
+
+// xrsLeaf reads a quoted word or a variable, whose label may be empty.
+func (d *decoder) xrsLeaf(token []byte) scfg.Symbol {
+	if isQuoted(token) {
+		return d.symbol(scfg.Word, inside(token))
+	}
+	_, label, _ := bytes.Cut(token, []byte(":"))
+	return d.symbol(scfg.Nonterminal, label)
+}
+
 func writeISI(w *writer) {
 	w.needSource()
 	tree := w.rule.Target
@@ -187,7 +240,7 @@ func (w *writer) xrsSides() {
 			w.text(":")
 			w.label(p.label)
 		},
-		open: func(w *writer, label string) {
+		open: func(w *writer, label string, _ bool) {
 			w.label(label)
 			w.text("(")
 		},

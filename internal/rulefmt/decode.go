@@ -1,0 +1,177 @@
+package rulefmt
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+)
+
+// Decode is [Parser.Parse] that also takes the sides and the other fields apart.
+// It rejects the same lines. scale is that of the line's scores, or empty for the
+// format's. The Entry and its sides are valid until the next call, and their
+// strings for ever; nothing refers to line.
+//
+// Once it has seen a rule as long, Decode allocates one string a line.
+func (p *Parser) Decode(line []byte, scale string) (*Entry, error) {
+	scale, err := p.format.scaleOr(scale)
+	if err != nil {
+		return nil, err
+	}
+	d := &p.decoder
+	d.line = slices.Clip(line)
+	if d.parsed, err = p.Parse(d.line); d.parsed == nil {
+		return nil, err
+	}
+	d.Entry = Entry{
+		Rule:   scfg.Rule{Source: d.Source[:0], Target: d.Target[:0]},
+		format: p.format, scale: scale, features: d.features[:0], links: d.links[:0],
+	}
+	d.spread, d.targetLHS = nil, ""
+	d.text.Reset()
+	d.text.Grow(len(line) + len(line)/2) // with room for tokens that are kept twice
+	p.format.decode(d)
+	d.finish()
+	return &d.Entry, nil
+}
+
+// A decoder fills in an Entry from a line that the parser has accepted, and so
+// has no errors to report. A format's decode function lists the symbols, with
+// their labels as written, and finish links them.
+type decoder struct {
+	Entry
+	line   []byte
+	parsed *Rule
+
+	// text holds the entry's strings. A Builder never changes what it has been
+	// given, so they can be cut from it while it grows.
+	text strings.Builder
+
+	// spread is set if the sides have labels of their own. Then LHS is the
+	// source's until finish, and targetLHS is the other.
+	spread    spread
+	targetLHS string
+
+	fields [][]byte
+	spare  []byte
+	labels []string   // of the nonterminals, in source order
+	leaves [2][]int32 // see readLinks
+}
+
+// keep returns the parts as one string.
+func (d *decoder) keep(parts ...[]byte) string {
+	start := d.text.Len()
+	for _, part := range parts {
+		d.text.Write(part)
+	}
+	return d.text.String()[start:]
+}
+
+// after returns the text that follows a field of the line.
+func (d *decoder) after(field []byte) []byte { return d.line[len(d.line)-cap(field)+len(field):] }
+
+// cutFields splits the line, for field. A format knows the first n fields.
+func (d *decoder) cutFields(sep separator, n int) {
+	d.fields = d.fields[:0]
+	for rest, more := d.line, true; more; {
+		var field []byte
+		if field, rest, more = sep.cut(rest); len(d.fields) < n {
+			d.fields = append(d.fields, field)
+		} else if len(field) > 0 {
+			d.unread |= lostFields
+		}
+	}
+}
+
+// field returns the field of a 1-based number, or nil if the line ends before it.
+func (d *decoder) field(number int) []byte {
+	if number > len(d.fields) {
+		return nil
+	}
+	return d.fields[number-1]
+}
+
+func (d *decoder) symbol(kind scfg.Kind, text []byte) scfg.Symbol {
+	return scfg.Symbol{Kind: kind, Text: d.keep(text)}
+}
+
+// appendTokens appends the symbol that read makes of each token of a field.
+func appendTokens(s scfg.Side, field []byte, read func(token []byte) scfg.Symbol) scfg.Side {
+	for token, rest := cutToken(field); len(token) > 0; token, rest = cutToken(rest) {
+		s = append(s, read(token))
+	}
+	return s
+}
+
+// appendTree appends the tree that text starts with, and returns the text after
+// it. read appends a leaf, or the Open of any other node.
+func appendTree(s scfg.Side, text []byte, symbolLen func([]byte) int,
+	read func(s scfg.Side, symbol []byte, leaf bool) scfg.Side,
+) (_ scfg.Side, rest []byte) {
+	open := 0
+	closeTo := func(depth int) {
+		for ; open > depth; open-- {
+			s = append(s, scfg.Symbol{Kind: scfg.Close})
+		}
+	}
+	// The parser has walked the same tree, without an error.
+	_, rest, _ = walkTree(text, symbolLen, func(symbol []byte, depth int, leaf bool) error {
+		closeTo(depth)
+		if s = read(s, symbol, leaf); !leaf {
+			open++
+		}
+		return nil
+	})
+	closeTo(0)
+	return s, rest
+}
+
+// under makes the symbols of s the children of a new root.
+func under(label string, s scfg.Side) scfg.Side {
+	return append(slices.Insert(s, 0, scfg.Symbol{Kind: scfg.Open, Text: label}), scfg.Symbol{Kind: scfg.Close})
+}
+
+// finish numbers the leaves, and gives each linked pair one label.
+func (d *decoder) finish() {
+	d.LHS = d.joinLabels(d.LHS, d.targetLHS)
+	d.labels = d.labels[:0]
+	for _, s := range d.Source {
+		if s.Kind == scfg.Nonterminal {
+			d.labels = append(d.labels, s.Text)
+		}
+	}
+	order := d.parsed.Perm
+	for i := range d.Target {
+		if s := &d.Target[i]; s.Kind == scfg.Nonterminal {
+			s.Index, order = order[0], order[1:]
+			s.Text = d.joinLabels(d.labels[s.Index-1], s.Text)
+			d.labels[s.Index-1] = s.Text
+		}
+	}
+	rank := int32(0)
+	for i := range d.Source {
+		if s := &d.Source[i]; s.Kind == scfg.Nonterminal {
+			s.Index, s.Text = rank+1, d.labels[rank]
+			rank++
+		}
+	}
+	d.finishSide(d.Source)
+	d.finishSide(d.Target)
+}
+
+func (d *decoder) finishSide(side scfg.Side) {
+	leaves := int32(0)
+	for i := range side {
+		switch s := &side[i]; {
+		case s.Kind == scfg.Word:
+			leaves++
+			s.Index = leaves
+		case s.Kind == scfg.Nonterminal:
+			leaves++
+		case s.Kind == scfg.Open && i == 0:
+			s.Text = d.LHS
+		case s.Kind == scfg.Open:
+			s.Text = d.label(s.Text)
+		}
+	}
+}

@@ -1,0 +1,168 @@
+package rulefmt
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+)
+
+// An Entry is all that one line of a rule table says.
+//
+// Its Rule does not depend on the format: escapes are undone, two linked
+// nonterminals have the same label, and the Index of a word is its 1-based place
+// among the leaves of its side. The exception is a word or label that is not
+// spelled as this package would spell it, which stays distinct until
+// [Entry.Normalize] is called.
+type Entry struct {
+	scfg.Rule
+
+	format *Format
+	scale  string
+
+	scores   string // the whole field
+	features []feature
+	columns  int // how many of the features need no name
+
+	links  []wordLink
+	counts string // Moses' or Travatar's field
+	own    string // what only this format has: properties, attributes, a tree, targets
+	unread Losses // what was in the line, and is not kept
+	layout mosesLayout
+}
+
+// Rewritable reports whether entries can be written in f, and so whether f can
+// hold a binarized grammar.
+func (f *Format) Rewritable() bool { return f.rewritable }
+
+// AppendEntry appends the line for e in format f, without a newline. Scores are
+// translated to scale, or to that of f if scale is empty. What f has no place
+// for is an error if it is part of the rule or of its scores, and otherwise one
+// of the Losses, as are the inner nodes of a tree. After an error dst is as it
+// was.
+//
+// Like AppendTop and AppendVirtual, it is safe for concurrent use.
+func (f *Format) AppendEntry(dst []byte, e *Entry, scale string) ([]byte, Losses, error) {
+	return f.appendPart(dst, &e.Rule, e, whole, scale)
+}
+
+// AppendTop is [Format.AppendEntry] with the string rule top, which is what a
+// split has left of e, in the place of e's own sides. Each word of top has the
+// Index that it had in e. Links of the words that are gone are lost, and so are
+// fields that describe the sides.
+func (f *Format) AppendTop(dst []byte, top *scfg.Rule, e *Entry, scale string) ([]byte, Losses, error) {
+	return f.appendPart(dst, top, e, topPart, scale)
+}
+
+// AppendVirtual appends the line for a string rule that was split off like. It
+// has neutral scores, and the columns and layout of like's top rule. It
+// allocates only to refuse a rule.
+func (f *Format) AppendVirtual(dst []byte, r *scfg.Rule, like *Entry, scale string) ([]byte, error) {
+	dst, _, err := f.appendPart(dst, r, like, virtualPart, scale)
+	return dst, err
+}
+
+// A part says how much of an entry a written rule is.
+type part uint8
+
+const (
+	whole part = iota
+	topPart
+	virtualPart
+)
+
+func (f *Format) appendPart(dst []byte, r *scfg.Rule, e *Entry, part part, scale string) ([]byte, Losses, error) {
+	if !f.rewritable {
+		return dst, 0, f.errNotRewritable()
+	}
+	scale, err := f.scaleOr(scale)
+	if err != nil {
+		return dst, 0, err
+	}
+	w := f.newWriter(dst, r)
+	defer writers.Put(w)
+	w.entry, w.part, w.scale = e, part, scale
+	if part != virtualPart {
+		w.flatten()
+		w.placeLinks()
+	}
+	if err := w.run(); err != nil {
+		return dst, 0, err
+	}
+	return w.line, (w.lost | e.sideFields()&^w.kept) | e.unread, nil
+}
+
+func (f *Format) errNotRewritable() error {
+	var names []string
+	for _, g := range formats {
+		if g.rewritable {
+			names = append(names, g.Name)
+		}
+	}
+	return fmt.Errorf("rules cannot be rewritten as %s; the formats for that are %s", f.Name, strings.Join(names, ", "))
+}
+
+// flatten replaces each tree that the format cannot keep by its leaves.
+func (w *writer) flatten() {
+	r := *w.rule
+	leaves := func(s scfg.Side, shape Shape, scratch *scfg.Side) scfg.Side {
+		if !s.IsTree() || slices.Contains(w.format.keeps, shape) {
+			return s
+		}
+		w.lost |= lostTree
+		*scratch = slices.DeleteFunc(append((*scratch)[:0], s...), func(s scfg.Symbol) bool { return !isLeaf(s) })
+		return *scratch
+	}
+	r.Source = leaves(r.Source, SourceTree, &w.sourceScratch)
+	r.Target = leaves(r.Target, TargetTree, &w.targetScratch)
+	w.flat = r
+	w.rule = &w.flat
+}
+
+// optionalFields ends a line with fields that may be left out if no other follows.
+func (w *writer) optionalFields(fields ...func(*writer)) {
+	end := len(w.line)
+	for _, write := range fields {
+		w.nextField()
+		start := len(w.line)
+		if write(w); len(w.line) > start {
+			end = len(w.line)
+		}
+	}
+	w.line = w.line[:end]
+}
+
+// hasOwn reports whether the line gets the field that only the entry's format
+// has. A top rule does not, unless the field says nothing about the sides.
+func (w *writer) hasOwn() bool {
+	from := w.entry.format
+	return w.entry.own != "" && from.own == w.format.own && from.WritableAs(w.format) &&
+		(w.part == whole || w.part == topPart && from.own == lostAttributes)
+}
+
+func (w *writer) ownField() {
+	if w.hasOwn() {
+		w.text(w.entry.own)
+		w.kept |= w.entry.format.own
+	}
+}
+
+// countsField writes the counts. Moses' order is the reverse of Travatar's.
+func (w *writer) countsField() {
+	counts := w.entry.counts
+	if w.part == virtualPart {
+		return
+	}
+	if w.entry.format == w.format {
+		w.text(counts)
+		w.kept |= lostCounts
+		return
+	}
+	first, rest := cutWord(counts)
+	second, rest := cutWord(rest)
+	if third, rest := cutWord(rest); third != "" && rest == "" {
+		w.texts(third, " ", second, " ", first)
+		w.kept |= lostCounts
+	}
+}

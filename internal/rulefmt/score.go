@@ -1,0 +1,265 @@
+package rulefmt
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// The scales of scores.
+const (
+	probabilityScale = "probability"
+	costScale        = "cost"
+	logScale         = "log"
+)
+
+// scaleOr checks a scale, and returns the format's for an empty one.
+func (f *Format) scaleOr(scale string) (string, error) {
+	switch scale {
+	case "":
+		return f.Scale, nil
+	case probabilityScale, costScale, logScale:
+		return scale, nil
+	}
+	return "", fmt.Errorf("unknown scale %q; the scales are probability, cost and log", scale)
+}
+
+// A Score is one of an entry's scores, in a form that does not depend on the format.
+type Score struct {
+	// Name is PhraseModel_0, PhraseModel_1 and so on for unnamed scores, as in cdec.
+	Name string
+
+	// Log is the natural logarithm. A neutral score has 0, and means the same as none.
+	Log float64
+
+	// Text is empty, unless the score is no number on its scale. Then Log is 0.
+	Text string
+}
+
+// AppendScores appends the entry's scores to dst, in the order of the line.
+func (e *Entry) AppendScores(dst []Score) []Score {
+	for _, f := range e.features {
+		if log, ok := f.log(); ok {
+			dst = append(dst, Score{Name: f.name, Log: log})
+		} else {
+			dst = append(dst, Score{Name: f.name, Text: f.text})
+		}
+	}
+	return dst
+}
+
+// A feature is a score as it was written.
+type feature struct {
+	name, text string
+	scale      string
+	column     bool // its name follows from its place among the columns
+}
+
+const columnPrefix = "PhraseModel_"
+
+var columnNames = func() (names [100]string) {
+	for i := range names {
+		names[i] = columnPrefix + strconv.Itoa(i)
+	}
+	return names
+}()
+
+func columnName(i int) string {
+	if i < len(columnNames) {
+		return columnNames[i]
+	}
+	return columnPrefix + strconv.Itoa(i)
+}
+
+// namedScale returns the scale of a feature written with its name, in a table
+// whose scores are on the given one.
+func (f *Format) namedScale(name, scale string) string {
+	switch {
+	case name == "prob":
+		return probabilityScale
+	case f.sparse, f.negatesColumns && scale == costScale && !isCostName(name):
+		return logScale
+	}
+	return scale
+}
+
+// isCostName knows the names under which cdec and its extractor have costs.
+func isCostName(name string) bool {
+	switch name {
+	case "EgivenF", "FgivenE", "RuleGivenLHS", "EgivenFCoherent", "MaxLexEgivenF", "MaxLexFgivenE":
+		return true
+	}
+	return strings.HasPrefix(name, columnPrefix)
+}
+
+// logOfZero is where Moses floors a probability of 0. Not every decoder can read
+// an infinity.
+const logOfZero = -100
+
+func (f *feature) log() (log float64, ok bool) {
+	text, factor := f.text, 1.0
+	scale := f.scale
+	if power, ok := strings.CutPrefix(text, "e^"); ok {
+		text, scale = power, logScale
+	} else if power, ok := strings.CutPrefix(text, "10^"); ok {
+		text, scale, factor = power, logScale, math.Ln10
+	}
+	v, err := strconv.ParseFloat(text, 64)
+	switch {
+	case scale == costScale:
+		log = 0 - v // -v would make 0 "-0"
+	case scale == logScale:
+		log = v * factor
+	case v == 0:
+		log = logOfZero
+	default:
+		log = math.Log(v)
+	}
+	return log, err == nil && !math.IsNaN(log) && !math.IsInf(log, 0)
+}
+
+// readScores reads a field of values, each with "name=" before it or not.
+func (d *decoder) readScores(field []byte) {
+	d.scores = d.keep(field)
+	for token, rest := cutWord(d.scores); token != ""; token, rest = cutWord(rest) {
+		if !d.format.negatesColumns || strings.IndexByte(token, ';') < 0 {
+			d.addScore(token)
+			continue
+		}
+		for piece := range strings.SplitSeq(token, ";") { // cdec's other separator
+			if piece != "" {
+				d.addScore(piece)
+			}
+		}
+	}
+}
+
+func (d *decoder) addScore(token string) {
+	if i := strings.LastIndexByte(token, '='); i > 0 && i+1 < len(token) {
+		d.addNamed(token[:i], token[i+1:])
+		return
+	}
+	d.features = append(d.features, feature{columnName(d.columns), token, d.scale, true})
+	d.columns++
+}
+
+func (d *decoder) addNamed(name, text string) {
+	column := name == columnName(d.columns)
+	d.features = append(d.features, feature{name, text, d.format.namedScale(name, d.scale), column})
+	if column {
+		d.columns++
+	}
+}
+
+// copiedScores writes the entry's own field of scores, if nothing in it changes.
+func (w *writer) copiedScores() bool {
+	e := w.entry
+	same := w.part != virtualPart && e.format == w.format && e.scale == w.scale
+	if same {
+		w.text(e.scores)
+	}
+	return same
+}
+
+// A naming says which scores a format writes with their names.
+type naming uint8
+
+const (
+	nameOthers naming = iota // those that are not columns
+	nameAll
+)
+
+// scoreField writes the scores, or for a virtual rule the neutral ones.
+func (w *writer) scoreField(n naming) {
+	if w.part == virtualPart {
+		if n != nameAll {
+			w.neutralColumns(w.entry.columns)
+		}
+		return
+	}
+	if w.copiedScores() {
+		return
+	}
+	for i, f := range w.entry.features {
+		if i > 0 {
+			w.text(" ")
+		}
+		if f.column && n != nameAll {
+			w.score(&f, w.scale)
+		} else {
+			w.namedScore(&f, "=")
+		}
+	}
+}
+
+// columnField writes the columns alone, for a format that needs at least one.
+func (w *writer) columnField() {
+	e := w.entry
+	if w.copiedScores() {
+		return
+	}
+	if w.part == virtualPart || e.columns == 0 {
+		w.neutralColumns(max(e.columns, 1))
+		return
+	}
+	space := ""
+	for _, f := range e.features {
+		if f.column {
+			w.text(space)
+			w.score(&f, w.scale)
+			space = " "
+		}
+	}
+}
+
+func (w *writer) neutralColumns(n int) {
+	neutral := byte('0')
+	if w.scale == probabilityScale {
+		neutral = '1'
+	}
+	for i := range n {
+		if i > 0 {
+			w.text(" ")
+		}
+		w.line = append(w.line, neutral)
+	}
+}
+
+func (w *writer) namedScore(f *feature, joiner string) {
+	if strings.Contains(f.name, "|||") || w.format.negatesColumns && strings.Contains(f.name, ";") {
+		w.refuse("the feature name %q: it holds a separator", clip([]byte(f.name)))
+	}
+	w.texts(f.name, joiner)
+	w.score(f, w.format.namedScale(f.name, w.scale))
+}
+
+// score writes a value on a scale, with the fewest digits that lose nothing.
+func (w *writer) score(f *feature, scale string) {
+	if scale == f.scale && isDecimal(f.text) {
+		w.text(f.text)
+		return
+	}
+	v, ok := f.log()
+	switch {
+	case !ok:
+		w.refuse("the score %s=%q: it is not a finite %s", clip([]byte(f.name)), clip([]byte(f.text)), f.scale)
+	case scale == f.scale && !strings.Contains(f.text, "^"):
+		v, _ = strconv.ParseFloat(f.text, 64) // as in log, which succeeded
+	case scale == costScale:
+		v = 0 - v
+	case scale == probabilityScale:
+		// Below the least normal number, digits are lost.
+		if v = math.Exp(v); v < 0x1p-1022 || math.IsInf(v, 0) {
+			w.refuse("the score %s=%s: as a probability it is out of range", clip([]byte(f.name)), clip([]byte(f.text)))
+		}
+	}
+	w.line = strconv.AppendFloat(w.line, v, 'g', -1, 64)
+}
+
+// isDecimal reports whether every decoder reads text as a number. cdec is the
+// strictest, and wants a digit first.
+func isDecimal(text string) bool {
+	digits := strings.TrimPrefix(text, "-")
+	return digits != "" && isDigit(digits[0]) && startsWithNumber([]byte(text)) && !strings.Contains(text, ";")
+}
