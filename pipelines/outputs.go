@@ -5,12 +5,14 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -126,6 +128,9 @@ func (j *job) commit(ctx context.Context, o *outcome, items int) (s schemas.Summ
 	if j.out != nil {
 		if s.Output, err = j.out.Commit(ctx, o.Shards, items); err != nil {
 			return s, storage.Named(j.outPath, err)
+		}
+		for _, loss := range slices.Sorted(maps.Keys(s.Output.Losses)) {
+			j.Warn(fmt.Sprintf("%s: left out of %s: %s", j.outPath, report.Counted(s.Output.Losses[loss], "rule"), loss))
 		}
 		if slices.ContainsFunc(o.Shards, func(s output.Shard) bool { return s.Omitted }) {
 			j.Warn(j.outPath + ": some comments or blank lines were left out, as there was no rule near them to store them with")

@@ -63,6 +63,11 @@ func TestPrismAgreesWithDirect(t *testing.T) {
 		"extract and merge": func(run pipelines.RunOptions) (any, error) {
 			return pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: pairs, Merge: true, Output: pipelines.OutputOptions{Path: "out.parquet"}, Run: run})
 		},
+		"binarize": func(run pipelines.RunOptions) (any, error) {
+			return pipelines.Binarize(t.Context(), pipelines.BinarizeOptions{
+				Input: from(in+"/b.parquet", in+"/c.txt"), NonBinarizable: "drop", Output: pipelines.OutputOptions{Path: "out.txt", Format: "moses"}, Run: run,
+			})
+		},
 		"generate": func(run pipelines.RunOptions) (any, error) {
 			return pipelines.Generate(t.Context(), pipelines.GenerateOptions{
 				Records: 300_000, Seed: 1<<64 - 1, Bare: true, Output: pipelines.OutputOptions{Path: "out.parquet"}, Run: run,

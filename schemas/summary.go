@@ -46,6 +46,9 @@ type Output struct {
 	// Kind is that of the records written.
 	Kind    string `json:"kind"`
 	Records int64  `json:"records"`
+	// Losses counts, for each kind of field, the rules written without it: because
+	// the format has no place for it, or because it would no longer be true.
+	Losses map[string]int64 `json:"losses,omitempty"`
 	// Shards is the number of files in a folder, and 0 for a single file.
 	Shards int `json:"shards,omitempty"`
 }

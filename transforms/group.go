@@ -11,6 +11,8 @@ func init() {
 	register.Function2x0(segmentsOf)
 	register.Emitter2[int, shuffle.Segment]()
 	register.Iter1[shuffle.Segment]()
+	register.Function1x2(twice)
+	register.Iter1[int]()
 }
 
 // inlineBytes is the most data that one grouping passes through the runner,
@@ -38,6 +40,13 @@ func group(s beam.Scope, products beam.PCollection, joined ...beam.PCollection) 
 	s = s.Scope("Group")
 	return beam.CoGroupByKey(s, append([]beam.PCollection{beam.ParDo(s, segmentsOf, products)}, joined...)...)
 }
+
+// allPartitions is for joining, so that even an empty partition is a work item.
+func allPartitions(s beam.Scope) beam.PCollection {
+	return beam.ParDo(s, twice, beam.CreateList(s, upTo(shuffle.Partitions)))
+}
+
+func twice(n int) (int, int) { return n, n }
 
 func segmentsOf(p Product, emit func(int, shuffle.Segment)) {
 	for _, s := range p.Segments {

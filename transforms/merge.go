@@ -28,8 +28,6 @@ import (
 func init() {
 	register.DoFn4x1[context.Context, int, func(*shuffle.Segment) bool, func(Product), error](&byTargetFn{})
 	register.DoFn5x1[context.Context, int, func(*shuffle.Segment) bool, func(*int) bool, func(Product), error](&bySourceFn{})
-	register.Function1x2(twice)
-	register.Iter1[int]()
 }
 
 // merge writes the rules that counters have passed on, a shard for each
@@ -38,12 +36,8 @@ func merge(s beam.Scope, counted beam.PCollection, e Extraction) beam.PCollectio
 	s = s.Scope("Merge")
 	byTarget, bySource := s.Scope("ByTarget"), s.Scope("BySource")
 	turned := beam.ParDo(byTarget, &byTargetFn{Keys: grouping{e.TempDir, shuffle.Partitions}}, group(byTarget, counted))
-	// Joining their numbers gives even the empty partitions a shard.
-	partitions := beam.ParDo(bySource, twice, beam.CreateList(bySource, upTo(shuffle.Partitions)))
-	return beam.ParDo(bySource, &bySourceFn{Output: e.Output}, group(bySource, turned, partitions))
+	return beam.ParDo(bySource, &bySourceFn{Output: e.Output}, group(bySource, turned, allPartitions(bySource)))
 }
-
-func twice(n int) (int, int) { return n, n }
 
 // lhsMark begins the key of a left-hand side's total. No rule has an empty side,
 // so these keys sort before every rule's.

@@ -14,12 +14,16 @@ import (
 // This file defines the flags that commands share, so that each means the same
 // in all of them.
 
-func inputFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
+func fileFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	f.StringVar(&o.Format, "format", "", "input `format`, found from the content by default: "+strings.Join(pipelines.Formats(), ", "))
 	f.StringVar(&o.Column, "column", "", "Parquet `column` of permutations, or of lines of text (default permutation, or else links)")
 	f.StringVar(&o.Encoding, "encoding", "", "convert text from this `encoding`, such as latin1 or euc-jp")
 	f.StringVar(&o.Scores, "scores", "", "`scale` of the scores: probability, cost or log (default the format's)")
+}
 
+// inputFlags are fileFlags, and those that only alignments have.
+func inputFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
+	fileFlags(f, o)
 	a := &o.Alignments
 	f.StringVar(&a.Source, "source", "", "`file` of source sentences, parallel to the alignments")
 	f.StringVar(&a.Target, "target", "", "`file` of target sentences, parallel to the alignments")

@@ -168,8 +168,8 @@ func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
 type namedError struct{ error }
 
 // notData matches the files that by custom describe a folder of data, and our
-// own files of bad records.
-var notData = regexp.MustCompile(`^(README|LICEN[CS]E|COPYING|NOTICE|SOURCE)(\.(txt|md|rst))?$|\.rejects$`)
+// own files of bad and dropped records.
+var notData = regexp.MustCompile(`^(README|LICEN[CS]E|COPYING|NOTICE|SOURCE)(\.(txt|md|rst))?$|\.(rejects|dropped)$`)
 
 // listPath returns the data files that one of the user's paths stands for.
 func listPath(ctx context.Context, path string, warn func(string)) ([]storage.Entry, error) {

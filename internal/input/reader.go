@@ -58,7 +58,8 @@ type Visitor struct {
 	Stage progress.Stage
 
 	Detail Detail
-	Rule   func(*Rule) error
+	// Rule receives rules, and may return a [Refusal].
+	Rule func(*Rule) error
 	// Between receives line endings and the lines that are no record, with the
 	// format that they belong to, at the Whole level of detail.
 	Between func(text, format []byte) error
@@ -67,7 +68,7 @@ type Visitor struct {
 	// called for each bad one that holds a sentence's place.
 	Pair func(*Pair) error
 	Gap  func() error
-	// UTF8 makes it an error for a good pair to have other text.
+	// UTF8 makes it an error for a good record to have other text.
 	UTF8 bool
 }
 
@@ -78,7 +79,7 @@ type LineError struct{ error }
 // Errorf returns a [LineError].
 func Errorf(format string, args ...any) error { return LineError{fmt.Errorf(format, args...)} }
 
-// A Refusal is a visitor's reason for having a pair rejected.
+// A Refusal is a visitor's reason for having a record rejected.
 type Refusal struct{ error }
 
 // Refuse returns a [Refusal].
@@ -146,6 +147,7 @@ type scan struct {
 
 	rule      Rule
 	weights   *columnar.Scalars // of the current row group, if it is weighted
+	refused   bool              // the rule just visited
 	badWeight bool              // of the current row
 	receipt   Receipt           // Lines does not yet count the current one
 	rejects   *storage.Writer

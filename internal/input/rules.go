@@ -1,8 +1,11 @@
 package input
 
 import (
+	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
+	"unicode/utf8"
 
 	"github.com/rulefold/rulefold/internal/rulefmt"
 )
@@ -67,9 +70,19 @@ func (s *scan) accept() error {
 	if s.badWeight {
 		return s.reject(errWeight, listText(s.rule.Perm))
 	}
-	s.receipt.Records += s.rule.Count
+	if s.UTF8 && !utf8.Valid(s.rule.Text) {
+		return LineError{ErrNotUTF8}
+	}
 	s.rule.Line = s.receipt.Lines
-	return s.written(s.Rule(&s.rule))
+	err := s.Rule(&s.rule)
+	if err != nil {
+		if refusal, ok := errors.AsType[Refusal](err); ok {
+			s.refused = true
+			return s.reject(refusal.error, escapeEndings(s.rule.Text))
+		}
+	}
+	s.receipt.Records += s.rule.Count
+	return s.written(err)
 }
 
 // weigh reads the current row's weight, if rows have one.
@@ -83,6 +96,10 @@ func (s *scan) weigh() error {
 }
 
 func (s *scan) between(text []byte) error {
+	if s.refused { // The rule's line ending goes with it.
+		_, text, _ = bytes.Cut(text, newline)
+		s.refused = false
+	}
 	if s.Detail != Whole || len(text) == 0 {
 		return nil
 	}

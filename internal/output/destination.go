@@ -105,9 +105,12 @@ func (d *Destination) Commit(ctx context.Context, shards []Shard, items int) (*s
 			return nil, fmt.Errorf("the runner did not return exactly one shard for each of the %d work items", items)
 		}
 	}
-	result := &schemas.Output{Path: d.path, Format: d.Format, Compression: d.Compression, Kind: d.Kind}
+	result := &schemas.Output{Path: d.path, Format: d.Format, Compression: d.Compression, Kind: d.Kind, Losses: map[string]int64{}}
 	for _, shard := range shards {
 		result.Records += shard.Records
+		for loss, n := range shard.Losses {
+			result.Losses[loss] += n
+		}
 	}
 	var staged string
 	var err error
@@ -168,16 +171,18 @@ func (d *Destination) join(ctx context.Context, w io.Writer, shards []Shard) err
 	if d.Format == input.Parquet {
 		return d.layout().Join(ctx, w, paths)
 	}
-	i := 0
+	i, unterminated := 0, false
 	for path := range paths {
-		if err := storage.Copy(ctx, w, path); err != nil {
-			return err
-		}
-		if i++; i < len(shards) && shards[i-1].Unterminated {
+		if shards[i].Records > 0 && unterminated {
 			if err := d.writeNewline(w); err != nil {
 				return err
 			}
+			unterminated = false
 		}
+		if err := storage.Copy(ctx, w, path); err != nil {
+			return err
+		}
+		i, unterminated = i+1, unterminated || shards[i].Unterminated
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -16,6 +17,7 @@ type LineWriter struct {
 	rows   *ruleRows // to, if that is Parquet
 	parser *rulefmt.Parser
 	rule   input.Rule
+	omit   bool // the next line ending
 }
 
 // WriteLines makes the shard of an item, with the rules that fill gives it.
@@ -25,7 +27,7 @@ func (s Spec) WriteLines(ctx context.Context, item int, fill func(*LineWriter) e
 		return Shard{}, err
 	}
 	return s.WriteRules(ctx, item, func(to RuleWriter) error {
-		w := LineWriter{to: to, parser: format.NewParser(false), rule: input.Rule{Format: []byte(format.Name), Scale: []byte(format.Scale)}}
+		w := LineWriter{to: to, parser: format.NewParser(false), rule: input.Rule{Format: []byte(format.Name), Scale: []byte(cmp.Or(s.Scale, format.Scale))}}
 		w.rows, _ = to.(*ruleRows)
 		if item == 0 {
 			if err := to.Between([]byte(format.Header()), w.rule.Format); err != nil {
@@ -40,6 +42,13 @@ var newline = []byte("\n")
 
 // Write writes one rule, with its counts if the Spec is Counted.
 func (w *LineWriter) Write(line []byte, c rulefmt.Counts) error {
+	if err := w.write(line, c); err != nil {
+		return err
+	}
+	return w.to.Between(newline, w.rule.Format)
+}
+
+func (w *LineWriter) write(line []byte, c rulefmt.Counts) error {
 	w.rule.Text = line
 	if w.rows != nil {
 		// The columns are parsed from the line, so that the file is what
@@ -49,8 +58,35 @@ func (w *LineWriter) Write(line []byte, c rulefmt.Counts) error {
 			return fmt.Errorf("internal error: the rule %q does not read back: %w", line, err)
 		}
 		if w.rule.Rule = *parsed; c.Count > 0 {
-			return cmp.Or(w.rows.counted(&w.rule, c), w.to.Between(newline, w.rule.Format))
+			return w.rows.counted(&w.rule, c)
 		}
 	}
-	return cmp.Or(w.to.Rule(&w.rule), w.to.Between(newline, w.rule.Format))
+	return w.to.Rule(&w.rule)
+}
+
+// Replace writes a line in the place of a rule that was read or, if the line is
+// nil, that rule itself. What followed the rule is for Between.
+func (w *LineWriter) Replace(r *input.Rule, line []byte) error {
+	switch {
+	case line == nil:
+		return w.to.Rule(r)
+	case bytes.Equal(r.Format, w.rule.Format):
+		return w.write(line, rulefmt.Counts{})
+	}
+	return w.Write(line, rulefmt.Counts{})
+}
+
+// Omit leaves nothing in the place of a rule that was read.
+func (w *LineWriter) Omit() { w.omit = true }
+
+// Between keeps the line endings and comments that suit the output's format.
+func (w *LineWriter) Between(text, format []byte) error {
+	if w.omit {
+		_, text, _ = bytes.Cut(text, newline)
+		w.omit = false
+	}
+	if !bytes.Equal(format, w.rule.Format) {
+		return nil
+	}
+	return w.to.Between(text, format)
 }

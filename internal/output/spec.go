@@ -36,6 +36,7 @@ type Spec struct {
 	// RuleFormat is the text format of rules that are made rather than read, and
 	// Counted gives them their frequencies.
 	RuleFormat string
+	Scale      string // if not the format's
 	Counted    bool
 	// BaseKnown is set if links are known to count from 0.
 	BaseKnown bool
@@ -52,6 +53,8 @@ type Shard struct {
 	// keep them in.
 	Omitted   bool
 	Numbering Numbering
+	// Losses counts the rules that had to do without each kind of field.
+	Losses map[string]int64
 }
 
 func byItem(a, b Shard) int { return cmp.Compare(a.Item, b.Item) }

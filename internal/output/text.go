@@ -12,7 +12,8 @@ import (
 // CheckConversion returns an error unless rules of a text format can be written
 // to the output.
 func (s Spec) CheckConversion(from string) error {
-	if s.Format == input.Parquet || s.Strip || Verbatim(from, s.Format) {
+	to, _ := rulefmt.Lookup(s.Format)
+	if to == nil || s.Strip || Verbatim(from, s.Format) || to.Rewritable() && from != input.PermutationFormat {
 		return nil
 	}
 	return fmt.Errorf("%s rules cannot be written as %s; Parquet holds any rules, and --to permutation keeps just their permutations", from, s.Format)
@@ -26,17 +27,22 @@ func Verbatim(from, to string) bool {
 	return f != nil && t != nil && f.WritableAs(t) && f.Scale == t.Scale
 }
 
-// A textWriter writes each rule as it was read, or else its permutation.
+// A textWriter writes each rule as it was read, or else translates it.
 type textWriter struct {
 	spec    Spec
-	parser  *rulefmt.Parser // of its format
+	format  *rulefmt.Format
+	parser  *rulefmt.Parser // of that format
+	decoder input.Decoder
+	losses  map[string]int64
+	line    []byte
 	out     stream
 	rules   int64
 	atStart bool // of the whole output
 	midLine bool
 
-	from     string // the format last seen
-	verbatim bool   // from it
+	from       string // the format last seen
+	verbatim   bool   // from it
+	unsuitable error  // why it cannot be converted
 }
 
 func (s Spec) newTextWriter(out io.Writer, item int) (*textWriter, error) {
@@ -45,35 +51,62 @@ func (s Spec) newTextWriter(out io.Writer, item int) (*textWriter, error) {
 		return nil, err
 	}
 	text, err := s.newStream(out)
-	return &textWriter{spec: s, parser: format.NewParser(false), out: text, atStart: item == 0}, err
+	return &textWriter{spec: s, format: format, losses: map[string]int64{}, parser: format.NewParser(false), out: text, atStart: item == 0}, err
 }
 
 func (w *textWriter) keeps(format []byte) bool {
 	if string(format) != w.from {
 		w.from = string(format)
-		w.verbatim = Verbatim(w.from, w.spec.Format)
+		w.verbatim, w.unsuitable = Verbatim(w.from, w.spec.Format), w.spec.CheckConversion(w.from)
 	}
 	return w.verbatim
 }
 
 func (w *textWriter) Rule(r *input.Rule) error {
+	line, err := w.translate(r)
+	if err != nil {
+		return err
+	}
 	if w.midLine { // The rule before was the last of a file without a final newline.
 		_ = w.out.WriteByte('\n')
 	}
 	w.rules++
+	if err := w.write(line); err != nil || w.verbatim {
+		return err // Its own line ending is still to come.
+	}
+	return w.write(newline)
+}
+
+// translate returns the rule's line in the output's format.
+func (w *textWriter) translate(r *input.Rule) ([]byte, error) {
 	if w.keeps(r.Format) {
-		// A format may allow spellings that only some of its dialects do.
-		if w.from != w.spec.Format {
-			if _, err := w.parser.Parse(r.Text); err != nil {
-				return input.Errorf("the rule cannot be written as %s: %w", w.spec.Format, err)
-			}
+		if w.from == w.format.Name {
+			return r.Text, nil
 		}
-		return w.write(r.Text)
+		// A format may allow spellings that only some of its dialects do.
+		if _, err := w.parser.Parse(r.Text); err == nil && string(r.Scale) == w.format.Scale {
+			return r.Text, nil
+		}
 	}
-	if err := w.spec.CheckConversion(w.from); err != nil {
-		return input.Errorf("%w", err)
+	if w.spec.Strip {
+		w.line = rulefmt.AppendPermutation(w.line[:0], r.Perm)
+		return w.line, nil
 	}
-	return w.write(append(rulefmt.AppendPermutation(w.out.AvailableBuffer(), r.Perm), '\n'))
+	if w.unsuitable != nil {
+		return nil, input.Errorf("%w", w.unsuitable)
+	}
+	e, err := w.decoder.Decode(r)
+	if err != nil {
+		return nil, err
+	}
+	var losses rulefmt.Losses
+	if w.line, losses, err = w.format.AppendEntry(w.line[:0], e, ""); err != nil {
+		return nil, input.Refuse(err)
+	}
+	for loss := range losses.All() {
+		w.losses[loss]++
+	}
+	return w.line, nil
 }
 
 func (w *textWriter) Between(text, format []byte) error {
@@ -98,6 +131,6 @@ func (w *textWriter) write(text []byte) error {
 }
 
 func (w *textWriter) finish(shard *Shard) error {
-	shard.Records, shard.Unterminated = w.rules, w.midLine
+	shard.Records, shard.Unterminated, shard.Losses = w.rules, w.midLine, w.losses
 	return w.out.close()
 }

@@ -11,14 +11,16 @@ import (
 
 // A Tally is that of some records, all of one kind.
 type Tally struct {
-	Rules Rules
-	Pairs Pairs
+	Rules    Rules
+	Pairs    Pairs
+	Rewrites Rewrites
 }
 
 // Merge adds other to t.
 func (t *Tally) Merge(other Tally) {
 	t.Rules.Merge(other.Rules)
 	t.Pairs.Merge(other.Pairs)
+	t.Rewrites.Merge(other.Rewrites)
 }
 
 // Sum returns the sum of two tallies, and changes neither.

@@ -28,7 +28,7 @@ const rounds = 9
 func (s *suite) rulefold(ctx context.Context, args ...string) ([]byte, *os.ProcessState, error) {
 	cmd := exec.CommandContext(ctx, s.binary, args...)
 	var stderr bytes.Buffer
-	cmd.Stderr = &stderr
+	cmd.Stderr, cmd.Env = &stderr, append(os.Environ(), s.env...)
 	out, err := cmd.Output()
 	if err != nil {
 		return nil, nil, fmt.Errorf("rulefold %v: %w\n%s", args, err, &stderr)

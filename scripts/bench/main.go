@@ -22,10 +22,12 @@ var benchmarks = []struct {
 }{
 	{"memory", (*suite).memory},
 	{"alignment-memory", (*suite).alignmentMemory},
+	{"rewrite-memory", (*suite).rewriteMemory},
 	{"parquet", (*suite).parquet},
 	{"text", (*suite).text},
 	{"alignments", (*suite).alignments},
 	{"extract", (*suite).extract},
+	{"binarize", (*suite).binarize},
 	{"links", (*suite).links},
 	{"factor", (*suite).factor},
 	{"search", (*suite).search},

@@ -15,11 +15,12 @@ import (
 // A suite is one run of the benchmarks. It prints Markdown, so that its
 // tables can go into the docs as they are.
 type suite struct {
-	dir     string // for generated inputs
-	binary  string // the rulefold command
-	python  string // an interpreter that has scripts/requirements.txt
-	scripts string // the folder of the Python baselines
-	corpora string // the folder of public corpora, if any
+	dir     string   // for generated inputs
+	binary  string   // the rulefold command
+	python  string   // an interpreter that has scripts/requirements.txt
+	scripts string   // the folder of the Python baselines
+	corpora string   // the folder of public corpora, if any
+	env     []string // added to the command's environment
 	targets []table.Row
 }
 

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/pipelines"
+)
+
+func binarizeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "binarize INPUT... -o OUTPUT",
+		Aliases: []string{"factor"},
+		Short:   "Rewrite a grammar as an equivalent one of least rank",
+		Long: `Binarize splits each long rule into binary ones, by the synchronous binarization
+of Huang et al. (2009). A rule that has no binary form is factored to the least
+rank that it has (Zhang and Gildea 2007). The result derives the same pairs with
+the same scores, which 'rulefold verify' checks.`,
+		Example: `  rulefold binarize rule-table.gz -o binarized.gz
+  rulefold binarize ghkm.xrs --to joshua --non-binarizable drop -o grammar.gz
+  rulefold binarize rule-table.gz --method source`,
+	}
+	var o pipelines.BinarizeOptions
+	f := cmd.Flags()
+	outputFlags(f, &o.Output)
+	f.StringVar(&o.NonBinarizable, "non-binarizable", "factor", "`what` to do with a rule that has no binary form: factor, keep, drop or fail")
+	f.StringVar(&o.Dropped, "dropped", "", "keep dropped rules in this `file` (default OUTPUT.dropped)")
+	f.BoolVar(&o.All, "all", false, "split the source words off rules of rank 2 as well")
+	f.StringVar(&o.Prefix, "prefix", pipelines.DefaultPrefix, "`text` that begins each virtual label, and no other")
+	f.StringVar(&o.Names, "names", "hash", "`kind` of virtual label: hash, or readable, which spells out the content")
+	f.StringVar(&o.Method, "method", "synchronous", "`name` of the method: synchronous, or source or target to cost a left-to-right baseline")
+	c := newConsole(f)
+	fileFlags(f, &o.Input)
+	rejectFlags(f, &o.Input, c)
+	runFlags(f, &o.Run)
+	c.attach(&o.Run)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		o.Input.Paths = args
+		b, err := pipelines.Binarize(cmd.Context(), o)
+		if err != nil {
+			return c.fail(err)
+		}
+		return c.finish(&b.Summary, b, func(w io.Writer) { report.Binarization(w, b) })
+	}
+	return cmd
+}

@@ -1,0 +1,32 @@
+package input
+
+import (
+	"cmp"
+	"errors"
+
+	"github.com/rulefold/rulefold/internal/rulefmt"
+)
+
+// A Decoder takes rules apart, whatever format each has. Its zero value is ready
+// to use.
+type Decoder struct {
+	format string
+	parser *rulefmt.Parser
+}
+
+// Decode returns all that a rule's line holds, valid until the next call. Its
+// error is a [Refusal].
+func (d *Decoder) Decode(r *Rule) (*rulefmt.Entry, error) {
+	if d.parser == nil || string(r.Format) != d.format {
+		format, err := rulefmt.Lookup(string(r.Format))
+		if err != nil {
+			return nil, Refuse(err)
+		}
+		d.format, d.parser = format.Name, format.NewParser(false)
+	}
+	e, err := d.parser.Decode(r.Text, string(r.Scale))
+	if e == nil {
+		return nil, Refuse(cmp.Or(err, errors.New("the row's text is no rule")))
+	}
+	return e, nil
+}

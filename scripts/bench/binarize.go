@@ -1,0 +1,96 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+
+	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/synthetic"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// longRules returns synthetic Hiero rules with words, of ranks 2 to 8, in the
+// proportions that generate gives those ranks.
+func (s *suite) longRules(ctx context.Context, records int64) (input, error) {
+	in := input{filepath.Join(s.dir, fmt.Sprintf("%d-long.txt", records)), records}
+	if _, err := os.Stat(in.path); err == nil {
+		return in, nil
+	}
+	return in, storage.Replace(ctx, in.path, func(w io.Writer) error {
+		g := synthetic.New(1, 0)
+		var line []byte
+		for records > 0 {
+			if p := g.Permutation(); len(p) >= 2 && len(p) <= 8 {
+				records, line = records-1, append(g.AppendRule(line[:0], p), '\n')
+				if _, err := w.Write(line); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}
+
+// binarize times rewriting a grammar against only copying it. Each job runs
+// once, since each takes many seconds.
+func (s *suite) binarize(ctx context.Context) error {
+	in, err := s.longRules(ctx, 10_000_000)
+	if err != nil {
+		return err
+	}
+	out := filepath.Join(s.dir, "rewritten.txt")
+	defer storage.RemoveTemp(out)
+	rows := []table.Row{{"job", "cores", "rules written", "seconds", "peak MB"}}
+	var seconds []float64
+	cores := runtime.GOMAXPROCS(0)
+	for _, c := range []struct {
+		job   string
+		cores int
+	}{{"convert", cores}, {"binarize", cores}, {"binarize", 1}} {
+		var summary schemas.Summary
+		limited := *s
+		limited.env = []string{fmt.Sprint("GOMAXPROCS=", c.cores)}
+		storage.RemoveTemp(out)
+		m, err := limited.measure(ctx, &summary, c.job, in.path, "-o", out, "--temp_location", s.dir)
+		if err := cmp.Or(err, in.check(c.job, summary.Records)); err != nil {
+			return err
+		}
+		seconds = append(seconds, m.seconds)
+		rows = append(rows, append(table.Row{c.job, c.cores, report.Count(summary.Output.Records)}, m.cells()...))
+	}
+	s.table(fmt.Sprintf("Binarizing %s synthetic rules of ranks 2 to 8", report.Count(in.records)), rows)
+	s.atMost("binarize / convert", seconds[1]/seconds[0], 4)
+	s.atLeast("binarize: speed-up for each core", seconds[2]/seconds[1]/float64(cores), 0.75)
+	return nil
+}
+
+// rewriteMemory binarizes and verifies a grammar whose virtual rules are far
+// more than fit in memory.
+func (s *suite) rewriteMemory(ctx context.Context) error {
+	in, err := s.longRules(ctx, 50_000_000)
+	if err != nil {
+		return err
+	}
+	out := filepath.Join(s.dir, "rewritten.txt")
+	defer storage.RemoveTemp(out)
+	rows := []table.Row{{"job", "seconds", "peak MB"}}
+	for _, args := range [][]string{{"binarize", in.path, "--overwrite", "-o", out}, {"verify", in.path, out}} {
+		// A difference fails the command, and so the benchmark.
+		m, err := s.measure(ctx, new(any), append(args, "--temp_location", s.dir)...)
+		if err != nil {
+			return err
+		}
+		rows = append(rows, append(table.Row{args[0]}, m.cells()...))
+		s.atMost("memory, "+args[0]+": peak MB", m.megabytes, 2000)
+	}
+	s.table(fmt.Sprintf("Memory in rewriting %s synthetic rules of ranks 2 to 8", report.Count(in.records)), rows)
+	return nil
+}

@@ -1,0 +1,144 @@
+package transforms
+
+import (
+	"bytes"
+	"context"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/rewrite"
+	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/shuffle"
+)
+
+func init() {
+	register.DoFn3x1[context.Context, input.Item, func(Product), error](&splitFn{})
+	register.DoFn5x1[context.Context, int, func(*shuffle.Segment) bool, func(*int) bool, func(Product), error](&shareFn{})
+}
+
+// A Binarization says how to rewrite a grammar.
+type Binarization struct {
+	Rewrite rewrite.Options
+	// TempDir and RejectsDir are as in an [Analysis].
+	TempDir, RejectsDir string
+	// Output and Dropped are written if they have a Dir.
+	Output, Dropped output.Spec
+}
+
+// BinarizeRules writes a shard of top rules for each item, and after those a
+// shard of virtual rules for each partition. Grouping those by name is what
+// shares them across the whole grammar.
+func BinarizeRules(s beam.Scope, items []input.Item, b Binarization) beam.PCollection {
+	s = s.Scope("BinarizeRules")
+	split := beam.ParDo(s.Scope("Split"), &splitFn{Options: b, Virtual: grouping{b.TempDir, len(items)}}, spread(s, items))
+	if b.Output.Dir == "" {
+		return finish(s, split)
+	}
+	share := s.Scope("Share")
+	return finish(s, split, beam.ParDo(share, &shareFn{Output: b.Output, FirstShard: len(items)}, group(share, split, allPartitions(share))))
+}
+
+// splitFn writes an item's top rules, and passes on its virtual rules.
+type splitFn struct {
+	worker
+	Options Binarization
+	Virtual grouping
+}
+
+func (fn *splitFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
+	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+		rewriter, err := rewrite.New(fn.Options.Rewrite)
+		if err != nil {
+			return err
+		}
+		virtual := fn.Virtual.writer(item.Index)
+		virtual.Combine = rewrite.Combine
+		err = writeIfWanted(ctx, fn.Options.Output, item.Index, &p.Shards, func(out *output.LineWriter) error {
+			return writeIfWanted(ctx, fn.Options.Dropped, item.Index, &p.Dropped, func(dropped *output.LineWriter) error {
+				v := splitter(ctx, rewriter, out, dropped, virtual)
+				v.UTF8 = fn.Options.Output.Format == input.Parquet
+				return fn.read(ctx, p, item, v, fn.Options.RejectsDir)
+			})
+		})
+		if err != nil {
+			return err
+		}
+		if p.Tally.Rewrites = rewriter.Tally; len(p.Shards) > 0 {
+			p.Shards[0].Losses = rewriter.Losses
+		}
+		return p.pass(ctx, virtual, progress.Merging)
+	})
+}
+
+// writeIfWanted calls fill with the writer of a new shard, or with nil if there
+// is no such output.
+func writeIfWanted(ctx context.Context, spec output.Spec, item int, shards *[]output.Shard, fill func(*output.LineWriter) error) error {
+	if spec.Dir == "" {
+		return fill(nil)
+	}
+	shard, err := spec.WriteLines(ctx, item, fill)
+	*shards = append(*shards, shard)
+	return err
+}
+
+// splitter returns the visitor that sends each part of a rule where it belongs.
+func splitter(ctx context.Context, rewriter *rewrite.Rewriter, out, dropped *output.LineWriter, virtual *shuffle.Writer) input.Visitor {
+	v := input.Visitor{Detail: input.Permutations}
+	v.Rule = func(r *input.Rule) error {
+		result, err := rewriter.Rewrite(r)
+		switch {
+		case err != nil || out == nil:
+			return err
+		case result.Dropped:
+			out.Omit()
+			return dropped.Write(r.Text, rulefmt.Counts{})
+		}
+		for _, entry := range result.Virtual {
+			if err := virtual.Add(ctx, shuffle.Partition(entry.Key), entry.Key, entry.Value); err != nil {
+				return err
+			}
+		}
+		return out.Replace(r, result.Line)
+	}
+	if out != nil {
+		v.Detail, v.Between = input.Whole, out.Between
+	}
+	return v
+}
+
+// shareFn writes each virtual rule of a partition once.
+type shareFn struct {
+	worker
+	Output     output.Spec
+	FirstShard int
+}
+
+func (fn *shareFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, _ func(*int) bool, emit func(Product)) error {
+	segments := collect(next)
+	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+		return p.wrote(fn.Output.WriteLines(ctx, fn.FirstShard+partition, func(w *output.LineWriter) error {
+			in := shuffle.NewReader(ctx, segments)
+			var key, value []byte
+			var entries int64
+			for more := in.Next(); more; {
+				key, value = append(key[:0], in.Key()...), append(value[:0], in.Value()...)
+				for ; more && bytes.Equal(in.Key(), key); more = in.Next() {
+					value, entries = rewrite.Combine(value, in.Value()), entries+1
+				}
+				line, err := rewrite.Line(value)
+				if err == nil {
+					err = w.Write(line, rulefmt.Counts{})
+				}
+				if err != nil {
+					return err
+				}
+			}
+			progress.Advance(ctx, progress.Merging, entries)
+			return in.Err()
+		}))
+	})
+}
