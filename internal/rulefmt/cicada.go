@@ -215,7 +215,12 @@ func (d *decoder) appendCicadaNode(s scfg.Side, symbol []byte, leaf bool) scfg.S
 
 func writeCicada(w *writer) {
 	if r := w.rule; r.Source.IsTree() || r.Target.IsTree() {
+		start := len(w.line)
 		w.cicadaTree(r.Source, 0)
+		if source := w.line[start:]; r.Source.IsTree() && r.Target.IsTree() && hasPrefix(source, "[x](") &&
+			!slices.ContainsFunc(r.Source[1:], isLabelledInSource) {
+			w.lost |= lostTree // it reads as a string
+		}
 		w.nextField()
 		w.cicadaTree(r.Target, 1)
 	} else {
@@ -227,6 +232,13 @@ func writeCicada(w *writer) {
 		w.text("count=")
 		w.integers(w.counts.Count)
 	}
+}
+
+// isLabelledInSource reports whether a symbol, written beside a target tree,
+// shows the source to be a tree too.
+func isLabelledInSource(s scfg.Symbol) bool {
+	label, _ := spread(cicadaSpread).split(s.Text)
+	return s.Kind == scfg.Open || s.Kind == scfg.Nonterminal && label != cicadaNeutral
 }
 
 // cicadaTree writes the source (side 0) or the target (side 1) of a tree rule.

@@ -35,6 +35,7 @@ func fuzzParser(f *testing.F, format *Format) {
 	used := format.NewParser(false)
 	f.Fuzz(func(t *testing.T, line []byte) {
 		line = slices.Clip(line)
+		checkDecode(t, used, line)
 		r, err := used.Parse(line)
 		fresh, freshErr := format.NewParser(false).Parse(line)
 		if (r == nil) != (fresh == nil) || (err == nil) != (freshErr == nil) || r != nil && !slices.Equal(r.Perm, fresh.Perm) {
@@ -63,6 +64,24 @@ func fuzzParser(f *testing.F, format *Format) {
 			}
 		}
 	})
+}
+
+// checkDecode compares Decode with Parse, and writes the entry in each format.
+func checkDecode(t *testing.T, p *Parser, line []byte) {
+	t.Helper()
+	e, err := p.Decode(line, "")
+	r, parseErr := p.format.NewParser(false).Parse(line)
+	if (e == nil) != (r == nil) || (err == nil) != (parseErr == nil) || e != nil && !slices.Equal(e.AppendPermutation(nil), r.Perm) {
+		t.Fatalf("Decode gives %v, %v, and Parse %v, %v", e, err, r, parseErr)
+	}
+	if e == nil || bytes.Contains(line, []byte("\n")) {
+		return // that would be two lines
+	}
+	for _, f := range rewritableFormats() {
+		if _, fault := roundTrip(e, f.NewParser(false)); fault != nil {
+			t.Fatal(fault)
+		}
+	}
 }
 
 func FuzzDetect(f *testing.F) {

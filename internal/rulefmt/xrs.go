@@ -157,7 +157,8 @@ func decodeISI(d *decoder) {
 		if strings.HasPrefix(value, "{{{") && !strings.Contains(value, "}}}") {
 			_, rest, _ = strings.Cut(rest, "}}}")
 		}
-		if _, isNumber := (&feature{text: value, scale: logScale}).log(); isNumber && name != "id" && name != "" {
+		number := strings.TrimPrefix(strings.TrimPrefix(value, "e^"), "10^")
+		if name != "id" && name != "" && startsWithNumber([]byte(number)) {
 			d.addNamed(name, value)
 		} else {
 			d.unread |= lostAttributes
