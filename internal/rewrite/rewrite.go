@@ -3,6 +3,7 @@
 package rewrite
 
 import (
+	"bytes"
 	"cmp"
 	"strings"
 
@@ -54,13 +55,14 @@ type Rewriter struct {
 	Tally  tally.Rewrites
 	Losses map[string]int64
 
-	format     *rulefmt.Format
-	decoder    input.Decoder
-	factorizer perm.Factorizer
-	factorer   scfg.Factorer
-	namer      *namer
-	flat, unit scfg.Rule
-	line       []byte
+	format      *rulefmt.Format
+	onlyStrings bool // the format has no tree rules
+	decoder     input.Decoder
+	factorizer  perm.Factorizer
+	factorer    scfg.Factorer
+	namer       *namer
+	flat, unit  scfg.Rule
+	line        []byte
 }
 
 // New returns a rewriter. With any method but Synchronous, it only tallies.
@@ -70,9 +72,12 @@ func New(o Options) (*Rewriter, error) {
 		return w, nil
 	}
 	var err error
-	w.format, err = rulefmt.Lookup(o.Format)
+	if w.format, err = rulefmt.Lookup(o.Format); err != nil {
+		return nil, err
+	}
+	w.onlyStrings, _ = w.format.Holds(rulefmt.SourceTree)
 	w.namer = newNamer(o, w.format)
-	return w, err
+	return w, nil
 }
 
 // Rewrite rewrites a rule, and counts it. Its errors are for an [input.Visitor]
@@ -128,6 +133,10 @@ func (w *Rewriter) baseline(p perm.Perm, t *tally.Rewrites) {
 }
 
 func (w *Rewriter) write(r *input.Rule, split bool, t *tally.Rewrites) (Result, error) {
+	unchanged := string(r.Format) == w.Format && string(r.Scale) == w.Scale
+	if unchanged && !split && w.onlyStrings && !bytes.Contains(r.Text, []byte(w.Prefix)) {
+		return Result{}, nil // as most rules are, so they are not even decoded
+	}
 	e, err := w.decoder.Decode(r)
 	if err != nil {
 		return Result{}, err
@@ -135,8 +144,6 @@ func (w *Rewriter) write(r *input.Rule, split bool, t *tally.Rewrites) (Result, 
 	if label, ok := reservedLabel(&e.Rule, w.Prefix); ok {
 		return Result{}, input.Errorf("the label %.60q begins with %q, which is reserved for virtual nonterminals; choose another --prefix", label, w.Prefix)
 	}
-	unchanged := string(r.Format) == w.Format && string(r.Scale) == w.Scale
-
 	w.namer.begin(e)
 	top, trees := &e.Rule, e.Source.IsTree() || e.Target.IsTree()
 	if trees {
