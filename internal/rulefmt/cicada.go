@@ -214,13 +214,14 @@ func (d *decoder) appendCicadaNode(s scfg.Side, symbol []byte, leaf bool) scfg.S
 }
 
 func writeCicada(w *writer) {
-	if r := w.rule; r.Source.IsTree() || r.Target.IsTree() {
-		start := len(w.line)
+	r := w.rule
+	sourceTree := r.Source.IsTree()
+	if sourceTree && w.entry != nil && w.passesForString() {
+		sourceTree = false
+		w.lost |= lostTree
+	}
+	if sourceTree || r.Target.IsTree() {
 		w.cicadaTree(r.Source, 0)
-		if source := w.line[start:]; r.Source.IsTree() && r.Target.IsTree() && hasPrefix(source, "[x](") &&
-			!slices.ContainsFunc(r.Source[1:], isLabelledInSource) {
-			w.lost |= lostTree // it reads as a string
-		}
 		w.nextField()
 		w.cicadaTree(r.Target, 1)
 	} else {
@@ -234,11 +235,24 @@ func writeCicada(w *writer) {
 	}
 }
 
-// isLabelledInSource reports whether a symbol, written beside a target tree,
-// shows the source to be a tree too.
-func isLabelledInSource(s scfg.Symbol) bool {
-	label, _ := spread(cicadaSpread).split(s.Text)
-	return s.Kind == scfg.Open || s.Kind == scfg.Nonterminal && label != cicadaNeutral
+// passesForString reports whether the source tree would be written as a string is.
+func (w *writer) passesForString() bool {
+	for i, s := range w.rule.Source {
+		labelled := s.Kind == scfg.Open || s.Kind == scfg.Nonterminal
+		if s.Kind == scfg.Open && i > 0 || labelled && w.cicadaLabel(s.Text, 0) != cicadaNeutral {
+			return false
+		}
+	}
+	return true
+}
+
+// cicadaLabel returns the part of a label that goes on a side of a tree rule.
+func (w *writer) cicadaLabel(label string, side int) string {
+	source, target := label, cicadaNeutral
+	if w.rule.Target.IsTree() {
+		source, target = spread(cicadaSpread).split(label)
+	}
+	return [...]string{source, target}[side]
 }
 
 // cicadaTree writes the source (side 0) or the target (side 1) of a tree rule.
@@ -260,19 +274,12 @@ func (w *writer) cicadaTree(s scfg.Side, side int) {
 var cicadaNotations = [...]notation{cicadaNotation(0), cicadaNotation(1)}
 
 func cicadaNotation(side int) notation {
-	half := func(w *writer, label string) string {
-		source, target := label, cicadaNeutral
-		if w.rule.Target.IsTree() {
-			source, target = spread(cicadaSpread).split(label)
-		}
-		return [...]string{source, target}[side]
-	}
 	return notation{
 		word:        (*writer).cicadaTreeWord,
-		nonterminal: func(w *writer, p *pair) { w.indexed(half(w, p.label), p.sourceOrder) },
+		nonterminal: func(w *writer, p *pair) { w.indexed(w.cicadaLabel(p.label, side), p.sourceOrder) },
 		open: func(w *writer, label string, root bool) {
 			if root {
-				label = half(w, label)
+				label = w.cicadaLabel(label, side)
 			}
 			w.bracketedLabel(label)
 			w.text("(")

@@ -47,6 +47,7 @@ func TestAppendEntry(t *testing.T) {
 		{cdec, joshua, "[X] ||| a ||| b ||| PhraseModel_0=1.50 F=2", "[X] ||| a ||| b ||| 1.50 F=2"},
 		{cdec, moses, "[X] ||| <s> ||| & ||| F=2", "<s> [X] ||| &amp; [X] ||| 1 |||  ||| ||| F 2"},
 		{cicada, travatar, "[x](a) ||| [S]([P](b)) ||| f=-1", `"a" @ S ||| "b" @ S ||| f=-1 LOST the inner nodes of trees`},
+		{tiburon, cicada, "x.a -> b", "[x] ||| a ||| b LOST the inner nodes of trees"},
 		{isi, moses, `S(P("b")) -> "a" ### id=1`, "a [X] ||| b [S] ||| 1 |||  ||| ||| ||| {{Tree [S [P b]]}} LOST attributes"},
 
 		{moses, cdec, "&#91;sic&#93; ||| a ||| 1", `error: cdec cannot hold the word "[sic]"`},

@@ -36,9 +36,9 @@ func (f *Format) appendSpelled(dst []byte, label string) []byte {
 
 // harmless marks the bytes that no format forbids after the first of a label.
 // They are all that a hashed label has, so it is written without a call for each.
-var harmless = func() (set [256]bool) {
+var harmless = func() (set [256]uint8) {
 	for _, c := range "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz" {
-		set[c] = true
+		set[c] = 1
 	}
 	return set
 }()
@@ -46,15 +46,25 @@ var harmless = func() (set [256]bool) {
 // indexForbidden returns the place of the first byte from i on that has to be
 // spelled, or len(label).
 func (f *Format) indexForbidden(label string, i int) int {
-	for ; i < len(label); i++ {
+	for i < len(label) {
 		if c := label[i]; c <= ' ' || c == '%' || f.forbids(label, i) {
 			return i
 		}
-		for i+1 < len(label) && harmless[label[i+1]] {
-			i++
-		}
+		i += 1 + harmlessLen(label[i+1:])
 	}
 	return i
+}
+
+// harmlessLen counts the harmless bytes that s starts with, four to a branch.
+func harmlessLen(s string) int {
+	rest := s
+	for len(rest) >= 4 && harmless[rest[0]]&harmless[rest[1]]&harmless[rest[2]]&harmless[rest[3]] != 0 {
+		rest = rest[4:]
+	}
+	for len(rest) > 0 && harmless[rest[0]] != 0 {
+		rest = rest[1:]
+	}
+	return len(s) - len(rest)
 }
 
 // appendUnspelled undoes appendSpelled. A % without two digits stands for itself.

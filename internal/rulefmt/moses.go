@@ -216,7 +216,11 @@ func startsWithLink(field []byte) bool {
 
 // mosesForbids allows commas, except where one would look like Hiero's index.
 func mosesForbids(label string, i int) bool {
-	return isOneOf(label[i], "[]|{}") || label[i] == ',' && i+1 < len(label) && isDigit(label[i+1])
+	switch label[i] {
+	case '[', ']', '|', '{', '}':
+		return true
+	}
+	return label[i] == ',' && i+1 < len(label) && isDigit(label[i+1])
 }
 
 func writeMoses(w *writer) {
