@@ -30,6 +30,7 @@ type job struct {
 	scope    beam.Scope
 
 	items []input.Item
+	paths int // how many the user named for them
 
 	out     *output.Destination // nil if the job writes no records
 	outPath string
@@ -79,17 +80,8 @@ func (j *job) discard() {
 // plan finds the work items, and then prepares the output, if the job has one,
 // and the file of bad records. Options holds what is particular to the job.
 func (j *job) plan(ctx context.Context, o InputOptions, options input.Options, outPath string) error {
-	if len(o.Paths) == 0 {
-		return optionErrorf("no input: name a file, a folder, a glob, or - for standard input")
-	}
-	options, err := o.resolve(options)
-	if err != nil {
-		return err
-	}
-	options.Whole, options.Stdin, options.TempDir, options.Warn = outPath != "", j.Stdin, j.temp, j.Warn
-	if j.items, err = input.Plan(ctx, o.Paths, options); errors.Is(err, input.ErrBase) {
-		return optionErrorf("%v", err)
-	} else if err != nil {
+	options.Whole = outPath != ""
+	if err := j.addInput(ctx, o, options); err != nil {
 		return err
 	}
 	j.expect(ctx, progress.Reading)
@@ -99,6 +91,31 @@ func (j *job) plan(ctx context.Context, o InputOptions, options input.Options, o
 		}
 	}
 	return j.prepareRejects(o.Rejects)
+}
+
+// addInput finds the work items of an input, and numbers them and its paths
+// after any that the job has.
+func (j *job) addInput(ctx context.Context, o InputOptions, options input.Options) error {
+	if len(o.Paths) == 0 {
+		return optionErrorf("no input: name a file, a folder, a glob, or - for standard input")
+	}
+	options, err := o.resolve(options)
+	if err != nil {
+		return err
+	}
+	options.Stdin, options.TempDir, options.Warn = j.Stdin, j.temp, j.Warn
+	items, err := input.Plan(ctx, o.Paths, options)
+	if errors.Is(err, input.ErrBase) {
+		return optionErrorf("%v", err)
+	} else if err != nil {
+		return err
+	}
+	for _, item := range items {
+		item.Index, item.File.Argument = len(j.items), j.paths+item.File.Argument
+		j.items = append(j.items, item)
+	}
+	j.paths += len(o.Paths)
+	return nil
 }
 
 // expect announces a stage that reads all the items.

@@ -8,6 +8,7 @@ import (
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/shuffle"
 	"github.com/rulefold/rulefold/internal/tally"
+	"github.com/rulefold/rulefold/internal/verify"
 )
 
 // These are all the types of element.
@@ -16,6 +17,7 @@ func init() {
 	beam.RegisterType(reflect.TypeFor[Product]())
 	beam.RegisterType(reflect.TypeFor[shuffle.Segment]())
 	beam.RegisterType(reflect.TypeFor[tally.Tally]())
+	beam.RegisterType(reflect.TypeFor[verify.Table]())
 }
 
 // spread returns a collection of work items that the runner is free to give to

@@ -11,6 +11,7 @@ import (
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/shuffle"
 	"github.com/rulefold/rulefold/internal/tally"
+	"github.com/rulefold/rulefold/internal/verify"
 )
 
 func init() {
@@ -32,6 +33,9 @@ type Product struct {
 	Tally    tally.Tally
 	// Occurrences counts the rules extracted.
 	Occurrences int64
+	// Tables and Findings are those of a verification.
+	Tables   []verify.Table
+	Findings verify.Findings
 }
 
 // A worker is embedded in each DoFn that does work, and gives it a pool and the
@@ -89,7 +93,7 @@ func finish(s beam.Scope, products ...beam.PCollection) beam.PCollection {
 func tallyOf(p Product) tally.Tally { return p.Tally }
 
 func paperworkOf(p Product) Product {
-	return Product{Receipts: p.Receipts, Shards: p.Shards, Dropped: p.Dropped, Occurrences: p.Occurrences}
+	return Product{Receipts: p.Receipts, Shards: p.Shards, Dropped: p.Dropped, Occurrences: p.Occurrences, Findings: p.Findings}
 }
 
 func productOf(t tally.Tally) Product { return Product{Tally: t} }
@@ -102,6 +106,7 @@ func Sum(products []Product) (sum Product) {
 		sum.Occurrences += p.Occurrences
 		sum.Dropped = append(sum.Dropped, p.Dropped...)
 		sum.Tally.Merge(p.Tally)
+		sum.Findings.Merge(p.Findings)
 	}
 	return sum
 }

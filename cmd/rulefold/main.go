@@ -30,6 +30,9 @@ const (
 // errRejected ends a job that is done, and has reported its bad records.
 var errRejected = errors.New("records were rejected")
 
+// errDifferent ends a verification that has reported its differences.
+var errDifferent = errors.New("the grammars differ")
+
 // A failure is an error of a job. Any other error is cobra's, about the usage.
 type failure struct{ error }
 
@@ -59,6 +62,8 @@ func run() int {
 		return 0
 	case errors.Is(err, errRejected):
 		return exitRejected
+	case errors.Is(err, errDifferent):
+		return exitFailed
 	case errors.Is(err, syscall.EPIPE):
 		return exitFailed // as when piped to head, which needs no comment
 	case ctx.Err() != nil:
@@ -89,7 +94,7 @@ Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.
 			return cmp.Or(cmd.Help(), errors.New("no command given"))
 		},
 	}
-	root.AddCommand(analyzeCommand(), explainCommand(), extractCommand(), convertCommand(), generateCommand())
+	root.AddCommand(analyzeCommand(), explainCommand(), extractCommand(), binarizeCommand(), verifyCommand(), convertCommand(), generateCommand())
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false
 	}

@@ -1,0 +1,50 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// shownSubject is the most characters of a rule that a difference shows.
+const shownSubject = 200
+
+var differenceWords = map[string]string{
+	"undefined": "virtual nonterminal with no rule",
+	"ambiguous": "virtual nonterminal with a second rule",
+	"cyclic":    "virtual nonterminal that expands to itself",
+	"unused":    "virtual nonterminal that nothing uses",
+	"missing":   "rule missing from the rewritten grammar",
+	"extra":     "extra rule",
+	"scores":    "rule with other scores",
+	"tree":      "rule with another tree",
+}
+
+// Verification writes the verdict on a rewritten grammar.
+func Verification(w io.Writer, v *schemas.Verification) {
+	Summary(w, &v.Summary)
+	if v.DroppedFile != "" {
+		fmt.Fprintf(w, "Counted %s from %s as rewritten.\n", Counted(v.DroppedRules, "dropped rule"), Escape(v.DroppedFile))
+	}
+	for _, d := range v.FirstDifferences {
+		text := fmt.Sprintf("%s: %s: %s", d.Location, differenceWords[d.Kind], abridge(d.Subject, shownSubject))
+		if d.Other != nil {
+			text += fmt.Sprintf(" (%s)", nonEmpty(d.Detail, "see "+d.Other.String()))
+		}
+		fmt.Fprintln(w, Escape(text))
+	}
+	matched := fmt.Sprintf("%s of %s matched, with %s", Count(v.Matched), Counted(v.OriginalRules, "rule"), Counted(v.VirtualRules, "virtual rule"))
+	if v.Equivalent {
+		fmt.Fprintf(w, "Equivalent: %s.\n", matched)
+		return
+	}
+	var counts []string
+	for _, kind := range slices.Sorted(maps.Keys(v.Differences)) {
+		counts = append(counts, kind+" "+Count(v.Differences[kind]))
+	}
+	fmt.Fprintf(w, "Not equivalent: %s. Differences: %s.\n", matched, strings.Join(counts, ", "))
+}

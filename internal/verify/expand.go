@@ -1,0 +1,185 @@
+package verify
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+
+	"github.com/rulefold/rulefold/internal/shuffle"
+)
+
+// MaxExpansion is the most bytes of virtual rules that one rule may expand
+// into, counting each as often as it is used. Without it a few dozen lines could
+// stand for a rule of any size. It is enough for about a million nonterminals.
+const MaxExpansion = 128 << 20
+
+// nodeBytes is added to the size of each virtual rule, for keeping track of it.
+const nodeBytes = 64
+
+// usesBytes is the size at which a list of the virtual rules used is passed on.
+const usesBytes = 4 << 10
+
+var errOversize = errors.New("past MaxExpansion")
+
+// Expand puts the rules of a partition of the [Top] lane back together, and
+// passes them on to be compared. It stops at one that is past [MaxExpansion].
+func Expand(ctx context.Context, segments []shuffle.Segment, rules *Index, entries *shuffle.Writer, f *Findings) error {
+	x := expander{
+		claimant: claimant{entries: entries, grammar: rewritten},
+		rules:    finder{index: rules},
+		open:     map[Place]bool{},
+	}
+	r := shuffle.NewReader(ctx, segments)
+	for r.Next() {
+		at, rest := cutPlace(r.Value())
+		lhs, rest := shuffle.CutField(rest)
+		if err := x.expand(ctx, at, lhs, decodeBody(rest)); errors.Is(err, errOversize) {
+			f.Oversize = append(f.Oversize, at)
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+	for partition := range x.uses {
+		if err := x.passUses(ctx, partition); err != nil {
+			return err
+		}
+	}
+	return r.Err()
+}
+
+// An expander builds a rule's derivation while it walks down the source side,
+// and then walks it again in the order of the target side. It has its own
+// stack, as a derivation is as deep as its rule is long.
+type expander struct {
+	claimant
+	rules finder
+	uses  [shuffle.Partitions][]byte // row numbers, by table
+
+	whole  body
+	broken bool // by a fault, so that there is no rule to claim
+	nodes  []node
+	// children has an element for each nonterminal of each node: the index of
+	// the node that it expands to, or else ^ its position in the whole rule.
+	children []int
+	stack    []int          // of nodes
+	open     map[Place]bool // the rules on the stack
+	arena    []byte         // holds the nodes' sides
+}
+
+// A node is one use of a rule in a derivation.
+type node struct {
+	at             Place
+	source, target []byte // what has not been walked yet
+	first, next    int    // in children
+}
+
+func (x *expander) expand(ctx context.Context, at Place, lhs []byte, top body) error {
+	x.whole = body{source: x.whole.source[:0], target: x.whole.target[:0], scores: x.whole.scores[:0]}
+	x.nodes, x.children, x.stack, x.arena, x.broken = x.nodes[:0], x.children[:0], x.stack[:0], x.arena[:0], false
+	x.push(at, top)
+	if err := x.walkSource(ctx); err != nil || x.broken {
+		clear(x.open)
+		return err
+	}
+	x.walkTarget()
+	return x.claim(ctx, at, lhs, x.whole, nil)
+}
+
+func (x *expander) push(at Place, b body) {
+	x.stack = append(x.stack, len(x.nodes))
+	x.nodes = append(x.nodes, node{at, b.source, b.target, len(x.children), len(x.children)})
+	x.children = append(x.children, make([]int, b.rank)...)
+	x.whole.scores = append(x.whole.scores, b.scores...)
+	x.open[at] = true
+}
+
+func (x *expander) walkSource(ctx context.Context) error {
+	for len(x.stack) > 0 {
+		n := &x.nodes[x.stack[len(x.stack)-1]]
+		if len(n.source) == 0 {
+			delete(x.open, n.at)
+			x.stack = x.stack[:len(x.stack)-1]
+			continue
+		}
+		var s symbol
+		switch s, n.source = cutSymbol(n.source); s.tag {
+		case virtual:
+			x.children[n.next] = len(x.nodes)
+			n.next++
+			if err := x.descend(ctx, n.at, s.text); err != nil {
+				return err
+			}
+			continue
+		case nonterminal:
+			x.children[n.next] = ^x.whole.rank
+			n.next++
+			x.whole.rank++
+		}
+		x.whole.source = appendSymbol(x.whole.source, s.tag, s.text)
+	}
+	return nil
+}
+
+// descend pushes the rule of a virtual nonterminal, which the rule at from uses.
+func (x *expander) descend(ctx context.Context, from Place, label []byte) error {
+	r, found, err := x.rules.find(label)
+	if err != nil {
+		return err
+	}
+	if !found {
+		return x.fault(ctx, undefined, from, label)
+	}
+	at, encoded := cutPlace(r.value)
+	if x.open[at] {
+		x.stack = x.stack[:0] // There can be exponentially many ways round.
+		return x.fault(ctx, cyclic, at, label)
+	}
+	start := len(x.arena)
+	if start+len(encoded)+nodeBytes*len(x.nodes) > MaxExpansion {
+		return errOversize
+	}
+	x.arena = append(x.arena, encoded...)
+	x.push(at, decodeBody(x.arena[start:]))
+
+	partition := shuffle.Partition(label)
+	if x.uses[partition] = binary.AppendUvarint(x.uses[partition], r.number); len(x.uses[partition]) < usesBytes {
+		return nil
+	}
+	return x.passUses(ctx, partition)
+}
+
+func (x *expander) walkTarget() {
+	for x.stack = append(x.stack, 0); len(x.stack) > 0; {
+		n := &x.nodes[x.stack[len(x.stack)-1]]
+		if len(n.target) == 0 {
+			x.stack = x.stack[:len(x.stack)-1]
+			continue
+		}
+		var s symbol
+		if s, n.target = cutSymbol(n.target); s.tag == word {
+			x.whole.target = appendSymbol(x.whole.target, word, s.text)
+		} else if child := x.children[n.first+s.position]; child < 0 {
+			x.whole.target = appendLink(x.whole.target, ^child)
+		} else {
+			x.stack = append(x.stack, child)
+		}
+	}
+}
+
+// fault passes on a fault of a label. Any number of rules may run into it, and
+// grouping lets it be counted once.
+func (x *expander) fault(ctx context.Context, k Kind, at Place, label []byte) error {
+	x.broken = true
+	x.key, x.value = append(append(x.key[:0], faultEntry, byte(k)), label...), at.append(x.value[:0])
+	return x.entries.Add(ctx, Comparisons.partition(shuffle.Partition(label)), x.key, x.value)
+}
+
+func (x *expander) passUses(ctx context.Context, partition int) error {
+	uses := x.uses[partition]
+	if len(uses) == 0 {
+		return nil
+	}
+	x.uses[partition] = uses[:0]
+	return x.entries.Add(ctx, Comparisons.partition(partition), []byte{usesEntry}, uses)
+}

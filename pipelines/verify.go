@@ -1,0 +1,149 @@
+package pipelines
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/verify"
+	"github.com/rulefold/rulefold/schemas"
+	"github.com/rulefold/rulefold/transforms"
+)
+
+// VerifyOptions are the options of [Verify].
+type VerifyOptions struct {
+	// Original and Rewritten are the two grammars. If they are in the same
+	// format, the scale of the second's scores defaults to the first's. The
+	// bad records of both go to one file, which either may name.
+	Original, Rewritten InputOptions
+	// Dropped is a file of rules in the original's format, which count as part
+	// of the rewritten grammar. By default it is that grammar's name and
+	// ".dropped", if there is such a file.
+	Dropped string
+	Run     RunOptions
+}
+
+// Verify expands the nonterminals that only the rewritten grammar has, and
+// compares its rules with the original's as a multiset, scores included. A
+// difference is not an error: the result describes it.
+func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error) {
+	paths := slices.Concat(o.Original.Paths, o.Rewritten.Paths, []string{o.Dropped})
+	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
+		return nil, optionErrorf("standard input can be read only once")
+	}
+	if o.Dropped == "" && len(o.Rewritten.Paths) == 1 && o.Rewritten.Paths[0] != "-" {
+		beside := storage.Beside(o.Rewritten.Paths[0], ".dropped")
+		if _, err := os.Stat(beside); err == nil {
+			o.Dropped = beside
+		}
+	}
+	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Verification, error) {
+		t, err := j.planVerify(ctx, o)
+		if err != nil {
+			return nil, err
+		}
+		outcome, err := j.run(ctx, transforms.Verify(j.scope, j.items, t))
+		if err != nil {
+			return nil, err
+		}
+		if rules := outcome.Findings.Oversize; len(rules) > 0 {
+			at := slices.MinFunc(rules, verify.Place.Compare)
+			return nil, fmt.Errorf("%s: the rule expands to more than %d MB", outcome.ledger.Locate(at.Item, at.Line), verify.MaxExpansion>>20)
+		}
+		v := newVerification(outcome, t)
+		v.DroppedFile = o.Dropped
+		v.Summary, err = j.commit(ctx, outcome, 0)
+		return v, err
+	})
+}
+
+// planVerify finds the work items of all three inputs.
+func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t transforms.Verification, err error) {
+	options := input.Options{Kind: input.Rules, Whole: true}
+	if err := j.addInput(ctx, o.Original, options); err != nil {
+		return t, err
+	}
+	t.FirstRewritten = len(j.items)
+	if err := j.addInput(ctx, o.Rewritten, options); err != nil {
+		return t, err
+	}
+	t.FirstDropped = len(j.items)
+	original := commonNotation(j.items[:t.FirstRewritten])
+	for i := t.FirstRewritten; i < t.FirstDropped; i++ {
+		inheritNotation(&j.items[i].File, o.Rewritten, original)
+	}
+
+	if o.Dropped != "" {
+		if err := j.addInput(ctx, InputOptions{Paths: []string{o.Dropped}, Format: original.Format, Scores: cmp.Or(o.Original.Scores, original.Scale)}, options); err != nil {
+			return t, err
+		}
+		// A few dropped rules that are all bad do not show a wrong format.
+		for i := t.FirstDropped; i < len(j.items); i++ {
+			j.items[i].File.Argument = j.items[t.FirstDropped-1].File.Argument
+		}
+	}
+	j.expect(ctx, progress.Reading)
+	err = j.prepareRejects(cmp.Or(o.Original.Rejects, o.Rewritten.Rejects))
+	t.TempDir, t.RejectsDir = j.temp, j.rejectsDir()
+	return t, err
+}
+
+// commonNotation returns a file with the format and scale of all the items that
+// have any, or with neither if they disagree.
+func commonNotation(items []input.Item) (common input.File) {
+	for i := range items {
+		switch f := &items[i].File; {
+		case common.Format == "":
+			common.Format, common.Scale = f.Format, f.Scale
+		case f.Format != "" && (f.Format != common.Format || f.Scale != common.Scale):
+			return input.File{}
+		}
+	}
+	return common
+}
+
+// inheritNotation has a rewritten file read as the original is, if it can be in
+// the same format and neither the options nor the file itself say otherwise.
+func inheritNotation(f *input.File, o InputOptions, original input.File) {
+	own, _ := rulefmt.Lookup(f.Format)
+	theirs, _ := rulefmt.Lookup(original.Format)
+	if own == nil || theirs == nil || f.Stored || own != theirs && (o.Format != "" || !own.WritableAs(theirs)) {
+		return
+	}
+	f.Format, f.Scale = original.Format, cmp.Or(o.Scores, original.Scale)
+}
+
+func newVerification(o *outcome, t transforms.Verification) *schemas.Verification {
+	f := &o.Findings
+	v := &schemas.Verification{VirtualRules: f.Virtual, Matched: f.Matched, Differences: map[string]int64{}}
+	for _, r := range o.Receipts {
+		switch {
+		case r.Item < t.FirstRewritten:
+			v.OriginalRules += r.Records
+		case r.Item < t.FirstDropped:
+			v.RewrittenRules += r.Records
+		default:
+			v.DroppedRules += r.Records
+		}
+	}
+	for kind, n := range f.Counts {
+		if n > 0 {
+			v.Differences[verify.Kind(kind).String()] = n
+		}
+	}
+	v.Equivalent = len(v.Differences) == 0
+	for _, d := range f.First {
+		shown := schemas.Difference{Kind: d.Kind.String(), Location: o.ledger.Locate(d.Place.Item, d.Place.Line), Subject: d.Subject, Detail: d.Detail}
+		for _, other := range d.Other {
+			shown.Other = new(o.ledger.Locate(other.Item, other.Line))
+		}
+		v.FirstDifferences = append(v.FirstDifferences, shown)
+	}
+	return v
+}

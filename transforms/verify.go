@@ -1,0 +1,166 @@
+package transforms
+
+import (
+	"context"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/verify"
+)
+
+func init() {
+	register.DoFn3x1[context.Context, input.Item, func(Product), error](&verifyOriginalFn{})
+	register.DoFn5x1[context.Context, int, func(*input.Item) bool, func(*verify.Table) bool, func(Product), error](&verifyRewrittenFn{})
+	register.DoFn4x1[context.Context, int, func(*shuffle.Segment) bool, func(Product), error](&verifyIndexFn{})
+	register.DoFn5x1[context.Context, int, func(*shuffle.Segment) bool, func(*verify.Table) bool, func(Product), error](&verifyExpandFn{})
+	register.DoFn5x1[context.Context, int, func(*shuffle.Segment) bool, func(*verify.Table) bool, func(Product), error](&verifyCompareFn{})
+}
+
+// A Verification says how to compare two grammars.
+type Verification struct {
+	// The items are the original's, then from FirstRewritten on the rewritten
+	// grammar's, and from FirstDropped on those of the dropped rules.
+	FirstRewritten, FirstDropped int
+	// TempDir and RejectsDir are as in an [Analysis].
+	TempDir, RejectsDir string
+}
+
+// Verify expands the nonterminals that only the rewritten grammar has, and
+// finds how its rules then differ from the original's.
+func Verify(s beam.Scope, items []input.Item, v Verification) beam.PCollection {
+	s = s.Scope("Verify")
+	keys := grouping{v.TempDir, len(items)}
+
+	step := s.Scope("ReadOriginal")
+	original := beam.ParDo(step, &verifyOriginalFn{Options: v, Keys: keys}, spread(step, items[:v.FirstRewritten]))
+
+	step = s.Scope("IndexLabels")
+	labels := beam.ParDo(step, &verifyIndexFn{Lane: verify.Labels, TempDir: v.TempDir}, group(step, inLane(step, verify.Labels, original)))
+
+	step = s.Scope("ReadRewritten")
+	numbered := beam.ParDo(step, numberVerifyItem, beam.CreateList(step, items[v.FirstRewritten:]))
+	rewritten := beam.ParDo(step, &verifyRewrittenFn{Options: v, Keys: keys},
+		beam.CoGroupByKey(step, numbered, shareTables(step, labels, v.FirstRewritten, len(items))))
+
+	step = s.Scope("IndexRules")
+	rules := beam.ParDo(step, &verifyIndexFn{Lane: verify.Virtual, TempDir: v.TempDir}, group(step, inLane(step, verify.Virtual, rewritten)))
+
+	step = s.Scope("Expand")
+	expanded := beam.ParDo(step, &verifyExpandFn{Keys: grouping{v.TempDir, shuffle.Partitions}, FirstOrigin: len(items)},
+		group(step, inLane(step, verify.Top, rewritten), shareTables(step, rules, 0, shuffle.Partitions)))
+
+	step = s.Scope("Compare")
+	claims := inLane(step, verify.Comparisons, beam.Flatten(step, original, rewritten, expanded))
+	compared := beam.ParDo(step, &verifyCompareFn{}, group(step, claims, beam.ParDo(step, tablesByPartition, rules)))
+
+	return finish(s, original, rewritten, rules, expanded, compared)
+}
+
+// sortRules reads an item, and sends its rules down their lanes.
+func (v Verification) sortRules(ctx context.Context, w *worker, p *Product, item input.Item, keys grouping, labels *verify.Index) error {
+	role := verify.Original
+	if item.Index >= v.FirstDropped {
+		role = verify.Dropped
+	} else if item.Index >= v.FirstRewritten {
+		role = verify.Rewritten
+	}
+	entries := keys.writer(item.Index)
+	sorter := verify.NewSorter(entries, item.Index, role, labels)
+	if err := w.read(ctx, p, item, input.Visitor{
+		Detail:  input.Whole,
+		Rule:    func(r *input.Rule) error { return sorter.Add(ctx, r) },
+		Between: func(_, _ []byte) error { return nil },
+	}, v.RejectsDir); err != nil {
+		return err
+	}
+	return p.pass(ctx, entries, progress.Joining)
+}
+
+// verifyOriginalFn reads an item of the original.
+type verifyOriginalFn struct {
+	worker
+	Options Verification
+	Keys    grouping
+}
+
+func (fn *verifyOriginalFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
+	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+		return fn.Options.sortRules(ctx, &fn.worker, p, item, fn.Keys, nil)
+	})
+}
+
+// verifyRewrittenFn reads an item of the rewritten or the dropped rules.
+type verifyRewrittenFn struct {
+	indexWorker
+	Options Verification
+	Keys    grouping
+}
+
+func (fn *verifyRewrittenFn) ProcessElement(ctx context.Context, _ int, items func(*input.Item) bool, tables func(*verify.Table) bool, emit func(Product)) error {
+	item := collect(items)[0]
+	return fn.startWith(ctx, collect(tables), emit, func(ctx context.Context, p *Product, labels *verify.Index) error {
+		return fn.Options.sortRules(ctx, &fn.worker, p, item, fn.Keys, labels)
+	})
+}
+
+// verifyIndexFn writes a partition of labels, or of virtual rules, to a table.
+type verifyIndexFn struct {
+	worker
+	Lane    verify.Lane
+	TempDir string
+}
+
+func (fn *verifyIndexFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, emit func(Product)) error {
+	segments := collect(next)
+	return fn.start(ctx, emit, func(ctx context.Context, p *Product) (err error) {
+		defer advanceVerify(ctx, segments)
+		p.Tables = make([]verify.Table, 1)
+		if fn.Lane == verify.Labels {
+			p.Tables[0], err = verify.IndexLabels(ctx, fn.TempDir, partition, segments)
+		} else {
+			p.Tables[0], err = verify.IndexRules(ctx, fn.TempDir, partition, segments, &p.Findings)
+		}
+		return err
+	})
+}
+
+// verifyExpandFn expands a partition of top rules.
+type verifyExpandFn struct {
+	indexWorker
+	Keys grouping
+	// FirstOrigin sets its segments apart from those of the items.
+	FirstOrigin int
+}
+
+func (fn *verifyExpandFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, tables func(*verify.Table) bool, emit func(Product)) error {
+	segments := collect(next)
+	return fn.startWith(ctx, collect(tables), emit, func(ctx context.Context, p *Product, rules *verify.Index) error {
+		defer advanceVerify(ctx, segments)
+		entries := fn.Keys.writer(fn.FirstOrigin + partition)
+		if err := verify.Expand(ctx, segments, rules, entries, &p.Findings); err != nil {
+			return err
+		}
+		return p.pass(ctx, entries, progress.Joining)
+	})
+}
+
+// verifyCompareFn finds the differences in a partition.
+type verifyCompareFn struct{ worker }
+
+func (fn *verifyCompareFn) ProcessElement(ctx context.Context, _ int, next func(*shuffle.Segment) bool, own func(*verify.Table) bool, emit func(Product)) error {
+	segments, tables := collect(next), collect(own)
+	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+		defer advanceVerify(ctx, segments)
+		return verify.Compare(ctx, segments, tables, &p.Findings)
+	})
+}
+
+func advanceVerify(ctx context.Context, done []shuffle.Segment) {
+	for _, s := range done {
+		progress.Advance(ctx, progress.Joining, s.Entries)
+	}
+}
