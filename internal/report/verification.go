@@ -47,4 +47,7 @@ func Verification(w io.Writer, v *schemas.Verification) {
 		counts = append(counts, kind+" "+Count(v.Differences[kind]))
 	}
 	fmt.Fprintf(w, "Not equivalent: %s. Differences: %s.\n", matched, strings.Join(counts, ", "))
+	if v.Differences["scores"] > v.OriginalRules/2 {
+		fmt.Fprintln(w, "Most scores differ. If a file's format or scale above is wrong, name it with --format and --scores, or --rewritten-format and --rewritten-scores.")
+	}
 }
