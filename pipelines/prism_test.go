@@ -34,6 +34,7 @@ func TestPrismAgreesWithDirect(t *testing.T) {
 	write(t, latin1, "[X] ||| a ||| b\n[X] ||| [X,1] [X,2] [X,3] [X,4] th\xe9 ||| [X,2] [X,4] [X,1] [X,3]\n")
 
 	pairs := writeCorpus(t, t.TempDir(), 12_000) // is zipped into several items
+	grammars := writeSplitGrammars(t, 80_000)
 
 	for name, job := range map[string]func(pipelines.RunOptions) (any, error){
 		"analyze": func(run pipelines.RunOptions) (any, error) {
@@ -67,6 +68,10 @@ func TestPrismAgreesWithDirect(t *testing.T) {
 			return pipelines.Binarize(t.Context(), pipelines.BinarizeOptions{
 				Input: from(in+"/b.parquet", in+"/c.txt"), NonBinarizable: "drop", Output: pipelines.OutputOptions{Path: "out.txt", Format: "moses"}, Run: run,
 			})
+		},
+		"verify": func(run pipelines.RunOptions) (any, error) {
+			grammars.Run = run
+			return pipelines.Verify(t.Context(), grammars)
 		},
 		"generate": func(run pipelines.RunOptions) (any, error) {
 			return pipelines.Generate(t.Context(), pipelines.GenerateOptions{

@@ -57,7 +57,7 @@ func (d *decoder) verbatim(token string) string { return d.keep([]byte(verbatim)
 // respell returns the plain text for a word or label that may be verbatim. If the
 // line can have the token itself, it writes that instead and reports done.
 func (w *writer) respell(text string, plain func(string) string) (_ string, done bool) {
-	if w.entry == nil || w.entry.format.WritableAs(w.format) {
+	if w.entry == nil || w.entry.format == w.format {
 		token, done := strings.CutPrefix(text, verbatim)
 		if done {
 			w.text(token)

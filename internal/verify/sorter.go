@@ -60,6 +60,7 @@ func (s *Sorter) Add(ctx context.Context, r *input.Rule) error {
 	if err != nil {
 		return err
 	}
+	e.Normalize() // The other grammar's format may spell it another way.
 	if err := s.encode(ctx, e); err != nil {
 		return err
 	}
