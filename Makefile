@@ -7,7 +7,7 @@ VENV := $(TOOLS)/venv
 GOLANGCI_LINT := $(TOOLS)/$(GOLANGCI_LINT_VERSION)/golangci-lint
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build test test-prism test-parquet lint bench tables clean
+.PHONY: build test test-prism test-parquet test-joshua lint bench tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
@@ -23,6 +23,10 @@ test-prism:
 # Exchanges files with pyarrow, DuckDB and Polars.
 test-parquet: build $(VENV)/installed
 	$(VENV)/bin/python scripts/check_parquet.py bin/rulefold
+
+# Decodes with Apache Joshua before and after binarizing. Needs Java and Maven.
+test-joshua: build
+	$(PYTHON) scripts/check_joshua.py bin/rulefold
 
 lint: $(GOLANGCI_LINT) $(VENV)/installed
 	$(GO) vet -tags prism ./...

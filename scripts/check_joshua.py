@@ -419,8 +419,6 @@ class SyntheticRules(Case):
     def test_keep(self) -> None:
         self.check(self.file, "--non-binarizable", "keep", ranks={4, 5, 6})
 
-    # Joshua cannot read [,,1], which --to joshua copies from a hiero table.
-    @unittest.expectedFailure
     def test_bare_commas_in_labels(self) -> None:
         write(self.file, (str(r).replace("%2C", ",") for r in self.grammar.rules))
         self.check(self.file, "--to", "joshua", ranks={4, 5})

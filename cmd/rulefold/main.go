@@ -80,9 +80,9 @@ func run() int {
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "rulefold",
-		Short: "Factor and measure synchronous grammars and word alignments",
-		Long: `Rulefold factors and measures synchronous grammars and word alignments, from a
-few rules to hundreds of millions.
+		Short: "Factor, binarize and measure synchronous grammars and word alignments",
+		Long: `Rulefold factors, binarizes and measures synchronous grammars and word
+alignments, from a few rules to hundreds of millions.
 
 Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.`,
 		Example: `  rulefold analyze rule-table.gz
