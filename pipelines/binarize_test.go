@@ -122,13 +122,13 @@ func TestPublicTreeRulesVerifyInEveryFormat(t *testing.T) {
 }
 
 func TestUnusualSpellingsMoveToAnotherFormat(t *testing.T) {
-	t.Chdir(t.TempDir())
 	for line, want := range map[string]string{
 		"[S] ||| [,,1] a ||| a [,,1] ||| 1\n": "[S] ||| [%2C,1] a ||| a [%2C,1] |||",
 		"l' [X] ||| it's [X] ||| 1 ||| 0-0\n": "[X] ||| l' ||| it's |||",
 	} {
+		t.Chdir(t.TempDir())
 		write(t, "in", line)
-		binarizeAndVerify(t, pipelines.BinarizeOptions{Input: from("in"), Output: pipelines.OutputOptions{Path: "out", Format: "joshua", Overwrite: true}})
+		binarizeAndVerify(t, pipelines.BinarizeOptions{Input: from("in"), Output: pipelines.OutputOptions{Path: "out", Format: "joshua"}})
 		if got := read(t, "out"); !strings.HasPrefix(got, want) {
 			t.Errorf("got %q, want %q", got, want)
 		}

@@ -1,4 +1,4 @@
-// Rulefold factors and measures synchronous grammars and word alignments.
+// Rulefold factors, binarizes and measures synchronous grammars and word alignments.
 //
 // Run "rulefold help" for its commands.
 package main
