@@ -10,10 +10,9 @@ import (
 )
 
 // virtualRules returns the entries of a Joshua rule.
-func virtualRules(t *testing.T, o Options, line string) []Virtual {
+func virtualRules(t *testing.T, line string) []Virtual {
 	t.Helper()
-	o.Format, o.Scale, o.Method, o.Prefix = "joshua", "cost", Synchronous, "V_"
-	w, err := New(o)
+	w, err := New(Options{Format: "joshua", Scale: "cost", Method: Synchronous, Prefix: "V_"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,15 +31,15 @@ const line = "[S] ||| [A,1] [B,2] [C,3] ||| [A,1] [B,2] [C,3] ||| 1"
 func TestNameIsHashOfContent(t *testing.T) {
 	const side = "\x04" + "\x05A\x05B" // its length; each symbol's length and kind, and its text
 	sum := sha256.Sum256([]byte(side + side + "\x00" + "\x01\x02"))
-	got, err := Line(virtualRules(t, Options{}, line)[0].Value)
+	got, err := Line(virtualRules(t, line)[0].Value)
 	if want := fmt.Sprintf("[V_%x] ||| [A,1] [B,2] ||| [A,1] [B,2] ||| 0", sum[:12]); err != nil || string(got) != want {
 		t.Errorf("got %q, %v\nwant %q", got, err, want)
 	}
 }
 
 func TestClashIsAnError(t *testing.T) {
-	a, again := virtualRules(t, Options{}, line)[0], virtualRules(t, Options{}, line)[0]
-	other := virtualRules(t, Options{}, strings.ReplaceAll(line, "B", "D"))[0]
+	a, again := virtualRules(t, line)[0], virtualRules(t, line)[0]
+	other := virtualRules(t, strings.ReplaceAll(line, "B", "D"))[0]
 	if _, err := Line(Combine(a.Value, again.Value)); err != nil {
 		t.Errorf("a repeat: %v", err)
 	}
