@@ -11,8 +11,8 @@ func convertCommand() *cobra.Command {
 		Use:   "convert INPUT... -o OUTPUT",
 		Short: "Copy rules or word alignments between text and Parquet",
 		Long: `Convert copies rules from text to Parquet, which is much quicker to analyze and
-easy to query, and back to the same text, byte for byte. Any rules can also be
-written as bare permutations.
+easy to query, and back to the same text, byte for byte. Rules can also be
+written as bare permutations, or translated to another decoder's format.
 
 Word alignments, with their parallel files, go to Parquet and to any of their
 text formats.`,
