@@ -124,7 +124,7 @@ func (j *job) checkNumbering(n output.Numbering) error {
 // not known. They cannot be mixed with another's.
 func (j *job) agreeOnBase() error {
 	err := j.requireBase()
-	if j.out.BaseKnown = err == nil; j.items[0].File.Path == j.items[len(j.items)-1].File.Path {
+	if j.out.BaseKnown = err == nil; j.hasOneFile() {
 		return nil
 	}
 	return err

@@ -146,7 +146,7 @@ func (j *job) findRecord(ctx context.Context, o ExplainOptions) (e *schemas.Expl
 		return nil, err
 	}
 	f := &j.items[0].File
-	if f.Path != j.items[len(j.items)-1].File.Path {
+	if !j.hasOneFile() {
 		return nil, optionErrorf("--line goes with one file")
 	}
 	var reader input.Reader

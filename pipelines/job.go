@@ -134,6 +134,8 @@ func (j *job) files(yield func(*input.File) bool) {
 	}
 }
 
+func (j *job) hasOneFile() bool { return j.items[0].File.Path == j.items[len(j.items)-1].File.Path }
+
 // kind returns the kind of the job's records.
 func (j *job) kind() string {
 	if len(j.items) == 0 {

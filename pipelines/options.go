@@ -125,6 +125,13 @@ func checkChoice(flag, value string, choices ...string) error {
 	return optionErrorf("%s %q is not one of %s", flag, value, strings.Join(choices, ", "))
 }
 
+func checkStdinOnce(paths []string) error {
+	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
+		return optionErrorf("standard input can be read only once")
+	}
+	return nil
+}
+
 // resolve checks the options, all but the paths, and adds them to the job's own.
 func (o InputOptions) resolve(job input.Options) (input.Options, error) {
 	a := o.Alignments
@@ -156,9 +163,10 @@ func (o InputOptions) resolve(job input.Options) (input.Options, error) {
 	}
 
 	files := slices.Concat(o.Paths, job.Pairs.Files())
-	switch stdin := slices.Index(files, "-"); {
-	case stdin >= 0 && slices.Contains(files[stdin+1:], "-"):
-		return job, optionErrorf("standard input can be read only once")
+	if err := checkStdinOnce(files); err != nil {
+		return job, err
+	}
+	switch {
 	case slices.Contains(files, ""):
 		return job, optionErrorf("an input's name is empty")
 	case len(a.Keys) != 0 && len(a.Keys) != 3:

@@ -33,9 +33,8 @@ type VerifyOptions struct {
 // compares its rules with the original's as a multiset, scores included. A
 // difference is not an error: the result describes it.
 func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error) {
-	paths := slices.Concat(o.Original.Paths, o.Rewritten.Paths, []string{o.Dropped})
-	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
-		return nil, optionErrorf("standard input can be read only once")
+	if err := checkStdinOnce(slices.Concat(o.Original.Paths, o.Rewritten.Paths, []string{o.Dropped})); err != nil {
+		return nil, err
 	}
 	if o.Dropped == "" && len(o.Rewritten.Paths) == 1 && o.Rewritten.Paths[0] != "-" {
 		beside := storage.Beside(o.Rewritten.Paths[0], ".dropped")

@@ -2,14 +2,11 @@ package transforms
 
 import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/shuffle"
 )
-
-func init() { register.Function1x2(byIndex) }
 
 // An Analysis says how to analyze records.
 type Analysis struct {
@@ -53,5 +50,3 @@ func AnalyzeRules(s beam.Scope, items []input.Item, a Analysis) beam.PCollection
 	verdicts := group(annotate, searched, beam.ParDo(annotate, byIndex, planned))
 	return finish(s, sifted, searched, beam.ParDo(annotate, &annotateFn{Output: a.Annotate}, verdicts))
 }
-
-func byIndex(item input.Item) (int, input.Item) { return item.Index, item }

@@ -18,7 +18,6 @@ import (
 
 func init() {
 	register.DoFn5x1[context.Context, int, func(*shuffle.Segment) bool, func(*input.Item) bool, func(Product), error](&annotateFn{})
-	register.Iter1[input.Item]()
 }
 
 // annotateFn reads an item again, and writes each rule with its verdicts. The

@@ -4,6 +4,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
+	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/shuffle"
 )
 
@@ -13,6 +14,8 @@ func init() {
 	register.Iter1[shuffle.Segment]()
 	register.Function1x2(twice)
 	register.Iter1[int]()
+	register.Function1x2(byIndex)
+	register.Iter1[input.Item]()
 }
 
 // inlineBytes is the most data that one grouping passes through the runner,
@@ -47,6 +50,9 @@ func allPartitions(s beam.Scope) beam.PCollection {
 }
 
 func twice(n int) (int, int) { return n, n }
+
+// byIndex is for joining an item with what is grouped under its number.
+func byIndex(item input.Item) (int, input.Item) { return item.Index, item }
 
 func segmentsOf(p Product, emit func(int, shuffle.Segment)) {
 	for _, s := range p.Segments {

@@ -42,7 +42,7 @@ func Verify(s beam.Scope, items []input.Item, v Verification) beam.PCollection {
 	labels := beam.ParDo(step, &verifyIndexFn{Lane: verify.Labels, TempDir: v.TempDir}, group(step, inLane(step, verify.Labels, original)))
 
 	step = s.Scope("ReadRewritten")
-	numbered := beam.ParDo(step, numberVerifyItem, beam.CreateList(step, items[v.FirstRewritten:]))
+	numbered := beam.ParDo(step, byIndex, beam.CreateList(step, items[v.FirstRewritten:]))
 	rewritten := beam.ParDo(step, &verifyRewrittenFn{Options: v, Keys: keys},
 		beam.CoGroupByKey(step, numbered, shareTables(step, labels, v.FirstRewritten, len(items))))
 

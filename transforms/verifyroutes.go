@@ -6,7 +6,6 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
-	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/verify"
 )
 
@@ -16,10 +15,8 @@ func init() {
 	register.DoFn1x1[Product, Product](&laneFn{})
 	register.DoFn2x0[Product, func(int, verify.Table)](&shareTablesFn{})
 	register.Function2x0(tablesByPartition)
-	register.Function1x2(numberVerifyItem)
 	register.Emitter2[int, verify.Table]()
 	register.Iter1[verify.Table]()
-	register.Iter1[input.Item]()
 }
 
 // inLane returns the products with nothing but their segments of one lane.
@@ -54,8 +51,6 @@ func tablesByPartition(p Product, emit func(int, verify.Table)) {
 		emit(t.Partition, t)
 	}
 }
-
-func numberVerifyItem(item input.Item) (int, input.Item) { return item.Index, item }
 
 // An indexWorker is a worker whose work items all look things up in the same
 // tables. It opens them once for a bundle.

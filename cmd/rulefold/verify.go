@@ -50,16 +50,15 @@ REWRITTEN is in the same format, its scores are taken to have the same scale.`,
 	return cmd
 }
 
-// grammarFlags defines those of the input flags that apply to rules, once for
-// each grammar.
+// grammarFlags defines fileFlags once for each grammar.
 func grammarFlags(f *pflag.FlagSet, original, rewritten *pipelines.InputOptions) {
 	var first, second pflag.FlagSet
-	inputFlags(&first, original)
-	inputFlags(&second, rewritten)
-	for _, name := range []string{"format", "column", "encoding", "scores"} {
-		flag := first.Lookup(name)
+	fileFlags(&first, original)
+	fileFlags(&second, rewritten)
+	first.VisitAll(func(flag *pflag.Flag) {
+		name := flag.Name
 		placeholder, _ := pflag.UnquoteUsage(flag)
 		f.AddFlag(flag)
 		f.Var(second.Lookup(name).Value, "rewritten-"+name, "the `"+placeholder+"` of REWRITTEN, as for --"+name)
-	}
+	})
 }

@@ -6,7 +6,7 @@ import "encoding/binary"
 func appendEntry(dst, key, value []byte) []byte { return AppendField(AppendField(dst, key), value) }
 
 // AppendField appends a field's length, as a varint, and its bytes.
-func AppendField(dst, field []byte) []byte {
+func AppendField[T string | []byte](dst []byte, field T) []byte {
 	return append(binary.AppendUvarint(dst, uint64(len(field))), field...)
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/ranking"
 	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -40,7 +41,7 @@ func (t *Pairs) Merge(other Pairs) {
 		t.Tables[argument] = sum(t.Tables[argument], table)
 	}
 	for _, h := range other.Hardest {
-		t.Hardest = offer(t.Hardest, h, byHardness, func(h HardPair) HardPair { return h })
+		t.Hardest = ranking.Offer(t.Hardest, examples, h, byHardness, nil)
 	}
 }
 
@@ -94,7 +95,7 @@ func (m *Meter) Add(p *input.Pair) {
 	}
 	if max(measures.BranchingFactor, measures.PhraseRank) > 2 {
 		h := HardPair{m.Item.Index, p.Line, schemas.ExplainedPair{BranchingFactor: measures.BranchingFactor, PhraseRank: measures.PhraseRank}}
-		m.hardest = offer(m.hardest, h, byHardness, func(h HardPair) HardPair {
+		m.hardest = ranking.Offer(m.hardest, examples, h, byHardness, func(h HardPair) HardPair {
 			h.Pair, _ = ExplainPair(p, m.Item.File.Pairs.Base)
 			return h
 		})

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/ranking"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -48,8 +49,8 @@ func (t *Rules) AddHard(h Hard) {
 			table.CKYMin.Add(c.CKYMin, n)
 		}
 	}
-	t.Frequent = offer(t.Frequent, h, byCount, Hard.clone)
-	t.Costly = offer(t.Costly, h, byCost, Hard.clone)
+	t.Frequent = ranking.Offer(t.Frequent, examples, h, byCount, Hard.clone)
+	t.Costly = ranking.Offer(t.Costly, examples, h, byCost, Hard.clone)
 }
 
 // Merge adds other to t.
@@ -66,10 +67,10 @@ func (t *Rules) Merge(other Rules) {
 		t.Complexity[i].Unproven.Merge(table.Unproven)
 	}
 	for _, h := range other.Frequent {
-		t.Frequent = offer(t.Frequent, h, byCount, Hard.clone)
+		t.Frequent = ranking.Offer(t.Frequent, examples, h, byCount, Hard.clone)
 	}
 	for _, h := range other.Costly {
-		t.Costly = offer(t.Costly, h, byCost, Hard.clone)
+		t.Costly = ranking.Offer(t.Costly, examples, h, byCost, Hard.clone)
 	}
 }
 

@@ -4,8 +4,6 @@
 package tally
 
 import (
-	"slices"
-
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -32,16 +30,6 @@ func Sum(a, b Tally) (sum Tally) {
 
 // examples is the length of the lists of leading records.
 const examples = 5
-
-// offer gives a candidate its place among the leaders, if it has one. What is
-// put there is keep's result, so only those few pay for being kept.
-func offer[T any](leaders []T, candidate T, order func(a, b T) int, keep func(T) T) []T {
-	if len(leaders) == examples && order(candidate, leaders[examples-1]) > 0 {
-		return leaders
-	}
-	i, _ := slices.BinarySearchFunc(leaders, candidate, order)
-	return slices.Insert(leaders[:min(len(leaders), examples-1)], i, keep(candidate))
-}
 
 // A dense is a histogram for the hot path, where a map would cost more than the
 // algorithms do.

@@ -3,7 +3,8 @@ package verify
 import (
 	"cmp"
 	"encoding/binary"
-	"slices"
+
+	"github.com/rulefold/rulefold/internal/ranking"
 )
 
 // shown is how many differences are described. The rest are only counted.
@@ -106,9 +107,7 @@ func (f *Findings) count(k Kind, n int64) {
 }
 
 func (f *Findings) show(d Difference) {
-	if i, _ := slices.BinarySearchFunc(f.First, d, Difference.compare); i < shown {
-		f.First = slices.Insert(f.First[:min(len(f.First), shown-1)], i, d)
-	}
+	f.First = ranking.Offer(f.First, shown, d, Difference.compare, nil)
 }
 
 // add counts a difference n times, and shows it if it is among the first.

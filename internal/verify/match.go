@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+
+	"github.com/rulefold/rulefold/internal/ranking"
 )
 
 // A matcher pairs the two grammars' claims, a rule at a time.
@@ -82,11 +84,9 @@ func (m *matcher) offer(g grammar, l lot) {
 func (m *matcher) expire(stale func(lot) bool) {
 	for g := range m.waiting {
 		for ; len(m.waiting[g]) > 0 && stale(m.waiting[g][0]); m.waiting[g] = m.waiting[g][1:] {
-			l, kept := m.waiting[g][0], m.unmatched[g]
+			l := m.waiting[g][0]
 			m.surplus[g] += l.count
-			if i, _ := slices.BinarySearchFunc(kept, l, func(a, b lot) int { return a.at.Compare(b.at) }); i < shown {
-				m.unmatched[g] = slices.Insert(kept[:min(len(kept), shown-1)], i, l)
-			}
+			m.unmatched[g] = ranking.Offer(m.unmatched[g], shown, l, func(a, b lot) int { return a.at.Compare(b.at) }, nil)
 		}
 	}
 }

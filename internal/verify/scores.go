@@ -26,8 +26,7 @@ func appendScore[T string | []byte](dst []byte, name, text T, log float64) []byt
 	if log == 0 && len(text) == 0 {
 		return dst // A neutral score is as good as none.
 	}
-	dst = append(binary.AppendUvarint(dst, uint64(len(name))), name...)
-	dst = append(binary.AppendUvarint(dst, uint64(len(text))), text...)
+	dst = shuffle.AppendField(shuffle.AppendField(dst, name), text)
 	return binary.LittleEndian.AppendUint64(dst, math.Float64bits(log))
 }
 

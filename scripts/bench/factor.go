@@ -4,10 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
@@ -65,15 +63,9 @@ func (s *suite) factor(ctx context.Context) error {
 					f.Factor(input[i : i+n])
 				}
 			}
-			// AllocsPerRun warms f before it counts. Collect what that left
-			// behind now, so that no collection runs beside the timed rounds.
+			// AllocsPerRun warms f before it counts.
 			allocations += testing.AllocsPerRun(1, round)
-			runtime.GC()
-			times := make([]time.Duration, factorRounds)
-			for i := range times {
-				times[i] = timed(round)
-			}
-			cost := float64(median(times)) / factorElements
+			cost := float64(medianTime(factorRounds, round)) / factorElements
 			costs = append(costs, cost)
 			row = append(row, fmt.Sprintf("%.1f", cost))
 		}

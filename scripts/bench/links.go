@@ -4,10 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
@@ -70,12 +68,7 @@ func (s *suite) links(ctx context.Context) error {
 			if testing.AllocsPerRun(1, round) > 0 {
 				allocations += testing.AllocsPerRun(1, round)
 			}
-			runtime.GC() // so that no collection runs beside the timed rounds
-			times := make([]time.Duration, linksRounds)
-			for i := range times {
-				times[i] = timed(round)
-			}
-			cost := float64(median(times)) / float64(links)
+			cost := float64(medianTime(linksRounds, round)) / float64(links)
 			costs = append(costs, cost)
 			row = append(row, fmt.Sprintf("%.1f", cost))
 		}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"time"
 
@@ -66,6 +67,17 @@ func (s *suite) script(ctx context.Context, name string, stdin []byte, args ...s
 func median[T ~int64 | ~float64](values []T) T {
 	slices.Sort(values)
 	return values[len(values)/2]
+}
+
+// medianTime times some rounds. It collects garbage first, so that no collection
+// runs beside them.
+func medianTime(rounds int, round func()) time.Duration {
+	runtime.GC()
+	times := make([]time.Duration, rounds)
+	for i := range times {
+		times[i] = timed(round)
+	}
+	return median(times)
 }
 
 // timed returns how long f takes.
