@@ -1,7 +1,6 @@
 package transforms
 
 import (
-	"bytes"
 	"context"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -122,12 +121,12 @@ func (fn *shareFn) ProcessElement(ctx context.Context, partition int, next func(
 	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
 		return p.wrote(fn.Output.WriteLines(ctx, fn.FirstShard+partition, func(w *output.LineWriter) error {
 			in := shuffle.NewReader(ctx, segments)
-			var key, value []byte
+			var value []byte
 			var entries int64
-			for more := in.Next(); more; {
-				key, value = append(key[:0], in.Key()...), append(value[:0], in.Value()...)
-				for ; more && bytes.Equal(in.Key(), key); more = in.Next() {
-					value, entries = rewrite.Combine(value, in.Value()), entries+1
+			for range in.Keys {
+				value = append(value[:0], in.Value()...)
+				for later := range in.Values {
+					value, entries = rewrite.Combine(value, later), entries+1
 				}
 				line, err := rewrite.Line(value)
 				if err == nil {

@@ -1,7 +1,6 @@
 package transforms
 
 import (
-	"bytes"
 	"context"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
@@ -46,10 +45,8 @@ func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segme
 		verdicts   = fn.Verdicts.writer(partition)
 		factorizer perm.Factorizer
 		h          tally.Hard
-		key        []byte
 	)
-	for more := in.Next(); more; {
-		key = append(key[:0], in.Key()...)
+	for key := range in.Keys {
 		h.Perm, h.Occurrences.Count = decodeNumbers(h.Perm[:0], key), 0
 		h.BranchingFactor = factorizer.Factor(h.Perm).BranchingFactor()
 		if h.Complexity, err = fn.judge.Complexity(ctx, h.Perm, h.Complexity[:0]); err != nil {
@@ -57,8 +54,8 @@ func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segme
 		}
 
 		var entries int64
-		for ; more && bytes.Equal(in.Key(), key); more = in.Next() {
-			o := tally.DecodeOccurrences(in.Value())
+		for value := range in.Values {
+			o := tally.DecodeOccurrences(value)
 			h.Occurrences.Merge(o)
 			entries++
 			if fn.Itemize {

@@ -56,7 +56,7 @@ type namer struct {
 	format *rulefmt.Format
 	// recent has some of the rules already given out, by their first bytes.
 	// The common ones then need not be written and sorted again and again.
-	recent [1 << 16]digest
+	recent [1 << 13]digest
 
 	entry *rulefmt.Entry
 	uses  int64
@@ -90,7 +90,9 @@ func (n *namer) commit() []Virtual {
 	return n.virtual
 }
 
-func (n *namer) slot(d digest) *digest { return &n.recent[binary.LittleEndian.Uint16(d[:])] }
+func (n *namer) slot(d digest) *digest {
+	return &n.recent[binary.LittleEndian.Uint16(d[:])%uint16(len(n.recent))]
+}
 
 // nameFor gives r its left-hand side, which also depends on trees if that is set.
 func (n *namer) nameFor(r, trees *scfg.Rule) string {

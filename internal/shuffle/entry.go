@@ -30,3 +30,13 @@ func AddCounts(earlier, later []byte) []byte {
 	AppendCount(earlier[:0], a+b)
 	return earlier
 }
+
+// prefixOf returns a key's first bytes as a number, which settles most comparisons.
+func prefixOf(key []byte) uint64 {
+	var prefix [8]byte
+	if len(key) >= len(prefix) {
+		return binary.BigEndian.Uint64(key)
+	}
+	copy(prefix[:], key)
+	return binary.BigEndian.Uint64(prefix[:])
+}

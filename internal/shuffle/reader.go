@@ -1,10 +1,8 @@
 package shuffle
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
-	"container/heap"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -17,114 +15,155 @@ import (
 // A reader's segments share its buffer space, so that more runs take no more
 // memory. Only past several thousand do they get the least that is worth a read.
 const (
-	readerBytes = 2 << 20
+	readerBytes = 8 << 20
 	leastBytes  = 512
 )
 
 // A Reader merges the segments of one partition. Entries come in key order,
 // and those of one key in order of origin, then in the order they were added.
 type Reader struct {
-	cursors cursors
+	ctx     context.Context
+	heap    []*cursor // with the least entry first
+	share   int64     // of readerBytes
 	started bool
+	key     []byte // see Keys
 	err     error
 }
 
 // NewReader returns a reader that stands before the first entry.
 func NewReader(ctx context.Context, segments []Segment) *Reader {
-	r, share := new(Reader), int64(max(readerBytes/max(len(segments), 1), leastBytes))
+	r := &Reader{ctx: ctx, share: int64(max(readerBytes/max(len(segments), 1), leastBytes))}
 	for _, s := range segments {
-		var in io.Reader = bytes.NewReader(s.Data)
-		if s.Path != "" {
-			in = io.NewSectionReader(reopener{ctx, s.Path}, s.Offset, s.Size)
-		}
-		c := &cursor{segment: s, in: bufio.NewReaderSize(in, int(min(s.Size, share)))}
-		if r.err = c.next(); r.err != nil {
+		c := &cursor{Segment: s, unread: s.Data}
+		if r.err = r.advance(c); r.err != nil {
 			break
 		}
-		r.cursors = append(r.cursors, c)
+		r.heap = append(r.heap, c)
 	}
-	heap.Init(&r.cursors)
+	slices.SortFunc(r.heap, (*cursor).compare) // which makes it a heap
 	return r
 }
 
 // Next moves to the next entry. It returns false after the last one, or on an
 // error.
 func (r *Reader) Next() bool {
-	if r.started && r.err == nil && len(r.cursors) > 0 {
-		if c := r.cursors[0]; c.segment.Entries == 0 {
-			heap.Pop(&r.cursors)
+	if r.started && r.valid() {
+		if c, last := r.heap[0], len(r.heap)-1; c.Entries == 0 {
+			r.heap[0], r.heap = r.heap[last], r.heap[:last]
 		} else {
-			r.err = c.next()
-			heap.Fix(&r.cursors, 0)
+			r.err = r.advance(c)
 		}
+		r.sink()
 	}
 	r.started = true
-	return r.err == nil && len(r.cursors) > 0
+	return r.valid()
 }
 
+func (r *Reader) valid() bool { return r.err == nil && len(r.heap) > 0 }
+
 // Key returns the current entry's key, which is valid until Next is called.
-func (r *Reader) Key() []byte { return r.cursors[0].key }
+func (r *Reader) Key() []byte { return r.heap[0].key }
 
 // Value returns the current entry's value, which is valid until Next is called.
-func (r *Reader) Value() []byte { return r.cursors[0].value }
+func (r *Reader) Value() []byte { return r.heap[0].value }
 
 // Err returns the error that stopped the reader, if any.
 func (r *Reader) Err() error { return r.err }
 
-// A cursor is a segment's least entry that has not been passed.
-type cursor struct {
-	segment    Segment // Entries counts those still to be read
-	in         *bufio.Reader
-	key, value []byte
+// Keys yields each distinct key, which is valid until the next. The loop's body
+// may range over [Reader.Values], and must not call Next.
+func (r *Reader) Keys(yield func(key []byte) bool) {
+	for r.Next(); r.valid(); {
+		if r.key = append(r.key[:0], r.Key()...); !yield(r.key) {
+			return
+		}
+		r.Values(func([]byte) bool { return true }) // any that are left
+	}
 }
 
-func (c *cursor) next() error {
-	c.segment.Entries--
-	for _, field := range []*[]byte{&c.key, &c.value} {
-		size, err := binary.ReadUvarint(c.in)
-		if err == nil {
-			*field = slices.Grow((*field)[:0], int(size))[:size]
-			_, err = io.ReadFull(c.in, *field)
+// Values yields the values of the key that [Reader.Keys] has reached.
+func (r *Reader) Values(yield func(value []byte) bool) {
+	for r.valid() && bytes.Equal(r.Key(), r.key) && yield(r.Value()) {
+		r.Next()
+	}
+}
+
+// sink moves the first cursor down to its place. It is the inner loop of every
+// merge, and container/heap's calls through an interface would double its cost.
+func (r *Reader) sink() {
+	h := r.heap
+	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
+		if child+1 < len(h) && h[child+1].before(h[child]) {
+			child++
 		}
-		if err != nil {
-			return fmt.Errorf("reading back temporary file %s: %w", c.segment.Path, err)
+		if h[i].before(h[child]) {
+			return
+		}
+		h[i], h[child] = h[child], h[i]
+	}
+}
+
+// A cursor is a segment's least entry that has not been passed. Its Entries,
+// Offset and Size describe what is still to be read.
+type cursor struct {
+	prefix      uint64
+	key, value  []byte
+	buf, unread []byte
+	Segment
+}
+
+func (c *cursor) before(d *cursor) bool {
+	return c.prefix < d.prefix || c.prefix == d.prefix && c.compare(d) < 0
+}
+
+func (c *cursor) compare(d *cursor) int {
+	return cmp.Or(bytes.Compare(c.key, d.key), cmp.Compare(c.Origin, d.Origin), cmp.Compare(c.Run, d.Run))
+}
+
+// advance moves a cursor to its next entry.
+func (r *Reader) advance(c *cursor) error {
+	for !hasEntry(c.unread) {
+		if err := r.refill(c); err != nil {
+			return fmt.Errorf("reading back temporary file %s: %w", c.Path, err)
 		}
 	}
+	c.key, c.unread = CutField(c.unread)
+	c.value, c.unread = CutField(c.unread)
+	c.prefix = prefixOf(c.key)
+	c.Entries--
 	return nil
 }
 
-type cursors []*cursor
-
-func (h cursors) Len() int      { return len(h) }
-func (h cursors) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
-func (h *cursors) Push(c any)   { *h = append(*h, c.(*cursor)) }
-
-func (h cursors) Less(i, j int) bool {
-	if order := bytes.Compare(h[i].key, h[j].key); order != 0 {
-		return order < 0
+// hasEntry reports whether b begins with a whole entry.
+func hasEntry(b []byte) bool {
+	for range 2 {
+		size, n := binary.Uvarint(b)
+		if n <= 0 || size > uint64(len(b)-n) {
+			return false
+		}
+		b = b[n+int(size):]
 	}
-	a, b := &h[i].segment, &h[j].segment
-	return cmp.Or(cmp.Compare(a.Origin, b.Origin), cmp.Compare(a.Run, b.Run)) < 0
+	return true
 }
 
-func (h *cursors) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
-}
-
-// A reopener opens its file for each read, because a partition can have more
-// segments than a process may have open files.
-type reopener struct {
-	ctx  context.Context
-	path string
-}
-
-func (r reopener) ReadAt(p []byte, offset int64) (int, error) {
-	f, err := storage.Open(r.ctx, r.path)
+// refill reads more of a segment. It opens the file each time, because a
+// partition can have more segments than a process may have open files.
+func (r *Reader) refill(c *cursor) error {
+	kept := len(c.unread)
+	n := min(c.Size, max(r.share-int64(kept), int64(kept)))
+	if n == 0 || c.Path == "" {
+		return io.ErrUnexpectedEOF
+	}
+	c.buf = slices.Grow(append(c.buf[:0], c.unread...), int(n))[:kept+int(n)]
+	f, err := storage.Open(r.ctx, c.Path)
 	if err != nil {
-		return 0, err
+		return err
 	}
 	defer f.Close()
-	return f.ReadAt(p, offset)
+	got, err := f.ReadAt(c.buf[kept:], c.Offset)
+	c.unread, c.Offset, c.Size = c.buf[:kept+got], c.Offset+int64(got), c.Size-int64(got)
+	if got > 0 {
+		return nil // An error will come again.
+	}
+	return err
 }

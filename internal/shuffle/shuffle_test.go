@@ -57,9 +57,11 @@ func TestAgainstMap(t *testing.T) {
 			for partition := range Partitions {
 				r := NewReader(t.Context(), slices.DeleteFunc(slices.Clone(segments), func(s Segment) bool { return s.Partition != partition }))
 				var keys []string
-				for r.Next() {
-					keys = append(keys, string(r.Key()))
-					got[string(r.Key())] += string(r.Value())
+				for key := range r.Keys {
+					keys = append(keys, string(key))
+					for value := range r.Values {
+						got[string(key)] += string(value)
+					}
 				}
 				if r.Err() != nil || !slices.IsSorted(keys) {
 					t.Fatalf("partition %d: error %v, keys %q", partition, r.Err(), keys)
@@ -89,5 +91,27 @@ func TestRunCutShort(t *testing.T) {
 	r := NewReader(t.Context(), segments)
 	if !r.Next() || r.Next() || r.Err() == nil {
 		t.Errorf("want one entry and then an error, got error %v", r.Err())
+	}
+}
+
+func TestEntriesLargerThanTheBuffer(t *testing.T) {
+	w := Writer{Dir: t.TempDir()}
+	sizes := []int{readerBytes - 5, 1, 3 * readerBytes / 2, 0, 7}
+	for i, size := range sizes {
+		if err := w.Add(t.Context(), 0, []byte{byte(i)}, make([]byte, size)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	segments, err := w.Close(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []int
+	r := NewReader(t.Context(), segments)
+	for range r.Keys {
+		got = append(got, len(r.Value()))
+	}
+	if r.Err() != nil || !slices.Equal(got, sizes) {
+		t.Errorf("read values of %v bytes, want %v; error %v", got, sizes, r.Err())
 	}
 }

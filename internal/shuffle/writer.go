@@ -12,10 +12,8 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/binary"
 	"hash/crc32"
 	"io"
-	"slices"
 
 	"github.com/rulefold/rulefold/internal/storage"
 )
@@ -63,29 +61,18 @@ type Writer struct {
 	// and run, and returns the result. It may change acc.
 	Combine func(acc, value []byte) []byte
 
-	runBytes int    // overrides the constant, for tests
-	arena    []byte // the entries of the current run, encoded
-	index    []slot
+	runBytes int // overrides the constant, for tests
+	run      *run
 	runs     int
 	segments []Segment
 }
 
-// A slot stands for an entry while the run is sorted.
-type slot struct {
-	prefix    uint64 // the key's first bytes, which settle most comparisons
-	partition uint32
-	offset    uint32 // in the arena
-}
-
-const slotBytes = 16
-
 // Add adds an entry, copying its key and value.
 func (w *Writer) Add(ctx context.Context, partition int, key, value []byte) error {
-	var prefix [8]byte
-	copy(prefix[:], key)
-	w.index = append(w.index, slot{binary.BigEndian.Uint64(prefix[:]), uint32(partition), uint32(len(w.arena))})
-	w.arena = appendEntry(w.arena, key, value)
-	if len(w.arena)+slotBytes*len(w.index) < cmp.Or(w.runBytes, runBytes) {
+	if w.run == nil {
+		w.run = spareRuns.Get().(*run)
+	}
+	if w.run.add(partition, key, value); w.run.bytes < cmp.Or(w.runBytes, runBytes) {
 		return nil
 	}
 	return w.spill(ctx)
@@ -93,7 +80,10 @@ func (w *Writer) Add(ctx context.Context, partition int, key, value []byte) erro
 
 // Close returns the segments of all the entries added.
 func (w *Writer) Close(ctx context.Context) ([]Segment, error) {
-	if len(w.arena) > w.InlineBytes {
+	if w.run == nil {
+		return w.segments, nil
+	}
+	if w.run.bytes > w.InlineBytes {
 		err := w.spill(ctx)
 		return w.segments, err
 	}
@@ -122,51 +112,20 @@ func (w *Writer) spill(ctx context.Context) error {
 // writeRun sorts the current run into out, and returns the segments that it
 // added to w.segments.
 func (w *Writer) writeRun(out io.Writer) ([]Segment, error) {
-	slices.SortFunc(w.index, func(a, b slot) int {
-		if a.partition != b.partition || a.prefix != b.prefix {
-			return cmp.Or(cmp.Compare(a.partition, b.partition), cmp.Compare(a.prefix, b.prefix))
-		}
-		return cmp.Or(bytes.Compare(w.key(a), w.key(b)), cmp.Compare(a.offset, b.offset))
-	})
-
 	first := len(w.segments)
 	var offset int64
-	var acc, entry []byte
-	for i := 0; i < len(w.index); {
-		head := w.index[i]
-		acc = append(acc[:0], w.value(head)...)
-		for i++; w.Combine != nil && i < len(w.index) && w.sameKey(head, w.index[i]); i++ {
-			acc = w.Combine(acc, w.value(w.index[i]))
-		}
-		entry = appendEntry(entry[:0], w.key(head), acc)
-		if _, err := out.Write(entry); err != nil {
+	for partition := range w.run.buckets {
+		entries, size, err := w.run.buckets[partition].writeSorted(out, w.Combine)
+		if err != nil {
 			return nil, err
 		}
-
-		if len(w.segments) == first || w.segments[len(w.segments)-1].Partition != int(head.partition) {
-			w.segments = append(w.segments, Segment{Partition: int(head.partition), Origin: w.Origin, Run: w.runs, Offset: offset})
+		if entries > 0 {
+			w.segments = append(w.segments, Segment{Partition: partition, Origin: w.Origin, Run: w.runs, Entries: entries, Offset: offset, Size: size})
+			offset += size
 		}
-		s := &w.segments[len(w.segments)-1]
-		s.Entries++
-		s.Size += int64(len(entry))
-		offset += int64(len(entry))
 	}
-	w.arena, w.index = w.arena[:0], w.index[:0]
+	w.run.recycle()
+	w.run = nil
 	w.runs++
 	return w.segments[first:], nil
-}
-
-func (w *Writer) sameKey(a, b slot) bool {
-	return a.prefix == b.prefix && a.partition == b.partition && bytes.Equal(w.key(a), w.key(b))
-}
-
-func (w *Writer) key(s slot) []byte {
-	key, _ := CutField(w.arena[s.offset:])
-	return key
-}
-
-func (w *Writer) value(s slot) []byte {
-	_, rest := CutField(w.arena[s.offset:])
-	value, _ := CutField(rest)
-	return value
 }

@@ -1,7 +1,6 @@
 package verify
 
 import (
-	"bytes"
 	"context"
 
 	"github.com/rulefold/rulefold/internal/shuffle"
@@ -17,11 +16,10 @@ func Compare(ctx context.Context, segments []shuffle.Segment, tables []Table, f 
 	used, m := make(bitSet, rows/64+1), matcher{findings: f}
 
 	r := shuffle.NewReader(ctx, segments)
-	var key []byte
-	for more := r.Next(); more; {
+	for key := range r.Keys {
 		var c census
-		for key = append(key[:0], r.Key()...); more && bytes.Equal(r.Key(), key); more = r.Next() {
-			switch value := r.Value(); key[0] {
+		for value := range r.Values {
+			switch key[0] {
 			case usesEntry:
 				used.addAll(value)
 			case faultEntry:
