@@ -123,7 +123,7 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 			}
 			b.DroppedFile = out.Path
 		}
-		b.Summary, err = j.commit(ctx, outcome, len(j.items)+shuffle.Partitions)
+		b.Summary, err = j.commitTable(ctx, outcome, len(j.items)+shuffle.Partitions)
 		if err == nil && dropped != nil && !dropping {
 			err = dropped.Withdraw() // An earlier run's would now mislead.
 		}

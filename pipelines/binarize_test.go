@@ -24,8 +24,8 @@ func binarizeAndVerify(t *testing.T, o pipelines.BinarizeOptions) *schemas.Binar
 		t.Errorf("the summary is %s, but the output has %d rules of ranks %v", asJSON(t, b), a.Records, ranks)
 	}
 	rewritten := from(o.Output.Path)
-	if rewritten.Format = b.Output.Format; rewritten.Format == "parquet" {
-		rewritten.Format = ""
+	if b.Output.Format == "cicada" { // whose string rules need show no sign of it
+		rewritten.Format = "cicada"
 	}
 	v := must(pipelines.Verify(t.Context(), pipelines.VerifyOptions{Original: o.Input, Rewritten: rewritten}))(t)
 	if !v.Equivalent {
@@ -131,6 +131,10 @@ func TestUnusualSpellingsMoveToAnotherFormat(t *testing.T) {
 		binarizeAndVerify(t, pipelines.BinarizeOptions{Input: from("in"), Output: pipelines.OutputOptions{Path: "out", Format: "joshua"}})
 		if got := read(t, "out"); !strings.HasPrefix(got, want) {
 			t.Errorf("got %q, want %q", got, want)
+		}
+		must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: from("in"), Output: pipelines.OutputOptions{Path: "copy", Format: "joshua"}}))(t)
+		if got := read(t, "copy"); !strings.HasPrefix(got, want) {
+			t.Errorf("convert: got %q, want %q", got, want)
 		}
 	}
 }

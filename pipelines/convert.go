@@ -54,7 +54,7 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 		if err := j.checkNumbering(output.NumberingOf(outcome.Shards)); err != nil {
 			return nil, err
 		}
-		summary, err := j.commit(ctx, outcome, len(j.items))
+		summary, err := j.commitTable(ctx, outcome, len(j.items))
 		return &summary, err
 	})
 }

@@ -99,7 +99,7 @@ func commonNotation(items []input.Item) (common input.File) {
 	for i := range items {
 		switch f := &items[i].File; {
 		case common.Format == "":
-			common.Format, common.Scale = f.Format, f.Scale
+			common.Format, common.Scale, common.Costly = f.Format, f.Scale, f.Costly
 		case f.Format != "" && (f.Format != common.Format || f.Scale != common.Scale):
 			return input.File{}
 		}
@@ -112,7 +112,7 @@ func commonNotation(items []input.Item) (common input.File) {
 func inheritNotation(f *input.File, o InputOptions, original input.File) {
 	own, _ := rulefmt.Lookup(f.Format)
 	theirs, _ := rulefmt.Lookup(original.Format)
-	if own == nil || theirs == nil || f.Stored || own != theirs && (o.Format != "" || !own.WritableAs(theirs)) {
+	if own == nil || theirs == nil || f.Stored || own != theirs && (o.Format != "" || !own.WritableAs(theirs) || theirs.Scale == "log" && f.Costly && !original.Costly) {
 		return
 	}
 	f.Format, f.Scale = original.Format, cmp.Or(o.Scores, original.Scale)

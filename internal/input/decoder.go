@@ -17,6 +17,13 @@ type Decoder struct {
 // Decode returns all that a rule's line holds, valid until the next call. Its
 // error is a [Refusal].
 func (d *Decoder) Decode(r *Rule) (*rulefmt.Entry, error) {
+	if r.parser != nil {
+		e, err := r.parser.DecodeParsed(r.Text, string(r.Scale))
+		if err != nil {
+			return nil, Refuse(err)
+		}
+		return e, nil
+	}
 	if d.parser == nil || string(r.Format) != d.format {
 		format, err := rulefmt.Lookup(string(r.Format))
 		if err != nil {

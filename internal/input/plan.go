@@ -65,7 +65,9 @@ type File struct {
 	Kind, Format string
 	// Scores overrides the scale of the scores, and Scale is the one in effect.
 	Scores, Scale string
-	Synthetic     string
+	// Costly is set if the first scores do not look like logarithms.
+	Costly    bool
+	Synthetic string
 
 	// For text.
 	Compression, Encoding string

@@ -31,6 +31,8 @@ type Rule struct {
 	Line int64
 	// Count is 1, unless the rule stands for later ones as well.
 	Count int64
+
+	parser *rulefmt.Parser // that has just accepted Text, if one has
 }
 
 // Detail is how much of each rule a visitor needs. Text input always gives all

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/rulefold/rulefold/internal/rulefmt"
@@ -48,6 +49,7 @@ func (s *scan) newParser() (*rulefmt.Parser, error) {
 
 // line parses the current line, and accepts, rejects or passes over it.
 func (s *scan) line(parser *rulefmt.Parser, text, ending []byte) error {
+	text = slices.Clip(text)
 	rule, err := parser.Parse(text)
 	switch {
 	case err != nil:
@@ -56,7 +58,7 @@ func (s *scan) line(parser *rulefmt.Parser, text, ending []byte) error {
 		s.receipt.Other++
 		err = s.between(text)
 	default:
-		s.rule.Rule, s.rule.Text = *rule, text
+		s.rule.Rule, s.rule.Text, s.rule.parser = *rule, text, parser
 		err = s.accept()
 	}
 	if err != nil {

@@ -55,6 +55,9 @@ type Shard struct {
 	Numbering Numbering
 	// Losses counts the rules that had to do without each kind of field.
 	Losses map[string]int64
+	// Columns has the numbers of scores that its lines have, if they were
+	// rewritten for a decoder that wants one number.
+	Columns []int
 }
 
 func byItem(a, b Shard) int { return cmp.Compare(a.Item, b.Item) }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/rulefmt"
@@ -37,7 +38,8 @@ type textWriter struct {
 	line    []byte
 	out     stream
 	rules   int64
-	atStart bool // of the whole output
+	columns []int // see Shard
+	atStart bool  // of the whole output
 	midLine bool
 
 	from       string // the format last seen
@@ -70,7 +72,11 @@ func (w *textWriter) Rule(r *input.Rule) error {
 	if w.midLine { // The rule before was the last of a file without a final newline.
 		_ = w.out.WriteByte('\n')
 	}
-	w.rules++
+	if w.rules++; w.format.EvenColumns && (!w.verbatim || w.spec.RuleFormat != "") {
+		if parsed, _ := w.parser.Parse(line); parsed != nil && !slices.Contains(w.columns, parsed.Columns()) {
+			w.columns = append(w.columns, parsed.Columns())
+		}
+	}
 	if err := w.write(line); err != nil || w.verbatim {
 		return err // Its own line ending is still to come.
 	}
@@ -84,7 +90,7 @@ func (w *textWriter) translate(r *input.Rule) ([]byte, error) {
 			return r.Text, nil
 		}
 		// A format may allow spellings that only some of its dialects do.
-		if _, err := w.parser.Parse(r.Text); err == nil && string(r.Scale) == w.format.Scale {
+		if _, err := w.parser.Parse(r.Text); err == nil && string(r.Scale) == w.format.Scale && w.parser.Strict() {
 			return r.Text, nil
 		}
 	}
@@ -131,6 +137,6 @@ func (w *textWriter) write(text []byte) error {
 }
 
 func (w *textWriter) finish(shard *Shard) error {
-	shard.Records, shard.Unterminated, shard.Losses = w.rules, w.midLine, w.losses
+	shard.Records, shard.Unterminated, shard.Losses, shard.Columns = w.rules, w.midLine, w.losses, w.columns
 	return w.out.close()
 }

@@ -1,6 +1,10 @@
 package rulefmt
 
-import "github.com/rulefold/rulefold/algo/scfg"
+import (
+	"bytes"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+)
 
 // Nonterminals written [label,index], as in Hiero's dialects and Cicada's trees.
 
@@ -126,4 +130,29 @@ func (w *writer) unbracketedWord(word string) {
 		w.refuseWord(word, "it would be read as a nonterminal, and the format has no escape for brackets")
 	}
 	w.bareWord(word)
+}
+
+// Strict reports whether the format's own decoder could read the labels and scores
+// of the line just parsed, which is in one of Hiero's dialects. Our parsers are
+// more lenient. A % is taken to begin a spelling.
+func (p *Parser) Strict() bool {
+	for token, rest := cutToken(p.rule.Scores); len(token) > 0; token, rest = cutToken(rest) {
+		if bytes.IndexByte(token, ';') >= 0 || !isDecimal(string(token[bytes.LastIndexByte(token, '=')+1:])) {
+			return false
+		}
+	}
+	legal := func(label []byte) bool {
+		for i := range label {
+			if harmless[label[i]] == 0 && p.format.forbids(string(label), i) {
+				return false
+			}
+		}
+		return true
+	}
+	for _, nt := range p.left {
+		if label, _ := splitIndexed(nt.token); !legal(label) {
+			return false
+		}
+	}
+	return legal(p.rule.LHS)
 }

@@ -36,22 +36,24 @@ func parseCicada(p *Parser, line []byte) error {
 	return p.linkIndices()
 }
 
-// cicadaSign looks for the default label, the mark of a binarized node, or a
-// quoted attribute where other dialects have an alignment.
+// cicadaSign looks for the default label, or a quoted attribute where other
+// dialects have an alignment.
 func cicadaSign(p *Parser, line []byte) bool {
-	if string(p.rule.LHS) == cicadaNeutral || isBinarizedLabel(p.rule.LHS) {
+	if string(p.rule.LHS) == cicadaNeutral {
 		return true
-	}
-	for _, nt := range p.left {
-		if label, _ := splitIndexed(nt.token); isBinarizedLabel(label) {
-			return true
-		}
 	}
 	var attributes []byte
 	for range 5 {
 		attributes, line, _ = spacedBars.cut(line)
 	}
 	return bytes.HasPrefix(attributes, []byte(`"`)) || bytes.Contains(attributes, []byte(`="`))
+}
+
+func hasBinarizedLabel(p *Parser, _ []byte) bool {
+	return isBinarizedLabel(p.rule.LHS) || slices.ContainsFunc(p.left, func(nt nonterminal) bool {
+		label, _ := splitIndexed(nt.token)
+		return isBinarizedLabel(label)
+	})
 }
 
 // isBinarizedLabel accepts NP^ and NP^~NN, but not NP^S, which is the usual way

@@ -14,15 +14,22 @@ import (
 //
 // Once it has seen a rule as long, Decode allocates one string a line.
 func (p *Parser) Decode(line []byte, scale string) (*Entry, error) {
+	line = slices.Clip(line)
+	if parsed, err := p.Parse(line); parsed == nil {
+		return nil, err
+	}
+	return p.DecodeParsed(line, scale)
+}
+
+// DecodeParsed is [Parser.Decode] for the line that Parse has just accepted,
+// which must have no capacity to spare.
+func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 	scale, err := p.format.scaleOr(scale)
 	if err != nil {
 		return nil, err
 	}
 	d := &p.decoder
-	d.line = slices.Clip(line)
-	if d.parsed, err = p.Parse(d.line); d.parsed == nil {
-		return nil, err
-	}
+	d.line, d.parsed = line, &p.rule
 	d.Entry = Entry{
 		Rule:   scfg.Rule{Source: d.Source[:0], Target: d.Target[:0]},
 		format: p.format, scale: scale, features: d.features[:0], links: d.links[:0],

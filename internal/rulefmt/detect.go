@@ -1,9 +1,11 @@
 package rulefmt
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 )
 
 // A format has to account for one record in minShare. That is low, so that a
@@ -111,7 +113,9 @@ func isCicadaWithoutLHS(lines [][]byte) bool {
 func hieroDialect(lines [][]byte) *Format {
 	found := hiero
 	for _, f := range formats {
-		if f.sign == nil || count(hiero, lines, f.sign) == 0 {
+		// Cicada's labels stay when a grammar moves to a decoder that has costs.
+		labelled := f == cicada && count(hiero, lines, hasBinarizedLabel) > 0 && !HasCosts(lines)
+		if f.sign == nil || count(hiero, lines, f.sign) == 0 && !labelled {
 			continue
 		}
 		dialect := f.NewParser(true)
@@ -128,4 +132,20 @@ func hieroDialect(lines [][]byte) *Format {
 		found = f
 	}
 	return found
+}
+
+// HasCosts reports whether lines of Hiero's notation are more likely to hold costs
+// than logarithms, going by the sign of each one's first score other than 0.
+func HasCosts(lines [][]byte) bool {
+	leads := func(sign float64) int {
+		return count(hiero, lines, func(p *Parser, _ []byte) bool {
+			for token := range bytes.FieldsSeq(p.rule.Scores) {
+				if v, _ := strconv.ParseFloat(string(token), 64); v != 0 {
+					return v*sign > 0
+				}
+			}
+			return false
+		})
+	}
+	return leads(+1) > leads(-1)
 }

@@ -31,6 +31,8 @@ func TestDetect(t *testing.T) {
 		{"cdec out of order", short + "[X] ||| [X,2] [X,1] ||| [1] [2] ||| 1", hiero},
 		{"a sign on a bad line", rule + "[GOAL] ||| [sic] ||| [sic] ||| 1", hiero},
 		{"binarized label", rule + "[NP] ||| [NP^,1] a ||| [NP^,1] ||| -1", cicada},
+		{"binarized label and costs", "[NP] ||| [NP^,1] a ||| [NP^,1] ||| 0 2 -1\n[NP^] ||| a ||| b ||| 0 0 0", hiero},
+		{"binarized labels, mostly costs", "[A^] ||| a ||| b ||| 2\n[A^] ||| a ||| c ||| 3\n[A^] ||| a ||| d ||| 0 -1", hiero},
 		{"parent annotation", rule + "[NP^S] ||| a ||| b ||| 1", hiero},
 		{"attribute", rule + `[X] ||| a ||| b ||| -1 ||| corpus="web"`, cicada},
 		{"only a bracketed word", "[X] ||| [sic] ||| [sic] ||| F=1", hiero},

@@ -26,6 +26,13 @@ type Format struct {
 	// It is empty for a format without scores.
 	Scale string
 
+	// EvenColumns says that the decoder wants as many scores on every line.
+	EvenColumns bool
+
+	// Caveat is what must be seen to before the decoder loads rules that were
+	// written one at a time.
+	Caveat string
+
 	// parse fills in p.rule from a trimmed line that is not empty. It returns
 	// errNoRecord for a line to skip.
 	parse func(p *Parser, line []byte) error

@@ -31,7 +31,7 @@ var (
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 	}
 	cdec = &Format{
-		Name: "cdec", Scale: "cost", parse: parseCdec, decode: decodeHiero, sign: cdecSign,
+		Name: "cdec", Scale: "cost", parse: parseCdec, decode: decodeCdec, sign: cdecSign,
 		rewritable: true, negatesColumns: true, own: lostFragment,
 		write: writeCdec, forbids: anywhere(",[]"),
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
@@ -116,6 +116,12 @@ func (p *Parser) readHiero(line []byte, bareIndex bool) error {
 }
 
 func decodeHiero(d *decoder) { d.readHiero(d.bracketedSymbol) }
+
+func decodeCdec(d *decoder) {
+	if decodeHiero(d); isSpace(d.line[0]) {
+		d.unread |= lostIndent
+	}
+}
 
 func decodeJoshua(d *decoder) {
 	d.readHiero(func(token []byte) scfg.Symbol {

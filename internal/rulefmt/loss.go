@@ -19,6 +19,7 @@ const (
 	lostFragment
 	lostTargets
 	lostFields
+	lostIndent
 	lostProperties
 
 	// lostProperty is for the first of describingProperties; the others follow.
@@ -35,6 +36,7 @@ var lossPhrases = [...]string{
 	"the tree fragment",
 	"targets after the first",
 	"unknown fields",
+	"the indentation that marks a coarse-to-fine refinement",
 	"properties",
 }
 

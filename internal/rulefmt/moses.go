@@ -14,7 +14,7 @@ import (
 //	neko mo ||| cats too ||| 0.3 0.1 ||| 0-0 1-1
 //	neko mo ||| cats too ||| (0) (1) ||| (0) (1) ||| 0.3 0.1
 var moses = &Format{
-	Name: "moses", Scale: "probability", parse: parseMoses, decode: decodeMoses,
+	Name: "moses", Scale: "probability", EvenColumns: true, parse: parseMoses, decode: decodeMoses,
 	rewritable: true, sparse: true,
 	write: writeMoses, forbids: mosesForbids,
 	keeps: []Shape{Strings, TargetTree}, flattens: []Shape{SourceTree},

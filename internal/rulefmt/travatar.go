@@ -12,6 +12,7 @@ import (
 //	"with" x0:X @ X ||| x0:X "to" @ X ||| lex=-1.2
 var travatar = &Format{
 	Name: "travatar", Scale: "log", parse: parseTravatar, decode: decodeTravatar,
+	Caveat:     "Travatar needs the rules of one source side together, so sort the file (LC_ALL=C sort); it also refuses a cycle of unary rules",
 	rewritable: true, counting: wordsOnly, own: lostTargets,
 	write: writeTravatar, forbids: anywhere(`()|"`),
 	keeps: []Shape{Strings, SourceTree},
