@@ -7,18 +7,34 @@ VENV := $(TOOLS)/venv
 GOLANGCI_LINT := $(TOOLS)/$(GOLANGCI_LINT_VERSION)/golangci-lint
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build test test-prism test-parquet test-joshua lint bench tables clean
+.PHONY: build worker test test-prism test-flink test-full-disk test-parquet test-joshua lint bench tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
 
-# Needs only Go, and opens no socket.
+# The program that a cluster's workers run, whatever system this is.
+WORKER_ARCH ?= amd64
+worker:
+	CGO_ENABLED=0 GOOS=linux GOARCH=$(WORKER_ARCH) $(GO) build -ldflags=-s -o bin/rulefold-linux-$(WORKER_ARCH) ./cmd/rulefold
+
+# Needs only Go, and uses no address but loopback.
 test:
 	$(GO) test ./...
 
-# Runs the pipelines on Prism, and compares with the direct runner. Needs Linux.
+# These run in a namespace of their own, with only loopback. They need Linux.
+ISOLATED_TEST = $(GO) test -tags cluster -count 1 -timeout 30m -exec $(CURDIR)/scripts/loopback-only
+
+# Runs the pipelines on Prism, and compares with the direct runner.
 test-prism:
-	$(GO) test -tags prism -count 1 -exec $(CURDIR)/scripts/loopback-only -run Prism ./pipelines
+	$(ISOLATED_TEST) -run Prism ./pipelines
+
+# The same on Flink, where workers are also killed. Needs a JDK and Maven.
+test-flink: worker $(TOOLS)/beam-boot
+	scripts/flink-job-server --fetch
+	$(ISOLATED_TEST) -run Flink ./pipelines
+
+test-full-disk:
+	$(ISOLATED_TEST) -run FullDisk ./cmd/rulefold
 
 # Exchanges files with pyarrow, DuckDB and Polars.
 test-parquet: build $(VENV)/installed
@@ -29,8 +45,8 @@ test-joshua: build
 	$(PYTHON) scripts/check_joshua.py bin/rulefold
 
 lint: $(GOLANGCI_LINT) $(VENV)/installed
-	$(GO) vet -tags prism ./...
-	$(GOLANGCI_LINT) run --build-tags prism ./...
+	$(GO) vet -tags cluster ./...
+	$(GOLANGCI_LINT) run --build-tags cluster ./...
 	$(VENV)/bin/ruff check scripts
 	$(VENV)/bin/ruff format --check scripts
 	$(VENV)/bin/mypy --config-file scripts/mypy.ini scripts
@@ -49,6 +65,10 @@ clean:
 
 $(GOLANGCI_LINT):
 	GOBIN=$(CURDIR)/$(@D) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+# What starts a worker in Beam's container.
+$(TOOLS)/beam-boot: go.mod
+	CGO_ENABLED=0 $(GO) build -o $@ github.com/apache/beam/sdks/v2/go/container
 
 $(VENV)/installed: scripts/requirements.txt
 	$(PYTHON) -m venv $(VENV)

@@ -23,8 +23,8 @@ type AnalyzeOptions struct {
 	Weight string
 	// Annotate, if set, is a Parquet file, or a folder if it ends in a slash,
 	// for every record and its verdicts.
-	Annotate string
-	Run      RunOptions
+	Annotate string     `flag:"-"`
+	Run      RunOptions `flag:"-"`
 }
 
 // Analyze returns the papers' tables for rules or for word alignments, whichever
@@ -46,11 +46,11 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 			return nil, err
 		}
 	}
-	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (a *schemas.Analysis, err error) {
+	return runJob(ctx, newProvenance("analyze", o), o.Run, func(ctx context.Context, j *job) (a *schemas.Analysis, err error) {
 		if err := j.plan(ctx, o.Input, input.Options{Weight: o.Weight}, o.Annotate); err != nil {
 			return nil, err
 		}
-		t := transforms.Analysis{MaxWork: o.Search.MaxWork, TempDir: j.temp, RejectsDir: j.rejectsDir()}
+		t := transforms.Analysis{MaxWork: o.Search.MaxWork, Workspace: j.workspace()}
 		if j.out != nil {
 			j.out.Format, j.out.Annotated = input.Parquet, true
 		}

@@ -191,22 +191,29 @@ func TestUnprovenAndTooLong(t *testing.T) {
 	}
 }
 
-func TestCancellationLeavesNothing(t *testing.T) {
+func TestCancellationLeavesNoOutput(t *testing.T) {
 	t.Chdir(t.TempDir())
 	generate(t, "in.txt", pipelines.GenerateOptions{Records: 5000, Rank: 6})
-	for _, stage := range []string{"reading", "searching", "writing"} {
+	want := tables(t, analyze(t, "in.txt"))
+	for stage, kept := range map[string]int{"reading": 0, "searching": 2, "writing": 2} {
 		ctx, cancel := context.WithCancel(t.Context())
-		_, err := pipelines.Analyze(ctx, pipelines.AnalyzeOptions{
+		o := pipelines.AnalyzeOptions{
 			Input: from("in.txt"), Annotate: "out.parquet",
 			Run: pipelines.RunOptions{TempLocation: ".", Progress: func(now string, _, _ int64) {
 				if now == stage {
 					cancel()
 				}
 			}},
-		})
+		}
+		_, err := pipelines.Analyze(ctx, o)
 		cancel()
-		if left := must(os.ReadDir("."))(t); !errors.Is(err, context.Canceled) || len(left) != 1 {
+		if left := must(os.ReadDir("."))(t); !errors.Is(err, context.Canceled) || len(left) != 1+kept || len(must(filepath.Glob("*rulefold-*"))(t)) != kept {
 			t.Errorf("cancelled while %s: got %v, and left %v", stage, err, left)
+		}
+		o.Run.Resume = true
+		got := tables(t, must(pipelines.Analyze(t.Context(), o))(t).Rules)
+		if err := os.Remove("out.parquet"); err != nil || got != want || len(must(os.ReadDir("."))(t)) != 1 {
+			t.Errorf("resumed from %s: got %s, and left %v", stage, got, must(os.ReadDir("."))(t))
 		}
 	}
 }

@@ -27,10 +27,10 @@ type BinarizeOptions struct {
 	// which no rule format can hold, so it is only costed and takes no Output.
 	Method string
 	// NonBinarizable is "factor", the default, "keep", "drop" or "fail".
-	NonBinarizable string
+	NonBinarizable string `flag:"non-binarizable"`
 	// Dropped is the file for dropped rules, by default the output's name and
 	// ".dropped".
-	Dropped string
+	Dropped string `flag:"-"`
 	// All gives rules of rank 2 the same form as the pieces of longer ones.
 	All bool
 	// Prefix begins each virtual label, and no label of the input may begin with
@@ -38,7 +38,7 @@ type BinarizeOptions struct {
 	Prefix, Names string
 
 	Output OutputOptions
-	Run    RunOptions
+	Run    RunOptions `flag:"-"`
 }
 
 // legalPrefix has only characters that every format allows in a label.
@@ -84,14 +84,14 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 			return nil, err
 		}
 	}
-	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Binarization, error) {
+	return runJob(ctx, newProvenance("binarize", o), o.Run, func(ctx context.Context, j *job) (*schemas.Binarization, error) {
 		if err := j.plan(ctx, o.Input, input.Options{}, o.Output.Path); err != nil {
 			return nil, err
 		}
 		if j.kind() != input.Rules {
 			return nil, fmt.Errorf("%s holds %s; extract makes rules from those", j.items[0].File.Name, j.kind())
 		}
-		t := transforms.Binarization{Rewrite: options, TempDir: j.temp, RejectsDir: j.rejectsDir()}
+		t := transforms.Binarization{Rewrite: options, Workspace: j.workspace()}
 		if j.out != nil {
 			if err := j.chooseGrammarFormat(format, &t.Rewrite); err != nil {
 				return nil, err
@@ -102,13 +102,13 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 		var dropped *output.Destination
 		dropping := options.NonBinarizable == rewrite.Drop
 		if dropping || j.out != nil && !j.out.IsStream() {
-			if dropped, err = j.prepareDropped(o.Dropped); err != nil {
+			if dropped, err = j.prepareDropped(ctx, o.Dropped); err != nil {
 				return nil, err
 			}
-			defer dropped.Discard()
 		}
 		if dropping {
 			t.Dropped = dropped.Spec
+			t.Dropped.Dir = t.Output.Dir // where a later run can find them
 		}
 
 		outcome, err := j.run(ctx, transforms.BinarizeRules(j.scope, j.items, t))
@@ -125,7 +125,7 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 		}
 		b.Summary, err = j.commitTable(ctx, outcome, len(j.items)+shuffle.Partitions)
 		if err == nil && dropped != nil && !dropping {
-			err = dropped.Withdraw() // An earlier run's would now mislead.
+			err = dropped.Withdraw(context.WithoutCancel(ctx)) // An earlier run's would now mislead.
 		}
 		return b, err
 	})
@@ -158,17 +158,14 @@ func (j *job) chooseGrammarFormat(asked string, o *rewrite.Options) error {
 }
 
 // prepareDropped prepares the file that keeps dropped rules as they were written.
-func (j *job) prepareDropped(path string) (*output.Destination, error) {
+func (j *job) prepareDropped(ctx context.Context, path string) (*output.Destination, error) {
 	if path == "" && !j.out.IsStream() {
 		path = storage.Beside(j.outPath, ".dropped")
 	}
 	if path == "" || path == output.Stdout || output.IsFolder(path) || storage.Within(path, j.outPath) || storage.Within(path, cmp.Or(j.rejectsPath, j.temp)) {
 		return nil, optionErrorf("dropped rules need a file of their own; name one with --dropped")
 	}
-	if err := j.checkNotInput(path); err != nil {
-		return nil, err
-	}
-	d, err := output.Open(path, j.Overwrite, j.Stdout, j.temp)
+	d, err := j.open(ctx, path)
 	if err != nil {
 		return nil, err
 	}

@@ -20,7 +20,7 @@ import (
 type ConvertOptions struct {
 	Input  InputOptions
 	Output OutputOptions
-	Run    RunOptions
+	Run    RunOptions `flag:"-"`
 }
 
 // Convert copies rules or word alignments between text and Parquet, in order.
@@ -31,7 +31,7 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Summary, error) {
+	return runJob(ctx, newProvenance("convert", o), o.Run, func(ctx context.Context, j *job) (*schemas.Summary, error) {
 		if err := j.plan(ctx, o.Input, input.Options{}, o.Output.Path); err != nil {
 			return nil, err
 		}
@@ -47,7 +47,7 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 			return nil, err
 		}
 
-		outcome, err := j.run(ctx, transforms.Convert(j.scope, j.items, j.rejectsDir(), j.out.Spec))
+		outcome, err := j.run(ctx, transforms.Convert(j.scope, j.items, j.workspace(), j.out.Spec))
 		if err != nil {
 			return nil, err
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/perm"
@@ -13,7 +14,6 @@ import (
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/internal/rulefmt"
-	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/internal/tally"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -45,7 +45,7 @@ func Explain(ctx context.Context, o ExplainOptions) (*schemas.Explanation, error
 	}
 	var e *schemas.Explanation
 	if o.Line > 0 {
-		e, err = runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Explanation, error) { return j.findRecord(ctx, o) })
+		e, err = runJob(ctx, schemas.Provenance{}, o.Run, func(ctx context.Context, j *job) (*schemas.Explanation, error) { return j.findRecord(ctx, o) })
 	} else {
 		e, err = parseRecord(strings.Trim(strings.TrimPrefix(o.Text, input.BOM), " \t\r\n"), o)
 	}
@@ -115,7 +115,7 @@ func parseRecord(text string, all ExplainOptions) (*schemas.Explanation, error) 
 		o.Format = input.PermutationFormat
 	case o.Format == "":
 		if o.Format, err = input.DetectFormat([][]byte{[]byte(text)}, options.Kind); err != nil {
-			if _, missing := storage.List(text); missing == nil {
+			if _, missing := os.Stat(text); missing == nil {
 				return nil, optionErrorf("%s is a file; --line picks the record to explain", text)
 			}
 			return nil, err

@@ -19,7 +19,7 @@ type ExtractOptions struct {
 	// frequencies.
 	Merge  bool
 	Output OutputOptions
-	Run    RunOptions
+	Run    RunOptions `flag:"-"`
 }
 
 // methods describes extraction by the side that has the trees. Its format is the
@@ -41,7 +41,7 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 	if input.KindOf(format) == input.Alignments {
 		return nil, optionErrorf("extract writes rules, and %s is a format of alignments", format)
 	}
-	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Extraction, error) {
+	return runJob(ctx, newProvenance("extract", o), o.Run, func(ctx context.Context, j *job) (*schemas.Extraction, error) {
 		if err := j.plan(ctx, o.Input, input.Options{Kind: input.Alignments}, o.Output.Path); err != nil {
 			return nil, err
 		}
@@ -62,7 +62,7 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 			}
 		}
 
-		t := transforms.Extraction{TreeSide: treeSide, TempDir: j.temp, RejectsDir: j.rejectsDir(), Output: j.out.Spec}
+		t := transforms.Extraction{TreeSide: treeSide, Workspace: j.workspace(), Output: j.out.Spec}
 		outcome, err := j.run(ctx, transforms.ExtractRules(j.scope, j.items, t))
 		if err != nil {
 			return nil, err

@@ -28,7 +28,7 @@ type GenerateOptions struct {
 	Bare bool
 
 	Output OutputOptions
-	Run    RunOptions
+	Run    RunOptions `flag:"-"`
 }
 
 // Generate writes synthetic rules, labelled as such. By default they have the
@@ -58,7 +58,7 @@ func Generate(ctx context.Context, o GenerateOptions) (*schemas.Summary, error) 
 		return nil, optionErrorf("the generated %v", err)
 	}
 
-	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Summary, error) {
+	return runJob(ctx, newProvenance("generate", o), o.Run, func(ctx context.Context, j *job) (*schemas.Summary, error) {
 		if err := j.prepareOutput(ctx, o.Output.Path); err != nil {
 			return nil, err
 		}
@@ -66,7 +66,7 @@ func Generate(ctx context.Context, o GenerateOptions) (*schemas.Summary, error) 
 		j.out.RuleFormat = recipe.Format().Name
 		progress.Expect(ctx, progress.Writing, o.Records)
 
-		outcome, err := j.run(ctx, transforms.GenerateRules(j.scope, recipe, j.out.Spec))
+		outcome, err := j.run(ctx, transforms.GenerateRules(j.scope, recipe, j.workspace(), j.out.Spec))
 		if err != nil {
 			return nil, err
 		}

@@ -5,15 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/journal"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/storage"
@@ -25,62 +23,55 @@ import (
 // input, build the graph, run it, check the result, and only then commit.
 type job struct {
 	RunOptions
-	temp     string
-	pipeline *beam.Pipeline
-	scope    beam.Scope
+	provenance schemas.Provenance
+	temp       string
+	pipeline   *beam.Pipeline
+	scope      beam.Scope
 
 	items []input.Item
 	paths int // how many the user named for them
 
+	stages  []*storage.Stage    // of all the files that it writes
 	out     *output.Destination // nil if the job writes no records
 	outPath string
+	journal journal.Journal // empty if there is no output to keep one beside
+	resumed bool
 
-	rejects     *storage.Stage // nil if bad records are only counted
+	rejects     *output.Destination // nil if bad records are only counted
 	rejectsPath string
 	keepEmpty   bool // the user named the rejects file, and will look for it
 }
 
 // runJob calls body with a new job, and clears up after it.
-func runJob[T any](ctx context.Context, o RunOptions, body func(context.Context, *job) (*T, error)) (*T, error) {
-	if err := checkChoice("--runner", o.Runner, slices.Sorted(maps.Keys(runners))...); err != nil {
+func runJob[T any](ctx context.Context, p schemas.Provenance, o RunOptions, body func(context.Context, *job) (*T, error)) (_ *T, err error) {
+	if o, err = o.resolve(); err != nil {
 		return nil, err
 	}
-	o.Stdin, o.Stdout = cmp.Or[io.Reader](o.Stdin, os.Stdin), cmp.Or[io.Writer](o.Stdout, os.Stdout)
-	o.Warn = o.warner()
 	if o.Progress != nil {
 		ctx = progress.With(ctx, o.Progress)
 	}
-	temp, err := storage.TempDir(o.TempLocation, "rulefold-")
-	if err != nil {
-		return nil, fmt.Errorf("no place for temporary files (see --temp_location): %w", err)
+	j := &job{RunOptions: o, provenance: p}
+	if j.temp, err = storage.TempDir(ctx, o.TempLocation, journal.TempPrefix); err != nil {
+		return nil, fmt.Errorf("no place for temporary files (see --temp_location): %w", storage.Named(cmp.Or(o.TempLocation, os.TempDir()), err))
 	}
-	j := &job{RunOptions: o, temp: temp}
-	defer j.discard()
 	initBeam()
 	j.pipeline, j.scope = beam.NewPipelineWithRoot()
 
 	result, err := body(ctx, j)
-	if err != nil {
+	if j.cleanUp(ctx, err); err != nil {
 		// After cancellation, whatever else went wrong is only a symptom.
 		return nil, cmp.Or(ctx.Err(), err)
 	}
 	return result, nil
 }
 
-func (j *job) discard() {
-	if j.out != nil {
-		j.out.Discard()
-	}
-	if j.rejects != nil {
-		j.rejects.Discard()
-	}
-	storage.RemoveTemp(j.temp)
-}
-
 // plan finds the work items, and then prepares the output, if the job has one,
 // and the file of bad records. Options holds what is particular to the job.
 func (j *job) plan(ctx context.Context, o InputOptions, options input.Options, outPath string) error {
 	options.Whole = outPath != ""
+	if err := j.checkVisible(outPath); err != nil {
+		return err
+	}
 	if err := j.addInput(ctx, o, options); err != nil {
 		return err
 	}
@@ -90,7 +81,7 @@ func (j *job) plan(ctx context.Context, o InputOptions, options input.Options, o
 			return err
 		}
 	}
-	return j.prepareRejects(o.Rejects)
+	return j.prepareRejects(ctx, o.Rejects)
 }
 
 // addInput finds the work items of an input, and numbers them and its paths
@@ -100,7 +91,7 @@ func (j *job) addInput(ctx context.Context, o InputOptions, options input.Option
 		return optionErrorf("no input: name a file, a folder, a glob, or - for standard input")
 	}
 	options, err := o.resolve(options)
-	if err != nil {
+	if err := cmp.Or(err, j.checkVisible(slices.Concat(o.Paths, options.Pairs.Files())...)); err != nil {
 		return err
 	}
 	options.Stdin, options.TempDir, options.Warn = j.Stdin, j.temp, j.Warn
@@ -112,7 +103,9 @@ func (j *job) addInput(ctx context.Context, o InputOptions, options input.Option
 	}
 	for _, item := range items {
 		item.Index, item.File.Argument = len(j.items), j.paths+item.File.Argument
-		j.items = append(j.items, item)
+		if j.items = append(j.items, item); item.Start == 0 {
+			j.provenance.Inputs = append(j.provenance.Inputs, item.File.Sources...)
+		}
 	}
 	j.paths += len(o.Paths)
 	return nil
@@ -144,6 +137,11 @@ func (j *job) kind() string {
 	return j.items[0].File.Kind
 }
 
+// workspace returns the folders for the job's workers, once its outputs are prepared.
+func (j *job) workspace() transforms.Workspace {
+	return transforms.Workspace{TempDir: j.temp, KeepRejects: j.rejects != nil, Journal: j.journal}
+}
+
 // An outcome is what a pipeline has made, before any of it is committed.
 type outcome struct {
 	transforms.Product
@@ -153,15 +151,20 @@ type outcome struct {
 
 // run runs the pipeline, whose last transform has made the given products.
 func (j *job) run(ctx context.Context, products beam.PCollection) (*outcome, error) {
-	load := transforms.Collect[transforms.Product](j.scope, products, filepath.Join(j.temp, "products"))
-	if _, err := runners[cmp.Or(j.Runner, "direct")](ctx, j.pipeline); err != nil {
-		return nil, transforms.Cause(err)
+	if j.Resume && j.journal == "" {
+		return nil, optionErrorf("--resume needs an output file or folder, beside which finished work is kept")
+	}
+	load := transforms.Collect[transforms.Product](j.scope, products, storage.Join(j.temp, "products"))
+	if err := runners[j.Runner](ctx, j); err != nil {
+		return nil, cmp.Or[error](transforms.Cause(err), runnerError{err})
 	}
 	all, err := load(ctx)
 	if err != nil {
-		return nil, err
+		return nil, runnerError{err}
 	}
-	o := &outcome{Product: transforms.Sum(all), summary: schemas.Summary{Kind: j.kind()}}
+	sum, items, reused := transforms.Sum(all)
+	j.reportReuse(items, reused)
+	o := &outcome{Product: sum, summary: schemas.Summary{Kind: j.kind()}}
 	if len(j.items) == 0 {
 		return o, nil
 	}
@@ -169,5 +172,6 @@ func (j *job) run(ctx context.Context, products beam.PCollection) (*outcome, err
 		return nil, err
 	}
 	o.summary = o.ledger.Summary()
+	o.summary.ShuffledBytes = o.Shuffled
 	return o, o.ledger.CheckFormats()
 }

@@ -2,8 +2,10 @@
 // pipeline, runs it and returns the result. The command is a thin layer over
 // this package, and the options here are its flags.
 //
-// A job that fails, or whose context is cancelled, leaves no output and no
-// temporary files. Bad records are not a failure: the result counts them.
+// A job that fails, or whose context is cancelled, leaves no output. If it had
+// finished some of its work and could yet succeed, it keeps that for
+// [RunOptions.Resume], and otherwise it leaves no temporary files either. Bad
+// records are not a failure: the result counts them.
 package pipelines
 
 import (
@@ -22,8 +24,9 @@ import (
 
 // InputOptions say what to read, and how. Only Paths is required.
 type InputOptions struct {
-	// Paths are files, folders, globs, or "-" for standard input.
-	Paths []string
+	// Paths are files, folders, globs, or "-" for standard input. Like every other
+	// path, they may be in Cloud Storage, as gs://BUCKET/NAME.
+	Paths []string `flag:"-"`
 	// Format is one of [Formats]. By default it is found from the content. In
 	// a Parquet file it applies to a column of text.
 	Format string
@@ -37,7 +40,7 @@ type InputOptions struct {
 	Scores string
 	// Rejects is the file that keeps every bad record. By default it is the
 	// output's name and ".rejects", if there is an output and a bad record.
-	Rejects string
+	Rejects string `flag:"-"`
 
 	// Alignments are options that only those have. Setting any of them says
 	// that the input holds alignments.
@@ -51,7 +54,8 @@ type AlignmentOptions struct {
 	Source, Target, Bitext string
 	// Trees is a parallel file of Penn trees, and TreeSide is "target", the
 	// default, or "source". The trees can stand in for that side's sentences.
-	Trees, TreeSide string
+	Trees    string
+	TreeSide string `flag:"tree-side"`
 	// Links is "all", the default, or "sure".
 	Links string
 	// Base is "0" or "1": the index that links give the first word. By default
@@ -67,13 +71,25 @@ type AlignmentOptions struct {
 
 // RunOptions say where a job runs and what it may touch. All are optional.
 type RunOptions struct {
-	// Runner is "direct", the default, or "prism". Prism opens a port without
-	// authentication on every network interface.
+	// Runner is "direct", the default, "prism", "flink" or "dataflow". Prism opens
+	// a port without authentication on every network interface.
 	Runner string
 	// TempLocation is the folder for temporary files, by default the system's.
 	TempLocation string
 	// Overwrite lets the files that the job writes replace existing ones.
 	Overwrite bool
+	// Resume goes on from an unfinished run with the same output, if there is one.
+	// It is an error if that had other inputs or options.
+	Resume bool
+
+	// JobName and Experiments are passed on to a cluster.
+	JobName     string
+	Experiments []string
+	// WorkerBinary is the Linux program that a cluster's workers run. By default it
+	// is this one; see [ServeIfWorker].
+	WorkerBinary string
+	JobServer    JobServerOptions
+	Dataflow     DataflowOptions
 
 	// Stdin and Stdout stand for the path "-". They default to the process's.
 	Stdin  io.Reader
@@ -84,6 +100,47 @@ type RunOptions struct {
 	Progress func(stage string, done, total int64)
 	// Warn is told of anything that the result might not lead one to expect.
 	Warn func(message string)
+}
+
+// JobServerOptions are for Flink, or another runner behind a Beam job server.
+type JobServerOptions struct {
+	// Endpoint is the server's host and port. It is required.
+	Endpoint string
+	// EnvironmentType is where DoFns run: "DOCKER", the default, "PROCESS",
+	// "EXTERNAL", or "LOOPBACK" for this process. EnvironmentConfig is then the
+	// image, the command as JSON, or the address of a pool of workers.
+	EnvironmentType   string `flag:"environment_type"`
+	EnvironmentConfig string `flag:"environment_config"`
+	// SharedFileSystem says that workers find local files at the same paths.
+	SharedFileSystem bool `flag:"shared_file_system"`
+
+	// Parallelism is the number of tasks for each step, and WorkerParallelism that
+	// of the worker processes on each machine. Both are left to the server by default.
+	Parallelism       int
+	WorkerParallelism int `flag:"sdk_worker_parallelism"`
+}
+
+// DataflowOptions are for Google Cloud Dataflow, and mean what they do there.
+// Project and Region are required, and so is StagingLocation or else the
+// TempLocation of the [RunOptions]. Either stands in for the other.
+type DataflowOptions struct {
+	Project, Region string
+	StagingLocation string `flag:"staging_location"`
+
+	NumWorkers           int64  `flag:"num_workers"`
+	MaxNumWorkers        int64  `flag:"max_num_workers"`
+	AutoscalingAlgorithm string `flag:"autoscaling_algorithm"`
+	WorkerMachineType    string `flag:"worker_machine_type"`
+	WorkerZone           string `flag:"worker_zone"`
+	DiskSizeGB           int64  `flag:"disk_size_gb"`
+	ContainerImage       string `flag:"sdk_container_image"`
+
+	ServiceAccountEmail string `flag:"service_account_email"`
+	Network, Subnetwork string
+	NoUsePublicIPs      bool `flag:"no_use_public_ips"`
+	// Endpoint is the URL of the service, if that is not the usual one. Over plain
+	// HTTP it is sent no credentials.
+	Endpoint string `flag:"dataflow_endpoint"`
 }
 
 func (o RunOptions) warner() func(string) {
@@ -97,9 +154,9 @@ func (o RunOptions) warner() func(string) {
 type SearchOptions struct {
 	// Objectives are "parse", "Mgram-target" or "Mgram-source". The default is
 	// those of [strategy.DefaultObjectives].
-	Objectives []string
+	Objectives []string `flag:"objective"`
 	// MaxWork is the limit of a [strategy.Searcher].
-	MaxWork int64
+	MaxWork int64 `flag:"max-work"`
 }
 
 // An OptionError is a mistake in a job's options, as opposed to its files. Its

@@ -7,7 +7,6 @@ import (
 	"io"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/rulefold/rulefold/internal/input"
@@ -22,10 +21,10 @@ type OutputOptions struct {
 	// Path is a file, "-" for standard output or, if it ends in a slash, a
 	// folder for shards and a manifest. A file named *.gz, *.bz2, *.zst or *.xz
 	// is compressed.
-	Path string
+	Path string `flag:"-"`
 	// Format is one of [Formats]. The default is Parquet for a folder or a file
 	// named *.parquet, and otherwise the format that the rules have.
-	Format string
+	Format string `flag:"to"`
 }
 
 // resolve returns the output's compression, and its format unless that is left
@@ -71,7 +70,7 @@ func (j *job) prepareOutput(ctx context.Context, path string) (err error) {
 	if storage.Is(j.Stdout, path) && path != os.DevNull {
 		path = output.Stdout
 	}
-	if j.out, err = output.Open(path, j.Overwrite, j.Stdout, j.temp); err != nil {
+	if j.out, err = j.open(ctx, path); err != nil {
 		return err
 	}
 	j.outPath, j.out.Kind, j.out.Synthetic = path, j.kind(), input.Synthetic(j.items)
@@ -81,10 +80,29 @@ func (j *job) prepareOutput(ctx context.Context, path string) (err error) {
 			break
 		}
 	}
-	return j.out.CheckReplaceable(ctx)
+	if err := j.out.CheckReplaceable(ctx); err != nil {
+		return err
+	}
+	if output.IsFolder(path) { // whose shards are in another format by default
+		j.provenance.Options["output"] = "folder"
+	}
+	j.out.Provenance = j.provenance
+	return j.openJournal(ctx)
 }
 
-func (j *job) prepareRejects(path string) (err error) {
+// open prepares one of the files that the job writes.
+func (j *job) open(ctx context.Context, path string) (*output.Destination, error) {
+	if err := cmp.Or(j.checkVisible(path), j.checkNotInput(path)); err != nil {
+		return nil, err
+	}
+	d, err := output.Open(ctx, path, j.Overwrite, j.Stdout, j.temp)
+	if err == nil {
+		j.stages = append(j.stages, d.Stage)
+	}
+	return d, err
+}
+
+func (j *job) prepareRejects(ctx context.Context, path string) (err error) {
 	j.keepEmpty = path != ""
 	if path == "" && j.out != nil && !j.out.IsStream() {
 		path = storage.Beside(j.outPath, ".rejects")
@@ -95,22 +113,11 @@ func (j *job) prepareRejects(path string) (err error) {
 	case path == output.Stdout || output.IsFolder(path):
 		return optionErrorf("%s cannot take the bad records; --rejects names a file", path)
 	case j.out != nil && !j.out.IsStream() && storage.Within(path, j.outPath):
-		return optionErrorf("the bad records cannot go in the output; --rejects names a file outside %s", filepath.Clean(j.outPath))
-	}
-	if err := j.checkNotInput(path); err != nil {
-		return err
+		return optionErrorf("the bad records cannot go in the output; --rejects names a file outside %s", storage.Clean(j.outPath))
 	}
 	j.rejectsPath = path
-	j.rejects, err = storage.NewStage(path, j.Overwrite, j.temp)
+	j.rejects, err = j.open(ctx, path)
 	return err
-}
-
-// rejectsDir returns the folder in which workers keep bad records, if they do.
-func (j *job) rejectsDir() string {
-	if j.rejects == nil {
-		return ""
-	}
-	return j.rejects.Dir
 }
 
 // commit publishes what a job has made, in as many work items as given, and
@@ -141,7 +148,7 @@ func (j *job) commit(ctx context.Context, o *outcome, items int) (s schemas.Summ
 	case stagedRejects != "":
 		err = j.rejects.Publish(ctx, stagedRejects)
 	case j.rejects != nil:
-		err = j.rejects.Withdraw() // An earlier run's would now mislead.
+		err = j.rejects.Withdraw(ctx) // An earlier run's would now mislead.
 	}
 	return s, err
 }

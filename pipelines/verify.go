@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/rulefold/rulefold/internal/input"
@@ -26,7 +25,7 @@ type VerifyOptions struct {
 	// of the rewritten grammar. By default it is that grammar's name and
 	// ".dropped", if there is such a file.
 	Dropped string
-	Run     RunOptions
+	Run     RunOptions `flag:"-"`
 }
 
 // Verify expands the nonterminals that only the rewritten grammar has, and
@@ -36,13 +35,13 @@ func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error)
 	if err := checkStdinOnce(slices.Concat(o.Original.Paths, o.Rewritten.Paths, []string{o.Dropped})); err != nil {
 		return nil, err
 	}
-	if o.Dropped == "" && len(o.Rewritten.Paths) == 1 && o.Rewritten.Paths[0] != "-" {
-		beside := storage.Beside(o.Rewritten.Paths[0], ".dropped")
-		if _, err := os.Stat(beside); err == nil {
-			o.Dropped = beside
+	return runJob(ctx, newProvenance("verify", o), o.Run, func(ctx context.Context, j *job) (*schemas.Verification, error) {
+		if o.Dropped == "" && len(o.Rewritten.Paths) == 1 && o.Rewritten.Paths[0] != "-" {
+			beside := storage.Beside(o.Rewritten.Paths[0], ".dropped")
+			if found, _ := storage.Exists(ctx, beside); found { // If that cannot be told, its rules will be missed.
+				o.Dropped = beside
+			}
 		}
-	}
-	return runJob(ctx, o.Run, func(ctx context.Context, j *job) (*schemas.Verification, error) {
 		t, err := j.planVerify(ctx, o)
 		if err != nil {
 			return nil, err
@@ -88,8 +87,8 @@ func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t transforms.Ver
 		}
 	}
 	j.expect(ctx, progress.Reading)
-	err = j.prepareRejects(cmp.Or(o.Original.Rejects, o.Rewritten.Rejects))
-	t.TempDir, t.RejectsDir = j.temp, j.rejectsDir()
+	err = j.prepareRejects(ctx, cmp.Or(o.Original.Rejects, o.Rewritten.Rejects))
+	t.Workspace = j.workspace()
 	return t, err
 }
 

@@ -12,6 +12,8 @@ type Summary struct {
 
 	Inputs []Input `json:"inputs,omitempty"`
 	Output *Output `json:"output,omitempty"`
+	// ShuffledBytes is the size of all that was grouped between the job's steps.
+	ShuffledBytes int64 `json:"shuffled_bytes,omitempty"`
 	// Synthetic says how the records were generated, if any are known to be.
 	Synthetic string `json:"synthetic,omitempty"`
 

@@ -5,7 +5,6 @@ import (
 
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
-	"github.com/rulefold/rulefold/internal/shuffle"
 )
 
 // An Analysis says how to analyze records.
@@ -13,11 +12,8 @@ type Analysis struct {
 	// Objectives are names that strategy.ParseObjective takes.
 	Objectives []string
 	// MaxWork is the limit of a strategy.Searcher.
-	MaxWork int64
-	// TempDir is a folder that every worker can write to.
-	TempDir string
-	// RejectsDir, if set, is such a folder for the bad records.
-	RejectsDir string
+	MaxWork   int64
+	Workspace Workspace
 	// Annotate, if it is Annotated, is where to write every record with its
 	// verdicts.
 	Annotate output.Spec
@@ -32,21 +28,12 @@ type Analysis struct {
 func AnalyzeRules(s beam.Scope, items []input.Item, a Analysis) beam.PCollection {
 	s = s.Scope("AnalyzeRules")
 	planned := spread(s, items)
-	sifted := beam.ParDo(s.Scope("Sift"), &siftFn{
-		RejectsDir: a.RejectsDir,
-		Hard:       grouping{a.TempDir, len(items)},
-		Itemize:    a.Annotate.Annotated,
-	}, planned)
-	searched := beam.ParDo(s.Scope("Search"), &searchFn{
-		Objectives: a.Objectives,
-		MaxWork:    a.MaxWork,
-		Verdicts:   grouping{a.TempDir, shuffle.Partitions},
-		Itemize:    a.Annotate.Annotated,
-	}, group(s, sifted))
+	sifted := beam.ParDo(s.Scope("Sift"), &siftFn{worker: a.Workspace.worker("sift"), Items: count(items), Itemize: a.Annotate.Annotated}, planned)
+	searched := search(s, sifted, a)
 	if !a.Annotate.Annotated {
 		return finish(s, sifted, searched)
 	}
 	annotate := s.Scope("Annotate")
 	verdicts := group(annotate, searched, beam.ParDo(annotate, byIndex, planned))
-	return finish(s, sifted, searched, beam.ParDo(annotate, &annotateFn{Output: a.Annotate}, verdicts))
+	return finish(s, sifted, searched, beam.ParDo(annotate, &annotateFn{worker: a.Workspace.worker("annotate"), Output: a.Annotate}, verdicts))
 }

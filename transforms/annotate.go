@@ -12,6 +12,7 @@ import (
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/internal/tally"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -41,7 +42,7 @@ func (fn *annotateFn) Setup(ctx context.Context) error {
 
 func (fn *annotateFn) ProcessElement(ctx context.Context, _ int, verdicts func(*shuffle.Segment) bool, items func(*input.Item) bool, emit func(Product)) error {
 	segments, item := collect(verdicts), collect(items)[0]
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error {
 		return p.wrote(fn.Output.WriteRules(ctx, item.Index, func(w output.RuleWriter) error {
 			return fn.annotate(ctx, item, shuffle.NewReader(ctx, segments), w.(output.Annotator))
 		}))
@@ -68,7 +69,7 @@ func (fn *annotateFn) annotate(ctx context.Context, item input.Item, hard *shuff
 		case hard.Next() && bytes.Equal(hard.Key(), lineKey(r.Line)):
 			return w.Annotate(r, v, decodeComplexity(hard.Value()))
 		}
-		return cmp.Or(hard.Err(), input.Errorf("%w", input.ErrChanged))
+		return cmp.Or(hard.Err(), input.Errorf("%w", storage.ErrChanged))
 	}})
 	return err
 }

@@ -21,9 +21,8 @@ func init() {
 
 // A Binarization says how to rewrite a grammar.
 type Binarization struct {
-	Rewrite rewrite.Options
-	// TempDir and RejectsDir are as in an [Analysis].
-	TempDir, RejectsDir string
+	Rewrite   rewrite.Options
+	Workspace Workspace
 	// Output and Dropped are written if they have a Dir.
 	Output, Dropped output.Spec
 }
@@ -33,34 +32,35 @@ type Binarization struct {
 // shares them across the whole grammar.
 func BinarizeRules(s beam.Scope, items []input.Item, b Binarization) beam.PCollection {
 	s = s.Scope("BinarizeRules")
-	split := beam.ParDo(s.Scope("Split"), &splitFn{Options: b, Virtual: grouping{b.TempDir, len(items)}}, spread(s, items))
+	split := beam.ParDo(s.Scope("Split"), &splitFn{worker: b.Workspace.worker("split"), Options: b, Items: count(items)}, spread(s, items))
 	if b.Output.Dir == "" {
 		return finish(s, split)
 	}
 	share := s.Scope("Share")
-	return finish(s, split, beam.ParDo(share, &shareFn{Output: b.Output, FirstShard: len(items)}, group(share, split, allPartitions(share))))
+	fn := &shareFn{worker: b.Workspace.worker("share"), Output: b.Output, FirstShard: count(items)}
+	return finish(s, split, beam.ParDo(share, fn, group(share, split, allPartitions(share))))
 }
 
 // splitFn writes an item's top rules, and passes on its virtual rules.
 type splitFn struct {
 	worker
 	Options Binarization
-	Virtual grouping
+	Items   int
 }
 
 func (fn *splitFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error {
 		rewriter, err := rewrite.New(fn.Options.Rewrite)
 		if err != nil {
 			return err
 		}
-		virtual := fn.Virtual.writer(item.Index)
+		virtual := fn.entries(item.Index, fn.Items)
 		virtual.Combine = rewrite.Combine
 		err = writeIfWanted(ctx, fn.Options.Output, item.Index, &p.Shards, func(out *output.LineWriter) error {
 			return writeIfWanted(ctx, fn.Options.Dropped, item.Index, &p.Dropped, func(dropped *output.LineWriter) error {
 				v := splitter(ctx, rewriter, out, dropped, virtual)
 				v.UTF8 = fn.Options.Output.Format == input.Parquet
-				return fn.read(ctx, p, item, v, fn.Options.RejectsDir)
+				return fn.read(ctx, p, item, v)
 			})
 		})
 		if err != nil {
@@ -118,7 +118,7 @@ type shareFn struct {
 
 func (fn *shareFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, _ func(*int) bool, emit func(Product)) error {
 	segments := collect(next)
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+	return fn.start(ctx, partition, emit, func(ctx context.Context, p *Product) error {
 		return p.wrote(fn.Output.WriteLines(ctx, fn.FirstShard+partition, func(w *output.LineWriter) error {
 			in := shuffle.NewReader(ctx, segments)
 			var value []byte

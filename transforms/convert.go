@@ -14,22 +14,20 @@ func init() {
 	register.DoFn3x1[context.Context, input.Item, func(Product), error](&convertFn{})
 }
 
-// Convert copies the records of each item to a shard. Bad records are kept in
-// rejectsDir, if that is set.
-func Convert(s beam.Scope, items []input.Item, rejectsDir string, out output.Spec) beam.PCollection {
+// Convert copies the records of each item to a shard.
+func Convert(s beam.Scope, items []input.Item, w Workspace, out output.Spec) beam.PCollection {
 	s = s.Scope("Convert")
-	return finish(s, beam.ParDo(s, &convertFn{RejectsDir: rejectsDir, Output: out}, spread(s, items)))
+	return finish(s, beam.ParDo(s, &convertFn{worker: w.worker("convert"), Output: out}, spread(s, items)))
 }
 
 type convertFn struct {
 	worker
-	RejectsDir string
-	Output     output.Spec
+	Output output.Spec
 }
 
 func (fn *convertFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
-		read := func(v input.Visitor) error { return fn.read(ctx, p, item, v, fn.RejectsDir) }
+	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error {
+		read := func(v input.Visitor) error { return fn.read(ctx, p, item, v) }
 		if item.File.Kind == input.Alignments {
 			return p.wrote(fn.Output.WritePairs(ctx, item.Index, read))
 		}

@@ -8,5 +8,6 @@
 // pool of goroutines, and emits what it adds up to.
 //
 // No DoFn changes anything but files under names of its own, and only the
-// names that it emits count. So a runner may retry any of them.
+// names that it emits count, once for each work item. So a runner may retry or
+// duplicate any of them.
 package transforms

@@ -20,9 +20,8 @@ func init() {
 // An Extraction says how to extract rules.
 type Extraction struct {
 	// TreeSide is that of every pair's tree, or "" if they have none.
-	TreeSide string
-	// TempDir and RejectsDir are as in an [Analysis].
-	TempDir, RejectsDir string
+	TreeSide  string
+	Workspace Workspace
 	// Output, if it is Counted, gets each distinct rule once.
 	Output output.Spec
 }
@@ -38,7 +37,7 @@ func (e Extraction) Shards(items int) int {
 // ExtractRules writes the minimal rules of the items' sentence pairs.
 func ExtractRules(s beam.Scope, items []input.Item, e Extraction) beam.PCollection {
 	s = s.Scope("ExtractRules")
-	extracted := beam.ParDo(s.Scope("Extract"), &extractFn{Options: e, Keys: grouping{e.TempDir, len(items)}}, spread(s, items))
+	extracted := beam.ParDo(s.Scope("Extract"), &extractFn{worker: e.Workspace.worker("extract"), Options: e, Items: count(items)}, spread(s, items))
 	if !e.Output.Counted {
 		return finish(s, extracted)
 	}
@@ -49,11 +48,11 @@ func ExtractRules(s beam.Scope, items []input.Item, e Extraction) beam.PCollecti
 type extractFn struct {
 	worker
 	Options Extraction
-	Keys    grouping
+	Items   int
 }
 
 func (fn *extractFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error {
 		out := fn.Options.Output
 		format, err := rulefmt.Lookup(out.RuleFormat)
 		if err != nil {
@@ -68,12 +67,12 @@ func (fn *extractFn) ProcessElement(ctx context.Context, item input.Item, emit f
 				}
 				p.Occurrences += int64(len(lines))
 				return keep(pair, lines)
-			}}, fn.Options.RejectsDir)
+			}})
 		}
 
 		if out.Counted {
 			flat, _ := format.Holds(e.Shape)
-			c := newCounter(fn.Keys.writer(item.Index), flat)
+			c := newCounter(fn.entries(item.Index, fn.Items), flat)
 			if err := read(func(pair *input.Pair, _ [][]byte) error { return c.add(ctx, e.Rules(pair)) }); err != nil {
 				return err
 			}

@@ -19,9 +19,9 @@ func init() {
 
 // GenerateRules writes the synthetic rules of a recipe, a shard for each of its
 // streams.
-func GenerateRules(s beam.Scope, recipe synthetic.Recipe, out output.Spec) beam.PCollection {
+func GenerateRules(s beam.Scope, recipe synthetic.Recipe, w Workspace, out output.Spec) beam.PCollection {
 	s = s.Scope("GenerateRules")
-	return finish(s, beam.ParDo(s, &generateFn{Recipe: recipe, Output: out}, spread(s, upTo(recipe.Streams()))))
+	return finish(s, beam.ParDo(s, &generateFn{worker: w.worker("generate"), Recipe: recipe, Output: out}, spread(s, upTo(recipe.Streams()))))
 }
 
 type generateFn struct {
@@ -31,7 +31,7 @@ type generateFn struct {
 }
 
 func (fn *generateFn) ProcessElement(ctx context.Context, stream int, emit func(Product)) error {
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+	return fn.start(ctx, stream, emit, func(ctx context.Context, p *Product) error {
 		shard, err := fn.Output.WriteLines(ctx, stream, func(w *output.LineWriter) error {
 			for line := range fn.Recipe.Lines(stream) {
 				if err := cmp.Or(w.Write(line, rulefmt.Counts{}), ctx.Err()); err != nil {

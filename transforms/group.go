@@ -18,23 +18,9 @@ func init() {
 	register.Iter1[input.Item]()
 }
 
-// inlineBytes is the most data that one grouping passes through the runner,
-// which may hold it all in memory. The rest goes through temporary files.
-const inlineBytes = 16 << 20
-
 // A grouping is the way that anything which grows with the input gets grouped
-// by key. The DoFns before it put their entries in a writer, and pass on the
-// writer's segments. Those after it merge a partition with a shuffle.Reader.
-type grouping struct {
-	TempDir string
-	// Writers is the number of work items that share the inline budget.
-	Writers int
-}
-
-// writer returns the writer of one work item.
-func (g grouping) writer(origin int) *shuffle.Writer {
-	return &shuffle.Writer{Origin: origin, Dir: g.TempDir, InlineBytes: inlineBytes / g.Writers}
-}
+// by key. The DoFns before it put their entries in a shuffle.Writer, and pass on
+// its segments. Those after it merge a partition with a shuffle.Reader.
 
 // group makes a work item of each partition: its number, the products' segments
 // for it and, from each of the KV<int,T> collections joined, the values under

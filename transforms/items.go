@@ -1,24 +1,10 @@
 package transforms
 
 import (
-	"reflect"
-
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/shuffle"
-	"github.com/rulefold/rulefold/internal/tally"
-	"github.com/rulefold/rulefold/internal/verify"
 )
-
-// These are all the types of element.
-func init() {
-	beam.RegisterType(reflect.TypeFor[input.Item]())
-	beam.RegisterType(reflect.TypeFor[Product]())
-	beam.RegisterType(reflect.TypeFor[shuffle.Segment]())
-	beam.RegisterType(reflect.TypeFor[tally.Tally]())
-	beam.RegisterType(reflect.TypeFor[verify.Table]())
-}
 
 // spread returns a collection of work items that the runner is free to give to
 // different workers. Without the reshuffle it would fuse them with their source.
@@ -35,3 +21,6 @@ func upTo(n int) []int {
 	}
 	return numbers
 }
+
+// count returns the number of items, which a repeated one does not add to.
+func count(items []input.Item) int { return items[len(items)-1].Index + 1 }

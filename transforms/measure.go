@@ -19,17 +19,16 @@ func init() {
 // from another, so one pass does it all.
 func AnalyzeAlignments(s beam.Scope, items []input.Item, a Analysis) beam.PCollection {
 	s = s.Scope("AnalyzeAlignments")
-	return finish(s, beam.ParDo(s, &measureFn{RejectsDir: a.RejectsDir, Annotate: a.Annotate}, spread(s, items)))
+	return finish(s, beam.ParDo(s, &measureFn{worker: a.Workspace.worker("measure"), Annotate: a.Annotate}, spread(s, items)))
 }
 
 type measureFn struct {
 	worker
-	RejectsDir string
-	Annotate   output.Spec
+	Annotate output.Spec
 }
 
 func (fn *measureFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error {
 		// read counts each pair on its way to the visitor.
 		read := func(v input.Visitor) error {
 			meter, next := tally.Meter{Item: &item}, v.Pair
@@ -37,7 +36,7 @@ func (fn *measureFn) ProcessElement(ctx context.Context, item input.Item, emit f
 				meter.Add(pair)
 				return next(pair)
 			}
-			err := fn.read(ctx, p, item, v, fn.RejectsDir)
+			err := fn.read(ctx, p, item, v)
 			p.Tally.Pairs = meter.Tally()
 			return err
 		}

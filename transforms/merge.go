@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -35,8 +37,8 @@ func init() {
 func merge(s beam.Scope, counted beam.PCollection, e Extraction) beam.PCollection {
 	s = s.Scope("Merge")
 	byTarget, bySource := s.Scope("ByTarget"), s.Scope("BySource")
-	turned := beam.ParDo(byTarget, &byTargetFn{Keys: grouping{e.TempDir, shuffle.Partitions}}, group(byTarget, counted))
-	return beam.ParDo(bySource, &bySourceFn{Output: e.Output}, group(bySource, turned, allPartitions(bySource)))
+	turned := beam.ParDo(byTarget, &byTargetFn{worker: e.Workspace.worker("count")}, group(byTarget, counted))
+	return beam.ParDo(bySource, &bySourceFn{worker: e.Workspace.worker("merge"), Output: e.Output}, group(bySource, turned, allPartitions(bySource)))
 }
 
 // lhsMark begins the key of a left-hand side's total. No rule has an empty side,
@@ -73,9 +75,9 @@ func (c *counter) add(ctx context.Context, rules iter.Seq[*scfg.Rule]) error {
 }
 
 func (c *counter) pass(ctx context.Context, p *Product) error {
-	for lhs, total := range c.lhs {
+	for _, lhs := range slices.Sorted(maps.Keys(c.lhs)) { // so that every attempt makes the same runs
 		for partition := range shuffle.Partitions {
-			if err := c.entries.Add(ctx, partition, []byte(lhsMark+lhs), shuffle.AppendCount(nil, *total)); err != nil {
+			if err := c.entries.Add(ctx, partition, []byte(lhsMark+lhs), shuffle.AppendCount(nil, *c.lhs[lhs])); err != nil {
 				return err
 			}
 		}
@@ -117,15 +119,12 @@ func eachRule(ctx context.Context, segments []shuffle.Segment, stage progress.St
 
 // byTargetFn counts the rules of a partition, and passes them on by source side
 // with the totals known so far.
-type byTargetFn struct {
-	worker
-	Keys grouping
-}
+type byTargetFn struct{ worker }
 
 func (fn *byTargetFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, emit func(Product)) error {
 	segments := collect(next)
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
-		entries, lhs := fn.Keys.writer(partition), map[string]int64{}
+	return fn.start(ctx, partition, emit, func(ctx context.Context, p *Product) error {
+		entries, lhs := fn.entries(partition, shuffle.Partitions), map[string]int64{}
 		var turned extraction.Key
 		var value []byte
 		err := eachRule(ctx, segments, progress.Merging, func(key extraction.Key, count, total int64, _ []byte) error {
@@ -152,7 +151,7 @@ type bySourceFn struct {
 
 func (fn *bySourceFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, _ func(*int) bool, emit func(Product)) error {
 	segments := collect(next)
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+	return fn.start(ctx, partition, emit, func(ctx context.Context, p *Product) error {
 		format, err := rulefmt.Lookup(fn.Output.RuleFormat)
 		if err != nil {
 			return err

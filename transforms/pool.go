@@ -101,15 +101,15 @@ func (p *pool[T]) stop() {
 	p.tasks = nil
 }
 
-var bracketed = regexp.MustCompile(`(?s)⟦(.*)⟧`)
+var bracketed = regexp.MustCompile(`(?s)⟦(.*?)⟧`)
 
 // Cause returns the error of the work item that failed a pipeline, without the
 // runner's account of bundles and stages. Only text survives the trip from a
-// worker, so pools put their errors in brackets. Any other error is returned
-// as it is.
+// worker, so pools put their errors in brackets. It returns nil if the failure
+// was the runner's own.
 func Cause(err error) error {
 	if m := bracketed.FindStringSubmatch(err.Error()); m != nil {
 		return errors.New(m[1])
 	}
-	return err
+	return nil
 }

@@ -34,7 +34,7 @@ func Collect[T any](s beam.Scope, col beam.PCollection, path string) func(contex
 		}
 		defer f.Close()
 		var all []T
-		r, decoder := bufio.NewReader(f.From(0)), beam.NewElementDecoder(t)
+		r, decoder := bufio.NewReader(f.Through(0, f.Size())), beam.NewElementDecoder(t)
 		for {
 			if _, err := r.Peek(1); errors.Is(err, io.EOF) {
 				return all, nil

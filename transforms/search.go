@@ -3,6 +3,7 @@ package transforms
 import (
 	"context"
 
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/rulefold/rulefold/algo/perm"
@@ -13,18 +14,41 @@ import (
 
 func init() {
 	register.DoFn4x1[context.Context, int, func(*shuffle.Segment) bool, func(Product), error](&searchFn{})
+	register.Function1x1(deferredOf)
 }
 
+// A search's time grows exponentially with the branching factor, from about a
+// millisecond at hardFactor to seconds. A few such searches that fell in one
+// partition would keep one core busy after all others had finished. So each
+// partition defers its first maxDeferred, and each of those is a work item of its
+// own. Where there are more, chance spreads them evenly enough.
+const (
+	hardFactor  = 22
+	maxDeferred = 16
+)
+
+// search finds the complexity of the permutations that were sifted out.
+func search(s beam.Scope, sifted beam.PCollection, a Analysis) beam.PCollection {
+	round := func(s beam.Scope, products beam.PCollection) beam.PCollection {
+		fn := &searchFn{worker: a.Workspace.worker("search"), Objectives: a.Objectives, MaxWork: a.MaxWork, Itemize: a.Annotate.Annotated}
+		return beam.ParDo(s, fn, group(s, products))
+	}
+	first, hard := round(s.Scope("Search"), sifted), s.Scope("SearchHardest")
+	return beam.Flatten(s, first, round(hard, beam.ParDo(hard, deferredOf, first)))
+}
+
+func deferredOf(p Product) Product { return Product{Segments: p.Deferred} }
+
 // searchFn finds the complexity of each distinct permutation in a partition,
-// and tallies the rules that have it.
+// and tallies the rules that have it. The partitions of deferred permutations
+// are numbered after the others.
 type searchFn struct {
 	worker
 	Objectives []string
 	MaxWork    int64
 	// Itemize sends each rule's complexity back to its item, as an entry whose
 	// key is its line.
-	Itemize  bool
-	Verdicts grouping
+	Itemize bool
 
 	judge *tally.Judge
 }
@@ -36,19 +60,30 @@ func (fn *searchFn) Setup() (err error) {
 
 func (fn *searchFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, emit func(Product)) error {
 	segments := collect(next)
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error { return fn.search(ctx, p, partition, segments) })
+	return fn.start(ctx, partition, emit, func(ctx context.Context, p *Product) error { return fn.search(ctx, p, partition, segments) })
 }
 
 func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segments []shuffle.Segment) (err error) {
 	var (
 		in         = shuffle.NewReader(ctx, segments)
-		verdicts   = fn.Verdicts.writer(partition)
+		verdicts   = fn.entries(partition, shuffle.Partitions)
+		deferred   = fn.entries(partition, shuffle.Partitions)
+		own, end   = shuffle.Partitions + partition*maxDeferred, shuffle.Partitions + (partition+1)*maxDeferred
 		factorizer perm.Factorizer
 		h          tally.Hard
 	)
 	for key := range in.Keys {
 		h.Perm, h.Occurrences.Count = decodeNumbers(h.Perm[:0], key), 0
 		h.BranchingFactor = factorizer.Factor(h.Perm).BranchingFactor()
+		if h.BranchingFactor >= hardFactor && partition < shuffle.Partitions && own < end {
+			for value := range in.Values {
+				if err := deferred.Add(ctx, own, key, value); err != nil {
+					return err
+				}
+			}
+			own++
+			continue
+		}
 		if h.Complexity, err = fn.judge.Complexity(ctx, h.Perm, h.Complexity[:0]); err != nil {
 			return err
 		}
@@ -68,6 +103,9 @@ func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segme
 		progress.Advance(ctx, progress.Searching, entries)
 	}
 	if err := in.Err(); err != nil {
+		return err
+	}
+	if p.Deferred, err = deferred.Close(ctx); err != nil {
 		return err
 	}
 	p.Segments, err = verdicts.Close(ctx)

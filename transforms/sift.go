@@ -19,18 +19,17 @@ func init() {
 // others as entries from permutation to tally.Occurrences.
 type siftFn struct {
 	worker
-	RejectsDir string
-	Hard       grouping
+	Items int
 	// Itemize gives each rule its own entry, so that its verdict can find it.
 	Itemize bool
 }
 
 func (fn *siftFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error { return fn.sift(ctx, p, item) })
+	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error { return fn.sift(ctx, p, item) })
 }
 
 func (fn *siftFn) sift(ctx context.Context, p *Product, item input.Item) error {
-	hard, detail := fn.Hard.writer(item.Index), input.Permutations
+	hard, detail := fn.entries(item.Index, fn.Items), input.Permutations
 	if !fn.Itemize {
 		hard.Combine, detail = shuffle.AddCounts, input.Counts
 	}
@@ -46,7 +45,7 @@ func (fn *siftFn) sift(ctx context.Context, p *Product, item input.Item) error {
 		}
 		key, value = appendNumbers(key[:0], r.Perm), o.Append(value[:0])
 		return hard.Add(ctx, shuffle.Partition(key), key, value)
-	}}, fn.RejectsDir)
+	}})
 	if err != nil {
 		return err
 	}

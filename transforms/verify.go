@@ -25,56 +25,55 @@ type Verification struct {
 	// The items are the original's, then from FirstRewritten on the rewritten
 	// grammar's, and from FirstDropped on those of the dropped rules.
 	FirstRewritten, FirstDropped int
-	// TempDir and RejectsDir are as in an [Analysis].
-	TempDir, RejectsDir string
+	Workspace                    Workspace
 }
 
 // Verify expands the nonterminals that only the rewritten grammar has, and
 // finds how its rules then differ from the original's.
 func Verify(s beam.Scope, items []input.Item, v Verification) beam.PCollection {
 	s = s.Scope("Verify")
-	keys := grouping{v.TempDir, len(items)}
+	w := v.Workspace
 
 	step := s.Scope("ReadOriginal")
-	original := beam.ParDo(step, &verifyOriginalFn{Options: v, Keys: keys}, spread(step, items[:v.FirstRewritten]))
+	original := beam.ParDo(step, &verifyOriginalFn{worker: w.worker("original"), Options: v, Items: len(items)}, spread(step, items[:v.FirstRewritten]))
 
 	step = s.Scope("IndexLabels")
-	labels := beam.ParDo(step, &verifyIndexFn{Lane: verify.Labels, TempDir: v.TempDir}, group(step, inLane(step, verify.Labels, original)))
+	labels := beam.ParDo(step, &verifyIndexFn{worker: w.worker("labels"), Lane: verify.Labels}, group(step, inLane(step, verify.Labels, original)))
 
 	step = s.Scope("ReadRewritten")
 	numbered := beam.ParDo(step, byIndex, beam.CreateList(step, items[v.FirstRewritten:]))
-	rewritten := beam.ParDo(step, &verifyRewrittenFn{Options: v, Keys: keys},
+	rewritten := beam.ParDo(step, &verifyRewrittenFn{indexWorker: indexWorker{worker: w.worker("rewritten")}, Options: v, Items: len(items)},
 		beam.CoGroupByKey(step, numbered, shareTables(step, labels, v.FirstRewritten, len(items))))
 
 	step = s.Scope("IndexRules")
-	rules := beam.ParDo(step, &verifyIndexFn{Lane: verify.Virtual, TempDir: v.TempDir}, group(step, inLane(step, verify.Virtual, rewritten)))
+	rules := beam.ParDo(step, &verifyIndexFn{worker: w.worker("virtual"), Lane: verify.Virtual}, group(step, inLane(step, verify.Virtual, rewritten)))
 
 	step = s.Scope("Expand")
-	expanded := beam.ParDo(step, &verifyExpandFn{Keys: grouping{v.TempDir, shuffle.Partitions}, FirstOrigin: len(items)},
+	expanded := beam.ParDo(step, &verifyExpandFn{indexWorker: indexWorker{worker: w.worker("expand")}, FirstOrigin: len(items)},
 		group(step, inLane(step, verify.Top, rewritten), shareTables(step, rules, 0, shuffle.Partitions)))
 
 	step = s.Scope("Compare")
 	claims := inLane(step, verify.Comparisons, beam.Flatten(step, original, rewritten, expanded))
-	compared := beam.ParDo(step, &verifyCompareFn{}, group(step, claims, beam.ParDo(step, tablesByPartition, rules)))
+	compared := beam.ParDo(step, &verifyCompareFn{w.worker("compare")}, group(step, claims, beam.ParDo(step, tablesByPartition, rules)))
 
 	return finish(s, original, rewritten, rules, expanded, compared)
 }
 
 // sortRules reads an item, and sends its rules down their lanes.
-func (v Verification) sortRules(ctx context.Context, w *worker, p *Product, item input.Item, keys grouping, labels *verify.Index) error {
+func (v Verification) sortRules(ctx context.Context, w *worker, p *Product, item input.Item, items int, labels *verify.Index) error {
 	role := verify.Original
 	if item.Index >= v.FirstDropped {
 		role = verify.Dropped
 	} else if item.Index >= v.FirstRewritten {
 		role = verify.Rewritten
 	}
-	entries := keys.writer(item.Index)
+	entries := w.entries(item.Index, items)
 	sorter := verify.NewSorter(entries, item.Index, role, labels)
 	if err := w.read(ctx, p, item, input.Visitor{
 		Detail:  input.Whole,
 		Rule:    func(r *input.Rule) error { return sorter.Add(ctx, r) },
 		Between: func(_, _ []byte) error { return nil },
-	}, v.RejectsDir); err != nil {
+	}); err != nil {
 		return err
 	}
 	return p.pass(ctx, entries, progress.Joining)
@@ -84,12 +83,12 @@ func (v Verification) sortRules(ctx context.Context, w *worker, p *Product, item
 type verifyOriginalFn struct {
 	worker
 	Options Verification
-	Keys    grouping
+	Items   int
 }
 
 func (fn *verifyOriginalFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
-		return fn.Options.sortRules(ctx, &fn.worker, p, item, fn.Keys, nil)
+	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error {
+		return fn.Options.sortRules(ctx, &fn.worker, p, item, fn.Items, nil)
 	})
 }
 
@@ -97,32 +96,31 @@ func (fn *verifyOriginalFn) ProcessElement(ctx context.Context, item input.Item,
 type verifyRewrittenFn struct {
 	indexWorker
 	Options Verification
-	Keys    grouping
+	Items   int
 }
 
 func (fn *verifyRewrittenFn) ProcessElement(ctx context.Context, _ int, items func(*input.Item) bool, tables func(*verify.Table) bool, emit func(Product)) error {
 	item := collect(items)[0]
-	return fn.startWith(ctx, collect(tables), emit, func(ctx context.Context, p *Product, labels *verify.Index) error {
-		return fn.Options.sortRules(ctx, &fn.worker, p, item, fn.Keys, labels)
+	return fn.startWith(ctx, item.Index, collect(tables), emit, func(ctx context.Context, p *Product, labels *verify.Index) error {
+		return fn.Options.sortRules(ctx, &fn.worker, p, item, fn.Items, labels)
 	})
 }
 
 // verifyIndexFn writes a partition of labels, or of virtual rules, to a table.
 type verifyIndexFn struct {
 	worker
-	Lane    verify.Lane
-	TempDir string
+	Lane verify.Lane
 }
 
 func (fn *verifyIndexFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, emit func(Product)) error {
 	segments := collect(next)
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) (err error) {
+	return fn.start(ctx, partition, emit, func(ctx context.Context, p *Product) (err error) {
 		defer advanceVerify(ctx, segments)
 		p.Tables = make([]verify.Table, 1)
 		if fn.Lane == verify.Labels {
-			p.Tables[0], err = verify.IndexLabels(ctx, fn.TempDir, partition, segments)
+			p.Tables[0], err = verify.IndexLabels(ctx, fn.Space.TempDir, partition, segments)
 		} else {
-			p.Tables[0], err = verify.IndexRules(ctx, fn.TempDir, partition, segments, &p.Findings)
+			p.Tables[0], err = verify.IndexRules(ctx, fn.Space.TempDir, partition, segments, &p.Findings)
 		}
 		return err
 	})
@@ -131,16 +129,15 @@ func (fn *verifyIndexFn) ProcessElement(ctx context.Context, partition int, next
 // verifyExpandFn expands a partition of top rules.
 type verifyExpandFn struct {
 	indexWorker
-	Keys grouping
 	// FirstOrigin sets its segments apart from those of the items.
 	FirstOrigin int
 }
 
 func (fn *verifyExpandFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, tables func(*verify.Table) bool, emit func(Product)) error {
 	segments := collect(next)
-	return fn.startWith(ctx, collect(tables), emit, func(ctx context.Context, p *Product, rules *verify.Index) error {
+	return fn.startWith(ctx, partition, collect(tables), emit, func(ctx context.Context, p *Product, rules *verify.Index) error {
 		defer advanceVerify(ctx, segments)
-		entries := fn.Keys.writer(fn.FirstOrigin + partition)
+		entries := fn.entries(fn.FirstOrigin+partition, shuffle.Partitions)
 		if err := verify.Expand(ctx, segments, rules, entries, &p.Findings); err != nil {
 			return err
 		}
@@ -151,9 +148,9 @@ func (fn *verifyExpandFn) ProcessElement(ctx context.Context, partition int, nex
 // verifyCompareFn finds the differences in a partition.
 type verifyCompareFn struct{ worker }
 
-func (fn *verifyCompareFn) ProcessElement(ctx context.Context, _ int, next func(*shuffle.Segment) bool, own func(*verify.Table) bool, emit func(Product)) error {
+func (fn *verifyCompareFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, own func(*verify.Table) bool, emit func(Product)) error {
 	segments, tables := collect(next), collect(own)
-	return fn.start(ctx, emit, func(ctx context.Context, p *Product) error {
+	return fn.start(ctx, partition, emit, func(ctx context.Context, p *Product) error {
 		defer advanceVerify(ctx, segments)
 		return verify.Compare(ctx, segments, tables, &p.Findings)
 	})

@@ -59,13 +59,13 @@ type indexWorker struct {
 	index *verify.Index
 }
 
-func (w *indexWorker) startWith(ctx context.Context, tables []verify.Table, emit func(Product), work func(context.Context, *Product, *verify.Index) error) (err error) {
+func (w *indexWorker) startWith(ctx context.Context, item int, tables []verify.Table, emit func(Product), work func(context.Context, *Product, *verify.Index) error) (err error) {
 	if w.index == nil {
 		if w.index, err = verify.Open(ctx, tables); err != nil {
 			return err
 		}
 	}
-	return w.start(ctx, emit, func(ctx context.Context, p *Product) error { return work(ctx, p, w.index) })
+	return w.start(ctx, item, emit, func(ctx context.Context, p *Product) error { return work(ctx, p, w.index) })
 }
 
 func (w *indexWorker) FinishBundle(emit func(Product)) error {

@@ -54,8 +54,13 @@ func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {
 
 func runFlags(f *pflag.FlagSet, o *pipelines.RunOptions) {
 	f.BoolVar(&o.Overwrite, "overwrite", false, "replace outputs that exist")
-	f.StringVar(&o.Runner, "runner", "direct", "Beam `runner`: direct, or prism, which opens an unauthenticated port on every interface")
+	f.BoolVar(&o.Resume, "resume", false, "go on from an unfinished run with the same output, inputs and options")
+	f.StringVar(&o.Runner, "runner", "direct", "Beam `runner`: direct, flink, dataflow, or prism, which opens an unauthenticated port on every interface; see 'rulefold help cluster'")
 	f.StringVar(&o.TempLocation, "temp_location", "", "`folder` for temporary files (default the system's)")
+	clusterFlags(o).VisitAll(func(flag *pflag.Flag) {
+		flag.Hidden = true
+		f.AddFlag(flag)
+	})
 }
 
 // A workLimit is a Searcher's MaxWork, whose 0 means the default. On the

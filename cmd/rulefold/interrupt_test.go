@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -22,10 +23,11 @@ func TestInterrupt(t *testing.T) {
 	for name, c := range map[string]struct {
 		args    []string
 		started string // a file that exists once the job is under way
+		kept    int    // folders of finished work
 	}{
-		"searching":         {[]string{"analyze", hard, "--annotate", "out.parquet"}, ".rulefold-*"},
-		"writing":           {[]string{"generate", "--records", "10000000000", "-o", "out/"}, ".rulefold-*/shard-*"},
-		"waiting for input": {[]string{"analyze", "-"}, "rulefold-*/stream-*"},
+		"searching":         {[]string{"analyze", hard, "--annotate", "out.parquet"}, ".rulefold-*/done-sift-0", 2},
+		"writing":           {[]string{"generate", "--records", "10000000000", "-o", "out/"}, ".rulefold-*/done-*", 2},
+		"waiting for input": {[]string{"analyze", "-"}, "rulefold-*/stream-*", 0},
 	} {
 		t.Run(name, func(t *testing.T) {
 			cmd := exec.CommandContext(t.Context(), "rulefold", append(c.args, "--temp_location", ".")...)
@@ -37,17 +39,24 @@ func TestInterrupt(t *testing.T) {
 			if err := cmd.Start(); err != nil {
 				t.Fatal(err)
 			}
-			for found := []string(nil); found == nil; time.Sleep(200 * time.Millisecond) {
-				found, _ = filepath.Glob(filepath.Join(cmd.Dir, c.started))
-			}
+			awaitFile(filepath.Join(cmd.Dir, c.started))
 			if err := cmd.Process.Signal(os.Interrupt); err != nil {
 				t.Fatal(err)
 			}
 			_ = cmd.Wait() // The status is checked below.
 			left, _ := os.ReadDir(cmd.Dir)
-			if cmd.ProcessState.ExitCode() != exitInterrupted || strings.TrimSpace(output.String()) != "rulefold: interrupted" || len(left) > 0 {
+			// All that is left must be what the user was told of.
+			unnamed := slices.ContainsFunc(left, func(e os.DirEntry) bool { return !strings.Contains(output.String(), e.Name()) })
+			lines := strings.Split(strings.TrimSpace(output.String()), "\n")
+			if cmd.ProcessState.ExitCode() != exitInterrupted || !slices.Equal(lines[min(c.kept, 1):], []string{"rulefold: interrupted"}) || len(left) != c.kept || unnamed {
 				t.Errorf("%v, printed %q, left %v", cmd.ProcessState, &output, left)
 			}
 		})
+	}
+}
+
+func awaitFile(pattern string) {
+	for found, _ := filepath.Glob(pattern); found == nil; found, _ = filepath.Glob(pattern) {
+		time.Sleep(time.Millisecond)
 	}
 }

@@ -38,7 +38,10 @@ type failure struct{ error }
 
 func (f failure) Unwrap() error { return f.error }
 
-func main() { os.Exit(run()) }
+func main() {
+	pipelines.ServeIfWorker()
+	os.Exit(run())
+}
 
 func run() int {
 	slog.SetDefault(slog.New(slog.DiscardHandler)) // Prism logs there.
@@ -94,7 +97,7 @@ Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.
 			return cmp.Or(cmd.Help(), errors.New("no command given"))
 		},
 	}
-	root.AddCommand(analyzeCommand(), explainCommand(), extractCommand(), binarizeCommand(), verifyCommand(), convertCommand(), generateCommand())
+	root.AddCommand(analyzeCommand(), explainCommand(), extractCommand(), binarizeCommand(), verifyCommand(), convertCommand(), generateCommand(), clusterHelp())
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"os"
 	"os/exec"
@@ -36,6 +37,7 @@ func TestScripts(t *testing.T) {
 			"truncate": truncate,
 			"unescape": unescape,
 			"only":     only,
+			"replace":  replace,
 		},
 		UpdateScripts: os.Getenv("UPDATE_SCRIPTS") != "",
 	})
@@ -66,9 +68,14 @@ func unescape(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(text), 0o666))
 }
 
+// replace FILE OLD NEW replaces some text throughout a file.
+func replace(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.ReplaceAll(ts.ReadFile(args[0]), args[1], args[2])), 0o666))
+}
+
 // only DIR NAME... checks that a folder holds just these names, in this order.
 func only(ts *testscript.TestScript, _ bool, args []string) {
-	names, err := storage.Names(ts.MkAbs(args[0]))
+	names, err := storage.Names(context.Background(), ts.MkAbs(args[0]))
 	ts.Check(err)
 	if !slices.Equal(names, args[1:]) {
 		ts.Fatalf("%s holds %q", args[0], names)

@@ -33,6 +33,7 @@ REWRITTEN is in the same format, its scores are taken to have the same scale.`,
 	rejectFlags(f, &o.Original, c)
 	f.Lookup("rejects").Usage = "keep every bad record in this `file`"
 	runFlags(f, &o.Run)
+	f.Lookup("resume").Hidden = true // There is no output.
 	c.attach(&o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

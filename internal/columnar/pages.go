@@ -1,11 +1,14 @@
 package columnar
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/rulefold/rulefold/internal/storage"
 )
 
 // pages reads one column of one row group.
@@ -18,6 +21,8 @@ type pages struct {
 
 func (c Column) pages(r io.ReaderAt, group int) *pages {
 	chunk := c.chunk(group)
+	meta := &c.file.footer.Metadata().RowGroups[group].Columns[c.leaf.Index()].MetaData
+	r = storage.Buffered(r, cmp.Or(meta.DictionaryPageOffset, meta.DataPageOffset)+meta.TotalCompressedSize)
 	return &pages{reader: chunk.PagesFrom(r), rows: c.file.footer.RowGroups()[group].NumRows(), levels: chunk.NumValues()}
 }
 

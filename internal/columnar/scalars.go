@@ -121,8 +121,8 @@ func (c Column) StringAt(r io.ReaderAt, row int64) (_ string, err error) {
 	for ; row >= groups[group].Rows; group++ {
 		row -= groups[group].Rows
 	}
-	_, _ = c.chunk(group).OffsetIndexFrom(r) // Seeking works without it, more slowly.
-	s := c.Scalars(r, group)
+	_, _ = c.chunk(group).OffsetIndexFrom(r)        // Seeking works without it, more slowly.
+	s := c.Scalars(struct{ io.ReaderAt }{r}, group) // so that nothing is fetched past its page
 	defer s.Close()
 	if err := s.pages.reader.SeekToRow(row); err != nil {
 		return "", damaged(err)

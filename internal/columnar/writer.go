@@ -175,7 +175,7 @@ func copyGroups(ctx context.Context, w *parquet.GenericWriter[any], path string)
 		return err
 	}
 	defer f.Close()
-	part, err := parquet.OpenFile(f, f.Size())
+	part, err := parquet.OpenFile(storage.Buffered(f, f.Size()), f.Size())
 	if err != nil {
 		return err
 	}

@@ -20,6 +20,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/storage"
 )
 
 // plan returns the items of a file with the given content.
@@ -293,7 +294,7 @@ func TestChangedFileIsRefused(t *testing.T) {
 	if err := os.Truncate(items[0].File.Path, 2); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := read(t.Context(), t.TempDir(), items, Counts); !errors.Is(err, ErrChanged) {
+	if _, err := read(t.Context(), t.TempDir(), items, Counts); !errors.Is(err, storage.ErrChanged) {
 		t.Errorf("got %v", err)
 	}
 }

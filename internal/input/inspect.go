@@ -19,7 +19,7 @@ const headBytes = 64 << 10
 
 // inspect fills in f from the file's content, and returns its work items.
 func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
-	file, err := storage.Open(ctx, f.Path)
+	file, err := f.pin(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -33,8 +33,7 @@ func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
 		return nil, err
 	case isParquet && f.Compression != "":
 		// Parquet is read from its end, which a compressed stream cannot do.
-		f.Path, err = storage.Spool(ctx, o.TempDir, func() (io.ReadCloser, error) { return f.decompress(file.From(0)) })
-		if err != nil {
+		if err := f.spool(ctx, o.TempDir, func() (io.ReadCloser, error) { return f.decompress(file.From(0)) }); err != nil {
 			return nil, err
 		}
 		return inspect(ctx, f, o)
@@ -54,7 +53,6 @@ func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
 
 // sniff finds out how the file's bytes become text, unless they are Parquet.
 func (f *File) sniff(file *storage.File, encoding string) (isParquet bool, err error) {
-	f.Size = file.Size()
 	if compressed, rest := compression.FromPath(f.Name); f.Size == 0 && (compressed != "" || strings.HasSuffix(rest, ".parquet")) {
 		return false, errors.New("the file is cut short: it is empty")
 	}

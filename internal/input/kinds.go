@@ -69,9 +69,9 @@ func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) (n int) {
 	return n
 }
 
-// setFormat gives f the format that the user named or else that of the sample.
+// setFormat gives f the format that the user or a manifest named, or else that of the sample.
 func (f *File) setFormat(o Options, s sample) (err error) {
-	if f.Format = o.Format; KindOf(f.Format) == "" {
+	if f.Format = cmp.Or(o.Format, f.Format); KindOf(f.Format) == "" {
 		if f.Format, err = DetectFormat(s.lines, o.Kind); err != nil {
 			return err
 		}

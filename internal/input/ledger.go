@@ -28,7 +28,7 @@ func NewLedger(items []Item, receipts []Receipt) (*Ledger, error) {
 			l.linesBefore[i] = l.linesBefore[i-1] + receipts[i-1].Lines
 		}
 	}
-	return l, nil
+	return l, l.checkCounts()
 }
 
 // Locate returns the place in its file of an item's line.

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"path/filepath"
 	"slices"
 
 	"github.com/rulefold/rulefold/internal/storage"
@@ -17,7 +16,7 @@ import (
 
 // ReadManifest returns the manifest of a folder, or nil if it has none of ours.
 func ReadManifest(ctx context.Context, dir string) (*schemas.Manifest, error) {
-	path := filepath.Join(dir, schemas.ManifestName)
+	path := storage.Join(dir, schemas.ManifestName)
 	var text bytes.Buffer
 	err := storage.Copy(ctx, &text, path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -41,33 +40,90 @@ func ReadManifest(ctx context.Context, dir string) (*schemas.Manifest, error) {
 
 // checkManifests returns an error unless each of the folders that was listed,
 // if it has a manifest, has exactly the shards that this describes.
-func checkManifests(ctx context.Context, entries []storage.Entry) error {
-	sizes := map[string]map[string]int64{} // by folder and name
-	for _, e := range entries {
-		if dir := filepath.Dir(e.Path); e.InFolder {
-			if sizes[dir] == nil {
-				sizes[dir] = map[string]int64{}
+func checkManifests(ctx context.Context, entries []storage.Entry, warn func(string)) ([]listed, error) {
+	files := make([]listed, len(entries))
+	folders := map[string]map[string]*listed{} // by folder and name
+	for i, e := range entries {
+		files[i].Entry = e
+		if dir, name := storage.Split(e.Path); e.InFolder {
+			if folders[dir] == nil {
+				folders[dir] = map[string]*listed{}
 			}
-			sizes[dir][filepath.Base(e.Path)] = e.Size
+			folders[dir][name] = &files[i]
 		}
 	}
-	for _, dir := range slices.Sorted(maps.Keys(sizes)) {
-		m, err := ReadManifest(ctx, dir)
-		if err != nil {
-			return err
+	for _, dir := range slices.Sorted(maps.Keys(folders)) {
+		if err := checkManifest(ctx, dir, folders[dir], warn); err != nil {
+			return nil, err
 		}
-		if m == nil {
+	}
+	return slices.DeleteFunc(files, func(f listed) bool { return f.Path == "" }), nil
+}
+
+// checkManifest gives the files of one folder their shards, and takes the path
+// from any that are not to be read.
+func checkManifest(ctx context.Context, dir string, files map[string]*listed, warn func(string)) error {
+	unfinished, err := storage.Exists(ctx, storage.Join(dir, storage.Unfinished))
+	if err != nil {
+		return err
+	}
+	m, err := ReadManifest(ctx, dir)
+	if m == nil {
+		if err == nil && unfinished {
+			return fmt.Errorf("%s: the job that writes this folder has not finished", dir)
+		}
+		return err
+	}
+
+	var records int64
+	for _, shard := range m.Shards {
+		f := files[shard.Name]
+		if f == nil || f.Size != shard.Bytes {
+			return fmt.Errorf("%s is missing, or is not the size that its folder's manifest gives", storage.Join(dir, shard.Name))
+		}
+		if f.shard, records = shard, records+shard.Records; m.Format != Parquet && shard.Records > 0 {
+			f.format = m.Format
+		}
+		delete(files, shard.Name)
+	}
+	switch {
+	case records != m.Records:
+		return fmt.Errorf("%s gives %d records, but its shards add up to %d", storage.Join(dir, schemas.ManifestName), m.Records, records)
+	case len(files) > 0 && !unfinished:
+		return fmt.Errorf("%s is not in its folder's manifest", storage.Join(dir, slices.Min(slices.Collect(maps.Keys(files)))))
+	case len(files) > 0:
+		warn(dir + ": only the shards in the manifest are read; the others are of a job that has not finished")
+	}
+	for _, f := range files {
+		f.Path = ""
+	}
+	return nil
+}
+
+func checkChecksum(file *storage.File, shard schemas.Shard) error {
+	if shard.CRC32C == "" {
+		return nil
+	}
+	checksum, err := file.Checksum()
+	if err == nil && checksum != shard.CRC32C {
+		return fmt.Errorf("it is damaged: its checksum is %s, and its folder's manifest gives %s", checksum, shard.CRC32C)
+	}
+	return err
+}
+
+// checkCounts compares the records read with those that manifests give. Weights
+// are no count of records, and a text of links keeps lines for pairs that are gone.
+func (l *Ledger) checkCounts() error {
+	var read int64
+	for i, r := range l.receipts {
+		f := &l.items[i].File
+		if read += r.Records + r.Rejected; i+1 < len(l.items) && l.items[i+1].Start > 0 {
 			continue
 		}
-		for _, shard := range m.Shards {
-			if size, ok := sizes[dir][shard.Name]; !ok || size != shard.Bytes {
-				return fmt.Errorf("%s is missing, or is not the size that its folder's manifest gives", filepath.Join(dir, shard.Name))
-			}
-			delete(sizes[dir], shard.Name)
+		if f.Shard.Name != "" && f.Weight == "" && f.Format != Pharaoh && read != f.Shard.Records {
+			return fmt.Errorf("%s has %d records, and its folder's manifest gives %d", f.Name, read, f.Shard.Records)
 		}
-		if len(sizes[dir]) > 0 {
-			return fmt.Errorf("%s is not in its folder's manifest", filepath.Join(dir, slices.Min(slices.Collect(maps.Keys(sizes[dir])))))
-		}
+		read = 0
 	}
 	return nil
 }

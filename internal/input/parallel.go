@@ -52,7 +52,7 @@ func (f *parallelFile) open(ctx context.Context, name string, o Options) error {
 		return fmt.Errorf("%s: a parallel file is one file, and this is %d", name, len(found))
 	}
 	f.File = found[0]
-	if f.file, err = storage.Open(ctx, f.Path); err != nil {
+	if f.file, err = f.pin(ctx); err != nil {
 		return storage.Named(f.Name, err)
 	}
 	isParquet, err := f.sniff(f.file, o.Encoding)
@@ -65,7 +65,7 @@ func (f *parallelFile) open(ctx context.Context, name string, o Options) error {
 		f.spread = len(s.lines) > 0 && !penn.OnePerLine(s.lines)
 	}
 	if err == nil {
-		f.lines, err = f.openLines(f.file.From(0), 0)
+		f.lines, err = f.openLines(f.file.Through(0, f.Size), 0)
 	}
 	if err != nil {
 		return storage.Named(f.Name, err)

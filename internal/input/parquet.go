@@ -13,7 +13,6 @@ import (
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/rulefmt"
-	"github.com/rulefold/rulefold/internal/storage"
 )
 
 // The string columns of schemas.Rule.
@@ -256,7 +255,7 @@ func (s *scan) storedRules(footer *columnar.File, column columnar.Column, group 
 // StoredText returns the text of the rule in a row of a file whose Stored is
 // set. Rows count from 0.
 func (r *Reader) StoredText(ctx context.Context, f *File, row int64) (string, error) {
-	file, err := storage.Open(ctx, f.Path)
+	file, err := f.open(ctx)
 	if err != nil {
 		return "", err
 	}

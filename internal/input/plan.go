@@ -7,10 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
-	"regexp"
 	"runtime"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -57,6 +54,11 @@ type File struct {
 	// Name is what the user calls the file, and Path where workers find it.
 	Name, Path string
 	Size       int64
+	// Version is the one to read. Sources are the user's files behind this one.
+	Version string
+	Sources []schemas.Source
+	// Shard is what its folder's manifest says of it, if anything.
+	Shard schemas.Shard
 	// Argument is the index of the user's path that the file came from.
 	Argument int
 
@@ -168,60 +170,6 @@ func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
 
 // A namedError already says which file it is about.
 type namedError struct{ error }
-
-// notData matches the files that by custom describe a folder of data, and our
-// own files of bad and dropped records.
-var notData = regexp.MustCompile(`^(README|LICEN[CS]E|COPYING|NOTICE|SOURCE)(\.(txt|md|rst))?$|\.(rejects|dropped)$`)
-
-// listPath returns the data files that one of the user's paths stands for.
-func listPath(ctx context.Context, path string, warn func(string)) ([]storage.Entry, error) {
-	if path == "-" {
-		return []storage.Entry{{Path: path, Stream: true}}, nil
-	}
-	entries, err := storage.List(path)
-	if err != nil {
-		return nil, err
-	}
-	entries = slices.DeleteFunc(entries, func(e storage.Entry) bool {
-		skip := e.Path != path && notData.MatchString(filepath.Base(e.Path))
-		if skip {
-			warn(e.Path + ": left out, as its name says that it is not data")
-		}
-		return skip
-	})
-	if len(entries) == 0 {
-		return nil, fmt.Errorf("%s: no files to read", path)
-	}
-	return entries, checkManifests(ctx, entries)
-}
-
-func list(ctx context.Context, paths []string, o Options) ([]File, error) {
-	var files []File
-	for argument, path := range paths {
-		entries, err := listPath(ctx, path, o.Warn)
-		if err != nil {
-			return nil, err
-		}
-		for _, e := range entries {
-			file := File{Name: e.Path, Argument: argument}
-			open := e.OpenStream
-			if path == "-" {
-				file.Name = StdinName
-				open = func() (io.ReadCloser, error) { return io.NopCloser(o.Stdin), nil }
-			}
-			if e.Stream {
-				file.Path, err = storage.Spool(ctx, o.TempDir, open)
-			} else {
-				file.Path, err = filepath.Abs(e.Path)
-			}
-			if err != nil {
-				return nil, storage.Named(file.Name, err)
-			}
-			files = append(files, file)
-		}
-	}
-	return files, nil
-}
 
 // splitText cuts a text file into byte ranges of equal size.
 func splitText(f *File) []Item {

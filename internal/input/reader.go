@@ -16,9 +16,6 @@ import (
 // PermutationFormat is the format of a rule that is nothing but a permutation.
 const PermutationFormat = "permutation"
 
-// ErrChanged means that a file is no longer the one that was planned.
-var ErrChanged = errors.New("the file changed while it was being read")
-
 // ErrNotUTF8 is the error for text that an output cannot take.
 var ErrNotUTF8 = errors.New("the line is not UTF-8, which Parquet and JSON need; name its encoding with --encoding")
 
@@ -161,12 +158,14 @@ type scan struct {
 // run calls read with the item's file open.
 func (s *scan) run(read func() error) (err error) {
 	f := &s.item.File
-	if s.file, err = storage.Open(s.ctx, f.Path); err != nil {
+	if s.file, err = f.open(s.ctx); err != nil {
 		return err
 	}
 	defer s.file.Close()
-	if s.file.Size() != f.Size {
-		return ErrChanged
+	if s.item.Start == 0 {
+		if err := checkChecksum(s.file, f.Shard); err != nil {
+			return err
+		}
 	}
 	defer func() {
 		if s.rejects != nil {

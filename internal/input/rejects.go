@@ -62,7 +62,7 @@ func (l *Ledger) copyRejects(ctx context.Context, w io.Writer, r Receipt) error 
 		return err
 	}
 	defer f.Close()
-	in := bufio.NewReader(f.From(0))
+	in := bufio.NewReader(f.Through(0, f.Size()))
 	for range r.Rejected {
 		entry, err := in.ReadString('\n')
 		if err != nil {

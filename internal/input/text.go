@@ -18,7 +18,7 @@ func (s *scan) eachLine(visit func(*lineReader) error) error {
 	if !f.seekable() {
 		end = math.MaxInt64
 	}
-	lines, err := f.openLines(&meter{Reader: s.file.From(start), scan: s, left: s.item.Bytes}, start)
+	lines, err := f.openLines(&meter{Reader: s.file.Through(start, s.item.End), scan: s, left: s.item.Bytes}, start)
 	if err != nil {
 		return err
 	}

@@ -56,7 +56,10 @@ func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) 
 			return err
 		})
 	})
-	f.Zipped, f.Path, f.Size = true, w.Path(), w.Size()
+	f.Zipped, f.Path, f.Size, f.Version, f.Shard.CRC32C = true, w.Path(), w.Size(), "", ""
+	for _, parallel := range files {
+		f.Sources = append(f.Sources, parallel.Sources...)
+	}
 	return zipped, err
 }
 
@@ -97,7 +100,7 @@ func (raw *rawPair) decode(b []byte) {
 // zippedPairs reads an item of a zipped file. Its pairs know their lines in the
 // user's file, so the item has no lines of its own for later items to add.
 func (s *scan) zippedPairs(visit func(*rawPair) error) error {
-	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.From(s.item.Start), s.item.Bytes), scan: s, left: s.item.Bytes}, bufferBytes)
+	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.Through(s.item.Start, s.item.End), s.item.Bytes), scan: s, left: s.item.Bytes}, bufferBytes)
 	var raw rawPair
 	var length [4]byte
 	var buf []byte

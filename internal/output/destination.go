@@ -3,15 +3,11 @@ package output
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/rulefold/rulefold/internal/compression"
@@ -42,58 +38,29 @@ func Implied(path string) (format, compressed string) {
 	return format, compressed
 }
 
-// A Destination is an output that is being built. Its user sets the Spec,
-// except for Dir, and must call Discard.
+// A Destination is an output that is being built. Its user sets the Spec, except
+// for Dir, and must remove the stage.
 type Destination struct {
 	Spec
 	*storage.Stage
-	path string
+	// Provenance goes in a folder's manifest.
+	Provenance schemas.Provenance
+	path       string
 }
 
 // Open prepares an output. Nothing appears at path until Commit.
-func Open(path string, overwrite bool, stdout io.Writer, temp string) (*Destination, error) {
+func Open(ctx context.Context, path string, overwrite bool, stdout io.Writer, temp string) (*Destination, error) {
 	var stage *storage.Stage
 	var err error
 	if path == Stdout {
-		stage, err = storage.NewStreamStage(stdout, temp)
+		stage, err = storage.NewStreamStage(ctx, stdout, temp)
 	} else {
-		stage, err = storage.NewStage(path, overwrite, temp)
+		stage, err = storage.NewStage(ctx, path, overwrite, temp)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return &Destination{Spec{Dir: stage.Dir}, stage, path}, nil
-}
-
-// CheckReplaceable returns an error if the output would replace a folder that
-// holds anything but an earlier output.
-func (d *Destination) CheckReplaceable(ctx context.Context) error {
-	if d.IsStream() || !IsFolder(d.path) {
-		return nil
-	}
-	names, err := storage.Names(d.path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	if err != nil {
-		return storage.Named(d.path, err)
-	}
-	manifest, err := input.ReadManifest(ctx, d.path)
-	if err != nil {
-		return err
-	}
-	ours := map[string]bool{schemas.ManifestName: manifest != nil}
-	if manifest != nil {
-		for _, shard := range manifest.Shards {
-			ours[shard.Name] = true
-		}
-	}
-	for _, name := range names {
-		if !ours[name] {
-			return fmt.Errorf("%s holds %s, which rulefold did not write, so it will not be replaced", d.path, name)
-		}
-	}
-	return nil
+	return &Destination{Spec: Spec{Dir: stage.Dir}, Stage: stage, path: path}, nil
 }
 
 // Commit makes the output from the shards, of which each of the job's items
@@ -112,47 +79,19 @@ func (d *Destination) Commit(ctx context.Context, shards []Shard, items int) (*s
 			result.Losses[loss] += n
 		}
 	}
-	var staged string
-	var err error
-	switch {
-	case IsFolder(d.path):
+	if IsFolder(d.path) {
 		result.Shards = len(shards)
-		staged, err = d.folder(ctx, shards)
-	case len(shards) == 1:
-		staged = shards[0].Path
-	default:
+		return result, d.commitFolder(ctx, shards)
+	}
+	staged := shards[0].Path
+	var err error
+	if len(shards) > 1 || !storage.Within(staged, d.Stage.Dir) {
 		staged, err = d.Write(ctx, func(w io.Writer) error { return d.join(ctx, w, shards) })
 	}
 	if err := cmp.Or(err, ctx.Err(), d.CheckReplaceable(ctx)); err != nil {
 		return nil, err
 	}
 	return result, d.Publish(ctx, staged)
-}
-
-func (d *Destination) folder(ctx context.Context, shards []Shard) (string, error) {
-	ext := ".txt"
-	if d.Format == input.Parquet {
-		ext = ".parquet"
-	}
-	// Names of one width sort in the order of the records.
-	width := max(5, len(strconv.Itoa(len(shards)-1)))
-	manifest := schemas.Manifest{Version: schemas.ManifestVersion, Schema: d.Kind, Format: d.Format, Synthetic: d.Synthetic}
-	names := map[string]string{}
-	for i, shard := range shards {
-		names[shard.Path] = fmt.Sprintf("part-%0*d%s", width, i, ext)
-		manifest.Records += shard.Records
-		manifest.Shards = append(manifest.Shards, schemas.Shard{Name: names[shard.Path], Records: shard.Records, Bytes: shard.Bytes})
-	}
-	path, err := d.Write(ctx, func(w io.Writer) error {
-		e := json.NewEncoder(w)
-		e.SetIndent("", "  ")
-		return e.Encode(manifest)
-	})
-	if err != nil {
-		return "", err
-	}
-	names[path] = schemas.ManifestName
-	return d.Gather(names)
 }
 
 // join writes the shards as one file.
@@ -163,8 +102,9 @@ func (d *Destination) join(ctx context.Context, w io.Writer, shards []Shard) err
 			if !yield(shard.Path) {
 				return
 			}
-			// The output then needs little more disk than its own size.
-			storage.RemoveTemp(shard.Path)
+			if !storage.IsRemote(shard.Path) {
+				storage.RemoveTemp(ctx, shard.Path) // The output then needs little more disk than its own size.
+			}
 			progress.Advance(ctx, progress.Joining, 1)
 		}
 	}

@@ -47,6 +47,7 @@ type Shard struct {
 	Item           int
 	Path           string
 	Records, Bytes int64
+	Checksum       string
 	// Unterminated is set if its last line has no line ending.
 	Unterminated bool
 	// Omitted is set if it was given lines that are no rule, and had no row to
@@ -98,7 +99,7 @@ func (s Spec) writeShard(ctx context.Context, item int, write func(io.Writer, *S
 	}
 	shard := Shard{Item: item, Path: file.Path()}
 	err = file.Fill(func(out io.Writer) error { return write(out, &shard) })
-	shard.Bytes = file.Size()
+	shard.Bytes, shard.Checksum = file.Size(), file.Checksum()
 	return shard, err
 }
 

@@ -23,16 +23,33 @@ const (
 // and those of one key in order of origin, then in the order they were added.
 type Reader struct {
 	ctx     context.Context
-	heap    []*cursor // with the least entry first
-	share   int64     // of readerBytes
+	heap    []*cursor     // with the least entry first
+	share   int64         // of readerBytes
+	fetched *storage.File // has the segments that were in Cloud Storage
 	started bool
 	key     []byte // see Keys
 	err     error
 }
 
-// NewReader returns a reader that stands before the first entry.
+// Distinct returns the segments of one partition in order, and without those
+// that come of a work item's having been done twice.
+func Distinct(segments []Segment) []Segment {
+	segments = slices.SortedFunc(slices.Values(segments), Segment.compareRuns)
+	return slices.CompactFunc(segments, func(a, b Segment) bool { return a.compareRuns(b) == 0 })
+}
+
+func (s Segment) compareRuns(t Segment) int {
+	return cmp.Or(cmp.Compare(s.Origin, t.Origin), cmp.Compare(s.Run, t.Run))
+}
+
+// NewReader returns a reader that stands before the first entry. It may hold on
+// to a file until ctx is done.
 func NewReader(ctx context.Context, segments []Segment) *Reader {
+	segments = Distinct(segments)
 	r := &Reader{ctx: ctx, share: int64(max(readerBytes/max(len(segments), 1), leastBytes))}
+	if r.err = r.fetch(segments); r.err != nil {
+		return r
+	}
 	for _, s := range segments {
 		c := &cursor{Segment: s, unread: s.Data}
 		if r.err = r.advance(c); r.err != nil {
@@ -42,6 +59,23 @@ func NewReader(ctx context.Context, segments []Segment) *Reader {
 	}
 	slices.SortFunc(r.heap, (*cursor).compare) // which makes it a heap
 	return r
+}
+
+// fetch brings segments from Cloud Storage to this machine, with one request for
+// each. A merge reads them in pieces that are far too small for that.
+func (r *Reader) fetch(segments []Segment) (err error) {
+	var parts []storage.Part
+	var offset int64
+	for i := range segments {
+		if s := &segments[i]; storage.IsRemote(s.Path) {
+			parts = append(parts, storage.Part{Path: s.Path, Offset: s.Offset, Size: s.Size})
+			s.Offset, offset = offset, offset+s.Size
+		}
+	}
+	if len(parts) > 0 {
+		r.fetched, err = storage.Fetch(r.ctx, parts)
+	}
+	return err
 }
 
 // Next moves to the next entry. It returns false after the last one, or on an
@@ -117,7 +151,7 @@ func (c *cursor) before(d *cursor) bool {
 }
 
 func (c *cursor) compare(d *cursor) int {
-	return cmp.Or(bytes.Compare(c.key, d.key), cmp.Compare(c.Origin, d.Origin), cmp.Compare(c.Run, d.Run))
+	return cmp.Or(bytes.Compare(c.key, d.key), c.compareRuns(d.Segment))
 }
 
 // advance moves a cursor to its next entry.
@@ -146,8 +180,7 @@ func hasEntry(b []byte) bool {
 	return true
 }
 
-// refill reads more of a segment. It opens the file each time, because a
-// partition can have more segments than a process may have open files.
+// refill reads more of a segment.
 func (r *Reader) refill(c *cursor) error {
 	kept := len(c.unread)
 	n := min(c.Size, max(r.share-int64(kept), int64(kept)))
@@ -155,15 +188,19 @@ func (r *Reader) refill(c *cursor) error {
 		return io.ErrUnexpectedEOF
 	}
 	c.buf = slices.Grow(append(c.buf[:0], c.unread...), int(n))[:kept+int(n)]
-	f, err := storage.Open(r.ctx, c.Path)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	got, err := f.ReadAt(c.buf[kept:], c.Offset)
+	got, err := r.readAt(c.Path, c.buf[kept:], c.Offset)
 	c.unread, c.Offset, c.Size = c.buf[:kept+got], c.Offset+int64(got), c.Size-int64(got)
 	if got > 0 {
 		return nil // An error will come again.
 	}
 	return err
+}
+
+// readAt opens a file each time, because a partition can have more segments than
+// a process may have open files.
+func (r *Reader) readAt(path string, p []byte, offset int64) (int, error) {
+	if storage.IsRemote(path) {
+		return r.fetched.ReadAt(p, offset)
+	}
+	return storage.ReadAt(r.ctx, path, p, offset)
 }

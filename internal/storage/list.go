@@ -1,12 +1,12 @@
 package storage
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -23,25 +23,27 @@ type Entry struct {
 	InFolder bool
 }
 
-var url = regexp.MustCompile(`^[a-z][a-z0-9]+://`)
+const wildcards = "*?[{"
 
-// CheckLocal returns an error if path is a URL.
-func CheckLocal(path string) error {
-	if url.MatchString(path) {
-		return fmt.Errorf("%s: only local paths can be used", path)
-	}
-	return nil
-}
+var errNoMatch = errors.New("no file matches")
 
 // List returns the files that a path stands for, in order of name: itself,
 // everything below a folder, or the matches of a glob. It is an error if
 // there are none. A path that exists is never taken for a glob.
-func List(path string) ([]Entry, error) {
-	if err := CheckLocal(path); err != nil {
+func List(ctx context.Context, path string) ([]Entry, error) {
+	if err := CheckPath(path); err != nil {
 		return nil, err
 	}
+	entries, err := systemOf(path).list(ctx, path)
+	if err == nil && len(entries) == 0 {
+		return nil, fmt.Errorf("%s: no files to read", path)
+	}
+	return entries, err
+}
+
+func (disk) list(_ context.Context, path string) ([]Entry, error) {
 	paths := []string{path}
-	if _, err := os.Lstat(path); err != nil && strings.ContainsAny(path, "*?[{") {
+	if _, err := os.Lstat(path); err != nil && strings.ContainsAny(path, wildcards) {
 		if paths, err = glob(path); err != nil {
 			return nil, Named(path, err)
 		}
@@ -51,9 +53,6 @@ func List(path string) ([]Entry, error) {
 		if err := l.add(p); err != nil {
 			return nil, err
 		}
-	}
-	if len(l.entries) == 0 {
-		return nil, fmt.Errorf("%s: no files to read", path)
 	}
 	return l.entries, nil
 }
@@ -78,7 +77,7 @@ func glob(pattern string) ([]string, error) {
 		return hidden(filepath.Base(p)) && !hidden(filepath.Base(pattern))
 	})
 	if len(paths) == 0 {
-		return nil, errors.New("no file matches")
+		return nil, errNoMatch
 	}
 	slices.Sort(paths)
 	return slices.Compact(paths), nil

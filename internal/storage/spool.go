@@ -8,13 +8,13 @@ import (
 )
 
 // Spool copies a stream into a new file in dir, where workers can read it in
-// parts and more than once, and returns the file's path.
-func Spool(ctx context.Context, dir string, open func() (io.ReadCloser, error)) (string, error) {
+// parts and more than once, and returns the file's writer, closed.
+func Spool(ctx context.Context, dir string, open func() (io.ReadCloser, error)) (*Writer, error) {
 	w, err := CreateIn(ctx, dir, "stream")
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	return w.Path(), unlessDone(ctx, func() error {
+	return w, unlessDone(ctx, func() error {
 		return w.Fill(func(w io.Writer) error {
 			r, err := open()
 			if err != nil {

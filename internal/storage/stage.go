@@ -4,15 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
-	"io/fs"
 	"os"
-	"path/filepath"
+	"slices"
 )
 
-// A Stage is where an output is built: a hidden folder beside it. Since both
-// are on one file system, the finished output moves into place in one step,
-// and appears whole or not at all.
+// A Stage is where an output is built: a hidden folder beside it. From there the
+// finished output moves into place, and appears whole or not at all.
 type Stage struct {
 	// Dir is the hidden folder.
 	Dir       string
@@ -23,78 +22,79 @@ type Stage struct {
 }
 
 // NewStreamStage prepares to write to w, once all of the output is ready in a
-// folder under temp. The caller must call Discard.
-func NewStreamStage(w io.Writer, temp string) (*Stage, error) {
-	return newStreamStage(func() (io.WriteCloser, error) { return nopCloser{w}, nil }, temp)
+// folder under temp. The caller must remove Dir.
+func NewStreamStage(ctx context.Context, w io.Writer, temp string) (*Stage, error) {
+	return newStreamStage(ctx, func() (io.WriteCloser, error) { return nopCloser{w}, nil }, temp)
 }
 
 type nopCloser struct{ io.Writer }
 
 func (nopCloser) Close() error { return nil }
 
-func newStreamStage(open func() (io.WriteCloser, error), temp string) (*Stage, error) {
-	dir, err := TempDir(temp, "stage-")
+func newStreamStage(ctx context.Context, open func() (io.WriteCloser, error), temp string) (*Stage, error) {
+	dir, err := TempDir(ctx, temp, "stage-")
 	return &Stage{Dir: dir, stream: open}, err
 }
 
 // NewStage prepares to write a file or folder at path, which may exist only
 // if overwrite is set. A pipe or device is written to as by [NewStreamStage].
-// The caller must call Discard.
-func NewStage(path string, overwrite bool, temp string) (*Stage, error) {
-	if err := CheckLocal(path); err != nil {
+// The caller must remove Dir.
+func NewStage(ctx context.Context, path string, overwrite bool, temp string) (*Stage, error) {
+	if err := CheckPath(path); err != nil {
 		return nil, err
 	}
 	if Is(os.Stderr, path) {
-		return NewStreamStage(os.Stderr, temp)
+		return NewStreamStage(ctx, os.Stderr, temp)
 	}
-	if isStream(path) {
-		return newStreamStage(func() (io.WriteCloser, error) { return os.OpenFile(path, os.O_WRONLY, 0) }, temp)
+	if info, err := os.Stat(path); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+		return newStreamStage(ctx, func() (io.WriteCloser, error) { return os.OpenFile(path, os.O_WRONLY, 0) }, temp)
 	}
-	s := &Stage{name: filepath.Clean(path), path: resolve(path), overwrite: overwrite}
-	if err := s.checkFree(); err != nil {
+	s := &Stage{name: Clean(path), path: resolve(path), overwrite: overwrite}
+	if _, name := Split(s.path); name == "" {
+		return nil, fmt.Errorf("%s: an output needs a name within its bucket", path)
+	}
+	err := s.checkFree(ctx)
+	if err != nil {
 		return nil, err
 	}
-	dir, err := TempDir(filepath.Dir(s.path), ".rulefold-")
-	if err != nil {
+	parent, prefix := s.home()
+	if s.Dir, err = TempDir(ctx, parent, prefix); err != nil {
 		return nil, Named(path, err)
 	}
-	s.Dir = dir
 	return s, nil
 }
 
-func (s *Stage) checkFree() error {
-	_, err := os.Lstat(s.path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return nil
-	case err != nil:
-		return Named(s.name, err)
-	case s.overwrite:
-		return nil
-	}
-	if children, err := os.ReadDir(s.path); err == nil && len(children) == 0 {
-		return nil
-	}
-	return fmt.Errorf("%s exists; --overwrite replaces it", s.name)
+// home returns the folder that has the stages of this output, and how their
+// names begin.
+func (s *Stage) home() (dir, prefix string) {
+	dir, name := Split(s.path)
+	return dir, fmt.Sprintf(".rulefold-%s-", formatChecksum(crc32.Checksum([]byte(name), castagnoli)))
 }
 
-// Gather moves staged files, each under its new name, into a new folder of
-// the stage, and returns that folder's path.
-func (s *Stage) Gather(newNames map[string]string) (string, error) {
-	dir := filepath.Join(s.Dir, "folder")
-	if err := os.Mkdir(dir, 0o777); err != nil {
-		return "", err
+// Others returns the stages that other runs have left for the same output.
+func (s *Stage) Others(ctx context.Context) ([]string, error) {
+	if s.IsStream() {
+		return nil, nil
 	}
-	for path, name := range newNames {
-		if err := flush(path); err != nil {
-			return "", err
-		}
-		if err := os.Rename(path, filepath.Join(dir, name)); err != nil {
-			return "", err
-		}
+	parent, prefix := s.home()
+	dirs, err := systemOf(parent).names(ctx, parent, prefix)
+	for i, name := range dirs {
+		dirs[i] = Join(parent, name)
 	}
-	return dir, nil
+	return slices.DeleteFunc(dirs, func(dir string) bool { return dir == s.Dir }), err
 }
+
+func (s *Stage) checkFree(ctx context.Context) error {
+	switch taken, err := systemOf(s.path).taken(ctx, s.path); {
+	case err != nil:
+		return Named(s.name, err)
+	case taken && !s.overwrite:
+		return s.errExists()
+	}
+	return nil
+}
+
+func (s *Stage) errExists() error { return fmt.Errorf("%s exists; --overwrite replaces it", s.name) }
 
 // Write stages a file that holds what write writes, and returns its path.
 func (s *Stage) Write(ctx context.Context, write func(io.Writer) error) (string, error) {
@@ -105,50 +105,43 @@ func (s *Stage) Write(ctx context.Context, write func(io.Writer) error) (string,
 	return w.Path(), w.Fill(write)
 }
 
-// Publish makes a staged file or folder the output.
+// Publish makes a staged file the output.
 func (s *Stage) Publish(ctx context.Context, staged string) error {
-	if s.stream != nil {
-		return unlessDone(ctx, func() error {
-			w, err := s.stream()
-			if err != nil {
-				return err
-			}
-			return errors.Join(Copy(ctx, w, staged), w.Close())
-		})
+	if s.stream == nil {
+		return systemOf(s.path).publishFile(ctx, s, staged)
 	}
-	if err := s.checkFree(); err != nil {
-		return err
-	}
-	if old, err := os.Stat(s.path); err == nil && old.IsDir() == IsDir(staged) {
-		if err := os.Chmod(staged, old.Mode().Perm()|0o200); err != nil {
+	return unlessDone(ctx, func() error {
+		w, err := s.stream()
+		if err != nil {
 			return err
 		}
-	}
-	if !IsDir(staged) {
-		if err := flush(staged); err != nil {
-			return err
-		}
-	}
-	if !IsDir(s.path) {
-		return os.Rename(staged, s.path)
-	}
-	// One folder cannot be renamed over another.
-	old := filepath.Join(s.Dir, "old")
-	if err := os.Rename(s.path, old); err != nil {
-		return err
-	}
-	if err := os.Rename(staged, s.path); err != nil {
-		return errors.Join(err, os.Rename(old, s.path))
-	}
-	return nil
+		return errors.Join(Copy(ctx, w, staged), w.Close())
+	})
+}
+
+// A Move gives a staged file its name in a folder.
+type Move struct{ From, Name string }
+
+// Unfinished is the name of a file that marks a folder in Cloud Storage while it
+// is being published. There a folder cannot be renamed, so it is the last of its
+// files that says which of the others count.
+const Unfinished = "_unfinished"
+
+// PublishFolder makes staged files the output, in place of all that the folder
+// has. In Cloud Storage, only the last may have a name that is in use.
+func (s *Stage) PublishFolder(ctx context.Context, files []Move) error {
+	return systemOf(s.path).publishFolder(ctx, s, files)
 }
 
 // Withdraw deletes the file that the output would have replaced, if any.
-func (s *Stage) Withdraw() error {
-	if err := s.checkFree(); err != nil {
+func (s *Stage) Withdraw(ctx context.Context) error {
+	if err := s.checkFree(ctx); err != nil {
 		return err
 	}
-	if err := os.Remove(s.name); !errors.Is(err, fs.ErrNotExist) {
+	if IsRemote(s.name) {
+		return cloud{}.removeObject(ctx, s.name)
+	}
+	if err := os.Remove(s.name); !errors.Is(err, os.ErrNotExist) {
 		return err
 	}
 	return nil
@@ -156,16 +149,3 @@ func (s *Stage) Withdraw() error {
 
 // IsStream reports whether the output is no file, and has no folder around it.
 func (s *Stage) IsStream() bool { return s.stream != nil }
-
-// Discard deletes the stage and all that was not published from it.
-func (s *Stage) Discard() { RemoveTemp(s.Dir) }
-
-// flush puts a file's content on disk, so that a crash cannot leave its final
-// name on less than all of it.
-func flush(path string) error {
-	f, err := os.OpenFile(path, os.O_WRONLY, 0)
-	if err != nil {
-		return err
-	}
-	return errors.Join(f.Sync(), f.Close())
-}

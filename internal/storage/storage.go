@@ -1,11 +1,11 @@
-// Package storage is how jobs reach files: it lists, reads and writes them.
+// Package storage is how jobs reach files: it lists, reads and writes them, on
+// this machine or, if their paths begin with gs://, in Cloud Storage.
+//
 // Reads and writes stop when their context is done, which is what makes
 // everything built on them interruptible.
 package storage
 
 import (
-	"bufio"
-	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -13,139 +13,45 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
 )
 
-// A File is open for reading at any offset, from any number of goroutines.
-type File struct {
-	ctx  context.Context
-	file *os.File
-	size int64
+// A system is a place that keeps files.
+type system interface {
+	// open opens a file, which must be the given version unless that is "".
+	open(ctx context.Context, path, version string) (*File, error)
+	// readAt is a single read, as by [io.ReaderAt], of a file that never changes.
+	readAt(ctx context.Context, path string, p []byte, offset int64) (int, error)
+	// create begins a file, which must not exist.
+	create(ctx context.Context, path string) (sink, error)
+	// replace begins a file that takes the place of any other when it is complete.
+	replace(ctx context.Context, path string) (sink, error)
+
+	// list returns the files that a file, a folder or a glob stands for.
+	list(ctx context.Context, path string) ([]Entry, error)
+	// names returns the names of a folder's children that have a prefix.
+	names(ctx context.Context, dir, prefix string) ([]string, error)
+	makeDir(ctx context.Context, dir string) error
+	// remove deletes a file, or a folder and all that is in it.
+	remove(ctx context.Context, path string) error
+
+	// taken reports whether writing to path would replace anything.
+	taken(ctx context.Context, path string) (bool, error)
+	publishFile(ctx context.Context, s *Stage, staged string) error
+	publishFolder(ctx context.Context, s *Stage, files []Move) error
 }
 
-// Open opens a regular file.
-func Open(ctx context.Context, path string) (*File, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
+func systemOf(path string) system {
+	if IsRemote(path) {
+		return cloud{}
 	}
-	info, err := f.Stat()
-	if err != nil {
-		return nil, errors.Join(err, f.Close())
-	}
-	return &File{ctx, f, info.Size()}, nil
+	return disk{}
 }
 
-// Size returns the length that the file had when it was opened.
-func (f *File) Size() int64 { return f.size }
-
-// ReadAt implements [io.ReaderAt].
-func (f *File) ReadAt(p []byte, offset int64) (int, error) {
-	if err := f.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return f.file.ReadAt(p, offset)
-}
-
-// From returns a reader of the file from offset to its end.
-func (f *File) From(offset int64) io.Reader {
-	return io.NewSectionReader(f, offset, f.size-offset)
-}
-
-// Close releases the file. Nothing was written, so nothing can be lost.
-func (f *File) Close() { _ = f.file.Close() }
-
-// Copy writes the whole of a file to w.
-func Copy(ctx context.Context, w io.Writer, path string) error {
-	f, err := Open(ctx, path)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	_, err = io.Copy(w, f.From(0))
-	return err
-}
-
-// A Writer fills a new file, through a buffer.
-type Writer struct {
-	ctx  context.Context
-	file *os.File
-	buf  *bufio.Writer
-	size int64
-}
-
-// Create makes a file, which must not exist.
-func Create(ctx context.Context, path string) (*Writer, error) {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return nil, err
-	}
-	return &Writer{ctx: ctx, file: f, buf: bufio.NewWriterSize(f, 256<<10)}, nil
-}
-
-// CreateIn makes a file in dir under a name that nothing else has, so two
-// attempts at the same work never write to the same file.
-func CreateIn(ctx context.Context, dir, prefix string) (*Writer, error) {
-	return Create(ctx, filepath.Join(dir, prefix+"-"+rand.Text()))
-}
-
-// Path returns the file's path.
-func (w *Writer) Path() string { return w.file.Name() }
-
-// Size returns the number of bytes written so far.
-func (w *Writer) Size() int64 { return w.size }
-
-// Write implements [io.Writer].
-func (w *Writer) Write(p []byte) (int, error) {
-	if len(p) > w.buf.Available() {
-		if err := w.ctx.Err(); err != nil {
-			return 0, err
-		}
-	}
-	n, err := w.buf.Write(p)
-	w.size += int64(n)
-	return n, err
-}
-
-// Close completes the file, and reports any error that writing it met.
-func (w *Writer) Close() error {
-	return cmp.Or(w.buf.Flush(), w.file.Close())
-}
-
-// Abandon releases a file that may not have been completed. It is for
-// deferring, and does nothing after Close.
-func (w *Writer) Abandon() { _ = w.file.Close() }
-
-// Fill completes the file with what write writes to it.
-func (w *Writer) Fill(write func(io.Writer) error) error {
-	defer w.Abandon()
-	if err := write(w); err != nil {
-		return err
-	}
-	return w.Close()
-}
-
-// TempDir makes a new folder in parent, or in the system's folder for
-// temporary files if parent is "", and returns its absolute path.
-func TempDir(parent, prefix string) (string, error) {
-	if err := CheckLocal(parent); err != nil {
-		return "", err
-	}
-	if parent != "" {
-		if err := os.MkdirAll(parent, 0o777); err != nil {
-			return "", err
-		}
-	}
-	dir, err := os.MkdirTemp(parent, prefix)
-	if err != nil {
-		return "", err
-	}
-	return filepath.Abs(dir)
-}
-
-// RemoveTemp deletes a temporary file or folder. A job's result does not
-// depend on that, so failure is not reported.
-func RemoveTemp(path string) { _ = os.RemoveAll(path) }
+// ErrChanged means that a file is no longer the one that was planned.
+var ErrChanged = errors.New("the file changed while it was being read")
 
 // Named returns err as "name: cause", without the operation and path that the
 // os package adds.
@@ -156,14 +62,84 @@ func Named(name string, err error) error {
 	return fmt.Errorf("%s: %w", name, err)
 }
 
-// Replace makes path a file that holds what write writes, in one step.
-func Replace(ctx context.Context, path string, write func(io.Writer) error) error {
-	w, err := CreateIn(ctx, filepath.Dir(path), "new")
+// IsOutage reports whether err is a full disk or a failing service, so that the
+// same job could succeed later. It goes by the text, which is all that comes
+// back from a worker.
+func IsOutage(err error) bool {
+	for _, cause := range []error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, errUnavailable} {
+		if errors.Is(err, cause) || strings.Contains(err.Error(), cause.Error()) {
+			return true
+		}
+	}
+	return false
+}
+
+// Names returns the names of everything in a folder, hidden or not, in order.
+func Names(ctx context.Context, dir string) ([]string, error) {
+	return systemOf(dir).names(ctx, dir, "")
+}
+
+// Exists reports whether there is a file at path.
+func Exists(ctx context.Context, path string) (bool, error) {
+	f, err := Open(ctx, path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	} else if err != nil {
+		return false, Named(path, err)
+	}
+	f.Close()
+	return true, nil
+}
+
+// TempDir makes a new folder in parent, or in the system's folder for
+// temporary files if parent is "", and returns its absolute path.
+func TempDir(ctx context.Context, parent, prefix string) (string, error) {
+	if err := CheckPath(parent); err != nil {
+		return "", err
+	}
+	if parent == "" {
+		dir, err := Abs(Join(os.TempDir(), prefix+rand.Text()))
+		if err != nil {
+			return "", err
+		}
+		return dir, os.Mkdir(dir, 0o700) // Every user can look in there.
+	}
+	dir, err := Abs(Join(parent, prefix+rand.Text()))
+	if err != nil {
+		return "", err
+	}
+	return dir, systemOf(dir).makeDir(ctx, dir)
+}
+
+// CleanUpTime bounds the removal of files that are no longer needed.
+const CleanUpTime = 5 * time.Minute
+
+// RemoveTemp deletes a temporary file or folder, even if ctx is done. A job's
+// result does not depend on that, so failure is not reported.
+func RemoveTemp(ctx context.Context, path string) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), CleanUpTime)
+	defer cancel()
+	_ = systemOf(path).remove(ctx, path)
+}
+
+// Is reports whether a reader or writer is the open file at path.
+func Is(stream any, path string) bool {
+	f, ok := stream.(*os.File)
+	if !ok {
+		return false
+	}
+	open, _ := f.Stat()
+	named, _ := os.Stat(path)
+	return os.SameFile(open, named)
+}
+
+// Copy writes the whole of a file to w.
+func Copy(ctx context.Context, w io.Writer, path string) error {
+	f, err := Open(ctx, path)
 	if err != nil {
 		return err
 	}
-	if err := w.Fill(write); err != nil {
-		return err
-	}
-	return os.Rename(w.Path(), path)
+	defer f.Close()
+	_, err = io.Copy(w, f.Through(0, f.size))
+	return err
 }

@@ -44,10 +44,10 @@ func TestList(t *testing.T) {
 		"x[12]":      "x1",
 		"d/*.gz":     "d/*.gz: no file matches",
 		"empty":      "empty: no files to read",
-		"s3://b/k":   "s3://b/k: only local paths can be used",
+		"s3://b/k":   "s3://b/k: only local paths and gs://BUCKET/NAME can be used",
 	} {
 		var got []string
-		entries, err := List(path)
+		entries, err := List(t.Context(), path)
 		if err != nil {
 			got = append(got, err.Error())
 		}
@@ -63,7 +63,7 @@ func TestList(t *testing.T) {
 func TestListEndsInLoopOfLinks(t *testing.T) {
 	enter(t, "d/a")
 	link(t, "..", "d/up")
-	if _, err := List("d"); err == nil || !strings.Contains(err.Error(), "leads back") {
+	if _, err := List(t.Context(), "d"); err == nil || !strings.Contains(err.Error(), "leads back") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -96,11 +96,10 @@ func TestWithin(t *testing.T) {
 
 func TestStageKeepsFileThatAppearsMeanwhile(t *testing.T) {
 	enter(t)
-	s, err := NewStage("out", false, "")
+	s, err := NewStage(t.Context(), "out", false, "")
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer s.Discard()
 	staged, err := s.Write(t.Context(), func(io.Writer) error { return nil })
 	if err := errors.Join(err, os.WriteFile("out", []byte("theirs"), 0o666)); err != nil {
 		t.Fatal(err)

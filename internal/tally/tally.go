@@ -21,13 +21,6 @@ func (t *Tally) Merge(other Tally) {
 	t.Rewrites.Merge(other.Rewrites)
 }
 
-// Sum returns the sum of two tallies, and changes neither.
-func Sum(a, b Tally) (sum Tally) {
-	sum.Merge(a)
-	sum.Merge(b)
-	return sum
-}
-
 // examples is the length of the lists of leading records.
 const examples = 5
 

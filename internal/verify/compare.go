@@ -7,11 +7,11 @@ import (
 )
 
 // Compare finds the differences in a partition of the [Comparisons] lane.
-// Tables has that partition's table of virtual rules, if there is one.
+// Tables has that partition's table of virtual rules, if there is one, and any copies.
 func Compare(ctx context.Context, segments []shuffle.Segment, tables []Table, f *Findings) error {
 	var rows int64
 	for _, t := range tables {
-		rows += t.Rows
+		rows = t.Rows
 	}
 	used, m := make(bitSet, rows/64+1), matcher{findings: f}
 

@@ -28,11 +28,14 @@ type openTable struct {
 	rows      []byte // nil unless they are resident
 }
 
-// Open opens tables, of which each partition has at most one.
+// Open opens tables, of which each partition has at most one, and any copies.
 func Open(ctx context.Context, tables []Table) (*Index, error) {
 	x := new(Index)
 	for _, t := range tables {
-		file, err := storage.Open(ctx, t.Path)
+		if x.tables[t.Partition] != nil {
+			continue
+		}
+		file, err := t.open(ctx)
 		if err == nil {
 			x.tables[t.Partition] = &openTable{Table: t, file: file}
 			err = x.tables[t.Partition].load()
@@ -43,6 +46,14 @@ func Open(ctx context.Context, tables []Table) (*Index, error) {
 		}
 	}
 	return x, nil
+}
+
+// open copies a table that is in Cloud Storage, where a look-up would be a request.
+func (t *Table) open(ctx context.Context) (*storage.File, error) {
+	if storage.IsRemote(t.Path) {
+		return storage.Fetch(ctx, []storage.Part{{Path: t.Path, Size: t.Size + int64(t.Buckets+1)*offsetBytes}})
+	}
+	return storage.Open(ctx, t.Path)
 }
 
 // Close releases the files.

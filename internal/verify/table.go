@@ -106,7 +106,7 @@ func writeTable(ctx context.Context, dir string, partition int, segments []shuff
 const offsetBytes = 8
 
 func entriesIn(segments []shuffle.Segment) (n int64) {
-	for _, s := range segments {
+	for _, s := range shuffle.Distinct(segments) {
 		n += s.Entries
 	}
 	return n

@@ -47,7 +47,7 @@ func (s *suite) binarize(ctx context.Context) error {
 		return err
 	}
 	out := filepath.Join(s.dir, "rewritten.txt")
-	defer storage.RemoveTemp(out)
+	defer storage.RemoveTemp(ctx, out)
 	rows := []table.Row{{"job", "cores", "rules written", "seconds", "peak MB"}}
 	var seconds []float64
 	cores := runtime.GOMAXPROCS(0)
@@ -58,7 +58,7 @@ func (s *suite) binarize(ctx context.Context) error {
 		var summary schemas.Summary
 		limited := *s
 		limited.env = []string{fmt.Sprint("GOMAXPROCS=", c.cores)}
-		storage.RemoveTemp(out)
+		storage.RemoveTemp(ctx, out)
 		m, err := limited.measure(ctx, &summary, c.job, in.path, "-o", out, "--temp_location", s.dir)
 		if err := cmp.Or(err, in.check(c.job, summary.Records)); err != nil {
 			return err
@@ -80,7 +80,7 @@ func (s *suite) rewriteMemory(ctx context.Context) error {
 		return err
 	}
 	out := filepath.Join(s.dir, "rewritten.txt")
-	defer storage.RemoveTemp(out)
+	defer storage.RemoveTemp(ctx, out)
 	rows := []table.Row{{"job", "seconds", "peak MB"}}
 	for _, args := range [][]string{{"binarize", in.path, "--overwrite", "-o", out}, {"verify", in.path, out}} {
 		// A difference fails the command, and so the benchmark.

@@ -28,6 +28,7 @@ var benchmarks = []struct {
 	{"alignments", (*suite).alignments},
 	{"extract", (*suite).extract},
 	{"binarize", (*suite).binarize},
+	{"scale", (*suite).scale},
 	{"links", (*suite).links},
 	{"factor", (*suite).factor},
 	{"search", (*suite).search},

@@ -30,11 +30,11 @@ func nonBinarizableRules(ctx context.Context, dir folder) (*comparison, error) {
 		c.note("French-English", "Not reproduced: the folder lacks hansards-trees.")
 		return c, nil
 	}
-	temp, err := storage.TempDir("", "rulefold-tables-")
+	temp, err := storage.TempDir(ctx, "", "rulefold-tables-")
 	if err != nil {
 		return nil, err
 	}
-	defer storage.RemoveTemp(temp)
+	defer storage.RemoveTemp(ctx, temp)
 	for _, links := range []string{"all", "sure"} {
 		rules := filepath.Join(temp, links+".parquet")
 		e, err := pipelines.Extract(ctx, pipelines.ExtractOptions{

@@ -1,0 +1,215 @@
+// Package fakegcs gives tests a Cloud Storage of their own: fake-gcs-server on
+// loopback, behind a proxy that can fail as a network does.
+package fakegcs
+
+import (
+	"bytes"
+	"io"
+	"maps"
+	"math/rand/v2"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/fsouza/fake-gcs-server/fakestorage"
+)
+
+// Bucket is the one that a server has.
+const Bucket = "bucket"
+
+// A Fault is a way for a request to go wrong.
+type Fault int
+
+// The faults. Those from AnswerLost on let the request take effect.
+const (
+	None Fault = iota
+	TooManyRequests
+	Unavailable
+	RequestLost
+	AnswerLost
+	BodyCut   // the connection breaks halfway through a download
+	BodyShort // a download ends halfway, as if that were all
+	Forbidden
+	Stall
+)
+
+// Transient lists the faults that a client must get over.
+var Transient = []Fault{TooManyRequests, Unavailable, RequestLost, AnswerLost, BodyCut, BodyShort}
+
+// listPage is small, so that every listing of any size has several pages.
+const listPage = 7
+
+// A Server is the proxy and what is behind it.
+type Server struct {
+	fake *fakestorage.Server
+
+	mu       sync.Mutex
+	inject   func(*http.Request) Fault
+	traffic  Traffic
+	received map[string]*httptest.ResponseRecorder // the answers to the chunks of uploads
+}
+
+// Traffic is what a server has seen.
+type Traffic struct {
+	Downloads, Bytes int
+	Faults           map[Fault]int
+}
+
+// Start starts a server, and has this process and its children use it.
+func Start(t testing.TB) *Server {
+	t.Helper()
+	s := &Server{received: map[string]*httptest.ResponseRecorder{}, traffic: Traffic{Faults: map[Fault]int{}}}
+	proxy := httptest.NewUnstartedServer(s)
+	host := proxy.Listener.Addr().String()
+	var err error
+	if s.fake, err = fakestorage.NewServerWithOptions(fakestorage.Options{NoListener: true, Scheme: "http", PublicHost: host, ExternalURL: "http://" + host}); err != nil {
+		t.Fatal(err)
+	}
+	s.fake.CreateBucketWithOpts(fakestorage.CreateBucketOpts{Name: Bucket})
+	proxy.Start()
+	t.Cleanup(func() {
+		proxy.CloseClientConnections()
+		proxy.Close()
+	})
+	// Without both, Beam's own client would look for credentials.
+	t.Setenv("STORAGE_EMULATOR_HOST", host)
+	t.Setenv("GOOGLE_CLOUD_UNIVERSE_DOMAIN", "googleapis.com")
+	return s
+}
+
+// Put stores an object.
+func (s *Server) Put(name, content string) {
+	s.fake.CreateObject(fakestorage.Object{ObjectAttrs: fakestorage.ObjectAttrs{BucketName: Bucket, Name: name}, Content: []byte(content)})
+}
+
+// Objects returns the content of each object whose name has a prefix, by the rest
+// of its name.
+func (s *Server) Objects(prefix string) map[string]string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	objects := map[string]string{}
+	list, _ := s.fake.ListObjectsWithOptionsPaginated(Bucket, fakestorage.ListOptions{Prefix: prefix})
+	for _, attrs := range list.Objects {
+		if o, err := s.fake.GetObject(Bucket, attrs.Name); err == nil {
+			objects[attrs.Name[len(prefix):]] = string(o.Content)
+		}
+	}
+	return objects
+}
+
+// Names returns the names of all objects, in order.
+func (s *Server) Names() []string { return slices.Sorted(maps.Keys(s.Objects(""))) }
+
+// Inject has a function, or nil, choose each request's fault. Calls are never
+// concurrent.
+func (s *Server) Inject(choose func(*http.Request) Fault) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.inject = choose
+}
+
+// Flaky gives one request in n a transient fault.
+func (s *Server) Flaky(n int) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	s.Inject(func(*http.Request) Fault {
+		if rng.IntN(n) > 0 {
+			return None
+		}
+		return Transient[rng.IntN(len(Transient))]
+	})
+}
+
+// Traffic returns what has been seen since the last call.
+func (s *Server) Traffic() Traffic {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	seen := s.traffic
+	s.traffic = Traffic{Faults: map[Fault]int{}}
+	return seen
+}
+
+// IsDownload reports whether a request is for an object's content.
+func IsDownload(r *http.Request) bool { return strings.HasPrefix(r.URL.Path, "/"+Bucket+"/") }
+
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	body, err := io.ReadAll(r.Body)
+	if err != nil {
+		return
+	}
+	r.Body = io.NopCloser(bytes.NewReader(body))
+	fault, answer := s.answer(r)
+	if status, ok := map[Fault]int{TooManyRequests: 429, Unavailable: 503, Forbidden: 403}[fault]; ok {
+		http.Error(w, "injected\nfault", status)
+		return
+	}
+	switch fault {
+	case Stall:
+		<-r.Context().Done()
+		return
+	case RequestLost, AnswerLost:
+		panic(http.ErrAbortHandler)
+	}
+
+	maps.Copy(w.Header(), answer.Header())
+	content := answer.Body.Bytes()
+	if fault != None {
+		content = content[:len(content)/2]
+	}
+	if fault == BodyShort {
+		w.Header().Set("Content-Length", strconv.Itoa(len(content)))
+	}
+	w.WriteHeader(answer.Code)
+	if _, _ = w.Write(content); fault == BodyCut {
+		w.(http.Flusher).Flush()
+		panic(http.ErrAbortHandler)
+	}
+}
+
+// answer chooses a request's fault, and passes it on if that allows.
+func (s *Server) answer(r *http.Request) (fault Fault, answer *httptest.ResponseRecorder) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.inject != nil {
+		fault = s.inject(r)
+	}
+	if (fault == BodyCut || fault == BodyShort) && !IsDownload(r) {
+		fault = AnswerLost
+	}
+	if s.traffic.Faults[fault]++; fault != None && (fault < AnswerLost || fault > BodyShort) {
+		return fault, nil
+	}
+	if answer = s.forward(r); IsDownload(r) {
+		s.traffic.Downloads++
+		s.traffic.Bytes += answer.Body.Len()
+	}
+	return fault, answer
+}
+
+// forward also does two things that the service does, and the fake does not: it
+// takes a chunk that is sent twice only once, and heeds a copy's precondition.
+func (s *Server) forward(r *http.Request) *httptest.ResponseRecorder {
+	answer, query := httptest.NewRecorder(), r.URL.Query()
+	if id := query.Get("upload_id"); id != "" {
+		chunk := id + r.Header.Get("Content-Range")
+		if earlier := s.received[chunk]; earlier != nil {
+			return earlier
+		}
+		s.received[chunk] = answer
+	}
+	if _, target, ok := strings.Cut(r.URL.Path, "/rewriteTo/b/"+Bucket+"/o/"); ok && query.Get("ifGenerationMatch") == "0" {
+		if _, err := s.fake.GetObject(Bucket, target); err == nil {
+			answer.WriteHeader(http.StatusPreconditionFailed)
+			return answer
+		}
+	}
+	if query.Has("maxResults") {
+		query.Set("maxResults", strconv.Itoa(listPage))
+		r.URL.RawQuery = query.Encode()
+	}
+	s.fake.HTTPHandler().ServeHTTP(answer, r)
+	return answer
+}

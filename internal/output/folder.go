@@ -1,0 +1,96 @@
+package output
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// In Cloud Storage a folder's new shards arrive one by one, while the earlier
+// ones must stay whole. So where those have the plain names, these get a tag.
+const tag = "-b"
+
+var shardName = regexp.MustCompile(`^part-\d+(` + tag + `)?\.(txt|parquet)$`)
+
+// CheckReplaceable returns an error if the output would replace a folder that
+// holds anything but an earlier output.
+func (d *Destination) CheckReplaceable(ctx context.Context) error {
+	_, err := d.earlier(ctx)
+	return err
+}
+
+// earlier is CheckReplaceable, and returns the names in the folder's manifest.
+func (d *Destination) earlier(ctx context.Context) (ours map[string]bool, err error) {
+	if d.IsStream() || !IsFolder(d.path) && !storage.IsRemote(d.path) {
+		return nil, nil
+	}
+	names, err := storage.Names(ctx, d.path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, nil
+	case err != nil:
+		return nil, storage.Named(d.path, err)
+	case len(names) > 0 && !IsFolder(d.path):
+		return nil, fmt.Errorf("%s is a folder; to replace it, end its name with a slash", d.path)
+	}
+	manifest, err := input.ReadManifest(ctx, d.path)
+	if err != nil {
+		return nil, err
+	}
+	if ours = map[string]bool{schemas.ManifestName: manifest != nil}; manifest != nil {
+		for _, shard := range manifest.Shards {
+			ours[shard.Name] = true
+		}
+	}
+	unfinished := slices.Contains(names, storage.Unfinished)
+	for _, name := range names {
+		if left := unfinished && (name == storage.Unfinished || shardName.MatchString(name)); !ours[name] && !left {
+			return nil, fmt.Errorf("%s holds %s, which rulefold did not write, so it will not be replaced", d.path, name)
+		}
+	}
+	return ours, nil
+}
+
+func (d *Destination) commitFolder(ctx context.Context, shards []Shard) error {
+	inUse, err := d.earlier(ctx)
+	if err != nil {
+		return err
+	}
+	ext := ".txt"
+	if d.Format == input.Parquet {
+		ext = ".parquet"
+	}
+	// Names of one width sort in the order of the records.
+	width := max(5, len(strconv.Itoa(len(shards)-1)))
+	name := func(i int) string { return fmt.Sprintf("part-%0*d%s", width, i, ext) }
+	if storage.IsRemote(d.path) && inUse[name(0)] {
+		ext = tag + ext
+	}
+
+	manifest := schemas.Manifest{Version: schemas.ManifestVersion, Schema: d.Kind, Format: d.Format, Synthetic: d.Synthetic, Provenance: d.Provenance}
+	var files []storage.Move
+	for i, shard := range shards {
+		files = append(files, storage.Move{From: shard.Path, Name: name(i)})
+		manifest.Records += shard.Records
+		manifest.Shards = append(manifest.Shards, schemas.Shard{Name: name(i), Records: shard.Records, Bytes: shard.Bytes, CRC32C: shard.Checksum})
+	}
+	path, err := d.Write(ctx, func(w io.Writer) error {
+		e := json.NewEncoder(w)
+		e.SetIndent("", "  ")
+		return e.Encode(manifest)
+	})
+	if err != nil {
+		return err
+	}
+	return d.PublishFolder(ctx, append(files, storage.Move{From: path, Name: schemas.ManifestName}))
+}

@@ -1,0 +1,165 @@
+package pipelines_test
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/pipelines"
+)
+
+// A testJob reads below one folder, and writes below another. Each ends in a slash.
+type testJob struct {
+	name string
+	run  func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error)
+}
+
+// everyJob has each pipeline, in each of its shapes. It is what every runner and
+// every kind of storage is tested with.
+var everyJob = []testJob{
+	{"analyze", func(ctx context.Context, in, _ string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in+"rules", in+"latin1.txt"), Run: run})
+	}},
+	{"analyze nothing", func(ctx context.Context, in, _ string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in + "rules/empty.txt"), Run: run})
+	}},
+	{"annotate", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in + "rules/*"), Annotate: out + "verdicts/", Run: run})
+	}},
+	{"convert", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Convert(ctx, pipelines.ConvertOptions{Input: from(in + "rules"), Output: to(out + "rules.gz"), Run: run})
+	}},
+	{"convert fails", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Convert(ctx, pipelines.ConvertOptions{Input: from(in + "latin1.txt"), Output: to(out + "rules.parquet"), Run: run})
+	}},
+	{"analyze alignments", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: corpusIn(in), Annotate: out + "verdicts.parquet", Run: run})
+	}},
+	{"convert alignments", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Convert(ctx, pipelines.ConvertOptions{Input: corpusIn(in), Output: to(out + "pairs.jsonl"), Run: run})
+	}},
+	{"extract", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: corpusIn(in), Output: to(out + "rules.txt"), Run: run})
+	}},
+	{"extract and merge", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: corpusIn(in), Merge: true, Output: to(out + "rules.parquet"), Run: run})
+	}},
+	{"binarize", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Binarize(ctx, pipelines.BinarizeOptions{
+			Input: from(in + "rules"), NonBinarizable: "drop", Output: pipelines.OutputOptions{Path: out + "rules/", Format: "moses"}, Run: run,
+		})
+	}},
+	{"verify", func(ctx context.Context, in, _ string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Verify(ctx, pipelines.VerifyOptions{Original: from(in + "original"), Rewritten: from(in + "rewritten"), Run: run})
+	}},
+	{"generate", func(ctx context.Context, _, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Generate(ctx, pipelines.GenerateOptions{Records: 300_000, Seed: 1<<64 - 1, Bare: true, Output: to(out + "rules.parquet"), Run: run})
+	}},
+}
+
+func to(path string) pipelines.OutputOptions { return pipelines.OutputOptions{Path: path} }
+
+func jobsNamed(names ...string) []testJob {
+	return slices.DeleteFunc(slices.Clone(everyJob), func(j testJob) bool { return !slices.Contains(names, j.name) })
+}
+
+func corpusIn(dir string) pipelines.InputOptions {
+	o := from(dir + "pairs.align")
+	o.Alignments = pipelines.AlignmentOptions{Source: dir + "pairs.source", Trees: dir + "pairs.trees"}
+	return o
+}
+
+// writeInputs returns a folder with all that everyJob reads. At a scale of 10 its
+// files are cut into several items, and its groupings spill.
+func writeInputs(t *testing.T, scale int) string {
+	t.Helper()
+	in := filepath.ToSlash(t.TempDir()) + "/"
+	generate(t, in+"rules/long.txt", pipelines.GenerateOptions{Records: int64(1400 * scale * scale), Rank: 8})
+	generate(t, in+"rules/usual.parquet", pipelines.GenerateOptions{Records: int64(3000 * scale)})
+	generate(t, in+"rules/hard.txt", pipelines.GenerateOptions{Records: 3, Rank: 22, Simple: true})
+	write(t, in+"rules/bad.txt", "[X] ||| a ||| b\n[X] ||| [X,1] ||| b\n")
+	write(t, in+"rules/empty.txt", "")
+	write(t, in+"latin1.txt", "[X] ||| a ||| b\n[X] ||| [X,1] [X,2] [X,3] [X,4] th\xe9 ||| [X,2] [X,4] [X,1] [X,3]\n")
+
+	pairs, grammars := writeCorpus(t, t.TempDir(), 1200*scale), writeSplitGrammars(t, 8000*scale)
+	for name, path := range map[string]string{
+		"pairs.align": pairs.Paths[0], "pairs.source": pairs.Alignments.Source, "pairs.trees": pairs.Alignments.Trees,
+		"original": grammars.Original.Paths[0], "rewritten": grammars.Rewritten.Paths[0],
+	} {
+		write(t, in+name, read(t, path))
+	}
+	return in
+}
+
+// upload copies a local folder to Cloud Storage.
+func upload(t *testing.T, from, to string) {
+	t.Helper()
+	for _, e := range must(storage.List(t.Context(), from))(t) {
+		name := filepath.ToSlash(must(filepath.Rel(from, e.Path))(t))
+		if err := storage.Replace(t.Context(), to+name, func(w io.Writer) error { return storage.Copy(t.Context(), w, e.Path) }); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+// filesIn returns the content of every file below a local folder, hidden or not.
+func filesIn(t *testing.T, dir string) map[string]string {
+	t.Helper()
+	files := map[string]string{}
+	return must(files, fs.WalkDir(os.DirFS(dir), ".", func(path string, d fs.DirEntry, err error) error {
+		if err == nil && !d.IsDir() {
+			files[path] = read(t, filepath.Join(dir, path))
+		}
+		return err
+	}))(t)
+}
+
+// inputVersion matches the part of a manifest that depends on where its inputs are.
+var inputVersion = regexp.MustCompile(`"version": ".*"`)
+
+// describe runs a job, and returns its result and the files that it has left, in
+// words that do not depend on the two folders.
+func (j testJob) describe(t *testing.T, in, out string, run pipelines.RunOptions, files func() map[string]string) string {
+	t.Helper()
+	result, err := j.run(t.Context(), in, out, run)
+	if (err != nil) != strings.HasSuffix(j.name, "fails") {
+		t.Fatalf("error: %v", err)
+	}
+	anywhere := strings.NewReplacer(in, "IN/", out, "OUT/")
+	var lines []string
+	for name, content := range files() {
+		lines = append(lines, fmt.Sprintf("%s %x", name, sha256.Sum256([]byte(inputVersion.ReplaceAllString(anywhere.Replace(content), "")))))
+	}
+	slices.Sort(lines)
+	return anywhere.Replace(fmt.Sprintln(asJSON(t, result), err)) + strings.Join(lines, "\n")
+}
+
+// describeLocal is describe with a new folder, which takes temporary files too.
+func (j testJob) describeLocal(t *testing.T, in string, run pipelines.RunOptions) string {
+	t.Helper()
+	out := filepath.ToSlash(t.TempDir()) + "/"
+	run.TempLocation = out
+	return j.describe(t, in, out, run, func() map[string]string { return filesIn(t, out) })
+}
+
+// agreeWithDirect runs each job as the direct runner does on local files, and
+// then in another way, and compares the two.
+func agreeWithDirect(t *testing.T, jobs []testJob, in string, other func(*testing.T, testJob) string) {
+	t.Helper()
+	for _, j := range jobs {
+		t.Run(j.name, func(t *testing.T) {
+			if want, got := j.describeLocal(t, in, pipelines.RunOptions{}), other(t, j); got != want {
+				t.Errorf("got:\n%s\nwant:\n%s", got, want)
+			}
+		})
+	}
+}

@@ -1,0 +1,50 @@
+package pipelines
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"reflect"
+	"runtime/debug"
+	"strings"
+	"sync"
+
+	"github.com/rulefold/rulefold/schemas"
+)
+
+func newProvenance(job string, options any) schemas.Provenance {
+	return schemas.Provenance{Release: release(), Job: job, Options: setFlags(options)}
+}
+
+// setFlags returns the fields of a struct of options that are not zero, under the
+// names of their flags. A flag tag gives a name that is not the field's, and the
+// tag "-" leaves out a field that no result depends on.
+func setFlags(options any) map[string]string {
+	set := map[string]string{}
+	for field, value := range reflect.ValueOf(options).Fields() {
+		switch name := field.Tag.Get("flag"); {
+		case name == "-" || value.IsZero():
+		case value.Kind() == reflect.Struct:
+			maps.Copy(set, setFlags(value.Interface()))
+		default:
+			text := fmt.Sprint(value)
+			if list, ok := value.Interface().([]string); ok {
+				text = strings.Join(list, ",")
+			}
+			set[cmp.Or(name, strings.ToLower(field.Name))] = text
+		}
+	}
+	return set
+}
+
+// release returns the version of this module, as the go command has stamped it.
+var release = sync.OnceValue(func() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range append(info.Deps, &info.Main) {
+			if module.Path == "github.com/rulefold/rulefold" {
+				return module.Version
+			}
+		}
+	}
+	return "(devel)"
+})

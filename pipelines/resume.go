@@ -1,0 +1,86 @@
+package pipelines
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/journal"
+	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/storage"
+)
+
+// openJournal begins the journal in the output's stage or, to resume, makes an
+// earlier run's stage the output's.
+func (j *job) openJournal(ctx context.Context) error {
+	if j.out.IsStream() {
+		return nil
+	}
+	others, err := j.out.Others(ctx)
+	if err != nil {
+		return err
+	}
+	earlier, err := journal.Find(ctx, others, j.provenance)
+	switch {
+	case j.Resume && err != nil:
+		return err
+	case j.Resume && earlier != "":
+		storage.RemoveTemp(ctx, j.out.Stage.Dir)
+		j.journal, j.resumed = earlier, true
+		j.out.Stage.Dir, j.out.Spec.Dir = string(earlier), string(earlier)
+	default:
+		if earlier != "" {
+			j.Warn(fmt.Sprintf("starting again, though --resume would go on from the run in %s", earlier))
+		}
+		if j.journal, err = journal.Begin(ctx, j.out.Stage.Dir, j.provenance); err != nil {
+			return storage.Named(j.outPath, err)
+		}
+	}
+	return j.journal.Uses(ctx, j.temp)
+}
+
+// A runnerError is a failure of the runner or its cluster, and not of a work item.
+type runnerError struct{ error }
+
+// Error is one line, since the runner's own logs have the rest.
+func (e runnerError) Error() string {
+	const limit = 500
+	text := strings.Join(strings.Fields(e.error.Error()), " ")
+	return text[:min(len(text), limit)]
+}
+
+// cleanUp ends a job that has returned err. If the same job could yet succeed,
+// what is finished of it is kept.
+func (j *job) cleanUp(ctx context.Context, err error) {
+	_, runnerFailed := errors.AsType[runnerError](err)
+	keep := err != nil && j.journal != "" && (j.resumed || runnerFailed || ctx.Err() != nil || storage.IsOutage(err))
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), storage.CleanUpTime)
+	defer cancel()
+	if keep {
+		finished, err := j.journal.Finished(ctx)
+		if keep = finished > 0 || err != nil; keep {
+			j.Warn(fmt.Sprintf("the work so far is kept in %s and %s; to go on, run the same command with --resume", j.journal, j.temp))
+		}
+	}
+	for _, stage := range j.stages {
+		if err == nil { // Whatever other runs left can no longer be of use.
+			others, _ := stage.Others(ctx)
+			for _, dir := range others {
+				journal.Journal(dir).Remove(ctx)
+			}
+		}
+		if !keep || stage.Dir != string(j.journal) {
+			journal.Journal(stage.Dir).Remove(ctx)
+		}
+	}
+	if !keep {
+		storage.RemoveTemp(ctx, j.temp)
+	}
+}
+
+func (j *job) reportReuse(items, reused int) {
+	if j.Resume {
+		j.Warn(fmt.Sprintf("resumed with %s of %s already done", report.Count(int64(reused)), report.Counted(int64(items), "work item")))
+	}
+}

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+
+	"github.com/rulefold/rulefold/internal/localflink"
+	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// scale runs the same jobs on one core, on all, and on Flink with all. They write
+// folders, as they would on a cluster.
+func (s *suite) scale(ctx context.Context) error {
+	var inputs [3]input
+	for i, records := range []int64{1000, 2_000_000, 10_000_000} {
+		var err error
+		if inputs[i], err = s.longRules(ctx, records); err != nil {
+			return err
+		}
+	}
+	tiny, medium, large := inputs[0], inputs[1], inputs[2]
+	out := filepath.Join(s.dir, "shards") + "/"
+	defer storage.RemoveTemp(ctx, out)
+	temp, err := storage.TempDir(ctx, s.dir, "flink-")
+	if err != nil {
+		return err
+	}
+	defer storage.RemoveTemp(ctx, temp)
+	stop, err := localflink.Start(ctx, s.scripts, temp)
+	if err != nil {
+		return err
+	}
+	defer stop()
+
+	cores := runtime.GOMAXPROCS(0)
+	single := *s
+	single.env = []string{"GOMAXPROCS=1"}
+	flink := []string{"--runner", "flink", "--endpoint", localflink.Endpoint, "--environment_type", "LOOPBACK", "--parallelism", strconv.Itoa(cores)}
+	rows := []table.Row{{"job", "rules", "one core, s", "every core, s", "speed-up", "Flink, s", "Flink / direct", "MB shuffled for a million"}}
+	for _, c := range []struct {
+		input
+		args []string
+	}{
+		{tiny, []string{"analyze", tiny.path}},
+		{large, []string{"analyze", large.path}},
+		{medium, []string{"binarize", medium.path, "--to", "hiero", "--overwrite", "-o", out}},
+		{medium, []string{"verify", medium.path, out}},
+	} {
+		var summary schemas.Summary
+		var times [3][]float64
+		for range 3 {
+			for i, way := range []struct {
+				*suite
+				flags []string
+			}{{&single, nil}, {s, nil}, {s, flink}} {
+				m, err := way.measure(ctx, &summary, slices.Concat(c.args, way.flags, []string{"--temp_location", temp})...)
+				if err := cmp.Or(err, c.check(c.args[0], summary.Inputs[0].Records)); err != nil {
+					return err
+				}
+				times[i] = append(times[i], m.seconds)
+			}
+		}
+		one, all, onFlink := median(times[0]), median(times[1]), median(times[2])
+		rows = append(rows, table.Row{
+			c.args[0], report.Count(c.records), fmt.Sprintf("%.2f", one), fmt.Sprintf("%.2f", all), fmt.Sprintf("%.2f", one/all),
+			fmt.Sprintf("%.2f", onFlink), fmt.Sprintf("%.2f", onFlink/all), fmt.Sprintf("%.2f", float64(summary.ShuffledBytes)/float64(c.records)),
+		})
+		if c.input != tiny {
+			s.atLeast(c.args[0]+": speed-up on every core", one/all, 0.85*float64(cores))
+		}
+	}
+	s.table("Synthetic rules of ranks 2 to 8, on more cores and on Flink", rows)
+	return nil
+}

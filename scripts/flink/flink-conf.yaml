@@ -1,0 +1,6 @@
+# For the cluster inside the job server. A real one has settings of its own.
+
+# By default Flink gives up on a batch job at its first failed task.
+restart-strategy.type: fixed-delay
+restart-strategy.fixed-delay.attempts: 2
+restart-strategy.fixed-delay.delay: 1 s

@@ -1,0 +1,157 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"hash/crc32"
+	"reflect"
+	"slices"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/tally"
+	"github.com/rulefold/rulefold/internal/verify"
+)
+
+func init() {
+	register.Emitter1[Product]()
+	register.Function1x1(paperworkOf)
+}
+
+// A Product is all that one work item makes. Every DoFn that does work emits
+// these, and leaves empty the fields that it has nothing for.
+type Product struct {
+	// Step and Item name the work item. Two products of one name are equal, but
+	// for the names of their files.
+	Step string
+	Item int
+	// Reused is set if it comes from the journal.
+	Reused bool
+
+	Receipts []input.Receipt
+	Shards   []output.Shard
+	// Dropped are shards of the rules that were left out of the others.
+	Dropped []output.Shard
+	// Segments are for the next step, and Deferred for a second round of this one.
+	Segments, Deferred []shuffle.Segment
+	// Shuffled is the size of those, in bytes.
+	Shuffled int64
+	Tally    tally.Tally
+	// Occurrences counts the rules extracted.
+	Occurrences int64
+	// Tables and Findings are those of a verification.
+	Tables   []verify.Table
+	Findings verify.Findings
+}
+
+// wrote adds a shard to p.
+func (p *Product) wrote(shard output.Shard, err error) error {
+	p.Shards = append(p.Shards, shard)
+	return err
+}
+
+// pass closes the writer of a grouping, and adds its segments to p. They are
+// the work of the given stage.
+func (p *Product) pass(ctx context.Context, w *shuffle.Writer, stage progress.Stage) (err error) {
+	p.Segments, err = w.Close(ctx)
+	for _, s := range p.Segments {
+		progress.Expect(ctx, stage, s.Entries)
+	}
+	return err
+}
+
+// finish returns what a job's submitter needs from all its products.
+func finish(s beam.Scope, products ...beam.PCollection) beam.PCollection {
+	s = s.Scope("Finish")
+	for i, col := range products {
+		products[i] = beam.ParDo(s, paperworkOf, col)
+	}
+	return beam.Flatten(s, products...)
+}
+
+func paperworkOf(p Product) Product {
+	for _, s := range slices.Concat(p.Segments, p.Deferred) {
+		p.Shuffled += s.Size
+	}
+	p.Segments, p.Deferred, p.Tables = nil, nil, nil
+	return p
+}
+
+// Sum puts together the products that a transform of this package returns. It
+// takes one for each work item, however often the runner had that done, and
+// also returns how many there were and how many of those were reused.
+func Sum(products []Product) (sum Product, items, reused int) {
+	byName := func(p, q Product) int { return cmp.Or(cmp.Compare(p.Step, q.Step), cmp.Compare(p.Item, q.Item)) }
+	slices.SortFunc(products, byName)
+	products = slices.CompactFunc(products, func(p, q Product) bool { return byName(p, q) == 0 })
+	for _, p := range products {
+		sum.Receipts = append(sum.Receipts, p.Receipts...)
+		sum.Shards = append(sum.Shards, p.Shards...)
+		sum.Dropped = append(sum.Dropped, p.Dropped...)
+		sum.Shuffled += p.Shuffled
+		sum.Occurrences += p.Occurrences
+		sum.Tally.Merge(p.Tally)
+		sum.Findings.Merge(p.Findings)
+		if p.Reused {
+			reused++
+		}
+	}
+	return sum, len(products), reused
+}
+
+// encodeRecord returns the product as a journal keeps it. A power cut can leave
+// anything in a file, so it ends in a checksum.
+func (p *Product) encodeRecord() ([]byte, error) {
+	b, err := encodeElement(*p)
+	return binary.LittleEndian.AppendUint32(b, crc32.ChecksumIEEE(b)), err
+}
+
+func decodeRecord(record []byte) (p Product, ok bool) {
+	n := len(record) - crc32.Size
+	if n < 0 || binary.LittleEndian.Uint32(record[n:]) != crc32.ChecksumIEEE(record[:n]) {
+		return p, false
+	}
+	element, err := decodeElement(reflect.TypeFor[Product](), record[:n])
+	p, ok = element.(Product)
+	return p, ok && err == nil
+}
+
+// intact reports whether the files that the product names are still there.
+func (p *Product) intact(ctx context.Context) bool {
+	sizes := map[string]int64{} // at least
+	for _, s := range slices.Concat(p.Segments, p.Deferred) {
+		sizes[s.Path] = max(sizes[s.Path], s.Offset+s.Size)
+	}
+	for _, r := range p.Receipts {
+		sizes[r.RejectsPath] = r.Rejected
+	}
+	delete(sizes, "")
+	for path, size := range sizes {
+		if !holds(ctx, path, func(f *storage.File) bool { return f.Size() >= size }) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(slices.Concat(p.Shards, p.Dropped), func(s output.Shard) bool {
+		return !holds(ctx, s.Path, func(f *storage.File) bool {
+			checksum, err := f.Checksum()
+			return err == nil && checksum == s.Checksum && f.Size() == s.Bytes
+		})
+	})
+}
+
+// holds reports whether a file can be opened, and then passes a test.
+func holds(ctx context.Context, path string, test func(*storage.File) bool) bool {
+	f, err := storage.Open(ctx, path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	return test(f)
+}
