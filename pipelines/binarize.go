@@ -99,7 +99,7 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 			j.out.Compression = compression
 			t.Output = j.out.Spec
 		}
-		var dropped *output.Destination
+		var dropped sideFile
 		dropping := options.NonBinarizable == rewrite.Drop
 		if dropping || j.out != nil && !j.out.IsStream() {
 			if dropped, err = j.prepareDropped(ctx, o.Dropped); err != nil {
@@ -116,17 +116,16 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 			return nil, err
 		}
 		b := j.binarization(outcome, options.Method)
-		if dropping { // It goes first, so that no output is ever without it.
-			out, err := dropped.Commit(ctx, outcome.Dropped, len(j.items))
-			if err != nil {
-				return nil, err
+		if dropping {
+			b.DroppedFile = dropped.path
+			if dropped.staged, err = dropped.Join(ctx, outcome.Dropped); err != nil {
+				return nil, storage.Named(dropped.path, err)
 			}
-			b.DroppedFile = out.Path
+		}
+		if dropped.Destination != nil {
+			j.sideFiles = append(j.sideFiles, dropped)
 		}
 		b.Summary, err = j.commitTable(ctx, outcome, len(j.items)+shuffle.Partitions)
-		if err == nil && dropped != nil && !dropping {
-			err = dropped.Withdraw(context.WithoutCancel(ctx)) // An earlier run's would now mislead.
-		}
 		return b, err
 	})
 }
@@ -158,21 +157,21 @@ func (j *job) chooseGrammarFormat(asked string, o *rewrite.Options) error {
 }
 
 // prepareDropped prepares the file that keeps dropped rules as they were written.
-func (j *job) prepareDropped(ctx context.Context, path string) (*output.Destination, error) {
+func (j *job) prepareDropped(ctx context.Context, path string) (sideFile, error) {
 	if path == "" && !j.out.IsStream() {
 		path = storage.Beside(j.outPath, ".dropped")
 	}
 	if path == "" || path == output.Stdout || output.IsFolder(path) || storage.Within(path, j.outPath) || storage.Within(path, cmp.Or(j.rejectsPath, j.temp)) {
-		return nil, optionErrorf("dropped rules need a file of their own; name one with --dropped")
+		return sideFile{}, optionErrorf("dropped rules need a file of their own; name one with --dropped")
 	}
 	d, err := j.open(ctx, path)
 	if err != nil {
-		return nil, err
+		return sideFile{}, err
 	}
 	d.Kind, d.Format = input.Rules, cmp.Or(j.items[0].File.Format, j.out.RuleFormat)
 	d.RuleFormat = d.Format
 	_, d.Compression = output.Implied(path)
-	return d, nil
+	return sideFile{Destination: d, path: path}, nil
 }
 
 func (j *job) binarization(o *outcome, method string) *schemas.Binarization {

@@ -117,3 +117,31 @@ func TestCloudFolderStoppedAtEveryStep(t *testing.T) {
 		}
 	}
 }
+
+func TestFailedCommitLeavesSideFilesAndCanBeResumed(t *testing.T) {
+	server := fakegcs.Start(t)
+	server.Put("old", "[X] ||| a ||| b\n")
+	server.Put("new", "[X] ||| [A,1] [A,2] [A,3] [A,4] ||| [A,2] [A,4] [A,1] [A,3]\n[X] ||| [A,1] ||| a\n")
+	var warnings []string
+	run := func(in string) error {
+		_, err := pipelines.Binarize(t.Context(), pipelines.BinarizeOptions{
+			Input: from(bucket + in), NonBinarizable: "drop", Output: to(bucket + "out/"),
+			Run: pipelines.RunOptions{Overwrite: true, Resume: true, Warn: func(w string) { warnings = append(warnings, w) }},
+		})
+		return err
+	}
+	must(0, run("old"))(t)
+	server.Inject(func(r *http.Request) fakegcs.Fault {
+		if strings.Contains(r.URL.Path, "/o/out/part-00009") {
+			return fakegcs.Forbidden
+		}
+		return fakegcs.None
+	})
+	if err := run("new"); err == nil || !maps.Equal(server.Objects("out."), map[string]string{"dropped": ""}) {
+		t.Errorf("got %v, and the side files %q", err, server.Objects("out."))
+	}
+	server.Inject(nil)
+	if must(0, run("new"))(t); !slices.Contains(warnings, "resumed with 65 of 65 work items already done") || len(server.Objects("out.")) != 2 {
+		t.Errorf("warned %q, and left %q", warnings, server.Names())
+	}
+}

@@ -25,11 +25,12 @@ import (
 type fakeDataflow struct {
 	pipelines.RunOptions // that reach it
 
-	mu        sync.Mutex
-	job       *df.Job
-	staged    map[string]string // when the job was created
-	state     func() string
-	cancelled bool
+	mu         sync.Mutex
+	job        *df.Job
+	staged     map[string]string // when the job was created
+	state      func() string
+	cancelled  bool
+	loseAnswer bool // to the first request for each job
 }
 
 // smallProgram is the header of a Linux program, which is all that is looked at.
@@ -50,6 +51,10 @@ func startDataflow(t *testing.T, storage *fakegcs.Server) *fakeDataflow {
 		})
 	}
 	handle("POST", "", func(job *df.Job) any {
+		if first := d.job == nil || d.job.ClientRequestId != job.ClientRequestId; first && d.loseAnswer {
+			d.job = job
+			panic(http.ErrAbortHandler)
+		}
 		d.job, d.staged = job, storage.Objects("")
 		return df.Job{Id: "7"}
 	})
@@ -115,6 +120,7 @@ func TestInterruptionCancelsDataflowJob(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	polls := 0
+	d.loseAnswer = true
 	d.state = func() string {
 		if polls++; polls == 2 {
 			cancel()

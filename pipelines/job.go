@@ -35,7 +35,9 @@ type job struct {
 	out     *output.Destination // nil if the job writes no records
 	outPath string
 	journal journal.Journal // empty if there is no output to keep one beside
-	resumed bool
+	// resumed is set if the journal is an earlier run's, and committing once all work is done.
+	resumed, committing bool
+	sideFiles           []sideFile
 
 	rejects     *output.Destination // nil if bad records are only counted
 	rejectsPath string

@@ -90,12 +90,13 @@ func (j *job) prepareOutput(ctx context.Context, path string) (err error) {
 	return j.openJournal(ctx)
 }
 
-// open prepares one of the files that the job writes.
+// open prepares one of the files that the job writes. Those beside the output come
+// after it, and may be there already if the run that is resumed got that far.
 func (j *job) open(ctx context.Context, path string) (*output.Destination, error) {
 	if err := cmp.Or(j.checkVisible(path), j.checkNotInput(path)); err != nil {
 		return nil, err
 	}
-	d, err := output.Open(ctx, path, j.Overwrite, j.Stdout, j.temp)
+	d, err := output.Open(ctx, path, j.Overwrite || j.resumed, j.Stdout, j.temp)
 	if err == nil {
 		j.stages = append(j.stages, d.Stage)
 	}
@@ -120,35 +121,57 @@ func (j *job) prepareRejects(ctx context.Context, path string) (err error) {
 	return err
 }
 
-// commit publishes what a job has made, in as many work items as given, and
-// returns its summary. Everything is staged before anything is published.
-func (j *job) commit(ctx context.Context, o *outcome, items int) (s schemas.Summary, err error) {
-	s = o.summary
-	var stagedRejects string
-	if j.rejects != nil && (s.Rejected > 0 || j.keepEmpty) {
-		s.RejectsFile = j.rejectsPath
-		stagedRejects, err = j.rejects.Write(ctx, func(w io.Writer) error { return o.ledger.WriteRejects(ctx, w) })
+// A sideFile goes with the output, as its rejects do. If it is not staged, one that
+// an earlier run left would mislead, and is deleted.
+type sideFile struct {
+	*output.Destination
+	path, staged string
+}
+
+func (j *job) publishSideFiles(ctx context.Context) error {
+	for _, f := range j.sideFiles {
+		var err error
+		if f.staged != "" {
+			err = f.Publish(ctx, f.staged)
+		} else if deleted, failure := f.Withdraw(ctx); failure != nil {
+			err = failure
+		} else if deleted {
+			j.Warn(f.path + ": deleted, as the new output has no such file")
+		}
 		if err != nil {
-			return s, storage.Named(j.rejectsPath, err)
+			return storage.Named(f.path, err)
 		}
 	}
-	if j.out != nil {
-		if s.Output, err = j.out.Commit(ctx, o.Shards, items); err != nil {
-			return s, storage.Named(j.outPath, err)
+	return nil
+}
+
+// commit publishes what a job has made, in as many work items as given, and
+// returns its summary. Everything is staged before anything is published, and the
+// output comes last, so that it is never without its side files.
+func (j *job) commit(ctx context.Context, o *outcome, items int) (s schemas.Summary, err error) {
+	s, j.committing = o.summary, true
+	if j.rejects != nil {
+		rejects := sideFile{Destination: j.rejects, path: j.rejectsPath}
+		if s.Rejected > 0 || j.keepEmpty {
+			s.RejectsFile = j.rejectsPath
+			if rejects.staged, err = j.rejects.Write(ctx, func(w io.Writer) error { return o.ledger.WriteRejects(ctx, w) }); err != nil {
+				return s, storage.Named(j.rejectsPath, err)
+			}
 		}
-		for _, loss := range slices.Sorted(maps.Keys(s.Output.Losses)) {
-			j.Warn(fmt.Sprintf("%s: left out of %s: %s", j.outPath, report.Counted(s.Output.Losses[loss], "rule"), loss))
-		}
-		if slices.ContainsFunc(o.Shards, func(s output.Shard) bool { return s.Omitted }) {
-			j.Warn(j.outPath + ": some comments or blank lines were left out, as there was no rule near them to store them with")
-		}
+		j.sideFiles = append(j.sideFiles, rejects)
 	}
-	// With the output in place it is too late to stop.
-	switch ctx := context.WithoutCancel(ctx); {
-	case stagedRejects != "":
-		err = j.rejects.Publish(ctx, stagedRejects)
-	case j.rejects != nil:
-		err = j.rejects.Withdraw(ctx) // An earlier run's would now mislead.
+	if j.out == nil {
+		return s, j.publishSideFiles(ctx)
 	}
-	return s, err
+	j.out.Before = func() error { return j.publishSideFiles(context.WithoutCancel(ctx)) }
+	if s.Output, err = j.out.Commit(ctx, o.Shards, items); err != nil {
+		return s, storage.Named(j.outPath, err)
+	}
+	for _, loss := range slices.Sorted(maps.Keys(s.Output.Losses)) {
+		j.Warn(fmt.Sprintf("%s: left out of %s: %s", j.outPath, report.Counted(s.Output.Losses[loss], "rule"), loss))
+	}
+	if slices.ContainsFunc(o.Shards, func(s output.Shard) bool { return s.Omitted }) {
+		j.Warn(j.outPath + ": some comments or blank lines were left out, as there was no rule near them to store them with")
+	}
+	return s, nil
 }

@@ -28,7 +28,7 @@ func setFlags(options any) map[string]string {
 			maps.Copy(set, setFlags(value.Interface()))
 		default:
 			text := fmt.Sprint(value)
-			if list, ok := value.Interface().([]string); ok {
+			if list, ok := reflect.TypeAssert[[]string](value); ok {
 				text = strings.Join(list, ",")
 			}
 			set[cmp.Or(name, strings.ToLower(field.Name))] = text

@@ -54,7 +54,7 @@ func (e runnerError) Error() string {
 // what is finished of it is kept.
 func (j *job) cleanUp(ctx context.Context, err error) {
 	_, runnerFailed := errors.AsType[runnerError](err)
-	keep := err != nil && j.journal != "" && (j.resumed || runnerFailed || ctx.Err() != nil || storage.IsOutage(err))
+	keep := err != nil && j.journal != "" && (j.resumed || j.committing || runnerFailed || ctx.Err() != nil || storage.IsOutage(err))
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), storage.CleanUpTime)
 	defer cancel()
 	if keep {

@@ -123,35 +123,28 @@ func decodeRecord(record []byte) (p Product, ok bool) {
 	return p, ok && err == nil
 }
 
-// intact reports whether the files that the product names are still there.
+// intact reports whether the files that the product names are still as they were.
 func (p *Product) intact(ctx context.Context) bool {
-	sizes := map[string]int64{} // at least
+	checksums := map[string]string{}
 	for _, s := range slices.Concat(p.Segments, p.Deferred) {
-		sizes[s.Path] = max(sizes[s.Path], s.Offset+s.Size)
+		checksums[s.Path] = s.Checksum
+	}
+	for _, s := range slices.Concat(p.Shards, p.Dropped) {
+		checksums[s.Path] = s.Checksum
 	}
 	for _, r := range p.Receipts {
-		sizes[r.RejectsPath] = r.Rejected
+		checksums[r.RejectsPath] = r.RejectsChecksum
 	}
-	delete(sizes, "")
-	for path, size := range sizes {
-		if !holds(ctx, path, func(f *storage.File) bool { return f.Size() >= size }) {
+	delete(checksums, "")
+	for path, want := range checksums {
+		f, err := storage.Open(ctx, path)
+		if err != nil {
+			return false
+		}
+		got, err := f.Checksum()
+		if f.Close(); err != nil || got != want {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(slices.Concat(p.Shards, p.Dropped), func(s output.Shard) bool {
-		return !holds(ctx, s.Path, func(f *storage.File) bool {
-			checksum, err := f.Checksum()
-			return err == nil && checksum == s.Checksum && f.Size() == s.Bytes
-		})
-	})
-}
-
-// holds reports whether a file can be opened, and then passes a test.
-func holds(ctx context.Context, path string, test func(*storage.File) bool) bool {
-	f, err := storage.Open(ctx, path)
-	if err != nil {
-		return false
-	}
-	defer f.Close()
-	return test(f)
+	return true
 }

@@ -6,8 +6,10 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -20,6 +22,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/dataflow/dataflowlib"
 	"github.com/googleapis/gax-go/v2"
 	df "google.golang.org/api/dataflow/v1b3"
+	"google.golang.org/api/googleapi"
 	"google.golang.org/api/option"
 
 	"github.com/rulefold/rulefold/internal/storage"
@@ -50,25 +53,52 @@ func (d Dataflow) Run(ctx context.Context, p *beam.Pipeline) error {
 	if err != nil {
 		return storage.Named(d.StagingDir, err)
 	}
-	defer storage.RemoveTemp(ctx, dir)
 	job, err := d.translate(ctx, p, dir)
+	if err == nil {
+		err = d.run(ctx, jobs, job)
+	}
+	if !errors.Is(err, errLostSight) {
+		storage.RemoveTemp(ctx, dir)
+	}
+	return err
+}
+
+var errLostSight = errors.New("may be running, but the service does not answer")
+
+func (d Dataflow) run(ctx context.Context, jobs *df.ProjectsLocationsJobsService, job *df.Job) error {
+	id, err := d.create(ctx, jobs, job)
 	if err != nil {
 		return err
 	}
-
-	// An interruption must not lose the name of a job that has started.
-	creating, cancel := context.WithTimeout(context.WithoutCancel(ctx), 6*answerTime)
-	defer cancel()
-	if job, err = jobs.Create(d.Options.Project, d.Options.Region, job).Context(creating).Do(); err != nil {
-		return fmt.Errorf("the Dataflow service refused the job: %w", err)
-	}
-	if err = d.wait(ctx, jobs, job.Id); ctx.Err() != nil {
-		d.stop(ctx, job.Id, func(ctx context.Context) error {
-			_, err := jobs.Update(d.Options.Project, d.Options.Region, job.Id, &df.Job{RequestedState: "JOB_STATE_CANCELLED"}).Context(ctx).Do()
+	d.Warn(fmt.Sprintf("waiting for the Dataflow job %s (%s); if this process is killed, cancel it there", d.Name, id))
+	if err = d.wait(ctx, jobs, id); ctx.Err() != nil {
+		d.stop(ctx, id, func(ctx context.Context) error {
+			_, err := jobs.Update(d.Options.Project, d.Options.Region, id, &df.Job{RequestedState: "JOB_STATE_CANCELLED"}).Context(ctx).Do()
 			return err
 		})
 	}
 	return err
+}
+
+// create starts a job, and returns its ID. It is not interrupted, which would lose that.
+func (d Dataflow) create(ctx context.Context, jobs *df.ProjectsLocationsJobsService, job *df.Job) (id string, err error) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 6*answerTime)
+	defer cancel()
+	job.ClientRequestId = rand.Text() // A request that is sent twice then starts one job.
+	for attempt := range 4 {
+		var created *df.Job
+		time.Sleep(time.Duration(attempt) * time.Second / 2)
+		if created, err = jobs.Create(d.Options.Project, d.Options.Region, job).Context(ctx).Do(); err == nil {
+			if created.ClientRequestId != "" && created.ClientRequestId != job.ClientRequestId {
+				return "", fmt.Errorf("a Dataflow job named %s is running already", d.Name)
+			}
+			return created.Id, nil
+		}
+		if answer, ok := errors.AsType[*googleapi.Error](err); ok && answer.Code < 500 && answer.Code != http.StatusTooManyRequests {
+			return "", fmt.Errorf("the Dataflow service refused the job: %w", err)
+		}
+	}
+	return "", fmt.Errorf("the Dataflow job %s %w: %w", d.Name, errLostSight, err)
 }
 
 func (d Dataflow) connect(ctx context.Context) (_ *df.ProjectsLocationsJobsService, err error) {
@@ -119,11 +149,7 @@ func (d Dataflow) translate(ctx context.Context, p *beam.Pipeline, dir string) (
 	if err != nil {
 		return nil, err
 	}
-	job, err := dataflowlib.Translate(ctx, pipeline, &o, workerURL, modelURL, modelHash)
-	if err == nil {
-		job.ClientRequestId = rand.Text() // A request that is sent twice then starts one job.
-	}
-	return job, err
+	return dataflowlib.Translate(ctx, pipeline, &o, workerURL, modelURL, modelHash)
 }
 
 // upload writes a file, and returns its SHA-256.
@@ -148,7 +174,7 @@ func (d Dataflow) wait(ctx context.Context, jobs *df.ProjectsLocationsJobsServic
 		job, err := jobs.Get(d.Options.Project, d.Options.Region, id).Context(asking).Do()
 		if cancel(); err != nil {
 			if silence++; silence == maxSilence {
-				return fmt.Errorf("the Dataflow job %s may still be running, but its state cannot be had: %w", id, err)
+				return fmt.Errorf("the Dataflow job %s %w: %w", id, errLostSight, err)
 			}
 			continue
 		}

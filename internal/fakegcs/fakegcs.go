@@ -60,7 +60,7 @@ type Traffic struct {
 }
 
 // Start starts a server, and has this process and its children use it.
-func Start(t testing.TB) *Server {
+func Start(t *testing.T) *Server {
 	t.Helper()
 	s := &Server{received: map[string]*httptest.ResponseRecorder{}, traffic: Traffic{Faults: map[Fault]int{}}}
 	proxy := httptest.NewUnstartedServer(s)

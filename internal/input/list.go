@@ -67,10 +67,11 @@ func listPath(ctx context.Context, path string, warn func(string)) ([]listed, er
 		}
 		return skip
 	})
-	if len(entries) == 0 {
+	files, err := checkManifests(ctx, entries, warn)
+	if err == nil && len(files) == 0 {
 		return nil, fmt.Errorf("%s: no files to read", path)
 	}
-	return checkManifests(ctx, entries, warn)
+	return files, err
 }
 
 // spool has the file stand for a copy of a stream.

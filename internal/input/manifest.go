@@ -42,14 +42,23 @@ func ReadManifest(ctx context.Context, dir string) (*schemas.Manifest, error) {
 // if it has a manifest, has exactly the shards that this describes.
 func checkManifests(ctx context.Context, entries []storage.Entry, warn func(string)) ([]listed, error) {
 	files := make([]listed, len(entries))
-	folders := map[string]map[string]*listed{} // by folder and name
+	folders := map[string]map[string]*listed{} // those with paperwork, and all that is below each
+	for _, e := range entries {
+		if dir, _ := storage.Split(e.Path); e.Paperwork {
+			folders[dir] = map[string]*listed{}
+		}
+	}
 	for i, e := range entries {
 		files[i].Entry = e
-		if dir, name := storage.Split(e.Path); e.InFolder {
-			if folders[dir] == nil {
-				folders[dir] = map[string]*listed{}
+		for dir, name := storage.Split(e.Path); ; {
+			if folders[dir] != nil {
+				folders[dir][name] = &files[i]
 			}
-			folders[dir][name] = &files[i]
+			parent, child := storage.Split(dir)
+			if parent == dir {
+				break
+			}
+			dir, name = parent, child+"/"+name
 		}
 	}
 	for _, dir := range slices.Sorted(maps.Keys(folders)) {
@@ -57,16 +66,14 @@ func checkManifests(ctx context.Context, entries []storage.Entry, warn func(stri
 			return nil, err
 		}
 	}
-	return slices.DeleteFunc(files, func(f listed) bool { return f.Path == "" }), nil
+	return slices.DeleteFunc(files, func(f listed) bool { return f.Paperwork || f.Path == "" }), nil
 }
 
 // checkManifest gives the files of one folder their shards, and takes the path
 // from any that are not to be read.
 func checkManifest(ctx context.Context, dir string, files map[string]*listed, warn func(string)) error {
-	unfinished, err := storage.Exists(ctx, storage.Join(dir, storage.Unfinished))
-	if err != nil {
-		return err
-	}
+	unfinished := files[storage.Unfinished] != nil
+	maps.DeleteFunc(files, func(_ string, f *listed) bool { return f.Paperwork })
 	m, err := ReadManifest(ctx, dir)
 	if m == nil {
 		if err == nil && unfinished {

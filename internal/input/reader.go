@@ -93,7 +93,7 @@ type Receipt struct {
 	Records, Rejected, Other int64
 	FirstRejects             []Reject
 	// RejectsPath is a temporary file of all the rejects, if they were kept.
-	RejectsPath string
+	RejectsPath, RejectsChecksum string
 }
 
 // A Reader reads work items, any number at once.
@@ -170,6 +170,7 @@ func (s *scan) run(read func() error) (err error) {
 	defer func() {
 		if s.rejects != nil {
 			err = cmp.Or(err, s.written(s.rejects.Close()))
+			s.receipt.RejectsChecksum = s.rejects.Checksum()
 		}
 	}()
 

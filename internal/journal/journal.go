@@ -15,6 +15,7 @@ import (
 	"io"
 	"io/fs"
 	"maps"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -35,7 +36,18 @@ const version = 1
 
 type head struct {
 	Version int
+	Build   string
 	Job     schemas.Provenance
+}
+
+// build tells programs apart, if the name of their release does not.
+func build(release string) string {
+	path, _ := os.Executable()
+	info, err := os.Stat(path)
+	if err != nil || strings.HasPrefix(release, "v") && !strings.HasSuffix(release, "+dirty") {
+		return ""
+	}
+	return fmt.Sprint(info.Size(), info.ModTime().UnixNano())
 }
 
 // A Journal is its folder.
@@ -43,7 +55,7 @@ type Journal string
 
 // Begin starts the journal of a job in a new stage.
 func Begin(ctx context.Context, dir string, job schemas.Provenance) (Journal, error) {
-	text, err := json.Marshal(head{version, job})
+	text, err := json.Marshal(head{version, build(job.Release), job})
 	if err != nil {
 		return "", err
 	}
@@ -82,6 +94,8 @@ func (h head) change(is schemas.Provenance) string {
 	switch {
 	case h.Version != version || was.Release != is.Release:
 		return "it was made by release " + was.Release
+	case h.Build != build(is.Release):
+		return "it was made by another build of rulefold"
 	case was.Job != is.Job:
 		return "it was a run of " + was.Job
 	}

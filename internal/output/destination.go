@@ -83,15 +83,20 @@ func (d *Destination) Commit(ctx context.Context, shards []Shard, items int) (*s
 		result.Shards = len(shards)
 		return result, d.commitFolder(ctx, shards)
 	}
-	staged := shards[0].Path
-	var err error
-	if len(shards) > 1 || !storage.Within(staged, d.Stage.Dir) {
-		staged, err = d.Write(ctx, func(w io.Writer) error { return d.join(ctx, w, shards) })
-	}
+	staged, err := d.Join(ctx, shards)
 	if err := cmp.Or(err, ctx.Err(), d.CheckReplaceable(ctx)); err != nil {
 		return nil, err
 	}
 	return result, d.Publish(ctx, staged)
+}
+
+// Join stages the shards as one file, and returns its path.
+func (d *Destination) Join(ctx context.Context, shards []Shard) (string, error) {
+	if len(shards) == 1 && storage.Within(shards[0].Path, d.Stage.Dir) {
+		return shards[0].Path, nil
+	}
+	slices.SortFunc(shards, byItem)
+	return d.Write(ctx, func(w io.Writer) error { return d.join(ctx, w, shards) })
 }
 
 // join writes the shards as one file.

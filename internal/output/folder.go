@@ -34,6 +34,11 @@ func (d *Destination) earlier(ctx context.Context) (ours map[string]bool, err er
 	if d.IsStream() || !IsFolder(d.path) && !storage.IsRemote(d.path) {
 		return nil, nil
 	}
+	if storage.IsRemote(d.path) && IsFolder(d.path) {
+		if isFile, _ := storage.Exists(ctx, storage.Clean(d.path)); isFile { // Listing will meet the same error.
+			return nil, fmt.Errorf("%s is a file; to replace it, leave out the slash", storage.Clean(d.path))
+		}
+	}
 	names, err := storage.Names(ctx, d.path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):

@@ -43,10 +43,11 @@ type Segment struct {
 	Origin, Run int
 	Entries     int64
 
-	// The entries are either in Data, or in Size bytes of a file.
-	Data         []byte
-	Path         string
-	Offset, Size int64
+	// The entries are either in Data, or in Size bytes of a file. The checksum is
+	// that of the whole file.
+	Data           []byte
+	Path, Checksum string
+	Offset, Size   int64
 }
 
 // A Writer turns the entries of one work item into segments.
@@ -100,13 +101,15 @@ func (w *Writer) spill(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return file.Fill(func(out io.Writer) error {
-		run, err := w.writeRun(out)
-		for i := range run {
-			run[i].Path = file.Path()
-		}
+	var run []Segment
+	err = file.Fill(func(out io.Writer) (err error) {
+		run, err = w.writeRun(out)
 		return err
 	})
+	for i := range run {
+		run[i].Path, run[i].Checksum = file.Path(), file.Checksum()
+	}
+	return err
 }
 
 // writeRun sorts the current run into out, and returns the segments that it

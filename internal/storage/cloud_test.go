@@ -53,7 +53,7 @@ func once(fault fakegcs.Fault) func(*http.Request) fakegcs.Fault {
 }
 
 func TestCloudListsAsDiskDoes(t *testing.T) {
-	names := []string{"d/b", "d/a", "d/a.b", "d/sub/c", "d/sub.c", "d/_SUCCESS", "d/.a.crc", "d/_tmp/e", "dd/a", "x[1]", "x1", "x#1", "empty/_SUCCESS"}
+	names := []string{"d/b", "d/a", "d/a.b", "d/sub/c", "d/sub.c", "d/_SUCCESS", "d/sub/_manifest.json", "d/.a.crc", "d/_tmp/e", "dd/a", "x[1]", "x1", "x#1", "empty/_SUCCESS"}
 	for i := range 30 {
 		names = append(names, fmt.Sprintf("many/%d.txt", i))
 	}

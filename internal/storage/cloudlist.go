@@ -106,7 +106,11 @@ func (c cloud) list(ctx context.Context, path string) ([]Entry, error) {
 		for n := range len(parts) + 1 {
 			if matches(strings.Join(parts[:n], "/")) {
 				missing = nil
-				if e.InFolder = n < len(parts); parts[len(parts)-1] != "" && !slices.ContainsFunc(parts[n:], hidden) {
+				name, below := parts[len(parts)-1], parts[n:]
+				if e.InFolder = len(below) > 0; e.InFolder && paperwork(name) {
+					e.Paperwork, below = true, below[:len(below)-1]
+				}
+				if name != "" && !slices.ContainsFunc(below, hidden) {
 					entries = append(entries, e)
 				}
 				break

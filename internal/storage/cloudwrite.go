@@ -132,15 +132,15 @@ func inParallel[T any](ctx context.Context, all []T, request func(context.Contex
 }
 
 func (c cloud) publishFile(ctx context.Context, s *Stage, staged string) error {
-	if err := s.checkFree(ctx); err != nil {
-		return err
-	}
 	return c.publishLast(ctx, s, staged, s.path)
 }
 
 // publishLast takes the one step that makes an output appear.
 func (c cloud) publishLast(ctx context.Context, s *Stage, from, to string) error {
-	err := c.copyObject(ctx, from, to, s.overwrite)
+	if err := s.lastCheck(ctx); err != nil {
+		return err
+	}
+	err := c.copyObject(context.WithoutCancel(ctx), from, to, s.overwrite)
 	if errors.Is(err, errConflict) {
 		return s.errExists()
 	}
@@ -177,8 +177,11 @@ func (c cloud) publishFolder(ctx context.Context, s *Stage, files []Move) error 
 		kept[Join(s.path, file.Name)] = true
 	}
 	old = slices.DeleteFunc(old, func(e Entry) bool { return kept[e.Path] })
-	if err := inParallel(ctx, old, func(ctx context.Context, e Entry) error { return c.removeObject(ctx, e.Path) }); err != nil {
-		return err
+	if err = inParallel(ctx, old, func(ctx context.Context, e Entry) error { return c.removeObject(ctx, e.Path) }); err == nil {
+		err = c.removeObject(ctx, marker)
 	}
-	return c.removeObject(ctx, marker)
+	if err != nil {
+		return fmt.Errorf("it is written, but other files could not be cleared from it: %w", err)
+	}
+	return nil
 }

@@ -121,7 +121,7 @@ func (d disk) publishFolder(ctx context.Context, s *Stage, files []Move) error {
 }
 
 func (disk) moveIntoPlace(ctx context.Context, s *Stage, staged string) error {
-	if err := s.checkFree(ctx); err != nil {
+	if err := s.lastCheck(ctx); err != nil {
 		return err
 	}
 	if old, err := os.Stat(s.path); err == nil && old.IsDir() == IsDir(staged) {

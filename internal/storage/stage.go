@@ -14,7 +14,10 @@ import (
 // finished output moves into place, and appears whole or not at all.
 type Stage struct {
 	// Dir is the hidden folder.
-	Dir       string
+	Dir string
+	// Before, if set, is called at the last moment before the output appears.
+	Before func() error
+
 	name      string // as the user gave it
 	path      string // with links followed, as a shell's redirection would
 	overwrite bool
@@ -94,6 +97,22 @@ func (s *Stage) checkFree(ctx context.Context) error {
 	return nil
 }
 
+// lastCheck is the last thing done before the output appears.
+func (s *Stage) lastCheck(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if !s.IsStream() {
+		if err := s.checkFree(ctx); err != nil {
+			return err
+		}
+	}
+	if s.Before == nil {
+		return nil
+	}
+	return s.Before()
+}
+
 func (s *Stage) errExists() error { return fmt.Errorf("%s exists; --overwrite replaces it", s.name) }
 
 // Write stages a file that holds what write writes, and returns its path.
@@ -109,6 +128,9 @@ func (s *Stage) Write(ctx context.Context, write func(io.Writer) error) (string,
 func (s *Stage) Publish(ctx context.Context, staged string) error {
 	if s.stream == nil {
 		return systemOf(s.path).publishFile(ctx, s, staged)
+	}
+	if err := s.lastCheck(ctx); err != nil {
+		return err
 	}
 	return unlessDone(ctx, func() error {
 		w, err := s.stream()
@@ -133,18 +155,19 @@ func (s *Stage) PublishFolder(ctx context.Context, files []Move) error {
 	return systemOf(s.path).publishFolder(ctx, s, files)
 }
 
-// Withdraw deletes the file that the output would have replaced, if any.
-func (s *Stage) Withdraw(ctx context.Context) error {
+// Withdraw deletes the file that the output would have replaced, and reports
+// whether there was one.
+func (s *Stage) Withdraw(ctx context.Context) (bool, error) {
+	if found, err := Exists(ctx, s.name); !found || IsDir(s.name) {
+		return false, err
+	}
 	if err := s.checkFree(ctx); err != nil {
-		return err
+		return false, err
 	}
 	if IsRemote(s.name) {
-		return cloud{}.removeObject(ctx, s.name)
+		return true, cloud{}.removeObject(ctx, s.name)
 	}
-	if err := os.Remove(s.name); !errors.Is(err, os.ErrNotExist) {
-		return err
-	}
-	return nil
+	return true, os.Remove(s.name)
 }
 
 // IsStream reports whether the output is no file, and has no folder around it.
