@@ -1,0 +1,96 @@
+package treebank
+
+import (
+	"encoding/xml"
+
+	"github.com/rulefold/rulefold/algo/lcfrs"
+)
+
+// alpino is Alpino XML, which the Lassy treebanks use too.
+var alpino = &Format{
+	Name:   "alpino",
+	read:   func(src Source, b *builder) error { return readXML(src, b, "alpino_ds", &alpinoSentence{builder: b}) },
+	claims: claimsAlpino,
+}
+
+// An alpinoSentence makes a phrase of a node only when a word turns up below it.
+// So nodes that merely repeat another are dropped, with those they leave empty.
+type alpinoSentence struct {
+	*builder
+	open    []int32  // the nodes that are phrases, from the top down
+	pending []string // the labels of the open nodes below those
+	inWord  bool
+	tops    int
+}
+
+func (s *alpinoSentence) reset() {
+	*s = alpinoSentence{builder: s.builder, open: s.open[:0], pending: s.pending[:0]}
+}
+
+func (s *alpinoSentence) enter(e xml.StartElement) {
+	if e.Name.Local != "node" {
+		return
+	}
+	tag := value(e, "pos")
+	if tag == "" {
+		tag = value(e, "pt")
+	}
+	label := value(e, "cat")
+	switch word, isWord := attribute(e, "word"); {
+	case s.inWord:
+		s.failf("a node with a word has children")
+	case isWord:
+		s.addLeaf(word, tag, value(e, "begin"))
+	case tag != "" && label == "" && value(e, "index") == "":
+		s.failf("a node with the tag %.40q has no word", tag)
+	case s.hold(len(label)):
+		s.pending = append(s.pending, label)
+	}
+}
+
+func (s *alpinoSentence) addLeaf(word, tag, begin string) {
+	position, ok := number([]byte(begin))
+	if !ok {
+		s.failf("the word %.40q has no position: expected a number in begin, found %.40q", word, begin)
+	}
+	parent := int32(lcfrs.NoParent)
+	if len(s.open) > 0 {
+		parent = s.open[len(s.open)-1]
+	} else {
+		s.tops++
+	}
+	for _, label := range s.pending {
+		parent = s.addPhrase([]byte(label), parent)
+		s.open = append(s.open, parent)
+	}
+	s.pending, s.inWord = s.pending[:0], true
+	s.addWordAt(position, []byte(word), []byte(tag), parent)
+}
+
+func (s *alpinoSentence) leave(name string) {
+	switch {
+	case name != "node":
+	case s.inWord:
+		s.inWord = false
+	case len(s.pending) > 0:
+		s.pending = s.pending[:len(s.pending)-1]
+	default:
+		s.open = s.open[:len(s.open)-1]
+	}
+}
+
+func (s *alpinoSentence) link() {
+	if s.tops > 1 || len(s.Phrases) == 0 {
+		s.addRoot()
+	}
+}
+
+func claimsAlpino(lines [][]byte) bool {
+	inside := false
+	for e := range firstElements(lines) {
+		if inside = inside || e.Name.Local == "alpino_ds"; inside && e.Name.Local == "node" && len(e.Attr) > 0 {
+			return true
+		}
+	}
+	return false
+}
