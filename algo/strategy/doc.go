@@ -11,7 +11,8 @@
 //
 // [Searcher] is the way to find an optimal strategy. [CKY] and [CKYMin] are
 // the paper's cubic approximation, and [Exhaustive] and [BestFirst] are its
-// exact algorithms, kept as baselines.
+// exact algorithms, kept as baselines. The same search serves the productions of
+// an LCFRS, through [Searcher.Binarize].
 //
 // A rule of rank 0 or 1 has nothing to combine: its strategy has no steps, and
 // its cost is 0, proven. A permutation must pass [perm.Perm.Validate], or the

@@ -49,13 +49,18 @@ type graph struct {
 	// the weight of the cut of a set of that size. Zero is always right, and
 	// more lets a search skip more.
 	leastCut [maxVertices/2 + 1]int
+
+	// loose is set if parts may have to be combined that share no edge. Only such a
+	// graph has loops, which are in no cut, but add to the first step of their vertex.
+	loose bool
+	loops [maxVertices]int
 }
 
 // init makes g the graph of p, whose rank must be from 1 to maxVertices-1.
 // Vertex v is source position v+1. Each side is a cycle through all vertices.
 func (g *graph) init(p perm.Perm, o Objective) {
 	n := len(p)
-	g.order, g.weights = n+1, o.weights()
+	g.order, g.weights, g.loose = n+1, o.weights(), false
 	for i, position := range p {
 		g.incident[position-1] = edgeSet{3 << (position - 1), 3 << i}
 	}
@@ -83,6 +88,14 @@ func (g *graph) init(p perm.Perm, o Objective) {
 			}
 		}
 	}
+}
+
+// loopsOf returns what a part adds to the cost of a step, beyond its cut.
+func (g *graph) loopsOf(s vertexSet) int {
+	if !g.loose || s&(s-1) != 0 {
+		return 0
+	}
+	return g.loops[s.lowest()]
 }
 
 // outside returns the set of the outside vertex alone.

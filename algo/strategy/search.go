@@ -21,7 +21,8 @@
 //     minimal separators between its bags. If no single vertex disconnects
 //     the graph, these are cuts with both sides connected. That holds for a
 //     permutation, each of whose sides is a cycle through every vertex; on a
-//     graph with a cut vertex, this cut loses optimal strategies.
+//     graph with a cut vertex or a loop, this cut loses optimal strategies, so a
+//     production's graph does without it.
 //
 // An attempt builds the sets in order of size. Its invariant is that, once a
 // size is done, the items of that size are exactly the feasible connected
@@ -67,25 +68,27 @@ type search struct {
 
 	work, maxWork, nextPoll int64
 
-	threshold int
-	items     []item
-	ends      [maxVertices/2 + 1]int // items[ends[k-1]:ends[k]] have k vertices
-	fresh     []item                 // of the size being built, unsorted
-	latest    setTable               // the sets of the size being built, or built last
-	indexes   []int32                // scratch space for pair
-	counts    []int                  // and for sortFresh
+	// limit bounds the cost of a step and, if the graph is loose, the fan-out of a set.
+	limit   Cost
+	items   []item
+	ends    [maxVertices/2 + 1]int // items[ends[k-1]:ends[k]] have k vertices
+	fresh   []item                 // of the size being built, unsorted
+	latest  setTable               // the sets of the size being built, or built last
+	indexes []int32                // scratch space for pair
+	counts  []int                  // and for sortFresh
 
 	center [3]vertexSet // after a success, the three sets that meet
 }
 
-// raise returns the least cost from lower up to, but not including, upper at
-// which the graph has a strategy, and reports whether there is one. If not, it
+// raise returns the least value of a measure, from lower up to but not including
+// upper, at which the graph has a strategy within the limit on the other, and reports whether there is one. If not, it
 // returns the first cost that it did not rule out: upper, or less if it gave
 // up. It fails only if ctx is done.
-func (s *search) raise(ctx context.Context, lower, upper int, maxWork int64) (cost int, found bool, err error) {
+func (s *search) raise(ctx context.Context, m Measure, lower, upper int, maxWork int64) (cost int, found bool, err error) {
 	s.work, s.maxWork, s.nextPoll = 0, maxWork, 0
 	for cost = lower; cost < upper; cost++ {
-		found, err = s.attempt(ctx, cost)
+		*s.limit.of(m) = cost
+		found, err = s.attempt(ctx)
 		if errors.Is(err, errGaveUp) {
 			return cost, false, nil
 		}
@@ -96,9 +99,9 @@ func (s *search) raise(ctx context.Context, lower, upper int, maxWork int64) (co
 	return cost, found, err
 }
 
-// attempt reports whether some strategy has no step dearer than threshold.
-func (s *search) attempt(ctx context.Context, threshold int) (found bool, err error) {
-	s.threshold, s.items = threshold, s.items[:0]
+// attempt reports whether some strategy is within the limit.
+func (s *search) attempt(ctx context.Context) (found bool, err error) {
+	s.items = s.items[:0]
 	for size := 1; size <= s.order/2 && !found && err == nil; size++ {
 		if err = s.build(ctx, size); err == nil {
 			found, err = s.meet(ctx, size)
@@ -144,8 +147,8 @@ func (s *search) full() bool { return len(s.items)+len(s.fresh) >= maxItems }
 // weight of their cuts.
 func (s *search) sortFresh() {
 	// A cut is within the threshold, or is a single vertex's.
-	key := func(it *item) int { return min(s.weights.of(it.cut), s.threshold+1) }
-	s.counts = resize(s.counts, s.threshold+2)
+	key := func(it *item) int { return min(s.weights.of(it.cut), s.limit.Complexity+1) }
+	s.counts = resize(s.counts, s.limit.Complexity+2)
 	clear(s.counts)
 	for i := range s.fresh {
 		s.counts[key(&s.fresh[i])]++
@@ -190,7 +193,7 @@ func (s *search) pair(ctx context.Context, larger, smaller, least int, yield fun
 		// The three cuts of a step add up to twice its cost, so the heavier
 		// this item's is, the fewer partners are left. Most items are heavy.
 		a := &s.items[i]
-		room := 2*s.threshold - least - s.weights.of(a.cut)
+		room := 2*s.limit.Complexity - least - s.weights.of(a.cut)
 		for lo < hi && s.weights.of(s.items[hi-1].cut) > room {
 			hi--
 		}
@@ -201,9 +204,15 @@ func (s *search) pair(ctx context.Context, larger, smaller, least int, yield fun
 		if err := s.spend(ctx, len(candidates)); err != nil {
 			return err
 		}
-		for _, j := range adjacent(s.indexes, a, candidates) {
+		var partners []int32
+		if s.loose {
+			partners = narrow(s.indexes, a, candidates, 2*min(s.limit.FanOut, s.limit.Complexity))
+		} else {
+			partners = adjacent(s.indexes, a, candidates)
+		}
+		for _, j := range partners {
 			b := &candidates[j]
-			if s.weights.of(a.cut.or(b.cut)) <= s.threshold && !yield(a, b) {
+			if s.weights.of(a.cut.or(b.cut))+s.loopsOf(a.set)+s.loopsOf(b.set) <= s.limit.Complexity && !yield(a, b) {
 				return nil
 			}
 		}
@@ -220,6 +229,18 @@ func adjacent(buffer []int32, a *item, candidates []item) []int32 {
 		b := &candidates[j]
 		buffer[n] = int32(j)
 		n += bit(set&b.set == 0) & bit(cut.meets(b.cut))
+	}
+	return buffer[:n]
+}
+
+// narrow is adjacent for a loose graph. It takes the candidates whose union with a
+// has a cut of at most so many edges, whether they touch it or not.
+func narrow(buffer []int32, a *item, candidates []item, edges int) []int32 {
+	set, cut, n := a.set, a.cut, 0
+	for j := range candidates {
+		b := &candidates[j]
+		buffer[n] = int32(j)
+		n += bit(set&b.set == 0) & bit(weights{1, 1}.of(cut.xor(b.cut)) <= edges)
 	}
 	return buffer[:n]
 }

@@ -103,7 +103,7 @@ func TestThresholdCut(t *testing.T) {
 		}
 		s.init(p, o)
 		for threshold := o.binaryCost() - 1; threshold <= optimal+2; threshold++ {
-			_, found, err := s.raise(t.Context(), threshold, threshold+1, math.MaxInt64)
+			_, found, err := s.raise(t.Context(), ComplexityMeasure, threshold, threshold+1, math.MaxInt64)
 			if err != nil || found != (threshold >= optimal) {
 				t.Fatalf("%v, %v: threshold %d gives %t, %v; the optimum is %d", p, o, threshold, found, err, optimal)
 			}
@@ -125,7 +125,7 @@ func TestSearchFillsTheWord(t *testing.T) {
 	var s search
 	s.init(p, Objective{})
 	upper := must(t, p, Objective{})(CKYMin(p, Objective{})).Cost
-	cost, found, err := s.raise(t.Context(), 6, upper+1, DefaultMaxWork)
+	cost, found, err := s.raise(t.Context(), ComplexityMeasure, 6, upper+1, DefaultMaxWork)
 	if err != nil || !found || recost(t, p, Objective{}, Strategy{s.appendStrategy(nil)}) != cost {
 		t.Errorf("got cost %d, %t, %v; want a strategy of that cost, at most %d", cost, found, err, upper)
 	}
@@ -135,7 +135,8 @@ func TestSearchBoundsItsMemory(t *testing.T) {
 	// Under a threshold this high, nearly every connected set is feasible.
 	s := search{maxWork: math.MaxInt64}
 	s.init(randomSimple(MaxSearchRank, 1), Objective{})
-	if _, err := s.attempt(t.Context(), 100); !errors.Is(err, errGaveUp) {
+	s.limit.Complexity = 100
+	if _, err := s.attempt(t.Context()); !errors.Is(err, errGaveUp) {
 		t.Fatalf("got error %v, want errGaveUp", err)
 	}
 	if bytes := 32*(cap(s.items)+cap(s.fresh)) + 8*(cap(s.latest.slots)+cap(s.latest.spare)); bytes > 64<<20 {

@@ -64,6 +64,8 @@ type solver struct {
 	factorizer perm.Factorizer
 	chart      chart
 	search     search
+	chains     chains
+	merger     merger
 }
 
 var solvers = sync.Pool{New: func() any { return new(solver) }}
@@ -116,7 +118,7 @@ func (v *solver) compute(ctx context.Context, o Objective) (s solution, err erro
 
 	v.search.init(v.pattern, o)
 	var found bool
-	if s.lower, found, err = v.search.raise(ctx, s.lower, s.upper, v.maxWork); err != nil {
+	if s.lower, found, err = v.search.raise(ctx, ComplexityMeasure, s.lower, s.upper, v.maxWork); err != nil {
 		return solution{}, err
 	}
 	s.work = v.search.work

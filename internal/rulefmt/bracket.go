@@ -133,7 +133,7 @@ func (w *writer) unbracketedWord(word string) {
 }
 
 // Strict reports whether the format's own decoder could read the labels and scores
-// of the line just parsed, which is in one of Hiero's dialects. Our parsers are
+// of the line just parsed, which is Joshua's or cdec's. Our parsers are
 // more lenient. A % is taken to begin a spelling.
 func (p *Parser) Strict() bool {
 	for token, rest := cutToken(p.rule.Scores); len(token) > 0; token, rest = cutToken(rest) {
@@ -141,14 +141,7 @@ func (p *Parser) Strict() bool {
 			return false
 		}
 	}
-	legal := func(label []byte) bool {
-		for i := range label {
-			if harmless[label[i]] == 0 && p.format.forbids(string(label), i) {
-				return false
-			}
-		}
-		return true
-	}
+	legal := func(label []byte) bool { return !bytes.ContainsAny(label, hieroForbids) }
 	for _, nt := range p.left {
 		if label, _ := splitIndexed(nt.token); !legal(label) {
 			return false

@@ -21,22 +21,24 @@ var (
 	hiero = &Format{
 		Name: "hiero", Scale: "cost", parse: parseHiero, decode: decodeHiero, general: true,
 		rewritable: true, negatesColumns: true, own: lostFragment,
-		write: writeHiero, forbids: anywhere(",[]"),
+		write: writeHiero, forbids: anywhere(hieroForbids),
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 	}
 	joshua = &Format{
 		Name: "joshua", Scale: "cost", parse: parseJoshua, decode: decodeJoshua, sign: joshuaSign,
 		rewritable: true, negatesColumns: true, own: lostFragment,
-		write: writeJoshua, forbids: anywhere(",[]"),
+		write: writeJoshua, forbids: anywhere(hieroForbids),
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 	}
 	cdec = &Format{
 		Name: "cdec", Scale: "cost", parse: parseCdec, decode: decodeCdec, sign: cdecSign,
 		rewritable: true, negatesColumns: true, own: lostFragment,
-		write: writeCdec, forbids: anywhere(",[]"),
+		write: writeCdec, forbids: anywhere(hieroForbids),
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 	}
 )
+
+const hieroForbids = ",[]"
 
 func parseHiero(p *Parser, line []byte) error {
 	if err := p.readHiero(line, labelOptional); err != nil {

@@ -73,3 +73,12 @@ func (e *Entry) sideFields() (l Losses) {
 	}
 	return l | e.layout.properties
 }
+
+// Extras returns what an entry has besides the leaves of its rule, and its scores.
+func (e *Entry) Extras() Losses {
+	l := e.sideFields() | e.unread
+	if e.Source.IsTree() || e.Target.IsTree() {
+		l |= lostTree
+	}
+	return l
+}

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/spelling"
 )
 
 // To Moses, ' and &apos; are two words, and to Joshua % and %25 are two labels.
@@ -47,7 +48,7 @@ func plainLabel(label string) string {
 
 func plainPart(label string) string {
 	if token, ok := strings.CutPrefix(label, verbatim); ok {
-		return string(appendUnspelled(nil, token))
+		return string(spelling.AppendPlain(nil, token))
 	}
 	return label
 }

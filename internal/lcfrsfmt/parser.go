@@ -1,0 +1,77 @@
+package lcfrsfmt
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/lcfrs"
+)
+
+// A Parser reads lines of one format. It is not safe for concurrent use.
+type Parser struct {
+	// Undeclared lists the labels of the last line that do not spell their fan-out.
+	// Only the rest of the grammar can show whether it is the right one.
+	Undeclared []Use
+
+	format  *Format
+	entries []Entry
+	tokens  []string
+	fanOuts []int
+	places  map[string]lcfrs.Symbol // see parseRCG
+}
+
+// A Use is a label with a fan-out.
+type Use struct {
+	Label  string
+	FanOut int
+}
+
+// NewParser returns a parser for f. No state crosses lines.
+func (f *Format) NewParser() *Parser { return &Parser{format: f} }
+
+// Parse reads one line, given without its ending. It has one production, or several
+// if it is of a lexicon, or none if it is blank or a comment. They are valid until
+// the next call, and their strings for ever. An error states the cause and not the place.
+func (p *Parser) Parse(line []byte) ([]Entry, error) {
+	p.entries, p.Undeclared = p.entries[:0], p.Undeclared[:0]
+	text := string(line)
+	if trim(text) == "" {
+		return nil, nil
+	}
+	if err := p.format.parse(p, text); err != nil {
+		p.Undeclared = p.Undeclared[:0]
+		return nil, err
+	}
+	return p.entries, nil
+}
+
+// next adds an entry, with its labels as they are written.
+func (p *Parser) next(lhs string, rhs ...string) *Entry {
+	p.entries = slices.Grow(p.entries, 1)[:len(p.entries)+1]
+	e := &p.entries[len(p.entries)-1]
+	*e = Entry{Production: lcfrs.Production{LHS: lhs, RHS: append(e.RHS[:0], rhs...), Symbols: e.Symbols[:0]}}
+	return e
+}
+
+// finish checks an entry, and takes the fan-outs off its labels.
+func (p *Parser) finish(e *Entry, m marking) (err error) {
+	if len(e.Symbols) >= MaxSymbols {
+		return errTooLong
+	}
+	if e.Count != "" {
+		_, err = ParseCount(e.Count)
+	}
+	if err := cmp.Or(err, e.Validate()); err != nil {
+		return err
+	}
+	if e.LHS, err = p.label(m, e.LHS, e.FanOut()); err != nil {
+		return err
+	}
+	p.fanOuts = e.AppendFanOuts(p.fanOuts[:0])
+	for i, fanOut := range p.fanOuts {
+		if e.RHS[i], err = p.label(m, e.RHS[i], fanOut); err != nil {
+			return err
+		}
+	}
+	return nil
+}
