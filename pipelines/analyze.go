@@ -18,7 +18,7 @@ import (
 type AnalyzeOptions struct {
 	Input InputOptions
 	// Search and Weight are for rules. Weight names a Parquet column of whole
-	// numbers, which say how often each rule counts.
+	// numbers, which say how often each rule counts. For an LCFRS it can be "count".
 	Search SearchOptions
 	Weight string
 	// Annotate, if set, is a Parquet file, or a folder if it ends in a slash,
@@ -27,8 +27,8 @@ type AnalyzeOptions struct {
 	Run      RunOptions `flag:"-"`
 }
 
-// Analyze returns the papers' tables for rules or for word alignments, whichever
-// the input holds.
+// Analyze returns the papers' tables for rules, word alignments or an LCFRS,
+// whichever the input holds. An LCFRS may be a grammar or a treebank.
 //
 // It factors every rule, and searches each distinct non-binarizable permutation
 // once. For each sentence pair it factors a maximum matching, and finds the tree
@@ -57,6 +57,10 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 		a = new(schemas.Analysis)
 		if j.kind() == input.Alignments {
 			a.Alignments, err = j.analyzeAlignments(ctx, t, o.Input.Paths)
+			return a, err
+		}
+		if j.kind() == input.LCFRS {
+			a.LCFRS, err = j.analyzeProductions(ctx, t)
 			return a, err
 		}
 		for _, objective := range objectives {
@@ -105,6 +109,25 @@ func (j *job) analyzeAlignments(ctx context.Context, t transforms.Analysis, path
 		return nil, err
 	}
 	a.Summary, err = j.commit(ctx, o, len(j.items))
+	return a, err
+}
+
+func (j *job) analyzeProductions(ctx context.Context, t transforms.Analysis) (*schemas.LCFRSAnalysis, error) {
+	if j.out != nil {
+		return nil, optionErrorf("--annotate is for rules and alignments; explain shows one production")
+	}
+	o, err := j.run(ctx, transforms.AnalyzeRules(j.scope, j.items, t))
+	if err != nil {
+		return nil, err
+	}
+	a := o.Tally.Productions.Analysis(func(first tally.Occurrences) (schemas.Location, string) {
+		return o.ledger.Locate(first.Item, first.Line), report.Escape(string(first.Text))
+	})
+	if err := o.checkTotal(a.Rank); err != nil {
+		return nil, err
+	}
+	a.Weight = j.items[0].File.Weight
+	a.Summary, err = j.commit(ctx, o, 0)
 	return a, err
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 
+	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/rewrite"
@@ -23,11 +24,21 @@ const DefaultPrefix = "V_"
 type BinarizeOptions struct {
 	Input InputOptions
 	// Method is "synchronous", the default, or "source" or "target" for the
-	// baseline that goes left to right on that side. A baseline leaves gaps,
-	// which no rule format can hold, so it is only costed and takes no Output.
+	// baseline that goes left to right on that side. A baseline leaves gaps, so
+	// either its Output is an LCFRS, or it has none and is only costed.
 	Method string
-	// NonBinarizable is "factor", the default, "keep", "drop" or "fail".
+	// NonBinarizable is "factor", the default, "keep", "drop" or "fail". With
+	// "lcfrs" the output is an LCFRS, in which every rule has a binary form.
 	NonBinarizable string `flag:"non-binarizable"`
+
+	// Minimize is for an input that is an LCFRS: "fan-out", the default, or
+	// "complexity". The other breaks ties. A production that has no binarization
+	// within MaxFanOut, if that is positive, is non-binarizable, and by default kept.
+	Minimize  string
+	MaxFanOut int `flag:"max-fan-out"`
+	// MaxWork is the limit of a [strategy.Searcher], for an output that is an LCFRS.
+	MaxWork int64 `flag:"max-work"`
+
 	// Dropped is the file for dropped rules, by default the output's name and
 	// ".dropped".
 	Dropped string `flag:"-"`
@@ -47,20 +58,26 @@ var legalPrefix = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_.-]{0,63}$`)
 func (o BinarizeOptions) resolve() (rewrite.Options, error) {
 	r := rewrite.Options{
 		Method: cmp.Or(o.Method, rewrite.Synchronous), NonBinarizable: cmp.Or(o.NonBinarizable, rewrite.Factor),
-		All: o.All, Prefix: cmp.Or(o.Prefix, DefaultPrefix), Readable: o.Names == "readable",
+		All: o.All, Prefix: cmp.Or(o.Prefix, DefaultPrefix), Readable: o.Names == "readable", Goal: strategy.Goal{MaxFanOut: o.MaxFanOut},
+	}
+	if o.Minimize == "complexity" {
+		r.Goal.Minimize = strategy.ComplexityMeasure
 	}
 	switch err := cmp.Or(
 		checkChoice("--method", o.Method, rewrite.Synchronous, input.SourceSide, input.TargetSide),
-		checkChoice("--non-binarizable", o.NonBinarizable, rewrite.Factor, rewrite.Keep, rewrite.Drop, rewrite.Fail),
+		checkChoice("--non-binarizable", o.NonBinarizable, rewrite.Factor, rewrite.Keep, rewrite.Drop, rewrite.Fail, rewrite.Gaps),
+		checkChoice("--minimize", o.Minimize, "fan-out", "complexity"),
 		checkChoice("--names", o.Names, "hash", "readable"),
 	); {
 	case err != nil:
 		return r, err
 	case !legalPrefix.MatchString(r.Prefix):
 		return r, optionErrorf("--prefix is a letter or _, and then up to 63 letters, digits or any of _ . -")
-	case r.Method != rewrite.Synchronous && o.Output != OutputOptions{}:
-		return r, optionErrorf("--method %s leaves gaps, which no rule format can hold; without -o it reports their cost", r.Method)
-	case r.Method != rewrite.Synchronous && r.NonBinarizable != rewrite.Factor:
+	case o.MaxFanOut < 0:
+		return r, optionErrorf("--max-fan-out cannot be negative")
+	case r.Method != rewrite.Synchronous && o.Output != OutputOptions{} && !o.allowsGaps():
+		return r, optionErrorf("--method %s leaves gaps, which only --to lcfrs can hold; without -o it reports their cost", r.Method)
+	case r.Method != rewrite.Synchronous && r.NonBinarizable != rewrite.Factor && r.NonBinarizable != rewrite.Gaps:
 		return r, optionErrorf("--method %s splits every rule, so --non-binarizable does not apply", r.Method)
 	case o.Dropped != "" && r.NonBinarizable != rewrite.Drop:
 		return r, optionErrorf("--dropped goes with --non-binarizable drop")
@@ -68,18 +85,24 @@ func (o BinarizeOptions) resolve() (rewrite.Options, error) {
 	return r, nil
 }
 
+func (o BinarizeOptions) allowsGaps() bool {
+	return o.NonBinarizable == rewrite.Gaps || o.Output.namesLCFRS()
+}
+
 // Binarize writes an equivalent grammar whose rules have the least possible
 // rank, which for a binarizable rule is 2 (Huang et al. 2009, section 4.2).
 //
 // Each rule's scores stay on its top rule, in the input's order. After those
 // come the virtual rules, each once, however many rules share it.
+//
+// An LCFRS gets rank 2 and the least fan-out (Gómez-Rodríguez et al. 2009).
 func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, error) {
 	options, err := o.resolve()
 	if err != nil {
 		return nil, err
 	}
 	var format, compression string
-	if options.Method == rewrite.Synchronous {
+	if options.Method == rewrite.Synchronous || o.allowsGaps() {
 		if format, compression, err = o.Output.resolve(); err != nil {
 			return nil, err
 		}
@@ -88,8 +111,13 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 		if err := j.plan(ctx, o.Input, input.Options{}, o.Output.Path); err != nil {
 			return nil, err
 		}
-		if j.kind() != input.Rules {
-			return nil, fmt.Errorf("%s holds %s; extract makes rules from those", j.items[0].File.Name, j.kind())
+		switch kind := j.kind(); {
+		case kind == input.Alignments:
+			return nil, fmt.Errorf("%s holds %s; extract makes rules from those", j.items[0].File.Name, kind)
+		case kind == input.Rules && (o.Minimize != "" || o.MaxFanOut > 0) && j.items[0].File.Format != "":
+			return nil, optionErrorf("--minimize and --max-fan-out are for an LCFRS, and %s holds synchronous rules", j.items[0].File.Name)
+		case kind == input.LCFRS || o.allowsGaps():
+			return j.binarizeProductions(ctx, o, options, format, compression)
 		}
 		t := transforms.Binarization{Rewrite: options, Workspace: j.workspace()}
 		if j.out != nil {
@@ -99,35 +127,54 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 			j.out.Compression = compression
 			t.Output = j.out.Spec
 		}
-		var dropped sideFile
-		dropping := options.NonBinarizable == rewrite.Drop
-		if dropping || j.out != nil && !j.out.IsStream() {
-			if dropped, err = j.prepareDropped(ctx, o.Dropped); err != nil {
-				return nil, err
-			}
+		dropped, err := j.prepareDropped(ctx, o.Dropped, j.items[0].File.Format, &t)
+		if err != nil {
+			return nil, err
 		}
-		if dropping {
-			t.Dropped = dropped.Spec
-			t.Dropped.Dir = t.Output.Dir // where a later run can find them
-		}
-
 		outcome, err := j.run(ctx, transforms.BinarizeRules(j.scope, j.items, t))
 		if err != nil {
 			return nil, err
 		}
-		b := j.binarization(outcome, options.Method)
-		if dropping {
-			b.DroppedFile = dropped.path
-			if dropped.staged, err = dropped.Join(ctx, outcome.Dropped); err != nil {
-				return nil, storage.Named(dropped.path, err)
-			}
+		b, err := j.binarization(ctx, outcome, options.Method, dropped)
+		if err == nil {
+			b.Summary, err = j.commitTable(ctx, outcome, len(j.items)+shuffle.Partitions)
 		}
-		if dropped.Destination != nil {
-			j.sideFiles = append(j.sideFiles, dropped)
-		}
-		b.Summary, err = j.commitTable(ctx, outcome, len(j.items)+shuffle.Partitions)
 		return b, err
 	})
+}
+
+// binarizeProductions writes an LCFRS, from one or from synchronous rules.
+func (j *job) binarizeProductions(ctx context.Context, o BinarizeOptions, options rewrite.Options, format, compression string) (*schemas.Binarization, error) {
+	method := options.Method
+	switch {
+	case j.kind() == input.Rules && options.NonBinarizable != rewrite.Factor && options.NonBinarizable != rewrite.Gaps:
+		return nil, optionErrorf("in an LCFRS every rule has a binary form, so --non-binarizable %s does not apply", options.NonBinarizable)
+	case o.All || j.kind() == input.LCFRS && method != rewrite.Synchronous:
+		return nil, optionErrorf("--all and --method are for synchronous rules, and --all for writing those")
+	case j.kind() == input.LCFRS:
+		method = cmp.Or(o.Minimize, "fan-out")
+	}
+	if err := j.requireGrammar(); err != nil {
+		return nil, err
+	}
+	g, err := j.prepareGrammar(ctx, format, compression)
+	if err != nil {
+		return nil, err
+	}
+	g.Rewrite, g.MaxWork = options, o.MaxWork
+	dropped, err := j.prepareDropped(ctx, o.Dropped, j.ownProductionFormat().Name, &g.Binarization)
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := j.run(ctx, transforms.ReduceProductions(j.scope, j.items, g.Reduction))
+	if err != nil {
+		return nil, err
+	}
+	b, err := j.binarization(ctx, outcome, method, dropped)
+	if err == nil {
+		b.Summary, err = j.commitGrammar(ctx, g, outcome, len(j.items)+shuffle.Partitions)
+	}
+	return b, err
 }
 
 // chooseGrammarFormat settles the format of the rewritten rules' text: the one
@@ -156,8 +203,13 @@ func (j *job) chooseGrammarFormat(asked string, o *rewrite.Options) error {
 	return nil
 }
 
-// prepareDropped prepares the file that keeps dropped rules as they were written.
-func (j *job) prepareDropped(ctx context.Context, path string) (sideFile, error) {
+// prepareDropped prepares the file that keeps dropped rules, in the given format,
+// or else to delete an earlier one.
+func (j *job) prepareDropped(ctx context.Context, path, format string, t *transforms.Binarization) (sideFile, error) {
+	dropping := t.Rewrite.NonBinarizable == rewrite.Drop
+	if !dropping && (j.out == nil || j.out.IsStream()) {
+		return sideFile{}, nil
+	}
 	if path == "" && !j.out.IsStream() {
 		path = storage.Beside(j.outPath, ".dropped")
 	}
@@ -168,16 +220,21 @@ func (j *job) prepareDropped(ctx context.Context, path string) (sideFile, error)
 	if err != nil {
 		return sideFile{}, err
 	}
-	d.Kind, d.Format = input.Rules, cmp.Or(j.items[0].File.Format, j.out.RuleFormat)
+	d.Kind, d.Format = j.kind(), cmp.Or(format, j.out.RuleFormat)
 	d.RuleFormat = d.Format
 	_, d.Compression = output.Implied(path)
+	if dropping {
+		t.Dropped = d.Spec
+		t.Dropped.Dir = t.Output.Dir // where a later run can find them
+	}
 	return sideFile{Destination: d, path: path}, nil
 }
 
-func (j *job) binarization(o *outcome, method string) *schemas.Binarization {
+// binarization accounts for an outcome, and stages its dropped rules.
+func (j *job) binarization(ctx context.Context, o *outcome, method string, dropped sideFile) (_ *schemas.Binarization, err error) {
 	t := o.Tally.Rewrites
 	b := &schemas.Binarization{
-		Method: method, Split: t.Split, NonBinarizable: t.NonBinarizable, Dropped: t.Dropped,
+		Method: method, Split: t.Split, NonBinarizable: t.NonBinarizable, Dropped: t.Dropped, Unproven: t.Unproven,
 		VirtualUses: t.VirtualUses, Before: t.Before, After: t.After,
 	}
 	if j.out == nil {
@@ -189,5 +246,14 @@ func (j *job) binarization(o *outcome, method string) *schemas.Binarization {
 		}
 	}
 	b.RulesOut = o.summary.Records - b.Dropped + b.VirtualRules
-	return b
+	if len(o.Dropped) > 0 {
+		b.DroppedFile = dropped.path
+		if dropped.staged, err = dropped.Join(ctx, o.Dropped); err != nil {
+			return nil, storage.Named(dropped.path, err)
+		}
+	}
+	if dropped.Destination != nil {
+		j.sideFiles = append(j.sideFiles, dropped)
+	}
+	return b, nil
 }

@@ -26,6 +26,7 @@ type ConvertOptions struct {
 // Convert copies rules or word alignments between text and Parquet, in order.
 // Rules that go to Parquet and back have the same bytes. Alignments can go from
 // any format to any other that can hold them, and their links then count from 0.
+// An LCFRS moves between its formats likewise, and synchronous rules can become one.
 func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 	format, compression, err := o.Output.resolve()
 	if err != nil {
@@ -34,6 +35,9 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 	return runJob(ctx, newProvenance("convert", o), o.Run, func(ctx context.Context, j *job) (*schemas.Summary, error) {
 		if err := j.plan(ctx, o.Input, input.Options{}, o.Output.Path); err != nil {
 			return nil, err
+		}
+		if j.kind() == input.LCFRS || j.kind() == input.Rules && o.Output.namesLCFRS() {
+			return j.convertProductions(ctx, format, compression)
 		}
 		if kind := input.KindOf(format); kind != "" && kind != j.kind() {
 			return nil, fmt.Errorf("%s holds %s, and %s is a format of %s; extract makes rules from alignments", j.items[0].File.Name, j.kind(), format, kind)
@@ -57,6 +61,22 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 		summary, err := j.commitTable(ctx, outcome, len(j.items))
 		return &summary, err
 	})
+}
+
+func (j *job) convertProductions(ctx context.Context, format, compression string) (*schemas.Summary, error) {
+	if err := j.requireGrammar(); err != nil {
+		return nil, err
+	}
+	g, err := j.prepareGrammar(ctx, format, compression)
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := j.run(ctx, transforms.ReduceProductions(j.scope, j.items, g.Reduction))
+	if err != nil {
+		return nil, err
+	}
+	summary, err := j.commitGrammar(ctx, g, outcome, len(j.items))
+	return &summary, err
 }
 
 // convertRules settles the output's format, and checks that it suits the rules.

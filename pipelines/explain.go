@@ -12,6 +12,7 @@ import (
 	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/tally"
@@ -24,8 +25,8 @@ const MaxExplainRank = 5000
 
 // ExplainOptions are the options of [Explain].
 type ExplainOptions struct {
-	// Text is a permutation, such as "2,4,1,3", one line of a rule table, or
-	// one sentence pair, such as "a b ||| x y ||| 0-1 1-0".
+	// Text is a permutation, such as "2,4,1,3", one line of a rule table or of an
+	// LCFRS, or one sentence pair, such as "a b ||| x y ||| 0-1 1-0".
 	Text string
 	// Line, if positive, takes the place of Text. It is the line or row of the
 	// input's one file at which the record begins.
@@ -47,10 +48,10 @@ func Explain(ctx context.Context, o ExplainOptions) (*schemas.Explanation, error
 	if o.Line > 0 {
 		e, err = runJob(ctx, schemas.Provenance{}, o.Run, func(ctx context.Context, j *job) (*schemas.Explanation, error) { return j.findRecord(ctx, o) })
 	} else {
-		e, err = parseRecord(strings.Trim(strings.TrimPrefix(o.Text, input.BOM), " \t\r\n"), o)
+		e, err = parseRecord(ctx, strings.Trim(strings.TrimPrefix(o.Text, input.BOM), " \t\r\n"), o)
 	}
-	if err != nil {
-		return nil, err
+	if err != nil || e.Production != nil {
+		return e, err
 	}
 	p := perm.Perm(e.Permutation)
 	if len(p) > MaxExplainRank {
@@ -98,7 +99,7 @@ func ofPair(p *input.Pair, base int, format string) (*schemas.Explanation, error
 	return &schemas.Explanation{Format: format, Pair: &pair, Permutation: append([]int32{}, permutation...)}, nil
 }
 
-func parseRecord(text string, all ExplainOptions) (*schemas.Explanation, error) {
+func parseRecord(ctx context.Context, text string, all ExplainOptions) (*schemas.Explanation, error) {
 	o := all.Input
 	options, err := o.resolve(input.Options{})
 	switch {
@@ -122,6 +123,13 @@ func parseRecord(text string, all ExplainOptions) (*schemas.Explanation, error) 
 		}
 	}
 
+	if format := lcfrsfmt.Lookup(o.Format); format != nil {
+		p, err := parseProduction(format, text)
+		if err != nil {
+			return nil, err
+		}
+		return explainProduction(ctx, p, o.Format, all.Search)
+	}
 	if format, err := alignfmt.Lookup(o.Format); err == nil {
 		p, base, err := input.ParsePair(text, format, options.Pairs, all.Run.warner())
 		if err != nil {
@@ -149,6 +157,9 @@ func (j *job) findRecord(ctx context.Context, o ExplainOptions) (e *schemas.Expl
 	if !j.hasOneFile() {
 		return nil, optionErrorf("--line goes with one file")
 	}
+	if err := j.requireGrammar(); err != nil {
+		return nil, err
+	}
 	var reader input.Reader
 	line, found := o.Line-1, errors.New("found")
 	for _, item := range j.items {
@@ -165,6 +176,13 @@ func (j *job) findRecord(ctx context.Context, o ExplainOptions) (e *schemas.Expl
 					return nil
 				}
 				e = ofRule(r.Perm, string(r.Text), string(r.Format))
+				return found
+			},
+			Production: func(p *input.Production) error {
+				if p.Line != line {
+					return nil
+				}
+				e, err = explainProduction(ctx, &p.Production, f.Format, o.Search)
 				return found
 			},
 			Pair: func(p *input.Pair) error {

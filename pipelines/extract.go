@@ -8,6 +8,7 @@ import (
 	"github.com/rulefold/rulefold/internal/extraction"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/shuffle"
 	"github.com/rulefold/rulefold/schemas"
 	"github.com/rulefold/rulefold/transforms"
 )
@@ -33,6 +34,8 @@ var methods = map[string]struct{ name, format string }{
 // Extract writes the minimal rules of word-aligned sentence pairs. If the pairs
 // have trees these are GHKM rules (Galley et al. 2004). Otherwise there is one
 // for each node of the tree of phrase pairs (Zhang, Gildea and Chiang 2008).
+//
+// Of a treebank it writes the LCFRS, each production once with its count.
 func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error) {
 	format, compression, err := o.Output.resolve()
 	if err != nil {
@@ -42,8 +45,14 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 		return nil, optionErrorf("extract writes rules, and %s is a format of alignments", format)
 	}
 	return runJob(ctx, newProvenance("extract", o), o.Run, func(ctx context.Context, j *job) (*schemas.Extraction, error) {
-		if err := j.plan(ctx, o.Input, input.Options{Kind: input.Alignments}, o.Output.Path); err != nil {
+		if err := j.plan(ctx, o.Input, input.Options{Prefer: input.Alignments}, o.Output.Path); err != nil {
 			return nil, err
+		}
+		if j.kind() != input.Alignments {
+			return j.extractProductions(ctx, format, compression)
+		}
+		if input.KindOf(format) == input.LCFRS {
+			return nil, optionErrorf("alignments give synchronous rules, and %s is a format of LCFRS; convert can write those so afterwards", format)
 		}
 		treeSide, err := j.checkExtractable()
 		if err != nil {
@@ -73,6 +82,27 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 		}
 		return &schemas.Extraction{Summary: summary, Method: method.name, Occurrences: outcome.Occurrences, Rules: summary.Output.Records}, nil
 	})
+}
+
+func (j *job) extractProductions(ctx context.Context, format, compression string) (*schemas.Extraction, error) {
+	for f := range j.files {
+		if !f.IsTreebank() {
+			return nil, fmt.Errorf("%s holds %s, but word alignments or a treebank are wanted here", f.Name, f.Holds())
+		}
+	}
+	g, err := j.prepareGrammar(ctx, format, compression)
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := j.run(ctx, transforms.ExtractProductions(j.scope, j.items, g.Reduction))
+	if err != nil {
+		return nil, err
+	}
+	summary, err := j.commitGrammar(ctx, g, outcome, shuffle.Partitions)
+	if err != nil {
+		return nil, err
+	}
+	return &schemas.Extraction{Summary: summary, Method: input.LCFRS, Occurrences: outcome.Occurrences, Rules: summary.Output.Records + summary.Output.LexiconRecords}, nil
 }
 
 // checkExtractable returns the side that all the files have their trees on.

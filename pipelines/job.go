@@ -70,7 +70,7 @@ func runJob[T any](ctx context.Context, p schemas.Provenance, o RunOptions, body
 // plan finds the work items, and then prepares the output, if the job has one,
 // and the file of bad records. Options holds what is particular to the job.
 func (j *job) plan(ctx context.Context, o InputOptions, options input.Options, outPath string) error {
-	options.Whole = outPath != ""
+	options.Whole, options.Lexicons = outPath != "", outPath != ""
 	if err := j.checkVisible(outPath); err != nil {
 		return err
 	}

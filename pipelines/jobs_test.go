@@ -61,6 +61,15 @@ var everyJob = []testJob{
 	{"verify", func(ctx context.Context, in, _ string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Verify(ctx, pipelines.VerifyOptions{Original: from(in + "original"), Rewritten: from(in + "rewritten"), Run: run})
 	}},
+	{"analyze treebank", func(ctx context.Context, in, _ string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in + "treebank"), Run: run})
+	}},
+	{"extract LCFRS", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: from(in + "treebank"), Output: to(out + "grammar.parquet"), Run: run})
+	}},
+	{"binarize LCFRS", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Binarize(ctx, pipelines.BinarizeOptions{Input: from(in + "grammar.rules"), Output: to(out + "grammar.rcg"), Run: run})
+	}},
 	{"generate", func(ctx context.Context, _, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Generate(ctx, pipelines.GenerateOptions{Records: 300_000, Seed: 1<<64 - 1, Bare: true, Output: to(out + "rules.parquet"), Run: run})
 	}},
@@ -89,6 +98,8 @@ func writeInputs(t *testing.T, scale int) string {
 	write(t, in+"rules/bad.txt", "[X] ||| a ||| b\n[X] ||| [X,1] ||| b\n")
 	write(t, in+"rules/empty.txt", "")
 	write(t, in+"latin1.txt", "[X] ||| a ||| b\n[X] ||| [X,1] [X,2] [X,3] [X,4] th\xe9 ||| [X,2] [X,4] [X,1] [X,3]\n")
+	writeTreebank(t, in+"treebank", 200*scale)
+	must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: from(in + "treebank"), Output: to(in + "grammar.rules")}))(t)
 
 	pairs, grammars := writeCorpus(t, t.TempDir(), 1200*scale), writeSplitGrammars(t, 8000*scale)
 	for name, path := range map[string]string{

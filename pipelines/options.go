@@ -19,7 +19,9 @@ import (
 	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/treebank"
 )
 
 // InputOptions say what to read, and how. Only Paths is required.
@@ -171,7 +173,7 @@ func optionErrorf(format string, args ...any) error {
 
 // Formats returns the names of the formats.
 func Formats() []string {
-	return slices.Concat(rulefmt.Names(), alignfmt.Names(), []string{input.Parquet})
+	return slices.Concat(rulefmt.Names(), alignfmt.Names(), lcfrsfmt.Names(), treebank.Names(), []string{input.Parquet})
 }
 
 // checkChoice accepts a value that is one of the choices, or is left empty.
@@ -230,8 +232,8 @@ func (o InputOptions) resolve(job input.Options) (input.Options, error) {
 		return job, optionErrorf("--keys has three names: of the source, the target and the links")
 	case a.Bitext != "" && a.Source+a.Target != "":
 		return job, optionErrorf("--bitext takes the place of --source and --target")
-	case job.Kind == input.Alignments && input.KindOf(o.Format) == input.Rules:
-		return job, optionErrorf("%s is a format of rules, but word alignments are wanted here", o.Format)
+	case job.Kind == input.Alignments && cmp.Or(input.KindOf(o.Format), job.Kind) != job.Kind:
+		return job, optionErrorf("%s is a format of %s, but word alignments are wanted here", o.Format, input.KindOf(o.Format))
 	}
 	return job, nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/storage"
@@ -63,7 +64,7 @@ func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error)
 
 // planVerify finds the work items of all three inputs.
 func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t transforms.Verification, err error) {
-	options := input.Options{Kind: input.Rules, Whole: true}
+	options := input.Options{Whole: true, Lexicons: true}
 	if err := j.addInput(ctx, o.Original, options); err != nil {
 		return t, err
 	}
@@ -77,13 +78,18 @@ func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t transforms.Ver
 		inheritNotation(&j.items[i].File, o.Rewritten, original)
 	}
 
-	if o.Dropped != "" {
+	if options.Lexicons = false; o.Dropped != "" {
 		if err := j.addInput(ctx, InputOptions{Paths: []string{o.Dropped}, Format: original.Format, Scores: cmp.Or(o.Original.Scores, original.Scale)}, options); err != nil {
 			return t, err
 		}
 		// A few dropped rules that are all bad do not show a wrong format.
 		for i := t.FirstDropped; i < len(j.items); i++ {
 			j.items[i].File.Argument = j.items[t.FirstDropped-1].File.Argument
+		}
+	}
+	for f := range j.files {
+		if f.Kind == input.Alignments || f.IsTreebank() {
+			return t, fmt.Errorf("%s holds %s, and verify compares grammars", f.Name, f.Holds())
 		}
 	}
 	j.expect(ctx, progress.Reading)
@@ -97,6 +103,7 @@ func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t transforms.Ver
 func commonNotation(items []input.Item) (common input.File) {
 	for i := range items {
 		switch f := &items[i].File; {
+		case f.Format == lcfrsfmt.Lexicon.Name:
 		case common.Format == "":
 			common.Format, common.Scale, common.Costly = f.Format, f.Scale, f.Costly
 		case f.Format != "" && (f.Format != common.Format || f.Scale != common.Scale):

@@ -128,7 +128,8 @@ type WordRange struct {
 // An Extraction accounts for the pairs read, and the rules made from them.
 type Extraction struct {
 	Summary
-	// Method is "phrase", "ghkm-target" or "ghkm-source", after the tree used.
+	// Method is "phrase", "ghkm-target" or "ghkm-source", after the tree used, or
+	// "lcfrs" for a treebank, whose productions are always merged.
 	Method string `json:"method"`
 	// Occurrences counts the rules extracted, and Rules those written, which
 	// are fewer if they were merged.

@@ -5,12 +5,16 @@ package schemas
 type Analysis struct {
 	Rules      *RuleAnalysis
 	Alignments *AlignmentAnalysis
+	LCFRS      *LCFRSAnalysis
 }
 
 // Result returns the field that is set, and its summary.
 func (a *Analysis) Result() (any, *Summary) {
 	if a.Alignments != nil {
 		return a.Alignments, &a.Alignments.Summary
+	}
+	if a.LCFRS != nil {
+		return a.LCFRS, &a.LCFRS.Summary
 	}
 	return a.Rules, &a.Rules.Summary
 }

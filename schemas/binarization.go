@@ -4,7 +4,8 @@ package schemas
 // rules read.
 type Binarization struct {
 	Summary
-	// Method is "synchronous", or the side of a one-sided baseline.
+	// Method is "synchronous", the side of a one-sided baseline or, for an LCFRS, the
+	// measure that was minimized.
 	Method string `json:"method"`
 
 	// Split counts the rules that got virtual rules. NonBinarizable are among
@@ -13,6 +14,8 @@ type Binarization struct {
 	NonBinarizable int64  `json:"non_binarizable"`
 	Dropped        int64  `json:"dropped"`
 	DroppedFile    string `json:"dropped_file,omitempty"`
+	// Unproven counts the rules that got the best strategy found by a search that gave up.
+	Unproven int64 `json:"unproven,omitempty"`
 
 	// RulesOut includes the VirtualRules. Without sharing there would have been
 	// VirtualUses of those. A baseline shares none.
@@ -25,8 +28,10 @@ type Binarization struct {
 }
 
 // Extremes are the greatest rank of a grammar's rules, and the greatest
-// complexity of parsing with one of them in a single step. That is 0 below rank 2.
+// complexity of parsing with one of them in a single step. That is 0 below rank 2,
+// except in an LCFRS, which alone has a FanOut.
 type Extremes struct {
 	Rank       int `json:"rank"`
+	FanOut     int `json:"fan_out,omitempty"`
 	Complexity int `json:"complexity"`
 }

@@ -4,6 +4,9 @@ import "github.com/rulefold/rulefold/algo/strategy"
 
 // An Explanation is everything that can be said of one permutation.
 type Explanation struct {
+	// Production is set, and nothing else is, if it is of an LCFRS production instead.
+	Production *ExplainedProduction `json:"-"`
+
 	// Rule and Format are set if the permutation was read from a rule.
 	Rule   string `json:"rule,omitempty"`
 	Format string `json:"format,omitempty"`
@@ -20,6 +23,14 @@ type Explanation struct {
 	// empty below rank 2, where there is nothing to combine.
 	Objectives []string                     `json:"objectives"`
 	Complexity map[string]ExplainedStrategy `json:"complexity"`
+}
+
+// Result returns what the command prints as JSON.
+func (e *Explanation) Result() any {
+	if e.Production != nil {
+		return e.Production
+	}
+	return e
 }
 
 // An ExplainedStrategy is a complexity and a strategy that has it.

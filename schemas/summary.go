@@ -51,6 +51,10 @@ type Output struct {
 	// Losses counts, for each kind of field, the rules written without it: because
 	// the format has no place for it, or because it would no longer be true.
 	Losses map[string]int64 `json:"losses,omitempty"`
+	// Lexicon is the file beside an LCFRS that has its lexical productions, if its
+	// format keeps those apart. They are not among its Records.
+	Lexicon        string `json:"lexicon,omitempty"`
+	LexiconRecords int64  `json:"lexicon_records,omitempty"`
 	// Shards is the number of files in a folder, and 0 for a single file.
 	Shards int `json:"shards,omitempty"`
 }

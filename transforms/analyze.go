@@ -19,7 +19,8 @@ type Analysis struct {
 	Annotate output.Spec
 }
 
-// AnalyzeRules tallies the items' rules.
+// AnalyzeRules tallies the items' rules, or their productions if they are of an
+// LCFRS. There a yield takes the place of a permutation.
 //
 // Nearly all rules are binarizable, and are counted as they are read. The rest
 // are grouped by permutation, so that each distinct one is searched once. To
@@ -29,7 +30,7 @@ func AnalyzeRules(s beam.Scope, items []input.Item, a Analysis) beam.PCollection
 	s = s.Scope("AnalyzeRules")
 	planned := spread(s, items)
 	sifted := beam.ParDo(s.Scope("Sift"), &siftFn{worker: a.Workspace.worker("sift"), Items: count(items), Itemize: a.Annotate.Annotated}, planned)
-	searched := search(s, sifted, a)
+	searched := search(s, sifted, a, items[0].File.Kind == input.LCFRS)
 	if !a.Annotate.Annotated {
 		return finish(s, sifted, searched)
 	}

@@ -56,8 +56,8 @@ func (fn *splitFn) ProcessElement(ctx context.Context, item input.Item, emit fun
 		}
 		virtual := fn.entries(item.Index, fn.Items)
 		virtual.Combine = rewrite.Combine
-		err = writeIfWanted(ctx, fn.Options.Output, item.Index, &p.Shards, func(out *output.LineWriter) error {
-			return writeIfWanted(ctx, fn.Options.Dropped, item.Index, &p.Dropped, func(dropped *output.LineWriter) error {
+		err = writeIfWanted(ctx, output.Spec.WriteLines, fn.Options.Output, item.Index, &p.Shards, func(out *output.LineWriter) error {
+			return writeIfWanted(ctx, output.Spec.WriteLines, fn.Options.Dropped, item.Index, &p.Dropped, func(dropped *output.LineWriter) error {
 				v := splitter(ctx, rewriter, out, dropped, virtual)
 				v.UTF8 = fn.Options.Output.Format == input.Parquet
 				return fn.read(ctx, p, item, v)
@@ -73,13 +73,16 @@ func (fn *splitFn) ProcessElement(ctx context.Context, item input.Item, emit fun
 	})
 }
 
-// writeIfWanted calls fill with the writer of a new shard, or with nil if there
-// is no such output.
-func writeIfWanted(ctx context.Context, spec output.Spec, item int, shards *[]output.Shard, fill func(*output.LineWriter) error) error {
+// writeIfWanted calls fill with the writer that write makes for a new shard, or with
+// nil if there is no such output.
+func writeIfWanted[W any](ctx context.Context, write func(output.Spec, context.Context, int, func(W) error) (output.Shard, error),
+	spec output.Spec, item int, shards *[]output.Shard, fill func(W) error,
+) error {
 	if spec.Dir == "" {
-		return fill(nil)
+		var none W
+		return fill(none)
 	}
-	shard, err := spec.WriteLines(ctx, item, fill)
+	shard, err := write(spec, ctx, item, fill)
 	*shards = append(*shards, shard)
 	return err
 }

@@ -37,8 +37,9 @@ type Product struct {
 
 	Receipts []input.Receipt
 	Shards   []output.Shard
-	// Dropped are shards of the rules that were left out of the others.
-	Dropped []output.Shard
+	// Dropped are shards of the rules that were left out of the others, and Lexicon
+	// of the lexical productions that a format keeps apart.
+	Dropped, Lexicon []output.Shard
 	// Segments are for the next step, and Deferred for a second round of this one.
 	Segments, Deferred []shuffle.Segment
 	// Shuffled is the size of those, in bytes.
@@ -65,6 +66,13 @@ func (p *Product) pass(ctx context.Context, w *shuffle.Writer, stage progress.St
 		progress.Expect(ctx, stage, s.Entries)
 	}
 	return err
+}
+
+// advance records that some segments are done with.
+func advance(ctx context.Context, stage progress.Stage, done []shuffle.Segment) {
+	for _, s := range done {
+		progress.Advance(ctx, stage, s.Entries)
+	}
 }
 
 // finish returns what a job's submitter needs from all its products.
@@ -95,6 +103,7 @@ func Sum(products []Product) (sum Product, items, reused int) {
 		sum.Receipts = append(sum.Receipts, p.Receipts...)
 		sum.Shards = append(sum.Shards, p.Shards...)
 		sum.Dropped = append(sum.Dropped, p.Dropped...)
+		sum.Lexicon = append(sum.Lexicon, p.Lexicon...)
 		sum.Shuffled += p.Shuffled
 		sum.Occurrences += p.Occurrences
 		sum.Tally.Merge(p.Tally)
@@ -129,7 +138,7 @@ func (p *Product) intact(ctx context.Context) bool {
 	for _, s := range slices.Concat(p.Segments, p.Deferred) {
 		checksums[s.Path] = s.Checksum
 	}
-	for _, s := range slices.Concat(p.Shards, p.Dropped) {
+	for _, s := range slices.Concat(p.Shards, p.Dropped, p.Lexicon) {
 		checksums[s.Path] = s.Checksum
 	}
 	for _, r := range p.Receipts {

@@ -7,6 +7,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/shuffle"
 	"github.com/rulefold/rulefold/internal/tally"
@@ -28,9 +29,9 @@ const (
 )
 
 // search finds the complexity of the permutations that were sifted out.
-func search(s beam.Scope, sifted beam.PCollection, a Analysis) beam.PCollection {
+func search(s beam.Scope, sifted beam.PCollection, a Analysis, yields bool) beam.PCollection {
 	round := func(s beam.Scope, products beam.PCollection) beam.PCollection {
-		fn := &searchFn{worker: a.Workspace.worker("search"), Objectives: a.Objectives, MaxWork: a.MaxWork, Itemize: a.Annotate.Annotated}
+		fn := &searchFn{worker: a.Workspace.worker("search"), Objectives: a.Objectives, MaxWork: a.MaxWork, Yields: yields, Itemize: a.Annotate.Annotated}
 		return beam.ParDo(s, fn, group(s, products))
 	}
 	first, hard := round(s.Scope("Search"), sifted), s.Scope("SearchHardest")
@@ -46,6 +47,8 @@ type searchFn struct {
 	worker
 	Objectives []string
 	MaxWork    int64
+	// Yields says that the keys are those of an LCFRS, and not permutations.
+	Yields bool
 	// Itemize sends each rule's complexity back to its item, as an entry whose
 	// key is its line.
 	Itemize bool
@@ -74,7 +77,11 @@ func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segme
 	)
 	for key := range in.Keys {
 		h.Perm, h.Occurrences.Count = decodeNumbers(h.Perm[:0], key), 0
-		h.BranchingFactor = factorizer.Factor(h.Perm).BranchingFactor()
+		if fn.Yields {
+			h.BranchingFactor = len(h.Perm) // It is the variables that make one hard.
+		} else {
+			h.BranchingFactor = factorizer.Factor(h.Perm).BranchingFactor()
+		}
 		if h.BranchingFactor >= hardFactor && partition < shuffle.Partitions && own < end {
 			for value := range in.Values {
 				if err := deferred.Add(ctx, own, key, value); err != nil {
@@ -84,8 +91,10 @@ func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segme
 			own++
 			continue
 		}
-		if h.Complexity, err = fn.judge.Complexity(ctx, h.Perm, h.Complexity[:0]); err != nil {
-			return err
+		if !fn.Yields {
+			if h.Complexity, err = fn.judge.Complexity(ctx, h.Perm, h.Complexity[:0]); err != nil {
+				return err
+			}
 		}
 
 		var entries int64
@@ -99,7 +108,11 @@ func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segme
 				}
 			}
 		}
-		p.Tally.Rules.AddHard(h)
+		if !fn.Yields {
+			p.Tally.Rules.AddHard(h)
+		} else if err := fn.judge.AddShape(ctx, &p.Tally.Productions, strategy.Yield(h.Perm), h.Occurrences); err != nil {
+			return err
+		}
 		progress.Advance(ctx, progress.Searching, entries)
 	}
 	if err := in.Err(); err != nil {

@@ -5,6 +5,8 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
+	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/shuffle"
@@ -25,7 +27,12 @@ type siftFn struct {
 }
 
 func (fn *siftFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
-	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error { return fn.sift(ctx, p, item) })
+	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error {
+		if item.File.Kind == input.LCFRS {
+			return fn.siftProductions(ctx, p, item)
+		}
+		return fn.sift(ctx, p, item)
+	})
 }
 
 func (fn *siftFn) sift(ctx context.Context, p *Product, item input.Item) error {
@@ -50,5 +57,46 @@ func (fn *siftFn) sift(ctx context.Context, p *Product, item input.Item) error {
 		return err
 	}
 	p.Tally.Rules = sieve.Tally()
+	return p.pass(ctx, hard, progress.Searching)
+}
+
+func (fn *siftFn) siftProductions(ctx context.Context, p *Product, item input.Item) error {
+	hard := fn.entries(item.Index, fn.Items)
+	hard.Combine = shuffle.AddCounts
+	var (
+		sieve      tally.ShapeSieve
+		sentences  int64
+		yield      strategy.Yield
+		key, value []byte
+	)
+	add := func(production *lcfrs.Production, line, count int64) error {
+		if yield = production.AppendYield(yield[:0]); sieve.Add(yield, production.Rank(), count) {
+			return nil
+		}
+		o := tally.Occurrences{Count: count, Item: item.Index, Line: line, Text: []byte(production.String())}
+		key, value = appendNumbers(key[:0], yield), o.Append(value[:0])
+		return hard.Add(ctx, shuffle.Partition(key), key, value)
+	}
+	if err := fn.read(ctx, p, item, input.Visitor{
+		Production: func(e *input.Production) error { return add(&e.Production, e.Line, e.Weight) },
+		Tree: func(t *input.Tree) error {
+			sentences, t.Records = sentences+1, 0
+			for i, production := range t.Productions {
+				// Of a dependency tree, only the words that have dependents count.
+				if t.Dependencies && (production.Rank() == 1 || i >= len(t.Words)) {
+					continue
+				}
+				if err := add(production, t.Line, 1); err != nil {
+					return err
+				}
+				t.Records++
+			}
+			return nil
+		},
+	}); err != nil {
+		return err
+	}
+	p.Tally.Productions = sieve.Tally()
+	p.Tally.Productions.Sentences = sentences
 	return p.pass(ctx, hard, progress.Searching)
 }

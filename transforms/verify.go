@@ -70,9 +70,10 @@ func (v Verification) sortRules(ctx context.Context, w *worker, p *Product, item
 	entries := w.entries(item.Index, items)
 	sorter := verify.NewSorter(entries, item.Index, role, labels)
 	if err := w.read(ctx, p, item, input.Visitor{
-		Detail:  input.Whole,
-		Rule:    func(r *input.Rule) error { return sorter.Add(ctx, r) },
-		Between: func(_, _ []byte) error { return nil },
+		Detail:     input.Whole,
+		Rule:       func(r *input.Rule) error { return sorter.Add(ctx, r) },
+		Production: func(e *input.Production) error { return sorter.AddProduction(ctx, e) },
+		Between:    func(_, _ []byte) error { return nil },
 	}); err != nil {
 		return err
 	}
@@ -115,7 +116,7 @@ type verifyIndexFn struct {
 func (fn *verifyIndexFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, emit func(Product)) error {
 	segments := collect(next)
 	return fn.start(ctx, partition, emit, func(ctx context.Context, p *Product) (err error) {
-		defer advanceVerify(ctx, segments)
+		defer advance(ctx, progress.Joining, segments)
 		p.Tables = make([]verify.Table, 1)
 		if fn.Lane == verify.Labels {
 			p.Tables[0], err = verify.IndexLabels(ctx, fn.Space.TempDir, partition, segments)
@@ -136,7 +137,7 @@ type verifyExpandFn struct {
 func (fn *verifyExpandFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, tables func(*verify.Table) bool, emit func(Product)) error {
 	segments := collect(next)
 	return fn.startWith(ctx, partition, collect(tables), emit, func(ctx context.Context, p *Product, rules *verify.Index) error {
-		defer advanceVerify(ctx, segments)
+		defer advance(ctx, progress.Joining, segments)
 		entries := fn.entries(fn.FirstOrigin+partition, shuffle.Partitions)
 		if err := verify.Expand(ctx, segments, rules, entries, &p.Findings); err != nil {
 			return err
@@ -151,13 +152,7 @@ type verifyCompareFn struct{ worker }
 func (fn *verifyCompareFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, own func(*verify.Table) bool, emit func(Product)) error {
 	segments, tables := collect(next), collect(own)
 	return fn.start(ctx, partition, emit, func(ctx context.Context, p *Product) error {
-		defer advanceVerify(ctx, segments)
+		defer advance(ctx, progress.Joining, segments)
 		return verify.Compare(ctx, segments, tables, &p.Findings)
 	})
-}
-
-func advanceVerify(ctx context.Context, done []shuffle.Segment) {
-	for _, s := range done {
-		progress.Advance(ctx, progress.Joining, s.Entries)
-	}
 }

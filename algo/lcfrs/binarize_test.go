@@ -83,6 +83,32 @@ func TestRandomProductions(t *testing.T) {
 	}
 }
 
+// Children that fill the gaps of a few others are interchangeable, which the search
+// makes use of.
+func TestCombs(t *testing.T) {
+	var s strategy.Searcher
+	rng := rand.New(rand.NewPCG(7, 8))
+	comb := func(spines, teeth int32) (y strategy.Yield) {
+		for tooth := range teeth {
+			y = append(y, rng.Int32N(spines+1), spines+1+tooth)
+		}
+		for spine := range spines {
+			y = append(y, spine+1)
+		}
+		return y
+	}
+	for i := range int32(600) {
+		checkOptimal(t, &s, comb(1+i%2, 3+i%5))
+	}
+	var long strategy.Yield
+	for tooth := range int32(40) {
+		long = append(long, 1, 2+tooth)
+	}
+	if got := binarize(t, &s, long, strategy.Goal{}); !got.Proven || got.Cost.FanOut != 20 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestKnownYields(t *testing.T) {
 	for digits, want := range map[string][2]int{
 		"0101232": {1, 5}, "01,210323": {2, 6}, "012,021": {2, 6}, "0123,1302": {3, 8},

@@ -20,6 +20,7 @@ func (s vertexSet) lowest() int { return bits.TrailingZeros64(uint64(s)) }
 type edgeSet struct{ source, target uint64 }
 
 func (e edgeSet) or(f edgeSet) edgeSet  { return edgeSet{e.source | f.source, e.target | f.target} }
+func (e edgeSet) and(f edgeSet) edgeSet { return edgeSet{e.source & f.source, e.target & f.target} }
 func (e edgeSet) xor(f edgeSet) edgeSet { return edgeSet{e.source ^ f.source, e.target ^ f.target} }
 func (e edgeSet) meets(f edgeSet) bool  { return e.source&f.source|e.target&f.target != 0 }
 
@@ -54,13 +55,14 @@ type graph struct {
 	// graph has loops, which are in no cut, but add to the first step of their vertex.
 	loose bool
 	loops [maxVertices]int
+	twins []vertexSet
 }
 
 // init makes g the graph of p, whose rank must be from 1 to maxVertices-1.
 // Vertex v is source position v+1. Each side is a cycle through all vertices.
 func (g *graph) init(p perm.Perm, o Objective) {
 	n := len(p)
-	g.order, g.weights, g.loose = n+1, o.weights(), false
+	g.order, g.weights, g.loose, g.twins = n+1, o.weights(), false, g.twins[:0]
 	for i, position := range p {
 		g.incident[position-1] = edgeSet{3 << (position - 1), 3 << i}
 	}

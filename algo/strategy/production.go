@@ -192,5 +192,6 @@ func (g *graph) initProduction(y Yield, rank int) bool {
 		}
 		g.incident[a], g.incident[b] = g.incident[a].or(edge), g.incident[b].or(edge)
 	}
+	g.findTwins()
 	return true
 }

@@ -124,7 +124,7 @@ func (s *search) build(ctx context.Context, size int) error {
 	}
 	for larger := size - 1; 2*larger >= size; larger-- {
 		err := s.pair(ctx, larger, size-larger, s.leastCut[size], func(a, b *item) bool {
-			if s.latest.add(a.set | b.set) {
+			if s.inOrder(a.set|b.set) && s.latest.add(a.set|b.set) {
 				s.fresh = append(s.fresh, item{a.set | b.set, a.cut.xor(b.cut), a.set})
 			}
 			return !s.full()

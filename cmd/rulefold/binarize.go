@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -17,20 +18,27 @@ func binarizeCommand() *cobra.Command {
 		Long: `Binarize splits each long rule into binary ones, by the synchronous binarization
 of Huang et al. (2009). A rule that has no binary form is factored to the least
 rank that it has (Zhang and Gildea 2007). The result derives the same pairs with
-the same scores, which 'rulefold verify' checks.`,
+the same scores, which 'rulefold verify' checks.
+
+Each production of an LCFRS gets rank 2 and the least possible fan-out
+(Gómez-Rodríguez et al. 2009).`,
 		Example: `  rulefold binarize rule-table.gz -o binarized.gz
   rulefold binarize ghkm.xrs --to joshua --non-binarizable drop -o grammar.gz
-  rulefold binarize rule-table.gz --method source`,
+  rulefold binarize rule-table.gz --method source
+  rulefold binarize grammar.rules --minimize complexity -o binary.rules`,
 	}
 	var o pipelines.BinarizeOptions
 	f := cmd.Flags()
 	outputFlags(f, &o.Output)
-	f.StringVar(&o.NonBinarizable, "non-binarizable", "factor", "`what` to do with a rule that has no binary form: factor, keep, drop or fail")
+	f.StringVar(&o.NonBinarizable, "non-binarizable", "factor", "`what` to do with a rule that has no binary form: factor, keep, drop, fail, or lcfrs to split it with gaps")
 	f.StringVar(&o.Dropped, "dropped", "", "keep dropped rules in this `file` (default OUTPUT.dropped)")
 	f.BoolVar(&o.All, "all", false, "split the source words off rules of rank 2 as well")
 	f.StringVar(&o.Prefix, "prefix", pipelines.DefaultPrefix, "`text` that begins each virtual label, and no other")
 	f.StringVar(&o.Names, "names", "hash", "`kind` of virtual label: hash, or readable, which spells out the content")
 	f.StringVar(&o.Method, "method", "synchronous", "`name` of the method: synchronous, or source or target to cost a left-to-right baseline")
+	f.StringVar(&o.Minimize, "minimize", "", "for an LCFRS, the `measure` to minimize: fan-out or complexity, with ties broken by the other (default fan-out)")
+	f.IntVar(&o.MaxFanOut, "max-fan-out", 0, "for an LCFRS, the greatest fan-out, a `number` past which a production counts as non-binarizable")
+	workFlag(f, &o.MaxWork)
 	c := newConsole(f)
 	fileFlags(f, &o.Input)
 	rejectFlags(f, &o.Input, c)
@@ -38,6 +46,9 @@ the same scores, which 'rulefold verify' checks.`,
 	c.attach(&o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if cmd.Flags().Changed("max-fan-out") && o.MaxFanOut == 0 {
+			return errors.New("--max-fan-out is from 1 up")
+		}
 		o.Input.Paths = args
 		b, err := pipelines.Binarize(cmd.Context(), o)
 		if err != nil {

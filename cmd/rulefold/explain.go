@@ -20,12 +20,15 @@ func explainCommand() *cobra.Command {
 the rules that it factors into, and each step of its best strategies.
 
 A PERMUTATION lists, in target order, the source position of each nonterminal.
-A RULE is one line of a rule table, in quotes.
+A RULE is one line of a rule table or of an LCFRS, in quotes. For a production it
+shows the position sets, and the reductions that binarize it.
 
 For an aligned sentence PAIR, it draws the links and points out the words that
 block binarization. --line picks a rule or a pair from a file.`,
 		Example: `  rulefold explain 5,7,4,6,3,1,2
   rulefold explain '[S] ||| [NP,1] [PP,2] [VP,3] ||| [NP,1] [VP,3] [PP,2] ||| 0'
+  rulefold explain 'A -> B C D : <x1.1 "a" x2.1 x1.2, x3.1 "b" x3.2>'
+  rulefold explain --format discodop 0123,1302
   rulefold explain 'a b c d ||| w x y z ||| 0-2 1-0 2-3 3-1'
   rulefold explain corpus.align --line 68 --source corpus.fr --target corpus.en`,
 	}
@@ -50,7 +53,7 @@ block binarization. --line picks a rule or a pair from a file.`,
 		if err != nil {
 			return c.fail(err)
 		}
-		return c.print(os.Stdout, e, func(w io.Writer) { report.Explanation(w, e) })
+		return c.print(os.Stdout, e.Result(), func(w io.Writer) { report.Explanation(w, e) })
 	}
 	return cmd
 }

@@ -11,16 +11,20 @@ import (
 
 func extractCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "extract ALIGNMENTS... -o OUTPUT",
-		Short: "Extract minimal rules from word-aligned sentences",
+		Use:   "extract INPUT... -o OUTPUT",
+		Short: "Extract minimal rules from word-aligned sentences, or an LCFRS from a treebank",
 		Long: `Extract writes the minimal synchronous rules of each sentence pair. With --trees
 they are GHKM rules (Galley et al. 2004). Without, there is one for each node of
 the pair's tree of phrase pairs (Zhang, Gildea and Chiang 2008).
 
 As text, the default format is joshua without trees, isi with target trees, and
-travatar with source trees.`,
+travatar with source trees.
+
+Of a treebank it writes the counted LCFRS and its lexicon, in the format that the
+output's name implies: *.rules for disco-dop, *.rcg for rparse, or else lcfrs.`,
 		Example: `  rulefold extract corpus.align --source corpus.fr --trees corpus.trees -o rules.parquet
-  rulefold extract corpus.align --bitext corpus.fr-en --merge --to moses -o rule-table.gz`,
+  rulefold extract corpus.align --bitext corpus.fr-en --merge --to moses -o rule-table.gz
+  rulefold extract treebank.export -o grammar.rules`,
 	}
 	var o pipelines.ExtractOptions
 	f := cmd.Flags()

@@ -49,7 +49,11 @@ func outputFlags(f *pflag.FlagSet, o *pipelines.OutputOptions) {
 func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {
 	f.StringSliceVar(&o.Objectives, "objective", nil,
 		"`objective` to find complexities for: parse, Mgram-target or Mgram-source; repeatable (default parse,3gram-target,3gram-source)")
-	f.Var((*workLimit)(&o.MaxWork), "max-work", "`steps` after which the search of one simple node gives up, and reports it as unproven")
+	workFlag(f, &o.MaxWork)
+}
+
+func workFlag(f *pflag.FlagSet, maxWork *int64) {
+	f.Var((*workLimit)(maxWork), "max-work", "`steps` after which the search of one simple node or production gives up, and reports it as unproven")
 }
 
 func runFlags(f *pflag.FlagSet, o *pipelines.RunOptions) {

@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/rulefold/rulefold/internal/columnar"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
@@ -35,6 +36,9 @@ func inspectParquet(f *File, file *storage.File, o Options) ([]Item, error) {
 	}
 	f.Parquet, f.Weight, f.Synthetic = true, o.Weight, footer.Metadata(schemas.SyntheticKey)
 	preferred := slices.IndexFunc(defaultColumns, func(name string) bool { return slices.Contains(footer.Names(), name) })
+	if preferred < 0 && slices.Contains(footer.Names(), productionColumn) {
+		o.Column = cmp.Or(o.Column, productionColumn)
+	}
 	f.Column = cmp.Or(o.Column, o.Pairs.Keys.Links, defaultColumns[max(preferred, 0)])
 	column, err := footer.Column(f.Column)
 	if errors.Is(err, columnar.ErrNoColumn) {
@@ -60,6 +64,12 @@ func inspectParquet(f *File, file *storage.File, o Options) ([]Item, error) {
 	switch {
 	case err != nil:
 		return nil, err
+	case f.IsTreebank():
+		return nil, errors.New("a treebank has to be text")
+	case f.Kind == LCFRS && f.Weight != "" && f.Weight != CountWeight:
+		return nil, errors.New("an LCFRS has no weight but its " + CountWeight)
+	case footer.Metadata(schemas.SchemaKey) == LCFRS && f.Column == productionColumn:
+		f.Kind, f.Format, f.Stored, read = LCFRS, lcfrsfmt.Notation.Name, true, footer.Names()
 	case f.Stored:
 		read = append(read, storedColumns[:]...)
 	case f.Format == Pharaoh && hasRows:
@@ -72,7 +82,7 @@ func inspectParquet(f *File, file *storage.File, o Options) ([]Item, error) {
 // checkVersion refuses one of our own files that this release would misread.
 func checkVersion(footer *columnar.File) error {
 	schema, text := footer.Metadata(schemas.SchemaKey), footer.Metadata(schemas.VersionKey)
-	latest := map[string]int{Rules: schemas.RuleVersion, Alignments: schemas.AlignmentVersion}[schema]
+	latest := map[string]int{Rules: schemas.RuleVersion, Alignments: schemas.AlignmentVersion, LCFRS: schemas.LCFRSVersion}[schema]
 	if version, err := strconv.Atoi(text); schema != "" && (err != nil || version > latest) {
 		return fmt.Errorf("it has version %q of the schema %q; a newer release is needed", text, schema)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/compression"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/storage"
 )
 
@@ -41,14 +42,18 @@ func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
 		return inspectParquet(f, file, o)
 	case o.Format == Parquet:
 		return nil, errors.New("not a Parquet file")
-	case o.Weight != "":
-		return nil, errors.New("--weight names a column, and this is not a Parquet file")
 	}
 	s, err := f.sampleText(file)
 	if err != nil {
 		return nil, err
 	}
-	return splitText(f), f.setFormat(o, s)
+	if err := f.setFormat(o, s); err != nil {
+		return nil, err
+	}
+	if f.Weight = o.Weight; f.Weight != "" && (f.Weight != CountWeight || lcfrsfmt.Lookup(f.Format) == nil) {
+		return nil, errors.New("--weight names a column, and this is not a Parquet file; only an LCFRS grammar has a " + CountWeight)
+	}
+	return splitText(f), nil
 }
 
 // sniff finds out how the file's bytes become text, unless they are Parquet.

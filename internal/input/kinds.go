@@ -9,8 +9,10 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/synthetic"
+	"github.com/rulefold/rulefold/internal/treebank"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -18,6 +20,8 @@ import (
 const (
 	Rules      = schemas.RuleSchema
 	Alignments = schemas.AlignmentSchema
+	// LCFRS are productions, whether of a grammar or of a treebank.
+	LCFRS = schemas.LCFRSSchema
 )
 
 // KindOf returns the kind of record that a text format holds, or "" if there is
@@ -28,13 +32,21 @@ func KindOf(format string) string {
 		return Rules
 	case slices.Contains(alignfmt.Names(), format):
 		return Alignments
+	case lcfrsfmt.Lookup(format) != nil || treebankFormat(format) != nil:
+		return LCFRS
 	}
 	return ""
 }
 
 // DetectFormat names the format of some lines, of the given kind or, if that is
-// "", of either. It returns "" if the lines are all blank.
+// "", of any. It returns "" if the lines are all blank.
 func DetectFormat(lines [][]byte, kind string) (string, error) {
+	if trees := treebank.Detect(lines); trees != nil {
+		return trees.Name, nil
+	}
+	if grammar := lcfrsfmt.Detect(lines); grammar != nil {
+		return grammar.Name, nil
+	}
 	rules, err := rulefmt.Detect(lines)
 	if rules == nil && err == nil {
 		return "", nil
@@ -72,11 +84,11 @@ func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) (n int) {
 // setFormat gives f the format that the user or a manifest named, or else that of the sample.
 func (f *File) setFormat(o Options, s sample) (err error) {
 	if f.Format = cmp.Or(o.Format, f.Format); KindOf(f.Format) == "" {
-		if f.Format, err = DetectFormat(s.lines, o.Kind); err != nil {
+		if f.Format, err = DetectFormat(s.lines, cmp.Or(o.Kind, o.Prefer)); err != nil {
 			return err
 		}
 	}
-	if f.Kind = KindOf(f.Format); f.Kind != Rules {
+	if f.Kind, f.Blank = KindOf(f.Format), len(s.lines) == 0; f.Kind != Rules {
 		return nil
 	}
 	if format, _ := rulefmt.Lookup(f.Format); format.Scale != "" {
@@ -88,22 +100,36 @@ func (f *File) setFormat(o Options, s sample) (err error) {
 	return nil
 }
 
+// Holds names what the file holds, for a message.
+func (f *File) Holds() string {
+	switch {
+	case f.IsTreebank():
+		return "a treebank"
+	case f.Kind == LCFRS:
+		return "an LCFRS"
+	}
+	return f.Kind
+}
+
 // agreeOnKind gives all the files one kind, which a file without records takes
 // from the others.
-func agreeOnKind(files []File, kind string) error {
+func agreeOnKind(files []File, kind, prefer string) error {
 	reason := "word alignments are wanted here"
 	for i := range files {
 		switch f := &files[i]; {
 		case f.Kind == "":
 		case kind == "":
-			kind, reason = f.Kind, fmt.Sprintf("%s holds %s", f.Name, f.Kind)
+			kind, reason = f.Kind, fmt.Sprintf("%s holds %s", f.Name, f.Holds())
 		case f.Kind != kind:
-			return fmt.Errorf("%s holds %s, but %s", f.Name, f.Kind, reason)
+			return fmt.Errorf("%s holds %s, but %s", f.Name, f.Holds(), reason)
 		}
 	}
+	kind = cmp.Or(kind, prefer, Rules)
 	for i := range files {
-		if files[i].Kind = cmp.Or(kind, Rules); kind == Alignments {
+		if files[i].Kind = kind; kind == Alignments {
 			files[i].Format = cmp.Or(files[i].Format, Pharaoh)
+		} else if kind == LCFRS {
+			files[i].Format = cmp.Or(files[i].Format, lcfrsfmt.Notation.Name)
 		}
 	}
 	return nil

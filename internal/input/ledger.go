@@ -68,16 +68,21 @@ func Synthetic(items []Item) string {
 }
 
 // CheckFormats returns an error if one of the user's paths had records, and
-// every one of them was rejected.
+// every one of them was rejected, or if a treebank had text but no sentence.
 func (l *Ledger) CheckFormats() error {
-	accepted := map[int]bool{}
+	accepted, sentences := map[int]bool{}, map[string]int64{}
 	for i, r := range l.receipts {
-		if r.Records > 0 {
-			accepted[l.items[i].File.Argument] = true
+		f := &l.items[i].File
+		if sentences[f.Path] += r.Sentences; r.Records > 0 || r.Sentences > r.Rejected {
+			accepted[f.Argument] = true
 		}
 	}
 	for i, r := range l.receipts {
-		if f := &l.items[i].File; r.Rejected > 0 && !accepted[f.Argument] {
+		f := &l.items[i].File
+		if f.IsTreebank() && !f.Blank && sentences[f.Path] == 0 {
+			return fmt.Errorf("%s has no sentence in %s format", f.Name, f.Format)
+		}
+		if r.Rejected > 0 && !accepted[f.Argument] {
 			first := r.FirstRejects[0]
 			err := fmt.Errorf("%s: %s; no record was accepted", l.Locate(i, first.Line), first.Cause)
 			if f.Kind == Alignments || f.Parquet {

@@ -103,6 +103,11 @@ func (s *scan) textColumn(column columnar.Column, group int) error {
 	if err != nil {
 		return err
 	}
+	return s.eachText(column, group, func(text []byte) error { return s.line(parser, text, newline) })
+}
+
+// eachText calls visit with each row of a column of text that could be a line.
+func (s *scan) eachText(column columnar.Column, group int, visit func([]byte) error) error {
 	texts := column.Scalars(s.file, group)
 	return columnar.ReadScalars([]*columnar.Scalars{texts}, func() error {
 		for range s.groups[group].Rows {
@@ -118,7 +123,7 @@ func (s *scan) textColumn(column columnar.Column, group int) error {
 			case bytes.ContainsAny(text, "\r\n"):
 				err = s.reject(errMixedEndings, escapeEndings(text))
 			default:
-				err = s.line(parser, text, newline)
+				err = visit(text)
 			}
 			if err != nil {
 				return err

@@ -13,6 +13,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/columnar"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -35,9 +36,13 @@ const (
 // content.
 type Options struct {
 	Format, Column, Encoding, Scores string
-	// Kind, if set, is the kind of record that every file must hold.
-	Kind string
-	// Weight names a Parquet column that says how often each rule counts.
+	// Kind, if set, is the kind of record that every file must hold. Prefer is the
+	// kind to take a file for, if it could be that or another.
+	Kind, Prefer string
+	// Lexicons adds to an LCFRS the file of lexical productions beside it.
+	Lexicons bool
+	// Weight names a Parquet column that says how often each rule counts, or is
+	// [CountWeight] for an LCFRS.
 	Weight string
 	Pairs  PairOptions
 	// Whole is set if the items will be read at that level of detail.
@@ -67,9 +72,10 @@ type File struct {
 	Kind, Format string
 	// Scores overrides the scale of the scores, and Scale is the one in effect.
 	Scores, Scale string
-	// Costly is set if the first scores do not look like logarithms.
-	Costly    bool
-	Synthetic string
+	// Blank is set if it has nothing but blank lines, and Costly if its first scores
+	// do not look like logarithms.
+	Blank, Costly bool
+	Synthetic     string
 
 	// For text.
 	Compression, Encoding string
@@ -79,8 +85,11 @@ type File struct {
 	Parquet bool
 	Column  string
 	Weight  string
-	Stored  bool     // the file has the columns of schemas.Rule
+	Stored  bool     // the file has the columns of schemas.Rule, or is our own of an LCFRS
 	Unread  []string // the columns that are no part of a record
+
+	// For an LCFRS: the fan-out of each label that the grammar gives more than one.
+	FanOuts map[string]int
 
 	// For alignments.
 	Pairs                PairOptions
@@ -124,24 +133,24 @@ func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
 		return nil, err
 	}
 
-	// Every file is inspected, so that the error is always the first file's.
-	parts, errs := make([][]Item, len(files)), make([]error, len(files))
-	var g errgroup.Group
-	g.SetLimit(2 * runtime.GOMAXPROCS(0))
-	for i := range files {
-		g.Go(func() error {
-			parts[i], errs[i] = inspect(ctx, &files[i], o)
-			return nil
-		})
+	parts, err := inspectAll(ctx, files, o)
+	if err != nil {
+		return nil, err
 	}
-	_ = g.Wait() // The errors are in errs.
-
-	for i, err := range errs {
+	if o.Lexicons {
+		lexicons, err := findLexicons(ctx, paths, files)
 		if err != nil {
-			return nil, storage.Named(files[i].Name, err)
+			return nil, err
 		}
+		o := o
+		o.Format = lcfrsfmt.Lexicon.Name
+		more, err := inspectAll(ctx, lexicons, o)
+		if err != nil {
+			return nil, err
+		}
+		files, parts = append(files, lexicons...), append(parts, more...)
 	}
-	if err := agreeOnKind(files, o.Kind); err != nil {
+	if err := agreeOnKind(files, o.Kind, o.Prefer); err != nil {
 		return nil, err
 	}
 	if len(files) > 1 && o.Pairs.parallel() {
@@ -165,7 +174,32 @@ func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
 			items = append(items, item)
 		}
 	}
+	if files[0].Kind == LCFRS {
+		return items, settleFanOuts(ctx, items)
+	}
 	return items, nil
+}
+
+// inspectAll returns the items of each file. All are inspected, so that the error is
+// always the first file's.
+func inspectAll(ctx context.Context, files []File, o Options) ([][]Item, error) {
+	parts, errs := make([][]Item, len(files)), make([]error, len(files))
+	var g errgroup.Group
+	g.SetLimit(2 * runtime.GOMAXPROCS(0))
+	for i := range files {
+		g.Go(func() error {
+			parts[i], errs[i] = inspect(ctx, &files[i], o)
+			return nil
+		})
+	}
+	_ = g.Wait() // The errors are in errs.
+
+	for i, err := range errs {
+		if err != nil {
+			return nil, storage.Named(files[i].Name, err)
+		}
+	}
+	return parts, nil
 }
 
 // A namedError already says which file it is about.
@@ -174,7 +208,7 @@ type namedError struct{ error }
 // splitText cuts a text file into byte ranges of equal size.
 func splitText(f *File) []Item {
 	n := max(1, (f.Size+itemBytes-1)/itemBytes)
-	if !f.seekable() {
+	if trees := treebankFormat(f.Format); !f.seekable() || trees != nil && trees.IsBoundary == nil {
 		n = 1
 	}
 	items := make([]Item, n)

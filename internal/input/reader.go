@@ -67,6 +67,11 @@ type Visitor struct {
 	// called for each bad one that holds a sentence's place.
 	Pair func(*Pair) error
 	Gap  func() error
+	// Production receives those of an LCFRS grammar, and Tree the sentences of a
+	// treebank. Either may return a [Refusal].
+	Production func(*Production) error
+	Tree       func(*Tree) error
+
 	// UTF8 makes it an error for a good record to have other text.
 	UTF8 bool
 }
@@ -91,7 +96,9 @@ type Receipt struct {
 	Lines int64
 	// Records is weighted. Other counts the lines that are no record.
 	Records, Rejected, Other int64
-	FirstRejects             []Reject
+	// Sentences counts those of a treebank, good or bad.
+	Sentences    int64
+	FirstRejects []Reject
 	// RejectsPath is a temporary file of all the rejects, if they were kept.
 	RejectsPath, RejectsChecksum string
 }
@@ -109,8 +116,13 @@ type Reader struct {
 func (r *Reader) Read(ctx context.Context, item Item, v Visitor) (Receipt, error) {
 	s := scan{ctx: ctx, reader: r, item: &item, Visitor: v, receipt: Receipt{Item: item.Index}}
 	read := s.rules
-	if item.File.Kind == Alignments {
+	switch f := &item.File; {
+	case f.Kind == Alignments:
 		read = s.pairs
+	case f.IsTreebank():
+		read = s.trees
+	case f.Kind == LCFRS:
+		read = s.productions
 	}
 	err := s.run(read)
 	if lineErr, ok := errors.AsType[LineError](err); ok {

@@ -10,22 +10,29 @@ import (
 	"github.com/rulefold/rulefold/internal/progress"
 )
 
-// eachLine calls visit with each line that begins in the item's byte range.
-func (s *scan) eachLine(visit func(*lineReader) error) error {
+// openItem returns a reader that stands before the first line to begin in the
+// item's byte range, and the end of that range.
+func (s *scan) openItem() (lines *lineReader, end int64, err error) {
 	f := &s.item.File
 	// Starting one byte early finds a line that begins exactly at Start.
 	start, end := max(s.item.Start-1, 0), s.item.End
 	if !f.seekable() {
 		end = math.MaxInt64
 	}
-	lines, err := f.openLines(&meter{Reader: s.file.Through(start, s.item.End), scan: s, left: s.item.Bytes}, start)
+	lines, err = f.openLines(&meter{Reader: s.file.Through(start, s.item.End), scan: s, left: s.item.Bytes}, start)
+	if err == nil && s.item.Start > 0 {
+		lines.skipLine(end)
+	}
+	return lines, end, err
+}
+
+// eachLine calls visit with each line that begins in the item's byte range.
+func (s *scan) eachLine(visit func(*lineReader) error) error {
+	lines, end, err := s.openItem()
 	if err != nil {
 		return err
 	}
 	defer lines.close()
-	if s.item.Start > 0 {
-		lines.skipLine(end)
-	}
 	for ; lines.offset < end && lines.next(); s.receipt.Lines++ {
 		if err := visit(lines); err != nil {
 			if _, ok := errors.AsType[LineError](err); ok {

@@ -20,6 +20,10 @@ func (s Spec) layout() columnar.Layout {
 		metadata[schemas.SyntheticKey] = s.Synthetic
 	}
 
+	if s.Kind == input.LCFRS {
+		metadata[schemas.VersionKey] = strconv.Itoa(schemas.LCFRSVersion)
+		return columnar.Layout{Row: reflect.TypeFor[schemas.Production](), Metadata: metadata}
+	}
 	if s.Kind == input.Alignments {
 		if s.Annotated {
 			add(schemas.PairVerdict{})

@@ -115,4 +115,9 @@ func (s Spec) newStream(out io.Writer) (stream, error) {
 	return stream{bufio.NewWriterSize(compressor, 64<<10), compressor}, err
 }
 
+func (s stream) writeLine(line []byte) error {
+	_, _ = s.Write(line)
+	return s.WriteByte('\n')
+}
+
 func (s stream) close() error { return cmp.Or(s.Flush(), s.compressor.Close()) }

@@ -87,6 +87,13 @@ func sides(p *schemas.ExplainedPair) (lines []string) {
 
 // Extraction writes what extraction read and wrote.
 func Extraction(w io.Writer, e *schemas.Extraction) {
+	if e.Kind == schemas.LCFRSSchema {
+		ofTrees := e.Summary
+		ofTrees.Kind = treesKind
+		Summary(w, &ofTrees)
+		fmt.Fprintf(w, "Counted %s, with the lexical ones, in %s.\n", Counted(e.Occurrences, "occurrence"), Counted(e.Records, "sentence"))
+		return
+	}
 	Summary(w, &e.Summary)
 	how := map[string]string{
 		"phrase":      "one for each node of the phrase trees",

@@ -19,6 +19,10 @@ const maxDrawnRank = 64
 
 // Explanation writes all about one permutation.
 func Explanation(w io.Writer, e *schemas.Explanation) {
+	if e.Production != nil {
+		production(w, e.Production)
+		return
+	}
 	if e.Pair != nil {
 		pair(w, e)
 		return

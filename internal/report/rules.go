@@ -15,9 +15,12 @@ import (
 
 // Analysis writes the tables of an analysis.
 func Analysis(w io.Writer, a *schemas.Analysis) {
-	if a.Alignments != nil {
+	switch {
+	case a.Alignments != nil:
 		alignmentAnalysis(w, a.Alignments)
-	} else {
+	case a.LCFRS != nil:
+		productionAnalysis(w, a.LCFRS)
+	default:
 		ruleAnalysis(w, a.Rules)
 	}
 }

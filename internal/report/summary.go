@@ -15,8 +15,11 @@ import (
 // shownInputs is the most files that are listed one by one.
 const shownInputs = 12
 
+// treesKind stands for the kind of an input whose records are sentences.
+const treesKind = "trees"
+
 // nouns names one record of each kind.
-var nouns = map[string]string{schemas.RuleSchema: "rule", schemas.AlignmentSchema: "pair"}
+var nouns = map[string]string{schemas.RuleSchema: "rule", schemas.AlignmentSchema: "pair", schemas.LCFRSSchema: "production", treesKind: "sentence"}
 
 // Summary writes what a job read and wrote.
 func Summary(w io.Writer, s *schemas.Summary) {
@@ -29,6 +32,9 @@ func Summary(w io.Writer, s *schemas.Summary) {
 			how += ", " + Counted(int64(out.Shards), "shard")
 		}
 		fmt.Fprintf(w, "Wrote %s to %s (%s).\n", Counted(out.Records, nouns[out.Kind]), Escape(out.Path), how)
+		if out.Lexicon != "" {
+			fmt.Fprintf(w, "Wrote %s to %s.\n", Counted(out.LexiconRecords, "lexical production"), Escape(out.Lexicon))
+		}
 	}
 	if s.Synthetic != "" {
 		fmt.Fprintf(w, "Synthetic data, from: %s\n", Escape(s.Synthetic))

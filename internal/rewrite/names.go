@@ -43,10 +43,16 @@ func Combine(earlier, later []byte) []byte {
 func Line(value []byte) ([]byte, error) {
 	line := value[1+fingerprintBytes:]
 	if value[0] != 0 {
-		return nil, fmt.Errorf("two different virtual rules have the same name, and one is %.300q; try the other --names", line)
+		return nil, clash(line)
 	}
 	return line, nil
 }
+
+func clash(line []byte) error {
+	return fmt.Errorf("two different virtual rules have the same name, and one is %.300q; try the other --names", line)
+}
+
+var errLongName = fmt.Errorf("a readable name would be longer than the limit of %d bytes", maxReadableBytes)
 
 type digest [nameBytes + fingerprintBytes]byte
 
@@ -108,7 +114,7 @@ func (n *namer) nameFor(r, trees *scfg.Rule) string {
 	key := d[:nameBytes]
 	if n.buf = append(n.buf[:0], n.Prefix...); n.Readable {
 		if n.buf = n.spell(n.buf, cmp.Or(trees, r)); len(n.buf) > maxReadableBytes {
-			n.err = fmt.Errorf("a readable name would be longer than the limit of %d bytes", maxReadableBytes)
+			n.err = errLongName
 			return n.Prefix
 		}
 		sum = sha256.Sum256(n.buf)
@@ -140,7 +146,7 @@ func (n *namer) spell(dst []byte, r *scfg.Rule) []byte {
 			}
 			switch {
 			case s.Kind == scfg.Word:
-				dst = append(append(append(dst, '\''), strings.ReplaceAll(s.Text, "'", "''")...), '\'')
+				dst = appendWord(dst, s.Text)
 			case s.Kind == scfg.Open:
 				dst = append(append(dst, s.Text...), '<')
 			case s.Kind == scfg.Close:
@@ -149,12 +155,23 @@ func (n *namer) spell(dst []byte, r *scfg.Rule) []byte {
 				dst = strconv.AppendInt(dst, int64(s.Index), 10)
 			case strings.HasPrefix(s.Text, n.Prefix):
 				dst = append(dst, s.Text[len(n.Prefix):]...)
-			case strings.ContainsAny(s.Text, `+/()<>'"`): // as SAMT's labels do
-				dst = append(append(append(dst, '"'), strings.ReplaceAll(s.Text, `"`, `""`)...), '"')
 			default:
-				dst = append(dst, s.Text...)
+				dst = appendQuoted(dst, s.Text, `+/()<>'"`)
 			}
 		}
 	}
 	return append(dst, ')')
+}
+
+func appendWord(dst []byte, word string) []byte {
+	return append(append(append(dst, '\''), strings.ReplaceAll(word, "'", "''")...), '\'')
+}
+
+// appendQuoted appends a label, in quotes if it has any of the special bytes, as
+// SAMT's labels do.
+func appendQuoted(dst []byte, label, special string) []byte {
+	if !strings.ContainsAny(label, special) {
+		return append(dst, label...)
+	}
+	return append(append(append(dst, '"'), strings.ReplaceAll(label, `"`, `""`)...), '"')
 }

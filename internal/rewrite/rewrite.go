@@ -1,5 +1,6 @@
 // Package rewrite turns each line of a rule table into a top rule and virtual
-// rules, named so that equal ones are equal wherever they are made.
+// rules, named so that equal ones are equal wherever they are made. A [Rewriter]
+// writes synchronous rules, and a [Reducer] the productions of an LCFRS.
 package rewrite
 
 import (
@@ -24,14 +25,16 @@ const (
 	Keep   = "keep"
 	Drop   = "drop"
 	Fail   = "fail"
+	Gaps   = "lcfrs"
 )
 
 // Options say how to rewrite rules.
 type Options struct {
 	// Format is the text format to write, and Scale that of its scores.
 	Format, Scale string
-	// Method is Synchronous, or the side along which to cost a baseline.
+	// Method is Synchronous, or the side of a baseline. Goal is for an LCFRS.
 	Method         string
+	Goal           strategy.Goal
 	NonBinarizable string
 	// All splits the words off rules of rank 2 as well.
 	All bool
@@ -121,12 +124,16 @@ func whole(rank int) schemas.Extremes {
 	return schemas.Extremes{Rank: rank, Complexity: 2 * (rank + 1)}
 }
 
-func (w *Rewriter) baseline(p perm.Perm, t *tally.Rewrites) {
-	side := strategy.Source
-	if w.Method == input.TargetSide {
-		side = strategy.Target
+// side returns that of a baseline.
+func (o Options) side() strategy.Side {
+	if o.Method == input.TargetSide {
+		return strategy.Target
 	}
-	t.After = schemas.Extremes{Rank: min(len(p), 2), Complexity: strategy.LeftToRight(p, strategy.Objective{}, side).Cost}
+	return strategy.Source
+}
+
+func (w *Rewriter) baseline(p perm.Perm, t *tally.Rewrites) {
+	t.After = schemas.Extremes{Rank: min(len(p), 2), Complexity: strategy.LeftToRight(p, strategy.Objective{}, w.side()).Cost}
 	if len(p) > 2 {
 		t.Split, t.VirtualUses = 1, int64(len(p)-2)
 	}
@@ -142,7 +149,7 @@ func (w *Rewriter) write(r *input.Rule, split bool, t *tally.Rewrites) (Result, 
 		return Result{}, err
 	}
 	if label, ok := reservedLabel(&e.Rule, w.Prefix); ok {
-		return Result{}, input.Errorf("the label %.60q begins with %q, which is reserved for virtual nonterminals; choose another --prefix", label, w.Prefix)
+		return Result{}, errReserved(label, w.Prefix)
 	}
 	w.namer.begin(e)
 	top, trees := &e.Rule, e.Source.IsTree() || e.Target.IsTree()
@@ -193,4 +200,8 @@ func reservedLabel(r *scfg.Rule, prefix string) (string, bool) {
 		}
 	}
 	return r.LHS, strings.HasPrefix(r.LHS, prefix)
+}
+
+func errReserved(label, prefix string) error {
+	return input.Errorf("the label %.60q begins with %q, which is reserved for virtual nonterminals; choose another --prefix", label, prefix)
 }

@@ -5,8 +5,8 @@ import "github.com/rulefold/rulefold/schemas"
 // Rewrites is the tally of some rewritten rules. Its fields are those of a
 // [schemas.Binarization].
 type Rewrites struct {
-	Split, NonBinarizable, Dropped, VirtualUses int64
-	Before, After                               schemas.Extremes
+	Split, NonBinarizable, Dropped, Unproven, VirtualUses int64
+	Before, After                                         schemas.Extremes
 }
 
 // Merge adds other to t.
@@ -14,10 +14,11 @@ func (t *Rewrites) Merge(other Rewrites) {
 	t.Split += other.Split
 	t.NonBinarizable += other.NonBinarizable
 	t.Dropped += other.Dropped
+	t.Unproven += other.Unproven
 	t.VirtualUses += other.VirtualUses
 	t.Before, t.After = greater(t.Before, other.Before), greater(t.After, other.After)
 }
 
 func greater(a, b schemas.Extremes) schemas.Extremes {
-	return schemas.Extremes{Rank: max(a.Rank, b.Rank), Complexity: max(a.Complexity, b.Complexity)}
+	return schemas.Extremes{Rank: max(a.Rank, b.Rank), FanOut: max(a.FanOut, b.FanOut), Complexity: max(a.Complexity, b.Complexity)}
 }

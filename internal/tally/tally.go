@@ -9,15 +9,17 @@ import (
 
 // A Tally is that of some records, all of one kind.
 type Tally struct {
-	Rules    Rules
-	Pairs    Pairs
-	Rewrites Rewrites
+	Rules       Rules
+	Pairs       Pairs
+	Productions Productions
+	Rewrites    Rewrites
 }
 
 // Merge adds other to t.
 func (t *Tally) Merge(other Tally) {
 	t.Rules.Merge(other.Rules)
 	t.Pairs.Merge(other.Pairs)
+	t.Productions.Merge(other.Productions)
 	t.Rewrites.Merge(other.Rewrites)
 }
 

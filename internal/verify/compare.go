@@ -30,7 +30,7 @@ func Compare(ctx context.Context, segments []shuffle.Segment, tables []Table, f 
 		}
 		switch key[0] {
 		case faultEntry:
-			f.add(Difference{Kind: Kind(key[1]), Place: c[rewritten].first, Subject: string(key[2:])}, 1)
+			f.add(Difference{Kind: Kind(key[1]), Place: c[rewritten].first, Subject: labelName(key[2:])}, 1)
 		case ruleEntry:
 			m.add(key, c)
 		}
@@ -51,7 +51,7 @@ func findUnused(ctx context.Context, tables []Table, used bitSet, f *Findings) e
 	return new(finder).each(index.tables[tables[0].Partition], func(r row) {
 		if !used.has(r.number) {
 			at, _ := cutPlace(r.value)
-			f.add(Difference{Kind: unused, Place: at, Subject: string(r.label)}, 1)
+			f.add(Difference{Kind: unused, Place: at, Subject: labelName(r.label)}, 1)
 		}
 	})
 }

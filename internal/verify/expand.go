@@ -48,9 +48,8 @@ func Expand(ctx context.Context, segments []shuffle.Segment, rules *Index, entri
 	return r.Err()
 }
 
-// An expander builds a rule's derivation while it walks down the source side,
-// and then walks it again in the order of the target side. It has its own
-// stack, as a derivation is as deep as its rule is long.
+// An expander builds a rule's derivation, and then walks it in the order of the
+// variables. It has its own stacks, as a derivation is as deep as its rule is long.
 type expander struct {
 	claimant
 	rules finder
@@ -59,64 +58,85 @@ type expander struct {
 	whole  body
 	broken bool // by a fault, so that there is no rule to claim
 	nodes  []node
-	// children has an element for each nonterminal of each node: the index of
-	// the node that it expands to, or else ^ its position in the whole rule.
-	children []int
-	stack    []int          // of nodes
-	open     map[Place]bool // the rules on the stack
-	arena    []byte         // holds the nodes' sides
+	// children has an element for each child of each node: the index of the node
+	// that it expands to, or else ^ its index among the leaves.
+	children   []int
+	leaves     []leaf
+	components [][]byte       // of each node
+	stack      []int          // of nodes
+	open       map[Place]bool // the rules on the stack
+	walks      []walk
+	arena      []byte // holds the nodes' bodies
 }
 
 // A node is one use of a rule in a derivation.
 type node struct {
 	at             Place
-	source, target []byte // what has not been walked yet
+	labels         []byte // of the children that have not been expanded yet
 	first, next    int    // in children
+	firstComponent int
+}
+
+// A leaf is a child of the whole rule.
+type leaf struct {
+	label  []byte
+	number int // from 1, once one of its variables has been met
+}
+
+// A walk is what is left of a node's yield, or of one of its components.
+type walk struct {
+	node int
+	rest []byte
 }
 
 func (x *expander) expand(ctx context.Context, at Place, lhs []byte, top body) error {
-	x.whole = body{source: x.whole.source[:0], target: x.whole.target[:0], scores: x.whole.scores[:0]}
-	x.nodes, x.children, x.stack, x.arena, x.broken = x.nodes[:0], x.children[:0], x.stack[:0], x.arena[:0], false
+	x.whole = body{children: x.whole.children[:0], yield: x.whole.yield[:0], scores: x.whole.scores[:0]}
+	x.nodes, x.children, x.leaves, x.components = x.nodes[:0], x.children[:0], x.leaves[:0], x.components[:0]
+	x.stack, x.arena, x.broken = x.stack[:0], x.arena[:0], false
 	x.push(at, top)
-	if err := x.walkSource(ctx); err != nil || x.broken {
+	if err := x.derive(ctx); err != nil || x.broken {
 		clear(x.open)
 		return err
 	}
-	x.walkTarget()
+	x.walk(top.yield)
 	return x.claim(ctx, at, lhs, x.whole, nil)
 }
 
 func (x *expander) push(at Place, b body) {
 	x.stack = append(x.stack, len(x.nodes))
-	x.nodes = append(x.nodes, node{at, b.source, b.target, len(x.children), len(x.children)})
-	x.children = append(x.children, make([]int, b.rank)...)
+	x.nodes = append(x.nodes, node{at, b.children, len(x.children), len(x.children), len(x.components)})
+	for rest := b.children; len(rest) > 0; _, rest = cutSymbol(rest) {
+		x.children = append(x.children, 0)
+	}
+	component := b.yield
+	for rest := b.yield; len(rest) > 0; _, rest = cutSymbol(rest) {
+		if rest[0] == separator {
+			x.components, component = append(x.components, component[:len(component)-len(rest)]), rest[1:]
+		}
+	}
+	x.components = append(x.components, component)
 	x.whole.scores = append(x.whole.scores, b.scores...)
 	x.open[at] = true
 }
 
-func (x *expander) walkSource(ctx context.Context) error {
+func (x *expander) derive(ctx context.Context) error {
 	for len(x.stack) > 0 {
 		n := &x.nodes[x.stack[len(x.stack)-1]]
-		if len(n.source) == 0 {
+		if len(n.labels) == 0 {
 			delete(x.open, n.at)
 			x.stack = x.stack[:len(x.stack)-1]
 			continue
 		}
 		var s symbol
-		switch s, n.source = cutSymbol(n.source); s.tag {
-		case virtual:
-			x.children[n.next] = len(x.nodes)
-			n.next++
-			if err := x.descend(ctx, n.at, s.text); err != nil {
-				return err
-			}
+		s, n.labels = cutSymbol(n.labels)
+		if n.next++; s.tag == nonterminal {
+			x.children[n.next-1], x.leaves = ^len(x.leaves), append(x.leaves, leaf{label: s.text})
 			continue
-		case nonterminal:
-			x.children[n.next] = ^x.whole.rank
-			n.next++
-			x.whole.rank++
 		}
-		x.whole.source = appendSymbol(x.whole.source, s.tag, s.text)
+		x.children[n.next-1] = len(x.nodes)
+		if err := x.descend(ctx, n.at, s.text); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -149,21 +169,31 @@ func (x *expander) descend(ctx context.Context, from Place, label []byte) error 
 	return x.passUses(ctx, partition)
 }
 
-func (x *expander) walkTarget() {
-	for x.stack = append(x.stack, 0); len(x.stack) > 0; {
-		n := &x.nodes[x.stack[len(x.stack)-1]]
-		if len(n.target) == 0 {
-			x.stack = x.stack[:len(x.stack)-1]
+// walk writes the whole rule, given the yield of its top.
+func (x *expander) walk(yield []byte) {
+	rank := 0
+	for x.walks = append(x.walks, walk{0, yield}); len(x.walks) > 0; {
+		w := &x.walks[len(x.walks)-1]
+		if len(w.rest) == 0 {
+			x.walks = x.walks[:len(x.walks)-1]
 			continue
 		}
 		var s symbol
-		if s, n.target = cutSymbol(n.target); s.tag == word {
-			x.whole.target = appendSymbol(x.whole.target, word, s.text)
-		} else if child := x.children[n.first+s.position]; child < 0 {
-			x.whole.target = appendLink(x.whole.target, ^child)
-		} else {
-			x.stack = append(x.stack, child)
+		if s, w.rest = cutSymbol(w.rest); s.tag == word {
+			x.whole.yield = appendSymbol(x.whole.yield, word, s.text)
+			continue
 		}
+		child := x.children[x.nodes[w.node].first+s.child]
+		if child >= 0 {
+			x.walks = append(x.walks, walk{child, x.components[x.nodes[child].firstComponent+s.component]})
+			continue
+		}
+		l := &x.leaves[^child]
+		if l.number == 0 {
+			rank++
+			l.number, x.whole.children = rank, appendSymbol(x.whole.children, nonterminal, l.label)
+		}
+		x.whole.yield = appendVariable(x.whole.yield, l.number-1, s.component)
 	}
 }
 

@@ -16,6 +16,9 @@ import (
 // written with six digits.
 const Tolerance = 1e-5
 
+// countName is that of a production's count. No score of a rule has a space in its name.
+const countName = "(the count)"
+
 // A score is a logarithm or, if it is no number, a text.
 type score struct {
 	name, text []byte
@@ -55,6 +58,9 @@ func (s score) level() float64 {
 }
 
 func (s score) String() string {
+	if string(s.name) == countName {
+		return cmp.Or(string(s.text), "1")
+	}
 	if len(s.text) > 0 {
 		return fmt.Sprintf("%q", s.text)
 	}

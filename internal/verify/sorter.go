@@ -3,10 +3,12 @@ package verify
 import (
 	"context"
 	"encoding/binary"
-	"strings"
+	"strconv"
 
+	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/shuffle"
 )
@@ -40,7 +42,9 @@ type Sorter struct {
 
 	body             body
 	hasVirtual       bool
+	ofRule           lcfrs.Production
 	scores           []rulefmt.Score
+	fanOuts, numbers []int // by child
 	lhs, label, tree []byte
 }
 
@@ -54,84 +58,102 @@ func NewSorter(entries *shuffle.Writer, item int, role Role, labels *Index) *Sor
 	return s
 }
 
-// Add passes on one rule.
+// Add passes on one synchronous rule.
 func (s *Sorter) Add(ctx context.Context, r *input.Rule) error {
 	e, err := s.decoder.Decode(r)
 	if err != nil {
 		return err
 	}
 	e.Normalize() // The other grammar's format may spell it another way.
-	if err := s.encode(ctx, e); err != nil {
-		return err
-	}
-	tag, err := s.classify(ctx, e.LHS)
+	s.ofRule.SetRule(&e.Rule)
+	tag, err := s.encode(ctx, &s.ofRule)
 	if err != nil {
 		return err
 	}
-	at := Place{s.item, r.Line}
+	s.scores = e.AppendScores(s.scores[:0])
+	for _, score := range s.scores {
+		s.body.scores = appendScore(s.body.scores, score.Name, score.Text, score.Log)
+	}
+	if e.Source.IsTree() || e.Target.IsTree() {
+		s.tree = appendNodes(appendNodes(s.tree, e.Source), e.Target)
+	}
+	return s.pass(ctx, tag, Place{s.item, r.Line})
+}
+
+// AddProduction passes on one production of an LCFRS.
+func (s *Sorter) AddProduction(ctx context.Context, p *input.Production) error {
+	tag, err := s.encode(ctx, &p.Production)
+	if err != nil {
+		return err
+	}
+	for name, log := range p.EachScore {
+		s.body.scores = appendScore(s.body.scores, name, "", log)
+	}
+	// Counts have to be equal, not just close. The only production of a virtual
+	// nonterminal has all of its probability, whatever its count above 0.
+	if count, _ := lcfrsfmt.ParseCount(p.Count); count != 1 && (tag != virtual || count == 0) {
+		s.body.scores = appendScore(s.body.scores, countName, strconv.FormatFloat(count, 'f', -1, 64), 0)
+	}
+	return s.pass(ctx, tag, Place{s.item, p.Line})
+}
+
+// pass sends the rule that was encoded down its lane.
+func (s *Sorter) pass(ctx context.Context, tag int, at Place) error {
 	switch {
 	case tag == virtual:
 		s.key, s.value = appendLabelKey(s.key[:0], s.lhs), s.body.append(at.append(s.value[:0]))
 		return s.entries.Add(ctx, Virtual.partition(shuffle.Partition(s.lhs)), s.key, s.value)
 	case s.hasVirtual:
-		s.key = binary.BigEndian.AppendUint64(s.key[:0], uint64(r.Line))
+		s.key = binary.BigEndian.AppendUint64(s.key[:0], uint64(at.Line))
 		s.value = s.body.append(shuffle.AppendField(at.append(s.value[:0]), s.lhs))
-		return s.entries.Add(ctx, Top.partition((s.item+int(r.Line/topBatch))%shuffle.Partitions), s.key, s.value)
-	}
-	s.tree = s.tree[:0]
-	if e.Source.IsTree() || e.Target.IsTree() {
-		s.tree = appendNodes(appendNodes(s.tree, e.Source), e.Target)
+		return s.entries.Add(ctx, Top.partition((s.item+int(at.Line/topBatch))%shuffle.Partitions), s.key, s.value)
 	}
 	return s.claim(ctx, at, s.lhs, s.body, s.tree)
 }
 
-// encode sets s.lhs, s.body and s.hasVirtual.
-func (s *Sorter) encode(ctx context.Context, e *rulefmt.Entry) error {
-	b := body{source: s.body.source[:0], target: s.body.target[:0], scores: s.body.scores[:0]}
-	s.lhs, s.hasVirtual = append(s.lhs[:0], e.LHS...), false
-	for _, symbol := range e.Source {
-		switch symbol.Kind {
-		case scfg.Word:
-			b.source = appendSymbol(b.source, word, symbol.Text)
-		case scfg.Nonterminal:
-			tag, err := s.classify(ctx, symbol.Text)
-			if err != nil {
-				return err
+// encode sets s.lhs, s.hasVirtual and s.body but for its scores, and classifies the
+// left-hand side.
+func (s *Sorter) encode(ctx context.Context, p *lcfrs.Production) (tag int, err error) {
+	b := body{children: s.body.children[:0], yield: s.body.yield[:0], scores: s.body.scores[:0]}
+	s.fanOuts, s.numbers = p.AppendFanOuts(s.fanOuts[:0]), append(s.numbers[:0], make([]int, p.Rank())...)
+	s.hasVirtual, s.tree = false, s.tree[:0]
+	rank, fanOut := 0, 1
+	for _, symbol := range p.Symbols {
+		if !symbol.IsVariable() {
+			if b.yield = appendSymbol(b.yield, word, symbol.Word); symbol.Word == "" {
+				fanOut++
 			}
-			b.source, b.rank = appendSymbol(b.source, tag, symbol.Text), b.rank+1
-			s.hasVirtual = s.hasVirtual || tag == virtual
+			continue
 		}
-	}
-	for _, symbol := range e.Target {
-		switch symbol.Kind {
-		case scfg.Word:
-			b.target = appendSymbol(b.target, word, symbol.Text)
-		case scfg.Nonterminal:
-			b.target = appendLink(b.target, int(symbol.Index)-1)
+		child := symbol.Child - 1
+		if s.numbers[child] == 0 {
+			if tag, err = s.classify(ctx, p.RHS[child], s.fanOuts[child]); err != nil {
+				return 0, err
+			}
+			rank++
+			s.numbers[child], b.children, s.hasVirtual = rank, appendSymbol(b.children, tag, s.label), s.hasVirtual || tag == virtual
 		}
+		b.yield = appendVariable(b.yield, s.numbers[child]-1, int(symbol.Component)-1)
 	}
-	s.scores = e.AppendScores(s.scores[:0])
-	for _, score := range s.scores {
-		b.scores = appendScore(b.scores, score.Name, score.Text, score.Log)
-	}
-	s.body = b
-	return nil
+	tag, err = s.classify(ctx, p.LHS, fanOut)
+	s.body, s.lhs = b, append(s.lhs[:0], s.label...)
+	return tag, err
 }
 
-// classify says whether a label is virtual. One of the original's never is, and
-// is passed on so that the rewritten grammar's can be told from it.
-func (s *Sorter) classify(ctx context.Context, label string) (tag int, err error) {
-	s.label = append(s.label[:0], label...)
+// classify sets s.label, and says whether it is virtual. One of the original's never
+// is, and is passed on so that the rewritten grammar's can be told from it.
+func (s *Sorter) classify(ctx context.Context, name string, fanOut int) (tag int, err error) {
+	s.label = appendLabel(s.label[:0], name, fanOut)
 	switch {
 	case s.role == Rewritten:
 		if _, found, err := s.labels.find(s.label); !found {
 			return virtual, err
 		}
-	case s.role == Original && !s.passed[label]:
+	case s.role == Original && !s.passed[string(s.label)]:
 		if len(s.passed) == rememberedLabels {
 			clear(s.passed)
 		}
-		s.passed[strings.Clone(label)] = true
+		s.passed[string(s.label)] = true
 		s.key = appendLabelKey(s.key[:0], s.label)
 		err = s.entries.Add(ctx, Labels.partition(shuffle.Partition(s.label)), s.key, nil)
 	}

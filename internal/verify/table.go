@@ -59,7 +59,7 @@ func IndexRules(ctx context.Context, dir string, partition int, segments []shuff
 	t, err := writeTable(ctx, dir, partition, segments, func(first row, value []byte) {
 		earlier, _ := cutPlace(first.value)
 		at, _ := cutPlace(value)
-		f.add(Difference{Kind: ambiguous, Place: at, Other: []Place{earlier}, Subject: string(first.label)}, 1)
+		f.add(Difference{Kind: ambiguous, Place: at, Other: []Place{earlier}, Subject: labelName(first.label)}, 1)
 		f.Virtual++
 	})
 	f.Virtual += t.Rows

@@ -1,0 +1,145 @@
+package input
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rulefold/rulefold/internal/compression"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/storage"
+)
+
+// This file plans what holds across the lines and files of an LCFRS grammar.
+
+// LexiconPath returns where the lexicon of a grammar's file or folder is.
+func LexiconPath(path string) string {
+	path = storage.Clean(path)
+	_, plain := compression.FromPath(path)
+	stem := plain
+	if ext := filepath.Ext(plain); lcfrsfmt.ByExtension(ext) != nil {
+		stem = strings.TrimSuffix(plain, ext)
+	}
+	return stem + lcfrsfmt.Lexicon.Extension + path[len(plain):]
+}
+
+// findLexicons returns the lexicons beside grammars that have one, unless the user
+// has named those too.
+func findLexicons(ctx context.Context, paths []string, files []File) (lexicons []File, err error) {
+	seen := map[string]bool{}
+	for i := range files {
+		seen[files[i].Path] = true
+	}
+	for i := range files {
+		f := &files[i]
+		if format := lcfrsfmt.Lookup(f.Format); format == nil || !format.HasLexicon() || f.Name == StdinName {
+			continue
+		}
+		for _, name := range []string{LexiconPath(f.Name), LexiconPath(paths[f.Argument])} {
+			path, err := storage.Abs(name)
+			if err != nil || seen[path] {
+				continue
+			}
+			seen[path] = true
+			if found, err := storage.Exists(ctx, name); err != nil {
+				return nil, err
+			} else if found {
+				lexicons = append(lexicons, File{Name: name, Path: path, Argument: f.Argument})
+			}
+		}
+	}
+	return lexicons, nil
+}
+
+// settleFanOuts finds the labels that are used with two fan-outs, and tells every
+// item which one to accept: the most frequent, or of those the earliest.
+//
+// A label that spells its fan-out is checked on its own line. So only one that does
+// not, and somewhere has more than 1, can be at fault, and only those are counted.
+func settleFanOuts(ctx context.Context, items []Item) error {
+	var mu sync.Mutex
+	suspects := map[string]bool{}
+	if err := eachUndeclared(ctx, items, func(use lcfrsfmt.Use, _ place) {
+		if use.FanOut > 1 {
+			mu.Lock()
+			defer mu.Unlock()
+			suspects[strings.Clone(use.Label)] = true
+		}
+	}); err != nil || len(suspects) == 0 {
+		return err
+	}
+
+	type votes struct {
+		count int64
+		first place
+	}
+	all := map[string]map[int]votes{}
+	for label := range suspects {
+		all[label] = map[int]votes{}
+	}
+	if err := eachUndeclared(ctx, items, func(use lcfrsfmt.Use, at place) {
+		if byFanOut := all[use.Label]; byFanOut != nil {
+			mu.Lock()
+			defer mu.Unlock()
+			v := byFanOut[use.FanOut]
+			if v.count++; v.count == 1 || slices.Compare(at[:], v.first[:]) < 0 {
+				v.first = at
+			}
+			byFanOut[use.FanOut] = v
+		}
+	}); err != nil {
+		return err
+	}
+
+	usual := map[string]int{}
+	for label, byFanOut := range all {
+		if len(byFanOut) > 1 {
+			usual[label] = slices.MinFunc(slices.Collect(maps.Keys(byFanOut)), func(a, b int) int {
+				u, v := byFanOut[a], byFanOut[b]
+				return cmp.Or(cmp.Compare(v.count, u.count), slices.Compare(u.first[:], v.first[:]), cmp.Compare(a, b))
+			})
+		}
+	}
+	for i := range items {
+		items[i].File.FanOuts = usual
+	}
+	return nil
+}
+
+// A place is an item and a line in it.
+type place [2]int64
+
+// eachUndeclared calls visit, from several goroutines, with each label that does not
+// spell its fan-out. What rulefold has written has none that could be at fault.
+func eachUndeclared(ctx context.Context, items []Item, visit func(lcfrsfmt.Use, place)) error {
+	var reader Reader
+	g, ctx := errgroup.WithContext(ctx)
+	g.SetLimit(runtime.GOMAXPROCS(0))
+	for _, item := range items {
+		if f := &item.File; f.IsTreebank() || f.Stored || f.Shard.Name != "" {
+			continue
+		}
+		g.Go(func() error {
+			item.Bytes, item.File.Weight = 0, ""
+			last := int64(-1)
+			_, err := reader.Read(ctx, item, Visitor{Production: func(p *Production) error {
+				for _, use := range p.Undeclared {
+					if p.Line != last { // A lexicon's line has several productions.
+						visit(use, place{int64(item.Index), p.Line})
+					}
+				}
+				last = p.Line
+				return nil
+			}})
+			return err
+		})
+	}
+	return g.Wait()
+}

@@ -1,0 +1,91 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"unicode/utf8"
+
+	"github.com/rulefold/rulefold/internal/columnar"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+)
+
+// CountWeight is the one weight that an LCFRS has.
+const CountWeight = "count"
+
+// productionColumn is the Parquet column that has productions as text.
+const productionColumn = "production"
+
+// A Production is a good record of an LCFRS grammar. It is valid until the visitor
+// returns.
+type Production struct {
+	*lcfrsfmt.Entry
+	// Line counts the lines or rows before this one in its item.
+	Line int64
+	// Weight is 1, unless productions are weighed by their counts.
+	Weight int64
+	// Undeclared is as in a [lcfrsfmt.Parser].
+	Undeclared []lcfrsfmt.Use
+}
+
+// productions gives the visitor the good productions of the item, and rejects the bad.
+func (s *scan) productions() error {
+	f := &s.item.File
+	parser := lcfrsfmt.Lookup(f.Format).NewParser()
+	if f.Parquet {
+		return s.parquet(func(_ *columnar.File, column columnar.Column) error {
+			return s.eachGroup(func(group int) error {
+				return s.eachText(column, group, func(text []byte) error { return s.productionLine(parser, text) })
+			})
+		})
+	}
+	return s.eachLine(func(l *lineReader) error {
+		if l.fault != nil {
+			return s.reject(l.fault, l.text)
+		}
+		return s.productionLine(parser, l.text)
+	})
+}
+
+func (s *scan) productionLine(parser *lcfrsfmt.Parser, text []byte) error {
+	entries, err := parser.Parse(text)
+	for _, use := range parser.Undeclared {
+		if usual, ok := s.item.File.FanOuts[use.Label]; ok && usual != use.FanOut {
+			err = fmt.Errorf("the label %.60q has fan-out %d here, but %d elsewhere in the grammar", use.Label, use.FanOut, usual)
+		}
+	}
+	switch {
+	case err != nil:
+		return s.reject(err, text)
+	case len(entries) == 0:
+		s.receipt.Other++
+	case s.UTF8 && !utf8.Valid(text):
+		return LineError{ErrNotUTF8}
+	}
+	for i := range entries {
+		err := s.acceptProduction(&Production{&entries[i], s.receipt.Lines, 1, parser.Undeclared})
+		if refusal, ok := errors.AsType[Refusal](err); ok {
+			if len(entries) > 1 { // The others on its line of the lexicon are not rejected.
+				text, _ = lcfrsfmt.Notation.Append(nil, &entries[i])
+			}
+			err = s.reject(refusal.error, text)
+		}
+		if err != nil {
+			return s.written(err)
+		}
+	}
+	return nil
+}
+
+func (s *scan) acceptProduction(p *Production) error {
+	if s.item.File.Weight != "" && p.Count != "" {
+		var whole bool
+		if p.Weight, whole = p.WholeCount(); !whole || p.Weight < 1 {
+			return Refuse(errWeight)
+		}
+	}
+	err := s.Production(p)
+	if err == nil {
+		s.receipt.Records += p.Weight
+	}
+	return err
+}

@@ -1,0 +1,244 @@
+package rewrite
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/tally"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// maxSplitSymbols bounds what one production can become, which is up to its rank
+// times its binarized fan-out.
+const maxSplitSymbols = 1 << 24
+
+// A Reducer writes an LCFRS, from productions or from synchronous rules. Its errors
+// are for an [input.Visitor] to return.
+type Reducer struct {
+	Options
+	Pool     *Pool
+	Searcher *strategy.Searcher
+	// Write takes the productions that stay in their place, and Drop those left out.
+	Write, Drop func(*lcfrsfmt.Entry) error
+
+	Tally  tally.Rewrites
+	Losses map[string]int64
+
+	factorizer perm.Factorizer
+	splitter   lcfrs.Splitter
+	yield      strategy.Yield
+	decoder    input.Decoder
+	ofRule     lcfrsfmt.Entry
+	scores     []rulefmt.Score
+	buf        []byte
+}
+
+// Production binarizes a production or, without a Method, only copies it.
+func (r *Reducer) Production(ctx context.Context, e *lcfrsfmt.Entry) error {
+	if e.Headed {
+		r.lose("the mark of its head")
+	}
+	if r.Method == "" {
+		return r.write(ctx, e, nil, tally.Rewrites{})
+	}
+	r.yield = e.AppendYield(r.yield[:0])
+	best, err := r.Searcher.Binarize(ctx, r.yield, r.Goal)
+	if err != nil {
+		return err
+	}
+	t := tally.Rewrites{Before: extremes(e.Rank(), r.yield.Cost()), After: extremes(min(e.Rank(), 2), best.Cost)}
+	if !best.Proven {
+		t.Unproven = 1
+	}
+	if r.Goal.MaxFanOut == 0 || best.Cost.FanOut <= r.Goal.MaxFanOut {
+		return r.write(ctx, e, &best.Strategy, t)
+	}
+
+	switch t.NonBinarizable, t.After = 1, t.Before; r.NonBinarizable {
+	case Fail:
+		return input.Errorf("no binarization was found with a fan-out of at most %d", r.Goal.MaxFanOut)
+	case Drop:
+		t.Dropped, t.After = 1, schemas.Extremes{}
+		if err := r.Drop(e); err != nil {
+			return err
+		}
+		r.Tally.Merge(t)
+		return nil
+	}
+	return r.write(ctx, e, nil, t)
+}
+
+func extremes(rank int, c strategy.Cost) schemas.Extremes {
+	return schemas.Extremes{Rank: rank, FanOut: c.FanOut, Complexity: c.Complexity}
+}
+
+// Rule is Production for a synchronous rule, which is one of fan-out 2.
+func (r *Reducer) Rule(ctx context.Context, rule *input.Rule) error {
+	e, err := r.decoder.Decode(rule)
+	if err != nil {
+		return err
+	}
+	e.Normalize()
+	r.ofRule.SetRule(&e.Rule)
+	if r.ofRule.Scores, err = r.scoresOf(e); err != nil || e.LHS == "" {
+		return input.Refuse(cmp.Or(err, errors.New("an LCFRS cannot hold a bare permutation")))
+	}
+
+	var plan *strategy.Strategy
+	var t tally.Rewrites
+	if r.Method != "" {
+		best := strategy.LeftToRight(rule.Perm, strategy.Objective{}, r.side())
+		if r.Method == Synchronous {
+			if best, err = r.Searcher.Optimal(ctx, rule.Perm, strategy.Objective{}); err != nil {
+				return err
+			}
+		}
+		r.yield, plan = r.ofRule.AppendYield(r.yield[:0]), &best.Strategy
+		t = tally.Rewrites{Before: extremes(len(rule.Perm), r.yield.Cost()), After: extremes(min(len(rule.Perm), 2), plan.Cost(r.yield))}
+		if !r.factorizer.Binarizable(rule.Perm) {
+			t.NonBinarizable = 1
+		}
+		if r.Method == Synchronous && !best.Proven {
+			t.Unproven = 1
+		}
+	}
+	if err := r.write(ctx, &r.ofRule, plan, t); err != nil {
+		return err
+	}
+	for loss := range e.Extras().All() {
+		r.lose(loss)
+	}
+	return nil
+}
+
+func (r *Reducer) scoresOf(e *rulefmt.Entry) (string, error) {
+	r.scores, r.buf = e.AppendScores(r.scores[:0]), r.buf[:0]
+	for _, s := range r.scores {
+		if s.Text != "" {
+			return "", fmt.Errorf("an LCFRS cannot hold the score %s=%.40q, which is not a finite number", s.Name, s.Text)
+		}
+		r.buf = strconv.AppendFloat(append(append(append(r.buf, ' '), s.Name...), '='), s.Log, 'g', -1, 64)
+	}
+	return string(r.buf[min(len(r.buf), 1):]), nil
+}
+
+func (r *Reducer) lose(what string) {
+	if r.Losses == nil {
+		r.Losses = map[string]int64{}
+	}
+	r.Losses[what]++
+}
+
+// write writes all that a production becomes by a plan, if there is one, or else none of it.
+func (r *Reducer) write(ctx context.Context, e *lcfrsfmt.Entry, plan *strategy.Strategy, t tally.Rewrites) (err error) {
+	if r.Method != "" {
+		if label, ok := r.reserved(e); ok {
+			return errReserved(label, r.Prefix)
+		}
+	}
+	r.Pool.Begin()
+	top := *e
+	switch {
+	case r.Pool.InLexicon(e):
+		err = r.Pool.Add(Lexical, e, 0)
+	case plan == nil || e.Rank() <= 2:
+	case e.Rank()*t.After.FanOut > maxSplitSymbols:
+		err = fmt.Errorf("binarized, it could have more variables than the limit of %d", maxSplitSymbols)
+	default:
+		// A virtual production is used whenever its parent is. Any count would give
+		// it all of its left-hand side's probability.
+		count, whole := e.WholeCount()
+		if !whole {
+			count = 0
+		}
+		t.Split, t.VirtualUses = 1, int64(e.Rank()-2)
+		top.Production = *r.splitter.Split(&e.Production, *plan, func(p *lcfrs.Production) string {
+			virtual := lcfrsfmt.Entry{Production: *p}
+			if err == nil {
+				virtual.LHS, err = r.name(&virtual)
+			}
+			if err == nil {
+				err = r.Pool.Add(Shared, &virtual, count)
+			}
+			return virtual.LHS
+		})
+	}
+	if err != nil {
+		return input.Refuse(err)
+	}
+	if !r.Pool.InLexicon(e) {
+		if err := r.Write(&top); err != nil {
+			return err
+		}
+	}
+	r.Tally.Merge(t)
+	return r.Pool.Commit(ctx)
+}
+
+func (r *Reducer) reserved(e *lcfrsfmt.Entry) (string, bool) {
+	taken := func(label string) bool { return strings.HasPrefix(strings.TrimPrefix(label, "@"), r.Prefix) }
+	if i := slices.IndexFunc(e.RHS, taken); i >= 0 {
+		return e.RHS[i], true
+	}
+	return e.LHS, taken(e.LHS)
+}
+
+// name returns the label of a virtual production, in the form that tells the output
+// format's tools to take it out of their trees again.
+func (r *Reducer) name(e *lcfrsfmt.Entry) (_ string, err error) {
+	form := r.Pool.format.Virtual
+	r.buf = append(append(append(r.buf[:0], form[0]...), r.Prefix...), form[1]...)
+	start := len(r.buf)
+	if r.Readable {
+		if r.buf = r.spell(r.buf, e, string(r.buf), form[2]); len(r.buf) > maxReadableBytes {
+			return "", errLongName
+		}
+	} else {
+		e.LHS = "V"
+		if r.buf, err = lcfrsfmt.Notation.Append(r.buf, e); err != nil {
+			return "", err
+		}
+		sum := sha256.Sum256(r.buf[start:])
+		r.buf = hex.AppendEncode(r.buf[:start], sum[:nameBytes])
+	}
+	return string(append(r.buf, form[2]...)), nil
+}
+
+// spell appends a production as {B+C:1.1+'word'+2.1;1.2}: its children, and its
+// components. A virtual child's label begins and ends as given.
+func (r *Reducer) spell(dst []byte, e *lcfrsfmt.Entry, begins, ends string) []byte {
+	for i, label := range e.RHS {
+		if inner, virtual := strings.CutPrefix(label, begins); virtual {
+			dst = append(append(dst, "{+"[i]), strings.TrimSuffix(inner, ends)...)
+		} else {
+			dst = appendQuoted(append(dst, "{+"[i]), label, `{}+:"`)
+		}
+	}
+	joint := byte(':')
+	for _, s := range e.Symbols {
+		switch {
+		case s == lcfrs.Separator:
+			joint = ';'
+			continue
+		case s.IsVariable():
+			dst = fmt.Appendf(append(dst, joint), "%d.%d", s.Child, s.Component)
+		default:
+			dst = appendWord(append(dst, joint), s.Word)
+		}
+		joint = '+'
+	}
+	return append(dst, '}')
+}

@@ -1,0 +1,111 @@
+package pipelines
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+
+	"github.com/rulefold/rulefold/internal/compression"
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/schemas"
+	"github.com/rulefold/rulefold/transforms"
+)
+
+// This file has what the jobs that write an LCFRS have in common.
+
+// namesLCFRS reports whether the output is to be an LCFRS, whatever the input is.
+func (o OutputOptions) namesLCFRS() bool {
+	return lcfrsfmt.Lookup(o.Format) != nil || o.Format == "" && formatByName(o.Path) == lcfrsfmt.Notation
+}
+
+func formatByName(path string) *lcfrsfmt.Format {
+	_, plain := compression.FromPath(path)
+	return lcfrsfmt.ByExtension(filepath.Ext(plain))
+}
+
+// requireGrammar returns an error if an input is a treebank.
+func (j *job) requireGrammar() error {
+	for f := range j.files {
+		if f.IsTreebank() {
+			return fmt.Errorf("%s is a treebank; extract makes a grammar from that", f.Name)
+		}
+	}
+	return nil
+}
+
+// ownProductionFormat returns the format of the input's productions, if they all
+// have one, and otherwise one that can hold any.
+func (j *job) ownProductionFormat() *lcfrsfmt.Format {
+	var own *lcfrsfmt.Format
+	for f := range j.files {
+		switch format := lcfrsfmt.Lookup(f.Format); {
+		case format == lcfrsfmt.Lexicon || f.Blank:
+		case format == nil || own != nil && own != format:
+			return lcfrsfmt.Notation
+		default:
+			own = format
+		}
+	}
+	return cmp.Or(own, lcfrsfmt.Notation)
+}
+
+// A grammarOutput is an LCFRS that is being written.
+type grammarOutput struct {
+	transforms.Reduction
+	lexicon sideFile
+}
+
+// prepareGrammar settles the format of an output that is an LCFRS: the one asked
+// for, or that its name implies, or else the input's.
+func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g grammarOutput, err error) {
+	byName := formatByName(j.outPath)
+	if j.kind() == input.Rules {
+		byName = nil // A file of those may well be named *.rules.
+	}
+	j.out.Kind, j.out.Compression = input.LCFRS, compressed
+	j.out.Format = cmp.Or(asked, cmp.Or(byName, j.ownProductionFormat()).Name)
+	format := lcfrsfmt.Lookup(j.out.Format)
+	if j.out.Format != input.Parquet && (format == nil || !format.Writable()) {
+		return g, optionErrorf("%s cannot hold an LCFRS; choose discodop, rcg, lcfrs or parquet with --to", j.out.Format)
+	}
+	g.Workspace, g.Output = j.workspace(), j.out.Spec
+	if format == nil || !format.HasLexicon() {
+		return g, nil
+	}
+	g.Lexicon = j.out.Spec
+	if j.out.IsStream() {
+		return g, nil
+	}
+	g.lexicon.path = input.LexiconPath(j.outPath)
+	if g.lexicon.Destination, err = j.open(ctx, g.lexicon.path); err != nil {
+		return g, fmt.Errorf("the lexicon has no place: %w", err)
+	}
+	g.lexicon.Compression = compressed
+	return g, nil
+}
+
+// commitGrammar is commit for an LCFRS, with its lexicon.
+func (j *job) commitGrammar(ctx context.Context, g grammarOutput, o *outcome, shards int) (s schemas.Summary, err error) {
+	var entries int64
+	for _, shard := range o.Lexicon {
+		entries += shard.Records
+	}
+	if entries > 0 {
+		if g.lexicon.Destination == nil {
+			return s, optionErrorf("%s keeps its lexicon in a second file, so -o has to name one; lcfrs needs none", j.out.Format)
+		}
+		if g.lexicon.staged, err = g.lexicon.Join(ctx, o.Lexicon); err != nil {
+			return s, storage.Named(g.lexicon.path, err)
+		}
+	}
+	if g.lexicon.Destination != nil {
+		j.sideFiles = append(j.sideFiles, g.lexicon)
+	}
+	if s, err = j.commit(ctx, o, shards); err == nil && entries > 0 {
+		s.Output.Lexicon, s.Output.LexiconRecords = g.lexicon.path, entries
+	}
+	return s, err
+}
