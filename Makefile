@@ -7,7 +7,7 @@ VENV := $(TOOLS)/venv
 GOLANGCI_LINT := $(TOOLS)/$(GOLANGCI_LINT_VERSION)/golangci-lint
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build worker test test-prism test-flink test-full-disk test-parquet test-joshua lint bench tables clean
+.PHONY: build worker test test-prism test-flink test-full-disk test-parquet test-treetools test-joshua lint bench tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
@@ -39,6 +39,10 @@ test-full-disk:
 # Exchanges files with pyarrow, DuckDB and Polars.
 test-parquet: build $(VENV)/installed
 	$(VENV)/bin/python scripts/check_parquet.py bin/rulefold
+
+# Exchanges LCFRS grammars with treetools, which reads in the default encoding.
+test-treetools: build $(VENV)/installed
+	$(VENV)/bin/python -X utf8 scripts/check_treetools.py bin/rulefold
 
 # Decodes with Apache Joshua before and after binarizing. Needs Java and Maven.
 test-joshua: build
