@@ -207,7 +207,7 @@ class Case(unittest.TestCase):
             grammaroutput.rcg(rules, words, str(theirs.with_suffix("")), "utf-8")
         result = rulefold("extract", treebank, "-o", ours, "--overwrite")
         self.assertEqual(result["records"], trees, "trees")
-        # Our lexicon spells tags as our grammar does: $%28 for $(, and N1% for N1.
+        # Our lexicon spells tags as our grammar does: $%28% for $(, and N1% for N1.
         tagged = Counter({(w, t): n for w in words for t, n in words[w].items()})
         lexicon = Counter(
             {
