@@ -152,6 +152,7 @@ func (v *solver) computeProduction(ctx context.Context, y Yield, rank int, g Goa
 			}
 			if s.work += v.search.work; found {
 				offer(Strategy{v.search.appendStrategy(make([]int32, 0, 2*rank-1))})
+				v.search.learnLeastCuts()
 			}
 		}
 		if floor < upper() && rank <= MaxCKYRank {

@@ -81,9 +81,9 @@ type search struct {
 }
 
 // raise returns the least value of a measure, from lower up to but not including
-// upper, at which the graph has a strategy within the limit on the other, and reports whether there is one. If not, it
-// returns the first cost that it did not rule out: upper, or less if it gave
-// up. It fails only if ctx is done.
+// upper, at which the graph has a strategy within the limit on the other, and
+// reports whether there is one. If not, it returns the first cost that it did not
+// rule out: upper, or less if it gave up. It fails only if ctx is done.
 func (s *search) raise(ctx context.Context, m Measure, lower, upper int, maxWork int64) (cost int, found bool, err error) {
 	s.work, s.maxWork, s.nextPoll = 0, maxWork, 0
 	for cost = lower; cost < upper; cost++ {
@@ -139,6 +139,17 @@ func (s *search) build(ctx context.Context, size int) error {
 	s.sortFresh()
 	s.ends[size] = len(s.items)
 	return nil
+}
+
+// learnLeastCuts follows an attempt that has succeeded, and prepares for attempts
+// within tighter limits. They will build no set that it did not, so none with a
+// lighter cut.
+func (s *search) learnLeastCuts() {
+	for size := 2; size <= max(s.center[0].size(), s.center[1].size(), s.center[2].size()); size++ {
+		if first := s.ends[size-1]; first < s.ends[size] {
+			s.leastCut[size] = s.weights.of(s.items[first].cut)
+		}
+	}
 }
 
 func (s *search) full() bool { return len(s.items)+len(s.fresh) >= maxItems }
@@ -236,11 +247,15 @@ func adjacent(buffer []int32, a *item, candidates []item) []int32 {
 // narrow is adjacent for a loose graph. It takes the candidates whose union with a
 // has a cut of at most so many edges, whether they touch it or not.
 func narrow(buffer []int32, a *item, candidates []item, edges int) []int32 {
-	set, cut, n := a.set, a.cut, 0
+	// Most overlap a, which is found out sooner than the size of a cut.
+	set, cut, apart, n := a.set, a.cut, 0, 0
 	for j := range candidates {
-		b := &candidates[j]
-		buffer[n] = int32(j)
-		n += bit(set&b.set == 0) & bit(weights{1, 1}.of(cut.xor(b.cut)) <= edges)
+		buffer[apart] = int32(j)
+		apart += bit(set&candidates[j].set == 0)
+	}
+	for _, j := range buffer[:apart] {
+		buffer[n] = j
+		n += bit(weights{1, 1}.of(cut.xor(candidates[j].cut)) <= edges)
 	}
 	return buffer[:n]
 }
