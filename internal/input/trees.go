@@ -80,7 +80,7 @@ func (r *sentenceLines) skipToBoundary() bool {
 	return false
 }
 
-func (r *sentenceLines) nextLine() (text []byte, fault error, ok bool) { //nolint:revive,staticcheck // The fault is data, not failure.
+func (r *sentenceLines) nextLine() (text []byte, fault error, ok bool) { //nolint:revive // The fault is data, not failure.
 	if r.held {
 		r.held = false
 		return r.text, nil, true

@@ -32,6 +32,8 @@ var benchmarks = []struct {
 	{"links", (*suite).links},
 	{"factor", (*suite).factor},
 	{"search", (*suite).search},
+	{"reduction", (*suite).reduction},
+	{"treebanks", (*suite).treebanks},
 }
 
 func main() {
