@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/algo/strategy"
@@ -22,6 +23,8 @@ const maxExplainSymbols = 1000
 func parseProduction(format *lcfrsfmt.Format, text string) (*lcfrs.Production, error) {
 	if e, err := lcfrsfmt.FromYield(text); err == nil {
 		return &e.Production, nil
+	} else if format.Name == "discodop" && len(strings.Fields(text)) == 1 {
+		return nil, err
 	}
 	entries, err := format.NewParser().Parse([]byte(text))
 	if len(entries) == 0 {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"strings"
 
 	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/input"
@@ -18,7 +19,16 @@ import (
 
 // namesLCFRS reports whether the output is to be an LCFRS, whatever the input is.
 func (o OutputOptions) namesLCFRS() bool {
-	return lcfrsfmt.Lookup(o.Format) != nil || o.Format == "" && formatByName(o.Path) == lcfrsfmt.Notation
+	return lcfrsfmt.Lookup(o.Format) != nil || o.Format == "" && formatForRules(o.Path) != nil
+}
+
+// formatForRules is formatByName for the output of synchronous rules, a file of which
+// may well be named *.rules or *.lex.
+func formatForRules(path string) *lcfrsfmt.Format {
+	if format := formatByName(path); format != nil && format.Writable() && format.Extension != ".rules" {
+		return format
+	}
+	return nil
 }
 
 func formatByName(path string) *lcfrsfmt.Format {
@@ -63,7 +73,7 @@ type grammarOutput struct {
 func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g grammarOutput, err error) {
 	byName := formatByName(j.outPath)
 	if j.kind() == input.Rules {
-		byName = nil // A file of those may well be named *.rules.
+		byName = formatForRules(j.outPath)
 	}
 	j.out.Kind, j.out.Compression = input.LCFRS, compressed
 	j.out.Format = cmp.Or(asked, cmp.Or(byName, j.ownProductionFormat()).Name)
@@ -80,11 +90,35 @@ func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g g
 		return g, nil
 	}
 	g.lexicon.path = input.LexiconPath(j.outPath)
+	if err := checkLexiconUnshared(ctx, j.outPath); err != nil {
+		return g, err
+	}
 	if g.lexicon.Destination, err = j.open(ctx, g.lexicon.path); err != nil {
 		return g, fmt.Errorf("the lexicon has no place: %w", err)
 	}
 	g.lexicon.Compression = compressed
 	return g, nil
+}
+
+// checkLexiconUnshared returns an error if writing a grammar would replace or delete the
+// lexicon of another that has the same stem.
+func checkLexiconUnshared(ctx context.Context, path string) error {
+	lexicon := input.LexiconPath(path)
+	at := strings.LastIndex(lexicon, lcfrsfmt.Lexicon.Extension)
+	if exists, err := storage.Exists(ctx, lexicon); err != nil {
+		return storage.Named(lexicon, err)
+	} else if !exists {
+		return nil
+	}
+	for _, name := range []string{"discodop", "rcg"} {
+		other := lexicon[:at] + lcfrsfmt.Lookup(name).Extension + lexicon[at+len(lcfrsfmt.Lexicon.Extension):]
+		if exists, err := storage.Exists(ctx, other); err != nil {
+			return storage.Named(other, err)
+		} else if exists && other != storage.Clean(path) {
+			return fmt.Errorf("%s is the lexicon of %s, so %s needs a name with another stem", lexicon, other, path)
+		}
+	}
+	return nil
 }
 
 // commitGrammar is commit for an LCFRS, with its lexicon.

@@ -15,7 +15,7 @@ easy to query, and back to the same text, byte for byte. Rules can also be
 written as bare permutations, or translated to another decoder's format.
 
 Word alignments, with their parallel files, go to Parquet and to any of their
-text formats.`,
+text formats. So does an LCFRS, whose lines are written anew.`,
 		Example: `  rulefold convert rule-table.gz -o rules.parquet
   rulefold convert rules.parquet -o rule-table.gz --overwrite
   rulefold convert rules.parquet --to permutation -o -

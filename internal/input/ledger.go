@@ -85,7 +85,7 @@ func (l *Ledger) CheckFormats() error {
 		if r.Rejected > 0 && !accepted[f.Argument] {
 			first := r.FirstRejects[0]
 			err := fmt.Errorf("%s: %s; no record was accepted", l.Locate(i, first.Line), first.Cause)
-			if f.Kind == Alignments || f.Parquet {
+			if f.Kind == Alignments || f.Parquet || f.IsTreebank() {
 				return err // More than the format could be to blame.
 			}
 			return fmt.Errorf("%w, so the input is not in %s format", err, f.Format)

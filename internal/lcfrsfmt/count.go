@@ -39,11 +39,14 @@ func (e *Entry) WholeCount() (int64, bool) {
 	return n, err == nil && n <= maxWholeCount
 }
 
+// LosesTotal reports whether the format would write only the numerator of a fraction.
+func (f *Format) LosesTotal(e *Entry) bool { return f == rcg && strings.Contains(e.Count, "/") }
+
 // appendWholeCount is for rparse and treetools, which read nothing else.
 func appendWholeCount(dst []byte, count string) ([]byte, error) {
 	v, _ := ParseCount(count)
-	if v != math.Trunc(v) || v > 1<<53 {
-		return nil, fmt.Errorf("the weight %s, which is not a whole count", count)
+	if v != math.Trunc(v) || v >= 1<<53 {
+		return nil, fmt.Errorf("the weight %s, which is not a whole count below 2^53", count)
 	}
 	return strconv.AppendInt(dst, int64(v), 10), nil
 }

@@ -31,7 +31,9 @@ func parseRCG(p *Parser, line string) error {
 	e := p.next(lhs)
 	// Of rparse's other fields, the score follows from the counts.
 	for token, rest := cutToken(left[:i+1]); token != ""; token, rest = cutToken(rest) {
-		if count, ok := strings.CutPrefix(token, "C:"); ok {
+		if count, ok := strings.CutPrefix(token, "C:"); ok && e.Count != "" {
+			return errors.New("the clause has two counts")
+		} else if ok {
 			e.Count = count
 		}
 	}

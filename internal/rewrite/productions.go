@@ -51,6 +51,9 @@ func (r *Reducer) Production(ctx context.Context, e *lcfrsfmt.Entry) error {
 	if e.Headed {
 		r.lose("the mark of its head")
 	}
+	if r.Pool.format.LosesTotal(e) {
+		r.lose("the denominator of its weight, whose numerator is taken for a count")
+	}
 	if r.Method == "" {
 		return r.write(ctx, e, nil, tally.Rewrites{})
 	}

@@ -3,6 +3,7 @@ package verify
 import (
 	"context"
 	"encoding/binary"
+	"math"
 	"strconv"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
@@ -90,8 +91,9 @@ func (s *Sorter) AddProduction(ctx context.Context, p *input.Production) error {
 		s.body.scores = appendScore(s.body.scores, name, "", log)
 	}
 	// Counts have to be equal, not just close. The only production of a virtual
-	// nonterminal has all of its probability, whatever its count above 0.
-	if count, _ := lcfrsfmt.ParseCount(p.Count); count != 1 && (tag != virtual || count == 0) {
+	// nonterminal has all of its probability, whatever its count above 0. A weight that
+	// is no count could be taken for a probability, though.
+	if count, _ := lcfrsfmt.ParseCount(p.Count); count != 1 && (tag != virtual || count == 0 || count != math.Trunc(count)) {
 		s.body.scores = appendScore(s.body.scores, countName, strconv.FormatFloat(count, 'f', -1, 64), 0)
 	}
 	return s.pass(ctx, tag, Place{s.item, p.Line})
