@@ -90,7 +90,7 @@ func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g g
 		return g, nil
 	}
 	g.lexicon.path = input.LexiconPath(j.outPath)
-	if err := checkLexiconUnshared(ctx, j.outPath); err != nil {
+	if err := cmp.Or(j.checkNotInput(g.lexicon.path), checkLexiconUnshared(ctx, j.outPath)); err != nil {
 		return g, err
 	}
 	if g.lexicon.Destination, err = j.open(ctx, g.lexicon.path); err != nil {
