@@ -1,0 +1,252 @@
+// The pruned search. It is the chart's recurrence over sparse matrices: of each source
+// span and nonterminal it keeps only the few target spans of the greatest weight, which
+// the prices make comparable. So each split of a source span takes a time that depends
+// on the beam alone, and the whole is cubic in the length.
+//
+// Nodes with an empty side are never pruned, and nor is any length of the last source
+// span. So without brackets, a bracketing grammar in which every word may go unlinked
+// always finds a tree.
+
+package itg
+
+import (
+	"cmp"
+	"context"
+	"slices"
+)
+
+// An item is a node with its target span. One without target words fits anywhere, and
+// has 0 for both ends.
+type item struct {
+	weight      float64
+	k, l, label int32
+	node        int32
+}
+
+// A sparse is the items of a source span.
+type sparse struct {
+	unlinked []item  // without target words
+	items    []item  // the others, by k and then l
+	from     []int32 // for each k, the index of the first that starts there or later
+	greatest float64 // weight of the items
+}
+
+func (s *sparse) startingAt(k int32) []item { return s.items[s.from[k]:s.from[k+1]] }
+
+// A candidate is an item of the source span at hand that may still gain weight.
+type candidate struct {
+	item
+	best     edge
+	lastEdge int32 // in offers
+	previous int32 // the candidate of the same length before it
+}
+
+type offer struct {
+	edge
+	previous int32
+	weight   float64
+}
+
+// A childRule is a rule as one of its children sees it.
+type childRule struct {
+	rule, lhs, label, sibling int32
+	isLeft                    bool
+}
+
+type beam struct {
+	*problem
+	forest
+	width int
+	done  bool
+
+	asFirst, asSecond [][]childRule // by the label of that child, in the order of the target
+	byOrientation     [][]childRule // straight and inverted, as the first child sees them
+	spans             []sparse
+	// The items without source words, by where they start and by where they end.
+	starting, ending [][]item
+
+	// These are of the source span at hand. Index 0 of candidates and offers is unused.
+	i, j       int
+	candidates []candidate
+	offers     []offer
+	slots      []int32     // the candidate for each target span and label
+	byLength   []int32     // the last candidate of each length
+	top        [][]float64 // for each label the greatest weights so far, descending
+	floors     []float64   // and the weight that an item must reach to be kept
+}
+
+func (b *beam) init(p *problem, width int) {
+	b.problem, b.width, b.done = p, cmp.Or(max(width, 0), DefaultBeam), false
+	b.nodes, b.edges, b.roots = b.nodes[:0], b.edges[:0], b.roots[:0]
+	b.asFirst, b.asSecond, b.top = emptied(b.asFirst, p.Nonterminals), emptied(b.asSecond, p.Nonterminals), emptied(b.top, p.Nonterminals)
+	b.byOrientation = emptied(b.byOrientation, 2)
+	for x, r := range p.Rules {
+		if first, second := r.inTarget(); r.Weight > 0 {
+			c := childRule{int32(x), int32(r.LHS), int32(first), int32(second), !r.Inverted}
+			b.asFirst[first], b.byOrientation[bit(r.Inverted)] = append(b.asFirst[first], c), append(b.byOrientation[bit(r.Inverted)], c)
+			b.asSecond[second] = append(b.asSecond[second], childRule{c.rule, c.lhs, c.sibling, c.label, r.Inverted})
+		}
+	}
+	b.spans = append(b.spans, make([]sparse, max(sourceSpans(p.n)-len(b.spans), 0))...)
+	b.starting, b.ending = emptied(b.starting, p.m+1), emptied(b.ending, p.m+1)
+	b.slots = filled(b.slots, (p.m+1)*(p.m+1)*p.Nonterminals, 0)
+}
+
+// emptied returns n empty lists, with the memory of those in s.
+func emptied[T any](s [][]T, n int) [][]T {
+	s = append(s, make([][]T, max(n-len(s), 0))...)[:n]
+	for i := range s {
+		s[i] = s[i][:0]
+	}
+	return s
+}
+
+func (b *beam) best(ctx context.Context) (Tree, float64, error) {
+	err := b.fill(ctx)
+	t, weight := b.bestTree(b.problem)
+	return t, weight + b.offset, err
+}
+
+func (b *beam) inside(ctx context.Context) (float64, error) {
+	err := b.fill(ctx)
+	return b.sum(b.problem) + b.offset, err
+}
+
+func (b *beam) outside(_ context.Context, e *Expectation) error {
+	b.expect(e.Inside-b.offset, e)
+	return nil
+}
+
+func (b *beam) fill(ctx context.Context) error {
+	if b.done {
+		return nil
+	}
+	b.done = true
+	b.fillSpan(0, 0)
+	for j := 1; j <= b.n; j++ {
+		for i := j - 1; i >= 0; i-- {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			b.fillSpan(i, j)
+		}
+	}
+	last := &b.spans[sourceSpan(0, b.n)]
+	for _, it := range slices.Concat(last.unlinked, last.items) {
+		if int(it.l-it.k) == b.m && slices.Contains(b.Starts, int(it.label)) {
+			b.roots = append(b.roots, it.node)
+		}
+	}
+	return nil
+}
+
+func (b *beam) fillSpan(i, j int) {
+	s := &b.spans[sourceSpan(i, j)]
+	s.unlinked, s.items = s.unlinked[:0], s.items[:0]
+	b.i, b.j, b.candidates, b.offers = i, j, append(b.candidates[:0], candidate{}), append(b.offers[:0], offer{})
+	b.byLength, b.floors = filled(b.byLength, b.m+1, 0), filled(b.floors, b.Nonterminals, logZero)
+	if !b.sourceCrosses(i, j) {
+		b.offerLeaves()
+		for split := j - 1; split > i; split-- {
+			left, right := &b.spans[sourceSpan(i, split)], &b.spans[sourceSpan(split, j)]
+			b.join(left, right, false)
+			b.join(right, left, true)
+			if done := j - split; done&(done-1) == 0 && split > i+1 {
+				b.raiseFloors()
+			}
+		}
+		b.finish(s)
+	}
+
+	slices.SortFunc(s.items, func(x, y item) int { return int(cmp.Or(x.k-y.k, x.node-y.node)) })
+	s.from, s.greatest = filled(s.from, b.m+2, 0), logZero
+	for _, it := range s.items {
+		s.from[it.k+1]++
+		s.greatest = greater(s.greatest, it.weight)
+	}
+	for k := range b.m + 1 {
+		s.from[k+1] += s.from[k]
+	}
+}
+
+func (b *beam) offerLeaves() {
+	for l := 0; l <= b.m && b.j-b.i <= 1; l++ {
+		k := max(l-1, 0)
+		for x := b.firstLeaf(cell{b.i, b.j, k, l}); x >= 0; x = b.next[x] {
+			if b.leafWeights[x] > logZero {
+				b.offer(int32(k), int32(l), int32(b.Leaves[x].LHS), b.leafWeights[x], edge{x, -1, -1})
+			}
+		}
+	}
+}
+
+// join offers what the rules of one orientation make of the items of two source spans,
+// in the order of the target.
+func (b *beam) join(first, second *sparse, inverted bool) {
+	for _, r := range b.byOrientation[bit(inverted)] {
+		// An item of the first span and one of the second must reach this together.
+		need := b.floors[r.lhs] - b.ruleWeights[r.rule]
+		each := func(x *item, seconds []item, need float64) {
+			for y := range seconds {
+				if y := &seconds[y]; x.weight+y.weight >= need && x.label == r.label {
+					b.combine(&r, x, y)
+				}
+			}
+		}
+		for x := range first.unlinked {
+			each(&first.unlinked[x], second.unlinked, logZero)
+			if first.unlinked[x].weight+second.greatest >= need {
+				each(&first.unlinked[x], second.items, need)
+			}
+		}
+		for x := range first.items {
+			x := &first.items[x]
+			each(x, second.unlinked, need)
+			if x.weight+second.greatest >= need {
+				each(x, second.startingAt(x.l), need)
+			}
+		}
+	}
+}
+
+func bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// combine offers what a rule makes of one child and its sibling, which are adjacent.
+func (b *beam) combine(r *childRule, x, sibling *item) {
+	k, l := min(x.k, sibling.k), max(x.l, sibling.l)
+	if x.l == 0 || sibling.l == 0 {
+		k = x.k + sibling.k
+	}
+	if sibling.label != r.sibling || !b.splits(cell{b.i, b.j, int(k), int(l)}) {
+		return
+	}
+	e := edge{r.rule, x.node, sibling.node}
+	if !r.isLeft {
+		e.left, e.right = e.right, e.left
+	}
+	b.offer(k, l, r.lhs, b.ruleWeights[r.rule]+x.weight+sibling.weight, e)
+}
+
+func (b *beam) slot(k, l, label int32) *int32 {
+	return &b.slots[(int(k)*(b.m+1)+int(l))*b.Nonterminals+int(label)]
+}
+
+func (b *beam) offer(k, l, label int32, weight float64, e edge) {
+	slot := b.slot(k, l, label)
+	if *slot == 0 {
+		*slot = int32(len(b.candidates))
+		b.candidates = append(b.candidates, candidate{item: item{logZero, k, l, label, 0}, previous: b.byLength[l-k]})
+		b.byLength[l-k] = *slot
+	}
+	c := &b.candidates[*slot]
+	if weight > c.weight+tie {
+		c.weight, c.best = weight, e
+	}
+	b.offers = append(b.offers, offer{e, c.lastEdge, weight})
+	c.lastEdge = int32(len(b.offers) - 1)
+}

@@ -1,0 +1,126 @@
+// The end of a source span in the pruned search: its candidates become items, from the
+// shortest up, and each is offered again with the unlinked target words beside it.
+
+package itg
+
+import "slices"
+
+// prunes reports whether the source span at hand is neither the empty nor the whole one.
+func (b *beam) prunes() bool { return b.i < b.j && b.j-b.i < b.n }
+
+// raiseFloors sets the floors by the candidates so far, whose weights can only grow.
+func (b *beam) raiseFloors() {
+	b.top = emptied(b.top, b.Nonterminals)
+	for x := 1; x < len(b.candidates) && b.prunes(); x++ {
+		if c := &b.candidates[x]; c.l > 0 && c.weight >= b.floors[c.label] {
+			b.rank(c)
+		}
+	}
+}
+
+func (b *beam) finish(s *sparse) {
+	last := b.j-b.i == b.n
+	b.raiseFloors()
+	for length := range b.m + 1 {
+		if length == 0 || last && b.i < b.j {
+			b.top = emptied(b.top, b.Nonterminals)
+		}
+		start := len(s.items)
+		for x := b.byLength[length]; x > 0; x = b.candidates[x].previous {
+			c := &b.candidates[x]
+			*b.slot(c.k, c.l, c.label) = 0
+			switch {
+			case length == 0:
+				s.unlinked = append(s.unlinked, b.admit(c))
+			case b.i == b.j || c.weight >= b.floors[c.label] && b.rank(c):
+				s.items = append(s.items, b.admit(c))
+			}
+		}
+		if last {
+			b.floors = filled(b.floors, b.Nonterminals, logZero)
+		}
+		switch {
+		case b.i == b.j:
+			b.joinUnlinked(s, start)
+		case length == 0:
+			b.extendUnlinked(s.unlinked)
+		default:
+			b.extend(s.items[start:])
+		}
+	}
+	if b.prunes() {
+		s.items = slices.DeleteFunc(s.items, func(it item) bool { return it.weight < b.floors[it.label] })
+	}
+}
+
+// rank reports whether a candidate is among the best so far, and raises the floor.
+func (b *beam) rank(c *candidate) bool {
+	top := b.top[c.label]
+	if len(top) < b.width {
+		top = append(top, 0)
+	} else if c.weight <= top[b.width-1]+tie {
+		return false
+	}
+	x := len(top) - 1
+	for ; x > 0 && top[x-1] < c.weight; x-- {
+		top[x] = top[x-1]
+	}
+	top[x], b.top[c.label] = c.weight, top
+	if len(top) == b.width {
+		b.floors[c.label] = greater(b.floors[c.label], top[b.width-1])
+	}
+	return true
+}
+
+// admit adds a candidate to the forest. An edge is left out if the best is more than
+// e to the power of the beam times as heavy.
+func (b *beam) admit(c *candidate) item {
+	for x := c.lastEdge; x > 0; x = b.offers[x].previous {
+		if b.offers[x].weight >= c.weight-float64(b.width) {
+			b.edges = append(b.edges, b.offers[x].edge)
+		}
+	}
+	c.node, b.nodes = int32(len(b.nodes)), append(b.nodes, node{c.weight, c.best, int32(len(b.edges))})
+	return c.item
+}
+
+// joinUnlinked combines the items of the empty source span from an index on, which are
+// of one length, with each other and with the shorter ones.
+func (b *beam) joinUnlinked(s *sparse, start int) {
+	for x := start; x < len(s.items); x++ {
+		it := s.items[x]
+		b.starting[it.k], b.ending[it.l] = append(b.starting[it.k], it), append(b.ending[it.l], it)
+		b.extend(s.items[x : x+1])
+	}
+}
+
+// extendUnlinked combines items without target words with those without source words.
+func (b *beam) extendUnlinked(items []item) {
+	for x := range items {
+		for _, runs := range b.starting {
+			b.extendBy(&items[x], b.asFirst, runs)
+			b.extendBy(&items[x], b.asSecond, runs)
+		}
+	}
+}
+
+func (b *beam) extend(items []item) {
+	for x := range items {
+		b.extendBy(&items[x], b.asFirst, b.starting[items[x].l])
+		b.extendBy(&items[x], b.asSecond, b.ending[items[x].k])
+	}
+}
+
+// extendBy combines an item with runs of unlinked target words, which are in order of
+// length, until one falls below the floor. A longer one seldom weighs more.
+func (b *beam) extendBy(it *item, rules [][]childRule, runs []item) {
+	for r := range rules[it.label] {
+		r := &rules[it.label][r]
+		for y := range runs {
+			if runs[y].label == r.sibling && b.ruleWeights[r.rule]+it.weight+runs[y].weight < b.floors[r.lhs] {
+				break
+			}
+			b.combine(r, it, &runs[y])
+		}
+	}
+}
