@@ -4,11 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"path/filepath"
-	"strings"
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
-	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/storage"
@@ -105,11 +102,10 @@ func (j *job) convertRules() error {
 func (j *job) convertPairs() error {
 	first := &j.items[0].File
 	if j.out.Format == "" {
-		_, name := compression.FromPath(j.outPath)
 		own, _ := alignfmt.Lookup(first.Format)
-		switch ext := strings.TrimPrefix(filepath.Ext(name), "."); {
-		case input.KindOf(ext) == input.Alignments:
-			j.out.Format = ext
+		switch named := pairFormatOf(j.outPath); {
+		case named != "":
+			j.out.Format = named
 		case first.HasSource && first.HasTarget && !own.Words:
 			j.out.Format = "bitext-links"
 		default:

@@ -107,14 +107,12 @@ func (j *job) extractProductions(ctx context.Context, format, compression string
 
 // checkExtractable returns the side that all the files have their trees on.
 func (j *job) checkExtractable() (treeSide string, err error) {
+	if err := j.requireWords(); err != nil {
+		return "", err
+	}
 	first := &j.items[0].File
 	for f := range j.files {
-		switch {
-		case !f.HasSource && !f.HasTarget && f.Size > 0:
-			return "", optionErrorf("%s has links but no words, which in Parquet are strings; name the sentences with --source and --target, or with --bitext", f.Name)
-		case f.HasSource != f.HasTarget:
-			return "", optionErrorf("%s has the words of one side only; name the other's with --source or --target", f.Name)
-		case f.Pairs.TreeSide != first.Pairs.TreeSide:
+		if f.Pairs.TreeSide != first.Pairs.TreeSide {
 			return "", fmt.Errorf("%s and %s do not have trees on the same side", first.Name, f.Name)
 		}
 	}

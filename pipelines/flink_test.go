@@ -83,7 +83,7 @@ func TestFlink(t *testing.T) {
 	t.Run("in separate processes", func(t *testing.T) {
 		run, pids := separateWorkers(t)
 		server.Flaky(20)
-		agreeWithDirect(t, jobsNamed("analyze", "extract and merge", "binarize", "verify"), in, func(t *testing.T, j testJob) string {
+		agreeWithDirect(t, jobsNamed("analyze", "extract and merge", "binarize", "verify", "train"), in, func(t *testing.T, j testJob) string {
 			t.Helper()
 			before := len(pids())
 			got := j.describeRemote(t, server, run)

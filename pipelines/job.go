@@ -30,6 +30,11 @@ type job struct {
 
 	items []input.Item
 	paths int // how many the user named for them
+	// grammar is the one that it parses with, if any.
+	grammar []input.Item
+	// These count the pipelines that it has run, their work items, and those of them
+	// that the journal had.
+	runs, worked, reused int
 
 	stages  []*storage.Stage    // of all the files that it writes
 	out     *output.Destination // nil if the job writes no records
@@ -49,10 +54,8 @@ func runJob[T any](ctx context.Context, p schemas.Provenance, o RunOptions, body
 	if o, err = o.resolve(); err != nil {
 		return nil, err
 	}
-	if o.Progress != nil {
-		ctx = progress.With(ctx, o.Progress)
-	}
 	j := &job{RunOptions: o, provenance: p}
+	ctx = j.showProgress(ctx, "")
 	if j.temp, err = storage.TempDir(ctx, o.TempLocation, journal.TempPrefix); err != nil {
 		return nil, fmt.Errorf("no place for temporary files (see --temp_location): %w", storage.Named(cmp.Or(o.TempLocation, os.TempDir()), err))
 	}
@@ -67,6 +70,14 @@ func runJob[T any](ctx context.Context, p schemas.Provenance, o RunOptions, body
 	return result, nil
 }
 
+// showProgress returns a context in which progress starts anew, with a prefix for its stages.
+func (j *job) showProgress(ctx context.Context, prefix string) context.Context {
+	if j.Progress == nil {
+		return ctx
+	}
+	return progress.With(ctx, func(stage string, done, total int64) { j.Progress(prefix+stage, done, total) })
+}
+
 // plan finds the work items, and then prepares the output, if the job has one,
 // and the file of bad records. Options holds what is particular to the job.
 func (j *job) plan(ctx context.Context, o InputOptions, options input.Options, outPath string) error {
@@ -78,12 +89,17 @@ func (j *job) plan(ctx context.Context, o InputOptions, options input.Options, o
 		return err
 	}
 	j.expect(ctx, progress.Reading)
+	return j.prepare(ctx, outPath, o.Rejects)
+}
+
+// prepare is what plan does once all the input is known.
+func (j *job) prepare(ctx context.Context, outPath, rejects string) error {
 	if outPath != "" {
 		if err := j.prepareOutput(ctx, outPath); err != nil {
 			return err
 		}
 	}
-	return j.prepareRejects(ctx, o.Rejects)
+	return j.prepareRejects(ctx, rejects)
 }
 
 // addInput finds the work items of an input, and numbers them and its paths
@@ -151,21 +167,36 @@ type outcome struct {
 	ledger  *input.Ledger
 }
 
-// run runs the pipeline, whose last transform has made the given products.
-func (j *job) run(ctx context.Context, products beam.PCollection) (*outcome, error) {
+// execute runs the pipeline, whose last transform has made the given products, and
+// begins a new one.
+func (j *job) execute(ctx context.Context, products beam.PCollection) (sum transforms.Product, err error) {
 	if j.Resume && j.journal == "" {
-		return nil, optionErrorf("--resume needs an output file or folder, beside which finished work is kept")
+		return sum, optionErrorf("--resume needs an output file or folder, beside which finished work is kept")
 	}
-	load := transforms.Collect[transforms.Product](j.scope, products, storage.Join(j.temp, "products"))
+	j.runs++
+	load := transforms.Collect[transforms.Product](j.scope, products, storage.Join(j.temp, fmt.Sprint("products-", j.runs)))
 	if err := runners[j.Runner](ctx, j); err != nil {
-		return nil, cmp.Or[error](transforms.Cause(err), runnerError{err})
+		return sum, cmp.Or[error](transforms.Cause(err), runnerError{err})
 	}
+	j.pipeline, j.scope = beam.NewPipelineWithRoot()
 	all, err := load(ctx)
 	if err != nil {
-		return nil, runnerError{err}
+		return sum, runnerError{err}
 	}
-	sum, items, reused := transforms.Sum(all)
-	j.reportReuse(items, reused)
+	sum, worked, reused := transforms.Sum(all)
+	j.worked, j.reused = j.worked+worked, j.reused+reused
+	for _, warning := range sum.Warnings {
+		j.Warn(warning)
+	}
+	return sum, nil
+}
+
+// run is execute for a pipeline that reads each of the job's items.
+func (j *job) run(ctx context.Context, products beam.PCollection) (*outcome, error) {
+	sum, err := j.execute(ctx, products)
+	if err != nil {
+		return nil, err
+	}
 	o := &outcome{Product: sum, summary: schemas.Summary{Kind: j.kind()}}
 	if len(j.items) == 0 {
 		return o, nil

@@ -70,6 +70,16 @@ var everyJob = []testJob{
 	{"binarize LCFRS", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Binarize(ctx, pipelines.BinarizeOptions{Input: from(in + "grammar.rules"), Output: to(out + "grammar.rcg"), Run: run})
 	}},
+	{"train", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Train(ctx, pipelines.TrainOptions{
+			Input: from(in + "bitext"), Schedule: pipelines.ScheduleOptions{LexicalIterations: 1, Iterations: 1}, Output: to(out + "sitg.txt"), Run: run,
+		})
+	}},
+	{"align", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Align(ctx, pipelines.AlignOptions{
+			Input: from(in + "bitext"), Grammar: pipelines.GrammarOptions{Path: in + "sitg.txt"}, Gold: in + "gold", Compare: true, Output: to(out + "links.parquet"), Run: run,
+		})
+	}},
 	{"generate", func(ctx context.Context, _, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Generate(ctx, pipelines.GenerateOptions{Records: 300_000, Seed: 1<<64 - 1, Bare: true, Output: to(out + "rules.parquet"), Run: run})
 	}},
@@ -100,6 +110,8 @@ func writeInputs(t *testing.T, scale int) string {
 	write(t, in+"latin1.txt", "[X] ||| a ||| b\n[X] ||| [X,1] [X,2] [X,3] [X,4] th\xe9 ||| [X,2] [X,4] [X,1] [X,3]\n")
 	writeTreebank(t, in+"treebank", 200*scale)
 	must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: from(in + "treebank"), Output: to(in + "grammar.rules")}))(t)
+	writeBitext(t, in, 100*scale)
+	must(pipelines.Train(t.Context(), pipelines.TrainOptions{Input: from(in + "bitext"), Schedule: pipelines.ScheduleOptions{Iterations: -1}, Output: to(in + "sitg.txt")}))(t)
 
 	pairs, grammars := writeCorpus(t, t.TempDir(), 1200*scale), writeSplitGrammars(t, 8000*scale)
 	for name, path := range map[string]string{

@@ -58,6 +58,8 @@ type AlignmentOptions struct {
 	// default, or "source". The trees can stand in for that side's sentences.
 	Trees    string
 	TreeSide string `flag:"tree-side"`
+	// SourceTrees are the source's trees, for a job that can take the target's as well.
+	SourceTrees string `flag:"source-trees"`
 	// Links is "all", the default, or "sure".
 	Links string
 	// Base is "0" or "1": the index that links give the first word. By default
@@ -193,9 +195,12 @@ func checkStdinOnce(paths []string) error {
 
 // resolve checks the options, all but the paths, and adds them to the job's own.
 func (o InputOptions) resolve(job input.Options) (input.Options, error) {
-	a := o.Alignments
+	a, formats := o.Alignments, Formats()
+	if job.Unlinked {
+		formats = append(formats, alignfmt.Bitext.Name)
+	}
 	if err := cmp.Or(
-		checkChoice("--format", o.Format, Formats()...),
+		checkChoice("--format", o.Format, formats...),
 		checkChoice("--scores", o.Scores, "probability", "cost", "log"),
 		checkChoice("--tree-side", a.TreeSide, input.SourceSide, input.TargetSide),
 		checkChoice("--links", a.Links, "all", "sure"),
@@ -206,9 +211,16 @@ func (o InputOptions) resolve(job input.Options) (input.Options, error) {
 	if err := input.CheckEncoding(cmp.Or(o.Encoding, "utf-8")); err != nil {
 		return job, optionErrorf("%v", err)
 	}
-	job.Format, job.Column, job.Encoding, job.Scores = o.Format, o.Column, o.Encoding, o.Scores
+	switch {
+	case a.SourceTrees == "":
+	case a.Trees == "":
+		a.Trees, a.TreeSide, a.SourceTrees = a.SourceTrees, input.SourceSide, ""
+	case a.TreeSide == input.SourceSide || !job.Parsed:
+		return job, optionErrorf("--source-trees goes with the target's --trees, in a job that parses")
+	}
+	job.Format, job.Column, job.Encoding, job.Scores = cmp.Or(o.Format, job.Format), o.Column, o.Encoding, o.Scores
 	job.Pairs = input.PairOptions{
-		Source: a.Source, Target: a.Target, Bitext: a.Bitext, Trees: a.Trees, TreeSide: a.TreeSide,
+		Source: a.Source, Target: a.Target, Bitext: a.Bitext, Trees: a.Trees, TreeSide: a.TreeSide, SourceTrees: a.SourceTrees,
 		Base: input.UnknownBase, Swap: a.Swap, SureOnly: a.Links == "sure",
 	}
 	if a.Base != "" {

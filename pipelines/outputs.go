@@ -52,8 +52,11 @@ func (o OutputOptions) resolve() (format, compression string, err error) {
 
 // checkNotInput returns an error if writing to path would replace an input.
 func (j *job) checkNotInput(path string) error {
-	for f := range j.files {
-		for _, name := range append(f.Pairs.Files(), f.Name) {
+	for _, item := range slices.Concat(j.items, j.grammar) {
+		if item.Start > 0 {
+			continue
+		}
+		for _, name := range append(item.File.Pairs.Files(), item.File.Name) {
 			stdin := name == "-" || name == input.StdinName
 			if path != output.Stdout && (stdin && storage.Is(j.Stdin, path) || !stdin && storage.Within(name, path)) {
 				return fmt.Errorf("writing %s would replace the input %s", path, name)
@@ -150,6 +153,7 @@ func (j *job) publishSideFiles(ctx context.Context) error {
 // output comes last, so that it is never without its side files.
 func (j *job) commit(ctx context.Context, o *outcome, items int) (s schemas.Summary, err error) {
 	s, j.committing = o.summary, true
+	j.reportReuse()
 	if j.rejects != nil {
 		rejects := sideFile{Destination: j.rejects, path: j.rejectsPath}
 		if s.Rejected > 0 || j.keepEmpty {

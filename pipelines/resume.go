@@ -79,8 +79,8 @@ func (j *job) cleanUp(ctx context.Context, err error) {
 	}
 }
 
-func (j *job) reportReuse(items, reused int) {
+func (j *job) reportReuse() {
 	if j.Resume {
-		j.Warn(fmt.Sprintf("resumed with %s of %s already done", report.Count(int64(reused)), report.Counted(int64(items), "work item")))
+		j.Warn(fmt.Sprintf("resumed with %s of %s already done", report.Count(int64(j.reused)), report.Counted(int64(j.worked), "work item")))
 	}
 }

@@ -189,9 +189,9 @@ func TestDamagedRunIsNotReused(t *testing.T) {
 	check(t, entries.Add(t.Context(), 0, []byte("key"), []byte("value")))
 	var p Product
 	check(t, p.pass(t.Context(), &entries, progress.Merging))
-	before := p.intact(t.Context())
+	before := p.Intact(t.Context())
 	check(t, os.WriteFile(p.Segments[0].Path, make([]byte, p.Segments[0].Size), 0o666))
-	if after := p.intact(t.Context()); !before || after {
+	if after := p.Intact(t.Context()); !before || after {
 		t.Errorf("intact was %v, and is %v", before, after)
 	}
 }

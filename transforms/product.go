@@ -45,6 +45,9 @@ type Product struct {
 	// Shuffled is the size of those, in bytes.
 	Shuffled int64
 	Tally    tally.Tally
+	// Counts are for the next iteration of training.
+	Counts   []shuffle.Segment
+	Warnings []string
 	// Occurrences counts the rules extracted.
 	Occurrences int64
 	// Tables and Findings are those of a verification.
@@ -104,6 +107,8 @@ func Sum(products []Product) (sum Product, items, reused int) {
 		sum.Shards = append(sum.Shards, p.Shards...)
 		sum.Dropped = append(sum.Dropped, p.Dropped...)
 		sum.Lexicon = append(sum.Lexicon, p.Lexicon...)
+		sum.Counts = append(sum.Counts, p.Counts...)
+		sum.Warnings = append(sum.Warnings, p.Warnings...)
 		sum.Shuffled += p.Shuffled
 		sum.Occurrences += p.Occurrences
 		sum.Tally.Merge(p.Tally)
@@ -132,10 +137,10 @@ func decodeRecord(record []byte) (p Product, ok bool) {
 	return p, ok && err == nil
 }
 
-// intact reports whether the files that the product names are still as they were.
-func (p *Product) intact(ctx context.Context) bool {
+// Intact reports whether the files that the product names are still as they were.
+func (p *Product) Intact(ctx context.Context) bool {
 	checksums := map[string]string{}
-	for _, s := range slices.Concat(p.Segments, p.Deferred) {
+	for _, s := range slices.Concat(p.Segments, p.Deferred, p.Counts) {
 		checksums[s.Path] = s.Checksum
 	}
 	for _, s := range slices.Concat(p.Shards, p.Dropped, p.Lexicon) {

@@ -43,7 +43,7 @@ func (w *worker) start(ctx context.Context, item int, emit func(Product), work f
 			return p, err
 		}
 		name := fmt.Sprintf("%s-%d", w.Step, item)
-		if earlier, ok := decodeRecord(book.Load(ctx, name)); ok && earlier.intact(ctx) {
+		if earlier, ok := decodeRecord(book.Load(ctx, name)); ok && earlier.Intact(ctx) {
 			earlier.Reused = true
 			return earlier, nil
 		}

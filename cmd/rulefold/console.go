@@ -38,6 +38,19 @@ func (c *console) attach(o *pipelines.RunOptions) {
 	}
 }
 
+func (c *console) logIteration(i schemas.Iteration) {
+	c.bar.Clear()
+	report.Iteration(os.Stderr, i)
+}
+
+// defaultToStdout has a job without -o write its records to standard output: as JSON
+// Lines, if JSON was asked for.
+func (c *console) defaultToStdout(o *pipelines.OutputOptions) {
+	if o.Path = cmp.Or(o.Path, "-"); o.Path == "-" && c.json {
+		o.Format = cmp.Or(o.Format, "jsonl")
+	}
+}
+
 // fail ends a job that returned an error.
 func (c *console) fail(err error) error {
 	c.bar.Clear()

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"github.com/rulefold/rulefold/algo/itg"
 	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/pipelines"
 )
@@ -15,18 +18,32 @@ import (
 // in all of them.
 
 func fileFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
+	formatFlags(f, o)
+	f.StringVar(&o.Scores, "scores", "", "`scale` of the scores: probability, cost or log (default the format's)")
+}
+
+func formatFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	f.StringVar(&o.Format, "format", "", "input `format`, found from the content by default: "+strings.Join(pipelines.Formats(), ", "))
 	f.StringVar(&o.Column, "column", "", "Parquet `column` of permutations, or of lines of text (default permutation, or else links)")
 	f.StringVar(&o.Encoding, "encoding", "", "convert text from this `encoding`, such as latin1 or euc-jp")
-	f.StringVar(&o.Scores, "scores", "", "`scale` of the scores: probability, cost or log (default the format's)")
 }
 
 // inputFlags are fileFlags, and those that only alignments have.
 func inputFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	fileFlags(f, o)
-	a := &o.Alignments
-	f.StringVar(&a.Source, "source", "", "`file` of source sentences, parallel to the alignments")
-	f.StringVar(&a.Target, "target", "", "`file` of target sentences, parallel to the alignments")
+	pairFlags(f, &o.Alignments)
+}
+
+// parsedFlags are those of an input whose pairs are parsed.
+func parsedFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
+	formatFlags(f, o)
+	pairFlags(f, &o.Alignments)
+	f.StringVar(&o.Alignments.SourceTrees, "source-trees", "", "parallel `file` of the source's Penn trees, alone or beside the target's --trees")
+}
+
+func pairFlags(f *pflag.FlagSet, a *pipelines.AlignmentOptions) {
+	f.StringVar(&a.Source, "source", "", "parallel `file` of source sentences")
+	f.StringVar(&a.Target, "target", "", "parallel `file` of target sentences")
 	f.StringVar(&a.Bitext, "bitext", "", "parallel `file` of both sentences, as source ||| target")
 	f.StringVar(&a.Trees, "trees", "", "parallel `file` of Penn trees")
 	f.StringVar(&a.TreeSide, "tree-side", "", "`side` that the trees are of: source or target (default target)")
@@ -34,6 +51,25 @@ func inputFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	f.StringVar(&a.Base, "base", "", "`index` that links give the first word: 0 or 1, found from the links by default")
 	f.BoolVar(&a.Swap, "swap", false, "links have the target index first")
 	f.StringSliceVar(&a.Keys, "keys", nil, "`names` of the source, target and links in JSON Lines or Parquet, with commas between")
+}
+
+func weightedFlags(f *pflag.FlagSet, o *pipelines.GrammarOptions, usage string) {
+	f.StringVar(&o.Path, "grammar", "", usage)
+	f.StringArrayVar(&o.Starts, "start", nil, "`label` that a tree may have at its root; repeatable (default the first rule's left-hand side)")
+	f.StringVar(&o.Score, "score", "", "`which` of a rule's scores is its weight, by name or by place from 1 (default its only one, or prob)")
+	f.StringVar(&o.Scores, "scores", "", "`scale` of that score: probability, cost or log (default probability for a lone one, else the format's)")
+}
+
+func sitgFlags(f *pflag.FlagSet, o *pipelines.SITGOptions) {
+	f.StringVar(&o.Search, "search", "enlarged", "`space` of trees: enlarged, which is all of them, or original, which is Wu's")
+	f.IntVar(&o.Beam, "beam", 0, fmt.Sprintf("prune the search to this `number` of target spans for a source span (default %d, or %d in training, past --max-exact)", itg.DefaultBeam, pipelines.TrainingBeam))
+	f.IntVar(&o.MaxExact, "max-exact", 0, fmt.Sprintf("most `words` of a sentence that is searched exactly (default %d, or %d in training; with --beam, none)", itg.DefaultMaxExact, pipelines.TrainingMaxExact))
+}
+
+func scheduleFlags(f *pflag.FlagSet, o *pipelines.ScheduleOptions, c *console) {
+	f.IntVar(&o.LexicalIterations, "lexical-iterations", 0, fmt.Sprintf("`number` of iterations of the lexical model that a new SITG starts from (default %d)", pipelines.DefaultLexicalIterations))
+	f.Var(limit[int]{&o.Iterations, pipelines.DefaultIterations}, "iterations", "`number` of iterations of inside-outside")
+	o.Finished = c.logIteration
 }
 
 func rejectFlags(f *pflag.FlagSet, o *pipelines.InputOptions, c *console) {
@@ -53,7 +89,7 @@ func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {
 }
 
 func workFlag(f *pflag.FlagSet, maxWork *int64) {
-	f.Var((*workLimit)(maxWork), "max-work", "`steps` after which the search of one simple node or production gives up, and reports it as unproven")
+	f.Var(limit[int64]{maxWork, strategy.DefaultMaxWork}, "max-work", "`steps` after which the search of one simple node or production gives up, and reports it as unproven")
 }
 
 func runFlags(f *pflag.FlagSet, o *pipelines.RunOptions) {
@@ -67,26 +103,22 @@ func runFlags(f *pflag.FlagSet, o *pipelines.RunOptions) {
 	})
 }
 
-// A workLimit is a Searcher's MaxWork, whose 0 means the default. On the
-// command line 0 means no steps.
-type workLimit int64
-
-func (l *workLimit) Type() string { return "int" }
-
-func (l *workLimit) String() string {
-	if *l == 0 {
-		return strconv.Itoa(strategy.DefaultMaxWork)
-	}
-	return strconv.FormatInt(max(int64(*l), 0), 10)
+// A limit is an option whose 0 means a default, and which is negative to mean none. On
+// the command line 0 means none.
+type limit[T int | int64] struct {
+	option *T
+	usual  T
 }
 
-func (l *workLimit) Set(s string) error {
+func (l limit[T]) Type() string { return "int" }
+
+func (l limit[T]) String() string { return fmt.Sprint(max(cmp.Or(*l.option, l.usual), 0)) }
+
+func (l limit[T]) Set(s string) error {
 	n, err := strconv.ParseUint(s, 10, 63)
 	if err != nil {
-		return errors.New("want a whole number of steps")
+		return errors.New("want a whole number")
 	}
-	if *l = workLimit(n); n == 0 {
-		*l = -1
-	}
+	*l.option = cmp.Or(T(n), -1)
 	return nil
 }

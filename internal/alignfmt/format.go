@@ -12,6 +12,7 @@ package alignfmt
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -38,6 +39,9 @@ type Format struct {
 	// Based is set if the format fixes the index base, so that the parser gives
 	// 0-based links. Otherwise it gives the indices as they are written.
 	Based bool
+
+	// Unlinked is set if a record has no place for links.
+	Unlinked bool
 
 	Grouping Grouping
 
@@ -75,7 +79,7 @@ func Names() []string {
 
 // Lookup returns the format of the given name.
 func Lookup(name string) (*Format, error) {
-	for _, f := range formats {
+	for _, f := range slices.Concat(formats, []*Format{Bitext, Sentences}) {
 		if f.Name == name {
 			return f, nil
 		}

@@ -92,5 +92,8 @@ func FuzzSentences(f *testing.F) {
 		if (err == nil) != (i >= 0) || err == nil && (!slices.Equal(source, all[:i]) || !slices.Equal(target, all[i+1:])) {
 			t.Fatalf("got %q and %q, with error %v", source, target, err)
 		}
+		if p, err := Bitext.NewParser(Keys{}).Parse(line); (err == nil) != (i >= 0) || err == nil && !slices.Equal(slices.Concat(p.Source, []string{bars}, p.Target), all) {
+			t.Fatalf("as a record: got %v, with error %v", p, err)
+		}
 	})
 }

@@ -38,13 +38,15 @@ func ParseSentence(dst []string, line []byte) (words []string, id int64, err err
 
 const bars = "|||"
 
+var errNoBars = fmt.Errorf("the line has no %q between its source and target", bars)
+
 // ParseBitext appends the words of `source ||| target` to source and target.
 // As in fast_align, the first token of three bars divides the line, and a later
 // one is a word.
 func ParseBitext(source, target []string, line []byte) ([]string, []string, error) {
 	before, after, found := cutAround(line, bars)
 	if !found {
-		return source, target, fmt.Errorf("the line has no %q between its source and target", bars)
+		return source, target, errNoBars
 	}
 	s := string(line)
 	return appendTokens(source, s[:len(before)]), appendTokens(target, s[len(s)-len(after):]), nil

@@ -104,6 +104,15 @@ func (w *Writer) Int64(v int64) { w.scalar(parquet.Int64Value(v), 0) }
 // Float gives the next column a double.
 func (w *Writer) Float(v float64) { w.scalar(parquet.DoubleValue(v), 0) }
 
+// FloatOrNull gives the next column, an optional one, a double, or null in place of nil.
+func (w *Writer) FloatOrNull(v *float64) {
+	if v == nil {
+		w.scalar(parquet.NullValue(), 0)
+		return
+	}
+	w.scalar(parquet.DoubleValue(*v), 1)
+}
+
 // Bool gives the next column a truth value.
 func (w *Writer) Bool(v bool) { w.scalar(parquet.BooleanValue(v), 0) }
 

@@ -30,7 +30,7 @@ func KindOf(format string) string {
 	switch {
 	case slices.Contains(rulefmt.Names(), format):
 		return Rules
-	case slices.Contains(alignfmt.Names(), format):
+	case slices.Contains(alignfmt.Names(), format) || format == alignfmt.Bitext.Name || format == alignfmt.Sentences.Name:
 		return Alignments
 	case lcfrsfmt.Lookup(format) != nil || treebankFormat(format) != nil:
 		return LCFRS
@@ -72,6 +72,24 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	return "", err
 }
 
+// detectSentences names the format of lines that must have two sentences each.
+func detectSentences(lines [][]byte) (string, error) {
+	if format := alignfmt.Detect(lines); format != nil && format.Words {
+		return format.Name, nil
+	}
+	if len(lines) == 0 || alignfmt.IsBitext(lines) {
+		return alignfmt.Bitext.Name, nil
+	}
+	if format := alignfmt.Detect(lines); format != nil {
+		return format.Name, nil // Parallel files may have its words.
+	}
+	looks := rulefmt.Guess(lines)
+	if rules, _ := rulefmt.Detect(lines); rules != nil {
+		looks = rules.Name + " rules"
+	}
+	return "", fmt.Errorf("this looks like %s, but a bitext has lines of source ||| target; --source and --target name a file for each side", looks)
+}
+
 func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) (n int) {
 	for _, line := range lines {
 		if _, err := parse(line); err != nil {
@@ -83,10 +101,15 @@ func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) (n int) {
 
 // setFormat gives f the format that the user or a manifest named, or else that of the sample.
 func (f *File) setFormat(o Options, s sample) (err error) {
-	if f.Format = cmp.Or(o.Format, f.Format); KindOf(f.Format) == "" {
-		if f.Format, err = DetectFormat(s.lines, cmp.Or(o.Kind, o.Prefer)); err != nil {
-			return err
-		}
+	switch f.Format = cmp.Or(o.Format, f.Format); {
+	case KindOf(f.Format) != "":
+	case o.Unlinked:
+		f.Format, err = detectSentences(s.lines)
+	default:
+		f.Format, err = DetectFormat(s.lines, cmp.Or(o.Kind, o.Prefer))
+	}
+	if err != nil {
+		return err
 	}
 	if f.Kind, f.Blank = KindOf(f.Format), len(s.lines) == 0; f.Kind != Rules {
 		return nil
@@ -114,7 +137,7 @@ func (f *File) Holds() string {
 // agreeOnKind gives all the files one kind, which a file without records takes
 // from the others.
 func agreeOnKind(files []File, kind, prefer string) error {
-	reason := "word alignments are wanted here"
+	reason := map[string]string{Alignments: "word alignments are", Rules: "synchronous rules are"}[kind] + " wanted here"
 	for i := range files {
 		switch f := &files[i]; {
 		case f.Kind == "":
@@ -152,7 +175,7 @@ func planPairs(ctx context.Context, f *File, items []Item, o Options) ([]Item, e
 		return nil, fmt.Errorf("it has no trees on the %s side; --trees names a file of them", o.Pairs.TreeSide)
 	}
 	both := format.Words || o.Pairs.Bitext != ""
-	f.HasSource = f.HasSource || both || o.Pairs.Source != "" || f.Pairs.TreeSide == SourceSide
+	f.HasSource = f.HasSource || both || format == alignfmt.Sentences || o.Pairs.Source+o.Pairs.SourceTrees != "" || f.Pairs.TreeSide == SourceSide
 	f.HasTarget = f.HasTarget || both || o.Pairs.Target != "" || f.Pairs.TreeSide == TargetSide
 	if format.Based {
 		f.Pairs.Base = 0

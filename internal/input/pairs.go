@@ -27,6 +27,8 @@ type PairOptions struct {
 	Source, Target, Bitext, Trees string
 	// TreeSide is set if the pairs have trees.
 	TreeSide string
+	// SourceTrees names a second file of trees, for a job that takes both sides'.
+	SourceTrees string
 	// Base is the index of the first word, or UnknownBase.
 	Base           int
 	Swap, SureOnly bool
@@ -35,7 +37,7 @@ type PairOptions struct {
 
 // Files returns the names of the parallel files.
 func (o *PairOptions) Files() []string {
-	return slices.DeleteFunc([]string{o.Source, o.Target, o.Bitext, o.Trees}, func(name string) bool { return name == "" })
+	return slices.DeleteFunc([]string{o.Source, o.Target, o.Bitext, o.Trees, o.SourceTrees}, func(name string) bool { return name == "" })
 }
 
 func (o *PairOptions) parallel() bool { return len(o.Files()) > 0 }
@@ -49,6 +51,8 @@ type Pair struct {
 	Tree     scfg.Side
 	TreeText []byte
 	TreeSide string
+	// Trees has it too, or the one from SourceTrees, at 0 for the source and 1 for the target.
+	Trees [2]scfg.Side
 	// Line counts the lines or rows before this pair's first, as a [Reject] does.
 	// It is -1 for a pair without links in a format that gives those no line.
 	Line int64
@@ -61,6 +65,7 @@ const (
 	rawTarget
 	rawBitext
 	rawTree
+	rawSourceTree
 	rawTreeSide
 	rawFault // why the pair is bad, whatever the other fields say
 	rawFields
@@ -69,9 +74,10 @@ const (
 // A rawPair is the text of one pair, from all the files that have part of it.
 type rawPair struct {
 	fields [rawFields][]byte // nil where there is none
-	// Where the record, the sentences and the tree begin. Each counts from 0.
-	line, sentenceLine, treeLine int64
-	id                           int64 // or -1
+	// Where the record, the sentences and the trees begin. Each counts from 0.
+	line, sentenceLine int64
+	treeLines          [2]int64 // from rawTree on
+	id                 int64    // or -1
 }
 
 // An assembler makes pairs of their text.
@@ -79,9 +85,9 @@ type assembler struct {
 	PairOptions
 	grouping       alignfmt.Grouping
 	parser         *alignfmt.Parser
-	trees          penn.Parser
+	trees          [2]penn.Parser
 	source, target []string
-	leaves         []string
+	leaves         [2][]string
 	pair           Pair
 }
 
@@ -93,12 +99,19 @@ func newAssembler(format string, o PairOptions) (*assembler, error) {
 	return &assembler{PairOptions: o, grouping: f.Grouping, parser: f.NewParser(o.Keys)}, nil
 }
 
+// names returns the parallel file for each field.
+func (o *PairOptions) names() [rawFields]string {
+	return [rawFields]string{rawSource: o.Source, rawTarget: o.Target, rawBitext: o.Bitext, rawTree: o.Trees, rawSourceTree: o.SourceTrees}
+}
+
+func isTree(field int) bool { return field == rawTree || field == rawSourceTree }
+
 // place returns the parallel file and line that a field came from, or "" if it
 // came with the record.
 func (o *PairOptions) place(raw *rawPair, field int) string {
-	name, line := [rawFields]string{rawSource: o.Source, rawTarget: o.Target, rawBitext: o.Bitext, rawTree: o.Trees}[field], raw.sentenceLine
-	if field == rawTree {
-		line = raw.treeLine
+	name, line := o.names()[field], raw.sentenceLine
+	if isTree(field) {
+		line = raw.treeLines[field-rawTree]
 	}
 	if name == "" {
 		return ""
@@ -125,7 +138,7 @@ func (a *assembler) assemble(raw *rawPair) (*Pair, error) {
 		return nil, err
 	}
 	p := &a.pair
-	p.Pair, p.Line, p.Tree, p.TreeText, p.TreeSide = *parsed, raw.line, nil, nil, ""
+	*p = Pair{Pair: *parsed, Line: raw.line}
 	if p.ID < 0 {
 		p.ID = raw.id
 	}
@@ -133,8 +146,14 @@ func (a *assembler) assemble(raw *rawPair) (*Pair, error) {
 		return nil, err
 	}
 	if text := raw.fields[rawTree]; text != nil {
-		if err := a.addTree(text, cmp.Or(string(raw.fields[rawTreeSide]), a.TreeSide, TargetSide)); err != nil {
+		p.TreeText, p.TreeSide = text, cmp.Or(string(raw.fields[rawTreeSide]), a.TreeSide, TargetSide)
+		if p.Tree, err = a.addTree(text, p.TreeSide); err != nil {
 			return nil, a.blame(raw, rawTree, err)
+		}
+	}
+	if text := raw.fields[rawSourceTree]; text != nil {
+		if _, err := a.addTree(text, SourceSide); err != nil {
+			return nil, a.blame(raw, rawSourceTree, err)
 		}
 	}
 	if a.Swap {
@@ -190,45 +209,42 @@ func nonNil(words []string) []string {
 
 // addTree gives the pair its tree. Parsers respell some words, so the leaves
 // take the sentence's spelling. If most of them differ, the files are out of step.
-func (a *assembler) addTree(text []byte, side string) (err error) {
-	p := &a.pair
-	if p.Tree, err = a.trees.Parse(text); err != nil {
-		return err
+func (a *assembler) addTree(text []byte, side string) (scfg.Side, error) {
+	n := slices.Index([]string{SourceSide, TargetSide}, side)
+	if n < 0 {
+		return nil, fmt.Errorf("the tree's side is %.20q, not source or target", side)
 	}
-	p.TreeText, p.TreeSide = text, side
-	words := &p.Target
-	if side == SourceSide {
-		words = &p.Source
-	} else if side != TargetSide {
-		return fmt.Errorf("the tree's side is %.20q, not source or target", side)
+	tree, err := a.trees[n].Parse(text)
+	if err != nil {
+		return nil, err
 	}
-	a.leaves = a.leaves[:0]
-	for _, s := range p.Tree {
+	words, leaves := [...]*[]string{&a.pair.Source, &a.pair.Target}[n], a.leaves[n][:0]
+	for _, s := range tree {
 		if s.Kind == scfg.Word {
-			a.leaves = append(a.leaves, s.Text)
+			leaves = append(leaves, s.Text)
 		}
 	}
-	switch {
+	switch a.pair.Trees[n], a.leaves[n] = tree, leaves; {
 	case *words == nil:
-		*words = a.leaves
-		return nil
-	case len(a.leaves) != len(*words):
-		return fmt.Errorf("the tree has %d words, but the %s sentence has %d", len(a.leaves), p.TreeSide, len(*words))
+		*words = leaves
+		return tree, nil
+	case len(leaves) != len(*words):
+		return nil, fmt.Errorf("the tree has %d words, but the %s sentence has %d", len(leaves), side, len(*words))
 	}
 	leaf, different := 0, 0
-	for i, s := range p.Tree {
+	for i, s := range tree {
 		if s.Kind == scfg.Word {
 			if word := (*words)[leaf]; word != s.Text && !penn.SameWord(s.Text, word) {
 				different++
 			}
-			p.Tree[i].Text = (*words)[leaf]
+			tree[i].Text = (*words)[leaf]
 			leaf++
 		}
 	}
 	if 2*different > leaf {
-		return fmt.Errorf("most of the tree's words are not those of the %s sentence", p.TreeSide)
+		return nil, fmt.Errorf("most of the tree's words are not those of the %s sentence", side)
 	}
-	return nil
+	return tree, nil
 }
 
 // settle checks the links of the pair just assembled, makes them count from 0,

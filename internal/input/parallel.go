@@ -29,7 +29,7 @@ type parallelFile struct {
 type parallelFiles []*parallelFile
 
 func openParallel(ctx context.Context, p PairOptions, o Options) (files parallelFiles, err error) {
-	for field, name := range [...]string{rawSource: p.Source, rawTarget: p.Target, rawBitext: p.Bitext, rawTree: p.Trees} {
+	for field, name := range p.names() {
 		if name == "" {
 			continue
 		}
@@ -59,10 +59,13 @@ func (f *parallelFile) open(ctx context.Context, name string, o Options) error {
 	if err == nil && isParquet {
 		return fmt.Errorf("%s: a parallel file has to be text", f.Name)
 	}
-	if err == nil && f.field == rawTree {
+	if err == nil && f.field >= rawBitext {
 		var s sample
 		s, err = f.sampleText(f.file)
-		f.spread = len(s.lines) > 0 && !penn.OnePerLine(s.lines)
+		f.spread = isTree(f.field) && len(s.lines) > 0 && !penn.OnePerLine(s.lines)
+		if format := alignfmt.Detect(s.lines); f.field == rawBitext && format != nil && format.Words {
+			return fmt.Errorf("%s is in %s format, with links of its own, and not a bitext of source ||| target", f.Name, format.Name)
+		}
 	}
 	if err == nil {
 		f.lines, err = f.openLines(f.file.Through(0, f.Size), 0)
@@ -102,7 +105,7 @@ func (f *parallelFile) next(raw *rawPair) (bool, error) {
 		if f.text = append(f.text, line...); len(f.text) > MaxLineBytes {
 			return false, fmt.Errorf("%s:%d: the tree that begins here is longer than the limit of %d bytes", f.Name, start+1, MaxLineBytes)
 		}
-		if fault = cmp.Or(fault, f.lines.fault); f.field == rawTree {
+		if fault = cmp.Or(fault, f.lines.fault); isTree(f.field) {
 			depth += penn.Depth(line)
 		}
 	}
@@ -119,8 +122,8 @@ func (f *parallelFile) next(raw *rawPair) (bool, error) {
 	if raw.fields[f.field] = f.text; f.text == nil {
 		raw.fields[f.field] = []byte{}
 	}
-	if f.field == rawTree {
-		raw.treeLine = start
+	if isTree(f.field) {
+		raw.treeLines[f.field-rawTree] = start
 	} else {
 		raw.sentenceLine = start
 	}

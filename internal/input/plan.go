@@ -47,6 +47,9 @@ type Options struct {
 	Pairs  PairOptions
 	// Whole is set if the items will be read at that level of detail.
 	Whole bool
+	// Unlinked accepts a bitext, for a job that needs no links. Parsed has pairs cut
+	// into small items, since each will take milliseconds.
+	Unlinked, Parsed bool
 	// Stdin is what the path "-" reads.
 	Stdin io.Reader
 	// TempDir takes copies of whatever cannot be read in place.
@@ -106,7 +109,7 @@ func (f *File) Describe() schemas.Input {
 	// A format that fixes its base has it taken off by its parser.
 	if format, _ := alignfmt.Lookup(f.Format); format != nil && format.Based {
 		in.Base = new(1)
-	} else if format != nil && f.Pairs.Base != UnknownBase {
+	} else if format != nil && !format.Unlinked && f.Pairs.Base != UnknownBase {
 		in.Base = new(f.Pairs.Base)
 	}
 	return in

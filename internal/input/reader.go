@@ -64,9 +64,9 @@ type Visitor struct {
 	Between func(text, format []byte) error
 
 	// Pair receives sentence pairs, and may return a [Refusal]. Gap, if set, is
-	// called for each bad one that holds a sentence's place.
+	// given the number of each bad one that holds a sentence's place.
 	Pair func(*Pair) error
-	Gap  func() error
+	Gap  func(id int64) error
 	// Production receives those of an LCFRS grammar, and Tree the sentences of a
 	// treebank. Either may return a [Refusal].
 	Production func(*Production) error

@@ -53,7 +53,7 @@ func (s *scan) pairs() error {
 		if err := s.reject(cause, escapeEndings(raw.fields[rawRecord])); err != nil || s.Gap == nil || raw.id < 0 {
 			return err
 		}
-		return s.written(s.Gap())
+		return s.written(s.Gap(raw.id))
 	})
 }
 

@@ -22,6 +22,10 @@ import (
 // zipItemBytes is smaller than itemBytes, because a pair becomes tens of rules.
 const zipItemBytes = 2 << 20
 
+// parsedItemBytes returns the size of an item whose pairs will be parsed, given the
+// size of those before it. Even a test set then keeps several cores busy.
+func parsedItemBytes(before int64) int64 { return min(max(before/16, 4<<10), 256<<10) }
+
 // zip replaces a file and its items with a zipped copy and its items.
 func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) {
 	format, err := alignfmt.Lookup(f.Format)
@@ -46,7 +50,7 @@ func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) 
 	var buf []byte
 	err = w.Fill(func(io.Writer) error {
 		return join(ctx, f, items, func(raw *rawPair) error {
-			if zipped[len(zipped)-1].Bytes >= zipItemBytes {
+			if last := zipped[len(zipped)-1]; last.Bytes >= zipItemBytes || o.Parsed && last.Bytes >= parsedItemBytes(last.Start) {
 				zipped = append(zipped, Item{Start: w.Size()})
 			}
 			buf = raw.append(buf[:0])
@@ -67,7 +71,7 @@ func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) 
 // bytes. A field that is nil has the length -1.
 func (raw *rawPair) append(dst []byte) []byte {
 	dst = append(dst, 0, 0, 0, 0)
-	for _, n := range [...]int64{raw.line, raw.sentenceLine, raw.treeLine, raw.id} {
+	for _, n := range [...]int64{raw.line, raw.sentenceLine, raw.treeLines[0], raw.treeLines[1], raw.id} {
 		dst = binary.AppendVarint(dst, n)
 	}
 	for _, field := range raw.fields {
@@ -88,7 +92,7 @@ func (raw *rawPair) decode(b []byte) {
 		b = b[size:]
 		return n
 	}
-	raw.line, raw.sentenceLine, raw.treeLine, raw.id = next(), next(), next(), next()
+	raw.line, raw.sentenceLine, raw.treeLines[0], raw.treeLines[1], raw.id = next(), next(), next(), next(), next()
 	for i := range raw.fields {
 		raw.fields[i] = nil
 		if size := next(); size >= 0 {

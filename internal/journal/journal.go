@@ -136,6 +136,20 @@ func (j Journal) Load(ctx context.Context, item string) []byte {
 	return record
 }
 
+// Keep saves some state of the job as a whole, if it has a journal.
+func (j Journal) Keep(ctx context.Context, name string, state any) error {
+	text, err := json.Marshal(state)
+	if err != nil || j == "" {
+		return err
+	}
+	return j.Save(ctx, name, text)
+}
+
+// Restore reverses Keep, and reports whether it could.
+func (j Journal) Restore(ctx context.Context, name string, state any) bool {
+	return j != "" && json.Unmarshal(j.Load(ctx, name), state) == nil
+}
+
 // Finished returns the number of records.
 func (j Journal) Finished(ctx context.Context) (int, error) {
 	records, err := j.named(ctx, recordPrefix)

@@ -28,6 +28,9 @@ func (s Spec) layout() columnar.Layout {
 		if s.Annotated {
 			add(schemas.PairVerdict{})
 		}
+		if s.Aligned {
+			add(schemas.PairParse{})
+		}
 		add(schemas.Pair{})
 		if metadata[schemas.VersionKey] = strconv.Itoa(schemas.AlignmentVersion); s.BaseKnown {
 			metadata[schemas.BaseKey] = "0"

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"encoding/json"
 	"io"
 
 	"github.com/rulefold/rulefold/algo/alignment"
@@ -11,15 +12,26 @@ import (
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/schemas"
 )
 
 // WritePairs makes the shard of an item, with the pairs that read gives to the
 // visitor. Those of an annotated output get their verdicts here.
 func (s Spec) WritePairs(ctx context.Context, item int, read func(input.Visitor) error) (Shard, error) {
+	return s.WriteAligned(ctx, item, nil, read)
+}
+
+// WriteAligned is WritePairs for an output that is Aligned. Before each pair, read
+// sets *parse to where its links came from. A bad pair keeps its line or row.
+func (s Spec) WriteAligned(ctx context.Context, item int, parse *schemas.Aligned, read func(input.Visitor) error) (Shard, error) {
 	return s.writeShard(ctx, item, func(out io.Writer, shard *Shard) error {
 		if s.Format == input.Parquet {
-			w := pairRows{file: s.layout().NewWriter(out), annotated: s.Annotated, shard: shard}
-			return cmp.Or(read(input.Visitor{Pair: w.pair, UTF8: true}), w.file.Close())
+			w := pairRows{file: s.layout().NewWriter(out), annotated: s.Annotated, parse: parse, shard: shard}
+			v := input.Visitor{Pair: w.pair, UTF8: true}
+			if s.Aligned {
+				v.Gap = w.gap
+			}
+			return cmp.Or(read(v), w.file.Close())
 		}
 		format, err := alignfmt.Lookup(s.Format)
 		if err != nil {
@@ -29,7 +41,10 @@ func (s Spec) WritePairs(ctx context.Context, item int, read func(input.Visitor)
 		if err != nil {
 			return err
 		}
-		v := input.Visitor{UTF8: s.Format == "jsonl", Pair: func(p *input.Pair) error {
+		if s.Aligned && s.Format == JSONLines {
+			return cmp.Or(read(text.jsonLines(shard, parse, schemas.Aligned{Rejected: true})), text.close())
+		}
+		v := input.Visitor{UTF8: s.Format == JSONLines, Pair: func(p *input.Pair) error {
 			record, err := format.AppendPair(text.AvailableBuffer(), &p.Pair)
 			if err != nil {
 				return input.Refuse(err)
@@ -39,9 +54,9 @@ func (s Spec) WritePairs(ctx context.Context, item int, read func(input.Visitor)
 			_, err = text.Write(record)
 			return err
 		}}
-		if s.Format == input.Pharaoh {
+		if s.Format == input.Pharaoh || s.Aligned && format.Grouping == alignfmt.OnePerLine {
 			// Only its line ties a pair to its sentences, so a bad one keeps that.
-			v.Gap = func() error {
+			v.Gap = func(int64) error {
 				shard.Numbering.skip()
 				return text.WriteByte('\n')
 			}
@@ -50,10 +65,28 @@ func (s Spec) WritePairs(ctx context.Context, item int, read func(input.Visitor)
 	})
 }
 
+// JSONLines is the name of the format with a JSON object on each line.
+const JSONLines = "jsonl"
+
+// jsonLines returns a visitor that writes what result then points to for each good
+// pair, and rejected for each bad one.
+func (s stream) jsonLines(shard *Shard, result, rejected any) input.Visitor {
+	e := json.NewEncoder(s)
+	e.SetEscapeHTML(false)
+	return input.Visitor{
+		Pair: func(*input.Pair) error {
+			shard.Records++
+			return e.Encode(result)
+		},
+		Gap: func(int64) error { return e.Encode(rejected) },
+	}
+}
+
 // pairRows writes rows of schemas.Pair.
 type pairRows struct {
 	file      *columnar.Writer
 	annotated bool
+	parse     *schemas.Aligned // or nil
 	shard     *Shard
 
 	analyzer    alignment.Analyzer
@@ -61,9 +94,21 @@ type pairRows struct {
 	buf         []byte
 }
 
+func (w *pairRows) gap(id int64) error {
+	*w.parse = schemas.Aligned{Rejected: true}
+	return w.pair(&input.Pair{Pair: alignfmt.Pair{ID: id}})
+}
+
 func (w *pairRows) pair(p *input.Pair) error {
 	if w.annotated {
 		w.verdict(p.Links)
+	}
+	if a := w.parse; a != nil {
+		w.file.FloatOrNull(a.Viterbi)
+		w.file.FloatOrNull(a.Inside)
+		w.file.StringOrNull([]byte(a.Tree))
+		w.file.Bool(a.Pruned)
+		w.file.Bool(a.Rejected)
 	}
 	w.file.Int64(p.ID)
 	w.words(p.Source)

@@ -40,6 +40,8 @@ type Spec struct {
 	Counted    bool
 	// BaseKnown is set if links are known to count from 0.
 	BaseKnown bool
+	// Aligned is set if the links come from parses, which Parquet and JSON have too.
+	Aligned bool
 }
 
 // A Shard is the finished file of one work item.

@@ -76,7 +76,7 @@ func columnName(i int) string {
 // whose scores are on the given one.
 func (f *Format) namedScale(name, scale string) string {
 	switch {
-	case name == "prob":
+	case name == weightName:
 		return probabilityScale
 	case f.sparse, f.negatesColumns && scale == costScale && !isCostName(name):
 		return logScale

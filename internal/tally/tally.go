@@ -1,6 +1,7 @@
 // Package tally accumulates the tables of an analysis. Tallies merge in any
 // order to the same result: the counts are integers, and every tie is broken
-// by position in the input.
+// by position in the input. The exception is a likelihood, which is summed in the
+// order of the work items.
 package tally
 
 import (
@@ -13,6 +14,7 @@ type Tally struct {
 	Pairs       Pairs
 	Productions Productions
 	Rewrites    Rewrites
+	Parses      Parses
 }
 
 // Merge adds other to t.
@@ -21,6 +23,7 @@ func (t *Tally) Merge(other Tally) {
 	t.Pairs.Merge(other.Pairs)
 	t.Productions.Merge(other.Productions)
 	t.Rewrites.Merge(other.Rewrites)
+	t.Parses.Merge(other.Parses)
 }
 
 // examples is the length of the lists of leading records.

@@ -1,0 +1,48 @@
+package report
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// Iteration writes a line of the log of training.
+func Iteration(w io.Writer, i schemas.Iteration) {
+	fmt.Fprintf(w, "%s iteration %d: %s", i.Stage, i.Number, Counted(i.Parsed, "pair"))
+	if i.Pruned > 0 {
+		fmt.Fprintf(w, ", %s pruned", Count(i.Pruned))
+	}
+	if l := i.LogLikelihood; l != nil {
+		fmt.Fprintf(w, ", log likelihood %.4f (%.4f a word)", *l, *l/float64(max(i.Words, 1)))
+	}
+	fmt.Fprintln(w)
+}
+
+func coverage(w io.Writer, c schemas.Coverage, pairs int64) {
+	fmt.Fprintf(w, "Parsed %s of %s", Count(c.Parsed), Counted(pairs, "pair"))
+	if pairs > 0 {
+		fmt.Fprintf(w, " (%s)", percentOf(c.Parsed, pairs))
+	}
+	fmt.Fprintln(w, ".")
+	if c.Pruned > 0 {
+		fmt.Fprintf(w, "The search was pruned for %s; see --max-exact and --beam.\n", Counted(c.Pruned, "pair"))
+	}
+	if c.UnknownWords > 0 {
+		fmt.Fprintf(w, "The grammar lacks a word of %s.\n", Counted(c.UnknownWords, "pair"))
+	}
+}
+
+// Alignment writes the result of aligning.
+func Alignment(w io.Writer, a *schemas.Alignment) {
+	Summary(w, &a.Summary)
+	coverage(w, a.Coverage, a.Records)
+	fmt.Fprintf(w, "Found %s with the %s search.\n", Counted(a.Links, "link"), a.Search)
+	if c := a.Comparison; c != nil {
+		fmt.Fprintf(w, "The enlarged search finds a better tree than the original for %s (%s), and for %s of those the only one.\n",
+			Counted(c.Better, "pair"), percent(c.Share), Count(c.OnlyEnlarged))
+	}
+	if g := a.Gold; g != nil {
+		fmt.Fprintf(w, "Against the gold links of %s: precision %.4f, recall %.4f, alignment error rate %.4f.\n", Counted(g.Pairs, "pair"), g.Precision, g.Recall, g.ErrorRate)
+	}
+}

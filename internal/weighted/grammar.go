@@ -1,0 +1,132 @@
+// Package weighted holds what the parsers' models share: reading a grammar with its
+// weights, numbering its words, and the expected counts that re-estimate it.
+package weighted
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/report"
+)
+
+// Empty is how a rule file spells a side without words.
+const Empty = "<eps>"
+
+// A Grammar is a planned file of rules, and how to read it. It may have no items.
+type Grammar struct {
+	Items []input.Item
+	// Score picks among a rule's scores.
+	Score string
+	// Starts are labels. By default the first rule's left-hand side is the only one.
+	Starts []string
+}
+
+// A Reading is what was learned of a grammar as a whole.
+type Reading struct {
+	Starts   []string
+	Warnings []string
+}
+
+// Read calls add with each rule, whose sides are strings without [Empty], and which is
+// valid until add returns. To parse without some rule would give wrong results, so it is
+// an error if any is bad, or is refused by an error of add.
+func (g Grammar) Read(ctx context.Context, add func(r *scfg.Rule, weight float64) error) (Reading, error) {
+	var (
+		reader   input.Reader
+		decoder  input.Decoder
+		rule     scfg.Rule
+		receipts []input.Receipt
+		sums     totals
+	)
+	for _, item := range g.Items {
+		item.Bytes = 0 // The progress shown is that of the pairs.
+		receipt, err := reader.Read(ctx, item, input.Visitor{Detail: input.Whole, Between: func(_, _ []byte) error { return nil }, Rule: func(r *input.Rule) error {
+			e, err := decoder.Decode(r)
+			if err != nil {
+				return err
+			}
+			e.Normalize()
+			rule = scfg.Rule{LHS: e.LHS, Source: appendString(rule.Source[:0], e.Source), Target: appendString(rule.Target[:0], e.Target)}
+			weight, err := e.Weight(g.Score, item.File.Scores != "")
+			if err == nil {
+				err = add(&rule, weight)
+			}
+			if err != nil {
+				return input.Refuse(err)
+			}
+			sums.add(e.LHS, weight)
+			return nil
+		}})
+		if err != nil {
+			return Reading{}, err
+		}
+		receipts = append(receipts, receipt)
+	}
+	ledger, err := input.NewLedger(g.Items, receipts)
+	if err != nil {
+		return Reading{}, err
+	}
+	switch s := ledger.Summary(); {
+	case s.Rejected > 1:
+		return Reading{}, fmt.Errorf("%s (the first of %s that cannot be used)", s.FirstRejects[0], report.Counted(s.Rejected, "rule"))
+	case s.Rejected == 1:
+		return Reading{}, errors.New(s.FirstRejects[0].String())
+	}
+	return sums.conclude(g.Items[0].File.Name, g.Starts)
+}
+
+func appendString(dst, side scfg.Side) scfg.Side {
+	return slices.DeleteFunc(side.AppendLeaves(dst), func(s scfg.Symbol) bool { return s.Kind == scfg.Word && s.Text == Empty })
+}
+
+// totals are the sums of the weights for each left-hand side.
+type totals struct {
+	labels Numbering
+	sums   []float64
+	zeros  int64
+}
+
+func (t *totals) add(lhs string, weight float64) {
+	n := t.labels.Add(lhs)
+	if int(n) == len(t.sums) {
+		t.sums = append(t.sums, 0)
+	}
+	if t.sums[n] += weight; weight == 0 {
+		t.zeros++
+	}
+}
+
+// sumTolerance allows for weights that were written with a few digits.
+const sumTolerance = 1e-3
+
+func (t *totals) conclude(file string, starts []string) (r Reading, err error) {
+	if len(t.sums) == 0 {
+		return r, fmt.Errorf("%s has no rules", file)
+	}
+	for _, label := range starts {
+		if _, found := t.labels.Find(label); !found && len(label) > 2 && label[0] == '[' {
+			label = label[1 : len(label)-1]
+		}
+		if _, found := t.labels.Find(label); !found {
+			return r, fmt.Errorf("%s has no rule for --start %s", file, label)
+		}
+		if !slices.Contains(r.Starts, label) {
+			r.Starts = append(r.Starts, label)
+		}
+	}
+	if len(starts) == 0 {
+		r.Starts = t.labels.Names[:1]
+	}
+	if t.zeros > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: no parse can use a rule of weight 0, and it has %s", file, report.Count(t.zeros)))
+	}
+	if i := slices.IndexFunc(t.sums, func(sum float64) bool { return math.Abs(sum-1) > sumTolerance }); i >= 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: the weights of %s sum to %.4g and not to 1, so a parse's weight is no probability", file, t.labels.Names[i], t.sums[i]))
+	}
+	return r, nil
+}

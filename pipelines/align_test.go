@@ -1,0 +1,135 @@
+package pipelines_test
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rulefold/rulefold/internal/corpora"
+	"github.com/rulefold/rulefold/pipelines"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// writeBitext writes a synthetic bitext and its gold links. The target swaps each
+// adjective with its noun, and has a particle that the source lacks.
+func writeBitext(t *testing.T, dir string, pairs int) {
+	t.Helper()
+	rng := rand.New(rand.NewPCG(1, 2))
+	var bitext, gold strings.Builder
+	for range pairs {
+		var source, target []string
+		for _, noun := range rng.Perm(12)[:1+rng.IntN(3)] {
+			i, k := len(source), len(target)
+			source, target = append(source, fmt.Sprint("noun", noun)), append(target, fmt.Sprint("nom", noun))
+			if rng.IntN(2) == 0 {
+				source, target = slices.Insert(source, i, fmt.Sprint("[adjective", noun%4+i, "]")), append(target, fmt.Sprint("adjectif", noun%4+i))
+				fmt.Fprintf(&gold, "%d-%d ", i, k+1)
+			}
+			fmt.Fprintf(&gold, "%d-%d ", len(source)-1, k)
+		}
+		if rng.IntN(3) == 0 {
+			target = append(target, "ne")
+		}
+		fmt.Fprintln(&bitext, strings.Join(source, " "), "|||", strings.Join(target, " "))
+		gold.WriteByte('\n')
+	}
+	write(t, dir+"bitext", bitext.String())
+	write(t, dir+"gold", gold.String())
+}
+
+func checkRising(t *testing.T, iterations []schemas.Iteration, want int) {
+	t.Helper()
+	var likelihoods []float64
+	for _, i := range iterations {
+		if i.LogLikelihood != nil && i.Pruned == 0 {
+			likelihoods = append(likelihoods, *i.LogLikelihood)
+		}
+	}
+	if len(likelihoods) != want || !slices.IsSorted(likelihoods) || likelihoods[0] == likelihoods[want-1] {
+		t.Errorf("the likelihoods are %v", likelihoods)
+	}
+}
+
+func TestTrainThenAlign(t *testing.T) {
+	dir := t.TempDir() + "/"
+	writeBitext(t, dir, 300)
+	for _, search := range []string{"enlarged", "original"} {
+		sitg, schedule := pipelines.SITGOptions{Search: search}, pipelines.ScheduleOptions{LexicalIterations: 2, Iterations: 6}
+		grammar, links := dir+search+".gz", dir+search+".jsonl"
+		training := must(pipelines.Train(t.Context(), pipelines.TrainOptions{Input: from(dir + "bitext"), SITG: sitg, Schedule: schedule, Output: to(grammar)}))(t)
+		checkRising(t, training.Iterations, 6)
+
+		a := must(pipelines.Align(t.Context(), pipelines.AlignOptions{
+			Input: from(dir + "bitext"), Grammar: pipelines.GrammarOptions{Path: grammar}, SITG: sitg, Gold: dir + "gold", Output: to(links),
+			Run: pipelines.RunOptions{Warn: func(message string) { t.Error(message) }},
+		}))(t)
+		if a.Parsed != 300 || a.UnknownWords > 0 || a.Gold.ErrorRate > 0.02 {
+			t.Errorf("got %s", asJSON(t, a))
+		}
+		must(pipelines.Align(t.Context(), pipelines.AlignOptions{Input: from(dir + "bitext"), SITG: sitg, Schedule: schedule, Output: to(dir + search + ".2.jsonl")}))(t)
+		if read(t, links) != read(t, dir+search+".2.jsonl") {
+			t.Error("align alone differs from train and then align")
+		}
+
+		// The likelihood that training logs is the sum of the inside weights.
+		sum := 0.0
+		for line := range strings.Lines(read(t, links)) {
+			var pair schemas.Aligned
+			must(0, json.Unmarshal([]byte(line), &pair))(t)
+			sum += *pair.Inside
+		}
+		more := must(pipelines.Train(t.Context(), pipelines.TrainOptions{
+			Input: from(dir + "bitext"), Grammar: pipelines.GrammarOptions{Path: grammar}, SITG: sitg, Output: to(dir + search + ".parquet"),
+		}))(t)
+		checkRising(t, append(training.Iterations, more.Iterations...), 6+pipelines.DefaultIterations)
+		if logged := *more.Iterations[0].LogLikelihood; math.Abs(logged-sum) > 1e-6 {
+			t.Errorf("the likelihood is %v, and the inside weights sum to %v", logged, sum)
+		}
+	}
+}
+
+func TestTrainingResumes(t *testing.T) {
+	dir := t.TempDir() + "/"
+	writeBitext(t, dir, 200)
+	write(t, dir+"bitext", read(t, dir+"bitext")+"a bad line\n")
+	train := func(ctx context.Context, out string, finished func(schemas.Iteration)) (*schemas.Training, error) {
+		return pipelines.Train(ctx, pipelines.TrainOptions{
+			Input: from(dir + "bitext"), Schedule: pipelines.ScheduleOptions{LexicalIterations: 2, Iterations: 2, Finished: finished},
+			Output: to(dir + out), Run: pipelines.RunOptions{Resume: true, TempLocation: t.TempDir()},
+		})
+	}
+	want := must(train(t.Context(), "whole", nil))(t)
+	for stop := 1; stop <= 4; stop++ {
+		out, runs := fmt.Sprint("resumed", stop), 0
+		ctx, cancel := context.WithCancel(t.Context())
+		_, err := train(ctx, out, func(schemas.Iteration) {
+			if runs++; runs == stop {
+				cancel()
+			}
+		})
+		if cancel(); !errors.Is(err, context.Canceled) {
+			t.Fatalf("stopped after %d: %v", stop, err)
+		}
+		got := must(train(t.Context(), out, func(schemas.Iteration) { runs++ }))(t)
+		if runs != max(4, stop+1) || asJSON(t, got.Iterations) != asJSON(t, want.Iterations) || read(t, dir+out) != read(t, dir+"whole") || read(t, dir+out+".rejects") != read(t, dir+"whole.rejects") {
+			t.Errorf("stopped after %d: %d iterations were run, and gave %s", stop, runs, asJSON(t, got))
+		}
+	}
+}
+
+func TestRealAlignmentsAreBinarizable(t *testing.T) {
+	out := t.TempDir() + "/links.parquet"
+	a := must(pipelines.Align(t.Context(), pipelines.AlignOptions{
+		Input: from(corpora.Path(t, "wpt03-ro-en/roen.src-tgt")), Gold: corpora.Path(t, "wpt03-ro-en/roen.gold"), Output: to(out),
+	}))(t)
+	table := must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(out)}))(t).Alignments
+	if a.Parsed != 248 || a.Gold.ErrorRate > 0.5 || table.Links != a.Links || table.MatchedLinks != a.Links || table.Records != 248 || slices.Max(table.BranchingFactor.Values()) != 2 {
+		t.Errorf("align: %s\nanalyze: %s", asJSON(t, a), asJSON(t, table))
+	}
+}

@@ -1,0 +1,40 @@
+package transforms
+
+import (
+	"context"
+	"sync"
+
+	"github.com/rulefold/rulefold/internal/sitg"
+	"github.com/rulefold/rulefold/internal/weighted"
+)
+
+// A Model says where workers find a weighted grammar. Each holds all of it in memory.
+type Model struct {
+	// Grammar is the user's, if there is one, and Counts re-estimate it.
+	Grammar weighted.Grammar
+	Counts  weighted.Counts
+	SITG    sitg.Options
+}
+
+// A modeler is a worker that needs a model. It loads that for its first work item
+// which the journal does not spare it.
+type modeler struct {
+	worker
+	Model Model
+
+	once     sync.Once
+	loaded   weighted.Model
+	warnings []string
+	err      error
+}
+
+// model returns the model. The first work item of a step reports the warnings.
+func (m *modeler) model(ctx context.Context, p *Product) (weighted.Model, error) {
+	m.once.Do(func() {
+		m.loaded, m.warnings, m.err = sitg.Load(ctx, m.Model.Grammar, m.Model.Counts, m.Model.SITG)
+	})
+	if p.Item == 0 && len(m.Model.Counts) == 0 {
+		p.Warnings = m.warnings
+	}
+	return m.loaded, m.err
+}
