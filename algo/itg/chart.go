@@ -1,16 +1,15 @@
 // The exact search: equations 2 and 3 of Gascó, Sánchez and Benedí (2010), as products
 // of matrices.
 //
-// The chart has a matrix for each source span and nonterminal, with the weight of the
-// target span from k to l in row k and column l. To split the source at a point and the
-// target anywhere is then to multiply two triangular matrices: in source order for a
-// straight rule, and the other way round for an inverted one. That reads memory in
-// order, and vectorizes.
+// The chart has a matrix for each source span and nonterminal, with the weight of each
+// target span. To split the source at a point and the target anywhere is then to multiply
+// two triangular matrices: in source order for a straight rule, and the other way round
+// for an inverted one. A matrix is stored by diagonals, so that the target spans of one
+// length are side by side. They depend on none of each other, and are worked out as vectors.
 //
 // A child without source words is the one twist, since its sibling has the parent's own
-// source span. So a matrix is finished from the last row to the first, and each row from
-// left to right, which has every such sibling finished before it is needed. The diagonal
-// of the empty source span is zero, so no node is its own child.
+// source span. So a matrix is finished a diagonal at a time, from the shortest spans up.
+// An empty cell weighs zero, so no node is its own child.
 //
 // The time is O(n^3 m^3) for each rule, in any semiring.
 
@@ -19,6 +18,7 @@ package itg
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // leastInside is the least relative weight of a pair that is trusted when it is summed
@@ -28,7 +28,7 @@ const leastInside = 1e-100
 type chart struct {
 	*problem
 	*semiring
-	stride, size int // of a row and of a matrix
+	stride, size int // of a diagonal and of a matrix
 
 	weights       []float64
 	used          []bool    // whether each matrix has more than zeros
@@ -38,7 +38,7 @@ type chart struct {
 
 // init reports whether the problem is within maxChart.
 func (c *chart) init(p *problem) bool {
-	c.problem, c.stride = p, (p.m+lanes)/lanes*lanes
+	c.problem, c.stride = p, p.m+lanes
 	c.size = (p.m + 1) * c.stride
 	return p.Nonterminals <= maxChart/c.size/c.spans()
 }
@@ -48,9 +48,11 @@ func (c *chart) spans() int { return sourceSpans(c.n) }
 // matrix returns the number of a matrix.
 func (c *chart) matrix(i, j, a int) int { return sourceSpan(i, j)*c.Nonterminals + a }
 
-func (c *chart) index(x cell, a int) int { return c.matrix(x.i, x.j, a)*c.size + x.k*c.stride + x.l }
+func (c *chart) index(x cell, a int) int {
+	return c.matrix(x.i, x.j, a)*c.size + (x.l-x.k)*c.stride + x.k
+}
 
-func (c *chart) rows(matrix int) []float64 { return c.weights[matrix*c.size:][:c.size] }
+func (c *chart) cells(matrix int) []float64 { return c.weights[matrix*c.size:][:c.size] }
 
 func (c *chart) whole() cell { return cell{0, c.n, 0, c.m} }
 
@@ -66,7 +68,9 @@ func (c *chart) fill(ctx context.Context, s *semiring) (float64, error) {
 				return 0, err
 			}
 			if !c.sourceCrosses(i, j) {
-				c.multiply(i, j)
+				for split := i + 1; split < j; split++ {
+					c.multiply(i, split, j, 0, c.m)
+				}
 				c.finish(i, j)
 			}
 		}
@@ -78,54 +82,41 @@ func (c *chart) fill(ctx context.Context, s *semiring) (float64, error) {
 	return total, nil
 }
 
-// multiply adds up the splits of a source span that leave words to both children.
-func (c *chart) multiply(i, j int) {
-	for x, r := range c.Rules {
-		parent := c.rows(c.matrix(i, j, r.LHS))
-		for split := i + 1; split < j; split++ {
-			first, second := c.matrix(i, split, r.Left), c.matrix(split, j, r.Right)
-			if !c.used[first] || !c.used[second] {
-				continue
-			}
-			if r.Inverted {
-				first, second = second, first
-			}
-			a, b := c.rows(first), c.rows(second)
-			for k, row := 0, 0; k <= c.m; k, row = k+1, row+c.stride {
-				c.addProduct(parent[row:row+c.stride], c.rules[x], a[row:row+c.m+1], k, b)
-			}
+// multiply adds to a source span one split of it, for a range of target lengths.
+func (c *chart) multiply(i, split, j, shortest, longest int) {
+	parents, lefts, rights := c.matrix(i, j, 0), c.matrix(i, split, 0), c.matrix(split, j, 0)
+	for x := range c.Rules {
+		r := &c.Rules[x]
+		first, second := lefts+r.Left, rights+r.Right
+		if r.Inverted {
+			first, second = second, first
+		}
+		if c.used[first] && c.used[second] {
+			c.addProduct(c.cells(parents+r.LHS), c.cells(first), c.cells(second), c.rules[x], c.stride, shortest, longest)
 		}
 	}
 }
 
-// finish adds to the matrices of a source span its leaves, and the splits that leave
-// one child without source words.
+// finish adds to the matrices of a source span the splits that leave one child without
+// source words, takes away those that the search forbids, and adds the leaves.
 func (c *chart) finish(i, j int) {
-	ours := c.matrix(i, j, 0)
-	for k := c.m; k >= 0; k-- {
-		row := func(matrix int) []float64 { return c.weights[matrix*c.size+k*c.stride:][:c.stride] }
-		for x := range c.Rules {
-			if first, second := c.Rules[x].inTarget(); i < j && c.used[first] {
-				c.addProduct(row(ours+c.Rules[x].LHS), c.rules[x], row(first)[:c.m+1], k+1, c.rows(ours+second))
-			}
+	ours, restricted := c.matrix(i, j, 0), c.original || len(c.Target.Brackets) > 0
+	for length := range c.m + 1 {
+		if c.multiply(i, i, j, length, length); i < j {
+			c.multiply(i, j, j, length, length)
 		}
-		for l := k; l <= c.m; l++ {
-			at := cell{i, j, k, l}
+		for k := 0; k+length <= c.m && (restricted || max(j-i, length) <= 1); k++ {
+			at := cell{i, j, k, k + length}
 			for a := 0; a < c.Nonterminals && !c.splits(at); a++ {
-				row(ours + a)[l] = c.zero
+				c.weights[c.index(at, a)] = c.zero
 			}
 			for x := c.firstLeaf(at); x >= 0; x = c.next[x] {
-				w := &row(ours + c.Leaves[x].LHS)[l]
+				w := &c.weights[c.index(at, c.Leaves[x].LHS)]
 				*w = c.plus(*w, c.leaves[x])
 			}
-			for a := range c.Nonterminals {
-				c.used[ours+a] = c.used[ours+a] || row(ours + a)[l] != c.zero
-			}
-			for x := range c.Rules {
-				if first, second := c.Rules[x].inTarget(); c.used[second] && row(ours + first)[l] != c.zero {
-					c.addProduct(row(ours+c.Rules[x].LHS), c.rules[x], row(ours + first)[:l+1], l, c.rows(second))
-				}
-			}
+		}
+		for a := ours; a < ours+c.Nonterminals; a++ {
+			c.used[a] = c.used[a] || slices.Max(c.cells(a)[length*c.stride:][:c.stride]) != c.zero
 		}
 	}
 }

@@ -11,11 +11,11 @@ const (
 	MaxLength = 200
 	// DefaultMaxExact is the most words of a sentence that is searched exactly, unless a
 	// parser says otherwise. The time grows as the sixth power.
-	DefaultMaxExact = 20
+	DefaultMaxExact = 30
 	// DefaultBeam is the beam for longer ones.
 	DefaultBeam = 12
 	// maxChart is the most weights in an exact chart, which has 8 bytes for each. One
-	// nonterminal reaches it at 74 words, and 158 do at DefaultMaxExact.
+	// nonterminal fits up to 74 words, and 34 do at DefaultMaxExact.
 	maxChart = 1 << 24
 )
 

@@ -2,8 +2,9 @@ package itg
 
 import "math"
 
-// lanes is the number of columns that addProduct takes at a time.
-const lanes = 8
+// lanes is the number of weights in a vector. Each diagonal ends in enough zeros that its
+// last vector can be whole.
+const lanes = 4
 
 // A semiring says what the recurrence computes.
 type semiring struct {
@@ -12,10 +13,9 @@ type semiring struct {
 	fromLog     func(float64) float64
 	// share returns one weight as a fraction of another.
 	share func(part, total float64) float64
-	// addProduct adds to a row w times the product of x and an upper triangular matrix.
-	// It takes x as zero before the index from, and past its end. The matrix's rows are
-	// as long as the row, a multiple of lanes.
-	addProduct func(row []float64, w float64, x []float64, from int, matrix []float64)
+	// addProduct adds to some diagonals of a matrix w times the product of two others.
+	// The longest span of each has stride-lanes words.
+	addProduct func(sum, first, second []float64, w float64, stride, shortest, longest int)
 }
 
 var (
@@ -58,30 +58,38 @@ func logAdd(a, b float64) float64 {
 // The portable versions of addProduct round as the vectorized ones do: the conversions
 // keep a product and a sum from being fused.
 
-func maxOfSums(row []float64, w float64, x []float64, from int, matrix []float64) {
-	for l := from; l < len(row); l++ {
-		best := logZero
-		for k, a := range x[from:min(l+1, len(x))] {
-			best = greater(a+matrix[(from+k)*len(row)+l], best)
+func maxOfSums(sum, first, second []float64, w float64, stride, shortest, longest int) {
+	for length := shortest; length <= longest; length++ {
+		for k := range stride - lanes - length + 1 {
+			best := logZero
+			for x, y := k, length*stride+k; x < (length+1)*stride; x, y = x+stride, y-stride+1 {
+				best = greater(first[x]+second[y], best)
+			}
+			sum[length*stride+k] = greater(best+w, sum[length*stride+k])
 		}
-		row[l] = greater(best+w, row[l])
 	}
 }
 
-func sumOfProducts(row []float64, w float64, x []float64, from int, matrix []float64) {
-	for l := from; l < len(row); l++ {
-		sum := 0.0
-		for k, a := range x[from:min(l+1, len(x))] {
-			sum += float64(a * matrix[(from+k)*len(row)+l])
+func sumOfProducts(sum, first, second []float64, w float64, stride, shortest, longest int) {
+	for length := shortest; length <= longest; length++ {
+		for k := range stride - lanes - length + 1 {
+			total := 0.0
+			for x, y := k, length*stride+k; x < (length+1)*stride; x, y = x+stride, y-stride+1 {
+				total += float64(first[x] * second[y])
+			}
+			sum[length*stride+k] += float64(total * w)
 		}
-		row[l] += float64(sum * w)
 	}
 }
 
-func logSumOfProducts(row []float64, w float64, x []float64, from int, matrix []float64) {
-	for k := from; k < len(x); k++ {
-		for l := k; l < len(row) && x[k] != logZero; l++ {
-			row[l] = logAdd(row[l], w+x[k]+matrix[k*len(row)+l])
+func logSumOfProducts(sum, first, second []float64, w float64, stride, shortest, longest int) {
+	for length := shortest; length <= longest; length++ {
+		for k := range stride - lanes - length + 1 {
+			total := logZero
+			for x, y := k, length*stride+k; x < (length+1)*stride; x, y = x+stride, y-stride+1 {
+				total = logAdd(total, first[x]+second[y])
+			}
+			sum[length*stride+k] = logAdd(sum[length*stride+k], total+w)
 		}
 	}
 }

@@ -12,7 +12,7 @@ func init() {
 func hasAVX() bool
 
 //go:noescape
-func avxMaxOfSums(row []float64, w float64, x []float64, from int, matrix []float64)
+func avxMaxOfSums(sum, first, second []float64, w float64, stride, shortest, longest int)
 
 //go:noescape
-func avxSumOfProducts(row []float64, w float64, x []float64, from int, matrix []float64)
+func avxSumOfProducts(sum, first, second []float64, w float64, stride, shortest, longest int)

@@ -2,62 +2,83 @@
 
 #include "textflag.h"
 
-// ADD_PRODUCT is addProduct, with the semiring's zero in Y7. For each block of eight
-// columns from BX, it sums in Y0 and Y1 over the rows from DX up to R10, past which x has
-// ended or the block is below the diagonal.
+// ADD_PRODUCT is addProduct, with the semiring's zero in Y7. R8 is the stride in bytes, R9
+// the length at hand, and R11 the bytes of its diagonal that are in use.
+// From the offset BX it takes two vectors at a time, and one if no more is left.
+// For each, CX counts down the cuts, AX walks down first, and R12 walks up second.
 #define ADD_PRODUCT(PLUS, TIMES) \
-	MOVQ         row_base+0(FP), DI; \
-	MOVQ         row_len+8(FP), R8; \
-	VBROADCASTSD w+24(FP), Y6; \
-	MOVQ         x_base+32(FP), SI; \
-	MOVQ         x_len+40(FP), R9; \
-	MOVQ         from+56(FP), DX; \
-	MOVQ         matrix_base+64(FP), R11; \
-	CMPQ         DX, R9; \
-	JGE          done; \
-	MOVQ         DX, AX; \
-	IMULQ        R8, AX; \
-	LEAQ         (R11)(AX*8), R11; \
-	MOVQ         DX, BX; \
-	ANDQ         $-8, BX; \
+	MOVQ         sum_base+0(FP), DI; \
+	MOVQ         first_base+24(FP), SI; \
+	MOVQ         second_base+48(FP), DX; \
+	VBROADCASTSD w+72(FP), Y6; \
+	MOVQ         stride+80(FP), R8; \
+	MOVQ         shortest+88(FP), R9; \
+	LEAQ         -3(R8), R11; \
+	SUBQ         R9, R11; \
+	SHLQ         $3, R11; \
+	SHLQ         $3, R8; \
+	LEAQ         -8(R8), R13; \
+	MOVQ         R9, R10; \
+	IMULQ        R8, R10; \
+	ADDQ         R10, DI; \
+	ADDQ         R10, DX; \
+diagonal: \
+	XORQ         BX, BX; \
 block: \
 	VMOVAPD      Y7, Y0; \
 	VMOVAPD      Y7, Y1; \
-	LEAQ         8(BX), R10; \
-	CMPQ         R10, R9; \
-	CMOVQGT      R9, R10; \
-	MOVQ         DX, CX; \
-	LEAQ         (R11)(BX*8), AX; \
-term: \
-	VBROADCASTSD (SI)(CX*8), Y2; \
-	TIMES        (AX), Y2, Y3; \
-	TIMES        32(AX), Y2, Y4; \
-	PLUS         Y3, Y0, Y0; \
-	PLUS         Y4, Y1, Y1; \
-	LEAQ         (AX)(R8*8), AX; \
-	INCQ         CX; \
-	CMPQ         CX, R10; \
-	JLT          term; \
-	TIMES        Y6, Y0, Y0; \
+	LEAQ         (SI)(BX*1), AX; \
+	LEAQ         (DX)(BX*1), R12; \
+	MOVQ         R9, CX; \
+	LEAQ         32(BX), R10; \
+	CMPQ         R10, R11; \
+	JGE          one; \
+two: \
+	VMOVUPD      (AX), Y2; \
+	VMOVUPD      32(AX), Y3; \
+	TIMES        (R12), Y2, Y2; \
+	TIMES        32(R12), Y3, Y3; \
+	PLUS         Y2, Y0, Y0; \
+	PLUS         Y3, Y1, Y1; \
+	ADDQ         R8, AX; \
+	SUBQ         R13, R12; \
+	DECQ         CX; \
+	JGE          two; \
 	TIMES        Y6, Y1, Y1; \
-	PLUS         (DI)(BX*8), Y0, Y0; \
-	PLUS         32(DI)(BX*8), Y1, Y1; \
-	VMOVUPD      Y0, (DI)(BX*8); \
-	VMOVUPD      Y1, 32(DI)(BX*8); \
-	ADDQ         $8, BX; \
-	CMPQ         BX, R8; \
+	PLUS         32(DI)(BX*1), Y1, Y1; \
+	VMOVUPD      Y1, 32(DI)(BX*1); \
+	JMP          store; \
+one: \
+	VMOVUPD      (AX), Y2; \
+	TIMES        (R12), Y2, Y2; \
+	PLUS         Y2, Y0, Y0; \
+	ADDQ         R8, AX; \
+	SUBQ         R13, R12; \
+	DECQ         CX; \
+	JGE          one; \
+store: \
+	TIMES        Y6, Y0, Y0; \
+	PLUS         (DI)(BX*1), Y0, Y0; \
+	VMOVUPD      Y0, (DI)(BX*1); \
+	ADDQ         $64, BX; \
+	CMPQ         BX, R11; \
 	JLT          block; \
-done: \
+	ADDQ         R8, DI; \
+	ADDQ         R8, DX; \
+	SUBQ         $8, R11; \
+	INCQ         R9; \
+	CMPQ         R9, longest+96(FP); \
+	JLE          diagonal; \
 	VZEROUPPER; \
 	RET
 
-// func avxMaxOfSums(row []float64, w float64, x []float64, from int, matrix []float64)
-TEXT ·avxMaxOfSums(SB), NOSPLIT, $0-88
+// func avxMaxOfSums(sum, first, second []float64, w float64, stride, shortest, longest int)
+TEXT ·avxMaxOfSums(SB), NOSPLIT, $0-104
 	VBROADCASTSD ·logZero(SB), Y7
 	ADD_PRODUCT(VMAXPD, VADDPD)
 
-// func avxSumOfProducts(row []float64, w float64, x []float64, from int, matrix []float64)
-TEXT ·avxSumOfProducts(SB), NOSPLIT, $0-88
+// func avxSumOfProducts(sum, first, second []float64, w float64, stride, shortest, longest int)
+TEXT ·avxSumOfProducts(SB), NOSPLIT, $0-104
 	VXORPD Y7, Y7, Y7
 	ADD_PRODUCT(VADDPD, VMULPD)
 
