@@ -180,7 +180,7 @@ func planPairs(ctx context.Context, f *File, items []Item, o Options) ([]Item, e
 	if format.Based {
 		f.Pairs.Base = 0
 	}
-	if own := f.Describe().Base; o.Pairs.Base != UnknownBase && *own != o.Pairs.Base {
+	if own := f.Describe().Base; o.Pairs.Base != UnknownBase && own != nil && *own != o.Pairs.Base {
 		o.Warn(fmt.Sprintf("%s: --base does not apply, since this file is known to count from %d", f.Name, *own))
 	}
 	if format.Grouping != alignfmt.OnePerLine && !f.Parquet {

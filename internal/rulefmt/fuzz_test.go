@@ -2,6 +2,7 @@ package rulefmt
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -73,6 +74,14 @@ func checkDecode(t *testing.T, p *Parser, line []byte) {
 	r, parseErr := p.format.NewParser(false).Parse(line)
 	if (e == nil) != (r == nil) || (err == nil) != (parseErr == nil) || e != nil && !slices.Equal(e.AppendPermutation(nil), r.Perm) {
 		t.Fatalf("Decode gives %v, %v, and Parse %v, %v", e, err, r, parseErr)
+	}
+	for _, pick := range []string{"", "1", "2", weightName} {
+		if e == nil {
+			break
+		}
+		if weight, err := e.Weight(pick, false); err == nil && (!(weight >= 0) || math.IsInf(weight, 0)) {
+			t.Fatalf("score %q gives the weight %v", pick, weight)
+		}
 	}
 	if e == nil || bytes.Contains(line, []byte("\n")) {
 		return // that would be two lines
