@@ -34,6 +34,9 @@ var benchmarks = []struct {
 	{"search", (*suite).search},
 	{"reduction", (*suite).reduction},
 	{"treebanks", (*suite).treebanks},
+	{"chart", (*suite).chart},
+	{"aligner", (*suite).aligner},
+	{"beam", (*suite).beam},
 }
 
 func main() {

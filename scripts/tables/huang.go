@@ -7,7 +7,6 @@ import (
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
-	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/pipelines"
 )
 
@@ -30,11 +29,16 @@ func nonBinarizableRules(ctx context.Context, dir folder) (*comparison, error) {
 		c.note("French-English", "Not reproduced: the folder lacks hansards-trees.")
 		return c, nil
 	}
-	temp, err := storage.TempDir(ctx, "", "rulefold-tables-")
-	if err != nil {
+	if err := withTemp(ctx, func(temp string) error { return countRules(ctx, hansards, temp, add) }); err != nil {
 		return nil, err
 	}
-	defer storage.RemoveTemp(ctx, temp)
+	c.note("French-English", "The sentences are the same, but the trees are another parser's, and a different tree gives different rules. "+
+		"The paper does not say which links it used, or whether it counted occurrences or distinct rules. Its total is near the number of distinct ones.")
+	return c, nil
+}
+
+// countRules extracts rules from the Hansards in four ways, and gives add a row for each.
+func countRules(ctx context.Context, hansards, temp string, add func(name, source string, pairs, rules, hard int64)) error {
 	for _, links := range []string{"all", "sure"} {
 		rules := filepath.Join(temp, links+".parquet")
 		e, err := pipelines.Extract(ctx, pipelines.ExtractOptions{
@@ -45,17 +49,15 @@ func nonBinarizableRules(ctx context.Context, dir folder) (*comparison, error) {
 			Output: pipelines.OutputOptions{Path: rules},
 		})
 		if err != nil {
-			return nil, err
+			return err
 		}
 		for _, by := range [][2]string{{"occurrences", "count"}, {"distinct", ""}} {
 			a, err := pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: pipelines.InputOptions{Paths: []string{rules}}, Weight: by[1]})
 			if err != nil {
-				return nil, err
+				return err
 			}
 			add("", fmt.Sprintf("rulefold, %s links, %s", links, by[0]), e.Records, a.Rules.Records, a.Rules.Records-a.Rules.Binarizable)
 		}
 	}
-	c.note("French-English", "The sentences are the same, but the trees are another parser's, and a different tree gives different rules. "+
-		"The paper does not say which links it used, or whether it counted occurrences or distinct rules. Its total is near the number of distinct ones.")
-	return c, nil
+	return nil
 }

@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
+
+	"github.com/rulefold/rulefold/internal/storage"
 )
 
 func main() {
@@ -28,7 +30,9 @@ func run(ctx context.Context, w io.Writer, dir string) error {
 	if _, err := os.ReadDir(dir); err != nil {
 		return err
 	}
-	for _, build := range []func(context.Context, folder) (*comparison, error){branchingFactors, nonBinarizableRules} {
+	for _, build := range []func(context.Context, folder) (*comparison, error){
+		branchingFactors, nonBinarizableRules, exploredTrees, lostProbability, accumulatedProbability, betterTrees,
+	} {
 		c, err := build(ctx, folder(dir))
 		if err != nil {
 			return err
@@ -46,6 +50,30 @@ func (f folder) file(name string) (string, bool) {
 	path := filepath.Join(string(f), name)
 	_, err := os.Stat(path)
 	return path, err == nil
+}
+
+// files returns the paths of those names that are not empty. If one is missing, it notes
+// that the subject is not reproduced.
+func (f folder) files(c *comparison, subject string, names ...string) (paths []string, ok bool) {
+	for _, name := range names {
+		if path, found := f.file(name); !found {
+			c.note(subject, "Not reproduced: the folder lacks "+name+".")
+			return nil, false
+		} else if name != "" {
+			paths = append(paths, path)
+		}
+	}
+	return paths, true
+}
+
+// withTemp calls work with a temporary folder.
+func withTemp(ctx context.Context, work func(temp string) error) error {
+	temp, err := storage.TempDir(ctx, "", "rulefold-tables-")
+	if err != nil {
+		return err
+	}
+	defer storage.RemoveTemp(ctx, temp)
+	return work(temp)
 }
 
 // A comparison is a published table, with our rows among its own.

@@ -28,7 +28,7 @@ func TestMissingCorporaAreSaidToBe(t *testing.T) {
 	if err := run(t.Context(), &tables, t.TempDir()); err != nil {
 		t.Fatal(err)
 	}
-	if got := tables.String(); strings.Count(got, "the folder lacks") != 4 || strings.Contains(got, "rulefold,") {
+	if got := tables.String(); strings.Count(got, "the folder lacks") != 7 || strings.Contains(got, "| rulefold") {
 		t.Errorf("got:\n%s", got)
 	}
 }
