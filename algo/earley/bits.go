@@ -1,0 +1,58 @@
+package earley
+
+import "math/bits"
+
+// A vector has a bit for each word of the sentence that is not the master.
+type vector []uint64
+
+func (v vector) has(i int32) bool { return v[i>>6]>>(i&63)&1 != 0 }
+func (v vector) set(i int32)      { v[i>>6] |= 1 << (i & 63) }
+func (v vector) unset(i int32)    { v[i>>6] &^= 1 << (i & 63) }
+
+// nextSet returns the first position in [from, to) whose bit is 1, or else to.
+func (v vector) nextSet(from, to int32) int32 { return v.next(from, to, 0) }
+
+// nextClear does the same for a 0.
+func (v vector) nextClear(from, to int32) int32 { return v.next(from, to, ^uint64(0)) }
+
+func (v vector) next(from, to int32, flip uint64) int32 {
+	for ; from < to; from = from | 63 + 1 {
+		if word := (v[from>>6] ^ flip) >> (from & 63); word != 0 {
+			return min(from+int32(bits.TrailingZeros64(word)), to)
+		}
+	}
+	return to
+}
+
+// blockStart returns the start of the run of ones that ends just before a position.
+func (v vector) blockStart(end int32) int32 {
+	for ; end > 0; end = (end - 1) &^ 63 {
+		if word := ^v[(end-1)>>6] << (63 - (end-1)&63); word != 0 {
+			return end - int32(bits.LeadingZeros64(word))
+		}
+	}
+	return 0
+}
+
+// A span is the positions from lo up to hi. The zero value is the only empty one.
+type span struct{ lo, hi int32 }
+
+func (s span) empty() bool { return s.hi == 0 }
+
+// hull returns the least span that holds both.
+func (s span) hull(t span) span {
+	switch {
+	case s.empty():
+		return t
+	case t.empty():
+		return s
+	}
+	return span{min(s.lo, t.lo), max(s.hi, t.hi)}
+}
+
+func (s span) pack() uint64 { return uint64(uint32(s.lo))<<32 | uint64(uint32(s.hi)) }
+
+func unpack(word uint64) span { return span{int32(word >> 32), int32(word)} }
+
+// zeros returns n zero values, in the memory of s if that has room.
+func zeros[S ~[]T, T any](s S, n int) S { return append(s[:0], make(S, n)...) }
