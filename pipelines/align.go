@@ -50,7 +50,7 @@ func Align(ctx context.Context, o AlignOptions) (*schemas.Alignment, error) {
 	}
 	return runJob(ctx, newProvenance("align", o), o.Run, func(ctx context.Context, j *job) (_ *schemas.Alignment, err error) {
 		m, t := transforms.Model{SITG: o.SITG.forTraining()}, transforms.Aligning{Compare: o.Compare}
-		if m.Grammar, err = j.addGrammar(ctx, o.Grammar); err != nil {
+		if m.Grammar, err = j.addGrammar(ctx, o.Grammar, false); err != nil {
 			return nil, err
 		}
 		if t.FirstGold, err = j.addSentences(ctx, o.Input, o.Gold); err != nil {

@@ -16,12 +16,12 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// writeBitext writes a synthetic bitext and its gold links. The target swaps each
+// writeBitext writes a synthetic bitext, its gold links and its source's tags. The target swaps each
 // adjective with its noun, and has a particle that the source lacks.
 func writeBitext(t *testing.T, dir string, pairs int) {
 	t.Helper()
 	rng := rand.New(rand.NewPCG(1, 2))
-	var bitext, gold strings.Builder
+	var bitext, gold, tags strings.Builder
 	for range pairs {
 		var source, target []string
 		for _, noun := range rng.Perm(12)[:1+rng.IntN(3)] {
@@ -38,8 +38,13 @@ func writeBitext(t *testing.T, dir string, pairs int) {
 		}
 		fmt.Fprintln(&bitext, strings.Join(source, " "), "|||", strings.Join(target, " "))
 		gold.WriteByte('\n')
+		for _, word := range source {
+			fmt.Fprint(&tags, strings.ToUpper(strings.TrimPrefix(word, "[")[:1]), " ")
+		}
+		tags.WriteByte('\n')
 	}
 	write(t, dir+"bitext", bitext.String())
+	write(t, dir+"tags", tags.String())
 	write(t, dir+"gold", gold.String())
 }
 
@@ -131,5 +136,17 @@ func TestRealAlignmentsAreBinarizable(t *testing.T) {
 	table := must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(out)}))(t).Alignments
 	if a.Parsed != 248 || a.Gold.ErrorRate > 0.5 || table.Links != a.Links || table.MatchedLinks != a.Links || table.Records != 248 || slices.Max(table.BranchingFactor.Values()) != 2 {
 		t.Errorf("align: %s\nanalyze: %s", asJSON(t, a), asJSON(t, table))
+	}
+}
+
+func TestTextThatParquetCannotHoldStopsTrainingAtOnce(t *testing.T) {
+	dir := t.TempDir() + "/"
+	write(t, dir+"bitext", "tea ||| th\xe9\n")
+	_, err := pipelines.Align(t.Context(), pipelines.AlignOptions{
+		Input: from(dir + "bitext"), Output: to(dir + "links.parquet"),
+		Schedule: pipelines.ScheduleOptions{Finished: func(i schemas.Iteration) { t.Errorf("%+v was run", i) }},
+	})
+	if err == nil || !strings.Contains(err.Error(), "bitext:1: the line is not UTF-8") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -3,9 +3,9 @@ package pipelines
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
+	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/internal/weighted"
@@ -55,11 +55,15 @@ const checkpointName = "checkpoint"
 // But its files are deleted once the next has ended, so the journal also has a checkpoint.
 // That is never of the last iteration, whose outcome has to be put together again.
 func (j *job) train(ctx context.Context, m *transforms.Model, o ScheduleOptions) (last *outcome, _ []schemas.Iteration, err error) {
-	lexical := 0
-	if len(m.Grammar.Items) == 0 {
-		lexical = cmp.Or(o.LexicalIterations, DefaultLexicalIterations)
+	// A new model has passes of another stage first.
+	stage, first := "lexical", cmp.Or(o.LexicalIterations, DefaultLexicalIterations)
+	if len(m.Grammar.Items) > 0 {
+		first = 0
+	} else if m.Guided != nil {
+		stage, first = "counting", 1
 	}
-	total := lexical + max(cmp.Or(o.Iterations, DefaultIterations), 0)
+	total := first + max(cmp.Or(o.Iterations, DefaultIterations), 0)
+	m.UTF8 = j.out.Format == input.Parquet
 	var c checkpoint
 	if !j.journal.Restore(ctx, checkpointName, &c) || !(&transforms.Product{Counts: c.Counts}).Intact(ctx) {
 		c = checkpoint{}
@@ -67,9 +71,9 @@ func (j *job) train(ctx context.Context, m *transforms.Model, o ScheduleOptions)
 		j.Warn(fmt.Sprintf("resumed after iteration %d of %d", len(c.Iterations), total))
 	}
 	for n := len(c.Iterations) + 1; n <= total; n++ {
-		iteration := schemas.Iteration{Stage: "inside-outside", Number: n - lexical}
-		if m.Counts, m.SITG.Lexical = c.Counts, n <= lexical; m.SITG.Lexical {
-			iteration = schemas.Iteration{Stage: "lexical", Number: n}
+		iteration := schemas.Iteration{Stage: "inside-outside", Number: n - first}
+		if m.Counts, m.SITG.Lexical = c.Counts, n <= first; n <= first {
+			iteration = schemas.Iteration{Stage: stage, Number: n}
 		}
 		w := j.workspace()
 		if w.TempDir, err = storage.TempDir(ctx, j.temp, "iteration-"); err != nil {
@@ -82,9 +86,10 @@ func (j *job) train(ctx context.Context, m *transforms.Model, o ScheduleOptions)
 		}
 		t := &last.Tally.Parses
 		if iteration.Coverage = t.Coverage; t.Coverage.Parsed == 0 && last.summary.Records > 0 {
-			return nil, nil, errors.New("the grammar parses none of the pairs, so nothing can be learned")
+			return nil, nil, fmt.Errorf("none of the pairs has a parse, so nothing can be learned (pruned: %d; past --max-chart: %d; with a word that is in no rule: %d)",
+				t.Coverage.Pruned, t.Coverage.TooLarge, t.Coverage.UnknownWords)
 		}
-		if !m.SITG.Lexical {
+		if n > first {
 			iteration.LogLikelihood = new(t.LogLikelihood)
 		}
 		spent := c.Dir

@@ -80,6 +80,14 @@ var everyJob = []testJob{
 			Input: from(in + "bitext"), Grammar: pipelines.GrammarOptions{Path: in + "sitg.txt"}, Gold: in + "gold", Compare: true, Output: to(out + "links.parquet"), Run: run,
 		})
 	}},
+	{"train flat", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Train(ctx, pipelines.TrainOptions{
+			Model: "flat", Input: alignedIn(in, true), Guide: pipelines.GuideOptions{Master: "target"}, Schedule: pipelines.ScheduleOptions{Iterations: 1}, Output: to(out + "flat.model"), Run: run,
+		})
+	}},
+	{"parse", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Parse(ctx, pipelines.ParseOptions{Input: alignedIn(in, false), Grammar: pipelines.GrammarOptions{Path: in + "sitg.txt"}, Output: to(out + "parses.parquet"), Run: run})
+	}},
 	{"generate", func(ctx context.Context, _, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Generate(ctx, pipelines.GenerateOptions{Records: 300_000, Seed: 1<<64 - 1, Bare: true, Output: to(out + "rules.parquet"), Run: run})
 	}},

@@ -60,6 +60,9 @@ type AlignmentOptions struct {
 	TreeSide string `flag:"tree-side"`
 	// SourceTrees are the source's trees, for a job that can take the target's as well.
 	SourceTrees string `flag:"source-trees"`
+	// SourceTags and TargetTags are parallel files with a tag for each word, for a flat model.
+	SourceTags string `flag:"source-tags"`
+	TargetTags string `flag:"target-tags"`
 	// Links is "all", the default, or "sure".
 	Links string
 	// Base is "0" or "1": the index that links give the first word. By default
@@ -175,7 +178,7 @@ func optionErrorf(format string, args ...any) error {
 
 // Formats returns the names of the formats.
 func Formats() []string {
-	return slices.Concat(rulefmt.Names(), alignfmt.Names(), lcfrsfmt.Names(), treebank.Names(), []string{input.Parquet})
+	return slices.Concat(rulefmt.Names(), alignfmt.Names(), []string{alignfmt.Multitrees.Name}, lcfrsfmt.Names(), treebank.Names(), []string{input.Parquet})
 }
 
 // checkChoice accepts a value that is one of the choices, or is left empty.
@@ -221,7 +224,7 @@ func (o InputOptions) resolve(job input.Options) (input.Options, error) {
 	job.Format, job.Column, job.Encoding, job.Scores = cmp.Or(o.Format, job.Format), o.Column, o.Encoding, o.Scores
 	job.Pairs = input.PairOptions{
 		Source: a.Source, Target: a.Target, Bitext: a.Bitext, Trees: a.Trees, TreeSide: a.TreeSide, SourceTrees: a.SourceTrees,
-		Base: input.UnknownBase, Swap: a.Swap, SureOnly: a.Links == "sure",
+		Tags: [2]string{a.SourceTags, a.TargetTags}, Base: input.UnknownBase, Swap: a.Swap, SureOnly: a.Links == "sure",
 	}
 	if a.Base != "" {
 		job.Pairs.Base, _ = strconv.Atoi(a.Base)

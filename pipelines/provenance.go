@@ -6,6 +6,7 @@ import (
 	"maps"
 	"reflect"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 
@@ -35,6 +36,14 @@ func setFlags(options any) map[string]string {
 		}
 	}
 	return set
+}
+
+// refuseFlags returns an error if any of a struct of options is set.
+func refuseFlags(options any, reason string) error {
+	if set := slices.Sorted(maps.Keys(setFlags(options))); len(set) > 0 {
+		return optionErrorf("--%s %s", set[0], reason)
+	}
+	return nil
 }
 
 // release returns the version of this module, as the go command has stamped it.

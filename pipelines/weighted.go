@@ -61,18 +61,16 @@ func (o SITGOptions) forTraining() sitg.Options {
 }
 
 // addGrammar plans the grammar, if there is one. It is no part of the job's items, but
-// is among the files that the job depends on and must not replace.
-func (j *job) addGrammar(ctx context.Context, o GrammarOptions) (g weighted.Grammar, err error) {
+// is among the files that the job depends on and must not replace. If guided is set, it
+// may be one that only the guided parser reads.
+func (j *job) addGrammar(ctx context.Context, o GrammarOptions, guided bool) (g weighted.Grammar, err error) {
 	if o.Path == "" {
-		if set := setFlags(o); len(set) > 0 {
-			return g, optionErrorf("--score, --scores and --start go with --grammar")
-		}
-		return g, nil
+		return g, refuseFlags(o, "goes with --grammar")
 	}
 	if err := cmp.Or(checkChoice("--scores", o.Scores, "probability", "cost", "log"), j.checkVisible(o.Path)); err != nil {
 		return g, err
 	}
-	options := input.Options{Kind: input.Rules, Scores: o.Scores, Whole: true, Stdin: j.Stdin, TempDir: j.temp, Warn: j.Warn}
+	options := input.Options{Kind: input.Rules, Scores: o.Scores, Whole: true, Notations: guided, Stdin: j.Stdin, TempDir: j.temp, Warn: j.Warn}
 	if j.grammar, err = input.Plan(ctx, []string{o.Path}, options); err != nil {
 		return g, err
 	}
@@ -80,11 +78,21 @@ func (j *job) addGrammar(ctx context.Context, o GrammarOptions) (g weighted.Gram
 		if item.File.Format == input.PermutationFormat {
 			return g, fmt.Errorf("%s holds bare permutations, and a grammar needs labels and words", item.File.Name)
 		}
+		if format, first := item.File.Format, &j.grammar[0].File; format != first.Format && (input.IsNotation(format) || input.IsNotation(first.Format)) {
+			return g, fmt.Errorf("%s and %s are no parts of one grammar", first.Name, item.File.Name)
+		}
 		if item.Start == 0 {
 			j.provenance.Inputs = append(j.provenance.Inputs, item.File.Sources...)
 		}
 	}
-	return weighted.Grammar{Items: j.grammar, Score: o.Score, Starts: o.Starts}, nil
+	switch g = (weighted.Grammar{Items: j.grammar, Score: o.Score, Starts: o.Starts}); g.Format() {
+	case input.FlatFormat:
+		o.Path = ""
+		err = refuseFlags(o, "does not apply to a flat model")
+	case input.KuhnFormat:
+		err = refuseFlags(GrammarOptions{Score: o.Score, Scores: o.Scores}, "does not apply to Kuhn's notation, which has one probability")
+	}
+	return g, err
 }
 
 // addSentences plans pairs that need no links, and returns the first item that has gold
@@ -103,6 +111,8 @@ func (j *job) addSentences(ctx context.Context, o InputOptions, gold string) (fi
 	case o.Paths[last] == gold:
 		scored.Format, scored.Column = o.Format, o.Column
 		o.Paths, o.Alignments = o.Paths[:last], AlignmentOptions{}
+	case a.Source+a.Target+a.Bitext != "":
+		return 0, optionErrorf("--gold goes with the last input, or else with --source and --target, and here are both")
 	default:
 		scored.Alignments.Bitext = o.Paths[last]
 		o.Paths, o.Alignments = o.Paths[:last], AlignmentOptions{}
@@ -138,5 +148,5 @@ func (j *job) requireWords() error {
 // checkStdin is checkStdinOnce for a job's input and its other files.
 func (o InputOptions) checkStdin(others ...string) error {
 	a := o.Alignments
-	return checkStdinOnce(slices.Concat(o.Paths, others, []string{a.Source, a.Target, a.Bitext, a.Trees, a.SourceTrees}))
+	return checkStdinOnce(slices.Concat(o.Paths, others, []string{a.Source, a.Target, a.Bitext, a.Trees, a.SourceTrees, a.SourceTags, a.TargetTags}))
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"sync"
 
+	"github.com/rulefold/rulefold/algo/earley"
+	"github.com/rulefold/rulefold/internal/guided"
 	"github.com/rulefold/rulefold/internal/sitg"
 	"github.com/rulefold/rulefold/internal/weighted"
 )
@@ -13,7 +15,11 @@ type Model struct {
 	// Grammar is the user's, if there is one, and Counts re-estimate it.
 	Grammar weighted.Grammar
 	Counts  weighted.Counts
-	SITG    sitg.Options
+	// The model is a SITG, unless it has options for Guided parsing.
+	SITG   sitg.Options
+	Guided *earley.Options
+	// UTF8 has training refuse other text at once, where the output would in the end.
+	UTF8 bool
 }
 
 // A modeler is a worker that needs a model. It loads that for its first work item
@@ -31,7 +37,11 @@ type modeler struct {
 // model returns the model. The first work item of a step reports the warnings.
 func (m *modeler) model(ctx context.Context, p *Product) (weighted.Model, error) {
 	m.once.Do(func() {
-		m.loaded, m.warnings, m.err = sitg.Load(ctx, m.Model.Grammar, m.Model.Counts, m.Model.SITG)
+		if o := m.Model; o.Guided != nil {
+			m.loaded, m.warnings, m.err = guided.Load(ctx, o.Grammar, o.Counts, *o.Guided)
+		} else {
+			m.loaded, m.warnings, m.err = sitg.Load(ctx, o.Grammar, o.Counts, o.SITG)
+		}
 	})
 	if p.Item == 0 && len(m.Model.Counts) == 0 {
 		p.Warnings = m.warnings

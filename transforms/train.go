@@ -42,7 +42,8 @@ func (fn *expectFn) ProcessElement(ctx context.Context, item input.Item, emit fu
 			return err
 		}
 		learner := model.NewLearner()
-		if err := fn.read(ctx, p, item, input.Visitor{Pair: func(pair *input.Pair) error { return learner.Learn(ctx, pair, &p.Tally.Parses) }}); err != nil {
+		learn := func(pair *input.Pair) error { return learner.Learn(ctx, pair, &p.Tally.Parses) }
+		if err := fn.read(ctx, p, item, input.Visitor{UTF8: fn.Model.UTF8, Pair: learn}); err != nil {
 			return err
 		}
 		entries := fn.entries(item.Index, fn.Items)
@@ -97,6 +98,9 @@ func (fn *publishFn) ProcessElement(ctx context.Context, shard int, emit func(Pr
 		model, err := fn.model(ctx, p)
 		if err != nil {
 			return err
+		}
+		if input.IsNotation(fn.Output.Format) {
+			return p.wrote(fn.Output.WriteText(ctx, shard, model.Write))
 		}
 		return p.wrote(fn.Output.WriteLines(ctx, shard, func(w *output.LineWriter) error {
 			return model.Write(func(line []byte) error { return w.Write(line, rulefmt.Counts{}) })

@@ -26,7 +26,7 @@ type Parser struct {
 	// words on both sides, and more than two in all.
 	Original bool
 	// Beam is the number of target spans that a pruned search keeps for each source
-	// span and nonterminal.
+	// span and nonterminal. If it finds no tree, it tries again with more.
 	Beam int
 	// MaxExact is the most words of a sentence that is searched exactly, memory
 	// allowing. If it is 0 it is DefaultMaxExact, but with a Beam all pairs are pruned.
@@ -72,6 +72,9 @@ func (p *Parser) Viterbi(ctx context.Context, g *Grammar, pair *Pair) (Parse, er
 		return Parse{}, err
 	}
 	tree, weight, err := p.search.best(ctx)
+	for err == nil && weight == logZero && p.widen() {
+		tree, weight, err = p.search.best(ctx)
+	}
 	return Parse{Tree: tree, Viterbi: weight, Inside: logZero, Pruned: p.search == &p.beam}, err
 }
 
@@ -81,7 +84,10 @@ func (p *Parser) Expect(ctx context.Context, g *Grammar, pair *Pair) (e Expectat
 		return e, err
 	}
 	e = Expectation{Rules: make([]float64, len(g.Rules)), Leaves: make([]float64, len(pair.Leaves)), Pruned: p.search == &p.beam}
-	if e.Inside, err = p.search.inside(ctx); err == nil && e.Inside > logZero {
+	for e.Inside, err = p.search.inside(ctx); err == nil && e.Inside == logZero && p.widen(); {
+		e.Inside, err = p.search.inside(ctx)
+	}
+	if err == nil && e.Inside > logZero {
 		err = p.search.outside(ctx, &e)
 	}
 	return e, err
@@ -113,6 +119,21 @@ func (p *Parser) begin(g *Grammar, pair *Pair) error {
 		p.search = &p.beam
 	}
 	return nil
+}
+
+// widen begins a pruned search anew with four times the beam, after it has found no tree.
+// It reports false if that cannot help, or would take longer than the longest pairs do.
+func (p *Parser) widen() bool {
+	n, m, width := p.problem.n, p.problem.m, 4*p.beam.width
+	if p.search != &p.beam || p.beam.width > m*m || width*width*n*n*n > 2*DefaultBeam*DefaultBeam*MaxLength*MaxLength*MaxLength {
+		return false
+	}
+	hasLeaf := map[[2]int]bool{{0, None}: true, {1, None}: true}
+	for _, leaf := range p.problem.Leaves {
+		hasLeaf[[2]int{0, leaf.Source}], hasLeaf[[2]int{1, leaf.Target}] = true, true
+	}
+	p.beam.init(&p.problem, width)
+	return len(hasLeaf) == n+m+2
 }
 
 var logZero = math.Inf(-1)

@@ -219,3 +219,20 @@ func BenchmarkParse(b *testing.B) {
 		})
 	}
 }
+
+// Without null rules, a beam of equal weights can lose every tree.
+func TestBeamWidensUntilItFindsATree(t *testing.T) {
+	const words = 31
+	g := &itg.Grammar{Nonterminals: 1, Starts: []int{0}, Rules: []itg.Rule{{Weight: 0.5}}}
+	pair := &itg.Pair{Source: itg.Sentence{Len: words}, Target: itg.Sentence{Len: words}}
+	for i := range words * words {
+		pair.Leaves = append(pair.Leaves, itg.Leaf{Source: i / words, Target: i % words, Weight: 0.5})
+	}
+	parser, want := itg.Parser{Beam: 2}, (2*words-1)*math.Log(0.5)
+	if parse, err := parser.Parse(t.Context(), g, pair); err != nil || !parse.Pruned || math.Abs(parse.Viterbi-want) > 1e-9 {
+		t.Errorf("got %+v, %v", parse, err)
+	}
+	if e, err := parser.Expect(t.Context(), g, pair); err != nil || math.Abs(e.Rules[0]-(words-1)) > 1e-9 {
+		t.Errorf("got %v, %v", e.Rules, err)
+	}
+}

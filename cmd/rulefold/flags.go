@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/rulefold/rulefold/algo/earley"
 	"github.com/rulefold/rulefold/algo/itg"
 	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/pipelines"
@@ -61,9 +62,18 @@ func weightedFlags(f *pflag.FlagSet, o *pipelines.GrammarOptions, usage string) 
 }
 
 func sitgFlags(f *pflag.FlagSet, o *pipelines.SITGOptions) {
-	f.StringVar(&o.Search, "search", "enlarged", "`space` of trees: enlarged, which is all of them, or original, which is Wu's")
+	f.StringVar(&o.Search, "search", "", "`space` of trees: enlarged, which is all of them, or original, which is Wu's (default enlarged)")
 	f.IntVar(&o.Beam, "beam", 0, fmt.Sprintf("prune the search to this `number` of target spans for a source span (default %d, or %d in training, past --max-exact)", itg.DefaultBeam, pipelines.TrainingBeam))
 	f.IntVar(&o.MaxExact, "max-exact", 0, fmt.Sprintf("most `words` of a sentence that is searched exactly (default %d, or %d in training; with --beam, none)", itg.DefaultMaxExact, pipelines.TrainingMaxExact))
+}
+
+func guideFlags(f *pflag.FlagSet, o *pipelines.GuideOptions, a *pipelines.AlignmentOptions) {
+	f.StringVar(&o.Master, "master", "", "`side` to run Earley's algorithm along: source, target, or auto for the one with more unlinked words (default auto)")
+	f.VarPF(opposite{&o.Discontinuous}, "continuity", "", "allow no constituent a gap; --continuity=false is far slower").NoOptDefVal = "true"
+	f.BoolVar(&o.Unguided, "unguided", false, "ignore the links, and let any word go with any other or with none")
+	f.IntVar(&o.MaxChart, "max-chart", 0, fmt.Sprintf("`number` of items and inferences at which a pair is given up (default %d)", earley.DefaultMaxChart))
+	f.StringVar(&a.SourceTags, "source-tags", "", "parallel `file` with a tag for each source word, for a flat model")
+	f.StringVar(&a.TargetTags, "target-tags", "", "the same `file` for the target")
 }
 
 func scheduleFlags(f *pflag.FlagSet, o *pipelines.ScheduleOptions, c *console) {
@@ -121,4 +131,17 @@ func (l limit[T]) Set(s string) error {
 	}
 	*l.option = cmp.Or(T(n), -1)
 	return nil
+}
+
+// An opposite is a flag that is true where its option is false.
+type opposite struct{ option *bool }
+
+func (o opposite) Type() string { return "bool" }
+
+func (o opposite) String() string { return strconv.FormatBool(!*o.option) }
+
+func (o opposite) Set(s string) error {
+	value, err := strconv.ParseBool(s)
+	*o.option = !value
+	return err
 }

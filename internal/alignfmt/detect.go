@@ -19,7 +19,7 @@ const minShare = 3
 func Detect(lines [][]byte) *Format {
 	var best *Format
 	most := 0
-	for _, f := range formats {
+	for _, f := range append([]*Format{Multitrees}, formats...) {
 		var votes [supports + 1]int
 		p := f.NewParser(Keys{})
 		for _, line := range lines {

@@ -68,7 +68,7 @@ var formats = []*Format{
 	giza,
 }
 
-// Names returns the names of all formats.
+// Names returns the names of the formats that can hold any alignment.
 func Names() []string {
 	names := make([]string, len(formats))
 	for i, f := range formats {
@@ -79,7 +79,7 @@ func Names() []string {
 
 // Lookup returns the format of the given name.
 func Lookup(name string) (*Format, error) {
-	for _, f := range slices.Concat(formats, []*Format{Bitext, Sentences}) {
+	for _, f := range slices.Concat(formats, []*Format{Multitrees, Bitext, Sentences}) {
 		if f.Name == name {
 			return f, nil
 		}

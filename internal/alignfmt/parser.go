@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/internal/multitree"
 )
 
 // A Pair is one record: two sentences and the links between their words.
@@ -17,6 +18,9 @@ type Pair struct {
 
 	// Links are in the order written, repeats included.
 	Links []alignment.Link
+
+	// Multitree is set if the record is one.
+	Multitree *multitree.Node
 }
 
 // A Parser reads records of one format. It is not safe for concurrent use.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/rulefmt"
@@ -38,6 +39,9 @@ func inspectParquet(f *File, file *storage.File, o Options) ([]Item, error) {
 	preferred := slices.IndexFunc(defaultColumns, func(name string) bool { return slices.Contains(footer.Names(), name) })
 	if preferred < 0 && slices.Contains(footer.Names(), productionColumn) {
 		o.Column = cmp.Or(o.Column, productionColumn)
+	}
+	if o.Format == alignfmt.Multitrees.Name {
+		o.Column = cmp.Or(o.Column, o.Format)
 	}
 	f.Column = cmp.Or(o.Column, o.Pairs.Keys.Links, defaultColumns[max(preferred, 0)])
 	column, err := footer.Column(f.Column)

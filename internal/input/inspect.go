@@ -26,6 +26,7 @@ func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
 	}
 	defer file.Close()
 	f.Scores, f.Pairs = o.Scores, o.Pairs
+	f.Pairs.NoLinks = o.Unlinked
 	f.Pairs.TreeSide = "" // until it is known to have trees
 
 	isParquet, err := f.sniff(file, o.Encoding)

@@ -27,10 +27,10 @@ const (
 // KindOf returns the kind of record that a text format holds, or "" if there is
 // no such format.
 func KindOf(format string) string {
-	switch {
+	switch pairs, _ := alignfmt.Lookup(format); {
 	case slices.Contains(rulefmt.Names(), format):
 		return Rules
-	case slices.Contains(alignfmt.Names(), format) || format == alignfmt.Bitext.Name || format == alignfmt.Sentences.Name:
+	case pairs != nil:
 		return Alignments
 	case lcfrsfmt.Lookup(format) != nil || treebankFormat(format) != nil:
 		return LCFRS
@@ -66,6 +66,8 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 		return rules.Name, nil
 	case rules != nil:
 		return "", fmt.Errorf("it holds %s rules, not word alignments", rules.Name)
+	case kind == Alignments && alignfmt.IsBitext(lines):
+		return "", errors.New("this looks like a bitext without links; align makes those, and --bitext names the sentences of a file of them")
 	case kind == Alignments:
 		return "", fmt.Errorf("no alignment format fits: this looks like %s; if it does hold alignments, name their format with --format", rulefmt.Guess(lines))
 	}
@@ -101,8 +103,12 @@ func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) (n int) {
 
 // setFormat gives f the format that the user or a manifest named, or else that of the sample.
 func (f *File) setFormat(o Options, s sample) (err error) {
+	notation, refusal := detectNotation(s.lines, o.Notations && !f.Parquet)
 	switch f.Format = cmp.Or(o.Format, f.Format); {
 	case KindOf(f.Format) != "":
+	case notation != "" || refusal != nil:
+		f.Kind, f.Format = Rules, notation
+		return refusal
 	case o.Unlinked:
 		f.Format, err = detectSentences(s.lines)
 	default:

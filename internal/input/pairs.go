@@ -9,6 +9,7 @@ import (
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/multitree"
 	"github.com/rulefold/rulefold/internal/penn"
 )
 
@@ -29,15 +30,19 @@ type PairOptions struct {
 	TreeSide string
 	// SourceTrees names a second file of trees, for a job that takes both sides'.
 	SourceTrees string
+	// Tags name the parallel files of each side's tags.
+	Tags [2]string
 	// Base is the index of the first word, or UnknownBase.
 	Base           int
 	Swap, SureOnly bool
-	Keys           alignfmt.Keys
+	// NoLinks drops them all, for a job that needs none.
+	NoLinks bool
+	Keys    alignfmt.Keys
 }
 
 // Files returns the names of the parallel files.
 func (o *PairOptions) Files() []string {
-	return slices.DeleteFunc([]string{o.Source, o.Target, o.Bitext, o.Trees, o.SourceTrees}, func(name string) bool { return name == "" })
+	return slices.DeleteFunc([]string{o.Source, o.Target, o.Bitext, o.Trees, o.SourceTrees, o.Tags[0], o.Tags[1]}, func(name string) bool { return name == "" })
 }
 
 func (o *PairOptions) parallel() bool { return len(o.Files()) > 0 }
@@ -53,6 +58,8 @@ type Pair struct {
 	TreeSide string
 	// Trees has it too, or the one from SourceTrees, at 0 for the source and 1 for the target.
 	Trees [2]scfg.Side
+	// Tags has one for each word of a side, or none.
+	Tags [2][]string
 	// Line counts the lines or rows before this pair's first, as a [Reject] does.
 	// It is -1 for a pair without links in a format that gives those no line.
 	Line int64
@@ -66,6 +73,8 @@ const (
 	rawBitext
 	rawTree
 	rawSourceTree
+	rawSourceTags
+	rawTargetTags
 	rawTreeSide
 	rawFault // why the pair is bad, whatever the other fields say
 	rawFields
@@ -101,7 +110,9 @@ func newAssembler(format string, o PairOptions) (*assembler, error) {
 
 // names returns the parallel file for each field.
 func (o *PairOptions) names() [rawFields]string {
-	return [rawFields]string{rawSource: o.Source, rawTarget: o.Target, rawBitext: o.Bitext, rawTree: o.Trees, rawSourceTree: o.SourceTrees}
+	return [rawFields]string{
+		rawSource: o.Source, rawTarget: o.Target, rawBitext: o.Bitext, rawTree: o.Trees, rawSourceTree: o.SourceTrees, rawSourceTags: o.Tags[0], rawTargetTags: o.Tags[1],
+	}
 }
 
 func isTree(field int) bool { return field == rawTree || field == rawSourceTree }
@@ -155,6 +166,16 @@ func (a *assembler) assemble(raw *rawPair) (*Pair, error) {
 		if _, err := a.addTree(text, SourceSide); err != nil {
 			return nil, a.blame(raw, rawSourceTree, err)
 		}
+	}
+	for side, words := range [2][]string{p.Source, p.Target} {
+		if text := raw.fields[rawSourceTags+side]; text != nil {
+			if p.Tags[side] = multitree.Fields(string(text)); len(p.Tags[side]) != len(words) {
+				return nil, a.blame(raw, rawSourceTags+side, fmt.Errorf("there are %d tags for %d words", len(p.Tags[side]), len(words)))
+			}
+		}
+	}
+	if a.NoLinks {
+		p.Links = p.Links[:0]
 	}
 	if a.Swap {
 		for i, l := range p.Links {

@@ -50,6 +50,8 @@ type Options struct {
 	// Unlinked accepts a bitext, for a job that needs no links. Parsed has pairs cut
 	// into small items, since each will take milliseconds.
 	Unlinked, Parsed bool
+	// Notations accepts a grammar in Kuhn's, and a flat model.
+	Notations bool
 	// Stdin is what the path "-" reads.
 	Stdin io.Reader
 	// TempDir takes copies of whatever cannot be read in place.
@@ -107,7 +109,9 @@ func (f *File) Describe() schemas.Input {
 		in.Format = Parquet
 	}
 	// A format that fixes its base has it taken off by its parser.
-	if format, _ := alignfmt.Lookup(f.Format); format != nil && format.Based {
+	if format, _ := alignfmt.Lookup(f.Format); format == alignfmt.Multitrees {
+		return in
+	} else if format != nil && format.Based {
 		in.Base = new(1)
 	} else if format != nil && !format.Unlinked && f.Pairs.Base != UnknownBase {
 		in.Base = new(f.Pairs.Base)

@@ -67,10 +67,14 @@ type Visitor struct {
 	// given the number of each bad one that holds a sentence's place.
 	Pair func(*Pair) error
 	Gap  func(id int64) error
+	// Blank, if set, is told of each line that could have had a pair, and has none.
+	Blank func() error
 	// Production receives those of an LCFRS grammar, and Tree the sentences of a
 	// treebank. Either may return a [Refusal].
 	Production func(*Production) error
 	Tree       func(*Tree) error
+	// Line receives those of a notation. Any error has the line rejected.
+	Line func(string) error
 
 	// UTF8 makes it an error for a good record to have other text.
 	UTF8 bool
@@ -119,6 +123,8 @@ func (r *Reader) Read(ctx context.Context, item Item, v Visitor) (Receipt, error
 	switch f := &item.File; {
 	case f.Kind == Alignments:
 		read = s.pairs
+	case IsNotation(f.Format):
+		read = s.bareLines
 	case f.IsTreebank():
 		read = s.trees
 	case f.Kind == LCFRS:

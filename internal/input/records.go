@@ -32,7 +32,9 @@ func (s *scan) pairs() error {
 	return s.rawPairs(func(raw *rawPair) error {
 		p, cause := a.assemble(raw)
 		if p == nil && cause == nil {
-			s.receipt.Other++
+			if s.receipt.Other++; s.Blank != nil && (blank(raw.fields[rawRecord]) || s.item.File.Format == alignfmt.Multitrees.Name) {
+				return s.written(s.Blank())
+			}
 			return nil
 		}
 		if cause == nil {
@@ -233,7 +235,7 @@ func (s *scan) pairRows(footer *columnar.File, column columnar.Column, group int
 			} else if whole && id >= 0 {
 				raw.id = id
 			}
-			if raw.fields[rawRecord] == nil {
+			if raw.fields[rawRecord] == nil && f.Format != alignfmt.Multitrees.Name {
 				raw.fields[rawFault] = faultText(errNull)
 			}
 			for field := range rawBitext {

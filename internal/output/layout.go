@@ -31,6 +31,9 @@ func (s Spec) layout() columnar.Layout {
 		if s.Aligned {
 			add(schemas.PairParse{})
 		}
+		if s.Parsed {
+			add(schemas.PairMultitree{})
+		}
 		add(schemas.Pair{})
 		if metadata[schemas.VersionKey] = strconv.Itoa(schemas.AlignmentVersion); s.BaseKnown {
 			metadata[schemas.BaseKey] = "0"

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"io"
 
 	"github.com/rulefold/rulefold/algo/alignment"
@@ -12,23 +11,21 @@ import (
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/schemas"
 )
 
 // WritePairs makes the shard of an item, with the pairs that read gives to the
 // visitor. Those of an annotated output get their verdicts here.
 func (s Spec) WritePairs(ctx context.Context, item int, read func(input.Visitor) error) (Shard, error) {
-	return s.WriteAligned(ctx, item, nil, read)
+	return s.writePairs(ctx, item, nil, read)
 }
 
-// WriteAligned is WritePairs for an output that is Aligned. Before each pair, read
-// sets *parse to where its links came from. A bad pair keeps its line or row.
-func (s Spec) WriteAligned(ctx context.Context, item int, parse *schemas.Aligned, read func(input.Visitor) error) (Shard, error) {
+// writePairs has a result for each pair, unless that is nil.
+func (s Spec) writePairs(ctx context.Context, item int, parse result, read func(input.Visitor) error) (Shard, error) {
 	return s.writeShard(ctx, item, func(out io.Writer, shard *Shard) error {
 		if s.Format == input.Parquet {
 			w := pairRows{file: s.layout().NewWriter(out), annotated: s.Annotated, parse: parse, shard: shard}
 			v := input.Visitor{Pair: w.pair, UTF8: true}
-			if s.Aligned {
+			if parse != nil {
 				v.Gap = w.gap
 			}
 			return cmp.Or(read(v), w.file.Close())
@@ -41,8 +38,8 @@ func (s Spec) WriteAligned(ctx context.Context, item int, parse *schemas.Aligned
 		if err != nil {
 			return err
 		}
-		if s.Aligned && s.Format == JSONLines {
-			return cmp.Or(read(text.jsonLines(shard, parse, schemas.Aligned{Rejected: true})), text.close())
+		if parse != nil && s.Format == JSONLines {
+			return cmp.Or(read(text.jsonLines(shard, parse)), text.close())
 		}
 		v := input.Visitor{UTF8: s.Format == JSONLines, Pair: func(p *input.Pair) error {
 			record, err := format.AppendPair(text.AvailableBuffer(), &p.Pair)
@@ -60,6 +57,9 @@ func (s Spec) WriteAligned(ctx context.Context, item int, parse *schemas.Aligned
 				shard.Numbering.skip()
 				return text.WriteByte('\n')
 			}
+			if s.Aligned {
+				v.Blank = func() error { return v.Gap(-1) }
+			}
 		}
 		return cmp.Or(read(v), text.close())
 	})
@@ -68,25 +68,11 @@ func (s Spec) WriteAligned(ctx context.Context, item int, parse *schemas.Aligned
 // JSONLines is the name of the format with a JSON object on each line.
 const JSONLines = "jsonl"
 
-// jsonLines returns a visitor that writes what result then points to for each good
-// pair, and rejected for each bad one.
-func (s stream) jsonLines(shard *Shard, result, rejected any) input.Visitor {
-	e := json.NewEncoder(s)
-	e.SetEscapeHTML(false)
-	return input.Visitor{
-		Pair: func(*input.Pair) error {
-			shard.Records++
-			return e.Encode(result)
-		},
-		Gap: func(int64) error { return e.Encode(rejected) },
-	}
-}
-
 // pairRows writes rows of schemas.Pair.
 type pairRows struct {
 	file      *columnar.Writer
 	annotated bool
-	parse     *schemas.Aligned // or nil
+	parse     result // or nil
 	shard     *Shard
 
 	analyzer    alignment.Analyzer
@@ -95,7 +81,7 @@ type pairRows struct {
 }
 
 func (w *pairRows) gap(id int64) error {
-	*w.parse = schemas.Aligned{Rejected: true}
+	w.parse.reject()
 	return w.pair(&input.Pair{Pair: alignfmt.Pair{ID: id}})
 }
 
@@ -103,12 +89,8 @@ func (w *pairRows) pair(p *input.Pair) error {
 	if w.annotated {
 		w.verdict(p.Links)
 	}
-	if a := w.parse; a != nil {
-		w.file.FloatOrNull(a.Viterbi)
-		w.file.FloatOrNull(a.Inside)
-		w.file.StringOrNull([]byte(a.Tree))
-		w.file.Bool(a.Pruned)
-		w.file.Bool(a.Rejected)
+	if w.parse != nil {
+		w.parse.columns(w.file)
 	}
 	w.file.Int64(p.ID)
 	w.words(p.Source)

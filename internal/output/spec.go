@@ -41,7 +41,8 @@ type Spec struct {
 	// BaseKnown is set if links are known to count from 0.
 	BaseKnown bool
 	// Aligned is set if the links come from parses, which Parquet and JSON have too.
-	Aligned bool
+	// Parsed is set if the pairs come with multitrees.
+	Aligned, Parsed bool
 }
 
 // A Shard is the finished file of one work item.

@@ -13,6 +13,9 @@ func Iteration(w io.Writer, i schemas.Iteration) {
 	if i.Pruned > 0 {
 		fmt.Fprintf(w, ", %s pruned", Count(i.Pruned))
 	}
+	if i.TooLarge > 0 {
+		fmt.Fprintf(w, ", %s more past --max-chart", Count(i.TooLarge))
+	}
 	if l := i.LogLikelihood; l != nil {
 		fmt.Fprintf(w, ", log likelihood %.4f (%.4f a word)", *l, *l/float64(max(i.Words, 1)))
 	}
@@ -27,6 +30,9 @@ func coverage(w io.Writer, c schemas.Coverage, pairs int64) {
 	fmt.Fprintln(w, ".")
 	if c.Pruned > 0 {
 		fmt.Fprintf(w, "The search was pruned for %s; see --max-exact and --beam.\n", Counted(c.Pruned, "pair"))
+	}
+	if c.TooLarge > 0 {
+		fmt.Fprintf(w, "The chart grew past --max-chart for %s.\n", Counted(c.TooLarge, "pair"))
 	}
 	if c.UnknownWords > 0 {
 		fmt.Fprintf(w, "The grammar lacks a word of %s.\n", Counted(c.UnknownWords, "pair"))
@@ -44,5 +50,19 @@ func Alignment(w io.Writer, a *schemas.Alignment) {
 	}
 	if g := a.Gold; g != nil {
 		fmt.Fprintf(w, "Against the gold links of %s: precision %.4f, recall %.4f, alignment error rate %.4f.\n", Counted(g.Pairs, "pair"), g.Precision, g.Recall, g.ErrorRate)
+	}
+}
+
+// Parsing writes the result of parsing aligned pairs.
+func Parsing(w io.Writer, p *schemas.Parsing) {
+	Summary(w, &p.Summary)
+	coverage(w, p.Coverage, p.Records)
+}
+
+// Training writes the result of training, with how the pairs fared in its last pass.
+func Training(w io.Writer, t *schemas.Training) {
+	Summary(w, &t.Summary)
+	if last := t.Iterations[len(t.Iterations)-1]; last.LogLikelihood != nil {
+		coverage(w, last.Coverage, t.Records)
 	}
 }

@@ -12,7 +12,8 @@ const (
 	compoundEnd    = ">"
 )
 
-func cutCompound(label string) (source, target string, ok bool) {
+// CutCompound returns the two labels of a compound, and whether the label is one.
+func CutCompound(label string) (source, target string, ok bool) {
 	if !strings.HasPrefix(label, compoundStart) || !strings.HasSuffix(label, compoundEnd) {
 		return "", "", false
 	}
@@ -26,7 +27,7 @@ type spread func(label string) (source, target string)
 // split returns the labels to write for the two sides. It is the inverse of
 // [decoder.joinLabels].
 func (s spread) split(label string) (source, target string) {
-	if source, target, ok := cutCompound(label); ok {
+	if source, target, ok := CutCompound(label); ok {
 		if _, lone := s.lone(source, target); !lone {
 			return source, target
 		}
@@ -38,7 +39,7 @@ func (s spread) split(label string) (source, target string) {
 func (s spread) lone(source, target string) (label string, ok bool) {
 	for _, label := range [...]string{source, target} {
 		if a, b := s(label); a == source && b == target {
-			_, _, compound := cutCompound(label)
+			_, _, compound := CutCompound(label)
 			return label, !compound
 		}
 	}

@@ -40,7 +40,7 @@ func plainWord(word string) string {
 }
 
 func plainLabel(label string) string {
-	if source, target, ok := cutCompound(label); ok && strings.Contains(label, verbatim) {
+	if source, target, ok := CutCompound(label); ok && strings.Contains(label, verbatim) {
 		return compoundStart + plainPart(source) + compoundMiddle + plainPart(target) + compoundEnd
 	}
 	return plainPart(label)

@@ -98,7 +98,10 @@ func Load(ctx context.Context, g weighted.Grammar, counts weighted.Counts, o Opt
 	for _, label := range reading.Starts {
 		m.grammar.Starts = append(m.grammar.Starts, int(m.labels.Add(label)))
 	}
-	if m.grammar.Nonterminals = len(m.labels.Names); err == nil && len(counts) > 0 {
+	if m.grammar.Nonterminals = len(m.labels.Names); g.Normalize && len(g.Items) > 0 {
+		m.normalize(0)
+	}
+	if err == nil && len(counts) > 0 {
 		if err = m.reestimate(ctx, counts); o.Lexical {
 			m.totals = m.sumByWord()
 		}

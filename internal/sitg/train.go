@@ -70,16 +70,14 @@ func (l *learner) Learn(ctx context.Context, p *input.Pair, t *tally.Parses) (er
 	} else if e, err = l.parser.Expect(ctx, &l.grammar, &r.pair); err != nil {
 		return err
 	}
-	r.verdict.Parsed, r.verdict.Pruned = finite(e.Inside) != nil, e.Pruned
-	if t.Add(r.verdict); r.verdict.Parsed {
-		t.LogLikelihood += e.Inside
-	}
+	r.verdict.Parsed, r.verdict.Pruned, r.verdict.LogWeight = finite(e.Inside) != nil, e.Pruned, e.Inside
+	t.Add(r.verdict)
 	l.words += r.verdict.Words
 	for i, rule := range l.Model.syntactic {
 		l.syntactic[i] += e.Rules[rule.top]
 	}
 	for i, count := range e.Leaves {
-		if count > 0 || l.lexicon.lexical[r.rules[i]].isNull() {
+		if rule := &l.lexicon.lexical[r.rules[i]]; count > 0 || rule.isNull() && rule.weight > 0 {
 			l.lexical[r.rules[i]] += count
 		}
 	}
@@ -106,8 +104,9 @@ func (l *learner) Counts(yield func(key []byte, count float64) bool) {
 // reestimate is the M step. The lexicon becomes the rules that were counted, and those
 // that leave unknown words unlinked.
 func (m *Model) reestimate(ctx context.Context, counts weighted.Counts) error {
+	// A word that loses its rules stays known, or else its pairs could begin to parse, as <unk>.
 	old, floor := m.lexical, 1.0
-	m.lexicon = newLexicon()
+	m.lexicon = lexicon{words: m.words}
 	for _, rule := range m.syntactic {
 		m.grammar.Rules[rule.top].Weight = 0
 	}
@@ -161,24 +160,7 @@ func (m *Model) normalize(floor float64) {
 			}
 		}
 	}
-	// Rules at the floor leave less for the others, which can put more at the floor.
-	divisors := make([]float64, m.grammar.Nonterminals)
-	for grown := true; grown; {
-		free, taken := make([]float64, len(divisors)), make([]float64, len(divisors))
-		each(func(lhs int, count *float64, least float64) {
-			if *count < least*divisors[lhs] {
-				taken[lhs] += least
-			} else {
-				free[lhs] += *count
-			}
-		})
-		grown = false
-		for lhs := range divisors {
-			if d := free[lhs] / (1 - taken[lhs]); d > divisors[lhs] {
-				divisors[lhs], grown = d, true
-			}
-		}
-	}
+	divisors := weighted.Divisors(make([]float64, m.grammar.Nonterminals), each)
 	each(func(lhs int, weight *float64, least float64) {
 		if divisors[lhs] > 0 {
 			*weight = max(*weight/divisors[lhs], least)

@@ -10,14 +10,17 @@ type Parses struct {
 	Coverage      schemas.Coverage
 	LogLikelihood float64
 	Links         int64
+	ChartItems    int64
 	Gold          schemas.GoldScore  // without its shares
 	Comparison    schemas.Comparison // likewise
 }
 
 // A Verdict is how one pair fared.
 type Verdict struct {
-	Parsed, Pruned, UnknownWords bool
-	Words                        int
+	Parsed, Pruned, TooLarge, UnknownWords bool
+	Words, ChartItems                      int
+	// LogWeight counts towards the likelihood if the pair was parsed.
+	LogWeight float64
 }
 
 // Add counts a pair.
@@ -26,6 +29,10 @@ func (t *Parses) Add(v Verdict) {
 	t.Coverage.Words += one(v.Parsed) * int64(v.Words)
 	t.Coverage.Pruned += one(v.Pruned)
 	t.Coverage.UnknownWords += one(v.UnknownWords)
+	t.Coverage.TooLarge += one(v.TooLarge)
+	if t.ChartItems += int64(v.ChartItems); v.Parsed {
+		t.LogLikelihood += v.LogWeight
+	}
 }
 
 func one(b bool) int64 {
@@ -59,6 +66,8 @@ func (t *Parses) Merge(other Parses) {
 	t.Coverage.Pruned += other.Coverage.Pruned
 	t.Coverage.UnknownWords += other.Coverage.UnknownWords
 	t.LogLikelihood += other.LogLikelihood
+	t.Coverage.TooLarge += other.Coverage.TooLarge
+	t.ChartItems += other.ChartItems
 	t.Links += other.Links
 	t.Gold.Pairs += other.Gold.Pairs
 	t.Gold.Found += other.Gold.Found

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/shuffle"
@@ -55,4 +56,29 @@ func (c Counts) Each(ctx context.Context, least float64, visit func(key []byte, 
 		}
 	}
 	return in.Err()
+}
+
+// Divisors finds the likeliest probabilities for counts in several contexts, where each
+// event has a floor and each context has some probability reserved. An event's is then its
+// count over its context's divisor, or else its floor.
+func Divisors(reserved []float64, each func(visit func(context int, count *float64, floor float64))) []float64 {
+	// Events at the floor leave less for the others, which can put more at the floor.
+	divisors := make([]float64, len(reserved))
+	for grown := true; grown; {
+		free, taken := make([]float64, len(divisors)), slices.Clone(reserved)
+		each(func(context int, count *float64, floor float64) {
+			if *count < floor*divisors[context] {
+				taken[context] += floor
+			} else {
+				free[context] += *count
+			}
+		})
+		grown = false
+		for context := range divisors {
+			if d := free[context] / (1 - taken[context]); d > divisors[context] {
+				divisors[context], grown = d, true
+			}
+		}
+	}
+	return divisors
 }

@@ -24,6 +24,16 @@ type Grammar struct {
 	Score string
 	// Starts are labels. By default the first rule's left-hand side is the only one.
 	Starts []string
+	// Normalize has each label's weights scaled to sum to 1, as training needs.
+	Normalize bool
+}
+
+// Format returns that of the grammar's first file, or "" if it has none.
+func (g Grammar) Format() string {
+	if len(g.Items) == 0 {
+		return ""
+	}
+	return g.Items[0].File.Format
 }
 
 // A Reading is what was learned of a grammar as a whole.
@@ -37,61 +47,77 @@ type Reading struct {
 // an error if any is bad, or is refused by an error of add.
 func (g Grammar) Read(ctx context.Context, add func(r *scfg.Rule, weight float64) error) (Reading, error) {
 	var (
-		reader   input.Reader
-		decoder  input.Decoder
-		rule     scfg.Rule
-		receipts []input.Receipt
-		sums     totals
+		decoder input.Decoder
+		rule    scfg.Rule
+		totals  Totals
 	)
-	for _, item := range g.Items {
-		item.Bytes = 0 // The progress shown is that of the pairs.
-		receipt, err := reader.Read(ctx, item, input.Visitor{Detail: input.Whole, Between: func(_, _ []byte) error { return nil }, Rule: func(r *input.Rule) error {
+	err := g.read(ctx, func(f *input.File) input.Visitor {
+		return input.Visitor{Detail: input.Whole, Between: func(_, _ []byte) error { return nil }, Rule: func(r *input.Rule) error {
 			e, err := decoder.Decode(r)
 			if err != nil {
 				return err
 			}
 			e.Normalize()
 			rule = scfg.Rule{LHS: e.LHS, Source: appendString(rule.Source[:0], e.Source), Target: appendString(rule.Target[:0], e.Target)}
-			weight, err := e.Weight(g.Score, item.File.Scores != "")
+			weight, err := e.Weight(g.Score, f.Scores != "")
 			if err == nil {
 				err = add(&rule, weight)
 			}
 			if err != nil {
 				return input.Refuse(err)
 			}
-			sums.add(e.LHS, weight)
+			totals.Add(e.LHS, weight)
 			return nil
-		}})
+		}}
+	})
+	if err != nil {
+		return Reading{}, err
+	}
+	return totals.Conclude(g)
+}
+
+// ReadLines is Read for a notation, whose lines are the caller's to parse.
+func (g Grammar) ReadLines(ctx context.Context, add func(line string) error) error {
+	return g.read(ctx, func(*input.File) input.Visitor { return input.Visitor{Line: add} })
+}
+
+func (g Grammar) read(ctx context.Context, visitor func(*input.File) input.Visitor) error {
+	var reader input.Reader
+	var receipts []input.Receipt
+	for _, item := range g.Items {
+		item.Bytes = 0 // The progress shown is that of the pairs.
+		receipt, err := reader.Read(ctx, item, visitor(&item.File))
 		if err != nil {
-			return Reading{}, err
+			return err
 		}
 		receipts = append(receipts, receipt)
 	}
 	ledger, err := input.NewLedger(g.Items, receipts)
 	if err != nil {
-		return Reading{}, err
+		return err
 	}
 	switch s := ledger.Summary(); {
 	case s.Rejected > 1:
-		return Reading{}, fmt.Errorf("%s (the first of %s that cannot be used)", s.FirstRejects[0], report.Counted(s.Rejected, "rule"))
+		return fmt.Errorf("%s (the first of %s that cannot be used)", s.FirstRejects[0], report.Counted(s.Rejected, "rule"))
 	case s.Rejected == 1:
-		return Reading{}, errors.New(s.FirstRejects[0].String())
+		return errors.New(s.FirstRejects[0].String())
 	}
-	return sums.conclude(g.Items[0].File.Name, g.Starts)
+	return nil
 }
 
 func appendString(dst, side scfg.Side) scfg.Side {
 	return slices.DeleteFunc(side.AppendLeaves(dst), func(s scfg.Symbol) bool { return s.Kind == scfg.Word && s.Text == Empty })
 }
 
-// totals are the sums of the weights for each left-hand side.
-type totals struct {
+// Totals are the sums of the weights for each left-hand side.
+type Totals struct {
 	labels Numbering
 	sums   []float64
 	zeros  int64
 }
 
-func (t *totals) add(lhs string, weight float64) {
+// Add adds a rule.
+func (t *Totals) Add(lhs string, weight float64) {
 	n := t.labels.Add(lhs)
 	if int(n) == len(t.sums) {
 		t.sums = append(t.sums, 0)
@@ -104,7 +130,9 @@ func (t *totals) add(lhs string, weight float64) {
 // sumTolerance allows for weights that were written with a few digits.
 const sumTolerance = 1e-3
 
-func (t *totals) conclude(file string, starts []string) (r Reading, err error) {
+// Conclude returns what the rules of a grammar have shown.
+func (t *Totals) Conclude(g Grammar) (r Reading, err error) {
+	file, starts := g.Items[0].File.Name, g.Starts
 	if len(t.sums) == 0 {
 		return r, fmt.Errorf("%s has no rules", file)
 	}
@@ -125,7 +153,7 @@ func (t *totals) conclude(file string, starts []string) (r Reading, err error) {
 	if t.zeros > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: no parse can use a rule of weight 0, and it has %s", file, report.Count(t.zeros)))
 	}
-	if i := slices.IndexFunc(t.sums, func(sum float64) bool { return math.Abs(sum-1) > sumTolerance }); i >= 0 {
+	if i := slices.IndexFunc(t.sums, func(sum float64) bool { return math.Abs(sum-1) > sumTolerance }); i >= 0 && !g.Normalize {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: the weights of %s sum to %.4g and not to 1, so a parse's weight is no probability", file, t.labels.Names[i], t.sums[i]))
 	}
 	return r, nil

@@ -21,6 +21,7 @@ import (
 	"github.com/rulefold/rulefold/internal/tally"
 	"github.com/rulefold/rulefold/internal/weighted"
 	"github.com/rulefold/rulefold/schemas"
+	"github.com/rulefold/rulefold/scripts/internal/samples"
 )
 
 // hansards returns the paths of the training text, the test text and its gold links.
@@ -29,22 +30,6 @@ func (s *suite) hansards() (train, test, gold string, err error) {
 		err = errNoCorpora
 	}
 	return filepath.Join(s.corpora, "hansards-train/en-fr.50k.gz"), filepath.Join(s.corpora, "wpt03-en-fr/enfr.src-tgt"), filepath.Join(s.corpora, "wpt03-en-fr/enfr.gold"), err
-}
-
-// readPairs returns all the pairs of a file.
-func (s *suite) readPairs(ctx context.Context, path string, o planning.PairOptions) (pairs []planning.Pair, _ error) {
-	items, err := planning.Plan(ctx, []string{path}, planning.Options{Kind: planning.Alignments, Unlinked: true, Pairs: o, TempDir: s.dir, Warn: func(string) {}})
-	for _, item := range items {
-		if _, err := new(planning.Reader).Read(ctx, item, planning.Visitor{Pair: func(p *planning.Pair) error {
-			pairs = append(pairs, planning.Pair{Pair: p.Pair})
-			kept := &pairs[len(pairs)-1]
-			kept.Source, kept.Target, kept.Links = slices.Clone(p.Source), slices.Clone(p.Target), slices.Clone(p.Links)
-			return nil
-		}}); err != nil {
-			return nil, err
-		}
-	}
-	return pairs, err
 }
 
 // aligner trains on the Hansards with their test text, and scores the links of that.
@@ -88,8 +73,8 @@ func (s *suite) aligner(ctx context.Context) error {
 
 // eflomal returns the scores of its two directions, and of their intersection.
 func (s *suite) eflomal(ctx context.Context, train, test, gold string) (scores [3]tally.Parses, took time.Duration, _ error) {
-	want, errGold := s.readPairs(ctx, gold, planning.PairOptions{Bitext: test, Base: planning.UnknownBase})
-	more, errTrain := s.readPairs(ctx, train, planning.PairOptions{})
+	want, errGold := samples.Read(ctx, gold, planning.PairOptions{Bitext: test, Base: planning.UnknownBase}, true, s.dir)
+	more, errTrain := samples.Read(ctx, train, planning.PairOptions{}, false, s.dir)
 	var text bytes.Buffer
 	for _, p := range slices.Concat(want, more) {
 		fmt.Fprintln(&text, strings.Join(p.Source, " "), "|||", strings.Join(p.Target, " "))
@@ -99,8 +84,8 @@ func (s *suite) eflomal(ctx context.Context, train, test, gold string) (scores [
 	if err == nil {
 		took = timed(func() { _, err = s.script(ctx, "eflomal_align.py", nil, files...) })
 	}
-	forward, errForward := s.readPairs(ctx, files[1], planning.PairOptions{})
-	reverse, errReverse := s.readPairs(ctx, files[2], planning.PairOptions{})
+	forward, errForward := samples.Read(ctx, files[1], planning.PairOptions{}, true, s.dir)
+	reverse, errReverse := samples.Read(ctx, files[2], planning.PairOptions{}, true, s.dir)
 	if err := cmp.Or(err, errForward, errReverse); err != nil {
 		return scores, 0, err
 	}
@@ -125,7 +110,7 @@ func (s *suite) beam(ctx context.Context) error {
 			return err
 		}
 	}
-	pairs, errPairs := s.readPairs(ctx, test, planning.PairOptions{})
+	pairs, errPairs := samples.Read(ctx, test, planning.PairOptions{}, false, s.dir)
 	items, err := planning.Plan(ctx, []string{grammar}, planning.Options{})
 	if err := cmp.Or(err, errPairs); err != nil {
 		return err

@@ -37,6 +37,8 @@ var benchmarks = []struct {
 	{"chart", (*suite).chart},
 	{"aligner", (*suite).aligner},
 	{"beam", (*suite).beam},
+	{"guide", (*suite).guide},
+	{"multitrees", (*suite).multitrees},
 }
 
 func main() {

@@ -32,6 +32,7 @@ func run(ctx context.Context, w io.Writer, dir string) error {
 	}
 	for _, build := range []func(context.Context, folder) (*comparison, error){
 		branchingFactors, nonBinarizableRules, exploredTrees, lostProbability, accumulatedProbability, betterTrees,
+		guidedAndMonolingual, costOfNILs, costOfGaps, costOfNoGuide,
 	} {
 		c, err := build(ctx, folder(dir))
 		if err != nil {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -18,7 +19,8 @@ func TestManualIsCurrent(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !strings.Contains(string(manual), tables.String()) {
+	times := regexp.MustCompile(`[\d.]+ ms`) // which differ in every run
+	if !strings.Contains(times.ReplaceAllString(string(manual), ""), times.ReplaceAllString(tables.String(), "")) {
 		t.Errorf("docs/tables.md should have:\n%s", &tables)
 	}
 }
@@ -28,7 +30,7 @@ func TestMissingCorporaAreSaidToBe(t *testing.T) {
 	if err := run(t.Context(), &tables, t.TempDir()); err != nil {
 		t.Fatal(err)
 	}
-	if got := tables.String(); strings.Count(got, "the folder lacks") != 7 || strings.Contains(got, "| rulefold") {
+	if got := tables.String(); strings.Count(got, "the folder lacks") != 11 || strings.Contains(got, "| rulefold") {
 		t.Errorf("got:\n%s", got)
 	}
 }

@@ -1,0 +1,78 @@
+package guided
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/rulefold/rulefold/algo/earley"
+	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/multitree"
+	"github.com/rulefold/rulefold/internal/tally"
+	"github.com/rulefold/rulefold/internal/weighted"
+)
+
+const someModel = `tags source N Det
+tags target N Det P
+head both N/N 0.8
+more both N/N 1 no 0.7
+word target N/N NIL/P 0.6
+place both N/N Det/Det left/left 0.9
+label N/N NP/PP
+tag source die Det`
+
+func readModel(t *testing.T, text string) (*flatModel, bool) {
+	t.Helper()
+	m, err := loadFlat(t.Context(), weighted.Grammar{}, nil, earley.Options{MaxChart: 100_000})
+	for line := range strings.Lines(text) {
+		if f := multitree.Fields(strings.TrimSuffix(line, "\n")); err == nil && len(f) > 0 {
+			err = m.readLine(f)
+		}
+	}
+	return m, err == nil && m.complete()
+}
+
+func TestProbabilitiesSumToOne(t *testing.T) {
+	m, _ := readModel(t, someModel)
+	const context = "word both N/N"
+	table := m.normalize(context, map[string]float64{"N/N": 30, "Det/Det": 10, "N/P": 0.01})
+	sum := float64(m.events(context)-len(table))*m.floor(context) + table["N/N"] + table["Det/Det"]
+	if m.events(context) != 12 || len(table) != 2 || math.Abs(sum-1) > 1e-12 || math.Abs(table["N/N"]/table["Det/Det"]-3) > 1e-12 {
+		t.Errorf("got %v, which sums to %v", table, sum)
+	}
+}
+
+// Whatever model and tree can be read, both learning and parsing have an answer. The
+// parser's best tree, read as a bank's, weighs what the parser said, or more if it has
+// several heads, and no more than all trees.
+func FuzzModelAndBank(f *testing.F) {
+	f.Add(someModel, "(NP/PP (Det:1/Det:2 die:1/the:1) (N:2/N:3 Uhr:1/clock:1) (NIL:0/P:1 NIL:0/at:1))")
+	f.Add(strings.Replace(someModel, "label N/N NP/PP", "", 1), "(S/S (A:1/A:2 (B:1/B:1 a:1/NIL:0 NIL:0/x:1)) (C:2/C:1 (D:1/D:1 (E:1/E:1 b:1/y:1) c:2/NIL:0)))")
+	f.Fuzz(func(t *testing.T, model, tree string) {
+		m, ok := readModel(t, model)
+		record, _ := alignfmt.Multitrees.NewParser(alignfmt.Keys{}).Parse([]byte(tree))
+		if !ok || record == nil {
+			return
+		}
+		learn := func(p *alignfmt.Pair) float64 {
+			var learned tally.Parses
+			if err := m.NewLearner().Learn(t.Context(), &input.Pair{Pair: *p}, &learned); err != nil {
+				t.Fatal(err)
+			}
+			return learned.LogLikelihood
+		}
+		learn(record)
+		p := NewParser(m)
+		if err := p.Parse(t.Context(), &input.Pair{Pair: *record}, func(*input.Pair) error { return nil }); err != nil || !p.Result.Parsed {
+			return
+		}
+		best, err := alignfmt.Multitrees.NewParser(alignfmt.Keys{}).Parse([]byte(p.Result.Multitree))
+		if err != nil {
+			t.Fatalf("%s: %v", p.Result.Multitree, err)
+		}
+		if w := learn(best); len(m.labels) == 0 && (w < *p.Result.Viterbi-1e-6 || w > *p.Result.Inside+1e-6) {
+			t.Errorf("%s weighs %v, and the parser gives %v and %v", p.Result.Multitree, w, *p.Result.Viterbi, *p.Result.Inside)
+		}
+	})
+}
