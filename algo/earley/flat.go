@@ -63,7 +63,7 @@ type FlatParser struct {
 // whenever the pair has a link, and no weight is 0.
 func (p *FlatParser) Parse(ctx context.Context, pair *Pair) (Parse, error) {
 	f := &p.syntax
-	if err := f.chart.init(f, p.Options, pair); err != nil {
+	if err := f.init(f, p.Options, pair); err != nil {
 		return Parse{}, err
 	}
 	f.weight, f.choices, f.made = p.Weight, f.choices[:0], f.made[:0]
@@ -348,7 +348,7 @@ func (f *flatSyntax) node(x int32) *Node {
 		return f.leafNode(f.leaf(&f.items[x]))
 	}
 	var daughters []*Node
-	for e := range f.steps(x) {
+	for e := range f.derivation(x) {
 		if e.right != None {
 			daughters = append(daughters, f.node(e.right))
 			daughters[len(daughters)-1].Head = f.made[e.choice].Decision == ChooseHead

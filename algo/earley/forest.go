@@ -2,6 +2,7 @@ package earley
 
 import (
 	"context"
+	"iter"
 	"math"
 	"slices"
 )
@@ -95,8 +96,8 @@ func (f *forest) best(x int32) (best *edge) {
 	return best
 }
 
-// steps yields the edges of a passive item's best derivation, from the last back to the prediction.
-func (f *forest) steps(x int32) func(yield func(*edge) bool) {
+// derivation yields the edges of a passive item's best derivation, from the last back to the prediction.
+func (f *forest) derivation(x int32) iter.Seq[*edge] {
 	return func(yield func(*edge) bool) {
 		for e := f.best(x); e != nil && yield(e); {
 			e = f.best(e.left)

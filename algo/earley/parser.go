@@ -19,7 +19,7 @@ import (
 // None is the word, position or tag of a side that is NIL, and the category of a word.
 const None = -1
 
-// DefaultMaxChart is the size at which a chart is given up, when it has about 100 MB.
+// DefaultMaxChart is the size at which a chart is given up, when it has taken about 200 MB.
 const DefaultMaxChart = 4_000_000
 
 // MostMaxChart is the greatest limit that 32-bit indices allow.

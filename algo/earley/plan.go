@@ -13,7 +13,7 @@ import "slices"
 
 type plan struct {
 	steps     []step
-	first     []int32 // the step that each rule begins with
+	starts    []int32 // the step that each rule begins with
 	terminals map[terminal]int32
 }
 
@@ -39,7 +39,7 @@ type step struct {
 func newPlan(g *Grammar, swapped bool) *plan {
 	p := &plan{terminals: map[terminal]int32{}}
 	for i := range g.rules {
-		p.first = append(p.first, int32(len(p.steps)))
+		p.starts = append(p.starts, int32(len(p.steps)))
 		daughters := normalForm(g.rules[i].Daughters, swapped)
 		var runs []span // of ranks
 		for place, d := range daughters {

@@ -17,7 +17,7 @@ type RuleParser struct {
 // Parse returns the best derivation of a pair, and the weight of all.
 func (p *RuleParser) Parse(ctx context.Context, pair *Pair) (Parse, error) {
 	r := &p.syntax
-	if err := r.chart.init(r, p.Options, pair); err != nil {
+	if err := r.init(r, p.Options, pair); err != nil {
 		return Parse{}, err
 	}
 	r.grammar, r.choices, r.plan = p.Grammar, p.Grammar.weights, oriented(p.Grammar.plans, r.swapped)[0]()
@@ -111,7 +111,7 @@ func (r *ruleSyntax) predict(category int32) {
 	r.blank()
 	for _, rules := range [...][]int32{r.grammar.plain[category], r.lexical[category]} {
 		for _, rule := range rules {
-			if first := r.plan.first[rule]; r.fits(&r.plan.steps[first]) && !r.tooLarge() {
+			if first := r.starts[rule]; r.fits(&r.steps[first]) && !r.tooLarge() {
 				r.find(first, r.here)
 			}
 		}
@@ -124,19 +124,19 @@ func (r *ruleSyntax) fits(s *step) bool {
 }
 
 func (r *ruleSyntax) expand(a int32) {
-	s := &r.plan.steps[r.items[a].state]
+	s := &r.steps[r.items[a].state]
 	r.await(a, s.category, s.ranked[0], s.ranked[1] && s.word == None)
 }
 
 func (r *ruleSyntax) advance(active, daughter int32) {
 	a, d := &r.items[active], &r.items[daughter]
-	s := &r.plan.steps[a.state]
+	s := &r.steps[a.state]
 	runs, loose, target := r.extra(a)[:s.runs], r.extra(a)[s.runs:], d.target
 	if _, t := r.looseWord(s, d); t != None {
 		target = span{t, t + 1}
 	}
 	run, ordered := r.order(s, runs, r.place(target))
-	if r.from(a); !ordered || !s.last && !r.fits(&r.plan.steps[a.state+1]) || !r.unite(r.keys[d.key:], d.target) {
+	if r.from(a); !ordered || !s.last && !r.fits(&r.steps[a.state+1]) || !r.unite(r.keys[d.key:], d.target) {
 		return
 	}
 	if s.loose {
@@ -231,8 +231,8 @@ func (r *ruleSyntax) node(x int32) *Node {
 	}
 	var daughters []*Node
 	var loose []span
-	for e := range r.forest.steps(x) {
-		if r.plan.steps[r.items[e.left].state].loose {
+	for e := range r.derivation(x) {
+		if r.steps[r.items[e.left].state].loose {
 			loose = append(loose, unpack(r.extra(&r.items[e.right])[0]))
 		} else {
 			daughters = append(daughters, r.node(e.right))

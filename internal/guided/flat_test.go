@@ -1,6 +1,7 @@
 package guided
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
@@ -48,7 +49,7 @@ func TestProbabilitiesSumToOne(t *testing.T) {
 // several heads, and no more than all trees.
 func FuzzModelAndBank(f *testing.F) {
 	f.Add(someModel, "(NP/PP (Det:1/Det:2 die:1/the:1) (N:2/N:3 Uhr:1/clock:1) (NIL:0/P:1 NIL:0/at:1))")
-	f.Add(strings.Replace(someModel, "label N/N NP/PP", "", 1), "(S/S (A:1/A:2 (B:1/B:1 a:1/NIL:0 NIL:0/x:1)) (C:2/C:1 (D:1/D:1 (E:1/E:1 b:1/y:1) c:2/NIL:0)))")
+	f.Add(strings.Replace(someModel, "label N/N NP/PP", "", 1), "(S/S (A:1/A:2 (B:1/B:1 (N:1/NIL:0 a:1/NIL:0) (NIL:0/P:1 NIL:0/x:1))) (C:2/C:1 (D:1/D:1 (N:1/N:1 b:1/y:1) (Det:2/NIL:0 c:1/NIL:0))))")
 	f.Fuzz(func(t *testing.T, model, tree string) {
 		m, ok := readModel(t, model)
 		record, _ := alignfmt.Multitrees.NewParser(alignfmt.Keys{}).Parse([]byte(tree))
@@ -57,7 +58,10 @@ func FuzzModelAndBank(f *testing.F) {
 		}
 		learn := func(p *alignfmt.Pair) float64 {
 			var learned tally.Parses
-			if err := m.NewLearner().Learn(t.Context(), &input.Pair{Pair: *p}, &learned); err != nil {
+			err := m.NewLearner().Learn(t.Context(), &input.Pair{Pair: *p}, &learned)
+			if _, refused := errors.AsType[input.Refusal](err); refused {
+				t.Skip(err)
+			} else if err != nil {
 				t.Fatal(err)
 			}
 			return learned.LogLikelihood

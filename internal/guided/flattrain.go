@@ -2,6 +2,7 @@ package guided
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -35,7 +36,15 @@ func (e *flatEngine) Learn(ctx context.Context, p *input.Pair, t *tally.Parses) 
 	if err := checkWords(p); err != nil {
 		return err
 	}
-	for side, tags := range tagsOf(p) {
+	given := tagsOf(p)
+	for side, tags := range given {
+		for _, tag := range tags {
+			if _, known := e.tags[side].Find(spellTag(tag)); !known && e.estimated() {
+				return input.Refuse(fmt.Errorf("the model has no %s tag %q, and only a new one can learn tags", sides[side], tag))
+			}
+		}
+	}
+	for side, tags := range given {
 		for i, tag := range tags {
 			e.facts[strings.Join([]string{tagKey, sides[side], multitree.Spell(sentences(p)[side][i]), spellTag(tag)}, " ")]++
 		}

@@ -2,6 +2,10 @@ package guided
 
 import (
 	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/rulefold/rulefold/algo/earley"
 	"github.com/rulefold/rulefold/internal/multitree"
@@ -15,7 +19,8 @@ type kuhnNotation struct{}
 func (kuhnNotation) read(ctx context.Context, g weighted.Grammar, m *ruleModel) (weighted.Reading, error) {
 	var rules []*multitree.Rule
 	var totals weighted.Totals
-	// A category whose only rule is like ",/, -> ,:1/,:1" is a tag that is spelled as its word.
+	// A rule like ",/, -> ,:1/,:1" is of a tag that is spelled as its word, if that is
+	// punctuation or the tag has no other rule.
 	rewrites := map[multitree.Labels]bool{}
 	isTautology := func(r *multitree.Rule) bool { return len(r.Daughters) == 1 && r.Daughters[0].Labels == r.LHS }
 	err := g.ReadLines(ctx, func(line string) error {
@@ -34,11 +39,13 @@ func (kuhnNotation) read(ctx context.Context, g weighted.Grammar, m *ruleModel) 
 	if err != nil {
 		return weighted.Reading{}, err
 	}
+	used := map[multitree.Labels]bool{}
 	for _, r := range rules {
 		rule := earley.Rule{LHS: int(m.categories.Add(r.LHS.String())), Weight: r.Weight}
 		for _, d := range r.Daughters {
 			daughter := earley.Daughter{Category: earley.None, Ranks: d.Ranks}
-			if other, found := rewrites[d.Labels]; other || found && !isTautology(r) {
+			if other, found := rewrites[d.Labels]; found && !isTautology(r) || other && strings.ContainsFunc(d.Labels[0]+d.Labels[1], unicode.IsLetter) {
+				used[d.Labels] = true
 				if daughter.Category = int(m.categories.Add(d.String())); len(r.Daughters) == 1 {
 					daughter.Ranks = [2]int{1, 1} // A category that is NIL derives nothing there anyway.
 				}
@@ -52,7 +59,12 @@ func (kuhnNotation) read(ctx context.Context, g weighted.Grammar, m *ruleModel) 
 		}
 		m.add(rule)
 	}
-	return totals.Conclude(g)
+	reading, err := totals.Conclude(g)
+	// A daughter that is mistyped becomes words, and this is the only sign of it.
+	if i := slices.IndexFunc(rules, func(r *multitree.Rule) bool { return !used[r.LHS] && !slices.Contains(reading.Starts, r.LHS.String()) }); i >= 0 {
+		reading.Warnings = append(reading.Warnings, fmt.Sprintf("%s: %s is neither a start nor any rule's daughter", g.Items[0].File.Name, rules[i].LHS))
+	}
+	return reading, err
 }
 
 func (kuhnNotation) labels(category string) multitree.Labels {

@@ -74,6 +74,8 @@ func inspectParquet(f *File, file *storage.File, o Options) ([]Item, error) {
 		return nil, errors.New("an LCFRS has no weight but its " + CountWeight)
 	case footer.Metadata(schemas.SchemaKey) == LCFRS && f.Column == productionColumn:
 		f.Kind, f.Format, f.Stored, read = LCFRS, lcfrsfmt.Notation.Name, true, footer.Names()
+	case f.Format == alignfmt.Multitrees.Name:
+		read = footer.Names() // The others follow from the tree.
 	case f.Stored:
 		read = append(read, storedColumns[:]...)
 	case f.Format == Pharaoh && hasRows:

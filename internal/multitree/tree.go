@@ -2,8 +2,6 @@ package multitree
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,11 +32,29 @@ func (n *Node) inOrder(side int) []*Node {
 	return daughters
 }
 
-// shown returns the labels of the sides that have words.
-func (n *Node) shown() (l Labels) {
+// hasGap reports whether a side's words, in the order of the tree, are not in their own.
+func (n *Node) hasGap(side int) bool {
+	next := 0
+	var outOfOrder func(*Node) bool
+	outOfOrder = func(n *Node) bool {
+		if n.Daughters == nil {
+			next++
+			return n.First[side] != next-1
+		}
+		return slices.ContainsFunc(n.inOrder(side), outOfOrder)
+	}
+	return outOfOrder(n)
+}
+
+// shown returns the labels of the sides that have words. On a side that has a gap, ranks
+// do not give a word's position, so that comes before it, as in disco-dop's 3=word.
+func (n *Node) shown(gaps [2]bool) (l Labels) {
 	for side, label := range n.Labels {
-		if n.First[side] != None {
-			l[side] = cmp.Or(Spell(label), NIL)
+		if n.First[side] == None {
+			continue
+		}
+		if l[side] = cmp.Or(Spell(label), NIL); gaps[side] && n.Daughters == nil {
+			l[side] = strconv.Itoa(n.First[side]) + "=" + l[side]
 		}
 	}
 	return l
@@ -46,13 +62,14 @@ func (n *Node) shown() (l Labels) {
 
 // String returns the multitree.
 func (n *Node) String() string {
-	return string(n.appendDaughters(append([]byte{'('}, n.shown().String()...)))
+	gaps := [2]bool{n.hasGap(0), n.hasGap(1)}
+	return string(n.appendDaughters(append([]byte{'('}, n.shown(gaps).String()...), gaps))
 }
 
-func (n *Node) appendDaughters(dst []byte) []byte {
+func (n *Node) appendDaughters(dst []byte, gaps [2]bool) []byte {
 	sides := [2][]*Node{n.inOrder(0), n.inOrder(1)}
 	for _, d := range n.Daughters {
-		daughter := Daughter{Labels: d.shown()}
+		daughter := Daughter{Labels: d.shown(gaps)}
 		for side, ordered := range sides {
 			if i, found := slices.BinarySearchFunc(ordered, d.First[side], func(d *Node, first int) int { return d.First[side] - first }); found {
 				daughter.Ranks[side] = i + 1
@@ -61,40 +78,27 @@ func (n *Node) appendDaughters(dst []byte) []byte {
 		if d.Daughters == nil {
 			dst = daughter.append(append(dst, ' '))
 		} else {
-			dst = d.appendDaughters(daughter.append(append(dst, " ("...)))
+			dst = d.appendDaughters(daughter.append(append(dst, " ("...)), gaps)
 		}
 	}
 	return append(dst, ')')
 }
 
-// Side returns the source's tree for 0, and the target's for 1. If a constituent has a
-// gap, each word has its position before it, as in disco-dop's brackets: 3=word.
+// Side returns the source's tree for 0, and the target's for 1.
 func (n *Node) Side(side int) string {
-	var text []byte
-	var next int
-	var write func(n *Node, numbered bool) bool
-	write = func(n *Node, numbered bool) (inOrder bool) {
-		if n.Daughters == nil {
-			if numbered {
-				text = append(strconv.AppendInt(text, int64(n.First[side]), 10), '=')
-			}
-			text, next = append(text, n.shown()[side]...), next+1
-			return numbered || n.First[side] == next-1
-		}
-		text = append(append(text, '('), n.shown()[side]...)
-		for _, d := range n.inOrder(side) {
-			if text = append(text, ' '); !write(d, numbered) {
-				return false
-			}
-		}
-		text = append(text, ')')
-		return true
+	gap := n.hasGap(side)
+	return string(n.appendSide(nil, side, [2]bool{gap, gap}))
+}
+
+func (n *Node) appendSide(dst []byte, side int, gaps [2]bool) []byte {
+	if n.Daughters == nil {
+		return append(dst, n.shown(gaps)[side]...)
 	}
-	if !write(n, false) {
-		text = text[:0]
-		write(n, true)
+	dst = append(append(dst, '('), n.shown(gaps)[side]...)
+	for _, d := range n.inOrder(side) {
+		dst = d.appendSide(append(dst, ' '), side, gaps)
 	}
-	return string(text)
+	return append(dst, ')')
 }
 
 // Leaves yields them in the order of the daughters.
@@ -120,81 +124,4 @@ func (n *Node) Pair() (words [2][]string, links []alignment.Link) {
 		}
 	}
 	return words, links
-}
-
-// maxDepth is as deep as a tree of binary rules can be.
-const maxDepth = 2 * alignment.MaxWords
-
-// Parse reads a multitree that has words on both sides.
-func Parse(text string) (*Node, error) {
-	tokens := Fields(strings.NewReplacer("(", " ( ", ")", " ) ").Replace(text))
-	if len(tokens) < 2 || tokens[0] != "(" {
-		return nil, errors.New(`a multitree begins with "(" and two categories`)
-	}
-	labels, err := ParseLabels(tokens[1])
-	if err != nil {
-		return nil, err
-	}
-	// Until the words are numbered, First has ranks.
-	root := &Node{Labels: labels}
-	open := []*Node{root}
-	for i := 2; i < len(tokens); i++ {
-		if len(open) == 0 {
-			return nil, fmt.Errorf("%.40q follows the end of the multitree", tokens[i])
-		}
-		mother, opens := open[len(open)-1], tokens[i] == "(" && i+1 < len(tokens)
-		if tokens[i] == ")" {
-			if open = open[:len(open)-1]; mother.Daughters == nil {
-				return nil, fmt.Errorf("the node %.40q has no daughters", mother.Labels)
-			}
-			continue
-		} else if opens {
-			i++
-		}
-		d, err := parseDaughter(tokens[i])
-		if err != nil {
-			return nil, err
-		}
-		n := &Node{Labels: d.Labels, First: [2]int{d.Ranks[0] - 1, d.Ranks[1] - 1}}
-		for side, label := range n.Labels {
-			if label != "" && mother.Labels[side] == "" {
-				return nil, fmt.Errorf("the node %.40q is NIL where its daughter %.40q is not", mother.Labels, tokens[i])
-			}
-		}
-		if mother.Daughters = append(mother.Daughters, n); opens {
-			open = append(open, n)
-		}
-		if len(open) > maxDepth {
-			return nil, fmt.Errorf("the multitree is deeper than the limit of %d", maxDepth)
-		}
-	}
-	if len(open) > 0 {
-		return nil, fmt.Errorf("the multitree ends with %d of its brackets open", len(open))
-	}
-	for side := range labels {
-		if _, err := root.number(side, 0); err != nil {
-			return nil, err
-		}
-	}
-	return root, nil
-}
-
-// number turns the ranks of a side into positions from first on, and returns the next.
-func (n *Node) number(side, first int) (next int, err error) {
-	if n.First[side], next = first, first; n.Daughters == nil {
-		return first + 1, nil
-	}
-	name := [...]string{"source", "target"}[side]
-	for rank, d := range n.inOrder(side) {
-		if d.First[side] != rank {
-			return 0, fmt.Errorf("the %s ranks under %.40q do not count up from 1", name, n.Labels)
-		}
-		if next, err = d.number(side, next); err != nil {
-			return 0, err
-		}
-	}
-	if next == first {
-		return 0, fmt.Errorf("the node %.40q has no %s words", n.Labels, name)
-	}
-	return next, nil
 }

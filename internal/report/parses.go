@@ -32,7 +32,7 @@ func coverage(w io.Writer, c schemas.Coverage, pairs int64) {
 		fmt.Fprintf(w, "The search was pruned for %s; see --max-exact and --beam.\n", Counted(c.Pruned, "pair"))
 	}
 	if c.TooLarge > 0 {
-		fmt.Fprintf(w, "The chart grew past --max-chart for %s.\n", Counted(c.TooLarge, "pair"))
+		fmt.Fprintf(w, "The chart grew past --max-chart for %s; fewer links, as with --links sure, need less.\n", Counted(c.TooLarge, "pair"))
 	}
 	if c.UnknownWords > 0 {
 		fmt.Fprintf(w, "The grammar lacks a word of %s.\n", Counted(c.UnknownWords, "pair"))
