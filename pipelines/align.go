@@ -11,8 +11,8 @@ import (
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // AlignOptions are the options of [Align].
@@ -49,7 +49,7 @@ func Align(ctx context.Context, o AlignOptions) (*schemas.Alignment, error) {
 		return nil, optionErrorf("align trains only if it has no --grammar; train re-estimates one")
 	}
 	return runJob(ctx, newProvenance("align", o), o.Run, func(ctx context.Context, j *job) (_ *schemas.Alignment, err error) {
-		m, t := transforms.Model{SITG: o.SITG.forTraining()}, transforms.Aligning{Compare: o.Compare}
+		m, t := steps.Model{SITG: o.SITG.forTraining()}, steps.Aligning{Compare: o.Compare}
 		if m.Grammar, err = j.addGrammar(ctx, o.Grammar, false); err != nil {
 			return nil, err
 		}
@@ -72,7 +72,7 @@ func Align(ctx context.Context, o AlignOptions) (*schemas.Alignment, error) {
 		}
 		m.SITG, t.Output = o.SITG.forAligning(), j.out.Spec
 		j.expect(ctx, progress.Reading)
-		outcome, err := j.run(ctx, transforms.AlignPairs(j.scope, j.items, j.workspace(), m, t))
+		outcome, err := j.run(ctx, steps.AlignPairs(j.scope, j.items, j.workspace(), m, t))
 		if err != nil {
 			return nil, err
 		}

@@ -8,10 +8,10 @@ import (
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/internal/tally"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // AnalyzeOptions are the options of [Analyze].
@@ -50,7 +50,7 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 		if err := j.plan(ctx, o.Input, input.Options{Weight: o.Weight}, o.Annotate); err != nil {
 			return nil, err
 		}
-		t := transforms.Analysis{MaxWork: o.Search.MaxWork, Workspace: j.workspace()}
+		t := steps.Analysis{MaxWork: o.Search.MaxWork, Workspace: j.workspace()}
 		if j.out != nil {
 			j.out.Format, j.out.Annotated = input.Parquet, true
 		}
@@ -71,13 +71,13 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 	})
 }
 
-func (j *job) analyzeRules(ctx context.Context, t transforms.Analysis) (*schemas.RuleAnalysis, error) {
+func (j *job) analyzeRules(ctx context.Context, t steps.Analysis) (*schemas.RuleAnalysis, error) {
 	if j.out != nil {
 		j.out.Objectives, j.out.Weighted = t.Objectives, j.items[0].File.Weight != ""
 		t.Annotate = j.out.Spec
 		j.expect(ctx, progress.Writing)
 	}
-	o, err := j.run(ctx, transforms.AnalyzeRules(j.scope, j.items, t))
+	o, err := j.run(ctx, steps.AnalyzeRules(j.scope, j.items, t))
 	if err != nil {
 		return nil, err
 	}
@@ -93,14 +93,14 @@ func (j *job) analyzeRules(ctx context.Context, t transforms.Analysis) (*schemas
 	return a, err
 }
 
-func (j *job) analyzeAlignments(ctx context.Context, t transforms.Analysis, paths []string) (*schemas.AlignmentAnalysis, error) {
+func (j *job) analyzeAlignments(ctx context.Context, t steps.Analysis, paths []string) (*schemas.AlignmentAnalysis, error) {
 	if j.out != nil {
 		if err := j.agreeOnBase(); err != nil {
 			return nil, err
 		}
 		t.Annotate = j.out.Spec
 	}
-	o, err := j.run(ctx, transforms.AnalyzeAlignments(j.scope, j.items, t))
+	o, err := j.run(ctx, steps.AnalyzeAlignments(j.scope, j.items, t))
 	if err != nil {
 		return nil, err
 	}
@@ -112,11 +112,11 @@ func (j *job) analyzeAlignments(ctx context.Context, t transforms.Analysis, path
 	return a, err
 }
 
-func (j *job) analyzeProductions(ctx context.Context, t transforms.Analysis) (*schemas.LCFRSAnalysis, error) {
+func (j *job) analyzeProductions(ctx context.Context, t steps.Analysis) (*schemas.LCFRSAnalysis, error) {
 	if j.out != nil {
 		return nil, optionErrorf("--annotate is for rules and alignments; explain shows one production")
 	}
-	o, err := j.run(ctx, transforms.AnalyzeRules(j.scope, j.items, t))
+	o, err := j.run(ctx, steps.AnalyzeRules(j.scope, j.items, t))
 	if err != nil {
 		return nil, err
 	}

@@ -12,9 +12,9 @@ import (
 	"github.com/rulefold/rulefold/internal/rewrite"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // DefaultPrefix begins the names of virtual nonterminals, unless another is chosen.
@@ -119,7 +119,7 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 		case kind == input.LCFRS || o.allowsGaps():
 			return j.binarizeProductions(ctx, o, options, format, compression)
 		}
-		t := transforms.Binarization{Rewrite: options, Workspace: j.workspace()}
+		t := steps.Binarization{Rewrite: options, Workspace: j.workspace()}
 		if j.out != nil {
 			if err := j.chooseGrammarFormat(format, &t.Rewrite); err != nil {
 				return nil, err
@@ -131,7 +131,7 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 		if err != nil {
 			return nil, err
 		}
-		outcome, err := j.run(ctx, transforms.BinarizeRules(j.scope, j.items, t))
+		outcome, err := j.run(ctx, steps.BinarizeRules(j.scope, j.items, t))
 		if err != nil {
 			return nil, err
 		}
@@ -166,7 +166,7 @@ func (j *job) binarizeProductions(ctx context.Context, o BinarizeOptions, option
 	if err != nil {
 		return nil, err
 	}
-	outcome, err := j.run(ctx, transforms.ReduceProductions(j.scope, j.items, g.Reduction))
+	outcome, err := j.run(ctx, steps.ReduceProductions(j.scope, j.items, g.Reduction))
 	if err != nil {
 		return nil, err
 	}
@@ -205,7 +205,7 @@ func (j *job) chooseGrammarFormat(asked string, o *rewrite.Options) error {
 
 // prepareDropped prepares the file that keeps dropped rules, in the given format,
 // or else to delete an earlier one.
-func (j *job) prepareDropped(ctx context.Context, path, format string, t *transforms.Binarization) (sideFile, error) {
+func (j *job) prepareDropped(ctx context.Context, path, format string, t *steps.Binarization) (sideFile, error) {
 	dropping := t.Rewrite.NonBinarizable == rewrite.Drop
 	if !dropping && (j.out == nil || j.out.IsStream()) {
 		return sideFile{}, nil

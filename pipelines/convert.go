@@ -8,9 +8,9 @@ import (
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // ConvertOptions are the options of [Convert].
@@ -48,7 +48,7 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 			return nil, err
 		}
 
-		outcome, err := j.run(ctx, transforms.Convert(j.scope, j.items, j.workspace(), j.out.Spec))
+		outcome, err := j.run(ctx, steps.Convert(j.scope, j.items, j.workspace(), j.out.Spec))
 		if err != nil {
 			return nil, err
 		}
@@ -68,7 +68,7 @@ func (j *job) convertProductions(ctx context.Context, format, compression string
 	if err != nil {
 		return nil, err
 	}
-	outcome, err := j.run(ctx, transforms.ReduceProductions(j.scope, j.items, g.Reduction))
+	outcome, err := j.run(ctx, steps.ReduceProductions(j.scope, j.items, g.Reduction))
 	if err != nil {
 		return nil, err
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // ExtractOptions are the options of [Extract].
@@ -71,8 +71,8 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 			}
 		}
 
-		t := transforms.Extraction{TreeSide: treeSide, Workspace: j.workspace(), Output: j.out.Spec}
-		outcome, err := j.run(ctx, transforms.ExtractRules(j.scope, j.items, t))
+		t := steps.Extraction{TreeSide: treeSide, Workspace: j.workspace(), Output: j.out.Spec}
+		outcome, err := j.run(ctx, steps.ExtractRules(j.scope, j.items, t))
 		if err != nil {
 			return nil, err
 		}
@@ -94,7 +94,7 @@ func (j *job) extractProductions(ctx context.Context, format, compression string
 	if err != nil {
 		return nil, err
 	}
-	outcome, err := j.run(ctx, transforms.ExtractProductions(j.scope, j.items, g.Reduction))
+	outcome, err := j.run(ctx, steps.ExtractProductions(j.scope, j.items, g.Reduction))
 	if err != nil {
 		return nil, err
 	}

@@ -7,9 +7,9 @@ import (
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/synthetic"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // maxStreams bounds the work items of [Generate], which are listed in memory.
@@ -66,7 +66,7 @@ func Generate(ctx context.Context, o GenerateOptions) (*schemas.Summary, error) 
 		j.out.RuleFormat = recipe.Format().Name
 		progress.Expect(ctx, progress.Writing, o.Records)
 
-		outcome, err := j.run(ctx, transforms.GenerateRules(j.scope, recipe, j.workspace(), j.out.Spec))
+		outcome, err := j.run(ctx, steps.GenerateRules(j.scope, recipe, j.workspace(), j.out.Spec))
 		if err != nil {
 			return nil, err
 		}

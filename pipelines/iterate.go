@@ -7,10 +7,10 @@ import (
 
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/internal/weighted"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // ScheduleOptions say how long to train. All are optional.
@@ -54,7 +54,7 @@ const checkpointName = "checkpoint"
 // Each iteration is a pipeline, whose work items are in the journal as any others are.
 // But its files are deleted once the next has ended, so the journal also has a checkpoint.
 // That is never of the last iteration, whose outcome has to be put together again.
-func (j *job) train(ctx context.Context, m *transforms.Model, o ScheduleOptions) (last *outcome, _ []schemas.Iteration, err error) {
+func (j *job) train(ctx context.Context, m *steps.Model, o ScheduleOptions) (last *outcome, _ []schemas.Iteration, err error) {
 	// A new model has passes of another stage first.
 	stage, first := "lexical", cmp.Or(o.LexicalIterations, DefaultLexicalIterations)
 	if len(m.Grammar.Items) > 0 {
@@ -65,7 +65,7 @@ func (j *job) train(ctx context.Context, m *transforms.Model, o ScheduleOptions)
 	total := first + max(cmp.Or(o.Iterations, DefaultIterations), 0)
 	m.UTF8 = j.out.Format == input.Parquet
 	var c checkpoint
-	if !j.journal.Restore(ctx, checkpointName, &c) || !(&transforms.Product{Counts: c.Counts}).Intact(ctx) {
+	if !j.journal.Restore(ctx, checkpointName, &c) || !(&steps.Product{Counts: c.Counts}).Intact(ctx) {
 		c = checkpoint{}
 	} else {
 		j.Warn(fmt.Sprintf("resumed after iteration %d of %d", len(c.Iterations), total))
@@ -81,7 +81,7 @@ func (j *job) train(ctx context.Context, m *transforms.Model, o ScheduleOptions)
 		}
 		ctx := j.showProgress(ctx, fmt.Sprintf("iteration %d of %d: ", n, total))
 		j.expect(ctx, progress.Reading)
-		if last, err = j.run(ctx, transforms.Iterate(j.scope, j.items, w, *m, n)); err != nil {
+		if last, err = j.run(ctx, steps.Iterate(j.scope, j.items, w, *m, n)); err != nil {
 			return nil, nil, err
 		}
 		t := &last.Tally.Parses

@@ -14,9 +14,9 @@ import (
 	"github.com/rulefold/rulefold/internal/journal"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // A job is the life that all pipelines share: prepare the output, plan the
@@ -156,34 +156,34 @@ func (j *job) kind() string {
 }
 
 // workspace returns the folders for the job's workers, once its outputs are prepared.
-func (j *job) workspace() transforms.Workspace {
-	return transforms.Workspace{TempDir: j.temp, KeepRejects: j.rejects != nil, Journal: j.journal}
+func (j *job) workspace() steps.Workspace {
+	return steps.Workspace{TempDir: j.temp, KeepRejects: j.rejects != nil, Journal: j.journal}
 }
 
 // An outcome is what a pipeline has made, before any of it is committed.
 type outcome struct {
-	transforms.Product
+	steps.Product
 	summary schemas.Summary
 	ledger  *input.Ledger
 }
 
 // execute runs the pipeline, whose last transform has made the given products, and
 // begins a new one.
-func (j *job) execute(ctx context.Context, products beam.PCollection) (sum transforms.Product, err error) {
+func (j *job) execute(ctx context.Context, products beam.PCollection) (sum steps.Product, err error) {
 	if j.Resume && j.journal == "" {
 		return sum, optionErrorf("--resume needs an output file or folder, beside which finished work is kept")
 	}
 	j.runs++
-	load := transforms.Collect[transforms.Product](j.scope, products, storage.Join(j.temp, fmt.Sprint("products-", j.runs)))
+	load := steps.Collect[steps.Product](j.scope, products, storage.Join(j.temp, fmt.Sprint("products-", j.runs)))
 	if err := runners[j.Runner](ctx, j); err != nil {
-		return sum, cmp.Or[error](transforms.Cause(err), runnerError{err})
+		return sum, cmp.Or[error](steps.Cause(err), runnerError{err})
 	}
 	j.pipeline, j.scope = beam.NewPipelineWithRoot()
 	all, err := load(ctx)
 	if err != nil {
 		return sum, runnerError{err}
 	}
-	sum, worked, reused := transforms.Sum(all)
+	sum, worked, reused := steps.Sum(all)
 	j.worked, j.reused = j.worked+worked, j.reused+reused
 	for _, warning := range sum.Warnings {
 		j.Warn(warning)

@@ -10,9 +10,9 @@ import (
 	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // This file has what the jobs that write an LCFRS have in common.
@@ -64,7 +64,7 @@ func (j *job) ownProductionFormat() *lcfrsfmt.Format {
 
 // A grammarOutput is an LCFRS that is being written.
 type grammarOutput struct {
-	transforms.Reduction
+	steps.Reduction
 	lexicon sideFile
 }
 

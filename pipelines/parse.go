@@ -10,8 +10,8 @@ import (
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // GuideOptions say how links guide a parser. All are optional.
@@ -58,7 +58,7 @@ func Parse(ctx context.Context, o ParseOptions) (*schemas.Parsing, error) {
 		return nil, optionErrorf("no grammar: name one with --grammar; train --model flat learns one, and extract writes one")
 	}
 	return runJob(ctx, newProvenance("parse", o), o.Run, func(ctx context.Context, j *job) (_ *schemas.Parsing, err error) {
-		m := transforms.Model{Guided: guide}
+		m := steps.Model{Guided: guide}
 		if m.Grammar, err = j.addGrammar(ctx, o.Grammar, true); err != nil {
 			return nil, err
 		}
@@ -70,7 +70,7 @@ func Parse(ctx context.Context, o ParseOptions) (*schemas.Parsing, error) {
 		}
 		j.out.Format, j.out.Compression, j.out.Parsed, j.out.BaseKnown = format, compression, true, true
 		j.expect(ctx, progress.Reading)
-		outcome, err := j.run(ctx, transforms.ParsePairs(j.scope, j.items, j.workspace(), m, j.out.Spec))
+		outcome, err := j.run(ctx, steps.ParsePairs(j.scope, j.items, j.workspace(), m, j.out.Spec))
 		if err != nil {
 			return nil, err
 		}
@@ -81,7 +81,7 @@ func Parse(ctx context.Context, o ParseOptions) (*schemas.Parsing, error) {
 }
 
 // addGuides plans aligned pairs for a model to parse.
-func (j *job) addGuides(ctx context.Context, o InputOptions, m transforms.Model) (err error) {
+func (j *job) addGuides(ctx context.Context, o InputOptions, m steps.Model) (err error) {
 	if a := o.Alignments; a.SourceTags+a.TargetTags != "" && m.Grammar.Format() != "" && m.Grammar.Format() != input.FlatFormat {
 		return optionErrorf("--source-tags and --target-tags are for a flat model; the rules of a grammar have words")
 	}

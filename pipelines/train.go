@@ -8,8 +8,8 @@ import (
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // TrainOptions are the options of [Train].
@@ -48,7 +48,7 @@ func Train(ctx context.Context, o TrainOptions) (*schemas.Training, error) {
 		return nil, err
 	}
 	return runJob(ctx, newProvenance("train", o), o.Run, func(ctx context.Context, j *job) (_ *schemas.Training, err error) {
-		var m transforms.Model
+		var m steps.Model
 		if m.Grammar, err = j.addGrammar(ctx, o.Grammar, o.Model != sitgModel); err != nil {
 			return nil, err
 		}
@@ -80,7 +80,7 @@ func Train(ctx context.Context, o TrainOptions) (*schemas.Training, error) {
 		if last.summary.Records == 0 {
 			return nil, fmt.Errorf("%s has no pairs to learn from", j.items[0].File.Name)
 		}
-		written, err := j.execute(ctx, transforms.WriteModel(j.scope, j.workspace(), m, j.out.Spec))
+		written, err := j.execute(ctx, steps.WriteModel(j.scope, j.workspace(), m, j.out.Spec))
 		if err != nil {
 			return nil, err
 		}
@@ -93,7 +93,7 @@ func Train(ctx context.Context, o TrainOptions) (*schemas.Training, error) {
 // weightedFormat is that of the rule files which training writes.
 const weightedFormat = "hiero"
 
-func (j *job) planSITG(ctx context.Context, o TrainOptions, m *transforms.Model) error {
+func (j *job) planSITG(ctx context.Context, o TrainOptions, m *steps.Model) error {
 	a := o.Input.Alignments
 	if err := refuseFlags(TrainOptions{Bank: o.Bank, Guide: o.Guide, Input: InputOptions{Alignments: AlignmentOptions{SourceTags: a.SourceTags, TargetTags: a.TargetTags}}}, "goes with --model flat"); err != nil {
 		return err
@@ -103,7 +103,7 @@ func (j *job) planSITG(ctx context.Context, o TrainOptions, m *transforms.Model)
 	return err
 }
 
-func (j *job) planFlat(ctx context.Context, o TrainOptions, m *transforms.Model) (err error) {
+func (j *job) planFlat(ctx context.Context, o TrainOptions, m *steps.Model) (err error) {
 	if m.Guided, err = o.Guide.resolve(); err != nil {
 		return err
 	}

@@ -10,10 +10,10 @@ import (
 	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/internal/verify"
 	"github.com/rulefold/rulefold/schemas"
-	"github.com/rulefold/rulefold/transforms"
 )
 
 // VerifyOptions are the options of [Verify].
@@ -47,7 +47,7 @@ func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error)
 		if err != nil {
 			return nil, err
 		}
-		outcome, err := j.run(ctx, transforms.Verify(j.scope, j.items, t))
+		outcome, err := j.run(ctx, steps.Verify(j.scope, j.items, t))
 		if err != nil {
 			return nil, err
 		}
@@ -63,7 +63,7 @@ func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error)
 }
 
 // planVerify finds the work items of all three inputs.
-func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t transforms.Verification, err error) {
+func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t steps.Verification, err error) {
 	options := input.Options{Whole: true, Lexicons: true}
 	if err := j.addInput(ctx, o.Original, options); err != nil {
 		return t, err
@@ -124,7 +124,7 @@ func inheritNotation(f *input.File, o InputOptions, original input.File) {
 	f.Format, f.Scale = original.Format, cmp.Or(o.Scores, original.Scale)
 }
 
-func newVerification(o *outcome, t transforms.Verification) *schemas.Verification {
+func newVerification(o *outcome, t steps.Verification) *schemas.Verification {
 	f := &o.Findings
 	v := &schemas.Verification{VirtualRules: f.Virtual, Matched: f.Matched, Differences: map[string]int64{}}
 	for _, r := range o.Receipts {

@@ -1,4 +1,4 @@
-package transforms
+package steps
 
 import (
 	"context"

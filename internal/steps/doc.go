@@ -1,6 +1,5 @@
-// Package transforms holds the Beam transforms that rulefold's jobs are built
-// from. To run a job, use package pipelines. A transform whose signature has an
-// internal type is exported for that package alone, and may change.
+// Package steps holds the Beam transforms that rulefold's jobs are built from. They are
+// too close to the readers and writers to be promised; package transforms has those that are.
 //
 // A record is never a Beam element: that costs tens of times more than reading
 // it. The elements are work items, partial tallies, the names of files, and
@@ -10,4 +9,4 @@
 // No DoFn changes anything but files under names of its own, and only the
 // names that it emits count, once for each work item. So a runner may retry or
 // duplicate any of them.
-package transforms
+package steps
