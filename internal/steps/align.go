@@ -27,7 +27,7 @@ type Aligning struct {
 // AlignPairs writes each item's pairs with the links of their best trees.
 func AlignPairs(s beam.Scope, items []input.Item, w Workspace, m Model, a Aligning) beam.PCollection {
 	s = s.Scope("AlignPairs")
-	return finish(s, beam.ParDo(s, &alignFn{modeler: modeler{worker: w.worker("align"), Model: m}, Options: a}, spread(s, items)))
+	return finish(s, beam.ParDo(s, &alignFn{modeler: modeler{worker: w.worker("align"), Model: m}, Options: a}, Spread(s, items)))
 }
 
 type alignFn struct {

@@ -28,7 +28,7 @@ type Analysis struct {
 // and that item is read a second time.
 func AnalyzeRules(s beam.Scope, items []input.Item, a Analysis) beam.PCollection {
 	s = s.Scope("AnalyzeRules")
-	planned := spread(s, items)
+	planned := Spread(s, items)
 	sifted := beam.ParDo(s.Scope("Sift"), &siftFn{worker: a.Workspace.worker("sift"), Items: count(items), Itemize: a.Annotate.Annotated}, planned)
 	searched := search(s, sifted, a, items[0].File.Kind == input.LCFRS)
 	if !a.Annotate.Annotated {

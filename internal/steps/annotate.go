@@ -53,14 +53,7 @@ func (fn *annotateFn) annotate(ctx context.Context, item input.Item, hard *shuff
 	var factorizer perm.Factorizer
 	none := make([]schemas.Complexity, len(fn.binary))
 	_, err := fn.reader.Read(ctx, item, input.Visitor{Stage: progress.Writing, Detail: input.Whole, Between: w.Between, Rule: func(r *input.Rule) error {
-		tree := factorizer.Factor(r.Perm)
-		v := schemas.Verdict{
-			Rank:            int32(len(r.Perm)),
-			Binarizable:     tree.BranchingFactor() <= 2,
-			Monotone:        r.Perm.Monotone(),
-			BranchingFactor: int32(tree.BranchingFactor()),
-			Tree:            tree.String(),
-		}
+		v := tally.RuleVerdict(&factorizer, r.Perm)
 		switch {
 		case v.Rank < 2:
 			return w.Annotate(r, v, none)

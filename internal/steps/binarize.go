@@ -32,7 +32,7 @@ type Binarization struct {
 // shares them across the whole grammar.
 func BinarizeRules(s beam.Scope, items []input.Item, b Binarization) beam.PCollection {
 	s = s.Scope("BinarizeRules")
-	split := beam.ParDo(s.Scope("Split"), &splitFn{worker: b.Workspace.worker("split"), Options: b, Items: count(items)}, spread(s, items))
+	split := beam.ParDo(s.Scope("Split"), &splitFn{worker: b.Workspace.worker("split"), Options: b, Items: count(items)}, Spread(s, items))
 	if b.Output.Dir == "" {
 		return finish(s, split)
 	}

@@ -17,7 +17,7 @@ func init() {
 // Convert copies the records of each item to a shard.
 func Convert(s beam.Scope, items []input.Item, w Workspace, out output.Spec) beam.PCollection {
 	s = s.Scope("Convert")
-	return finish(s, beam.ParDo(s, &convertFn{worker: w.worker("convert"), Output: out}, spread(s, items)))
+	return finish(s, beam.ParDo(s, &convertFn{worker: w.worker("convert"), Output: out}, Spread(s, items)))
 }
 
 type convertFn struct {

@@ -37,7 +37,7 @@ func (e Extraction) Shards(items int) int {
 // ExtractRules writes the minimal rules of the items' sentence pairs.
 func ExtractRules(s beam.Scope, items []input.Item, e Extraction) beam.PCollection {
 	s = s.Scope("ExtractRules")
-	extracted := beam.ParDo(s.Scope("Extract"), &extractFn{worker: e.Workspace.worker("extract"), Options: e, Items: count(items)}, spread(s, items))
+	extracted := beam.ParDo(s.Scope("Extract"), &extractFn{worker: e.Workspace.worker("extract"), Options: e, Items: count(items)}, Spread(s, items))
 	if !e.Output.Counted {
 		return finish(s, extracted)
 	}

@@ -21,7 +21,7 @@ func init() {
 // streams.
 func GenerateRules(s beam.Scope, recipe synthetic.Recipe, w Workspace, out output.Spec) beam.PCollection {
 	s = s.Scope("GenerateRules")
-	return finish(s, beam.ParDo(s, &generateFn{worker: w.worker("generate"), Recipe: recipe, Output: out}, spread(s, upTo(recipe.Streams()))))
+	return finish(s, beam.ParDo(s, &generateFn{worker: w.worker("generate"), Recipe: recipe, Output: out}, Spread(s, upTo(recipe.Streams()))))
 }
 
 type generateFn struct {

@@ -6,9 +6,9 @@ import (
 	"github.com/rulefold/rulefold/internal/input"
 )
 
-// spread returns a collection of work items that the runner is free to give to
+// Spread returns a collection of work items that the runner is free to give to
 // different workers. Without the reshuffle it would fuse them with their source.
-func spread[T any](s beam.Scope, items []T) beam.PCollection {
+func Spread[T any](s beam.Scope, items []T) beam.PCollection {
 	s = s.Scope("Plan")
 	return beam.Reshuffle(s, beam.CreateList(s, items))
 }

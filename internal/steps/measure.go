@@ -19,7 +19,7 @@ func init() {
 // from another, so one pass does it all.
 func AnalyzeAlignments(s beam.Scope, items []input.Item, a Analysis) beam.PCollection {
 	s = s.Scope("AnalyzeAlignments")
-	return finish(s, beam.ParDo(s, &measureFn{worker: a.Workspace.worker("measure"), Annotate: a.Annotate}, spread(s, items)))
+	return finish(s, beam.ParDo(s, &measureFn{worker: a.Workspace.worker("measure"), Annotate: a.Annotate}, Spread(s, items)))
 }
 
 type measureFn struct {

@@ -18,7 +18,7 @@ func init() {
 // ParsePairs writes the best multitree of each of the items' pairs.
 func ParsePairs(s beam.Scope, items []input.Item, w Workspace, m Model, out output.Spec) beam.PCollection {
 	s = s.Scope("ParsePairs")
-	return finish(s, beam.ParDo(s, &parseFn{modeler: modeler{worker: w.worker("parse"), Model: m}, Output: out}, spread(s, items)))
+	return finish(s, beam.ParDo(s, &parseFn{modeler: modeler{worker: w.worker("parse"), Model: m}, Output: out}, Spread(s, items)))
 }
 
 type parseFn struct {

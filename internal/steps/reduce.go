@@ -35,7 +35,7 @@ type Reduction struct {
 // either kind. Without a method it only converts, and has no shards of virtual rules.
 func ReduceProductions(s beam.Scope, items []input.Item, r Reduction) beam.PCollection {
 	s = s.Scope("ReduceProductions")
-	reduced := beam.ParDo(s.Scope("Reduce"), &reduceFn{worker: r.Workspace.worker("reduce"), Options: r, Items: count(items)}, spread(s, items))
+	reduced := beam.ParDo(s.Scope("Reduce"), &reduceFn{worker: r.Workspace.worker("reduce"), Options: r, Items: count(items)}, Spread(s, items))
 	if r.Rewrite.Method == "" {
 		r.Output = output.Spec{}
 	}
@@ -46,7 +46,7 @@ func ReduceProductions(s beam.Scope, items []input.Item, r Reduction) beam.PColl
 // each partition. Productions with one left-hand side are adjacent.
 func ExtractProductions(s beam.Scope, items []input.Item, r Reduction) beam.PCollection {
 	s = s.Scope("ExtractProductions")
-	read := beam.ParDo(s.Scope("ReadOff"), &readOffFn{worker: r.Workspace.worker("read-off"), Output: r.Output, Items: count(items)}, spread(s, items))
+	read := beam.ParDo(s.Scope("ReadOff"), &readOffFn{worker: r.Workspace.worker("read-off"), Output: r.Output, Items: count(items)}, Spread(s, items))
 	return finish(s, read, drain(s, read, r, 0))
 }
 

@@ -26,7 +26,7 @@ func init() {
 func Iterate(s beam.Scope, items []input.Item, w Workspace, m Model, number int) beam.PCollection {
 	s = s.Scope("Iterate")
 	expect := &expectFn{modeler: modeler{worker: w.worker(fmt.Sprint("expect", number)), Model: m}, Items: count(items)}
-	expected, total := beam.ParDo(s.Scope("Expect"), expect, spread(s, items)), s.Scope("Total")
+	expected, total := beam.ParDo(s.Scope("Expect"), expect, Spread(s, items)), s.Scope("Total")
 	return finish(s, expected, beam.ParDo(total, &totalFn{worker: w.worker(fmt.Sprint("total", number)), Least: m.SITG.Least()}, group(total, expected)))
 }
 
@@ -85,7 +85,7 @@ func (fn *totalFn) ProcessElement(ctx context.Context, partition int, next func(
 // WriteModel writes a model as one shard.
 func WriteModel(s beam.Scope, w Workspace, m Model, out output.Spec) beam.PCollection {
 	s = s.Scope("WriteModel")
-	return finish(s, beam.ParDo(s, &publishFn{modeler: modeler{worker: w.worker("write"), Model: m}, Output: out}, spread(s, upTo(1))))
+	return finish(s, beam.ParDo(s, &publishFn{modeler: modeler{worker: w.worker("write"), Model: m}, Output: out}, Spread(s, upTo(1))))
 }
 
 type publishFn struct {

@@ -35,7 +35,7 @@ func Verify(s beam.Scope, items []input.Item, v Verification) beam.PCollection {
 	w := v.Workspace
 
 	step := s.Scope("ReadOriginal")
-	original := beam.ParDo(step, &verifyOriginalFn{worker: w.worker("original"), Options: v, Items: len(items)}, spread(step, items[:v.FirstRewritten]))
+	original := beam.ParDo(step, &verifyOriginalFn{worker: w.worker("original"), Options: v, Items: len(items)}, Spread(step, items[:v.FirstRewritten]))
 
 	step = s.Scope("IndexLabels")
 	labels := beam.ParDo(step, &verifyIndexFn{worker: w.worker("labels"), Lane: verify.Labels}, group(step, inLane(step, verify.Labels, original)))
