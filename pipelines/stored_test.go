@@ -1,0 +1,43 @@
+package pipelines_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/rulefold/rulefold/pipelines"
+)
+
+// The files named *-v1 in testdata are what version 1 of each stored format looks like.
+// Users have such files, so these are never written anew: a later version gets its own.
+
+func TestStoredRecordsOpen(t *testing.T) {
+	rules := read(t, "testdata/rules-v1.txt")
+	const pairs = "die Uhr ||| at the clock ||| 0-1 1-2\nUhr ||| clock ||| 0-0\n"
+	for _, c := range []struct{ file, format, want string }{
+		{"rules-v1.parquet", "", rules},
+		{"annotated-v1.parquet", "", rules},
+		{"folder-v1", "", rules},
+		{"merged-v1.parquet", "", "[X] ||| Uhr ||| clock ||| 0 0 0.6931471805599453\n" +
+			"[X] ||| [X,1] [X,2] ||| at [X,1] [X,2] ||| 0 0 1.3862943611198906\n[X] ||| die ||| the ||| 0 0 1.3862943611198906\n"},
+		{"lcfrs-v1.parquet", "lcfrs", "S -> R_2 : <x1.1 x1.2> 2\nR_2 -> R_2 : <\"a\" x1.1 \"b\", \"c\" x1.2 \"d\"> 3\nR_2 -> : <,> 1\n"},
+		{"aligned-v1.parquet", "bitext-links", strings.Replace(pairs, "0-1", "0-0", 1)},
+		{"parsed-v1.parquet", "bitext-links", pairs},
+		{"multitrees-v1.txt", "bitext-links", pairs},
+	} {
+		out := t.TempDir() + "/out"
+		must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: from("testdata/" + c.file), Output: pipelines.OutputOptions{Path: out, Format: c.format}}))(t)
+		if got := read(t, out); got != c.want {
+			t.Errorf("%s has\n%s\nwant\n%s", c.file, got, c.want)
+		}
+	}
+}
+
+func TestStoredModelsKeepTheirWeights(t *testing.T) {
+	for file, want := range map[string]float64{"flat-v1.model": -2.488821073663384 - 0.6886361422593462, "sitg-v1.txt": -6.314399612031592 - 1.099393241256362} {
+		guide := pipelines.GuideOptions{Unguided: file == "sitg-v1.txt"}
+		if _, got := parseAll(t, from("testdata/parsed-v1.parquet"), pipelines.GrammarOptions{Path: "testdata/" + file}, guide); math.Abs(got-want) > 1e-9 {
+			t.Errorf("%s gives %v, want %v", file, got, want)
+		}
+	}
+}
