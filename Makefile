@@ -7,7 +7,7 @@ VENV := $(TOOLS)/venv
 GOLANGCI_LINT := $(TOOLS)/$(GOLANGCI_LINT_VERSION)/golangci-lint
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build worker test test-prism test-flink test-full-disk test-parquet test-treetools test-joshua lint bench tables clean
+.PHONY: build worker dist test test-race test-dist test-prism test-flink test-full-disk test-parquet test-treetools test-joshua lint bench tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
@@ -17,9 +17,23 @@ WORKER_ARCH ?= amd64
 worker:
 	CGO_ENABLED=0 GOOS=linux GOARCH=$(WORKER_ARCH) $(GO) build -ldflags=-s -o bin/rulefold-linux-$(WORKER_ARCH) ./cmd/rulefold
 
+# An archive of the command, the manual and the examples for each platform, in dist/.
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+dist:
+	$(GO) run ./scripts/dist $(PLATFORMS)
+
 # Needs only Go, and uses no address but loopback.
 test:
 	$(GO) test ./...
+
+# The same under the race detector, which needs a C compiler. The corpora would take too long.
+test-race:
+	RULEFOLD_CORPORA= $(GO) test -race -short -timeout 30m ./...
+
+# Unpacks this machine's archive somewhere else, and runs the main job there.
+test-dist:
+	$(MAKE) dist PLATFORMS=$$($(GO) env GOOS)/$$($(GO) env GOARCH)
+	d=$$(mktemp -d) && trap 'rm -r "$$d"' EXIT && tar xzf dist/*.tar.gz -C "$$d" && cd "$$d"/rulefold-* && ./rulefold analyze examples/de-en.grammar
 
 # These run in a namespace of their own, with only loopback. They need Linux.
 ISOLATED_TEST = $(GO) test -tags cluster -count 1 -timeout 30m -exec $(CURDIR)/scripts/loopback-only
@@ -65,7 +79,7 @@ tables:
 	@$(GO) run ./scripts/tables '$(CORPORA)'
 
 clean:
-	rm -rf bin .bench $(TOOLS)
+	rm -rf bin dist .bench $(TOOLS)
 
 $(GOLANGCI_LINT):
 	GOBIN=$(CURDIR)/$(@D) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)

@@ -8,13 +8,12 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/rulefold/rulefold/schemas"
 )
 
 func newProvenance(job string, options any) schemas.Provenance {
-	return schemas.Provenance{Release: release(), Job: job, Options: setFlags(options)}
+	return schemas.Provenance{Release: Version(), Job: job, Options: setFlags(options)}
 }
 
 // setFlags returns the fields of a struct of options that are not zero, under the
@@ -46,8 +45,8 @@ func refuseFlags(options any, reason string) error {
 	return nil
 }
 
-// release returns the version of this module, as the go command has stamped it.
-var release = sync.OnceValue(func() string {
+// Version returns that of rulefold, as the go command has stamped it.
+func Version() string {
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, module := range append(info.Deps, &info.Main) {
 			if module.Path == "github.com/rulefold/rulefold" {
@@ -56,4 +55,4 @@ var release = sync.OnceValue(func() string {
 		}
 	}
 	return "(devel)"
-})
+}

@@ -1,4 +1,4 @@
-// Rulefold factors, binarizes and measures synchronous grammars and word alignments.
+// Rulefold factors, binarizes and measures synchronous grammars, word alignments and LCFRS.
 //
 // Run "rulefold help" for its commands.
 package main
@@ -83,13 +83,14 @@ func run() int {
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "rulefold",
-		Short: "Factor, binarize and measure synchronous grammars and word alignments",
-		Long: `Rulefold factors, binarizes and measures synchronous grammars and word
-alignments, from a few rules to hundreds of millions.
+		Short: "Factor, binarize and measure synchronous grammars, word alignments and LCFRS",
+		Long: `Rulefold factors, binarizes and measures synchronous grammars, word alignments
+and LCFRS, from a few rules to hundreds of millions.
 
 Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.`,
 		Example: `  rulefold analyze rule-table.gz
   rulefold explain 2,4,1,3`,
+		Version:       pipelines.Version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -101,5 +102,6 @@ Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false
 	}
+	addCompletion(root)
 	return root
 }

@@ -9,9 +9,15 @@ import (
 	"testing"
 )
 
-// TestTutorial runs the tutorial's commands. They must print what it shows.
-func TestTutorial(t *testing.T) {
-	text, err := os.ReadFile("../../docs/tutorial.md")
+// runPage runs the commands that a page shows, in order, beside a copy of the examples.
+// A block without a language is part of what the one before it prints. It returns what
+// the last command printed.
+func runPage(t *testing.T, path string) (printed []byte) {
+	t.Helper()
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip(err)
+	}
+	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -19,22 +25,35 @@ func TestTutorial(t *testing.T) {
 	if err := os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples")); err != nil {
 		t.Fatal(err)
 	}
-	var printed []byte
 	for _, block := range regexp.MustCompile("(?s)```(sh)?\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
 		if block[1] == "" {
 			if !strings.Contains(string(printed), block[2]) {
-				t.Errorf("the tutorial shows\n%s\nbut the command prints\n%s", block[2], printed)
+				t.Errorf("the page shows\n%s\nbut the command prints\n%s", block[2], printed)
 			}
 			continue
 		}
-		args := strings.Fields(block[2])
-		cmd := exec.Command(args[0], args[1:]...)
-		cmd.Dir = dir
-		if printed, err = cmd.CombinedOutput(); err != nil {
-			t.Fatalf("%s%v\n%s", block[2], err, printed)
+		for line := range strings.Lines(block[2]) {
+			if strings.HasPrefix(line, "make test") { // which is what is running
+				continue
+			}
+			cmd := exec.Command("sh", "-c", strings.Replace(line, "go run ./cmd/rulefold", "rulefold", 1))
+			cmd.Dir = dir
+			if printed, err = cmd.CombinedOutput(); err != nil {
+				t.Fatalf("%s%v\n%s", line, err, printed)
+			}
 		}
 	}
-	if !regexp.MustCompile(`(?s)Figure 12.*Table 4.*\n +8 +2 +2\n`).Match(printed) {
+	return printed
+}
+
+func TestReadme(t *testing.T) {
+	if printed := runPage(t, "../../README.md"); !strings.Contains(string(printed), "(2,4,1,3){2,4,1,3}") {
+		t.Errorf("the last command prints\n%s", printed)
+	}
+}
+
+func TestTutorial(t *testing.T) {
+	if printed := runPage(t, "../../docs/tutorial.md"); !regexp.MustCompile(`(?s)Figure 12.*Table 4.*\n +8 +2 +2\n`).Match(printed) {
 		t.Errorf("the last command prints\n%s", printed)
 	}
 }
