@@ -32,12 +32,10 @@ weights too.`,
 	sitgFlags(f, &o.SITG)
 	f.StringVar(&o.Gold, "gold", "", "report precision, recall and error rate against this `file` of links for the last input")
 	f.BoolVar(&o.Compare, "compare", false, "run both searches, and report how often the enlarged one finds a better tree")
-	c := newConsole(f)
-	scheduleFlags(f, &o.Schedule, c)
+	scheduleFlags(f, &o.Schedule)
 	parsedFlags(f, &o.Input)
-	rejectFlags(f, &o.Input, c)
-	runFlags(f, &o.Run)
-	c.attach(&o.Run)
+	c := jobFlags(f, &o.Input, &o.Run)
+	o.Schedule.Finished = c.logIteration
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Input.Paths = args

@@ -39,11 +39,8 @@ Each production of an LCFRS gets rank 2 and the least possible fan-out
 	f.StringVar(&o.Minimize, "minimize", "", "for an LCFRS, the `measure` to minimize: fan-out or complexity, with ties broken by the other (default fan-out)")
 	f.IntVar(&o.MaxFanOut, "max-fan-out", 0, "for an LCFRS, the greatest fan-out, a `number` past which a production counts as non-binarizable")
 	workFlag(f, &o.MaxWork)
-	c := newConsole(f)
 	fileFlags(f, &o.Input)
-	rejectFlags(f, &o.Input, c)
-	runFlags(f, &o.Run)
-	c.attach(&o.Run)
+	c := jobFlags(f, &o.Input, &o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if cmd.Flags().Changed("max-fan-out") && o.MaxFanOut == 0 {

@@ -24,11 +24,8 @@ text formats. So does an LCFRS, whose lines are written anew.`,
 	var o pipelines.ConvertOptions
 	f := cmd.Flags()
 	outputFlags(f, &o.Output)
-	c := newConsole(f)
 	inputFlags(f, &o.Input)
-	rejectFlags(f, &o.Input, c)
-	runFlags(f, &o.Run)
-	c.attach(&o.Run)
+	c := jobFlags(f, &o.Input, &o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Input.Paths = args

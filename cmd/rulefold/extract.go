@@ -30,11 +30,8 @@ output's name implies: *.rules for disco-dop, *.rcg for rparse, or else lcfrs.`,
 	f := cmd.Flags()
 	outputFlags(f, &o.Output)
 	f.BoolVar(&o.Merge, "merge", false, "write each distinct rule once, with its count and relative frequencies")
-	c := newConsole(f)
 	inputFlags(f, &o.Input)
-	rejectFlags(f, &o.Input, c)
-	runFlags(f, &o.Run)
-	c.attach(&o.Run)
+	c := jobFlags(f, &o.Input, &o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Input.Paths = args

@@ -1,10 +1,7 @@
 package main
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -76,10 +73,18 @@ func guideFlags(f *pflag.FlagSet, o *pipelines.GuideOptions, a *pipelines.Alignm
 	f.StringVar(&a.TargetTags, "target-tags", "", "the same `file` for the target")
 }
 
-func scheduleFlags(f *pflag.FlagSet, o *pipelines.ScheduleOptions, c *console) {
+func scheduleFlags(f *pflag.FlagSet, o *pipelines.ScheduleOptions) {
 	f.IntVar(&o.LexicalIterations, "lexical-iterations", 0, fmt.Sprintf("`number` of iterations of the lexical model that a new SITG starts from (default %d)", pipelines.DefaultLexicalIterations))
 	f.Var(limit[int]{&o.Iterations, pipelines.DefaultIterations}, "iterations", "`number` of iterations of inside-outside")
-	o.Finished = c.logIteration
+}
+
+// jobFlags are the last of every command that reads records. It returns the job's console.
+func jobFlags(f *pflag.FlagSet, in *pipelines.InputOptions, run *pipelines.RunOptions) *console {
+	c := newConsole(f)
+	rejectFlags(f, in, c)
+	runFlags(f, run)
+	c.attach(run)
+	return c
 }
 
 func rejectFlags(f *pflag.FlagSet, o *pipelines.InputOptions, c *console) {
@@ -111,37 +116,4 @@ func runFlags(f *pflag.FlagSet, o *pipelines.RunOptions) {
 		flag.Hidden = true
 		f.AddFlag(flag)
 	})
-}
-
-// A limit is an option whose 0 means a default, and which is negative to mean none. On
-// the command line 0 means none.
-type limit[T int | int64] struct {
-	option *T
-	usual  T
-}
-
-func (l limit[T]) Type() string { return "int" }
-
-func (l limit[T]) String() string { return fmt.Sprint(max(cmp.Or(*l.option, l.usual), 0)) }
-
-func (l limit[T]) Set(s string) error {
-	n, err := strconv.ParseUint(s, 10, 63)
-	if err != nil {
-		return errors.New("want a whole number")
-	}
-	*l.option = cmp.Or(T(n), -1)
-	return nil
-}
-
-// An opposite is a flag that is true where its option is false.
-type opposite struct{ option *bool }
-
-func (o opposite) Type() string { return "bool" }
-
-func (o opposite) String() string { return strconv.FormatBool(!*o.option) }
-
-func (o opposite) Set(s string) error {
-	value, err := strconv.ParseBool(s)
-	*o.option = !value
-	return err
 }

@@ -28,12 +28,9 @@ JSON Lines and Parquet have the weights and the size of the chart too.`,
 	outputFlags(f, &o.Output)
 	weightedFlags(f, &o.Grammar, "`file` of the rules or the flat model")
 	guideFlags(f, &o.Guide, &o.Input.Alignments)
-	c := newConsole(f)
 	formatFlags(f, &o.Input)
 	pairFlags(f, &o.Input.Alignments)
-	rejectFlags(f, &o.Input, c)
-	runFlags(f, &o.Run)
-	c.attach(&o.Run)
+	c := jobFlags(f, &o.Input, &o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Input.Paths = args

@@ -33,12 +33,10 @@ which never falls unless the search is pruned. An interrupted run goes on with -
 	weightedFlags(f, &o.Grammar, "rule `file` to re-estimate (default a new grammar)")
 	sitgFlags(f, &o.SITG)
 	guideFlags(f, &o.Guide, &o.Input.Alignments)
-	c := newConsole(f)
-	scheduleFlags(f, &o.Schedule, c)
+	scheduleFlags(f, &o.Schedule)
 	parsedFlags(f, &o.Input)
-	rejectFlags(f, &o.Input, c)
-	runFlags(f, &o.Run)
-	c.attach(&o.Run)
+	c := jobFlags(f, &o.Input, &o.Run)
+	o.Schedule.Finished = c.logIteration
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Input.Paths = args

@@ -28,13 +28,10 @@ REWRITTEN is in the same format, its scores are taken to have the same scale.`,
 	var o pipelines.VerifyOptions
 	f := cmd.Flags()
 	f.StringVar(&o.Dropped, "dropped", "", "`file` of rules that were left out of REWRITTEN (default REWRITTEN.dropped, if it exists)")
-	c := newConsole(f)
 	grammarFlags(f, &o.Original, &o.Rewritten)
-	rejectFlags(f, &o.Original, c)
+	c := jobFlags(f, &o.Original, &o.Run)
 	f.Lookup("rejects").Usage = "keep every bad record in this `file`"
-	runFlags(f, &o.Run)
 	f.Lookup("resume").Hidden = true // There is no output.
-	c.attach(&o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Original.Paths, o.Rewritten.Paths = args[:1], args[1:]
