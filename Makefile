@@ -26,9 +26,11 @@ dist:
 test:
 	$(GO) test ./...
 
-# The same under the race detector, which needs a C compiler. The corpora would take too long.
+# The same under the race detector, which needs a C compiler. It leaves out the corpora, and the
+# algorithms' exhaustive tests, which have one goroutine.
 test-race:
-	RULEFOLD_CORPORA= $(GO) test -race -short -timeout 30m ./...
+	$(GO) test -race -run 'Memo|Concurrent' ./algo/...
+	RULEFOLD_CORPORA= $(GO) test -race -timeout 45m $$($(GO) list ./... | grep -v /algo/)
 
 # Unpacks this machine's archive somewhere else, and runs the main job there.
 test-dist:
