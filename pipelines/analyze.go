@@ -23,8 +23,10 @@ type AnalyzeOptions struct {
 	Weight string
 	// Annotate, if set, is a Parquet file, or a folder if it ends in a slash,
 	// for every record and its verdicts.
-	Annotate string     `flag:"-"`
-	Run      RunOptions `flag:"-"`
+	Annotate string `flag:"-"`
+	// Reports are files to write the result to, as by [Report].
+	Reports []string   `flag:"-"`
+	Run     RunOptions `flag:"-"`
 }
 
 // Analyze returns the papers' tables for rules, word alignments or an LCFRS,
@@ -38,6 +40,9 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkReports(o.Reports, report.Extensions()); err != nil {
+		return nil, err
+	}
 	if o.Annotate == output.Stdout {
 		return nil, optionErrorf("--annotate names a file or a folder/; standard output has the tables")
 	}
@@ -46,32 +51,52 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 			return nil, err
 		}
 	}
-	return runJob(ctx, newProvenance("analyze", o), o.Run, func(ctx context.Context, j *job) (a *schemas.Analysis, err error) {
+	return runJob(ctx, newProvenance("analyze", o), o.Run, func(ctx context.Context, j *job) (*schemas.Analysis, error) {
 		if err := j.plan(ctx, o.Input, input.Options{Weight: o.Weight}, o.Annotate); err != nil {
+			return nil, err
+		}
+		reports, err := j.openReports(ctx, o.Reports)
+		if err != nil {
 			return nil, err
 		}
 		t := steps.Analysis{MaxWork: o.Search.MaxWork, Workspace: j.workspace()}
 		if j.out != nil {
 			j.out.Format, j.out.Annotated = input.Parquet, true
 		}
-		a = new(schemas.Analysis)
-		if j.kind() == input.Alignments {
-			a.Alignments, err = j.analyzeAlignments(ctx, t, o.Input.Paths)
-			return a, err
+		var a schemas.Analysis
+		var made *outcome
+		switch j.kind() {
+		case input.Alignments:
+			a.Alignments, made, err = j.analyzeAlignments(ctx, t, o.Input.Paths)
+		case input.LCFRS:
+			a.LCFRS, made, err = j.analyzeProductions(ctx, t)
+		default:
+			for _, objective := range objectives {
+				t.Objectives = append(t.Objectives, objective.String())
+			}
+			a.Rules, made, err = j.analyzeRules(ctx, t)
 		}
-		if j.kind() == input.LCFRS {
-			a.LCFRS, err = j.analyzeProductions(ctx, t)
-			return a, err
+		if err != nil {
+			return nil, err
 		}
-		for _, objective := range objectives {
-			t.Objectives = append(t.Objectives, objective.String())
-		}
-		a.Rules, err = j.analyzeRules(ctx, t)
-		return a, err
+		return &a, j.commitAnalysis(ctx, a, made, reports)
 	})
 }
 
-func (j *job) analyzeRules(ctx context.Context, t steps.Analysis) (*schemas.RuleAnalysis, error) {
+// commitAnalysis is commit with reports among the side files. It fills in a's summary.
+func (j *job) commitAnalysis(ctx context.Context, a schemas.Analysis, o *outcome, reports []sideFile) (err error) {
+	_, s := a.Result()
+	if *s, err = j.stageRejects(ctx, o); err != nil {
+		return err
+	}
+	if err := j.stageReports(ctx, reports, schemas.SavedAnalysis{Analysis: a}); err != nil {
+		return err
+	}
+	s.Output, err = j.publish(ctx, o, len(j.items))
+	return err
+}
+
+func (j *job) analyzeRules(ctx context.Context, t steps.Analysis) (*schemas.RuleAnalysis, *outcome, error) {
 	if j.out != nil {
 		j.out.Objectives, j.out.Weighted = t.Objectives, j.items[0].File.Weight != ""
 		t.Annotate = j.out.Spec
@@ -79,56 +104,47 @@ func (j *job) analyzeRules(ctx context.Context, t steps.Analysis) (*schemas.Rule
 	}
 	o, err := j.run(ctx, steps.AnalyzeRules(j.scope, j.items, t))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	a, err := o.Tally.Rules.Analysis(t.Objectives, examples(ctx, j.items, o.ledger))
 	if err != nil {
-		return nil, err
-	}
-	if err := o.checkTotal(a.Rank); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	a.Weight = j.items[0].File.Weight
-	a.Summary, err = j.commit(ctx, o, len(j.items))
-	return a, err
+	return a, o, o.checkTotal(a.Rank)
 }
 
-func (j *job) analyzeAlignments(ctx context.Context, t steps.Analysis, paths []string) (*schemas.AlignmentAnalysis, error) {
+func (j *job) analyzeAlignments(ctx context.Context, t steps.Analysis, paths []string) (*schemas.AlignmentAnalysis, *outcome, error) {
 	if j.out != nil {
 		if err := j.agreeOnBase(); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		t.Annotate = j.out.Spec
 	}
 	o, err := j.run(ctx, steps.AnalyzeAlignments(j.scope, j.items, t))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	a := o.Tally.Pairs.Analysis(paths, o.ledger)
-	if err := o.checkTotal(a.PhraseRank); err != nil {
-		return nil, err
-	}
-	a.Summary, err = j.commit(ctx, o, len(j.items))
-	return a, err
+	return a, o, o.checkTotal(a.PhraseRank)
 }
 
-func (j *job) analyzeProductions(ctx context.Context, t steps.Analysis) (*schemas.LCFRSAnalysis, error) {
+func (j *job) analyzeProductions(ctx context.Context, t steps.Analysis) (*schemas.LCFRSAnalysis, *outcome, error) {
 	if j.out != nil {
-		return nil, optionErrorf("--annotate is for rules and alignments; explain shows one production")
+		return nil, nil, optionErrorf("--annotate is for rules and alignments; explain shows one production")
 	}
 	o, err := j.run(ctx, steps.AnalyzeRules(j.scope, j.items, t))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	a := o.Tally.Productions.Analysis(func(first tally.Occurrences) (schemas.Location, string) {
+	a, err := o.Tally.Productions.Analysis(func(first tally.Occurrences) (schemas.Location, string) {
 		return o.ledger.Locate(first.Item, first.Line), report.Escape(string(first.Text))
 	})
-	if err := o.checkTotal(a.Rank); err != nil {
-		return nil, err
+	if err != nil {
+		return nil, nil, err
 	}
 	a.Weight = j.items[0].File.Weight
-	a.Summary, err = j.commit(ctx, o, 0)
-	return a, err
+	return a, o, o.checkTotal(a.Rank)
 }
 
 // checkTotal returns an error unless a table has each record read exactly once.

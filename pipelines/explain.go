@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 
@@ -34,6 +35,8 @@ type ExplainOptions struct {
 	// Input says how to read either.
 	Input  InputOptions
 	Search SearchOptions
+	// Output, if set, is an SVG file to draw the record's matrix and tree in.
+	Output string
 	Run    RunOptions
 }
 
@@ -44,18 +47,42 @@ func Explain(ctx context.Context, o ExplainOptions) (*schemas.Explanation, error
 	if err != nil {
 		return nil, err
 	}
-	var e *schemas.Explanation
-	if o.Line > 0 {
-		e, err = runJob(ctx, schemas.Provenance{}, o.Run, func(ctx context.Context, j *job) (*schemas.Explanation, error) { return j.findRecord(ctx, o) })
-	} else {
-		e, err = parseRecord(ctx, strings.Trim(strings.TrimPrefix(o.Text, input.BOM), " \t\r\n"), o)
+	if err := checkReports(optional(o.Output), []string{".svg"}); err != nil {
+		return nil, err
 	}
-	if err != nil || e.Production != nil {
-		return e, err
-	}
+	return runJob(ctx, schemas.Provenance{}, o.Run, func(ctx context.Context, j *job) (e *schemas.Explanation, err error) {
+		if o.Line > 0 {
+			if err := j.plan(ctx, o.Input, input.Options{}, ""); err != nil {
+				return nil, err
+			}
+		}
+		files, err := j.openReports(ctx, optional(o.Output))
+		if err != nil {
+			return nil, err
+		}
+		if o.Line > 0 {
+			e, err = j.findRecord(ctx, o)
+		} else {
+			e, err = parseRecord(ctx, strings.Trim(strings.TrimPrefix(o.Text, input.BOM), " \t\r\n"), o)
+		}
+		if err == nil && e.Production == nil {
+			err = explainPermutation(ctx, e, objectives, o.Search.MaxWork)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if err := j.stage(ctx, files, func(w io.Writer, _ string) error { return report.WriteDrawing(w, e) }); err != nil {
+			return nil, err
+		}
+		return e, j.publishSideFiles(ctx)
+	})
+}
+
+// explainPermutation fills in all that follows from e's permutation.
+func explainPermutation(ctx context.Context, e *schemas.Explanation, objectives []strategy.Objective, maxWork int64) error {
 	p := perm.Perm(e.Permutation)
 	if len(p) > MaxExplainRank {
-		return nil, fmt.Errorf("rank %d is past the limit of %d for explain; analyze takes longer rules", len(p), MaxExplainRank)
+		return fmt.Errorf("rank %d is past the limit of %d for explain; analyze takes longer rules", len(p), MaxExplainRank)
 	}
 
 	tree := perm.Factor(p)
@@ -63,22 +90,22 @@ func Explain(ctx context.Context, o ExplainOptions) (*schemas.Explanation, error
 	e.BranchingFactor, e.Tree = tree.BranchingFactor(), tree.String()
 	e.Objectives, e.Complexity = []string{}, map[string]schemas.ExplainedStrategy{}
 	if len(p) < 2 {
-		return e, nil
+		return nil
 	}
-	searcher := strategy.Searcher{MaxWork: o.Search.MaxWork}
+	searcher := strategy.Searcher{MaxWork: maxWork}
 	costs, err := searcher.Complexity(ctx, p, objectives, nil)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	for i, objective := range objectives {
 		best, err := searcher.Optimal(ctx, p, objective) // The searcher remembers the work.
 		if err != nil {
-			return nil, err
+			return err
 		}
 		e.Objectives = append(e.Objectives, objective.String())
 		e.Complexity[objective.String()] = schemas.ExplainedStrategy{Complexity: tally.Complexity(costs[i]), Strategy: best.Strategy}
 	}
-	return e, nil
+	return nil
 }
 
 // ofRule begins the explanation of a rule.
@@ -150,9 +177,6 @@ func parseRecord(ctx context.Context, text string, all ExplainOptions) (*schemas
 
 // findRecord reads the input as far as the record at a line.
 func (j *job) findRecord(ctx context.Context, o ExplainOptions) (e *schemas.Explanation, err error) {
-	if err := j.plan(ctx, o.Input, input.Options{}, ""); err != nil {
-		return nil, err
-	}
 	f := &j.items[0].File
 	if !j.hasOneFile() {
 		return nil, optionErrorf("--line goes with one file")

@@ -96,7 +96,15 @@ func (j *job) prepareOutput(ctx context.Context, path string) (err error) {
 // open prepares one of the files that the job writes. Those beside the output come
 // after it, and may be there already if the run that is resumed got that far.
 func (j *job) open(ctx context.Context, path string) (*output.Destination, error) {
-	if err := cmp.Or(j.checkVisible(path), j.checkNotInput(path)); err != nil {
+	if err := j.checkVisible(path); err != nil {
+		return nil, err
+	}
+	return j.openHere(ctx, path)
+}
+
+// openHere is open for a file that only this process writes, and no worker has to see.
+func (j *job) openHere(ctx context.Context, path string) (*output.Destination, error) {
+	if err := j.checkNotInput(path); err != nil {
 		return nil, err
 	}
 	d, err := output.Open(ctx, path, j.Overwrite || j.resumed, j.Stdout, j.temp)
@@ -152,6 +160,14 @@ func (j *job) publishSideFiles(ctx context.Context) error {
 // returns its summary. Everything is staged before anything is published, and the
 // output comes last, so that it is never without its side files.
 func (j *job) commit(ctx context.Context, o *outcome, items int) (s schemas.Summary, err error) {
+	if s, err = j.stageRejects(ctx, o); err == nil {
+		s.Output, err = j.publish(ctx, o, items)
+	}
+	return s, err
+}
+
+// stageRejects begins a commit, and returns all of the summary but its output.
+func (j *job) stageRejects(ctx context.Context, o *outcome) (s schemas.Summary, err error) {
 	s, j.committing = o.summary, true
 	j.reportReuse()
 	if j.rejects != nil {
@@ -164,18 +180,24 @@ func (j *job) commit(ctx context.Context, o *outcome, items int) (s schemas.Summ
 		}
 		j.sideFiles = append(j.sideFiles, rejects)
 	}
+	return s, nil
+}
+
+// publish ends a commit. The output that it returns is nil if the job has none.
+func (j *job) publish(ctx context.Context, o *outcome, items int) (*schemas.Output, error) {
 	if j.out == nil {
-		return s, j.publishSideFiles(ctx)
+		return nil, j.publishSideFiles(ctx)
 	}
 	j.out.Before = func() error { return j.publishSideFiles(context.WithoutCancel(ctx)) }
-	if s.Output, err = j.out.Commit(ctx, o.Shards, items); err != nil {
-		return s, storage.Named(j.outPath, err)
+	out, err := j.out.Commit(ctx, o.Shards, items)
+	if err != nil {
+		return nil, storage.Named(j.outPath, err)
 	}
-	for _, loss := range slices.Sorted(maps.Keys(s.Output.Losses)) {
-		j.Warn(fmt.Sprintf("%s: left out of %s: %s", j.outPath, report.Counted(s.Output.Losses[loss], "rule"), loss))
+	for _, loss := range slices.Sorted(maps.Keys(out.Losses)) {
+		j.Warn(fmt.Sprintf("%s: left out of %s: %s", j.outPath, report.Counted(out.Losses[loss], "rule"), loss))
 	}
 	if slices.ContainsFunc(o.Shards, func(s output.Shard) bool { return s.Omitted }) {
 		j.Warn(j.outPath + ": some comments or blank lines were left out, as there was no rule near them to store them with")
 	}
-	return s, nil
+	return out, nil
 }

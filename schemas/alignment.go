@@ -45,6 +45,8 @@ type PairVerdict struct {
 // a set of sentence pairs.
 type AlignmentAnalysis struct {
 	Summary
+	// Version is [AnalysisVersion], or 0 in a result that was saved without one.
+	Version int `json:"version,omitempty"`
 	// AlignmentTable is the total.
 	AlignmentTable
 	// ByInput has a row for each path that the job was given.

@@ -1,5 +1,15 @@
 package schemas
 
+// AnalysisVersion is the version of an analysis as JSON, which can be saved and
+// rendered later. New keys do not change it.
+const AnalysisVersion = 1
+
+// A SavedAnalysis is one that was read from a file.
+type SavedAnalysis struct {
+	File string
+	Analysis
+}
+
 // An Analysis has the one field set that suits the kind of its input. That field
 // is what the command prints as JSON.
 type Analysis struct {
@@ -23,6 +33,8 @@ func (a *Analysis) Result() (any, *Summary) {
 // Each rule counts once for each time that it occurs, or as often as its weight.
 type RuleAnalysis struct {
 	Summary
+	// Version is [AnalysisVersion], or 0 in a result that was saved without one.
+	Version int `json:"version,omitempty"`
 	// Weight names the column that the rules were counted by, if any.
 	Weight string `json:"weight,omitempty"`
 

@@ -27,6 +27,8 @@ type Production struct {
 // are sentences.
 type LCFRSAnalysis struct {
 	Summary
+	// Version is [AnalysisVersion], or 0 in a result that was saved without one.
+	Version int `json:"version,omitempty"`
 	// Sentences counts the trees that were read.
 	Sentences int64 `json:"sentences,omitempty"`
 	// Weight is "count" if each production counts as often as the grammar says.
@@ -62,6 +64,10 @@ type HardProduction struct {
 	BinarizedFanOut int      `json:"binarized_fan_out"`
 	Complexity      int      `json:"complexity"`
 	First           Location `json:"first"`
+	// Yield is as in a [Production], and Strategy has the Complexity. Both are left
+	// out for a production that is too long to draw.
+	Yield    []int32            `json:"yield,omitempty"`
+	Strategy *strategy.Strategy `json:"strategy,omitempty"`
 }
 
 // An ExplainedProduction is everything that can be said of one production.

@@ -26,20 +26,19 @@ An INPUT is a file, a folder, a glob, or - for standard input. Its compression
 and format are found from the content.`,
 		Example: `  rulefold analyze rule-table.gz
   rulefold analyze 'shards/*.parquet' --objective parse,5gram-target --json
+  rulefold analyze grammar.txt --report report.html --report tables.tex
   rulefold analyze grammar.txt --annotate verdicts.parquet
   rulefold analyze corpus.align --source corpus.fr --target corpus.en
   rulefold analyze treebank.conllu`,
 	}
 	var o pipelines.AnalyzeOptions
 	f := cmd.Flags()
-	c := newConsole(f)
+	f.StringArrayVar(&o.Reports, "report", nil, "also write the result to this `file`: "+reportUsage+"; repeatable")
 	f.StringVar(&o.Annotate, "annotate", "", "also write every record with its verdicts to this `path`, a Parquet file or folder/")
 	f.StringVar(&o.Weight, "weight", "", "count each rule as often as this Parquet `column` says, or an LCFRS production as its count does")
 	searchFlags(f, &o.Search)
 	inputFlags(f, &o.Input)
-	rejectFlags(f, &o.Input, c)
-	runFlags(f, &o.Run)
-	c.attach(&o.Run)
+	c := jobFlags(f, &o.Input, &o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Input.Paths = args

@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -63,9 +62,7 @@ func (c *console) print(out io.Writer, result any, render func(io.Writer)) error
 	w := bufio.NewWriter(out)
 	var err error
 	if c.json {
-		e := json.NewEncoder(w)
-		e.SetEscapeHTML(false) // Trees are full of angle brackets.
-		err = e.Encode(result)
+		err = report.WriteJSON(w, result)
 	} else {
 		render(w)
 	}

@@ -26,6 +26,7 @@ shows the position sets, and the reductions that binarize it.
 For an aligned sentence PAIR, it draws the links and points out the words that
 block binarization. --line picks a rule or a pair from a file.`,
 		Example: `  rulefold explain 5,7,4,6,3,1,2
+  rulefold explain 2,4,1,3 -o matrix.svg
   rulefold explain '[S] ||| [NP,1] [PP,2] [VP,3] ||| [NP,1] [VP,3] [PP,2] ||| 0'
   rulefold explain 'A -> B C D : <x1.1 "a" x2.1 x1.2, x3.1 "b" x3.2>'
   rulefold explain --format discodop 0123,1302
@@ -35,6 +36,8 @@ block binarization. --line picks a rule or a pair from a file.`,
 	var o pipelines.ExplainOptions
 	f := cmd.Flags()
 	c := newConsole(f)
+	f.StringVarP(&o.Output, "output", "o", "", "also draw the matrix and the tree in this `file`.svg")
+	f.BoolVar(&o.Run.Overwrite, "overwrite", false, "replace outputs that exist")
 	searchFlags(f, &o.Search)
 	f.Int64Var(&o.Line, "line", 0, "explain the record that begins at this `line` or row of the file")
 	inputFlags(f, &o.Input)

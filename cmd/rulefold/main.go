@@ -98,7 +98,7 @@ Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.
 			return cmp.Or(cmd.Help(), errors.New("no command given"))
 		},
 	}
-	root.AddCommand(analyzeCommand(), explainCommand(), extractCommand(), binarizeCommand(), verifyCommand(), alignCommand(), parseCommand(), trainCommand(), convertCommand(), generateCommand(), clusterHelp())
+	root.AddCommand(analyzeCommand(), explainCommand(), reportCommand(), extractCommand(), binarizeCommand(), verifyCommand(), alignCommand(), parseCommand(), trainCommand(), convertCommand(), generateCommand(), clusterHelp())
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false
 	}

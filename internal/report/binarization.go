@@ -3,40 +3,39 @@ package report
 import (
 	"io"
 
-	"github.com/jedib0t/go-pretty/v6/table"
-
+	"github.com/rulefold/rulefold/internal/document"
 	"github.com/rulefold/rulefold/schemas"
 )
 
 // Binarization writes what became of a grammar.
 func Binarization(w io.Writer, b *schemas.Binarization) {
 	Summary(w, &b.Summary)
-	counts := grid{title: "Rules, by " + b.Method + " binarization", align: "lrl"}
+	counts := document.Table{Title: "Rules, by " + b.Method + " binarization", Columns: columns("<", "", "<")}
 	if b.Kind == schemas.LCFRSSchema {
-		counts.title = "Productions, binarized for the least " + b.Method
+		counts.Title = "Productions, binarized for the least " + b.Method
 	}
-	counts.add("in", Count(b.Records), "")
-	counts.add("split", Count(b.Split), "")
-	counts.add("non-binarizable", Count(b.NonBinarizable), "")
+	counts.Add("in", Count(b.Records), "")
+	counts.Add("split", Count(b.Split), "")
+	counts.Add("non-binarizable", Count(b.NonBinarizable), "")
 	if b.DroppedFile != "" {
-		counts.add("dropped", Count(b.Dropped), "kept in "+Escape(b.DroppedFile))
+		counts.Add("dropped", Count(b.Dropped), "kept in "+Escape(b.DroppedFile))
 	}
 	if b.Unproven > 0 {
-		counts.add("unproven", Count(b.Unproven), "may have a better form; see --max-work")
+		counts.Add("unproven", Count(b.Unproven), "may have a better form; see --max-work")
 	}
-	counts.add("virtual", Count(b.VirtualRules), "")
+	counts.Add("virtual", Count(b.VirtualRules), "")
 	if b.Output != nil {
 		saved := b.VirtualUses - b.VirtualRules
-		counts.add("saved by sharing", Count(saved), percentOf(saved, b.VirtualUses))
+		counts.Add("saved by sharing", Count(saved), percentOf(saved, b.VirtualUses))
 	}
-	counts.add("out", Count(b.RulesOut), "")
-	counts.write(w)
+	counts.Add("out", Count(b.RulesOut), "")
+	counts.Print(w)
 
-	greatest := grid{title: "Greatest", header: []table.Row{{"", "before", "after"}}, align: "lr"}
-	greatest.add("rank", b.Before.Rank, b.After.Rank)
+	greatest := document.Table{Title: "Greatest", Columns: columns("<", "before", "after")}
+	greatest.Add("rank", b.Before.Rank, b.After.Rank)
 	if b.Before.FanOut > 0 {
-		greatest.add("fan-out", b.Before.FanOut, b.After.FanOut)
+		greatest.Add("fan-out", b.Before.FanOut, b.After.FanOut)
 	}
-	greatest.add("parsing complexity", b.Before.Complexity, b.After.Complexity)
-	greatest.write(w)
+	greatest.Add("parsing complexity", b.Before.Complexity, b.After.Complexity)
+	greatest.Print(w)
 }

@@ -6,10 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/jedib0t/go-pretty/v6/table"
-
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/document"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -28,14 +27,14 @@ func Explanation(w io.Writer, e *schemas.Explanation) {
 		return
 	}
 	p := perm.Perm(e.Permutation)
-	facts := grid{align: "l"}
+	facts := document.Table{Columns: columns("<", "<")}
 	if e.Rule != "" {
 		fmt.Fprintf(w, "%s\n\n", Escape(e.Rule))
-		facts.add("format", e.Format)
+		facts.Add("format", e.Format)
 	}
-	facts.add("rank", len(p))
+	facts.Add("rank", len(p))
 	addPermutation(&facts, e)
-	facts.write(w)
+	facts.Print(w)
 
 	drawn := len(p) <= maxDrawnRank
 	switch {
@@ -43,7 +42,7 @@ func Explanation(w io.Writer, e *schemas.Explanation) {
 		fmt.Fprintf(w, "\nThe matrix, the trace and the steps are shown up to rank %d.\n", maxDrawnRank)
 	case len(p) > 0:
 		matrix(w, p)
-		trace(p).write(w)
+		trace(p).Print(w)
 	}
 	if drawn && len(p) > 2 {
 		virtualRules(w, perm.Factor(p))
@@ -56,17 +55,17 @@ func Explanation(w io.Writer, e *schemas.Explanation) {
 		}
 		fmt.Fprintf(w, "\n %s\n", abridge(c.Strategy.String(), 600))
 		if objective, err := strategy.ParseObjective(name); drawn && err == nil {
-			steps(c.Strategy.Steps(p, objective)).write(w)
+			steps(c.Strategy.Steps(p, objective)).Print(w)
 		}
 	}
 }
 
-func addPermutation(facts *grid, e *schemas.Explanation) {
-	facts.add("permutation", abridge(perm.Perm(e.Permutation).String(), 300))
-	facts.add("monotone", yesNo(e.Monotone))
-	facts.add("binarizable", yesNo(e.Binarizable))
-	facts.add("branching factor", e.BranchingFactor)
-	facts.add("tree", abridge(e.Tree, 600))
+func addPermutation(facts *document.Table, e *schemas.Explanation) {
+	facts.Add("permutation", abridge(perm.Perm(e.Permutation).String(), 300))
+	facts.Add("monotone", yesNo(e.Monotone))
+	facts.Add("binarizable", yesNo(e.Binarizable))
+	facts.Add("branching factor", e.BranchingFactor)
+	facts.Add("tree", abridge(e.Tree, 600))
 }
 
 func yesNo(b bool) string {
@@ -96,20 +95,19 @@ func matrix(w io.Writer, p perm.Perm) {
 	fmt.Fprintln(w)
 }
 
-func trace(p perm.Perm) *grid {
-	g := &grid{
-		title:  "Shift-reduce trace (Zhang and Gildea 2007, Table 1)",
-		header: []table.Row{{"stack", "input", "operation"}},
-		align:  "l",
+func trace(p perm.Perm) *document.Table {
+	g := &document.Table{
+		Title:   "Shift-reduce trace (Zhang and Gildea 2007, Table 1)",
+		Columns: columns("<stack", "<input", "<operation"),
 	}
 	for _, step := range perm.Trace(p) {
 		operation := "shift"
 		if step.Reduce != nil {
 			operation = "reduce by " + step.Reduce.String()
 		}
-		g.add(stack(step.Stack), numbers(p[step.Consumed:], " "), operation)
+		g.Add(stack(step.Stack), numbers(p[step.Consumed:], " "), operation)
 	}
-	g.add(stack([]perm.Span{{Lo: 1, Hi: len(p)}}), "", "")
+	g.Add(stack([]perm.Span{{Lo: 1, Hi: len(p)}}), "", "")
 	return g
 }
 
@@ -154,13 +152,13 @@ func virtualRules(w io.Writer, tree *perm.Tree) {
 	}
 }
 
-func steps(list []strategy.Step) *grid {
-	g := &grid{header: []table.Row{{"step", "combines", "with", "source spans", "target spans", "cost"}}, align: "rllr"}
+func steps(list []strategy.Step) *document.Table {
+	g := &document.Table{Columns: columns("step", "<combines", "<with", "source spans", "target spans", "cost")}
 	set := func(p strategy.Part) string {
 		return "{" + numbers(slices.Sorted(slices.Values(p.Positions)), ",") + "}"
 	}
 	for i, s := range list {
-		g.add(i+1, set(s.Left), set(s.Right),
+		g.Add(i+1, set(s.Left), set(s.Right),
 			fmt.Sprintf("%d, %d -> %d", s.Left.SourceSpans, s.Right.SourceSpans, s.Result.SourceSpans),
 			fmt.Sprintf("%d, %d -> %d", s.Left.TargetSpans, s.Right.TargetSpans, s.Result.TargetSpans),
 			s.Cost)

@@ -6,10 +6,10 @@ import (
 	"io"
 	"strings"
 
-	"github.com/jedib0t/go-pretty/v6/table"
-
+	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/document"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -24,25 +24,24 @@ func pair(w io.Writer, e *schemas.Explanation) {
 		fmt.Fprintln(w, abridge(side, 1000))
 	}
 	fmt.Fprintln(w)
-	facts := grid{align: "l"}
-	facts.add("links", len(strings.Fields(p.Links)))
-	facts.add("matched", len(e.Permutation))
-	facts.add("choice of matching", yesNo(p.MatchingChoice))
-	facts.add("phrase rank", p.PhraseRank)
+	facts := document.Table{Columns: columns("<", "<")}
+	facts.Add("links", len(strings.Fields(p.Links)))
+	facts.Add("matched", len(e.Permutation))
+	facts.Add("choice of matching", yesNo(p.MatchingChoice))
+	facts.Add("phrase rank", p.PhraseRank)
 	addPermutation(&facts, e)
-	facts.write(w)
+	facts.Print(w)
 	linkMatrix(w, p)
 
 	for _, node := range p.NonBinaryNodes {
-		g := grid{
-			title:  fmt.Sprintf("These blocks cannot be binarized: the target has them in the order %s,\nso no two are neighbours in both sentences", abridge(perm.Perm(node.Pattern).String(), 100)),
-			header: []table.Row{{"block", "source", "target"}},
-			align:  "rl",
+		g := document.Table{
+			Title:   fmt.Sprintf("These blocks cannot be binarized: the target has them in the order %s,\nso no two are neighbours in both sentences", abridge(perm.Perm(node.Pattern).String(), 100)),
+			Columns: columns("block", "<source", "<target"),
 		}
 		for i, b := range node.Blocks {
-			g.add(i+1, phrase(p.Source, b.Source), phrase(p.Target, b.Target))
+			g.Add(i+1, phrase(p.Source, b.Source), phrase(p.Target, b.Target))
 		}
-		g.write(w)
+		g.Print(w)
 	}
 	switch {
 	case len(p.NonBinaryNodes) > 0:
@@ -51,6 +50,27 @@ func pair(w io.Writer, e *schemas.Explanation) {
 	default:
 		fmt.Fprintln(w, "\nNothing blocks binarization.")
 	}
+}
+
+// sides returns the sentences that are known, or else the links.
+func sides(p *schemas.ExplainedPair) (lines []string) {
+	for _, words := range [][]string{p.Source, p.Target} {
+		if len(words) > 0 {
+			lines = append(lines, Escape(strings.Join(words, " ")))
+		}
+	}
+	if lines == nil {
+		return []string{Escape(p.Links)}
+	}
+	return lines
+}
+
+func parseLinks(links string) ([]alignment.Link, error) {
+	format, err := alignfmt.Lookup(input.Pharaoh)
+	if err != nil {
+		return nil, err
+	}
+	return format.NewParser(alignfmt.Keys{}).ParseLinks([]byte(links))
 }
 
 // phrase returns a range's indices, and its words if they are known.
@@ -70,10 +90,8 @@ func phrase(words []string, r schemas.WordRange) string {
 func linkMatrix(w io.Writer, p *schemas.ExplainedPair) {
 	cells := map[[2]int32]string{}
 	rows, columns := int32(len(p.Source)), int32(len(p.Target))
-	format, _ := alignfmt.Lookup(input.Pharaoh)
-	parser := format.NewParser(alignfmt.Keys{})
 	for _, set := range []struct{ links, sure, possible string }{{p.Links, "□", "○"}, {p.Matching, "■", "●"}} {
-		links, _ := parser.ParseLinks([]byte(set.links)) // We wrote them.
+		links, _ := parseLinks(set.links) // We wrote them.
 		for _, l := range links {
 			if cell := [2]int32{l.Source, l.Target}; l.Possible {
 				cells[cell] = set.possible

@@ -2,126 +2,127 @@ package report
 
 import (
 	"fmt"
-	"io"
-	"slices"
 	"strings"
 
-	"github.com/jedib0t/go-pretty/v6/table"
-
+	"github.com/rulefold/rulefold/internal/document"
 	"github.com/rulefold/rulefold/schemas"
 )
 
 // shownProduction is the most characters of a production that a table shows.
 const shownProduction = 100
 
-func productionAnalysis(w io.Writer, a *schemas.LCFRSAnalysis) {
-	Summary(w, &a.Summary)
-	if a.Sentences > 0 {
-		fmt.Fprintf(w, "Each occurrence in %s counts; a rejected record is a sentence.\n", Counted(a.Sentences, "sentence"))
-	}
-	if a.Weight != "" {
-		fmt.Fprintln(w, "Each production counts as often as its count says.")
-	}
-	if a.Records == 0 {
-		fmt.Fprintln(w, "\nThere are no productions.")
-		return
-	}
-	histograms("Productions by rank", "rank", a.Records, column{"productions", a.Rank}).write(w)
-	histograms("Productions by fan-out (Gómez-Rodríguez et al. 2009)", "fan-out", a.Records,
-		column{"as they are", a.FanOut}, column{"binarized at best", a.BinarizedFanOut}, column{"unproven", a.UnprovenFanOut}, column{"left to right", a.LeftToRight.FanOut}).write(w)
-	histograms("Productions by parsing complexity, once binarized", "complexity", a.Records,
-		column{"optimal", a.Complexity.Optimal}, column{"unproven", a.Complexity.Unproven}, column{"left to right", a.LeftToRight.Complexity}).write(w)
-	if len(a.Complexity.Unproven)+len(a.UnprovenFanOut) > 0 {
-		fmt.Fprintln(w, "Unproven is the best found before the search gave up; --max-work lets it go on.")
-	}
-	if len(a.Hardest) == 0 {
-		return
-	}
-	g := grid{title: "Hardest shapes", header: []table.Row{{"complexity", "fan-out", "count", "first at", "production"}}, align: "rrrl"}
-	for _, h := range a.Hardest {
-		g.add(h.Complexity, h.BinarizedFanOut, Count(h.Count), Escape(h.First.String()), abridge(h.Production, shownProduction))
-	}
-	g.write(w)
-}
-
-type column struct {
+// A measure is one of the histograms of an LCFRS, with its name.
+type measure struct {
 	name string
-	schemas.Histogram
+	of   func(*schemas.LCFRSAnalysis) schemas.Histogram
 }
 
-// histograms sets some side by side, but for any that is empty.
-func histograms(title, measure string, total int64, columns ...column) *grid {
-	columns = slices.DeleteFunc(columns, func(c column) bool { return len(c.Histogram) == 0 })
-	g := &grid{title: title, header: []table.Row{{measure}}, align: "r"}
+var (
+	rankMeasures   = []measure{{"productions", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.Rank }}}
+	fanOutMeasures = []measure{
+		{"as they are", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.FanOut }},
+		{"binarized at best", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.BinarizedFanOut }},
+		{"unproven", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.UnprovenFanOut }},
+		{"left to right", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.LeftToRight.FanOut }},
+	}
+	complexityMeasures = []measure{
+		{"optimal", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.Complexity.Optimal }},
+		{"unproven", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.Complexity.Unproven }},
+		{"left to right", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.LeftToRight.Complexity }},
+	}
+)
+
+func describeProductions(d *document.Document, results []result) {
+	addHighlights(d, results, productionHighlights)
+	d.Add(productionCharts(results))
+	addSources(d, results)
+	for _, r := range results {
+		if r.LCFRS.Sentences > 0 {
+			d.Add(r.note("Each occurrence in %s counts; a rejected record is a sentence.", Counted(r.LCFRS.Sentences, "sentence")))
+		}
+		if r.LCFRS.Weight != "" {
+			d.Add(r.note("Each production counts as often as its count says."))
+		}
+	}
+	if addIfEmpty(d, results, "productions") {
+		return
+	}
+	d.Add(measured("Productions by rank", "rank", results, rankMeasures),
+		measured("Productions by fan-out (Gómez-Rodríguez et al. 2009)", "fan-out", results, fanOutMeasures),
+		measured("Productions by parsing complexity, once binarized", "complexity", results, complexityMeasures))
+	for _, r := range results {
+		if len(r.LCFRS.Complexity.Unproven)+len(r.LCFRS.UnprovenFanOut) > 0 {
+			d.Add(r.note("Unproven is the best found before the search gave up; --max-work lets it go on."))
+		}
+	}
+	for _, r := range results {
+		if len(r.LCFRS.Hardest) > 0 {
+			d.Add(hardestShapes(r))
+		}
+	}
+}
+
+func productionHighlights(r result) document.Highlights {
+	a := r.LCFRS
+	return document.Highlights{
+		{Value: Count(a.Records), Label: "productions"},
+		{Value: percentOf(a.Records-upTo(a.FanOut, 1), a.Records), Label: "of fan-out 2 or more"},
+		{Value: greatest(a.BinarizedFanOut, a.UnprovenFanOut), Label: "greatest fan-out, binarized"},
+		{Value: greatest(a.Complexity.Optimal, a.Complexity.Unproven), Label: "greatest complexity, binarized"},
+	}
+}
+
+// measured sets some histograms side by side, but for any that is empty.
+func measured(title, quantity string, results []result, measures []measure) *document.Table {
+	type column struct {
+		schemas.Histogram
+		total int64
+	}
+	t := &document.Table{Title: title, Columns: columns(quantity)}
+	var shown []column
 	var all schemas.Histogram
-	for _, c := range columns {
-		g.header[0] = append(g.header[0], c.name, "")
-		all.Merge(c.Histogram)
+	for _, r := range results {
+		for _, m := range measures {
+			if h := m.of(r.LCFRS); len(h) > 0 {
+				t.Columns, shown = append(t.Columns, columnsUnder(r.groups(), m.name, "("+m.name+", share)")...), append(shown, column{h, r.Records})
+				all.Merge(h)
+			}
+		}
 	}
 	for _, value := range all.Values() {
 		row := []any{value}
-		for _, c := range columns {
+		for _, c := range shown {
 			if n := c.Histogram[value]; n > 0 {
-				row = append(row, Count(n), percentOf(n, total))
+				row = append(row, count(n), shareOf(n, c.total))
 			} else {
-				row = append(row, "", "")
+				row = append(row, countOrBlank(0), countOrBlank(0))
 			}
 		}
-		g.add(row...)
+		t.Add(row...)
 	}
-	return g
+	return t
 }
 
-func production(w io.Writer, e *schemas.ExplainedProduction) {
-	fmt.Fprintf(w, "%s\n\nRank %d, fan-out %d.\n", e.Production, e.Rank, e.FanOut)
-	if e.Rank > 0 {
-		width := int32(0)
-		for _, set := range e.PositionSets {
-			width = max(width, slices.Max(set.Endpoints))
+func hardestShapes(r result) (*document.Table, *document.Gallery) {
+	t := &document.Table{Title: r.says("Hardest shapes"), Numbered: true, Columns: columns("complexity", "fan-out", "count", "<first at", "<production")}
+	g := &document.Gallery{Title: r.says("Hardest shapes, binarized"), Key: productionKey, Illustrative: true}
+	for _, h := range r.LCFRS.Hardest {
+		first, text := Escape(h.First.String()), Escape(h.Production)
+		t.Add(h.Complexity, h.BinarizedFanOut, count(h.Count), first, abridge(text, shownProduction))
+		e := document.Example{Name: first + ":", Facts: fmt.Sprint("complexity ", h.Complexity), Lines: []string{abridge(text, 300)}}
+		if h.Strategy != nil {
+			e.Drawing = drawProduction(children(text), h.Yield, *h.Strategy)
 		}
-		g := grid{title: "Position sets (Gómez-Rodríguez et al. 2009, section 3.1)", header: []table.Row{{"child", "positions", "endpoints", "spans"}}, align: "lllr"}
-		for _, set := range e.PositionSets {
-			g.add(set.Label, positions(set, width), endpoints(set), len(set.Endpoints)/2)
-		}
-		g.write(w)
+		g.Examples = append(g.Examples, e)
 	}
-	if e.Rank <= 2 {
-		fmt.Fprintf(w, "\nThere is nothing to reduce. Its complexity is %d.\n", e.LeastFanOut.Complexity)
-		return
-	}
-	narrow, cheap := e.LeastFanOut, e.LeastComplexity
-	if narrow.FanOut == cheap.FanOut && narrow.Complexity == cheap.Complexity {
-		narrow.Unproven = narrow.Unproven || cheap.Unproven
-		reductions(w, "Least fan-out, and least complexity", narrow)
-	} else {
-		reductions(w, "Least fan-out", narrow)
-		reductions(w, "Least complexity", cheap)
-	}
-	reductions(w, "Left to right", e.LeftToRight)
+	return t, g
 }
 
-// positions draws a position set, with a mark for each position of the variable string.
-func positions(set schemas.PositionSet, width int32) string {
-	marks := slices.Repeat([]rune{'·'}, int(width))
-	for span := range slices.Chunk(set.Endpoints, 2) {
-		for i := span[0]; i < span[1]; i++ {
-			marks[i] = '■'
-		}
+// children returns the labels in "A -> B C : <...>", or none if that was cut short.
+func children(production string) []string {
+	_, rest, _ := strings.Cut(production, " -> ")
+	if labels, _, whole := strings.Cut(rest, " : <"); whole {
+		return strings.Fields(labels)
 	}
-	return string(marks)
-}
-
-func endpoints(set schemas.PositionSet) string {
-	return "{" + strings.ReplaceAll(strings.Trim(fmt.Sprint(set.Endpoints), "[]"), " ", ",") + "}"
-}
-
-func reductions(w io.Writer, title string, r schemas.Reductions) {
-	if title = fmt.Sprintf("%s: fan-out %d, complexity %d", title, r.FanOut, r.Complexity); r.Unproven {
-		title += " (unproven)"
-	}
-	g := grid{title: title, header: []table.Row{{"production", "endpoints", "fan-out", "complexity"}}, align: "llr"}
-	for _, step := range r.Steps {
-		g.add(step.Production, endpoints(step.PositionSet), step.FanOut, step.Complexity)
-	}
-	g.write(w)
+	return nil
 }

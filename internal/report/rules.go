@@ -2,149 +2,165 @@ package report
 
 import (
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
-	"github.com/jedib0t/go-pretty/v6/table"
-
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/document"
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Analysis writes the tables of an analysis.
-func Analysis(w io.Writer, a *schemas.Analysis) {
-	switch {
-	case a.Alignments != nil:
-		alignmentAnalysis(w, a.Alignments)
-	case a.LCFRS != nil:
-		productionAnalysis(w, a.LCFRS)
-	default:
-		ruleAnalysis(w, a.Rules)
-	}
-}
-
-func ruleAnalysis(w io.Writer, a *schemas.RuleAnalysis) {
-	Summary(w, &a.Summary)
-	if a.Weight != "" {
-		fmt.Fprintf(w, "Each rule counts as often as its column %q says.\n", a.Weight)
-	}
-	if a.Records == 0 {
-		fmt.Fprintln(w, "\nThere are no rules.")
-		return
-	}
-	totals(a).write(w)
-	ranks(a).write(w)
-	branchingFactors(a).write(w)
-	if a.Binarizable == a.Records {
-		fmt.Fprintln(w, "\nEvery rule is binarizable, so there is no table of complexities.")
-		return
-	}
-	complexities(a).write(w)
-	complexityNotes(w, a)
-	examples(w, "Most frequent non-binarizable permutations", a.MostFrequent, a.Objectives)
-	examples(w, "Most costly non-binarizable permutations, by "+a.Objectives[0], a.MostCostly, a.Objectives)
-}
-
-func totals(a *schemas.RuleAnalysis) *grid {
-	g := &grid{title: "Totals", align: "lrrl"}
-	hard := a.Records - a.Binarizable
-	g.add("rules", Count(a.Records), "", "")
-	g.add("monotone", Count(a.Monotone), percentOf(a.Monotone, a.Records), "")
-	g.add("binarizable", Count(a.Binarizable), percentOf(a.Binarizable, a.Records), "")
-	distinct := ""
-	if hard > 0 {
-		distinct = "with " + Counted(a.DistinctNonBinarizable, "distinct permutation")
-	}
-	g.add("non-binarizable", Count(hard), percentOf(hard, a.Records), distinct)
-	return g
-}
-
-func ranks(a *schemas.RuleAnalysis) *grid {
-	g := &grid{
-		title: "Rules by rank (Huang et al. 2009, Figure 12)",
-		header: []table.Row{
-			{"", "", "share of", "non-", "share of", "share among all"},
-			{"rank", "rules", "rules", "binarizable", "this rank", "permutations"},
-		},
-		align: "r",
-	}
-	for _, rank := range a.Rank.Values() {
-		n, hard := a.Rank[rank], a.NonBinarizableByRank[rank]
-		// Some permutations of every rank are binarizable, however few.
-		amongAll := min(1-perm.BinarizableShare(rank), 1-1e-9)
-		g.add(rank, Count(n), percentOf(n, a.Records), Count(hard), percentOf(hard, n), percent(amongAll))
-	}
-	return g
-}
-
-func branchingFactors(a *schemas.RuleAnalysis) *grid {
-	g := &grid{
-		title:  "Rules by branching factor (Zhang and Gildea 2007)",
-		header: []table.Row{{"branching factor", "rules", "share"}},
-		align:  "r",
-	}
-	for _, k := range a.BranchingFactor.Values() {
-		g.add(k, Count(a.BranchingFactor[k]), percentOf(a.BranchingFactor[k], a.Records))
-	}
-	return g
-}
-
-func complexities(a *schemas.RuleAnalysis) *grid {
-	g := &grid{
-		title:  "Non-binarizable rules by complexity, the k of O(n^k) (Huang et al. 2009, Table 4)",
-		header: []table.Row{{""}, {"k"}},
-		align:  "r",
-	}
-	var columns []schemas.Histogram
-	var all schemas.Histogram
-	addColumn := func(objective, name string, h schemas.Histogram) {
-		g.header[0], g.header[1] = append(g.header[0], objective), append(g.header[1], name)
-		columns = append(columns, h)
-		all.Merge(h)
-	}
-	for _, objective := range a.Objectives {
-		t := a.Complexity[objective]
-		addColumn(objective, "optimal", t.Optimal)
-		if len(t.Unproven) > 0 {
-			addColumn("", "unproven", t.Unproven)
+func describeRules(d *document.Document, results []result) {
+	addHighlights(d, results, ruleHighlights)
+	d.Add(ruleCharts(results))
+	addSources(d, results)
+	for _, r := range results {
+		if r.Rules.Weight != "" {
+			d.Add(r.note("Each rule counts as often as its column %q says.", r.Rules.Weight))
 		}
-		addColumn("", "cky-min", t.CKYMin)
+	}
+	if addIfEmpty(d, results, "rules") {
+		return
+	}
+	d.Add(totals(results), ranks(results), branchingFactors(results))
+	hard := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return nonBinarizable(r) == 0 })
+	if len(hard) == 0 {
+		d.Add(document.Note{Text: "Every rule is binarizable, so there is no table of complexities.", Apart: true})
+		return
+	}
+	d.Add(complexities(hard))
+	addComplexityNotes(d, hard)
+	for _, r := range hard {
+		a := r.Rules
+		d.Add(examples(r.says("Most frequent non-binarizable permutations"), a.MostFrequent, a.Objectives),
+			examples(r.says("Most costly non-binarizable permutations, by %s", a.Objectives[0]), a.MostCostly, a.Objectives))
+	}
+}
+
+func nonBinarizable(r result) int64 { return r.Records - r.Rules.Binarizable }
+
+func ruleHighlights(r result) document.Highlights {
+	return document.Highlights{
+		{Value: Count(r.Records), Label: "rules"},
+		{Value: percentOf(r.Rules.Binarizable, r.Records), Label: "binarizable"},
+		{Value: percentOf(r.Rules.Monotone, r.Records), Label: "monotone"},
+		{Value: greatest(r.Rules.BranchingFactor), Label: "greatest branching factor"},
+	}
+}
+
+func totals(results []result) *document.Table {
+	t := &document.Table{Title: "Totals", Columns: columns("<(which)")}
+	all, monotone, binarizable, hard := []any{"rules"}, []any{"monotone"}, []any{"binarizable"}, []any{"non-binarizable"}
+	for _, r := range results {
+		a, distinct := r.Rules, ""
+		if nonBinarizable(r) > 0 {
+			distinct = "with " + Counted(a.DistinctNonBinarizable, "distinct permutation")
+		}
+		t.Columns = append(t.Columns, columnsUnder(r.groups(), "(rules)", "(share)", "<(note)")...)
+		all = append(all, count(a.Records), "", "")
+		monotone = append(monotone, count(a.Monotone), shareOf(a.Monotone, a.Records), "")
+		binarizable = append(binarizable, count(a.Binarizable), shareOf(a.Binarizable, a.Records), "")
+		hard = append(hard, count(nonBinarizable(r)), shareOf(nonBinarizable(r), a.Records), distinct)
+	}
+	for _, row := range [][]any{all, monotone, binarizable, hard} {
+		t.Add(row...)
+	}
+	return t
+}
+
+func ranks(results []result) *document.Table {
+	t := &document.Table{Title: "Rules by rank (Huang et al. 2009, Figure 12)", Columns: columns("rank")}
+	for _, r := range results {
+		t.Columns = append(t.Columns, columnsUnder(r.groups(), "rules", "share of\nrules", "non-\nbinarizable", "share of\nthis rank")...)
+	}
+	t.Columns = append(t.Columns, columns("share among all\npermutations")...)
+	for _, rank := range values(results, func(r result) schemas.Histogram { return r.Rules.Rank }) {
+		row := []any{rank}
+		for _, r := range results {
+			n, hard := r.Rules.Rank[rank], r.Rules.NonBinarizableByRank[rank]
+			row = append(row, count(n), shareOf(n, r.Records), count(hard), shareOf(hard, n))
+		}
+		// Some permutations of every rank are binarizable, however few.
+		t.Add(append(row, share(min(1-perm.BinarizableShare(rank), 1-1e-9)))...)
+	}
+	return t
+}
+
+func branchingFactors(results []result) *document.Table {
+	t := &document.Table{Title: "Rules by branching factor (Zhang and Gildea 2007)", Columns: columns("branching factor")}
+	for _, r := range results {
+		t.Columns = append(t.Columns, columnsUnder(r.groups(), "rules", "share")...)
+	}
+	for _, k := range values(results, func(r result) schemas.Histogram { return r.Rules.BranchingFactor }) {
+		row := []any{k}
+		for _, r := range results {
+			row = append(row, count(r.Rules.BranchingFactor[k]), shareOf(r.Rules.BranchingFactor[k], r.Records))
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+func complexities(results []result) *document.Table {
+	t := &document.Table{Title: "Non-binarizable rules by complexity, the k of O(n^k) (Huang et al. 2009, Table 4)", Columns: columns("k")}
+	var histograms []schemas.Histogram
+	var all schemas.Histogram
+	for _, r := range results {
+		for _, objective := range r.Rules.Objectives {
+			add := func(name string, h schemas.Histogram) {
+				t.Columns, histograms = append(t.Columns, columnsUnder(r.groups(objective), name)...), append(histograms, h)
+				all.Merge(h)
+			}
+			c := r.Rules.Complexity[objective]
+			add("optimal", c.Optimal)
+			if len(c.Unproven) > 0 {
+				add("unproven", c.Unproven)
+			}
+			add("cky-min", c.CKYMin)
+		}
 	}
 	for _, k := range slices.Backward(all.Values()) {
-		row := table.Row{k}
-		for _, h := range columns {
+		row := []any{k}
+		for _, h := range histograms {
 			row = append(row, countOrBlank(h[k]))
 		}
-		g.add(row...)
+		t.Add(row...)
 	}
-	return g
+	return t
 }
 
-func complexityNotes(w io.Writer, a *schemas.RuleAnalysis) {
-	if slices.ContainsFunc(a.Objectives, func(o string) bool { return len(a.Complexity[o].Unproven) > 0 }) {
-		fmt.Fprintln(w, "Unproven: the search gave up, and a cheaper strategy may exist. See --max-work.")
-	}
-	if n := a.Records - a.Binarizable - a.Complexity[a.Objectives[0]].CKYMin.Total(); n > 0 {
-		fmt.Fprintf(w, "cky-min leaves out %s of rank above %d.\n", Counted(n, "rule"), strategy.MaxCKYRank)
+func addComplexityNotes(d *document.Document, results []result) {
+	for _, r := range results {
+		a := r.Rules
+		if slices.ContainsFunc(a.Objectives, func(o string) bool { return len(a.Complexity[o].Unproven) > 0 }) {
+			d.Add(r.note("Unproven: the search gave up, and a cheaper strategy may exist. See --max-work."))
+		}
+		if n := nonBinarizable(r) - a.Complexity[a.Objectives[0]].CKYMin.Total(); n > 0 {
+			d.Add(r.note("cky-min leaves out %s of rank above %d.", Counted(n, "rule"), strategy.MaxCKYRank))
+		}
 	}
 }
 
-func examples(w io.Writer, title string, list []schemas.Example, objectives []string) {
-	fmt.Fprintf(w, "\n%s\n", title)
+func examples(title string, list []schemas.Example, objectives []string) *document.Gallery {
+	g := &document.Gallery{Title: title, Key: permutationKey}
 	for _, e := range list {
 		costs := make([]string, len(objectives))
 		for i, objective := range objectives {
 			costs[i] = objective + " " + cost(e.Complexity[objective])
 		}
-		fmt.Fprintf(w, " %s  %s; %s\n", abridge(perm.Perm(e.Permutation).String(), 100), Counted(e.Count, "rule"), strings.Join(costs, ", "))
-		example := e.First.String()
+		first := e.First.String()
 		if e.Rule != "" {
-			example += ": " + abridge(e.Rule, 300)
+			first += ": " + abridge(e.Rule, 300)
 		}
-		fmt.Fprintf(w, "   %s\n", Escape(example))
+		g.Examples = append(g.Examples, document.Example{
+			Name:    abridge(perm.Perm(e.Permutation).String(), 100) + " ",
+			Facts:   Counted(e.Count, "rule") + "; " + strings.Join(costs, ", "),
+			Lines:   []string{Escape(first)},
+			Drawing: drawPermutation(e.Permutation),
+		})
 	}
+	return g
 }
 
 func cost(c schemas.Complexity) string {

@@ -7,8 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/jedib0t/go-pretty/v6/table"
-
+	"github.com/rulefold/rulefold/internal/document"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -23,25 +22,31 @@ var nouns = map[string]string{schemas.RuleSchema: "rule", schemas.AlignmentSchem
 
 // Summary writes what a job read and wrote.
 func Summary(w io.Writer, s *schemas.Summary) {
+	var d document.Document
+	addSummary(&d, s)
+	d.Print(w)
+}
+
+func addSummary(d *document.Document, s *schemas.Summary) {
 	if len(s.Inputs) > 0 {
-		inputs(w, s.Kind, s.Inputs)
+		d.Add(inputs(s.Kind, s.Inputs))
 	}
 	if out := s.Output; out != nil {
 		how := nonEmpty(out.Format, out.Compression)
 		if out.Shards > 0 {
 			how += ", " + Counted(int64(out.Shards), "shard")
 		}
-		fmt.Fprintf(w, "Wrote %s to %s (%s).\n", Counted(out.Records, nouns[out.Kind]), Escape(out.Path), how)
+		d.Notef("Wrote %s to %s (%s).", Counted(out.Records, nouns[out.Kind]), Escape(out.Path), Escape(how))
 		if out.Lexicon != "" {
-			fmt.Fprintf(w, "Wrote %s to %s.\n", Counted(out.LexiconRecords, "lexical production"), Escape(out.Lexicon))
+			d.Notef("Wrote %s to %s.", Counted(out.LexiconRecords, "lexical production"), Escape(out.Lexicon))
 		}
 	}
 	if s.Synthetic != "" {
-		fmt.Fprintf(w, "Synthetic data, from: %s\n", Escape(s.Synthetic))
+		d.Notef("Synthetic data, from: %s", Escape(s.Synthetic))
 	}
 }
 
-func inputs(w io.Writer, kind string, all []schemas.Input) {
+func inputs(kind string, all []schemas.Input) *document.Table {
 	shown := all
 	if len(all) > shownInputs {
 		rest := schemas.Input{File: fmt.Sprintf("and %d more files", len(all)-shownInputs+1)}
@@ -52,18 +57,18 @@ func inputs(w io.Writer, kind string, all []schemas.Input) {
 		}
 		shown = slices.Concat(all[:shownInputs-1], []schemas.Input{rest})
 	}
-	g := grid{header: []table.Row{{"input", "format", "scores", nouns[kind] + "s", "rejected", "other lines"}}, align: "lllr"}
+	t := &document.Table{Title: "Inputs", Untitled: true, Columns: columns("<input", "<format", "<scores", nouns[kind]+"s", "rejected", "other lines")}
 	if kind == schemas.AlignmentSchema {
-		g.header[0][2] = "base"
+		t.Columns[2].Name = "base"
 	}
 	for _, in := range shown {
 		reading := cmp.Or(Escape(in.ScoreScale), "-")
 		if in.Base != nil {
 			reading = fmt.Sprint(*in.Base)
 		}
-		g.add(Escape(in.File), Escape(nonEmpty(in.Format, in.Compression, in.Encoding)), reading, Count(in.Records), Count(in.Rejected), Count(in.OtherLines))
+		t.Add(Escape(in.File), Escape(nonEmpty(in.Format, in.Compression, in.Encoding)), reading, count(in.Records), count(in.Rejected), count(in.OtherLines))
 	}
-	g.write(w)
+	return t
 }
 
 // nonEmpty lists those of the words that are set.

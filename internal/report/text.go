@@ -1,16 +1,15 @@
-// Package report renders results for a person at a terminal.
+// Package report says what results mean to a person. It describes each table once, and
+// package document writes that for a terminal or as a file.
+//
+// Any text from a user, or from a saved result, goes through [Escape] on its way there.
 package report
 
 import (
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/jedib0t/go-pretty/v6/table"
-	"github.com/jedib0t/go-pretty/v6/text"
 )
 
 // Escape makes a user's text safe to show. Bytes that are not UTF-8, and
@@ -54,14 +53,6 @@ func Counted(n int64, noun string) string {
 	return Count(n) + " " + noun
 }
 
-// countOrBlank leaves zeros out of a sparse table.
-func countOrBlank(n int64) string {
-	if n == 0 {
-		return ""
-	}
-	return Count(n)
-}
-
 // percent formats a share, which is never rounded to none or to all.
 func percent(share float64) string {
 	switch s := fmt.Sprintf("%.2f%%", 100*share); {
@@ -79,41 +70,4 @@ func percentOf(part, whole int64) string {
 		return ""
 	}
 	return percent(float64(part) / float64(whole))
-}
-
-// A grid is a titled table.
-type grid struct {
-	title  string
-	header []table.Row
-	rows   []table.Row
-	// align has a letter for each column, l or r, and the last one repeats.
-	align string
-}
-
-func (g *grid) add(cells ...any) { g.rows = append(g.rows, cells) }
-
-func (g *grid) write(w io.Writer) {
-	t := table.NewWriter()
-	style := table.StyleLight
-	style.Format.Header = text.FormatDefault
-	style.Options = table.Options{SeparateHeader: true}
-	t.SetStyle(style)
-	t.SuppressTrailingSpaces()
-	for _, row := range g.header {
-		t.AppendHeader(row)
-	}
-	t.AppendRows(g.rows)
-	var columns []table.ColumnConfig
-	for i := range g.rows[0] {
-		align := text.AlignLeft
-		if g.align[min(i, len(g.align)-1)] == 'r' {
-			align = text.AlignRight
-		}
-		columns = append(columns, table.ColumnConfig{Number: i + 1, Align: align, AlignHeader: align})
-	}
-	t.SetColumnConfigs(columns)
-	if g.title != "" {
-		fmt.Fprintf(w, "\n%s\n", g.title)
-	}
-	fmt.Fprintln(w, t.Render())
 }

@@ -58,7 +58,7 @@ func sum(a, b schemas.AlignmentTable) schemas.AlignmentTable {
 
 // Analysis returns the tables of the given paths, without a summary.
 func (t Pairs) Analysis(paths []string, ledger *input.Ledger) *schemas.AlignmentAnalysis {
-	a := &schemas.AlignmentAnalysis{Hardest: []schemas.HardPair{}}
+	a := &schemas.AlignmentAnalysis{Version: schemas.AnalysisVersion, Hardest: []schemas.HardPair{}}
 	for argument, path := range paths {
 		row := schemas.AlignmentRow{Input: path, AlignmentTable: t.Tables[argument]}
 		row.Records, row.Rejected = ledger.Totals(argument)

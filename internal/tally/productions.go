@@ -7,6 +7,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/ranking"
+	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -25,6 +26,10 @@ type Productions struct {
 type HardShape struct {
 	Cost        strategy.Cost
 	Occurrences Occurrences
+	// Yield and Strategy are empty past [report.MaxDrawn]. The strategy is text, since
+	// Beam encodes only exported fields.
+	Yield    []int32
+	Strategy string
 }
 
 func (t *Productions) histograms() []*schemas.Histogram {
@@ -48,7 +53,7 @@ func (t *Productions) offer(h HardShape) {
 		// One tree's productions share their line.
 		return cmp.Or(cmp.Compare(b.Cost.Complexity, a.Cost.Complexity), a.Occurrences.compare(b.Occurrences), slices.Compare(a.Occurrences.Text, b.Occurrences.Text))
 	}, func(h HardShape) HardShape {
-		h.Occurrences.Text = slices.Clone(h.Occurrences.Text)
+		h.Occurrences.Text, h.Yield = slices.Clone(h.Occurrences.Text), slices.Clone(h.Yield)
 		return h
 	})
 }
@@ -107,13 +112,18 @@ func (j *Judge) AddShape(ctx context.Context, t *Productions, y strategy.Yield, 
 	complexities.Add(cheapest.Cost.Complexity, o.Count)
 	t.NaiveFanOut.Add(naive.FanOut, o.Count)
 	t.NaiveComplexity.Add(naive.Complexity, o.Count)
-	t.offer(HardShape{strategy.Cost{FanOut: narrowest.Cost.FanOut, Complexity: cheapest.Cost.Complexity}, o})
+	h := HardShape{Cost: strategy.Cost{FanOut: narrowest.Cost.FanOut, Complexity: cheapest.Cost.Complexity}, Occurrences: o}
+	if len(y) <= report.MaxDrawn {
+		h.Yield, h.Strategy = y, cheapest.Strategy.String()
+	}
+	t.offer(h)
 	return nil
 }
 
 // Analysis returns the tables. Describe gives the place and text of a production.
-func (t *Productions) Analysis(describe func(Occurrences) (schemas.Location, string)) *schemas.LCFRSAnalysis {
+func (t *Productions) Analysis(describe func(Occurrences) (schemas.Location, string)) (*schemas.LCFRSAnalysis, error) {
 	a := &schemas.LCFRSAnalysis{
+		Version:   schemas.AnalysisVersion,
 		Sentences: t.Sentences, Rank: t.Rank, FanOut: t.FanOut, BinarizedFanOut: t.BinarizedFanOut, UnprovenFanOut: t.UnprovenFanOut,
 		Hardest: []schemas.HardProduction{},
 	}
@@ -121,7 +131,14 @@ func (t *Productions) Analysis(describe func(Occurrences) (schemas.Location, str
 	a.LeftToRight.FanOut, a.LeftToRight.Complexity = t.NaiveFanOut, t.NaiveComplexity
 	for _, h := range t.Hardest {
 		first, text := describe(h.Occurrences)
-		a.Hardest = append(a.Hardest, schemas.HardProduction{Production: text, Count: h.Occurrences.Count, BinarizedFanOut: h.Cost.FanOut, Complexity: h.Cost.Complexity, First: first})
+		p := schemas.HardProduction{Production: text, Count: h.Occurrences.Count, BinarizedFanOut: h.Cost.FanOut, Complexity: h.Cost.Complexity, First: first}
+		if h.Strategy != "" {
+			p.Yield, p.Strategy = h.Yield, new(strategy.Strategy)
+			if err := p.Strategy.UnmarshalJSON([]byte(h.Strategy)); err != nil {
+				return nil, err
+			}
+		}
+		a.Hardest = append(a.Hardest, p)
 	}
-	return a
+	return a, nil
 }

@@ -128,6 +128,7 @@ func (s *Sieve) Tally() Rules {
 func (t Rules) Analysis(objectives []string, example func(Occurrences) (schemas.Location, string, error)) (*schemas.RuleAnalysis, error) {
 	t.reserve(len(objectives))
 	a := &schemas.RuleAnalysis{
+		Version:                schemas.AnalysisVersion,
 		Binarizable:            t.Rank.Total() - t.NonBinarizableByRank.Total(),
 		Monotone:               t.Monotone,
 		Rank:                   t.Rank,

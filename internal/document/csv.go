@@ -1,0 +1,56 @@
+package document
+
+import (
+	"cmp"
+	"encoding/csv"
+	"io"
+	"strconv"
+	"strings"
+)
+
+// writeCSV writes a line for each cell. Tables of different shapes then fit in one
+// file that any program can load.
+func writeCSV(w io.Writer, d *Document) error {
+	out := csv.NewWriter(w)
+	add := func(table, row, column string, c Cell) {
+		if value := cmp.Or(c.Number, inert(c.Text)); value != "" {
+			_ = out.Write([]string{inert(table), inert(row), inert(column), value}) // Error has it.
+		}
+	}
+	add("table", "row", "column", Cell{Text: "value"})
+	notes := 0
+	for block := range d.text {
+		switch b := block.(type) {
+		case Note:
+			notes++
+			add("Notes", strconv.Itoa(notes), "text", Cell{Text: b.Text})
+		case *Table:
+			for i, row := range b.Rows {
+				name, first := row[0].Text, 1
+				if b.Numbered {
+					name, first = strconv.Itoa(i+1), 0
+				}
+				for j, c := range b.Columns[first:] {
+					add(b.Title, name, c.under(unbreak(c.Name)), row[first+j])
+				}
+			}
+		case *Gallery:
+			for i, e := range b.Examples {
+				add(b.Title, strconv.Itoa(i+1), "summary", Cell{Text: e.summary()})
+				for j, line := range e.Lines {
+					add(b.Title, strconv.Itoa(i+1), "line "+strconv.Itoa(j+1), Cell{Text: line})
+				}
+			}
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// inert keeps a spreadsheet from taking text for a formula, which quotes do not.
+func inert(s string) string {
+	if start := strings.TrimSpace(s); len(start) > 1 && strings.ContainsRune("=+-@", rune(start[0])) {
+		return "'" + s
+	}
+	return s
+}

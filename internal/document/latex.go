@@ -1,0 +1,114 @@
+package document
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// latexPreamble uses only packages that any installation has. Its fonts are the
+// default ones, since without cm-super those of T1 are bitmaps.
+const latexPreamble = `\documentclass{article}
+\usepackage[margin=2.2cm]{geometry}
+\usepackage{booktabs,graphicx}
+% A character that pdflatex's fonts lack is shown by its number.
+\providecommand{\codepoint}[1]{{\footnotesize[U+#1]}\allowbreak}
+% A table that is wider than the text is shrunk.
+\providecommand{\fitwidth}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{1ex}
+\begin{document}
+\raggedright
+`
+
+// A tabular cannot break, so a table is cut into parts that fit a page. And TeX has
+// no lengths past 16,383 points, which a row of very long cells would reach.
+const (
+	latexRows      = 40
+	latexColumns   = 12 // beside the first, which is repeated
+	latexCell      = 110
+	latexParagraph = 2000
+)
+
+func writeLaTeX(w io.Writer, d *Document) {
+	fmt.Fprintf(w, "%s\\section*{%s}\n", latexPreamble, escapeLaTeX(d.Title, latexParagraph))
+	for block := range d.text {
+		switch b := block.(type) {
+		case Heading:
+			fmt.Fprintf(w, "\n\\section*{%s}\n", escapeLaTeX(string(b), latexParagraph))
+		case Note:
+			fmt.Fprintf(w, "\n%s\n", escapeLaTeX(b.Text, latexParagraph))
+		case *Table:
+			title := b.Title
+			if d.Caveat != "" { // A table gets copied into a paper alone.
+				title += ". " + d.Caveat
+			}
+			for part := range b.parts {
+				fmt.Fprintf(w, "\n\\medskip\n\\begin{minipage}{\\linewidth}\n\\textbf{%s}\\par\\medskip\n\\fitwidth{%%\n", escapeLaTeX(title, latexParagraph))
+				part.tabular(w)
+				fmt.Fprint(w, "}\n\\end{minipage}\n")
+			}
+		case *Gallery:
+			fmt.Fprintf(w, "\n\\subsection*{%s}\n", escapeLaTeX(b.Title, latexParagraph))
+			for _, e := range b.Examples {
+				fmt.Fprintf(w, "\n%s\n", escapeLaTeX(e.summary(), latexParagraph))
+				for _, line := range e.Lines {
+					fmt.Fprintf(w, "\n{\\small\\leftskip=1.5em\\relax %s\\par}\n", escapeLaTeX(line, latexParagraph))
+				}
+			}
+		}
+	}
+	fmt.Fprint(w, "\n\\end{document}\n")
+}
+
+// parts yields tables that each fit a page.
+func (t *Table) parts(yield func(*Table) bool) {
+	for from := 1; from == 1 || from < len(t.Columns); from += latexColumns {
+		to := min(from+latexColumns, len(t.Columns))
+		for rows := range slices.Chunk(t.Rows, latexRows) {
+			part := &Table{Columns: slices.Concat(t.Columns[:1], t.Columns[from:to])}
+			for _, row := range rows {
+				part.Rows = append(part.Rows, slices.Concat(row[:1], row[from:to]))
+			}
+			if !yield(part) {
+				return
+			}
+		}
+	}
+}
+
+func (t *Table) tabular(w io.Writer) {
+	fmt.Fprint(w, `\begin{tabular}{`)
+	for _, c := range t.Columns {
+		if c.Left {
+			fmt.Fprint(w, "l")
+		} else {
+			fmt.Fprint(w, "r")
+		}
+	}
+	fmt.Fprint(w, "}\n\\toprule\n")
+	header := t.header()
+	for _, spans := range header {
+		cells, rules, column := make([]string, len(spans)), "", 1
+		for i, s := range spans {
+			if cells[i] = escapeLaTeX(unbreak(s.Text), latexCell); s.Group {
+				cells[i] = fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, s.Columns, cells[i])
+				rules += fmt.Sprintf(` \cmidrule(lr){%d-%d}`, column, column+s.Columns-1)
+			}
+			column += s.Columns
+		}
+		fmt.Fprintf(w, "%s \\\\%s\n", strings.Join(cells, " & "), rules)
+	}
+	if len(header) > 0 {
+		fmt.Fprint(w, "\\midrule\n")
+	}
+	for _, row := range t.Rows {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = escapeLaTeX(cell.Text, latexCell)
+		}
+		fmt.Fprintf(w, "%s \\\\\n", strings.Join(cells, " & "))
+	}
+	fmt.Fprint(w, "\\bottomrule\n\\end{tabular}")
+}

@@ -1,0 +1,110 @@
+package document
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A Table has a cell in each row for each column. The first cell names the row.
+type Table struct {
+	Title string
+	// Untitled tables are too plain to need their title on a terminal.
+	Untitled bool
+	// Numbered tables have rows that are known by their place, not their first cell.
+	Numbered bool
+	Columns  []Column
+	Rows     [][]Cell
+}
+
+// A Column is the head of one.
+type Column struct {
+	// Groups are headings that it shares with its neighbours, from the top down.
+	Groups []string
+	// Name may have a newline where a terminal is to break it.
+	Name string
+	// Quiet columns show no name to a person, who can see what they hold.
+	Quiet bool
+	// Left is set for text. Numbers align on the right.
+	Left bool
+}
+
+// A Cell is text for a person and, if it stands for a number, that number in full.
+type Cell struct{ Text, Number string }
+
+// Add appends a row. Each value is a [Cell], an int, or else text.
+func (t *Table) Add(values ...any) {
+	row := make([]Cell, len(values))
+	for i, value := range values {
+		switch v := value.(type) {
+		case Cell:
+			row[i] = v
+		case int:
+			row[i] = Cell{Text: fmt.Sprint(v), Number: fmt.Sprint(v)}
+		default:
+			row[i] = Cell{Text: fmt.Sprint(v)}
+		}
+	}
+	t.Rows = append(t.Rows, row)
+}
+
+var unbreak = strings.NewReplacer("-\n", "-", "\n", " ").Replace
+
+// label returns the name that a person sees, on one line.
+func (c Column) label() string {
+	if c.Quiet {
+		return ""
+	}
+	return unbreak(c.Name)
+}
+
+// under returns a name with the column's groups, for a format with one row of headings.
+func (c Column) under(name string) string {
+	if name == "" {
+		return strings.Join(c.Groups, ", ")
+	}
+	return strings.Join(append(slices.Clip(c.Groups), name), ", ")
+}
+
+// A span is a heading over some columns.
+type span struct {
+	Text    string // with any newlines of a name
+	Columns int
+	Left    bool
+	// Group is set if other headings come under it.
+	Group bool
+}
+
+// groupRows returns the rows of headings that are above the columns' names.
+func (t *Table) groupRows() (rows [][]span) {
+	for depth := 0; slices.ContainsFunc(t.Columns, func(c Column) bool { return len(c.Groups) > depth }); depth++ {
+		var row []span
+		var previous []string
+		for _, c := range t.Columns {
+			switch {
+			case len(c.Groups) <= depth:
+				row, previous = append(row, span{Columns: 1}), nil
+			case slices.Equal(c.Groups[:depth+1], previous):
+				row[len(row)-1].Columns++
+			default:
+				row, previous = append(row, span{Text: c.Groups[depth], Columns: 1, Group: true}), c.Groups[:depth+1]
+			}
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// header returns all the rows of headings.
+func (t *Table) header() [][]span {
+	names := make([]span, len(t.Columns))
+	for i, c := range t.Columns {
+		if names[i] = (span{Columns: 1, Left: c.Left}); !c.Quiet {
+			names[i].Text = c.Name
+		}
+	}
+	if !slices.ContainsFunc(names, func(s span) bool { return s.Text != "" }) {
+		return t.groupRows()
+	}
+	return append(t.groupRows(), names)
+}

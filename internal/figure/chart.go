@@ -1,0 +1,146 @@
+package figure
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// A Chart plots some series against small whole numbers.
+type Chart struct {
+	// Title is for a caption, and is not drawn. Caveat is drawn above the plot.
+	Title, Caveat string
+	X, Y          string
+	// Shares, from 0 to 1, are drawn as lines. Otherwise the values are counts of 1
+	// or more, and are drawn as bars on a logarithmic scale.
+	Shares bool
+	// OrMore, if positive, is the x that stands for all greater ones too.
+	OrMore int
+	Series []Series
+}
+
+// A Series is one line, or one colour of bars.
+type Series struct {
+	Name   string
+	Values map[int]float64
+	// Reference is set for a line that the others are to be compared with.
+	Reference bool
+}
+
+// Sizes are in points. Two charts fill the width of a page, and one a column.
+const (
+	chartWidth   vg.Length = 300
+	plotHeight   vg.Length = 190
+	chartMargin  vg.Length = 6
+	legendHeight vg.Length = 12 // of one entry
+	maxXLabels             = 12
+)
+
+// Empty reports whether the chart has nothing to show.
+func (c *Chart) Empty() bool {
+	return !slices.ContainsFunc(c.Series, func(s Series) bool { return len(s.Values) > 0 })
+}
+
+func (c *Chart) height() vg.Length {
+	return plotHeight + legendHeight*vg.Length(len(c.Series)) + 2*chartMargin
+}
+
+// draw puts the plot at the top of the canvas, and its legend below, where it can
+// hide nothing. Labels go through spell.
+func (c *Chart) draw(canvas draw.Canvas, spell func(string) string) {
+	p, legend := c.axes(), plot.NewLegend()
+	legend.Top, legend.Left, legend.ThumbnailWidth, legend.Padding = true, true, 14, 3
+	setText(&legend.TextStyle, 9, textInk)
+	for i, s := range c.Series {
+		colour := seriesInks[i%len(seriesInks)]
+		var mark interface {
+			plot.Plotter
+			plot.Thumbnailer
+		} = bars{s.points(), colour, i, len(c.Series)}
+		if c.Shares {
+			mark = newCurve(s, colour)
+		}
+		p.Add(mark)
+		legend.Add(spell(s.Name), mark)
+	}
+	canvas = draw.Crop(canvas, chartMargin, -chartMargin, chartMargin, -chartMargin)
+	p.Draw(draw.Crop(canvas, 0, 0, canvas.Size().Y-plotHeight, 0))
+	legend.Draw(draw.Crop(canvas, 6*chartMargin, 0, 0, -plotHeight-chartMargin/2))
+}
+
+func (s Series) points() (points plotter.XYs) {
+	for _, x := range slices.Sorted(maps.Keys(s.Values)) {
+		points = append(points, plotter.XY{X: float64(x), Y: s.Values[x]})
+	}
+	return points
+}
+
+// axes returns a plot that has room for the series, but not yet the series.
+func (c *Chart) axes() *plot.Plot {
+	p := plot.New()
+	p.BackgroundColor = nil
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = c.Caveat, c.X, c.Y
+	setText(&p.Title.TextStyle, 9, hardInk)
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		setText(&axis.Label.TextStyle, 9, textInk)
+		setText(&axis.Tick.Label, 8, mutedInk)
+		axis.Color, axis.Tick.Color, axis.Tick.Length, axis.Padding, axis.Label.Padding = mutedInk, mutedInk, 3, 0, 4
+	}
+	p.Y.Width, p.Y.Tick.Width, p.Y.Padding = 0, 0, 2
+	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: ruleInk, Width: 0.6}})
+
+	var all plotter.XYs
+	for _, s := range c.Series {
+		all = append(all, s.points()...)
+	}
+	if all == nil {
+		all = plotter.XYs{{}}
+	}
+	first, last, _, greatest := plotter.XYRange(all)
+	p.X.Min, p.X.Max, p.X.Tick.Marker = first-0.6, last+0.6, c.wholeTicks(int(first), int(last))
+	if c.Shares {
+		p.Y.Min, p.Y.Max = 0, 1.03
+		p.Y.Tick.Marker = plot.ConstantTicks{{Label: "0%"}, {Value: 0.25, Label: "25%"}, {Value: 0.5, Label: "50%"}, {Value: 0.75, Label: "75%"}, {Value: 1, Label: "100%"}}
+		return p
+	}
+	decades := int(math.Ceil(math.Log10(max(greatest, 10))))
+	// The scale starts below 1, so that a count of 1 has a bar.
+	p.Y.Min, p.Y.Max, p.Y.Scale, p.Y.Tick.Marker = 0.5, math.Pow10(decades), plot.LogScale{}, decadeTicks(decades)
+	return p
+}
+
+func setText(style *draw.TextStyle, size vg.Length, colour ink) {
+	style.Font, style.Color = font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, colour
+}
+
+func (c *Chart) wholeTicks(first, last int) (ticks plot.ConstantTicks) {
+	step := 1
+	for last-first > step*maxXLabels {
+		step *= 2
+	}
+	for x := first; x <= last; x++ {
+		tick := plot.Tick{Value: float64(x)}
+		if x > 0 && x == c.OrMore {
+			tick.Label = strconv.Itoa(x) + "+"
+		} else if x%step == 0 {
+			tick.Label = strconv.Itoa(x)
+		}
+		ticks = append(ticks, tick)
+	}
+	return ticks
+}
+
+func decadeTicks(decades int) (ticks plot.ConstantTicks) {
+	suffixes := []string{"", "k", "M", "G", "T", "P", "E"} // as far as an int64 goes
+	for d := range decades + 1 {
+		ticks = append(ticks, plot.Tick{Value: math.Pow10(d), Label: "100"[:d%3+1] + suffixes[d/3]})
+	}
+	return ticks
+}

@@ -1,0 +1,63 @@
+package figure
+
+import (
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// bars are one of the series in a bar chart. Those of package plotter rise from 0,
+// which a logarithmic scale does not have.
+type bars struct {
+	points    plotter.XYs
+	colour    ink
+	place, of int
+}
+
+func (b bars) Plot(c draw.Canvas, p *plot.Plot) {
+	const group = 0.8 // of the distance between two values of x
+	x, y := p.Transforms(&c)
+	width := group / float64(b.of)
+	for _, point := range b.points {
+		left := point.X - group/2 + width*float64(b.place)
+		b.fill(c, vg.Point{X: x(left), Y: c.Min.Y}, vg.Point{X: x(left + width), Y: y(point.Y)})
+	}
+}
+
+func (b bars) Thumbnail(c *draw.Canvas) {
+	half := vg.Point{X: 4, Y: 4}
+	b.fill(*c, c.Center().Sub(half), c.Center().Add(half))
+}
+
+func (b bars) fill(c draw.Canvas, from, to vg.Point) {
+	c.SetColor(b.colour)
+	c.Fill(vg.Rectangle{Min: from, Max: to}.Path())
+}
+
+// A curve is a line with a dot at each point. Unlike its parts, it leaves the range
+// of the axes alone.
+type curve struct {
+	line plotter.Line
+	dots plotter.Scatter
+}
+
+func newCurve(s Series, colour ink) *curve {
+	c := &curve{line: plotter.Line{XYs: s.points(), LineStyle: draw.LineStyle{Color: colour, Width: 1.4}}}
+	if s.Reference {
+		c.line.LineStyle = draw.LineStyle{Color: mutedInk, Width: 1, Dashes: []vg.Length{3, 2}}
+	} else {
+		c.dots = plotter.Scatter{XYs: c.line.XYs, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 2.2, Shape: draw.CircleGlyph{}}}
+	}
+	return c
+}
+
+func (c *curve) Plot(canvas draw.Canvas, p *plot.Plot) {
+	c.line.Plot(canvas, p)
+	c.dots.Plot(canvas, p)
+}
+
+func (c *curve) Thumbnail(canvas *draw.Canvas) {
+	c.line.Thumbnail(canvas)
+	c.dots.Thumbnail(canvas)
+}
