@@ -32,7 +32,7 @@ type InputOptions struct {
 	// Format is one of [Formats]. By default it is found from the content. In
 	// a Parquet file it applies to a column of text.
 	Format string
-	// Column is the Parquet column to read, by default "permutation" or else
+	// Column is the column of Parquet or of a spreadsheet to read, by default "permutation" or else
 	// "links". It holds lists of integers or lines of text.
 	Column string
 	// Encoding is the one to convert text from. By default bytes are kept.
@@ -72,7 +72,7 @@ type AlignmentOptions struct {
 	// Swap says that each link has its target index first.
 	Swap bool
 	// Keys names the source, target and links in JSON Lines, or their columns in
-	// Parquet. By default the usual names are tried.
+	// Parquet or a spreadsheet. The links may be left out. By default the usual names are tried.
 	Keys []string
 }
 
@@ -229,9 +229,9 @@ func (o InputOptions) resolve(job input.Options) (input.Options, error) {
 	if a.Base != "" {
 		job.Pairs.Base, _ = strconv.Atoi(a.Base)
 	}
-	if len(a.Keys) == 3 {
-		job.Pairs.Keys = alignfmt.Keys{Source: a.Keys[0], Target: a.Keys[1], Links: a.Keys[2]}
-	}
+	var keys [3]string
+	copy(keys[:], a.Keys)
+	job.Pairs.Keys = alignfmt.Keys{Source: keys[0], Target: keys[1], Links: keys[2]}
 	if job.Pairs != (input.PairOptions{Base: input.UnknownBase}) {
 		job.Kind = input.Alignments
 	}
@@ -243,8 +243,8 @@ func (o InputOptions) resolve(job input.Options) (input.Options, error) {
 	switch {
 	case slices.Contains(files, ""):
 		return job, optionErrorf("an input's name is empty")
-	case len(a.Keys) != 0 && len(a.Keys) != 3:
-		return job, optionErrorf("--keys has three names: of the source, the target and the links")
+	case len(a.Keys) == 1 || len(a.Keys) > 3:
+		return job, optionErrorf("--keys has three names, of the source, the target and the links, or the first two of them")
 	case a.Bitext != "" && a.Source+a.Target != "":
 		return job, optionErrorf("--bitext takes the place of --source and --target")
 	case job.Kind == input.Alignments && cmp.Or(input.KindOf(o.Format), job.Kind) != job.Kind:

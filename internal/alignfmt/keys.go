@@ -25,6 +25,12 @@ var usualKeys = keyNames{
 	possibleKey: {"possible"},
 }
 
+// Names returns the names to try for each part, the best first. They suit the columns of a table too.
+func (k Keys) Names() (source, target, links []string) {
+	names := k.names()
+	return names[sourceKey], names[targetKey], names[linksKey]
+}
+
 func (k Keys) names() keyNames {
 	names := usualKeys
 	for part, name := range [...]string{sourceKey: k.Source, targetKey: k.Target, linksKey: k.Links} {

@@ -14,6 +14,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/rulefold/rulefold/algo/earley"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/multitree"
@@ -159,6 +161,9 @@ func (e *flatEngine) weight(c earley.Choice) float64 {
 	return weight
 }
 
+// headword returns a word as the dictionary has it, which is with its accents composed.
+func headword(word string) string { return multitree.Spell(norm.NFC.String(word)) }
+
 // spellTag keeps a tag apart from the lack of one.
 func spellTag(tag string) string {
 	if tag == multitree.NIL {
@@ -181,7 +186,7 @@ func (e *flatEngine) tag(p *input.Pair) {
 	for side, given := range tagsOf(p) {
 		e.given[side], e.pair.Words[side] = e.given[side][:0], e.pair.Words[side][:0]
 		for i, word := range sentences(p)[side] {
-			tag, known := e.dictionary[side][multitree.Spell(word)]
+			tag, known := e.dictionary[side][headword(word)]
 			if given != nil {
 				tag = spellTag(given[i])
 			} else if !known && e.estimated() {

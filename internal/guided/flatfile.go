@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/rulefold/rulefold/algo/earley"
 	"github.com/rulefold/rulefold/internal/multitree"
 	"github.com/rulefold/rulefold/internal/weighted"
@@ -58,7 +60,7 @@ func (m *flatModel) readLine(f []string) error {
 			m.tags[side].Add(tag)
 		}
 	case f[0] == tagKey && side >= 0 && len(f) == 4:
-		m.dictionary[side][f[2]] = last
+		m.dictionary[side][norm.NFC.String(f[2])] = last
 	case f[0] == labelKey && len(f) == 3:
 		m.labels[f[1]] = last
 		_, err := multitree.ParseLabels(last)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/rulefold/rulefold/algo/earley"
 	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/multitree"
 	"github.com/rulefold/rulefold/internal/tally"
 	"github.com/rulefold/rulefold/internal/weighted"
 )
@@ -46,7 +45,7 @@ func (e *flatEngine) Learn(ctx context.Context, p *input.Pair, t *tally.Parses) 
 	}
 	for side, tags := range given {
 		for i, tag := range tags {
-			e.facts[strings.Join([]string{tagKey, sides[side], multitree.Spell(sentences(p)[side][i]), spellTag(tag)}, " ")]++
+			e.facts[strings.Join([]string{tagKey, sides[side], headword(sentences(p)[side][i]), spellTag(tag)}, " ")]++
 		}
 	}
 	v := tally.Verdict{Parsed: true, Words: len(p.Source) + len(p.Target)}

@@ -2,10 +2,10 @@ package input
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
@@ -51,45 +51,54 @@ func CheckEncoding(name string) error {
 	return err
 }
 
-// chooseEncoding names the encoding to convert from, or returns "" to take the
-// bytes as they are. A byte-order mark outranks the user's choice.
-func chooseEncoding(head []byte, chosen string) (string, error) {
+// chooseEncoding sets the encoding to convert from, or leaves the bytes to be taken as
+// they are. What the content shows of UTF-16 or by a byte-order mark outranks the user's choice.
+func (f *File) chooseEncoding(head []byte, o Options) error {
 	for _, m := range marked {
 		if bytes.HasPrefix(head, []byte(m.mark)) {
-			return m.name, nil
+			f.Encoding = m.name
+			return nil
 		}
 	}
-	if bytes.HasPrefix(head, []byte(BOM)) {
-		return "", nil
+	if f.Encoding = unmarkedUTF16(head); f.Encoding != "" || o.Encoding == "" || bytes.HasPrefix(head, []byte(BOM)) {
+		return nil
 	}
-	if chosen == "" {
-		if name := unmarkedUTF16(head); name != "" {
-			return "", errors.New("it looks like UTF-16 without a byte-order mark; try --encoding " + name)
-		}
-		return "", nil
+	if len(head) == headBytes { // It may end inside a character.
+		head = head[:bytes.LastIndexAny(head, " \t\r\n")+1]
 	}
-	e, err := lookupEncoding(chosen)
+	e, err := lookupEncoding(o.Encoding)
 	if e == unicode.UTF8 {
-		return "", nil
+		return err
 	}
-	return chosen, err
+	f.Encoding = o.Encoding
+	if i := bytes.IndexFunc(head, func(r rune) bool { return r >= utf8.RuneSelf }); i >= 0 && utf8.Valid(head) {
+		f.notes = append(f.notes, note{int64(bytes.Count(head[:i], newline)), "this looks like UTF-8, but is converted from " + o.Encoding + " as --encoding asks"})
+	}
+	return err
 }
 
-// unmarkedUTF16 names the UTF-16 whose spaces and line ends head seems to have.
+// unmarkedUTF16 names the UTF-16 whose spaces, commas and line ends head seems to have.
+// No other text has NUL bytes beside them, and binary data has those in pairs.
 func unmarkedUTF16(head []byte) string {
+	const separators = " \t\r\n,;"
+	if bytes.IndexByte(head, 0) < 0 {
+		return ""
+	}
 	var little, big int
 	for i := 0; i+1 < len(head); i += 2 {
-		switch string(head[i : i+2]) {
-		case " \x00", "\n\x00":
+		switch first, second := head[i], head[i+1]; {
+		case first == 0 && second == 0:
+			return ""
+		case second == 0 && strings.IndexByte(separators, first) >= 0:
 			little++
-		case "\x00 ", "\x00\n":
+		case first == 0 && strings.IndexByte(separators, second) >= 0:
 			big++
 		}
 	}
-	switch enough := len(head) / 50; {
-	case little > enough && big == 0:
+	switch enough := len(head) / 500; {
+	case little > enough+10*big:
 		return "utf-16le"
-	case big > enough && little == 0:
+	case big > enough+10*little:
 		return "utf-16be"
 	}
 	return ""

@@ -187,13 +187,11 @@ func TestEncodings(t *testing.T) {
 		{"mark", marked, "", text, ""},
 		{"mark outranks the flag", marked, "latin1", text, ""},
 		{"no mark", unmarked, "utf-16le", text, ""},
+		{"no mark and no flag", unmarked, "", text, ""},
 	} {
 		if got := mustRead(t, mustPlan(t, []byte(c.file), Options{Encoding: c.encoding}), Whole); got.text != c.want || got.rejects != c.rejects {
 			t.Errorf("%s: got %q with rejects %q", c.name, got.text, got.rejects)
 		}
-	}
-	if _, err := plan(t.Context(), t.TempDir(), []byte(unmarked), Options{}); !strings.Contains(fmt.Sprint(err), "--encoding utf-16le") {
-		t.Errorf("UTF-16 without a mark: got %v", err)
 	}
 }
 

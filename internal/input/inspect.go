@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/storage"
 )
 
@@ -29,7 +31,7 @@ func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
 	f.Pairs.NoLinks = o.Unlinked
 	f.Pairs.TreeSide = "" // until it is known to have trees
 
-	isParquet, err := f.sniff(file, o.Encoding)
+	isParquet, err := f.sniff(file, o)
 	switch {
 	case err != nil:
 		return nil, err
@@ -44,11 +46,7 @@ func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
 	case o.Format == Parquet:
 		return nil, errors.New("not a Parquet file")
 	}
-	s, err := f.sampleText(file)
-	if err != nil {
-		return nil, err
-	}
-	if err := f.setFormat(o, s); err != nil {
+	if err := f.inspectText(file, o); err != nil {
 		return nil, err
 	}
 	if f.Weight = o.Weight; f.Weight != "" && (f.Weight != CountWeight || lcfrsfmt.Lookup(f.Format) == nil) {
@@ -57,8 +55,47 @@ func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
 	return splitText(f), nil
 }
 
+// inspectText finds the format of the file's lines, or of its rows if it is a table.
+func (f *File) inspectText(file *storage.File, o Options) error {
+	s, err := f.sampleText(file)
+	if err != nil {
+		return err
+	}
+	plainErr := f.setFormat(o, s)
+	if f.Shard.Name != "" { // We wrote it.
+		return plainErr
+	}
+	if o.Format != "" {
+		f.Seems = s.guess()
+	}
+	switch s, err = f.asSheet(file, s, o); {
+	case err != nil:
+		return err
+	case f.Sheet != nil:
+		f.Format, f.Seems = f.Sheet.Format, ""
+		return f.setFormat(o, s)
+	case errors.Is(plainErr, rulefmt.ErrNoFormat):
+		return fmt.Errorf("%w: this looks like %s; if it does hold records, name their format with --format", rulefmt.ErrNoFormat, s.guess())
+	}
+	return plainErr
+}
+
+// asSheet has the file read as a table if its sample is better read so, and returns the sample as it then is.
+func (f *File) asSheet(file *storage.File, s sample, o Options) (sample, error) {
+	l, err := findSheet(s, f.Format, o)
+	if l == nil {
+		return s, err
+	}
+	f.Sheet, f.notes = &l.Sheet, append(f.notes, l.notes()...)
+	if f.Sheet.Format == "" {
+		f.Sheet.Format = PermutationFormat // Whatever its cells hold, they are rejected one by one.
+	}
+	f.Unread = l.unread()
+	return f.sampleText(file)
+}
+
 // sniff finds out how the file's bytes become text, unless they are Parquet.
-func (f *File) sniff(file *storage.File, encoding string) (isParquet bool, err error) {
+func (f *File) sniff(file *storage.File, o Options) (isParquet bool, err error) {
 	if compressed, rest := compression.FromPath(f.Name); f.Size == 0 && (compressed != "" || strings.HasSuffix(rest, ".parquet")) {
 		return false, errors.New("the file is cut short: it is empty")
 	}
@@ -68,16 +105,15 @@ func (f *File) sniff(file *storage.File, encoding string) (isParquet bool, err e
 	}
 	f.Compression = compression.Detect(magic)
 	head, err := f.head(file)
-	switch {
-	case err != nil || columnar.IsParquet(head[:min(len(head), compression.MagicLen)]):
+	if err != nil || columnar.IsParquet(head[:min(len(head), compression.MagicLen)]) {
 		return err == nil, err
-	case len(head) > 262 && string(head[257:262]) == "ustar" && head[99] == 0:
-		return false, errors.New("this is a tar archive; unpack it first")
 	}
-	if f.Encoding, err = chooseEncoding(head, encoding); err != nil {
+	if err := cmp.Or(checkSignature(head), f.chooseEncoding(head, o)); err != nil {
 		return false, err
 	}
-	head, err = io.ReadAll(f.decode(bytes.NewReader(head)))
+	if head, err = io.ReadAll(f.decode(bytes.NewReader(head))); err == nil && f.Encoding != "" {
+		err = checkSignature(head) // PowerShell redirects a result in UTF-16.
+	}
 	// A CR at the very end of the head may have its LF just beyond it.
 	f.BareCR = !bytes.Contains(head, []byte("\n")) && bytes.Contains(bytes.TrimSuffix(head, []byte("\r")), []byte("\r"))
 	return false, err
@@ -96,16 +132,22 @@ func (f *File) head(file *storage.File) ([]byte, error) {
 // A sample collects the first lines of a file, to tell its format by.
 type sample struct {
 	lines [][]byte
-	bytes int
+	// numbers has the place of each among all that were seen, counting from 0.
+	numbers []int64
+	seen    int64
+	bytes   int
 }
+
+const sampleLines = 1000
 
 // add adds a line, and reports whether more are wanted.
 func (s *sample) add(line []byte) bool {
 	if !blank(line) {
-		s.lines = append(s.lines, slices.Clone(line))
+		s.lines, s.numbers = append(s.lines, slices.Clone(line)), append(s.numbers, s.seen)
 		s.bytes += len(line)
 	}
-	return len(s.lines) < 1000 && s.bytes < 1<<20
+	s.seen++
+	return len(s.lines) < sampleLines && s.bytes < 1<<20
 }
 
 func (f *File) sampleText(file *storage.File) (s sample, err error) {
@@ -116,8 +158,11 @@ func (f *File) sampleText(file *storage.File) (s sample, err error) {
 	defer lines.close()
 	var fault error
 	for more := true; more && lines.next(); {
-		if lines.fault != nil {
-			fault = cmp.Or(fault, lines.fault)
+		if lines.aside || lines.fault != nil {
+			// A bad row shows nothing about the file that is not known.
+			if s.seen++; f.Sheet == nil {
+				fault = cmp.Or(fault, lines.fault)
+			}
 			continue
 		}
 		more = s.add(lines.text)

@@ -54,7 +54,7 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	// Some lines fit both kinds, as "1 3 2" does. Then more lines decide.
 	var misfits int
 	if rules != nil && kind != Alignments {
-		if misfits = countErrors(lines, rules.NewParser(true).Parse); misfits == 0 {
+		if misfits = countMisfits(lines, rules.Name); misfits == 0 {
 			return rules.Name, nil
 		}
 	}
@@ -65,31 +65,39 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	case misfits > 0:
 		return rules.Name, nil
 	case rules != nil:
-		return "", fmt.Errorf("it holds %s rules, not word alignments", rules.Name)
+		return "", fmt.Errorf("it holds %s rules, not word alignments; %s", rules.Name, (&File{Kind: Rules}).ReadBy())
 	case kind == Alignments && alignfmt.IsBitext(lines):
 		return "", errors.New("this looks like a bitext without links; align makes those, and --bitext names the sentences of a file of them")
-	case kind == Alignments:
-		return "", fmt.Errorf("no alignment format fits: this looks like %s; if it does hold alignments, name their format with --format", rulefmt.Guess(lines))
 	}
 	return "", err
 }
 
 // detectSentences names the format of lines that must have two sentences each.
-func detectSentences(lines [][]byte) (string, error) {
-	if format := alignfmt.Detect(lines); format != nil && format.Words {
+func detectSentences(s sample) (string, error) {
+	format := alignfmt.Detect(s.lines)
+	switch {
+	case format != nil && format.Words:
 		return format.Name, nil
-	}
-	if len(lines) == 0 || alignfmt.IsBitext(lines) {
+	case len(s.lines) == 0 || alignfmt.IsBitext(s.lines):
 		return alignfmt.Bitext.Name, nil
-	}
-	if format := alignfmt.Detect(lines); format != nil {
+	case format != nil:
 		return format.Name, nil // Parallel files may have its words.
 	}
-	looks := rulefmt.Guess(lines)
-	if rules, _ := rulefmt.Detect(lines); rules != nil {
-		looks = rules.Name + " rules"
+	return "", fmt.Errorf("a bitext has lines of source ||| target, or two columns, but this looks like %s", s.guess())
+}
+
+// countMisfits counts the lines that do not parse in a format, if it has a record to a line.
+func countMisfits(lines [][]byte, format string) int {
+	if rules, err := rulefmt.Lookup(format); err == nil {
+		return countErrors(lines, rules.NewParser(true).Parse)
 	}
-	return "", fmt.Errorf("this looks like %s, but a bitext has lines of source ||| target; --source and --target name a file for each side", looks)
+	if pairs, err := alignfmt.Lookup(format); err == nil && pairs.Grouping != alignfmt.ByHeader {
+		return countErrors(lines, pairs.NewParser(alignfmt.Keys{}).Parse)
+	}
+	if format == "" {
+		return len(lines)
+	}
+	return 0
 }
 
 func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) (n int) {
@@ -110,7 +118,7 @@ func (f *File) setFormat(o Options, s sample) (err error) {
 		f.Kind, f.Format = Rules, notation
 		return refusal
 	case o.Unlinked:
-		f.Format, err = detectSentences(s.lines)
+		f.Format, err = detectSentences(s)
 	default:
 		f.Format, err = DetectFormat(s.lines, cmp.Or(o.Kind, o.Prefer))
 	}
@@ -129,17 +137,6 @@ func (f *File) setFormat(o Options, s sample) (err error) {
 	return nil
 }
 
-// Holds names what the file holds, for a message.
-func (f *File) Holds() string {
-	switch {
-	case f.IsTreebank():
-		return "a treebank"
-	case f.Kind == LCFRS:
-		return "an LCFRS"
-	}
-	return f.Kind
-}
-
 // agreeOnKind gives all the files one kind, which a file without records takes
 // from the others.
 func agreeOnKind(files []File, kind, prefer string) error {
@@ -150,7 +147,7 @@ func agreeOnKind(files []File, kind, prefer string) error {
 		case kind == "":
 			kind, reason = f.Kind, fmt.Sprintf("%s holds %s", f.Name, f.Holds())
 		case f.Kind != kind:
-			return fmt.Errorf("%s holds %s, but %s", f.Name, f.Holds(), reason)
+			return fmt.Errorf("%s holds %s, but %s; %s", f.Name, f.Holds(), reason, f.ReadBy())
 		}
 	}
 	kind = cmp.Or(kind, prefer, Rules)

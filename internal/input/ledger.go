@@ -80,15 +80,16 @@ func (l *Ledger) CheckFormats() error {
 	for i, r := range l.receipts {
 		f := &l.items[i].File
 		if f.IsTreebank() && !f.Blank && sentences[f.Path] == 0 {
-			return fmt.Errorf("%s has no sentence in %s format", f.Name, f.Format)
+			return f.withGuess(fmt.Errorf("%s has no sentence in %s format", f.Name, f.Format))
 		}
 		if r.Rejected > 0 && !accepted[f.Argument] {
 			first := r.FirstRejects[0]
 			err := fmt.Errorf("%s: %s; no record was accepted", l.Locate(i, first.Line), first.Cause)
-			if f.Kind == Alignments || f.Parquet || f.IsTreebank() {
-				return err // More than the format could be to blame.
+			// In the others, more than the format could be to blame.
+			if f.Kind != Alignments && !f.Parquet && !f.IsTreebank() && f.Sheet == nil {
+				err = fmt.Errorf("%w, so the input is not in %s format", err, f.Format)
 			}
-			return fmt.Errorf("%w, so the input is not in %s format", err, f.Format)
+			return f.withGuess(err)
 		}
 	}
 	return nil

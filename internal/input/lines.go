@@ -26,7 +26,10 @@ var (
 const bufferBytes = 256 << 10
 
 // seekable reports whether the file's lines can be read from any offset.
-func (f *File) seekable() bool { return f.Compression == "" && f.Encoding == "" }
+// A sheet's cannot: only what comes before shows whether one is a title, or inside a cell.
+func (f *File) seekable() bool {
+	return f.Compression == "" && f.Encoding == "" && f.Sheet == nil
+}
 
 func (f *File) newline() byte {
 	if f.BareCR {
@@ -73,12 +76,14 @@ type lineReader struct {
 	watch   crWatch
 	file    *File
 	newline byte
-	long    []byte // backs a line that is longer than r's buffer
+	long    []byte       // backs a line that is longer than r's buffer
+	sheet   *sheetReader // nil unless the file is one
 
 	// The current line is mark, text and ending, unless it has a fault that
 	// makes it a bad record in any format.
 	mark, text, ending []byte
 	fault              error
+	aside              bool  // it is a part of a sheet that has no record
 	offset             int64 // of the next line
 	err                error
 }
@@ -91,6 +96,9 @@ func (f *File) openLines(r io.Reader, offset int64) (*lineReader, error) {
 	}
 	l := &lineReader{source: content, watch: crWatch{Reader: f.decode(content)}, file: f, newline: f.newline(), offset: offset}
 	l.r = bufio.NewReaderSize(&l.watch, int(min(bufferBytes, 8*f.Size)))
+	if f.Sheet != nil {
+		l.sheet = &sheetReader{Sheet: f.Sheet, splitter: f.Sheet.newSplitter(), top: f.Sheet.Top}
+	}
 	return l, nil
 }
 
@@ -111,6 +119,13 @@ func (l *lineReader) close() { _ = l.source.Close() } // It only stops the decom
 
 // next moves to the next line. It returns false at the end, or on an error.
 func (l *lineReader) next() bool {
+	if l.sheet != nil {
+		return l.nextRow()
+	}
+	return l.nextLine()
+}
+
+func (l *lineReader) nextLine() bool {
 	if l.err != nil {
 		return false
 	}

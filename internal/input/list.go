@@ -11,9 +11,9 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// notData matches the files that by custom describe a folder of data, and our
+// notData matches the files that by custom describe a folder of data, checksums, and our
 // own files of bad and dropped records.
-var notData = regexp.MustCompile(`^(README|LICEN[CS]E|COPYING|NOTICE|SOURCE)(\.(txt|md|rst))?$|\.(rejects|dropped)$`)
+var notData = regexp.MustCompile(`^(README|LICEN[CS]E|COPYING|NOTICE|SOURCE)(\.(txt|md|rst))?$|^(Thumbs\.db|desktop\.ini)$|\.(crc|rejects|dropped)$`)
 
 // list returns the files that the user's paths stand for.
 func list(ctx context.Context, paths []string, o Options) ([]File, error) {

@@ -3,6 +3,7 @@ package input
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -18,11 +19,25 @@ type parallelFile struct {
 	field int
 	file  *storage.File
 	lines *lineReader
-	// spread is set for trees that can run over several lines.
-	spread bool
+	// spread is set for trees that can run over several lines, and numbered for
+	// sentences that say which they are. Between either, a blank line holds no place.
+	spread, numbered bool
 
-	line, records int64 // read so far
-	text          []byte
+	line int64 // read so far
+	length
+	text []byte
+}
+
+// A length counts the records of a file. Blank ones at its end may be no records at all.
+type length struct {
+	name           string
+	records, least int64
+}
+
+func (l *length) add(record []byte) {
+	if l.records++; !blank(record) {
+		l.least = l.records
+	}
 }
 
 // parallelFiles are those that go with one alignment file.
@@ -51,29 +66,40 @@ func (f *parallelFile) open(ctx context.Context, name string, o Options) error {
 	if len(found) > 1 {
 		return fmt.Errorf("%s: a parallel file is one file, and this is %d", name, len(found))
 	}
-	f.File = found[0]
+	f.File, f.name = found[0], found[0].Name
 	if f.file, err = f.pin(ctx); err != nil {
 		return storage.Named(f.Name, err)
 	}
-	isParquet, err := f.sniff(f.file, o.Encoding)
-	if err == nil && isParquet {
-		return fmt.Errorf("%s: a parallel file has to be text", f.Name)
+	if err := f.inspect(o); err != nil {
+		return storage.Named(f.Name, err)
 	}
-	if err == nil && f.field >= rawBitext {
-		var s sample
-		s, err = f.sampleText(f.file)
-		f.spread = isTree(f.field) && len(s.lines) > 0 && !penn.OnePerLine(s.lines)
-		if format := alignfmt.Detect(s.lines); f.field == rawBitext && format != nil && format.Words {
-			return fmt.Errorf("%s is in %s format, with links of its own, and not a bitext of source ||| target", f.Name, format.Name)
-		}
-	}
-	if err == nil {
-		f.lines, err = f.openLines(f.file.Through(0, f.Size), 0)
-	}
-	if err != nil {
+	f.warn(o.Warn)
+	if f.lines, err = f.openLines(f.file.Through(0, f.Size), 0); err != nil {
 		return storage.Named(f.Name, err)
 	}
 	return nil
+}
+
+// inspect finds out how the file's records are laid out.
+func (f *parallelFile) inspect(o Options) error {
+	if isParquet, err := f.sniff(f.file, o); err != nil {
+		return err
+	} else if isParquet {
+		return errors.New("a parallel file has to be text")
+	}
+	s, err := f.sampleText(f.file)
+	if err != nil || len(s.lines) == 0 {
+		return err
+	}
+	if f.field == rawBitext && !alignfmt.IsBitext(s.lines) {
+		keys := alignfmt.Keys{Source: o.Pairs.Keys.Source, Target: o.Pairs.Keys.Target}
+		if s, err = f.asSheet(f.file, s, Options{Format: alignfmt.Bitext.Name, Kind: Alignments, Unlinked: true, Pairs: PairOptions{Keys: keys}}); err != nil || f.Sheet != nil {
+			return err
+		}
+	}
+	_, number, _ := alignfmt.ParseSentence(nil, s.lines[0])
+	f.spread, f.numbered = isTree(f.field) && !penn.OnePerLine(s.lines), number >= 0
+	return f.checkContent(s)
 }
 
 func (files parallelFiles) close() {
@@ -94,7 +120,7 @@ func (f *parallelFile) next(raw *rawPair) (bool, error) {
 	var fault error
 	for f.text = f.text[:0]; (start < 0 || f.spread && depth > 0) && f.lines.next(); f.line++ {
 		line := f.lines.text
-		if start < 0 && f.spread && blank(line) {
+		if f.lines.aside || start < 0 && (f.spread || f.numbered) && blank(line) {
 			continue
 		}
 		if start < 0 {
@@ -118,7 +144,7 @@ func (f *parallelFile) next(raw *rawPair) (bool, error) {
 		return false, fmt.Errorf("%s:%d: the file ends inside the tree that begins here", f.Name, start+1)
 	}
 
-	f.records++
+	f.add(f.text)
 	if raw.fields[f.field] = f.text; f.text == nil {
 		raw.fields[f.field] = []byte{}
 	}
@@ -146,15 +172,26 @@ func (files parallelFiles) next(raw *rawPair) (bool, error) {
 	return all, nil
 }
 
-// checkLengths reads the files to their ends, and returns an error unless each
-// has as many records as the named one.
-func (files parallelFiles) checkLengths(name string, records int64) error {
+// checkLengths reads the files to their ends, and returns an error unless they and
+// the others all have as many records, but for blank lines at the end.
+func (files parallelFiles) checkLengths(others ...length) error {
+	lengths := others
 	for _, f := range files {
 		if err := f.drain(); err != nil {
 			return err
 		}
-		if f.records != records {
-			return namedError{fmt.Errorf("the parallel files differ in length: %s has %d records, and %s has %d", name, records, f.Name, f.records)}
+		lengths = append(lengths, f.length)
+	}
+	for i, a := range lengths {
+		for _, b := range lengths[i+1:] {
+			if a.least > b.records {
+				a.records = a.least
+			} else if b.least > a.records {
+				b.records = b.least
+			} else {
+				continue
+			}
+			return namedError{fmt.Errorf("the parallel files differ in length: %s has %d records, and %s has %d", a.name, a.records, b.name, b.records)}
 		}
 	}
 	return nil
@@ -174,16 +211,16 @@ func (files parallelFiles) joinByPlace(ctx context.Context, f *File, items []Ite
 	if err != nil {
 		return err
 	}
-	var records int64
+	own := length{name: f.Name}
 	err = eachRawPair(ctx, f, items, func(raw *rawPair) error {
 		// A blank line or a header, where the format has them, takes no place.
-		if records == 0 || blank(raw.fields[rawRecord]) {
+		if own.records == 0 || blank(raw.fields[rawRecord]) {
 			if p, err := a.assemble(&rawPair{fields: [rawFields][]byte{rawRecord: raw.fields[rawRecord], rawFault: raw.fields[rawFault]}}); p == nil && err == nil {
 				return visit(&rawPair{fields: raw.fields, line: raw.line})
 			}
 		}
-		if records++; raw.id < 0 && a.grouping != alignfmt.ByNumber {
-			raw.id = records
+		if own.add(raw.fields[rawRecord]); raw.id < 0 && a.grouping != alignfmt.ByNumber {
+			raw.id = own.records
 		}
 		if f.Pairs.Trees != "" {
 			raw.fields[rawTreeSide] = nil // That was of the trees that these replace.
@@ -196,7 +233,7 @@ func (files parallelFiles) joinByPlace(ctx context.Context, f *File, items []Ite
 	if err != nil {
 		return err
 	}
-	return files.checkLengths(f.Name, records)
+	return files.checkLengths(own)
 }
 
 // joinByNumber calls visit with each sentence of the files, beside the record of
@@ -242,10 +279,7 @@ func (files parallelFiles) joinByNumber(ctx context.Context, f *File, items []It
 			return err
 		}
 	}
-	if err := files[0].drain(); err != nil {
-		return err
-	}
-	if err := files[1:].checkLengths(files[0].Name, files[0].records); err != nil {
+	if err := files.checkLengths(); err != nil {
 		return err
 	}
 

@@ -84,7 +84,11 @@ type File struct {
 
 	// For text.
 	Compression, Encoding string
-	BareCR                bool // ends lines, in place of LF
+	BareCR                bool   // ends lines, in place of LF
+	Sheet                 *Sheet // if it is a table
+	// Seems is a guess at what it holds, kept in case the format that it was given is wrong.
+	Seems string
+	notes []note
 
 	// For Parquet.
 	Parquet bool
@@ -100,6 +104,21 @@ type File struct {
 	Pairs                PairOptions
 	HasSource, HasTarget bool // their words, as far as the first pairs show
 	Zipped               bool // Path is a copy that includes the parallel files
+}
+
+// A note is a warning about a line. Files are inspected all at once, so it has to wait its turn.
+type note struct {
+	line int64
+	text string
+}
+
+func (f *File) warn(warn func(string)) {
+	for _, n := range f.notes {
+		if warn != nil {
+			warn(fmt.Sprintf("%s:%d: %s", f.Name, n.line+1, n.text))
+		}
+	}
+	f.notes = nil
 }
 
 // Describe returns the file's entry in a summary, without its counts.
@@ -205,6 +224,7 @@ func inspectAll(ctx context.Context, files []File, o Options) ([][]Item, error) 
 		if err != nil {
 			return nil, storage.Named(files[i].Name, err)
 		}
+		files[i].warn(o.Warn)
 	}
 	return parts, nil
 }

@@ -19,6 +19,12 @@ import (
 // Pharaoh is the format of links alone, in which a blank line is a record.
 const Pharaoh = "pharaoh"
 
+// The other formats that the rows of a table can become.
+const (
+	tsvFormat   = "tsv"
+	naaclFormat = "naacl"
+)
+
 // maxNumberedBytes is the limit on a NAACL file. Its lines may come in any
 // order, so it is sorted in memory. The largest real ones have a few megabytes.
 const maxNumberedBytes = 1 << 30

@@ -34,7 +34,9 @@ func (s *scan) eachLine(visit func(*lineReader) error) error {
 	}
 	defer lines.close()
 	for ; lines.offset < end && lines.next(); s.receipt.Lines++ {
-		if err := visit(lines); err != nil {
+		if lines.aside {
+			s.receipt.Other++
+		} else if err := visit(lines); err != nil {
 			if _, ok := errors.AsType[LineError](err); ok {
 				return cmp.Or(s.countLinesBefore(), err)
 			}

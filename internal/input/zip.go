@@ -48,6 +48,7 @@ func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) 
 	}
 	zipped := []Item{{}}
 	var buf []byte
+	var end int64 // of the last pair that is more than blank lines
 	err = w.Fill(func(io.Writer) error {
 		return join(ctx, f, items, func(raw *rawPair) error {
 			if last := zipped[len(zipped)-1]; last.Bytes >= zipItemBytes || o.Parsed && last.Bytes >= parsedItemBytes(last.Start) {
@@ -57,14 +58,26 @@ func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) 
 			_, err := w.Write(buf)
 			last := &zipped[len(zipped)-1]
 			last.End, last.Bytes = w.Size(), w.Size()-last.Start
+			// With nothing beside it, a blank line of links is a pair. In a multitree's place it is a failed parse.
+			if !raw.isBlank() || len(files) == 0 && !format.Unlinked {
+				end = w.Size()
+			}
 			return err
 		})
 	})
+	zipped = slices.DeleteFunc(zipped, func(item Item) bool { return item.Start > 0 && item.Start >= end })
+	last := &zipped[len(zipped)-1]
+	last.End, last.Bytes = end, end-last.Start
 	f.Zipped, f.Path, f.Size, f.Version, f.Shard.CRC32C = true, w.Path(), w.Size(), "", ""
 	for _, parallel := range files {
 		f.Sources = append(f.Sources, parallel.Sources...)
 	}
 	return zipped, err
+}
+
+// isBlank reports whether every file has a blank line for the pair.
+func (raw *rawPair) isBlank() bool {
+	return !slices.ContainsFunc(raw.fields[:rawTreeSide], func(field []byte) bool { return !blank(field) })
 }
 
 // append encodes the pair: its length, its numbers, and each field's length and

@@ -4,11 +4,13 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // SameWord reports whether a leaf of a tree and a word of a sentence are equal
-// but for Penn's escapes, the spelling of quotation marks, and case. Either may
-// be the one with the escapes.
+// but for Penn's escapes, the spelling of quotation marks, case, and whether
+// accents are composed. Either may be the one with the escapes.
 func SameWord(leaf, word string) bool {
 	return leaf == word || spellings.Replace(fold(leaf)) == spellings.Replace(fold(word))
 }
@@ -26,7 +28,7 @@ var spellings = strings.NewReplacer(
 // goes through the upper case to unite letters like σ and ς.
 func fold(s string) string {
 	folded := make([]byte, 0, len(s))
-	for s != "" {
+	for s = norm.NFD.String(s); s != ""; {
 		r, size := utf8.DecodeRuneInString(s)
 		if r == utf8.RuneError {
 			folded = append(folded, s[:size]...)

@@ -13,6 +13,9 @@ import (
 // other files hold a rule by accident, as a text does in the line "1".
 const minShare = 5
 
+// ErrNoFormat is wrapped by the error of [Detect].
+var ErrNoFormat = errors.New("no format fits")
+
 // Detect returns the format of a file, given its first lines. If they are all
 // blank it returns nil and no error. If no format fits, the error says what the
 // file seems to be.
@@ -45,7 +48,7 @@ func Detect(lines [][]byte) (*Format, error) {
 	if own == 0 || own < len(strays) {
 		kind, rivals := guessKind(strays)
 		if own == 0 || own < rivals || own*minShare < own+len(strays) {
-			return nil, fmt.Errorf("no format fits: this looks like %s; if it does hold records, name their format with --format", kind)
+			return nil, fmt.Errorf("%w: this looks like %s; if it does hold records, name their format with --format", ErrNoFormat, kind)
 		}
 	}
 	if f == hiero {

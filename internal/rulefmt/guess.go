@@ -16,6 +16,18 @@ type kind struct {
 	vague bool
 }
 
+// Two of the answers of [Guess].
+const (
+	Bitext    = "a bitext, which align and train read"
+	PlainText = "plain text, which align and extract take as --source or --target"
+)
+
+// Guess says what kind of file some lines seem to be from, if not a rule table, and what it is for.
+func Guess(lines [][]byte) string {
+	name, _ := guessKind(lines)
+	return name
+}
+
 // kinds has the more particular first. Few runs need it, so it is built late.
 var kinds = sync.OnceValue(func() []kind {
 	const (
@@ -26,19 +38,19 @@ var kinds = sync.OnceValue(func() []kind {
 	return []kind{
 		{name: "binary data", line: re(`[\x00-\x08\x0e-\x1f]`), vague: true},
 		{name: "JSON", line: re(`^(\[\s*)?\{\s*("|$)|^"[^"]*"\s*:|^[\]}]+,?$`)},
-		{name: "word alignments", line: re(`^` + links)},
-		{name: "word alignments with their sentences", line: re(`(\|\|\||\{##\}|\t)[ \t]*` + links + `|\{##\}`)},
-		{name: "word alignments in the NAACL format", line: re(`^\d+\s+\d+\s+\d+(\s+[SP])?(\s+\d*\.\d+)?$|^\d+\s+\d+\s+\d+\s+[SP]\s+\d+$`)},
-		{name: "word alignments from GIZA++", line: re(`^# Sentence pair \(|^NULL \(\{`)},
-		{name: "sentences in the NAACL format", line: re(`^<s snum=`)},
+		{name: "word alignments, which analyze and extract read", line: re(`^` + links)},
+		{name: "word alignments with their sentences, which analyze and extract read", line: re(`(\|\|\||\{##\}|\t)[ \t]*` + links + `|\{##\}`)},
+		{name: "word alignments in the NAACL format, which analyze and extract read", line: re(`^\d+\s+\d+\s+\d+(\s+[SP])?(\s+\d*\.\d+)?$|^\d+\s+\d+\s+\d+\s+[SP]\s+\d+$`)},
+		{name: "word alignments from GIZA++, which analyze and extract read", line: re(`^# Sentence pair \(|^NULL \(\{`)},
+		{name: "sentences in the NAACL format, which go in --source or --target", line: re(`^<s snum=`)},
 		{name: "rules that are cut short", line: re(`^\[\S+\]\s+\|\|\|`), vague: true},
-		{name: "a bitext", line: re(`^([^|]|\|[^|])*\|\|\|([^|]|\|[^|])*$`)},
+		{name: Bitext, line: re(`^([^|]|\|[^|])*\|\|\|([^|]|\|[^|])*$`)},
 		{name: "XML", line: re(`^<[?!/]?[A-Za-z-].*>$|^<[?A-Za-z]+\s`)},
-		{name: "a CoNLL treebank", line: re(`^\d+([-.]\d+)?(\t[^\t]*){9}$`)},
-		{name: "a treebank in the export format", line: re(`^#[BE]OS\s|^(\S+(\t|  )\s*){4,5}(0|[5-9]\d\d)(\s|$)`)},
-		{name: "an LCFRS grammar", line: re(`^(C:\d+|\d+:\S+) .*--> |^(\S+\t){2,3}[01,]+\t[\d./]+$`)},
-		{name: "an ARPA language model", line: re(`^\\(data|end)\\$|^\\\d+-grams:$|^ngram +\d+ *=|^-\d[\d.e-]*\t\S`)},
-		{name: "trees in Penn brackets", line: re(`^\(\s*(\(|[^\s\d(),][^\s()]*(\s|\(|$))`)},
+		{name: "a CoNLL treebank, which analyze and extract read", line: re(`^\d+([-.]\d+)?(\t[^\t]*){9}$`)},
+		{name: "a treebank in the export format, which analyze and extract read", line: re(`^#[BE]OS\s|^(\S+(\t|  )\s*){4,5}(0|[5-9]\d\d)(\s|$)`)},
+		{name: "an LCFRS grammar, which analyze and binarize read", line: re(`^(C:\d+|\d+:\S+) .*--> |^(\S+\t){2,3}[01,]+\t[\d./]+$`)},
+		{name: "an ARPA language model, which no command reads", line: re(`^\\(data|end)\\$|^\\\d+-grams:$|^ngram +\d+ *=|^-\d[\d.e-]*\t\S`)},
+		{name: "trees in Penn brackets, which extract, align and train take as --trees", line: re(`^\(\s*(\(|[^\s\d(),][^\s()]*(\s|\(|$))`)},
 		{name: "lists of numbers that are not permutations of 1 to n", line: re(`^[(\[]?[-\d\s,;]+[)\]]?$`), vague: true},
 	}
 })
@@ -61,7 +73,7 @@ func guessKind(lines [][]byte) (name string, evidence int) {
 	most := slices.Max(votes)
 	switch k := kinds[slices.Index(votes, most)]; {
 	case most*minShare < total:
-		return "plain text", 0
+		return PlainText, 0
 	case k.vague:
 		return k.name, 0
 	default:

@@ -120,7 +120,12 @@ func (m *Model) reestimate(ctx context.Context, counts weighted.Counts) error {
 		default:
 			fields := bytes.SplitN(key[1:], []byte(" "), 3)
 			lhs, _ := binary.Uvarint(fields[2])
-			m.add(int32(lhs), [2]int32{m.words[0].Add(string(fields[0])), m.words[1].Add(string(fields[1]))}, count)
+			words := [2]int32{m.words[0].Add(string(fields[0])), m.words[1].Add(string(fields[1]))}
+			if n := m.find(int32(lhs), words); n > 0 { // Two work items met different spellings first.
+				m.lexical[n-1].weight += count
+			} else {
+				m.add(int32(lhs), words, count)
+			}
 		}
 		return nil
 	})
@@ -128,7 +133,7 @@ func (m *Model) reestimate(ctx context.Context, counts weighted.Counts) error {
 		if !r.isNull() || r.weight == 0 {
 			continue
 		}
-		if floor = min(floor, r.weight); max(r.words[0], r.words[1]) == unknownWord && !m.has(r.lhs, r.words) {
+		if floor = min(floor, r.weight); max(r.words[0], r.words[1]) == unknownWord && m.find(r.lhs, r.words) == 0 {
 			m.add(r.lhs, r.words, 0)
 		}
 	}
@@ -136,12 +141,13 @@ func (m *Model) reestimate(ctx context.Context, counts weighted.Counts) error {
 	return err
 }
 
-func (l *lexicon) has(lhs int32, words [2]int32) bool {
+// find returns one more than a rule's index, or 0 if there is no such rule.
+func (l *lexicon) find(lhs int32, words [2]int32) int32 {
 	n := l.last(words)
 	for n > 0 && l.lexical[n-1].lhs != lhs {
 		n = l.lexical[n-1].previous
 	}
-	return n > 0
+	return n
 }
 
 // normalize turns counts into the likeliest weights among those that keep every null

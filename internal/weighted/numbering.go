@@ -3,10 +3,13 @@ package weighted
 import (
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/rulefold/rulefold/internal/rulefmt"
 )
 
-// A Numbering gives names the numbers from 0 up. Its zero value is ready to use.
+// A Numbering gives names the numbers from 0 up. Names that differ only in whether their
+// accents are composed share a number, and keep the first spelling. Its zero value is ready to use.
 type Numbering struct {
 	Names   []string
 	numbers map[string]int32
@@ -14,13 +17,13 @@ type Numbering struct {
 
 // Add returns the number of a name, which may be new.
 func (n *Numbering) Add(name string) int32 {
-	number, found := n.numbers[name]
+	number, found := n.Find(name)
 	if !found {
 		if n.numbers == nil {
 			n.numbers = map[string]int32{}
 		}
 		number, name = int32(len(n.Names)), strings.Clone(name)
-		n.numbers[name], n.Names = number, append(n.Names, name)
+		n.numbers[norm.NFC.String(name)], n.Names = number, append(n.Names, name)
 	}
 	return number
 }
@@ -28,6 +31,9 @@ func (n *Numbering) Add(name string) int32 {
 // Find returns the number of a name, and whether it has one.
 func (n *Numbering) Find(name string) (int32, bool) {
 	number, found := n.numbers[name]
+	if !found {
+		number, found = n.numbers[norm.NFC.String(name)]
+	}
 	return number, found
 }
 
