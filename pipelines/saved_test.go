@@ -42,6 +42,8 @@ func encodingAs(e encoding.Encoding) func(string) string {
 const (
 	blankBetween = "blank lines between"
 	blankAtEnd   = "blank lines at the end"
+	spaceBefore  = "spaces before"
+	spaceAfter   = "spaces and tabs after"
 	innerSpace   = "runs of spaces and tabs"
 )
 
@@ -56,8 +58,8 @@ var savings = []saving{
 	{name: "no final newline", change: replacing(`\n\z`, "")},
 	{name: blankAtEnd, change: replacing(`\z`, "\n \t\n\n")},
 	{name: blankBetween, change: replacing(`\A|\n`, "$0\n")},
-	{name: "spaces before", change: replacing(`(?m)^.`, "  $0")},
-	{name: "spaces and tabs after", change: replacing(`\n`, " \t \n")},
+	{name: spaceBefore, change: replacing(`(?m)^.`, "  $0")},
+	{name: spaceAfter, change: replacing(`\n`, " \t \n")},
 	{name: innerSpace, change: replacing(` `, " \t ")},
 	{name: "NFD", change: norm.NFD.String},
 }
@@ -75,7 +77,11 @@ func converting(to string) savedJob {
 func extracting(to string) savedJob {
 	return func(ctx context.Context, in pipelines.InputOptions, _ pipelines.GrammarOptions, out pipelines.OutputOptions, run pipelines.RunOptions) (*schemas.Summary, error) {
 		out.Format = to
-		return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: in, Output: out, Run: run})
+		result, err := pipelines.Extract(ctx, pipelines.ExtractOptions{Input: in, Output: out, Run: run})
+		if err != nil {
+			return nil, err
+		}
+		return &result.Summary, nil
 	}
 }
 
@@ -121,7 +127,7 @@ var savedSamples = []struct {
 	files savedFiles
 	// shows is in the clean result, as proof that the files were used.
 	shows string
-	// except has the savings that change what the files mean.
+	// except has the savings that change what the files mean, or that their format forbids.
 	except []string
 }{
 	{"hiero", converting("moses"), savedFiles{"input": "[X] ||| [X,1] thé [X,2] ||| [X,2] tea [X,1] ||| 1 2\n[X] ||| café ||| coffee ||| 0 1\n"}, "thé", nil},
@@ -155,7 +161,7 @@ var savedSamples = []struct {
 	{"rcg", converting("lcfrs"), savedFiles{"input": "C:2 S1([0][1]) --> É1([0]) B1([1])\n"}, "É", nil},
 	{"lexicon", converting("lcfrs"), savedFiles{"input": "thé\tN 2\tV 1\n"}, "thé", nil},
 	{"export", extracting("lcfrs"), savedFiles{"input": "#BOS 1\nthé\tN\t--\tHD\t500\n#500\tNP\t--\t--\t0\n#EOS 1\n"}, "thé", nil},
-	{"conllu", extracting("lcfrs"), savedFiles{"input": "# one\n1\tthé\t_\tN\t_\t_\t0\troot\t_\t_\n2\tglacé\t_\tA\t_\t_\t1\tmod\t_\t_\n\n"}, "thé", []string{blankBetween}},
+	{"conllu", extracting("lcfrs"), savedFiles{"input": "# one\n1\tthé\t_\tN\t_\t_\t0\troot\t_\t_\n2\tglacé\t_\tA\t_\t_\t1\tmod\t_\t_\n\n"}, "thé", []string{blankBetween, spaceBefore, spaceAfter}},
 	{"discbracket", extracting("lcfrs"), savedFiles{"input": "(S (NP (N 0=thé) (A 2=glacé)) (V 1=est))\n"}, "thé", []string{innerSpace}},
 	{"tiger", extracting("lcfrs"), savedFiles{"input": "<corpus><body><s id=\"1\">\n<graph root=\"p\"><terminals><t id=\"t\" word=\"thé\" pos=\"N\"/></terminals>\n<nonterminals><nt id=\"p\" cat=\"NP\"><edge idref=\"t\"/></nt></nonterminals></graph></s></body></corpus>\n"}, "thé", nil},
 	{"alpino", extracting("lcfrs"), savedFiles{"input": "<?xml version=\"1.0\"?>\n<alpino_ds><node cat=\"np\">\n<node begin=\"0\" end=\"1\" pos=\"n\" word=\"thé\"/></node></alpino_ds>\n"}, "thé", nil},
@@ -164,7 +170,7 @@ var savedSamples = []struct {
 	{"sheet of sentences", aligning(false), savedFiles{"input": "fr,en\nthé glacé,iced tea\ncafé,café\n", "grammar": savedITG}, savedLinks, nil},
 	{"a file for each side", aligning(false), savedFiles{"source": savedSource, "target": savedTarget, "grammar": savedITG}, savedLinks, inStep},
 	{"gold links", aligning(true), savedFiles{"input": savedLinks, "bitext": "thé glacé,iced tea\ncafé,café\n", "grammar": savedITG}, savedLinks, inStep},
-	{"rules for parse", parsing, savedFiles{"input": savedPairs, "grammar": savedITG}, "thé:1/tea:1", []string{blankBetween}},
+	{"rules for parse", parsing, savedFiles{"input": savedPairs, "grammar": savedITG}, "thé:1/tea:1", inStep},
 	{"Kuhn's notation", parsing, savedFiles{"input": savedPairs, "grammar": "S/S -> thé:1/tea:2 glacé:2/iced:1 # 0.5\nS/S -> café:1/café:1 # 0.5\n"}, "thé:1/tea:2", inStep},
 	{"flat model", parsing, savedFiles{"input": savedPairs, "tags": "A É\nÉ\n", "grammar": "rulefold flat model 1\ntags source X N\ntags target X É\ntag source thé N\nend\n"}, "(N thé)", inStep},
 }

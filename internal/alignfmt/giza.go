@@ -1,7 +1,6 @@
 package alignfmt
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -23,10 +22,13 @@ const headerStart = "# Sentence pair ("
 
 // IsHeader reports whether a record of GIZA++ starts at this line. It looks only
 // at the first words, so that a damaged header spoils no record but its own.
-func IsHeader(line []byte) bool { return bytes.HasPrefix(line, []byte(headerStart)) }
+func IsHeader(line []byte) bool {
+	_, found := cutPhrase(line, headerStart)
+	return found
+}
 
 func weighGIZA(_ *Parser, line []byte) evidence {
-	if IsHeader(line) || bytes.HasPrefix(line, []byte("NULL ({ ")) {
+	if _, lists := cutPhrase(line, "NULL ({ "); lists || IsHeader(line) {
 		return supports
 	}
 	return opposes // as a third of a true file's lines do
@@ -34,13 +36,16 @@ func weighGIZA(_ *Parser, line []byte) evidence {
 
 func parseGIZA(p *Parser, record []byte) error {
 	header, rest, _ := strings.Cut(string(record), "\n")
-	target, rest, _ := strings.Cut(rest, "\n")
-	lists, rest, _ := strings.Cut(rest, "\n")
-	rest = strings.TrimLeft(rest, " \t\n")
-	if isBlank(header) && isBlank(target) && isBlank(lists) && rest == "" {
+	if isBlank(header) && strings.Trim(rest, " \t\n") == "" {
 		return errNoRecord
 	}
 	id, sourceLen, targetLen, ok := parseHeader(header)
+	if targetLen > 0 { // so that a blank line is not the sentence
+		rest = strings.TrimLeft(rest, " \t\n")
+	}
+	target, rest, _ := strings.Cut(rest, "\n")
+	lists, rest, _ := strings.Cut(strings.TrimLeft(rest, " \t\n"), "\n")
+	rest = strings.TrimLeft(rest, " \t\n")
 	switch {
 	case !ok:
 		return expected(`a header like "# Sentence pair (1) source length 2 target length 3"`, header)
@@ -78,7 +83,7 @@ func parseGIZA(p *Parser, record []byte) error {
 func parseHeader(line string) (id, sourceLen, targetLen int64, ok bool) {
 	var numbers [3]int64
 	for i, before := range [...]string{headerStart, ") source length ", " target length "} {
-		if line, ok = strings.CutPrefix(line, before); !ok {
+		if line, ok = cutPhrase(line, before); !ok {
 			return 0, 0, 0, false
 		}
 		rest := strings.TrimLeft(line, "0123456789")

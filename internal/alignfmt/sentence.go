@@ -20,7 +20,7 @@ func AppendWords(dst []string, line []byte) []string {
 //
 // The tags may touch the first and the last word.
 func ParseSentence(dst []string, line []byte) (words []string, id int64, err error) {
-	rest, numbered := bytes.CutPrefix(trimLeft(line), []byte("<s snum="))
+	rest, numbered := cutPhrase(line, "<s snum=")
 	if !numbered {
 		return AppendWords(dst, line), -1, nil
 	}

@@ -35,6 +35,22 @@ func cutToken[T text](s T) (token, rest T) {
 	return s[:n], s[n:]
 }
 
+// cutPhrase cuts a prefix off s, after any spaces. A space in it stands for any run of them.
+func cutPhrase[T text](s T, prefix string) (rest T, found bool) {
+	rest = trimLeft(s)
+	for _, c := range []byte(prefix) {
+		switch {
+		case len(rest) > 0 && c == ' ' && isSpace(rest[0]):
+			rest = trimLeft(rest)
+		case len(rest) > 0 && c == rest[0]:
+			rest = rest[1:]
+		default:
+			return s, false
+		}
+	}
+	return rest, true
+}
+
 // appendTokens appends the tokens of s. The result is never nil, because nil
 // stands for a sentence that is not known.
 func appendTokens(dst []string, s string) []string {

@@ -83,7 +83,7 @@ func detectSentences(s sample) (string, error) {
 	case format != nil:
 		return format.Name, nil // Parallel files may have its words.
 	}
-	return "", fmt.Errorf("a bitext has lines of source ||| target, or two columns, but this looks like %s", s.guess())
+	return "", fmt.Errorf("a bitext has two columns or lines of source ||| target, and --source and --target name a file for each side, but this looks like %s", s.guess())
 }
 
 // countMisfits counts the lines that do not parse in a format, if it has a record to a line.

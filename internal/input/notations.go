@@ -1,8 +1,8 @@
 package input
 
 import (
-	"bytes"
 	"errors"
+	"strings"
 
 	"github.com/rulefold/rulefold/internal/multitree"
 	"github.com/rulefold/rulefold/schemas"
@@ -23,7 +23,7 @@ func IsNotation(format string) bool { return format == KuhnFormat || format == F
 func detectNotation(lines [][]byte, wanted bool) (format string, _ error) {
 	var refusal string
 	switch {
-	case len(lines) > 0 && bytes.HasPrefix(bytes.TrimSpace(lines[0]), []byte(schemas.FlatModelHeader+" ")):
+	case len(lines) > 0 && strings.HasPrefix(strings.Join(strings.Fields(string(lines[0])), " "), schemas.FlatModelHeader+" "):
 		format, refusal = FlatFormat, "this is a flat model"
 	case multitree.IsGrammar(lines):
 		format, refusal = KuhnFormat, "this is a grammar in Kuhn's notation"

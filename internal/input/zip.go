@@ -48,7 +48,9 @@ func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) 
 	}
 	zipped := []Item{{}}
 	var buf []byte
-	var end int64 // of the last pair that is more than blank lines
+	// Blank lines after the last pair are dropped, unless they alone can stand for pairs.
+	endsMatter := len(files) == 0 && (f.Parquet || f.Format == Pharaoh || format == alignfmt.Multitrees)
+	var end int64
 	err = w.Fill(func(io.Writer) error {
 		return join(ctx, f, items, func(raw *rawPair) error {
 			if last := zipped[len(zipped)-1]; last.Bytes >= zipItemBytes || o.Parsed && last.Bytes >= parsedItemBytes(last.Start) {
@@ -58,8 +60,7 @@ func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) 
 			_, err := w.Write(buf)
 			last := &zipped[len(zipped)-1]
 			last.End, last.Bytes = w.Size(), w.Size()-last.Start
-			// With nothing beside it, a blank line of links is a pair. In a multitree's place it is a failed parse.
-			if !raw.isBlank() || len(files) == 0 && !format.Unlinked {
+			if endsMatter || !raw.isBlank() {
 				end = w.Size()
 			}
 			return err

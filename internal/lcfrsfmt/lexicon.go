@@ -29,7 +29,7 @@ func lexiconSign(line string) bool {
 
 func parseLexicon(p *Parser, line string) error {
 	word, rest, ok := strings.Cut(line, "\t")
-	if !ok || word == "" || trim(rest) == "" {
+	if word = trim(word); !ok || word == "" || trim(rest) == "" {
 		return errors.New("expected a word, a tab, and its tags with their counts")
 	}
 	for tag, rest := cutToken(rest); tag != ""; tag, rest = cutToken(rest) {
@@ -63,6 +63,8 @@ func (f *Format) AppendTag(line []byte, e *Entry) (_ []byte, err error) {
 		err = errors.New("scores other than a count")
 	case strings.Contains(word, "\t") || f == rcg && strings.Contains(word, " "):
 		err = fmt.Errorf("the word %.40q, which would be read as several", word)
+	case word != trim(word):
+		err = fmt.Errorf("the word %.40q, which would be read without its outer spaces", word)
 	case f == rcg:
 		line = numbered.append(line, e.LHS, 1)
 		line[len(line)-1] = ' ' // Here a tag has no fan-out.

@@ -19,7 +19,12 @@ var Notation = &Format{Name: "lcfrs", Extension: ".lcfrs", sign: notationSign, p
 func notationSign(line string) bool {
 	_, rest := cutToken(line)
 	arrow, rest := cutToken(rest)
-	return arrow == "->" && strings.Contains(rest, ": <")
+	for token := ""; arrow == "->" && rest != ""; {
+		if token, rest = cutToken(rest); strings.HasSuffix(token, ":") && strings.HasPrefix(trim(rest), "<") {
+			return true
+		}
+	}
+	return false
 }
 
 func parseNotation(p *Parser, line string) error {

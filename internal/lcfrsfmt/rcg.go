@@ -14,12 +14,25 @@ import (
 //	C:3 A2([0][1],[2][3]) --> B2([0],[3]) C2([1],[2])
 var rcg = &Format{
 	Name: "rcg", Extension: ".rcg", Virtual: [3]string{"@", "", "X"}, lexiconSeparator: " ",
-	sign:  func(line string) bool { return strings.Contains(line, "]) --> ") },
+	sign: func(line string) bool {
+		left, _, found := cutArrow(line)
+		return found && strings.HasSuffix(left, "]")
+	},
 	parse: parseRCG, write: writeRCG,
 }
 
+// cutArrow cuts a line around the bracket that closes its left-hand side, and the arrow after that.
+func cutArrow(line string) (left, right string, found bool) {
+	for token, rest := cutToken(line); token != ""; token, rest = cutToken(rest) {
+		if arrow, after := cutToken(rest); arrow == "-->" && after != "" && strings.HasSuffix(token, ")") {
+			return line[:len(line)-len(rest)-1], after, true
+		}
+	}
+	return line, "", false
+}
+
 func parseRCG(p *Parser, line string) error {
-	left, right, ok := strings.Cut(line, ") --> ")
+	left, right, ok := cutArrow(line)
 	if !ok {
 		return errors.New("expected a clause such as C:1 A1([0][1]) --> B1([0]) C1([1])")
 	}
