@@ -82,7 +82,7 @@ func parseGIZA(p *Parser, record []byte) error {
 // parseHeader ignores the score, and whatever else follows the lengths.
 func parseHeader(line string) (id, sourceLen, targetLen int64, ok bool) {
 	var numbers [3]int64
-	for i, before := range [...]string{headerStart, ") source length ", " target length "} {
+	for i, before := range [...]string{headerStart, ") source length ", "target length "} {
 		if line, ok = cutPhrase(line, before); !ok {
 			return 0, 0, 0, false
 		}

@@ -78,27 +78,28 @@ func (f *File) chooseEncoding(head []byte, o Options) error {
 }
 
 // unmarkedUTF16 names the UTF-16 whose spaces, commas and line ends head seems to have.
-// No other text has NUL bytes beside them, and binary data has those in pairs.
+// Other text with a stray NUL has many more spaces without one, and binary data has NULs in pairs.
 func unmarkedUTF16(head []byte) string {
-	const separators = " \t\r\n,;"
 	if bytes.IndexByte(head, 0) < 0 {
 		return ""
 	}
-	var little, big int
+	var votes [2]int // for the low byte's being first, or second
 	for i := 0; i+1 < len(head); i += 2 {
-		switch first, second := head[i], head[i+1]; {
-		case first == 0 && second == 0:
-			return ""
-		case second == 0 && strings.IndexByte(separators, first) >= 0:
-			little++
-		case first == 0 && strings.IndexByte(separators, second) >= 0:
-			big++
+		for order := range votes {
+			switch low, high := head[i+order], head[i+1-order]; {
+			case low == 0 && high == 0:
+				return ""
+			case high == 0 && strings.IndexByte(" \t\r\n,;", low) >= 0:
+				votes[order]++
+			case low == ' ':
+				votes[order]--
+			}
 		}
 	}
 	switch enough := len(head) / 500; {
-	case little > enough+10*big:
+	case votes[0] > max(enough, votes[1]):
 		return "utf-16le"
-	case big > enough+10*little:
+	case votes[1] > max(enough, votes[0]):
 		return "utf-16be"
 	}
 	return ""

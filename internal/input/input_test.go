@@ -187,6 +187,8 @@ func TestEncodings(t *testing.T) {
 		{"mark", marked, "", text, ""},
 		{"mark outranks the flag", marked, "latin1", text, ""},
 		{"no mark", unmarked, "utf-16le", text, ""},
+		{"a stray NUL", "[X] ||| a ||| bc\x00\n", "", "[X] ||| a ||| bc\x00\n", ""},
+		{"another", "[X] ||| a ||| b\x00\n", "", "[X] ||| a ||| b\x00\n", ""},
 		{"no mark and no flag", unmarked, "", text, ""},
 	} {
 		if got := mustRead(t, mustPlan(t, []byte(c.file), Options{Encoding: c.encoding}), Whole); got.text != c.want || got.rejects != c.rejects {

@@ -83,7 +83,7 @@ func (f *File) inspectText(file *storage.File, o Options) error {
 // asSheet has the file read as a table if its sample is better read so, and returns the sample as it then is.
 func (f *File) asSheet(file *storage.File, s sample, o Options) (sample, error) {
 	l, err := findSheet(s, f.Format, o)
-	if l == nil {
+	if l == nil || err != nil {
 		return s, err
 	}
 	f.Sheet, f.notes = &l.Sheet, append(f.notes, l.notes()...)

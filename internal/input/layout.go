@@ -33,11 +33,12 @@ type layout struct {
 // findSheet returns the layout that accounts for more of the sample than its plain
 // reading, in the given format, does. If there is none, it returns nil.
 func findSheet(s sample, plain string, o Options) (*layout, error) {
-	good, picked := len(s.lines)-countMisfits(s.lines, plain), o.Column != "" || o.Pairs.Keys != alignfmt.Keys{}
-	switch {
-	case len(s.lines) == 0, good == len(s.lines) && (plain != tsvFormat || o.Format != "" && !picked):
+	if o.Column == "" && !slices.Contains([]string{"", PermutationFormat, Pharaoh, naaclFormat, tsvFormat, alignfmt.Bitext.Name}, plain) {
 		return nil, nil
-	case o.Column == "" && !slices.Contains([]string{"", PermutationFormat, Pharaoh, naaclFormat, tsvFormat, alignfmt.Bitext.Name}, plain):
+	}
+	// Lines that all parse are plain, but for TSV, which would take quotes and swapped columns in silence.
+	good, picked := len(s.lines)-countMisfits(s.lines, plain), o.Column != "" || o.Pairs.Keys != alignfmt.Keys{}
+	if len(s.lines) == 0 || good == len(s.lines) && (plain != tsvFormat || o.Format != "" && !picked) {
 		return nil, nil
 	}
 	var best *layout
@@ -61,9 +62,17 @@ func findSheet(s sample, plain string, o Options) (*layout, error) {
 	case best.Format == plain && good == len(s.lines) && !best.Quoted && slices.Equal(best.Pair, []int{0, 1, 2}):
 		return nil, nil // The format knows its own header.
 	case best.named || best.good > good || best.good == good && (best.Top > 0 || best.Quoted && plain == tsvFormat):
-		return best, nil
+		return best, best.checkOrder()
 	}
 	return nil, nil
+}
+
+// checkOrder returns an error if a permutation's columns could be meant in either of two orders.
+func (l *layout) checkOrder() error {
+	if from, to, rising := numbered(l.Header); !rising && l.Format == PermutationFormat && from == l.From {
+		return fmt.Errorf("on line %d the columns %.40q are not in the order of their numbers; sort or rename them", l.Top, l.Header[from:min(to, from+maxColumns)])
+	}
+	return nil
 }
 
 // beats trusts a header, unless it misleads, as that of NAACL's columns can.
@@ -89,6 +98,9 @@ func (l *layout) try(o Options) bool {
 	}
 	if l.Pair == nil {
 		detected, _ := DetectFormat(slices.DeleteFunc(slices.Clone(lines), blank), cmp.Or(o.Kind, o.Prefer))
+		if l.named && records == 0 && o.Kind != Alignments {
+			detected = PermutationFormat
+		}
 		if o.Column != "" {
 			l.Format = cmp.Or(o.Format, detected, l.Format)
 		} else if l.Format = cmp.Or(o.Format, l.Format, detected); !slices.Contains([]string{PermutationFormat, Pharaoh, naaclFormat}, l.Format) {
@@ -130,18 +142,19 @@ func (l layout) withCells(format string, from, to int) *layout {
 // namedLayouts returns those under the first row that names a column to read.
 func (t table) namedLayouts(o Options) []*layout {
 	for i, r := range t.rows[:min(len(t.rows), maxTitles+1)] {
+		if !slices.ContainsFunc(r.cells, func(text string) bool { return looksOf(text) == wordCells }) {
+			break // This is neither a header nor a title.
+		}
 		l := t.below(i + 1)
 		l.Header, l.named, l.guessed = r.cells, true, t.rows[:i]
-		if layouts := l.byNames(o); layouts != nil {
+		if layouts := l.byNames(o); layouts != nil || filled(r.cells) > 2 {
 			return layouts
-		}
-		if filled(r.cells) > 2 || !slices.ContainsFunc(r.cells, func(text string) bool { return looksOf(text) == wordCells }) {
-			break // That was no title.
 		}
 	}
 	return nil
 }
 
+// byNames returns the layouts that the header allows, the likeliest first.
 func (l layout) byNames(o Options) (layouts []*layout) {
 	header, keys := l.Header, o.Pairs.Keys
 	if o.Column != "" && keys.Source == "" {
@@ -173,6 +186,9 @@ func (l layout) byNames(o Options) (layouts []*layout) {
 	case links >= 0 && !o.Unlinked:
 		layouts = append(layouts, l.withCells(Pharaoh, links, links+1))
 	}
+	if from, to, _ := numbered(header); to > 0 && layouts == nil && !o.Unlinked {
+		return []*layout{l.withCells("", from, to)}
+	}
 	return layouts
 }
 
@@ -191,9 +207,6 @@ func (t table) unnamedLayouts(o Options, prose bool) (layouts []*layout) {
 		if i := slices.IndexFunc(r.cells, func(text string) bool { return text != "" }); i >= 0 {
 			margin = min(margin, i)
 		}
-	}
-	if from, to := numbered(l.Header); to > 0 {
-		layouts = append(layouts, l.withCells("", from, to))
 	}
 	if l.Header != nil && (cell(l.Header, margin) == "" || findColumn(l.Header, rowNames...) == margin) {
 		layouts = append(layouts, l.withCells(PermutationFormat, margin+1, len(l.Header)))
@@ -239,7 +252,7 @@ func askForColumn(tables []table, o Options, good int) error {
 			case r.isHeading():
 				return fmt.Errorf("line %d names the columns %.40q; --column or --keys says which to read", r.line+1, r.cells[:min(len(r.cells), maxColumns)])
 			default:
-				return fmt.Errorf("from line %d on it has several columns, and no header says which to read; add one that names column %d %s", r.line+1, column+1, map[bool]string{true: "permutation", false: "links"}[l.Format == PermutationFormat])
+				return fmt.Errorf("from line %d on it has several columns, and no header says which to read; add one that names column %d permutation or links", r.line+1, column+1)
 			}
 		}
 	}

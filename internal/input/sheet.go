@@ -127,14 +127,24 @@ func (s *Sheet) appendLine(dst []byte, cells []string) ([]byte, error) {
 		cells = cells[:min(s.To, len(cells))]
 	}
 	cells = cells[min(s.From, len(cells)):]
-	switch n := filled(cells); {
+	n := filled(cells)
+	switch {
 	case n == 0 && s.Format != Pharaoh, slices.Contains(cells[:n], ""):
 		return dst, errEmptyCell
 	case n > 1 && slices.ContainsFunc(cells, hasSpace):
 		return dst, errCells
-	default:
-		return appendCell(dst, strings.Join(cells[:n], " ")), nil
 	}
+	for i, text := range cells[:n] {
+		// Programs write 2.0 for 2 in a column that has gaps.
+		if whole, found := strings.CutSuffix(text, ".0"); found && strings.Trim(whole, digits) == "" {
+			text = whole
+		}
+		if i > 0 {
+			dst = append(dst, ' ')
+		}
+		dst = appendCell(dst, text)
+	}
+	return dst, nil
 }
 
 func (s *Sheet) appendPair(dst []byte, cells []string) ([]byte, error) {

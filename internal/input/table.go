@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -116,9 +117,11 @@ func columnsByLooks(rows []row) (columns [otherCells + 1][]int) {
 	return columns
 }
 
+var underscores = strings.NewReplacer(" ", "_", "-", "_", "\n", "_")
+
 // findColumn returns the column that has the first of the names that any has, or -1.
 func findColumn(header []string, names ...string) int {
-	plain := strings.NewReplacer(" ", "_", "-", "_", "\n", "_").Replace
+	plain := underscores.Replace
 	for _, name := range names {
 		if i := slices.Index(header, name); i >= 0 && name != "" {
 			return i
@@ -138,24 +141,33 @@ func isLanguage(name string) bool {
 	return len(name) == 2 && err == nil || slices.Contains(languageNames, strings.ToLower(name))
 }
 
-// numbered returns the first run of columns whose names differ only in a final number.
-func numbered(header []string) (from, to int) {
-	stem := func(i int) (string, bool) {
-		s := strings.TrimRight(header[i], "0123456789")
-		return s, s != header[i]
+const digits = "0123456789"
+
+// numbered returns the first run of columns whose names are one word with different
+// numbers after it, and whether those rise.
+func numbered(header []string) (from, to int, rising bool) {
+	cut := func(i int) (stem string, number int) {
+		stem = strings.TrimRight(header[i], digits)
+		number, err := strconv.Atoi(header[i][len(stem):])
+		if err != nil || looksOf(header[i]) != wordCells {
+			return "", 0
+		}
+		return stem, number
 	}
 	for from = 0; from < len(header); from = to {
-		first, ok := stem(from)
-		for to = from + 1; ok && to < len(header); to++ {
-			if s, ok := stem(to); !ok || s != first {
+		first, last := cut(from)
+		for to, rising = from+1, true; first != "" && to < len(header); to++ {
+			stem, number := cut(to)
+			if stem != first {
 				break
 			}
+			rising, last = rising && number > last, number
 		}
 		if to-from > 1 {
-			return from, to
+			return from, to, rising
 		}
 	}
-	return 0, 0
+	return 0, 0, true
 }
 
 // missing matches what programs write in place of a value.
