@@ -44,7 +44,7 @@ var codecs = map[string]codec{
 		// Parallel compressors open with a skippable frame.
 		".zst", regexp.MustCompile(`^(28b52ffd|5.2a4d18)`),
 		func(r io.Reader) (io.ReadCloser, error) {
-			d, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
+			d, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
 			if err != nil {
 				return nil, err
 			}
@@ -85,14 +85,19 @@ func FromPath(path string) (name, rest string) {
 	return "", path
 }
 
-// NewReader decompresses r, which is plain if name is "". Closing the result
-// does not close r.
+// NewReader decompresses r, which is plain if name is "", as far as its
+// [Allowance]. Closing the result does not close r.
 func NewReader(name string, r io.Reader) (io.ReadCloser, error) {
 	if name == "" {
 		return io.NopCloser(r), nil
 	}
+	in := &counter{Reader: r}
 	// Some decoders read a byte at a time.
-	return codecs[name].reader(bufio.NewReaderSize(r, 256<<10))
+	d, err := codecs[name].reader(bufio.NewReaderSize(in, 256<<10))
+	if err != nil {
+		return nil, err
+	}
+	return guard{d, in, &counter{Reader: d}}, nil
 }
 
 // NewWriter compresses into w, or leaves the bytes plain if name is "".

@@ -13,7 +13,7 @@ import (
 // So its input ends cleanly only after the two bytes that close a stream.
 func newXZReader(r io.Reader) (io.ReadCloser, error) {
 	// The decoder reads a byte at a time.
-	d, err := xz.NewReader(bufio.NewReader(&footerCheck{r: r}))
+	d, err := xz.ReaderConfig{DictCap: maxWindow}.NewReader(bufio.NewReader(&footerCheck{r: r}))
 	return io.NopCloser(d), err
 }
 
