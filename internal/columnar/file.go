@@ -1,6 +1,10 @@
 // Package columnar reads and writes Parquet a column at a time. Decoding rows
 // into structs costs ten times as much as scanning the pages, so the readers
 // here work on pages.
+//
+// The file is not trusted. parquet-go allocates whatever a number in it asks for,
+// and running out of memory is no panic to recover from. So this package walks the
+// pages itself, and checks each size before a decoder of that library sees it.
 package columnar
 
 import (
@@ -24,45 +28,34 @@ func IsParquet(head []byte) bool {
 
 // A File is the footer of a Parquet file. It holds no open file, and any
 // number of goroutines may share it.
-type File struct{ footer *parquet.File }
+type File struct {
+	footer *parquet.File
+	size   int64
+}
 
 // Open reads the footer of a file of the given size.
-func Open(r io.ReaderAt, size int64) (_ *File, err error) {
-	defer survive(&err)
-	var tail [4]byte
-	if _, err := r.ReadAt(tail[:], size-int64(len(tail))); err != nil {
+func Open(r io.ReaderAt, size int64) (*File, error) {
+	footer, err := readFooter(r, size)
+	if err != nil {
 		return nil, err
 	}
-	if string(tail[:]) != magic {
-		return nil, errors.New("the Parquet file is cut short: it has no footer")
-	}
-	footer, err := parquet.OpenFile(r, size,
-		parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(256<<10))
-	if err != nil {
-		return nil, damaged(err)
-	}
-	f := &File{footer}
-	var rows int64
-	for _, g := range f.Groups() {
-		rows += g.Rows
-	}
-	if rows != footer.NumRows() {
-		return nil, damaged(fmt.Errorf("its row groups hold %d rows, but its footer says %d", rows, footer.NumRows()))
-	}
-	return f, nil
+	return &File{footer, size}, checkCounts(footer.Metadata(), size)
 }
 
 func damaged(cause error) error { return fmt.Errorf("the Parquet file is damaged: %w", cause) }
+
+// tooLarge is the error for a part of the file that is past a limit.
+func tooLarge(what string, n, limit int64) error {
+	return fmt.Errorf("the Parquet file claims %d %s, and the limit is %d", n, what, limit)
+}
 
 // survive turns a panic into an error. The decoders index by the numbers in
 // the file, and do not check them all.
 func survive(err *error) {
 	if r := recover(); r != nil {
-		*err = damaged(panicError{fmt.Errorf("%v", r)})
+		*err = damaged(fmt.Errorf("%v", r))
 	}
 }
-
-type panicError struct{ error }
 
 // Metadata returns the value of a key in the footer, or "".
 func (f *File) Metadata(key string) string {

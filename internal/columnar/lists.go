@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding"
 )
 
@@ -66,9 +65,7 @@ func (c Column) ReadLists(r io.ReaderAt, group, limit int, visit func(Lists) err
 			}
 			return p.finish(d.rows)
 		}
-		if err := d.load(p.page); err != nil {
-			return err
-		}
+		d.load(p)
 		for len(d.repetition) > 0 {
 			if err := d.step(); err != nil {
 				return err
@@ -102,21 +99,16 @@ type listDecoder struct {
 	narrowed        []int32 // backs codes, for a page of 64-bit integers
 }
 
-func (d *listDecoder) load(page parquet.Page) error {
-	d.repetition, d.definition = page.RepetitionLevels(), page.DefinitionLevels()
-	d.codes, d.dictionary = asInt32(&d.narrowed, page.Data()), nil
+func (d *listDecoder) load(p *pages) {
+	d.repetition, d.definition = p.repetition, p.definition
+	d.codes, d.dictionary = asInt32(&d.narrowed, p.values), nil
 	// A row group has one dictionary, though its later pages may not use it.
-	if page.Dictionary() != nil {
+	if p.indexed {
 		if d.groupDictionary == nil {
-			d.groupDictionary = asInt32(new([]int32), page.Dictionary().Page().Data())
+			d.groupDictionary = asInt32(new([]int32), p.dictionary)
 		}
 		d.dictionary = d.groupDictionary
 	}
-	if len(d.repetition) != len(d.definition) || count(d.definition, d.present) != len(d.codes) ||
-		count(d.repetition, 0)+count(d.repetition, 1) != len(d.repetition) {
-		return damaged(errors.New("a page's levels do not match its values"))
-	}
-	return nil
 }
 
 func count(levels []byte, level byte) int { return bytes.Count(levels, []byte{level}) }

@@ -6,7 +6,7 @@ import (
 	"io"
 	"math"
 
-	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding"
 )
 
 var errNoMore = errors.New("a row past the end of its row group was asked for")
@@ -15,11 +15,10 @@ var errNoMore = errors.New("a row past the end of its row group was asked for")
 // caller asks for no more rows than the group has. A nil Scalars stands for a
 // column that the file lacks, and reads as nulls.
 type Scalars struct {
-	pages  *pages
-	reader parquet.ValueReader // of the current page
-	buf    [256]parquet.Value
-	ready  []parquet.Value
-	rows   int64
+	pages *pages
+	// The page has left rows to go, and its next value is at index.
+	left, index int
+	rows        int64
 }
 
 // Scalars returns a reader of the column, for [ReadScalars] or for the caller to
@@ -28,68 +27,70 @@ func (c Column) Scalars(r io.ReaderAt, group int) *Scalars {
 	return &Scalars{pages: c.pages(r, group)}
 }
 
-func (s *Scalars) next() (parquet.Value, error) {
+// next returns the next row as the i'th of some values, or a null as none.
+func (s *Scalars) next() (values *encoding.Values, i int, err error) {
 	if s == nil {
-		return parquet.NullValue(), nil
+		return nil, 0, nil
 	}
-	for len(s.ready) == 0 {
-		if err := s.fill(); err != nil {
-			return parquet.NullValue(), err
+	p := s.pages
+	if s.left == 0 {
+		if more, err := p.next(); !more {
+			return nil, 0, cmp.Or(err, p.finish(s.rows), errNoMore)
 		}
+		s.left, s.index = p.length, 0
 	}
-	v := s.ready[0]
-	s.ready = s.ready[1:]
+	row := p.length - s.left
+	s.left--
 	s.rows++
-	return v, nil
+	if len(p.definition) > 0 && int(p.definition[row]) != p.leaf.MaxDefinitionLevel() {
+		return nil, 0, nil
+	}
+	s.index++
+	if p.indexed {
+		return &p.dictionary, int(p.indexes[s.index-1]), nil
+	}
+	return &p.values, s.index - 1, nil
 }
 
 // Text returns the next row's string, which is valid until the next call. It is
 // nil for a null, and only then.
 func (s *Scalars) Text() ([]byte, error) {
-	v, err := s.next()
-	if v.IsNull() {
+	values, i, err := s.next()
+	if values == nil {
 		return nil, err
 	}
-	if b := v.ByteArray(); b != nil {
-		return b, nil
+	if values.Kind() != encoding.ByteArray {
+		return nil, errors.New("a column that should hold text holds lists or numbers")
 	}
-	return []byte{}, nil
+	data, offsets := values.Data()
+	start, end := offsets[i], offsets[i+1]
+	if start == end {
+		return []byte{}, nil
+	}
+	if s.pages.indexed { // Every row could stand for one huge string.
+		err = s.pages.spend(int64(end - start))
+	}
+	return data[start:end:end], err
 }
 
 // Whole returns the next row's number, and whether it is a whole one.
 func (s *Scalars) Whole() (n int64, whole bool, err error) {
-	v, err := s.next()
-	var f float64
-	switch v.Kind() {
-	case parquet.Int32:
-		return int64(v.Int32()), true, nil
-	case parquet.Int64:
-		return v.Int64(), true, nil
-	case parquet.Float:
-		f = float64(v.Float())
-	case parquet.Double:
-		f = v.Double()
-	default:
+	values, i, err := s.next()
+	if values == nil {
 		return 0, false, err
 	}
+	var f float64
+	switch values.Kind() {
+	case encoding.Int32:
+		return int64(values.Int32()[i]), true, nil
+	case encoding.Int64:
+		return values.Int64()[i], true, nil
+	case encoding.Float:
+		f = float64(values.Float()[i])
+	default:
+		f = values.Double()[i]
+	}
 	return int64(f), f == math.Trunc(f) && math.Abs(f) < 1<<53, nil
-}
-
-func (s *Scalars) fill() (err error) {
-	defer survive(&err)
-	if s.reader != nil {
-		// A page is already in memory, so its only error is its end.
-		if n, _ := s.reader.ReadValues(s.buf[:]); n > 0 {
-			s.ready = s.buf[:n]
-			return nil
-		}
-	}
-	more, err := s.pages.next()
-	if !more {
-		return cmp.Or(err, s.pages.finish(s.rows), errNoMore)
-	}
-	s.reader = s.pages.page.Values()
-	return nil
 }
 
 // ReadScalars calls read, which reads every row of the columns, and then checks
@@ -101,7 +102,7 @@ func ReadScalars(columns []*Scalars, read func() error) error {
 			continue
 		}
 		if rows := s.rows; err == nil {
-			if _, end := s.next(); !errors.Is(end, errNoMore) {
+			if _, _, end := s.next(); !errors.Is(end, errNoMore) {
 				err = cmp.Or(end, s.pages.finish(rows+1))
 			}
 		}
@@ -115,19 +116,20 @@ func (s *Scalars) Close() { s.pages.close() }
 
 // StringAt returns one row of a string column, or "" for a null. It reads only
 // the page that holds the row, if the file has an index of its pages.
-func (c Column) StringAt(r io.ReaderAt, row int64) (_ string, err error) {
-	defer survive(&err)
-	group, groups := 0, c.file.Groups()
-	for ; row >= groups[group].Rows; group++ {
-		row -= groups[group].Rows
+func (c Column) StringAt(r io.ReaderAt, row int64) (string, error) {
+	for group, g := range c.file.Groups() {
+		if row >= g.Rows {
+			row -= g.Rows
+			continue
+		}
+		s := c.Scalars(struct{ io.ReaderAt }{r}, group) // so that nothing is fetched past its page
+		defer s.Close()
+		var text []byte
+		var err error
+		for s.rows, err = s.pages.seek(r, row); s.rows <= row && err == nil; {
+			text, err = s.Text()
+		}
+		return string(text), err
 	}
-	_, _ = c.chunk(group).OffsetIndexFrom(r)        // Seeking works without it, more slowly.
-	s := c.Scalars(struct{ io.ReaderAt }{r}, group) // so that nothing is fetched past its page
-	defer s.Close()
-	if err := s.pages.reader.SeekToRow(row); err != nil {
-		return "", damaged(err)
-	}
-	s.rows = row
-	b, err := s.Text()
-	return string(b), err
+	return "", errNoMore
 }

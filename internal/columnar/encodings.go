@@ -1,0 +1,179 @@
+package columnar
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math/bits"
+	"slices"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding"
+	"github.com/parquet-go/parquet-go/encoding/rle"
+	"github.com/parquet-go/parquet-go/format"
+)
+
+// maxPadding is how many values a page may encode beyond those that it has.
+// Writers round a last run up, DuckDB to 256.
+const maxPadding = 4 << 10
+
+var (
+	errTooMany = errors.New("a page encodes more values than its header gives")
+	errTooFew  = errors.New("a page encodes fewer values than its header gives")
+)
+
+// decodeLevels decodes n levels, of which the greatest possible is top, over dst.
+func decodeLevels(dst, src []byte, n, top int) ([]byte, error) {
+	e := rle.Encoding{BitWidth: bits.Len(uint(top))}
+	if err := checkRuns(src, e.BitWidth, n); err != nil {
+		return nil, err
+	}
+	dst, err := e.DecodeLevels(slices.Grow(dst[:0], n+maxPadding), src)
+	if err != nil {
+		return nil, err
+	}
+	if len(dst) < n {
+		return nil, errTooFew
+	}
+	return dst[:n], nil
+}
+
+// decodeIndexes decodes n indexes into a dictionary of the given size, over dst.
+func decodeIndexes(dst []int32, src []byte, n, size int) ([]int32, error) {
+	if len(src) > 0 {
+		if err := checkRuns(src[1:], int(src[0]), n); err != nil {
+			return nil, err
+		}
+	}
+	dst, err := parquet.RLEDictionary.DecodeInt32(slices.Grow(dst[:0], n+maxPadding), src)
+	if err != nil {
+		return nil, err
+	}
+	// Some writers leave out a last run of zeros.
+	dst = append(dst, make([]int32, max(n-len(dst), 0))...)[:n]
+	// The bounds of a page are found with vector instructions.
+	_, top, _ := parquet.Uint(32).Type().NewPage(0, n, encoding.Int32Values(dst)).Bounds()
+	if int64(top.Uint32()) >= int64(size) {
+		return nil, errors.New("a page refers past the end of its dictionary")
+	}
+	return dst, nil
+}
+
+// A valueBuffer backs decoded values, and is used again for the next page.
+type valueBuffer struct {
+	data    []byte
+	offsets []uint32
+}
+
+// decode decodes n values, and returns those and no more.
+func (b *valueBuffer) decode(t parquet.Type, e format.Encoding, src []byte, n int) (v encoding.Values, err error) {
+	switch e {
+	case format.Plain, format.ByteStreamSplit:
+	case format.DeltaBinaryPacked, format.DeltaLengthByteArray:
+		_, err = skipDeltas(src, n)
+	case format.DeltaByteArray:
+		err = checkPrefixes(src, n)
+	default:
+		err = fmt.Errorf("the encoding %v is not supported", e)
+	}
+	if err != nil {
+		return v, err
+	}
+	if v, err = t.Decode(t.NewValues(b.data[:0], b.offsets[:0]), src, parquet.LookupEncoding(e)); err != nil {
+		return v, err
+	}
+	b.data, b.offsets = v.Data()
+	if t.Kind() != parquet.ByteArray {
+		if size := t.EstimateSize(n); size <= len(b.data) {
+			return t.NewValues(b.data[:size], nil), nil
+		}
+		return v, errTooFew
+	}
+	if len(b.offsets) <= n {
+		return v, errTooFew
+	}
+	if !slices.IsSorted(b.offsets) || int(b.offsets[n]) > len(b.data) {
+		return v, errors.New("a page's strings do not fit in it")
+	}
+	return t.NewValues(b.data, b.offsets[:n+1]), nil
+}
+
+// checkRuns checks that the runs in src, of values of the given width in bits, are
+// whole and come to no more than about n values.
+func checkRuns(src []byte, width, n int) error {
+	for left := uint64(n + maxPadding); len(src) > 0; {
+		header, size := binary.Uvarint(src)
+		if size <= 0 {
+			return io.ErrUnexpectedEOF
+		}
+		values := min(header>>1, left+1)
+		if header&1 != 0 { // It counts groups of eight, packed.
+			size += int(values) * width
+			values *= 8
+		} else if values > 0 {
+			size += (width + 7) / 8
+		}
+		if values > left {
+			return errTooMany
+		}
+		if size > len(src) {
+			return io.ErrUnexpectedEOF
+		}
+		left, src = left-values, src[size:]
+	}
+	return nil
+}
+
+// skipDeltas checks that src begins with at most n delta-packed integers, and
+// returns what follows them.
+func skipDeltas(src []byte, n int) (rest []byte, err error) {
+	next := func() uint64 {
+		v, size := binary.Uvarint(src)
+		if size <= 0 {
+			err = io.ErrUnexpectedEOF
+		}
+		src = src[max(size, 0):]
+		return v
+	}
+	block, parts, total, _ := next(), next(), next(), next()
+	if total > uint64(n) {
+		return nil, errTooMany
+	}
+	errBlock := errors.New("a page has a malformed block of deltas")
+	for done := uint64(1); done < total && err == nil; {
+		next() // the least delta
+		if parts == 0 || parts > block || block > maxPageValues || parts > uint64(len(src)) {
+			return nil, errBlock
+		}
+		widths := src[:parts]
+		src = src[parts:]
+		for ; len(widths) > 0 && done < total; widths, done = widths[1:], done+block/parts {
+			if widths[0] > 64 {
+				return nil, errBlock
+			}
+			src = src[min(block/parts*uint64(widths[0])/8, uint64(len(src))):]
+		}
+	}
+	return src, err
+}
+
+// checkPrefixes checks n strings that each repeat a prefix of the one before.
+func checkPrefixes(src []byte, n int) error {
+	suffixes, err := skipDeltas(src, n)
+	if err != nil {
+		return err
+	}
+	if _, err := skipDeltas(suffixes, n); err != nil {
+		return err
+	}
+	prefixes, err := parquet.DeltaBinaryPacked.DecodeInt32(nil, src)
+	var total int64
+	for _, length := range prefixes {
+		total += int64(uint32(length))
+	}
+	if total > maxPageBytes {
+		return fmt.Errorf("a page's strings are longer than the limit of %d bytes", maxPageBytes)
+	}
+	return err
+}

@@ -1,0 +1,163 @@
+package columnar
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress"
+	"github.com/parquet-go/parquet-go/encoding"
+)
+
+type row struct {
+	List   []int64 `parquet:"list,list"`
+	Text   *string `parquet:"text"`
+	Number int32   `parquet:"number"`
+}
+
+func randomRows(n int) []row {
+	r := rand.New(rand.NewPCG(1, 2))
+	rows := make([]row, n)
+	for i := range rows {
+		for _, v := range r.Perm(r.IntN(5)) {
+			rows[i].List = append(rows[i].List, int64(v))
+		}
+		if r.IntN(5) > 0 {
+			rows[i].Text = new(strings.Repeat("ab", r.IntN(9)))
+		}
+		rows[i].Number = r.Int32N(1000) - 500
+	}
+	return rows
+}
+
+// everyLayout has parquet-go write the rows in each codec, encoding and version.
+func everyLayout(tb testing.TB, rows []row) map[string][]byte {
+	tb.Helper()
+	files := map[string][]byte{}
+	for _, codec := range []compress.Codec{&parquet.Uncompressed, &parquet.Snappy, &parquet.Gzip, &parquet.Brotli, &parquet.Zstd, &parquet.Lz4Raw} {
+		for _, e := range []struct{ numbers, strings encoding.Encoding }{
+			{&parquet.Plain, &parquet.Plain},
+			{&parquet.RLEDictionary, &parquet.RLEDictionary},
+			{&parquet.DeltaBinaryPacked, &parquet.DeltaByteArray},
+			{&parquet.ByteStreamSplit, &parquet.DeltaLengthByteArray},
+		} {
+			for version := 1; version <= 2; version++ {
+				var file bytes.Buffer
+				err := parquet.Write(&file, rows, parquet.Compression(codec), parquet.DataPageVersion(version),
+					parquet.PageBufferSize(512), parquet.MaxRowsPerRowGroup(400),
+					parquet.DefaultEncodingFor(parquet.Int32, e.numbers), parquet.DefaultEncodingFor(parquet.Int64, e.numbers),
+					parquet.DefaultEncodingFor(parquet.ByteArray, e.strings))
+				if err != nil {
+					tb.Fatal(err)
+				}
+				files[fmt.Sprint(codec, " ", e.numbers, " ", version)] = file.Bytes()
+			}
+		}
+	}
+	return files
+}
+
+var errEnough = errors.New("enough has been read")
+
+// readColumn returns the rows of a column of any sort, up to a number.
+func readColumn(f *File, data []byte, name string, limit int) (rows []any, err error) {
+	keep := func(row any, err error) error {
+		if rows = append(rows, row); err == nil && len(rows) > limit {
+			return errEnough
+		}
+		return err
+	}
+	c, err := f.Numbers(name)
+	numbers := err == nil
+	if !numbers {
+		c, err = f.Column(name)
+	}
+	for group, g := range f.Groups() {
+		if err != nil {
+			break
+		}
+		if !c.IsText() {
+			err = c.ReadLists(bytes.NewReader(data), group, 100, func(l Lists) (err error) {
+				for i := 0; i < l.Len() && err == nil; i++ {
+					err = keep(l.AppendRow(nil, i), nil)
+				}
+				return err
+			})
+			continue
+		}
+		s := c.Scalars(bytes.NewReader(data), group)
+		err = ReadScalars([]*Scalars{s}, func() (err error) {
+			for i := int64(0); i < g.Rows && err == nil; i++ {
+				if numbers {
+					n, _, failed := s.Whole()
+					err = keep(n, failed)
+				} else {
+					text, failed := s.Text()
+					err = keep(bytes.Clone(text), failed)
+				}
+			}
+			return err
+		})
+	}
+	return rows, err
+}
+
+func TestEveryLayout(t *testing.T) {
+	rows := randomRows(1000)
+	want := map[string][]any{}
+	for _, r := range rows {
+		var list []int32
+		for _, v := range r.List {
+			list = append(list, int32(v))
+		}
+		var text []byte
+		if r.Text != nil {
+			text = []byte(*r.Text)
+		}
+		want["list"], want["text"], want["number"] = append(want["list"], list), append(want["text"], text), append(want["number"], int64(r.Number))
+	}
+	for layout, data := range everyLayout(t, rows) {
+		f, err := Open(bytes.NewReader(data), int64(len(data)))
+		if err != nil {
+			t.Fatalf("%s: %v", layout, err)
+		}
+		for name := range want {
+			if got, err := readColumn(f, data, name, len(rows)); err != nil || !reflect.DeepEqual(got, want[name]) {
+				t.Errorf("%s: column %s is not as written: %v", layout, name, err)
+			}
+		}
+		texts, _ := f.Column("text")
+		for i := 0; i < len(rows); i += 37 {
+			if got, err := texts.StringAt(bytes.NewReader(data), int64(i)); err != nil || got != string(want["text"][i].([]byte)) {
+				t.Errorf("%s: row %d is %q, %v; want %q", layout, i, got, err, want["text"][i])
+			}
+		}
+	}
+}
+
+// FuzzRead checks that a column is refused, or has the rows that the footer gives.
+func FuzzRead(f *testing.F) {
+	for _, data := range everyLayout(f, randomRows(12)) {
+		f.Add(data)
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		file, err := Open(bytes.NewReader(data), int64(len(data)))
+		if err != nil {
+			return
+		}
+		for _, name := range file.Names() {
+			rows, err := readColumn(file, data, name, 10_000)
+			if err == nil && int64(len(rows)) != file.footer.NumRows() {
+				t.Errorf("column %q has %d rows of %d", name, len(rows), file.footer.NumRows())
+			}
+			if c, err := file.Column(name); err == nil && c.IsText() {
+				_, _ = c.StringAt(bytes.NewReader(data), 5)
+			}
+		}
+	})
+}
