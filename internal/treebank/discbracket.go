@@ -182,7 +182,8 @@ func claimsDiscbracket(lines [][]byte) bool {
 		}
 		switch {
 		case p.Err == nil && len(p.Words) > 0 && (!p.bare || len(p.Phrases) > 0),
-			len(p.Words) >= convincingLeaves && !p.bare && !bytes.Contains(line, []byte(" ||| ")):
+			len(p.Words) >= convincingLeaves && !p.bare && !bytes.Contains(line, []byte(" ||| ")),
+			len(p.Phrases) >= maxPhrases && bytes.Contains(line, []byte(" 0=")): // too deep for its leaves to be reached
 			trees++
 		default:
 			others++
