@@ -18,3 +18,15 @@ func FuzzUnmarshalJSON(f *testing.F) {
 		}
 	})
 }
+
+// An objective has one name.
+func FuzzParseObjective(f *testing.F) {
+	for _, seed := range []string{"parse", "3gram-target", "32gram-source", "03gram-target"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, name string) {
+		if o, err := ParseObjective(name); err == nil && o.String() != name {
+			t.Errorf("%q reads as %v", name, o)
+		}
+	})
+}

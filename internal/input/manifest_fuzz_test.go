@@ -1,0 +1,29 @@
+package input
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// Whatever its manifest says, a folder is refused or only its own shard is read.
+func FuzzManifest(f *testing.F) {
+	f.Add(`{"version":1,"schema":"rules","format":"permutation","records":1,"shards":[{"name":"shard","records":1,"bytes":4}]}`)
+	f.Add(`{"version":1,"schema":"rules","records":1,"shards":[{"name":"../shard","records":1,"bytes":4,"crc32c":"0"}]}`)
+	dir := f.TempDir()
+	shard := filepath.Join(dir, "shard")
+	if err := os.WriteFile(shard, []byte("2 1\n"), 0o666); err != nil {
+		f.Fatal(err)
+	}
+	f.Fuzz(func(t *testing.T, manifest string) {
+		if err := os.WriteFile(filepath.Join(dir, schemas.ManifestName), []byte(manifest), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		items, err := Plan(t.Context(), []string{dir}, Options{TempDir: t.TempDir(), Warn: func(string) {}})
+		if err == nil && (len(items) != 1 || items[0].File.Name != shard) {
+			t.Errorf("the items are %+v", items)
+		}
+	})
+}
