@@ -7,7 +7,7 @@ VENV := $(TOOLS)/venv
 GOLANGCI_LINT := $(TOOLS)/$(GOLANGCI_LINT_VERSION)/golangci-lint
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build worker dist test test-race test-dist test-prism test-flink test-full-disk test-parquet test-treetools test-joshua lint bench tables clean
+.PHONY: build worker dist test test-race test-dist test-prism test-flink test-full-disk test-reports fuzz test-parquet test-treetools test-joshua lint bench tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
@@ -38,7 +38,7 @@ test-dist:
 	d=$$(mktemp -d) && trap 'rm -r "$$d"' EXIT && tar xzf dist/*.tar.gz -C "$$d" && cd "$$d"/rulefold-* && ./rulefold analyze examples/de-en.grammar
 
 # These run in a namespace of their own, with only loopback. They need Linux.
-ISOLATED_TEST = $(GO) test -tags cluster -count 1 -timeout 30m -exec $(CURDIR)/scripts/loopback-only
+ISOLATED_TEST = $(GO) test -tags cluster,reports -count 1 -timeout 30m -exec $(CURDIR)/scripts/loopback-only
 
 # Runs the pipelines on Prism, and compares with the direct runner.
 test-prism:
@@ -51,6 +51,15 @@ test-flink: worker $(TOOLS)/beam-boot
 
 test-full-disk:
 	$(ISOLATED_TEST) -run FullDisk ./cmd/rulefold
+
+# Lays out the HTML report in Chromium, and compiles the LaTeX one. Needs chromium, pdflatex and pdftotext.
+test-reports:
+	$(ISOLATED_TEST) ./internal/report
+
+# Runs each fuzz target for FUZZTIME.
+FUZZTIME ?= 3m
+fuzz:
+	GO=$(GO) scripts/fuzz $(FUZZTIME)
 
 # Exchanges files with pyarrow, DuckDB and Polars.
 test-parquet: build $(VENV)/installed
@@ -65,8 +74,8 @@ test-joshua: build
 	$(PYTHON) scripts/check_joshua.py bin/rulefold
 
 lint: $(GOLANGCI_LINT) $(VENV)/installed
-	$(GO) vet -tags cluster ./...
-	$(GOLANGCI_LINT) run --build-tags cluster ./...
+	$(GO) vet -tags cluster,reports ./...
+	$(GOLANGCI_LINT) run --build-tags cluster,reports ./...
 	$(VENV)/bin/ruff check scripts
 	$(VENV)/bin/ruff format --check scripts
 	$(VENV)/bin/mypy --config-file scripts/mypy.ini scripts

@@ -13,7 +13,8 @@ package alignfmt
 import (
 	"fmt"
 	"slices"
-	"strings"
+
+	"github.com/rulefold/rulefold/internal/catalog"
 )
 
 // A Grouping says which lines of a file make one record.
@@ -68,23 +69,15 @@ var formats = []*Format{
 	giza,
 }
 
+// String returns the format's name.
+func (f *Format) String() string { return f.Name }
+
 // Names returns the names of the formats that can hold any alignment.
-func Names() []string {
-	names := make([]string, len(formats))
-	for i, f := range formats {
-		names[i] = f.Name
-	}
-	return names
-}
+func Names() []string { return catalog.Names(formats) }
 
 // Lookup returns the format of the given name.
 func Lookup(name string) (*Format, error) {
-	for _, f := range slices.Concat(formats, []*Format{Multitrees, Bitext, Sentences}) {
-		if f.Name == name {
-			return f, nil
-		}
-	}
-	return nil, fmt.Errorf("unknown alignment format %q; the formats are %s", name, strings.Join(Names(), ", "))
+	return catalog.Lookup("alignment", slices.Concat(formats, []*Format{Multitrees, Bitext, Sentences}), name)
 }
 
 // AppendPair appends the record of p, with its final newline. The links must be

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/catalog"
 )
 
 // MaxSymbols is the limit on a production's variables, terminals and components
@@ -55,13 +56,11 @@ type Format struct {
 // The formats, in the order of detection.
 var formats = []*Format{Notation, rcg, discodop, Lexicon}
 
+// String returns the format's name.
+func (f *Format) String() string { return f.Name }
+
 // Names returns the names of all formats.
-func Names() (names []string) {
-	for _, f := range formats {
-		names = append(names, f.Name)
-	}
-	return names
-}
+func Names() []string { return catalog.Names(formats) }
 
 // Lookup returns the format of a name, or nil.
 func Lookup(name string) *Format { return find(func(f *Format) bool { return f.Name == name }) }

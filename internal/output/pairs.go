@@ -7,10 +7,10 @@ import (
 	"io"
 
 	"github.com/rulefold/rulefold/algo/alignment"
-	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/tally"
 )
 
 // WritePairs makes the shard of an item, with the pairs that read gives to the
@@ -75,9 +75,8 @@ type pairRows struct {
 	parse     result // or nil
 	shard     *Shard
 
-	analyzer    alignment.Analyzer
-	permutation perm.Perm
-	buf         []byte
+	analyzer alignment.Analyzer
+	buf      []byte
 }
 
 func (w *pairRows) gap(id int64) error {
@@ -104,18 +103,16 @@ func (w *pairRows) pair(p *input.Pair) error {
 
 // verdict writes the columns of schemas.PairVerdict.
 func (w *pairRows) verdict(links []alignment.Link) {
-	m := w.analyzer.Measure(links)
-	matching := w.analyzer.Match(links)
-	w.permutation = matching.AppendPermutation(w.permutation[:0])
-	w.file.Int(m.Links)
-	w.file.Int(m.Matched)
-	w.file.List(w.permutation)
-	w.links(matching.Links)
-	w.file.Bool(m.Choice)
-	w.file.Bool(m.BranchingFactor <= 2)
-	w.file.Int(m.BranchingFactor)
-	w.file.Bool(m.LongNonBinary)
-	w.file.Int(m.PhraseRank)
+	v := tally.PairVerdict(&w.analyzer, links)
+	w.file.Int(int(v.LinkCount))
+	w.file.Int(int(v.MatchedLinks))
+	w.file.List(v.Permutation)
+	w.file.String([]byte(v.Matching))
+	w.file.Bool(v.MatchingChoice)
+	w.file.Bool(v.Binarizable)
+	w.file.Int(int(v.BranchingFactor))
+	w.file.Bool(v.LongNonBinary)
+	w.file.Int(int(v.PhraseRank))
 }
 
 func (w *pairRows) words(words []string) {

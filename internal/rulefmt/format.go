@@ -11,10 +11,7 @@
 // Files, compression and the splitting of lines are the caller's business.
 package rulefmt
 
-import (
-	"fmt"
-	"strings"
-)
+import "github.com/rulefold/rulefold/internal/catalog"
 
 // A Format is one way to write rules as lines of text. Formats come from
 // [Lookup] and [Detect]; each exists once, so == compares them.
@@ -94,24 +91,14 @@ var formats = []*Format{
 	permutation,
 }
 
+// String returns the format's name.
+func (f *Format) String() string { return f.Name }
+
 // Names returns the names of all formats.
-func Names() []string {
-	names := make([]string, len(formats))
-	for i, f := range formats {
-		names[i] = f.Name
-	}
-	return names
-}
+func Names() []string { return catalog.Names(formats) }
 
 // Lookup returns the format of the given name.
-func Lookup(name string) (*Format, error) {
-	for _, f := range formats {
-		if f.Name == name {
-			return f, nil
-		}
-	}
-	return nil, fmt.Errorf("unknown rule format %q; the formats are %s", name, strings.Join(Names(), ", "))
-}
+func Lookup(name string) (*Format, error) { return catalog.Lookup("rule", formats, name) }
 
 // WritableAs reports whether lines of f, unchanged, are lines of g too.
 func (f *Format) WritableAs(g *Format) bool {

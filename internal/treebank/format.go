@@ -9,11 +9,10 @@
 package treebank
 
 import (
-	"fmt"
 	"io"
-	"strings"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/catalog"
 )
 
 // A Format is one way to write a treebank. Formats come from [Lookup] and
@@ -37,24 +36,14 @@ type Format struct {
 
 var formats = []*Format{conllu, export, discbracket, tiger, alpino}
 
+// String returns the format's name.
+func (f *Format) String() string { return f.Name }
+
 // Names returns the names of all formats.
-func Names() []string {
-	names := make([]string, len(formats))
-	for i, f := range formats {
-		names[i] = f.Name
-	}
-	return names
-}
+func Names() []string { return catalog.Names(formats) }
 
 // Lookup returns the format of the given name.
-func Lookup(name string) (*Format, error) {
-	for _, f := range formats {
-		if f.Name == name {
-			return f, nil
-		}
-	}
-	return nil, fmt.Errorf("unknown treebank format %q; the formats are %s", name, strings.Join(Names(), ", "))
-}
+func Lookup(name string) (*Format, error) { return catalog.Lookup("treebank", formats, name) }
 
 // maxSample is the number of bytes after which detection stops parsing.
 const maxSample = 256 << 10
