@@ -124,7 +124,7 @@ func (p *pen) labels() (left, top float64) {
 		p.text(label, -gap, p.at(i)+p.cell/2, p.fontSize, mutedInk, ` text-anchor="end"`)
 	}
 	tall := widest(p.Columns, p.fontSize)
-	upright := tall <= p.cell
+	upright := tall <= p.cell*3/4 // Any wider, and neighbours read as one.
 	for i, label := range p.Columns {
 		if middle := p.at(i) + p.cell/2; upright {
 			p.text(label, middle, -gap-p.fontSize/2, p.fontSize, mutedInk, ` text-anchor="middle"`)
