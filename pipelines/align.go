@@ -36,7 +36,7 @@ type AlignOptions struct {
 
 // Align writes the links of each pair's best tree under a stochastic inversion
 // transduction grammar (Gascó, Sánchez and Benedí 2010). A pair without a tree has none.
-func Align(ctx context.Context, o AlignOptions) (*schemas.Alignment, error) {
+func Align(ctx context.Context, o AlignOptions) (*schemas.Aligning, error) {
 	format, compression, err := o.Output.resolve()
 	if err := cmp.Or(err, o.SITG.check(), o.Schedule.check(GrammarOptions{}), o.Input.checkStdin(o.Grammar.Path, o.Gold)); err != nil {
 		return nil, err
@@ -48,9 +48,9 @@ func Align(ctx context.Context, o AlignOptions) (*schemas.Alignment, error) {
 	if o.Grammar.Path != "" && len(setFlags(o.Schedule)) > 0 {
 		return nil, optionErrorf("align trains only if it has no --grammar; train re-estimates one")
 	}
-	return runJob(ctx, newProvenance("align", o), o.Run, func(ctx context.Context, j *job) (_ *schemas.Alignment, err error) {
+	return runJob(ctx, newProvenance("align", o), o.Run, func(ctx context.Context, j *job) (_ *schemas.Aligning, err error) {
 		m, t := steps.Model{SITG: o.SITG.forTraining()}, steps.Aligning{Compare: o.Compare}
-		if m.Grammar, err = j.addGrammar(ctx, o.Grammar, false); err != nil {
+		if m.Grammar, err = j.addGrammar(ctx, o.Grammar, o.Input.Encoding, false); err != nil {
 			return nil, err
 		}
 		if t.FirstGold, err = j.addSentences(ctx, o.Input, o.Gold); err != nil {
@@ -64,7 +64,7 @@ func Align(ctx context.Context, o AlignOptions) (*schemas.Alignment, error) {
 		}
 		j.out.Format, j.out.Compression, j.out.Aligned, j.out.BaseKnown = format, compression, true, true
 
-		a := &schemas.Alignment{Search: cmp.Or(o.SITG.Search, "enlarged")}
+		a := &schemas.Aligning{Search: cmp.Or(o.SITG.Search, "enlarged")}
 		if o.Grammar.Path == "" {
 			if _, a.Iterations, err = j.train(ctx, &m, o.Schedule); err != nil {
 				return nil, err

@@ -138,8 +138,8 @@ func TestMergeAgainstMaps(t *testing.T) {
 			targets[target]++
 			labels[r.LHS]++
 		}
-		if merged.Occurrences != all.Rules || merged.Rules != int64(len(rules)) {
-			t.Errorf("%s: %d occurrences of %d rules, want %d of %d", name, merged.Occurrences, merged.Rules, all.Rules, len(rules))
+		if merged.Occurrences != all.RulesOut || merged.RulesOut != int64(len(rules)) {
+			t.Errorf("%s: %d occurrences of %d rules, want %d of %d", name, merged.Occurrences, merged.RulesOut, all.RulesOut, len(rules))
 		}
 
 		type row struct {

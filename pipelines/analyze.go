@@ -55,6 +55,9 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 		if err := j.plan(ctx, o.Input, input.Options{Weight: o.Weight}, o.Annotate); err != nil {
 			return nil, err
 		}
+		if err := o.checkApply(j.kind()); err != nil {
+			return nil, err
+		}
 		reports, err := j.openReports(ctx, o.Reports)
 		if err != nil {
 			return nil, err
@@ -81,6 +84,17 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 		}
 		return &a, j.commitAnalysis(ctx, a, made, reports)
 	})
+}
+
+// checkApply refuses the options that mean nothing for a kind of input.
+func (o AnalyzeOptions) checkApply(kind string) error {
+	switch kind {
+	case input.Alignments:
+		return refuseFlags(AnalyzeOptions{Search: o.Search, Input: InputOptions{Scores: o.Input.Scores}}, "does not apply to word alignments")
+	case input.LCFRS:
+		return refuseFlags(SearchOptions{Objectives: o.Search.Objectives}, "is for synchronous rules; an LCFRS has one complexity")
+	}
+	return nil
 }
 
 // commitAnalysis is commit with reports among the side files. It fills in a's summary.

@@ -56,7 +56,7 @@ func TestEveryPermutationOfRank8(t *testing.T) {
 }
 
 type annotatedRow struct {
-	schemas.Verdict
+	schemas.RuleVerdict
 	Optimal  *int32 `parquet:"optimal_4gram_source,optional"`
 	Unproven *int32 `parquet:"unproven_4gram_source,optional"`
 	CKYMin   *int32 `parquet:"cky_min_4gram_source,optional"`
@@ -89,14 +89,14 @@ func TestAgainstOneRuleAtATime(t *testing.T) {
 	}
 
 	objective := must(strategy.ParseObjective("4gram-source"))(t)
-	want := &schemas.RuleAnalysis{Summary: schemas.Summary{Records: 3400}, Objectives: options.Search.Objectives}
+	want := &schemas.RuleAnalysis{Summary: schemas.Summary{Records: 3400}, Version: 1, Objectives: options.Search.Objectives}
 	var table schemas.ComplexityTable
 	var hard []schemas.Example // in order of first occurrence
 	for i, row := range rows {
 		p := perm.Perm(row.Permutation)
 		tree, _ := new(perm.Factorizer).ShiftReduce(p, len(p)+2)
 		k := tree.BranchingFactor()
-		verdict := schemas.Verdict{Rank: int32(len(p)), Binarizable: k <= 2, Monotone: p.Monotone(), BranchingFactor: int32(k), Tree: tree.String()}
+		verdict := schemas.RuleVerdict{Rank: int32(len(p)), Binarizable: k <= 2, Monotone: p.Monotone(), BranchingFactor: int32(k), Tree: tree.String()}
 		c := schemas.Complexity{Optimal: must(strategy.BestFirst(p, objective))(t).Cost, CKYMin: must(strategy.CKYMin(p, objective))(t).Cost}
 		orNull := func(n int) any {
 			if n == 0 {
@@ -104,7 +104,7 @@ func TestAgainstOneRuleAtATime(t *testing.T) {
 			}
 			return n
 		}
-		if got, want := asJSON(t, []any{row.Text, row.Verdict, row.Optimal, row.Unproven, row.CKYMin}),
+		if got, want := asJSON(t, []any{row.Text, row.RuleVerdict, row.Optimal, row.Unproven, row.CKYMin}),
 			asJSON(t, []any{texts[i], verdict, orNull(c.Optimal), nil, orNull(c.CKYMin)}); got != want {
 			t.Fatalf("row %d is %s\nwant %s", i, got, want)
 		}

@@ -132,7 +132,7 @@ func TestFailedCommitLeavesSideFilesAndCanBeResumed(t *testing.T) {
 	}
 	must(0, run("old"))(t)
 	server.Inject(func(r *http.Request) fakegcs.Fault {
-		if strings.Contains(r.URL.Path, "/o/out/part-00009") {
+		if strings.Contains(r.URL.Path, "/o/out/part-00000") {
 			return fakegcs.Forbidden
 		}
 		return fakegcs.None

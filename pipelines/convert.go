@@ -30,7 +30,7 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 		return nil, err
 	}
 	return runJob(ctx, newProvenance("convert", o), o.Run, func(ctx context.Context, j *job) (*schemas.Summary, error) {
-		if err := j.plan(ctx, o.Input, input.Options{}, o.Output.Path); err != nil {
+		if err := j.plan(ctx, o.Input, input.Options{IfEmpty: input.KindOf(format)}, o.Output.Path); err != nil {
 			return nil, err
 		}
 		if j.kind() == input.LCFRS || j.kind() == input.Rules && o.Output.namesLCFRS() {
@@ -121,40 +121,4 @@ func (j *job) convertPairs() error {
 		}
 	}
 	return j.agreeOnBase()
-}
-
-// checkNumbering sees that links written without words can find their sentences.
-func (j *job) checkNumbering(n output.Numbering) error {
-	format, _ := alignfmt.Lookup(j.out.Format)
-	switch {
-	case format == nil:
-	case format.Grouping == alignfmt.ByNumber && n.Backwards:
-		return fmt.Errorf("%s tells pairs apart by their numbers, and these do not keep rising; convert one corpus at a time", format.Name)
-	case format.Name == input.Pharaoh && n.Gaps && len(j.items[0].File.Pairs.Files()) == 0:
-		j.Warn("the pairs' numbers have gaps, so a pair's line in " + j.outPath + " is not always its number")
-	}
-	return nil
-}
-
-// agreeOnBase lets one file's links be written as they are, if their base is
-// not known. They cannot be mixed with another's.
-func (j *job) agreeOnBase() error {
-	err := j.requireBase()
-	if j.out.BaseKnown = err == nil; j.hasOneFile() {
-		return nil
-	}
-	return err
-}
-
-func (j *job) requireBase() error {
-	for f := range j.files {
-		if f.Pairs.Base == input.UnknownBase {
-			return errUnknownBase(f.Name)
-		}
-	}
-	return nil
-}
-
-func errUnknownBase(name string) error {
-	return optionErrorf("%s: no link shows the base; %v", name, input.ErrBase)
 }

@@ -140,8 +140,8 @@ func TestPublicAlignments(t *testing.T) {
 					t.Errorf("%s: got %s", in.Paths, asJSON(t, a.ByInput))
 				}
 				if c.nodes > 0 {
-					if e := extract(t, in, filepath.Join(t.TempDir(), "rules"), false); e.Rules != c.nodes {
-						t.Errorf("%s: %d rules, want %d", in.Paths, e.Rules, c.nodes)
+					if e := extract(t, in, filepath.Join(t.TempDir(), "rules"), false); e.RulesOut != c.nodes {
+						t.Errorf("%s: %d rules, want %d", in.Paths, e.RulesOut, c.nodes)
 					}
 				}
 			}

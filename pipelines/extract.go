@@ -80,7 +80,7 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 		if err != nil {
 			return nil, err
 		}
-		return &schemas.Extraction{Summary: summary, Method: method.name, Occurrences: outcome.Occurrences, Rules: summary.Output.Records}, nil
+		return &schemas.Extraction{Summary: summary, Method: method.name, Occurrences: outcome.Occurrences, RulesOut: summary.Output.Records}, nil
 	})
 }
 
@@ -102,7 +102,7 @@ func (j *job) extractProductions(ctx context.Context, format, compression string
 	if err != nil {
 		return nil, err
 	}
-	return &schemas.Extraction{Summary: summary, Method: input.LCFRS, Occurrences: outcome.Occurrences, Rules: summary.Output.Records + summary.Output.LexiconRecords}, nil
+	return &schemas.Extraction{Summary: summary, Method: input.LCFRS, Occurrences: outcome.Occurrences, RulesOut: summary.Output.Records + summary.Output.LexiconRecords}, nil
 }
 
 // checkExtractable returns the side that all the files have their trees on.

@@ -69,7 +69,7 @@ func checkTreebank(t *testing.T, path, extracted, binarized, minimize string) {
 	e := must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: from(path), Output: to(extracted)}))(t)
 	b := must(pipelines.Binarize(t.Context(), pipelines.BinarizeOptions{Input: from(extracted), Minimize: minimize, Output: to(binarized)}))(t)
 	v := must(pipelines.Verify(t.Context(), pipelines.VerifyOptions{Original: from(extracted), Rewritten: from(binarized)}))(t)
-	if e.Rejected != trees.Rejected || b.Rejected+b.Unproven > 0 || len(trees.UnprovenFanOut)+len(trees.Complexity.Unproven) > 0 || !v.Equivalent || v.Matched != e.Rules {
+	if e.Rejected != trees.Rejected || b.Rejected+b.Unproven > 0 || len(trees.UnprovenFanOut)+len(trees.Complexity.Unproven) > 0 || !v.Equivalent || v.Matched != e.RulesOut {
 		t.Fatalf("extract: %s\nbinarize: %s\nverify: %s", asJSON(t, e), asJSON(t, b), asJSON(t, v))
 	}
 

@@ -11,7 +11,6 @@ package pipelines
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -76,87 +75,6 @@ type AlignmentOptions struct {
 	Keys []string
 }
 
-// RunOptions say where a job runs and what it may touch. All are optional.
-type RunOptions struct {
-	// Runner is "direct", the default, "prism", "flink" or "dataflow". Prism opens
-	// a port without authentication on every network interface.
-	Runner string
-	// TempLocation is the folder for temporary files, by default the system's.
-	TempLocation string
-	// Overwrite lets the files that the job writes replace existing ones.
-	Overwrite bool
-	// Resume goes on from an unfinished run with the same output, if there is one.
-	// It is an error if that had other inputs or options.
-	Resume bool
-
-	// JobName and Experiments are passed on to a cluster.
-	JobName     string
-	Experiments []string
-	// WorkerBinary is the Linux program that a cluster's workers run. By default it
-	// is this one; see [ServeIfWorker].
-	WorkerBinary string
-	JobServer    JobServerOptions
-	Dataflow     DataflowOptions
-
-	// Stdin and Stdout stand for the path "-". They default to the process's.
-	Stdin  io.Reader
-	Stdout io.Writer
-
-	// Progress is called as work gets done on the direct runner, often, and
-	// from one goroutine at a time. Each stage has units of its own.
-	Progress func(stage string, done, total int64)
-	// Warn is told of anything that the result might not lead one to expect.
-	Warn func(message string)
-}
-
-// JobServerOptions are for Flink, or another runner behind a Beam job server.
-type JobServerOptions struct {
-	// Endpoint is the server's host and port. It is required.
-	Endpoint string
-	// EnvironmentType is where DoFns run: "DOCKER", the default, "PROCESS",
-	// "EXTERNAL", or "LOOPBACK" for this process. EnvironmentConfig is then the
-	// image, the command as JSON, or the address of a pool of workers.
-	EnvironmentType   string `flag:"environment_type"`
-	EnvironmentConfig string `flag:"environment_config"`
-	// SharedFileSystem says that workers find local files at the same paths.
-	SharedFileSystem bool `flag:"shared_file_system"`
-
-	// Parallelism is the number of tasks for each step, and WorkerParallelism that
-	// of the worker processes on each machine. Both are left to the server by default.
-	Parallelism       int
-	WorkerParallelism int `flag:"sdk_worker_parallelism"`
-}
-
-// DataflowOptions are for Google Cloud Dataflow, and mean what they do there.
-// Project and Region are required, and so is StagingLocation or else the
-// TempLocation of the [RunOptions]. Either stands in for the other.
-type DataflowOptions struct {
-	Project, Region string
-	StagingLocation string `flag:"staging_location"`
-
-	NumWorkers           int64  `flag:"num_workers"`
-	MaxNumWorkers        int64  `flag:"max_num_workers"`
-	AutoscalingAlgorithm string `flag:"autoscaling_algorithm"`
-	WorkerMachineType    string `flag:"worker_machine_type"`
-	WorkerZone           string `flag:"worker_zone"`
-	DiskSizeGB           int64  `flag:"disk_size_gb"`
-	ContainerImage       string `flag:"sdk_container_image"`
-
-	ServiceAccountEmail string `flag:"service_account_email"`
-	Network, Subnetwork string
-	NoUsePublicIPs      bool `flag:"no_use_public_ips"`
-	// Endpoint is the URL of the service, if that is not the usual one. Over plain
-	// HTTP it is sent no credentials.
-	Endpoint string `flag:"dataflow_endpoint"`
-}
-
-func (o RunOptions) warner() func(string) {
-	if o.Warn == nil {
-		return func(string) {}
-	}
-	return o.Warn
-}
-
 // SearchOptions say which complexities to find. Both are optional.
 type SearchOptions struct {
 	// Objectives are "parse", "Mgram-target" or "Mgram-source". The default is
@@ -178,7 +96,7 @@ func optionErrorf(format string, args ...any) error {
 
 // Formats returns the names of the formats.
 func Formats() []string {
-	return slices.Concat(rulefmt.Names(), alignfmt.Names(), []string{alignfmt.Multitrees.Name}, lcfrsfmt.Names(), treebank.Names(), []string{input.Parquet})
+	return slices.Concat(rulefmt.Names(), alignfmt.Names(), []string{alignfmt.Bitext.Name, alignfmt.Multitrees.Name}, lcfrsfmt.Names(), treebank.Names(), []string{input.Parquet})
 }
 
 // checkChoice accepts a value that is one of the choices, or is left empty.
@@ -198,12 +116,12 @@ func checkStdinOnce(paths []string) error {
 
 // resolve checks the options, all but the paths, and adds them to the job's own.
 func (o InputOptions) resolve(job input.Options) (input.Options, error) {
-	a, formats := o.Alignments, Formats()
-	if job.Unlinked {
-		formats = append(formats, alignfmt.Bitext.Name)
+	a := o.Alignments
+	if o.Format == alignfmt.Bitext.Name && !job.Unlinked {
+		return job, optionErrorf("a bitext has no links; align finds them")
 	}
 	if err := cmp.Or(
-		checkChoice("--format", o.Format, formats...),
+		checkChoice("--format", o.Format, Formats()...),
 		checkChoice("--scores", o.Scores, "probability", "cost", "log"),
 		checkChoice("--tree-side", a.TreeSide, input.SourceSide, input.TargetSide),
 		checkChoice("--links", a.Links, "all", "sure"),

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
 	"github.com/rulefold/rulefold/internal/report"
@@ -33,7 +34,7 @@ func (o OutputOptions) resolve() (format, compression string, err error) {
 	if o.Path == "" {
 		return "", "", optionErrorf("no output: name a file or a folder/ with -o")
 	}
-	if err := checkChoice("--to", o.Format, Formats()...); err != nil {
+	if err := checkChoice("--to", o.Format, slices.DeleteFunc(Formats(), func(name string) bool { return name == alignfmt.Bitext.Name })...); err != nil {
 		return "", "", err
 	}
 	format, compression = output.Implied(o.Path)

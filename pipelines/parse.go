@@ -26,8 +26,8 @@ type GuideOptions struct {
 
 func (o GuideOptions) resolve() (*earley.Options, error) {
 	masters := []string{earley.Auto: "auto", earley.Source: input.SourceSide, earley.Target: input.TargetSide}
-	if o.MaxChart < 0 || o.MaxChart > earley.MostMaxChart {
-		return nil, optionErrorf("--max-chart is from 1 to %d", earley.MostMaxChart)
+	if o.MaxChart < 0 || o.MaxChart > earley.MaxChartLimit {
+		return nil, optionErrorf("--max-chart is from 1 to %d", earley.MaxChartLimit)
 	}
 	master := earley.Master(max(slices.Index(masters, o.Master), 0))
 	return &earley.Options{Master: master, Discontinuous: o.Discontinuous, Unguided: o.Unguided, MaxChart: o.MaxChart}, checkChoice("--master", o.Master, masters...)
@@ -59,7 +59,7 @@ func Parse(ctx context.Context, o ParseOptions) (*schemas.Parsing, error) {
 	}
 	return runJob(ctx, newProvenance("parse", o), o.Run, func(ctx context.Context, j *job) (_ *schemas.Parsing, err error) {
 		m := steps.Model{Guided: guide}
-		if m.Grammar, err = j.addGrammar(ctx, o.Grammar, true); err != nil {
+		if m.Grammar, err = j.addGrammar(ctx, o.Grammar, o.Input.Encoding, true); err != nil {
 			return nil, err
 		}
 		if err := j.addGuides(ctx, o.Input, m); err != nil {

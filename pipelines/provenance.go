@@ -17,8 +17,9 @@ func newProvenance(job string, options any) schemas.Provenance {
 }
 
 // setFlags returns the fields of a struct of options that are not zero, under the
-// names of their flags. A flag tag gives a name that is not the field's, and the
-// tag "-" leaves out a field that no result depends on.
+// names of their flags. A flag tag gives a name that is not the field's, and after
+// an "=" what the flag says if the field is true. The tag "-" leaves out a field that
+// no result depends on.
 func setFlags(options any) map[string]string {
 	set := map[string]string{}
 	for field, value := range reflect.ValueOf(options).Fields() {
@@ -27,14 +28,22 @@ func setFlags(options any) map[string]string {
 		case value.Kind() == reflect.Struct:
 			maps.Copy(set, setFlags(value.Interface()))
 		default:
-			text := fmt.Sprint(value)
-			if list, ok := reflect.TypeAssert[[]string](value); ok {
-				text = strings.Join(list, ",")
-			}
-			set[cmp.Or(name, strings.ToLower(field.Name))] = text
+			name, text, _ := strings.Cut(name, "=")
+			set[cmp.Or(name, strings.ToLower(field.Name))] = cmp.Or(text, flagText(value))
 		}
 	}
 	return set
+}
+
+// flagText returns an option as the command line has it. There a limit of none is 0.
+func flagText(value reflect.Value) string {
+	if list, ok := reflect.TypeAssert[[]string](value); ok {
+		return strings.Join(list, ",")
+	}
+	if value.CanInt() && value.Int() < 0 {
+		return "0"
+	}
+	return fmt.Sprint(value)
 }
 
 // refuseFlags returns an error if any of a struct of options is set.

@@ -3,6 +3,7 @@ package pipelines
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -115,7 +116,12 @@ func (j *job) readResult(ctx context.Context, e storage.Entry, openStream func()
 		return a, err
 	}
 	defer f.Close()
-	return report.Decode(f.From(0))
+	if a, err = report.Decode(f.From(0)); errors.Is(err, report.ErrNoAnalysis) {
+		if guess := input.Guess(ctx, e.Path, j.temp); guess != "" {
+			err = fmt.Errorf("%w: %s", err, guess)
+		}
+	}
+	return a, err
 }
 
 // optional returns a list of the path, if it is set.

@@ -5,11 +5,8 @@ import (
 	"context"
 	"crypto/rand"
 	"flag"
-	"io"
 	"log/slog"
-	"maps"
 	"os"
-	"slices"
 	"strings"
 	"sync"
 
@@ -20,7 +17,6 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/prism"
 
 	"github.com/rulefold/rulefold/internal/cluster"
-	"github.com/rulefold/rulefold/internal/storage"
 )
 
 // runners run a job's pipeline to its end.
@@ -64,91 +60,6 @@ func submitToDataflow(ctx context.Context, j *job) error {
 			ServiceAccountEmail: o.ServiceAccountEmail, Network: o.Network, Subnetwork: o.Subnetwork, NoUsePublicIPs: o.NoUsePublicIPs,
 		},
 	}.Run(ctx, j.pipeline)
-}
-
-func (o JobServerOptions) environment() string {
-	return strings.ToUpper(cmp.Or(o.EnvironmentType, cluster.Docker))
-}
-
-// resolve checks the options, and fills in their defaults.
-func (o RunOptions) resolve() (RunOptions, error) {
-	o.Runner = cmp.Or(o.Runner, "direct")
-	o.Stdin, o.Stdout, o.Warn = cmp.Or[io.Reader](o.Stdin, os.Stdin), cmp.Or[io.Writer](o.Stdout, os.Stdout), o.warner()
-	if o.Runner == "dataflow" {
-		o.TempLocation = cmp.Or(o.TempLocation, o.Dataflow.StagingLocation)
-	}
-	return o, cmp.Or(
-		checkChoice("--runner", o.Runner, slices.Sorted(maps.Keys(runners))...),
-		o.checkApply(o.JobServer, "flink", "prism"),
-		o.checkApply(o.Dataflow, "dataflow"),
-		o.checkJobServer(),
-		o.checkDataflow(),
-		o.checkTemp(),
-	)
-}
-
-// checkApply keeps a forgotten --runner from running a cluster's job here.
-func (o RunOptions) checkApply(options any, runners ...string) error {
-	if set := setFlags(options); len(set) > 0 && !slices.Contains(runners, o.Runner) {
-		return optionErrorf("--%s goes with --runner %s", slices.Min(slices.Collect(maps.Keys(set))), runners[0])
-	}
-	return nil
-}
-
-func (o RunOptions) checkJobServer() error {
-	s := o.JobServer
-	switch environment := s.environment(); {
-	case o.Runner == "flink" && s.Endpoint == "":
-		return optionErrorf("--runner flink needs --endpoint, the address of a Beam job server, such as localhost:8099")
-	case s.Endpoint == "" && s.EnvironmentType != "" && environment != cluster.Loopback:
-		return optionErrorf("--environment_type %s needs --endpoint", s.EnvironmentType)
-	case strings.Contains(s.Endpoint, "/"):
-		return optionErrorf("--endpoint has to be the HOST:PORT of a Beam job server, usually on port 8099, and not the URL of Flink's web port")
-	case s.EnvironmentConfig == "" && (environment == cluster.Process || environment == cluster.External):
-		return optionErrorf("--environment_type %s needs --environment_config", s.EnvironmentType)
-	case min(s.Parallelism, s.WorkerParallelism) < 0:
-		return optionErrorf("--parallelism and --sdk_worker_parallelism cannot be negative")
-	default:
-		return checkChoice("--environment_type", environment, cluster.Loopback, cluster.Docker, cluster.Process, cluster.External)
-	}
-}
-
-func (o RunOptions) checkDataflow() error {
-	switch d := o.Dataflow; {
-	case o.Runner != "dataflow":
-		return nil
-	case d.Project == "" || d.Region == "" || o.TempLocation == "":
-		return optionErrorf("--runner dataflow needs --project, --region and --staging_location")
-	case min(d.NumWorkers, d.MaxNumWorkers, d.DiskSizeGB) < 0 || d.MaxNumWorkers > 0 && d.NumWorkers > d.MaxNumWorkers:
-		return optionErrorf("--num_workers is from 0 to --max_num_workers, and --disk_size_gb cannot be negative")
-	default:
-		return cmp.Or(checkChoice("--autoscaling_algorithm", d.AutoscalingAlgorithm, "NONE", "THROUGHPUT_BASED"), o.checkVisible(d.StagingLocation))
-	}
-}
-
-// remoteWorkers reports whether DoFns run outside this process.
-func (o RunOptions) remoteWorkers() bool {
-	return o.Runner == "dataflow" || o.JobServer.Endpoint != "" && o.JobServer.environment() != cluster.Loopback
-}
-
-func (o RunOptions) checkTemp() error {
-	if o.remoteWorkers() && o.TempLocation == "" {
-		return optionErrorf("workers need a --temp_location that all of them can reach; with --environment_type LOOPBACK they run in this process instead")
-	}
-	return o.checkVisible(o.TempLocation)
-}
-
-// checkVisible returns an error if workers could not see one of the paths.
-// Standard input and output go by way of the temporary folder.
-func (o RunOptions) checkVisible(paths ...string) error {
-	i := slices.IndexFunc(paths, func(path string) bool { return path != "" && path != "-" && !storage.IsRemote(path) })
-	switch {
-	case i < 0 || !o.remoteWorkers() || o.JobServer.SharedFileSystem:
-		return nil
-	case o.Runner == "dataflow":
-		return optionErrorf("Dataflow's workers cannot see %s; every path has to begin with gs://", paths[i])
-	}
-	return optionErrorf("the workers may not see %s; use gs:// paths, or --environment_type LOOPBACK, or say that they can with --shared_file_system", paths[i])
 }
 
 // ServeIfWorker never returns if a cluster has started this process as a worker.

@@ -161,7 +161,7 @@ var savedSamples = []struct {
 	{"rcg", converting("lcfrs"), savedFiles{"input": "C:2 S1([0][1]) --> É1([0]) B1([1])\n"}, "É", nil},
 	{"lexicon", converting("lcfrs"), savedFiles{"input": "thé\tN 2\tV 1\n"}, "thé", nil},
 	{"export", extracting("lcfrs"), savedFiles{"input": "#BOS 1\nthé\tN\t--\tHD\t500\n#500\tNP\t--\t--\t0\n#EOS 1\n"}, "thé", nil},
-	{"conllu", extracting("lcfrs"), savedFiles{"input": "# one\n1\tthé\t_\tN\t_\t_\t0\troot\t_\t_\n2\tglacé\t_\tA\t_\t_\t1\tmod\t_\t_\n\n"}, "thé", []string{blankBetween, spaceBefore, spaceAfter}},
+	{"conllu", extracting("lcfrs"), savedFiles{"input": "# one\n1\tthé\t_\tN\t_\t_\t0\troot\t_\t_\n2\tglacé\t_\tA\t_\t_\t1\tmod\t_\t_\n\n"}, "thé", []string{blankBetween}},
 	{"discbracket", extracting("lcfrs"), savedFiles{"input": "(S (NP (N 0=thé) (A 2=glacé)) (V 1=est))\n"}, "thé", []string{innerSpace}},
 	{"tiger", extracting("lcfrs"), savedFiles{"input": "<corpus><body><s id=\"1\">\n<graph root=\"p\"><terminals><t id=\"t\" word=\"thé\" pos=\"N\"/></terminals>\n<nonterminals><nt id=\"p\" cat=\"NP\"><edge idref=\"t\"/></nt></nonterminals></graph></s></body></corpus>\n"}, "thé", nil},
 	{"alpino", extracting("lcfrs"), savedFiles{"input": "<?xml version=\"1.0\"?>\n<alpino_ds><node cat=\"np\">\n<node begin=\"0\" end=\"1\" pos=\"n\" word=\"thé\"/></node></alpino_ds>\n"}, "thé", nil},

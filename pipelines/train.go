@@ -49,7 +49,7 @@ func Train(ctx context.Context, o TrainOptions) (*schemas.Training, error) {
 	}
 	return runJob(ctx, newProvenance("train", o), o.Run, func(ctx context.Context, j *job) (_ *schemas.Training, err error) {
 		var m steps.Model
-		if m.Grammar, err = j.addGrammar(ctx, o.Grammar, o.Model != sitgModel); err != nil {
+		if m.Grammar, err = j.addGrammar(ctx, o.Grammar, o.Input.Encoding, o.Model != sitgModel); err != nil {
 			return nil, err
 		}
 		if m.Grammar.Normalize = true; o.Model == "" && (o.Bank != "" || input.IsNotation(m.Grammar.Format())) {

@@ -53,7 +53,7 @@ func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error)
 		}
 		if rules := outcome.Findings.Oversize; len(rules) > 0 {
 			at := slices.MinFunc(rules, verify.Place.Compare)
-			return nil, fmt.Errorf("%s: the rule expands to more than %d MB", outcome.ledger.Locate(at.Item, at.Line), verify.MaxExpansion>>20)
+			return nil, fmt.Errorf("%s: the rule expands to more than %d MiB", outcome.ledger.Locate(at.Item, at.Line), verify.MaxExpansion>>20)
 		}
 		v := newVerification(outcome, t)
 		v.DroppedFile = o.Dropped

@@ -50,7 +50,7 @@ type AlignmentAnalysis struct {
 	// AlignmentTable is the total.
 	AlignmentTable
 	// ByInput has a row for each path that the job was given.
-	ByInput []AlignmentRow `json:"by_input"`
+	ByInput []InputTable `json:"by_input"`
 	// Hardest are the leading few of the pairs that are not binary, by branching
 	// factor and then by phrase rank. A tie goes to the one that occurs first.
 	Hardest []HardPair `json:"hardest"`
@@ -74,8 +74,8 @@ type AlignmentTable struct {
 	PhraseRank Histogram `json:"phrase_rank"`
 }
 
-// An AlignmentRow is the table of one input.
-type AlignmentRow struct {
+// An InputTable is the table of one input.
+type InputTable struct {
 	Input    string `json:"input"`
 	Records  int64  `json:"records"`
 	Rejected int64  `json:"rejected"`
@@ -125,16 +125,4 @@ type Block struct {
 type WordRange struct {
 	First int32 `json:"first"`
 	Last  int32 `json:"last"`
-}
-
-// An Extraction accounts for the pairs read, and the rules made from them.
-type Extraction struct {
-	Summary
-	// Method is "phrase", "ghkm-target" or "ghkm-source", after the tree used, or
-	// "lcfrs" for a treebank, whose productions are always merged.
-	Method string `json:"method"`
-	// Occurrences counts the rules extracted, and Rules those written, which
-	// are fewer if they were merged.
-	Occurrences int64 `json:"occurrences"`
-	Rules       int64 `json:"rules"`
 }

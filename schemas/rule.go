@@ -70,10 +70,10 @@ type Weight struct {
 	Weight int64 `parquet:"weight"`
 }
 
-// A Verdict is what analysis says of one rule. An annotated file has these
+// A RuleVerdict is what analysis says of one rule. An annotated file has these
 // columns, then those that [ComplexityColumns] names for each objective, then
 // those of a [Rule].
-type Verdict struct {
+type RuleVerdict struct {
 	Rank            int32  `parquet:"rank,dict"`
 	Binarizable     bool   `parquet:"binarizable"`
 	Monotone        bool   `parquet:"monotone"`

@@ -24,7 +24,7 @@ func init() {
 // An AnalyzedRule is a rule with what the analyze job would annotate it with.
 type AnalyzedRule struct {
 	Rule    schemas.Rule
-	Verdict schemas.Verdict
+	Verdict schemas.RuleVerdict
 	// Complexity has an entry for each objective, in their order, from rank 2 on.
 	Complexity []schemas.Complexity
 }

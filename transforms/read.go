@@ -7,7 +7,6 @@
 package transforms
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"slices"
@@ -19,6 +18,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/scan"
 	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -110,7 +110,7 @@ func (fn *readPairsFn) ProcessElement(ctx context.Context, item input.Item, emit
 	return fn.read(ctx, item, input.Visitor{Pair: func(p *input.Pair) error {
 		emit(schemas.Pair{
 			ID: p.ID, Source: orNull(strings.Join(p.Source, " ")), Target: orNull(strings.Join(p.Target, " ")),
-			Links: string(alignfmt.AppendLinks(nil, p.Links)), Tree: orNull(string(bytes.Trim(p.TreeText, " \t"))), TreeSide: orNull(p.TreeSide),
+			Links: string(alignfmt.AppendLinks(nil, p.Links)), Tree: orNull(string(scan.Trim(p.TreeText))), TreeSide: orNull(p.TreeSide),
 		})
 		return nil
 	}}, settle)

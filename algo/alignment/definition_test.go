@@ -81,7 +81,7 @@ func bestMatchings(links []alignment.Link) (best worth, choice bool) {
 // phrasesByDefinition tests every source span, and returns the nodes of the
 // phrase tree in postorder.
 func phrasesByDefinition(links []alignment.Link) []alignment.Phrase {
-	holds := func(s alignment.Span, word int32) bool { return s.Lo <= word && word < s.Hi }
+	holds := func(s alignment.Span, word int32) bool { return s.Start <= word && word < s.End }
 	var aligned []int32
 	for _, l := range links {
 		aligned = append(aligned, l.Source)
@@ -92,10 +92,10 @@ func phrasesByDefinition(links []alignment.Link) []alignment.Phrase {
 	var tight []alignment.Phrase
 	for j, last := range aligned {
 		for _, first := range slices.Backward(aligned[:j+1]) {
-			source, target := alignment.Span{Lo: first, Hi: last + 1}, alignment.Span{Lo: alignment.MaxWords}
+			source, target := alignment.Span{Start: first, End: last + 1}, alignment.Span{Start: alignment.MaxWords}
 			for _, l := range links {
 				if holds(source, l.Source) {
-					target = alignment.Span{Lo: min(target.Lo, l.Target), Hi: max(target.Hi, l.Target+1)}
+					target = alignment.Span{Start: min(target.Start, l.Target), End: max(target.End, l.Target+1)}
 				}
 			}
 			if !slices.ContainsFunc(links, func(l alignment.Link) bool { return holds(source, l.Source) != holds(target, l.Target) }) {
@@ -106,14 +106,14 @@ func phrasesByDefinition(links []alignment.Link) []alignment.Phrase {
 	var nodes []alignment.Phrase
 	for _, p := range tight {
 		if !slices.ContainsFunc(tight, func(q alignment.Phrase) bool {
-			return q.Source.Lo < p.Source.Lo && p.Source.Lo < q.Source.Hi && q.Source.Hi < p.Source.Hi
+			return q.Source.Start < p.Source.Start && p.Source.Start < q.Source.End && q.Source.End < p.Source.End
 		}) {
 			nodes = append(nodes, p)
 		}
 	}
 	for i, child := range nodes {
 		for j := i + 1; j < len(nodes); j++ {
-			if nodes[j].Source.Lo <= child.Source.Lo {
+			if nodes[j].Source.Start <= child.Source.Start {
 				nodes[j].Children = append(nodes[j].Children, int32(i))
 				break
 			}

@@ -110,11 +110,11 @@ func (e *Extractor) yieldRules(yield func(*scfg.Rule) bool) {
 // first: it numbers the children, and puts them on the agenda in that order.
 func (e *Extractor) cutSide(dst scfg.Side, node *derivationNode, side int) scfg.Side {
 	s := &e.sides[side]
-	for _, c := range e.children[node.children.Lo:node.children.Hi] {
-		s.childAt[e.nodes[c].spans[side].Lo] = c
+	for _, c := range e.children[node.children.Start:node.children.End] {
+		s.childAt[e.nodes[c].spans[side].Start] = c
 	}
 	var rank int32
-	for i := node.spans[side].Lo; i < node.spans[side].Hi; {
+	for i := node.spans[side].Start; i < node.spans[side].End; {
 		c := s.childAt[i]
 		if c == none {
 			dst = append(dst, s.symbols[i])
@@ -129,7 +129,7 @@ func (e *Extractor) cutSide(dst scfg.Side, node *derivationNode, side int) scfg.
 			e.agenda = append(e.agenda, c)
 		}
 		dst = append(dst, scfg.Symbol{Kind: scfg.Nonterminal, Index: child.index, Text: child.label})
-		i = child.spans[side].Hi
+		i = child.spans[side].End
 	}
 	return dst
 }

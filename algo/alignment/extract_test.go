@@ -23,7 +23,7 @@ type definedNode struct {
 func rulesByDefinition(sides [2]scfg.Side, nodes []definedNode, nestedOn int) []string {
 	inside := func(a, b definedNode) bool {
 		x, y := a.spans[nestedOn], b.spans[nestedOn]
-		return x != y && y.Lo <= x.Lo && x.Hi <= y.Hi
+		return x != y && y.Start <= x.Start && x.End <= y.End
 	}
 	var rules []string
 	var visit func(parent definedNode, spans [2]Span)
@@ -35,14 +35,14 @@ func rulesByDefinition(sides [2]scfg.Side, nodes []definedNode, nestedOn int) []
 				children = append(children, n)
 			}
 		}
-		slices.SortFunc(children, func(a, b definedNode) int { return int(a.spans[onSource].Lo - b.spans[onSource].Lo) })
+		slices.SortFunc(children, func(a, b definedNode) int { return int(a.spans[onSource].Start - b.spans[onSource].Start) })
 		var cut [2]scfg.Side
 		for side, span := range spans {
-			for i := span.Lo; i < span.Hi; i++ {
-				k := slices.IndexFunc(children, func(c definedNode) bool { return c.spans[side].Lo <= i && i < c.spans[side].Hi })
+			for i := span.Start; i < span.End; i++ {
+				k := slices.IndexFunc(children, func(c definedNode) bool { return c.spans[side].Start <= i && i < c.spans[side].End })
 				if k < 0 {
 					cut[side] = append(cut[side], sides[side][i])
-				} else if i == children[k].spans[side].Lo {
+				} else if i == children[k].spans[side].Start {
 					cut[side] = append(cut[side], scfg.Symbol{Kind: scfg.Nonterminal, Index: int32(k + 1), Text: children[k].label})
 				}
 			}

@@ -26,7 +26,7 @@ func definedPhraseNodes(sources int32, links []Link) []definedNode {
 			}
 			target := Span{slices.Min(to), slices.Max(to) + 1}
 			leaves := func(l Link) bool {
-				return target.Lo <= l.Target && l.Target < target.Hi && (l.Source < lo || l.Source >= hi)
+				return target.Start <= l.Target && l.Target < target.End && (l.Source < lo || l.Source >= hi)
 			}
 			if !slices.ContainsFunc(links, leaves) {
 				tight = append(tight, definedNode{"X", [2]Span{{lo, hi}, target}})
@@ -39,7 +39,7 @@ func definedPhraseNodes(sources int32, links []Link) []definedNode {
 	return slices.DeleteFunc(slices.Clone(tight), func(n definedNode) bool {
 		return slices.ContainsFunc(tight, func(m definedNode) bool {
 			left, right := m.spans[onSource], n.spans[onSource]
-			return left.Lo < right.Lo && right.Lo < left.Hi && left.Hi < right.Hi
+			return left.Start < right.Start && right.Start < left.End && left.End < right.End
 		})
 	})
 }

@@ -54,7 +54,7 @@ type closure struct {
 var emptyClosure = closure{span: Span{math.MaxInt32, 0}}
 
 func (c *closure) extend(d closure) {
-	c.span = Span{min(c.span.Lo, d.span.Lo), max(c.span.Hi, d.span.Hi)}
+	c.span = Span{min(c.span.Start, d.span.Start), max(c.span.End, d.span.End)}
 	c.links += d.links
 }
 
@@ -96,7 +96,7 @@ func (f *frontierFinder) countLinks(tree scfg.Side, treeSide, words int, links [
 }
 
 func (f *frontierFinder) isFrontier(c closure) bool {
-	return c.links > 0 && c.links == f.linksBefore[c.span.Hi]-f.linksBefore[c.span.Lo]
+	return c.links > 0 && c.links == f.linksBefore[c.span.End]-f.linksBefore[c.span.Start]
 }
 
 func (e *Extractor) deriveGHKM(tree scfg.Side, treeSide int, words []string, links []Link) {

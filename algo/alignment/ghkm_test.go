@@ -58,7 +58,7 @@ func definedFrontier(tree scfg.Side, links []Link) (nodes []definedNode) {
 		if len(span) > 0 {
 			hull = Span{slices.Min(span), slices.Max(span) + 1}
 		}
-		intrudes := func(word int32) bool { return hull.Lo <= word && word < hull.Hi }
+		intrudes := func(word int32) bool { return hull.Start <= word && word < hull.End }
 		if start == 0 || len(span) > 0 && !slices.ContainsFunc(complement, intrudes) {
 			nodes = append(nodes, definedNode{s.Text, [2]Span{hull, {int32(start), int32(end)}}})
 		}

@@ -24,8 +24,8 @@ package alignment
 
 import "github.com/rulefold/rulefold/algo/perm"
 
-// A Span is the words from Lo up to, but not including, Hi.
-type Span struct{ Lo, Hi int32 }
+// A Span is the words from Start up to, but not including, End.
+type Span struct{ Start, End int32 }
 
 // A Phrase is a tight phrase pair: a span of each sentence, such that no link
 // joins a word in one to a word outside the other, and the first and last
@@ -72,7 +72,7 @@ func (t *PhraseTree) Rank() int { return t.rank }
 // add appends a node, which adopts the orphans inside it.
 func (t *PhraseTree) add(source, target Span) {
 	i := len(t.orphans)
-	for i > 0 && t.nodes[t.orphans[i-1]].source.Lo >= source.Lo {
+	for i > 0 && t.nodes[t.orphans[i-1]].source.Start >= source.Start {
 		i--
 	}
 	first := len(t.children)

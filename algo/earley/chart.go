@@ -82,7 +82,7 @@ func (c *chart) init(s syntax, o Options, p *Pair) error {
 	clear(c.empties)
 	// Item 0 is never used, so that it can stand for none in the maps and the table.
 	c.items, c.edges, c.keys, c.table = zeros(c.items, 1), c.edges[:0], c.keys[:0], zeros(c.table, 256)
-	c.tries, c.reached, o.MaxChart = 0, 0, min(cmp.Or(o.MaxChart, DefaultMaxChart), MostMaxChart)
+	c.tries, c.reached, o.MaxChart = 0, 0, min(cmp.Or(o.MaxChart, DefaultMaxChart), MaxChartLimit)
 	return c.guide.init(o, p)
 }
 

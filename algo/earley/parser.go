@@ -22,8 +22,8 @@ const None = -1
 // DefaultMaxChart is the size at which a chart is given up, when it has taken about 200 MB.
 const DefaultMaxChart = 4_000_000
 
-// MostMaxChart is the greatest limit that 32-bit indices allow.
-const MostMaxChart = 100_000_000
+// MaxChartLimit is the greatest limit that 32-bit indices allow.
+const MaxChartLimit = 100_000_000
 
 // A Master is the sentence along which Earley's algorithm runs. With continuity, it
 // changes the time and not the derivations.

@@ -62,15 +62,15 @@ type Pair struct {
 	Leaves         []Leaf
 }
 
-// ErrTooLong is the error for a sentence of more than [MaxLength] words.
+// ErrTooLong is the error for a sentence of more than [MaxWords] words.
 var ErrTooLong = errors.New("too long to parse")
 
 func (g *Grammar) validate(p *Pair) error {
 	label := func(a int) bool { return 0 <= a && a < g.Nonterminals }
 	weight := func(w float64) bool { return 0 <= w && w <= math.MaxFloat64 }
 	for _, s := range []Sentence{p.Source, p.Target} {
-		if s.Len > MaxLength {
-			return fmt.Errorf("%w: %d words, and the limit is %d", ErrTooLong, s.Len, MaxLength)
+		if s.Len > MaxWords {
+			return fmt.Errorf("%w: %d words, and the limit is %d", ErrTooLong, s.Len, MaxWords)
 		}
 		for _, b := range append([]Span{{0, s.Len}}, s.Brackets...) {
 			if b.Start < 0 || b.Start > b.End || b.End > s.Len {

@@ -6,9 +6,9 @@ import (
 )
 
 const (
-	// MaxLength is the most words of a sentence. The pruned search takes some
+	// MaxWords is the most words of a sentence. The pruned search takes some
 	// seconds there.
-	MaxLength = 200
+	MaxWords = 200
 	// DefaultMaxExact is the most words of a sentence that is searched exactly, unless a
 	// parser says otherwise. The time grows as the sixth power.
 	DefaultMaxExact = 30
@@ -125,7 +125,7 @@ func (p *Parser) begin(g *Grammar, pair *Pair) error {
 // It reports false if that cannot help, or would take longer than the longest pairs do.
 func (p *Parser) widen() bool {
 	n, m, width := p.problem.n, p.problem.m, 4*p.beam.width
-	if p.search != &p.beam || p.beam.width > m*m || width*width*n*n*n > 2*DefaultBeam*DefaultBeam*MaxLength*MaxLength*MaxLength {
+	if p.search != &p.beam || p.beam.width > m*m || width*width*n*n*n > 2*DefaultBeam*DefaultBeam*MaxWords*MaxWords*MaxWords {
 		return false
 	}
 	hasLeaf := map[[2]int]bool{{0, None}: true, {1, None}: true}

@@ -189,7 +189,7 @@ func TestLongPairsDoNotUnderflow(t *testing.T) {
 
 func TestErrors(t *testing.T) {
 	g, one := bracketing(1, 1), func(int, int) float64 { return 1 }
-	if _, err := new(itg.Parser).Parse(t.Context(), g, pairOf(itg.MaxLength+1, 1, 1, one)); !errors.Is(err, itg.ErrTooLong) {
+	if _, err := new(itg.Parser).Parse(t.Context(), g, pairOf(itg.MaxWords+1, 1, 1, one)); !errors.Is(err, itg.ErrTooLong) {
 		t.Errorf("a long pair: %v", err)
 	}
 	for _, leaf := range []itg.Leaf{{LHS: 1}, {Source: 1}, {Target: -2}, {Source: itg.None, Target: itg.None}, {Weight: math.NaN()}} {

@@ -10,8 +10,8 @@ type Step struct {
 	Reduce   Perm   // the pattern by which it reduces, or nil if it shifts
 }
 
-// A Span is the source positions from Lo to Hi, inclusive, counting from 1.
-type Span struct{ Lo, Hi int }
+// A Span is the source positions from First to Last, inclusive, counting from 1.
+type Span struct{ First, Last int }
 
 // Trace returns the steps that [Factorizer.ShiftReduce] takes on p with no
 // limit on k. After the last, the stack is the one span from 1 to len(p).

@@ -17,9 +17,9 @@ package scfg
 
 import "github.com/rulefold/rulefold/algo/perm"
 
-// A Factorer splits rules into equivalent ones of the least possible rank. Its
+// A Factorizer splits rules into equivalent ones of the least possible rank. Its
 // zero value is ready to use, and once warm it does not allocate.
-type Factorer struct {
+type Factorizer struct {
 	factorizer perm.Factorizer
 	perm       perm.Perm
 	// source and target have the place of each nonterminal in its side, between
@@ -43,7 +43,7 @@ type node struct {
 // left-hand side. A rule is valid until name returns, and the result until the
 // next call. Words are copied whole, Index included. A rule of rank 0 or 1 is
 // returned as it is.
-func (f *Factorer) Factor(r *Rule, name func(virtual *Rule) string) *Rule {
+func (f *Factorizer) Factor(r *Rule, name func(virtual *Rule) string) *Rule {
 	f.perm = r.AppendPermutation(f.perm[:0])
 	rank := len(f.perm)
 	if rank < 2 {
@@ -84,7 +84,7 @@ func places(dst []int, side Side) []int {
 }
 
 // leaf returns the label for a nonterminal together with its source words.
-func (f *Factorer) leaf(r *Rule, position, order int, name func(*Rule) string) string {
+func (f *Factorizer) leaf(r *Rule, position, order int, name func(*Rule) string) string {
 	start, at := f.source[position], f.source[position]
 	if position == 1 {
 		start = 0
@@ -100,7 +100,7 @@ func (f *Factorer) leaf(r *Rule, position, order int, name func(*Rule) string) s
 }
 
 // combine makes f.piece the rule of an inner node.
-func (f *Factorer) combine(r *Rule, n perm.Node) {
+func (f *Factorizer) combine(r *Rule, n perm.Node) {
 	children, p := n.Children(), &f.piece
 	f.perm = n.AppendPattern(f.perm[:0])
 	p.LHS, p.Source, p.Target = "", append(p.Source[:0], make(Side, len(children))...), p.Target[:0]
@@ -113,7 +113,7 @@ func (f *Factorer) combine(r *Rule, n perm.Node) {
 }
 
 // take gives f.piece a run of target words, unless a lower node has it.
-func (f *Factorer) take(r *Rule, run int) {
+func (f *Factorizer) take(r *Rule, run int) {
 	if !f.taken[run] {
 		f.taken[run] = true
 		f.piece.Target = append(f.piece.Target, r.Target[f.target[run]+1:f.target[run+1]]...)

@@ -35,7 +35,7 @@ func clone(r *scfg.Rule) *scfg.Rule {
 
 func printPieces(r *scfg.Rule) {
 	n := 0
-	fmt.Println(new(scfg.Factorer).Factor(r, func(virtual *scfg.Rule) string {
+	fmt.Println(new(scfg.Factorizer).Factor(r, func(virtual *scfg.Rule) string {
 		n++
 		virtual.LHS = fmt.Sprint("V", n)
 		fmt.Println(virtual)
@@ -44,7 +44,7 @@ func printPieces(r *scfg.Rule) {
 }
 
 // Rule 7 of Huang et al. (2009) gives their rules 8.
-func ExampleFactorer_Factor() {
+func ExampleFactorizer_Factor() {
 	printPieces(rule("ADJP", "RB:1 fuze PP:2 de NN:3", "RB:1 responsible for the NN:3 PP:2"))
 	// Output:
 	// V1 -> RB:1 fuze, RB:1
@@ -54,7 +54,7 @@ func ExampleFactorer_Factor() {
 }
 
 // Rule 1 of Zhang and Gildea (2007) gives their four rules.
-func ExampleFactorer_Factor_nonBinarizable() {
+func ExampleFactorizer_Factor_nonBinarizable() {
 	printPieces(rule("X", "A:1 B:2 C:3 D:4 E:5 F:6 G:7", "E:5 G:7 D:4 F:6 C:3 A:1 B:2"))
 	// Output:
 	// V1 -> D:1 E:2 F:3 G:4, E:2 G:4 D:1 F:3
@@ -131,7 +131,7 @@ func derive(grammar []weighted, label string) map[[2]string]int {
 
 // Virtual rules are shared by content, as they are in a whole grammar.
 func TestGrammarsDeriveTheSameWeightedPairs(t *testing.T) {
-	var f scfg.Factorer
+	var f scfg.Factorizer
 	for seed := range uint64(500) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		before := []weighted{
@@ -175,7 +175,7 @@ func TestLongRuleIsLinearAndAllocatesNothing(t *testing.T) {
 			r.Target[i].Index, order = order, order-1 // inverted, so as deep as it is long
 		}
 	}
-	var f scfg.Factorer
+	var f scfg.Factorizer
 	symbols := 0
 	name := func(virtual *scfg.Rule) string {
 		symbols += len(virtual.Source) + len(virtual.Target)

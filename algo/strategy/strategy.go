@@ -23,6 +23,16 @@ type Strategy struct {
 // combine is the operator of the postfix notation. The operands are positive.
 const combine = 0
 
+// Leaf returns the strategy that has one nonterminal, and no step. Its position
+// must be positive.
+func Leaf(position int) Strategy { return Strategy{[]int32{int32(position)}} }
+
+// Join returns the strategy whose last step combines the results of two others,
+// which must have no position in common.
+func Join(left, right Strategy) Strategy {
+	return Strategy{slices.Concat(left.postfix, right.postfix, []int32{combine})}
+}
+
 func (s Strategy) rank() int { return (len(s.postfix) + 1) / 2 }
 
 // A Step combines two parts of a rule into one.

@@ -2,7 +2,6 @@ package strategy
 
 import (
 	"iter"
-	"slices"
 )
 
 // A Yield is the variable string of an LCFRS production (Gómez-Rodríguez et al.
@@ -48,14 +47,6 @@ type Cost struct {
 
 // Cost returns the cost of the production as it is, parsed in one step.
 func (y Yield) Cost() Cost { return Cost{y.FanOut(), len(y) + 1} }
-
-// Leaf returns the strategy that has one nonterminal, and no step.
-func Leaf(position int) Strategy { return Strategy{[]int32{int32(position)}} }
-
-// Join returns the strategy whose last step combines the results of two others.
-func Join(left, right Strategy) Strategy {
-	return Strategy{slices.Concat(left.postfix, right.postfix, []int32{combine})}
-}
 
 // InOrder returns the strategy that adds one nonterminal at a time, from the first
 // to the last.

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -30,22 +29,19 @@ Each production of an LCFRS gets rank 2 and the least possible fan-out
 	var o pipelines.BinarizeOptions
 	f := cmd.Flags()
 	outputFlags(f, &o.Output)
-	f.StringVar(&o.NonBinarizable, "non-binarizable", "factor", "`what` to do with a rule that has no binary form: factor, keep, drop, fail, or lcfrs to split it with gaps")
+	f.StringVar(&o.NonBinarizable, "non-binarizable", "", "`what` to do with a rule that has no binary form: factor, keep, drop, fail, or lcfrs to split it with gaps (default factor)")
 	f.StringVar(&o.Dropped, "dropped", "", "keep dropped rules in this `file` (default OUTPUT.dropped)")
 	f.BoolVar(&o.All, "all", false, "split the source words off rules of rank 2 as well")
-	f.StringVar(&o.Prefix, "prefix", pipelines.DefaultPrefix, "`text` that begins each virtual label, and no other")
-	f.StringVar(&o.Names, "names", "hash", "`kind` of virtual label: hash, or readable, which spells out the content")
-	f.StringVar(&o.Method, "method", "synchronous", "`name` of the method: synchronous, or source or target to cost a left-to-right baseline")
+	f.StringVar(&o.Prefix, "prefix", "", "`text` that begins each virtual label, and no other (default "+pipelines.DefaultPrefix+")")
+	f.StringVar(&o.Names, "names", "", "`kind` of virtual label: hash, or readable, which spells out the content (default hash)")
+	f.StringVar(&o.Method, "method", "", "`name` of the method: synchronous, or source or target to cost a left-to-right baseline (default synchronous)")
 	f.StringVar(&o.Minimize, "minimize", "", "for an LCFRS, the `measure` to minimize: fan-out or complexity, with ties broken by the other (default fan-out)")
-	f.IntVar(&o.MaxFanOut, "max-fan-out", 0, "for an LCFRS, the greatest fan-out, a `number` past which a production counts as non-binarizable")
+	f.Var(positive{&o.MaxFanOut}, "max-fan-out", "for an LCFRS, the greatest fan-out, a `number` past which a production counts as non-binarizable")
 	workFlag(f, &o.MaxWork)
 	fileFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if cmd.Flags().Changed("max-fan-out") && o.MaxFanOut == 0 {
-			return errors.New("--max-fan-out is from 1 up")
-		}
 		o.Input.Paths = args
 		b, err := pipelines.Binarize(cmd.Context(), o)
 		if err != nil {

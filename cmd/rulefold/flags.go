@@ -22,7 +22,7 @@ func fileFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 
 func formatFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	f.StringVar(&o.Format, "format", "", "input `format`, found from the content by default: "+strings.Join(pipelines.Formats(), ", "))
-	f.StringVar(&o.Column, "column", "", "Parquet `column` of permutations, or of lines of text (default permutation, or else links)")
+	f.StringVar(&o.Column, "column", "", "`column` of a Parquet file or a spreadsheet that has permutations, or lines of text (default permutation, or else links)")
 	f.StringVar(&o.Encoding, "encoding", "", "convert text from this `encoding`, such as latin1 or euc-jp")
 }
 
@@ -36,7 +36,6 @@ func inputFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 func parsedFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	formatFlags(f, o)
 	pairFlags(f, &o.Alignments)
-	f.StringVar(&o.Alignments.SourceTrees, "source-trees", "", "parallel `file` of the source's Penn trees, alone or beside the target's --trees")
 }
 
 func pairFlags(f *pflag.FlagSet, a *pipelines.AlignmentOptions) {
@@ -44,11 +43,12 @@ func pairFlags(f *pflag.FlagSet, a *pipelines.AlignmentOptions) {
 	f.StringVar(&a.Target, "target", "", "parallel `file` of target sentences")
 	f.StringVar(&a.Bitext, "bitext", "", "parallel `file` of both sentences, as source ||| target")
 	f.StringVar(&a.Trees, "trees", "", "parallel `file` of Penn trees")
+	f.StringVar(&a.SourceTrees, "source-trees", "", "parallel `file` of the source's Penn trees, alone or, for align and train, beside the target's --trees")
 	f.StringVar(&a.TreeSide, "tree-side", "", "`side` that the trees are of: source or target (default target)")
 	f.StringVar(&a.Links, "links", "", "`which` links to use: all or sure (default all)")
 	f.StringVar(&a.Base, "base", "", "`index` that links give the first word: 0 or 1, found from the links by default")
 	f.BoolVar(&a.Swap, "swap", false, "links have the target index first")
-	f.StringSliceVar(&a.Keys, "keys", nil, "`names` of the source, target and links in JSON Lines or Parquet, with commas between")
+	f.StringSliceVar(&a.Keys, "keys", nil, "`names` of the source, target and links in JSON Lines, Parquet or a spreadsheet, with commas between")
 }
 
 func weightedFlags(f *pflag.FlagSet, o *pipelines.GrammarOptions, usage string) {
@@ -60,21 +60,21 @@ func weightedFlags(f *pflag.FlagSet, o *pipelines.GrammarOptions, usage string) 
 
 func sitgFlags(f *pflag.FlagSet, o *pipelines.SITGOptions) {
 	f.StringVar(&o.Search, "search", "", "`space` of trees: enlarged, which is all of them, or original, which is Wu's (default enlarged)")
-	f.IntVar(&o.Beam, "beam", 0, fmt.Sprintf("prune the search to this `number` of target spans for a source span (default %d, or %d in training, past --max-exact)", itg.DefaultBeam, pipelines.TrainingBeam))
-	f.IntVar(&o.MaxExact, "max-exact", 0, fmt.Sprintf("most `words` of a sentence that is searched exactly (default %d, or %d in training; with --beam, none)", itg.DefaultMaxExact, pipelines.TrainingMaxExact))
+	f.Var(positive{&o.Beam}, "beam", fmt.Sprintf("prune the search to this `number` of target spans for a source span (default %d, or %d in training, past --max-exact)", itg.DefaultBeam, pipelines.TrainingBeam))
+	f.Var(positive{&o.MaxExact}, "max-exact", fmt.Sprintf("most `words` of a sentence that is searched exactly (default %d, or %d in training; with --beam, none)", itg.DefaultMaxExact, pipelines.TrainingMaxExact))
 }
 
 func guideFlags(f *pflag.FlagSet, o *pipelines.GuideOptions, a *pipelines.AlignmentOptions) {
 	f.StringVar(&o.Master, "master", "", "`side` to run Earley's algorithm along: source, target, or auto for the one with more unlinked words (default auto)")
 	f.VarPF(opposite{&o.Discontinuous}, "continuity", "", "allow no constituent a gap; --continuity=false is far slower").NoOptDefVal = "true"
 	f.BoolVar(&o.Unguided, "unguided", false, "ignore the links, and let any word go with any other or with none")
-	f.IntVar(&o.MaxChart, "max-chart", 0, fmt.Sprintf("`number` of items and inferences at which a pair is given up (default %d)", earley.DefaultMaxChart))
+	f.Var(positive{&o.MaxChart}, "max-chart", fmt.Sprintf("`number` of items and inferences at which a pair is given up (default %d)", earley.DefaultMaxChart))
 	f.StringVar(&a.SourceTags, "source-tags", "", "parallel `file` with a tag for each source word, for a flat model")
 	f.StringVar(&a.TargetTags, "target-tags", "", "the same `file` for the target")
 }
 
 func scheduleFlags(f *pflag.FlagSet, o *pipelines.ScheduleOptions) {
-	f.IntVar(&o.LexicalIterations, "lexical-iterations", 0, fmt.Sprintf("`number` of iterations of the lexical model that a new SITG starts from (default %d)", pipelines.DefaultLexicalIterations))
+	f.Var(positive{&o.LexicalIterations}, "lexical-iterations", fmt.Sprintf("`number` of iterations of the lexical model that a new SITG starts from (default %d)", pipelines.DefaultLexicalIterations))
 	f.Var(limit[int]{&o.Iterations, pipelines.DefaultIterations}, "iterations", "`number` of iterations of inside-outside")
 }
 

@@ -27,6 +27,21 @@ func (l limit[T]) Set(s string) error {
 	return nil
 }
 
+// A positive is an option whose 0 means a default. On the command line 0 would seem to
+// mean none, and is refused.
+type positive struct{ option *int }
+
+func (p positive) Type() string { return "int" }
+
+func (p positive) String() string { return strconv.Itoa(*p.option) }
+
+func (p positive) Set(s string) (err error) {
+	if *p.option, err = strconv.Atoi(s); err != nil || *p.option < 1 {
+		return errors.New("want a whole number from 1 up")
+	}
+	return nil
+}
+
 // An opposite is a flag that is true where its option is false.
 type opposite struct{ option *bool }
 

@@ -1,5 +1,7 @@
 package alignfmt
 
+import "github.com/rulefold/rulefold/internal/scan"
+
 // An evidence is what one line says about its file being in some format.
 type evidence uint8
 
@@ -23,7 +25,7 @@ func Detect(lines [][]byte) *Format {
 		var votes [supports + 1]int
 		p := f.NewParser(Keys{})
 		for _, line := range lines {
-			if !isBlank(line) {
+			if !scan.IsBlank(line) {
 				votes[f.weigh(p, line)]++
 			}
 		}

@@ -1,12 +1,16 @@
 package alignfmt
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/rulefold/rulefold/internal/scan"
+)
 
 // A separator is the token between the source, target and links of a line.
 type separator string
 
 func (sep separator) parse(p *Parser, line []byte) error {
-	if isBlank(line) {
+	if scan.IsBlank(line) {
 		return errNoRecord
 	}
 	source, rest, found := cutAround(line, string(sep))
@@ -39,7 +43,7 @@ func (p *Parser) readFields(source, target, links []byte) error {
 
 // appendFields appends a line of three fields, with between after the first two.
 func appendFields(dst []byte, p *Pair, between string) (_ []byte, err error) {
-	sep, _ := cutToken(between)
+	sep, _ := scan.Token(between)
 	for _, words := range [...][]string{p.Source, p.Target} {
 		if dst, err = appendSentence(dst, words, sep); err != nil {
 			return nil, err

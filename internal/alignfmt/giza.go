@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // The A3.final files of GIZA++ and MGIZA, with three lines a pair: a header, the
@@ -36,7 +37,7 @@ func weighGIZA(_ *Parser, line []byte) evidence {
 
 func parseGIZA(p *Parser, record []byte) error {
 	header, rest, _ := strings.Cut(string(record), "\n")
-	if isBlank(header) && strings.Trim(rest, " \t\n") == "" {
+	if scan.IsBlank(header) && strings.Trim(rest, " \t\n") == "" {
 		return errNoRecord
 	}
 	id, sourceLen, targetLen, ok := parseHeader(header)
@@ -48,11 +49,11 @@ func parseGIZA(p *Parser, record []byte) error {
 	rest = strings.TrimLeft(rest, " \t\n")
 	switch {
 	case !ok:
-		return expected(`a header like "# Sentence pair (1) source length 2 target length 3"`, header)
-	case isBlank(lists):
+		return scan.Expected(`a header like "# Sentence pair (1) source length 2 target length 3"`, header)
+	case scan.IsBlank(lists):
 		return errors.New("the record ends before its third line")
 	case rest != "":
-		return expected("a header after the third line", rest)
+		return scan.Expected("a header after the third line", rest)
 	case max(sourceLen, targetLen) > alignment.MaxWords:
 		return pastLimit(strconv.FormatInt(max(sourceLen, targetLen), 10))
 	}
@@ -98,23 +99,23 @@ func parseHeader(line string) (id, sourceLen, targetLen int64, ok bool) {
 // readLists reads the third line. A token's place alone makes it a word, so a
 // word may well be "NULL" or "({".
 func (p *Parser) readLists(line string) error {
-	word, line := cutToken(line)
+	word, line := scan.Token(line)
 	if word != "NULL" {
-		return expected(`"NULL" at the start of the third line`, word)
+		return scan.Expected(`"NULL" at the start of the third line`, word)
 	}
 	for source := int32(-1); word != ""; source++ {
 		if source >= 0 {
 			p.words = append(p.words, word)
 		}
 		var token string
-		if token, line = cutToken(line); token != "({" {
-			return expected(fmt.Sprintf(`"({" after %q`, clip(word)), token)
+		if token, line = scan.Token(line); token != "({" {
+			return scan.Expected(fmt.Sprintf(`"({" after %q`, scan.Clip(word)), token)
 		}
-		for token, line = cutToken(line); token != "})"; token, line = cutToken(line) {
+		for token, line = scan.Token(line); token != "})"; token, line = scan.Token(line) {
 			j, ok := parseInt(token)
 			switch {
 			case !ok:
-				return expected(`a target position or "})"`, token)
+				return scan.Expected(`a target position or "})"`, token)
 			case j < 1 || j > int64(len(p.listed)):
 				return fmt.Errorf("target position %d is outside a sentence of %d words", j, len(p.listed))
 			case p.listed[j-1]:
@@ -125,7 +126,7 @@ func (p *Parser) readLists(line string) error {
 				p.pair.Links = append(p.pair.Links, alignment.Link{Source: source, Target: int32(j - 1)})
 			}
 		}
-		word, line = cutToken(line)
+		word, line = scan.Token(line)
 	}
 	return nil
 }
@@ -146,7 +147,7 @@ func writeGIZA(dst []byte, p *Pair) ([]byte, error) {
 		return nil, err
 	}
 	if IsHeader(dst[start:]) {
-		return nil, fmt.Errorf("the target %q would be taken for a header", clip(dst[start:]))
+		return nil, fmt.Errorf("the target %q would be taken for a header", scan.Clip(dst[start:]))
 	}
 	dst = append(dst, " \n"...)
 	for i, list := range lists {
@@ -180,7 +181,7 @@ func targetLists(p *Pair) ([][]int32, error) {
 			owner[link.Target] = link.Source + 1
 			lists[link.Source+1] = append(lists[link.Source+1], link.Target)
 		case owner[link.Target] != link.Source+1:
-			return nil, fmt.Errorf("the target word %q has two links", clip(p.Target[link.Target]))
+			return nil, fmt.Errorf("the target word %q has two links", scan.Clip(p.Target[link.Target]))
 		}
 	}
 	for j, i := range owner {

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // JSON Lines, for which there is no standard:
@@ -19,7 +20,7 @@ import (
 var jsonl = &Format{Name: "jsonl", Words: true, parse: parseJSONL, write: writeJSONL, weigh: weighJSONL}
 
 func parseJSONL(p *Parser, line []byte) error {
-	if isBlank(line) {
+	if scan.IsBlank(line) {
 		return errNoRecord
 	}
 	object, err := parseObject(line)
@@ -44,7 +45,7 @@ func parseJSONL(p *Parser, line []byte) error {
 func parseObject(line []byte) (jsonValue, error) {
 	object := jsonValue(bytes.Trim(line, jsonSpace))
 	if len(object) == 0 || !object.isObject() {
-		return nil, expected("a JSON object", line)
+		return nil, scan.Expected("a JSON object", line)
 	}
 	if !json.Valid(object) {
 		return nil, fmt.Errorf("bad JSON: %w", json.Unmarshal(object, new(struct{})))
@@ -87,7 +88,7 @@ func (p *Parser) addJSONLinks(links jsonValue) error {
 		return p.addQuotedLinks(links)
 	}
 	if !links.isList() {
-		return expected("a list or a string of links", []byte(links))
+		return scan.Expected("a list or a string of links", []byte(links))
 	}
 	for item := range links.items() {
 		add := p.addIndexPair
@@ -121,7 +122,7 @@ func (p *Parser) addIndexPair(v jsonValue) error {
 			return nil
 		}
 	}
-	return expected("a link like [0,1]", []byte(v))
+	return scan.Expected("a link like [0,1]", []byte(v))
 }
 
 // addPossibleLinks skips the links that the pair has already: by the usual
@@ -180,11 +181,11 @@ func (p *Parser) decodeSentence(v jsonValue) error {
 		return nil
 	}
 	if !v.isList() {
-		return expected("a list or a string of words", []byte(v))
+		return scan.Expected("a list or a string of words", []byte(v))
 	}
 	for word := range v.items() {
 		if !word.isString() {
-			return expected("a word in quotes", []byte(word))
+			return scan.Expected("a word in quotes", []byte(word))
 		}
 		if string(word) == `""` {
 			return errEmptyWord
@@ -260,7 +261,7 @@ func appendJSONWords(dst []byte, words []string) ([]byte, error) {
 			return nil, errEmptyWord
 		}
 		if !utf8.ValidString(word) {
-			return nil, fmt.Errorf("the word %q is not UTF-8; name the input's encoding with --encoding", clip(word))
+			return nil, fmt.Errorf("the word %q is not UTF-8; name the input's encoding with --encoding", scan.Clip(word))
 		}
 		if i > 0 {
 			dst = append(dst, ',')

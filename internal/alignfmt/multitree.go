@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/rulefold/rulefold/internal/multitree"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Multitrees is what parse writes. A line has a multitree, and may go on after a tab.
@@ -16,7 +17,7 @@ var Multitrees = &Format{Name: "multitree", Words: true, Based: true, parse: par
 const NoTree = "(())"
 
 func parseMultitree(p *Parser, line []byte) (err error) {
-	text, _, _ := bytes.Cut(trimLeft(line), []byte("\t"))
+	text, _, _ := bytes.Cut(scan.TrimLeft(line), []byte("\t"))
 	if bytes.HasPrefix(text, []byte("{")) {
 		var record struct {
 			Parsed    *bool
@@ -27,7 +28,7 @@ func parseMultitree(p *Parser, line []byte) (err error) {
 		}
 		text = []byte(record.Multitree)
 	}
-	if isBlank(text) || string(text) == NoTree {
+	if scan.IsBlank(text) || string(text) == NoTree {
 		return errNoRecord
 	}
 	if p.pair.Multitree, err = multitree.Parse(string(text)); err != nil {

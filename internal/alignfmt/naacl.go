@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // The format of the shared tasks of 2003 and 2005, with one link a line: the
@@ -20,14 +21,14 @@ var naacl = &Format{Name: "naacl", Based: true, Grouping: ByNumber, parse: parse
 // SentenceNumber returns the number that a line of the NAACL format starts with.
 // It does not look further, so that a damaged link stays with its sentence.
 func SentenceNumber(line []byte) (int64, bool) {
-	token, _ := cutToken(line)
+	token, _ := scan.Token(line)
 	return parseInt(token)
 }
 
 func parseNAACL(p *Parser, record []byte) error {
 	comments := false
 	for line := range bytes.SplitSeq(record, []byte("\n")) {
-		switch line = trimLeft(line); {
+		switch line = scan.TrimLeft(line); {
 		case len(line) == 0:
 		case line[0] == '#':
 			comments = true
@@ -44,10 +45,10 @@ func parseNAACL(p *Parser, record []byte) error {
 }
 
 func (p *Parser) addNAACLLink(line []byte) error {
-	token, rest := cutToken(line)
+	token, rest := scan.Token(line)
 	id, ok := parseInt(token)
 	if !ok {
-		return expected("a sentence number", token)
+		return scan.Expected("a sentence number", token)
 	}
 	if p.pair.ID >= 0 && id != p.pair.ID {
 		return fmt.Errorf("a link of sentence %d is among those of sentence %d", id, p.pair.ID)
@@ -56,10 +57,10 @@ func (p *Parser) addNAACLLink(line []byte) error {
 
 	var positions [2]int32
 	for i := range positions {
-		token, rest = cutToken(rest)
+		token, rest = scan.Token(rest)
 		n, ok := parseInt(token)
 		if !ok {
-			return expected("a word's position", token)
+			return scan.Expected("a word's position", token)
 		}
 		if n > alignment.MaxWords {
 			return pastLimit(token)
@@ -67,16 +68,16 @@ func (p *Parser) addNAACLLink(line []byte) error {
 		positions[i] = int32(n)
 	}
 
-	token, rest = cutToken(rest)
+	token, rest = scan.Token(rest)
 	possible := string(token) == "P"
 	if possible || string(token) == "S" {
-		token, rest = cutToken(rest)
+		token, rest = scan.Token(rest)
 	}
 	if _, ok := parseWeight(token); !ok && len(token) > 0 {
-		return expected("S, P or a confidence", token)
+		return scan.Expected("S, P or a confidence", token)
 	}
-	if token, _ = cutToken(rest); len(token) > 0 {
-		return expected("the end of the line", token)
+	if token, _ = scan.Token(rest); len(token) > 0 {
+		return scan.Expected("the end of the line", token)
 	}
 	if positions[0] > 0 && positions[1] > 0 {
 		p.pair.Links = append(p.pair.Links, alignment.Link{Source: positions[0] - 1, Target: positions[1] - 1, Possible: possible})

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // show prints a pair as `#7 [a b] [x] 0-0 1p0`, without the parts that it lacks.
@@ -148,7 +149,7 @@ func TestLookup(t *testing.T) {
 }
 
 func TestClip(t *testing.T) {
-	if got, want := clip(strings.Repeat("雨", 50)), strings.Repeat("雨", 13)+"..."; got != want {
+	if got, want := scan.Clip(strings.Repeat("雨", 50)), strings.Repeat("雨", 13)+"..."; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

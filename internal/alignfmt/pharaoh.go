@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // One pair a line, without its words. A blank line is a pair without links.
@@ -33,14 +34,14 @@ func scanLinks(links []alignment.Link, s []byte) ([]alignment.Link, error) {
 	for {
 		links, s = scanShortLinks(links, s)
 		var token []byte
-		if token, s = cutToken(s); len(token) == 0 {
+		if token, s = scan.Token(s); len(token) == 0 {
 			return links, nil
 		}
 		link, err := parseLink(token)
 		if err != nil {
 			return links, err
 		}
-		links, s = append(links, link), trimLeft(s)
+		links, s = append(links, link), scan.TrimLeft(s)
 	}
 }
 
@@ -70,7 +71,7 @@ func scanShortLinks(links []alignment.Link, s []byte) (_ []alignment.Link, rest 
 // scanDigits reads the digits from s[i] on, and returns where they end. With
 // more than nine of them, n may have overflowed.
 func scanDigits(s []byte, i int) (n int32, end int) {
-	for ; i < len(s) && isDigit(s[i]); i++ {
+	for ; i < len(s) && scan.IsDigit(s[i]); i++ {
 		n = n*10 + int32(s[i]-'0')
 	}
 	return n, i
@@ -88,7 +89,7 @@ const maxPosterior = 1.01
 // parseLink reads a token in any spelling.
 func parseLink(token []byte) (alignment.Link, error) {
 	start := 0
-	if !isDigit(token[0]) {
+	if !scan.IsDigit(token[0]) {
 		start = 1
 	}
 	source, joint := scanDigits(token, start)
@@ -100,7 +101,7 @@ func parseLink(token []byte) (alignment.Link, error) {
 	}
 	switch {
 	case !ok:
-		return link, expected("a link like 0-1", token)
+		return link, scan.Expected("a link like 0-1", token)
 	case isPastLimit(token[start:joint]) || isPastLimit(token[joint+1:end]):
 		return link, pastLimit(token)
 	}

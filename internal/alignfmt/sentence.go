@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // AppendWords appends the words of a line, which only ASCII spaces and tabs
@@ -27,9 +29,9 @@ func ParseSentence(dst []string, line []byte) (words []string, id int64, err err
 	number, rest, _ := bytes.Cut(rest, []byte(">"))
 	id, ok := parseInt(bytes.Trim(number, `"' `))
 	if !ok {
-		return dst, -1, expected(`a number after "snum="`, number)
+		return dst, -1, scan.Expected(`a number after "snum="`, number)
 	}
-	rest, closed := bytes.CutSuffix(bytes.TrimRight(rest, " \t"), []byte("</s>"))
+	rest, closed := bytes.CutSuffix(scan.TrimRight(rest), []byte("</s>"))
 	if !closed {
 		return dst, id, errors.New(`the sentence does not end in "</s>"`)
 	}
@@ -79,7 +81,7 @@ func checkWord(word, separator string) error {
 	case word == separator:
 		return fmt.Errorf("the word %q would be taken for a separator", word)
 	case strings.ContainsAny(word, " \t\n"):
-		return fmt.Errorf("the word %q would be read as several", clip(word))
+		return fmt.Errorf("the word %q would be read as several", scan.Clip(word))
 	}
 	return nil
 }

@@ -4,13 +4,15 @@ import (
 	"bytes"
 	"errors"
 	"slices"
+
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Source, target and links in three columns, which empty ones may follow.
 var tsv = &Format{Name: "tsv", Words: true, parse: parseTSV, write: writeTSV, weigh: weighTSV}
 
 func parseTSV(p *Parser, line []byte) error {
-	if isBlank(line) {
+	if scan.IsBlank(line) {
 		return errNoRecord
 	}
 	tab := []byte("\t")
@@ -23,8 +25,8 @@ func parseTSV(p *Parser, line []byte) error {
 		return missingField("links", "\t")
 	}
 	links, rest, _ := bytes.Cut(rest, tab)
-	if !isBlank(rest) {
-		return expected("three columns and no more", trimLeft(rest))
+	if !scan.IsBlank(rest) {
+		return scan.Expected("three columns and no more", scan.TrimLeft(rest))
 	}
 	err := p.readFields(source, target, links)
 	if err != nil && isName(source) && isName(target) && namesLinks(links) {
@@ -36,8 +38,8 @@ func parseTSV(p *Parser, line []byte) error {
 // isName reports whether a column is one token, as in a header. The first two
 // columns are often named for their languages, so any token will do.
 func isName(column []byte) bool {
-	name, rest := cutToken(column)
-	return len(name) > 0 && isBlank(rest)
+	name, rest := scan.Token(column)
+	return len(name) > 0 && scan.IsBlank(rest)
 }
 
 func namesLinks(column []byte) bool {

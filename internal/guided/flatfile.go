@@ -12,9 +12,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/rulefold/rulefold/algo/earley"
+	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/multitree"
 	"github.com/rulefold/rulefold/internal/weighted"
-	"github.com/rulefold/rulefold/schemas"
 )
 
 // endLine is the last of a model's file, so that one which is cut short shows.
@@ -51,8 +51,8 @@ func (m *flatModel) readLine(f []string) error {
 	key, last := splitKey(strings.Join(f, " "))
 	context, _ := splitKey(key)
 	switch side := slices.Index(sides[:], f[min(1, len(f)-1)]); {
-	case key == schemas.FlatModelHeader:
-		if last != strconv.Itoa(schemas.FlatModelVersion) {
+	case key == input.FlatModelHeader:
+		if last != strconv.Itoa(input.FlatModelVersion) {
 			return fmt.Errorf("this is version %.20q of the flat model; a newer release is needed", last)
 		}
 	case f[0] == tagsKey && side >= 0:
@@ -84,7 +84,7 @@ func (m *flatModel) Write(write func(line []byte) error) (err error) {
 			err = write([]byte(strings.Join(fields, " ")))
 		}
 	}
-	line(schemas.FlatModelHeader, strconv.Itoa(schemas.FlatModelVersion))
+	line(input.FlatModelHeader, strconv.Itoa(input.FlatModelVersion))
 	for side, tags := range m.tags {
 		line(append([]string{tagsKey, sides[side]}, tags.Names[1:]...)...)
 	}

@@ -52,7 +52,7 @@ var padding = func() (p [shortRank + 1]uint64) {
 }()
 
 // countLists reads the item's list column at the Counts level of detail.
-func (s *scan) countLists(column columnar.Column) error {
+func (s *reading) countLists(column columnar.Column) error {
 	c := shortCounters.Get().(*shortCounter)
 	var list []int32
 	visit := func(lists columnar.Lists) error {

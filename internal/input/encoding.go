@@ -2,6 +2,7 @@ package input
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -12,6 +13,9 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
+
+	"github.com/rulefold/rulefold/internal/storage"
 )
 
 // BOM is the byte-order mark, in UTF-8.
@@ -29,18 +33,27 @@ var marked = []struct {
 	{"\xfe\xff", "utf-16be", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)},
 }
 
-// lookupEncoding accepts the names of IANA and of the WHATWG.
+// pythonNames are the encodings that Python calls something else, beyond writing _ for -.
+var pythonNames = map[string]string{
+	"latin-1": "latin1", "utf-8-sig": "utf-8", "utf-16-le": "utf-16le", "utf-16-be": "utf-16be",
+	"cp932": "windows-31j", "cp949": "windows-949", "cp950": "big5", "macroman": "macintosh", "mac-roman": "macintosh",
+}
+
+// lookupEncoding accepts the names of IANA, of the WHATWG and of Python.
 func lookupEncoding(name string) (encoding.Encoding, error) {
-	for _, m := range marked {
-		if strings.EqualFold(name, m.name) {
-			return m.encoding, nil
+	hyphened := strings.ReplaceAll(strings.ToLower(name), "_", "-")
+	for _, name := range []string{name, cmp.Or(pythonNames[hyphened], hyphened)} {
+		for _, m := range marked {
+			if strings.EqualFold(name, m.name) {
+				return m.encoding, nil
+			}
 		}
-	}
-	if e, err := ianaindex.IANA.Encoding(name); err == nil && e != nil {
-		return e, nil
-	}
-	if e, err := htmlindex.Get(name); err == nil && e != encoding.Replacement {
-		return e, nil
+		if e, err := ianaindex.IANA.Encoding(name); err == nil && e != nil {
+			return e, nil
+		}
+		if e, err := htmlindex.Get(name); err == nil && e != encoding.Replacement {
+			return e, nil
+		}
 	}
 	return nil, fmt.Errorf("unknown encoding %q; try a name such as latin1, windows-1252, euc-jp, shift_jis, gb18030 or utf-16le", name)
 }
@@ -75,6 +88,16 @@ func (f *File) chooseEncoding(head []byte, o Options) error {
 		f.notes = append(f.notes, note{int64(bytes.Count(head[:i], newline)), "this looks like UTF-8, but is converted from " + o.Encoding + " as --encoding asks"})
 	}
 	return err
+}
+
+// isUTF8 reads the whole file. One that cannot be read will fail again, with a better error.
+func (f *File) isUTF8(file *storage.File) bool {
+	r, err := f.decompress(file.From(0))
+	if err != nil {
+		return false
+	}
+	_, err = io.Copy(io.Discard, transform.NewReader(r, encoding.UTF8Validator))
+	return cmp.Or(err, r.Close()) == nil
 }
 
 // unmarkedUTF16 names the UTF-16 whose spaces, commas and line ends head seems to have.

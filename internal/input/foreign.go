@@ -2,6 +2,7 @@ package input
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // This file says what a file of the wrong kind is, and what to do with it.
@@ -40,20 +42,25 @@ var (
 	webPage     = regexp.MustCompile(`(?i)^\s*<(!doctype )?html[\s>]`)
 )
 
+// A signatureError says what a file is.
+type signatureError string
+
+func (e signatureError) Error() string { return "this is " + string(e) }
+
 // checkSignature returns an error if the start of a file shows that it has no records.
 func checkSignature(head []byte) error {
 	for _, s := range signatures {
 		if bytes.HasPrefix(head, []byte(s.start)) && bytes.Contains(head, []byte(s.later)) {
-			return errors.New("this is " + s.is)
+			return signatureError(s.is)
 		}
 	}
 	switch text := bytes.TrimPrefix(head, []byte(BOM)); {
 	case len(head) > 262 && string(head[257:262]) == "ustar" && head[99] == 0:
-		return errors.New("this is a tar archive; unpack it first")
+		return signatureError("a tar archive; unpack it first")
 	case savedResult.Match(text):
 		return errors.New("this is the saved result of a job, which report renders")
 	case webPage.Match(text):
-		return errors.New("this is a web page, perhaps a report or a download that failed, which no command reads")
+		return signatureError("a web page, perhaps a report or a download that failed, which no command reads")
 	}
 	return nil
 }
@@ -80,6 +87,19 @@ func (f *File) ReadBy() string {
 		return "analyze, extract and parse read alignments"
 	}
 	return "analyze, binarize and convert read rules"
+}
+
+// Guess says what a file is, in a clause for a message. It returns "" if it cannot tell.
+func Guess(ctx context.Context, path, tempDir string) string {
+	f := File{Name: path, Path: path}
+	_, err := inspect(ctx, &f, Options{TempDir: tempDir})
+	if sign, ok := errors.AsType[signatureError](err); ok {
+		return sign.Error()
+	}
+	if err != nil || f.Kind == "" {
+		return ""
+	}
+	return fmt.Sprintf("it holds %s; %s", f.Holds(), f.ReadBy())
 }
 
 // guessLines is how many lines are enough for a guess.
@@ -113,7 +133,7 @@ func (f *parallelFile) checkContent(s sample) error {
 	most := func(fits func(line string) bool) bool {
 		n := 0
 		for _, line := range s.lines {
-			if fits(strings.Trim(string(line), " \t")) {
+			if fits(string(scan.Trim(line))) {
 				n++
 			}
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/scan"
 	"github.com/rulefold/rulefold/internal/storage"
 )
 
@@ -108,6 +109,9 @@ func (f *File) sniff(file *storage.File, o Options) (isParquet bool, err error) 
 	if err != nil || columnar.IsParquet(head[:min(len(head), compression.MagicLen)]) {
 		return err == nil, err
 	}
+	if o.KeepUTF8 && o.Encoding != "" && f.isUTF8(file) {
+		o.Encoding = ""
+	}
 	if err := cmp.Or(checkSignature(head), f.chooseEncoding(head, o)); err != nil {
 		return false, err
 	}
@@ -142,7 +146,7 @@ const sampleLines = 1000
 
 // add adds a line, and reports whether more are wanted.
 func (s *sample) add(line []byte) bool {
-	if !blank(line) {
+	if !scan.IsBlank(line) {
 		s.lines, s.numbers = append(s.lines, slices.Clone(line)), append(s.numbers, s.seen)
 		s.bytes += len(line)
 	}
@@ -160,8 +164,8 @@ func (f *File) sampleText(file *storage.File) (s sample, err error) {
 	for more := true; more && lines.next(); {
 		if lines.aside || lines.fault != nil {
 			// A bad row shows nothing about the file that is not known.
-			if s.seen++; f.Sheet == nil {
-				fault = cmp.Or(fault, lines.fault)
+			if s.seen++; f.Sheet == nil && fault == nil && lines.fault != nil {
+				fault = namedError{fmt.Errorf("%s:%d: %w", f.Name, s.seen, lines.fault)}
 			}
 			continue
 		}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/lcfrsfmt"
@@ -54,7 +55,7 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	// Some lines fit both kinds, as "1 3 2" does. Then more lines decide.
 	var misfits int
 	if rules != nil && kind != Alignments {
-		if misfits = countMisfits(lines, rules.Name); misfits == 0 {
+		if misfits = countMisfits(lines, rules.Name); misfits == 0 || rules.Name == PermutationFormat && mostlyPermuted(lines) {
 			return rules.Name, nil
 		}
 	}
@@ -72,6 +73,24 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	return "", err
 }
 
+// mostlyPermuted reports whether most lines have each number once, from 0 or 1 up.
+// Any three numbers are a NAACL link, but few links are like that.
+func mostlyPermuted(lines [][]byte) bool {
+	n := 0
+	for _, line := range lines {
+		var numbers []int
+		for _, token := range bytes.FieldsFunc(line, func(r rune) bool { return r < '0' || r > '9' }) {
+			number, _ := strconv.Atoi(string(token))
+			numbers = append(numbers, number)
+		}
+		slices.Sort(numbers)
+		if last := len(numbers) - 1; last >= 0 && numbers[0] <= 1 && numbers[last]-numbers[0] == last && len(slices.Compact(numbers)) == last+1 {
+			n++
+		}
+	}
+	return 2*n > len(lines)
+}
+
 // detectSentences names the format of lines that must have two sentences each.
 func detectSentences(s sample) (string, error) {
 	format := alignfmt.Detect(s.lines)
@@ -80,7 +99,7 @@ func detectSentences(s sample) (string, error) {
 		return format.Name, nil
 	case len(s.lines) == 0 || alignfmt.IsBitext(s.lines):
 		return alignfmt.Bitext.Name, nil
-	case format != nil:
+	case format != nil && (format.Name != naaclFormat || !mostlyPermuted(s.lines)):
 		return format.Name, nil // Parallel files may have its words.
 	}
 	return "", fmt.Errorf("a bitext has two columns or lines of source ||| target, and --source and --target name a file for each side, but this looks like %s", s.guess())
@@ -162,7 +181,7 @@ func agreeOnKind(files []File, kind, prefer string) error {
 }
 
 // planPairs completes the plan of an alignment file, and returns its items.
-func planPairs(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) {
+func planPairs(ctx context.Context, f *File, items []Item, z *zipper, o Options) ([]Item, error) {
 	format, err := alignfmt.Lookup(f.Format)
 	if err != nil {
 		return nil, err
@@ -191,7 +210,7 @@ func planPairs(ctx context.Context, f *File, items []Item, o Options) ([]Item, e
 	}
 	// What is written has the number of each pair, which only zipping finds.
 	if parallel || o.Whole || format.Grouping != alignfmt.OnePerLine {
-		if items, err = zip(ctx, f, items, o); err != nil {
+		if items, err = z.zip(ctx, f, items, o); err != nil {
 			return nil, err
 		}
 	}

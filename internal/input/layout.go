@@ -1,12 +1,14 @@
 package input
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // This file finds out whether a text file is a table, and where its records are. It
@@ -15,8 +17,9 @@ import (
 // maxTitles is how many rows may stand above a header.
 const maxTitles = 10
 
-// permutationNames are what a header may call that column, and rowNames one that only numbers the rows.
+// These are what a header may call a column. That of rowNames only numbers the rows.
 var (
+	sentenceNames    = []string{"sentence", "sentence_id", "sentence_no", "sentence_number", "sent", "sent_id", "snt", "pair", "pair_id", idColumn}
 	permutationNames = []string{permutationColumn, "permutations", "perm", "order", "reordering"}
 	rowNames         = []string{idColumn, "#", "no", "no.", "nr", "index", "row", "line", "rule"}
 )
@@ -33,6 +36,9 @@ type layout struct {
 // findSheet returns the layout that accounts for more of the sample than its plain
 // reading, in the given format, does. If there is none, it returns nil.
 func findSheet(s sample, plain string, o Options) (*layout, error) {
+	if l := s.quotedLines(o); l != nil {
+		return l, nil
+	}
 	if o.Column == "" && !slices.Contains([]string{"", PermutationFormat, Pharaoh, naaclFormat, tsvFormat, alignfmt.Bitext.Name}, plain) {
 		return nil, nil
 	}
@@ -67,6 +73,32 @@ func findSheet(s sample, plain string, o Options) (*layout, error) {
 	return nil, nil
 }
 
+// quotedLines returns the layout of rules or a bitext that were saved as a lone column,
+// if that has put quotation marks around some. They would parse as they are, but wrongly.
+func (s sample) quotedLines(o Options) *layout {
+	isQuoted := func(line []byte) bool { return line[0] == '"' && bytes.Contains(line, []byte("|||")) }
+	if o.Column != "" || !slices.ContainsFunc(s.lines, isQuoted) {
+		return nil
+	}
+	l := s.tables()[0].below(0)
+	var lines [][]byte
+	for _, r := range l.body {
+		if !l.Quoted || len(r.cells) != 1 || strings.Contains(r.cells[0], "\n") {
+			return nil
+		}
+		lines = append(lines, []byte(r.cells[0]))
+	}
+	if l.Format = o.Format; l.Format == "" && o.Unlinked {
+		l.Format, _ = detectSentences(sample{lines: lines, numbers: s.numbers})
+	} else if l.Format == "" {
+		l.Format, _ = DetectFormat(lines, cmp.Or(o.Kind, o.Prefer))
+	}
+	if l.Format == "" {
+		return nil
+	}
+	return &l
+}
+
 // checkOrder returns an error if a permutation's columns could be meant in either of two orders.
 func (l *layout) checkOrder() error {
 	if from, to, rising := numbered(l.Header); !rising && l.Format == PermutationFormat && from == l.From {
@@ -77,7 +109,8 @@ func (l *layout) checkOrder() error {
 
 // beats trusts a header, unless it misleads, as that of NAACL's columns can.
 func (l *layout) beats(other *layout) bool {
-	if l.named != other.named && l.Format != naaclFormat && other.Format != naaclFormat {
+	isGuessedNAACL := func(l *layout) bool { return !l.named && l.Format == naaclFormat }
+	if l.named != other.named && (l.Format == other.Format || !isGuessedNAACL(l) && !isGuessedNAACL(other)) {
 		return l.named
 	}
 	return l.good > other.good
@@ -97,7 +130,7 @@ func (l *layout) try(o Options) bool {
 		}
 	}
 	if l.Pair == nil {
-		detected, _ := DetectFormat(slices.DeleteFunc(slices.Clone(lines), blank), cmp.Or(o.Kind, o.Prefer))
+		detected, _ := DetectFormat(slices.DeleteFunc(slices.Clone(lines), scan.IsBlank), cmp.Or(o.Kind, o.Prefer))
 		if l.named && records == 0 && o.Kind != Alignments {
 			detected = PermutationFormat
 		}
@@ -106,6 +139,9 @@ func (l *layout) try(o Options) bool {
 		} else if l.Format = cmp.Or(o.Format, l.Format, detected); !slices.Contains([]string{PermutationFormat, Pharaoh, naaclFormat}, l.Format) {
 			return false
 		}
+	}
+	if l.Format == naaclFormat && !l.named && o.Format == "" && mostlyPermuted(lines) {
+		return false
 	}
 	l.good = len(lines) - countMisfits(lines, l.Format)
 	return (o.Format == "" || o.Format == l.Format) && (l.named || l.good > 0 && 2*l.good >= records)
@@ -126,6 +162,23 @@ func (l layout) withPair(width int, columns ...int) *layout {
 		l.Format = alignfmt.Bitext.Name
 	}
 	return &l
+}
+
+// withLink gives a layout the columns of a NAACL link, and any that says S or P.
+func (l layout) withLink(columns ...int) *layout {
+	for column := range min(len(l.Header), maxColumns) {
+		if slices.ContainsFunc(l.body, func(r row) bool { return cell(r.cells, column) == "S" || cell(r.cells, column) == "P" }) {
+			columns = append(columns, column)
+		}
+	}
+	l.Format, l.Width, l.Pair = naaclFormat, len(l.Header), columns
+	return &l
+}
+
+// hasNumbers reports whether each of the columns has mostly numbers.
+func (l layout) hasNumbers(columns ...int) bool {
+	numeric := columnsByLooks(l.body)[otherCells]
+	return !slices.ContainsFunc(columns, func(column int) bool { return !slices.Contains(numeric, column) })
 }
 
 // withCells gives a layout a run of columns, with any after it that the header leaves unnamed.
@@ -166,12 +219,18 @@ func (l layout) byNames(o Options) (layouts []*layout) {
 	keys.Links = cmp.Or(keys.Links, o.Column)
 	sourceNames, targetNames, linksNames := keys.Names()
 	sides, links := []int{findColumn(header, sourceNames...), findColumn(header, targetNames...)}, findColumn(header, linksNames...)
-	if slices.Contains(sides, -1) && keys.Source != "" || links < 0 && keys.Links != "" {
+	switch found := !slices.Contains(sides, -1); {
+	case !found && keys.Source != "" || links < 0 && keys.Links != "":
 		return nil
-	} else if slices.Contains(sides, -1) {
+	case found && links < 0 && l.hasNumbers(findColumn(header, sentenceNames...), sides[0], sides[1]):
+		return []*layout{l.withLink(findColumn(header, sentenceNames...), sides[0], sides[1])}
+	case !found:
 		// Columns of sentences are often named for their languages.
 		sides = slices.DeleteFunc(columnsByLooks(l.body)[wordCells], func(column int) bool { return column == links || column >= len(header) })
-		if len(sides) != 2 || !(isLanguage(header[sides[0]]) && isLanguage(header[sides[1]]) || links == 2 && len(header) == 3) {
+		if links != 2 || len(header) != 3 {
+			sides = slices.DeleteFunc(sides, func(column int) bool { return !isLanguage(header[column]) })
+		}
+		if len(sides) != 2 {
 			sides = nil
 		}
 	}
@@ -201,6 +260,8 @@ func (t table) unnamedLayouts(o Options, prose bool) (layouts []*layout) {
 	l := t.below(first)
 	if first > 0 && filled(t.rows[first-1].cells) > 1 {
 		l.Header = t.rows[first-1].cells
+	} else if first > 0 && len(l.body) > 0 {
+		l.Top = l.body[0].line // Empty rows under a title are no pairs.
 	}
 	margin := maxColumns
 	for _, r := range l.body {
@@ -210,6 +271,9 @@ func (t table) unnamedLayouts(o Options, prose bool) (layouts []*layout) {
 	}
 	if l.Header != nil && (cell(l.Header, margin) == "" || findColumn(l.Header, rowNames...) == margin) {
 		layouts = append(layouts, l.withCells(PermutationFormat, margin+1, len(l.Header)))
+		if !strings.EqualFold(cell(l.Header, margin), idColumn) { // That could be the sentence's.
+			layouts = append(layouts, l.withCells(naaclFormat, margin+1, len(l.Header)))
+		}
 	}
 	layouts = append(layouts, l.withCells("", margin, len(l.Header)))
 

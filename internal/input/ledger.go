@@ -87,7 +87,7 @@ func (l *Ledger) CheckFormats() error {
 			err := fmt.Errorf("%s: %s; no record was accepted", l.Locate(i, first.Line), first.Cause)
 			// In the others, more than the format could be to blame.
 			if f.Kind != Alignments && !f.Parquet && !f.IsTreebank() && f.Sheet == nil {
-				err = fmt.Errorf("%w, so the input is not in %s format", err, f.Format)
+				err = fmt.Errorf("%w, reading it in %s format", err, f.Format)
 			}
 			return f.withGuess(err)
 		}

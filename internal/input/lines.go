@@ -129,7 +129,6 @@ func (l *lineReader) nextLine() bool {
 	if l.err != nil {
 		return false
 	}
-	start := l.offset
 	line, err := l.r.ReadSlice(l.newline)
 	l.offset += int64(len(line))
 	if err != nil {
@@ -138,7 +137,7 @@ func (l *lineReader) nextLine() bool {
 		}
 	}
 	l.mark = nil
-	if start == 0 && bytes.HasPrefix(line, []byte(BOM)) {
+	if bytes.HasPrefix(line, []byte(BOM)) { // Files that were joined have one each.
 		l.mark, line = line[:len(BOM)], line[len(BOM):]
 	}
 	l.text, l.ending = cutLineEnding(line)

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/internal/multitree"
-	"github.com/rulefold/rulefold/schemas"
 )
 
 // The formats of grammars in which a line means nothing by itself. Only a job that parses
@@ -13,6 +12,12 @@ import (
 const (
 	KuhnFormat = "kuhn"
 	FlatFormat = "flat"
+)
+
+// A flat model's file begins with a line of its header and its version.
+const (
+	FlatModelHeader  = "rulefold flat model"
+	FlatModelVersion = 1
 )
 
 // IsNotation reports whether a format is one of those.
@@ -23,7 +28,7 @@ func IsNotation(format string) bool { return format == KuhnFormat || format == F
 func detectNotation(lines [][]byte, wanted bool) (format string, _ error) {
 	var refusal string
 	switch {
-	case len(lines) > 0 && strings.HasPrefix(strings.Join(strings.Fields(string(lines[0])), " "), schemas.FlatModelHeader+" "):
+	case len(lines) > 0 && strings.HasPrefix(strings.Join(strings.Fields(string(lines[0])), " "), FlatModelHeader+" "):
 		format, refusal = FlatFormat, "this is a flat model"
 	case multitree.IsGrammar(lines):
 		format, refusal = KuhnFormat, "this is a grammar in Kuhn's notation"
@@ -35,7 +40,7 @@ func detectNotation(lines [][]byte, wanted bool) (format string, _ error) {
 }
 
 // bareLines gives the visitor each line of the item.
-func (s *scan) bareLines() error {
+func (s *reading) bareLines() error {
 	return s.eachLine(func(l *lineReader) error {
 		if l.fault != nil {
 			return s.reject(l.fault, l.text)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/penn"
+	"github.com/rulefold/rulefold/internal/scan"
 	"github.com/rulefold/rulefold/internal/storage"
 )
 
@@ -35,12 +36,12 @@ type length struct {
 }
 
 func (l *length) add(record []byte) {
-	if l.records++; !blank(record) {
+	if l.records++; !scan.IsBlank(record) {
 		l.least = l.records
 	}
 }
 
-// parallelFiles are those that go with one alignment file.
+// parallelFiles are those that go with the alignments.
 type parallelFiles []*parallelFile
 
 func openParallel(ctx context.Context, p PairOptions, o Options) (files parallelFiles, err error) {
@@ -71,7 +72,7 @@ func (f *parallelFile) open(ctx context.Context, name string, o Options) error {
 		return storage.Named(f.Name, err)
 	}
 	if err := f.inspect(o); err != nil {
-		return storage.Named(f.Name, err)
+		return named(f.Name, err)
 	}
 	f.warn(o.Warn)
 	if f.lines, err = f.openLines(f.file.Through(0, f.Size), 0); err != nil {
@@ -120,7 +121,7 @@ func (f *parallelFile) next(raw *rawPair) (bool, error) {
 	var fault error
 	for f.text = f.text[:0]; (start < 0 || f.spread && depth > 0) && f.lines.next(); f.line++ {
 		line := f.lines.text
-		if f.lines.aside || start < 0 && (f.spread || f.numbered) && blank(line) {
+		if f.lines.aside || start < 0 && (f.spread || f.numbered) && scan.IsBlank(line) {
 			continue
 		}
 		if start < 0 {
@@ -206,17 +207,18 @@ func (f *parallelFile) drain() error {
 }
 
 // joinByPlace calls visit with each record of f, beside the next of each file.
-func (files parallelFiles) joinByPlace(ctx context.Context, f *File, items []Item, visit func(*rawPair) error) error {
+func (z *zipper) joinByPlace(ctx context.Context, f *File, items []Item, visit func(*rawPair) error) error {
 	a, err := newAssembler(f.Format, f.Pairs)
 	if err != nil {
 		return err
 	}
-	own := length{name: f.Name}
+	files, own, before := z.parallelFiles, &z.own, z.own.records
 	err = eachRawPair(ctx, f, items, func(raw *rawPair) error {
 		// A blank line or a header, where the format has them, takes no place.
-		if own.records == 0 || blank(raw.fields[rawRecord]) {
-			if p, err := a.assemble(&rawPair{fields: [rawFields][]byte{rawRecord: raw.fields[rawRecord], rawFault: raw.fields[rawFault]}}); p == nil && err == nil {
-				return visit(&rawPair{fields: raw.fields, line: raw.line})
+		if own.records == before || scan.IsBlank(raw.fields[rawRecord]) {
+			alone := &rawPair{fields: [rawFields][]byte{rawRecord: raw.fields[rawRecord], rawFault: raw.fields[rawFault]}, line: raw.line}
+			if p, err := a.assemble(alone); p == nil && err == nil {
+				return visit(alone)
 			}
 		}
 		if own.add(raw.fields[rawRecord]); raw.id < 0 && a.grouping != alignfmt.ByNumber {
@@ -230,10 +232,10 @@ func (files parallelFiles) joinByPlace(ctx context.Context, f *File, items []Ite
 		}
 		return visit(raw)
 	})
-	if err != nil {
+	if err != nil || f != z.last {
 		return err
 	}
-	return files.checkLengths(own)
+	return files.checkLengths(*own)
 }
 
 // joinByNumber calls visit with each sentence of the files, beside the record of

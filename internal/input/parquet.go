@@ -48,7 +48,7 @@ var (
 )
 
 // parquet calls read with the file's footer and the column of its records.
-func (s *scan) parquet(read func(*columnar.File, columnar.Column) error) error {
+func (s *reading) parquet(read func(*columnar.File, columnar.Column) error) error {
 	f := &s.item.File
 	footer, err := s.reader.openFooter(s.file, f.Path)
 	if err != nil {
@@ -66,7 +66,7 @@ func (s *scan) parquet(read func(*columnar.File, columnar.Column) error) error {
 }
 
 // ruleRows reads the rules in the item's row groups.
-func (s *scan) ruleRows(footer *columnar.File, column columnar.Column) error {
+func (s *reading) ruleRows(footer *columnar.File, column columnar.Column) error {
 	f := &s.item.File
 	if s.Detail == Counts && !column.IsText() && f.Weight == "" {
 		return s.countLists(column)
@@ -87,7 +87,7 @@ func (s *scan) ruleRows(footer *columnar.File, column columnar.Column) error {
 	})
 }
 
-func (s *scan) eachGroup(read func(group int) error) error {
+func (s *reading) eachGroup(read func(group int) error) error {
 	for group := int(s.item.Start); group < int(s.item.End); group++ {
 		if err := read(group); err != nil {
 			return err
@@ -98,7 +98,7 @@ func (s *scan) eachGroup(read func(group int) error) error {
 }
 
 // textColumn reads a column whose rows are lines of a rule file.
-func (s *scan) textColumn(column columnar.Column, group int) error {
+func (s *reading) textColumn(column columnar.Column, group int) error {
 	parser, err := s.newParser()
 	if err != nil {
 		return err
@@ -107,7 +107,7 @@ func (s *scan) textColumn(column columnar.Column, group int) error {
 }
 
 // eachText calls visit with each row of a column of text that could be a line.
-func (s *scan) eachText(column columnar.Column, group int, visit func([]byte) error) error {
+func (s *reading) eachText(column columnar.Column, group int, visit func([]byte) error) error {
 	texts := column.Scalars(s.file, group)
 	return columnar.ReadScalars([]*columnar.Scalars{texts}, func() error {
 		for range s.groups[group].Rows {
@@ -136,14 +136,14 @@ func (s *scan) eachText(column columnar.Column, group int, visit func([]byte) er
 
 // readLists watches for cancellation itself, because one small read of a file
 // can hold millions of rows.
-func (s *scan) readLists(column columnar.Column, group int, visit func(columnar.Lists) error) error {
+func (s *reading) readLists(column columnar.Column, group int, visit func(columnar.Lists) error) error {
 	return column.ReadLists(s.file, group, rulefmt.MaxRank, func(lists columnar.Lists) error {
 		return cmp.Or(visit(lists), s.ctx.Err())
 	})
 }
 
 // eachList calls visit for each row of a list column.
-func (s *scan) eachList(column columnar.Column, group int, visit func([]int32) error) error {
+func (s *reading) eachList(column columnar.Column, group int, visit func([]int32) error) error {
 	var list []int32
 	return s.readLists(column, group, func(lists columnar.Lists) error {
 		for i := range lists.Len() {
@@ -200,7 +200,7 @@ func listText(list []int32) []byte {
 }
 
 // bareRule accepts or rejects a permutation that has no text beside it.
-func (s *scan) bareRule(list []int32) error {
+func (s *reading) bareRule(list []int32) error {
 	if err := checkList(list); err != nil {
 		return s.reject(err, listText(list))
 	}
@@ -215,7 +215,7 @@ func (s *scan) bareRule(list []int32) error {
 }
 
 // storedRules reads whole rows of schemas.Rule.
-func (s *scan) storedRules(footer *columnar.File, column columnar.Column, group int) error {
+func (s *reading) storedRules(footer *columnar.File, column columnar.Column, group int) error {
 	columns, _ := findStored(footer)
 	var readers [len(columns)]*columnar.Scalars
 	for i, c := range columns {

@@ -3,6 +3,7 @@
 package input
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,8 +38,9 @@ const (
 type Options struct {
 	Format, Column, Encoding, Scores string
 	// Kind, if set, is the kind of record that every file must hold. Prefer is the
-	// kind to take a file for, if it could be that or another.
-	Kind, Prefer string
+	// kind to take a file for, if it could be that or another, and IfEmpty
+	// that of an input without records.
+	Kind, Prefer, IfEmpty string
 	// Lexicons adds to an LCFRS the file of lexical productions beside it.
 	Lexicons bool
 	// Weight names a Parquet column that says how often each rule counts, or is
@@ -50,6 +52,8 @@ type Options struct {
 	// Unlinked accepts a bitext, for a job that needs no links. Parsed has pairs cut
 	// into small items, since each will take milliseconds.
 	Unlinked, Parsed bool
+	// KeepUTF8 has Encoding apply only to a file that is not valid UTF-8 throughout.
+	KeepUTF8 bool
 	// Notations accepts a grammar in Kuhn's, and a flat model.
 	Notations bool
 	// Stdin is what the path "-" reads.
@@ -176,24 +180,23 @@ func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
 		}
 		files, parts = append(files, lexicons...), append(parts, more...)
 	}
-	if err := agreeOnKind(files, o.Kind, o.Prefer); err != nil {
+	if err := agreeOnKind(files, o.Kind, cmp.Or(o.Prefer, o.IfEmpty)); err != nil {
 		return nil, err
 	}
-	if len(files) > 1 && o.Pairs.parallel() {
-		return nil, fmt.Errorf("parallel files go with one file of alignments, not %d", len(files))
+	z, err := newZipper(ctx, files, o)
+	if err != nil {
+		return nil, err
 	}
+	defer z.close()
 
 	var items []Item
 	for i := range files {
 		f := &files[i]
 		if f.Kind == Alignments {
-			parts[i], err = planPairs(ctx, f, parts[i], o)
-		}
-		if _, named := errors.AsType[namedError](err); err != nil && !named {
-			err = storage.Named(f.Name, err)
+			parts[i], err = planPairs(ctx, f, parts[i], z, o)
 		}
 		if err != nil {
-			return nil, err
+			return nil, named(f.Name, err)
 		}
 		for _, item := range parts[i] {
 			item.Index, item.File = len(items), *f
@@ -222,7 +225,7 @@ func inspectAll(ctx context.Context, files []File, o Options) ([][]Item, error) 
 
 	for i, err := range errs {
 		if err != nil {
-			return nil, storage.Named(files[i].Name, err)
+			return nil, named(files[i].Name, err)
 		}
 		files[i].warn(o.Warn)
 	}
@@ -231,6 +234,14 @@ func inspectAll(ctx context.Context, files []File, o Options) ([][]Item, error) 
 
 // A namedError already says which file it is about.
 type namedError struct{ error }
+
+// named puts a file's name before an error that has none.
+func named(name string, err error) error {
+	if _, ok := errors.AsType[namedError](err); ok {
+		return err
+	}
+	return storage.Named(name, err)
+}
 
 // splitText cuts a text file into byte ranges of equal size.
 func splitText(f *File) []Item {

@@ -28,7 +28,7 @@ type Production struct {
 }
 
 // productions gives the visitor the good productions of the item, and rejects the bad.
-func (s *scan) productions() error {
+func (s *reading) productions() error {
 	f := &s.item.File
 	parser := lcfrsfmt.Lookup(f.Format).NewParser()
 	if f.Parquet {
@@ -46,7 +46,7 @@ func (s *scan) productions() error {
 	})
 }
 
-func (s *scan) productionLine(parser *lcfrsfmt.Parser, text []byte) error {
+func (s *reading) productionLine(parser *lcfrsfmt.Parser, text []byte) error {
 	entries, err := parser.Parse(text)
 	for _, use := range parser.Undeclared {
 		if usual, ok := s.item.File.FanOuts[use.Label]; ok && usual != use.FanOut {
@@ -76,7 +76,7 @@ func (s *scan) productionLine(parser *lcfrsfmt.Parser, text []byte) error {
 	return nil
 }
 
-func (s *scan) acceptProduction(p *Production) error {
+func (s *reading) acceptProduction(p *Production) error {
 	if s.item.File.Weight != "" && p.Count != "" {
 		var whole bool
 		if p.Weight, whole = p.WholeCount(); !whole || p.Weight < 1 {

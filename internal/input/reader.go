@@ -118,7 +118,7 @@ type Reader struct {
 
 // Read gives the good records of an item to v, and rejects the bad.
 func (r *Reader) Read(ctx context.Context, item Item, v Visitor) (Receipt, error) {
-	s := scan{ctx: ctx, reader: r, item: &item, Visitor: v, receipt: Receipt{Item: item.Index}}
+	s := reading{ctx: ctx, reader: r, item: &item, Visitor: v, receipt: Receipt{Item: item.Index}}
 	read := s.rules
 	switch f := &item.File; {
 	case f.Kind == Alignments:
@@ -153,8 +153,8 @@ func (r *Reader) openFooter(file *storage.File, path string) (*columnar.File, er
 	return r.footer, nil
 }
 
-// A scan is the reading of one item.
-type scan struct {
+// A reading is that of one item.
+type reading struct {
 	Visitor
 	ctx    context.Context
 	reader *Reader
@@ -174,7 +174,7 @@ type scan struct {
 }
 
 // run calls read with the item's file open.
-func (s *scan) run(read func() error) (err error) {
+func (s *reading) run(read func() error) (err error) {
 	f := &s.item.File
 	if s.file, err = f.open(s.ctx); err != nil {
 		return err
@@ -196,7 +196,7 @@ func (s *scan) run(read func() error) (err error) {
 }
 
 // written notes the result of a write, or of a call to the visitor.
-func (s *scan) written(err error) error {
+func (s *reading) written(err error) error {
 	s.writeFailed = s.writeFailed || err != nil
 	return err
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/columnar"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // This file finds the records of an alignment file.
@@ -30,7 +31,7 @@ const (
 const maxNumberedBytes = 1 << 30
 
 // pairs gives the visitor the good pairs of the item, and rejects the bad.
-func (s *scan) pairs() error {
+func (s *reading) pairs() error {
 	a, err := newAssembler(s.item.File.Format, s.item.File.Pairs)
 	if err != nil {
 		return err
@@ -38,7 +39,7 @@ func (s *scan) pairs() error {
 	return s.rawPairs(func(raw *rawPair) error {
 		p, cause := a.assemble(raw)
 		if p == nil && cause == nil {
-			if s.receipt.Other++; s.Blank != nil && (blank(raw.fields[rawRecord]) || s.item.File.Format == alignfmt.Multitrees.Name) {
+			if s.receipt.Other++; s.Blank != nil && (scan.IsBlank(raw.fields[rawRecord]) || s.item.File.Format == alignfmt.Multitrees.Name) {
 				return s.written(s.Blank())
 			}
 			return nil
@@ -66,7 +67,7 @@ func (s *scan) pairs() error {
 }
 
 // checkUTF8 names the very file that has the offending bytes.
-func (s *scan) checkUTF8(raw *rawPair) error {
+func (s *reading) checkUTF8(raw *rawPair) error {
 	for field := 0; s.UTF8 && field < rawFields; field++ {
 		if utf8.Valid(raw.fields[field]) {
 			continue
@@ -86,7 +87,7 @@ func eachRawPair(ctx context.Context, f *File, items []Item, visit func(*rawPair
 	var lines int64
 	for _, item := range items {
 		item.File = *f
-		s := scan{ctx: ctx, reader: &reader, item: &item}
+		s := reading{ctx: ctx, reader: &reader, item: &item}
 		err := s.run(func() error {
 			return s.rawPairs(func(raw *rawPair) error {
 				raw.line += lines
@@ -102,7 +103,7 @@ func eachRawPair(ctx context.Context, f *File, items []Item, visit func(*rawPair
 }
 
 // rawPairs calls visit with each record of the item.
-func (s *scan) rawPairs(visit func(*rawPair) error) error {
+func (s *reading) rawPairs(visit func(*rawPair) error) error {
 	f := &s.item.File
 	format, err := alignfmt.Lookup(f.Format)
 	switch {
@@ -133,8 +134,6 @@ func faultText(err error) []byte {
 	return []byte(err.Error())
 }
 
-func blank(line []byte) bool { return len(bytes.Trim(line, " \t")) == 0 }
-
 // extend adds a line to a record of several.
 func (raw *rawPair) extend(l *lineReader) {
 	switch record := raw.fields[rawRecord]; {
@@ -149,7 +148,7 @@ func (raw *rawPair) extend(l *lineReader) {
 }
 
 // headedRecords reads records that each begin with a header.
-func (s *scan) headedRecords(visit func(*rawPair) error) error {
+func (s *reading) headedRecords(visit func(*rawPair) error) error {
 	var raw *rawPair
 	flush := func() error {
 		if raw == nil {
@@ -159,7 +158,7 @@ func (s *scan) headedRecords(visit func(*rawPair) error) error {
 		return visit(raw)
 	}
 	err := s.eachLine(func(l *lineReader) error {
-		if alignfmt.IsHeader(l.text) || raw == nil && !blank(l.text) {
+		if alignfmt.IsHeader(l.text) || raw == nil && !scan.IsBlank(l.text) {
 			if err := flush(); err != nil {
 				return err
 			}
@@ -178,7 +177,7 @@ func (s *scan) headedRecords(visit func(*rawPair) error) error {
 
 // numberedRecords reads a link a line, and gathers them by sentence number.
 // Lines without a number come first, each as a record of its own.
-func (s *scan) numberedRecords(visit func(*rawPair) error) error {
+func (s *reading) numberedRecords(visit func(*rawPair) error) error {
 	records := map[int64]*rawPair{}
 	err := s.eachLine(func(l *lineReader) error {
 		if l.offset > maxNumberedBytes {
@@ -186,7 +185,7 @@ func (s *scan) numberedRecords(visit func(*rawPair) error) error {
 		}
 		id, numbered := alignfmt.SentenceNumber(l.text)
 		switch {
-		case blank(l.text):
+		case scan.IsBlank(l.text):
 			return nil
 		case !numbered:
 			raw := rawPair{line: s.receipt.Lines, id: -1}
@@ -214,7 +213,7 @@ func (o *PairOptions) pairColumns() map[int]string {
 
 // pairRows reads a row group whose column holds records, and the columns of
 // schemas.Pair that it has beside them.
-func (s *scan) pairRows(footer *columnar.File, column columnar.Column, group int, visit func(*rawPair) error) error {
+func (s *reading) pairRows(footer *columnar.File, column columnar.Column, group int, visit func(*rawPair) error) error {
 	f := &s.item.File
 	var readers [rawFields]*columnar.Scalars
 	readers[rawRecord] = column.Scalars(s.file, group)

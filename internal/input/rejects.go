@@ -21,7 +21,7 @@ type Reject struct {
 }
 
 // reject counts the current line as a bad record, and keeps it if asked to.
-func (s *scan) reject(cause error, text []byte) (err error) {
+func (s *reading) reject(cause error, text []byte) (err error) {
 	if s.receipt.Rejected++; s.Rejected != nil {
 		s.Rejected(Reject{s.receipt.Lines, cause.Error()})
 	}

@@ -17,7 +17,7 @@ const maxWeight = 1_000_000_000_000
 var errWeight = fmt.Errorf("the weight is not a whole number from 1 to %d", maxWeight)
 
 // rules gives the visitor the good rules of the item, and rejects the bad.
-func (s *scan) rules() error {
+func (s *reading) rules() error {
 	f := &s.item.File
 	s.rule = Rule{Format: []byte(f.Format), Scale: []byte(f.Scale), Count: 1}
 	if f.Parquet {
@@ -38,7 +38,7 @@ func (s *scan) rules() error {
 	})
 }
 
-func (s *scan) newParser() (*rulefmt.Parser, error) {
+func (s *reading) newParser() (*rulefmt.Parser, error) {
 	// A file without a format has only blank lines, which any parser skips.
 	format, err := rulefmt.Lookup(cmp.Or(s.item.File.Format, PermutationFormat))
 	if err != nil {
@@ -48,7 +48,7 @@ func (s *scan) newParser() (*rulefmt.Parser, error) {
 }
 
 // line parses the current line, and accepts, rejects or passes over it.
-func (s *scan) line(parser *rulefmt.Parser, text, ending []byte) error {
+func (s *reading) line(parser *rulefmt.Parser, text, ending []byte) error {
 	text = slices.Clip(text)
 	rule, err := parser.Parse(text)
 	switch {
@@ -68,7 +68,7 @@ func (s *scan) line(parser *rulefmt.Parser, text, ending []byte) error {
 }
 
 // accept hands the visitor s.rule, as the current line.
-func (s *scan) accept() error {
+func (s *reading) accept() error {
 	if s.badWeight {
 		return s.reject(errWeight, listText(s.rule.Perm))
 	}
@@ -88,7 +88,7 @@ func (s *scan) accept() error {
 }
 
 // weigh reads the current row's weight, if rows have one.
-func (s *scan) weigh() error {
+func (s *reading) weigh() error {
 	if s.weights == nil {
 		return nil
 	}
@@ -97,7 +97,7 @@ func (s *scan) weigh() error {
 	return err
 }
 
-func (s *scan) between(text []byte) error {
+func (s *reading) between(text []byte) error {
 	if s.refused { // The rule's line ending goes with it.
 		_, text, _ = bytes.Cut(text, newline)
 		s.refused = false

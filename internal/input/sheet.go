@@ -6,10 +6,12 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // A Sheet says where the records are in a table that was saved as text. Each row
@@ -22,8 +24,8 @@ type Sheet struct {
 	Header []string
 	// Width is the number of columns, or 0 if a record may have any number of cells.
 	Width int
-	// Pair has the columns of a source, a target and perhaps links. Without it, a record is
-	// the cells from From up to To, or to the last if that is 0, with a token in each or all in one.
+	// Pair has the columns of a source, a target and perhaps links, or those of a NAACL link. Without
+	// it, a record is the cells from From up to To, or to the last if that is 0, with a token in each or all in one.
 	Pair     []int
 	From, To int
 }
@@ -33,6 +35,8 @@ type Dialect struct {
 	Comma rune
 	// Quoted is set if quotation marks enclose cells, and are not part of them.
 	Quoted bool
+	// Backslashed is set if one inside a cell is \", as Spark writes it, and not "".
+	Backslashed bool
 }
 
 var (
@@ -61,13 +65,13 @@ func (d Dialect) newSplitter() *splitter {
 // split returns the cells of the row that begins with a line, without the spaces around
 // each or the empty ones at the end. It calls more for as long as a quoted cell goes on.
 func (s *splitter) split(line []byte, more func() ([]byte, bool)) (cells []string, err error) {
-	quotes := bytes.Count(line, []byte(`"`))
+	quotes := s.countQuotes(line)
 	if s.row = append(s.row[:0], line...); quotes == 0 || !s.Quoted {
 		cells = strings.Split(string(line), string(s.Comma))
 	} else if cells, err = s.unquote(); quotes%2 == 1 && errors.Is(err, csv.ErrQuote) {
 		for ok := true; ok && quotes%2 == 1 && len(s.row) <= MaxLineBytes; {
 			if line, ok = more(); ok {
-				s.row, quotes = append(append(s.row, '\n'), line...), quotes+bytes.Count(line, []byte(`"`))
+				s.row, quotes = append(append(s.row, '\n'), line...), quotes+s.countQuotes(line)
 			}
 		}
 		cells, err = s.unquote()
@@ -84,10 +88,27 @@ func (s *splitter) split(line []byte, more func() ([]byte, bool)) (cells []strin
 	return cells[:width], nil
 }
 
+var (
+	backslashedCell = regexp.MustCompile(`(?s)"([^"\\]|\\.)*"`)
+	doubleQuotes    = strings.NewReplacer(`\\`, `\`, `\"`, `""`)
+)
+
+// countQuotes returns a number that is odd if the line opens a cell or closes one.
+func (s *splitter) countQuotes(line []byte) int {
+	if s.Backslashed {
+		return strings.Count(doubleQuotes.Replace(string(line)), `"`)
+	}
+	return bytes.Count(line, []byte(`"`))
+}
+
 func (s *splitter) unquote() ([]string, error) {
+	row := scan.TrimRight(s.row)
+	if s.Backslashed {
+		row = []byte(backslashedCell.ReplaceAllStringFunc(string(row), doubleQuotes.Replace))
+	}
 	// Package csv would trim tabs and U+3000 too, so it is asked to only where it must.
 	s.csv.TrimLeadingSpace = s.Comma != '\t' && (s.row[0] == ' ' || bytes.Contains(s.row, []byte(string(s.Comma)+` "`)))
-	s.source.Reset(bytes.TrimRight(s.row, " \t"))
+	s.source.Reset(row)
 	s.buffer.Reset(&s.source)
 	return s.csv.Read()
 }
@@ -117,6 +138,13 @@ func (s *Sheet) appendLine(dst []byte, cells []string) ([]byte, error) {
 	if s.Width > 0 && len(cells) > s.Width {
 		return dst, fmt.Errorf("the row has %d cells, but the table has %d columns; a cell with %q in it needs quotation marks", len(cells), s.Width, s.Comma)
 	}
+	if s.Pair != nil && s.Format == naaclFormat {
+		link := make([]string, len(s.Pair))
+		for i, column := range s.Pair {
+			link[i] = cell(cells, column)
+		}
+		return s.appendTokens(dst, link)
+	}
 	if s.Pair != nil {
 		return s.appendPair(dst, cells)
 	}
@@ -126,7 +154,10 @@ func (s *Sheet) appendLine(dst []byte, cells []string) ([]byte, error) {
 	if s.To > 0 {
 		cells = cells[:min(s.To, len(cells))]
 	}
-	cells = cells[min(s.From, len(cells)):]
+	return s.appendTokens(dst, cells[min(s.From, len(cells)):])
+}
+
+func (s *Sheet) appendTokens(dst []byte, cells []string) ([]byte, error) {
 	n := filled(cells)
 	switch {
 	case n == 0 && s.Format != Pharaoh, slices.Contains(cells[:n], ""):
@@ -161,7 +192,7 @@ func (s *Sheet) appendPair(dst []byte, cells []string) ([]byte, error) {
 		}
 		dst = appendCell(dst, cell(cells, column))
 	}
-	if blank(dst[start:]) {
+	if scan.IsBlank(dst[start:]) {
 		return dst, errEmptyCell
 	}
 	return dst, nil

@@ -24,6 +24,7 @@ func transcript(t *testing.T, content string, o Options) string {
 		out = append(out, fmt.Sprintf(format, args...))
 		return nil
 	}
+	o.Pairs.Base = UnknownBase
 	o.TempDir, o.Warn = dir, func(message string) { _ = add("%s", strings.TrimPrefix(message, path)) }
 	items, err := Plan(t.Context(), []string{path}, o)
 	for i := 0; i < len(items) && err == nil; i++ {
@@ -103,7 +104,18 @@ var sheets = []struct {
 	{name: "a link to a cell", file: "0-0,1p1\n,\n0-1,\n", want: "1(0-0 1p1) 2() 3(0-1)"},
 	{name: "links and numbers", file: "id;Word alignment\n1;0-0\n;\n2;\n", want: "2(0-0) 4()"},
 	{name: "a link made a date", file: "links\n0-0\n2-Jan\n", want: `2(0-0) 3! …"2-Jan"`},
-	{name: "NAACL", file: "sentence,source,target,type\n1,1,2,S\n1,2,1,P\n", want: ":1: … 2(0-1 1p0)"},
+	{name: "NAACL", file: "sentence,source,target,type\n1,1,2,S\n1,2,1,P\n", want: "2(0-1 1p0)"},
+	{name: "NAACL by names", file: ",target,sentence,source,remark,kind\n0,2,1,1,a b,S\n1,1,1,2,c,P\n2,,2,1,d,S\n", want: "4! a cell of the record is empty 2(0-1 1p0)"},
+	{name: "NAACL with decimal commas", file: "sentence;source;target;confidence\n1;1;2;0,5\n", want: "2(0-1)"},
+	{name: "NAACL like a permutation", file: "sentence,source,target\n1,2,3\n", want: "2(1-2)"},
+	{name: "NAACL from pandas", file: ",snt,english,foreign\n0,7,1,2\n1,7,2,1\n", want: ":1: … 2(0-1 1-0)"},
+	{name: "a permutation like NAACL", file: "1 2 3\n2 1 3\n1 2 2\n", want: "1(1,2,3) 2(2,1,3) 3! …"},
+	{name: "columns numbered by pandas", file: "0,1,2\n2,1,3\n3,1,2\n", want: "1! … 2(2,1,3) 3(3,1,2)"},
+	{name: "an empty row under a title", file: "My links\n\n0-0 1-1\n\n0-1\n", want: ":1: … 3(0-0 1-1) 4() 5(0-1)"},
+	{name: "marks where files were joined", file: BOM + "a\tx\t0-0\n" + BOM + "b\ty\t0-0\n", want: "1[a] [x](0-0) 2[b] [y](0-0)"},
+	{name: "Spark's quotes", file: `source,target,links` + "\n" + `"\" a \\",x \ y,1-0` + "\n", want: `2[" a \] [x \ y](1-0)`},
+	{name: "quoted rules", file: "\"[X] ||| [X,1] [X,2] ||| [X,2] [X,1] ||| 1\"\n[X] ||| a ||| b ||| 1\n", want: "1(2,1) 2()"},
+	{name: "rules with tabs between scores", file: "[X] ||| a ||| b |||\t0\t0\t4.5\n", want: "1()"},
 	{name: "pairs", file: "\"a , b\",x,0-0\nc,\"\"\" y\",0-1\n", want: `1[a , b] [x](0-0) 2[c] [" y](0-1)`},
 	{name: "columns in another order", file: "target\tsource\tlinks\nx y\ta\t0-1\n", want: "2[a] [x y](0-1)"},
 	{name: "languages", file: "id;fr;en;links;note\n1;a;x;0-0;good\n2;b;y;0-0;\n3;c;z;;\n", want: "2[a] [x](0-0) 3[b] [y](0-0) 4[c] [z]()"},
@@ -116,6 +128,9 @@ var sheets = []struct {
 	{name: "bitext", file: "a b\tx\n\"c\ty\n", o: forAlign, want: `1[a b] [x]() 2["c] [y]()`},
 	{name: "bitext with commas", file: "\"a , b\",x\nc,y z\n", o: forAlign, want: "1[a , b] [x]() 2[c] [y z]()"},
 	{name: "bitext with languages", file: "French;English\na b;x\n", o: forAlign, want: "2[a b] [x]()"},
+	{name: "bitext with a note", file: "de,en,note\na b,x,good\n", o: forAlign, want: "2[a b] [x]()"},
+	{name: "bitext in one cell", file: "\"a , b ||| x\"\nc ||| y\n", o: forAlign, want: "1[a , b] [x]() 2[c] [y]()"},
+	{name: "bitext of quotations", file: "\" a \" ||| \" x \"\n", o: forAlign, want: `1[" a "] [" x "]()`},
 	{name: "bitext with keys", file: "a,b,c\nx,w,q\n", o: twoKeys, want: "2[w] [x]()"},
 	{name: "bitext with an unknown header", file: "old\tnew\na b\tx\nc d\ty\n", o: forAlign, want: ":1: this is read as a pair…1[old] [new]() 2…"},
 	{name: "bitext with a stray cell", file: "a\tx\nb\ty\tz\nc\tw\n", o: forAlign, want: "1[a] [x]() 2! the row has 3 cells… 3[c] [w]()"},
@@ -153,6 +168,7 @@ func TestWrongKind(t *testing.T) {
 		{file: "(S (N rain))\n", want: "Penn…--trees"},
 		{file: "0-0 1-1\n", o: Options{Kind: Rules}, want: "holds alignments…analyze, extract"},
 		{file: "2 1\n", o: Options{Kind: Alignments}, want: "permutation rules…binarize"},
+		{file: "2 1 3\n1 2 3\n", o: forAlign, want: "rules in permutation format"},
 		{file: "#BOS 1\nrain\tN\t--\tHD\t0\n#EOS 1\n", o: forAlign, want: "a treebank in export format; analyze and extract"},
 		{file: "S\tA\tB\t01\t1\n", o: forAlign, want: "an LCFRS in discodop format; analyze, binarize"},
 	} {

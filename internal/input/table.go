@@ -36,10 +36,15 @@ func (s sample) tables() (tables []table) {
 		s.lines, s.numbers = s.lines[1:], s.numbers[1:]
 	}
 	for _, comma := range commas {
-		t := s.table(Dialect{comma, true})
+		t := s.table(Dialect{Comma: comma, Quoted: true})
+		if t.hasBadQuotes() {
+			if spark := s.table(Dialect{Comma: comma, Quoted: true, Backslashed: true}); !spark.hasBadQuotes() {
+				t = spark
+			}
+		}
 		// Between tabs, most programs write a quotation mark as they would any word.
 		if comma == '\t' && (!slices.ContainsFunc(s.lines, quotedCell.Match) || t.hasBadQuotes()) {
-			t = s.table(Dialect{comma, false})
+			t = s.table(Dialect{Comma: comma})
 		}
 		t.top = top
 		tables = append(tables, t)

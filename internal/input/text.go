@@ -12,14 +12,14 @@ import (
 
 // openItem returns a reader that stands before the first line to begin in the
 // item's byte range, and the end of that range.
-func (s *scan) openItem() (lines *lineReader, end int64, err error) {
+func (s *reading) openItem() (lines *lineReader, end int64, err error) {
 	f := &s.item.File
 	// Starting one byte early finds a line that begins exactly at Start.
 	start, end := max(s.item.Start-1, 0), s.item.End
 	if !f.seekable() {
 		end = math.MaxInt64
 	}
-	lines, err = f.openLines(&meter{Reader: s.file.Through(start, s.item.End), scan: s, left: s.item.Bytes}, start)
+	lines, err = f.openLines(&meter{Reader: s.file.Through(start, s.item.End), of: s, left: s.item.Bytes}, start)
 	if err == nil && s.item.Start > 0 {
 		lines.skipLine(end)
 	}
@@ -27,7 +27,7 @@ func (s *scan) openItem() (lines *lineReader, end int64, err error) {
 }
 
 // eachLine calls visit with each line that begins in the item's byte range.
-func (s *scan) eachLine(visit func(*lineReader) error) error {
+func (s *reading) eachLine(visit func(*lineReader) error) error {
 	lines, end, err := s.openItem()
 	if err != nil {
 		return err
@@ -48,7 +48,7 @@ func (s *scan) eachLine(visit func(*lineReader) error) error {
 
 // countLinesBefore counts the lines of the file's earlier items. A job that
 // finishes learns that from their receipts, but one that fails has to look.
-func (s *scan) countLinesBefore() error {
+func (s *reading) countLinesBefore() error {
 	if s.item.Start == 0 {
 		return nil
 	}
@@ -69,7 +69,7 @@ func (s *scan) countLinesBefore() error {
 // A meter reports the bytes read as progress, up to the item's share.
 type meter struct {
 	io.Reader
-	scan *scan
+	of   *reading
 	left int64
 }
 
@@ -77,6 +77,6 @@ func (m *meter) Read(p []byte) (int, error) {
 	n, err := m.Reader.Read(p)
 	done := min(int64(n), m.left)
 	m.left -= done
-	progress.Advance(m.scan.ctx, m.scan.Stage, done)
+	progress.Advance(m.of.ctx, m.of.Stage, done)
 	return n, err
 }

@@ -34,7 +34,7 @@ func treebankFormat(name string) *treebank.Format {
 }
 
 // trees gives the visitor the good sentences of the item, and rejects the bad.
-func (s *scan) trees() error {
+func (s *reading) trees() error {
 	format := treebankFormat(s.item.File.Format)
 	if format.IsBoundary == nil {
 		return s.xmlTrees(format)
@@ -96,9 +96,9 @@ func (r *sentenceLines) nextLine() (text []byte, fault error, ok bool) { //nolin
 	return r.text, r.fault, !r.cut
 }
 
-func (s *scan) xmlTrees(format *treebank.Format) error {
+func (s *reading) xmlTrees(format *treebank.Format) error {
 	f := &s.item.File
-	content, err := f.decompress(&meter{Reader: s.file.Through(0, f.Size), scan: s, left: s.item.Bytes})
+	content, err := f.decompress(&meter{Reader: s.file.Through(0, f.Size), of: s, left: s.item.Bytes})
 	if err != nil {
 		return err
 	}
@@ -115,7 +115,7 @@ func (s *scan) xmlTrees(format *treebank.Format) error {
 	}}, 0)
 }
 
-func (s *scan) readTrees(format *treebank.Format, source treebank.Source, firstLine int64) error {
+func (s *reading) readTrees(format *treebank.Format, source treebank.Source, firstLine int64) error {
 	var extractor lcfrs.Extractor
 	err := format.Read(source, func(sentence *treebank.Sentence) error {
 		s.receipt.Lines, s.receipt.Sentences = firstLine+sentence.Line, s.receipt.Sentences+1

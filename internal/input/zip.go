@@ -6,10 +6,12 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
+	"github.com/rulefold/rulefold/internal/scan"
 	"github.com/rulefold/rulefold/internal/storage"
 )
 
@@ -26,19 +28,38 @@ const zipItemBytes = 2 << 20
 // size of those before it. Even a test set then keeps several cores busy.
 func parsedItemBytes(before int64) int64 { return min(max(before/16, 4<<10), 256<<10) }
 
+// A zipper takes the parallel files through the files of alignments, in order.
+type zipper struct {
+	parallelFiles
+	own  length // of the alignments so far
+	last *File
+}
+
+func newZipper(ctx context.Context, files []File, o Options) (z *zipper, err error) {
+	z = &zipper{own: length{name: files[0].Name}, last: &files[len(files)-1]}
+	if files[0].Kind != Alignments || !o.Pairs.parallel() {
+		return z, nil
+	}
+	if len(files) > 1 {
+		if z.last.Argument > 0 || slices.ContainsFunc(files, func(f File) bool { return f.Format == naaclFormat }) {
+			return nil, fmt.Errorf("parallel files go with one file of alignments, not %d, or with one folder of them that is not %s", len(files), naaclFormat)
+		}
+		z.own.name += " with the files after it"
+	}
+	z.parallelFiles, err = openParallel(ctx, o.Pairs, o)
+	return z, err
+}
+
 // zip replaces a file and its items with a zipped copy and its items.
-func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) {
+func (z *zipper) zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) {
 	format, err := alignfmt.Lookup(f.Format)
 	if err != nil {
 		return nil, err
 	}
-	files, err := openParallel(ctx, f.Pairs, o)
-	if err != nil {
-		return nil, namedError{err}
-	}
-	defer files.close()
-	join := files.joinByPlace
-	if format.Grouping == alignfmt.ByNumber && len(files) > 0 {
+	files, join := z.parallelFiles, z.joinByPlace
+	if len(files) == 0 {
+		z.own = length{}
+	} else if format.Grouping == alignfmt.ByNumber {
 		join = files.joinByNumber
 	}
 
@@ -49,7 +70,7 @@ func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) 
 	zipped := []Item{{}}
 	var buf []byte
 	// Blank lines after the last pair are dropped, unless they alone can stand for pairs.
-	endsMatter := len(files) == 0 && (f.Parquet || f.Format == Pharaoh || format == alignfmt.Multitrees)
+	endsMatter := len(files) == 0 && (f.Parquet || f.Format == Pharaoh || format == alignfmt.Multitrees) || len(files) > 0 && f != z.last
 	var end int64
 	err = w.Fill(func(io.Writer) error {
 		return join(ctx, f, items, func(raw *rawPair) error {
@@ -71,14 +92,14 @@ func zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) 
 	last.End, last.Bytes = end, end-last.Start
 	f.Zipped, f.Path, f.Size, f.Version, f.Shard.CRC32C = true, w.Path(), w.Size(), "", ""
 	for _, parallel := range files {
-		f.Sources = append(f.Sources, parallel.Sources...)
+		f.Sources, parallel.Sources = append(f.Sources, parallel.Sources...), nil
 	}
 	return zipped, err
 }
 
 // isBlank reports whether every file has a blank line for the pair.
 func (raw *rawPair) isBlank() bool {
-	return !slices.ContainsFunc(raw.fields[:rawTreeSide], func(field []byte) bool { return !blank(field) })
+	return !slices.ContainsFunc(raw.fields[:rawTreeSide], func(field []byte) bool { return !scan.IsBlank(field) })
 }
 
 // append encodes the pair: its length, its numbers, and each field's length and
@@ -117,8 +138,8 @@ func (raw *rawPair) decode(b []byte) {
 
 // zippedPairs reads an item of a zipped file. Its pairs know their lines in the
 // user's file, so the item has no lines of its own for later items to add.
-func (s *scan) zippedPairs(visit func(*rawPair) error) error {
-	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.Through(s.item.Start, s.item.End), s.item.Bytes), scan: s, left: s.item.Bytes}, bufferBytes)
+func (s *reading) zippedPairs(visit func(*rawPair) error) error {
+	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.Through(s.item.Start, s.item.End), s.item.Bytes), of: s, left: s.item.Bytes}, bufferBytes)
 	var raw rawPair
 	var length [4]byte
 	var buf []byte

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // ParseCount returns the value of an entry's Count. Of a fraction it is the
@@ -53,7 +55,7 @@ func appendWholeCount(dst []byte, count string) ([]byte, error) {
 
 // EachScore yields the name and logarithm of each of the entry's Scores.
 func (e *Entry) EachScore(yield func(name string, log float64) bool) {
-	for token, rest := cutToken(e.Scores); token != ""; token, rest = cutToken(rest) {
+	for token, rest := scan.Token(e.Scores); token != ""; token, rest = scan.Token(rest) {
 		if name, log, _ := cutScore(token); !yield(name, log) {
 			return
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // disco-dop's rules, with tabs between the fields. Each digit of the yield function
@@ -30,17 +31,17 @@ func isYield(s string) bool { return s != "" && strings.Trim(s, digits+",()") ==
 func discodopSign(line string) bool {
 	fields := strings.Split(line, "\t")
 	n := len(fields)
-	if n < 4 || !isYield(fields[n-2]) || !strings.Contains(fields[n-2], "0") {
+	if n < 4 || !isYield(fields[n-2]) || !strings.Contains(fields[n-2], "0") || strings.Contains(line, " ||| ") {
 		return false
 	}
 	_, numeric := parseNumber(fields[0])
-	_, err := ParseCount(trim(fields[n-1]))
+	_, err := ParseCount(scan.Trim(fields[n-1]))
 	return !numeric && err == nil
 }
 
 func parseDiscodop(p *Parser, line string) error {
 	p.tokens = p.tokens[:0]
-	for token, rest := cutToken(line); token != ""; token, rest = cutToken(rest) {
+	for token, rest := scan.Token(line); token != ""; token, rest = scan.Token(rest) {
 		p.tokens = append(p.tokens, token)
 	}
 	n := len(p.tokens)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/internal/catalog"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // MaxSymbols is the limit on a production's variables, terminals and components
@@ -82,7 +83,7 @@ func Detect(lines [][]byte) *Format {
 	return find(func(f *Format) bool {
 		signs, records := 0, 0
 		for _, line := range lines {
-			if text := trim(string(line)); f.sign(text) {
+			if text := scan.Trim(string(line)); f.sign(text) {
 				signs, records = signs+1, records+1
 			} else if !strings.HasPrefix(text, "#") {
 				records++
@@ -134,18 +135,4 @@ func checkVariablesOnly(e *Entry) error {
 		return errors.New("an empty component")
 	}
 	return nil
-}
-
-func isSpace(r rune) bool { return r == ' ' || r == '\t' }
-
-func trim(s string) string { return strings.TrimFunc(s, isSpace) }
-
-// cutToken returns the first token of s, which is empty if there is none, and what
-// follows it.
-func cutToken(s string) (token, rest string) {
-	s = strings.TrimLeftFunc(s, isSpace)
-	if i := strings.IndexFunc(s, isSpace); i >= 0 {
-		return s[:i], s[i:]
-	}
-	return s, ""
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Lexicon has a line for each word: the word, a tab, and each of its tags with a
@@ -18,7 +19,7 @@ var Lexicon = &Format{Name: "lex", Extension: ".lex", sign: lexiconSign, parse: 
 func lexiconSign(line string) bool {
 	_, pairs, _ := strings.Cut(line, "\t")
 	n := 0
-	for token, rest := cutToken(pairs); token != ""; token, rest = cutToken(rest) {
+	for token, rest := scan.Token(pairs); token != ""; token, rest = scan.Token(rest) {
 		if _, err := ParseCount(token); (err == nil) != (n%2 == 1) {
 			return false
 		}
@@ -29,16 +30,16 @@ func lexiconSign(line string) bool {
 
 func parseLexicon(p *Parser, line string) error {
 	word, rest, ok := strings.Cut(line, "\t")
-	if word = trim(word); !ok || word == "" || trim(rest) == "" {
+	if word = scan.Trim(word); !ok || word == "" || scan.Trim(rest) == "" {
 		return errors.New("expected a word, a tab, and its tags with their counts")
 	}
-	for tag, rest := cutToken(rest); tag != ""; tag, rest = cutToken(rest) {
+	for tag, rest := scan.Token(rest); tag != ""; tag, rest = scan.Token(rest) {
 		// treetools would take a tag's final digit for its fan-out, so rcg marks the end.
 		if name, marked := strings.CutSuffix(tag, "%"); marked && name != strings.TrimRight(name, digits) {
 			tag = name
 		}
 		e := p.next(tag)
-		if e.Count, rest = cutToken(rest); e.Count == "" {
+		if e.Count, rest = scan.Token(rest); e.Count == "" {
 			return fmt.Errorf("the tag %.40q has no count", tag)
 		}
 		e.Symbols = append(e.Symbols, lcfrs.Symbol{Word: word})
@@ -63,7 +64,7 @@ func (f *Format) AppendTag(line []byte, e *Entry) (_ []byte, err error) {
 		err = errors.New("scores other than a count")
 	case strings.Contains(word, "\t") || f == rcg && strings.Contains(word, " "):
 		err = fmt.Errorf("the word %.40q, which would be read as several", word)
-	case word != trim(word):
+	case word != scan.Trim(word):
 		err = fmt.Errorf("the word %.40q, which would be read without its outer spaces", word)
 	case f == rcg:
 		line = numbered.append(line, e.LHS, 1)

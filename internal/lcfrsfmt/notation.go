@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Notation is that of Gómez-Rodríguez et al. (2009) in ASCII, and holds any
@@ -17,10 +18,10 @@ import (
 var Notation = &Format{Name: "lcfrs", Extension: ".lcfrs", sign: notationSign, parse: parseNotation, write: writeNotation}
 
 func notationSign(line string) bool {
-	_, rest := cutToken(line)
-	arrow, rest := cutToken(rest)
+	_, rest := scan.Token(line)
+	arrow, rest := scan.Token(rest)
 	for token := ""; arrow == "->" && rest != ""; {
-		if token, rest = cutToken(rest); strings.HasSuffix(token, ":") && strings.HasPrefix(trim(rest), "<") {
+		if token, rest = scan.Token(rest); strings.HasSuffix(token, ":") && strings.HasPrefix(scan.Trim(rest), "<") {
 			return true
 		}
 	}
@@ -28,8 +29,8 @@ func notationSign(line string) bool {
 }
 
 func parseNotation(p *Parser, line string) error {
-	lhs, rest := cutToken(line)
-	arrow, rest := cutToken(rest)
+	lhs, rest := scan.Token(line)
+	arrow, rest := scan.Token(rest)
 	if arrow != "->" {
 		if lhs[0] == '#' {
 			return nil
@@ -39,10 +40,10 @@ func parseNotation(p *Parser, line string) error {
 	e := p.next(lhs)
 	for {
 		var token string
-		if token, rest = cutToken(rest); token == "" {
+		if token, rest = scan.Token(rest); token == "" {
 			return errors.New("expected a colon after the children, and then a tuple such as <x1.1, x1.2>")
 		}
-		if tuple, ok := strings.CutPrefix(trim(rest), "<"); ok && token == ":" {
+		if tuple, ok := strings.CutPrefix(scan.Trim(rest), "<"); ok && token == ":" {
 			rest = tuple
 			break
 		}
@@ -52,11 +53,11 @@ func parseNotation(p *Parser, line string) error {
 	if err != nil {
 		return err
 	}
-	if token, after := cutToken(rest); !strings.Contains(token, "=") {
+	if token, after := scan.Token(rest); !strings.Contains(token, "=") {
 		e.Count, rest = token, after
 	}
-	e.Scores = trim(rest)
-	for token, rest := cutToken(rest); token != ""; token, rest = cutToken(rest) {
+	e.Scores = scan.Trim(rest)
+	for token, rest := scan.Token(rest); token != ""; token, rest = scan.Token(rest) {
 		if _, _, ok := cutScore(token); !ok {
 			return fmt.Errorf("expected a score such as lex=-1.5, not %.40q", token)
 		}
@@ -68,7 +69,7 @@ func parseNotation(p *Parser, line string) error {
 func parseTuple(e *Entry, s string) (rest string, err error) {
 	for len(e.Symbols) < MaxSymbols {
 		var symbol lcfrs.Symbol
-		switch s = strings.TrimLeftFunc(s, isSpace); {
+		switch s = scan.TrimLeft(s); {
 		case s == "":
 			return "", errors.New("the tuple has no closing >")
 		case s[0] == '>':

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // A Parser reads lines of one format. It is not safe for concurrent use.
@@ -35,7 +36,7 @@ func (f *Format) NewParser() *Parser { return &Parser{format: f} }
 func (p *Parser) Parse(line []byte) ([]Entry, error) {
 	p.entries, p.Undeclared = p.entries[:0], p.Undeclared[:0]
 	text := string(line)
-	if trim(text) == "" {
+	if scan.Trim(text) == "" {
 		return nil, nil
 	}
 	if err := p.format.parse(p, text); err != nil {

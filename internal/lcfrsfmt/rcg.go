@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // The clauses of rparse and treetools, in which a variable is a number in brackets:
@@ -23,8 +24,8 @@ var rcg = &Format{
 
 // cutArrow cuts a line around the bracket that closes its left-hand side, and the arrow after that.
 func cutArrow(line string) (left, right string, found bool) {
-	for token, rest := cutToken(line); token != ""; token, rest = cutToken(rest) {
-		if arrow, after := cutToken(rest); arrow == "-->" && after != "" && strings.HasSuffix(token, ")") {
+	for token, rest := scan.Token(line); token != ""; token, rest = scan.Token(rest) {
+		if arrow, after := scan.Token(rest); arrow == "-->" && after != "" && strings.HasSuffix(token, ")") {
 			return line[:len(line)-len(rest)-1], after, true
 		}
 	}
@@ -36,21 +37,21 @@ func parseRCG(p *Parser, line string) error {
 	if !ok {
 		return errors.New("expected a clause such as C:1 A1([0][1]) --> B1([0]) C1([1])")
 	}
-	i := strings.LastIndexFunc(left, isSpace)
+	i := strings.LastIndexAny(left, " \t")
 	lhs, arguments, err := cutPredicate(left[i+1:] + ")")
 	if err != nil {
 		return err
 	}
 	e := p.next(lhs)
 	// Of rparse's other fields, the score follows from the counts.
-	for token, rest := cutToken(left[:i+1]); token != ""; token, rest = cutToken(rest) {
+	for token, rest := scan.Token(left[:i+1]); token != ""; token, rest = scan.Token(rest) {
 		if count, ok := strings.CutPrefix(token, "C:"); ok && e.Count != "" {
 			return errors.New("the clause has two counts")
 		} else if ok {
 			e.Count = count
 		}
 	}
-	if e.Count == "" && i >= 0 && trim(left[:i]) != "" {
+	if e.Count == "" && i >= 0 && scan.Trim(left[:i]) != "" {
 		return fmt.Errorf("expected a count such as C:3, not %.40q", left[:i])
 	}
 	if err := p.parseChildren(e, right); err != nil {
@@ -85,7 +86,7 @@ func parseRCG(p *Parser, line string) error {
 // parseChildren lists their variables in p.tokens, and says in p.places which is which.
 func (p *Parser) parseChildren(e *Entry, text string) error {
 	p.places, p.tokens = map[string]lcfrs.Symbol{}, p.tokens[:0]
-	for token, rest := cutToken(text); token != ""; token, rest = cutToken(rest) {
+	for token, rest := scan.Token(text); token != ""; token, rest = scan.Token(rest) {
 		label, arguments, err := cutPredicate(token)
 		if err != nil {
 			return err

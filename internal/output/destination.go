@@ -80,6 +80,7 @@ func (d *Destination) Commit(ctx context.Context, shards []Shard, items int) (*s
 		}
 	}
 	if IsFolder(d.path) {
+		shards = d.withContent(shards)
 		result.Shards = len(shards)
 		return result, d.commitFolder(ctx, shards)
 	}

@@ -66,6 +66,18 @@ func (d *Destination) earlier(ctx context.Context) (ours map[string]bool, err er
 	return ours, nil
 }
 
+// withContent leaves out the empty shards, of which the partitions of a small job make
+// many. If all are empty one stays, so that the folder still has a schema.
+func (d *Destination) withContent(shards []Shard) []Shard {
+	kept := slices.DeleteFunc(slices.Clone(shards), func(s Shard) bool {
+		return s.Records == 0 && (s.Bytes == 0 || d.Format == input.Parquet)
+	})
+	if len(kept) == 0 {
+		return shards[:min(1, len(shards))]
+	}
+	return kept
+}
+
 func (d *Destination) commitFolder(ctx context.Context, shards []Shard) error {
 	inUse, err := d.earlier(ctx)
 	if err != nil {

@@ -29,10 +29,10 @@ func (s Spec) layout() columnar.Layout {
 			add(schemas.PairVerdict{})
 		}
 		if s.Aligned {
-			add(schemas.PairParse{})
+			add(schemas.AlignedRow{})
 		}
 		if s.Parsed {
-			add(schemas.PairMultitree{})
+			add(schemas.ParsedRow{})
 		}
 		add(schemas.Pair{})
 		if metadata[schemas.VersionKey] = strconv.Itoa(schemas.AlignmentVersion); s.BaseKnown {
@@ -48,7 +48,7 @@ func (s Spec) layout() columnar.Layout {
 		add(schemas.Weight{})
 	}
 	if s.Annotated {
-		add(schemas.Verdict{})
+		add(schemas.RuleVerdict{})
 	}
 	for _, objective := range s.Objectives {
 		optimal, unproven, ckyMin := schemas.ComplexityColumns(objective)

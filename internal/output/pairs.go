@@ -10,6 +10,7 @@ import (
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/scan"
 	"github.com/rulefold/rulefold/internal/tally"
 )
 
@@ -95,7 +96,7 @@ func (w *pairRows) pair(p *input.Pair) error {
 	w.words(p.Source)
 	w.words(p.Target)
 	w.links(p.Links)
-	w.file.StringOrNull(bytes.Trim(p.TreeText, " \t"))
+	w.file.StringOrNull(scan.Trim(p.TreeText))
 	w.file.StringOrNull([]byte(p.TreeSide))
 	w.shard.Records++
 	return w.file.EndRow()

@@ -48,7 +48,7 @@ func (w *ruleRows) Rule(r *input.Rule) error {
 	return nil
 }
 
-func (w *ruleRows) Annotate(r *input.Rule, v schemas.Verdict, complexity []schemas.Complexity) error {
+func (w *ruleRows) Annotate(r *input.Rule, v schemas.RuleVerdict, complexity []schemas.Complexity) error {
 	if err := cmp.Or(w.endRow(), checkUTF8(r.Text)); err != nil {
 		return err
 	}

@@ -78,7 +78,7 @@ type RuleWriter interface {
 type Annotator interface {
 	RuleWriter
 	// Annotate writes a rule with its verdicts, and takes the place of Rule.
-	Annotate(r *input.Rule, v schemas.Verdict, complexity []schemas.Complexity) error
+	Annotate(r *input.Rule, v schemas.RuleVerdict, complexity []schemas.Complexity) error
 }
 
 // WriteRules makes the shard of an item, with the rules that fill gives it.

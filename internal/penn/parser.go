@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // A Parser reads trees. Its zero value is ready for use. It is not safe for
@@ -50,7 +51,7 @@ func (p *Parser) Parse(text []byte) (scfg.Side, error) {
 		return nil, errFailedParse
 	}
 	if s = skipSpace(s); s[0] != '(' {
-		return nil, fmt.Errorf(`expected "(" at the start of a tree, found %q`, clip(s))
+		return nil, fmt.Errorf(`expected "(" at the start of a tree, found %q`, scan.Clip(s))
 	}
 	p.tree, p.open = p.tree[:0], p.open[:0]
 	for tokens := (scanner{rest: s}); ; {
@@ -61,7 +62,7 @@ func (p *Parser) Parse(text []byte) (scfg.Side, error) {
 		}
 		if symbol.Kind != scfg.Close {
 			if symbol.Text == "" && len(p.open) > 0 {
-				return nil, fmt.Errorf("a bracket has no label, at %q", clip(skipSpace(at)))
+				return nil, fmt.Errorf("a bracket has no label, at %q", scan.Clip(skipSpace(at)))
 			}
 			p.add(symbol)
 			continue
@@ -74,7 +75,7 @@ func (p *Parser) Parse(text []byte) (scfg.Side, error) {
 			continue
 		}
 		if rest := skipSpace(tokens.rest); rest != "" {
-			return nil, fmt.Errorf("%q follows the end of the tree", clip(rest))
+			return nil, fmt.Errorf("%q follows the end of the tree", scan.Clip(rest))
 		}
 		return p.finish(root)
 	}
@@ -100,7 +101,7 @@ func (p *Parser) closeNode() error {
 	p.open = p.open[:len(p.open)-1]
 	switch label := p.tree[n.start].Text; {
 	case !n.written:
-		return fmt.Errorf("the node %q has no children; a bracket in a word has to be -LRB- or -RRB-", clip(label))
+		return fmt.Errorf("the node %q has no children; a bracket in a word has to be -LRB- or -RRB-", scan.Clip(label))
 	case n.children > 0 && label != "-NONE-":
 		p.tree = append(p.tree, scfg.Symbol{Kind: scfg.Close})
 	default:
@@ -131,17 +132,4 @@ func (p *Parser) finish(root node) (scfg.Side, error) {
 func isFailedParse(s string) bool {
 	core := strings.Trim(s, "() \t\n")
 	return (core == "" || core == "null" || isRoot(core)) && strings.Count(s, "(") == strings.Count(s, ")")
-}
-
-// maxQuoted is how many characters of the text an error shows.
-const maxQuoted = 40
-
-func clip(s string) string {
-	n := 0
-	for i := range s {
-		if n++; n > maxQuoted {
-			return s[:i] + "..."
-		}
-	}
-	return s
 }

@@ -74,7 +74,7 @@ var parseTests = []struct{ text, want string }{
 	{"(A a) (B b)", `error: "(B b)" follows the end`},
 	{"(S (NP) (V go))", `error: the node "NP" has no children`},
 	{"(S ((V go)))", `error: no label, at "((V go)))"`},
-	{strings.Repeat("雪", 50), "error: " + strings.Repeat("雪", maxQuoted) + `..."`},
+	{strings.Repeat("雪", 50), "error: " + strings.Repeat("雪", 13) + `..."`},
 }
 
 func TestParse(t *testing.T) {

@@ -20,13 +20,13 @@ func describeAlignments(d *document.Document, results []result) {
 		links.Add(r.Input, count(r.Records), count(r.Links), count(r.MatchedLinks), countAndShare(r.MatchingChoice, r.Records))
 	}
 	factors := byInput("Pairs by the branching factor of a maximum matching (Zhang and Gildea 2007, Table 2)",
-		rows, func(r schemas.AlignmentRow) schemas.Histogram { return r.BranchingFactor })
+		rows, func(r schemas.InputTable) schemas.Histogram { return r.BranchingFactor })
 	factors.Columns = append(factors.Columns, columns("4 or more, over more than 10 words")...)
 	for i, r := range rows {
 		factors.Rows[i] = append(factors.Rows[i], countAndShare(r.LongNonBinary, r.Records))
 	}
 	d.Add(links, factors, byInput("Pairs by phrase rank, which needs no matching (Zhang, Gildea and Chiang 2008)",
-		rows, func(r schemas.AlignmentRow) schemas.Histogram { return r.PhraseRank }))
+		rows, func(r schemas.InputTable) schemas.Histogram { return r.PhraseRank }))
 	for _, r := range results {
 		if len(r.Alignments.Hardest) > 0 {
 			d.Add(hardestPairs(r))
@@ -46,7 +46,7 @@ func alignmentHighlights(r result) document.Highlights {
 
 // alignmentRows returns a row for each input of each result, and for the total of
 // several. Their names are ready to show.
-func alignmentRows(results []result) (rows []schemas.AlignmentRow) {
+func alignmentRows(results []result) (rows []schemas.InputTable) {
 	for _, r := range results {
 		a := r.Alignments
 		for _, row := range a.ByInput {
@@ -56,14 +56,14 @@ func alignmentRows(results []result) (rows []schemas.AlignmentRow) {
 			rows = append(rows, row)
 		}
 		if len(a.ByInput) != 1 {
-			rows = append(rows, schemas.AlignmentRow{Input: r.says("total"), Records: a.Records, AlignmentTable: a.AlignmentTable})
+			rows = append(rows, schemas.InputTable{Input: r.says("total"), Records: a.Records, AlignmentTable: a.AlignmentTable})
 		}
 	}
 	return rows
 }
 
 // byInput has a column for each value that occurs.
-func byInput(title string, rows []schemas.AlignmentRow, of func(schemas.AlignmentRow) schemas.Histogram) *document.Table {
+func byInput(title string, rows []schemas.InputTable, of func(schemas.InputTable) schemas.Histogram) *document.Table {
 	t := &document.Table{Title: title, Columns: columns("<input")}
 	var all schemas.Histogram
 	for _, r := range rows {

@@ -126,7 +126,7 @@ func checkRules(a *schemas.RuleAnalysis) error {
 
 func checkAlignments(a *schemas.AlignmentAnalysis) error {
 	var values schemas.Histogram
-	for _, row := range append([]schemas.AlignmentRow{{Records: a.Records, AlignmentTable: a.AlignmentTable}}, a.ByInput...) {
+	for _, row := range append([]schemas.InputTable{{Records: a.Records, AlignmentTable: a.AlignmentTable}}, a.ByInput...) {
 		if err := cmp.Or(
 			checkCounts(row.Records, map[string]int64{"long_non_binary": row.LongNonBinary, "matching_choice": row.MatchingChoice}),
 			checkHistograms(row.Records, map[string]schemas.Histogram{"branching_factor": row.BranchingFactor, "phrase_rank": row.PhraseRank}),

@@ -110,7 +110,7 @@ func addPhraseTree(m *figure.Matrix, links []alignment.Link) {
 	blocks := make([]figure.Block, tree.Len())
 	for i := range blocks {
 		p := tree.Node(i)
-		blocks[i] = figure.Block{FirstRow: int(p.Source.Lo), LastRow: int(p.Source.Hi) - 1, FirstColumn: int(p.Target.Lo), LastColumn: int(p.Target.Hi) - 1}
+		blocks[i] = figure.Block{FirstRow: int(p.Source.Start), LastRow: int(p.Source.End) - 1, FirstColumn: int(p.Target.Start), LastColumn: int(p.Target.End) - 1}
 		addNode(m, blocks, i, p.Children)
 	}
 }

@@ -107,15 +107,15 @@ func trace(p perm.Perm) *document.Table {
 		}
 		g.Add(stack(step.Stack), numbers(p[step.Consumed:], " "), operation)
 	}
-	g.Add(stack([]perm.Span{{Lo: 1, Hi: len(p)}}), "", "")
+	g.Add(stack([]perm.Span{{First: 1, Last: len(p)}}), "", "")
 	return g
 }
 
 func stack(spans []perm.Span) string {
 	words := make([]string, len(spans))
 	for i, s := range spans {
-		if words[i] = fmt.Sprint(s.Lo); s.Hi > s.Lo {
-			words[i] = fmt.Sprintf("[%d-%d]", s.Lo, s.Hi)
+		if words[i] = fmt.Sprint(s.First); s.Last > s.First {
+			words[i] = fmt.Sprintf("[%d-%d]", s.First, s.Last)
 		}
 	}
 	return strings.Join(words, " ")

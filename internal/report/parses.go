@@ -40,7 +40,7 @@ func coverage(w io.Writer, c schemas.Coverage, pairs int64) {
 }
 
 // Alignment writes the result of aligning.
-func Alignment(w io.Writer, a *schemas.Alignment) {
+func Alignment(w io.Writer, a *schemas.Aligning) {
 	Summary(w, &a.Summary)
 	coverage(w, a.Coverage, a.Records)
 	fmt.Fprintf(w, "Found %s with the %s search.\n", Counted(a.Links, "link"), a.Search)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"encoding/json"
@@ -10,6 +11,7 @@ import (
 	"maps"
 	"slices"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
@@ -20,19 +22,19 @@ import (
 // large, and this leaves room for 100,000 of them.
 const MaxSavedBytes = 32 << 20
 
-var errNoAnalysis = errors.New("not a result that 'rulefold analyze' saved, with --json or --report FILE.json")
+// ErrNoAnalysis is the error for a file of another kind.
+var ErrNoAnalysis = errors.New("not a result that 'rulefold analyze' saved, with --json or --report FILE.json")
 
 // Decode reads a saved analysis. One that it returns is safe to describe.
 func Decode(r io.Reader) (a schemas.Analysis, err error) {
-	// PowerShell redirects output as UTF-16, with a byte-order mark.
-	data, err := io.ReadAll(io.LimitReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop)), MaxSavedBytes+1))
+	data, err := io.ReadAll(io.LimitReader(asUTF8(r), MaxSavedBytes+1))
 	switch {
 	case err != nil:
 		return a, err
 	case !bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")):
-		return a, errNoAnalysis
+		return a, ErrNoAnalysis
 	case len(data) > MaxSavedBytes:
-		return a, fmt.Errorf("past the limit of %d MB for a saved result", MaxSavedBytes>>20)
+		return a, fmt.Errorf("past the limit of %d MiB for a saved result", MaxSavedBytes>>20)
 	}
 
 	// The version comes first, since a later one may give any key another type.
@@ -50,7 +52,7 @@ func Decode(r io.Reader) (a schemas.Analysis, err error) {
 	case head.Version < 0 || head.Version > schemas.AnalysisVersion:
 		return a, fmt.Errorf("the result has version %d, and this rulefold reads up to version %d; a later release is needed", head.Version, schemas.AnalysisVersion)
 	case head.Rank == nil && head.BranchingFactor == nil: // as in the summaries of other commands
-		return a, errNoAnalysis
+		return a, ErrNoAnalysis
 	case kind == schemas.RuleSchema:
 		a.Rules = new(schemas.RuleAnalysis)
 		check = func() error {
@@ -66,7 +68,7 @@ func Decode(r io.Reader) (a schemas.Analysis, err error) {
 		a.LCFRS = new(schemas.LCFRSAnalysis)
 		check = func() error { return checkProductions(a.LCFRS) }
 	default:
-		return a, errNoAnalysis
+		return a, ErrNoAnalysis
 	}
 	result, summary := a.Result()
 	if err := unmarshal(data, result); err != nil {
@@ -76,6 +78,19 @@ func Decode(r io.Reader) (a schemas.Analysis, err error) {
 		return schemas.Analysis{}, fmt.Errorf("the result is damaged: %w", err)
 	}
 	return a, nil
+}
+
+// asUTF8 undoes UTF-16, in which PowerShell redirects output. JSON begins in ASCII, so
+// a NUL shows the order of bytes if no mark does.
+func asUTF8(r io.Reader) io.Reader {
+	buffered, unmarked := bufio.NewReader(r), encoding.Nop
+	switch head, _ := buffered.Peek(2); bytes.IndexByte(head, 0) {
+	case 0:
+		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case 1:
+		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	}
+	return transform.NewReader(buffered, unicode.BOMOverride(unmarked.NewDecoder()))
 }
 
 // unmarshal is [json.Unmarshal], with errors that name no Go types.

@@ -62,7 +62,7 @@ type Rewriter struct {
 	onlyStrings bool // the format has no tree rules
 	decoder     input.Decoder
 	factorizer  perm.Factorizer
-	factorer    scfg.Factorer
+	splitter    scfg.Factorizer
 	namer       *namer
 	flat, unit  scfg.Rule
 	line        []byte
@@ -158,7 +158,7 @@ func (w *Rewriter) write(r *input.Rule, split bool, t *tally.Rewrites) (Result, 
 		top = &w.flat
 	}
 	if split {
-		top = w.factorer.Factor(top, w.namer.name)
+		top = w.splitter.Factor(top, w.namer.name)
 	}
 	// A Moses rule is a synchronous rule already, and its tree only a remark.
 	if trees && string(r.Format) != "moses" {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Nonterminals written [label,index], as in Hiero's dialects and Cicada's trees.
@@ -16,10 +17,10 @@ const unindexed = -2
 func splitIndexed(token []byte) (label []byte, index int32) {
 	text := inside(token)
 	i := len(text)
-	if i > 2 && text[i-2] == ',' && isDigit(text[i-1]) {
+	if i > 2 && text[i-2] == ',' && scan.IsDigit(text[i-1]) {
 		return text[:i-2], int32(text[i-1] - '0') // the usual case, without loops
 	}
-	for i > 0 && isDigit(text[i-1]) {
+	for i > 0 && scan.IsDigit(text[i-1]) {
 		i--
 	}
 	if i < 2 || i == len(text) || text[i-1] != ',' {
@@ -48,15 +49,15 @@ func (s *side) cutBracketed(text []byte) (field, rest []byte, more bool) {
 	for i := 0; ; {
 		switch i = indexEither(text, i, '[', '|'); {
 		case i == len(text):
-			return trim(text), nil, false
+			return scan.Trim(text), nil, false
 		case text[i] == '|':
 			if spacedBars.at(text, i) {
-				return trim(text[:i]), text[i+len("|||"):], true
+				return scan.Trim(text[:i]), text[i+len("|||"):], true
 			}
 			i++
 		default:
 			token := text[i:indexEither(text, i, ' ', '\t')]
-			if (i == 0 || isSpace(text[i-1])) && isBracketed(token) {
+			if (i == 0 || scan.IsSpace(text[i-1])) && isBracketed(token) {
 				_, index := splitIndexed(token)
 				s.add(token, index)
 			}
@@ -79,7 +80,7 @@ func (p *Parser) fillIndices(bareIndex bool) error {
 		if nt := &p.right[i]; nt.index == unindexed {
 			var ok bool
 			if nt.index, ok = parseInt(inside(nt.token)); !ok || !bareIndex {
-				return flawf("target token %q is in brackets, but is not a nonterminal like [X,1]", clip(nt.token))
+				return flawf("target token %q is in brackets, but is not a nonterminal like [X,1]", scan.Clip(nt.token))
 			}
 		}
 	}
@@ -93,7 +94,7 @@ func (p *Parser) linkIndices() error {
 	}
 	for i := range p.left {
 		if nt := &p.left[i]; nt.index < 1 || int(nt.index) > len(p.left) {
-			return flawf("index %d, in %q, is not between 1 and the rank, %d", nt.index, clip(nt.token), len(p.left))
+			return flawf("index %d, in %q, is not between 1 and the rank, %d", nt.index, scan.Clip(nt.token), len(p.left))
 		}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Cicada's rules, with a left-hand side, without one, and as a pair of trees:
@@ -119,7 +120,7 @@ func (p *Parser) readCicadaTrees(line []byte) error {
 func (s *side) listCicadaTree(field []byte) (label []byte, err error) {
 	root, err := walkWholeTree(field, cicadaSymbolLen, func(symbol []byte, _ int, leaf bool) error {
 		if !leaf && !isLHS(symbol) {
-			return flawf("%q has children, so it should be a label like [X], without an index", clip(symbol))
+			return flawf("%q has children, so it should be a label like [X], without an index", scan.Clip(symbol))
 		}
 		if leaf && isBracketed(symbol) {
 			_, index := splitIndexed(symbol)
@@ -144,7 +145,7 @@ func cicadaSymbolLen(s []byte) int {
 		case ' ', '\t', '(', ')':
 			return i
 		case '\\':
-			if i+1 < len(s) && !isSpace(s[i+1]) {
+			if i+1 < len(s) && !scan.IsSpace(s[i+1]) {
 				i++
 			}
 		}

@@ -123,19 +123,11 @@ func TestDecodedScores(t *testing.T) {
 	}
 }
 
-func TestIsNonlinear(t *testing.T) {
-	for line, want := range map[string]bool{
-		"s.A(v:) -> t.v t.v": true,
-		"s.A(v:) -> a":       true,
-		"s.A(v:) -> t.w":     false,
-		"s.A(v:) -> t.v":     false,
-	} {
-		if _, err := tiburon.NewParser(false).Decode([]byte(line), ""); IsNonlinear(err) != want {
-			t.Errorf("%s: IsNonlinear(%v) is not %v", line, err, want)
+func TestNonlinearRulesAreRejectedAsSuch(t *testing.T) {
+	for line, want := range map[string]string{"s.A(v:) -> t.v t.v": "copies", "s.A(v:) -> a": "deletes"} {
+		if _, err := tiburon.NewParser(false).Decode([]byte(line), ""); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gives %v, want a rule that %s", line, err, want)
 		}
-	}
-	if _, err := hiero.NewParser(false).Decode([]byte("[X] ||| [X,1] ||| a"), ""); err == nil || IsNonlinear(err) {
-		t.Errorf("a Hiero rule that lacks an index gives %v", err)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // An Entry is all that one line of a rule table says.
@@ -159,9 +160,9 @@ func (w *writer) countsField() {
 		w.kept |= lostCounts
 		return
 	}
-	first, rest := cutWord(counts)
-	second, rest := cutWord(rest)
-	if third, rest := cutWord(rest); third != "" && rest == "" {
+	first, rest := scan.Token(counts)
+	second, rest := scan.Token(rest)
+	if third, rest := scan.Token(rest); third != "" && rest == "" {
 		w.texts(third, " ", second, " ", first)
 		w.kept |= lostCounts
 	}

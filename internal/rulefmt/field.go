@@ -1,6 +1,10 @@
 package rulefmt
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/rulefold/rulefold/internal/scan"
+)
 
 // A separator is a convention for the three bars between fields.
 type separator bool
@@ -15,7 +19,7 @@ func (sep separator) at(s []byte, i int) bool {
 	if i+3 > len(s) || string(s[i:i+3]) != "|||" {
 		return false
 	}
-	return sep == anyBars || (i == 0 || isSpace(s[i-1])) && (i+3 == len(s) || isSpace(s[i+3]))
+	return sep == anyBars || (i == 0 || scan.IsSpace(s[i-1])) && (i+3 == len(s) || scan.IsSpace(s[i+3]))
 }
 
 // cut returns the first field of s, trimmed, and the text after its separator.
@@ -24,10 +28,10 @@ func (sep separator) cut(s []byte) (field, rest []byte, more bool) {
 	for i := 0; ; i++ {
 		n := bytes.IndexByte(s[i:], '|')
 		if n < 0 {
-			return trim(s), nil, false
+			return scan.Trim(s), nil, false
 		}
 		if i += n; sep.at(s, i) {
-			return trim(s[:i]), s[i+3:], true
+			return scan.Trim(s[:i]), s[i+3:], true
 		}
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 func FuzzHiero(f *testing.F)       { fuzzParser(f, hiero) }
@@ -60,7 +62,7 @@ func fuzzParser(f *testing.F, format *Format) {
 			}
 		}
 		for _, field := range [][]byte{r.Source, r.Target, r.Scores} {
-			if len(trim(field)) < len(field) {
+			if len(scan.Trim(field)) < len(field) {
 				t.Fatalf("%q is not trimmed", field)
 			}
 		}

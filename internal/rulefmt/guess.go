@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"slices"
 	"sync"
+
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // A kind is a sort of file that gets passed in the place of a rule table.
@@ -62,7 +64,7 @@ func guessKind(lines [][]byte) (name string, evidence int) {
 	votes := make([]int, len(kinds))
 	total := 0
 	for _, line := range lines {
-		if line = trim(line); len(line) == 0 {
+		if line = scan.Trim(line); len(line) == 0 {
 			continue
 		}
 		total++

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Hiero's notation and the two decoders that stay closest to it:
@@ -71,7 +72,7 @@ func parseCdec(p *Parser, line []byte) error {
 		source, target := p.left[position-1].token, p.right[i].token
 		want, _ := splitIndexed(source)
 		if label, index := splitIndexed(target); index != unindexed && !bytes.Equal(label, want) {
-			return flawf("%q is linked to %q, and cdec needs the same label on both sides", clip(target), clip(source))
+			return flawf("%q is linked to %q, and cdec needs the same label on both sides", scan.Clip(target), scan.Clip(source))
 		}
 	}
 	return nil
@@ -93,10 +94,10 @@ var errCutTarget = errors.New("the line is cut short in its target field")
 func (p *Parser) readHiero(line []byte, bareIndex bool) error {
 	r := &p.rule
 	lhs := line[:tokenLen(line)]
-	rest := trimLeft(line[len(lhs):])
+	rest := scan.TrimLeft(line[len(lhs):])
 	if !isLHS(lhs) || len(rest) > 0 && !spacedBars.at(rest, 0) {
 		first, _, _ := spacedBars.cut(line)
-		return fmt.Errorf("the first field should be a label like [X], not %q", clip(first))
+		return fmt.Errorf("the first field should be a label like [X], not %q", scan.Clip(first))
 	}
 	if len(rest) == 0 {
 		return missingField("source")
@@ -120,7 +121,7 @@ func (p *Parser) readHiero(line []byte, bareIndex bool) error {
 func decodeHiero(d *decoder) { d.readHiero(d.bracketedSymbol) }
 
 func decodeCdec(d *decoder) {
-	if decodeHiero(d); isSpace(d.line[0]) {
+	if decodeHiero(d); scan.IsSpace(d.line[0]) {
 		d.unread |= lostIndent
 	}
 }
@@ -242,7 +243,7 @@ func joshuaUnescaped(token string) (word string, ok bool) {
 func (w *writer) joshuaWord(word string) {
 	if w.entry != nil && !isHieroSyntax(word) {
 		if other, ok := joshuaUnescaped(word); ok {
-			w.refuseWord(word, fmt.Sprintf("it would be read as %q", clip([]byte(other))))
+			w.refuseWord(word, fmt.Sprintf("it would be read as %q", scan.Clip([]byte(other))))
 		}
 		w.text(word)
 		return

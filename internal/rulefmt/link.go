@@ -5,6 +5,8 @@ import (
 	"hash/maphash"
 	"math/bits"
 	"slices"
+
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // A nonterminal is one occurrence in a rule. Two are linked if they have the
@@ -53,7 +55,7 @@ func (s side) checkOrder(first int32, decoder string) error {
 	for i, nt := range s {
 		if want := first + int32(i); nt.index != want {
 			return flawf("source nonterminal %q should have index %d: %s links by position in the source",
-				clip(nt.token), want, decoder)
+				scan.Clip(nt.token), want, decoder)
 		}
 	}
 	return nil
@@ -84,17 +86,9 @@ var transducerWording = &wording{
 
 func (a *nonterminal) flaw(format string) error {
 	if a.index == tooLarge {
-		return flawf("the index of %q is too large", clip(a.token))
+		return flawf("the index of %q is too large", scan.Clip(a.token))
 	}
-	return flawf(format, a.index, clip(a.token))
-}
-
-// unmatched is the flaw of a nonterminal that the right side has twice, or not at all.
-func (w *wording) unmatched(nt *nonterminal, format string) error {
-	if w == transducerWording {
-		return nonlinear{nt.flaw(format)}
-	}
-	return nt.flaw(format)
+	return flawf(format, a.index, scan.Clip(a.token))
 }
 
 // link pairs p.left with p.right, one to one. It sets p.rule.Perm to the
@@ -122,14 +116,14 @@ func (p *Parser) link(w *wording) error {
 			return nt.flaw(w.unknown)
 		}
 		if left[position-1].taken {
-			return w.unmatched(nt, w.repeated)
+			return nt.flaw(w.repeated)
 		}
 		left[position-1].taken = true
 		p.rule.Perm = append(p.rule.Perm, int32(position))
 	}
 	if len(right) < len(left) {
 		i := slices.IndexFunc(left, func(nt nonterminal) bool { return !nt.taken })
-		return w.unmatched(&left[i], w.missing)
+		return left[i].flaw(w.missing)
 	}
 	return nil
 }

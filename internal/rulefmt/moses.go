@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"strings"
+
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Moses rule tables and phrase tables, each in today's layout and in the one
@@ -121,7 +123,7 @@ func (p *Parser) checkPhrasePair() error {
 	p.left.cutBracketed(p.rule.Source)
 	p.left.cutBracketed(p.rule.Target)
 	if len(p.left) > 0 {
-		return flawf("%q is in brackets, but the two sides do not both end in a label like [X]", clip(p.left[0].token))
+		return flawf("%q is in brackets, but the two sides do not both end in a label like [X]", scan.Clip(p.left[0].token))
 	}
 	return nil
 }
@@ -153,7 +155,7 @@ func (s *side) listMoses(symbols []byte) error {
 			continue
 		}
 		if !isMosesNonterminal(token) {
-			return flawf("%q is in brackets, but is not a nonterminal like [X][X]", clip(token))
+			return flawf("%q is in brackets, but is not a nonterminal like [X][X]", scan.Clip(token))
 		}
 		s.add(token, position)
 	}
@@ -180,7 +182,7 @@ func (p *Parser) alignMoses(alignment []byte) error {
 		i, j, rest, ok := cutLink(alignment)
 		if !ok {
 			token, _ := cutToken(alignment)
-			return flawf("%q in the alignment is not a link like 0-1", clip(token))
+			return flawf("%q in the alignment is not a link like 0-1", scan.Clip(token))
 		}
 		if int(j) < len(p.atToken) && p.atToken[j] != 0 {
 			if p.atToken[j] != unlinked && p.atToken[j] != i+1 {
@@ -188,7 +190,7 @@ func (p *Parser) alignMoses(alignment []byte) error {
 			}
 			p.atToken[j] = i + 1
 		}
-		alignment = trimLeft(rest)
+		alignment = scan.TrimLeft(rest)
 	}
 	for k, nt := range p.right {
 		if p.atToken[nt.index] == unlinked {
@@ -206,7 +208,7 @@ func cutLink(s []byte) (i, j int32, rest []byte, ok bool) {
 		return 0, 0, nil, false
 	}
 	j, s, ok = cutInt(s[1:])
-	return i, j, s, ok && j != tooLarge && (len(s) == 0 || isSpace(s[0]))
+	return i, j, s, ok && j != tooLarge && (len(s) == 0 || scan.IsSpace(s[0]))
 }
 
 func startsWithLink(field []byte) bool {
@@ -220,7 +222,7 @@ func mosesForbids(label string, i int) bool {
 	case '[', ']', '|', '{', '}':
 		return true
 	}
-	return label[i] == ',' && i+1 < len(label) && isDigit(label[i+1])
+	return label[i] == ',' && i+1 < len(label) && scan.IsDigit(label[i+1])
 }
 
 func writeMoses(w *writer) {

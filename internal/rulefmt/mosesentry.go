@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // A mosesLayout is what it takes to write a line of Moses' as it was.
@@ -55,9 +56,9 @@ func decodeMoses(d *decoder) {
 	d.layout.fields = len(d.fields)
 	d.readScores(d.parsed.Scores)
 	d.counts, d.layout.sparse, d.own = d.keep(d.field(5)), d.keep(d.field(6)), d.keep(d.field(7))
-	for name, rest := cutWord(d.layout.sparse); name != ""; name, rest = cutWord(rest) {
+	for name, rest := scan.Token(d.layout.sparse); name != ""; name, rest = scan.Token(rest) {
 		var value string
-		if value, rest = cutWord(rest); value == "" {
+		if value, rest = scan.Token(rest); value == "" {
 			d.unread |= lostFields
 			break
 		}
@@ -123,9 +124,9 @@ func (d *decoder) readLinkList(field []byte) {
 func cutProperty(field string) (property string, loss Losses, rest string) {
 	property = field
 	if i := strings.Index(field[1:], "{{"); i >= 0 {
-		property, rest = strings.TrimRight(field[:i+1], " \t"), field[i+1:]
+		property, rest = scan.TrimRight(field[:i+1]), field[i+1:]
 	}
-	key, _ := cutWord(strings.TrimPrefix(property, "{{"))
+	key, _ := scan.Token(strings.TrimPrefix(property, "{{"))
 	if i := slices.Index(describingProperties[:], key); i >= 0 {
 		return property, lostProperty << i, rest
 	}

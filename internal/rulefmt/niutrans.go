@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // NiuTrans's syntax rules. Its binarizer follows each with sub-rules of three
@@ -57,7 +58,7 @@ func parseNiuTrans(p *Parser, line []byte) error {
 	for token, rest := cutHashed(r.Target); token != nil; token, rest = cutHashed(rest) {
 		index, ok := parseInt(token[1:])
 		if !ok {
-			return flawf("target token %q starts with #, but is not a nonterminal like #1", clip(token))
+			return flawf("target token %q starts with #, but is not a nonterminal like #1", scan.Clip(token))
 		}
 		p.right.add(token, index)
 		first = min(first, index) // the binarizer's -varbase 0
@@ -86,8 +87,8 @@ func cutHashed(s []byte) (token, rest []byte) {
 // scores, features, links, and the link lists of old phrase tables.
 func startsWithLabel(field []byte) bool {
 	label, rest := cutToken(field)
-	return len(label) > 0 && !isDigit(label[0]) && (label[0] != '(' || len(label) == 1) &&
-		!startsWithNumber(label) && !startsWithFeature(label) && !startsWithNumber(trimLeft(rest))
+	return len(label) > 0 && !scan.IsDigit(label[0]) && (label[0] != '(' || len(label) == 1) &&
+		!startsWithNumber(label) && !startsWithFeature(label) && !startsWithNumber(scan.TrimLeft(rest))
 }
 
 // isSubRule reports whether three fields define or use a virtual nonterminal,
@@ -108,13 +109,13 @@ func isSubRule(label, source, target []byte) bool {
 // passes over the Penn tag ":".
 func isVirtualLabel(label []byte) bool {
 	i := bytes.LastIndexByte(label, ':')
-	return i > 0 && i+1 < len(label) && isDigit(label[i-1]) && isDigit(label[i+1])
+	return i > 0 && i+1 < len(label) && scan.IsDigit(label[i-1]) && scan.IsDigit(label[i+1])
 }
 
 // niuTransForbids keeps a label from passing for a virtual one or a pair, and
 // the third field from passing for the scores or links of another format.
 func niuTransForbids(label string, i int) bool {
-	return isOneOf(label[i], ":=|(") || i == 0 && (isDigit(label[0]) || startsWithNumber([]byte(label)))
+	return isOneOf(label[i], ":=|(") || i == 0 && (scan.IsDigit(label[0]) || startsWithNumber([]byte(label)))
 }
 
 const niuTransEmpty = "<NULL>"
@@ -132,7 +133,7 @@ func decodeNiuTrans(d *decoder) {
 	}
 	d.cutFields(spacedBars, 5)
 	label, tree := cutToken(d.field(3))
-	d.LHS, d.own = d.keep(label), d.keep(trimLeft(tree))
+	d.LHS, d.own = d.keep(label), d.keep(scan.TrimLeft(tree))
 	d.readScores(d.parsed.Scores)
 	d.readLinks(d.field(5), allLeaves)
 }
@@ -165,7 +166,7 @@ func writeNiuTrans(w *writer) {
 	switch e := w.entry; {
 	case e != nil:
 		if i := slices.IndexFunc(e.features, func(f feature) bool { return !f.column }); i >= 0 {
-			w.refuse("the feature %q: its scores have no names", clip([]byte(e.features[i].name)))
+			w.refuse("the feature %q: its scores have no names", scan.Clip([]byte(e.features[i].name)))
 		}
 		w.columnField()
 	case w.counts.scored():

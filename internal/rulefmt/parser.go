@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // MaxRank is the most nonterminals that a rule may have. Extracted grammars
@@ -58,7 +59,7 @@ func (f *Format) NewParser(atStart bool) *Parser {
 // Parse takes time linear in the length of the line. Once it has seen a rule as
 // long, it allocates only to reject one.
 func (p *Parser) Parse(line []byte) (*Rule, error) {
-	line = trim(line)
+	line = scan.Trim(line)
 	if len(line) == 0 {
 		return nil, nil
 	}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // A lineTest is a line and what should come of it: the permutation in its plain
@@ -137,12 +138,12 @@ func TestNoAllocation(t *testing.T) {
 		p := f.NewParser(false)
 		parse := func() {
 			if r, err := p.Parse(line); r == nil {
-				t.Fatalf("%s: %s: %v", f.Name, clip(line), err)
+				t.Fatalf("%s: %s: %v", f.Name, scan.Clip(line), err)
 			}
 		}
 		parse()
 		if n := testing.AllocsPerRun(5, parse); n > 0 {
-			t.Errorf("%s: %s: %v allocations", f.Name, clip(line), n)
+			t.Errorf("%s: %s: %v allocations", f.Name, scan.Clip(line), n)
 		}
 	}
 	for _, e := range examples {
@@ -226,7 +227,7 @@ func TestLongRuleFlaws(t *testing.T) {
 }
 
 func TestClip(t *testing.T) {
-	if got, want := clip([]byte(strings.Repeat("猫", 50))), strings.Repeat("猫", 13)+"..."; got != want {
+	if got, want := scan.Clip([]byte(strings.Repeat("猫", 50))), strings.Repeat("猫", 13)+"..."; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

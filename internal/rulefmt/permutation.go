@@ -6,6 +6,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Permutations alone, as people and programming languages print them:
@@ -57,25 +58,25 @@ func parsePermutation(p *Parser, line []byte) error {
 		if line[len(line)-1] != closing {
 			return fmt.Errorf("the line starts with %q but does not end with %q", line[:1], []byte{closing})
 		}
-		list = trim(inside(line))
+		list = scan.Trim(inside(line))
 	}
 
 	r := &p.rule
 	for len(list) > 0 {
 		position, rest, ok := cutInt(list)
-		if !ok || len(rest) > 0 && !isSpace(rest[0]) && !isListSeparator(rest[0]) {
+		if !ok || len(rest) > 0 && !scan.IsSpace(rest[0]) && !isListSeparator(rest[0]) {
 			return expected("a position like 2", list)
 		}
 		if position == tooLarge {
-			return fmt.Errorf("position %q is too large", clip(before(list, rest)))
+			return fmt.Errorf("position %q is too large", scan.Clip(before(list, rest)))
 		}
 		if len(r.Perm) == MaxRank {
 			return errRank
 		}
 		r.Perm = append(r.Perm, position)
-		if list = trimLeft(rest); len(list) > 0 && isListSeparator(list[0]) {
+		if list = scan.TrimLeft(rest); len(list) > 0 && isListSeparator(list[0]) {
 			// Inside brackets a last comma is Python's (1,); outside, a cut.
-			if list = trimLeft(list[1:]); len(list) == 0 && !bracketed {
+			if list = scan.TrimLeft(list[1:]); len(list) == 0 && !bracketed {
 				return expected("a position after the last separator", list)
 			}
 		}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // The scales of scores.
@@ -122,7 +124,7 @@ func (f *feature) log() (log float64, ok bool) {
 // readScores reads a field of values, each with "name=" before it or not.
 func (d *decoder) readScores(field []byte) {
 	d.scores = d.keep(field)
-	for token, rest := cutWord(d.scores); token != ""; token, rest = cutWord(rest) {
+	for token, rest := scan.Token(d.scores); token != ""; token, rest = scan.Token(rest) {
 		if !d.format.negatesColumns || strings.IndexByte(token, ';') < 0 {
 			d.addScore(token)
 			continue
@@ -228,7 +230,7 @@ func (w *writer) neutralColumns(n int) {
 
 func (w *writer) namedScore(f *feature, joiner string) {
 	if strings.Contains(f.name, "|||") || w.format.negatesColumns && strings.Contains(f.name, ";") {
-		w.refuse("the feature name %q: it holds a separator", clip([]byte(f.name)))
+		w.refuse("the feature name %q: it holds a separator", scan.Clip([]byte(f.name)))
 	}
 	w.texts(f.name, joiner)
 	w.score(f, w.format.namedScale(f.name, w.scale))
@@ -243,7 +245,7 @@ func (w *writer) score(f *feature, scale string) {
 	v, ok := f.log()
 	switch {
 	case !ok:
-		w.refuse("the score %s=%q: it is not a finite %s", clip([]byte(f.name)), clip([]byte(f.text)), f.scale)
+		w.refuse("the score %s=%q: it is not a finite %s", scan.Clip([]byte(f.name)), scan.Clip([]byte(f.text)), f.scale)
 	case scale == f.scale && !strings.Contains(f.text, "^"):
 		v, _ = strconv.ParseFloat(f.text, 64) // as in log, which succeeded
 	case scale == costScale:
@@ -251,7 +253,7 @@ func (w *writer) score(f *feature, scale string) {
 	case scale == probabilityScale:
 		// Below the least normal number, digits are lost.
 		if v = math.Exp(v); v < 0x1p-1022 || math.IsInf(v, 0) {
-			w.refuse("the score %s=%s: as a probability it is out of range", clip([]byte(f.name)), clip([]byte(f.text)))
+			w.refuse("the score %s=%s: as a probability it is out of range", scan.Clip([]byte(f.name)), scan.Clip([]byte(f.text)))
 		}
 	}
 	w.line = strconv.AppendFloat(w.line, v, 'g', -1, 64)
@@ -261,5 +263,5 @@ func (w *writer) score(f *feature, scale string) {
 // strictest, and wants a digit first.
 func isDecimal(text string) bool {
 	digits := strings.TrimPrefix(text, "-")
-	return digits != "" && isDigit(digits[0]) && startsWithNumber([]byte(text)) && !strings.Contains(text, ";")
+	return digits != "" && scan.IsDigit(digits[0]) && startsWithNumber([]byte(text)) && !strings.Contains(text, ";")
 }

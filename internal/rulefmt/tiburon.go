@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Tiburon's transducers, tree to string and tree to tree. The first line that
@@ -29,7 +30,7 @@ func parseTiburon(p *Parser, line []byte) error {
 
 	r := &p.rule
 	n := tiburonAtomLen(line, ':')
-	if rest := trimLeft(line[n:]); atStart && (len(rest) == 0 || rest[0] == '%') {
+	if rest := scan.TrimLeft(line[n:]); atStart && (len(rest) == 0 || rest[0] == '%') {
 		return errNoRecord
 	}
 	if n == 0 || !hasPrefix(line[n:], ".") {
@@ -56,7 +57,7 @@ func parseTiburon(p *Parser, line []byte) error {
 		if i := bytes.IndexAny(weight, "@%"); i >= 0 {
 			weight = weight[:i]
 		}
-		r.Scores = trim(weight)
+		r.Scores = scan.Trim(weight)
 	}
 	return p.link(transducerWording)
 }
@@ -109,7 +110,7 @@ func tiburonRightLen(text []byte) int {
 
 func (s *side) addTiburon(name []byte, leaf bool) error {
 	if !leaf {
-		return flawf("variable %q has children", clip(name))
+		return flawf("variable %q has children", scan.Clip(name))
 	}
 	s.add(unquote(name), byName)
 	return nil

@@ -5,37 +5,16 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+
+	"github.com/rulefold/rulefold/internal/scan"
 )
-
-// isSpace is narrow on purpose: U+3000 and the no-break space occur as words
-// and inside them, and in other encodings their bytes mean something else.
-// The first comparison alone settles almost every byte.
-func isSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\t') }
-
-func isDigit(c byte) bool { return c-'0' <= 9 }
-
-func trimLeft(s []byte) []byte {
-	for len(s) > 0 && isSpace(s[0]) {
-		s = s[1:]
-	}
-	return s
-}
-
-func trimRight(s []byte) []byte {
-	for len(s) > 0 && isSpace(s[len(s)-1]) {
-		s = s[:len(s)-1]
-	}
-	return s
-}
-
-func trim(s []byte) []byte { return trimRight(trimLeft(s)) }
 
 func hasPrefix(s []byte, prefix string) bool {
 	return len(s) >= len(prefix) && string(s[:len(prefix)]) == prefix
 }
 
 // before returns the trimmed part of s that precedes its suffix rest.
-func before(s, rest []byte) []byte { return trim(s[:len(s)-len(rest)]) }
+func before(s, rest []byte) []byte { return scan.Trim(s[:len(s)-len(rest)]) }
 
 // tokenLen returns the number of bytes before the first space of s.
 func tokenLen(s []byte) int { return indexEither(s, 0, ' ', '\t') }
@@ -60,35 +39,21 @@ func indexEither(s []byte, i int, a, b byte) int {
 	return i
 }
 
-// cutToken returns the first token of s, which is empty if there is none, and
-// what follows it.
+// cutToken is [scan.Token], eight bytes at a time.
 func cutToken(s []byte) (token, rest []byte) {
-	s = trimLeft(s)
+	s = scan.TrimLeft(s)
 	n := tokenLen(s)
 	return s[:n], s[n:]
-}
-
-// cutWord is cutToken for a string.
-func cutWord(s string) (token, rest string) {
-	start := 0
-	for start < len(s) && isSpace(s[start]) {
-		start++
-	}
-	end := start
-	for end < len(s) && !isSpace(s[end]) {
-		end++
-	}
-	return s[start:end], s[end:]
 }
 
 // cutLastToken returns the last token of a trimmed s, and the trimmed text
 // before it.
 func cutLastToken(s []byte) (rest, token []byte) {
 	i := len(s)
-	for i > 0 && !isSpace(s[i-1]) {
+	for i > 0 && !scan.IsSpace(s[i-1]) {
 		i--
 	}
-	return trimRight(s[:i]), s[i:]
+	return scan.TrimRight(s[:i]), s[i:]
 }
 
 // isBracketed reports whether a token has the form [text].
@@ -106,7 +71,7 @@ const tooLarge = math.MaxInt32
 func cutInt(s []byte) (n int32, rest []byte, ok bool) {
 	var v int64
 	i := 0
-	for ; i < len(s) && isDigit(s[i]); i++ {
+	for ; i < len(s) && scan.IsDigit(s[i]); i++ {
 		v = min(v*10+int64(s[i]-'0'), tooLarge)
 	}
 	return int32(v), s[i:], i > 0
@@ -138,7 +103,7 @@ func startsWithNumber(field []byte) bool {
 	if ok && (hasPrefix(s, "e") || hasPrefix(s, "E")) {
 		_, s, ok = cutInt(skipSign(s[1:]))
 	}
-	return ok && (len(s) == 0 || isSpace(s[0]) || s[0] == ';')
+	return ok && (len(s) == 0 || scan.IsSpace(s[0]) || s[0] == ';')
 }
 
 func skipSign(s []byte) []byte {

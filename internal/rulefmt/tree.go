@@ -1,6 +1,10 @@
 package rulefmt
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/rulefold/rulefold/internal/scan"
+)
 
 var errOpenTree = errors.New(`the tree lacks a closing ")"`)
 
@@ -12,7 +16,7 @@ var errOpenTree = errors.New(`the tree lacks a closing ")"`)
 // The depth is all that is kept of the open nodes, so no nesting is too deep.
 func walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, depth int, leaf bool) error) (root, rest []byte, err error) {
 	for depth := 0; ; {
-		s = trimLeft(s)
+		s = scan.TrimLeft(s)
 		if len(s) == 0 && depth > 0 {
 			return nil, nil, errOpenTree
 		}
@@ -24,7 +28,7 @@ func walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, de
 		if depth == 0 {
 			root = symbol
 		}
-		s = trimLeft(s[n:])
+		s = scan.TrimLeft(s[n:])
 		leaf := !hasPrefix(s, "(")
 		if err := visit(symbol, depth, leaf); err != nil {
 			return nil, nil, err
@@ -35,7 +39,7 @@ func walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, de
 			continue
 		}
 		for depth > 0 && hasPrefix(s, ")") {
-			s = trimLeft(s[1:])
+			s = scan.TrimLeft(s[1:])
 			depth--
 		}
 		if depth == 0 {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // weightName is that of the score which is a probability in every format.
@@ -43,7 +44,7 @@ func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 		weight = math.NaN()
 	}
 	if err != nil || !(0 <= weight && weight <= math.MaxFloat64) {
-		return 0, fmt.Errorf("the score %q is no %s; --scores names another scale", clip([]byte(f.text)), f.scale)
+		return 0, fmt.Errorf("the score %q is no %s; --scores names another scale", scan.Clip([]byte(f.text)), f.scale)
 	}
 	return weight, nil
 }

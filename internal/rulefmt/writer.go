@@ -8,6 +8,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // Header returns the lines, with their newlines, that a file of written rules
@@ -165,7 +166,7 @@ func (w *writer) refuse(format string, args ...any) {
 }
 
 func (w *writer) refuseWord(word, reason string) {
-	w.refuse("the word %q: %s", clip([]byte(word)), reason)
+	w.refuse("the word %q: %s", scan.Clip([]byte(word)), reason)
 }
 
 // needSource refuses a rule whose source is empty.
@@ -230,7 +231,7 @@ func (w *writer) side(s scfg.Side, n notation) {
 			n.nonterminal(w, &w.pairs[symbol.Index-1])
 		case scfg.Open:
 			if i+1 == len(s) || s[i+1].Kind == scfg.Close {
-				w.refuse("the node %q, which has no children", clip([]byte(symbol.Text)))
+				w.refuse("the node %q, which has no children", scan.Clip([]byte(symbol.Text)))
 			}
 			n.open(w, symbol.Text, i == 0)
 		case scfg.Close:
@@ -251,7 +252,7 @@ func (w *writer) word(word string, write func(*writer, string)) {
 		}
 	}
 	for i := range len(word) {
-		if isSpace(word[i]) {
+		if scan.IsSpace(word[i]) {
 			w.refuseWord(word, "it would be read as several")
 		}
 	}

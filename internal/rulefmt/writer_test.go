@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // makeRule reads sides whose tokens are "(label", ")", "label:index" and words.
@@ -304,7 +305,7 @@ func TestAppendRuleDoesNotAllocate(t *testing.T) {
 			var err error
 			n := testing.AllocsPerRun(100, func() { line, err = f.AppendRule(line[:0], r, sampleCounts) })
 			if n > 0 || err != nil {
-				t.Errorf("%s: %s: %v allocations, %v", name, clip(line), n, err)
+				t.Errorf("%s: %s: %v allocations, %v", name, scan.Clip(line), n, err)
 			}
 		}
 	})
@@ -323,7 +324,7 @@ func TestAppendDeepTree(t *testing.T) {
 			t.Fatalf("%s: %v", name, err)
 		}
 		if r, err := f.NewParser(false).Parse(line); r == nil || len(r.Perm) != 1 {
-			t.Errorf("%s: %s: %v", name, clip(line), err)
+			t.Errorf("%s: %s: %v", name, scan.Clip(line), err)
 		}
 	})
 }

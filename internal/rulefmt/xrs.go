@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // The xRs rules of ISI's tools and of Galley's extractor. The tree is in the
@@ -45,7 +46,7 @@ func parseISI(p *Parser, line []byte) error {
 	if len(p.rule.Source) == 0 {
 		return errEmptyString
 	}
-	p.rule.Scores = trim(rest)
+	p.rule.Scores = scan.Trim(rest)
 	return p.linkXRS()
 }
 
@@ -62,7 +63,7 @@ func parseGalley(p *Parser, line []byte) error {
 // The mark cannot be searched for, because a quoted word may hold it.
 func (p *Parser) readXRS(line []byte, mark string) (rest []byte, err error) {
 	r := &p.rule
-	if n := xrsSymbolLen(trimLeft(line)); !hasPrefix(trimLeft(line)[n:], "(") {
+	if n := xrsSymbolLen(scan.TrimLeft(line)); !hasPrefix(scan.TrimLeft(line)[n:], "(") {
 		return nil, expected("a tree like NP(...)", line)
 	}
 	r.LHS, rest, err = walkTree(line, xrsSymbolLen, func(symbol []byte, _ int, leaf bool) error {
@@ -80,12 +81,12 @@ func (p *Parser) readXRS(line []byte, mark string) (rest []byte, err error) {
 	}
 
 	source := rest[len("->"):]
-	for rest = trimLeft(source); !hasPrefix(rest, mark); {
+	for rest = scan.TrimLeft(source); !hasPrefix(rest, mark); {
 		n := xrsSymbolLen(rest)
 		if n == 0 || p.right.addXRS(rest[:n], labelOptional) != nil {
 			return nil, expected(`a quoted word, a variable or "`+mark+`"`, rest)
 		}
-		rest = trimLeft(rest[n:])
+		rest = scan.TrimLeft(rest[n:])
 	}
 	r.Source = before(source, rest)
 	return rest[len(mark):], nil
@@ -104,14 +105,14 @@ func (p *Parser) linkXRS() error {
 func xrsSymbolLen(s []byte) int {
 	if hasPrefix(s, `"`) {
 		for i := 1; i < len(s); i++ {
-			if s[i] == '"' && (i+1 == len(s) || isSpace(s[i+1]) || s[i+1] == ')') {
+			if s[i] == '"' && (i+1 == len(s) || scan.IsSpace(s[i+1]) || s[i+1] == ')') {
 				return i + 1
 			}
 		}
 		return 0
 	}
 	for i, c := range s {
-		if isSpace(c) || c == '(' || c == ')' {
+		if scan.IsSpace(c) || c == '(' || c == ')' {
 			return i
 		}
 	}
@@ -152,7 +153,7 @@ func xrsForbids(label string, i int) bool {
 
 func decodeISI(d *decoder) {
 	d.readXRS()
-	for token, rest := cutWord(d.keep(d.parsed.Scores)); token != ""; token, rest = cutWord(rest) {
+	for token, rest := scan.Token(d.keep(d.parsed.Scores)); token != ""; token, rest = scan.Token(rest) {
 		name, value, _ := strings.Cut(token, "=")
 		if strings.HasPrefix(value, "{{{") && !strings.Contains(value, "}}}") {
 			_, rest, _ = strings.Cut(rest, "}}}")
@@ -169,7 +170,7 @@ func decodeISI(d *decoder) {
 func decodeGalley(d *decoder) {
 	d.readXRS()
 	d.readScores(d.parsed.Scores)
-	if len(trim(d.after(d.parsed.Scores))) > 0 {
+	if len(scan.Trim(d.after(d.parsed.Scores))) > 0 {
 		d.unread |= lostFields
 	}
 }
@@ -183,7 +184,7 @@ func (d *decoder) readXRS() {
 		if s.Kind == scfg.Nonterminal {
 			s.Text = "" // the tree's label counts
 		}
-		d.Source, rest = append(d.Source, s), trimLeft(rest[n:])
+		d.Source, rest = append(d.Source, s), scan.TrimLeft(rest[n:])
 	}
 }
 

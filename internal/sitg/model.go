@@ -142,7 +142,7 @@ func (m *Model) addRule(r *scfg.Rule, weight float64) error {
 	case !perm.Binarizable(p):
 		return fmt.Errorf("the permutation %v has no binary form, so no ITG has the rule; parse takes any rule", p)
 	}
-	top := new(scfg.Factorer).Factor(r, func(virtual *scfg.Rule) string {
+	top := new(scfg.Factorizer).Factor(r, func(virtual *scfg.Rule) string {
 		// No label has a space, and this name is the same for the same children.
 		name := fmt.Sprint(m.labels.Add(virtual.Source[0].Text), m.labels.Add(virtual.Source[1].Text), virtual.Target[0].Index)
 		if _, known := m.labels.Find(name); !known {

@@ -27,8 +27,8 @@ func (r *reading) read(l *lexicon, p *input.Pair, grow bool) error {
 		if sentence == nil {
 			return input.Refuse(errors.New("the pair lacks a sentence"))
 		}
-		if len(sentence) > itg.MaxLength {
-			return input.Refuse(fmt.Errorf("the %s sentence has %d words, and the limit is %d", [...]string{input.SourceSide, input.TargetSide}[side], len(sentence), itg.MaxLength))
+		if len(sentence) > itg.MaxWords {
+			return input.Refuse(fmt.Errorf("the %s sentence has %d words, and the limit is %d", [...]string{input.SourceSide, input.TargetSide}[side], len(sentence), itg.MaxWords))
 		}
 		r.words[side] = append(r.words[side][:0], noWord)
 		for _, word := range sentence {

@@ -3,8 +3,8 @@ package tally
 import (
 	"cmp"
 	"encoding/binary"
-	"unicode/utf8"
 
+	"github.com/rulefold/rulefold/internal/scan"
 	"github.com/rulefold/rulefold/internal/shuffle"
 )
 
@@ -54,9 +54,5 @@ func Abridge(dst, text []byte) []byte {
 	if len(text) <= maxExampleBytes {
 		return append(dst, text...)
 	}
-	n := maxExampleBytes
-	for n > maxExampleBytes-utf8.UTFMax && !utf8.RuneStart(text[n]) {
-		n--
-	}
-	return append(append(dst, text[:n]...), "…"...)
+	return append(append(dst, scan.Prefix(text, maxExampleBytes)...), "…"...)
 }

@@ -60,7 +60,7 @@ func sum(a, b schemas.AlignmentTable) schemas.AlignmentTable {
 func (t Pairs) Analysis(paths []string, ledger *input.Ledger) *schemas.AlignmentAnalysis {
 	a := &schemas.AlignmentAnalysis{Version: schemas.AnalysisVersion, Hardest: []schemas.HardPair{}}
 	for argument, path := range paths {
-		row := schemas.AlignmentRow{Input: path, AlignmentTable: t.Tables[argument]}
+		row := schemas.InputTable{Input: path, AlignmentTable: t.Tables[argument]}
 		row.Records, row.Rejected = ledger.Totals(argument)
 		a.ByInput, a.AlignmentTable = append(a.ByInput, row), sum(a.AlignmentTable, row.AlignmentTable)
 	}

@@ -8,9 +8,9 @@ import (
 )
 
 // RuleVerdict returns what factoring says of a rule.
-func RuleVerdict(f *perm.Factorizer, p perm.Perm) schemas.Verdict {
+func RuleVerdict(f *perm.Factorizer, p perm.Perm) schemas.RuleVerdict {
 	tree := f.Factor(p)
-	return schemas.Verdict{
+	return schemas.RuleVerdict{
 		Rank:            int32(len(p)),
 		Binarizable:     tree.BranchingFactor() <= 2,
 		Monotone:        p.Monotone(),

@@ -75,7 +75,7 @@ func (b *builder) addLine(line []byte, fault error) {
 // hold accounts for n more bytes, and reports whether the sentence is still good.
 func (b *builder) hold(n int) bool {
 	if b.held += n; b.held > maxHeld {
-		b.failf("the sentence is larger than the limit of %d MB", maxHeld>>20)
+		b.failf("the sentence is larger than the limit of %d MiB", maxHeld>>20)
 	}
 	return b.Err == nil
 }

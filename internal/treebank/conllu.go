@@ -4,10 +4,11 @@ import (
 	"bytes"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // conllu is CoNLL-U, and CoNLL-X, which differs only in columns that are not read.
-var conllu = &Format{Name: "conllu", Dependencies: true, IsBoundary: isBlank, read: readCoNLL, claims: claimsCoNLL}
+var conllu = &Format{Name: "conllu", Dependencies: true, IsBoundary: scan.IsBlank[[]byte], read: readCoNLL, claims: claimsCoNLL}
 
 const (
 	columnID     = 0
@@ -23,14 +24,23 @@ type conllRow [conllColumns][]byte
 
 // split returns the number of columns, and fills in the row if that is right.
 func (r *conllRow) split(line []byte) int {
-	n := 1 + bytes.Count(line, []byte{'\t'})
+	tab := []byte{'\t'}
+	n := 1 + bytes.Count(line, tab)
+	if n > len(r) {
+		line = scan.Trim(line)
+		n = 1 + bytes.Count(line, tab)
+	}
 	if n == len(r) {
 		for i := range r {
-			r[i], line, _ = bytes.Cut(line, []byte{'\t'})
+			if r[i], line, _ = bytes.Cut(line, tab); !scan.IsBlank(r[i]) { // A space can be a word.
+				r[i] = scan.Trim(r[i])
+			}
 		}
 	}
 	return n
 }
+
+func isCoNLLComment(line []byte) bool { return bytes.HasPrefix(scan.TrimLeft(line), []byte("#")) }
 
 // isExtra reports whether an id is that of a range (1-2) or an empty node (3.1).
 func isExtra(id []byte) bool {
@@ -42,14 +52,14 @@ func readCoNLL(src Source, b *builder) error {
 	var open, rows bool // a block of lines has begun; it has more than comments
 	for n := int64(0); ; n++ {
 		line, fault, ok := src.NextLine()
-		if ok && (fault != nil || !isBlank(line)) {
+		if ok && (fault != nil || !scan.IsBlank(line)) {
 			if !open {
 				b.begin(n)
 				open = true
 			}
 			if b.addLine(line, fault); b.Err != nil {
 				rows = true
-			} else if line[0] != '#' {
+			} else if !isCoNLLComment(line) {
 				addDependent(b, line)
 				rows = true
 			}
@@ -118,7 +128,7 @@ func claimsCoNLL(lines [][]byte) bool {
 	for _, line := range lines {
 		var row conllRow
 		switch {
-		case bytes.HasPrefix(line, []byte("#")):
+		case isCoNLLComment(line):
 		case row.split(line) != conllColumns:
 			others++
 		case isExtra(row[columnID]):

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // discbracket has a tree on each line, with the position of each word in its leaf:
@@ -37,7 +38,7 @@ func readDiscbracket(src Source, b *builder) error {
 		if !ok {
 			return nil
 		}
-		if fault == nil && isBlank(line) {
+		if fault == nil && scan.IsBlank(line) {
 			continue
 		}
 		p.begin(n)
@@ -56,13 +57,13 @@ func cutAtom(s []byte) (atom, rest []byte) {
 	for i < len(s) && s[i] != ' ' && s[i] != '(' && s[i] != ')' {
 		i++
 	}
-	return s[:i], skipSpace(s[i:])
+	return s[:i], scan.TrimLeft(s[i:])
 }
 
 func startsWith(s []byte, c byte) bool { return len(s) > 0 && s[0] == c }
 
 func (p *bracketParser) parse(line []byte) {
-	s, words, _ := bytes.Cut(skipSpace(line), []byte{'\t'})
+	s, words, _ := bytes.Cut(scan.TrimLeft(line), []byte{'\t'})
 	for open := int32(lcfrs.NoParent); p.Err == nil; {
 		switch {
 		case startsWith(s, '('):
@@ -74,7 +75,7 @@ func (p *bracketParser) parse(line []byte) {
 		default:
 			p.failf(`expected "(" and a label, found %.40q`, s)
 		}
-		if s = skipSpace(s); open == lcfrs.NoParent {
+		if s = scan.TrimLeft(s); open == lcfrs.NoParent {
 			break
 		}
 	}
@@ -88,7 +89,7 @@ func (p *bracketParser) parse(line []byte) {
 
 // parseNode reads the start of a phrase, or the whole of a tag over a leaf.
 func (p *bracketParser) parseNode(s []byte, parent int32) (rest []byte, open int32) {
-	label, rest := cutAtom(skipSpace(s[1:]))
+	label, rest := cutAtom(scan.TrimLeft(s[1:]))
 	if startsWith(rest, '(') {
 		if len(label) == 0 && parent == lcfrs.NoParent {
 			label = rootLabel
@@ -129,7 +130,7 @@ func (p *bracketParser) parseNode(s []byte, parent int32) (rest []byte, open int
 func (p *bracketParser) fillIn(words []byte) {
 	p.texts = p.texts[:0]
 	n := 0
-	for word, rest := cutField(words); len(word) > 0; word, rest = cutField(rest) {
+	for word, rest := scan.Token(words); len(word) > 0; word, rest = scan.Token(rest) {
 		if n++; n <= len(p.leaves) {
 			p.texts = append(p.texts, p.name("word", p.unescape(word)))
 		}
@@ -176,7 +177,7 @@ func claimsDiscbracket(lines [][]byte) bool {
 	p := bracketParser{builder: new(builder)}
 	trees, others, size := 0, 0, 0
 	for _, line := range lines {
-		if p.begin(0); startsWith(skipSpace(line), '(') {
+		if p.begin(0); startsWith(scan.TrimLeft(line), '(') {
 			p.parse(line)
 			size += len(line)
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // export is the Negra export format, versions 3 and 4.
@@ -17,7 +18,7 @@ const (
 )
 
 func isBOS(line []byte) bool {
-	first, _ := cutField(line)
+	first, _ := scan.Token(line)
 	return string(first) == "#BOS"
 }
 
@@ -25,7 +26,7 @@ func isComment(field []byte) bool { return bytes.HasPrefix(field, []byte("%%")) 
 
 // sentenceID returns the id in what follows #BOS or #EOS, if there is one.
 func sentenceID(rest []byte) []byte {
-	if id, _ := cutField(rest); !isComment(id) {
+	if id, _ := scan.Token(rest); !isComment(id) {
 		return id
 	}
 	return nil
@@ -43,7 +44,7 @@ type exportRow struct {
 func parseExportRow(line []byte) (row exportRow, ok bool) {
 	var columns [6][]byte
 	n := 0
-	for field, rest := cutField(line); len(field) > 0 && !isComment(field); field, rest = cutField(rest) {
+	for field, rest := scan.Token(line); len(field) > 0 && !isComment(field); field, rest = scan.Token(rest) {
 		if n < len(columns) {
 			columns[n] = field
 		}
@@ -71,7 +72,7 @@ func readExport(src Source, b *builder) error {
 		if !ok {
 			break
 		}
-		switch first, rest := cutField(line); {
+		switch first, rest := scan.Token(line); {
 		case string(first) == "#BOS":
 			if open {
 				if err := s.abandon(); err != nil {
@@ -160,7 +161,7 @@ func claimsExport(lines [][]byte) bool {
 		open, hasFormat bool
 	)
 	for _, line := range lines {
-		switch first, rest := cutField(line); {
+		switch first, rest := scan.Token(line); {
 		case isComment(first):
 		case string(first) == "#FORMAT":
 			hasFormat = isNumber(sentenceID(rest))

@@ -9,12 +9,13 @@ import (
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/internal/corpora"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 func detect(text string) *Format {
 	var lines [][]byte
 	for line := range strings.SplitSeq(text, "\n") {
-		if len(lines) < 1000 && !isBlank([]byte(line)) {
+		if len(lines) < 1000 && !scan.IsBlank([]byte(line)) {
 			lines = append(lines, []byte(line))
 		}
 	}

@@ -194,7 +194,7 @@ func TestLimits(t *testing.T) {
 	expect(t, discbracket, nested(maxPhrases), "0: a/A*")
 	expect(t, discbracket, nested(maxPhrases+1), "*more phrases*")
 	expect(t, export, "#BOS\n"+strings.Repeat("a A - - 0\n", maxWords+1)+"#EOS", "*more words*")
-	expect(t, tiger, "<c>\n<!--"+strings.Repeat("x", maxToken+2*readAhead), "1: fatal:*16 MB")
+	expect(t, tiger, "<c>\n<!--"+strings.Repeat("x", maxToken+2*readAhead), "1: fatal:*16 MiB")
 }
 
 func TestAllocations(t *testing.T) {

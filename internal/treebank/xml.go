@@ -23,7 +23,7 @@ const (
 )
 
 var (
-	errLongToken = fmt.Errorf("a tag, comment or text is longer than the limit of %d MB", maxToken>>20)
+	errLongToken = fmt.Errorf("a tag, comment or text is longer than the limit of %d MiB", maxToken>>20)
 	errDeep      = errors.New("the XML elements are nested too deeply")
 )
 
@@ -145,6 +145,11 @@ func (d *document) next() (xml.Token, error) {
 	d.line, d.input.taken = int64(line-1), 0
 	start, converted := d.decoder.InputOffset(), d.converted
 	token, err := d.decoder.Token()
+	text, _ := token.(xml.CharData)
+	trimmed := bytes.TrimLeft(text, outerSpace)
+	if len(trimmed) > 0 {
+		d.line += int64(bytes.Count(text[:len(text)-len(trimmed)], []byte{'\n'}))
+	}
 	if d.decoder.InputOffset()-start > maxToken {
 		return nil, errLongToken
 	}
@@ -154,11 +159,8 @@ func (d *document) next() (xml.Token, error) {
 	case xml.EndElement:
 		d.open = d.open[:len(d.open)-1]
 	case xml.CharData:
-		if len(d.open) == 0 {
-			if text := bytes.TrimLeft(t, outerSpace); len(text) > 0 {
-				d.line += int64(bytes.Count(t[:len(t)-len(text)], []byte{'\n'}))
-				return nil, fmt.Errorf("expected an XML element, found %.40q", text)
-			}
+		if len(d.open) == 0 && len(trimmed) > 0 {
+			return nil, fmt.Errorf("expected an XML element, found %.40q", trimmed)
 		}
 	case xml.ProcInst:
 		if t.Target == "xml" && converted { // A conversion cannot be taken back.

@@ -42,7 +42,7 @@ func (s *suite) aligner(ctx context.Context) error {
 	add := func(name string, g *schemas.GoldScore, rest ...any) {
 		rows = append(rows, append(table.Row{name, fmt.Sprintf("%.3f", g.Precision), fmt.Sprintf("%.3f", g.Recall), fmt.Sprintf("%.3f", g.ErrorRate)}, rest...))
 	}
-	var a schemas.Alignment
+	var a schemas.Aligning
 	for _, c := range []struct {
 		name, file string
 		flags      []string
@@ -134,7 +134,7 @@ func (s *suite) beam(ctx context.Context) error {
 	}
 
 	long := slices.DeleteFunc(slices.Clone(pairs), func(p planning.Pair) bool { return max(len(p.Source), len(p.Target)) <= chartWords })
-	exact, ms := parse(sitg.Options{MaxExact: itg.MaxLength}, long)
+	exact, ms := parse(sitg.Options{MaxExact: itg.MaxWords}, long)
 	rows := []table.Row{{"beam", "finds the best tree", "ms a pair"}, {"exact", "100.0%", fmt.Sprintf("%.1f", ms)}}
 	for _, beam := range []int{4, itg.DefaultBeam, 32} {
 		weights, ms := parse(sitg.Options{Beam: beam}, long)

@@ -126,7 +126,7 @@ func (s *suite) extract(ctx context.Context) error {
 	}
 	s.table(fmt.Sprintf("Extraction, %s Europarl pairs", report.Count(in.records)), []table.Row{
 		{"job", "seconds", "output"},
-		{"rulefold extract, every core", fmt.Sprintf("%.2f", seconds[0]), report.Count(e.Rules) + " minimal rules, written"},
+		{"rulefold extract, every core", fmt.Sprintf("%.2f", seconds[0]), report.Count(e.RulesOut) + " minimal rules, written"},
 		{"NLTK phrase_extraction, one core", fmt.Sprintf("%.2f", nltk), report.Count(phrases) + " phrase pairs, not written"},
 	})
 	return in.check("extract", e.Records)
@@ -157,7 +157,7 @@ func (s *suite) alignmentMemory(ctx context.Context) error {
 				return err
 			}
 			peaks = append(peaks, m.megabytes)
-			rows = append(rows, append(table.Row{c.title, report.Count(in.records), report.Count(e.Rules)}, m.cells()...))
+			rows = append(rows, append(table.Row{c.title, report.Count(in.records), report.Count(e.RulesOut)}, m.cells()...))
 		}
 		s.atMost("memory, "+c.title+" on alignments: peak / peak at a tenth", peaks[1]/peaks[0], 1.5)
 	}

@@ -71,7 +71,7 @@ type Cost struct{ Milliseconds, Items float64 }
 // Parse parses with the flat model and the source as master, again and again for at least
 // a while, and returns the cost in the quickest round. Weights change no cost, so all are alike.
 func (pairs Pairs) Parse(ctx context.Context, o earley.Options, while time.Duration) (c Cost, _ error) {
-	o.Master, o.MaxChart = earley.Source, earley.MostMaxChart
+	o.Master, o.MaxChart = earley.Source, earley.MaxChartLimit
 	parser := earley.FlatParser{Options: o, Weight: func(earley.Choice) float64 { return 0.5 }}
 	for began := time.Now(); c.Items == 0 || time.Since(began) < while; {
 		start, items := time.Now(), 0

@@ -1,0 +1,46 @@
+// Package scan has what the parsers of all text formats share: what a space is, and how
+// an error quotes its input.
+package scan
+
+// Text is input as it arrives, or after it has been copied to make words of.
+type Text interface{ string | []byte }
+
+// IsSpace is narrow on purpose: U+3000 and the no-break space occur as words and inside
+// them, and in other encodings their bytes mean something else. The first comparison
+// alone settles almost every byte.
+func IsSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\t') }
+
+// IsDigit reports whether c is an ASCII digit.
+func IsDigit(c byte) bool { return c-'0' <= 9 }
+
+// IsBlank reports whether s has nothing but spaces.
+func IsBlank[T Text](s T) bool { return len(TrimLeft(s)) == 0 }
+
+// TrimLeft returns s without the spaces that it begins with.
+func TrimLeft[T Text](s T) T {
+	for len(s) > 0 && IsSpace(s[0]) {
+		s = s[1:]
+	}
+	return s
+}
+
+// TrimRight returns s without the spaces that it ends in.
+func TrimRight[T Text](s T) T {
+	for len(s) > 0 && IsSpace(s[len(s)-1]) {
+		s = s[:len(s)-1]
+	}
+	return s
+}
+
+// Trim returns s without the spaces at either end.
+func Trim[T Text](s T) T { return TrimRight(TrimLeft(s)) }
+
+// Token returns the first token of s, which is empty if there is none, and what follows it.
+func Token[T Text](s T) (token, rest T) {
+	s = TrimLeft(s)
+	n := 0
+	for n < len(s) && !IsSpace(s[n]) {
+		n++
+	}
+	return s[:n], s[n:]
+}
