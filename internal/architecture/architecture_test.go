@@ -17,18 +17,46 @@ const module = "github.com/rulefold/rulefold/"
 
 var root = os.DirFS("../..")
 
-// layers are the top folders. A package may import those of its own layer, and of later ones.
-var layers = []string{"scripts", "examples", "cmd", "pipelines", "transforms", "internal", "schemas", "algo"}
+// layers are the rows of the manual's table of packages, by folder. A package may import
+// those of its own row, and of later ones.
+type layers map[string]int
+
+func readLayers(t *testing.T) layers {
+	t.Helper()
+	page, err := fs.ReadFile(root, "docs/architecture.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	table, _, _ := strings.Cut(string(page), "## How analyze runs")
+	l := layers{}
+	for row, m := range regexp.MustCompile("(?m)^\\| `(.*?)` \\|").FindAllStringSubmatch(table, -1) {
+		names := strings.Split(m[1], "`, `")
+		for _, name := range names {
+			l[path.Join(path.Dir(names[0]), path.Base(name))] = row
+		}
+	}
+	return l
+}
+
+// of returns the row of a folder, or of the nearest above it that has one, or -1.
+func (l layers) of(dir string) int {
+	for ; dir != "."; dir = path.Dir(dir) {
+		if row, ok := l[dir]; ok {
+			return row
+		}
+	}
+	return -1
+}
 
 // forbidden says why a folder's package may not have an import, or returns "".
-func forbidden(dir, imported string) string {
+func (l layers) forbidden(dir, imported string) string {
 	top := func(path string) string { return strings.Split(path, "/")[0] }
 	ours, isOurs := strings.CutPrefix(imported, module)
 	from, isStandard := top(dir), !strings.Contains(top(imported), ".")
 	switch {
-	case !slices.Contains(layers, from):
+	case l.of(dir) < 0:
 		return "its folder is in no layer"
-	case isOurs && slices.Index(layers, top(ours)) < slices.Index(layers, from):
+	case isOurs && l.of(ours) < l.of(dir):
 		return "imports run one way"
 	case isOurs && from == "examples" && top(ours) == "internal":
 		return "an example has only what any other program has"
@@ -64,13 +92,14 @@ func eachFile(t *testing.T, extension string, visit func(name string, content []
 }
 
 func TestImportsRunOneWay(t *testing.T) {
+	l := readLayers(t)
 	eachFile(t, ".go", func(name string, content []byte) {
 		file, err := parser.ParseFile(token.NewFileSet(), name, content, parser.ImportsOnly)
 		if err != nil {
 			t.Fatal(err)
 		}
 		for _, spec := range file.Imports {
-			if reason := forbidden(path.Dir(name), strings.Trim(spec.Path.Value, `"`)); reason != "" && !strings.HasSuffix(name, "_test.go") {
+			if reason := l.forbidden(path.Dir(name), strings.Trim(spec.Path.Value, `"`)); reason != "" && !strings.HasSuffix(name, "_test.go") {
 				t.Errorf("%s imports %s, but %s", name, spec.Path.Value, reason)
 			}
 		}
@@ -78,11 +107,13 @@ func TestImportsRunOneWay(t *testing.T) {
 }
 
 func TestWrongImportsAreForbidden(t *testing.T) {
+	l := readLayers(t)
 	for dir, imported := range map[string]string{
 		"internal/input": module + "pipelines", "algo/perm": "os", "algo/itg": "golang.org/x/sys/cpu", "schemas": module + "internal/tally",
 		"cmd/rulefold": "github.com/apache/beam/sdks/v2/go/pkg/beam", "examples/filter": module + "internal/input", "util": "fmt",
+		"internal/util": "fmt", "internal/penn": module + "internal/input",
 	} {
-		if forbidden(dir, imported) == "" {
+		if l.forbidden(dir, imported) == "" {
 			t.Errorf("%s may import %s", dir, imported)
 		}
 	}
