@@ -129,7 +129,7 @@ func (p *pages) decodeData(repetition, definition, data []byte, e format.Encodin
 		n = count(p.definition, byte(top))
 	}
 
-	switch p.indexed = n > 0 && (e == format.RLEDictionary || e == format.PlainDictionary); {
+	switch p.indexed = n > 0 && (e == format.RLEDictionary || e == format.PlainDictionary); { //nolint:staticcheck // Deprecated, but still written.
 	case n == 0:
 		p.values = encoding.Values{}
 	case p.indexed:

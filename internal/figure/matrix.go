@@ -162,11 +162,11 @@ func (p *pen) tree() (right float64) {
 			step += badgeRadius
 		}
 		x += step
-		lines := fmt.Sprintf("M%g %.1fV%.1f", x, slices.Min(ys), slices.Max(ys))
+		lines := fmt.Appendf(nil, "M%g %.1fV%.1f", x, slices.Min(ys), slices.Max(ys))
 		for _, child := range n.Children {
-			lines += fmt.Sprintf("M%g %.1fH%g", points[child].x, points[child].y, x)
+			lines = fmt.Appendf(lines, "M%g %.1fH%g", points[child].x, points[child].y, x)
 		}
-		p.path(lines, colour, thickness)
+		p.path(string(lines), colour, thickness)
 		points[i], right = point{x, (slices.Min(ys) + slices.Max(ys)) / 2}, max(right, x+badgeRadius)
 	}
 	for i, n := range p.Tree { // Nodes go over the lines that reach them.

@@ -185,11 +185,12 @@ func (files parallelFiles) checkLengths(others ...length) error {
 	}
 	for i, a := range lengths {
 		for _, b := range lengths[i+1:] {
-			if a.least > b.records {
+			switch {
+			case a.least > b.records:
 				a.records = a.least
-			} else if b.least > a.records {
+			case b.least > a.records:
 				b.records = b.least
-			} else {
+			default:
 				continue
 			}
 			return namedError{fmt.Errorf("the parallel files differ in length: %s has %d records, and %s has %d", a.name, a.records, b.name, b.records)}

@@ -20,17 +20,14 @@ func transcript(t *testing.T, content string, o Options) string {
 	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	add := func(format string, args ...any) error {
-		out = append(out, fmt.Sprintf(format, args...))
-		return nil
-	}
+	add := func(format string, args ...any) { out = append(out, fmt.Sprintf(format, args...)) }
 	o.Pairs.Base = UnknownBase
-	o.TempDir, o.Warn = dir, func(message string) { _ = add("%s", strings.TrimPrefix(message, path)) }
+	o.TempDir, o.Warn = dir, func(message string) { add("%s", strings.TrimPrefix(message, path)) }
 	items, err := Plan(t.Context(), []string{path}, o)
 	for i := 0; i < len(items) && err == nil; i++ {
 		_, err = new(Reader).Read(t.Context(), items[i], Visitor{
-			Rejected:   func(r Reject) { _ = add("%d! %s", r.Line+1, r.Cause) },
-			Rule:       func(r *Rule) error { return add("%d%v", r.Line+1, r.Perm) },
+			Rejected:   func(r Reject) { add("%d! %s", r.Line+1, r.Cause) },
+			Rule:       func(r *Rule) error { add("%d%v", r.Line+1, r.Perm); return nil },
 			Production: func(*Production) error { return nil },
 			Tree:       func(*Tree) error { return nil },
 			Pair: func(p *Pair) error {
@@ -38,7 +35,8 @@ func transcript(t *testing.T, content string, o Options) string {
 				if p.Source != nil {
 					words = fmt.Sprint(p.Source, p.Target)
 				}
-				return add("%d%s(%s)", p.Line+1, words, alignfmt.AppendLinks(nil, p.Links))
+				add("%d%s(%s)", p.Line+1, words, alignfmt.AppendLinks(nil, p.Links))
+				return nil
 			},
 		})
 	}

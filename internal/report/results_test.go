@@ -16,17 +16,17 @@ import (
 // fixtures are saved results of version 1, which must always open.
 var fixtures = []string{"rules", "alignments", "lcfrs"}
 
-func check(t testing.TB, err error) {
-	t.Helper()
+func check(tb testing.TB, err error) {
+	tb.Helper()
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 }
 
-func fixture(t testing.TB, name string) string {
-	t.Helper()
+func fixture(tb testing.TB, name string) string {
+	tb.Helper()
 	data, err := os.ReadFile("testdata/" + name + ".json")
-	check(t, err)
+	check(tb, err)
 	return string(data)
 }
 
