@@ -3,6 +3,7 @@ package alignfmt
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"strconv"
 
 	"github.com/rulefold/rulefold/algo/alignment"
@@ -25,12 +26,15 @@ func SentenceNumber(line []byte) (int64, bool) {
 	return parseInt(token)
 }
 
+// cellError is what a spreadsheet saves for a formula that failed, as in #N/A or #DIV/0!.
+var cellError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])[ \t]`)
+
 func parseNAACL(p *Parser, record []byte) error {
 	comments := false
 	for line := range bytes.SplitSeq(record, []byte("\n")) {
 		switch line = scan.TrimLeft(line); {
 		case len(line) == 0:
-		case line[0] == '#':
+		case line[0] == '#' && !cellError.Match(line):
 			comments = true
 		default:
 			if err := p.addNAACLLink(line); err != nil {

@@ -104,6 +104,7 @@ var sheets = []struct {
 	{name: "a link made a date", file: "links\n0-0\n2-Jan\n", want: `2(0-0) 3! …"2-Jan"`},
 	{name: "NAACL", file: "sentence,source,target,type\n1,1,2,S\n1,2,1,P\n", want: "2(0-1 1p0)"},
 	{name: "NAACL by names", file: ",target,sentence,source,remark,kind\n0,2,1,1,a b,S\n1,1,1,2,c,P\n2,,2,1,d,S\n", want: "4! a cell of the record is empty 2(0-1 1p0)"},
+	{name: "NAACL with a failed formula", file: "sentence,source,target\n#DIV/0!,1,2\n1,2,1\n#N/A,1,1\n# a note\n2,1,1\n2,2,2\n2,3,3\n", want: `2! …"#DIV/0!" 4! …"#N/A" 3(1-0) 6(0-0 1-1 2-2)`},
 	{name: "NAACL with decimal commas", file: "sentence;source;target;confidence\n1;1;2;0,5\n", want: "2(0-1)"},
 	{name: "NAACL like a permutation", file: "sentence,source,target\n1,2,3\n", want: "2(1-2)"},
 	{name: "NAACL from pandas", file: ",snt,english,foreign\n0,7,1,2\n1,7,2,1\n", want: ":1: … 2(0-1 1-0)"},
