@@ -39,6 +39,9 @@ func findSheet(s sample, plain string, o Options) (*layout, error) {
 	if l := s.quotedLines(o); l != nil {
 		return l, nil
 	}
+	if o.Column == "" && o.Pairs.Keys == (alignfmt.Keys{}) {
+		o.Column = s.ruleColumn()
+	}
 	if o.Column == "" && !slices.Contains([]string{"", PermutationFormat, Pharaoh, naaclFormat, tsvFormat, alignfmt.Bitext.Name}, plain) {
 		return nil, nil
 	}

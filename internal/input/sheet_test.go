@@ -83,6 +83,9 @@ var sheets = []struct {
 	{name: "files joined", file: "id,perm\n1,2 1\nid,perm\n2,1\n", want: "2(2,1) 4(1)"},
 	{name: "picked column", file: "a,b\n1 2,2 1\n", o: Options{Column: "b"}, want: "2(2,1)"},
 	{name: "picked rules", file: "n,text\n1,\"[X] ||| [X,1] [X,2] ||| [X,2] [X,1]\"\n", o: Options{Column: "text"}, want: "2(2,1)"},
+	{name: "numbered rules", file: "id,rule\n1,\"[X] ||| [X,1] [X,2] ||| [X,2] [X,1] ||| 1\"\n2,[X] ||| a ||| b ||| 1\n", want: "2(2,1) 3()"},
+	{name: "rules from pandas", file: "\t0\tn\n0\t[X] ||| [X,1] [X,2] ||| [X,2] [X,1] ||| 1\t5\n", want: "2(2,1)"},
+	{name: "rules under a title with a comma", file: "Rules, German\n[X] ||| [X,1] a ||| [X,1] ||| 1\n[X] ||| , ||| b ||| 1\n", want: "1! … 2(1) 3()"},
 	{name: "named format", file: "perm,n\n2 1,5\n", o: Options{Format: PermutationFormat}, want: "2(2,1)"},
 
 	{name: "no such column", file: "aa,bb\n1 2,2 1\n", o: Options{Column: "c"}, want: `error: no header has "c": line 1 has ["aa" "bb"]`},

@@ -122,6 +122,32 @@ func columnsByLooks(rows []row) (columns [otherCells + 1][]int) {
 	return columns
 }
 
+// ruleColumn returns what a header on the first line calls the column of rules, or "".
+// Such rows would parse as they are, with their other cells for words or scores.
+func (s sample) ruleColumn() string {
+	bars := func(text string) int { return strings.Count(text, "|||") }
+	if len(s.lines) < 2 || bars(string(s.lines[0])) > 0 || bars(string(s.lines[1])) == 0 {
+		return ""
+	}
+	for _, t := range s.tables() {
+		if len(t.rows) < 2 || len(t.rows[0].cells) < 2 {
+			continue
+		}
+		header, body := t.rows[0].cells, t.rows[1:]
+		votes := make([]int, len(header))
+		for _, r := range body {
+			all := bars(strings.Join(r.cells, " "))
+			if column := slices.IndexFunc(r.cells, func(text string) bool { return bars(text) == all }); all >= 2 && column >= 0 && len(r.cells) == len(header) {
+				votes[column]++
+			}
+		}
+		if most := slices.Max(votes); 2*most > len(body) {
+			return header[slices.Index(votes, most)]
+		}
+	}
+	return ""
+}
+
 var underscores = strings.NewReplacer(" ", "_", "-", "_", "\n", "_")
 
 // findColumn returns the column that has the first of the names that any has, or -1.
