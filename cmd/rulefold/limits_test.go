@@ -229,7 +229,7 @@ func TestLimitsCompressionBomb(t *testing.T) {
 	tr.expect(1, bomb, "convert in -o out")
 
 	tr.write("in", tr.pack("gzip", tr.pack("gzip", endless)))
-	tr.expect(1, `in: `, "analyze in")
+	tr.expect(1, `in: .*compressed twice`, "analyze in")
 
 	tr.write("in", "\x28\xb5\x2f\xfd\x00\x98\x09\x00\x00a") // a window of 512 MiB
 	tr.expect(1, `in: .*window size`, "analyze in")

@@ -109,6 +109,9 @@ func (f *File) sniff(file *storage.File, o Options) (isParquet bool, err error) 
 	if err != nil || columnar.IsParquet(head[:min(len(head), compression.MagicLen)]) {
 		return err == nil, err
 	}
+	if inner := compression.Detect(head); inner != "" {
+		return false, fmt.Errorf("the file is compressed twice, with %s inside %s; decompress it once first", inner, f.Compression)
+	}
 	if o.KeepUTF8 && o.Encoding != "" && f.isUTF8(file) {
 		o.Encoding = ""
 	}
