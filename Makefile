@@ -26,11 +26,11 @@ dist:
 test:
 	$(GO) test ./...
 
-# The same under the race detector, which needs a C compiler. It leaves out the corpora, and the
-# algorithms' exhaustive tests, which have one goroutine.
+# The same under the race detector, which needs a C compiler. It leaves out the corpora, the
+# algorithms' exhaustive tests, which have one goroutine, and the tests of memory, which it changes.
 test-race:
 	$(GO) test -race -run 'Memo|Concurrent' ./algo/...
-	RULEFOLD_CORPORA= $(GO) test -race -timeout 45m $$($(GO) list ./... | grep -v /algo/)
+	RULEFOLD_CORPORA= $(GO) test -race -short -skip Alloc -timeout 45m $$($(GO) list ./... | grep -v /algo/)
 
 # Unpacks this machine's archive somewhere else, and runs the main job there.
 test-dist:

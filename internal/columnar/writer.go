@@ -148,6 +148,9 @@ func (w *Writer) EndRow() error {
 
 func (w *Writer) handOver() error {
 	for i, column := range w.file.ColumnWriters() {
+		if len(w.columns[i]) == 0 { // From a nil slice, parquet-go would make a bad pointer.
+			continue
+		}
 		if _, err := column.WriteRowValues(w.columns[i]); err != nil {
 			return err
 		}

@@ -77,6 +77,14 @@ func read(ctx context.Context, dir string, items []Item, detail Detail) (content
 				c.counts[fmt.Sprint(p.Pair)]++
 				return nil
 			},
+			Production: func(p *Production) error {
+				c.counts["productions"] += p.Weight
+				return nil
+			},
+			Tree: func(*Tree) error {
+				c.counts["trees"]++
+				return nil
+			},
 			Between: func(b, _ []byte) error {
 				text.Write(b)
 				return nil
@@ -308,6 +316,11 @@ func FuzzFile(f *testing.F) {
 	f.Add([]byte("1 1 2 S\n2 0 1\n1 2 1 P\n"))
 	f.Add([]byte("a b ||| x ||| 1-1 2p1\n\n"))
 	f.Add([]byte("# Sentence pair (1) source length 1 target length 1 alignment score : 1\nx\nNULL ({ }) a ({ 1 })\n"))
+	f.Add([]byte("S\tA_2\tB\t010\t2\n"))
+	f.Add([]byte("#BOS 1\nrain\tN\t--\tHD\t0\n#EOS 1\n"))
+	f.Add([]byte("<alpino_ds><node begin='0' end='1' pos='n' word='a'/></alpino_ds>"))
+	f.Add([]byte("id,rule\n1,\"[X] ||| [X,1] a ||| [X,1]\"\n"))
+	f.Add([]byte("sentence;source;target\n1;1;2\n"))
 	f.Add(parquetOf(f, randomLists(10)))
 	f.Add(parquetOf(f, randomLists(10), parquet.DataPageVersion(1), parquet.DefaultEncoding(&parquet.RLEDictionary)))
 	f.Add(parquetOf(f, []struct {

@@ -106,10 +106,10 @@ func (f *File) sniff(file *storage.File, o Options) (isParquet bool, err error) 
 	}
 	f.Compression = compression.Detect(magic)
 	head, err := f.head(file)
-	if err != nil || columnar.IsParquet(head[:min(len(head), compression.MagicLen)]) {
+	if magic = head[:min(len(head), compression.MagicLen)]; err != nil || columnar.IsParquet(magic) {
 		return err == nil, err
 	}
-	if inner := compression.Detect(head); inner != "" {
+	if inner := compression.Detect(magic); inner != "" {
 		return false, fmt.Errorf("the file is compressed twice, with %s inside %s; decompress it once first", inner, f.Compression)
 	}
 	if o.KeepUTF8 && o.Encoding != "" && f.isUTF8(file) {
