@@ -109,7 +109,7 @@ func (s *suite) extract(ctx context.Context) error {
 	}
 	var e schemas.Extraction
 	seconds, err := race(wholly(func() error {
-		_, err := s.measure(ctx, &e, "extract", in.path, "--overwrite", "-o", filepath.Join(s.dir, "extracted.txt"))
+		_, err := s.job(ctx, &e, "extract", in.path, "--overwrite", "-o", filepath.Join(s.dir, "extracted.txt"))
 		return err
 	}))
 	if err != nil {

@@ -9,6 +9,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"runtime/debug"
 	"strconv"
 	"time"
 
@@ -57,16 +59,38 @@ type cost struct{ seconds, megabytes float64 }
 
 func (c cost) cells() table.Row { return table.Row{fmt.Sprintf("%.1f", c.seconds), int(c.megabytes)} }
 
-// measure runs a job, and decodes its JSON into result.
-func (s *suite) measure(ctx context.Context, result any, args ...string) (cost, error) {
-	start := time.Now()
+// forgetPeak resets this process's peak memory, with which Linux starts that of a child.
+func forgetPeak() error {
+	if runtime.GOOS != "linux" {
+		return nil
+	}
+	runtime.GC() // Pools are emptied only by a second collection.
+	debug.FreeOSMemory()
+	return os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
+}
+
+// job runs one, and decodes its JSON into result.
+func (s *suite) job(ctx context.Context, result any, args ...string) (*os.ProcessState, error) {
 	out, state, err := s.rulefold(ctx, append(args, "--json")...)
+	if err != nil {
+		return nil, err
+	}
+	return state, json.Unmarshal(out, result)
+}
+
+// measure is job, with what it cost.
+func (s *suite) measure(ctx context.Context, result any, args ...string) (cost, error) {
+	if err := forgetPeak(); err != nil {
+		return cost{}, err
+	}
+	start := time.Now()
+	state, err := s.job(ctx, result, args...)
 	if err != nil {
 		return cost{}, err
 	}
 	seconds := time.Since(start).Seconds()
 	peak, err := peakBytes(state)
-	return cost{seconds, float64(peak) / 1e6}, cmp.Or(err, json.Unmarshal(out, result))
+	return cost{seconds, float64(peak) / 1e6}, err
 }
 
 func (in input) check(who string, found int64) error {
@@ -92,7 +116,7 @@ func wholly(f func() error) contender {
 func (s *suite) analyzing(ctx context.Context, in input) contender {
 	return wholly(func() error {
 		var a schemas.AlignmentTable // which shares this histogram with rules
-		_, err := s.measure(ctx, &a, "analyze", in.path)
+		_, err := s.job(ctx, &a, "analyze", in.path)
 		return cmp.Or(err, in.check("rulefold", a.BranchingFactor.Total()))
 	})
 }
