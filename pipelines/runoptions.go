@@ -116,10 +116,10 @@ func (o RunOptions) resolve() (RunOptions, error) {
 
 // checkApply keeps a forgotten --runner from running a cluster's job here.
 func (o RunOptions) checkApply(options any, runners ...string) error {
-	if set := setFlags(options); len(set) > 0 && !slices.Contains(runners, o.Runner) {
-		return optionErrorf("--%s goes with --runner %s", slices.Min(slices.Collect(maps.Keys(set))), runners[0])
+	if slices.Contains(runners, o.Runner) {
+		return nil
 	}
-	return nil
+	return refuseFlags(options, "goes with --runner "+runners[0])
 }
 
 func (o RunOptions) checkJobServer() error {

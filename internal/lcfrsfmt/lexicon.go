@@ -30,7 +30,7 @@ func lexiconSign(line string) bool {
 
 func parseLexicon(p *Parser, line string) error {
 	word, rest, ok := strings.Cut(line, "\t")
-	if word = scan.Trim(word); !ok || word == "" || scan.Trim(rest) == "" {
+	if word = scan.Trim(word); !ok || word == "" || scan.IsBlank(rest) {
 		return errors.New("expected a word, a tab, and its tags with their counts")
 	}
 	for tag, rest := scan.Token(rest); tag != ""; tag, rest = scan.Token(rest) {

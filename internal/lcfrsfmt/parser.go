@@ -36,7 +36,7 @@ func (f *Format) NewParser() *Parser { return &Parser{format: f} }
 func (p *Parser) Parse(line []byte) ([]Entry, error) {
 	p.entries, p.Undeclared = p.entries[:0], p.Undeclared[:0]
 	text := string(line)
-	if scan.Trim(text) == "" {
+	if scan.IsBlank(text) {
 		return nil, nil
 	}
 	if err := p.format.parse(p, text); err != nil {

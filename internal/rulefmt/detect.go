@@ -26,7 +26,7 @@ var ErrNoFormat = errors.New("no format fits")
 // most votes leads, and the leader wins unless the lines that it cannot account
 // for are too many, or add up to some other kind of file.
 func Detect(lines [][]byte) (*Format, error) {
-	if !slices.ContainsFunc(lines, func(line []byte) bool { return len(scan.Trim(line)) > 0 }) {
+	if !slices.ContainsFunc(lines, func(line []byte) bool { return !scan.IsBlank(line) }) {
 		return nil, nil
 	}
 	f := leader(lines)

@@ -243,7 +243,7 @@ func joshuaUnescaped(token string) (word string, ok bool) {
 func (w *writer) joshuaWord(word string) {
 	if w.entry != nil && !isHieroSyntax(word) {
 		if other, ok := joshuaUnescaped(word); ok {
-			w.refuseWord(word, fmt.Sprintf("it would be read as %q", scan.Clip([]byte(other))))
+			w.refuseWord(word, fmt.Sprintf("it would be read as %q", scan.Clip(other)))
 		}
 		w.text(word)
 		return

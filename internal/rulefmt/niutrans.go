@@ -166,7 +166,7 @@ func writeNiuTrans(w *writer) {
 	switch e := w.entry; {
 	case e != nil:
 		if i := slices.IndexFunc(e.features, func(f feature) bool { return !f.column }); i >= 0 {
-			w.refuse("the feature %q: its scores have no names", scan.Clip([]byte(e.features[i].name)))
+			w.refuse("the feature %q: its scores have no names", scan.Clip(e.features[i].name))
 		}
 		w.columnField()
 	case w.counts.scored():

@@ -230,7 +230,7 @@ func (w *writer) neutralColumns(n int) {
 
 func (w *writer) namedScore(f *feature, joiner string) {
 	if strings.Contains(f.name, "|||") || w.format.negatesColumns && strings.Contains(f.name, ";") {
-		w.refuse("the feature name %q: it holds a separator", scan.Clip([]byte(f.name)))
+		w.refuse("the feature name %q: it holds a separator", scan.Clip(f.name))
 	}
 	w.texts(f.name, joiner)
 	w.score(f, w.format.namedScale(f.name, w.scale))
@@ -245,7 +245,7 @@ func (w *writer) score(f *feature, scale string) {
 	v, ok := f.log()
 	switch {
 	case !ok:
-		w.refuse("the score %s=%q: it is not a finite %s", scan.Clip([]byte(f.name)), scan.Clip([]byte(f.text)), f.scale)
+		w.refuse("the score %s=%q: it is not a finite %s", scan.Clip(f.name), scan.Clip(f.text), f.scale)
 	case scale == f.scale && !strings.Contains(f.text, "^"):
 		v, _ = strconv.ParseFloat(f.text, 64) // as in log, which succeeded
 	case scale == costScale:
@@ -253,7 +253,7 @@ func (w *writer) score(f *feature, scale string) {
 	case scale == probabilityScale:
 		// Below the least normal number, digits are lost.
 		if v = math.Exp(v); v < 0x1p-1022 || math.IsInf(v, 0) {
-			w.refuse("the score %s=%s: as a probability it is out of range", scan.Clip([]byte(f.name)), scan.Clip([]byte(f.text)))
+			w.refuse("the score %s=%s: as a probability it is out of range", scan.Clip(f.name), scan.Clip(f.text))
 		}
 	}
 	w.line = strconv.AppendFloat(w.line, v, 'g', -1, 64)

@@ -44,7 +44,7 @@ func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 		weight = math.NaN()
 	}
 	if err != nil || !(0 <= weight && weight <= math.MaxFloat64) {
-		return 0, fmt.Errorf("the score %q is no %s; --scores names another scale", scan.Clip([]byte(f.text)), f.scale)
+		return 0, fmt.Errorf("the score %q is no %s; --scores names another scale", scan.Clip(f.text), f.scale)
 	}
 	return weight, nil
 }

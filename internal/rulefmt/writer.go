@@ -166,7 +166,7 @@ func (w *writer) refuse(format string, args ...any) {
 }
 
 func (w *writer) refuseWord(word, reason string) {
-	w.refuse("the word %q: %s", scan.Clip([]byte(word)), reason)
+	w.refuse("the word %q: %s", scan.Clip(word), reason)
 }
 
 // needSource refuses a rule whose source is empty.
@@ -231,7 +231,7 @@ func (w *writer) side(s scfg.Side, n notation) {
 			n.nonterminal(w, &w.pairs[symbol.Index-1])
 		case scfg.Open:
 			if i+1 == len(s) || s[i+1].Kind == scfg.Close {
-				w.refuse("the node %q, which has no children", scan.Clip([]byte(symbol.Text)))
+				w.refuse("the node %q, which has no children", scan.Clip(symbol.Text))
 			}
 			n.open(w, symbol.Text, i == 0)
 		case scfg.Close:

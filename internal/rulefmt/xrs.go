@@ -170,7 +170,7 @@ func decodeISI(d *decoder) {
 func decodeGalley(d *decoder) {
 	d.readXRS()
 	d.readScores(d.parsed.Scores)
-	if len(scan.Trim(d.after(d.parsed.Scores))) > 0 {
+	if !scan.IsBlank(d.after(d.parsed.Scores)) {
 		d.unread |= lostFields
 	}
 }
