@@ -2,6 +2,7 @@ package alignment_test
 
 import (
 	"fmt"
+	"log"
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/alignment"
@@ -62,4 +63,47 @@ func ExampleExtractor_SourceTreeRules() {
 	// VB -> VB(drink), nomu
 	// NP -> NP(DT(some) NN:1), NN:1
 	// NN -> NN(tea), ocha
+}
+
+func ExampleExtractor_ComposedTargetTreeRules() {
+	source := strings.Fields("ocha wo nomu")
+	links := []alignment.Link{{Source: 0, Target: 2}, {Source: 2, Target: 0}}
+
+	var e alignment.Extractor
+	rules, err := e.ComposedTargetTreeRules(source, drinkTea, links, 2)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for rule := range rules {
+		fmt.Println(rule)
+	}
+	// Output:
+	// VP -> NP:1 wo VB:2, VP(VB:2 NP:1)
+	// VP -> NN:1 wo VB:2, VP(VB:2 NP(DT(some) NN:1))
+	// VP -> NP:1 wo nomu, VP(VB(drink) NP:1)
+	// NP -> NN:1, NP(DT(some) NN:1)
+	// NP -> ocha, NP(DT(some) NN(tea))
+	// NN -> ocha, NN(tea)
+	// VB -> nomu, VB(drink)
+}
+
+func ExampleExtractor_HieroRules() {
+	source := strings.Fields("ocha wo nomu")
+	target := strings.Fields("drink some tea")
+	links := []alignment.Link{{Source: 0, Target: 2}, {Source: 2, Target: 0}}
+
+	var e alignment.Extractor
+	rules, err := e.HieroRules(source, target, links, alignment.HieroLimits{MaxPhrase: 10, MaxRank: 2, MaxSymbols: 5})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for rule := range rules {
+		fmt.Println(rule)
+	}
+	// Output:
+	// X -> ocha, tea
+	// X -> ocha wo nomu, drink some tea
+	// X -> ocha wo X:1, X:1 some tea
+	// X -> X:1 wo nomu, drink some X:1
+	// X -> nomu, drink
 }

@@ -17,43 +17,85 @@ type definedNode struct {
 	spans [2]Span
 }
 
-// rulesByDefinition returns the rules of a derivation in the promised order. The
-// root is the first node, and spans on the side nestedOn tell which node is
-// inside which.
-func rulesByDefinition(sides [2]scfg.Side, nodes []definedNode, nestedOn int) []string {
+// childrenByDefinition returns the nodes directly inside parent, going by the spans
+// on the side nestedOn.
+func childrenByDefinition(parent definedNode, nodes []definedNode, nestedOn int) (children []definedNode) {
 	inside := func(a, b definedNode) bool {
 		x, y := a.spans[nestedOn], b.spans[nestedOn]
 		return x != y && y.Start <= x.Start && x.End <= y.End
 	}
-	var rules []string
-	var visit func(parent definedNode, spans [2]Span)
-	visit = func(parent definedNode, spans [2]Span) {
-		var children []definedNode
-		for _, n := range nodes {
-			between := func(m definedNode) bool { return inside(n, m) && inside(m, parent) }
-			if inside(n, parent) && !slices.ContainsFunc(nodes, between) {
-				children = append(children, n)
-			}
-		}
-		slices.SortFunc(children, func(a, b definedNode) int { return int(a.spans[onSource].Start - b.spans[onSource].Start) })
-		var cut [2]scfg.Side
-		for side, span := range spans {
-			for i := span.Start; i < span.End; i++ {
-				k := slices.IndexFunc(children, func(c definedNode) bool { return c.spans[side].Start <= i && i < c.spans[side].End })
-				if k < 0 {
-					cut[side] = append(cut[side], sides[side][i])
-				} else if i == children[k].spans[side].Start {
-					cut[side] = append(cut[side], scfg.Symbol{Kind: scfg.Nonterminal, Index: int32(k + 1), Text: children[k].label})
-				}
-			}
-		}
-		rules = append(rules, (&scfg.Rule{LHS: parent.label, Source: cut[onSource], Target: cut[onTarget]}).String())
-		for _, c := range children {
-			visit(c, c.spans)
+	for _, n := range nodes {
+		between := func(m definedNode) bool { return inside(n, m) && inside(m, parent) }
+		if inside(n, parent) && !slices.ContainsFunc(nodes, between) {
+			children = append(children, n)
 		}
 	}
-	visit(nodes[0], [2]Span{{0, int32(len(sides[onSource]))}, {0, int32(len(sides[onTarget]))}})
+	slices.SortFunc(children, bySourceStart)
+	return children
+}
+
+func bySourceStart(a, b definedNode) int {
+	return int(a.spans[onSource].Start - b.spans[onSource].Start)
+}
+
+// cutByDefinition returns the rule of a node, with a nonterminal for each hole.
+func cutByDefinition(sides [2]scfg.Side, node definedNode, holes []definedNode) string {
+	holes = slices.SortedFunc(slices.Values(holes), bySourceStart)
+	var cut [2]scfg.Side
+	for side, span := range node.spans {
+		for i := span.Start; i < span.End; i++ {
+			k := slices.IndexFunc(holes, func(c definedNode) bool { return c.spans[side].Start <= i && i < c.spans[side].End })
+			if k < 0 {
+				cut[side] = append(cut[side], sides[side][i])
+			} else if i == holes[k].spans[side].Start {
+				cut[side] = append(cut[side], scfg.Symbol{Kind: scfg.Nonterminal, Index: int32(k + 1), Text: holes[k].label})
+			}
+		}
+	}
+	return (&scfg.Rule{LHS: node.label, Source: cut[onSource], Target: cut[onTarget]}).String()
+}
+
+// widened returns the root of a derivation with the whole of both sides.
+func widened(root definedNode, sides [2]scfg.Side) definedNode {
+	return definedNode{root.label, [2]Span{{0, int32(len(sides[onSource]))}, {0, int32(len(sides[onTarget]))}}}
+}
+
+// rulesByDefinition returns the minimal rules of a derivation in the promised order.
+// The root is the first node.
+func rulesByDefinition(sides [2]scfg.Side, nodes []definedNode, nestedOn int) (rules []string) {
+	var visit func(node, whole definedNode)
+	visit = func(node, whole definedNode) {
+		children := childrenByDefinition(node, nodes, nestedOn)
+		rules = append(rules, cutByDefinition(sides, whole, children))
+		for _, c := range children {
+			visit(c, c)
+		}
+	}
+	visit(nodes[0], widened(nodes[0], sides))
 	return rules
+}
+
+// checkSameRules compares rules with those wanted, in any order. It first leaves a loop
+// over them early, which must not change the next.
+func checkSameRules(t rapid.TB, rules iter.Seq[*scfg.Rule], err error, want []string, links []Link) {
+	t.Helper()
+	if err != nil {
+		t.Fatalf("links %v: %v", links, err)
+	}
+	left := len(want) / 2
+	for range rules {
+		if left--; left < 0 {
+			break
+		}
+	}
+	var got []string
+	for r := range rules {
+		got = append(got, r.String())
+	}
+	slices.Sort(got)
+	if slices.Sort(want); !slices.Equal(got, want) {
+		t.Fatalf("links %v:\n got %q\nwant %q", links, got, want)
+	}
 }
 
 // composeRules substitutes the rules, in their promised order, into the first.

@@ -21,7 +21,7 @@ const phraseLabel = "X"
 func (e *Extractor) PhraseRules(source, target []string, links []Link) iter.Seq[*scfg.Rule] {
 	return func(yield func(*scfg.Rule) bool) {
 		e.derivePhrases(source, target, links)
-		e.yieldRules(yield)
+		e.yieldMinimal(yield)
 	}
 }
 
@@ -37,4 +37,5 @@ func (e *Extractor) derivePhrases(source, target []string, links []Link) {
 	if len(e.nodes) == 0 {
 		e.addNode(phraseLabel, [2]Span{}, nil)
 	}
+	e.widenRoot()
 }

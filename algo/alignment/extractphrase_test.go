@@ -9,10 +9,8 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// definedPhraseNodes returns the tight phrase pairs that no other overlaps from
-// the left, with the largest first.
-func definedPhraseNodes(sources int32, links []Link) []definedNode {
-	var tight []definedNode
+// definedTightPairs returns the tight phrase pairs, with the largest first.
+func definedTightPairs(sources int32, links []Link) (tight []definedNode) {
 	for lo := range sources {
 		for hi := sources; hi > lo; hi-- {
 			var from, to []int32
@@ -33,6 +31,12 @@ func definedPhraseNodes(sources int32, links []Link) []definedNode {
 			}
 		}
 	}
+	return tight
+}
+
+// definedPhraseNodes returns those that no other overlaps from the left.
+func definedPhraseNodes(sources int32, links []Link) []definedNode {
+	tight := definedTightPairs(sources, links)
 	if len(tight) == 0 {
 		return []definedNode{{label: "X"}}
 	}

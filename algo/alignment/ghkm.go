@@ -31,7 +31,7 @@ import (
 func (e *Extractor) TargetTreeRules(source []string, target scfg.Side, links []Link) iter.Seq[*scfg.Rule] {
 	return func(yield func(*scfg.Rule) bool) {
 		e.deriveGHKM(target, onTarget, source, links)
-		e.yieldRules(yield)
+		e.yieldMinimal(yield)
 	}
 }
 
@@ -40,7 +40,7 @@ func (e *Extractor) TargetTreeRules(source []string, target scfg.Side, links []L
 func (e *Extractor) SourceTreeRules(source scfg.Side, target []string, links []Link) iter.Seq[*scfg.Rule] {
 	return func(yield func(*scfg.Rule) bool) {
 		e.deriveGHKM(source, onSource, target, links)
-		e.yieldRules(yield)
+		e.yieldMinimal(yield)
 	}
 }
 
@@ -73,7 +73,7 @@ type frontierFinder struct {
 	orphans     []int32 // frontier nodes with no frontier node above them yet
 }
 
-// countLinks fills in leaves and linksBefore.
+// countLinks fills in leaves and linksBefore. The tree may be bare words.
 func (f *frontierFinder) countLinks(tree scfg.Side, treeSide, words int, links []Link) {
 	f.leaves = f.leaves[:0]
 	for _, s := range tree {
@@ -134,6 +134,7 @@ func (e *Extractor) deriveGHKM(tree scfg.Side, treeSide int, words []string, lin
 			}
 		}
 	}
+	e.widenRoot()
 }
 
 // isParseTree reports whether s is one tree with only words as its leaves.

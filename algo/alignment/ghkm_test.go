@@ -67,12 +67,14 @@ func definedFrontier(tree scfg.Side, links []Link) (nodes []definedNode) {
 }
 
 // checkGHKM checks the tree as the target, and then as the source of the same
-// pair turned round.
-func checkGHKM(t rapid.TB, e *Extractor, length int, tree scfg.Side, links []Link) {
+// pair turned round. It checks the minimal rules, and those composed of so many.
+func checkGHKM(t rapid.TB, e *Extractor, length int, tree scfg.Side, links []Link, maxComposed int) {
 	words, side := numberedSentence("f", length)
 	nodes := definedFrontier(tree, links)
 	sides := [2]scfg.Side{side, tree}
 	checkExtracted(t, e.TargetTreeRules(words, tree, links), rulesByDefinition(sides, nodes, onTarget), sides, links)
+	composed, err := e.ComposedTargetTreeRules(words, tree, links, maxComposed)
+	checkSameRules(t, composed, err, composedByDefinition(sides, nodes, onTarget, maxComposed), links)
 
 	slices.Reverse(sides[:])
 	for i := range nodes {
@@ -83,6 +85,8 @@ func checkGHKM(t rapid.TB, e *Extractor, length int, tree scfg.Side, links []Lin
 		turned = append(turned, Link{l.Target, l.Source, l.Possible})
 	}
 	checkExtracted(t, e.SourceTreeRules(tree, words, turned), rulesByDefinition(sides, nodes, onSource), sides, turned)
+	composed, err = e.ComposedSourceTreeRules(tree, words, turned, maxComposed)
+	checkSameRules(t, composed, err, composedByDefinition(sides, nodes, onSource, maxComposed), turned)
 }
 
 func TestGHKMOfAllSmallAlignments(t *testing.T) {
@@ -101,7 +105,8 @@ func TestGHKMOfAllSmallAlignments(t *testing.T) {
 		leaves := int(symbolsOfKind(tree, scfg.Word))
 		for length := 0; length <= 4 && length*leaves <= 12; length++ {
 			for links := range everyLinkSet(length, leaves) {
-				checkGHKM(t, &e, length, tree, links)
+				checkGHKM(t, &e, length, tree, links, 2)
+				checkGHKM(t, &e, length, tree, links, len(tree))
 			}
 		}
 	}
@@ -135,7 +140,7 @@ func TestGHKMOfRandomPairs(t *testing.T) {
 	var e Extractor
 	rapid.Check(t, func(t *rapid.T) {
 		length, leaves := rapid.IntRange(1, 25).Draw(t, "length"), rapid.IntRange(1, 25).Draw(t, "leaves")
-		checkGHKM(t, &e, length, drawParseTree(t, leaves), drawLinksToExtract(t, length, leaves))
+		checkGHKM(t, &e, length, drawParseTree(t, leaves), drawLinksToExtract(t, length, leaves), rapid.IntRange(0, 5).Draw(t, "maxComposed"))
 	})
 }
 
