@@ -90,7 +90,7 @@ func TestAgainstOneRuleAtATime(t *testing.T) {
 
 	objective := must(strategy.ParseObjective("4gram-source"))(t)
 	want := &schemas.RuleAnalysis{Summary: schemas.Summary{Records: 3400}, Version: 1, Objectives: options.Search.Objectives}
-	var table schemas.ComplexityTable
+	table := schemas.ComplexityTable{AsGood: new(schemas.AsGood)}
 	var hard []schemas.Example // in order of first occurrence
 	for i, row := range rows {
 		p := perm.Perm(row.Permutation)
@@ -121,6 +121,14 @@ func TestAgainstOneRuleAtATime(t *testing.T) {
 		want.NonBinarizableByRank.Add(len(p), 1)
 		table.Optimal.Add(c.Optimal, 1)
 		table.CKYMin.Add(c.CKYMin, 1)
+		source, target := must(strategy.CKY(p, objective, strategy.Source))(t).Cost, must(strategy.CKY(p, objective, strategy.Target))(t).Cost
+		table.CKYSource.Add(source, 1)
+		table.CKYTarget.Add(target, 1)
+		for asGood, cost := range map[*int64]int{&table.AsGood.CKYMin: c.CKYMin, &table.AsGood.CKYSource: source, &table.AsGood.CKYTarget: target} {
+			if cost == c.Optimal {
+				*asGood++
+			}
+		}
 		if j := slices.IndexFunc(hard, func(e schemas.Example) bool { return slices.Equal(e.Permutation, p) }); j >= 0 {
 			hard[j].Count++
 			continue
@@ -186,7 +194,7 @@ func TestUnprovenAndTooLong(t *testing.T) {
 	generate(t, "long.txt", pipelines.GenerateOptions{Records: 1, Rank: 10_000, Simple: true, Bare: true})
 	a := must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from("*.txt"), Search: pipelines.SearchOptions{MaxWork: 10}}))(t).Rules
 	c := a.Complexity["parse"]
-	if len(c.Optimal) != 0 || c.Unproven.Total() != 3 || c.CKYMin.Total() != 2 || !maps.Equal(a.BranchingFactor, schemas.Histogram{20: 2, 10_000: 1}) {
+	if len(c.Optimal) != 0 || c.Unproven.Total() != 3 || c.CKYMin.Total() != 2 || c.CKYTarget.Total() != 2 || *c.AsGood != (schemas.AsGood{}) || !maps.Equal(a.BranchingFactor, schemas.Histogram{20: 2, 10_000: 1}) {
 		t.Errorf("got %s and %v", asJSON(t, c), a.BranchingFactor)
 	}
 }

@@ -68,6 +68,21 @@ type ComplexityTable struct {
 	CKYMin Histogram `json:"cky_min"`
 	// Unproven is keyed by the best cost found before the search gave up.
 	Unproven Histogram `json:"unproven"`
+
+	// CKYSource and CKYTarget are the two that CKYMin takes the better of: the best
+	// strategies whose items are all continuous in the source, and in the target.
+	CKYSource Histogram `json:"cky_source"`
+	CKYTarget Histogram `json:"cky_target"`
+	// AsGood is nil only in a result that was saved without it and those two.
+	AsGood *AsGood `json:"as_good,omitempty"`
+}
+
+// An AsGood counts, for each approximation, the rules for which it reaches the proven
+// optimum (Huang et al. 2009, section 7.5).
+type AsGood struct {
+	CKYMin    int64 `json:"cky_min"`
+	CKYSource int64 `json:"cky_source"`
+	CKYTarget int64 `json:"cky_target"`
 }
 
 // A Complexity is what one permutation costs under one objective: the

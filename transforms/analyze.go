@@ -56,7 +56,7 @@ func (fn *analyzeRuleFn) ProcessElement(ctx context.Context, r schemas.Rule) (a 
 		return a, fmt.Errorf("the rule %.80q: %w", r.Text, err)
 	}
 	if a = (AnalyzedRule{Rule: r, Verdict: tally.RuleVerdict(&fn.factorizer, r.Permutation)}); a.Verdict.Rank >= 2 {
-		a.Complexity, err = fn.judge.Complexity(ctx, r.Permutation, nil)
+		a.Complexity, err = fn.judge.Complexity(ctx, r.Permutation)
 	}
 	return a, err
 }

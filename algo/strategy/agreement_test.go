@@ -52,6 +52,10 @@ func checkRule(t tb, s *Searcher, p perm.Perm, list []Objective) {
 				t.Fatalf("%v, %v: %s gives %+v, want cost %d; the optimum is %d", p, o, c.name, c.got, c.cost, optimal)
 			}
 		}
+		want := Comparison{Complexity{optimal, true, min(source, target)}, [2]int{Source: source, Target: target}}
+		if got, err := s.Compare(t.Context(), p, []Objective{o}, nil); err != nil || got[0] != want {
+			t.Fatalf("%v, %v: Compare = %+v, %v; want %+v", p, o, got, err, want)
+		}
 	}
 }
 

@@ -127,12 +127,31 @@ type Complexity struct {
 // remembers the nodes, it takes O(n) time and allocates nothing. It fails only
 // if ctx is done, with ctx's error and dst as it was.
 func (s *Searcher) Complexity(ctx context.Context, p perm.Perm, objectives []Objective, dst []Complexity) ([]Complexity, error) {
+	found, err := s.Compare(ctx, p, objectives, make([]Comparison, 0, usualObjectives))
+	for _, c := range found {
+		dst = append(dst, c.Complexity)
+	}
+	return dst, err
+}
+
+// usualObjectives is how many there is room for on the stack.
+const usualObjectives = 4
+
+// A Comparison sets Algorithm 2 along each side beside the optimum, as section 7.5
+// of the paper does.
+type Comparison struct {
+	Complexity
+	CKY [2]int // the cost of [CKY] along each [Side], or 0 past [MaxCKYRank]
+}
+
+// Compare is [Searcher.Complexity], with the costs that CKYMin is the lesser of.
+func (s *Searcher) Compare(ctx context.Context, p perm.Perm, objectives []Objective, dst []Comparison) ([]Comparison, error) {
 	if err := ctx.Err(); err != nil {
 		return dst, err
 	}
 	if len(p) < 2 {
 		for range objectives {
-			dst = append(dst, Complexity{Proven: true})
+			dst = append(dst, Comparison{Complexity: Complexity{Proven: true}})
 		}
 		return dst, nil
 	}
@@ -140,7 +159,7 @@ func (s *Searcher) Complexity(ctx context.Context, p perm.Perm, objectives []Obj
 	defer v.release()
 	tree := v.factorizer.Factor(p)
 
-	rules := make([]bounds, 0, 4) // on the stack, for as many as are usual
+	rules := make([]bounds, 0, usualObjectives)
 	for _, o := range objectives {
 		rules = append(rules, binaryBounds(o))
 	}
@@ -162,9 +181,9 @@ func (s *Searcher) Complexity(ctx context.Context, p perm.Perm, objectives []Obj
 		}
 	}
 	for _, rule := range rules {
-		c := Complexity{Cost: rule.upper, Proven: rule.proven()}
+		c := Comparison{Complexity: Complexity{Cost: rule.upper, Proven: rule.proven()}}
 		if len(p) <= MaxCKYRank {
-			c.CKYMin = rule.oneSided[rule.betterSide()]
+			c.CKYMin, c.CKY = rule.oneSided[rule.betterSide()], rule.oneSided
 		}
 		dst = append(dst, c)
 	}

@@ -89,15 +89,19 @@ func checkSize(examples, rows, columns int) error {
 
 func checkRules(a *schemas.RuleAnalysis) error {
 	histograms := map[string]schemas.Histogram{"rank": a.Rank, "non_binarizable_by_rank": a.NonBinarizableByRank, "branching_factor": a.BranchingFactor}
+	counts := map[string]int64{"binarizable": a.Binarizable, "monotone": a.Monotone, "distinct_non_binarizable": a.DistinctNonBinarizable}
 	var costs schemas.Histogram
 	for i, name := range a.Objectives {
 		if o, err := strategy.ParseObjective(name); err != nil || o.String() != name || slices.Contains(a.Objectives[:i], name) {
 			return fmt.Errorf("the objective %.40q is unknown or repeated", name)
 		}
 		c := a.Complexity[name]
-		for key, h := range map[string]schemas.Histogram{"optimal": c.Optimal, "unproven": c.Unproven, "cky_min": c.CKYMin} {
+		for key, h := range map[string]schemas.Histogram{"optimal": c.Optimal, "unproven": c.Unproven, "cky_min": c.CKYMin, "cky_source": c.CKYSource, "cky_target": c.CKYTarget} {
 			histograms[name+"."+key] = h
 			costs.Merge(h)
+		}
+		if g := c.AsGood; g != nil {
+			counts[name+".as_good.cky_min"], counts[name+".as_good.cky_source"], counts[name+".as_good.cky_target"] = g.CKYMin, g.CKYSource, g.CKYTarget
 		}
 	}
 	if len(a.Objectives) == 0 && a.Binarizable < a.Records {
@@ -109,7 +113,7 @@ func checkRules(a *schemas.RuleAnalysis) error {
 		}
 	}
 	if err := cmp.Or(
-		checkCounts(a.Records, map[string]int64{"binarizable": a.Binarizable, "monotone": a.Monotone, "distinct_non_binarizable": a.DistinctNonBinarizable}),
+		checkCounts(a.Records, counts),
 		checkHistograms(a.Records, histograms),
 		checkTotal(a.Records, "rank", a.Rank),
 		checkSize(max(len(a.MostFrequent), len(a.MostCostly)), len(costs)+len(a.Rank)+len(a.BranchingFactor), 3*len(a.Objectives)+6),

@@ -36,7 +36,7 @@ func (fn *annotateFn) Setup(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fn.binary, err = judge.Complexity(ctx, perm.Perm{1, 2}, nil)
+	fn.binary, err = judge.Complexity(ctx, perm.Perm{1, 2})
 	return err
 }
 

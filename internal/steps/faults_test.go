@@ -3,6 +3,7 @@ package steps
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -81,7 +82,9 @@ func (j job) outcome(t *testing.T, items []input.Item, w Workspace, before func(
 	_, err = out.Commit(t.Context(), sum.Shards, len(sum.Shards))
 	check(t, err)
 
-	text := fmt.Sprintln(sum.Tally, sum.Receipts, sum.Occurrences, sum.Shuffled)
+	tally, err := json.Marshal(sum.Tally)
+	check(t, err)
+	text := fmt.Sprintln(string(tally), sum.Receipts, sum.Occurrences, sum.Shuffled)
 	files, err := os.ReadDir(dir)
 	check(t, err)
 	for _, f := range files {

@@ -92,7 +92,7 @@ func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segme
 			continue
 		}
 		if !fn.Yields {
-			if h.Complexity, err = fn.judge.Complexity(ctx, h.Perm, h.Complexity[:0]); err != nil {
+			if h.Costs, err = fn.judge.Compare(ctx, h.Perm, h.Costs[:0]); err != nil {
 				return err
 			}
 		}
@@ -103,7 +103,7 @@ func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segme
 			h.Occurrences.Merge(o)
 			entries++
 			if fn.Itemize {
-				if err := verdicts.Add(ctx, o.Item, lineKey(o.Line), encodeComplexity(h.Complexity)); err != nil {
+				if err := verdicts.Add(ctx, o.Item, lineKey(o.Line), encodeComplexity(tally.Complexities(h.Costs))); err != nil {
 					return err
 				}
 			}

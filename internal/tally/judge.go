@@ -28,14 +28,24 @@ func NewJudge(objectives []string, maxWork int64) (*Judge, error) {
 	return j, nil
 }
 
-// Complexity appends to dst the complexity of p under each objective.
-func (j *Judge) Complexity(ctx context.Context, p perm.Perm, dst []schemas.Complexity) ([]schemas.Complexity, error) {
-	var buf [4]strategy.Complexity
-	found, err := j.searcher.Complexity(ctx, p, j.objectives, buf[:0])
-	for _, c := range found {
-		dst = append(dst, Complexity(c))
+// Compare appends to dst the costs of p under each objective.
+func (j *Judge) Compare(ctx context.Context, p perm.Perm, dst []strategy.Comparison) ([]strategy.Comparison, error) {
+	return j.searcher.Compare(ctx, p, j.objectives, dst)
+}
+
+// Complexity returns the complexity of p under each objective.
+func (j *Judge) Complexity(ctx context.Context, p perm.Perm) ([]schemas.Complexity, error) {
+	costs, err := j.Compare(ctx, p, make([]strategy.Comparison, 0, len(j.objectives)))
+	return Complexities(costs), err
+}
+
+// Complexities returns the [Complexity] of each of some costs.
+func Complexities(costs []strategy.Comparison) []schemas.Complexity {
+	all := make([]schemas.Complexity, len(costs))
+	for i, c := range costs {
+		all[i] = Complexity(c.Complexity)
 	}
-	return dst, err
+	return all
 }
 
 // Complexity returns the result of a search as it is reported, with a cost that

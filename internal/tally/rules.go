@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/ranking"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -26,7 +27,7 @@ type Hard struct {
 	Perm            []int32
 	Occurrences     Occurrences
 	BranchingFactor int
-	Complexity      []schemas.Complexity // by objective
+	Costs           []strategy.Comparison // by objective
 }
 
 // AddHard counts every rule that has one non-binarizable permutation. It keeps
@@ -37,20 +38,43 @@ func (t *Rules) AddHard(h Hard) {
 	t.Rank.Add(len(h.Perm), n)
 	t.NonBinarizableByRank.Add(len(h.Perm), n)
 	t.BranchingFactor.Add(h.BranchingFactor, n)
-	t.reserve(len(h.Complexity))
-	for i, c := range h.Complexity {
-		table := &t.Complexity[i]
-		if c.Optimal > 0 {
-			table.Optimal.Add(c.Optimal, n)
-		} else {
-			table.Unproven.Add(c.Unproven, n)
-		}
-		if c.CKYMin > 0 {
-			table.CKYMin.Add(c.CKYMin, n)
-		}
+	t.reserve(len(h.Costs))
+	for i, c := range h.Costs {
+		addCosts(&t.Complexity[i], c, n)
 	}
 	t.Frequent = ranking.Offer(t.Frequent, examples, h, byCount, Hard.clone)
 	t.Costly = ranking.Offer(t.Costly, examples, h, byCost, Hard.clone)
+}
+
+// addCosts counts n rules that have the same costs.
+func addCosts(table *schemas.ComplexityTable, c strategy.Comparison, n int64) {
+	if c.Proven {
+		table.Optimal.Add(c.Cost, n)
+	} else {
+		table.Unproven.Add(c.Cost, n)
+	}
+	approximate := func(cost int, costs *schemas.Histogram, asGood *int64) {
+		if cost > 0 { // or else the rules are too long for CKY
+			costs.Add(cost, n)
+		}
+		if c.Proven && cost == c.Cost {
+			*asGood += n
+		}
+	}
+	approximate(c.CKYMin, &table.CKYMin, &table.AsGood.CKYMin)
+	approximate(c.CKY[strategy.Source], &table.CKYSource, &table.AsGood.CKYSource)
+	approximate(c.CKY[strategy.Target], &table.CKYTarget, &table.AsGood.CKYTarget)
+}
+
+func mergeCosts(table *schemas.ComplexityTable, other schemas.ComplexityTable) {
+	table.Optimal.Merge(other.Optimal)
+	table.Unproven.Merge(other.Unproven)
+	table.CKYMin.Merge(other.CKYMin)
+	table.CKYSource.Merge(other.CKYSource)
+	table.CKYTarget.Merge(other.CKYTarget)
+	table.AsGood.CKYMin += other.AsGood.CKYMin
+	table.AsGood.CKYSource += other.AsGood.CKYSource
+	table.AsGood.CKYTarget += other.AsGood.CKYTarget
 }
 
 // Merge adds other to t.
@@ -62,9 +86,7 @@ func (t *Rules) Merge(other Rules) {
 	t.Distinct += other.Distinct
 	t.reserve(len(other.Complexity))
 	for i, table := range other.Complexity {
-		t.Complexity[i].Optimal.Merge(table.Optimal)
-		t.Complexity[i].CKYMin.Merge(table.CKYMin)
-		t.Complexity[i].Unproven.Merge(table.Unproven)
+		mergeCosts(&t.Complexity[i], table)
 	}
 	for _, h := range other.Frequent {
 		t.Frequent = ranking.Offer(t.Frequent, examples, h, byCount, Hard.clone)
@@ -76,12 +98,12 @@ func (t *Rules) Merge(other Rules) {
 
 func (t *Rules) reserve(objectives int) {
 	for len(t.Complexity) < objectives {
-		t.Complexity = append(t.Complexity, schemas.ComplexityTable{})
+		t.Complexity = append(t.Complexity, schemas.ComplexityTable{AsGood: new(schemas.AsGood)})
 	}
 }
 
 func (h Hard) clone() Hard {
-	h.Perm, h.Complexity, h.Occurrences.Text = slices.Clone(h.Perm), slices.Clone(h.Complexity), slices.Clone(h.Occurrences.Text)
+	h.Perm, h.Costs, h.Occurrences.Text = slices.Clone(h.Perm), slices.Clone(h.Costs), slices.Clone(h.Occurrences.Text)
 	return h
 }
 
@@ -90,7 +112,7 @@ func byCount(a, b Hard) int {
 }
 
 func byCost(a, b Hard) int {
-	return cmp.Or(cmp.Compare(b.Complexity[0].Best(), a.Complexity[0].Best()), a.Occurrences.compare(b.Occurrences))
+	return cmp.Or(cmp.Compare(b.Costs[0].Cost, a.Costs[0].Cost), a.Occurrences.compare(b.Occurrences))
 }
 
 // A Sieve counts binarizable rules, and tells the caller which are not. Its
@@ -146,7 +168,7 @@ func (t Rules) Analysis(objectives []string, example func(Occurrences) (schemas.
 		}
 		all = append(all, schemas.Example{
 			Permutation: h.Perm, Count: h.Occurrences.Count, BranchingFactor: h.BranchingFactor,
-			Complexity: byName(objectives, h.Complexity), First: location, Rule: text,
+			Complexity: byName(objectives, Complexities(h.Costs)), First: location, Rule: text,
 		})
 	}
 	// Empty lists are not nil, so that in JSON they are not null.
