@@ -117,8 +117,15 @@ func TestMergeAgainstMaps(t *testing.T) {
 	t.Chdir(t.TempDir())
 	withTrees := writeCorpus(t, ".", 12_000)
 	must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: withTrees, Output: pipelines.OutputOptions{Path: "pairs.tsv"}}))(t)
-	for name, in := range map[string]pipelines.InputOptions{"ghkm": withTrees, "phrase": from("pairs.tsv")} {
-		all, merged := extract(t, in, name+".parquet", false), extract(t, in, name+"-merged.parquet", true)
+	few := writeCorpus(t, t.TempDir(), 500)
+	for name, o := range map[string]pipelines.ExtractOptions{
+		"ghkm": {Input: withTrees}, "phrase": {Input: from("pairs.tsv")},
+		"composed": {Input: few, Rules: "composed", MaxComposed: 3}, "hiero": {Input: few, Rules: "hiero", MaxRank: 3, MaxSymbols: 6},
+	} {
+		o.Output = to(name + ".parquet")
+		all := must(pipelines.Extract(t.Context(), o))(t)
+		o.Output, o.Merge = to(name+"-merged.parquet"), true
+		merged := must(pipelines.Extract(t.Context(), o))(t)
 
 		// A side is the same whatever it is linked to. In ISI's format only the
 		// tree has the labels, so they are copied to the string.

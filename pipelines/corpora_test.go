@@ -177,27 +177,50 @@ func TestPublicHindiWithSentences(t *testing.T) {
 }
 
 func TestPublicGHKM(t *testing.T) {
-	for links, want := range map[string]struct {
-		rules, monotone int64
-		rank            schemas.Histogram
+	for _, want := range []struct {
+		links                           string
+		maxComposed                     int // 0 for minimal rules
+		rules, nonBinarizable, monotone int64
+		rank                            schemas.Histogram // if it is known
 	}{
-		"all":  {7247, 7090, schemas.Histogram{0: 3844, 1: 1085, 2: 1648, 3: 456, 4: 101, 5: 70, 6: 20, 7: 13, 8: 6, 9: 3, 11: 1}},
-		"sure": {8522, 8354, schemas.Histogram{0: 3841, 1: 2254, 2: 1779, 3: 459, 4: 111, 5: 47, 6: 18, 7: 7, 8: 4, 9: 2}},
+		{"all", 0, 7247, 3, 7090, schemas.Histogram{0: 3844, 1: 1085, 2: 1648, 3: 456, 4: 101, 5: 70, 6: 20, 7: 13, 8: 6, 9: 3, 11: 1}},
+		{"sure", 0, 8522, 3, 8354, schemas.Histogram{0: 3841, 1: 2254, 2: 1779, 3: 459, 4: 111, 5: 47, 6: 18, 7: 7, 8: 4, 9: 2}},
+		{"all", 2, 14047, 28, 13346, nil},
+		{"all", 4, 42656, 477, 36505, nil},
 	} {
 		dir := corpora.Path(t, "hansards-trees") + "/"
 		in := from(dir + "test.align")
-		in.Alignments = pipelines.AlignmentOptions{Source: dir + "test.f", Target: dir + "test.e", Trees: dir + "test.etrees", Links: links}
+		in.Alignments = pipelines.AlignmentOptions{Source: dir + "test.f", Target: dir + "test.e", Trees: dir + "test.etrees", Links: want.links}
 		mirrored := in
-		mirrored.Alignments = pipelines.AlignmentOptions{Target: dir + "test.f", Trees: dir + "test.etrees", TreeSide: "source", Swap: true, Links: links}
+		mirrored.Alignments = pipelines.AlignmentOptions{Target: dir + "test.f", Trees: dir + "test.etrees", TreeSide: "source", Swap: true, Links: want.links}
 		for format, in := range map[string]pipelines.InputOptions{
-			"parquet": in, "isi": in, "galley": in, "cicada": in, "moses": in, "joshua": in, "cdec": in, "niutrans": in,
+			"parquet": in, "isi": in, "galley": in, "cicada": in, "moses": in, "joshua": in, "cdec": in, "niutrans": in, "permutation": in,
 			"travatar": mirrored, "tiburon": mirrored,
 		} {
-			out := pipelines.OutputOptions{Path: filepath.Join(t.TempDir(), "rules"), Format: format}
-			must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: in, Output: out}))(t)
-			if a := analyze(t, out.Path); a.Records != want.rules || a.Rejected != 0 || a.Records-a.Binarizable != 3 || a.Monotone != want.monotone || !maps.Equal(a.Rank, want.rank) {
-				t.Errorf("%s links as %s: got %s", links, format, tables(t, a))
+			o := pipelines.ExtractOptions{Input: in, MaxComposed: want.maxComposed, Output: pipelines.OutputOptions{Path: filepath.Join(t.TempDir(), "rules"), Format: format}}
+			if want.maxComposed > 0 {
+				o.Rules = "composed"
+			}
+			must(pipelines.Extract(t.Context(), o))(t)
+			a := analyze(t, o.Output.Path)
+			if a.Records != want.rules || a.Rejected != 0 || a.Records-a.Binarizable != want.nonBinarizable || a.Monotone != want.monotone || want.rank != nil && !maps.Equal(a.Rank, want.rank) {
+				t.Errorf("%s links, %d composed, as %s: got %s", want.links, want.maxComposed, format, tables(t, a))
 			}
 		}
+	}
+}
+
+func TestPublicHiero(t *testing.T) {
+	dir := corpora.Path(t, "moses-europarl-aligned") + "/"
+	t.Chdir(t.TempDir())
+	in := from(dir + "align.fr-en.gz")
+	in.Alignments = pipelines.AlignmentOptions{Source: dir + "fr.gz", Target: dir + "en.gz"}
+	must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: in, Output: to("all")}))(t)
+	write(t, "first", strings.Join(slices.Collect(strings.Lines(read(t, "all")))[:1000], ""))
+
+	e := must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: from("first"), Rules: "hiero", Merge: true, Output: to("rules.parquet")}))(t)
+	a := must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from("rules.parquet"), Weight: "count"}))(t).Rules
+	if e.Occurrences != 1333996 || e.RulesOut != 487279 || !maps.Equal(a.Rank, schemas.Histogram{0: 66683, 1: 522386, 2: 744927}) {
+		t.Errorf("got %s, of ranks %v", asJSON(t, e), a.Rank)
 	}
 }

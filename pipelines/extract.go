@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/internal/extraction"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/rulefmt"
@@ -16,11 +17,52 @@ import (
 // ExtractOptions are the options of [Extract].
 type ExtractOptions struct {
 	Input InputOptions
+	// Rules is "minimal", the default, "composed", which needs trees, or "hiero", which
+	// does not use them.
+	Rules string
+	// MaxComposed is the most minimal rules in a composed one.
+	MaxComposed int `flag:"max-composed"`
+	// These are the [alignment.HieroLimits]. MaxRank is negative for no nonterminals.
+	MaxPhrase  int `flag:"max-phrase"`
+	MaxRank    int `flag:"max-rank"`
+	MaxSymbols int `flag:"max-symbols"`
 	// Merge writes each distinct rule once, with its count and its relative
 	// frequencies.
 	Merge  bool
 	Output OutputOptions
 	Run    RunOptions `flag:"-"`
+}
+
+// The defaults of [ExtractOptions], which are those of Galley et al. (2006) and Chiang (2007).
+const (
+	DefaultMaxComposed = 4
+	DefaultMaxPhrase   = 10
+	DefaultMaxRank     = 2
+	DefaultMaxSymbols  = 5
+)
+
+// method checks the options that choose the rules, and fills in their defaults.
+func (o ExtractOptions) method() (extraction.Method, error) {
+	m := extraction.Method{
+		Rules:       cmp.Or(o.Rules, schemas.MinimalRules),
+		MaxComposed: cmp.Or(o.MaxComposed, DefaultMaxComposed),
+		Hiero: alignment.HieroLimits{
+			MaxPhrase:  cmp.Or(o.MaxPhrase, DefaultMaxPhrase),
+			MaxRank:    max(cmp.Or(o.MaxRank, DefaultMaxRank), 0),
+			MaxSymbols: cmp.Or(o.MaxSymbols, DefaultMaxSymbols),
+		},
+	}
+	err := checkChoice("--rules", o.Rules, schemas.MinimalRules, schemas.ComposedRules, schemas.HieroRules)
+	if m.Rules != schemas.ComposedRules {
+		err = cmp.Or(err, refuseFlags(ExtractOptions{MaxComposed: o.MaxComposed}, "goes with --rules composed"))
+	}
+	if m.Rules != schemas.HieroRules {
+		err = cmp.Or(err, refuseFlags(ExtractOptions{MaxPhrase: o.MaxPhrase, MaxRank: o.MaxRank, MaxSymbols: o.MaxSymbols}, "goes with --rules hiero"))
+	}
+	if min(o.MaxComposed, o.MaxPhrase, o.MaxSymbols) < 0 {
+		err = cmp.Or(err, optionErrorf("--max-composed, --max-phrase and --max-symbols cannot be negative"))
+	}
+	return m, err
 }
 
 // methods describes extraction by the side that has the trees. Its format is the
@@ -31,13 +73,17 @@ var methods = map[string]struct{ name, format string }{
 	input.SourceSide: {"ghkm-source", "travatar"},
 }
 
-// Extract writes the minimal rules of word-aligned sentence pairs. If the pairs
-// have trees these are GHKM rules (Galley et al. 2004). Otherwise there is one
-// for each node of the tree of phrase pairs (Zhang, Gildea and Chiang 2008).
+// Extract writes the rules of word-aligned sentence pairs, by default the minimal ones.
+// If the pairs have trees these are GHKM rules (Galley et al. 2004). Otherwise there is
+// one for each node of the tree of phrase pairs (Zhang, Gildea and Chiang 2008).
 //
 // Of a treebank it writes the LCFRS, each production once with its count.
 func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error) {
 	format, compression, err := o.Output.resolve()
+	if err != nil {
+		return nil, err
+	}
+	method, err := o.method()
 	if err != nil {
 		return nil, err
 	}
@@ -49,20 +95,19 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 			return nil, err
 		}
 		if j.kind() != input.Alignments {
-			return j.extractProductions(ctx, format, compression)
+			return j.extractProductions(ctx, method, format, compression)
 		}
 		if input.KindOf(format) == input.LCFRS {
 			return nil, optionErrorf("alignments give synchronous rules, and %s is a format of LCFRS; convert can write those so afterwards", format)
 		}
-		treeSide, err := j.checkExtractable()
-		if err != nil {
+		if method.TreeSide, err = j.checkExtractable(method); err != nil {
 			return nil, err
 		}
-		method := methods[treeSide]
+		usual := methods[method.TreeSide]
 		j.out.Kind, j.out.Counted, j.out.Compression = input.Rules, o.Merge, compression
-		j.out.Format, j.out.RuleFormat = cmp.Or(format, method.format), method.format
+		j.out.Format, j.out.RuleFormat = cmp.Or(format, usual.format), usual.format
 		if text, err := rulefmt.Lookup(j.out.Format); err == nil {
-			flattens, err := text.Holds(extraction.Shape(treeSide))
+			flattens, err := text.Holds(method.Shape())
 			if err != nil {
 				return nil, optionErrorf("%v", err)
 			}
@@ -71,7 +116,10 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 			}
 		}
 
-		t := steps.Extraction{TreeSide: treeSide, Workspace: j.workspace(), Output: j.out.Spec}
+		t := steps.Extraction{Method: method, Workspace: j.workspace(), Output: j.out.Spec}
+		if err := j.checkSpace(ctx, t); err != nil {
+			return nil, err
+		}
 		outcome, err := j.run(ctx, steps.ExtractRules(j.scope, j.items, t))
 		if err != nil {
 			return nil, err
@@ -80,15 +128,18 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 		if err != nil {
 			return nil, err
 		}
-		return &schemas.Extraction{Summary: summary, Method: method.name, Occurrences: outcome.Occurrences, RulesOut: summary.Output.Records}, nil
+		return &schemas.Extraction{Summary: summary, Rules: method.Rules, Method: usual.name, Occurrences: outcome.Occurrences, RulesOut: summary.Output.Records}, nil
 	})
 }
 
-func (j *job) extractProductions(ctx context.Context, format, compression string) (*schemas.Extraction, error) {
+func (j *job) extractProductions(ctx context.Context, m extraction.Method, format, compression string) (*schemas.Extraction, error) {
 	for f := range j.files {
 		if !f.IsTreebank() {
 			return nil, fmt.Errorf("%s holds %s, but word alignments or a treebank are wanted here", f.Name, f.Holds())
 		}
+	}
+	if m.Rules != schemas.MinimalRules {
+		return nil, optionErrorf("--rules %s is for word alignments, and %s holds a treebank", m.Rules, j.items[0].File.Name)
 	}
 	g, err := j.prepareGrammar(ctx, format, compression)
 	if err != nil {
@@ -105,12 +156,22 @@ func (j *job) extractProductions(ctx context.Context, format, compression string
 	return &schemas.Extraction{Summary: summary, Method: input.LCFRS, Occurrences: outcome.Occurrences, RulesOut: summary.Output.Records + summary.Output.LexiconRecords}, nil
 }
 
-// checkExtractable returns the side that all the files have their trees on.
-func (j *job) checkExtractable() (treeSide string, err error) {
+// checkExtractable returns the side that all the files have their trees on, if the
+// method uses trees.
+func (j *job) checkExtractable(m extraction.Method) (treeSide string, err error) {
 	if err := j.requireWords(); err != nil {
 		return "", err
 	}
 	first := &j.items[0].File
+	switch {
+	case m.Rules == schemas.HieroRules:
+		if room := (min(m.Hiero.MaxSymbols, m.Hiero.MaxPhrase)-1)/2 + 1; m.Hiero.MaxRank > max(room, DefaultMaxRank) {
+			j.Warn(fmt.Sprintf("no rule can have a rank above %d, since a source word stands between any two nonterminals; raise --max-symbols and --max-phrase to twice the rank", room))
+		}
+		return "", j.requireBase()
+	case m.Rules == schemas.ComposedRules && first.Pairs.TreeSide == "" && first.Size > 0:
+		return "", optionErrorf("composed rules need a parse tree for each pair, and %s has none; name a file of them with --trees, or use --rules hiero", first.Name)
+	}
 	for f := range j.files {
 		if f.Pairs.TreeSide != first.Pairs.TreeSide {
 			return "", fmt.Errorf("%s and %s do not have trees on the same side", first.Name, f.Name)

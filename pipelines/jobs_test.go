@@ -56,6 +56,12 @@ var everyJob = []testJob{
 	{"extract and merge", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: corpusIn(in), Merge: true, Output: to(out + "rules.parquet"), Run: run})
 	}},
+	{"extract composed", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: corpusIn(in), Rules: "composed", MaxComposed: 2, Output: to(out + "rules/"), Run: run})
+	}},
+	{"extract Hiero and merge", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: corpusIn(in), Rules: "hiero", MaxPhrase: 4, MaxRank: 1, MaxSymbols: 3, Merge: true, Output: to(out + "rules.txt"), Run: run})
+	}},
 	{"binarize", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Binarize(ctx, pipelines.BinarizeOptions{
 			Input: from(in + "rules"), NonBinarizable: "drop", Output: pipelines.OutputOptions{Path: out + "rules/", Format: "moses"}, Run: run,

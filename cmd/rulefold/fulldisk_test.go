@@ -3,6 +3,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 	"testing"
 )
@@ -23,5 +24,34 @@ func TestFullDisk(t *testing.T) {
 		rulefold verify in work/out --allow-rejects'`)
 	if m := reusedItems.FindStringSubmatch(printed); m == nil || m[1] == "0" || !strings.Contains(printed, "no space left on device") || contents(t, "left")["left"] != "out\nout.rejects\n" {
 		t.Errorf("printed:\n%s\nleft: %v", printed, contents(t, "left"))
+	}
+}
+
+// TestFullDiskIsForeseen extracts 9 MB of rules, which merging barely shrinks.
+func TestFullDiskIsForeseen(t *testing.T) {
+	t.Chdir(t.TempDir())
+	sh(t, `mkdir small; for i in $(seq 2000); do echo "a$i b$i c$i d$i e$i ||| v$i w$i x$i y$i z$i ||| 0-0 1-1 2-2 3-3 4-4"; done >pairs`)
+	const refusal, warning, full = `rulefold: by a sample of the pairs, `, `warning: by a sample of the pairs, `, "no space left on device"
+	for _, c := range []struct {
+		size, flags string
+		want        []string
+		left        bool // whether anything is, on the small disk
+	}{
+		{"2m", "-o small/out", []string{refusal + "small/out would take about 9.", "a lower --max-phrase"}, false},
+		{"2m", "-o small/out --resume", []string{warning, full}, false},
+		{"6m", "-o small/out", []string{warning + "small/out would take", full}, false},
+		{"2m", "--merge --temp_location small -o out", []string{refusal + "the temporary files"}, false},
+		{"8m", "--merge --temp_location small -o small/out", []string{refusal + "small/out and the temporary files"}, false},
+		{"2m", "-o small/out.zst", []string{"Extracted"}, true},
+		{"11m", "-o small/out", []string{"Extracted"}, true},
+	} {
+		printed := sh(t, `unshare --mount sh -ec '
+			mount -t tmpfs -o size=`+c.size+` none small
+			rulefold extract pairs --rules hiero `+c.flags+` || true
+			ls -A small >left'`)
+		missing := slices.ContainsFunc(c.want, func(want string) bool { return !strings.Contains(printed, want) })
+		if left := contents(t, "left")["left"]; missing || (left != "") != c.left || c.left && strings.Contains(printed, "sample") {
+			t.Errorf("%s on %s printed:\n%s\nand left %q; want %q", c.flags, c.size, printed, left, c.want)
+		}
 	}
 }

@@ -22,5 +22,9 @@ func Extraction(w io.Writer, e *schemas.Extraction) {
 		"ghkm-target": "by GHKM, with trees on the target side",
 		"ghkm-source": "by GHKM, with trees on the source side",
 	}[e.Method]
-	fmt.Fprintf(w, "Extracted %s from %s, %s.\n", Counted(e.Occurrences, "minimal rule"), Counted(e.Records, "pair"), how)
+	kind := e.Rules
+	if kind == schemas.HieroRules {
+		kind, how = "Hiero", "by their links alone"
+	}
+	fmt.Fprintf(w, "Extracted %s from %s, %s.\n", Counted(e.Occurrences, kind+" rule"), Counted(e.Records, "pair"), how)
 }

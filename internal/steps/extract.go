@@ -19,22 +19,21 @@ func init() {
 
 // An Extraction says how to extract rules.
 type Extraction struct {
-	// TreeSide is that of every pair's tree, or "" if they have none.
-	TreeSide  string
+	Method    extraction.Method
 	Workspace Workspace
 	// Output, if it is Counted, gets each distinct rule once.
 	Output output.Spec
 }
 
 // Shards returns how many shards come of so many items.
-func (e Extraction) Shards(items int) int {
-	if e.Output.Counted {
+func (x Extraction) Shards(items int) int {
+	if x.Output.Counted {
 		return shuffle.Partitions
 	}
 	return items
 }
 
-// ExtractRules writes the minimal rules of the items' sentence pairs.
+// ExtractRules writes the rules of the items' sentence pairs.
 func ExtractRules(s beam.Scope, items []input.Item, e Extraction) beam.PCollection {
 	s = s.Scope("ExtractRules")
 	extracted := beam.ParDo(s.Scope("Extract"), &extractFn{worker: e.Workspace.worker("extract"), Options: e, Items: count(items)}, Spread(s, items))
@@ -54,37 +53,40 @@ type extractFn struct {
 func (fn *extractFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
 	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error {
 		out := fn.Options.Output
-		format, err := rulefmt.Lookup(out.RuleFormat)
+		e, err := fn.Options.newExtractor()
 		if err != nil {
 			return err
 		}
-		e := extraction.Extractor{Format: format, Shape: extraction.Shape(fn.Options.TreeSide)}
-		read := func(keep func(*input.Pair, [][]byte) error) error {
+		read := func(keep func() error) error {
 			return fn.read(ctx, p, item, input.Visitor{UTF8: out.Format == input.Parquet, Pair: func(pair *input.Pair) error {
-				lines, err := e.Lines(pair)
+				rules, err := e.Accept(pair)
 				if err != nil {
 					return err
 				}
-				p.Occurrences += int64(len(lines))
-				return keep(pair, lines)
+				p.Occurrences += rules
+				return keep()
 			}})
 		}
 
 		if out.Counted {
-			flat, _ := format.Holds(e.Shape)
+			flat, _ := e.Format.Holds(e.Method.Shape())
 			c := newCounter(fn.entries(item.Index, fn.Items), flat)
-			if err := read(func(pair *input.Pair, _ [][]byte) error { return c.add(ctx, e.Rules(pair)) }); err != nil {
+			if err := read(func() error { return c.add(ctx, e.Rules) }); err != nil {
 				return err
 			}
 			return c.pass(ctx, p)
 		}
 		return p.wrote(out.WriteLines(ctx, item.Index, func(w *output.LineWriter) error {
-			return read(func(_ *input.Pair, lines [][]byte) (err error) {
-				for i := 0; err == nil && i < len(lines); i++ {
-					err = w.Write(lines[i], rulefmt.Counts{})
-				}
-				return err
-			})
+			return read(func() error { return writeUnmerged(e, w) })
 		}))
 	})
+}
+
+func (x Extraction) newExtractor() (*extraction.Extractor, error) {
+	format, err := rulefmt.Lookup(x.Output.RuleFormat)
+	return &extraction.Extractor{Format: format, Method: x.Method}, err
+}
+
+func writeUnmerged(e *extraction.Extractor, w *output.LineWriter) error {
+	return e.EachLine(func(line []byte) error { return w.Write(line, rulefmt.Counts{}) })
 }

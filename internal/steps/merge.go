@@ -38,7 +38,8 @@ func merge(s beam.Scope, counted beam.PCollection, e Extraction) beam.PCollectio
 	s = s.Scope("Merge")
 	byTarget, bySource := s.Scope("ByTarget"), s.Scope("BySource")
 	turned := beam.ParDo(byTarget, &byTargetFn{worker: e.Workspace.worker("count")}, group(byTarget, counted))
-	return beam.ParDo(bySource, &bySourceFn{worker: e.Workspace.worker("merge"), Output: e.Output}, group(bySource, turned, allPartitions(bySource)))
+	written := beam.ParDo(bySource, &bySourceFn{worker: e.Workspace.worker("merge"), Output: e.Output}, group(bySource, turned, allPartitions(bySource)))
+	return beam.Flatten(s, turned, written)
 }
 
 // lhsMark begins the key of a left-hand side's total. No rule has an empty side,
@@ -62,10 +63,12 @@ func (c *counter) add(ctx context.Context, rules iter.Seq[*scfg.Rule]) error {
 	var buf [8]byte
 	one := shuffle.AppendCount(buf[:0], 1)
 	for r := range rules {
-		if c.lhs[r.LHS] == nil {
-			c.lhs[strings.Clone(r.LHS)] = new(int64)
+		total := c.lhs[r.LHS]
+		if total == nil {
+			total = new(int64)
+			c.lhs[strings.Clone(r.LHS)] = total
 		}
-		*c.lhs[r.LHS]++
+		*total++
 		c.key = extraction.AppendKey(c.key[:0], r, c.flat)
 		if err := c.entries.Add(ctx, shuffle.Partition(c.key.First()), c.key, one); err != nil {
 			return err

@@ -1,0 +1,5 @@
+//go:build !linux && !darwin && !windows
+
+package storage
+
+func freeSpace(string) (Space, bool) { return Space{}, false }
