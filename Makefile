@@ -5,9 +5,12 @@ GOLANGCI_LINT_VERSION := v2.15.0
 TOOLS := .tools
 VENV := $(TOOLS)/venv
 GOLANGCI_LINT := $(TOOLS)/$(GOLANGCI_LINT_VERSION)/golangci-lint
+# The folder of public corpora, and the one where two of them are kept with their links, trees and rules.
+CORPORA ?= $(RULEFOLD_CORPORA)
+PARSED ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/rulefold
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build worker dist test test-race test-dist test-prism test-flink test-full-disk test-reports fuzz test-parquet test-treetools test-joshua lint bench tables clean
+.PHONY: build worker dist test test-race test-dist test-prism test-flink test-full-disk test-reports fuzz test-parquet test-treetools test-joshua test-corpora lint bench corpora tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
@@ -73,6 +76,10 @@ test-treetools: build $(VENV)/installed
 test-joshua: build
 	$(PYTHON) scripts/check_joshua.py bin/rulefold
 
+# Checks the script behind "make corpora", with a stand-in for the parser.
+test-corpora: $(VENV)/installed
+	$(VENV)/bin/python scripts/check_parse_and_align.py
+
 lint: $(GOLANGCI_LINT) $(VENV)/installed
 	$(GO) vet -tags cluster,reports ./...
 	$(GOLANGCI_LINT) run --build-tags cluster,reports ./...
@@ -82,12 +89,20 @@ lint: $(GOLANGCI_LINT) $(VENV)/installed
 
 # BENCH is a regular expression that chooses among the benchmarks.
 bench: build $(VENV)/installed
-	$(GO) run ./scripts/bench -python $(VENV)/bin/python -corpora '$(CORPORA)' -run '$(BENCH)'
+	$(GO) run ./scripts/bench -python $(VENV)/bin/python -corpora '$(CORPORA)' -parsed '$(PARSED)' -run '$(BENCH)'
 
-# Prints the papers' tables beside ours. CORPORA is the folder of public corpora.
-CORPORA ?= $(RULEFOLD_CORPORA)
+# Parses and aligns two of the public corpora, with PARSERS parsers at once. Needs a JDK and Maven.
+PARSERS ?= 1
+PARSE_AND_ALIGN = $(VENV)/bin/python scripts/parse_and_align.py --parsers $(PARSERS)
+corpora: $(VENV)/installed
+	$(if $(CORPORA),,$(error set CORPORA to the folder of public corpora))
+	$(PARSE_AND_ALIGN) '$(CORPORA)'/kftt-30k/train.ja.gz '$(CORPORA)'/kftt-30k/train.en.gz '$(PARSED)'/kftt-30k
+	$(PARSE_AND_ALIGN) '$(CORPORA)'/hansards-300k/train.fr.gz '$(CORPORA)'/hansards-300k/train.en.gz '$(PARSED)'/hansards-300k
+
+# Prints the papers' tables beside ours. PARSED_AGAIN may name the PARSED of a second "make corpora".
 tables:
-	@$(GO) run ./scripts/tables '$(CORPORA)'
+	@$(MAKE) --silent build
+	@$(GO) run ./scripts/tables bin/rulefold '$(CORPORA)' '$(PARSED)' $(if $(PARSED_AGAIN),'$(PARSED_AGAIN)')
 
 clean:
 	rm -rf bin dist .bench $(TOOLS)

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"runtime"
 
@@ -13,36 +11,13 @@ import (
 
 	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/internal/storage"
-	"github.com/rulefold/rulefold/internal/synthetic"
 	"github.com/rulefold/rulefold/schemas"
 )
-
-// longRules returns synthetic Hiero rules with words, of ranks 2 to 8, in the
-// proportions that generate gives those ranks.
-func (s *suite) longRules(ctx context.Context, records int64) (input, error) {
-	in := input{filepath.Join(s.dir, fmt.Sprintf("%d-long.txt", records)), records}
-	if _, err := os.Stat(in.path); err == nil {
-		return in, nil
-	}
-	return in, storage.Replace(ctx, in.path, func(w io.Writer) error {
-		g := synthetic.New(1, 0)
-		var line []byte
-		for records > 0 {
-			if p := g.Permutation(); len(p) >= 2 && len(p) <= 8 {
-				records, line = records-1, append(g.AppendRule(line[:0], p), '\n')
-				if _, err := w.Write(line); err != nil {
-					return err
-				}
-			}
-		}
-		return nil
-	})
-}
 
 // binarize times rewriting a grammar against only copying it. Each job runs
 // once, since each takes many seconds.
 func (s *suite) binarize(ctx context.Context) error {
-	in, err := s.longRules(ctx, 10_000_000)
+	in, err := s.grammar(ctx, 5)
 	if err != nil {
 		return err
 	}
@@ -66,7 +41,7 @@ func (s *suite) binarize(ctx context.Context) error {
 		seconds = append(seconds, m.seconds)
 		rows = append(rows, append(table.Row{c.job, c.cores, report.Count(summary.Output.Records)}, m.cells()...))
 	}
-	s.table(fmt.Sprintf("Binarizing %s synthetic rules of ranks 2 to 8", report.Count(in.records)), rows)
+	s.table(fmt.Sprintf("Binarizing %s composed rules", report.Count(in.records)), rows)
 	s.atMost("binarize / convert", seconds[1]/seconds[0], 4)
 	s.atLeast("binarize: speed-up for each core", seconds[2]/seconds[1]/float64(cores), 0.75)
 	return nil
@@ -75,7 +50,7 @@ func (s *suite) binarize(ctx context.Context) error {
 // rewriteMemory binarizes and verifies a grammar whose virtual rules are far
 // more than fit in memory.
 func (s *suite) rewriteMemory(ctx context.Context) error {
-	in, err := s.longRules(ctx, 50_000_000)
+	in, err := s.grammar(ctx, 1)
 	if err != nil {
 		return err
 	}
@@ -91,6 +66,6 @@ func (s *suite) rewriteMemory(ctx context.Context) error {
 		rows = append(rows, append(table.Row{args[0]}, m.cells()...))
 		s.atMost("memory, "+args[0]+": peak MB", m.megabytes, 2000)
 	}
-	s.table(fmt.Sprintf("Memory in rewriting %s synthetic rules of ranks 2 to 8", report.Count(in.records)), rows)
+	s.table(fmt.Sprintf("Memory in rewriting %s composed rules", report.Count(in.records)), rows)
 	return nil
 }

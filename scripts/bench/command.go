@@ -19,9 +19,6 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// paperRules is the size of the rule table of Huang et al. (2009).
-const paperRules = 50_879_242
-
 // rounds is how often each contender runs. They take turns, so that a busy
 // moment does not fall on one of them alone.
 const rounds = 9

@@ -14,12 +14,16 @@ import (
 	"runtime"
 
 	"github.com/jedib0t/go-pretty/v6/table"
+
+	"github.com/rulefold/rulefold/scripts/internal/parsed"
 )
 
 var benchmarks = []struct {
 	name string
 	run  func(*suite, context.Context) error
 }{
+	{"composed", (*suite).extractComposed},
+	{"hiero", (*suite).extractHiero},
 	{"memory", (*suite).memory},
 	{"alignment-memory", (*suite).alignmentMemory},
 	{"rewrite-memory", (*suite).rewriteMemory},
@@ -49,6 +53,7 @@ func main() {
 	flag.StringVar(&s.python, "python", "python3", "interpreter for the Python baselines")
 	flag.StringVar(&s.scripts, "scripts", "scripts", "folder of the Python baselines")
 	flag.StringVar(&s.corpora, "corpora", os.Getenv("RULEFOLD_CORPORA"), "folder of public corpora")
+	flag.StringVar(&s.parsed, "parsed", "", `folder that "make corpora" has filled`)
 	pattern := flag.String("run", "", "run only the benchmarks that match this regular expression")
 	flag.Parse()
 
@@ -64,7 +69,7 @@ func main() {
 		if !chosen.MatchString(b.name) {
 			continue
 		}
-		if err := b.run(&s, context.Background()); errors.Is(err, errNoCorpora) {
+		if err := b.run(&s, context.Background()); errors.Is(err, errNoCorpora) || errors.Is(err, parsed.ErrMissing) {
 			s.targets = append(s.targets, table.Row{b.name, "", "", "NOT RUN: " + err.Error()})
 		} else if err != nil {
 			log.Fatalf("%s: %v", b.name, err)

@@ -11,23 +11,24 @@ import (
 )
 
 // memory measures the main job's peak resident size at two sizes of input, for
-// ordinary rules and for rules whose permutations all differ.
+// real rules and for synthetic ones whose permutations all differ.
 //
 // Linux counts the memory of the process that starts a command into the
 // command's peak, so the memory benchmarks run first, while that is still small.
 func (s *suite) memory(ctx context.Context) error {
-	rows := []table.Row{{"synthetic rules", "count", "distinct non-binarizable", "seconds", "peak MB"}}
+	rows := []table.Row{{"rules", "count", "distinct non-binarizable", "seconds", "peak MB"}}
 	for _, c := range []struct {
-		title, file string
-		records     int64
-		flags       []string
+		title string
+		rules func(ctx context.Context, oneIn int) (input, error)
 	}{
-		{"the paper's shares", "rules.parquet", paperRules, nil},
-		{"random, rank 12", "distinct.parquet", 10_000_000, []string{"--rank", "12", "--bare"}},
+		{"composed", s.composed},
+		{"synthetic, random of rank 12", func(ctx context.Context, oneIn int) (input, error) {
+			return s.generate(ctx, "distinct.parquet", int64(10_000_000/oneIn), "--rank", "12", "--bare")
+		}},
 	} {
 		var peaks []float64
-		for _, records := range []int64{c.records / 10, c.records} {
-			in, err := s.generate(ctx, c.file, records, c.flags...)
+		for _, oneIn := range []int{10, 1} {
+			in, err := c.rules(ctx, oneIn)
 			if err != nil {
 				return err
 			}
@@ -37,7 +38,7 @@ func (s *suite) memory(ctx context.Context) error {
 				return err
 			}
 			peaks = append(peaks, m.megabytes)
-			rows = append(rows, append(table.Row{c.title, report.Count(records), report.Count(a.DistinctNonBinarizable)}, m.cells()...))
+			rows = append(rows, append(table.Row{c.title, report.Count(in.records), report.Count(a.DistinctNonBinarizable)}, m.cells()...))
 		}
 		s.atMost("memory, "+c.title+": peak MB", peaks[1], 500)
 		s.atMost("memory, "+c.title+": peak / peak at a tenth", peaks[1]/peaks[0], 1.5)

@@ -21,7 +21,7 @@ import (
 // parquet races the main job against only reading its column, and against
 // DuckDB only grouping by it.
 func (s *suite) parquet(ctx context.Context) error {
-	in, err := s.generate(ctx, "rules.parquet", paperRules)
+	in, err := s.composed(ctx, 1)
 	if err != nil {
 		return err
 	}
@@ -40,7 +40,7 @@ func (s *suite) parquet(ctx context.Context) error {
 		return err
 	}
 	seconds = append(seconds, duckdb...)
-	s.table(fmt.Sprintf("Parquet, %s synthetic rules", report.Count(in.records)),
+	s.table(fmt.Sprintf("Parquet, %s composed rules", report.Count(in.records)),
 		against(seconds, "rulefold analyze", "bare page scan, every core", "bare page scan, one core", "DuckDB GROUP BY, every core"))
 	s.atMost("Parquet: analyze / bare page scan on every core", seconds[0]/seconds[1], 3)
 	s.atMost("Parquet: analyze / bare page scan on one core", seconds[0]/seconds[2], 3)

@@ -21,9 +21,9 @@ import (
 // folders, as they would on a cluster.
 func (s *suite) scale(ctx context.Context) error {
 	var inputs [3]input
-	for i, records := range []int64{1000, 2_000_000, 10_000_000} {
+	for i, oneIn := range []int{30_000, 30, 5} {
 		var err error
-		if inputs[i], err = s.longRules(ctx, records); err != nil {
+		if inputs[i], err = s.grammar(ctx, oneIn); err != nil {
 			return err
 		}
 	}
@@ -52,7 +52,7 @@ func (s *suite) scale(ctx context.Context) error {
 	}{
 		{tiny, []string{"analyze", tiny.path}},
 		{large, []string{"analyze", large.path}},
-		{medium, []string{"binarize", medium.path, "--to", "hiero", "--overwrite", "-o", out}},
+		{medium, []string{"binarize", medium.path, "--to", "joshua", "--overwrite", "-o", out}},
 		{medium, []string{"verify", medium.path, out}},
 	} {
 		var summary schemas.Summary
@@ -78,6 +78,6 @@ func (s *suite) scale(ctx context.Context) error {
 			s.atLeast(c.args[0]+": speed-up on every core", one/all, 0.85*float64(cores))
 		}
 	}
-	s.table("Synthetic rules of ranks 2 to 8, on more cores and on Flink", rows)
+	s.table("Composed rules, on more cores and on Flink", rows)
 	return nil
 }

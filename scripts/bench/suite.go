@@ -21,6 +21,7 @@ type suite struct {
 	python  string   // an interpreter that has scripts/requirements.txt
 	scripts string   // the folder of the Python baselines
 	corpora string   // the folder of public corpora, if any
+	parsed  string   // the folder of parsed and aligned corpora
 	env     []string // added to the command's environment
 	targets []table.Row
 }

@@ -15,9 +15,9 @@ import (
 	"github.com/rulefold/rulefold/internal/report"
 )
 
-// text races the main job on plain Hiero rules against only finding the lines.
+// text races the main job on a grammar in plain text against only finding the lines.
 func (s *suite) text(ctx context.Context) error {
-	in, err := s.generate(ctx, "rules.txt", 20_000_000)
+	in, err := s.grammar(ctx, 5)
 	if err != nil {
 		return err
 	}
@@ -29,7 +29,7 @@ func (s *suite) text(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.table(fmt.Sprintf("Plain text, %s synthetic Hiero rules", report.Count(in.records)),
+	s.table(fmt.Sprintf("Plain text, %s composed rules", report.Count(in.records)),
 		against(seconds, "rulefold analyze", "bare line scan, every core", "bare line scan, one core"))
 	s.atMost("text: analyze / bare line scan on every core", seconds[0]/seconds[1], 10)
 	return nil

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+
+	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/schemas"
+	"github.com/rulefold/rulefold/scripts/internal/parsed"
+)
+
+// composed returns every occurrence of a composed rule in one of so many pairs of the
+// Hansards, as Parquet.
+func (s *suite) composed(ctx context.Context, oneIn int) (input, error) {
+	return s.realRules(ctx, parsed.Table{OneIn: oneIn, Rules: schemas.ComposedRules, Format: "parquet"})
+}
+
+// grammar returns the same rules as a decoder would get them: merged, in Joshua's format.
+func (s *suite) grammar(ctx context.Context, oneIn int) (input, error) {
+	return s.realRules(ctx, parsed.Table{OneIn: oneIn, Rules: schemas.ComposedRules, Format: "joshua", Merge: true})
+}
+
+func (s *suite) realRules(ctx context.Context, t parsed.Table) (input, error) {
+	t.Corpus = filepath.Join(s.parsed, parsed.Hansards)
+	e, err := t.Make(ctx, s.binary)
+	if err != nil {
+		return input{}, err
+	}
+	return input{t.Path(), e.RulesOut}, nil
+}
+
+func (s *suite) extractComposed(ctx context.Context) error {
+	return s.extractMany(ctx, schemas.ComposedRules, 1)
+}
+
+// A tenth of the corpus gives some tens of millions of Hiero rules.
+func (s *suite) extractHiero(ctx context.Context) error {
+	return s.extractMany(ctx, schemas.HieroRules, 10)
+}
+
+// extractMany times the extraction of rules from one of so many pairs of the Hansards against
+// only copying those rules, and compares its memory with that for a tenth as many pairs.
+func (s *suite) extractMany(ctx context.Context, rules string, oneIn int) error {
+	rows := []table.Row{{"job", "pairs", "rules written", "seconds", "peak MB"}}
+	var whole [2]cost // unmerged and merged
+	var unmerged input
+	for i, job := range []string{"extract", "extract --merge"} {
+		var costs []cost
+		for _, oneIn := range []int{10 * oneIn, oneIn} {
+			t := parsed.Table{Corpus: filepath.Join(s.parsed, parsed.Hansards), OneIn: oneIn, Rules: rules, Format: "parquet", Merge: i == 1}
+			e, err := t.Remake(func(e *schemas.Extraction, args ...string) (err error) {
+				whole[i], err = s.measure(ctx, e, args...)
+				return err
+			})
+			if err != nil {
+				return err
+			}
+			if !t.Merge {
+				unmerged = input{t.Path(), e.RulesOut}
+			}
+			costs = append(costs, whole[i])
+			rows = append(rows, append(table.Row{job, report.Count(e.Records), report.Count(e.RulesOut)}, whole[i].cells()...))
+		}
+		s.atMost(fmt.Sprintf("%s, %s rules: peak MB", job, rules), costs[1].megabytes, 1000)
+		s.atMost(fmt.Sprintf("%s, %s rules: peak / peak at a tenth", job, rules), costs[1].megabytes/costs[0].megabytes, 1.5)
+	}
+
+	out := filepath.Join(s.dir, "copied.parquet")
+	defer storage.RemoveTemp(ctx, out)
+	var summary schemas.Summary
+	copying, err := s.measure(ctx, &summary, "convert", unmerged.path, "--overwrite", "-o", out)
+	if err := cmp.Or(err, unmerged.check("convert", summary.Records)); err != nil {
+		return err
+	}
+	rows = append(rows, append(table.Row{"convert", "", report.Count(summary.Records)}, copying.cells()...))
+	s.table(fmt.Sprintf("Extracting %s rules to Parquet", rules), rows)
+	s.atMost(rules+" rules: extract / convert", whole[0].seconds/copying.seconds, 3)
+	s.atMost(rules+" rules: extract --merge / convert", whole[1].seconds/copying.seconds, 6)
+	s.atMost(rules+" rules: extract --merge / extract", whole[1].seconds/whole[0].seconds, 2)
+	return nil
+}

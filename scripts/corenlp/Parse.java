@@ -1,0 +1,49 @@
+import edu.stanford.nlp.ling.Word;
+import edu.stanford.nlp.parser.shiftreduce.ShiftReduceParser;
+import edu.stanford.nlp.tagger.maxent.MaxentTagger;
+import edu.stanford.nlp.trees.Tree;
+import java.io.BufferedReader;
+import java.io.InputStreamReader;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * Reads a tokenized English sentence a line, and answers each with a Penn tree on one line. The
+ * leaves are the given words, so that word links count them alike.
+ */
+public class Parse {
+  private static final String MODELS = "edu/stanford/nlp/models/";
+  // The tagger ignores case, since headings and first words often have an irregular one.
+  private static final String TAGGER = "pos-tagger/english-caseless-left3words-distsim.tagger";
+  private static final String PARSER = "srparser/englishSR.ser.gz";
+  private static final String NO_PARSE = "(())";
+
+  public static void main(String[] args) throws Exception {
+    MaxentTagger tagger = new MaxentTagger(MODELS + TAGGER);
+    ShiftReduceParser parser = ShiftReduceParser.loadModel(MODELS + PARSER);
+    BufferedReader in = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+    PrintStream out = new PrintStream(System.out, true, StandardCharsets.UTF_8);
+    for (String line; (line = in.readLine()) != null; ) {
+      if (line.isEmpty()) {
+        out.print(NO_PARSE + "\n");
+        continue;
+      }
+      List<Word> words = Arrays.stream(line.split(" ")).map(Word::new).toList();
+      out.print(brackets(parser.apply(tagger.tagSentence(words))) + "\n");
+    }
+  }
+
+  private static String brackets(Tree node) {
+    String label = node.value().replace("(", "-LRB-").replace(")", "-RRB-");
+    if (node.isLeaf()) {
+      return label;
+    }
+    StringBuilder text = new StringBuilder("(").append(label);
+    for (Tree child : node.children()) {
+      text.append(' ').append(brackets(child));
+    }
+    return text.append(')').toString();
+  }
+}
