@@ -165,8 +165,9 @@ func (j *job) checkExtractable(m extraction.Method) (treeSide string, err error)
 	first := &j.items[0].File
 	switch {
 	case m.Rules == schemas.HieroRules:
-		if room := (min(m.Hiero.MaxSymbols, m.Hiero.MaxPhrase)-1)/2 + 1; m.Hiero.MaxRank > max(room, DefaultMaxRank) {
-			j.Warn(fmt.Sprintf("no rule can have a rank above %d, since a source word stands between any two nonterminals; raise --max-symbols and --max-phrase to twice the rank", room))
+		// A word stands between any two nonterminals.
+		if h := m.Hiero; h.MaxRank > DefaultMaxRank && h.MaxRank > (min(h.MaxSymbols, h.MaxPhrase)+1)/2 {
+			j.Warn(fmt.Sprintf("no rule will have rank %d unless --max-symbols and --max-phrase are both at least %d", h.MaxRank, 2*uint(h.MaxRank)-1))
 		}
 		return "", j.requireBase()
 	case m.Rules == schemas.ComposedRules && first.Pairs.TreeSide == "" && first.Size > 0:

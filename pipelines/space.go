@@ -62,17 +62,17 @@ func (j *job) checkSpace(ctx context.Context, x steps.Extraction) error {
 		message := fmt.Sprintf("by a sample of the pairs, %s would take about %s, and the disk has %s free",
 			n.what, humanize.Bytes(uint64(n.bytes)), humanize.Bytes(uint64(n.free.Bytes)))
 		switch {
-		case n.bytes > estimateError*float64(n.free.Bytes) && x.Method.Rules != schemas.MinimalRules && !j.Resume:
-			return fmt.Errorf("%s; %s, and --resume tries all the same", message, x.Method.Advice())
+		case n.bytes > estimateError*float64(n.free.Bytes) && x.Method.Rules != schemas.MinimalRules && !j.Resume && !j.out.IsStream():
+			return fmt.Errorf("%s; %s; to run the job anyway, add --resume", message, x.Method.Advice())
 		case n.bytes > float64(n.free.Bytes):
-			j.Warn(message + "; if it fills up, make room and go on with --resume")
+			j.Warn(message)
 		}
 	}
 	return nil
 }
 
 // estimate returns the footprint of the whole job, from up to so many evenly spaced items.
-// It goes by the median, since a single pair can have as many rules as thousands of others.
+// It goes by their median, which a few unusual pairs do not move.
 func (j *job) estimate(ctx context.Context, x steps.Extraction, samples int) (steps.Footprint, error) {
 	var total float64
 	for i := range j.items {

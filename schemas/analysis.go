@@ -71,9 +71,9 @@ type ComplexityTable struct {
 
 	// CKYSource and CKYTarget are the two that CKYMin takes the better of: the best
 	// strategies whose items are all continuous in the source, and in the target.
-	CKYSource Histogram `json:"cky_source"`
-	CKYTarget Histogram `json:"cky_target"`
-	// AsGood is nil only in a result that was saved without it and those two.
+	CKYSource Histogram `json:"cky_source,omitzero"`
+	CKYTarget Histogram `json:"cky_target,omitzero"`
+	// AsGood and those two are nil only in a result that was saved without them.
 	AsGood *AsGood `json:"as_good,omitempty"`
 }
 

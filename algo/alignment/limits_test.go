@@ -49,7 +49,8 @@ func TestPairsPastALimit(t *testing.T) {
 		{"too many phrase pairs", hiero(flatMonotone(MaxWords, "w"), HieroLimits{math.MaxInt, 0, 1}), "steps"},
 		{"half a million phrase pairs", hiero(flatMonotone(1000, "w"), HieroLimits{math.MaxInt, 2, 2}), ""},
 	} {
-		if test.want == "" && test.err != nil || test.want != "" && !(errors.Is(test.err, ErrTooManyRules) && strings.Contains(test.err.Error(), test.want)) {
+		refused := errors.Is(test.err, ErrTooManyRules) && strings.Contains(test.err.Error(), test.want)
+		if test.want == "" && test.err != nil || test.want != "" && !refused {
 			t.Errorf("%s: got the error %v, want %q", test.name, test.err, test.want)
 		}
 	}

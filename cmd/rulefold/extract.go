@@ -40,7 +40,7 @@ output's name implies: *.rules for disco-dop, *.rcg for rparse, or else lcfrs.`,
 	f.StringVar(&o.Rules, "rules", "", "`kind` of rules: minimal, composed or hiero (default minimal)")
 	f.Var(positive{&o.MaxComposed}, "max-composed", fmt.Sprintf("greatest `number` of minimal rules in a composed rule (default %d)", pipelines.DefaultMaxComposed))
 	f.Var(positive{&o.MaxPhrase}, "max-phrase", fmt.Sprintf("most `words` on either side of the phrase pair that a Hiero rule comes from (default %d)", pipelines.DefaultMaxPhrase))
-	f.Var(limit[int]{&o.MaxRank, pipelines.DefaultMaxRank}, "max-rank", "greatest `number` of nonterminals in a Hiero rule; 0 gives phrase pairs alone")
+	f.Var(limit[int]{&o.MaxRank, pipelines.DefaultMaxRank}, "max-rank", "greatest `number` of nonterminals in a Hiero rule; 0 gives phrase pairs of up to --max-symbols source words")
 	f.Var(positive{&o.MaxSymbols}, "max-symbols", fmt.Sprintf("greatest `number` of words and nonterminals on the source side of a Hiero rule (default %d)", pipelines.DefaultMaxSymbols))
 	f.BoolVar(&o.Merge, "merge", false, "write each distinct rule once, with its count and relative frequencies")
 	inputFlags(f, &o.Input)

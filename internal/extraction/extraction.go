@@ -45,8 +45,9 @@ type Extractor struct {
 	Method Method
 
 	extractor alignment.Extractor
-	// Rules are those of the pair that was last accepted.
+	// Rules are those of the pair that was last accepted, and Bytes is their size as text.
 	Rules iter.Seq[*scfg.Rule]
+	Bytes int64
 	text  []byte // the lines of Rules, if they are held
 	ends  []int  // of each in text
 	held  bool
@@ -65,9 +66,10 @@ func (e *Extractor) Accept(p *input.Pair) (rules int64, err error) {
 	if e.Rules, err = e.find(p); err != nil {
 		return 0, input.Refuse(fmt.Errorf("%w; %s", err, e.Method.Advice()))
 	}
-	e.text, e.ends, e.held = e.text[:0], e.ends[:0], true
+	e.text, e.ends, e.held, e.Bytes = e.text[:0], e.ends[:0], true, 0
 	for rule := range e.Rules {
 		if len(e.text) > heldBytes {
+			e.Bytes += int64(len(e.text))
 			e.text, e.ends, e.held = e.text[:0], e.ends[:0], false
 		}
 		if e.text, err = e.Format.AppendRule(e.text, rule, rulefmt.Counts{}); err != nil {
@@ -76,6 +78,7 @@ func (e *Extractor) Accept(p *input.Pair) (rules int64, err error) {
 		e.ends = append(e.ends, len(e.text))
 		rules++
 	}
+	e.Bytes += int64(len(e.text))
 	return rules, nil
 }
 

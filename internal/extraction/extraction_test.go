@@ -3,6 +3,7 @@ package extraction
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/rulefold/rulefold/algo/alignment"
@@ -47,7 +48,7 @@ func TestLinesAreTheSameHeldOrNot(t *testing.T) {
 			line, _ := e.Format.AppendRule(nil, rule, rulefmt.Counts{})
 			want = append(want, string(line))
 		}
-		if !slices.Equal(got, want) || int(n) != len(want) || cap(e.text) > 2*heldBytes {
+		if !slices.Equal(got, want) || int(n) != len(want) || int(e.Bytes) != len(strings.Join(want, "")) || cap(e.text) > 2*heldBytes {
 			t.Errorf("%d words: %d lines for %d rules, counted as %d, in %d bytes", c.words, len(got), len(want), n, cap(e.text))
 		}
 	}

@@ -222,11 +222,14 @@ func upTo(h schemas.Histogram, limit int) (n int64) {
 
 // greatest returns the greatest value in any of the histograms.
 func greatest(histograms ...schemas.Histogram) string {
-	most := 0
+	return Count(int64(greatestValue(histograms...)))
+}
+
+func greatestValue(histograms ...schemas.Histogram) (most int) {
 	for _, h := range histograms {
 		for value := range h {
 			most = max(most, value)
 		}
 	}
-	return Count(int64(most))
+	return most
 }

@@ -30,9 +30,7 @@ func describeRules(d *document.Document, results []result) {
 		return
 	}
 	d.Add(complexities(hard))
-	if compared := slices.DeleteFunc(slices.Clone(hard), lacksComparison); len(compared) > 0 {
-		d.Add(approximations(compared))
-	}
+	addApproximations(d, hard)
 	addComplexityNotes(d, hard)
 	for _, r := range hard {
 		a := r.Rules
@@ -129,42 +127,6 @@ func complexities(results []result) *document.Table {
 			row = append(row, countOrBlank(h[k]))
 		}
 		t.Add(row...)
-	}
-	return t
-}
-
-func lacksComparison(r result) bool {
-	return slices.ContainsFunc(r.Rules.Objectives, func(o string) bool { return r.Rules.Complexity[o].AsGood == nil })
-}
-
-// approximations says how often each kind of CKY is as good as the optimum, and how bad
-// it is at worst.
-func approximations(results []result) *document.Table {
-	t := &document.Table{Title: "CKY against the optimum, on non-binarizable rules (Huang et al. 2009, section 7.5)", Columns: columns("<objective", "<method")}
-	var objectives []string
-	for _, r := range results {
-		t.Columns = append(t.Columns, columnsUnder(r.groups(), "proven\noptimal", "share", "worst k")...)
-		for _, objective := range r.Rules.Objectives {
-			if !slices.Contains(objectives, objective) {
-				objectives = append(objectives, objective)
-			}
-		}
-	}
-	for _, objective := range objectives {
-		for i, method := range []string{"exact search", "cky-min", "cky-source", "cky-target"} {
-			row := []any{objective, method}
-			for _, r := range results {
-				if !slices.Contains(r.Rules.Objectives, objective) {
-					row = append(row, "", "", "")
-					continue
-				}
-				c := r.Rules.Complexity[objective]
-				optimal := [...]int64{c.Optimal.Total(), c.AsGood.CKYMin, c.AsGood.CKYSource, c.AsGood.CKYTarget}[i]
-				costs := [...][]schemas.Histogram{{c.Optimal, c.Unproven}, {c.CKYMin}, {c.CKYSource}, {c.CKYTarget}}[i]
-				row = append(row, count(optimal), shareOf(optimal, nonBinarizable(r)), greatest(costs...))
-			}
-			t.Add(row...)
-		}
 	}
 	return t
 }

@@ -13,11 +13,16 @@ import (
 	"github.com/rulefold/rulefold/internal/storage"
 )
 
-// A sample of a work item is every sampleStride-th pair, until there are sampleRules
-// rules. That takes about a tenth of a second.
+// A sample of a work item is every sampleStride-th pair. Their rules are measured as text,
+// and some are written as the job would write them, to see what text comes to on disk. On
+// real pairs that takes about a tenth of a second.
 const (
 	sampleStride = 32
-	sampleRules  = 50_000
+	writtenBytes = 4 << 20
+	// Pairs with very many rules end the sample early, but not before there are enough
+	// of them to tell a rare one from the usual.
+	measuredBytes = 64 << 20
+	enoughPairs   = 16
 )
 
 // The bytes that an entry has besides its key, in each of the two groupings of a merge.
@@ -34,17 +39,20 @@ func (x Extraction) Sample(ctx context.Context, item input.Item) (f Footprint, e
 	if err != nil {
 		return f, err
 	}
-	var pairs, sampled, rules int64
+	var pairs, sampled, measured, largest, written int64
 	read := func(keep func() error) error {
 		_, err := new(input.Reader).Read(ctx, item, input.Visitor{UTF8: x.Output.Format == input.Parquet, Pair: func(pair *input.Pair) error {
-			if pairs++; pairs%sampleStride != 1 || rules >= sampleRules {
+			if pairs++; pairs%sampleStride != 1 || measured > measuredBytes && sampled >= enoughPairs {
 				return nil
 			}
 			sampled++
-			n, err := e.Accept(pair)
-			if rules += n; err != nil {
+			if _, err := e.Accept(pair); err != nil {
 				return err
 			}
+			if measured, largest = measured+e.Bytes, max(largest, e.Bytes); written+e.Bytes > writtenBytes {
+				return nil
+			}
+			written += e.Bytes
 			return keep()
 		}})
 		return err
@@ -59,7 +67,9 @@ func (x Extraction) Sample(ctx context.Context, item input.Item) (f Footprint, e
 	if shard.Path != "" {
 		storage.RemoveTemp(ctx, shard.Path)
 	}
-	scale := float64(pairs) / float64(max(sampled, 1))
+	// One pair can have as many rules as thousands of others, so the largest stands for itself alone.
+	text := float64(largest) + float64(measured-largest)*float64(pairs-1)/float64(max(sampled-1, 1))
+	scale := text / float64(max(written, 1))
 	return Footprint{Output: scale * float64(shard.Bytes), Temp: scale * f.Temp}, err
 }
 

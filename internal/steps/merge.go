@@ -39,7 +39,7 @@ func merge(s beam.Scope, counted beam.PCollection, e Extraction) beam.PCollectio
 	byTarget, bySource := s.Scope("ByTarget"), s.Scope("BySource")
 	turned := beam.ParDo(byTarget, &byTargetFn{worker: e.Workspace.worker("count")}, group(byTarget, counted))
 	written := beam.ParDo(bySource, &bySourceFn{worker: e.Workspace.worker("merge"), Output: e.Output}, group(bySource, turned, allPartitions(bySource)))
-	return beam.Flatten(s, turned, written)
+	return beam.Flatten(s, turned, written) // The first account for the bytes of the second grouping.
 }
 
 // lhsMark begins the key of a left-hand side's total. No rule has an empty side,

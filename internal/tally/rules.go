@@ -98,7 +98,7 @@ func (t *Rules) Merge(other Rules) {
 
 func (t *Rules) reserve(objectives int) {
 	for len(t.Complexity) < objectives {
-		t.Complexity = append(t.Complexity, schemas.ComplexityTable{AsGood: new(schemas.AsGood)})
+		t.Complexity = append(t.Complexity, schemas.ComplexityTable{CKYSource: schemas.Histogram{}, CKYTarget: schemas.Histogram{}, AsGood: new(schemas.AsGood)})
 	}
 }
 
