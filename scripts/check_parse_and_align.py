@@ -37,10 +37,14 @@ class Files(unittest.TestCase):
         return self.folder / name
 
     def test_reads_text_as_people_save_it(self) -> None:
-        text = "\ufeffa  b\tc \r\n\r\nd \u3000 e\u2028f".encode()
+        text = "\ufeffa  b\t\rc \r\n\r\nd \u3000 e\u2028f".encode()
         for content in text, gzip.compress(text):
             sentences = script.read_sentences(self.file("text", content))
             self.assertEqual(sentences, ["a b c", "", "d \u3000 e\u2028f"])
+
+    def test_reads_any_line_ending_and_no_blank_lines_at_the_end(self) -> None:
+        for text in b"a\rb\r", b"a\nb\n\n \n":
+            self.assertEqual(script.read_sentences(self.file("text", text)), ["a", "b"])
 
     def test_names_what_is_wrong(self) -> None:
         one, two = self.file("one", b"a\n"), self.file("two", b"a\nb\n")

@@ -11,6 +11,7 @@ the GPL. It runs as a program of its own, and is no part of rulefold.
 import argparse
 import contextlib
 import gzip
+import io
 import os
 import queue
 import re
@@ -33,7 +34,7 @@ PARSER_HEAP = "1536m"
 PIECE = 5000
 
 # As in rulefold, only ASCII space and tab split words. U+3000 is a word.
-WORD = re.compile(r"[^ \t]+")
+WORD = re.compile(r"[^ \t\r\n]+")
 NEIGHBOURS = [(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)]
 
 Link = tuple[int, int]
@@ -52,12 +53,16 @@ def read_sentences(path: Path) -> list[str]:
             data = gzip.decompress(data)
         except (EOFError, gzip.BadGzipFile, zlib.error) as error:
             raise CorpusError(f"{path}: {error}") from error
+    if b"\n" not in data:
+        data = data.replace(b"\r", b"\n")
     sentences = []
-    for number, line in enumerate(data.splitlines(), 1):
+    for number, line in enumerate(io.BytesIO(data), 1):
         try:
             sentences.append(" ".join(WORD.findall(line.decode("utf-8-sig"))))
         except UnicodeDecodeError as error:
             raise CorpusError(f"{path}:{number}: not UTF-8") from error
+    while sentences and not sentences[-1]:
+        sentences.pop()
     return sentences
 
 
@@ -220,6 +225,8 @@ def parse_and_align(foreign: Path, english: Path, folder: Path, parsers: int) ->
         say(f"Aligning {len(sources)} pairs")
         write_lines(folder / "links", align(sources, targets))
     say(f"{folder} has {len(sources)} pairs, with model-labelled links and trees")
+    if failed := read_lines(folder / "trees").count("(())"):
+        say(f"{failed} sentences have no tree, and extract will reject their pairs")
 
 
 def main() -> None:

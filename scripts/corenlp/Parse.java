@@ -19,6 +19,8 @@ public class Parse {
   private static final String TAGGER = "pos-tagger/english-caseless-left3words-distsim.tagger";
   private static final String PARSER = "srparser/englishSR.ser.gz";
   private static final String NO_PARSE = "(())";
+  // A longer line is no sentence, and could use up the heap.
+  private static final int MAX_WORDS = 1000;
 
   public static void main(String[] args) throws Exception {
     MaxentTagger tagger = new MaxentTagger(MODELS + TAGGER);
@@ -26,12 +28,16 @@ public class Parse {
     BufferedReader in = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
     PrintStream out = new PrintStream(System.out, true, StandardCharsets.UTF_8);
     for (String line; (line = in.readLine()) != null; ) {
-      if (line.isEmpty()) {
-        out.print(NO_PARSE + "\n");
-        continue;
-      }
       List<Word> words = Arrays.stream(line.split(" ")).map(Word::new).toList();
-      out.print(brackets(parser.apply(tagger.tagSentence(words))) + "\n");
+      String tree = NO_PARSE;
+      if (!line.isEmpty() && words.size() <= MAX_WORDS) {
+        try {
+          tree = brackets(parser.apply(tagger.tagSentence(words)));
+        } catch (RuntimeException e) {
+          // One sentence must not hold up the rest of a corpus.
+        }
+      }
+      out.print(tree + "\n");
     }
   }
 
