@@ -33,7 +33,7 @@ type ExtractOptions struct {
 	Run    RunOptions `flag:"-"`
 }
 
-// The defaults of [ExtractOptions], which are those of Galley et al. (2006) and Chiang (2007).
+// The defaults of [ExtractOptions].
 const (
 	DefaultMaxComposed = 4
 	DefaultMaxPhrase   = 10

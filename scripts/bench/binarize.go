@@ -50,7 +50,7 @@ func (s *suite) binarize(ctx context.Context) error {
 // rewriteMemory binarizes and verifies a grammar whose virtual rules are far
 // more than fit in memory.
 func (s *suite) rewriteMemory(ctx context.Context) error {
-	in, err := s.grammar(ctx, 1)
+	in, err := s.grammar(ctx, 2)
 	if err != nil {
 		return err
 	}

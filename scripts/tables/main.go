@@ -18,14 +18,19 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	if len(os.Args) != 2 || os.Args[1] == "" {
+	if len(os.Args) < 4 || os.Args[2] == "" {
 		log.Fatal("usage: make tables CORPORA=FOLDER; docs/tables.md says what goes in the folder")
 	}
-	if err := run(context.Background(), os.Stdout, os.Args[1]); err != nil {
+	ctx, rulefold, corpora, parsed := context.Background(), os.Args[1], os.Args[2], os.Args[3:]
+	if err := run(ctx, os.Stdout, corpora); err != nil {
+		log.Fatal(err)
+	}
+	if err := compareComposed(ctx, os.Stdout, rulefold, parsed); err != nil {
 		log.Fatal(err)
 	}
 }
 
+// run prints the tables that need only the public corpora as they are.
 func run(ctx context.Context, w io.Writer, dir string) error {
 	if _, err := os.ReadDir(dir); err != nil {
 		return err
