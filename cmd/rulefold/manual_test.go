@@ -10,8 +10,8 @@ import (
 )
 
 // runPage runs the commands that a page shows, in order, beside a copy of the examples.
-// A block without a language is part of what the one before it prints. It returns what
-// the last command printed.
+// A block without a language is part of what the one before it prints, and one of text is
+// only shown. It returns what the last command printed.
 func runPage(t *testing.T, path string) (printed []byte) {
 	t.Helper()
 	if _, err := exec.LookPath("sh"); err != nil {
@@ -25,7 +25,10 @@ func runPage(t *testing.T, path string) (printed []byte) {
 	if err := os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples")); err != nil {
 		t.Fatal(err)
 	}
-	for _, block := range regexp.MustCompile("(?s)```(sh)?\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
+	for _, block := range regexp.MustCompile("(?s)```(\\w*)\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
+		if block[1] == "text" {
+			continue
+		}
 		if block[1] == "" {
 			if !strings.Contains(string(printed), block[2]) {
 				t.Errorf("the page shows\n%s\nbut the command prints\n%s", block[2], printed)
@@ -54,6 +57,12 @@ func TestReadme(t *testing.T) {
 
 func TestTutorial(t *testing.T) {
 	if printed := runPage(t, "../../docs/tutorial.md"); !regexp.MustCompile(`(?s)Figure 12.*Table 4.*\n +8 +2 +2\n`).Match(printed) {
+		t.Errorf("the last command prints\n%s", printed)
+	}
+}
+
+func TestExtractionPage(t *testing.T) {
+	if printed := runPage(t, "../../docs/extract.md"); !strings.Contains(string(printed), "Hiero rules from 6 pairs") {
 		t.Errorf("the last command prints\n%s", printed)
 	}
 }
