@@ -32,7 +32,7 @@ const byTargetOverhead, bySourceOverhead = 11, 27
 type Footprint struct{ Output, Temp float64 }
 
 // Sample estimates the footprint of one item, by extracting and writing the rules of a
-// few of its pairs. For a merge that is too high, since a few pairs repeat fewer of
+// few of its pairs. For a merge that can be too high, since a few pairs repeat fewer of
 // their rules than many do.
 func (x Extraction) Sample(ctx context.Context, item input.Item) (f Footprint, err error) {
 	e, err := x.newExtractor()
