@@ -66,6 +66,13 @@ var ruleTables = map[string]struct {
 	"tiburon-xrs/y1.ts":                             {format: tiburon},
 }
 
+// These files of NiuTrans's own programs are checked for their format alone. The parser
+// does not yet understand a sub-rule of the decoder's, or the extractor's order of fields.
+var niutransFiles = []string{
+	"niutrans-tables/hiero.table.gz", "niutrans-tables/s2t.table.gz", "niutrans-tables/t2t.table.gz",
+	"niutrans-tables/s2t.bina.gz", "niutrans-tables/t2t.bina.gz", "niutrans-tables/s2t.extracted.gz",
+}
+
 func TestCorpusDetection(t *testing.T) {
 	dir := corpora.Path(t, "")
 	paths, err := filepath.Glob(filepath.Join(dir, "*", "*"))
@@ -75,9 +82,13 @@ func TestCorpusDetection(t *testing.T) {
 	for _, path := range paths {
 		name := filepath.Base(filepath.Dir(path)) + "/" + filepath.Base(path)
 		lines := readLines(t, path)
+		want := ruleTables[name].format
+		if slices.Contains(niutransFiles, name) {
+			want = niutrans
+		}
 		for _, n := range []int{20, 2000} {
 			f, err := Detect(lines[:min(n, len(lines))])
-			if want := ruleTables[name].format; f != want || (err == nil) != (want != nil) {
+			if f != want || (err == nil) != (want != nil) {
 				t.Errorf("%s, first %d lines: got %v, %v; want %v", name, n, f, err, want)
 			}
 		}
