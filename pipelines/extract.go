@@ -156,30 +156,43 @@ func (j *job) extractProductions(ctx context.Context, m extraction.Method, forma
 	return &schemas.Extraction{Summary: summary, Method: input.LCFRS, Occurrences: outcome.Occurrences, RulesOut: summary.Output.Records + summary.Output.LexiconRecords}, nil
 }
 
-// checkExtractable returns the side that all the files have their trees on, if the
-// method uses trees.
+// checkExtractable returns the side that the method takes its trees from, if it uses any.
 func (j *job) checkExtractable(m extraction.Method) (treeSide string, err error) {
 	if err := j.requireWords(); err != nil {
 		return "", err
 	}
-	first := &j.items[0].File
-	switch {
-	case m.Rules == schemas.HieroRules:
-		// A word stands between any two nonterminals.
-		if h := m.Hiero; h.MaxRank > DefaultMaxRank && h.MaxRank > (min(h.MaxSymbols, h.MaxPhrase)+1)/2 {
-			j.Warn(fmt.Sprintf("no rule will have rank %d unless --max-symbols and --max-phrase are both at least %d", h.MaxRank, 2*uint(h.MaxRank)-1))
+	if m.Rules != schemas.HieroRules {
+		if treeSide, err = j.treeSide(m.Rules == schemas.ComposedRules); err != nil {
+			return "", err
 		}
-		return "", j.requireBase()
-	case m.Rules == schemas.ComposedRules && first.Pairs.TreeSide == "" && first.Size > 0:
-		return "", optionErrorf("composed rules need a parse tree for each pair, and %s has none; name a file of them with --trees, or use --rules hiero", first.Name)
+	} else if h := m.Hiero; h.MaxRank > DefaultMaxRank && h.MaxRank > (min(h.MaxSymbols, h.MaxPhrase)+1)/2 {
+		// A word stands between any two nonterminals.
+		j.Warn(fmt.Sprintf("no rule will have rank %d unless --max-symbols and --max-phrase are both at least %d", h.MaxRank, 2*uint(h.MaxRank)-1))
 	}
+	return treeSide, j.requireBase()
+}
+
+// treeSide returns the side that all the files have their trees on, or "" if none has
+// any, which will not do for composed rules. An empty file goes with any others.
+func (j *job) treeSide(composed bool) (string, error) {
+	first := &j.items[0].File
 	for f := range j.files {
-		if f.Pairs.TreeSide != first.Pairs.TreeSide {
+		switch {
+		case f.Size == 0:
+		case composed && f.Pairs.TreeSide == "":
+			return "", optionErrorf("composed rules need a parse tree for each pair, and %s has none; name a file of them with --trees, or use --rules hiero", f.Name)
+		case first.Size == 0:
+			first = f
+		case f.Pairs.TreeSide != first.Pairs.TreeSide:
 			return "", fmt.Errorf("%s and %s do not have trees on the same side", first.Name, f.Name)
 		}
 	}
-	if _, ok := methods[first.Pairs.TreeSide]; !ok {
-		return "", fmt.Errorf("%s: its tree_side is %q, not source or target", first.Name, first.Pairs.TreeSide)
+	side := first.Pairs.TreeSide
+	if _, ok := methods[side]; !ok {
+		return "", fmt.Errorf("%s: its tree_side is %q, not source or target", first.Name, side)
 	}
-	return first.Pairs.TreeSide, j.requireBase()
+	if composed {
+		side = cmp.Or(side, input.TargetSide) // All the files may be empty.
+	}
+	return side, nil
 }

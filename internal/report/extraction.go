@@ -23,11 +23,8 @@ func Extraction(w io.Writer, e *schemas.Extraction) {
 		"ghkm-source": "by GHKM, with trees on the source side",
 	}[e.Method]
 	kind := e.Rules
-	switch {
-	case kind == schemas.HieroRules:
+	if kind == schemas.HieroRules {
 		kind, how = "Hiero", "by their links alone"
-	case kind == schemas.ComposedRules && e.Records == 0:
-		how = "by GHKM"
 	}
 	fmt.Fprintf(w, "Extracted %s from %s, %s.\n", Counted(e.Occurrences, kind+" rule"), Counted(e.Records, "pair"), how)
 }
