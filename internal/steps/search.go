@@ -91,9 +91,13 @@ func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segme
 			own++
 			continue
 		}
+		var verdict []byte
 		if !fn.Yields {
 			if h.Costs, err = fn.judge.Compare(ctx, h.Perm, h.Costs[:0]); err != nil {
 				return err
+			}
+			if fn.Itemize {
+				verdict = encodeComplexity(tally.Complexities(h.Costs))
 			}
 		}
 
@@ -103,7 +107,7 @@ func (fn *searchFn) search(ctx context.Context, p *Product, partition int, segme
 			h.Occurrences.Merge(o)
 			entries++
 			if fn.Itemize {
-				if err := verdicts.Add(ctx, o.Item, lineKey(o.Line), encodeComplexity(tally.Complexities(h.Costs))); err != nil {
+				if err := verdicts.Add(ctx, o.Item, lineKey(o.Line), verdict); err != nil {
 					return err
 				}
 			}
