@@ -23,7 +23,8 @@ type PoolKind byte
 
 // The kinds, in the order in which they come back.
 const (
-	Counted PoolKind = iota
+	evidence PoolKind = iota // no production, but lcfrsfmt.Weights, sent to every partition
+	Counted
 	Shared
 	Lexical
 )
@@ -37,6 +38,7 @@ type Pool struct {
 	arena   []byte // backs their keys
 	line    []byte
 	places  uint64
+	weights lcfrsfmt.Weights // that have been passed on
 }
 
 type pooled struct {
@@ -52,6 +54,22 @@ func NewPool(format *lcfrsfmt.Format, entries *shuffle.Writer) *Pool {
 
 // InLexicon reports whether the format keeps an entry in its lexicon.
 func (p *Pool) InLexicon(e *lcfrsfmt.Entry) bool { return p.format.HasLexicon() && e.IsLexical() }
+
+// Weigh passes on what a production shows of its grammar's weights. Virtual productions
+// get their parents' counts only if the whole grammar has counts, and otherwise 1.
+func (p *Pool) Weigh(ctx context.Context, e *lcfrsfmt.Entry) error {
+	w := p.weights | e.Weights()
+	if w == p.weights {
+		return nil
+	}
+	p.weights = w
+	for partition := range shuffle.Partitions {
+		if err := p.entries.Add(ctx, partition, []byte{byte(evidence), byte(w)}, shuffle.AppendCount(nil, 0)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // Begin forgets the productions that have not been committed.
 func (p *Pool) Begin() { p.pending, p.arena = p.pending[:0], p.arena[:0] }
@@ -97,11 +115,17 @@ func (p *Pool) Commit(ctx context.Context) error {
 func Drain(in *shuffle.Reader, grammar, lexicon func(*lcfrsfmt.Entry) error) error {
 	parser := lcfrsfmt.Notation.NewParser()
 	var name []byte // of the last virtual production
+	var weights lcfrsfmt.Weights
 	for key := range in.Keys {
 		var count int64
 		for value := range in.Values {
 			n, _ := shuffle.CutCount(value)
 			count += n
+		}
+		kind := PoolKind(key[0])
+		if kind == evidence {
+			weights |= lcfrsfmt.Weights(key[1])
+			continue
 		}
 		head, rest := shuffle.CutField(key[1:])
 		line, _ := shuffle.CutField(rest)
@@ -109,11 +133,14 @@ func Drain(in *shuffle.Reader, grammar, lexicon func(*lcfrsfmt.Entry) error) err
 		if len(entries) != 1 {
 			return fmt.Errorf("internal error: the production %q does not read back: %w", line, err)
 		}
+		if kind == Shared && !weights.AreCounts() {
+			count = min(count, 1)
+		}
 		if count > 0 {
 			entries[0].Count = strconv.FormatInt(count, 10)
 		}
 		write := grammar
-		switch PoolKind(key[0]) {
+		switch kind {
 		case Lexical:
 			write = lexicon
 		case Shared:

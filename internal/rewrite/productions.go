@@ -57,6 +57,9 @@ func (r *Reducer) Production(ctx context.Context, e *lcfrsfmt.Entry) error {
 	if r.Method == "" {
 		return r.write(ctx, e, nil, tally.Rewrites{})
 	}
+	if err := r.Pool.Weigh(ctx, e); err != nil {
+		return err
+	}
 	r.yield = e.AppendYield(r.yield[:0])
 	best, err := r.Searcher.Binarize(ctx, r.yield, r.Goal)
 	if err != nil {
@@ -161,8 +164,7 @@ func (r *Reducer) write(ctx context.Context, e *lcfrsfmt.Entry, plan *strategy.S
 	case e.Rank()*t.After.FanOut > maxSplitSymbols:
 		err = fmt.Errorf("binarized, it could have more variables than the limit of %d", maxSplitSymbols)
 	default:
-		// A virtual production is used whenever its parent is. Any count would give
-		// it all of its left-hand side's probability.
+		// A virtual production is used whenever its parent is.
 		count, whole := e.WholeCount()
 		if !whole {
 			count = 0

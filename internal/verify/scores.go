@@ -16,8 +16,11 @@ import (
 // written with six digits.
 const Tolerance = 1e-5
 
-// countName is that of a production's count. No score of a rule has a space in its name.
-const countName = "(the count)"
+// The names of a production's weights. No score of a rule has a space in its name.
+const (
+	countName        = "(the count)"
+	virtualCountName = "(a virtual production's weight)"
+)
 
 // A score is a logarithm or, if it is no number, a text.
 type score struct {
@@ -58,7 +61,7 @@ func (s score) level() float64 {
 }
 
 func (s score) String() string {
-	if string(s.name) == countName {
+	if string(s.name) == countName || string(s.name) == virtualCountName {
 		return cmp.Or(string(s.text), "1")
 	}
 	if len(s.text) > 0 {

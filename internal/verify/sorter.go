@@ -90,13 +90,50 @@ func (s *Sorter) AddProduction(ctx context.Context, p *input.Production) error {
 	for name, log := range p.EachScore {
 		s.body.scores = appendScore(s.body.scores, name, "", log)
 	}
-	// Counts have to be equal, not just close. The only production of a virtual
-	// nonterminal has all of its probability, whatever its count above 0. A weight that
-	// is no count could be taken for a probability, though.
-	if count, _ := lcfrsfmt.ParseCount(p.Count); count != 1 && (tag != virtual || count == 0 || count != math.Trunc(count)) {
-		s.body.scores = appendScore(s.body.scores, countName, strconv.FormatFloat(count, 'f', -1, 64), 0)
+	if err := s.weigh(ctx, tag, p.Entry); err != nil {
+		return err
 	}
 	return s.pass(ctx, tag, Place{s.item, p.Line})
+}
+
+// weigh adds a production's weight to its scores as a text, since weights have to be
+// equal and not just close. That of a virtual production is added only if it is wrong.
+func (s *Sorter) weigh(ctx context.Context, tag int, e *lcfrsfmt.Entry) error {
+	count, _ := lcfrsfmt.ParseCount(e.Count)
+	name, neutral := countName, count == 1
+	if tag == virtual {
+		name, neutral = virtualCountName, neutral || e.IsCertain()
+	}
+	if s.role == Original || tag == virtual && !neutral {
+		weights, err := s.originalWeights(ctx, e.Weights())
+		if err != nil {
+			return err
+		}
+		neutral = neutral || tag == virtual && weights.AreCounts() && count > 0 && count == math.Trunc(count)
+	}
+	if !neutral {
+		s.body.scores = appendScore(s.body.scores, name, strconv.FormatFloat(count, 'f', -1, 64), 0)
+	}
+	return nil
+}
+
+// originalWeights passes on what an original production shows of its grammar's weights,
+// or for a rewritten one looks up what they all have shown. Each piece of evidence
+// travels as a label of fan-out 0, which no nonterminal has.
+func (s *Sorter) originalWeights(ctx context.Context, shown lcfrsfmt.Weights) (all lcfrsfmt.Weights, _ error) {
+	for _, piece := range [...]lcfrsfmt.Weights{lcfrsfmt.AboveOne, lcfrsfmt.NotWhole} {
+		if s.role == Original && shown&piece == 0 {
+			continue
+		}
+		tag, err := s.classify(ctx, string(rune(piece)), 0)
+		if err != nil {
+			return 0, err
+		}
+		if tag == nonterminal {
+			all |= piece
+		}
+	}
+	return all, nil
 }
 
 // pass sends the rule that was encoded down its lane.
