@@ -80,8 +80,9 @@ type Settings struct {
 	// RuleWords and RuleBlocks are NiuTrans's maxrulewordNum and maxruleblockNum, by
 	// default 4 and 3.
 	RuleWords, RuleBlocks int
-	// NoFiltering and NoBlocks are its notablefiltering and nogrammarencoding.
-	NoFiltering, NoBlocks bool
+	// NoFiltering, NoBlocks and FreeFeatures are its notablefiltering, nogrammarencoding,
+	// and freefeature with a tablefeatnum that is large enough.
+	NoFiltering, NoBlocks, FreeFeatures bool
 }
 
 // An Effect is what a tool does about a fault.

@@ -173,7 +173,6 @@ func TestEachDemandIsMade(t *testing.T) {
 			{"a #X ||| #0 ||| X ||| 0\n", 1, Misreads, "nonterminals"},
 			{"a ||| b ||| X ||| p=0\n", 1, Misreads, "not a number"},
 			{"a ||| b ||| X ||| 0  0\n", 1, Misreads, "not a number"},
-			{"a ||| b ||| X ||| 1 2 3 4 5 6 7\n", 1, Misreads, "only 6"},
 			{"a ||| 1 2 3 4 5 6 7 8 9 ||| X ||| 0\n", 1, Skips, "more than 8"},
 			{"a b |||" + strings.Repeat(" c", 129) + " ||| X ||| 0\n", 1, Aborts, "128"},
 			{"a #V ||| #1 ||| X ||| 0\n", 1, Misreads, "label V"},
@@ -246,6 +245,7 @@ func TestSettingsLiftLimits(t *testing.T) {
 		{"niutrans-hiero", "notablefiltering", Settings{NoFiltering: true}, demand{"( a ||| b ||| X ||| 0\n", 1, Skips, "have ("}},
 		{"niutrans-hiero", "maxrulewordNum", Settings{RuleWords: 5}, demand{"a b c d e ||| f ||| X ||| 0\n", 1, NeverApplies, "5 words"}},
 		{"niutrans-hiero", "maxruleblockNum", Settings{RuleBlocks: 4}, demand{"a #X b #X c #X ||| #1 #2 #3 ||| X ||| 0\n", 1, NeverApplies, "runs"}},
+		{"niutrans-hiero", "freefeature", Settings{FreeFeatures: true}, demand{"a ||| b ||| X ||| 1 2 3 4 5 6 7\n", 1, Misreads, "only 6"}},
 		{"niutrans-syntax", "nogrammarencoding", Settings{NoBlocks: true}, demand{lines(2, "a ||| b%d ||| A ||| 0"), 1, Skips, "neither <null>"}},
 	} {
 		if got := c.check(t, c.tool).Setting; got != c.setting {

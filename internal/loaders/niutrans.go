@@ -80,7 +80,7 @@ func (t *table) niuTransHead(scores int) (r Rule, ok bool) {
 	for token := range strings.SplitSeq(f[3], " ") {
 		r.Scores = append(r.Scores, Score{Value: t.parseNumber(token, 32, Misreads)})
 	}
-	t.limit("freefeature", len(r.Scores) > scores, Misreads, "only %d scores are read", scores)
+	t.limit("freefeature", !t.FreeFeatures && len(r.Scores) > scores, Misreads, "only %d scores are read", scores)
 	// The search adds the scores of complete rules alone.
 	scored := slices.ContainsFunc(r.Scores, func(s Score) bool { return s.Value != 0 })
 	t.fault(scored && strings.Contains(r.Source.Label, ":"), Misreads, "the colon makes %s virtual, so its scores do not count", r.Source.Label)
