@@ -1,6 +1,10 @@
 package alignfmt
 
-import "github.com/rulefold/rulefold/internal/scan"
+import (
+	"errors"
+
+	"github.com/rulefold/rulefold/internal/scan"
+)
 
 // An evidence is what one line says about its file being in some format.
 type evidence uint8
@@ -38,7 +42,10 @@ func Detect(lines [][]byte) *Format {
 
 // weighByParsing serves the formats in which any line can be parsed by itself.
 func weighByParsing(p *Parser, line []byte) evidence {
-	switch pair, err := p.Parse(line); {
+	pair, err := p.Parse(line)
+	switch _, tooLong := errors.AsType[limitError](err); {
+	case tooLong && p.format.Grouping != ByNumber: // Any three numbers would be a link of NAACL.
+		return supports
 	case err != nil:
 		return opposes
 	case pair == nil:
@@ -46,4 +53,12 @@ func weighByParsing(p *Parser, line []byte) evidence {
 	default:
 		return supports
 	}
+}
+
+// weighByLinks takes nothing from a line without links, which may be any two columns.
+func weighByLinks(p *Parser, line []byte) evidence {
+	if pair, _ := p.Parse(line); pair != nil && len(pair.Links) == 0 {
+		return neutral
+	}
+	return weighByParsing(p, line)
 }

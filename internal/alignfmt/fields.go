@@ -1,6 +1,7 @@
 package alignfmt
 
 import (
+	"bytes"
 	"fmt"
 
 	"github.com/rulefold/rulefold/internal/scan"
@@ -21,7 +22,18 @@ func (sep separator) parse(p *Parser, line []byte) error {
 	if !found {
 		return missingField("links", string(sep))
 	}
-	return p.readFields(source, target, links)
+	add := p.addLinks
+	if sep == bars {
+		add = p.addScoredLinks
+	}
+	if err := add(links); err != nil {
+		if n := bytes.Count(line, []byte(sep)); n >= 4 {
+			return fmt.Errorf("the line has %d fields%s: %w", n+1, joinedHint, err)
+		}
+		return err
+	}
+	p.splitSides(source, target)
+	return nil
 }
 
 func (sep separator) write(dst []byte, p *Pair) ([]byte, error) {
@@ -30,15 +42,6 @@ func (sep separator) write(dst []byte, p *Pair) ([]byte, error) {
 
 func missingField(name, sep string) error {
 	return fmt.Errorf("the line ends before its %s; fields are separated by %q", name, sep)
-}
-
-// readFields fills in the pair from the three fields of a line.
-func (p *Parser) readFields(source, target, links []byte) error {
-	if err := p.addLinks(links); err != nil {
-		return err
-	}
-	p.splitSides(source, target)
-	return nil
 }
 
 // appendFields appends a line of three fields, with between after the first two.

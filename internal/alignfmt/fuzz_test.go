@@ -49,12 +49,14 @@ func fuzzFormat(f *testing.F, format *Format, seeds ...string) {
 	})
 }
 
-func FuzzPharaoh(f *testing.F)     { fuzzFormat(f, pharaoh, "1p2 1?2 P1-2 1-2S 1-2-P 1-2-0.5") }
+func FuzzPharaoh(f *testing.F) {
+	fuzzFormat(f, pharaoh, "1p2 1?2 P1-2 1-2S 1-2-P 1-2-0.5", "7\t0-0 ||| -1")
+}
 func FuzzNAACL(f *testing.F)       { fuzzFormat(f, naacl, "# a\n01 0 1 P 0.5") }
 func FuzzGIZA(f *testing.F)        { fuzzFormat(f, giza) }
 func FuzzTSV(f *testing.F)         { fuzzFormat(f, tsv, "a\tb\tlinks") }
 func FuzzSymal(f *testing.F)       { fuzzFormat(f, symal, "ALIGN_ERR {##} ALIGN_ERR {##}") }
-func FuzzBitextLinks(f *testing.F) { fuzzFormat(f, bitextLinks) }
+func FuzzBitextLinks(f *testing.F) { fuzzFormat(f, bitextLinks, "a ||| x ||| 0-0 ||| -1") }
 
 func FuzzJSONL(f *testing.F) {
 	fuzzFormat(f, jsonl, `{"src":"a\n\ud83c\udf27","tgt":["x y"],"links":["0-0"],"possible":[[0,1]],"n":{"a":null}}`)
@@ -73,7 +75,7 @@ func FuzzShortLinks(f *testing.F) {
 			}
 			want = append(want, link)
 		}
-		if got, err := scanLinks(nil, line); (err == nil) != valid || !slices.Equal(got, want) {
+		if got, err := scanLinks(nil, line); (err == nil) != valid && !slices.ContainsFunc(AppendWords(nil, line), twoLinks.MatchString) || !slices.Equal(got, want) {
 			t.Fatalf("got %v, want %v; error %v", got, want, err)
 		}
 	})
@@ -94,6 +96,20 @@ func FuzzSentences(f *testing.F) {
 		}
 		if p, err := Bitext.NewParser(Keys{}).Parse(line); (err == nil) != (i >= 0) || err == nil && !slices.Equal(slices.Concat(p.Source, []string{bars}, p.Target), all) {
 			t.Fatalf("as a record: got %v, with error %v", p, err)
+		}
+	})
+}
+
+func FuzzCutNumber(f *testing.F) {
+	f.Add([]byte("  07\tun chat\t"))
+	f.Fuzz(func(t *testing.T, line []byte) {
+		id, rest, err := CutNumber(line)
+		if err != nil {
+			return
+		}
+		all := AppendWords(nil, line)
+		if number, _ := parseInt(all[0]); number != id || !slices.Equal(AppendWords(nil, rest), all[1:]) || len(all) > 1 && !HasNumber(line) {
+			t.Fatalf("got %d and %q", id, rest)
 		}
 	})
 }

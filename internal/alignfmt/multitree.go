@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 
 	"github.com/rulefold/rulefold/internal/multitree"
 	"github.com/rulefold/rulefold/internal/scan"
@@ -16,17 +17,22 @@ var Multitrees = &Format{Name: "multitree", Words: true, Based: true, parse: par
 // NoTree takes the place of a tree that a pair does not have.
 const NoTree = "(())"
 
+// maxTreeColumns are the multitree, the tree of each side, and a remark.
+const maxTreeColumns = 4
+
 func parseMultitree(p *Parser, line []byte) (err error) {
-	text, _, _ := bytes.Cut(scan.TrimLeft(line), []byte("\t"))
+	text, rest, _ := bytes.Cut(scan.Trim(line), tab)
 	if bytes.HasPrefix(text, []byte("{")) {
 		var record struct {
 			Parsed    *bool
 			Multitree string
 		}
-		if json.Unmarshal(line, &record) != nil || record.Parsed == nil && record.Multitree == "" {
+		if json.Unmarshal(line, &record) != nil || (record.Parsed == nil || *record.Parsed) && record.Multitree == "" {
 			return errors.New(`the line is not JSON with the key "multitree"`)
 		}
 		text = []byte(record.Multitree)
+	} else if n := bytes.Count(rest, tab) + 2; n > maxTreeColumns {
+		return fmt.Errorf("the line has %d columns, and a multitree's has at most %d%s", n, maxTreeColumns, joinedHint)
 	}
 	if scan.IsBlank(text) || string(text) == NoTree {
 		return errNoRecord

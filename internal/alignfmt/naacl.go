@@ -77,8 +77,10 @@ func (p *Parser) addNAACLLink(line []byte) error {
 	if possible || string(token) == "S" {
 		token, rest = scan.Token(rest)
 	}
-	if _, ok := parseWeight(token); !ok && len(token) > 0 {
+	if confidence, ok := parseWeight(token); !ok && len(token) > 0 {
 		return scan.Expected("S, P or a confidence", token)
+	} else if confidence > maxPosterior {
+		return scan.Expected("a confidence from 0 to 1", token)
 	}
 	if token, _ = scan.Token(rest); len(token) > 0 {
 		return scan.Expected("the end of the line", token)

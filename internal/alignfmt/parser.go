@@ -28,6 +28,8 @@ type Parser struct {
 	format *Format
 	keys   keyNames
 	pair   Pair
+	scored bool // the pair's links have a score after them
+	score  float64
 
 	// The rest is scratch space, kept so that parsing does not allocate.
 	words   []string          // both sides of pair
@@ -51,7 +53,7 @@ func (f *Format) NewParser(keys Keys) *Parser {
 //
 // Parse takes time linear in the length of the record.
 func (p *Parser) Parse(record []byte) (*Pair, error) {
-	p.pair = Pair{ID: -1, Links: p.pair.Links[:0]}
+	p.pair, p.scored = Pair{ID: -1, Links: p.pair.Links[:0]}, false
 	switch err := p.format.parse(p, record); {
 	case err == nil:
 		return &p.pair, nil

@@ -153,3 +153,15 @@ func TestClip(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestMultitreeLines(t *testing.T) {
+	const parsed, failed = "(X/X a:1/x:1)\t(X a)\t(X x)", "(())\t(())\t(())\tno parse"
+	testRecords(t, Multitrees.NewParser(Keys{}), []recordTest{
+		{parsed, "[a] [x] 0-0"},
+		{failed, "skip"},
+		{`{"parsed":false}`, "skip"},
+		{`{"parsed":true}`, `error: with the key "multitree"`},
+		{parsed + parsed, "error: two lines may have been joined"},
+		{failed + parsed, "error: two lines may have been joined"},
+	})
+}

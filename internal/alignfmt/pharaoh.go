@@ -1,6 +1,9 @@
 package alignfmt
 
 import (
+	"bytes"
+	"fmt"
+	"regexp"
 	"strconv"
 
 	"github.com/rulefold/rulefold/algo/alignment"
@@ -11,8 +14,33 @@ import (
 //
 //	0-0 1-2 2p1
 //
+// SimAlign puts the pair's number before them, and fast_align -s a score after them.
 // Other formats hold their links in a field of this kind.
-var pharaoh = &Format{Name: "pharaoh", parse: (*Parser).addLinks, write: writePharaoh, weigh: weighByParsing}
+var pharaoh = &Format{Name: "pharaoh", parse: parsePharaoh, write: writePharaoh, weigh: weighByLinks}
+
+func parsePharaoh(p *Parser, line []byte) (err error) {
+	if HasNumber(line) {
+		if p.pair.ID, line, err = CutNumber(line); err != nil {
+			return err
+		}
+	}
+	return p.addScoredLinks(line)
+}
+
+// addScoredLinks is addLinks for a field that may end in bars and one number.
+func (p *Parser) addScoredLinks(field []byte) (err error) {
+	links, score, scored := cutAround(field, bars)
+	if err := p.addLinks(links); err != nil || !scored {
+		return err
+	}
+	// C prints -nan, which Go does not read.
+	text := string(scan.Trim(score))
+	if p.score, err = strconv.ParseFloat(text, 64); err != nil && text != "-nan" {
+		return scan.Expected("one score after the links", text)
+	}
+	p.scored = true
+	return nil
+}
 
 // ParseLinks reads a field of Pharaoh links, whatever the parser's format. The
 // indices are as written. The result is valid until the next call of ParseLinks.
@@ -29,20 +57,46 @@ func (p *Parser) addLinks(field []byte) (err error) {
 	return err
 }
 
+// twoLinks matches two links without a space between them. As 1-10-0, they can also be
+// one link and its posterior.
+var twoLinks = regexp.MustCompile(`^\d+[-p?]\d\d+[-p?]\d+$`)
+
 // scanLinks appends the links of s.
 func scanLinks(links []alignment.Link, s []byte) ([]alignment.Link, error) {
-	for {
+	var doubtful []byte
+	var plain, fractional bool // whether a link has no posterior, and whether one has a fraction
+	for first := len(links); ; {
+		n := len(links)
 		links, s = scanShortLinks(links, s)
+		plain = plain || len(links) > n
 		var token []byte
 		if token, s = scan.Token(s); len(token) == 0 {
+			if doubtful != nil && !fractional && (plain || len(links) == first+1) {
+				return links, linkError(doubtful)
+			}
 			return links, nil
 		}
 		link, err := parseLink(token)
-		if err != nil {
+		switch {
+		case err != nil:
 			return links, err
+		case bytes.ContainsAny(token, ".eE"):
+			fractional = true
+		case bytes.Count(token, []byte("-")) < 2 || !scan.IsDigit(token[len(token)-1]):
+			plain = true
+		case twoLinks.Match(token):
+			doubtful = token
 		}
 		links, s = append(links, link), scan.TrimLeft(s)
 	}
+}
+
+func linkError(token []byte) error {
+	err := scan.Expected("a link like 0-1", token)
+	if twoLinks.Match(token) {
+		return fmt.Errorf("%w%s", err, joinedHint)
+	}
+	return err
 }
 
 // shortIndex is the most digits that an index can have and be sure to lie below
@@ -101,7 +155,7 @@ func parseLink(token []byte) (alignment.Link, error) {
 	}
 	switch {
 	case !ok:
-		return link, scan.Expected("a link like 0-1", token)
+		return link, linkError(token)
 	case isPastLimit(token[start:joint]) || isPastLimit(token[joint+1:end]):
 		return link, pastLimit(token)
 	}

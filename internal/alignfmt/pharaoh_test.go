@@ -17,6 +17,11 @@ var pharaohTests = []recordTest{
 	{"0-4294967297", "error: past the limit"},
 	{"18446744073709551617-0", "error: past the limit"},
 	{"00000000000000000000001-99999", "1-99999"},
+	{"0-0 1-10-0 1-1", `error: found "1-10-0"; two lines may have been joined`},
+	{"1-10-1", "error: two lines may have been joined"},
+	{"0p0 1-13-2", "error: two lines may have been joined"},
+	{"1-10-1 2-11-1", "1-10 2-11"},
+	{"0-0 1-10-1 2-11-.87", "0-0 1-10 2-11"},
 	{"0-0 1-", `error: expected a link like 0-1, found "1-"`},
 	{"0-0 1", `error: found "1"`},
 	{"0-0\u00a01-1", "error: expected a link"},
@@ -31,6 +36,19 @@ func TestPharaoh(t *testing.T) {
 	} {
 		testRecords(t, p, []recordTest{{"0-0 " + token + " 3-3", `error: found "` + token + `"`}})
 	}
+}
+
+func TestPharaohWithNumberOrScore(t *testing.T) {
+	testRecords(t, pharaoh.NewParser(Keys{}), []recordTest{
+		{"0\t0-0 1-1 10-9 2-2", "#0 0-0 1-1 10-9 2-2"},
+		{"12\t0-0-.87 1-10-.0", "#12 0-0 1-10"},
+		{"3\t", "#3"},
+		{"0\t0-0 1-11\t0-0", "error: second tab after its number"},
+		{"0-1 1-3 ||| -14.2", "0-1 1-3"},
+		{" ||| -7.5e+02", ""},
+		{"0-1 ||| -14.20-0 ||| -3", "error: expected one score"},
+		{"0-1 ||| 1-1", "error: expected one score"},
+	})
 }
 
 func TestParseLinks(t *testing.T) {

@@ -35,6 +35,9 @@ func ParseSentence(dst []string, line []byte) (words []string, id int64, err err
 	if !closed {
 		return dst, id, errors.New(`the sentence does not end in "</s>"`)
 	}
+	if bytes.Contains(rest, []byte("<s snum=")) {
+		return dst, id, errors.New(`a second "<s snum=" is inside the sentence` + joinedHint)
+	}
 	return AppendWords(dst, rest), id, nil
 }
 

@@ -23,6 +23,7 @@ func TestParseSentence(t *testing.T) {
 		{"<s snum=3></s>", "#3 []"},
 		{"<s snum=x> a </s>", `error: expected a number after "snum=", found "x"`},
 		{"<s snum=3> a", `error: does not end in "</s>"`},
+		{"<s snum=3> a </s><s snum=4> b </s>", "error: two lines may have been joined"},
 		{"<s snum=3", `error: does not end in "</s>"`},
 	} {
 		words, id, err := ParseSentence(nil, []byte(test.record))

@@ -9,13 +9,12 @@ import (
 )
 
 // Source, target and links in three columns, which empty ones may follow.
-var tsv = &Format{Name: "tsv", Words: true, parse: parseTSV, write: writeTSV, weigh: weighTSV}
+var tsv = &Format{Name: "tsv", Words: true, parse: parseTSV, write: writeTSV, weigh: weighByLinks}
 
 func parseTSV(p *Parser, line []byte) error {
 	if scan.IsBlank(line) {
 		return errNoRecord
 	}
-	tab := []byte("\t")
 	source, rest, found := bytes.Cut(line, tab)
 	if !found {
 		return missingField("target", "\t")
@@ -28,7 +27,8 @@ func parseTSV(p *Parser, line []byte) error {
 	if !scan.IsBlank(rest) {
 		return scan.Expected("three columns and no more", scan.TrimLeft(rest))
 	}
-	err := p.readFields(source, target, links)
+	p.splitSides(source, target)
+	err := p.addLinks(links)
 	if err != nil && isName(source) && isName(target) && namesLinks(links) {
 		return errNoRecord
 	}
@@ -45,15 +45,6 @@ func isName(column []byte) bool {
 func namesLinks(column []byte) bool {
 	name := bytes.ToLower(bytes.Trim(column, " "))
 	return slices.Contains(usualKeys[linksKey], string(name))
-}
-
-// weighTSV takes nothing from a line without links, as it may be a bitext's.
-func weighTSV(p *Parser, line []byte) evidence {
-	e := weighByParsing(p, line)
-	if e == supports && len(p.pair.Links) == 0 {
-		return neutral
-	}
-	return e
 }
 
 func writeTSV(dst []byte, p *Pair) ([]byte, error) {

@@ -93,10 +93,14 @@ func hearLinks(ctx context.Context, f *File, items []Item, baseMatters bool, war
 		return err
 	}
 	var e evidence
-	unknown := f.Pairs.Base == UnknownBase
+	unknown, renumbered := f.Pairs.Base == UnknownBase, false
 	err = eachRawPair(ctx, f, items, func(raw *rawPair) error {
 		if p, _ := a.assemble(raw); p != nil { // Bad records are reported when the job reads them.
 			e.add(p)
+			if own := a.numbers[rawRecord]; own >= 0 && own != p.ID && !renumbered {
+				warn(fmt.Sprintf("%s:%d: the links have the number %d and the sentences %d; they are paired line by line, as SimAlign pairs them", f.Name, p.Line+1, own, p.ID))
+				renumbered = true
+			}
 		}
 		if e.pairs >= enoughPairs && (e.zeros+e.ends > 0 || !unknown || !baseMatters) {
 			return errEnough
@@ -118,6 +122,7 @@ func hearLinks(ctx context.Context, f *File, items []Item, baseMatters bool, war
 
 // ParsePair reads one record that no file holds, and returns it with its base.
 func ParsePair(record string, format *alignfmt.Format, o PairOptions, warn func(string)) (*Pair, int, error) {
+	o.Numbered[rawRecord] = mayBeNumbered(format.Name) && alignfmt.HasNumber([]byte(record))
 	a, err := newAssembler(format.Name, o)
 	if err != nil {
 		return nil, 0, err

@@ -48,6 +48,12 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	if grammar := lcfrsfmt.Detect(lines); grammar != nil {
 		return grammar.Name, nil
 	}
+	// With a logarithm for their score, pairs are no Moses table, though they have its old layout.
+	if alignfmt.IsScored(lines) {
+		if pairs := alignfmt.Detect(lines); pairs != nil {
+			return pairs.Name, nil
+		}
+	}
 	rules, err := rulefmt.Detect(lines)
 	if rules == nil && err == nil {
 		return "", nil
@@ -65,6 +71,8 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 		return pairs.Name, nil
 	case misfits > 0:
 		return rules.Name, nil
+	case alignfmt.IsScored(lines):
+		return "", errors.New(scoredDoubt + "; --format " + bitextLinksFormat + " reads them as sentence pairs")
 	case rules != nil:
 		return "", fmt.Errorf("it holds %s rules, not word alignments; %s", rules.Name, (&File{Kind: Rules}).ReadBy())
 	case kind == Alignments && alignfmt.IsBitext(lines):
@@ -72,6 +80,8 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	}
 	return "", err
 }
+
+const scoredDoubt = "lines with links and then a score of 0 or more could be an old Moses phrase table, or sentence pairs"
 
 // mostlyPermuted reports whether most lines have each number once, from 0 or 1 up.
 // Any three numbers are a NAACL link, but few links are like that.
@@ -139,10 +149,17 @@ func (f *File) setFormat(o Options, s sample) (err error) {
 	case o.Unlinked:
 		f.Format, err = detectSentences(s)
 	default:
-		f.Format, err = DetectFormat(s.lines, cmp.Or(o.Kind, o.Prefer))
+		if f.Format, err = DetectFormat(s.lines, cmp.Or(o.Kind, o.Prefer)); KindOf(f.Format) == Rules && alignfmt.IsScored(s.lines) {
+			f.notes = append(f.notes, note{s.numbers[0], scoredDoubt + "; they are read as rules, unless --format says " + bitextLinksFormat})
+		}
 	}
 	if err != nil {
 		return err
+	}
+	if f.Pairs.Numbered[rawRecord] = mayBeNumbered(f.Format) && f.findNumbers(s); f.Format == alignfmt.Sentences.Name && !f.Pairs.Numbered[rawRecord] {
+		if err := s.checkOneColumn(); err != nil {
+			return err
+		}
 	}
 	if f.Kind, f.Blank = KindOf(f.Format), len(s.lines) == 0; f.Kind != Rules {
 		return nil

@@ -11,6 +11,7 @@ import (
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/multitree"
 	"github.com/rulefold/rulefold/internal/penn"
+	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // UnknownBase is the Base of links that could count from either 0 or 1.
@@ -38,6 +39,8 @@ type PairOptions struct {
 	// NoLinks drops them all, for a job that needs none.
 	NoLinks bool
 	Keys    alignfmt.Keys
+	// Numbered is set for each field whose lines begin with a number and a tab.
+	Numbered [rawFields]bool
 }
 
 // Files returns the names of the parallel files.
@@ -93,11 +96,14 @@ type rawPair struct {
 type assembler struct {
 	PairOptions
 	grouping       alignfmt.Grouping
+	sentences      bool // the records are the source's, and have no links
 	parser         *alignfmt.Parser
 	trees          [2]penn.Parser
 	source, target []string
 	leaves         [2][]string
 	pair           Pair
+	numbers        [rawTreeSide]int64 // that each field gives the pair, or -1
+	bare           rawPair            // see cutNumbers
 }
 
 func newAssembler(format string, o PairOptions) (*assembler, error) {
@@ -105,7 +111,7 @@ func newAssembler(format string, o PairOptions) (*assembler, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &assembler{PairOptions: o, grouping: f.Grouping, parser: f.NewParser(o.Keys)}, nil
+	return &assembler{PairOptions: o, grouping: f.Grouping, sentences: f == alignfmt.Sentences, parser: f.NewParser(o.Keys)}, nil
 }
 
 // names returns the parallel file for each field.
@@ -144,16 +150,26 @@ func (a *assembler) assemble(raw *rawPair) (*Pair, error) {
 	if fault := raw.fields[rawFault]; fault != nil {
 		return nil, errors.New(string(fault))
 	}
+	if a.Numbered[rawRecord] && scan.IsBlank(raw.fields[rawRecord]) {
+		return nil, nil
+	}
+	raw, err := a.cutNumbers(raw)
+	if err != nil {
+		return nil, err
+	}
 	parsed, err := a.parser.Parse(raw.fields[rawRecord])
 	if parsed == nil {
 		return nil, err
 	}
 	p := &a.pair
 	*p = Pair{Pair: *parsed, Line: raw.line}
+	if a.sentences {
+		a.numbers[rawRecord] = max(a.numbers[rawRecord], p.ID)
+	}
 	if p.ID < 0 {
 		p.ID = raw.id
 	}
-	if err := a.addSentences(raw); err != nil {
+	if err := cmp.Or(a.addSentences(raw), a.agreeOnNumber(raw)); err != nil {
 		return nil, err
 	}
 	if text := raw.fields[rawTree]; text != nil {
@@ -194,16 +210,16 @@ func (a *assembler) addSentences(raw *rawPair) (err error) {
 		}
 		p.Source, p.Target, from = nonNil(a.source), nonNil(a.target), [2]int{rawBitext, rawBitext}
 	}
-	numbers := [2]int64{-1, -1}
 	for i, side := range [2]struct {
 		name       string
 		words, buf *[]string
 	}{{SourceSide, &p.Source, &a.source}, {TargetSide, &p.Target, &a.target}} {
 		if text := raw.fields[rawSource+i]; text != nil {
-			if *side.buf, numbers[i], err = alignfmt.ParseSentence((*side.buf)[:0], text); err != nil {
+			var number int64
+			if *side.buf, number, err = alignfmt.ParseSentence((*side.buf)[:0], text); err != nil {
 				return a.blame(raw, from[i], err)
 			}
-			*side.words = nonNil(*side.buf)
+			*side.words, a.numbers[rawSource+i] = nonNil(*side.buf), max(a.numbers[rawSource+i], number)
 		}
 		switch n := len(*side.words); {
 		case n == 0 && *side.words != nil:
@@ -211,12 +227,6 @@ func (a *assembler) addSentences(raw *rawPair) (err error) {
 		case n > alignment.MaxWords:
 			return a.blame(raw, from[i], fmt.Errorf("the %s sentence is longer than the limit of %d words", side.name, alignment.MaxWords))
 		}
-	}
-	if numbers[0] >= 0 && numbers[1] >= 0 && numbers[0] != numbers[1] {
-		return a.blame(raw, rawTarget, fmt.Errorf("this is sentence %d, but the source is sentence %d", numbers[1], numbers[0]))
-	}
-	if number := max(numbers[0], numbers[1]); number >= 0 {
-		p.ID = number
 	}
 	return nil
 }

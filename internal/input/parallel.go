@@ -22,7 +22,8 @@ type parallelFile struct {
 	lines *lineReader
 	// spread is set for trees that can run over several lines, and numbered for
 	// sentences that say which they are. Between either, a blank line holds no place.
-	spread, numbered bool
+	// tabbed is set if those numbers stand before a tab.
+	spread, numbered, tabbed bool
 
 	line int64 // read so far
 	length
@@ -99,8 +100,22 @@ func (f *parallelFile) inspect(o Options) error {
 		}
 	}
 	_, number, _ := alignfmt.ParseSentence(nil, s.lines[0])
-	f.spread, f.numbered = isTree(f.field) && !penn.OnePerLine(s.lines), number >= 0
-	return f.checkContent(s)
+	f.tabbed = !isTree(f.field) && f.findNumbers(s)
+	f.spread, f.numbered = isTree(f.field) && !penn.OnePerLine(s.lines), number >= 0 || f.tabbed
+	for i := 0; f.tabbed && i < len(s.lines); i++ {
+		if _, text, err := alignfmt.CutNumber(s.lines[i]); err == nil && len(text) > 0 {
+			s.lines[i] = text
+		}
+	}
+	switch err := f.checkContent(s); {
+	case err != nil || isTree(f.field):
+		return err
+	case f.field != rawBitext:
+		return s.checkOneColumn()
+	case !alignfmt.IsBitext(s.lines):
+		return fmt.Errorf("it should hold a bitext, but looks like %s", s.guess())
+	}
+	return nil
 }
 
 func (files parallelFiles) close() {
@@ -160,6 +175,16 @@ func (f *parallelFile) next(raw *rawPair) (bool, error) {
 	return true, nil
 }
 
+// number returns that of the sentence just read, or -1.
+func (f *parallelFile) number() (id int64) {
+	if f.tabbed {
+		id, _, _ = alignfmt.CutNumber(f.text)
+	} else {
+		_, id, _ = alignfmt.ParseSentence(nil, f.text)
+	}
+	return id
+}
+
 // next gives raw a field from each file, and reports whether all had one.
 func (files parallelFiles) next(raw *rawPair) (bool, error) {
 	all := true
@@ -214,6 +239,8 @@ func (z *zipper) joinByPlace(ctx context.Context, f *File, items []Item, visit f
 		return err
 	}
 	files, own, before := z.parallelFiles, &z.own, z.own.records
+	var order sequence
+	byOrder := f.Pairs.Numbered[rawRecord] && len(files) > 0 && !slices.ContainsFunc(files, func(f *parallelFile) bool { return f.numbered })
 	err = eachRawPair(ctx, f, items, func(raw *rawPair) error {
 		// A blank line or a header, where the format has them, takes no place.
 		if own.records == before || scan.IsBlank(raw.fields[rawRecord]) {
@@ -224,6 +251,11 @@ func (z *zipper) joinByPlace(ctx context.Context, f *File, items []Item, visit f
 		}
 		if own.add(raw.fields[rawRecord]); raw.id < 0 && a.grouping != alignfmt.ByNumber {
 			raw.id = own.records
+		}
+		if byOrder {
+			if err := order.follow(raw.fields[rawRecord]); err != nil {
+				return namedError{fmt.Errorf("%s:%d: %w", f.Name, raw.line+1, err)}
+			}
 		}
 		if f.Pairs.Trees != "" {
 			raw.fields[rawTreeSide] = nil // That was of the trees that these replace.
@@ -262,8 +294,8 @@ func (files parallelFiles) joinByNumber(ctx context.Context, f *File, items []It
 		} else if !all {
 			break
 		}
-		for _, sentence := range raw.fields[rawSource : rawTarget+1] {
-			if _, id, _ := alignfmt.ParseSentence(nil, sentence); id >= 0 {
+		for _, file := range files {
+			if id := file.number(); id >= 0 {
 				raw.id = id
 			}
 		}

@@ -20,10 +20,11 @@ import (
 // Pharaoh is the format of links alone, in which a blank line is a record.
 const Pharaoh = "pharaoh"
 
-// The other formats that the rows of a table can become.
+// The other formats that have to be told apart here.
 const (
-	tsvFormat   = "tsv"
-	naaclFormat = "naacl"
+	bitextLinksFormat = "bitext-links"
+	tsvFormat         = "tsv"
+	naaclFormat       = "naacl"
 )
 
 // maxNumberedBytes is the limit on a NAACL file. Its lines may come in any

@@ -63,6 +63,10 @@ func (z *zipper) zip(ctx context.Context, f *File, items []Item, o Options) ([]I
 		join = files.joinByNumber
 	}
 
+	for _, parallel := range files {
+		f.Pairs.Numbered[parallel.field] = parallel.tabbed
+	}
+
 	w, err := storage.CreateIn(ctx, o.TempDir, "pairs")
 	if err != nil {
 		return nil, err
@@ -72,10 +76,19 @@ func (z *zipper) zip(ctx context.Context, f *File, items []Item, o Options) ([]I
 	// Blank lines after the last pair are dropped, unless they alone can stand for pairs.
 	endsMatter := len(files) == 0 && (f.Parquet || f.Format == Pharaoh || format == alignfmt.Multitrees) || len(files) > 0 && f != z.last
 	var end int64
+	bitext, warned := rawBitext, false
+	if format == alignfmt.Bitext {
+		bitext = rawRecord
+	}
 	err = w.Fill(func(io.Writer) error {
 		return join(ctx, f, items, func(raw *rawPair) error {
 			if last := zipped[len(zipped)-1]; last.Bytes >= zipItemBytes || o.Parsed && last.Bytes >= parsedItemBytes(last.Start) {
 				zipped = append(zipped, Item{Start: w.Size()})
+			}
+			if !warned && alignfmt.HasThirdField(raw.fields[bitext]) {
+				place := cmp.Or(f.Pairs.place(raw, bitext), fmt.Sprintf("%s:%d", f.Name, raw.line+1))
+				o.Warn(place + `: a second "|||" is read as a word of the target, as in fast_align; two lines may have been joined`)
+				warned = true
 			}
 			buf = raw.append(buf[:0])
 			_, err := w.Write(buf)
