@@ -29,7 +29,7 @@ func TestRulesAreReadAsTheToolReadsThem(t *testing.T) {
 		{"cicada-string", `[C] ||| [A,2] de [B,1] ||| [B,1] of [A,2] ||| -1 a=b=2 ||| n=3 s="x y"` + "\n", "C: A#1 de B#2 / C: B#2 of A#1 / -1 a=b=2"},
 		{"cicada-string", "a [x] ||| [x] b\n", "x: a x#1 / x: x#1 b /"},
 		{"cicada-tree", `[x]([x,1] \( [x,2]) ||| [C]([B,2] [P]([Q](\\) [A,1])) ||| -1 ||| count=2` + "\n", `x: x#1 ( x#2 / C: B#2 \ A#1 / -1`},
-		{"niutrans-hiero", "#X de #X ||| #2 # a#b #1 ||| X ||| -1 -2\nde ||| <NULL> ||| X ||| 0\n", "X: X#1 de X#2 / X: X#2 # a#b X#1 / -1 -2; X: de / X: / 0"},
+		{"niutrans-hiero", "#X de #X ||| #2 # a#b #1 ||| X ||| -1 -2\nde ||| <NULL> ||| X ||| 0 ||| \n", "X: X#1 de X#2 / X: X#2 # a#b X#1 / -1 -2; X: de / X: / 0"},
 		{"niutrans-syntax", "#A #B #C ||| #1 #3 #2 ||| S ||| -1 ||| 0-0\n#B #C ||| #2 #1 ||| S1:12\n#A #S1:12 ||| #1 #2 ||| S\n\na ||| b ||| A ||| -2\n<null>\n\n",
 			"S1:12: B#1 C#2 / S1:12: C#2 B#1 /; S: A#1 S1:12#2 / S: A#1 S1:12#2 / -1; A: a / A: b / -2"},
 		{"isi", "$$$ version=1\n" + `C(x3:: P(Q(""") x1:B)) -> x1 "###" x3 ### id=7 p=10^-2 q=e^0 c=3 s={{{a b}}} t=u` + "\n", `C: B#1 ### :#2 / C: :#2 " B#1 / p=2 q=0 c=3`},

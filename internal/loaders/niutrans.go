@@ -77,7 +77,8 @@ func (t *table) niuTransHead(scores int) (r Rule, ok bool) {
 		return r, false
 	}
 	r = t.niuTransSides(f)
-	for token := range strings.SplitSeq(f[3], " ") {
+	// Bars that end the line are read as one more score, but it is 0, as a missing one is.
+	for token := range strings.SplitSeq(strings.TrimSuffix(f[3], " |||"), " ") {
 		r.Scores = append(r.Scores, Score{Value: t.parseNumber(token, 32, Misreads)})
 	}
 	t.limit("freefeature", !t.FreeFeatures && len(r.Scores) > scores, Misreads, "only %d scores are read", scores)
