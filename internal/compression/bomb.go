@@ -46,5 +46,6 @@ func (g guard) Read(p []byte) (int, error) {
 	if g.out.n > Allowance(g.in.n) {
 		return 0, fmt.Errorf("%w; if it is none, decompress it first", ErrBomb)
 	}
-	return g.out.Read(p)
+	n, err := g.out.Read(p)
+	return n, explain(err)
 }

@@ -5,6 +5,8 @@ import (
 	"bufio"
 	stdbzip2 "compress/bzip2"
 	"encoding/hex"
+	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
 	"regexp"
@@ -14,10 +16,14 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
 )
 
 // MagicLen is how many of a file's first bytes [Detect] needs.
 const MagicLen = 10
+
+// bufferBytes is read ahead of a decoder, since some read a byte at a time.
+const bufferBytes = 256 << 10
 
 // A codec is one compression format. In each of them, whole streams joined end
 // to end are a valid file, which lets shards be compressed in parallel.
@@ -31,13 +37,18 @@ type codec struct {
 var codecs = map[string]codec{
 	"gzip": {
 		".gz", regexp.MustCompile(`^1f8b`),
-		func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) },
+		func(r io.Reader) (io.ReadCloser, error) {
+			return newPadded(r, 10, gzip.ErrHeader, func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) })
+		},
 		func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriter(w), nil },
 	},
 	"bzip2": {
 		// "BZh" could start a word, so the first block's marker is required too.
 		".bz2", regexp.MustCompile(`^425a683[1-9](314159265359|177245385090|.{0,10}$)`),
-		func(r io.Reader) (io.ReadCloser, error) { return io.NopCloser(stdbzip2.NewReader(r)), nil },
+		func(r io.Reader) (io.ReadCloser, error) {
+			const noStream = stdbzip2.StructuralError("bad magic value in continuation file")
+			return newPadded(r, 2, noStream, func(r io.Reader) (io.Reader, error) { return stdbzip2.NewReader(r), nil })
+		},
 		func(w io.Writer) (io.WriteCloser, error) { return bzip2.NewWriter(w, nil) },
 	},
 	"zstd": {
@@ -92,12 +103,25 @@ func NewReader(name string, r io.Reader) (io.ReadCloser, error) {
 		return io.NopCloser(r), nil
 	}
 	in := &counter{Reader: r}
-	// Some decoders read a byte at a time.
-	d, err := codecs[name].reader(bufio.NewReaderSize(in, 256<<10))
+	d, err := codecs[name].reader(bufio.NewReaderSize(in, bufferBytes))
 	if err != nil {
-		return nil, err
+		return nil, explain(err)
 	}
 	return guard{d, in, &counter{Reader: d}}, nil
+}
+
+// explain gives the cause of those errors of the libraries that do not name it.
+func explain(err error) error {
+	_, largeDictionary := errors.AsType[*lzma.ErrDictSize](err)
+	switch {
+	case largeDictionary:
+		return fmt.Errorf("its dictionary is past the limit of %d MiB; decompress it first", maxWindow>>20)
+	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		return fmt.Errorf("its window size is past the limit of %d MiB, unless it is damaged; decompress it first, with zstd -d --long=31", maxWindow>>20)
+	case errors.Is(err, zstd.ErrMagicMismatch):
+		return errTrailing
+	}
+	return err
 }
 
 // NewWriter compresses into w, or leaves the bytes plain if name is "".

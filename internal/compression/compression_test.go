@@ -51,9 +51,49 @@ func TestEveryCutIsAnError(t *testing.T) {
 	for name := range codecs {
 		whole := compress(t, name, "2 4 1 3\n1 2\n")
 		for n := 6; n < len(whole); n++ {
-			if got, err := decompress(whole[:n]); err == nil {
-				t.Errorf("%s cut to %d of %d bytes reads as %q", name, n, len(whole), got)
+			if got, err := decompress(whole[:n]); err == nil || name != "xz" && !errors.Is(err, io.ErrUnexpectedEOF) {
+				t.Errorf("%s cut to %d of %d bytes reads as %q, %v", name, n, len(whole), got, err)
 			}
+		}
+	}
+}
+
+// The tools of gzip and bzip2 accept any zeros at the end, that of xz whole words, and that of zstd none.
+func TestPadding(t *testing.T) {
+	for name := range codecs {
+		whole := slices.Concat(compress(t, name, "1 2\n"), compress(t, name, "2 1\n"))
+		for _, n := range []int{1, 2, 3, 4, 9, 10, 11, 512, 3 * bufferBytes} {
+			got, err := decompress(slices.Concat(whole, make([]byte, n)))
+			if want := name != "zstd" && (name != "xz" || n%4 == 0); want != (err == nil) || want && got != "1 2\n2 1\n" {
+				t.Errorf("%s with %d zeros: got %q, %v", name, n, got, err)
+			}
+		}
+	}
+}
+
+func TestPaddingHidesNoLoss(t *testing.T) {
+	for name := range codecs {
+		whole, zeros := compress(t, name, "2 4 1 3\n1 2\n"), make([]byte, 513)
+		for _, rest := range [][]byte{[]byte("1"), []byte("1\n"), []byte("1 2 3 4 5 6 7\n"), slices.Concat([]byte("1"), zeros), slices.Concat(zeros, whole)} {
+			if got, err := decompress(slices.Concat(whole, rest)); err == nil || name != "xz" && len(rest) > 4 && !errors.Is(err, errTrailing) {
+				t.Errorf("%s followed by %.20q: got %q, %v", name, rest, got, err)
+			}
+		}
+		for n := MagicLen; n < len(bytes.TrimRight(whole, "\x00")); n++ {
+			if got, err := decompress(slices.Concat(whole[:n], zeros)); err == nil {
+				t.Errorf("%s with zeros from byte %d reads as %q", name, n, got)
+			}
+		}
+	}
+}
+
+func TestWindowPastTheLimit(t *testing.T) {
+	for _, frame := range []string{
+		"\x28\xb5\x2f\xfd\x00\x98\x09\x00\x00a",             // declares 512 MiB
+		"\x28\xb5\x2f\xfd\xa0\x00\x00\x00\x10\x09\x00\x00a", // is one segment of 256 MiB
+	} {
+		if _, err := decompress([]byte(frame)); err == nil || !strings.Contains(err.Error(), "window size is past the limit of 128 MiB") {
+			t.Errorf("%q: got %v", frame, err)
 		}
 	}
 }
