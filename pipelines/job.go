@@ -24,7 +24,8 @@ import (
 type job struct {
 	RunOptions
 	provenance schemas.Provenance
-	temp       string
+	scratch    journal.Temp
+	temp       string // its folder
 	pipeline   *beam.Pipeline
 	scope      beam.Scope
 
@@ -56,13 +57,17 @@ func runJob[T any](ctx context.Context, p schemas.Provenance, o RunOptions, body
 	}
 	j := &job{RunOptions: o, provenance: p}
 	ctx = j.showProgress(ctx, "")
-	if j.temp, err = storage.TempDir(ctx, o.TempLocation, journal.TempPrefix); err != nil {
+	if j.scratch, err = journal.NewTemp(ctx, o.TempLocation); err != nil {
 		return nil, fmt.Errorf("no place for temporary files (see --temp_location): %w", storage.Named(cmp.Or(o.TempLocation, os.TempDir()), err))
 	}
+	j.temp = j.scratch.Dir
 	initBeam()
 	j.pipeline, j.scope = beam.NewPipelineWithRoot()
 
 	result, err := body(ctx, j)
+	if err != nil {
+		err = j.explainFailure(ctx, err)
+	}
 	if j.cleanUp(ctx, err); err != nil {
 		// After cancellation, whatever else went wrong is only a symptom.
 		return nil, cmp.Or(ctx.Err(), err)

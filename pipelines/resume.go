@@ -26,9 +26,12 @@ func (j *job) openJournal(ctx context.Context) error {
 	case j.Resume && err != nil:
 		return err
 	case j.Resume && earlier != "":
-		storage.RemoveTemp(ctx, j.out.Stage.Dir)
-		j.journal, j.resumed = earlier, true
-		j.out.Stage.Dir, j.out.Spec.Dir = string(earlier), string(earlier)
+		unused := j.out.Stage.Dir
+		if err := j.out.MoveTo(string(earlier)); err != nil {
+			return err
+		}
+		storage.RemoveTemp(ctx, unused)
+		j.journal, j.resumed, j.out.Spec.Dir = earlier, true, string(earlier)
 	default:
 		if earlier != "" {
 			j.Warn(fmt.Sprintf("starting again, though --resume would go on from the run in %s", earlier))
@@ -37,7 +40,7 @@ func (j *job) openJournal(ctx context.Context) error {
 			return storage.Named(j.outPath, err)
 		}
 	}
-	return j.journal.Uses(ctx, j.temp)
+	return j.journal.Uses(ctx, j.scratch)
 }
 
 // A runnerError is a failure of the runner or its cluster, and not of a work item.
@@ -48,6 +51,24 @@ func (e runnerError) Error() string {
 	const limit = 500
 	text := strings.Join(strings.Fields(e.error.Error()), " ")
 	return text[:min(len(text), limit)]
+}
+
+// explainFailure adds what only the job knows of an error: what became of its folders, and
+// what each was for.
+func (j *job) explainFailure(ctx context.Context, err error) error {
+	if ctx.Err() == nil && !storage.IsOutage(err) && j.journal.Lost(ctx) {
+		j.journal = "" // so there is nothing to keep
+		return fmt.Errorf("%s: the unfinished work was deleted while this job ran, as it is when another run writes the same output first (%w)", j.outPath, err)
+	}
+	if storage.FailedIn(err, j.temp) {
+		return fmt.Errorf("%w; --temp_location names another place for temporary files", err)
+	}
+	for _, stage := range j.stages {
+		if storage.FailedIn(err, stage.Dir) {
+			return fmt.Errorf("%s: %w", stage.Name(), err)
+		}
+	}
+	return err
 }
 
 // cleanUp ends a job that has returned err. If the same job could yet succeed,
@@ -63,6 +84,10 @@ func (j *job) cleanUp(ctx context.Context, err error) {
 			j.Warn(fmt.Sprintf("the work so far is kept in %s and %s; to go on, run the same command with --resume", j.journal, j.temp))
 		}
 	}
+	if !keep {
+		j.scratch.Remove(ctx)
+	}
+	j.scratch.Release()
 	for _, stage := range j.stages {
 		if err == nil { // Whatever other runs left can no longer be of use.
 			others, _ := stage.Others(ctx)
@@ -70,12 +95,9 @@ func (j *job) cleanUp(ctx context.Context, err error) {
 				journal.Journal(dir).Remove(ctx)
 			}
 		}
-		if !keep || stage.Dir != string(j.journal) {
+		if stage.Release(); !keep || stage.Dir != string(j.journal) {
 			journal.Journal(stage.Dir).Remove(ctx)
 		}
-	}
-	if !keep {
-		storage.RemoveTemp(ctx, j.temp)
 	}
 }
 

@@ -16,7 +16,6 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -117,9 +116,13 @@ func (h head) change(is schemas.Provenance) string {
 	return ""
 }
 
-// Uses notes a run's folder of temporary files, to which records may refer.
-func (j Journal) Uses(ctx context.Context, temp string) error {
-	return j.write(ctx, tempPrefix+rand.Text(), []byte(temp))
+// Uses notes a run's folder of temporary files, to which records may refer. From then on
+// it outlives a killed job, and goes when the journal does.
+func (j Journal) Uses(ctx context.Context, temp Temp) error {
+	if err := j.write(ctx, tempPrefix+rand.Text(), []byte(temp.Dir)); err != nil {
+		return err
+	}
+	return temp.keep()
 }
 
 // Save keeps the record of a work item.
@@ -156,11 +159,14 @@ func (j Journal) Finished(ctx context.Context) (int, error) {
 	return len(records), err
 }
 
-// TempPrefix begins the name of a job's folder of temporary files.
-const TempPrefix = "rulefold-"
-
-// ownTemp keeps a damaged journal from having any other folder deleted.
-var ownTemp = regexp.MustCompile(`^` + TempPrefix + `[A-Z2-7]{26}$`)
+// Lost reports whether a journal that was begun has been deleted.
+func (j Journal) Lost(ctx context.Context) bool {
+	if j == "" {
+		return false
+	}
+	found, err := storage.Exists(ctx, storage.Join(string(j), headName))
+	return !found && err == nil
+}
 
 // Remove deletes the stage, and the temporary files of every run that used it.
 func (j Journal) Remove(ctx context.Context) {

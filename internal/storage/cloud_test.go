@@ -120,7 +120,10 @@ func TestCloudGivesUpInOneLine(t *testing.T) {
 		server.Inject(always(fault))
 		_, reading := f.ReadAt(make([]byte, 1), 0)
 		_, listing := Names(t.Context(), root)
-		for _, err := range []error{reading, listing, Replace(t.Context(), root+"b", writing("content"))} {
+		for i, err := range []error{reading, listing, Replace(t.Context(), root+"b", writing("content"))} {
+			if i == 2 {
+				want = "cannot write in gs://bucket: " + want
+			}
 			if fmt.Sprint(err) != want || IsOutage(err) == (fault == fakegcs.Forbidden) {
 				t.Errorf("got %q, want %q", err, want)
 			}

@@ -21,6 +21,7 @@ type Stage struct {
 	name      string // as the user gave it
 	path      string // with links followed, as a shell's redirection would
 	overwrite bool
+	lock      *Lock                          // on Dir, where that can be had
 	stream    func() (io.WriteCloser, error) // opens an output that is no file
 }
 
@@ -41,7 +42,8 @@ func newStreamStage(ctx context.Context, open func() (io.WriteCloser, error), te
 
 // NewStage prepares to write a file or folder at path, which may exist only
 // if overwrite is set. A pipe or device is written to as by [NewStreamStage].
-// The caller must remove Dir.
+// It fails if another run can be seen to be writing the same output. The caller must
+// call Release, and remove Dir.
 func NewStage(ctx context.Context, path string, overwrite bool, temp string) (*Stage, error) {
 	if err := CheckPath(path); err != nil {
 		return nil, err
@@ -56,16 +58,65 @@ func NewStage(ctx context.Context, path string, overwrite bool, temp string) (*S
 	if _, name := Split(s.path); name == "" {
 		return nil, fmt.Errorf("%s: an output needs a name within its bucket", path)
 	}
-	err := s.checkFree(ctx)
-	if err != nil {
+	if blocked, err := s.blocked(ctx); err != nil {
 		return nil, err
+	} else if blocked {
+		return nil, fmt.Errorf("%s exists; --overwrite replaces it", s.name)
 	}
 	parent, prefix := s.home()
-	if s.Dir, err = TempDir(ctx, parent, prefix); err != nil {
+	dir, err := TempDir(ctx, parent, prefix)
+	if err != nil {
 		return nil, Named(path, err)
+	}
+	// Each run locks before it looks, so of two at least one sees the other.
+	if err = s.MoveTo(dir); err == nil && s.hasRival(ctx) {
+		err = s.errBusy()
+	}
+	if err != nil {
+		s.Release()
+		RemoveTemp(ctx, dir)
+		return nil, err
 	}
 	return s, nil
 }
+
+// lockName is the file in a stage that a run keeps locked.
+const lockName = "lock"
+
+// MoveTo has the output built in another folder, such as one of the [Stage.Others].
+func (s *Stage) MoveTo(dir string) error {
+	lock, err := TryLock(Join(dir, lockName), true)
+	if errors.Is(err, ErrLocked) {
+		return s.errBusy()
+	}
+	s.Release()
+	s.Dir, s.lock = dir, lock
+	return nil
+}
+
+// Release lets other runs write the output, and take over or delete Dir.
+func (s *Stage) Release() { s.lock.Release() }
+
+func inUse(stage string) bool {
+	lock, err := TryLock(Join(stage, lockName), false)
+	lock.Release()
+	return errors.Is(err, ErrLocked)
+}
+
+func (s *Stage) hasRival(ctx context.Context) bool {
+	if s.lock == nil {
+		return false
+	}
+	dirs, _ := s.siblings(ctx) // A folder that cannot be listed may still be written in.
+	return slices.ContainsFunc(dirs, inUse)
+}
+
+func (s *Stage) errBusy() error {
+	return fmt.Errorf("another run is writing %s; wait for it, or stop it", s.name)
+}
+
+// Name returns the output's path as the user gave it, or "" for a stream.
+func (s *Stage) Name() string { return s.name }
 
 // home returns the folder that has the stages of this output, and how their
 // names begin.
@@ -74,8 +125,14 @@ func (s *Stage) home() (dir, prefix string) {
 	return dir, fmt.Sprintf(".rulefold-%s-", formatChecksum(crc32.Checksum([]byte(name), castagnoli)))
 }
 
-// Others returns the stages that other runs have left for the same output.
+// Others returns the stages that other runs have left for the same output, but for any that
+// can be seen to be in use.
 func (s *Stage) Others(ctx context.Context) ([]string, error) {
+	dirs, err := s.siblings(ctx)
+	return slices.DeleteFunc(dirs, inUse), err
+}
+
+func (s *Stage) siblings(ctx context.Context) ([]string, error) {
 	if s.IsStream() {
 		return nil, nil
 	}
@@ -87,14 +144,22 @@ func (s *Stage) Others(ctx context.Context) ([]string, error) {
 	return slices.DeleteFunc(dirs, func(dir string) bool { return dir == s.Dir }), err
 }
 
+// blocked reports whether there is something at the output's path that it may not replace.
+func (s *Stage) blocked(ctx context.Context) (bool, error) {
+	taken, err := systemOf(s.path).taken(ctx, s.path)
+	if err != nil {
+		return false, Named(s.name, err)
+	}
+	return taken && !s.overwrite, nil
+}
+
+// checkFree returns an error if the output has become blocked since the stage was made.
 func (s *Stage) checkFree(ctx context.Context) error {
-	switch taken, err := systemOf(s.path).taken(ctx, s.path); {
-	case err != nil:
-		return Named(s.name, err)
-	case taken && !s.overwrite:
+	blocked, err := s.blocked(ctx)
+	if blocked {
 		return s.errExists()
 	}
-	return nil
+	return err
 }
 
 // lastCheck is the last thing done before the output appears.
@@ -113,7 +178,16 @@ func (s *Stage) lastCheck(ctx context.Context) error {
 	return s.Before()
 }
 
-func (s *Stage) errExists() error { return fmt.Errorf("%s exists; --overwrite replaces it", s.name) }
+func (s *Stage) errExists() error { return lostRace(s.name) }
+
+// A lostRace is the name of an output that something else wrote first.
+type lostRace string
+
+func (e lostRace) Error() string {
+	return string(e) + " exists now, as another run or program wrote it while this job ran; --overwrite replaces it"
+}
+
+func (lostRace) NamesFile() {}
 
 // Write stages a file that holds what write writes, and returns its path.
 func (s *Stage) Write(ctx context.Context, write func(io.Writer) error) (string, error) {

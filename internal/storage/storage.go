@@ -53,13 +53,26 @@ func systemOf(path string) system {
 // ErrChanged means that a file is no longer the one that was planned.
 var ErrChanged = errors.New("the file changed while it was being read")
 
+// A namer is an error that says which file is at fault.
+type namer interface {
+	error
+	NamesFile()
+}
+
 // Named returns err as "name: cause", without the operation and path that the
-// os package adds.
+// os package adds. An error with a method NamesFile is left as it is.
 func Named(name string, err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
+	if _, ok := errors.AsType[namer](err); ok {
+		return err
 	}
-	return fmt.Errorf("%s: %w", name, err)
+	return fmt.Errorf("%s: %w", name, withoutPath(err))
+}
+
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
 }
 
 // IsOutage reports whether err is a full disk or a failing service, so that the

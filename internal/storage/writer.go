@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"hash/crc32"
 	"io"
+	"strings"
 )
 
 const bufferBytes = 256 << 10
@@ -19,9 +20,34 @@ type sink interface {
 	abandon()
 }
 
+// A writeError is the failure of a sink. It names a folder, so that no caller can lay it on
+// the file that was being read.
+type writeError struct {
+	dir   string
+	cause error
+}
+
+const cannotWrite = "cannot write in "
+
+func (e writeError) Error() string { return cannotWrite + e.dir + ": " + e.cause.Error() }
+func (e writeError) Unwrap() error { return e.cause }
+func (writeError) NamesFile()      {}
+
+// writeFailure returns the error, if any, for a failure to write the file at path.
+func writeFailure(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	dir, _ := Split(path)
+	return writeError{dir, withoutPath(err)}
+}
+
+// FailedIn reports whether err is a failure to write in a temporary folder, or below it. It
+// goes by the text, as [IsOutage] does.
+func FailedIn(err error, dir string) bool { return strings.Contains(err.Error(), cannotWrite+dir) }
+
 // A Writer fills a new file, through a buffer.
 type Writer struct {
-	path string
 	out  *summer
 	buf  *bufio.Writer
 	size int64
@@ -30,8 +56,9 @@ type Writer struct {
 // A summer keeps the checksum of what goes to a sink.
 type summer struct {
 	sink
-	ctx context.Context
-	crc uint32
+	ctx  context.Context
+	path string
+	crc  uint32
 }
 
 func (s *summer) Write(p []byte) (int, error) {
@@ -39,16 +66,17 @@ func (s *summer) Write(p []byte) (int, error) {
 		return 0, err
 	}
 	s.crc = crc32.Update(s.crc, castagnoli, p)
-	return s.sink.Write(p)
+	n, err := s.sink.Write(p)
+	return n, writeFailure(s.path, err)
 }
 
 func newWriter(ctx context.Context, path string, begin func(context.Context, string) (sink, error)) (*Writer, error) {
 	s, err := begin(ctx, path)
 	if err != nil {
-		return nil, err
+		return nil, writeFailure(path, err)
 	}
-	out := &summer{sink: s, ctx: ctx}
-	return &Writer{path: path, out: out, buf: bufio.NewWriterSize(out, bufferBytes)}, nil
+	out := &summer{sink: s, ctx: ctx, path: path}
+	return &Writer{out: out, buf: bufio.NewWriterSize(out, bufferBytes)}, nil
 }
 
 // CreateIn makes a file in dir under a name that nothing else has, so two
@@ -67,7 +95,7 @@ func Replace(ctx context.Context, path string, write func(io.Writer) error) erro
 }
 
 // Path returns the file's path.
-func (w *Writer) Path() string { return w.path }
+func (w *Writer) Path() string { return w.out.path }
 
 // Size returns the number of bytes written so far.
 func (w *Writer) Size() int64 { return w.size }
@@ -88,7 +116,7 @@ func (w *Writer) Close() error {
 	if err := w.buf.Flush(); err != nil {
 		return err
 	}
-	return w.out.complete(w.out.crc)
+	return writeFailure(w.Path(), w.out.complete(w.out.crc))
 }
 
 // Fill completes the file with what write writes to it.
