@@ -147,10 +147,15 @@ func (t trial) flood(codec, unit string, megabytes int) string {
 func TestLimitsGigabyteLine(t *testing.T) {
 	const tooLong = `the line is longer than the limit`
 	tr := newTrial(t)
-	tr.write("in", aRule, strings.Repeat("a", million))
-	if err := os.Truncate(filepath.Join(tr.dir, "in"), 1000*million); err != nil { // which takes no disk
-		t.Fatal(err)
+	sparse := func(letters int) {
+		tr.write("in", aRule, strings.Repeat("a", letters))
+		if err := os.Truncate(filepath.Join(tr.dir, "in"), 1000*million); err != nil { // which takes no disk
+			t.Fatal(err)
+		}
 	}
+	sparse(million)
+	tr.expect(1, `in:2: .*zero bytes`, "analyze in")
+	sparse(20 * million) // The zeros begin past the limit, where nothing is looked at.
 	tr.expect(3, `in:2: `+tooLong, "analyze in", "binarize in -o out")
 
 	line := tr.flood("gzip", "0-0 ", 1000)

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -17,9 +18,6 @@ import (
 
 	"github.com/rulefold/rulefold/internal/storage"
 )
-
-// BOM is the byte-order mark, in UTF-8.
-const BOM = "\uFEFF"
 
 // marked lists the encodings that a byte-order mark announces. UTF-32LE's mark
 // begins with UTF-16LE's, so it comes first.
@@ -103,7 +101,7 @@ func (f *File) isUTF8(file *storage.File) bool {
 // unmarkedUTF16 names the UTF-16 whose spaces, commas and line ends head seems to have.
 // Other text with a stray NUL has many more spaces without one, and binary data has NULs in pairs.
 func unmarkedUTF16(head []byte) string {
-	if bytes.IndexByte(head, 0) < 0 {
+	if first := bytes.IndexByte(head, 0); first < 0 || isNarrow(head[:first]) {
 		return ""
 	}
 	var votes [2]int // for the low byte's being first, or second
@@ -128,11 +126,38 @@ func unmarkedUTF16(head []byte) string {
 	return ""
 }
 
-// decode converts the file's content to UTF-8, if it has an encoding.
+// spacedWords matches a line of two words, or the start of a longer one.
+var spacedWords = regexp.MustCompile(`\S \S.*(\n| \S)`)
+
+// isNarrow reports whether the bytes before a first NUL are text that UTF-16 was appended to.
+// Within UTF-16 they are at most one word, since a space has a NUL.
+func isNarrow(start []byte) bool {
+	return bytes.Contains(start, []byte("\n\xff\xfe")) || bytes.Contains(start, []byte("\n\xfe\xff")) ||
+		spacedWords.Match(start) && bytes.IndexFunc(start, isControl) < 0
+}
+
+func isControl(r rune) bool { return r < ' ' && r != '\t' && r != '\r' && r != '\n' }
+
+// decode returns the text in the file's content, in UTF-8 if the file has an encoding.
 func (f *File) decode(r io.Reader) io.Reader {
-	if f.Encoding == "" {
-		return r
+	if f.Encoding != "" {
+		e, _ := lookupEncoding(f.Encoding) // Checked when the file was inspected.
+		r = e.NewDecoder().Reader(r)
 	}
-	e, _ := lookupEncoding(f.Encoding) // Checked when the file was inspected.
-	return e.NewDecoder().Reader(r)
+	return cutEnd(r)
+}
+
+// ReadText returns the text of a file that is read whole, and not as records: in UTF-8 if it
+// shows itself to be UTF-16 or UTF-32, and without marks. Of a longer one it returns limit+1 bytes.
+func ReadText(r io.Reader, limit int64) ([]byte, error) {
+	head, err := io.ReadAll(io.LimitReader(r, headBytes))
+	var f File
+	if err := cmp.Or(err, f.chooseEncoding(head, Options{})); err != nil {
+		return nil, err
+	}
+	text, err := io.ReadAll(io.LimitReader(f.decode(io.MultiReader(bytes.NewReader(head), r)), limit+1))
+	if int64(len(text)) <= limit {
+		_, text = cutMarks(text)
+	}
+	return text, err
 }

@@ -54,7 +54,7 @@ func checkSignature(head []byte) error {
 			return signatureError(s.is)
 		}
 	}
-	switch text := bytes.TrimPrefix(head, []byte(BOM)); {
+	switch text := bytes.TrimLeft(head, BOM); {
 	case len(head) > 262 && string(head[257:262]) == "ustar" && head[99] == 0:
 		return signatureError("a tar archive; unpack it first")
 	case savedResult.Match(text):

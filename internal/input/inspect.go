@@ -168,7 +168,7 @@ func (f *File) sampleText(file *storage.File) (s sample, err error) {
 		if lines.aside || lines.fault != nil {
 			// A bad row shows nothing about the file that is not known.
 			if s.seen++; f.Sheet == nil && fault == nil && lines.fault != nil {
-				fault = namedError{fmt.Errorf("%s:%d: %w", f.Name, s.seen, lines.fault)}
+				fault = lines.locate(lines.fault)
 			}
 			continue
 		}

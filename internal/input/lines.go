@@ -73,7 +73,7 @@ func (f *File) damaged(err error) error {
 type lineReader struct {
 	source  io.Closer
 	r       *bufio.Reader
-	watch   crWatch
+	watch   byteWatch
 	file    *File
 	newline byte
 	long    []byte       // backs a line that is longer than r's buffer
@@ -86,6 +86,10 @@ type lineReader struct {
 	aside              bool  // it is a part of a sheet that has no record
 	offset             int64 // of the next line
 	err                error
+
+	// These give an error its line: those read so far, and a way to count any before them.
+	count  int64
+	before func() (int64, error)
 }
 
 // openLines reads the file's lines from r, which stands at the given offset.
@@ -94,7 +98,7 @@ func (f *File) openLines(r io.Reader, offset int64) (*lineReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &lineReader{source: content, watch: crWatch{Reader: f.decode(content)}, file: f, newline: f.newline(), offset: offset}
+	l := &lineReader{source: content, watch: byteWatch{Reader: f.decode(content)}, file: f, newline: f.newline(), offset: offset}
 	l.r = bufio.NewReaderSize(&l.watch, int(min(bufferBytes, 8*f.Size)))
 	if f.Sheet != nil {
 		l.sheet = &sheetReader{Sheet: f.Sheet, splitter: f.Sheet.newSplitter(), top: f.Sheet.Top}
@@ -102,16 +106,17 @@ func (f *File) openLines(r io.Reader, offset int64) (*lineReader, error) {
 	return l, nil
 }
 
-// A crWatch notes whether a CR has been read, so that in the usual file no line
-// has to be searched for one.
-type crWatch struct {
+// A byteWatch notes whether a CR or a NUL has been read, so that in the usual file
+// no line has to be searched for one.
+type byteWatch struct {
 	io.Reader
-	seen bool
+	cr, nul bool
 }
 
-func (w *crWatch) Read(p []byte) (int, error) {
+func (w *byteWatch) Read(p []byte) (int, error) {
 	n, err := w.Reader.Read(p)
-	w.seen = w.seen || bytes.IndexByte(p[:n], '\r') >= 0
+	w.cr = w.cr || bytes.IndexByte(p[:n], '\r') >= 0
+	w.nul = w.nul || bytes.IndexByte(p[:n], 0) >= 0
 	return n, err
 }
 
@@ -136,21 +141,40 @@ func (l *lineReader) nextLine() bool {
 			return false
 		}
 	}
-	l.mark = nil
-	if bytes.HasPrefix(line, []byte(BOM)) { // Files that were joined have one each.
-		l.mark, line = line[:len(BOM)], line[len(BOM):]
+	if l.count++; l.watch.nul {
+		if err := checkNULs(line); err != nil {
+			l.err = l.locate(err)
+			return false
+		}
+	}
+	if l.mark = nil; line[0] == BOM[0] || line[0] == ctrlZ {
+		if l.mark, line = cutMarks(line); len(line) == 0 {
+			return false
+		}
 	}
 	l.text, l.ending = cutLineEnding(line)
 	switch l.fault = nil; {
 	case len(l.text) > MaxLineBytes:
 		l.fault, l.text = errTooLong, l.text[:keptBytes]
-	case l.watch.seen && bytes.ContainsAny(l.text, "\r\n"):
+	case l.watch.cr && bytes.ContainsAny(l.text, "\r\n"):
 		l.fault, l.text = errMixedEndings, escapeEndings(l.text)
 	case l.file.Encoding != "" && bytes.Contains(l.text, []byte("\uFFFD")):
 		// That is what decoders leave in place of bytes that they cannot read.
 		l.fault = fmt.Errorf("the line is not valid %s", l.file.Encoding)
 	}
 	return true
+}
+
+// locate puts the file and the current line before an error.
+func (l *lineReader) locate(cause error) error {
+	var before int64
+	if l.before != nil {
+		var err error
+		if before, err = l.before(); err != nil {
+			return err
+		}
+	}
+	return namedError{fmt.Errorf("%s:%d: %w", l.file.Name, before+l.count, cause)}
 }
 
 // atEnd reports whether there are no more lines. It may overwrite the current one.

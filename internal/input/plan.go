@@ -5,7 +5,6 @@ package input
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"runtime"
@@ -235,13 +234,9 @@ func inspectAll(ctx context.Context, files []File, o Options) ([][]Item, error) 
 // A namedError already says which file it is about.
 type namedError struct{ error }
 
-// named puts a file's name before an error that has none.
-func named(name string, err error) error {
-	if _, ok := errors.AsType[namedError](err); ok {
-		return err
-	}
-	return storage.Named(name, err)
-}
+func (namedError) NamesFile() {}
+
+func named(name string, err error) error { return storage.Named(name, err) }
 
 // splitText cuts a text file into byte ranges of equal size.
 func splitText(f *File) []Item {

@@ -22,6 +22,10 @@ func (s *reading) openItem() (lines *lineReader, end int64, err error) {
 	lines, err = f.openLines(&meter{Reader: s.file.Through(start, s.item.End), of: s, left: s.item.Bytes}, start)
 	if err == nil && s.item.Start > 0 {
 		lines.skipLine(end)
+		lines.before = func() (int64, error) {
+			err := s.countLinesBefore()
+			return s.linesBefore, err
+		}
 	}
 	return lines, end, err
 }

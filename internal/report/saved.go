@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"encoding/json"
@@ -11,10 +10,7 @@ import (
 	"maps"
 	"slices"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -27,7 +23,7 @@ var ErrNoAnalysis = errors.New("not a result that 'rulefold analyze' saved, with
 
 // Decode reads a saved analysis. One that it returns is safe to describe.
 func Decode(r io.Reader) (a schemas.Analysis, err error) {
-	data, err := io.ReadAll(io.LimitReader(asUTF8(r), MaxSavedBytes+1))
+	data, err := input.ReadText(r, MaxSavedBytes)
 	switch {
 	case err != nil:
 		return a, err
@@ -78,19 +74,6 @@ func Decode(r io.Reader) (a schemas.Analysis, err error) {
 		return schemas.Analysis{}, fmt.Errorf("the result is damaged: %w", err)
 	}
 	return a, nil
-}
-
-// asUTF8 undoes UTF-16, in which PowerShell redirects output. JSON begins in ASCII, so
-// a NUL shows the order of bytes if no mark does.
-func asUTF8(r io.Reader) io.Reader {
-	buffered, unmarked := bufio.NewReader(r), encoding.Nop
-	switch head, _ := buffered.Peek(2); bytes.IndexByte(head, 0) {
-	case 0:
-		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case 1:
-		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	}
-	return transform.NewReader(buffered, unicode.BOMOverride(unmarked.NewDecoder()))
 }
 
 // unmarshal is [json.Unmarshal], with errors that name no Go types.
