@@ -90,6 +90,7 @@ func TestAgainstOneRuleAtATime(t *testing.T) {
 
 	objective := must(strategy.ParseObjective("4gram-source"))(t)
 	want := &schemas.RuleAnalysis{Summary: schemas.Summary{Records: 3400}, Version: 1, Objectives: options.Search.Objectives}
+	want.Straight, want.Inverted = new(int64), new(int64)
 	table := schemas.ComplexityTable{AsGood: new(schemas.AsGood)}
 	var hard []schemas.Example // in order of first occurrence
 	for i, row := range rows {
@@ -113,6 +114,11 @@ func TestAgainstOneRuleAtATime(t *testing.T) {
 		want.BranchingFactor.Add(k, 1)
 		if p.Monotone() {
 			want.Monotone++
+			if slices.IsSorted(p) {
+				*want.Straight++
+			} else {
+				*want.Inverted++
+			}
 		}
 		if k <= 2 {
 			want.Binarizable++

@@ -39,7 +39,12 @@ type RuleAnalysis struct {
 	Weight string `json:"weight,omitempty"`
 
 	Binarizable int64 `json:"binarizable"`
-	Monotone    int64 `json:"monotone"`
+	// Monotone counts the rules whose permutations ascend or descend. Straight counts those
+	// that ascend, ranks 0 and 1 among them, and Inverted the rest. Both are nil only in
+	// a result that was saved without them.
+	Monotone int64  `json:"monotone"`
+	Straight *int64 `json:"straight,omitempty"`
+	Inverted *int64 `json:"inverted,omitempty"`
 
 	// Rank and NonBinarizableByRank are the paper's Figure 12.
 	Rank                 Histogram `json:"rank"`

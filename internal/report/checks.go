@@ -90,6 +90,12 @@ func checkSize(examples, rows, columns int) error {
 func checkRules(a *schemas.RuleAnalysis) error {
 	histograms := map[string]schemas.Histogram{"rank": a.Rank, "non_binarizable_by_rank": a.NonBinarizableByRank, "branching_factor": a.BranchingFactor}
 	counts := map[string]int64{"binarizable": a.Binarizable, "monotone": a.Monotone, "distinct_non_binarizable": a.DistinctNonBinarizable}
+	if s, i := a.Straight, a.Inverted; s != nil || i != nil {
+		if s == nil || i == nil || *s+*i != a.Monotone {
+			return errors.New("straight and inverted do not add up to monotone")
+		}
+		counts["straight"], counts["inverted"] = *s, *i
+	}
 	var costs schemas.Histogram
 	for i, name := range a.Objectives {
 		if o, err := strategy.ParseObjective(name); err != nil || o.String() != name || slices.Contains(a.Objectives[:i], name) {

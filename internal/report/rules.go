@@ -45,7 +45,7 @@ func ruleHighlights(r result) document.Highlights {
 	return document.Highlights{
 		{Value: Count(r.Records), Label: "rules"},
 		{Value: percentOf(r.Rules.Binarizable, r.Records), Label: "binarizable"},
-		{Value: percentOf(r.Rules.Monotone, r.Records), Label: "monotone"},
+		{Value: percentOf(r.Rules.Monotone, r.Records), Label: "monotone (straight or inverted)"},
 		{Value: greatest(r.Rules.BranchingFactor), Label: "greatest branching factor"},
 	}
 }
@@ -53,6 +53,7 @@ func ruleHighlights(r result) document.Highlights {
 func totals(results []result) *document.Table {
 	t := &document.Table{Title: "Totals", Columns: columns("<(which)")}
 	all, monotone, binarizable, hard := []any{"rules"}, []any{"monotone"}, []any{"binarizable"}, []any{"non-binarizable"}
+	straight, inverted, split := []any{"straight"}, []any{"inverted"}, false
 	for _, r := range results {
 		a, distinct := r.Rules, ""
 		if nonBinarizable(r) > 0 {
@@ -60,13 +61,25 @@ func totals(results []result) *document.Table {
 		}
 		t.Columns = append(t.Columns, columnsUnder(r.groups(), "(rules)", "(share)", "<(note)")...)
 		all = append(all, count(a.Records), "", "")
-		monotone = append(monotone, count(a.Monotone), shareOf(a.Monotone, a.Records), "")
+		monotone = append(monotone, count(a.Monotone), shareOf(a.Monotone, a.Records), "straight or inverted")
+		if a.Straight == nil {
+			straight, inverted = append(straight, "", "", ""), append(inverted, "", "", "")
+		} else {
+			split = true
+			straight = append(straight, count(*a.Straight), shareOf(*a.Straight, a.Records), "ascending, or of rank 0 or 1")
+			inverted = append(inverted, count(*a.Inverted), shareOf(*a.Inverted, a.Records), "descending")
+		}
 		binarizable = append(binarizable, count(a.Binarizable), shareOf(a.Binarizable, a.Records), "")
 		hard = append(hard, count(nonBinarizable(r)), shareOf(nonBinarizable(r), a.Records), distinct)
 	}
-	for _, row := range [][]any{all, monotone, binarizable, hard} {
-		t.Add(row...)
+	t.Add(all...)
+	t.Add(monotone...)
+	if split {
+		t.Add(straight...)
+		t.Add(inverted...)
 	}
+	t.Add(binarizable...)
+	t.Add(hard...)
 	return t
 }
 

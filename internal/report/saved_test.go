@@ -20,10 +20,11 @@ func TestSavedResultsAsPeopleHaveThem(t *testing.T) {
 		utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(saved)
 		check(t, err)
 		for form, text := range map[string]string{
-			"without a version": strings.Replace(saved, `"version":1,`, "", 1),
-			"with a new key":    strings.Replace(saved, "{", `{"novel":[1],`, 1),
-			"with a BOM":        "\ufeff" + saved,
-			"in UTF-16":         utf16,
+			"without a version":      strings.Replace(saved, `"version":1,`, "", 1),
+			"with a new key":         strings.Replace(saved, "{", `{"novel":[1],`, 1),
+			"with a BOM":             "\ufeff" + saved,
+			"with two, and a Ctrl-Z": "\ufeff\ufeff" + saved + "\x1a",
+			"in UTF-16":              utf16,
 		} {
 			if got := render(t, "terminal", decode(t, "", text)); text == saved || got != want {
 				t.Errorf("%s %s gives\n%s\nwant\n%s", name, form, got, want)
@@ -49,6 +50,9 @@ func TestBadResultsAreRefused(t *testing.T) {
 		{edit("rules", `"records":4`, `"records":"4"`), "cannot have a JSON string"},
 		{edit("rules", `"records":4`, `"records":5`), "rank counts 4 records, not 5"},
 		{edit("rules", `"monotone":2`, `"monotone":-2`), "monotone is -2"},
+		{edit("rules", `"monotone":2`, `"monotone":2,"straight":2`), "do not add up to monotone"},
+		{edit("rules", `"monotone":2`, `"monotone":2,"straight":2,"inverted":1`), "do not add up to monotone"},
+		{edit("rules", `"monotone":2`, `"monotone":2,"straight":3,"inverted":-1`), "inverted is -1"},
 		{edit("rules", `["parse",`, `["\u001b",`), `objective "\x1b" is unknown`},
 		{edit("rules", "[2,4,1,3]", "[2,4,1,9]"), "9 is out of range"},
 		{edit("alignments", `"matching":"`, `"matching":"9-0 `), "the matching is not some of the links"},

@@ -12,7 +12,7 @@ import (
 
 // Rules is the tally of some of the rules. Its zero value is that of none.
 type Rules struct {
-	Monotone                                    int64
+	Straight, Inverted                          int64
 	Rank, NonBinarizableByRank, BranchingFactor schemas.Histogram
 
 	// The rest is about non-binarizable permutations, each of which is in just
@@ -79,7 +79,8 @@ func mergeCosts(table *schemas.ComplexityTable, other schemas.ComplexityTable) {
 
 // Merge adds other to t.
 func (t *Rules) Merge(other Rules) {
-	t.Monotone += other.Monotone
+	t.Straight += other.Straight
+	t.Inverted += other.Inverted
 	t.Rank.Merge(other.Rank)
 	t.NonBinarizableByRank.Merge(other.NonBinarizableByRank)
 	t.BranchingFactor.Merge(other.BranchingFactor)
@@ -118,19 +119,23 @@ func byCost(a, b Hard) int {
 // A Sieve counts binarizable rules, and tells the caller which are not. Its
 // zero value is ready to use.
 type Sieve struct {
-	factorizer perm.Factorizer
-	monotone   int64
-	byRank     dense
+	factorizer         perm.Factorizer
+	straight, inverted int64
+	byRank             dense
 }
 
 // Add counts n rules with the permutation p, and reports true, if p is
 // binarizable.
 func (s *Sieve) Add(p perm.Perm, n int64) bool {
 	switch {
-	case p.Monotone():
-		s.monotone += n
-	case !s.factorizer.Binarizable(p):
-		return false
+	case !p.Monotone():
+		if !s.factorizer.Binarizable(p) {
+			return false
+		}
+	case len(p) > 1 && p[0] > 1:
+		s.inverted += n
+	default:
+		s.straight += n
 	}
 	s.byRank.add(len(p), n)
 	return true
@@ -138,7 +143,7 @@ func (s *Sieve) Add(p perm.Perm, n int64) bool {
 
 // Tally returns the tally of the rules counted.
 func (s *Sieve) Tally() Rules {
-	t := Rules{Monotone: s.monotone, Rank: s.byRank.histogram()}
+	t := Rules{Straight: s.straight, Inverted: s.inverted, Rank: s.byRank.histogram()}
 	for rank, n := range s.byRank {
 		t.BranchingFactor.Add(min(rank, 2), n)
 	}
@@ -152,7 +157,9 @@ func (t Rules) Analysis(objectives []string, example func(Occurrences) (schemas.
 	a := &schemas.RuleAnalysis{
 		Version:                schemas.AnalysisVersion,
 		Binarizable:            t.Rank.Total() - t.NonBinarizableByRank.Total(),
-		Monotone:               t.Monotone,
+		Monotone:               t.Straight + t.Inverted,
+		Straight:               &t.Straight,
+		Inverted:               &t.Inverted,
 		Rank:                   t.Rank,
 		NonBinarizableByRank:   t.NonBinarizableByRank,
 		BranchingFactor:        t.BranchingFactor,
