@@ -77,7 +77,9 @@ type Binarization struct {
 // The search is exact if, once its chains are shortened, the production has at most
 // [MaxSearchRank] children and 128 boundaries between them. If it has more, or the
 // search gives up, it gets a greedy strategy, which is still proven if it meets a
-// lower bound. Below rank 3 there is no choice, and the cost is the production's own.
+// lower bound. Unless AnyTie is set, a balanced strategy is preferred if it costs no
+// more and makes much shorter productions. Below rank 3 there is no choice, and the
+// cost is the production's own.
 func (s *Searcher) Binarize(ctx context.Context, y Yield, g Goal) (Binarization, error) {
 	if err := ctx.Err(); err != nil {
 		return Binarization{}, err
@@ -162,6 +164,9 @@ func (v *solver) computeProduction(ctx context.Context, y Yield, rank int, g Goa
 			break
 		}
 		*limit.of(m) = *cost.of(m)
+	}
+	if !g.AnyTie {
+		best = v.merger.balance(y, best)
 	}
 	s.postfix = best.postfix
 	return s, nil

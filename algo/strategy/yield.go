@@ -141,9 +141,16 @@ func (m *merger) merge(a, b int32) int32 {
 }
 
 func (m *merger) cost(y Yield, s Strategy) Cost {
+	c, _ := m.costAndSize(y, s)
+	return c
+}
+
+// costAndSize also returns the sum of the steps' complexities, which the length of
+// their productions is in proportion to.
+func (m *merger) costAndSize(y Yield, s Strategy) (_ Cost, size int) {
 	rank := s.rank()
 	if rank <= 2 {
-		return y.Cost()
+		return y.Cost(), y.Cost().Complexity
 	}
 	m.init(y, rank)
 	m.names = m.names[:0]
@@ -159,7 +166,7 @@ func (m *merger) cost(y Yield, s Strategy) Cost {
 		if len(m.names) == 2*rank { // The last step makes the left-hand side.
 			result = m.parts[0].fanOut + 1
 		}
-		c = Cost{max(c.FanOut, result), max(c.Complexity, children+result)}
+		c, size = Cost{max(c.FanOut, result), max(c.Complexity, children+result)}, size+children+result
 	}
-	return c
+	return c, size
 }
