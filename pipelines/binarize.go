@@ -25,15 +25,17 @@ type BinarizeOptions struct {
 	Input InputOptions
 	// Method is "synchronous", the default, or "source" or "target" for the
 	// baseline that goes left to right on that side. A baseline leaves gaps, so
-	// either its Output is an LCFRS, or it has none and is only costed.
+	// either its Output is an LCFRS, or it has none and is only counted.
 	Method string
 	// NonBinarizable is "factor", the default, "keep", "drop" or "fail". With
-	// "lcfrs" the output is an LCFRS, in which every rule has a binary form.
+	// "lcfrs" the output is an LCFRS, in which every rule has a binary form, and
+	// it may be left out as a baseline's may.
 	NonBinarizable string `flag:"non-binarizable"`
 
 	// Minimize is for an input that is an LCFRS: "fan-out", the default, or
 	// "complexity". The other breaks ties. A production that has no binarization
 	// within MaxFanOut, if that is positive, is non-binarizable, and by default kept.
+	// Dropping it also drops those that are left with a child that has no production.
 	Minimize  string
 	MaxFanOut int `flag:"max-fan-out"`
 	// MaxWork is the limit of a [strategy.Searcher], for an output that is an LCFRS.
@@ -102,7 +104,8 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 		return nil, err
 	}
 	var format, compression string
-	if options.Method == rewrite.Synchronous || o.allowsGaps() {
+	counting := o.Output == OutputOptions{} && (options.Method != rewrite.Synchronous || o.allowsGaps())
+	if !counting {
 		if format, compression, err = o.Output.resolve(); err != nil {
 			return nil, err
 		}
@@ -116,17 +119,15 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 			return nil, fmt.Errorf("%s holds %s; extract makes rules from those", j.items[0].File.Name, kind)
 		case kind == input.Rules && (o.Minimize != "" || o.MaxFanOut > 0) && j.items[0].File.Format != "":
 			return nil, optionErrorf("--minimize and --max-fan-out are for an LCFRS, and %s holds synchronous rules", j.items[0].File.Name)
-		case kind == input.LCFRS || o.allowsGaps():
+		case kind == input.LCFRS || o.allowsGaps() || counting:
 			return j.binarizeProductions(ctx, o, options, format, compression)
 		}
 		t := steps.Binarization{Rewrite: options, Workspace: j.workspace()}
-		if j.out != nil {
-			if err := j.chooseGrammarFormat(format, &t.Rewrite); err != nil {
-				return nil, err
-			}
-			j.out.Compression = compression
-			t.Output = j.out.Spec
+		if err := j.chooseGrammarFormat(format, &t.Rewrite); err != nil {
+			return nil, err
 		}
+		j.out.Compression = compression
+		t.Output = j.out.Spec
 		dropped, err := j.prepareDropped(ctx, o.Dropped, j.items[0].File.Format, &t)
 		if err != nil {
 			return nil, err
@@ -143,7 +144,8 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 	})
 }
 
-// binarizeProductions writes an LCFRS, from one or from synchronous rules.
+// binarizeProductions writes an LCFRS, from one or from synchronous rules. Of those it
+// only counts the result if there is no output.
 func (j *job) binarizeProductions(ctx context.Context, o BinarizeOptions, options rewrite.Options, format, compression string) (*schemas.Binarization, error) {
 	method := options.Method
 	switch {
@@ -151,6 +153,9 @@ func (j *job) binarizeProductions(ctx context.Context, o BinarizeOptions, option
 		return nil, optionErrorf("in an LCFRS every rule has a binary form, so --non-binarizable %s does not apply", options.NonBinarizable)
 	case o.All || j.kind() == input.LCFRS && method != rewrite.Synchronous:
 		return nil, optionErrorf("--all and --method are for synchronous rules, and --all for writing those")
+	case j.kind() == input.LCFRS && j.out == nil:
+		_, _, err := o.Output.resolve()
+		return nil, err
 	case j.kind() == input.LCFRS:
 		method = cmp.Or(o.Minimize, "fan-out")
 	}
@@ -165,6 +170,11 @@ func (j *job) binarizeProductions(ctx context.Context, o BinarizeOptions, option
 	dropped, err := j.prepareDropped(ctx, o.Dropped, j.ownProductionFormat().Name, &g.Binarization)
 	if err != nil {
 		return nil, err
+	}
+	if options.NonBinarizable == rewrite.Drop && o.MaxFanOut > 0 {
+		if g.Emptied, err = rewrite.Emptied(ctx, j.items, &strategy.Searcher{MaxWork: o.MaxWork}, options.Goal); err != nil {
+			return nil, err
+		}
 	}
 	outcome, err := j.run(ctx, steps.ReduceProductions(j.scope, j.items, g.Reduction))
 	if err != nil {
@@ -236,9 +246,7 @@ func (j *job) binarization(ctx context.Context, o *outcome, method string, dropp
 	b := &schemas.Binarization{
 		Method: method, Split: t.Split, NonBinarizable: t.NonBinarizable, Dropped: t.Dropped, Unproven: t.Unproven,
 		VirtualUses: t.VirtualUses, Before: t.Before, After: t.After,
-	}
-	if j.out == nil {
-		b.VirtualRules = t.VirtualUses
+		Lexical: t.Lexical, Stranded: t.Stranded, VirtualRules: t.Unwritten,
 	}
 	for _, shard := range o.Shards {
 		if shard.Item >= len(j.items) {

@@ -71,6 +71,9 @@ type grammarOutput struct {
 // prepareGrammar settles the format of an output that is an LCFRS: the one asked
 // for, or that its name implies, or else the input's.
 func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g grammarOutput, err error) {
+	if g.Workspace = j.workspace(); j.out == nil {
+		return g, nil
+	}
 	byName := formatByName(j.outPath)
 	if j.kind() == input.Rules {
 		byName = formatForRules(j.outPath)
@@ -81,7 +84,7 @@ func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g g
 	if j.out.Format != input.Parquet && (format == nil || !format.Writable()) {
 		return g, optionErrorf("%s cannot hold an LCFRS; choose discodop, rcg, lcfrs or parquet with --to", j.out.Format)
 	}
-	g.Workspace, g.Output = j.workspace(), j.out.Spec
+	g.Output = j.out.Spec
 	if format == nil || !format.HasLexicon() {
 		return g, nil
 	}

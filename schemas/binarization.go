@@ -14,11 +14,17 @@ type Binarization struct {
 	NonBinarizable int64  `json:"non_binarizable"`
 	Dropped        int64  `json:"dropped"`
 	DroppedFile    string `json:"dropped_file,omitempty"`
+	// Stranded are the rest of the Dropped of an LCFRS: those with a child that is past
+	// the greatest fan-out, or whose productions were all dropped.
+	Stranded int64 `json:"stranded,omitempty"`
+	// Lexical counts the productions of an LCFRS that only give a word its tag. They
+	// are among the Records and the RulesOut, and are never split or dropped.
+	Lexical int64 `json:"lexical,omitempty"`
 	// Unproven counts the rules that got the best strategy found by a search that gave up.
 	Unproven int64 `json:"unproven,omitempty"`
 
 	// RulesOut includes the VirtualRules. Without sharing there would have been
-	// VirtualUses of those. A baseline shares none.
+	// VirtualUses of those. Bare permutations share none.
 	RulesOut     int64 `json:"rules_out"`
 	VirtualRules int64 `json:"virtual_rules"`
 	VirtualUses  int64 `json:"virtual_uses"`

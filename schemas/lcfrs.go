@@ -31,6 +31,12 @@ type LCFRSAnalysis struct {
 	Version int `json:"version,omitempty"`
 	// Sentences counts the trees that were read.
 	Sentences int64 `json:"sentences,omitempty"`
+	// Lexical counts the Records that only give a word its tag, which a grammar has if its
+	// lexicon was read. A treebank's are not among its Records.
+	Lexical int64 `json:"lexical,omitempty"`
+	// Uncounted are the occurrences that a dependency treebank's grammar has and the
+	// Records leave out: of words without dependents, and of a root added above several.
+	Uncounted int64 `json:"uncounted,omitempty"`
 	// Weight is "count" if each production counts as often as the grammar says.
 	Weight string `json:"weight,omitempty"`
 

@@ -119,25 +119,34 @@ type place [2]int64
 // eachUndeclared calls visit, from several goroutines, with each label that does not
 // spell its fan-out. What rulefold has written has none that could be at fault.
 func eachUndeclared(ctx context.Context, items []Item, visit func(lcfrsfmt.Use, place)) error {
+	items = slices.DeleteFunc(slices.Clone(items), func(item Item) bool { return item.File.Stored || item.File.Shard.Name != "" })
+	return Preview(ctx, items, func(item int) func(*Production) error {
+		last := int64(-1)
+		return func(p *Production) error {
+			for _, use := range p.Undeclared {
+				if p.Line != last { // A lexicon's line has several productions.
+					visit(use, place{int64(item), p.Line})
+				}
+			}
+			last = p.Line
+			return nil
+		}
+	})
+}
+
+// Preview reads a grammar's good productions in this process, before its job does. It
+// reads several items at once, each with a visitor of its own.
+func Preview(ctx context.Context, items []Item, visitor func(item int) func(*Production) error) error {
 	var reader Reader
 	g, ctx := errgroup.WithContext(ctx)
 	g.SetLimit(runtime.GOMAXPROCS(0))
 	for _, item := range items {
-		if f := &item.File; f.IsTreebank() || f.Stored || f.Shard.Name != "" {
+		if item.File.IsTreebank() {
 			continue
 		}
 		g.Go(func() error {
 			item.Bytes, item.File.Weight = 0, ""
-			last := int64(-1)
-			_, err := reader.Read(ctx, item, Visitor{Production: func(p *Production) error {
-				for _, use := range p.Undeclared {
-					if p.Line != last { // A lexicon's line has several productions.
-						visit(use, place{int64(item.Index), p.Line})
-					}
-				}
-				last = p.Line
-				return nil
-			}})
+			_, err := reader.Read(ctx, item, Visitor{Production: visitor(item.Index)})
 			return err
 		})
 	}

@@ -31,14 +31,14 @@ func parseNumber(text string) (float64, bool) {
 	return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)
 }
 
-// maxWholeCount leaves room for millions of such counts in a sum.
-const maxWholeCount = 1_000_000_000_000
+// MaxWholeCount leaves room for millions of such counts in a sum.
+const MaxWholeCount = 1_000_000_000_000
 
 // WholeCount returns the count, if it is written as a whole number or a fraction.
 func (e *Entry) WholeCount() (int64, bool) {
 	numerator, _, _ := strings.Cut(e.Count, "/")
 	n, err := strconv.ParseInt(numerator, 10, 64)
-	return n, err == nil && n <= maxWholeCount
+	return n, err == nil && n <= MaxWholeCount
 }
 
 // LosesTotal reports whether the format would write only the numerator of a fraction.

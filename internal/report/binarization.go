@@ -15,16 +15,28 @@ func Binarization(w io.Writer, b *schemas.Binarization) {
 		counts.Title = "Productions, binarized for the least " + b.Method
 	}
 	counts.Add("in", Count(b.Records), "")
+	phrasal := b.Records - b.Lexical
+	if b.Lexical > 0 {
+		counts.Add("in the lexicon", Count(b.Lexical), "counted both in and out")
+		counts.Add("in the grammar", Count(phrasal), "")
+	}
 	counts.Add("split", Count(b.Split), "")
 	counts.Add("non-binarizable", Count(b.NonBinarizable), "")
+	if b.Stranded > 0 {
+		counts.Add("stranded", Count(b.Stranded), "have a child that is dropped")
+	}
 	if b.DroppedFile != "" {
-		counts.Add("dropped", Count(b.Dropped), "kept in "+Escape(b.DroppedFile))
+		remark := "kept in " + Escape(b.DroppedFile)
+		if b.Kind == schemas.LCFRSSchema && b.Dropped > 0 {
+			remark = percentOf(b.Dropped, phrasal) + " of the grammar, " + remark
+		}
+		counts.Add("dropped", Count(b.Dropped), remark)
 	}
 	if b.Unproven > 0 {
 		counts.Add("unproven", Count(b.Unproven), "may have a better form; see --max-work")
 	}
 	counts.Add("virtual", Count(b.VirtualRules), "")
-	if b.Output != nil {
+	if b.Output != nil || b.VirtualUses > b.VirtualRules {
 		saved := b.VirtualUses - b.VirtualRules
 		counts.Add("saved by sharing", Count(saved), percentOf(saved, b.VirtualUses))
 	}

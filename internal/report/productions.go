@@ -40,6 +40,12 @@ func describeProductions(d *document.Document, results []result) {
 		if r.LCFRS.Sentences > 0 {
 			d.Add(r.note("Each occurrence in %s counts; a rejected record is a sentence.", Counted(r.LCFRS.Sentences, "sentence")))
 		}
+		if n := r.LCFRS.Uncounted; n > 0 {
+			d.Add(r.note("Only words with dependents count. With the others, the extracted grammar's counts add up to %s.", Count(r.Records+n)))
+		}
+		if n := r.LCFRS.Lexical; n > 0 {
+			d.Add(r.note("The tables include the lexicon, which is %s of rank 0; the grammar itself has %s.", Counted(n, "production"), Count(r.Records-n)))
+		}
 		if r.LCFRS.Weight != "" {
 			d.Add(r.note("Each production counts as often as its count says."))
 		}
@@ -64,9 +70,13 @@ func describeProductions(d *document.Document, results []result) {
 
 func productionHighlights(r result) document.Highlights {
 	a := r.LCFRS
+	phrasal, label := a.Records-a.Lexical, "productions"
+	if a.Lexical > 0 {
+		label += " outside the lexicon"
+	}
 	return document.Highlights{
-		{Value: Count(a.Records), Label: "productions"},
-		{Value: percentOf(a.Records-upTo(a.FanOut, 1), a.Records), Label: "of fan-out 2 or more"},
+		{Value: Count(phrasal), Label: label},
+		{Value: percentOf(a.Records-upTo(a.FanOut, 1), phrasal), Label: "of fan-out 2 or more"},
 		{Value: greatest(a.BinarizedFanOut, a.UnprovenFanOut), Label: "greatest fan-out, binarized"},
 		{Value: greatest(a.Complexity.Optimal, a.Complexity.Unproven), Label: "greatest complexity, binarized"},
 	}

@@ -48,8 +48,18 @@ type pooled struct {
 
 // NewPool returns a pool for productions that will be written in a format.
 func NewPool(format *lcfrsfmt.Format, entries *shuffle.Writer) *Pool {
-	entries.Combine = shuffle.AddCounts
+	entries.Combine = func(earlier, later []byte) []byte {
+		sum, _ := shuffle.CutCount(earlier)
+		return shuffle.AppendCount(earlier[:0], addCount(sum, later))
+	}
 	return &Pool{format: format, entries: entries}
+}
+
+// addCount stops at the greatest count that can be read back. No treebank reaches that,
+// and a virtual production has probability 1 with any count.
+func addCount(sum int64, value []byte) int64 {
+	n, _ := shuffle.CutCount(value)
+	return min(sum+n, lcfrsfmt.MaxWholeCount)
 }
 
 // InLexicon reports whether the format keeps an entry in its lexicon.
@@ -119,8 +129,7 @@ func Drain(in *shuffle.Reader, grammar, lexicon func(*lcfrsfmt.Entry) error) err
 	for key := range in.Keys {
 		var count int64
 		for value := range in.Values {
-			n, _ := shuffle.CutCount(value)
-			count += n
+			count = addCount(count, value)
 		}
 		kind := PoolKind(key[0])
 		if kind == evidence {

@@ -33,9 +33,6 @@ type Binarization struct {
 func BinarizeRules(s beam.Scope, items []input.Item, b Binarization) beam.PCollection {
 	s = s.Scope("BinarizeRules")
 	split := beam.ParDo(s.Scope("Split"), &splitFn{worker: b.Workspace.worker("split"), Options: b, Items: count(items)}, Spread(s, items))
-	if b.Output.Dir == "" {
-		return finish(s, split)
-	}
 	share := s.Scope("Share")
 	fn := &shareFn{worker: b.Workspace.worker("share"), Output: b.Output, FirstShard: count(items)}
 	return finish(s, split, beam.ParDo(share, fn, group(share, split, allPartitions(share))))
@@ -56,19 +53,17 @@ func (fn *splitFn) ProcessElement(ctx context.Context, item input.Item, emit fun
 		}
 		virtual := fn.entries(item.Index, fn.Items)
 		virtual.Combine = rewrite.Combine
-		err = writeIfWanted(ctx, output.Spec.WriteLines, fn.Options.Output, item.Index, &p.Shards, func(out *output.LineWriter) error {
+		err = p.wrote(fn.Options.Output.WriteLines(ctx, item.Index, func(out *output.LineWriter) error {
 			return writeIfWanted(ctx, output.Spec.WriteLines, fn.Options.Dropped, item.Index, &p.Dropped, func(dropped *output.LineWriter) error {
 				v := splitter(ctx, rewriter, out, dropped, virtual)
 				v.UTF8 = fn.Options.Output.Format == input.Parquet
 				return fn.read(ctx, p, item, v)
 			})
-		})
+		}))
 		if err != nil {
 			return err
 		}
-		if p.Tally.Rewrites = rewriter.Tally; len(p.Shards) > 0 {
-			p.Shards[0].Losses = rewriter.Losses
-		}
+		p.Tally.Rewrites, p.Shards[0].Losses = rewriter.Tally, rewriter.Losses
 		return p.pass(ctx, virtual, progress.Merging)
 	})
 }
@@ -89,11 +84,11 @@ func writeIfWanted[W any](ctx context.Context, write func(output.Spec, context.C
 
 // splitter returns the visitor that sends each part of a rule where it belongs.
 func splitter(ctx context.Context, rewriter *rewrite.Rewriter, out, dropped *output.LineWriter, virtual *shuffle.Writer) input.Visitor {
-	v := input.Visitor{Detail: input.Permutations}
+	v := input.Visitor{Detail: input.Whole, Between: out.Between}
 	v.Rule = func(r *input.Rule) error {
 		result, err := rewriter.Rewrite(r)
 		switch {
-		case err != nil || out == nil:
+		case err != nil:
 			return err
 		case result.Dropped:
 			out.Omit()
@@ -105,9 +100,6 @@ func splitter(ctx context.Context, rewriter *rewrite.Rewriter, out, dropped *out
 			}
 		}
 		return out.Replace(r, result.Line)
-	}
-	if out != nil {
-		v.Detail, v.Between = input.Whole, out.Between
 	}
 	return v
 }

@@ -29,10 +29,13 @@ type Reduction struct {
 	Lexicon output.Spec
 	// MaxWork is the limit of a strategy.Searcher.
 	MaxWork int64
+	// Emptied is as in a rewrite.Reducer.
+	Emptied [][]byte
 }
 
 // ReduceProductions is [BinarizeRules] for an output that is an LCFRS, from items of
 // either kind. Without a method it only converts, and has no shards of virtual rules.
+// Without an output it only counts.
 func ReduceProductions(s beam.Scope, items []input.Item, r Reduction) beam.PCollection {
 	s = s.Scope("ReduceProductions")
 	reduced := beam.ParDo(s.Scope("Reduce"), &reduceFn{worker: r.Workspace.worker("reduce"), Options: r, Items: count(items)}, Spread(s, items))
@@ -72,7 +75,7 @@ func (fn *reduceFn) Setup() { fn.searcher = &strategy.Searcher{MaxWork: fn.Optio
 func (fn *reduceFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
 	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error {
 		o, pooled := &fn.Options, fn.entries(item.Index, fn.Items)
-		r := rewrite.Reducer{Options: o.Rewrite, Pool: rewrite.NewPool(o.Output.ProductionFormat(), pooled), Searcher: fn.searcher}
+		r := rewrite.Reducer{Options: o.Rewrite, Pool: rewrite.NewPool(o.Output.ProductionFormat(), pooled), Searcher: fn.searcher, Emptied: o.Emptied}
 		err := writeIfWanted(ctx, output.Spec.WriteProductions, o.Output, item.Index, &p.Shards, func(write writeProduction) error {
 			return writeIfWanted(ctx, output.Spec.WriteProductions, o.Dropped, item.Index, &p.Dropped, func(drop writeProduction) error {
 				r.Write, r.Drop = write, drop
@@ -87,7 +90,9 @@ func (fn *reduceFn) ProcessElement(ctx context.Context, item input.Item, emit fu
 		if err != nil {
 			return err
 		}
-		p.Tally.Rewrites, p.Shards[0].Losses = r.Tally, r.Losses
+		if p.Tally.Rewrites = r.Tally; len(p.Shards) > 0 {
+			p.Shards[0].Losses = r.Losses
+		}
 		return p.pass(ctx, pooled, progress.Merging)
 	})
 }
@@ -139,6 +144,9 @@ func (fn *drainFn) ProcessElement(ctx context.Context, partition int, next func(
 		defer advance(ctx, progress.Merging, segments)
 		return writeIfWanted(ctx, output.Spec.WriteProductions, fn.Output, fn.FirstShard+partition, &p.Shards, func(grammar writeProduction) error {
 			return writeIfWanted(ctx, output.Spec.WriteLexicon, fn.Lexicon, partition, &p.Lexicon, func(lexicon writeProduction) error {
+				if grammar == nil {
+					grammar = func(*lcfrsfmt.Entry) error { p.Tally.Rewrites.Unwritten++; return nil }
+				}
 				return rewrite.Drain(shuffle.NewReader(ctx, segments), grammar, lexicon)
 			})
 		})

@@ -14,7 +14,7 @@ import (
 // Productions is the tally of some productions of an LCFRS. Its histograms are those
 // of a [schemas.LCFRSAnalysis].
 type Productions struct {
-	Sentences                       int64
+	Sentences, Lexical, Uncounted   int64
 	Rank, FanOut                    schemas.Histogram
 	BinarizedFanOut, UnprovenFanOut schemas.Histogram
 	Optimal, Unproven               schemas.Histogram
@@ -39,6 +39,8 @@ func (t *Productions) histograms() []*schemas.Histogram {
 // Merge adds other to t.
 func (t *Productions) Merge(other Productions) {
 	t.Sentences += other.Sentences
+	t.Lexical += other.Lexical
+	t.Uncounted += other.Uncounted
 	theirs := other.histograms()
 	for i, h := range t.histograms() {
 		h.Merge(*theirs[i])
@@ -124,7 +126,8 @@ func (j *Judge) AddShape(ctx context.Context, t *Productions, y strategy.Yield, 
 func (t *Productions) Analysis(describe func(Occurrences) (schemas.Location, string)) (*schemas.LCFRSAnalysis, error) {
 	a := &schemas.LCFRSAnalysis{
 		Version:   schemas.AnalysisVersion,
-		Sentences: t.Sentences, Rank: t.Rank, FanOut: t.FanOut, BinarizedFanOut: t.BinarizedFanOut, UnprovenFanOut: t.UnprovenFanOut,
+		Sentences: t.Sentences, Lexical: t.Lexical, Uncounted: t.Uncounted,
+		Rank: t.Rank, FanOut: t.FanOut, BinarizedFanOut: t.BinarizedFanOut, UnprovenFanOut: t.UnprovenFanOut,
 		Hardest: []schemas.HardProduction{},
 	}
 	a.Complexity.Optimal, a.Complexity.Unproven = t.Optimal, t.Unproven

@@ -7,6 +7,9 @@ import "github.com/rulefold/rulefold/schemas"
 type Rewrites struct {
 	Split, NonBinarizable, Dropped, Unproven, VirtualUses int64
 	Before, After                                         schemas.Extremes
+	Lexical, Stranded                                     int64
+	// Unwritten counts the virtual rules of a job that has no output.
+	Unwritten int64
 }
 
 // Merge adds other to t.
@@ -16,6 +19,9 @@ func (t *Rewrites) Merge(other Rewrites) {
 	t.Dropped += other.Dropped
 	t.Unproven += other.Unproven
 	t.VirtualUses += other.VirtualUses
+	t.Lexical += other.Lexical
+	t.Stranded += other.Stranded
+	t.Unwritten += other.Unwritten
 	t.Before, t.After = greater(t.Before, other.Before), greater(t.After, other.After)
 }
 
