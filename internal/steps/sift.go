@@ -65,7 +65,7 @@ func (fn *siftFn) siftProductions(ctx context.Context, p *Product, item input.It
 	hard.Combine = shuffle.AddCounts
 	var (
 		sieve      tally.ShapeSieve
-		sentences  int64
+		totals     tally.Productions
 		yield      strategy.Yield
 		key, value []byte
 	)
@@ -78,12 +78,18 @@ func (fn *siftFn) siftProductions(ctx context.Context, p *Product, item input.It
 		return hard.Add(ctx, shuffle.Partition(key), key, value)
 	}
 	if err := fn.read(ctx, p, item, input.Visitor{
-		Production: func(e *input.Production) error { return add(&e.Production, e.Line, e.Weight) },
+		Production: func(e *input.Production) error {
+			if e.IsLexical() {
+				totals.Lexical += e.Weight
+			}
+			return add(&e.Production, e.Line, e.Weight)
+		},
 		Tree: func(t *input.Tree) error {
-			sentences, t.Records = sentences+1, 0
+			totals.Sentences, t.Records = totals.Sentences+1, 0
 			for i, production := range t.Productions {
 				// Of a dependency tree, only the words that have dependents count.
 				if t.Dependencies && (production.Rank() == 1 || i >= len(t.Words)) {
+					totals.Uncounted++
 					continue
 				}
 				if err := add(production, t.Line, 1); err != nil {
@@ -97,6 +103,6 @@ func (fn *siftFn) siftProductions(ctx context.Context, p *Product, item input.It
 		return err
 	}
 	p.Tally.Productions = sieve.Tally()
-	p.Tally.Productions.Sentences = sentences
+	p.Tally.Productions.Merge(totals)
 	return p.pass(ctx, hard, progress.Searching)
 }
