@@ -24,7 +24,7 @@ type Binarization struct {
 	Unproven int64 `json:"unproven,omitempty"`
 
 	// RulesOut includes the VirtualRules. Without sharing there would have been
-	// VirtualUses of those. Bare permutations share none.
+	// VirtualUses of those.
 	RulesOut     int64 `json:"rules_out"`
 	VirtualRules int64 `json:"virtual_rules"`
 	VirtualUses  int64 `json:"virtual_uses"`
