@@ -24,9 +24,9 @@ type evidence struct {
 	pairs, linked int
 	zeros, ends   int // pairs that have such an index
 	zeroZero      bool
-	worded        bool  // some pair has words
-	backwards     int   // pairs whose links fit only the other way round
-	firstEnd      int64 // a line
+	worded        bool   // some pair has words
+	backwards     [2]int // pairs whose links fit only the other way round, for each base
+	firstEnd      int64  // a line
 }
 
 func (e *evidence) add(p *Pair) {
@@ -36,9 +36,10 @@ func (e *evidence) add(p *Pair) {
 		end = end || uint32(l.Source) == limit(p.Source) || uint32(l.Target) == limit(p.Target)
 		e.zeroZero = e.zeroZero || l.Source == 0 && l.Target == 0
 	}
-	// Whichever the base, an index cannot exceed its sentence's length.
-	if sources, targets := limit(p.Source)+1, limit(p.Target)+1; outOfRange(p.Links, 0, sources, targets) >= 0 && outOfRange(p.Links, 0, targets, sources) < 0 {
-		e.backwards++
+	for base := range uint32(2) { // Counting from 1, there is 0 for NULL as well.
+		if sources, targets := limit(p.Source)+base, limit(p.Target)+base; outOfRange(p.Links, 0, sources, targets) >= 0 && outOfRange(p.Links, 0, targets, sources) < 0 {
+			e.backwards[base]++
+		}
 	}
 	e.worded = e.worded || p.Source != nil || p.Target != nil
 	e.pairs++
@@ -107,12 +108,20 @@ func hearLinks(ctx context.Context, f *File, items []Item, baseMatters bool, war
 		}
 		return nil
 	})
+	base := f.Pairs.Base
+	if unknown {
+		base = e.base()
+	}
+	backwards := e.backwards[1] // which holds for either base
+	if base == 0 {
+		backwards = e.backwards[0]
+	}
 	switch {
 	case err != nil && !errors.Is(err, errEnough):
 		return err
-	case e.backwards >= manyPairs/4 && 5*e.backwards >= e.pairs:
+	case backwards >= manyPairs/4 && 5*backwards >= e.pairs:
 		// The pairs that do fit would do so by chance, and give wrong results.
-		return fmt.Errorf("in %d of the first %d pairs the links fit only the other way round; %s", e.backwards, e.pairs, f.Pairs.swapAdvice())
+		return fmt.Errorf("in %d of the first %d pairs the links fit only the other way round; %s", backwards, e.pairs, f.Pairs.swapAdvice())
 	case unknown:
 		f.Pairs.Base, err = e.verdict(f.Name, warn)
 		return err

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/columnar"
@@ -80,6 +82,9 @@ func inspectParquet(f *File, file *storage.File, o Options) ([]Item, error) {
 		read = append(read, storedColumns[:]...)
 	case f.Format == Pharaoh && hasRows:
 		read, err = inspectPairColumns(f, file, footer, o.Pairs.TreeSide)
+		if o.Parsed || o.Prefer == Alignments { // The job makes something else of the pairs.
+			read = append(read, resultColumns(footer.Names())...)
+		}
 	}
 	f.Unread = slices.DeleteFunc(footer.Names(), func(name string) bool { return !hasRows || slices.Contains(read, name) })
 	return splitParquet(groups, o.Whole || column.IsText()), err
@@ -149,6 +154,24 @@ func inspectPairColumns(f *File, file *storage.File, footer *columnar.File, tree
 		read = append(read, idColumn)
 	}
 	return append(slices.AppendSeq(read, maps.Keys(first)), f.Column), nil
+}
+
+// resultColumns returns those of the names under which one of our jobs has put its
+// results beside each pair. A user's column may have one such name, but not most of a job's.
+func resultColumns(names []string) (ours []string) {
+	for _, row := range []any{schemas.AlignedRow{}, schemas.ParsedRow{}, schemas.PairVerdict{}} {
+		var found []string
+		fields := reflect.VisibleFields(reflect.TypeOf(row))
+		for _, field := range fields {
+			if name, _, _ := strings.Cut(field.Tag.Get("parquet"), ","); slices.Contains(names, name) {
+				found = append(found, name)
+			}
+		}
+		if 2*len(found) > len(fields) { // An earlier release wrote fewer.
+			ours = append(ours, found...)
+		}
+	}
+	return ours
 }
 
 // inspectListColumn finds out whether the rules' text is stored beside their
