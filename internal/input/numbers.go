@@ -2,7 +2,9 @@ package input
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
@@ -32,10 +34,13 @@ func (f *File) findNumbers(s sample) bool {
 	return 2*n > len(s.lines)
 }
 
+// loneTab matches a tab between two cells. Beside other spaces it is only spacing.
+var loneTab = regexp.MustCompile(`[^ \t]\t[^ \t]`)
+
 // checkOneColumn returns an error if what should be sentences is a table, whose other
 // columns would pass for words. That has as many tabs on each line, and spaces too.
 func (s sample) checkOneColumn() error {
-	tabs := func(line []byte) int { return bytes.Count(scan.Trim(line), []byte("\t")) }
+	tabs := func(line []byte) int { return len(loneTab.FindAllIndex(line, -1)) }
 	alike, spaced := 0, false
 	for _, line := range s.lines {
 		if n := tabs(line); n > 0 && n == tabs(s.lines[0]) {
@@ -45,7 +50,7 @@ func (s sample) checkOneColumn() error {
 	if alike < 2 || 2*alike <= len(s.lines) || !spaced {
 		return nil
 	}
-	return fmt.Errorf("it should hold sentences, but has %d columns between tabs; only a whole number may come before a sentence, and --bitext takes a table of both sides", tabs(s.lines[0])+1)
+	return errors.New("it should hold sentences, but has columns between tabs; only a whole number may come before a sentence, and --bitext takes a table of both sides")
 }
 
 // cutNumbers returns the pair's text without its numbers, and keeps those.
