@@ -136,12 +136,15 @@ func (l *lineReader) nextLine() bool {
 	}
 	line, err := l.r.ReadSlice(l.newline)
 	l.offset += int64(len(line))
-	if err != nil {
-		if line, l.err = l.finish(line, err); l.err != nil || len(line) == 0 {
+	if l.count++; err != nil {
+		if line, l.err = l.finish(line, err); l.err == nil && l.file.endsNarrow(line) {
+			l.err = l.locate(errNarrow)
+		}
+		if l.err != nil || len(line) == 0 {
 			return false
 		}
 	}
-	if l.count++; l.watch.nul {
+	if l.watch.nul {
 		if err := checkNULs(line); err != nil {
 			l.err = l.locate(err)
 			return false

@@ -5,6 +5,9 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
 )
 
 // This file has the bytes that are in a text file, and are no part of its text.
@@ -56,6 +59,7 @@ func (c endCutter) Read(p []byte) (int, error) {
 var (
 	errZeroed = errors.New("the line has a run of zero bytes, so the file is damaged, or is binary data")
 	errWide   = errors.New("the text changes to UTF-16 or UTF-32 here, as when PowerShell's >> appends to a file; save all of it in one encoding")
+	errNarrow = errors.New("the text changes from UTF-16 to UTF-8 here, as when such files are joined; save all of it in one encoding")
 )
 
 // checkNULs returns an error if a line's NULs show that lines have been lost or cannot be told
@@ -80,4 +84,16 @@ func checkNULs(line []byte) error {
 		return errZeroed
 	}
 	return nil
+}
+
+// endsNarrow reports whether a file's last line is UTF-8 that was read as UTF-16, in which
+// any number of its lines make one.
+func (f *File) endsNarrow(line []byte) bool {
+	order, wide := map[string]unicode.Endianness{"utf-16le": unicode.LittleEndian, "utf-16be": unicode.BigEndian}[f.Encoding]
+	if !wide {
+		return false
+	}
+	raw, _ := unicode.UTF16(order, unicode.IgnoreBOM).NewEncoder().Bytes(bytes.TrimSuffix(line, []byte("\uFFFD"))) // of an odd byte
+	raw = raw[bytes.LastIndexByte(raw, 0)+1:]
+	return bytes.Contains(raw, newline) && isNarrow(raw) && utf8.Valid(raw)
 }

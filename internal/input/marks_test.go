@@ -99,6 +99,16 @@ func TestLostLinesFailTheFile(t *testing.T) {
 	}
 }
 
+func TestNarrowTextAfterWide(t *testing.T) {
+	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
+		for _, rest := range []string{texts["links"], texts["links"] + "0-0 1-11\n"} {
+			if got := transcript(t, utf16(order, BOM+texts["links"])+rest, Options{}); got != "error:3: "+errNarrow.Error() {
+				t.Errorf("%q: got %s", rest, got)
+			}
+		}
+	}
+}
+
 func TestDamageHasItsLineInAnyItem(t *testing.T) {
 	for _, name := range []string{"rules", "export"} {
 		start := strings.Repeat(texts[name], 600)
