@@ -73,7 +73,7 @@ func (f *parallelFile) open(ctx context.Context, name string, o Options) error {
 		return storage.Named(f.Name, err)
 	}
 	if err := f.inspect(o); err != nil {
-		return named(f.Name, err)
+		return storage.Named(f.Name, err)
 	}
 	f.warn(o.Warn)
 	if f.lines, err = f.openLines(f.file.Through(0, f.Size), 0); err != nil {

@@ -195,7 +195,7 @@ func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
 			parts[i], err = planPairs(ctx, f, parts[i], z, o)
 		}
 		if err != nil {
-			return nil, named(f.Name, err)
+			return nil, storage.Named(f.Name, err)
 		}
 		for _, item := range parts[i] {
 			item.Index, item.File = len(items), *f
@@ -224,7 +224,7 @@ func inspectAll(ctx context.Context, files []File, o Options) ([][]Item, error) 
 
 	for i, err := range errs {
 		if err != nil {
-			return nil, named(files[i].Name, err)
+			return nil, storage.Named(files[i].Name, err)
 		}
 		files[i].warn(o.Warn)
 	}
@@ -235,8 +235,6 @@ func inspectAll(ctx context.Context, files []File, o Options) ([][]Item, error) 
 type namedError struct{ error }
 
 func (namedError) NamesFile() {}
-
-func named(name string, err error) error { return storage.Named(name, err) }
 
 // splitText cuts a text file into byte ranges of equal size.
 func splitText(f *File) []Item {
