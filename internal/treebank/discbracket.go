@@ -2,6 +2,7 @@ package treebank
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
@@ -19,6 +20,9 @@ var discbracket = &Format{
 	read:       readDiscbracket,
 	claims:     claimsDiscbracket,
 }
+
+// phraseEnd matches the last leaf of a phrase, which no comment has by chance.
+var phraseEnd = regexp.MustCompile(`\([^ ()]+ \d+=[^ ()]+\) ?\)`)
 
 // rootLabel saves an allocation for each unlabelled root.
 var rootLabel = []byte(virtualRoot)
@@ -84,6 +88,8 @@ func (p *bracketParser) parse(line []byte) {
 	}
 	if p.Err == nil && p.bare {
 		p.fillIn(words)
+	} else if len(words) > 0 && phraseEnd.Match(words) {
+		p.failf("another tree is in the comment after the tab, as when two lines are joined")
 	}
 }
 

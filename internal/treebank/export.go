@@ -36,6 +36,9 @@ func sentenceID(rest []byte) []byte {
 type exportRow struct {
 	word, tag []byte
 	parent    int32
+	columns   int // up to the parent's, which tells the version
+	// surplus is set if another row's worth of columns follows, and is no secondary edges.
+	surplus bool
 }
 
 // parseExportRow tells the version by where the parent is: in column 5, or in
@@ -44,24 +47,30 @@ type exportRow struct {
 func parseExportRow(line []byte) (row exportRow, ok bool) {
 	var columns [6][]byte
 	n := 0
+	var irregular [2]bool // a column past the sixth, of even or odd place, is no number
 	for field, rest := scan.Token(line); len(field) > 0 && !isComment(field); field, rest = scan.Token(rest) {
 		if n < len(columns) {
 			columns[n] = field
+		} else if !isNumber(field) {
+			irregular[n%2] = true
 		}
 		n++
 	}
 	fifth, isV3 := number(columns[4])
 	sixth, isV4 := number(columns[5])
-	if isV4 && (!isV3 || n%2 == 0) {
-		return exportRow{columns[0], columns[2], sixth}, true
+	if row = (exportRow{word: columns[0], tag: columns[1], parent: fifth, columns: 5}); isV4 && (!isV3 || n%2 == 0) {
+		row.tag, row.parent, row.columns = columns[2], sixth, 6
 	}
-	return exportRow{columns[0], columns[1], fifth}, isV3
+	// Each secondary edge is a label and then a number.
+	row.surplus = n >= 2*row.columns && irregular[(row.columns+1)%2]
+	return row, isV3 || isV4
 }
 
 // An exportSentence has its parents as they are written, until link.
 type exportSentence struct {
 	*builder
 	id      []byte
+	columns int                   // of its rows so far
 	phrases [lastPhrase + 1]int32 // by number, the index plus 1
 }
 
@@ -81,7 +90,7 @@ func readExport(src Source, b *builder) error {
 			}
 			s.begin(n)
 			s.addLine(line, fault)
-			s.id, open = append(s.id[:0], sentenceID(rest)...), true
+			s.id, s.columns, open = append(s.id[:0], sentenceID(rest)...), 0, true
 			clear(s.phrases[:])
 		case string(first) == "#EOS":
 			if !open { // To skip it would lose a sentence without a word said.
@@ -89,6 +98,9 @@ func readExport(src Source, b *builder) error {
 				s.failf("#EOS has no #BOS before it")
 			}
 			s.addLine(line, fault)
+			if bytes.Contains(rest, []byte("#BOS")) {
+				s.failf("#EOS and the next #BOS are on one line")
+			}
 			if id := sentenceID(rest); len(id) > 0 && len(s.id) > 0 && !bytes.Equal(id, s.id) {
 				s.failf("#BOS has the id %.40q, but #EOS has %.40q", s.id, id)
 			}
@@ -123,6 +135,10 @@ func (s *exportSentence) addRow(line []byte) {
 	switch {
 	case !ok:
 		s.failf("expected the number of a parent in column 5 or 6 of %.40q", line)
+	case row.surplus:
+		s.failf("more than secondary edges follows the parent in %.40q, as when two lines are joined", line)
+	case s.columns != 0 && s.columns != row.columns:
+		s.failf("the parent is in column %d of %.40q, but in column %d above; a column is missing, or a word has a space", row.columns, line, s.columns)
 	case len(row.word) != len("#500") || row.word[0] != '#' || n < firstPhrase:
 		s.addWord(row.word, row.tag, row.parent)
 	case s.phrases[n] != 0:
@@ -130,6 +146,7 @@ func (s *exportSentence) addRow(line []byte) {
 	default:
 		s.phrases[n] = 1 + s.addPhrase(row.tag, row.parent)
 	}
+	s.columns = row.columns
 }
 
 // link turns the numbers of parents into indices.

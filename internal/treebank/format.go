@@ -34,7 +34,7 @@ type Format struct {
 	claims func(lines [][]byte) bool
 }
 
-var formats = []*Format{conllu, export, discbracket, tiger, alpino}
+var formats = []*Format{conlluPlus, conllu, export, discbracket, tiger, alpino}
 
 // String returns the format's name.
 func (f *Format) String() string { return f.Name }

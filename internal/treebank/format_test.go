@@ -35,14 +35,15 @@ func TestLookup(t *testing.T) {
 
 func TestDetect(t *testing.T) {
 	for want, texts := range map[*Format][]string{
-		conllu:      {"# c\n" + dep("1", "a", "0") + "damaged"},
+		conllu:      {"# c\n" + dep("1", "a", "0") + "damaged", spaced, conll2009, usualColumns + dep("1", "a", "0")},
+		conlluPlus:  {plus},
 		export:      {"#BOS 1\na A -- -- 0\ndamaged\n#EOS 1", "#FORMAT 4\n#BOT ORIGIN\n0 x"},
 		discbracket: {"(S (A 0=a))\n(S (A", "(S (A 1))\ta", "(S" + strings.Repeat(" (A 0=a)", 9)},
 		tiger:       {graph("a", ""), `<corpus><head><annotation><feature name="pos" domain="T">`},
 		alpino:      {"<?xml version='1.0' encoding='ISO-8859-1'?>\n<!-- \xe9 -->" + ds(leafA)},
 		nil: {
 			"", "plain text", "# c", "0-0 1-1", "a b\tx y\t0-0", "1 2 3 S", "<s snum=1> a b </s>",
-			"1\t2\t3\t4\t5\t6\t7\t8\t9\t10", "(1 0)\t5", "[X] ||| a ||| b ||| 1",
+			"1 2 3 4 5 6 7 8 9 10", "1 ||| a b ||| c 2 ||| d e", "1\t2\t3\t4\t5\t6\t7\t8\t9\t10", "(1 0)\t5", "[X] ||| a ||| b ||| 1",
 			"#BOS ||| a ||| 1\na ||| b ||| 0", "<alpino_ds> ||| <node a=\"1\"> ||| 1",
 			"(S (NP (CD 0)) (VP (V go)))", "(NP (CD 1))", "( (S\n  (CD 0)\n  (N a)))",
 			"# Sentence pair (1) source length 1 target length 1\na\nNULL ({ }) x ({ 1 })",

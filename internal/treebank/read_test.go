@@ -100,7 +100,13 @@ func ds(nodes string) string {
 const (
 	overA = `<nt id="p" cat="P"><edge idref="a"/><secedge idref="b"/></nt>`
 	leafA = `<node begin="0" word="a" pos="A" pt="x"/>`
-	gap   = "0: a/A>1 b/B>0 c/C>1 S>-1 P>0"
+
+	spaced       = "1 a _ N X _ 0 root _ _"
+	conll2009    = "1\ta\ta\ta\tN\tN\t_\t_\t0\t0\tROOT\tROOT\t_\t_"
+	plus         = "# global.columns = ID FORM HEAD DEPREL XPOS NE\n1\ta\t2\tr\tA\t_\n2\tb\t0\troot\tB\t_\n"
+	usualColumns = "# global.columns = ID FORM LEMMA UPOS XPOS FEATS HEAD DEPREL DEPS MISC\n"
+
+	gap = "0: a/A>1 b/B>0 c/C>1 S>-1 P>0"
 )
 
 // In want, * stands for any text.
@@ -119,7 +125,20 @@ var cases = []struct {
 	{conllu, dep("1", "", "0"), "*word is missing*"},
 	{conllu, dep("1-2", "a", "_"), "*no words"},
 	{conllu, "# \x00\n" + dep("1", "a", "0"), "0: broken: faulty"},
+	{conllu, dep("1", "a", "0") + dep("1", "b", "0"), "*a blank line has to come between*"},
+	{conllu, "1\ta\t_\tN\tX\t_\t1\t0\tr\t_", "*columns are in another order"},
+	{conllu, spaced, "*spaces where CoNLL-U needs tabs"},
+	{conllu, conll2009, "*this is CoNLL-2009*"},
+	{conllu, plus, "0: fatal: this is CoNLL-U Plus*--format conllup"},
+	{conllu, usualColumns + dep("1", "a", "0"), "0: a/N>0 r>-1"},
+	{conlluPlus, plus + "\n" + usualColumns + dep("1", "c", "0"), "0: a/A>0 b/B>1 r>1 root>-1\n4: c/N>0 r>-1"},
+	{conlluPlus, "# global.columns = ID FORM UPOS PARSEME:MWE\n1\ta\tA\t*", "0: fatal:*without a tree*"},
 
+	{export, "#BOS 1\na A -- -- 0\nNew York\tNE\t--\t--\t0\n#EOS 1", "*a word has a space"},
+	{export, "#BOS 1\na A -- -- 0 b B -- -- 0\n#EOS 1", "*two lines are joined"},
+	{export, "#BOS 1\na l A -- -- 0 b l B -- -- 0\n#EOS 1", "*two lines are joined"},
+	{export, "#BOS 1\na A -- -- 0 SB 500 OA 501 DA 502\n#EOS 1", "0: a/A>0 VROOT>-1"},
+	{export, "#BOS 1\na A -- -- 0\n#EOS 1#BOS 2", "*on one line"},
 	{export, "junk\x00\n#BOS 1\n%% c\n#1 $( -- HD 500 SB 507\nb B -- -- 0 %% c\n#500 P -- -- 0\n#EOS 1", "1: #1/$(>0 b/B>1 P>1 VROOT>-1"},
 	{export, "#BOS x\na\tl\tA\t--\t1\t500\nb l B -- -- 0 extra\n#500 -- P -- -- 0 SB 9\n#EOS x", "0: a/A>0 b/B>1 P>1 VROOT>-1"},
 	{export, "#BOS 1\na A -- -- 501\n#EOS 1\n#BOS 2\na A -- -- 5000\n#EOS 2", "*#501 is not defined\n3:*#5000 is not defined"},
@@ -135,6 +154,7 @@ var cases = []struct {
 	{discbracket, "(S (P (A 0) (C 2)) (B 1))\ta b c", gap},
 	{discbracket, "(S (P (A 1) (C 3)) (B 2))\ta b c", gap},
 	{discbracket, "\n( (A 0=#LRB#=#RRB##) )\n(A 0=a)", "1: (=)#/A>0 VROOT>-1\n2: a/A>-1"},
+	{discbracket, "(S (A 0=a))\tone (or two)(S (A 0=b))\ttwo", "*two lines are joined"},
 	{discbracket, "(S (A 0=a) (B 0=b))", "*same position"},
 	{discbracket, "(S (A 1=a) (B 2=b))", "*skip one*"},
 	{discbracket, "(S (A 0) (B 2))\ta b", "*skip one*"},
