@@ -10,6 +10,7 @@ import (
 	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
@@ -79,10 +80,14 @@ func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g g
 		byName = formatForRules(j.outPath)
 	}
 	j.out.Kind, j.out.Compression = input.LCFRS, compressed
-	j.out.Format = cmp.Or(asked, cmp.Or(byName, j.ownProductionFormat()).Name)
+	own := j.ownProductionFormat()
+	if own == lcfrsfmt.RCG && filepath.Ext(j.outPath) == lcfrsfmt.RparseExtension {
+		own = lcfrsfmt.Rparse
+	}
+	j.out.Format = cmp.Or(asked, cmp.Or(byName, own).Name)
 	format := lcfrsfmt.Lookup(j.out.Format)
 	if j.out.Format != input.Parquet && (format == nil || !format.Writable()) {
-		return g, optionErrorf("%s cannot hold an LCFRS; choose discodop, rcg, lcfrs or parquet with --to", j.out.Format)
+		return g, optionErrorf("%s cannot hold an LCFRS; choose discodop, rcg, rparse, rparse-binary, lcfrs or parquet with --to", j.out.Format)
 	}
 	g.Output = j.out.Spec
 	if format == nil || !format.HasLexicon() {
@@ -92,8 +97,8 @@ func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g g
 	if j.out.IsStream() {
 		return g, nil
 	}
-	g.lexicon.path = input.LexiconPath(j.outPath)
-	if err := cmp.Or(j.checkNotInput(g.lexicon.path), checkLexiconUnshared(ctx, j.outPath)); err != nil {
+	g.lexicon.path = input.LexiconPath(j.outPath, format)
+	if err := cmp.Or(j.checkNotInput(g.lexicon.path), checkLexiconUnshared(ctx, j.outPath, g.lexicon.path)); err != nil {
 		return g, err
 	}
 	if g.lexicon.Destination, err = j.open(ctx, g.lexicon.path); err != nil {
@@ -105,16 +110,15 @@ func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g g
 
 // checkLexiconUnshared returns an error if writing a grammar would replace or delete the
 // lexicon of another that has the same stem.
-func checkLexiconUnshared(ctx context.Context, path string) error {
-	lexicon := input.LexiconPath(path)
+func checkLexiconUnshared(ctx context.Context, path, lexicon string) error {
 	at := strings.LastIndex(lexicon, lcfrsfmt.Lexicon.Extension)
 	if exists, err := storage.Exists(ctx, lexicon); err != nil {
 		return storage.Named(lexicon, err)
 	} else if !exists {
 		return nil
 	}
-	for _, name := range []string{"discodop", "rcg"} {
-		other := lexicon[:at] + lcfrsfmt.Lookup(name).Extension + lexicon[at+len(lcfrsfmt.Lexicon.Extension):]
+	for _, extension := range []string{lcfrsfmt.Lookup("discodop").Extension, lcfrsfmt.RCG.Extension, lcfrsfmt.RparseExtension} {
+		other := lexicon[:at] + extension + lexicon[at+len(lcfrsfmt.Lexicon.Extension):]
 		if exists, err := storage.Exists(ctx, other); err != nil {
 			return storage.Named(other, err)
 		} else if exists && other != storage.Clean(path) {
@@ -141,8 +145,19 @@ func (j *job) commitGrammar(ctx context.Context, g grammarOutput, o *outcome, sh
 	if g.lexicon.Destination != nil {
 		j.sideFiles = append(j.sideFiles, g.lexicon)
 	}
-	if s, err = j.commit(ctx, o, shards); err == nil && entries > 0 {
+	if s, err = j.commit(ctx, o, shards); err != nil {
+		return s, err
+	}
+	if entries > 0 {
 		s.Output.Lexicon, s.Output.LexiconRecords = g.lexicon.path, entries
 	}
-	return s, err
+	format := g.Output.ProductionFormat()
+	warnings := o.Tally.Rewrites.Survey.Warnings(format)
+	if format == lcfrsfmt.Rparse && (entries == 0 || filepath.Ext(j.outPath) != lcfrsfmt.RparseExtension) {
+		warnings = append(warnings, "rparse reads the two plain files NAME.gram and NAME.lex, given -trainGrammar NAME")
+	}
+	for _, warning := range warnings {
+		j.Warn(j.outPath + ": " + report.Escape(warning))
+	}
+	return s, nil
 }

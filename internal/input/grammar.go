@@ -20,11 +20,11 @@ import (
 // This file plans what holds across the lines and files of an LCFRS grammar.
 
 // LexiconPath returns where the lexicon of a grammar's file or folder is.
-func LexiconPath(path string) string {
+func LexiconPath(path string, format *lcfrsfmt.Format) string {
 	path = storage.Clean(path)
 	_, plain := compression.FromPath(path)
 	stem := plain
-	if ext := filepath.Ext(plain); lcfrsfmt.ByExtension(ext) != nil {
+	if ext := filepath.Ext(plain); lcfrsfmt.ByExtension(ext) != nil || format == lcfrsfmt.Rparse && ext == lcfrsfmt.RparseExtension {
 		stem = strings.TrimSuffix(plain, ext)
 	}
 	return stem + lcfrsfmt.Lexicon.Extension + path[len(plain):]
@@ -39,23 +39,36 @@ func findLexicons(ctx context.Context, paths []string, files []File) (lexicons [
 	}
 	for i := range files {
 		f := &files[i]
-		if format := lcfrsfmt.Lookup(f.Format); format == nil || !format.HasLexicon() || f.Name == StdinName {
+		format := lcfrsfmt.Lookup(f.Format)
+		if format == nil || !format.HasLexicon() || f.Name == StdinName {
 			continue
 		}
-		for _, name := range []string{LexiconPath(f.Name), LexiconPath(paths[f.Argument])} {
-			path, err := storage.Abs(name)
-			if err != nil || seen[path] {
-				continue
-			}
-			seen[path] = true
-			if found, err := storage.Exists(ctx, name); err != nil {
+		for _, grammar := range []string{f.Name, paths[f.Argument]} {
+			name, err := findLexicon(ctx, grammar, format)
+			if err != nil {
 				return nil, err
-			} else if found {
+			}
+			if path, err := storage.Abs(name); name != "" && err == nil && !seen[path] {
+				seen[path] = true
 				lexicons = append(lexicons, File{Name: name, Path: path, Argument: f.Argument})
 			}
 		}
 	}
 	return lexicons, nil
+}
+
+// findLexicon returns the name of a grammar's lexicon, or "" if it has none.
+func findLexicon(ctx context.Context, grammar string, format *lcfrsfmt.Format) (string, error) {
+	names := []string{LexiconPath(grammar, format)}
+	if format == lcfrsfmt.RCG { // Only the lexicon tells the two apart.
+		names = append(names, LexiconPath(grammar, lcfrsfmt.Rparse))
+	}
+	for _, name := range slices.Compact(names) {
+		if found, err := storage.Exists(ctx, name); err != nil || found {
+			return name, err
+		}
+	}
+	return "", nil
 }
 
 // settleFanOuts finds the labels that are used with two fan-outs, and tells every

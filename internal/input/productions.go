@@ -1,8 +1,10 @@
 package input
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"strconv"
 	"unicode/utf8"
 
 	"github.com/rulefold/rulefold/internal/columnar"
@@ -34,19 +36,59 @@ func (s *reading) productions() error {
 	if f.Parquet {
 		return s.parquet(func(_ *columnar.File, column columnar.Column) error {
 			return s.eachGroup(func(group int) error {
-				return s.eachText(column, group, func(text []byte) error { return s.productionLine(parser, text) })
+				return s.eachText(column, group, func(text []byte) error { return s.productionLine(parser, text, 1) })
 			})
 		})
+	}
+	if f.Format == lcfrsfmt.Lexicon.Name {
+		if first, err := f.sampleText(s.file); err == nil && lcfrsfmt.LexiconForm(first.lines) == lcfrsfmt.TagList {
+			return s.tagList()
+		}
 	}
 	return s.eachLine(func(l *lineReader) error {
 		if l.fault != nil {
 			return s.reject(l.fault, l.text)
 		}
-		return s.productionLine(parser, l.text)
+		return s.productionLine(parser, l.text, 1)
 	})
 }
 
-func (s *reading) productionLine(parser *lcfrsfmt.Parser, text []byte) error {
+// tagList reads a lexicon without counts, in which a run of equal lines stands for one.
+func (s *reading) tagList() error {
+	parser := lcfrsfmt.TagList.NewParser()
+	var text []byte
+	var first, copies int64
+	endRun := func() (err error) {
+		if copies > 0 {
+			current := s.receipt.Lines
+			s.receipt.Lines, s.receipt.Other = first, s.receipt.Other+copies-1
+			if err = s.productionLine(parser, text, copies); err == nil {
+				s.receipt.Lines, copies = current, 0
+			}
+		}
+		return err
+	}
+	if err := s.eachLine(func(l *lineReader) error {
+		if l.fault != nil || !bytes.Equal(l.text, text) {
+			if err := endRun(); err != nil {
+				return err
+			}
+		}
+		if l.fault != nil {
+			return s.reject(l.fault, l.text)
+		}
+		if copies++; copies == 1 {
+			text, first = append(text[:0], l.text...), s.receipt.Lines
+		}
+		return nil
+	}); err != nil {
+		return err
+	}
+	return endRun()
+}
+
+// productionLine reads a line that stands for so many copies of itself.
+func (s *reading) productionLine(parser *lcfrsfmt.Parser, text []byte, copies int64) error {
 	entries, err := parser.Parse(text)
 	for _, use := range parser.Undeclared {
 		if usual, ok := s.item.File.FanOuts[use.Label]; ok && usual != use.FanOut {
@@ -62,6 +104,9 @@ func (s *reading) productionLine(parser *lcfrsfmt.Parser, text []byte) error {
 		return LineError{ErrNotUTF8}
 	}
 	for i := range entries {
+		if copies > 1 {
+			entries[i].Count = strconv.FormatInt(copies, 10)
+		}
 		err := s.acceptProduction(&Production{&entries[i], s.receipt.Lines, 1, parser.Undeclared})
 		if refusal, ok := errors.AsType[Refusal](err); ok {
 			if len(entries) > 1 { // The others on its line of the lexicon are not rejected.

@@ -23,34 +23,47 @@ func ParseCount(text string) (float64, error) {
 	return v, nil
 }
 
+// parseNumber refuses what only Go takes for a number, and one too small to be told from 0.
 func parseNumber(text string) (float64, bool) {
-	if text == "" {
+	if text == "" || strings.Contains(text, "_") {
 		return 0, false
 	}
 	v, err := strconv.ParseFloat(text, 64)
+	if v == 0 && strings.ContainsAny(text[:strings.IndexAny(text+"e", "eEpP")], digits[1:]) {
+		return 0, false
+	}
 	return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)
 }
 
-// MaxWholeCount leaves room for millions of such counts in a sum.
-const MaxWholeCount = 1_000_000_000_000
+// maxWholeCount leaves room for millions of such counts in a sum.
+const maxWholeCount = 1_000_000_000_000
 
-// WholeCount returns the count, if it is written as a whole number or a fraction.
+// MaxCount returns the greatest count that f can hold and [Entry.WholeCount] read back.
+func (f *Format) MaxCount() int64 {
+	if f.tool != nil && f.tool.maxCount > 0 {
+		return min(f.tool.maxCount, maxWholeCount)
+	}
+	return maxWholeCount
+}
+
+// WholeCount returns the count, if one is written and is whole, as 2, 2.0 and 2/3 are.
 func (e *Entry) WholeCount() (int64, bool) {
-	numerator, _, _ := strings.Cut(e.Count, "/")
-	n, err := strconv.ParseInt(numerator, 10, 64)
-	return n, err == nil && n <= MaxWholeCount
+	v, _ := ParseCount(e.Count)
+	if e.Count == "" || v != math.Trunc(v) || v > maxWholeCount {
+		return 0, false
+	}
+	return int64(v), true
 }
 
 // LosesTotal reports whether the format would write only the numerator of a fraction.
-func (f *Format) LosesTotal(e *Entry) bool { return f == rcg && strings.Contains(e.Count, "/") }
+func (f *Format) LosesTotal(e *Entry) bool {
+	return f.tool != nil && f.tool.maxCount > 0 && strings.Contains(e.Count, "/")
+}
 
-// appendWholeCount is for rparse and treetools, which read nothing else.
-func appendWholeCount(dst []byte, count string) ([]byte, error) {
-	v, _ := ParseCount(count)
-	if v != math.Trunc(v) || v >= 1<<53 {
-		return nil, fmt.Errorf("the weight %s, which is not a whole count below 2^53", count)
-	}
-	return strconv.AppendInt(dst, int64(v), 10), nil
+// appendWholeCount is for a tool that has a maxCount.
+func appendWholeCount(dst []byte, e *Entry) []byte {
+	v, _ := ParseCount(e.Count)
+	return strconv.AppendInt(dst, int64(v), 10)
 }
 
 // EachScore yields the name and logarithm of each of the entry's Scores.

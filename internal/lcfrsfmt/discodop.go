@@ -2,7 +2,6 @@ package lcfrsfmt
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -19,12 +18,10 @@ import (
 // disco-dop has at most two children. Here there may be any number, and one past
 // the tenth is written in brackets, as (10).
 var discodop = &Format{
-	Name: "discodop", Extension: ".rules", Virtual: [3]string{"", "|<", ">"}, lexiconSeparator: "\t",
+	Name: "discodop", Extension: ".rules", Virtual: [3]string{"", "|<", ">"},
+	tool: discoDop, lexiconSeparator: "\t", marking: underscored,
 	sign: discodopSign, parse: parseDiscodop, write: writeDiscodop,
 }
-
-// maxBinaryDigits is disco-dop's limit on a yield function.
-const maxBinaryDigits = 31
 
 func isYield(s string) bool { return s != "" && strings.Trim(s, digits+",()") == "" }
 
@@ -50,6 +47,9 @@ func parseDiscodop(p *Parser, line string) error {
 	}
 	e := p.next(p.tokens[0], p.tokens[1:n-2]...)
 	e.Count = p.tokens[n-1]
+	if yield := p.tokens[n-2]; yield[0] == ',' || yield[len(yield)-1] == ',' || strings.Contains(yield, ",,") {
+		return fmt.Errorf("the yield function %.40q has an empty component", yield)
+	}
 	if err := parseYield(e, p.tokens[n-2]); err != nil {
 		return err
 	}
@@ -92,31 +92,20 @@ func FromYield(yield string) (*Entry, error) {
 	return e, e.Validate()
 }
 
-func writeDiscodop(dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
-	if err := checkVariablesOnly(e); err != nil {
-		return nil, err
-	}
-	if n := len(e.Symbols) + 1 - e.FanOut(); e.Rank() <= 2 && n > maxBinaryDigits {
-		return nil, fmt.Errorf("a yield function of %d digits: its limit is %d", n, maxBinaryDigits)
-	}
-	dst = append(underscored.append(dst, e.LHS, e.FanOut()), '\t')
+func writeDiscodop(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
+	dst = append(f.appendLabel(dst, e.LHS, e.FanOut()), '\t')
 	for i, label := range e.RHS {
-		dst = append(underscored.append(dst, label, fanOuts[i]), '\t')
+		dst = append(f.appendLabel(dst, label, fanOuts[i]), '\t')
 	}
-	clear(fanOuts) // They now count the components used.
 	for _, s := range e.Symbols {
-		if !s.IsVariable() {
+		switch {
+		case !s.IsVariable():
 			dst = append(dst, ',')
-			continue
-		}
-		switch fanOuts[s.Child-1]++; {
-		case fanOuts[s.Child-1] != int(s.Component):
-			return nil, errors.New("a child whose components are used out of order")
 		case s.Child > 10:
 			dst = fmt.Appendf(dst, "(%d)", s.Child-1)
 		default:
 			dst = append(dst, digits[s.Child-1])
 		}
 	}
-	return append(append(dst, '\t'), cmp.Or(e.Count, "1")...), nil
+	return append(append(dst, '\t'), cmp.Or(e.Count, "1")...), checkOrdered(e)
 }

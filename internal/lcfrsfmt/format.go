@@ -3,6 +3,7 @@
 package lcfrsfmt
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -39,23 +40,26 @@ func (e *Entry) IsLexical() bool {
 
 // A Format is one way to write productions as lines of text.
 type Format struct {
-	// Name is the value of --format, and Extension that of its files.
+	// Name is the value of --format, and Extension one that implies it, if any.
 	Name, Extension string
 	// Virtual is how the format's tools know a label that binarization has made: by
 	// what comes before its prefix, before its name, and after that.
 	Virtual [3]string
 
-	// lexiconSeparator, if set, says that lexical productions have a file of their
-	// own, and comes between one tag's count and the next tag.
+	// tool is the program that it is for, if any. Lexical productions then have a file of
+	// their own, in which lexiconSeparator comes between one tag's count and the next tag.
+	// Without that the lexicon has no counts.
+	tool             *tool
 	lexiconSeparator string
+	marking          marking
 	// sign reports whether a line is meant to be of this format, even if it is flawed.
 	sign  func(line string) bool
 	parse func(p *Parser, line string) error
-	write func(dst []byte, e *Entry, fanOuts []int) ([]byte, error)
+	write func(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, error)
 }
 
 // The formats, in the order of detection.
-var formats = []*Format{Notation, rcg, discodop, Lexicon}
+var formats = []*Format{Notation, RCG, Rparse, rparseBinary, discodop, Lexicon}
 
 // String returns the format's name.
 func (f *Format) String() string { return f.Name }
@@ -68,7 +72,7 @@ func Lookup(name string) *Format { return find(func(f *Format) bool { return f.N
 
 // ByExtension returns the format of a grammar whose file has an extension, or nil.
 func ByExtension(ext string) *Format {
-	return find(func(f *Format) bool { return f.Extension == ext && f.Writable() })
+	return find(func(f *Format) bool { return ext != "" && f.Extension == ext && f.Writable() })
 }
 
 func find(wanted func(*Format) bool) *Format {
@@ -100,16 +104,21 @@ func Detect(lines [][]byte) *Format {
 func (f *Format) Writable() bool { return f.write != nil }
 
 // HasLexicon reports whether lexical productions go in a file of their own.
-func (f *Format) HasLexicon() bool { return f.lexiconSeparator != "" }
+func (f *Format) HasLexicon() bool { return f.tool != nil }
 
 // Append appends the line for e, without a newline. If the format cannot express
 // it, it returns dst as it was and an error that states the cause and not the place.
-func (f *Format) Append(dst []byte, e *Entry) ([]byte, error) {
+func (f *Format) Append(dst []byte, e *Entry) (line []byte, err error) {
 	if len(e.Symbols) >= MaxSymbols {
 		return dst, errTooLong
 	}
 	var buf [8]int
-	line, err := f.write(dst, e, e.AppendFanOuts(buf[:0]))
+	if f.tool != nil {
+		err = cmp.Or(f.tool.check(e), checkVariablesOnly(e))
+	}
+	if err == nil {
+		line, err = f.write(f, dst, e, e.AppendFanOuts(buf[:0]))
+	}
 	if err != nil {
 		return dst, fmt.Errorf("%s cannot hold %w; %s and parquet can", f.Name, err, Notation.Name)
 	}
@@ -118,9 +127,6 @@ func (f *Format) Append(dst []byte, e *Entry) ([]byte, error) {
 
 // checkVariablesOnly is for the formats that have no terminals in a production.
 func checkVariablesOnly(e *Entry) error {
-	if e.Scores != "" {
-		return errors.New("scores other than a count")
-	}
 	empty := true
 	for _, s := range e.Symbols {
 		if s.Word != "" {
@@ -133,6 +139,20 @@ func checkVariablesOnly(e *Entry) error {
 	}
 	if empty {
 		return errors.New("an empty component")
+	}
+	return nil
+}
+
+// checkOrdered is for the formats that say only which child each variable is of.
+func checkOrdered(e *Entry) error {
+	used := make([]int32, e.Rank())
+	for _, s := range e.Symbols {
+		if !s.IsVariable() {
+			continue
+		}
+		if used[s.Child-1]++; used[s.Child-1] != s.Component {
+			return errors.New("a child whose components are used out of order")
+		}
 	}
 	return nil
 }

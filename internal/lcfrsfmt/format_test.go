@@ -38,17 +38,37 @@ var examples = []struct {
 	{discodop, "A\tB\t01\t1", `the yield function "01" names child 1, but they count from 0 to 0`},
 	{discodop, "A\tB\t0x\t1", `"0x" is not a yield function such as 01,10`},
 	{discodop, "A\tB\t0\tnan", `the weight "nan" is not a count, a fraction or a number from 0 up`},
-	{rcg, "C:3 A2([0][1],[2][3]) --> B2([0],[3]) C2([1],[2])", "A_2 -> B_2 C_2 : <x1.1 x2.1, x2.2 x1.2> 3"},
-	{rcg, "O:[a b] C:3 S:0.5 N11([1][0][2]) --> $(2([0],[1]) ''1'([2])", "N1 -> $(_2 '' : <x1.2 x1.1 x2.1> 3"},
-	{rcg, "C:1 A1([0][0]) --> B1([0])", "the variable [0] is used twice"},
-	{rcg, "C:1 A1([0]) --> B1([0]) C1([0])", "the variable [0] is used twice"},
-	{rcg, "C:1 A1([0]) --> B2([0],[1])", "the variable [1] is never used"},
-	{rcg, "C:1 A1([0][7]) --> B1([0])", "the variable [7] is in no child"},
-	{rcg, "C:1 A2([0]) --> B1([0])", `the label "A2" has fan-out 2 by its name, but 1 here`},
-	{rcg, "3 A1([0]) --> B1([0])", `expected a count such as C:3, not "3"`},
+	{RCG, "C:3 A2([0][1],[2][3]) --> B2([0],[3]) C2([1],[2])", "A_2 -> B_2 C_2 : <x1.1 x2.1, x2.2 x1.2> 3"},
+	{RCG, "O:[a b] C:3 S:0.5 N11([1][0][2]) --> $(2([0],[1]) ''1'([2])", "N1 -> $(_2 '' : <x1.2 x1.1 x2.1> 3"},
+	{RCG, "C:1 A1([0][0]) --> B1([0])", "the variable [0] is used twice"},
+	{RCG, "C:1 A1([0]) --> B1([0]) C1([0])", "the variable [0] is used twice"},
+	{RCG, "C:1 A1([0]) --> B2([0],[1])", "the variable [1] is never used"},
+	{RCG, "C:1 A1([0][7]) --> B1([0])", "the variable [7] is in no child"},
+	{RCG, "C:1 A2([0]) --> B1([0])", `the label "A2" has fan-out 2 by its name, but 1 here`},
+	{RCG, "3 A1([0]) --> B1([0])", `expected a count such as C:3, not "3"`},
 	{Lexicon, "saw\tVBD 4\tNN 1/2", `VBD -> : <"saw"> 4; NN -> : <"saw"> 1/2`},
 	{Lexicon, "New York\tNNP 4 X_2 1", `NNP -> : <"New York"> 4; X%5F2 -> : <"New York"> 1`},
 	{Lexicon, "saw\tVBD 4 NN", `the tag "NN" has no count`},
+	{discodop, "A\tB\tC\t01\t3A\tB\tC\t01\t3", errJoined.Error()},
+	{discodop, "A\tB\t0,\t1", `the yield function "0," has an empty component`},
+	{discodop, "A\tB\t0\t1e-400", `the weight "1e-400" is not a count, a fraction or a number from 0 up`},
+	{discodop, "A\tB\t0\t0x1_0p0", `the weight "0x1_0p0" is not a count, a fraction or a number from 0 up`},
+	{discodop, "A\tB\t0\t0.0e-15", "A -> B : <x1.1> 0.0e-15"},
+	{RCG, "C:1 A1([0]) --> B1([0])C:1 A1([0]) --> B1([0])", errJoined.Error()},
+	{RCG, "% C:1 A1([0]) --> B1([0])", ""},
+	{RCG, "H:0 O:[1,2] G:[] C:2 S:0.5 A1([0]) --> a:b1'([0])", "A -> a:b : <x1.1> 2"},
+	{RCG, "B1([0]) C:1 A1([0]) --> B1([0])", `expected a count such as C:3, not "B1([0])"`},
+	{RCG, "C:1 S:high A1([0]) --> B1([0])", `expected a count such as C:3, not "S:high"`},
+	{rparseBinary, "3:A2 --> B2 C2 [[[false, true], [true, false]]]", "A_2 -> B_2 C_2 : <x1.1 x2.1, x2.2 x1.2> 3"},
+	{rparseBinary, "3 0.5:a:b1 --> B1  [[[false]]]", "a:b -> B : <x1.1> 3"},
+	{rparseBinary, "3:A1 --> B1 C1 [[[false, yes]]]", `expected true or false, not "yes"`},
+	{rparseBinary, "3:A1 --> B1 [[[false, true]]]", "the variable x2.1 is of child 2, but the rank is 1"},
+	{rparseBinary, "1:A1 --> B1 [[[false]]]1:A1 --> B1 [[[false]]]", errJoined.Error()},
+	{Lexicon, "saw\tVBD 4the\tDT 3", errJoined.Error()},
+	{TagList, "saw\tVBD1 .1 N1%1 NN ", `VBD -> : <"saw">; . -> : <"saw">; N1 -> : <"saw">; NN -> : <"saw">`},
+	{TagList, "saw\tVBD1the\tDT1", errJoined.Error()},
+	{TagList, "saw\tVBD 4", "expected a word, a tab, and its tags without counts, as the lexicon's other lines have"},
+	{Notation, `A -> : <"a"> 2A -> : <"b">`, errJoined.Error()},
 	{Notation, `R -> : <,>`, `R_2 -> : <,>`},
 	{Notation, `: -> : R : <x2.2"a\"\\"x1.1,x2.1> 2 a=b=-1`, `:_2 -> : R_2 : <x2.2 "a\"\\" x1.1, x2.1> 2 a=b=-1`},
 	{Notation, `# a comment`, ``},
@@ -71,9 +91,10 @@ func TestParse(t *testing.T) {
 func TestDetect(t *testing.T) {
 	for text, want := range map[string]*Format{
 		"A\tB\tC\t01\t3\nA\tB\t0\t0.5\nbroken":           discodop,
-		"C:1 A1([0][0]) --> B1([0])":                     rcg,
+		"C:1 A1([0][0]) --> B1([0])":                     RCG,
 		"# one\n# two\nA -> : <\"a\">":                   Notation,
 		"saw\tVBD 4\tNN 1\n1\tCD 2\n#\t# 1":              Lexicon,
+		"1:A1 --> B1 [[[false]]]":                        rparseBinary,
 		"2\t1\t0\t3":                                     nil,
 		"a b\tx y\t0-0 1-1":                              nil,
 		"[X] ||| a ||| b ||| 1":                          nil,
@@ -98,10 +119,17 @@ func TestRefusals(t *testing.T) {
 		{discodop, `A -> B : <x1.1 "a">`, "a terminal outside the lexicon"},
 		{discodop, `A -> B : <x1.2 x1.1>`, "out of order"},
 		{discodop, `A -> B : <x1.1> a=1`, "scores other than a count"},
-		{rcg, `A -> B : <x1.1,>`, "an empty component"},
-		{rcg, `A -> B : <,x1.1>`, "an empty component"},
-		{rcg, `A -> B : <x1.1> 0.5`, "not a whole count"},
-		{rcg, `A -> : <"a b">`, "read as several"},
+		{discodop, `A -> B : <x1.1> 0`, "a weight of 0"},
+		{discodop, `A -> : <"a"> 0`, "a weight of 0"},
+		{Rparse, `A -> B : <x1.1> 2147483648`, "not a whole count up to 2147483647"},
+		{Rparse, `A -> : <"a"> 16777217`, "a line for each occurrence"},
+		{rparseBinary, `A -> B C D : <x1.1 x2.1 x3.1>`, "of rank 3"},
+		{rparseBinary, `A -> B : <x1.2, x1.1>`, "out of order"},
+		{RCG, "A -> : <\"10\u00a0000\">", "read as several"},
+		{RCG, `A -> B : <x1.1,>`, "an empty component"},
+		{RCG, `A -> B : <,x1.1>`, "an empty component"},
+		{RCG, `A -> B : <x1.1> 0.5`, "not a whole count"},
+		{RCG, `A -> : <"a b">`, "read as several"},
 	} {
 		entries, _ := Notation.NewParser().Parse([]byte(c.line))
 		if _, _, err := write(c.format, &entries[0]); !strings.Contains(fmt.Sprint(err), c.want) {
@@ -114,7 +142,7 @@ func TestRefusals(t *testing.T) {
 func write(f *Format, e *Entry) ([]byte, *Format, error) {
 	if f.HasLexicon() && e.IsLexical() {
 		line, err := f.AppendTag(nil, e)
-		return line, Lexicon, err
+		return line, LexiconForm([][]byte{line}), err
 	}
 	line, err := f.Append(nil, e)
 	return line, f, err
@@ -123,7 +151,7 @@ func write(f *Format, e *Entry) ([]byte, *Format, error) {
 // checkRoundTrips requires each format to give an entry back, or to refuse it.
 func checkRoundTrips(fail func(string, ...any), e *Entry) {
 	count, _ := ParseCount(e.Count)
-	for _, f := range []*Format{Notation, discodop, rcg} {
+	for _, f := range []*Format{Notation, discodop, RCG, Rparse, rparseBinary} {
 		line, reader, err := write(f, e)
 		if err != nil && f != Notation {
 			continue
@@ -134,6 +162,9 @@ func checkRoundTrips(fail func(string, ...any), e *Entry) {
 			continue
 		}
 		got := &back[0]
+		if reader == TagList {
+			got.Count = fmt.Sprint(f.Copies(e))
+		}
 		if n, _ := ParseCount(got.Count); got.LHS != e.LHS || !slices.Equal(got.RHS, e.RHS) || !slices.Equal(got.Symbols, e.Symbols) || n != count || got.Scores != e.Scores {
 			fail("%s: %q reads back as %+v, not %+v", f.Name, line, got, e)
 		}
@@ -142,7 +173,7 @@ func checkRoundTrips(fail func(string, ...any), e *Entry) {
 
 func TestAnyLabelsAndWordsRoundTrip(t *testing.T) {
 	text := rapid.Custom(func(t *rapid.T) string {
-		return strings.Join(rapid.SliceOfN(rapid.SampledFrom(strings.Split(`a|_|2|1|0|%|25|(|)|'|<|>|:|->|-->|#|"|\|,|[|]| |C:|é`, "|")), 1, 4).Draw(t, "parts"), "")
+		return strings.Join(rapid.SliceOfN(rapid.SampledFrom(strings.Split(`a|_|2|1|0|%|25|(|)|'|<|>|:|->|-->|#|"|\|,|[|]| |C:|é|e|.|-|Epsilon`, "|")), 1, 4).Draw(t, "parts"), "")
 	})
 	rapid.Check(t, func(t *rapid.T) {
 		e := &Entry{Production: lcfrs.Production{LHS: text.Draw(t, "lhs"), RHS: rapid.SliceOfN(text, 0, 12).Draw(t, "rhs")}, Count: "7"}
@@ -171,7 +202,7 @@ func FuzzParse(f *testing.F) {
 		if e, err := FromYield(line); err == nil {
 			checkRoundTrips(t.Errorf, e)
 		}
-		for _, format := range formats {
+		for _, format := range append(slices.Clone(formats), TagList) {
 			entries, _ := format.NewParser().Parse([]byte(line))
 			for i := range entries {
 				checkRoundTrips(t.Errorf, &entries[i])

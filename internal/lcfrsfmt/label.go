@@ -19,15 +19,6 @@ const (
 
 const digits = "0123456789"
 
-// bans finds what could be taken for a tuple or, in rparse's format, for a
-// marked head or the start of the arguments.
-func (m marking) bans(label string, i int) bool {
-	if c := label[i]; m == numbered {
-		return c == '(' || c == ')' || c == '\''
-	}
-	return i == 0 && label[0] == '<'
-}
-
 // cut parts a token into its name and the fan-out that it declares, or 0.
 func (m marking) cut(token string, fanOut int) (name string, declared int) {
 	name = strings.TrimRight(token, digits)
@@ -63,19 +54,24 @@ func (p *Parser) label(m marking, token string, fanOut int) (string, error) {
 	return name, nil
 }
 
-func (m marking) append(dst []byte, label string, fanOut int) []byte {
-	if m == numbered {
+// bans finds what could be taken for a tuple, or what the format's tool would misread.
+func (f *Format) bans(label string, i int) bool {
+	return f.marking == underscored && i == 0 && label[0] == '<' || f.tool != nil && f.tool.bans(label, i)
+}
+
+func (f *Format) appendLabel(dst []byte, label string, fanOut int) []byte {
+	if f.marking == numbered {
 		// treetools would take every final digit for part of the fan-out.
-		if dst = spelling.Append(dst, label, m.bans); strings.IndexByte(digits, dst[len(dst)-1]) >= 0 {
+		if dst = spelling.Append(dst, label, f.bans); strings.IndexByte(digits, dst[len(dst)-1]) >= 0 {
 			dst = append(dst, '%')
 		}
 		return strconv.AppendInt(dst, int64(fanOut), 10)
 	}
 	if fanOut > 1 {
-		return strconv.AppendInt(append(spelling.Append(dst, label, m.bans), '_'), int64(fanOut), 10)
+		return strconv.AppendInt(append(spelling.Append(dst, label, f.bans), '_'), int64(fanOut), 10)
 	}
-	if name, declared := m.cut(label, 1); declared > 0 {
-		return append(append(spelling.Append(dst, name, m.bans), "%5F"...), label[len(name)+1:]...)
+	if name, declared := underscored.cut(label, 1); declared > 0 {
+		return append(append(spelling.Append(dst, name, f.bans), "%5F"...), label[len(name)+1:]...)
 	}
-	return spelling.Append(dst, label, m.bans)
+	return spelling.Append(dst, label, f.bans)
 }

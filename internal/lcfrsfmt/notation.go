@@ -15,7 +15,7 @@ import (
 //
 //	A_2 -> B_2 C : <x1.1 "a" x2.1, x1.2> 3 lex=-1.5
 //	C -> : <"b">
-var Notation = &Format{Name: "lcfrs", Extension: ".lcfrs", sign: notationSign, parse: parseNotation, write: writeNotation}
+var Notation = &Format{Name: "lcfrs", Extension: ".lcfrs", marking: underscored, sign: notationSign, parse: parseNotation, write: writeNotation}
 
 func notationSign(line string) bool {
 	_, rest := scan.Token(line)
@@ -124,10 +124,10 @@ func cutVariable(s string) (v lcfrs.Symbol, rest string, err error) {
 	return lcfrs.Symbol{Child: int32(i), Component: int32(j)}, s[end:], nil
 }
 
-func writeNotation(dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
-	dst = append(underscored.append(dst, e.LHS, e.FanOut()), " ->"...)
+func writeNotation(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
+	dst = append(f.appendLabel(dst, e.LHS, e.FanOut()), " ->"...)
 	for i, label := range e.RHS {
-		dst = underscored.append(append(dst, ' '), label, fanOuts[i])
+		dst = f.appendLabel(append(dst, ' '), label, fanOuts[i])
 	}
 	dst = append(dst, " : <"...)
 	for i, s := range e.Symbols {

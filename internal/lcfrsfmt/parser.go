@@ -2,7 +2,9 @@ package lcfrsfmt
 
 import (
 	"cmp"
+	"errors"
 	"slices"
+	"strings"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/internal/scan"
@@ -40,10 +42,32 @@ func (p *Parser) Parse(line []byte) ([]Entry, error) {
 		return nil, nil
 	}
 	if err := p.format.parse(p, text); err != nil {
+		if p.isTwo(text) {
+			err = errJoined
+		}
 		p.Undeclared = p.Undeclared[:0]
 		return nil, err
 	}
 	return p.entries, nil
+}
+
+var errJoined = errors.New("the line has two records, as when a file without its last line break is joined to another")
+
+// isTwo reports whether a bad line is one good line and then another. It tries only the
+// first few places where a line can end, so that bad lines stay cheap.
+func (p *Parser) isTwo(line string) bool {
+	good := func(part string) bool {
+		p.entries = p.entries[:0]
+		return !scan.IsBlank(part) && p.format.parse(p, part) == nil && len(p.entries) > 0
+	}
+	for i, tries := 1, 32; i < min(len(line), 1000) && tries > 0; i++ {
+		if strings.IndexByte(digits+")>]", line[i-1]) >= 0 {
+			if tries--; good(line[:i]) && good(line[i:]) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // next adds an entry, with its labels as they are written.

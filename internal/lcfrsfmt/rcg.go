@@ -10,16 +10,30 @@ import (
 	"github.com/rulefold/rulefold/internal/scan"
 )
 
-// The clauses of rparse and treetools, in which a variable is a number in brackets:
+// RCG and Rparse have the same clauses, in which a variable is a number in brackets.
+// The first has the lexicon of treetools, and the second that of rparse.
 //
 //	C:3 A2([0][1],[2][3]) --> B2([0],[3]) C2([1],[2])
-var rcg = &Format{
-	Name: "rcg", Extension: ".rcg", Virtual: [3]string{"@", "", "X"}, lexiconSeparator: " ",
-	sign: func(line string) bool {
-		left, _, found := cutArrow(line)
-		return found && strings.HasSuffix(left, "]")
-	},
-	parse: parseRCG, write: writeRCG,
+var (
+	RCG = &Format{
+		Name: "rcg", Extension: ".rcg", Virtual: rparseVirtual, tool: treetools, lexiconSeparator: " ", marking: numbered,
+		sign: clauseSign, parse: parseRCG, write: writeRCG,
+	}
+	Rparse = &Format{
+		Name: "rparse", Virtual: rparseVirtual, tool: rparseTrainer, marking: numbered,
+		sign: clauseSign, parse: parseRCG, write: writeRCG,
+	}
+)
+
+// RparseExtension is the one that rparse requires. It does not imply the format,
+// since grammars of every kind are named so.
+const RparseExtension = ".gram"
+
+var rparseVirtual = [3]string{"@", "", "X"}
+
+func clauseSign(line string) bool {
+	left, _, found := cutArrow(line)
+	return found && strings.HasSuffix(left, "]")
 }
 
 // cutArrow cuts a line around the bracket that closes its left-hand side, and the arrow after that.
@@ -33,6 +47,9 @@ func cutArrow(line string) (left, right string, found bool) {
 }
 
 func parseRCG(p *Parser, line string) error {
+	if c := scan.TrimLeft(line)[0]; c == '#' || c == '%' { // rparse's comments
+		return nil
+	}
 	left, right, ok := cutArrow(line)
 	if !ok {
 		return errors.New("expected a clause such as C:1 A1([0][1]) --> B1([0]) C1([1])")
@@ -43,16 +60,8 @@ func parseRCG(p *Parser, line string) error {
 		return err
 	}
 	e := p.next(lhs)
-	// Of rparse's other fields, the score follows from the counts.
-	for token, rest := scan.Token(left[:i+1]); token != ""; token, rest = scan.Token(rest) {
-		if count, ok := strings.CutPrefix(token, "C:"); ok && e.Count != "" {
-			return errors.New("the clause has two counts")
-		} else if ok {
-			e.Count = count
-		}
-	}
-	if e.Count == "" && i >= 0 && scan.Trim(left[:i]) != "" {
-		return fmt.Errorf("expected a count such as C:3, not %.40q", left[:i])
+	if err := parseFields(e, scan.Trim(left[:i+1])); err != nil {
+		return err
 	}
 	if err := p.parseChildren(e, right); err != nil {
 		return err
@@ -81,6 +90,34 @@ func parseRCG(p *Parser, line string) error {
 		}
 	}
 	return p.finish(e, numbered)
+}
+
+// parseFields reads what comes before a clause. Of rparse's other fields, the score
+// follows from the counts, and the lists say where the clause was seen.
+func parseFields(e *Entry, fields string) error {
+	for token, rest := scan.Token(fields); token != ""; token, rest = scan.Token(rest) {
+		key, value, _ := strings.Cut(token, ":")
+		_, numeric := parseNumber(value)
+		switch {
+		case key == "C" && e.Count != "":
+			return errors.New("the clause has two counts")
+		case key == "C" && value != "":
+			e.Count = value
+		case key == "H" && numeric:
+			e.Headed = e.Headed || value != "-1"
+		case key == "S" && (numeric || value == "-Infinity" || value == "NaN"):
+		case (key == "O" || key == "G") && strings.HasPrefix(value, "["):
+			if !strings.HasSuffix(value, "]") {
+				_, rest, _ = strings.Cut(rest, "]")
+			}
+		default:
+			return fmt.Errorf("expected a count such as C:3, not %.40q", token)
+		}
+	}
+	if e.Count == "" && fields != "" {
+		return fmt.Errorf("expected a count such as C:3, not %.40q", fields)
+	}
+	return nil
 }
 
 // parseChildren lists their variables in p.tokens, and says in p.places which is which.
@@ -132,14 +169,8 @@ func cutPredicate(token string) (label, arguments string, err error) {
 	return token[:i], token[i+1 : len(token)-1], nil
 }
 
-func writeRCG(dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
-	if err := checkVariablesOnly(e); err != nil {
-		return nil, err
-	}
-	dst, err := appendWholeCount(append(dst, "C:"...), e.Count)
-	if err != nil {
-		return nil, err
-	}
+func writeRCG(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
+	dst = appendWholeCount(append(dst, "C:"...), e)
 	variable := func(n int) { dst = append(strconv.AppendInt(append(dst, '['), int64(n), 10), ']') }
 
 	// The variables are numbered as they come, and listed child by child.
@@ -148,7 +179,7 @@ func writeRCG(dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
 		starts[i+1] = starts[i] + fanOut
 	}
 	numbers, next := make([]int, starts[len(fanOuts)]), 0
-	dst = append(numbered.append(append(dst, ' '), e.LHS, e.FanOut()), '(')
+	dst = append(f.appendLabel(append(dst, ' '), e.LHS, e.FanOut()), '(')
 	for _, s := range e.Symbols {
 		if !s.IsVariable() {
 			dst = append(dst, ',')
@@ -159,7 +190,7 @@ func writeRCG(dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
 	}
 	dst = append(dst, ") -->"...)
 	for i, label := range e.RHS {
-		dst = append(numbered.append(append(dst, ' '), label, fanOuts[i]), '(')
+		dst = append(f.appendLabel(append(dst, ' '), label, fanOuts[i]), '(')
 		for _, n := range numbers[starts[i]:starts[i+1]] {
 			variable(n)
 			dst = append(dst, ',')

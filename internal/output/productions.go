@@ -91,6 +91,12 @@ func (s Spec) WriteLexicon(ctx context.Context, item int, fill func(write func(*
 			shard.Records++
 			word = e.Symbols[0].Word
 			line, err = format.AppendTag(line, e)
+			if copies := format.Copies(e); copies > 0 {
+				for ; copies > 0 && err == nil; copies-- {
+					err = text.writeLine(line)
+				}
+				line = line[:0]
+			}
 			return err
 		})
 		return cmp.Or(err, endLine(), text.close())

@@ -50,16 +50,16 @@ type pooled struct {
 func NewPool(format *lcfrsfmt.Format, entries *shuffle.Writer) *Pool {
 	entries.Combine = func(earlier, later []byte) []byte {
 		sum, _ := shuffle.CutCount(earlier)
-		return shuffle.AppendCount(earlier[:0], addCount(sum, later))
+		return shuffle.AppendCount(earlier[:0], addCount(format, sum, later))
 	}
 	return &Pool{format: format, entries: entries}
 }
 
 // addCount stops at the greatest count that can be read back. No treebank reaches that,
 // and a virtual production has probability 1 with any count.
-func addCount(sum int64, value []byte) int64 {
+func addCount(format *lcfrsfmt.Format, sum int64, value []byte) int64 {
 	n, _ := shuffle.CutCount(value)
-	return min(sum+n, lcfrsfmt.MaxWholeCount)
+	return min(sum+n, format.MaxCount())
 }
 
 // InLexicon reports whether the format keeps an entry in its lexicon.
@@ -122,14 +122,14 @@ func (p *Pool) Commit(ctx context.Context) error {
 
 // Drain gives each distinct production of a partition, with its count, to the
 // grammar or to the lexicon.
-func Drain(in *shuffle.Reader, grammar, lexicon func(*lcfrsfmt.Entry) error) error {
+func Drain(in *shuffle.Reader, format *lcfrsfmt.Format, grammar, lexicon func(*lcfrsfmt.Entry) error) error {
 	parser := lcfrsfmt.Notation.NewParser()
 	var name []byte // of the last virtual production
 	var weights lcfrsfmt.Weights
 	for key := range in.Keys {
 		var count int64
 		for value := range in.Values {
-			count = addCount(count, value)
+			count = addCount(format, count, value)
 		}
 		kind := PoolKind(key[0])
 		if kind == evidence {

@@ -40,7 +40,7 @@ func ReduceProductions(s beam.Scope, items []input.Item, r Reduction) beam.PColl
 	s = s.Scope("ReduceProductions")
 	reduced := beam.ParDo(s.Scope("Reduce"), &reduceFn{worker: r.Workspace.worker("reduce"), Options: r, Items: count(items)}, Spread(s, items))
 	if r.Rewrite.Method == "" {
-		r.Output = output.Spec{}
+		r.Output.Dir = ""
 	}
 	return finish(s, reduced, drain(s, reduced, r, count(items)))
 }
@@ -55,11 +55,29 @@ func ExtractProductions(s beam.Scope, items []input.Item, r Reduction) beam.PCol
 
 func drain(s beam.Scope, pooled beam.PCollection, r Reduction, firstShard int) beam.PCollection {
 	s = s.Scope("Drain")
-	fn := &drainFn{worker: r.Workspace.worker("drain"), Output: r.Output, Lexicon: r.Lexicon, FirstShard: firstShard}
+	fn := &drainFn{worker: r.Workspace.worker("drain"), Options: r, FirstShard: firstShard}
 	return beam.ParDo(s, fn, group(s, pooled, allPartitions(s)))
 }
 
 type writeProduction = func(*lcfrsfmt.Entry) error
+
+// surveyed returns a writer that also adds to a survey what it has written.
+func (r *Reduction) surveyed(write writeProduction, survey *lcfrsfmt.Survey) writeProduction {
+	if write == nil {
+		return nil
+	}
+	format, virtual := r.Output.ProductionFormat(), ""
+	if r.Rewrite.Method != "" {
+		virtual = format.Virtual[0] + r.Rewrite.Prefix
+	}
+	return func(e *lcfrsfmt.Entry) error {
+		err := write(e)
+		if err == nil {
+			survey.Add(format, e, virtual)
+		}
+		return err
+	}
+}
 
 // reduceFn writes an item's top productions, and pools the rest.
 type reduceFn struct {
@@ -78,7 +96,7 @@ func (fn *reduceFn) ProcessElement(ctx context.Context, item input.Item, emit fu
 		r := rewrite.Reducer{Options: o.Rewrite, Pool: rewrite.NewPool(o.Output.ProductionFormat(), pooled), Searcher: fn.searcher, Emptied: o.Emptied}
 		err := writeIfWanted(ctx, output.Spec.WriteProductions, o.Output, item.Index, &p.Shards, func(write writeProduction) error {
 			return writeIfWanted(ctx, output.Spec.WriteProductions, o.Dropped, item.Index, &p.Dropped, func(drop writeProduction) error {
-				r.Write, r.Drop = write, drop
+				r.Write, r.Drop = o.surveyed(write, &r.Tally.Survey), drop
 				return fn.read(ctx, p, item, input.Visitor{
 					Detail: input.Whole, UTF8: o.Output.Format == input.Parquet,
 					Production: func(e *input.Production) error { return r.Production(ctx, e.Entry) },
@@ -134,20 +152,21 @@ func (fn *readOffFn) ProcessElement(ctx context.Context, item input.Item, emit f
 // drainFn writes the pooled productions of a partition, each once.
 type drainFn struct {
 	worker
-	Output, Lexicon output.Spec
-	FirstShard      int
+	Options    Reduction
+	FirstShard int
 }
 
 func (fn *drainFn) ProcessElement(ctx context.Context, partition int, next func(*shuffle.Segment) bool, _ func(*int) bool, emit func(Product)) error {
 	segments := collect(next)
 	return fn.start(ctx, partition, emit, func(ctx context.Context, p *Product) error {
 		defer advance(ctx, progress.Merging, segments)
-		return writeIfWanted(ctx, output.Spec.WriteProductions, fn.Output, fn.FirstShard+partition, &p.Shards, func(grammar writeProduction) error {
-			return writeIfWanted(ctx, output.Spec.WriteLexicon, fn.Lexicon, partition, &p.Lexicon, func(lexicon writeProduction) error {
+		o := &fn.Options
+		return writeIfWanted(ctx, output.Spec.WriteProductions, o.Output, fn.FirstShard+partition, &p.Shards, func(grammar writeProduction) error {
+			return writeIfWanted(ctx, output.Spec.WriteLexicon, o.Lexicon, partition, &p.Lexicon, func(lexicon writeProduction) error {
 				if grammar == nil {
 					grammar = func(*lcfrsfmt.Entry) error { p.Tally.Rewrites.Unwritten++; return nil }
 				}
-				return rewrite.Drain(shuffle.NewReader(ctx, segments), grammar, lexicon)
+				return rewrite.Drain(shuffle.NewReader(ctx, segments), o.Output.ProductionFormat(), o.surveyed(grammar, &p.Tally.Rewrites.Survey), o.surveyed(lexicon, &p.Tally.Rewrites.Survey))
 			})
 		})
 	})

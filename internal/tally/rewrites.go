@@ -1,6 +1,9 @@
 package tally
 
-import "github.com/rulefold/rulefold/schemas"
+import (
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/schemas"
+)
 
 // Rewrites is the tally of some rewritten rules. Its fields are those of a
 // [schemas.Binarization].
@@ -10,6 +13,8 @@ type Rewrites struct {
 	Lexical, Stranded                                     int64
 	// Unwritten counts the virtual rules of a job that has no output.
 	Unwritten int64
+	// Survey is that of an LCFRS that was written.
+	Survey lcfrsfmt.Survey
 }
 
 // Merge adds other to t.
@@ -22,6 +27,7 @@ func (t *Rewrites) Merge(other Rewrites) {
 	t.Lexical += other.Lexical
 	t.Stranded += other.Stranded
 	t.Unwritten += other.Unwritten
+	t.Survey.Merge(other.Survey)
 	t.Before, t.After = greater(t.Before, other.Before), greater(t.After, other.After)
 }
 

@@ -1,0 +1,143 @@
+package lcfrsfmt
+
+import (
+	"encoding/binary"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// A Survey collects what decides whether a tool can use a grammar as a whole. Its zero
+// value is ready to use, and surveys merge in any order.
+type Survey struct {
+	// Roles has those of each nonterminal, by its fan-out as a varint and its label.
+	Roles map[string]int
+	// Flaws counts the productions that have each.
+	Flaws map[string]int64
+}
+
+// The roles of a nonterminal.
+const (
+	asParent = 1 << iota
+	asTag
+	asChild
+)
+
+// Add notes an entry that was written in f. Labels that begin with virtual, if that is
+// set, are known to be both defined and used, and take no memory.
+func (s *Survey) Add(f *Format, e *Entry, virtual string) {
+	t := f.tool
+	if t == nil {
+		return
+	}
+	if s.Roles == nil {
+		s.Roles, s.Flaws = map[string]int{}, map[string]int64{}
+	}
+	note := func(label string, fanOut, role int) {
+		var buf [64]byte
+		key := append(binary.AppendUvarint(buf[:0], uint64(fanOut)), label...)
+		if t.start != "" && (virtual == "" || !strings.HasPrefix(label, virtual)) && s.Roles[string(key)]&role == 0 {
+			s.Roles[string(key)] |= role
+		}
+	}
+	if e.IsLexical() {
+		note(e.LHS, 1, asTag)
+		return
+	}
+	note(e.LHS, e.FanOut(), asParent)
+
+	var buf [8]int
+	used := append(buf[:0], make([]int, e.Rank())...)
+	var unordered, gapless bool
+	for i, v := range e.Symbols {
+		if v.IsVariable() {
+			used[v.Child-1]++
+			unordered = unordered || used[v.Child-1] != int(v.Component)
+			gapless = gapless || i > 0 && e.Symbols[i-1].Child == v.Child
+		}
+	}
+	for i, label := range e.RHS {
+		note(label, used[i], asChild)
+	}
+	if t.binary && e.Rank() > 2 {
+		s.Flaws["loads no production of rank 3 or more, which binarize splits"]++
+	}
+	if unordered {
+		s.Flaws["misreads a production that uses a child's components out of order, which --to lcfrs can hold"]++
+	}
+	if gapless && t.start != "" {
+		s.Flaws["never applies a production that has no gap between two components of a child"]++
+	}
+	if t.misreadsFirst != nil && t.misreadsFirst(e.LHS) && !t.bans(e.LHS, 0) {
+		s.Flaws["takes a left-hand side such as -X- for a weight if it begins the file, so put another first"]++
+	}
+}
+
+// Merge adds other to s.
+func (s *Survey) Merge(other Survey) {
+	if s.Roles == nil && len(other.Roles)+len(other.Flaws) > 0 {
+		s.Roles, s.Flaws = map[string]int{}, map[string]int64{}
+	}
+	for key, role := range other.Roles {
+		s.Roles[key] |= role
+	}
+	for flaw, n := range other.Flaws {
+		s.Flaws[flaw] += n
+	}
+}
+
+// Warnings says what stands between the grammar and the tool that its format is for.
+func (s *Survey) Warnings(f *Format) (warnings []string) {
+	t := f.tool
+	warnf := func(format string, args ...any) { warnings = append(warnings, t.name+" "+fmt.Sprintf(format, args...)) }
+	for _, flaw := range slices.Sorted(maps.Keys(s.Flaws)) {
+		warnf("%s; the grammar has %d", flaw, s.Flaws[flaw])
+	}
+	var undefined, respelled, tops []string
+	var parents, started bool
+	for key, role := range s.Roles {
+		fanOut, size := binary.Uvarint([]byte(key))
+		label := key[size:]
+		written := string(f.appendLabel(nil, label, int(fanOut)))
+		if role == asChild && t.closed {
+			undefined = append(undefined, written)
+		}
+		if role&asTag != 0 && t.tagged && written != label+"1" {
+			respelled = append(respelled, strings.TrimSuffix(written, "1"))
+		}
+		if parents = parents || role&asParent != 0; role&asParent != 0 && fanOut == 1 {
+			started = started || label == t.start && (!t.startsAlone || role&asChild == 0)
+			if role&asChild == 0 {
+				tops = append(tops, written)
+			}
+		}
+	}
+	if len(undefined) > 0 {
+		warnf("loads no grammar with a child that has neither a production nor a word in the lexicon: %s", some(undefined))
+	}
+	if len(respelled) > 0 {
+		warnf("reads tags from its input, where these have to be spelled as in the grammar: %s", some(respelled))
+	}
+	switch {
+	case started || !parents:
+	case len(tops) == 1:
+		warnf("starts from %s, and this grammar from %s: "+t.tell, t.start, tops[0], tops[0])
+	case len(tops) > 1:
+		warnf("starts from %s alone, and this grammar from any of %s: add a production from %s to each, or for one of them "+t.tell, t.start, some(tops), t.start, slices.Min(tops))
+	case t.startsAlone:
+		warnf("needs a start symbol that is no production's child, and there is none: add one such as %s, with a production to each label that can span a sentence", t.start)
+	default:
+		warnf("starts from %s, which has no production: with the start symbol for START1, "+t.tell, t.start, "START1")
+	}
+	return warnings
+}
+
+// some lists the first few labels, in order.
+func some(labels []string) string {
+	const shown = 5
+	if slices.Sort(labels); len(labels) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(labels[:shown], ", "), len(labels)-shown)
+	}
+	return strings.Join(labels, ", ")
+}
