@@ -154,7 +154,7 @@ func (j *job) commitGrammar(ctx context.Context, g grammarOutput, o *outcome, sh
 	format := g.Output.ProductionFormat()
 	warnings := o.Tally.Rewrites.Survey.Warnings(format)
 	if format == lcfrsfmt.Rparse && (entries == 0 || filepath.Ext(j.outPath) != lcfrsfmt.RparseExtension) {
-		warnings = append(warnings, "rparse reads the two plain files NAME.gram and NAME.lex, given -trainGrammar NAME")
+		warnings = append(warnings, "rparse reads the two plain files NAME.gram and NAME.lex, given -trainGrammar NAME -binType detlr")
 	}
 	for _, warning := range warnings {
 		j.Warn(j.outPath + ": " + report.Escape(warning))

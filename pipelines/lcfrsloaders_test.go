@@ -125,7 +125,7 @@ func loadTreetools(clauses, lexicon string) (loaded, error) {
 	return g, nil
 }
 
-// loadRparse follows RCGReader.java and LexiconReader.java.
+// loadRparse follows RCGReader.java and LexiconReader.java, with counts above 1 mended.
 func loadRparse(clauses, lexicon, goal string) (loaded, error) {
 	g := loaded{}
 	for _, line := range linesOf(clauses) {

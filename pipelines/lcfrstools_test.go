@@ -89,6 +89,7 @@ func TestWarningsNameWhatAToolMustBeTold(t *testing.T) {
 		{"rcg", "g.rcg", "S -> N : <x1.1>", ""},
 		{"rcg", "g.rcg", "A_2 -> B_2 : <x1.2, x1.1>", "out of order"},
 		{"rparse", "g.gram", "VROOT -> N N N : <x1.1 x2.1 x3.1>", ""},
+		{"rparse", "g.gram", "VROOT -> N : <x1.1> 2", "binarize --to rparse-binary"},
 		{"rparse", "g.txt", "VROOT -> N : <x1.1>", "NAME.gram and NAME.lex"},
 		{"rparse", "g.gram", "root -> N : <x1.1>", "give it -goalLabel root1"},
 		{"rparse", "g.gram", "VROOT -> $( : <x1.1>\n$( -> : <\"(\">", "spelled as in the grammar: $%28"},

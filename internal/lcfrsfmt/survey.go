@@ -63,6 +63,9 @@ func (s *Survey) Add(f *Format, e *Entry, virtual string) {
 	if t.binary && e.Rank() > 2 {
 		s.Flaws["loads no production of rank 3 or more, which binarize splits"]++
 	}
+	if t.countsFail && e.Weights()&AboveOne != 0 {
+		s.Flaws["-trainGrammar fails on a count above 1 through a fault of its own, so binarize --to rparse-binary for its -readBinary"]++
+	}
 	if unordered {
 		s.Flaws["misreads a production that uses a child's components out of order, which --to lcfrs can hold"]++
 	}
@@ -124,11 +127,11 @@ func (s *Survey) Warnings(f *Format) (warnings []string) {
 	case len(tops) == 1:
 		warnf("starts from %s, and this grammar from %s: "+t.tell, t.start, tops[0], tops[0])
 	case len(tops) > 1:
-		warnf("starts from %s alone, and this grammar from any of %s: add a production from %s to each, or for one of them "+t.tell, t.start, some(tops), t.start, slices.Min(tops))
+		warnf("starts from %s alone, and this grammar from any of %s: add a production from %s to each, or for one of them "+t.tell, t.start, some(tops), t.start, "LABEL")
 	case t.startsAlone:
 		warnf("needs a start symbol that is no production's child, and there is none: add one such as %s, with a production to each label that can span a sentence", t.start)
 	default:
-		warnf("starts from %s, which has no production: with the start symbol for START1, "+t.tell, t.start, "START1")
+		warnf("starts from %s, which has no production: with the start symbol and its fan-out for LABEL, "+t.tell, t.start, "LABEL")
 	}
 	return warnings
 }

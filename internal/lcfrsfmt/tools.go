@@ -31,6 +31,8 @@ type tool struct {
 	// A grammar can fail these and still be of use, so a [Survey] warns of them.
 
 	binary bool // it loads no production of rank 3
+	// countsFail is set if it reads a count above 1 only once it is mended.
+	countsFail bool
 	// closed is set if it requires that each child has a production.
 	closed bool
 	// misreadsFirst, if set, finds a left-hand side that cannot begin the file.
@@ -80,7 +82,8 @@ var treetools = &tool{
 var rparseTrainer = &tool{
 	name: "rparse", bans: bannedInClause, splits: hasTab,
 	maxCount: math.MaxInt32, positive: true, // It skips a clause of count 0.
-	tagged: true, start: "VROOT", tell: "give it -goalLabel %s",
+	countsFail: true, // Clause.java loses a clause's origins, which a repeat is added to.
+	tagged:     true, start: "VROOT", tell: "give it -goalLabel %s",
 }
 
 // rparseParser follows BinaryRCGReaderRCG.java, which -readBinary uses. That ignores -goalLabel.

@@ -129,7 +129,6 @@ var cases = []struct {
 	{conllu, "1\ta\t_\tN\tX\t_\t1\t0\tr\t_", "*columns are in another order"},
 	{conllu, spaced, "*spaces where CoNLL-U needs tabs"},
 	{conllu, conll2009, "*this is CoNLL-2009*"},
-	{conllu, plus, "0: fatal: this is CoNLL-U Plus*--format conllup"},
 	{conllu, usualColumns + dep("1", "a", "0"), "0: a/N>0 r>-1"},
 	{conlluPlus, plus + "\n" + usualColumns + dep("1", "c", "0"), "0: a/A>0 b/B>1 r>1 root>-1\n4: c/N>0 r>-1"},
 	{conlluPlus, "# global.columns = ID FORM UPOS PARSEME:MWE\n1\ta\tA\t*", "0: fatal:*without a tree*"},
@@ -207,6 +206,10 @@ func TestRead(t *testing.T) {
 	for _, c := range cases {
 		expect(t, c.format, c.input, c.want)
 	}
+}
+
+func TestOtherColumnsEndAFileOfCoNLLU(t *testing.T) {
+	expect(t, conllu, dep("1", "a", "0")+"\n"+plus, "0: a/N*\n2: fatal: this is CoNLL-U Plus*--format conllup")
 }
 
 func TestLimits(t *testing.T) {
