@@ -101,3 +101,12 @@ func TestWarningsNameWhatAToolMustBeTold(t *testing.T) {
 		}
 	}
 }
+
+// The lexicon is larger than a work item.
+func TestARunOfLinesIsOneCount(t *testing.T) {
+	word := strings.Repeat("a", 1000)
+	_, lexicon, _ := binarizeFor(t, "VROOT -> N : <x1.1>\nN -> : <\""+word+"\"> 20000\n", "rparse", "g.gram")
+	if lexicon != strings.Repeat(word+"\tN1\n", 20000) {
+		t.Errorf("the lexicon has %d bytes", len(lexicon))
+	}
+}

@@ -239,7 +239,8 @@ func (namedError) NamesFile() {}
 // splitText cuts a text file into byte ranges of equal size.
 func splitText(f *File) []Item {
 	n := max(1, (f.Size+itemBytes-1)/itemBytes)
-	if trees := treebankFormat(f.Format); !f.seekable() || trees != nil && trees.IsBoundary == nil {
+	// A lexicon may have a count as a run of lines.
+	if trees := treebankFormat(f.Format); !f.seekable() || f.Format == lcfrsfmt.Lexicon.Name || trees != nil && trees.IsBoundary == nil {
 		n = 1
 	}
 	items := make([]Item, n)
