@@ -90,6 +90,9 @@ func TestAnnotatedPairsAddUp(t *testing.T) {
 			sum.MatchedLinks += int64(r.MatchedLinks)
 			sum.BranchingFactor.Add(int(r.BranchingFactor), 1)
 			sum.PhraseRank.Add(int(r.PhraseRank), 1)
+			if sum.LeastBranchingFactor.Add(int(r.LeastBranchingFactor), 1); r.LeastUnproven {
+				t.Errorf("pair %d is unproven", id)
+			}
 			if r.MatchingChoice {
 				sum.MatchingChoice++
 			}

@@ -17,7 +17,7 @@ import (
 // AnalyzeOptions are the options of [Analyze].
 type AnalyzeOptions struct {
 	Input InputOptions
-	// Search and Weight are for rules. Weight names a Parquet column of whole
+	// Search has the limit on work, and the objectives of rules. Weight names a Parquet column of whole
 	// numbers, which say how often each rule counts. For an LCFRS it can be "count".
 	Search SearchOptions
 	Weight string
@@ -33,8 +33,8 @@ type AnalyzeOptions struct {
 // whichever the input holds. An LCFRS may be a grammar or a treebank.
 //
 // It factors every rule, and searches each distinct non-binarizable permutation
-// once. For each sentence pair it factors a maximum matching, and finds the tree
-// of phrase pairs.
+// once. For each sentence pair it factors a maximum matching, searches the others
+// if that is not binary, and finds the tree of phrase pairs.
 func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 	objectives, err := o.Search.objectives()
 	if err != nil {
@@ -90,7 +90,7 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 func (o AnalyzeOptions) checkApply(kind string) error {
 	switch kind {
 	case input.Alignments:
-		return refuseFlags(AnalyzeOptions{Search: o.Search, Input: InputOptions{Scores: o.Input.Scores}}, "does not apply to word alignments")
+		return refuseFlags(AnalyzeOptions{Search: SearchOptions{Objectives: o.Search.Objectives}, Input: InputOptions{Scores: o.Input.Scores}}, "does not apply to word alignments")
 	case input.LCFRS:
 		return refuseFlags(SearchOptions{Objectives: o.Search.Objectives}, "is for synchronous rules; an LCFRS has one complexity")
 	}
@@ -133,6 +133,7 @@ func (j *job) analyzeAlignments(ctx context.Context, t steps.Analysis, paths []s
 		if err := j.agreeOnBase(); err != nil {
 			return nil, nil, err
 		}
+		j.out.MaxWork = t.MaxWork
 		t.Annotate = j.out.Spec
 	}
 	o, err := j.run(ctx, steps.AnalyzeAlignments(j.scope, j.items, t))

@@ -118,11 +118,11 @@ func ofRule(p perm.Perm, text, format string) *schemas.Explanation {
 }
 
 // ofPair begins the explanation of a sentence pair.
-func ofPair(p *input.Pair, base int, format string) (*schemas.Explanation, error) {
+func ofPair(p *input.Pair, base int, format string, maxWork int64) (*schemas.Explanation, error) {
 	if base == input.UnknownBase && len(p.Source)+len(p.Target) > 0 {
 		return nil, errUnknownBase("the pair")
 	}
-	pair, permutation := tally.ExplainPair(p, base)
+	pair, permutation := tally.ExplainPair(p, base, maxWork)
 	return &schemas.Explanation{Format: format, Pair: &pair, Permutation: append([]int32{}, permutation...)}, nil
 }
 
@@ -162,7 +162,7 @@ func parseRecord(ctx context.Context, text string, all ExplainOptions) (*schemas
 		if err != nil {
 			return nil, err
 		}
-		return ofPair(p, base, o.Format)
+		return ofPair(p, base, o.Format, all.Search.MaxWork)
 	}
 	format, err := rulefmt.Lookup(o.Format)
 	if err != nil {
@@ -213,7 +213,7 @@ func (j *job) findRecord(ctx context.Context, o ExplainOptions) (e *schemas.Expl
 				if p.Line != line {
 					return nil
 				}
-				e, err = ofPair(p, f.Pairs.Base, f.Format)
+				e, err = ofPair(p, f.Pairs.Base, f.Format, o.Search.MaxWork)
 				return found
 			},
 		})

@@ -39,6 +39,10 @@ type PairVerdict struct {
 	BranchingFactor int32   `parquet:"branching_factor,dict"`
 	LongNonBinary   bool    `parquet:"long_non_binary"`
 	PhraseRank      int32   `parquet:"phrase_rank,dict"`
+	// LeastBranchingFactor is the least of any matching that is as good, or, if
+	// LeastUnproven is set, the least that the search had found when it gave up.
+	LeastBranchingFactor int32 `parquet:"least_branching_factor,dict"`
+	LeastUnproven        bool  `parquet:"least_unproven"`
 }
 
 // An AlignmentAnalysis holds Table 2 of Zhang and Gildea (2007), and more, for
@@ -72,6 +76,11 @@ type AlignmentTable struct {
 	// PhraseRank is the most children of a node in each pair's tree of phrase
 	// pairs. It needs no matching.
 	PhraseRank Histogram `json:"phrase_rank"`
+	// LeastBranchingFactor is the least of any maximum matching with the most sure
+	// links. Where the search gave up, the best found is in UnprovenBranchingFactor
+	// instead. Both are empty in a result that was saved without them.
+	LeastBranchingFactor    Histogram `json:"least_branching_factor"`
+	UnprovenBranchingFactor Histogram `json:"unproven_branching_factor"`
 }
 
 // An InputTable is the table of one input.
@@ -105,6 +114,12 @@ type ExplainedPair struct {
 	// NonBinaryNodes are what keeps the matching from being binarized, with the
 	// largest first.
 	NonBinaryNodes []NonBinaryNode `json:"non_binary_nodes"`
+
+	// LeastBranchingFactor and LeastUnproven are as in a [PairVerdict]. LeastMatching
+	// has that branching factor, and is empty unless it is less than that of Matching.
+	LeastBranchingFactor int    `json:"least_branching_factor"`
+	LeastUnproven        bool   `json:"least_unproven"`
+	LeastMatching        string `json:"least_matching,omitempty"`
 }
 
 // A NonBinaryNode is a simple node of a matching's permutation tree: blocks of

@@ -91,5 +91,5 @@ func (fn *analyzePairFn) ProcessElement(p schemas.Pair) (AnalyzedPair, error) {
 	if parsed == nil {
 		return AnalyzedPair{}, fmt.Errorf("the links %.80q: %w", p.Links, err)
 	}
-	return AnalyzedPair{p, tally.PairVerdict(&fn.analyzer, parsed.Links)}, nil
+	return AnalyzedPair{p, tally.PairVerdict(&fn.analyzer, parsed.Links, 0)}, nil
 }

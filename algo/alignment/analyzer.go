@@ -32,6 +32,8 @@ type Analyzer struct {
 	chains []chain
 
 	matrix matrix // for Measure
+
+	least leastSearch // for LeastBranching
 }
 
 // resize returns a slice of length n with arbitrary contents, in the memory

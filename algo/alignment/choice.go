@@ -9,38 +9,60 @@
 // The idea is to draw an arc from a target word to each one whose source word
 // it could take, and to close the paths into cycles through one extra vertex
 // for each side. No cycle passes both, since it would hold an augmenting path.
-// There is a choice exactly if this graph has a cycle.
+// A target word has a choice exactly if it is on a cycle of this graph, which the
+// strongly connected components show (Tarjan 1972).
 //
-// Invariant: a vertex is removed only when no arc enters it, so one on a cycle
-// never is. Bound: each arc is counted once and removed once, which gives O(m).
+// Invariant: a vertex stays on the stack for as long as it can reach an earlier
+// one there. Bound: each arc is followed once, which gives O(m).
 
 package alignment
 
+import (
+	"math"
+	"slices"
+)
+
+// The marks of the vertices whose components are complete. They exceed any place on the stack.
+const (
+	onCycle = math.MaxInt32 - iota
+	onNoCycle
+)
+
 // choice reports whether there is another matching as good as m's.
 func (m *matcher) choice() bool {
-	if m.size == len(m.edges) {
-		return false
-	}
-	vertices := len(m.targets) + 2
-	indegree := filled(m.indegree, vertices, 0)
-	queue := resize(m.queue, vertices)[:0]
-	m.indegree, m.queue = indegree, queue
-	for v := range int32(vertices) {
-		m.arcs(v, func(w int32) { indegree[w]++ })
-	}
-	for v, n := range indegree {
-		if n == 0 {
-			queue = append(queue, int32(v))
+	return m.size < len(m.edges) && slices.Contains(m.findCycles(), onCycle)
+}
+
+// findCycles returns the mark of each target word.
+func (m *matcher) findCycles() []int32 {
+	m.marks, m.queue = filled(m.marks, len(m.targets)+2, 0), m.queue[:0]
+	for t := range int32(len(m.targets)) {
+		if m.marks[t] == 0 {
+			m.connect(t)
 		}
 	}
-	for head := 0; head < len(queue); head++ {
-		m.arcs(queue[head], func(w int32) {
-			if indegree[w]--; indegree[w] == 0 {
-				queue = append(queue, w)
-			}
-		})
+	return m.marks[:len(m.targets)]
+}
+
+// connect searches from a new vertex. Until its component is complete, its mark is the
+// earliest place on the stack, from 1, that it is known to reach.
+func (m *matcher) connect(v int32) {
+	m.queue = append(m.queue, v)
+	place := int32(len(m.queue))
+	m.marks[v] = place
+	m.arcs(v, func(w int32) {
+		if m.marks[w] == 0 {
+			m.connect(w)
+		}
+		m.marks[v] = min(m.marks[v], m.marks[w])
+	})
+	if m.marks[v] == place {
+		component := m.queue[place-1:]
+		for _, w := range component {
+			m.marks[w] = onNoCycle + count(len(component) > 1)
+		}
+		m.queue = m.queue[:place-1]
 	}
-	return len(queue) < vertices
 }
 
 // arcs calls visit with the head of each arc that leaves vertex v.

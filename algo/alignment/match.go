@@ -107,8 +107,8 @@ type matcher struct {
 	open   []preference
 	passed []chunk
 
-	indegree []int32 // for choice
-	places   []int32 // for appendInverse
+	marks  []int32 // for findCycles
+	places []int32 // for appendInverse
 }
 
 type word struct {

@@ -24,7 +24,7 @@ func (s Spec) WritePairs(ctx context.Context, item int, read func(input.Visitor)
 func (s Spec) writePairs(ctx context.Context, item int, parse result, read func(input.Visitor) error) (Shard, error) {
 	return s.writeShard(ctx, item, func(out io.Writer, shard *Shard) error {
 		if s.Format == input.Parquet {
-			w := pairRows{file: s.layout().NewWriter(out), annotated: s.Annotated, parse: parse, shard: shard}
+			w := pairRows{file: s.layout().NewWriter(out), annotated: s.Annotated, maxWork: s.MaxWork, parse: parse, shard: shard}
 			v := input.Visitor{Pair: w.pair, UTF8: true}
 			if parse != nil {
 				v.Gap = w.gap
@@ -73,6 +73,7 @@ const JSONLines = "jsonl"
 type pairRows struct {
 	file      *columnar.Writer
 	annotated bool
+	maxWork   int64
 	parse     result // or nil
 	shard     *Shard
 
@@ -104,7 +105,7 @@ func (w *pairRows) pair(p *input.Pair) error {
 
 // verdict writes the columns of schemas.PairVerdict.
 func (w *pairRows) verdict(links []alignment.Link) {
-	v := tally.PairVerdict(&w.analyzer, links)
+	v := tally.PairVerdict(&w.analyzer, links, w.maxWork)
 	w.file.Int(int(v.LinkCount))
 	w.file.Int(int(v.MatchedLinks))
 	w.file.List(v.Permutation)
@@ -114,6 +115,8 @@ func (w *pairRows) verdict(links []alignment.Link) {
 	w.file.Int(int(v.BranchingFactor))
 	w.file.Bool(v.LongNonBinary)
 	w.file.Int(int(v.PhraseRank))
+	w.file.Int(int(v.LeastBranchingFactor))
+	w.file.Bool(v.LeastUnproven)
 }
 
 func (w *pairRows) words(words []string) {

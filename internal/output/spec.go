@@ -30,6 +30,7 @@ type Spec struct {
 	// Annotated gives Parquet rows their verdicts, under Objectives if they are rules.
 	Annotated  bool
 	Objectives []string
+	MaxWork    int64 // for those of pairs
 	// Weighted adds to the verdicts of rules how often each was counted.
 	Weighted bool
 

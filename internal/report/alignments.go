@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/rulefold/rulefold/internal/document"
 	"github.com/rulefold/rulefold/schemas"
@@ -25,13 +26,40 @@ func describeAlignments(d *document.Document, results []result) {
 	for i, r := range rows {
 		factors.Rows[i] = append(factors.Rows[i], countAndShare(r.LongNonBinary, r.Records))
 	}
-	d.Add(links, factors, byInput("Pairs by phrase rank, which needs no matching (Zhang, Gildea and Chiang 2008)",
+	d.Add(links, factors)
+	addLeastFactors(d, rows)
+	for _, r := range results {
+		for _, row := range r.Alignments.ByInput {
+			if row.Links == row.MatchedLinks && row.BranchingFactor[2] > 0 && upTo(row.BranchingFactor, 2) == row.Records {
+				d.Add(document.Note{Apart: true, Text: r.says("In %s every pair is one-to-one and binarizable. If align or another ITG made the links, "+
+					"that is so by construction, and says nothing about the languages.", Escape(row.Input))})
+			}
+		}
+	}
+	d.Add(byInput("Pairs by phrase rank, which needs no matching (Zhang, Gildea and Chiang 2008)",
 		rows, func(r schemas.InputTable) schemas.Histogram { return r.PhraseRank }))
 	for _, r := range results {
 		if len(r.Alignments.Hardest) > 0 {
 			d.Add(hardestPairs(r))
 		}
 	}
+}
+
+// addLeastFactors adds a table of the rows that have those figures, unless all their pairs are binary as it is.
+func addLeastFactors(d *document.Document, rows []schemas.InputTable) {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(r schemas.InputTable) bool {
+		return len(r.LeastBranchingFactor)+len(r.UnprovenBranchingFactor) == 0
+	})
+	if !slices.ContainsFunc(rows, func(r schemas.InputTable) bool { return upTo(r.BranchingFactor, 2) < r.Records }) {
+		return
+	}
+	t := byInput("Pairs by the least branching factor of any maximum matching with the most sure links",
+		rows, func(r schemas.InputTable) schemas.Histogram { return r.LeastBranchingFactor })
+	t.Columns = append(t.Columns, columns("unproven", "binarizable")...)
+	for i, r := range rows {
+		t.Rows[i] = append(t.Rows[i], count(r.UnprovenBranchingFactor.Total()), countAndShare(upTo(r.LeastBranchingFactor, 2), r.Records))
+	}
+	d.Add(t)
 }
 
 func alignmentHighlights(r result) document.Highlights {
@@ -90,6 +118,9 @@ func hardestPairs(r result) *document.Gallery {
 			Name:    Escape(h.Location.String()) + ":",
 			Facts:   fmt.Sprintf("branching factor %d, phrase rank %d", h.BranchingFactor, h.PhraseRank),
 			Drawing: drawPair(&h.ExplainedPair),
+		}
+		if wasSearched(&h.ExplainedPair) {
+			e.Facts += "; least of any matching " + leastFactor(&h.ExplainedPair)
 		}
 		for _, side := range sides(&h.ExplainedPair) {
 			e.Lines = append(e.Lines, abridge(side, 300))

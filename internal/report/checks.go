@@ -140,6 +140,7 @@ func checkAlignments(a *schemas.AlignmentAnalysis) error {
 		if err := cmp.Or(
 			checkCounts(row.Records, map[string]int64{"long_non_binary": row.LongNonBinary, "matching_choice": row.MatchingChoice}),
 			checkHistograms(row.Records, map[string]schemas.Histogram{"branching_factor": row.BranchingFactor, "phrase_rank": row.PhraseRank}),
+			checkHistograms(row.Records, map[string]schemas.Histogram{"least_branching_factor": row.LeastBranchingFactor, "unproven_branching_factor": row.UnprovenBranchingFactor}),
 			checkTotal(row.Records, "branching_factor", row.BranchingFactor),
 		); err != nil {
 			return err
@@ -149,6 +150,7 @@ func checkAlignments(a *schemas.AlignmentAnalysis) error {
 		}
 		values.Merge(row.BranchingFactor)
 		values.Merge(row.PhraseRank)
+		values.Merge(row.LeastBranchingFactor)
 	}
 	if err := checkSize(len(a.Hardest), len(a.ByInput)+1, len(values)+5); err != nil {
 		return err

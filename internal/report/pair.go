@@ -30,6 +30,9 @@ func pair(w io.Writer, e *schemas.Explanation) {
 	facts.Add("choice of matching", yesNo(p.MatchingChoice))
 	facts.Add("phrase rank", p.PhraseRank)
 	addPermutation(&facts, e)
+	if wasSearched(p) {
+		facts.Add("least of any matching", leastFactor(p))
+	}
 	facts.Print(w)
 	linkMatrix(w, p)
 
@@ -44,12 +47,30 @@ func pair(w io.Writer, e *schemas.Explanation) {
 		g.Print(w)
 	}
 	switch {
+	case p.LeastMatching != "":
+		is := "is binarizable"
+		if p.LeastBranchingFactor > 2 {
+			is = fmt.Sprint("has branching factor ", p.LeastBranchingFactor)
+		}
+		fmt.Fprintf(w, "\nThat is due to the choice of matching. This one has as many links, as many of them sure, and %s:\n %s\n", is, abridge(Escape(p.LeastMatching), 1000))
 	case len(p.NonBinaryNodes) > 0:
 	case p.PhraseRank > 2:
 		fmt.Fprintf(w, "\nThe matching is binarizable, but with all the links one phrase pair needs %d children.\n", p.PhraseRank)
 	default:
 		fmt.Fprintln(w, "\nNothing blocks binarization.")
 	}
+}
+
+// wasSearched reports whether the pair's other matchings were. A saved result may lack that.
+func wasSearched(p *schemas.ExplainedPair) bool {
+	return p.MatchingChoice && p.BranchingFactor > 2 && p.LeastBranchingFactor > 0
+}
+
+func leastFactor(p *schemas.ExplainedPair) string {
+	if p.LeastUnproven {
+		return fmt.Sprint(p.LeastBranchingFactor, " or less, unproven")
+	}
+	return fmt.Sprint(p.LeastBranchingFactor)
 }
 
 // sides returns the sentences that are known, or else the links.

@@ -1,6 +1,7 @@
 package steps
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -19,22 +20,23 @@ func init() {
 // from another, so one pass does it all.
 func AnalyzeAlignments(s beam.Scope, items []input.Item, a Analysis) beam.PCollection {
 	s = s.Scope("AnalyzeAlignments")
-	return finish(s, beam.ParDo(s, &measureFn{worker: a.Workspace.worker("measure"), Annotate: a.Annotate}, Spread(s, items)))
+	return finish(s, beam.ParDo(s, &measureFn{worker: a.Workspace.worker("measure"), Annotate: a.Annotate, MaxWork: a.MaxWork}, Spread(s, items)))
 }
 
 type measureFn struct {
 	worker
 	Annotate output.Spec
+	MaxWork  int64
 }
 
 func (fn *measureFn) ProcessElement(ctx context.Context, item input.Item, emit func(Product)) error {
 	return fn.start(ctx, item.Index, emit, func(ctx context.Context, p *Product) error {
 		// read counts each pair on its way to the visitor.
 		read := func(v input.Visitor) error {
-			meter, next := tally.Meter{Item: &item}, v.Pair
+			meter, next := tally.Meter{Item: &item, MaxWork: fn.MaxWork}, v.Pair
 			v.Pair = func(pair *input.Pair) error {
 				meter.Add(pair)
-				return next(pair)
+				return cmp.Or(next(pair), ctx.Err()) // A search can take seconds.
 			}
 			err := fn.read(ctx, p, item, v)
 			p.Tally.Pairs = meter.Tally()

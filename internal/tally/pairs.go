@@ -6,6 +6,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/ranking"
@@ -53,6 +54,8 @@ func sum(a, b schemas.AlignmentTable) schemas.AlignmentTable {
 	a.MatchingChoice += b.MatchingChoice
 	a.BranchingFactor.Merge(b.BranchingFactor)
 	a.PhraseRank.Merge(b.PhraseRank)
+	a.LeastBranchingFactor.Merge(b.LeastBranchingFactor)
+	a.UnprovenBranchingFactor.Merge(b.UnprovenBranchingFactor)
 	return a
 }
 
@@ -73,10 +76,13 @@ func (t Pairs) Analysis(paths []string, ledger *input.Ledger) *schemas.Alignment
 // A Meter measures and counts the pairs of one item.
 type Meter struct {
 	Item *input.Item
+	// MaxWork limits the search among one pair's matchings. 0 is the default.
+	MaxWork int64
 
 	analyzer                    alignment.Analyzer
 	table                       schemas.AlignmentTable
 	branchingFactor, phraseRank dense
+	least, unproven             dense
 	hardest                     []HardPair
 }
 
@@ -87,6 +93,12 @@ func (m *Meter) Add(p *input.Pair) {
 	m.table.MatchedLinks += int64(measures.Matched)
 	m.branchingFactor.add(measures.BranchingFactor, 1)
 	m.phraseRank.add(measures.PhraseRank, 1)
+	least := leastBranching(&m.analyzer, p.Links, measures, m.MaxWork)
+	if least.Unproven {
+		m.unproven.add(least.BranchingFactor, 1)
+	} else {
+		m.least.add(least.BranchingFactor, 1)
+	}
 	if measures.Choice {
 		m.table.MatchingChoice++
 	}
@@ -96,21 +108,36 @@ func (m *Meter) Add(p *input.Pair) {
 	if max(measures.BranchingFactor, measures.PhraseRank) > 2 {
 		h := HardPair{m.Item.Index, p.Line, schemas.ExplainedPair{BranchingFactor: measures.BranchingFactor, PhraseRank: measures.PhraseRank}}
 		m.hardest = ranking.Offer(m.hardest, examples, h, byHardness, func(h HardPair) HardPair {
-			h.Pair, _ = ExplainPair(p, m.Item.File.Pairs.Base)
+			h.Pair, _ = explainPair(p, m.Item.File.Pairs.Base, least)
 			return h
 		})
 	}
 }
 
+// leastBranching searches only if the pair's measures leave room for less. Otherwise its
+// result has no links.
+func leastBranching(a *alignment.Analyzer, links []alignment.Link, m alignment.Measures, maxWork int64) alignment.Least {
+	if m.BranchingFactor <= 2 || !m.Choice {
+		return alignment.Least{BranchingFactor: m.BranchingFactor}
+	}
+	return a.LeastBranching(links, cmp.Or(maxWork, strategy.DefaultMaxWork))
+}
+
 // Tally returns the tally of the pairs counted.
 func (m *Meter) Tally() Pairs {
 	m.table.BranchingFactor, m.table.PhraseRank = m.branchingFactor.histogram(), m.phraseRank.histogram()
+	m.table.LeastBranchingFactor, m.table.UnprovenBranchingFactor = m.least.histogram(), m.unproven.histogram()
 	return Pairs{map[int]schemas.AlignmentTable{m.Item.File.Argument: m.table}, m.hardest}
 }
 
 // ExplainPair returns all about a pair, and the permutation of its matching.
 // Without a known base it cannot say which words are linked, and gives none.
-func ExplainPair(p *input.Pair, base int) (schemas.ExplainedPair, perm.Perm) {
+func ExplainPair(p *input.Pair, base int, maxWork int64) (schemas.ExplainedPair, perm.Perm) {
+	var analyzer alignment.Analyzer
+	return explainPair(p, base, leastBranching(&analyzer, p.Links, analyzer.Measure(p.Links), maxWork))
+}
+
+func explainPair(p *input.Pair, base int, least alignment.Least) (schemas.ExplainedPair, perm.Perm) {
 	var analyzer alignment.Analyzer
 	measures := analyzer.Measure(p.Links)
 	matching := analyzer.Match(p.Links)
@@ -121,6 +148,12 @@ func ExplainPair(p *input.Pair, base int) (schemas.ExplainedPair, perm.Perm) {
 		BranchingFactor: measures.BranchingFactor,
 		LongNonBinary:   measures.LongNonBinary,
 		PhraseRank:      measures.PhraseRank,
+
+		LeastBranchingFactor: least.BranchingFactor,
+		LeastUnproven:        least.Unproven,
+	}
+	if least.BranchingFactor < measures.BranchingFactor {
+		e.LeastMatching = string(alignfmt.AppendLinks(nil, least.Links))
 	}
 	if base != input.UnknownBase {
 		e.Source, e.Target = escaped(p.Source), escaped(p.Target)

@@ -20,8 +20,9 @@ func RuleVerdict(f *perm.Factorizer, p perm.Perm) schemas.RuleVerdict {
 }
 
 // PairVerdict returns what its links say of a sentence pair.
-func PairVerdict(a *alignment.Analyzer, links []alignment.Link) schemas.PairVerdict {
+func PairVerdict(a *alignment.Analyzer, links []alignment.Link, maxWork int64) schemas.PairVerdict {
 	m := a.Measure(links)
+	least := leastBranching(a, links, m, maxWork)
 	matching := a.Match(links)
 	return schemas.PairVerdict{
 		LinkCount:       int32(m.Links),
@@ -33,5 +34,8 @@ func PairVerdict(a *alignment.Analyzer, links []alignment.Link) schemas.PairVerd
 		BranchingFactor: int32(m.BranchingFactor),
 		LongNonBinary:   m.LongNonBinary,
 		PhraseRank:      int32(m.PhraseRank),
+
+		LeastBranchingFactor: int32(least.BranchingFactor),
+		LeastUnproven:        least.Unproven,
 	}
 }
