@@ -209,6 +209,7 @@ func (j *job) run(ctx context.Context, products beam.PCollection) (*outcome, err
 	if o.ledger, err = input.NewLedger(j.items, o.Receipts); err != nil {
 		return nil, err
 	}
+	o.ledger.WarnOfBlankEnds(j.Warn)
 	o.summary = o.ledger.Summary()
 	o.summary.ShuffledBytes = o.Shuffled
 	return o, o.ledger.CheckFormats()

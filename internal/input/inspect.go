@@ -121,8 +121,9 @@ func (f *File) sniff(file *storage.File, o Options) (isParquet bool, err error) 
 	if head, err = io.ReadAll(f.decode(bytes.NewReader(head))); err == nil && f.Encoding != "" {
 		err = checkSignature(head) // PowerShell redirects a result in UTF-16.
 	}
+	f.Array = arrayStart.Match(head)
 	// A CR at the very end of the head may have its LF just beyond it.
-	f.BareCR = !bytes.Contains(head, []byte("\n")) && bytes.Contains(bytes.TrimSuffix(head, []byte("\r")), []byte("\r"))
+	f.BareCR = !f.Array && !bytes.Contains(head, []byte("\n")) && bytes.Contains(bytes.TrimSuffix(head, []byte("\r")), []byte("\r"))
 	return false, err
 }
 

@@ -28,7 +28,7 @@ const bufferBytes = 256 << 10
 // seekable reports whether the file's lines can be read from any offset.
 // A sheet's cannot: only what comes before shows whether one is a title, or inside a cell.
 func (f *File) seekable() bool {
-	return f.Compression == "" && f.Encoding == "" && f.Sheet == nil
+	return f.Compression == "" && f.Encoding == "" && f.Sheet == nil && !f.Array
 }
 
 func (f *File) newline() byte {
@@ -98,7 +98,7 @@ func (f *File) openLines(r io.Reader, offset int64) (*lineReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &lineReader{source: content, watch: byteWatch{Reader: f.decode(content)}, file: f, newline: f.newline(), offset: offset}
+	l := &lineReader{source: content, watch: byteWatch{Reader: f.text(content)}, file: f, newline: f.newline(), offset: offset}
 	l.r = bufio.NewReaderSize(&l.watch, int(min(bufferBytes, 8*f.Size)))
 	if f.Sheet != nil {
 		l.sheet = &sheetReader{Sheet: f.Sheet, splitter: f.Sheet.newSplitter(), top: f.Sheet.Top}

@@ -89,6 +89,7 @@ type File struct {
 	Compression, Encoding string
 	BareCR                bool   // ends lines, in place of LF
 	Sheet                 *Sheet // if it is a table
+	Array                 bool   // of JSON, whose elements are its lines
 	// Seems is a guess at what it holds, kept in case the format that it was given is wrong.
 	Seems string
 	notes []note

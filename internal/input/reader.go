@@ -100,6 +100,8 @@ type Receipt struct {
 	Lines int64
 	// Records is weighted. Other counts the lines that are no record.
 	Records, Rejected, Other int64
+	// BlankEnd counts the item's last records that are only blank lines.
+	BlankEnd int64
 	// Sentences counts those of a treebank, good or bad.
 	Sentences    int64
 	FirstRejects []Reject

@@ -45,6 +45,9 @@ func (s *reading) pairs() error {
 			}
 			return nil
 		}
+		if s.receipt.BlankEnd++; cause != nil || !raw.isBlank() {
+			s.receipt.BlankEnd = 0
+		}
 		if cause == nil {
 			cause = a.settle()
 		}
@@ -65,6 +68,23 @@ func (s *reading) pairs() error {
 		}
 		return s.written(s.Gap(raw.id))
 	})
+}
+
+// WarnOfBlankEnds tells of each file of links that ends in blank lines, if no sentences
+// show whether those are pairs.
+func (l *Ledger) WarnOfBlankEnds(warn func(string)) {
+	var blank int64
+	for i, r := range l.receipts {
+		if l.items[i].Start == 0 || r.BlankEnd < r.Records+r.Rejected {
+			blank = 0
+		}
+		blank += r.BlankEnd
+		f, isLast := &l.items[i].File, i+1 == len(l.items) || l.items[i+1].Start == 0
+		if isLast && blank > 0 && !f.Parquet && f.Shard.Name == "" && !f.Pairs.parallel() {
+			warn(fmt.Sprintf("%s: blank lines at its end count as pairs without links, and it has %d; "+
+				"with --source and --target, or --bitext, the number of sentences decides", f.Name, blank))
+		}
+	}
 }
 
 // checkUTF8 names the very file that has the offending bytes.
