@@ -177,6 +177,7 @@ func TestEachDemandIsMade(t *testing.T) {
 			{"a b |||" + strings.Repeat(" c", 129) + " ||| X ||| 0\n", 1, Aborts, "128"},
 			{"a #V ||| #1 ||| X ||| 0\n", 1, Misreads, "label V"},
 			{" ||| b ||| X ||| 0\n", 1, NeverApplies, "empty"},
+			{"<NULL> ||| b ||| X ||| 0\n", 1, NeverApplies, "empty"},
 			{"#X #X ||| #2 #1 ||| X ||| 0\n", 1, NeverApplies, "2 adjacent"},
 			{"#X #X a ||| #2 #1 ||| X ||| 0\n", 1, NeverApplies, "words and adjacent"},
 		},

@@ -94,6 +94,10 @@ func (t *table) niuTransSides(f []string) (r Rule) {
 	r.Source.Label, _, _ = strings.Cut(f[2], " ")
 	r.Target.Label = r.Source.Label
 	source, target := split(f[0], " "), split(f[1], " ")
+	// Only a target is known by this name when it is empty. As a source it is a word that no text has.
+	if f[0] == "<NULL>" {
+		source = nil
+	}
 	for _, token := range source {
 		// ParseSourceSide searches for the byte, and the key of a lone one is a nonterminal's.
 		if label, ok := strings.CutPrefix(token, "#"); ok && label != "" {
