@@ -31,6 +31,8 @@ type Entry struct {
 	Scores string
 	// Headed is set if a child was marked as the head, which is not kept.
 	Headed bool
+
+	rival bool // see noteRival
 }
 
 // IsLexical reports whether the entry only gives a word its tag.

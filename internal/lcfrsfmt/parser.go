@@ -21,6 +21,9 @@ type Parser struct {
 	tokens  []string
 	fanOuts []int
 	places  map[string]lcfrs.Symbol // see parseRCG
+
+	certain  map[Use]bool // see noteRival
+	rivalled bool
 }
 
 // A Use is a label with a fan-out.
@@ -29,7 +32,7 @@ type Use struct {
 	FanOut int
 }
 
-// NewParser returns a parser for f. No state crosses lines.
+// NewParser returns a parser for f. Only the evidence of [Entry.Weights] crosses lines.
 func (f *Format) NewParser() *Parser { return &Parser{format: f} }
 
 // Parse reads one line, given without its ending. It has one production, or several
@@ -47,6 +50,9 @@ func (p *Parser) Parse(line []byte) ([]Entry, error) {
 		}
 		p.Undeclared = p.Undeclared[:0]
 		return nil, err
+	}
+	for i := range p.entries {
+		p.noteRival(&p.entries[i])
 	}
 	return p.entries, nil
 }

@@ -63,7 +63,7 @@ func (s *Survey) Add(f *Format, e *Entry, virtual string) {
 	if t.binary && e.Rank() > 2 {
 		s.Flaws["loads no production of rank 3 or more, which binarize splits"]++
 	}
-	if t.countsFail && e.Weights()&AboveOne != 0 {
+	if count, _ := ParseCount(e.Count); t.countsFail && count > 1 {
 		s.Flaws["-trainGrammar fails on a count above 1 through a fault of its own, so binarize --to rparse-binary for its -readBinary"]++
 	}
 	if unordered {

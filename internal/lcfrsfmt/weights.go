@@ -11,7 +11,7 @@ type Weights uint8
 
 // The pieces of evidence.
 const (
-	// AboveOne is a weight that cannot be a probability.
+	// AboveOne is a weight, or a left-hand side's total, that cannot be a probability.
 	AboveOne Weights = 1 << iota
 	// NotWhole is a weight that cannot be a count. A lexicon's is no evidence, since
 	// smoothing puts such weights beside counted rules.
@@ -21,13 +21,27 @@ const (
 // Weights returns the entry's evidence.
 func (e *Entry) Weights() (w Weights) {
 	count, _ := ParseCount(e.Count)
-	if count > 1 {
+	if count > 1 || e.rival {
 		w |= AboveOne
 	}
 	if count != math.Trunc(count) && !e.IsLexical() {
 		w |= NotWhole
 	}
 	return w
+}
+
+// noteRival marks the first entry of weight 1 whose left-hand side has had another. In
+// the grammar of a few sentences, that may be all that shows the weights to be counts.
+func (p *Parser) noteRival(e *Entry) {
+	if p.rivalled || e.Count != "1" {
+		return
+	}
+	if p.certain == nil {
+		p.certain = map[Use]bool{}
+	}
+	lhs := Use{e.LHS, e.FanOut()}
+	e.rival = p.certain[lhs]
+	p.certain[lhs], p.rivalled = true, e.rival
 }
 
 // AreCounts reports whether the weights can only be counts, which a parser has to divide

@@ -17,6 +17,7 @@ import (
 //
 // A key is the kind, the left-hand side or the word, the production's line in the
 // notation, and a place if it must stay apart from its equals. The value is a count.
+// Before those come the keys that say what the grammar's weights are.
 
 // A PoolKind says why a production is pooled.
 type PoolKind byte

@@ -167,7 +167,7 @@ func (r *Reducer) planRule(ctx context.Context, p perm.Perm) (_ *strategy.Strate
 }
 
 // count is write for a rule that is only counted. Its virtual rules are pooled all the
-// same, unless it has no labels to share them by, or is too long to write.
+// same, unless it has no labels to share them by or is too long to write.
 func (r *Reducer) count(ctx context.Context, plan *strategy.Strategy, t tally.Rewrites) error {
 	r.Pool.Begin()
 	err := errBare
