@@ -66,6 +66,8 @@ var examples = []struct {
 	{rparseBinary, "1:A1 --> B1 [[[false]]]1:A1 --> B1 [[[false]]]", errJoined.Error()},
 	{Lexicon, "saw\tVBD 4the\tDT 3", errJoined.Error()},
 	{TagList, "saw\tVBD1 .1 N1%1 NN ", `VBD -> : <"saw">; . -> : <"saw">; N1 -> : <"saw">; NN -> : <"saw">`},
+	{Lexicon, "saw\tN1 .1", `N1 -> : <"saw"> .1`},
+	{TagList, "saw\tNN .1", "expected a word, a tab, and its tags without counts, as the lexicon's other lines have"},
 	{TagList, "saw\tVBD1the\tDT1", errJoined.Error()},
 	{TagList, "saw\tVBD 4", "expected a word, a tab, and its tags without counts, as the lexicon's other lines have"},
 	{Notation, `A -> : <"a"> 2A -> : <"b">`, errJoined.Error()},

@@ -82,7 +82,7 @@ func isTagList(tags string) bool {
 	first, rest := scan.Token(tags)
 	second, _ := scan.Token(rest)
 	_, err := strconv.ParseFloat(second, 64)
-	counted := second != "" && second != ".1" && (err == nil || scan.IsDigit(second[0]) && !strings.HasSuffix(second, "%1"))
+	counted := second != "" && (second != ".1" || !strings.HasSuffix(first, "1")) && (err == nil || scan.IsDigit(second[0]) && !strings.HasSuffix(second, "%1"))
 	return first != "" && !counted && !strings.Contains(scan.Trim(tags), "\t")
 }
 
@@ -137,6 +137,8 @@ func (f *Format) AppendTag(line []byte, e *Entry) ([]byte, error) {
 	case f.Copies(e) > 0:
 	case f.marking == numbered:
 		line = appendWholeCount(append(line[:len(line)-1], ' '), e) // Here a tag has no fan-out.
+	case e.Count == ".1": // which could be taken for a tag
+		line = append(line, " 0.1"...)
 	default:
 		line = append(append(line, ' '), cmp.Or(e.Count, "1")...)
 	}
