@@ -31,7 +31,7 @@ func TestDetect(t *testing.T) {
 		"tsv":          {"src\ttgt\tlinks\na\tx\t\nb\ty\t\nc\tz\t0-0", "1\t2\t0-0"},
 		"symal":        {"ALIGN_ERR {##} ALIGN_ERR {##} 0-0"},
 		"bitext-links": {"a ||| x |||", "a ||| x ||| 0-0 ||| -3", "a [1] ||| x [1] ||| 0-0", "0-0 ||| 1-1 ||| 0-0", "NULL ({ ||| a {##} {##} ||| 0-0"},
-		"jsonl":        {`{"links":[]}`, `{"fr":"a","en":"x","gold":[[0,0]]}`},
+		"jsonl":        {`{"links":[]}`, `{"links":[[0.0,1.0]]}`, `{"fr":"a","en":"x","gold":[[0,0]]}`},
 		"nothing": {
 			"", "plain words", "3", "a\nb\n1998-1999\nc", "# a remark",
 			"a ||| x", "a ||| 0-0", "a\tx", "a\tx\t", `{"src":"a","tgt":"x","tags":[]}`,

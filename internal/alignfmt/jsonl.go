@@ -215,7 +215,8 @@ func (p *Parser) decodeJoining(v jsonValue, breaks string) {
 	}
 }
 
-// weighJSONL also accepts links under any key, since the caller may know it.
+// weighJSONL also accepts links under any key, since the caller may know it, and
+// anything under a usual key, so that what is wrong with it gets named.
 func weighJSONL(p *Parser, line []byte) evidence {
 	if weighByParsing(p, line) == supports {
 		return supports
@@ -223,6 +224,9 @@ func weighJSONL(p *Parser, line []byte) evidence {
 	object, err := parseObject(line)
 	if err != nil {
 		return opposes
+	}
+	if p.findParts(object)[linksKey] != nil {
+		return supports
 	}
 	for _, value := range object.members() {
 		p.pair.Links = p.pair.Links[:0]

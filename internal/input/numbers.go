@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/scan"
@@ -27,11 +28,36 @@ func (f *File) findNumbers(s sample) bool {
 			n++
 		}
 	}
-	if n > 0 && 2*n <= len(s.lines) && f.Format != Pharaoh {
+	switch {
+	case 2*n > len(s.lines):
+		return true
+	case f.Format == Pharaoh:
+	case n > 0:
 		line := s.numbers[slices.IndexFunc(s.lines, alignfmt.HasNumber)]
 		f.notes = append(f.notes, note{line, "the number before the tab is read as a word, since most lines have none"})
+	case s.countsUp():
+		f.notes = append(f.notes, note{s.numbers[0], "the lines begin with numbers that count up, and these are read as words; a pair's number has a tab after it"})
 	}
-	return 2*n > len(s.lines)
+	return false
+}
+
+var leadingNumber = regexp.MustCompile(`^ *(\d+)[ ,;]`)
+
+// countsUp reports whether there are several lines, each beginning with the next number.
+func (s sample) countsUp() bool {
+	var first int
+	for i, line := range s.lines {
+		m := leadingNumber.FindSubmatch(line)
+		if m == nil {
+			return false
+		}
+		if number, _ := strconv.Atoi(string(m[1])); i == 0 {
+			first = number
+		} else if number != first+i {
+			return false
+		}
+	}
+	return len(s.lines) > 2
 }
 
 // loneTab matches a tab between two cells. Beside other spaces it is only spacing.
