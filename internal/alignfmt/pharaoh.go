@@ -80,10 +80,10 @@ func scanLinks(links []alignment.Link, s []byte) ([]alignment.Link, error) {
 		switch {
 		case err != nil:
 			return links, err
+		case link.Possible || token[len(token)-1] == 'S' || bytes.Count(token, []byte("-")) < 2:
+			plain = true
 		case bytes.ContainsAny(token, ".eE"):
 			fractional = true
-		case bytes.Count(token, []byte("-")) < 2 || !scan.IsDigit(token[len(token)-1]):
-			plain = true
 		case twoLinks.Match(token):
 			doubtful = token
 		}

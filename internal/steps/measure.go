@@ -1,7 +1,6 @@
 package steps
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -35,8 +34,10 @@ func (fn *measureFn) ProcessElement(ctx context.Context, item input.Item, emit f
 		read := func(v input.Visitor) error {
 			meter, next := tally.Meter{Item: &item, MaxWork: fn.MaxWork}, v.Pair
 			v.Pair = func(pair *input.Pair) error {
-				meter.Add(pair)
-				return cmp.Or(next(pair), ctx.Err()) // A search can take seconds.
+				if searched := meter.Add(pair); searched && ctx.Err() != nil { // That can take seconds.
+					return ctx.Err()
+				}
+				return next(pair)
 			}
 			err := fn.read(ctx, p, item, v)
 			p.Tally.Pairs = meter.Tally()

@@ -86,8 +86,8 @@ type Meter struct {
 	hardest                     []HardPair
 }
 
-// Add counts a pair.
-func (m *Meter) Add(p *input.Pair) {
+// Add counts a pair, and reports whether its matchings had to be searched.
+func (m *Meter) Add(p *input.Pair) (searched bool) {
 	measures := m.analyzer.Measure(p.Links)
 	m.table.Links += int64(measures.Links)
 	m.table.MatchedLinks += int64(measures.Matched)
@@ -112,6 +112,7 @@ func (m *Meter) Add(p *input.Pair) {
 			return h
 		})
 	}
+	return least.Links != nil
 }
 
 // leastBranching searches only if the pair's measures leave room for less. Otherwise its
