@@ -111,7 +111,7 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 		}
 	}
 	return runJob(ctx, newProvenance("binarize", o), o.Run, func(ctx context.Context, j *job) (*schemas.Binarization, error) {
-		if err := j.plan(ctx, o.Input, input.Options{}, o.Output.Path); err != nil {
+		if err := j.plan(ctx, o.Input, input.Options{Constraints: true}, o.Output.Path); err != nil {
 			return nil, err
 		}
 		switch kind := j.kind(); {
@@ -188,7 +188,7 @@ func (j *job) binarizeProductions(ctx context.Context, o BinarizeOptions, option
 }
 
 // chooseGrammarFormat settles the format of the rewritten rules' text: the one
-// asked for, or else the input's. Scores are translated only if that changes.
+// asked for, or else the input's, which then keeps its scale.
 func (j *job) chooseGrammarFormat(asked string, o *rewrite.Options) error {
 	own, scale := "hiero", "cost" // for a grammar without rules
 	for f := range j.files {
@@ -206,9 +206,11 @@ func (j *job) chooseGrammarFormat(asked string, o *rewrite.Options) error {
 	if err != nil || !format.Rewritable() {
 		return optionErrorf("%s cannot hold a binarized grammar; choose another format with --to, such as moses, joshua, cdec, travatar, cicada or parquet", cmp.Or(asked, own))
 	}
-	if o.Format, o.Scale = format.Name, format.Scale; format.Name == own {
+	o.Format, o.Scale, o.Conform = format.Name, format.Scale, asked == format.Name
+	if format.Name == own && !o.Conform {
 		o.Scale = scale
 	}
+	j.out.Virtual, j.out.Blocks = o.Prefix, format.BlockEnd() != ""
 	j.out.Format, j.out.RuleFormat, j.out.Scale = cmp.Or(asked, own), o.Format, o.Scale
 	return nil
 }
@@ -254,6 +256,9 @@ func (j *job) binarization(ctx context.Context, o *outcome, method string, dropp
 		}
 	}
 	b.RulesOut = o.summary.Records - b.Dropped + b.VirtualRules
+	for _, r := range o.Receipts {
+		b.RulesOut += r.Copies
+	}
 	if len(o.Dropped) > 0 {
 		b.DroppedFile = dropped.path
 		if dropped.staged, err = dropped.Join(ctx, o.Dropped); err != nil {

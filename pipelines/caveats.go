@@ -8,49 +8,86 @@ import (
 
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// caveats returns what a user should know before passing on a table of rules that
-// was rewritten line by line. It looks at the shards before they are committed.
-func (j *job) caveats(ctx context.Context, shards []output.Shard, split bool) (caveats []string) {
-	if j.out == nil {
-		return nil
+// commitTable is commit for a table of rules. It ends with what a user should know before
+// passing that on.
+func (j *job) commitTable(ctx context.Context, o *outcome, items int) (schemas.Summary, error) {
+	j.warnOfCopies(o)
+	var format *rulefmt.Format
+	if j.out != nil {
+		format, _ = rulefmt.Lookup(j.out.Format)
 	}
-	format, _ := rulefmt.Lookup(j.out.Format)
-	changed := slices.ContainsFunc(j.items, func(item input.Item) bool { return item.File.Format != j.out.Format })
-	if format == nil || !changed && !split {
-		return nil
+	if format == nil || format.Scale == "" {
+		return j.commit(ctx, o, items)
 	}
-	if format.Caveat != "" {
-		caveats = append(caveats, format.Caveat)
+	scale := cmp.Or(j.out.Scale, format.Scale)
+	var doubts []string
+	if j.kind() == input.Rules {
+		doubts = j.doubts(ctx, o, format, scale) // while the shards are still there
 	}
-	var columns []int
-	for _, shard := range shards {
-		columns = append(columns, shard.Columns...)
+	summary, err := j.commit(ctx, o, items)
+	if err != nil {
+		return summary, err
 	}
-	if len(columns) > 0 && slices.Min(columns) != slices.Max(columns) {
-		caveats = append(caveats, fmt.Sprintf("rules have from %d to %d scores, and %s needs the same number in each", slices.Min(columns), slices.Max(columns), format.Name))
+	var survey rulefmt.Survey
+	for _, shard := range o.Shards {
+		survey.Merge(shard.Survey)
 	}
-	// Text does not record its scale, so see what a reader will make of it.
-	first := slices.MinFunc(shards, func(a, b output.Shard) int { return cmp.Compare(a.Item, b.Item) })
-	if items, err := input.Plan(ctx, []string{first.Path}, input.Options{Kind: input.Rules}); err == nil {
-		if f := &items[0].File; f.Format != "" && f.Format != format.Name && f.Scale != format.Scale {
-			caveats = append(caveats, fmt.Sprintf("it looks like a %s table, whose scores are on another scale; read it with --format %s, or verify it with --rewritten-format %[2]s", f.Format, format.Name))
-		}
+	copied := &j.items[0].File
+	layout := rulefmt.Layout{Scale: scale, Grouped: j.out.Counted, Labelled: j.labelled(), Blocks: j.out.Blocks || copied.Format == format.Name && copied.Sample.Blocks}
+	for _, doubt := range doubts {
+		j.Warn(doubt)
 	}
-	return caveats
+	j.warnOfLimits(summary.Output, format.Unmet(survey, layout))
+	return summary, nil
 }
 
-// commitTable is commit for such a table.
-func (j *job) commitTable(ctx context.Context, o *outcome, items int) (schemas.Summary, error) {
-	caveats := j.caveats(ctx, o.Shards, o.Tally.Rewrites.Split > 0)
-	summary, err := j.commit(ctx, o, items)
-	if err == nil {
-		for _, caveat := range caveats {
-			j.Warn(j.outPath + ": " + caveat)
+// warnOfLimits says why the tool of an output's format could not use it.
+func (j *job) warnOfLimits(out *schemas.Output, unmet []string) {
+	for _, limit := range unmet {
+		out.UnmetLimits = append(out.UnmetLimits, limit)
+		j.Warn(j.outPath + ": " + report.Escape(limit))
+	}
+}
+
+// labelled reports whether the rules that were read have labels that tell them apart.
+func (j *job) labelled() bool {
+	return slices.ContainsFunc(j.items, func(item input.Item) bool { return item.File.Sample.Labelled })
+}
+
+// doubts says where a scale may have been misjudged, or will be by the next reader, since
+// text does not record one.
+func (j *job) doubts(ctx context.Context, o *outcome, format *rulefmt.Format, scale string) (doubts []string) {
+	changed := o.Tally.Rewrites.Split > 0
+	for f := range j.files {
+		changed = changed || f.Format != format.Name
+		if doubt := f.Sample.Doubt(); doubt != "" && f.Scores == "" && f.Scale != scale {
+			doubts = append(doubts, f.Name+": "+doubt)
 		}
 	}
-	return summary, err
+	if !changed {
+		return doubts
+	}
+	first := slices.MinFunc(o.Shards, func(a, b output.Shard) int { return cmp.Compare(a.Item, b.Item) })
+	if items, err := input.Plan(ctx, []string{first.Path}, input.Options{Kind: input.Rules}); err == nil {
+		if f := &items[0].File; f.Format != "" && f.Format != format.Name && f.Scale != format.Scale {
+			doubts = append(doubts, fmt.Sprintf("%s: it looks like a %s table, whose scores are on another scale; read it with --format %s, or verify it with --rewritten-format %[3]s", j.outPath, f.Format, format.Name))
+		}
+	}
+	return doubts
+}
+
+// warnOfCopies says why a grammar has more rules than the transducer that it came from.
+func (j *job) warnOfCopies(o *outcome) {
+	var copies int64
+	for _, r := range o.Receipts {
+		copies += r.Copies
+	}
+	if copies > 0 {
+		j.Warn(fmt.Sprintf("%s: to keep the constraints on variables, rules are written once for each label that asks for them, which adds %s", j.outPath, report.Counted(copies, "rule")))
+	}
 }

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
@@ -30,7 +32,9 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 		return nil, err
 	}
 	return runJob(ctx, newProvenance("convert", o), o.Run, func(ctx context.Context, j *job) (*schemas.Summary, error) {
-		if err := j.plan(ctx, o.Input, input.Options{IfEmpty: input.KindOf(format)}, o.Output.Path); err != nil {
+		// Only these hold a transducer's rules as they are.
+		copies := slices.Contains([]string{"", input.Parquet, input.Tiburon, input.PermutationFormat}, format) && !o.Output.namesLCFRS()
+		if err := j.plan(ctx, o.Input, input.Options{IfEmpty: input.KindOf(format), Constraints: !copies}, o.Output.Path); err != nil {
 			return nil, err
 		}
 		if j.kind() == input.LCFRS || j.kind() == input.Rules && o.Output.namesLCFRS() {
@@ -79,6 +83,7 @@ func (j *job) convertProductions(ctx context.Context, format, compression string
 // convertRules settles the output's format, and checks that it suits the rules.
 func (j *job) convertRules() error {
 	j.out.Strip = j.out.Format == input.PermutationFormat
+	j.out.Conform, j.out.Virtual = j.out.Format != "", DefaultPrefix
 	// By default it is the first file's, unless a later one's can hold that too.
 	common, files := input.PermutationFormat, 0
 	for f := range j.files {
@@ -92,7 +97,13 @@ func (j *job) convertRules() error {
 			return storage.Named(f.Name, err)
 		}
 	}
-	if j.out.Format == "tiburon" && files > 1 {
+	if to, _ := rulefmt.Lookup(j.out.Format); to != nil && to.BlockEnd() != "" {
+		for f := range j.files {
+			rewritten := f.Format != to.Name || j.out.Conform && f.Scale != to.Scale
+			j.out.Blocks = j.out.Blocks || rewritten && j.labelled()
+		}
+	}
+	if j.out.Format == input.Tiburon && files > 1 {
 		j.Warn("a Tiburon file has one start state, at its top; check those of the files joined")
 	}
 	return nil

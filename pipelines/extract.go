@@ -114,6 +114,10 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 			if j.out.RuleFormat = text.Name; flattens && text.Name != input.PermutationFormat {
 				j.Warn(fmt.Sprintf("%s has no place for the inner nodes of the rules' trees, which are left out", text.Name))
 			}
+			if o.Merge && !text.HoldsCounts() {
+				j.Warn(fmt.Sprintf("%s has no place for the rules' counts, which are left out", text.Name))
+			}
+			j.out.Blocks = method.TreeSide != "" && text.BlockEnd() != ""
 		}
 
 		t := steps.Extraction{Method: method, Workspace: j.workspace(), Output: j.out.Spec}
@@ -124,7 +128,7 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 		if err != nil {
 			return nil, err
 		}
-		summary, err := j.commit(ctx, outcome, t.Shards(len(j.items)))
+		summary, err := j.commitTable(ctx, outcome, t.Shards(len(j.items)))
 		if err != nil {
 			return nil, err
 		}

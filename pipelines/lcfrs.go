@@ -10,7 +10,6 @@ import (
 	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/lcfrsfmt"
-	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
@@ -152,12 +151,10 @@ func (j *job) commitGrammar(ctx context.Context, g grammarOutput, o *outcome, sh
 		s.Output.Lexicon, s.Output.LexiconRecords = g.lexicon.path, entries
 	}
 	format := g.Output.ProductionFormat()
-	warnings := o.Tally.Rewrites.Survey.Warnings(format)
+	limits := o.Tally.Rewrites.Survey.Warnings(format)
 	if format == lcfrsfmt.Rparse && (entries == 0 || filepath.Ext(j.outPath) != lcfrsfmt.RparseExtension) {
-		warnings = append(warnings, "rparse reads the two plain files NAME.gram and NAME.lex, given -trainGrammar NAME -binType detlr")
+		limits = append(limits, "rparse reads the two plain files NAME.gram and NAME.lex, given -trainGrammar NAME -binType detlr")
 	}
-	for _, warning := range warnings {
-		j.Warn(j.outPath + ": " + report.Escape(warning))
-	}
+	j.warnOfLimits(s.Output, limits)
 	return s, nil
 }

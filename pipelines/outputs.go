@@ -78,12 +78,6 @@ func (j *job) prepareOutput(ctx context.Context, path string) (err error) {
 		return err
 	}
 	j.outPath, j.out.Kind, j.out.Synthetic = path, j.kind(), input.Synthetic(j.items)
-	for f := range j.files {
-		if len(f.Unread) > 0 {
-			j.Warn(fmt.Sprintf("%s: the columns %q are not copied to the output", f.Name, f.Unread))
-			break
-		}
-	}
 	if err := j.out.CheckReplaceable(ctx); err != nil {
 		return err
 	}
@@ -193,6 +187,16 @@ func (j *job) publish(ctx context.Context, o *outcome, items int) (*schemas.Outp
 	out, err := j.out.Commit(ctx, o.Shards, items)
 	if err != nil {
 		return nil, storage.Named(j.outPath, err)
+	}
+	for f := range j.files {
+		unread := f.Unread
+		if f.Sample.Counted && out.Format != input.Parquet { // The lines have what these columns do.
+			unread = slices.DeleteFunc(slices.Clone(unread), func(name string) bool { return slices.Contains(input.FrequencyColumns, name) })
+		}
+		if len(unread) > 0 {
+			j.Warn(fmt.Sprintf("%s: the columns %q are not copied to the output", f.Name, unread))
+			break
+		}
 	}
 	for _, loss := range slices.Sorted(maps.Keys(out.Losses)) {
 		j.Warn(fmt.Sprintf("%s: left out of %s: %s", j.outPath, report.Counted(out.Losses[loss], "rule"), loss))

@@ -20,6 +20,9 @@ func TestStoredRecordsOpen(t *testing.T) {
 		{"folder-v1", "", rules},
 		{"merged-v1.parquet", "", "[X] ||| Uhr ||| clock ||| 0 0 0.6931471805599453\n" +
 			"[X] ||| [X,1] [X,2] ||| at [X,1] [X,2] ||| 0 0 1.3862943611198906\n[X] ||| die ||| the ||| 0 0 1.3862943611198906\n"},
+		// Its text has neither names nor counts, but its columns do.
+		{"merged-v1.parquet", "moses", "Uhr [X] ||| clock [X] ||| 1 1 0.5 |||  ||| 2 2 2\n" +
+			"[X][X] [X][X] [X] ||| at [X][X] [X][X] [X] ||| 1 1 0.25 ||| 0-1 1-2 ||| 1 1 1\ndie [X] ||| the [X] ||| 1 1 0.25 |||  ||| 1 1 1\n"},
 		{"lcfrs-v1.parquet", "lcfrs", "S -> R_2 : <x1.1 x1.2> 2\nR_2 -> R_2 : <\"a\" x1.1 \"b\", \"c\" x1.2 \"d\"> 3\nR_2 -> : <,> 1\n"},
 		{"aligned-v1.parquet", "bitext-links", strings.Replace(pairs, "0-1", "0-0", 1)},
 		{"parsed-v1.parquet", "bitext-links", pairs},

@@ -57,6 +57,12 @@ func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error)
 		}
 		v := newVerification(outcome, t)
 		v.DroppedFile = o.Dropped
+		if tool, _ := rulefmt.Lookup(t.Tool); tool != nil {
+			f := &j.items[t.FirstRewritten].File
+			v.UnmetLimits = tool.Unmet(outcome.Findings.Rules, rulefmt.Layout{Scale: f.Scale, Labelled: f.Sample.Labelled, Blocks: f.Sample.Blocks})
+		} else if tool := lcfrsfmt.Lookup(t.Tool); tool != nil {
+			v.UnmetLimits = outcome.Findings.Productions.Warnings(tool)
+		}
 		v.Summary, err = j.commit(ctx, outcome, 0)
 		return v, err
 	})
@@ -64,7 +70,7 @@ func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error)
 
 // planVerify finds the work items of all three inputs.
 func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t steps.Verification, err error) {
-	options := input.Options{Whole: true, Lexicons: true}
+	options := input.Options{Whole: true, Lexicons: true, Constraints: true}
 	if err := j.addInput(ctx, o.Original, options); err != nil {
 		return t, err
 	}
@@ -77,6 +83,15 @@ func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t steps.Verifica
 	for i := t.FirstRewritten; i < t.FirstDropped; i++ {
 		inheritNotation(&j.items[i].File, o.Rewritten, original)
 	}
+	rewritten := commonNotation(j.items[t.FirstRewritten:])
+	if !rewritten.Parquet {
+		t.Tool, t.UsualPrefix = rewritten.Format, DefaultPrefix
+	}
+	for _, name := range []string{original.Format, rewritten.Format} {
+		if format, _ := rulefmt.Lookup(name); format != nil && format.HasColumns() {
+			t.Columns = name
+		}
+	}
 
 	if options.Lexicons = false; o.Dropped != "" {
 		if err := j.addInput(ctx, InputOptions{Paths: []string{o.Dropped}, Format: original.Format, Scores: cmp.Or(o.Original.Scores, original.Scale)}, options); err != nil {
@@ -85,6 +100,7 @@ func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t steps.Verifica
 		// A few dropped rules that are all bad do not show a wrong format.
 		for i := t.FirstDropped; i < len(j.items); i++ {
 			j.items[i].File.Argument = j.items[t.FirstDropped-1].File.Argument
+			j.items[i].File.Constraints = original.Constraints
 		}
 	}
 	for f := range j.files {
@@ -105,7 +121,7 @@ func commonNotation(items []input.Item) (common input.File) {
 		switch f := &items[i].File; {
 		case f.Format == lcfrsfmt.Lexicon.Name:
 		case common.Format == "":
-			common.Format, common.Scale, common.Costly = f.Format, f.Scale, f.Costly
+			common = *f
 		case f.Format != "" && (f.Format != common.Format || f.Scale != common.Scale):
 			return input.File{}
 		}
@@ -118,7 +134,10 @@ func commonNotation(items []input.Item) (common input.File) {
 func inheritNotation(f *input.File, o InputOptions, original input.File) {
 	own, _ := rulefmt.Lookup(f.Format)
 	theirs, _ := rulefmt.Lookup(original.Format)
-	if own == nil || theirs == nil || f.Stored || own != theirs && (o.Format != "" || !own.WritableAs(theirs) || theirs.Scale == "log" && f.Costly && !original.Costly) {
+	if own == nil || theirs == nil || f.Stored || own != theirs && (o.Format != "" || !own.WritableAs(theirs) || theirs.Scale == "log" && f.Sample.Costly() && !original.Sample.Costly()) {
+		return
+	}
+	if o.Scores == "" && f.Sample.Translates(original.Sample) {
 		return
 	}
 	f.Format, f.Scale = original.Format, cmp.Or(o.Scores, original.Scale)
@@ -130,11 +149,11 @@ func newVerification(o *outcome, t steps.Verification) *schemas.Verification {
 	for _, r := range o.Receipts {
 		switch {
 		case r.Item < t.FirstRewritten:
-			v.OriginalRules += r.Records
+			v.OriginalRules += r.Records + r.Copies
 		case r.Item < t.FirstDropped:
-			v.RewrittenRules += r.Records
+			v.RewrittenRules += r.Records + r.Copies
 		default:
-			v.DroppedRules += r.Records
+			v.DroppedRules += r.Records + r.Copies
 		}
 	}
 	for kind, n := range f.Counts {

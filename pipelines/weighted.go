@@ -33,7 +33,7 @@ func (j *job) addGrammar(ctx context.Context, o GrammarOptions, encoding string,
 	if err := cmp.Or(checkChoice("--scores", o.Scores, "probability", "cost", "log"), j.checkVisible(o.Path)); err != nil {
 		return g, err
 	}
-	options := input.Options{Kind: input.Rules, Scores: o.Scores, Encoding: encoding, KeepUTF8: true, Whole: true, Notations: guided}
+	options := input.Options{Kind: input.Rules, Scores: o.Scores, Encoding: encoding, KeepUTF8: true, Whole: true, Constraints: true, Notations: guided}
 	options.Stdin, options.TempDir, options.Warn = j.Stdin, j.temp, j.Warn
 	if j.grammar, err = input.Plan(ctx, []string{o.Path}, options); err != nil {
 		return g, err

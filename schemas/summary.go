@@ -51,6 +51,9 @@ type Output struct {
 	// Losses counts, for each kind of field, the rules written without it: because
 	// the format has no place for it, or because it would no longer be true.
 	Losses map[string]int64 `json:"losses,omitempty"`
+	// UnmetLimits says why the tool of its format could not use it as it is, and which
+	// setting to change.
+	UnmetLimits []string `json:"unmet_limits,omitempty"`
 	// Lexicon is the file beside an LCFRS that has its lexical productions, if its
 	// format keeps those apart. They are not among its Records.
 	Lexicon        string `json:"lexicon,omitempty"`

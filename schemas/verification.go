@@ -23,6 +23,10 @@ type Verification struct {
 	// Differences counts them by their Kind, and FirstDifferences describes a few.
 	Differences      map[string]int64 `json:"differences"`
 	FirstDifferences []Difference     `json:"first_differences,omitempty"`
+
+	// UnmetLimits says why the tool of the rewritten grammar's format could not use it as
+	// it is, even if it is equivalent, and which setting to change.
+	UnmetLimits []string `json:"unmet_limits,omitempty"`
 }
 
 // A Difference is a place at which two grammars differ.

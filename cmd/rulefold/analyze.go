@@ -35,7 +35,7 @@ and format are found from the content.`,
 	f := cmd.Flags()
 	f.StringArrayVar(&o.Reports, "report", nil, "also write the result to this `file`: "+reportUsage+"; repeatable")
 	f.StringVar(&o.Annotate, "annotate", "", "also write every record with its verdicts to this `path`, a Parquet file or folder/")
-	f.StringVar(&o.Weight, "weight", "", "count each rule as often as this Parquet `column` says, or an LCFRS production as its count does")
+	f.StringVar(&o.Weight, "weight", "", "count each rule as often as this Parquet `column` says; in text, count is the rule's own")
 	searchFlags(f, &o.Search)
 	inputFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)

@@ -54,7 +54,7 @@ func pairFlags(f *pflag.FlagSet, a *pipelines.AlignmentOptions) {
 func weightedFlags(f *pflag.FlagSet, o *pipelines.GrammarOptions, usage string) {
 	f.StringVar(&o.Path, "grammar", "", usage)
 	f.StringArrayVar(&o.Starts, "start", nil, "`label` that a tree may have at its root; repeatable (default the first rule's left-hand side)")
-	f.StringVar(&o.Score, "score", "", "`which` of a rule's scores is its weight, by name or by place from 1 (default its only one, or prob)")
+	f.StringVar(&o.Score, "score", "", "`which` of a rule's scores is its weight, by name or by place from 1 (default its only one, prob or RuleGivenLHS)")
 	f.StringVar(&o.Scores, "scores", "", "`scale` of that score: probability, cost or log (default probability for a lone one, else the format's)")
 }
 
@@ -104,7 +104,7 @@ func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {
 }
 
 func workFlag(f *pflag.FlagSet, maxWork *int64) {
-	f.Var(limit[int64]{maxWork, strategy.DefaultMaxWork}, "max-work", "`steps` after which the search of one simple node or production gives up, and reports it as unproven")
+	f.Var(limit[int64]{maxWork, strategy.DefaultMaxWork}, "max-work", "`steps` after which the search of one simple node, production or pair gives up, and reports it as unproven")
 }
 
 func runFlags(f *pflag.FlagSet, o *pipelines.RunOptions) {

@@ -193,6 +193,7 @@ func inspectListColumn(f *File, file *storage.File, footer *columnar.File) error
 	}
 	if f.Scale, err = columns[storedScale].StringAt(file, 0); f.Scale != "" {
 		f.Scale = cmp.Or(f.Scores, f.Scale)
+		return f.sampleStored(file, footer, columns)
 	}
 	return err
 }

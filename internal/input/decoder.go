@@ -17,23 +17,28 @@ type Decoder struct {
 // Decode returns all that a rule's line holds, valid until the next call. Its
 // error is a [Refusal].
 func (d *Decoder) Decode(r *Rule) (*rulefmt.Entry, error) {
+	e, err := d.decode(r)
+	if e == nil {
+		return nil, Refuse(cmp.Or(err, errors.New("the row's text is no rule")))
+	}
+	if r.StoredCount > 0 {
+		e.SetCount(r.StoredCount)
+	}
+	return e, nil
+}
+
+func (d *Decoder) decode(r *Rule) (*rulefmt.Entry, error) {
 	if r.parser != nil {
-		e, err := r.parser.DecodeParsed(r.Text, string(r.Scale))
-		if err != nil {
-			return nil, Refuse(err)
-		}
-		return e, nil
+		r.parser.Under(r.Root)
+		return r.parser.DecodeParsed(r.Text, string(r.Scale))
 	}
 	if d.parser == nil || string(r.Format) != d.format {
 		format, err := rulefmt.Lookup(string(r.Format))
 		if err != nil {
-			return nil, Refuse(err)
+			return nil, err
 		}
 		d.format, d.parser = format.Name, format.NewParser(false)
 	}
-	e, err := d.parser.Decode(r.Text, string(r.Scale))
-	if e == nil {
-		return nil, Refuse(cmp.Or(err, errors.New("the row's text is no rule")))
-	}
-	return e, nil
+	d.parser.Under(r.Root)
+	return d.parser.Decode(r.Text, string(r.Scale))
 }

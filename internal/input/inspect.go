@@ -12,7 +12,6 @@ import (
 
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/compression"
-	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/scan"
 	"github.com/rulefold/rulefold/internal/storage"
@@ -50,8 +49,8 @@ func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
 	if err := f.inspectText(file, o); err != nil {
 		return nil, err
 	}
-	if f.Weight = o.Weight; f.Weight != "" && (f.Weight != CountWeight || lcfrsfmt.Lookup(f.Format) == nil) {
-		return nil, errors.New("--weight names a column, and this is not a Parquet file; only an LCFRS grammar has a " + CountWeight)
+	if f.Weight = o.Weight; f.Weight != "" && (f.Weight != CountWeight || !f.holdsCounts()) {
+		return nil, errors.New("--weight names a column, and this is not a Parquet file; in text, an LCFRS grammar or a rule table with counts has a " + CountWeight)
 	}
 	return splitText(f), nil
 }

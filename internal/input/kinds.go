@@ -165,7 +165,7 @@ func (f *File) setFormat(o Options, s sample) (err error) {
 		return nil
 	}
 	if format, _ := rulefmt.Lookup(f.Format); format.Scale != "" {
-		f.Scale, f.Costly = cmp.Or(f.Scores, format.Scale), rulefmt.HasCosts(s.lines)
+		f.setScale(format, s)
 	}
 	if len(s.lines) > 0 && bytes.HasSuffix(s.lines[0], []byte(synthetic.Feature)) {
 		f.Synthetic = cmp.Or(f.Synthetic, "rulefold generate")

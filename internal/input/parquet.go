@@ -223,11 +223,17 @@ func (s *reading) storedRules(footer *columnar.File, column columnar.Column, gro
 			readers[i] = c.Scalars(s.file, group)
 		}
 	}
+	counts := storedCounts(footer, s.file, group)
 	scale := []byte(s.item.File.Scores)
 	visit := func(list []int32) (err error) {
 		var row [len(columns)][]byte
 		for i, r := range readers {
 			if row[i], err = r.Text(); err != nil {
+				return err
+			}
+		}
+		if counts != nil {
+			if s.rule.StoredCount, _, err = counts.Whole(); err != nil {
 				return err
 			}
 		}
@@ -254,7 +260,7 @@ func (s *reading) storedRules(footer *columnar.File, column columnar.Column, gro
 		}
 		return s.between(row[storedAfter])
 	}
-	return columnar.ReadScalars(readers[:], func() error { return s.eachList(column, group, visit) })
+	return columnar.ReadScalars(append(readers[:], counts), func() error { return s.eachList(column, group, visit) })
 }
 
 // StoredText returns the text of the rule in a row of a file whose Stored is

@@ -14,6 +14,7 @@ import (
 	"github.com/rulefold/rulefold/internal/alignfmt"
 	"github.com/rulefold/rulefold/internal/columnar"
 	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -42,8 +43,10 @@ type Options struct {
 	Kind, Prefer, IfEmpty string
 	// Lexicons adds to an LCFRS the file of lexical productions beside it.
 	Lexicons bool
+	// Constraints has the rules of a transducer read as those of a grammar.
+	Constraints bool
 	// Weight names a Parquet column that says how often each rule counts, or is
-	// [CountWeight] for an LCFRS.
+	// [CountWeight] for the count in its line.
 	Weight string
 	Pairs  PairOptions
 	// Whole is set if the items will be read at that level of detail.
@@ -80,10 +83,13 @@ type File struct {
 	Kind, Format string
 	// Scores overrides the scale of the scores, and Scale is the one in effect.
 	Scores, Scale string
-	// Blank is set if it has nothing but blank lines, and Costly if its first scores
-	// do not look like logarithms.
-	Blank, Costly bool
-	Synthetic     string
+	// Blank is set if it has nothing but blank lines.
+	Blank     bool
+	Synthetic string
+
+	// For rules. A transducer has Constraints, if the options asked for them.
+	Sample      rulefmt.Sample
+	Constraints rulefmt.Constraints
 
 	// For text.
 	Compression, Encoding string
@@ -205,6 +211,9 @@ func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
 	}
 	if files[0].Kind == LCFRS {
 		return items, settleFanOuts(ctx, items)
+	}
+	if o.Constraints {
+		return items, settleConstraints(ctx, items)
 	}
 	return items, nil
 }

@@ -28,6 +28,11 @@ type Rule struct {
 	Line int64
 	// Count is 1, unless the rule stands for later ones as well.
 	Count int64
+	// StoredCount is how often it occurs, if a column says so.
+	StoredCount int64
+	// Root is for [rulefmt.Parser.Under]. Copy is set if the visitor has had the rule under another.
+	Root string
+	Copy bool
 
 	parser *rulefmt.Parser // that has just accepted Text, if one has
 }
@@ -102,6 +107,8 @@ type Receipt struct {
 	Records, Rejected, Other int64
 	// BlankEnd counts the item's last records that are only blank lines.
 	BlankEnd int64
+	// Copies counts the rules that were visited again under another root.
+	Copies int64
 	// Sentences counts those of a treebank, good or bad.
 	Sentences    int64
 	FirstRejects []Reject

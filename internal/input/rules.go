@@ -59,7 +59,7 @@ func (s *reading) line(parser *rulefmt.Parser, text, ending []byte) error {
 		err = s.between(text)
 	default:
 		s.rule.Rule, s.rule.Text, s.rule.parser = *rule, text, parser
-		err = s.accept()
+		err = s.acceptCounted()
 	}
 	if err != nil {
 		return err
@@ -76,7 +76,7 @@ func (s *reading) accept() error {
 		return LineError{ErrNotUTF8}
 	}
 	s.rule.Line = s.receipt.Lines
-	err := s.Rule(&s.rule)
+	err := s.visit()
 	if err != nil {
 		if refusal, ok := errors.AsType[Refusal](err); ok {
 			s.refused = true

@@ -18,6 +18,8 @@ type LineWriter struct {
 	parser *rulefmt.Parser
 	rule   input.Rule
 	omit   bool // the next line ending
+	ending []byte
+	blocks bool // so that what came between the rules that were read is left out
 }
 
 // WriteLines makes the shard of an item, with the rules that fill gives it.
@@ -29,6 +31,7 @@ func (s Spec) WriteLines(ctx context.Context, item int, fill func(*LineWriter) e
 	return s.WriteRules(ctx, item, func(to RuleWriter) error {
 		w := LineWriter{to: to, parser: format.NewParser(false), rule: input.Rule{Format: []byte(format.Name), Scale: []byte(cmp.Or(s.Scale, format.Scale))}}
 		w.rows, _ = to.(*ruleRows)
+		w.ending, w.blocks = s.ending(format), s.Blocks
 		if item == 0 {
 			if err := to.Between([]byte(format.Header()), w.rule.Format); err != nil {
 				return err
@@ -45,7 +48,7 @@ func (w *LineWriter) Write(line []byte, c rulefmt.Counts) error {
 	if err := w.write(line, c); err != nil {
 		return err
 	}
-	return w.to.Between(newline, w.rule.Format)
+	return w.to.Between(w.ending, w.rule.Format)
 }
 
 func (w *LineWriter) write(line []byte, c rulefmt.Counts) error {
@@ -68,9 +71,11 @@ func (w *LineWriter) write(line []byte, c rulefmt.Counts) error {
 // nil, that rule itself. What followed the rule is for Between.
 func (w *LineWriter) Replace(r *input.Rule, line []byte) error {
 	switch {
+	case line == nil && w.blocks:
+		line = r.Text
 	case line == nil:
 		return w.to.Rule(r)
-	case bytes.Equal(r.Format, w.rule.Format):
+	case bytes.Equal(r.Format, w.rule.Format) && !w.blocks:
 		return w.write(line, rulefmt.Counts{})
 	}
 	return w.Write(line, rulefmt.Counts{})
@@ -85,7 +90,7 @@ func (w *LineWriter) Between(text, format []byte) error {
 		_, text, _ = bytes.Cut(text, newline)
 		w.omit = false
 	}
-	if !bytes.Equal(format, w.rule.Format) {
+	if w.blocks || !bytes.Equal(format, w.rule.Format) {
 		return nil
 	}
 	return w.to.Between(text, format)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/storage"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -39,6 +40,11 @@ type Spec struct {
 	RuleFormat string
 	Scale      string // if not the format's
 	Counted    bool
+	// Conform has a rule rewritten even in its own format, if its scale or its labels
+	// are not as the format's tool wants them. Blocks puts the format's BlockEnd after each.
+	Conform, Blocks bool
+	// Virtual begins the labels of virtual nonterminals, if there can be any.
+	Virtual string
 	// BaseKnown is set if links are known to count from 0.
 	BaseKnown bool
 	// Aligned is set if the links come from parses, which Parquet and JSON have too.
@@ -60,9 +66,8 @@ type Shard struct {
 	Numbering Numbering
 	// Losses counts the rules that had to do without each kind of field.
 	Losses map[string]int64
-	// Columns has the numbers of scores that its lines have, if they were
-	// rewritten for a decoder that wants one number.
-	Columns []int
+	// Survey is that of rules that were written for a tool.
+	Survey rulefmt.Survey
 }
 
 func byItem(a, b Shard) int { return cmp.Compare(a.Item, b.Item) }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/rulefold/rulefold/internal/input"
 	"github.com/rulefold/rulefold/internal/rulefmt"
@@ -38,8 +37,9 @@ type textWriter struct {
 	line    []byte
 	out     stream
 	rules   int64
-	columns []int // see Shard
-	atStart bool  // of the whole output
+	survey  *rulefmt.Surveyor // if the rules are for a tool
+	ending  []byte            // of a rule that brings none
+	atStart bool              // of the whole output
 	midLine bool
 
 	from       string // the format last seen
@@ -52,14 +52,28 @@ func (s Spec) newTextWriter(out io.Writer, item int) (*textWriter, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, err := s.newStream(out)
-	return &textWriter{spec: s, format: format, losses: map[string]int64{}, parser: format.NewParser(false), out: text, atStart: item == 0}, err
+	w := &textWriter{spec: s, format: format, losses: map[string]int64{}, parser: format.NewParser(false), ending: s.ending(format), atStart: item == 0}
+	if s.Conform || s.RuleFormat != "" {
+		w.survey = format.NewSurveyor(func(label []byte) bool { return s.Virtual != "" && bytes.HasPrefix(label, []byte(s.Virtual)) })
+	}
+	w.out, err = s.newStream(out)
+	return w, err
+}
+
+// ending returns what follows a rule that was made or translated.
+func (s Spec) ending(format *rulefmt.Format) []byte {
+	if s.Blocks {
+		return []byte("\n" + format.BlockEnd())
+	}
+	return newline
 }
 
 func (w *textWriter) keeps(format []byte) bool {
 	if string(format) != w.from {
 		w.from = string(format)
 		w.verbatim, w.unsuitable = Verbatim(w.from, w.spec.Format), w.spec.CheckConversion(w.from)
+		// In blocks, the lines between rules are ours to write.
+		w.verbatim = w.verbatim && (!w.spec.Blocks || w.spec.RuleFormat != "")
 	}
 	return w.verbatim
 }
@@ -72,27 +86,19 @@ func (w *textWriter) Rule(r *input.Rule) error {
 	if w.midLine { // The rule before was the last of a file without a final newline.
 		_ = w.out.WriteByte('\n')
 	}
-	if w.rules++; w.format.EvenColumns && (!w.verbatim || w.spec.RuleFormat != "") {
-		if parsed, _ := w.parser.Parse(line); parsed != nil && !slices.Contains(w.columns, parsed.Columns()) {
-			w.columns = append(w.columns, parsed.Columns())
-		}
+	if w.rules++; w.survey != nil {
+		w.survey.Add(line)
 	}
 	if err := w.write(line); err != nil || w.verbatim {
 		return err // Its own line ending is still to come.
 	}
-	return w.write(newline)
+	return w.write(w.ending)
 }
 
 // translate returns the rule's line in the output's format.
 func (w *textWriter) translate(r *input.Rule) ([]byte, error) {
-	if w.keeps(r.Format) {
-		if w.from == w.format.Name {
-			return r.Text, nil
-		}
-		// A format may allow spellings that only some of its dialects do.
-		if _, err := w.parser.Parse(r.Text); err == nil && string(r.Scale) == w.format.Scale && w.parser.Strict() {
-			return r.Text, nil
-		}
+	if w.keeps(r.Format) && w.copies(r) {
+		return r.Text, nil
 	}
 	if w.spec.Strip {
 		w.line = rulefmt.AppendPermutation(w.line[:0], r.Perm)
@@ -105,6 +111,7 @@ func (w *textWriter) translate(r *input.Rule) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	w.format.Respell(e)
 	var losses rulefmt.Losses
 	if w.line, losses, err = w.format.AppendEntry(w.line[:0], e, ""); err != nil {
 		return nil, input.Refuse(err)
@@ -113,6 +120,17 @@ func (w *textWriter) translate(r *input.Rule) ([]byte, error) {
 		w.losses[loss]++
 	}
 	return w.line, nil
+}
+
+// copies reports whether a line of the output's format, or of one that is more general, can
+// stay as it is.
+func (w *textWriter) copies(r *input.Rule) bool {
+	if w.from == w.format.Name {
+		return !w.spec.Conform || !w.format.Rewritable() || string(r.Scale) == w.format.Scale && w.format.ReadsLabels(&r.Rule)
+	}
+	// A format may allow spellings that only some of its dialects do.
+	_, err := w.parser.Parse(r.Text)
+	return err == nil && string(r.Scale) == w.format.Scale && w.parser.Strict()
 }
 
 func (w *textWriter) Between(text, format []byte) error {
@@ -137,6 +155,9 @@ func (w *textWriter) write(text []byte) error {
 }
 
 func (w *textWriter) finish(shard *Shard) error {
-	shard.Records, shard.Unterminated, shard.Losses, shard.Columns = w.rules, w.midLine, w.losses, w.columns
+	shard.Records, shard.Unterminated, shard.Losses = w.rules, w.midLine, w.losses
+	if w.survey != nil {
+		shard.Survey = w.survey.Survey
+	}
 	return w.out.close()
 }

@@ -40,6 +40,9 @@ func Verification(w io.Writer, v *schemas.Verification) {
 	matched := fmt.Sprintf("%s of %s matched, with %s", Count(v.Matched), Counted(v.OriginalRules, "rule"), Counted(v.VirtualRules, "virtual rule"))
 	if v.Equivalent {
 		fmt.Fprintf(w, "Equivalent: %s.\n", matched)
+		for _, limit := range v.UnmetLimits {
+			fmt.Fprintf(w, "But %s.\n", Escape(limit))
+		}
 		return
 	}
 	var counts []string

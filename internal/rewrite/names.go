@@ -122,7 +122,7 @@ func (n *namer) nameFor(r, trees *scfg.Rule) string {
 	} else {
 		n.buf = hex.AppendEncode(n.buf, key)
 	}
-	if r.LHS = string(n.buf); *n.slot(d) == d {
+	if r.LHS = n.format.VirtualLabel(string(n.buf)); *n.slot(d) == d {
 		return r.LHS
 	}
 
@@ -154,7 +154,7 @@ func (n *namer) spell(dst []byte, r *scfg.Rule) []byte {
 			case i == 1:
 				dst = strconv.AppendInt(dst, int64(s.Index), 10)
 			case strings.HasPrefix(s.Text, n.Prefix):
-				dst = append(dst, s.Text[len(n.Prefix):]...)
+				dst = append(dst, rulefmt.VirtualName(s.Text)[len(n.Prefix):]...)
 			default:
 				dst = appendQuoted(dst, s.Text, `+/()<>'"`)
 			}

@@ -32,6 +32,8 @@ const (
 type Options struct {
 	// Format is the text format to write, and Scale that of its scores.
 	Format, Scale string
+	// Conform has labels that the format's tool cannot read spelled anew, even in its own rules.
+	Conform bool
 	// Method is Synchronous, or the side of a baseline. Goal is for an LCFRS.
 	Method         string
 	Goal           strategy.Goal
@@ -68,12 +70,9 @@ type Rewriter struct {
 	line        []byte
 }
 
-// New returns a rewriter. With any method but Synchronous, it only tallies.
+// New returns a rewriter.
 func New(o Options) (*Rewriter, error) {
 	w := &Rewriter{Options: o, Losses: map[string]int64{}}
-	if o.Method != Synchronous {
-		return w, nil
-	}
 	var err error
 	if w.format, err = rulefmt.Lookup(o.Format); err != nil {
 		return nil, err
@@ -96,8 +95,6 @@ func (w *Rewriter) Rewrite(r *input.Rule) (Result, error) {
 	var result Result
 	var err error
 	switch split := rank > 2 || w.All; {
-	case w.Method != Synchronous:
-		w.baseline(r.Perm, &t)
 	case t.NonBinarizable == 0 || w.NonBinarizable == Factor:
 		t.After = whole(least)
 		result, err = w.write(r, split, &t)
@@ -118,9 +115,6 @@ func (w *Rewriter) Rewrite(r *input.Rule) (Result, error) {
 // whole describes a rule that is parsed in one step: each of its nonterminals,
 // and its left-hand side, has a span on both sides (Huang et al., equation 20).
 func whole(rank int) schemas.Extremes {
-	if rank < 2 {
-		return schemas.Extremes{Rank: rank}
-	}
 	return schemas.Extremes{Rank: rank, Complexity: 2 * (rank + 1)}
 }
 
@@ -132,16 +126,9 @@ func (o Options) side() strategy.Side {
 	return strategy.Source
 }
 
-func (w *Rewriter) baseline(p perm.Perm, t *tally.Rewrites) {
-	t.After = schemas.Extremes{Rank: min(len(p), 2), Complexity: strategy.LeftToRight(p, strategy.Objective{}, w.side()).Cost}
-	if len(p) > 2 {
-		t.Split, t.VirtualUses = 1, int64(len(p)-2)
-	}
-}
-
 func (w *Rewriter) write(r *input.Rule, split bool, t *tally.Rewrites) (Result, error) {
-	unchanged := string(r.Format) == w.Format && string(r.Scale) == w.Scale
-	if unchanged && !split && w.onlyStrings && !bytes.Contains(r.Text, []byte(w.Prefix)) {
+	unchanged := string(r.Format) == w.Format && string(r.Scale) == w.Scale && (!w.Conform || w.format.ReadsLabels(&r.Rule))
+	if unchanged && !split && w.onlyStrings && !w.format.SplitsRankTwo() && !bytes.Contains(r.Text, []byte(w.Prefix)) {
 		return Result{}, nil // as most rules are, so they are not even decoded
 	}
 	e, err := w.decoder.Decode(r)
@@ -151,25 +138,31 @@ func (w *Rewriter) write(r *input.Rule, split bool, t *tally.Rewrites) (Result, 
 	if label, ok := reservedLabel(&e.Rule, w.Prefix); ok {
 		return Result{}, errReserved(label, w.Prefix)
 	}
+	if w.Conform {
+		w.format.Respell(e)
+	}
 	w.namer.begin(e)
 	top, trees := &e.Rule, e.Source.IsTree() || e.Target.IsTree()
 	if trees {
 		w.flat = scfg.Rule{LHS: e.LHS, Source: e.Source.AppendLeaves(w.flat.Source[:0]), Target: e.Target.AppendLeaves(w.flat.Target[:0])}
 		top = &w.flat
 	}
-	if split {
+	if split || len(r.Perm) == 2 && w.format.MustSplit(top) {
 		top = w.splitter.Factor(top, w.namer.name)
 	}
-	// A Moses rule is a synchronous rule already, and its tree only a remark.
-	if trees && string(r.Format) != "moses" {
+	// The step from the root is a unary rule, which not every decoder applies.
+	var flattened rulefmt.Losses
+	if trees && !w.format.SkipsUnary() {
 		top = w.twoSteps(top, &e.Rule)
+	} else if trees {
+		flattened = rulefmt.LostTree
 	}
 
 	var losses rulefmt.Losses
 	switch {
 	case w.namer.uses > 0:
 		w.line, losses, err = w.format.AppendTop(w.line[:0], top, e, w.Scale)
-		t.Split, t.VirtualUses = 1, w.namer.uses
+		losses, t.Split, t.VirtualUses = losses|flattened, 1, w.namer.uses
 	case unchanged:
 		return Result{}, nil
 	default:

@@ -133,20 +133,37 @@ func (w *writer) unbracketedWord(word string) {
 	w.bareWord(word)
 }
 
-// Strict reports whether the format's own decoder could read the labels and scores
-// of the line just parsed, which is Joshua's or cdec's. Our parsers are
-// more lenient. A % is taken to begin a spelling.
+// ReadsLabels reports whether Joshua or cdec could read the labels of a rule in its format.
+// Our parsers are more lenient. For any other format it is true.
+func (f *Format) ReadsLabels(r *Rule) bool {
+	if !f.negatesColumns || f.general {
+		return true
+	}
+	for rest := r.Source; ; {
+		i := bytes.IndexByte(rest, '[')
+		if i < 0 {
+			return f.readsLabel(string(r.LHS))
+		}
+		token := rest[i:][:tokenLen(rest[i:])]
+		if (i == 0 || scan.IsSpace(rest[i-1])) && isBracketed(token) {
+			if label, _ := splitIndexed(token); !f.readsLabel(string(label)) {
+				return false
+			}
+		}
+		rest = rest[i+len(token):]
+	}
+}
+
+// Strict reports whether the line just parsed as Joshua's or cdec's, which came from a table
+// of no dialect, is as that decoder would have it: its labels and numbers are legal, and
+// it has no relative frequencies to lay out.
 func (p *Parser) Strict() bool {
 	for token, rest := cutToken(p.rule.Scores); len(token) > 0; token, rest = cutToken(rest) {
-		if bytes.IndexByte(token, ';') >= 0 || !isDecimal(string(token[bytes.LastIndexByte(token, '=')+1:])) {
+		i := bytes.LastIndexByte(token, '=')
+		if bytes.IndexByte(token, ';') >= 0 || !isDecimal(string(token[i+1:])) ||
+			i > 0 && (isCountName(string(token[:i])) || roleOf(string(token[:i])) != unknownRole) {
 			return false
 		}
 	}
-	legal := func(label []byte) bool { return !bytes.ContainsAny(label, hieroForbids) }
-	for _, nt := range p.left {
-		if label, _ := splitIndexed(nt.token); !legal(label) {
-			return false
-		}
-	}
-	return legal(p.rule.LHS)
+	return p.format.ReadsLabels(&p.rule)
 }

@@ -2,7 +2,9 @@ package rulefmt
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
@@ -17,7 +19,7 @@ import (
 var cicada = &Format{
 	Name: "cicada", Scale: "log", parse: parseCicada, decode: decodeCicada, sign: cicadaSign,
 	rewritable: true, own: lostAttributes,
-	write: writeCicada, forbids: anywhere(`,[]()\`),
+	write: writeCicada, tool: cicadaTool,
 	keeps: []Shape{Strings, SourceTree, TargetTree},
 }
 
@@ -27,7 +29,7 @@ func parseCicada(p *Parser, line []byte) error {
 	case isCicadaTree(first):
 		err = p.readCicadaTrees(line)
 	case isLHSField(first):
-		err = p.readHiero(line, labelRequired)
+		err = p.readHiero(line, labelRequired, featuresForm, attributesForm)
 	default:
 		err = p.readCicadaPair(line)
 	}
@@ -37,7 +39,7 @@ func parseCicada(p *Parser, line []byte) error {
 	return p.linkIndices()
 }
 
-// cicadaSign looks for the default label, or a quoted attribute where other
+// cicadaSign looks for the default label, or a count or a quoted attribute where other
 // dialects have an alignment.
 func cicadaSign(p *Parser, line []byte) bool {
 	if string(p.rule.LHS) == cicadaNeutral {
@@ -47,7 +49,7 @@ func cicadaSign(p *Parser, line []byte) bool {
 	for range 5 {
 		attributes, line, _ = spacedBars.cut(line)
 	}
-	return bytes.HasPrefix(attributes, []byte(`"`)) || bytes.Contains(attributes, []byte(`="`))
+	return hasPrefix(attributes, `"`) || hasPrefix(attributes, cicadaCount) || bytes.Contains(attributes, []byte(`="`))
 }
 
 func hasBinarizedLabel(p *Parser, _ []byte) bool {
@@ -74,15 +76,15 @@ func (p *Parser) readCicadaPair(line []byte) error {
 	if r.Target, line, more = p.right.cutBracketed(line); !more {
 		return missingField("feature")
 	}
-	r.Scores, _, _ = spacedBars.cut(line)
-	if len(p.right) > 0 {
-		return p.fillIndices(labelRequired)
+	var err error
+	if r.Scores, err = spacedBars.checkFields(line, featuresForm, attributesForm); len(p.right) > 0 {
+		return cmp.Or(err, p.fillIndices(labelRequired))
 	}
 	// Without nonterminals, only the features tell a rule from any three fields.
-	if !startsWithNumber(r.Scores) && !startsWithFeature(r.Scores) {
-		return expected("a label in the first field or features in the third", r.Scores)
+	if err == nil && len(r.Scores) == 0 {
+		err = expected("a label in the first field or features in the third", nil)
 	}
-	if err := checkPlainWords(r); err != nil {
+	if err := cmp.Or(stray(err), checkPlainWords(r)); err != nil {
 		return err
 	}
 	return p.fillIndices(labelRequired)
@@ -104,13 +106,15 @@ func (p *Parser) readCicadaTrees(line []byte) error {
 		return missingField("target")
 	}
 	r.Target, line, _ = spacedBars.cut(line)
-	r.Scores, _, _ = spacedBars.cut(line)
 
 	if _, err := p.left.listCicadaTree(r.Source); err != nil {
 		return err
 	}
 	var err error
 	if r.LHS, err = p.right.listCicadaTree(r.Target); err != nil {
+		return err
+	}
+	if r.Scores, err = spacedBars.checkFields(line, featuresForm, attributesForm); err != nil {
 		return err
 	}
 	return p.fillIndices(labelRequired)
@@ -169,8 +173,15 @@ func decodeCicada(d *decoder) {
 	} else {
 		fields++
 	}
-	d.cutFields(spacedBars, fields)
+	d.cutFields(spacedBars)
 	d.own = d.keep(d.field(fields))
+	for rest := d.field(fields); len(rest) > 0; {
+		n := attributeItem(rest)
+		if hasPrefix(rest, cicadaCount) {
+			d.count, _ = strconv.ParseFloat(d.keep(rest[len(cicadaCount):n]), 64)
+		}
+		rest = scan.TrimLeft(rest[n:])
+	}
 }
 
 func (d *decoder) readCicadaTrees() {
@@ -219,24 +230,34 @@ func (d *decoder) appendCicadaNode(s scfg.Side, symbol []byte, leaf bool) scfg.S
 func writeCicada(w *writer) {
 	r := w.rule
 	sourceTree := r.Source.IsTree()
-	if sourceTree && w.entry != nil && w.passesForString() {
+	if sourceTree && w.part != madePart && w.passesForString() {
 		sourceTree = false
-		w.lost |= lostTree
+		w.lost |= LostTree
 	}
 	if sourceTree || r.Target.IsTree() {
 		w.cicadaTree(r.Source, 0)
 		w.nextField()
 		w.cicadaTree(r.Target, 1)
 	} else {
-		w.hieroSides((*writer).unbracketedWord)
+		// Its loader of string rules takes the target to be numbered in order.
+		w.hieroSides((*writer).unbracketedWord, func(w *writer, p *pair) { w.indexed(p.label, p.targetOrder) })
 	}
-	w.hieroScores(unnamed, asLog, (*writer).hieroFeatures, (*writer).ownField)
-	if w.counts.scored() {
-		w.nextField()
-		w.text("count=")
-		w.integers(w.counts.Count)
+	w.hieroScores((*writer).hieroFeatures, (*writer).cicadaAttributes)
+}
+
+// cicadaAttributes writes the entry's own, or else a count that is not among its features.
+func (w *writer) cicadaAttributes() {
+	e := w.entry
+	if w.ownField(); e.format != w.format && e.count > 0 && (e.tally.scored() || e.counts != "") {
+		w.text(cicadaCount)
+		w.line = strconv.AppendFloat(w.line, e.count, 'f', -1, 64)
+	}
+	if e.tally.scored() {
+		w.kept |= lostCounts
 	}
 }
+
+const cicadaCount = "count="
 
 // passesForString reports whether the source tree would be written as a string is.
 func (w *writer) passesForString() bool {

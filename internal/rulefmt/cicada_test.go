@@ -5,7 +5,7 @@ import "testing"
 func TestCicada(t *testing.T) {
 	testLines(t, cicada, []lineTest{
 		{"[x,1] ||| [x,1] too ||| -1", "1"},
-		{"[x,1] mo ||| [x,1] ||| anything", "1"},
+		{"[x,1] mo ||| [x,1] ||| anything", `error: "anything" in the scores`},
 		{"neko ||| cat ||| -1", "()"},
 		{`[x](\( [x,1] \) \\) ||| [A](\\ [B,1] a\(b) ||| -1`, "1"},
 		{"[x]([x,2] [y]([x,1])) ||| [A]( [B,1] [C,2] )", "2 1"},

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -57,6 +58,11 @@ var ruleTables = map[string]struct {
 	"moses-rules/rule-table.txt":                    {format: moses},
 	"moses-rules/score-hierarchical.txt.gz":         {moses, "0:1800 1:5358 2:2842"},
 	"moses-rules/target-syntax-glue.txt":            {format: moses},
+	"niutrans-tables/hiero.table.gz":                {niutrans, "0:12474 1:4846 2:4134"},
+	"niutrans-tables/s2t.table.gz":                  {niutrans, "0:451 1:273 2:153 3:83 4:21"},
+	"niutrans-tables/s2t.bina.gz":                   {niutrans, "0:451 1:273 2:153 3:83 4:21"},
+	"niutrans-tables/t2t.table.gz":                  {niutrans, "0:857 1:595 2:976 3:1013 4:831 5:483 6:290 7:163 8:78 9:26 10:5"},
+	"niutrans-tables/t2t.bina.gz":                   {niutrans, "0:857 1:595 2:976 3:1013 4:831 5:483 6:290 7:163 8:78 9:26 10:5"},
 	"tiburon-xrs/gk.trans":                          {format: tiburon},
 	"tiburon-xrs/tough.xrs":                         {format: tiburon},
 	"tiburon-xrs/weighted_tied_eucjp_trainable.xrs": {format: tiburon},
@@ -64,13 +70,6 @@ var ruleTables = map[string]struct {
 	"tiburon-xrs/xrs.trans":                         {format: tiburon},
 	"tiburon-xrs/xrs.tricky.trans":                  {format: tiburon},
 	"tiburon-xrs/y1.ts":                             {format: tiburon},
-}
-
-// These files of NiuTrans's own programs are checked for their format alone. The parser
-// does not yet understand a sub-rule of the decoder's, or the extractor's order of fields.
-var niutransFiles = []string{
-	"niutrans-tables/hiero.table.gz", "niutrans-tables/s2t.table.gz", "niutrans-tables/t2t.table.gz",
-	"niutrans-tables/s2t.bina.gz", "niutrans-tables/t2t.bina.gz", "niutrans-tables/s2t.extracted.gz",
 }
 
 func TestCorpusDetection(t *testing.T) {
@@ -83,9 +82,6 @@ func TestCorpusDetection(t *testing.T) {
 		name := filepath.Base(filepath.Dir(path)) + "/" + filepath.Base(path)
 		lines := readLines(t, path)
 		want := ruleTables[name].format
-		if slices.Contains(niutransFiles, name) {
-			want = niutrans
-		}
 		for _, n := range []int{20, 2000} {
 			f, err := Detect(lines[:min(n, len(lines))])
 			if f != want || (err == nil) != (want != nil) {
@@ -130,6 +126,44 @@ func TestCorpusRanks(t *testing.T) {
 		}
 		if got := strings.Join(bins, " "); got == "" || want.ranks != "" && got != want.ranks {
 			t.Errorf("%s: ranks %s, want %s", name, got, want.ranks)
+		}
+	}
+}
+
+// Each table fits the scale that it is read on, and NiuTrans's syntax tables only one of two.
+func TestCorpusScales(t *testing.T) {
+	for name, table := range ruleTables {
+		want := table.format.Scale
+		if strings.HasSuffix(name, "2t.table.gz") {
+			want = probabilityScale
+		}
+		lines := readLines(t, corpora.Path(t, name))
+		if s := table.format.Sample(lines[:min(len(lines), 1000)]); s.Scale != want || s.Improbable() > 0 || s.Doubt() != "" {
+			t.Errorf("%s: the scale is %s, want %s; line %d; %s", name, s.Scale, want, s.Improbable(), s.Doubt())
+		}
+	}
+}
+
+// What the training script made of each syntax table is what translating it gives.
+func TestCorpusNiuTransIsFinishedAsByItsScript(t *testing.T) {
+	for _, model := range []string{"niutrans-tables/s2t", "niutrans-tables/t2t"} {
+		var finished [][]Score
+		for _, line := range readLines(t, corpora.Path(t, model+".bina.gz")) {
+			if e, _ := niutrans.NewParser(false).Decode(line, ""); e != nil {
+				finished = append(finished, e.AppendScores(nil))
+			}
+		}
+		for i, line := range readLines(t, corpora.Path(t, model+".table.gz")) {
+			e, _ := niutrans.NewParser(false).Decode(line, probabilityScale)
+			written, _, err := niutrans.AppendEntry(nil, e, "")
+			if err != nil {
+				t.Fatal(err)
+			}
+			// The binarizer prints six digits.
+			near := func(a, b Score) bool { return a.Name == b.Name && math.Abs(a.Log-b.Log) < 1e-4*max(1, -a.Log) }
+			if got := mustDecode(t, niutrans, string(written)).AppendScores(nil); !slices.EqualFunc(got, finished[i], near) {
+				t.Fatalf("%s:%d: got %v, want %v", model, i+1, got, finished[i])
+			}
 		}
 	}
 }

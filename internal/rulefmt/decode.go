@@ -32,13 +32,14 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 	d.line, d.parsed = line, &p.rule
 	d.Entry = Entry{
 		Rule:   scfg.Rule{Source: d.Source[:0], Target: d.Target[:0]},
-		format: p.format, scale: scale, features: d.features[:0], links: d.links[:0],
+		format: p.format, scale: scale, features: d.features[:0], arranged: d.arranged, links: d.links[:0],
 	}
 	d.spread, d.targetLHS = nil, ""
 	d.text.Reset()
 	d.text.Grow(len(line) + len(line)/2) // with room for tokens that are kept twice
 	p.format.decode(d)
 	d.finish()
+	d.findFrequencies()
 	return &d.Entry, nil
 }
 
@@ -63,6 +64,8 @@ type decoder struct {
 	spare  []byte
 	labels []string   // of the nonterminals, in source order
 	leaves [2][]int32 // see readLinks
+	calls  []call     // see decodeTiburon
+	under  []byte     // see Parser.Under
 }
 
 // keep returns the parts as one string.
@@ -77,16 +80,13 @@ func (d *decoder) keep(parts ...[]byte) string {
 // after returns the text that follows a field of the line.
 func (d *decoder) after(field []byte) []byte { return d.line[len(d.line)-cap(field)+len(field):] }
 
-// cutFields splits the line, for field. A format knows the first n fields.
-func (d *decoder) cutFields(sep separator, n int) {
+// cutFields splits the line, for field.
+func (d *decoder) cutFields(sep separator) {
 	d.fields = d.fields[:0]
 	for rest, more := d.line, true; more; {
 		var field []byte
-		if field, rest, more = sep.cut(rest); len(d.fields) < n {
-			d.fields = append(d.fields, field)
-		} else if len(field) > 0 {
-			d.unread |= lostFields
-		}
+		field, rest, more = sep.cut(rest)
+		d.fields = append(d.fields, field)
 	}
 }
 

@@ -38,7 +38,7 @@ func TestDecodedRules(t *testing.T) {
 		{travatar, `x0:A "a" @ X ||| x0:A @ Y ||| `, "<X Y> -> A:1 a, A:1"},
 		{isi, `X: S(x5:A P("b") x2:B x0:C) -> x2 "a" x0 x5 ### id=1`, "S -> B:1 a C:2 A:3, S(A:3 P(b) B:1 C:2)"},
 		{galley, `S(x0:%28) -> x0 ||| 1`, "S -> (:1, S((:1)"},
-		{tiburon, `s.A(u:NP v:) -> t.v "a b" r.u`, "s -> s(A(:NP(r:1) t:2)), t:2 a b r:1"},
+		{tiburon, `s.A(u:NP v:) -> t.v "a b" r.u`, "s -> s(A(:NP(r.NP:1) t:2)), t:2 a b r.NP:1"},
 		{tiburon, "s.a -> B(c) # 1", "s -> s(a), s(B(c))"},
 		{tiburon, `s."*e*" -> *e*`, "s -> s(*e*), ε"},
 		{niutrans, "#A # #%3A ||| #2 #1 ||| S ||| -1", "S -> A:1 # ::2, ::2 A:1"},
@@ -99,8 +99,8 @@ func TestDecodedScores(t *testing.T) {
 		line, scale string
 		want        []Score
 	}{
-		{joshua, "[X] ||| a ||| b ||| 2 F=3 -1 odd", "", []Score{
-			{"PhraseModel_0", -2, ""}, {"F", 3, ""}, {"PhraseModel_1", 1, ""}, {"PhraseModel_2", 0, "odd"},
+		{joshua, "[X] ||| a ||| b ||| 2 F=3 -1 nan", "", []Score{
+			{"PhraseModel_0", -2, ""}, {"F", 3, ""}, {"PhraseModel_1", 1, ""}, {"PhraseModel_2", 0, "nan"},
 		}},
 		{cdec, "[X] ||| a ||| b ||| PhraseModel_0=2;EgivenF=1 prob=0.5", "", []Score{
 			{"PhraseModel_0", -2, ""}, {"EgivenF", -1, ""}, {"prob", -math.Ln2, ""},
@@ -108,6 +108,11 @@ func TestDecodedScores(t *testing.T) {
 		{hiero, "[X] ||| a ||| b ||| 0.5", "probability", []Score{{"PhraseModel_0", -math.Ln2, ""}}},
 		{moses, "a ||| b ||| 1 0 ||| ||| ||| F 2", "", []Score{{"PhraseModel_0", 0, ""}, {"PhraseModel_1", -100, ""}, {"F", 2, ""}}},
 		{isi, `A("a") -> "b" ### id=7 p=e^-2 n={{{x y=1}}} q=10^-1 r=3`, "", []Score{{"p", -2, ""}, {"q", -math.Ln10, ""}, {"r", -3, ""}}},
+		{isi, `A("a") -> "b" ### count=3 size=2 fraccount=1.5 p=e^-2 % by hand`, "", []Score{{"count", 3, ""}, {"p", -2, ""}}},
+		{galley, `A("a") -> "b" ||| 0.25 1.0E-1 0.5`, "", []Score{{"EgivenF", -math.Ln2, ""}, {"FgivenE", -math.Ln10, ""}, {"RuleGivenLHS", -2 * math.Ln2, ""}}},
+		{travatar, `A ( "a" ) ||| "b" ||| w=1 fgep=-2 egfp=-1 ||| 0.5 1e-05 2 ||| `, "", []Score{{"EgivenF", -1, ""}, {"FgivenE", -2, ""}, {"w", 1, ""}}},
+		{travatar, `A ( "a" ) ||| "b" ||| 0.5 ||| 0-0`, "", nil},
+		{moses, "a ||| b ||| 1e-320 1e-400", "", []Score{{"PhraseModel_0", -320 * math.Ln10, ""}, {"PhraseModel_1", -400 * math.Ln10, ""}}},
 		{tiburon, "s.a -> b # .5 @ 3", "", []Score{{"PhraseModel_0", -math.Ln2, ""}}},
 	} {
 		e, err := test.format.NewParser(false).Decode([]byte(test.line), test.scale)

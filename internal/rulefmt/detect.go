@@ -1,11 +1,9 @@
 package rulefmt
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/rulefold/rulefold/internal/scan"
 )
@@ -55,6 +53,9 @@ func Detect(lines [][]byte) (*Format, error) {
 	}
 	if f == hiero {
 		f = hieroDialect(lines)
+	}
+	if name := lookalike(f, lines, own); name != "" {
+		return nil, fmt.Errorf("it fits the %s format, but also %s; if it does hold rules, say so with --format %[1]s", f.Name, name)
 	}
 	return f, nil
 }
@@ -119,7 +120,7 @@ func hieroDialect(lines [][]byte) *Format {
 	found := hiero
 	for _, f := range formats {
 		// Cicada's labels stay when a grammar moves to a decoder that has costs.
-		labelled := f == cicada && count(hiero, lines, hasBinarizedLabel) > 0 && !HasCosts(lines)
+		labelled := f == cicada && count(hiero, lines, hasBinarizedLabel) > 0 && !hiero.Sample(lines).Costly()
 		if f.sign == nil || count(hiero, lines, f.sign) == 0 && !labelled {
 			continue
 		}
@@ -137,20 +138,4 @@ func hieroDialect(lines [][]byte) *Format {
 		found = f
 	}
 	return found
-}
-
-// HasCosts reports whether lines of Hiero's notation are more likely to hold costs
-// than logarithms, going by the sign of each one's first score other than 0.
-func HasCosts(lines [][]byte) bool {
-	leads := func(sign float64) int {
-		return count(hiero, lines, func(p *Parser, _ []byte) bool {
-			for token := range bytes.FieldsSeq(p.rule.Scores) {
-				if v, _ := strconv.ParseFloat(string(token), 64); v != 0 {
-					return v*sign > 0
-				}
-			}
-			return false
-		})
-	}
-	return leads(+1) > leads(-1)
 }

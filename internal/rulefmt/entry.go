@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
-	"github.com/rulefold/rulefold/internal/scan"
 )
 
 // An Entry is all that one line of a rule table says.
@@ -24,7 +23,12 @@ type Entry struct {
 
 	scores   string // the whole field
 	features []feature
-	columns  int // how many of the features need no name
+	arranged []feature // scratch space, for AppendScores
+	columns  int       // how many of the features need no name
+	hasRoles bool      // some are known to be relative frequencies
+
+	count float64 // of the rule, or 0
+	tally Counts  // that the relative frequencies come from, if they are all known
 
 	links  []wordLink
 	counts string // Moses' or Travatar's field
@@ -71,6 +75,7 @@ const (
 	whole part = iota
 	topPart
 	virtualPart
+	madePart // all of a rule that was never read, and whose entry has only counts
 )
 
 func (f *Format) appendPart(dst []byte, r *scfg.Rule, e *Entry, part part, scale string) ([]byte, Losses, error) {
@@ -83,7 +88,7 @@ func (f *Format) appendPart(dst []byte, r *scfg.Rule, e *Entry, part part, scale
 	}
 	w := f.newWriter(dst, r)
 	defer writers.Put(w)
-	w.entry, w.part, w.scale = e, part, scale
+	w.begin(e, part, scale)
 	if part != virtualPart {
 		w.flatten()
 		w.placeLinks()
@@ -111,7 +116,7 @@ func (w *writer) flatten() {
 		if !s.IsTree() || slices.Contains(w.format.keeps, shape) {
 			return s
 		}
-		w.lost |= lostTree
+		w.lost |= LostTree
 		*scratch = slices.DeleteFunc(append((*scratch)[:0], s...), func(s scfg.Symbol) bool { return !isLeaf(s) })
 		return *scratch
 	}
@@ -146,24 +151,5 @@ func (w *writer) ownField() {
 	if w.hasOwn() {
 		w.text(w.entry.own)
 		w.kept |= w.entry.format.own
-	}
-}
-
-// countsField writes the counts. Moses' order is the reverse of Travatar's.
-func (w *writer) countsField() {
-	counts := w.entry.counts
-	if w.part == virtualPart {
-		return
-	}
-	if w.entry.format == w.format {
-		w.text(counts)
-		w.kept |= lostCounts
-		return
-	}
-	first, rest := scan.Token(counts)
-	second, rest := scan.Token(rest)
-	if third, rest := scan.Token(rest); third != "" && rest == "" {
-		w.texts(third, " ", second, " ", first)
-		w.kept |= lostCounts
 	}
 }

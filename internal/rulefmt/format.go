@@ -5,8 +5,9 @@
 // lists the nonterminals of the two sides, and has [Parser.link] pair them into
 // a permutation. The second lists the symbols of a line that the first has
 // accepted. The third lays the fields out, and gives [writer.side] the
-// notation of each side. Only ASCII is ever interpreted, so a table may be in any
-// encoding that leaves ASCII alone.
+// notation of each side. What the program behind a format demands of a grammar is
+// its [tool]. Only ASCII is ever interpreted, so a table may be in any encoding
+// that leaves ASCII alone.
 //
 // Files, compression and the splitting of lines are the caller's business.
 package rulefmt
@@ -23,12 +24,7 @@ type Format struct {
 	// It is empty for a format without scores.
 	Scale string
 
-	// EvenColumns says that the decoder wants as many scores on every line.
-	EvenColumns bool
-
-	// Caveat is what must be seen to before the decoder loads rules that were
-	// written one at a time.
-	Caveat string
+	tool
 
 	// parse fills in p.rule from a trimmed line that is not empty. It returns
 	// errNoRecord for a line to skip.
@@ -50,9 +46,6 @@ type Format struct {
 	// keeps lists the shapes that are written whole, and flattens those that
 	// lose the inner nodes of their tree.
 	keeps, flattens []Shape
-
-	// forbids reports whether byte i of a label would be taken for syntax.
-	forbids func(label string, i int) bool
 
 	// rewritable says that write can lay out the fields of an [Entry].
 	rewritable bool

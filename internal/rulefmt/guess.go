@@ -24,6 +24,8 @@ const (
 	PlainText = "plain text, which align and extract take as --source or --target"
 )
 
+const nBestList = "a decoder's n-best list or trace, which no command reads"
+
 // Guess says what kind of file some lines seem to be from, if not a rule table, and what it is for.
 func Guess(lines [][]byte) string {
 	name, _ := guessKind(lines)
@@ -40,8 +42,11 @@ var kinds = sync.OnceValue(func() []kind {
 	return []kind{
 		{name: "binary data", line: re(`[\x00-\x08\x0e-\x1f]`), vague: true},
 		{name: "JSON", line: re(`^(\[\s*)?\{\s*("|$)|^"[^"]*"\s*:|^[\]}]+,?$`)},
+		{name: "the output of NiuTrans's extractor, which its scorer turns into a rule table", line: re(`^\S+( \|\|\| .*){2} \|\|\| [01] [01]( \|\|\| .*){4}$`)},
+		{name: nBestList, line: re(`^\d+( \|\|\| .*){3}$`)},
+		{name: "Moses' phrase pairs with their orientations, which are no rules", line: re(`\|\|\| (mono|swap|other|dleft|dright) (mono|swap|other|dleft|dright)\b`)},
 		{name: "word alignments, which analyze and extract read", line: re(`^` + links)},
-		{name: "word alignments with their sentences, which analyze and extract read", line: re(`(\|\|\||\{##\}|\t)[ \t]*` + links + `|\{##\}`)},
+		{name: "word alignments with their sentences, which analyze and extract read", line: re(`(\|\|\||\{##\}|\t)[ \t]*` + links + `|\|\|\| ` + link + `( ` + link + `)* +\|\|\| \S+$|\{##\}`)},
 		{name: "word alignments in the NAACL format, which analyze and extract read", line: re(`^\d+\s+\d+\s+\d+(\s+[SP])?(\s+\d*\.\d+)?$|^\d+\s+\d+\s+\d+\s+[SP]\s+\d+$`)},
 		{name: "word alignments from GIZA++, which analyze and extract read", line: re(`^# Sentence pair \(|^NULL \(\{`)},
 		{name: "sentences in the NAACL format, which go in --source or --target", line: re(`^<s snum=`)},

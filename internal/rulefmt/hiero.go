@@ -22,34 +22,32 @@ var (
 	hiero = &Format{
 		Name: "hiero", Scale: "cost", parse: parseHiero, decode: decodeHiero, general: true,
 		rewritable: true, negatesColumns: true, own: lostFragment,
-		write: writeHiero, forbids: anywhere(hieroForbids),
+		write: writeHiero, tool: hieroTool,
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 	}
 	joshua = &Format{
 		Name: "joshua", Scale: "cost", parse: parseJoshua, decode: decodeJoshua, sign: joshuaSign,
 		rewritable: true, negatesColumns: true, own: lostFragment,
-		write: writeJoshua, forbids: anywhere(hieroForbids),
+		write: writeJoshua, tool: joshuaTool,
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 	}
 	cdec = &Format{
 		Name: "cdec", Scale: "cost", parse: parseCdec, decode: decodeCdec, sign: cdecSign,
 		rewritable: true, negatesColumns: true, own: lostFragment,
-		write: writeCdec, forbids: anywhere(hieroForbids),
+		write: writeCdec, tool: cdecTool,
 		keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 	}
 )
 
-const hieroForbids = ",[]"
-
 func parseHiero(p *Parser, line []byte) error {
-	if err := p.readHiero(line, labelOptional); err != nil {
+	if err := p.readHiero(line, labelOptional, featuresForm, eitherForm, fragmentForm); err != nil {
 		return err
 	}
 	return p.linkIndices()
 }
 
 func parseJoshua(p *Parser, line []byte) error {
-	if err := p.readHiero(line, labelRequired); err != nil {
+	if err := p.readHiero(line, labelRequired, featuresForm, linksForm, fragmentForm); err != nil {
 		return err
 	}
 	if err := p.left.checkOrder(1, "Joshua"); err != nil {
@@ -59,7 +57,7 @@ func parseJoshua(p *Parser, line []byte) error {
 }
 
 func parseCdec(p *Parser, line []byte) error {
-	if err := p.readHiero(line, labelOptional); err != nil {
+	if err := p.readHiero(line, labelOptional, featuresForm, linksForm, fragmentForm); err != nil {
 		return err
 	}
 	if err := p.left.checkOrder(1, "cdec"); err != nil {
@@ -88,10 +86,14 @@ func cdecSign(p *Parser, _ []byte) bool {
 	return slices.ContainsFunc(p.left, short) || slices.ContainsFunc(p.right, short)
 }
 
-var errCutTarget = errors.New("the line is cut short in its target field")
+var (
+	errCutTarget = errors.New("the line is cut short in its target field")
+	errTightBars = flaw(`the line has no scores, and a "|||" that lacks a space on one side`)
+)
 
-// readHiero reads the fields and lists the nonterminals.
-func (p *Parser) readHiero(line []byte, bareIndex bool) error {
+// readHiero reads the fields and lists the nonterminals. forms are those of the
+// fields after the target.
+func (p *Parser) readHiero(line []byte, bareIndex bool, forms ...*form) (err error) {
 	r := &p.rule
 	lhs := line[:tokenLen(line)]
 	rest := scan.TrimLeft(line[len(lhs):])
@@ -108,9 +110,13 @@ func (p *Parser) readHiero(line []byte, bareIndex bool) error {
 		return missingField("target")
 	}
 	if r.Target, rest, more = p.right.cutBracketed(rest); more {
-		r.Scores, _, _ = spacedBars.cut(rest)
+		if r.Scores, err = spacedBars.checkFields(rest, forms...); err != nil {
+			return err
+		}
 	} else if _, last := cutLastToken(r.Target); len(last) == 0 || string(last) == "||" {
 		return errCutTarget
+	} else if bytes.Count(line, []byte("|||")) > 2 {
+		return errTightBars
 	}
 	if len(r.Source) == 0 && len(r.Target) == 0 {
 		return errBothEmpty
@@ -138,7 +144,7 @@ func decodeJoshua(d *decoder) {
 
 func (d *decoder) readHiero(read func(token []byte) scfg.Symbol) {
 	d.readHieroRule(read)
-	d.cutFields(spacedBars, 6)
+	d.cutFields(spacedBars)
 	d.readLinks(d.field(5), allLeaves)
 	d.own = d.keep(d.field(6))
 }
@@ -152,38 +158,24 @@ func (d *decoder) readHieroRule(read func(token []byte) scfg.Symbol) {
 }
 
 func writeHiero(w *writer) {
-	w.hieroSides((*writer).unbracketedWord)
-	w.hieroScores(unnamed, asCost, (*writer).hieroFeatures, (*writer).wordLinks, (*writer).ownField)
+	w.hieroSides((*writer).unbracketedWord, (*writer).indexedLabel)
+	w.hieroScores((*writer).hieroFeatures, (*writer).wordLinks, (*writer).ownField)
 }
 
 func writeJoshua(w *writer) {
-	w.hieroSides((*writer).joshuaWord)
-	w.hieroScores(unnamed, asCost, (*writer).hieroFeatures, (*writer).wordLinks)
+	w.hieroSides((*writer).joshuaWord, (*writer).indexedLabel)
+	w.hieroScores((*writer).hieroFeatures, (*writer).wordLinks)
 }
 
-// The limits of cdec's reader: an index has two digits, and a side is read into
-// a buffer of fixed size.
-const (
-	maxCdecRank   = 99
-	maxCdecLeaves = 200
-)
-
 func writeCdec(w *writer) {
-	if len(w.pairs) > maxCdecRank {
-		w.refuse("a rule of rank %d: its limit is %d", len(w.pairs), maxCdecRank)
-	}
-	if n := max(w.sourceLeaves, w.targetLeaves); n > maxCdecLeaves {
-		w.refuse("a side of %d symbols: its limit is %d", n, maxCdecLeaves)
-	}
-	w.hieroSides((*writer).unbracketedWord)
-	w.hieroScores(featureNames{"EgivenF=", "FgivenE=", "RuleGivenLHS="}, asCost,
-		(*writer).cdecFeatures, (*writer).wordLinks, (*writer).ownField)
+	w.hieroSides((*writer).unbracketedWord, (*writer).indexedLabel)
+	w.hieroScores((*writer).cdecFeatures, (*writer).wordLinks, (*writer).ownField)
 }
 
 // hieroSides writes the first three fields.
-func (w *writer) hieroSides(word func(*writer, string)) {
+func (w *writer) hieroSides(word func(*writer, string), nonterminal func(*writer, *pair)) {
 	w.needEitherSide()
-	n := notation{word: word, nonterminal: (*writer).indexedLabel}
+	n := notation{word: word, nonterminal: nonterminal}
 	w.bracketedLabel(w.rule.LHS)
 	w.nextField()
 	w.side(w.rule.Source, n)
@@ -191,20 +183,15 @@ func (w *writer) hieroSides(word func(*writer, string)) {
 	w.side(w.rule.Target, n)
 }
 
-// hieroScores writes the counts as the fourth field, or the fields of an entry. A rule
-// without scores does without it, unless the line would then seem cut short.
-func (w *writer) hieroScores(names featureNames, s scale, fields ...func(*writer)) {
+// hieroScores writes the fields after the sides. A rule without scores does without
+// them, unless the line would then seem cut short, or to lack a space.
+func (w *writer) hieroScores(fields ...func(*writer)) {
 	end := len(w.line)
-	switch {
-	case w.part == virtualPart:
-		w.optionalFields(fields[0])
-	case w.entry != nil:
-		w.optionalFields(fields...)
-	case w.counts.scored():
-		w.nextField()
-		w.frequencies(names, s)
+	if w.part == virtualPart {
+		fields = fields[:1]
 	}
-	if len(w.line) == end && (w.targetLeaves == 0 || bytes.HasSuffix(w.line, []byte(" ||"))) {
+	w.optionalFields(fields...)
+	if len(w.line) == end && (w.targetLeaves == 0 || bytes.HasSuffix(w.line, []byte(" ||")) || bytes.Count(w.line[w.start:], []byte("|||")) > 2) {
 		w.nextField()
 	}
 }
@@ -214,7 +201,7 @@ func (w *writer) hieroFeatures() { w.scoreField(nameOthers) }
 // cdecFeatures names cdec's columns where they stand among other features, so
 // that nothing depends on how it counts those.
 func (w *writer) cdecFeatures() {
-	if w.entry.columns < len(w.entry.features) {
+	if w.columns < len(w.scores) || w.copies && w.columns < len(w.entry.features) {
 		w.scoreField(nameAll)
 	} else {
 		w.scoreField(nameOthers)
@@ -241,14 +228,14 @@ func joshuaUnescaped(token string) (word string, ok bool) {
 }
 
 func (w *writer) joshuaWord(word string) {
-	if w.entry != nil && !isHieroSyntax(word) {
+	if w.part != madePart && !isHieroSyntax(word) {
 		if other, ok := joshuaUnescaped(word); ok {
 			w.refuseWord(word, fmt.Sprintf("it would be read as %q", scan.Clip(other)))
 		}
 		w.text(word)
 		return
 	}
-	if w.entry != nil && strings.Contains(word, "-") {
+	if w.part != madePart && strings.Contains(word, "-") {
 		if joshuaUnescaper.Replace(string(appendJoshuaEscaped(nil, word))) != word {
 			w.refuseWord(word, "it needs escapes, and holds one already")
 		}

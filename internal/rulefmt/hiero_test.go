@@ -12,7 +12,7 @@ func TestHieroFamily(t *testing.T) {
 			{"[X] ||| \u3000 [X,1]\u00a0[X,2]x a\u3000[X,1] ||| \xff\xfe ||| 1", "()"},
 			{"[X] ||| [X,1] wa |||  ||| 1", "error: the target lacks index 1"},
 			{"[X] ||| wa |||  ||| 1", "()"},
-			{"[X] ||| wa ||| <eps> ||| not a [number]", "()"},
+			{"[X] ||| wa ||| <eps> ||| not a [number]", `error: "not" in the scores`},
 			{"[X] ||| [X] [Y] ||| [Y,2] [X,1]", "2 1"},
 
 			{"[X] ||| [sic] ||| [sic] ||| F=1", `error: target token "[sic]" is in brackets`},

@@ -20,7 +20,10 @@ func (w *writer) label(label string) {
 			return
 		}
 	}
-	w.line = w.format.appendSpelled(w.line, label)
+	name, virtual := strings.CutSuffix(label, marked)
+	if w.line = w.format.appendSpelled(w.line, name); virtual {
+		w.text(w.format.virtualMark)
+	}
 }
 
 func (f *Format) appendSpelled(dst []byte, label string) []byte {

@@ -13,12 +13,13 @@ type Losses uint32
 const (
 	lostLinks Losses = 1 << iota
 	lostCounts
-	lostTree
+	LostTree
 	lostSpelling
 	lostAttributes
 	lostFragment
 	lostTargets
-	lostFields
+	lostScores
+	lostNames
 	lostIndent
 	lostProperties
 
@@ -35,7 +36,8 @@ var lossPhrases = [...]string{
 	"attributes",
 	"the tree fragment",
 	"targets after the first",
-	"unknown fields",
+	"the scores that ISI's binarizer has moved to its V: lines",
+	"the names of the relative frequencies",
 	"the indentation that marks a coarse-to-fine refinement",
 	"properties",
 }
@@ -65,10 +67,11 @@ func (e *Entry) sideFields() (l Losses) {
 	if len(e.links) > 0 {
 		l |= lostLinks
 	}
-	if e.counts != "" {
+	if e.counts != "" || e.tally.scored() {
 		l |= lostCounts
 	}
-	if e.own != "" {
+	// Cicada's only attribute may be the count.
+	if e.own != "" && (e.format.countsField != countAttribute || !e.tally.scored() || strings.ContainsAny(e.own, " \t")) {
 		l |= e.format.own
 	}
 	return l | e.layout.properties
@@ -78,7 +81,7 @@ func (e *Entry) sideFields() (l Losses) {
 func (e *Entry) Extras() Losses {
 	l := e.sideFields() | e.unread
 	if e.Source.IsTree() || e.Target.IsTree() {
-		l |= lostTree
+		l |= LostTree
 	}
 	return l
 }

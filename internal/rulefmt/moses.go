@@ -2,6 +2,7 @@ package rulefmt
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"strings"
 
@@ -16,9 +17,9 @@ import (
 //	neko mo ||| cats too ||| 0.3 0.1 ||| 0-0 1-1
 //	neko mo ||| cats too ||| (0) (1) ||| (0) (1) ||| 0.3 0.1
 var moses = &Format{
-	Name: "moses", Scale: "probability", EvenColumns: true, parse: parseMoses, decode: decodeMoses,
+	Name: "moses", Scale: "probability", parse: parseMoses, decode: decodeMoses,
 	rewritable: true, sparse: true,
-	write: writeMoses, forbids: mosesForbids,
+	write: writeMoses, tool: mosesTool,
 	keeps: []Shape{Strings, TargetTree}, flattens: []Shape{SourceTree},
 }
 
@@ -36,18 +37,20 @@ func parseMoses(p *Parser, line []byte) error {
 	if err != nil {
 		return err
 	}
-	var alignment []byte
-	if r.Scores, alignment, err = cutMosesScores(rest); err != nil {
-		return err
-	}
-
 	source, sourceLHS := cutMosesLHS(r.Source)
 	target, targetLHS := cutMosesLHS(r.Target)
 	isRule := sourceLHS != nil && targetLHS != nil
-	// A phrase pair has no mark of its own, and a rule with an empty source
-	// starts as Hiero's do. Their scores are what shows them to be Moses'.
-	if (!isRule || len(source) == 0) && len(r.Scores) > 0 && !startsWithNumber(r.Scores) {
-		return expected("scores after the target", r.Scores)
+	var alignment []byte
+	if r.Scores, alignment, err = cutMosesScores(rest, isRule); err != nil {
+		// A phrase pair has no mark of its own, and a rule with an empty source
+		// starts as Hiero's do. Their scores are what shows them to be Moses'.
+		if !isRule || len(source) == 0 {
+			return stray(err)
+		}
+		return err
+	}
+	if !isRule && len(r.Scores) == 0 {
+		return expected("scores after the target", nil)
 	}
 	if !isRule {
 		return p.checkPhrasePair()
@@ -56,36 +59,52 @@ func parseMoses(p *Parser, line []byte) error {
 	if bytes.IndexByte(source, '[') < 0 && bytes.IndexByte(target, '[') < 0 {
 		return nil
 	}
-	if err := p.left.listMoses(source); err != nil {
+	if err = p.linkMoses(source, target, alignment, false); err == nil {
+		return nil
+	}
+	if p.linkMoses(source, target, alignment, true) == nil {
+		return flawf("%s; the links would fit if they were reversed, so the table may have them as target-source", err)
+	}
+	return err
+}
+
+func (p *Parser) linkMoses(source, target, alignment []byte, reversed bool) error {
+	p.left, p.right, p.rule.Perm = p.left[:0], p.right[:0], p.rule.Perm[:0]
+	if err := cmp.Or(p.left.listMoses(source), p.right.listMoses(target)); err != nil {
 		return err
 	}
-	if err := p.right.listMoses(target); err != nil {
-		return err
-	}
-	if err := p.alignMoses(alignment); err != nil {
+	if err := p.alignMoses(alignment, reversed); err != nil {
 		return err
 	}
 	return p.link(mosesWording)
 }
 
-// cutMosesScores tells the layouts apart by the fields that follow the target.
-func cutMosesScores(s []byte) (scores, alignment []byte, err error) {
-	third, s, hasFourth := anyBars.cut(s)
-	fourth, s, hasFifth := anyBars.cut(s)
+var errScoredPair = errors.New("this is a sentence pair with its links and their log probability")
+
+// cutMosesScores checks the fields that follow the target, which tell the layouts apart.
+func cutMosesScores(s []byte, isRule bool) (scores, alignment []byte, err error) {
+	scores, afterThird, hasFourth := anyBars.cut(s)
+	alignment, s, hasFifth := anyBars.cut(afterThird)
 	switch {
-	case areLinkLists(third, fourth):
+	case areLinkLists(scores, alignment):
 		if !hasFifth {
 			return nil, nil, missingField("score")
 		}
-		scores, _, _ = anyBars.cut(s)
-		return scores, nil, nil
-	case isOldAlignment(third, fourth):
-		if !hasFourth {
-			return nil, nil, missingField("score")
-		}
-		return fourth, third, nil
+		scores, s, _ = anyBars.cut(s)
+		alignment = nil
+	case !isOldAlignment(scores, alignment):
+	case !hasFourth:
+		return nil, nil, missingField("score")
+	case !isRule && !hasFifth && isNumber(alignment) && alignment[0] == '-':
+		return nil, nil, errScoredPair
+	default:
+		scores, alignment = alignment, scores
 	}
-	return third, fourth, nil
+	if err := cmp.Or(columnsForm.check(scores, afterThird), linksForm.check(alignment, s)); err != nil {
+		return nil, nil, err
+	}
+	_, err = anyBars.checkFields(s, countsForm, sparseForm, propertiesForm)
+	return scores, alignment, err
 }
 
 func areLinkLists(third, fourth []byte) bool {
@@ -164,7 +183,7 @@ func (s *side) listMoses(symbols []byte) error {
 
 // alignMoses gives each target nonterminal the index of the source token that
 // the alignment links it to. Links to target words play no part.
-func (p *Parser) alignMoses(alignment []byte) error {
+func (p *Parser) alignMoses(alignment []byte, reversed bool) error {
 	if len(p.left) > MaxRank || len(p.right) > MaxRank {
 		return errRank
 	}
@@ -179,10 +198,9 @@ func (p *Parser) alignMoses(alignment []byte) error {
 		p.atToken[nt.index] = unlinked
 	}
 	for len(alignment) > 0 {
-		i, j, rest, ok := cutLink(alignment)
-		if !ok {
-			token, _ := cutToken(alignment)
-			return flawf("%q in the alignment is not a link like 0-1", scan.Clip(token))
+		i, j, rest, _ := cutLink(alignment) // Its form has been checked.
+		if reversed {
+			i, j = j, i
 		}
 		if int(j) < len(p.atToken) && p.atToken[j] != 0 {
 			if p.atToken[j] != unlinked && p.atToken[j] != i+1 {
@@ -216,17 +234,8 @@ func startsWithLink(field []byte) bool {
 	return ok
 }
 
-// mosesForbids allows commas, except where one would look like Hiero's index.
-func mosesForbids(label string, i int) bool {
-	switch label[i] {
-	case '[', ']', '|', '{', '}':
-		return true
-	}
-	return label[i] == ',' && i+1 < len(label) && scan.IsDigit(label[i+1])
-}
-
 func writeMoses(w *writer) {
-	r, c := w.rule, w.counts
+	r := w.rule
 	w.needEitherSide()
 	n := notation{word: (*writer).mosesWord, nonterminal: func(w *writer, p *pair) {
 		source, target := w.mosesLabels(p.label)
@@ -239,31 +248,7 @@ func writeMoses(w *writer) {
 	w.nextField()
 	w.side(r.Target, n)
 	w.mosesLHS(targetLHS, true)
-	if w.entry != nil {
-		w.mosesFields()
-		return
-	}
-
-	w.nextField()
-	if c.scored() {
-		w.frequency("", asProbability, c.Target)
-		w.frequency(" ", asProbability, c.Source)
-		w.frequency(" ", asProbability, c.LHS)
-	} else {
-		w.text("1")
-	}
-	w.nextField()
-	w.leafLinks()
-	if c.scored() || r.Target.IsTree() {
-		w.nextField()
-	}
-	if c.scored() {
-		w.integers(c.Target, c.Source, c.Count)
-	}
-	if r.Target.IsTree() {
-		w.text(" ||| ||| ")
-		w.treeProperty()
-	}
+	w.mosesFields()
 }
 
 func (w *writer) mosesLHS(label string, spaced bool) {
@@ -327,7 +312,7 @@ func (w *writer) mosesWord(word string) {
 	start := 0
 	for i := range len(word) {
 		if escape := mosesEscapes[word[i]]; escape != "" {
-			if _, n := cutMosesEscape(word[i:]); n == 1 || w.entry != nil {
+			if _, n := cutMosesEscape(word[i:]); n == 1 || w.part != madePart {
 				w.texts(word[start:i], escape)
 				start = i + 1
 			}

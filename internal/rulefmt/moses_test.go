@@ -11,9 +11,11 @@ func TestMoses(t *testing.T) {
 		{"[X][,] [X][:] [X]|||[X][:] [X][,] [,]|||0.5|||0-1 1-0", "2 1"},
 		{"a \t b  [X][A] c[X][B] [X] ||| c\t\t[X][A] [X] ||| 0.5 ||| 2-1", "1"},
 		{"a|DT b|NN ||| &#91;sic&#93; [ ] ||| 0.5", "()"},
-		{"# 7 ||| ( ||| .5 ||| (0)", "()"},
+		{"# 7 ||| ( ||| .5", "()"},
+		{"# 7 ||| ( ||| .5 ||| (0)", `error: "(0)" in the alignment`},
+		{"a b ||| c d ||| 0-1 1-0 ||| -14.2", "error: a sentence pair"},
 		{"[X] ||| too [X] ||| 0.5 ||| ", "()"},
-		{"neko [X] ||| cat [X] ||| not numbers", "()"},
+		{"neko [X] ||| cat [X] ||| not numbers", `error: "not" in the scores`},
 		{"neko ||| cat ||| nan", "()"},
 		{"neko ||| cat ||| 0-0 ||| 0.5", "()"},
 
@@ -33,7 +35,7 @@ func TestMoses(t *testing.T) {
 		{"neko [X] ||| cat [X]", "error: before its score field"},
 		{"neko [X] ||| cat [X] ||| 0-0", "error: before its score field"},
 		{"neko ||| cat ||| (0) ||| (0)", "error: before its score field"},
-		{"neko ||| cat ||| 1p1 2-2", `error: expected scores after the target, found "1p1"`},
-		{"[X] ||| [X] ||| [1] ||| 0.5", `error: found "[1]"`},
+		{"neko ||| cat ||| 1p1 2-2", `error: "1p1" in the scores`},
+		{"[X] ||| [X] ||| [1] ||| 0.5", `error: "[1]" in the scores`},
 	})
 }

@@ -41,7 +41,7 @@ func decodeMoses(d *decoder) {
 	d.Source = appendTokens(d.Source, source, func(token []byte) scfg.Symbol { return d.mosesSymbol(token, 0) })
 	d.Target = appendTokens(d.Target, target, func(token []byte) scfg.Symbol { return d.mosesSymbol(token, 1) })
 
-	d.cutFields(anyBars, 7)
+	d.cutFields(anyBars)
 	switch third, fourth := d.field(3), d.field(4); {
 	case areLinkLists(third, fourth):
 		d.layout.old, d.layout.linkLists = true, d.keep(third, []byte(" ||| "), fourth)
@@ -53,15 +53,13 @@ func decodeMoses(d *decoder) {
 	default:
 		d.readLinks(fourth, allLeaves)
 	}
-	d.layout.fields = len(d.fields)
+	d.layout.fields = min(len(d.fields), 7)
 	d.readScores(d.parsed.Scores)
-	d.counts, d.layout.sparse, d.own = d.keep(d.field(5)), d.keep(d.field(6)), d.keep(d.field(7))
+	d.readCounts(d.field(5))
+	d.layout.sparse, d.own = d.keep(d.field(6)), d.keep(d.field(7))
 	for name, rest := scan.Token(d.layout.sparse); name != ""; name, rest = scan.Token(rest) {
 		var value string
-		if value, rest = scan.Token(rest); value == "" {
-			d.unread |= lostFields
-			break
-		}
+		value, rest = scan.Token(rest)
 		d.addNamed(name, value)
 	}
 	for rest := d.own; rest != ""; {
@@ -135,11 +133,11 @@ func cutProperty(field string) (property string, loss Losses, rest string) {
 
 // isPhrasePair reports whether the line belongs in a phrase table.
 func (w *writer) isPhrasePair() bool {
-	return w.entry != nil && w.entry.layout.phrase && w.part != virtualPart &&
+	return w.entry.layout.phrase && w.part != virtualPart &&
 		len(w.pairs) == 0 && w.rule.LHS == mosesNeutral
 }
 
-// mosesFields writes what follows the sides of an entry.
+// mosesFields writes what follows the sides.
 func (w *writer) mosesFields() {
 	layout := &w.entry.layout
 	w.nextField()
@@ -164,7 +162,7 @@ func (w *writer) mosesFields() {
 		return
 	}
 	end := len(w.line)
-	for i, write := range [...]func(*writer){(*writer).countsField, (*writer).sparseField, (*writer).propertiesField} {
+	for i, write := range [...]func(*writer){(*writer).writeCounts, (*writer).sparseField, (*writer).propertiesField} {
 		w.text(" |||")
 		if 5+i <= layout.fields {
 			end = len(w.line) // an empty field stays, so that a table's lines are alike
@@ -183,12 +181,12 @@ func (w *writer) mosesFields() {
 // sparseField writes the named scores. They cannot be columns, which every line
 // must have the same number of.
 func (w *writer) sparseField() {
-	if e := w.entry; e.format == w.format && e.scale == w.scale {
-		w.text(e.layout.sparse)
+	if w.copies {
+		w.text(w.entry.layout.sparse)
 		return
 	}
 	space := ""
-	for _, f := range w.entry.features {
+	for _, f := range w.scores {
 		if !f.column {
 			w.text(space)
 			w.namedScore(&f, " ")

@@ -2,14 +2,16 @@ package rulefmt
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/scan"
 )
 
-// NiuTrans's syntax rules. Its binarizer follows each with sub-rules of three
+// NiuTrans's rules. Its binarizer follows each with sub-rules of three
 // fields, or with <null>; they repeat the rule and are no records.
 //
 //	#NP mo #VP ||| #2 too #1 ||| S ||| -1.2 -0.3 ||| 1-1
@@ -18,7 +20,7 @@ import (
 var niutrans = &Format{
 	Name: "niutrans", Scale: "log", parse: parseNiuTrans, decode: decodeNiuTrans,
 	rewritable: true, own: lostFragment,
-	write: writeNiuTrans, forbids: niuTransForbids,
+	write: writeNiuTrans, tool: niuTransTool,
 	keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 }
 
@@ -35,13 +37,11 @@ func parseNiuTrans(p *Parser, line []byte) error {
 	}
 	third, rest, more := spacedBars.cut(rest)
 	if !more {
-		// The binarizer writes the label last, the training script wants it first.
-		if isSubRule(third, r.Source, r.Target) || isSubRule(r.Source, r.Target, third) {
+		if isSubRule(line) {
 			return errNoRecord
 		}
 		return missingField("score")
 	}
-	r.Scores, _, _ = spacedBars.cut(rest)
 
 	if isLHSField(r.Source) {
 		return errHieroLHS
@@ -52,6 +52,15 @@ func parseNiuTrans(p *Parser, line []byte) error {
 	r.LHS, _ = cutToken(third)
 	if i := bytes.IndexByte(r.LHS, '='); i > 0 {
 		r.LHS = r.LHS[:i] // tree to tree: target=source
+	}
+	// Only these tell a rule without nonterminals from any four fields, and any
+	// rule from the extractor's lines, which have eight.
+	r.Scores, err = spacedBars.checkFields(rest, columnsForm, linksForm)
+	if token, _ := cutHashed(r.Target); err != nil && (token == nil || bytes.Count(rest, []byte("|||")) > 1) {
+		return stray(err)
+	}
+	if string(r.Source) == niuTransEmpty && string(r.Target) == niuTransEmpty {
+		return errBothEmpty
 	}
 
 	first := int32(1)
@@ -66,11 +75,7 @@ func parseNiuTrans(p *Parser, line []byte) error {
 	for token, rest := cutHashed(r.Source); token != nil; token, rest = cutHashed(rest) {
 		p.left.add(token, first+int32(len(p.left)))
 	}
-	// Without nonterminals, only the scores tell a rule from any four fields.
-	if len(p.right) == 0 && len(r.Scores) > 0 && !startsWithNumber(r.Scores) {
-		return expected("scores after the label", r.Scores)
-	}
-	return p.link(indexWording)
+	return cmp.Or(err, p.link(indexWording))
 }
 
 // cutHashed returns the first nonterminal of s, or nil, and what follows it.
@@ -91,31 +96,25 @@ func startsWithLabel(field []byte) bool {
 		!startsWithNumber(label) && !startsWithFeature(label) && !startsWithNumber(scan.TrimLeft(rest))
 }
 
-// isSubRule reports whether three fields define or use a virtual nonterminal,
-// as every sub-rule does. A rule cut short after its label does neither.
-func isSubRule(label, source, target []byte) bool {
-	if token, _ := cutHashed(target); token == nil || tokenLen(label) < len(label) {
-		return false
+// isSubRule reports whether a line of three fields has a target nonterminal, and defines
+// or uses a virtual one, as every sub-rule does. A rule cut short after its label does
+// not. The order of the fields is left open: the binarizer writes source, target and
+// label, and the training script turns that into target, label and source.
+func isSubRule(line []byte) bool {
+	var index, virtual bool
+	for token, rest := cutToken(line); len(token) > 0; token, rest = cutToken(rest) {
+		_, numbered := parseInt(token[1:])
+		index, virtual = index || token[0] == '#' && numbered, virtual || isVirtualLabel(token)
 	}
-	for token, rest := cutHashed(source); token != nil; token, rest = cutHashed(rest) {
-		if isVirtualLabel(token) {
-			return true
-		}
-	}
-	return isVirtualLabel(label)
+	return index && virtual
 }
 
-// isVirtualLabel looks for the colon between a line number and a span, and so
-// passes over the Penn tag ":".
-func isVirtualLabel(label []byte) bool {
-	i := bytes.LastIndexByte(label, ':')
-	return i > 0 && i+1 < len(label) && scan.IsDigit(label[i-1]) && scan.IsDigit(label[i+1])
-}
-
-// niuTransForbids keeps a label from passing for a virtual one or a pair, and
-// the third field from passing for the scores or links of another format.
-func niuTransForbids(label string, i int) bool {
-	return isOneOf(label[i], ":=|(") || i == 0 && (scan.IsDigit(label[0]) || startsWithNumber([]byte(label)))
+// isVirtualLabel looks for a label, a line number, a colon and a span, and so passes
+// over the Penn tag ":" and the word "10:30".
+func isVirtualLabel(token []byte) bool {
+	i := bytes.LastIndexByte(token, ':')
+	_, span := parseInt(token[i+1:])
+	return i > 0 && span && scan.IsDigit(token[i-1]) && skipDigits(token, 0) < i
 }
 
 const niuTransEmpty = "<NULL>"
@@ -127,26 +126,57 @@ func decodeNiuTrans(d *decoder) {
 		}
 		return d.symbol(scfg.Word, token)
 	}
-	d.Source = appendTokens(d.Source, d.parsed.Source, read)
+	if string(d.parsed.Source) != niuTransEmpty {
+		d.Source = appendTokens(d.Source, d.parsed.Source, read)
+	}
 	if string(d.parsed.Target) != niuTransEmpty {
 		d.Target = appendTokens(d.Target, d.parsed.Target, read)
 	}
-	d.cutFields(spacedBars, 5)
+	d.cutFields(spacedBars)
 	label, tree := cutToken(d.field(3))
 	d.LHS, d.own = d.keep(label), d.keep(scan.TrimLeft(tree))
 	d.readScores(d.parsed.Scores)
+	if d.scale == probabilityScale && d.columns == niuTransProbabilities+len(niuTransCounters) {
+		for i, name := range niuTransCounters {
+			f := &d.features[niuTransProbabilities+i]
+			f.name, f.scale, f.column = name, logScale, false
+		}
+	}
 	d.readLinks(d.field(5), allLeaves)
 }
 
+// The scorer of syntax rules writes six probabilities and four counters. The training script
+// then takes the logarithms of the six, and puts a 1 after the fourth, to count the rules used.
+const niuTransProbabilities = 6
+
+var niuTransCounters = [...]string{"IsLexicalized", "IsComposed", "IsLowFrequency", "LexicalLinks"}
+
+// finishNiuTrans does as that script does, if scores are the scorer's.
+func finishNiuTrans(scores []feature) []feature {
+	if len(scores) == 0 || scores[len(scores)-1].column {
+		return scores
+	}
+	for i := range scores {
+		scores[i].column = true
+	}
+	return slices.Insert(scores, 4, feature{text: "1", scale: logScale, column: true})
+}
+
 func writeNiuTrans(w *writer) {
-	w.needSource()
+	w.needEitherSide()
 	start := len(w.line)
+	if w.sourceLeaves == 0 {
+		w.text(niuTransEmpty)
+	}
 	w.side(w.rule.Source, notation{word: (*writer).niuTransWord, nonterminal: func(w *writer, p *pair) {
 		w.text("#")
 		w.label(p.label)
 	}})
 	if source := w.line[start:]; isLHSField(source) {
 		w.refuseWord(string(source), "as the whole source it would be read as a left-hand side")
+	}
+	if slices.ContainsFunc(w.rule.Source, func(s scfg.Symbol) bool { return s.Kind == scfg.Word && s.Text == "#" }) {
+		w.refuseWord("#", "a rule with that in its source is dropped")
 	}
 	w.nextField()
 	if w.targetLeaves == 0 {
@@ -158,30 +188,23 @@ func writeNiuTrans(w *writer) {
 	}})
 	w.nextField()
 	w.label(w.rule.LHS)
-	if w.entry != nil && w.hasOwn() {
+	if w.hasOwn() {
 		w.text(" ")
 		w.ownField()
 	}
 	w.nextField()
-	switch e := w.entry; {
-	case e != nil:
-		if i := slices.IndexFunc(e.features, func(f feature) bool { return !f.column }); i >= 0 {
-			w.refuse("the feature %q: its scores have no names", scan.Clip(e.features[i].name))
-		}
-		w.columnField()
-	case w.counts.scored():
-		w.frequencies(unnamed, asLog)
-	default:
-		w.text("0")
+	if i := slices.IndexFunc(w.scores, func(f feature) bool { return !f.column }); i >= 0 {
+		w.refuse("the feature %q: its scores have no names", scan.Clip(w.scores[i].name))
 	}
+	w.columnField()
 	w.nextField()
 	w.leafLinks()
 }
 
 func (w *writer) niuTransWord(word string) {
 	switch {
-	case len(word) > 1 && word[0] == '#':
-		w.refuseWord(word, "it would be read as a nonterminal, and the format has no escape for #")
+	case len(word) > 1 && strings.Contains(word, "#"):
+		w.refuseWord(word, "a # anywhere in it would start a nonterminal, and the format has no escape for that")
 	case word == niuTransEmpty:
 		w.refuseWord(word, "it stands for an empty side")
 	}

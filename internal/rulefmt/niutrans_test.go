@@ -7,7 +7,11 @@ func TestNiuTrans(t *testing.T) {
 		{"# #: #, ||| #2 # #1 ||| : ||| -1 ||| 0-1", "2 1"},
 		{"#A #B ||| #1 #0 ||| -LRB- ||| -1", "2 1"},
 		{"wa ||| <NULL> ||| . ||| -1 ||| ", "()"},
-		{"#A ||| #1 ||| S ||| not numbers", "1"},
+		{"#A ||| #1 ||| S ||| not numbers", `error: "not" in the scores`},
+		{"#2 #1 ||| NP9:12 ||| NN #JJ", "skip"},
+		{"#1 #2 ||| SBAR ||| SBAR10:02 #VP", "skip"},
+		{"#A 10:30 ||| #1 10:30 ||| S", "error: before its score field"},
+		{"NP ||| #CD ||| #CD ||| 0 0 ||| #1 ||| 0-0 ||| NULL ||| NP (CD)", "error: "},
 
 		{"<null>", "skip"},
 		{"#A #B ||| #2 #1 ||| S31:01", "skip"},

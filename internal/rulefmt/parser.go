@@ -74,11 +74,3 @@ func (p *Parser) Parse(line []byte) (*Rule, error) {
 		return nil, err
 	}
 }
-
-// Columns returns the number of scores in the rule's field of them.
-func (r *Rule) Columns() (n int) {
-	for token, rest := cutToken(r.Scores); len(token) > 0; token, rest = cutToken(rest) {
-		n++
-	}
-	return n
-}

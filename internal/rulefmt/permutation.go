@@ -15,7 +15,7 @@ import (
 //	[3, 1, 2]
 //	()
 var permutation = &Format{
-	Name: "permutation", parse: parsePermutation, decode: decodePermutation, forbids: anywhere(""),
+	Name: "permutation", parse: parsePermutation, decode: decodePermutation, tool: tool{forbids: anywhere("")},
 	write: writePermutation, keeps: []Shape{Strings, SourceTree, TargetTree},
 }
 

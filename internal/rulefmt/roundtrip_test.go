@@ -22,8 +22,8 @@ func closeScores(a, b Score) bool {
 }
 
 // effectiveScores leaves out the neutral scores, and the order.
-func effectiveScores(e *Entry) []Score {
-	scores := slices.DeleteFunc(e.AppendScores(nil), func(s Score) bool { return s.Text == "" && math.Abs(s.Log) < 1e-12 })
+func effectiveScores(e *Entry, as *Format) []Score {
+	scores := slices.DeleteFunc(e.AppendScoresAs(nil, as), func(s Score) bool { return s.Text == "" && math.Abs(s.Log) < 1e-12 })
 	slices.SortStableFunc(scores, func(a, b Score) int { return strings.Compare(a.Name, b.Name) })
 	return scores
 }
@@ -46,10 +46,10 @@ func roundTrip(e *Entry, p *Parser) (refusal, fault error) {
 	}
 	want := Entry{Rule: scfg.Rule{LHS: e.LHS, Source: slices.Clone(e.Source), Target: slices.Clone(e.Target)}}
 	inner := func(s scfg.Symbol) bool { return !isLeaf(s) }
-	if lost&lostTree != 0 && !got.Source.IsTree() {
+	if lost&LostTree != 0 && !got.Source.IsTree() {
 		want.Source = slices.DeleteFunc(want.Source, inner)
 	}
-	if lost&lostTree != 0 && !got.Target.IsTree() || f == moses { // the Tree property is read as a side field
+	if lost&LostTree != 0 && !got.Target.IsTree() || f == moses { // the Tree property is read as a side field
 		want.Target = slices.DeleteFunc(want.Target, inner)
 	}
 	if lost&lostSpelling != 0 {
@@ -60,8 +60,12 @@ func roundTrip(e *Entry, p *Parser) (refusal, fault error) {
 	switch {
 	case !sameRules(&got.Rule, &want.Rule):
 		fault = fmt.Errorf("%s: %q is the rule %q, not %q", f.Name, line, got, &want)
-	case !slices.EqualFunc(effectiveScores(got), effectiveScores(e), closeScores):
+	case !slices.EqualFunc(effectiveScores(got, f), effectiveScores(e, f), closeScores):
 		fault = fmt.Errorf("%s: %q has the scores %v, not %v", f.Name, line, got.AppendScores(nil), e.AppendScores(nil))
+	case lost&lostNames == 0 && !slices.EqualFunc(effectiveScores(got, cdec), effectiveScores(e, cdec), closeScores) && e.hasRoles:
+		fault = fmt.Errorf("%s: %q has lost the names of %v", f.Name, line, e.AppendScores(nil))
+	case lost&lostCounts == 0 && e.tally.scored() && got.tally != e.tally:
+		fault = fmt.Errorf("%s: %q has the counts %v, not %v", f.Name, line, got.tally, e.tally)
 	case lost&lostLinks == 0 && (len(got.links) != len(e.links) || slices.ContainsFunc(e.links, missing)):
 		fault = fmt.Errorf("%s: %q has the links %v, not %v", f.Name, line, got.links, e.links)
 	}
@@ -112,7 +116,7 @@ func TestVirtualRulesAreReadBack(t *testing.T) {
 				line, err = f.AppendVirtual(nil, r, like, "")
 			}
 			e, err := f.NewParser(false).Decode(line, "")
-			if e == nil || e.String() != r.String() || len(effectiveScores(e)) > 0 {
+			if e == nil || e.String() != r.String() || len(effectiveScores(e, e.format)) > 0 {
 				t.Fatalf("%q is written %q, and read as %q, %v", r, line, e, err)
 			}
 		}))

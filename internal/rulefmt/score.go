@@ -3,6 +3,7 @@ package rulefmt
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -39,9 +40,15 @@ type Score struct {
 	Text string
 }
 
-// AppendScores appends the entry's scores to dst, in the order of the line.
-func (e *Entry) AppendScores(dst []Score) []Score {
-	for _, f := range e.features {
+// AppendScores appends the entry's scores to dst, the relative frequencies first, under
+// cdec's names. The rule's count is no score.
+func (e *Entry) AppendScores(dst []Score) []Score { return e.AppendScoresAs(dst, cdec) }
+
+// AppendScoresAs is [Entry.AppendScores] with the names and columns that the relative
+// frequencies have in a format, to compare with a line of that which does not say which they are.
+func (e *Entry) AppendScoresAs(dst []Score, as *Format) []Score {
+	e.arranged = as.arrange(e.arranged[:0], e)
+	for _, f := range e.arranged {
 		if log, ok := f.log(); ok {
 			dst = append(dst, Score{Name: f.name, Log: log})
 		} else {
@@ -51,11 +58,16 @@ func (e *Entry) AppendScores(dst []Score) []Score {
 	return dst
 }
 
+// HasColumns reports whether the format writes relative frequencies without their names.
+func (f *Format) HasColumns() bool { return f.rewritable && f.names == nil }
+
 // A feature is a score as it was written.
 type feature struct {
 	name, text string
+	share      float64 // a relative frequency, in the place of text
 	scale      string
 	column     bool // its name follows from its place among the columns
+	role       role
 }
 
 const columnPrefix = "PhraseModel_"
@@ -80,7 +92,7 @@ func (f *Format) namedScale(name, scale string) string {
 	switch {
 	case name == weightName:
 		return probabilityScale
-	case f.sparse, f.negatesColumns && scale == costScale && !isCostName(name):
+	case f.sparse, isCountName(name), f.negatesColumns && scale == costScale && !isCostName(name):
 		return logScale
 	}
 	return scale
@@ -95,28 +107,20 @@ func isCostName(name string) bool {
 	return strings.HasPrefix(name, columnPrefix)
 }
 
-// logOfZero is where Moses floors a probability of 0. Not every decoder can read
-// an infinity.
-const logOfZero = -100
-
 func (f *feature) log() (log float64, ok bool) {
-	text, factor := f.text, 1.0
-	scale := f.scale
-	if power, ok := strings.CutPrefix(text, "e^"); ok {
-		text, scale = power, logScale
-	} else if power, ok := strings.CutPrefix(text, "10^"); ok {
-		text, scale, factor = power, logScale, math.Ln10
+	if f.share > 0 {
+		return math.Log(f.share), true
 	}
-	v, err := strconv.ParseFloat(text, 64)
-	switch {
-	case scale == costScale:
-		log = 0 - v // -v would make 0 "-0"
-	case scale == logScale:
-		log = v * factor
-	case v == 0:
-		log = logOfZero
-	default:
-		log = math.Log(v)
+	text, logBase := cutPower(f.text)
+	if logBase == 0 && f.scale == probabilityScale {
+		log = logOfProbability(text)
+		return log, !math.IsNaN(log) && !math.IsInf(log, 0)
+	}
+	log, err := strconv.ParseFloat(text, 64)
+	if logBase != 0 {
+		log *= logBase
+	} else if f.scale == costScale {
+		log = 0 - log // -log would make 0 "-0"
 	}
 	return log, err == nil && !math.IsNaN(log) && !math.IsInf(log, 0)
 }
@@ -125,7 +129,7 @@ func (f *feature) log() (log float64, ok bool) {
 func (d *decoder) readScores(field []byte) {
 	d.scores = d.keep(field)
 	for token, rest := scan.Token(d.scores); token != ""; token, rest = scan.Token(rest) {
-		if !d.format.negatesColumns || strings.IndexByte(token, ';') < 0 {
+		if strings.IndexByte(token, ';') < 0 {
 			d.addScore(token)
 			continue
 		}
@@ -142,13 +146,13 @@ func (d *decoder) addScore(token string) {
 		d.addNamed(token[:i], token[i+1:])
 		return
 	}
-	d.features = append(d.features, feature{columnName(d.columns), token, d.scale, true})
+	d.features = append(d.features, feature{name: columnName(d.columns), text: token, scale: d.scale, column: true})
 	d.columns++
 }
 
 func (d *decoder) addNamed(name, text string) {
 	column := name == columnName(d.columns)
-	d.features = append(d.features, feature{name, text, d.format.namedScale(name, d.scale), column})
+	d.features = append(d.features, feature{name: name, text: text, scale: d.format.namedScale(name, d.scale), column: column})
 	if column {
 		d.columns++
 	}
@@ -156,10 +160,12 @@ func (d *decoder) addNamed(name, text string) {
 
 // copiedScores writes the entry's own field of scores, if nothing in it changes.
 func (w *writer) copiedScores() bool {
-	e := w.entry
-	same := w.part != virtualPart && e.format == w.format && e.scale == w.scale
+	same := w.copies && w.part != virtualPart
 	if same {
-		w.text(e.scores)
+		w.text(w.entry.scores)
+		if slices.ContainsFunc(w.entry.features, func(f feature) bool { return f.role == countRole }) {
+			w.kept |= lostCounts
+		}
 	}
 	return same
 }
@@ -176,40 +182,49 @@ const (
 func (w *writer) scoreField(n naming) {
 	if w.part == virtualPart {
 		if n != nameAll {
-			w.neutralColumns(w.entry.columns)
+			w.neutralColumns(w.columns)
 		}
 		return
 	}
 	if w.copiedScores() {
 		return
 	}
-	for i, f := range w.entry.features {
+	for i := range w.scores {
 		if i > 0 {
 			w.text(" ")
 		}
-		if f.column && n != nameAll {
-			w.score(&f, w.scale)
+		if f := &w.scores[i]; f.column && n != nameAll {
+			w.score(f, w.scale)
 		} else {
-			w.namedScore(&f, "=")
+			w.namedScore(f, "=")
 		}
+	}
+	w.countFeature()
+}
+
+// countFeature ends the scores with the rule's count, if that is where the format has it.
+func (w *writer) countFeature() {
+	if c := w.entry.tally; c.scored() && w.format.countName != "" {
+		w.texts(" ", w.format.countName, "=")
+		w.line = strconv.AppendInt(w.line, c.Count, 10)
+		w.kept |= lostCounts
 	}
 }
 
 // columnField writes the columns alone, for a format that needs at least one.
 func (w *writer) columnField() {
-	e := w.entry
 	if w.copiedScores() {
 		return
 	}
-	if w.part == virtualPart || e.columns == 0 {
-		w.neutralColumns(max(e.columns, 1))
+	if w.part == virtualPart || w.columns == 0 {
+		w.neutralColumns(max(w.columns, 1))
 		return
 	}
 	space := ""
-	for _, f := range e.features {
-		if f.column {
+	for i := range w.scores {
+		if f := &w.scores[i]; f.column {
 			w.text(space)
-			w.score(&f, w.scale)
+			w.score(f, w.scale)
 			space = " "
 		}
 	}
@@ -229,7 +244,7 @@ func (w *writer) neutralColumns(n int) {
 }
 
 func (w *writer) namedScore(f *feature, joiner string) {
-	if strings.Contains(f.name, "|||") || w.format.negatesColumns && strings.Contains(f.name, ";") {
+	if strings.Contains(f.name, "|||") || w.format.negatesColumns && strings.ContainsAny(f.name, ";=") {
 		w.refuse("the feature name %q: it holds a separator", scan.Clip(f.name))
 	}
 	w.texts(f.name, joiner)
@@ -246,22 +261,16 @@ func (w *writer) score(f *feature, scale string) {
 	switch {
 	case !ok:
 		w.refuse("the score %s=%q: it is not a finite %s", scan.Clip(f.name), scan.Clip(f.text), f.scale)
+	case scale == f.scale && f.share > 0:
+		v = f.share
 	case scale == f.scale && !strings.Contains(f.text, "^"):
 		v, _ = strconv.ParseFloat(f.text, 64) // as in log, which succeeded
 	case scale == costScale:
 		v = 0 - v
 	case scale == probabilityScale:
-		// Below the least normal number, digits are lost.
-		if v = math.Exp(v); v < 0x1p-1022 || math.IsInf(v, 0) {
+		if v = math.Exp(v); v < leastNormal || math.IsInf(v, 0) {
 			w.refuse("the score %s=%s: as a probability it is out of range", scan.Clip(f.name), scan.Clip(f.text))
 		}
 	}
 	w.line = strconv.AppendFloat(w.line, v, 'g', -1, 64)
-}
-
-// isDecimal reports whether every decoder reads text as a number. cdec is the
-// strictest, and wants a digit first.
-func isDecimal(text string) bool {
-	digits := strings.TrimPrefix(text, "-")
-	return digits != "" && scan.IsDigit(digits[0]) && startsWithNumber([]byte(text)) && !strings.Contains(text, ";")
 }

@@ -2,6 +2,7 @@ package rulefmt
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -17,7 +18,7 @@ import (
 //	s.PP(IN(with) x0:) -> PP(np.x0 P(to))      % weight and tie are optional
 var tiburon = &Format{
 	Name: "tiburon", Scale: "probability", parse: parseTiburon, decode: decodeTiburon,
-	write: writeTiburon, forbids: anywhere(`"`),
+	write: writeTiburon, tool: tiburonTool,
 	keeps: []Shape{SourceTree}, header: tiburonState + "\n",
 }
 
@@ -52,15 +53,21 @@ func parseTiburon(p *Parser, line []byte) error {
 	}
 	r.Target = before(line, rest)
 
-	if hasPrefix(rest, "#") {
-		weight := rest[1:]
-		if i := bytes.IndexAny(weight, "@%"); i >= 0 {
-			weight = weight[:i]
-		}
-		r.Scores = scan.Trim(weight)
-	}
-	return p.link(transducerWording)
+	rest, _, _ = bytes.Cut(rest, []byte("%"))
+	weight, tie, _ := bytes.Cut(rest, []byte("@"))
+	r.Scores = scan.Trim(bytes.TrimPrefix(weight, []byte("#")))
+	return cmp.Or(weightForm.check(r.Scores, nil), tieForm.check(scan.Trim(tie), nil), p.link(transducerWording))
 }
+
+var (
+	weightForm = &form{"weight", "one number", func(s []byte) int {
+		if !isNumber(bytes.TrimPrefix(bytes.TrimPrefix(s, []byte("e^")), []byte("10^"))) {
+			return 0
+		}
+		return len(s)
+	}}
+	tieForm = &form{"tie", "a number", numberItem}
+)
 
 // listTiburonLeft reads a tree whose variables are name: or name:label.
 func (s *side) listTiburonLeft(text []byte) (rest []byte, err error) {
@@ -156,15 +163,24 @@ const (
 	tiburonEmpty = "*e*"
 )
 
-// decodeTiburon takes the states for labels, since they say which rule may follow
-// which. So each tree gets the rule's state as a new root.
+// decodeTiburon takes the states for labels, with their [Constraints], since they say
+// which rule may follow which. So each tree gets the rule's label as a new root.
 func decodeTiburon(d *decoder) {
 	r := d.parsed
-	d.LHS = d.keep(r.LHS)
+	d.LHS = call{r.LHS, d.under}.label(d)
 	d.Source, _ = appendTree(d.Source, r.Source, tiburonLeftLen, d.appendTiburonLeft)
 	d.Source = under(d.LHS, d.Source)
 	for rest := r.Target; len(rest) > 0; {
 		d.Target, rest = appendTree(d.Target, rest, tiburonRightLen, d.appendTiburonRight)
+	}
+	var root []byte
+	if d.calls, root = appendCalls(d.calls[:0], r); root == nil && len(d.calls) > 0 {
+		d.calls[0].root = d.under // The tree is handed on whole.
+	}
+	for i, calls := 0, d.calls; len(calls) > 0; i++ {
+		if d.Target[i].Kind == scfg.Nonterminal {
+			d.Target[i].Text, calls = calls[0].label(d), calls[1:]
+		}
 	}
 	if slices.ContainsFunc(d.Target, func(s scfg.Symbol) bool { return s.Kind == scfg.Open }) {
 		d.Target = under(d.LHS, d.Target)
@@ -191,8 +207,8 @@ func (d *decoder) appendTiburonLeft(s scfg.Side, symbol []byte, leaf bool) scfg.
 }
 
 func (d *decoder) appendTiburonRight(s scfg.Side, symbol []byte, leaf bool) scfg.Side {
-	if n := tiburonAtomLen(symbol, '.'); n < len(symbol) {
-		return append(s, d.symbol(scfg.Nonterminal, unquote(symbol[:n])))
+	if tiburonAtomLen(symbol, '.') < len(symbol) {
+		return append(s, scfg.Symbol{Kind: scfg.Nonterminal})
 	}
 	if leaf && string(symbol) == tiburonEmpty {
 		return s
@@ -223,6 +239,7 @@ func writeTiburon(w *writer) {
 		close: ")",
 	})
 	w.text(" -> ")
+	start := len(w.line)
 	if w.targetLeaves == 0 {
 		w.text(tiburonEmpty)
 	}
@@ -230,8 +247,13 @@ func writeTiburon(w *writer) {
 		w.text(tiburonState + ".")
 		w.variable(p.sourceOrder)
 	}})
-	if w.counts.scored() {
-		w.frequency(" # ", asProbability, w.counts.Source)
+	// Tiburon cuts a line at its last arrow, and at the last mark of a weight or a tie, quoted or not.
+	if bytes.Contains(w.line[start:], []byte("->")) {
+		w.refuse(`a target with "->" in a word`)
+	}
+	if w.columns > 0 || bytes.ContainsAny(w.line[start:], "#@") {
+		w.text(" # ")
+		w.columnField()
 	}
 }
 
@@ -254,6 +276,9 @@ func (w *writer) tiburonLabel(label string) {
 // as itself when bare, or would make the line look like one with fields.
 func (w *writer) quoteTiburon(start int) {
 	atom := w.line[start:]
+	if bytes.IndexByte(atom, '%') >= 0 {
+		w.refuse("the symbol %q: a %% starts a comment, even in quotes", scan.Clip(atom))
+	}
 	if tiburonAtomLen(atom, ':') < len(atom) || string(atom) == tiburonEmpty || hasPrefix(atom, "|||") {
 		w.line = append(slices.Insert(w.line, start, '"'), '"')
 	}

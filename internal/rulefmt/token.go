@@ -1,7 +1,6 @@
 package rulefmt
 
 import (
-	"bytes"
 	"encoding/binary"
 	"math"
 	"math/bits"
@@ -81,41 +80,4 @@ func cutInt(s []byte) (n int32, rest []byte, ok bool) {
 func parseInt(token []byte) (n int32, ok bool) {
 	n, rest, ok := cutInt(token)
 	return n, ok && len(rest) == 0
-}
-
-// startsWithNumber reports whether the first token of a trimmed field is a
-// floating-point number. Where a rule has neither brackets nor quotes, that is
-// all that tells it from a line of another kind.
-func startsWithNumber(field []byte) bool {
-	s := skipSign(field)
-	if len(s) > 0 && s[0] > '9' {
-		word := s[:tokenLen(s)]
-		return bytes.EqualFold(word, []byte("inf")) ||
-			bytes.EqualFold(word, []byte("infinity")) ||
-			bytes.EqualFold(word, []byte("nan"))
-	}
-	_, s, ok := cutInt(s)
-	if hasPrefix(s, ".") {
-		var fraction bool
-		_, s, fraction = cutInt(s[1:])
-		ok = ok || fraction
-	}
-	if ok && (hasPrefix(s, "e") || hasPrefix(s, "E")) {
-		_, s, ok = cutInt(skipSign(s[1:]))
-	}
-	return ok && (len(s) == 0 || scan.IsSpace(s[0]) || s[0] == ';')
-}
-
-func skipSign(s []byte) []byte {
-	if hasPrefix(s, "-") || hasPrefix(s, "+") {
-		return s[1:]
-	}
-	return s
-}
-
-// startsWithFeature reports whether the first token of a trimmed field has the
-// form name=number.
-func startsWithFeature(field []byte) bool {
-	i := bytes.LastIndexByte(field[:tokenLen(field)], '=')
-	return i > 0 && startsWithNumber(field[i+1:])
 }

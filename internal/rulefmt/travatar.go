@@ -1,20 +1,22 @@
 package rulefmt
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// Travatar's rules, tree to string and in its Hiero mode:
+// Travatar's rules, tree to string and in its Hiero mode, and as its extractors
+// print them, with a count and no features yet:
 //
 //	PP ( IN ( "with" ) x0:NP ) ||| x0 "to" ||| lex=-1.2 ||| 3 4 3 ||| 0-0
 //	"with" x0:X @ X ||| x0:X "to" @ X ||| lex=-1.2
+//	"with" x0:X @ X ||| x0:X "to" @ X ||| 0.5 ||| 0-0
 var travatar = &Format{
 	Name: "travatar", Scale: "log", parse: parseTravatar, decode: decodeTravatar,
-	Caveat:     "Travatar needs the rules of one source side together, so sort the file (LC_ALL=C sort); it also refuses a cycle of unary rules",
 	rewritable: true, counting: wordsOnly, own: lostTargets,
-	write: writeTravatar, forbids: anywhere(`()|"`),
+	write: writeTravatar, tool: travatarTool,
 	keeps: []Shape{Strings, SourceTree},
 }
 
@@ -26,7 +28,6 @@ func parseTravatar(p *Parser, line []byte) error {
 	if err != nil {
 		return err
 	}
-	r.Scores, _, _ = spacedBars.cut(rest)
 
 	if isTravatarTree(r.Source) {
 		r.LHS, err = walkWholeTree(r.Source, travatarSymbolLen, func(symbol []byte, _ int, leaf bool) error {
@@ -48,7 +49,12 @@ func parseTravatar(p *Parser, line []byte) error {
 	if label != nil {
 		r.LHS = label
 	}
-	if err := p.link(transducerWording); err != nil {
+	if third, _, _ := spacedBars.cut(rest); isNumber(third) {
+		_, err = spacedBars.checkFields(rest, countsForm, linksForm)
+	} else {
+		r.Scores, err = spacedBars.checkFields(rest, namedForm, countsForm, linksForm)
+	}
+	if err := cmp.Or(err, p.link(transducerWording)); err != nil {
 		return err
 	}
 	return p.left.checkOrder(0, "Travatar")
@@ -127,9 +133,13 @@ func decodeTravatar(d *decoder) {
 	}
 	d.Target, d.targetLHS, d.own = d.appendTravatar(d.Target, d.parsed.Target)
 	d.readScores(d.parsed.Scores)
-	d.cutFields(spacedBars, 5)
-	d.counts = d.keep(d.field(4))
-	d.readLinks(d.field(5), wordsOnly)
+	d.cutFields(spacedBars)
+	counts := 4
+	if isNumber(d.field(3)) {
+		counts = 3
+	}
+	d.readCounts(d.field(counts))
+	d.readLinks(d.field(counts+1), wordsOnly)
 }
 
 // appendTravatar appends a string, and returns its label and any further targets.
@@ -149,7 +159,7 @@ func (d *decoder) appendTravatar(s scfg.Side, field []byte) (_ scfg.Side, label,
 }
 
 func writeTravatar(w *writer) {
-	r, c := w.rule, w.counts
+	r := w.rule
 	w.needSource()
 	sourceLHS, targetLHS := w.travatarLabels(r.LHS)
 	w.side(r.Source, travatarSource)
@@ -166,18 +176,14 @@ func writeTravatar(w *writer) {
 		w.text("@ ")
 		w.label(targetLHS)
 	}
-	if w.entry != nil && w.hasOwn() {
+	if w.hasOwn() {
 		w.text(" ")
 		w.ownField()
 	}
 	w.nextField()
-	if w.entry != nil && w.part != virtualPart {
+	if w.part != virtualPart {
 		w.scoreField(nameAll)
-		w.optionalFields((*writer).countsField, (*writer).wordLinks)
-	} else if c.scored() {
-		w.frequencies(featureNames{"egfp=", "fgep=", "rglp="}, asLog)
-		w.nextField()
-		w.integers(c.Count, c.Source, c.Target)
+		w.optionalFields((*writer).writeCounts, (*writer).wordLinks)
 	}
 }
 

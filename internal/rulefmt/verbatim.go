@@ -58,16 +58,48 @@ func (d *decoder) verbatim(token string) string { return d.keep([]byte(verbatim)
 // respell returns the plain text for a word or label that may be verbatim. If the
 // line can have the token itself, it writes that instead and reports done.
 func (w *writer) respell(text string, plain func(string) string) (_ string, done bool) {
-	if w.entry == nil || w.entry.format == w.format {
-		token, done := strings.CutPrefix(text, verbatim)
-		if done {
+	token, isVerbatim := strings.CutPrefix(text, verbatim)
+	from := w.entry.format
+	if w.part == madePart || from == w.format || from.WritableAs(w.format) && w.format.readsLabel(token) {
+		if isVerbatim {
 			w.text(token)
 		}
-		return text, done
+		return text, isVerbatim
 	}
 	respelled := plain(text)
 	if respelled != text {
 		w.lost |= lostSpelling
 	}
 	return respelled, false
+}
+
+// readsLabel reports whether the tool can read a token as a label. A % is taken to begin a spelling.
+func (f *Format) readsLabel(token string) bool {
+	for i := range len(token) {
+		if f.forbids(token, i) {
+			return false
+		}
+	}
+	return true
+}
+
+// Respell has each label of e that Joshua or cdec could not read, in a table of its own, written
+// as it would be from any other.
+func (f *Format) Respell(e *Entry) {
+	if e.format != f || !f.negatesColumns {
+		return
+	}
+	respell := func(label *string) {
+		if token, ok := strings.CutPrefix(*label, verbatim); ok && !f.readsLabel(token) {
+			*label = plainLabel(*label)
+		}
+	}
+	respell(&e.LHS)
+	for _, side := range [...]scfg.Side{e.Source, e.Target} {
+		for i := range side {
+			if side[i].Kind == scfg.Nonterminal {
+				respell(&side[i].Text)
+			}
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package rulefmt
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -16,7 +17,8 @@ const weightName = "prob"
 
 // Weight returns the entry's weight for a parser: 1 if it has no score, or else the one
 // that pick names, by its name or its place from 1. Without pick that is its only score,
-// or the one named prob. A lone score is a probability, unless the scale was stated.
+// or the one named prob, or p(rule | left-hand side). A relative frequency has its name in any
+// format. A lone score is a probability, unless the scale was stated.
 func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 	if len(e.features) == 0 {
 		return 1, nil
@@ -24,6 +26,9 @@ func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 	i := slices.IndexFunc(e.features, func(f feature) bool {
 		return f.name == pick || pick == "" && (f.name == weightName || len(e.features) == 1)
 	})
+	if r := roleOf(cmp.Or(pick, cdecNames[ruleGivenLHS])); i < 0 && r != unknownRole {
+		i = slices.IndexFunc(e.features, func(f feature) bool { return f.role == r })
+	}
 	if place, err := strconv.Atoi(pick); err == nil && 1 <= place && place <= len(e.features) {
 		i = place - 1
 	}
@@ -38,7 +43,10 @@ func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 		f.scale = probabilityScale
 	}
 	weight, err := strconv.ParseFloat(f.text, 64)
-	if log, ok := f.log(); ok && (err != nil || f.scale != probabilityScale) {
+	log, ok := f.log()
+	if ok && log < math.Log(leastNormal) {
+		return 0, fmt.Errorf("the score %q is a weight of e^%.6g, and the least that a parser can use is e^-708", scan.Clip(f.text), log)
+	} else if ok && (err != nil || f.scale != probabilityScale) {
 		weight, err = math.Exp(log), nil
 	} else if f.scale != probabilityScale {
 		weight = math.NaN()

@@ -33,7 +33,8 @@ func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) 
 	}
 	w := f.newWriter(dst, r)
 	defer writers.Put(w)
-	w.counts = c
+	w.made = Entry{tally: c, hasRoles: c.scored(), count: float64(c.Count)}
+	w.begin(&w.made, madePart, f.Scale)
 	if err := w.run(); err != nil {
 		return dst, err
 	}
@@ -43,15 +44,40 @@ func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) 
 // newWriter takes a writer from writers. The caller puts it back.
 func (f *Format) newWriter(dst []byte, r *scfg.Rule) *writer {
 	w := writers.Get().(*writer)
-	w.job = job{}
+	w.job = job{start: len(dst)}
 	w.format, w.rule, w.line, w.links = f, r, dst, w.links[:0]
 	return w
 }
 
-func (w *writer) run() error {
-	if w.err = w.pairUp(); w.err == nil {
-		w.format.write(w)
+// begin takes the fields after the sides from e.
+func (w *writer) begin(e *Entry, part part, scale string) {
+	w.entry, w.part, w.scale = e, part, scale
+	if w.copies = e.format == w.format && e.scale == scale; w.copies {
+		w.scores, w.columns = w.scores[:0], e.columns
+		return
 	}
+	w.scores = w.format.arrange(w.scores[:0], e)
+	for _, s := range w.scores {
+		if s.column {
+			w.columns++
+		}
+	}
+	if e.hasRoles && !e.tally.scored() && w.format.names == nil && w.format.HoldsCounts() {
+		w.lost |= lostNames
+	}
+}
+
+func (w *writer) run() error {
+	if w.err = w.pairUp(); w.err != nil {
+		return w.err
+	}
+	if limit := w.format.maxRank; limit > 0 && len(w.pairs) > limit {
+		w.refuse("a rule of rank %d: its limit is %d", len(w.pairs), limit)
+	}
+	if n, limit := max(w.sourceLeaves, w.targetLeaves), w.format.maxLeaves; limit > 0 && n > limit {
+		w.refuse("a side of %d symbols: its limit is %d", n, limit)
+	}
+	w.format.write(w)
 	return w.err
 }
 
@@ -77,6 +103,8 @@ type writer struct {
 
 	// The rest is scratch space.
 	pairs                        []pair     // in source order
+	scores                       []feature  // as the line has them, unless it copies the entry's
+	made                         Entry      // see madePart
 	perm                         perm.Perm  // see writePermutation
 	links                        []wordLink // see placeLinks
 	places                       [2][]int32 // the same
@@ -86,11 +114,12 @@ type writer struct {
 
 // A job is the state of a writer that starts from zero with each line.
 type job struct {
-	// The fields after the sides come from entry or, if that is nil, from counts.
-	counts Counts
-	entry  *Entry
-	part   part
-	scale  string
+	start   int // in line
+	entry   *Entry
+	part    part
+	scale   string
+	copies  bool // the entry's field of scores, as it is
+	columns int  // among the scores
 
 	sourceLeaves, targetLeaves int
 	lost, kept                 Losses

@@ -56,24 +56,24 @@ func TestWrittenLines(t *testing.T) {
 		shape                   Shape
 		sides, unscored, scored string
 	}{
-		{hiero, Strings, hieroLine, "", " ||| 0 LN2 LN4"},
-		{joshua, TargetTree, hieroLine, "", " ||| 0 LN2 LN4"},
-		{cdec, SourceTree, hieroLine, "", " ||| EgivenF=0 FgivenE=LN2 RuleGivenLHS=LN4"},
-		{cicada, Strings, hieroLine, "", " ||| 0 -LN2 -LN4 ||| count=3"},
+		{hiero, Strings, hieroLine, "", " ||| 0 LN2 LN4 Count=3"},
+		{joshua, TargetTree, hieroLine, "", " ||| 0 LN2 LN4 Count=3"},
+		{cdec, SourceTree, hieroLine, "", " ||| EgivenF=0 FgivenE=LN2 RuleGivenLHS=LN4 Count=3"},
+		{cicada, Strings, "[S] ||| [A,3] mo [B,1] [C,2] ||| [B,1] [C,2] too [A,3]", "", " ||| 0 -LN2 -LN4 ||| count=3"},
 		{cicada, SourceTree, "[S]([A,1] [P](mo) [B,2] [C,3]) ||| [x]([x,2] [x,3] too [x,1])", "", " ||| 0 -LN2 -LN4 ||| count=3"},
 		{cicada, TargetTree, "[x]([x,1] mo [x,2] [x,3]) ||| [S]([B,2] [C,3] [R](too) [A,1])", "", " ||| 0 -LN2 -LN4 ||| count=3"},
 		{moses, Strings, mosesLine, "1 ||| 0-3 2-0 3-1", "0.5 1 0.25 ||| 0-3 2-0 3-1 ||| 6 3 3"},
-		{moses, TargetTree, mosesLine, "1 ||| 0-3 2-0 3-1 ||| " + mosesProperty, "0.5 1 0.25 ||| 0-3 2-0 3-1 ||| 6 3 3" + mosesProperty},
+		{moses, TargetTree, mosesLine, "1 ||| 0-3 2-0 3-1 |||" + mosesProperty, "0.5 1 0.25 ||| 0-3 2-0 3-1 ||| 6 3 3" + mosesProperty},
 		{
 			moses, SourceTree, "[A][X] mo [B][X] [C][X] [S] ||| [B][X] [C][X] too [A][X] [X] ||| ",
 			"1 ||| 0-3 2-0 3-1", "0.5 1 0.25 ||| 0-3 2-0 3-1 ||| 6 3 3",
 		},
 		{travatar, Strings, `x0:A "mo" x1:B x2:C @ S ||| x1:B x2:C "too" x0:A @ S ||| `, "", "egfp=0 fgep=-LN2 rglp=-LN4 ||| 3 3 6"},
 		{travatar, SourceTree, `S ( x0:A P ( "mo" ) x1:B x2:C ) ||| x1 x2 "too" x0 ||| `, "", "egfp=0 fgep=-LN2 rglp=-LN4 ||| 3 3 6"},
-		{isi, TargetTree, `S(x0:B x1:C R("too") x2:A) -> x2 "mo" x0 x1 ###`, "", " egivenf=e^0 fgivene=e^-LN2 rulegivenlhs=e^-LN4"},
+		{isi, TargetTree, `S(x0:B x1:C R("too") x2:A) -> x2 "mo" x0 x1 ###`, "", " egivenf=e^0 fgivene=e^-LN2 rulegivenlhs=e^-LN4 count=3"},
 		{galley, TargetTree, `S(x0:B x1:C R("too") x2:A) -> x2 "mo" x0 x1 ||| `, "1 1", "0.25 0.5"},
 		{tiburon, SourceTree, "q.S(x0:A P(mo) x1:B x2:C) -> q.x1 q.x2 too q.x0", "", " # 1"},
-		{niutrans, TargetTree, "#A mo #B #C ||| #2 #3 too #1 ||| S ||| ", "0 ||| 0-3 2-0 3-1", "0 -LN2 -LN4 ||| 0-3 2-0 3-1"},
+		{niutrans, TargetTree, "#A mo #B #C ||| #2 #3 too #1 ||| S ||| ", "0 ||| 0-3 2-0 3-1", "0 0 -LN2 0 0 -LN4 ||| 0-3 2-0 3-1"},
 		{permutation, TargetTree, "2 3 1", "", ""},
 	} {
 		for c, scores := range map[Counts]string{{}: test.unscored, sampleCounts: logs.Replace(test.scored)} {
@@ -99,9 +99,12 @@ func TestWrittenEscapes(t *testing.T) {
 		{moses, makeRule("X", "&#91;sic&#93; &bar;", "R&amp;D &amp"), "&#91;sic&#93; &bar; [X] ||| R&amp;D &amp;amp [X] ||| 1 ||| "},
 		{cicada, makeRule("A", `a(b) \`, "(A c )"), `[x](a\(b\) \\) ||| [A](c)`},
 		{travatar, makeRule("X", `" |||`, ""), `""" "|||" @ X ||| @ X ||| `},
-		{tiburon, makeRule(".", `(. " a->b *e* ,:1 )`, ",:1 5%"), `q."."(""" "a->b" "*e*" x0:,) -> q.x0 "5%"`},
+		{tiburon, makeRule(".", `(. " a->b *e* ,:1 )`, ",:1 5#"), `q."."(""" "a->b" "*e*" x0:,) -> q.x0 "5#" # 1`},
 		{tiburon, makeRule("A", "(A a )", ""), "q.A(a) -> *e*"},
-		{niutrans, makeRule("X", "#", ""), "# ||| <NULL> ||| X ||| 0 ||| "},
+		{niutrans, makeRule("X", "a", ""), "a ||| <NULL> ||| X ||| 0 ||| "},
+		{niutrans, makeRule("X", "", "#"), "<NULL> ||| # ||| X ||| 0 ||| "},
+		{cdec, makeRule("NP=2", "NP=2:1 a", "NP=2:1"), "[NP%3D2] ||| [NP%3D2,1] a ||| [NP%3D2,1]"},
+		{isi, makeRule("A", "a", "(A (B->x a ) )"), `A(B%2D>x("a")) -> "a" ###`},
 		{permutation, makeRule("X", "", ""), "()"},
 	} {
 		if got, err := test.format.AppendRule(nil, test.rule, Counts{}); string(got) != test.want {
@@ -141,6 +144,9 @@ func TestRefusedRules(t *testing.T) {
 		{format: hiero, rule: makeRule("X", "||| [a]", "b"), want: `"|||": it would be read as the end of a field`},
 		{format: cicada, rule: makeRule("A", "[a(b]", "(A c )"), want: `"[a(b]"`},
 		{format: niutrans, rule: makeRule("X", "#tag", "b"), want: `"#tag"`},
+		{format: niutrans, rule: makeRule("X", "C#", "b"), want: `"C#"`},
+		{format: tiburon, rule: makeRule("A", "(A a )", "5%"), want: "starts a comment"},
+		{format: tiburon, rule: makeRule("A", "(A a )", "->"), want: `"->" in a word`},
 		{format: niutrans, rule: makeRule("X", "a", "<NULL>"), want: `"<NULL>"`},
 		{format: niutrans, rule: makeRule("X", "[a]", "b"), want: `"[a]"`},
 		{format: moses, rule: makeRule("A", "a", "(A {{b )"), want: `"{{b"`},
@@ -151,15 +157,16 @@ func TestRefusedRules(t *testing.T) {
 		{format: hiero, rule: makeRule("X", "", ""), want: "both sides empty"},
 		{format: moses, rule: makeRule("X", "", ""), want: "both sides empty"},
 		{format: travatar, rule: makeRule("X", "", "b"), want: "empty source"},
-		{format: niutrans, rule: makeRule("X", "", "b"), want: "empty source"},
+		{format: niutrans, rule: makeRule("X", "", ""), want: "both sides empty"},
+		{format: niutrans, rule: makeRule("X", "#", "b"), want: "in its source"},
 		{format: isi, rule: makeRule("A", "", "(A b )"), want: "empty source"},
 		{format: cicada, rule: makeRule("A", "(A a )", ""), want: "empty side"},
 		{format: galley, rule: makeRule("A", "a", "(A (B ) b )"), want: `"B", which has no children`},
 		{format: joshua, rule: makeRule("", "a", "b"), want: "empty label"},
 		{format: joshua, rule: &scfg.Rule{LHS: "X", Source: scfg.Side{{}}}, want: "empty word"},
 
-		{format: cdec, rule: wideRule(Strings, maxCdecRank+1), want: "rank 100"},
-		{format: cdec, rule: makeRule("X", "a", strings.Repeat("b ", maxCdecLeaves+1)), want: "201 symbols"},
+		{format: cdec, rule: wideRule(Strings, cdecTool.maxRank+1), want: "rank 100"},
+		{format: cdec, rule: makeRule("X", "a", strings.Repeat("b ", cdecTool.maxLeaves+1)), want: "201 symbols"},
 		{format: travatar, rule: makeRule("A", "(A a )", "(A b )"), want: "target tree"},
 
 		{format: hiero, rule: makeRule("X", "A:2 A:1", "A:1 A:2"), want: "pair up"},
@@ -299,8 +306,11 @@ func TestAppendRuleDoesNotAllocate(t *testing.T) {
 	eachWriter(func(name string, f *Format, shape Shape) {
 		long := strings.Repeat("w", 100)
 		escaped := shapedRule(shape, long+":1 ,:2 %:3", "%:3 "+long+":1 ,:2")
+		if f == tiburon { // which refuses a %
+			escaped = shapedRule(shape, long+":1 .:2", ".:2 "+long+":1")
+		}
 		words := shapedRule(shape, `a&amp;[b.\`, long)
-		for _, r := range []*scfg.Rule{sampleRules[shape], wideRule(shape, maxCdecRank), escaped, words} {
+		for _, r := range []*scfg.Rule{sampleRules[shape], wideRule(shape, cdecTool.maxRank), escaped, words} {
 			var line []byte
 			var err error
 			n := testing.AllocsPerRun(100, func() { line, err = f.AppendRule(line[:0], r, sampleCounts) })

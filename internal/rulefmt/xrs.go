@@ -2,7 +2,9 @@ package rulefmt
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
@@ -19,11 +21,11 @@ import (
 var (
 	isi = &Format{
 		Name: "isi", Scale: "cost", parse: parseISI, decode: decodeISI,
-		write: writeISI, forbids: xrsForbids, keeps: []Shape{TargetTree},
+		write: writeISI, tool: isiTool, keeps: []Shape{TargetTree},
 	}
 	galley = &Format{
 		Name: "galley", Scale: "probability", parse: parseGalley, decode: decodeGalley,
-		write: writeGalley, forbids: xrsForbids, keeps: []Shape{TargetTree},
+		write: writeGalley, tool: galleyTool, keeps: []Shape{TargetTree},
 	}
 )
 
@@ -31,7 +33,7 @@ var errEmptyString = errors.New("the string side is empty")
 
 func parseISI(p *Parser, line []byte) error {
 	switch {
-	case hasPrefix(line, "$$$"), hasPrefix(line, "%%%"):
+	case hasPrefix(line, "$$$"), hasPrefix(line, "%%%"), hasPrefix(line, "SOURCE-IMPOSSIBLE "):
 		return errNoRecord
 	case hasPrefix(line, "BRF version "), hasPrefix(line, "V: "):
 		// The binarizer's header, and its pieces of the rules on the X: lines.
@@ -40,14 +42,36 @@ func parseISI(p *Parser, line []byte) error {
 		line = line[len("X: "):]
 	}
 	rest, err := p.readXRS(line, "###")
-	if err != nil {
+	switch {
+	case err != nil && line[0] == '%': // A label may start so too.
+		return errNoRecord
+	case err != nil:
 		return err
-	}
-	if len(p.rule.Source) == 0 {
+	case len(p.rule.Source) == 0:
 		return errEmptyString
 	}
 	p.rule.Scores = scan.Trim(rest)
-	return p.linkXRS()
+	return cmp.Or(isiForm.check(p.rule.Scores, nil), p.linkXRS())
+}
+
+var isiForm = &form{"attributes", "name=value", isiItem}
+
+// isiItem measures name=value, name={{{any text}}}, or a comment.
+func isiItem(s []byte) int {
+	n := tokenLen(s)
+	switch name, value, _ := bytes.Cut(s[:n], []byte("=")); {
+	case s[0] == '%':
+		return len(s)
+	case len(name) == 0 || len(name) == n:
+		return 0
+	case hasPrefix(value, "{{{"):
+		end := bytes.Index(s, []byte("}}}"))
+		if end < len(name) {
+			return 0
+		}
+		return end + tokenLen(s[end:])
+	}
+	return n
 }
 
 func parseGalley(p *Parser, line []byte) error {
@@ -55,8 +79,8 @@ func parseGalley(p *Parser, line []byte) error {
 	if err != nil {
 		return err
 	}
-	p.rule.Scores, _, _ = spacedBars.cut(rest)
-	return p.linkXRS()
+	p.rule.Scores, err = spacedBars.checkFields(rest, columnsForm)
+	return cmp.Or(err, p.linkXRS())
 }
 
 // readXRS reads a rule up to the mark that ends it, and returns what follows.
@@ -146,33 +170,33 @@ func splitVariable(token []byte, bare bool) (name []byte, index int32, ok bool) 
 	return token[:len(token)-len(rest)], index, ok && (labelled || bare && len(rest) == 0)
 }
 
-// xrsForbids also keeps a root's label from starting one of ISI's comments.
-func xrsForbids(label string, i int) bool {
-	return isOneOf(label[i], `()"|`) || i == 0 && strings.HasPrefix(label, "$$$")
+// isiCounters are the attributes of ISI's tools whose bare numbers count or identify
+// something, and so are no costs.
+var isiCounters = []string{
+	"id", "fraccount", "lhscount", "rootcount", "lhsfraccount", "rootfraccount", "min-top-k",
+	"size", "line", "lineNumber", "start", "end", "nRHS", "nlRHS",
 }
 
 func decodeISI(d *decoder) {
 	d.readXRS()
-	for token, rest := scan.Token(d.keep(d.parsed.Scores)); token != ""; token, rest = scan.Token(rest) {
-		name, value, _ := strings.Cut(token, "=")
-		if strings.HasPrefix(value, "{{{") && !strings.Contains(value, "}}}") {
-			_, rest, _ = strings.Cut(rest, "}}}")
-		}
-		number := strings.TrimPrefix(strings.TrimPrefix(value, "e^"), "10^")
-		if name != "id" && name != "" && startsWithNumber([]byte(number)) {
+	for rest := d.parsed.Scores; len(rest) > 0 && rest[0] != '%'; {
+		n := isiItem(rest)
+		name, value, _ := strings.Cut(d.keep(rest[:n]), "=")
+		if number, _ := cutPower(value); isNumber([]byte(number)) && !slices.Contains(isiCounters, name) {
 			d.addNamed(name, value)
 		} else {
 			d.unread |= lostAttributes
 		}
+		rest = scan.TrimLeft(rest[n:])
+	}
+	if len(d.features) == 0 && hasPrefix(scan.TrimLeft(d.line), "X: ") {
+		d.unread |= lostScores
 	}
 }
 
 func decodeGalley(d *decoder) {
 	d.readXRS()
 	d.readScores(d.parsed.Scores)
-	if !scan.IsBlank(d.after(d.parsed.Scores)) {
-		d.unread |= lostFields
-	}
 }
 
 func (d *decoder) readXRS() {
@@ -214,21 +238,21 @@ func writeISI(w *writer) {
 	}
 	w.xrsSides()
 	w.text(" ###")
-	if w.counts.scored() {
+	for i := range w.scores {
 		// Unlike a bare number, a power of e says what scale it is on.
-		w.text(" ")
-		w.frequencies(featureNames{"egivenf=e^", "fgivene=e^", "rulegivenlhs=e^"}, asLog)
+		w.texts(" ", w.scores[i].name, "=e^")
+		w.score(&w.scores[i], logScale)
 	}
+	w.countFeature()
 }
 
 func writeGalley(w *writer) {
 	w.xrsSides()
 	w.nextField()
-	if c := w.counts; c.scored() {
-		w.frequency("", asProbability, c.LHS)
-		w.frequency(" ", asProbability, c.Target)
+	if w.columns == 0 {
+		w.neutralColumns(len(w.format.order))
 	} else {
-		w.text("1 1")
+		w.columnField()
 	}
 }
 

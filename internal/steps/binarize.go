@@ -91,7 +91,9 @@ func splitter(ctx context.Context, rewriter *rewrite.Rewriter, out, dropped *out
 		case err != nil:
 			return err
 		case result.Dropped:
-			out.Omit()
+			if out.Omit(); r.Copy {
+				return nil
+			}
 			return dropped.Write(r.Text, rulefmt.Counts{})
 		}
 		for _, entry := range result.Virtual {

@@ -7,7 +7,9 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/shuffle"
 	"github.com/rulefold/rulefold/internal/verify"
 )
@@ -25,7 +27,12 @@ type Verification struct {
 	// The items are the original's, then from FirstRewritten on the rewritten
 	// grammar's, and from FirstDropped on those of the dropped rules.
 	FirstRewritten, FirstDropped int
-	Workspace                    Workspace
+	// Columns is the format, if any, that scores are compared as, and Tool that whose
+	// limits the rewritten grammar is checked against.
+	Columns, Tool string
+	// UsualPrefix begins labels of an LCFRS that this check need not remember.
+	UsualPrefix string
+	Workspace   Workspace
 }
 
 // Verify expands the nonterminals that only the rewritten grammar has, and
@@ -69,13 +76,25 @@ func (v Verification) sortRules(ctx context.Context, w *worker, p *Product, item
 	}
 	entries := w.entries(item.Index, items)
 	sorter := verify.NewSorter(entries, item.Index, role, labels)
+	sorter.Columns, _ = rulefmt.Lookup(v.Columns)
+	if tool, _ := rulefmt.Lookup(v.Tool); tool != nil && role == verify.Rewritten {
+		sorter.Surveyor = tool.NewSurveyor(sorter.IsVirtual)
+	}
 	if err := w.read(ctx, p, item, input.Visitor{
-		Detail:     input.Whole,
-		Rule:       func(r *input.Rule) error { return sorter.Add(ctx, r) },
-		Production: func(e *input.Production) error { return sorter.AddProduction(ctx, e) },
-		Between:    func(_, _ []byte) error { return nil },
+		Detail: input.Whole,
+		Rule:   func(r *input.Rule) error { return sorter.Add(ctx, r) },
+		Production: func(e *input.Production) error {
+			if tool := lcfrsfmt.Lookup(v.Tool); tool != nil && role == verify.Rewritten {
+				p.Findings.Productions.Add(tool, e.Entry, tool.Virtual[0]+v.UsualPrefix)
+			}
+			return sorter.AddProduction(ctx, e)
+		},
+		Between: func(_, _ []byte) error { return nil },
 	}); err != nil {
 		return err
+	}
+	if sorter.Surveyor != nil {
+		p.Findings.Rules = sorter.Surveyor.Survey
 	}
 	return p.pass(ctx, entries, progress.Joining)
 }

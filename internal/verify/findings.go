@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"encoding/binary"
 
+	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/ranking"
+	"github.com/rulefold/rulefold/internal/rulefmt"
 )
 
 // shown is how many differences are described. The rest are only counted.
@@ -84,12 +86,17 @@ type Findings struct {
 	// Oversize are rules that are past [MaxExpansion]. If there is one, the
 	// other findings are incomplete.
 	Oversize []Place
+	// One of the surveys is that of the rewritten grammar, if its format is a tool's.
+	Rules       rulefmt.Survey
+	Productions lcfrsfmt.Survey
 }
 
 // Merge adds g to f.
 func (f *Findings) Merge(g Findings) {
 	f.Matched += g.Matched
 	f.Virtual += g.Virtual
+	f.Rules.Merge(g.Rules)
+	f.Productions.Merge(g.Productions)
 	f.Oversize = append(f.Oversize, g.Oversize...)
 	for kind, n := range g.Counts {
 		f.count(Kind(kind), n)

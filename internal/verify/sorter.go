@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
@@ -12,6 +13,7 @@ import (
 	"github.com/rulefold/rulefold/internal/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/spelling"
 )
 
 // A Role is what a file is to the comparison.
@@ -33,6 +35,12 @@ const topBatch = 1 << 10
 
 // A Sorter sends each rule of a work item down the lanes that it belongs in.
 type Sorter struct {
+	// Columns, if set, is the format whose columns both grammars' relative frequencies are
+	// compared by, since its lines need not say which they are.
+	Columns *rulefmt.Format
+	// Surveyor, if set, is given each synchronous rule.
+	Surveyor *rulefmt.Surveyor
+
 	claimant
 	item   int
 	role   Role
@@ -43,6 +51,7 @@ type Sorter struct {
 
 	body             body
 	hasVirtual       bool
+	virtualNames     []string // of the rule
 	ofRule           lcfrs.Production
 	scores           []rulefmt.Score
 	fanOuts, numbers []int // by child
@@ -71,7 +80,14 @@ func (s *Sorter) Add(ctx context.Context, r *input.Rule) error {
 	if err != nil {
 		return err
 	}
-	s.scores = e.AppendScores(s.scores[:0])
+	if s.Surveyor != nil {
+		s.Surveyor.Add(r.Text)
+	}
+	if s.Columns != nil {
+		s.scores = e.AppendScoresAs(s.scores[:0], s.Columns)
+	} else {
+		s.scores = e.AppendScores(s.scores[:0])
+	}
 	for _, score := range s.scores {
 		s.body.scores = appendScore(s.body.scores, score.Name, score.Text, score.Log)
 	}
@@ -79,6 +95,15 @@ func (s *Sorter) Add(ctx context.Context, r *input.Rule) error {
 		s.tree = appendNodes(appendNodes(s.tree, e.Source), e.Target)
 	}
 	return s.pass(ctx, tag, Place{s.item, r.Line})
+}
+
+// IsVirtual reports whether a label of the rule being added, as it is written, is virtual.
+func (s *Sorter) IsVirtual(label []byte) bool {
+	if len(s.virtualNames) == 0 {
+		return false
+	}
+	s.label = spelling.AppendPlain(s.label[:0], string(label))
+	return slices.Contains(s.virtualNames, string(s.label))
 }
 
 // AddProduction passes on one production of an LCFRS.
@@ -155,7 +180,7 @@ func (s *Sorter) pass(ctx context.Context, tag int, at Place) error {
 func (s *Sorter) encode(ctx context.Context, p *lcfrs.Production) (tag int, err error) {
 	b := body{children: s.body.children[:0], yield: s.body.yield[:0], scores: s.body.scores[:0]}
 	s.fanOuts, s.numbers = p.AppendFanOuts(s.fanOuts[:0]), append(s.numbers[:0], make([]int, p.Rank())...)
-	s.hasVirtual, s.tree = false, s.tree[:0]
+	s.hasVirtual, s.virtualNames, s.tree = false, s.virtualNames[:0], s.tree[:0]
 	rank, fanOut := 0, 1
 	for _, symbol := range p.Symbols {
 		if !symbol.IsVariable() {
@@ -186,6 +211,7 @@ func (s *Sorter) classify(ctx context.Context, name string, fanOut int) (tag int
 	switch {
 	case s.role == Rewritten:
 		if _, found, err := s.labels.find(s.label); !found {
+			s.virtualNames = append(s.virtualNames, name)
 			return virtual, err
 		}
 	case s.role == Original && !s.passed[string(s.label)]:

@@ -1,0 +1,112 @@
+package rulefmt
+
+import (
+	"bytes"
+	"slices"
+)
+
+// This file has what a [demand] can ask of the rule that a parser has just accepted.
+
+// sourceSymbols returns the source of the rule just parsed, without a label at its end.
+func (p *Parser) sourceSymbols() []byte {
+	source := p.rule.Source
+	switch p.format.Name {
+	case "moses":
+		source, _ = cutMosesLHS(source)
+	case "niutrans":
+		source = bytes.TrimPrefix(source, []byte(niuTransEmpty))
+	case "travatar":
+		source, _ = cutLastToken(source)
+		source, _ = cutLastToken(source)
+	}
+	return source
+}
+
+// sourceLabel returns that of a source nonterminal of a string rule, as it is written.
+func (p *Parser) sourceLabel(i int) []byte {
+	token := p.left[i].token
+	if isBracketed(token) {
+		token, _ = splitIndexed(token)
+		return token
+	}
+	_, label, _ := bytes.Cut(token[:tokenLen(token[:cap(token)])], []byte(":"))
+	return label
+}
+
+func countTokens(field []byte) (n int) {
+	for token, rest := cutToken(field); len(token) > 0; token, rest = cutToken(rest) {
+		n++
+	}
+	return n
+}
+
+func hasEmptySource(p *Parser) bool { return len(p.sourceSymbols()) == 0 }
+
+func isUnary(p *Parser) bool { return len(p.left) == 1 && countTokens(p.sourceSymbols()) == 1 }
+
+// hasWideNode looks for a node of Travatar's with more than two children.
+func hasWideNode(p *Parser) (wide bool) {
+	if !isTravatarTree(p.rule.Source) {
+		return false
+	}
+	children := make([]int, 0, 32) // so far, of the open nodes
+	_, _, _ = walkTree(p.rule.Source, travatarSymbolLen, func(_ []byte, depth int, _ bool) error {
+		if children = append(children[:depth], 0); depth > 0 {
+			children[depth-1]++
+			wide = wide || children[depth-1] > 2
+		}
+		return nil
+	})
+	return wide
+}
+
+// niuTransPattern counts what NiuTrans looks a source up by.
+func niuTransPattern(source []byte) (words, runs int, adjacent bool) {
+	var afterWord, afterNonterminal bool
+	for token, rest := cutToken(source); len(token) > 0; token, rest = cutToken(rest) {
+		nonterminal := len(token) > 1 && token[0] == '#'
+		if !nonterminal {
+			if words++; !afterWord {
+				runs++
+			}
+		}
+		adjacent = adjacent || nonterminal && afterNonterminal
+		afterWord, afterNonterminal = !nonterminal, nonterminal
+	}
+	return words, runs, adjacent
+}
+
+func hasAdjacentNonterminals(p *Parser) bool {
+	words, _, adjacent := niuTransPattern(p.rule.Source)
+	return adjacent && words+len(p.left) > 2
+}
+
+func hasLongSource(p *Parser) bool {
+	words, runs, _ := niuTransPattern(p.rule.Source)
+	return words > 4 || runs > 3
+}
+
+func hasUnevenMarks(p *Parser) bool {
+	return slices.ContainsFunc([]string{"(", ")", "$number", "$time", "$date"}, func(mark string) bool {
+		return bytes.Count(p.rule.Source, []byte(mark)) != bytes.Count(p.rule.Target, []byte(mark))
+	})
+}
+
+// troublesISI goes through the tree and the string of an xRs rule, a symbol at a time.
+func troublesISI(line []byte) bool {
+	for i := 0; i < len(line); i++ {
+		switch c := line[i]; {
+		case c == '"':
+			n := xrsSymbolLen(line[i:])
+			if n > len(`"""`) && bytes.IndexByte(line[i+1:i+n-1], '"') >= 0 {
+				return true
+			}
+			i += max(n-1, 0)
+		case c > '~' || c == '%' && i == 0:
+			return true
+		case c == '#' && hasPrefix(line[i:], "###"):
+			return false
+		}
+	}
+	return false
+}

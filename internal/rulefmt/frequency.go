@@ -1,0 +1,253 @@
+package rulefmt
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/rulefold/rulefold/internal/scan"
+)
+
+// Each format has the relative frequencies of a rule in an order of its own, under names
+// of its own or none. So a reader finds out which score is which, and every writer lays
+// them out by what they are, whether they were read or have just been counted.
+
+// Counts are what a rule's relative frequencies come from. The zero value
+// stands for a rule without scores.
+type Counts struct {
+	// Count is how often the rule occurs.
+	Count int64
+
+	// Source, Target and LHS are the total counts of the rules that have its
+	// source side, its target side and its left-hand side.
+	Source, Target, LHS int64
+}
+
+func (c Counts) scored() bool { return c != Counts{} }
+
+func (c Counts) validate() error {
+	if c.scored() && (c.Count < 1 || c.Count > min(c.Source, c.Target, c.LHS)) {
+		return fmt.Errorf("the count %d is not between 1 and each of its totals, %d, %d and %d",
+			c.Count, c.Source, c.Target, c.LHS)
+	}
+	return nil
+}
+
+func (c *Counts) total(r role) *int64 {
+	return [...]*int64{targetGivenSource: &c.Source, sourceGivenTarget: &c.Target, ruleGivenLHS: &c.LHS}[r]
+}
+
+// A role is what a score is known to be.
+type role uint8
+
+const (
+	unknownRole role = iota
+	targetGivenSource
+	sourceGivenTarget
+	ruleGivenLHS
+	blankRole // holds the place of a score that only the format's own tools compute
+	countRole
+)
+
+// frequencyNames are by role.
+type frequencyNames [ruleGivenLHS + 1]string
+
+var (
+	cdecNames     = frequencyNames{"", "EgivenF", "FgivenE", "RuleGivenLHS"}
+	travatarNames = frequencyNames{"", "egfp", "fgep", "rglp"}
+	isiNames      = frequencyNames{"", "egivenf", "fgivene", "rulegivenlhs"}
+
+	usualOrder = []role{targetGivenSource, sourceGivenTarget, ruleGivenLHS}
+)
+
+// roleOf knows the names of all formats in each, since a name moves with its feature.
+func roleOf(name string) role {
+	for _, r := range usualOrder {
+		if name == cdecNames[r] || name == travatarNames[r] || name == isiNames[r] {
+			return r
+		}
+	}
+	return unknownRole
+}
+
+func isCountName(name string) bool { return name == "Count" || name == "count" }
+
+// Count returns how often the rule occurs, or 0 if its line does not say.
+func (e *Entry) Count() float64 { return e.count }
+
+// SetCount is for an entry whose count was kept outside its line.
+func (e *Entry) SetCount(count int64) {
+	if e.count == 0 {
+		e.count = float64(count)
+		e.findFrequencies()
+	}
+}
+
+// findFrequencies gives the features their roles. Those with names need two, so that
+// a table whose lines leave out what is 0 is not taken for one of frequencies by halves.
+// Columns need a proof: that they are the rule's count over whole totals.
+func (e *Entry) findFrequencies() {
+	var places [countRole + 1]int // of the features, from 1
+	named := 0
+	for i, f := range e.features {
+		if f.column {
+			continue
+		}
+		if r := roleOf(f.name); r != unknownRole && places[r] == 0 {
+			places[r], named = i+1, named+1
+		} else if isCountName(f.name) && e.count == 0 {
+			places[countRole] = i + 1
+			e.count, _ = strconv.ParseFloat(f.text, 64)
+		}
+	}
+	order := e.format.order
+	if e.columns == len(e.format.longOrder) {
+		order = e.format.longOrder
+	}
+	byPlace := named < 2
+	if byPlace {
+		if e.format.names != nil || e.columns != len(order) || len(order) < 2 {
+			return
+		}
+		for i, r := range order {
+			if f := &e.features[i]; !f.column || r == blankRole && f.text != "0" {
+				return
+			}
+			places[r] = i + 1
+		}
+	}
+
+	if e.tally = e.recount(places[:]); !e.tally.scored() {
+		if places[countRole] = 0; byPlace && e.format.HoldsCounts() {
+			return
+		}
+	}
+	e.hasRoles = true
+	for i := 0; byPlace && i < len(order); i++ {
+		e.features[i].role = blankRole
+	}
+	for r, place := range places {
+		if place > 0 {
+			e.features[place-1].role = role(r)
+		}
+	}
+}
+
+// recount returns the counts that give the frequencies at the places, if any do. From
+// those every format gets the same digits, however many others the rule has been through.
+func (e *Entry) recount(places []int) Counts {
+	const rounding, maxExact = 1e-13, 1 << 53
+	if e.count < 1 || e.count > maxExact || e.count != math.Trunc(e.count) {
+		return Counts{}
+	}
+	c := Counts{Count: int64(e.count)}
+	for _, r := range usualOrder {
+		if places[r] == 0 {
+			return Counts{}
+		}
+		log, ok := e.features[places[r]-1].log()
+		exact := e.count * math.Exp(-log)
+		total := math.Round(exact)
+		if !ok || total < e.count || total > maxExact || math.Abs(exact-total) > rounding*total {
+			return Counts{}
+		}
+		*c.total(r) = int64(total)
+	}
+	if e.counts != "" && e.counts != string(e.format.appendCounts(make([]byte, 0, 64), c)) {
+		return Counts{}
+	}
+	return c
+}
+
+// HoldsCounts reports whether a rule's line has a place for how often it occurs.
+func (f *Format) HoldsCounts() bool { return f.countName != "" || f.countsField != noCounts }
+
+// A countsField is a way to write a rule's count apart from its scores.
+type countsField uint8
+
+const (
+	noCounts       countsField = iota
+	ruleFirst                  // then the totals of its source and target
+	ruleLast                   // after the totals of its target and source
+	countAttribute             // count=3
+)
+
+func (f *Format) appendCounts(dst []byte, c Counts) []byte {
+	first, last := c.Count, c.Target
+	if f.countsField == ruleLast {
+		first, last = last, first
+	}
+	dst = append(strconv.AppendInt(dst, first, 10), ' ')
+	dst = append(strconv.AppendInt(dst, c.Source, 10), ' ')
+	return strconv.AppendInt(dst, last, 10)
+}
+
+// readCounts reads Moses' or Travatar's field.
+func (d *decoder) readCounts(field []byte) {
+	d.counts = d.keep(field)
+	count, rest := scan.Token(d.counts)
+	if d.format.countsField == ruleLast {
+		_, rest = scan.Token(rest)
+		count, _ = scan.Token(rest)
+	}
+	if count != "" {
+		d.count, _ = strconv.ParseFloat(count, 64)
+	}
+}
+
+// writeCounts writes that field. Moses' order is the reverse of Travatar's.
+func (w *writer) writeCounts() {
+	switch e := w.entry; {
+	case w.part == virtualPart:
+		return
+	case e.tally.scored():
+		w.line = w.format.appendCounts(w.line, e.tally)
+	case e.format == w.format:
+		w.text(e.counts)
+	default:
+		first, rest := scan.Token(e.counts)
+		second, rest := scan.Token(rest)
+		third, rest := scan.Token(rest)
+		if third == "" || rest != "" {
+			return
+		}
+		w.texts(third, " ", second, " ", first)
+	}
+	w.kept |= lostCounts
+}
+
+// arrange appends the entry's scores as the format has them: first the relative
+// frequencies, and then the others as they came, but for a count that those account for.
+func (f *Format) arrange(dst []feature, e *Entry) []feature {
+	start := len(dst)
+	for i := 0; e.hasRoles && i < len(f.order); i++ {
+		r := f.order[i]
+		s := feature{text: "0", scale: logScale}
+		if at := slices.IndexFunc(e.features, func(s feature) bool { return s.role == r }); r != blankRole && e.tally.scored() {
+			s = feature{share: float64(e.tally.Count) / float64(*e.tally.total(r)), scale: probabilityScale}
+		} else if r != blankRole && at >= 0 {
+			s = e.features[at]
+		} else if !slices.Contains(f.order, blankRole) {
+			continue // No later score depends on its place.
+		}
+		if s.column = f.names == nil; !s.column {
+			s.name = f.names[r]
+		}
+		dst = append(dst, s)
+	}
+	for _, s := range e.features {
+		if s.role == unknownRole {
+			dst = append(dst, s)
+		}
+	}
+	if e.format == f && f.finishScores != nil {
+		dst = append(dst[:start], f.finishScores(dst[start:])...)
+	}
+	for i, columns := start, 0; i < len(dst); i++ {
+		if dst[i].column {
+			dst[i].name, columns = columnName(columns), columns+1
+		}
+	}
+	return dst
+}

@@ -1,0 +1,273 @@
+package rulefmt
+
+import (
+	"bytes"
+	"fmt"
+	"hash/fnv"
+	"maps"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+)
+
+// A survey holds no more than this many source sides, unary rules and labels, by their
+// hashes. Past that it expects the worst, which is nearly always so of such a grammar.
+const (
+	maxSurveyUnary  = 1 << 14
+	maxSurveySides  = 1 << 12
+	maxSurveyLabels = 1 << 20
+)
+
+// A Survey counts what the tool of a format could not use of a grammar. Those of its
+// parts, merged in any order, give that of the whole.
+type Survey struct {
+	// Broken counts the rules that break each of the tool's demands.
+	Broken []int64
+	// Columns has the numbers of scores that the lines have.
+	Columns []int
+	// Virtual counts the virtual rules, and Labels has the labels of the others.
+	Virtual int64
+	Labels  map[int64]bool
+	// Sides counts the rules of each source side, twice over, plus 1 if one of them is
+	// virtual. For tree rules it counts their runs. It is given up when there are too many.
+	Sides     map[int64]int64
+	ManySides bool
+	// Unary has the child and the left-hand side of each unary string rule, a pair at a time.
+	Unary []int64
+	// Trees and Strings count the rules that the tool loads in one way and in the other.
+	Trees, Strings int64
+	// Wordless counts those whose source is two nonterminals, if the tool has blocks.
+	Wordless int64
+	// Unsorted is set if a tree rule's source sorts before that of the rule above.
+	Unsorted bool
+}
+
+// A Surveyor makes a [Survey] of lines.
+type Surveyor struct {
+	Survey
+	parser  *Parser
+	last    []byte // the source of the last tree rule
+	virtual func(label []byte) bool
+}
+
+// NewSurveyor returns one for lines of f, or nil if those could break no limit. virtual
+// reports whether a label, as it is written, is that of a virtual nonterminal.
+func (f *Format) NewSurveyor(virtual func(label []byte) bool) *Surveyor {
+	if f.demands == nil {
+		return nil
+	}
+	c := Survey{Broken: make([]int64, len(f.demands)), Labels: map[int64]bool{}, Sides: map[int64]int64{}}
+	return &Surveyor{Survey: c, parser: f.NewParser(false), virtual: virtual}
+}
+
+// Add counts a line, if it is a rule.
+func (s *Surveyor) Add(line []byte) {
+	p := s.parser
+	f := p.format
+	if f.suspect != nil && !f.suspect(line) {
+		return
+	}
+	r, _ := p.Parse(line)
+	if r == nil {
+		return
+	}
+	for i, d := range f.demands {
+		if d.broken(p) {
+			s.Broken[i]++
+		}
+	}
+	if f.evenColumns {
+		if n := countTokens(r.Scores); !slices.Contains(s.Columns, n) {
+			s.Columns = append(s.Columns, n)
+		}
+	}
+	if f == travatar && isTravatarTree(r.Source) || f == cicada && isCicadaTree(r.Source) {
+		if s.Trees++; f.groupSetting != "" && !bytes.Equal(r.Source, s.last) {
+			s.addSide(hash(r.Source), 2)
+			s.Unsorted, s.last = s.Unsorted || bytes.Compare(r.Source, s.last) < 0, append(s.last[:0], r.Source...)
+		}
+	} else {
+		if s.Strings++; f.cycles != "" && len(s.Unary) < 2*maxSurveyUnary && isUnary(p) {
+			s.Unary = append(s.Unary, hash(p.sourceLabel(0)), hash(r.LHS))
+		}
+	}
+	if f.blockEnd != "" && len(p.left) == 2 && countTokens(r.Source) == 2 {
+		s.Wordless++
+	}
+	var virtual int64
+	if s.virtual(r.LHS) {
+		s.Virtual, virtual = s.Virtual+1, 1
+	}
+	if f.keptRules > 0 && !s.ManySides && !isUnary(p) {
+		s.addSide(hash(p.sourceSymbols()), 2+virtual)
+	}
+	if f.maxLabels > 0 {
+		_, sourceLHS := cutMosesLHS(r.Source)
+		s.addLabels(r.LHS, sourceLHS)
+		for _, nt := range p.left {
+			source, target, _ := bytes.Cut(inside(nt.token), []byte("]["))
+			s.addLabels(source, target)
+		}
+	}
+}
+
+func hash(text []byte) int64 {
+	h := fnv.New64a()
+	_, _ = h.Write(text)
+	return int64(h.Sum64())
+}
+
+func (s *Surveyor) addLabels(labels ...[]byte) {
+	for _, label := range labels {
+		if len(label) > 0 && len(s.Labels) < maxSurveyLabels && !s.virtual(label) {
+			s.Labels[hash(label)] = true
+		}
+	}
+}
+
+func (c *Survey) addSide(side, rules int64) {
+	if c.ManySides {
+		return
+	}
+	c.Sides[side] = c.Sides[side] + rules&^1 | rules&1
+	if c.ManySides = len(c.Sides) > maxSurveySides; c.ManySides {
+		clear(c.Sides)
+	}
+}
+
+// Merge adds d to c.
+func (c *Survey) Merge(d Survey) {
+	if c.Sides == nil {
+		c.Labels, c.Sides = map[int64]bool{}, map[int64]int64{}
+	}
+	for i, n := range d.Broken {
+		if i == len(c.Broken) {
+			c.Broken = append(c.Broken, 0)
+		}
+		c.Broken[i] += n
+	}
+	c.Columns = append(c.Columns, d.Columns...)
+	slices.Sort(c.Columns)
+	c.Columns = slices.Compact(c.Columns)
+	c.Wordless += d.Wordless
+	c.Virtual, c.Trees, c.Strings = c.Virtual+d.Virtual, c.Trees+d.Trees, c.Strings+d.Strings
+	if len(c.Unary) < 2*maxSurveyUnary {
+		c.Unary = append(c.Unary, d.Unary...)
+	}
+	if len(c.Labels) < maxSurveyLabels {
+		maps.Copy(c.Labels, d.Labels)
+	}
+	c.ManySides, c.Unsorted = c.ManySides || d.ManySides, c.Unsorted || d.Unsorted
+	for side, rules := range d.Sides {
+		c.addSide(side, rules)
+	}
+}
+
+// A Layout is what a job knows of a grammar's file, and no survey can tell.
+type Layout struct {
+	// Scale is that of the scores.
+	Scale string
+	// Grouped is set if the rules of each source side are together.
+	Grouped bool
+	// Labelled is set if its labels tell rules apart, and Blocks if each rule is followed
+	// by its parts or the [Format.BlockEnd].
+	Labelled, Blocks bool
+}
+
+// Unmet says why the tool of f could not use a grammar as it is, in a sentence for each
+// reason, with the setting to change if there is one.
+func (f *Format) Unmet(c Survey, l Layout) (reasons []string) {
+	say := func(format string, args ...any) {
+		reasons = append(reasons, fmt.Sprintf(format, append([]any{f.title}, args...)...))
+	}
+	if c.Trees+c.Strings == 0 {
+		return nil
+	}
+	for i, n := range c.Broken {
+		if n > 0 {
+			say(f.demands[i].says, rules(n))
+		}
+	}
+	if l.Scale != f.Scale && !f.negatesColumns {
+		say("%s reads scores on the scale %s, and these are on the scale %s; --to %s translates them", f.Scale, l.Scale, f.Name)
+	}
+	if len(c.Columns) > 1 {
+		say("%s needs as many scores in every rule, and these have from %d to %d scores", c.Columns[0], c.Columns[len(c.Columns)-1])
+	}
+	if hasCycle(c.Unary) {
+		say("%s %s, and this has one; no setting changes that", f.cycles)
+	} else if len(c.Unary) >= 2*maxSurveyUnary {
+		say("%s %s, and this has too many unary rules to rule one out", f.cycles)
+	}
+	f.sayLabels(c, say)
+	f.sayPruning(c, say)
+	if c.Trees > 0 && c.Strings > 0 {
+		say("%s loads trees and strings from separate files, and this has %s of the first kind and %s of the second", rules(c.Trees), rules(c.Strings))
+	}
+	scattered := c.ManySides && c.Unsorted || slices.ContainsFunc(slices.Collect(maps.Values(c.Sides)), func(runs int64) bool { return runs > 2 })
+	if f.groupSetting != "" && scattered && !l.Grouped {
+		say("%s needs the tree rules of each source side together; sort the file (LC_ALL=C sort), or run it with %s", f.groupSetting)
+	}
+	switch {
+	case f.blockEnd == "" || l.Blocks:
+	case l.Labelled:
+		say("%s, in syntax mode, takes the lines after a rule for its parts; set nogrammarencoding=1")
+	case c.Wordless > 0:
+		say("%s, in Hiero mode, never applies a source of two adjacent nonterminals (%s); use its syntax mode, with nogrammarencoding=1", rules(c.Wordless))
+	}
+	return reasons
+}
+
+func (f *Format) sayLabels(c Survey, say func(string, ...any)) {
+	const spare = 16 // for those of a glue grammar, and the decoder's own
+	labels := int64(len(c.Labels)) + c.Virtual
+	switch {
+	case f.maxLabels == 0 || labels+spare <= int64(f.maxLabels):
+	case len(c.Labels) >= maxSurveyLabels:
+		say("%s stops at %d labels, and this has over a million; build it with %s set above their number", f.maxLabels, f.labelsSetting)
+	default:
+		say("%s stops at %d labels, and this has %d; build it with %s=%d", f.maxLabels, labels, f.labelsSetting, labels+spare)
+	}
+}
+
+func (f *Format) sayPruning(c Survey, say func(string, ...any)) {
+	var most int64
+	for _, rules := range c.Sides {
+		most = max(most, rules&1*(rules/2))
+	}
+	const prunes = "%s keeps only the best %d rules of a source side, so it can lose virtual rules and with them the rules that need them; set %s="
+	switch {
+	case f.keptRules == 0 || c.Virtual == 0:
+	case c.ManySides:
+		say(prunes+"0", f.keptRules, f.keptSetting)
+	case most > int64(f.keptRules):
+		say(prunes+"0, or at least %d", f.keptRules, f.keptSetting, most)
+	}
+}
+
+// hasCycle takes away the labels that no remaining edge leads to. Only a cycle can stop that.
+func hasCycle(edges []int64) bool {
+	next, incoming := map[int64][]int64{}, map[int64]int{}
+	for edge := range slices.Chunk(edges, 2) {
+		next[edge[0]] = append(next[edge[0]], edge[1])
+		incoming[edge[1]]++
+	}
+	free := slices.DeleteFunc(slices.Collect(maps.Keys(next)), func(label int64) bool { return incoming[label] > 0 })
+	left := len(edges) / 2
+	for i := 0; i < len(free); i++ {
+		for _, to := range next[free[i]] {
+			left--
+			if incoming[to]--; incoming[to] == 0 {
+				free = append(free, to)
+			}
+		}
+	}
+	return left > 0
+}
+
+func rules(n int64) string {
+	if n == 1 {
+		return "1 rule"
+	}
+	return humanize.Comma(n) + " rules"
+}
