@@ -148,6 +148,8 @@ var excuses = []struct {
 	{"empty target", regexp.MustCompile(`^joshua the target gets an empty word`)},
 	{"adjacent", regexp.MustCompile(`^niutrans its source .*adjacent`)},
 	{"more than 8", regexp.MustCompile(`^niutrans one source symbol`)},
+	{"start of a comment", regexp.MustCompile(`^tiburon .*\n.*%`)},
+	{"last arrow", regexp.MustCompile(`^tiburon .*\n.* -> .*->`)},
 	{"ASCII", regexp.MustCompile(`^isi .*\nÉ\(`)},
 	{"starts with %", regexp.MustCompile(`^isi .*\n%`)},
 	{"quotation mark", regexp.MustCompile(`^isi .*\n.*"a"b"`)},

@@ -63,7 +63,7 @@ func TestRealTablesLoad(t *testing.T) {
 		{"joshua", "joshua-grammars/bn-en.samt.grammar.gz", 168939, map[string]int{"num_translation_options": 91}},
 		{"cdec", "cdec-grammars/australia.scfg.gz", 33737, nil},
 		{"cicada-tree", "cicada-ghkm/s2t.grammar.bz2", 64245, nil},
-		{"niutrans-hiero", "niutrans-tables/hiero.table.gz", 21158, map[string]int{"maxrulewordNum": 5785, "notablefiltering": 342}},
+		{"niutrans-hiero", "niutrans-tables/hiero.table.gz", 21158, map[string]int{"maxrulewordNum": 5785, "notablefiltering": 342, "the source is empty": 30}},
 		{"tiburon", "tiburon-xrs/xrs.trans", 12, nil},
 		{"tiburon", "tiburon-xrs/xrs.tricky.trans", 29, nil},
 		{"tiburon", "tiburon-xrs/y1.ts", 266, nil},

@@ -73,11 +73,11 @@ func spellTravatar(n node) string {
 	if n.children == nil {
 		return n.text
 	}
-	s := n.text + " ("
+	parts := []string{n.text, "("}
 	for _, child := range n.children {
-		s += " " + spellTravatar(child)
+		parts = append(parts, spellTravatar(child))
 	}
-	return s + " )"
+	return strings.Join(append(parts, ")"), " ")
 }
 
 // travatarFields reads the first target and the features, as src/lib/dict.cc does.

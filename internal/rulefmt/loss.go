@@ -10,6 +10,7 @@ import (
 // The zero value is empty, and | is the union.
 type Losses uint32
 
+// The losses. Only that of a tree can also come about outside this package.
 const (
 	lostLinks Losses = 1 << iota
 	lostCounts

@@ -58,6 +58,9 @@ func TestUnmetLimits(t *testing.T) {
 		{niutrans, "( a ||| b ||| S ||| 0", "notablefiltering=1"},
 		{niutrans, "#A ||| #1 ||| S ||| 0", "unary"},
 		{niutrans, "a ||| b b b b b b b b b ||| S ||| 0", "more than 8"},
+		{tiburon, `q.A(a) -> b % a remark`, ""},
+		{tiburon, `q.A(a) -> "5%"`, "start of a comment"},
+		{tiburon, `q.A(a) -> "->"`, "last arrow"},
 		{isi, `A("é" B(""")) -> "é" ### n={{{é}}}`, ""},
 		{isi, `É("a") -> "b" ###` + "\n" + `A("a"b") -> "b" ###` + "\n" + `%28("a") -> "b" ###`, "(3 rules)"},
 	} {

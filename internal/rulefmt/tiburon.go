@@ -247,10 +247,7 @@ func writeTiburon(w *writer) {
 		w.text(tiburonState + ".")
 		w.variable(p.sourceOrder)
 	}})
-	// Tiburon cuts a line at its last arrow, and at the last mark of a weight or a tie, quoted or not.
-	if bytes.Contains(w.line[start:], []byte("->")) {
-		w.refuse(`a target with "->" in a word`)
-	}
+	// Tiburon takes the last # or @ of a line for a weight or a tie, even in quotes.
 	if w.columns > 0 || bytes.ContainsAny(w.line[start:], "#@") {
 		w.text(" # ")
 		w.columnField()
@@ -276,9 +273,6 @@ func (w *writer) tiburonLabel(label string) {
 // as itself when bare, or would make the line look like one with fields.
 func (w *writer) quoteTiburon(start int) {
 	atom := w.line[start:]
-	if bytes.IndexByte(atom, '%') >= 0 {
-		w.refuse("the symbol %q: a %% starts a comment, even in quotes", scan.Clip(atom))
-	}
 	if tiburonAtomLen(atom, ':') < len(atom) || string(atom) == tiburonEmpty || hasPrefix(atom, "|||") {
 		w.line = append(slices.Insert(w.line, start, '"'), '"')
 	}

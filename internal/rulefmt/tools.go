@@ -1,6 +1,7 @@
 package rulefmt
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 
@@ -197,7 +198,21 @@ var galleyTool = tool{
 }
 
 // From edu/isi/tiburon/StringTransducerRule.java.
-var tiburonTool = tool{title: "Tiburon", forbids: anywhere(`"`), order: []role{targetGivenSource}}
+var tiburonTool = tool{
+	title: "Tiburon", forbids: anywhere(`"`), order: []role{targetGivenSource},
+	demands: []demand{
+		{
+			func(p *Parser) bool {
+				return bytes.ContainsRune(p.rule.Source, '%') || bytes.ContainsRune(p.rule.Target, '%')
+			},
+			"%s takes a %% for the start of a comment, even in quotes (%s), and has no setting for that; replace it in the corpus",
+		},
+		{
+			func(p *Parser) bool { return bytes.Contains(p.rule.Target, []byte("->")) },
+			"%s cuts a rule at its last arrow, even in quotes (%s), and has no setting for that; replace it in the corpus",
+		},
+	},
+}
 
 // hieroTool is no program's, and has what Joshua and cdec agree on.
 var hieroTool = tool{forbids: anywhere(hieroForbids), order: usualOrder, countName: "Count"}

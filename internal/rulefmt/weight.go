@@ -43,12 +43,12 @@ func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 		f.scale = probabilityScale
 	}
 	weight, err := strconv.ParseFloat(f.text, 64)
-	log, ok := f.log()
-	if ok && log < math.Log(leastNormal) {
+	switch log, ok := f.log(); {
+	case ok && log < math.Log(leastNormal):
 		return 0, fmt.Errorf("the score %q is a weight of e^%.6g, and the least that a parser can use is e^-708", scan.Clip(f.text), log)
-	} else if ok && (err != nil || f.scale != probabilityScale) {
+	case ok && (err != nil || f.scale != probabilityScale):
 		weight, err = math.Exp(log), nil
-	} else if f.scale != probabilityScale {
+	case f.scale != probabilityScale:
 		weight = math.NaN()
 	}
 	if err != nil || !(0 <= weight && weight <= math.MaxFloat64) {

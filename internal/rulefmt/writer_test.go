@@ -100,6 +100,7 @@ func TestWrittenEscapes(t *testing.T) {
 		{cicada, makeRule("A", `a(b) \`, "(A c )"), `[x](a\(b\) \\) ||| [A](c)`},
 		{travatar, makeRule("X", `" |||`, ""), `""" "|||" @ X ||| @ X ||| `},
 		{tiburon, makeRule(".", `(. " a->b *e* ,:1 )`, ",:1 5#"), `q."."(""" "a->b" "*e*" x0:,) -> q.x0 "5#" # 1`},
+		{tiburon, makeRule("A", "(A a )", "5%"), `q.A(a) -> "5%"`},
 		{tiburon, makeRule("A", "(A a )", ""), "q.A(a) -> *e*"},
 		{niutrans, makeRule("X", "a", ""), "a ||| <NULL> ||| X ||| 0 ||| "},
 		{niutrans, makeRule("X", "", "#"), "<NULL> ||| # ||| X ||| 0 ||| "},
@@ -145,8 +146,6 @@ func TestRefusedRules(t *testing.T) {
 		{format: cicada, rule: makeRule("A", "[a(b]", "(A c )"), want: `"[a(b]"`},
 		{format: niutrans, rule: makeRule("X", "#tag", "b"), want: `"#tag"`},
 		{format: niutrans, rule: makeRule("X", "C#", "b"), want: `"C#"`},
-		{format: tiburon, rule: makeRule("A", "(A a )", "5%"), want: "starts a comment"},
-		{format: tiburon, rule: makeRule("A", "(A a )", "->"), want: `"->" in a word`},
 		{format: niutrans, rule: makeRule("X", "a", "<NULL>"), want: `"<NULL>"`},
 		{format: niutrans, rule: makeRule("X", "[a]", "b"), want: `"[a]"`},
 		{format: moses, rule: makeRule("A", "a", "(A {{b )"), want: `"{{b"`},
@@ -306,9 +305,6 @@ func TestAppendRuleDoesNotAllocate(t *testing.T) {
 	eachWriter(func(name string, f *Format, shape Shape) {
 		long := strings.Repeat("w", 100)
 		escaped := shapedRule(shape, long+":1 ,:2 %:3", "%:3 "+long+":1 ,:2")
-		if f == tiburon { // which refuses a %
-			escaped = shapedRule(shape, long+":1 .:2", ".:2 "+long+":1")
-		}
 		words := shapedRule(shape, `a&amp;[b.\`, long)
 		for _, r := range []*scfg.Rule{sampleRules[shape], wideRule(shape, cdecTool.maxRank), escaped, words} {
 			var line []byte

@@ -164,10 +164,15 @@ func (fn *drainFn) ProcessElement(ctx context.Context, partition int, next func(
 		return writeIfWanted(ctx, output.Spec.WriteProductions, o.Output, fn.FirstShard+partition, &p.Shards, func(grammar writeProduction) error {
 			return writeIfWanted(ctx, output.Spec.WriteLexicon, o.Lexicon, partition, &p.Lexicon, func(lexicon writeProduction) error {
 				if grammar == nil {
-					grammar = func(*lcfrsfmt.Entry) error { p.Tally.Rewrites.Unwritten++; return nil }
+					grammar = counting(&p.Tally.Rewrites.Unwritten)
 				}
 				return rewrite.Drain(shuffle.NewReader(ctx, segments), o.Output.ProductionFormat(), o.surveyed(grammar, &p.Tally.Rewrites.Survey), o.surveyed(lexicon, &p.Tally.Rewrites.Survey))
 			})
 		})
 	})
+}
+
+// counting returns a writer that only counts.
+func counting(n *int64) writeProduction {
+	return func(*lcfrsfmt.Entry) error { *n++; return nil }
 }
