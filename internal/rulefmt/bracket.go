@@ -142,11 +142,11 @@ func (f *Format) ReadsLabels(r *Rule) bool {
 	for rest := r.Source; ; {
 		i := bytes.IndexByte(rest, '[')
 		if i < 0 {
-			return f.readsLabel(string(r.LHS))
+			return readsLabel(f, r.LHS)
 		}
 		token := rest[i:][:tokenLen(rest[i:])]
 		if (i == 0 || scan.IsSpace(rest[i-1])) && isBracketed(token) {
-			if label, _ := splitIndexed(token); !f.readsLabel(string(label)) {
+			if label, _ := splitIndexed(token); !readsLabel(f, label) {
 				return false
 			}
 		}

@@ -10,6 +10,9 @@ import (
 // sourceSymbols returns the source of the rule just parsed, without a label at its end.
 func (p *Parser) sourceSymbols() []byte {
 	source := p.rule.Source
+	if p.format.negatesColumns {
+		return source
+	}
 	switch p.format.Name {
 	case "moses":
 		source, _ = cutMosesLHS(source)
@@ -38,6 +41,16 @@ func countTokens(field []byte) (n int) {
 		n++
 	}
 	return n
+}
+
+// hasIllegalLabel is [Format.ReadsLabels], without looking for the nonterminals again.
+func hasIllegalLabel(p *Parser) bool {
+	for i := range p.left {
+		if !readsLabel(p.format, p.sourceLabel(i)) {
+			return true
+		}
+	}
+	return !readsLabel(p.format, p.rule.LHS)
 }
 
 func hasEmptySource(p *Parser) bool { return len(p.sourceSymbols()) == 0 }

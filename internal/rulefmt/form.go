@@ -47,6 +47,11 @@ func featureItem(s []byte) int {
 	if n := numberItem(s); n > 0 {
 		return n
 	}
+	if name := indexEither(s, 0, '=', ';'); 0 < name && name < tokenLen(s) && s[name] == '=' {
+		if n := numberItem(s[name+1:]); n > 0 {
+			return name + 1 + n // the usual case
+		}
+	}
 	piece, _, cut := bytes.Cut(s[:tokenLen(s)], []byte(";"))
 	switch {
 	case len(piece) > 0 && numberItem(piece)+namedItem(piece) == 0:
@@ -112,7 +117,10 @@ func (f *form) check(field, rest []byte) error {
 		if n == 0 {
 			return misfit(fmt.Sprintf("%q in the %s is not %s", scan.Clip(field[:tokenLen(field)]), f.field, f.item), field, rest)
 		}
-		field = scan.TrimLeft(field[n:])
+		for n < len(field) && scan.IsSpace(field[n]) {
+			n++
+		}
+		field = field[n:]
 	}
 	return nil
 }

@@ -109,13 +109,16 @@ func (p *Parser) readHiero(line []byte, bareIndex bool, forms ...*form) (err err
 	if r.Source, rest, more = p.left.cutBracketed(rest[len("|||"):]); !more {
 		return missingField("target")
 	}
-	if r.Target, rest, more = p.right.cutBracketed(rest); more {
+	r.Target, rest, more = p.right.cutBracketed(rest)
+	switch {
+	case more && p.sidesOnly:
+	case more:
 		if r.Scores, err = spacedBars.checkFields(rest, forms...); err != nil {
 			return err
 		}
-	} else if _, last := cutLastToken(r.Target); len(last) == 0 || string(last) == "||" {
+	case len(r.Target) == 0 || string(lastToken(r.Target)) == "||":
 		return errCutTarget
-	} else if bytes.Count(line, []byte("|||")) > 2 {
+	case bytes.Count(line, []byte("|||")) > 2:
 		return errTightBars
 	}
 	if len(r.Source) == 0 && len(r.Target) == 0 {

@@ -38,19 +38,17 @@ func skipSign(s []byte, i int) int {
 // numberLen measures the floating-point number that s starts with, or returns 0.
 func numberLen(s []byte) int {
 	start := skipSign(s, 0)
-	i := skipDigits(s, start)
+	i := start
+	for i < len(s) && scan.IsDigit(s[i]) { // Seldom more than one comes before the point.
+		i++
+	}
 	digits := i - start
 	if i < len(s) && s[i] == '.' {
 		end := skipDigits(s, i+1)
 		digits, i = digits+end-i-1, end
 	}
 	if digits == 0 {
-		for _, word := range [...]string{"infinity", "inf", "nan"} {
-			if end := start + len(word); end <= len(s) && bytes.EqualFold(s[start:end], []byte(word)) {
-				return end
-			}
-		}
-		return 0
+		return wordNumberLen(s, start)
 	}
 	if i < len(s) && s[i]|' ' == 'e' {
 		start = skipSign(s, i+1)
@@ -59,6 +57,16 @@ func numberLen(s []byte) int {
 		}
 	}
 	return i
+}
+
+// wordNumberLen is numberLen for one that is spelled in letters from start on.
+func wordNumberLen(s []byte, start int) int {
+	for _, word := range [...]string{"infinity", "inf", "nan"} {
+		if end := start + len(word); end <= len(s) && s[start]|' ' == word[0] && bytes.EqualFold(s[start:end], []byte(word)) {
+			return end
+		}
+	}
+	return 0
 }
 
 // wholeToken returns n if the first n bytes of s are a token, and otherwise 0.

@@ -33,7 +33,9 @@ type Rule struct {
 type Parser struct {
 	format  *Format
 	atStart bool // nothing but blank lines and comments has come before
-	rule    Rule
+	// sidesOnly lets it pass over the scores of Hiero's dialects, in lines known to be good.
+	sidesOnly bool
+	rule      Rule
 
 	// The rest is scratch space, kept so that parsing does not allocate.
 	left, right side      // nonterminals, by the order of the sides in the line

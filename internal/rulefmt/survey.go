@@ -57,7 +57,7 @@ func (f *Format) NewSurveyor(virtual func(label []byte) bool) *Surveyor {
 		return nil
 	}
 	c := Survey{Broken: make([]int64, len(f.demands)), Labels: map[int64]bool{}, Sides: map[int64]int64{}}
-	return &Surveyor{Survey: c, parser: f.NewParser(false), virtual: virtual}
+	return &Surveyor{Survey: c, parser: &Parser{format: f, sidesOnly: true}, virtual: virtual}
 }
 
 // Add counts a line, if it is a rule.

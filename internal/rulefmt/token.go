@@ -55,6 +55,11 @@ func cutLastToken(s []byte) (rest, token []byte) {
 	return scan.TrimRight(s[:i]), s[i:]
 }
 
+func lastToken(s []byte) []byte {
+	_, token := cutLastToken(s)
+	return token
+}
+
 // isBracketed reports whether a token has the form [text].
 func isBracketed(token []byte) bool {
 	return len(token) >= 3 && token[0] == '[' && token[len(token)-1] == ']'

@@ -221,7 +221,7 @@ const hieroForbids = ",[]"
 
 var (
 	labelDemand = demand{
-		func(p *Parser) bool { return !p.format.ReadsLabels(&p.rule) },
+		hasIllegalLabel,
 		"%s cannot read some of the labels (%s); name its format with --to to have them spelled another way",
 	}
 	sourceDemand = demand{hasEmptySource, "%s never applies a rule with an empty source (%s)"}

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/scan"
 	"github.com/rulefold/rulefold/internal/spelling"
 )
 
@@ -60,7 +61,7 @@ func (d *decoder) verbatim(token string) string { return d.keep([]byte(verbatim)
 func (w *writer) respell(text string, plain func(string) string) (_ string, done bool) {
 	token, isVerbatim := strings.CutPrefix(text, verbatim)
 	from := w.entry.format
-	if w.part == madePart || from == w.format || from.WritableAs(w.format) && w.format.readsLabel(token) {
+	if w.part == madePart || from == w.format || from.WritableAs(w.format) && readsLabel(w.format, token) {
 		if isVerbatim {
 			w.text(token)
 		}
@@ -73,10 +74,12 @@ func (w *writer) respell(text string, plain func(string) string) (_ string, done
 	return respelled, false
 }
 
-// readsLabel reports whether the tool can read a token as a label. A % is taken to begin a spelling.
-func (f *Format) readsLabel(token string) bool {
+// readsLabel reports whether the tool of one of Hiero's dialects can read a token as a label.
+// A % is taken to begin a spelling.
+func readsLabel[T scan.Text](f *Format, token T) bool {
 	for i := range len(token) {
-		if f.forbids(token, i) {
+		// What these forbid is never a letter, and does not depend on its place.
+		if (token[i]|' ')-'a' > 'z'-'a' && f.forbids(string(token[i:i+1]), 0) {
 			return false
 		}
 	}
@@ -90,7 +93,7 @@ func (f *Format) Respell(e *Entry) {
 		return
 	}
 	respell := func(label *string) {
-		if token, ok := strings.CutPrefix(*label, verbatim); ok && !f.readsLabel(token) {
+		if token, ok := strings.CutPrefix(*label, verbatim); ok && !readsLabel(f, token) {
 			*label = plainLabel(*label)
 		}
 	}
