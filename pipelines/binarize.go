@@ -207,7 +207,7 @@ func (j *job) chooseGrammarFormat(asked string, o *rewrite.Options) error {
 		return optionErrorf("%s cannot hold a binarized grammar; choose another format with --to, such as moses, joshua, cdec, travatar, cicada or parquet", cmp.Or(asked, own))
 	}
 	o.Format, o.Scale, o.Conform = format.Name, format.Scale, asked == format.Name
-	if format.Name == own && !o.Conform {
+	if format.Name == own && !o.Conform && format.BlockEnd() == "" { // Blocks are the decoder's own layout.
 		o.Scale = scale
 	}
 	j.out.Virtual, j.out.Blocks = o.Prefix, format.BlockEnd() != ""

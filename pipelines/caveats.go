@@ -37,8 +37,12 @@ func (j *job) commitTable(ctx context.Context, o *outcome, items int) (schemas.S
 	for _, shard := range o.Shards {
 		survey.Merge(shard.Survey)
 	}
-	copied := &j.items[0].File
-	layout := rulefmt.Layout{Scale: scale, Grouped: j.out.Counted, Labelled: j.labelled(), Blocks: j.out.Blocks || copied.Format == format.Name && copied.Sample.Blocks}
+	layout := rulefmt.Layout{Scale: scale, Grouped: j.out.Counted, Blocks: true}
+	for f := range j.files {
+		if copied := f.Format == format.Name; !j.out.Blocks {
+			layout.Blocks, layout.Parts = layout.Blocks && copied && f.Sample.Blocks, layout.Parts || copied && f.Sample.Parts
+		}
+	}
 	for _, doubt := range doubts {
 		j.Warn(doubt)
 	}

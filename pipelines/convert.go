@@ -83,7 +83,12 @@ func (j *job) convertProductions(ctx context.Context, format, compression string
 // convertRules settles the output's format, and checks that it suits the rules.
 func (j *job) convertRules() error {
 	j.out.Strip = j.out.Format == input.PermutationFormat
-	j.out.Conform, j.out.Virtual = j.out.Format != "", DefaultPrefix
+	// One table has one scale, so rules that come on several get their format's.
+	scales := map[string]bool{"": true}
+	for f := range j.files {
+		scales[f.Scale] = true
+	}
+	j.out.Conform, j.out.Virtual = j.out.Format != "" || len(scales) > 2, DefaultPrefix
 	// By default it is the first file's, unless a later one's can hold that too.
 	common, files := input.PermutationFormat, 0
 	for f := range j.files {

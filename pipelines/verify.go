@@ -59,7 +59,7 @@ func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error)
 		v.DroppedFile = o.Dropped
 		if tool, _ := rulefmt.Lookup(t.Tool); tool != nil {
 			f := &j.items[t.FirstRewritten].File
-			v.UnmetLimits = tool.Unmet(outcome.Findings.Rules, rulefmt.Layout{Scale: f.Scale, Labelled: f.Sample.Labelled, Blocks: f.Sample.Blocks})
+			v.UnmetLimits = tool.Unmet(outcome.Findings.Rules, rulefmt.Layout{Scale: f.Scale, Blocks: f.Sample.Blocks, Parts: f.Sample.Parts})
 		} else if tool := lcfrsfmt.Lookup(t.Tool); tool != nil {
 			v.UnmetLimits = outcome.Findings.Productions.Warnings(tool)
 		}
@@ -87,9 +87,11 @@ func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t steps.Verifica
 	if !rewritten.Parquet {
 		t.Tool, t.UsualPrefix = rewritten.Format, DefaultPrefix
 	}
-	for _, name := range []string{original.Format, rewritten.Format} {
-		if format, _ := rulefmt.Lookup(name); format != nil && format.HasColumns() {
-			t.Columns = name
+	// Scores are compared by name, unless one of the grammars has only columns.
+	for _, f := range []input.File{original, rewritten} {
+		format, _ := rulefmt.Lookup(f.Format)
+		if format != nil && format.Columns() != nil && !f.Sample.Frequencies.Known() && (f.Name == rewritten.Name || rewritten.Sample.Frequencies.Known()) {
+			t.Columns = format.Columns().Name
 		}
 	}
 
@@ -134,11 +136,21 @@ func commonNotation(items []input.Item) (common input.File) {
 func inheritNotation(f *input.File, o InputOptions, original input.File) {
 	own, _ := rulefmt.Lookup(f.Format)
 	theirs, _ := rulefmt.Lookup(original.Format)
-	if own == nil || theirs == nil || f.Stored || own != theirs && (o.Format != "" || !own.WritableAs(theirs) || theirs.Scale == "log" && f.Sample.Costly() && !original.Sample.Costly()) {
+	costly := func(f *input.File) bool {
+		return f.Sample.Costly() || f.Sample.Frequencies.Known() && !f.Sample.Frequencies.ByPlace
+	}
+	switch {
+	case own == nil || theirs == nil || f.Stored:
+		return
+	case own == theirs && original.Scores == "" && !original.Stored: // Each has the scale that it fits.
+		return
+	case own != theirs && (o.Format != "" || !own.WritableAs(theirs) || theirs.Scale == "log" && costly(f) && !costly(&original)):
+		return
+	case o.Scores == "" && f.Sample.Translates(original.Sample):
 		return
 	}
-	if o.Scores == "" && f.Sample.Translates(original.Sample) {
-		return
+	if f.Scale != cmp.Or(o.Scores, original.Scale) {
+		f.Sample.Frequencies = original.Sample.Frequencies // Its own were looked for on the wrong scale.
 	}
 	f.Format, f.Scale = original.Format, cmp.Or(o.Scores, original.Scale)
 }

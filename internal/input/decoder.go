@@ -30,6 +30,7 @@ func (d *Decoder) Decode(r *Rule) (*rulefmt.Entry, error) {
 func (d *Decoder) decode(r *Rule) (*rulefmt.Entry, error) {
 	if r.parser != nil {
 		r.parser.Under(r.Root)
+		r.parser.Expect(r.frequencies)
 		return r.parser.DecodeParsed(r.Text, string(r.Scale))
 	}
 	if d.parser == nil || string(r.Format) != d.format {
@@ -40,5 +41,6 @@ func (d *Decoder) decode(r *Rule) (*rulefmt.Entry, error) {
 		d.format, d.parser = format.Name, format.NewParser(false)
 	}
 	d.parser.Under(r.Root)
+	d.parser.Expect(r.frequencies)
 	return d.parser.Decode(r.Text, string(r.Scale))
 }

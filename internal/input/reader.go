@@ -34,7 +34,8 @@ type Rule struct {
 	Root string
 	Copy bool
 
-	parser *rulefmt.Parser // that has just accepted Text, if one has
+	frequencies rulefmt.Frequencies // of its table
+	parser      *rulefmt.Parser     // that has just accepted Text, if one has
 }
 
 // Detail is how much of each rule a visitor needs. Text input always gives all

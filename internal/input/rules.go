@@ -76,6 +76,11 @@ func (s *reading) accept() error {
 		return LineError{ErrNotUTF8}
 	}
 	s.rule.Line = s.receipt.Lines
+	// A stored row may have another format and scale than the first.
+	s.rule.frequencies = rulefmt.Frequencies{}
+	if f := &s.item.File; s.Detail == Whole && string(s.rule.Format) == f.Format && string(s.rule.Scale) == f.Scale {
+		s.rule.frequencies = f.Sample.Frequencies
+	}
 	err := s.visit()
 	if err != nil {
 		if refusal, ok := errors.AsType[Refusal](err); ok {

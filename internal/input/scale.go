@@ -1,7 +1,6 @@
 package input
 
 import (
-	"cmp"
 	"strings"
 
 	"github.com/rulefold/rulefold/internal/columnar"
@@ -11,9 +10,8 @@ import (
 
 // setScale gives f the scale that the user named, or else the one that its sample fits.
 func (f *File) setScale(format *rulefmt.Format, s sample) {
-	f.Sample = format.Sample(s.lines)
-	f.Scale = cmp.Or(f.Scores, f.Sample.Scale)
-	f.Sample.Scale = f.Scale
+	f.Sample = format.Sample(s.lines, f.Scores)
+	f.Scale = f.Sample.Scale
 	if place := f.Sample.Improbable(); place > 0 {
 		f.notes = append(f.notes, note{s.numbers[place-1], "a score is negative, and so no probability; if the scores are logarithms, say so with --scores log"})
 	}
@@ -23,12 +21,11 @@ func (f *File) setScale(format *rulefmt.Format, s sample) {
 func (f *File) sampleStored(file *storage.File, footer *columnar.File, columns [len(storedColumns)]*columnar.Column) error {
 	format, _ := rulefmt.Lookup(f.Format)
 	s, err := sampleColumn(file, footer, *columns[storedText])
-	f.Sample = format.Sample(s.lines)
+	f.Sample = format.Sample(s.lines, f.Scale)
 	if err == nil && columns[storedAfter] != nil && len(s.lines) > 0 {
 		var after string
 		after, err = columns[storedAfter].StringAt(file, 0)
 		f.Sample.Blocks = strings.TrimSpace(after) != ""
 	}
-	f.Sample.Scale = f.Scale
 	return err
 }

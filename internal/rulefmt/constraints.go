@@ -124,8 +124,12 @@ func (p *Parser) Under(root string) { p.decoder.under = append(p.decoder.under[:
 
 // label returns the one that a call has in a grammar.
 func (c call) label(d *decoder) string {
-	if len(c.root) == 0 {
-		return d.keep(c.state)
+	var quote, dot []byte
+	if slices.Contains(c.state, '.') { // Otherwise it could pass for another with a constraint.
+		quote = []byte("'")
 	}
-	return d.keep(c.state, []byte("."), c.root)
+	if len(c.root) > 0 {
+		dot = []byte(".")
+	}
+	return d.keep(quote, c.state, quote, dot, c.root)
 }

@@ -138,7 +138,7 @@ func TestCorpusScales(t *testing.T) {
 			want = probabilityScale
 		}
 		lines := readLines(t, corpora.Path(t, name))
-		if s := table.format.Sample(lines[:min(len(lines), 1000)]); s.Scale != want || s.Improbable() > 0 || s.Doubt() != "" {
+		if s := table.format.Sample(lines[:min(len(lines), 1000)], ""); s.Scale != want || s.Improbable() > 0 || s.Doubt() != "" {
 			t.Errorf("%s: the scale is %s, want %s; line %d; %s", name, s.Scale, want, s.Improbable(), s.Doubt())
 		}
 	}

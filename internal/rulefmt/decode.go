@@ -39,7 +39,11 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 	d.text.Grow(len(line) + len(line)/2) // with room for tokens that are kept twice
 	p.format.decode(d)
 	d.finish()
-	d.findFrequencies()
+	if d.expected.Settled {
+		d.assignRoles(d.expected)
+	} else {
+		d.assignRoles(d.probe())
+	}
 	return &d.Entry, nil
 }
 
@@ -48,8 +52,9 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 // their labels as written, and finish links them.
 type decoder struct {
 	Entry
-	line   []byte
-	parsed *Rule
+	line     []byte
+	parsed   *Rule
+	expected Frequencies
 
 	// text holds the entry's strings. A Builder never changes what it has been
 	// given, so they can be cut from it while it grows.

@@ -120,7 +120,7 @@ func hieroDialect(lines [][]byte) *Format {
 	found := hiero
 	for _, f := range formats {
 		// Cicada's labels stay when a grammar moves to a decoder that has costs.
-		labelled := f == cicada && count(hiero, lines, hasBinarizedLabel) > 0 && !hiero.Sample(lines).Costly()
+		labelled := f == cicada && count(hiero, lines, hasBinarizedLabel) > 0 && !hiero.Sample(lines, "").Costly()
 		if f.sign == nil || count(hiero, lines, f.sign) == 0 && !labelled {
 			continue
 		}

@@ -23,9 +23,9 @@ type Entry struct {
 
 	scores   string // the whole field
 	features []feature
-	arranged []feature // scratch space, for AppendScores
-	columns  int       // how many of the features need no name
-	hasRoles bool      // some are known to be relative frequencies
+	arranged []feature   // scratch space, for AppendScores
+	columns  int         // how many of the features need no name
+	table    Frequencies // as far as the line has their form
 
 	count float64 // of the rule, or 0
 	tally Counts  // that the relative frequencies come from, if they are all known

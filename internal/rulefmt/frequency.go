@@ -3,6 +3,7 @@ package rulefmt
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 	"strconv"
 
@@ -76,62 +77,126 @@ func isCountName(name string) bool { return name == "Count" || name == "count" }
 // Count returns how often the rule occurs, or 0 if its line does not say.
 func (e *Entry) Count() float64 { return e.count }
 
-// SetCount is for an entry whose count was kept outside its line.
+// SetCount is for an entry whose count was kept outside its line, beside its relative frequencies.
 func (e *Entry) SetCount(count int64) {
 	if e.count == 0 {
 		e.count = float64(count)
-		e.findFrequencies()
+		e.assignRoles(e.probe())
 	}
 }
 
-// findFrequencies gives the features their roles. Those with names need two, so that
-// a table whose lines leave out what is 0 is not taken for one of frequencies by halves.
-// Columns need a proof: that they are the rule's count over whole totals.
-func (e *Entry) findFrequencies() {
-	var places [countRole + 1]int // of the features, from 1
-	named := 0
+// Frequencies says which scores of a table are its relative frequencies. That is settled for
+// the table as a whole, so that a column means the same on every line that is written.
+type Frequencies struct {
+	// Settled is false if each line has to speak for itself.
+	Settled bool
+	// Roles has a bit for each that the table has. They are its columns if ByPlace is set.
+	Roles   int
+	ByPlace bool
+}
+
+// Known reports whether the table has any.
+func (f Frequencies) Known() bool { return f.Roles != 0 }
+
+func (f Frequencies) has(r role) bool { return f.Roles&(1<<r) != 0 }
+
+// Expect has the lines that follow decoded as those of a table with the given frequencies.
+func (p *Parser) Expect(f Frequencies) { p.decoder.expected = f }
+
+// namedRoles has a bit for each relative frequency that the entry names.
+func (e *Entry) namedRoles() (roles int) {
+	for _, f := range e.features {
+		if !f.column {
+			roles |= 1 << roleOf(f.name)
+		}
+	}
+	return roles &^ (1 << unknownRole)
+}
+
+// columnRoles returns what the entry's columns are in a table of relative frequencies, or nil
+// if it has another number of them.
+func (e *Entry) columnRoles() []role {
+	for _, order := range [...][]role{e.format.order, e.format.longOrder} {
+		if e.format.names == nil && len(order) > 1 && len(order) == e.columns && e.features[len(order)-1].name == columnName(len(order)-1) {
+			return order
+		}
+	}
+	return nil
+}
+
+// probe says what the entry alone shows of its table. One name could be any table's feature, so
+// it takes two. Columns need a proof where the format has a place for one: that they are the
+// rule's count over whole totals.
+func (e *Entry) probe() Frequencies {
+	if roles := e.namedRoles(); bits.OnesCount(uint(roles)) > 1 {
+		return Frequencies{Roles: roles}
+	}
+	found := Frequencies{ByPlace: true}
+	for i, r := range e.columnRoles() {
+		if r != blankRole {
+			found.Roles |= 1 << r
+		} else if e.features[i].text != "0" {
+			return Frequencies{}
+		}
+	}
+	if !found.Known() {
+		return Frequencies{}
+	}
+	if places := e.places(found); e.format.HoldsCounts() && !e.recount(places[:]).scored() {
+		return Frequencies{}
+	}
+	return found
+}
+
+// places returns that of the feature with each role, from 1. It also takes the rule's
+// count from its feature.
+func (e *Entry) places(table Frequencies) (places [countRole + 1]int) {
+	if table.ByPlace {
+		for i, r := range e.columnRoles() {
+			places[r] = i + 1
+		}
+	}
 	for i, f := range e.features {
 		if f.column {
 			continue
 		}
-		if r := roleOf(f.name); r != unknownRole && places[r] == 0 {
-			places[r], named = i+1, named+1
-		} else if isCountName(f.name) && e.count == 0 {
+		if r := roleOf(f.name); !table.ByPlace && table.has(r) && places[r] == 0 {
+			places[r] = i + 1
+		} else if isCountName(f.name) && e.format.countName != "" {
 			places[countRole] = i + 1
 			e.count, _ = strconv.ParseFloat(f.text, 64)
 		}
 	}
-	order := e.format.order
-	if e.columns == len(e.format.longOrder) {
-		order = e.format.longOrder
-	}
-	byPlace := named < 2
-	if byPlace {
-		if e.format.names != nil || e.columns != len(order) || len(order) < 2 {
-			return
-		}
-		for i, r := range order {
-			if f := &e.features[i]; !f.column || r == blankRole && f.text != "0" {
-				return
-			}
-			places[r] = i + 1
-		}
-	}
+	return places
+}
 
-	if e.tally = e.recount(places[:]); !e.tally.scored() {
-		if places[countRole] = 0; byPlace && e.format.HoldsCounts() {
-			return
-		}
+// assignRoles marks the features that are the table's relative frequencies.
+func (e *Entry) assignRoles(table Frequencies) {
+	places := e.places(table)
+	if !table.Known() || table.ByPlace && e.columns > 0 && e.columnRoles() == nil {
+		return
 	}
-	e.hasRoles = true
-	for i := 0; byPlace && i < len(order); i++ {
-		e.features[i].role = blankRole
+	if e.table, e.tally = table, e.recount(places[:]); !e.tally.scored() {
+		places[countRole] = 0 // It stays a feature like any other.
+	}
+	for i, r := range e.columnRoles() {
+		if table.ByPlace && r == blankRole && e.features[i].text == "0" {
+			e.features[i].role = blankRole
+		}
 	}
 	for r, place := range places {
-		if place > 0 {
+		if place > 0 && role(r) != blankRole {
 			e.features[place-1].role = role(r)
 		}
 	}
+}
+
+// isNeutral reports whether all the entry's scores are, as those of a virtual rule.
+func (e *Entry) isNeutral() bool {
+	return !slices.ContainsFunc(e.features, func(f feature) bool {
+		log, ok := f.log()
+		return !ok || log != 0
+	})
 }
 
 // recount returns the counts that give the frequencies at the places, if any do. From
@@ -221,15 +286,15 @@ func (w *writer) writeCounts() {
 // frequencies, and then the others as they came, but for a count that those account for.
 func (f *Format) arrange(dst []feature, e *Entry) []feature {
 	start := len(dst)
-	for i := 0; e.hasRoles && i < len(f.order); i++ {
+	for i := 0; e.table.Known() && i < len(f.order); i++ {
 		r := f.order[i]
 		s := feature{text: "0", scale: logScale}
 		if at := slices.IndexFunc(e.features, func(s feature) bool { return s.role == r }); r != blankRole && e.tally.scored() {
 			s = feature{share: float64(e.tally.Count) / float64(*e.tally.total(r)), scale: probabilityScale}
 		} else if r != blankRole && at >= 0 {
 			s = e.features[at]
-		} else if !slices.Contains(f.order, blankRole) {
-			continue // No later score depends on its place.
+		} else if !e.table.has(r) && !slices.Contains(f.order, blankRole) {
+			continue // No line of the table has it, and the tool expects nothing of its place.
 		}
 		if s.column = f.names == nil; !s.column {
 			s.name = f.names[r]

@@ -65,6 +65,32 @@ func TestFrequenciesMoveByName(t *testing.T) {
 	}
 }
 
+func TestEveryLineOfATableHasOneLayout(t *testing.T) {
+	for _, test := range []struct {
+		from, to   *Format
+		text, want string
+	}{
+		{moses, cdec, "a ||| b ||| 1 1 1 ||| ||| 1 1 1\nc ||| d ||| 1 1 0.111111 ||| ||| 1 1 1", "0 0 0; 0 0 2.1972255773367193"},
+		{moses, cdec, "a ||| b ||| 1 1 1 ||| ||| 1 1 1\nc ||| d ||| 1 1 1", "EgivenF=0 FgivenE=0 RuleGivenLHS=0 Count=1; EgivenF=0 FgivenE=0 RuleGivenLHS=0"},
+		{niutrans, joshua, "a ||| b ||| X ||| -1 0 -2 0 0 -3\na ||| b ||| X ||| -1 -4 -2 -5 0 -3", "1 0 2 0 0 3; 1 4 2 5 0 3"},
+		{cdec, joshua, "[X] ||| a ||| b ||| EgivenF=1 F=4\n[X] ||| a ||| b ||| FgivenE=2 RuleGivenLHS=3", "1 0 0 F=4; 0 2 3"},
+		{travatar, moses, `"a" @ X ||| "b" @ X ||| egfp=0 fgep=0` + "\n" + `"a" @ X ||| "b" @ X ||| w=1`, "1 1; 1 1"},
+	} {
+		lines, p := split(test.text), test.from.NewParser(true)
+		p.Expect(test.from.Sample(lines, "").Frequencies)
+		var scores []string
+		for _, line := range lines {
+			e, _ := p.Decode(line, "")
+			line, _, _ = test.to.AppendEntry(nil, e, "")
+			r, _ := test.to.NewParser(false).Parse(line)
+			scores = append(scores, string(r.Scores))
+		}
+		if got := strings.Join(scores, "; "); got != test.want {
+			t.Errorf("%s to %s: %s\n got %s\nwant %s", test.from, test.to, test.text, got, test.want)
+		}
+	}
+}
+
 func TestWeightIsPickedByName(t *testing.T) {
 	for _, f := range []*Format{joshua, cdec, moses, cicada, travatar, niutrans} {
 		line, _ := f.AppendRule(nil, sampleRules[Strings], sampleCounts)

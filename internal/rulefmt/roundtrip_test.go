@@ -62,7 +62,7 @@ func roundTrip(e *Entry, p *Parser) (refusal, fault error) {
 		fault = fmt.Errorf("%s: %q is the rule %q, not %q", f.Name, line, got, &want)
 	case !slices.EqualFunc(effectiveScores(got, f), effectiveScores(e, f), closeScores):
 		fault = fmt.Errorf("%s: %q has the scores %v, not %v", f.Name, line, got.AppendScores(nil), e.AppendScores(nil))
-	case lost&lostNames == 0 && !slices.EqualFunc(effectiveScores(got, cdec), effectiveScores(e, cdec), closeScores) && e.hasRoles:
+	case lost&lostNames == 0 && !slices.EqualFunc(effectiveScores(got, cdec), effectiveScores(e, cdec), closeScores) && e.table.Known():
 		fault = fmt.Errorf("%s: %q has lost the names of %v", f.Name, line, e.AppendScores(nil))
 	case lost&lostCounts == 0 && e.tally.scored() && got.tally != e.tally:
 		fault = fmt.Errorf("%s: %q has the counts %v, not %v", f.Name, line, got.tally, e.tally)

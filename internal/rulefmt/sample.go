@@ -2,21 +2,24 @@ package rulefmt
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
+	"math/bits"
 	"strconv"
 )
 
 // A Sample is what the first lines of a table show of it, beyond its format. Text does not
 // state the scale of its scores, but their signs and sizes rule some scales out.
 type Sample struct {
-	// Scale is the format's, unless its tools write two and the scores fit only the other.
-	// Whoever knows better may change it.
-	Scale string
+	// Scale is the one stated, or else the format's, unless its tools write two and the
+	// scores fit only the other.
+	Scale       string
+	Frequencies Frequencies
 	// Labelled is set if a rule has a left-hand side other than that of a Hiero grammar,
-	// and Blocks if some line is no rule.
-	Labelled, Blocks bool
-	// Counted is set if the first rule's line has all that its relative frequencies come from.
+	// Blocks if some line is no rule, and Parts if one is a part of the rule above.
+	Labelled, Blocks, Parts bool
+	// Counted is set if the lines have all that their relative frequencies come from.
 	Counted bool
 	// First is the first score that is no whole number, or 0.
 	First float64
@@ -29,22 +32,18 @@ type Sample struct {
 	FirstNegative int
 }
 
-// Sample looks over lines of f.
-func (f *Format) Sample(lines [][]byte) Sample {
+// Sample looks over lines of f. scale is empty, unless it is known.
+func (f *Format) Sample(lines [][]byte, scale string) Sample {
 	s := Sample{Scale: f.Scale}
 	unlogged := f == niutrans
 	p := f.NewParser(true)
 	for i, line := range lines {
 		r, err := p.Parse(line)
 		if r == nil {
-			s.Blocks = s.Blocks || err == nil
+			s.Blocks, s.Parts = s.Blocks || err == nil, s.Parts || f == niutrans && isSubRule(line) && err == nil
 			continue
 		}
-		if i == 0 {
-			e, _ := f.NewParser(true).Decode(line, "")
-			s.Counted = e.tally.scored()
-		}
-		s.Labelled = s.Labelled || len(r.LHS) > 0 && !bytes.EqualFold(r.LHS, []byte("X"))
+		s.Labelled = s.Labelled || isLabelled(r)
 		lead, whole, fractions := 0.0, true, true
 		for k, token := range bytes.Fields(r.Scores) {
 			v, err := strconv.ParseFloat(string(token), 64)
@@ -68,7 +67,39 @@ func (f *Format) Sample(lines [][]byte) Sample {
 	if unlogged && s.Positive > 0 {
 		s.Scale = probabilityScale
 	}
+	s.Scale = cmp.Or(scale, s.Scale)
+	s.settleFrequencies(f, lines)
 	return s
+}
+
+func isLabelled(r *Rule) bool { return len(r.LHS) > 0 && !bytes.EqualFold(r.LHS, []byte("X")) }
+
+// settleFrequencies takes the columns for relative frequencies only if every rule proves them
+// so, but for virtual ones. Names may be missing from a line, where they stand for 0.
+func (s *Sample) settleFrequencies(f *Format, lines [][]byte) {
+	var named, placed int
+	proven := true
+	p := f.NewParser(true)
+	for _, line := range lines {
+		e, _ := p.Decode(line, s.Scale)
+		switch {
+		case e == nil:
+			continue
+		case e.table.ByPlace:
+			placed |= e.table.Roles
+		case !e.isNeutral():
+			proven = false
+		}
+		named, s.Counted = named|e.namedRoles(), s.Counted || e.tally.scored()
+	}
+	switch s.Frequencies.Settled = true; {
+	case bits.OnesCount(uint(named)) > 1:
+		s.Frequencies.Roles = named
+	case proven && placed != 0:
+		s.Frequencies.Roles, s.Frequencies.ByPlace = placed, true
+	default:
+		s.Counted = false
+	}
 }
 
 func (s *Sample) count(lead float64, fractional bool) {

@@ -58,8 +58,17 @@ func (e *Entry) AppendScoresAs(dst []Score, as *Format) []Score {
 	return dst
 }
 
-// HasColumns reports whether the format writes relative frequencies without their names.
-func (f *Format) HasColumns() bool { return f.rewritable && f.names == nil }
+// Columns returns the format whose columns are those of a table in f that does not name its
+// relative frequencies, or nil if there is no such table.
+func (f *Format) Columns() *Format {
+	switch {
+	case f.negatesColumns:
+		return hiero
+	case f.rewritable && f.names == nil:
+		return f
+	}
+	return nil
+}
 
 // A feature is a score as it was written.
 type feature struct {

@@ -36,8 +36,11 @@ type Survey struct {
 	Unary []int64
 	// Trees and Strings count the rules that the tool loads in one way and in the other.
 	Trees, Strings int64
-	// Wordless counts those whose source is two nonterminals, if the tool has blocks.
-	Wordless int64
+	// The next are for a tool that has blocks. Wordless counts the rules whose source is two
+	// nonterminals, Adjacent the others that have two side by side, and Unmarked the virtual
+	// ones that lack its mark. Labelled is set if a left-hand side is not that of a Hiero grammar.
+	Wordless, Adjacent, Unmarked int64
+	Labelled                     bool
 	// Unsorted is set if a tree rule's source sorts before that of the rule above.
 	Unsorted bool
 }
@@ -91,12 +94,12 @@ func (s *Surveyor) Add(line []byte) {
 			s.Unary = append(s.Unary, hash(p.sourceLabel(0)), hash(r.LHS))
 		}
 	}
-	if f.blockEnd != "" && len(p.left) == 2 && countTokens(r.Source) == 2 {
-		s.Wordless++
-	}
 	var virtual int64
 	if s.virtual(r.LHS) {
 		s.Virtual, virtual = s.Virtual+1, 1
+	}
+	if f.blockEnd != "" {
+		s.addBlock(virtual > 0)
 	}
 	if f.keptRules > 0 && !s.ManySides && !isUnary(p) {
 		s.addSide(hash(p.sourceSymbols()), 2+virtual)
@@ -109,6 +112,19 @@ func (s *Surveyor) Add(line []byte) {
 			s.addLabels(source, target)
 		}
 	}
+}
+
+func (s *Surveyor) addBlock(virtual bool) {
+	p, r := s.parser, &s.parser.rule
+	if hasAdjacentNonterminals(p) {
+		s.Adjacent++
+	} else if len(p.left) == 2 && countTokens(r.Source) == 2 {
+		s.Wordless++
+	}
+	if virtual && !bytes.Contains(r.LHS, []byte(p.format.virtualMark)) {
+		s.Unmarked++
+	}
+	s.Labelled = s.Labelled || isLabelled(r)
 }
 
 func hash(text []byte) int64 {
@@ -149,7 +165,7 @@ func (c *Survey) Merge(d Survey) {
 	c.Columns = append(c.Columns, d.Columns...)
 	slices.Sort(c.Columns)
 	c.Columns = slices.Compact(c.Columns)
-	c.Wordless += d.Wordless
+	c.Wordless, c.Adjacent, c.Unmarked, c.Labelled = c.Wordless+d.Wordless, c.Adjacent+d.Adjacent, c.Unmarked+d.Unmarked, c.Labelled || d.Labelled
 	c.Virtual, c.Trees, c.Strings = c.Virtual+d.Virtual, c.Trees+d.Trees, c.Strings+d.Strings
 	if len(c.Unary) < 2*maxSurveyUnary {
 		c.Unary = append(c.Unary, d.Unary...)
@@ -169,9 +185,9 @@ type Layout struct {
 	Scale string
 	// Grouped is set if the rules of each source side are together.
 	Grouped bool
-	// Labelled is set if its labels tell rules apart, and Blocks if each rule is followed
-	// by its parts or the [Format.BlockEnd].
-	Labelled, Blocks bool
+	// Blocks is set if each rule is followed by the [Format.BlockEnd] or by its parts, and
+	// Parts if some are by those.
+	Blocks, Parts bool
 }
 
 // Unmet says why the tool of f could not use a grammar as it is, in a sentence for each
@@ -204,18 +220,36 @@ func (f *Format) Unmet(c Survey, l Layout) (reasons []string) {
 	if c.Trees > 0 && c.Strings > 0 {
 		say("%s loads trees and strings from separate files, and this has %s of the first kind and %s of the second", rules(c.Trees), rules(c.Strings))
 	}
-	scattered := c.ManySides && c.Unsorted || slices.ContainsFunc(slices.Collect(maps.Values(c.Sides)), func(runs int64) bool { return runs > 2 })
-	if f.groupSetting != "" && scattered && !l.Grouped {
-		say("%s needs the tree rules of each source side together; sort the file (LC_ALL=C sort), or run it with %s", f.groupSetting)
+	f.sayGrouping(c, l, say)
+	f.sayBlocks(c, l, say)
+	return reasons
+}
+
+func (f *Format) sayGrouping(c Survey, l Layout, say func(string, ...any)) {
+	const needs, remedy = "%s needs the tree rules of each source side together; ", "sort the file (LC_ALL=C sort), or run it with %s"
+	switch {
+	case f.groupSetting == "" || l.Grouped:
+	case c.ManySides && c.Unsorted:
+		say(needs+"unless they are, as extract --merge leaves them, "+remedy, f.groupSetting)
+	case slices.ContainsFunc(slices.Collect(maps.Values(c.Sides)), func(runs int64) bool { return runs > 2 }):
+		say(needs+remedy, f.groupSetting)
+	}
+}
+
+func (f *Format) sayBlocks(c Survey, l Layout, say func(string, ...any)) {
+	if c.Adjacent > 0 && !l.Parts {
+		say("%s never applies a rule with two adjacent nonterminals, unless those are its whole source (%s); binarize splits those that have a binary form", rules(c.Adjacent))
+	}
+	if c.Unmarked > 0 {
+		say("%s takes a virtual label for a real one unless it has a colon (%s); binarize the original with --to %s", rules(c.Unmarked), f.Name)
 	}
 	switch {
-	case f.blockEnd == "" || l.Blocks:
-	case l.Labelled:
+	case l.Blocks:
+	case c.Labelled:
 		say("%s, in syntax mode, takes the lines after a rule for its parts; set nogrammarencoding=1")
 	case c.Wordless > 0:
 		say("%s, in Hiero mode, never applies a source of two adjacent nonterminals (%s); use its syntax mode, with nogrammarencoding=1", rules(c.Wordless))
 	}
-	return reasons
 }
 
 func (f *Format) sayLabels(c Survey, say func(string, ...any)) {

@@ -54,6 +54,7 @@ func TestUnmetLimits(t *testing.T) {
 		{cicada, "[x] ||| a ||| b\n[x](a) ||| [A](b)", "separate files"},
 		{niutrans, "#A #B ||| #2 #1 ||| S ||| 0\na #A b c #B d ||| #1 #2 ||| S ||| 0", ""},
 		{niutrans, "#A #B a ||| #2 #1 ||| S ||| 0", "adjacent"},
+		{niutrans, "a ||| b ||| V_1 ||| 0\na ||| b ||| V_2: ||| 0", "unless it has a colon (1 rule)"},
 		{niutrans, "a b c d e ||| f ||| S ||| 0", "maxrulewordNum"},
 		{niutrans, "( a ||| b ||| S ||| 0", "notablefiltering=1"},
 		{niutrans, "#A ||| #1 ||| S ||| 0", "unary"},

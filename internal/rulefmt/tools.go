@@ -104,7 +104,7 @@ var mosesTool = tool{
 	skipsUnary: true,
 	demands: []demand{
 		{hasEmptySource, "%s never applies a rule with an empty source (%s), and takes a file that starts with one for another format; leave those out"},
-		{isUnary, "%s never applies a unary rule, whose source is one nonterminal (%s), and has no setting for that; composed rules hold what they derive"},
+		{isUnary, "%s never applies a unary rule, whose source is one nonterminal (%s), and has no setting for that; binarize --to moses adds none"},
 	},
 }
 
@@ -133,8 +133,7 @@ var niuTransTool = tool{
 	skipsUnary: true, needsWordBetween: true, virtualMark: ":", blockEnd: "<null>\n\n",
 	demands: []demand{
 		sourceDemand,
-		{isUnary, "%s applies a unary rule, whose source is one nonterminal, over one word at most (%s), and has no setting for more"},
-		{hasAdjacentNonterminals, "%s never applies a rule with two adjacent nonterminals, unless those are its whole source (%s); binarize splits those that have a binary form"},
+		{isUnary, "%s applies a unary rule, whose source is one nonterminal, over one word at most (%s), and has no setting for more; binarize --to niutrans adds none"},
 		{func(p *Parser) bool { return countTokens(p.rule.Scores) > 11 }, "%s ignores the scores after the 11th (%s); set freefeature=1, and tablefeatnum to their number"},
 		{hasLongSource, "%s matches a source of at most 4 words in 3 runs (%s); raise maxrulewordNum and maxruleblockNum to 128"},
 		{hasUnevenMarks, "%s drops a rule whose sides differ in their round brackets, $number, $time or $date (%s); set notablefiltering=1"},

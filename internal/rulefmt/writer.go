@@ -33,7 +33,9 @@ func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) 
 	}
 	w := f.newWriter(dst, r)
 	defer writers.Put(w)
-	w.made = Entry{tally: c, hasRoles: c.scored(), count: float64(c.Count)}
+	if w.made = (Entry{tally: c, count: float64(c.Count)}); c.scored() {
+		w.made.table.Roles = 1<<targetGivenSource | 1<<sourceGivenTarget | 1<<ruleGivenLHS
+	}
 	w.begin(&w.made, madePart, f.Scale)
 	if err := w.run(); err != nil {
 		return dst, err
@@ -62,7 +64,7 @@ func (w *writer) begin(e *Entry, part part, scale string) {
 			w.columns++
 		}
 	}
-	if e.hasRoles && !e.tally.scored() && w.format.names == nil && w.format.HoldsCounts() {
+	if e.table.Known() && !e.tally.scored() && w.format.names == nil && w.format.HoldsCounts() && !e.isNeutral() {
 		w.lost |= lostNames
 	}
 }
