@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"strings"
+	"slices"
 
 	"github.com/rulefold/rulefold/internal/compression"
 	"github.com/rulefold/rulefold/internal/input"
@@ -97,7 +97,7 @@ func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g g
 		return g, nil
 	}
 	g.lexicon.path = input.LexiconPath(j.outPath, format)
-	if err := cmp.Or(j.checkNotInput(g.lexicon.path), checkLexiconUnshared(ctx, j.outPath, g.lexicon.path)); err != nil {
+	if err := cmp.Or(j.checkNotInput(g.lexicon.path), checkLexiconUnshared(ctx, j.outPath, g.lexicon.path, format)); err != nil {
 		return g, err
 	}
 	if g.lexicon.Destination, err = j.open(ctx, g.lexicon.path); err != nil {
@@ -108,23 +108,22 @@ func (j *job) prepareGrammar(ctx context.Context, asked, compressed string) (g g
 }
 
 // checkLexiconUnshared returns an error if writing a grammar would replace or delete the
-// lexicon of another that has the same stem.
-func checkLexiconUnshared(ctx context.Context, path, lexicon string) error {
-	at := strings.LastIndex(lexicon, lcfrsfmt.Lexicon.Extension)
-	if exists, err := storage.Exists(ctx, lexicon); err != nil {
-		return storage.Named(lexicon, err)
-	} else if !exists {
-		return nil
+// lexicon of another that has the same stem, or leave it with a second one.
+func checkLexiconUnshared(ctx context.Context, path, lexicon string, format *lcfrsfmt.Format) error {
+	earlier, err := input.Lexicons(ctx, path, format)
+	if i := slices.IndexFunc(earlier, func(name string) bool { return name != lexicon }); i >= 0 {
+		return fmt.Errorf("%s would be read as the lexicon of %s, which is to have %s; remove it first", earlier[i], path, lexicon)
 	}
-	for _, extension := range []string{lcfrsfmt.Lookup("discodop").Extension, lcfrsfmt.RCG.Extension, lcfrsfmt.RparseExtension} {
-		other := lexicon[:at] + extension + lexicon[at+len(lcfrsfmt.Lexicon.Extension):]
-		if exists, err := storage.Exists(ctx, other); err != nil {
-			return storage.Named(other, err)
-		} else if exists && other != storage.Clean(path) {
-			return fmt.Errorf("%s is the lexicon of %s, so %s needs a name with another stem", lexicon, other, path)
-		}
+	exists, statErr := storage.Exists(ctx, lexicon)
+	if err := cmp.Or(err, statErr); err != nil || !exists {
+		return err
 	}
-	return nil
+	_, plain := compression.FromPath(storage.Clean(path))
+	owner, err := input.LexiconOwner(ctx, lexicon, filepath.Ext(plain))
+	if owner != "" {
+		return fmt.Errorf("%s is the lexicon of %s, so %s needs a name with another stem", lexicon, owner, path)
+	}
+	return err
 }
 
 // commitGrammar is commit for an LCFRS, with its lexicon.

@@ -74,12 +74,13 @@ func (p *Parser) addNAACLLink(line []byte) error {
 
 	token, rest = scan.Token(rest)
 	possible := string(token) == "P"
-	if possible || string(token) == "S" {
+	marked := possible || string(token) == "S"
+	if marked {
 		token, rest = scan.Token(rest)
 	}
 	if confidence, ok := parseWeight(token); !ok && len(token) > 0 {
 		return scan.Expected("S, P or a confidence", token)
-	} else if confidence > maxPosterior {
+	} else if confidence > maxPosterior && !marked { // It may be a fourth position.
 		return scan.Expected("a confidence from 0 to 1", token)
 	}
 	if token, _ = scan.Token(rest); len(token) > 0 {

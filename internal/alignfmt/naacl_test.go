@@ -18,6 +18,7 @@ func TestNAACL(t *testing.T) {
 		{"4 -1 1", `error: found "-1"`},
 		{"4 1 1 X", `error: expected S, P or a confidence, found "X"`},
 		{"4 1 1 7", `error: expected a confidence from 0 to 1, found "7"`},
+		{"4 1 1 S 12.5 6", `error: expected the end of the line, found "6"`},
 		{"4 1 1 S 0.5 6", `error: expected the end of the line, found "6"`},
 	})
 }

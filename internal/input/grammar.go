@@ -3,6 +3,7 @@ package input
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"path/filepath"
 	"runtime"
@@ -59,13 +60,51 @@ func findLexicons(ctx context.Context, paths []string, files []File) (lexicons [
 
 // findLexicon returns the name of a grammar's lexicon, or "" if it has none.
 func findLexicon(ctx context.Context, grammar string, format *lcfrsfmt.Format) (string, error) {
-	names := []string{LexiconPath(grammar, format)}
-	if format == lcfrsfmt.RCG { // Only the lexicon tells the two apart.
-		names = append(names, LexiconPath(grammar, lcfrsfmt.Rparse))
+	switch names, err := Lexicons(ctx, grammar, format); {
+	case err != nil || len(names) == 0:
+		return "", err
+	case len(names) > 1:
+		return "", fmt.Errorf("%s has two lexicons, %s and %s; remove one", grammar, names[0], names[1])
+	default:
+		return names[0], nil
 	}
-	for _, name := range slices.Compact(names) {
-		if found, err := storage.Exists(ctx, name); err != nil || found {
-			return name, err
+}
+
+// Lexicons returns the files that would be read as a grammar's lexicon. There can be two, since
+// only its lexicon tells rparse's NAME.gram from any other grammar of that name.
+func Lexicons(ctx context.Context, grammar string, format *lcfrsfmt.Format) (found []string, err error) {
+	names := []string{LexiconPath(grammar, lcfrsfmt.RCG)}
+	if short := LexiconPath(grammar, lcfrsfmt.Rparse); short != names[0] && format.Name != "discodop" {
+		if owner, err := LexiconOwner(ctx, short, lcfrsfmt.RparseExtension); err != nil {
+			return nil, err
+		} else if owner == "" {
+			names = append(names, short)
+		}
+	}
+	for _, name := range names {
+		if exists, err := storage.Exists(ctx, name); err != nil {
+			return nil, storage.Named(name, err)
+		} else if exists {
+			found = append(found, name)
+		}
+	}
+	return found, nil
+}
+
+// LexiconOwner returns the grammar beside a lexicon that has its stem, or "" if there is none
+// but with the given extension. One of rparse's counts only if no other does.
+func LexiconOwner(ctx context.Context, lexicon, except string) (string, error) {
+	at := strings.LastIndex(lexicon, lcfrsfmt.Lexicon.Extension)
+	found := false
+	for _, extension := range []string{lcfrsfmt.Lookup("discodop").Extension, lcfrsfmt.RCG.Extension, lcfrsfmt.RparseExtension} {
+		grammar := lexicon[:at] + extension + lexicon[at+len(lcfrsfmt.Lexicon.Extension):]
+		switch exists, err := storage.Exists(ctx, grammar); {
+		case err != nil:
+			return "", storage.Named(grammar, err)
+		case exists && extension == except:
+			found = true
+		case exists && (!found || extension != lcfrsfmt.RparseExtension):
+			return grammar, nil
 		}
 	}
 	return "", nil

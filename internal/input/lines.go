@@ -144,6 +144,12 @@ func (l *lineReader) nextLine() bool {
 			return false
 		}
 	}
+	if l.file.Encoding != "" { // UTF-16 that follows the UTF-8 brings a mark into the line.
+		if i := bytes.LastIndex(line, []byte(BOM)); i > 0 && l.file.endsNarrow(line[:i]) {
+			l.err = l.locate(errNarrow)
+			return false
+		}
+	}
 	if l.watch.nul {
 		if err := checkNULs(line); err != nil {
 			l.err = l.locate(err)

@@ -101,7 +101,7 @@ func TestLostLinesFailTheFile(t *testing.T) {
 
 func TestNarrowTextAfterWide(t *testing.T) {
 	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
-		for _, rest := range []string{texts["links"], texts["links"] + "0-0 1-11\n"} {
+		for _, rest := range []string{texts["links"], texts["links"] + "0-0 1-11\n", "0-0 1-1\n" + utf16(order, BOM+texts["links"])} {
 			if got := transcript(t, utf16(order, BOM+texts["links"])+rest, Options{}); got != "error:3: "+errNarrow.Error() {
 				t.Errorf("%q: got %s", rest, got)
 			}

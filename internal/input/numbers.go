@@ -120,17 +120,23 @@ func (a *assembler) agreeOnNumber(raw *rawPair) error {
 }
 
 // A sequence follows the numbers of a file's lines.
-type sequence struct{ last int64 }
+type sequence struct {
+	first, last int64
+	begun       bool
+}
 
-// follow returns an error if a line is out of order. The count may begin again, where
-// files were joined.
+// follow returns an error if a line is out of order. A count from 0 or 1 may begin again,
+// where files were joined.
 func (s *sequence) follow(line []byte) error {
 	number, _, _ := alignfmt.CutNumber(line)
 	if number < 0 {
 		return nil // The line is rejected when it is read.
 	}
+	if !s.begun {
+		*s = sequence{first: number, last: number - 1, begun: true}
+	}
 	last := s.last
-	if s.last = number; number <= last && number > 1 {
+	if s.last = number; number <= last && (number != s.first || number > 1 || number == last) {
 		return fmt.Errorf("pair %d comes after pair %d, and the sentences have no numbers to go by; sort the links with sort -n", number, last)
 	}
 	return nil

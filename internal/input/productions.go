@@ -41,8 +41,9 @@ func (s *reading) productions() error {
 		})
 	}
 	if f.Format == lcfrsfmt.Lexicon.Name {
-		if first, err := f.sampleText(s.file); err == nil && lcfrsfmt.LexiconForm(first.lines) == lcfrsfmt.TagList {
-			return s.tagList()
+		first, _ := f.sampleText(s.file) // Reading it will meet the same error.
+		if form := lcfrsfmt.LexiconForm(first.lines); form != lcfrsfmt.Lexicon {
+			return s.tagList(form.NewParser())
 		}
 	}
 	return s.eachLine(func(l *lineReader) error {
@@ -54,8 +55,7 @@ func (s *reading) productions() error {
 }
 
 // tagList reads a lexicon without counts, in which a run of equal lines stands for one.
-func (s *reading) tagList() error {
-	parser := lcfrsfmt.TagList.NewParser()
+func (s *reading) tagList(parser *lcfrsfmt.Parser) error {
 	var text []byte
 	var first, copies int64
 	endRun := func() (err error) {

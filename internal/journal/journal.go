@@ -168,12 +168,13 @@ func (j Journal) Lost(ctx context.Context) bool {
 	return !found && err == nil
 }
 
-// Remove deletes the stage, and the temporary files of every run that used it.
+// Remove deletes the stage, and the temporary files of every run that used it. A copy of a
+// stage names those of the original, whose job may still be running.
 func (j Journal) Remove(ctx context.Context) {
 	notes, _ := j.named(ctx, tempPrefix)
 	for _, note := range notes {
 		temp, _ := j.read(ctx, note)
-		if _, name := storage.Split(string(temp)); ownTemp.MatchString(name) {
+		if _, name := storage.Split(string(temp)); ownTemp.MatchString(name) && !isRunning(string(temp)) {
 			storage.RemoveTemp(ctx, string(temp))
 		}
 	}

@@ -70,6 +70,12 @@ func sweep(ctx context.Context, parent string) {
 	}
 }
 
+func isRunning(dir string) bool {
+	marker, err := storage.TryLock(storage.Join(dir, markerName()), false)
+	marker.Release()
+	return errors.Is(err, storage.ErrLocked)
+}
+
 // keep has the folder outlive a killed job.
 func (t Temp) keep() error {
 	if t.marker == nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -62,16 +63,23 @@ func (p *Parser) addTag(word, tag, count string) error {
 //	saw	VBD1 NN1
 var TagList = &Format{Name: Lexicon.Name, parse: parseTagList}
 
-// LexiconForm returns [Lexicon] or [TagList], whichever most of a lexicon's first lines are in.
+// bareTagList is a [TagList] whose tags lack their fan-out, so that NN1 is a tag of its own.
+var bareTagList = &Format{Name: Lexicon.Name, parse: func(p *Parser, line string) error { return p.readTagList(line, "") }}
+
+// LexiconForm returns [Lexicon] or a form without counts, whichever most of a lexicon's first
+// lines are in. Its tags end in their fan-out only if they all do.
 func LexiconForm(lines [][]byte) *Format {
-	lists := 0
+	lists, form := 0, TagList
 	for _, line := range lines {
 		if _, tags, _ := strings.Cut(string(line), "\t"); isTagList(tags) {
 			lists++
+			if slices.ContainsFunc(strings.Fields(tags), func(tag string) bool { return !strings.HasSuffix(tag, "1") }) {
+				form = bareTagList
+			}
 		}
 	}
 	if 2*lists > len(lines) {
-		return TagList
+		return form
 	}
 	return Lexicon
 }
@@ -86,13 +94,15 @@ func isTagList(tags string) bool {
 	return first != "" && !counted && !strings.Contains(scan.Trim(tags), "\t")
 }
 
-func parseTagList(p *Parser, line string) error {
+func parseTagList(p *Parser, line string) error { return p.readTagList(line, "1") }
+
+func (p *Parser) readTagList(line, fanOut string) error {
 	word, tags, _ := strings.Cut(line, "\t")
 	if word = scan.Trim(word); word == "" || !isTagList(tags) {
 		return errors.New("expected a word, a tab, and its tags without counts, as the lexicon's other lines have")
 	}
 	for tag, rest := scan.Token(tags); tag != ""; tag, rest = scan.Token(rest) {
-		if name, marked := strings.CutSuffix(tag, "1"); marked && name != "" {
+		if name, marked := strings.CutSuffix(tag, fanOut); marked && name != "" {
 			tag = name
 		}
 		if err := p.addTag(word, tag, ""); err != nil {
