@@ -39,6 +39,7 @@ func fuzzParser(f *testing.F, format *Format) {
 	f.Fuzz(func(t *testing.T, line []byte) {
 		line = slices.Clip(line)
 		checkDecode(t, used, line)
+		checkTable(t, format, line)
 		r, err := used.Parse(line)
 		fresh, freshErr := format.NewParser(false).Parse(line)
 		if (r == nil) != (fresh == nil) || (err == nil) != (freshErr == nil) || r != nil && !slices.Equal(r.Perm, fresh.Perm) {
@@ -67,6 +68,22 @@ func fuzzParser(f *testing.F, format *Format) {
 			}
 		}
 	})
+}
+
+// checkTable takes a line for a whole table.
+func checkTable(t *testing.T, format *Format, line []byte) {
+	t.Helper()
+	sample := format.Sample([][]byte{line}, "")
+	if s := format.NewSurveyor(func([]byte) bool { return true }); s != nil {
+		s.Add(line)
+		if unmet := format.Unmet(s.Survey, Layout{Scale: sample.Scale}); strings.Contains(strings.Join(unmet, ""), "%!") {
+			t.Fatalf("got %q", unmet)
+		}
+	}
+	var finder ConstraintFinder
+	if finder.Add(line); len(finder.Constraints().Readings(line)) == 0 {
+		t.Fatal("the line has no reading")
+	}
 }
 
 // checkDecode compares Decode with Parse, and writes the entry in each format.
