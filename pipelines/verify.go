@@ -99,10 +99,12 @@ func (j *job) planVerify(ctx context.Context, o VerifyOptions) (t steps.Verifica
 		if err := j.addInput(ctx, InputOptions{Paths: []string{o.Dropped}, Format: original.Format, Scores: cmp.Or(o.Original.Scores, original.Scale)}, options); err != nil {
 			return t, err
 		}
-		// A few dropped rules that are all bad do not show a wrong format.
+		// A few dropped rules that are all bad do not show a wrong format, and nor can they
+		// show what holds of the whole original.
 		for i := t.FirstDropped; i < len(j.items); i++ {
-			j.items[i].File.Argument = j.items[t.FirstDropped-1].File.Argument
-			j.items[i].File.Constraints = original.Constraints
+			f := &j.items[i].File
+			f.Argument = j.items[t.FirstDropped-1].File.Argument
+			f.Constraints, f.Sample.Frequencies = original.Constraints, original.Sample.Frequencies
 		}
 	}
 	for f := range j.files {
