@@ -107,18 +107,19 @@ def from_joshua(line: str) -> Rule:
 
 
 def from_cicada(line: str) -> Rule:
-    """Flatten a string-to-tree rule, and turn its logarithms into costs."""
+    """Flatten a merged string-to-tree rule, with costs for its logarithms."""
 
     def leaves(tree: str) -> str:
         bare = re.sub(r"\\(.)|\[[^]\s]+\]\(|\)", lambda m: m[1] or " ", tree)
         return " ".join(bare.split())
 
-    source, tree, scores, *_ = (f.strip() for f in line.split("|||"))
+    source, tree, scores, count = (f.strip() for f in line.split("|||"))
     target = leaves(tree)
     linked = {m[2]: m[0] for m in NONTERMINAL.finditer(target)}
     source = NONTERMINAL.sub(lambda m: linked[m[2]], leaves(source))
     costs = " ".join(str(-float(score)) for score in scores.split())
-    return Rule(tree[1 : tree.index("]")], source, target, costs)
+    features = f"{costs} Count={count.removeprefix('count=')}"
+    return Rule(tree[1 : tree.index("]")], source, target, features)
 
 
 @dataclass(frozen=True)
