@@ -47,19 +47,17 @@ func featureItem(s []byte) int {
 	if n := numberItem(s); n > 0 {
 		return n
 	}
-	if name := indexEither(s, 0, '=', ';'); 0 < name && name < tokenLen(s) && s[name] == '=' {
-		if n := numberItem(s[name+1:]); n > 0 {
-			return name + 1 + n // the usual case
-		}
+	n := 0
+	for n < len(s) && s[n] != ';' && !scan.IsSpace(s[n]) {
+		n++
 	}
-	piece, _, cut := bytes.Cut(s[:tokenLen(s)], []byte(";"))
-	switch {
-	case len(piece) > 0 && numberItem(piece)+namedItem(piece) == 0:
+	switch piece := s[:n]; {
+	case n > 0 && !isNumber(piece) && !startsWithFeature(piece):
 		return 0
-	case cut:
-		return len(piece) + 1
+	case n < len(s) && s[n] == ';':
+		return n + 1
 	}
-	return len(piece)
+	return n
 }
 
 func linkItem(s []byte) int {

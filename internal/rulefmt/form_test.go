@@ -61,3 +61,11 @@ func TestFieldsHaveTheirForms(t *testing.T) {
 		testLines(t, f, tests)
 	}
 }
+
+// With this many in one token, anything quadratic would take minutes.
+func TestManyFeaturesBetweenSemicolons(t *testing.T) {
+	line := "[X] ||| a ||| b ||| " + strings.Repeat("F=1;", 1<<20)
+	if r, err := cdec.NewParser(false).Parse([]byte(line)); r == nil {
+		t.Fatal(err)
+	}
+}
