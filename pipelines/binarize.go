@@ -255,10 +255,7 @@ func (j *job) binarization(ctx context.Context, o *outcome, method string, dropp
 			b.VirtualRules += shard.Records
 		}
 	}
-	b.RulesOut = o.summary.Records - b.Dropped + b.VirtualRules
-	for _, r := range o.Receipts {
-		b.RulesOut += r.Copies
-	}
+	b.RulesOut = o.summary.Records + o.copies() - b.Dropped + b.VirtualRules
 	if len(o.Dropped) > 0 {
 		b.DroppedFile = dropped.path
 		if dropped.staged, err = dropped.Join(ctx, o.Dropped); err != nil {

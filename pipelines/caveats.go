@@ -16,11 +16,10 @@ import (
 // commitTable is commit for a table of rules. It ends with what a user should know before
 // passing that on.
 func (j *job) commitTable(ctx context.Context, o *outcome, items int) (schemas.Summary, error) {
-	j.warnOfCopies(o)
-	var format *rulefmt.Format
-	if j.out != nil {
-		format, _ = rulefmt.Lookup(j.out.Format)
+	if copies := o.copies(); copies > 0 {
+		j.Warn(fmt.Sprintf("%s: to keep the constraints on variables, rules are written once for each label that asks for them, which adds %s", j.outPath, report.Counted(copies, "rule")))
 	}
+	format, _ := rulefmt.Lookup(j.out.Format)
 	if format == nil || format.Scale == "" {
 		return j.commit(ctx, o, items)
 	}
@@ -58,11 +57,6 @@ func (j *job) warnOfLimits(out *schemas.Output, unmet []string) {
 	}
 }
 
-// labelled reports whether the rules that were read have labels that tell them apart.
-func (j *job) labelled() bool {
-	return slices.ContainsFunc(j.items, func(item input.Item) bool { return item.File.Sample.Labelled })
-}
-
 // doubts says where a scale may have been misjudged, or will be by the next reader, since
 // text does not record one.
 func (j *job) doubts(ctx context.Context, o *outcome, format *rulefmt.Format, scale string) (doubts []string) {
@@ -85,13 +79,10 @@ func (j *job) doubts(ctx context.Context, o *outcome, format *rulefmt.Format, sc
 	return doubts
 }
 
-// warnOfCopies says why a grammar has more rules than the transducer that it came from.
-func (j *job) warnOfCopies(o *outcome) {
-	var copies int64
+// copies returns how many more rules a grammar has than the transducer that it came from.
+func (o *outcome) copies() (n int64) {
 	for _, r := range o.Receipts {
-		copies += r.Copies
+		n += r.Copies
 	}
-	if copies > 0 {
-		j.Warn(fmt.Sprintf("%s: to keep the constraints on variables, rules are written once for each label that asks for them, which adds %s", j.outPath, report.Counted(copies, "rule")))
-	}
+	return n
 }

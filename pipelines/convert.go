@@ -103,10 +103,12 @@ func (j *job) convertRules() error {
 		}
 	}
 	if to, _ := rulefmt.Lookup(j.out.Format); to != nil && to.BlockEnd() != "" {
+		var rewritten, labelled bool
 		for f := range j.files {
-			rewritten := f.Format != to.Name || j.out.Conform && f.Scale != to.Scale
-			j.out.Blocks = j.out.Blocks || rewritten && j.labelled()
+			rewritten = rewritten || f.Format != to.Name || j.out.Conform && f.Scale != to.Scale
+			labelled = labelled || f.Sample.Labelled
 		}
+		j.out.Blocks = rewritten && labelled
 	}
 	if j.out.Format == input.Tiburon && files > 1 {
 		j.Warn("a Tiburon file has one start state, at its top; check those of the files joined")

@@ -77,15 +77,19 @@ func (v Verification) sortRules(ctx context.Context, w *worker, p *Product, item
 	entries := w.entries(item.Index, items)
 	sorter := verify.NewSorter(entries, item.Index, role, labels)
 	sorter.Columns, _ = rulefmt.Lookup(v.Columns)
-	if tool, _ := rulefmt.Lookup(v.Tool); tool != nil && role == verify.Rewritten {
-		sorter.Surveyor = tool.NewSurveyor(sorter.IsVirtual)
+	var productions *lcfrsfmt.Format // if they are to be surveyed
+	if role == verify.Rewritten {
+		productions = lcfrsfmt.Lookup(v.Tool)
+		if rules, _ := rulefmt.Lookup(v.Tool); rules != nil {
+			sorter.Surveyor = rules.NewSurveyor(sorter.IsVirtual)
+		}
 	}
 	if err := w.read(ctx, p, item, input.Visitor{
 		Detail: input.Whole,
 		Rule:   func(r *input.Rule) error { return sorter.Add(ctx, r) },
 		Production: func(e *input.Production) error {
-			if tool := lcfrsfmt.Lookup(v.Tool); tool != nil && role == verify.Rewritten {
-				p.Findings.Productions.Add(tool, e.Entry, tool.Virtual[0]+v.UsualPrefix)
+			if productions != nil {
+				p.Findings.Productions.Add(productions, e.Entry, productions.Virtual[0]+v.UsualPrefix)
 			}
 			return sorter.AddProduction(ctx, e)
 		},
