@@ -57,7 +57,7 @@ test-full-disk:
 
 # Lays out the HTML report in Chromium, and compiles the LaTeX one. Needs chromium, pdflatex and pdftotext.
 test-reports:
-	$(ISOLATED_TEST) ./internal/report
+	$(ISOLATED_TEST) ./internal/present/report
 
 # Runs each fuzz target for FUZZTIME.
 FUZZTIME ?= 3m

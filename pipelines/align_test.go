@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rulefold/rulefold/internal/corpora"
+	"github.com/rulefold/rulefold/internal/testutil/corpora"
 	"github.com/rulefold/rulefold/pipelines"
 	"github.com/rulefold/rulefold/schemas"
 )

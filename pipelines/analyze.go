@@ -4,13 +4,14 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/present/report"
 	"github.com/rulefold/rulefold/internal/progress"
-	"github.com/rulefold/rulefold/internal/report"
 	"github.com/rulefold/rulefold/internal/steps"
-	"github.com/rulefold/rulefold/internal/storage"
-	"github.com/rulefold/rulefold/internal/tally"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -153,7 +154,7 @@ func (j *job) analyzeProductions(ctx context.Context, t steps.Analysis) (*schema
 		return nil, nil, err
 	}
 	a, err := o.Tally.Productions.Analysis(func(first tally.Occurrences) (schemas.Location, string) {
-		return o.ledger.Locate(first.Item, first.Line), report.Escape(string(first.Text))
+		return o.ledger.Locate(first.Item, first.Line), wording.Escape(string(first.Text))
 	})
 	if err != nil {
 		return nil, nil, err
@@ -180,10 +181,10 @@ func examples(ctx context.Context, items []input.Item, ledger *input.Ledger) fun
 		if f := &items[o.Item].File; f.Stored && f.Format != input.PermutationFormat {
 			stored, err := reader.StoredText(ctx, f, location.Line-1)
 			if err != nil {
-				return location, "", storage.Named(f.Name, err)
+				return location, "", store.Named(f.Name, err)
 			}
 			text = tally.Abridge(nil, []byte(stored))
 		}
-		return location, report.Escape(string(text)), nil
+		return location, wording.Escape(string(text)), nil
 	}
 }

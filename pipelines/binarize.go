@@ -7,13 +7,13 @@ import (
 	"regexp"
 
 	"github.com/rulefold/rulefold/algo/strategy"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
-	"github.com/rulefold/rulefold/internal/rewrite"
-	"github.com/rulefold/rulefold/internal/rulefmt"
-	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/rewrite"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
 	"github.com/rulefold/rulefold/internal/steps"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -223,9 +223,9 @@ func (j *job) prepareDropped(ctx context.Context, path, format string, t *steps.
 		return sideFile{}, nil
 	}
 	if path == "" && !j.out.IsStream() {
-		path = storage.Beside(j.outPath, ".dropped")
+		path = store.Beside(j.outPath, ".dropped")
 	}
-	if path == "" || path == output.Stdout || output.IsFolder(path) || storage.Within(path, j.outPath) || storage.Within(path, cmp.Or(j.rejectsPath, j.temp)) {
+	if path == "" || path == output.Stdout || output.IsFolder(path) || store.Within(path, j.outPath) || store.Within(path, cmp.Or(j.rejectsPath, j.temp)) {
 		return sideFile{}, optionErrorf("dropped rules need a file of their own; name one with --dropped")
 	}
 	d, err := j.open(ctx, path)
@@ -259,7 +259,7 @@ func (j *job) binarization(ctx context.Context, o *outcome, method string, dropp
 	if len(o.Dropped) > 0 {
 		b.DroppedFile = dropped.path
 		if dropped.staged, err = dropped.Join(ctx, o.Dropped); err != nil {
-			return nil, storage.Named(dropped.path, err)
+			return nil, store.Named(dropped.path, err)
 		}
 	}
 	if dropped.Destination != nil {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/rulefold/rulefold/internal/corpora"
+	"github.com/rulefold/rulefold/internal/testutil/corpora"
 	"github.com/rulefold/rulefold/pipelines"
 	"github.com/rulefold/rulefold/schemas"
 )

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
-	"github.com/rulefold/rulefold/internal/report"
-	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -17,7 +17,7 @@ import (
 // passing that on.
 func (j *job) commitTable(ctx context.Context, o *outcome, items int) (schemas.Summary, error) {
 	if copies := o.copies(); copies > 0 {
-		j.Warn(fmt.Sprintf("%s: to keep the constraints on variables, rules are written once for each label that asks for them, which adds %s", j.outPath, report.Counted(copies, "rule")))
+		j.Warn(fmt.Sprintf("%s: to keep the constraints on variables, rules are written once for each label that asks for them, which adds %s", j.outPath, wording.Counted(copies, "rule")))
 	}
 	format, _ := rulefmt.Lookup(j.out.Format)
 	if format == nil || format.Scale == "" {
@@ -53,7 +53,7 @@ func (j *job) commitTable(ctx context.Context, o *outcome, items int) (schemas.S
 func (j *job) warnOfLimits(out *schemas.Output, unmet []string) {
 	for _, limit := range unmet {
 		out.UnmetLimits = append(out.UnmetLimits, limit)
-		j.Warn(j.outPath + ": " + report.Escape(limit))
+		j.Warn(j.outPath + ": " + wording.Escape(limit))
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rulefold/rulefold/internal/fakegcs"
+	"github.com/rulefold/rulefold/internal/testutil/fakegcs"
 	"github.com/rulefold/rulefold/pipelines"
 )
 

@@ -17,7 +17,7 @@ import (
 	df "google.golang.org/api/dataflow/v1b3"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/rulefold/rulefold/internal/fakegcs"
+	"github.com/rulefold/rulefold/internal/testutil/fakegcs"
 	"github.com/rulefold/rulefold/pipelines"
 )
 

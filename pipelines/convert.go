@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/rulefold/rulefold/internal/alignfmt"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
-	"github.com/rulefold/rulefold/internal/rulefmt"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/steps"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -99,7 +99,7 @@ func (j *job) convertRules() error {
 	j.out.Format = cmp.Or(j.out.Format, common)
 	for f := range j.files {
 		if err := j.out.CheckConversion(f.Format); f.Format != "" && err != nil {
-			return storage.Named(f.Name, err)
+			return store.Named(f.Name, err)
 		}
 	}
 	if to, _ := rulefmt.Lookup(j.out.Format); to != nil && to.BlockEnd() != "" {

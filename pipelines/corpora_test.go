@@ -14,8 +14,8 @@ import (
 	"golang.org/x/text/encoding/japanese"
 
 	"github.com/rulefold/rulefold/algo/alignment"
-	"github.com/rulefold/rulefold/internal/compression"
-	"github.com/rulefold/rulefold/internal/corpora"
+	"github.com/rulefold/rulefold/internal/store/compression"
+	"github.com/rulefold/rulefold/internal/testutil/corpora"
 	"github.com/rulefold/rulefold/pipelines"
 	"github.com/rulefold/rulefold/schemas"
 )

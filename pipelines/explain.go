@@ -11,12 +11,13 @@ import (
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/strategy"
-	"github.com/rulefold/rulefold/internal/alignfmt"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/lcfrsfmt"
-	"github.com/rulefold/rulefold/internal/report"
-	"github.com/rulefold/rulefold/internal/rulefmt"
-	"github.com/rulefold/rulefold/internal/tally"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/present/report"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -112,7 +113,7 @@ func explainPermutation(ctx context.Context, e *schemas.Explanation, objectives 
 func ofRule(p perm.Perm, text, format string) *schemas.Explanation {
 	e := &schemas.Explanation{Permutation: append([]int32{}, p...)}
 	if format != input.PermutationFormat {
-		e.Rule, e.Format = report.Escape(text), format
+		e.Rule, e.Format = wording.Escape(text), format
 	}
 	return e
 }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/algo/strategy"
-	"github.com/rulefold/rulefold/internal/lcfrsfmt"
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -37,9 +37,9 @@ func explainProduction(ctx context.Context, p *lcfrs.Production, format string, 
 	if len(p.Symbols) > maxExplainSymbols {
 		return nil, fmt.Errorf("%d symbols are past the limit of %d for explain; analyze takes longer productions", len(p.Symbols), maxExplainSymbols)
 	}
-	e := &schemas.ExplainedProduction{Production: report.Escape(p.String()), Format: format, Rank: p.Rank(), FanOut: p.FanOut(), PositionSets: []schemas.PositionSet{}}
+	e := &schemas.ExplainedProduction{Production: wording.Escape(p.String()), Format: format, Rank: p.Rank(), FanOut: p.FanOut(), PositionSets: []schemas.PositionSet{}}
 	for i, set := range p.Endpoints() {
-		e.PositionSets = append(e.PositionSets, schemas.PositionSet{Label: report.Escape(p.RHS[i]), Endpoints: set})
+		e.PositionSets = append(e.PositionSets, schemas.PositionSet{Label: wording.Escape(p.RHS[i]), Endpoints: set})
 	}
 	searcher := strategy.Searcher{MaxWork: o.MaxWork}
 	for measure, r := range map[strategy.Measure]*schemas.Reductions{strategy.FanOutMeasure: &e.LeastFanOut, strategy.ComplexityMeasure: &e.LeastComplexity} {
@@ -68,8 +68,8 @@ func reductions(p *lcfrs.Production, plan strategy.Strategy) schemas.Reductions 
 			set = sets[min(p.Rank()+len(r.Steps), len(sets)-1)]
 		}
 		r.Steps = append(r.Steps, schemas.Reduction{
-			PositionSet: schemas.PositionSet{Label: report.Escape(step.LHS), Endpoints: set},
-			Production:  report.Escape(step.String()), FanOut: c.FanOut, Complexity: c.Complexity,
+			PositionSet: schemas.PositionSet{Label: wording.Escape(step.LHS), Endpoints: set},
+			Production:  wording.Escape(step.String()), FanOut: c.FanOut, Complexity: c.Complexity,
 		})
 	}
 	var splitter lcfrs.Splitter

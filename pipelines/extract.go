@@ -6,10 +6,10 @@ import (
 	"fmt"
 
 	"github.com/rulefold/rulefold/algo/alignment"
-	"github.com/rulefold/rulefold/internal/extraction"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/rulefmt"
-	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/extraction"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
 	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/schemas"
 )

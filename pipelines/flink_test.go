@@ -22,8 +22,8 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
 
-	"github.com/rulefold/rulefold/internal/fakegcs"
-	"github.com/rulefold/rulefold/internal/localflink"
+	"github.com/rulefold/rulefold/internal/testutil/fakegcs"
+	"github.com/rulefold/rulefold/internal/testutil/localflink"
 	"github.com/rulefold/rulefold/pipelines"
 )
 

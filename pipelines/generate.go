@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/kernel/synthetic"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/steps"
-	"github.com/rulefold/rulefold/internal/synthetic"
 	"github.com/rulefold/rulefold/schemas"
 )
 

@@ -5,11 +5,11 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/kernel/weighted"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/steps"
-	"github.com/rulefold/rulefold/internal/storage"
-	"github.com/rulefold/rulefold/internal/weighted"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -76,7 +76,7 @@ func (j *job) train(ctx context.Context, m *steps.Model, o ScheduleOptions) (las
 			iteration = schemas.Iteration{Stage: stage, Number: n}
 		}
 		w := j.workspace()
-		if w.TempDir, err = storage.TempDir(ctx, j.temp, "iteration-"); err != nil {
+		if w.TempDir, err = store.TempDir(ctx, j.temp, "iteration-"); err != nil {
 			return nil, nil, err
 		}
 		ctx := j.showProgress(ctx, fmt.Sprintf("iteration %d of %d: ", n, total))
@@ -98,8 +98,8 @@ func (j *job) train(ctx context.Context, m *steps.Model, o ScheduleOptions) (las
 			if err := j.journal.Keep(ctx, checkpointName, c); err != nil {
 				return nil, nil, err
 			}
-			if storage.Within(spent, j.temp) {
-				storage.RemoveTemp(ctx, spent)
+			if store.Within(spent, j.temp) {
+				store.RemoveTemp(ctx, spent)
 			}
 		}
 		if o.Finished != nil {

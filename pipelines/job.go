@@ -10,12 +10,12 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/journal"
-	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
 	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/run/journal"
 	"github.com/rulefold/rulefold/internal/steps"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -37,7 +37,7 @@ type job struct {
 	// that the journal had.
 	runs, worked, reused int
 
-	stages  []*storage.Stage    // of all the files that it writes
+	stages  []*store.Stage      // of all the files that it writes
 	out     *output.Destination // nil if the job writes no records
 	outPath string
 	journal journal.Journal // empty if there is no output to keep one beside
@@ -58,7 +58,7 @@ func runJob[T any](ctx context.Context, p schemas.Provenance, o RunOptions, body
 	j := &job{RunOptions: o, provenance: p}
 	ctx = j.showProgress(ctx, "")
 	if j.scratch, err = journal.NewTemp(ctx, o.TempLocation); err != nil {
-		return nil, fmt.Errorf("no place for temporary files (see --temp_location): %w", storage.Named(cmp.Or(o.TempLocation, os.TempDir()), err))
+		return nil, fmt.Errorf("no place for temporary files (see --temp_location): %w", store.Named(cmp.Or(o.TempLocation, os.TempDir()), err))
 	}
 	j.temp = j.scratch.Dir
 	initBeam()
@@ -179,7 +179,7 @@ func (j *job) execute(ctx context.Context, products beam.PCollection) (sum steps
 		return sum, optionErrorf("--resume needs an output file or folder, beside which finished work is kept")
 	}
 	j.runs++
-	load := steps.Collect[steps.Product](j.scope, products, storage.Join(j.temp, fmt.Sprint("products-", j.runs)))
+	load := steps.Collect[steps.Product](j.scope, products, store.Join(j.temp, fmt.Sprint("products-", j.runs)))
 	if err := runners[j.Runner](ctx, j); err != nil {
 		return sum, cmp.Or[error](steps.Cause(err), runnerError{err})
 	}

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/pipelines"
 )
 
@@ -143,9 +143,9 @@ func writeInputs(t *testing.T, scale int) string {
 // upload copies a local folder to Cloud Storage.
 func upload(t *testing.T, from, to string) {
 	t.Helper()
-	for _, e := range must(storage.List(t.Context(), from))(t) {
+	for _, e := range must(store.List(t.Context(), from))(t) {
 		name := filepath.ToSlash(must(filepath.Rel(from, e.Path))(t))
-		if err := storage.Replace(t.Context(), to+name, func(w io.Writer) error { return storage.Copy(t.Context(), w, e.Path) }); err != nil {
+		if err := store.Replace(t.Context(), to+name, func(w io.Writer) error { return store.Copy(t.Context(), w, e.Path) }); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -7,11 +7,11 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/rulefold/rulefold/internal/compression"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/steps"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/internal/store/compression"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -114,11 +114,11 @@ func checkLexiconUnshared(ctx context.Context, path, lexicon string, format *lcf
 	if i := slices.IndexFunc(earlier, func(name string) bool { return name != lexicon }); i >= 0 {
 		return fmt.Errorf("%s would be read as the lexicon of %s, which is to have %s; remove it first", earlier[i], path, lexicon)
 	}
-	exists, statErr := storage.Exists(ctx, lexicon)
+	exists, statErr := store.Exists(ctx, lexicon)
 	if err := cmp.Or(err, statErr); err != nil || !exists {
 		return err
 	}
-	_, plain := compression.FromPath(storage.Clean(path))
+	_, plain := compression.FromPath(store.Clean(path))
 	owner, err := input.LexiconOwner(ctx, lexicon, filepath.Ext(plain))
 	if owner != "" {
 		return fmt.Errorf("%s is the lexicon of %s, so %s needs a name with another stem", lexicon, owner, path)
@@ -137,7 +137,7 @@ func (j *job) commitGrammar(ctx context.Context, g grammarOutput, o *outcome, sh
 			return s, optionErrorf("%s keeps its lexicon in a second file, so -o has to name one; lcfrs needs none", j.out.Format)
 		}
 		if g.lexicon.staged, err = g.lexicon.Join(ctx, o.Lexicon); err != nil {
-			return s, storage.Named(g.lexicon.path, err)
+			return s, store.Named(g.lexicon.path, err)
 		}
 	}
 	if g.lexicon.Destination != nil {

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rulefold/rulefold/internal/corpora"
-	"github.com/rulefold/rulefold/internal/loaders"
+	"github.com/rulefold/rulefold/internal/testutil/corpora"
+	"github.com/rulefold/rulefold/internal/testutil/loaders"
 	"github.com/rulefold/rulefold/pipelines"
 	"github.com/rulefold/rulefold/schemas"
 )

@@ -9,11 +9,11 @@ import (
 	"os"
 	"slices"
 
-	"github.com/rulefold/rulefold/internal/alignfmt"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
-	"github.com/rulefold/rulefold/internal/report"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -59,7 +59,7 @@ func (j *job) checkNotInput(path string) error {
 		}
 		for _, name := range append(item.File.Pairs.Files(), item.File.Name) {
 			stdin := name == "-" || name == input.StdinName
-			if path != output.Stdout && (stdin && storage.Is(j.Stdin, path) || !stdin && storage.Within(name, path)) {
+			if path != output.Stdout && (stdin && store.Is(j.Stdin, path) || !stdin && store.Within(name, path)) {
 				return fmt.Errorf("writing %s would replace the input %s", path, name)
 			}
 		}
@@ -71,7 +71,7 @@ func (j *job) prepareOutput(ctx context.Context, path string) (err error) {
 	if err := j.checkNotInput(path); err != nil {
 		return err
 	}
-	if storage.Is(j.Stdout, path) && path != os.DevNull {
+	if store.Is(j.Stdout, path) && path != os.DevNull {
 		path = output.Stdout
 	}
 	if j.out, err = j.open(ctx, path); err != nil {
@@ -112,15 +112,15 @@ func (j *job) openHere(ctx context.Context, path string) (*output.Destination, e
 func (j *job) prepareRejects(ctx context.Context, path string) (err error) {
 	j.keepEmpty = path != ""
 	if path == "" && j.out != nil && !j.out.IsStream() {
-		path = storage.Beside(j.outPath, ".rejects")
+		path = store.Beside(j.outPath, ".rejects")
 	}
 	switch {
 	case path == "":
 		return nil
 	case path == output.Stdout || output.IsFolder(path):
 		return optionErrorf("%s cannot take the bad records; --rejects names a file", path)
-	case j.out != nil && !j.out.IsStream() && storage.Within(path, j.outPath):
-		return optionErrorf("the bad records cannot go in the output; --rejects names a file outside %s", storage.Clean(j.outPath))
+	case j.out != nil && !j.out.IsStream() && store.Within(path, j.outPath):
+		return optionErrorf("the bad records cannot go in the output; --rejects names a file outside %s", store.Clean(j.outPath))
 	}
 	j.rejectsPath = path
 	j.rejects, err = j.open(ctx, path)
@@ -145,7 +145,7 @@ func (j *job) publishSideFiles(ctx context.Context) error {
 			j.Warn(f.path + ": deleted, as the new output has no such file")
 		}
 		if err != nil {
-			return storage.Named(f.path, err)
+			return store.Named(f.path, err)
 		}
 	}
 	return nil
@@ -170,7 +170,7 @@ func (j *job) stageRejects(ctx context.Context, o *outcome) (s schemas.Summary, 
 		if s.Rejected > 0 || j.keepEmpty {
 			s.RejectsFile = j.rejectsPath
 			if rejects.staged, err = j.rejects.Write(ctx, func(w io.Writer) error { return o.ledger.WriteRejects(ctx, w) }); err != nil {
-				return s, storage.Named(j.rejectsPath, err)
+				return s, store.Named(j.rejectsPath, err)
 			}
 		}
 		j.sideFiles = append(j.sideFiles, rejects)
@@ -186,7 +186,7 @@ func (j *job) publish(ctx context.Context, o *outcome, items int) (*schemas.Outp
 	j.out.Before = func() error { return j.publishSideFiles(context.WithoutCancel(ctx)) }
 	out, err := j.out.Commit(ctx, o.Shards, items)
 	if err != nil {
-		return nil, storage.Named(j.outPath, err)
+		return nil, store.Named(j.outPath, err)
 	}
 	for f := range j.files {
 		unread := f.Unread
@@ -199,7 +199,7 @@ func (j *job) publish(ctx context.Context, o *outcome, items int) (*schemas.Outp
 		}
 	}
 	for _, loss := range slices.Sorted(maps.Keys(out.Losses)) {
-		j.Warn(fmt.Sprintf("%s: left out of %s: %s", j.outPath, report.Counted(out.Losses[loss], "rule"), loss))
+		j.Warn(fmt.Sprintf("%s: left out of %s: %s", j.outPath, wording.Counted(out.Losses[loss], "rule"), loss))
 	}
 	if slices.ContainsFunc(o.Shards, func(s output.Shard) bool { return s.Omitted }) {
 		j.Warn(j.outPath + ": some comments or blank lines were left out, as there was no rule near them to store them with")

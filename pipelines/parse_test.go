@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/rulefold/rulefold/algo/alignment"
-	"github.com/rulefold/rulefold/internal/alignfmt"
-	"github.com/rulefold/rulefold/internal/corpora"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/testutil/corpora"
 	"github.com/rulefold/rulefold/pipelines"
 	"github.com/rulefold/rulefold/schemas"
 )

@@ -10,10 +10,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
-	"github.com/rulefold/rulefold/internal/report"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/present/report"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -66,9 +66,9 @@ func Report(ctx context.Context, o ReportOptions) ([]schemas.SavedAnalysis, erro
 // readResults also makes their files the job's items, so that no report replaces one.
 func (j *job) readResults(ctx context.Context, paths []string) (results []schemas.SavedAnalysis, err error) {
 	for _, path := range paths {
-		entries := []storage.Entry{{Path: input.StdinName, Stream: true}}
+		entries := []store.Entry{{Path: input.StdinName, Stream: true}}
 		if path != "-" {
-			if entries, err = storage.List(ctx, path); err != nil {
+			if entries, err = store.List(ctx, path); err != nil {
 				return nil, err
 			}
 		}
@@ -85,7 +85,7 @@ func (j *job) readResults(ctx context.Context, paths []string) (results []schema
 			}
 			a, err := j.readResult(ctx, e, open)
 			if err != nil {
-				return nil, storage.Named(e.Path, err)
+				return nil, store.Named(e.Path, err)
 			}
 			results = append(results, schemas.SavedAnalysis{File: e.Path, Analysis: a})
 			j.items = append(j.items, input.Item{File: input.File{Name: e.Path}})
@@ -97,9 +97,9 @@ func (j *job) readResults(ctx context.Context, paths []string) (results []schema
 	return results, nil
 }
 
-func (j *job) readResult(ctx context.Context, e storage.Entry, openStream func() (io.ReadCloser, error)) (a schemas.Analysis, err error) {
+func (j *job) readResult(ctx context.Context, e store.Entry, openStream func() (io.ReadCloser, error)) (a schemas.Analysis, err error) {
 	if e.Stream { // Unlike a pipe, a copy of one can be interrupted.
-		copied, err := storage.Spool(ctx, j.temp, func() (io.ReadCloser, error) {
+		copied, err := store.Spool(ctx, j.temp, func() (io.ReadCloser, error) {
 			r, err := openStream()
 			return struct {
 				io.Reader
@@ -111,7 +111,7 @@ func (j *job) readResult(ctx context.Context, e storage.Entry, openStream func()
 		}
 		e.Path = copied.Path()
 	}
-	f, err := storage.Open(ctx, e.Path)
+	f, err := store.Open(ctx, e.Path)
 	if err != nil {
 		return a, err
 	}
@@ -143,7 +143,7 @@ func checkReports(paths, extensions []string) error {
 			return optionErrorf("cannot tell a format from the name %q; end it in %s", path, strings.Join(extensions, ", "))
 		case output.IsFolder(path):
 			return optionErrorf("%s is a folder; name a file", path)
-		case slices.ContainsFunc(paths[:i], func(other string) bool { return storage.Within(path, other) || storage.Within(other, path) }):
+		case slices.ContainsFunc(paths[:i], func(other string) bool { return store.Within(path, other) || store.Within(other, path) }):
 			return optionErrorf("%s is named twice", path)
 		}
 	}
@@ -154,7 +154,7 @@ func checkReports(paths, extensions []string) error {
 func (j *job) openReports(ctx context.Context, paths []string) (reports []sideFile, err error) {
 	for _, path := range paths {
 		for _, other := range []string{j.outPath, j.rejectsPath} {
-			if other != "" && storage.Within(path, other) {
+			if other != "" && store.Within(path, other) {
 				return nil, optionErrorf("the report %s would be written over, by %s", path, other)
 			}
 		}
@@ -175,7 +175,7 @@ func (j *job) stageReports(ctx context.Context, reports []sideFile, results ...s
 func (j *job) stage(ctx context.Context, files []sideFile, write func(w io.Writer, path string) error) (err error) {
 	for _, f := range files {
 		if f.staged, err = f.Write(ctx, func(w io.Writer) error { return write(w, f.path) }); err != nil {
-			return storage.Named(f.path, err)
+			return store.Named(f.path, err)
 		}
 		j.sideFiles = append(j.sideFiles, f)
 	}

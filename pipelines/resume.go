@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/rulefold/rulefold/internal/journal"
-	"github.com/rulefold/rulefold/internal/report"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/run/journal"
+	"github.com/rulefold/rulefold/internal/store"
 )
 
 // openJournal begins the journal in the output's stage or, to resume, makes an
@@ -30,14 +30,14 @@ func (j *job) openJournal(ctx context.Context) error {
 		if err := j.out.MoveTo(string(earlier)); err != nil {
 			return err
 		}
-		storage.RemoveTemp(ctx, unused)
+		store.RemoveTemp(ctx, unused)
 		j.journal, j.resumed, j.out.Spec.Dir = earlier, true, string(earlier)
 	default:
 		if earlier != "" {
 			j.Warn(fmt.Sprintf("starting again, though --resume would go on from the run in %s", earlier))
 		}
 		if j.journal, err = journal.Begin(ctx, j.out.Stage.Dir, j.provenance); err != nil {
-			return storage.Named(j.outPath, err)
+			return store.Named(j.outPath, err)
 		}
 	}
 	return j.journal.Uses(ctx, j.scratch)
@@ -56,15 +56,15 @@ func (e runnerError) Error() string {
 // explainFailure adds what only the job knows of an error: what became of its folders, and
 // what each was for.
 func (j *job) explainFailure(ctx context.Context, err error) error {
-	if ctx.Err() == nil && !storage.IsOutage(err) && j.journal.Lost(ctx) {
+	if ctx.Err() == nil && !store.IsOutage(err) && j.journal.Lost(ctx) {
 		j.journal = "" // so there is nothing to keep
 		return fmt.Errorf("%s: the unfinished work was deleted while this job ran, as it is when another run writes the same output first (%w)", j.outPath, err)
 	}
-	if storage.FailedIn(err, j.temp) {
+	if store.FailedIn(err, j.temp) {
 		return fmt.Errorf("%w; --temp_location names another place for temporary files", err)
 	}
 	for _, stage := range j.stages {
-		if storage.FailedIn(err, stage.Dir) {
+		if store.FailedIn(err, stage.Dir) {
 			return fmt.Errorf("%s: %w", stage.Name(), err)
 		}
 	}
@@ -75,8 +75,8 @@ func (j *job) explainFailure(ctx context.Context, err error) error {
 // what is finished of it is kept.
 func (j *job) cleanUp(ctx context.Context, err error) {
 	_, runnerFailed := errors.AsType[runnerError](err)
-	keep := err != nil && j.journal != "" && (j.resumed || j.committing || runnerFailed || ctx.Err() != nil || storage.IsOutage(err))
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), storage.CleanUpTime)
+	keep := err != nil && j.journal != "" && (j.resumed || j.committing || runnerFailed || ctx.Err() != nil || store.IsOutage(err))
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), store.CleanUpTime)
 	defer cancel()
 	if keep {
 		finished, err := j.journal.Finished(ctx)
@@ -103,6 +103,6 @@ func (j *job) cleanUp(ctx context.Context, err error) {
 
 func (j *job) reportReuse() {
 	if j.Resume {
-		j.Warn(fmt.Sprintf("resumed with %s of %s already done", report.Count(int64(j.reused)), report.Counted(int64(j.worked), "work item")))
+		j.Warn(fmt.Sprintf("resumed with %s of %s already done", wording.Count(int64(j.reused)), wording.Counted(int64(j.worked), "work item")))
 	}
 }

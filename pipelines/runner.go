@@ -16,7 +16,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/direct" //nolint:staticcheck // Its successor cannot run without an open port.
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/prism"
 
-	"github.com/rulefold/rulefold/internal/cluster"
+	"github.com/rulefold/rulefold/internal/run/cluster"
 )
 
 // runners run a job's pipeline to its end.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rulefold/rulefold/internal/cluster"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/run/cluster"
+	"github.com/rulefold/rulefold/internal/store"
 )
 
 // RunOptions say where a job runs and what it may touch. All are optional.
@@ -168,7 +168,7 @@ func (o RunOptions) checkTemp() error {
 // checkVisible returns an error if workers could not see one of the paths.
 // Standard input and output go by way of the temporary folder.
 func (o RunOptions) checkVisible(paths ...string) error {
-	i := slices.IndexFunc(paths, func(path string) bool { return path != "" && path != "-" && !storage.IsRemote(path) })
+	i := slices.IndexFunc(paths, func(path string) bool { return path != "" && path != "-" && !store.IsRemote(path) })
 	switch {
 	case i < 0 || !o.remoteWorkers() || o.JobServer.SharedFileSystem:
 		return nil

@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"github.com/rulefold/rulefold/algo/itg"
-	"github.com/rulefold/rulefold/internal/sitg"
+	"github.com/rulefold/rulefold/internal/kernel/sitg"
 )
 
 // SITGOptions say which trees of a stochastic ITG are searched. All are optional.

@@ -8,7 +8,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/rulefold/rulefold/internal/steps"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -27,14 +27,14 @@ const (
 type need struct {
 	what  string
 	bytes float64
-	free  storage.Space
+	free  store.Space
 }
 
 // checkSpace says, before any work is done, if an extraction would fill a disk. It
 // warns if that is likely, and fails if there is no doubt.
 func (j *job) checkSpace(ctx context.Context, x steps.Extraction) error {
-	out, outKnown := storage.FreeSpace(j.out.Stage.Dir)
-	temp, tempKnown := storage.FreeSpace(j.temp)
+	out, outKnown := store.FreeSpace(j.out.Stage.Dir)
+	temp, tempKnown := store.FreeSpace(j.temp)
 	tempKnown = tempKnown && x.Output.Counted
 	if j.resumed || !outKnown && !tempKnown { // A run that is resumed has some of its room already.
 		return nil

@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/verify"
 	"github.com/rulefold/rulefold/internal/progress"
-	"github.com/rulefold/rulefold/internal/rulefmt"
 	"github.com/rulefold/rulefold/internal/steps"
-	"github.com/rulefold/rulefold/internal/storage"
-	"github.com/rulefold/rulefold/internal/verify"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -38,8 +38,8 @@ func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error)
 	}
 	return runJob(ctx, newProvenance("verify", o), o.Run, func(ctx context.Context, j *job) (*schemas.Verification, error) {
 		if o.Dropped == "" && len(o.Rewritten.Paths) == 1 && o.Rewritten.Paths[0] != "-" {
-			beside := storage.Beside(o.Rewritten.Paths[0], ".dropped")
-			if found, _ := storage.Exists(ctx, beside); found { // If that cannot be told, its rules will be missed.
+			beside := store.Beside(o.Rewritten.Paths[0], ".dropped")
+			if found, _ := store.Exists(ctx, beside); found { // If that cannot be told, its rules will be missed.
 				o.Dropped = beside
 			}
 		}

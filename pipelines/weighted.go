@@ -5,8 +5,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/weighted"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/kernel/weighted"
 )
 
 // GrammarOptions name a weighted grammar to parse with.

@@ -16,9 +16,9 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
-	"github.com/rulefold/rulefold/internal/alignfmt"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/scan"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/scan"
 	"github.com/rulefold/rulefold/internal/steps"
 	"github.com/rulefold/rulefold/schemas"
 )

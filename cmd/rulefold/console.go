@@ -9,7 +9,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/present/report"
 	"github.com/rulefold/rulefold/pipelines"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -33,7 +34,7 @@ func (c *console) attach(o *pipelines.RunOptions) {
 	o.Progress = c.bar.Update
 	o.Warn = func(message string) {
 		c.bar.Clear()
-		fmt.Fprintln(os.Stderr, "rulefold: warning:", report.Escape(message))
+		fmt.Fprintln(os.Stderr, "rulefold: warning:", wording.Escape(message))
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/present/report"
 	"github.com/rulefold/rulefold/pipelines"
 )
 

@@ -22,7 +22,7 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/rulefold/rulefold/internal/compression"
+	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
 // These tests give the command input that is made to exhaust it.

@@ -15,7 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/pipelines"
 )
 
@@ -73,7 +73,7 @@ func run() int {
 		fmt.Fprintln(os.Stderr, "rulefold: interrupted")
 		return exitInterrupted
 	case failed && !badOption:
-		fmt.Fprintln(os.Stderr, "rulefold:", report.Escape(err.Error()))
+		fmt.Fprintln(os.Stderr, "rulefold:", wording.Escape(err.Error()))
 		return exitFailed
 	}
 	fmt.Fprintf(os.Stderr, "rulefold: %v\nRun '%s --help' for usage.\n", err, cmd.CommandPath())

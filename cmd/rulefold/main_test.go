@@ -13,7 +13,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/store"
 )
 
 func TestMain(m *testing.M) {
@@ -75,7 +75,7 @@ func replace(ts *testscript.TestScript, _ bool, args []string) {
 
 // only DIR NAME... checks that a folder holds just these names, in this order.
 func only(ts *testscript.TestScript, _ bool, args []string) {
-	names, err := storage.Names(context.Background(), ts.MkAbs(args[0]))
+	names, err := store.Names(context.Background(), ts.MkAbs(args[0]))
 	ts.Check(err)
 	if !slices.Equal(names, args[1:]) {
 		ts.Fatalf("%s holds %q", args[0], names)

@@ -7,7 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/present/report"
 	"github.com/rulefold/rulefold/pipelines"
 )
 
@@ -49,7 +50,7 @@ Without -o it prints the tables.`,
 			if o.Output == "" {
 				report.Analyses(w, results...)
 			} else {
-				fmt.Fprintf(w, "Wrote %s.\n", report.Escape(o.Output))
+				fmt.Fprintf(w, "Wrote %s.\n", wording.Escape(o.Output))
 			}
 		})
 	}

@@ -3,8 +3,8 @@ package steps
 import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
 )
 
 // An Analysis says how to analyze records.

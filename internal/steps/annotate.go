@@ -8,12 +8,12 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/rulefold/rulefold/algo/perm"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/progress"
-	"github.com/rulefold/rulefold/internal/shuffle"
-	"github.com/rulefold/rulefold/internal/storage"
-	"github.com/rulefold/rulefold/internal/tally"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -62,7 +62,7 @@ func (fn *annotateFn) annotate(ctx context.Context, item input.Item, hard *shuff
 		case hard.Next() && bytes.Equal(hard.Key(), lineKey(r.Line)):
 			return w.Annotate(r, v, decodeComplexity(hard.Value()))
 		}
-		return cmp.Or(hard.Err(), input.Errorf("%w", storage.ErrChanged))
+		return cmp.Or(hard.Err(), input.Errorf("%w", store.ErrChanged))
 	}})
 	return err
 }

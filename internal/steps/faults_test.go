@@ -17,14 +17,14 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/direct" //nolint:staticcheck // Its successor cannot run without an open port.
 
 	"github.com/rulefold/rulefold/algo/perm"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/journal"
-	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/rewrite"
+	"github.com/rulefold/rulefold/internal/kernel/synthetic"
 	"github.com/rulefold/rulefold/internal/progress"
-	"github.com/rulefold/rulefold/internal/rewrite"
-	"github.com/rulefold/rulefold/internal/rulefmt"
-	"github.com/rulefold/rulefold/internal/shuffle"
-	"github.com/rulefold/rulefold/internal/synthetic"
+	"github.com/rulefold/rulefold/internal/run/journal"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
 )
 
 type silence struct{}

@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/algo/scfg"
-	"github.com/rulefold/rulefold/internal/extraction"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
-	"github.com/rulefold/rulefold/internal/rulefmt"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/extraction"
+	"github.com/rulefold/rulefold/internal/store"
 )
 
 // A sample of a work item is every sampleStride-th pair. Their rules are measured as text,
@@ -65,7 +65,7 @@ func (x Extraction) Sample(ctx context.Context, item input.Item) (f Footprint, e
 		return read(func() error { return writeUnmerged(e, w) })
 	})
 	if shard.Path != "" {
-		storage.RemoveTemp(ctx, shard.Path)
+		store.RemoveTemp(ctx, shard.Path)
 	}
 	// One pair can have as many rules as thousands of others, so the largest stands for itself alone.
 	text := float64(largest) + float64(measured-largest)*float64(pairs-1)/float64(max(sampled-1, 1))

@@ -3,7 +3,7 @@ package steps
 import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
-	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/dataset/input"
 )
 
 // Spread returns a collection of work items that the runner is free to give to

@@ -13,11 +13,11 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/rulefold/rulefold/algo/scfg"
-	"github.com/rulefold/rulefold/internal/extraction"
-	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/extraction"
 	"github.com/rulefold/rulefold/internal/progress"
-	"github.com/rulefold/rulefold/internal/rulefmt"
-	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
 )
 
 // Merging counts each distinct rule, and finds the three totals that its

@@ -5,9 +5,9 @@ import (
 	"sync"
 
 	"github.com/rulefold/rulefold/algo/earley"
-	"github.com/rulefold/rulefold/internal/guided"
-	"github.com/rulefold/rulefold/internal/sitg"
-	"github.com/rulefold/rulefold/internal/weighted"
+	"github.com/rulefold/rulefold/internal/kernel/guided"
+	"github.com/rulefold/rulefold/internal/kernel/sitg"
+	"github.com/rulefold/rulefold/internal/kernel/weighted"
 )
 
 // A Model says where workers find a weighted grammar. Each holds all of it in memory.

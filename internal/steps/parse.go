@@ -6,9 +6,9 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
-	"github.com/rulefold/rulefold/internal/guided"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/kernel/guided"
 )
 
 func init() {

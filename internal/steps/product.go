@@ -11,13 +11,13 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/kernel/verify"
 	"github.com/rulefold/rulefold/internal/progress"
-	"github.com/rulefold/rulefold/internal/shuffle"
-	"github.com/rulefold/rulefold/internal/storage"
-	"github.com/rulefold/rulefold/internal/tally"
-	"github.com/rulefold/rulefold/internal/verify"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
+	"github.com/rulefold/rulefold/internal/store"
 )
 
 func init() {
@@ -151,7 +151,7 @@ func (p *Product) Intact(ctx context.Context) bool {
 	}
 	delete(checksums, "")
 	for path, want := range checksums {
-		f, err := storage.Open(ctx, path)
+		f, err := store.Open(ctx, path)
 		if err != nil {
 			return false
 		}

@@ -8,12 +8,12 @@ import (
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/algo/strategy"
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/lcfrsfmt"
-	"github.com/rulefold/rulefold/internal/output"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/kernel/rewrite"
 	"github.com/rulefold/rulefold/internal/progress"
-	"github.com/rulefold/rulefold/internal/rewrite"
-	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
 )
 
 func init() {

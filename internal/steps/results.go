@@ -11,7 +11,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/store"
 )
 
 func init() {
@@ -28,7 +28,7 @@ func Collect[T any](s beam.Scope, col beam.PCollection, path string) func(contex
 	beam.ParDo0(s, &saveFn{Path: path, Type: beam.EncodedType{T: t}}, beam.Impulse(s), beam.SideInput{Input: col})
 
 	return func(ctx context.Context) ([]T, error) {
-		f, err := storage.Open(ctx, path)
+		f, err := store.Open(ctx, path)
 		if err != nil {
 			return nil, fmt.Errorf("the job ended without a result: %w", err)
 		}
@@ -41,7 +41,7 @@ func Collect[T any](s beam.Scope, col beam.PCollection, path string) func(contex
 			}
 			element, err := decoder.Decode(r)
 			if err != nil {
-				return nil, storage.Named(path, err)
+				return nil, store.Named(path, err)
 			}
 			all = append(all, element.(T))
 		}
@@ -54,7 +54,7 @@ type saveFn struct {
 }
 
 func (fn *saveFn) ProcessElement(ctx context.Context, _ []byte, next func(*beam.T) bool) error {
-	return storage.Replace(ctx, fn.Path, func(w io.Writer) error {
+	return store.Replace(ctx, fn.Path, func(w io.Writer) error {
 		encoder := beam.NewElementEncoder(fn.Type.T)
 		for _, element := range collect(next) {
 			if err := encoder.Encode(element, w); err != nil {

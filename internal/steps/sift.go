@@ -7,10 +7,10 @@ import (
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/algo/strategy"
-	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/progress"
-	"github.com/rulefold/rulefold/internal/shuffle"
-	"github.com/rulefold/rulefold/internal/tally"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
 )
 
 func init() {

@@ -6,12 +6,12 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/verify"
 	"github.com/rulefold/rulefold/internal/progress"
-	"github.com/rulefold/rulefold/internal/rulefmt"
-	"github.com/rulefold/rulefold/internal/shuffle"
-	"github.com/rulefold/rulefold/internal/verify"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
 )
 
 func init() {

@@ -6,7 +6,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
-	"github.com/rulefold/rulefold/internal/verify"
+	"github.com/rulefold/rulefold/internal/kernel/verify"
 )
 
 // This file brings each step of [Verify] its segments and its tables.

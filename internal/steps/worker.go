@@ -4,10 +4,10 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/journal"
+	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/progress"
-	"github.com/rulefold/rulefold/internal/shuffle"
+	"github.com/rulefold/rulefold/internal/run/journal"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
 )
 
 // A Workspace is the folders that all of a job's workers can write to.

@@ -16,10 +16,10 @@ import (
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/itg"
-	planning "github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/sitg"
-	"github.com/rulefold/rulefold/internal/tally"
-	"github.com/rulefold/rulefold/internal/weighted"
+	planning "github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/kernel/sitg"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/kernel/weighted"
 	"github.com/rulefold/rulefold/schemas"
 	"github.com/rulefold/rulefold/scripts/internal/samples"
 )

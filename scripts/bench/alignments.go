@@ -14,9 +14,9 @@ import (
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
-	"github.com/rulefold/rulefold/internal/alignfmt"
-	"github.com/rulefold/rulefold/internal/report"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -41,7 +41,7 @@ func (s *suite) europarl(ctx context.Context, copies int, format string) (input,
 	if err != nil {
 		return in, err
 	}
-	return in, storage.Replace(ctx, in.path, func(w io.Writer) error {
+	return in, store.Replace(ctx, in.path, func(w io.Writer) error {
 		for i := range copies {
 			if _, err := w.Write(renamed(text, i, format)); err != nil {
 				return err
@@ -94,7 +94,7 @@ func (s *suite) alignments(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.table(fmt.Sprintf("Alignments, %s Europarl pairs", report.Count(in.records)),
+	s.table(fmt.Sprintf("Alignments, %s Europarl pairs", wording.Count(in.records)),
 		against(seconds, "rulefold analyze", "parsing the links, every core", "parsing the links, one core"))
 	s.atMost("alignments: analyze / parsing on every core", seconds[0]/seconds[1], 4)
 	return nil
@@ -124,10 +124,10 @@ func (s *suite) extract(ctx context.Context) error {
 	if _, err := fmt.Sscan(string(out), &nltk, &phrases); err != nil {
 		return fmt.Errorf("NLTK printed %q: %w", out, err)
 	}
-	s.table(fmt.Sprintf("Extraction, %s Europarl pairs", report.Count(in.records)), []table.Row{
+	s.table(fmt.Sprintf("Extraction, %s Europarl pairs", wording.Count(in.records)), []table.Row{
 		{"job", "seconds", "output"},
-		{"rulefold extract, every core", fmt.Sprintf("%.2f", seconds[0]), report.Count(e.RulesOut) + " minimal rules, written"},
-		{"NLTK phrase_extraction, one core", fmt.Sprintf("%.2f", nltk), report.Count(phrases) + " phrase pairs, not written"},
+		{"rulefold extract, every core", fmt.Sprintf("%.2f", seconds[0]), wording.Count(e.RulesOut) + " minimal rules, written"},
+		{"NLTK phrase_extraction, one core", fmt.Sprintf("%.2f", nltk), wording.Count(phrases) + " phrase pairs, not written"},
 	})
 	return in.check("extract", e.Records)
 }
@@ -157,7 +157,7 @@ func (s *suite) alignmentMemory(ctx context.Context) error {
 				return err
 			}
 			peaks = append(peaks, m.megabytes)
-			rows = append(rows, append(table.Row{c.title, report.Count(in.records), report.Count(e.RulesOut)}, m.cells()...))
+			rows = append(rows, append(table.Row{c.title, wording.Count(in.records), wording.Count(e.RulesOut)}, m.cells()...))
 		}
 		s.atMost("memory, "+c.title+" on alignments: peak / peak at a tenth", peaks[1]/peaks[0], 1.5)
 	}

@@ -9,8 +9,8 @@ import (
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
-	"github.com/rulefold/rulefold/internal/report"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -22,7 +22,7 @@ func (s *suite) binarize(ctx context.Context) error {
 		return err
 	}
 	out := filepath.Join(s.dir, "rewritten.txt")
-	defer storage.RemoveTemp(ctx, out)
+	defer store.RemoveTemp(ctx, out)
 	rows := []table.Row{{"job", "cores", "rules written", "seconds", "peak MB"}}
 	var seconds []float64
 	cores := runtime.GOMAXPROCS(0)
@@ -33,15 +33,15 @@ func (s *suite) binarize(ctx context.Context) error {
 		var summary schemas.Summary
 		limited := *s
 		limited.env = []string{fmt.Sprint("GOMAXPROCS=", c.cores)}
-		storage.RemoveTemp(ctx, out)
+		store.RemoveTemp(ctx, out)
 		m, err := limited.measure(ctx, &summary, c.job, in.path, "-o", out, "--temp_location", s.dir)
 		if err := cmp.Or(err, in.check(c.job, summary.Records)); err != nil {
 			return err
 		}
 		seconds = append(seconds, m.seconds)
-		rows = append(rows, append(table.Row{c.job, c.cores, report.Count(summary.Output.Records)}, m.cells()...))
+		rows = append(rows, append(table.Row{c.job, c.cores, wording.Count(summary.Output.Records)}, m.cells()...))
 	}
-	s.table(fmt.Sprintf("Binarizing %s composed rules", report.Count(in.records)), rows)
+	s.table(fmt.Sprintf("Binarizing %s composed rules", wording.Count(in.records)), rows)
 	s.atMost("binarize / convert", seconds[1]/seconds[0], 4)
 	s.atLeast("binarize: speed-up for each core", seconds[2]/seconds[1]/float64(cores), 0.75)
 	return nil
@@ -55,7 +55,7 @@ func (s *suite) rewriteMemory(ctx context.Context) error {
 		return err
 	}
 	out := filepath.Join(s.dir, "rewritten.txt")
-	defer storage.RemoveTemp(ctx, out)
+	defer store.RemoveTemp(ctx, out)
 	rows := []table.Row{{"job", "seconds", "peak MB"}}
 	for _, args := range [][]string{{"binarize", in.path, "--overwrite", "-o", out}, {"verify", in.path, out}} {
 		// A difference fails the command, and so the benchmark.
@@ -66,6 +66,6 @@ func (s *suite) rewriteMemory(ctx context.Context) error {
 		rows = append(rows, append(table.Row{args[0]}, m.cells()...))
 		s.atMost("memory, "+args[0]+": peak MB", m.megabytes, 2000)
 	}
-	s.table(fmt.Sprintf("Memory in rewriting %s composed rules", report.Count(in.records)), rows)
+	s.table(fmt.Sprintf("Memory in rewriting %s composed rules", wording.Count(in.records)), rows)
 	return nil
 }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
-	"github.com/rulefold/rulefold/internal/report"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 	"github.com/rulefold/rulefold/scripts/internal/parsed"
 )
@@ -64,20 +64,20 @@ func (s *suite) extractMany(ctx context.Context, rules string, oneIn int) error 
 				unmerged = input{t.Path(), e.RulesOut}
 			}
 			costs = append(costs, whole[i])
-			rows = append(rows, append(table.Row{job, report.Count(e.Records), report.Count(e.RulesOut)}, whole[i].cells()...))
+			rows = append(rows, append(table.Row{job, wording.Count(e.Records), wording.Count(e.RulesOut)}, whole[i].cells()...))
 		}
 		s.atMost(fmt.Sprintf("%s, %s rules: peak MB", job, rules), costs[1].megabytes, 1000)
 		s.atMost(fmt.Sprintf("%s, %s rules: peak / peak at a tenth", job, rules), costs[1].megabytes/costs[0].megabytes, 1.5)
 	}
 
 	out := filepath.Join(s.dir, "copied.parquet")
-	defer storage.RemoveTemp(ctx, out)
+	defer store.RemoveTemp(ctx, out)
 	var summary schemas.Summary
 	copying, err := s.measure(ctx, &summary, "convert", unmerged.path, "--overwrite", "-o", out)
 	if err := cmp.Or(err, unmerged.check("convert", summary.Records)); err != nil {
 		return err
 	}
-	rows = append(rows, append(table.Row{"convert", "", report.Count(summary.Records)}, copying.cells()...))
+	rows = append(rows, append(table.Row{"convert", "", wording.Count(summary.Records)}, copying.cells()...))
 	s.table(fmt.Sprintf("Extracting %s rules to Parquet", rules), rows)
 	s.atMost(rules+" rules: extract / convert", whole[0].seconds/copying.seconds, 3)
 	s.atMost(rules+" rules: extract --merge / convert", whole[1].seconds/copying.seconds, 6)

@@ -17,10 +17,10 @@ import (
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/algo/strategy"
-	planning "github.com/rulefold/rulefold/internal/input"
-	"github.com/rulefold/rulefold/internal/lcfrsfmt"
-	"github.com/rulefold/rulefold/internal/report"
-	"github.com/rulefold/rulefold/internal/storage"
+	planning "github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/pipelines"
 )
 
@@ -126,8 +126,8 @@ func (s *suite) treebanks(ctx context.Context) error {
 		ratio := solving.Seconds() / reading.Seconds()
 		worst, unproven = max(worst, ratio), unproven+float64(open)
 		rows = append(rows, table.Row{
-			filepath.Base(path), report.Count(int64(len(yields))), open, fmt.Sprintf("%.2f", 1000*reading.Seconds()), fmt.Sprintf("%.2f", 1000*solving.Seconds()),
-			fmt.Sprintf("%.2f", ratio), report.Count(long), report.Count(misses),
+			filepath.Base(path), wording.Count(int64(len(yields))), open, fmt.Sprintf("%.2f", 1000*reading.Seconds()), fmt.Sprintf("%.2f", 1000*solving.Seconds()),
+			fmt.Sprintf("%.2f", ratio), wording.Count(long), wording.Count(misses),
 		})
 	}
 	s.table("Solving every production of a treebank, for both measures, on one core", rows)
@@ -152,11 +152,11 @@ func readTreebank(ctx context.Context, path string, visit func(*lcfrs.Production
 // greedyMisses counts the occurrences of productions of rank 3 or more, and those of
 // them that treetools gives more than the least fan-out.
 func (s *suite) greedyMisses(ctx context.Context, treebank string) (long, misses int64, err error) {
-	dir, err := storage.TempDir(ctx, s.dir, "greedy-")
+	dir, err := store.TempDir(ctx, s.dir, "greedy-")
 	if err != nil {
 		return 0, 0, err
 	}
-	defer storage.RemoveTemp(ctx, dir)
+	defer store.RemoveTemp(ctx, dir)
 	grammar := filepath.Join(dir, "g.rcg")
 	if _, err := pipelines.Extract(ctx, pipelines.ExtractOptions{Input: pipelines.InputOptions{Paths: []string{treebank}}, Output: pipelines.OutputOptions{Path: grammar}}); err != nil {
 		return 0, 0, err

@@ -6,7 +6,7 @@ import (
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -38,7 +38,7 @@ func (s *suite) memory(ctx context.Context) error {
 				return err
 			}
 			peaks = append(peaks, m.megabytes)
-			rows = append(rows, append(table.Row{c.title, report.Count(in.records), report.Count(a.DistinctNonBinarizable)}, m.cells()...))
+			rows = append(rows, append(table.Row{c.title, wording.Count(in.records), wording.Count(a.DistinctNonBinarizable)}, m.cells()...))
 		}
 		s.atMost("memory, "+c.title+": peak MB", peaks[1], 500)
 		s.atMost("memory, "+c.title+": peak / peak at a tenth", peaks[1]/peaks[0], 1.5)

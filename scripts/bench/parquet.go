@@ -15,7 +15,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
 // parquet races the main job against only reading its column, and against
@@ -40,7 +40,7 @@ func (s *suite) parquet(ctx context.Context) error {
 		return err
 	}
 	seconds = append(seconds, duckdb...)
-	s.table(fmt.Sprintf("Parquet, %s composed rules", report.Count(in.records)),
+	s.table(fmt.Sprintf("Parquet, %s composed rules", wording.Count(in.records)),
 		against(seconds, "rulefold analyze", "bare page scan, every core", "bare page scan, one core", "DuckDB GROUP BY, every core"))
 	s.atMost("Parquet: analyze / bare page scan on every core", seconds[0]/seconds[1], 3)
 	s.atMost("Parquet: analyze / bare page scan on one core", seconds[0]/seconds[2], 3)

@@ -11,9 +11,9 @@ import (
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
-	"github.com/rulefold/rulefold/internal/localflink"
-	"github.com/rulefold/rulefold/internal/report"
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/internal/testutil/localflink"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -29,12 +29,12 @@ func (s *suite) scale(ctx context.Context) error {
 	}
 	tiny, medium, large := inputs[0], inputs[1], inputs[2]
 	out := filepath.Join(s.dir, "shards") + "/"
-	defer storage.RemoveTemp(ctx, out)
-	temp, err := storage.TempDir(ctx, s.dir, "flink-")
+	defer store.RemoveTemp(ctx, out)
+	temp, err := store.TempDir(ctx, s.dir, "flink-")
 	if err != nil {
 		return err
 	}
-	defer storage.RemoveTemp(ctx, temp)
+	defer store.RemoveTemp(ctx, temp)
 	stop, err := localflink.Start(ctx, s.scripts, temp)
 	if err != nil {
 		return err
@@ -71,7 +71,7 @@ func (s *suite) scale(ctx context.Context) error {
 		}
 		one, all, onFlink := median(times[0]), median(times[1]), median(times[2])
 		rows = append(rows, table.Row{
-			c.args[0], report.Count(c.records), fmt.Sprintf("%.2f", one), fmt.Sprintf("%.2f", all), fmt.Sprintf("%.2f", one/all),
+			c.args[0], wording.Count(c.records), fmt.Sprintf("%.2f", one), fmt.Sprintf("%.2f", all), fmt.Sprintf("%.2f", one/all),
 			fmt.Sprintf("%.2f", onFlink), fmt.Sprintf("%.2f", onFlink/all), fmt.Sprintf("%.2f", float64(summary.ShuffledBytes)/float64(c.records)),
 		})
 		if c.input != tiny {

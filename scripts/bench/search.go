@@ -13,7 +13,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/strategy"
-	"github.com/rulefold/rulefold/internal/synthetic"
+	"github.com/rulefold/rulefold/internal/kernel/synthetic"
 )
 
 const (

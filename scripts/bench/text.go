@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
 // text races the main job on a grammar in plain text against only finding the lines.
@@ -29,7 +29,7 @@ func (s *suite) text(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.table(fmt.Sprintf("Plain text, %s composed rules", report.Count(in.records)),
+	s.table(fmt.Sprintf("Plain text, %s composed rules", wording.Count(in.records)),
 		against(seconds, "rulefold analyze", "bare line scan, every core", "bare line scan, one core"))
 	s.atMost("text: analyze / bare line scan on every core", seconds[0]/seconds[1], 10)
 	return nil

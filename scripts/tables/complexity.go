@@ -6,7 +6,8 @@ import (
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/present/report"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -76,7 +77,7 @@ func exactly(n int64) string {
 	if n == 0 {
 		return ""
 	}
-	return report.Count(n)
+	return wording.Count(n)
 }
 
 // approximations is section 7.5.

@@ -11,7 +11,7 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 
 	"github.com/rulefold/rulefold/algo/perm"
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/pipelines"
 	"github.com/rulefold/rulefold/schemas"
 	"github.com/rulefold/rulefold/scripts/internal/parsed"
@@ -68,7 +68,7 @@ func compareComposed(ctx context.Context, w io.Writer, rulefold string, folders 
 	}
 	for _, a := range sets[0].runs {
 		if a.Records < leastRules {
-			return fmt.Errorf("%s gives only %s composed rules; is it the whole corpus?", parsed.Hansards, report.Count(a.Records))
+			return fmt.Errorf("%s gives only %s composed rules; is it the whole corpus?", parsed.Hansards, wording.Count(a.Records))
 		}
 	}
 	writeComposed(w, sets)

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
 // The aligner samples, so figures from its links differ from run to run. They are given to
@@ -29,7 +29,7 @@ func roundCount(n float64) string {
 	case rounded >= 1e6:
 		return fmt.Sprintf("%.1fM", rounded/1e6)
 	}
-	return report.Count(int64(rounded))
+	return wording.Count(int64(rounded))
 }
 
 // roundShare keeps two digits of a share or, past a half, of what it lacks.

@@ -11,8 +11,8 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 
 	"github.com/rulefold/rulefold/algo/itg"
-	"github.com/rulefold/rulefold/internal/alignfmt"
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/pipelines"
 )
 
@@ -74,7 +74,7 @@ func exploredTrees(ctx context.Context, _ folder) (*comparison, error) {
 			return nil, err
 		}
 		trees := [2]int64{int64(math.Round(weights[0])), int64(math.Round(weights[1]))}
-		c.rows = append(c.rows, table.Row{i + 1, report.Count(trees[0]), report.Count(trees[1]), fmt.Sprintf("%.3f", weights[0]/weights[1]), trees == published})
+		c.rows = append(c.rows, table.Row{i + 1, wording.Count(trees[0]), wording.Count(trees[1]), fmt.Sprintf("%.3f", weights[0]/weights[1]), trees == published})
 	}
 	c.note("Method", "Each count is the parser's inside weight of aⁿ/bⁿ when every rule weighs 1.")
 	return c, nil

@@ -9,7 +9,7 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 
 	"github.com/rulefold/rulefold/algo/earley"
-	"github.com/rulefold/rulefold/internal/report"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/scripts/internal/samples"
 )
 
@@ -39,7 +39,7 @@ func runExperiment(ctx context.Context, dir folder, title string, header table.R
 func (e *experiment) cells(ctx context.Context, pairs samples.Pairs, o earley.Options) (string, string) {
 	c, err := pairs.Parse(ctx, o, 100*time.Millisecond)
 	e.err = cmp.Or(e.err, err)
-	return fmt.Sprintf("%.3f ms", c.Milliseconds), report.Count(int64(c.Items + 0.5))
+	return fmt.Sprintf("%.3f ms", c.Milliseconds), wording.Count(int64(c.Items + 0.5))
 }
 
 // compare adds a row for each length: the guided parser beside another, on pairs without L1-NILs.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
-	"github.com/rulefold/rulefold/internal/storage"
+	"github.com/rulefold/rulefold/internal/store"
 )
 
 func main() {
@@ -74,11 +74,11 @@ func (f folder) files(c *comparison, subject string, names ...string) (paths []s
 
 // withTemp calls work with a temporary folder.
 func withTemp(ctx context.Context, work func(temp string) error) error {
-	temp, err := storage.TempDir(ctx, "", "rulefold-tables-")
+	temp, err := store.TempDir(ctx, "", "rulefold-tables-")
 	if err != nil {
 		return err
 	}
-	defer storage.RemoveTemp(ctx, temp)
+	defer store.RemoveTemp(ctx, temp)
 	return work(temp)
 }
 

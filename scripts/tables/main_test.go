@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rulefold/rulefold/internal/corpora"
+	"github.com/rulefold/rulefold/internal/testutil/corpora"
 )
 
 // The manual shows the tables, and must not fall behind them.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/earley"
-	"github.com/rulefold/rulefold/internal/input"
+	"github.com/rulefold/rulefold/internal/dataset/input"
 )
 
 // Read returns all the pairs of a file, which need no links unless linked is set.

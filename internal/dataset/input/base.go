@@ -1,0 +1,151 @@
+package input
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+)
+
+// enoughPairs is how many pairs are heard before a file's base is settled, so
+// that a bad link or two at its start cannot decide.
+const enoughPairs = 1000
+
+// manyPairs is how many must show a thing before it is taken for a habit of the
+// file, and not for a slip.
+const manyPairs = 20
+
+// evidence weighs where a file's links count from. An index 0 speaks for 0, and
+// an index equal to its sentence's length for 1. But files that count from 1 may
+// use 0 for NULL, and those never have the link 0-0.
+type evidence struct {
+	pairs, linked int
+	zeros, ends   int // pairs that have such an index
+	zeroZero      bool
+	worded        bool   // some pair has words
+	backwards     [2]int // pairs whose links fit only the other way round, for each base
+	firstEnd      int64  // a line
+}
+
+func (e *evidence) add(p *Pair) {
+	var zero, end bool
+	for _, l := range p.Links {
+		zero = zero || l.Source == 0 || l.Target == 0
+		end = end || uint32(l.Source) == limit(p.Source) || uint32(l.Target) == limit(p.Target)
+		e.zeroZero = e.zeroZero || l.Source == 0 && l.Target == 0
+	}
+	for base := range uint32(2) { // Counting from 1, there is 0 for NULL as well.
+		if sources, targets := limit(p.Source)+base, limit(p.Target)+base; outOfRange(p.Links, 0, sources, targets) >= 0 && outOfRange(p.Links, 0, targets, sources) < 0 {
+			e.backwards[base]++
+		}
+	}
+	e.worded = e.worded || p.Source != nil || p.Target != nil
+	e.pairs++
+	e.linked += min(len(p.Links), 1)
+	if zero {
+		e.zeros++
+	}
+	if end {
+		if e.ends++; e.ends == 1 {
+			e.firstEnd = p.Line
+		}
+	}
+}
+
+func (e *evidence) base() int {
+	switch {
+	case e.ends > e.zeros || e.ends >= manyPairs && !e.zeroZero:
+		return 1
+	case e.zeros > 0 || e.linked == 0:
+		return 0
+	}
+	return UnknownBase
+}
+
+// verdict returns the base, and tells the user if it is the less usual one.
+func (e *evidence) verdict(name string, warn func(string)) (int, error) {
+	base := e.base()
+	switch {
+	case base == 0 && e.zeros >= manyPairs && !e.zeroZero && !e.worded:
+		return base, fmt.Errorf("many links have the index 0 but none is 0-0, so 0 may stand for NULL; %w", ErrBase)
+	case base == 1:
+		null := ""
+		if e.zeros > 0 {
+			null = ", with 0 for NULL"
+		}
+		warn(fmt.Sprintf("%s: links are read as 1-based%s, since on line %d an index equals its sentence's length", name, null, e.firstEnd+1))
+	}
+	return base, nil
+}
+
+// ErrBase is wrapped by an error that asks for the base.
+var ErrBase = errors.New("say whether words are counted from 0 or from 1 with --base")
+
+var errEnough = errors.New("enough has been read")
+
+// hearLinks reads the first pairs of a file, to see that their links are the
+// right way round and to settle their base. If that matters and they do not
+// show it, it reads on.
+func hearLinks(ctx context.Context, f *File, items []Item, baseMatters bool, warn func(string)) error {
+	a, err := newAssembler(f.Format, f.Pairs)
+	if err != nil {
+		return err
+	}
+	var e evidence
+	unknown, renumbered := f.Pairs.Base == UnknownBase, false
+	err = eachRawPair(ctx, f, items, func(raw *rawPair) error {
+		if p, _ := a.assemble(raw); p != nil { // Bad records are reported when the job reads them.
+			e.add(p)
+			if own := a.numbers[rawRecord]; own >= 0 && own != p.ID && !renumbered {
+				warn(fmt.Sprintf("%s:%d: the links have the number %d and the sentences %d; they are paired line by line, as SimAlign pairs them", f.Name, p.Line+1, own, p.ID))
+				renumbered = true
+			}
+		}
+		if e.pairs >= enoughPairs && (e.zeros+e.ends > 0 || !unknown || !baseMatters) {
+			return errEnough
+		}
+		return nil
+	})
+	base := f.Pairs.Base
+	if unknown {
+		base = e.base()
+	}
+	backwards := e.backwards[1] // which holds for either base
+	if base == 0 {
+		backwards = e.backwards[0]
+	}
+	switch {
+	case err != nil && !errors.Is(err, errEnough):
+		return err
+	case backwards >= manyPairs/4 && 5*backwards >= e.pairs:
+		// The pairs that do fit would do so by chance, and give wrong results.
+		return fmt.Errorf("in %d of the first %d pairs the links fit only the other way round; %s", backwards, e.pairs, f.Pairs.swapAdvice())
+	case unknown:
+		f.Pairs.Base, err = e.verdict(f.Name, warn)
+		return err
+	}
+	return nil
+}
+
+// ParsePair reads one record that no file holds, and returns it with its base.
+func ParsePair(record string, format *alignfmt.Format, o PairOptions, warn func(string)) (*Pair, int, error) {
+	o.Numbered[rawRecord] = mayBeNumbered(format.Name) && alignfmt.HasNumber([]byte(record))
+	a, err := newAssembler(format.Name, o)
+	if err != nil {
+		return nil, 0, err
+	}
+	p, err := a.assemble(&rawPair{fields: [rawFields][]byte{rawRecord: []byte(record)}, id: -1})
+	if p == nil {
+		return nil, 0, cmp.Or(err, fmt.Errorf("in %s format, that line is no sentence pair", format.Name))
+	}
+	var e evidence
+	switch e.add(p); {
+	case format.Based:
+		a.Base = 0
+	case a.Base == UnknownBase:
+		a.Base, err = e.verdict("the pair", warn)
+	}
+	return p, a.Base, cmp.Or(err, a.settle())
+}

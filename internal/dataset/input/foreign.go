@@ -1,0 +1,161 @@
+package input
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// This file says what a file of the wrong kind is, and what to do with it.
+
+// signatures tell the files that no job reads by their first bytes, and by some that come later.
+var signatures = []struct{ start, later, is string }{
+	{"PK\x03\x04", "xl/", "an Excel workbook; save the sheet as CSV"},
+	{"PK\x03\x04", "opendocument.spreadsheet", "an OpenDocument spreadsheet; save the sheet as CSV"},
+	{"PK\x03\x04", "word/", "a Word document; save it as plain text"},
+	{"PK\x03\x04", "", "a zip archive; unpack it first"},
+	{"\xd0\xcf\x11\xe0", "", "an old Excel or Word file; save it as CSV or plain text"},
+	{`{\rtf`, "", "rich text; save it as plain text"},
+	{"%PDF-", "", "a PDF document, which no command reads"},
+	{"\x89PNG", "", "a picture, which no command reads"},
+	{"\xff\xd8\xff", "", "a picture, which no command reads"},
+	{"7z\xbc\xaf", "", "a 7-Zip archive; unpack it first"},
+	{"Rar!\x1a", "", "a RAR archive; unpack it first"},
+	{"\x04\x22\x4d\x18", "", "compressed with LZ4; decompress it first"},
+	{"SQLite format 3\x00", "", "an SQLite database; export the table as CSV or Parquet"},
+	{"ARROW1\x00", "", "an Arrow file; write the table as Parquet"},
+	{"Obj\x01", "", "an Avro file; write the table as Parquet"},
+	{"\x93NUMPY", "", "a NumPy array; write it as text or Parquet"},
+	{"mmap lm ", "\x00", "a KenLM language model, which no command reads"},
+	{"version https://git-lfs", "", "a Git LFS pointer; git lfs pull fetches the file itself"},
+}
+
+var (
+	savedResult = regexp.MustCompile(`^\s*\{\s*"kind":\s*"\w+",\s*"records":`)
+	webPage     = regexp.MustCompile(`(?i)^\s*<(!doctype )?html[\s>]`)
+)
+
+// A signatureError says what a file is.
+type signatureError string
+
+func (e signatureError) Error() string { return "this is " + string(e) }
+
+// checkSignature returns an error if the start of a file shows that it has no records.
+func checkSignature(head []byte) error {
+	for _, s := range signatures {
+		if bytes.HasPrefix(head, []byte(s.start)) && bytes.Contains(head, []byte(s.later)) {
+			return signatureError(s.is)
+		}
+	}
+	switch text := bytes.TrimLeft(head, BOM); {
+	case len(head) > 262 && string(head[257:262]) == "ustar" && head[99] == 0:
+		return signatureError("a tar archive; unpack it first")
+	case savedResult.Match(text):
+		return errors.New("this is the saved result of a job, which report renders")
+	case webPage.Match(text):
+		return signatureError("a web page, perhaps a report or a download that failed, which no command reads")
+	}
+	return nil
+}
+
+// Holds names what the file holds, for a message.
+func (f *File) Holds() string {
+	switch {
+	case f.IsTreebank():
+		return "a treebank"
+	case f.Kind == LCFRS:
+		return "an LCFRS"
+	}
+	return f.Kind
+}
+
+// ReadBy says which commands the file is for, in a clause for a message.
+func (f *File) ReadBy() string {
+	switch {
+	case f.IsTreebank():
+		return "analyze and extract read treebanks"
+	case f.Kind == LCFRS:
+		return "analyze, binarize and convert read an LCFRS"
+	case f.Kind == Alignments:
+		return "analyze, extract and parse read alignments"
+	}
+	return "analyze, binarize and convert read rules"
+}
+
+// Guess says what a file is, in a clause for a message. It returns "" if it cannot tell.
+func Guess(ctx context.Context, path, tempDir string) string {
+	f := File{Name: path, Path: path}
+	_, err := inspect(ctx, &f, Options{TempDir: tempDir})
+	if sign, ok := errors.AsType[signatureError](err); ok {
+		return sign.Error()
+	}
+	if err != nil || f.Kind == "" {
+		return ""
+	}
+	return fmt.Sprintf("it holds %s; %s", f.Holds(), f.ReadBy())
+}
+
+// guessLines is how many lines are enough for a guess.
+const guessLines = 50
+
+// guess says what a sample seems to be from, and which command reads that.
+func (s sample) guess() string {
+	n := min(len(s.lines), guessLines)
+	s.lines, s.numbers = s.lines[:n], s.numbers[:n]
+	if format, _ := DetectFormat(s.lines, ""); format != "" {
+		f := File{Kind: KindOf(format), Format: format}
+		return fmt.Sprintf("%s in %s format; %s", f.Holds(), format, f.ReadBy())
+	}
+	guess := rulefmt.Guess(s.lines)
+	if l, _ := findSheet(s, "", Options{Unlinked: true}); guess == rulefmt.PlainText && l != nil && l.Format == alignfmt.Bitext.Name {
+		return rulefmt.Bitext
+	}
+	return guess
+}
+
+// withGuess adds to an error what else the file seems to be, if anything.
+func (f *File) withGuess(err error) error {
+	if f.Seems == "" || strings.Contains(f.Seems, " in "+f.Format+" format") {
+		return err
+	}
+	return fmt.Errorf("%w; it looks like %s", err, f.Seems)
+}
+
+// checkContent returns an error if a parallel file is plainly not what its field holds.
+func (f *parallelFile) checkContent(s sample) error {
+	most := func(fits func(line string) bool) bool {
+		n := 0
+		for _, line := range s.lines {
+			if fits(string(scan.Trim(line))) {
+				n++
+			}
+		}
+		return 2*n > len(s.lines)
+	}
+	wanted := "sentences"
+	switch format := alignfmt.Detect(s.lines[:min(len(s.lines), guessLines)]); {
+	case f.field == rawBitext && format != nil && format.Words:
+		return fmt.Errorf("it is in %s format, with links of its own, and not a bitext of source ||| target", format.Name)
+	case f.field == rawBitext:
+		if wanted = "a bitext"; !most(func(line string) bool { return !strings.Contains(line, "|||") }) {
+			return nil
+		}
+	case isTree(f.field):
+		if wanted = "Penn trees"; !most(func(line string) bool { return !strings.ContainsAny(line, "()") && line != "null" }) {
+			return nil
+		}
+	case f.field != rawSource && f.field != rawTarget, !most(notSentence.MatchString):
+		return nil
+	}
+	return fmt.Errorf("it should hold %s, but looks like %s", wanted, s.guess())
+}
+
+// notSentence matches a line of links, a tree, or one with the fields of a bitext or a rule.
+var notSentence = regexp.MustCompile(`^(\d+[-p?]\d+\s*)+$|^\(\s*\(?[A-Z]+ \(.*\)\s*\)$|\s\|\|\|\s`)

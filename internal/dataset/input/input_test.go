@@ -1,0 +1,345 @@
+package input
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/store"
+)
+
+// plan returns the items of a file with the given content.
+func plan(ctx context.Context, dir string, content []byte, o Options) ([]Item, error) {
+	path := filepath.Join(dir, "f")
+	if err := os.WriteFile(path, content, 0o666); err != nil {
+		return nil, err
+	}
+	o.TempDir, o.Warn, o.Pairs.Base = dir, func(string) {}, UnknownBase
+	items, err := Plan(ctx, []string{path}, o)
+	for i := range items {
+		items[i].File.Name = "f"
+	}
+	return items, err
+}
+
+func mustPlan(t *testing.T, content []byte, o Options) []Item {
+	t.Helper()
+	items, err := plan(t.Context(), t.TempDir(), content, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return items
+}
+
+// content is all that reading some items gives.
+type content struct {
+	counts  map[string]int64 // by permutation
+	first   map[string]int64 // the line on which each occurs first
+	text    string           // at the Whole level of detail
+	rejects string
+}
+
+func read(ctx context.Context, dir string, items []Item, detail Detail) (content, error) {
+	c := content{counts: map[string]int64{}, first: map[string]int64{}}
+	var reader Reader
+	var text, rejects strings.Builder
+	var receipts []Receipt
+	var lines int64
+	for _, item := range items {
+		receipt, err := reader.Read(ctx, item, Visitor{
+			RejectsDir: dir,
+			Detail:     detail,
+			Rule: func(r *Rule) error {
+				p := r.Perm.String()
+				if c.counts[p] == 0 {
+					c.first[p] = lines + r.Line + 1
+				}
+				c.counts[p] += r.Count
+				text.Write(r.Text)
+				return r.Perm.Validate()
+			},
+			Pair: func(p *Pair) error {
+				c.counts[fmt.Sprint(p.Pair)]++
+				return nil
+			},
+			Production: func(p *Production) error {
+				c.counts["productions"] += p.Weight
+				return nil
+			},
+			Tree: func(*Tree) error {
+				c.counts["trees"]++
+				return nil
+			},
+			Between: func(b, _ []byte) error {
+				text.Write(b)
+				return nil
+			},
+		})
+		if err != nil {
+			return c, err
+		}
+		receipts, lines = append(receipts, receipt), lines+receipt.Lines
+	}
+	ledger, err := NewLedger(items, receipts)
+	if err != nil {
+		return c, err
+	}
+	err = ledger.WriteRejects(ctx, &rejects)
+	c.text, c.rejects = text.String(), rejects.String()
+	return c, err
+}
+
+func mustRead(t *testing.T, items []Item, detail Detail) content {
+	t.Helper()
+	c, err := read(t.Context(), t.TempDir(), items, detail)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func (c content) sameRules(other content) bool {
+	return maps.Equal(c.counts, other.counts) && maps.Equal(c.first, other.first) && c.rejects == other.rejects
+}
+
+// cut divides a whole file's item at the given offsets.
+func cut(whole Item, offsets ...int64) []Item {
+	var items []Item
+	for i, end := range append(offsets, whole.End) {
+		item := whole
+		item.Index, item.End = i, end
+		items, whole.Start = append(items, item), end
+	}
+	return items
+}
+
+func TestEveryCutOfText(t *testing.T) {
+	const text = BOM + "2 1\r\n\n1 1\n  \n2 4 1 3\n()\nx\n1"
+	for _, text := range []string{text, text + "\n", strings.NewReplacer("\r\n", "\r", "\n", "\r").Replace(text)} {
+		items := mustPlan(t, []byte(text), Options{Format: PermutationFormat})
+		whole := mustRead(t, items, Whole)
+		if want := map[string]int64{"(2,1)": 1, "(2,4,1,3)": 5, "()": 6, "(1)": 8}; !maps.Equal(whole.first, want) ||
+			!strings.HasPrefix(whole.rejects, "f:3: ") || !strings.Contains(whole.rejects, "\t1 1\nf:7: ") {
+			t.Fatalf("%q reads as %+v", text, whole)
+		}
+		dir := t.TempDir()
+		for i := int64(1); i < int64(len(text)); i++ {
+			for j := i + 1; j < int64(len(text)); j++ {
+				if got, err := read(t.Context(), dir, cut(items[0], i, j), Whole); err != nil || !got.sameRules(whole) || got.text != whole.text {
+					t.Fatalf("%q cut at %d and %d reads as %+v, %v", text, i, j, got, err)
+				}
+			}
+		}
+	}
+}
+
+func TestErrorNamesLineOfFile(t *testing.T) {
+	const text = "1\n1\n1\n2 1\n1\n"
+	items := mustPlan(t, []byte(text), Options{})
+	for offset := range int64(strings.Index(text, "2")) {
+		_, err := new(Reader).Read(t.Context(), cut(items[0], offset+1)[1], Visitor{Rule: func(r *Rule) error {
+			if len(r.Perm) == 2 {
+				return Errorf("no")
+			}
+			return nil
+		}})
+		if fmt.Sprint(err) != "f:4: no" {
+			t.Errorf("cut at %d: got %v", offset+1, err)
+		}
+	}
+}
+
+func TestLongLines(t *testing.T) {
+	long := make(perm.Perm, 100_000) // longer than the buffer
+	for i := range long {
+		long[i] = int32(i + 1)
+	}
+	text := fmt.Sprintf("2 1\n%s\n%s\n1\n", rulefmt.AppendPermutation(nil, long), strings.Repeat("1 ", MaxLineBytes+1))
+	items := mustPlan(t, []byte(text), Options{})
+	c := mustRead(t, items, Whole)
+	if len(items) < 3 || !maps.Equal(c.first, map[string]int64{"(2,1)": 1, long.String(): 2, "(1)": 4}) {
+		t.Errorf("%d items have %d permutations", len(items), len(c.first))
+	}
+	if !strings.HasPrefix(c.rejects, "f:3: the line is longer than the limit") || len(c.rejects) > 2000 {
+		t.Errorf("rejects: %.200q", c.rejects)
+	}
+}
+
+func TestEncodings(t *testing.T) {
+	const text = "[X] ||| 茶 [X,1] ||| [X,1] tea ||| 1\n[X] ||| 水\u3000 ||| water ||| 1\n"
+	eucJP, _ := japanese.EUCJP.NewEncoder().String(text)
+	marked, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(text)
+	unmarked, _ := unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewEncoder().String(text)
+	for _, c := range []struct{ name, file, encoding, want, rejects string }{
+		{"bytes are kept", eucJP, "", eucJP, ""},
+		{"converted", eucJP, "EUC-JP", text, ""},
+		{"not in the encoding", eucJP + "[X] ||| \xff ||| a\n", "euc-jp", text, "f:3: the line is not valid euc-jp\t[X] ||| \uFFFD ||| a\n"},
+		{"cut in a character", marked[:len(marked)-1], "", strings.SplitAfter(text, "\n")[0], "f:2: the line is not valid utf-16be\t" + strings.Split(text, "\n")[1] + "\uFFFD\n"},
+		{"mixed line endings", "1\n1\r2 1\n", "", "1\n", "f:2: the line has a line ending inside it\t1\\r2 1\n"},
+		{"a word like a magic number", "PAR1 ||| a ||| 0.5\n", "", "PAR1 ||| a ||| 0.5\n", ""},
+		{"mark", marked, "", text, ""},
+		{"mark outranks the flag", marked, "latin1", text, ""},
+		{"no mark", unmarked, "utf-16le", text, ""},
+		{"a stray NUL", "[X] ||| a ||| bc\x00\n", "", "[X] ||| a ||| bc\x00\n", ""},
+		{"another", "[X] ||| a ||| b\x00\n", "", "[X] ||| a ||| b\x00\n", ""},
+		{"no mark and no flag", unmarked, "", text, ""},
+	} {
+		if got := mustRead(t, mustPlan(t, []byte(c.file), Options{Encoding: c.encoding}), Whole); got.text != c.want || got.rejects != c.rejects {
+			t.Errorf("%s: got %q with rejects %q", c.name, got.text, got.rejects)
+		}
+	}
+}
+
+func parquetOf[T any](tb testing.TB, rows []T, options ...parquet.WriterOption) []byte {
+	tb.Helper()
+	var buf bytes.Buffer
+	if err := parquet.Write(&buf, rows, options...); err != nil {
+		tb.Fatal(err)
+	}
+	return buf.Bytes()
+}
+
+type listRow struct {
+	Permutation []int64 `parquet:"permutation,list"`
+}
+
+// randomLists returns lists that are mostly short permutations. The others
+// differ from one in a way that a byte would hide.
+func randomLists(n int) []listRow {
+	rng := rand.New(rand.NewPCG(1, 2))
+	rows := make([]listRow, n)
+	for i := range rows {
+		rank := []int{0, 1, 2, 3, 4, 7, 8, 8, 9, 10}[rng.IntN(10)]
+		if i%5000 == 4999 {
+			rank = 20_000 // longer than a stride
+		}
+		for _, v := range rng.Perm(rank) {
+			if rng.IntN(200) == 0 {
+				v += []int{-1, 1, 254, 256, -256, 1 << 30}[rng.IntN(6)]
+			}
+			rows[i].Permutation = append(rows[i].Permutation, int64(v+1))
+		}
+	}
+	return rows
+}
+
+// TestListsAgainstText holds both ways of reading a list column to the result
+// of reading the same lists as text.
+func TestListsAgainstText(t *testing.T) {
+	rows := randomLists(20_000)
+	var text []byte
+	for _, row := range rows {
+		text = fmt.Appendln(text, row.Permutation)
+	}
+	want := mustRead(t, mustPlan(t, text, Options{}), Permutations)
+	lines := func(rejects string) (lines []string) {
+		for line := range strings.Lines(rejects) {
+			lines = append(lines, strings.Fields(line)[0])
+		}
+		return lines
+	}
+	// Groups with a long list have a large dictionary, and the others a small one.
+	for _, e := range []encoding.Encoding{&parquet.Plain, &parquet.RLEDictionary} {
+		file := parquetOf(t, rows, parquet.MaxRowsPerRowGroup(3000), parquet.PageBufferSize(100_000), parquet.DefaultEncoding(e))
+		items := cut(mustPlan(t, file, Options{})[0], 2)
+		for _, detail := range []Detail{Counts, Permutations, Whole} {
+			got := mustRead(t, items, detail)
+			if !maps.Equal(got.counts, want.counts) || !maps.Equal(got.first, want.first) {
+				t.Errorf("%v, detail %d: the permutations differ", e, detail)
+			}
+			if got := lines(got.rejects); len(got) < 100 || !slices.Equal(got, lines(want.rejects)) {
+				t.Errorf("%v, detail %d: the %d rejects differ", e, detail, len(got))
+			}
+		}
+	}
+}
+
+func TestNulls(t *testing.T) {
+	type row struct {
+		Permutation []*int64 `parquet:"permutation,list,optional"`
+	}
+	one, huge := new(int64(1)), new(int64(1<<32+1))
+	items := mustPlan(t, parquetOf(t, []row{{[]*int64{one}}, {[]*int64{}}, {nil}, {[]*int64{one, nil}}, {[]*int64{huge}}}), Options{})
+	const rejects = "f:3: the row is null\tnull\nf:4: the list holds a null\t1 null\nf:5: the list holds a number too large to be a position\toverflow\n"
+	for _, detail := range []Detail{Counts, Whole} {
+		if c := mustRead(t, items, detail); !maps.Equal(c.first, map[string]int64{"(1)": 1, "()": 2}) || c.rejects != rejects {
+			t.Errorf("detail %d: got %+v", detail, c)
+		}
+	}
+}
+
+func TestListPastLimit(t *testing.T) {
+	items := mustPlan(t, parquetOf(t, []listRow{{make([]int64, 2*rulefmt.MaxRank)}, {[]int64{2, 1}}}), Options{})
+	if c := mustRead(t, items, Counts); c.first["(2,1)"] != 2 || !strings.HasPrefix(c.rejects, "f:1: the list is longer than the limit") {
+		t.Errorf("got %+v", c)
+	}
+}
+
+func TestNewerSchemaIsRefused(t *testing.T) {
+	file := parquetOf(t, randomLists(1), parquet.KeyValueMetadata("rulefold.schema", "rules"), parquet.KeyValueMetadata("rulefold.version", "2"))
+	if _, err := plan(t.Context(), t.TempDir(), file, Options{}); !strings.Contains(fmt.Sprint(err), "a newer release") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestChangedFileIsRefused(t *testing.T) {
+	items := mustPlan(t, []byte("1\n2 1\n"), Options{})
+	if err := os.Truncate(items[0].File.Path, 2); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := read(t.Context(), t.TempDir(), items, Counts); !errors.Is(err, store.ErrChanged) {
+		t.Errorf("got %v", err)
+	}
+}
+
+// FuzzFile reads any bytes as a file. That may fail, but must not panic, let a
+// bad permutation through, or depend on the level of detail.
+func FuzzFile(f *testing.F) {
+	f.Add([]byte(BOM + "2 1\r\n\n1 1\n"))
+	f.Add([]byte("\xff\xfe1\x00\n\x00"))
+	f.Add([]byte("q\nq.A(x0: x1:) -> q.x1 q.x0 # 1\n"))
+	f.Add([]byte("1 1 2 S\n2 0 1\n1 2 1 P\n"))
+	f.Add([]byte("a b ||| x ||| 1-1 2p1\n\n"))
+	f.Add([]byte("# Sentence pair (1) source length 1 target length 1 alignment score : 1\nx\nNULL ({ }) a ({ 1 })\n"))
+	f.Add([]byte("S\tA_2\tB\t010\t2\n"))
+	f.Add([]byte("#BOS 1\nrain\tN\t--\tHD\t0\n#EOS 1\n"))
+	f.Add([]byte("<alpino_ds><node begin='0' end='1' pos='n' word='a'/></alpino_ds>"))
+	f.Add([]byte("id,rule\n1,\"[X] ||| [X,1] a ||| [X,1]\"\n"))
+	f.Add([]byte("sentence;source;target\n1;1;2\n"))
+	f.Add(parquetOf(f, randomLists(10)))
+	f.Add(parquetOf(f, randomLists(10), parquet.DataPageVersion(1), parquet.DefaultEncoding(&parquet.RLEDictionary)))
+	f.Add(parquetOf(f, []struct {
+		Text string `parquet:"permutation"`
+	}{{"2 1"}, {"1"}}))
+	dir := f.TempDir()
+	f.Fuzz(func(t *testing.T, file []byte) {
+		items, err := plan(t.Context(), dir, file, Options{})
+		if err != nil {
+			return
+		}
+		scratch := t.TempDir()
+		counted, countErr := read(t.Context(), scratch, items, Counts)
+		whole, err := read(t.Context(), scratch, items, Whole)
+		if strings.Contains(fmt.Sprint(countErr, err), "a permutation of rank") {
+			t.Fatalf("a bad permutation was accepted: %v, %v", countErr, err)
+		}
+		if err == nil && (countErr != nil || !counted.sameRules(whole)) {
+			t.Fatalf("counted: %+v, %v\nwhole: %+v", counted, countErr, whole)
+		}
+	})
+}

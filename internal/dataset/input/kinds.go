@@ -1,0 +1,236 @@
+package input
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/format/treebank"
+	"github.com/rulefold/rulefold/internal/kernel/synthetic"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// The kinds of record.
+const (
+	Rules      = schemas.RuleSchema
+	Alignments = schemas.AlignmentSchema
+	// LCFRS are productions, whether of a grammar or of a treebank.
+	LCFRS = schemas.LCFRSSchema
+)
+
+// KindOf returns the kind of record that a text format holds, or "" if there is
+// no such format.
+func KindOf(format string) string {
+	switch pairs, _ := alignfmt.Lookup(format); {
+	case slices.Contains(rulefmt.Names(), format):
+		return Rules
+	case pairs != nil:
+		return Alignments
+	case lcfrsfmt.Lookup(format) != nil || treebankFormat(format) != nil:
+		return LCFRS
+	}
+	return ""
+}
+
+// DetectFormat names the format of some lines, of the given kind or, if that is
+// "", of any. It returns "" if the lines are all blank.
+func DetectFormat(lines [][]byte, kind string) (string, error) {
+	if trees := treebank.Detect(lines); trees != nil {
+		return trees.Name, nil
+	}
+	if grammar := lcfrsfmt.Detect(lines); grammar != nil {
+		return grammar.Name, nil
+	}
+	// With a logarithm for their score, pairs are no Moses table, though they have its old layout.
+	if alignfmt.IsScored(lines) {
+		if pairs := alignfmt.Detect(lines); pairs != nil {
+			return pairs.Name, nil
+		}
+	}
+	rules, err := rulefmt.Detect(lines)
+	if rules == nil && err == nil {
+		return "", nil
+	}
+	// Some lines fit both kinds, as "1 3 2" does. Then more lines decide.
+	var misfits int
+	if rules != nil && kind != Alignments {
+		if misfits = countMisfits(lines, rules.Name); misfits == 0 || rules.Name == PermutationFormat && mostlyPermuted(lines) {
+			return rules.Name, nil
+		}
+	}
+	pairs := alignfmt.Detect(lines)
+	switch {
+	case pairs != nil && (misfits == 0 || countErrors(lines, pairs.NewParser(alignfmt.Keys{}).Parse) < misfits):
+		return pairs.Name, nil
+	case misfits > 0:
+		return rules.Name, nil
+	case alignfmt.IsScored(lines):
+		return "", errors.New(scoredDoubt + "; --format " + bitextLinksFormat + " reads them as sentence pairs")
+	case rules != nil:
+		return "", fmt.Errorf("it holds %s rules, not word alignments; %s", rules.Name, (&File{Kind: Rules}).ReadBy())
+	case kind == Alignments && alignfmt.IsBitext(lines):
+		return "", errors.New("this looks like a bitext without links; align makes those, and --bitext names the sentences of a file of them")
+	}
+	return "", err
+}
+
+const scoredDoubt = "lines with links and then a score of 0 or more could be an old Moses phrase table, or sentence pairs"
+
+// mostlyPermuted reports whether most lines have each number once, from 0 or 1 up.
+// Any three numbers are a NAACL link, but few links are like that.
+func mostlyPermuted(lines [][]byte) bool {
+	n := 0
+	for _, line := range lines {
+		var numbers []int
+		for _, token := range bytes.FieldsFunc(line, func(r rune) bool { return r < '0' || r > '9' }) {
+			number, _ := strconv.Atoi(string(token))
+			numbers = append(numbers, number)
+		}
+		slices.Sort(numbers)
+		if last := len(numbers) - 1; last >= 0 && numbers[0] <= 1 && numbers[last]-numbers[0] == last && len(slices.Compact(numbers)) == last+1 {
+			n++
+		}
+	}
+	return 2*n > len(lines)
+}
+
+// detectSentences names the format of lines that must have two sentences each.
+func detectSentences(s sample) (string, error) {
+	format := alignfmt.Detect(s.lines)
+	switch {
+	case format != nil && format.Words:
+		return format.Name, nil
+	case len(s.lines) == 0 || alignfmt.IsBitext(s.lines):
+		return alignfmt.Bitext.Name, nil
+	case format != nil && (format.Name != naaclFormat || !mostlyPermuted(s.lines)):
+		return format.Name, nil // Parallel files may have its words.
+	}
+	return "", fmt.Errorf("a bitext has two columns or lines of source ||| target, and --source and --target name a file for each side, but this looks like %s", s.guess())
+}
+
+// countMisfits counts the lines that do not parse in a format, if it has a record to a line.
+func countMisfits(lines [][]byte, format string) int {
+	if rules, err := rulefmt.Lookup(format); err == nil {
+		return countErrors(lines, rules.NewParser(true).Parse)
+	}
+	if pairs, err := alignfmt.Lookup(format); err == nil && pairs.Grouping != alignfmt.ByHeader {
+		return countErrors(lines, pairs.NewParser(alignfmt.Keys{}).Parse)
+	}
+	if format == "" {
+		return len(lines)
+	}
+	return 0
+}
+
+func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) (n int) {
+	for _, line := range lines {
+		if _, err := parse(line); err != nil {
+			n++
+		}
+	}
+	return n
+}
+
+// setFormat gives f the format that the user or a manifest named, or else that of the sample.
+func (f *File) setFormat(o Options, s sample) (err error) {
+	notation, refusal := detectNotation(s.lines, o.Notations && !f.Parquet)
+	switch f.Format = cmp.Or(o.Format, f.Format); {
+	case KindOf(f.Format) != "":
+	case notation != "" || refusal != nil:
+		f.Kind, f.Format = Rules, notation
+		return refusal
+	case o.Unlinked:
+		f.Format, err = detectSentences(s)
+	default:
+		if f.Format, err = DetectFormat(s.lines, cmp.Or(o.Kind, o.Prefer)); KindOf(f.Format) == Rules && alignfmt.IsScored(s.lines) {
+			f.notes = append(f.notes, note{s.numbers[0], scoredDoubt + "; they are read as rules, unless --format says " + bitextLinksFormat})
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if f.Pairs.Numbered[rawRecord] = mayBeNumbered(f.Format) && f.findNumbers(s); f.Format == alignfmt.Sentences.Name && !f.Pairs.Numbered[rawRecord] {
+		if err := s.checkOneColumn(); err != nil {
+			return err
+		}
+	}
+	if f.Kind, f.Blank = KindOf(f.Format), len(s.lines) == 0; f.Kind != Rules {
+		return nil
+	}
+	if format, _ := rulefmt.Lookup(f.Format); format.Scale != "" {
+		f.setScale(format, s)
+	}
+	if len(s.lines) > 0 && bytes.HasSuffix(s.lines[0], []byte(synthetic.Feature)) {
+		f.Synthetic = cmp.Or(f.Synthetic, "rulefold generate")
+	}
+	return nil
+}
+
+// agreeOnKind gives all the files one kind, which a file without records takes
+// from the others.
+func agreeOnKind(files []File, kind, prefer string) error {
+	reason := map[string]string{Alignments: "word alignments are", Rules: "synchronous rules are"}[kind] + " wanted here"
+	for i := range files {
+		switch f := &files[i]; {
+		case f.Kind == "":
+		case kind == "":
+			kind, reason = f.Kind, fmt.Sprintf("%s holds %s", f.Name, f.Holds())
+		case f.Kind != kind:
+			return fmt.Errorf("%s holds %s, but %s; %s", f.Name, f.Holds(), reason, f.ReadBy())
+		}
+	}
+	kind = cmp.Or(kind, prefer, Rules)
+	for i := range files {
+		if files[i].Kind = kind; kind == Alignments {
+			files[i].Format = cmp.Or(files[i].Format, Pharaoh)
+		} else if kind == LCFRS {
+			files[i].Format = cmp.Or(files[i].Format, lcfrsfmt.Notation.Name)
+		}
+	}
+	return nil
+}
+
+// planPairs completes the plan of an alignment file, and returns its items.
+func planPairs(ctx context.Context, f *File, items []Item, z *zipper, o Options) ([]Item, error) {
+	format, err := alignfmt.Lookup(f.Format)
+	if err != nil {
+		return nil, err
+	}
+	if o.Weight != "" {
+		return nil, errors.New("--weight is for rules, and this holds alignments")
+	}
+	parallel := o.Pairs.parallel()
+	if o.Pairs.Trees != "" {
+		f.Pairs.TreeSide = cmp.Or(o.Pairs.TreeSide, TargetSide)
+	}
+	if o.Pairs.TreeSide != "" && o.Pairs.TreeSide != f.Pairs.TreeSide {
+		return nil, fmt.Errorf("it has no trees on the %s side; --trees names a file of them", o.Pairs.TreeSide)
+	}
+	both := format.Words || o.Pairs.Bitext != ""
+	f.HasSource = f.HasSource || both || format == alignfmt.Sentences || o.Pairs.Source+o.Pairs.SourceTrees != "" || f.Pairs.TreeSide == SourceSide
+	f.HasTarget = f.HasTarget || both || o.Pairs.Target != "" || f.Pairs.TreeSide == TargetSide
+	if format.Based {
+		f.Pairs.Base = 0
+	}
+	if own := f.Describe().Base; o.Pairs.Base != UnknownBase && own != nil && *own != o.Pairs.Base {
+		o.Warn(fmt.Sprintf("%s: --base does not apply, since this file is known to count from %d", f.Name, *own))
+	}
+	if format.Grouping != alignfmt.OnePerLine && !f.Parquet {
+		items = []Item{{End: f.Size}}
+	}
+	// What is written has the number of each pair, which only zipping finds.
+	if parallel || o.Whole || format.Grouping != alignfmt.OnePerLine {
+		if items, err = z.zip(ctx, f, items, o); err != nil {
+			return nil, err
+		}
+	}
+	// Without words, adding 1 to every index would change no measure.
+	return items, hearLinks(ctx, f, items, f.HasSource || f.HasTarget || o.Whole, o.Warn)
+}

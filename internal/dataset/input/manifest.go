@@ -1,0 +1,136 @@
+package input
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// ReadManifest returns the manifest of a folder, or nil if it has none of ours.
+func ReadManifest(ctx context.Context, dir string) (*schemas.Manifest, error) {
+	path := store.Join(dir, schemas.ManifestName)
+	var text bytes.Buffer
+	err := store.Copy(ctx, &text, path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, store.Named(path, err)
+	}
+	var m schemas.Manifest
+	if err := json.Unmarshal(text.Bytes(), &m); err != nil {
+		return nil, store.Named(path, err)
+	}
+	switch {
+	case m.Schema == "" || m.Shards == nil:
+		return nil, nil
+	case m.Version > schemas.ManifestVersion:
+		return nil, fmt.Errorf("%s has version %d; a newer release is needed", path, m.Version)
+	}
+	return &m, nil
+}
+
+// checkManifests returns an error unless each of the folders that was listed,
+// if it has a manifest, has exactly the shards that this describes.
+func checkManifests(ctx context.Context, entries []store.Entry, warn func(string)) ([]listed, error) {
+	files := make([]listed, len(entries))
+	folders := map[string]map[string]*listed{} // those with paperwork, and all that is below each
+	for _, e := range entries {
+		if dir, _ := store.Split(e.Path); e.Paperwork {
+			folders[dir] = map[string]*listed{}
+		}
+	}
+	for i, e := range entries {
+		files[i].Entry = e
+		for dir, name := store.Split(e.Path); ; {
+			if folders[dir] != nil {
+				folders[dir][name] = &files[i]
+			}
+			parent, child := store.Split(dir)
+			if parent == dir {
+				break
+			}
+			dir, name = parent, child+"/"+name
+		}
+	}
+	for _, dir := range slices.Sorted(maps.Keys(folders)) {
+		if err := checkManifest(ctx, dir, folders[dir], warn); err != nil {
+			return nil, err
+		}
+	}
+	return slices.DeleteFunc(files, func(f listed) bool { return f.Paperwork || f.Path == "" }), nil
+}
+
+// checkManifest gives the files of one folder their shards, and takes the path
+// from any that are not to be read.
+func checkManifest(ctx context.Context, dir string, files map[string]*listed, warn func(string)) error {
+	unfinished := files[store.Unfinished] != nil
+	maps.DeleteFunc(files, func(_ string, f *listed) bool { return f.Paperwork })
+	m, err := ReadManifest(ctx, dir)
+	if m == nil {
+		if err == nil && unfinished {
+			return fmt.Errorf("%s: the job that writes this folder has not finished", dir)
+		}
+		return err
+	}
+
+	var records int64
+	for _, shard := range m.Shards {
+		f := files[shard.Name]
+		if f == nil || f.Size != shard.Bytes {
+			return fmt.Errorf("%s is missing, or is not the size that its folder's manifest gives", store.Join(dir, shard.Name))
+		}
+		if f.shard, records = shard, records+shard.Records; m.Format != Parquet && shard.Records > 0 {
+			f.format = m.Format
+		}
+		delete(files, shard.Name)
+	}
+	switch {
+	case records != m.Records:
+		return fmt.Errorf("%s gives %d records, but its shards add up to %d", store.Join(dir, schemas.ManifestName), m.Records, records)
+	case len(files) > 0 && !unfinished:
+		return fmt.Errorf("%s is not in its folder's manifest", store.Join(dir, slices.Min(slices.Collect(maps.Keys(files)))))
+	case len(files) > 0:
+		warn(dir + ": only the shards in the manifest are read; the others are of a job that has not finished")
+	}
+	for _, f := range files {
+		f.Path = ""
+	}
+	return nil
+}
+
+func checkChecksum(file *store.File, shard schemas.Shard) error {
+	if shard.CRC32C == "" {
+		return nil
+	}
+	checksum, err := file.Checksum()
+	if err == nil && checksum != shard.CRC32C {
+		return fmt.Errorf("it is damaged: its checksum is %s, and its folder's manifest gives %s", checksum, shard.CRC32C)
+	}
+	return err
+}
+
+// checkCounts compares the records read with those that manifests give. Weights
+// are no count of records, and a text of links keeps lines for pairs that are gone.
+func (l *Ledger) checkCounts() error {
+	var read int64
+	for i, r := range l.receipts {
+		f := &l.items[i].File
+		if read += r.Records + r.Rejected; i+1 < len(l.items) && l.items[i+1].Start > 0 {
+			continue
+		}
+		if f.Shard.Name != "" && f.Weight == "" && f.Format != Pharaoh && read != f.Shard.Records {
+			return fmt.Errorf("%s has %d records, and its folder's manifest gives %d", f.Name, read, f.Shard.Records)
+		}
+		read = 0
+	}
+	return nil
+}

@@ -1,0 +1,339 @@
+package input
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/multitree"
+	"github.com/rulefold/rulefold/internal/format/penn"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// UnknownBase is the Base of links that could count from either 0 or 1.
+const UnknownBase = -1
+
+// The sides that a tree can be on.
+const (
+	SourceSide = "source"
+	TargetSide = "target"
+)
+
+// PairOptions say how to make sentence pairs of a file's records.
+type PairOptions struct {
+	// Source, Target, Bitext and Trees name the parallel files, if any.
+	Source, Target, Bitext, Trees string
+	// TreeSide is set if the pairs have trees.
+	TreeSide string
+	// SourceTrees names a second file of trees, for a job that takes both sides'.
+	SourceTrees string
+	// Tags name the parallel files of each side's tags.
+	Tags [2]string
+	// Base is the index of the first word, or UnknownBase.
+	Base           int
+	Swap, SureOnly bool
+	// NoLinks drops them all, for a job that needs none.
+	NoLinks bool
+	Keys    alignfmt.Keys
+	// Numbered is set for each field whose lines begin with a number and a tab.
+	Numbered [rawFields]bool
+}
+
+// Files returns the names of the parallel files.
+func (o *PairOptions) Files() []string {
+	return slices.DeleteFunc([]string{o.Source, o.Target, o.Bitext, o.Trees, o.SourceTrees, o.Tags[0], o.Tags[1]}, func(name string) bool { return name == "" })
+}
+
+func (o *PairOptions) parallel() bool { return len(o.Files()) > 0 }
+
+// A Pair is a good sentence pair, valid until the visitor returns. A side is nil
+// if its words are not known. The links are in range and count from 0, unless
+// the file's base is unknown, and then they are as written.
+type Pair struct {
+	alignfmt.Pair
+	// Tree, if any, is on TreeSide, and has that side's words as its leaves.
+	Tree     scfg.Side
+	TreeText []byte
+	TreeSide string
+	// Trees has it too, or the one from SourceTrees, at 0 for the source and 1 for the target.
+	Trees [2]scfg.Side
+	// Tags has one for each word of a side, or none.
+	Tags [2][]string
+	// Line counts the lines or rows before this pair's first, as a [Reject] does.
+	// It is -1 for a pair without links in a format that gives those no line.
+	Line int64
+}
+
+// The fields of a rawPair.
+const (
+	rawRecord = iota // in the file's own format
+	rawSource
+	rawTarget
+	rawBitext
+	rawTree
+	rawSourceTree
+	rawSourceTags
+	rawTargetTags
+	rawTreeSide
+	rawFault // why the pair is bad, whatever the other fields say
+	rawFields
+)
+
+// A rawPair is the text of one pair, from all the files that have part of it.
+type rawPair struct {
+	fields [rawFields][]byte // nil where there is none
+	// Where the record, the sentences and the trees begin. Each counts from 0.
+	line, sentenceLine int64
+	treeLines          [2]int64 // from rawTree on
+	id                 int64    // or -1
+}
+
+// An assembler makes pairs of their text.
+type assembler struct {
+	PairOptions
+	grouping       alignfmt.Grouping
+	sentences      bool // the records are the source's, and have no links
+	parser         *alignfmt.Parser
+	trees          [2]penn.Parser
+	source, target []string
+	leaves         [2][]string
+	pair           Pair
+	numbers        [rawTreeSide]int64 // that each field gives the pair, or -1
+	bare           rawPair            // see cutNumbers
+}
+
+func newAssembler(format string, o PairOptions) (*assembler, error) {
+	f, err := alignfmt.Lookup(format)
+	if err != nil {
+		return nil, err
+	}
+	return &assembler{PairOptions: o, grouping: f.Grouping, sentences: f == alignfmt.Sentences, parser: f.NewParser(o.Keys)}, nil
+}
+
+// names returns the parallel file for each field.
+func (o *PairOptions) names() [rawFields]string {
+	return [rawFields]string{
+		rawSource: o.Source, rawTarget: o.Target, rawBitext: o.Bitext, rawTree: o.Trees, rawSourceTree: o.SourceTrees, rawSourceTags: o.Tags[0], rawTargetTags: o.Tags[1],
+	}
+}
+
+func isTree(field int) bool { return field == rawTree || field == rawSourceTree }
+
+// place returns the parallel file and line that a field came from, or "" if it
+// came with the record.
+func (o *PairOptions) place(raw *rawPair, field int) string {
+	name, line := o.names()[field], raw.sentenceLine
+	if isTree(field) {
+		line = raw.treeLines[field-rawTree]
+	}
+	if name == "" {
+		return ""
+	}
+	return fmt.Sprintf("%s:%d", name, line+1)
+}
+
+// blame adds to an error the parallel file and line that caused it.
+func (o *PairOptions) blame(raw *rawPair, field int, err error) error {
+	if place := o.place(raw, field); place != "" {
+		return fmt.Errorf("%s: %w", place, err)
+	}
+	return err
+}
+
+// assemble returns the pair, with its links as written but for swapping. It
+// returns nil and no error for a line that is no record.
+func (a *assembler) assemble(raw *rawPair) (*Pair, error) {
+	if fault := raw.fields[rawFault]; fault != nil {
+		return nil, errors.New(string(fault))
+	}
+	if a.Numbered[rawRecord] && scan.IsBlank(raw.fields[rawRecord]) {
+		return nil, nil
+	}
+	raw, err := a.cutNumbers(raw)
+	if err != nil {
+		return nil, err
+	}
+	parsed, err := a.parser.Parse(raw.fields[rawRecord])
+	if parsed == nil {
+		return nil, err
+	}
+	p := &a.pair
+	*p = Pair{Pair: *parsed, Line: raw.line}
+	if a.sentences {
+		a.numbers[rawRecord] = max(a.numbers[rawRecord], p.ID)
+	}
+	if p.ID < 0 {
+		p.ID = raw.id
+	}
+	if err := cmp.Or(a.addSentences(raw), a.agreeOnNumber(raw)); err != nil {
+		return nil, err
+	}
+	if text := raw.fields[rawTree]; text != nil {
+		p.TreeText, p.TreeSide = text, cmp.Or(string(raw.fields[rawTreeSide]), a.TreeSide, TargetSide)
+		if p.Tree, err = a.addTree(text, p.TreeSide); err != nil {
+			return nil, a.blame(raw, rawTree, err)
+		}
+	}
+	if text := raw.fields[rawSourceTree]; text != nil {
+		if _, err := a.addTree(text, SourceSide); err != nil {
+			return nil, a.blame(raw, rawSourceTree, err)
+		}
+	}
+	for side, words := range [2][]string{p.Source, p.Target} {
+		if text := raw.fields[rawSourceTags+side]; text != nil {
+			if p.Tags[side] = multitree.Fields(string(text)); len(p.Tags[side]) != len(words) {
+				return nil, a.blame(raw, rawSourceTags+side, fmt.Errorf("there are %d tags for %d words", len(p.Tags[side]), len(words)))
+			}
+		}
+	}
+	if a.NoLinks {
+		p.Links = p.Links[:0]
+	}
+	if a.Swap {
+		for i, l := range p.Links {
+			p.Links[i].Source, p.Links[i].Target = l.Target, l.Source
+		}
+	}
+	return p, nil
+}
+
+func (a *assembler) addSentences(raw *rawPair) (err error) {
+	p := &a.pair
+	from := [2]int{rawSource, rawTarget}
+	if text := raw.fields[rawBitext]; text != nil {
+		if a.source, a.target, err = alignfmt.ParseBitext(a.source[:0], a.target[:0], text); err != nil {
+			return a.blame(raw, rawBitext, err)
+		}
+		p.Source, p.Target, from = nonNil(a.source), nonNil(a.target), [2]int{rawBitext, rawBitext}
+	}
+	for i, side := range [2]struct {
+		name       string
+		words, buf *[]string
+	}{{SourceSide, &p.Source, &a.source}, {TargetSide, &p.Target, &a.target}} {
+		if text := raw.fields[rawSource+i]; text != nil {
+			var number int64
+			if *side.buf, number, err = alignfmt.ParseSentence((*side.buf)[:0], text); err != nil {
+				return a.blame(raw, from[i], err)
+			}
+			*side.words, a.numbers[rawSource+i] = nonNil(*side.buf), max(a.numbers[rawSource+i], number)
+		}
+		switch n := len(*side.words); {
+		case n == 0 && *side.words != nil:
+			return a.blame(raw, from[i], fmt.Errorf("the %s sentence is empty", side.name))
+		case n > alignment.MaxWords:
+			return a.blame(raw, from[i], fmt.Errorf("the %s sentence is longer than the limit of %d words", side.name, alignment.MaxWords))
+		}
+	}
+	return nil
+}
+
+func nonNil(words []string) []string {
+	if words == nil {
+		return []string{}
+	}
+	return words
+}
+
+// addTree gives the pair its tree. Parsers respell some words, so the leaves
+// take the sentence's spelling. If most of them differ, the files are out of step.
+func (a *assembler) addTree(text []byte, side string) (scfg.Side, error) {
+	n := slices.Index([]string{SourceSide, TargetSide}, side)
+	if n < 0 {
+		return nil, fmt.Errorf("the tree's side is %.20q, not source or target", side)
+	}
+	tree, err := a.trees[n].Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	words, leaves := [...]*[]string{&a.pair.Source, &a.pair.Target}[n], a.leaves[n][:0]
+	for _, s := range tree {
+		if s.Kind == scfg.Word {
+			leaves = append(leaves, s.Text)
+		}
+	}
+	switch a.pair.Trees[n], a.leaves[n] = tree, leaves; {
+	case *words == nil:
+		*words = leaves
+		return tree, nil
+	case len(leaves) != len(*words):
+		return nil, fmt.Errorf("the tree has %d words, but the %s sentence has %d", len(leaves), side, len(*words))
+	}
+	leaf, different := 0, 0
+	for i, s := range tree {
+		if s.Kind == scfg.Word {
+			if word := (*words)[leaf]; word != s.Text && !penn.SameWord(s.Text, word) {
+				different++
+			}
+			tree[i].Text = (*words)[leaf]
+			leaf++
+		}
+	}
+	if 2*different > leaf {
+		return nil, fmt.Errorf("most of the tree's words are not those of the %s sentence", side)
+	}
+	return tree, nil
+}
+
+// settle checks the links of the pair just assembled, makes them count from 0,
+// and drops those that are not wanted.
+func (a *assembler) settle() error {
+	p, base := &a.pair, int32(max(a.Base, 0))
+	if base == 1 {
+		// A link to word 0 is to NULL, which is to say no link.
+		p.Links = slices.DeleteFunc(p.Links, func(l alignment.Link) bool { return (l.Source == 0) != (l.Target == 0) })
+	}
+	if p.Source != nil || p.Target != nil || base > 0 {
+		sources, targets := limit(p.Source), limit(p.Target)
+		if i := outOfRange(p.Links, base, sources, targets); i >= 0 {
+			return a.rangeError(p.Links[i], base, sources, targets)
+		}
+		for i := range p.Links {
+			p.Links[i].Source -= base
+			p.Links[i].Target -= base
+		}
+	}
+	if a.SureOnly {
+		p.Links = slices.DeleteFunc(p.Links, func(l alignment.Link) bool { return l.Possible })
+	}
+	return nil
+}
+
+// limit returns the number of words that a link can choose from.
+func limit(words []string) uint32 {
+	if words == nil {
+		return alignment.MaxWords
+	}
+	return uint32(len(words))
+}
+
+func outOfRange(links []alignment.Link, base int32, sources, targets uint32) int {
+	return slices.IndexFunc(links, func(l alignment.Link) bool {
+		return uint32(l.Source-base) >= sources || uint32(l.Target-base) >= targets
+	})
+}
+
+func (a *assembler) rangeError(l alignment.Link, base int32, sources, targets uint32) error {
+	if min(l.Source, l.Target) < base {
+		return errors.New("there is a link 0-0, but the file's links count from 1")
+	}
+	side, word, words := SourceSide, l.Source-base+1, sources
+	if uint32(word) <= sources {
+		side, word, words = TargetSide, l.Target-base+1, targets
+	}
+	err := fmt.Errorf("a link is out of range: it names word %d of a %s sentence of %d", word, side, words)
+	if outOfRange(a.pair.Links, base, targets, sources) < 0 {
+		return fmt.Errorf("%w; the other way round the links would fit, so %s", err, a.swapAdvice())
+	}
+	return err
+}
+
+func (o *PairOptions) swapAdvice() string {
+	if o.Swap {
+		return "try without --swap"
+	}
+	return "try --swap"
+}

@@ -1,0 +1,329 @@
+package input
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/penn"
+	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/store"
+)
+
+// A parallelFile gives one field of each pair in turn.
+type parallelFile struct {
+	File
+	field int
+	file  *store.File
+	lines *lineReader
+	// spread is set for trees that can run over several lines, and numbered for
+	// sentences that say which they are. Between either, a blank line holds no place.
+	// tabbed is set if those numbers stand before a tab.
+	spread, numbered, tabbed bool
+
+	line int64 // read so far
+	length
+	text []byte
+}
+
+// A length counts the records of a file. Blank ones at its end may be no records at all.
+type length struct {
+	name           string
+	records, least int64
+}
+
+func (l *length) add(record []byte) {
+	if l.records++; !scan.IsBlank(record) {
+		l.least = l.records
+	}
+}
+
+// parallelFiles are those that go with the alignments.
+type parallelFiles []*parallelFile
+
+func openParallel(ctx context.Context, p PairOptions, o Options) (files parallelFiles, err error) {
+	for field, name := range p.names() {
+		if name == "" {
+			continue
+		}
+		f := &parallelFile{field: field}
+		files = append(files, f)
+		if err := f.open(ctx, name, o); err != nil {
+			files.close()
+			return nil, err
+		}
+	}
+	return files, nil
+}
+
+func (f *parallelFile) open(ctx context.Context, name string, o Options) error {
+	found, err := list(ctx, []string{name}, o)
+	if err != nil {
+		return err
+	}
+	if len(found) > 1 {
+		return fmt.Errorf("%s: a parallel file is one file, and this is %d", name, len(found))
+	}
+	f.File, f.name = found[0], found[0].Name
+	if f.file, err = f.pin(ctx); err != nil {
+		return store.Named(f.Name, err)
+	}
+	if err := f.inspect(o); err != nil {
+		return store.Named(f.Name, err)
+	}
+	f.warn(o.Warn)
+	if f.lines, err = f.openLines(f.file.Through(0, f.Size), 0); err != nil {
+		return store.Named(f.Name, err)
+	}
+	return nil
+}
+
+// inspect finds out how the file's records are laid out.
+func (f *parallelFile) inspect(o Options) error {
+	if isParquet, err := f.sniff(f.file, o); err != nil {
+		return err
+	} else if isParquet {
+		return errors.New("a parallel file has to be text")
+	}
+	s, err := f.sampleText(f.file)
+	if err != nil || len(s.lines) == 0 {
+		return err
+	}
+	if f.field == rawBitext && !alignfmt.IsBitext(s.lines) {
+		keys := alignfmt.Keys{Source: o.Pairs.Keys.Source, Target: o.Pairs.Keys.Target}
+		if s, err = f.asSheet(f.file, s, Options{Format: alignfmt.Bitext.Name, Kind: Alignments, Unlinked: true, Pairs: PairOptions{Keys: keys}}); err != nil || f.Sheet != nil {
+			return err
+		}
+	}
+	_, number, _ := alignfmt.ParseSentence(nil, s.lines[0])
+	f.tabbed = !isTree(f.field) && f.findNumbers(s)
+	f.spread, f.numbered = isTree(f.field) && !penn.OnePerLine(s.lines), number >= 0 || f.tabbed
+	for i := 0; f.tabbed && i < len(s.lines); i++ {
+		if _, text, err := alignfmt.CutNumber(s.lines[i]); err == nil && len(text) > 0 {
+			s.lines[i] = text
+		}
+	}
+	switch err := f.checkContent(s); {
+	case err != nil || isTree(f.field):
+		return err
+	case f.field != rawBitext:
+		return s.checkOneColumn()
+	case !alignfmt.IsBitext(s.lines):
+		return fmt.Errorf("it should hold a bitext, but looks like %s", s.guess())
+	}
+	return nil
+}
+
+func (files parallelFiles) close() {
+	for _, f := range files {
+		if f.lines != nil {
+			f.lines.close()
+		}
+		if f.file != nil {
+			f.file.Close()
+		}
+	}
+}
+
+// next gives raw the file's next sentence or tree, and reports whether there
+// was one.
+func (f *parallelFile) next(raw *rawPair) (bool, error) {
+	start, depth := int64(-1), 0
+	var fault error
+	for f.text = f.text[:0]; (start < 0 || f.spread && depth > 0) && f.lines.next(); f.line++ {
+		line := f.lines.text
+		if f.lines.aside || start < 0 && (f.spread || f.numbered) && scan.IsBlank(line) {
+			continue
+		}
+		if start < 0 {
+			start = f.line
+		} else {
+			f.text = append(f.text, ' ')
+		}
+		if f.text = append(f.text, line...); len(f.text) > MaxLineBytes {
+			return false, fmt.Errorf("%s:%d: the tree that begins here is longer than the limit of %d bytes", f.Name, start+1, MaxLineBytes)
+		}
+		if fault = cmp.Or(fault, f.lines.fault); isTree(f.field) {
+			depth += penn.Depth(line)
+		}
+	}
+	switch {
+	case f.lines.err != nil:
+		return false, store.Named(f.Name, f.lines.err)
+	case start < 0:
+		return false, nil
+	case depth > 0 && f.lines.atEnd():
+		return false, fmt.Errorf("%s:%d: the file ends inside the tree that begins here", f.Name, start+1)
+	}
+
+	f.add(f.text)
+	if raw.fields[f.field] = f.text; f.text == nil {
+		raw.fields[f.field] = []byte{}
+	}
+	if isTree(f.field) {
+		raw.treeLines[f.field-rawTree] = start
+	} else {
+		raw.sentenceLine = start
+	}
+	if fault != nil {
+		raw.fields[rawFault] = fmt.Appendf(nil, "%s:%d: %v", f.Name, start+1, fault)
+	}
+	return true, nil
+}
+
+// number returns that of the sentence just read, or -1.
+func (f *parallelFile) number() (id int64) {
+	if f.tabbed {
+		id, _, _ = alignfmt.CutNumber(f.text)
+	} else {
+		_, id, _ = alignfmt.ParseSentence(nil, f.text)
+	}
+	return id
+}
+
+// next gives raw a field from each file, and reports whether all had one.
+func (files parallelFiles) next(raw *rawPair) (bool, error) {
+	all := true
+	for _, f := range files {
+		more, err := f.next(raw)
+		if err != nil {
+			return false, namedError{err}
+		}
+		all = all && more
+	}
+	return all, nil
+}
+
+// checkLengths reads the files to their ends, and returns an error unless they and
+// the others all have as many records, but for blank lines at the end.
+func (files parallelFiles) checkLengths(others ...length) error {
+	lengths := others
+	for _, f := range files {
+		if err := f.drain(); err != nil {
+			return err
+		}
+		lengths = append(lengths, f.length)
+	}
+	for i, a := range lengths {
+		for _, b := range lengths[i+1:] {
+			switch {
+			case a.least > b.records:
+				a.records = a.least
+			case b.least > a.records:
+				b.records = b.least
+			default:
+				continue
+			}
+			return namedError{fmt.Errorf("the parallel files differ in length: %s has %d records, and %s has %d", a.name, a.records, b.name, b.records)}
+		}
+	}
+	return nil
+}
+
+func (f *parallelFile) drain() error {
+	for {
+		if more, err := (parallelFiles{f}).next(new(rawPair)); !more {
+			return err
+		}
+	}
+}
+
+// joinByPlace calls visit with each record of f, beside the next of each file.
+func (z *zipper) joinByPlace(ctx context.Context, f *File, items []Item, visit func(*rawPair) error) error {
+	a, err := newAssembler(f.Format, f.Pairs)
+	if err != nil {
+		return err
+	}
+	files, own, before := z.parallelFiles, &z.own, z.own.records
+	var order sequence
+	byOrder := f.Pairs.Numbered[rawRecord] && len(files) > 0 && !slices.ContainsFunc(files, func(f *parallelFile) bool { return f.numbered })
+	err = eachRawPair(ctx, f, items, func(raw *rawPair) error {
+		// A blank line or a header, where the format has them, takes no place.
+		if own.records == before || scan.IsBlank(raw.fields[rawRecord]) {
+			alone := &rawPair{fields: [rawFields][]byte{rawRecord: raw.fields[rawRecord], rawFault: raw.fields[rawFault]}, line: raw.line}
+			if p, err := a.assemble(alone); p == nil && err == nil {
+				return visit(alone)
+			}
+		}
+		if own.add(raw.fields[rawRecord]); raw.id < 0 && a.grouping != alignfmt.ByNumber {
+			raw.id = own.records
+		}
+		if byOrder {
+			if err := order.follow(raw.fields[rawRecord]); err != nil {
+				return namedError{fmt.Errorf("%s:%d: %w", f.Name, raw.line+1, err)}
+			}
+		}
+		if f.Pairs.Trees != "" {
+			raw.fields[rawTreeSide] = nil // That was of the trees that these replace.
+		}
+		if all, err := files.next(raw); !all {
+			return err // Go on counting, for the message.
+		}
+		return visit(raw)
+	})
+	if err != nil || f != z.last {
+		return err
+	}
+	return files.checkLengths(*own)
+}
+
+// joinByNumber calls visit with each sentence of the files, beside the record of
+// f that has its number. A sentence without a number has that of its line.
+func (files parallelFiles) joinByNumber(ctx context.Context, f *File, items []Item, visit func(*rawPair) error) error {
+	records := map[int64]*rawPair{}
+	err := eachRawPair(ctx, f, items, func(raw *rawPair) error {
+		if raw.id < 0 {
+			return visit(raw)
+		}
+		records[raw.id] = raw
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+
+	seen := map[int64]bool{}
+	for place := int64(1); ; place++ {
+		raw := rawPair{id: place, line: -1}
+		if all, err := files.next(&raw); err != nil {
+			return err
+		} else if !all {
+			break
+		}
+		for _, file := range files {
+			if id := file.number(); id >= 0 {
+				raw.id = id
+			}
+		}
+		if r := records[raw.id]; r != nil {
+			raw.line, raw.fields[rawRecord] = r.line, r.fields[rawRecord]
+			if r.fields[rawFault] != nil {
+				raw.fields[rawFault] = r.fields[rawFault]
+			}
+		}
+		if seen[raw.id] {
+			raw.fields[rawFault] = fmt.Appendf(nil, "%s:%d: sentence %d occurs twice", files[0].Name, place, raw.id)
+		}
+		delete(records, raw.id)
+		seen[raw.id] = true
+		if err := visit(&raw); err != nil {
+			return err
+		}
+	}
+	if err := files.checkLengths(); err != nil {
+		return err
+	}
+
+	for _, id := range slices.Sorted(maps.Keys(records)) {
+		raw := records[id]
+		raw.id, raw.fields[rawFault] = -1, fmt.Appendf(nil, "%s has no sentence %d", files[0].Name, id)
+		if err := visit(raw); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,283 @@
+package input
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/store/columnar"
+)
+
+// The string columns of schemas.Rule.
+const (
+	storedLHS = iota
+	storedSource
+	storedTarget
+	storedScores
+	storedScale
+	storedFormat
+	storedText
+	storedBefore
+	storedAfter
+)
+
+var storedColumns = [...]string{"lhs", "source", "target", "scores", "score_scale", "format", "text", "before", "after"}
+
+// findStored returns those string columns of schemas.Rule that the file has,
+// and reports whether they are enough to give the rules back.
+func findStored(footer *columnar.File) (columns [len(storedColumns)]*columnar.Column, ok bool) {
+	for i, name := range storedColumns {
+		if c, err := footer.Column(name); err == nil && c.IsText() {
+			columns[i] = &c
+		}
+	}
+	return columns, columns[storedText] != nil && columns[storedFormat] != nil
+}
+
+var (
+	errNull    = errors.New("the row is null")
+	errTooMany = fmt.Errorf("the list is longer than the limit of %d", rulefmt.MaxRank)
+	newline    = []byte("\n")
+)
+
+// parquet calls read with the file's footer and the column of its records.
+func (s *reading) parquet(read func(*columnar.File, columnar.Column) error) error {
+	f := &s.item.File
+	footer, err := s.reader.openFooter(s.file, f.Path)
+	if err != nil {
+		return err
+	}
+	column, err := footer.Column(f.Column)
+	if err != nil {
+		return err
+	}
+	s.groups = footer.Groups()
+	for _, g := range s.groups[:s.item.Start] {
+		s.linesBefore += g.Rows
+	}
+	return read(footer, column)
+}
+
+// ruleRows reads the rules in the item's row groups.
+func (s *reading) ruleRows(footer *columnar.File, column columnar.Column) error {
+	f := &s.item.File
+	if s.Detail == Counts && !column.IsText() && f.Weight == "" {
+		return s.countLists(column)
+	}
+	return s.eachGroup(func(group int) error {
+		if weights, err := footer.Numbers(f.Weight); err == nil {
+			s.weights = weights.Scalars(s.file, group)
+		}
+		return columnar.ReadScalars([]*columnar.Scalars{s.weights}, func() error {
+			switch {
+			case column.IsText():
+				return s.textColumn(column, group)
+			case s.Detail == Whole && f.Stored:
+				return s.storedRules(footer, column, group)
+			}
+			return s.eachList(column, group, s.bareRule)
+		})
+	})
+}
+
+func (s *reading) eachGroup(read func(group int) error) error {
+	for group := int(s.item.Start); group < int(s.item.End); group++ {
+		if err := read(group); err != nil {
+			return err
+		}
+		progress.Advance(s.ctx, s.Stage, s.groups[group].Bytes)
+	}
+	return nil
+}
+
+// textColumn reads a column whose rows are lines of a rule file.
+func (s *reading) textColumn(column columnar.Column, group int) error {
+	parser, err := s.newParser()
+	if err != nil {
+		return err
+	}
+	return s.eachText(column, group, func(text []byte) error { return s.line(parser, text, newline) })
+}
+
+// eachText calls visit with each row of a column of text that could be a line.
+func (s *reading) eachText(column columnar.Column, group int, visit func([]byte) error) error {
+	texts := column.Scalars(s.file, group)
+	return columnar.ReadScalars([]*columnar.Scalars{texts}, func() error {
+		for range s.groups[group].Rows {
+			row, err := texts.Text()
+			if err := cmp.Or(err, s.weigh()); err != nil {
+				return err
+			}
+			switch text, _ := cutLineEnding(row); {
+			case row == nil:
+				err = s.reject(errNull, nil)
+			case len(text) > MaxLineBytes:
+				err = s.reject(errTooLong, text[:keptBytes])
+			case bytes.ContainsAny(text, "\r\n"):
+				err = s.reject(errMixedEndings, escapeEndings(text))
+			default:
+				err = visit(text)
+			}
+			if err != nil {
+				return err
+			}
+			s.receipt.Lines++
+		}
+		return nil
+	})
+}
+
+// readLists watches for cancellation itself, because one small read of a file
+// can hold millions of rows.
+func (s *reading) readLists(column columnar.Column, group int, visit func(columnar.Lists) error) error {
+	return column.ReadLists(s.file, group, rulefmt.MaxRank, func(lists columnar.Lists) error {
+		return cmp.Or(visit(lists), s.ctx.Err())
+	})
+}
+
+// eachList calls visit for each row of a list column.
+func (s *reading) eachList(column columnar.Column, group int, visit func([]int32) error) error {
+	var list []int32
+	return s.readLists(column, group, func(lists columnar.Lists) error {
+		for i := range lists.Len() {
+			list = lists.AppendRow(list[:0], i)
+			if err := s.weigh(); err != nil {
+				return err
+			}
+			if err := visit(list); err != nil {
+				return err
+			}
+			s.receipt.Lines++
+		}
+		return nil
+	})
+}
+
+// checkList returns why a row is not a permutation, if it is not.
+func checkList(list []int32) error {
+	if len(list) > rulefmt.MaxRank {
+		return errTooMany
+	}
+	err := perm.Perm(list).Validate()
+	if err == nil {
+		return nil
+	}
+	for _, v := range list {
+		switch v {
+		case columnar.NullList:
+			return errNull
+		case columnar.NullElement:
+			return errors.New("the list holds a null")
+		case columnar.Overflow:
+			return errors.New("the list holds a number too large to be a position")
+		}
+	}
+	return err
+}
+
+// listText returns a bad list as text.
+func listText(list []int32) []byte {
+	if len(list) > rulefmt.MaxRank {
+		list = list[:keptBytes/2]
+	}
+	words := make([]string, len(list))
+	for i, v := range list {
+		switch words[i] = strconv.Itoa(int(v)); v {
+		case columnar.NullList, columnar.NullElement:
+			words[i] = "null"
+		case columnar.Overflow:
+			words[i] = "overflow"
+		}
+	}
+	return []byte(strings.Join(words, " "))
+}
+
+// bareRule accepts or rejects a permutation that has no text beside it.
+func (s *reading) bareRule(list []int32) error {
+	if err := checkList(list); err != nil {
+		return s.reject(err, listText(list))
+	}
+	s.rule.Perm = list
+	if s.Detail == Whole {
+		s.rule.Text = rulefmt.AppendPermutation(s.rule.Text[:0], list)
+	}
+	if err := s.accept(); err != nil {
+		return err
+	}
+	return s.between(newline)
+}
+
+// storedRules reads whole rows of schemas.Rule.
+func (s *reading) storedRules(footer *columnar.File, column columnar.Column, group int) error {
+	columns, _ := findStored(footer)
+	var readers [len(columns)]*columnar.Scalars
+	for i, c := range columns {
+		if c != nil {
+			readers[i] = c.Scalars(s.file, group)
+		}
+	}
+	counts := storedCounts(footer, s.file, group)
+	scale := []byte(s.item.File.Scores)
+	visit := func(list []int32) (err error) {
+		var row [len(columns)][]byte
+		for i, r := range readers {
+			if row[i], err = r.Text(); err != nil {
+				return err
+			}
+		}
+		if counts != nil {
+			if s.rule.StoredCount, _, err = counts.Whole(); err != nil {
+				return err
+			}
+		}
+		if row[storedAfter] == nil {
+			row[storedAfter] = newline
+		}
+		if len(row[storedText]) == 0 {
+			s.rule = Rule{Format: []byte(PermutationFormat), Count: s.rule.Count}
+			return s.bareRule(list)
+		}
+		if err := checkList(list); err != nil {
+			return s.reject(err, escapeEndings(row[storedText]))
+		}
+		if len(scale) > 0 && len(row[storedScale]) > 0 {
+			row[storedScale] = scale
+		}
+		s.rule.Rule = rulefmt.Rule{Perm: list, LHS: row[storedLHS], Source: row[storedSource], Target: row[storedTarget], Scores: row[storedScores]}
+		s.rule.Text, s.rule.Format, s.rule.Scale = row[storedText], row[storedFormat], row[storedScale]
+		if err := s.between(row[storedBefore]); err != nil {
+			return err
+		}
+		if err := s.accept(); err != nil {
+			return err
+		}
+		return s.between(row[storedAfter])
+	}
+	return columnar.ReadScalars(append(readers[:], counts), func() error { return s.eachList(column, group, visit) })
+}
+
+// StoredText returns the text of the rule in a row of a file whose Stored is
+// set. Rows count from 0.
+func (r *Reader) StoredText(ctx context.Context, f *File, row int64) (string, error) {
+	file, err := f.open(ctx)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	footer, err := r.openFooter(file, f.Path)
+	if err != nil {
+		return "", err
+	}
+	column, err := footer.Column(storedColumns[storedText])
+	if err != nil {
+		return "", err
+	}
+	return column.StringAt(file, row)
+}

@@ -1,0 +1,279 @@
+// Package input finds out what the user's files hold, cuts them into work
+// items, and reads the records of an item.
+package input
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/internal/store/columnar"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// Parquet is the name of the one format that is not text.
+const Parquet = "parquet"
+
+// StdinName is what the file read from standard input is called.
+const StdinName = "(standard input)"
+
+// A work item is large enough that starting it costs nothing to speak of, and
+// small enough that a file of modest size keeps several cores busy. Its size
+// depends on nothing but the input, and so neither do the results.
+const (
+	itemBytes = 16 << 20
+	itemRows  = 1 << 20 // of Parquet, whose row groups are never split
+)
+
+// Options say how to read the input. What is left empty is found from the
+// content.
+type Options struct {
+	Format, Column, Encoding, Scores string
+	// Kind, if set, is the kind of record that every file must hold. Prefer is the
+	// kind to take a file for, if it could be that or another, and IfEmpty
+	// that of an input without records.
+	Kind, Prefer, IfEmpty string
+	// Lexicons adds to an LCFRS the file of lexical productions beside it.
+	Lexicons bool
+	// Constraints has the rules of a transducer read as those of a grammar.
+	Constraints bool
+	// Weight names a Parquet column that says how often each rule counts, or is
+	// [CountWeight] for the count in its line.
+	Weight string
+	Pairs  PairOptions
+	// Whole is set if the items will be read at that level of detail.
+	Whole bool
+	// Unlinked accepts a bitext, for a job that needs no links. Parsed has pairs cut
+	// into small items, since each will take milliseconds.
+	Unlinked, Parsed bool
+	// KeepUTF8 has Encoding apply only to a file that is not valid UTF-8 throughout.
+	KeepUTF8 bool
+	// Notations accepts a grammar in Kuhn's, and a flat model.
+	Notations bool
+	// Stdin is what the path "-" reads.
+	Stdin io.Reader
+	// TempDir takes copies of whatever cannot be read in place.
+	TempDir string
+	Warn    func(string)
+}
+
+// A File is one input file, with all that a worker must know to read it.
+type File struct {
+	// Name is what the user calls the file, and Path where workers find it.
+	Name, Path string
+	Size       int64
+	// Version is the one to read. Sources are the user's files behind this one.
+	Version string
+	Sources []schemas.Source
+	// Shard is what its folder's manifest says of it, if anything.
+	Shard schemas.Shard
+	// Argument is the index of the user's path that the file came from.
+	Argument int
+
+	// Kind is that of the records, and Format that of their text, even in a
+	// Parquet file. A file of rules without records may have no format.
+	Kind, Format string
+	// Scores overrides the scale of the scores, and Scale is the one in effect.
+	Scores, Scale string
+	// Blank is set if it has nothing but blank lines.
+	Blank     bool
+	Synthetic string
+
+	// For rules. A transducer has Constraints, if the options asked for them.
+	Sample      rulefmt.Sample
+	Constraints rulefmt.Constraints
+
+	// For text.
+	Compression, Encoding string
+	BareCR                bool   // ends lines, in place of LF
+	Sheet                 *Sheet // if it is a table
+	Array                 bool   // of JSON, whose elements are its lines
+	// Seems is a guess at what it holds, kept in case the format that it was given is wrong.
+	Seems string
+	notes []note
+
+	// For Parquet.
+	Parquet bool
+	Column  string
+	Weight  string
+	Stored  bool     // the file has the columns of schemas.Rule, or is our own of an LCFRS
+	Unread  []string // the columns that are no part of a record
+
+	// For an LCFRS: the fan-out of each label that the grammar gives more than one.
+	FanOuts map[string]int
+
+	// For alignments.
+	Pairs                PairOptions
+	HasSource, HasTarget bool // their words, as far as the first pairs show
+	Zipped               bool // Path is a copy that includes the parallel files
+}
+
+// A note is a warning about a line. Files are inspected all at once, so it has to wait its turn.
+type note struct {
+	line int64
+	text string
+}
+
+func (f *File) warn(warn func(string)) {
+	for _, n := range f.notes {
+		if warn != nil {
+			warn(fmt.Sprintf("%s:%d: %s", f.Name, n.line+1, n.text))
+		}
+	}
+	f.notes = nil
+}
+
+// Describe returns the file's entry in a summary, without its counts.
+func (f *File) Describe() schemas.Input {
+	in := schemas.Input{File: f.Name, Format: f.Format, Compression: f.Compression, Encoding: f.Encoding, ScoreScale: f.Scale}
+	if f.Parquet {
+		in.Format = Parquet
+	}
+	// A format that fixes its base has it taken off by its parser.
+	if format, _ := alignfmt.Lookup(f.Format); format == alignfmt.Multitrees {
+		return in
+	} else if format != nil && format.Based {
+		in.Base = new(1)
+	} else if format != nil && !format.Unlinked && f.Pairs.Base != UnknownBase {
+		in.Base = new(f.Pairs.Base)
+	}
+	return in
+}
+
+// An Item is a part of a file that one worker reads.
+type Item struct {
+	// Index is the item's place in the input.
+	Index int
+	File  File
+	// A text item has the lines that begin at an offset in [Start, End), and a
+	// Parquet item has those row groups. A zipped one has those bytes.
+	// A file's first item has Start 0.
+	Start, End int64
+	// Bytes is the item's share of the file, for showing progress.
+	Bytes int64
+}
+
+// Plan lists and inspects the files that paths stand for, and returns their
+// work items in order. Every file has at least one.
+func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
+	files, err := list(ctx, paths, o)
+	if err != nil {
+		return nil, err
+	}
+
+	parts, err := inspectAll(ctx, files, o)
+	if err != nil {
+		return nil, err
+	}
+	if o.Lexicons {
+		lexicons, err := findLexicons(ctx, paths, files)
+		if err != nil {
+			return nil, err
+		}
+		o := o
+		o.Format = lcfrsfmt.Lexicon.Name
+		more, err := inspectAll(ctx, lexicons, o)
+		if err != nil {
+			return nil, err
+		}
+		files, parts = append(files, lexicons...), append(parts, more...)
+	}
+	if err := agreeOnKind(files, o.Kind, cmp.Or(o.Prefer, o.IfEmpty)); err != nil {
+		return nil, err
+	}
+	z, err := newZipper(ctx, files, o)
+	if err != nil {
+		return nil, err
+	}
+	defer z.close()
+
+	var items []Item
+	for i := range files {
+		f := &files[i]
+		if f.Kind == Alignments {
+			parts[i], err = planPairs(ctx, f, parts[i], z, o)
+		}
+		if err != nil {
+			return nil, store.Named(f.Name, err)
+		}
+		for _, item := range parts[i] {
+			item.Index, item.File = len(items), *f
+			items = append(items, item)
+		}
+	}
+	if files[0].Kind == LCFRS {
+		return items, settleFanOuts(ctx, items)
+	}
+	if o.Constraints {
+		return items, settleConstraints(ctx, items)
+	}
+	return items, nil
+}
+
+// inspectAll returns the items of each file. All are inspected, so that the error is
+// always the first file's.
+func inspectAll(ctx context.Context, files []File, o Options) ([][]Item, error) {
+	parts, errs := make([][]Item, len(files)), make([]error, len(files))
+	var g errgroup.Group
+	g.SetLimit(2 * runtime.GOMAXPROCS(0))
+	for i := range files {
+		g.Go(func() error {
+			parts[i], errs[i] = inspect(ctx, &files[i], o)
+			return nil
+		})
+	}
+	_ = g.Wait() // The errors are in errs.
+
+	for i, err := range errs {
+		if err != nil {
+			return nil, store.Named(files[i].Name, err)
+		}
+		files[i].warn(o.Warn)
+	}
+	return parts, nil
+}
+
+// A namedError already says which file it is about.
+type namedError struct{ error }
+
+func (namedError) NamesFile() {}
+
+// splitText cuts a text file into byte ranges of equal size.
+func splitText(f *File) []Item {
+	n := max(1, (f.Size+itemBytes-1)/itemBytes)
+	// A lexicon may have a count as a run of lines.
+	if trees := treebankFormat(f.Format); !f.seekable() || f.Format == lcfrsfmt.Lexicon.Name || trees != nil && trees.IsBoundary == nil {
+		n = 1
+	}
+	items := make([]Item, n)
+	for i := range n {
+		start, end := f.Size*i/n, f.Size*(i+1)/n
+		items[i] = Item{Start: start, End: end, Bytes: end - start}
+	}
+	return items
+}
+
+// splitParquet gives each row group an item, but lets small ones share. Their
+// bytes matter only if all the columns will be read.
+func splitParquet(groups []columnar.Group, whole bool) []Item {
+	items := []Item{{}}
+	var rows, bytes int64
+	for i, g := range groups {
+		if rows >= itemRows || whole && bytes >= itemBytes {
+			items = append(items, Item{Start: int64(i)})
+			rows, bytes = 0, 0
+		}
+		rows, bytes = rows+g.Rows, bytes+g.Bytes
+		last := &items[len(items)-1]
+		last.End, last.Bytes = int64(i+1), bytes
+	}
+	return items
+}

@@ -1,0 +1,279 @@
+package input
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/store/columnar"
+)
+
+// This file finds the records of an alignment file.
+
+// Pharaoh is the format of links alone, in which a blank line is a record.
+const Pharaoh = "pharaoh"
+
+// The other formats that have to be told apart here.
+const (
+	bitextLinksFormat = "bitext-links"
+	tsvFormat         = "tsv"
+	naaclFormat       = "naacl"
+)
+
+// maxNumberedBytes is the limit on a NAACL file. Its lines may come in any
+// order, so it is sorted in memory. The largest real ones have a few megabytes.
+const maxNumberedBytes = 1 << 30
+
+// pairs gives the visitor the good pairs of the item, and rejects the bad.
+func (s *reading) pairs() error {
+	a, err := newAssembler(s.item.File.Format, s.item.File.Pairs)
+	if err != nil {
+		return err
+	}
+	return s.rawPairs(func(raw *rawPair) error {
+		p, cause := a.assemble(raw)
+		if p == nil && cause == nil {
+			if s.receipt.Other++; s.Blank != nil && (scan.IsBlank(raw.fields[rawRecord]) || s.item.File.Format == alignfmt.Multitrees.Name) {
+				return s.written(s.Blank())
+			}
+			return nil
+		}
+		if s.receipt.BlankEnd++; cause != nil || !raw.isBlank() {
+			s.receipt.BlankEnd = 0
+		}
+		if cause == nil {
+			cause = a.settle()
+		}
+		if cause == nil {
+			if err := s.checkUTF8(raw); err != nil {
+				return err
+			}
+			err := s.Pair(p)
+			refusal, refused := errors.AsType[Refusal](err)
+			if !refused {
+				s.receipt.Records++
+				return s.written(err)
+			}
+			cause = refusal.error
+		}
+		if err := s.reject(cause, escapeEndings(raw.fields[rawRecord])); err != nil || s.Gap == nil || raw.id < 0 {
+			return err
+		}
+		return s.written(s.Gap(raw.id))
+	})
+}
+
+// WarnOfBlankEnds tells of each file of links that ends in blank lines, if no sentences
+// show whether those are pairs.
+func (l *Ledger) WarnOfBlankEnds(warn func(string)) {
+	var blank int64
+	for i, r := range l.receipts {
+		if l.items[i].Start == 0 || r.BlankEnd < r.Records+r.Rejected {
+			blank = 0
+		}
+		blank += r.BlankEnd
+		f, isLast := &l.items[i].File, i+1 == len(l.items) || l.items[i+1].Start == 0
+		if isLast && blank > 0 && !f.Parquet && f.Shard.Name == "" && !f.Pairs.parallel() {
+			warn(fmt.Sprintf("%s: blank lines at its end count as pairs without links, and it has %d; "+
+				"with --source and --target, or --bitext, the number of sentences decides", f.Name, blank))
+		}
+	}
+}
+
+// checkUTF8 names the very file that has the offending bytes.
+func (s *reading) checkUTF8(raw *rawPair) error {
+	for field := 0; s.UTF8 && field < rawFields; field++ {
+		if utf8.Valid(raw.fields[field]) {
+			continue
+		}
+		if place := s.item.File.Pairs.place(raw, field); place != "" {
+			return s.written(fmt.Errorf("%s: %w", place, ErrNotUTF8))
+		}
+		return LineError{ErrNotUTF8}
+	}
+	return nil
+}
+
+// eachRawPair reads the records of a file's items, in order, with their lines
+// counted from the start of the file.
+func eachRawPair(ctx context.Context, f *File, items []Item, visit func(*rawPair) error) error {
+	var reader Reader
+	var lines int64
+	for _, item := range items {
+		item.File = *f
+		s := reading{ctx: ctx, reader: &reader, item: &item}
+		err := s.run(func() error {
+			return s.rawPairs(func(raw *rawPair) error {
+				raw.line += lines
+				return visit(raw)
+			})
+		})
+		if err != nil {
+			return err
+		}
+		lines += s.receipt.Lines
+	}
+	return nil
+}
+
+// rawPairs calls visit with each record of the item.
+func (s *reading) rawPairs(visit func(*rawPair) error) error {
+	f := &s.item.File
+	format, err := alignfmt.Lookup(f.Format)
+	switch {
+	case err != nil:
+		return err
+	case f.Zipped:
+		return s.zippedPairs(visit)
+	case f.Parquet:
+		return s.parquet(func(footer *columnar.File, column columnar.Column) error {
+			return s.eachGroup(func(group int) error { return s.pairRows(footer, column, group, visit) })
+		})
+	case format.Grouping == alignfmt.ByHeader:
+		return s.headedRecords(visit)
+	case format.Grouping == alignfmt.ByNumber:
+		return s.numberedRecords(visit)
+	}
+	var raw rawPair
+	return s.eachLine(func(l *lineReader) error {
+		raw.fields[rawRecord], raw.fields[rawFault], raw.line, raw.id = l.text, faultText(l.fault), s.receipt.Lines, -1
+		return visit(&raw)
+	})
+}
+
+func faultText(err error) []byte {
+	if err == nil {
+		return nil
+	}
+	return []byte(err.Error())
+}
+
+// extend adds a line to a record of several.
+func (raw *rawPair) extend(l *lineReader) {
+	switch record := raw.fields[rawRecord]; {
+	case raw.fields[rawFault] != nil:
+	case len(record)+len(l.text) > MaxLineBytes:
+		raw.fields[rawFault], raw.fields[rawRecord] = faultText(errTooLong), record[:min(len(record), keptBytes)]
+	case record == nil:
+		raw.fields[rawRecord], raw.fields[rawFault] = append([]byte{}, l.text...), faultText(l.fault)
+	default:
+		raw.fields[rawRecord], raw.fields[rawFault] = append(append(record, '\n'), l.text...), faultText(l.fault)
+	}
+}
+
+// headedRecords reads records that each begin with a header.
+func (s *reading) headedRecords(visit func(*rawPair) error) error {
+	var raw *rawPair
+	flush := func() error {
+		if raw == nil {
+			return nil
+		}
+		raw.fields[rawRecord] = bytes.TrimRight(raw.fields[rawRecord], " \t\n")
+		return visit(raw)
+	}
+	err := s.eachLine(func(l *lineReader) error {
+		if alignfmt.IsHeader(l.text) || raw == nil && !scan.IsBlank(l.text) {
+			if err := flush(); err != nil {
+				return err
+			}
+			raw = &rawPair{line: s.receipt.Lines, id: -1}
+		}
+		if raw != nil {
+			raw.extend(l)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return flush()
+}
+
+// numberedRecords reads a link a line, and gathers them by sentence number.
+// Lines without a number come first, each as a record of its own.
+func (s *reading) numberedRecords(visit func(*rawPair) error) error {
+	records := map[int64]*rawPair{}
+	err := s.eachLine(func(l *lineReader) error {
+		if l.offset > maxNumberedBytes {
+			return fmt.Errorf("a file in this format may have at most %d bytes", maxNumberedBytes)
+		}
+		id, numbered := alignfmt.SentenceNumber(l.text)
+		switch {
+		case scan.IsBlank(l.text):
+			return nil
+		case !numbered:
+			raw := rawPair{line: s.receipt.Lines, id: -1}
+			raw.extend(l)
+			return visit(&raw)
+		case records[id] == nil:
+			records[id] = &rawPair{line: s.receipt.Lines, id: id}
+		}
+		records[id].extend(l)
+		return nil
+	})
+	for _, id := range slices.Sorted(maps.Keys(records)) {
+		if err == nil {
+			err = visit(records[id])
+		}
+	}
+	return err
+}
+
+// pairColumns returns the names of the Parquet columns that go with the links,
+// by field.
+func (o *PairOptions) pairColumns() map[int]string {
+	return map[int]string{rawSource: cmp.Or(o.Keys.Source, "source"), rawTarget: cmp.Or(o.Keys.Target, "target"), rawTree: "tree", rawTreeSide: "tree_side"}
+}
+
+// pairRows reads a row group whose column holds records, and the columns of
+// schemas.Pair that it has beside them.
+func (s *reading) pairRows(footer *columnar.File, column columnar.Column, group int, visit func(*rawPair) error) error {
+	f := &s.item.File
+	var readers [rawFields]*columnar.Scalars
+	readers[rawRecord] = column.Scalars(s.file, group)
+	for field, name := range f.Pairs.pairColumns() {
+		if c, err := footer.Column(name); err == nil && !slices.Contains(f.Unread, name) {
+			readers[field] = c.Scalars(s.file, group)
+		}
+	}
+	var ids *columnar.Scalars
+	if c, err := footer.Numbers(idColumn); err == nil {
+		ids = c.Scalars(s.file, group)
+	}
+	return columnar.ReadScalars(append(readers[:], ids), func() error {
+		for range s.groups[group].Rows {
+			raw := rawPair{line: s.receipt.Lines, id: -1}
+			for field, r := range readers {
+				var err error
+				if raw.fields[field], err = r.Text(); err != nil {
+					return err
+				}
+			}
+			if id, whole, err := ids.Whole(); err != nil {
+				return err
+			} else if whole && id >= 0 {
+				raw.id = id
+			}
+			if raw.fields[rawRecord] == nil && f.Format != alignfmt.Multitrees.Name {
+				raw.fields[rawFault] = faultText(errNull)
+			}
+			for field := range rawBitext {
+				if raw.fields[field], _ = cutLineEnding(raw.fields[field]); bytes.ContainsAny(raw.fields[field], "\r\n") {
+					raw.fields[rawFault] = faultText(errMixedEndings)
+				}
+			}
+			if err := cmp.Or(visit(&raw), s.ctx.Err()); err != nil {
+				return err
+			}
+			s.receipt.Lines++
+		}
+		return nil
+	})
+}

@@ -1,0 +1,54 @@
+package input
+
+import (
+	"errors"
+	"math"
+
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/internal/store/columnar"
+)
+
+// This file finds how often a rule occurs, where its table says so.
+
+// FrequencyColumns are those of schemas.Frequency.
+var FrequencyColumns = []string{CountWeight, "p_target_given_source", "p_source_given_target", "p_rule_given_lhs"}
+
+var errNoCount = errors.New("the rule has no count")
+
+// holdsCounts reports whether the lines of a text file have a place for one.
+func (f *File) holdsCounts() bool {
+	rules, _ := rulefmt.Lookup(f.Format)
+	return lcfrsfmt.Lookup(f.Format) != nil || rules != nil && rules.HoldsCounts()
+}
+
+// acceptCounted is accept for a line that has just been parsed, and may have to be weighed.
+func (s *reading) acceptCounted() error {
+	if f := &s.item.File; f.Weight == "" || f.Parquet {
+		return s.accept()
+	}
+	e, err := new(Decoder).Decode(&s.rule)
+	if err != nil {
+		return s.reject(err, s.rule.Text)
+	}
+	count := e.Count()
+	if count == 0 {
+		return s.reject(errNoCount, s.rule.Text)
+	}
+	if count < 1 || count > maxWeight || count != math.Trunc(count) {
+		return s.reject(errWeight, s.rule.Text)
+	}
+	s.rule.Count = int64(count)
+	return s.accept()
+}
+
+// storedCounts returns the reader of a row group's counts, if the file has the columns of
+// schemas.Frequency. Its text need not have them.
+func storedCounts(footer *columnar.File, file *store.File, group int) *columnar.Scalars {
+	counts, err := footer.Numbers(CountWeight)
+	if _, unmerged := footer.Numbers(FrequencyColumns[1]); err != nil || unmerged != nil {
+		return nil
+	}
+	return counts.Scalars(file, group)
+}

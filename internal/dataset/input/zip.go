@@ -1,0 +1,177 @@
+package input
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/store"
+)
+
+// Workers cannot find their places in parallel files, or among records of
+// several lines, without reading all that comes before. So the planner reads
+// such input once, checks that it is in step, and zips it into a temporary file
+// of whole pairs. That can be cut anywhere between two, even if the user's files
+// were compressed.
+
+// zipItemBytes is smaller than itemBytes, because a pair becomes tens of rules.
+const zipItemBytes = 2 << 20
+
+// parsedItemBytes returns the size of an item whose pairs will be parsed, given the
+// size of those before it. Even a test set then keeps several cores busy.
+func parsedItemBytes(before int64) int64 { return min(max(before/16, 4<<10), 256<<10) }
+
+// A zipper takes the parallel files through the files of alignments, in order.
+type zipper struct {
+	parallelFiles
+	own  length // of the alignments so far
+	last *File
+}
+
+func newZipper(ctx context.Context, files []File, o Options) (z *zipper, err error) {
+	z = &zipper{own: length{name: files[0].Name}, last: &files[len(files)-1]}
+	if files[0].Kind != Alignments || !o.Pairs.parallel() {
+		return z, nil
+	}
+	if len(files) > 1 {
+		if z.last.Argument > 0 || slices.ContainsFunc(files, func(f File) bool { return f.Format == naaclFormat }) {
+			return nil, fmt.Errorf("parallel files go with one file of alignments, not %d, or with one folder of them that is not %s", len(files), naaclFormat)
+		}
+		z.own.name += " with the files after it"
+	}
+	z.parallelFiles, err = openParallel(ctx, o.Pairs, o)
+	return z, err
+}
+
+// zip replaces a file and its items with a zipped copy and its items.
+func (z *zipper) zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) {
+	format, err := alignfmt.Lookup(f.Format)
+	if err != nil {
+		return nil, err
+	}
+	files, join := z.parallelFiles, z.joinByPlace
+	if len(files) == 0 {
+		z.own = length{}
+	} else if format.Grouping == alignfmt.ByNumber {
+		join = files.joinByNumber
+	}
+
+	for _, parallel := range files {
+		f.Pairs.Numbered[parallel.field] = parallel.tabbed
+	}
+
+	w, err := store.CreateIn(ctx, o.TempDir, "pairs")
+	if err != nil {
+		return nil, err
+	}
+	zipped := []Item{{}}
+	var buf []byte
+	// Blank lines after the last pair are dropped, unless they alone can stand for pairs.
+	endsMatter := len(files) == 0 && (f.Parquet || f.Format == Pharaoh || format == alignfmt.Multitrees) || len(files) > 0 && f != z.last
+	var end int64
+	bitext, warned := rawBitext, false
+	if format == alignfmt.Bitext {
+		bitext = rawRecord
+	}
+	err = w.Fill(func(io.Writer) error {
+		return join(ctx, f, items, func(raw *rawPair) error {
+			if last := zipped[len(zipped)-1]; last.Bytes >= zipItemBytes || o.Parsed && last.Bytes >= parsedItemBytes(last.Start) {
+				zipped = append(zipped, Item{Start: w.Size()})
+			}
+			if !warned && alignfmt.HasThirdField(raw.fields[bitext]) {
+				place := cmp.Or(f.Pairs.place(raw, bitext), fmt.Sprintf("%s:%d", f.Name, raw.line+1))
+				o.Warn(place + `: a second "|||" is read as a word of the target, as in fast_align; two lines may have been joined`)
+				warned = true
+			}
+			buf = raw.append(buf[:0])
+			_, err := w.Write(buf)
+			last := &zipped[len(zipped)-1]
+			last.End, last.Bytes = w.Size(), w.Size()-last.Start
+			if endsMatter || !raw.isBlank() {
+				end = w.Size()
+			}
+			return err
+		})
+	})
+	zipped = slices.DeleteFunc(zipped, func(item Item) bool { return item.Start > 0 && item.Start >= end })
+	last := &zipped[len(zipped)-1]
+	last.End, last.Bytes = end, end-last.Start
+	f.Zipped, f.Path, f.Size, f.Version, f.Shard.CRC32C = true, w.Path(), w.Size(), "", ""
+	for _, parallel := range files {
+		f.Sources, parallel.Sources = append(f.Sources, parallel.Sources...), nil
+	}
+	return zipped, err
+}
+
+// isBlank reports whether every file has a blank line for the pair.
+func (raw *rawPair) isBlank() bool {
+	return !slices.ContainsFunc(raw.fields[:rawTreeSide], func(field []byte) bool { return !scan.IsBlank(field) })
+}
+
+// append encodes the pair: its length, its numbers, and each field's length and
+// bytes. A field that is nil has the length -1.
+func (raw *rawPair) append(dst []byte) []byte {
+	dst = append(dst, 0, 0, 0, 0)
+	for _, n := range [...]int64{raw.line, raw.sentenceLine, raw.treeLines[0], raw.treeLines[1], raw.id} {
+		dst = binary.AppendVarint(dst, n)
+	}
+	for _, field := range raw.fields {
+		size := int64(len(field))
+		if field == nil {
+			size = -1
+		}
+		dst = append(binary.AppendVarint(dst, size), field...)
+	}
+	binary.LittleEndian.PutUint32(dst, uint32(len(dst)-4))
+	return dst
+}
+
+// decode reverses append, but for the length. The fields are parts of b.
+func (raw *rawPair) decode(b []byte) {
+	next := func() int64 {
+		n, size := binary.Varint(b)
+		b = b[size:]
+		return n
+	}
+	raw.line, raw.sentenceLine, raw.treeLines[0], raw.treeLines[1], raw.id = next(), next(), next(), next(), next()
+	for i := range raw.fields {
+		raw.fields[i] = nil
+		if size := next(); size >= 0 {
+			raw.fields[i], b = b[:size], b[size:]
+		}
+	}
+}
+
+// zippedPairs reads an item of a zipped file. Its pairs know their lines in the
+// user's file, so the item has no lines of its own for later items to add.
+func (s *reading) zippedPairs(visit func(*rawPair) error) error {
+	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.Through(s.item.Start, s.item.End), s.item.Bytes), of: s, left: s.item.Bytes}, bufferBytes)
+	var raw rawPair
+	var length [4]byte
+	var buf []byte
+	for {
+		if _, err := io.ReadFull(r, length[:]); errors.Is(err, io.EOF) {
+			s.receipt.Lines = 0
+			return nil
+		} else if err != nil {
+			return err
+		}
+		size := int(binary.LittleEndian.Uint32(length[:]))
+		buf = slices.Grow(buf[:0], size)[:size]
+		if _, err := io.ReadFull(r, buf); err != nil {
+			return err
+		}
+		raw.decode(buf)
+		s.receipt.Lines = raw.line
+		if err := cmp.Or(visit(&raw), s.ctx.Err()); err != nil {
+			return err
+		}
+	}
+}

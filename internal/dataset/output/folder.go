@@ -1,0 +1,113 @@
+package output
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// In Cloud Storage a folder's new shards arrive one by one, while the earlier
+// ones must stay whole. So where those have the plain names, these get a tag.
+const tag = "-b"
+
+var shardName = regexp.MustCompile(`^part-\d+(` + tag + `)?\.(txt|parquet)$`)
+
+// CheckReplaceable returns an error if the output would replace a folder that
+// holds anything but an earlier output.
+func (d *Destination) CheckReplaceable(ctx context.Context) error {
+	_, err := d.earlier(ctx)
+	return err
+}
+
+// earlier is CheckReplaceable, and returns the names in the folder's manifest.
+func (d *Destination) earlier(ctx context.Context) (ours map[string]bool, err error) {
+	if d.IsStream() || !IsFolder(d.path) && !store.IsRemote(d.path) {
+		return nil, nil
+	}
+	if store.IsRemote(d.path) && IsFolder(d.path) {
+		if isFile, _ := store.Exists(ctx, store.Clean(d.path)); isFile { // Listing will meet the same error.
+			return nil, fmt.Errorf("%s is a file; to replace it, leave out the slash", store.Clean(d.path))
+		}
+	}
+	names, err := store.Names(ctx, d.path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, nil
+	case err != nil:
+		return nil, store.Named(d.path, err)
+	case len(names) > 0 && !IsFolder(d.path):
+		return nil, fmt.Errorf("%s is a folder; to replace it, end its name with a slash", d.path)
+	}
+	manifest, err := input.ReadManifest(ctx, d.path)
+	if err != nil {
+		return nil, err
+	}
+	if ours = map[string]bool{schemas.ManifestName: manifest != nil}; manifest != nil {
+		for _, shard := range manifest.Shards {
+			ours[shard.Name] = true
+		}
+	}
+	unfinished := slices.Contains(names, store.Unfinished)
+	for _, name := range names {
+		if left := unfinished && (name == store.Unfinished || shardName.MatchString(name)); !ours[name] && !left {
+			return nil, fmt.Errorf("%s holds %s, which rulefold did not write, so it will not be replaced", d.path, name)
+		}
+	}
+	return ours, nil
+}
+
+// withContent leaves out the empty shards, of which the partitions of a small job make
+// many. If all are empty one stays, so that the folder still has a schema.
+func (d *Destination) withContent(shards []Shard) []Shard {
+	kept := slices.DeleteFunc(slices.Clone(shards), func(s Shard) bool {
+		return s.Records == 0 && (s.Bytes == 0 || d.Format == input.Parquet)
+	})
+	if len(kept) == 0 {
+		return shards[:min(1, len(shards))]
+	}
+	return kept
+}
+
+func (d *Destination) commitFolder(ctx context.Context, shards []Shard) error {
+	inUse, err := d.earlier(ctx)
+	if err != nil {
+		return err
+	}
+	ext := ".txt"
+	if d.Format == input.Parquet {
+		ext = ".parquet"
+	}
+	// Names of one width sort in the order of the records.
+	width := max(5, len(strconv.Itoa(len(shards)-1)))
+	name := func(i int) string { return fmt.Sprintf("part-%0*d%s", width, i, ext) }
+	if store.IsRemote(d.path) && inUse[name(0)] {
+		ext = tag + ext
+	}
+
+	manifest := schemas.Manifest{Version: schemas.ManifestVersion, Schema: d.Kind, Format: d.Format, Synthetic: d.Synthetic, Provenance: d.Provenance}
+	var files []store.Move
+	for i, shard := range shards {
+		files = append(files, store.Move{From: shard.Path, Name: name(i)})
+		manifest.Records += shard.Records
+		manifest.Shards = append(manifest.Shards, schemas.Shard{Name: name(i), Records: shard.Records, Bytes: shard.Bytes, CRC32C: shard.Checksum})
+	}
+	path, err := d.Write(ctx, func(w io.Writer) error {
+		e := json.NewEncoder(w)
+		e.SetIndent("", "  ")
+		return e.Encode(manifest)
+	})
+	if err != nil {
+		return err
+	}
+	return d.PublishFolder(ctx, append(files, store.Move{From: path, Name: schemas.ManifestName}))
+}

@@ -1,0 +1,193 @@
+package alignfmt
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// The A3.final files of GIZA++ and MGIZA, with three lines a pair: a header, the
+// target, and NULL and the source words, each with its 1-based target positions.
+//
+//	# Sentence pair (7) source length 2 target length 3 alignment score : 0.01
+//	it is raining
+//	NULL ({ 2 }) il ({ 1 }) pleut ({ 3 })
+var giza = &Format{Name: "giza", Words: true, Based: true, Grouping: ByHeader, parse: parseGIZA, write: writeGIZA, weigh: weighGIZA}
+
+const headerStart = "# Sentence pair ("
+
+// IsHeader reports whether a record of GIZA++ starts at this line. It looks only
+// at the first words, so that a damaged header spoils no record but its own.
+func IsHeader(line []byte) bool {
+	_, found := cutPhrase(line, headerStart)
+	return found
+}
+
+func weighGIZA(_ *Parser, line []byte) evidence {
+	if _, lists := cutPhrase(line, "NULL ({ "); lists || IsHeader(line) {
+		return supports
+	}
+	return opposes // as a third of a true file's lines do
+}
+
+func parseGIZA(p *Parser, record []byte) error {
+	header, rest, _ := strings.Cut(string(record), "\n")
+	if scan.IsBlank(header) && strings.Trim(rest, " \t\n") == "" {
+		return errNoRecord
+	}
+	id, sourceLen, targetLen, ok := parseHeader(header)
+	if targetLen > 0 { // so that a blank line is not the sentence
+		rest = strings.TrimLeft(rest, " \t\n")
+	}
+	target, rest, _ := strings.Cut(rest, "\n")
+	lists, rest, _ := strings.Cut(strings.TrimLeft(rest, " \t\n"), "\n")
+	rest = strings.TrimLeft(rest, " \t\n")
+	switch {
+	case !ok:
+		return scan.Expected(`a header like "# Sentence pair (1) source length 2 target length 3"`, header)
+	case scan.IsBlank(lists):
+		return errors.New("the record ends before its third line")
+	case rest != "":
+		return scan.Expected("a header after the third line", rest)
+	case max(sourceLen, targetLen) > alignment.MaxWords:
+		return pastLimit(strconv.FormatInt(max(sourceLen, targetLen), 10))
+	}
+	p.pair.ID = id
+
+	p.words = appendTokens(p.words[:0], target)
+	n := len(p.words)
+	if int64(n) != targetLen {
+		return fmt.Errorf("the header gives target length %d, but the sentence has %d words", targetLen, n)
+	}
+	// Each target word has to be in exactly one list.
+	p.listed = slices.Grow(p.listed[:0], n)[:n]
+	clear(p.listed)
+	if err := p.readLists(lists); err != nil {
+		return err
+	}
+	p.pair.Target, p.pair.Source = p.words[:n:n], p.words[n:]
+	if int64(len(p.pair.Source)) != sourceLen {
+		return fmt.Errorf("the header gives source length %d, but the sentence has %d words", sourceLen, len(p.pair.Source))
+	}
+	if j := slices.Index(p.listed, false); j >= 0 {
+		return fmt.Errorf("target position %d is in no list", j+1)
+	}
+	return nil
+}
+
+// parseHeader ignores the score, and whatever else follows the lengths.
+func parseHeader(line string) (id, sourceLen, targetLen int64, ok bool) {
+	var numbers [3]int64
+	for i, before := range [...]string{headerStart, ") source length ", "target length "} {
+		if line, ok = cutPhrase(line, before); !ok {
+			return 0, 0, 0, false
+		}
+		rest := strings.TrimLeft(line, "0123456789")
+		if numbers[i], ok = parseInt(line[:len(line)-len(rest)]); !ok {
+			return 0, 0, 0, false
+		}
+		line = rest
+	}
+	return numbers[0], numbers[1], numbers[2], true
+}
+
+// readLists reads the third line. A token's place alone makes it a word, so a
+// word may well be "NULL" or "({".
+func (p *Parser) readLists(line string) error {
+	word, line := scan.Token(line)
+	if word != "NULL" {
+		return scan.Expected(`"NULL" at the start of the third line`, word)
+	}
+	for source := int32(-1); word != ""; source++ {
+		if source >= 0 {
+			p.words = append(p.words, word)
+		}
+		var token string
+		if token, line = scan.Token(line); token != "({" {
+			return scan.Expected(fmt.Sprintf(`"({" after %q`, scan.Clip(word)), token)
+		}
+		for token, line = scan.Token(line); token != "})"; token, line = scan.Token(line) {
+			j, ok := parseInt(token)
+			switch {
+			case !ok:
+				return scan.Expected(`a target position or "})"`, token)
+			case j < 1 || j > int64(len(p.listed)):
+				return fmt.Errorf("target position %d is outside a sentence of %d words", j, len(p.listed))
+			case p.listed[j-1]:
+				return fmt.Errorf("target position %d is listed twice", j)
+			}
+			p.listed[j-1] = true
+			if source >= 0 {
+				p.pair.Links = append(p.pair.Links, alignment.Link{Source: source, Target: int32(j - 1)})
+			}
+		}
+		word, line = scan.Token(line)
+	}
+	return nil
+}
+
+// writeGIZA gives every pair the score 1. It ends lines with a space, as GIZA++
+// does, which also keeps a last word's carriage return from joining the newline.
+func writeGIZA(dst []byte, p *Pair) ([]byte, error) {
+	if p.Source == nil || p.Target == nil {
+		return nil, errNoWords
+	}
+	lists, err := targetLists(p)
+	if err != nil {
+		return nil, err
+	}
+	dst = fmt.Appendf(dst, "%s%d) source length %d target length %d alignment score : 1\n", headerStart, p.ID, len(p.Source), len(p.Target))
+	start := len(dst)
+	if dst, err = appendSentence(dst, p.Target, ""); err != nil {
+		return nil, err
+	}
+	if IsHeader(dst[start:]) {
+		return nil, fmt.Errorf("the target %q would be taken for a header", scan.Clip(dst[start:]))
+	}
+	dst = append(dst, " \n"...)
+	for i, list := range lists {
+		word := "NULL"
+		if i > 0 {
+			word = p.Source[i-1]
+		}
+		if err := checkWord(word, ""); err != nil {
+			return nil, err
+		}
+		dst = append(append(dst, word...), " ({ "...)
+		for _, j := range list {
+			dst = append(strconv.AppendInt(dst, int64(j)+1, 10), ' ')
+		}
+		dst = append(dst, "}) "...)
+	}
+	return append(dst, '\n'), nil
+}
+
+// targetLists returns the target words of NULL, and then of each source word.
+func targetLists(p *Pair) ([][]int32, error) {
+	lists := make([][]int32, 1+len(p.Source))
+	owner := make([]int32, len(p.Target)) // an index of lists
+	for i, link := range p.Links {
+		switch {
+		case link.Possible:
+			return nil, fmt.Errorf("link %s is only possible", AppendLinks(nil, p.Links[i:i+1]))
+		case uint(link.Source) >= uint(len(p.Source)) || uint(link.Target) >= uint(len(p.Target)):
+			return nil, fmt.Errorf("link %s is outside the sentences", AppendLinks(nil, p.Links[i:i+1]))
+		case owner[link.Target] == 0:
+			owner[link.Target] = link.Source + 1
+			lists[link.Source+1] = append(lists[link.Source+1], link.Target)
+		case owner[link.Target] != link.Source+1:
+			return nil, fmt.Errorf("the target word %q has two links", scan.Clip(p.Target[link.Target]))
+		}
+	}
+	for j, i := range owner {
+		if i == 0 {
+			lists[0] = append(lists[0], int32(j))
+		}
+	}
+	return lists, nil
+}

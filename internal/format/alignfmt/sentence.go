@@ -1,0 +1,90 @@
+package alignfmt
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// AppendWords appends the words of a line, which only ASCII spaces and tabs
+// separate. The words share one copy of the line. The result is never nil.
+func AppendWords(dst []string, line []byte) []string {
+	return appendTokens(dst, string(line))
+}
+
+// ParseSentence appends the words of a plain line, whose id is -1, or of one
+// that is numbered for the NAACL format:
+//
+//	<s snum=0007> il pleut </s>
+//
+// The tags may touch the first and the last word.
+func ParseSentence(dst []string, line []byte) (words []string, id int64, err error) {
+	rest, numbered := cutPhrase(line, "<s snum=")
+	if !numbered {
+		return AppendWords(dst, line), -1, nil
+	}
+	number, rest, _ := bytes.Cut(rest, []byte(">"))
+	id, ok := parseInt(bytes.Trim(number, `"' `))
+	if !ok {
+		return dst, -1, scan.Expected(`a number after "snum="`, number)
+	}
+	rest, closed := bytes.CutSuffix(scan.TrimRight(rest), []byte("</s>"))
+	if !closed {
+		return dst, id, errors.New(`the sentence does not end in "</s>"`)
+	}
+	if bytes.Contains(rest, []byte("<s snum=")) {
+		return dst, id, errors.New(`a second "<s snum=" is inside the sentence` + joinedHint)
+	}
+	return AppendWords(dst, rest), id, nil
+}
+
+const bars = "|||"
+
+var errNoBars = fmt.Errorf("the line has no %q between its source and target", bars)
+
+// ParseBitext appends the words of `source ||| target` to source and target.
+// As in fast_align, the first token of three bars divides the line, and a later
+// one is a word.
+func ParseBitext(source, target []string, line []byte) ([]string, []string, error) {
+	before, after, found := cutAround(line, bars)
+	if !found {
+		return source, target, errNoBars
+	}
+	s := string(line)
+	return appendTokens(source, s[:len(before)]), appendTokens(target, s[len(s)-len(after):]), nil
+}
+
+// appendSentence appends words with spaces between them. It fails on a word
+// that would not be read back as one word, or that is the format's separator.
+func appendSentence(dst []byte, words []string, separator string) ([]byte, error) {
+	if words == nil {
+		return nil, errNoWords
+	}
+	for i, word := range words {
+		if err := checkWord(word, separator); err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			dst = append(dst, ' ')
+		}
+		dst = append(dst, word...)
+	}
+	return dst, nil
+}
+
+var errEmptyWord = errors.New("a word is empty")
+
+func checkWord(word, separator string) error {
+	switch {
+	case word == "":
+		return errEmptyWord
+	case word == separator:
+		return fmt.Errorf("the word %q would be taken for a separator", word)
+	case strings.ContainsAny(word, " \t\n"):
+		return fmt.Errorf("the word %q would be read as several", scan.Clip(word))
+	}
+	return nil
+}

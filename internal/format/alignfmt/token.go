@@ -1,0 +1,72 @@
+package alignfmt
+
+import (
+	"bytes"
+	"math"
+	"strconv"
+
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// cutPhrase cuts a prefix off s, after any spaces. A space in it stands for any run of them.
+func cutPhrase[T scan.Text](s T, prefix string) (rest T, found bool) {
+	rest = scan.TrimLeft(s)
+	for _, c := range []byte(prefix) {
+		switch {
+		case len(rest) > 0 && c == ' ' && scan.IsSpace(rest[0]):
+			rest = scan.TrimLeft(rest)
+		case len(rest) > 0 && c == rest[0]:
+			rest = rest[1:]
+		default:
+			return s, false
+		}
+	}
+	return rest, true
+}
+
+// appendTokens appends the tokens of s. The result is never nil, because nil
+// stands for a sentence that is not known.
+func appendTokens(dst []string, s string) []string {
+	if dst == nil {
+		dst = []string{}
+	}
+	for token, rest := scan.Token(s); token != ""; token, rest = scan.Token(rest) {
+		dst = append(dst, token)
+	}
+	return dst
+}
+
+// cutAround cuts s around the first token that equals sep.
+func cutAround(s []byte, sep string) (before, after []byte, found bool) {
+	for i := 0; ; i++ {
+		n := bytes.Index(s[i:], []byte(sep))
+		if n < 0 {
+			return s, nil, false
+		}
+		i += n
+		if end := i + len(sep); (i == 0 || scan.IsSpace(s[i-1])) && (end == len(s) || scan.IsSpace(s[end])) {
+			return s[:i], s[end:], true
+		}
+	}
+}
+
+// parseInt reads a token that is all digits, and fits.
+func parseInt[T scan.Text](token T) (n int64, ok bool) {
+	for i := range len(token) {
+		digit := int64(token[i] - '0')
+		if digit > 9 || n > (math.MaxInt64-digit)/10 {
+			return 0, false
+		}
+		n = n*10 + digit
+	}
+	return n, len(token) > 0
+}
+
+// parseWeight reads a token that is a floating-point number without a sign.
+func parseWeight(token []byte) (w float64, ok bool) {
+	if len(token) == 0 || !scan.IsDigit(token[0]) && token[0] != '.' {
+		return 0, false
+	}
+	w, err := strconv.ParseFloat(string(token), 64)
+	return w, err == nil
+}

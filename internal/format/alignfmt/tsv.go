@@ -1,0 +1,56 @@
+package alignfmt
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// Source, target and links in three columns, which empty ones may follow.
+var tsv = &Format{Name: "tsv", Words: true, parse: parseTSV, write: writeTSV, weigh: weighByLinks}
+
+func parseTSV(p *Parser, line []byte) error {
+	if scan.IsBlank(line) {
+		return errNoRecord
+	}
+	source, rest, found := bytes.Cut(line, tab)
+	if !found {
+		return missingField("target", "\t")
+	}
+	target, rest, found := bytes.Cut(rest, tab)
+	if !found {
+		return missingField("links", "\t")
+	}
+	links, rest, _ := bytes.Cut(rest, tab)
+	if !scan.IsBlank(rest) {
+		return scan.Expected("three columns and no more", scan.TrimLeft(rest))
+	}
+	p.splitSides(source, target)
+	err := p.addLinks(links)
+	if err != nil && isName(source) && isName(target) && namesLinks(links) {
+		return errNoRecord
+	}
+	return err
+}
+
+// isName reports whether a column is one token, as in a header. The first two
+// columns are often named for their languages, so any token will do.
+func isName(column []byte) bool {
+	name, rest := scan.Token(column)
+	return len(name) > 0 && scan.IsBlank(rest)
+}
+
+func namesLinks(column []byte) bool {
+	name := bytes.ToLower(bytes.Trim(column, " "))
+	return slices.Contains(usualKeys[linksKey], string(name))
+}
+
+func writeTSV(dst []byte, p *Pair) ([]byte, error) {
+	out, err := appendFields(dst, p, "\t")
+	if err == nil && len(p.Source)+len(p.Target)+len(p.Links) == 0 {
+		return nil, errors.New("it is empty, and would be taken for a blank line")
+	}
+	return out, err
+}

@@ -1,0 +1,201 @@
+package lcfrsfmt
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// RCG and Rparse have the same clauses, in which a variable is a number in brackets.
+// The first has the lexicon of treetools, and the second that of rparse.
+//
+//	C:3 A2([0][1],[2][3]) --> B2([0],[3]) C2([1],[2])
+var (
+	RCG = &Format{
+		Name: "rcg", Extension: ".rcg", Virtual: rparseVirtual, tool: treetools, lexiconSeparator: " ", marking: numbered,
+		sign: clauseSign, parse: parseRCG, write: writeRCG,
+	}
+	Rparse = &Format{
+		Name: "rparse", Virtual: rparseVirtual, tool: rparseTrainer, marking: numbered,
+		sign: clauseSign, parse: parseRCG, write: writeRCG,
+	}
+)
+
+// RparseExtension is the one that rparse requires. It does not imply the format,
+// since grammars of every kind are named so.
+const RparseExtension = ".gram"
+
+var rparseVirtual = [3]string{"@", "", "X"}
+
+func clauseSign(line string) bool {
+	left, _, found := cutArrow(line)
+	return found && strings.HasSuffix(left, "]")
+}
+
+// cutArrow cuts a line around the bracket that closes its left-hand side, and the arrow after that.
+func cutArrow(line string) (left, right string, found bool) {
+	for token, rest := scan.Token(line); token != ""; token, rest = scan.Token(rest) {
+		if arrow, after := scan.Token(rest); arrow == "-->" && after != "" && strings.HasSuffix(token, ")") {
+			return line[:len(line)-len(rest)-1], after, true
+		}
+	}
+	return line, "", false
+}
+
+func parseRCG(p *Parser, line string) error {
+	if c := scan.TrimLeft(line)[0]; c == '#' || c == '%' { // rparse's comments
+		return nil
+	}
+	left, right, ok := cutArrow(line)
+	if !ok {
+		return errors.New("expected a clause such as C:1 A1([0][1]) --> B1([0]) C1([1])")
+	}
+	i := strings.LastIndexAny(left, " \t")
+	lhs, arguments, err := cutPredicate(left[i+1:] + ")")
+	if err != nil {
+		return err
+	}
+	e := p.next(lhs)
+	if err := parseFields(e, scan.Trim(left[:i+1])); err != nil {
+		return err
+	}
+	if err := p.parseChildren(e, right); err != nil {
+		return err
+	}
+
+	for rest := arguments; rest != "" && len(e.Symbols) < MaxSymbols; {
+		if rest[0] == ',' {
+			e.Symbols, rest = append(e.Symbols, lcfrs.Separator), rest[1:]
+			continue
+		}
+		variable := rest[:strings.IndexByte(rest, ']')+1]
+		switch s, known := p.places[variable]; {
+		case !isVariable(variable):
+			return fmt.Errorf("expected a variable such as [0], not %.40q", rest)
+		case !known:
+			return fmt.Errorf("the variable %.40s is in no child", variable)
+		case s == lcfrs.Separator:
+			return fmt.Errorf("the variable %.40s is used twice", variable)
+		default:
+			e.Symbols, p.places[variable], rest = append(e.Symbols, s), lcfrs.Separator, rest[len(variable):]
+		}
+	}
+	for _, variable := range p.tokens {
+		if p.places[variable] != lcfrs.Separator && len(e.Symbols) < MaxSymbols {
+			return fmt.Errorf("the variable %.40s is never used", variable)
+		}
+	}
+	return p.finish(e, numbered)
+}
+
+// parseFields reads what comes before a clause. Of rparse's other fields, the score
+// follows from the counts, and the lists say where the clause was seen.
+func parseFields(e *Entry, fields string) error {
+	for token, rest := scan.Token(fields); token != ""; token, rest = scan.Token(rest) {
+		key, value, _ := strings.Cut(token, ":")
+		_, numeric := parseNumber(value)
+		switch {
+		case key == "C" && e.Count != "":
+			return errors.New("the clause has two counts")
+		case key == "C" && value != "":
+			e.Count = value
+		case key == "H" && numeric:
+			e.Headed = e.Headed || value != "-1"
+		case key == "S" && (numeric || value == "-Infinity" || value == "NaN"):
+		case (key == "O" || key == "G") && strings.HasPrefix(value, "["):
+			if !strings.HasSuffix(value, "]") {
+				_, rest, _ = strings.Cut(rest, "]")
+			}
+		default:
+			return fmt.Errorf("expected a count such as C:3, not %.40q", token)
+		}
+	}
+	if e.Count == "" && fields != "" {
+		return fmt.Errorf("expected a count such as C:3, not %.40q", fields)
+	}
+	return nil
+}
+
+// parseChildren lists their variables in p.tokens, and says in p.places which is which.
+func (p *Parser) parseChildren(e *Entry, text string) error {
+	p.places, p.tokens = map[string]lcfrs.Symbol{}, p.tokens[:0]
+	for token, rest := scan.Token(text); token != ""; token, rest = scan.Token(rest) {
+		label, arguments, err := cutPredicate(token)
+		if err != nil {
+			return err
+		}
+		if unmarked, headed := cutHeadMark(label); headed {
+			label, e.Headed = unmarked, true
+		}
+		e.RHS = append(e.RHS, label)
+		s := lcfrs.Symbol{Child: int32(len(e.RHS))}
+		for variable := range strings.SplitSeq(arguments, ",") {
+			switch _, seen := p.places[variable]; {
+			case !isVariable(variable):
+				return fmt.Errorf("each argument of a child is one variable such as [0], not %.40q", variable)
+			case seen:
+				return fmt.Errorf("the variable %.40s is used twice", variable)
+			case len(p.tokens) == MaxSymbols:
+				return errTooLong
+			}
+			s.Component++
+			p.places[variable], p.tokens = s, append(p.tokens, variable)
+		}
+	}
+	return nil
+}
+
+// cutHeadMark takes off a ' that follows the fan-out. One before it is part of the
+// name, as in the tag ”.
+func cutHeadMark(label string) (string, bool) {
+	rest, marked := strings.CutSuffix(label, "'")
+	return rest, marked && rest != strings.TrimRight(rest, digits)
+}
+
+func isVariable(s string) bool {
+	return len(s) > 2 && s[0] == '[' && strings.IndexByte(s, ']') == len(s)-1
+}
+
+// cutPredicate cuts at the last bracket, since a tag may have one of its own.
+func cutPredicate(token string) (label, arguments string, err error) {
+	i := strings.LastIndexByte(token, '(')
+	if i < 1 || token[len(token)-1] != ')' {
+		return "", "", fmt.Errorf("expected a label and its arguments, such as A1([0]), not %.40q", token)
+	}
+	return token[:i], token[i+1 : len(token)-1], nil
+}
+
+func writeRCG(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
+	dst = appendWholeCount(append(dst, "C:"...), e)
+	variable := func(n int) { dst = append(strconv.AppendInt(append(dst, '['), int64(n), 10), ']') }
+
+	// The variables are numbered as they come, and listed child by child.
+	starts := make([]int, len(fanOuts)+1)
+	for i, fanOut := range fanOuts {
+		starts[i+1] = starts[i] + fanOut
+	}
+	numbers, next := make([]int, starts[len(fanOuts)]), 0
+	dst = append(f.appendLabel(append(dst, ' '), e.LHS, e.FanOut()), '(')
+	for _, s := range e.Symbols {
+		if !s.IsVariable() {
+			dst = append(dst, ',')
+			continue
+		}
+		variable(next)
+		numbers[starts[s.Child-1]+int(s.Component)-1], next = next, next+1
+	}
+	dst = append(dst, ") -->"...)
+	for i, label := range e.RHS {
+		dst = append(f.appendLabel(append(dst, ' '), label, fanOuts[i]), '(')
+		for _, n := range numbers[starts[i]:starts[i+1]] {
+			variable(n)
+			dst = append(dst, ',')
+		}
+		dst[len(dst)-1] = ')'
+	}
+	return dst, nil
+}

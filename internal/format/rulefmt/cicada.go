@@ -1,0 +1,326 @@
+package rulefmt
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// Cicada's rules, with a left-hand side, without one, and as a pair of trees:
+//
+//	[x] ||| [x,1] mo [x,2] ||| [x,2] too [x,1] ||| -1.2 ||| corpus="web"
+//	[x,1] mo [x,2] ||| [x,2] too [x,1] ||| -1.2
+//	[x]([x,1] mo) ||| [ADVP]([RB](also) [NP,1]) ||| -1.2
+var cicada = &Format{
+	Name: "cicada", Scale: "log", parse: parseCicada, decode: decodeCicada, sign: cicadaSign,
+	rewritable: true, own: lostAttributes,
+	write: writeCicada, tool: cicadaTool,
+	keeps: []Shape{Strings, SourceTree, TargetTree},
+}
+
+func parseCicada(p *Parser, line []byte) error {
+	var err error
+	switch first, _, _ := spacedBars.cut(line); {
+	case isCicadaTree(first):
+		err = p.readCicadaTrees(line)
+	case isLHSField(first):
+		err = p.readHiero(line, labelRequired, featuresForm, attributesForm)
+	default:
+		err = p.readCicadaPair(line)
+	}
+	if err != nil {
+		return err
+	}
+	return p.linkIndices()
+}
+
+// cicadaSign looks for the default label, or a count or a quoted attribute where other
+// dialects have an alignment.
+func cicadaSign(p *Parser, line []byte) bool {
+	if string(p.rule.LHS) == cicadaNeutral {
+		return true
+	}
+	var attributes []byte
+	for range 5 {
+		attributes, line, _ = spacedBars.cut(line)
+	}
+	return hasPrefix(attributes, `"`) || hasPrefix(attributes, cicadaCount) || bytes.Contains(attributes, []byte(`="`))
+}
+
+func hasBinarizedLabel(p *Parser, _ []byte) bool {
+	return isBinarizedLabel(p.rule.LHS) || slices.ContainsFunc(p.left, func(nt nonterminal) bool {
+		label, _ := splitIndexed(nt.token)
+		return isBinarizedLabel(label)
+	})
+}
+
+// isBinarizedLabel accepts NP^ and NP^~NN, but not NP^S, which is the usual way
+// to annotate a parent in any toolkit.
+func isBinarizedLabel(label []byte) bool {
+	name, rest, marked := bytes.Cut(label, []byte("^"))
+	return marked && len(name) > 0 && (len(rest) == 0 || rest[0] == '~' || rest[0] == '_' || rest[0] == '@')
+}
+
+// readCicadaPair reads a rule that leaves its left-hand side out.
+func (p *Parser) readCicadaPair(line []byte) error {
+	r := &p.rule
+	var more bool
+	if r.Source, line, more = p.left.cutBracketed(line); !more {
+		return missingField("target")
+	}
+	if r.Target, line, more = p.right.cutBracketed(line); !more {
+		return missingField("feature")
+	}
+	var err error
+	if r.Scores, err = spacedBars.checkFields(line, featuresForm, attributesForm); len(p.right) > 0 {
+		return cmp.Or(err, p.fillIndices(labelRequired))
+	}
+	// Without nonterminals, only the features tell a rule from any three fields.
+	if err == nil && len(r.Scores) == 0 {
+		err = expected("a label in the first field or features in the third", nil)
+	}
+	if err := cmp.Or(stray(err), checkPlainWords(r)); err != nil {
+		return err
+	}
+	return p.fillIndices(labelRequired)
+}
+
+// isCicadaTree reports whether a field starts with "[label](".
+func isCicadaTree(field []byte) bool {
+	if !hasPrefix(field, "[") {
+		return false
+	}
+	n := cicadaSymbolLen(field)
+	return isBracketed(field[:n]) && hasPrefix(field[n:], "(")
+}
+
+func (p *Parser) readCicadaTrees(line []byte) error {
+	r := &p.rule
+	var more bool
+	if r.Source, line, more = spacedBars.cut(line); !more {
+		return missingField("target")
+	}
+	r.Target, line, _ = spacedBars.cut(line)
+
+	if _, err := p.left.listCicadaTree(r.Source); err != nil {
+		return err
+	}
+	var err error
+	if r.LHS, err = p.right.listCicadaTree(r.Target); err != nil {
+		return err
+	}
+	if r.Scores, err = spacedBars.checkFields(line, featuresForm, attributesForm); err != nil {
+		return err
+	}
+	return p.fillIndices(labelRequired)
+}
+
+// listCicadaTree lists the bracketed leaves of a tree and returns its label.
+func (s *side) listCicadaTree(field []byte) (label []byte, err error) {
+	root, err := walkWholeTree(field, cicadaSymbolLen, func(symbol []byte, _ int, leaf bool) error {
+		if !leaf && !isLHS(symbol) {
+			return flawf("%q has children, so it should be a label like [X], without an index", scan.Clip(symbol))
+		}
+		if leaf && isBracketed(symbol) {
+			_, index := splitIndexed(symbol)
+			s.add(symbol, index)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if !isBracketed(root) {
+		return nil, expected("a tree", root)
+	}
+	label, _ = splitIndexed(root)
+	return label, nil
+}
+
+// cicadaSymbolLen stops at a space or at a round bracket that is not escaped.
+func cicadaSymbolLen(s []byte) int {
+	for i := 0; i < len(s); i++ {
+		switch s[i] {
+		case ' ', '\t', '(', ')':
+			return i
+		case '\\':
+			if i+1 < len(s) && !scan.IsSpace(s[i+1]) {
+				i++
+			}
+		}
+	}
+	return len(s)
+}
+
+// cicadaNeutral is the default label.
+const cicadaNeutral = "x"
+
+func cicadaSpread(label string) (source, target string) { return cicadaNeutral, label }
+
+func decodeCicada(d *decoder) {
+	r := d.parsed
+	first, _, _ := spacedBars.cut(d.line)
+	fields := 4
+	if isCicadaTree(first) {
+		d.readCicadaTrees()
+	} else if d.readHieroRule(d.bracketedSymbol); r.LHS == nil {
+		d.LHS = cicadaNeutral
+	} else {
+		fields++
+	}
+	d.cutFields(spacedBars)
+	d.own = d.keep(d.field(fields))
+	for rest := d.field(fields); len(rest) > 0; {
+		n := attributeItem(rest)
+		if hasPrefix(rest, cicadaCount) {
+			d.count, _ = strconv.ParseFloat(d.keep(rest[len(cicadaCount):n]), 64)
+		}
+		rest = scan.TrimLeft(rest[n:])
+	}
+}
+
+func (d *decoder) readCicadaTrees() {
+	d.Source, _ = appendTree(d.Source, d.parsed.Source, cicadaSymbolLen, d.appendCicadaNode)
+	d.Target, _ = appendTree(d.Target, d.parsed.Target, cicadaSymbolLen, d.appendCicadaNode)
+	if !d.Target.IsTree() {
+		d.Target = under(d.Target[0].Text, d.Target)
+	}
+	d.spread, d.LHS, d.targetLHS = cicadaSpread, d.Source[0].Text, d.Target[0].Text
+	unwrap := func(s scfg.Side) scfg.Side { return slices.Delete(s[:len(s)-1], 0, 1) }
+	if isCicadaString(d.Source) {
+		d.Source = unwrap(d.Source)
+	} else if isCicadaString(d.Target) {
+		d.Target, d.spread = unwrap(d.Target), nil
+	}
+	d.readScores(d.parsed.Scores)
+}
+
+// isCicadaString reports whether a tree has one level, and the default label throughout.
+func isCicadaString(tree scfg.Side) bool {
+	return tree[0].Text == cicadaNeutral && !slices.ContainsFunc(tree[1:], func(s scfg.Symbol) bool {
+		return s.Kind == scfg.Open || s.Kind == scfg.Nonterminal && s.Text != cicadaNeutral
+	})
+}
+
+// cicadaSpecial are the bytes that get a backslash in the words of a tree.
+const cicadaSpecial = `\()`
+
+func (d *decoder) appendCicadaNode(s scfg.Side, symbol []byte, leaf bool) scfg.Side {
+	if !leaf {
+		return append(s, d.symbol(scfg.Open, inside(symbol)))
+	}
+	if isBracketed(symbol) {
+		return append(s, d.bracketedSymbol(symbol))
+	}
+	d.spare = d.spare[:0]
+	for i := 0; i < len(symbol); i++ {
+		if symbol[i] == '\\' && i+1 < len(symbol) && isOneOf(symbol[i+1], cicadaSpecial) {
+			i++
+		}
+		d.spare = append(d.spare, symbol[i])
+	}
+	return append(s, d.symbol(scfg.Word, d.spare))
+}
+
+func writeCicada(w *writer) {
+	r := w.rule
+	sourceTree := r.Source.IsTree()
+	if sourceTree && w.part != madePart && w.passesForString() {
+		sourceTree = false
+		w.lost |= LostTree
+	}
+	if sourceTree || r.Target.IsTree() {
+		w.cicadaTree(r.Source, 0)
+		w.nextField()
+		w.cicadaTree(r.Target, 1)
+	} else {
+		// Its loader of string rules takes the target to be numbered in order.
+		w.hieroSides((*writer).unbracketedWord, func(w *writer, p *pair) { w.indexed(p.label, p.targetOrder) })
+	}
+	w.hieroScores((*writer).hieroFeatures, (*writer).cicadaAttributes)
+}
+
+// cicadaAttributes writes the entry's own, or else a count that is not among its features.
+func (w *writer) cicadaAttributes() {
+	e := w.entry
+	if w.ownField(); e.format != w.format && e.count > 0 && (e.tally.scored() || e.counts != "") {
+		w.text(cicadaCount)
+		w.line = strconv.AppendFloat(w.line, e.count, 'f', -1, 64)
+	}
+	if e.tally.scored() {
+		w.kept |= lostCounts
+	}
+}
+
+const cicadaCount = "count="
+
+// passesForString reports whether the source tree would be written as a string is.
+func (w *writer) passesForString() bool {
+	for i, s := range w.rule.Source {
+		labelled := s.Kind == scfg.Open || s.Kind == scfg.Nonterminal
+		if s.Kind == scfg.Open && i > 0 || labelled && w.cicadaLabel(s.Text, 0) != cicadaNeutral {
+			return false
+		}
+	}
+	return true
+}
+
+// cicadaLabel returns the part of a label that goes on a side of a tree rule.
+func (w *writer) cicadaLabel(label string, side int) string {
+	source, target := label, cicadaNeutral
+	if w.rule.Target.IsTree() {
+		source, target = spread(cicadaSpread).split(label)
+	}
+	return [...]string{source, target}[side]
+}
+
+// cicadaTree writes the source (side 0) or the target (side 1) of a tree rule.
+// There a string is a tree of one level.
+func (w *writer) cicadaTree(s scfg.Side, side int) {
+	n := cicadaNotations[side]
+	if s.IsTree() {
+		w.side(s, n)
+		return
+	}
+	if len(s) == 0 {
+		w.refuse("a tree rule with an empty side")
+	}
+	n.open(w, w.rule.LHS, true)
+	w.side(s, n)
+	w.text(n.close)
+}
+
+var cicadaNotations = [...]notation{cicadaNotation(0), cicadaNotation(1)}
+
+func cicadaNotation(side int) notation {
+	return notation{
+		word:        (*writer).cicadaTreeWord,
+		nonterminal: func(w *writer, p *pair) { w.indexed(w.cicadaLabel(p.label, side), p.sourceOrder) },
+		open: func(w *writer, label string, root bool) {
+			if root {
+				label = w.cicadaLabel(label, side)
+			}
+			w.bracketedLabel(label)
+			w.text("(")
+		},
+		close: ")",
+	}
+}
+
+func (w *writer) cicadaTreeWord(word string) {
+	if isBracketed([]byte(word)) || !strings.ContainsAny(word, cicadaSpecial) {
+		w.unbracketedWord(word)
+		return
+	}
+	for i := range len(word) {
+		if isOneOf(word[i], cicadaSpecial) {
+			w.text(`\`)
+		}
+		w.line = append(w.line, word[i])
+	}
+}

@@ -1,0 +1,89 @@
+package rulefmt
+
+import (
+	"regexp"
+	"slices"
+	"sync"
+
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// A kind is a sort of file that gets passed in the place of a rule table.
+type kind struct {
+	name string
+	line *regexp.Regexp // matches a trimmed line that is typical of it
+
+	// vague marks a kind that the bad lines of a real table may resemble, so
+	// that it can name a file but is no evidence against a format.
+	vague bool
+}
+
+// Two of the answers of [Guess].
+const (
+	Bitext    = "a bitext, which align and train read"
+	PlainText = "plain text, which align and extract take as --source or --target"
+)
+
+const nBestList = "a decoder's n-best list or trace, which no command reads"
+
+// Guess says what kind of file some lines seem to be from, if not a rule table, and what it is for.
+func Guess(lines [][]byte) string {
+	name, _ := guessKind(lines)
+	return name
+}
+
+// kinds has the more particular first. Few runs need it, so it is built late.
+var kinds = sync.OnceValue(func() []kind {
+	const (
+		link  = `[SP]?\d+[-p?]\d+(-?[SP]|-[\d.]+)?`
+		links = link + `([ \t]+` + link + `)*$`
+	)
+	re := regexp.MustCompile
+	return []kind{
+		{name: "binary data", line: re(`[\x00-\x08\x0e-\x1f]`), vague: true},
+		{name: "JSON", line: re(`^(\[\s*)?\{\s*("|$)|^"[^"]*"\s*:|^[\]}]+,?$`)},
+		{name: "the output of NiuTrans's extractor, which its scorer turns into a rule table", line: re(`^\S+( \|\|\| .*){2} \|\|\| [01] [01]( \|\|\| .*){4}$`)},
+		{name: nBestList, line: re(`^\d+( \|\|\| .*){3}$`)},
+		{name: "Moses' phrase pairs with their orientations, which are no rules", line: re(`\|\|\| (mono|swap|other|dleft|dright) (mono|swap|other|dleft|dright)\b`)},
+		{name: "word alignments, which analyze and extract read", line: re(`^` + links)},
+		{name: "word alignments with their sentences, which analyze and extract read", line: re(`(\|\|\||\{##\}|\t)[ \t]*` + links + `|\|\|\| ` + link + `( ` + link + `)* +\|\|\| \S+$|\{##\}`)},
+		{name: "word alignments in the NAACL format, which analyze and extract read", line: re(`^\d+\s+\d+\s+\d+(\s+[SP])?(\s+\d*\.\d+)?$|^\d+\s+\d+\s+\d+\s+[SP]\s+\d+$`)},
+		{name: "word alignments from GIZA++, which analyze and extract read", line: re(`^# Sentence pair \(|^NULL \(\{`)},
+		{name: "sentences in the NAACL format, which go in --source or --target", line: re(`^<s snum=`)},
+		{name: "rules that are cut short", line: re(`^\[\S+\]\s+\|\|\|`), vague: true},
+		{name: Bitext, line: re(`^([^|]|\|[^|])*\|\|\|([^|]|\|[^|])*$`)},
+		{name: "XML", line: re(`^<[?!/]?[A-Za-z-].*>$|^<[?A-Za-z]+\s`)},
+		{name: "a CoNLL treebank, which analyze and extract read", line: re(`^\d+([-.]\d+)?(\t[^\t]*){9}$`)},
+		{name: "a treebank in the export format, which analyze and extract read", line: re(`^#[BE]OS\s|^(\S+(\t|  )\s*){4,5}(0|[5-9]\d\d)(\s|$)`)},
+		{name: "an LCFRS grammar, which analyze and binarize read", line: re(`^(C:\d+|\d+:\S+) .*--> |^(\S+\t){2,3}[01,]+\t[\d./]+$`)},
+		{name: "an ARPA language model, which no command reads", line: re(`^\\(data|end)\\$|^\\\d+-grams:$|^ngram +\d+ *=|^-\d[\d.e-]*\t\S`)},
+		{name: "trees in Penn brackets, which extract, align and train take as --trees", line: re(`^\(\s*(\(|[^\s\d(),][^\s()]*(\s|\(|$))`)},
+		{name: "lists of numbers that are not permutations of 1 to n", line: re(`^[(\[]?[-\d\s,;]+[)\]]?$`), vague: true},
+	}
+})
+
+// guessKind names the kind of file that most of the lines are typical of.
+// evidence is the number of those lines, or 0 for a vague kind.
+func guessKind(lines [][]byte) (name string, evidence int) {
+	kinds := kinds()
+	votes := make([]int, len(kinds))
+	total := 0
+	for _, line := range lines {
+		if line = scan.Trim(line); len(line) == 0 {
+			continue
+		}
+		total++
+		if i := slices.IndexFunc(kinds, func(k kind) bool { return k.line.Match(line) }); i >= 0 {
+			votes[i]++
+		}
+	}
+	most := slices.Max(votes)
+	switch k := kinds[slices.Index(votes, most)]; {
+	case most*minShare < total:
+		return PlainText, 0
+	case k.vague:
+		return k.name, 0
+	default:
+		return k.name, most
+	}
+}

@@ -1,0 +1,211 @@
+package rulefmt
+
+import (
+	"bytes"
+	"hash/maphash"
+	"math/bits"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// A nonterminal is one occurrence in a rule. Two are linked if they have the
+// same index, or have the index byName and the same token.
+type nonterminal struct {
+	token []byte
+	index int32
+	taken bool // link has found its partner
+}
+
+const byName = -1
+
+// Whether a nonterminal may be an index alone, as in [2] or x2.
+const (
+	labelOptional = true
+	labelRequired = false
+)
+
+func (a *nonterminal) matches(b *nonterminal) bool {
+	return a.index == b.index && (a.index != byName || bytes.Equal(a.token, b.token))
+}
+
+// seed differs from run to run, so no table can be made to collide.
+var seed = maphash.MakeSeed()
+
+func (a *nonterminal) hash() uint64 {
+	if a.index == byName {
+		return maphash.Bytes(seed, a.token)
+	}
+	return maphash.Comparable(seed, a.index)
+}
+
+// A side lists the nonterminals of one side of a rule, in order.
+type side []nonterminal
+
+// add stops one past MaxRank, which is enough for link to refuse the rule.
+func (s *side) add(token []byte, index int32) {
+	if len(*s) <= MaxRank {
+		*s = append(*s, nonterminal{token: token, index: index})
+	}
+}
+
+// checkOrder is for decoders that count source nonterminals from first and pay
+// no heed to the indices written there.
+func (s side) checkOrder(first int32, decoder string) error {
+	for i, nt := range s {
+		if want := first + int32(i); nt.index != want {
+			return flawf("source nonterminal %q should have index %d: %s links by position in the source",
+				scan.Clip(nt.token), want, decoder)
+		}
+	}
+	return nil
+}
+
+// A wording says, in a format's own terms, why two sides do not pair up. Each
+// string is a format whose operands are a nonterminal's index and its token.
+type wording struct {
+	duplicate string // twice on the left
+	unknown   string // on the right only
+	repeated  string // twice on the right
+	missing   string // on the left only
+}
+
+var indexWording = &wording{
+	duplicate: "the source repeats index %[1]d, in %[2]q",
+	unknown:   "the source has no index %[1]d, for %[2]q in the target",
+	repeated:  "the target repeats index %[1]d, in %[2]q",
+	missing:   "the target lacks index %[1]d, for %[2]q in the source",
+}
+
+var transducerWording = &wording{
+	duplicate: "the left side binds variable %[2]q twice",
+	unknown:   "the left side does not bind variable %[2]q",
+	repeated:  "the rule copies variable %[2]q and so has no permutation",
+	missing:   "the rule deletes variable %[2]q and so has no permutation",
+}
+
+func (a *nonterminal) flaw(format string) error {
+	if a.index == tooLarge {
+		return flawf("the index of %q is too large", scan.Clip(a.token))
+	}
+	return flawf(format, a.index, scan.Clip(a.token))
+}
+
+// link pairs p.left with p.right, one to one. It sets p.rule.Perm to the
+// position on the left of each nonterminal on the right.
+func (p *Parser) link(w *wording) error {
+	left, right := p.left, p.right
+	if len(left) > MaxRank || len(right) > MaxRank {
+		return errRank
+	}
+	// Most formats number the left side 1, 2, 3 or 0, 1, 2, and then an index
+	// gives a position with no search.
+	offset, numbered := left.numbering()
+	if !numbered {
+		if err := p.indexLeft(w); err != nil {
+			return err
+		}
+	}
+	for i := range right {
+		nt := &right[i]
+		position := int(nt.index) - offset
+		if !numbered {
+			position = p.position(nt)
+		}
+		if position < 1 || position > len(left) {
+			return nt.flaw(w.unknown)
+		}
+		if left[position-1].taken {
+			return nt.flaw(w.repeated)
+		}
+		left[position-1].taken = true
+		p.rule.Perm = append(p.rule.Perm, int32(position))
+	}
+	if len(right) < len(left) {
+		i := slices.IndexFunc(left, func(nt nonterminal) bool { return !nt.taken })
+		return left[i].flaw(w.missing)
+	}
+	return nil
+}
+
+// numbering reports whether each index is the 1-based position plus an offset.
+func (s side) numbering() (offset int, ok bool) {
+	if len(s) == 0 {
+		return 0, true
+	}
+	offset = int(s[0].index) - 1
+	for i := range s {
+		if index := s[i].index; int(index) != offset+i+1 || index == byName || index == tooLarge {
+			return 0, false
+		}
+	}
+	return offset, true
+}
+
+// maxScanned is the greatest rank at which the left side is scanned and not
+// hashed. Nearly all real rules are below it.
+const maxScanned = 16
+
+// indexLeft prepares for position, and refuses a left side that is ambiguous.
+func (p *Parser) indexLeft(w *wording) error {
+	hashed := len(p.left) > maxScanned
+	if hashed {
+		p.slots = zeroed(p.slots, 2<<bits.Len(uint(len(p.left))))
+	}
+	for i := range p.left {
+		nt := &p.left[i]
+		if hashed {
+			if slot := p.slot(nt); *slot == 0 {
+				*slot = int32(i + 1)
+			}
+		}
+		if p.position(nt) != i+1 || nt.index == tooLarge {
+			return nt.flaw(w.duplicate)
+		}
+	}
+	return nil
+}
+
+// position returns the 1-based position of the first match for nt on the left,
+// or 0 if there is none.
+func (p *Parser) position(nt *nonterminal) int {
+	if len(p.left) > maxScanned {
+		return int(*p.slot(nt))
+	}
+	for i := range p.left {
+		if p.left[i].matches(nt) {
+			return i + 1
+		}
+	}
+	return 0
+}
+
+// slot finds the place of nt in p.slots by linear probing. The table's size is
+// a power of two, and it is less than half full. A built-in map would not do:
+// after one long rule, clearing it would be slow for all that follow.
+func (p *Parser) slot(nt *nonterminal) *int32 {
+	mask := uint64(len(p.slots) - 1)
+	for h := nt.hash(); ; h++ {
+		if slot := &p.slots[h&mask]; *slot == 0 || p.left[*slot-1].matches(nt) {
+			return slot
+		}
+	}
+}
+
+// invert is for formats that write the target on the left.
+func (p *Parser) invert() {
+	p.spare = zeroed(p.spare, len(p.rule.Perm))
+	for i, position := range p.rule.Perm {
+		p.spare[position-1] = int32(i + 1)
+	}
+	p.rule.Perm, p.spare = p.spare, p.rule.Perm
+}
+
+// zeroed returns n zeros, in the memory of s if that is large enough.
+func zeroed[T any](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n)
+	}
+	clear(s[:n])
+	return s[:n]
+}

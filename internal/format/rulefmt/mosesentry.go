@@ -1,0 +1,215 @@
+package rulefmt
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// A mosesLayout is what it takes to write a line of Moses' as it was.
+type mosesLayout struct {
+	phrase     bool   // the sides have no labels
+	old        bool   // the alignment is before the scores
+	fields     int    // how many there are, not counting a second link list
+	linkLists  string // the two fields of an old phrase table
+	sparse     string
+	properties Losses
+}
+
+// mosesNeutral is the label of a side without syntax.
+const mosesNeutral = "X"
+
+func mosesSpread(label string) (source, target string) { return mosesNeutral, label }
+
+// describingProperties are the properties that describe a rule's sides, and so are
+// false of its top rule. Counts is the only other that Moses knows.
+var describingProperties = [...]string{
+	"Tree", "SourceLabels", "TargetPreferences", "SpanLength", "NonTermContext", "Orientation",
+	"TargetConstituentBoundariesLeft", "TargetConstituentBoundariesRightAdjacent",
+}
+
+func decodeMoses(d *decoder) {
+	source, sourceLHS := cutMosesLHS(d.parsed.Source)
+	target, targetLHS := cutMosesLHS(d.parsed.Target)
+	d.spread, d.LHS, d.targetLHS = mosesSpread, d.keep(sourceLHS), d.keep(targetLHS)
+	if d.layout.phrase = sourceLHS == nil; d.layout.phrase {
+		d.LHS = mosesNeutral
+	}
+	d.Source = appendTokens(d.Source, source, func(token []byte) scfg.Symbol { return d.mosesSymbol(token, 0) })
+	d.Target = appendTokens(d.Target, target, func(token []byte) scfg.Symbol { return d.mosesSymbol(token, 1) })
+
+	d.cutFields(anyBars)
+	switch third, fourth := d.field(3), d.field(4); {
+	case areLinkLists(third, fourth):
+		d.layout.old, d.layout.linkLists = true, d.keep(third, []byte(" ||| "), fourth)
+		d.readLinkList(third)
+		d.fields = slices.Delete(d.fields, 3, 4)
+	case isOldAlignment(third, fourth):
+		d.layout.old = true
+		d.readLinks(third, allLeaves)
+	default:
+		d.readLinks(fourth, allLeaves)
+	}
+	d.layout.fields = min(len(d.fields), 7)
+	d.readScores(d.parsed.Scores)
+	d.readCounts(d.field(5))
+	d.layout.sparse, d.own = d.keep(d.field(6)), d.keep(d.field(7))
+	for name, rest := scan.Token(d.layout.sparse); name != ""; name, rest = scan.Token(rest) {
+		var value string
+		value, rest = scan.Token(rest)
+		d.addNamed(name, value)
+	}
+	for rest := d.own; rest != ""; {
+		var loss Losses
+		_, loss, rest = cutProperty(rest)
+		d.layout.properties |= loss
+	}
+}
+
+// mosesSymbol reads a token of the source (side 0) or of the target (side 1).
+func (d *decoder) mosesSymbol(token []byte, side int) scfg.Symbol {
+	if isBracketed(token) {
+		i := 2 + bytes.Index(token[2:], []byte("]["))
+		return d.symbol(scfg.Nonterminal, [...][]byte{token[1:i], token[i+2 : len(token)-1]}[side])
+	}
+	s := d.symbol(scfg.Word, token)
+	var usual bool
+	if d.spare, usual = appendMosesUnescaped(d.spare[:0], s.Text); !usual {
+		s.Text = d.verbatim(s.Text)
+	} else if len(d.spare) < len(token) {
+		s.Text = d.keep(d.spare)
+	}
+	return s
+}
+
+// appendMosesUnescaped appends the word that a token stands for, and reports
+// whether that word is written as the token.
+func appendMosesUnescaped(dst []byte, token string) (_ []byte, usual bool) {
+	if isSentenceMark(token) {
+		return append(dst, token...), true
+	}
+	start := len(dst)
+	usual = true
+	for i := 0; i < len(token); {
+		c, n := cutMosesEscape(token[i:])
+		usual = usual && (mosesEscapes[c] == "" || mosesEscapes[c] == token[i:i+n])
+		dst = append(dst, c)
+		i += n
+	}
+	return dst, usual && !isSentenceMark(string(dst[start:]))
+}
+
+// readLinkList reads "(0,1) () (2)", which lists the targets of each source word.
+func (d *decoder) readLinkList(field []byte) {
+	d.countLeaves(allLeaves)
+	for i := int32(0); len(field) > 0; {
+		if j, rest, ok := cutInt(field); ok {
+			d.addLink(i, j)
+			field = rest
+			continue
+		}
+		if field[0] == ')' {
+			i++
+		}
+		field = field[1:]
+	}
+}
+
+// cutProperty returns the first {{Key value}} of a field, and what its loss is called.
+func cutProperty(field string) (property string, loss Losses, rest string) {
+	property = field
+	if i := strings.Index(field[1:], "{{"); i >= 0 {
+		property, rest = scan.TrimRight(field[:i+1]), field[i+1:]
+	}
+	key, _ := scan.Token(strings.TrimPrefix(property, "{{"))
+	if i := slices.Index(describingProperties[:], key); i >= 0 {
+		return property, lostProperty << i, rest
+	}
+	return property, lostProperties, rest
+}
+
+// isPhrasePair reports whether the line belongs in a phrase table.
+func (w *writer) isPhrasePair() bool {
+	return w.entry.layout.phrase && w.part != virtualPart &&
+		len(w.pairs) == 0 && w.rule.LHS == mosesNeutral
+}
+
+// mosesFields writes what follows the sides.
+func (w *writer) mosesFields() {
+	layout := &w.entry.layout
+	w.nextField()
+	if layout.old {
+		if layout.linkLists != "" && w.isPhrasePair() && w.lost&lostLinks == 0 {
+			w.text(layout.linkLists)
+			w.kept |= lostLinks
+		} else {
+			w.leafLinks()
+		}
+		w.nextField()
+		w.columnField()
+	} else {
+		w.columnField()
+		if layout.fields == 3 && len(w.pairs) == 0 && w.part != virtualPart {
+			return
+		}
+		w.nextField()
+		w.leafLinks()
+	}
+	if w.part == virtualPart {
+		return
+	}
+	end := len(w.line)
+	for i, write := range [...]func(*writer){(*writer).writeCounts, (*writer).sparseField, (*writer).propertiesField} {
+		w.text(" |||")
+		if 5+i <= layout.fields {
+			end = len(w.line) // an empty field stays, so that a table's lines are alike
+		}
+		w.text(" ")
+		start := len(w.line)
+		if write(w); len(w.line) > start {
+			end = len(w.line)
+		} else {
+			w.line = w.line[:start-1]
+		}
+	}
+	w.line = w.line[:end]
+}
+
+// sparseField writes the named scores. They cannot be columns, which every line
+// must have the same number of.
+func (w *writer) sparseField() {
+	if w.copies {
+		w.text(w.entry.layout.sparse)
+		return
+	}
+	space := ""
+	for _, f := range w.scores {
+		if !f.column {
+			w.text(space)
+			w.namedScore(&f, " ")
+			space = " "
+		}
+	}
+}
+
+func (w *writer) propertiesField() {
+	if w.rule.Target.IsTree() {
+		w.treeProperty()
+	}
+	if w.entry.format != w.format {
+		return
+	}
+	space := ""
+	for rest := w.entry.own; rest != ""; {
+		var property string
+		var loss Losses
+		if property, loss, rest = cutProperty(rest); w.part == whole || loss == lostProperties {
+			w.texts(space, property)
+			w.kept |= loss
+			space = " "
+		}
+	}
+}

@@ -1,0 +1,212 @@
+package rulefmt
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// NiuTrans's rules. Its binarizer follows each with sub-rules of three
+// fields, or with <null>; they repeat the rule and are no records.
+//
+//	#NP mo #VP ||| #2 too #1 ||| S ||| -1.2 -0.3 ||| 1-1
+//	#NP mo ||| too #1 ||| S4:00
+//	#S4:00 #VP ||| #2 #1 ||| S
+var niutrans = &Format{
+	Name: "niutrans", Scale: "log", parse: parseNiuTrans, decode: decodeNiuTrans,
+	rewritable: true, own: lostFragment,
+	write: writeNiuTrans, tool: niuTransTool,
+	keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
+}
+
+var errHieroLHS = errors.New("the first field is a label in Hiero's notation")
+
+func parseNiuTrans(p *Parser, line []byte) error {
+	if string(line) == "<null>" {
+		return errNoRecord
+	}
+	r := &p.rule
+	rest, err := spacedBars.cutSides(r, line, "label")
+	if err != nil {
+		return err
+	}
+	third, rest, more := spacedBars.cut(rest)
+	if !more {
+		if isSubRule(line) {
+			return errNoRecord
+		}
+		return missingField("score")
+	}
+
+	if isLHSField(r.Source) {
+		return errHieroLHS
+	}
+	if !startsWithLabel(third) {
+		return expected("a label in the third field", third)
+	}
+	r.LHS, _ = cutToken(third)
+	if i := bytes.IndexByte(r.LHS, '='); i > 0 {
+		r.LHS = r.LHS[:i] // tree to tree: target=source
+	}
+	// Only these tell a rule without nonterminals from any four fields, and any
+	// rule from the extractor's lines, which have eight.
+	r.Scores, err = spacedBars.checkFields(rest, columnsForm, linksForm)
+	if token, _ := cutHashed(r.Target); err != nil && (token == nil || bytes.Count(rest, []byte("|||")) > 1) {
+		return stray(err)
+	}
+	if string(r.Source) == niuTransEmpty && string(r.Target) == niuTransEmpty {
+		return errBothEmpty
+	}
+
+	first := int32(1)
+	for token, rest := cutHashed(r.Target); token != nil; token, rest = cutHashed(rest) {
+		index, ok := parseInt(token[1:])
+		if !ok {
+			return flawf("target token %q starts with #, but is not a nonterminal like #1", scan.Clip(token))
+		}
+		p.right.add(token, index)
+		first = min(first, index) // the binarizer's -varbase 0
+	}
+	for token, rest := cutHashed(r.Source); token != nil; token, rest = cutHashed(rest) {
+		p.left.add(token, first+int32(len(p.left)))
+	}
+	return cmp.Or(err, p.link(indexWording))
+}
+
+// cutHashed returns the first nonterminal of s, or nil, and what follows it.
+func cutHashed(s []byte) (token, rest []byte) {
+	for len(s) > 0 {
+		if token, s = cutToken(s); len(token) > 1 && token[0] == '#' {
+			return token, s
+		}
+	}
+	return nil, nil
+}
+
+// startsWithLabel rules out what other formats have in their third field:
+// scores, features, links, and the link lists of old phrase tables.
+func startsWithLabel(field []byte) bool {
+	label, rest := cutToken(field)
+	return len(label) > 0 && !scan.IsDigit(label[0]) && (label[0] != '(' || len(label) == 1) &&
+		!startsWithNumber(label) && !startsWithFeature(label) && !startsWithNumber(scan.TrimLeft(rest))
+}
+
+// isSubRule reports whether a line of three fields has a target nonterminal, and defines
+// or uses a virtual one, as every sub-rule does. A rule cut short after its label does
+// not. The order of the fields is left open: the binarizer writes source, target and
+// label, and the training script turns that into target, label and source.
+func isSubRule(line []byte) bool {
+	var index, virtual bool
+	for token, rest := cutToken(line); len(token) > 0; token, rest = cutToken(rest) {
+		_, numbered := parseInt(token[1:])
+		index, virtual = index || token[0] == '#' && numbered, virtual || isVirtualLabel(token)
+	}
+	return index && virtual
+}
+
+// isVirtualLabel looks for a label, a line number, a colon and a span, and so passes
+// over the Penn tag ":" and the word "10:30".
+func isVirtualLabel(token []byte) bool {
+	i := bytes.LastIndexByte(token, ':')
+	_, span := parseInt(token[i+1:])
+	return i > 0 && span && scan.IsDigit(token[i-1]) && skipDigits(token, 0) < i
+}
+
+const niuTransEmpty = "<NULL>"
+
+func decodeNiuTrans(d *decoder) {
+	read := func(token []byte) scfg.Symbol {
+		if len(token) > 1 && token[0] == '#' {
+			return d.symbol(scfg.Nonterminal, token[1:])
+		}
+		return d.symbol(scfg.Word, token)
+	}
+	if string(d.parsed.Source) != niuTransEmpty {
+		d.Source = appendTokens(d.Source, d.parsed.Source, read)
+	}
+	if string(d.parsed.Target) != niuTransEmpty {
+		d.Target = appendTokens(d.Target, d.parsed.Target, read)
+	}
+	d.cutFields(spacedBars)
+	label, tree := cutToken(d.field(3))
+	d.LHS, d.own = d.keep(label), d.keep(scan.TrimLeft(tree))
+	d.readScores(d.parsed.Scores)
+	if d.scale == probabilityScale && d.columns == niuTransProbabilities+len(niuTransCounters) {
+		for i, name := range niuTransCounters {
+			f := &d.features[niuTransProbabilities+i]
+			f.name, f.scale, f.column = name, logScale, false
+		}
+	}
+	d.readLinks(d.field(5), allLeaves)
+}
+
+// The scorer of syntax rules writes six probabilities and four counters. The training script
+// then takes the logarithms of the six, and puts a 1 after the fourth, to count the rules used.
+const niuTransProbabilities = 6
+
+var niuTransCounters = [...]string{"IsLexicalized", "IsComposed", "IsLowFrequency", "LexicalLinks"}
+
+// finishNiuTrans does as that script does, if scores are the scorer's.
+func finishNiuTrans(scores []feature) []feature {
+	if len(scores) == 0 || scores[len(scores)-1].column {
+		return scores
+	}
+	for i := range scores {
+		scores[i].column = true
+	}
+	return slices.Insert(scores, 4, feature{text: "1", scale: logScale, column: true})
+}
+
+func writeNiuTrans(w *writer) {
+	w.needEitherSide()
+	start := len(w.line)
+	if w.sourceLeaves == 0 {
+		w.text(niuTransEmpty)
+	}
+	w.side(w.rule.Source, notation{word: (*writer).niuTransWord, nonterminal: func(w *writer, p *pair) {
+		w.text("#")
+		w.label(p.label)
+	}})
+	if source := w.line[start:]; isLHSField(source) {
+		w.refuseWord(string(source), "as the whole source it would be read as a left-hand side")
+	}
+	if slices.ContainsFunc(w.rule.Source, func(s scfg.Symbol) bool { return s.Kind == scfg.Word && s.Text == "#" }) {
+		w.refuseWord("#", "a rule with that in its source is dropped")
+	}
+	w.nextField()
+	if w.targetLeaves == 0 {
+		w.text(niuTransEmpty)
+	}
+	w.side(w.rule.Target, notation{word: (*writer).niuTransWord, nonterminal: func(w *writer, p *pair) {
+		w.text("#")
+		w.number(p.sourceOrder)
+	}})
+	w.nextField()
+	w.label(w.rule.LHS)
+	if w.hasOwn() {
+		w.text(" ")
+		w.ownField()
+	}
+	w.nextField()
+	if i := slices.IndexFunc(w.scores, func(f feature) bool { return !f.column }); i >= 0 {
+		w.refuse("the feature %q: its scores have no names", scan.Clip(w.scores[i].name))
+	}
+	w.columnField()
+	w.nextField()
+	w.leafLinks()
+}
+
+func (w *writer) niuTransWord(word string) {
+	switch {
+	case len(word) > 1 && strings.Contains(word, "#"):
+		w.refuseWord(word, "a # anywhere in it would start a nonterminal, and the format has no escape for that")
+	case word == niuTransEmpty:
+		w.refuseWord(word, "it stands for an empty side")
+	}
+	w.bareWord(word)
+}

@@ -1,0 +1,78 @@
+package rulefmt
+
+import (
+	"errors"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// MaxRank is the most nonterminals that a rule may have. Extracted grammars
+// stay below a hundred; the limit bounds the memory that one line can claim.
+const MaxRank = 1 << 20
+
+// A Rule is one line of a rule table. Its text fields are slices of the line,
+// without the spaces around them.
+type Rule struct {
+	// Perm is always a valid permutation.
+	Perm perm.Perm
+
+	// LHS is the bare label: the target side's where each side has one, the
+	// root's for a tree, the state in Tiburon. It is empty if there is none.
+	LHS []byte
+
+	// Source and Target are the two sides as written, named by language and not
+	// by their place in the line. A label written as part of a side stays in it.
+	Source, Target []byte
+
+	// Scores is the whole field of scores or features.
+	Scores []byte
+}
+
+// A Parser reads lines of one format. It is not safe for concurrent use.
+type Parser struct {
+	format  *Format
+	atStart bool // nothing but blank lines and comments has come before
+	// sidesOnly lets it pass over the scores of Hiero's dialects, in lines known to be good.
+	sidesOnly bool
+	rule      Rule
+
+	// The rest is scratch space, kept so that parsing does not allocate.
+	left, right side      // nonterminals, by the order of the sides in the line
+	slots       []int32   // hash table over left
+	seen        []bool    // see parsePermutation
+	spare       perm.Perm // the other half of an inversion
+	atToken     []int32   // see alignMoses
+
+	decoder decoder // see Decode
+}
+
+// NewParser returns a parser for f. atStart says whether the first line that it
+// sees is the first of its file. No other state crosses lines, so a file may be
+// cut between any two and the parts parsed separately.
+func (f *Format) NewParser(atStart bool) *Parser {
+	return &Parser{format: f, atStart: atStart}
+}
+
+// Parse reads one line, given without its line ending. The Rule is valid until
+// the next call. A line that is no record, such as a blank line or a comment,
+// gives nil and no error. An error states the cause and not the place.
+//
+// Parse takes time linear in the length of the line. Once it has seen a rule as
+// long, it allocates only to reject one.
+func (p *Parser) Parse(line []byte) (*Rule, error) {
+	line = scan.Trim(line)
+	if len(line) == 0 {
+		return nil, nil
+	}
+	p.rule = Rule{Perm: p.rule.Perm[:0]}
+	p.left, p.right = p.left[:0], p.right[:0]
+	switch err := p.format.parse(p, line); {
+	case err == nil:
+		return &p.rule, nil
+	case errors.Is(err, errNoRecord):
+		return nil, nil
+	default:
+		return nil, err
+	}
+}

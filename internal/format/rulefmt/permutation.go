@@ -1,0 +1,98 @@
+package rulefmt
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// Permutations alone, as people and programming languages print them:
+//
+//	3 1 2
+//	[3, 1, 2]
+//	()
+var permutation = &Format{
+	Name: "permutation", parse: parsePermutation, decode: decodePermutation, tool: tool{forbids: anywhere("")},
+	write: writePermutation, keeps: []Shape{Strings, SourceTree, TargetTree},
+}
+
+// AppendPermutation appends the plain text form of p to dst.
+func AppendPermutation(dst []byte, p perm.Perm) []byte {
+	if len(p) == 0 {
+		return append(dst, "()"...)
+	}
+	for i, position := range p {
+		if i > 0 {
+			dst = append(dst, ' ')
+		}
+		dst = strconv.AppendInt(dst, int64(position), 10)
+	}
+	return dst
+}
+
+func decodePermutation(d *decoder) {
+	d.LHS = "X"
+	for range d.parsed.Perm {
+		d.Source = append(d.Source, scfg.Symbol{Kind: scfg.Nonterminal, Text: d.LHS})
+	}
+	d.Target = append(d.Target, d.Source...)
+}
+
+func writePermutation(w *writer) {
+	w.perm = w.rule.AppendPermutation(w.perm[:0])
+	w.line = AppendPermutation(w.line, w.perm)
+}
+
+// parsePermutation reports no flaws but the rank: any table of numbers has the
+// outline of this format, so only valid lines may speak for it.
+func parsePermutation(p *Parser, line []byte) error {
+	list, bracketed := line, line[0] == '(' || line[0] == '['
+	if bracketed {
+		closing := byte(')')
+		if line[0] == '[' {
+			closing = ']'
+		}
+		if line[len(line)-1] != closing {
+			return fmt.Errorf("the line starts with %q but does not end with %q", line[:1], []byte{closing})
+		}
+		list = scan.Trim(inside(line))
+	}
+
+	r := &p.rule
+	for len(list) > 0 {
+		position, rest, ok := cutInt(list)
+		if !ok || len(rest) > 0 && !scan.IsSpace(rest[0]) && !isListSeparator(rest[0]) {
+			return expected("a position like 2", list)
+		}
+		if position == tooLarge {
+			return fmt.Errorf("position %q is too large", scan.Clip(before(list, rest)))
+		}
+		if len(r.Perm) == MaxRank {
+			return errRank
+		}
+		r.Perm = append(r.Perm, position)
+		if list = scan.TrimLeft(rest); len(list) > 0 && isListSeparator(list[0]) {
+			// Inside brackets a last comma is Python's (1,); outside, a cut.
+			if list = scan.TrimLeft(list[1:]); len(list) == 0 && !bracketed {
+				return expected("a position after the last separator", list)
+			}
+		}
+	}
+
+	p.seen = zeroed(p.seen, len(r.Perm))
+	for _, position := range r.Perm {
+		switch {
+		case position < 1 || int(position) > len(r.Perm):
+			return fmt.Errorf("position %d is not between 1 and the rank, %d", position, len(r.Perm))
+		case p.seen[position-1]:
+			return fmt.Errorf("position %d is repeated", position)
+		}
+		p.seen[position-1] = true
+	}
+	return nil
+}
+
+func isListSeparator(c byte) bool { return c == ',' || c == ';' }

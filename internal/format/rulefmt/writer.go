@@ -1,0 +1,299 @@
+package rulefmt
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"sync"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// Header returns the lines, with their newlines, that a file of written rules
+// must begin with. For most formats it is empty.
+func (f *Format) Header() string { return f.header }
+
+// AppendRule appends the line for r, without a newline. If the format cannot
+// express the rule, it returns dst as it was and an error that states the cause
+// and not the place.
+//
+// Words must not hold ASCII spaces, tabs or line ends. Two linked nonterminals
+// are written with one label: the tree side's, or failing that the target's.
+//
+// AppendRule is safe for concurrent use, and takes time linear in the length of
+// the line. Once it has seen a rule as long, it allocates only to refuse one.
+func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) {
+	if err := f.holdsRule(r); err != nil {
+		return dst, err
+	}
+	if err := c.validate(); err != nil {
+		return dst, err
+	}
+	w := f.newWriter(dst, r)
+	defer writers.Put(w)
+	if w.made = (Entry{tally: c, count: float64(c.Count)}); c.scored() {
+		w.made.table.Roles = 1<<targetGivenSource | 1<<sourceGivenTarget | 1<<ruleGivenLHS
+	}
+	w.begin(&w.made, madePart, f.Scale)
+	if err := w.run(); err != nil {
+		return dst, err
+	}
+	return w.line, nil
+}
+
+// newWriter takes a writer from writers. The caller puts it back.
+func (f *Format) newWriter(dst []byte, r *scfg.Rule) *writer {
+	w := writers.Get().(*writer)
+	w.job = job{start: len(dst)}
+	w.format, w.rule, w.line, w.links = f, r, dst, w.links[:0]
+	return w
+}
+
+// begin takes the fields after the sides from e.
+func (w *writer) begin(e *Entry, part part, scale string) {
+	w.entry, w.part, w.scale = e, part, scale
+	if w.copies = e.format == w.format && e.scale == scale; w.copies {
+		w.scores, w.columns = w.scores[:0], e.columns
+		return
+	}
+	w.scores = w.format.arrange(w.scores[:0], e)
+	for _, s := range w.scores {
+		if s.column {
+			w.columns++
+		}
+	}
+	if e.table.Known() && !e.tally.scored() && w.format.names == nil && w.format.HoldsCounts() && !e.isNeutral() {
+		w.lost |= lostNames
+	}
+}
+
+func (w *writer) run() error {
+	if w.err = w.pairUp(); w.err != nil {
+		return w.err
+	}
+	if limit := w.format.maxRank; limit > 0 && len(w.pairs) > limit {
+		w.refuse("a rule of rank %d: its limit is %d", len(w.pairs), limit)
+	}
+	if n, limit := max(w.sourceLeaves, w.targetLeaves), w.format.maxLeaves; limit > 0 && n > limit {
+		w.refuse("a side of %d symbols: its limit is %d", n, limit)
+	}
+	w.format.write(w)
+	return w.err
+}
+
+func (f *Format) holdsRule(r *scfg.Rule) (err error) {
+	if r.Source.IsTree() {
+		_, err = f.Holds(SourceTree)
+	} else if !r.Target.IsTree() {
+		_, err = f.Holds(Strings)
+	}
+	if err == nil && r.Target.IsTree() {
+		_, err = f.Holds(TargetTree)
+	}
+	return err
+}
+
+// A writer builds one line. It goes on after an error, and keeps the first, so
+// that a format's write function reads like the line that it makes.
+type writer struct {
+	format *Format
+	rule   *scfg.Rule
+	line   []byte
+	job
+
+	// The rest is scratch space.
+	pairs                        []pair     // in source order
+	scores                       []feature  // as the line has them, unless it copies the entry's
+	made                         Entry      // see madePart
+	perm                         perm.Perm  // see writePermutation
+	links                        []wordLink // see placeLinks
+	places                       [2][]int32 // the same
+	flat                         scfg.Rule  // see flatten
+	sourceScratch, targetScratch scfg.Side  // the same
+}
+
+// A job is the state of a writer that starts from zero with each line.
+type job struct {
+	start   int // in line
+	entry   *Entry
+	part    part
+	scale   string
+	copies  bool // the entry's field of scores, as it is
+	columns int  // among the scores
+
+	sourceLeaves, targetLeaves int
+	lost, kept                 Losses
+	err                        error
+}
+
+// writers keeps the scratch space from one rule to the next.
+var writers = sync.Pool{New: func() any { return new(writer) }}
+
+// A pair is two linked nonterminals.
+type pair struct {
+	label                    string
+	sourceOrder, targetOrder int // among the side's nonterminals, from 1
+	sourceLeaf, targetLeaf   int // among its words and nonterminals, from 0
+}
+
+var errUnpaired = errors.New("the nonterminals of the two sides do not pair up")
+
+// pairUp fills in pairs and counts the leaves.
+func (w *writer) pairUp() error {
+	rank := 0
+	for _, s := range w.rule.Source {
+		if s.Kind == scfg.Nonterminal {
+			if rank++; int(s.Index) != rank {
+				return errUnpaired
+			}
+		}
+	}
+	if rank > MaxRank {
+		return errRank
+	}
+	w.pairs = zeroed(w.pairs, rank)
+	for _, s := range w.rule.Source {
+		if s.Kind == scfg.Nonterminal {
+			w.pairs[s.Index-1] = pair{label: s.Text, sourceOrder: int(s.Index), sourceLeaf: w.sourceLeaves}
+		}
+		if isLeaf(s) {
+			w.sourceLeaves++
+		}
+	}
+
+	sourceLabels := w.rule.Source.IsTree() && !w.rule.Target.IsTree()
+	paired := 0
+	for _, s := range w.rule.Target {
+		if s.Kind == scfg.Nonterminal {
+			if s.Index < 1 || int(s.Index) > rank || w.pairs[s.Index-1].targetOrder != 0 {
+				return errUnpaired
+			}
+			paired++
+			p := &w.pairs[s.Index-1]
+			p.targetOrder, p.targetLeaf = paired, w.targetLeaves
+			if !sourceLabels {
+				p.label = s.Text
+			}
+		}
+		if isLeaf(s) {
+			w.targetLeaves++
+		}
+	}
+	if paired < rank {
+		return errUnpaired
+	}
+	return nil
+}
+
+func isLeaf(s scfg.Symbol) bool { return s.Kind == scfg.Word || s.Kind == scfg.Nonterminal }
+
+// refuse records that the format cannot hold something.
+func (w *writer) refuse(format string, args ...any) {
+	if w.err == nil {
+		w.err = fmt.Errorf("%s cannot hold %s", w.format.Name, fmt.Sprintf(format, args...))
+	}
+}
+
+func (w *writer) refuseWord(word, reason string) {
+	w.refuse("the word %q: %s", scan.Clip(word), reason)
+}
+
+// needSource refuses a rule whose source is empty.
+func (w *writer) needSource() {
+	if w.sourceLeaves == 0 {
+		w.refuse("a rule with an empty source")
+	}
+}
+
+// needEitherSide refuses a rule whose sides are both empty.
+func (w *writer) needEitherSide() {
+	if w.sourceLeaves+w.targetLeaves == 0 {
+		w.refuse("a rule with both sides empty")
+	}
+}
+
+func (w *writer) text(s string) { w.line = append(w.line, s...) }
+
+func (w *writer) texts(parts ...string) {
+	for _, s := range parts {
+		w.text(s)
+	}
+}
+
+func (w *writer) number(n int) {
+	if uint(n) < 10 {
+		w.line = append(w.line, '0'+byte(n)) // the usual case, without a call
+		return
+	}
+	w.line = strconv.AppendInt(w.line, int64(n), 10)
+}
+
+// nextField ends a field. An empty one is left with two spaces, which Joshua
+// and Travatar need.
+func (w *writer) nextField() { w.text(" ||| ") }
+
+// A notation is a way to write one side of a rule.
+type notation struct {
+	word        func(w *writer, word string)
+	nonterminal func(w *writer, p *pair)
+
+	// open and close go around the children of a node. Without them a tree is
+	// flattened to its leaves.
+	open  func(w *writer, label string, root bool)
+	close string
+}
+
+// side writes the symbols of s, with a space between siblings.
+func (w *writer) side(s scfg.Side, n notation) {
+	first := true // among its siblings
+	for i, symbol := range s {
+		if n.open == nil && !isLeaf(symbol) {
+			continue
+		}
+		if !first && symbol.Kind != scfg.Close {
+			w.text(" ")
+		}
+		switch symbol.Kind {
+		case scfg.Word:
+			w.word(symbol.Text, n.word)
+		case scfg.Nonterminal:
+			n.nonterminal(w, &w.pairs[symbol.Index-1])
+		case scfg.Open:
+			if i+1 == len(s) || s[i+1].Kind == scfg.Close {
+				w.refuse("the node %q, which has no children", scan.Clip(symbol.Text))
+			}
+			n.open(w, symbol.Text, i == 0)
+		case scfg.Close:
+			w.text(n.close)
+		}
+		first = symbol.Kind == scfg.Open
+	}
+}
+
+// word has a word written in a notation, unless it needs none or none would do.
+func (w *writer) word(word string, write func(*writer, string)) {
+	if word == "" {
+		w.refuse("an empty word")
+	} else if word[0] == verbatim[0] {
+		var done bool
+		if word, done = w.respell(word, plainWord); done {
+			return
+		}
+	}
+	for i := range len(word) {
+		if scan.IsSpace(word[i]) {
+			w.refuseWord(word, "it would be read as several")
+		}
+	}
+	write(w, word)
+}
+
+// bareWord writes a word as it is, for a format without quotes.
+func (w *writer) bareWord(word string) {
+	if word == "|||" {
+		w.refuseWord(word, "it would be read as the end of a field")
+	}
+	w.text(word)
+}

@@ -1,0 +1,298 @@
+package rulefmt
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// The xRs rules of ISI's tools and of Galley's extractor. The tree is in the
+// target language.
+//
+//	PP(IN("with") x0:NP) -> x0 "to" ### id=12 lex=e^-1.2
+//	PP(IN("with") x0:NP) -> x0 "to" ||| 0.3 0.1
+//
+// ISI's scale is that of a bare number; e^ and 10^ mark a probability.
+var (
+	isi = &Format{
+		Name: "isi", Scale: "cost", parse: parseISI, decode: decodeISI,
+		write: writeISI, tool: isiTool, keeps: []Shape{TargetTree},
+	}
+	galley = &Format{
+		Name: "galley", Scale: "probability", parse: parseGalley, decode: decodeGalley,
+		write: writeGalley, tool: galleyTool, keeps: []Shape{TargetTree},
+	}
+)
+
+var errEmptyString = errors.New("the string side is empty")
+
+func parseISI(p *Parser, line []byte) error {
+	switch {
+	case hasPrefix(line, "$$$"), hasPrefix(line, "%%%"), hasPrefix(line, "SOURCE-IMPOSSIBLE "):
+		return errNoRecord
+	case hasPrefix(line, "BRF version "), hasPrefix(line, "V: "):
+		// The binarizer's header, and its pieces of the rules on the X: lines.
+		return errNoRecord
+	case hasPrefix(line, "X: "):
+		line = line[len("X: "):]
+	}
+	rest, err := p.readXRS(line, "###")
+	switch {
+	case err != nil && line[0] == '%': // A label may start so too.
+		return errNoRecord
+	case err != nil:
+		return err
+	case len(p.rule.Source) == 0:
+		return errEmptyString
+	}
+	p.rule.Scores = scan.Trim(rest)
+	return cmp.Or(isiForm.check(p.rule.Scores, nil), p.linkXRS())
+}
+
+var isiForm = &form{"attributes", "name=value", isiItem}
+
+// isiItem measures name=value, name={{{any text}}}, or a comment.
+func isiItem(s []byte) int {
+	n := tokenLen(s)
+	switch name, value, _ := bytes.Cut(s[:n], []byte("=")); {
+	case s[0] == '%':
+		return len(s)
+	case len(name) == 0 || len(name) == n:
+		return 0
+	case hasPrefix(value, "{{{"):
+		end := bytes.Index(s, []byte("}}}"))
+		if end < len(name) {
+			return 0
+		}
+		return end + tokenLen(s[end:])
+	}
+	return n
+}
+
+func parseGalley(p *Parser, line []byte) error {
+	rest, err := p.readXRS(line, "|||")
+	if err != nil {
+		return err
+	}
+	p.rule.Scores, err = spacedBars.checkFields(rest, columnsForm)
+	return cmp.Or(err, p.linkXRS())
+}
+
+// readXRS reads a rule up to the mark that ends it, and returns what follows.
+// The mark cannot be searched for, because a quoted word may hold it.
+func (p *Parser) readXRS(line []byte, mark string) (rest []byte, err error) {
+	r := &p.rule
+	if n := xrsSymbolLen(scan.TrimLeft(line)); !hasPrefix(scan.TrimLeft(line)[n:], "(") {
+		return nil, expected("a tree like NP(...)", line)
+	}
+	r.LHS, rest, err = walkTree(line, xrsSymbolLen, func(symbol []byte, _ int, leaf bool) error {
+		if !leaf {
+			return nil
+		}
+		return p.left.addXRS(symbol, labelRequired)
+	})
+	if err != nil {
+		return nil, err
+	}
+	r.Target = before(line, rest)
+	if !hasPrefix(rest, "->") {
+		return nil, expected(`"->" after the tree`, rest)
+	}
+
+	source := rest[len("->"):]
+	for rest = scan.TrimLeft(source); !hasPrefix(rest, mark); {
+		n := xrsSymbolLen(rest)
+		if n == 0 || p.right.addXRS(rest[:n], labelOptional) != nil {
+			return nil, expected(`a quoted word, a variable or "`+mark+`"`, rest)
+		}
+		rest = scan.TrimLeft(rest[n:])
+	}
+	r.Source = before(source, rest)
+	return rest[len(mark):], nil
+}
+
+func (p *Parser) linkXRS() error {
+	if err := p.link(transducerWording); err != nil {
+		return err
+	}
+	p.invert()
+	return nil
+}
+
+// xrsSymbolLen measures a label, a variable or a quoted word. Words have no
+// escapes, so a quote closes one only where a symbol could end.
+func xrsSymbolLen(s []byte) int {
+	if hasPrefix(s, `"`) {
+		for i := 1; i < len(s); i++ {
+			if s[i] == '"' && (i+1 == len(s) || scan.IsSpace(s[i+1]) || s[i+1] == ')') {
+				return i + 1
+			}
+		}
+		return 0
+	}
+	for i, c := range s {
+		if scan.IsSpace(c) || c == '(' || c == ')' {
+			return i
+		}
+	}
+	return len(s)
+}
+
+// addXRS lists a leaf if it is a variable, and otherwise wants a quoted word.
+func (s *side) addXRS(leaf []byte, bareVariable bool) error {
+	if isQuoted(leaf) {
+		return nil
+	}
+	name, index, ok := splitVariable(leaf, bareVariable)
+	if !ok {
+		return expected("a quoted word or a variable like x0:NP", leaf)
+	}
+	s.add(name, index)
+	return nil
+}
+
+func isQuoted(token []byte) bool {
+	return len(token) >= 3 && token[0] == '"' && token[len(token)-1] == '"'
+}
+
+// splitVariable reads x0:NP, or if bare is allowed x0, and returns x0 and 0.
+func splitVariable(token []byte, bare bool) (name []byte, index int32, ok bool) {
+	if !hasPrefix(token, "x") {
+		return nil, 0, false
+	}
+	index, rest, ok := cutInt(token[1:])
+	labelled := len(rest) > 1 && rest[0] == ':'
+	return token[:len(token)-len(rest)], index, ok && (labelled || bare && len(rest) == 0)
+}
+
+// isiCounters are the attributes of ISI's tools whose bare numbers count or identify
+// something, and so are no costs.
+var isiCounters = []string{
+	"id", "fraccount", "lhscount", "rootcount", "lhsfraccount", "rootfraccount", "min-top-k",
+	"size", "line", "lineNumber", "start", "end", "nRHS", "nlRHS",
+}
+
+func decodeISI(d *decoder) {
+	d.readXRS()
+	for rest := d.parsed.Scores; len(rest) > 0 && rest[0] != '%'; {
+		n := isiItem(rest)
+		name, value, _ := strings.Cut(d.keep(rest[:n]), "=")
+		if number, _ := cutPower(value); isNumber([]byte(number)) && !slices.Contains(isiCounters, name) {
+			d.addNamed(name, value)
+		} else {
+			d.unread |= lostAttributes
+		}
+		rest = scan.TrimLeft(rest[n:])
+	}
+	if len(d.features) == 0 && hasPrefix(scan.TrimLeft(d.line), "X: ") {
+		d.unread |= lostScores
+	}
+}
+
+func decodeGalley(d *decoder) {
+	d.readXRS()
+	d.readScores(d.parsed.Scores)
+}
+
+func (d *decoder) readXRS() {
+	d.Target, _ = appendTree(d.Target, d.parsed.Target, xrsSymbolLen, d.appendXRSNode)
+	d.targetLHS = d.Target[0].Text
+	for rest := d.parsed.Source; len(rest) > 0; {
+		n := xrsSymbolLen(rest)
+		s := d.xrsLeaf(rest[:n])
+		if s.Kind == scfg.Nonterminal {
+			s.Text = "" // the tree's label counts
+		}
+		d.Source, rest = append(d.Source, s), scan.TrimLeft(rest[n:])
+	}
+}
+
+func (d *decoder) appendXRSNode(s scfg.Side, symbol []byte, leaf bool) scfg.Side {
+	if leaf {
+		return append(s, d.xrsLeaf(symbol))
+	}
+	return append(s, d.symbol(scfg.Open, symbol))
+}
+
+// xrsLeaf reads a quoted word or a variable, whose label may be empty.
+func (d *decoder) xrsLeaf(token []byte) scfg.Symbol {
+	if isQuoted(token) {
+		return d.symbol(scfg.Word, inside(token))
+	}
+	_, label, _ := bytes.Cut(token, []byte(":"))
+	return d.symbol(scfg.Nonterminal, label)
+}
+
+func writeISI(w *writer) {
+	w.needSource()
+	tree := w.rule.Target
+	for i := 1; i+1 < len(tree); i++ {
+		if tree[i].Kind == scfg.Word && (tree[i-1].Kind != scfg.Open || tree[i+1].Kind != scfg.Close) {
+			w.refuseWord(tree[i].Text, "in a tree, a word must be the only child of its node")
+		}
+	}
+	w.xrsSides()
+	w.text(" ###")
+	for i := range w.scores {
+		// Unlike a bare number, a power of e says what scale it is on.
+		w.texts(" ", w.scores[i].name, "=e^")
+		w.score(&w.scores[i], logScale)
+	}
+	w.countFeature()
+}
+
+func writeGalley(w *writer) {
+	w.xrsSides()
+	w.nextField()
+	if w.columns == 0 {
+		w.neutralColumns(len(w.format.order))
+	} else {
+		w.columnField()
+	}
+}
+
+// xrsSides writes the target tree and the source string. Variables are numbered
+// along the tree.
+func (w *writer) xrsSides() {
+	w.side(w.rule.Target, notation{
+		word: (*writer).xrsWord,
+		nonterminal: func(w *writer, p *pair) {
+			w.variable(p.targetOrder)
+			w.text(":")
+			w.label(p.label)
+		},
+		open: func(w *writer, label string, _ bool) {
+			w.label(label)
+			w.text("(")
+		},
+		close: ")",
+	})
+	w.text(" -> ")
+	w.side(w.rule.Source, notation{word: (*writer).xrsWord, nonterminal: func(w *writer, p *pair) {
+		w.variable(p.targetOrder)
+	}})
+}
+
+func (w *writer) xrsWord(word string) {
+	if strings.Contains(word, `")`) {
+		w.refuseWord(word, "a quotation mark before a closing bracket would end it, and the format has no escapes")
+	}
+	w.quotedWord(word)
+}
+
+func (w *writer) quotedWord(word string) {
+	w.text(`"`)
+	w.text(word)
+	w.text(`"`)
+}
+
+// variable writes x0 for the first nonterminal, x1 for the second, and so on.
+func (w *writer) variable(order int) {
+	w.text("x")
+	w.number(order - 1)
+}

@@ -1,0 +1,131 @@
+// Package extraction turns sentence pairs into lines of a rule table, and
+// encodes rules so that equal ones can be merged.
+package extraction
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// A Method says which rules to extract.
+type Method struct {
+	// Rules is [schemas.ComposedRules], [schemas.HieroRules] or, by default, minimal ones.
+	Rules string
+	// TreeSide is that of every pair's tree, or "" if no trees are used.
+	TreeSide    string
+	MaxComposed int
+	Hiero       alignment.HieroLimits
+}
+
+// Shape returns the shape of the method's rules.
+func (m Method) Shape() rulefmt.Shape {
+	switch m.TreeSide {
+	case input.SourceSide:
+		return rulefmt.SourceTree
+	case input.TargetSide:
+		return rulefmt.TargetTree
+	}
+	return rulefmt.Strings
+}
+
+// heldBytes is the most text that is kept of one pair's rules. The few pairs that
+// have more are written out a second time, so that no pair decides a job's memory.
+const heldBytes = 4 << 20
+
+// An Extractor makes the rules of one pair after another.
+type Extractor struct {
+	Format *rulefmt.Format
+	Method Method
+
+	extractor alignment.Extractor
+	// Rules are those of the pair that was last accepted, and Bytes is their size as text.
+	Rules iter.Seq[*scfg.Rule]
+	Bytes int64
+	text  []byte // the lines of Rules, if they are held
+	ends  []int  // of each in text
+	held  bool
+}
+
+// Accept finds a pair's rules, and returns their number. If the format cannot hold
+// one of them, the whole pair is refused: some of its rules without the others would
+// not give the pair back, and would skew the counts.
+func (e *Extractor) Accept(p *input.Pair) (rules int64, err error) {
+	switch {
+	case p.Source == nil || p.Target == nil:
+		return 0, input.Refuse(errors.New("the pair lacks a sentence"))
+	case p.TreeSide != e.Method.TreeSide && e.Method.Rules != schemas.HieroRules:
+		return 0, input.Refuse(errors.New("the pair does not have a tree on the side where the file's others do"))
+	}
+	if e.Rules, err = e.find(p); err != nil {
+		return 0, input.Refuse(fmt.Errorf("%w; %s", err, e.Method.Advice()))
+	}
+	e.text, e.ends, e.held, e.Bytes = e.text[:0], e.ends[:0], true, 0
+	for rule := range e.Rules {
+		if len(e.text) > heldBytes {
+			e.Bytes += int64(len(e.text))
+			e.text, e.ends, e.held = e.text[:0], e.ends[:0], false
+		}
+		if e.text, err = e.Format.AppendRule(e.text, rule, rulefmt.Counts{}); err != nil {
+			return 0, input.Refuse(err)
+		}
+		e.ends = append(e.ends, len(e.text))
+		rules++
+	}
+	e.Bytes += int64(len(e.text))
+	return rules, nil
+}
+
+func (e *Extractor) find(p *input.Pair) (iter.Seq[*scfg.Rule], error) {
+	switch x, m := &e.extractor, &e.Method; {
+	case m.Rules == schemas.HieroRules:
+		return x.HieroRules(p.Source, p.Target, p.Links, m.Hiero)
+	case m.Rules == schemas.ComposedRules && m.TreeSide == input.SourceSide:
+		return x.ComposedSourceTreeRules(p.Tree, p.Target, p.Links, m.MaxComposed)
+	case m.Rules == schemas.ComposedRules:
+		return x.ComposedTargetTreeRules(p.Source, p.Tree, p.Links, m.MaxComposed)
+	case m.TreeSide == input.SourceSide:
+		return x.SourceTreeRules(p.Tree, p.Target, p.Links), nil
+	case m.TreeSide == input.TargetSide:
+		return x.TargetTreeRules(p.Source, p.Tree, p.Links), nil
+	default:
+		return x.PhraseRules(p.Source, p.Target, p.Links), nil
+	}
+}
+
+// Advice says how to get fewer composed or Hiero rules.
+func (m Method) Advice() string {
+	if m.Rules == schemas.HieroRules {
+		return "a lower --max-phrase, --max-symbols or --max-rank gives fewer rules"
+	}
+	return "a lower --max-composed gives fewer rules"
+}
+
+// EachLine calls write with the text of each of the Rules, until that fails.
+func (e *Extractor) EachLine(write func(line []byte) error) (err error) {
+	if e.held {
+		start := 0
+		for _, end := range e.ends {
+			if err := write(e.text[start:end]); err != nil {
+				return err
+			}
+			start = end
+		}
+		return nil
+	}
+	for rule := range e.Rules {
+		if e.text, err = e.Format.AppendRule(e.text[:0], rule, rulefmt.Counts{}); err != nil {
+			return err
+		}
+		if err := write(e.text); err != nil {
+			return err
+		}
+	}
+	return nil
+}

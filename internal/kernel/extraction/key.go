@@ -1,0 +1,95 @@
+package extraction
+
+import (
+	"encoding/binary"
+
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
+)
+
+// A Key is a rule, encoded as four fields: one side, the other, the left-hand
+// side, and the permutation. Sorting keys brings together the rules that share
+// their first side, whose counts are the denominator of a relative frequency.
+// The sides have no indices, so that they are equal whatever they are linked to.
+type Key []byte
+
+// AppendKey appends the key of r that has its target side first. If flat is
+// set, a tree keeps only its root and its leaves.
+func AppendKey(dst Key, r *scfg.Rule, flat bool) Key {
+	var buf [256]byte
+	dst = shuffle.AppendField(dst, appendSide(buf[:0], r.Target, flat))
+	dst = shuffle.AppendField(dst, appendSide(buf[:0], r.Source, flat))
+	dst = shuffle.AppendField(dst, []byte(r.LHS))
+	for _, s := range r.Target {
+		if s.Kind == scfg.Nonterminal {
+			dst = binary.AppendUvarint(dst, uint64(s.Index))
+		}
+	}
+	return dst
+}
+
+func appendSide(dst []byte, side scfg.Side, flat bool) []byte {
+	for i, s := range side {
+		if flat && (s.Kind == scfg.Open || s.Kind == scfg.Close) && i > 0 && i < len(side)-1 {
+			continue
+		}
+		dst = append(binary.AppendUvarint(dst, uint64(len(s.Text))<<2|uint64(s.Kind)), s.Text...)
+	}
+	return dst
+}
+
+func (k Key) fields() (first, second, lhs, permutation []byte) {
+	first, k = shuffle.CutField(k)
+	second, k = shuffle.CutField(k)
+	lhs, k = shuffle.CutField(k)
+	return first, second, lhs, k
+}
+
+// First returns the key's first side.
+func (k Key) First() []byte {
+	first, _ := shuffle.CutField(k)
+	return first
+}
+
+// LHS returns the key's left-hand side.
+func (k Key) LHS() []byte {
+	_, _, lhs, _ := k.fields()
+	return lhs
+}
+
+// AppendTurned appends the key with its sides the other way round.
+func (k Key) AppendTurned(dst Key) Key {
+	first, second, lhs, permutation := k.fields()
+	return append(shuffle.AppendField(shuffle.AppendField(shuffle.AppendField(dst, second), first), lhs), permutation...)
+}
+
+// Decode sets r to the rule of a key that has its source side first.
+func (k Key) Decode(r *scfg.Rule) {
+	source, target, lhs, permutation := k.fields()
+	var position int32
+	r.LHS = string(lhs)
+	r.Source = decodeSide(r.Source[:0], source, func() int32 {
+		position++
+		return position
+	})
+	r.Target = decodeSide(r.Target[:0], target, func() int32 {
+		index, size := binary.Uvarint(permutation)
+		permutation = permutation[size:]
+		return int32(index)
+	})
+}
+
+func decodeSide(side scfg.Side, b []byte, nextIndex func() int32) scfg.Side {
+	text := string(b) // one allocation for all the symbols
+	for i := 0; i < len(b); {
+		head, size := binary.Uvarint(b[i:])
+		start := i + size
+		i = start + int(head>>2)
+		s := scfg.Symbol{Kind: scfg.Kind(head & 3), Text: text[start:i]}
+		if s.Kind == scfg.Nonterminal {
+			s.Index = nextIndex()
+		}
+		side = append(side, s)
+	}
+	return side
+}

@@ -1,0 +1,164 @@
+package guided
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/earley"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/kernel/weighted"
+)
+
+// These begin the keys, and the lines, that are no parameter.
+const (
+	tagsKey  = "tags"  // a side, and all its tags
+	tagKey   = "tag"   // a side, a word and its tag
+	labelKey = "label" // the tags of a head, and the labels of its phrase
+)
+
+func (m *flatModel) NewLearner() weighted.Learner { return m.newEngine().(*flatEngine) }
+
+func (e *flatEngine) count(c earley.Choice, n float64) {
+	if _, known := e.counts[c]; !known {
+		e.chosen = append(e.chosen, c)
+	}
+	e.counts[c] += n
+}
+
+// Learn counts the tags of every pair in every iteration, so that the dictionary, the
+// sets of tags and with them the floors are the same in each.
+func (e *flatEngine) Learn(ctx context.Context, p *input.Pair, t *tally.Parses) error {
+	if err := checkWords(p); err != nil {
+		return err
+	}
+	given := tagsOf(p)
+	for side, tags := range given {
+		for _, tag := range tags {
+			if _, known := e.tags[side].Find(spellTag(tag)); !known && e.estimated() {
+				return input.Refuse(fmt.Errorf("the model has no %s tag %q, and only a new one can learn tags", sides[side], tag))
+			}
+		}
+	}
+	for side, tags := range given {
+		for i, tag := range tags {
+			e.facts[strings.Join([]string{tagKey, sides[side], headword(sentences(p)[side][i]), spellTag(tag)}, " ")]++
+		}
+	}
+	v := tally.Verdict{Parsed: true, Words: len(p.Source) + len(p.Target)}
+	switch e.tag(p); {
+	case p.Multitree != nil:
+		if v.Parsed = hasLink(p.Multitree); v.Parsed {
+			v.LogWeight = e.observe(p.Multitree)
+		}
+	case e.estimated():
+		parse, err := e.parser.Expect(ctx, &e.pair, e.count)
+		if err != nil {
+			return err
+		}
+		v = verdict(p, parse, "")
+	}
+	t.Add(v)
+	return nil
+}
+
+func (e *flatEngine) Counts(yield func(key []byte, count float64) bool) {
+	all := maps.Clone(e.facts)
+	all[tagsKey] = 0 // so that there are counts, whatever the pairs
+	for _, c := range e.chosen {
+		for _, key := range e.keys(c) {
+			all[key] += e.counts[c]
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(all)) {
+		if !yield([]byte(key), all[key]) {
+			return
+		}
+	}
+}
+
+// reestimate is the M step. A model that was read from a file keeps its tags and its dictionary.
+func (m *flatModel) reestimate(ctx context.Context, counts weighted.Counts) error {
+	totals := map[string]map[string]float64{}
+	if err := counts.Each(ctx, 0, func(key []byte, total float64) error {
+		setEntry(totals, string(key), total)
+		return nil
+	}); err != nil {
+		return err
+	}
+	if !m.estimated() {
+		m.findTags(totals)
+	}
+	for context, table := range totals {
+		if head, isLabel := strings.CutPrefix(context, labelKey+" "); isLabel {
+			m.labels[head] = commonest(table)
+		} else if m.events(context) > 0 {
+			m.tables[context] = m.normalize(context, table)
+		}
+	}
+	return nil
+}
+
+func setEntry(tables map[string]map[string]float64, key string, value float64) {
+	context, event := splitKey(key)
+	if tables[context] == nil {
+		tables[context] = map[string]float64{}
+	}
+	tables[context][event] = value
+}
+
+func commonest(counts map[string]float64) (best string) {
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		if best == "" || counts[name] > counts[best] {
+			best = name
+		}
+	}
+	return best
+}
+
+// findTags makes the dictionary. A word that is not there gets the tag that most words have.
+func (m *flatModel) findTags(totals map[string]map[string]float64) {
+	for side, dictionary := range m.dictionary {
+		words := map[string]float64{} // for each tag
+		for context, tags := range totals {
+			if word, found := strings.CutPrefix(context, tagKey+" "+sides[side]+" "); found {
+				dictionary[word] = commonest(tags)
+				for tag := range tags {
+					words[tag]++
+				}
+			}
+		}
+		delete(words, weighted.Unknown)
+		if len(words) == 0 {
+			words[untagged] = 1
+		}
+		usual := commonest(words)
+		maps.DeleteFunc(dictionary, func(_, tag string) bool { return tag == usual })
+		for _, tag := range append([]string{weighted.Unknown, usual}, slices.Sorted(maps.Keys(words))...) {
+			m.tags[side].Add(tag)
+		}
+	}
+}
+
+// normalize turns a context's counts into the probabilities of the events above the floor.
+func (m *flatModel) normalize(context string, counts map[string]float64) map[string]float64 {
+	events, floor := slices.Sorted(maps.Keys(counts)), m.floor(context)
+	unseen := float64(m.events(context)-len(events)) * floor
+	divisor := weighted.Divisors([]float64{unseen}, func(visit func(int, *float64, float64)) {
+		for _, event := range events {
+			visit(0, new(counts[event]), floor)
+		}
+	})[0]
+	if divisor == 0 {
+		divisor = 1 // The counts are all that rounding has left of next to nothing.
+	}
+	for _, event := range events {
+		if counts[event] /= divisor; counts[event] <= floor {
+			delete(counts, event)
+		}
+	}
+	return counts
+}

@@ -1,0 +1,339 @@
+package rewrite
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/extraction"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// maxSplitSymbols bounds what one production can become, which is up to its rank
+// times its binarized fan-out.
+const maxSplitSymbols = 1 << 24
+
+// A Reducer writes an LCFRS, from productions or from synchronous rules. Its errors
+// are for an [input.Visitor] to return.
+type Reducer struct {
+	Options
+	Pool     *Pool
+	Searcher *strategy.Searcher
+	// Write takes the productions that stay in their place, and Drop those left out.
+	// Without Write, synchronous rules are only counted.
+	Write, Drop func(*lcfrsfmt.Entry) error
+	// Emptied is the result of [Emptied], if productions are dropped.
+	Emptied [][]byte
+
+	Tally  tally.Rewrites
+	Losses map[string]int64
+
+	factorizer perm.Factorizer
+	splitter   lcfrs.Splitter
+	yield      strategy.Yield
+	decoder    input.Decoder
+	ofRule     lcfrsfmt.Entry
+	trees      *scfg.Rule // of the rule being written, if it takes two steps
+	namer      *namer
+	scores     []rulefmt.Score
+	buf        []byte
+}
+
+// Production binarizes a production or, without a Method, only copies it.
+func (r *Reducer) Production(ctx context.Context, e *lcfrsfmt.Entry) error {
+	if e.Headed {
+		r.lose("the mark of its head")
+	}
+	if r.Pool.format.LosesTotal(e) {
+		r.lose("the denominator of its weight, whose numerator is taken for a count")
+	}
+	if r.Method == "" {
+		return r.write(ctx, e, nil, tally.Rewrites{})
+	}
+	if err := r.Pool.Weigh(ctx, e); err != nil {
+		return err
+	}
+	r.yield = e.AppendYield(r.yield[:0])
+	best, err := r.Searcher.Binarize(ctx, r.yield, r.Goal)
+	if err != nil {
+		return err
+	}
+	t := tally.Rewrites{Before: extremes(e.Rank(), r.yield.Cost()), After: extremes(min(e.Rank(), 2), best.Cost)}
+	if !best.Proven {
+		t.Unproven = 1
+	}
+	if e.IsLexical() {
+		t.Lexical = 1
+	}
+	switch limit := r.Goal.MaxFanOut; {
+	case limit > 0 && best.Cost.FanOut > limit:
+		t.NonBinarizable, t.After = 1, t.Before
+	case limit > 0 && r.NonBinarizable == Drop && r.stranded(e):
+		t.Stranded = 1
+	default:
+		return r.write(ctx, e, &best.Strategy, t)
+	}
+
+	switch r.NonBinarizable {
+	case Fail:
+		return input.Errorf("no binarization was found with a fan-out of at most %d", r.Goal.MaxFanOut)
+	case Drop:
+		t.Dropped, t.After = 1, schemas.Extremes{}
+		if err := r.Drop(e); err != nil {
+			return err
+		}
+		r.Tally.Merge(t)
+		return nil
+	}
+	return r.write(ctx, e, nil, t)
+}
+
+func extremes(rank int, c strategy.Cost) schemas.Extremes {
+	return schemas.Extremes{Rank: rank, FanOut: c.FanOut, Complexity: c.Complexity}
+}
+
+// Rule is Production for a synchronous rule, which is one of fan-out 2.
+func (r *Reducer) Rule(ctx context.Context, rule *input.Rule) error {
+	e, err := r.decoder.Decode(rule)
+	if err != nil {
+		return err
+	}
+	e.Normalize()
+	r.ofRule.SetRule(&e.Rule)
+	// A Moses rule is a synchronous rule already, and its tree only a remark.
+	if r.trees = nil; r.Method != "" && (e.Source.IsTree() || e.Target.IsTree()) && string(rule.Format) != "moses" {
+		r.trees = &scfg.Rule{Source: e.Source, Target: e.Target}
+	}
+	plan, t, err := r.planRule(ctx, rule.Perm)
+	if err != nil {
+		return err
+	}
+	if r.Write == nil {
+		return r.count(ctx, plan, t)
+	}
+	if r.ofRule.Scores, err = r.scoresOf(e); err != nil || e.LHS == "" {
+		return input.Refuse(cmp.Or(err, errBare))
+	}
+	if err := r.write(ctx, &r.ofRule, plan, t); err != nil {
+		return err
+	}
+	for loss := range e.Extras().All() {
+		r.lose(loss)
+	}
+	return nil
+}
+
+var errBare = errors.New("an LCFRS cannot hold a bare permutation")
+
+// planRule returns the method's strategy for r.ofRule, if there is a method, and its costs.
+func (r *Reducer) planRule(ctx context.Context, p perm.Perm) (_ *strategy.Strategy, t tally.Rewrites, err error) {
+	var best strategy.Result
+	switch r.Method {
+	case "":
+		return nil, t, nil
+	case Synchronous:
+		if best, err = r.Searcher.Optimal(ctx, p, strategy.Objective{}); err != nil {
+			return nil, t, err
+		}
+		if !best.Proven {
+			t.Unproven = 1
+		}
+	default:
+		best = strategy.LeftToRight(p, strategy.Objective{}, r.side())
+	}
+	r.yield = r.ofRule.AppendYield(r.yield[:0])
+	t.Before, t.After = extremes(len(p), r.yield.Cost()), extremes(min(len(p), 2), best.Strategy.Cost(r.yield))
+	if r.trees != nil && len(p) == 0 {
+		t.After = extremes(1, unit.AppendYield(nil).Cost())
+	}
+	if !r.factorizer.Binarizable(p) {
+		t.NonBinarizable = 1
+	}
+	return &best.Strategy, t, nil
+}
+
+// count is write for a rule that is only counted. Its virtual rules are pooled all the
+// same, unless it has no labels to share them by or is too long to write.
+func (r *Reducer) count(ctx context.Context, plan *strategy.Strategy, t tally.Rewrites) error {
+	r.Pool.Begin()
+	err := errBare
+	if r.ofRule.LHS != "" {
+		_, err = r.split(&r.ofRule, plan, &t)
+	}
+	if err != nil {
+		r.Pool.Begin()
+		r.tallySplit(&r.ofRule, &t)
+		t.Unwritten = t.VirtualUses
+	}
+	// No LCFRS is made, so the extremes are those of synchronous rules.
+	if t.Before, t.After.FanOut = whole(t.Before.Rank), 0; t.Before.Rank < 2 {
+		t.After = t.Before
+	}
+	r.Tally.Merge(t)
+	return r.Pool.Commit(ctx)
+}
+
+func (r *Reducer) scoresOf(e *rulefmt.Entry) (string, error) {
+	r.scores, r.buf = e.AppendScores(r.scores[:0]), r.buf[:0]
+	for _, s := range r.scores {
+		if s.Text != "" {
+			return "", fmt.Errorf("an LCFRS cannot hold the score %s=%.40q, which is not a finite number", s.Name, s.Text)
+		}
+		r.buf = strconv.AppendFloat(append(append(append(r.buf, ' '), s.Name...), '='), s.Log, 'g', -1, 64)
+	}
+	return string(r.buf[min(len(r.buf), 1):]), nil
+}
+
+func (r *Reducer) lose(what string) {
+	if r.Losses == nil {
+		r.Losses = map[string]int64{}
+	}
+	r.Losses[what]++
+}
+
+// write writes all that a production becomes by a plan, if there is one, or else none of it.
+func (r *Reducer) write(ctx context.Context, e *lcfrsfmt.Entry, plan *strategy.Strategy, t tally.Rewrites) error {
+	if r.Method != "" {
+		if label, ok := r.reserved(e); ok {
+			return errReserved(label, r.Prefix)
+		}
+	}
+	r.Pool.Begin()
+	if r.Pool.InLexicon(e) {
+		if err := r.Pool.Add(Lexical, e, 0); err != nil {
+			return input.Refuse(err)
+		}
+	} else {
+		top, err := r.split(e, plan, &t)
+		if err != nil {
+			return input.Refuse(err)
+		}
+		if err := r.Write(&top); err != nil {
+			return err
+		}
+	}
+	r.Tally.Merge(t)
+	return r.Pool.Commit(ctx)
+}
+
+// unit is the step from a tree rule's root to the nonterminal that stands for its trees
+// (Huang et al., section 4.2), but for its labels.
+var unit = lcfrs.Production{Symbols: []lcfrs.Symbol{{Child: 1, Component: 1}, lcfrs.Separator, {Child: 1, Component: 2}}}
+
+// split pools the virtual productions of e, and returns its top production.
+func (r *Reducer) split(e *lcfrsfmt.Entry, plan *strategy.Strategy, t *tally.Rewrites) (top lcfrsfmt.Entry, err error) {
+	if top = *e; plan == nil || e.Rank() <= 2 && r.trees == nil {
+		return top, nil
+	}
+	if e.Rank()*t.After.FanOut > maxSplitSymbols {
+		return top, fmt.Errorf("binarized, it could have more variables than the limit of %d", maxSplitSymbols)
+	}
+	// A virtual production is used whenever its parent is.
+	count, whole := e.WholeCount()
+	if !whole {
+		count = 0
+	}
+	pool := func(p *lcfrs.Production, trees *scfg.Rule) string {
+		virtual := lcfrsfmt.Entry{Production: *p}
+		if err == nil {
+			virtual.LHS, err = r.name(&virtual, trees)
+		}
+		if err == nil {
+			err = r.Pool.Add(Shared, &virtual, count)
+		}
+		return virtual.LHS
+	}
+	top.Production = *r.splitter.Split(&e.Production, *plan, func(p *lcfrs.Production) string { return pool(p, nil) })
+	if r.trees != nil {
+		top.Production = lcfrs.Production{LHS: e.LHS, RHS: []string{pool(&top.Production, r.trees)}, Symbols: unit.Symbols}
+	}
+	r.tallySplit(e, t)
+	return top, err
+}
+
+func (r *Reducer) tallySplit(e *lcfrsfmt.Entry, t *tally.Rewrites) {
+	if t.VirtualUses = int64(max(e.Rank()-2, 0)); r.trees != nil {
+		t.VirtualUses++
+	}
+	t.Split = min(t.VirtualUses, 1)
+}
+
+func (r *Reducer) reserved(e *lcfrsfmt.Entry) (string, bool) {
+	taken := func(label string) bool { return strings.HasPrefix(strings.TrimPrefix(label, "@"), r.Prefix) }
+	if i := slices.IndexFunc(e.RHS, taken); i >= 0 {
+		return e.RHS[i], true
+	}
+	return e.LHS, taken(e.LHS)
+}
+
+// name returns the label of a virtual production, in the form that tells the output
+// format's tools to take it out of their trees again. It also depends on trees, if set.
+func (r *Reducer) name(e *lcfrsfmt.Entry, trees *scfg.Rule) (_ string, err error) {
+	form := r.Pool.format.Virtual
+	r.buf = append(append(append(r.buf[:0], form[0]...), r.Prefix...), form[1]...)
+	start := len(r.buf)
+	if r.Readable {
+		if trees == nil {
+			r.buf = r.spell(r.buf, e, string(r.buf), form[2])
+		} else {
+			if r.namer == nil {
+				r.namer = &namer{Options: r.Options}
+			}
+			r.buf = r.namer.spell(r.buf, trees)
+		}
+		if len(r.buf) > maxReadableBytes {
+			return "", errLongName
+		}
+	} else {
+		e.LHS = "V"
+		if r.buf, err = lcfrsfmt.Notation.Append(r.buf, e); err != nil {
+			return "", err
+		}
+		if trees != nil {
+			r.buf = extraction.AppendKey(append(r.buf, '\n'), trees, false)
+		}
+		sum := sha256.Sum256(r.buf[start:])
+		r.buf = hex.AppendEncode(r.buf[:start], sum[:nameBytes])
+	}
+	return string(append(r.buf, form[2]...)), nil
+}
+
+// spell appends a production as {B+C:1.1+'word'+2.1;1.2}: its children, and its
+// components. A virtual child's label begins and ends as given.
+func (r *Reducer) spell(dst []byte, e *lcfrsfmt.Entry, begins, ends string) []byte {
+	for i, label := range e.RHS {
+		if inner, virtual := strings.CutPrefix(label, begins); virtual {
+			dst = append(append(dst, "{+"[i]), strings.TrimSuffix(inner, ends)...)
+		} else {
+			dst = appendQuoted(append(dst, "{+"[i]), label, `{}+:"`)
+		}
+	}
+	joint := byte(':')
+	for _, s := range e.Symbols {
+		switch {
+		case s == lcfrs.Separator:
+			joint = ';'
+			continue
+		case s.IsVariable():
+			dst = fmt.Appendf(append(dst, joint), "%d.%d", s.Child, s.Component)
+		default:
+			dst = appendWord(append(dst, joint), s.Word)
+		}
+		joint = '+'
+	}
+	return append(dst, '}')
+}

@@ -1,0 +1,96 @@
+package sitg
+
+import (
+	"context"
+	"math"
+
+	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/algo/itg"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// An Aligner aligns one pair after another.
+type Aligner struct {
+	Model *Model
+	// Inside has that weight found too, and Compare has the other search run too. Each
+	// doubles the time. Gold says that the links which pairs come with are to be scored against.
+	Inside, Compare, Gold bool
+
+	// Result is that of the last pair, and Tally that of all.
+	Result schemas.Aligned
+	Tally  tally.Parses
+
+	parser  itg.Parser
+	reading reading
+	links   []alignment.Link
+}
+
+// tie is the difference between the logarithms of two trees' weights that is put down to rounding.
+const tie = 1e-9
+
+// Align gives a pair the links of its best tree, and passes it to write. It is tallied
+// unless one of the two refuses it.
+func (a *Aligner) Align(ctx context.Context, p *input.Pair, write func(*input.Pair) error) error {
+	m := a.Model
+	if err := a.reading.read(&m.lexicon, p, false); err != nil {
+		return err
+	}
+	a.parser.Original, a.parser.Beam, a.parser.MaxExact = m.Original, m.Beam, m.MaxExact
+	search := a.parser.Viterbi
+	if a.Inside {
+		search = a.parser.Parse
+	}
+	parse, err := search(ctx, &m.grammar, &a.reading.pair)
+	if err != nil {
+		return err
+	}
+	a.links = a.links[:0]
+	for source, target := range parse.Tree.Links() {
+		a.links = append(a.links, alignment.Link{Source: int32(source), Target: int32(target)})
+	}
+	a.Result = schemas.Aligned{
+		Links: string(alignfmt.AppendLinks(nil, a.links)), Viterbi: finite(parse.Viterbi), Inside: finite(parse.Inside),
+		Tree: schemas.Text(parse.Tree.String()), Pruned: parse.Pruned,
+	}
+	aligned := *p
+	aligned.Links = a.links
+	if err := write(&aligned); err != nil {
+		return err
+	}
+
+	a.reading.verdict.Parsed, a.reading.verdict.Pruned = a.Result.Viterbi != nil, parse.Pruned
+	a.Tally.Add(a.reading.verdict)
+	if a.Tally.Links += int64(len(a.links)); a.Gold {
+		a.Tally.Score(a.links, p.Links)
+	}
+	if a.Compare {
+		return a.compare(ctx, parse.Viterbi)
+	}
+	return nil
+}
+
+// compare runs the search that has not yet been run on the pair.
+func (a *Aligner) compare(ctx context.Context, weight float64) error {
+	a.parser.Original = !a.Model.Original
+	other, err := a.parser.Viterbi(ctx, &a.Model.grammar, &a.reading.pair)
+	enlarged, original := weight, other.Viterbi
+	if a.Model.Original {
+		enlarged, original = original, enlarged
+	}
+	if enlarged > original+tie {
+		if a.Tally.Comparison.Better++; finite(original) == nil {
+			a.Tally.Comparison.OnlyEnlarged++
+		}
+	}
+	return err
+}
+
+func finite(log float64) *float64 {
+	if math.IsInf(log, -1) {
+		return nil
+	}
+	return &log
+}

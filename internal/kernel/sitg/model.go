@@ -1,0 +1,187 @@
+// Package sitg puts words to the grammars of package itg: it reads and writes them,
+// aligns sentence pairs with them, and trains them.
+package sitg
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/itg"
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/weighted"
+)
+
+// Options say how to parse, and how to learn.
+type Options struct {
+	// These are as in an [itg.Parser].
+	Original       bool
+	Beam, MaxExact int
+	// Lexical has a model learn from its lexicon alone, without parsing.
+	Lexical bool
+}
+
+// A Model is a stochastic ITG.
+type Model struct {
+	Options
+	grammar   itg.Grammar
+	labels    weighted.Numbering
+	syntactic []syntactic
+	lexicon
+	totals [2][]float64 // as in a linker
+}
+
+// A syntactic rule is one that the user wrote, of any rank. Its weight is that of its
+// top rule in the binary grammar.
+type syntactic struct {
+	scfg.Rule
+	top int
+}
+
+// A lexicon is the lexical rules, by their words.
+type lexicon struct {
+	words   [2]weighted.Numbering
+	lexical []lexical
+	// latest has, for two words, 1 + the index of the last rule with them. A map for each
+	// source word keeps a sentence's lookups close together in memory.
+	latest []map[int32]int32
+}
+
+// The numbers of the two words that every lexicon has on each side.
+const noWord, unknownWord = 0, 1
+
+type lexical struct {
+	words    [2]int32
+	lhs      int32
+	previous int32 // as in latest
+	weight   float64
+}
+
+func (r *lexical) isNull() bool { return min(r.words[0], r.words[1]) == noWord }
+
+func newLexicon() (l lexicon) {
+	for side := range l.words {
+		l.words[side].Add(weighted.Empty)
+		l.words[side].Add(weighted.Unknown)
+	}
+	return l
+}
+
+func (l *lexicon) add(lhs int32, words [2]int32, weight float64) {
+	for len(l.latest) <= int(words[0]) {
+		l.latest = append(l.latest, map[int32]int32{})
+	}
+	l.lexical = append(l.lexical, lexical{words, lhs, l.last(words), weight})
+	l.latest[words[0]][words[1]] = int32(len(l.lexical))
+}
+
+func (l *lexicon) last(words [2]int32) int32 {
+	if int(words[0]) >= len(l.latest) {
+		return 0
+	}
+	return l.latest[words[0]][words[1]]
+}
+
+// Load returns a grammar, re-estimated if there are counts. If it has no items, it is the
+// bracketing grammar, whose words come from the counts.
+func Load(ctx context.Context, g weighted.Grammar, counts weighted.Counts, o Options) (m *Model, warnings []string, err error) {
+	m = &Model{Options: o, lexicon: newLexicon()}
+	reading := weighted.Reading{Starts: []string{bracketingLabel}}
+	if len(g.Items) == 0 {
+		err = m.addBracketing()
+	} else {
+		reading, err = g.Read(ctx, m.addRule)
+	}
+	for _, label := range reading.Starts {
+		m.grammar.Starts = append(m.grammar.Starts, int(m.labels.Add(label)))
+	}
+	if m.grammar.Nonterminals = len(m.labels.Names); g.Normalize && len(g.Items) > 0 {
+		m.normalize(0)
+	}
+	if err == nil && len(counts) > 0 {
+		if err = m.reestimate(ctx, counts); o.Lexical {
+			m.totals = m.sumByWord()
+		}
+	}
+	return m, reading.Warnings, err
+}
+
+const bracketingLabel = "X"
+
+// addBracketing adds the straight and then the inverted rule, and lets unknown words go unlinked.
+func (m *Model) addBracketing() error {
+	first, second := scfg.Symbol{Kind: scfg.Nonterminal, Index: 1, Text: bracketingLabel}, scfg.Symbol{Kind: scfg.Nonterminal, Index: 2, Text: bracketingLabel}
+	children, unknown := scfg.Side{first, second}, scfg.Side{{Text: weighted.Unknown}}
+	for _, sides := range [][2]scfg.Side{{children, children}, {children, {second, first}}, {unknown, nil}, {nil, unknown}} {
+		if err := m.addRule(&scfg.Rule{LHS: bracketingLabel, Source: sides[0], Target: sides[1]}, 1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (m *Model) addRule(r *scfg.Rule, weight float64) error {
+	p := r.AppendPermutation(nil)
+	switch longer := max(len(r.Source), len(r.Target)); {
+	case len(p) == 0 && longer == 1:
+		var words [2]int32
+		for side, symbols := range []scfg.Side{r.Source, r.Target} {
+			for _, word := range symbols {
+				words[side] = m.words[side].Add(weighted.Spell(word.Text))
+			}
+		}
+		m.add(m.labels.Add(r.LHS), words, weight)
+		return nil
+	case longer == 0:
+		return errors.New("both sides of the rule are empty")
+	case len(p) < 2 || longer > len(p):
+		return errors.New("an ITG's rule has either two or more nonterminals and no words, or at most one word a side; parse takes any rule")
+	case !perm.Binarizable(p):
+		return fmt.Errorf("the permutation %v has no binary form, so no ITG has the rule; parse takes any rule", p)
+	}
+	top := new(scfg.Factorizer).Factor(r, func(virtual *scfg.Rule) string {
+		// No label has a space, and this name is the same for the same children.
+		name := fmt.Sprint(m.labels.Add(virtual.Source[0].Text), m.labels.Add(virtual.Source[1].Text), virtual.Target[0].Index)
+		if _, known := m.labels.Find(name); !known {
+			m.addBinary(name, virtual, 1)
+		}
+		return name
+	})
+	m.syntactic = append(m.syntactic, syntactic{scfg.Rule{LHS: r.LHS, Source: slices.Clone(r.Source), Target: slices.Clone(r.Target)}, len(m.grammar.Rules)})
+	m.addBinary(r.LHS, top, weight)
+	return nil
+}
+
+func (m *Model) addBinary(lhs string, r *scfg.Rule, weight float64) {
+	label := func(name string) int { return int(m.labels.Add(name)) }
+	m.grammar.Rules = append(m.grammar.Rules, itg.Rule{
+		LHS: label(lhs), Left: label(r.Source[0].Text), Right: label(r.Source[1].Text), Inverted: r.Target[0].Index == 2, Weight: weight,
+	})
+}
+
+// Write gives each rule that has weight to write, beginning with those of the first start.
+func (m *Model) Write(write func(line []byte) error) (err error) {
+	var line []byte
+	start, ofStart := m.labels.Names[m.grammar.Starts[0]], true
+	emit := func(r *scfg.Rule, weight float64) {
+		if err == nil && weight > 0 && (r.LHS == start) == ofStart {
+			if line, err = rulefmt.AppendWeighted(line[:0], r, weight); err == nil {
+				err = write(line)
+			}
+		}
+	}
+	rule := scfg.Rule{Source: make(scfg.Side, 1), Target: make(scfg.Side, 1)}
+	for _, ofStart = range []bool{true, false} {
+		for i := range m.syntactic {
+			emit(&m.syntactic[i].Rule, m.grammar.Rules[m.syntactic[i].top].Weight)
+		}
+		for _, r := range m.lexical {
+			rule.LHS, rule.Source[0].Text, rule.Target[0].Text = m.labels.Names[r.lhs], m.words[0].Names[r.words[0]], m.words[1].Names[r.words[1]]
+			emit(&rule, r.weight)
+		}
+	}
+	return err
+}

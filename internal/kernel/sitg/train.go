@@ -1,0 +1,175 @@
+package sitg
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"maps"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/itg"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/kernel/weighted"
+)
+
+// The first bytes of the keys of counts.
+const (
+	linkKey      = weighted.Droppable // and the rule's words and label
+	nullKey      = 'n'                // the same
+	syntacticKey = 's'                // and the rule's number
+	wordsKey     = 'w'                // alone: the words of the corpus
+)
+
+// Least returns the least count for which a link stays in the lexicon. Most pairs of
+// words meet by chance, and the lexical stage drops them. Inside-outside drops only what
+// is below the rounding of the likelihood.
+func (o Options) Least() float64 {
+	if o.Lexical {
+		return 1e-3
+	}
+	return 1e-15
+}
+
+// leastNull is the share of one occurrence below which no rule for an unlinked word
+// falls, so that any pair has a tree.
+const leastNull = 1e-3
+
+type learner struct {
+	*Model
+	lexicon *lexicon // the model's, unless that has no words yet
+	parser  itg.Parser
+	reading reading
+	links   linker
+
+	words     int
+	syntactic []float64
+	lexical   map[int32]float64
+}
+
+// NewLearner implements [weighted.Model].
+func (m *Model) NewLearner() weighted.Learner {
+	l := &learner{
+		Model: m, lexicon: &m.lexicon, parser: itg.Parser{Original: m.Original, Beam: m.Beam, MaxExact: m.MaxExact},
+		syntactic: make([]float64, len(m.syntactic)), lexical: map[int32]float64{},
+	}
+	if l.links.totals = m.totals; m.Lexical && m.totals[0] == nil {
+		l.lexicon = new(newLexicon())
+	}
+	return l
+}
+
+func (l *learner) Learn(ctx context.Context, p *input.Pair, t *tally.Parses) (err error) {
+	r := &l.reading
+	if err := r.read(l.lexicon, p, l.lexicon != &l.Model.lexicon); err != nil {
+		return err
+	}
+	var e itg.Expectation
+	if l.Lexical {
+		e = l.links.expect(r)
+	} else if e, err = l.parser.Expect(ctx, &l.grammar, &r.pair); err != nil {
+		return err
+	}
+	r.verdict.Parsed, r.verdict.Pruned, r.verdict.LogWeight = finite(e.Inside) != nil, e.Pruned, e.Inside
+	t.Add(r.verdict)
+	l.words += r.verdict.Words
+	for i, rule := range l.Model.syntactic {
+		l.syntactic[i] += e.Rules[rule.top]
+	}
+	for i, count := range e.Leaves {
+		if rule := &l.lexicon.lexical[r.rules[i]]; count > 0 || rule.isNull() && rule.weight > 0 {
+			l.lexical[r.rules[i]] += count
+		}
+	}
+	return nil
+}
+
+func (l *learner) Counts(yield func(key []byte, count float64) bool) {
+	more := yield([]byte{wordsKey}, float64(l.words))
+	for i, count := range l.syntactic {
+		more = more && yield(binary.AppendUvarint([]byte{syntacticKey}, uint64(i)), count)
+	}
+	var key []byte
+	for _, i := range slices.Sorted(maps.Keys(l.lexical)) {
+		r := &l.lexicon.lexical[i]
+		if key = append(key[:0], linkKey); r.isNull() {
+			key[0] = nullKey
+		}
+		key = append(append(key, l.lexicon.words[0].Names[r.words[0]]...), ' ')
+		key = append(append(key, l.lexicon.words[1].Names[r.words[1]]...), ' ')
+		more = more && yield(binary.AppendUvarint(key, uint64(r.lhs)), l.lexical[i])
+	}
+}
+
+// reestimate is the M step. The lexicon becomes the rules that were counted, and those
+// that leave unknown words unlinked.
+func (m *Model) reestimate(ctx context.Context, counts weighted.Counts) error {
+	// A word that loses its rules stays known, or else its pairs could begin to parse, as <unk>.
+	old, floor := m.lexical, 1.0
+	m.lexicon = lexicon{words: m.words}
+	for _, rule := range m.syntactic {
+		m.grammar.Rules[rule.top].Weight = 0
+	}
+	err := counts.Each(ctx, 0, func(key []byte, count float64) error {
+		switch key[0] {
+		case wordsKey:
+			floor = leastNull / max(count, 1)
+		case syntacticKey:
+			i, _ := binary.Uvarint(key[1:])
+			m.grammar.Rules[m.syntactic[i].top].Weight = count
+		default:
+			fields := bytes.SplitN(key[1:], []byte(" "), 3)
+			lhs, _ := binary.Uvarint(fields[2])
+			words := [2]int32{m.words[0].Add(string(fields[0])), m.words[1].Add(string(fields[1]))}
+			if n := m.find(int32(lhs), words); n > 0 { // Two work items met different spellings first.
+				m.lexical[n-1].weight += count
+			} else {
+				m.add(int32(lhs), words, count)
+			}
+		}
+		return nil
+	})
+	for _, r := range old {
+		if !r.isNull() || r.weight == 0 {
+			continue
+		}
+		if floor = min(floor, r.weight); max(r.words[0], r.words[1]) == unknownWord && m.find(r.lhs, r.words) == 0 {
+			m.add(r.lhs, r.words, 0)
+		}
+	}
+	m.normalize(floor)
+	return err
+}
+
+// find returns one more than a rule's index, or 0 if there is no such rule.
+func (l *lexicon) find(lhs int32, words [2]int32) int32 {
+	n := l.last(words)
+	for n > 0 && l.lexical[n-1].lhs != lhs {
+		n = l.lexical[n-1].previous
+	}
+	return n
+}
+
+// normalize turns counts into the likeliest weights among those that keep every null
+// rule at the floor or above. The floor is the same in each iteration, so the weights
+// before were among those too, and the likelihood cannot fall.
+func (m *Model) normalize(floor float64) {
+	each := func(visit func(lhs int, weight *float64, least float64)) {
+		for _, rule := range m.syntactic {
+			visit(m.grammar.Rules[rule.top].LHS, &m.grammar.Rules[rule.top].Weight, 0)
+		}
+		for i := range m.lexical {
+			if r := &m.lexical[i]; r.isNull() {
+				visit(int(r.lhs), &r.weight, floor)
+			} else {
+				visit(int(r.lhs), &r.weight, 0)
+			}
+		}
+	}
+	divisors := weighted.Divisors(make([]float64, m.grammar.Nonterminals), each)
+	each(func(lhs int, weight *float64, least float64) {
+		if divisors[lhs] > 0 {
+			*weight = max(*weight/divisors[lhs], least)
+		}
+	})
+}

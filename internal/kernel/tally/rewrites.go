@@ -1,0 +1,36 @@
+package tally
+
+import (
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// Rewrites is the tally of some rewritten rules. Its fields are those of a
+// [schemas.Binarization].
+type Rewrites struct {
+	Split, NonBinarizable, Dropped, Unproven, VirtualUses int64
+	Before, After                                         schemas.Extremes
+	Lexical, Stranded                                     int64
+	// Unwritten counts the virtual rules of a job that has no output.
+	Unwritten int64
+	// Survey is that of an LCFRS that was written.
+	Survey lcfrsfmt.Survey
+}
+
+// Merge adds other to t.
+func (t *Rewrites) Merge(other Rewrites) {
+	t.Split += other.Split
+	t.NonBinarizable += other.NonBinarizable
+	t.Dropped += other.Dropped
+	t.Unproven += other.Unproven
+	t.VirtualUses += other.VirtualUses
+	t.Lexical += other.Lexical
+	t.Stranded += other.Stranded
+	t.Unwritten += other.Unwritten
+	t.Survey.Merge(other.Survey)
+	t.Before, t.After = greater(t.Before, other.Before), greater(t.After, other.After)
+}
+
+func greater(a, b schemas.Extremes) schemas.Extremes {
+	return schemas.Extremes{Rank: max(a.Rank, b.Rank), FanOut: max(a.FanOut, b.FanOut), Complexity: max(a.Complexity, b.Complexity)}
+}

@@ -1,0 +1,193 @@
+package tally
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/kernel/ranking"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// Rules is the tally of some of the rules. Its zero value is that of none.
+type Rules struct {
+	Straight, Inverted                          int64
+	Rank, NonBinarizableByRank, BranchingFactor schemas.Histogram
+
+	// The rest is about non-binarizable permutations, each of which is in just
+	// one of the tallies that get merged.
+	Distinct         int64
+	Complexity       []schemas.ComplexityTable // by objective
+	Frequent, Costly []Hard
+}
+
+// A Hard is a non-binarizable permutation, with all that is known about it.
+type Hard struct {
+	Perm            []int32
+	Occurrences     Occurrences
+	BranchingFactor int
+	Costs           []strategy.Comparison // by objective
+}
+
+// AddHard counts every rule that has one non-binarizable permutation. It keeps
+// no reference to h's slices.
+func (t *Rules) AddHard(h Hard) {
+	n := h.Occurrences.Count
+	t.Distinct++
+	t.Rank.Add(len(h.Perm), n)
+	t.NonBinarizableByRank.Add(len(h.Perm), n)
+	t.BranchingFactor.Add(h.BranchingFactor, n)
+	t.reserve(len(h.Costs))
+	for i, c := range h.Costs {
+		addCosts(&t.Complexity[i], c, n)
+	}
+	t.Frequent = ranking.Offer(t.Frequent, examples, h, byCount, Hard.clone)
+	t.Costly = ranking.Offer(t.Costly, examples, h, byCost, Hard.clone)
+}
+
+// addCosts counts n rules that have the same costs.
+func addCosts(table *schemas.ComplexityTable, c strategy.Comparison, n int64) {
+	if c.Proven {
+		table.Optimal.Add(c.Cost, n)
+	} else {
+		table.Unproven.Add(c.Cost, n)
+	}
+	approximate := func(cost int, costs *schemas.Histogram, asGood *int64) {
+		if cost > 0 { // or else the rules are too long for CKY
+			costs.Add(cost, n)
+		}
+		if c.Proven && cost == c.Cost {
+			*asGood += n
+		}
+	}
+	approximate(c.CKYMin, &table.CKYMin, &table.AsGood.CKYMin)
+	approximate(c.CKY[strategy.Source], &table.CKYSource, &table.AsGood.CKYSource)
+	approximate(c.CKY[strategy.Target], &table.CKYTarget, &table.AsGood.CKYTarget)
+}
+
+func mergeCosts(table *schemas.ComplexityTable, other schemas.ComplexityTable) {
+	table.Optimal.Merge(other.Optimal)
+	table.Unproven.Merge(other.Unproven)
+	table.CKYMin.Merge(other.CKYMin)
+	table.CKYSource.Merge(other.CKYSource)
+	table.CKYTarget.Merge(other.CKYTarget)
+	table.AsGood.CKYMin += other.AsGood.CKYMin
+	table.AsGood.CKYSource += other.AsGood.CKYSource
+	table.AsGood.CKYTarget += other.AsGood.CKYTarget
+}
+
+// Merge adds other to t.
+func (t *Rules) Merge(other Rules) {
+	t.Straight += other.Straight
+	t.Inverted += other.Inverted
+	t.Rank.Merge(other.Rank)
+	t.NonBinarizableByRank.Merge(other.NonBinarizableByRank)
+	t.BranchingFactor.Merge(other.BranchingFactor)
+	t.Distinct += other.Distinct
+	t.reserve(len(other.Complexity))
+	for i, table := range other.Complexity {
+		mergeCosts(&t.Complexity[i], table)
+	}
+	for _, h := range other.Frequent {
+		t.Frequent = ranking.Offer(t.Frequent, examples, h, byCount, Hard.clone)
+	}
+	for _, h := range other.Costly {
+		t.Costly = ranking.Offer(t.Costly, examples, h, byCost, Hard.clone)
+	}
+}
+
+func (t *Rules) reserve(objectives int) {
+	for len(t.Complexity) < objectives {
+		t.Complexity = append(t.Complexity, schemas.ComplexityTable{CKYSource: schemas.Histogram{}, CKYTarget: schemas.Histogram{}, AsGood: new(schemas.AsGood)})
+	}
+}
+
+func (h Hard) clone() Hard {
+	h.Perm, h.Costs, h.Occurrences.Text = slices.Clone(h.Perm), slices.Clone(h.Costs), slices.Clone(h.Occurrences.Text)
+	return h
+}
+
+func byCount(a, b Hard) int {
+	return cmp.Or(cmp.Compare(b.Occurrences.Count, a.Occurrences.Count), a.Occurrences.compare(b.Occurrences))
+}
+
+func byCost(a, b Hard) int {
+	return cmp.Or(cmp.Compare(b.Costs[0].Cost, a.Costs[0].Cost), a.Occurrences.compare(b.Occurrences))
+}
+
+// A Sieve counts binarizable rules, and tells the caller which are not. Its
+// zero value is ready to use.
+type Sieve struct {
+	factorizer         perm.Factorizer
+	straight, inverted int64
+	byRank             dense
+}
+
+// Add counts n rules with the permutation p, and reports true, if p is
+// binarizable.
+func (s *Sieve) Add(p perm.Perm, n int64) bool {
+	switch {
+	case !p.Monotone():
+		if !s.factorizer.Binarizable(p) {
+			return false
+		}
+	case len(p) > 1 && p[0] > 1:
+		s.inverted += n
+	default:
+		s.straight += n
+	}
+	s.byRank.add(len(p), n)
+	return true
+}
+
+// Tally returns the tally of the rules counted.
+func (s *Sieve) Tally() Rules {
+	t := Rules{Straight: s.straight, Inverted: s.inverted, Rank: s.byRank.histogram()}
+	for rank, n := range s.byRank {
+		t.BranchingFactor.Add(min(rank, 2), n)
+	}
+	return t
+}
+
+// Analysis returns the tables, without a summary. The function example says
+// where the first of some occurrences is, and what its text is.
+func (t Rules) Analysis(objectives []string, example func(Occurrences) (schemas.Location, string, error)) (*schemas.RuleAnalysis, error) {
+	t.reserve(len(objectives))
+	a := &schemas.RuleAnalysis{
+		Version:                schemas.AnalysisVersion,
+		Binarizable:            t.Rank.Total() - t.NonBinarizableByRank.Total(),
+		Monotone:               t.Straight + t.Inverted,
+		Straight:               &t.Straight,
+		Inverted:               &t.Inverted,
+		Rank:                   t.Rank,
+		NonBinarizableByRank:   t.NonBinarizableByRank,
+		BranchingFactor:        t.BranchingFactor,
+		Objectives:             objectives,
+		Complexity:             byName(objectives, t.Complexity),
+		DistinctNonBinarizable: t.Distinct,
+	}
+	var all []schemas.Example
+	for _, h := range slices.Concat(t.Frequent, t.Costly) {
+		location, text, err := example(h.Occurrences)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, schemas.Example{
+			Permutation: h.Perm, Count: h.Occurrences.Count, BranchingFactor: h.BranchingFactor,
+			Complexity: byName(objectives, Complexities(h.Costs)), First: location, Rule: text,
+		})
+	}
+	// Empty lists are not nil, so that in JSON they are not null.
+	a.MostFrequent = append([]schemas.Example{}, all[:len(t.Frequent)]...)
+	a.MostCostly = append([]schemas.Example{}, all[len(t.Frequent):]...)
+	return a, nil
+}
+
+func byName[T any](objectives []string, values []T) map[string]T {
+	m := map[string]T{}
+	for i, name := range objectives {
+		m[name] = values[i]
+	}
+	return m
+}

@@ -1,0 +1,119 @@
+package verify
+
+import (
+	"encoding/binary"
+
+	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
+)
+
+// A body is a rule without its left-hand side and its trees' inner nodes, in an
+// encoding that is the same whatever its format was. It is a production of an LCFRS,
+// of which a synchronous rule is one with two components.
+type body struct {
+	// children has a symbol for each, in order of their first variables.
+	children []byte
+	// yield has words, variables, and a separator between components.
+	yield  []byte
+	scores []byte
+}
+
+func (b body) append(dst []byte) []byte {
+	return append(shuffle.AppendField(shuffle.AppendField(dst, b.children), b.yield), b.scores...)
+}
+
+func decodeBody(encoded []byte) (b body) {
+	b.children, encoded = shuffle.CutField(encoded)
+	b.yield, b.scores = shuffle.CutField(encoded)
+	return b
+}
+
+// A label begins with its fan-out, so that a virtual rule fits wherever it is found.
+func appendLabel(dst []byte, name string, fanOut int) []byte {
+	return append(binary.AppendUvarint(dst, uint64(fanOut)), name...)
+}
+
+func labelName(label []byte) string {
+	_, name := cutNumber(label)
+	return string(name)
+}
+
+// A symbol is a varint, which has one of these in its low bits. The rest of it is the
+// length of the text that follows, or a variable's child, which its component follows.
+const (
+	word = iota
+	nonterminal
+	virtual // a nonterminal that the original does not have
+	variable
+
+	tagBits = 2
+)
+
+// separator is the empty word.
+const separator = 0
+
+func appendSymbol[T string | []byte](dst []byte, tag int, text T) []byte {
+	return append(binary.AppendUvarint(dst, uint64(len(text)<<tagBits|tag)), text...)
+}
+
+// appendVariable takes numbers that count from 0.
+func appendVariable(dst []byte, child, component int) []byte {
+	return binary.AppendUvarint(binary.AppendUvarint(dst, uint64(child<<tagBits|variable)), uint64(component))
+}
+
+type symbol struct {
+	tag              int
+	text             []byte
+	child, component int
+}
+
+func cutSymbol(b []byte) (s symbol, rest []byte) {
+	head, b := cutNumber(b)
+	tag, n := int(head&(1<<tagBits-1)), int(head>>tagBits)
+	if tag == variable {
+		component, b := cutNumber(b)
+		return symbol{tag: variable, child: n, component: int(component)}, b
+	}
+	return symbol{tag: tag, text: b[:n]}, b[n:]
+}
+
+// describe returns the rule as people read it.
+func (b body) describe(lhs []byte) string {
+	p := lcfrs.Production{LHS: labelName(lhs)}
+	var s symbol
+	for rest := b.children; len(rest) > 0; {
+		s, rest = cutSymbol(rest)
+		p.RHS = append(p.RHS, labelName(s.text))
+	}
+	for rest := b.yield; len(rest) > 0; {
+		if s, rest = cutSymbol(rest); s.tag == variable {
+			p.Symbols = append(p.Symbols, lcfrs.Symbol{Child: int32(s.child + 1), Component: int32(s.component + 1)})
+		} else {
+			p.Symbols = append(p.Symbols, lcfrs.Symbol{Word: string(s.text)})
+		}
+	}
+	if r, ok := synchronous(&p); ok {
+		return r.String()
+	}
+	return p.String()
+}
+
+// synchronous returns the rule that a production is, if it is one.
+func synchronous(p *lcfrs.Production) (*scfg.Rule, bool) {
+	var sides [2]scfg.Side
+	side, variables := 0, 0
+	for _, s := range p.Symbols {
+		switch {
+		case s == lcfrs.Separator && side == 0:
+			side++
+		case s.Word != "":
+			sides[side] = append(sides[side], scfg.Symbol{Text: s.Word})
+		case int(s.Component) != side+1:
+			return nil, false
+		default:
+			sides[side], variables = append(sides[side], scfg.Symbol{Kind: scfg.Nonterminal, Index: s.Child, Text: p.RHS[s.Child-1]}), variables+1
+		}
+	}
+	return &scfg.Rule{LHS: p.LHS, Source: sides[0], Target: sides[1]}, side == 1 && variables == 2*p.Rank()
+}

@@ -1,0 +1,215 @@
+package verify
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+
+	"github.com/rulefold/rulefold/internal/run/shuffle"
+)
+
+// MaxExpansion is the most bytes of virtual rules that one rule may expand
+// into, counting each as often as it is used. Without it a few dozen lines could
+// stand for a rule of any size. It is enough for about a million nonterminals.
+const MaxExpansion = 128 << 20
+
+// nodeBytes is added to the size of each virtual rule, for keeping track of it.
+const nodeBytes = 64
+
+// usesBytes is the size at which a list of the virtual rules used is passed on.
+const usesBytes = 4 << 10
+
+var errOversize = errors.New("past MaxExpansion")
+
+// Expand puts the rules of a partition of the [Top] lane back together, and
+// passes them on to be compared. It stops at one that is past [MaxExpansion].
+func Expand(ctx context.Context, segments []shuffle.Segment, rules *Index, entries *shuffle.Writer, f *Findings) error {
+	x := expander{
+		claimant: claimant{entries: entries, grammar: rewritten},
+		rules:    finder{index: rules},
+		open:     map[Place]bool{},
+	}
+	r := shuffle.NewReader(ctx, segments)
+	for r.Next() {
+		at, rest := cutPlace(r.Value())
+		lhs, rest := shuffle.CutField(rest)
+		if err := x.expand(ctx, at, lhs, decodeBody(rest)); errors.Is(err, errOversize) {
+			f.Oversize = append(f.Oversize, at)
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+	for partition := range x.uses {
+		if err := x.passUses(ctx, partition); err != nil {
+			return err
+		}
+	}
+	return r.Err()
+}
+
+// An expander builds a rule's derivation, and then walks it in the order of the
+// variables. It has its own stacks, as a derivation is as deep as its rule is long.
+type expander struct {
+	claimant
+	rules finder
+	uses  [shuffle.Partitions][]byte // row numbers, by table
+
+	whole  body
+	broken bool // by a fault, so that there is no rule to claim
+	nodes  []node
+	// children has an element for each child of each node: the index of the node
+	// that it expands to, or else ^ its index among the leaves.
+	children   []int
+	leaves     []leaf
+	components [][]byte       // of each node
+	stack      []int          // of nodes
+	open       map[Place]bool // the rules on the stack
+	walks      []walk
+	arena      []byte // holds the nodes' bodies
+}
+
+// A node is one use of a rule in a derivation.
+type node struct {
+	at             Place
+	labels         []byte // of the children that have not been expanded yet
+	first, next    int    // in children
+	firstComponent int
+}
+
+// A leaf is a child of the whole rule.
+type leaf struct {
+	label  []byte
+	number int // from 1, once one of its variables has been met
+}
+
+// A walk is what is left of a node's yield, or of one of its components.
+type walk struct {
+	node int
+	rest []byte
+}
+
+func (x *expander) expand(ctx context.Context, at Place, lhs []byte, top body) error {
+	x.whole = body{children: x.whole.children[:0], yield: x.whole.yield[:0], scores: x.whole.scores[:0]}
+	x.nodes, x.children, x.leaves, x.components = x.nodes[:0], x.children[:0], x.leaves[:0], x.components[:0]
+	x.stack, x.arena, x.broken = x.stack[:0], x.arena[:0], false
+	x.push(at, top)
+	if err := x.derive(ctx); err != nil || x.broken {
+		clear(x.open)
+		return err
+	}
+	x.walk(top.yield)
+	return x.claim(ctx, at, lhs, x.whole, nil)
+}
+
+func (x *expander) push(at Place, b body) {
+	x.stack = append(x.stack, len(x.nodes))
+	x.nodes = append(x.nodes, node{at, b.children, len(x.children), len(x.children), len(x.components)})
+	for rest := b.children; len(rest) > 0; _, rest = cutSymbol(rest) {
+		x.children = append(x.children, 0)
+	}
+	component := b.yield
+	for rest := b.yield; len(rest) > 0; _, rest = cutSymbol(rest) {
+		if rest[0] == separator {
+			x.components, component = append(x.components, component[:len(component)-len(rest)]), rest[1:]
+		}
+	}
+	x.components = append(x.components, component)
+	x.whole.scores = append(x.whole.scores, b.scores...)
+	x.open[at] = true
+}
+
+func (x *expander) derive(ctx context.Context) error {
+	for len(x.stack) > 0 {
+		n := &x.nodes[x.stack[len(x.stack)-1]]
+		if len(n.labels) == 0 {
+			delete(x.open, n.at)
+			x.stack = x.stack[:len(x.stack)-1]
+			continue
+		}
+		var s symbol
+		s, n.labels = cutSymbol(n.labels)
+		if n.next++; s.tag == nonterminal {
+			x.children[n.next-1], x.leaves = ^len(x.leaves), append(x.leaves, leaf{label: s.text})
+			continue
+		}
+		x.children[n.next-1] = len(x.nodes)
+		if err := x.descend(ctx, n.at, s.text); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// descend pushes the rule of a virtual nonterminal, which the rule at from uses.
+func (x *expander) descend(ctx context.Context, from Place, label []byte) error {
+	r, found, err := x.rules.find(label)
+	if err != nil {
+		return err
+	}
+	if !found {
+		return x.fault(ctx, undefined, from, label)
+	}
+	at, encoded := cutPlace(r.value)
+	if x.open[at] {
+		x.stack = x.stack[:0] // There can be exponentially many ways round.
+		return x.fault(ctx, cyclic, at, label)
+	}
+	start := len(x.arena)
+	if start+len(encoded)+nodeBytes*len(x.nodes) > MaxExpansion {
+		return errOversize
+	}
+	x.arena = append(x.arena, encoded...)
+	x.push(at, decodeBody(x.arena[start:]))
+
+	partition := shuffle.Partition(label)
+	if x.uses[partition] = binary.AppendUvarint(x.uses[partition], r.number); len(x.uses[partition]) < usesBytes {
+		return nil
+	}
+	return x.passUses(ctx, partition)
+}
+
+// walk writes the whole rule, given the yield of its top.
+func (x *expander) walk(yield []byte) {
+	rank := 0
+	for x.walks = append(x.walks, walk{0, yield}); len(x.walks) > 0; {
+		w := &x.walks[len(x.walks)-1]
+		if len(w.rest) == 0 {
+			x.walks = x.walks[:len(x.walks)-1]
+			continue
+		}
+		var s symbol
+		if s, w.rest = cutSymbol(w.rest); s.tag == word {
+			x.whole.yield = appendSymbol(x.whole.yield, word, s.text)
+			continue
+		}
+		child := x.children[x.nodes[w.node].first+s.child]
+		if child >= 0 {
+			x.walks = append(x.walks, walk{child, x.components[x.nodes[child].firstComponent+s.component]})
+			continue
+		}
+		l := &x.leaves[^child]
+		if l.number == 0 {
+			rank++
+			l.number, x.whole.children = rank, appendSymbol(x.whole.children, nonterminal, l.label)
+		}
+		x.whole.yield = appendVariable(x.whole.yield, l.number-1, s.component)
+	}
+}
+
+// fault passes on a fault of a label. Any number of rules may run into it, and
+// grouping lets it be counted once.
+func (x *expander) fault(ctx context.Context, k Kind, at Place, label []byte) error {
+	x.broken = true
+	x.key, x.value = append(append(x.key[:0], faultEntry, byte(k)), label...), at.append(x.value[:0])
+	return x.entries.Add(ctx, Comparisons.partition(shuffle.Partition(label)), x.key, x.value)
+}
+
+func (x *expander) passUses(ctx context.Context, partition int) error {
+	uses := x.uses[partition]
+	if len(uses) == 0 {
+		return nil
+	}
+	x.uses[partition] = uses[:0]
+	return x.entries.Add(ctx, Comparisons.partition(partition), []byte{usesEntry}, uses)
+}

@@ -1,0 +1,53 @@
+package verify
+
+import (
+	"bytes"
+	"fmt"
+	"testing"
+
+	"github.com/rulefold/rulefold/internal/run/shuffle"
+)
+
+// A table too large to be resident is read from its file, a bucket at a time.
+func TestFindInLargeTable(t *testing.T) {
+	const partition = 7
+	var labels [][]byte
+	for i := 0; len(labels) < 6000; i++ {
+		if label := fmt.Append(nil, "V", i); shuffle.Partition(label) == partition {
+			labels = append(labels, label)
+		}
+	}
+	valueOf := func(label []byte) []byte { return bytes.Repeat(label, 200) }
+	const stored = 5000
+	w := shuffle.Writer{Dir: t.TempDir()}
+	for _, label := range labels[:stored] {
+		if err := w.Add(t.Context(), partition, appendLabelKey(nil, label), valueOf(label)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	segments, err := w.Close(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	table, err := IndexLabels(t.Context(), w.Dir, partition, segments)
+	if err != nil || table.Size <= residentBytes {
+		t.Fatalf("table %+v, error %v", table, err)
+	}
+	index, err := Open(t.Context(), []Table{table})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer index.Close()
+
+	f := finder{index: index}
+	for i, label := range labels {
+		r, found, err := f.find(label)
+		if err != nil || found != (i < stored) || found && !bytes.Equal(r.value, valueOf(label)) {
+			t.Fatalf("label %d: found %t, error %v", i, found, err)
+		}
+	}
+	seen := make(map[uint64]bool)
+	if err := f.each(index.tables[partition], func(r row) { seen[r.number] = true }); err != nil || len(seen) != stored {
+		t.Errorf("saw %d rows, error %v", len(seen), err)
+	}
+}

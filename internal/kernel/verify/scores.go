@@ -1,0 +1,128 @@
+package verify
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/run/shuffle"
+)
+
+// Tolerance is how far two scores' logarithms may be apart: absolutely if they
+// are small, and relatively if they are large. It allows for a score that was
+// written with six digits.
+const Tolerance = 1e-5
+
+// The names of a production's weights. No score of a rule has a space in its name.
+const (
+	countName        = "(the count)"
+	virtualCountName = "(a virtual production's weight)"
+)
+
+// A score is a logarithm or, if it is no number, a text.
+type score struct {
+	name, text []byte
+	log        float64
+}
+
+func appendScore[T string | []byte](dst []byte, name, text T, log float64) []byte {
+	if log == 0 && len(text) == 0 {
+		return dst // A neutral score is as good as none.
+	}
+	dst = shuffle.AppendField(shuffle.AppendField(dst, name), text)
+	return binary.LittleEndian.AppendUint64(dst, math.Float64bits(log))
+}
+
+func cutScore(b []byte) (s score, rest []byte) {
+	s.name, b = shuffle.CutField(b)
+	s.text, b = shuffle.CutField(b)
+	s.log = math.Float64frombits(binary.LittleEndian.Uint64(b))
+	return s, b[8:]
+}
+
+func (s score) compare(t score) int {
+	if order := bytes.Compare(s.name, t.name); order != 0 {
+		return order
+	}
+	return bytes.Compare(s.text, t.text)
+}
+
+// level puts the score on a scale where the tolerance is the same everywhere,
+// and which has finite places for infinities and for NaN.
+func (s score) level() float64 {
+	const beyond = 1000 // the level of any float64
+	if math.IsNaN(s.log) {
+		return 2 * beyond
+	}
+	return min(max(math.Asinh(s.log), -beyond), beyond)
+}
+
+func (s score) String() string {
+	if string(s.name) == countName || string(s.name) == virtualCountName {
+		return cmp.Or(string(s.text), "1")
+	}
+	if len(s.text) > 0 {
+		return fmt.Sprintf("%q", s.text)
+	}
+	return fmt.Sprintf("log %.7g", s.log)
+}
+
+// An adder puts scores in their canonical form: sorted, with those of one name
+// added up.
+type adder struct {
+	scores []score
+	sum    []byte
+}
+
+// add returns the canonical form, which is valid until the next call, and the
+// sum of its levels.
+func (a *adder) add(encoded []byte) (sum []byte, level float64) {
+	a.scores, a.sum = a.scores[:0], a.sum[:0]
+	for len(encoded) > 0 {
+		var s score
+		s, encoded = cutScore(encoded)
+		a.scores = append(a.scores, s)
+	}
+	slices.SortStableFunc(a.scores, score.compare)
+	for i := 0; i < len(a.scores); {
+		s := a.scores[i]
+		for i++; i < len(a.scores) && s.compare(a.scores[i]) == 0; i++ {
+			s.log += a.scores[i].log
+		}
+		a.sum, level = appendScore(a.sum, s.name, s.text, s.log), level+s.level()
+	}
+	return a.sum, level
+}
+
+// disagreement returns the first score that two canonical forms do not agree
+// on, as each has it.
+func disagreement(a, b []byte) (s, t score, found bool) {
+	for len(a) > 0 || len(b) > 0 {
+		var restA, restB []byte
+		order := cmp.Compare(len(b), len(a)) // which is right if one has ended
+		if len(a) > 0 {
+			s, restA = cutScore(a)
+		}
+		if len(b) > 0 {
+			t, restB = cutScore(b)
+		}
+		if len(a) > 0 && len(b) > 0 {
+			order = bytes.Compare(s.name, t.name)
+		}
+		switch {
+		case order < 0:
+			t, a = score{name: s.name}, restA
+		case order > 0:
+			s, b = score{name: t.name}, restB
+		default:
+			a, b = restA, restB
+		}
+		if !bytes.Equal(s.text, t.text) || math.Abs(s.level()-t.level()) > Tolerance {
+			return s, t, true
+		}
+	}
+	return s, t, false
+}

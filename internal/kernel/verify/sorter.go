@@ -1,0 +1,236 @@
+package verify
+
+import (
+	"context"
+	"encoding/binary"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/format/spelling"
+	"github.com/rulefold/rulefold/internal/run/shuffle"
+)
+
+// A Role is what a file is to the comparison.
+type Role int
+
+// The roles.
+const (
+	Original Role = iota
+	Rewritten
+	Dropped // counts as rewritten, but has nothing to expand
+)
+
+// rememberedLabels bounds the labels that a Sorter knows it has passed on.
+const rememberedLabels = 1 << 16
+
+// topBatch is how many neighbouring top rules go to one partition. They are
+// dealt out so that even a file that cannot be split is expanded on every core.
+const topBatch = 1 << 10
+
+// A Sorter sends each rule of a work item down the lanes that it belongs in.
+type Sorter struct {
+	// Columns, if set, is the format whose columns both grammars' relative frequencies are
+	// compared by, since its lines need not say which they are.
+	Columns *rulefmt.Format
+	// Surveyor, if set, is given each synchronous rule.
+	Surveyor *rulefmt.Surveyor
+
+	claimant
+	item   int
+	role   Role
+	labels finder // the original's
+
+	decoder input.Decoder
+	passed  map[string]bool
+
+	body             body
+	hasVirtual       bool
+	virtualNames     []string // of the rule
+	ofRule           lcfrs.Production
+	scores           []rulefmt.Score
+	fanOuts, numbers []int // by child
+	lhs, label, tree []byte
+}
+
+// NewSorter returns the sorter of an item. Only a [Rewritten] one needs the
+// original's labels.
+func NewSorter(entries *shuffle.Writer, item int, role Role, labels *Index) *Sorter {
+	s := &Sorter{item: item, role: role, labels: finder{index: labels}, passed: map[string]bool{}}
+	if s.entries = entries; role != Original {
+		s.grammar = rewritten
+	}
+	return s
+}
+
+// Add passes on one synchronous rule.
+func (s *Sorter) Add(ctx context.Context, r *input.Rule) error {
+	e, err := s.decoder.Decode(r)
+	if err != nil {
+		return err
+	}
+	e.Normalize() // The other grammar's format may spell it another way.
+	s.ofRule.SetRule(&e.Rule)
+	tag, err := s.encode(ctx, &s.ofRule)
+	if err != nil {
+		return err
+	}
+	if s.Surveyor != nil {
+		s.Surveyor.Add(r.Text)
+	}
+	if s.Columns != nil {
+		s.scores = e.AppendScoresAs(s.scores[:0], s.Columns)
+	} else {
+		s.scores = e.AppendScores(s.scores[:0])
+	}
+	for _, score := range s.scores {
+		s.body.scores = appendScore(s.body.scores, score.Name, score.Text, score.Log)
+	}
+	if e.Source.IsTree() || e.Target.IsTree() {
+		s.tree = appendNodes(appendNodes(s.tree, e.Source), e.Target)
+	}
+	return s.pass(ctx, tag, Place{s.item, r.Line})
+}
+
+// IsVirtual reports whether a label of the rule being added, as it is written, is virtual.
+func (s *Sorter) IsVirtual(label []byte) bool {
+	if len(s.virtualNames) == 0 {
+		return false
+	}
+	s.label = spelling.AppendPlain(s.label[:0], string(label))
+	return slices.Contains(s.virtualNames, string(s.label))
+}
+
+// AddProduction passes on one production of an LCFRS.
+func (s *Sorter) AddProduction(ctx context.Context, p *input.Production) error {
+	tag, err := s.encode(ctx, &p.Production)
+	if err != nil {
+		return err
+	}
+	for name, log := range p.EachScore {
+		s.body.scores = appendScore(s.body.scores, name, "", log)
+	}
+	if err := s.weigh(ctx, tag, p.Entry); err != nil {
+		return err
+	}
+	return s.pass(ctx, tag, Place{s.item, p.Line})
+}
+
+// weigh adds a production's weight to its scores as a text, since weights have to be
+// equal and not just close. That of a virtual production is added only if it is wrong.
+func (s *Sorter) weigh(ctx context.Context, tag int, e *lcfrsfmt.Entry) error {
+	count, _ := lcfrsfmt.ParseCount(e.Count)
+	name, neutral := countName, count == 1
+	if tag == virtual {
+		name, neutral = virtualCountName, neutral || e.IsCertain()
+	}
+	if s.role == Original || tag == virtual && !neutral {
+		weights, err := s.originalWeights(ctx, e.Weights())
+		if err != nil {
+			return err
+		}
+		neutral = neutral || tag == virtual && weights.AreCounts() && count > 0 && count == math.Trunc(count)
+	}
+	if !neutral {
+		s.body.scores = appendScore(s.body.scores, name, strconv.FormatFloat(count, 'f', -1, 64), 0)
+	}
+	return nil
+}
+
+// originalWeights passes on what an original production shows of its grammar's weights,
+// or for a rewritten one looks up what they all have shown. Each piece of evidence
+// travels as a label of fan-out 0, which no nonterminal has.
+func (s *Sorter) originalWeights(ctx context.Context, shown lcfrsfmt.Weights) (all lcfrsfmt.Weights, _ error) {
+	for _, piece := range [...]lcfrsfmt.Weights{lcfrsfmt.AboveOne, lcfrsfmt.NotWhole} {
+		if s.role == Original && shown&piece == 0 {
+			continue
+		}
+		tag, err := s.classify(ctx, string(rune(piece)), 0)
+		if err != nil {
+			return 0, err
+		}
+		if tag == nonterminal {
+			all |= piece
+		}
+	}
+	return all, nil
+}
+
+// pass sends the rule that was encoded down its lane.
+func (s *Sorter) pass(ctx context.Context, tag int, at Place) error {
+	switch {
+	case tag == virtual:
+		s.key, s.value = appendLabelKey(s.key[:0], s.lhs), s.body.append(at.append(s.value[:0]))
+		return s.entries.Add(ctx, Virtual.partition(shuffle.Partition(s.lhs)), s.key, s.value)
+	case s.hasVirtual:
+		s.key = binary.BigEndian.AppendUint64(s.key[:0], uint64(at.Line))
+		s.value = s.body.append(shuffle.AppendField(at.append(s.value[:0]), s.lhs))
+		return s.entries.Add(ctx, Top.partition((s.item+int(at.Line/topBatch))%shuffle.Partitions), s.key, s.value)
+	}
+	return s.claim(ctx, at, s.lhs, s.body, s.tree)
+}
+
+// encode sets s.lhs, s.hasVirtual and s.body but for its scores, and classifies the
+// left-hand side.
+func (s *Sorter) encode(ctx context.Context, p *lcfrs.Production) (tag int, err error) {
+	b := body{children: s.body.children[:0], yield: s.body.yield[:0], scores: s.body.scores[:0]}
+	s.fanOuts, s.numbers = p.AppendFanOuts(s.fanOuts[:0]), append(s.numbers[:0], make([]int, p.Rank())...)
+	s.hasVirtual, s.virtualNames, s.tree = false, s.virtualNames[:0], s.tree[:0]
+	rank, fanOut := 0, 1
+	for _, symbol := range p.Symbols {
+		if !symbol.IsVariable() {
+			if b.yield = appendSymbol(b.yield, word, symbol.Word); symbol.Word == "" {
+				fanOut++
+			}
+			continue
+		}
+		child := symbol.Child - 1
+		if s.numbers[child] == 0 {
+			if tag, err = s.classify(ctx, p.RHS[child], s.fanOuts[child]); err != nil {
+				return 0, err
+			}
+			rank++
+			s.numbers[child], b.children, s.hasVirtual = rank, appendSymbol(b.children, tag, s.label), s.hasVirtual || tag == virtual
+		}
+		b.yield = appendVariable(b.yield, s.numbers[child]-1, int(symbol.Component)-1)
+	}
+	tag, err = s.classify(ctx, p.LHS, fanOut)
+	s.body, s.lhs = b, append(s.lhs[:0], s.label...)
+	return tag, err
+}
+
+// classify sets s.label, and says whether it is virtual. One of the original's never
+// is, and is passed on so that the rewritten grammar's can be told from it.
+func (s *Sorter) classify(ctx context.Context, name string, fanOut int) (tag int, err error) {
+	s.label = appendLabel(s.label[:0], name, fanOut)
+	switch {
+	case s.role == Rewritten:
+		if _, found, err := s.labels.find(s.label); !found {
+			s.virtualNames = append(s.virtualNames, name)
+			return virtual, err
+		}
+	case s.role == Original && !s.passed[string(s.label)]:
+		if len(s.passed) == rememberedLabels {
+			clear(s.passed)
+		}
+		s.passed[string(s.label)] = true
+		s.key = appendLabelKey(s.key[:0], s.label)
+		err = s.entries.Add(ctx, Labels.partition(shuffle.Partition(s.label)), s.key, nil)
+	}
+	return nonterminal, err
+}
+
+// appendNodes appends what a side has besides the text of its leaves.
+func appendNodes(dst []byte, side scfg.Side) []byte {
+	for _, symbol := range side {
+		if dst = append(dst, byte(symbol.Kind)); symbol.Kind == scfg.Open {
+			dst = appendSymbol(dst, nonterminal, symbol.Text)
+		}
+	}
+	return dst
+}

@@ -1,0 +1,51 @@
+package document
+
+import (
+	"bufio"
+	"io"
+
+	"github.com/rulefold/rulefold/internal/present/figure"
+)
+
+// A Format writes a document as a file.
+type Format func(io.Writer, *Document) error
+
+// Formats are known by the extensions of their files.
+var Formats = map[string]Format{
+	".html": writeHTML,
+	".md":   buffered(writeMarkdown),
+	".csv":  writeCSV,
+	".tex":  buffered(writeLaTeX),
+	".svg":  writeSVG,
+	".pdf":  func(w io.Writer, d *Document) error { return d.sheet().WritePDF(w) },
+}
+
+// buffered makes a format of a function that leaves errors to its writer.
+func buffered(write func(io.Writer, *Document)) Format {
+	return func(w io.Writer, d *Document) error {
+		b := bufio.NewWriter(w)
+		write(b, d)
+		return b.Flush()
+	}
+}
+
+func writeSVG(w io.Writer, d *Document) error {
+	_, err := io.WriteString(w, d.sheet().SVG())
+	return err
+}
+
+// sheet returns all the charts.
+func (d *Document) sheet() (sheet figure.Sheet) {
+	for _, block := range d.Blocks {
+		charts, _ := block.(Charts)
+		for _, c := range charts {
+			sheet = append(sheet, d.withCaveat(*c))
+		}
+	}
+	return sheet
+}
+
+func (d *Document) withCaveat(c figure.Chart) *figure.Chart {
+	c.Caveat = d.Caveat
+	return &c
+}

@@ -1,0 +1,132 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/present/document"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+func describeAlignments(d *document.Document, results []result) {
+	addHighlights(d, results, alignmentHighlights)
+	d.Add(alignmentCharts(results))
+	addSources(d, results)
+	if addIfEmpty(d, results, "sentence pairs") {
+		return
+	}
+	rows := alignmentRows(results)
+	links := &document.Table{Title: "Links", Columns: columns("<input", "pairs", "links", "matched", "pairs with a choice of matching")}
+	for _, r := range rows {
+		links.Add(r.Input, count(r.Records), count(r.Links), count(r.MatchedLinks), countAndShare(r.MatchingChoice, r.Records))
+	}
+	factors := byInput("Pairs by the branching factor of a maximum matching (Zhang and Gildea 2007, Table 2)",
+		rows, func(r schemas.InputTable) schemas.Histogram { return r.BranchingFactor })
+	factors.Columns = append(factors.Columns, columns("4 or more, over more than 10 words")...)
+	for i, r := range rows {
+		factors.Rows[i] = append(factors.Rows[i], countAndShare(r.LongNonBinary, r.Records))
+	}
+	d.Add(links, factors)
+	addLeastFactors(d, rows)
+	for _, r := range results {
+		for _, row := range r.Alignments.ByInput {
+			if row.Links == row.MatchedLinks && row.BranchingFactor[2] > 0 && upTo(row.BranchingFactor, 2) == row.Records {
+				d.Add(document.Note{Apart: true, Text: r.says("In %s every pair is one-to-one and binarizable. If align or another ITG made the links, "+
+					"that is so by construction, and says nothing about the languages.", wording.Escape(row.Input))})
+			}
+		}
+	}
+	d.Add(byInput("Pairs by phrase rank, which needs no matching (Zhang, Gildea and Chiang 2008)",
+		rows, func(r schemas.InputTable) schemas.Histogram { return r.PhraseRank }))
+	for _, r := range results {
+		if len(r.Alignments.Hardest) > 0 {
+			d.Add(hardestPairs(r))
+		}
+	}
+}
+
+// addLeastFactors adds a table of the rows that have those figures, unless all their pairs are binary as it is.
+func addLeastFactors(d *document.Document, rows []schemas.InputTable) {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(r schemas.InputTable) bool {
+		return len(r.LeastBranchingFactor)+len(r.UnprovenBranchingFactor) == 0
+	})
+	if !slices.ContainsFunc(rows, func(r schemas.InputTable) bool { return upTo(r.BranchingFactor, 2) < r.Records }) {
+		return
+	}
+	t := byInput("Pairs by the least branching factor of any maximum matching with the most sure links",
+		rows, func(r schemas.InputTable) schemas.Histogram { return r.LeastBranchingFactor })
+	t.Columns = append(t.Columns, columns("unproven", "binarizable")...)
+	for i, r := range rows {
+		t.Rows[i] = append(t.Rows[i], count(r.UnprovenBranchingFactor.Total()), countAndShare(upTo(r.LeastBranchingFactor, 2), r.Records))
+	}
+	d.Add(t)
+}
+
+func alignmentHighlights(r result) document.Highlights {
+	a := r.Alignments
+	return document.Highlights{
+		{Value: wording.Count(a.Records), Label: "sentence pairs"},
+		{Value: percentOf(upTo(a.BranchingFactor, 2), a.Records), Label: "binarizable"},
+		{Value: percentOf(upTo(a.PhraseRank, 2), a.Records), Label: "of phrase rank 2 or less"},
+		{Value: greatest(a.BranchingFactor), Label: "greatest branching factor"},
+	}
+}
+
+// alignmentRows returns a row for each input of each result, and for the total of
+// several. Their names are ready to show.
+func alignmentRows(results []result) (rows []schemas.InputTable) {
+	for _, r := range results {
+		a := r.Alignments
+		for _, row := range a.ByInput {
+			if row.Input = r.says("%s", wording.Escape(row.Input)); len(a.ByInput) == 1 && r.name != "" {
+				row.Input = r.name
+			}
+			rows = append(rows, row)
+		}
+		if len(a.ByInput) != 1 {
+			rows = append(rows, schemas.InputTable{Input: r.says("total"), Records: a.Records, AlignmentTable: a.AlignmentTable})
+		}
+	}
+	return rows
+}
+
+// byInput has a column for each value that occurs.
+func byInput(title string, rows []schemas.InputTable, of func(schemas.InputTable) schemas.Histogram) *document.Table {
+	t := &document.Table{Title: title, Columns: columns("<input")}
+	var all schemas.Histogram
+	for _, r := range rows {
+		all.Merge(of(r))
+	}
+	values := all.Values()
+	for _, v := range values {
+		t.Columns = append(t.Columns, columns(fmt.Sprint(v))...)
+	}
+	for _, r := range rows {
+		row := []any{r.Input}
+		for _, v := range values {
+			row = append(row, countOrBlank(of(r)[v]))
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+func hardestPairs(r result) *document.Gallery {
+	g := &document.Gallery{Title: r.says("Hardest pairs"), Hint: "'rulefold explain FILE --line N' draws one", Key: pairKey}
+	for _, h := range r.Alignments.Hardest {
+		e := document.Example{
+			Name:    wording.Escape(h.Location.String()) + ":",
+			Facts:   fmt.Sprintf("branching factor %d, phrase rank %d", h.BranchingFactor, h.PhraseRank),
+			Drawing: drawPair(&h.ExplainedPair),
+		}
+		if wasSearched(&h.ExplainedPair) {
+			e.Facts += "; least of any matching " + leastFactor(&h.ExplainedPair)
+		}
+		for _, side := range sides(&h.ExplainedPair) {
+			e.Lines = append(e.Lines, abridge(side, 300))
+		}
+		g.Examples = append(g.Examples, e)
+	}
+	return g
+}

@@ -1,0 +1,236 @@
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/present/document"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// JSON is the extension of a report that can be read back, by [Decode].
+const JSON = ".json"
+
+// Extensions returns those of the files that [Write] can write.
+func Extensions() []string { return append(slices.Sorted(maps.Keys(document.Formats)), JSON) }
+
+// Write writes a report on some results, in the format that has one of the
+// [Extensions]. As JSON, each result is a line.
+func Write(w io.Writer, extension string, results ...schemas.SavedAnalysis) error {
+	if extension != JSON {
+		return document.Formats[extension](w, describe(results))
+	}
+	for _, r := range results {
+		result, _ := r.Result()
+		if err := WriteJSON(w, result); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// WriteJSON writes any result as a line.
+func WriteJSON(w io.Writer, result any) error {
+	e := json.NewEncoder(w)
+	e.SetEscapeHTML(false) // Trees are full of angle brackets.
+	return e.Encode(result)
+}
+
+// Analysis writes the tables of an analysis.
+func Analysis(w io.Writer, a *schemas.Analysis) { Analyses(w, schemas.SavedAnalysis{Analysis: *a}) }
+
+// Analyses writes the tables of some results, with those of one kind side by side.
+func Analyses(w io.Writer, results ...schemas.SavedAnalysis) { describe(results).Print(w) }
+
+// A result is one of those that are shown together.
+type result struct {
+	schemas.Analysis
+	*schemas.Summary
+	// name is empty if there is no other result to tell it from.
+	name string
+}
+
+// A kind is how results of one kind of record are shown.
+type kind struct {
+	schema, heading, title string
+	describe               func(*document.Document, []result)
+}
+
+var kinds = []kind{
+	{schemas.RuleSchema, "Rules", "Binarizability of synchronous rules", describeRules},
+	{schemas.AlignmentSchema, "Word alignments", "Reordering in word alignments", describeAlignments},
+	{schemas.LCFRSSchema, "LCFRS", "Binarization of LCFRS productions", describeProductions},
+}
+
+func describe(saved []schemas.SavedAnalysis) *document.Document {
+	results := named(saved)
+	d := &document.Document{Title: "Analyses", Caveat: caveat(results)}
+	for _, k := range kinds {
+		switch same := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return r.Kind != k.schema }); len(same) {
+		case 0:
+		case len(results):
+			d.Title = k.title
+			k.describe(d, same)
+		default:
+			d.Add(document.Heading(k.heading))
+			k.describe(d, same)
+		}
+	}
+	return d
+}
+
+// named calls results after their files: by their stems if those all differ, and
+// otherwise by the ends of their paths.
+func named(saved []schemas.SavedAnalysis) []result {
+	const shownName = 40
+	stems := map[string]bool{}
+	stem := func(path string) string { return strings.TrimSuffix(filepath.Base(path), JSON) }
+	for _, s := range saved {
+		stems[stem(s.File)] = true
+	}
+	results := make([]result, len(saved))
+	for i, s := range saved {
+		r := &results[i]
+		r.Analysis = s.Analysis
+		if _, r.Summary = s.Result(); len(saved) == 1 {
+			break
+		}
+		if r.name = s.File; len(stems) == len(saved) {
+			r.name = stem(s.File)
+		}
+		r.name = wording.Escape(r.name)
+		if runes := []rune(r.name); len(runes) > shownName {
+			r.name = "…" + string(runes[len(runes)-shownName+1:])
+		}
+		if r.name == "" || slices.ContainsFunc(results[:i], func(other result) bool { return strings.TrimSuffix(other.name, syntheticMark) == r.name }) {
+			r.name += fmt.Sprintf(" (%d)", i+1)
+		}
+		if r.Synthetic != "" {
+			r.name += syntheticMark
+		}
+	}
+	return results
+}
+
+const syntheticMark = " (synthetic)"
+
+func caveat(results []result) string {
+	switch {
+	case !slices.ContainsFunc(results, func(r result) bool { return r.Synthetic == "" }):
+		return "Synthetic data"
+	case slices.ContainsFunc(results, func(r result) bool { return r.Synthetic != "" }):
+		return "Includes synthetic data"
+	}
+	return ""
+}
+
+// groups returns the headings over a result's columns.
+func (r result) groups(inner ...string) []string {
+	if r.name == "" {
+		return inner
+	}
+	return append([]string{r.name}, inner...)
+}
+
+// says returns a text that is about this result and no other.
+func (r result) says(format string, args ...any) string {
+	text := fmt.Sprintf(format, args...)
+	if r.name == "" {
+		return text
+	}
+	return r.name + ": " + text
+}
+
+func (r result) note(format string, args ...any) document.Note {
+	return document.Note{Text: r.says(format, args...)}
+}
+
+// addSources says what the results were made from.
+func addSources(d *document.Document, results []result) {
+	if results[0].name == "" {
+		addSummary(d, results[0].Summary)
+		return
+	}
+	t := &document.Table{Title: "Results", Untitled: true, Columns: columns("<result", "<input", nouns[results[0].Kind]+"s", "rejected")}
+	d.Add(t)
+	for _, r := range results {
+		input := ""
+		if len(r.Inputs) > 0 {
+			input = wording.Escape(r.Inputs[0].File)
+		}
+		if len(r.Inputs) > 1 {
+			input += " and " + wording.Counted(int64(len(r.Inputs)-1), "more file")
+		}
+		t.Add(r.name, input, count(r.Records), count(r.Rejected))
+		if r.Synthetic != "" {
+			d.Add(r.note("Synthetic data, from: %s", wording.Escape(r.Synthetic)))
+		}
+	}
+}
+
+// addIfEmpty says so, and reports true, if no result has a record.
+func addIfEmpty(d *document.Document, results []result, records string) bool {
+	if slices.ContainsFunc(results, func(r result) bool { return r.Records > 0 }) {
+		return false
+	}
+	d.Add(document.Note{Text: "There are no " + records + ".", Apart: true})
+	return true
+}
+
+// addHighlights opens a report on one result with its own highlights, and a comparison
+// with the second of each's.
+func addHighlights(d *document.Document, results []result, of func(result) document.Highlights) {
+	var all document.Highlights
+	for _, r := range results {
+		switch {
+		case r.Records == 0:
+		case len(results) == 1:
+			all = of(r)
+		default:
+			h := of(r)[1]
+			all = append(all, document.Highlight{Value: h.Value, Label: r.says("%s", h.Label)})
+		}
+	}
+	if all != nil {
+		d.Add(all)
+	}
+}
+
+// values returns the numbers that occur in one histogram of each result, in order.
+func values(results []result, of func(result) schemas.Histogram) []int {
+	var all schemas.Histogram
+	for _, r := range results {
+		all.Merge(of(r))
+	}
+	return all.Values()
+}
+
+// upTo counts the records whose value is at most the limit.
+func upTo(h schemas.Histogram, limit int) (n int64) {
+	for value, records := range h {
+		if value <= limit {
+			n += records
+		}
+	}
+	return n
+}
+
+// greatest returns the greatest value in any of the histograms.
+func greatest(histograms ...schemas.Histogram) string {
+	return wording.Count(int64(greatestValue(histograms...)))
+}
+
+func greatestValue(histograms ...schemas.Histogram) (most int) {
+	for _, h := range histograms {
+		for value := range h {
+			most = max(most, value)
+		}
+	}
+	return most
+}

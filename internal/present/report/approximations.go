@@ -1,0 +1,65 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/present/document"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// An Approximation is a way to find strategies, which section 7.5 of Huang et al. (2009)
+// holds against the optimum.
+type Approximation struct {
+	Name string
+	// Judge returns the number of rules for which it reaches the proven optimum, and its
+	// greatest complexity. The table needs its AsGood.
+	Judge func(schemas.ComplexityTable) (optimal int64, worst int)
+}
+
+// Approximations are the exact search, which may give up, and each kind of CKY.
+var Approximations = []Approximation{
+	{"exact search", func(c schemas.ComplexityTable) (int64, int) {
+		return c.Optimal.Total(), greatestValue(c.Optimal, c.Unproven)
+	}},
+	{"cky-min", func(c schemas.ComplexityTable) (int64, int) { return c.AsGood.CKYMin, greatestValue(c.CKYMin) }},
+	{"cky-source", func(c schemas.ComplexityTable) (int64, int) { return c.AsGood.CKYSource, greatestValue(c.CKYSource) }},
+	{"cky-target", func(c schemas.ComplexityTable) (int64, int) { return c.AsGood.CKYTarget, greatestValue(c.CKYTarget) }},
+}
+
+// addApproximations adds their table. A result that was saved without what it needs is
+// left out of it, and if all were, there is no table.
+func addApproximations(d *document.Document, results []result) {
+	t := &document.Table{Title: "CKY against the optimum, on non-binarizable rules (Huang et al. 2009, section 7.5)", Columns: columns("<objective, method")}
+	var objectives []string
+	for _, r := range results {
+		t.Columns = append(t.Columns, columnsUnder(r.groups(), "as good as\nthe optimum", "share", "worst k")...)
+		for _, objective := range r.Rules.Objectives {
+			if r.Rules.Complexity[objective].AsGood != nil && !slices.Contains(objectives, objective) {
+				objectives = append(objectives, objective)
+			}
+		}
+	}
+	for _, objective := range objectives {
+		for _, method := range Approximations {
+			row := []any{objective + ", " + method.Name}
+			for _, r := range results {
+				if c := r.Rules.Complexity[objective]; c.AsGood != nil && slices.Contains(r.Rules.Objectives, objective) {
+					optimal, worst := method.Judge(c)
+					row = append(row, count(optimal), shareOf(optimal, nonBinarizable(r)), countOrBlank(int64(worst)))
+				} else {
+					row = append(row, "", "", "")
+				}
+			}
+			t.Add(row...)
+		}
+	}
+	if len(objectives) == 0 {
+		return
+	}
+	d.Add(t, document.Note{Text: "cky-source keeps every item continuous in the source, and cky-target in the target. cky-min is the better of the two."})
+	for _, r := range results {
+		if r.Rules.Complexity[r.Rules.Objectives[0]].AsGood == nil {
+			d.Add(r.note("This result was saved without these counts; run analyze again to get them."))
+		}
+	}
+}

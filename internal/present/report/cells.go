@@ -1,0 +1,54 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/present/document"
+)
+
+// columns returns a column for each name. One that begins with "<" aligns on the left,
+// and one in parentheses is quiet.
+func columns(names ...string) []document.Column { return columnsUnder(nil, names...) }
+
+func columnsUnder(groups []string, names ...string) []document.Column {
+	list := make([]document.Column, len(names))
+	for i, name := range names {
+		name, left := strings.CutPrefix(name, "<")
+		list[i] = document.Column{Groups: groups, Name: strings.Trim(name, "()"), Left: left, Quiet: strings.HasPrefix(name, "(")}
+	}
+	return list
+}
+
+func count(n int64) document.Cell {
+	return document.Cell{Text: wording.Count(n), Number: strconv.FormatInt(n, 10)}
+}
+
+// countOrBlank leaves zeros out of a sparse table.
+func countOrBlank(n int64) document.Cell {
+	if n == 0 {
+		return document.Cell{Number: "0"}
+	}
+	return count(n)
+}
+
+func countAndShare(n, of int64) document.Cell {
+	c := count(n)
+	if n > 0 {
+		c.Text += fmt.Sprintf(" (%s)", percentOf(n, of))
+	}
+	return c
+}
+
+func share(s float64) document.Cell {
+	return document.Cell{Text: percent(s), Number: strconv.FormatFloat(s, 'g', -1, 64)}
+}
+
+func shareOf(part, whole int64) document.Cell {
+	if whole == 0 {
+		return document.Cell{}
+	}
+	return share(float64(part) / float64(whole))
+}

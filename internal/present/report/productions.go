@@ -1,0 +1,139 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/present/document"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// shownProduction is the most characters of a production that a table shows.
+const shownProduction = 100
+
+// A measure is one of the histograms of an LCFRS, with its name.
+type measure struct {
+	name string
+	of   func(*schemas.LCFRSAnalysis) schemas.Histogram
+}
+
+var (
+	rankMeasures   = []measure{{"productions", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.Rank }}}
+	fanOutMeasures = []measure{
+		{"as they are", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.FanOut }},
+		{"binarized at best", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.BinarizedFanOut }},
+		{"unproven", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.UnprovenFanOut }},
+		{"left to right", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.LeftToRight.FanOut }},
+	}
+	complexityMeasures = []measure{
+		{"optimal", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.Complexity.Optimal }},
+		{"unproven", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.Complexity.Unproven }},
+		{"left to right", func(a *schemas.LCFRSAnalysis) schemas.Histogram { return a.LeftToRight.Complexity }},
+	}
+)
+
+func describeProductions(d *document.Document, results []result) {
+	addHighlights(d, results, productionHighlights)
+	d.Add(productionCharts(results))
+	addSources(d, results)
+	for _, r := range results {
+		if r.LCFRS.Sentences > 0 {
+			d.Add(r.note("Each occurrence in %s counts; a rejected record is a sentence.", wording.Counted(r.LCFRS.Sentences, "sentence")))
+		}
+		if n := r.LCFRS.Uncounted; n > 0 {
+			d.Add(r.note("Only words with dependents count. With the others, the extracted grammar's counts add up to %s.", wording.Count(r.Records+n)))
+		}
+		if n := r.LCFRS.Lexical; n > 0 {
+			d.Add(r.note("The tables include the lexicon, which is %s of rank 0; the grammar itself has %s.", wording.Counted(n, "production"), wording.Count(r.Records-n)))
+		}
+		if r.LCFRS.Weight != "" {
+			d.Add(r.note("Each production counts as often as its count says."))
+		}
+	}
+	if addIfEmpty(d, results, "productions") {
+		return
+	}
+	d.Add(measured("Productions by rank", "rank", results, rankMeasures),
+		measured("Productions by fan-out (Gómez-Rodríguez et al. 2009)", "fan-out", results, fanOutMeasures),
+		measured("Productions by parsing complexity, once binarized", "complexity", results, complexityMeasures))
+	for _, r := range results {
+		if len(r.LCFRS.Complexity.Unproven)+len(r.LCFRS.UnprovenFanOut) > 0 {
+			d.Add(r.note("Unproven is the best found before the search gave up; --max-work lets it go on."))
+		}
+	}
+	for _, r := range results {
+		if len(r.LCFRS.Hardest) > 0 {
+			d.Add(hardestShapes(r))
+		}
+	}
+}
+
+func productionHighlights(r result) document.Highlights {
+	a := r.LCFRS
+	phrasal, label := a.Records-a.Lexical, "productions"
+	if a.Lexical > 0 {
+		label += " outside the lexicon"
+	}
+	return document.Highlights{
+		{Value: wording.Count(phrasal), Label: label},
+		{Value: percentOf(a.Records-upTo(a.FanOut, 1), phrasal), Label: "of fan-out 2 or more"},
+		{Value: greatest(a.BinarizedFanOut, a.UnprovenFanOut), Label: "greatest fan-out, binarized"},
+		{Value: greatest(a.Complexity.Optimal, a.Complexity.Unproven), Label: "greatest complexity, binarized"},
+	}
+}
+
+// measured sets some histograms side by side, but for any that is empty.
+func measured(title, quantity string, results []result, measures []measure) *document.Table {
+	type column struct {
+		schemas.Histogram
+		total int64
+	}
+	t := &document.Table{Title: title, Columns: columns(quantity)}
+	var shown []column
+	var all schemas.Histogram
+	for _, r := range results {
+		for _, m := range measures {
+			if h := m.of(r.LCFRS); len(h) > 0 {
+				t.Columns, shown = append(t.Columns, columnsUnder(r.groups(), m.name, "("+m.name+", share)")...), append(shown, column{h, r.Records})
+				all.Merge(h)
+			}
+		}
+	}
+	for _, value := range all.Values() {
+		row := []any{value}
+		for _, c := range shown {
+			if n := c.Histogram[value]; n > 0 {
+				row = append(row, count(n), shareOf(n, c.total))
+			} else {
+				row = append(row, countOrBlank(0), countOrBlank(0))
+			}
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+func hardestShapes(r result) (*document.Table, *document.Gallery) {
+	t := &document.Table{Title: r.says("Hardest shapes"), Numbered: true, Columns: columns("complexity", "fan-out", "count", "<first at", "<production")}
+	g := &document.Gallery{Title: r.says("Hardest shapes, binarized"), Key: productionKey, Illustrative: true}
+	for _, h := range r.LCFRS.Hardest {
+		first, text := wording.Escape(h.First.String()), wording.Escape(h.Production)
+		t.Add(h.Complexity, h.BinarizedFanOut, count(h.Count), first, abridge(text, shownProduction))
+		e := document.Example{Name: first + ":", Facts: fmt.Sprint("complexity ", h.Complexity), Lines: []string{abridge(text, 300)}}
+		if h.Strategy != nil {
+			e.Drawing = drawProduction(children(text), h.Yield, *h.Strategy)
+		}
+		g.Examples = append(g.Examples, e)
+	}
+	return t, g
+}
+
+// children returns the labels in "A -> B C : <...>", or none if that was cut short.
+func children(production string) []string {
+	_, rest, _ := strings.Cut(production, " -> ")
+	if labels, _, whole := strings.Cut(rest, " : <"); whole {
+		return strings.Fields(labels)
+	}
+	return nil
+}

@@ -1,0 +1,70 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/present/document"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+func production(w io.Writer, e *schemas.ExplainedProduction) {
+	fmt.Fprintf(w, "%s\n\nRank %d, fan-out %d.\n", e.Production, e.Rank, e.FanOut)
+	if e.Rank > 0 {
+		width := int32(0)
+		for _, set := range e.PositionSets {
+			width = max(width, slices.Max(set.Endpoints))
+		}
+		g := document.Table{Title: "Position sets (Gómez-Rodríguez et al. 2009, section 3.1)", Columns: columns("<child", "<positions", "<endpoints", "spans")}
+		for _, set := range e.PositionSets {
+			g.Add(set.Label, positions(set, width), endpoints(set), len(set.Endpoints)/2)
+		}
+		g.Print(w)
+	}
+	if e.Rank <= 2 {
+		fmt.Fprintf(w, "\nThere is nothing to reduce. Its complexity is %d.\n", e.LeastFanOut.Complexity)
+		return
+	}
+	narrow, cheap := e.LeastFanOut, e.LeastComplexity
+	if narrow.FanOut == cheap.FanOut && narrow.Complexity == cheap.Complexity {
+		narrow.Unproven = narrow.Unproven || cheap.Unproven
+		reductions(w, "Least fan-out, and least complexity", narrow)
+	} else {
+		reductions(w, "Least fan-out", narrow)
+		reductions(w, "Least complexity", cheap)
+	}
+	reductions(w, "Left to right", e.LeftToRight)
+}
+
+// positions draws a position set, with a mark for each position of the variable string.
+func positions(set schemas.PositionSet, width int32) string {
+	marks := slices.Repeat([]rune{'·'}, int(width))
+	for span := range slices.Chunk(set.Endpoints, 2) {
+		for i := span[0]; i < span[1]; i++ {
+			marks[i] = '■'
+		}
+	}
+	return string(marks)
+}
+
+func endpoints(set schemas.PositionSet) string {
+	return "{" + strings.ReplaceAll(strings.Trim(fmt.Sprint(set.Endpoints), "[]"), " ", ",") + "}"
+}
+
+func reductionTitle(goal string, r schemas.Reductions) string {
+	title := fmt.Sprintf("%s: fan-out %d, complexity %d", goal, r.FanOut, r.Complexity)
+	if r.Unproven {
+		title += " (unproven)"
+	}
+	return title
+}
+
+func reductions(w io.Writer, goal string, r schemas.Reductions) {
+	g := document.Table{Title: reductionTitle(goal, r), Columns: columns("<production", "<endpoints", "fan-out", "complexity")}
+	for _, step := range r.Steps {
+		g.Add(step.Production, endpoints(step.PositionSet), step.FanOut, step.Complexity)
+	}
+	g.Print(w)
+}

@@ -1,0 +1,186 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/present/document"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+func describeRules(d *document.Document, results []result) {
+	addHighlights(d, results, ruleHighlights)
+	d.Add(ruleCharts(results))
+	addSources(d, results)
+	for _, r := range results {
+		if r.Rules.Weight != "" {
+			d.Add(r.note("Each rule counts as often as its column %q says.", r.Rules.Weight))
+		}
+	}
+	if addIfEmpty(d, results, "rules") {
+		return
+	}
+	d.Add(totals(results), ranks(results), branchingFactors(results))
+	hard := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return nonBinarizable(r) == 0 })
+	if len(hard) == 0 {
+		d.Add(document.Note{Text: "Every rule is binarizable, so there is no table of complexities.", Apart: true})
+		return
+	}
+	d.Add(complexities(hard))
+	addApproximations(d, hard)
+	addComplexityNotes(d, hard)
+	for _, r := range hard {
+		a := r.Rules
+		d.Add(examples(r.says("Most frequent non-binarizable permutations"), a.MostFrequent, a.Objectives),
+			examples(r.says("Most costly non-binarizable permutations, by %s", a.Objectives[0]), a.MostCostly, a.Objectives))
+	}
+}
+
+func nonBinarizable(r result) int64 { return r.Records - r.Rules.Binarizable }
+
+func ruleHighlights(r result) document.Highlights {
+	return document.Highlights{
+		{Value: wording.Count(r.Records), Label: "rules"},
+		{Value: percentOf(r.Rules.Binarizable, r.Records), Label: "binarizable"},
+		{Value: percentOf(r.Rules.Monotone, r.Records), Label: "monotone (straight or inverted)"},
+		{Value: greatest(r.Rules.BranchingFactor), Label: "greatest branching factor"},
+	}
+}
+
+func totals(results []result) *document.Table {
+	t := &document.Table{Title: "Totals", Columns: columns("<(which)")}
+	all, monotone, binarizable, hard := []any{"rules"}, []any{"monotone"}, []any{"binarizable"}, []any{"non-binarizable"}
+	straight, inverted, split := []any{"straight"}, []any{"inverted"}, false
+	for _, r := range results {
+		a, distinct := r.Rules, ""
+		if nonBinarizable(r) > 0 {
+			distinct = "with " + wording.Counted(a.DistinctNonBinarizable, "distinct permutation")
+		}
+		t.Columns = append(t.Columns, columnsUnder(r.groups(), "(rules)", "(share)", "<(note)")...)
+		all = append(all, count(a.Records), "", "")
+		monotone = append(monotone, count(a.Monotone), shareOf(a.Monotone, a.Records), "straight or inverted")
+		if a.Straight == nil {
+			straight, inverted = append(straight, "", "", ""), append(inverted, "", "", "")
+		} else {
+			split = true
+			straight = append(straight, count(*a.Straight), shareOf(*a.Straight, a.Records), "ascending, or of rank 0 or 1")
+			inverted = append(inverted, count(*a.Inverted), shareOf(*a.Inverted, a.Records), "descending")
+		}
+		binarizable = append(binarizable, count(a.Binarizable), shareOf(a.Binarizable, a.Records), "")
+		hard = append(hard, count(nonBinarizable(r)), shareOf(nonBinarizable(r), a.Records), distinct)
+	}
+	t.Add(all...)
+	t.Add(monotone...)
+	if split {
+		t.Add(straight...)
+		t.Add(inverted...)
+	}
+	t.Add(binarizable...)
+	t.Add(hard...)
+	return t
+}
+
+func ranks(results []result) *document.Table {
+	t := &document.Table{Title: "Rules by rank (Huang et al. 2009, Figure 12)", Columns: columns("rank")}
+	for _, r := range results {
+		t.Columns = append(t.Columns, columnsUnder(r.groups(), "rules", "share of\nrules", "non-\nbinarizable", "share of\nthis rank")...)
+	}
+	t.Columns = append(t.Columns, columns("share among all\npermutations")...)
+	for _, rank := range values(results, func(r result) schemas.Histogram { return r.Rules.Rank }) {
+		row := []any{rank}
+		for _, r := range results {
+			n, hard := r.Rules.Rank[rank], r.Rules.NonBinarizableByRank[rank]
+			row = append(row, count(n), shareOf(n, r.Records), count(hard), shareOf(hard, n))
+		}
+		// Some permutations of every rank are binarizable, however few.
+		t.Add(append(row, share(min(1-perm.BinarizableShare(rank), 1-1e-9)))...)
+	}
+	return t
+}
+
+func branchingFactors(results []result) *document.Table {
+	t := &document.Table{Title: "Rules by branching factor (Zhang and Gildea 2007)", Columns: columns("branching factor")}
+	for _, r := range results {
+		t.Columns = append(t.Columns, columnsUnder(r.groups(), "rules", "share")...)
+	}
+	for _, k := range values(results, func(r result) schemas.Histogram { return r.Rules.BranchingFactor }) {
+		row := []any{k}
+		for _, r := range results {
+			row = append(row, count(r.Rules.BranchingFactor[k]), shareOf(r.Rules.BranchingFactor[k], r.Records))
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+func complexities(results []result) *document.Table {
+	t := &document.Table{Title: "Non-binarizable rules by complexity, the k of O(n^k) (Huang et al. 2009, Table 4)", Columns: columns("k")}
+	var histograms []schemas.Histogram
+	var all schemas.Histogram
+	for _, r := range results {
+		for _, objective := range r.Rules.Objectives {
+			add := func(name string, h schemas.Histogram) {
+				t.Columns, histograms = append(t.Columns, columnsUnder(r.groups(objective), name)...), append(histograms, h)
+				all.Merge(h)
+			}
+			c := r.Rules.Complexity[objective]
+			add("optimal", c.Optimal)
+			if len(c.Unproven) > 0 {
+				add("unproven", c.Unproven)
+			}
+			add("cky-min", c.CKYMin)
+		}
+	}
+	for _, k := range slices.Backward(all.Values()) {
+		row := []any{k}
+		for _, h := range histograms {
+			row = append(row, countOrBlank(h[k]))
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+func addComplexityNotes(d *document.Document, results []result) {
+	for _, r := range results {
+		a := r.Rules
+		if slices.ContainsFunc(a.Objectives, func(o string) bool { return len(a.Complexity[o].Unproven) > 0 }) {
+			d.Add(r.note("Unproven: the search gave up, and a cheaper strategy may exist. See --max-work."))
+		}
+		if n := nonBinarizable(r) - a.Complexity[a.Objectives[0]].CKYMin.Total(); n > 0 {
+			d.Add(r.note("CKY leaves out %s of rank above %d.", wording.Counted(n, "rule"), strategy.MaxCKYRank))
+		}
+	}
+}
+
+func examples(title string, list []schemas.Example, objectives []string) *document.Gallery {
+	g := &document.Gallery{Title: title, Key: permutationKey}
+	for _, e := range list {
+		costs := make([]string, len(objectives))
+		for i, objective := range objectives {
+			costs[i] = objective + " " + cost(e.Complexity[objective])
+		}
+		first := e.First.String()
+		if e.Rule != "" {
+			first += ": " + abridge(e.Rule, 300)
+		}
+		g.Examples = append(g.Examples, document.Example{
+			Name:    abridge(perm.Perm(e.Permutation).String(), 100) + " ",
+			Facts:   wording.Counted(e.Count, "rule") + "; " + strings.Join(costs, ", "),
+			Lines:   []string{wording.Escape(first)},
+			Drawing: drawPermutation(e.Permutation),
+		})
+	}
+	return g
+}
+
+func cost(c schemas.Complexity) string {
+	if c.Unproven > 0 {
+		return fmt.Sprintf("%d (unproven)", c.Unproven)
+	}
+	return fmt.Sprint(c.Optimal)
+}

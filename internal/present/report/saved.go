@@ -1,0 +1,92 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// MaxSavedBytes is the largest saved result. Only its list of input files can grow
+// large, and this leaves room for 100,000 of them.
+const MaxSavedBytes = 32 << 20
+
+// ErrNoAnalysis is the error for a file of another kind.
+var ErrNoAnalysis = errors.New("not a result that 'rulefold analyze' saved, with --json or --report FILE.json")
+
+// Decode reads a saved analysis. One that it returns is safe to describe.
+func Decode(r io.Reader) (a schemas.Analysis, err error) {
+	data, err := input.ReadText(r, MaxSavedBytes)
+	switch {
+	case err != nil:
+		return a, err
+	case !bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")):
+		return a, ErrNoAnalysis
+	case len(data) > MaxSavedBytes:
+		return a, fmt.Errorf("past the limit of %d MiB for a saved result", MaxSavedBytes>>20)
+	}
+
+	// The version comes first, since a later one may give any key another type.
+	var head struct {
+		Version         int             `json:"version"`
+		Kind            json.RawMessage `json:"kind"`
+		Rank            json.RawMessage `json:"rank"`
+		BranchingFactor json.RawMessage `json:"branching_factor"`
+	}
+	if err := unmarshal(data, &head); err != nil {
+		return a, err
+	}
+	var check func() error
+	switch kind := string(bytes.Trim(head.Kind, `"`)); {
+	case head.Version < 0 || head.Version > schemas.AnalysisVersion:
+		return a, fmt.Errorf("the result has version %d, and this rulefold reads up to version %d; a later release is needed", head.Version, schemas.AnalysisVersion)
+	case head.Rank == nil && head.BranchingFactor == nil: // as in the summaries of other commands
+		return a, ErrNoAnalysis
+	case kind == schemas.RuleSchema:
+		a.Rules = new(schemas.RuleAnalysis)
+		check = func() error {
+			if a.Rules.Objectives == nil {
+				a.Rules.Objectives = slices.Sorted(maps.Keys(a.Rules.Complexity))
+			}
+			return checkRules(a.Rules)
+		}
+	case kind == schemas.AlignmentSchema:
+		a.Alignments = new(schemas.AlignmentAnalysis)
+		check = func() error { return checkAlignments(a.Alignments) }
+	case kind == schemas.LCFRSSchema:
+		a.LCFRS = new(schemas.LCFRSAnalysis)
+		check = func() error { return checkProductions(a.LCFRS) }
+	default:
+		return a, ErrNoAnalysis
+	}
+	result, summary := a.Result()
+	if err := unmarshal(data, result); err != nil {
+		return schemas.Analysis{}, err
+	}
+	if err := cmp.Or(checkSummary(summary), check()); err != nil {
+		return schemas.Analysis{}, fmt.Errorf("the result is damaged: %w", err)
+	}
+	return a, nil
+}
+
+// unmarshal is [json.Unmarshal], with errors that name no Go types.
+func unmarshal(data []byte, v any) error {
+	err := json.Unmarshal(data, v)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("not one JSON value: at byte %d, %w", syntax.Offset, err)
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return fmt.Errorf("the result is damaged: at byte %d, %q cannot have a JSON %.40s", wrong.Offset, wrong.Field, wrong.Value)
+	}
+	if err != nil {
+		return fmt.Errorf("the result is damaged: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,92 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/present/document"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// shownInputs is the most files that are listed one by one.
+const shownInputs = 12
+
+// treesKind stands for the kind of an input whose records are sentences.
+const treesKind = "trees"
+
+// nouns names one record of each kind.
+var nouns = map[string]string{schemas.RuleSchema: "rule", schemas.AlignmentSchema: "pair", schemas.LCFRSSchema: "production", treesKind: "sentence"}
+
+// Summary writes what a job read and wrote.
+func Summary(w io.Writer, s *schemas.Summary) {
+	var d document.Document
+	addSummary(&d, s)
+	d.Print(w)
+}
+
+func addSummary(d *document.Document, s *schemas.Summary) {
+	if len(s.Inputs) > 0 {
+		d.Add(inputs(s.Kind, s.Inputs))
+	}
+	if out := s.Output; out != nil {
+		how := nonEmpty(out.Format, out.Compression)
+		if out.Shards > 0 {
+			how += ", " + wording.Counted(int64(out.Shards), "shard")
+		}
+		d.Notef("Wrote %s to %s (%s).", wording.Counted(out.Records, nouns[out.Kind]), wording.Escape(out.Path), wording.Escape(how))
+		if out.Lexicon != "" {
+			d.Notef("Wrote %s to %s.", wording.Counted(out.LexiconRecords, "lexical production"), wording.Escape(out.Lexicon))
+		}
+	}
+	if s.Synthetic != "" {
+		d.Notef("Synthetic data, from: %s", wording.Escape(s.Synthetic))
+	}
+}
+
+func inputs(kind string, all []schemas.Input) *document.Table {
+	shown := all
+	if len(all) > shownInputs {
+		rest := schemas.Input{File: fmt.Sprintf("and %d more files", len(all)-shownInputs+1)}
+		for _, in := range all[shownInputs-1:] {
+			rest.Records += in.Records
+			rest.Rejected += in.Rejected
+			rest.OtherLines += in.OtherLines
+		}
+		shown = slices.Concat(all[:shownInputs-1], []schemas.Input{rest})
+	}
+	t := &document.Table{Title: "Inputs", Untitled: true, Columns: columns("<input", "<format", "<scores", nouns[kind]+"s", "rejected", "other lines")}
+	if kind == schemas.AlignmentSchema {
+		t.Columns[2].Name = "base"
+	}
+	for _, in := range shown {
+		reading := cmp.Or(wording.Escape(in.ScoreScale), "-")
+		if in.Base != nil {
+			reading = fmt.Sprint(*in.Base)
+		}
+		t.Add(wording.Escape(in.File), wording.Escape(nonEmpty(in.Format, in.Compression, in.Encoding)), reading, count(in.Records), count(in.Rejected), count(in.OtherLines))
+	}
+	return t
+}
+
+// nonEmpty lists those of the words that are set.
+func nonEmpty(words ...string) string {
+	return strings.Join(slices.DeleteFunc(words, func(s string) bool { return s == "" }), ", ")
+}
+
+// Rejects writes the first bad records, and says where the rest are.
+func Rejects(w io.Writer, s *schemas.Summary) {
+	for _, r := range s.FirstRejects {
+		fmt.Fprintln(w, wording.Escape(r.String()))
+	}
+	switch rejected := wording.Counted(s.Rejected, "record") + " rejected"; {
+	case s.Rejected == 0:
+	case s.RejectsFile != "":
+		fmt.Fprintf(w, "%s, and kept in %s\n", rejected, wording.Escape(s.RejectsFile))
+	default:
+		fmt.Fprintf(w, "%s; --rejects FILE keeps them all\n", rejected)
+	}
+}

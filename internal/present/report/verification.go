@@ -1,0 +1,57 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// shownSubject is the most characters of a rule that a difference shows.
+const shownSubject = 200
+
+var differenceWords = map[string]string{
+	"undefined": "virtual nonterminal with no rule",
+	"ambiguous": "virtual nonterminal with a second rule",
+	"cyclic":    "virtual nonterminal that expands to itself",
+	"unused":    "virtual nonterminal that nothing uses",
+	"missing":   "rule missing from the rewritten grammar",
+	"extra":     "extra rule",
+	"scores":    "rule with other scores",
+	"tree":      "rule with another tree",
+}
+
+// Verification writes the verdict on a rewritten grammar.
+func Verification(w io.Writer, v *schemas.Verification) {
+	Summary(w, &v.Summary)
+	if v.DroppedFile != "" {
+		fmt.Fprintf(w, "Counted %s from %s as rewritten.\n", wording.Counted(v.DroppedRules, "dropped rule"), wording.Escape(v.DroppedFile))
+	}
+	for _, d := range v.FirstDifferences {
+		text := fmt.Sprintf("%s: %s: %s", d.Location, differenceWords[d.Kind], abridge(d.Subject, shownSubject))
+		if d.Other != nil {
+			text += fmt.Sprintf(" (%s)", nonEmpty(d.Detail, "see "+d.Other.String()))
+		}
+		fmt.Fprintln(w, wording.Escape(text))
+	}
+	matched := fmt.Sprintf("%s of %s matched, with %s", wording.Count(v.Matched), wording.Counted(v.OriginalRules, "rule"), wording.Counted(v.VirtualRules, "virtual rule"))
+	if v.Equivalent {
+		fmt.Fprintf(w, "Equivalent: %s.\n", matched)
+		for _, limit := range v.UnmetLimits {
+			fmt.Fprintf(w, "But %s.\n", wording.Escape(limit))
+		}
+		return
+	}
+	var counts []string
+	for _, kind := range slices.Sorted(maps.Keys(v.Differences)) {
+		counts = append(counts, kind+" "+wording.Count(v.Differences[kind]))
+	}
+	fmt.Fprintf(w, "Not equivalent: %s. Differences: %s.\n", matched, strings.Join(counts, ", "))
+	if v.Differences["scores"] > v.OriginalRules/2 {
+		fmt.Fprintln(w, "Most scores differ. If a file's format or scale above is wrong, name it with --format and --scores, or --rewritten-format and --rewritten-scores.")
+	}
+}

@@ -1,0 +1,204 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime/graphx"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/util/protox"
+	pipepb "github.com/apache/beam/sdks/v2/go/pkg/beam/model/pipeline_v1"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/dataflow/dataflowlib"
+	"github.com/googleapis/gax-go/v2"
+	df "google.golang.org/api/dataflow/v1b3"
+	"google.golang.org/api/googleapi"
+	"google.golang.org/api/option"
+
+	"github.com/rulefold/rulefold/internal/store"
+)
+
+// Dataflow runs a job on Google's service of that name.
+type Dataflow struct {
+	Job
+	// Options need not have what Job has.
+	Options dataflowlib.JobOptions
+	// StagingDir gets a folder for the program and its pipeline, while they run.
+	StagingDir string
+	// Endpoint, if set, stands in for the service. Over plain HTTP it is sent no
+	// credentials.
+	Endpoint string
+}
+
+// portable are the experiments that Beam turns on for every Go job.
+var portable = []string{"beam_fn_api", "use_runner_v2", "use_unified_worker", "use_portable_job_submission"}
+
+// Run runs a pipeline to its end, or cancels it when ctx is done.
+func (d Dataflow) Run(ctx context.Context, p *beam.Pipeline) error {
+	jobs, err := d.connect(ctx)
+	if err != nil {
+		return err
+	}
+	dir, err := store.TempDir(ctx, d.StagingDir, d.Name+"-")
+	if err != nil {
+		return store.Named(d.StagingDir, err)
+	}
+	job, err := d.translate(ctx, p, dir)
+	if err == nil {
+		err = d.run(ctx, jobs, job)
+	}
+	if !errors.Is(err, errLostSight) {
+		store.RemoveTemp(ctx, dir)
+	}
+	return err
+}
+
+var errLostSight = errors.New("may be running, but the service does not answer")
+
+func (d Dataflow) run(ctx context.Context, jobs *df.ProjectsLocationsJobsService, job *df.Job) error {
+	id, err := d.create(ctx, jobs, job)
+	if err != nil {
+		return err
+	}
+	d.Warn(fmt.Sprintf("waiting for the Dataflow job %s (%s); if this process is killed, cancel it there", d.Name, id))
+	if err = d.wait(ctx, jobs, id); ctx.Err() != nil {
+		d.stop(ctx, id, func(ctx context.Context) error {
+			_, err := jobs.Update(d.Options.Project, d.Options.Region, id, &df.Job{RequestedState: "JOB_STATE_CANCELLED"}).Context(ctx).Do()
+			return err
+		})
+	}
+	return err
+}
+
+// create starts a job, and returns its ID. It is not interrupted, which would lose that.
+func (d Dataflow) create(ctx context.Context, jobs *df.ProjectsLocationsJobsService, job *df.Job) (id string, err error) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 6*answerTime)
+	defer cancel()
+	job.ClientRequestId = rand.Text() // A request that is sent twice then starts one job.
+	for attempt := range 4 {
+		var created *df.Job
+		time.Sleep(time.Duration(attempt) * time.Second / 2)
+		if created, err = jobs.Create(d.Options.Project, d.Options.Region, job).Context(ctx).Do(); err == nil {
+			if created.ClientRequestId != "" && created.ClientRequestId != job.ClientRequestId {
+				return "", fmt.Errorf("a Dataflow job named %s is running already", d.Name)
+			}
+			return created.Id, nil
+		}
+		if answer, ok := errors.AsType[*googleapi.Error](err); ok && answer.Code < 500 && answer.Code != http.StatusTooManyRequests {
+			return "", fmt.Errorf("the Dataflow service refused the job: %w", err)
+		}
+	}
+	return "", fmt.Errorf("the Dataflow job %s %w: %w", d.Name, errLostSight, err)
+}
+
+func (d Dataflow) connect(ctx context.Context) (_ *df.ProjectsLocationsJobsService, err error) {
+	options := []option.ClientOption{option.WithoutAuthentication()}
+	if !strings.HasPrefix(d.Endpoint, "http://") {
+		if options[0], err = store.Credentials(); err != nil {
+			return nil, err
+		}
+	}
+	if d.Endpoint != "" {
+		options = append(options, option.WithEndpoint(d.Endpoint))
+	}
+	service, err := df.NewService(context.WithoutCancel(ctx), options...)
+	if err != nil {
+		return nil, err
+	}
+	return service.Projects.Locations.Jobs, nil
+}
+
+// translate puts the program and the pipeline in dir, and returns the job that
+// refers to them.
+func (d Dataflow) translate(ctx context.Context, p *beam.Pipeline, dir string) (*df.Job, error) {
+	o := d.Options
+	o.Name, o.Experiments, o.Options = d.Name, slices.Concat(d.Experiments, portable), beam.PipelineOptions.Export()
+	o.ContainerImage = cmp.Or(o.ContainerImage, core.DefaultDockerImage)
+	pipeline, err := model(ctx, p, graphx.URNEnvDocker, o.ContainerImage)
+	if err != nil {
+		return nil, err
+	}
+	binary, err := d.workerBinary()
+	if err != nil {
+		return nil, err
+	}
+
+	// Workers look for a file of this very name.
+	workerURL, modelURL := store.Join(dir, "worker"), store.Join(dir, "model")
+	if o.WorkerHash, err = upload(ctx, workerURL, func(w io.Writer) error { return store.Copy(ctx, w, binary) }); err != nil {
+		return nil, err
+	}
+	artifact := protox.MustEncode(&pipepb.ArtifactUrlPayload{Url: workerURL, Sha256: o.WorkerHash})
+	if err := graphx.UpdateDefaultEnvWorkerType(graphx.URNArtifactURLType, artifact, pipeline); err != nil {
+		return nil, err
+	}
+	modelHash, err := upload(ctx, modelURL, func(w io.Writer) error {
+		_, err := w.Write(protox.MustEncode(pipeline))
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return dataflowlib.Translate(ctx, pipeline, &o, workerURL, modelURL, modelHash)
+}
+
+// upload writes a file, and returns its SHA-256.
+func upload(ctx context.Context, path string, write func(io.Writer) error) (string, error) {
+	hash := sha256.New()
+	if err := store.Replace(ctx, path, func(w io.Writer) error { return write(io.MultiWriter(w, hash)) }); err != nil {
+		return "", store.Named(path, err)
+	}
+	return hex.EncodeToString(hash.Sum(nil)), nil
+}
+
+// maxSilence is how many polls in a row may fail before the job is given up on.
+const maxSilence = 20
+
+func (d Dataflow) wait(ctx context.Context, jobs *df.ProjectsLocationsJobsService, id string) error {
+	pause := gax.Backoff{Initial: 100 * time.Millisecond, Max: 30 * time.Second}
+	for silence := 0; ; {
+		if err := gax.Sleep(ctx, pause.Pause()); err != nil {
+			return err
+		}
+		asking, cancel := context.WithTimeout(ctx, 6*answerTime)
+		job, err := jobs.Get(d.Options.Project, d.Options.Region, id).Context(asking).Do()
+		if cancel(); err != nil {
+			if silence++; silence == maxSilence {
+				return fmt.Errorf("the Dataflow job %s %w: %w", id, errLostSight, err)
+			}
+			continue
+		}
+		switch silence = 0; job.CurrentState {
+		case "JOB_STATE_DONE":
+			return nil
+		case "JOB_STATE_FAILED":
+			return fmt.Errorf("the Dataflow job %s failed: %s", id, d.errorsOf(ctx, jobs, id))
+		case "JOB_STATE_CANCELLED", "JOB_STATE_DRAINED", "JOB_STATE_UPDATED":
+			return fmt.Errorf("the Dataflow job %s was stopped", id)
+		}
+	}
+}
+
+func (d Dataflow) errorsOf(ctx context.Context, jobs *df.ProjectsLocationsJobsService, id string) string {
+	ctx, cancel := context.WithTimeout(ctx, answerTime)
+	defer cancel()
+	list, err := jobs.Messages.List(d.Options.Project, d.Options.Region, id).MinimumImportance("JOB_MESSAGE_ERROR").Context(ctx).Do()
+	if err != nil || len(list.JobMessages) == 0 {
+		return "see its logs"
+	}
+	var texts []string
+	for _, m := range list.JobMessages {
+		texts = append(texts, m.MessageText)
+	}
+	return strings.Join(texts, "\n")
+}

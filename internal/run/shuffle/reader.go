@@ -1,0 +1,206 @@
+package shuffle
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/store"
+)
+
+// A reader's segments share its buffer space, so that more runs take no more
+// memory. Only past several thousand do they get the least that is worth a read.
+const (
+	readerBytes = 8 << 20
+	leastBytes  = 512
+)
+
+// A Reader merges the segments of one partition. Entries come in key order,
+// and those of one key in order of origin, then in the order they were added.
+type Reader struct {
+	ctx     context.Context
+	heap    []*cursor   // with the least entry first
+	share   int64       // of readerBytes
+	fetched *store.File // has the segments that were in Cloud Storage
+	started bool
+	key     []byte // see Keys
+	err     error
+}
+
+// Distinct returns the segments of one partition in order, and without those
+// that come of a work item's having been done twice.
+func Distinct(segments []Segment) []Segment {
+	segments = slices.SortedFunc(slices.Values(segments), Segment.compareRuns)
+	return slices.CompactFunc(segments, func(a, b Segment) bool { return a.compareRuns(b) == 0 })
+}
+
+func (s Segment) compareRuns(t Segment) int {
+	return cmp.Or(cmp.Compare(s.Origin, t.Origin), cmp.Compare(s.Run, t.Run))
+}
+
+// NewReader returns a reader that stands before the first entry. It may hold on
+// to a file until ctx is done.
+func NewReader(ctx context.Context, segments []Segment) *Reader {
+	segments = Distinct(segments)
+	r := &Reader{ctx: ctx, share: int64(max(readerBytes/max(len(segments), 1), leastBytes))}
+	if r.err = r.fetch(segments); r.err != nil {
+		return r
+	}
+	for _, s := range segments {
+		c := &cursor{Segment: s, unread: s.Data}
+		if r.err = r.advance(c); r.err != nil {
+			break
+		}
+		r.heap = append(r.heap, c)
+	}
+	slices.SortFunc(r.heap, (*cursor).compare) // which makes it a heap
+	return r
+}
+
+// fetch brings segments from Cloud Storage to this machine, with one request for
+// each. A merge reads them in pieces that are far too small for that.
+func (r *Reader) fetch(segments []Segment) (err error) {
+	var parts []store.Part
+	var offset int64
+	for i := range segments {
+		if s := &segments[i]; store.IsRemote(s.Path) {
+			parts = append(parts, store.Part{Path: s.Path, Offset: s.Offset, Size: s.Size})
+			s.Offset, offset = offset, offset+s.Size
+		}
+	}
+	if len(parts) > 0 {
+		r.fetched, err = store.Fetch(r.ctx, parts)
+	}
+	return err
+}
+
+// Next moves to the next entry. It returns false after the last one, or on an
+// error.
+func (r *Reader) Next() bool {
+	if r.started && r.valid() {
+		if c, last := r.heap[0], len(r.heap)-1; c.Entries == 0 {
+			r.heap[0], r.heap = r.heap[last], r.heap[:last]
+		} else {
+			r.err = r.advance(c)
+		}
+		r.sink()
+	}
+	r.started = true
+	return r.valid()
+}
+
+func (r *Reader) valid() bool { return r.err == nil && len(r.heap) > 0 }
+
+// Key returns the current entry's key, which is valid until Next is called.
+func (r *Reader) Key() []byte { return r.heap[0].key }
+
+// Value returns the current entry's value, which is valid until Next is called.
+func (r *Reader) Value() []byte { return r.heap[0].value }
+
+// Err returns the error that stopped the reader, if any.
+func (r *Reader) Err() error { return r.err }
+
+// Keys yields each distinct key, which is valid until the next. The loop's body
+// may range over [Reader.Values], and must not call Next.
+func (r *Reader) Keys(yield func(key []byte) bool) {
+	for r.Next(); r.valid(); {
+		if r.key = append(r.key[:0], r.Key()...); !yield(r.key) {
+			return
+		}
+		r.Values(func([]byte) bool { return true }) // any that are left
+	}
+}
+
+// Values yields the values of the key that [Reader.Keys] has reached.
+func (r *Reader) Values(yield func(value []byte) bool) {
+	for r.valid() && bytes.Equal(r.Key(), r.key) && yield(r.Value()) {
+		r.Next()
+	}
+}
+
+// sink moves the first cursor down to its place. It is the inner loop of every
+// merge, and container/heap's calls through an interface would double its cost.
+func (r *Reader) sink() {
+	h := r.heap
+	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
+		if child+1 < len(h) && h[child+1].before(h[child]) {
+			child++
+		}
+		if h[i].before(h[child]) {
+			return
+		}
+		h[i], h[child] = h[child], h[i]
+	}
+}
+
+// A cursor is a segment's least entry that has not been passed. Its Entries,
+// Offset and Size describe what is still to be read.
+type cursor struct {
+	prefix      uint64
+	key, value  []byte
+	buf, unread []byte
+	Segment
+}
+
+func (c *cursor) before(d *cursor) bool {
+	return c.prefix < d.prefix || c.prefix == d.prefix && c.compare(d) < 0
+}
+
+func (c *cursor) compare(d *cursor) int {
+	return cmp.Or(bytes.Compare(c.key, d.key), c.compareRuns(d.Segment))
+}
+
+// advance moves a cursor to its next entry.
+func (r *Reader) advance(c *cursor) error {
+	for !hasEntry(c.unread) {
+		if err := r.refill(c); err != nil {
+			return fmt.Errorf("reading back temporary file %s: %w", c.Path, err)
+		}
+	}
+	c.key, c.unread = CutField(c.unread)
+	c.value, c.unread = CutField(c.unread)
+	c.prefix = prefixOf(c.key)
+	c.Entries--
+	return nil
+}
+
+// hasEntry reports whether b begins with a whole entry.
+func hasEntry(b []byte) bool {
+	for range 2 {
+		size, n := binary.Uvarint(b)
+		if n <= 0 || size > uint64(len(b)-n) {
+			return false
+		}
+		b = b[n+int(size):]
+	}
+	return true
+}
+
+// refill reads more of a segment.
+func (r *Reader) refill(c *cursor) error {
+	kept := len(c.unread)
+	n := min(c.Size, max(r.share-int64(kept), int64(kept)))
+	if n == 0 || c.Path == "" {
+		return io.ErrUnexpectedEOF
+	}
+	c.buf = slices.Grow(append(c.buf[:0], c.unread...), int(n))[:kept+int(n)]
+	got, err := r.readAt(c.Path, c.buf[kept:], c.Offset)
+	c.unread, c.Offset, c.Size = c.buf[:kept+got], c.Offset+int64(got), c.Size-int64(got)
+	if got > 0 {
+		return nil // An error will come again.
+	}
+	return err
+}
+
+// readAt opens a file each time, because a partition can have more segments than
+// a process may have open files.
+func (r *Reader) readAt(path string, p []byte, offset int64) (int, error) {
+	if store.IsRemote(path) {
+		return r.fetched.ReadAt(p, offset)
+	}
+	return store.ReadAt(r.ctx, path, p, offset)
+}

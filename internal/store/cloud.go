@@ -1,0 +1,218 @@
+package store
+
+// What this file relies on, in cloud.google.com/go/storage 1.71:
+//
+//   - The client retries 408, 429, 5xx and broken connections, by default for ever,
+//     and has no time limit of its own (invoke.go). We set both limits.
+//   - It retries a write, a copy or a delete only under a precondition (writer.go,
+//     copy.go, storage.go). If a lost attempt did succeed, the retry then fails
+//     with 412, so that alone does not show that someone else has written.
+//   - A reader picks up where a connection broke, but takes a body that ends early
+//     for the whole, and checks no checksum on a range (http_client.go).
+//   - An object stored with a Content-Encoding is unpacked and sent whole, whatever
+//     the range, unless it is read compressed (http_client.go).
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/http"
+	"os"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"cloud.google.com/go/auth/credentials"
+	gcs "cloud.google.com/go/storage"
+	"github.com/googleapis/gax-go/v2"
+	"google.golang.org/api/googleapi"
+	"google.golang.org/api/option"
+)
+
+// A request is tried this often, which with the pauses between takes about a minute.
+const attempts = 12
+
+var (
+	backoff = gax.Backoff{Initial: 50 * time.Millisecond, Max: 30 * time.Second, Multiplier: 2.2}
+	// patience is how long one request and its retries may take. None carries
+	// more than a few megabytes, so only one that has stalled takes as long.
+	patience = 5 * time.Minute
+)
+
+// cloud is Google Cloud Storage, or the emulator that STORAGE_EMULATOR_HOST names.
+type cloud struct{}
+
+// Credentials finds Google's application default credentials.
+func Credentials() (option.ClientOption, error) {
+	found, err := credentials.DetectDefault(&credentials.DetectOptions{Scopes: []string{"https://www.googleapis.com/auth/cloud-platform"}})
+	if err != nil {
+		cause, _, _ := strings.Cut(strings.TrimPrefix(err.Error(), "credentials: "), ". See")
+		return nil, fmt.Errorf("no Google Cloud credentials (%s); run 'gcloud auth application-default login', or set GOOGLE_APPLICATION_CREDENTIALS", cause)
+	}
+	return option.WithAuthCredentials(found), nil
+}
+
+var clients struct {
+	sync.Mutex
+	byHost map[string]*gcs.Client
+}
+
+func (cloud) bucket(name string) (*gcs.BucketHandle, error) {
+	clients.Lock()
+	defer clients.Unlock()
+	host := os.Getenv("STORAGE_EMULATOR_HOST")
+	if clients.byHost[host] == nil {
+		client, err := connect(host != "")
+		if err != nil {
+			return nil, err
+		}
+		clients.byHost = map[string]*gcs.Client{host: client}
+	}
+	return clients.byHost[host].Bucket(name), nil
+}
+
+func connect(emulated bool) (client *gcs.Client, err error) {
+	identity := option.WithoutAuthentication()
+	if !emulated {
+		if identity, err = Credentials(); err != nil {
+			return nil, err
+		}
+	}
+	if client, err = gcs.NewClient(context.Background(), identity); err != nil {
+		return nil, err
+	}
+	// What we do without a precondition has the same effect however often it is done.
+	client.SetRetry(gcs.WithPolicy(gcs.RetryAlways), gcs.WithMaxAttempts(attempts), gcs.WithBackoff(backoff))
+	return client, nil
+}
+
+func (c cloud) object(path string) (*gcs.ObjectHandle, error) {
+	bucketName, name := cutBucket(path)
+	bucket, err := c.bucket(bucketName)
+	if err != nil {
+		return nil, err
+	}
+	return bucket.Object(name).ReadCompressed(true), nil
+}
+
+var (
+	errUnavailable = errors.New("no answer from Cloud Storage")
+	errStalled     = fmt.Errorf("%w: a request has stalled", errUnavailable)
+	errNoBucket    = errors.New("no such bucket")
+	errConflict    = errors.New("something else has just written there")
+)
+
+type noObjectError struct{}
+
+func (noObjectError) Error() string        { return "no such object" }
+func (noObjectError) Is(target error) bool { return target == fs.ErrNotExist }
+
+// call makes a request within a time limit.
+func call[T any](ctx context.Context, request func(context.Context) (T, error)) (T, error) {
+	ctx, cancel := context.WithTimeoutCause(ctx, patience, errStalled)
+	defer cancel()
+	result, err := request(ctx)
+	return result, explain(ctx, err)
+}
+
+// explain turns an error of the client into one line.
+func explain(ctx context.Context, err error) error {
+	answer, answered := errors.AsType[*googleapi.Error](err)
+	switch {
+	case err == nil:
+		return nil
+	case ctx.Err() != nil:
+		return context.Cause(ctx)
+	case errors.Is(err, gcs.ErrBucketNotExist):
+		return errNoBucket
+	case errors.Is(err, gcs.ErrObjectNotExist):
+		return noObjectError{}
+	case answered && answer.Code == http.StatusPreconditionFailed:
+		return errConflict
+	}
+	text := err.Error()
+	if answered {
+		text = fmt.Sprintf("status %d: %s", answer.Code, cmp.Or(answer.Message, http.StatusText(answer.Code)))
+	}
+	if text, _, _ = strings.Cut(text, "\n"); gcs.ShouldRetry(err) {
+		return fmt.Errorf("%w in %d attempts: %s", errUnavailable, attempts, text)
+	}
+	return errors.New(text)
+}
+
+func (c cloud) open(ctx context.Context, path, version string) (*File, error) {
+	o, err := c.object(path)
+	if err != nil {
+		return nil, err
+	}
+	if generation, err := strconv.ParseInt(version, 10, 64); err == nil {
+		o = o.Generation(generation)
+	}
+	attrs, err := call(ctx, o.Attrs)
+	if version != "" && errors.Is(err, fs.ErrNotExist) {
+		return nil, ErrChanged
+	} else if err != nil {
+		return nil, err
+	}
+	return &File{
+		ctx: ctx, data: pinned{ctx, o.Generation(attrs.Generation), attrs.Size}, release: func() {},
+		size: attrs.Size, version: strconv.FormatInt(attrs.Generation, 10), checksum: formatChecksum(attrs.CRC32C),
+	}, nil
+}
+
+// pinned reads one generation of an object.
+type pinned struct {
+	ctx    context.Context
+	object *gcs.ObjectHandle
+	size   int64
+}
+
+func (r pinned) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := readRange(r.ctx, r.object, p[:max(min(int64(len(p)), r.size-offset), 0)], offset)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		err = ErrChanged
+	case err == nil && n < len(p):
+		err = io.EOF
+	}
+	return n, err
+}
+
+func (c cloud) readAt(ctx context.Context, path string, p []byte, offset int64) (int, error) {
+	o, err := c.object(path)
+	if err != nil {
+		return 0, err
+	}
+	return readRange(ctx, o, p, offset)
+}
+
+// readRange fills p, however the answers are cut short.
+func readRange(ctx context.Context, o *gcs.ObjectHandle, p []byte, offset int64) (n int, err error) {
+	for fruitless := 0; n < len(p); {
+		got, err := call(ctx, func(ctx context.Context) (int, error) {
+			r, err := o.NewRangeReader(ctx, offset+int64(n), min(int64(len(p)-n), requestBytes))
+			if err != nil {
+				return 0, err
+			}
+			defer r.Close() //nolint:errcheck // It only releases the connection.
+			got, err := io.ReadFull(r, p[n:min(len(p), n+requestBytes)])
+			if err == io.EOF || err == io.ErrUnexpectedEOF { //nolint:errorlint // ReadFull's own, not the client's.
+				err = nil
+			}
+			return got, err
+		})
+		if n += got; err != nil {
+			return n, err
+		}
+		if got == 0 {
+			if fruitless++; fruitless == attempts {
+				return n, fmt.Errorf("%w in %d attempts: each was empty", errUnavailable, attempts)
+			}
+		}
+	}
+	return n, nil
+}

@@ -1,0 +1,187 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"slices"
+	"time"
+
+	gcs "cloud.google.com/go/storage"
+	"golang.org/x/sync/errgroup"
+)
+
+// chunkBytes is what an upload keeps in memory, so that it can send it again.
+const chunkBytes = 8 << 20
+
+// An upload is a sink whose object appears only when it is complete.
+type upload struct {
+	ctx    context.Context
+	cancel context.CancelCauseFunc
+	object *gcs.ObjectHandle
+	writer *gcs.Writer
+	size   int64
+}
+
+func (c cloud) create(ctx context.Context, path string) (sink, error) {
+	return c.upload(ctx, path, func(o *gcs.ObjectHandle) *gcs.ObjectHandle { return o.If(gcs.Conditions{DoesNotExist: true}) })
+}
+
+func (c cloud) replace(ctx context.Context, path string) (sink, error) {
+	return c.upload(ctx, path, func(o *gcs.ObjectHandle) *gcs.ObjectHandle { return o })
+}
+
+func (c cloud) upload(ctx context.Context, path string, guard func(*gcs.ObjectHandle) *gcs.ObjectHandle) (sink, error) {
+	o, err := c.object(path)
+	if err != nil {
+		return nil, err
+	}
+	u := &upload{object: o}
+	u.ctx, u.cancel = context.WithCancelCause(ctx)
+	u.writer = guard(o).NewWriter(u.ctx)
+	u.writer.ChunkSize, u.writer.ChunkRetryDeadline, u.writer.ContentType = chunkBytes, patience, "application/octet-stream"
+	return u, nil
+}
+
+// watch ends the upload unless the timer is stopped in time.
+func (u *upload) watch() *time.Timer {
+	return time.AfterFunc(patience, func() { u.cancel(errStalled) })
+}
+
+func (u *upload) Write(p []byte) (int, error) {
+	defer u.watch().Stop()
+	n, err := u.writer.Write(p)
+	u.size += int64(n)
+	return n, explain(u.ctx, err)
+}
+
+func (u *upload) complete(crc uint32) error {
+	defer u.watch().Stop()
+	err := explain(u.ctx, u.writer.Close())
+	return confirm(u.ctx, u.object, u.writer.Attrs(), err, &gcs.ObjectAttrs{Size: u.size, CRC32C: crc})
+}
+
+func (u *upload) abandon() { u.cancel(nil) }
+
+// confirm takes the result of a write, and returns nil if the object has the
+// content wanted. A write that met a conflict may have met its own first attempt.
+func confirm(ctx context.Context, o *gcs.ObjectHandle, got *gcs.ObjectAttrs, err error, want *gcs.ObjectAttrs) error {
+	mismatch := errors.New("the object was damaged on its way to Cloud Storage")
+	if errors.Is(err, errConflict) {
+		mismatch = err
+		got, err = call(ctx, o.Attrs)
+	}
+	if err == nil && (got.Size != want.Size || got.CRC32C != want.CRC32C) {
+		return mismatch
+	}
+	return err
+}
+
+// copyObject copies within Cloud Storage. Unless overwrite is set, it never
+// replaces an object that has other content.
+func (c cloud) copyObject(ctx context.Context, from, to string, overwrite bool) error {
+	source, err := c.object(from)
+	if err != nil {
+		return err
+	}
+	target, err := c.object(to)
+	if err != nil {
+		return err
+	}
+	want, err := call(ctx, source.Attrs)
+	if err != nil {
+		return Named(from, err)
+	}
+	guarded := target
+	if !overwrite {
+		guarded = target.If(gcs.Conditions{DoesNotExist: true})
+	}
+	// Within a bucket the service shares the data, so size makes it no slower.
+	got, err := call(ctx, guarded.CopierFrom(source.Generation(want.Generation)).Run)
+	return confirm(ctx, target, got, err, want)
+}
+
+func (c cloud) removeObject(ctx context.Context, path string) error {
+	o, err := c.object(path)
+	if err == nil {
+		_, err = call(ctx, func(ctx context.Context) (any, error) { return nil, o.Delete(ctx) })
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
+}
+
+func (c cloud) remove(ctx context.Context, path string) error {
+	objects, err := c.below(ctx, path)
+	if err != nil {
+		return err
+	}
+	return inParallel(ctx, append(objects, Entry{Path: path}), func(ctx context.Context, e Entry) error { return c.removeObject(ctx, e.Path) })
+}
+
+func inParallel[T any](ctx context.Context, all []T, request func(context.Context, T) error) error {
+	g, ctx := errgroup.WithContext(ctx)
+	g.SetLimit(requests)
+	for _, one := range all {
+		g.Go(func() error { return request(ctx, one) })
+	}
+	return g.Wait()
+}
+
+func (c cloud) publishFile(ctx context.Context, s *Stage, staged string) error {
+	return c.publishLast(ctx, s, staged, s.path)
+}
+
+// publishLast takes the one step that makes an output appear.
+func (c cloud) publishLast(ctx context.Context, s *Stage, from, to string) error {
+	if err := s.lastCheck(ctx); err != nil {
+		return err
+	}
+	err := c.copyObject(context.WithoutCancel(ctx), from, to, s.overwrite)
+	if errors.Is(err, errConflict) {
+		return s.errExists()
+	}
+	return err
+}
+
+func (c cloud) publishFolder(ctx context.Context, s *Stage, files []Move) error {
+	marker, last := Join(s.path, Unfinished), files[len(files)-1]
+	if err := s.checkFree(ctx); err != nil {
+		return err
+	}
+	old, err := c.below(ctx, s.path)
+	if err != nil {
+		return err
+	}
+	if err := Replace(ctx, marker, func(w io.Writer) error {
+		_, err := fmt.Fprintf(w, "A job is writing this folder, or was stopped while it did. Only files that %s lists are whole.\n", last.Name)
+		return err
+	}); err != nil {
+		return err
+	}
+	if err := inParallel(ctx, files[:len(files)-1], func(ctx context.Context, file Move) error {
+		return c.copyObject(ctx, file.From, Join(s.path, file.Name), true)
+	}); err != nil {
+		return err
+	}
+	if err := c.publishLast(ctx, s, last.From, Join(s.path, last.Name)); err != nil {
+		return err
+	}
+
+	ctx = context.WithoutCancel(ctx) // With the output in place it is too late to stop.
+	kept := map[string]bool{marker: true}
+	for _, file := range files {
+		kept[Join(s.path, file.Name)] = true
+	}
+	old = slices.DeleteFunc(old, func(e Entry) bool { return kept[e.Path] })
+	if err = inParallel(ctx, old, func(ctx context.Context, e Entry) error { return c.removeObject(ctx, e.Path) }); err == nil {
+		err = c.removeObject(ctx, marker)
+	}
+	if err != nil {
+		return fmt.Errorf("it is written, but other files could not be cleared from it: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,125 @@
+package columnar
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/rulefold/rulefold/internal/store/compression"
+)
+
+// Each field of a schema keeps its whole path, so memory is the product of these.
+// A list of integers is three fields, and three deep.
+const (
+	maxFields      = 1 << 16
+	maxSchemaDepth = 100
+)
+
+// readFooter returns a file that has the footer of r, and none of its pages.
+func readFooter(r io.ReaderAt, size int64) (_ *parquet.File, err error) {
+	defer survive(&err)
+	var tail [8]byte // the footer's length, and the magic number
+	room := size - int64(len(magic)+len(tail))
+	if room > 0 {
+		if _, err := r.ReadAt(tail[:], size-int64(len(tail))); err != nil {
+			return nil, err
+		}
+	}
+	length := int64(binary.LittleEndian.Uint32(tail[:]))
+	switch {
+	case string(tail[4:]) != magic:
+		return nil, errors.New("the Parquet file is cut short: it has no footer")
+	case length > room:
+		return nil, damaged(fmt.Errorf("a footer of %d bytes does not fit in its %d", length, size))
+	case length > maxThriftBytes:
+		return nil, tooLarge("bytes of footer", length, maxThriftBytes)
+	}
+
+	file := append([]byte(magic), make([]byte, length)...)
+	footer := file[len(magic):]
+	if _, err := r.ReadAt(footer, size-int64(len(tail))-length); err != nil {
+		return nil, err
+	}
+	if err := checkStruct(protocol.NewReaderFromBytes(footer)); err != nil {
+		return nil, damaged(err)
+	}
+	if err := checkSchema(footer); err != nil {
+		return nil, err
+	}
+	file = append(file, tail[:]...)
+	f, err := parquet.OpenFile(bytes.NewReader(file), int64(len(file)), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err != nil {
+		return nil, damaged(err)
+	}
+	return f, nil
+}
+
+// checkSchema bounds the tables that parquet-go builds as it opens a file.
+func checkSchema(footer []byte) error {
+	var outline struct {
+		Fields []struct {
+			Children int32 `thrift:"5,optional"`
+		} `thrift:"2,required"`
+		Groups []struct {
+			Rows int64 `thrift:"3,optional"`
+		} `thrift:"4,optional"`
+	}
+	if err := thrift.NewDecoder(protocol.NewReaderFromBytes(footer)).Decode(&outline); err != nil {
+		return damaged(err)
+	}
+	fields := int64(len(outline.Fields))
+	if fields > maxFields {
+		return tooLarge("fields", fields, maxFields)
+	}
+	if fields*int64(len(outline.Groups)) > int64(len(footer)) {
+		return damaged(errors.New("its row groups lack columns"))
+	}
+	var open []int32 // the children still to come, of each field on the path
+	for _, field := range outline.Fields {
+		for len(open) > 0 && open[len(open)-1] <= 0 {
+			open = open[:len(open)-1]
+		}
+		if len(open) > maxSchemaDepth {
+			return fmt.Errorf("the Parquet file's schema is nested deeper than the limit of %d", maxSchemaDepth)
+		}
+		if len(open) > 0 {
+			open[len(open)-1]--
+		}
+		open = append(open, field.Children)
+	}
+	return nil
+}
+
+// checkCounts checks the numbers of rows and values in the footer of a file of
+// the given size. A run of equal values takes a few bytes however long it is, so
+// a value counts as a byte against the file's allowance.
+func checkCounts(meta *format.FileMetaData, size int64) error {
+	allowance := compression.Allowance(size)
+	var rows int64
+	values := map[int]int64{} // by column
+	for _, g := range meta.RowGroups {
+		for i := range g.Columns {
+			n := g.Columns[i].MetaData.NumValues
+			if g.NumRows < 0 || n < g.NumRows {
+				return damaged(fmt.Errorf("a row group of %d rows has a column of %d values", g.NumRows, n))
+			}
+			if n > allowance-values[i] {
+				return errBomb
+			}
+			values[i] += n
+		}
+		rows += g.NumRows
+	}
+	if rows != meta.NumRows {
+		return damaged(fmt.Errorf("its row groups hold %d rows, but its footer says %d", rows, meta.NumRows))
+	}
+	return nil
+}
+
+var errBomb = fmt.Errorf("cannot read the Parquet file: %w", compression.ErrBomb)

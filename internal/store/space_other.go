@@ -1,0 +1,5 @@
+//go:build !linux && !darwin && !windows
+
+package store
+
+func freeSpace(string) (Space, bool) { return Space{}, false }

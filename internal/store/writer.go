@@ -1,0 +1,129 @@
+package store
+
+import (
+	"bufio"
+	"context"
+	"crypto/rand"
+	"hash/crc32"
+	"io"
+	"strings"
+)
+
+const bufferBytes = 256 << 10
+
+// A sink takes the content of a new file.
+type sink interface {
+	io.Writer
+	// complete is told the CRC-32C of all that was written.
+	complete(crc uint32) error
+	// abandon does nothing after complete.
+	abandon()
+}
+
+// A writeError is the failure of a sink. It names a folder, so that no caller can lay it on
+// the file that was being read.
+type writeError struct {
+	dir   string
+	cause error
+}
+
+const cannotWrite = "cannot write in "
+
+func (e writeError) Error() string { return cannotWrite + e.dir + ": " + e.cause.Error() }
+func (e writeError) Unwrap() error { return e.cause }
+func (writeError) NamesFile()      {}
+
+// writeFailure returns the error, if any, for a failure to write the file at path.
+func writeFailure(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	dir, _ := Split(path)
+	return writeError{dir, withoutPath(err)}
+}
+
+// FailedIn reports whether err is a failure to write in a temporary folder, or below it. It
+// goes by the text, as [IsOutage] does.
+func FailedIn(err error, dir string) bool { return strings.Contains(err.Error(), cannotWrite+dir) }
+
+// A Writer fills a new file, through a buffer.
+type Writer struct {
+	out  *summer
+	buf  *bufio.Writer
+	size int64
+}
+
+// A summer keeps the checksum of what goes to a sink.
+type summer struct {
+	sink
+	ctx  context.Context
+	path string
+	crc  uint32
+}
+
+func (s *summer) Write(p []byte) (int, error) {
+	if err := s.ctx.Err(); err != nil {
+		return 0, err
+	}
+	s.crc = crc32.Update(s.crc, castagnoli, p)
+	n, err := s.sink.Write(p)
+	return n, writeFailure(s.path, err)
+}
+
+func newWriter(ctx context.Context, path string, begin func(context.Context, string) (sink, error)) (*Writer, error) {
+	s, err := begin(ctx, path)
+	if err != nil {
+		return nil, writeFailure(path, err)
+	}
+	out := &summer{sink: s, ctx: ctx, path: path}
+	return &Writer{out: out, buf: bufio.NewWriterSize(out, bufferBytes)}, nil
+}
+
+// CreateIn makes a file in dir under a name that nothing else has, so two
+// attempts at the same work never write to the same file.
+func CreateIn(ctx context.Context, dir, prefix string) (*Writer, error) {
+	return newWriter(ctx, Join(dir, prefix+"-"+rand.Text()), systemOf(dir).create)
+}
+
+// Replace makes path a file that holds what write writes, in one step.
+func Replace(ctx context.Context, path string, write func(io.Writer) error) error {
+	w, err := newWriter(ctx, path, systemOf(path).replace)
+	if err != nil {
+		return err
+	}
+	return w.Fill(write)
+}
+
+// Path returns the file's path.
+func (w *Writer) Path() string { return w.out.path }
+
+// Size returns the number of bytes written so far.
+func (w *Writer) Size() int64 { return w.size }
+
+// Checksum returns the [File.Checksum] of a file that is complete.
+func (w *Writer) Checksum() string { return formatChecksum(w.out.crc) }
+
+// Write implements [io.Writer].
+func (w *Writer) Write(p []byte) (int, error) {
+	n, err := w.buf.Write(p)
+	w.size += int64(n)
+	return n, err
+}
+
+// Close completes the file, and reports any error that writing it met.
+func (w *Writer) Close() error {
+	defer w.out.abandon()
+	if err := w.buf.Flush(); err != nil {
+		return err
+	}
+	return writeFailure(w.Path(), w.out.complete(w.out.crc))
+}
+
+// Fill completes the file with what write writes to it.
+func (w *Writer) Fill(write func(io.Writer) error) error {
+	defer w.out.abandon()
+	if err := write(w); err != nil {
+		return err
+	}
+	return w.Close()
+}
