@@ -116,7 +116,11 @@ func (j *job) readResult(ctx context.Context, e store.Entry, openStream func() (
 		return a, err
 	}
 	defer f.Close()
-	if a, err = report.Decode(f.From(0)); errors.Is(err, report.ErrNoAnalysis) {
+	text, err := input.ReadText(f.From(0), report.MaxSavedBytes)
+	if err != nil {
+		return a, err
+	}
+	if a, err = report.Decode(text); errors.Is(err, report.ErrNoAnalysis) {
 		if guess := input.Guess(ctx, e.Path, j.temp); guess != "" {
 			err = fmt.Errorf("%w: %s", err, guess)
 		}

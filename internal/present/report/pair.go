@@ -8,7 +8,6 @@ import (
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/perm"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/present/document"
@@ -88,7 +87,7 @@ func sides(p *schemas.ExplainedPair) (lines []string) {
 }
 
 func parseLinks(links string) ([]alignment.Link, error) {
-	format, err := alignfmt.Lookup(input.Pharaoh)
+	format, err := alignfmt.Lookup("pharaoh")
 	if err != nil {
 		return nil, err
 	}

@@ -32,7 +32,7 @@ func fixture(tb testing.TB, name string) string {
 
 func decode(t *testing.T, file, text string) schemas.SavedAnalysis {
 	t.Helper()
-	a, err := report.Decode(strings.NewReader(text))
+	a, err := report.Decode([]byte(text))
 	check(t, err)
 	return schemas.SavedAnalysis{File: file, Analysis: a}
 }

@@ -6,11 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -21,12 +19,9 @@ const MaxSavedBytes = 32 << 20
 // ErrNoAnalysis is the error for a file of another kind.
 var ErrNoAnalysis = errors.New("not a result that 'rulefold analyze' saved, with --json or --report FILE.json")
 
-// Decode reads a saved analysis. One that it returns is safe to describe.
-func Decode(r io.Reader) (a schemas.Analysis, err error) {
-	data, err := input.ReadText(r, MaxSavedBytes)
+// Decode reads a saved analysis from its text, in UTF-8. One that it returns is safe to describe.
+func Decode(data []byte) (a schemas.Analysis, err error) {
 	switch {
-	case err != nil:
-		return a, err
 	case !bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")):
 		return a, ErrNoAnalysis
 	case len(data) > MaxSavedBytes:

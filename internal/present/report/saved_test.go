@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/present/report"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -26,7 +27,9 @@ func TestSavedResultsAsPeopleHaveThem(t *testing.T) {
 			"with two, and a Ctrl-Z": "\ufeff\ufeff" + saved + "\x1a",
 			"in UTF-16":              utf16,
 		} {
-			if got := render(t, "terminal", decode(t, "", text)); text == saved || got != want {
+			data, err := input.ReadText(strings.NewReader(text), report.MaxSavedBytes)
+			check(t, err)
+			if got := render(t, "terminal", decode(t, "", string(data))); text == saved || got != want {
 				t.Errorf("%s %s gives\n%s\nwant\n%s", name, form, got, want)
 			}
 		}
@@ -58,7 +61,7 @@ func TestBadResultsAreRefused(t *testing.T) {
 		{edit("alignments", `"matching":"`, `"matching":"9-0 `), "the matching is not some of the links"},
 		{edit("lcfrs", `"yield":[1`, `"yield":[7`), "does not fit the yield"},
 	} {
-		if _, err := report.Decode(strings.NewReader(c.text)); !strings.Contains(fmt.Sprint(err), c.want) {
+		if _, err := report.Decode([]byte(c.text)); !strings.Contains(fmt.Sprint(err), c.want) {
 			t.Errorf("%.200s\ngives %v, want %s", c.text, err, c.want)
 		}
 	}
@@ -67,7 +70,7 @@ func TestBadResultsAreRefused(t *testing.T) {
 // renderIfAccepted reports whether text is accepted. Then it must render.
 func renderIfAccepted(t *testing.T, text string, extensions ...string) bool {
 	t.Helper()
-	a, err := report.Decode(strings.NewReader(text))
+	a, err := report.Decode([]byte(text))
 	if err != nil {
 		return false
 	}
