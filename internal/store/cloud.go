@@ -99,11 +99,14 @@ func (c cloud) object(path string) (*gcs.ObjectHandle, error) {
 	return bucket.Object(name).ReadCompressed(true), nil
 }
 
+// ErrUnavailable is wrapped by the error for a request that Cloud Storage kept failing, or
+// never answered.
+var ErrUnavailable = errors.New("no answer from Cloud Storage")
+
 var (
-	errUnavailable = errors.New("no answer from Cloud Storage")
-	errStalled     = fmt.Errorf("%w: a request has stalled", errUnavailable)
-	errNoBucket    = errors.New("no such bucket")
-	errConflict    = errors.New("something else has just written there")
+	errStalled  = fmt.Errorf("%w: a request has stalled", ErrUnavailable)
+	errNoBucket = errors.New("no such bucket")
+	errConflict = errors.New("something else has just written there")
 )
 
 type noObjectError struct{}
@@ -139,7 +142,7 @@ func explain(ctx context.Context, err error) error {
 		text = fmt.Sprintf("status %d: %s", answer.Code, cmp.Or(answer.Message, http.StatusText(answer.Code)))
 	}
 	if text, _, _ = strings.Cut(text, "\n"); gcs.ShouldRetry(err) {
-		return fmt.Errorf("%w in %d attempts: %s", errUnavailable, attempts, text)
+		return fmt.Errorf("%w in %d attempts: %s", ErrUnavailable, attempts, text)
 	}
 	return errors.New(text)
 }
@@ -210,7 +213,7 @@ func readRange(ctx context.Context, o *gcs.ObjectHandle, p []byte, offset int64)
 		}
 		if got == 0 {
 			if fruitless++; fruitless == attempts {
-				return n, fmt.Errorf("%w in %d attempts: each was empty", errUnavailable, attempts)
+				return n, fmt.Errorf("%w in %d attempts: each was empty", ErrUnavailable, attempts)
 			}
 		}
 	}

@@ -76,11 +76,13 @@ func withoutPath(err error) error {
 }
 
 // IsOutage reports whether err is a full disk or a failing service, so that the
-// same job could succeed later. It goes by the text, which is all that comes
-// back from a worker.
+// same job could succeed later.
 func IsOutage(err error) bool {
-	for _, cause := range []error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, errUnavailable} {
-		if errors.Is(err, cause) || strings.Contains(err.Error(), cause.Error()) {
+	for _, cause := range []error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, ErrUnavailable} {
+		if errors.Is(err, cause) {
+			return true
+		}
+		if strings.Contains(err.Error(), cause.Error()) { // A worker's error comes back as text.
 			return true
 		}
 	}

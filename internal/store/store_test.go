@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 	"testing/fstest"
 )
@@ -120,5 +121,33 @@ func TestSpoolLeavesBlockedPipe(t *testing.T) {
 	})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// mute hides the text of an error, and leaves its type.
+type mute struct{ error }
+
+func (mute) Error() string   { return "" }
+func (m mute) Unwrap() error { return m.error }
+
+func TestFailuresKeepTheirTypes(t *testing.T) {
+	dir := t.TempDir()
+	_, unwritable := CreateIn(t.Context(), Join(dir, "missing"), "a")
+	full := &os.PathError{Op: "write", Path: "a", Err: syscall.ENOSPC}
+	for _, c := range []struct {
+		err            error
+		outage, failed bool
+	}{
+		{unwritable, false, true},
+		{writeFailure(Join(dir, "a"), full), true, true},
+		{writeFailure(Join(dir+"2", "a"), full), true, false},
+		{full, true, false},
+		{errStalled, true, false},
+		{ErrChanged, false, false},
+	} {
+		err := mute{Named("input", c.err)}
+		if IsOutage(err) != c.outage || FailedIn(err, dir) != c.failed {
+			t.Errorf("%v: IsOutage is %v, and FailedIn %v", c.err, IsOutage(err), FailedIn(err, dir))
+		}
 	}
 }

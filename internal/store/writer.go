@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"crypto/rand"
+	"errors"
 	"hash/crc32"
 	"io"
 	"strings"
@@ -20,18 +21,18 @@ type sink interface {
 	abandon()
 }
 
-// A writeError is the failure of a sink. It names a folder, so that no caller can lay it on
-// the file that was being read.
-type writeError struct {
-	dir   string
-	cause error
+// A WriteError is a failure to write a file. It is returned as a value, not a pointer.
+type WriteError struct {
+	// Path is the file's folder, since the file's own name is a random one.
+	Path string
+	Err  error
 }
 
-const cannotWrite = "cannot write in "
+func (e WriteError) Error() string { return "cannot write in " + e.Path + ": " + e.Err.Error() }
+func (e WriteError) Unwrap() error { return e.Err }
 
-func (e writeError) Error() string { return cannotWrite + e.dir + ": " + e.cause.Error() }
-func (e writeError) Unwrap() error { return e.cause }
-func (writeError) NamesFile()      {}
+// NamesFile keeps [Named] from laying the failure on the file that was being read.
+func (WriteError) NamesFile() {}
 
 // writeFailure returns the error, if any, for a failure to write the file at path.
 func writeFailure(path string, err error) error {
@@ -39,12 +40,17 @@ func writeFailure(path string, err error) error {
 		return nil
 	}
 	dir, _ := Split(path)
-	return writeError{dir, withoutPath(err)}
+	return WriteError{dir, withoutPath(err)}
 }
 
-// FailedIn reports whether err is a failure to write in a temporary folder, or below it. It
-// goes by the text, as [IsOutage] does.
-func FailedIn(err error, dir string) bool { return strings.Contains(err.Error(), cannotWrite+dir) }
+// FailedIn reports whether err is a failure to write in a folder, or below it.
+func FailedIn(err error, dir string) bool {
+	if strings.Contains(err.Error(), "cannot write in "+dir) { // A worker's error comes back as text.
+		return true
+	}
+	failure, ok := errors.AsType[WriteError](err)
+	return ok && Within(failure.Path, dir)
+}
 
 // A Writer fills a new file, through a buffer.
 type Writer struct {
