@@ -1,16 +1,20 @@
 GO ?= go
 PYTHON ?= python3
 GOLANGCI_LINT_VERSION := v2.15.0
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+# The last release, whose callers must still compile.
+RELEASE := e439f515efcd46d92cc6b9c438388d1a63f0a7c5
 
 TOOLS := .tools
 VENV := $(TOOLS)/venv
 GOLANGCI_LINT := $(TOOLS)/$(GOLANGCI_LINT_VERSION)/golangci-lint
+APIDIFF := $(TOOLS)/$(APIDIFF_VERSION)/apidiff
 # The folder of public corpora, and the one where two of them are kept with their links, trees and rules.
 CORPORA ?= $(RULEFOLD_CORPORA)
 PARSED ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/rulefold
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build worker dist test test-race test-dist test-prism test-flink test-full-disk test-reports fuzz test-parquet test-treetools test-joshua test-corpora lint bench corpora tables clean
+.PHONY: build worker dist test test-race test-api test-dist test-prism test-flink test-full-disk test-reports fuzz test-parquet test-treetools test-joshua test-corpora lint bench corpora tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
@@ -34,6 +38,10 @@ test:
 test-race:
 	$(GO) test -race -run 'Memo|Concurrent' ./algo/...
 	RULEFOLD_CORPORA= $(GO) test -race -short -skip Alloc -timeout 45m $$($(GO) list ./... | grep -v /algo/)
+
+# Compares the exported Go API with that of the release. Needs git.
+test-api: $(APIDIFF)
+	GO=$(GO) scripts/check-api $(CURDIR)/$(APIDIFF) $(RELEASE)
 
 # Unpacks this machine's archive somewhere else, and runs the main job there.
 test-dist:
@@ -109,6 +117,9 @@ clean:
 
 $(GOLANGCI_LINT):
 	GOBIN=$(CURDIR)/$(@D) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+$(APIDIFF):
+	GOBIN=$(CURDIR)/$(@D) $(GO) install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 # What starts a worker in Beam's container.
 $(TOOLS)/beam-boot: go.mod
