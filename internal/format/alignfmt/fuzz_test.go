@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
 // fuzzFormat checks that whatever format accepts is within the limits, and survives
@@ -68,14 +69,14 @@ func FuzzShortLinks(f *testing.F) {
 	f.Fuzz(func(t *testing.T, line []byte) {
 		var want []alignment.Link
 		valid := true
-		for _, token := range AppendWords(nil, line) {
+		for _, token := range scan.AppendTokens(nil, string(line)) {
 			link, err := parseLink([]byte(token))
 			if valid = err == nil; !valid {
 				break
 			}
 			want = append(want, link)
 		}
-		if got, err := scanLinks(nil, line); (err == nil) != valid && !slices.ContainsFunc(AppendWords(nil, line), twoLinks.MatchString) || !slices.Equal(got, want) {
+		if got, err := scanLinks(nil, line); (err == nil) != valid && !slices.ContainsFunc(scan.AppendTokens(nil, string(line)), twoLinks.MatchString) || !slices.Equal(got, want) {
 			t.Fatalf("got %v, want %v; error %v", got, want, err)
 		}
 	})
@@ -107,8 +108,8 @@ func FuzzCutNumber(f *testing.F) {
 		if err != nil {
 			return
 		}
-		all := AppendWords(nil, line)
-		if number, _ := parseInt(all[0]); number != id || !slices.Equal(AppendWords(nil, rest), all[1:]) || len(all) > 1 && !HasNumber(line) {
+		all := scan.AppendTokens(nil, string(line))
+		if number, _ := scan.Int(all[0]); number != id || !slices.Equal(scan.AppendTokens(nil, string(rest)), all[1:]) || len(all) > 1 && !HasNumber(line) {
 			t.Fatalf("got %d and %q", id, rest)
 		}
 	})

@@ -59,7 +59,7 @@ func parseGIZA(p *Parser, record []byte) error {
 	}
 	p.pair.ID = id
 
-	p.words = appendTokens(p.words[:0], target)
+	p.words = scan.AppendTokens(p.words[:0], target)
 	n := len(p.words)
 	if int64(n) != targetLen {
 		return fmt.Errorf("the header gives target length %d, but the sentence has %d words", targetLen, n)
@@ -88,7 +88,7 @@ func parseHeader(line string) (id, sourceLen, targetLen int64, ok bool) {
 			return 0, 0, 0, false
 		}
 		rest := strings.TrimLeft(line, "0123456789")
-		if numbers[i], ok = parseInt(line[:len(line)-len(rest)]); !ok {
+		if numbers[i], ok = scan.Int(line[:len(line)-len(rest)]); !ok {
 			return 0, 0, 0, false
 		}
 		line = rest
@@ -112,7 +112,7 @@ func (p *Parser) readLists(line string) error {
 			return scan.Expected(fmt.Sprintf(`"({" after %q`, scan.Clip(word)), token)
 		}
 		for token, line = scan.Token(line); token != "})"; token, line = scan.Token(line) {
-			j, ok := parseInt(token)
+			j, ok := scan.Int(token)
 			switch {
 			case !ok:
 				return scan.Expected(`a target position or "})"`, token)

@@ -2,107 +2,61 @@ package alignfmt
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
-	"iter"
-	"strconv"
-	"strings"
-	"unicode/utf16"
-	"unicode/utf8"
+	"slices"
+
+	"github.com/buger/jsonparser"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// A jsonValue is the text of one value, which json.Valid has accepted, without
-// space around it. Walking that text, rather than decoding it, allocates nothing
-// and keeps the bytes of words that are not UTF-8.
-type jsonValue []byte
+// A jsonValue is the text of one value, or nil if it is absent. A string has its escapes,
+// but not its quotes. Walking that text, rather than decoding it, allocates nothing and
+// keeps the bytes of words that are not UTF-8.
+type jsonValue struct {
+	text []byte
+	kind jsonparser.ValueType
+}
 
 const jsonSpace = " \t\r\n"
 
-func (v jsonValue) isString() bool { return v[0] == '"' }
-func (v jsonValue) isList() bool   { return v[0] == '[' }
-func (v jsonValue) isObject() bool { return v[0] == '{' }
-
-// items yields the elements of a list, or an object's keys and values in turn.
-func (v jsonValue) items() iter.Seq[jsonValue] {
-	return func(yield func(jsonValue) bool) {
-		for item, rest := cutValue(v[1 : len(v)-1]); len(item) > 0; item, rest = cutValue(rest) {
-			if !yield(item) {
-				return
-			}
-		}
+// parseObject checks the whole line, which jsonparser does not. After that it cannot fail.
+func parseObject(line []byte) (object jsonValue, _ error) {
+	text := bytes.Trim(line, jsonSpace)
+	if !bytes.HasPrefix(text, []byte("{")) {
+		return object, scan.Expected("a JSON object", line)
 	}
+	// This accepts what json.Valid does, in less time.
+	if !jsontext.Value(text).IsValid(jsontext.AllowInvalidUTF8(true), jsontext.AllowDuplicateNames(true)) {
+		return object, fmt.Errorf("bad JSON: %w", json.Unmarshal(text, new(struct{})))
+	}
+	return jsonValue{text, jsonparser.Object}, nil
 }
 
-// members yields the keys and values of an object.
-func (v jsonValue) members() iter.Seq2[jsonValue, jsonValue] {
-	return func(yield func(key, value jsonValue) bool) {
-		var key jsonValue
-		for item := range v.items() {
-			if key == nil {
-				key = item
-				continue
-			}
-			if !yield(key, item) {
-				return
-			}
-			key = nil
-		}
-	}
+// eachItem visits the elements of a list, up to the first error.
+func (v jsonValue) eachItem(visit func(jsonValue) error) error {
+	_, err := jsonparser.ArrayEachErr(v.text, func(text []byte, kind jsonparser.ValueType, _ int, _ error) error {
+		return visit(jsonValue{text, kind})
+	})
+	return err
 }
 
-// isJSONGap reports whether c can stand between two items.
-func isJSONGap(c byte) bool { return c <= ' ' || c == ',' || c == ':' }
-
-// cutValue returns the first of the items in s, which is empty if there is none.
-func cutValue(s []byte) (value jsonValue, rest []byte) {
-	for len(s) > 0 && isJSONGap(s[0]) {
-		s = s[1:]
-	}
-	i := 0
-	for depth := 0; i < len(s) && (depth > 0 || !isJSONGap(s[i])); i++ {
-		switch s[i] {
-		case '[', '{':
-			depth++
-		case ']', '}':
-			depth--
-		case '"':
-			for i++; s[i] != '"'; i++ {
-				if s[i] == '\\' {
-					i++
-				}
-			}
-		}
-	}
-	return s[:i], s[i:]
+// eachMember visits the keys and values of an object.
+func (v jsonValue) eachMember(visit func(key []byte, value jsonValue)) {
+	_ = jsonparser.ObjectEach(v.text, func(key, text []byte, kind jsonparser.ValueType, _ int) error {
+		visit(key, jsonValue{text, kind})
+		return nil
+	})
 }
 
-// appendText appends the text of a string. Half a surrogate pair becomes U+FFFD.
-func (v jsonValue) appendText(dst []byte) []byte {
-	s := []byte(v[1 : len(v)-1])
-	for {
-		i := bytes.IndexByte(s, '\\')
-		if i < 0 {
-			return append(dst, s...)
-		}
-		dst, s = append(dst, s[:i]...), s[i:]
-		if s[1] != 'u' {
-			dst, s = append(dst, "\"\\/\b\f\n\r\t"[strings.IndexByte(`"\/bfnrt`, s[1])]), s[2:]
-			continue
-		}
-		var r rune
-		if r, s = cutCodeUnit(s); utf16.IsSurrogate(r) && bytes.HasPrefix(s, []byte(`\u`)) {
-			low, rest := cutCodeUnit(s)
-			if r = utf16.DecodeRune(r, low); r != utf8.RuneError {
-				s = rest
-			}
-		}
-		dst = utf8.AppendRune(dst, r)
-	}
-}
-
-// cutCodeUnit reads the \uXXXX that s starts with.
-func cutCodeUnit(s []byte) (unit rune, rest []byte) {
-	n, _ := strconv.ParseUint(string(s[2:6]), 16, 16) // json.Valid saw four digits
-	return rune(n), s[6:]
+// unescape returns the text of a string, which is valid until the next call. Half a
+// surrogate pair becomes U+FFFD.
+func (p *Parser) unescape(v jsonValue) []byte {
+	p.unescaped = slices.Grow(p.unescaped[:0], len(v.text))
+	text, _ := jsonparser.Unescape(v.text, p.unescaped)
+	return text
 }
 
 // appendJSONString appends s, which is UTF-8, with no more escapes than it needs.

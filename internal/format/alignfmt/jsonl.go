@@ -2,12 +2,14 @@ package alignfmt
 
 import (
 	"bytes"
-	"encoding/json"
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/buger/jsonparser"
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/internal/format/scan"
@@ -28,13 +30,13 @@ func parseJSONL(p *Parser, line []byte) error {
 		return err
 	}
 	parts := p.findParts(object)
-	if parts[linksKey] == nil {
+	if parts[linksKey].text == nil {
 		return p.missingKey(linksKey, "links")
 	}
 	if err := p.addJSONLinks(parts[linksKey]); err != nil {
 		return err
 	}
-	if parts[possibleKey] != nil {
+	if parts[possibleKey].text != nil {
 		if err := p.addPossibleLinks(parts[possibleKey]); err != nil {
 			return err
 		}
@@ -42,33 +44,17 @@ func parseJSONL(p *Parser, line []byte) error {
 	return p.readJSONSides(parts[sourceKey], parts[targetKey])
 }
 
-func parseObject(line []byte) (jsonValue, error) {
-	object := jsonValue(bytes.Trim(line, jsonSpace))
-	if len(object) == 0 || !object.isObject() {
-		return nil, scan.Expected("a JSON object", line)
-	}
-	if !json.Valid(object) {
-		return nil, fmt.Errorf("bad JSON: %w", json.Unmarshal(object, new(struct{})))
-	}
-	return object, nil
-}
-
-// findParts returns the value under the best key for each part, or nil. A null
-// is as good as absent.
+// findParts returns the value under the best key for each part. A null is as good as absent.
 func (p *Parser) findParts(object jsonValue) (parts [numKeys]jsonValue) {
 	var ranks [numKeys]int
-	for key, value := range object.members() {
-		if string(value) == "null" {
-			continue
-		}
-		p.decoded = key.appendText(p.decoded[:0])
+	object.eachMember(func(key []byte, value jsonValue) {
 		for part, names := range p.keys {
-			rank := slices.Index(names, string(p.decoded))
-			if rank >= 0 && (parts[part] == nil || rank <= ranks[part]) {
+			rank := slices.Index(names, string(key))
+			if rank >= 0 && value.kind != jsonparser.Null && (parts[part].text == nil || rank <= ranks[part]) {
 				parts[part], ranks[part] = value, rank
 			}
 		}
-	}
+	})
 	return parts
 }
 
@@ -84,45 +70,32 @@ func (p *Parser) missingKey(part int, what string) error {
 
 // addJSONLinks adds a Pharaoh string, or a list of such strings or of pairs.
 func (p *Parser) addJSONLinks(links jsonValue) error {
-	if links.isString() {
-		return p.addQuotedLinks(links)
+	switch links.kind {
+	case jsonparser.String:
+		return p.addJSONItem(links)
+	case jsonparser.Array:
+		return links.eachItem(p.addJSONItem)
 	}
-	if !links.isList() {
-		return scan.Expected("a list or a string of links", []byte(links))
-	}
-	for item := range links.items() {
-		add := p.addIndexPair
-		if item.isString() {
-			add = p.addQuotedLinks
-		}
-		if err := add(item); err != nil {
-			return err
-		}
-	}
-	return nil
+	return scan.Expected("a list or a string of links", links.text)
 }
 
-func (p *Parser) addQuotedLinks(v jsonValue) error {
-	p.decoded = v.appendText(p.decoded[:0])
-	return p.addLinks(p.decoded)
-}
-
-func (p *Parser) addIndexPair(v jsonValue) error {
-	if v.isList() {
-		first, rest := cutValue(v[1 : len(v)-1])
-		second, rest := cutValue(rest)
-		third, _ := cutValue(rest)
-		source, sourceOK := parseInt([]byte(first))
-		target, targetOK := parseInt([]byte(second))
-		if sourceOK && targetOK && len(third) == 0 {
+func (p *Parser) addJSONItem(v jsonValue) error {
+	switch v.kind {
+	case jsonparser.String:
+		return p.addLinks(p.unescape(v))
+	case jsonparser.Array:
+		first, second, _ := bytes.Cut(v.text[1:len(v.text)-1], []byte(","))
+		source, sourceOK := scan.Int(bytes.TrimSpace(first))
+		target, targetOK := scan.Int(bytes.TrimSpace(second))
+		if sourceOK && targetOK {
 			if max(source, target) >= alignment.MaxWords {
-				return pastLimit([]byte(v))
+				return pastLimit(v.text)
 			}
 			p.pair.Links = append(p.pair.Links, alignment.Link{Source: int32(source), Target: int32(target)})
 			return nil
 		}
 	}
-	return scan.Expected("a link like [0,1]", []byte(v))
+	return scan.Expected("a link like [0,1]", v.text)
 }
 
 // addPossibleLinks skips the links that the pair has already: by the usual
@@ -133,33 +106,27 @@ func (p *Parser) addPossibleLinks(v jsonValue) error {
 		return err
 	}
 	links, listed := p.pair.Links[:n], p.pair.Links[n:]
-	if p.known == nil {
-		p.known = make(map[[2]int32]bool)
-	}
-	for _, link := range links {
-		p.known[[2]int32{link.Source, link.Target}] = true
-	}
+	p.known = append(p.known[:0], links...)
+	slices.SortFunc(p.known, byIndices)
 	for _, link := range listed {
-		if !p.known[[2]int32{link.Source, link.Target}] {
+		if _, known := slices.BinarySearchFunc(p.known, link, byIndices); !known {
 			link.Possible = true
 			links = append(links, link)
 		}
-	}
-	// clear would cost every record as much as the longest so far.
-	for _, link := range links[:n] {
-		delete(p.known, [2]int32{link.Source, link.Target})
 	}
 	p.pair.Links = links
 	return nil
 }
 
+func byIndices(a, b alignment.Link) int { return int(cmp.Or(a.Source-b.Source, a.Target-b.Target)) }
+
 func (p *Parser) readJSONSides(source, target jsonValue) error {
 	switch {
-	case source == nil && (target != nil || p.isChosen(sourceKey)):
+	case source.text == nil && (target.text != nil || p.isChosen(sourceKey)):
 		return p.missingKey(sourceKey, "source")
-	case target == nil && (source != nil || p.isChosen(targetKey)):
+	case target.text == nil && (source.text != nil || p.isChosen(targetKey)):
 		return p.missingKey(targetKey, "target")
-	case source == nil:
+	case source.text == nil:
 		return nil
 	}
 	p.decoded = p.decoded[:0]
@@ -176,65 +143,58 @@ func (p *Parser) readJSONSides(source, target jsonValue) error {
 
 // decodeSentence appends a string or a list of words to p.decoded, as a line.
 func (p *Parser) decodeSentence(v jsonValue) error {
-	if v.isString() {
-		p.decodeJoining(v, "\n")
+	switch v.kind {
+	case jsonparser.String:
+		p.decoded = appendJoined(p.decoded, p.unescape(v), "\n")
 		return nil
+	case jsonparser.Array:
+		return v.eachItem(p.decodeWord)
 	}
-	if !v.isList() {
-		return scan.Expected("a list or a string of words", []byte(v))
+	return scan.Expected("a list or a string of words", v.text)
+}
+
+func (p *Parser) decodeWord(v jsonValue) error {
+	switch {
+	case v.kind != jsonparser.String:
+		return scan.Expected("a word in quotes", v.text)
+	case len(v.text) == 0:
+		return errEmptyWord
 	}
-	for word := range v.items() {
-		if !word.isString() {
-			return scan.Expected("a word in quotes", []byte(word))
-		}
-		if string(word) == `""` {
-			return errEmptyWord
-		}
-		p.decodeJoining(word, " \t\n")
-		p.decoded = append(p.decoded, ' ')
-	}
+	p.decoded = append(appendJoined(p.decoded, p.unescape(v), " \t\n"), ' ')
 	return nil
 }
 
-// decodeJoining appends the text of a string with a no-break space for each of
-// the bytes in breaks. A word thus stays one word in every other format.
-func (p *Parser) decodeJoining(v jsonValue, breaks string) {
-	start := len(p.decoded)
-	p.decoded = v.appendText(p.decoded)
-	if !slices.ContainsFunc(p.decoded[start:], func(c byte) bool { return c <= ' ' && strings.IndexByte(breaks, c) >= 0 }) {
-		return
-	}
-	p.broken = append(p.broken[:0], p.decoded[start:]...)
-	p.decoded = p.decoded[:start]
-	for _, c := range p.broken {
-		if strings.IndexByte(breaks, c) >= 0 {
-			p.decoded = append(p.decoded, "\u00a0"...)
-		} else {
-			p.decoded = append(p.decoded, c)
+// appendJoined appends text with a no-break space for each of the bytes in breaks. A word
+// thus stays one word in every other format.
+func appendJoined(dst, text []byte, breaks string) []byte {
+	start := 0
+	for i, c := range text {
+		if c <= ' ' && strings.IndexByte(breaks, c) >= 0 {
+			dst = append(append(dst, text[start:i]...), "\u00a0"...)
+			start = i + 1
 		}
 	}
+	return append(dst, text[start:]...)
 }
 
-// weighJSONL also accepts links under any key, since the caller may know it, and
-// anything under a usual key, so that what is wrong with it gets named.
+// weighJSONL accepts anything under a usual key, so that what is wrong with it gets
+// named, and links under any key, since the caller may know it.
 func weighJSONL(p *Parser, line []byte) evidence {
-	if weighByParsing(p, line) == supports {
-		return supports
-	}
 	object, err := parseObject(line)
 	if err != nil {
 		return opposes
 	}
-	if p.findParts(object)[linksKey] != nil {
+	if p.findParts(object)[linksKey].text != nil {
 		return supports
 	}
-	for _, value := range object.members() {
+	verdict := opposes
+	object.eachMember(func(_ []byte, value jsonValue) {
 		p.pair.Links = p.pair.Links[:0]
 		if p.addJSONLinks(value) == nil && len(p.pair.Links) > 0 {
-			return supports
+			verdict = supports
 		}
-	}
-	return opposes
+	})
+	return verdict
 }
 
 func writeJSONL(dst []byte, p *Pair) (_ []byte, err error) {

@@ -58,7 +58,7 @@ func TestStringsAgreeWithTheLibrary(t *testing.T) {
 		if err := json.Unmarshal([]byte(quoted), &want); err != nil {
 			t.Fatal(err)
 		}
-		if got := string(jsonValue(quoted).appendText(nil)); got != want {
+		if got := string(new(Parser).unescape(jsonValue{text: []byte(quoted[1 : len(quoted)-1])})); got != want {
 			t.Fatalf("%s: got %q, want %q", quoted, got, want)
 		}
 	})

@@ -23,7 +23,7 @@ var naacl = &Format{Name: "naacl", Based: true, Grouping: ByNumber, parse: parse
 // It does not look further, so that a damaged link stays with its sentence.
 func SentenceNumber(line []byte) (int64, bool) {
 	token, _ := scan.Token(line)
-	return parseInt(token)
+	return scan.Int(token)
 }
 
 // cellError is what a spreadsheet saves for a formula that failed, as in #N/A or #DIV/0!.
@@ -50,7 +50,7 @@ func parseNAACL(p *Parser, record []byte) error {
 
 func (p *Parser) addNAACLLink(line []byte) error {
 	token, rest := scan.Token(line)
-	id, ok := parseInt(token)
+	id, ok := scan.Int(token)
 	if !ok {
 		return scan.Expected("a sentence number", token)
 	}
@@ -62,7 +62,7 @@ func (p *Parser) addNAACLLink(line []byte) error {
 	var positions [2]int32
 	for i := range positions {
 		token, rest = scan.Token(rest)
-		n, ok := parseInt(token)
+		n, ok := scan.Int(token)
 		if !ok {
 			return scan.Expected("a word's position", token)
 		}

@@ -17,11 +17,9 @@ var tab = []byte("\t")
 // HasNumber reports whether a line begins so. A tab can separate words too, so in a
 // sentence it takes the other lines of the file to tell that the number is no word.
 func HasNumber(line []byte) bool {
-	if line = scan.TrimLeft(line); len(line) == 0 || !scan.IsDigit(line[0]) {
-		return false
-	}
+	line = scan.TrimLeft(line)
 	_, end := scanDigits(line, 0)
-	return bytes.HasPrefix(bytes.TrimLeft(line[end:], " "), tab)
+	return end > 0 && bytes.HasPrefix(bytes.TrimLeft(line[end:], " "), tab)
 }
 
 var errSecondTab = errors.New("the line has a second tab after its number" + joinedHint)
@@ -30,7 +28,7 @@ var errSecondTab = errors.New("the line has a second tab after its number" + joi
 // may be missing.
 func CutNumber(line []byte) (id int64, rest []byte, err error) {
 	number, rest, _ := bytes.Cut(scan.Trim(line), tab)
-	id, ok := parseInt(scan.TrimRight(number))
+	id, ok := scan.Int(scan.TrimRight(number))
 	switch rest = scan.TrimLeft(rest); {
 	case !ok:
 		return -1, nil, scan.Expected("a number and a tab, as on the other lines", number)

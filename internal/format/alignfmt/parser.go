@@ -5,6 +5,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/internal/format/multitree"
+	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
 // A Pair is one record: two sentences and the links between their words.
@@ -32,12 +33,12 @@ type Parser struct {
 	score  float64
 
 	// The rest is scratch space, kept so that parsing does not allocate.
-	words   []string          // both sides of pair
-	field   []alignment.Link  // the result of ParseLinks
-	listed  []bool            // see parseGIZA
-	decoded []byte            // JSON strings without their escapes
-	broken  []byte            // see decodeJoining
-	known   map[[2]int32]bool // see addPossibleLinks; empty between records
+	words     []string         // both sides of pair
+	field     []alignment.Link // the result of ParseLinks
+	listed    []bool           // see parseGIZA
+	unescaped []byte           // one JSON string
+	decoded   []byte           // both sides of a JSON object, as lines
+	known     []alignment.Link // see addPossibleLinks
 }
 
 // NewParser returns a parser for f. Only jsonl has a use for keys. No state
@@ -51,7 +52,8 @@ func (f *Format) NewParser(keys Keys) *Parser {
 // the strings in it for good. What is no record, such as a comment, gives nil
 // and no error. An error states the cause and not the place.
 //
-// Parse takes time linear in the length of the record.
+// Parse takes time linear in the length of the record, but for sorting the links of a
+// JSON object that lists possible ones apart.
 func (p *Parser) Parse(record []byte) (*Pair, error) {
 	p.pair, p.scored = Pair{ID: -1, Links: p.pair.Links[:0]}, false
 	switch err := p.format.parse(p, record); {
@@ -67,8 +69,8 @@ func (p *Parser) Parse(record []byte) (*Pair, error) {
 // splitSides sets the sides to the words of two texts.
 func (p *Parser) splitSides(source, target []byte) {
 	both := string(source) + string(target) // one allocation
-	p.words = appendTokens(p.words[:0], both[:len(source)])
+	p.words = scan.AppendTokens(p.words[:0], both[:len(source)])
 	n := len(p.words)
-	p.words = appendTokens(p.words, both[len(source):])
+	p.words = scan.AppendTokens(p.words, both[len(source):])
 	p.pair.Source, p.pair.Target = p.words[:n:n], p.words[n:]
 }

@@ -88,7 +88,7 @@ func TestAllocations(t *testing.T) {
 		if f.Words {
 			want = 1
 		}
-		// json.Valid draws on a sync.Pool, which the race detector empties at random.
+		// The check of JSON draws on a sync.Pool, which the race detector empties at random.
 		n := math.Inf(1)
 		for range 20 {
 			n = min(n, testing.AllocsPerRun(1, parse))

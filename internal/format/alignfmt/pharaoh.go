@@ -133,7 +133,7 @@ func scanDigits(s []byte, i int) (n int32, end int) {
 
 // isPastLimit reports whether digits are too large a number for an index.
 func isPastLimit(digits []byte) bool {
-	n, ok := parseInt(digits)
+	n, ok := scan.Int(digits)
 	return !ok || n >= alignment.MaxWords
 }
 

@@ -9,25 +9,19 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// AppendWords appends the words of a line, which only ASCII spaces and tabs
-// separate. The words share one copy of the line. The result is never nil.
-func AppendWords(dst []string, line []byte) []string {
-	return appendTokens(dst, string(line))
-}
-
 // ParseSentence appends the words of a plain line, whose id is -1, or of one
 // that is numbered for the NAACL format:
 //
 //	<s snum=0007> il pleut </s>
 //
-// The tags may touch the first and the last word.
+// The tags may touch the first and the last word. The words share one copy of the line.
 func ParseSentence(dst []string, line []byte) (words []string, id int64, err error) {
 	rest, numbered := cutPhrase(line, "<s snum=")
 	if !numbered {
-		return AppendWords(dst, line), -1, nil
+		return scan.AppendTokens(dst, string(line)), -1, nil
 	}
 	number, rest, _ := bytes.Cut(rest, []byte(">"))
-	id, ok := parseInt(bytes.Trim(number, `"' `))
+	id, ok := scan.Int(bytes.Trim(number, `"' `))
 	if !ok {
 		return dst, -1, scan.Expected(`a number after "snum="`, number)
 	}
@@ -38,7 +32,7 @@ func ParseSentence(dst []string, line []byte) (words []string, id int64, err err
 	if bytes.Contains(rest, []byte("<s snum=")) {
 		return dst, id, errors.New(`a second "<s snum=" is inside the sentence` + joinedHint)
 	}
-	return AppendWords(dst, rest), id, nil
+	return scan.AppendTokens(dst, string(rest)), id, nil
 }
 
 const bars = "|||"
@@ -54,7 +48,7 @@ func ParseBitext(source, target []string, line []byte) ([]string, []string, erro
 		return source, target, errNoBars
 	}
 	s := string(line)
-	return appendTokens(source, s[:len(before)]), appendTokens(target, s[len(s)-len(after):]), nil
+	return scan.AppendTokens(source, s[:len(before)]), scan.AppendTokens(target, s[len(s)-len(after):]), nil
 }
 
 // appendSentence appends words with spaces between them. It fails on a word

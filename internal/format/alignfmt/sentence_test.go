@@ -7,7 +7,7 @@ import (
 )
 
 func TestOnlySpaceAndTabSplitWords(t *testing.T) {
-	got := AppendWords([]string{"kept"}, []byte(" 雨 \u3000\t10\u00a0km  \x85\xa0 a\vb "))
+	got, _, _ := ParseSentence([]string{"kept"}, []byte(" 雨 \u3000\t10\u00a0km  \x85\xa0 a\vb "))
 	if want := []string{"kept", "雨", "\u3000", "10\u00a0km", "\x85\xa0", "a\vb"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}

@@ -2,7 +2,6 @@ package alignfmt
 
 import (
 	"bytes"
-	"math"
 	"strconv"
 
 	"github.com/rulefold/rulefold/internal/format/scan"
@@ -24,18 +23,6 @@ func cutPhrase[T scan.Text](s T, prefix string) (rest T, found bool) {
 	return rest, true
 }
 
-// appendTokens appends the tokens of s. The result is never nil, because nil
-// stands for a sentence that is not known.
-func appendTokens(dst []string, s string) []string {
-	if dst == nil {
-		dst = []string{}
-	}
-	for token, rest := scan.Token(s); token != ""; token, rest = scan.Token(rest) {
-		dst = append(dst, token)
-	}
-	return dst
-}
-
 // cutAround cuts s around the first token that equals sep.
 func cutAround(s []byte, sep string) (before, after []byte, found bool) {
 	for i := 0; ; i++ {
@@ -48,18 +35,6 @@ func cutAround(s []byte, sep string) (before, after []byte, found bool) {
 			return s[:i], s[end:], true
 		}
 	}
-}
-
-// parseInt reads a token that is all digits, and fits.
-func parseInt[T scan.Text](token T) (n int64, ok bool) {
-	for i := range len(token) {
-		digit := int64(token[i] - '0')
-		if digit > 9 || n > (math.MaxInt64-digit)/10 {
-			return 0, false
-		}
-		n = n*10 + digit
-	}
-	return n, len(token) > 0
 }
 
 // parseWeight reads a token that is a floating-point number without a sign.

@@ -29,17 +29,11 @@ func parseTSV(p *Parser, line []byte) error {
 	}
 	p.splitSides(source, target)
 	err := p.addLinks(links)
-	if err != nil && isName(source) && isName(target) && namesLinks(links) {
+	// A header's first two columns are often named for their languages, so any word will do.
+	if err != nil && len(p.pair.Source) == 1 && len(p.pair.Target) == 1 && namesLinks(links) {
 		return errNoRecord
 	}
 	return err
-}
-
-// isName reports whether a column is one token, as in a header. The first two
-// columns are often named for their languages, so any token will do.
-func isName(column []byte) bool {
-	name, rest := scan.Token(column)
-	return len(name) > 0 && scan.IsBlank(rest)
 }
 
 func namesLinks(column []byte) bool {

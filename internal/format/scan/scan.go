@@ -1,6 +1,8 @@
-// Package scan has what the parsers of all text formats share: what a space is, and how
-// an error quotes its input.
+// Package scan has what the parsers of all text formats share: what a space, a token and a
+// number are, and how an error quotes its input.
 package scan
+
+import "math"
 
 // Text is input as it arrives, or after it has been copied to make words of.
 type Text interface{ string | []byte }
@@ -43,4 +45,27 @@ func Token[T Text](s T) (token, rest T) {
 		n++
 	}
 	return s[:n], s[n:]
+}
+
+// AppendTokens appends the tokens of s. The result is never nil.
+func AppendTokens(dst []string, s string) []string {
+	if dst == nil {
+		dst = []string{}
+	}
+	for token, rest := Token(s); token != ""; token, rest = Token(rest) {
+		dst = append(dst, token)
+	}
+	return dst
+}
+
+// Int reads a token that is all digits, and fits.
+func Int[T Text](token T) (n int64, ok bool) {
+	for i := range len(token) {
+		digit := int64(token[i] - '0')
+		if digit > 9 || n > (math.MaxInt64-digit)/10 {
+			return 0, false
+		}
+		n = n*10 + digit
+	}
+	return n, len(token) > 0
 }
