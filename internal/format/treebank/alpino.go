@@ -1,6 +1,7 @@
 package treebank
 
 import (
+	"cmp"
 	"encoding/xml"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
@@ -17,24 +18,21 @@ var alpino = &Format{
 // So nodes that merely repeat another are dropped, with those they leave empty.
 type alpinoSentence struct {
 	*builder
-	open    []int32  // the nodes that are phrases, from the top down
-	pending []string // the labels of the open nodes below those
+	open    int32    // the lowest open node that is a phrase
+	pending []string // the labels of the open nodes below that
 	inWord  bool
 	tops    int
 }
 
 func (s *alpinoSentence) reset() {
-	*s = alpinoSentence{builder: s.builder, open: s.open[:0], pending: s.pending[:0]}
+	*s = alpinoSentence{builder: s.builder, open: lcfrs.NoParent, pending: s.pending[:0]}
 }
 
 func (s *alpinoSentence) enter(e xml.StartElement) {
 	if e.Name.Local != "node" {
 		return
 	}
-	tag := value(e, "pos")
-	if tag == "" {
-		tag = value(e, "pt")
-	}
+	tag := cmp.Or(value(e, "pos"), value(e, "pt"))
 	label := value(e, "cat")
 	switch word, isWord := attribute(e, "word"); {
 	case s.inWord:
@@ -53,18 +51,14 @@ func (s *alpinoSentence) addLeaf(word, tag, begin string) {
 	if !ok {
 		s.failf("the word %.40q has no position: expected a number in begin, found %.40q", word, begin)
 	}
-	parent := int32(lcfrs.NoParent)
-	if len(s.open) > 0 {
-		parent = s.open[len(s.open)-1]
-	} else {
+	if s.open == lcfrs.NoParent {
 		s.tops++
 	}
 	for _, label := range s.pending {
-		parent = s.addPhrase([]byte(label), parent)
-		s.open = append(s.open, parent)
+		s.open = s.addPhrase([]byte(label), s.open)
 	}
 	s.pending, s.inWord = s.pending[:0], true
-	s.addWordAt(position, []byte(word), []byte(tag), parent)
+	s.addWordAt(position, []byte(word), []byte(tag), s.open)
 }
 
 func (s *alpinoSentence) leave(name string) {
@@ -75,7 +69,7 @@ func (s *alpinoSentence) leave(name string) {
 	case len(s.pending) > 0:
 		s.pending = s.pending[:len(s.pending)-1]
 	default:
-		s.open = s.open[:len(s.open)-1]
+		s.open = s.Phrases[s.open].Parent
 	}
 }
 

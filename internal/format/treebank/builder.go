@@ -3,6 +3,7 @@ package treebank
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 )
@@ -25,33 +26,25 @@ const (
 
 const virtualRoot = "VROOT"
 
-// A builder gathers one sentence after another. Its names are collected in one
-// buffer, which becomes one string. Once a sentence is broken it stops growing.
+// blockSize is the least that is allocated for names. It is small, since a name that is
+// kept holds on to its block.
+const blockSize = 1 << 10
+
+// A builder gathers one sentence after another. Once a sentence is broken it stops growing.
 type builder struct {
 	Sentence
 	visit func(*Sentence) error
 
-	names  []byte
-	leaves []leaf   // one for each of Words
-	labels []extent // one for each of Phrases
-	held   int      // bytes, counted against maxHeld
-	text   []byte
-	lines  int
-	sorted []lcfrs.Word
-}
-
-// An extent is a part of builder.names.
-type extent struct{ start, end int32 }
-
-type leaf struct {
-	text, tag extent
-	position  int32 // in the sentence, from 0
+	names     strings.Builder // the block that is being filled
+	positions []int32         // of each of Words in the sentence, from 0
+	held      int             // bytes, counted against maxHeld
+	lines     int
+	sorted    []lcfrs.Word
 }
 
 func (b *builder) begin(line int64) {
-	b.Sentence = Sentence{Tree: lcfrs.Tree{Words: b.Words[:0], Phrases: b.Phrases[:0]}, Line: line}
-	b.names, b.leaves, b.labels, b.text = b.names[:0], b.leaves[:0], b.labels[:0], b.text[:0]
-	b.held, b.lines = 0, 0
+	b.Sentence = Sentence{Tree: lcfrs.Tree{Words: b.Words[:0], Phrases: b.Phrases[:0]}, Line: line, Text: b.Text[:0]}
+	b.positions, b.held, b.lines = b.positions[:0], 0, 0
 }
 
 // failf breaks the sentence. The first cause stands, as others follow from it.
@@ -66,10 +59,10 @@ func (b *builder) addLine(line []byte, fault error) {
 	if b.Err == nil {
 		b.Err = fault
 	}
-	if b.lines++; b.lines > 1 && len(b.text) < maxText {
-		b.text = append(b.text, '\n')
+	if b.lines++; b.lines > 1 && len(b.Text) < maxText {
+		b.Text = append(b.Text, '\n')
 	}
-	b.text = append(b.text, line[:min(len(line), maxText-len(b.text))]...)
+	b.Text = append(b.Text, line[:min(len(line), maxText-len(b.Text))]...)
 }
 
 // hold accounts for n more bytes, and reports whether the sentence is still good.
@@ -81,7 +74,7 @@ func (b *builder) hold(n int) bool {
 }
 
 // name stores a word, tag or label, which must fit in a column of a grammar.
-func (b *builder) name(kind string, s []byte) extent {
+func (b *builder) name(kind string, s []byte) string {
 	if len(s) == 0 {
 		b.failf("a %s is missing or empty", kind)
 	}
@@ -91,11 +84,15 @@ func (b *builder) name(kind string, s []byte) extent {
 			break
 		}
 	}
-	start := len(b.names)
-	if b.hold(len(s)) {
-		b.names = append(b.names, s...)
+	if !b.hold(len(s)) {
+		return ""
 	}
-	return extent{int32(start), int32(len(b.names))}
+	if b.names.Len()+len(s) > b.names.Cap() {
+		b.names.Reset()
+		b.names.Grow(max(len(s), blockSize))
+	}
+	b.names.Write(s)
+	return b.names.String()[b.names.Len()-len(s):]
 }
 
 func (b *builder) addWord(text, tag []byte, parent int32) {
@@ -107,8 +104,8 @@ func (b *builder) addWordAt(position int32, text, tag []byte, parent int32) {
 	if len(b.Words) == maxWords {
 		b.failf("the sentence has more words than the limit of %d", maxWords)
 	}
-	if l := (leaf{b.name("word", text), b.name("tag", tag), position}); b.Err == nil {
-		b.leaves, b.Words = append(b.leaves, l), append(b.Words, lcfrs.Word{Parent: parent})
+	if word := (lcfrs.Word{Text: b.name("word", text), Tag: b.name("tag", tag), Parent: parent}); b.Err == nil {
+		b.Words, b.positions = append(b.Words, word), append(b.positions, position)
 	}
 }
 
@@ -117,20 +114,15 @@ func (b *builder) addPhrase(label []byte, parent int32) int32 {
 	if len(b.Phrases) == maxPhrases {
 		b.failf("the sentence has more phrases than the limit of %d", maxPhrases)
 	}
-	if l := b.name("label", label); b.Err == nil {
-		b.labels, b.Phrases = append(b.labels, l), append(b.Phrases, lcfrs.Phrase{Parent: parent})
+	if name := b.name("label", label); b.Err == nil {
+		b.Phrases = append(b.Phrases, lcfrs.Phrase{Label: name, Parent: parent})
 	}
 	return int32(len(b.Phrases) - 1)
 }
 
-func (b *builder) bytes(e extent) []byte { return b.names[e.start:e.end] }
-
 // addRoot puts a new phrase above all nodes that have no parent.
 func (b *builder) addRoot() {
-	start := int32(len(b.names))
-	b.names = append(b.names, virtualRoot...)
-	b.labels = append(b.labels, extent{start, int32(len(b.names))})
-	b.Phrases = append(b.Phrases, lcfrs.Phrase{Parent: lcfrs.NoParent})
+	b.Phrases = append(b.Phrases, lcfrs.Phrase{Label: virtualRoot, Parent: lcfrs.NoParent})
 	b.adopt(int32(len(b.Phrases) - 1))
 }
 
@@ -154,32 +146,24 @@ func (b *builder) end() error {
 		b.failf("the sentence has no words")
 	}
 	if b.Err == nil {
-		b.complete()
-	}
-	if b.Err != nil {
-		b.Text = b.text
+		b.sortWords()
 	}
 	return b.visit(&b.Sentence)
 }
 
-// complete gives the nodes their names, and puts the words in order.
-func (b *builder) complete() {
-	names, n := string(b.names), len(b.Words)
-	for i, l := range b.labels {
-		b.Phrases[i].Label = names[l.start:l.end]
-	}
-	b.sorted = slices.Grow(b.sorted[:0], n)[:n]
-	clear(b.sorted)
-	for i, l := range b.leaves {
-		if int(l.position) >= n {
-			continue // It leaves a hole, which says more.
-		}
-		word := lcfrs.Word{Text: names[l.text.start:l.text.end], Tag: names[l.tag.start:l.tag.end], Parent: b.Words[i].Parent}
-		if other := b.sorted[l.position].Text; other != "" {
-			b.failf("the words %.40q and %.40q have the same position", other, word.Text)
+// sortWords puts each word at its position.
+func (b *builder) sortWords() {
+	n := len(b.Words)
+	b.sorted = append(b.sorted[:0], make([]lcfrs.Word, n)...)
+	for i, position := range b.positions {
+		switch {
+		case int(position) >= n: // It leaves a hole, which says more.
+		case b.sorted[position].Text != "":
+			b.failf("the words %.40q and %.40q have the same position", b.sorted[position].Text, b.Words[i].Text)
 			return
+		default:
+			b.sorted[position] = b.Words[i]
 		}
-		b.sorted[l.position] = word
 	}
 	if i := slices.Index(b.sorted, lcfrs.Word{}); i >= 0 {
 		b.failf("the positions of the words skip one, after the first %d", i)

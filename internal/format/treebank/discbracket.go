@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/internal/format/scan"
@@ -30,9 +31,9 @@ var rootLabel = []byte(virtualRoot)
 // A bracketParser needs no stack: the open phrases are the parents of the last.
 type bracketParser struct {
 	*builder
-	bare  bool     // the leaves are only indices, and the words follow the tree
-	word  []byte   // without its escapes
-	texts []extent // the words that follow the tree
+	bare  bool         // the leaves are only indices, and the words follow the tree
+	word  bytes.Buffer // without its escapes
+	texts []string     // the words that follow the tree
 }
 
 func readDiscbracket(src Source, b *builder) error {
@@ -137,40 +138,34 @@ func (p *bracketParser) fillIn(words []byte) {
 	p.texts = p.texts[:0]
 	n := 0
 	for word, rest := scan.Token(words); len(word) > 0; word, rest = scan.Token(rest) {
-		if n++; n <= len(p.leaves) {
+		if n++; n <= len(p.Words) {
 			p.texts = append(p.texts, p.name("word", p.unescape(word)))
 		}
 	}
-	if n != len(p.leaves) {
-		p.failf("the tree has %d leaves without words, but %d words follow it after a tab", len(p.leaves), n)
+	if n != len(p.Words) {
+		p.failf("the tree has %d leaves without words, but %d words follow it after a tab", len(p.Words), n)
 		return
 	}
-	fromOne := !slices.ContainsFunc(p.leaves, func(l leaf) bool { return l.position == 0 })
-	for i := range p.leaves {
-		l := &p.leaves[i]
+	fromOne := !slices.Contains(p.positions, 0)
+	for i := range p.positions {
 		if fromOne {
-			l.position--
+			p.positions[i]--
 		}
-		if int(l.position) < n {
-			l.text = p.texts[l.position]
+		if int(p.positions[i]) < n {
+			p.Words[i].Text = p.texts[p.positions[i]]
 		}
 	}
 }
+
+var escapes = strings.NewReplacer("#LRB#", "(", "#RRB#", ")")
 
 func (p *bracketParser) unescape(word []byte) []byte {
 	if bytes.IndexByte(word, '#') < 0 {
 		return word
 	}
-	for p.word = p.word[:0]; len(word) > 0; {
-		c, size := word[0], 1
-		if bytes.HasPrefix(word, []byte("#LRB#")) {
-			c, size = '(', len("#LRB#")
-		} else if bytes.HasPrefix(word, []byte("#RRB#")) {
-			c, size = ')', len("#RRB#")
-		}
-		p.word, word = append(p.word, c), word[size:]
-	}
-	return p.word
+	p.word.Reset()
+	_, _ = escapes.WriteString(&p.word, string(word)) // A buffer does not fail.
+	return p.word.Bytes()
 }
 
 // convincingLeaves is how many leaves like 0=word show the format, even though

@@ -70,8 +70,8 @@ type Sentence struct {
 	// Err is why it is broken, without the place. Tree then means nothing.
 	Err error
 
-	// Text, if Err is set, is up to 64 KB of its lines, joined by newlines. For
-	// XML it is the start tag, with only its id.
+	// Text is up to 64 KB of its lines, joined by newlines. For XML it is the
+	// start tag, with only its id.
 	Text []byte
 }
 

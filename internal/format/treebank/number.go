@@ -1,20 +1,16 @@
 package treebank
 
+import "github.com/rulefold/rulefold/internal/format/scan"
+
 // maxDigits keeps a number within an int32.
 const maxDigits = 9
 
 // number reads digits without a sign.
 func number(s []byte) (n int32, ok bool) {
-	if len(s) == 0 || len(s) > maxDigits {
-		return 0, false
+	if n, ok := scan.Int(s); ok && len(s) <= maxDigits {
+		return int32(n), true
 	}
-	for _, c := range s {
-		if c < '0' || c > '9' {
-			return 0, false
-		}
-		n = 10*n + int32(c-'0')
-	}
-	return n, true
+	return 0, false
 }
 
 func isNumber(s []byte) bool {

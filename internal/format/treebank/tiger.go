@@ -109,7 +109,7 @@ func (s *tigerSentence) link() {
 // ownRoot finds a VROOT that is the graph's root, or the only phrase at the top.
 func (s *tigerSentence) ownRoot() (root int32, ok bool) {
 	isRoot := func(i int32) bool {
-		return s.Phrases[i].Parent == lcfrs.NoParent && string(s.bytes(s.labels[i])) == virtualRoot
+		return s.Phrases[i].Parent == lcfrs.NoParent && s.Phrases[i].Label == virtualRoot
 	}
 	if n, ok := s.nodes[s.root]; ok && !n.isWord && isRoot(n.index) {
 		return n.index, true

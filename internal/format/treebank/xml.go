@@ -131,9 +131,6 @@ func newDocument(src Source) *document {
 	d := &document{input: meter{Reader: src.Reader}}
 	d.decoder = xml.NewDecoder(&d.input)
 	d.decoder.CharsetReader = func(name string, r io.Reader) (io.Reader, error) {
-		if src.Charset == nil {
-			return nil, errors.New("only UTF-8 can be read")
-		}
 		d.converted = true
 		return src.Charset(name, r)
 	}
