@@ -37,10 +37,7 @@ func discodopSign(line string) bool {
 }
 
 func parseDiscodop(p *Parser, line string) error {
-	p.tokens = p.tokens[:0]
-	for token, rest := scan.Token(line); token != ""; token, rest = scan.Token(rest) {
-		p.tokens = append(p.tokens, token)
-	}
+	p.tokens = scan.AppendTokens(p.tokens[:0], line)
 	n := len(p.tokens)
 	if n < 4 {
 		return fmt.Errorf("expected a left-hand side, children, a yield function and a weight, but there are %d fields", n)

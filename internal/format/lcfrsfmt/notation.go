@@ -124,6 +124,8 @@ func cutVariable(s string) (v lcfrs.Symbol, rest string, err error) {
 	return lcfrs.Symbol{Child: int32(i), Component: int32(j)}, s[end:], nil
 }
 
+var escaper = strings.NewReplacer(`"`, `\"`, `\`, `\\`)
+
 func writeNotation(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
 	dst = append(f.appendLabel(dst, e.LHS, e.FanOut()), " ->"...)
 	for i, label := range e.RHS {
@@ -140,7 +142,8 @@ func writeNotation(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, erro
 		case s == lcfrs.Separator:
 			dst = append(dst, ',')
 		default:
-			dst = appendQuoted(dst, s.Word)
+			dst = append(append(dst, '"'), escaper.Replace(s.Word)...)
+			dst = append(dst, '"')
 		}
 	}
 	dst = append(dst, '>')
@@ -150,15 +153,4 @@ func writeNotation(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, erro
 		}
 	}
 	return dst, nil
-}
-
-func appendQuoted(dst []byte, word string) []byte {
-	dst = append(dst, '"')
-	for i := range len(word) {
-		if word[i] == '"' || word[i] == '\\' {
-			dst = append(dst, '\\')
-		}
-		dst = append(dst, word[i])
-	}
-	return append(dst, '"')
 }

@@ -35,9 +35,7 @@ func parseBinaryClause(p *Parser, line string) error {
 	}
 	e := p.next(lhs)
 	e.Count = count
-	for label, rest := scan.Token(children); label != ""; label, rest = scan.Token(rest) {
-		e.RHS = append(e.RHS, label)
-	}
+	e.RHS = scan.AppendTokens(e.RHS, children)
 	var used [2]int32
 	for component := range strings.SplitSeq(strings.Join(strings.Fields(yield), ""), "],[") {
 		if len(e.Symbols) > 0 {

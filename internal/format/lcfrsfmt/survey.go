@@ -48,17 +48,12 @@ func (s *Survey) Add(f *Format, e *Entry, virtual string) {
 	note(e.LHS, e.FanOut(), asParent)
 
 	var buf [8]int
-	used := append(buf[:0], make([]int, e.Rank())...)
-	var unordered, gapless bool
-	for i, v := range e.Symbols {
-		if v.IsVariable() {
-			used[v.Child-1]++
-			unordered = unordered || used[v.Child-1] != int(v.Component)
-			gapless = gapless || i > 0 && e.Symbols[i-1].Child == v.Child
-		}
+	for i, fanOut := range e.AppendFanOuts(buf[:0]) {
+		note(e.RHS[i], fanOut, asChild)
 	}
-	for i, label := range e.RHS {
-		note(label, used[i], asChild)
+	gapless := false
+	for i, v := range e.Symbols {
+		gapless = gapless || v.IsVariable() && i > 0 && e.Symbols[i-1].Child == v.Child
 	}
 	if t.binary && e.Rank() > 2 {
 		s.Flaws["loads no production of rank 3 or more, which binarize splits"]++
@@ -66,7 +61,7 @@ func (s *Survey) Add(f *Format, e *Entry, virtual string) {
 	if count, _ := ParseCount(e.Count); t.countsFail && count > 1 {
 		s.Flaws["-trainGrammar fails on a count above 1 through a fault of its own, so binarize --to rparse-binary for its -readBinary"]++
 	}
-	if unordered {
+	if checkOrdered(e) != nil {
 		s.Flaws["misreads a production that uses a child's components out of order, which --to lcfrs can hold"]++
 	}
 	if gapless && t.start != "" {

@@ -19,6 +19,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
 // NIL is written for a side that has no label.
@@ -95,7 +97,7 @@ type Rule struct {
 
 // Fields splits a line at spaces and tabs, and at nothing else that Unicode calls a space.
 func Fields(line string) []string {
-	return strings.FieldsFunc(line, func(r rune) bool { return r == ' ' || r == '\t' })
+	return scan.AppendTokens(nil, line)
 }
 
 func hasArrow(fields []string) bool {
