@@ -58,19 +58,26 @@ func (s *side) cutBracketed(text []byte) (field, rest []byte, more bool) {
 		default:
 			token := text[i:indexEither(text, i, ' ', '\t')]
 			if (i == 0 || scan.IsSpace(text[i-1])) && isBracketed(token) {
-				_, index := splitIndexed(token)
-				s.add(token, index)
+				label, index := splitIndexed(token)
+				s.add(token, label, index)
 			}
 			i += len(token)
 		}
 	}
 }
 
+// readBracketedSides reads two fields as the source and the target, and lists their nonterminals.
+func (p *Parser) readBracketedSides() {
+	p.rule.Source, p.rest, p.more = p.left.cutBracketed(p.rest)
+	p.needField("target")
+	p.rule.Target, p.rest, p.more = p.right.cutBracketed(p.rest)
+}
+
 // fillIndices deals with the tokens listed as unindexed. In the source, each
 // takes its position. In the target, one that is not [index] where the dialect
 // allows that is a broken nonterminal or an unescaped word, and nothing tells
 // which.
-func (p *Parser) fillIndices(bareIndex bool) error {
+func (p *Parser) fillIndices(bareIndex bool) {
 	for i := range p.left {
 		if p.left[i].index == unindexed {
 			p.left[i].index = int32(i + 1)
@@ -80,24 +87,20 @@ func (p *Parser) fillIndices(bareIndex bool) error {
 		if nt := &p.right[i]; nt.index == unindexed {
 			var ok bool
 			if nt.index, ok = parseInt(inside(nt.token)); !ok || !bareIndex {
-				return flawf("target token %q is in brackets, but is not a nonterminal like [X,1]", scan.Clip(nt.token))
+				p.flawf("target token %q is in brackets, but is not a nonterminal like [X,1]", scan.Clip(nt.token))
 			}
 		}
 	}
-	return nil
 }
 
 // linkIndices links sides whose indices run from 1 to the rank, in any order.
-func (p *Parser) linkIndices() error {
-	if err := p.link(indexWording); err != nil {
-		return err
-	}
+func (p *Parser) linkIndices() {
+	p.link(indexWording)
 	for i := range p.left {
 		if nt := &p.left[i]; nt.index < 1 || int(nt.index) > len(p.left) {
-			return flawf("index %d, in %q, is not between 1 and the rank, %d", nt.index, scan.Clip(nt.token), len(p.left))
+			p.flawf("index %d, in %q, is not between 1 and the rank, %d", nt.index, scan.Clip(nt.token), len(p.left))
 		}
 	}
-	return nil
 }
 
 // bracketedSymbol reads a nonterminal, or a word without escapes.

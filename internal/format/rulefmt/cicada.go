@@ -2,7 +2,6 @@ package rulefmt
 
 import (
 	"bytes"
-	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,40 +22,28 @@ var cicada = &Format{
 	keeps: []Shape{Strings, SourceTree, TargetTree},
 }
 
-func parseCicada(p *Parser, line []byte) error {
-	var err error
-	switch first, _, _ := spacedBars.cut(line); {
+func parseCicada(p *Parser) {
+	switch first, _, _ := spacedBars.cut(p.line); {
 	case isCicadaTree(first):
-		err = p.readCicadaTrees(line)
+		p.readCicadaTrees()
 	case isLHSField(first):
-		err = p.readHiero(line, labelRequired, featuresForm, attributesForm)
+		p.readHiero(labelRequired, featuresForm, attributesForm)
 	default:
-		err = p.readCicadaPair(line)
+		p.readCicadaPair()
 	}
-	if err != nil {
-		return err
-	}
-	return p.linkIndices()
+	p.linkIndices()
 }
 
 // cicadaSign looks for the default label, or a count or a quoted attribute where other
 // dialects have an alignment.
-func cicadaSign(p *Parser, line []byte) bool {
-	if string(p.rule.LHS) == cicadaNeutral {
-		return true
-	}
-	var attributes []byte
-	for range 5 {
-		attributes, line, _ = spacedBars.cut(line)
-	}
-	return hasPrefix(attributes, `"`) || hasPrefix(attributes, cicadaCount) || bytes.Contains(attributes, []byte(`="`))
+func cicadaSign(p *Parser) bool {
+	fifth := p.fields[linksSlot]
+	return string(p.rule.LHS) == cicadaNeutral ||
+		hasPrefix(fifth, `"`) || hasPrefix(fifth, cicadaCount) || bytes.Contains(fifth, []byte(`="`))
 }
 
-func hasBinarizedLabel(p *Parser, _ []byte) bool {
-	return isBinarizedLabel(p.rule.LHS) || slices.ContainsFunc(p.left, func(nt nonterminal) bool {
-		label, _ := splitIndexed(nt.token)
-		return isBinarizedLabel(label)
-	})
+func hasBinarizedLabel(p *Parser) bool {
+	return isBinarizedLabel(p.rule.LHS) || slices.ContainsFunc(p.left, func(nt nonterminal) bool { return isBinarizedLabel(nt.label) })
 }
 
 // isBinarizedLabel accepts NP^ and NP^~NN, but not NP^S, which is the usual way
@@ -67,27 +54,19 @@ func isBinarizedLabel(label []byte) bool {
 }
 
 // readCicadaPair reads a rule that leaves its left-hand side out.
-func (p *Parser) readCicadaPair(line []byte) error {
-	r := &p.rule
-	var more bool
-	if r.Source, line, more = p.left.cutBracketed(line); !more {
-		return missingField("target")
-	}
-	if r.Target, line, more = p.right.cutBracketed(line); !more {
-		return missingField("feature")
-	}
-	var err error
-	if r.Scores, err = spacedBars.checkFields(line, featuresForm, attributesForm); len(p.right) > 0 {
-		return cmp.Or(err, p.fillIndices(labelRequired))
-	}
+func (p *Parser) readCicadaPair() {
+	p.readBracketedSides()
+	p.needField("feature")
+	p.rule.Scores = p.readFields(featuresForm, attributesForm)
 	// Without nonterminals, only the features tell a rule from any three fields.
-	if err == nil && len(r.Scores) == 0 {
-		err = expected("a label in the first field or features in the third", nil)
+	if len(p.right) == 0 {
+		if len(p.rule.Scores) == 0 {
+			p.expected("a label in the first field or features in the third", nil)
+		}
+		p.disown()
+		p.checkPlainWords()
 	}
-	if err := cmp.Or(stray(err), checkPlainWords(r)); err != nil {
-		return err
-	}
-	return p.fillIndices(labelRequired)
+	p.fillIndices(labelRequired)
 }
 
 // isCicadaTree reports whether a field starts with "[label](".
@@ -99,47 +78,34 @@ func isCicadaTree(field []byte) bool {
 	return isBracketed(field[:n]) && hasPrefix(field[n:], "(")
 }
 
-func (p *Parser) readCicadaTrees(line []byte) error {
+func (p *Parser) readCicadaTrees() {
 	r := &p.rule
-	var more bool
-	if r.Source, line, more = spacedBars.cut(line); !more {
-		return missingField("target")
-	}
-	r.Target, line, _ = spacedBars.cut(line)
-
-	if _, err := p.left.listCicadaTree(r.Source); err != nil {
-		return err
-	}
-	var err error
-	if r.LHS, err = p.right.listCicadaTree(r.Target); err != nil {
-		return err
-	}
-	if r.Scores, err = spacedBars.checkFields(line, featuresForm, attributesForm); err != nil {
-		return err
-	}
-	return p.fillIndices(labelRequired)
+	r.Source = p.field()
+	p.needField("target")
+	r.Target = p.field()
+	p.listCicadaTree(&p.left, r.Source)
+	r.LHS = p.listCicadaTree(&p.right, r.Target)
+	r.Scores = p.readFields(featuresForm, attributesForm)
+	p.fillIndices(labelRequired)
 }
 
 // listCicadaTree lists the bracketed leaves of a tree and returns its label.
-func (s *side) listCicadaTree(field []byte) (label []byte, err error) {
-	root, err := walkWholeTree(field, cicadaSymbolLen, func(symbol []byte, _ int, leaf bool) error {
+func (p *Parser) listCicadaTree(s *side, field []byte) (label []byte) {
+	root := p.walkWholeTree(field, cicadaSymbolLen, func(symbol []byte, _ int, leaf bool) {
 		if !leaf && !isLHS(symbol) {
-			return flawf("%q has children, so it should be a label like [X], without an index", scan.Clip(symbol))
+			p.flawf("%q has children, so it should be a label like [X], without an index", scan.Clip(symbol))
 		}
 		if leaf && isBracketed(symbol) {
-			_, index := splitIndexed(symbol)
-			s.add(symbol, index)
+			label, index := splitIndexed(symbol)
+			s.add(symbol, label, index)
 		}
-		return nil
 	})
-	if err != nil {
-		return nil, err
-	}
 	if !isBracketed(root) {
-		return nil, expected("a tree", root)
+		p.expected("a tree", root)
+		return nil
 	}
 	label, _ = splitIndexed(root)
-	return label, nil
+	return label
 }
 
 // cicadaSymbolLen stops at a space or at a round bracket that is not escaped.
@@ -163,30 +129,23 @@ const cicadaNeutral = "x"
 func cicadaSpread(label string) (source, target string) { return cicadaNeutral, label }
 
 func decodeCicada(d *decoder) {
-	r := d.parsed
-	first, _, _ := spacedBars.cut(d.line)
-	fields := 4
-	if isCicadaTree(first) {
+	if isCicadaTree(d.parser.line) {
 		d.readCicadaTrees()
-	} else if d.readHieroRule(d.bracketedSymbol); r.LHS == nil {
+	} else if decodeHiero(d); d.parsed.LHS == nil {
 		d.LHS = cicadaNeutral
-	} else {
-		fields++
 	}
-	d.cutFields(spacedBars)
-	d.own = d.keep(d.field(fields))
-	for rest := d.field(fields); len(rest) > 0; {
+	for rest := d.parser.fields[ownSlot]; len(rest) > 0; {
 		n := attributeItem(rest)
 		if hasPrefix(rest, cicadaCount) {
-			d.count, _ = strconv.ParseFloat(d.keep(rest[len(cicadaCount):n]), 64)
+			d.count, _ = strconv.ParseFloat(d.cut(rest[len(cicadaCount):n]), 64)
 		}
 		rest = scan.TrimLeft(rest[n:])
 	}
 }
 
 func (d *decoder) readCicadaTrees() {
-	d.Source, _ = appendTree(d.Source, d.parsed.Source, cicadaSymbolLen, d.appendCicadaNode)
-	d.Target, _ = appendTree(d.Target, d.parsed.Target, cicadaSymbolLen, d.appendCicadaNode)
+	d.Source, _ = d.appendTree(d.Source, d.parsed.Source, cicadaSymbolLen, d.appendCicadaNode)
+	d.Target, _ = d.appendTree(d.Target, d.parsed.Target, cicadaSymbolLen, d.appendCicadaNode)
 	if !d.Target.IsTree() {
 		d.Target = under(d.Target[0].Text, d.Target)
 	}
@@ -197,7 +156,7 @@ func (d *decoder) readCicadaTrees() {
 	} else if isCicadaString(d.Target) {
 		d.Target, d.spread = unwrap(d.Target), nil
 	}
-	d.readScores(d.parsed.Scores)
+	d.readScores()
 }
 
 // isCicadaString reports whether a tree has one level, and the default label throughout.
@@ -224,7 +183,7 @@ func (d *decoder) appendCicadaNode(s scfg.Side, symbol []byte, leaf bool) scfg.S
 		}
 		d.spare = append(d.spare, symbol[i])
 	}
-	return append(s, d.symbol(scfg.Word, d.spare))
+	return append(s, scfg.Symbol{Kind: scfg.Word, Text: d.keep(d.spare)})
 }
 
 func writeCicada(w *writer) {

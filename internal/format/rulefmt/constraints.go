@@ -20,31 +20,16 @@ type Constraints struct {
 // A call is a state, and the root that it is asked for, or "".
 type call struct{ state, root []byte }
 
-// appendCalls appends those of a rule's variables, in target order. It also returns the
-// root of the rule's own tree, which is nil for a lone variable that takes any.
-func appendCalls(calls []call, r *Rule) (_ []call, root []byte) {
-	var buf [8][]byte
-	roots := buf[:0] // in source order
-	_, _, _ = walkTree(r.Source, tiburonLeftLen, func(symbol []byte, depth int, _ bool) error {
-		if n := tiburonAtomLen(symbol, ':'); n < len(symbol) {
-			symbol = symbol[n+1:]
-			roots = append(roots, unquote(symbol))
-		}
-		if depth == 0 && len(symbol) > 0 {
-			root = unquote(symbol)
-		}
-		return nil
-	})
-	order := r.Perm
-	for rest := r.Target; len(rest) > 0; {
-		_, rest, _ = walkTree(rest, tiburonRightLen, func(symbol []byte, _ int, _ bool) error {
-			if n := tiburonAtomLen(symbol, '.'); n < len(symbol) {
-				calls, order = append(calls, call{unquote(symbol[:n]), roots[order[0]-1]}), order[1:]
-			}
-			return nil
-		})
+// call returns that of the variable at a place in the target, from 0.
+func (p *Parser) call(i int) call { return call{p.right[i].label, p.left[p.rule.Perm[i]-1].label} }
+
+// tiburonRoot returns that of a rule's own tree, which is empty for a lone variable that takes any.
+func tiburonRoot(r *Rule) []byte {
+	root := r.Source[:tiburonLeftLen(r.Source)]
+	if n := tiburonAtomLen(root, ':'); n < len(root) {
+		root = root[n+1:]
 	}
-	return calls, root
+	return unquote(root)
 }
 
 // A ConstraintFinder is shown all the lines of a transducer.
@@ -57,7 +42,8 @@ type ConstraintFinder struct {
 
 // Add takes the next line.
 func (f *ConstraintFinder) Add(line []byte) {
-	r, err := tiburon.NewParser(false).Parse(line)
+	p := tiburon.NewParser(false)
+	r, err := p.Parse(line)
 	line = scan.Trim(line)
 	if n := tiburonAtomLen(line, ':'); err != nil && n > 0 && !hasPrefix(line[n:], ".") {
 		f.ask(string(unquote(line[:n])), "") // the start state
@@ -65,10 +51,11 @@ func (f *ConstraintFinder) Add(line []byte) {
 	if r == nil {
 		return
 	}
-	calls, root := appendCalls(nil, r)
-	for _, c := range calls {
+	root := tiburonRoot(r)
+	for i := range r.Perm {
+		c := p.call(i)
 		f.ask(string(c.state), string(c.root))
-		if root == nil {
+		if len(root) == 0 {
 			f.passes = append(f.passes, [2]string{string(r.LHS), string(c.state)})
 		}
 	}
@@ -105,9 +92,9 @@ func (f *ConstraintFinder) Constraints() Constraints {
 // each left-hand side that the rule is to have.
 func (c Constraints) Readings(line []byte) (roots []string) {
 	if r, _ := tiburon.NewParser(false).Parse(line); r != nil {
-		_, own := appendCalls(nil, r)
+		own := tiburonRoot(r)
 		for _, root := range c.Roots[string(r.LHS)] {
-			if root == "" || own == nil || root == string(own) {
+			if root == "" || len(own) == 0 || root == string(own) {
 				roots = append(roots, root)
 			}
 		}

@@ -29,15 +29,18 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 		return nil, err
 	}
 	d := &p.decoder
-	d.line, d.parsed = line, &p.rule
 	d.Entry = Entry{
 		Rule:   scfg.Rule{Source: d.Source[:0], Target: d.Target[:0]},
 		format: p.format, scale: scale, features: d.features[:0], arranged: d.arranged, links: d.links[:0],
 	}
-	d.spread, d.targetLHS = nil, ""
+	d.parser, d.parsed, d.spread, d.targetLHS = p, &p.rule, nil, ""
 	d.text.Reset()
-	d.text.Grow(len(line) + len(line)/2) // with room for tokens that are kept twice
+	d.text.Grow(len(line) + len(line)/2) // with room for tokens that are respelled
+	d.line = d.keep(line)
+	d.LHS, d.own = d.cut(p.rule.LHS), d.cut(p.fields[ownSlot])
+	d.readCounts(p.fields[countsSlot])
 	p.format.decode(d)
+	d.readLinks(p.fields[linksSlot])
 	d.finish()
 	if d.expected.Settled {
 		d.assignRoles(d.expected)
@@ -52,7 +55,8 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 // their labels as written, and finish links them.
 type decoder struct {
 	Entry
-	line     []byte
+	line     string // untrimmed, as the start of text
+	parser   *Parser
 	parsed   *Rule
 	expected Frequencies
 
@@ -65,11 +69,9 @@ type decoder struct {
 	spread    spread
 	targetLHS string
 
-	fields [][]byte
 	spare  []byte
 	labels []string   // of the nonterminals, in source order
 	leaves [2][]int32 // see readLinks
-	calls  []call     // see decodeTiburon
 	under  []byte     // see Parser.Under
 }
 
@@ -82,29 +84,12 @@ func (d *decoder) keep(parts ...[]byte) string {
 	return d.text.String()[start:]
 }
 
-// after returns the text that follows a field of the line.
-func (d *decoder) after(field []byte) []byte { return d.line[len(d.line)-cap(field)+len(field):] }
-
-// cutFields splits the line, for field.
-func (d *decoder) cutFields(sep separator) {
-	d.fields = d.fields[:0]
-	for rest, more := d.line, true; more; {
-		var field []byte
-		field, rest, more = sep.cut(rest)
-		d.fields = append(d.fields, field)
-	}
-}
-
-// field returns the field of a 1-based number, or nil if the line ends before it.
-func (d *decoder) field(number int) []byte {
-	if number > len(d.fields) {
-		return nil
-	}
-	return d.fields[number-1]
-}
+// cut returns a slice of the line as a string, without another copy. Its capacity
+// tells where it starts.
+func (d *decoder) cut(part []byte) string { return d.line[len(d.line)-cap(part):][:len(part)] }
 
 func (d *decoder) symbol(kind scfg.Kind, text []byte) scfg.Symbol {
-	return scfg.Symbol{Kind: kind, Text: d.keep(text)}
+	return scfg.Symbol{Kind: kind, Text: d.cut(text)}
 }
 
 // appendTokens appends the symbol that read makes of each token of a field.
@@ -115,9 +100,16 @@ func appendTokens(s scfg.Side, field []byte, read func(token []byte) scfg.Symbol
 	return s
 }
 
+// readStrings reads the scores, and two sides that are runs of tokens.
+func (d *decoder) readStrings(read func(token []byte) scfg.Symbol) {
+	d.Source = appendTokens(d.Source, d.parsed.Source, read)
+	d.Target = appendTokens(d.Target, d.parsed.Target, read)
+	d.readScores()
+}
+
 // appendTree appends the tree that text starts with, and returns the text after
 // it. read appends a leaf, or the Open of any other node.
-func appendTree(s scfg.Side, text []byte, symbolLen func([]byte) int,
+func (d *decoder) appendTree(s scfg.Side, text []byte, symbolLen func([]byte) int,
 	read func(s scfg.Side, symbol []byte, leaf bool) scfg.Side,
 ) (_ scfg.Side, rest []byte) {
 	open := 0
@@ -126,13 +118,11 @@ func appendTree(s scfg.Side, text []byte, symbolLen func([]byte) int,
 			s = append(s, scfg.Symbol{Kind: scfg.Close})
 		}
 	}
-	// The parser has walked the same tree, without an error.
-	_, rest, _ = walkTree(text, symbolLen, func(symbol []byte, depth int, leaf bool) error {
+	_, rest = d.parser.walkTree(text, symbolLen, func(symbol []byte, depth int, leaf bool) {
 		closeTo(depth)
 		if s = read(s, symbol, leaf); !leaf {
 			open++
 		}
-		return nil
 	})
 	closeTo(0)
 	return s, rest
@@ -147,24 +137,17 @@ func under(label string, s scfg.Side) scfg.Side {
 func (d *decoder) finish() {
 	d.LHS = d.joinLabels(d.LHS, d.targetLHS)
 	d.labels = d.labels[:0]
-	for _, s := range d.Source {
-		if s.Kind == scfg.Nonterminal {
+	for i := range d.Source {
+		if s := &d.Source[i]; s.Kind == scfg.Nonterminal {
 			d.labels = append(d.labels, s.Text)
+			s.Index = int32(len(d.labels))
 		}
 	}
 	order := d.parsed.Perm
 	for i := range d.Target {
 		if s := &d.Target[i]; s.Kind == scfg.Nonterminal {
 			s.Index, order = order[0], order[1:]
-			s.Text = d.joinLabels(d.labels[s.Index-1], s.Text)
-			d.labels[s.Index-1] = s.Text
-		}
-	}
-	rank := int32(0)
-	for i := range d.Source {
-		if s := &d.Source[i]; s.Kind == scfg.Nonterminal {
-			s.Index, s.Text = rank+1, d.labels[rank]
-			rank++
+			d.labels[s.Index-1] = d.joinLabels(d.labels[s.Index-1], s.Text)
 		}
 	}
 	d.finishSide(d.Source)
@@ -180,6 +163,7 @@ func (d *decoder) finishSide(side scfg.Side) {
 			s.Index = leaves
 		case s.Kind == scfg.Nonterminal:
 			leaves++
+			s.Text = d.labels[s.Index-1]
 		case s.Kind == scfg.Open && i == 0:
 			s.Text = d.LHS
 		case s.Kind == scfg.Open:

@@ -10,9 +10,6 @@ import (
 // sourceSymbols returns the source of the rule just parsed, without a label at its end.
 func (p *Parser) sourceSymbols() []byte {
 	source := p.rule.Source
-	if p.format.negatesColumns {
-		return source
-	}
 	switch p.format.Name {
 	case "moses":
 		source, _ = cutMosesLHS(source)
@@ -25,17 +22,6 @@ func (p *Parser) sourceSymbols() []byte {
 	return source
 }
 
-// sourceLabel returns that of a source nonterminal of a string rule, as it is written.
-func (p *Parser) sourceLabel(i int) []byte {
-	token := p.left[i].token
-	if isBracketed(token) {
-		token, _ = splitIndexed(token)
-		return token
-	}
-	_, label, _ := bytes.Cut(token[:tokenLen(token[:cap(token)])], []byte(":"))
-	return label
-}
-
 func countTokens(field []byte) (n int) {
 	for token, rest := cutToken(field); len(token) > 0; token, rest = cutToken(rest) {
 		n++
@@ -46,7 +32,7 @@ func countTokens(field []byte) (n int) {
 // hasIllegalLabel is [Format.ReadsLabels], without looking for the nonterminals again.
 func hasIllegalLabel(p *Parser) bool {
 	for i := range p.left {
-		if !readsLabel(p.format, p.sourceLabel(i)) {
+		if !readsLabel(p.format, p.left[i].label) {
 			return true
 		}
 	}
@@ -63,12 +49,11 @@ func hasWideNode(p *Parser) (wide bool) {
 		return false
 	}
 	children := make([]int, 0, 32) // so far, of the open nodes
-	_, _, _ = walkTree(p.rule.Source, travatarSymbolLen, func(_ []byte, depth int, _ bool) error {
+	p.walkTree(p.rule.Source, travatarSymbolLen, func(_ []byte, depth int, _ bool) {
 		if children = append(children[:depth], 0); depth > 0 {
 			children[depth-1]++
 			wide = wide || children[depth-1] > 2
 		}
-		return nil
 	})
 	return wide
 }
@@ -77,7 +62,7 @@ func hasWideNode(p *Parser) (wide bool) {
 func niuTransPattern(source []byte) (words, runs int, adjacent bool) {
 	var afterWord, afterNonterminal bool
 	for token, rest := cutToken(source); len(token) > 0; token, rest = cutToken(rest) {
-		nonterminal := len(token) > 1 && token[0] == '#'
+		nonterminal := isHashed(token)
 		if !nonterminal {
 			if words++; !afterWord {
 				runs++

@@ -94,10 +94,10 @@ func leader(lines [][]byte) *Format {
 
 // count returns how many lines f accepts and keep, given the parser that has
 // just accepted one, then approves.
-func count(f *Format, lines [][]byte, keep func(p *Parser, line []byte) bool) (n int) {
+func count(f *Format, lines [][]byte, keep func(p *Parser) bool) (n int) {
 	p := f.NewParser(true)
 	for _, line := range lines {
-		if r, _ := p.Parse(line); r != nil && keep(p, line) {
+		if r, _ := p.Parse(line); r != nil && keep(p) {
 			n++
 		}
 	}
@@ -108,9 +108,9 @@ func count(f *Format, lines [][]byte, keep func(p *Parser, line []byte) bool) (n
 // table's rules of rank 0 are phrase pairs too, and may be the majority. The
 // margin of a twentieth keeps a stray line from converting a phrase table.
 func isCicadaWithoutLHS(lines [][]byte) bool {
-	asMoses := count(moses, lines, func(*Parser, []byte) bool { return true })
-	asCicada := count(cicada, lines, func(p *Parser, _ []byte) bool { return len(p.rule.LHS) == 0 })
-	ranked := count(cicada, lines, func(p *Parser, _ []byte) bool { return len(p.rule.LHS) == 0 && len(p.rule.Perm) > 0 })
+	asMoses := count(moses, lines, func(*Parser) bool { return true })
+	asCicada := count(cicada, lines, func(p *Parser) bool { return len(p.rule.LHS) == 0 })
+	ranked := count(cicada, lines, func(p *Parser) bool { return len(p.rule.LHS) == 0 && len(p.rule.Perm) > 0 })
 	return asCicada > asMoses && ranked > asMoses/20
 }
 
@@ -125,8 +125,8 @@ func hieroDialect(lines [][]byte) *Format {
 			continue
 		}
 		dialect := f.NewParser(true)
-		rejects := func(_ *Parser, line []byte) bool {
-			_, err := dialect.Parse(line)
+		rejects := func(p *Parser) bool {
+			_, err := dialect.Parse(p.line)
 			return err != nil
 		}
 		if count(hiero, lines, rejects) > 0 {

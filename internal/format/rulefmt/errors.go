@@ -7,30 +7,48 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// errNoRecord passes from a format to [Parser.Parse], and no further.
-var errNoRecord = errors.New("the line is no record")
-
-var errBothEmpty = errors.New("both sides are empty")
-
 // A flaw is what is wrong with a line that has the outline of its format. Such
 // a line is rejected like any other, but [Detect] counts it for the format.
 type flaw string
 
 func (f flaw) Error() string { return string(f) }
 
-func flawf(format string, args ...any) error {
-	return flaw(fmt.Sprintf(format, args...))
+var errRank = flaw(fmt.Sprintf("the rule has more than %d nonterminals, which is the limit", MaxRank))
+
+// errNoRecord passes from a format to [Parser.Parse], and no further.
+var errNoRecord = errors.New("the line is no record")
+
+// fail rejects the line, unless that has been done. A nil err does nothing.
+func (p *Parser) fail(err error) {
+	if p.err == nil {
+		p.err = err
+	}
 }
 
-var errRank = flawf("the rule has more than %d nonterminals, which is the limit", MaxRank)
-
-// missingField is the error for a line that ends too soon.
-func missingField(name string) error {
-	return fmt.Errorf(`the line ends before its %s field; fields are separated by "|||"`, name)
+// failf rejects a line that does not have the outline of its format.
+func (p *Parser) failf(format string, args ...any) {
+	if p.err == nil {
+		p.err = fmt.Errorf(format, args...)
+	}
 }
 
-// expected is the error for finding the start of rest in the place of want.
-func expected(want string, rest []byte) error {
-	token, _ := cutToken(rest)
-	return scan.Expected(want, token)
+// flawf rejects a line for a [flaw].
+func (p *Parser) flawf(format string, args ...any) {
+	if p.err == nil {
+		p.err = flaw(fmt.Sprintf(format, args...))
+	}
+}
+
+// expected rejects a line that has the start of rest in the place of want.
+func (p *Parser) expected(want string, rest []byte) {
+	if p.err == nil {
+		p.err = scan.Expected(want, firstToken(rest))
+	}
+}
+
+// disown makes an error no sign of the format, for a line that has no other mark of it.
+func (p *Parser) disown() {
+	if p.err != nil {
+		p.err = errors.New(p.err.Error())
+	}
 }

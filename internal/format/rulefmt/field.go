@@ -10,8 +10,8 @@ import (
 type separator bool
 
 const (
-	spacedBars separator = true  // a token of their own, so a|||b is a word
-	anyBars    separator = false // with or without spaces
+	spacedBars separator = false // a token of their own, so a|||b is a word
+	anyBars    separator = true  // with or without spaces
 )
 
 // at reports whether a separator starts at s[i].
@@ -36,18 +36,36 @@ func (sep separator) cut(s []byte) (field, rest []byte, more bool) {
 	}
 }
 
-// cutSides reads two fields into r as its source and target. Another field,
-// whose name is next, has to follow: without one the line could be a bitext's.
-func (sep separator) cutSides(r *Rule, line []byte, next string) (rest []byte, err error) {
-	var more bool
-	if r.Source, rest, more = sep.cut(line); !more {
-		return nil, missingField("target")
+// field reads the next field. Past the end of the line it is empty.
+func (p *Parser) field() (field []byte) {
+	if p.more {
+		field, p.rest, p.more = p.format.bars.cut(p.rest)
+		p.count++
 	}
-	if r.Target, rest, more = sep.cut(rest); !more {
-		return nil, missingField(next)
+	return field
+}
+
+// needField rejects a line that has no further field.
+func (p *Parser) needField(name string) {
+	if !p.more {
+		p.failf(`the line ends before its %s field; fields are separated by "|||"`, name)
 	}
-	if len(r.Source) == 0 && len(r.Target) == 0 {
-		return nil, errBothEmpty
+}
+
+// readSides reads two fields as the source and the target. Another field, whose
+// name is next, has to follow: without one the line could be a bitext's.
+func (p *Parser) readSides(next string) {
+	p.rule.Source = p.field()
+	p.needField("target")
+	p.rule.Target = p.field()
+	p.needField(next)
+	p.needEitherSide()
+}
+
+const bothEmpty = "both sides are empty"
+
+func (p *Parser) needEitherSide() {
+	if len(p.rule.Source) == 0 && len(p.rule.Target) == 0 {
+		p.failf(bothEmpty)
 	}
-	return rest, nil
 }

@@ -2,8 +2,6 @@ package rulefmt
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
 
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
@@ -14,23 +12,36 @@ import (
 
 // A form is what a field must look like: a run of items, which may be empty.
 type form struct {
+	slot        slot
 	field, item string // for a message
 	// itemLen measures the item that a trimmed s starts with, or returns 0.
 	itemLen func(s []byte) int
 }
 
+// A slot is where a parser keeps a field, by what it holds.
+type slot uint8
+
+const (
+	scoresSlot slot = iota
+	linksSlot
+	countsSlot
+	sparseSlot
+	ownSlot // what only this format has
+	slots
+)
+
 var (
-	columnsForm    = &form{"scores", "a number", numberItem}
-	featuresForm   = &form{"scores", "a number or name=number", featureItem}
-	namedForm      = &form{"features", "name=number", namedItem}
-	linksForm      = &form{"alignment", "a link like 0-1", linkItem}
-	countsForm     = &form{"counts", "a number", numberItem}
-	sparseForm     = &form{"sparse features", "a name and a number", sparseItem}
-	propertiesForm = &form{"properties", "like {{Key value}}", enclosed("{{", "}}")}
-	fragmentForm   = &form{"tree fragment", "a tree in round brackets", enclosed("(", ")")}
-	attributesForm = &form{"attributes", "a number or a quoted string", attributeItem}
+	columnsForm    = &form{scoresSlot, "scores", "a number", numberItem}
+	featuresForm   = &form{scoresSlot, "scores", "a number or name=number", featureItem}
+	namedForm      = &form{scoresSlot, "features", "name=number", namedItem}
+	linksForm      = &form{linksSlot, "alignment", "a link like 0-1", linkItem}
+	countsForm     = &form{countsSlot, "counts", "a number", numberItem}
+	sparseForm     = &form{sparseSlot, "sparse features", "a name and a number", sparseItem}
+	propertiesForm = &form{ownSlot, "properties", "like {{Key value}}", enclosed("{{", "}}")}
+	fragmentForm   = &form{ownSlot, "tree fragment", "a tree in round brackets", enclosed("(", ")")}
+	attributesForm = &form{ownSlot, "attributes", "a number or a quoted string", attributeItem}
 	// eitherForm is the fifth field of a table that may be Cicada's or not.
-	eitherForm = &form{"fifth field", "a link like 0-1 or an attribute", func(s []byte) int { return max(linkItem(s), attributeItem(s)) }}
+	eitherForm = &form{linksSlot, "fifth field", "a link like 0-1 or an attribute", func(s []byte) int { return max(linkItem(s), attributeItem(s)) }}
 )
 
 func numberItem(s []byte) int { return wholeToken(s, numberLen(s)) }
@@ -47,15 +58,20 @@ func featureItem(s []byte) int {
 	if n := numberItem(s); n > 0 {
 		return n
 	}
-	n := 0
-	for n < len(s) && s[n] != ';' && !scan.IsSpace(s[n]) {
-		n++
-	}
+	n := featureLen(s)
 	switch piece := s[:n]; {
 	case n > 0 && !isNumber(piece) && !startsWithFeature(piece):
 		return 0
 	case n < len(s) && s[n] == ';':
 		return n + 1
+	}
+	return n
+}
+
+// featureLen returns the number of bytes before the first space or semicolon of s.
+func featureLen[T scan.Text](s T) (n int) {
+	for n < len(s) && s[n] != ';' && !scan.IsSpace(s[n]) {
+		n++
 	}
 	return n
 }
@@ -108,54 +124,36 @@ func attributeItem(s []byte) int {
 	return 0
 }
 
-// check returns a flaw unless a trimmed field has the form. rest is what follows the field.
-func (f *form) check(field, rest []byte) error {
+// check rejects the line unless a trimmed field has the form. rest is what follows the field.
+func (p *Parser) check(f *form, field, rest []byte) {
 	for len(field) > 0 {
 		n := f.itemLen(field)
 		if n == 0 {
-			return misfit(fmt.Sprintf("%q in the %s is not %s", scan.Clip(field[:tokenLen(field)]), f.field, f.item), field, rest)
+			p.flawf("%q in the %s is not %s%s", scan.Clip(firstToken(field)), f.field, f.item, likelyCause(field, rest))
+			return
 		}
-		for n < len(field) && scan.IsSpace(field[n]) {
-			n++
-		}
-		field = field[n:]
+		field = scan.TrimLeft(field[n:])
 	}
-	return nil
 }
 
-// checkFields checks the last fields of a line, and returns the first of them. Any may
+// readFields checks and keeps the last fields of a line, and returns the scores. Any may
 // be left out, and only empty ones may follow.
-func (sep separator) checkFields(s []byte, forms ...*form) (first []byte, err error) {
-	for i, more := 0, true; more; i++ {
-		var field []byte
-		if field, s, more = sep.cut(s); i == 0 {
-			first = field
-		}
-		if i < len(forms) {
-			err = forms[i].check(field, s)
+func (p *Parser) readFields(forms ...*form) (scores []byte) {
+	for i := 0; p.more && p.err == nil; i++ {
+		if field := p.field(); i < len(forms) {
+			p.check(forms[i], field, p.rest)
+			p.fields[forms[i].slot] = field
 		} else if len(field) > 0 {
-			err = misfit(fmt.Sprintf("%q follows the %s, which should be the last field", scan.Clip(field), forms[len(forms)-1].field), field, s)
-		}
-		if err != nil {
-			return nil, err
+			p.flawf("%q follows the %s, which should be the last field%s", scan.Clip(field), forms[len(forms)-1].field, likelyCause(field, p.rest))
 		}
 	}
-	return first, nil
+	return p.fields[scoresSlot]
 }
 
-// misfit returns the flaw of a field, with its likely cause if the text from there on has
-// the marks of another rule.
-func misfit(what string, field, rest []byte) error {
+// likelyCause ends the error for a field, if the text from there on has the marks of another rule.
+func likelyCause(field, rest []byte) string {
 	if bytes.Contains(rest, []byte("|||")) || bytes.Contains(field, []byte("->")) {
-		what += "; two rules may have run together, as they do when a file that lacks its last line break is joined to another"
+		return "; two rules may have run together, as they do when a file that lacks its last line break is joined to another"
 	}
-	return flaw(what)
-}
-
-// stray makes an error no sign of the format, for a line that has no other mark of it.
-func stray(err error) error {
-	if err == nil {
-		return nil
-	}
-	return errors.New(err.Error())
+	return ""
 }

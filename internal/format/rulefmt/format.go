@@ -26,19 +26,22 @@ type Format struct {
 
 	tool
 
-	// parse fills in p.rule from a trimmed line that is not empty. It returns
+	// parse fills in p.rule from p.line, which is not empty. It fails with
 	// errNoRecord for a line to skip.
-	parse func(p *Parser, line []byte) error
+	parse func(p *Parser)
 
-	// decode fills in d from a line that parse has accepted.
+	// bars is the convention for what is between its fields.
+	bars separator
+
+	// decode lists the symbols and scores of a line that parse has accepted.
 	decode func(d *decoder)
 
 	// general is set for hiero, which stands for any of its dialects.
 	general bool
 
-	// sign is set for the dialects of hiero. It reports whether the line, which
-	// p has just accepted as hiero, gives this dialect away.
-	sign func(p *Parser, line []byte) bool
+	// sign is set for the dialects of hiero. It reports whether the line that
+	// p has just accepted as hiero gives this dialect away.
+	sign func(p *Parser) bool
 
 	// write appends the line for w.rule, whose shape is in keeps or flattens.
 	write func(w *writer)

@@ -250,7 +250,7 @@ func (f *Format) appendCounts(dst []byte, c Counts) []byte {
 
 // readCounts reads Moses' or Travatar's field.
 func (d *decoder) readCounts(field []byte) {
-	d.counts = d.keep(field)
+	d.counts = d.cut(field)
 	count, rest := scan.Token(d.counts)
 	if d.format.countsField == ruleLast {
 		_, rest = scan.Token(rest)

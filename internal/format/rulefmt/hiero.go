@@ -2,7 +2,6 @@ package rulefmt
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -39,95 +38,67 @@ var (
 	}
 )
 
-func parseHiero(p *Parser, line []byte) error {
-	if err := p.readHiero(line, labelOptional, featuresForm, eitherForm, fragmentForm); err != nil {
-		return err
-	}
-	return p.linkIndices()
+func parseHiero(p *Parser) {
+	p.readHiero(labelOptional, featuresForm, eitherForm, fragmentForm)
+	p.linkIndices()
 }
 
-func parseJoshua(p *Parser, line []byte) error {
-	if err := p.readHiero(line, labelRequired, featuresForm, linksForm, fragmentForm); err != nil {
-		return err
-	}
-	if err := p.left.checkOrder(1, "Joshua"); err != nil {
-		return err
-	}
-	return p.link(indexWording)
+func parseJoshua(p *Parser) {
+	p.readHiero(labelRequired, featuresForm, linksForm, fragmentForm)
+	p.checkOrder(1)
+	p.link(indexWording)
 }
 
-func parseCdec(p *Parser, line []byte) error {
-	if err := p.readHiero(line, labelOptional, featuresForm, linksForm, fragmentForm); err != nil {
-		return err
-	}
-	if err := p.left.checkOrder(1, "cdec"); err != nil {
-		return err
-	}
-	if err := p.link(indexWording); err != nil {
-		return err
-	}
+func parseCdec(p *Parser) {
+	p.readHiero(labelOptional, featuresForm, linksForm, fragmentForm)
+	p.checkOrder(1)
+	p.link(indexWording)
 	for i, position := range p.rule.Perm {
-		source, target := p.left[position-1].token, p.right[i].token
-		want, _ := splitIndexed(source)
-		if label, index := splitIndexed(target); index != unindexed && !bytes.Equal(label, want) {
-			return flawf("%q is linked to %q, and cdec needs the same label on both sides", scan.Clip(target), scan.Clip(source))
+		if source, target := p.left[position-1], p.right[i]; !isShort(target) && !bytes.Equal(source.label, target.label) {
+			p.flawf("%q is linked to %q, and cdec needs the same label on both sides", scan.Clip(target.token), scan.Clip(source.token))
 		}
 	}
-	return nil
 }
 
-func joshuaSign(p *Parser, _ []byte) bool { return string(p.rule.LHS) == "GOAL" }
+// isShort reports whether a nonterminal is a label or an index alone, as [X] and [1] are.
+func isShort(nt nonterminal) bool { return len(nt.label) == len(inside(nt.token)) }
 
-func cdecSign(p *Parser, _ []byte) bool {
-	short := func(nt nonterminal) bool {
-		_, index := splitIndexed(nt.token)
-		return index == unindexed
-	}
-	return slices.ContainsFunc(p.left, short) || slices.ContainsFunc(p.right, short)
+func joshuaSign(p *Parser) bool { return string(p.rule.LHS) == "GOAL" }
+
+func cdecSign(p *Parser) bool {
+	return slices.ContainsFunc(p.left, isShort) || slices.ContainsFunc(p.right, isShort)
 }
-
-var (
-	errCutTarget = errors.New("the line is cut short in its target field")
-	errTightBars = flaw(`the line has no scores, and a "|||" that lacks a space on one side`)
-)
 
 // readHiero reads the fields and lists the nonterminals. forms are those of the
 // fields after the target.
-func (p *Parser) readHiero(line []byte, bareIndex bool, forms ...*form) (err error) {
+func (p *Parser) readHiero(bareIndex bool, forms ...*form) {
 	r := &p.rule
-	lhs := line[:tokenLen(line)]
-	rest := scan.TrimLeft(line[len(lhs):])
-	if !isLHS(lhs) || len(rest) > 0 && !spacedBars.at(rest, 0) {
-		first, _, _ := spacedBars.cut(line)
-		return fmt.Errorf("the first field should be a label like [X], not %q", scan.Clip(first))
-	}
-	if len(rest) == 0 {
-		return missingField("source")
+	lhs := p.field()
+	if !isLHSField(lhs) {
+		p.failf("the first field should be a label like [X], not %q", scan.Clip(lhs))
+		return
 	}
 	r.LHS = inside(lhs)
-	var more bool
-	if r.Source, rest, more = p.left.cutBracketed(rest[len("|||"):]); !more {
-		return missingField("target")
+	p.needField("source")
+	switch p.readBracketedSides(); {
+	case p.more && p.sidesOnly:
+	case p.more:
+		r.Scores = p.readFields(forms...)
+	case len(r.Target) == 0 || isCutInBars(r.Target):
+		p.failf("the line is cut short in its target field")
+	case bytes.Count(p.line, []byte("|||")) > 2:
+		p.flawf(`the line has no scores, and a "|||" that lacks a space on one side`)
 	}
-	r.Target, rest, more = p.right.cutBracketed(rest)
-	switch {
-	case more && p.sidesOnly:
-	case more:
-		if r.Scores, err = spacedBars.checkFields(rest, forms...); err != nil {
-			return err
-		}
-	case len(r.Target) == 0 || string(lastToken(r.Target)) == "||":
-		return errCutTarget
-	case bytes.Count(line, []byte("|||")) > 2:
-		return errTightBars
-	}
-	if len(r.Source) == 0 && len(r.Target) == 0 {
-		return errBothEmpty
-	}
-	return p.fillIndices(bareIndex)
+	p.needEitherSide()
+	p.fillIndices(bareIndex)
 }
 
-func decodeHiero(d *decoder) { d.readHiero(d.bracketedSymbol) }
+func isCutInBars(text []byte) bool {
+	_, last := cutLastToken(text)
+	return string(last) == "||"
+}
+
+func decodeHiero(d *decoder) { d.readStrings(d.bracketedSymbol) }
 
 func decodeCdec(d *decoder) {
 	if decodeHiero(d); scan.IsSpace(d.line[0]) {
@@ -136,28 +107,13 @@ func decodeCdec(d *decoder) {
 }
 
 func decodeJoshua(d *decoder) {
-	d.readHiero(func(token []byte) scfg.Symbol {
+	d.readStrings(func(token []byte) scfg.Symbol {
 		s := d.bracketedSymbol(token)
 		if word, ok := joshuaUnescaped(s.Text); ok && s.Kind == scfg.Word {
 			s.Text = word
 		}
 		return s
 	})
-}
-
-func (d *decoder) readHiero(read func(token []byte) scfg.Symbol) {
-	d.readHieroRule(read)
-	d.cutFields(spacedBars)
-	d.readLinks(d.field(5), allLeaves)
-	d.own = d.keep(d.field(6))
-}
-
-// readHieroRule reads the first four fields.
-func (d *decoder) readHieroRule(read func(token []byte) scfg.Symbol) {
-	d.LHS = d.keep(d.parsed.LHS)
-	d.Source = appendTokens(d.Source, d.parsed.Source, read)
-	d.Target = appendTokens(d.Target, d.parsed.Target, read)
-	d.readScores(d.parsed.Scores)
 }
 
 func writeHiero(w *writer) {

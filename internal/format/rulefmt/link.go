@@ -13,8 +13,11 @@ import (
 // same index, or have the index byName and the same token.
 type nonterminal struct {
 	token []byte
-	index int32
-	taken bool // link has found its partner
+	// label is as written, in the formats where something asks for it. In Tiburon it is
+	// the root that a variable must have on the left, and its state on the right.
+	label   []byte
+	index   int32
+	partner int32 // on the left, its 1-based position on the right, once link has found that
 }
 
 const byName = -1
@@ -43,22 +46,21 @@ func (a *nonterminal) hash() uint64 {
 type side []nonterminal
 
 // add stops one past MaxRank, which is enough for link to refuse the rule.
-func (s *side) add(token []byte, index int32) {
+func (s *side) add(token, label []byte, index int32) {
 	if len(*s) <= MaxRank {
-		*s = append(*s, nonterminal{token: token, index: index})
+		*s = append(*s, nonterminal{token: token, label: label, index: index})
 	}
 }
 
 // checkOrder is for decoders that count source nonterminals from first and pay
 // no heed to the indices written there.
-func (s side) checkOrder(first int32, decoder string) error {
-	for i, nt := range s {
-		if want := first + int32(i); nt.index != want {
-			return flawf("source nonterminal %q should have index %d: %s links by position in the source",
-				scan.Clip(nt.token), want, decoder)
+func (p *Parser) checkOrder(first int32) {
+	for i := range p.left {
+		if nt, want := &p.left[i], first+int32(i); nt.index != want {
+			p.flawf("source nonterminal %q should have index %d: %s links by position in the source",
+				scan.Clip(nt.token), want, p.format.title)
 		}
 	}
-	return nil
 }
 
 // A wording says, in a format's own terms, why two sides do not pair up. Each
@@ -84,48 +86,51 @@ var transducerWording = &wording{
 	missing:   "the rule deletes variable %[2]q and so has no permutation",
 }
 
-func (a *nonterminal) flaw(format string) error {
-	if a.index == tooLarge {
-		return flawf("the index of %q is too large", scan.Clip(a.token))
+// mislinked rejects the line, with one of the strings of a wording.
+func (p *Parser) mislinked(nt *nonterminal, format string) {
+	if nt.index == tooLarge {
+		p.flawf("the index of %q is too large", scan.Clip(nt.token))
 	}
-	return flawf(format, a.index, scan.Clip(a.token))
+	p.flawf(format, nt.index, scan.Clip(nt.token))
+}
+
+func (p *Parser) checkRank() {
+	if len(p.left) > MaxRank || len(p.right) > MaxRank {
+		p.fail(errRank)
+	}
 }
 
 // link pairs p.left with p.right, one to one. It sets p.rule.Perm to the
 // position on the left of each nonterminal on the right.
-func (p *Parser) link(w *wording) error {
+func (p *Parser) link(w *wording) {
 	left, right := p.left, p.right
-	if len(left) > MaxRank || len(right) > MaxRank {
-		return errRank
-	}
+	p.checkRank()
 	// Most formats number the left side 1, 2, 3 or 0, 1, 2, and then an index
 	// gives a position with no search.
 	offset, numbered := left.numbering()
 	if !numbered {
-		if err := p.indexLeft(w); err != nil {
-			return err
-		}
+		p.indexLeft(w)
 	}
-	for i := range right {
+	for i := 0; i < len(right) && p.err == nil; i++ {
 		nt := &right[i]
 		position := int(nt.index) - offset
 		if !numbered {
 			position = p.position(nt)
 		}
-		if position < 1 || position > len(left) {
-			return nt.flaw(w.unknown)
+		switch {
+		case position < 1 || position > len(left):
+			p.mislinked(nt, w.unknown)
+		case left[position-1].partner > 0:
+			p.mislinked(nt, w.repeated)
+		default:
+			left[position-1].partner = int32(i + 1)
+			p.rule.Perm = append(p.rule.Perm, int32(position))
 		}
-		if left[position-1].taken {
-			return nt.flaw(w.repeated)
-		}
-		left[position-1].taken = true
-		p.rule.Perm = append(p.rule.Perm, int32(position))
 	}
 	if len(right) < len(left) {
-		i := slices.IndexFunc(left, func(nt nonterminal) bool { return !nt.taken })
-		return left[i].flaw(w.missing)
+		i := slices.IndexFunc(left, func(nt nonterminal) bool { return nt.partner == 0 })
+		p.mislinked(&left[i], w.missing)
 	}
-	return nil
 }
 
 // numbering reports whether each index is the 1-based position plus an offset.
@@ -147,30 +152,25 @@ func (s side) numbering() (offset int, ok bool) {
 const maxScanned = 16
 
 // indexLeft prepares for position, and refuses a left side that is ambiguous.
-func (p *Parser) indexLeft(w *wording) error {
-	hashed := len(p.left) > maxScanned
-	if hashed {
-		p.slots = zeroed(p.slots, 2<<bits.Len(uint(len(p.left))))
+func (p *Parser) indexLeft(w *wording) {
+	if len(p.left) > maxScanned {
+		p.table = zeroed(p.table, 2<<bits.Len(uint(len(p.left))))
+		for i := range slices.Backward(p.left) { // so that the first of equals stays
+			*p.probe(&p.left[i]) = int32(i + 1)
+		}
 	}
 	for i := range p.left {
-		nt := &p.left[i]
-		if hashed {
-			if slot := p.slot(nt); *slot == 0 {
-				*slot = int32(i + 1)
-			}
-		}
-		if p.position(nt) != i+1 || nt.index == tooLarge {
-			return nt.flaw(w.duplicate)
+		if nt := &p.left[i]; p.position(nt) != i+1 || nt.index == tooLarge {
+			p.mislinked(nt, w.duplicate)
 		}
 	}
-	return nil
 }
 
 // position returns the 1-based position of the first match for nt on the left,
 // or 0 if there is none.
 func (p *Parser) position(nt *nonterminal) int {
 	if len(p.left) > maxScanned {
-		return int(*p.slot(nt))
+		return int(*p.probe(nt))
 	}
 	for i := range p.left {
 		if p.left[i].matches(nt) {
@@ -180,25 +180,16 @@ func (p *Parser) position(nt *nonterminal) int {
 	return 0
 }
 
-// slot finds the place of nt in p.slots by linear probing. The table's size is
+// probe finds the place of nt in p.table by linear probing. The table's size is
 // a power of two, and it is less than half full. A built-in map would not do:
 // after one long rule, clearing it would be slow for all that follow.
-func (p *Parser) slot(nt *nonterminal) *int32 {
-	mask := uint64(len(p.slots) - 1)
+func (p *Parser) probe(nt *nonterminal) *int32 {
+	mask := uint64(len(p.table) - 1)
 	for h := nt.hash(); ; h++ {
-		if slot := &p.slots[h&mask]; *slot == 0 || p.left[*slot-1].matches(nt) {
-			return slot
+		if entry := &p.table[h&mask]; *entry == 0 || p.left[*entry-1].matches(nt) {
+			return entry
 		}
 	}
-}
-
-// invert is for formats that write the target on the left.
-func (p *Parser) invert() {
-	p.spare = zeroed(p.spare, len(p.rule.Perm))
-	for i, position := range p.rule.Perm {
-		p.spare[position-1] = int32(i + 1)
-	}
-	p.rule.Perm, p.spare = p.spare, p.rule.Perm
 }
 
 // zeroed returns n zeros, in the memory of s if that is large enough.

@@ -12,9 +12,9 @@ import (
 func lookalike(f *Format, lines [][]byte, rules int) string {
 	for _, l := range lookalikes {
 		scores := map[string]bool{}
-		fits := func(p *Parser, line []byte) bool {
+		fits := func(p *Parser) bool {
 			scores[string(p.rule.Scores)] = true
-			return l.fits(p, line)
+			return l.fits(p)
 		}
 		if f == l.format && count(f, lines, fits) == rules && len(scores) >= l.least {
 			return l.name
@@ -29,7 +29,7 @@ var lookalikes = []struct {
 	format *Format
 	name   string
 	least  int
-	fits   func(p *Parser, line []byte) bool
+	fits   func(p *Parser) bool
 }{
 	{cicada, nBestList, 1, isTranslation},
 	{moses, reorderingTable, 1, isReordering(2, 3, 4)},
@@ -38,20 +38,20 @@ var lookalikes = []struct {
 }
 
 // isTranslation looks for a sentence's number, and a field after the scores.
-func isTranslation(p *Parser, line []byte) bool {
+func isTranslation(p *Parser) bool {
 	_, numbered := parseInt(p.rule.Source)
-	return numbered && len(p.rule.LHS) == 0 && bytes.Count(line, []byte("|||")) >= 3
+	return numbered && len(p.rule.LHS) == 0 && bytes.Count(p.line, []byte("|||")) >= 3
 }
 
 const reorderingTable = "a table of reordering probabilities, which no command reads"
 
 // isReordering looks for a phrase pair that ends in so many distributions, each over from
 // least to most orientations.
-func isReordering(distributions, least, most int) func(*Parser, []byte) bool {
-	return func(p *Parser, line []byte) bool {
+func isReordering(distributions, least, most int) func(*Parser) bool {
+	return func(p *Parser) bool {
 		scores := bytes.Fields(p.rule.Scores)
 		n := len(scores) / distributions
-		if len(p.rule.LHS) > 0 || bytes.Count(line, []byte("|||")) != 2 || n < least || n > most || n*distributions != len(scores) {
+		if len(p.rule.LHS) > 0 || bytes.Count(p.line, []byte("|||")) != 2 || n < least || n > most || n*distributions != len(scores) {
 			return false
 		}
 		for distribution := range slices.Chunk(scores, n) {

@@ -2,8 +2,6 @@ package rulefmt
 
 import (
 	"bytes"
-	"cmp"
-	"errors"
 	"strings"
 
 	"github.com/rulefold/rulefold/internal/format/scan"
@@ -18,7 +16,7 @@ import (
 //	neko mo ||| cats too ||| (0) (1) ||| (0) (1) ||| 0.3 0.1
 var moses = &Format{
 	Name: "moses", Scale: "probability", parse: parseMoses, decode: decodeMoses,
-	rewritable: true, sparse: true,
+	bars: anyBars, rewritable: true, sparse: true,
 	write: writeMoses, tool: mosesTool,
 	keeps: []Shape{Strings, TargetTree}, flattens: []Shape{SourceTree},
 }
@@ -31,88 +29,74 @@ var mosesWording = &wording{
 	missing:   "the alignment lacks a link for source nonterminal %[2]q, token %[1]d",
 }
 
-func parseMoses(p *Parser, line []byte) error {
+// A mosesLine is what a parser has found out about a line, for a decoder.
+type mosesLine struct {
+	old       bool      // the alignment is before the scores
+	linkLists [2][]byte // the two fields that stand for it in an old phrase table
+}
+
+func parseMoses(p *Parser) {
 	r := &p.rule
-	rest, err := anyBars.cutSides(r, line, "score")
-	if err != nil {
-		return err
-	}
+	p.readSides("score")
 	source, sourceLHS := cutMosesLHS(r.Source)
 	target, targetLHS := cutMosesLHS(r.Target)
 	isRule := sourceLHS != nil && targetLHS != nil
-	var alignment []byte
-	if r.Scores, alignment, err = cutMosesScores(rest, isRule); err != nil {
-		// A phrase pair has no mark of its own, and a rule with an empty source
-		// starts as Hiero's do. Their scores are what shows them to be Moses'.
-		if !isRule || len(source) == 0 {
-			return stray(err)
-		}
-		return err
-	}
-	if !isRule && len(r.Scores) == 0 {
-		return expected("scores after the target", nil)
+	// A phrase pair has no mark of its own, and a rule with an empty source
+	// starts as Hiero's do. Their scores are what shows them to be Moses'.
+	if p.readMosesFields(isRule); !isRule || len(source) == 0 {
+		p.disown()
 	}
 	if !isRule {
-		return p.checkPhrasePair()
+		p.checkPhrasePair()
+		return
 	}
 	r.LHS = targetLHS
-	if bytes.IndexByte(source, '[') < 0 && bytes.IndexByte(target, '[') < 0 {
-		return nil
+	if p.err != nil || bytes.IndexByte(source, '[') < 0 && bytes.IndexByte(target, '[') < 0 {
+		return
 	}
-	if err = p.linkMoses(source, target, alignment, false); err == nil {
-		return nil
+	err := p.linkMoses(source, target, false)
+	if err != nil && p.linkMoses(source, target, true) == nil {
+		err = flaw(err.Error() + "; the links would fit if they were reversed, so the table may have them as target-source")
 	}
-	if p.linkMoses(source, target, alignment, true) == nil {
-		return flawf("%s; the links would fit if they were reversed, so the table may have them as target-source", err)
-	}
-	return err
+	p.err = err
 }
 
-func (p *Parser) linkMoses(source, target, alignment []byte, reversed bool) error {
-	p.left, p.right, p.rule.Perm = p.left[:0], p.right[:0], p.rule.Perm[:0]
-	if err := cmp.Or(p.left.listMoses(source), p.right.listMoses(target)); err != nil {
-		return err
+// linkMoses is one attempt to pair the nonterminals up, and forgets any other.
+func (p *Parser) linkMoses(source, target []byte, reversed bool) error {
+	p.left, p.right, p.rule.Perm, p.err = p.left[:0], p.right[:0], p.rule.Perm[:0], nil
+	p.listMoses(&p.left, source)
+	p.listMoses(&p.right, target)
+	if p.checkRank(); len(p.right) > 0 {
+		p.alignMoses(reversed)
 	}
-	if err := p.alignMoses(alignment, reversed); err != nil {
-		return err
-	}
-	return p.link(mosesWording)
+	p.link(mosesWording)
+	return p.err
 }
 
-var errScoredPair = errors.New("this is a sentence pair with its links and their log probability")
-
-// cutMosesScores checks the fields that follow the target, which tell the layouts apart.
-func cutMosesScores(s []byte, isRule bool) (scores, alignment []byte, err error) {
-	scores, afterThird, hasFourth := anyBars.cut(s)
-	alignment, s, hasFifth := anyBars.cut(afterThird)
+// readMosesFields reads the fields that follow the target, which tell the layouts apart.
+func (p *Parser) readMosesFields(isRule bool) {
+	scores := p.field()
+	afterThird, hasFourth := p.rest, p.more
+	links := p.field()
+	p.mosesLine = mosesLine{old: true}
 	switch {
-	case areLinkLists(scores, alignment):
-		if !hasFifth {
-			return nil, nil, missingField("score")
-		}
-		scores, s, _ = anyBars.cut(s)
-		alignment = nil
-	case !isOldAlignment(scores, alignment):
+	case hasPrefix(scores, "(") && (len(links) == 0 || links[0] == '('):
+		p.needField("score")
+		p.mosesLine.linkLists = [2][]byte{scores, links}
+		scores, links = p.field(), nil
+	case linkItem(scores) == 0 && (len(scores) > 0 || linkItem(links) > 0):
+		p.mosesLine.old = false
 	case !hasFourth:
-		return nil, nil, missingField("score")
-	case !isRule && !hasFifth && isNumber(alignment) && alignment[0] == '-':
-		return nil, nil, errScoredPair
+		p.needField("score")
+	case !isRule && !p.more && isNumber(links) && links[0] == '-':
+		p.failf("this is a sentence pair with its links and their log probability")
 	default:
-		scores, alignment = alignment, scores
+		scores, links = links, scores
 	}
-	if err := cmp.Or(columnsForm.check(scores, afterThird), linksForm.check(alignment, s)); err != nil {
-		return nil, nil, err
-	}
-	_, err = anyBars.checkFields(s, countsForm, sparseForm, propertiesForm)
-	return scores, alignment, err
-}
-
-func areLinkLists(third, fourth []byte) bool {
-	return hasPrefix(third, "(") && (len(fourth) == 0 || fourth[0] == '(')
-}
-
-func isOldAlignment(third, fourth []byte) bool {
-	return startsWithLink(third) || len(third) == 0 && !startsWithLink(fourth)
+	p.check(columnsForm, scores, afterThird)
+	p.check(linksForm, links, p.rest)
+	p.rule.Scores, p.fields[linksSlot] = scores, links
+	p.readFields(countsForm, sparseForm, propertiesForm)
 }
 
 // cutMosesLHS splits the label off a side. It is nil if the side has none.
@@ -134,62 +118,47 @@ func isMosesNonterminal(token []byte) bool {
 	return false
 }
 
-// checkPhrasePair makes sure that sides without labels hold words only.
-func (p *Parser) checkPhrasePair() error {
-	if err := checkPlainWords(&p.rule); err != nil {
-		return err
+// checkPhrasePair makes sure that sides without labels have scores, and hold words only.
+func (p *Parser) checkPhrasePair() {
+	if len(p.rule.Scores) == 0 {
+		p.expected("scores after the target", nil)
 	}
+	p.checkPlainWords()
 	p.left.cutBracketed(p.rule.Source)
 	p.left.cutBracketed(p.rule.Target)
 	if len(p.left) > 0 {
-		return flawf("%q is in brackets, but the two sides do not both end in a label like [X]", scan.Clip(p.left[0].token))
+		p.flawf("%q is in brackets, but the two sides do not both end in a label like [X]", scan.Clip(p.left[0].token))
 	}
-	return nil
 }
-
-var (
-	errCicadaSource   = errors.New("the source is a tree in Cicada's notation")
-	errTravatarSource = errors.New("the source is in Travatar's notation")
-)
 
 // checkPlainWords refuses sides that are not the runs of words that they would
 // pass for, but empty, or those of a format with other marks.
-func checkPlainWords(r *Rule) error {
-	switch {
-	case len(r.Source) == 0 && len(r.Target) == 0:
-		return errBothEmpty
-	case isCicadaTree(r.Source):
-		return errCicadaSource
-	case isTravatarSource(r.Source):
-		return errTravatarSource
+func (p *Parser) checkPlainWords() {
+	switch p.needEitherSide(); {
+	case isCicadaTree(p.rule.Source):
+		p.failf("the source is a tree in Cicada's notation")
+	case isTravatarSource(p.rule.Source):
+		p.failf("the source is in Travatar's notation")
 	}
-	return nil
 }
 
 // listMoses lists the nonterminals of a side, indexed by token position.
-func (s *side) listMoses(symbols []byte) error {
+func (p *Parser) listMoses(s *side, symbols []byte) {
 	for position := int32(0); len(symbols) > 0; position++ {
 		var token []byte
 		if token, symbols = cutToken(symbols); !isBracketed(token) {
 			continue
 		}
 		if !isMosesNonterminal(token) {
-			return flawf("%q is in brackets, but is not a nonterminal like [X][X]", scan.Clip(token))
+			p.flawf("%q is in brackets, but is not a nonterminal like [X][X]", scan.Clip(token))
 		}
-		s.add(token, position)
+		s.add(token, nil, position)
 	}
-	return nil
 }
 
 // alignMoses gives each target nonterminal the index of the source token that
 // the alignment links it to. Links to target words play no part.
-func (p *Parser) alignMoses(alignment []byte, reversed bool) error {
-	if len(p.left) > MaxRank || len(p.right) > MaxRank {
-		return errRank
-	}
-	if len(p.right) == 0 {
-		return nil
-	}
+func (p *Parser) alignMoses(reversed bool) {
 	// atToken[j] is one more than the source token linked to target token j,
 	// unlinked while that is a nonterminal without a link, and 0 for a word.
 	const unlinked = -1
@@ -197,26 +166,26 @@ func (p *Parser) alignMoses(alignment []byte, reversed bool) error {
 	for _, nt := range p.right {
 		p.atToken[nt.index] = unlinked
 	}
-	for len(alignment) > 0 {
+	for alignment := p.fields[linksSlot]; len(alignment) > 0; {
 		i, j, rest, _ := cutLink(alignment) // Its form has been checked.
 		if reversed {
 			i, j = j, i
 		}
 		if int(j) < len(p.atToken) && p.atToken[j] != 0 {
 			if p.atToken[j] != unlinked && p.atToken[j] != i+1 {
-				return flawf("the alignment links the nonterminal at target token %d twice", j)
+				p.flawf("the alignment links the nonterminal at target token %d twice", j)
 			}
 			p.atToken[j] = i + 1
 		}
 		alignment = scan.TrimLeft(rest)
 	}
-	for k, nt := range p.right {
+	for k := range p.right {
+		nt := &p.right[k]
 		if p.atToken[nt.index] == unlinked {
-			return nt.flaw("the alignment lacks a link for target nonterminal %[2]q, token %[1]d")
+			p.mislinked(nt, "the alignment lacks a link for target nonterminal %[2]q, token %[1]d")
 		}
-		p.right[k].index = p.atToken[nt.index] - 1
+		nt.index = p.atToken[nt.index] - 1
 	}
-	return nil
 }
 
 // cutLink reads the token i-j that s starts with.
@@ -227,11 +196,6 @@ func cutLink(s []byte) (i, j int32, rest []byte, ok bool) {
 	}
 	j, s, ok = cutInt(s[1:])
 	return i, j, s, ok && j != tooLarge && (len(s) == 0 || scan.IsSpace(s[0]))
-}
-
-func startsWithLink(field []byte) bool {
-	_, _, _, ok := cutLink(field)
-	return ok
 }
 
 func writeMoses(w *writer) {

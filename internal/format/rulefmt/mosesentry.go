@@ -34,29 +34,21 @@ var describingProperties = [...]string{
 func decodeMoses(d *decoder) {
 	source, sourceLHS := cutMosesLHS(d.parsed.Source)
 	target, targetLHS := cutMosesLHS(d.parsed.Target)
-	d.spread, d.LHS, d.targetLHS = mosesSpread, d.keep(sourceLHS), d.keep(targetLHS)
+	d.spread, d.LHS, d.targetLHS = mosesSpread, d.cut(sourceLHS), d.cut(targetLHS)
 	if d.layout.phrase = sourceLHS == nil; d.layout.phrase {
 		d.LHS = mosesNeutral
 	}
 	d.Source = appendTokens(d.Source, source, func(token []byte) scfg.Symbol { return d.mosesSymbol(token, 0) })
 	d.Target = appendTokens(d.Target, target, func(token []byte) scfg.Symbol { return d.mosesSymbol(token, 1) })
 
-	d.cutFields(anyBars)
-	switch third, fourth := d.field(3), d.field(4); {
-	case areLinkLists(third, fourth):
-		d.layout.old, d.layout.linkLists = true, d.keep(third, []byte(" ||| "), fourth)
-		d.readLinkList(third)
-		d.fields = slices.Delete(d.fields, 3, 4)
-	case isOldAlignment(third, fourth):
-		d.layout.old = true
-		d.readLinks(third, allLeaves)
-	default:
-		d.readLinks(fourth, allLeaves)
+	p := d.parser
+	d.layout.old, d.layout.fields, d.layout.sparse = p.mosesLine.old, p.count, d.cut(p.fields[sparseSlot])
+	if lists := p.mosesLine.linkLists; lists[0] != nil {
+		d.layout.linkLists = d.keep(lists[0], []byte(" ||| "), lists[1])
+		d.layout.fields--
+		d.readLinkList(lists[0])
 	}
-	d.layout.fields = min(len(d.fields), 7)
-	d.readScores(d.parsed.Scores)
-	d.readCounts(d.field(5))
-	d.layout.sparse, d.own = d.keep(d.field(6)), d.keep(d.field(7))
+	d.readScores()
 	for name, rest := scan.Token(d.layout.sparse); name != ""; name, rest = scan.Token(rest) {
 		var value string
 		value, rest = scan.Token(rest)
@@ -104,7 +96,7 @@ func appendMosesUnescaped(dst []byte, token string) (_ []byte, usual bool) {
 
 // readLinkList reads "(0,1) () (2)", which lists the targets of each source word.
 func (d *decoder) readLinkList(field []byte) {
-	d.countLeaves(allLeaves)
+	d.countLeaves()
 	for i := int32(0); len(field) > 0; {
 		if j, rest, ok := cutInt(field); ok {
 			d.addLink(i, j)

@@ -2,8 +2,6 @@ package rulefmt
 
 import (
 	"bytes"
-	"cmp"
-	"errors"
 	"slices"
 	"strings"
 
@@ -24,64 +22,66 @@ var niutrans = &Format{
 	keeps: []Shape{Strings}, flattens: []Shape{SourceTree, TargetTree},
 }
 
-var errHieroLHS = errors.New("the first field is a label in Hiero's notation")
-
-func parseNiuTrans(p *Parser, line []byte) error {
-	if string(line) == "<null>" {
-		return errNoRecord
-	}
+func parseNiuTrans(p *Parser) {
 	r := &p.rule
-	rest, err := spacedBars.cutSides(r, line, "label")
-	if err != nil {
-		return err
+	if string(p.line) == "<null>" {
+		p.fail(errNoRecord)
 	}
-	third, rest, more := spacedBars.cut(rest)
-	if !more {
-		if isSubRule(line) {
-			return errNoRecord
-		}
-		return missingField("score")
+	p.readSides("label")
+	third := p.field()
+	if !p.more && isSubRule(p.line) {
+		p.fail(errNoRecord)
 	}
-
+	p.needField("score")
 	if isLHSField(r.Source) {
-		return errHieroLHS
+		p.failf("the first field is a label in Hiero's notation")
 	}
 	if !startsWithLabel(third) {
-		return expected("a label in the third field", third)
+		p.expected("a label in the third field", third)
 	}
-	r.LHS, _ = cutToken(third)
+	if p.err != nil {
+		return
+	}
+	r.LHS, p.fields[ownSlot] = firstToken(third), third
 	if i := bytes.IndexByte(r.LHS, '='); i > 0 {
 		r.LHS = r.LHS[:i] // tree to tree: target=source
 	}
 	// Only these tell a rule without nonterminals from any four fields, and any
 	// rule from the extractor's lines, which have eight.
-	r.Scores, err = spacedBars.checkFields(rest, columnsForm, linksForm)
-	if token, _ := cutHashed(r.Target); err != nil && (token == nil || bytes.Count(rest, []byte("|||")) > 1) {
-		return stray(err)
+	rest := p.rest
+	r.Scores = p.readFields(columnsForm, linksForm)
+	if token, _ := cutHashed(r.Target); p.err != nil && (token == nil || bytes.Count(rest, []byte("|||")) > 1) {
+		p.disown()
+		return
 	}
+	misfit := p.err // A bad nonterminal is named before it.
+	p.err = nil
 	if string(r.Source) == niuTransEmpty && string(r.Target) == niuTransEmpty {
-		return errBothEmpty
+		p.failf(bothEmpty)
 	}
 
 	first := int32(1)
 	for token, rest := cutHashed(r.Target); token != nil; token, rest = cutHashed(rest) {
 		index, ok := parseInt(token[1:])
 		if !ok {
-			return flawf("target token %q starts with #, but is not a nonterminal like #1", scan.Clip(token))
+			p.flawf("target token %q starts with #, but is not a nonterminal like #1", scan.Clip(token))
 		}
-		p.right.add(token, index)
+		p.right.add(token, nil, index)
 		first = min(first, index) // the binarizer's -varbase 0
 	}
 	for token, rest := cutHashed(r.Source); token != nil; token, rest = cutHashed(rest) {
-		p.left.add(token, first+int32(len(p.left)))
+		p.left.add(token, nil, first+int32(len(p.left)))
 	}
-	return cmp.Or(err, p.link(indexWording))
+	p.fail(misfit)
+	p.link(indexWording)
 }
+
+func isHashed(token []byte) bool { return len(token) > 1 && token[0] == '#' }
 
 // cutHashed returns the first nonterminal of s, or nil, and what follows it.
 func cutHashed(s []byte) (token, rest []byte) {
 	for len(s) > 0 {
-		if token, s = cutToken(s); len(token) > 1 && token[0] == '#' {
+		if token, s = cutToken(s); isHashed(token) {
 			return token, s
 		}
 	}
@@ -120,29 +120,26 @@ func isVirtualLabel(token []byte) bool {
 const niuTransEmpty = "<NULL>"
 
 func decodeNiuTrans(d *decoder) {
-	read := func(token []byte) scfg.Symbol {
-		if len(token) > 1 && token[0] == '#' {
+	d.readStrings(func(token []byte) scfg.Symbol {
+		if isHashed(token) {
 			return d.symbol(scfg.Nonterminal, token[1:])
 		}
 		return d.symbol(scfg.Word, token)
+	})
+	if string(d.parsed.Source) == niuTransEmpty {
+		d.Source = d.Source[:0]
 	}
-	if string(d.parsed.Source) != niuTransEmpty {
-		d.Source = appendTokens(d.Source, d.parsed.Source, read)
+	if string(d.parsed.Target) == niuTransEmpty {
+		d.Target = d.Target[:0]
 	}
-	if string(d.parsed.Target) != niuTransEmpty {
-		d.Target = appendTokens(d.Target, d.parsed.Target, read)
-	}
-	d.cutFields(spacedBars)
-	label, tree := cutToken(d.field(3))
-	d.LHS, d.own = d.keep(label), d.keep(scan.TrimLeft(tree))
-	d.readScores(d.parsed.Scores)
+	d.LHS, d.own = scan.Token(d.own)
+	d.own = scan.TrimLeft(d.own)
 	if d.scale == probabilityScale && d.columns == niuTransProbabilities+len(niuTransCounters) {
 		for i, name := range niuTransCounters {
 			f := &d.features[niuTransProbabilities+i]
 			f.name, f.scale, f.column = name, logScale, false
 		}
 	}
-	d.readLinks(d.field(5), allLeaves)
 }
 
 // The scorer of syntax rules writes six probabilities and four counters. The training script

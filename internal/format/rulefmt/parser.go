@@ -36,15 +36,29 @@ type Parser struct {
 	// sidesOnly lets it pass over the scores of Hiero's dialects, in lines known to be good.
 	sidesOnly bool
 	rule      Rule
+	reading
 
 	// The rest is scratch space, kept so that parsing does not allocate.
-	left, right side      // nonterminals, by the order of the sides in the line
-	slots       []int32   // hash table over left
-	seen        []bool    // see parsePermutation
-	spare       perm.Perm // the other half of an inversion
-	atToken     []int32   // see alignMoses
+	left, right side    // nonterminals, by the order of the sides in the line
+	table       []int32 // of hashes, over left
+	seen        []bool  // see parsePermutation
+	atToken     []int32 // see alignMoses
+	mosesLine   mosesLine
 
 	decoder decoder // see Decode
+}
+
+// A reading is the state of a parser that starts afresh with each line. Like a [writer],
+// a parser goes on after an error and keeps the first, so that a format's parse function
+// reads like the line that it takes.
+type reading struct {
+	line  []byte // trimmed
+	rest  []byte // the fields that have not been read
+	more  bool   // there is one, if only an empty one
+	count int    // of those that have
+	// fields has those after the sides, which are kept for a decoder.
+	fields [slots][]byte
+	err    error
 }
 
 // NewParser returns a parser for f. atStart says whether the first line that it
@@ -67,12 +81,14 @@ func (p *Parser) Parse(line []byte) (*Rule, error) {
 	}
 	p.rule = Rule{Perm: p.rule.Perm[:0]}
 	p.left, p.right = p.left[:0], p.right[:0]
-	switch err := p.format.parse(p, line); {
-	case err == nil:
+	p.reading = reading{}
+	p.line, p.rest, p.more = line, line, true
+	switch p.format.parse(p); {
+	case p.err == nil:
 		return &p.rule, nil
-	case errors.Is(err, errNoRecord):
+	case errors.Is(p.err, errNoRecord):
 		return nil, nil
 	default:
-		return nil, err
+		return nil, p.err
 	}
 }

@@ -1,7 +1,6 @@
 package rulefmt
 
 import (
-	"fmt"
 	"strconv"
 
 	"github.com/rulefold/rulefold/algo/perm"
@@ -48,7 +47,8 @@ func writePermutation(w *writer) {
 
 // parsePermutation reports no flaws but the rank: any table of numbers has the
 // outline of this format, so only valid lines may speak for it.
-func parsePermutation(p *Parser, line []byte) error {
+func parsePermutation(p *Parser) {
+	r, line := &p.rule, p.line
 	list, bracketed := line, line[0] == '(' || line[0] == '['
 	if bracketed {
 		closing := byte(')')
@@ -56,28 +56,28 @@ func parsePermutation(p *Parser, line []byte) error {
 			closing = ']'
 		}
 		if line[len(line)-1] != closing {
-			return fmt.Errorf("the line starts with %q but does not end with %q", line[:1], []byte{closing})
+			p.failf("the line starts with %q but does not end with %q", line[:1], []byte{closing})
+			return
 		}
 		list = scan.Trim(inside(line))
 	}
 
-	r := &p.rule
-	for len(list) > 0 {
+	for len(list) > 0 && p.err == nil {
 		position, rest, ok := cutInt(list)
 		if !ok || len(rest) > 0 && !scan.IsSpace(rest[0]) && !isListSeparator(rest[0]) {
-			return expected("a position like 2", list)
+			p.expected("a position like 2", list)
 		}
 		if position == tooLarge {
-			return fmt.Errorf("position %q is too large", scan.Clip(before(list, rest)))
+			p.failf("position %q is too large", scan.Clip(before(list, rest)))
 		}
 		if len(r.Perm) == MaxRank {
-			return errRank
+			p.fail(errRank)
 		}
 		r.Perm = append(r.Perm, position)
 		if list = scan.TrimLeft(rest); len(list) > 0 && isListSeparator(list[0]) {
 			// Inside brackets a last comma is Python's (1,); outside, a cut.
 			if list = scan.TrimLeft(list[1:]); len(list) == 0 && !bracketed {
-				return expected("a position after the last separator", list)
+				p.expected("a position after the last separator", list)
 			}
 		}
 	}
@@ -86,13 +86,13 @@ func parsePermutation(p *Parser, line []byte) error {
 	for _, position := range r.Perm {
 		switch {
 		case position < 1 || int(position) > len(r.Perm):
-			return fmt.Errorf("position %d is not between 1 and the rank, %d", position, len(r.Perm))
+			p.failf("position %d is not between 1 and the rank, %d", position, len(r.Perm))
 		case p.seen[position-1]:
-			return fmt.Errorf("position %d is repeated", position)
+			p.failf("position %d is repeated", position)
+		default:
+			p.seen[position-1] = true
 		}
-		p.seen[position-1] = true
 	}
-	return nil
 }
 
 func isListSeparator(c byte) bool { return c == ',' || c == ';' }

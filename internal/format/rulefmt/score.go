@@ -134,29 +134,19 @@ func (f *feature) log() (log float64, ok bool) {
 	return log, err == nil && !math.IsNaN(log) && !math.IsInf(log, 0)
 }
 
-// readScores reads a field of values, each with "name=" before it or not.
-func (d *decoder) readScores(field []byte) {
-	d.scores = d.keep(field)
-	for token, rest := scan.Token(d.scores); token != ""; token, rest = scan.Token(rest) {
-		if strings.IndexByte(token, ';') < 0 {
-			d.addScore(token)
-			continue
+// readScores reads the field of scores, each with "name=" before it or not.
+func (d *decoder) readScores() {
+	d.scores = d.cut(d.parsed.Scores)
+	for rest := d.scores; rest != ""; {
+		token := rest[:featureLen(rest)]
+		if i := strings.LastIndexByte(token, '='); i > 0 && i+1 < len(token) {
+			d.addNamed(token[:i], token[i+1:])
+		} else if token != "" {
+			d.features = append(d.features, feature{name: columnName(d.columns), text: token, scale: d.scale, column: true})
+			d.columns++
 		}
-		for piece := range strings.SplitSeq(token, ";") { // cdec's other separator
-			if piece != "" {
-				d.addScore(piece)
-			}
-		}
+		rest = rest[min(len(token)+1, len(rest)):]
 	}
-}
-
-func (d *decoder) addScore(token string) {
-	if i := strings.LastIndexByte(token, '='); i > 0 && i+1 < len(token) {
-		d.addNamed(token[:i], token[i+1:])
-		return
-	}
-	d.features = append(d.features, feature{name: columnName(d.columns), text: token, scale: d.scale, column: true})
-	d.columns++
 }
 
 func (d *decoder) addNamed(name, text string) {

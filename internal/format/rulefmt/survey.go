@@ -91,7 +91,7 @@ func (s *Surveyor) Add(line []byte) {
 		}
 	} else {
 		if s.Strings++; f.cycles != "" && len(s.Unary) < 2*maxSurveyUnary && isUnary(p) {
-			s.Unary = append(s.Unary, hash(p.sourceLabel(0)), hash(r.LHS))
+			s.Unary = append(s.Unary, hash(p.left[0].label), hash(r.LHS))
 		}
 	}
 	var virtual int64

@@ -2,7 +2,6 @@ package rulefmt
 
 import (
 	"bytes"
-	"cmp"
 	"slices"
 	"strings"
 
@@ -18,81 +17,60 @@ import (
 //	s.PP(IN(with) x0:) -> PP(np.x0 P(to))      % weight and tie are optional
 var tiburon = &Format{
 	Name: "tiburon", Scale: "probability", parse: parseTiburon, decode: decodeTiburon,
-	write: writeTiburon, tool: tiburonTool,
+	write: writeTiburon, tool: tiburonTool, own: lostAttributes,
 	keeps: []Shape{SourceTree}, header: tiburonState + "\n",
 }
 
-func parseTiburon(p *Parser, line []byte) error {
-	if line[0] == '%' {
-		return errNoRecord
-	}
-	atStart := p.atStart
-	p.atStart = false
-
-	r := &p.rule
+func parseTiburon(p *Parser) {
+	r, line := &p.rule, p.line
 	n := tiburonAtomLen(line, ':')
-	if rest := scan.TrimLeft(line[n:]); atStart && (len(rest) == 0 || rest[0] == '%') {
-		return errNoRecord
+	if rest := scan.TrimLeft(line[n:]); line[0] == '%' || p.atStart && (len(rest) == 0 || rest[0] == '%') {
+		p.fail(errNoRecord)
 	}
+	p.atStart = p.atStart && line[0] == '%'
 	if n == 0 || !hasPrefix(line[n:], ".") {
-		return expected(`a state and "."`, line)
+		p.expected(`a state and "."`, line)
+		return
 	}
 	r.LHS, line = unquote(line[:n]), line[n+1:]
-
-	rest, err := p.left.listTiburonLeft(line)
-	if err != nil {
-		return err
-	}
-	r.Source = before(line, rest)
-	if !hasPrefix(rest, "->") {
-		return expected(`"->" after the tree`, rest)
-	}
-	line = rest[len("->"):]
-	if rest, err = p.right.listTiburonRight(line); err != nil {
-		return err
+	_, rest := p.walkTree(line, tiburonLeftLen, p.visitTiburonLeft)
+	r.Source, line = before(line, rest), p.afterArrow(rest)
+	// The right side is trees, or symbols, up to the weight, the tie or a comment.
+	_, rest = p.walkTree(line, tiburonRightLen, p.visitTiburonRight)
+	for len(rest) > 0 && !isOneOf(rest[0], "#@%") {
+		_, rest = p.walkTree(rest, tiburonRightLen, p.visitTiburonRight)
 	}
 	r.Target = before(line, rest)
 
 	rest, _, _ = bytes.Cut(rest, []byte("%"))
 	weight, tie, _ := bytes.Cut(rest, []byte("@"))
-	r.Scores = scan.Trim(bytes.TrimPrefix(weight, []byte("#")))
-	return cmp.Or(weightForm.check(r.Scores, nil), tieForm.check(scan.Trim(tie), nil), p.link(transducerWording))
+	r.Scores, p.fields[ownSlot] = scan.Trim(bytes.TrimPrefix(weight, []byte("#"))), rest[len(weight):]
+	p.check(weightForm, r.Scores, nil)
+	p.check(tieForm, scan.Trim(tie), nil)
+	p.link(transducerWording)
 }
 
 var (
-	weightForm = &form{"weight", "one number", func(s []byte) int {
+	weightForm = &form{scoresSlot, "weight", "one number", func(s []byte) int {
 		if !isNumber(bytes.TrimPrefix(bytes.TrimPrefix(s, []byte("e^")), []byte("10^"))) {
 			return 0
 		}
 		return len(s)
 	}}
-	tieForm = &form{"tie", "a number", numberItem}
+	tieForm = &form{ownSlot, "tie", "a number", numberItem}
 )
 
-// listTiburonLeft reads a tree whose variables are name: or name:label.
-func (s *side) listTiburonLeft(text []byte) (rest []byte, err error) {
-	_, rest, err = walkTree(text, tiburonLeftLen, func(symbol []byte, _ int, leaf bool) error {
-		if n := tiburonAtomLen(symbol, ':'); n < len(symbol) {
-			return s.addTiburon(symbol[:n], leaf)
-		}
-		return nil
-	})
-	return rest, err
+// visitTiburonLeft lists the variables, which are name: or name:label.
+func (p *Parser) visitTiburonLeft(symbol []byte, _ int, leaf bool) {
+	if n := tiburonAtomLen(symbol, ':'); n < len(symbol) {
+		p.addTiburon(&p.left, symbol[:n], symbol[n+1:], leaf)
+	}
 }
 
-// listTiburonRight reads trees, or symbols, whose variables are state.name, up
-// to the weight, the tie or a comment.
-func (s *side) listTiburonRight(text []byte) (rest []byte, err error) {
-	for {
-		_, text, err = walkTree(text, tiburonRightLen, func(symbol []byte, _ int, leaf bool) error {
-			if n := tiburonAtomLen(symbol, '.'); n < len(symbol) {
-				return s.addTiburon(symbol[n+1:], leaf)
-			}
-			return nil
-		})
-		if err != nil || len(text) == 0 || text[0] == '#' || text[0] == '@' || text[0] == '%' {
-			return text, err
-		}
+// visitTiburonRight lists the variables, which are state.name.
+func (p *Parser) visitTiburonRight(symbol []byte, _ int, leaf bool) {
+	if n := tiburonAtomLen(symbol, '.'); n < len(symbol) {
+		p.addTiburon(&p.right, symbol[n+1:], symbol[:n], leaf)
 	}
 }
 
@@ -115,12 +93,11 @@ func tiburonRightLen(text []byte) int {
 	return n
 }
 
-func (s *side) addTiburon(name []byte, leaf bool) error {
+func (p *Parser) addTiburon(s *side, name, label []byte, leaf bool) {
 	if !leaf {
-		return flawf("variable %q has children", scan.Clip(name))
+		p.flawf("variable %q has children", scan.Clip(name))
 	}
-	s.add(unquote(name), byName)
-	return nil
+	s.add(unquote(name), unquote(label), byName)
 }
 
 // tiburonAtomLen measures the quoted or bare name that s starts with. A bare
@@ -168,27 +145,25 @@ const (
 func decodeTiburon(d *decoder) {
 	r := d.parsed
 	d.LHS = call{r.LHS, d.under}.label(d)
-	d.Source, _ = appendTree(d.Source, r.Source, tiburonLeftLen, d.appendTiburonLeft)
+	d.Source, _ = d.appendTree(d.Source, r.Source, tiburonLeftLen, d.appendTiburonLeft)
 	d.Source = under(d.LHS, d.Source)
 	for rest := r.Target; len(rest) > 0; {
-		d.Target, rest = appendTree(d.Target, rest, tiburonRightLen, d.appendTiburonRight)
+		d.Target, rest = d.appendTree(d.Target, rest, tiburonRightLen, d.appendTiburonRight)
 	}
-	var root []byte
-	if d.calls, root = appendCalls(d.calls[:0], r); root == nil && len(d.calls) > 0 {
-		d.calls[0].root = d.under // The tree is handed on whole.
-	}
-	for i, calls := 0, d.calls; len(calls) > 0; i++ {
+	for i, k := 0, 0; k < len(r.Perm); i++ {
 		if d.Target[i].Kind == scfg.Nonterminal {
-			d.Target[i].Text, calls = calls[0].label(d), calls[1:]
+			c := d.parser.call(k)
+			if k == 0 && len(tiburonRoot(r)) == 0 {
+				c.root = d.under // The tree is handed on whole.
+			}
+			d.Target[i].Text = c.label(d)
+			k++
 		}
 	}
 	if slices.ContainsFunc(d.Target, func(s scfg.Symbol) bool { return s.Kind == scfg.Open }) {
 		d.Target = under(d.LHS, d.Target)
 	}
-	d.readScores(r.Scores)
-	if tail, _, _ := bytes.Cut(d.after(r.Target), []byte("%")); bytes.IndexByte(tail, '@') >= 0 {
-		d.unread |= lostAttributes // the tie
-	}
+	d.readScores()
 }
 
 // appendTiburonLeft keeps the label that a variable must match as a node above it.

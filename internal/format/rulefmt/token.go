@@ -55,8 +55,8 @@ func cutLastToken(s []byte) (rest, token []byte) {
 	return scan.TrimRight(s[:i]), s[i:]
 }
 
-func lastToken(s []byte) []byte {
-	_, token := cutLastToken(s)
+func firstToken(s []byte) []byte {
+	token, _ := cutToken(s)
 	return token
 }
 

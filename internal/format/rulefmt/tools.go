@@ -88,7 +88,7 @@ var cdecTool = tool{
 	demands: []demand{
 		labelDemand, sourceDemand,
 		{
-			func(p *Parser) bool { return isUnary(p) && string(p.sourceLabel(0)) == "S" },
+			func(p *Parser) bool { return isUnary(p) && string(p.left[0].label) == "S" },
 			"%s never applies a unary rule over its goal, which is S (%s); name the grammar's start symbol with --goal",
 		},
 	},

@@ -1,9 +1,6 @@
 package rulefmt
 
 import (
-	"cmp"
-	"errors"
-
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
@@ -20,73 +17,47 @@ var travatar = &Format{
 	keeps: []Shape{Strings, SourceTree},
 }
 
-var errTravatarLHS = errors.New(`the source is neither a tree nor symbols followed by "@" and a label`)
-
-func parseTravatar(p *Parser, line []byte) error {
+func parseTravatar(p *Parser) {
 	r := &p.rule
-	rest, err := spacedBars.cutSides(r, line, "feature")
-	if err != nil {
-		return err
-	}
-
+	p.readSides("feature")
 	if isTravatarTree(r.Source) {
-		r.LHS, err = walkWholeTree(r.Source, travatarSymbolLen, func(symbol []byte, _ int, leaf bool) error {
-			if !leaf {
-				return nil
-			}
-			return p.left.addXRS(symbol, labelRequired)
-		})
-	} else if r.LHS, err = p.left.listTravatar(r.Source, labelRequired); err == nil && (r.LHS == nil || r.Source[0] == '@') {
-		err = errTravatarLHS
+		r.LHS = p.walkWholeTree(r.Source, travatarSymbolLen, p.visitXRS)
+	} else if r.LHS = p.listTravatar(&p.left, r.Source, labelRequired); r.LHS == nil || r.Source[0] == '@' {
+		p.failf(`the source is neither a tree nor symbols followed by "@" and a label`)
 	}
-	if err != nil {
-		return err
-	}
-	label, err := p.right.listTravatar(r.Target, labelOptional)
-	if err != nil {
-		return err
-	}
-	if label != nil {
+	if label := p.listTravatar(&p.right, r.Target, labelOptional); label != nil {
 		r.LHS = label
 	}
-	if third, _, _ := spacedBars.cut(rest); isNumber(third) {
-		_, err = spacedBars.checkFields(rest, countsForm, linksForm)
+	if third, _, _ := spacedBars.cut(p.rest); isNumber(third) {
+		p.readFields(countsForm, linksForm)
 	} else {
-		r.Scores, err = spacedBars.checkFields(rest, namedForm, countsForm, linksForm)
+		r.Scores = p.readFields(namedForm, countsForm, linksForm)
 	}
-	if err := cmp.Or(err, p.link(transducerWording)); err != nil {
-		return err
-	}
-	return p.left.checkOrder(0, "Travatar")
+	p.link(transducerWording)
+	p.checkOrder(0)
 }
 
 // listTravatar lists the variables of a string, and returns the label after its
 // "@", if any. Of several targets it reads the first.
-func (s *side) listTravatar(field []byte, bareVariable bool) (label []byte, err error) {
-	for len(field) > 0 {
-		var token []byte
-		switch token, field = cutToken(field); {
-		case string(token) == "|COL|":
-			return label, nil
+func (p *Parser) listTravatar(s *side, field []byte, bareVariable bool) (label []byte) {
+	for token, rest := cutToken(field); len(token) > 0 && string(token) != "|COL|"; token, rest = cutToken(rest) {
+		switch {
 		case label != nil:
-			return nil, expected("nothing after the label", token)
+			p.expected("nothing after the label", token)
 		case string(token) == "@":
-			if label, field = cutToken(field); len(label) == 0 {
-				return nil, expected(`a label after "@"`, field)
+			if label, rest = cutToken(rest); len(label) == 0 {
+				p.expected(`a label after "@"`, nil)
 			}
-		default:
-			if err := s.addXRS(token, bareVariable); err != nil {
-				return nil, err
-			}
+		case !s.addXRS(token, bareVariable):
+			p.expected(xrsLeaves, token)
 		}
 	}
-	return label, nil
+	return label
 }
 
 func isTravatarTree(field []byte) bool {
 	_, rest := cutToken(field)
-	second, _ := cutToken(rest)
-	return string(second) == "("
+	return string(firstToken(rest)) == "("
 }
 
 // isTravatarSource reports whether a field ends as only Travatar's do: in a
@@ -106,7 +77,7 @@ func isTravatarSource(field []byte) bool {
 		}
 		_, last = cutLastToken(rest)
 	}
-	_, _, isVariable := splitVariable(last, labelRequired)
+	_, _, _, isVariable := splitVariable(last, labelRequired)
 	return isVariable || isQuoted(last)
 }
 
@@ -125,21 +96,14 @@ func travatarTreeSpread(label string) (source, target string)  { return label, "
 
 func decodeTravatar(d *decoder) {
 	if r := d.parsed; isTravatarTree(r.Source) {
-		d.Source, _ = appendTree(d.Source, r.Source, travatarSymbolLen, d.appendXRSNode)
+		d.Source, _ = d.appendTree(d.Source, r.Source, travatarSymbolLen, d.appendXRSNode)
 		d.spread, d.LHS = travatarTreeSpread, d.Source[0].Text
 	} else {
 		d.Source, d.LHS, _ = d.appendTravatar(d.Source, r.Source)
 		d.spread = travatarHieroSpread
 	}
 	d.Target, d.targetLHS, d.own = d.appendTravatar(d.Target, d.parsed.Target)
-	d.readScores(d.parsed.Scores)
-	d.cutFields(spacedBars)
-	counts := 4
-	if isNumber(d.field(3)) {
-		counts = 3
-	}
-	d.readCounts(d.field(counts))
-	d.readLinks(d.field(counts+1), wordsOnly)
+	d.readScores()
 }
 
 // appendTravatar appends a string, and returns its label and any further targets.
@@ -150,7 +114,7 @@ func (d *decoder) appendTravatar(s scfg.Side, field []byte) (_ scfg.Side, label,
 			return s, label, d.keep(token, rest)
 		case "@":
 			token, rest = cutToken(rest)
-			label = d.keep(token)
+			label = d.cut(token)
 		default:
 			s = append(s, d.xrsLeaf(token))
 		}

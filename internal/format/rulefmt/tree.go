@@ -1,12 +1,8 @@
 package rulefmt
 
 import (
-	"errors"
-
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
-
-var errOpenTree = errors.New(`the tree lacks a closing ")"`)
 
 // walkTree reads the tree that s starts with, written label(child child) with
 // any spacing, and returns its root's symbol and the text after it. It calls
@@ -14,26 +10,23 @@ var errOpenTree = errors.New(`the tree lacks a closing ")"`)
 // it measures the symbol that its argument starts with, or returns 0.
 //
 // The depth is all that is kept of the open nodes, so no nesting is too deep.
-func walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, depth int, leaf bool) error) (root, rest []byte, err error) {
-	for depth := 0; ; {
+func (p *Parser) walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, depth int, leaf bool)) (root, rest []byte) {
+	for depth := 0; p.err == nil; {
 		s = scan.TrimLeft(s)
 		if len(s) == 0 && depth > 0 {
-			return nil, nil, errOpenTree
+			p.failf(`the tree lacks a closing ")"`)
 		}
-		n := symbolLen(s)
-		if n == 0 {
-			return nil, nil, expected("a symbol", s)
+		symbol := s[:symbolLen(s)]
+		if len(symbol) == 0 {
+			p.expected("a symbol", s)
+			break
 		}
-		symbol := s[:n]
 		if depth == 0 {
 			root = symbol
 		}
-		s = scan.TrimLeft(s[n:])
+		s = scan.TrimLeft(s[len(symbol):])
 		leaf := !hasPrefix(s, "(")
-		if err := visit(symbol, depth, leaf); err != nil {
-			return nil, nil, err
-		}
-		if !leaf {
+		if visit(symbol, depth, leaf); !leaf {
 			s = s[1:]
 			depth++
 			continue
@@ -43,16 +36,17 @@ func walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, de
 			depth--
 		}
 		if depth == 0 {
-			return root, s, nil
+			return root, s
 		}
 	}
+	return nil, nil
 }
 
 // walkWholeTree is walkTree for a field that holds one tree and nothing else.
-func walkWholeTree(field []byte, symbolLen func([]byte) int, visit func(symbol []byte, depth int, leaf bool) error) (root []byte, err error) {
-	root, rest, err := walkTree(field, symbolLen, visit)
-	if err == nil && len(rest) > 0 {
-		err = expected("the end of the tree", rest)
+func (p *Parser) walkWholeTree(field []byte, symbolLen func([]byte) int, visit func(symbol []byte, depth int, leaf bool)) (root []byte) {
+	root, rest := p.walkTree(field, symbolLen, visit)
+	if len(rest) > 0 {
+		p.expected("the end of the tree", rest)
 	}
-	return root, err
+	return root
 }

@@ -26,11 +26,11 @@ func (c counting) counts(s scfg.Symbol) bool {
 const noWord = -1
 
 // readLinks reads an alignment, once the sides are known.
-func (d *decoder) readLinks(field []byte, c counting) {
+func (d *decoder) readLinks(field []byte) {
 	if len(field) == 0 {
 		return
 	}
-	d.countLeaves(c)
+	d.countLeaves()
 	for token, rest := cutToken(field); len(token) > 0; token, rest = cutToken(rest) {
 		if i, j, _, ok := cutLink(token); ok {
 			d.addLink(i, j)
@@ -41,13 +41,13 @@ func (d *decoder) readLinks(field []byte, c counting) {
 }
 
 // countLeaves sets d.leaves to the place of the word at each position of each side.
-func (d *decoder) countLeaves(c counting) {
+func (d *decoder) countLeaves() {
 	for k, side := range [...]scfg.Side{d.Source, d.Target} {
 		places, leaf := d.leaves[k][:0], int32(0)
 		for _, s := range side {
 			if s.Kind == scfg.Word {
 				places = append(places, leaf)
-			} else if c.counts(s) {
+			} else if d.format.counting.counts(s) {
 				places = append(places, noWord)
 			}
 			if isLeaf(s) {

@@ -2,8 +2,6 @@ package rulefmt
 
 import (
 	"bytes"
-	"cmp"
-	"errors"
 	"slices"
 	"strings"
 
@@ -29,32 +27,29 @@ var (
 	}
 )
 
-var errEmptyString = errors.New("the string side is empty")
-
-func parseISI(p *Parser, line []byte) error {
+func parseISI(p *Parser) {
+	line := p.line
 	switch {
-	case hasPrefix(line, "$$$"), hasPrefix(line, "%%%"), hasPrefix(line, "SOURCE-IMPOSSIBLE "):
-		return errNoRecord
-	case hasPrefix(line, "BRF version "), hasPrefix(line, "V: "):
+	case hasPrefix(line, "$$$"), hasPrefix(line, "%%%"), hasPrefix(line, "SOURCE-IMPOSSIBLE "),
 		// The binarizer's header, and its pieces of the rules on the X: lines.
-		return errNoRecord
+		hasPrefix(line, "BRF version "), hasPrefix(line, "V: "):
+		p.fail(errNoRecord)
+		return
 	case hasPrefix(line, "X: "):
 		line = line[len("X: "):]
 	}
-	rest, err := p.readXRS(line, "###")
-	switch {
-	case err != nil && line[0] == '%': // A label may start so too.
-		return errNoRecord
-	case err != nil:
-		return err
-	case len(p.rule.Source) == 0:
-		return errEmptyString
+	if p.readXRS(line, "###"); p.err != nil && line[0] == '%' { // A label may start so too.
+		p.err = errNoRecord
 	}
-	p.rule.Scores = scan.Trim(rest)
-	return cmp.Or(isiForm.check(p.rule.Scores, nil), p.linkXRS())
+	if len(p.rule.Source) == 0 {
+		p.failf("the string side is empty")
+	}
+	p.rule.Scores = scan.Trim(p.rest)
+	p.check(isiForm, p.rule.Scores, nil)
+	p.linkXRS()
 }
 
-var isiForm = &form{"attributes", "name=value", isiItem}
+var isiForm = &form{scoresSlot, "attributes", "name=value", isiItem}
 
 // isiItem measures name=value, name={{{any text}}}, or a comment.
 func isiItem(s []byte) int {
@@ -74,54 +69,58 @@ func isiItem(s []byte) int {
 	return n
 }
 
-func parseGalley(p *Parser, line []byte) error {
-	rest, err := p.readXRS(line, "|||")
-	if err != nil {
-		return err
-	}
-	p.rule.Scores, err = spacedBars.checkFields(rest, columnsForm)
-	return cmp.Or(err, p.linkXRS())
+func parseGalley(p *Parser) {
+	p.readXRS(p.line, "|||")
+	p.rule.Scores = p.readFields(columnsForm)
+	p.linkXRS()
 }
 
-// readXRS reads a rule up to the mark that ends it, and returns what follows.
+// readXRS reads a rule and the mark that ends it, and leaves what follows in p.rest.
 // The mark cannot be searched for, because a quoted word may hold it.
-func (p *Parser) readXRS(line []byte, mark string) (rest []byte, err error) {
+func (p *Parser) readXRS(line []byte, mark string) {
 	r := &p.rule
-	if n := xrsSymbolLen(scan.TrimLeft(line)); !hasPrefix(scan.TrimLeft(line)[n:], "(") {
-		return nil, expected("a tree like NP(...)", line)
+	rest := scan.TrimLeft(line)
+	if !hasPrefix(rest[xrsSymbolLen(rest):], "(") {
+		p.expected("a tree like NP(...)", line)
 	}
-	r.LHS, rest, err = walkTree(line, xrsSymbolLen, func(symbol []byte, _ int, leaf bool) error {
-		if !leaf {
-			return nil
-		}
-		return p.left.addXRS(symbol, labelRequired)
-	})
-	if err != nil {
-		return nil, err
-	}
+	r.LHS, rest = p.walkTree(line, xrsSymbolLen, p.visitXRS)
 	r.Target = before(line, rest)
-	if !hasPrefix(rest, "->") {
-		return nil, expected(`"->" after the tree`, rest)
-	}
-
-	source := rest[len("->"):]
+	source := p.afterArrow(rest)
 	for rest = scan.TrimLeft(source); !hasPrefix(rest, mark); {
 		n := xrsSymbolLen(rest)
-		if n == 0 || p.right.addXRS(rest[:n], labelOptional) != nil {
-			return nil, expected(`a quoted word, a variable or "`+mark+`"`, rest)
+		if !p.right.addXRS(rest[:n], labelOptional) {
+			p.expected(`a quoted word, a variable or "`+mark+`"`, rest)
+			return
 		}
 		rest = scan.TrimLeft(rest[n:])
 	}
-	r.Source = before(source, rest)
-	return rest[len(mark):], nil
+	r.Source, p.rest = before(source, rest), rest[len(mark):]
 }
 
-func (p *Parser) linkXRS() error {
-	if err := p.link(transducerWording); err != nil {
-		return err
+// afterArrow returns the right side of a transducer's rule, given what follows its left.
+func (p *Parser) afterArrow(s []byte) []byte {
+	rest, ok := bytes.CutPrefix(s, []byte("->"))
+	if !ok {
+		p.expected(`"->" after the tree`, s)
 	}
-	p.invert()
-	return nil
+	return rest
+}
+
+const xrsLeaves = "a quoted word or a variable like x0:NP"
+
+// visitXRS lists the variables of the tree on the left.
+func (p *Parser) visitXRS(symbol []byte, _ int, leaf bool) {
+	if leaf && !p.left.addXRS(symbol, labelRequired) {
+		p.expected(xrsLeaves, symbol)
+	}
+}
+
+// linkXRS inverts the permutation, since the target is on the left.
+func (p *Parser) linkXRS() {
+	p.link(transducerWording)
+	for i := range p.rule.Perm {
+		p.rule.Perm[i] = p.left[i].partner
+	}
 }
 
 // xrsSymbolLen measures a label, a variable or a quoted word. Words have no
@@ -143,31 +142,29 @@ func xrsSymbolLen(s []byte) int {
 	return len(s)
 }
 
-// addXRS lists a leaf if it is a variable, and otherwise wants a quoted word.
-func (s *side) addXRS(leaf []byte, bareVariable bool) error {
-	if isQuoted(leaf) {
-		return nil
+// addXRS lists a leaf if it is a variable, and reports whether it is that or a quoted word.
+func (s *side) addXRS(leaf []byte, bareVariable bool) bool {
+	name, label, index, ok := splitVariable(leaf, bareVariable)
+	if ok {
+		s.add(name, label, index)
 	}
-	name, index, ok := splitVariable(leaf, bareVariable)
-	if !ok {
-		return expected("a quoted word or a variable like x0:NP", leaf)
-	}
-	s.add(name, index)
-	return nil
+	return ok || isQuoted(leaf)
 }
 
 func isQuoted(token []byte) bool {
 	return len(token) >= 3 && token[0] == '"' && token[len(token)-1] == '"'
 }
 
-// splitVariable reads x0:NP, or if bare is allowed x0, and returns x0 and 0.
-func splitVariable(token []byte, bare bool) (name []byte, index int32, ok bool) {
+// splitVariable reads x0:NP, or if bare is allowed x0, and returns x0, NP and 0.
+func splitVariable(token []byte, bare bool) (name, label []byte, index int32, ok bool) {
 	if !hasPrefix(token, "x") {
-		return nil, 0, false
+		return nil, nil, 0, false
 	}
 	index, rest, ok := cutInt(token[1:])
-	labelled := len(rest) > 1 && rest[0] == ':'
-	return token[:len(token)-len(rest)], index, ok && (labelled || bare && len(rest) == 0)
+	if len(rest) > 1 && rest[0] == ':' {
+		return token[:len(token)-len(rest)], rest[1:], index, ok
+	}
+	return token, nil, index, ok && bare && len(rest) == 0
 }
 
 // isiCounters are the attributes of ISI's tools whose bare numbers count or identify
@@ -181,7 +178,7 @@ func decodeISI(d *decoder) {
 	d.readXRS()
 	for rest := d.parsed.Scores; len(rest) > 0 && rest[0] != '%'; {
 		n := isiItem(rest)
-		name, value, _ := strings.Cut(d.keep(rest[:n]), "=")
+		name, value, _ := strings.Cut(d.cut(rest[:n]), "=")
 		if number, _ := cutPower(value); isNumber([]byte(number)) && !slices.Contains(isiCounters, name) {
 			d.addNamed(name, value)
 		} else {
@@ -189,19 +186,18 @@ func decodeISI(d *decoder) {
 		}
 		rest = scan.TrimLeft(rest[n:])
 	}
-	if len(d.features) == 0 && hasPrefix(scan.TrimLeft(d.line), "X: ") {
+	if len(d.features) == 0 && strings.HasPrefix(scan.TrimLeft(d.line), "X: ") {
 		d.unread |= lostScores
 	}
 }
 
 func decodeGalley(d *decoder) {
 	d.readXRS()
-	d.readScores(d.parsed.Scores)
+	d.readScores()
 }
 
 func (d *decoder) readXRS() {
-	d.Target, _ = appendTree(d.Target, d.parsed.Target, xrsSymbolLen, d.appendXRSNode)
-	d.targetLHS = d.Target[0].Text
+	d.Target, _ = d.appendTree(d.Target, d.parsed.Target, xrsSymbolLen, d.appendXRSNode)
 	for rest := d.parsed.Source; len(rest) > 0; {
 		n := xrsSymbolLen(rest)
 		s := d.xrsLeaf(rest[:n])
