@@ -95,7 +95,7 @@ func (p *Parser) fillIndices(bareIndex bool) {
 
 // linkIndices links sides whose indices run from 1 to the rank, in any order.
 func (p *Parser) linkIndices() {
-	p.link(indexWording)
+	p.link(indexMismatches)
 	for i := range p.left {
 		if nt := &p.left[i]; nt.index < 1 || int(nt.index) > len(p.left) {
 			p.flawf("index %d, in %q, is not between 1 and the rank, %d", nt.index, scan.Clip(nt.token), len(p.left))

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/format/scan"
@@ -166,8 +165,8 @@ func isCicadaString(tree scfg.Side) bool {
 	})
 }
 
-// cicadaSpecial are the bytes that get a backslash in the words of a tree.
-const cicadaSpecial = `\()`
+// cicadaEscapes are for the words of a tree.
+var cicadaEscapes = escapes{'\\': `\\`, '(': `\(`, ')': `\)`}
 
 func (d *decoder) appendCicadaNode(s scfg.Side, symbol []byte, leaf bool) scfg.Side {
 	if !leaf {
@@ -178,7 +177,7 @@ func (d *decoder) appendCicadaNode(s scfg.Side, symbol []byte, leaf bool) scfg.S
 	}
 	d.spare = d.spare[:0]
 	for i := 0; i < len(symbol); i++ {
-		if symbol[i] == '\\' && i+1 < len(symbol) && isOneOf(symbol[i+1], cicadaSpecial) {
+		if symbol[i] == '\\' && i+1 < len(symbol) && cicadaEscapes[symbol[i+1]] != "" {
 			i++
 		}
 		d.spare = append(d.spare, symbol[i])
@@ -272,14 +271,8 @@ func cicadaNotation(side int) notation {
 }
 
 func (w *writer) cicadaTreeWord(word string) {
-	if isBracketed([]byte(word)) || !strings.ContainsAny(word, cicadaSpecial) {
-		w.unbracketedWord(word)
-		return
+	if isHieroSyntax(word) {
+		w.unbracketedWord(word) // which refuses it
 	}
-	for i := range len(word) {
-		if isOneOf(word[i], cicadaSpecial) {
-			w.text(`\`)
-		}
-		w.line = append(w.line, word[i])
-	}
+	w.line = cicadaEscapes.append(w.line, word)
 }

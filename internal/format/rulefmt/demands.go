@@ -31,12 +31,8 @@ func countTokens(field []byte) (n int) {
 
 // hasIllegalLabel is [Format.ReadsLabels], without looking for the nonterminals again.
 func hasIllegalLabel(p *Parser) bool {
-	for i := range p.left {
-		if !readsLabel(p.format, p.left[i].label) {
-			return true
-		}
-	}
-	return !readsLabel(p.format, p.rule.LHS)
+	illegal := func(nt nonterminal) bool { return !readsLabel(p.format, nt.label) }
+	return slices.ContainsFunc(p.left, illegal) || !readsLabel(p.format, p.rule.LHS)
 }
 
 func hasEmptySource(p *Parser) bool { return len(p.sourceSymbols()) == 0 }

@@ -111,18 +111,17 @@ func (f *Format) errNotRewritable() error {
 
 // flatten replaces each tree that the format cannot keep by its leaves.
 func (w *writer) flatten() {
-	r := *w.rule
 	leaves := func(s scfg.Side, shape Shape, scratch *scfg.Side) scfg.Side {
 		if !s.IsTree() || slices.Contains(w.format.keeps, shape) {
 			return s
 		}
 		w.lost |= LostTree
-		*scratch = slices.DeleteFunc(append((*scratch)[:0], s...), func(s scfg.Symbol) bool { return !isLeaf(s) })
+		*scratch = s.AppendLeaves((*scratch)[:0])
 		return *scratch
 	}
-	r.Source = leaves(r.Source, SourceTree, &w.sourceScratch)
-	r.Target = leaves(r.Target, TargetTree, &w.targetScratch)
-	w.flat = r
+	w.flat = *w.rule
+	w.flat.Source = leaves(w.rule.Source, SourceTree, &w.leaves[0])
+	w.flat.Target = leaves(w.rule.Target, TargetTree, &w.leaves[1])
 	w.rule = &w.flat
 }
 
@@ -131,24 +130,20 @@ func (w *writer) optionalFields(fields ...func(*writer)) {
 	end := len(w.line)
 	for _, write := range fields {
 		w.nextField()
-		start := len(w.line)
-		if write(w); len(w.line) > start {
+		if write(w); len(w.line) > w.field {
 			end = len(w.line)
 		}
 	}
 	w.line = w.line[:end]
 }
 
-// hasOwn reports whether the line gets the field that only the entry's format
-// has. A top rule does not, unless the field says nothing about the sides.
-func (w *writer) hasOwn() bool {
-	from := w.entry.format
-	return w.entry.own != "" && from.own == w.format.own && from.WritableAs(w.format) &&
-		(w.part == whole || w.part == topPart && from.own == lostAttributes)
-}
-
+// ownField writes what only the entry's format has. A top rule does not get it,
+// unless it says nothing about the sides.
 func (w *writer) ownField() {
-	if w.hasOwn() {
+	from := w.entry.format
+	fits := w.part == whole || w.part == topPart && from.own == lostAttributes
+	if fits && w.entry.own != "" && from.own == w.format.own && from.WritableAs(w.format) {
+		w.space()
 		w.text(w.entry.own)
 		w.kept |= w.entry.format.own
 	}

@@ -46,13 +46,13 @@ func parseHiero(p *Parser) {
 func parseJoshua(p *Parser) {
 	p.readHiero(labelRequired, featuresForm, linksForm, fragmentForm)
 	p.checkOrder(1)
-	p.link(indexWording)
+	p.link(indexMismatches)
 }
 
 func parseCdec(p *Parser) {
 	p.readHiero(labelOptional, featuresForm, linksForm, fragmentForm)
 	p.checkOrder(1)
-	p.link(indexWording)
+	p.link(indexMismatches)
 	for i, position := range p.rule.Perm {
 		if source, target := p.left[position-1], p.right[i]; !isShort(target) && !bytes.Equal(source.label, target.label) {
 			p.flawf("%q is linked to %q, and cdec needs the same label on both sides", scan.Clip(target.token), scan.Clip(source.token))
@@ -160,15 +160,11 @@ func (w *writer) hieroFeatures() { w.scoreField(nameOthers) }
 // cdecFeatures names cdec's columns where they stand among other features, so
 // that nothing depends on how it counts those.
 func (w *writer) cdecFeatures() {
-	if w.columns < len(w.scores) || w.copies && w.columns < len(w.entry.features) {
-		w.scoreField(nameAll)
-	} else {
-		w.scoreField(nameOthers)
-	}
+	w.scoreField(w.columns < len(w.scores) || w.copies && w.columns < len(w.entry.features))
 }
 
 var (
-	joshuaEscapes   = [256]string{'[': "-lsb-", ']': "-rsb-", '|': "-pipe-"}
+	joshuaEscapes   = escapes{'[': "-lsb-", ']': "-rsb-", '|': "-pipe-"}
 	joshuaUnescaper = strings.NewReplacer("-lsb-", "[", "-rsb-", "]", "-pipe-", "|")
 )
 
@@ -195,20 +191,9 @@ func (w *writer) joshuaWord(word string) {
 		return
 	}
 	if w.part != madePart && strings.Contains(word, "-") {
-		if joshuaUnescaper.Replace(string(appendJoshuaEscaped(nil, word))) != word {
+		if joshuaUnescaper.Replace(string(joshuaEscapes.append(nil, word))) != word {
 			w.refuseWord(word, "it needs escapes, and holds one already")
 		}
 	}
-	w.line = appendJoshuaEscaped(w.line, word)
-}
-
-func appendJoshuaEscaped(dst []byte, word string) []byte {
-	for i := range len(word) {
-		if escape := joshuaEscapes[word[i]]; escape != "" {
-			dst = append(dst, escape...)
-		} else {
-			dst = append(dst, word[i])
-		}
-	}
-	return dst
+	w.line = joshuaEscapes.append(w.line, word)
 }

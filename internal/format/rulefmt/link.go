@@ -63,30 +63,30 @@ func (p *Parser) checkOrder(first int32) {
 	}
 }
 
-// A wording says, in a format's own terms, why two sides do not pair up. Each
+// mismatches say, in a format's own terms, why two sides do not pair up. Each
 // string is a format whose operands are a nonterminal's index and its token.
-type wording struct {
+type mismatches struct {
 	duplicate string // twice on the left
 	unknown   string // on the right only
 	repeated  string // twice on the right
 	missing   string // on the left only
 }
 
-var indexWording = &wording{
+var indexMismatches = &mismatches{
 	duplicate: "the source repeats index %[1]d, in %[2]q",
 	unknown:   "the source has no index %[1]d, for %[2]q in the target",
 	repeated:  "the target repeats index %[1]d, in %[2]q",
 	missing:   "the target lacks index %[1]d, for %[2]q in the source",
 }
 
-var transducerWording = &wording{
+var transducerMismatches = &mismatches{
 	duplicate: "the left side binds variable %[2]q twice",
 	unknown:   "the left side does not bind variable %[2]q",
 	repeated:  "the rule copies variable %[2]q and so has no permutation",
 	missing:   "the rule deletes variable %[2]q and so has no permutation",
 }
 
-// mislinked rejects the line, with one of the strings of a wording.
+// mislinked rejects the line, with one of the mismatches of its format.
 func (p *Parser) mislinked(nt *nonterminal, format string) {
 	if nt.index == tooLarge {
 		p.flawf("the index of %q is too large", scan.Clip(nt.token))
@@ -102,7 +102,7 @@ func (p *Parser) checkRank() {
 
 // link pairs p.left with p.right, one to one. It sets p.rule.Perm to the
 // position on the left of each nonterminal on the right.
-func (p *Parser) link(w *wording) {
+func (p *Parser) link(w *mismatches) {
 	left, right := p.left, p.right
 	p.checkRank()
 	// Most formats number the left side 1, 2, 3 or 0, 1, 2, and then an index
@@ -152,7 +152,7 @@ func (s side) numbering() (offset int, ok bool) {
 const maxScanned = 16
 
 // indexLeft prepares for position, and refuses a left side that is ambiguous.
-func (p *Parser) indexLeft(w *wording) {
+func (p *Parser) indexLeft(w *mismatches) {
 	if len(p.left) > maxScanned {
 		p.table = zeroed(p.table, 2<<bits.Len(uint(len(p.left))))
 		for i := range slices.Backward(p.left) { // so that the first of equals stays

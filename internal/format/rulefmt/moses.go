@@ -22,7 +22,7 @@ var moses = &Format{
 }
 
 // In Moses a nonterminal's index is its place among the source's tokens.
-var mosesWording = &wording{
+var mosesMismatches = &mismatches{
 	duplicate: "the source has two nonterminals at token %[1]d",
 	unknown:   "the alignment links target nonterminal %[2]q to source token %[1]d, which is no nonterminal",
 	repeated:  "the alignment links source nonterminal %[2]q, token %[1]d, twice",
@@ -69,7 +69,7 @@ func (p *Parser) linkMoses(source, target []byte, reversed bool) error {
 	if p.checkRank(); len(p.right) > 0 {
 		p.alignMoses(reversed)
 	}
-	p.link(mosesWording)
+	p.link(mosesMismatches)
 	return p.err
 }
 
@@ -199,37 +199,27 @@ func cutLink(s []byte) (i, j int32, rest []byte, ok bool) {
 }
 
 func writeMoses(w *writer) {
-	r := w.rule
 	w.needEitherSide()
-	n := notation{word: (*writer).mosesWord, nonterminal: func(w *writer, p *pair) {
-		source, target := w.mosesLabels(p.label)
-		w.bracketedLabel(source)
-		w.bracketedLabel(target)
-	}}
-	sourceLHS, targetLHS := w.mosesLabels(r.LHS)
-	w.side(r.Source, n)
-	w.mosesLHS(sourceLHS, w.sourceLeaves > 0)
+	sourceLHS, targetLHS := w.mosesLabels(w.rule.LHS)
+	w.side(w.rule.Source, mosesString)
+	if !w.isPhrasePair() {
+		w.space()
+		w.bracketedLabel(sourceLHS)
+	}
 	w.nextField()
-	w.side(r.Target, n)
-	w.mosesLHS(targetLHS, true)
+	w.side(w.rule.Target, mosesString)
+	if !w.isPhrasePair() {
+		w.text(" ")
+		w.bracketedLabel(targetLHS)
+	}
 	w.mosesFields()
 }
 
-func (w *writer) mosesLHS(label string, spaced bool) {
-	if w.isPhrasePair() {
-		return
-	}
-	if spaced {
-		w.text(" ")
-	}
-	w.bracketedLabel(label)
-}
-
-func (w *writer) treeProperty() {
-	w.text("{{Tree ")
-	w.side(w.rule.Target, mosesTree)
-	w.text("}}")
-}
+var mosesString = notation{word: (*writer).mosesWord, nonterminal: func(w *writer, p *pair) {
+	source, target := w.mosesLabels(p.label)
+	w.bracketedLabel(source)
+	w.bracketedLabel(target)
+}}
 
 // mosesLabels puts a label on one side and X on the other. The decoder matches a
 // source label against a parse of its input, so only a source tree has those.
@@ -258,7 +248,7 @@ var mosesTree = notation{
 }
 
 // mosesEscapes are those of Moses' tokenizer, which the decoder's input has too.
-var mosesEscapes = [256]string{
+var mosesEscapes = escapes{
 	'&': "&amp;", '|': "&#124;", '<': "&lt;", '>': "&gt;",
 	'\'': "&apos;", '"': "&quot;", '[': "&#91;", ']': "&#93;",
 }

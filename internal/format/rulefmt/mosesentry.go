@@ -155,16 +155,14 @@ func (w *writer) mosesFields() {
 	}
 	end := len(w.line)
 	for i, write := range [...]func(*writer){(*writer).writeCounts, (*writer).sparseField, (*writer).propertiesField} {
-		w.text(" |||")
-		if 5+i <= layout.fields {
-			end = len(w.line) // an empty field stays, so that a table's lines are alike
+		w.nextField()
+		write(w)
+		empty := len(w.line) == w.field
+		if empty {
+			w.line = scan.TrimRight(w.line)
 		}
-		w.text(" ")
-		start := len(w.line)
-		if write(w); len(w.line) > start {
+		if !empty || 5+i <= layout.fields { // An empty field stays, so that a table's lines are alike.
 			end = len(w.line)
-		} else {
-			w.line = w.line[:start-1]
 		}
 	}
 	w.line = w.line[:end]
@@ -177,31 +175,27 @@ func (w *writer) sparseField() {
 		w.text(w.entry.layout.sparse)
 		return
 	}
-	space := ""
 	for _, f := range w.scores {
 		if !f.column {
-			w.text(space)
+			w.space()
 			w.namedScore(&f, " ")
-			space = " "
 		}
 	}
 }
 
 func (w *writer) propertiesField() {
 	if w.rule.Target.IsTree() {
-		w.treeProperty()
+		w.text("{{Tree ")
+		w.side(w.rule.Target, mosesTree)
+		w.text("}}")
 	}
-	if w.entry.format != w.format {
-		return
-	}
-	space := ""
-	for rest := w.entry.own; rest != ""; {
+	for rest := w.entry.own; rest != "" && w.entry.format == w.format; {
 		var property string
 		var loss Losses
 		if property, loss, rest = cutProperty(rest); w.part == whole || loss == lostProperties {
-			w.texts(space, property)
+			w.space()
+			w.text(property)
 			w.kept |= loss
-			space = " "
 		}
 	}
 }

@@ -31,6 +31,7 @@ func parseNiuTrans(p *Parser) {
 	third := p.field()
 	if !p.more && isSubRule(p.line) {
 		p.fail(errNoRecord)
+		return
 	}
 	p.needField("score")
 	if isLHSField(r.Source) {
@@ -73,7 +74,7 @@ func parseNiuTrans(p *Parser) {
 		p.left.add(token, nil, first+int32(len(p.left)))
 	}
 	p.fail(misfit)
-	p.link(indexWording)
+	p.link(indexMismatches)
 }
 
 func isHashed(token []byte) bool { return len(token) > 1 && token[0] == '#' }
@@ -161,34 +162,24 @@ func finishNiuTrans(scores []feature) []feature {
 
 func writeNiuTrans(w *writer) {
 	w.needEitherSide()
-	start := len(w.line)
-	if w.sourceLeaves == 0 {
-		w.text(niuTransEmpty)
-	}
-	w.side(w.rule.Source, notation{word: (*writer).niuTransWord, nonterminal: func(w *writer, p *pair) {
+	w.side(w.rule.Source, notation{empty: niuTransEmpty, word: (*writer).niuTransWord, nonterminal: func(w *writer, p *pair) {
 		w.text("#")
 		w.label(p.label)
 	}})
-	if source := w.line[start:]; isLHSField(source) {
+	if source := w.line[w.start:]; isLHSField(source) {
 		w.refuseWord(string(source), "as the whole source it would be read as a left-hand side")
 	}
 	if slices.ContainsFunc(w.rule.Source, func(s scfg.Symbol) bool { return s.Kind == scfg.Word && s.Text == "#" }) {
 		w.refuseWord("#", "a rule with that in its source is dropped")
 	}
 	w.nextField()
-	if w.targetLeaves == 0 {
-		w.text(niuTransEmpty)
-	}
-	w.side(w.rule.Target, notation{word: (*writer).niuTransWord, nonterminal: func(w *writer, p *pair) {
+	w.side(w.rule.Target, notation{empty: niuTransEmpty, word: (*writer).niuTransWord, nonterminal: func(w *writer, p *pair) {
 		w.text("#")
 		w.number(p.sourceOrder)
 	}})
 	w.nextField()
 	w.label(w.rule.LHS)
-	if w.hasOwn() {
-		w.text(" ")
-		w.ownField()
-	}
+	w.ownField()
 	w.nextField()
 	if i := slices.IndexFunc(w.scores, func(f feature) bool { return !f.column }); i >= 0 {
 		w.refuse("the feature %q: its scores have no names", scan.Clip(w.scores[i].name))

@@ -62,7 +62,14 @@ func (f *Format) Sample(lines [][]byte, scale string) Sample {
 			whole, fractions = whole && v == math.Trunc(v), fractions && 0 < v && v <= 1
 			unlogged = unlogged && (k >= niuTransProbabilities || 0 < v && v < 1.01)
 		}
-		s.count(lead, fractions && !whole)
+		if lead < 0 {
+			s.Negative++
+		} else if lead > 0 {
+			s.Positive++
+		}
+		if fractions && !whole {
+			s.Fractional++
+		}
 	}
 	if unlogged && s.Positive > 0 {
 		s.Scale = probabilityScale
@@ -99,18 +106,6 @@ func (s *Sample) settleFrequencies(f *Format, lines [][]byte) {
 		s.Frequencies.Roles, s.Frequencies.ByPlace = placed, true
 	default:
 		s.Counted = false
-	}
-}
-
-func (s *Sample) count(lead float64, fractional bool) {
-	switch {
-	case lead < 0:
-		s.Negative++
-	case lead > 0:
-		s.Positive++
-	}
-	if fractional {
-		s.Fractional++
 	}
 }
 

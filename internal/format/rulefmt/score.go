@@ -107,13 +107,11 @@ func (f *Format) namedScale(name, scale string) string {
 	return scale
 }
 
-// isCostName knows the names under which cdec and its extractor have costs.
+// costNames are those under which cdec and its extractor have costs, besides the columns'.
+var costNames = []string{"EgivenF", "FgivenE", "RuleGivenLHS", "EgivenFCoherent", "MaxLexEgivenF", "MaxLexFgivenE"}
+
 func isCostName(name string) bool {
-	switch name {
-	case "EgivenF", "FgivenE", "RuleGivenLHS", "EgivenFCoherent", "MaxLexEgivenF", "MaxLexFgivenE":
-		return true
-	}
-	return strings.HasPrefix(name, columnPrefix)
+	return slices.Contains(costNames, name) || strings.HasPrefix(name, columnPrefix)
 }
 
 func (f *feature) log() (log float64, ok bool) {
@@ -169,18 +167,16 @@ func (w *writer) copiedScores() bool {
 	return same
 }
 
-// A naming says which scores a format writes with their names.
-type naming uint8
-
+// Whether a format writes all scores with their names, or those that are not columns.
 const (
-	nameOthers naming = iota // those that are not columns
-	nameAll
+	nameAll    = true
+	nameOthers = false
 )
 
 // scoreField writes the scores, or for a virtual rule the neutral ones.
-func (w *writer) scoreField(n naming) {
+func (w *writer) scoreField(namesColumns bool) {
 	if w.part == virtualPart {
-		if n != nameAll {
+		if !namesColumns {
 			w.neutralColumns(w.columns)
 		}
 		return
@@ -189,10 +185,8 @@ func (w *writer) scoreField(n naming) {
 		return
 	}
 	for i := range w.scores {
-		if i > 0 {
-			w.text(" ")
-		}
-		if f := &w.scores[i]; f.column && n != nameAll {
+		w.space()
+		if f := &w.scores[i]; f.column && !namesColumns {
 			w.score(f, w.scale)
 		} else {
 			w.namedScore(f, "=")
@@ -219,12 +213,10 @@ func (w *writer) columnField() {
 		w.neutralColumns(max(w.columns, 1))
 		return
 	}
-	space := ""
 	for i := range w.scores {
 		if f := &w.scores[i]; f.column {
-			w.text(space)
+			w.space()
 			w.score(f, w.scale)
-			space = " "
 		}
 	}
 }
@@ -234,10 +226,8 @@ func (w *writer) neutralColumns(n int) {
 	if w.scale == probabilityScale {
 		neutral = '1'
 	}
-	for i := range n {
-		if i > 0 {
-			w.text(" ")
-		}
+	for range n {
+		w.space()
 		w.line = append(w.line, neutral)
 	}
 }

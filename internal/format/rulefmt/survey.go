@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/dustin/go-humanize"
+	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
 // A survey holds no more than this many source sides, unary rules and labels, by their
@@ -299,9 +299,4 @@ func hasCycle(edges []int64) bool {
 	return left > 0
 }
 
-func rules(n int64) string {
-	if n == 1 {
-		return "1 rule"
-	}
-	return humanize.Comma(n) + " rules"
-}
+func rules(n int64) string { return wording.Counted(n, "rule") }

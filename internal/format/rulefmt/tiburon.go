@@ -47,7 +47,7 @@ func parseTiburon(p *Parser) {
 	r.Scores, p.fields[ownSlot] = scan.Trim(bytes.TrimPrefix(weight, []byte("#"))), rest[len(weight):]
 	p.check(weightForm, r.Scores, nil)
 	p.check(tieForm, scan.Trim(tie), nil)
-	p.link(transducerWording)
+	p.link(transducerMismatches)
 }
 
 var (
@@ -213,18 +213,14 @@ func writeTiburon(w *writer) {
 		},
 		close: ")",
 	})
-	w.text(" -> ")
-	start := len(w.line)
-	if w.targetLeaves == 0 {
-		w.text(tiburonEmpty)
-	}
-	w.side(w.rule.Target, notation{word: (*writer).tiburonWord, nonterminal: func(w *writer, p *pair) {
+	w.startField(" -> ")
+	w.side(w.rule.Target, notation{empty: tiburonEmpty, word: (*writer).tiburonWord, nonterminal: func(w *writer, p *pair) {
 		w.text(tiburonState + ".")
 		w.variable(p.sourceOrder)
 	}})
 	// Tiburon takes the last # or @ of a line for a weight or a tie, even in quotes.
-	if w.columns > 0 || bytes.ContainsAny(w.line[start:], "#@") {
-		w.text(" # ")
+	if w.columns > 0 || bytes.ContainsAny(w.line[w.field:], "#@") {
+		w.startField(" # ")
 		w.columnField()
 	}
 }

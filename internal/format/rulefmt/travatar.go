@@ -33,7 +33,7 @@ func parseTravatar(p *Parser) {
 	} else {
 		r.Scores = p.readFields(namedForm, countsForm, linksForm)
 	}
-	p.link(transducerWording)
+	p.link(transducerMismatches)
 	p.checkOrder(0)
 }
 
@@ -134,16 +134,12 @@ func writeTravatar(w *writer) {
 	w.nextField()
 	w.side(r.Target, travatarTarget)
 	if targetLHS != "" {
-		if len(r.Target) > 0 {
-			w.text(" ")
-		}
+		w.space()
 		w.text("@ ")
 		w.label(targetLHS)
 	}
-	if w.hasOwn() {
-		w.text(" ")
-		w.ownField()
-	}
+	w.field = w.start // Further targets are set off even from an empty one.
+	w.ownField()
 	w.nextField()
 	if w.part != virtualPart {
 		w.scoreField(nameAll)

@@ -18,14 +18,16 @@ const verbatim = "\n"
 // such as a raw ' in Moses or a comma in a Hiero label, by the plain text that
 // other formats get for it. Call it before showing a Rule, or comparing it with
 // one from another format, but not before writing it in its own.
-func (e *Entry) Normalize() {
-	e.LHS = plainLabel(e.LHS)
+func (e *Entry) Normalize() { e.replaceTexts(plainWord, plainLabel) }
+
+func (e *Entry) replaceTexts(word, label func(string) string) {
+	e.LHS = label(e.LHS)
 	for _, side := range [...]scfg.Side{e.Source, e.Target} {
 		for i := range side {
 			if s := &side[i]; s.Kind == scfg.Word {
-				s.Text = plainWord(s.Text)
+				s.Text = word(s.Text)
 			} else {
-				s.Text = plainLabel(s.Text)
+				s.Text = label(s.Text)
 			}
 		}
 	}
@@ -92,17 +94,10 @@ func (f *Format) Respell(e *Entry) {
 	if e.format != f || !f.negatesColumns {
 		return
 	}
-	respell := func(label *string) {
-		if token, ok := strings.CutPrefix(*label, verbatim); ok && !readsLabel(f, token) {
-			*label = plainLabel(*label)
+	e.replaceTexts(plainWord, func(label string) string {
+		if token, ok := strings.CutPrefix(label, verbatim); ok && !readsLabel(f, token) {
+			return plainLabel(label)
 		}
-	}
-	respell(&e.LHS)
-	for _, side := range [...]scfg.Side{e.Source, e.Target} {
-		for i := range side {
-			if side[i].Kind == scfg.Nonterminal {
-				respell(&side[i].Text)
-			}
-		}
-	}
+		return label
+	})
 }

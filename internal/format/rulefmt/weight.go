@@ -73,5 +73,5 @@ func EscapeBrackets(word string) string {
 	if !strings.ContainsAny(word, "[]|") {
 		return word
 	}
-	return string(appendJoshuaEscaped(nil, word))
+	return string(joshuaEscapes.append(nil, word))
 }

@@ -112,10 +112,8 @@ func (w *writer) placeWords(scratch *[]int32, s scfg.Side, last int32) []int32 {
 // wordLinks writes an alignment of the words.
 func (w *writer) wordLinks() {
 	w.kept |= lostLinks
-	for i, l := range w.links {
-		if i > 0 {
-			w.text(" ")
-		}
+	for _, l := range w.links {
+		w.space()
 		w.number(int(l.source))
 		w.text("-")
 		w.number(int(l.target))

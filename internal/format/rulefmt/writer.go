@@ -3,6 +3,7 @@ package rulefmt
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"sync"
 
@@ -46,7 +47,7 @@ func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) 
 // newWriter takes a writer from writers. The caller puts it back.
 func (f *Format) newWriter(dst []byte, r *scfg.Rule) *writer {
 	w := writers.Get().(*writer)
-	w.job = job{start: len(dst)}
+	w.job = job{start: len(dst), field: len(dst)}
 	w.format, w.rule, w.line, w.links = f, r, dst, w.links[:0]
 	return w
 }
@@ -104,19 +105,20 @@ type writer struct {
 	job
 
 	// The rest is scratch space.
-	pairs                        []pair     // in source order
-	scores                       []feature  // as the line has them, unless it copies the entry's
-	made                         Entry      // see madePart
-	perm                         perm.Perm  // see writePermutation
-	links                        []wordLink // see placeLinks
-	places                       [2][]int32 // the same
-	flat                         scfg.Rule  // see flatten
-	sourceScratch, targetScratch scfg.Side  // the same
+	pairs  []pair       // in source order
+	scores []feature    // as the line has them, unless it copies the entry's
+	made   Entry        // see madePart
+	perm   perm.Perm    // see writePermutation
+	links  []wordLink   // see placeLinks
+	places [2][]int32   // the same
+	flat   scfg.Rule    // see flatten
+	leaves [2]scfg.Side // the same
 }
 
 // A job is the state of a writer that starts from zero with each line.
 type job struct {
 	start   int // in line
+	field   int // where the last field starts
 	entry   *Entry
 	part    part
 	scale   string
@@ -142,25 +144,21 @@ var errUnpaired = errors.New("the nonterminals of the two sides do not pair up")
 
 // pairUp fills in pairs and counts the leaves.
 func (w *writer) pairUp() error {
-	rank := 0
+	w.pairs = w.pairs[:0]
 	for _, s := range w.rule.Source {
 		if s.Kind == scfg.Nonterminal {
-			if rank++; int(s.Index) != rank {
+			w.pairs = append(w.pairs, pair{label: s.Text, sourceOrder: len(w.pairs) + 1, sourceLeaf: w.sourceLeaves})
+			if int(s.Index) != len(w.pairs) {
 				return errUnpaired
 			}
-		}
-	}
-	if rank > MaxRank {
-		return errRank
-	}
-	w.pairs = zeroed(w.pairs, rank)
-	for _, s := range w.rule.Source {
-		if s.Kind == scfg.Nonterminal {
-			w.pairs[s.Index-1] = pair{label: s.Text, sourceOrder: int(s.Index), sourceLeaf: w.sourceLeaves}
 		}
 		if isLeaf(s) {
 			w.sourceLeaves++
 		}
+	}
+	rank := len(w.pairs)
+	if rank > MaxRank {
+		return errRank
 	}
 
 	sourceLabels := w.rule.Source.IsTree() && !w.rule.Target.IsTree()
@@ -232,7 +230,19 @@ func (w *writer) number(n int) {
 
 // nextField ends a field. An empty one is left with two spaces, which Joshua
 // and Travatar need.
-func (w *writer) nextField() { w.text(" ||| ") }
+func (w *writer) nextField() { w.startField(" ||| ") }
+
+func (w *writer) startField(mark string) {
+	w.text(mark)
+	w.field = len(w.line)
+}
+
+// space goes before each item of a field, and writes nothing before the first.
+func (w *writer) space() {
+	if len(w.line) > w.field {
+		w.text(" ")
+	}
+}
 
 // A notation is a way to write one side of a rule.
 type notation struct {
@@ -243,10 +253,16 @@ type notation struct {
 	// flattened to its leaves.
 	open  func(w *writer, label string, root bool)
 	close string
+
+	// empty stands for a side without symbols.
+	empty string
 }
 
 // side writes the symbols of s, with a space between siblings.
 func (w *writer) side(s scfg.Side, n notation) {
+	if !slices.ContainsFunc(s, isLeaf) {
+		w.text(n.empty)
+	}
 	first := true // among its siblings
 	for i, symbol := range s {
 		if n.open == nil && !isLeaf(symbol) {
@@ -288,6 +304,20 @@ func (w *writer) word(word string, write func(*writer, string)) {
 		}
 	}
 	write(w, word)
+}
+
+// escapes has what a format writes for each byte that cannot stand for itself in a word.
+type escapes [256]string
+
+func (e *escapes) append(dst []byte, word string) []byte {
+	for i := range len(word) {
+		if escape := e[word[i]]; escape != "" {
+			dst = append(dst, escape...)
+		} else {
+			dst = append(dst, word[i])
+		}
+	}
+	return dst
 }
 
 // bareWord writes a word as it is, for a format without quotes.

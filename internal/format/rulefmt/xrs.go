@@ -117,7 +117,7 @@ func (p *Parser) visitXRS(symbol []byte, _ int, leaf bool) {
 
 // linkXRS inverts the permutation, since the target is on the left.
 func (p *Parser) linkXRS() {
-	p.link(transducerWording)
+	p.link(transducerMismatches)
 	for i := range p.rule.Perm {
 		p.rule.Perm[i] = p.left[i].partner
 	}
@@ -281,11 +281,7 @@ func (w *writer) xrsWord(word string) {
 	w.quotedWord(word)
 }
 
-func (w *writer) quotedWord(word string) {
-	w.text(`"`)
-	w.text(word)
-	w.text(`"`)
-}
+func (w *writer) quotedWord(word string) { w.texts(`"`, word, `"`) }
 
 // variable writes x0 for the first nonterminal, x1 for the second, and so on.
 func (w *writer) variable(order int) {
