@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
 // Decode is [Parser.Parse] that also takes the sides and the other fields apart.
@@ -14,15 +15,13 @@ import (
 //
 // Once it has seen a rule as long, Decode allocates one string a line.
 func (p *Parser) Decode(line []byte, scale string) (*Entry, error) {
-	line = slices.Clip(line)
 	if parsed, err := p.Parse(line); parsed == nil {
 		return nil, err
 	}
 	return p.DecodeParsed(line, scale)
 }
 
-// DecodeParsed is [Parser.Decode] for the line that Parse has just accepted,
-// which must have no capacity to spare.
+// DecodeParsed is [Parser.Decode] for the line that Parse has just accepted.
 func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 	scale, err := p.format.scaleOr(scale)
 	if err != nil {
@@ -36,7 +35,7 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 	d.parser, d.parsed, d.spread, d.targetLHS = p, &p.rule, nil, ""
 	d.text.Reset()
 	d.text.Grow(len(line) + len(line)/2) // with room for tokens that are respelled
-	d.line = d.keep(line)
+	d.line, d.indented = d.keep(p.line), scan.IsSpace(line[0])
 	d.LHS, d.own = d.cut(p.rule.LHS), d.cut(p.fields[ownSlot])
 	d.readCounts(p.fields[countsSlot])
 	p.format.decode(d)
@@ -55,7 +54,8 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 // their labels as written, and finish links them.
 type decoder struct {
 	Entry
-	line     string // untrimmed, as the start of text
+	line     string // the parser's, as the start of text
+	indented bool
 	parser   *Parser
 	parsed   *Rule
 	expected Frequencies
@@ -86,7 +86,12 @@ func (d *decoder) keep(parts ...[]byte) string {
 
 // cut returns a slice of the line as a string, without another copy. Its capacity
 // tells where it starts.
-func (d *decoder) cut(part []byte) string { return d.line[len(d.line)-cap(part):][:len(part)] }
+func (d *decoder) cut(part []byte) string {
+	if len(part) == 0 {
+		return ""
+	}
+	return d.line[cap(d.parser.line)-cap(part):][:len(part)]
+}
 
 func (d *decoder) symbol(kind scfg.Kind, text []byte) scfg.Symbol {
 	return scfg.Symbol{Kind: kind, Text: d.cut(text)}

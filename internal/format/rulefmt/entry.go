@@ -3,7 +3,6 @@ package rulefmt
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/rulefold/rulefold/algo/scfg"
 )
@@ -80,7 +79,7 @@ const (
 
 func (f *Format) appendPart(dst []byte, r *scfg.Rule, e *Entry, part part, scale string) ([]byte, Losses, error) {
 	if !f.rewritable {
-		return dst, 0, f.errNotRewritable()
+		return dst, 0, fmt.Errorf("rules cannot be rewritten as %s; the formats for that are %s", f.Name, namesOf((*Format).Rewritable))
 	}
 	scale, err := f.scaleOr(scale)
 	if err != nil {
@@ -97,16 +96,6 @@ func (f *Format) appendPart(dst []byte, r *scfg.Rule, e *Entry, part part, scale
 		return dst, 0, err
 	}
 	return w.line, (w.lost | e.sideFields()&^w.kept) | e.unread, nil
-}
-
-func (f *Format) errNotRewritable() error {
-	var names []string
-	for _, g := range formats {
-		if g.rewritable {
-			names = append(names, g.Name)
-		}
-	}
-	return fmt.Errorf("rules cannot be rewritten as %s; the formats for that are %s", f.Name, strings.Join(names, ", "))
 }
 
 // flatten replaces each tree that the format cannot keep by its leaves.

@@ -48,7 +48,7 @@ func (p *Parser) expected(want string, rest []byte) {
 
 // disown makes an error no sign of the format, for a line that has no other mark of it.
 func (p *Parser) disown() {
-	if p.err != nil {
-		p.err = errors.New(p.err.Error())
+	if f, ok := errors.AsType[flaw](p.err); ok {
+		p.err = errors.New(string(f))
 	}
 }

@@ -31,11 +31,11 @@ const (
 )
 
 var (
-	columnsForm    = &form{scoresSlot, "scores", "a number", numberItem}
+	columnsForm    = &form{scoresSlot, "scores", "a number", numbersItem}
 	featuresForm   = &form{scoresSlot, "scores", "a number or name=number", featureItem}
 	namedForm      = &form{scoresSlot, "features", "name=number", namedItem}
 	linksForm      = &form{linksSlot, "alignment", "a link like 0-1", linkItem}
-	countsForm     = &form{countsSlot, "counts", "a number", numberItem}
+	countsForm     = &form{countsSlot, "counts", "a number", numbersItem}
 	sparseForm     = &form{sparseSlot, "sparse features", "a name and a number", sparseItem}
 	propertiesForm = &form{ownSlot, "properties", "like {{Key value}}", enclosed("{{", "}}")}
 	fragmentForm   = &form{ownSlot, "tree fragment", "a tree in round brackets", enclosed("(", ")")}
@@ -46,21 +46,34 @@ var (
 
 func numberItem(s []byte) int { return wholeToken(s, numberLen(s)) }
 
-func namedItem(s []byte) int {
-	if !startsWithFeature(s) {
-		return 0
+// numbersItem takes a whole run of numbers at once. They are most of a table's bytes,
+// and too short to be worth a call through a form each.
+func numbersItem(s []byte) (n int) {
+	for n < len(s) {
+		end := n + numberLen(s[n:])
+		if end == n || end < len(s) && !scan.IsSpace(s[end]) {
+			return n
+		}
+		n = end + 1
 	}
-	return tokenLen(s)
+	return len(s)
+}
+
+func namedItem(s []byte) int {
+	if n := tokenLen(s); isFeature(s[:n]) {
+		return n
+	}
+	return 0
 }
 
 // featureItem also knows the semicolon, which cdec takes for a space.
 func featureItem(s []byte) int {
-	if n := numberItem(s); n > 0 {
+	if n := numbersItem(s); n > 0 {
 		return n
 	}
 	n := featureLen(s)
 	switch piece := s[:n]; {
-	case n > 0 && !isNumber(piece) && !startsWithFeature(piece):
+	case n > 0 && !isFeature(piece) && !isNumber(piece):
 		return 0
 	case n < len(s) && s[n] == ';':
 		return n + 1

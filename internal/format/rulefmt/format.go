@@ -1,7 +1,7 @@
 // Package rulefmt reads and writes the text formats of synchronous rule tables,
 // a line at a time, and tells them apart by their content.
 //
-// A format is three functions, in a file of their own. One cuts a line into fields,
+// A format is three functions, in a file of their own. One reads the fields of a line,
 // lists the nonterminals of the two sides, and has [Parser.link] pair them into
 // a permutation. The second lists the symbols of a line that the first has
 // accepted. The third lays the fields out, and gives [writer.side] the
@@ -12,7 +12,12 @@
 // Files, compression and the splitting of lines are the caller's business.
 package rulefmt
 
-import "github.com/rulefold/rulefold/internal/format/catalog"
+import (
+	"slices"
+	"strings"
+
+	"github.com/rulefold/rulefold/internal/format/catalog"
+)
 
 // A Format is one way to write rules as lines of text. Formats come from
 // [Lookup] and [Detect]; each exists once, so == compares them.
@@ -92,6 +97,12 @@ func (f *Format) String() string { return f.Name }
 
 // Names returns the names of all formats.
 func Names() []string { return catalog.Names(formats) }
+
+// namesOf lists the formats that fit, for a message.
+func namesOf(fits func(*Format) bool) string {
+	fitting := slices.DeleteFunc(slices.Clone(formats), func(f *Format) bool { return !fits(f) })
+	return strings.Join(catalog.Names(fitting), ", ")
+}
 
 // Lookup returns the format of the given name.
 func Lookup(name string) (*Format, error) { return catalog.Lookup("rule", formats, name) }

@@ -54,7 +54,7 @@ func parseCdec(p *Parser) {
 	p.checkOrder(1)
 	p.link(indexMismatches)
 	for i, position := range p.rule.Perm {
-		if source, target := p.left[position-1], p.right[i]; !isShort(target) && !bytes.Equal(source.label, target.label) {
+		if source, target := &p.left[position-1], &p.right[i]; !bytes.Equal(source.label, target.label) && !isShort(*target) {
 			p.flawf("%q is linked to %q, and cdec needs the same label on both sides", scan.Clip(target.token), scan.Clip(source.token))
 		}
 	}
@@ -73,12 +73,14 @@ func cdecSign(p *Parser) bool {
 // fields after the target.
 func (p *Parser) readHiero(bareIndex bool, forms ...*form) {
 	r := &p.rule
-	lhs := p.field()
-	if !isLHSField(lhs) {
-		p.failf("the first field should be a label like [X], not %q", scan.Clip(lhs))
+	lhs := p.line[:tokenLen(p.line)]
+	rest := scan.TrimLeft(p.line[len(lhs):])
+	if p.more = spacedBars.at(rest, 0); !isLHS(lhs) || len(rest) > 0 && !p.more {
+		first, _, _ := spacedBars.cut(p.line)
+		p.failf("the first field should be a label like [X], not %q", scan.Clip(first))
 		return
 	}
-	r.LHS = inside(lhs)
+	r.LHS, p.rest = inside(lhs), rest[min(len("|||"), len(rest)):]
 	p.needField("source")
 	switch p.readBracketedSides(); {
 	case p.more && p.sidesOnly:
@@ -101,7 +103,7 @@ func isCutInBars(text []byte) bool {
 func decodeHiero(d *decoder) { d.readStrings(d.bracketedSymbol) }
 
 func decodeCdec(d *decoder) {
-	if decodeHiero(d); scan.IsSpace(d.line[0]) {
+	if decodeHiero(d); d.indented {
 		d.unread |= lostIndent
 	}
 }

@@ -48,7 +48,9 @@ type side []nonterminal
 // add stops one past MaxRank, which is enough for link to refuse the rule.
 func (s *side) add(token, label []byte, index int32) {
 	if len(*s) <= MaxRank {
-		*s = append(*s, nonterminal{token: token, label: label, index: index})
+		*s = append(*s, nonterminal{})
+		nt := &(*s)[len(*s)-1] // filled in place, which is faster than copying a literal
+		nt.token, nt.label, nt.index = token, label, index
 	}
 }
 

@@ -145,8 +145,8 @@ func (p *Parser) checkPlainWords() {
 // listMoses lists the nonterminals of a side, indexed by token position.
 func (p *Parser) listMoses(s *side, symbols []byte) {
 	for position := int32(0); len(symbols) > 0; position++ {
-		var token []byte
-		if token, symbols = cutToken(symbols); !isBracketed(token) {
+		token := symbols[:tokenLen(symbols)]
+		if symbols = scan.TrimLeft(symbols[len(token):]); !isBracketed(token) {
 			continue
 		}
 		if !isMosesNonterminal(token) {
@@ -190,6 +190,9 @@ func (p *Parser) alignMoses(reversed bool) {
 
 // cutLink reads the token i-j that s starts with.
 func cutLink(s []byte) (i, j int32, rest []byte, ok bool) {
+	if len(s) >= 3 && scan.IsDigit(s[0]) && s[1] == '-' && scan.IsDigit(s[2]) && wholeToken(s, 3) > 0 {
+		return int32(s[0] - '0'), int32(s[2] - '0'), s[3:], true // the usual case, without loops
+	}
 	i, s, ok = cutInt(s)
 	if !ok || i == tooLarge || !hasPrefix(s, "-") {
 		return 0, 0, nil, false

@@ -94,7 +94,7 @@ func cutHashed(s []byte) (token, rest []byte) {
 func startsWithLabel(field []byte) bool {
 	label, rest := cutToken(field)
 	return len(label) > 0 && !scan.IsDigit(label[0]) && (label[0] != '(' || len(label) == 1) &&
-		!startsWithNumber(label) && !startsWithFeature(label) && !startsWithNumber(scan.TrimLeft(rest))
+		!isNumber(label) && !isFeature(label) && !startsWithNumber(scan.TrimLeft(rest))
 }
 
 // isSubRule reports whether a line of three fields has a target nonterminal, and defines

@@ -78,13 +78,12 @@ func wholeToken(s []byte, n int) int {
 }
 
 // startsWithNumber reports whether the first token of a trimmed field is a number.
-func startsWithNumber(field []byte) bool { return wholeToken(field, numberLen(field)) > 0 }
+func startsWithNumber(field []byte) bool { return numberItem(field) > 0 }
 
-// startsWithFeature reports whether the first token of a trimmed field has the
-// form name=number.
-func startsWithFeature(field []byte) bool {
-	i := bytes.LastIndexByte(field[:tokenLen(field)], '=')
-	return i > 0 && startsWithNumber(field[i+1:])
+// isFeature reports whether a token has the form name=number.
+func isFeature(token []byte) bool {
+	i := bytes.LastIndexByte(token, '=')
+	return i > 0 && isNumber(token[i+1:])
 }
 
 // isNumber reports whether a field is one number.

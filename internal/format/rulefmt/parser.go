@@ -79,9 +79,9 @@ func (p *Parser) Parse(line []byte) (*Rule, error) {
 	if len(line) == 0 {
 		return nil, nil
 	}
-	p.rule = Rule{Perm: p.rule.Perm[:0]}
-	p.left, p.right = p.left[:0], p.right[:0]
-	p.reading = reading{}
+	scratch := p.rule.Perm[:0]
+	p.rule, p.reading = Rule{}, reading{}
+	p.rule.Perm, p.left, p.right = scratch, p.left[:0], p.right[:0]
 	p.line, p.rest, p.more = line, line, true
 	switch p.format.parse(p); {
 	case p.err == nil:

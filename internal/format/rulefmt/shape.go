@@ -40,20 +40,13 @@ func (f *Format) Holds(shape Shape) (flattens bool, err error) {
 	if slices.Contains(f.flattens, shape) {
 		return true, nil
 	}
-	var own, whole, flat []string
+	var own []string
 	for _, s := range f.keeps {
 		own = append(own, s.String())
 	}
-	for _, g := range formats {
-		if slices.Contains(g.keeps, shape) && g != permutation {
-			whole = append(whole, g.Name)
-		} else if slices.Contains(g.flattens, shape) {
-			flat = append(flat, g.Name)
-		}
-	}
-	advice := strings.Join(whole, ", ")
-	if len(flat) > 0 {
-		advice += "; or, without the tree's inner nodes, " + strings.Join(flat, ", ")
+	advice := namesOf(func(g *Format) bool { return slices.Contains(g.keeps, shape) && g != permutation })
+	if flat := namesOf(func(g *Format) bool { return slices.Contains(g.flattens, shape) }); flat != "" {
+		advice += "; or, without the tree's inner nodes, " + flat
 	}
 	return false, fmt.Errorf("%s cannot hold %v, only %s; formats that can are %s",
 		f.Name, shape, strings.Join(own, " and "), advice)

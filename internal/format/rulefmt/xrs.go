@@ -54,14 +54,14 @@ var isiForm = &form{scoresSlot, "attributes", "name=value", isiItem}
 // isiItem measures name=value, name={{{any text}}}, or a comment.
 func isiItem(s []byte) int {
 	n := tokenLen(s)
-	switch name, value, _ := bytes.Cut(s[:n], []byte("=")); {
+	switch equals := indexEither(s, 0, '=', ' '); {
 	case s[0] == '%':
 		return len(s)
-	case len(name) == 0 || len(name) == n:
+	case equals == 0 || equals >= n:
 		return 0
-	case hasPrefix(value, "{{{"):
+	case hasPrefix(s[equals:], "={{{"):
 		end := bytes.Index(s, []byte("}}}"))
-		if end < len(name) {
+		if end < equals {
 			return 0
 		}
 		return end + tokenLen(s[end:])
@@ -82,6 +82,7 @@ func (p *Parser) readXRS(line []byte, mark string) {
 	rest := scan.TrimLeft(line)
 	if !hasPrefix(rest[xrsSymbolLen(rest):], "(") {
 		p.expected("a tree like NP(...)", line)
+		return
 	}
 	r.LHS, rest = p.walkTree(line, xrsSymbolLen, p.visitXRS)
 	r.Target = before(line, rest)
@@ -135,7 +136,7 @@ func xrsSymbolLen(s []byte) int {
 		return 0
 	}
 	for i, c := range s {
-		if scan.IsSpace(c) || c == '(' || c == ')' {
+		if c <= ')' && (c == '(' || c == ')' || scan.IsSpace(c)) { // The first test settles most.
 			return i
 		}
 	}
@@ -144,11 +145,14 @@ func xrsSymbolLen(s []byte) int {
 
 // addXRS lists a leaf if it is a variable, and reports whether it is that or a quoted word.
 func (s *side) addXRS(leaf []byte, bareVariable bool) bool {
+	if isQuoted(leaf) {
+		return true
+	}
 	name, label, index, ok := splitVariable(leaf, bareVariable)
 	if ok {
 		s.add(name, label, index)
 	}
-	return ok || isQuoted(leaf)
+	return ok
 }
 
 func isQuoted(token []byte) bool {
@@ -186,7 +190,7 @@ func decodeISI(d *decoder) {
 		}
 		rest = scan.TrimLeft(rest[n:])
 	}
-	if len(d.features) == 0 && strings.HasPrefix(scan.TrimLeft(d.line), "X: ") {
+	if len(d.features) == 0 && strings.HasPrefix(d.line, "X: ") {
 		d.unread |= lostScores
 	}
 }
