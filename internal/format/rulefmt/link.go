@@ -48,9 +48,9 @@ type side []nonterminal
 // add stops one past MaxRank, which is enough for link to refuse the rule.
 func (s *side) add(token, label []byte, index int32) {
 	if len(*s) <= MaxRank {
-		*s = append(*s, nonterminal{})
+		*s = slices.Grow(*s, 1)[:len(*s)+1]
 		nt := &(*s)[len(*s)-1] // filled in place, which is faster than copying a literal
-		nt.token, nt.label, nt.index = token, label, index
+		nt.token, nt.label, nt.index, nt.partner = token, label, index, 0
 	}
 }
 
