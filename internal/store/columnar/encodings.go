@@ -26,7 +26,7 @@ var (
 // decodeLevels decodes n levels, of which the greatest possible is top, over dst.
 func decodeLevels(dst, src []byte, n, top int) ([]byte, error) {
 	e := rle.Encoding{BitWidth: bits.Len(uint(top))}
-	if err := checkRuns(src, e.BitWidth, n); err != nil {
+	if _, _, err := findRuns(src, e.BitWidth, 0, n, n); err != nil {
 		return nil, err
 	}
 	dst, err := e.DecodeLevels(slices.Grow(dst[:0], n+maxPadding), src)
@@ -39,21 +39,33 @@ func decodeLevels(dst, src []byte, n, top int) ([]byte, error) {
 	return dst[:n], nil
 }
 
-// decodeIndexes decodes n indexes into a dictionary of the given size, over dst.
-func decodeIndexes(dst []int32, src []byte, n, size int) ([]int32, error) {
+// beginsRow reports whether the first of some repetition levels can be seen to be 0 without
+// decoding them. In either sort of run, it is the lowest bit after the header.
+func beginsRow(src []byte) bool {
+	header, size := binary.Uvarint(src)
+	return header>>1 > 0 && size < len(src) && src[size]&1 == 0
+}
+
+// decodeIndexes decodes, over dst, some of n indexes into a dictionary of the given size:
+// those up to end, starting at first or before.
+func decodeIndexes(dst []int32, src []byte, first, end, n, size int) ([]int32, error) {
 	if len(src) > 0 {
-		if err := checkRuns(src[1:], int(src[0]), n); err != nil {
+		runs, skipped, err := findRuns(src[1:], int(src[0]), first, end, n)
+		if err != nil {
 			return nil, err
 		}
+		if end -= skipped; len(runs) < len(src)-1 {
+			src = append(src[:1:1], runs...)
+		}
 	}
-	dst, err := parquet.RLEDictionary.DecodeInt32(slices.Grow(dst[:0], n+maxPadding), src)
+	dst, err := parquet.RLEDictionary.DecodeInt32(slices.Grow(dst[:0], end+maxPadding), src)
 	if err != nil {
 		return nil, err
 	}
 	// Some writers leave out a last run of zeros.
-	dst = append(dst, make([]int32, max(n-len(dst), 0))...)[:n]
+	dst = append(dst, make([]int32, max(end-len(dst), 0))...)[:end]
 	// The bounds of a page are found with vector instructions.
-	_, top, _ := parquet.Uint(32).Type().NewPage(0, n, encoding.Int32Values(dst)).Bounds()
+	_, top, _ := parquet.Uint(32).Type().NewPage(0, end, encoding.Int32Values(dst)).Bounds()
 	if int64(top.Uint32()) >= int64(size) {
 		return nil, errors.New("a page refers past the end of its dictionary")
 	}
@@ -99,30 +111,37 @@ func (b *valueBuffer) decode(t parquet.Type, e format.Encoding, src []byte, n in
 	return t.NewValues(b.data, b.offsets[:n+1]), nil
 }
 
-// checkRuns checks that the runs in src, of values of the given width in bits, are
-// whole and come to no more than about n values.
-func checkRuns(src []byte, width, n int) error {
-	for left := uint64(n + maxPadding); len(src) > 0; {
-		header, size := binary.Uvarint(src)
+// findRuns checks that the runs in src, of values of the given width in bits, are whole and
+// come to no more than about n values. It returns the runs that have the values from first up
+// to end, and how many values come before those runs.
+func findRuns(src []byte, width, first, end, n int) (runs []byte, skipped int, err error) {
+	var start, stop int
+	for at, seen := 0, 0; at < len(src); {
+		header, size := binary.Uvarint(src[at:])
 		if size <= 0 {
-			return io.ErrUnexpectedEOF
+			return nil, 0, io.ErrUnexpectedEOF
 		}
-		values := min(header>>1, left+1)
+		values := int(min(header>>1, uint64(n+maxPadding+1)))
 		if header&1 != 0 { // It counts groups of eight, packed.
-			size += int(values) * width
+			size += values * width
 			values *= 8
 		} else if values > 0 {
 			size += (width + 7) / 8
 		}
-		if values > left {
-			return errTooMany
+		if values > n+maxPadding-seen {
+			return nil, 0, errTooMany
 		}
-		if size > len(src) {
-			return io.ErrUnexpectedEOF
+		if at += size; at > len(src) {
+			return nil, 0, io.ErrUnexpectedEOF
 		}
-		left, src = left-values, src[size:]
+		if seen < end {
+			stop = at
+		}
+		if seen += values; seen <= first {
+			start, skipped = at, seen
+		}
 	}
-	return nil
+	return src[start:stop], skipped, nil
 }
 
 // skipDeltas checks that src begins with at most n delta-packed integers, and

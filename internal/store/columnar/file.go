@@ -2,6 +2,9 @@
 // into structs costs ten times as much as scanning the pages, so the readers
 // here work on pages.
 //
+// [Open] reads a footer, and [File.Cut] divides a row group into ranges that can be read
+// at once. [Column.ReadListRange] and [Column.ScalarRange] read one column of a range.
+//
 // The file is not trusted. parquet-go allocates whatever a number in it asks for,
 // and running out of memory is no panic to recover from. So this package walks the
 // pages itself, and checks each size before a decoder of that library sees it.
@@ -16,6 +19,7 @@ import (
 	"unicode"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 )
 
 const magic = "PAR1"
@@ -70,13 +74,17 @@ type Group struct{ Rows, Bytes int64 }
 func (f *File) Groups() []Group {
 	var groups []Group
 	for _, g := range f.footer.Metadata().RowGroups {
-		group := Group{Rows: g.NumRows}
-		for i := range g.Columns {
-			group.Bytes += g.Columns[i].MetaData.TotalCompressedSize
-		}
-		groups = append(groups, group)
+		groups = append(groups, sizeOf(&g))
 	}
 	return groups
+}
+
+func sizeOf(g *format.RowGroup) Group {
+	group := Group{Rows: g.NumRows}
+	for i := range g.Columns {
+		group.Bytes += g.Columns[i].MetaData.TotalCompressedSize
+	}
+	return group
 }
 
 // Names lists the top-level columns.
@@ -99,21 +107,23 @@ type Column struct {
 
 // Column finds a column of lists of integers, or of strings.
 func (f *File) Column(name string) (Column, error) {
-	return f.find(name, "lists of integers or lines of text", func(leaf *parquet.Column) bool {
-		if leaf.MaxRepetitionLevel() == 0 {
-			return leaf.Type().Kind() == parquet.ByteArray
-		}
-		// A writer that sees only empty lists gives their elements no type.
-		return leaf.MaxRepetitionLevel() == 1 && leaf.MaxDefinitionLevel() < 128 && (isInteger(leaf) || leaf.Type().String() == "NULL")
-	})
+	return f.find(name, "lists of integers or lines of text", holdsRecords)
 }
 
 // Numbers finds a column of integers or floating-point numbers.
-func (f *File) Numbers(name string) (Column, error) {
-	return f.find(name, "numbers", func(leaf *parquet.Column) bool {
-		kind := leaf.Type().Kind()
-		return leaf.MaxRepetitionLevel() == 0 && (isInteger(leaf) || kind == parquet.Float || kind == parquet.Double)
-	})
+func (f *File) Numbers(name string) (Column, error) { return f.find(name, "numbers", holdsNumbers) }
+
+func holdsRecords(leaf *parquet.Column) bool {
+	if leaf.MaxRepetitionLevel() == 0 {
+		return leaf.Type().Kind() == parquet.ByteArray
+	}
+	// A writer that sees only empty lists gives their elements no type.
+	return leaf.MaxRepetitionLevel() == 1 && leaf.MaxDefinitionLevel() < 128 && (isInteger(leaf) || leaf.Type().String() == "NULL")
+}
+
+func holdsNumbers(leaf *parquet.Column) bool {
+	kind := leaf.Type().Kind()
+	return leaf.MaxRepetitionLevel() == 0 && (isInteger(leaf) || kind == parquet.Float || kind == parquet.Double)
 }
 
 // isInteger leaves out dates and decimals, which are only stored as integers.

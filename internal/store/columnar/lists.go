@@ -47,11 +47,19 @@ func appendValues(dst, codes, dictionary []int32) []int32 {
 // in the processor's cache until they are visited, however large a page is.
 const Stride = 4 << 10
 
-// ReadLists calls visit with all the rows of a row group, some at a time. The
+// ReadLists is [Column.ReadListRange] for a whole row group.
+func (c Column) ReadLists(r io.ReaderAt, group, limit int, visit func(Lists) error) error {
+	return c.ReadListRange(r, c.file.Whole(group), limit, visit)
+}
+
+// ReadListRange calls visit with all the rows of a range, some at a time. The
 // lists are valid until it returns. A list longer than limit may be cut short,
 // but stays longer than limit.
-func (c Column) ReadLists(r io.ReaderAt, group, limit int, visit func(Lists) error) error {
-	p := c.pages(r, group)
+//
+// It fails if the rows are not as many as the range gives, unless that is -1. Of the pages
+// before the range, it reads only the dictionary.
+func (c Column) ReadListRange(r io.ReaderAt, in Range, limit int, visit func(Lists) error) error {
+	p := c.pages(r, in)
 	defer p.close()
 	d := listDecoder{empty: c.emptyLevel, present: byte(c.leaf.MaxDefinitionLevel()), limit: limit, visit: visit}
 	for {
@@ -100,8 +108,8 @@ type listDecoder struct {
 }
 
 func (d *listDecoder) load(p *pages) {
-	d.repetition, d.definition = p.repetition, p.definition
-	d.codes, d.dictionary = asInt32(&d.narrowed, p.values), nil
+	d.repetition, d.definition = p.repetition[p.from:p.to], p.definition[p.from:p.to]
+	d.codes, d.dictionary = asInt32(&d.narrowed, p.values)[p.firstValue:], nil
 	// A row group has one dictionary, though its later pages may not use it.
 	if p.indexed {
 		if d.groupDictionary == nil {

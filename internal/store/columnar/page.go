@@ -16,36 +16,46 @@ type page struct {
 	// There are length levels of each sort that the column has.
 	length                 int
 	repetition, definition []byte
-	// values has one for each level that is fully defined. If the page is indexed,
-	// they are 32-bit indexes into the dictionary, and within it.
-	values  encoding.Values
-	indexed bool
+	// The range has those from one up to another.
+	from, to int
+	// From firstValue on, values has one for each of these that is fully defined. If the
+	// page is indexed, they are 32-bit indexes into the dictionary, and within it.
+	values     encoding.Values
+	firstValue int
+	indexed    bool
 
 	stored, plain []byte // the body, and that decompressed
+	encoded       sections
 	indexes       []int32
 	buffer        valueBuffer
 }
 
-// decode takes in the page whose body is p.stored.
-func (p *pages) decode(h *format.PageHeader) error {
+// sections are the parts of a data page's body, decompressed.
+type sections struct {
+	repetition, definition, values []byte
+	encoding                       format.Encoding // of the values
+}
+
+// unpack takes in the page whose body is p.stored. It decodes only a dictionary.
+func (p *pages) unpack(h *format.PageHeader) error {
 	switch {
 	case h.Type == format.DictionaryPage && h.DictionaryPageHeader.Valid:
 		return p.decodeDictionary(&h.DictionaryPageHeader.V, int(h.UncompressedPageSize))
 	case h.Type == format.DataPage && h.DataPageHeader.Valid:
-		return p.decodeV1(&h.DataPageHeader.V, int(h.UncompressedPageSize))
+		return p.unpackV1(&h.DataPageHeader.V, int(h.UncompressedPageSize))
 	case h.Type == format.DataPageV2 && h.DataPageHeaderV2.Valid:
-		return p.decodeV2(&h.DataPageHeaderV2.V, int(h.UncompressedPageSize))
+		return p.unpackV2(&h.DataPageHeaderV2.V, int(h.UncompressedPageSize))
 	}
 	return errors.New("a page is of no known type")
 }
 
 // decompress returns the size bytes that src stands for.
 func (p *pages) decompress(src []byte, size int) ([]byte, error) {
-	if p.chunk.MetaData.Codec == format.Uncompressed || size == 0 {
+	if p.codec == format.Uncompressed || size == 0 {
 		return src[:min(size, len(src))], nil
 	}
 	p.plain = resize(p.plain, size)
-	return p.plain, decompress(p.chunk.MetaData.Codec, p.plain, src)
+	return p.plain, decompress(p.codec, p.plain, src)
 }
 
 // resize leaves room after the bytes, without which decoders take slower paths.
@@ -70,9 +80,9 @@ func (p *pages) decodeDictionary(h *format.DictionaryPageHeader, size int) error
 	return err
 }
 
-// decodeV1 decodes a page that is compressed whole, and has the length of each sort
+// unpackV1 unpacks a page that is compressed whole, and has the length of each sort
 // of levels before them.
-func (p *pages) decodeV1(h *format.DataPageHeader, size int) error {
+func (p *pages) unpackV1(h *format.DataPageHeader, size int) error {
 	data, err := p.decompress(p.stored, size)
 	cut := func(top int, e format.Encoding) (levels []byte) {
 		switch {
@@ -89,14 +99,12 @@ func (p *pages) decodeV1(h *format.DataPageHeader, size int) error {
 	}
 	repetition := cut(p.leaf.MaxRepetitionLevel(), h.RepetitionLevelEncoding)
 	definition := cut(p.leaf.MaxDefinitionLevel(), h.DefinitionLevelEncoding)
-	if err != nil {
-		return err
-	}
-	return p.decodeData(repetition, definition, data, h.Encoding)
+	p.encoded = sections{repetition, definition, data, h.Encoding}
+	return err
 }
 
-// decodeV2 decodes a page whose levels are never compressed.
-func (p *pages) decodeV2(h *format.DataPageHeaderV2, size int) (err error) {
+// unpackV2 unpacks a page whose levels are never compressed.
+func (p *pages) unpackV2(h *format.DataPageHeaderV2, size int) (err error) {
 	middle := int(h.RepetitionLevelsByteLength)
 	end := middle + int(h.DefinitionLevelsByteLength)
 	if middle < 0 || end < middle || end > min(size, len(p.stored)) {
@@ -104,41 +112,84 @@ func (p *pages) decodeV2(h *format.DataPageHeaderV2, size int) (err error) {
 	}
 	data := p.stored[end:]
 	if !h.IsCompressed.Valid || h.IsCompressed.V {
-		if data, err = p.decompress(data, size-end); err != nil {
-			return err
-		}
+		data, err = p.decompress(data, size-end)
 	}
-	return p.decodeData(p.stored[:middle], p.stored[middle:end], data, h.Encoding)
+	p.encoded = sections{p.stored[:middle], p.stored[middle:end], data, h.Encoding}
+	return err
 }
 
-func (p *pages) decodeData(repetition, definition, data []byte, e format.Encoding) (err error) {
-	p.repetition, p.definition = p.repetition[:0], p.definition[:0]
-	if top := p.leaf.MaxRepetitionLevel(); top > 0 {
-		if p.repetition, err = decodeLevels(p.repetition, repetition, p.length, top); err != nil {
+// decodeRepetition decodes the repetition levels of a page of lists.
+func (p *pages) decodeRepetition() (err error) {
+	p.repetition, err = decodeLevels(p.repetition, p.encoded.repetition, p.length, 1)
+	if err == nil && count(p.repetition, 0)+count(p.repetition, 1) != p.length {
+		return errors.New("a page's lists are nested deeper than its schema")
+	}
+	return err
+}
+
+// decode decodes the data page that has been unpacked. If it has indexes, it decodes only
+// about those of the range, since a page may be the whole column.
+func (p *pages) decode() (err error) {
+	if !p.IsText() {
+		if err := p.decodeRepetition(); err != nil {
 			return err
-		}
-		if count(p.repetition, 0)+count(p.repetition, 1) != p.length {
-			return errors.New("a page's lists are nested deeper than its schema")
 		}
 	}
-	n := p.length
+	p.trim()
+	first, end, n := p.from, p.to, p.length // in values
+	p.definition = p.definition[:0]
 	if top := p.leaf.MaxDefinitionLevel(); top > 0 {
-		if p.definition, err = decodeLevels(p.definition, definition, p.length, top); err != nil {
+		if p.definition, err = decodeLevels(p.definition, p.encoded.definition, p.length, top); err != nil {
 			return err
 		}
-		n = count(p.definition, byte(top))
+		first = count(p.definition[:p.from], byte(top))
+		end = first + count(p.definition[p.from:p.to], byte(top))
+		n = end + count(p.definition[p.to:], byte(top))
 	}
 
-	switch p.indexed = n > 0 && (e == format.RLEDictionary || e == format.PlainDictionary); { //nolint:staticcheck // Deprecated, but still written.
-	case n == 0:
-		p.values = encoding.Values{}
+	data, e := p.encoded.values, p.encoded.encoding
+	switch p.indexed = first < end && (e == format.RLEDictionary || e == format.PlainDictionary); { //nolint:staticcheck // Deprecated, but still written.
+	case first == end:
+		p.values, p.firstValue = encoding.Values{}, 0
 	case p.indexed:
-		p.indexes, err = decodeIndexes(p.indexes, data, n, p.entries)
-		p.values = encoding.Int32Values(p.indexes)
+		p.indexes, err = decodeIndexes(p.indexes, data, first, end, n, p.entries)
+		p.values, p.firstValue = encoding.Int32Values(p.indexes), len(p.indexes)-(end-first)
 	default:
+		p.firstValue = first
 		p.values, err = p.buffer.decode(p.valueType(), e, data, n)
 	}
 	return err
+}
+
+// trim finds the levels of the page that are in the range.
+func (p *pages) trim() {
+	p.from, p.to = 0, p.length
+	if !p.begun {
+		p.from = p.skipRows(&p.span.From.Skip)
+		p.begun = p.from < p.length
+	}
+	if p.ending {
+		p.to = max(p.skipRows(&p.span.To.Skip), p.from)
+		p.ended = p.to < p.length
+	}
+}
+
+// skipRows counts n down by the rows that begin in the page. It returns the level at which
+// the row after them begins, or the page's length if that is in a later one.
+func (p *pages) skipRows(n *int64) (level int) {
+	for level < p.length && *n > 0 {
+		// So many levels cannot begin too many rows.
+		step := int(min(*n, int64(p.length-level)))
+		rows := step
+		if !p.IsText() {
+			rows = count(p.repetition[level:level+step], 0)
+		}
+		level, *n = level+step, *n-int64(rows)
+	}
+	for !p.IsText() && level < p.length && p.repetition[level] != 0 {
+		level++
+	}
+	return level
 }
 
 // valueType returns the column's physical type. One of nulls is as good as any.

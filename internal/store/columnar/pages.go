@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"slices"
 	"sync"
 
 	"github.com/parquet-go/parquet-go/encoding"
@@ -22,36 +23,42 @@ const (
 	maxPageValues = 1 << 26
 )
 
-// pages reads one column of one row group.
+// pages reads one column of one range.
 type pages struct {
 	Column
 	*page
 	dictionary encoding.Values
 	entries    int // of the dictionary
+	codec      format.CompressionCodec
 
-	chunk *format.ColumnChunk
-	// source has the chunk's bytes, and r is what remains of them.
-	source *io.SectionReader
-	r      *bufio.Reader
-	// rows is what the footer promises, and levels what remains of its promise.
-	rows, levels int64
-	allowance    int64 // the bytes that it may still expand to
+	data        io.ReaderAt // the file
+	start, size int64       // of the column in it
+	source      *io.SectionReader
+	r           *bufio.Reader // of source
+
+	in   Range
+	span Span // whose Skips count down
+	// These are set as the reader reaches span.From, the page of span.To, and span.To.
+	begun, ending, ended bool
+
+	levels    int64 // what remains of the footer's promise
+	allowance int64 // the bytes that it may still expand to
+	// No range can tell whether that promise is kept, so each has a share of the levels
+	// that a footer may promise.
+	share int64
 }
 
 var idlePages = sync.Pool{New: func() any { return new(page) }}
 
-func (c Column) pages(r io.ReaderAt, group int) *pages {
+// chunk returns the column's part of a row group, and where that is in the file.
+func (c Column) chunk(group int) (chunk *format.ColumnChunk, start, size int64) {
 	g := &c.file.footer.Metadata().RowGroups[group]
-	chunk := &g.Columns[c.leaf.Index()]
-	start, size := cmp.Or(chunk.MetaData.DictionaryPageOffset, chunk.MetaData.DataPageOffset), chunk.MetaData.TotalCompressedSize
+	chunk = &g.Columns[c.leaf.Index()]
+	start, size = cmp.Or(chunk.MetaData.DictionaryPageOffset, chunk.MetaData.DataPageOffset), chunk.MetaData.TotalCompressedSize
 	if !c.file.holds(start, size) || g.NumRows == 0 {
-		start, size = 0, 0 // Any rows will be missed.
+		return chunk, 0, 0 // Any rows will be missed.
 	}
-	source := io.NewSectionReader(store.Buffered(r, start+size), start, size)
-	return &pages{
-		Column: c, page: idlePages.Get().(*page), chunk: chunk, source: source, r: bufio.NewReader(source),
-		rows: g.NumRows, levels: chunk.MetaData.NumValues, allowance: compression.Allowance(c.file.size),
-	}
+	return chunk, start, size
 }
 
 // holds reports whether a range of bytes is within the file.
@@ -59,28 +66,110 @@ func (f *File) holds(start, size int64) bool {
 	return start >= 0 && size >= 0 && size <= f.size-start
 }
 
-// next moves to the following data page, and reports whether there is one.
-func (p *pages) next() (bool, error) {
-	for {
-		if _, err := p.r.Peek(1); errors.Is(err, io.EOF) {
-			return false, nil
-		} else if err != nil {
-			return false, err
-		}
-		if err := p.read(); err != nil || p.length > 0 {
-			return err == nil, err
-		}
+func (c Column) pages(r io.ReaderAt, in Range) *pages {
+	chunk, start, size := c.chunk(in.Group)
+	allowance := compression.Allowance(c.file.size)
+	p := &pages{
+		Column: c, page: idlePages.Get().(*page), codec: chunk.MetaData.Codec,
+		data: r, start: start, size: size, r: bufio.NewReaderSize(nil, readAhead), in: in,
+		levels: chunk.MetaData.NumValues, allowance: allowance, share: allowance,
 	}
+	p.span = Span{To: Place{Page: size}, End: size}
+	if i := slices.IndexFunc(in.Spans, func(s Span) bool { return s.Column == c.leaf.Index() }); i >= 0 {
+		p.span, p.share = in.Spans[i], allowance/int64(in.Parts)
+	} else if in.Parts > 1 {
+		p.span.From, p.span.To = Place{Skip: in.First}, Place{Skip: in.First + in.Rows}
+	}
+	p.begun = p.span.From == Place{}
+	if p.span.From.Page > p.span.Data {
+		p.expect(p.span.Data)
+	} else {
+		p.expect(p.span.End)
+	}
+	return p
 }
 
-// read reads a page. That of a dictionary has no length.
-func (p *pages) read() (err error) {
+// readAhead is how far the reader of page headers goes past what it is asked for.
+const readAhead = 4 << 10
+
+// expect goes to the column's start, and prepares to read from anywhere as far as end.
+func (p *pages) expect(end int64) {
+	p.source = io.NewSectionReader(store.Buffered(p.data, p.start+min(end+readAhead, p.size)), p.start, p.size)
+	p.r.Reset(p.source)
+}
+
+// offset returns the reader's place in the column.
+func (p *pages) offset() int64 {
+	read, _ := p.source.Seek(0, io.SeekCurrent)
+	return read - int64(p.r.Buffered())
+}
+
+// moveTo goes to an offset in the column, which is never negative.
+func (p *pages) moveTo(offset int64) {
+	_, _ = p.source.Seek(offset, io.SeekStart)
+	p.r.Reset(p.source)
+}
+
+// next moves to the following page that has a part of the range, and reports whether
+// there is one.
+func (p *pages) next() (more bool, err error) {
 	defer survive(&err)
-	var h format.PageHeader
-	if err := readStruct(p.r, &h); err != nil {
-		return damaged(fmt.Errorf("a page's header: %w", err))
+	if p.span.From.Skip < 0 {
+		return false, errNotCut
 	}
-	if err := p.admit(&h); err != nil {
+	for !p.ended {
+		at := p.offset()
+		if at >= p.span.Data && at < p.span.From.Page { // Any dictionary has been read.
+			p.expect(p.span.End)
+			p.moveTo(p.span.From.Page)
+			continue
+		}
+		if p.ending = p.ending || at == p.span.To.Page; !p.ending && at > p.span.To.Page {
+			return false, errMisplaced
+		}
+		// Only a list that has begun can go on in the page where the next range starts.
+		last := p.ending && p.span.To.Skip == 0
+		if at == p.size || last && (p.IsText() || !p.begun) {
+			break
+		}
+		if err := p.load(); err != nil {
+			return false, err
+		}
+		switch {
+		case p.length == 0:
+			continue
+		case at < p.span.Data:
+			return false, errMisplaced
+		case last && beginsRow(p.encoded.repetition):
+			p.ended = true
+			continue
+		}
+		if err := p.decode(); err != nil {
+			return false, damaged(err)
+		}
+		if p.from < p.to {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// header reads a page's header. That of a dictionary gives the page no length.
+func (p *pages) header() (*format.PageHeader, error) {
+	if _, err := p.r.Peek(1); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	h := new(format.PageHeader)
+	if err := readStruct(p.r, h); err != nil {
+		return nil, damaged(fmt.Errorf("a page's header: %w", err))
+	}
+	return h, p.admit(h)
+}
+
+// load reads a page, and decompresses it.
+func (p *pages) load() error {
+	h, err := p.header()
+	if err != nil {
 		return err
 	}
 	p.stored = resize(p.stored, int(h.CompressedPageSize))
@@ -90,7 +179,7 @@ func (p *pages) read() (err error) {
 	if h.CRC != 0 && uint32(h.CRC) != crc32.ChecksumIEEE(p.stored) {
 		return damaged(errors.New("a page does not match its checksum"))
 	}
-	if err := p.decode(&h); err != nil {
+	if err := p.unpack(h); err != nil {
 		return damaged(err)
 	}
 	return nil
@@ -109,7 +198,7 @@ func (p *pages) admit(h *format.PageHeader) error {
 	switch {
 	case min(stored, plain, levels, entries) < 0:
 		return damaged(errors.New("a page has a negative size"))
-	case stored > p.source.Size():
+	case stored > p.size:
 		return damaged(errors.New("a page is larger than its column"))
 	case levels > p.levels:
 		return errValueCount
@@ -117,8 +206,10 @@ func (p *pages) admit(h *format.PageHeader) error {
 		return tooLarge("bytes in a page", max(stored, plain), maxPageBytes)
 	case max(levels, entries) > maxPageValues:
 		return tooLarge("values in a page", max(levels, entries), maxPageValues)
+	case p.share < 0:
+		return errBomb
 	}
-	p.length, p.levels = int(levels), p.levels-levels
+	p.length, p.levels, p.share = int(levels), p.levels-levels, p.share-levels
 	return p.spend(plain)
 }
 
@@ -130,47 +221,19 @@ func (p *pages) spend(n int64) error {
 	return nil
 }
 
-// seek moves, if the file has an index of the pages, to before the one that
-// holds a row. It returns how many rows that passes over.
-func (p *pages) seek(file io.ReaderAt, row int64) (int64, error) {
-	var index format.OffsetIndex
-	at, size := p.chunk.OffsetIndexOffset, int64(p.chunk.OffsetIndexLength)
-	if !p.file.holds(at, size) || readStruct(bufio.NewReaderSize(io.NewSectionReader(file, at, size), int(min(size, 1<<20))), &index) != nil {
-		return 0, nil // Reading from the start does as well.
-	}
-	var target format.PageLocation
-	for _, l := range index.PageLocations {
-		if l.FirstRowIndex <= row {
-			target = l
-		}
-	}
-	if target.FirstRowIndex <= 0 {
-		return 0, nil
-	}
-	_, start, _ := p.source.Outer()
-	if index.PageLocations[0].Offset > start { // A dictionary comes first.
-		if err := p.read(); err != nil {
-			return 0, err
-		}
-	}
-	if _, err := p.source.Seek(target.Offset-start, io.SeekStart); err != nil {
-		return 0, damaged(errors.New("its index of pages points outside their column"))
-	}
-	p.r.Reset(p.source)
-	return target.FirstRowIndex, nil
-}
-
 var errValueCount = damaged(errors.New("a column does not have the number of values that the footer gives"))
 
 // finish is called after the last page, with the rows found.
 func (p *pages) finish(rows int64) error {
 	switch {
-	case rows != p.rows:
-		return damaged(fmt.Errorf("a row group of %d rows has a column of %d", p.rows, rows))
-	case p.levels != 0:
+	case p.in.Parts > 1 && p.in.Rows >= 0 && rows != p.in.Rows:
+		return errMisplaced
+	case p.in.Parts > 1:
+		return nil
+	case rows == p.in.Rows && p.levels != 0:
 		return errValueCount
 	}
-	return nil
+	return Group{Rows: p.in.Rows}.CheckRows(rows)
 }
 
 func (p *pages) close() {

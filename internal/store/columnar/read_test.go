@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"reflect"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
 	"github.com/parquet-go/parquet-go/encoding"
+	"github.com/parquet-go/parquet-go/format"
 )
 
 type row struct {
@@ -66,6 +68,14 @@ var errEnough = errors.New("enough has been read")
 
 // readColumn returns the rows of a column of any sort, up to a number.
 func readColumn(f *File, data []byte, name string, limit int) (rows []any, err error) {
+	var ranges []Range
+	for group := range f.Groups() {
+		ranges = append(ranges, f.Whole(group))
+	}
+	return readRanges(f, bytes.NewReader(data), name, limit, ranges...)
+}
+
+func readRanges(f *File, r io.ReaderAt, name string, limit int, ranges ...Range) (rows []any, err error) {
 	keep := func(row any, err error) error {
 		if rows = append(rows, row); err == nil && len(rows) > limit {
 			return errEnough
@@ -77,12 +87,12 @@ func readColumn(f *File, data []byte, name string, limit int) (rows []any, err e
 	if !numbers {
 		c, err = f.Column(name)
 	}
-	for group, g := range f.Groups() {
+	for _, in := range ranges {
 		if err != nil {
 			break
 		}
 		if !c.IsText() {
-			err = c.ReadLists(bytes.NewReader(data), group, 100, func(l Lists) (err error) {
+			err = c.ReadListRange(r, in, 100, func(l Lists) (err error) {
 				for i := 0; i < l.Len() && err == nil; i++ {
 					err = keep(l.AppendRow(nil, i), nil)
 				}
@@ -90,9 +100,9 @@ func readColumn(f *File, data []byte, name string, limit int) (rows []any, err e
 			})
 			continue
 		}
-		s := c.Scalars(bytes.NewReader(data), group)
+		s := c.ScalarRange(r, in)
 		err = ReadScalars([]*Scalars{s}, func() (err error) {
-			for i := int64(0); i < g.Rows && err == nil; i++ {
+			for i := int64(0); i < in.Rows && err == nil; i++ {
 				if numbers {
 					n, _, failed := s.Whole()
 					err = keep(n, failed)
@@ -140,10 +150,14 @@ func TestEveryLayout(t *testing.T) {
 	}
 }
 
-// FuzzRead checks that a column is refused, or has the rows that the footer gives.
+// FuzzRead checks that a column is refused, or has the rows that the footer gives, and
+// the same when it is cut.
 func FuzzRead(f *testing.F) {
 	for _, data := range everyLayout(f, randomRows(12)) {
 		f.Add(data)
+	}
+	for version := range 2 {
+		f.Add(chopped(f, randomRows(12), 3, version == 1, func(*format.OffsetIndex) {}))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		file, err := Open(bytes.NewReader(data), int64(len(data)))
@@ -154,6 +168,11 @@ func FuzzRead(f *testing.F) {
 			rows, err := readColumn(file, data, name, 10_000)
 			if err == nil && int64(len(rows)) != file.footer.NumRows() {
 				t.Errorf("column %q has %d rows of %d", name, len(rows), file.footer.NumRows())
+			}
+			for _, columns := range [][]string{{name}, file.Names()} {
+				if cut, failed := readCut(file, bytes.NewReader(data), name, 3, columns); err == nil && failed == nil && !reflect.DeepEqual(cut, rows) {
+					t.Errorf("column %q is %v, but %v when cut for %q", name, rows, cut, columns)
+				}
 			}
 			if c, err := file.Column(name); err == nil && c.IsText() {
 				_, _ = c.StringAt(bytes.NewReader(data), 5)

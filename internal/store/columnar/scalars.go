@@ -9,10 +9,10 @@ import (
 	"github.com/parquet-go/parquet-go/encoding"
 )
 
-var errNoMore = errors.New("a row past the end of its row group was asked for")
+var errNoMore = errors.New("a row past the end of its range was asked for")
 
-// Scalars reads a column of strings or numbers in one row group, row by row. The
-// caller asks for no more rows than the group has. A nil Scalars stands for a
+// Scalars reads a column of strings or numbers in one range, row by row. The
+// caller asks for no more rows than the range has. A nil Scalars stands for a
 // column that the file lacks, and reads as nulls.
 type Scalars struct {
 	pages *pages
@@ -21,10 +21,15 @@ type Scalars struct {
 	rows        int64
 }
 
-// Scalars returns a reader of the column, for [ReadScalars] or for the caller to
-// close.
+// Scalars is [Column.ScalarRange] for a whole row group.
 func (c Column) Scalars(r io.ReaderAt, group int) *Scalars {
-	return &Scalars{pages: c.pages(r, group)}
+	return c.ScalarRange(r, c.file.Whole(group))
+}
+
+// ScalarRange returns a reader of the column's rows in a range, for [ReadScalars] or for
+// the caller to close. Of the pages before the range, it reads only the dictionary.
+func (c Column) ScalarRange(r io.ReaderAt, in Range) *Scalars {
+	return &Scalars{pages: c.pages(r, in)}
 }
 
 // next returns the next row as the i'th of some values, or a null as none.
@@ -37,9 +42,9 @@ func (s *Scalars) next() (values *encoding.Values, i int, err error) {
 		if more, err := p.next(); !more {
 			return nil, 0, cmp.Or(err, p.finish(s.rows), errNoMore)
 		}
-		s.left, s.index = p.length, 0
+		s.left, s.index = p.to-p.from, p.firstValue
 	}
-	row := p.length - s.left
+	row := p.to - s.left
 	s.left--
 	s.rows++
 	if len(p.definition) > 0 && int(p.definition[row]) != p.leaf.MaxDefinitionLevel() {
@@ -122,11 +127,15 @@ func (c Column) StringAt(r io.ReaderAt, row int64) (string, error) {
 			row -= g.Rows
 			continue
 		}
-		s := c.Scalars(struct{ io.ReaderAt }{r}, group) // so that nothing is fetched past its page
+		in := c.file.Whole(group)
+		if m := (pageMap{Column: c, whole: in}); m.readIndex(r) {
+			in.Spans, row = []Span{m.span(row, row+1)}, 0
+		}
+		s := c.ScalarRange(struct{ io.ReaderAt }{r}, in) // so that nothing is fetched past its page
 		defer s.Close()
 		var text []byte
 		var err error
-		for s.rows, err = s.pages.seek(r, row); s.rows <= row && err == nil; {
+		for s.rows <= row && err == nil {
 			text, err = s.Text()
 		}
 		return string(text), err

@@ -25,7 +25,8 @@ const (
 var protocol thrift.CompactProtocol
 
 // readStruct decodes the struct that r begins with, and reads no further.
-func readStruct(r io.Reader, v any) error {
+func readStruct(r io.Reader, v any) (err error) {
+	defer survive(&err)
 	var seen bytes.Buffer
 	if err := checkStruct(protocol.NewReader(io.TeeReader(io.LimitReader(r, maxThriftBytes), &seen))); err != nil {
 		return err

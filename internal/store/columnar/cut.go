@@ -1,0 +1,114 @@
+package columnar
+
+import (
+	"cmp"
+	"io"
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+// A page that two ranges share is decoded by both, as a dictionary is by all. So a range
+// is about minPages of the largest pages long, or longer, though any group may have minParts.
+const (
+	minPages = 2
+	minParts = 2
+)
+
+// Cut divides a row group into ranges for reading the named columns, in order. There are
+// at most parts of them, and fewer if the pages are too large for so many to pay. They
+// depend only on the file and the arguments. A name that is no readable column of the file
+// is passed over.
+//
+// If parts is 1 or less, Cut reads nothing, and returns [File.Whole]. Otherwise it makes
+// one read for each column, if the file has an index of its pages. If not, it reads each
+// page's header, which in Cloud Storage fetches the column 4 MiB at a time, and for lists in
+// pages of version 1 it decodes the repetition levels, on every core.
+//
+// A lone list column is spared that decoding, which would cost half as much as reading it.
+// If it is all that is named, the group's ranges may all have -1 for First and Rows: each
+// is then the rows that begin in certain pages. The caller counts the rows as it reads them,
+// and gives their sum over the group to [Group.CheckRows].
+//
+// No other column can be read in such a range. In any other range, a column that was not
+// named can be, but is decoded from the start of the group.
+func (f *File) Cut(r io.ReaderAt, group, parts int, columns []string) ([]Range, error) {
+	whole := f.Whole(group)
+	var maps []pageMap
+	for _, name := range columns {
+		if c, err := f.find(name, "", func(leaf *parquet.Column) bool { return holdsRecords(leaf) || holdsNumbers(leaf) }); err == nil {
+			maps = append(maps, pageMap{Column: c, whole: whole})
+		}
+	}
+	if min(int64(parts), whole.Rows) <= 1 || len(maps) == 0 {
+		return []Range{whole}, nil
+	}
+
+	lone := len(maps) == 1 && !maps[0].IsText()
+	if err := atOnce(len(maps), func(i int) error { return maps[i].fill(r, !lone) }); err != nil {
+		return nil, err
+	}
+	lone = lone && len(maps[0].starts) > 2 // The rows of an only page are known.
+	// Rows are dealt out evenly or, where their pages are not known, levels.
+	total := maps[0].total()
+	cuts := []int64{0}
+	for i, n := int64(1), min(int64(parts), worthwhileParts(maps)); i < n; i++ {
+		if lone {
+			cuts = append(cuts, maps[0].nearestStart(scale(total, i, n)))
+		} else {
+			cuts = append(cuts, scale(total, i, n))
+		}
+	}
+	if cuts = slices.Compact(append(cuts, total)); len(cuts) <= 2 {
+		return []Range{whole}, nil
+	}
+
+	ranges := make([]Range, len(cuts)-1)
+	for i := range ranges {
+		from, to := cuts[i], cuts[i+1]
+		bytes := scale(whole.Bytes, to, total) - scale(whole.Bytes, from, total)
+		ranges[i] = Range{Group: group, First: from, Rows: to - from, Bytes: bytes, Parts: len(ranges)}
+		if lone {
+			ranges[i].First, ranges[i].Rows = -1, -1
+		}
+		for _, m := range maps {
+			ranges[i].Spans = append(ranges[i].Spans, m.span(from, to))
+		}
+	}
+	return ranges, nil
+}
+
+// worthwhileParts returns the most ranges that columns should be cut into. A page costs
+// about as much to decode for each row as for each byte.
+func worthwhileParts(maps []pageMap) int64 {
+	var all, shared int64
+	for _, m := range maps {
+		var largest int64
+		for i, next := range m.starts[1:] {
+			cost := next.offset - m.starts[i].offset + next.before - m.starts[i].before
+			all, largest = all+cost, max(largest, cost)
+		}
+		shared += m.starts[0].offset + largest
+	}
+	return max((all/shared+1)/minPages, minParts)
+}
+
+// scale returns n * part / whole, for a part that is no more than the whole.
+func scale(n, part, whole int64) int64 {
+	high, low := bits.Mul64(uint64(n), uint64(part))
+	quotient, _ := bits.Div64(high, low, uint64(whole))
+	return int64(quotient)
+}
+
+// atOnce calls f with each number below n, and returns the error of the least.
+func atOnce(n int, f func(i int) error) error {
+	errs := make([]error, n)
+	var running sync.WaitGroup
+	for i := range n {
+		running.Go(func() { errs[i] = f(i) })
+	}
+	running.Wait()
+	return cmp.Or(errs...)
+}

@@ -1,0 +1,146 @@
+package columnar
+
+import (
+	"bufio"
+	"io"
+	"runtime"
+	"sort"
+
+	"github.com/parquet-go/parquet-go/format"
+)
+
+// A pageMap is where the data pages of a column are, in one row group.
+type pageMap struct {
+	Column
+	whole Range
+	// There is one more than there are pages, for the column's end.
+	starts []pageStart
+}
+
+type pageStart struct {
+	offset int64
+	before int64 // the rows that begin in earlier pages, or their levels if rows are not needed
+}
+
+// total returns what all the pages hold.
+func (m *pageMap) total() int64 { return m.starts[len(m.starts)-1].before }
+
+// find returns the page in which a row begins.
+func (m *pageMap) find(row int64) int {
+	return sort.Search(len(m.starts), func(i int) bool { return m.starts[i].before > row }) - 1
+}
+
+// nearestStart returns the first row of a page, for a row that is less than the total.
+func (m *pageMap) nearestStart(row int64) int64 {
+	i := m.find(row)
+	down, up := m.starts[i].before, m.starts[i+1].before
+	if row-down <= up-row {
+		return down
+	}
+	return up
+}
+
+// span returns where the rows from one up to another are.
+func (m *pageMap) span(from, to int64) Span {
+	first, last := m.starts[m.find(from)], m.find(to)
+	s := Span{Column: m.leaf.Index(), Data: m.starts[0].offset, End: m.starts[min(last+1, len(m.starts)-1)].offset}
+	s.To = Place{m.starts[last].offset, to - m.starts[last].before}
+	if from > 0 {
+		s.From = Place{first.offset, from - first.before}
+	}
+	return s
+}
+
+// fill finds the pages, by the cheapest means that will do.
+func (m *pageMap) fill(r io.ReaderAt, needRows bool) error {
+	if m.readIndex(r) {
+		return nil
+	}
+	p := m.pages(r, m.whole)
+	defer p.close()
+	var before, levels int64
+	for p.offset() < p.size {
+		at := p.offset()
+		h, err := p.header()
+		if err != nil {
+			return err
+		}
+		p.moveTo(p.offset() + int64(h.CompressedPageSize))
+		if p.length == 0 {
+			continue
+		}
+		m.starts = append(m.starts, pageStart{at, before})
+		if levels += int64(p.length); needRows && !m.IsText() {
+			before += int64(min(max(int(h.DataPageHeaderV2.V.NumRows), 0), p.length))
+		} else {
+			before = levels
+		}
+	}
+	m.starts = append(m.starts, pageStart{p.size, before})
+	switch {
+	case m.IsText() || levels == 0:
+	case len(m.starts) == 2: // An only page has all the rows.
+		m.starts[1].before = m.whole.Rows
+	case !needRows:
+		return p.finish(m.whole.Rows)
+	case before != m.whole.Rows: // Pages of version 1 give no rows, and some of version 2 give their levels.
+		if err := m.countRows(r); err != nil {
+			return err
+		}
+	}
+	return p.finish(m.total())
+}
+
+// readIndex takes the pages from the file's index, and reports whether it has one that
+// makes sense. The pages can be found without.
+func (m *pageMap) readIndex(r io.ReaderAt) bool {
+	chunk, start, size := m.chunk(m.whole.Group)
+	at, length := chunk.OffsetIndexOffset, int64(chunk.OffsetIndexLength)
+	var index format.OffsetIndex
+	if !m.file.holds(at, length) || readStruct(bufio.NewReaderSize(io.NewSectionReader(r, at, length), int(min(length, 1<<20))), &index) != nil {
+		return false
+	}
+	var starts []pageStart
+	for _, l := range index.PageLocations {
+		starts = append(starts, pageStart{l.Offset - start, l.FirstRowIndex})
+	}
+	starts = append(starts, pageStart{size, m.whole.Rows})
+	for i, next := range starts[1:] {
+		if next.offset <= starts[i].offset || next.before < starts[i].before {
+			return false
+		}
+	}
+	if starts[0].offset < 0 || starts[0].before != 0 {
+		return false
+	}
+	m.starts = starts
+	return true
+}
+
+// countRows counts the lists that begin in each page, from its repetition levels.
+func (m *pageMap) countRows(r io.ReaderAt) error {
+	rows := make([]int, len(m.starts)-1)
+	cores := min(runtime.GOMAXPROCS(0), len(rows))
+	err := atOnce(cores, func(core int) (err error) {
+		defer survive(&err)
+		from, to := len(rows)*core/cores, len(rows)*(core+1)/cores
+		p := m.pages(r, m.whole)
+		defer p.close()
+		p.expect(m.starts[to].offset)
+		for i := from; i < to; i++ {
+			p.moveTo(m.starts[i].offset)
+			if err := p.load(); err != nil {
+				return err
+			}
+			if err := p.decodeRepetition(); err != nil {
+				return damaged(err)
+			}
+			rows[i] = count(p.repetition, 0)
+		}
+		return nil
+	})
+	for i, n := range rows {
+		m.starts[i+1].before = m.starts[i].before + int64(n)
+	}
+	return err
+}
