@@ -10,11 +10,11 @@ import (
 
 // writeCSV writes a line for each cell. Tables of different shapes then fit in one
 // file that any program can load.
-func writeCSV(w io.Writer, d *Document) error {
+func writeCSV(w io.Writer, d *Document) {
 	out := csv.NewWriter(w)
 	add := func(table, row, column string, c Cell) {
 		if value := cmp.Or(c.Number, inert(c.Text)); value != "" {
-			_ = out.Write([]string{inert(table), inert(row), inert(column), value}) // Error has it.
+			_ = out.Write([]string{inert(table), inert(row), inert(column), value}) // w keeps the error.
 		}
 	}
 	add("table", "row", "column", Cell{Text: "value"})
@@ -44,7 +44,6 @@ func writeCSV(w io.Writer, d *Document) error {
 		}
 	}
 	out.Flush()
-	return out.Error()
 }
 
 // inert keeps a spreadsheet from taking text for a formula, which quotes do not.

@@ -5,11 +5,7 @@
 // be printable: valid UTF-8, and without control characters other than tabs.
 package document
 
-import (
-	"fmt"
-
-	"github.com/rulefold/rulefold/internal/present/figure"
-)
+import "github.com/rulefold/rulefold/internal/present/figure"
 
 // A Document is a sequence of blocks. A format leaves out those that it cannot show.
 type Document struct {
@@ -24,11 +20,6 @@ type Block interface{ isBlock() }
 
 // Add appends blocks.
 func (d *Document) Add(blocks ...Block) { d.Blocks = append(d.Blocks, blocks...) }
-
-// Notef appends a note on what is before it.
-func (d *Document) Notef(format string, args ...any) {
-	d.Add(Note{Text: fmt.Sprintf(format, args...)})
-}
 
 // A Heading begins a section.
 type Heading string
@@ -46,7 +37,7 @@ type Highlights []Highlight
 // A Highlight is a number, and what it counts.
 type Highlight struct{ Value, Label string }
 
-// Charts repeat what tables say.
+// Charts repeat what tables say. Each has its own copy of the caveat.
 type Charts []*figure.Chart
 
 // A Gallery is a list of examples.

@@ -2,6 +2,7 @@ package document
 
 import (
 	"bufio"
+	"fmt"
 	"io"
 
 	"github.com/rulefold/rulefold/internal/present/figure"
@@ -14,9 +15,9 @@ type Format func(io.Writer, *Document) error
 var Formats = map[string]Format{
 	".html": writeHTML,
 	".md":   buffered(writeMarkdown),
-	".csv":  writeCSV,
+	".csv":  buffered(writeCSV),
 	".tex":  buffered(writeLaTeX),
-	".svg":  writeSVG,
+	".svg":  buffered(func(w io.Writer, d *Document) { fmt.Fprint(w, d.sheet().SVG()) }),
 	".pdf":  func(w io.Writer, d *Document) error { return d.sheet().WritePDF(w) },
 }
 
@@ -29,23 +30,11 @@ func buffered(write func(io.Writer, *Document)) Format {
 	}
 }
 
-func writeSVG(w io.Writer, d *Document) error {
-	_, err := io.WriteString(w, d.sheet().SVG())
-	return err
-}
-
 // sheet returns all the charts.
 func (d *Document) sheet() (sheet figure.Sheet) {
 	for _, block := range d.Blocks {
 		charts, _ := block.(Charts)
-		for _, c := range charts {
-			sheet = append(sheet, d.withCaveat(*c))
-		}
+		sheet = append(sheet, charts...)
 	}
 	return sheet
-}
-
-func (d *Document) withCaveat(c figure.Chart) *figure.Chart {
-	c.Caveat = d.Caveat
-	return &c
 }

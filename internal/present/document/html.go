@@ -26,9 +26,7 @@ var page = sync.OnceValue(func() *template.Template {
 			return template.CSS(pageStyle + "@media screen and (prefers-color-scheme: dark) {\n" + figure.DarkCSS() + "}\n")
 		},
 		// Package figure has escaped the labels.
-		"chart": func(d *Document, c *figure.Chart) template.HTML {
-			return template.HTML(figure.Sheet{d.withCaveat(*c)}.SVG())
-		},
+		"chart":   func(c *figure.Chart) template.HTML { return template.HTML(figure.Sheet{c}.SVG()) },
 		"drawing": func(m *figure.Matrix) template.HTML { return template.HTML(m.SVG()) },
 	}).Parse(pageSource))
 })

@@ -41,7 +41,7 @@ func (t *Table) markdown() string {
 	out := t.pretty(escapeMarkdown)
 	var header table.Row
 	for _, c := range t.Columns {
-		header = append(header, escapeMarkdown(c.under(c.label())))
+		header = append(header, escapeMarkdown(c.under(unbreak(c.label()))))
 	}
 	out.AppendHeader(header)
 	return out.RenderMarkdown()

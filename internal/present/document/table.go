@@ -50,12 +50,12 @@ func (t *Table) Add(values ...any) {
 
 var unbreak = strings.NewReplacer("-\n", "-", "\n", " ").Replace
 
-// label returns the name that a person sees, on one line.
+// label returns the name that a person sees.
 func (c Column) label() string {
 	if c.Quiet {
 		return ""
 	}
-	return unbreak(c.Name)
+	return c.Name
 }
 
 // under returns a name with the column's groups, for a format with one row of headings.
@@ -75,8 +75,8 @@ type span struct {
 	Group bool
 }
 
-// groupRows returns the rows of headings that are above the columns' names.
-func (t *Table) groupRows() (rows [][]span) {
+// header returns the rows of headings: the groups, and then the names if any is shown.
+func (t *Table) header() (rows [][]span) {
 	for depth := 0; slices.ContainsFunc(t.Columns, func(c Column) bool { return len(c.Groups) > depth }); depth++ {
 		var row []span
 		var previous []string
@@ -92,19 +92,12 @@ func (t *Table) groupRows() (rows [][]span) {
 		}
 		rows = append(rows, row)
 	}
-	return rows
-}
-
-// header returns all the rows of headings.
-func (t *Table) header() [][]span {
 	names := make([]span, len(t.Columns))
 	for i, c := range t.Columns {
-		if names[i] = (span{Columns: 1, Left: c.Left}); !c.Quiet {
-			names[i].Text = c.Name
-		}
+		names[i] = span{Text: c.label(), Columns: 1, Left: c.Left}
 	}
-	if !slices.ContainsFunc(names, func(s span) bool { return s.Text != "" }) {
-		return t.groupRows()
+	if slices.ContainsFunc(names, func(s span) bool { return s.Text != "" }) {
+		rows = append(rows, names)
 	}
-	return append(t.groupRows(), names)
+	return rows
 }

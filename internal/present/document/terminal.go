@@ -3,7 +3,6 @@ package document
 import (
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/jedib0t/go-pretty/v6/text"
@@ -56,7 +55,7 @@ func (t *Table) Print(w io.Writer) {
 	style.Options = table.Options{SeparateHeader: true}
 	out.SetStyle(style)
 	out.SuppressTrailingSpaces()
-	for _, spans := range t.groupRows() {
+	for _, spans := range t.header() {
 		var row table.Row
 		for _, s := range spans {
 			row = append(row, s.Text)
@@ -66,31 +65,10 @@ func (t *Table) Print(w io.Writer) {
 		}
 		out.AppendHeader(row)
 	}
-	for _, row := range t.nameRows() {
-		out.AppendHeader(row)
-	}
 	if t.Title != "" && !t.Untitled {
 		fmt.Fprintf(w, "\n%s\n", t.Title)
 	}
 	fmt.Fprintln(w, out.Render())
-}
-
-// nameRows returns the lines of the columns' names, which all end on the last.
-func (t *Table) nameRows() []table.Row {
-	names, height := make([][]string, len(t.Columns)), 0
-	for i, c := range t.Columns {
-		if c.label() != "" {
-			names[i] = strings.Split(c.Name, "\n")
-			height = max(height, len(names[i]))
-		}
-	}
-	rows := make([]table.Row, height)
-	for _, lines := range names {
-		for i, line := range append(make([]string, height-len(lines)), lines...) {
-			rows[i] = append(rows[i], line)
-		}
-	}
-	return rows
 }
 
 // pretty returns the table without its headings.
@@ -102,7 +80,7 @@ func (t *Table) pretty(escape func(string) string) table.Writer {
 		if c.Left {
 			align = text.AlignLeft
 		}
-		configs[i] = table.ColumnConfig{Number: i + 1, Align: align, AlignHeader: align}
+		configs[i] = table.ColumnConfig{Number: i + 1, Align: align, AlignHeader: align, VAlignHeader: text.VAlignBottom}
 	}
 	out.SetColumnConfigs(configs)
 	for _, cells := range t.Rows {

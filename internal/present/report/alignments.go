@@ -9,10 +9,7 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-func describeAlignments(d *document.Document, results []result) {
-	addHighlights(d, results, alignmentHighlights)
-	d.Add(alignmentCharts(results))
-	addSources(d, results)
+func addAlignments(d *document.Document, results []result) {
 	if addIfEmpty(d, results, "sentence pairs") {
 		return
 	}
@@ -21,13 +18,9 @@ func describeAlignments(d *document.Document, results []result) {
 	for _, r := range rows {
 		links.Add(r.Input, count(r.Records), count(r.Links), count(r.MatchedLinks), countAndShare(r.MatchingChoice, r.Records))
 	}
-	factors := byInput("Pairs by the branching factor of a maximum matching (Zhang and Gildea 2007, Table 2)",
-		rows, func(r schemas.InputTable) schemas.Histogram { return r.BranchingFactor })
-	factors.Columns = append(factors.Columns, columns("4 or more, over more than 10 words")...)
-	for i, r := range rows {
-		factors.Rows[i] = append(factors.Rows[i], countAndShare(r.LongNonBinary, r.Records))
-	}
-	d.Add(links, factors)
+	factors := byInput(rows, func(r schemas.InputTable) schemas.Histogram { return r.BranchingFactor })
+	factors.add(nil, "4 or more, over more than 10 words", func(r schemas.InputTable) cell { return countAndShare(r.LongNonBinary, r.Records) })
+	d.Add(links, factors.table("Pairs by the branching factor of a maximum matching (Zhang and Gildea 2007, Table 2)", rows))
 	addLeastFactors(d, rows)
 	for _, r := range results {
 		for _, row := range r.Alignments.ByInput {
@@ -37,8 +30,8 @@ func describeAlignments(d *document.Document, results []result) {
 			}
 		}
 	}
-	d.Add(byInput("Pairs by phrase rank, which needs no matching (Zhang, Gildea and Chiang 2008)",
-		rows, func(r schemas.InputTable) schemas.Histogram { return r.PhraseRank }))
+	ranks := byInput(rows, func(r schemas.InputTable) schemas.Histogram { return r.PhraseRank })
+	d.Add(ranks.table("Pairs by phrase rank, which needs no matching (Zhang, Gildea and Chiang 2008)", rows))
 	for _, r := range results {
 		if len(r.Alignments.Hardest) > 0 {
 			d.Add(hardestPairs(r))
@@ -54,13 +47,10 @@ func addLeastFactors(d *document.Document, rows []schemas.InputTable) {
 	if !slices.ContainsFunc(rows, func(r schemas.InputTable) bool { return upTo(r.BranchingFactor, 2) < r.Records }) {
 		return
 	}
-	t := byInput("Pairs by the least branching factor of any maximum matching with the most sure links",
-		rows, func(r schemas.InputTable) schemas.Histogram { return r.LeastBranchingFactor })
-	t.Columns = append(t.Columns, columns("unproven", "binarizable")...)
-	for i, r := range rows {
-		t.Rows[i] = append(t.Rows[i], count(r.UnprovenBranchingFactor.Total()), countAndShare(upTo(r.LeastBranchingFactor, 2), r.Records))
-	}
-	d.Add(t)
+	g := byInput(rows, func(r schemas.InputTable) schemas.Histogram { return r.LeastBranchingFactor })
+	g.add(nil, "unproven", func(r schemas.InputTable) cell { return count(r.UnprovenBranchingFactor.Total()) })
+	g.add(nil, "binarizable", func(r schemas.InputTable) cell { return countAndShare(upTo(r.LeastBranchingFactor, 2), r.Records) })
+	d.Add(g.table("Pairs by the least branching factor of any maximum matching with the most sure links", rows))
 }
 
 func alignmentHighlights(r result) document.Highlights {
@@ -92,24 +82,17 @@ func alignmentRows(results []result) (rows []schemas.InputTable) {
 }
 
 // byInput has a column for each value that occurs.
-func byInput(title string, rows []schemas.InputTable, of func(schemas.InputTable) schemas.Histogram) *document.Table {
-	t := &document.Table{Title: title, Columns: columns("<input")}
+func byInput(rows []schemas.InputTable, of func(schemas.InputTable) schemas.Histogram) *grid[schemas.InputTable] {
+	g := new(grid[schemas.InputTable])
+	g.add(nil, "<input", func(r schemas.InputTable) cell { return cell{Text: r.Input} })
 	var all schemas.Histogram
 	for _, r := range rows {
 		all.Merge(of(r))
 	}
-	values := all.Values()
-	for _, v := range values {
-		t.Columns = append(t.Columns, columns(fmt.Sprint(v))...)
+	for _, value := range all.Values() {
+		g.add(nil, fmt.Sprint(value), func(r schemas.InputTable) cell { return countOrBlank(of(r)[value]) })
 	}
-	for _, r := range rows {
-		row := []any{r.Input}
-		for _, v := range values {
-			row = append(row, countOrBlank(of(r)[v]))
-		}
-		t.Add(row...)
-	}
-	return t
+	return g
 }
 
 func hardestPairs(r result) *document.Gallery {

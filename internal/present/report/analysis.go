@@ -59,28 +59,38 @@ type result struct {
 // A kind is how results of one kind of record are shown.
 type kind struct {
 	schema, heading, title string
-	describe               func(*document.Document, []result)
+	highlights             func(result) document.Highlights
+	charts                 func([]result) document.Charts
+	addTables              func(*document.Document, []result)
 }
 
 var kinds = []kind{
-	{schemas.RuleSchema, "Rules", "Binarizability of synchronous rules", describeRules},
-	{schemas.AlignmentSchema, "Word alignments", "Reordering in word alignments", describeAlignments},
-	{schemas.LCFRSSchema, "LCFRS", "Binarization of LCFRS productions", describeProductions},
+	{schemas.RuleSchema, "Rules", "Binarizability of synchronous rules", ruleHighlights, ruleCharts, addRules},
+	{schemas.AlignmentSchema, "Word alignments", "Reordering in word alignments", alignmentHighlights, alignmentCharts, addAlignments},
+	{schemas.LCFRSSchema, "LCFRS", "Binarization of LCFRS productions", productionHighlights, productionCharts, addProductions},
 }
 
 func describe(saved []schemas.SavedAnalysis) *document.Document {
 	results := named(saved)
 	d := &document.Document{Title: "Analyses", Caveat: caveat(results)}
 	for _, k := range kinds {
-		switch same := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return r.Kind != k.schema }); len(same) {
+		same := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return r.Kind != k.schema })
+		switch len(same) {
 		case 0:
+			continue
 		case len(results):
 			d.Title = k.title
-			k.describe(d, same)
 		default:
 			d.Add(document.Heading(k.heading))
-			k.describe(d, same)
 		}
+		addHighlights(d, same, k.highlights)
+		charts := k.charts(same)
+		for _, c := range charts {
+			c.Caveat = d.Caveat
+		}
+		d.Add(charts)
+		addSources(d, same)
+		k.addTables(d, same)
 	}
 	return d
 }
@@ -154,7 +164,7 @@ func (r result) note(format string, args ...any) document.Note {
 // addSources says what the results were made from.
 func addSources(d *document.Document, results []result) {
 	if results[0].name == "" {
-		addSummary(d, results[0].Summary)
+		addSummary(d, results[0])
 		return
 	}
 	t := &document.Table{Title: "Results", Untitled: true, Columns: columns("<result", "<input", nouns[results[0].Kind]+"s", "rejected")}
@@ -200,15 +210,6 @@ func addHighlights(d *document.Document, results []result, of func(result) docum
 	if all != nil {
 		d.Add(all)
 	}
-}
-
-// values returns the numbers that occur in one histogram of each result, in order.
-func values(results []result, of func(result) schemas.Histogram) []int {
-	var all schemas.Histogram
-	for _, r := range results {
-		all.Merge(of(r))
-	}
-	return all.Values()
 }
 
 // upTo counts the records whose value is at most the limit.

@@ -9,6 +9,8 @@ import (
 	"github.com/rulefold/rulefold/internal/present/document"
 )
 
+type cell = document.Cell
+
 // columns returns a column for each name. One that begins with "<" aligns on the left,
 // and one in parentheses is quiet.
 func columns(names ...string) []document.Column { return columnsUnder(nil, names...) }
@@ -22,19 +24,19 @@ func columnsUnder(groups []string, names ...string) []document.Column {
 	return list
 }
 
-func count(n int64) document.Cell {
-	return document.Cell{Text: wording.Count(n), Number: strconv.FormatInt(n, 10)}
+func count(n int64) cell {
+	return cell{Text: wording.Count(n), Number: strconv.FormatInt(n, 10)}
 }
 
 // countOrBlank leaves zeros out of a sparse table.
-func countOrBlank(n int64) document.Cell {
+func countOrBlank(n int64) cell {
 	if n == 0 {
-		return document.Cell{Number: "0"}
+		return cell{Number: "0"}
 	}
 	return count(n)
 }
 
-func countAndShare(n, of int64) document.Cell {
+func countAndShare(n, of int64) cell {
 	c := count(n)
 	if n > 0 {
 		c.Text += fmt.Sprintf(" (%s)", percentOf(n, of))
@@ -42,13 +44,20 @@ func countAndShare(n, of int64) document.Cell {
 	return c
 }
 
-func share(s float64) document.Cell {
-	return document.Cell{Text: percent(s), Number: strconv.FormatFloat(s, 'g', -1, 64)}
+func share(s float64) cell {
+	return cell{Text: percent(s), Number: strconv.FormatFloat(s, 'g', -1, 64)}
 }
 
-func shareOf(part, whole int64) document.Cell {
+func shareOf(part, whole int64) cell {
 	if whole == 0 {
-		return document.Cell{}
+		return cell{}
 	}
 	return share(float64(part) / float64(whole))
+}
+
+func shareOrBlank(part, whole int64) cell {
+	if part == 0 {
+		return countOrBlank(0)
+	}
+	return shareOf(part, whole)
 }

@@ -24,153 +24,125 @@ const (
 	maxCells    = 1_000_000 // in a table
 )
 
-func checkSummary(s *schemas.Summary) error {
+// A checker keeps the first thing that it finds wrong. It goes through a map by the
+// order of the keys, so that a file always gets the same error.
+type checker struct{ err error }
+
+// require returns ok. The text says what is wrong if that is false.
+func (c *checker) require(ok bool, format string, args ...any) bool {
+	if !ok && c.err == nil {
+		c.err = fmt.Errorf(format, args...)
+	}
+	return ok
+}
+
+func checkAnalysis(a schemas.Analysis, s *schemas.Summary) error {
+	var c checker
 	least := min(s.Records, s.Rejected)
 	for _, in := range s.Inputs {
 		least = min(least, in.Records, in.Rejected, in.OtherLines)
 	}
-	if least < 0 {
-		return errors.New("a count of records is negative")
+	c.require(least >= 0, "a count of records is negative")
+	switch {
+	case a.Rules != nil:
+		c.rules(a.Rules)
+	case a.Alignments != nil:
+		c.alignments(a.Alignments)
+	default:
+		c.productions(a.LCFRS)
 	}
-	return nil
+	return c.err
 }
 
-// checkCounts checks that each count is of some of the records.
-func checkCounts(records int64, counts map[string]int64) error {
-	return firstError(counts, func(key string, n int64) error {
-		if n < 0 || n > records {
-			return fmt.Errorf("%s is %d, of %d records", key, n, records)
-		}
-		return nil
-	})
+// counts checks that each is of some of the records.
+func (c *checker) counts(records int64, counts map[string]int64) {
+	for _, key := range slices.Sorted(maps.Keys(counts)) {
+		n := counts[key]
+		c.require(n >= 0 && n <= records, "%s is %d, of %d records", key, n, records)
+	}
 }
 
-// checkHistograms checks that each counts some of the records.
-func checkHistograms(records int64, histograms map[string]schemas.Histogram) error {
-	return firstError(histograms, func(key string, h schemas.Histogram) error {
-		left := records
+// histograms checks that each counts some of the records.
+func (c *checker) histograms(records int64, histograms map[string]schemas.Histogram) {
+	for _, key := range slices.Sorted(maps.Keys(histograms)) {
+		h, left := histograms[key], records
 		for _, value := range h.Values() {
-			if value < 0 || value > math.MaxInt32 || h[value] <= 0 {
-				return fmt.Errorf("%s has a count of %d for %d", key, h[value], value)
-			}
-			if left -= h[value]; left < 0 {
-				return fmt.Errorf("%s counts more than %d records", key, records)
-			}
-		}
-		return nil
-	})
-}
-
-// firstError goes by the order of the keys, so that a file always gets the same error.
-func firstError[V any](m map[string]V, check func(string, V) error) error {
-	for _, key := range slices.Sorted(maps.Keys(m)) {
-		if err := check(key, m[key]); err != nil {
-			return err
+			c.require(value >= 0 && value <= math.MaxInt32 && h[value] > 0, "%s has a count of %d for %d", key, h[value], value)
+			left -= h[value]
+			c.require(left >= 0, "%s counts more than %d records", key, records)
 		}
 	}
-	return nil
 }
 
-func checkTotal(records int64, key string, h schemas.Histogram) error {
-	if h.Total() != records {
-		return fmt.Errorf("%s counts %d records, not %d", key, h.Total(), records)
-	}
-	return nil
+func (c *checker) total(records int64, key string, h schemas.Histogram) {
+	c.require(h.Total() == records, "%s counts %d records, not %d", key, h.Total(), records)
 }
 
-func checkSize(examples, rows, columns int) error {
-	if examples > maxExamples {
-		return fmt.Errorf("%d examples are past the limit of %d", examples, maxExamples)
-	}
-	if int64(rows)*int64(columns) > maxCells {
-		return fmt.Errorf("a table is past the limit of %s cells", wording.Count(maxCells))
-	}
-	return nil
+func (c *checker) size(examples, rows, columns int) {
+	c.require(examples <= maxExamples, "%d examples are past the limit of %d", examples, maxExamples)
+	c.require(int64(rows)*int64(columns) <= maxCells, "a table is past the limit of %s cells", wording.Count(maxCells))
 }
 
-func checkRules(a *schemas.RuleAnalysis) error {
+func (c *checker) rules(a *schemas.RuleAnalysis) {
 	histograms := map[string]schemas.Histogram{"rank": a.Rank, "non_binarizable_by_rank": a.NonBinarizableByRank, "branching_factor": a.BranchingFactor}
 	counts := map[string]int64{"binarizable": a.Binarizable, "monotone": a.Monotone, "distinct_non_binarizable": a.DistinctNonBinarizable}
 	if s, i := a.Straight, a.Inverted; s != nil || i != nil {
-		if s == nil || i == nil || *s+*i != a.Monotone {
-			return errors.New("straight and inverted do not add up to monotone")
+		if c.require(s != nil && i != nil && *s+*i == a.Monotone, "straight and inverted do not add up to monotone") {
+			counts["straight"], counts["inverted"] = *s, *i
 		}
-		counts["straight"], counts["inverted"] = *s, *i
 	}
 	var costs schemas.Histogram
 	for i, name := range a.Objectives {
-		if o, err := strategy.ParseObjective(name); err != nil || o.String() != name || slices.Contains(a.Objectives[:i], name) {
-			return fmt.Errorf("the objective %.40q is unknown or repeated", name)
+		o, err := strategy.ParseObjective(name)
+		if !c.require(err == nil && o.String() == name && !slices.Contains(a.Objectives[:i], name), "the objective %.40q is unknown or repeated", name) {
+			return
 		}
-		c := a.Complexity[name]
-		for key, h := range map[string]schemas.Histogram{"optimal": c.Optimal, "unproven": c.Unproven, "cky_min": c.CKYMin, "cky_source": c.CKYSource, "cky_target": c.CKYTarget} {
+		t := a.Complexity[name]
+		for key, h := range map[string]schemas.Histogram{"optimal": t.Optimal, "unproven": t.Unproven, "cky_min": t.CKYMin, "cky_source": t.CKYSource, "cky_target": t.CKYTarget} {
 			histograms[name+"."+key] = h
 			costs.Merge(h)
 		}
-		if g := c.AsGood; g != nil {
+		if g := t.AsGood; g != nil {
 			counts[name+".as_good.cky_min"], counts[name+".as_good.cky_source"], counts[name+".as_good.cky_target"] = g.CKYMin, g.CKYSource, g.CKYTarget
 		}
 	}
-	if len(a.Objectives) == 0 && a.Binarizable < a.Records {
-		return errors.New("there are non-binarizable rules, but no objectives")
-	}
+	c.require(len(a.Objectives) > 0 || a.Binarizable >= a.Records, "there are non-binarizable rules, but no objectives")
 	for _, e := range slices.Concat(a.MostFrequent, a.MostCostly) {
-		if err := perm.Perm(e.Permutation).Validate(); err != nil {
-			return fmt.Errorf("in an example, %w", err)
-		}
+		err := perm.Perm(e.Permutation).Validate()
+		c.require(err == nil, "in an example, %w", err)
 	}
-	if err := cmp.Or(
-		checkCounts(a.Records, counts),
-		checkHistograms(a.Records, histograms),
-		checkTotal(a.Records, "rank", a.Rank),
-		checkSize(max(len(a.MostFrequent), len(a.MostCostly)), len(costs)+len(a.Rank)+len(a.BranchingFactor), 3*len(a.Objectives)+6),
-	); err != nil {
-		return err
-	}
+	c.counts(a.Records, counts)
+	c.histograms(a.Records, histograms)
+	c.total(a.Records, "rank", a.Rank)
+	c.size(max(len(a.MostFrequent), len(a.MostCostly)), len(costs)+len(a.Rank)+len(a.BranchingFactor), 3*len(a.Objectives)+6)
 	for _, rank := range a.NonBinarizableByRank.Values() {
-		if a.NonBinarizableByRank[rank] > a.Rank[rank] {
-			return fmt.Errorf("there are more non-binarizable rules of rank %d than rules", rank)
-		}
+		c.require(a.NonBinarizableByRank[rank] <= a.Rank[rank], "there are more non-binarizable rules of rank %d than rules", rank)
 	}
-	return nil
 }
 
-func checkAlignments(a *schemas.AlignmentAnalysis) error {
+func (c *checker) alignments(a *schemas.AlignmentAnalysis) {
 	var values schemas.Histogram
 	for _, row := range append([]schemas.InputTable{{Records: a.Records, AlignmentTable: a.AlignmentTable}}, a.ByInput...) {
-		if err := cmp.Or(
-			checkCounts(row.Records, map[string]int64{"long_non_binary": row.LongNonBinary, "matching_choice": row.MatchingChoice}),
-			checkHistograms(row.Records, map[string]schemas.Histogram{"branching_factor": row.BranchingFactor, "phrase_rank": row.PhraseRank}),
-			checkHistograms(row.Records, map[string]schemas.Histogram{"least_branching_factor": row.LeastBranchingFactor, "unproven_branching_factor": row.UnprovenBranchingFactor}),
-			checkTotal(row.Records, "branching_factor", row.BranchingFactor),
-		); err != nil {
-			return err
-		}
-		if row.MatchedLinks < 0 || row.MatchedLinks > row.Links {
-			return fmt.Errorf("matched_links is %d, of %d links", row.MatchedLinks, row.Links)
-		}
+		c.counts(row.Records, map[string]int64{"long_non_binary": row.LongNonBinary, "matching_choice": row.MatchingChoice})
+		c.histograms(row.Records, map[string]schemas.Histogram{"branching_factor": row.BranchingFactor, "phrase_rank": row.PhraseRank})
+		c.histograms(row.Records, map[string]schemas.Histogram{"least_branching_factor": row.LeastBranchingFactor, "unproven_branching_factor": row.UnprovenBranchingFactor})
+		c.total(row.Records, "branching_factor", row.BranchingFactor)
+		c.require(row.MatchedLinks >= 0 && row.MatchedLinks <= row.Links, "matched_links is %d, of %d links", row.MatchedLinks, row.Links)
 		values.Merge(row.BranchingFactor)
 		values.Merge(row.PhraseRank)
 		values.Merge(row.LeastBranchingFactor)
 	}
-	if err := checkSize(len(a.Hardest), len(a.ByInput)+1, len(values)+5); err != nil {
-		return err
-	}
+	c.size(len(a.Hardest), len(a.ByInput)+1, len(values)+5)
 	for _, h := range a.Hardest {
-		if err := checkMatching(&h.ExplainedPair); err != nil {
-			return fmt.Errorf("in one of the hardest pairs, %w", err)
-		}
+		err := checkMatching(&h.ExplainedPair)
+		c.require(err == nil, "in one of the hardest pairs, %w", err)
 	}
-	return nil
 }
 
 func checkMatching(p *schemas.ExplainedPair) error {
-	links, err := parseLinks(p.Links)
-	if err != nil {
-		return err
-	}
-	matching, err := parseLinks(p.Matching)
-	if err != nil {
+	links, errLinks := parseLinks(p.Links)
+	matching, errMatching := parseLinks(p.Matching)
+	if err := cmp.Or(errLinks, errMatching); err != nil {
 		return err
 	}
 	linked, sources := map[alignment.Link]bool{}, map[int32]bool{}
@@ -186,7 +158,7 @@ func checkMatching(p *schemas.ExplainedPair) error {
 	return nil
 }
 
-func checkProductions(a *schemas.LCFRSAnalysis) error {
+func (c *checker) productions(a *schemas.LCFRSAnalysis) {
 	histograms := map[string]schemas.Histogram{
 		"rank": a.Rank, "fan_out": a.FanOut, "binarized_fan_out": a.BinarizedFanOut, "unproven_fan_out": a.UnprovenFanOut,
 		"complexity.optimal": a.Complexity.Optimal, "complexity.unproven": a.Complexity.Unproven,
@@ -204,9 +176,10 @@ func checkProductions(a *schemas.LCFRSAnalysis) error {
 		for range h.Strategy.Pairs() {
 			rank++
 		}
-		if len(h.Yield) == 0 || slices.Min(h.Yield) < 0 || int(slices.Max(h.Yield)) != rank {
-			return errors.New("in one of the hardest shapes, the strategy does not fit the yield")
-		}
+		fits := len(h.Yield) > 0 && slices.Min(h.Yield) >= 0 && int(slices.Max(h.Yield)) == rank
+		c.require(fits, "in one of the hardest shapes, the strategy does not fit the yield")
 	}
-	return cmp.Or(checkHistograms(a.Records, histograms), checkTotal(a.Records, "rank", a.Rank), checkSize(len(a.Hardest), rows, 9))
+	c.histograms(a.Records, histograms)
+	c.total(a.Records, "rank", a.Rank)
+	c.size(len(a.Hardest), rows, 9)
 }

@@ -126,6 +126,11 @@ func numbers(list []int32, separator string) string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(list), "[]"), " ", separator)
 }
 
+// braced writes numbers as a set, in ascending order.
+func braced(set []int32) string {
+	return "{" + numbers(slices.Sorted(slices.Values(set)), ",") + "}"
+}
+
 // virtualRules writes a rule for each inner node of the tree, top down.
 func virtualRules(w io.Writer, tree *perm.Tree) {
 	fmt.Fprintln(w, "\nEquivalent rules of least rank (source side, target side; a number is a nonterminal of the rule)")
@@ -155,11 +160,8 @@ func virtualRules(w io.Writer, tree *perm.Tree) {
 
 func steps(list []strategy.Step) *document.Table {
 	g := &document.Table{Columns: columns("step", "<combines", "<with", "source spans", "target spans", "cost")}
-	set := func(p strategy.Part) string {
-		return "{" + numbers(slices.Sorted(slices.Values(p.Positions)), ",") + "}"
-	}
 	for i, s := range list {
-		g.Add(i+1, set(s.Left), set(s.Right),
+		g.Add(i+1, braced(s.Left.Positions), braced(s.Right.Positions),
 			fmt.Sprintf("%d, %d -> %d", s.Left.SourceSpans, s.Right.SourceSpans, s.Result.SourceSpans),
 			fmt.Sprintf("%d, %d -> %d", s.Left.TargetSpans, s.Right.TargetSpans, s.Result.TargetSpans),
 			s.Cost)

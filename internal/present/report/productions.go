@@ -33,10 +33,7 @@ var (
 	}
 )
 
-func describeProductions(d *document.Document, results []result) {
-	addHighlights(d, results, productionHighlights)
-	d.Add(productionCharts(results))
-	addSources(d, results)
+func addProductions(d *document.Document, results []result) {
 	for _, r := range results {
 		if r.LCFRS.Sentences > 0 {
 			d.Add(r.note("Each occurrence in %s counts; a rejected record is a sentence.", wording.Counted(r.LCFRS.Sentences, "sentence")))
@@ -85,33 +82,16 @@ func productionHighlights(r result) document.Highlights {
 
 // measured sets some histograms side by side, but for any that is empty.
 func measured(title, quantity string, results []result, measures []measure) *document.Table {
-	type column struct {
-		schemas.Histogram
-		total int64
-	}
-	t := &document.Table{Title: title, Columns: columns(quantity)}
-	var shown []column
-	var all schemas.Histogram
+	t := newTally(quantity)
 	for _, r := range results {
 		for _, m := range measures {
 			if h := m.of(r.LCFRS); len(h) > 0 {
-				t.Columns, shown = append(t.Columns, columnsUnder(r.groups(), m.name, "("+m.name+", share)")...), append(shown, column{h, r.Records})
-				all.Merge(h)
+				t.addCounts(r.groups(), m.name, h, countOrBlank)
+				t.add(r.groups(), "("+m.name+", share)", func(value int) cell { return shareOrBlank(h[value], r.Records) })
 			}
 		}
 	}
-	for _, value := range all.Values() {
-		row := []any{value}
-		for _, c := range shown {
-			if n := c.Histogram[value]; n > 0 {
-				row = append(row, count(n), shareOf(n, c.total))
-			} else {
-				row = append(row, countOrBlank(0), countOrBlank(0))
-			}
-		}
-		t.Add(row...)
-	}
-	return t
+	return t.table(title)
 }
 
 func hardestShapes(r result) (*document.Table, *document.Gallery) {

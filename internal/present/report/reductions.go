@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
+
+	"github.com/rulefold/rulefold/algo/strategy"
 
 	"github.com/rulefold/rulefold/internal/present/document"
 	"github.com/rulefold/rulefold/schemas"
@@ -13,13 +14,10 @@ import (
 func production(w io.Writer, e *schemas.ExplainedProduction) {
 	fmt.Fprintf(w, "%s\n\nRank %d, fan-out %d.\n", e.Production, e.Rank, e.FanOut)
 	if e.Rank > 0 {
-		width := int32(0)
-		for _, set := range e.PositionSets {
-			width = max(width, slices.Max(set.Endpoints))
-		}
+		_, yield := layOut(e.PositionSets)
 		g := document.Table{Title: "Position sets (Gómez-Rodríguez et al. 2009, section 3.1)", Columns: columns("<child", "<positions", "<endpoints", "spans")}
-		for _, set := range e.PositionSets {
-			g.Add(set.Label, positions(set, width), endpoints(set), len(set.Endpoints)/2)
+		for i, set := range e.PositionSets {
+			g.Add(set.Label, positions(yield, i+1), braced(set.Endpoints), len(set.Endpoints)/2)
 		}
 		g.Print(w)
 	}
@@ -38,19 +36,15 @@ func production(w io.Writer, e *schemas.ExplainedProduction) {
 	reductions(w, "Left to right", e.LeftToRight)
 }
 
-// positions draws a position set, with a mark for each position of the variable string.
-func positions(set schemas.PositionSet, width int32) string {
-	marks := slices.Repeat([]rune{'·'}, int(width))
-	for span := range slices.Chunk(set.Endpoints, 2) {
-		for i := span[0]; i < span[1]; i++ {
-			marks[i] = '■'
+// positions draws a child's position set, with a mark for each position of the variable string.
+func positions(yield strategy.Yield, child int) string {
+	marks := slices.Repeat([]rune{'·'}, len(yield))
+	for position, owner := range yield {
+		if int(owner) == child {
+			marks[position] = '■'
 		}
 	}
 	return string(marks)
-}
-
-func endpoints(set schemas.PositionSet) string {
-	return "{" + strings.ReplaceAll(strings.Trim(fmt.Sprint(set.Endpoints), "[]"), " ", ",") + "}"
 }
 
 func reductionTitle(goal string, r schemas.Reductions) string {
@@ -64,7 +58,7 @@ func reductionTitle(goal string, r schemas.Reductions) string {
 func reductions(w io.Writer, goal string, r schemas.Reductions) {
 	g := document.Table{Title: reductionTitle(goal, r), Columns: columns("<production", "<endpoints", "fan-out", "complexity")}
 	for _, step := range r.Steps {
-		g.Add(step.Production, endpoints(step.PositionSet), step.FanOut, step.Complexity)
+		g.Add(step.Production, braced(step.Endpoints), step.FanOut, step.Complexity)
 	}
 	g.Print(w)
 }

@@ -12,10 +12,7 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-func describeRules(d *document.Document, results []result) {
-	addHighlights(d, results, ruleHighlights)
-	d.Add(ruleCharts(results))
-	addSources(d, results)
+func addRules(d *document.Document, results []result) {
 	for _, r := range results {
 		if r.Rules.Weight != "" {
 			d.Add(r.note("Each rule counts as often as its column %q says.", r.Rules.Weight))
@@ -85,64 +82,43 @@ func totals(results []result) *document.Table {
 }
 
 func ranks(results []result) *document.Table {
-	t := &document.Table{Title: "Rules by rank (Huang et al. 2009, Figure 12)", Columns: columns("rank")}
+	t := newTally("rank")
 	for _, r := range results {
-		t.Columns = append(t.Columns, columnsUnder(r.groups(), "rules", "share of\nrules", "non-\nbinarizable", "share of\nthis rank")...)
+		all, hard := r.Rules.Rank, r.Rules.NonBinarizableByRank
+		t.addCounts(r.groups(), "rules", all, count)
+		t.add(r.groups(), "share of\nrules", func(rank int) cell { return shareOf(all[rank], r.Records) })
+		t.add(r.groups(), "non-\nbinarizable", func(rank int) cell { return count(hard[rank]) })
+		t.add(r.groups(), "share of\nthis rank", func(rank int) cell { return shareOf(hard[rank], all[rank]) })
 	}
-	t.Columns = append(t.Columns, columns("share among all\npermutations")...)
-	for _, rank := range values(results, func(r result) schemas.Histogram { return r.Rules.Rank }) {
-		row := []any{rank}
-		for _, r := range results {
-			n, hard := r.Rules.Rank[rank], r.Rules.NonBinarizableByRank[rank]
-			row = append(row, count(n), shareOf(n, r.Records), count(hard), shareOf(hard, n))
-		}
-		// Some permutations of every rank are binarizable, however few.
-		t.Add(append(row, share(min(1-perm.BinarizableShare(rank), 1-1e-9)))...)
-	}
-	return t
+	// Some permutations of every rank are binarizable, however few.
+	t.add(nil, "share among all\npermutations", func(rank int) cell { return share(min(1-perm.BinarizableShare(rank), 1-1e-9)) })
+	return t.table("Rules by rank (Huang et al. 2009, Figure 12)")
 }
 
 func branchingFactors(results []result) *document.Table {
-	t := &document.Table{Title: "Rules by branching factor (Zhang and Gildea 2007)", Columns: columns("branching factor")}
+	t := newTally("branching factor")
 	for _, r := range results {
-		t.Columns = append(t.Columns, columnsUnder(r.groups(), "rules", "share")...)
+		t.addCounts(r.groups(), "rules", r.Rules.BranchingFactor, count)
+		t.add(r.groups(), "share", func(k int) cell { return shareOf(r.Rules.BranchingFactor[k], r.Records) })
 	}
-	for _, k := range values(results, func(r result) schemas.Histogram { return r.Rules.BranchingFactor }) {
-		row := []any{k}
-		for _, r := range results {
-			row = append(row, count(r.Rules.BranchingFactor[k]), shareOf(r.Rules.BranchingFactor[k], r.Records))
-		}
-		t.Add(row...)
-	}
-	return t
+	return t.table("Rules by branching factor (Zhang and Gildea 2007)")
 }
 
 func complexities(results []result) *document.Table {
-	t := &document.Table{Title: "Non-binarizable rules by complexity, the k of O(n^k) (Huang et al. 2009, Table 4)", Columns: columns("k")}
-	var histograms []schemas.Histogram
-	var all schemas.Histogram
+	t := newTally("k")
 	for _, r := range results {
 		for _, objective := range r.Rules.Objectives {
-			add := func(name string, h schemas.Histogram) {
-				t.Columns, histograms = append(t.Columns, columnsUnder(r.groups(objective), name)...), append(histograms, h)
-				all.Merge(h)
-			}
 			c := r.Rules.Complexity[objective]
-			add("optimal", c.Optimal)
+			t.addCounts(r.groups(objective), "optimal", c.Optimal, countOrBlank)
 			if len(c.Unproven) > 0 {
-				add("unproven", c.Unproven)
+				t.addCounts(r.groups(objective), "unproven", c.Unproven, countOrBlank)
 			}
-			add("cky-min", c.CKYMin)
+			t.addCounts(r.groups(objective), "cky-min", c.CKYMin, countOrBlank)
 		}
 	}
-	for _, k := range slices.Backward(all.Values()) {
-		row := []any{k}
-		for _, h := range histograms {
-			row = append(row, countOrBlank(h[k]))
-		}
-		t.Add(row...)
-	}
-	return t
+	table := t.table("Non-binarizable rules by complexity, the k of O(n^k) (Huang et al. 2009, Table 4)")
+	slices.Reverse(table.Rows)
+	return table
 }
 
 func addComplexityNotes(d *document.Document, results []result) {

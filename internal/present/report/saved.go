@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -38,7 +37,6 @@ func Decode(data []byte) (a schemas.Analysis, err error) {
 	if err := unmarshal(data, &head); err != nil {
 		return a, err
 	}
-	var check func() error
 	switch kind := string(bytes.Trim(head.Kind, `"`)); {
 	case head.Version < 0 || head.Version > schemas.AnalysisVersion:
 		return a, fmt.Errorf("the result has version %d, and this rulefold reads up to version %d; a later release is needed", head.Version, schemas.AnalysisVersion)
@@ -46,18 +44,10 @@ func Decode(data []byte) (a schemas.Analysis, err error) {
 		return a, ErrNoAnalysis
 	case kind == schemas.RuleSchema:
 		a.Rules = new(schemas.RuleAnalysis)
-		check = func() error {
-			if a.Rules.Objectives == nil {
-				a.Rules.Objectives = slices.Sorted(maps.Keys(a.Rules.Complexity))
-			}
-			return checkRules(a.Rules)
-		}
 	case kind == schemas.AlignmentSchema:
 		a.Alignments = new(schemas.AlignmentAnalysis)
-		check = func() error { return checkAlignments(a.Alignments) }
 	case kind == schemas.LCFRSSchema:
 		a.LCFRS = new(schemas.LCFRSAnalysis)
-		check = func() error { return checkProductions(a.LCFRS) }
 	default:
 		return a, ErrNoAnalysis
 	}
@@ -65,7 +55,10 @@ func Decode(data []byte) (a schemas.Analysis, err error) {
 	if err := unmarshal(data, result); err != nil {
 		return schemas.Analysis{}, err
 	}
-	if err := cmp.Or(checkSummary(summary), check()); err != nil {
+	if a.Rules != nil && a.Rules.Objectives == nil {
+		a.Rules.Objectives = slices.Sorted(maps.Keys(a.Rules.Complexity))
+	}
+	if err := checkAnalysis(a, summary); err != nil {
 		return schemas.Analysis{}, fmt.Errorf("the result is damaged: %w", err)
 	}
 	return a, nil

@@ -24,26 +24,26 @@ var nouns = map[string]string{schemas.RuleSchema: "rule", schemas.AlignmentSchem
 // Summary writes what a job read and wrote.
 func Summary(w io.Writer, s *schemas.Summary) {
 	var d document.Document
-	addSummary(&d, s)
+	addSummary(&d, result{Summary: s})
 	d.Print(w)
 }
 
-func addSummary(d *document.Document, s *schemas.Summary) {
-	if len(s.Inputs) > 0 {
-		d.Add(inputs(s.Kind, s.Inputs))
+func addSummary(d *document.Document, r result) {
+	if len(r.Inputs) > 0 {
+		d.Add(inputs(r.Kind, r.Inputs))
 	}
-	if out := s.Output; out != nil {
+	if out := r.Output; out != nil {
 		how := nonEmpty(out.Format, out.Compression)
 		if out.Shards > 0 {
 			how += ", " + wording.Counted(int64(out.Shards), "shard")
 		}
-		d.Notef("Wrote %s to %s (%s).", wording.Counted(out.Records, nouns[out.Kind]), wording.Escape(out.Path), wording.Escape(how))
+		d.Add(r.note("Wrote %s to %s (%s).", wording.Counted(out.Records, nouns[out.Kind]), wording.Escape(out.Path), wording.Escape(how)))
 		if out.Lexicon != "" {
-			d.Notef("Wrote %s to %s.", wording.Counted(out.LexiconRecords, "lexical production"), wording.Escape(out.Lexicon))
+			d.Add(r.note("Wrote %s to %s.", wording.Counted(out.LexiconRecords, "lexical production"), wording.Escape(out.Lexicon)))
 		}
 	}
-	if s.Synthetic != "" {
-		d.Notef("Synthetic data, from: %s", wording.Escape(s.Synthetic))
+	if r.Synthetic != "" {
+		d.Add(r.note("Synthetic data, from: %s", wording.Escape(r.Synthetic)))
 	}
 }
 

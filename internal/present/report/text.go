@@ -29,9 +29,4 @@ func percent(share float64) string {
 	}
 }
 
-func percentOf(part, whole int64) string {
-	if whole == 0 {
-		return ""
-	}
-	return percent(float64(part) / float64(whole))
-}
+func percentOf(part, whole int64) string { return shareOf(part, whole).Text }
