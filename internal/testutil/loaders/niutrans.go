@@ -31,7 +31,8 @@ func loadNiuTransHiero(t *table) {
 func loadNiuTransSyntax(t *table) {
 	for t.next() {
 		head, ok := t.niuTransHead(11)
-		if t.NoBlocks || strings.TrimRight(firstLine(t.text), spaces) == "<null>" {
+		following, _, _ := strings.Cut(t.text, "\n")
+		if t.NoBlocks || strings.TrimRight(following, spaces) == "<null>" {
 			if ok {
 				t.niuTransMatch(head.Source, true)
 				t.add(head)
@@ -63,11 +64,6 @@ func loadNiuTransSyntax(t *table) {
 			t.faults = append(t.faults, Fault{start, Skips, "neither <null> nor parts with one top follow it", "nogrammarencoding"})
 		}
 	}
-}
-
-func firstLine(text string) string {
-	line, _, _ := strings.Cut(text, "\n")
-	return line
 }
 
 // niuTransHead follows LoadSCFG and ParseSCFGRule, in a mode that has so many scores.
