@@ -185,14 +185,6 @@ func (r pinned) ReadAt(p []byte, offset int64) (int, error) {
 	return n, err
 }
 
-func (c cloud) readAt(ctx context.Context, path string, p []byte, offset int64) (int, error) {
-	o, err := c.object(path)
-	if err != nil {
-		return 0, err
-	}
-	return readRange(ctx, o, p, offset)
-}
-
 // readRange fills p, however the answers are cut short.
 func readRange(ctx context.Context, o *gcs.ObjectHandle, p []byte, offset int64) (n int, err error) {
 	for fruitless := 0; n < len(p); {

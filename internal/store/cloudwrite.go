@@ -25,22 +25,22 @@ type upload struct {
 	size   int64
 }
 
-func (c cloud) create(ctx context.Context, path string) (sink, error) {
-	return c.upload(ctx, path, func(o *gcs.ObjectHandle) *gcs.ObjectHandle { return o.If(gcs.Conditions{DoesNotExist: true}) })
+// guarded returns a handle that, unless it may replace an object, writes only where there is none.
+func guarded(o *gcs.ObjectHandle, replace bool) *gcs.ObjectHandle {
+	if replace {
+		return o
+	}
+	return o.If(gcs.Conditions{DoesNotExist: true})
 }
 
-func (c cloud) replace(ctx context.Context, path string) (sink, error) {
-	return c.upload(ctx, path, func(o *gcs.ObjectHandle) *gcs.ObjectHandle { return o })
-}
-
-func (c cloud) upload(ctx context.Context, path string, guard func(*gcs.ObjectHandle) *gcs.ObjectHandle) (sink, error) {
+func (c cloud) create(ctx context.Context, path string, replace bool) (sink, error) {
 	o, err := c.object(path)
 	if err != nil {
 		return nil, err
 	}
 	u := &upload{object: o}
 	u.ctx, u.cancel = context.WithCancelCause(ctx)
-	u.writer = guard(o).NewWriter(u.ctx)
+	u.writer = guarded(o, replace).NewWriter(u.ctx)
 	u.writer.ChunkSize, u.writer.ChunkRetryDeadline, u.writer.ContentType = chunkBytes, patience, "application/octet-stream"
 	return u, nil
 }
@@ -94,12 +94,8 @@ func (c cloud) copyObject(ctx context.Context, from, to string, overwrite bool) 
 	if err != nil {
 		return Named(from, err)
 	}
-	guarded := target
-	if !overwrite {
-		guarded = target.If(gcs.Conditions{DoesNotExist: true})
-	}
 	// Within a bucket the service shares the data, so size makes it no slower.
-	got, err := call(ctx, guarded.CopierFrom(source.Generation(want.Generation)).Run)
+	got, err := call(ctx, guarded(target, overwrite).CopierFrom(source.Generation(want.Generation)).Run)
 	return confirm(ctx, target, got, err, want)
 }
 
@@ -142,14 +138,14 @@ func (c cloud) publishLast(ctx context.Context, s *Stage, from, to string) error
 	}
 	err := c.copyObject(context.WithoutCancel(ctx), from, to, s.overwrite)
 	if errors.Is(err, errConflict) {
-		return s.errExists()
+		return lostRace(s.name)
 	}
 	return err
 }
 
 func (c cloud) publishFolder(ctx context.Context, s *Stage, files []Move) error {
 	marker, last := Join(s.path, Unfinished), files[len(files)-1]
-	if err := s.checkFree(ctx); err != nil {
+	if err := s.checkFree(ctx, lostRace(s.name)); err != nil {
 		return err
 	}
 	old, err := c.below(ctx, s.path)

@@ -31,30 +31,19 @@ func (disk) open(ctx context.Context, path, version string) (*File, error) {
 	return f, nil
 }
 
-func (d disk) readAt(ctx context.Context, path string, p []byte, offset int64) (int, error) {
-	f, err := d.open(ctx, path, "")
-	if err != nil {
-		return 0, err
-	}
-	defer f.Close()
-	return f.ReadAt(p, offset)
-}
-
 // A newFile is a sink that, if it has a final name, gets that when it is complete.
 type newFile struct {
 	*os.File
 	final string
 }
 
-func createFile(path, final string) (sink, error) {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	return newFile{f, final}, err
-}
-
-func (disk) create(_ context.Context, path string) (sink, error) { return createFile(path, "") }
-
-func (disk) replace(_ context.Context, path string) (sink, error) {
-	return createFile(filepath.Join(filepath.Dir(path), ".new-"+rand.Text()), path)
+func (disk) create(_ context.Context, path string, replace bool) (_ sink, err error) {
+	var f newFile
+	if replace {
+		f.final, path = path, filepath.Join(filepath.Dir(path), ".new-"+rand.Text())
+	}
+	f.File, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	return f, err
 }
 
 func (f newFile) complete(uint32) error {

@@ -31,10 +31,19 @@ func OpenVersion(ctx context.Context, path, version string) (*File, error) {
 
 // ReadAt is a single read, as by [io.ReaderAt], of a file that never changes.
 func ReadAt(ctx context.Context, path string, p []byte, offset int64) (int, error) {
-	if err := ctx.Err(); err != nil {
+	if IsRemote(path) { // Opening it would be a second request.
+		o, err := cloud{}.object(path)
+		if err != nil {
+			return 0, err
+		}
+		return readRange(ctx, o, p, offset)
+	}
+	f, err := Open(ctx, path)
+	if err != nil {
 		return 0, err
 	}
-	return systemOf(path).readAt(ctx, path, p, offset)
+	defer f.Close()
+	return f.ReadAt(p, offset)
 }
 
 // Size returns the length that the file had when it was opened.

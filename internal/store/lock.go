@@ -1,8 +1,11 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"os"
+
+	"github.com/gofrs/flock"
 )
 
 // ErrLocked means that a running process has the lock.
@@ -10,7 +13,7 @@ var ErrLocked = errors.New("another run is using it")
 
 // A Lock shows other processes that its owner is alive, since the system releases it
 // however the owner ends.
-type Lock struct{ file *os.File }
+type Lock struct{ file *flock.Flock }
 
 // TryLock locks a file without waiting, and with create makes it if need be. Any error but
 // [ErrLocked] leaves it unknown who has the file, as it always is in Cloud Storage.
@@ -22,15 +25,11 @@ func TryLock(path string, create bool) (*Lock, error) {
 	if create {
 		flag |= os.O_CREATE
 	}
-	file, err := os.OpenFile(path, flag, 0o666)
-	if err != nil {
-		return nil, err
+	l := &Lock{flock.New(path, flock.SetFlag(flag), flock.SetPermissions(0o666))}
+	if locked, err := l.file.TryLock(); !locked {
+		return nil, cmp.Or(err, ErrLocked)
 	}
-	if err := lockFile(file); err != nil {
-		return nil, errors.Join(err, file.Close())
-	}
-	l := &Lock{file}
-	if !Is(file, path) { // Its last owner has just deleted it.
+	if !isAt(l.file, path) { // Its last owner has just deleted it.
 		l.Release()
 		return nil, ErrLocked
 	}
@@ -39,16 +38,14 @@ func TryLock(path string, create bool) (*Lock, error) {
 
 // Release may be called on nil, and more than once.
 func (l *Lock) Release() {
-	if l != nil && l.file != nil {
-		// Closing is not enough, while a child that is being started shares the file.
-		_, _ = unlockFile(l.file), l.file.Close()
-		l.file = nil
+	if l != nil {
+		_ = l.file.Unlock()
 	}
 }
 
 // Remove deletes the locked file, and releases it.
 func (l *Lock) Remove() {
-	path := l.file.Name()
+	path := l.file.Path()
 	err := os.Remove(path)
 	if l.Release(); err != nil { // Windows deletes no file that is open.
 		_ = os.Remove(path)

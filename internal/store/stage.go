@@ -58,10 +58,8 @@ func NewStage(ctx context.Context, path string, overwrite bool, temp string) (*S
 	if _, name := Split(s.path); name == "" {
 		return nil, fmt.Errorf("%s: an output needs a name within its bucket", path)
 	}
-	if blocked, err := s.blocked(ctx); err != nil {
+	if err := s.checkFree(ctx, fmt.Errorf("%s exists; --overwrite replaces it", s.name)); err != nil {
 		return nil, err
-	} else if blocked {
-		return nil, fmt.Errorf("%s exists; --overwrite replaces it", s.name)
 	}
 	parent, prefix := s.home()
 	dir, err := TempDir(ctx, parent, prefix)
@@ -144,22 +142,16 @@ func (s *Stage) siblings(ctx context.Context) ([]string, error) {
 	return slices.DeleteFunc(dirs, func(dir string) bool { return dir == s.Dir }), err
 }
 
-// blocked reports whether there is something at the output's path that it may not replace.
-func (s *Stage) blocked(ctx context.Context) (bool, error) {
+// checkFree returns ifTaken if there is something at the output's path that it may not replace.
+func (s *Stage) checkFree(ctx context.Context, ifTaken error) error {
 	taken, err := systemOf(s.path).taken(ctx, s.path)
-	if err != nil {
-		return false, Named(s.name, err)
+	switch {
+	case err != nil:
+		return Named(s.name, err)
+	case taken && !s.overwrite:
+		return ifTaken
 	}
-	return taken && !s.overwrite, nil
-}
-
-// checkFree returns an error if the output has become blocked since the stage was made.
-func (s *Stage) checkFree(ctx context.Context) error {
-	blocked, err := s.blocked(ctx)
-	if blocked {
-		return s.errExists()
-	}
-	return err
+	return nil
 }
 
 // lastCheck is the last thing done before the output appears.
@@ -168,7 +160,7 @@ func (s *Stage) lastCheck(ctx context.Context) error {
 		return err
 	}
 	if !s.IsStream() {
-		if err := s.checkFree(ctx); err != nil {
+		if err := s.checkFree(ctx, lostRace(s.name)); err != nil {
 			return err
 		}
 	}
@@ -177,8 +169,6 @@ func (s *Stage) lastCheck(ctx context.Context) error {
 	}
 	return s.Before()
 }
-
-func (s *Stage) errExists() error { return lostRace(s.name) }
 
 // A lostRace is the name of an output that something else wrote first.
 type lostRace string
@@ -235,7 +225,7 @@ func (s *Stage) Withdraw(ctx context.Context) (bool, error) {
 	if found, err := Exists(ctx, s.name); !found || IsDir(s.name) {
 		return false, err
 	}
-	if err := s.checkFree(ctx); err != nil {
+	if err := s.checkFree(ctx, lostRace(s.name)); err != nil {
 		return false, err
 	}
 	if IsRemote(s.name) {

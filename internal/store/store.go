@@ -6,6 +6,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -22,12 +23,9 @@ import (
 type system interface {
 	// open opens a file, which must be the given version unless that is "".
 	open(ctx context.Context, path, version string) (*File, error)
-	// readAt is a single read, as by [io.ReaderAt], of a file that never changes.
-	readAt(ctx context.Context, path string, p []byte, offset int64) (int, error)
-	// create begins a file, which must not exist.
-	create(ctx context.Context, path string) (sink, error)
-	// replace begins a file that takes the place of any other when it is complete.
-	replace(ctx context.Context, path string) (sink, error)
+	// create begins a file. With replace, that takes the place of any other when it is
+	// complete, and without, there must be none.
+	create(ctx context.Context, path string, replace bool) (sink, error)
 
 	// list returns the files that a file, a folder or a glob stands for.
 	list(ctx context.Context, path string) ([]Entry, error)
@@ -112,16 +110,12 @@ func TempDir(ctx context.Context, parent, prefix string) (string, error) {
 	if err := CheckPath(parent); err != nil {
 		return "", err
 	}
-	if parent == "" {
-		dir, err := Abs(Join(os.TempDir(), prefix+rand.Text()))
-		if err != nil {
-			return "", err
-		}
-		return dir, os.Mkdir(dir, 0o700) // Every user can look in there.
-	}
-	dir, err := Abs(Join(parent, prefix+rand.Text()))
+	dir, err := Abs(Join(cmp.Or(parent, os.TempDir()), prefix+rand.Text()))
 	if err != nil {
 		return "", err
+	}
+	if parent == "" {
+		return dir, os.Mkdir(dir, 0o700) // Every user can look in there.
 	}
 	return dir, systemOf(dir).makeDir(ctx, dir)
 }
@@ -140,9 +134,10 @@ func RemoveTemp(ctx context.Context, path string) {
 // Is reports whether a reader or writer is the open file at path.
 func Is(stream any, path string) bool {
 	f, ok := stream.(*os.File)
-	if !ok {
-		return false
-	}
+	return ok && isAt(f, path)
+}
+
+func isAt(f interface{ Stat() (fs.FileInfo, error) }, path string) bool {
 	open, _ := f.Stat()
 	named, _ := os.Stat(path)
 	return os.SameFile(open, named)

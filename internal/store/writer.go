@@ -76,8 +76,8 @@ func (s *summer) Write(p []byte) (int, error) {
 	return n, writeFailure(s.path, err)
 }
 
-func newWriter(ctx context.Context, path string, begin func(context.Context, string) (sink, error)) (*Writer, error) {
-	s, err := begin(ctx, path)
+func newWriter(ctx context.Context, path string, replace bool) (*Writer, error) {
+	s, err := systemOf(path).create(ctx, path, replace)
 	if err != nil {
 		return nil, writeFailure(path, err)
 	}
@@ -88,12 +88,12 @@ func newWriter(ctx context.Context, path string, begin func(context.Context, str
 // CreateIn makes a file in dir under a name that nothing else has, so two
 // attempts at the same work never write to the same file.
 func CreateIn(ctx context.Context, dir, prefix string) (*Writer, error) {
-	return newWriter(ctx, Join(dir, prefix+"-"+rand.Text()), systemOf(dir).create)
+	return newWriter(ctx, Join(dir, prefix+"-"+rand.Text()), false)
 }
 
 // Replace makes path a file that holds what write writes, in one step.
 func Replace(ctx context.Context, path string, write func(io.Writer) error) error {
-	w, err := newWriter(ctx, path, systemOf(path).replace)
+	w, err := newWriter(ctx, path, true)
 	if err != nil {
 		return err
 	}

@@ -24,28 +24,18 @@ var ErrBomb = fmt.Errorf("it expands past the limit of %d GiB plus %d times its 
 // time and the disk that a job takes in proportion to its input.
 func Allowance(n int64) int64 { return freeBytes + maxRatio*n }
 
-// A counter counts the bytes read through it.
-type counter struct {
-	io.Reader
-	n int64
-}
-
-func (c *counter) Read(p []byte) (int, error) {
-	n, err := c.Reader.Read(p)
-	c.n += int64(n)
-	return n, err
-}
-
 // A guard fails once a decompressor has passed the allowance for what it has read.
 type guard struct {
-	io.Closer
-	in, out *counter
+	io.ReadCloser
+	in  *source
+	out int64
 }
 
-func (g guard) Read(p []byte) (int, error) {
-	if g.out.n > Allowance(g.in.n) {
+func (g *guard) Read(p []byte) (int, error) {
+	if g.out > Allowance(g.in.size) {
 		return 0, fmt.Errorf("%w; if it is none, decompress it first", ErrBomb)
 	}
-	n, err := g.out.Read(p)
+	n, err := g.ReadCloser.Read(p)
+	g.out += int64(n)
 	return n, explain(err)
 }

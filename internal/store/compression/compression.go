@@ -30,32 +30,32 @@ const bufferBytes = 256 << 10
 type codec struct {
 	ext    string
 	magic  *regexp.Regexp // matched against hexadecimal digits
-	reader func(io.Reader) (io.ReadCloser, error)
+	reader func(*source) (io.ReadCloser, error)
 	writer func(io.Writer) (io.WriteCloser, error)
 }
 
 var codecs = map[string]codec{
 	"gzip": {
 		".gz", regexp.MustCompile(`^1f8b`),
-		func(r io.Reader) (io.ReadCloser, error) {
-			return newPadded(r, 10, gzip.ErrHeader, func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) })
+		func(s *source) (io.ReadCloser, error) {
+			return newPadded(s, 10, gzip.ErrHeader, func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) })
 		},
 		func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriter(w), nil },
 	},
 	"bzip2": {
 		// "BZh" could start a word, so the first block's marker is required too.
 		".bz2", regexp.MustCompile(`^425a683[1-9](314159265359|177245385090|.{0,10}$)`),
-		func(r io.Reader) (io.ReadCloser, error) {
+		func(s *source) (io.ReadCloser, error) {
 			const noStream = stdbzip2.StructuralError("bad magic value in continuation file")
-			return newPadded(r, 2, noStream, func(r io.Reader) (io.Reader, error) { return stdbzip2.NewReader(r), nil })
+			return newPadded(s, 2, noStream, func(r io.Reader) (io.Reader, error) { return stdbzip2.NewReader(r), nil })
 		},
 		func(w io.Writer) (io.WriteCloser, error) { return bzip2.NewWriter(w, nil) },
 	},
 	"zstd": {
 		// Parallel compressors open with a skippable frame.
 		".zst", regexp.MustCompile(`^(28b52ffd|5.2a4d18)`),
-		func(r io.Reader) (io.ReadCloser, error) {
-			d, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
+		func(s *source) (io.ReadCloser, error) {
+			d, err := zstd.NewReader(bufio.NewReaderSize(s, bufferBytes), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
 			if err != nil {
 				return nil, err
 			}
@@ -102,12 +102,12 @@ func NewReader(name string, r io.Reader) (io.ReadCloser, error) {
 	if name == "" {
 		return io.NopCloser(r), nil
 	}
-	in := &counter{Reader: r}
-	d, err := codecs[name].reader(bufio.NewReaderSize(in, bufferBytes))
+	in := &source{r: r}
+	d, err := codecs[name].reader(in)
 	if err != nil {
 		return nil, explain(err)
 	}
-	return guard{d, in, &counter{Reader: d}}, nil
+	return &guard{ReadCloser: d, in: in}, nil
 }
 
 // explain gives the cause of those errors of the libraries that do not name it.

@@ -21,15 +21,14 @@ type padded struct {
 	noStream error
 
 	in     *bufio.Reader // which the decoder reads no further than it must
-	source zeroCounter
+	source *source
 	extra  *bytes.Reader
 	err    error
 }
 
-func newPadded(r io.Reader, probe int, noStream error, open func(io.Reader) (io.Reader, error)) (_ io.ReadCloser, err error) {
-	p := &padded{probe: probe, noStream: noStream, extra: bytes.NewReader(make([]byte, probe))}
-	p.source.Reader = io.MultiReader(r, p.extra)
-	p.in = bufio.NewReaderSize(&p.source, bufferBytes)
+func newPadded(s *source, probe int, noStream error, open func(io.Reader) (io.Reader, error)) (_ io.ReadCloser, err error) {
+	p := &padded{probe: probe, noStream: noStream, source: s, extra: bytes.NewReader(make([]byte, probe))}
+	p.in = bufio.NewReaderSize(io.MultiReader(s, p.extra), bufferBytes)
 	if p.decoder, err = open(p.in); err != nil {
 		return nil, p.unlessCut(err)
 	}
@@ -53,7 +52,7 @@ func (p *padded) checkRest() error {
 	switch {
 	case err != nil:
 		return err
-	case p.source.zeros < int64(p.probe)+rest:
+	case p.source.zeros < rest: // The extra zeros make up for the bytes of the probe.
 		return errTrailing
 	}
 	return io.EOF
@@ -65,20 +64,4 @@ func (p *padded) unlessCut(err error) error {
 		return io.ErrUnexpectedEOF
 	}
 	return err
-}
-
-// A zeroCounter counts the zeros at the end of what has been read.
-type zeroCounter struct {
-	io.Reader
-	zeros int64
-}
-
-func (c *zeroCounter) Read(p []byte) (int, error) {
-	n, err := c.Reader.Read(p)
-	data := len(bytes.TrimRight(p[:n], "\x00"))
-	if data > 0 {
-		c.zeros = 0
-	}
-	c.zeros += int64(n - data)
-	return n, err
 }

@@ -1,0 +1,25 @@
+package compression
+
+import (
+	"bytes"
+	"io"
+)
+
+// A source is a compressed file. It notes how much has been read of it, and how that ends.
+type source struct {
+	r     io.Reader
+	size  int64
+	zeros int64   // at the end
+	tail  [2]byte // the last bytes before such zeros
+}
+
+func (s *source) Read(p []byte) (int, error) {
+	n, err := s.r.Read(p)
+	data := bytes.TrimRight(p[:n], "\x00")
+	for _, b := range data[max(len(data)-len(s.tail), 0):] {
+		s.tail, s.zeros = [2]byte{s.tail[1], b}, 0
+	}
+	s.size += int64(n)
+	s.zeros += int64(n - len(data))
+	return n, err
+}
