@@ -34,6 +34,9 @@ const (
 //
 // No other column can be read in such a range. In any other range, a column that was not
 // named can be, but is decoded from the start of the group.
+//
+// Damage may show here, or only as a range is read. That includes a false index of pages,
+// which the reader of a whole group never looks at.
 func (f *File) Cut(r io.ReaderAt, group, parts int, columns []string) ([]Range, error) {
 	whole := f.Whole(group)
 	var maps []pageMap
