@@ -82,7 +82,7 @@ func (a *ahead) fill() {
 func (a *ahead) Close() error {
 	if a.stop != nil {
 		close(a.stop)
-		for range a.full { //nolint:revive // It is closed as the goroutine ends.
+		for range a.full { // It is closed as the goroutine ends.
 		}
 	}
 	a.stop, a.current = nil, piece{err: fs.ErrClosed}
