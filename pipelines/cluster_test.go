@@ -64,7 +64,7 @@ func startDataflow(t *testing.T, storage *fakegcs.Server) *fakeDataflow {
 		return job
 	})
 	handle("GET", "/7/messages", func(*df.Job) any {
-		return df.ListJobMessagesResponse{JobMessages: []*df.JobMessage{{MessageText: "Workflow failed."}, {MessageText: "in stage 2:\n⟦a:1: the cause⟧"}}}
+		return df.ListJobMessagesResponse{JobMessages: []*df.JobMessage{{MessageText: "Workflow failed."}, {MessageText: "in stage 2:\nthe cause"}}}
 	})
 	service := httptest.NewServer(mux)
 	t.Cleanup(service.Close)
@@ -84,7 +84,7 @@ func TestEveryJobTranslatesForDataflow(t *testing.T) {
 	for _, j := range everyJob {
 		t.Run(j.name, func(t *testing.T) {
 			d.job = nil
-			if _, err := j.run(t.Context(), bucket+"in/", bucket+"out/", d.RunOptions); fmt.Sprint(err) != "a:1: the cause" {
+			if _, err := j.run(t.Context(), bucket+"in/", bucket+"out/", d.RunOptions); fmt.Sprint(err) != "the Dataflow job 7 failed: Workflow failed. in stage 2: the cause" {
 				t.Fatalf("got %v", err)
 			}
 			if left := server.Names(); !slices.Equal(left, inputs) {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,7 +15,9 @@ import (
 	"github.com/rulefold/rulefold/internal/dataset/output"
 	"github.com/rulefold/rulefold/internal/present/report"
 	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/internal/usage"
 	"github.com/rulefold/rulefold/schemas"
+	"github.com/rulefold/rulefold/transforms"
 )
 
 // maxResults is the most that are set side by side. Each adds columns to every table.
@@ -35,27 +38,20 @@ type ReportOptions struct {
 // by side. It is not a corpus job, and runs no pipeline.
 func Report(ctx context.Context, o ReportOptions) ([]schemas.SavedAnalysis, error) {
 	if len(o.Results) == 0 {
-		return nil, optionErrorf("no results: name a file that 'rulefold analyze --report FILE.json' has saved")
+		return nil, usage.Errorf("no results: name a file that 'rulefold analyze --report FILE.json' has saved")
 	}
-	if err := cmp.Or(checkStdinOnce(o.Results), checkReports(optional(o.Output), report.Extensions())); err != nil {
+	if err := cmp.Or(usage.StdinOnce(o.Results...), checkReports(optional(o.Output), report.Extensions())); err != nil {
 		return nil, err
 	}
 	var results []schemas.SavedAnalysis
-	_, err := runJob(ctx, schemas.Provenance{}, o.Run, func(ctx context.Context, j *job) (_ *struct{}, err error) {
-		if results, err = j.readResults(ctx, o.Results); err != nil {
-			return nil, err
+	err := transforms.Run(ctx, o.Run, func(ctx context.Context, j *transforms.Job) (err error) {
+		switch results, err = readResults(ctx, j, o.Results, cmp.Or[io.Reader](o.Run.Stdin, os.Stdin)); {
+		case err != nil || o.Output == "":
+			return err
+		case len(results) > 1 && extension(o.Output) == report.JSON:
+			return usage.Errorf("a JSON file holds one result, and there are %d", len(results))
 		}
-		if len(results) > 1 && extension(o.Output) == report.JSON {
-			return nil, optionErrorf("a JSON file holds one result, and there are %d", len(results))
-		}
-		reports, err := j.openReports(ctx, optional(o.Output))
-		if err != nil {
-			return nil, err
-		}
-		if err := j.stageReports(ctx, reports, results...); err != nil {
-			return nil, err
-		}
-		return nil, j.publishSideFiles(ctx)
+		return j.Attach(ctx, o.Output, func(w io.Writer) error { return report.Write(w, extension(o.Output), results...) })
 	})
 	if err != nil {
 		return nil, err
@@ -63,8 +59,8 @@ func Report(ctx context.Context, o ReportOptions) ([]schemas.SavedAnalysis, erro
 	return results, nil
 }
 
-// readResults also makes their files the job's items, so that no report replaces one.
-func (j *job) readResults(ctx context.Context, paths []string) (results []schemas.SavedAnalysis, err error) {
+// readResults also sees that no report replaces one of their files.
+func readResults(ctx context.Context, j *transforms.Job, paths []string, stdin io.Reader) (results []schemas.SavedAnalysis, err error) {
 	for _, path := range paths {
 		entries := []store.Entry{{Path: input.StdinName, Stream: true}}
 		if path != "-" {
@@ -81,14 +77,16 @@ func (j *job) readResults(ctx context.Context, paths []string) (results []schema
 			}
 			open := e.OpenStream
 			if path == "-" {
-				open = func() (io.ReadCloser, error) { return io.NopCloser(j.Stdin), nil }
+				open = func() (io.ReadCloser, error) { return io.NopCloser(stdin), nil }
 			}
-			a, err := j.readResult(ctx, e, open)
+			a, err := readResult(ctx, j.TempDir(), e, open)
 			if err != nil {
 				return nil, store.Named(e.Path, err)
 			}
 			results = append(results, schemas.SavedAnalysis{File: e.Path, Analysis: a})
-			j.items = append(j.items, input.Item{File: input.File{Name: e.Path}})
+			if err := j.Protect(e.Path); err != nil {
+				return nil, err
+			}
 		}
 	}
 	if results == nil {
@@ -97,9 +95,9 @@ func (j *job) readResults(ctx context.Context, paths []string) (results []schema
 	return results, nil
 }
 
-func (j *job) readResult(ctx context.Context, e store.Entry, openStream func() (io.ReadCloser, error)) (a schemas.Analysis, err error) {
+func readResult(ctx context.Context, temp string, e store.Entry, openStream func() (io.ReadCloser, error)) (a schemas.Analysis, err error) {
 	if e.Stream { // Unlike a pipe, a copy of one can be interrupted.
-		copied, err := store.Spool(ctx, j.temp, func() (io.ReadCloser, error) {
+		copied, err := store.Spool(ctx, temp, func() (io.ReadCloser, error) {
 			r, err := openStream()
 			return struct {
 				io.Reader
@@ -121,7 +119,7 @@ func (j *job) readResult(ctx context.Context, e store.Entry, openStream func() (
 		return a, err
 	}
 	if a, err = report.Decode(text); errors.Is(err, report.ErrNoAnalysis) {
-		if guess := input.Guess(ctx, e.Path, j.temp); guess != "" {
+		if guess := input.Guess(ctx, e.Path, temp); guess != "" {
 			err = fmt.Errorf("%w: %s", err, guess)
 		}
 	}
@@ -144,44 +142,12 @@ func checkReports(paths, extensions []string) error {
 	for i, path := range paths {
 		switch {
 		case !slices.Contains(extensions, extension(path)):
-			return optionErrorf("cannot tell a format from the name %q; end it in %s", path, strings.Join(extensions, ", "))
+			return usage.Errorf("cannot tell a format from the name %q; end it in %s", path, strings.Join(extensions, ", "))
 		case output.IsFolder(path):
-			return optionErrorf("%s is a folder; name a file", path)
+			return usage.Errorf("%s is a folder; name a file", path)
 		case slices.ContainsFunc(paths[:i], func(other string) bool { return store.Within(path, other) || store.Within(other, path) }):
-			return optionErrorf("%s is named twice", path)
+			return usage.Errorf("%s is named twice", path)
 		}
-	}
-	return nil
-}
-
-// openReports prepares them, once the job's other files are prepared.
-func (j *job) openReports(ctx context.Context, paths []string) (reports []sideFile, err error) {
-	for _, path := range paths {
-		for _, other := range []string{j.outPath, j.rejectsPath} {
-			if other != "" && store.Within(path, other) {
-				return nil, optionErrorf("the report %s would be written over, by %s", path, other)
-			}
-		}
-		f := sideFile{path: path}
-		if f.Destination, err = j.openHere(ctx, path); err != nil {
-			return nil, err
-		}
-		reports = append(reports, f)
-	}
-	return reports, nil
-}
-
-func (j *job) stageReports(ctx context.Context, reports []sideFile, results ...schemas.SavedAnalysis) error {
-	return j.stage(ctx, reports, func(w io.Writer, path string) error { return report.Write(w, extension(path), results...) })
-}
-
-// stage has write fill each of some files, which are then among the job's side files.
-func (j *job) stage(ctx context.Context, files []sideFile, write func(w io.Writer, path string) error) (err error) {
-	for _, f := range files {
-		if f.staged, err = f.Write(ctx, func(w io.Writer) error { return write(w, f.path) }); err != nil {
-			return store.Named(f.path, err)
-		}
-		j.sideFiles = append(j.sideFiles, f)
 	}
 	return nil
 }

@@ -1,145 +1,130 @@
-// Package transforms lets a Beam pipeline of your own read what rulefold reads, and ask
-// what it asks of each record. The program in examples/filter shows how.
-//
-// Here each record is an element, which is what makes these compose with any other
-// transform. It is also many times slower than the jobs of package pipelines, which
-// handle a whole work item at a time.
 package transforms
 
 import (
 	"context"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/rulefold/rulefold/internal/dataset/input"
-	"github.com/rulefold/rulefold/internal/format/alignfmt"
-	"github.com/rulefold/rulefold/internal/format/scan"
-	"github.com/rulefold/rulefold/internal/steps"
-	"github.com/rulefold/rulefold/schemas"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
 )
 
 func init() {
-	register.DoFn4x1[context.Context, input.Item, func(schemas.Rule), func(account), error](&readRulesFn{})
-	register.DoFn4x1[context.Context, input.Item, func(schemas.Pair), func(account), error](&readPairsFn{})
-	register.DoFn3x1[[]byte, func(*account) bool, func(schemas.Reject), error](&locateFn{})
-	register.Emitter1[schemas.Rule]()
-	register.Emitter1[schemas.Pair]()
-	register.Emitter1[schemas.Reject]()
-	register.Emitter1[account]()
-	register.Iter1[account]()
+	run.RegisterItem[input.Split]()
+	run.RegisterElement[*plannedFile]()
+	beam.RegisterFunction(cutFile)
+	run.Register[*readStep[*record.RuleBatch]]()
+	run.Register[*readStep[*record.PairBatch]]()
+	run.Register[*readStep[*record.ProductionBatch]]()
+	run.Register[*readStep[*record.TreeBatch]]()
 }
 
-// An Input says what to read. Only Paths is required.
-type Input struct {
-	// Paths are files, folders or globs that every worker can see. They may be in Cloud Storage.
-	Paths []string
-	// These are the command's flags of the same names. Text has to be UTF-8 once it is converted.
-	Format, Column, Encoding string
-	// TempDir takes a copy of a file that workers cannot read in place, as they cannot one in
-	// the formats of GIZA++ and NAACL. It is the caller's to delete, once the pipeline has run.
-	TempDir string
+// ReadRuleBatches reads a source of synchronous rules. Of Parquet it reads only the columns that
+// the later transforms need, and if those need only counts, it never makes the rows.
+func ReadRuleBatches(s beam.Scope, source *Source) (Rules, error) {
+	return Rules{read[*record.RuleBatch](s, source)}, source.require(record.Rules)
 }
 
-// ReadRules returns a collection of [schemas.Rule], and one with a [schemas.Reject] for
-// each bad record. Comments and blank lines are left out. It inspects the files at once, so
-// that one which is missing or of the wrong kind is an error before the pipeline runs.
-func ReadRules(ctx context.Context, s beam.Scope, in Input) (rules, rejects beam.PCollection, _ error) {
-	return read(ctx, s.Scope("rulefold.ReadRules"), in, input.Rules, &readRulesFn{})
+// ReadPairBatches reads a source of word alignments, or of sentence pairs.
+func ReadPairBatches(s beam.Scope, source *Source) (Pairs, error) {
+	return Pairs{read[*record.PairBatch](s, source)}, source.require(record.Alignments)
 }
 
-// ReadPairs is the same for word alignments, which come as [schemas.Pair]. They have their
-// words if their files do; the convert job joins parallel files into one that does.
-func ReadPairs(ctx context.Context, s beam.Scope, in Input) (pairs, rejects beam.PCollection, _ error) {
-	return read(ctx, s.Scope("rulefold.ReadPairs"), in, input.Alignments, &readPairsFn{})
+// ReadProductionBatches reads an LCFRS grammar.
+func ReadProductionBatches(s beam.Scope, source *Source) (Productions, error) {
+	return Productions{read[*record.ProductionBatch](s, source)}, source.require(record.LCFRS)
 }
 
-func read(ctx context.Context, s beam.Scope, in Input, kind string, fn any) (records, rejects beam.PCollection, _ error) {
-	if len(in.Paths) == 0 || slices.Contains(in.Paths, "-") || in.Format != "" && in.Format != input.Parquet && input.KindOf(in.Format) != kind {
-		return records, rejects, fmt.Errorf("transforms: want the paths of files of %s, and got %q in the format %q", kind, in.Paths, in.Format)
-	}
-	items, err := input.Plan(ctx, in.Paths, input.Options{
-		Kind: kind, Format: in.Format, Column: in.Column, Encoding: in.Encoding, TempDir: in.TempDir,
-		Whole: kind == input.Rules, Pairs: input.PairOptions{Base: input.UnknownBase},
-		Warn: func(message string) { log.Warn(ctx, message) },
-	})
-	if err != nil {
-		return records, rejects, err
-	}
-	records, accounts := beam.ParDo2(s, fn, steps.Spread(s, items))
-	return records, beam.ParDo(s, &locateFn{Items: items}, beam.Impulse(s), beam.SideInput{Input: accounts}), nil
+func read[B record.Batch](s beam.Scope, source *Source) flow {
+	f := source.beginReading()
+	f.stream = readSplits[B](s, f, splitsOf(s, source.splits)).Out
+	return f
 }
 
-// An account is what became of the lines of a work item.
-type account struct {
-	Receipt input.Receipt
-	Rejects []input.Reject
+// A reading is one pass over a source.
+type reading struct {
+	need input.Need
+	// stages read the splits, in order. The later ones are given their records, and may reject some.
+	stages, later []*run.Stage
+	// again read the splits a second time, or are given records from that. They are not accounted for.
+	again []*run.Stage
 }
 
-// readFn is what the two readers share.
-type readFn struct{ reader input.Reader }
-
-func (fn *readFn) read(ctx context.Context, item input.Item, v input.Visitor, settle func(account)) (err error) {
-	var a account
-	v.UTF8, v.Rejected = true, func(r input.Reject) { a.Rejects = append(a.Rejects, r) }
-	if a.Receipt, err = fn.reader.Read(ctx, item, v); err == nil {
-		settle(a)
-	}
-	return err
+func (r *reading) includes(step string) bool {
+	return slices.ContainsFunc(slices.Concat(r.stages, r.later, r.again), func(s *run.Stage) bool { return s.Name == step })
 }
 
-type readRulesFn struct{ readFn }
-
-func (fn *readRulesFn) ProcessElement(ctx context.Context, item input.Item, emit func(schemas.Rule), settle func(account)) error {
-	return fn.read(ctx, item, input.Visitor{Detail: input.Whole, Between: func(_, _ []byte) error { return nil }, Rule: func(r *input.Rule) error {
-		emit(schemas.Rule{
-			Permutation: slices.Clone(r.Perm), LHS: string(r.LHS), Source: string(r.Source), Target: string(r.Target), Scores: string(r.Scores),
-			ScoreScale: string(r.Scale), Format: string(r.Format), Text: string(r.Text), After: "\n",
-		})
-		return nil
-	}}, settle)
-}
-
-type readPairsFn struct{ readFn }
-
-func (fn *readPairsFn) ProcessElement(ctx context.Context, item input.Item, emit func(schemas.Pair), settle func(account)) error {
-	return fn.read(ctx, item, input.Visitor{Pair: func(p *input.Pair) error {
-		emit(schemas.Pair{
-			ID: p.ID, Source: orNull(strings.Join(p.Source, " ")), Target: orNull(strings.Join(p.Target, " ")),
-			Links: string(alignfmt.AppendLinks(nil, p.Links)), Tree: orNull(string(scan.Trim(p.TreeText))), TreeSide: orNull(p.TreeSide),
-		})
-		return nil
-	}}, settle)
-}
-
-func orNull(s string) *string {
-	if s == "" {
-		return nil
-	}
-	return &s
-}
-
-// locateFn gives bad records their lines, which depend on the items before theirs.
-type locateFn struct{ Items []input.Item }
-
-func (fn *locateFn) ProcessElement(_ []byte, next func(*account) bool, emit func(schemas.Reject)) error {
-	var receipts []input.Receipt
-	rejects := make([][]input.Reject, len(fn.Items))
-	for a := new(account); next(a); a = new(account) {
-		receipts, rejects[a.Receipt.Item] = append(receipts, a.Receipt), a.Rejects
-	}
-	ledger, err := input.NewLedger(fn.Items, receipts)
-	if err != nil {
-		return err
-	}
-	for item := range rejects {
-		for _, r := range rejects[item] {
-			emit(schemas.Reject{Location: ledger.Locate(item, r.Line), Cause: r.Cause})
+// beginReading returns a flow without batches.
+func (s *Source) beginReading() flow {
+	j := s.job
+	j.Scope()
+	s.reading = &reading{need: input.Need{Stage: progress.Reading}}
+	s.expect(progress.Reading)
+	f := flow{job: j, source: s, reading: s.reading, need: &s.reading.need}
+	j.after(func(context.Context) error {
+		ledger, err := f.wholeLedger()
+		if err != nil {
+			return err
 		}
+		ledger.WarnOfBlankEnds(j.options.Warn)
+		return ledger.CheckFormats()
+	})
+	return f
+}
+
+func (s *Source) expect(stage progress.Stage) {
+	for i := range s.splits {
+		s.job.expected[stage] += s.splits[i].Bytes
 	}
-	return ledger.CheckFormats()
+}
+
+// readSplits adds a stage to a reading.
+func readSplits[B record.Batch](s beam.Scope, f flow, splits beam.PCollection) *run.Stage {
+	stage := run.Begin(s, f.job.work, "Read", &readStep[B]{Need: f.need}, splits, len(f.source.splits)).Stage
+	f.reading.stages = append(f.reading.stages, stage)
+	return stage
+}
+
+// A splitItem is the work item of a split.
+type splitItem = *run.Item[input.Split]
+
+// A plannedFile is a file and its splits, which do not repeat it.
+type plannedFile struct {
+	File   input.File
+	Splits []input.Split
+}
+
+// splitsOf returns the work items of some splits. The pipeline's graph has each file only once.
+func splitsOf(s beam.Scope, splits []input.Split) beam.PCollection {
+	s = s.Scope("Split")
+	var files []*plannedFile
+	for _, split := range splits {
+		if split.Start == 0 {
+			files = append(files, &plannedFile{File: split.File})
+		}
+		file := files[len(files)-1]
+		split.File = input.File{}
+		file.Splits = append(file.Splits, split)
+	}
+	// Without the reshuffle, a runner would give all of a file's splits to one worker.
+	return beam.Reshuffle(s, beam.ParDo(s, cutFile, beam.CreateList(s, files)))
+}
+
+func cutFile(f *plannedFile, emit func(splitItem)) {
+	for _, split := range f.Splits {
+		split.File = f.File
+		emit(&run.Item[input.Split]{Number: split.Index, Value: split})
+	}
+}
+
+type readStep[B record.Batch] struct {
+	Need   *input.Need
+	reader input.Reader
+}
+
+func (r *readStep[B]) Run(ctx context.Context, t *run.Task[splitItem, B]) (run.None, error) {
+	return run.None{}, input.Read(ctx, &r.reader, t.First.Value, *r.Need, &t.Account, t.Emit)
 }

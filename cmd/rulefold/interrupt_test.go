@@ -25,7 +25,7 @@ func TestInterrupt(t *testing.T) {
 		started string // a file that exists once the job is under way
 		kept    int    // folders of finished work
 	}{
-		"searching":         {[]string{"analyze", hard, "--annotate", "out.parquet"}, ".rulefold-*/done-sift-0", 2},
+		"searching":         {[]string{"analyze", hard, "--annotate", "out.parquet"}, ".rulefold-*/done-*-Sift-0", 2},
 		"writing":           {[]string{"generate", "--records", "10000000000", "-o", "out/"}, ".rulefold-*/done-*", 2},
 		"waiting for input": {[]string{"analyze", "-"}, "rulefold-*/stream-*", 0},
 	} {

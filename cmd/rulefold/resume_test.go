@@ -80,7 +80,7 @@ func TestKilledAtRandomMoments(t *testing.T) {
 				cmd := exec.Command("rulefold", append(strings.Fields(job)[1:], "--resume")...)
 				check(t, cmd.Start())
 				if round == 0 { // This one is sure to leave something to reuse.
-					awaitFile("work/.rulefold-*/done-*")
+					awaitFile("work/.rulefold-*/done-*-Write-*")
 				} else {
 					time.Sleep(time.Duration(rng.Int64N(int64(duration))))
 				}

@@ -14,7 +14,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"strings"
 	"syscall"
 	"time"
 )
@@ -78,9 +77,6 @@ func withoutPath(err error) error {
 func IsOutage(err error) bool {
 	for _, cause := range []error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, ErrUnavailable} {
 		if errors.Is(err, cause) {
-			return true
-		}
-		if strings.Contains(err.Error(), cause.Error()) { // A worker's error comes back as text.
 			return true
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
-	"strings"
 )
 
 const bufferBytes = 256 << 10
@@ -45,9 +44,6 @@ func writeFailure(path string, err error) error {
 
 // FailedIn reports whether err is a failure to write in a folder, or below it.
 func FailedIn(err error, dir string) bool {
-	if strings.Contains(err.Error(), "cannot write in "+dir) { // A worker's error comes back as text.
-		return true
-	}
 	failure, ok := errors.AsType[WriteError](err)
 	return ok && Within(failure.Path, dir)
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/rulefold/rulefold/internal/kernel/sitg"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 	"github.com/rulefold/rulefold/scripts/internal/samples"
 )
@@ -73,7 +74,7 @@ func (s *suite) aligner(ctx context.Context) error {
 
 // eflomal returns the scores of its two directions, and of their intersection.
 func (s *suite) eflomal(ctx context.Context, train, test, gold string) (scores [3]tally.Parses, took time.Duration, _ error) {
-	want, errGold := samples.Read(ctx, gold, planning.PairOptions{Bitext: test, Base: planning.UnknownBase}, true, s.dir)
+	want, errGold := samples.Read(ctx, gold, planning.PairOptions{Bitext: test, Base: record.UnknownBase}, true, s.dir)
 	more, errTrain := samples.Read(ctx, train, planning.PairOptions{}, false, s.dir)
 	var text bytes.Buffer
 	for _, p := range slices.Concat(want, more) {
@@ -115,25 +116,26 @@ func (s *suite) beam(ctx context.Context) error {
 	if err := cmp.Or(err, errPairs); err != nil {
 		return err
 	}
-	model, _, err := sitg.Load(ctx, weighted.Grammar{Items: items}, nil, sitg.Options{})
+	model, _, err := sitg.Load(ctx, weighted.Grammar{Source: planning.Grammar(items), File: grammar}, nil, sitg.Options{})
 	if err != nil {
 		return err
 	}
 	a := sitg.Aligner{Model: model}
 	// parse returns the Viterbi weights, and the mean milliseconds.
-	parse := func(o sitg.Options, pairs []planning.Pair) (weights []float64, ms float64) {
+	parse := func(o sitg.Options, pairs []record.Pair) (weights []float64, ms float64) {
 		model.Options = o
 		d := medianTime(3, func() {
 			weights = weights[:0]
-			for i := range pairs {
-				err = cmp.Or(err, a.Align(ctx, &pairs[i], func(*planning.Pair) error { return nil }))
-				weights = append(weights, *cmp.Or(a.Result.Viterbi, new(math.Inf(-1))))
+			for _, p := range pairs {
+				var result schemas.Aligned
+				err = cmp.Or(err, a.Align(ctx, &p, &result))
+				weights = append(weights, *cmp.Or(result.Viterbi, new(math.Inf(-1))))
 			}
 		})
 		return weights, 1000 * d.Seconds() / float64(len(pairs))
 	}
 
-	long := slices.DeleteFunc(slices.Clone(pairs), func(p planning.Pair) bool { return max(len(p.Source), len(p.Target)) <= chartWords })
+	long := slices.DeleteFunc(slices.Clone(pairs), func(p record.Pair) bool { return max(len(p.Source), len(p.Target)) <= chartWords })
 	exact, ms := parse(sitg.Options{MaxExact: itg.MaxWords}, long)
 	rows := []table.Row{{"beam", "finds the best tree", "ms a pair"}, {"exact", "100.0%", fmt.Sprintf("%.1f", ms)}}
 	for _, beam := range []int{4, itg.DefaultBeam, 32} {
@@ -161,8 +163,8 @@ func (s *suite) beam(ctx context.Context) error {
 }
 
 // joined returns so many pairs of a length, made by joining others and cutting the last.
-func joined(pairs []planning.Pair, words, n int) []planning.Pair {
-	long := make([]planning.Pair, n)
+func joined(pairs []record.Pair, words, n int) []record.Pair {
+	long := make([]record.Pair, n)
 	for i := range long {
 		p := &long[i]
 		for ; min(len(p.Source), len(p.Target)) < words; pairs = pairs[1:] {

@@ -20,6 +20,7 @@ import (
 	planning "github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/pipelines"
 )
@@ -139,12 +140,19 @@ func (s *suite) treebanks(ctx context.Context) error {
 func readTreebank(ctx context.Context, path string, visit func(*lcfrs.Production)) error {
 	items, err := planning.Plan(ctx, []string{path}, planning.Options{})
 	for i := 0; err == nil && i < len(items); i++ {
-		_, err = new(planning.Reader).Read(ctx, items[i], planning.Visitor{Tree: func(t *planning.Tree) error {
-			for _, p := range t.Productions {
-				visit(p)
+		err = new(planning.Reader).ReadTrees(ctx, items[i], planning.Need{}, new(record.Account), func(b *record.TreeBatch) error {
+			var extractor lcfrs.Extractor
+			for t := range b.All() {
+				productions, err := t.Productions(&extractor)
+				if err != nil {
+					continue // as a job would reject it
+				}
+				for _, p := range productions {
+					visit(p)
+				}
 			}
 			return nil
-		}})
+		})
 	}
 	return err
 }

@@ -40,8 +40,8 @@ func TestJSONArray(t *testing.T) {
 
 func TestJSONArrayLongerThanALine(t *testing.T) {
 	pair := `{"links":"0-0","note":"` + strings.Repeat("x", MaxLineBytes/16) + `"}`
-	items := mustPlan(t, []byte("["+strings.Repeat(pair+",", 19)+pair+"]"), Options{})
-	if c := mustRead(t, items, Whole); c.counts["{-1 [] [] [{0 0 false}] <nil>}"] != 20 || c.rejects != "" {
+	splits := mustPlan(t, []byte("["+strings.Repeat(pair+",", 19)+pair+"]"), Options{})
+	if c := mustRead(t, splits, Whole); c.counts["{-1 [] [] [{0 0 false}] <nil>}"] != 20 || c.rejects != "" {
 		t.Errorf("got %v, with the rejects %.100q", c.counts, c.rejects)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // enoughPairs is how many pairs are heard before a file's base is settled, so
@@ -29,7 +30,7 @@ type evidence struct {
 	firstEnd      int64  // a line
 }
 
-func (e *evidence) add(p *Pair) {
+func (e *evidence) add(p *record.Pair) {
 	var zero, end bool
 	for _, l := range p.Links {
 		zero = zero || l.Source == 0 || l.Target == 0
@@ -61,7 +62,7 @@ func (e *evidence) base() int {
 	case e.zeros > 0 || e.linked == 0:
 		return 0
 	}
-	return UnknownBase
+	return record.UnknownBase
 }
 
 // verdict returns the base, and tells the user if it is the less usual one.
@@ -88,14 +89,14 @@ var errEnough = errors.New("enough has been read")
 // hearLinks reads the first pairs of a file, to see that their links are the
 // right way round and to settle their base. If that matters and they do not
 // show it, it reads on.
-func hearLinks(ctx context.Context, f *File, items []Item, baseMatters bool, warn func(string)) error {
+func hearLinks(ctx context.Context, f *File, splits []Split, baseMatters bool, warn func(string)) error {
 	a, err := newAssembler(f.Format, f.Pairs)
 	if err != nil {
 		return err
 	}
 	var e evidence
-	unknown, renumbered := f.Pairs.Base == UnknownBase, false
-	err = eachRawPair(ctx, f, items, func(raw *rawPair) error {
+	unknown, renumbered := f.Pairs.Base == record.UnknownBase, false
+	err = rawPairsOf(ctx, f, splits)(func(raw *rawPair) error {
 		if p, _ := a.assemble(raw); p != nil { // Bad records are reported when the job reads them.
 			e.add(p)
 			if own := a.numbers[rawRecord]; own >= 0 && own != p.ID && !renumbered {
@@ -130,13 +131,13 @@ func hearLinks(ctx context.Context, f *File, items []Item, baseMatters bool, war
 }
 
 // ParsePair reads one record that no file holds, and returns it with its base.
-func ParsePair(record string, format *alignfmt.Format, o PairOptions, warn func(string)) (*Pair, int, error) {
-	o.Numbered[rawRecord] = mayBeNumbered(format.Name) && alignfmt.HasNumber([]byte(record))
+func ParsePair(line string, format *alignfmt.Format, o PairOptions, warn func(string)) (*record.Pair, int, error) {
+	o.Numbered[rawRecord] = mayBeNumbered(format.Name) && alignfmt.HasNumber([]byte(line))
 	a, err := newAssembler(format.Name, o)
 	if err != nil {
 		return nil, 0, err
 	}
-	p, err := a.assemble(&rawPair{fields: [rawFields][]byte{rawRecord: []byte(record)}, id: -1})
+	p, err := a.assemble(&rawPair{fields: [rawFields][]byte{rawRecord: []byte(line)}, id: -1})
 	if p == nil {
 		return nil, 0, cmp.Or(err, fmt.Errorf("in %s format, that line is no sentence pair", format.Name))
 	}
@@ -144,7 +145,7 @@ func ParsePair(record string, format *alignfmt.Format, o PairOptions, warn func(
 	switch e.add(p); {
 	case format.Based:
 		a.Base = 0
-	case a.Base == UnknownBase:
+	case a.Base == record.UnknownBase:
 		a.Base, err = e.verdict("the pair", warn)
 	}
 	return p, a.Base, cmp.Or(err, a.settle())

@@ -14,6 +14,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/schemas"
@@ -29,7 +30,7 @@ const (
 // defaultColumns are those that are read without --column, in order of preference.
 var defaultColumns = []string{permutationColumn, "links", "alignment", "alignments"}
 
-func inspectParquet(f *File, file *store.File, o Options) ([]Item, error) {
+func inspectParquet(f *File, file *store.File, o Options) ([]Split, error) {
 	footer, err := columnar.Open(file, f.Size)
 	if err != nil {
 		return nil, err
@@ -60,29 +61,29 @@ func inspectParquet(f *File, file *store.File, o Options) ([]Item, error) {
 	groups := footer.Groups()
 	hasRows := slices.ContainsFunc(groups, func(g columnar.Group) bool { return g.Rows > 0 })
 	read := []string{f.Column, f.Weight}
-	if !column.IsText() {
-		if f.Kind = Rules; hasRows {
+	if f.TextColumn = column.IsText(); !f.TextColumn {
+		if f.Kind = record.Rules; hasRows {
 			err = inspectListColumn(f, file, footer)
 		}
 	} else if err = inspectTextColumn(f, file, footer, column, o); f.Kind == "" && slices.Contains(defaultColumns[1:], f.Column) {
-		f.Kind, f.Format = Alignments, Pharaoh // and no pair has a link
+		f.Kind, f.Format = record.Alignments, Pharaoh // and no pair has a link
 	}
 	switch {
 	case err != nil:
 		return nil, err
 	case f.IsTreebank():
 		return nil, errors.New("a treebank has to be text")
-	case f.Kind == LCFRS && f.Weight != "" && f.Weight != CountWeight:
+	case f.Kind == record.LCFRS && f.Weight != "" && f.Weight != CountWeight:
 		return nil, errors.New("an LCFRS has no weight but its " + CountWeight)
-	case footer.Metadata(schemas.SchemaKey) == LCFRS && f.Column == productionColumn:
-		f.Kind, f.Format, f.Stored, read = LCFRS, lcfrsfmt.Notation.Name, true, footer.Names()
+	case footer.Metadata(schemas.SchemaKey) == record.LCFRS && f.Column == productionColumn:
+		f.Kind, f.Format, f.Stored, read = record.LCFRS, lcfrsfmt.Notation.Name, true, footer.Names()
 	case f.Format == alignfmt.Multitrees.Name:
 		read = footer.Names() // The others follow from the tree.
 	case f.Stored:
 		read = append(read, storedColumns[:]...)
 	case f.Format == Pharaoh && hasRows:
 		read, err = inspectPairColumns(f, file, footer, o.Pairs.TreeSide)
-		if o.Parsed || o.Prefer == Alignments { // The job makes something else of the pairs.
+		if o.Parsed || o.Prefer == record.Alignments { // The job makes something else of the pairs.
 			read = append(read, resultColumns(footer.Names())...)
 		}
 	}
@@ -93,7 +94,7 @@ func inspectParquet(f *File, file *store.File, o Options) ([]Item, error) {
 // checkVersion refuses one of our own files that this release would misread.
 func checkVersion(footer *columnar.File) error {
 	schema, text := footer.Metadata(schemas.SchemaKey), footer.Metadata(schemas.VersionKey)
-	latest := map[string]int{Rules: schemas.RuleVersion, Alignments: schemas.AlignmentVersion, LCFRS: schemas.LCFRSVersion}[schema]
+	latest := map[string]int{record.Rules: schemas.RuleVersion, record.Alignments: schemas.AlignmentVersion, record.LCFRS: schemas.LCFRSVersion}[schema]
 	if version, err := strconv.Atoi(text); schema != "" && (err != nil || version > latest) {
 		return fmt.Errorf("it has version %q of the schema %q; a newer release is needed", text, schema)
 	}
@@ -148,7 +149,7 @@ func inspectPairColumns(f *File, file *store.File, footer *columnar.File, treeSi
 	}
 	f.HasSource, f.HasTarget = first[names[rawSource]] != "", first[names[rawTarget]] != ""
 	if first[names[rawTree]] != "" {
-		f.Pairs.TreeSide = cmp.Or(first[names[rawTreeSide]], treeSide, TargetSide)
+		f.Pairs.TreeSide = cmp.Or(first[names[rawTreeSide]], treeSide, record.TargetSide)
 	}
 	if _, missing := footer.Numbers(idColumn); missing == nil {
 		read = append(read, idColumn)
@@ -178,7 +179,7 @@ func resultColumns(names []string) (ours []string) {
 // permutations. It goes by the columns, because a query engine that filters
 // one of our files keeps those but drops the metadata.
 func inspectListColumn(f *File, file *store.File, footer *columnar.File) error {
-	f.Format = PermutationFormat
+	f.Format = record.PermutationFormat
 	columns, ok := findStored(footer)
 	if !ok || f.Column != permutationColumn {
 		return nil

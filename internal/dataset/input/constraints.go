@@ -5,53 +5,57 @@ import (
 	"context"
 
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // Tiburon is the format whose rules have [rulefmt.Constraints].
 const Tiburon = "tiburon"
 
-// settleConstraints reads through any transducers, and tells every item what their variables ask for.
-func settleConstraints(ctx context.Context, items []Item) error {
+// settleConstraints reads through any transducers, and tells every split what their variables ask for.
+func settleConstraints(ctx context.Context, splits []Split) error {
 	var reader Reader
 	var finder rulefmt.ConstraintFinder
-	for _, item := range items {
-		if item.File.Format != Tiburon {
+	addLines := func(text []byte) {
+		for line := range bytes.FieldsFuncSeq(text, func(r rune) bool { return r == '\r' || r == '\n' }) {
+			finder.Add(bytes.TrimPrefix(line, []byte(BOM)))
+		}
+	}
+	for _, split := range splits {
+		if split.File.Format != Tiburon {
 			continue
 		}
-		item.Bytes, item.File.Weight = 0, ""
-		if _, err := reader.Read(ctx, item, Visitor{
-			Detail: Whole,
-			Rule:   func(r *Rule) error { finder.Add(r.Text); return nil },
-			Between: func(text, _ []byte) error {
-				for line := range bytes.Lines(bytes.TrimPrefix(text, []byte(BOM))) {
-					finder.Add(bytes.TrimRight(line, "\r\n"))
-				}
-				return nil
-			},
+		split.Bytes, split.File.Weight = 0, ""
+		if err := reader.ReadRules(ctx, split, Need{Detail: Whole}, new(record.Account), func(b *record.RuleBatch) error {
+			addLines(b.Text[:b.Lead])
+			for r := range b.All() {
+				finder.Add(r.Text)
+				addLines(r.Comments())
+			}
+			return nil
 		}); err != nil {
 			return err
 		}
 	}
 	constraints := finder.Constraints()
-	for i := range items {
-		items[i].File.Constraints = constraints
+	for i := range splits {
+		splits[i].File.Constraints = constraints
 	}
 	return nil
 }
 
-// visit hands the visitor s.rule, once for each left-hand side that it has in a grammar.
-func (s *reading) visit() error {
-	constraints := s.item.File.Constraints
-	if len(constraints.Roots) == 0 || string(s.rule.Format) != Tiburon {
-		return s.Rule(&s.rule)
+// add adds s.rule, once for each left-hand side that it has in a grammar.
+func (s *ruleReading) add() error {
+	constraints := s.split.File.Constraints
+	if len(constraints.Roots) == 0 || s.rule.Format != Tiburon {
+		return s.out.Add(&s.rule)
 	}
+	defer func() { s.rule.Root, s.rule.Copy = "", false }()
 	for i, root := range constraints.Readings(s.rule.Text) {
-		s.rule.Root, s.rule.Copy = root, i > 0
-		if err := s.Rule(&s.rule); err != nil {
-			return err
-		}
-		if s.rule.Copy {
+		if s.rule.Root, s.rule.Copy = root, i > 0; s.rule.Copy {
 			s.receipt.Copies++
+		}
+		if err := s.out.Add(&s.rule); err != nil {
+			return err
 		}
 	}
 	return nil

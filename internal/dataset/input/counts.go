@@ -51,8 +51,8 @@ var padding = func() (p [shortRank + 1]uint64) {
 	return p
 }()
 
-// countLists reads the item's list column at the Counts level of detail.
-func (s *reading) countLists(column columnar.Column) error {
+// countLists reads the split's list column at the Counts level of detail.
+func (s *ruleReading) countLists(column columnar.Column) error {
 	c := shortCounters.Get().(*shortCounter)
 	var list []int32
 	visit := func(lists columnar.Lists) error {
@@ -80,7 +80,7 @@ func (s *reading) countLists(column columnar.Column) error {
 		slot := &c.slots[seen.slot]
 		list = appendKey(list[:0], slot.key)
 		s.rule.Perm, s.rule.Line, s.rule.Count = list, seen.line, slot.count
-		if err := s.written(s.Rule(&s.rule)); err != nil {
+		if err := s.out.Add(&s.rule); err != nil {
 			return err
 		}
 		s.receipt.Records += slot.count

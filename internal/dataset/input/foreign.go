@@ -11,6 +11,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // This file says what a file of the wrong kind is, and what to do with it.
@@ -70,7 +71,7 @@ func (f *File) Holds() string {
 	switch {
 	case f.IsTreebank():
 		return "a treebank"
-	case f.Kind == LCFRS:
+	case f.Kind == record.LCFRS:
 		return "an LCFRS"
 	}
 	return f.Kind
@@ -81,9 +82,9 @@ func (f *File) ReadBy() string {
 	switch {
 	case f.IsTreebank():
 		return "analyze and extract read treebanks"
-	case f.Kind == LCFRS:
+	case f.Kind == record.LCFRS:
 		return "analyze, binarize and convert read an LCFRS"
-	case f.Kind == Alignments:
+	case f.Kind == record.Alignments:
 		return "analyze, extract and parse read alignments"
 	}
 	return "analyze, binarize and convert read rules"

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
@@ -111,14 +112,14 @@ func LexiconOwner(ctx context.Context, lexicon, except string) (string, error) {
 }
 
 // settleFanOuts finds the labels that are used with two fan-outs, and tells every
-// item which one to accept: the most frequent, or of those the earliest.
+// split which one to accept: the most frequent, or of those the earliest.
 //
 // A label that spells its fan-out is checked on its own line. So only one that does
 // not, and somewhere has more than 1, can be at fault, and only those are counted.
-func settleFanOuts(ctx context.Context, items []Item) error {
+func settleFanOuts(ctx context.Context, splits []Split) error {
 	var mu sync.Mutex
 	suspects := map[string]bool{}
-	if err := eachUndeclared(ctx, items, func(use lcfrsfmt.Use, _ place) {
+	if err := eachUndeclared(ctx, splits, func(use lcfrsfmt.Use, _ place) {
 		if use.FanOut > 1 {
 			mu.Lock()
 			defer mu.Unlock()
@@ -136,7 +137,7 @@ func settleFanOuts(ctx context.Context, items []Item) error {
 	for label := range suspects {
 		all[label] = map[int]votes{}
 	}
-	if err := eachUndeclared(ctx, items, func(use lcfrsfmt.Use, at place) {
+	if err := eachUndeclared(ctx, splits, func(use lcfrsfmt.Use, at place) {
 		if byFanOut := all[use.Label]; byFanOut != nil {
 			mu.Lock()
 			defer mu.Unlock()
@@ -159,25 +160,25 @@ func settleFanOuts(ctx context.Context, items []Item) error {
 			})
 		}
 	}
-	for i := range items {
-		items[i].File.FanOuts = usual
+	for i := range splits {
+		splits[i].File.FanOuts = usual
 	}
 	return nil
 }
 
-// A place is an item and a line in it.
+// A place is a split and a line in it.
 type place [2]int64
 
 // eachUndeclared calls visit, from several goroutines, with each label that does not
 // spell its fan-out. What rulefold has written has none that could be at fault.
-func eachUndeclared(ctx context.Context, items []Item, visit func(lcfrsfmt.Use, place)) error {
-	items = slices.DeleteFunc(slices.Clone(items), func(item Item) bool { return item.File.Stored || item.File.Shard.Name != "" })
-	return Preview(ctx, items, func(item int) func(*Production) error {
+func eachUndeclared(ctx context.Context, splits []Split, visit func(lcfrsfmt.Use, place)) error {
+	splits = slices.DeleteFunc(slices.Clone(splits), func(split Split) bool { return split.File.Stored || split.File.Shard.Name != "" })
+	return preview(ctx, splits, func(split int) func(*record.Production, []lcfrsfmt.Use) error {
 		last := int64(-1)
-		return func(p *Production) error {
-			for _, use := range p.Undeclared {
+		return func(p *record.Production, undeclared []lcfrsfmt.Use) error {
+			for _, use := range undeclared {
 				if p.Line != last { // A lexicon's line has several productions.
-					visit(use, place{int64(item), p.Line})
+					visit(use, place{int64(split), p.Line})
 				}
 			}
 			last = p.Line
@@ -186,20 +187,26 @@ func eachUndeclared(ctx context.Context, items []Item, visit func(lcfrsfmt.Use, 
 	})
 }
 
-// Preview reads a grammar's good productions in this process, before its job does. It
-// reads several items at once, each with a visitor of its own.
-func Preview(ctx context.Context, items []Item, visitor func(item int) func(*Production) error) error {
+// Preview reads a grammar's good productions in this process, before its job does. It calls
+// visit from several goroutines.
+func Preview(ctx context.Context, splits []Split, visit func(*record.Production) error) error {
+	return preview(ctx, splits, func(int) func(*record.Production, []lcfrsfmt.Use) error {
+		return func(p *record.Production, _ []lcfrsfmt.Use) error { return visit(p) }
+	})
+}
+
+func preview(ctx context.Context, splits []Split, visitor func(split int) func(*record.Production, []lcfrsfmt.Use) error) error {
 	var reader Reader
 	g, ctx := errgroup.WithContext(ctx)
 	g.SetLimit(runtime.GOMAXPROCS(0))
-	for _, item := range items {
-		if item.File.IsTreebank() {
+	for _, split := range splits {
+		if split.File.IsTreebank() {
 			continue
 		}
 		g.Go(func() error {
-			item.Bytes, item.File.Weight = 0, ""
-			_, err := reader.Read(ctx, item, Visitor{Production: visitor(item.Index)})
-			return err
+			split.Bytes, split.File.Weight = 0, ""
+			s := productionReading{reading: reader.begin(ctx, &split, Need{}, new(record.Account)), add: visitor(split.Index)}
+			return s.run(s.productions)
 		})
 	}
 	return g.Wait()

@@ -2,6 +2,7 @@ package input
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,33 +21,34 @@ import (
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// plan returns the items of a file with the given content.
-func plan(ctx context.Context, dir string, content []byte, o Options) ([]Item, error) {
+// plan returns the splits of a file with the given content.
+func plan(ctx context.Context, dir string, content []byte, o Options) ([]Split, error) {
 	path := filepath.Join(dir, "f")
 	if err := os.WriteFile(path, content, 0o666); err != nil {
 		return nil, err
 	}
-	o.TempDir, o.Warn, o.Pairs.Base = dir, func(string) {}, UnknownBase
-	items, err := Plan(ctx, []string{path}, o)
-	for i := range items {
-		items[i].File.Name = "f"
+	o.TempDir, o.Warn, o.Pairs.Base = dir, func(string) {}, record.UnknownBase
+	splits, err := Plan(ctx, []string{path}, o)
+	for i := range splits {
+		splits[i].File.Name = "f"
 	}
-	return items, err
+	return splits, err
 }
 
-func mustPlan(t *testing.T, content []byte, o Options) []Item {
+func mustPlan(t *testing.T, content []byte, o Options) []Split {
 	t.Helper()
-	items, err := plan(t.Context(), t.TempDir(), content, o)
+	splits, err := plan(t.Context(), t.TempDir(), content, o)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return items
+	return splits
 }
 
-// content is all that reading some items gives.
+// content is all that reading some splits gives.
 type content struct {
 	counts  map[string]int64 // by permutation
 	first   map[string]int64 // the line on which each occurs first
@@ -54,48 +56,62 @@ type content struct {
 	rejects string
 }
 
-func read(ctx context.Context, dir string, items []Item, detail Detail) (content, error) {
+func read(ctx context.Context, dir string, splits []Split, detail Detail) (content, error) {
 	c := content{counts: map[string]int64{}, first: map[string]int64{}}
 	var reader Reader
 	var text, rejects strings.Builder
-	var receipts []Receipt
+	var receipts []record.Receipt
 	var lines int64
-	for _, item := range items {
-		receipt, err := reader.Read(ctx, item, Visitor{
-			RejectsDir: dir,
-			Detail:     detail,
-			Rule: func(r *Rule) error {
-				p := r.Perm.String()
-				if c.counts[p] == 0 {
-					c.first[p] = lines + r.Line + 1
+	for _, split := range splits {
+		var kept []byte
+		a := record.Account{Receipt: record.Receipt{Split: split.Index}, Keep: func(r record.Reject, text []byte) error {
+			kept = r.Append(kept, text)
+			return nil
+		}}
+		var err error
+		switch need := (Need{Detail: detail}); {
+		case split.File.Kind == record.Alignments:
+			err = reader.ReadPairs(ctx, split, need, &a, func(b *record.PairBatch) error {
+				for p := range b.All() {
+					c.counts[fmt.Sprint(p.Pair)]++
 				}
-				c.counts[p] += r.Count
-				text.Write(r.Text)
-				return r.Perm.Validate()
-			},
-			Pair: func(p *Pair) error {
-				c.counts[fmt.Sprint(p.Pair)]++
 				return nil
-			},
-			Production: func(p *Production) error {
-				c.counts["productions"] += p.Weight
+			})
+		case split.File.IsTreebank():
+			err = reader.ReadTrees(ctx, split, need, &a, func(b *record.TreeBatch) error {
+				c.counts["trees"] += int64(b.Len())
 				return nil
-			},
-			Tree: func(*Tree) error {
-				c.counts["trees"]++
+			})
+		case split.File.Kind == record.LCFRS:
+			err = reader.ReadProductions(ctx, split, need, &a, func(b *record.ProductionBatch) error {
+				for p := range b.All() {
+					c.counts["productions"] += p.Weight
+				}
 				return nil
-			},
-			Between: func(b, _ []byte) error {
-				text.Write(b)
-				return nil
-			},
-		})
-		if err != nil {
+			})
+		default:
+			err = reader.ReadRules(ctx, split, need, &a, func(b *record.RuleBatch) (err error) {
+				text.Write(b.Text[:b.Lead])
+				for r := range b.All() {
+					p := r.Perm.String()
+					if c.counts[p] == 0 {
+						c.first[p] = lines + r.Line + 1
+					}
+					c.counts[p] += r.Count
+					text.Write(r.Text)
+					text.Write(r.After)
+					err = cmp.Or(err, r.Perm.Validate())
+				}
+				return err
+			})
+		}
+		a.RejectsPath = filepath.Join(dir, fmt.Sprint("rejects", split.Index))
+		if err := cmp.Or(split.Locate(ctx, err), os.WriteFile(a.RejectsPath, kept, 0o666)); err != nil {
 			return c, err
 		}
-		receipts, lines = append(receipts, receipt), lines+receipt.Lines
+		receipts, lines = append(receipts, a.Receipt), lines+a.Lines
 	}
-	ledger, err := NewLedger(items, receipts)
+	ledger, err := NewLedger(splits, receipts)
 	if err != nil {
 		return c, err
 	}
@@ -104,9 +120,9 @@ func read(ctx context.Context, dir string, items []Item, detail Detail) (content
 	return c, err
 }
 
-func mustRead(t *testing.T, items []Item, detail Detail) content {
+func mustRead(t *testing.T, splits []Split, detail Detail) content {
 	t.Helper()
-	c, err := read(t.Context(), t.TempDir(), items, detail)
+	c, err := read(t.Context(), t.TempDir(), splits, detail)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -117,22 +133,22 @@ func (c content) sameRules(other content) bool {
 	return maps.Equal(c.counts, other.counts) && maps.Equal(c.first, other.first) && c.rejects == other.rejects
 }
 
-// cut divides a whole file's item at the given offsets.
-func cut(whole Item, offsets ...int64) []Item {
-	var items []Item
+// cut divides a whole file's split at the given offsets.
+func cut(whole Split, offsets ...int64) []Split {
+	var splits []Split
 	for i, end := range append(offsets, whole.End) {
-		item := whole
-		item.Index, item.End = i, end
-		items, whole.Start = append(items, item), end
+		split := whole
+		split.Index, split.End = i, end
+		splits, whole.Start = append(splits, split), end
 	}
-	return items
+	return splits
 }
 
 func TestEveryCutOfText(t *testing.T) {
 	const text = BOM + "2 1\r\n\n1 1\n  \n2 4 1 3\n()\nx\n1"
 	for _, text := range []string{text, text + "\n", strings.NewReplacer("\r\n", "\r", "\n", "\r").Replace(text)} {
-		items := mustPlan(t, []byte(text), Options{Format: PermutationFormat})
-		whole := mustRead(t, items, Whole)
+		splits := mustPlan(t, []byte(text), Options{Format: record.PermutationFormat})
+		whole := mustRead(t, splits, Whole)
 		if want := map[string]int64{"(2,1)": 1, "(2,4,1,3)": 5, "()": 6, "(1)": 8}; !maps.Equal(whole.first, want) ||
 			!strings.HasPrefix(whole.rejects, "f:3: ") || !strings.Contains(whole.rejects, "\t1 1\nf:7: ") {
 			t.Fatalf("%q reads as %+v", text, whole)
@@ -140,7 +156,7 @@ func TestEveryCutOfText(t *testing.T) {
 		dir := t.TempDir()
 		for i := int64(1); i < int64(len(text)); i++ {
 			for j := i + 1; j < int64(len(text)); j++ {
-				if got, err := read(t.Context(), dir, cut(items[0], i, j), Whole); err != nil || !got.sameRules(whole) || got.text != whole.text {
+				if got, err := read(t.Context(), dir, cut(splits[0], i, j), Whole); err != nil || !got.sameRules(whole) || got.text != whole.text {
 					t.Fatalf("%q cut at %d and %d reads as %+v, %v", text, i, j, got, err)
 				}
 			}
@@ -150,14 +166,17 @@ func TestEveryCutOfText(t *testing.T) {
 
 func TestErrorNamesLineOfFile(t *testing.T) {
 	const text = "1\n1\n1\n2 1\n1\n"
-	items := mustPlan(t, []byte(text), Options{})
+	splits := mustPlan(t, []byte(text), Options{})
 	for offset := range int64(strings.Index(text, "2")) {
-		_, err := new(Reader).Read(t.Context(), cut(items[0], offset+1)[1], Visitor{Rule: func(r *Rule) error {
-			if len(r.Perm) == 2 {
-				return Errorf("no")
-			}
-			return nil
-		}})
+		split := cut(splits[0], offset+1)[1]
+		err := split.Locate(t.Context(), new(Reader).ReadRules(t.Context(), split, Need{}, new(record.Account), func(b *record.RuleBatch) error {
+			return record.Each(t.Context(), new(record.Account), slices.Values([]*record.RuleBatch{b}), func(r *record.Rule) error {
+				if len(r.Perm) == 2 {
+					return record.Errorf("no")
+				}
+				return nil
+			})
+		}))
 		if fmt.Sprint(err) != "f:4: no" {
 			t.Errorf("cut at %d: got %v", offset+1, err)
 		}
@@ -170,10 +189,10 @@ func TestLongLines(t *testing.T) {
 		long[i] = int32(i + 1)
 	}
 	text := fmt.Sprintf("2 1\n%s\n%s\n1\n", rulefmt.AppendPermutation(nil, long), strings.Repeat("1 ", MaxLineBytes+1))
-	items := mustPlan(t, []byte(text), Options{})
-	c := mustRead(t, items, Whole)
-	if len(items) < 3 || !maps.Equal(c.first, map[string]int64{"(2,1)": 1, long.String(): 2, "(1)": 4}) {
-		t.Errorf("%d items have %d permutations", len(items), len(c.first))
+	splits := mustPlan(t, []byte(text), Options{})
+	c := mustRead(t, splits, Whole)
+	if len(splits) < 3 || !maps.Equal(c.first, map[string]int64{"(2,1)": 1, long.String(): 2, "(1)": 4}) {
+		t.Errorf("%d splits have %d permutations", len(splits), len(c.first))
 	}
 	if !strings.HasPrefix(c.rejects, "f:3: the line is longer than the limit") || len(c.rejects) > 2000 {
 		t.Errorf("rejects: %.200q", c.rejects)
@@ -256,9 +275,9 @@ func TestListsAgainstText(t *testing.T) {
 	// Groups with a long list have a large dictionary, and the others a small one.
 	for _, e := range []encoding.Encoding{&parquet.Plain, &parquet.RLEDictionary} {
 		file := parquetOf(t, rows, parquet.MaxRowsPerRowGroup(3000), parquet.PageBufferSize(100_000), parquet.DefaultEncoding(e))
-		items := cut(mustPlan(t, file, Options{})[0], 2)
+		splits := cut(mustPlan(t, file, Options{})[0], 2)
 		for _, detail := range []Detail{Counts, Permutations, Whole} {
-			got := mustRead(t, items, detail)
+			got := mustRead(t, splits, detail)
 			if !maps.Equal(got.counts, want.counts) || !maps.Equal(got.first, want.first) {
 				t.Errorf("%v, detail %d: the permutations differ", e, detail)
 			}
@@ -274,18 +293,18 @@ func TestNulls(t *testing.T) {
 		Permutation []*int64 `parquet:"permutation,list,optional"`
 	}
 	one, huge := new(int64(1)), new(int64(1<<32+1))
-	items := mustPlan(t, parquetOf(t, []row{{[]*int64{one}}, {[]*int64{}}, {nil}, {[]*int64{one, nil}}, {[]*int64{huge}}}), Options{})
+	splits := mustPlan(t, parquetOf(t, []row{{[]*int64{one}}, {[]*int64{}}, {nil}, {[]*int64{one, nil}}, {[]*int64{huge}}}), Options{})
 	const rejects = "f:3: the row is null\tnull\nf:4: the list holds a null\t1 null\nf:5: the list holds a number too large to be a position\toverflow\n"
 	for _, detail := range []Detail{Counts, Whole} {
-		if c := mustRead(t, items, detail); !maps.Equal(c.first, map[string]int64{"(1)": 1, "()": 2}) || c.rejects != rejects {
+		if c := mustRead(t, splits, detail); !maps.Equal(c.first, map[string]int64{"(1)": 1, "()": 2}) || c.rejects != rejects {
 			t.Errorf("detail %d: got %+v", detail, c)
 		}
 	}
 }
 
 func TestListPastLimit(t *testing.T) {
-	items := mustPlan(t, parquetOf(t, []listRow{{make([]int64, 2*rulefmt.MaxRank)}, {[]int64{2, 1}}}), Options{})
-	if c := mustRead(t, items, Counts); c.first["(2,1)"] != 2 || !strings.HasPrefix(c.rejects, "f:1: the list is longer than the limit") {
+	splits := mustPlan(t, parquetOf(t, []listRow{{make([]int64, 2*rulefmt.MaxRank)}, {[]int64{2, 1}}}), Options{})
+	if c := mustRead(t, splits, Counts); c.first["(2,1)"] != 2 || !strings.HasPrefix(c.rejects, "f:1: the list is longer than the limit") {
 		t.Errorf("got %+v", c)
 	}
 }
@@ -298,11 +317,11 @@ func TestNewerSchemaIsRefused(t *testing.T) {
 }
 
 func TestChangedFileIsRefused(t *testing.T) {
-	items := mustPlan(t, []byte("1\n2 1\n"), Options{})
-	if err := os.Truncate(items[0].File.Path, 2); err != nil {
+	splits := mustPlan(t, []byte("1\n2 1\n"), Options{})
+	if err := os.Truncate(splits[0].File.Path, 2); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := read(t.Context(), t.TempDir(), items, Counts); !errors.Is(err, store.ErrChanged) {
+	if _, err := read(t.Context(), t.TempDir(), splits, Counts); !errors.Is(err, store.ErrChanged) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -328,13 +347,13 @@ func FuzzFile(f *testing.F) {
 	}{{"2 1"}, {"1"}}))
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, file []byte) {
-		items, err := plan(t.Context(), dir, file, Options{})
+		splits, err := plan(t.Context(), dir, file, Options{})
 		if err != nil {
 			return
 		}
 		scratch := t.TempDir()
-		counted, countErr := read(t.Context(), scratch, items, Counts)
-		whole, err := read(t.Context(), scratch, items, Whole)
+		counted, countErr := read(t.Context(), scratch, splits, Counts)
+		whole, err := read(t.Context(), scratch, splits, Whole)
 		if strings.Contains(fmt.Sprint(countErr, err), "a permutation of rank") {
 			t.Fatalf("a bad permutation was accepted: %v, %v", countErr, err)
 		}

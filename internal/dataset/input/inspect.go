@@ -12,6 +12,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/internal/store/compression"
@@ -20,8 +21,8 @@ import (
 // headBytes is how much of a file decides its encoding and its line ending.
 const headBytes = 64 << 10
 
-// inspect fills in f from the file's content, and returns its work items.
-func inspect(ctx context.Context, f *File, o Options) ([]Item, error) {
+// inspect fills in f from the file's content, and returns its splits.
+func inspect(ctx context.Context, f *File, o Options) ([]Split, error) {
 	file, err := f.pin(ctx)
 	if err != nil {
 		return nil, err
@@ -88,7 +89,7 @@ func (f *File) asSheet(file *store.File, s sample, o Options) (sample, error) {
 	}
 	f.Sheet, f.notes = &l.Sheet, append(f.notes, l.notes()...)
 	if f.Sheet.Format == "" {
-		f.Sheet.Format = PermutationFormat // Whatever its cells hold, they are rejected one by one.
+		f.Sheet.Format = record.PermutationFormat // Whatever its cells hold, they are rejected one by one.
 	}
 	f.Unread = l.unread()
 	return f.sampleText(file)

@@ -14,15 +14,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/format/treebank"
 	"github.com/rulefold/rulefold/internal/kernel/synthetic"
-	"github.com/rulefold/rulefold/schemas"
-)
-
-// The kinds of record.
-const (
-	Rules      = schemas.RuleSchema
-	Alignments = schemas.AlignmentSchema
-	// LCFRS are productions, whether of a grammar or of a treebank.
-	LCFRS = schemas.LCFRSSchema
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // KindOf returns the kind of record that a text format holds, or "" if there is
@@ -30,11 +22,11 @@ const (
 func KindOf(format string) string {
 	switch pairs, _ := alignfmt.Lookup(format); {
 	case slices.Contains(rulefmt.Names(), format):
-		return Rules
+		return record.Rules
 	case pairs != nil:
-		return Alignments
+		return record.Alignments
 	case lcfrsfmt.Lookup(format) != nil || treebankFormat(format) != nil:
-		return LCFRS
+		return record.LCFRS
 	}
 	return ""
 }
@@ -60,8 +52,8 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	}
 	// Some lines fit both kinds, as "1 3 2" does. Then more lines decide.
 	var misfits int
-	if rules != nil && kind != Alignments {
-		if misfits = countMisfits(lines, rules.Name); misfits == 0 || rules.Name == PermutationFormat && mostlyPermuted(lines) {
+	if rules != nil && kind != record.Alignments {
+		if misfits = countMisfits(lines, rules.Name); misfits == 0 || rules.Name == record.PermutationFormat && mostlyPermuted(lines) {
 			return rules.Name, nil
 		}
 	}
@@ -74,8 +66,8 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	case alignfmt.IsScored(lines):
 		return "", errors.New(scoredDoubt + "; --format " + bitextLinksFormat + " reads them as sentence pairs")
 	case rules != nil:
-		return "", fmt.Errorf("it holds %s rules, not word alignments; %s", rules.Name, (&File{Kind: Rules}).ReadBy())
-	case kind == Alignments && alignfmt.IsBitext(lines):
+		return "", fmt.Errorf("it holds %s rules, not word alignments; %s", rules.Name, (&File{Kind: record.Rules}).ReadBy())
+	case kind == record.Alignments && alignfmt.IsBitext(lines):
 		return "", errors.New("this looks like a bitext without links; align makes those, and --bitext names the sentences of a file of them")
 	}
 	return "", err
@@ -144,12 +136,12 @@ func (f *File) setFormat(o Options, s sample) (err error) {
 	switch f.Format = cmp.Or(o.Format, f.Format); {
 	case KindOf(f.Format) != "":
 	case notation != "" || refusal != nil:
-		f.Kind, f.Format = Rules, notation
+		f.Kind, f.Format = record.Rules, notation
 		return refusal
 	case o.Unlinked:
 		f.Format, err = detectSentences(s)
 	default:
-		if f.Format, err = DetectFormat(s.lines, cmp.Or(o.Kind, o.Prefer)); KindOf(f.Format) == Rules && alignfmt.IsScored(s.lines) {
+		if f.Format, err = DetectFormat(s.lines, cmp.Or(o.Kind, o.Prefer)); KindOf(f.Format) == record.Rules && alignfmt.IsScored(s.lines) {
 			f.notes = append(f.notes, note{s.numbers[0], scoredDoubt + "; they are read as rules, unless --format says " + bitextLinksFormat})
 		}
 	}
@@ -161,7 +153,7 @@ func (f *File) setFormat(o Options, s sample) (err error) {
 			return err
 		}
 	}
-	if f.Kind, f.Blank = KindOf(f.Format), len(s.lines) == 0; f.Kind != Rules {
+	if f.Kind, f.Blank = KindOf(f.Format), len(s.lines) == 0; f.Kind != record.Rules {
 		return nil
 	}
 	if format, _ := rulefmt.Lookup(f.Format); format.Scale != "" {
@@ -176,7 +168,7 @@ func (f *File) setFormat(o Options, s sample) (err error) {
 // agreeOnKind gives all the files one kind, which a file without records takes
 // from the others.
 func agreeOnKind(files []File, kind, prefer string) error {
-	reason := map[string]string{Alignments: "word alignments are", Rules: "synchronous rules are"}[kind] + " wanted here"
+	reason := map[string]string{record.Alignments: "word alignments are", record.Rules: "synchronous rules are"}[kind] + " wanted here"
 	for i := range files {
 		switch f := &files[i]; {
 		case f.Kind == "":
@@ -186,19 +178,19 @@ func agreeOnKind(files []File, kind, prefer string) error {
 			return fmt.Errorf("%s holds %s, but %s; %s", f.Name, f.Holds(), reason, f.ReadBy())
 		}
 	}
-	kind = cmp.Or(kind, prefer, Rules)
+	kind = cmp.Or(kind, prefer, record.Rules)
 	for i := range files {
-		if files[i].Kind = kind; kind == Alignments {
+		if files[i].Kind = kind; kind == record.Alignments {
 			files[i].Format = cmp.Or(files[i].Format, Pharaoh)
-		} else if kind == LCFRS {
+		} else if kind == record.LCFRS {
 			files[i].Format = cmp.Or(files[i].Format, lcfrsfmt.Notation.Name)
 		}
 	}
 	return nil
 }
 
-// planPairs completes the plan of an alignment file, and returns its items.
-func planPairs(ctx context.Context, f *File, items []Item, z *zipper, o Options) ([]Item, error) {
+// planPairs completes the plan of an alignment file, and returns its splits.
+func planPairs(ctx context.Context, f *File, splits []Split, z *zipper, o Options) ([]Split, error) {
 	format, err := alignfmt.Lookup(f.Format)
 	if err != nil {
 		return nil, err
@@ -208,29 +200,36 @@ func planPairs(ctx context.Context, f *File, items []Item, z *zipper, o Options)
 	}
 	parallel := o.Pairs.parallel()
 	if o.Pairs.Trees != "" {
-		f.Pairs.TreeSide = cmp.Or(o.Pairs.TreeSide, TargetSide)
+		f.Pairs.TreeSide = cmp.Or(o.Pairs.TreeSide, record.TargetSide)
 	}
 	if o.Pairs.TreeSide != "" && o.Pairs.TreeSide != f.Pairs.TreeSide {
 		return nil, fmt.Errorf("it has no trees on the %s side; --trees names a file of them", o.Pairs.TreeSide)
 	}
 	both := format.Words || o.Pairs.Bitext != ""
-	f.HasSource = f.HasSource || both || format == alignfmt.Sentences || o.Pairs.Source+o.Pairs.SourceTrees != "" || f.Pairs.TreeSide == SourceSide
-	f.HasTarget = f.HasTarget || both || o.Pairs.Target != "" || f.Pairs.TreeSide == TargetSide
+	f.HasSource = f.HasSource || both || format == alignfmt.Sentences || o.Pairs.Source+o.Pairs.SourceTrees != "" || f.Pairs.TreeSide == record.SourceSide
+	f.HasTarget = f.HasTarget || both || o.Pairs.Target != "" || f.Pairs.TreeSide == record.TargetSide
 	if format.Based {
 		f.Pairs.Base = 0
 	}
-	if own := f.Describe().Base; o.Pairs.Base != UnknownBase && own != nil && *own != o.Pairs.Base {
+	if own := f.Describe().Base; o.Pairs.Base != record.UnknownBase && own != nil && *own != o.Pairs.Base {
 		o.Warn(fmt.Sprintf("%s: --base does not apply, since this file is known to count from %d", f.Name, *own))
 	}
 	if format.Grouping != alignfmt.OnePerLine && !f.Parquet {
-		items = []Item{{End: f.Size}}
+		splits = []Split{{End: f.Size}}
 	}
 	// What is written has the number of each pair, which only zipping finds.
-	if parallel || o.Whole || format.Grouping != alignfmt.OnePerLine {
-		if items, err = z.zip(ctx, f, items, o); err != nil {
+	if o.TempDir == "" && !parallel {
+		f.InOrder, splits = true, []Split{{End: splits[len(splits)-1].End}}
+	} else if parallel || o.Whole || format.Grouping != alignfmt.OnePerLine {
+		if splits, err = z.zip(ctx, f, splits, o); err != nil {
 			return nil, err
 		}
 	}
 	// Without words, adding 1 to every index would change no measure.
-	return items, hearLinks(ctx, f, items, f.HasSource || f.HasTarget || o.Whole, o.Warn)
+	return splits, hearLinks(ctx, f, splits, f.HasSource || f.HasTarget || o.Whole, o.Warn)
+}
+
+// Formats returns the names of the formats.
+func Formats() []string {
+	return slices.Concat(rulefmt.Names(), alignfmt.Names(), []string{alignfmt.Bitext.Name, alignfmt.Multitrees.Name}, lcfrsfmt.Names(), treebank.Names(), []string{Parquet})
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // This file finds out whether a text file is a table, and where its records are. It
@@ -42,7 +43,7 @@ func findSheet(s sample, plain string, o Options) (*layout, error) {
 	if o.Column == "" && o.Pairs.Keys == (alignfmt.Keys{}) {
 		o.Column = s.ruleColumn()
 	}
-	if o.Column == "" && !slices.Contains([]string{"", PermutationFormat, Pharaoh, naaclFormat, tsvFormat, alignfmt.Bitext.Name}, plain) {
+	if o.Column == "" && !slices.Contains([]string{"", record.PermutationFormat, Pharaoh, naaclFormat, tsvFormat, alignfmt.Bitext.Name}, plain) {
 		return nil, nil
 	}
 	// Lines that all parse are plain, but for TSV, which would take quotes and swapped columns in silence.
@@ -104,7 +105,7 @@ func (s sample) quotedLines(o Options) *layout {
 
 // checkOrder returns an error if a permutation's columns could be meant in either of two orders.
 func (l *layout) checkOrder() error {
-	if from, to, rising := numbered(l.Header); !rising && l.Format == PermutationFormat && from == l.From {
+	if from, to, rising := numbered(l.Header); !rising && l.Format == record.PermutationFormat && from == l.From {
 		return fmt.Errorf("on line %d the columns %.40q are not in the order of their numbers; sort or rename them", l.Top, l.Header[from:min(to, from+maxColumns)])
 	}
 	return nil
@@ -134,12 +135,12 @@ func (l *layout) try(o Options) bool {
 	}
 	if l.Pair == nil {
 		detected, _ := DetectFormat(slices.DeleteFunc(slices.Clone(lines), scan.IsBlank), cmp.Or(o.Kind, o.Prefer))
-		if l.named && records == 0 && o.Kind != Alignments {
-			detected = PermutationFormat
+		if l.named && records == 0 && o.Kind != record.Alignments {
+			detected = record.PermutationFormat
 		}
 		if o.Column != "" {
 			l.Format = cmp.Or(o.Format, detected, l.Format)
-		} else if l.Format = cmp.Or(o.Format, l.Format, detected); !slices.Contains([]string{PermutationFormat, Pharaoh, naaclFormat}, l.Format) {
+		} else if l.Format = cmp.Or(o.Format, l.Format, detected); !slices.Contains([]string{record.PermutationFormat, Pharaoh, naaclFormat}, l.Format) {
 			return false
 		}
 	}
@@ -237,8 +238,8 @@ func (l layout) byNames(o Options) (layouts []*layout) {
 			sides = nil
 		}
 	}
-	if column := findColumn(header, permutationNames...); column >= 0 && o.Kind != Alignments {
-		layouts = append(layouts, l.withCells(PermutationFormat, column, column+1))
+	if column := findColumn(header, permutationNames...); column >= 0 && o.Kind != record.Alignments {
+		layouts = append(layouts, l.withCells(record.PermutationFormat, column, column+1))
 	}
 	switch {
 	case sides != nil && o.Unlinked:
@@ -273,7 +274,7 @@ func (t table) unnamedLayouts(o Options, prose bool) (layouts []*layout) {
 		}
 	}
 	if l.Header != nil && (cell(l.Header, margin) == "" || findColumn(l.Header, rowNames...) == margin) {
-		layouts = append(layouts, l.withCells(PermutationFormat, margin+1, len(l.Header)))
+		layouts = append(layouts, l.withCells(record.PermutationFormat, margin+1, len(l.Header)))
 		if !strings.EqualFold(cell(l.Header, margin), idColumn) { // That could be the sentence's.
 			layouts = append(layouts, l.withCells(naaclFormat, margin+1, len(l.Header)))
 		}

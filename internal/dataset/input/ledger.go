@@ -5,43 +5,72 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Ledger puts the receipts of a job's items together. Only then is it known
-// at which line of its file each item began.
+// A Ledger puts the receipts of a job's splits together. Only then is it known
+// at which line of its file each began.
 type Ledger struct {
-	items       []Item
-	receipts    []Receipt // by item
-	linesBefore []int64   // by item
+	splits []Split
+	// These have an element for each split.
+	receipts    []record.Receipt
+	linesBefore []int64
+	rejectFiles [][]string
 }
 
-// NewLedger returns an error unless there is exactly one receipt for each item.
-func NewLedger(items []Item, receipts []Receipt) (*Ledger, error) {
-	slices.SortFunc(receipts, func(a, b Receipt) int { return cmp.Compare(a.Item, b.Item) })
-	if !slices.EqualFunc(items, receipts, func(i Item, r Receipt) bool { return i.Index == r.Item }) {
-		return nil, fmt.Errorf("the runner did not account for each of the %d work items exactly once", len(items))
+// NewLedger returns an error unless the reading has left exactly one receipt for each split.
+// The others are those of later steps.
+func NewLedger(splits []Split, read []record.Receipt, later ...record.Receipt) (*Ledger, error) {
+	read = slices.SortedFunc(slices.Values(read), func(a, b record.Receipt) int { return cmp.Compare(a.Split, b.Split) })
+	if !slices.EqualFunc(splits, read, func(i Split, r record.Receipt) bool { return i.Index == r.Split }) {
+		return nil, fmt.Errorf("the runner did not account for each of the %d splits exactly once", len(splits))
 	}
-	l := &Ledger{items, receipts, make([]int64, len(items))}
-	for i, item := range items {
-		if item.Start > 0 {
-			l.linesBefore[i] = l.linesBefore[i-1] + receipts[i-1].Lines
+	l := &Ledger{splits, read, make([]int64, len(splits)), make([][]string, len(splits))}
+	var total int64
+	for i, split := range splits {
+		if split.Start > 0 {
+			l.linesBefore[i] = l.linesBefore[i-1] + read[i-1].Lines
+		}
+		// Every other count is a part of this one.
+		if total += read[i].Records; total < 0 {
+			return nil, store.Named(split.File.Name, record.ErrOverflow)
+		}
+	}
+	for _, r := range slices.Concat(read, later) {
+		if r.RejectsPath != "" {
+			l.rejectFiles[r.Split] = append(l.rejectFiles[r.Split], r.RejectsPath)
+		}
+	}
+	for _, r := range later {
+		if r.Split < len(splits) {
+			l.receipts[r.Split].Amend(r)
 		}
 	}
 	return l, l.checkCounts()
 }
 
-// Locate returns the place in its file of an item's line.
-func (l *Ledger) Locate(item int, line int64) schemas.Location {
-	return schemas.Location{File: l.items[item].File.Name, Line: l.linesBefore[item] + line + 1}
+// Rules returns how many a grammar has in the splits from first up to end. A transducer's
+// rule counts once for each label that asks for it.
+func (l *Ledger) Rules(first, end int) (n int64) {
+	for _, r := range l.receipts[first:end] {
+		n += r.Records + r.Copies
+	}
+	return n
+}
+
+// Locate returns the place in its file of a split's line.
+func (l *Ledger) Locate(split int, line int64) schemas.Location {
+	return schemas.Location{File: l.splits[split].File.Name, Line: l.linesBefore[split] + line + 1}
 }
 
 // Summary adds up the receipts.
 func (l *Ledger) Summary() schemas.Summary {
-	s := schemas.Summary{Kind: l.items[0].File.Kind, Synthetic: Synthetic(l.items)}
+	s := schemas.Summary{Kind: l.splits[0].File.Kind, Synthetic: Synthetic(l.splits)}
 	for i, r := range l.receipts {
-		if item := &l.items[i]; item.Start == 0 {
-			s.Inputs = append(s.Inputs, item.File.Describe())
+		if split := &l.splits[i]; split.Start == 0 {
+			s.Inputs = append(s.Inputs, split.File.Describe())
 		}
 		in := &s.Inputs[len(s.Inputs)-1]
 		in.Records += r.Records
@@ -49,18 +78,18 @@ func (l *Ledger) Summary() schemas.Summary {
 		in.OtherLines += r.Other
 		s.Records += r.Records
 		s.Rejected += r.Rejected
-		for _, reject := range r.FirstRejects[:min(len(r.FirstRejects), shownRejects-len(s.FirstRejects))] {
+		for _, reject := range r.FirstRejects[:min(len(r.FirstRejects), record.ShownRejects-len(s.FirstRejects))] {
 			s.FirstRejects = append(s.FirstRejects, schemas.Reject{Location: l.Locate(i, reject.Line), Cause: reject.Cause})
 		}
 	}
 	return s
 }
 
-// Synthetic says how the first generated file among the items was made, or
+// Synthetic says how the first generated file among the splits was made, or
 // returns "" if none was.
-func Synthetic(items []Item) string {
-	for i := range items {
-		if label := items[i].File.Synthetic; label != "" {
+func Synthetic(splits []Split) string {
+	for i := range splits {
+		if label := splits[i].File.Synthetic; label != "" {
 			return label
 		}
 	}
@@ -72,13 +101,13 @@ func Synthetic(items []Item) string {
 func (l *Ledger) CheckFormats() error {
 	accepted, sentences := map[int]bool{}, map[string]int64{}
 	for i, r := range l.receipts {
-		f := &l.items[i].File
+		f := &l.splits[i].File
 		if sentences[f.Path] += r.Sentences; r.Records > 0 || r.Sentences > r.Rejected {
 			accepted[f.Argument] = true
 		}
 	}
 	for i, r := range l.receipts {
-		f := &l.items[i].File
+		f := &l.splits[i].File
 		if f.IsTreebank() && !f.Blank && sentences[f.Path] == 0 {
 			return f.withGuess(fmt.Errorf("%s has no sentence in %s format", f.Name, f.Format))
 		}
@@ -86,7 +115,7 @@ func (l *Ledger) CheckFormats() error {
 			first := r.FirstRejects[0]
 			err := fmt.Errorf("%s: %s; no record was accepted", l.Locate(i, first.Line), first.Cause)
 			// In the others, more than the format could be to blame.
-			if f.Kind != Alignments && !f.Parquet && !f.IsTreebank() && f.Sheet == nil {
+			if f.Kind != record.Alignments && !f.Parquet && !f.IsTreebank() && f.Sheet == nil {
 				err = fmt.Errorf("%w, reading it in %s format", err, f.Format)
 			}
 			return f.withGuess(err)
@@ -95,12 +124,12 @@ func (l *Ledger) CheckFormats() error {
 	return nil
 }
 
-// Totals returns the records accepted and rejected from one of the user's paths.
-func (l *Ledger) Totals(argument int) (records, rejected int64) {
+// Rejected returns how many records were rejected from one of the user's paths.
+func (l *Ledger) Rejected(argument int) (n int64) {
 	for i, r := range l.receipts {
-		if l.items[i].File.Argument == argument {
-			records, rejected = records+r.Records, rejected+r.Rejected
+		if l.splits[i].File.Argument == argument {
+			n += r.Rejected
 		}
 	}
-	return records, rejected
+	return n
 }

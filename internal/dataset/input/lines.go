@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
@@ -166,7 +166,7 @@ func (l *lineReader) nextLine() bool {
 	case len(l.text) > MaxLineBytes:
 		l.fault, l.text = errTooLong, l.text[:keptBytes]
 	case l.watch.cr && bytes.ContainsAny(l.text, "\r\n"):
-		l.fault, l.text = errMixedEndings, escapeEndings(l.text)
+		l.fault, l.text = errMixedEndings, record.EscapeEndings(l.text)
 	case l.file.Encoding != "" && bytes.Contains(l.text, []byte("\uFFFD")):
 		// That is what decoders leave in place of bytes that they cannot read.
 		l.fault = fmt.Errorf("the line is not valid %s", l.file.Encoding)
@@ -212,7 +212,7 @@ func (l *lineReader) finish(line []byte, err error) ([]byte, error) {
 }
 
 // skipLine passes the next line ending, but gives up at the offset limit, so
-// that a huge line is not scanned by every item that begins inside it.
+// that a huge line is not scanned by every split that begins inside it.
 func (l *lineReader) skipLine(limit int64) {
 	for err := bufio.ErrBufferFull; errors.Is(err, bufio.ErrBufferFull) && l.offset < limit; {
 		var part []byte
@@ -234,9 +234,4 @@ func cutLineEnding(line []byte) (text, ending []byte) {
 		n--
 	}
 	return line[:n], line[n:]
-}
-
-// escapeEndings keeps a bad record on one line.
-func escapeEndings(text []byte) []byte {
-	return []byte(strings.NewReplacer("\r", `\r`, "\n", `\n`).Replace(string(text)))
 }

@@ -1,9 +1,11 @@
 package input
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"regexp"
 	"slices"
 
@@ -76,7 +78,7 @@ func listPath(ctx context.Context, path string, warn func(string)) ([]listed, er
 
 // spool has the file stand for a copy of a stream.
 func (f *File) spool(ctx context.Context, dir string, open func() (io.ReadCloser, error)) error {
-	w, err := store.Spool(ctx, dir, open)
+	w, err := store.Spool(ctx, cmp.Or(dir, os.TempDir()), open)
 	if err != nil {
 		return err
 	}

@@ -123,8 +123,8 @@ func checkChecksum(file *store.File, shard schemas.Shard) error {
 func (l *Ledger) checkCounts() error {
 	var read int64
 	for i, r := range l.receipts {
-		f := &l.items[i].File
-		if read += r.Records + r.Rejected; i+1 < len(l.items) && l.items[i+1].Start > 0 {
+		f := &l.splits[i].File
+		if read += r.Records + r.Rejected; i+1 < len(l.splits) && l.splits[i+1].Start > 0 {
 			continue
 		}
 		if f.Shard.Name != "" && f.Weight == "" && f.Format != Pharaoh && read != f.Shard.Records {

@@ -49,9 +49,9 @@ func TestMarksInCopies(t *testing.T) {
 		rule + "\x1a" + BOM + rule: rule + BOM + rule,
 		rule + "\x1a " + rule:      rule + "\x1a " + rule,
 	} {
-		items := mustPlan(t, []byte(file), Options{})
+		splits := mustPlan(t, []byte(file), Options{})
 		for offset := range int64(len(file) - 1) {
-			if got := mustRead(t, cut(items[0], offset+1), Whole); got.text != want || got.rejects != "" {
+			if got := mustRead(t, cut(splits[0], offset+1), Whole); got.text != want || got.rejects != "" {
 				t.Fatalf("%q cut at %d: got %+v", file, offset+1, got)
 			}
 		}

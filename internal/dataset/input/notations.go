@@ -1,37 +1,23 @@
 package input
 
 import (
+	"context"
 	"errors"
 	"strings"
 
 	"github.com/rulefold/rulefold/internal/format/multitree"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
-// The formats of grammars in which a line means nothing by itself. Only a job that parses
-// with one reads it, as bare lines.
-const (
-	KuhnFormat = "kuhn"
-	FlatFormat = "flat"
-)
-
-// A flat model's file begins with a line of its header and its version.
-const (
-	FlatModelHeader  = "rulefold flat model"
-	FlatModelVersion = 1
-)
-
-// IsNotation reports whether a format is one of those.
-func IsNotation(format string) bool { return format == KuhnFormat || format == FlatFormat }
-
-// detectNotation returns the one that some lines have, or "". It is an error if they have
+// detectNotation returns the notation that some lines have, or "". It is an error if they have
 // one that is not wanted.
 func detectNotation(lines [][]byte, wanted bool) (format string, _ error) {
 	var refusal string
 	switch {
-	case len(lines) > 0 && strings.HasPrefix(strings.Join(strings.Fields(string(lines[0])), " "), FlatModelHeader+" "):
-		format, refusal = FlatFormat, "this is a flat model"
+	case len(lines) > 0 && strings.HasPrefix(strings.Join(strings.Fields(string(lines[0])), " "), record.FlatModelHeader+" "):
+		format, refusal = record.FlatFormat, "this is a flat model"
 	case multitree.IsGrammar(lines):
-		format, refusal = KuhnFormat, "this is a grammar in Kuhn's notation"
+		format, refusal = record.KuhnFormat, "this is a grammar in Kuhn's notation"
 	}
 	if format != "" && !wanted {
 		return "", errors.New(refusal + ", which only parse and train read, as their --grammar")
@@ -39,16 +25,18 @@ func detectNotation(lines [][]byte, wanted bool) (format string, _ error) {
 	return format, nil
 }
 
-// bareLines gives the visitor each line of the item.
-func (s *reading) bareLines() error {
-	return s.eachLine(func(l *lineReader) error {
-		if l.fault != nil {
-			return s.reject(l.fault, l.text)
-		}
-		if err := s.Line(string(l.text)); err != nil {
-			return s.reject(err, l.text)
-		}
-		s.receipt.Records++
-		return nil
+// ReadLines gives add each line of a split in a notation. An error of add has the line rejected.
+func (r *Reader) ReadLines(ctx context.Context, split Split, a *record.Account, add func(string) error) error {
+	s := r.begin(ctx, &split, Need{}, a)
+	return s.run(func() error {
+		return s.eachLine(func(l *lineReader) error {
+			if l.fault != nil {
+				return s.reject(l.fault, l.text)
+			}
+			if err := add(string(l.text)); err != nil {
+				return s.reject(err, l.text)
+			}
+			return a.Accept(1)
+		})
 	})
 }

@@ -12,15 +12,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/multitree"
 	"github.com/rulefold/rulefold/internal/format/penn"
 	"github.com/rulefold/rulefold/internal/format/scan"
-)
-
-// UnknownBase is the Base of links that could count from either 0 or 1.
-const UnknownBase = -1
-
-// The sides that a tree can be on.
-const (
-	SourceSide = "source"
-	TargetSide = "target"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // PairOptions say how to make sentence pairs of a file's records.
@@ -49,24 +41,6 @@ func (o *PairOptions) Files() []string {
 }
 
 func (o *PairOptions) parallel() bool { return len(o.Files()) > 0 }
-
-// A Pair is a good sentence pair, valid until the visitor returns. A side is nil
-// if its words are not known. The links are in range and count from 0, unless
-// the file's base is unknown, and then they are as written.
-type Pair struct {
-	alignfmt.Pair
-	// Tree, if any, is on TreeSide, and has that side's words as its leaves.
-	Tree     scfg.Side
-	TreeText []byte
-	TreeSide string
-	// Trees has it too, or the one from SourceTrees, at 0 for the source and 1 for the target.
-	Trees [2]scfg.Side
-	// Tags has one for each word of a side, or none.
-	Tags [2][]string
-	// Line counts the lines or rows before this pair's first, as a [Reject] does.
-	// It is -1 for a pair without links in a format that gives those no line.
-	Line int64
-}
 
 // The fields of a rawPair.
 const (
@@ -101,7 +75,7 @@ type assembler struct {
 	trees          [2]penn.Parser
 	source, target []string
 	leaves         [2][]string
-	pair           Pair
+	pair           record.Pair
 	numbers        [rawTreeSide]int64 // that each field gives the pair, or -1
 	bare           rawPair            // see cutNumbers
 }
@@ -146,7 +120,7 @@ func (o *PairOptions) blame(raw *rawPair, field int, err error) error {
 
 // assemble returns the pair, with its links as written but for swapping. It
 // returns nil and no error for a line that is no record.
-func (a *assembler) assemble(raw *rawPair) (*Pair, error) {
+func (a *assembler) assemble(raw *rawPair) (*record.Pair, error) {
 	if fault := raw.fields[rawFault]; fault != nil {
 		return nil, errors.New(string(fault))
 	}
@@ -162,7 +136,7 @@ func (a *assembler) assemble(raw *rawPair) (*Pair, error) {
 		return nil, err
 	}
 	p := &a.pair
-	*p = Pair{Pair: *parsed, Line: raw.line}
+	*p = record.Pair{Pair: *parsed, Line: raw.line, Text: raw.fields[rawRecord]}
 	if a.sentences {
 		a.numbers[rawRecord] = max(a.numbers[rawRecord], p.ID)
 	}
@@ -173,13 +147,13 @@ func (a *assembler) assemble(raw *rawPair) (*Pair, error) {
 		return nil, err
 	}
 	if text := raw.fields[rawTree]; text != nil {
-		p.TreeText, p.TreeSide = text, cmp.Or(string(raw.fields[rawTreeSide]), a.TreeSide, TargetSide)
-		if p.Tree, err = a.addTree(text, p.TreeSide); err != nil {
+		p.TreeText, p.TreeSide = text, cmp.Or(string(raw.fields[rawTreeSide]), a.TreeSide, record.TargetSide)
+		if err := a.addTree(text, p.TreeSide); err != nil {
 			return nil, a.blame(raw, rawTree, err)
 		}
 	}
 	if text := raw.fields[rawSourceTree]; text != nil {
-		if _, err := a.addTree(text, SourceSide); err != nil {
+		if err := a.addTree(text, record.SourceSide); err != nil {
 			return nil, a.blame(raw, rawSourceTree, err)
 		}
 	}
@@ -213,7 +187,7 @@ func (a *assembler) addSentences(raw *rawPair) (err error) {
 	for i, side := range [2]struct {
 		name       string
 		words, buf *[]string
-	}{{SourceSide, &p.Source, &a.source}, {TargetSide, &p.Target, &a.target}} {
+	}{{record.SourceSide, &p.Source, &a.source}, {record.TargetSide, &p.Target, &a.target}} {
 		if text := raw.fields[rawSource+i]; text != nil {
 			var number int64
 			if *side.buf, number, err = alignfmt.ParseSentence((*side.buf)[:0], text); err != nil {
@@ -240,14 +214,14 @@ func nonNil(words []string) []string {
 
 // addTree gives the pair its tree. Parsers respell some words, so the leaves
 // take the sentence's spelling. If most of them differ, the files are out of step.
-func (a *assembler) addTree(text []byte, side string) (scfg.Side, error) {
-	n := slices.Index([]string{SourceSide, TargetSide}, side)
+func (a *assembler) addTree(text []byte, side string) error {
+	n := slices.Index([]string{record.SourceSide, record.TargetSide}, side)
 	if n < 0 {
-		return nil, fmt.Errorf("the tree's side is %.20q, not source or target", side)
+		return fmt.Errorf("the tree's side is %.20q, not source or target", side)
 	}
 	tree, err := a.trees[n].Parse(text)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	words, leaves := [...]*[]string{&a.pair.Source, &a.pair.Target}[n], a.leaves[n][:0]
 	for _, s := range tree {
@@ -258,9 +232,9 @@ func (a *assembler) addTree(text []byte, side string) (scfg.Side, error) {
 	switch a.pair.Trees[n], a.leaves[n] = tree, leaves; {
 	case *words == nil:
 		*words = leaves
-		return tree, nil
+		return nil
 	case len(leaves) != len(*words):
-		return nil, fmt.Errorf("the tree has %d words, but the %s sentence has %d", len(leaves), side, len(*words))
+		return fmt.Errorf("the tree has %d words, but the %s sentence has %d", len(leaves), side, len(*words))
 	}
 	leaf, different := 0, 0
 	for i, s := range tree {
@@ -273,9 +247,9 @@ func (a *assembler) addTree(text []byte, side string) (scfg.Side, error) {
 		}
 	}
 	if 2*different > leaf {
-		return nil, fmt.Errorf("most of the tree's words are not those of the %s sentence", side)
+		return fmt.Errorf("most of the tree's words are not those of the %s sentence", side)
 	}
-	return tree, nil
+	return nil
 }
 
 // settle checks the links of the pair just assembled, makes them count from 0,
@@ -320,9 +294,9 @@ func (a *assembler) rangeError(l alignment.Link, base int32, sources, targets ui
 	if min(l.Source, l.Target) < base {
 		return errors.New("there is a link 0-0, but the file's links count from 1")
 	}
-	side, word, words := SourceSide, l.Source-base+1, sources
+	side, word, words := record.SourceSide, l.Source-base+1, sources
 	if uint32(word) <= sources {
-		side, word, words = TargetSide, l.Target-base+1, targets
+		side, word, words = record.TargetSide, l.Target-base+1, targets
 	}
 	err := fmt.Errorf("a link is out of range: it names word %d of a %s sentence of %d", word, side, words)
 	if outOfRange(a.pair.Links, base, targets, sources) < 0 {

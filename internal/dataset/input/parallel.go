@@ -11,6 +11,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/penn"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 )
 
@@ -95,7 +96,7 @@ func (f *parallelFile) inspect(o Options) error {
 	}
 	if f.field == rawBitext && !alignfmt.IsBitext(s.lines) {
 		keys := alignfmt.Keys{Source: o.Pairs.Keys.Source, Target: o.Pairs.Keys.Target}
-		if s, err = f.asSheet(f.file, s, Options{Format: alignfmt.Bitext.Name, Kind: Alignments, Unlinked: true, Pairs: PairOptions{Keys: keys}}); err != nil || f.Sheet != nil {
+		if s, err = f.asSheet(f.file, s, Options{Format: alignfmt.Bitext.Name, Kind: record.Alignments, Unlinked: true, Pairs: PairOptions{Keys: keys}}); err != nil || f.Sheet != nil {
 			return err
 		}
 	}
@@ -233,7 +234,7 @@ func (f *parallelFile) drain() error {
 }
 
 // joinByPlace calls visit with each record of f, beside the next of each file.
-func (z *zipper) joinByPlace(ctx context.Context, f *File, items []Item, visit func(*rawPair) error) error {
+func (z *zipper) joinByPlace(f *File, pairs rawPairs, visit func(*rawPair) error) error {
 	a, err := newAssembler(f.Format, f.Pairs)
 	if err != nil {
 		return err
@@ -241,7 +242,7 @@ func (z *zipper) joinByPlace(ctx context.Context, f *File, items []Item, visit f
 	files, own, before := z.parallelFiles, &z.own, z.own.records
 	var order sequence
 	byOrder := f.Pairs.Numbered[rawRecord] && len(files) > 0 && !slices.ContainsFunc(files, func(f *parallelFile) bool { return f.numbered })
-	err = eachRawPair(ctx, f, items, func(raw *rawPair) error {
+	err = pairs(func(raw *rawPair) error {
 		// A blank line or a header, where the format has them, takes no place.
 		if own.records == before || scan.IsBlank(raw.fields[rawRecord]) {
 			alone := &rawPair{fields: [rawFields][]byte{rawRecord: raw.fields[rawRecord], rawFault: raw.fields[rawFault]}, line: raw.line}
@@ -273,9 +274,9 @@ func (z *zipper) joinByPlace(ctx context.Context, f *File, items []Item, visit f
 
 // joinByNumber calls visit with each sentence of the files, beside the record of
 // f that has its number. A sentence without a number has that of its line.
-func (files parallelFiles) joinByNumber(ctx context.Context, f *File, items []Item, visit func(*rawPair) error) error {
+func (files parallelFiles) joinByNumber(_ *File, pairs rawPairs, visit func(*rawPair) error) error {
 	records := map[int64]*rawPair{}
-	err := eachRawPair(ctx, f, items, func(raw *rawPair) error {
+	err := pairs(func(raw *rawPair) error {
 		if raw.id < 0 {
 			return visit(raw)
 		}

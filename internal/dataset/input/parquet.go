@@ -12,6 +12,7 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
@@ -49,7 +50,7 @@ var (
 
 // parquet calls read with the file's footer and the column of its records.
 func (s *reading) parquet(read func(*columnar.File, columnar.Column) error) error {
-	f := &s.item.File
+	f := &s.split.File
 	footer, err := s.reader.openFooter(s.file, f.Path)
 	if err != nil {
 		return err
@@ -59,23 +60,20 @@ func (s *reading) parquet(read func(*columnar.File, columnar.Column) error) erro
 		return err
 	}
 	s.groups = footer.Groups()
-	for _, g := range s.groups[:s.item.Start] {
-		s.linesBefore += g.Rows
-	}
 	return read(footer, column)
 }
 
-// ruleRows reads the rules in the item's row groups.
-func (s *reading) ruleRows(footer *columnar.File, column columnar.Column) error {
-	f := &s.item.File
+// ruleRows reads the rules in the split's row groups.
+func (s *ruleReading) ruleRows(footer *columnar.File, column columnar.Column) error {
+	f := &s.split.File
 	if s.Detail == Counts && !column.IsText() && f.Weight == "" {
 		return s.countLists(column)
 	}
 	return s.eachGroup(func(group int) error {
 		if weights, err := footer.Numbers(f.Weight); err == nil {
-			s.weights = weights.Scalars(s.file, group)
+			s.weight.column = weights.Scalars(s.file, group)
 		}
-		return columnar.ReadScalars([]*columnar.Scalars{s.weights}, func() error {
+		return columnar.ReadScalars([]*columnar.Scalars{s.weight.column}, func() error {
 			switch {
 			case column.IsText():
 				return s.textColumn(column, group)
@@ -88,7 +86,7 @@ func (s *reading) ruleRows(footer *columnar.File, column columnar.Column) error 
 }
 
 func (s *reading) eachGroup(read func(group int) error) error {
-	for group := int(s.item.Start); group < int(s.item.End); group++ {
+	for group := int(s.split.Start); group < int(s.split.End); group++ {
 		if err := read(group); err != nil {
 			return err
 		}
@@ -98,7 +96,7 @@ func (s *reading) eachGroup(read func(group int) error) error {
 }
 
 // textColumn reads a column whose rows are lines of a rule file.
-func (s *reading) textColumn(column columnar.Column, group int) error {
+func (s *ruleReading) textColumn(column columnar.Column, group int) error {
 	parser, err := s.newParser()
 	if err != nil {
 		return err
@@ -112,7 +110,7 @@ func (s *reading) eachText(column columnar.Column, group int, visit func([]byte)
 	return columnar.ReadScalars([]*columnar.Scalars{texts}, func() error {
 		for range s.groups[group].Rows {
 			row, err := texts.Text()
-			if err := cmp.Or(err, s.weigh()); err != nil {
+			if err := cmp.Or(err, s.weight.next()); err != nil {
 				return err
 			}
 			switch text, _ := cutLineEnding(row); {
@@ -121,7 +119,7 @@ func (s *reading) eachText(column columnar.Column, group int, visit func([]byte)
 			case len(text) > MaxLineBytes:
 				err = s.reject(errTooLong, text[:keptBytes])
 			case bytes.ContainsAny(text, "\r\n"):
-				err = s.reject(errMixedEndings, escapeEndings(text))
+				err = s.reject(errMixedEndings, text)
 			default:
 				err = visit(text)
 			}
@@ -143,12 +141,12 @@ func (s *reading) readLists(column columnar.Column, group int, visit func(column
 }
 
 // eachList calls visit for each row of a list column.
-func (s *reading) eachList(column columnar.Column, group int, visit func([]int32) error) error {
+func (s *ruleReading) eachList(column columnar.Column, group int, visit func([]int32) error) error {
 	var list []int32
 	return s.readLists(column, group, func(lists columnar.Lists) error {
 		for i := range lists.Len() {
 			list = lists.AppendRow(list[:0], i)
-			if err := s.weigh(); err != nil {
+			if err := s.weight.next(); err != nil {
 				return err
 			}
 			if err := visit(list); err != nil {
@@ -200,9 +198,12 @@ func listText(list []int32) []byte {
 }
 
 // bareRule accepts or rejects a permutation that has no text beside it.
-func (s *reading) bareRule(list []int32) error {
+func (s *ruleReading) bareRule(list []int32) error {
 	if err := checkList(list); err != nil {
 		return s.reject(err, listText(list))
+	}
+	if s.weight.bad {
+		return s.reject(errWeight, listText(list))
 	}
 	s.rule.Perm = list
 	if s.Detail == Whole {
@@ -215,7 +216,7 @@ func (s *reading) bareRule(list []int32) error {
 }
 
 // storedRules reads whole rows of schemas.Rule.
-func (s *reading) storedRules(footer *columnar.File, column columnar.Column, group int) error {
+func (s *ruleReading) storedRules(footer *columnar.File, column columnar.Column, group int) error {
 	columns, _ := findStored(footer)
 	var readers [len(columns)]*columnar.Scalars
 	for i, c := range columns {
@@ -224,7 +225,7 @@ func (s *reading) storedRules(footer *columnar.File, column columnar.Column, gro
 		}
 	}
 	counts := storedCounts(footer, s.file, group)
-	scale := []byte(s.item.File.Scores)
+	scale := []byte(s.split.File.Scores)
 	visit := func(list []int32) (err error) {
 		var row [len(columns)][]byte
 		for i, r := range readers {
@@ -241,17 +242,22 @@ func (s *reading) storedRules(footer *columnar.File, column columnar.Column, gro
 			row[storedAfter] = newline
 		}
 		if len(row[storedText]) == 0 {
-			s.rule = Rule{Format: []byte(PermutationFormat), Count: s.rule.Count}
+			s.rule = record.Rule{Notation: record.Notation{Format: record.PermutationFormat}, Count: 1}
 			return s.bareRule(list)
 		}
 		if err := checkList(list); err != nil {
-			return s.reject(err, escapeEndings(row[storedText]))
+			return s.reject(err, row[storedText])
+		}
+		if s.weight.bad {
+			return s.reject(errWeight, listText(list))
 		}
 		if len(scale) > 0 && len(row[storedScale]) > 0 {
 			row[storedScale] = scale
 		}
 		s.rule.Rule = rulefmt.Rule{Perm: list, LHS: row[storedLHS], Source: row[storedSource], Target: row[storedTarget], Scores: row[storedScores]}
-		s.rule.Text, s.rule.Format, s.rule.Scale = row[storedText], row[storedFormat], row[storedScale]
+		if s.rule.Text = row[storedText]; s.rule.Format != string(row[storedFormat]) || s.rule.Scale != string(row[storedScale]) {
+			s.setNotation(string(row[storedFormat]), string(row[storedScale]))
+		}
 		if err := s.between(row[storedBefore]); err != nil {
 			return err
 		}

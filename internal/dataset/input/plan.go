@@ -1,5 +1,5 @@
 // Package input finds out what the user's files hold, cuts them into work
-// items, and reads the records of an item.
+// splits, and reads the records of a split.
 package input
 
 import (
@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"iter"
 	"runtime"
 
 	"golang.org/x/sync/errgroup"
@@ -14,6 +15,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/schemas"
@@ -25,12 +27,12 @@ const Parquet = "parquet"
 // StdinName is what the file read from standard input is called.
 const StdinName = "(standard input)"
 
-// A work item is large enough that starting it costs nothing to speak of, and
+// A split is large enough that starting it costs nothing to speak of, and
 // small enough that a file of modest size keeps several cores busy. Its size
 // depends on nothing but the input, and so neither do the results.
 const (
-	itemBytes = 16 << 20
-	itemRows  = 1 << 20 // of Parquet, whose row groups are never split
+	splitBytes = 16 << 20
+	splitRows  = 1 << 20 // of Parquet, whose row groups are never split
 )
 
 // Options say how to read the input. What is left empty is found from the
@@ -49,10 +51,10 @@ type Options struct {
 	// [CountWeight] for the count in its line.
 	Weight string
 	Pairs  PairOptions
-	// Whole is set if the items will be read at that level of detail.
+	// Whole is set if the splits will be read at that level of detail.
 	Whole bool
 	// Unlinked accepts a bitext, for a job that needs no links. Parsed has pairs cut
-	// into small items, since each will take milliseconds.
+	// into small splits, since each will take milliseconds.
 	Unlinked, Parsed bool
 	// KeepUTF8 has Encoding apply only to a file that is not valid UTF-8 throughout.
 	KeepUTF8 bool
@@ -101,11 +103,12 @@ type File struct {
 	notes []note
 
 	// For Parquet.
-	Parquet bool
-	Column  string
-	Weight  string
-	Stored  bool     // the file has the columns of schemas.Rule, or is our own of an LCFRS
-	Unread  []string // the columns that are no part of a record
+	Parquet    bool
+	Column     string
+	TextColumn bool
+	Weight     string
+	Stored     bool     // the file has the columns of schemas.Rule, or is our own of an LCFRS
+	Unread     []string // the columns that are no part of a record
 
 	// For an LCFRS: the fan-out of each label that the grammar gives more than one.
 	FanOuts map[string]int
@@ -114,6 +117,7 @@ type File struct {
 	Pairs                PairOptions
 	HasSource, HasTarget bool // their words, as far as the first pairs show
 	Zipped               bool // Path is a copy that includes the parallel files
+	InOrder              bool // there was no place for a copy, so one split has all the pairs, and numbers them
 }
 
 // A note is a warning about a line. Files are inspected all at once, so it has to wait its turn.
@@ -142,28 +146,39 @@ func (f *File) Describe() schemas.Input {
 		return in
 	} else if format != nil && format.Based {
 		in.Base = new(1)
-	} else if format != nil && !format.Unlinked && f.Pairs.Base != UnknownBase {
+	} else if format != nil && !format.Unlinked && f.Pairs.Base != record.UnknownBase {
 		in.Base = new(f.Pairs.Base)
 	}
 	return in
 }
 
-// An Item is a part of a file that one worker reads.
-type Item struct {
-	// Index is the item's place in the input.
+// A Split is a part of a file that one worker reads.
+type Split struct {
+	// Index is the split's place in the input.
 	Index int
 	File  File
-	// A text item has the lines that begin at an offset in [Start, End), and a
-	// Parquet item has those row groups. A zipped one has those bytes.
-	// A file's first item has Start 0.
+	// A text split has the lines that begin at an offset in [Start, End), and a
+	// Parquet split has those row groups. A zipped one has those bytes.
+	// A file's first split has Start 0.
 	Start, End int64
-	// Bytes is the item's share of the file, for showing progress.
+	// Bytes is the split's share of the file, for showing progress.
 	Bytes int64
 }
 
+// Files yields the file of some splits once each.
+func Files(splits []Split) iter.Seq[*File] {
+	return func(yield func(*File) bool) {
+		for i := range splits {
+			if splits[i].Start == 0 && !yield(&splits[i].File) {
+				return
+			}
+		}
+	}
+}
+
 // Plan lists and inspects the files that paths stand for, and returns their
-// work items in order. Every file has at least one.
-func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
+// splits in order. Every file has at least one.
+func Plan(ctx context.Context, paths []string, o Options) ([]Split, error) {
 	files, err := list(ctx, paths, o)
 	if err != nil {
 		return nil, err
@@ -195,33 +210,33 @@ func Plan(ctx context.Context, paths []string, o Options) ([]Item, error) {
 	}
 	defer z.close()
 
-	var items []Item
+	var splits []Split
 	for i := range files {
 		f := &files[i]
-		if f.Kind == Alignments {
+		if f.Kind == record.Alignments {
 			parts[i], err = planPairs(ctx, f, parts[i], z, o)
 		}
 		if err != nil {
 			return nil, store.Named(f.Name, err)
 		}
-		for _, item := range parts[i] {
-			item.Index, item.File = len(items), *f
-			items = append(items, item)
+		for _, split := range parts[i] {
+			split.Index, split.File = len(splits), *f
+			splits = append(splits, split)
 		}
 	}
-	if files[0].Kind == LCFRS {
-		return items, settleFanOuts(ctx, items)
+	if files[0].Kind == record.LCFRS {
+		return splits, settleFanOuts(ctx, splits)
 	}
 	if o.Constraints {
-		return items, settleConstraints(ctx, items)
+		return splits, settleConstraints(ctx, splits)
 	}
-	return items, nil
+	return splits, nil
 }
 
-// inspectAll returns the items of each file. All are inspected, so that the error is
+// inspectAll returns the splits of each file. All are inspected, so that the error is
 // always the first file's.
-func inspectAll(ctx context.Context, files []File, o Options) ([][]Item, error) {
-	parts, errs := make([][]Item, len(files)), make([]error, len(files))
+func inspectAll(ctx context.Context, files []File, o Options) ([][]Split, error) {
+	parts, errs := make([][]Split, len(files)), make([]error, len(files))
 	var g errgroup.Group
 	g.SetLimit(2 * runtime.GOMAXPROCS(0))
 	for i := range files {
@@ -247,33 +262,33 @@ type namedError struct{ error }
 func (namedError) NamesFile() {}
 
 // splitText cuts a text file into byte ranges of equal size.
-func splitText(f *File) []Item {
-	n := max(1, (f.Size+itemBytes-1)/itemBytes)
+func splitText(f *File) []Split {
+	n := max(1, (f.Size+splitBytes-1)/splitBytes)
 	// A lexicon may have a count as a run of lines.
 	if trees := treebankFormat(f.Format); !f.seekable() || f.Format == lcfrsfmt.Lexicon.Name || trees != nil && trees.IsBoundary == nil {
 		n = 1
 	}
-	items := make([]Item, n)
+	splits := make([]Split, n)
 	for i := range n {
 		start, end := f.Size*i/n, f.Size*(i+1)/n
-		items[i] = Item{Start: start, End: end, Bytes: end - start}
+		splits[i] = Split{Start: start, End: end, Bytes: end - start}
 	}
-	return items
+	return splits
 }
 
-// splitParquet gives each row group an item, but lets small ones share. Their
+// splitParquet gives each row group a split, but lets small ones share. Their
 // bytes matter only if all the columns will be read.
-func splitParquet(groups []columnar.Group, whole bool) []Item {
-	items := []Item{{}}
+func splitParquet(groups []columnar.Group, whole bool) []Split {
+	splits := []Split{{}}
 	var rows, bytes int64
 	for i, g := range groups {
-		if rows >= itemRows || whole && bytes >= itemBytes {
-			items = append(items, Item{Start: int64(i)})
+		if rows >= splitRows || whole && bytes >= splitBytes {
+			splits = append(splits, Split{Start: int64(i)})
 			rows, bytes = 0, 0
 		}
 		rows, bytes = rows+g.Rows, bytes+g.Bytes
-		last := &items[len(items)-1]
+		last := &splits[len(splits)-1]
 		last.End, last.Bytes = int64(i+1), bytes
 	}
-	return items
+	return splits
 }

@@ -2,12 +2,13 @@ package input
 
 import (
 	"bytes"
-	"errors"
+	"context"
 	"fmt"
 	"strconv"
 	"unicode/utf8"
 
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
@@ -17,21 +18,25 @@ const CountWeight = "count"
 // productionColumn is the Parquet column that has productions as text.
 const productionColumn = "production"
 
-// A Production is a good record of an LCFRS grammar. It is valid until the visitor
-// returns.
-type Production struct {
-	*lcfrsfmt.Entry
-	// Line counts the lines or rows before this one in its item.
-	Line int64
-	// Weight is 1, unless productions are weighed by their counts.
-	Weight int64
-	// Undeclared is as in a [lcfrsfmt.Parser].
-	Undeclared []lcfrsfmt.Use
+// ReadProductions reads a split of an LCFRS grammar.
+func (r *Reader) ReadProductions(ctx context.Context, split Split, need Need, a *record.Account, emit func(*record.ProductionBatch) error) error {
+	s := productionReading{reading: r.begin(ctx, &split, need, a)}
+	out := record.BuildProductions(passOn(s.reading, emit))
+	s.add = func(p *record.Production, _ []lcfrsfmt.Use) error { return out.Add(p) }
+	return s.run(s.productions, out.Close)
 }
 
-// productions gives the visitor the good productions of the item, and rejects the bad.
-func (s *reading) productions() error {
-	f := &s.item.File
+type productionReading struct {
+	*reading
+	// add takes each production, with the labels on its line that do not spell their fan-out.
+	add        func(*record.Production, []lcfrsfmt.Use) error
+	production record.Production
+	line       []byte
+}
+
+// productions adds the good productions of the split, and rejects the bad.
+func (s *productionReading) productions() error {
+	f := &s.split.File
 	parser := lcfrsfmt.Lookup(f.Format).NewParser()
 	if f.Parquet {
 		return s.parquet(func(_ *columnar.File, column columnar.Column) error {
@@ -55,7 +60,7 @@ func (s *reading) productions() error {
 }
 
 // tagList reads a lexicon without counts, in which a run of equal lines stands for one.
-func (s *reading) tagList(parser *lcfrsfmt.Parser) error {
+func (s *productionReading) tagList(parser *lcfrsfmt.Parser) error {
 	var text []byte
 	var first, copies int64
 	endRun := func() (err error) {
@@ -88,10 +93,10 @@ func (s *reading) tagList(parser *lcfrsfmt.Parser) error {
 }
 
 // productionLine reads a line that stands for so many copies of itself.
-func (s *reading) productionLine(parser *lcfrsfmt.Parser, text []byte, copies int64) error {
+func (s *productionReading) productionLine(parser *lcfrsfmt.Parser, text []byte, copies int64) error {
 	entries, err := parser.Parse(text)
 	for _, use := range parser.Undeclared {
-		if usual, ok := s.item.File.FanOuts[use.Label]; ok && usual != use.FanOut {
+		if usual, ok := s.split.File.FanOuts[use.Label]; ok && usual != use.FanOut {
 			err = fmt.Errorf("the label %.60q has fan-out %d here, but %d elsewhere in the grammar", use.Label, use.FanOut, usual)
 		}
 	}
@@ -101,36 +106,33 @@ func (s *reading) productionLine(parser *lcfrsfmt.Parser, text []byte, copies in
 	case len(entries) == 0:
 		s.receipt.Other++
 	case s.UTF8 && !utf8.Valid(text):
-		return LineError{ErrNotUTF8}
+		return s.fail(record.ErrNotUTF8)
 	}
-	for i := range entries {
-		if copies > 1 {
-			entries[i].Count = strconv.FormatInt(copies, 10)
+	p := &s.production
+	for _, e := range entries {
+		if *p = (record.Production{Entry: e, Text: text, Line: s.receipt.Lines, Weight: 1}); copies > 1 {
+			p.Count = strconv.FormatInt(copies, 10)
 		}
-		err := s.acceptProduction(&Production{&entries[i], s.receipt.Lines, 1, parser.Undeclared})
-		if refusal, ok := errors.AsType[Refusal](err); ok {
-			if len(entries) > 1 { // The others on its line of the lexicon are not rejected.
-				text, _ = lcfrsfmt.Notation.Append(nil, &entries[i])
-			}
-			err = s.reject(refusal.error, text)
+		if len(entries) > 1 { // To reject it is not to reject the others on its line of the lexicon.
+			s.line, _ = lcfrsfmt.Notation.Append(s.line[:0], &p.Entry)
+			p.Text = s.line
 		}
-		if err != nil {
-			return s.written(err)
+		if err := s.accept(p, parser.Undeclared); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (s *reading) acceptProduction(p *Production) error {
-	if s.item.File.Weight != "" && p.Count != "" {
+func (s *productionReading) accept(p *record.Production, undeclared []lcfrsfmt.Use) error {
+	if s.split.File.Weight != "" && p.Count != "" {
 		var whole bool
 		if p.Weight, whole = p.WholeCount(); !whole || p.Weight < 1 {
-			return Refuse(errWeight)
+			return s.reject(errWeight, p.Text)
 		}
 	}
-	err := s.Production(p)
-	if err == nil {
-		s.receipt.Records += p.Weight
+	if err := s.receipt.Accept(p.Weight); err != nil {
+		return err
 	}
-	return err
+	return s.add(p, undeclared)
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
@@ -31,43 +31,55 @@ const (
 // order, so it is sorted in memory. The largest real ones have a few megabytes.
 const maxNumberedBytes = 1 << 30
 
-// pairs gives the visitor the good pairs of the item, and rejects the bad.
-func (s *reading) pairs() error {
-	a, err := newAssembler(s.item.File.Format, s.item.File.Pairs)
+// ReadPairs reads a split of alignments.
+func (r *Reader) ReadPairs(ctx context.Context, split Split, need Need, a *record.Account, emit func(*record.PairBatch) error) error {
+	f := &split.File
+	assembler, err := newAssembler(f.Format, f.Pairs)
 	if err != nil {
 		return err
 	}
-	return s.rawPairs(func(raw *rawPair) error {
-		p, cause := a.assemble(raw)
-		if p == nil && cause == nil {
-			if s.receipt.Other++; s.Blank != nil && (scan.IsBlank(raw.fields[rawRecord]) || s.item.File.Format == alignfmt.Multitrees.Name) {
-				return s.written(s.Blank())
-			}
-			return nil
+	s := pairReading{reading: r.begin(ctx, &split, need, a), assembler: assembler}
+	s.out = record.BuildPairs(f.Argument, f.Pairs.Base, passOn(s.reading, emit))
+	return s.run(func() error {
+		if f.InOrder {
+			return new(zipper).joinByPlace(f, s.rawPairs, s.add)
 		}
-		if s.receipt.BlankEnd++; cause != nil || !raw.isBlank() {
-			s.receipt.BlankEnd = 0
+		return s.rawPairs(s.add)
+	}, s.out.Close)
+}
+
+type pairReading struct {
+	*reading
+	assembler *assembler
+	out       *record.PairBuilder
+}
+
+// add accepts or rejects a pair, or passes over a line that is none.
+func (s *pairReading) add(raw *rawPair) error {
+	p, cause := s.assembler.assemble(raw)
+	if p == nil && cause == nil {
+		if s.receipt.Other++; scan.IsBlank(raw.fields[rawRecord]) || s.split.File.Format == alignfmt.Multitrees.Name {
+			return s.out.Add(&record.Pair{Pair: alignfmt.Pair{ID: -1}, Gap: record.BlankLine})
 		}
-		if cause == nil {
-			cause = a.settle()
-		}
-		if cause == nil {
-			if err := s.checkUTF8(raw); err != nil {
-				return err
-			}
-			err := s.Pair(p)
-			refusal, refused := errors.AsType[Refusal](err)
-			if !refused {
-				s.receipt.Records++
-				return s.written(err)
-			}
-			cause = refusal.error
-		}
-		if err := s.reject(cause, escapeEndings(raw.fields[rawRecord])); err != nil || s.Gap == nil || raw.id < 0 {
+		return nil
+	}
+	if s.receipt.BlankEnd++; cause != nil || !raw.isBlank() {
+		s.receipt.BlankEnd = 0
+	}
+	if cause == nil {
+		cause = s.assembler.settle()
+	}
+	if cause != nil {
+		if err := s.reject(cause, raw.fields[rawRecord]); err != nil || raw.id < 0 {
 			return err
 		}
-		return s.written(s.Gap(raw.id))
-	})
+		return s.out.Add(&record.Pair{Pair: alignfmt.Pair{ID: raw.id}, Gap: record.RejectedPair})
+	}
+	if err := s.checkUTF8(raw); err != nil {
+		return err
+	}
+	s.receipt.Records++
+	return s.out.Add(p)
 }
 
 // WarnOfBlankEnds tells of each file of links that ends in blank lines, if no sentences
@@ -75,11 +87,11 @@ func (s *reading) pairs() error {
 func (l *Ledger) WarnOfBlankEnds(warn func(string)) {
 	var blank int64
 	for i, r := range l.receipts {
-		if l.items[i].Start == 0 || r.BlankEnd < r.Records+r.Rejected {
+		if l.splits[i].Start == 0 || r.BlankEnd < r.Records+r.Rejected {
 			blank = 0
 		}
 		blank += r.BlankEnd
-		f, isLast := &l.items[i].File, i+1 == len(l.items) || l.items[i+1].Start == 0
+		f, isLast := &l.splits[i].File, i+1 == len(l.splits) || l.splits[i+1].Start == 0
 		if isLast && blank > 0 && !f.Parquet && f.Shard.Name == "" && !f.Pairs.parallel() {
 			warn(fmt.Sprintf("%s: blank lines at its end count as pairs without links, and it has %d; "+
 				"with --source and --target, or --bitext, the number of sentences decides", f.Name, blank))
@@ -93,39 +105,43 @@ func (s *reading) checkUTF8(raw *rawPair) error {
 		if utf8.Valid(raw.fields[field]) {
 			continue
 		}
-		if place := s.item.File.Pairs.place(raw, field); place != "" {
-			return s.written(fmt.Errorf("%s: %w", place, ErrNotUTF8))
+		if place := s.split.File.Pairs.place(raw, field); place != "" {
+			return namedError{fmt.Errorf("%s: %w", place, record.ErrNotUTF8)}
 		}
-		return LineError{ErrNotUTF8}
+		return s.fail(record.ErrNotUTF8)
 	}
 	return nil
 }
 
-// eachRawPair reads the records of a file's items, in order, with their lines
-// counted from the start of the file.
-func eachRawPair(ctx context.Context, f *File, items []Item, visit func(*rawPair) error) error {
-	var reader Reader
-	var lines int64
-	for _, item := range items {
-		item.File = *f
-		s := reading{ctx: ctx, reader: &reader, item: &item}
-		err := s.run(func() error {
-			return s.rawPairs(func(raw *rawPair) error {
-				raw.line += lines
-				return visit(raw)
-			})
-		})
-		if err != nil {
-			return err
+// rawPairs calls visit with some records, until that fails.
+type rawPairs func(visit func(*rawPair) error) error
+
+// rawPairsOf returns the records of a file's splits, in order, with their lines counted from
+// the start of the file.
+func rawPairsOf(ctx context.Context, f *File, splits []Split) rawPairs {
+	return func(visit func(*rawPair) error) error {
+		var reader Reader
+		var lines int64
+		for _, split := range splits {
+			split.File = *f
+			s := reader.begin(ctx, &split, Need{}, new(record.Account))
+			if err := s.open(func() error {
+				return s.rawPairs(func(raw *rawPair) error {
+					raw.line += lines
+					return visit(raw)
+				})
+			}); err != nil {
+				return err
+			}
+			lines += s.receipt.Lines
 		}
-		lines += s.receipt.Lines
+		return nil
 	}
-	return nil
 }
 
-// rawPairs calls visit with each record of the item.
+// rawPairs calls visit with each record of the split.
 func (s *reading) rawPairs(visit func(*rawPair) error) error {
-	f := &s.item.File
+	f := &s.split.File
 	format, err := alignfmt.Lookup(f.Format)
 	switch {
 	case err != nil:
@@ -235,7 +251,7 @@ func (o *PairOptions) pairColumns() map[int]string {
 // pairRows reads a row group whose column holds records, and the columns of
 // schemas.Pair that it has beside them.
 func (s *reading) pairRows(footer *columnar.File, column columnar.Column, group int, visit func(*rawPair) error) error {
-	f := &s.item.File
+	f := &s.split.File
 	var readers [rawFields]*columnar.Scalars
 	readers[rawRecord] = column.Scalars(s.file, group)
 	for field, name := range f.Pairs.pairColumns() {

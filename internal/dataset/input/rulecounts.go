@@ -23,24 +23,24 @@ func (f *File) holdsCounts() bool {
 	return lcfrsfmt.Lookup(f.Format) != nil || rules != nil && rules.HoldsCounts()
 }
 
-// acceptCounted is accept for a line that has just been parsed, and may have to be weighed.
-func (s *reading) acceptCounted() error {
-	if f := &s.item.File; f.Weight == "" || f.Parquet {
-		return s.accept()
+// weighLine gives the rule that has just been parsed the count on its line, if rules are weighed by that.
+func (s *ruleReading) weighLine(parser *rulefmt.Parser) error {
+	if f := &s.split.File; f.Weight == "" || f.Parquet {
+		return nil
 	}
-	e, err := new(Decoder).Decode(&s.rule)
+	e, err := parser.DecodeParsed(s.rule.Text, s.rule.Scale)
 	if err != nil {
-		return s.reject(err, s.rule.Text)
+		return err
 	}
-	count := e.Count()
-	if count == 0 {
-		return s.reject(errNoCount, s.rule.Text)
+	switch count := e.Count(); {
+	case count == 0:
+		return errNoCount
+	case count < 1 || count > maxWeight || count != math.Trunc(count):
+		return errWeight
+	default:
+		s.rule.Count = int64(count)
+		return nil
 	}
-	if count < 1 || count > maxWeight || count != math.Trunc(count) {
-		return s.reject(errWeight, s.rule.Text)
-	}
-	s.rule.Count = int64(count)
-	return s.accept()
 }
 
 // storedCounts returns the reader of a row group's counts, if the file has the columns of

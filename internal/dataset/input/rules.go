@@ -1,14 +1,15 @@
 package input
 
 import (
-	"bytes"
 	"cmp"
-	"errors"
+	"context"
 	"fmt"
 	"slices"
 	"unicode/utf8"
 
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
 // maxWeight leaves room for millions of such weights in a sum.
@@ -16,10 +17,26 @@ const maxWeight = 1_000_000_000_000
 
 var errWeight = fmt.Errorf("the weight is not a whole number from 1 to %d", maxWeight)
 
-// rules gives the visitor the good rules of the item, and rejects the bad.
-func (s *reading) rules() error {
-	f := &s.item.File
-	s.rule = Rule{Format: []byte(f.Format), Scale: []byte(f.Scale), Count: 1}
+// ReadRules reads a split of rules.
+func (r *Reader) ReadRules(ctx context.Context, split Split, need Need, a *record.Account, emit func(*record.RuleBatch) error) error {
+	s := ruleReading{reading: r.begin(ctx, &split, need, a)}
+	s.out = record.BuildRules(passOn(s.reading, emit))
+	s.out.Counting = need.Detail == Counts
+	s.out.Textless = need.Detail != Whole && split.File.Parquet && !split.File.TextColumn
+	return s.run(s.rules, s.out.Close)
+}
+
+type ruleReading struct {
+	*reading
+	out  *record.RuleBuilder
+	rule record.Rule
+}
+
+// rules adds the good rules of the split, and rejects the bad.
+func (s *ruleReading) rules() error {
+	f := &s.split.File
+	s.rule.Count = 1
+	s.setNotation(f.Format, f.Scale)
 	if f.Parquet {
 		return s.parquet(s.ruleRows)
 	}
@@ -38,17 +55,25 @@ func (s *reading) rules() error {
 	})
 }
 
-func (s *reading) newParser() (*rulefmt.Parser, error) {
+// setNotation is for the rules that follow. A stored row may have another format and scale than the first.
+func (s *ruleReading) setNotation(format, scale string) {
+	f := &s.split.File
+	if s.rule.Notation = (record.Notation{Format: format, Scale: scale}); format == f.Format && scale == f.Scale {
+		s.rule.Frequencies = f.Sample.Frequencies
+	}
+}
+
+func (s *ruleReading) newParser() (*rulefmt.Parser, error) {
 	// A file without a format has only blank lines, which any parser skips.
-	format, err := rulefmt.Lookup(cmp.Or(s.item.File.Format, PermutationFormat))
+	format, err := rulefmt.Lookup(cmp.Or(s.split.File.Format, record.PermutationFormat))
 	if err != nil {
 		return nil, err
 	}
-	return format.NewParser(s.item.Start == 0), nil
+	return format.NewParser(s.split.Start == 0), nil
 }
 
 // line parses the current line, and accepts, rejects or passes over it.
-func (s *reading) line(parser *rulefmt.Parser, text, ending []byte) error {
+func (s *ruleReading) line(parser *rulefmt.Parser, text, ending []byte) error {
 	text = slices.Clip(text)
 	rule, err := parser.Parse(text)
 	switch {
@@ -58,8 +83,14 @@ func (s *reading) line(parser *rulefmt.Parser, text, ending []byte) error {
 		s.receipt.Other++
 		err = s.between(text)
 	default:
-		s.rule.Rule, s.rule.Text, s.rule.parser = *rule, text, parser
-		err = s.acceptCounted()
+		s.rule.Rule, s.rule.Text = *rule, text
+		if err := s.weighLine(parser); err != nil {
+			return s.reject(err, text)
+		}
+		if s.weight.bad {
+			return s.reject(errWeight, listText(s.rule.Perm))
+		}
+		err = s.accept()
 	}
 	if err != nil {
 		return err
@@ -67,48 +98,42 @@ func (s *reading) line(parser *rulefmt.Parser, text, ending []byte) error {
 	return s.between(ending)
 }
 
-// accept hands the visitor s.rule, as the current line.
-func (s *reading) accept() error {
-	if s.badWeight {
-		return s.reject(errWeight, listText(s.rule.Perm))
-	}
+// accept adds s.rule, as the current line.
+func (s *ruleReading) accept() error {
 	if s.UTF8 && !utf8.Valid(s.rule.Text) {
-		return LineError{ErrNotUTF8}
+		return s.fail(record.ErrNotUTF8)
 	}
-	s.rule.Line = s.receipt.Lines
-	// A stored row may have another format and scale than the first.
-	s.rule.frequencies = rulefmt.Frequencies{}
-	if f := &s.item.File; s.Detail == Whole && string(s.rule.Format) == f.Format && string(s.rule.Scale) == f.Scale {
-		s.rule.frequencies = f.Sample.Frequencies
+	if s.rule.Line = s.receipt.Lines; s.weight.column != nil {
+		s.rule.Count = s.weight.value
 	}
-	err := s.visit()
-	if err != nil {
-		if refusal, ok := errors.AsType[Refusal](err); ok {
-			s.refused = true
-			return s.reject(refusal.error, escapeEndings(s.rule.Text))
-		}
+	if err := s.receipt.Accept(s.rule.Count); err != nil {
+		return err
 	}
-	s.receipt.Records += s.rule.Count
-	return s.written(err)
+	return s.add()
 }
 
-// weigh reads the current row's weight, if rows have one.
-func (s *reading) weigh() error {
-	if s.weights == nil {
+// A weight is that of the current row, if the rows have one.
+type weight struct {
+	column *columnar.Scalars
+	value  int64
+	bad    bool
+}
+
+func (w *weight) next() error {
+	if w.column == nil {
 		return nil
 	}
-	weight, whole, err := s.weights.Whole()
-	s.rule.Count, s.badWeight = weight, !whole || weight < 1 || weight > maxWeight
+	value, whole, err := w.column.Whole()
+	w.value, w.bad = value, !whole || value < 1 || value > maxWeight
 	return err
 }
 
-func (s *reading) between(text []byte) error {
-	if s.refused { // The rule's line ending goes with it.
-		_, text, _ = bytes.Cut(text, newline)
-		s.refused = false
-	}
-	if s.Detail != Whole || len(text) == 0 {
+func (s *ruleReading) between(text []byte) error {
+	switch {
+	case s.Detail != Whole:
 		return nil
+	case s.Comments && !utf8.Valid(text):
+		return s.fail(record.ErrNotUTF8)
 	}
-	return s.written(s.Between(text, s.rule.Format))
+	return s.out.Between(text, &s.rule.Notation)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // A Sheet says where the records are in a table that was saved as text. Each row
@@ -267,7 +268,7 @@ func (l *lineReader) nextRow() bool {
 		r.line, err = r.appendLine(r.line[:0], cells)
 	}
 	if l.mark, l.text, l.ending, l.fault = nil, r.line, newline, err; err != nil {
-		l.text = escapeEndings(r.splitter.row)
+		l.text = record.EscapeEndings(r.splitter.row)
 	}
 	return true
 }

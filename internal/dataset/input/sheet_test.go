@@ -2,13 +2,16 @@ package input
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // transcript reads a file, and returns its warnings, then its records and rejects by line, or else its error.
@@ -21,24 +24,42 @@ func transcript(t *testing.T, content string, o Options) string {
 		t.Fatal(err)
 	}
 	add := func(format string, args ...any) { out = append(out, fmt.Sprintf(format, args...)) }
-	o.Pairs.Base = UnknownBase
+	o.Pairs.Base = record.UnknownBase
 	o.TempDir, o.Warn = dir, func(message string) { add("%s", strings.TrimPrefix(message, path)) }
-	items, err := Plan(t.Context(), []string{path}, o)
-	for i := 0; i < len(items) && err == nil; i++ {
-		_, err = new(Reader).Read(t.Context(), items[i], Visitor{
-			Rejected:   func(r Reject) { add("%d! %s", r.Line+1, r.Cause) },
-			Rule:       func(r *Rule) error { add("%d%v", r.Line+1, r.Perm); return nil },
-			Production: func(*Production) error { return nil },
-			Tree:       func(*Tree) error { return nil },
-			Pair: func(p *Pair) error {
-				words := ""
-				if p.Source != nil {
-					words = fmt.Sprint(p.Source, p.Target)
+	splits, err := Plan(t.Context(), []string{path}, o)
+	for i := 0; i < len(splits) && err == nil; i++ {
+		// Rejects are told of before the batch that has their neighbours, so the lines are sorted.
+		byLine := map[int64][]string{}
+		note := func(line int64, text string) { byLine[line] = append(byLine[line], fmt.Sprint(line+1, text)) }
+		a := &record.Account{Keep: func(r record.Reject, _ []byte) error { note(r.Line, "! "+r.Cause); return nil }}
+		switch f := &splits[i].File; {
+		case f.IsTreebank():
+			err = new(Reader).ReadTrees(t.Context(), splits[i], Need{}, a, func(*record.TreeBatch) error { return nil })
+		case f.Kind == record.LCFRS:
+			err = new(Reader).ReadProductions(t.Context(), splits[i], Need{}, a, func(*record.ProductionBatch) error { return nil })
+		case f.Kind == record.Rules:
+			err = new(Reader).ReadRules(t.Context(), splits[i], Need{Detail: Permutations}, a, func(b *record.RuleBatch) error {
+				for r := range b.All() {
+					note(r.Line, r.Perm.String())
 				}
-				add("%d%s(%s)", p.Line+1, words, alignfmt.AppendLinks(nil, p.Links))
 				return nil
-			},
-		})
+			})
+		default:
+			err = new(Reader).ReadPairs(t.Context(), splits[i], Need{}, a, func(b *record.PairBatch) error {
+				for p := range b.All() {
+					words := ""
+					if p.Source != nil {
+						words = fmt.Sprint(p.Source, p.Target)
+					}
+					note(p.Line, fmt.Sprintf("%s(%s)", words, alignfmt.AppendLinks(nil, p.Links)))
+				}
+				return nil
+			})
+		}
+		err = splits[i].Locate(t.Context(), err)
+		for _, line := range slices.Sorted(maps.Keys(byLine)) {
+			out = append(out, byLine[line]...)
+		}
 	}
 	if err != nil {
 		return "error" + strings.TrimPrefix(err.Error(), path)
@@ -52,9 +73,9 @@ func fits(got, want string) bool {
 }
 
 var (
-	forAlign  = Options{Kind: Alignments, Unlinked: true}
-	twoKeys   = Options{Kind: Alignments, Unlinked: true, Pairs: PairOptions{Keys: alignfmt.Keys{Source: "b", Target: "a"}}}
-	threeKeys = Options{Kind: Alignments, Pairs: PairOptions{Keys: alignfmt.Keys{Source: "b", Target: "a", Links: "gold"}}}
+	forAlign  = Options{Kind: record.Alignments, Unlinked: true}
+	twoKeys   = Options{Kind: record.Alignments, Unlinked: true, Pairs: PairOptions{Keys: alignfmt.Keys{Source: "b", Target: "a"}}}
+	threeKeys = Options{Kind: record.Alignments, Pairs: PairOptions{Keys: alignfmt.Keys{Source: "b", Target: "a", Links: "gold"}}}
 )
 
 var sheets = []struct {
@@ -86,7 +107,7 @@ var sheets = []struct {
 	{name: "numbered rules", file: "id,rule\n1,\"[X] ||| [X,1] [X,2] ||| [X,2] [X,1] ||| 1\"\n2,[X] ||| a ||| b ||| 1\n", want: "2(2,1) 3()"},
 	{name: "rules from pandas", file: "\t0\tn\n0\t[X] ||| [X,1] [X,2] ||| [X,2] [X,1] ||| 1\t5\n", want: "2(2,1)"},
 	{name: "rules under a title with a comma", file: "Rules, German\n[X] ||| [X,1] a ||| [X,1] ||| 1\n[X] ||| , ||| b ||| 1\n", want: "1! … 2(1) 3()"},
-	{name: "named format", file: "perm,n\n2 1,5\n", o: Options{Format: PermutationFormat}, want: "2(2,1)"},
+	{name: "named format", file: "perm,n\n2 1,5\n", o: Options{Format: record.PermutationFormat}, want: "2(2,1)"},
 
 	{name: "no such column", file: "aa,bb\n1 2,2 1\n", o: Options{Column: "c"}, want: `error: no header has "c": line 1 has ["aa" "bb"]`},
 	{name: "unknown columns", file: "before,after\n1 2,2 1\n2 1,1 2\n", want: `error: line 1 names the columns ["before" "after"]; --column…`},
@@ -106,8 +127,8 @@ var sheets = []struct {
 	{name: "links and numbers", file: "id;Word alignment\n1;0-0\n;\n2;\n", want: "2(0-0) 4()"},
 	{name: "a link made a date", file: "links\n0-0\n2-Jan\n", want: `2(0-0) 3! …"2-Jan"`},
 	{name: "NAACL", file: "sentence,source,target,type\n1,1,2,S\n1,2,1,P\n", want: "2(0-1 1p0)"},
-	{name: "NAACL by names", file: ",target,sentence,source,remark,kind\n0,2,1,1,a b,S\n1,1,1,2,c,P\n2,,2,1,d,S\n", want: "4! a cell of the record is empty 2(0-1 1p0)"},
-	{name: "NAACL with a failed formula", file: "sentence,source,target\n#DIV/0!,1,2\n1,2,1\n#N/A,1,1\n# a note\n2,1,1\n2,2,2\n2,3,3\n", want: `2! …"#DIV/0!" 4! …"#N/A" 3(1-0) 6(0-0 1-1 2-2)`},
+	{name: "NAACL by names", file: ",target,sentence,source,remark,kind\n0,2,1,1,a b,S\n1,1,1,2,c,P\n2,,2,1,d,S\n", want: "2(0-1 1p0) 4! a cell of the record is empty"},
+	{name: "NAACL with a failed formula", file: "sentence,source,target\n#DIV/0!,1,2\n1,2,1\n#N/A,1,1\n# a note\n2,1,1\n2,2,2\n2,3,3\n", want: `2! …"#DIV/0!" 3(1-0) 4! …"#N/A" 6(0-0 1-1 2-2)`},
 	{name: "NAACL with decimal commas", file: "sentence;source;target;confidence\n1;1;2;0,5\n", want: "2(0-1)"},
 	{name: "NAACL like a permutation", file: "sentence,source,target\n1,2,3\n", want: "2(1-2)"},
 	{name: "NAACL from pandas", file: ",snt,english,foreign\n0,7,1,2\n1,7,2,1\n", want: ":1: … 2(0-1 1-0)"},
@@ -168,8 +189,8 @@ func TestWrongKind(t *testing.T) {
 		{file: "a b\tx y\nc\tz\n", want: "a bitext, which align"},
 		{file: "It rained.\n", want: "plain text, which align and extract take as --source"},
 		{file: "(S (N rain))\n", want: "Penn…--trees"},
-		{file: "0-0 1-1\n", o: Options{Kind: Rules}, want: "holds alignments…analyze, extract"},
-		{file: "2 1\n", o: Options{Kind: Alignments}, want: "permutation rules…binarize"},
+		{file: "0-0 1-1\n", o: Options{Kind: record.Rules}, want: "holds alignments…analyze, extract"},
+		{file: "2 1\n", o: Options{Kind: record.Alignments}, want: "permutation rules…binarize"},
 		{file: "2 1 3\n1 2 3\n", o: forAlign, want: "rules in permutation format"},
 		{file: "#BOS 1\nrain\tN\t--\tHD\t0\n#EOS 1\n", o: forAlign, want: "a treebank in export format; analyze and extract"},
 		{file: "S\tA\tB\t01\t1\n", o: forAlign, want: "an LCFRS in discodop format; analyze, binarize"},

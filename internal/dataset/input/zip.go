@@ -12,6 +12,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 )
 
@@ -21,12 +22,12 @@ import (
 // of whole pairs. That can be cut anywhere between two, even if the user's files
 // were compressed.
 
-// zipItemBytes is smaller than itemBytes, because a pair becomes tens of rules.
-const zipItemBytes = 2 << 20
+// zipSplitBytes is smaller than splitBytes, because a pair becomes tens of rules.
+const zipSplitBytes = 2 << 20
 
-// parsedItemBytes returns the size of an item whose pairs will be parsed, given the
+// parsedSplitBytes returns the size of a split whose pairs will be parsed, given the
 // size of those before it. Even a test set then keeps several cores busy.
-func parsedItemBytes(before int64) int64 { return min(max(before/16, 4<<10), 256<<10) }
+func parsedSplitBytes(before int64) int64 { return min(max(before/16, 4<<10), 256<<10) }
 
 // A zipper takes the parallel files through the files of alignments, in order.
 type zipper struct {
@@ -37,7 +38,7 @@ type zipper struct {
 
 func newZipper(ctx context.Context, files []File, o Options) (z *zipper, err error) {
 	z = &zipper{own: length{name: files[0].Name}, last: &files[len(files)-1]}
-	if files[0].Kind != Alignments || !o.Pairs.parallel() {
+	if files[0].Kind != record.Alignments || !o.Pairs.parallel() {
 		return z, nil
 	}
 	if len(files) > 1 {
@@ -50,8 +51,8 @@ func newZipper(ctx context.Context, files []File, o Options) (z *zipper, err err
 	return z, err
 }
 
-// zip replaces a file and its items with a zipped copy and its items.
-func (z *zipper) zip(ctx context.Context, f *File, items []Item, o Options) ([]Item, error) {
+// zip replaces a file and its splits with a zipped copy and its splits.
+func (z *zipper) zip(ctx context.Context, f *File, splits []Split, o Options) ([]Split, error) {
 	format, err := alignfmt.Lookup(f.Format)
 	if err != nil {
 		return nil, err
@@ -71,7 +72,7 @@ func (z *zipper) zip(ctx context.Context, f *File, items []Item, o Options) ([]I
 	if err != nil {
 		return nil, err
 	}
-	zipped := []Item{{}}
+	zipped := []Split{{}}
 	var buf []byte
 	// Blank lines after the last pair are dropped, unless they alone can stand for pairs.
 	endsMatter := len(files) == 0 && (f.Parquet || f.Format == Pharaoh || format == alignfmt.Multitrees) || len(files) > 0 && f != z.last
@@ -81,9 +82,9 @@ func (z *zipper) zip(ctx context.Context, f *File, items []Item, o Options) ([]I
 		bitext = rawRecord
 	}
 	err = w.Fill(func(io.Writer) error {
-		return join(ctx, f, items, func(raw *rawPair) error {
-			if last := zipped[len(zipped)-1]; last.Bytes >= zipItemBytes || o.Parsed && last.Bytes >= parsedItemBytes(last.Start) {
-				zipped = append(zipped, Item{Start: w.Size()})
+		return join(f, rawPairsOf(ctx, f, splits), func(raw *rawPair) error {
+			if last := zipped[len(zipped)-1]; last.Bytes >= zipSplitBytes || o.Parsed && last.Bytes >= parsedSplitBytes(last.Start) {
+				zipped = append(zipped, Split{Start: w.Size()})
 			}
 			if !warned && alignfmt.HasThirdField(raw.fields[bitext]) {
 				place := cmp.Or(f.Pairs.place(raw, bitext), fmt.Sprintf("%s:%d", f.Name, raw.line+1))
@@ -100,7 +101,7 @@ func (z *zipper) zip(ctx context.Context, f *File, items []Item, o Options) ([]I
 			return err
 		})
 	})
-	zipped = slices.DeleteFunc(zipped, func(item Item) bool { return item.Start > 0 && item.Start >= end })
+	zipped = slices.DeleteFunc(zipped, func(split Split) bool { return split.Start > 0 && split.Start >= end })
 	last := &zipped[len(zipped)-1]
 	last.End, last.Bytes = end, end-last.Start
 	f.Zipped, f.Path, f.Size, f.Version, f.Shard.CRC32C = true, w.Path(), w.Size(), "", ""
@@ -149,10 +150,10 @@ func (raw *rawPair) decode(b []byte) {
 	}
 }
 
-// zippedPairs reads an item of a zipped file. Its pairs know their lines in the
-// user's file, so the item has no lines of its own for later items to add.
+// zippedPairs reads a split of a zipped file. Its pairs know their lines in the
+// user's file, so the split has no lines of its own for later splits to add.
 func (s *reading) zippedPairs(visit func(*rawPair) error) error {
-	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.Through(s.item.Start, s.item.End), s.item.Bytes), of: s, left: s.item.Bytes}, bufferBytes)
+	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.Through(s.split.Start, s.split.End), s.split.Bytes), of: s, left: s.split.Bytes}, bufferBytes)
 	var raw rawPair
 	var length [4]byte
 	var buf []byte

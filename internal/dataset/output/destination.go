@@ -3,7 +3,6 @@ package output
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -11,9 +10,11 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/internal/store/compression"
+	"github.com/rulefold/rulefold/internal/usage"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -38,65 +39,61 @@ func Implied(path string) (format, compressed string) {
 	return format, compressed
 }
 
-// A Destination is an output that is being built. Its user sets the Spec, except
-// for Dir, and must remove the stage.
+// Resolve checks the path and the format that a user has named. It returns the output's compression,
+// and its format unless that is left to the records.
+func Resolve(path, asked string) (format, compressed string, err error) {
+	if path == "" {
+		return "", "", usage.Errorf("no output: name a file or a folder/ with -o")
+	}
+	if err := usage.Choice("--to", asked, slices.DeleteFunc(input.Formats(), func(name string) bool { return name == alignfmt.Bitext.Name })...); err != nil {
+		return "", "", err
+	}
+	format, compressed = Implied(path)
+	if format != "" && asked != "" && format != asked {
+		return "", "", usage.Errorf("%s is named as a %s file, but --to is %s", path, format, asked)
+	}
+	if format = cmp.Or(asked, format); format == "" && IsFolder(path) {
+		format = input.Parquet
+	}
+	if format == input.Parquet && compressed != "" {
+		return "", "", usage.Errorf("%s: a Parquet file is compressed inside, and cannot be %s as well", path, compressed)
+	}
+	return format, compressed, nil
+}
+
+// A Destination is an output that is being built. Its user sets the Spec, except for Dir.
 type Destination struct {
 	Spec
 	*store.Stage
 	// Provenance goes in a folder's manifest.
 	Provenance schemas.Provenance
-	path       string
+	Path       string
+	staged     string // the whole of a side file, once it has been made
 }
 
-// Open prepares an output. Nothing appears at path until Commit.
-func Open(ctx context.Context, path string, overwrite bool, stdout io.Writer, temp string) (*Destination, error) {
-	var stage *store.Stage
-	var err error
-	if path == Stdout {
-		stage, err = store.NewStreamStage(ctx, stdout, temp)
-	} else {
-		stage, err = store.NewStage(ctx, path, overwrite, temp)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return &Destination{Spec: Spec{Dir: stage.Dir}, Stage: stage, path: path}, nil
-}
-
-// Commit makes the output from the shards, of which each of the job's items
-// must have made exactly one.
-func (d *Destination) Commit(ctx context.Context, shards []Shard, items int) (*schemas.Output, error) {
-	slices.SortFunc(shards, byItem)
-	for i := range max(items, len(shards)) {
-		if len(shards) != items || shards[i].Item != i {
-			return nil, fmt.Errorf("the runner did not return exactly one shard for each of the %d work items", items)
-		}
-	}
-	result := &schemas.Output{Path: d.path, Format: d.Format, Compression: d.Compression, Kind: d.Kind, Losses: map[string]int64{}}
+// Commit makes the output from its shards, which are in order.
+func (d *Destination) Commit(ctx context.Context, shards []Shard) (*schemas.Output, error) {
+	result := &schemas.Output{Path: d.Path, Format: d.Format, Compression: d.Compression, Kind: d.Kind}
 	for _, shard := range shards {
 		result.Records += shard.Records
-		for loss, n := range shard.Losses {
-			result.Losses[loss] += n
-		}
 	}
-	if IsFolder(d.path) {
+	if IsFolder(d.Path) {
 		shards = d.withContent(shards)
 		result.Shards = len(shards)
 		return result, d.commitFolder(ctx, shards)
 	}
-	staged, err := d.Join(ctx, shards)
+	staged, err := d.joined(ctx, shards)
 	if err := cmp.Or(err, ctx.Err(), d.CheckReplaceable(ctx)); err != nil {
 		return nil, err
 	}
 	return result, d.Publish(ctx, staged)
 }
 
-// Join stages the shards as one file, and returns its path.
-func (d *Destination) Join(ctx context.Context, shards []Shard) (string, error) {
+// joined stages the shards as one file, and returns its path.
+func (d *Destination) joined(ctx context.Context, shards []Shard) (string, error) {
 	if len(shards) == 1 && store.Within(shards[0].Path, d.Stage.Dir) {
 		return shards[0].Path, nil
 	}
-	slices.SortFunc(shards, byItem)
 	return d.Write(ctx, func(w io.Writer) error { return d.join(ctx, w, shards) })
 }
 

@@ -31,24 +31,24 @@ func (d *Destination) CheckReplaceable(ctx context.Context) error {
 
 // earlier is CheckReplaceable, and returns the names in the folder's manifest.
 func (d *Destination) earlier(ctx context.Context) (ours map[string]bool, err error) {
-	if d.IsStream() || !IsFolder(d.path) && !store.IsRemote(d.path) {
+	if d.IsStream() || !IsFolder(d.Path) && !store.IsRemote(d.Path) {
 		return nil, nil
 	}
-	if store.IsRemote(d.path) && IsFolder(d.path) {
-		if isFile, _ := store.Exists(ctx, store.Clean(d.path)); isFile { // Listing will meet the same error.
-			return nil, fmt.Errorf("%s is a file; to replace it, leave out the slash", store.Clean(d.path))
+	if store.IsRemote(d.Path) && IsFolder(d.Path) {
+		if isFile, _ := store.Exists(ctx, store.Clean(d.Path)); isFile { // Listing will meet the same error.
+			return nil, fmt.Errorf("%s is a file; to replace it, leave out the slash", store.Clean(d.Path))
 		}
 	}
-	names, err := store.Names(ctx, d.path)
+	names, err := store.Names(ctx, d.Path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, nil
 	case err != nil:
-		return nil, store.Named(d.path, err)
-	case len(names) > 0 && !IsFolder(d.path):
-		return nil, fmt.Errorf("%s is a folder; to replace it, end its name with a slash", d.path)
+		return nil, store.Named(d.Path, err)
+	case len(names) > 0 && !IsFolder(d.Path):
+		return nil, fmt.Errorf("%s is a folder; to replace it, end its name with a slash", d.Path)
 	}
-	manifest, err := input.ReadManifest(ctx, d.path)
+	manifest, err := input.ReadManifest(ctx, d.Path)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func (d *Destination) earlier(ctx context.Context) (ours map[string]bool, err er
 	unfinished := slices.Contains(names, store.Unfinished)
 	for _, name := range names {
 		if left := unfinished && (name == store.Unfinished || shardName.MatchString(name)); !ours[name] && !left {
-			return nil, fmt.Errorf("%s holds %s, which rulefold did not write, so it will not be replaced", d.path, name)
+			return nil, fmt.Errorf("%s holds %s, which rulefold did not write, so it will not be replaced", d.Path, name)
 		}
 	}
 	return ours, nil
@@ -90,7 +90,7 @@ func (d *Destination) commitFolder(ctx context.Context, shards []Shard) error {
 	// Names of one width sort in the order of the records.
 	width := max(5, len(strconv.Itoa(len(shards)-1)))
 	name := func(i int) string { return fmt.Sprintf("part-%0*d%s", width, i, ext) }
-	if store.IsRemote(d.path) && inUse[name(0)] {
+	if store.IsRemote(d.Path) && inUse[name(0)] {
 		ext = tag + ext
 	}
 

@@ -5,14 +5,14 @@ import (
 	"reflect"
 	"strconv"
 
-	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/schemas"
 )
 
 // layout derives the columns from the types in schemas. The writers give them
 // their values in the same order.
-func (s Spec) layout() columnar.Layout {
+func (s *Spec) layout() columnar.Layout {
 	var fields []reflect.StructField
 	add := func(row any) { fields = append(fields, reflect.VisibleFields(reflect.TypeOf(row))...) }
 	metadata := map[string]string{schemas.SchemaKey: s.Kind}
@@ -20,11 +20,11 @@ func (s Spec) layout() columnar.Layout {
 		metadata[schemas.SyntheticKey] = s.Synthetic
 	}
 
-	if s.Kind == input.LCFRS {
+	if s.Kind == record.LCFRS {
 		metadata[schemas.VersionKey] = strconv.Itoa(schemas.LCFRSVersion)
 		return columnar.Layout{Row: reflect.TypeFor[schemas.Production](), Metadata: metadata}
 	}
-	if s.Kind == input.Alignments {
+	if s.Kind == record.Alignments {
 		if s.Annotated {
 			add(schemas.PairVerdict{})
 		}
@@ -41,7 +41,7 @@ func (s Spec) layout() columnar.Layout {
 		return columnar.Layout{Row: reflect.StructOf(fields), Metadata: metadata}
 	}
 
-	if s.Counted {
+	if s.Merged {
 		add(schemas.Frequency{})
 	}
 	if s.Weighted {

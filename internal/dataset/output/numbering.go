@@ -1,7 +1,5 @@
 package output
 
-import "slices"
-
 // A Numbering follows the numbers of the pairs written as text. Formats without
 // words tie a pair to its sentences by its number, or by its line.
 type Numbering struct {
@@ -35,7 +33,7 @@ func (n *Numbering) follow(next Numbering) {
 
 // NumberingOf returns the numbering of a whole output.
 func NumberingOf(shards []Shard) (n Numbering) {
-	for _, shard := range slices.SortedFunc(slices.Values(shards), byItem) {
+	for _, shard := range shards {
 		n.follow(shard.Numbering)
 	}
 	n.Gaps = n.Gaps || n.First > 1

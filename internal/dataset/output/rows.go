@@ -2,59 +2,83 @@ package output
 
 import (
 	"cmp"
+	"context"
+	"iter"
 	"unicode/utf8"
 
 	"github.com/rulefold/rulefold/internal/dataset/input"
-	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/schemas"
 )
 
+// WriteRules makes a shard of rules. If first is set, it begins the output.
+func (s *Spec) WriteRules(ctx context.Context, first bool, batches iter.Seq[*record.RuleBatch], a *record.Account) (Shard, error) {
+	if s.Format != input.Parquet {
+		return s.writeText(ctx, func(out stream, shard *Shard) error { return s.writeRuleText(out, shard, first, batches, a) })
+	}
+	return s.writeRows(ctx, func(file *columnar.Writer, shard *Shard) error {
+		w := ruleRows{Columns: s.Columns, file: file}
+		for b := range batches {
+			w.between = append(w.between, b.Text[:b.Lead]...)
+			for r := range b.All() {
+				if err := a.Settle(r, w.write(b, r)); err != nil {
+					return err
+				}
+				shard.Records++
+			}
+		}
+		err := w.endRow()
+		shard.Omitted = len(w.between) > 0
+		return err
+	})
+}
+
 // A ruleRows writes rows of schemas.Rule. A row stays open until the next
 // begins, because its last column is whatever comes between the two.
 type ruleRows struct {
-	file     *columnar.Writer
-	weighted bool
-	rows     int64
-	open     bool
-	between  []byte // since the last rule
+	Columns
+	file    *columnar.Writer
+	decoder record.Decoder
+	open    bool
+	between []byte // since the last rule
+	names   []byte
 }
 
 func checkUTF8(text []byte) error {
 	if utf8.Valid(text) {
 		return nil
 	}
-	return input.Errorf("%w", input.ErrNotUTF8)
+	return record.Errorf("%w", record.ErrNotUTF8)
 }
 
-func (w *ruleRows) Between(text, _ []byte) error {
-	w.between = append(w.between, text...)
-	return checkUTF8(text)
-}
-
-func (w *ruleRows) Rule(r *input.Rule) error {
-	if err := w.endRow(); err != nil {
+func (w *ruleRows) write(b *record.RuleBatch, r *record.Rule) error {
+	// The columns of a rule that was made are what converting its text would give.
+	if err := cmp.Or(w.endRow(), checkUTF8(r.Text), w.decoder.Parse(r)); err != nil {
 		return err
 	}
-	if err := checkUTF8(r.Text); err != nil {
-		return err
+	if w.Merged {
+		w.file.Int64(r.Merged.Count)
+		for _, total := range [...]int64{r.Merged.Source, r.Merged.Target, r.Merged.LHS} {
+			w.file.Float(float64(r.Merged.Count) / float64(total))
+		}
+	}
+	if w.Weighted {
+		w.file.Int64(r.Count)
+	}
+	if w.Annotated {
+		w.verdict(&b.Verdicts[r.Code], b.Complexity[r.Code])
 	}
 	w.file.List(r.Perm)
-	for _, column := range [...][]byte{r.LHS, r.Source, r.Target, r.Scores, r.Scale, r.Format, r.Text, w.between} {
+	w.names = append(append(w.names[:0], r.Scale...), r.Format...)
+	for _, column := range [...][]byte{r.LHS, r.Source, r.Target, r.Scores, w.names[:len(r.Scale)], w.names[len(r.Scale):], r.Text, w.between} {
 		w.file.String(column)
 	}
-	w.between, w.open = w.between[:0], true
-	w.rows++
+	w.between, w.open = append(w.between[:0], r.After...), true
 	return nil
 }
 
-func (w *ruleRows) Annotate(r *input.Rule, v schemas.RuleVerdict, complexity []schemas.Complexity) error {
-	if err := cmp.Or(w.endRow(), checkUTF8(r.Text)); err != nil {
-		return err
-	}
-	if w.weighted {
-		w.file.Int64(r.Count)
-	}
+func (w *ruleRows) verdict(v *schemas.RuleVerdict, complexity []schemas.Complexity) {
 	w.file.Int(int(v.Rank))
 	w.file.Bool(v.Binarizable)
 	w.file.Bool(v.Monotone)
@@ -65,19 +89,6 @@ func (w *ruleRows) Annotate(r *input.Rule, v schemas.RuleVerdict, complexity []s
 		w.file.IntOrNull(c.Unproven)
 		w.file.IntOrNull(c.CKYMin)
 	}
-	return w.Rule(r)
-}
-
-// counted writes a rule with the columns of schemas.Frequency.
-func (w *ruleRows) counted(r *input.Rule, c rulefmt.Counts) error {
-	if err := cmp.Or(w.endRow(), checkUTF8(r.Text)); err != nil {
-		return err
-	}
-	w.file.Int64(c.Count)
-	for _, total := range [...]int64{c.Source, c.Target, c.LHS} {
-		w.file.Float(float64(c.Count) / float64(total))
-	}
-	return w.Rule(r)
 }
 
 func (w *ruleRows) endRow() error {
@@ -87,12 +98,4 @@ func (w *ruleRows) endRow() error {
 	w.file.String(w.between)
 	w.between, w.open = w.between[:0], false
 	return w.file.EndRow()
-}
-
-func (w *ruleRows) finish(shard *Shard) error {
-	if err := w.endRow(); err != nil {
-		return err
-	}
-	shard.Records, shard.Omitted = w.rows, len(w.between) > 0
-	return w.file.Close()
 }

@@ -1,4 +1,4 @@
-// Package output writes what jobs produce. Each work item writes a shard of
+// Package output writes what jobs produce. Each split is written to a shard of
 // its own, and when all have succeeded the shards become the user's file or
 // folder.
 package output
@@ -9,11 +9,12 @@ import (
 	"context"
 	"io"
 
-	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/internal/store/compression"
-	"github.com/rulefold/rulefold/schemas"
 )
 
 // A Spec is all that a worker must know to write a shard.
@@ -28,23 +29,25 @@ type Spec struct {
 	Strip bool
 	// Synthetic says how the records were generated, if any were.
 	Synthetic string
-	// Annotated gives Parquet rows their verdicts, under Objectives if they are rules.
-	Annotated  bool
-	Objectives []string
-	MaxWork    int64 // for those of pairs
-	// Weighted adds to the verdicts of rules how often each was counted.
-	Weighted bool
-
-	// RuleFormat is the text format of rules that are made rather than read, and
-	// Counted gives them their frequencies.
-	RuleFormat string
-	Scale      string // if not the format's
-	Counted    bool
 	// Conform has a rule rewritten even in its own format, if its scale or its labels
-	// are not as the format's tool wants them. Blocks puts the format's BlockEnd after each.
-	Conform, Blocks bool
+	// are not as the format's tool wants them.
+	Conform bool
+	Columns
+}
+
+// Columns says what the records have, besides what reading would give them.
+type Columns struct {
+	// Made has a Format if the rules or productions were made in it, and not read.
+	Made record.Table
 	// Virtual begins the labels of virtual nonterminals, if there can be any.
 	Virtual string
+	// Merged rules have their frequencies.
+	Merged bool
+	// Annotated records have their verdicts, under Objectives if they are rules.
+	Annotated  bool
+	Objectives []string
+	// Weighted adds to the verdicts of rules how often each was counted.
+	Weighted bool
 	// BaseKnown is set if links are known to count from 0.
 	BaseKnown bool
 	// Aligned is set if the links come from parses, which Parquet and JSON have too.
@@ -52,81 +55,61 @@ type Spec struct {
 	Aligned, Parsed bool
 }
 
-// A Shard is the finished file of one work item.
+// A Shard is the finished file of one split.
 type Shard struct {
-	Item           int
 	Path           string
 	Records, Bytes int64
 	Checksum       string
+	// Gaps counts those of the Records that stand for rejected pairs.
+	Gaps int64
 	// Unterminated is set if its last line has no line ending.
 	Unterminated bool
 	// Omitted is set if it was given lines that are no rule, and had no row to
 	// keep them in.
 	Omitted   bool
 	Numbering Numbering
-	// Losses counts the rules that had to do without each kind of field.
-	Losses map[string]int64
-	// Survey is that of rules that were written for a tool.
-	Survey rulefmt.Survey
+	// These are of the rules or the productions, if they were written for a tool.
+	Rules       rulefmt.Survey
+	Productions lcfrsfmt.Survey
 }
 
-func byItem(a, b Shard) int { return cmp.Compare(a.Item, b.Item) }
-
-// A RuleWriter fills a shard. Its methods suit an [input.Visitor].
-type RuleWriter interface {
-	Rule(r *input.Rule) error
-	Between(text, format []byte) error
-	// finish completes the content, and describes it in shard.
-	finish(shard *Shard) error
-}
-
-// An Annotator is a [RuleWriter] for an annotated output.
-type Annotator interface {
-	RuleWriter
-	// Annotate writes a rule with its verdicts, and takes the place of Rule.
-	Annotate(r *input.Rule, v schemas.RuleVerdict, complexity []schemas.Complexity) error
-}
-
-// WriteRules makes the shard of an item, with the rules that fill gives it.
-func (s Spec) WriteRules(ctx context.Context, item int, fill func(RuleWriter) error) (Shard, error) {
-	return s.writeShard(ctx, item, func(out io.Writer, shard *Shard) (err error) {
-		var w RuleWriter
-		if s.Format == input.Parquet {
-			w = &ruleRows{file: s.layout().NewWriter(out), weighted: s.Weighted}
-		} else if w, err = s.newTextWriter(out, item); err != nil {
-			return err
-		}
-		return cmp.Or(fill(w), w.finish(shard))
-	})
-}
-
-// writeShard makes a new file at every call, so a retried item disturbs nothing.
-func (s Spec) writeShard(ctx context.Context, item int, write func(io.Writer, *Shard) error) (Shard, error) {
+// writeShard makes a new file at every call, so a retried split disturbs nothing.
+func (s *Spec) writeShard(ctx context.Context, write func(io.Writer, *Shard) error) (Shard, error) {
 	file, err := store.CreateIn(ctx, s.Dir, "shard")
 	if err != nil {
 		return Shard{}, err
 	}
-	shard := Shard{Item: item, Path: file.Path()}
+	shard := Shard{Path: file.Path()}
 	err = file.Fill(func(out io.Writer) error { return write(out, &shard) })
 	shard.Bytes, shard.Checksum = file.Size(), file.Checksum()
 	return shard, err
 }
 
-// A stream is a shard of text. Like any bufio.Writer it keeps its first error, so
-// only the last of several writes needs checking.
-type stream struct {
-	*bufio.Writer
-	compressor io.Closer
+// writeRows makes a shard of Parquet.
+func (s *Spec) writeRows(ctx context.Context, write func(*columnar.Writer, *Shard) error) (Shard, error) {
+	return s.writeShard(ctx, func(out io.Writer, shard *Shard) error {
+		file := s.layout().NewWriter(out)
+		return cmp.Or(write(file, shard), file.Close())
+	})
 }
 
-func (s Spec) newStream(out io.Writer) (stream, error) {
-	compressor, err := compression.NewWriter(s.Compression, out)
-	return stream{bufio.NewWriterSize(compressor, 64<<10), compressor}, err
+// writeText makes a shard of text.
+func (s *Spec) writeText(ctx context.Context, write func(stream, *Shard) error) (Shard, error) {
+	return s.writeShard(ctx, func(out io.Writer, shard *Shard) error {
+		compressor, err := compression.NewWriter(s.Compression, out)
+		if err != nil {
+			return err
+		}
+		text := stream{bufio.NewWriterSize(compressor, 64<<10)}
+		return cmp.Or(write(text, shard), text.Flush(), compressor.Close())
+	})
 }
+
+// A stream is a shard of text. Like any bufio.Writer it keeps its first error, so
+// only the last of several writes needs checking.
+type stream struct{ *bufio.Writer }
 
 func (s stream) writeLine(line []byte) error {
 	_, _ = s.Write(line)
 	return s.WriteByte('\n')
 }
-
-func (s stream) close() error { return cmp.Or(s.Flush(), s.compressor.Close()) }

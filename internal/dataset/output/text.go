@@ -2,18 +2,20 @@ package output
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
-	"io"
+	"iter"
 
 	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // CheckConversion returns an error unless rules of a text format can be written
 // to the output.
-func (s Spec) CheckConversion(from string) error {
+func (s *Spec) CheckConversion(from string) error {
 	to, _ := rulefmt.Lookup(s.Format)
-	if to == nil || s.Strip || Verbatim(from, s.Format) || to.Rewritable() && from != input.PermutationFormat {
+	if to == nil || s.Strip || Verbatim(from, s.Format) || to.Rewritable() && from != record.PermutationFormat {
 		return nil
 	}
 	return fmt.Errorf("%s rules cannot be written as %s; Parquet holds any rules, and --to permutation keeps just their permutations", from, s.Format)
@@ -29,83 +31,86 @@ func Verbatim(from, to string) bool {
 
 // A textWriter writes each rule as it was read, or else translates it.
 type textWriter struct {
-	spec    Spec
-	format  *rulefmt.Format
+	spec    *Spec
+	format  *rulefmt.Format // nil for a notation, whose lines are only ever copied
 	parser  *rulefmt.Parser // of that format
-	decoder input.Decoder
-	losses  map[string]int64
+	decoder record.Decoder
+	account *record.Account
 	line    []byte
 	out     stream
-	rules   int64
+	shard   *Shard
 	survey  *rulefmt.Surveyor // if the rules are for a tool
 	ending  []byte            // of a rule that brings none
 	atStart bool              // of the whole output
-	midLine bool
 
-	from       string // the format last seen
-	verbatim   bool   // from it
-	unsuitable error  // why it cannot be converted
+	// These are of the current batch.
+	verbatim   bool
+	unsuitable error // why it cannot be converted
 }
 
-func (s Spec) newTextWriter(out io.Writer, item int) (*textWriter, error) {
-	format, err := rulefmt.Lookup(s.Format)
-	if err != nil {
-		return nil, err
+func (s *Spec) writeRuleText(out stream, shard *Shard, first bool, batches iter.Seq[*record.RuleBatch], a *record.Account) error {
+	w := textWriter{spec: s, account: a, out: out, shard: shard, atStart: first}
+	if w.format, _ = rulefmt.Lookup(s.Format); w.format != nil {
+		w.parser, w.ending = w.format.NewParser(false), record.Table{Format: s.Format, Blocks: s.Made.Blocks}.Ending()
 	}
-	w := &textWriter{spec: s, format: format, losses: map[string]int64{}, parser: format.NewParser(false), ending: s.ending(format), atStart: item == 0}
-	if s.Conform || s.RuleFormat != "" {
-		w.survey = format.NewSurveyor(func(label []byte) bool { return s.Virtual != "" && bytes.HasPrefix(label, []byte(s.Virtual)) })
+	if w.format != nil && (s.Conform || s.Made.Format != "") {
+		w.survey = w.format.NewSurveyor(func(label []byte) bool { return s.Virtual != "" && bytes.HasPrefix(label, []byte(s.Virtual)) })
 	}
-	w.out, err = s.newStream(out)
-	return w, err
+	if w.survey != nil {
+		defer func() { shard.Rules = w.survey.Survey }()
+	}
+	for b := range batches {
+		if err := w.writeBatch(b); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// ending returns what follows a rule that was made or translated.
-func (s Spec) ending(format *rulefmt.Format) []byte {
-	if s.Blocks {
-		return []byte("\n" + format.BlockEnd())
+func (w *textWriter) writeBatch(b *record.RuleBatch) error {
+	// In blocks, the lines between rules are ours to write.
+	w.verbatim = w.format == nil || Verbatim(b.Format, w.spec.Format) && (!w.spec.Made.Blocks || w.spec.Made.Format != "")
+	w.unsuitable = w.spec.CheckConversion(b.Format)
+	err := w.between(b.Text[:b.Lead])
+	for r := range b.All() {
+		if err != nil {
+			break
+		}
+		var line []byte
+		if line, err = w.translate(r); err == nil {
+			err = w.rule(line, r.After)
+		} else if err = w.account.Settle(r, err); err == nil {
+			err = w.between(r.Comments())
+		}
 	}
-	return newline
+	return err
 }
 
-func (w *textWriter) keeps(format []byte) bool {
-	if string(format) != w.from {
-		w.from = string(format)
-		w.verbatim, w.unsuitable = Verbatim(w.from, w.spec.Format), w.spec.CheckConversion(w.from)
-		// In blocks, the lines between rules are ours to write.
-		w.verbatim = w.verbatim && (!w.spec.Blocks || w.spec.RuleFormat != "")
-	}
-	return w.verbatim
-}
-
-func (w *textWriter) Rule(r *input.Rule) error {
-	line, err := w.translate(r)
-	if err != nil {
-		return err
-	}
-	if w.midLine { // The rule before was the last of a file without a final newline.
+func (w *textWriter) rule(line, after []byte) error {
+	if w.shard.Unterminated { // The rule before was the last of a file without a final newline.
 		_ = w.out.WriteByte('\n')
 	}
-	if w.rules++; w.survey != nil {
+	if w.shard.Records++; w.survey != nil {
 		w.survey.Add(line)
 	}
 	if err := w.write(line); err != nil || w.verbatim {
-		return err // Its own line ending is still to come.
+		return cmp.Or(err, w.between(after))
 	}
 	return w.write(w.ending)
 }
 
 // translate returns the rule's line in the output's format.
-func (w *textWriter) translate(r *input.Rule) ([]byte, error) {
-	if w.keeps(r.Format) && w.copies(r) {
+func (w *textWriter) translate(r *record.Rule) ([]byte, error) {
+	if w.format == nil || w.verbatim && w.copies(r) {
 		return r.Text, nil
 	}
 	if w.spec.Strip {
+		err := w.decoder.Parse(r)
 		w.line = rulefmt.AppendPermutation(w.line[:0], r.Perm)
-		return w.line, nil
+		return w.line, err
 	}
 	if w.unsuitable != nil {
-		return nil, input.Errorf("%w", w.unsuitable)
+		return nil, record.Errorf("%w", w.unsuitable)
 	}
 	e, err := w.decoder.Decode(r)
 	if err != nil {
@@ -114,50 +119,50 @@ func (w *textWriter) translate(r *input.Rule) ([]byte, error) {
 	w.format.Respell(e)
 	var losses rulefmt.Losses
 	if w.line, losses, err = w.format.AppendEntry(w.line[:0], e, ""); err != nil {
-		return nil, input.Refuse(err)
+		return nil, record.Refuse(err)
 	}
 	for loss := range losses.All() {
-		w.losses[loss]++
+		w.account.Lose(loss)
 	}
 	return w.line, nil
 }
 
 // copies reports whether a line of the output's format, or of one that is more general, can
 // stay as it is.
-func (w *textWriter) copies(r *input.Rule) bool {
-	if w.from == w.format.Name {
-		return !w.spec.Conform || !w.format.Rewritable() || string(r.Scale) == w.format.Scale && w.format.ReadsLabels(&r.Rule)
+func (w *textWriter) copies(r *record.Rule) bool {
+	if r.Format == w.format.Name {
+		return !w.spec.Conform || !w.format.Rewritable() || r.Scale == w.format.Scale && w.format.ReadsLabels(&r.Rule)
 	}
 	// A format may allow spellings that only some of its dialects do.
 	_, err := w.parser.Parse(r.Text)
-	return err == nil && string(r.Scale) == w.format.Scale && w.parser.Strict()
+	return err == nil && r.Scale == w.format.Scale && w.parser.Strict()
 }
 
-func (w *textWriter) Between(text, format []byte) error {
-	if !w.keeps(format) {
+var bom = []byte(input.BOM)
+
+// between writes text that is no rule, if it suits the output's format.
+func (w *textWriter) between(text []byte) error {
+	if !w.verbatim {
 		return nil
 	}
-	if !w.atStart {
-		// Anywhere else, a byte-order mark would become part of a rule.
-		text = bytes.TrimPrefix(text, []byte(input.BOM))
+	// Anywhere but at the start, a byte-order mark would become part of a rule.
+	for i := bytes.Index(text, bom); i >= 0; i = bytes.Index(text, bom) {
+		if _ = w.write(text[:i]); w.atStart || w.shard.Unterminated && i > 0 {
+			_ = w.write(bom)
+		}
+		text = text[i+len(bom):]
 	}
 	return w.write(text)
 }
 
 func (w *textWriter) write(text []byte) error {
-	if len(text) > 0 && string(text) != input.BOM {
-		last := text[len(text)-1]
-		w.midLine = last != '\n' && last != '\r'
+	if len(text) == 0 {
+		return nil
+	}
+	if last := text[len(text)-1]; !bytes.Equal(text, bom) {
+		w.shard.Unterminated = last != '\n' && last != '\r'
 	}
 	w.atStart = false
 	_, err := w.out.Write(text)
 	return err
-}
-
-func (w *textWriter) finish(shard *Shard) error {
-	shard.Records, shard.Unterminated, shard.Losses = w.rules, w.midLine, w.losses
-	if w.survey != nil {
-		shard.Survey = w.survey.Survey
-	}
-	return w.out.close()
 }

@@ -32,7 +32,7 @@ type Entry struct {
 	// Headed is set if a child was marked as the head, which is not kept.
 	Headed bool
 
-	rival bool // see noteRival
+	Rival bool // see noteRival
 }
 
 // IsLexical reports whether the entry only gives a word its tag.

@@ -21,7 +21,7 @@ const (
 // Weights returns the entry's evidence.
 func (e *Entry) Weights() (w Weights) {
 	count, _ := ParseCount(e.Count)
-	if count > 1 || e.rival {
+	if count > 1 || e.Rival {
 		w |= AboveOne
 	}
 	if count != math.Trunc(count) && !e.IsLexical() {
@@ -40,8 +40,8 @@ func (p *Parser) noteRival(e *Entry) {
 		p.certain = map[Use]bool{}
 	}
 	lhs := Use{e.LHS, e.FanOut()}
-	e.rival = p.certain[lhs]
-	p.certain[lhs], p.rivalled = true, e.rival
+	e.Rival = p.certain[lhs]
+	p.certain[lhs], p.rivalled = true, e.Rival
 }
 
 // AreCounts reports whether the weights can only be counts, which a parser has to divide

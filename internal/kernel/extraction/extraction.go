@@ -9,8 +9,8 @@ import (
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/scfg"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -27,9 +27,9 @@ type Method struct {
 // Shape returns the shape of the method's rules.
 func (m Method) Shape() rulefmt.Shape {
 	switch m.TreeSide {
-	case input.SourceSide:
+	case record.SourceSide:
 		return rulefmt.SourceTree
-	case input.TargetSide:
+	case record.TargetSide:
 		return rulefmt.TargetTree
 	}
 	return rulefmt.Strings
@@ -56,15 +56,15 @@ type Extractor struct {
 // Accept finds a pair's rules, and returns their number. If the format cannot hold
 // one of them, the whole pair is refused: some of its rules without the others would
 // not give the pair back, and would skew the counts.
-func (e *Extractor) Accept(p *input.Pair) (rules int64, err error) {
+func (e *Extractor) Accept(p *record.Pair) (rules int64, err error) {
 	switch {
 	case p.Source == nil || p.Target == nil:
-		return 0, input.Refuse(errors.New("the pair lacks a sentence"))
+		return 0, record.Refuse(errors.New("the pair lacks a sentence"))
 	case p.TreeSide != e.Method.TreeSide && e.Method.Rules != schemas.HieroRules:
-		return 0, input.Refuse(errors.New("the pair does not have a tree on the side where the file's others do"))
+		return 0, record.Refuse(errors.New("the pair does not have a tree on the side where the file's others do"))
 	}
 	if e.Rules, err = e.find(p); err != nil {
-		return 0, input.Refuse(fmt.Errorf("%w; %s", err, e.Method.Advice()))
+		return 0, record.Refuse(fmt.Errorf("%w; %s", err, e.Method.Advice()))
 	}
 	e.text, e.ends, e.held, e.Bytes = e.text[:0], e.ends[:0], true, 0
 	for rule := range e.Rules {
@@ -73,7 +73,7 @@ func (e *Extractor) Accept(p *input.Pair) (rules int64, err error) {
 			e.text, e.ends, e.held = e.text[:0], e.ends[:0], false
 		}
 		if e.text, err = e.Format.AppendRule(e.text, rule, rulefmt.Counts{}); err != nil {
-			return 0, input.Refuse(err)
+			return 0, record.Refuse(err)
 		}
 		e.ends = append(e.ends, len(e.text))
 		rules++
@@ -82,18 +82,18 @@ func (e *Extractor) Accept(p *input.Pair) (rules int64, err error) {
 	return rules, nil
 }
 
-func (e *Extractor) find(p *input.Pair) (iter.Seq[*scfg.Rule], error) {
+func (e *Extractor) find(p *record.Pair) (iter.Seq[*scfg.Rule], error) {
 	switch x, m := &e.extractor, &e.Method; {
 	case m.Rules == schemas.HieroRules:
 		return x.HieroRules(p.Source, p.Target, p.Links, m.Hiero)
-	case m.Rules == schemas.ComposedRules && m.TreeSide == input.SourceSide:
-		return x.ComposedSourceTreeRules(p.Tree, p.Target, p.Links, m.MaxComposed)
+	case m.Rules == schemas.ComposedRules && m.TreeSide == record.SourceSide:
+		return x.ComposedSourceTreeRules(p.Tree(), p.Target, p.Links, m.MaxComposed)
 	case m.Rules == schemas.ComposedRules:
-		return x.ComposedTargetTreeRules(p.Source, p.Tree, p.Links, m.MaxComposed)
-	case m.TreeSide == input.SourceSide:
-		return x.SourceTreeRules(p.Tree, p.Target, p.Links), nil
-	case m.TreeSide == input.TargetSide:
-		return x.TargetTreeRules(p.Source, p.Tree, p.Links), nil
+		return x.ComposedTargetTreeRules(p.Source, p.Tree(), p.Links, m.MaxComposed)
+	case m.TreeSide == record.SourceSide:
+		return x.SourceTreeRules(p.Tree(), p.Target, p.Links), nil
+	case m.TreeSide == record.TargetSide:
+		return x.TargetTreeRules(p.Source, p.Tree(), p.Links), nil
 	default:
 		return x.PhraseRules(p.Source, p.Target, p.Links), nil
 	}
@@ -107,12 +107,12 @@ func (m Method) Advice() string {
 	return "a lower --max-composed gives fewer rules"
 }
 
-// EachLine calls write with the text of each of the Rules, until that fails.
-func (e *Extractor) EachLine(write func(line []byte) error) (err error) {
+// Write adds the lines of the Rules to a table.
+func (e *Extractor) Write(out *record.RuleBuilder) (err error) {
 	if e.held {
 		start := 0
 		for _, end := range e.ends {
-			if err := write(e.text[start:end]); err != nil {
+			if err := out.AddLine(e.text[start:end], rulefmt.Counts{}); err != nil {
 				return err
 			}
 			start = end
@@ -123,7 +123,7 @@ func (e *Extractor) EachLine(write func(line []byte) error) (err error) {
 		if e.text, err = e.Format.AppendRule(e.text[:0], rule, rulefmt.Counts{}); err != nil {
 			return err
 		}
-		if err := write(e.text); err != nil {
+		if err := out.AddLine(e.text, rulefmt.Counts{}); err != nil {
 			return err
 		}
 	}

@@ -1,19 +1,20 @@
 package extraction
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/rulefold/rulefold/algo/alignment"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
-func monotonePair(words int) *input.Pair {
-	var p input.Pair
+func monotonePair(words int) *record.Pair {
+	var p record.Pair
 	for i := range int32(words) {
 		p.Source, p.Target = append(p.Source, fmt.Sprint("f", i)), append(p.Target, fmt.Sprint("e", i))
 		p.Links = append(p.Links, alignment.Link{Source: i, Target: i})
@@ -41,7 +42,13 @@ func TestLinesAreTheSameHeldOrNot(t *testing.T) {
 			t.Fatalf("%d words: the error is %v, and held is %v", c.words, err, e.held)
 		}
 		var got, want []string
-		if err := e.EachLine(func(line []byte) error { got = append(got, string(line)); return nil }); err != nil {
+		out := record.Table{Format: "cdec"}.Build([]int{0}, func(b *record.RuleBatch) error {
+			for r := range b.All() {
+				got = append(got, string(r.Text))
+			}
+			return nil
+		})
+		if err := cmp.Or(e.Write(out), out.Close()); err != nil {
 			t.Fatal(err)
 		}
 		for rule := range e.Rules {

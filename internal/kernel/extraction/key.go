@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/rulefold/rulefold/algo/scfg"
-	"github.com/rulefold/rulefold/internal/run/shuffle"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // A Key is a rule, encoded as four fields: one side, the other, the left-hand
@@ -17,9 +17,9 @@ type Key []byte
 // set, a tree keeps only its root and its leaves.
 func AppendKey(dst Key, r *scfg.Rule, flat bool) Key {
 	var buf [256]byte
-	dst = shuffle.AppendField(dst, appendSide(buf[:0], r.Target, flat))
-	dst = shuffle.AppendField(dst, appendSide(buf[:0], r.Source, flat))
-	dst = shuffle.AppendField(dst, []byte(r.LHS))
+	dst = record.AppendField(dst, appendSide(buf[:0], r.Target, flat))
+	dst = record.AppendField(dst, appendSide(buf[:0], r.Source, flat))
+	dst = record.AppendField(dst, []byte(r.LHS))
 	for _, s := range r.Target {
 		if s.Kind == scfg.Nonterminal {
 			dst = binary.AppendUvarint(dst, uint64(s.Index))
@@ -39,15 +39,15 @@ func appendSide(dst []byte, side scfg.Side, flat bool) []byte {
 }
 
 func (k Key) fields() (first, second, lhs, permutation []byte) {
-	first, k = shuffle.CutField(k)
-	second, k = shuffle.CutField(k)
-	lhs, k = shuffle.CutField(k)
+	first, k = record.CutField(k)
+	second, k = record.CutField(k)
+	lhs, k = record.CutField(k)
 	return first, second, lhs, k
 }
 
 // First returns the key's first side.
 func (k Key) First() []byte {
-	first, _ := shuffle.CutField(k)
+	first, _ := record.CutField(k)
 	return first
 }
 
@@ -60,7 +60,7 @@ func (k Key) LHS() []byte {
 // AppendTurned appends the key with its sides the other way round.
 func (k Key) AppendTurned(dst Key) Key {
 	first, second, lhs, permutation := k.fields()
-	return append(shuffle.AppendField(shuffle.AppendField(shuffle.AppendField(dst, second), first), lhs), permutation...)
+	return append(record.AppendField(record.AppendField(record.AppendField(dst, second), first), lhs), permutation...)
 }
 
 // Decode sets r to the rule of a key that has its source side first.

@@ -17,9 +17,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/rulefold/rulefold/algo/earley"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/multitree"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // leastShare is the part of its uniform probability that every event keeps.
@@ -173,7 +173,7 @@ func spellTag(tag string) string {
 }
 
 // tagsOf returns the tags that a pair comes with. A side may have none.
-func tagsOf(p *input.Pair) [2][]string {
+func tagsOf(p *record.Pair) [2][]string {
 	tags := p.Tags
 	if p.Multitree != nil {
 		tags = bankTags(p.Multitree, [2]int{len(p.Source), len(p.Target)})
@@ -181,7 +181,7 @@ func tagsOf(p *input.Pair) [2][]string {
 	return tags
 }
 
-func (e *flatEngine) tag(p *input.Pair) {
+func (e *flatEngine) tag(p *record.Pair) {
 	e.pair.Links = p.Links
 	for side, given := range tagsOf(p) {
 		e.given[side], e.pair.Words[side] = e.given[side][:0], e.pair.Words[side][:0]
@@ -197,7 +197,7 @@ func (e *flatEngine) tag(p *input.Pair) {
 	}
 }
 
-func (e *flatEngine) parse(ctx context.Context, p *input.Pair) (earley.Parse, string, error) {
+func (e *flatEngine) parse(ctx context.Context, p *record.Pair) (earley.Parse, string, error) {
 	e.tag(p)
 	parse, err := e.parser.Parse(ctx, &e.pair)
 	return parse, "", err
@@ -223,7 +223,7 @@ func project(tags multitree.Labels) multitree.Labels {
 	return tags
 }
 
-func (e *flatEngine) label(p *input.Pair, n *earley.Node) *multitree.Node {
+func (e *flatEngine) label(p *record.Pair, n *earley.Node) *multitree.Node {
 	node := &multitree.Node{First: n.First}
 	if n.Category == earley.None {
 		node.Labels, _ = e.tagsAt(n.First)

@@ -7,10 +7,11 @@ import (
 	"testing"
 
 	"github.com/rulefold/rulefold/algo/earley"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/schemas"
 )
 
 const someModel = `rulefold flat model 1
@@ -89,31 +90,31 @@ func FuzzModelAndBank(f *testing.F) {
 	f.Add(strings.Replace(someModel, "label N/N NP/PP", "", 1), "(S/S (A:1/A:2 (B:1/B:1 (N:1/NIL:0 a:1/NIL:0) (NIL:0/P:1 NIL:0/x:1))) (C:2/C:1 (D:1/D:1 (N:1/N:1 b:1/y:1) (Det:2/NIL:0 c:1/NIL:0))))")
 	f.Fuzz(func(t *testing.T, model, tree string) {
 		m, err := readModel(t, model)
-		record, _ := alignfmt.Multitrees.NewParser(alignfmt.Keys{}).Parse([]byte(tree))
-		if err != nil || !m.complete() || record == nil {
+		pair, _ := alignfmt.Multitrees.NewParser(alignfmt.Keys{}).Parse([]byte(tree))
+		if err != nil || !m.complete() || pair == nil {
 			return
 		}
 		learn := func(p *alignfmt.Pair) float64 {
 			var learned tally.Parses
-			err := m.NewLearner().Learn(t.Context(), &input.Pair{Pair: *p}, &learned)
-			if _, refused := errors.AsType[input.Refusal](err); refused {
+			err := m.NewLearner().Learn(t.Context(), &record.Pair{Pair: *p}, &learned)
+			if _, refused := errors.AsType[record.Refusal](err); refused {
 				t.Skip(err)
 			} else if err != nil {
 				t.Fatal(err)
 			}
 			return learned.LogLikelihood
 		}
-		learn(record)
-		p := NewParser(m)
-		if err := p.Parse(t.Context(), &input.Pair{Pair: *record}, func(*input.Pair) error { return nil }); err != nil || !p.Result.Parsed {
+		learn(pair)
+		var result schemas.Parsed
+		if err := NewParser(m).Parse(t.Context(), &record.Pair{Pair: *pair}, &result); err != nil || !result.Parsed {
 			return
 		}
-		best, err := alignfmt.Multitrees.NewParser(alignfmt.Keys{}).Parse([]byte(p.Result.Multitree))
+		best, err := alignfmt.Multitrees.NewParser(alignfmt.Keys{}).Parse([]byte(result.Multitree))
 		if err != nil {
-			t.Fatalf("%s: %v", p.Result.Multitree, err)
+			t.Fatalf("%s: %v", result.Multitree, err)
 		}
-		if w := learn(best); len(m.labels) == 0 && (w < *p.Result.Viterbi-1e-6 || w > *p.Result.Inside+1e-6) {
-			t.Errorf("%s weighs %v, and the parser gives %v and %v", p.Result.Multitree, w, *p.Result.Viterbi, *p.Result.Inside)
+		if w := learn(best); len(m.labels) == 0 && (w < *result.Viterbi-1e-6 || w > *result.Inside+1e-6) {
+			t.Errorf("%s weighs %v, and the parser gives %v and %v", result.Multitree, w, *result.Viterbi, *result.Inside)
 		}
 	})
 }

@@ -9,28 +9,28 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/earley"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // endLine is the last of a model's file, so that one which is cut short shows.
 const endLine = "end"
 
-func loadFlat(ctx context.Context, g weighted.Grammar, counts weighted.Counts, o earley.Options) (*flatModel, error) {
+func loadFlat(ctx context.Context, g weighted.Grammar, counts record.Groups, o earley.Options) (*flatModel, error) {
 	m := &flatModel{options: o, dictionary: [2]map[string]string{{}, {}}, labels: map[string]string{}, tables: map[string]map[string]float64{}}
-	if len(g.Items) > 0 {
+	if g.Source != nil {
 		r := flatReader{flatModel: m}
-		if err := g.ReadLines(ctx, r.readLine); err != nil {
+		if err := g.EachLine(ctx, r.readLine); err != nil {
 			return nil, err
 		}
 		if !r.ended || !m.complete() {
-			return nil, fmt.Errorf("%s is cut short: a flat model has the tags of both sides, and %q as its last line", g.Items[0].File.Name, endLine)
+			return nil, fmt.Errorf("%s is cut short: a flat model has the tags of both sides, and %q as its last line", g.File, endLine)
 		}
 	}
-	if len(counts) == 0 {
+	if counts == nil {
 		return m, nil
 	}
-	return m, m.reestimate(ctx, counts)
+	return m, m.reestimate(counts)
 }
 
 func (m *flatModel) complete() bool { return min(len(m.tags[0].Names), len(m.tags[1].Names)) > 1 }
@@ -42,7 +42,7 @@ func (m *flatModel) Write(write func(line []byte) error) (err error) {
 			err = write([]byte(strings.Join(fields, " ")))
 		}
 	}
-	line(input.FlatModelHeader, strconv.Itoa(input.FlatModelVersion))
+	line(record.FlatModelHeader, strconv.Itoa(record.FlatModelVersion))
 	for side, tags := range m.tags {
 		line(append([]string{tagsKey, sides[side]}, tags.Names[1:]...)...)
 	}

@@ -11,9 +11,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/rulefold/rulefold/algo/earley"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/multitree"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // A flatReader fills a model from its file. The parser looks a line up by its text, so one
@@ -40,12 +40,12 @@ func (r *flatReader) readLine(line string) error {
 	key, last := splitKey(strings.Join(f, " "))
 	context, _ := splitKey(key)
 	switch side := slices.Index(sides[:], f[min(1, len(f)-1)]); {
-	case key == input.FlatModelHeader && r.begun, key == endLine+input.FlatModelHeader:
+	case key == record.FlatModelHeader && r.begun, key == endLine+record.FlatModelHeader:
 		return errJoined
 	case r.ended:
 		return fmt.Errorf("the line comes after %q", endLine)
-	case key == input.FlatModelHeader:
-		if r.begun = true; last != strconv.Itoa(input.FlatModelVersion) {
+	case key == record.FlatModelHeader:
+		if r.begun = true; last != strconv.Itoa(record.FlatModelVersion) {
 			return fmt.Errorf("this is version %.20q of the flat model; a newer release is needed", last)
 		}
 	case len(f) == 1 && last == endLine:

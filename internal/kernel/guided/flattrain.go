@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/earley"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // These begin the keys, and the lines, that are no parameter.
@@ -31,7 +31,7 @@ func (e *flatEngine) count(c earley.Choice, n float64) {
 
 // Learn counts the tags of every pair in every iteration, so that the dictionary, the
 // sets of tags and with them the floors are the same in each.
-func (e *flatEngine) Learn(ctx context.Context, p *input.Pair, t *tally.Parses) error {
+func (e *flatEngine) Learn(ctx context.Context, p *record.Pair, t *tally.Parses) error {
 	if err := checkWords(p); err != nil {
 		return err
 	}
@@ -39,7 +39,7 @@ func (e *flatEngine) Learn(ctx context.Context, p *input.Pair, t *tally.Parses) 
 	for side, tags := range given {
 		for _, tag := range tags {
 			if _, known := e.tags[side].Find(spellTag(tag)); !known && e.estimated() {
-				return input.Refuse(fmt.Errorf("the model has no %s tag %q, and only a new one can learn tags", sides[side], tag))
+				return record.Refuse(fmt.Errorf("the model has no %s tag %q, and only a new one can learn tags", sides[side], tag))
 			}
 		}
 	}
@@ -81,9 +81,9 @@ func (e *flatEngine) Counts(yield func(key []byte, count float64) bool) {
 }
 
 // reestimate is the M step. A model that was read from a file keeps its tags and its dictionary.
-func (m *flatModel) reestimate(ctx context.Context, counts weighted.Counts) error {
+func (m *flatModel) reestimate(counts record.Groups) error {
 	totals := map[string]map[string]float64{}
-	if err := counts.Each(ctx, 0, func(key []byte, total float64) error {
+	if err := weighted.EachCount(counts, 0, func(key []byte, total float64) error {
 		setEntry(totals, string(key), total)
 		return nil
 	}); err != nil {

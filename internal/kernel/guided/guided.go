@@ -8,10 +8,10 @@ import (
 	"fmt"
 
 	"github.com/rulefold/rulefold/algo/earley"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/multitree"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -25,40 +25,40 @@ type Model interface {
 type engine interface {
 	// parse returns what became of a pair, and the first of its words that the model
 	// lacks, if any.
-	parse(ctx context.Context, p *input.Pair) (_ earley.Parse, unknown string, _ error)
+	parse(ctx context.Context, p *record.Pair) (_ earley.Parse, unknown string, _ error)
 	// label returns the multitree of the last parse.
-	label(p *input.Pair, n *earley.Node) *multitree.Node
+	label(p *record.Pair, n *earley.Node) *multitree.Node
 }
 
 // Load returns a model, re-estimated if there are counts. Without a grammar it is the flat
 // model, whose learners only count what they are given until it has counts.
-func Load(ctx context.Context, g weighted.Grammar, counts weighted.Counts, o earley.Options) (_ Model, warnings []string, _ error) {
-	if len(g.Items) == 0 || g.Format() == input.FlatFormat {
+func Load(ctx context.Context, g weighted.Grammar, counts record.Groups, o earley.Options) (_ Model, warnings []string, _ error) {
+	if g.Source == nil || g.Format == record.FlatFormat {
 		m, err := loadFlat(ctx, g, counts, o)
 		return m, nil, err
 	}
 	return loadRules(ctx, g, counts, o)
 }
 
-var sides = [2]string{input.SourceSide, input.TargetSide}
+var sides = [2]string{record.SourceSide, record.TargetSide}
 
-func sentences(p *input.Pair) [2][]string { return [2][]string{p.Source, p.Target} }
+func sentences(p *record.Pair) [2][]string { return [2][]string{p.Source, p.Target} }
 
-func checkWords(p *input.Pair) error {
+func checkWords(p *record.Pair) error {
 	if p.Source == nil || p.Target == nil {
-		return input.Refuse(errors.New("the pair lacks a sentence"))
+		return record.Refuse(errors.New("the pair lacks a sentence"))
 	}
 	return nil
 }
 
-func verdict(p *input.Pair, parse earley.Parse, unknown string) tally.Verdict {
+func verdict(p *record.Pair, parse earley.Parse, unknown string) tally.Verdict {
 	return tally.Verdict{
 		Parsed: parse.Tree != nil, TooLarge: parse.TooLarge, UnknownWords: unknown != "", Words: len(p.Source) + len(p.Target), LogWeight: parse.Inside, ChartItems: parse.Items,
 	}
 }
 
 // leaf returns the multitree's leaf for a parser's.
-func leaf(p *input.Pair, n *earley.Node) *multitree.Node {
+func leaf(p *record.Pair, n *earley.Node) *multitree.Node {
 	leaf := &multitree.Node{First: n.First}
 	for side, position := range n.First {
 		if position != earley.None {
@@ -70,9 +70,7 @@ func leaf(p *input.Pair, n *earley.Node) *multitree.Node {
 
 // A Parser parses one pair after another.
 type Parser struct {
-	// Result is that of the last pair, and Tally that of all.
-	Result schemas.Parsed
-	Tally  tally.Parses
+	Tally tally.Parses
 
 	engine engine
 }
@@ -80,8 +78,8 @@ type Parser struct {
 // NewParser returns a parser for a model.
 func NewParser(m Model) *Parser { return &Parser{engine: m.newEngine()} }
 
-// Parse sets the result, and passes the pair to write. It is tallied unless one of the two refuses it.
-func (p *Parser) Parse(ctx context.Context, pair *input.Pair, write func(*input.Pair) error) error {
+// Parse parses a pair, and tallies it. It may return a [record.Refusal].
+func (p *Parser) Parse(ctx context.Context, pair *record.Pair, r *schemas.Parsed) error {
 	if err := checkWords(pair); err != nil {
 		return err
 	}
@@ -90,9 +88,9 @@ func (p *Parser) Parse(ctx context.Context, pair *input.Pair, write func(*input.
 		return err
 	}
 	master := int(parse.Master - earley.Source)
-	p.Result = schemas.Parsed{Parsed: parse.Tree != nil, ChartItems: int64(parse.Items), Master: schemas.Text(sides[master])}
+	*r = schemas.Parsed{Parsed: parse.Tree != nil, ChartItems: int64(parse.Items), Master: schemas.Text(sides[master])}
 	_, isFlat := p.engine.(*flatEngine)
-	switch r, words := &p.Result, sentences(pair)[master]; {
+	switch words := sentences(pair)[master]; {
 	case r.Parsed:
 		tree := p.engine.label(pair, parse.Tree)
 		r.Viterbi, r.Inside = &parse.Viterbi, &parse.Inside
@@ -107,9 +105,6 @@ func (p *Parser) Parse(ctx context.Context, pair *input.Pair, write func(*input.
 		r.Reason = fmt.Sprintf("with these links, no derivation from a start gets past %s word %d, %q", r.Master, parse.Reached+1, words[parse.Reached])
 	default:
 		r.Reason = fmt.Sprintf("rules take in every %s word, but no derivation from a start has all the words of both sentences in their order", r.Master)
-	}
-	if err := write(pair); err != nil {
-		return err
 	}
 	p.Tally.Add(verdict(pair, parse, unknown))
 	return nil

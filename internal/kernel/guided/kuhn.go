@@ -23,7 +23,7 @@ func (kuhnNotation) read(ctx context.Context, g weighted.Grammar, m *ruleModel) 
 	// punctuation or the tag has no other rule.
 	rewrites := map[multitree.Labels]bool{}
 	isTautology := func(r *multitree.Rule) bool { return len(r.Daughters) == 1 && r.Daughters[0].Labels == r.LHS }
-	err := g.ReadLines(ctx, func(line string) error {
+	err := g.EachLine(ctx, func(line string) error {
 		r, err := multitree.ParseRule(line)
 		if r == nil {
 			return err
@@ -62,7 +62,7 @@ func (kuhnNotation) read(ctx context.Context, g weighted.Grammar, m *ruleModel) 
 	reading, err := totals.Conclude(g)
 	// A daughter that is mistyped becomes words, and this is the only sign of it.
 	if i := slices.IndexFunc(rules, func(r *multitree.Rule) bool { return !used[r.LHS] && !slices.Contains(reading.Starts, r.LHS.String()) }); i >= 0 {
-		reading.Warnings = append(reading.Warnings, fmt.Sprintf("%s: %s is neither a start nor any rule's daughter", g.Items[0].File.Name, rules[i].LHS))
+		reading.Warnings = append(reading.Warnings, fmt.Sprintf("%s: %s is neither a start nor any rule's daughter", g.File, rules[i].LHS))
 	}
 	return reading, err
 }

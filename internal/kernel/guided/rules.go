@@ -11,10 +11,10 @@ import (
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/earley"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/multitree"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // ruleModel is a grammar whose rules are listed.
@@ -37,9 +37,9 @@ type notation interface {
 	appendRule(dst []byte, m *ruleModel, r *earley.Rule) ([]byte, error)
 }
 
-func loadRules(ctx context.Context, g weighted.Grammar, counts weighted.Counts, o earley.Options) (Model, []string, error) {
+func loadRules(ctx context.Context, g weighted.Grammar, counts record.Groups, o earley.Options) (Model, []string, error) {
 	m := &ruleModel{options: o, notation: scfgNotation{}, distinct: map[string]int{}}
-	if g.Format() == input.KuhnFormat {
+	if g.Format == record.KuhnFormat {
 		m.notation = kuhnNotation{}
 	}
 	m.words[0].Add(weighted.Unknown)
@@ -54,9 +54,9 @@ func loadRules(ctx context.Context, g weighted.Grammar, counts weighted.Counts, 
 	if g.Normalize {
 		m.reweigh(func(i int) float64 { return m.rules[i].Weight })
 	}
-	if len(counts) > 0 {
+	if counts != nil {
 		totals := make([]float64, len(m.rules))
-		if err := counts.Each(ctx, 0, func(key []byte, total float64) error {
+		if err := weighted.EachCount(counts, 0, func(key []byte, total float64) error {
 			totals[binary.BigEndian.Uint32(key[1:])] = total
 			return nil
 		}); err != nil {
@@ -64,7 +64,7 @@ func loadRules(ctx context.Context, g weighted.Grammar, counts weighted.Counts, 
 		}
 		m.reweigh(func(i int) float64 { return totals[i] })
 	}
-	file := g.Items[0].File.Name
+	file := g.File
 	m.grammar, err = earley.NewGrammar(m.rules, m.starts)
 	if cycle, ok := errors.AsType[*earley.CycleError](err); ok {
 		err = fmt.Errorf("%s: a unary cycle goes through %d categories, and the limit is %d: %s", file, len(cycle.Categories), earley.MaxCycle, m.list(cycle.Categories))
@@ -151,7 +151,7 @@ func (m *ruleModel) newEngine() engine {
 
 func (m *ruleModel) NewLearner() weighted.Learner { return m.newEngine().(*ruleEngine) }
 
-func (m *ruleModel) number(p *input.Pair) (_ *earley.Pair, unknown string) {
+func (m *ruleModel) number(p *record.Pair) (_ *earley.Pair, unknown string) {
 	pair := &earley.Pair{Links: p.Links}
 	for side, words := range sentences(p) {
 		for _, word := range words {
@@ -164,13 +164,13 @@ func (m *ruleModel) number(p *input.Pair) (_ *earley.Pair, unknown string) {
 	return pair, unknown
 }
 
-func (e *ruleEngine) parse(ctx context.Context, p *input.Pair) (earley.Parse, string, error) {
+func (e *ruleEngine) parse(ctx context.Context, p *record.Pair) (earley.Parse, string, error) {
 	pair, unknown := e.number(p)
 	parse, err := e.parser.Parse(ctx, pair)
 	return parse, unknown, err
 }
 
-func (e *ruleEngine) label(p *input.Pair, n *earley.Node) *multitree.Node {
+func (e *ruleEngine) label(p *record.Pair, n *earley.Node) *multitree.Node {
 	if n.Category == earley.None {
 		return leaf(p, n)
 	}
@@ -181,7 +181,7 @@ func (e *ruleEngine) label(p *input.Pair, n *earley.Node) *multitree.Node {
 	return node
 }
 
-func (e *ruleEngine) Learn(ctx context.Context, p *input.Pair, t *tally.Parses) error {
+func (e *ruleEngine) Learn(ctx context.Context, p *record.Pair, t *tally.Parses) error {
 	if err := checkWords(p); err != nil {
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/kernel/extraction"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 const (
@@ -39,8 +40,29 @@ func Combine(earlier, later []byte) []byte {
 	return earlier
 }
 
-// Line returns the rule of a value, or an error if it stands for different ones.
-func Line(value []byte) ([]byte, error) {
+// Share adds each virtual rule of a partition to a table, once.
+func Share(in record.Groups, out *record.RuleBuilder) error {
+	var value []byte
+	combine := func(later []byte) bool {
+		value = Combine(value, later)
+		return true
+	}
+	for range in.Keys {
+		value = append(value[:0], in.Value()...)
+		in.Values(combine)
+		line, err := lineOf(value)
+		if err == nil {
+			err = out.AddLine(line, rulefmt.Counts{})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return in.Err()
+}
+
+// lineOf returns the rule of a value, or an error if it stands for different ones.
+func lineOf(value []byte) ([]byte, error) {
 	line := value[1+fingerprintBytes:]
 	if value[0] != 0 {
 		return nil, clash(line)

@@ -6,17 +6,17 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // virtualRules returns the entries of a Joshua rule.
 func virtualRules(t *testing.T, line string) []Virtual {
 	t.Helper()
-	w, err := New(Options{Format: "joshua", Scale: "cost", Method: Synchronous, Prefix: "V_"})
+	w, err := New(Options{Format: "joshua", Scale: "cost", Method: Synchronous, Prefix: "V_"}, new(record.Account))
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := input.Rule{Text: []byte(line), Format: []byte("joshua"), Scale: []byte("cost")}
+	r := record.Rule{Text: []byte(line), Notation: record.Notation{Format: "joshua", Scale: "cost"}}
 	r.Perm = []int32{1, 2, 3}
 	result, err := w.Rewrite(&r)
 	if err != nil {
@@ -31,7 +31,7 @@ const line = "[S] ||| [A,1] [B,2] [C,3] ||| [A,1] [B,2] [C,3] ||| 1"
 func TestNameIsHashOfContent(t *testing.T) {
 	const side = "\x04" + "\x05A\x05B" // its length; each symbol's length and kind, and its text
 	sum := sha256.Sum256([]byte(side + side + "\x00" + "\x01\x02"))
-	got, err := Line(virtualRules(t, line)[0].Value)
+	got, err := lineOf(virtualRules(t, line)[0].Value)
 	if want := fmt.Sprintf("[V_%x] ||| [A,1] [B,2] ||| [A,1] [B,2] ||| 0", sum[:12]); err != nil || string(got) != want {
 		t.Errorf("got %q, %v\nwant %q", got, err, want)
 	}
@@ -40,11 +40,11 @@ func TestNameIsHashOfContent(t *testing.T) {
 func TestClashIsAnError(t *testing.T) {
 	a, again := virtualRules(t, line)[0], virtualRules(t, line)[0]
 	other := virtualRules(t, strings.ReplaceAll(line, "B", "D"))[0]
-	if _, err := Line(Combine(a.Value, again.Value)); err != nil {
+	if _, err := lineOf(Combine(a.Value, again.Value)); err != nil {
 		t.Errorf("a repeat: %v", err)
 	}
 	// The flag outlasts further merging, on either side.
-	if _, err := Line(Combine(again.Value, Combine(a.Value, other.Value))); err == nil {
+	if _, err := lineOf(Combine(again.Value, Combine(a.Value, other.Value))); err == nil {
 		t.Error("different rules under one name are accepted")
 	}
 }

@@ -7,8 +7,9 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
-	"github.com/rulefold/rulefold/internal/run/shuffle"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // Some productions of an LCFRS cannot be written where they are made. A treebank's
@@ -30,16 +31,18 @@ const (
 	Lexical
 )
 
-// A Pool takes the productions of one work item, a record at a time.
+// A Pool takes the productions of one split, a record at a time.
 type Pool struct {
 	format  *lcfrsfmt.Format
-	entries *shuffle.Writer
+	entries record.Entries
 
-	pending []pooled
-	arena   []byte // backs their keys
-	line    []byte
-	places  uint64
-	weights lcfrsfmt.Weights // that have been passed on
+	extractor     lcfrs.Extractor
+	pending       []pooled
+	arena         []byte // backs their keys
+	line          []byte
+	origin, count []byte
+	places        uint64
+	weights       lcfrsfmt.Weights // that have been passed on
 }
 
 type pooled struct {
@@ -47,19 +50,25 @@ type pooled struct {
 	count                 int64
 }
 
-// NewPool returns a pool for productions that will be written in a format.
-func NewPool(format *lcfrsfmt.Format, entries *shuffle.Writer) *Pool {
-	entries.Combine = func(earlier, later []byte) []byte {
-		sum, _ := shuffle.CutCount(earlier)
-		return shuffle.AppendCount(earlier[:0], addCount(format, sum, later))
+// NewPool returns a pool for the productions that some part of the input has, and that will be written
+// in a format. It gets its entries from a function of the way to combine them.
+func NewPool(format *lcfrsfmt.Format, part []int, entries func(record.Combine) record.Entries) *Pool {
+	p := &Pool{format: format, entries: entries(func(earlier, later []byte) []byte {
+		sum, _ := record.CutCount(earlier)
+		return record.AppendCount(earlier[:0], addCount(format, sum, later))
+	})}
+	for i, n := range part {
+		if i == 0 || n > 0 {
+			p.origin = binary.AppendUvarint(p.origin, uint64(n))
+		}
 	}
-	return &Pool{format: format, entries: entries}
+	return p
 }
 
 // addCount stops at the greatest count that can be read back. No treebank reaches that,
 // and a virtual production has probability 1 with any count.
 func addCount(format *lcfrsfmt.Format, sum int64, value []byte) int64 {
-	n, _ := shuffle.CutCount(value)
+	n, _ := record.CutCount(value)
 	return min(sum+n, format.MaxCount())
 }
 
@@ -74,8 +83,8 @@ func (p *Pool) Weigh(ctx context.Context, e *lcfrsfmt.Entry) error {
 		return nil
 	}
 	p.weights = w
-	for partition := range shuffle.Partitions {
-		if err := p.entries.Add(ctx, partition, []byte{byte(evidence), byte(w)}, shuffle.AppendCount(nil, 0)); err != nil {
+	for partition := range record.Partitions {
+		if err := p.entries.Add(ctx, partition, []byte{byte(evidence), byte(w)}, record.AppendCount(nil, 0)); err != nil {
 			return err
 		}
 	}
@@ -102,28 +111,73 @@ func (p *Pool) Add(kind PoolKind, e *lcfrsfmt.Entry, count int64) (err error) {
 		return err
 	}
 	start := len(p.arena)
-	p.arena = shuffle.AppendField(shuffle.AppendField(append(p.arena, byte(kind)), head), p.line)
+	p.arena = record.AppendField(record.AppendField(append(p.arena, byte(kind)), head), p.line)
 	if p.places++; kind == Lexical && count == 0 {
-		p.arena = binary.AppendUvarint(binary.AppendUvarint(p.arena, uint64(p.entries.Origin)), p.places)
+		p.arena = binary.AppendUvarint(append(p.arena, p.origin...), p.places)
 	}
-	p.pending = append(p.pending, pooled{start, len(p.arena), shuffle.Partition([]byte(head)), count})
+	p.pending = append(p.pending, pooled{start, len(p.arena), record.Partition([]byte(head)), count})
 	return nil
 }
 
 // Commit passes on the productions since Begin, now that their record is accepted.
 func (p *Pool) Commit(ctx context.Context) error {
-	var count [8]byte
 	for _, e := range p.pending {
-		if err := p.entries.Add(ctx, e.partition, p.arena[e.start:e.end], shuffle.AppendCount(count[:0], e.count)); err != nil {
+		p.count = record.AppendCount(p.count[:0], e.count)
+		if err := p.entries.Add(ctx, e.partition, p.arena[e.start:e.end], p.count); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// AddTree passes on the productions of a tree, and its words. It may return a [record.Refusal].
+func (p *Pool) AddTree(ctx context.Context, t *record.Tree) error {
+	productions, err := t.Productions(&p.extractor)
+	if err != nil {
+		return err
+	}
+	p.Begin()
+	for _, production := range productions {
+		if err := p.Add(Counted, &lcfrsfmt.Entry{Production: *production}, 1); err != nil {
+			return record.Refuse(err)
+		}
+	}
+	lexical := lcfrsfmt.Entry{Production: lcfrs.Production{Symbols: make([]lcfrs.Symbol, 1)}}
+	for _, word := range t.Words {
+		lexical.LHS, lexical.Symbols[0].Word = word.Tag, word.Text
+		if err := p.Add(Counted, &lexical, 1); err != nil {
+			return record.Refuse(err)
+		}
+	}
+	return p.Commit(ctx)
+}
+
+// A Sink gathers productions into batches, each with its line if it has a format.
+type Sink struct {
+	format *lcfrsfmt.Format
+	*record.ProductionBuilder
+	production record.Production
+}
+
+// NewSink returns a sink for a format, which may be nil.
+func NewSink(format *lcfrsfmt.Format, emit func(*record.ProductionBatch) error) *Sink {
+	return &Sink{format: format, ProductionBuilder: record.BuildProductions(emit)}
+}
+
+// Add adds a production. One that the format cannot hold gets a [record.Refusal].
+func (s *Sink) Add(e *lcfrsfmt.Entry) (err error) {
+	p := &s.production
+	if p.Entry, p.Weight = *e, 1; s.format != nil {
+		if p.Text, err = s.format.Append(p.Text[:0], e); err != nil {
+			return record.Refuse(err)
+		}
+	}
+	return s.ProductionBuilder.Add(p)
+}
+
 // Drain gives each distinct production of a partition, with its count, to the
 // grammar or to the lexicon.
-func Drain(in *shuffle.Reader, format *lcfrsfmt.Format, grammar, lexicon func(*lcfrsfmt.Entry) error) error {
+func Drain(in record.Groups, format *lcfrsfmt.Format, grammar, lexicon *Sink) error {
 	parser := lcfrsfmt.Notation.NewParser()
 	var name []byte // of the last virtual production
 	var weights lcfrsfmt.Weights
@@ -137,8 +191,8 @@ func Drain(in *shuffle.Reader, format *lcfrsfmt.Format, grammar, lexicon func(*l
 			weights |= lcfrsfmt.Weights(key[1])
 			continue
 		}
-		head, rest := shuffle.CutField(key[1:])
-		line, _ := shuffle.CutField(rest)
+		head, rest := record.CutField(key[1:])
+		line, _ := record.CutField(rest)
 		entries, err := parser.Parse(line)
 		if len(entries) != 1 {
 			return fmt.Errorf("internal error: the production %q does not read back: %w", line, err)
@@ -149,17 +203,17 @@ func Drain(in *shuffle.Reader, format *lcfrsfmt.Format, grammar, lexicon func(*l
 		if count > 0 {
 			entries[0].Count = strconv.FormatInt(count, 10)
 		}
-		write := grammar
+		to := grammar
 		switch kind {
 		case Lexical:
-			write = lexicon
+			to = lexicon
 		case Shared:
 			if bytes.Equal(head, name) {
 				return clash(line)
 			}
 			name = append(name[:0], head...)
 		}
-		if err := write(&entries[0]); err != nil {
+		if err := to.Add(&entries[0]); err != nil {
 			return err
 		}
 	}

@@ -15,11 +15,11 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/algo/strategy"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/kernel/extraction"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -28,24 +28,25 @@ import (
 const maxSplitSymbols = 1 << 24
 
 // A Reducer writes an LCFRS, from productions or from synchronous rules. Its errors
-// are for an [input.Visitor] to return.
+// are for [record.Account.Settle].
 type Reducer struct {
 	Options
 	Pool     *Pool
 	Searcher *strategy.Searcher
 	// Write takes the productions that stay in their place, and Drop those left out.
 	// Without Write, synchronous rules are only counted.
-	Write, Drop func(*lcfrsfmt.Entry) error
+	Write, Drop *Sink
 	// Emptied is the result of [Emptied], if productions are dropped.
 	Emptied [][]byte
 
-	Tally  tally.Rewrites
-	Losses map[string]int64
+	Tally tally.Rewrites
+	// Account is told what the format has no place for.
+	Account *record.Account
 
 	factorizer perm.Factorizer
 	splitter   lcfrs.Splitter
 	yield      strategy.Yield
-	decoder    input.Decoder
+	decoder    record.Decoder
 	ofRule     lcfrsfmt.Entry
 	trees      *scfg.Rule // of the rule being written, if it takes two steps
 	namer      *namer
@@ -56,10 +57,10 @@ type Reducer struct {
 // Production binarizes a production or, without a Method, only copies it.
 func (r *Reducer) Production(ctx context.Context, e *lcfrsfmt.Entry) error {
 	if e.Headed {
-		r.lose("the mark of its head")
+		r.Account.Lose("the mark of its head")
 	}
 	if r.Pool.format.LosesTotal(e) {
-		r.lose("the denominator of its weight, whose numerator is taken for a count")
+		r.Account.Lose("the denominator of its weight, whose numerator is taken for a count")
 	}
 	if r.Method == "" {
 		return r.write(ctx, e, nil, tally.Rewrites{})
@@ -72,7 +73,7 @@ func (r *Reducer) Production(ctx context.Context, e *lcfrsfmt.Entry) error {
 	if err != nil {
 		return err
 	}
-	t := tally.Rewrites{Before: extremes(e.Rank(), r.yield.Cost()), After: extremes(min(e.Rank(), 2), best.Cost)}
+	t := tally.Rewrites{Rules: 1, Before: extremes(e.Rank(), r.yield.Cost()), After: extremes(min(e.Rank(), 2), best.Cost)}
 	if !best.Proven {
 		t.Unproven = 1
 	}
@@ -90,10 +91,10 @@ func (r *Reducer) Production(ctx context.Context, e *lcfrsfmt.Entry) error {
 
 	switch r.NonBinarizable {
 	case Fail:
-		return input.Errorf("no binarization was found with a fan-out of at most %d", r.Goal.MaxFanOut)
+		return record.Errorf("no binarization was found with a fan-out of at most %d", r.Goal.MaxFanOut)
 	case Drop:
 		t.Dropped, t.After = 1, schemas.Extremes{}
-		if err := r.Drop(e); err != nil {
+		if err := r.Drop.Add(e); err != nil {
 			return err
 		}
 		r.Tally.Merge(t)
@@ -107,7 +108,7 @@ func extremes(rank int, c strategy.Cost) schemas.Extremes {
 }
 
 // Rule is Production for a synchronous rule, which is one of fan-out 2.
-func (r *Reducer) Rule(ctx context.Context, rule *input.Rule) error {
+func (r *Reducer) Rule(ctx context.Context, rule *record.Rule) error {
 	e, err := r.decoder.Decode(rule)
 	if err != nil {
 		return err
@@ -115,7 +116,7 @@ func (r *Reducer) Rule(ctx context.Context, rule *input.Rule) error {
 	e.Normalize()
 	r.ofRule.SetRule(&e.Rule)
 	// A Moses rule is a synchronous rule already, and its tree only a remark.
-	if r.trees = nil; r.Method != "" && (e.Source.IsTree() || e.Target.IsTree()) && string(rule.Format) != "moses" {
+	if r.trees = nil; r.Method != "" && (e.Source.IsTree() || e.Target.IsTree()) && rule.Format != "moses" {
 		r.trees = &scfg.Rule{Source: e.Source, Target: e.Target}
 	}
 	plan, t, err := r.planRule(ctx, rule.Perm)
@@ -126,13 +127,13 @@ func (r *Reducer) Rule(ctx context.Context, rule *input.Rule) error {
 		return r.count(ctx, plan, t)
 	}
 	if r.ofRule.Scores, err = r.scoresOf(e); err != nil || e.LHS == "" {
-		return input.Refuse(cmp.Or(err, errBare))
+		return record.Refuse(cmp.Or(err, errBare))
 	}
 	if err := r.write(ctx, &r.ofRule, plan, t); err != nil {
 		return err
 	}
 	for loss := range e.Extras().All() {
-		r.lose(loss)
+		r.Account.Lose(loss)
 	}
 	return nil
 }
@@ -156,7 +157,7 @@ func (r *Reducer) planRule(ctx context.Context, p perm.Perm) (_ *strategy.Strate
 		best = strategy.LeftToRight(p, strategy.Objective{}, r.side())
 	}
 	r.yield = r.ofRule.AppendYield(r.yield[:0])
-	t.Before, t.After = extremes(len(p), r.yield.Cost()), extremes(min(len(p), 2), best.Strategy.Cost(r.yield))
+	t.Rules, t.Before, t.After = 1, extremes(len(p), r.yield.Cost()), extremes(min(len(p), 2), best.Strategy.Cost(r.yield))
 	if r.trees != nil && len(p) == 0 {
 		t.After = extremes(1, unit.AppendYield(nil).Cost())
 	}
@@ -198,13 +199,6 @@ func (r *Reducer) scoresOf(e *rulefmt.Entry) (string, error) {
 	return string(r.buf[min(len(r.buf), 1):]), nil
 }
 
-func (r *Reducer) lose(what string) {
-	if r.Losses == nil {
-		r.Losses = map[string]int64{}
-	}
-	r.Losses[what]++
-}
-
 // write writes all that a production becomes by a plan, if there is one, or else none of it.
 func (r *Reducer) write(ctx context.Context, e *lcfrsfmt.Entry, plan *strategy.Strategy, t tally.Rewrites) error {
 	if r.Method != "" {
@@ -215,14 +209,14 @@ func (r *Reducer) write(ctx context.Context, e *lcfrsfmt.Entry, plan *strategy.S
 	r.Pool.Begin()
 	if r.Pool.InLexicon(e) {
 		if err := r.Pool.Add(Lexical, e, 0); err != nil {
-			return input.Refuse(err)
+			return record.Refuse(err)
 		}
 	} else {
 		top, err := r.split(e, plan, &t)
 		if err != nil {
-			return input.Refuse(err)
+			return record.Refuse(err)
 		}
-		if err := r.Write(&top); err != nil {
+		if err := r.Write.Add(&top); err != nil {
 			return err
 		}
 	}

@@ -11,9 +11,9 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/algo/strategy"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -57,12 +57,12 @@ type Result struct {
 // A Rewriter rewrites one rule after another.
 type Rewriter struct {
 	Options
-	Tally  tally.Rewrites
-	Losses map[string]int64
+	Tally tally.Rewrites
 
+	account     *record.Account
 	format      *rulefmt.Format
 	onlyStrings bool // the format has no tree rules
-	decoder     input.Decoder
+	decoder     record.Decoder
 	factorizer  perm.Factorizer
 	splitter    scfg.Factorizer
 	namer       *namer
@@ -70,9 +70,9 @@ type Rewriter struct {
 	line        []byte
 }
 
-// New returns a rewriter.
-func New(o Options) (*Rewriter, error) {
-	w := &Rewriter{Options: o, Losses: map[string]int64{}}
+// New returns a rewriter, which tells the account what the format has no place for.
+func New(o Options, a *record.Account) (*Rewriter, error) {
+	w := &Rewriter{Options: o, account: a}
 	var err error
 	if w.format, err = rulefmt.Lookup(o.Format); err != nil {
 		return nil, err
@@ -82,11 +82,10 @@ func New(o Options) (*Rewriter, error) {
 	return w, nil
 }
 
-// Rewrite rewrites a rule, and counts it. Its errors are for an [input.Visitor]
-// to return.
-func (w *Rewriter) Rewrite(r *input.Rule) (Result, error) {
+// Rewrite rewrites a rule, and counts it. Its errors are for [record.Account.Settle].
+func (w *Rewriter) Rewrite(r *record.Rule) (Result, error) {
 	rank := len(r.Perm)
-	t := tally.Rewrites{Before: whole(rank)}
+	t := tally.Rewrites{Rules: 1, Before: whole(rank)}
 	least := min(rank, 2)
 	if rank > 3 && !w.factorizer.Binarizable(r.Perm) {
 		t.NonBinarizable, least = 1, w.factorizer.Factor(r.Perm).BranchingFactor()
@@ -104,7 +103,7 @@ func (w *Rewriter) Rewrite(r *input.Rule) (Result, error) {
 	case w.NonBinarizable == Drop:
 		t.Dropped, result.Dropped = 1, true
 	default:
-		err = input.Errorf("the rule cannot be binarized: its permutation needs a rule of rank %d", least)
+		err = record.Errorf("the rule cannot be binarized: its permutation needs a rule of rank %d", least)
 	}
 	if err == nil {
 		w.Tally.Merge(t)
@@ -120,14 +119,14 @@ func whole(rank int) schemas.Extremes {
 
 // side returns that of a baseline.
 func (o Options) side() strategy.Side {
-	if o.Method == input.TargetSide {
+	if o.Method == record.TargetSide {
 		return strategy.Target
 	}
 	return strategy.Source
 }
 
-func (w *Rewriter) write(r *input.Rule, split bool, t *tally.Rewrites) (Result, error) {
-	unchanged := string(r.Format) == w.Format && string(r.Scale) == w.Scale && (!w.Conform || w.format.ReadsLabels(&r.Rule))
+func (w *Rewriter) write(r *record.Rule, split bool, t *tally.Rewrites) (Result, error) {
+	unchanged := r.Format == w.Format && r.Scale == w.Scale && (!w.Conform || w.format.ReadsLabels(&r.Rule))
 	if unchanged && !split && w.onlyStrings && !w.format.SplitsRankTwo() && !bytes.Contains(r.Text, []byte(w.Prefix)) {
 		return Result{}, nil // as most rules are, so they are not even decoded
 	}
@@ -169,10 +168,10 @@ func (w *Rewriter) write(r *input.Rule, split bool, t *tally.Rewrites) (Result, 
 		w.line, losses, err = w.format.AppendEntry(w.line[:0], e, w.Scale)
 	}
 	if err := cmp.Or(err, w.namer.err); err != nil {
-		return Result{}, input.Refuse(err)
+		return Result{}, record.Refuse(err)
 	}
 	for loss := range losses.All() {
-		w.Losses[loss]++
+		w.account.Lose(loss)
 	}
 	return Result{Line: w.line, Virtual: w.namer.commit()}, nil
 }
@@ -196,5 +195,5 @@ func reservedLabel(r *scfg.Rule, prefix string) (string, bool) {
 }
 
 func errReserved(label, prefix string) error {
-	return input.Errorf("the label %.60q begins with %q, which is reserved for virtual nonterminals; choose another --prefix", label, prefix)
+	return record.Errorf("the label %.60q begins with %q, which is reserved for virtual nonterminals; choose another --prefix", label, prefix)
 }

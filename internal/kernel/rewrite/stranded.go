@@ -7,8 +7,8 @@ import (
 	"sync"
 
 	"github.com/rulefold/rulefold/algo/strategy"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // Dropping the productions past a fan-out strands others: those with a child that is
@@ -22,17 +22,16 @@ func appendNonterminal(dst []byte, label string, fanOut int) []byte {
 
 // Emptied returns, sorted, the nonterminals that lose all their productions when those
 // past the goal's fan-out are dropped. It holds a few numbers for each production.
-func Emptied(ctx context.Context, items []input.Item, searcher *strategy.Searcher, goal strategy.Goal) ([][]byte, error) {
+// Preview calls its argument with each of those, from any number of goroutines.
+func Emptied(ctx context.Context, preview func(func(*record.Production) error) error, searcher *strategy.Searcher, goal strategy.Goal) ([][]byte, error) {
 	var mu sync.Mutex
 	g := usage{nonterminals: map[string]*nonterminal{}}
-	err := input.Preview(ctx, items, func(int) func(*input.Production) error {
-		return func(p *input.Production) error {
-			best, err := searcher.Binarize(ctx, p.AppendYield(nil), goal)
-			mu.Lock()
-			defer mu.Unlock()
-			g.add(p.Entry, best.Cost.FanOut, goal.MaxFanOut)
-			return err
-		}
+	err := preview(func(p *record.Production) error {
+		best, err := searcher.Binarize(ctx, p.AppendYield(nil), goal)
+		mu.Lock()
+		defer mu.Unlock()
+		g.add(&p.Entry, best.Cost.FanOut, goal.MaxFanOut)
+		return err
 	})
 	return g.emptied(), err
 }

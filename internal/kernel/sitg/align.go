@@ -6,9 +6,9 @@ import (
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/itg"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -19,21 +19,21 @@ type Aligner struct {
 	// doubles the time. Gold says that the links which pairs come with are to be scored against.
 	Inside, Compare, Gold bool
 
-	// Result is that of the last pair, and Tally that of all.
-	Result schemas.Aligned
+	// Format, if set, is one that has to hold each pair.
+	Format *alignfmt.Format
 	Tally  tally.Parses
 
 	parser  itg.Parser
 	reading reading
 	links   []alignment.Link
+	line    []byte
 }
 
 // tie is the difference between the logarithms of two trees' weights that is put down to rounding.
 const tie = 1e-9
 
-// Align gives a pair the links of its best tree, and passes it to write. It is tallied
-// unless one of the two refuses it.
-func (a *Aligner) Align(ctx context.Context, p *input.Pair, write func(*input.Pair) error) error {
+// Align gives a pair the links of its best tree, and tallies it. It may return a [record.Refusal].
+func (a *Aligner) Align(ctx context.Context, p *record.Pair, result *schemas.Aligned) error {
 	m := a.Model
 	if err := a.reading.read(&m.lexicon, p, false); err != nil {
 		return err
@@ -51,20 +51,20 @@ func (a *Aligner) Align(ctx context.Context, p *input.Pair, write func(*input.Pa
 	for source, target := range parse.Tree.Links() {
 		a.links = append(a.links, alignment.Link{Source: int32(source), Target: int32(target)})
 	}
-	a.Result = schemas.Aligned{
+	*result = schemas.Aligned{
 		Links: string(alignfmt.AppendLinks(nil, a.links)), Viterbi: finite(parse.Viterbi), Inside: finite(parse.Inside),
 		Tree: schemas.Text(parse.Tree.String()), Pruned: parse.Pruned,
 	}
-	aligned := *p
-	aligned.Links = a.links
-	if err := write(&aligned); err != nil {
-		return err
+	gold := p.Links
+	if p.Links = a.links; a.Format != nil {
+		if a.line, err = a.Format.AppendPair(a.line[:0], &p.Pair); err != nil {
+			return record.Refuse(err)
+		}
 	}
-
-	a.reading.verdict.Parsed, a.reading.verdict.Pruned = a.Result.Viterbi != nil, parse.Pruned
+	a.reading.verdict.Parsed, a.reading.verdict.Pruned = result.Viterbi != nil, parse.Pruned
 	a.Tally.Add(a.reading.verdict)
 	if a.Tally.Links += int64(len(a.links)); a.Gold {
-		a.Tally.Score(a.links, p.Links)
+		a.Tally.Score(a.links, gold)
 	}
 	if a.Compare {
 		return a.compare(ctx, parse.Viterbi)

@@ -13,6 +13,7 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // Options say how to parse, and how to learn.
@@ -87,10 +88,10 @@ func (l *lexicon) last(words [2]int32) int32 {
 
 // Load returns a grammar, re-estimated if there are counts. If it has no items, it is the
 // bracketing grammar, whose words come from the counts.
-func Load(ctx context.Context, g weighted.Grammar, counts weighted.Counts, o Options) (m *Model, warnings []string, err error) {
+func Load(ctx context.Context, g weighted.Grammar, counts record.Groups, o Options) (m *Model, warnings []string, err error) {
 	m = &Model{Options: o, lexicon: newLexicon()}
 	reading := weighted.Reading{Starts: []string{bracketingLabel}}
-	if len(g.Items) == 0 {
+	if g.Source == nil {
 		err = m.addBracketing()
 	} else {
 		reading, err = g.Read(ctx, m.addRule)
@@ -98,11 +99,11 @@ func Load(ctx context.Context, g weighted.Grammar, counts weighted.Counts, o Opt
 	for _, label := range reading.Starts {
 		m.grammar.Starts = append(m.grammar.Starts, int(m.labels.Add(label)))
 	}
-	if m.grammar.Nonterminals = len(m.labels.Names); g.Normalize && len(g.Items) > 0 {
+	if m.grammar.Nonterminals = len(m.labels.Names); g.Normalize && g.Source != nil {
 		m.normalize(0)
 	}
-	if err == nil && len(counts) > 0 {
-		if err = m.reestimate(ctx, counts); o.Lexical {
+	if err == nil && counts != nil {
+		if err = m.reestimate(counts); o.Lexical {
 			m.totals = m.sumByWord()
 		}
 	}

@@ -6,9 +6,9 @@ import (
 
 	"github.com/rulefold/rulefold/algo/itg"
 	"github.com/rulefold/rulefold/algo/scfg"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // A reading is one sentence pair after another, as a lexicon sees it.
@@ -21,14 +21,14 @@ type reading struct {
 
 // read finds the pair's leaves and brackets. If grow is set, the lexicon first gets
 // whatever rules it lacks for these words, with the weight 1.
-func (r *reading) read(l *lexicon, p *input.Pair, grow bool) error {
+func (r *reading) read(l *lexicon, p *record.Pair, grow bool) error {
 	r.verdict = tally.Verdict{Words: len(p.Source) + len(p.Target)}
 	for side, sentence := range [][]string{p.Source, p.Target} {
 		if sentence == nil {
-			return input.Refuse(errors.New("the pair lacks a sentence"))
+			return record.Refuse(errors.New("the pair lacks a sentence"))
 		}
 		if len(sentence) > itg.MaxWords {
-			return input.Refuse(fmt.Errorf("the %s sentence has %d words, and the limit is %d", [...]string{input.SourceSide, input.TargetSide}[side], len(sentence), itg.MaxWords))
+			return record.Refuse(fmt.Errorf("the %s sentence has %d words, and the limit is %d", [...]string{record.SourceSide, record.TargetSide}[side], len(sentence), itg.MaxWords))
 		}
 		r.words[side] = append(r.words[side][:0], noWord)
 		for _, word := range sentence {

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/algo/itg"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // The first bytes of the keys of counts.
@@ -59,7 +59,7 @@ func (m *Model) NewLearner() weighted.Learner {
 	return l
 }
 
-func (l *learner) Learn(ctx context.Context, p *input.Pair, t *tally.Parses) (err error) {
+func (l *learner) Learn(ctx context.Context, p *record.Pair, t *tally.Parses) (err error) {
 	r := &l.reading
 	if err := r.read(l.lexicon, p, l.lexicon != &l.Model.lexicon); err != nil {
 		return err
@@ -103,14 +103,14 @@ func (l *learner) Counts(yield func(key []byte, count float64) bool) {
 
 // reestimate is the M step. The lexicon becomes the rules that were counted, and those
 // that leave unknown words unlinked.
-func (m *Model) reestimate(ctx context.Context, counts weighted.Counts) error {
+func (m *Model) reestimate(counts record.Groups) error {
 	// A word that loses its rules stays known, or else its pairs could begin to parse, as <unk>.
 	old, floor := m.lexical, 1.0
 	m.lexicon = lexicon{words: m.words}
 	for _, rule := range m.syntactic {
 		m.grammar.Rules[rule.top].Weight = 0
 	}
-	err := counts.Each(ctx, 0, func(key []byte, count float64) error {
+	err := weighted.EachCount(counts, 0, func(key []byte, count float64) error {
 		switch key[0] {
 		case wordsKey:
 			floor = leastNull / max(count, 1)

@@ -2,15 +2,12 @@ package tally
 
 import (
 	"cmp"
-	"slices"
+	"context"
 
 	"github.com/rulefold/rulefold/algo/alignment"
-	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/strategy"
-	"github.com/rulefold/rulefold/internal/dataset/input"
-	"github.com/rulefold/rulefold/internal/format/alignfmt"
-	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/kernel/ranking"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -23,14 +20,14 @@ type Pairs struct {
 
 // A HardPair is a pair that is not binary.
 type HardPair struct {
-	Item int
-	Line int64 // in the item
-	Pair schemas.ExplainedPair
+	Split int
+	Line  int64 // in the split
+	Pair  schemas.ExplainedPair
 }
 
 func byHardness(a, b HardPair) int {
 	return cmp.Or(cmp.Compare(b.Pair.BranchingFactor, a.Pair.BranchingFactor), cmp.Compare(b.Pair.PhraseRank, a.Pair.PhraseRank),
-		cmp.Compare(a.Item, b.Item), cmp.Compare(a.Line, b.Line))
+		cmp.Compare(a.Split, b.Split), cmp.Compare(a.Line, b.Line))
 }
 
 // Merge adds other to t.
@@ -60,40 +57,60 @@ func sum(a, b schemas.AlignmentTable) schemas.AlignmentTable {
 }
 
 // Analysis returns the tables of the given paths, without a summary.
-func (t Pairs) Analysis(paths []string, ledger *input.Ledger) *schemas.AlignmentAnalysis {
+func (t Pairs) Analysis(paths []string, ledger Ledger) *schemas.AlignmentAnalysis {
 	a := &schemas.AlignmentAnalysis{Version: schemas.AnalysisVersion, Hardest: []schemas.HardPair{}}
 	for argument, path := range paths {
 		row := schemas.InputTable{Input: path, AlignmentTable: t.Tables[argument]}
-		row.Records, row.Rejected = ledger.Totals(argument)
+		row.Records, row.Rejected = row.PhraseRank.Total(), ledger.Rejected(argument)
 		a.ByInput, a.AlignmentTable = append(a.ByInput, row), sum(a.AlignmentTable, row.AlignmentTable)
 	}
 	for _, h := range t.Hardest {
-		a.Hardest = append(a.Hardest, schemas.HardPair{Location: ledger.Locate(h.Item, h.Line), ExplainedPair: h.Pair})
+		a.Hardest = append(a.Hardest, schemas.HardPair{Location: ledger.Locate(h.Split, h.Line), ExplainedPair: h.Pair})
 	}
 	return a
 }
 
-// A Meter measures and counts the pairs of one item.
+// A Meter measures and counts the pairs of one split.
 type Meter struct {
-	Item *input.Item
 	// MaxWork limits the search among one pair's matchings. 0 is the default.
 	MaxWork int64
 
 	analyzer                    alignment.Analyzer
+	argument                    int
 	table                       schemas.AlignmentTable
 	branchingFactor, phraseRank dense
 	least, unproven             dense
 	hardest                     []HardPair
 }
 
-// Add counts a pair, and reports whether its matchings had to be searched.
-func (m *Meter) Add(p *input.Pair) (searched bool) {
+// Add counts a batch. It goes by the verdicts, if that has them.
+func (m *Meter) Add(ctx context.Context, b *record.PairBatch) error {
+	m.argument = b.Argument
+	for p := range b.All() {
+		if m.add(b, p); ctx.Err() != nil { // A search can take seconds.
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+func (m *Meter) measure(p *record.Pair) (alignment.Measures, alignment.Least) {
+	if v := p.Verdict; v != nil {
+		return alignment.Measures{
+			Links: int(v.LinkCount), Matched: int(v.MatchedLinks), BranchingFactor: int(v.BranchingFactor),
+			PhraseRank: int(v.PhraseRank), Choice: v.MatchingChoice, LongNonBinary: v.LongNonBinary,
+		}, alignment.Least{BranchingFactor: int(v.LeastBranchingFactor), Unproven: v.LeastUnproven}
+	}
 	measures := m.analyzer.Measure(p.Links)
+	return measures, leastBranching(&m.analyzer, p.Links, measures, m.MaxWork)
+}
+
+func (m *Meter) add(b *record.PairBatch, p *record.Pair) {
+	measures, least := m.measure(p)
 	m.table.Links += int64(measures.Links)
 	m.table.MatchedLinks += int64(measures.Matched)
 	m.branchingFactor.add(measures.BranchingFactor, 1)
 	m.phraseRank.add(measures.PhraseRank, 1)
-	least := leastBranching(&m.analyzer, p.Links, measures, m.MaxWork)
 	if least.Unproven {
 		m.unproven.add(least.BranchingFactor, 1)
 	} else {
@@ -106,13 +123,15 @@ func (m *Meter) Add(p *input.Pair) (searched bool) {
 		m.table.LongNonBinary++
 	}
 	if max(measures.BranchingFactor, measures.PhraseRank) > 2 {
-		h := HardPair{m.Item.Index, p.Line, schemas.ExplainedPair{BranchingFactor: measures.BranchingFactor, PhraseRank: measures.PhraseRank}}
+		h := HardPair{b.Split(), p.Line, schemas.ExplainedPair{BranchingFactor: measures.BranchingFactor, PhraseRank: measures.PhraseRank}}
 		m.hardest = ranking.Offer(m.hardest, examples, h, byHardness, func(h HardPair) HardPair {
-			h.Pair, _ = explainPair(p, m.Item.File.Pairs.Base, least)
+			if least.Links == nil && least.BranchingFactor < measures.BranchingFactor { // A verdict does not keep them.
+				least = leastBranching(&m.analyzer, p.Links, measures, m.MaxWork)
+			}
+			h.Pair, _ = explainPair(p, b.Base, least)
 			return h
 		})
 	}
-	return least.Links != nil
 }
 
 // leastBranching searches only if the pair's measures leave room for less. Otherwise its
@@ -128,72 +147,5 @@ func leastBranching(a *alignment.Analyzer, links []alignment.Link, m alignment.M
 func (m *Meter) Tally() Pairs {
 	m.table.BranchingFactor, m.table.PhraseRank = m.branchingFactor.histogram(), m.phraseRank.histogram()
 	m.table.LeastBranchingFactor, m.table.UnprovenBranchingFactor = m.least.histogram(), m.unproven.histogram()
-	return Pairs{map[int]schemas.AlignmentTable{m.Item.File.Argument: m.table}, m.hardest}
-}
-
-// ExplainPair returns all about a pair, and the permutation of its matching.
-// Without a known base it cannot say which words are linked, and gives none.
-func ExplainPair(p *input.Pair, base int, maxWork int64) (schemas.ExplainedPair, perm.Perm) {
-	var analyzer alignment.Analyzer
-	return explainPair(p, base, leastBranching(&analyzer, p.Links, analyzer.Measure(p.Links), maxWork))
-}
-
-func explainPair(p *input.Pair, base int, least alignment.Least) (schemas.ExplainedPair, perm.Perm) {
-	var analyzer alignment.Analyzer
-	measures := analyzer.Measure(p.Links)
-	matching := analyzer.Match(p.Links)
-	e := schemas.ExplainedPair{
-		Links:           string(alignfmt.AppendLinks(nil, p.Links)),
-		Matching:        string(alignfmt.AppendLinks(nil, matching.Links)),
-		MatchingChoice:  measures.Choice,
-		BranchingFactor: measures.BranchingFactor,
-		LongNonBinary:   measures.LongNonBinary,
-		PhraseRank:      measures.PhraseRank,
-
-		LeastBranchingFactor: least.BranchingFactor,
-		LeastUnproven:        least.Unproven,
-	}
-	if least.BranchingFactor < measures.BranchingFactor {
-		e.LeastMatching = string(alignfmt.AppendLinks(nil, least.Links))
-	}
-	if base != input.UnknownBase {
-		e.Source, e.Target = escaped(p.Source), escaped(p.Target)
-	}
-	permutation := matching.AppendPermutation(nil)
-	e.NonBinaryNodes = nonBinaryNodes(matching.Links, perm.Factor(permutation))
-	return e, permutation
-}
-
-func escaped(words []string) (shown []string) {
-	for _, word := range words {
-		shown = append(shown, wording.Escape(word))
-	}
-	return shown
-}
-
-// nonBinaryNodes finds the words under the simple nodes of a matching's tree.
-func nonBinaryNodes(matching []alignment.Link, tree *perm.Tree) []schemas.NonBinaryNode {
-	nodes := []schemas.NonBinaryNode{}
-	blocks := make([]schemas.Block, tree.Len())
-	for i := range blocks {
-		children := tree.Node(i).Children()
-		if len(children) == 0 { // Leaves come in target order, as the links do.
-			l := matching[0]
-			blocks[i].Source, blocks[i].Target = schemas.WordRange{First: l.Source, Last: l.Source}, schemas.WordRange{First: l.Target, Last: l.Target}
-			matching = matching[1:]
-			continue
-		}
-		node := schemas.NonBinaryNode{Pattern: tree.Node(i).AppendPattern(nil), Blocks: make([]schemas.Block, len(children))}
-		for j, child := range children {
-			node.Blocks[node.Pattern[j]-1] = blocks[child]
-		}
-		last := len(children) - 1
-		blocks[i].Source = schemas.WordRange{First: node.Blocks[0].Source.First, Last: node.Blocks[last].Source.Last}
-		blocks[i].Target = schemas.WordRange{First: blocks[children[0]].Target.First, Last: blocks[children[last]].Target.Last}
-		if len(children) > 2 {
-			nodes = append(nodes, node)
-		}
-	}
-	slices.SortStableFunc(nodes, func(a, b schemas.NonBinaryNode) int { return cmp.Compare(len(b.Pattern), len(a.Pattern)) })
-	return nodes
+	return Pairs{map[int]schemas.AlignmentTable{m.argument: m.table}, m.hardest}
 }

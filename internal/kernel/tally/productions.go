@@ -6,8 +6,9 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/kernel/ranking"
-	"github.com/rulefold/rulefold/internal/present/report"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -26,7 +27,7 @@ type Productions struct {
 type HardShape struct {
 	Cost        strategy.Cost
 	Occurrences Occurrences
-	// Yield and Strategy are empty past [report.MaxDrawn]. The strategy is text, since
+	// Yield and Strategy are empty past [record.MaxDrawn]. The strategy is text, since
 	// Beam encodes only exported fields.
 	Yield    []int32
 	Strategy string
@@ -60,38 +61,8 @@ func (t *Productions) offer(h HardShape) {
 	})
 }
 
-// A ShapeSieve counts the productions that need no search. Its zero value is ready
-// to use.
-type ShapeSieve struct{ rank, fanOut, complexity dense }
-
-// Add counts a yield n times, and returns true, if there is no choice of how to
-// binarize it or if it is its children one after another.
-func (s *ShapeSieve) Add(y strategy.Yield, rank int, n int64) bool {
-	cost := y.Cost()
-	if rank > 2 {
-		for i, child := range y {
-			if int(child) != i+1 {
-				return false
-			}
-		}
-		cost.Complexity = 3
-	}
-	s.rank.add(rank, n)
-	s.fanOut.add(cost.FanOut, n)
-	s.complexity.add(cost.Complexity, n)
-	return true
-}
-
-// Tally returns the counts so far.
-func (s *ShapeSieve) Tally() Productions {
-	return Productions{
-		Rank: s.rank.histogram(), FanOut: s.fanOut.histogram(), BinarizedFanOut: s.fanOut.histogram(), NaiveFanOut: s.fanOut.histogram(),
-		Optimal: s.complexity.histogram(), NaiveComplexity: s.complexity.histogram(),
-	}
-}
-
-// AddShape searches a yield that a sieve has let through, and counts its productions.
-func (j *Judge) AddShape(ctx context.Context, t *Productions, y strategy.Yield, o Occurrences) error {
+// addShape searches a yield that a sifter has passed on, and counts its productions.
+func (j *Judge) addShape(ctx context.Context, t *Productions, y strategy.Yield, o Occurrences) error {
 	narrowest, err := j.searcher.Binarize(ctx, y, strategy.Goal{AnyTie: true})
 	if err != nil {
 		return err
@@ -115,15 +86,15 @@ func (j *Judge) AddShape(ctx context.Context, t *Productions, y strategy.Yield, 
 	t.NaiveFanOut.Add(naive.FanOut, o.Count)
 	t.NaiveComplexity.Add(naive.Complexity, o.Count)
 	h := HardShape{Cost: strategy.Cost{FanOut: narrowest.Cost.FanOut, Complexity: cheapest.Cost.Complexity}, Occurrences: o}
-	if len(y) <= report.MaxDrawn {
+	if len(y) <= record.MaxDrawn {
 		h.Yield, h.Strategy = y, cheapest.Strategy.String()
 	}
 	t.offer(h)
 	return nil
 }
 
-// Analysis returns the tables. Describe gives the place and text of a production.
-func (t *Productions) Analysis(describe func(Occurrences) (schemas.Location, string)) (*schemas.LCFRSAnalysis, error) {
+// Analysis returns the tables, without a summary.
+func (t *Productions) Analysis(ledger Ledger) (*schemas.LCFRSAnalysis, error) {
 	a := &schemas.LCFRSAnalysis{
 		Version:   schemas.AnalysisVersion,
 		Sentences: t.Sentences, Lexical: t.Lexical, Uncounted: t.Uncounted,
@@ -133,7 +104,7 @@ func (t *Productions) Analysis(describe func(Occurrences) (schemas.Location, str
 	a.Complexity.Optimal, a.Complexity.Unproven = t.Optimal, t.Unproven
 	a.LeftToRight.FanOut, a.LeftToRight.Complexity = t.NaiveFanOut, t.NaiveComplexity
 	for _, h := range t.Hardest {
-		first, text := describe(h.Occurrences)
+		first, text := ledger.Locate(h.Occurrences.Split, h.Occurrences.Line), wording.Escape(string(h.Occurrences.Text))
 		p := schemas.HardProduction{Production: text, Count: h.Occurrences.Count, BinarizedFanOut: h.Cost.FanOut, Complexity: h.Cost.Complexity, First: first}
 		if h.Strategy != "" {
 			p.Yield, p.Strategy = h.Yield, new(strategy.Strategy)

@@ -1,24 +1,24 @@
 package tally
 
 import (
-	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/schemas"
 )
 
 // Rewrites is the tally of some rewritten rules. Its fields are those of a
 // [schemas.Binarization].
 type Rewrites struct {
+	// Rules counts all that were rewritten or dropped.
+	Rules                                                 int64
 	Split, NonBinarizable, Dropped, Unproven, VirtualUses int64
 	Before, After                                         schemas.Extremes
 	Lexical, Stranded                                     int64
-	// Unwritten counts the virtual rules of a job that has no output.
+	// Unwritten counts the virtual rules that are not even shared, since their rules have no labels.
 	Unwritten int64
-	// Survey is that of an LCFRS that was written.
-	Survey lcfrsfmt.Survey
 }
 
 // Merge adds other to t.
 func (t *Rewrites) Merge(other Rewrites) {
+	t.Rules += other.Rules
 	t.Split += other.Split
 	t.NonBinarizable += other.NonBinarizable
 	t.Dropped += other.Dropped
@@ -27,7 +27,6 @@ func (t *Rewrites) Merge(other Rewrites) {
 	t.Lexical += other.Lexical
 	t.Stranded += other.Stranded
 	t.Unwritten += other.Unwritten
-	t.Survey.Merge(other.Survey)
 	t.Before, t.After = greater(t.Before, other.Before), greater(t.After, other.After)
 }
 

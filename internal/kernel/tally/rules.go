@@ -7,6 +7,7 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/kernel/ranking"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -116,38 +117,29 @@ func byCost(a, b Hard) int {
 	return cmp.Or(cmp.Compare(b.Costs[0].Cost, a.Costs[0].Cost), a.Occurrences.compare(b.Occurrences))
 }
 
-// A Sieve counts binarizable rules, and tells the caller which are not. Its
-// zero value is ready to use.
-type Sieve struct {
-	factorizer         perm.Factorizer
-	straight, inverted int64
-	byRank             dense
-}
-
-// Add counts n rules with the permutation p, and reports true, if p is
-// binarizable.
-func (s *Sieve) Add(p perm.Perm, n int64) bool {
-	switch {
-	case !p.Monotone():
-		if !s.factorizer.Binarizable(p) {
-			return false
-		}
-	case len(p) > 1 && p[0] > 1:
-		s.inverted += n
-	default:
-		s.straight += n
+// AddBinarizable counts those rules of a batch that [Factor] has found to be binarizable.
+func (t *Rules) AddBinarizable(b *record.RuleBatch) {
+	counts := make([]int64, b.Distinct)
+	for r := range b.All() {
+		counts[r.Code] += r.Count
 	}
-	s.byRank.add(len(p), n)
-	return true
-}
-
-// Tally returns the tally of the rules counted.
-func (s *Sieve) Tally() Rules {
-	t := Rules{Straight: s.straight, Inverted: s.inverted, Rank: s.byRank.histogram()}
-	for rank, n := range s.byRank {
+	var byRank dense
+	for code, n := range counts {
+		switch p := perm.Perm(b.Permutations.At(code)); {
+		case b.BranchingFactors[code] > 2:
+			continue
+		case !p.Monotone():
+		case len(p) > 1 && p[0] > 1:
+			t.Inverted += n
+		default:
+			t.Straight += n
+		}
+		byRank.add(len(b.Permutations.At(code)), n)
+	}
+	for rank, n := range byRank {
+		t.Rank.Add(rank, n)
 		t.BranchingFactor.Add(min(rank, 2), n)
 	}
-	return t
 }
 
 // Analysis returns the tables, without a summary. The function example says

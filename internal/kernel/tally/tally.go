@@ -1,29 +1,19 @@
 // Package tally accumulates the tables of an analysis. Tallies merge in any
 // order to the same result: the counts are integers, and every tie is broken
 // by position in the input. The exception is a likelihood, which is summed in the
-// order of the work items.
+// order of the splits.
 package tally
 
 import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Tally is that of some records, all of one kind.
-type Tally struct {
-	Rules       Rules
-	Pairs       Pairs
-	Productions Productions
-	Rewrites    Rewrites
-	Parses      Parses
-}
-
-// Merge adds other to t.
-func (t *Tally) Merge(other Tally) {
-	t.Rules.Merge(other.Rules)
-	t.Pairs.Merge(other.Pairs)
-	t.Productions.Merge(other.Productions)
-	t.Rewrites.Merge(other.Rewrites)
-	t.Parses.Merge(other.Parses)
+// A Ledger knows where in the user's files the records were.
+type Ledger interface {
+	// Locate returns the place in its file of a split's line.
+	Locate(split int, line int64) schemas.Location
+	// Rejected returns how many records were rejected from one of the user's paths.
+	Rejected(argument int) int64
 }
 
 // examples is the length of the lists of leading records.

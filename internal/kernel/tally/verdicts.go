@@ -1,11 +1,58 @@
 package tally
 
 import (
+	"bytes"
+	"context"
+
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
+
+// Factor returns the batch with the branching factor of each distinct permutation.
+func Factor(f *perm.Factorizer, b *record.RuleBatch) (*record.RuleBatch, error) {
+	b, err := b.Parsed()
+	if err != nil {
+		return nil, err
+	}
+	factored := *b
+	factored.BranchingFactors = make([]int32, b.Distinct)
+	for code := range b.Distinct {
+		p := perm.Perm(b.Permutations.At(code))
+		if factored.BranchingFactors[code] = int32(min(len(p), 2)); len(p) > 3 && !f.Binarizable(p) {
+			factored.BranchingFactors[code] = int32(f.Factor(p).BranchingFactor())
+		}
+	}
+	return &factored, nil
+}
+
+// Annotate returns the batch with the verdict and the complexity of each distinct permutation.
+// Those of its non-binarizable rules are the next of the entries that [Judge.SearchRules] has sent
+// its split. It reports false if they are not, so that the rules are not the ones that were searched.
+func (j *Judge) Annotate(ctx context.Context, b *record.RuleBatch, hard record.Groups) (_ *record.RuleBatch, same bool, _ error) {
+	binary, err := j.Complexity(ctx, perm.Perm{1, 2})
+	none, annotated := make([]schemas.Complexity, len(binary)), *b
+	annotated.Verdicts, annotated.Complexity = make([]schemas.RuleVerdict, b.Distinct), make([][]schemas.Complexity, b.Distinct)
+	var f perm.Factorizer
+	for code := range b.Distinct {
+		v := RuleVerdict(&f, b.Permutations.At(code))
+		if annotated.Verdicts[code], annotated.Complexity[code] = v, binary; v.Rank < 2 {
+			annotated.Complexity[code] = none
+		}
+	}
+	for r := range b.All() {
+		if annotated.Verdicts[r.Code].Binarizable {
+			continue
+		}
+		if !hard.Next() || !bytes.Equal(hard.Key(), lineKey(r.Line)) {
+			return nil, false, hard.Err()
+		}
+		annotated.Complexity[r.Code] = decodeComplexity(hard.Value())
+	}
+	return &annotated, true, err
+}
 
 // RuleVerdict returns what factoring says of a rule.
 func RuleVerdict(f *perm.Factorizer, p perm.Perm) schemas.RuleVerdict {

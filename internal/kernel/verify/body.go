@@ -5,7 +5,7 @@ import (
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/algo/scfg"
-	"github.com/rulefold/rulefold/internal/run/shuffle"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // A body is a rule without its left-hand side and its trees' inner nodes, in an
@@ -20,12 +20,12 @@ type body struct {
 }
 
 func (b body) append(dst []byte) []byte {
-	return append(shuffle.AppendField(shuffle.AppendField(dst, b.children), b.yield), b.scores...)
+	return append(record.AppendField(record.AppendField(dst, b.children), b.yield), b.scores...)
 }
 
 func decodeBody(encoded []byte) (b body) {
-	b.children, encoded = shuffle.CutField(encoded)
-	b.yield, b.scores = shuffle.CutField(encoded)
+	b.children, encoded = record.CutField(encoded)
+	b.yield, b.scores = record.CutField(encoded)
 	return b
 }
 

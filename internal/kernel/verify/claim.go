@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/rulefold/rulefold/internal/run/shuffle"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // A grammar is one of the two that are compared.
@@ -30,7 +30,7 @@ const (
 
 // A claimant writes the claims of one grammar.
 type claimant struct {
-	entries *shuffle.Writer
+	entries record.Entries
 	grammar grammar
 
 	adder            adder
@@ -42,10 +42,10 @@ type claimant struct {
 func (c *claimant) claim(ctx context.Context, at Place, lhs []byte, b body, tree []byte) error {
 	scores, level := c.adder.add(b.scores)
 	b.scores = nil
-	c.rule = b.append(shuffle.AppendField(c.rule[:0], lhs))
-	c.key = shuffle.AppendField(binary.BigEndian.AppendUint32(append(c.key[:0], ruleEntry), hash(c.rule)), c.rule)
+	c.rule = b.append(record.AppendField(c.rule[:0], lhs))
+	c.key = record.AppendField(binary.BigEndian.AppendUint32(append(c.key[:0], ruleEntry), record.Hash(c.rule)), c.rule)
 	c.value = at.append(append(c.value[:0], byte(c.grammar)))
-	partition, common := Comparisons.partition(shuffle.Partition(c.rule)), len(c.key)
+	partition, common := Comparisons.partition(record.Partition(c.rule)), len(c.key)
 
 	c.key = append(appendLevel(append(c.key, scoresClaim), level), scores...)
 	if err := c.entries.Add(ctx, partition, c.key, c.value); err != nil || len(tree) == 0 {
@@ -56,10 +56,10 @@ func (c *claimant) claim(ctx context.Context, at Place, lhs []byte, b body, tree
 }
 
 // cutClaim parts a claim's key into the rule, and what is claimed of it.
-func cutClaim(key []byte) (rule, rest []byte) { return shuffle.CutField(key[1+hashBytes:]) }
+func cutClaim(key []byte) (rule, rest []byte) { return record.CutField(key[1+hashBytes:]) }
 
 func describeRule(rule []byte) string {
-	lhs, rest := shuffle.CutField(rule)
+	lhs, rest := record.CutField(rule)
 	return decodeBody(rest).describe(lhs)
 }
 

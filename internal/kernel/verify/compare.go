@@ -1,21 +1,15 @@
 package verify
 
-import (
-	"context"
-
-	"github.com/rulefold/rulefold/internal/run/shuffle"
-)
+import "github.com/rulefold/rulefold/internal/record"
 
 // Compare finds the differences in a partition of the [Comparisons] lane.
-// Tables has that partition's table of virtual rules, if there is one, and any copies.
-func Compare(ctx context.Context, segments []shuffle.Segment, tables []Table, f *Findings) error {
-	var rows int64
-	for _, t := range tables {
-		rows = t.Rows
+// The index is that of the virtual rules.
+func Compare(r record.Groups, rules *Index, partition int, f *Findings) error {
+	table, err := rules.tables[partition]()
+	if err != nil {
+		return err
 	}
-	used, m := make(bitSet, rows/64+1), matcher{findings: f}
-
-	r := shuffle.NewReader(ctx, segments)
+	used, m := make(bitSet, table.Rows/64+1), matcher{findings: f}
 	for key := range r.Keys {
 		var c census
 		for value := range r.Values {
@@ -36,19 +30,10 @@ func Compare(ctx context.Context, segments []shuffle.Segment, tables []Table, f 
 		}
 	}
 	m.endRule()
-	if err := r.Err(); err != nil || used.count() == rows {
+	if err := r.Err(); err != nil || used.count() == table.Rows {
 		return err
 	}
-	return findUnused(ctx, tables, used, f)
-}
-
-func findUnused(ctx context.Context, tables []Table, used bitSet, f *Findings) error {
-	index, err := Open(ctx, tables)
-	if err != nil {
-		return err
-	}
-	defer index.Close()
-	return new(finder).each(index.tables[tables[0].Partition], func(r row) {
+	return new(finder).each(table, func(r row) {
 		if !used.has(r.number) {
 			at, _ := cutPlace(r.value)
 			f.add(Difference{Kind: unused, Place: at, Subject: labelName(r.label)}, 1)

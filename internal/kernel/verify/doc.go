@@ -6,10 +6,10 @@
 // grouping before each but the first:
 //
 //  1. A [Sorter] passes on the original's rules, and its labels.
-//  2. [IndexLabels] writes the labels to a [Table] for each partition.
+//  2. [WriteLabels] writes the labels to a table for each partition.
 //  3. A Sorter parts the rewritten rules: those whose left-hand side is in no
 //     table are virtual, and the others are top rules.
-//  4. [IndexRules] writes the virtual rules to tables.
+//  4. [WriteRules] writes the virtual rules to tables.
 //  5. [Expand] replaces the virtual nonterminals in the top rules.
 //  6. [Compare] matches the results with the original's rules.
 package verify

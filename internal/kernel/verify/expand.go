@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 
-	"github.com/rulefold/rulefold/internal/run/shuffle"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // MaxExpansion is the most bytes of virtual rules that one rule may expand
@@ -23,16 +23,15 @@ var errOversize = errors.New("past MaxExpansion")
 
 // Expand puts the rules of a partition of the [Top] lane back together, and
 // passes them on to be compared. It stops at one that is past [MaxExpansion].
-func Expand(ctx context.Context, segments []shuffle.Segment, rules *Index, entries *shuffle.Writer, f *Findings) error {
+func Expand(ctx context.Context, r record.Groups, rules *Index, entries record.Entries, f *Findings) error {
 	x := expander{
 		claimant: claimant{entries: entries, grammar: rewritten},
 		rules:    finder{index: rules},
 		open:     map[Place]bool{},
 	}
-	r := shuffle.NewReader(ctx, segments)
 	for r.Next() {
 		at, rest := cutPlace(r.Value())
-		lhs, rest := shuffle.CutField(rest)
+		lhs, rest := record.CutField(rest)
 		if err := x.expand(ctx, at, lhs, decodeBody(rest)); errors.Is(err, errOversize) {
 			f.Oversize = append(f.Oversize, at)
 			return nil
@@ -53,7 +52,7 @@ func Expand(ctx context.Context, segments []shuffle.Segment, rules *Index, entri
 type expander struct {
 	claimant
 	rules finder
-	uses  [shuffle.Partitions][]byte // row numbers, by table
+	uses  [record.Partitions][]byte // row numbers, by table
 
 	whole  body
 	broken bool // by a fault, so that there is no rule to claim
@@ -162,7 +161,7 @@ func (x *expander) descend(ctx context.Context, from Place, label []byte) error 
 	x.arena = append(x.arena, encoded...)
 	x.push(at, decodeBody(x.arena[start:]))
 
-	partition := shuffle.Partition(label)
+	partition := record.Partition(label)
 	if x.uses[partition] = binary.AppendUvarint(x.uses[partition], r.number); len(x.uses[partition]) < usesBytes {
 		return nil
 	}
@@ -202,7 +201,7 @@ func (x *expander) walk(yield []byte) {
 func (x *expander) fault(ctx context.Context, k Kind, at Place, label []byte) error {
 	x.broken = true
 	x.key, x.value = append(append(x.key[:0], faultEntry, byte(k)), label...), at.append(x.value[:0])
-	return x.entries.Add(ctx, Comparisons.partition(shuffle.Partition(label)), x.key, x.value)
+	return x.entries.Add(ctx, Comparisons.partition(record.Partition(label)), x.key, x.value)
 }
 
 func (x *expander) passUses(ctx context.Context, partition int) error {

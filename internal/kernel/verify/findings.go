@@ -12,25 +12,25 @@ import (
 // shown is how many differences are described. The rest are only counted.
 const shown = 10
 
-// A Place is a line of a work item, counting from 0.
+// A Place is a line of a split, counting from 0.
 type Place struct {
-	Item int
-	Line int64
+	Split int
+	Line  int64
 }
 
 // Compare orders places as they are in the input.
 func (p Place) Compare(q Place) int {
-	return cmp.Or(cmp.Compare(p.Item, q.Item), cmp.Compare(p.Line, q.Line))
+	return cmp.Or(cmp.Compare(p.Split, q.Split), cmp.Compare(p.Line, q.Line))
 }
 
 func (p Place) append(dst []byte) []byte {
-	return binary.AppendUvarint(binary.AppendUvarint(dst, uint64(p.Item)), uint64(p.Line))
+	return binary.AppendUvarint(binary.AppendUvarint(dst, uint64(p.Split)), uint64(p.Line))
 }
 
 func cutPlace(b []byte) (Place, []byte) {
-	item, b := cutNumber(b)
+	split, b := cutNumber(b)
 	line, b := cutNumber(b)
-	return Place{int(item), int64(line)}, b
+	return Place{int(split), int64(line)}, b
 }
 
 func cutNumber(b []byte) (n uint64, rest []byte) {

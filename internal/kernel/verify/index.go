@@ -2,71 +2,60 @@ package verify
 
 import (
 	"bytes"
-	"context"
 	"encoding/binary"
 	"fmt"
+	"io"
 	"slices"
+	"sync"
 
-	"github.com/rulefold/rulefold/internal/run/shuffle"
-	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // residentBytes is the size up to which a table is kept in memory, which spares
 // each look-up a system call. All partitions together then take 256 MB.
 const residentBytes = 4 << 20
 
-// An Index is a set of tables that are open for looking labels up, from any
-// number of goroutines.
+// An Index looks labels up in the tables of all partitions, from any number of goroutines.
 type Index struct {
-	tables [shuffle.Partitions]*openTable
+	tables [record.Partitions]func() (*openTable, error)
+}
+
+// A File holds a table.
+type File interface {
+	io.ReaderAt
+	Size() int64
+}
+
+// NewIndex returns an index that opens each table when that is first needed.
+func NewIndex(open func(partition int) (File, error)) *Index {
+	x := new(Index)
+	for partition := range x.tables {
+		x.tables[partition] = sync.OnceValues(func() (*openTable, error) {
+			file, err := open(partition)
+			if err != nil {
+				return nil, err
+			}
+			t := &openTable{file: file}
+			return t, t.load()
+		})
+	}
+	return x
 }
 
 type openTable struct {
-	Table
-	file      *store.File
+	table
+	file      File
 	directory []byte
 	rows      []byte // nil unless they are resident
 }
 
-// Open opens tables, of which each partition has at most one, and any copies.
-func Open(ctx context.Context, tables []Table) (*Index, error) {
-	x := new(Index)
-	for _, t := range tables {
-		if x.tables[t.Partition] != nil {
-			continue
-		}
-		file, err := t.open(ctx)
-		if err == nil {
-			x.tables[t.Partition] = &openTable{Table: t, file: file}
-			err = x.tables[t.Partition].load()
-		}
-		if err != nil {
-			x.Close()
-			return nil, err
-		}
-	}
-	return x, nil
-}
-
-// open copies a table that is in Cloud Storage, where a look-up would be a request.
-func (t *Table) open(ctx context.Context) (*store.File, error) {
-	if store.IsRemote(t.Path) {
-		return store.Fetch(ctx, []store.Part{{Path: t.Path, Size: t.Size + int64(t.Buckets+1)*offsetBytes}})
-	}
-	return store.Open(ctx, t.Path)
-}
-
-// Close releases the files.
-func (x *Index) Close() {
-	for _, t := range x.tables {
-		if t != nil {
-			t.file.Close()
-		}
-	}
-}
-
 func (t *openTable) load() (err error) {
-	if t.directory, err = t.read(nil, t.Size, t.file.Size()); err == nil && t.Size <= residentBytes {
+	size := int64(binary.Size(t.table))
+	end := t.file.Size() - size
+	if err := binary.Read(io.NewSectionReader(t.file, end, size), binary.LittleEndian, &t.table); err != nil {
+		return fmt.Errorf("reading back a temporary file: %w", err)
+	}
+	if t.directory, err = t.read(nil, t.Size, end); err == nil && t.Size <= residentBytes {
 		t.rows, err = t.read(nil, 0, t.Size)
 	}
 	return err
@@ -75,7 +64,7 @@ func (t *openTable) load() (err error) {
 func (t *openTable) read(buf []byte, start, end int64) ([]byte, error) {
 	buf = slices.Grow(buf[:0], int(end-start))[:end-start]
 	if _, err := t.file.ReadAt(buf, start); err != nil {
-		return nil, fmt.Errorf("reading back temporary file %s: %w", t.Path, err)
+		return nil, fmt.Errorf("reading back a temporary file: %w", err)
 	}
 	return buf, nil
 }
@@ -99,11 +88,11 @@ func (f *finder) buckets(t *openTable, first, last int) (rows []byte, err error)
 }
 
 func (f *finder) find(label []byte) (r row, found bool, err error) {
-	t := f.index.tables[shuffle.Partition(label)]
-	if t == nil {
-		return row{}, false, nil
+	t, err := f.index.tables[record.Partition(label)]()
+	if err != nil {
+		return row{}, false, err
 	}
-	bucket := t.bucket(hash(label))
+	bucket := t.bucket(record.Hash(label))
 	rows, err := f.buckets(t, bucket, bucket+1)
 	for len(rows) > 0 {
 		if r, rows = cutRow(rows); bytes.Equal(r.label, label) {
@@ -116,8 +105,8 @@ func (f *finder) find(label []byte) (r row, found bool, err error) {
 // each calls visit with every row of a table.
 func (f *finder) each(t *openTable, visit func(row)) error {
 	const stride = 256 // buckets to a read
-	for first := 0; first < t.Buckets; first += stride {
-		rows, err := f.buckets(t, first, min(first+stride, t.Buckets))
+	for first := 0; first < int(t.Buckets); first += stride {
+		rows, err := f.buckets(t, first, min(first+stride, int(t.Buckets)))
 		if err != nil {
 			return err
 		}

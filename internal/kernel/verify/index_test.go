@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/run/shuffle"
 )
 
@@ -13,7 +14,7 @@ func TestFindInLargeTable(t *testing.T) {
 	const partition = 7
 	var labels [][]byte
 	for i := 0; len(labels) < 6000; i++ {
-		if label := fmt.Append(nil, "V", i); shuffle.Partition(label) == partition {
+		if label := fmt.Append(nil, "V", i); record.Partition(label) == partition {
 			labels = append(labels, label)
 		}
 	}
@@ -29,16 +30,15 @@ func TestFindInLargeTable(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	table, err := IndexLabels(t.Context(), w.Dir, partition, segments)
-	if err != nil || table.Size <= residentBytes {
-		t.Fatalf("table %+v, error %v", table, err)
-	}
-	index, err := Open(t.Context(), []Table{table})
-	if err != nil {
+	var file bytes.Buffer
+	if err := WriteLabels(&file, shuffle.NewReader(t.Context(), segments), stored); err != nil {
 		t.Fatal(err)
 	}
-	defer index.Close()
-
+	index := NewIndex(func(int) (File, error) { return bytes.NewReader(file.Bytes()), nil })
+	table, err := index.tables[partition]()
+	if err != nil || table.Size <= residentBytes {
+		t.Fatalf("table %+v, error %v", table.table, err)
+	}
 	f := finder{index: index}
 	for i, label := range labels {
 		r, found, err := f.find(label)
@@ -47,7 +47,7 @@ func TestFindInLargeTable(t *testing.T) {
 		}
 	}
 	seen := make(map[uint64]bool)
-	if err := f.each(index.tables[partition], func(r row) { seen[r.number] = true }); err != nil || len(seen) != stored {
+	if err := f.each(table, func(r row) { seen[r.number] = true }); err != nil || len(seen) != stored {
 		t.Errorf("saw %d rows, error %v", len(seen), err)
 	}
 }

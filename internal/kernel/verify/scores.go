@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rulefold/rulefold/internal/run/shuffle"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // Tolerance is how far two scores' logarithms may be apart: absolutely if they
@@ -32,13 +32,13 @@ func appendScore[T string | []byte](dst []byte, name, text T, log float64) []byt
 	if log == 0 && len(text) == 0 {
 		return dst // A neutral score is as good as none.
 	}
-	dst = shuffle.AppendField(shuffle.AppendField(dst, name), text)
+	dst = record.AppendField(record.AppendField(dst, name), text)
 	return binary.LittleEndian.AppendUint64(dst, math.Float64bits(log))
 }
 
 func cutScore(b []byte) (s score, rest []byte) {
-	s.name, b = shuffle.CutField(b)
-	s.text, b = shuffle.CutField(b)
+	s.name, b = record.CutField(b)
+	s.text, b = record.CutField(b)
 	s.log = math.Float64frombits(binary.LittleEndian.Uint64(b))
 	return s, b[8:]
 }

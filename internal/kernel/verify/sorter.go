@@ -9,11 +9,10 @@ import (
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/algo/scfg"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/format/spelling"
-	"github.com/rulefold/rulefold/internal/run/shuffle"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // A Role is what a file is to the comparison.
@@ -33,7 +32,7 @@ const rememberedLabels = 1 << 16
 // dealt out so that even a file that cannot be split is expanded on every core.
 const topBatch = 1 << 10
 
-// A Sorter sends each rule of a work item down the lanes that it belongs in.
+// A Sorter sends each rule of a split down the lanes that it belongs in.
 type Sorter struct {
 	// Columns, if set, is the format whose columns both grammars' relative frequencies are
 	// compared by, since its lines need not say which they are.
@@ -42,11 +41,11 @@ type Sorter struct {
 	Surveyor *rulefmt.Surveyor
 
 	claimant
-	item   int
+	split  int
 	role   Role
 	labels finder // the original's
 
-	decoder input.Decoder
+	decoder record.Decoder
 	passed  map[string]bool
 
 	body             body
@@ -58,10 +57,10 @@ type Sorter struct {
 	lhs, label, tree []byte
 }
 
-// NewSorter returns the sorter of an item. Only a [Rewritten] one needs the
+// NewSorter returns the sorter of a split. Only a [Rewritten] one needs the
 // original's labels.
-func NewSorter(entries *shuffle.Writer, item int, role Role, labels *Index) *Sorter {
-	s := &Sorter{item: item, role: role, labels: finder{index: labels}, passed: map[string]bool{}}
+func NewSorter(entries record.Entries, split int, role Role, labels *Index) *Sorter {
+	s := &Sorter{split: split, role: role, labels: finder{index: labels}, passed: map[string]bool{}}
 	if s.entries = entries; role != Original {
 		s.grammar = rewritten
 	}
@@ -69,7 +68,7 @@ func NewSorter(entries *shuffle.Writer, item int, role Role, labels *Index) *Sor
 }
 
 // Add passes on one synchronous rule.
-func (s *Sorter) Add(ctx context.Context, r *input.Rule) error {
+func (s *Sorter) Add(ctx context.Context, r *record.Rule) error {
 	e, err := s.decoder.Decode(r)
 	if err != nil {
 		return err
@@ -94,7 +93,7 @@ func (s *Sorter) Add(ctx context.Context, r *input.Rule) error {
 	if e.Source.IsTree() || e.Target.IsTree() {
 		s.tree = appendNodes(appendNodes(s.tree, e.Source), e.Target)
 	}
-	return s.pass(ctx, tag, Place{s.item, r.Line})
+	return s.pass(ctx, tag, Place{s.split, r.Line})
 }
 
 // IsVirtual reports whether a label of the rule being added, as it is written, is virtual.
@@ -107,7 +106,7 @@ func (s *Sorter) IsVirtual(label []byte) bool {
 }
 
 // AddProduction passes on one production of an LCFRS.
-func (s *Sorter) AddProduction(ctx context.Context, p *input.Production) error {
+func (s *Sorter) AddProduction(ctx context.Context, p *record.Production) error {
 	tag, err := s.encode(ctx, &p.Production)
 	if err != nil {
 		return err
@@ -115,10 +114,10 @@ func (s *Sorter) AddProduction(ctx context.Context, p *input.Production) error {
 	for name, log := range p.EachScore {
 		s.body.scores = appendScore(s.body.scores, name, "", log)
 	}
-	if err := s.weigh(ctx, tag, p.Entry); err != nil {
+	if err := s.weigh(ctx, tag, &p.Entry); err != nil {
 		return err
 	}
-	return s.pass(ctx, tag, Place{s.item, p.Line})
+	return s.pass(ctx, tag, Place{s.split, p.Line})
 }
 
 // weigh adds a production's weight to its scores as a text, since weights have to be
@@ -166,11 +165,11 @@ func (s *Sorter) pass(ctx context.Context, tag int, at Place) error {
 	switch {
 	case tag == virtual:
 		s.key, s.value = appendLabelKey(s.key[:0], s.lhs), s.body.append(at.append(s.value[:0]))
-		return s.entries.Add(ctx, Virtual.partition(shuffle.Partition(s.lhs)), s.key, s.value)
+		return s.entries.Add(ctx, Virtual.partition(record.Partition(s.lhs)), s.key, s.value)
 	case s.hasVirtual:
 		s.key = binary.BigEndian.AppendUint64(s.key[:0], uint64(at.Line))
-		s.value = s.body.append(shuffle.AppendField(at.append(s.value[:0]), s.lhs))
-		return s.entries.Add(ctx, Top.partition((s.item+int(at.Line/topBatch))%shuffle.Partitions), s.key, s.value)
+		s.value = s.body.append(record.AppendField(at.append(s.value[:0]), s.lhs))
+		return s.entries.Add(ctx, Top.partition((s.split+int(at.Line/topBatch))%record.Partitions), s.key, s.value)
 	}
 	return s.claim(ctx, at, s.lhs, s.body, s.tree)
 }
@@ -220,7 +219,7 @@ func (s *Sorter) classify(ctx context.Context, name string, fanOut int) (tag int
 		}
 		s.passed[string(s.label)] = true
 		s.key = appendLabelKey(s.key[:0], s.label)
-		err = s.entries.Add(ctx, Labels.partition(shuffle.Partition(s.label)), s.key, nil)
+		err = s.entries.Add(ctx, Labels.partition(record.Partition(s.label)), s.key, nil)
 	}
 	return nonterminal, err
 }

@@ -6,14 +6,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
-	"github.com/rulefold/rulefold/internal/run/shuffle"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // A Model is a grammar that can be trained. It is safe for concurrent use.
 type Model interface {
-	// NewLearner returns the learner for one work item.
+	// NewLearner returns the learner for one split.
 	NewLearner() Learner
 	// Write gives each line of the model's file to write.
 	Write(write func(line []byte) error) error
@@ -21,8 +20,8 @@ type Model interface {
 
 // A Learner is the E step of training, for some pairs.
 type Learner interface {
-	// Learn adds a pair to the counts and the tally. It may return an [input.Refusal].
-	Learn(context.Context, *input.Pair, *tally.Parses) error
+	// Learn adds a pair to the counts and the tally. It may return an [record.Refusal].
+	Learn(context.Context, *record.Pair, *tally.Parses) error
 	// Counts yields the counts, under keys that the model can re-estimate itself from.
 	// Their order depends on the pairs alone.
 	Counts(yield func(key []byte, count float64) bool)
@@ -36,13 +35,9 @@ func AppendCount(dst []byte, count float64) []byte {
 	return binary.LittleEndian.AppendUint64(dst, math.Float64bits(count))
 }
 
-// Counts are entries from key to count, as one pass over a corpus has left them.
-type Counts []shuffle.Segment
-
-// Each calls visit with each key, in order, and its total. It passes over a droppable
-// one whose total is less than least.
-func (c Counts) Each(ctx context.Context, least float64, visit func(key []byte, total float64) error) error {
-	in := shuffle.NewReader(ctx, c)
+// EachCount calls visit with each key of the counts that a pass over a corpus has left, in order,
+// and with its total. It passes over a droppable one whose total is less than least.
+func EachCount(in record.Groups, least float64, visit func(key []byte, total float64) error) error {
 	for key := range in.Keys {
 		total := 0.0
 		for value := range in.Values {

@@ -4,36 +4,37 @@ package weighted
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/rulefold/rulefold/algo/scfg"
-	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // Empty is how a rule file spells a side without words.
 const Empty = "<eps>"
 
-// A Grammar is a planned file of rules, and how to read it. It may have no items.
+// A Source has the rules of a grammar, or the lines of one in a notation.
+type Source interface {
+	EachRule(context.Context, func(*record.Rule) error) error
+	EachLine(context.Context, func(string) error) error
+}
+
+// A Grammar is a source of rules, and how to read it. The zero value stands for no grammar.
 type Grammar struct {
-	Items []input.Item
+	Source `json:"-"`
+	// File is the name of its first file, and Format is that file's.
+	File, Format string
+	// Scaled is set if the user has named the scale of its scores.
+	Scaled bool
 	// Score picks among a rule's scores.
 	Score string
 	// Starts are labels. By default the first rule's left-hand side is the only one.
 	Starts []string
 	// Normalize has each label's weights scaled to sum to 1, as training needs.
 	Normalize bool
-}
-
-// Format returns that of the grammar's first file, or "" if it has none.
-func (g Grammar) Format() string {
-	if len(g.Items) == 0 {
-		return ""
-	}
-	return g.Items[0].File.Format
 }
 
 // A Reading is what was learned of a grammar as a whole.
@@ -47,62 +48,31 @@ type Reading struct {
 // an error if any is bad, or is refused by an error of add.
 func (g Grammar) Read(ctx context.Context, add func(r *scfg.Rule, weight float64) error) (Reading, error) {
 	var (
-		decoder input.Decoder
+		decoder record.Decoder
 		rule    scfg.Rule
 		totals  Totals
 	)
-	err := g.read(ctx, func(f *input.File) input.Visitor {
-		return input.Visitor{Detail: input.Whole, Between: func(_, _ []byte) error { return nil }, Rule: func(r *input.Rule) error {
-			e, err := decoder.Decode(r)
-			if err != nil {
-				return err
-			}
-			e.Normalize()
-			rule = scfg.Rule{LHS: e.LHS, Source: appendString(rule.Source[:0], e.Source), Target: appendString(rule.Target[:0], e.Target)}
-			weight, err := e.Weight(g.Score, f.Scores != "")
-			if err == nil {
-				err = add(&rule, weight)
-			}
-			if err != nil {
-				return input.Refuse(err)
-			}
-			totals.Add(e.LHS, weight)
-			return nil
-		}}
+	err := g.EachRule(ctx, func(r *record.Rule) error {
+		e, err := decoder.Decode(r)
+		if err != nil {
+			return err
+		}
+		e.Normalize()
+		rule = scfg.Rule{LHS: e.LHS, Source: appendString(rule.Source[:0], e.Source), Target: appendString(rule.Target[:0], e.Target)}
+		weight, err := e.Weight(g.Score, g.Scaled)
+		if err == nil {
+			err = add(&rule, weight)
+		}
+		if err != nil {
+			return record.Refuse(err)
+		}
+		totals.Add(e.LHS, weight)
+		return nil
 	})
 	if err != nil {
 		return Reading{}, err
 	}
 	return totals.Conclude(g)
-}
-
-// ReadLines is Read for a notation, whose lines are the caller's to parse.
-func (g Grammar) ReadLines(ctx context.Context, add func(line string) error) error {
-	return g.read(ctx, func(*input.File) input.Visitor { return input.Visitor{Line: add} })
-}
-
-func (g Grammar) read(ctx context.Context, visitor func(*input.File) input.Visitor) error {
-	var reader input.Reader
-	var receipts []input.Receipt
-	for _, item := range g.Items {
-		item.Bytes = 0 // The progress shown is that of the pairs.
-		receipt, err := reader.Read(ctx, item, visitor(&item.File))
-		if err != nil {
-			return err
-		}
-		receipts = append(receipts, receipt)
-	}
-	ledger, err := input.NewLedger(g.Items, receipts)
-	if err != nil {
-		return err
-	}
-	switch s := ledger.Summary(); {
-	case s.Rejected > 1:
-		return fmt.Errorf("%s (the first of %s that cannot be used)", s.FirstRejects[0], wording.Counted(s.Rejected, "rule"))
-	case s.Rejected == 1:
-		return errors.New(s.FirstRejects[0].String())
-	}
-	return nil
 }
 
 func appendString(dst, side scfg.Side) scfg.Side {
@@ -132,7 +102,7 @@ const sumTolerance = 1e-3
 
 // Conclude returns what the rules of a grammar have shown.
 func (t *Totals) Conclude(g Grammar) (r Reading, err error) {
-	file, starts := g.Items[0].File.Name, g.Starts
+	file, starts := g.File, g.Starts
 	if len(t.sums) == 0 {
 		return r, fmt.Errorf("%s has no rules", file)
 	}

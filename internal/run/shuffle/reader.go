@@ -9,6 +9,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 )
 
@@ -39,7 +40,7 @@ func Distinct(segments []Segment) []Segment {
 }
 
 func (s Segment) compareRuns(t Segment) int {
-	return cmp.Or(cmp.Compare(s.Origin, t.Origin), cmp.Compare(s.Run, t.Run))
+	return cmp.Or(slices.Compare(s.Origin, t.Origin), cmp.Compare(s.Run, t.Run))
 }
 
 // NewReader returns a reader that stands before the first entry. It may hold on
@@ -161,8 +162,8 @@ func (r *Reader) advance(c *cursor) error {
 			return fmt.Errorf("reading back temporary file %s: %w", c.Path, err)
 		}
 	}
-	c.key, c.unread = CutField(c.unread)
-	c.value, c.unread = CutField(c.unread)
+	c.key, c.unread = record.CutField(c.unread)
+	c.value, c.unread = record.CutField(c.unread)
 	c.prefix = prefixOf(c.key)
 	c.Entries--
 	return nil

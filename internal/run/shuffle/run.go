@@ -3,9 +3,12 @@ package shuffle
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"io"
 	"slices"
 	"sync"
+
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // A run is the entries that a writer has in memory. Each partition has a bucket
@@ -86,12 +89,27 @@ func (b *bucket) writeSorted(out io.Writer, combine func(acc, value []byte) []by
 }
 
 func (b *bucket) key(s slot) []byte {
-	key, _ := CutField(b.arena[s.start:])
+	key, _ := record.CutField(b.arena[s.start:])
 	return key
 }
 
 func (b *bucket) value(s slot) []byte {
-	_, rest := CutField(b.arena[s.start:])
-	value, _ := CutField(rest)
+	_, rest := record.CutField(b.arena[s.start:])
+	value, _ := record.CutField(rest)
 	return value
+}
+
+// An entry is two fields, the key and the value.
+func appendEntry(dst, key, value []byte) []byte {
+	return record.AppendField(record.AppendField(dst, key), value)
+}
+
+// prefixOf returns a key's first bytes as a number, which settles most comparisons.
+func prefixOf(key []byte) uint64 {
+	var prefix [8]byte
+	if len(key) >= len(prefix) {
+		return binary.BigEndian.Uint64(key)
+	}
+	copy(prefix[:], key)
+	return binary.BigEndian.Uint64(prefix[:])
 }

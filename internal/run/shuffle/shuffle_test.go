@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // TestAgainstMap groups random entries in memory, through files, and through
@@ -29,7 +31,7 @@ func TestAgainstMap(t *testing.T) {
 			want := map[string]string{}
 			var segments []Segment
 			for origin := range 3 {
-				w := Writer{Origin: origin, Dir: dir, InlineBytes: c.inline, runBytes: c.runBytes}
+				w := Writer{Origin: []int{origin}, Dir: dir, InlineBytes: c.inline, runBytes: c.runBytes}
 				if c.combine {
 					w.Combine = func(acc, value []byte) []byte { return append(acc, value...) }
 				}
@@ -38,7 +40,7 @@ func TestAgainstMap(t *testing.T) {
 					key := strings.Repeat("\x00", rng.IntN(12)) + fmt.Sprint(rng.IntN(40))[rng.IntN(2):]
 					value := fmt.Sprint(origin, ":", i, " ")
 					want[key] += value
-					if err := w.Add(t.Context(), Partition([]byte(key)), []byte(key), []byte(value)); err != nil {
+					if err := w.Add(t.Context(), record.Partition([]byte(key)), []byte(key), []byte(value)); err != nil {
 						t.Fatal(err)
 					}
 				}
@@ -54,7 +56,7 @@ func TestAgainstMap(t *testing.T) {
 
 			rng.Shuffle(len(segments), func(i, j int) { segments[i], segments[j] = segments[j], segments[i] })
 			got := map[string]string{}
-			for partition := range Partitions {
+			for partition := range record.Partitions {
 				r := NewReader(t.Context(), slices.DeleteFunc(slices.Clone(segments), func(s Segment) bool { return s.Partition != partition }))
 				var keys []string
 				for key := range r.Keys {

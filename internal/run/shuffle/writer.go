@@ -12,9 +12,9 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"hash/crc32"
 	"io"
 
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 )
 
@@ -22,26 +22,14 @@ import (
 // At this size a billion short keys still make only a few thousand runs.
 const runBytes = 16 << 20
 
-// Partitions is the number of partitions that [Partition] hashes keys into:
-// enough to keep a large machine busy, and few enough that the segments'
-// names stay small beside the data.
-const Partitions = 64
-
-// Partition returns the hash partition of a key. It is the same in every
-// process.
-func Partition(key []byte) int {
-	return int(crc32.Checksum(key, castagnoli) % Partitions)
-}
-
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
 // A Segment holds one run's entries for one partition, in key order.
 type Segment struct {
 	Partition int
 	// Origin and Run place the segment among the others, so that values come
 	// back in an order that does not depend on the runner.
-	Origin, Run int
-	Entries     int64
+	Origin  []int
+	Run     int
+	Entries int64
 
 	// The entries are either in Data, or in Size bytes of a file. The checksum is
 	// that of the whole file.
@@ -52,15 +40,14 @@ type Segment struct {
 
 // A Writer turns the entries of one work item into segments.
 type Writer struct {
-	// Origin is the work item's number.
-	Origin int
+	// Origin tells the writer from all others, and sorts as their input does.
+	Origin []int
 	// Dir is the folder for runs.
 	Dir string
 	// InlineBytes is the most that the segments may carry themselves.
 	InlineBytes int
-	// Combine, if set, folds a later value into an earlier one of the same key
-	// and run, and returns the result. It may change acc.
-	Combine func(acc, value []byte) []byte
+	// Combine, if set, is used on the values of one key and run.
+	Combine record.Combine
 
 	runBytes int // overrides the constant, for tests
 	run      *run

@@ -11,18 +11,19 @@ import (
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/earley"
 	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/record"
 )
 
 // Read returns all the pairs of a file, which need no links unless linked is set.
-func Read(ctx context.Context, path string, o input.PairOptions, linked bool, temp string) (pairs []input.Pair, _ error) {
-	items, err := input.Plan(ctx, []string{path}, input.Options{Kind: input.Alignments, Unlinked: !linked, Pairs: o, TempDir: temp, Warn: func(string) {}})
+func Read(ctx context.Context, path string, o input.PairOptions, linked bool, temp string) (pairs []record.Pair, _ error) {
+	items, err := input.Plan(ctx, []string{path}, input.Options{Kind: record.Alignments, Unlinked: !linked, Pairs: o, TempDir: temp, Warn: func(string) {}})
 	for _, item := range items {
-		if _, err := new(input.Reader).Read(ctx, item, input.Visitor{Pair: func(p *input.Pair) error {
-			pairs = append(pairs, input.Pair{Pair: p.Pair})
-			kept := &pairs[len(pairs)-1]
-			kept.Source, kept.Target, kept.Links = slices.Clone(p.Source), slices.Clone(p.Target), slices.Clone(p.Links)
+		if err := new(input.Reader).ReadPairs(ctx, item, input.Need{}, new(record.Account), func(b *record.PairBatch) error {
+			for p := range b.All() {
+				pairs = append(pairs, record.Pair{Pair: p.Pair})
+			}
 			return nil
-		}}); err != nil {
+		}); err != nil {
 			return nil, err
 		}
 	}

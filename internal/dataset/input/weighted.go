@@ -1,0 +1,54 @@
+package input
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/record"
+)
+
+// A Grammar is the splits of one that a parser loads whole. To parse without some rule would
+// give wrong results, so it is an error if any is bad, or is refused.
+type Grammar []Split
+
+// EachRule calls add with each rule.
+func (g Grammar) EachRule(ctx context.Context, add func(*record.Rule) error) error {
+	var reader Reader
+	return g.read(ctx, func(split Split, read, used *record.Account) error {
+		return reader.ReadRules(ctx, split, Need{Detail: Whole}, read, func(b *record.RuleBatch) error {
+			return record.Each(ctx, used, slices.Values([]*record.RuleBatch{b}), add)
+		})
+	})
+}
+
+// EachLine calls add with each line of a notation.
+func (g Grammar) EachLine(ctx context.Context, add func(string) error) error {
+	return g.read(ctx, func(split Split, read, _ *record.Account) error { return new(Reader).ReadLines(ctx, split, read, add) })
+}
+
+func (g Grammar) read(ctx context.Context, readSplit func(split Split, read, used *record.Account) error) error {
+	var receipts []record.Receipt
+	for _, split := range g {
+		var read, used record.Account
+		split.Bytes, read.Split = 0, split.Index // The progress shown is that of the pairs.
+		if err := readSplit(split, &read, &used); err != nil {
+			return split.Locate(ctx, err)
+		}
+		read.Amend(used.Receipt)
+		receipts = append(receipts, read.Receipt)
+	}
+	ledger, err := NewLedger(g, receipts)
+	if err != nil {
+		return err
+	}
+	switch s := ledger.Summary(); {
+	case s.Rejected > 1:
+		return fmt.Errorf("%s (the first of %s that cannot be used)", s.FirstRejects[0], wording.Counted(s.Rejected, "rule"))
+	case s.Rejected == 1:
+		return errors.New(s.FirstRejects[0].String())
+	}
+	return nil
+}

@@ -1,0 +1,45 @@
+package tally
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// This file encodes the keys and values that pass through a grouping.
+
+// appendNumbers encodes a list of numbers, none negative, as varints.
+func appendNumbers(dst []byte, numbers []int32) []byte {
+	for _, n := range numbers {
+		dst = binary.AppendUvarint(dst, uint64(n))
+	}
+	return dst
+}
+
+func decodeNumbers(dst []int32, b []byte) []int32 {
+	for len(b) > 0 {
+		n, size := binary.Uvarint(b)
+		dst, b = append(dst, int32(n)), b[size:]
+	}
+	return dst
+}
+
+// lineKey returns a key that sorts as the line does.
+func lineKey(line int64) []byte { return binary.BigEndian.AppendUint64(nil, uint64(line)) }
+
+func encodeComplexity(complexity []schemas.Complexity) []byte {
+	var b []byte
+	for _, c := range complexity {
+		b = appendNumbers(b, []int32{int32(c.Optimal), int32(c.Unproven), int32(c.CKYMin)})
+	}
+	return b
+}
+
+func decodeComplexity(b []byte) []schemas.Complexity {
+	var complexity []schemas.Complexity
+	for c := range slices.Chunk(decodeNumbers(nil, b), 3) {
+		complexity = append(complexity, schemas.Complexity{Optimal: int(c[0]), Unproven: int(c[1]), CKYMin: int(c[2])})
+	}
+	return complexity
+}

@@ -1,0 +1,80 @@
+package tally
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// ExplainPair returns all about a pair, and the permutation of its matching.
+// Without a known base it cannot say which words are linked, and gives none.
+func ExplainPair(p *record.Pair, base int, maxWork int64) (schemas.ExplainedPair, perm.Perm) {
+	var analyzer alignment.Analyzer
+	return explainPair(p, base, leastBranching(&analyzer, p.Links, analyzer.Measure(p.Links), maxWork))
+}
+
+func explainPair(p *record.Pair, base int, least alignment.Least) (schemas.ExplainedPair, perm.Perm) {
+	var analyzer alignment.Analyzer
+	measures := analyzer.Measure(p.Links)
+	matching := analyzer.Match(p.Links)
+	e := schemas.ExplainedPair{
+		Links:           string(alignfmt.AppendLinks(nil, p.Links)),
+		Matching:        string(alignfmt.AppendLinks(nil, matching.Links)),
+		MatchingChoice:  measures.Choice,
+		BranchingFactor: measures.BranchingFactor,
+		LongNonBinary:   measures.LongNonBinary,
+		PhraseRank:      measures.PhraseRank,
+
+		LeastBranchingFactor: least.BranchingFactor,
+		LeastUnproven:        least.Unproven,
+	}
+	if least.BranchingFactor < measures.BranchingFactor {
+		e.LeastMatching = string(alignfmt.AppendLinks(nil, least.Links))
+	}
+	if base != record.UnknownBase {
+		e.Source, e.Target = escaped(p.Source), escaped(p.Target)
+	}
+	permutation := matching.AppendPermutation(nil)
+	e.NonBinaryNodes = nonBinaryNodes(matching.Links, perm.Factor(permutation))
+	return e, permutation
+}
+
+func escaped(words []string) (shown []string) {
+	for _, word := range words {
+		shown = append(shown, wording.Escape(word))
+	}
+	return shown
+}
+
+// nonBinaryNodes finds the words under the simple nodes of a matching's tree.
+func nonBinaryNodes(matching []alignment.Link, tree *perm.Tree) []schemas.NonBinaryNode {
+	nodes := []schemas.NonBinaryNode{}
+	blocks := make([]schemas.Block, tree.Len())
+	for i := range blocks {
+		children := tree.Node(i).Children()
+		if len(children) == 0 { // Leaves come in target order, as the links do.
+			l := matching[0]
+			blocks[i].Source, blocks[i].Target = schemas.WordRange{First: l.Source, Last: l.Source}, schemas.WordRange{First: l.Target, Last: l.Target}
+			matching = matching[1:]
+			continue
+		}
+		node := schemas.NonBinaryNode{Pattern: tree.Node(i).AppendPattern(nil), Blocks: make([]schemas.Block, len(children))}
+		for j, child := range children {
+			node.Blocks[node.Pattern[j]-1] = blocks[child]
+		}
+		last := len(children) - 1
+		blocks[i].Source = schemas.WordRange{First: node.Blocks[0].Source.First, Last: node.Blocks[last].Source.Last}
+		blocks[i].Target = schemas.WordRange{First: blocks[children[0]].Target.First, Last: blocks[children[last]].Target.Last}
+		if len(children) > 2 {
+			nodes = append(nodes, node)
+		}
+	}
+	slices.SortStableFunc(nodes, func(a, b schemas.NonBinaryNode) int { return cmp.Compare(len(b.Pattern), len(a.Pattern)) })
+	return nodes
+}

@@ -1,0 +1,82 @@
+package record
+
+import (
+	"iter"
+
+	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+)
+
+// A Production is a record of an LCFRS grammar.
+type Production struct {
+	lcfrsfmt.Entry
+	// Text is its line, in the file that it was read from or for the one that it was made for.
+	Text []byte
+	// Line is as in a [Rule]. Weight is 1, unless productions are weighed by their counts.
+	Line, Weight int64
+}
+
+func (p *Production) origin() origin { return origin{line: p.Line, weight: p.Weight, text: p.Text} }
+
+// A ProductionBatch has productions, whose children and symbols are in columns apart.
+type ProductionBatch struct {
+	Header
+	Entries        []lcfrsfmt.Entry
+	Children       List[string]
+	Symbols        List[lcfrs.Symbol]
+	Text           List[byte]
+	Lines, Weights []int64
+}
+
+// A ProductionBuilder gathers productions into batches.
+type ProductionBuilder = Builder[Production, *ProductionBatch]
+
+// BuildProductions returns a builder.
+func BuildProductions(emit func(*ProductionBatch) error) *ProductionBuilder {
+	return &ProductionBuilder{new(ProductionBatch), emit}
+}
+
+func (b *ProductionBatch) add(p *Production) {
+	row, entry := b.Len(), p.Entry
+	entry.RHS, entry.Symbols = nil, nil
+	b.Entries, b.Lines, b.Weights = append(b.Entries, entry), append(b.Lines, p.Line), append(b.Weights, p.Weight)
+	b.Children.set(row, p.RHS)
+	b.Symbols.set(row, p.Symbols)
+	b.Text.set(row, p.Text)
+}
+
+func (b *ProductionBatch) size() int {
+	const entryBytes, symbolBytes = 160, 24
+	return entryBytes*b.Len() + symbolBytes*len(b.Symbols.Values) + 2*len(b.Text.Values)
+}
+
+func (b *ProductionBatch) next() *ProductionBatch {
+	return &ProductionBatch{Entries: room(b.Entries), Children: b.Children.room(), Symbols: b.Symbols.room(), Text: b.Text.room()}
+}
+
+// Len returns the number of productions.
+func (b *ProductionBatch) Len() int { return len(b.Entries) }
+
+// All yields the productions.
+func (b *ProductionBatch) All() iter.Seq[*Production] {
+	return func(yield func(*Production) bool) {
+		var p Production
+		for row, entry := range b.Entries {
+			p = Production{entry, b.Text.At(row), b.Lines[row], b.Weights[row]}
+			if p.RHS, p.Symbols = b.Children.At(row), b.Symbols.At(row); !yield(&p) {
+				return
+			}
+		}
+	}
+}
+
+// Keep returns a batch with only the productions that pass a test.
+func (b *ProductionBatch) Keep(test func(*Production) bool) *ProductionBatch {
+	kept := &ProductionBatch{Header: b.Header}
+	for p := range b.All() {
+		if test(p) {
+			kept.add(p)
+		}
+	}
+	return kept
+}

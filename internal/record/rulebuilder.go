@@ -1,0 +1,194 @@
+package record
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+)
+
+// A RuleBuilder gathers rules into batches, with the text that comes between them.
+type RuleBuilder struct {
+	// Counting has the rules of a batch that share a permutation come as one, the first of them.
+	// Textless leaves out all but their permutations, lines and counts.
+	Counting, Textless bool
+
+	emit  func(*RuleBatch) error
+	batch *RuleBatch
+	codes map[uint64]int // by packed permutation
+	made  Rule           // see AddLine
+}
+
+// BuildRules returns a builder of the rules that are read.
+func BuildRules(emit func(*RuleBatch) error) *RuleBuilder {
+	return &RuleBuilder{emit: emit, batch: new(RuleBatch)}
+}
+
+// A Table says how to write the rules that a kernel makes.
+type Table struct {
+	Format string
+	// Scale is empty for the format's own. Blocks puts the format's BlockEnd after each rule.
+	Scale  string
+	Blocks bool
+}
+
+// Ending returns what follows each rule.
+func (t Table) Ending() []byte {
+	if format, _ := rulefmt.Lookup(t.Format); t.Blocks {
+		return []byte("\n" + format.BlockEnd())
+	}
+	return []byte("\n")
+}
+
+// Build returns a builder of one part of the table. The first has the format's header.
+func (t Table) Build(part []int, emit func(*RuleBatch) error) *RuleBuilder {
+	b := BuildRules(emit)
+	b.made = Rule{Notation: Notation{Format: t.Format}, After: t.Ending(), Code: Unparsed, Count: 1}
+	if format, _ := rulefmt.Lookup(t.Format); format != nil {
+		if b.made.Scale = cmp.Or(t.Scale, format.Scale); slices.Max(part) == 0 {
+			b.batch.Text, b.batch.Lead = []byte(format.Header()), len(format.Header())
+		}
+	}
+	b.batch.Notation = b.made.Notation
+	return b
+}
+
+// AddLine adds a rule of the builder's [Table], with its counts if it is merged.
+func (b *RuleBuilder) AddLine(text []byte, merged rulefmt.Counts) error {
+	b.made.Text, b.made.Merged = text, merged
+	return b.Add(&b.made)
+}
+
+// Replace adds a rule of the builder's [Table] in the place of one that was read. It is followed by
+// what followed that, if keepAfter is set.
+func (b *RuleBuilder) Replace(r *Rule, text []byte, keepAfter bool) error {
+	made := b.made
+	if made.Text, made.Line, made.Count = text, r.Line, r.Count; keepAfter {
+		made.After = r.After
+	}
+	return b.Add(&made)
+}
+
+// Add copies a rule into the batch.
+func (b *RuleBuilder) Add(r *Rule) error {
+	if err := b.begin(&r.Notation); err != nil {
+		return err
+	}
+	code := Unparsed
+	if r.Code != Unparsed {
+		code = b.code(r.Perm)
+	}
+	if b.Counting && code < len(b.batch.Counts) {
+		b.batch.Counts[code] += r.Count
+	} else {
+		b.addRow(r, code)
+	}
+	return nil
+}
+
+// Between adds text that is no rule: a line ending, a blank line or a comment.
+func (b *RuleBuilder) Between(text []byte, n *Notation) error {
+	if len(text) == 0 {
+		return nil
+	}
+	// A rule's own line ending has to stay in its batch.
+	if n.Format != b.batch.Format || len(b.batch.Text) > 2*batchBytes && !b.awaitsEnding() {
+		if err := b.begin(n); err != nil {
+			return err
+		}
+	}
+	batch := b.batch
+	if batch.Text = append(batch.Text, text...); len(batch.Bounds) == 0 {
+		batch.Lead = len(batch.Text)
+	} else {
+		batch.Bounds[len(batch.Bounds)-1] = int32(len(batch.Text))
+	}
+	return nil
+}
+
+func (b *RuleBuilder) awaitsEnding() bool {
+	bounds := b.batch.Bounds
+	return len(bounds) > 0 && bounds[len(bounds)-1] == bounds[len(bounds)-2]
+}
+
+// begin emits the batch, if it is full or has another notation.
+func (b *RuleBuilder) begin(n *Notation) error {
+	const rowBytes = 20
+	full := b.batch
+	size := len(full.Text) + 4*len(full.Bounds) + 4*len(full.Permutations.Values) + rowBytes*len(full.Codes)
+	if size < batchBytes && *n == full.Notation {
+		return nil
+	}
+	err := b.Close()
+	b.batch = &RuleBatch{
+		Notation: *n, Permutations: full.Permutations.room(), Codes: room(full.Codes),
+		Lines: room(full.Lines), Counts: room(full.Counts), Text: room(full.Text), Bounds: room(full.Bounds),
+	}
+	clear(b.codes)
+	return err
+}
+
+// Close emits the last batch.
+func (b *RuleBuilder) Close() error {
+	if len(b.batch.Codes) == 0 && b.batch.Lead == 0 {
+		return nil
+	}
+	return b.emit(b.batch)
+}
+
+// packedRank is the longest permutation that fits in a word, at four bits a number. Longer
+// ones seldom repeat within a batch, so each gets a code of its own.
+const packedRank = 15
+
+func (b *RuleBuilder) code(p perm.Perm) int {
+	code := b.batch.Distinct
+	if len(p) <= packedRank {
+		var packed uint64
+		for _, v := range p {
+			packed = packed<<4 | uint64(v)
+		}
+		if known, ok := b.codes[packed]; ok {
+			return known
+		}
+		if b.codes == nil {
+			b.codes = map[uint64]int{}
+		}
+		b.codes[packed] = code
+	}
+	b.batch.Permutations.set(code, p)
+	b.batch.Distinct++
+	return code
+}
+
+func (b *RuleBuilder) addRow(r *Rule, code int) {
+	batch, row := b.batch, len(b.batch.Codes)
+	batch.Codes, batch.Lines, batch.Counts = append(batch.Codes, int32(code)), append(batch.Lines, r.Line), append(batch.Counts, r.Count)
+	if b.Textless {
+		return
+	}
+	// A field that was cut from the line is not copied again. The others go before it.
+	fields := [...][]byte{r.LHS, r.Source, r.Target, r.Scores}
+	var bounds [boundsPerRow]int32
+	var inLine [len(fields)]bool
+	for i, field := range fields {
+		start := cap(r.Text) - cap(field)
+		if inLine[i] = len(field) > 0 && start >= 0 && start+len(field) <= len(r.Text) && &r.Text[start] == &field[0]; !inLine[i] {
+			start, batch.Text = len(batch.Text), append(batch.Text, field...)
+		}
+		bounds[2*i], bounds[2*i+1] = int32(start), int32(start+len(field))
+	}
+	start := int32(len(batch.Text))
+	for i := range fields {
+		if inLine[i] {
+			bounds[2*i], bounds[2*i+1] = bounds[2*i]+start, bounds[2*i+1]+start
+		}
+	}
+	batch.Text = append(append(batch.Text, r.Text...), r.After...)
+	bounds[textBound], bounds[textBound+1], bounds[textBound+2] = start, start+int32(len(r.Text)), int32(len(batch.Text))
+	batch.Bounds = append(batch.Bounds, bounds[:]...)
+	set(&batch.StoredCounts, row, r.StoredCount)
+	set(&batch.Merged, row, r.Merged)
+	set(&batch.Roots, row, r.Root)
+	set(&batch.Copies, row, r.Copy)
+}

@@ -1,0 +1,53 @@
+package pipelines
+
+import (
+	"context"
+	"runtime/debug"
+
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/usage"
+	"github.com/rulefold/rulefold/schemas"
+	"github.com/rulefold/rulefold/transforms"
+)
+
+// run runs a job whose result depends on nothing but its inputs and options, so that it can be resumed.
+// Compose returns the result, which is filled in by the time that the job has succeeded.
+func run[T any](ctx context.Context, name string, options any, o RunOptions, compose func(context.Context, *transforms.Job) (*T, error)) (result *T, err error) {
+	if err := transforms.Run(ctx, o, func(ctx context.Context, j *transforms.Job) error {
+		j.Describe(schemas.Provenance{Release: Version(), Job: name, Options: usage.Flags(options)})
+		result, err = compose(ctx, j)
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// open opens a job's input and then creates its output, unless that has no path.
+func open(ctx context.Context, j *transforms.Job, in InputOptions, r transforms.Reading, o OutputOptions) (*transforms.Source, *transforms.Output, error) {
+	r.OnlyTally = o.Path == ""
+	source, err := j.Open(ctx, in, r)
+	if err != nil || r.OnlyTally {
+		return source, nil, err
+	}
+	out, err := j.Create(ctx, o)
+	return source, out, err
+}
+
+// formatOf checks an output, and returns its format unless that is left to the records.
+func formatOf(o OutputOptions) (string, error) {
+	format, _, err := output.Resolve(o.Path, o.Format)
+	return format, err
+}
+
+// Version returns that of rulefold, as the go command has stamped it.
+func Version() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range append(info.Deps, &info.Main) {
+			if module.Path == "github.com/rulefold/rulefold" {
+				return module.Version
+			}
+		}
+	}
+	return "(devel)"
+}

@@ -1,0 +1,161 @@
+package transforms
+
+import (
+	"cmp"
+	"iter"
+
+	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// A Batch is about a megabyte of consecutive records from one file. It never changes.
+// Its zero value has none.
+type Batch[R Record] struct{ rows record.Batch }
+
+func newBatch[R Record](rows record.Batch) (b Batch[R], err error) {
+	if rules, ok := rows.(*record.RuleBatch); ok {
+		rows, err = rules.Parsed()
+	}
+	return Batch[R]{rows}, err
+}
+
+func (b Batch[R]) encode() ([]byte, error) { return run.Encode(b.rows) }
+
+// All yields the records. Each is valid until the next, and its slices must not be changed.
+func (b Batch[R]) All() iter.Seq[R] {
+	return func(yield func(R) bool) {
+		more := true
+		b.Keep(func(r R) bool {
+			more = more && yield(r)
+			return false
+		})
+	}
+}
+
+// Keep returns the batch with only the records that pass a test.
+func (b Batch[R]) Keep(test func(R) bool) Batch[R] {
+	switch rows := b.rows.(type) {
+	case *record.RuleBatch:
+		test, tools := any(test).(func(Rule) bool), &ruleTools{batch: rows}
+		b.rows = rows.Keep(func(r *record.Rule) bool { return test(Rule{r, tools}) })
+	case *record.PairBatch:
+		test := any(test).(func(Pair) bool)
+		b.rows = rows.Keep(func(p *record.Pair) bool {
+			return test(Pair{p.ID, p.Source, p.Target, p.Links, p.Verdict, Place{rows.Split(), p.Line}})
+		})
+	case *record.ProductionBatch:
+		test := any(test).(func(Production) bool)
+		b.rows = rows.Keep(func(p *record.Production) bool {
+			return test(Production{&p.Production, p.Count, Place{rows.Split(), p.Line}})
+		})
+	}
+	return b
+}
+
+// A Place is where a record was read. [Collection.Locate] gives its file and line.
+type Place struct {
+	Split int
+	Line  int64
+}
+
+// Locate returns the file and line of a record, once the pipeline has run.
+func (c Collection[R]) Locate(p Place) (schemas.Location, error) {
+	if c.flow.derived {
+		return places{}.Locate(p.Split, p.Line), nil
+	}
+	ledger, err := c.flow.ledger()
+	if err != nil {
+		return schemas.Location{}, err
+	}
+	return c.flow.places(ledger).Locate(p.Split, p.Line), nil
+}
+
+// A Pair is a sentence pair. A side is nil if its file does not have its words.
+type Pair struct {
+	// ID is the number that its file gives it, or else its place there, from 1.
+	ID             int64
+	Source, Target []string
+	Links          []alignment.Link
+	// Verdict is there after [AnnotatePairs].
+	Verdict *schemas.PairVerdict
+	Place   Place
+}
+
+// A Production is one of an LCFRS.
+type Production struct {
+	*lcfrs.Production
+	// Weight is as it was written, and 1 if it is empty.
+	Weight string
+	Place  Place
+}
+
+// A Rule is a synchronous rule. It has methods, since most tests need little of it.
+type Rule struct {
+	row   *record.Rule
+	tools *ruleTools
+}
+
+type ruleTools struct {
+	batch      *record.RuleBatch
+	decoder    record.Decoder
+	factorizer perm.Factorizer
+}
+
+// Text returns the rule's line, in the format that it returns too.
+func (r Rule) Text() (line []byte, format string) { return r.row.Text, r.row.Format }
+
+// LHS returns the label of its left-hand side.
+func (r Rule) LHS() []byte { return r.row.LHS }
+
+// Source returns its source side as it is written, with its nonterminals and any tree.
+func (r Rule) Source() []byte { return r.row.Source }
+
+// Target returns its target side as it is written.
+func (r Rule) Target() []byte { return r.row.Target }
+
+// Words returns the terminals of both sides. That takes several times as long as reading the rule.
+func (r Rule) Words() (source, target []string) {
+	e, err := r.tools.decoder.Decode(r.row)
+	if err != nil { // A row of Parquet can have any text.
+		return nil, nil
+	}
+	words := func(side scfg.Side) (words []string) {
+		for _, s := range side {
+			if s.Kind == scfg.Word {
+				words = append(words, s.Text)
+			}
+		}
+		return words
+	}
+	e.Normalize()
+	return words(e.Source), words(e.Target)
+}
+
+// Permutation returns the order of its nonterminals.
+func (r Rule) Permutation() perm.Perm { return r.row.Perm }
+
+// BranchingFactor returns the largest node of its permutation tree, which [Factor] may have found
+// already. The rule is binarizable if that is at most 2.
+func (r Rule) BranchingFactor() int {
+	if found := r.tools.batch.BranchingFactors; len(found) > 0 {
+		return int(found[r.row.Code])
+	}
+	return r.tools.factorizer.Factor(r.row.Perm).BranchingFactor()
+}
+
+// Count returns how often the rule occurs: its weight if the [Reading] has one, its count if it is
+// a merged rule in Parquet or was merged by this pipeline, and otherwise 1.
+func (r Rule) Count() int64 {
+	if r.row.Count > 1 {
+		return r.row.Count
+	}
+	return cmp.Or(r.row.StoredCount, r.row.Merged.Count, 1)
+}
+
+// Place returns where the rule was read.
+func (r Rule) Place() Place { return Place{r.tools.batch.Split(), r.row.Line} }

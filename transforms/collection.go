@@ -1,0 +1,179 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"reflect"
+	"regexp"
+	"slices"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/util/reflectx"
+
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/internal/usage"
+)
+
+// A Record is a row of a [Batch].
+type Record interface{ Rule | Pair | Production }
+
+// A Collection is a Beam collection of batches, with the account of where their records came from.
+type Collection[R Record] struct{ flow flow }
+
+// The three kinds of collection.
+type (
+	Rules       = Collection[Rule]
+	Pairs       = Collection[Pair]
+	Productions = Collection[Production]
+)
+
+// Filter keeps the records that pass a test, which runs on every core. Except on the direct
+// runner, the test has to be registered with Beam, and cannot be a closure.
+func Filter[R Record](s beam.Scope, keep func(R) bool, in Collection[R]) Collection[R] {
+	return in.apply(s, "Filter", keep)
+}
+
+// Map is [Filter] with a function from batch to batch.
+func Map[R Record](s beam.Scope, fn func(Batch[R]) Batch[R], in Collection[R]) Collection[R] {
+	return in.apply(s, "Map", fn)
+}
+
+// closure matches the name that the compiler gives a function literal, or a method value.
+var closure = regexp.MustCompile(`\.func\d|-fm$`)
+
+func (c Collection[R]) apply(s beam.Scope, name string, fn any) Collection[R] {
+	f, symbol := c.userFlow(), reflectx.FunctionName(fn)
+	if j := f.job; j.options.Runner != "direct" && closure.MatchString(symbol) {
+		j.err = cmp.Or(j.err, usage.Errorf("%s is a closure, which cannot be sent to a worker; give %s a function that has a name", symbol, name))
+	}
+	stage := kindOf[R]().apply(s, &f, name, userFunc{Symbol: symbol, Filter: name == "Filter", fn: fn})
+	f.dropped = append(slices.Clip(f.dropped), func() int64 { return stage.Taken() - stage.Passed() })
+	return Collection[R]{f}
+}
+
+// userFlow returns the flow that a user's function leaves.
+func (c Collection[R]) userFlow() flow {
+	f := c.flow
+	f.needWhole()
+	f.job.opaque, f.filtered = true, true
+	return f
+}
+
+// Batches returns a PCollection of [Batch], for any Beam transform. On the direct runner, a plain
+// DoFn has only one core.
+func (c Collection[R]) Batches(s beam.Scope) beam.PCollection {
+	return beam.ParDo(s, kindOf[R]().wrap, c.userFlow().stream.Collection(s))
+}
+
+// With returns the collection with other batches, which transforms of your own have made of its
+// [Collection.Batches]. They may have dropped any, or moved them between workers.
+func (c Collection[R]) With(s beam.Scope, batches beam.PCollection) Collection[R] {
+	f := c.userFlow()
+	f.stream, f.uncounted = f.stream.With(beam.ParDo(s, kindOf[R]().unwrap, batches)), true
+	return Collection[R]{f}
+}
+
+// A kind joins a public type of record with the batches that steps have.
+type kind struct {
+	wrap, unwrap any // DoFns
+	apply        func(beam.Scope, *flow, string, userFunc) *run.Stage
+	decode       func([]byte) (any, error)
+}
+
+var kinds = map[reflect.Type]kind{} // by the type of the public batch
+
+func kindOf[R Record]() kind { return kinds[reflect.TypeFor[Batch[R]]()] }
+
+func init() {
+	beam.RegisterFunction(encodeBatch)
+	beam.RegisterFunction(decodeBatch)
+	registerKind[Rule, *record.RuleBatch]()
+	registerKind[Pair, *record.PairBatch]()
+	registerKind[Production, *record.ProductionBatch]()
+}
+
+func registerKind[R Record, B record.Batch]() {
+	t := reflect.TypeFor[Batch[R]]()
+	run.Register[*userStep[R, B]]()
+	runtime.RegisterType(reflect.TypeFor[wrapFn[R, B]]())
+	runtime.RegisterType(reflect.TypeFor[unwrapFn[R, B]]())
+	runtime.RegisterType(t)
+	beam.RegisterCoder(t, encodeBatch, decodeBatch)
+	kinds[t] = kind{
+		wrap: &wrapFn[R, B]{}, unwrap: &unwrapFn[R, B]{},
+		apply: func(s beam.Scope, f *flow, name string, fn userFunc) *run.Stage {
+			return apply(s, f, name, &userStep[R, B]{userFunc: fn}).Stage
+		},
+		decode: func(encoded []byte) (any, error) {
+			rows, err := run.Decode[B](encoded)
+			return Batch[R]{rows}, err
+		},
+	}
+}
+
+func encodeBatch(b beam.T) ([]byte, error) { return b.(interface{ encode() ([]byte, error) }).encode() }
+
+func decodeBatch(t reflect.Type, encoded []byte) (beam.T, error) { return kinds[t].decode(encoded) }
+
+type wrapFn[R Record, B record.Batch] struct{}
+
+func (*wrapFn[R, B]) ProcessElement(rows B, emit func(Batch[R])) error {
+	b, err := newBatch[R](rows)
+	if err == nil && !rows.Head().Last {
+		emit(b)
+	}
+	return err
+}
+
+type unwrapFn[R Record, B record.Batch] struct{}
+
+func (*unwrapFn[R, B]) ProcessElement(b Batch[R], emit func(B)) {
+	if b.rows != nil {
+		emit(b.rows.(B))
+	}
+}
+
+// A userFunc is found again on a worker by its symbol.
+type userFunc struct {
+	Symbol string
+	Filter bool
+	fn     any
+}
+
+type userStep[R Record, B record.Batch] struct{ userFunc }
+
+func (u *userStep[R, B]) Run(_ context.Context, t *run.Task[B, B]) (_ run.None, err error) {
+	fn, typ := u.fn, reflect.TypeFor[func(Batch[R]) Batch[R]]()
+	if u.Filter {
+		typ = reflect.TypeFor[func(R) bool]()
+	}
+	if fn == nil {
+		if fn, err = runtime.ResolveFunction(u.Symbol, typ); err != nil {
+			return run.None{}, fmt.Errorf("%s has to be registered with Beam: %w", u.Symbol, err)
+		}
+	}
+	for rows := range t.Batches {
+		b, err := newBatch[R](rows)
+		if err != nil {
+			return run.None{}, err
+		}
+		if u.Filter {
+			b = b.Keep(fn.(func(R) bool))
+		} else {
+			b = fn.(func(Batch[R]) Batch[R])(b)
+		}
+		if b.rows == nil {
+			continue
+		}
+		// It may be the batch that other steps have, whose header is not ours to set.
+		own := reflect.New(reflect.TypeFor[B]().Elem())
+		own.Elem().Set(reflect.ValueOf(b.rows).Elem())
+		if err := t.Emit(own.Interface().(B)); err != nil {
+			return run.None{}, err
+		}
+	}
+	return run.None{}, nil
+}

@@ -1,0 +1,143 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/verify"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// A comparison says how to compare two grammars.
+type comparison struct {
+	// The splits are the original's, then from FirstRewritten on the rewritten
+	// grammar's, and from FirstDropped on those of the dropped rules.
+	FirstRewritten, FirstDropped int
+	// Columns is the format, if any, that scores are compared as, and Tool that whose
+	// limits the rewritten grammar is checked against.
+	Columns, Tool string
+}
+
+// addGrammars finds the splits of all three inputs.
+func (s *Source) addGrammars(ctx context.Context, first, second Input, dropped string) (t comparison, err error) {
+	options := input.Options{Whole: true, Lexicons: true, Constraints: true}
+	if err := s.add(ctx, first, options); err != nil {
+		return t, err
+	}
+	t.FirstRewritten = len(s.splits)
+	if err := s.add(ctx, second, options); err != nil {
+		return t, err
+	}
+	t.FirstDropped = len(s.splits)
+	original := commonNotation(s.splits[:t.FirstRewritten])
+	for i := t.FirstRewritten; i < t.FirstDropped; i++ {
+		inheritNotation(&s.splits[i].File, second, original)
+	}
+	rewritten := commonNotation(s.splits[t.FirstRewritten:])
+	if !rewritten.Parquet {
+		t.Tool = rewritten.Format
+	}
+	// Scores are compared by name, unless one of the grammars has only columns.
+	for _, f := range []input.File{original, rewritten} {
+		format, _ := rulefmt.Lookup(f.Format)
+		if format != nil && format.Columns() != nil && !f.Sample.Frequencies.Known() && (f.Name == rewritten.Name || rewritten.Sample.Frequencies.Known()) {
+			t.Columns = format.Columns().Name
+		}
+	}
+
+	if options.Lexicons = false; dropped != "" {
+		if err := s.add(ctx, Input{Paths: []string{dropped}, Format: original.Format, Scores: cmp.Or(first.Scores, original.Scale)}, options); err != nil {
+			return t, err
+		}
+		// A few dropped rules that are all bad do not show a wrong format, and nor can they
+		// show what holds of the whole original.
+		for i := t.FirstDropped; i < len(s.splits); i++ {
+			f := &s.splits[i].File
+			f.Argument = s.splits[t.FirstDropped-1].File.Argument
+			f.Constraints, f.Sample.Frequencies = original.Constraints, original.Sample.Frequencies
+		}
+	}
+	for f := range s.files {
+		if f.Kind == record.Alignments || f.IsTreebank() {
+			return t, fmt.Errorf("%s holds %s, and verify compares grammars", f.Name, f.Holds())
+		}
+	}
+	return t, nil
+}
+
+// commonNotation returns a file with the format and scale of all the splits that
+// have any, or with neither if they disagree.
+func commonNotation(splits []input.Split) (common input.File) {
+	for i := range splits {
+		switch f := &splits[i].File; {
+		case f.Format == lcfrsfmt.Lexicon.Name:
+		case common.Format == "":
+			common = *f
+		case f.Format != "" && (f.Format != common.Format || f.Scale != common.Scale):
+			return input.File{}
+		}
+	}
+	return common
+}
+
+// inheritNotation has a rewritten file read as the original is, if it can be in
+// the same format and neither the options nor the file itself say otherwise.
+func inheritNotation(f *input.File, o Input, original input.File) {
+	own, _ := rulefmt.Lookup(f.Format)
+	theirs, _ := rulefmt.Lookup(original.Format)
+	costly := func(f *input.File) bool {
+		return f.Sample.Costly() || f.Sample.Frequencies.Known() && !f.Sample.Frequencies.ByPlace
+	}
+	switch {
+	case own == nil || theirs == nil || f.Stored:
+		return
+	case own == theirs && original.Scores == "" && !original.Stored: // Each has the scale that it fits.
+		return
+	case own != theirs && (o.Format != "" || !own.WritableAs(theirs) || theirs.Scale == "log" && costly(f) && !costly(&original)):
+		return
+	case o.Scores == "" && f.Sample.Translates(original.Sample):
+		return
+	}
+	if f.Scale != cmp.Or(o.Scores, original.Scale) {
+		f.Sample.Frequencies = original.Sample.Frequencies // Its own were looked for on the wrong scale.
+	}
+	f.Format, f.Scale = original.Format, cmp.Or(o.Scores, original.Scale)
+}
+
+// describe fills in a result.
+func (c comparison) describe(v *schemas.Verification, f verify.Findings, source *Source, ledger *input.Ledger) error {
+	locate := func(p verify.Place) schemas.Location { return ledger.Locate(p.Split, p.Line) }
+	if len(f.Oversize) > 0 {
+		return fmt.Errorf("%s: the rule expands to more than %d MiB", locate(slices.MinFunc(f.Oversize, verify.Place.Compare)), verify.MaxExpansion>>20)
+	}
+	v.OriginalRules = ledger.Rules(0, c.FirstRewritten)
+	v.RewrittenRules = ledger.Rules(c.FirstRewritten, c.FirstDropped)
+	v.DroppedRules = ledger.Rules(c.FirstDropped, len(source.splits))
+	v.VirtualRules, v.Matched, v.Differences = f.Virtual, f.Matched, map[string]int64{}
+	for kind, n := range f.Counts {
+		if n > 0 {
+			v.Differences[verify.Kind(kind).String()] = n
+		}
+	}
+	v.Equivalent = len(v.Differences) == 0
+	for _, d := range f.First {
+		shown := schemas.Difference{Kind: d.Kind.String(), Location: locate(d.Place), Subject: d.Subject, Detail: d.Detail}
+		for _, other := range d.Other {
+			shown.Other = new(locate(other))
+		}
+		v.FirstDifferences = append(v.FirstDifferences, shown)
+	}
+	if tool, _ := rulefmt.Lookup(c.Tool); tool != nil {
+		file := &source.splits[c.FirstRewritten].File
+		v.UnmetLimits = tool.Unmet(f.Rules, rulefmt.Layout{Scale: file.Scale, Blocks: file.Sample.Blocks, Parts: file.Sample.Parts})
+	} else if tool := lcfrsfmt.Lookup(c.Tool); tool != nil {
+		v.UnmetLimits = f.Productions.Warnings(tool)
+	}
+	return nil
+}

@@ -1,0 +1,168 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/usage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// MaxExplainRank is the longest rule that [Job.Explain] takes. A strategy can nest
+// as deeply as its rule is long, and encoding/json stops at 10,000 levels.
+const MaxExplainRank = 5000
+
+// Explain factors one record, and finds its best strategies. It needs no pipeline. If line is positive, the
+// record is the one that begins there, in the input's one file. Otherwise it is the text, read as the input says.
+func (j *Job) Explain(ctx context.Context, in Input, line int64, text string, o SearchOptions) (e *schemas.Explanation, _ error) {
+	objectives, err := o.objectives()
+	if err == nil && line > 0 {
+		e, err = j.findRecord(ctx, in, line, o)
+	} else if err == nil {
+		e, err = j.parseRecord(ctx, strings.Trim(strings.TrimPrefix(text, input.BOM), " \t\r\n"), in, o)
+	}
+	if err == nil && e.Production == nil {
+		err = explainPermutation(ctx, e, objectives, o.MaxWork)
+	}
+	return e, err
+}
+
+// explainPermutation fills in all that follows from e's permutation.
+func explainPermutation(ctx context.Context, e *schemas.Explanation, objectives []strategy.Objective, maxWork int64) error {
+	p := perm.Perm(e.Permutation)
+	if len(p) > MaxExplainRank {
+		return fmt.Errorf("rank %d is past the limit of %d for explain; analyze takes longer rules", len(p), MaxExplainRank)
+	}
+
+	tree := perm.Factor(p)
+	e.Binarizable, e.Monotone = tree.BranchingFactor() <= 2, p.Monotone()
+	e.BranchingFactor, e.Tree = tree.BranchingFactor(), tree.String()
+	e.Objectives, e.Complexity = []string{}, map[string]schemas.ExplainedStrategy{}
+	if len(p) < 2 {
+		return nil
+	}
+	searcher := strategy.Searcher{MaxWork: maxWork}
+	costs, err := searcher.Complexity(ctx, p, objectives, nil)
+	if err != nil {
+		return err
+	}
+	for i, objective := range objectives {
+		best, err := searcher.Optimal(ctx, p, objective) // The searcher remembers the work.
+		if err != nil {
+			return err
+		}
+		e.Objectives = append(e.Objectives, objective.String())
+		e.Complexity[objective.String()] = schemas.ExplainedStrategy{Complexity: tally.Complexity(costs[i]), Strategy: best.Strategy}
+	}
+	return nil
+}
+
+// ofRule begins the explanation of a rule.
+func ofRule(p perm.Perm, text, format string) *schemas.Explanation {
+	e := &schemas.Explanation{Permutation: append([]int32{}, p...)}
+	if format != record.PermutationFormat {
+		e.Rule, e.Format = wording.Escape(text), format
+	}
+	return e
+}
+
+// ofPair begins the explanation of a sentence pair.
+func ofPair(p *record.Pair, base int, format string, maxWork int64) (*schemas.Explanation, error) {
+	if base == record.UnknownBase && len(p.Source)+len(p.Target) > 0 {
+		return nil, errUnknownBase("the pair")
+	}
+	pair, permutation := tally.ExplainPair(p, base, maxWork)
+	return &schemas.Explanation{Format: format, Pair: &pair, Permutation: append([]int32{}, permutation...)}, nil
+}
+
+func (j *Job) parseRecord(ctx context.Context, text string, o Input, search SearchOptions) (*schemas.Explanation, error) {
+	options, err := o.resolve(input.Options{})
+	switch {
+	case err != nil:
+		return nil, err
+	case text == "":
+		return nil, usage.Errorf("nothing to explain: give a permutation, such as 2,4,1,3, one rule, or one sentence pair")
+	case len(options.Pairs.Files()) > 0:
+		return nil, usage.Errorf("parallel files go with a file of alignments and --line")
+	case strings.Contains(text, "\n"):
+		return nil, errors.New("explain takes one record; --line picks one from a file")
+	case o.Format == "" && options.Kind == "" && strings.Trim(text, "0123456789 \t,;()[]") == "":
+		// One line of numbers is meant as a permutation, even if it is not one.
+		o.Format = record.PermutationFormat
+	case o.Format == "":
+		if o.Format, err = input.DetectFormat([][]byte{[]byte(text)}, options.Kind); err != nil {
+			if _, missing := os.Stat(text); missing == nil {
+				return nil, usage.Errorf("%s is a file; --line picks the record to explain", text)
+			}
+			return nil, err
+		}
+	}
+
+	if format := lcfrsfmt.Lookup(o.Format); format != nil {
+		p, err := parseProduction(format, text)
+		if err != nil {
+			return nil, err
+		}
+		return explainProduction(ctx, p, o.Format, search)
+	}
+	if format, err := alignfmt.Lookup(o.Format); err == nil {
+		p, base, err := input.ParsePair(text, format, options.Pairs, j.options.Warn)
+		if err != nil {
+			return nil, err
+		}
+		return ofPair(p, base, o.Format, search.MaxWork)
+	}
+	format, err := rulefmt.Lookup(o.Format)
+	if err != nil {
+		return nil, usage.Errorf("%v", err)
+	}
+	rule, err := format.NewParser(false).Parse([]byte(text))
+	if rule == nil {
+		return nil, cmp.Or(err, fmt.Errorf("in %s format, that line is no rule", o.Format))
+	}
+	return ofRule(rule.Perm, text, o.Format), nil
+}
+
+// findRecord reads the input as far as the record at a line.
+func (j *Job) findRecord(ctx context.Context, in Input, line int64, o SearchOptions) (e *schemas.Explanation, _ error) {
+	source, err := j.Open(ctx, in, Reading{OnlyTally: true})
+	if err != nil {
+		return nil, err
+	}
+	if !source.hasOneFile() {
+		return nil, usage.Errorf("--line goes with one file")
+	}
+	f := source.first()
+	switch err = source.require(f.Kind); {
+	case err != nil:
+	case f.Kind == record.Rules:
+		err = input.Find[*record.RuleBatch](ctx, source.splits, line, func(r *record.Rule) error {
+			e = ofRule(r.Perm, string(r.Text), r.Format)
+			return nil
+		})
+	case f.Kind == record.Alignments:
+		err = input.Find[*record.PairBatch](ctx, source.splits, line, func(p *record.Pair) (err error) {
+			e, err = ofPair(p, f.Pairs.Base, f.Format, o.MaxWork)
+			return err
+		})
+	default:
+		err = input.Find[*record.ProductionBatch](ctx, source.splits, line, func(p *record.Production) (err error) {
+			e, err = explainProduction(ctx, &p.Production, f.Format, o)
+			return err
+		})
+	}
+	return e, err
+}

@@ -1,0 +1,74 @@
+package transforms
+
+import (
+	"context"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/synthetic"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/internal/usage"
+)
+
+func init() { run.Register[*generateStep]() }
+
+// maxStreams bounds the work items of [Generate], which are listed in memory.
+// It allows 260 billion ordinary rules.
+const maxStreams = 1_000_000
+
+// GenerateOptions say which rules to invent.
+type GenerateOptions struct {
+	Records int64
+	Seed    uint64
+	// Rank, if positive, makes every permutation a uniformly random one of
+	// that rank, drawn from the simple ones if Simple is set.
+	Rank   int
+	Simple bool
+	// Bare writes the permutations alone, without labels, words or scores.
+	Bare bool
+}
+
+// Generate returns synthetic rules, labelled as such. By default they have the
+// shares that Huang et al. (2009) report: 99.7% binarizable and 86.8% monotone.
+// The same options always give the same rules.
+func Generate(s beam.Scope, j *Job, o GenerateOptions) (Rules, error) {
+	recipe := synthetic.Recipe{Records: o.Records, Seed: o.Seed, Rank: o.Rank, Simple: o.Simple, Bare: o.Bare}
+	switch {
+	case o.Rank < 0 || o.Rank > synthetic.MaxRank:
+		return Rules{}, usage.Errorf("--rank must be from 1 to %d", synthetic.MaxRank)
+	case o.Simple && o.Rank < 4:
+		return Rules{}, usage.Errorf("--simple needs a --rank of 4 or more")
+	case o.Records < 0:
+		return Rules{}, usage.Errorf("--records cannot be negative")
+	case recipe.Streams() > maxStreams:
+		return Rules{}, usage.Errorf("--records %d is more than one job can generate", o.Records)
+	}
+	j.expected[progress.Writing] += o.Records
+	step := &generateStep{recipe, record.Table{Format: recipe.Format().Name}}
+	made := run.Begin(s, j.work, "Generate", step, run.Numbers(s, 0, recipe.Streams()), recipe.Streams())
+	return Rules{flow{job: j, stream: made.Out, need: new(input.Need), columns: output.Columns{Made: step.Table}, synthetic: recipe.String(), derived: true}}, nil
+}
+
+// generateStep emits one stream of a recipe.
+type generateStep struct {
+	Recipe synthetic.Recipe
+	Table  record.Table
+}
+
+func (step *generateStep) Run(ctx context.Context, t *run.Task[run.Partition, *record.RuleBatch]) (run.None, error) {
+	out := step.Table.Build(t.Part, func(b *record.RuleBatch) error {
+		progress.Advance(ctx, progress.Writing, int64(b.Len()))
+		return t.Emit(b)
+	})
+	for line := range step.Recipe.Lines(t.Split) {
+		if err := out.AddLine(line, rulefmt.Counts{}); err != nil {
+			return run.None{}, err
+		}
+	}
+	return run.None{}, out.Close()
+}

@@ -1,0 +1,132 @@
+package transforms
+
+import (
+	"context"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+func init() {
+	run.Register[*verdictStep]()
+	run.Register[*meterStep]()
+	run.Register[*siftProductionsStep]()
+	run.Register[*siftTreesStep]()
+	run.Register[*searchStep[tally.Productions]]()
+}
+
+// AnnotatePairs gives each pair its verdict, which Parquet has columns for. It factors a maximum
+// matching of the links, searches the others within MaxWork if that is not binary, and finds the
+// tree of phrase pairs.
+func AnnotatePairs(s beam.Scope, pairs Pairs, o SearchOptions) Pairs {
+	apply(s, &pairs.flow, "AnnotatePairs", &verdictStep{o.MaxWork})
+	pairs.flow.columns.Annotated = true
+	return pairs
+}
+
+type verdictStep struct{ MaxWork int64 }
+
+func (step *verdictStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, *record.PairBatch]) (run.None, error) {
+	var analyzer alignment.Analyzer
+	return run.None{}, t.Map(func(b *record.PairBatch) (*record.PairBatch, error) {
+		annotated := *b
+		annotated.Verdicts = make([]schemas.PairVerdict, b.Len())
+		for row, p := range b.Rows() {
+			if annotated.Verdicts[row] = tally.PairVerdict(&analyzer, p.Links, step.MaxWork); ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+		}
+		return &annotated, nil
+	})
+}
+
+// TallyPairs returns the tables of Zhang and Gildea (2007) for some word alignments. It measures
+// each pair, unless [AnnotatePairs] has.
+func TallyPairs(s beam.Scope, pairs Pairs, o SearchOptions) *schemas.AlignmentAnalysis {
+	f, a := pairs.flow, new(schemas.AlignmentAnalysis)
+	measured := apply(s, &f, "TallyPairs", &meterStep{o.MaxWork})
+	var summary schemas.Summary
+	f.conclude(&summary, func(_ context.Context, ledger *input.Ledger) error {
+		*a = *run.Sum(measured).Analysis(f.source.paths, ledger)
+		a.Summary = summary
+		return f.checkTotal(&a.Summary, a.PhraseRank)
+	})
+	return a
+}
+
+type meterStep struct{ MaxWork int64 }
+
+func (step *meterStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, run.Nothing]) (tally.Pairs, error) {
+	meter := tally.Meter{MaxWork: step.MaxWork}
+	err := t.Each(func(b *record.PairBatch) error { return meter.Add(ctx, b) })
+	return meter.Tally(), err
+}
+
+// TallyProductions returns the tables of Gómez-Rodríguez et al. (2009) for an LCFRS. It searches
+// each distinct yield once, within MaxWork.
+func TallyProductions(s beam.Scope, productions Productions, o SearchOptions) *schemas.LCFRSAnalysis {
+	s = s.Scope("TallyProductions")
+	sifted := apply(s, &productions.flow, "Sift", &siftProductionsStep{})
+	return tallyShapes(s, productions.flow, o, sifted)
+}
+
+// TallyLCFRS is [TallyProductions] for a source of grammars and treebanks. The productions of a
+// tree count once each, and of a dependency tree only those of words that have dependents.
+func TallyLCFRS(s beam.Scope, source *Source, o SearchOptions) (*schemas.LCFRSAnalysis, error) {
+	if source.Kind() != record.LCFRS {
+		return nil, source.require(record.LCFRS)
+	}
+	s = s.Scope("TallyLCFRS")
+	var trees, grammars []input.Split
+	for _, split := range source.splits {
+		if split.File.IsTreebank() {
+			trees = append(trees, split)
+		} else {
+			grammars = append(grammars, split)
+		}
+	}
+	f := source.beginReading()
+	f.stream = readSplits[*record.TreeBatch](s, f, splitsOf(s, trees)).Out
+	ofTrees := apply(s, &f, "SiftTrees", &siftTreesStep{})
+	f.stream = readSplits[*record.ProductionBatch](s, f, splitsOf(s, grammars)).Out
+	ofGrammars := apply(s, &f, "Sift", &siftProductionsStep{})
+	return tallyShapes(s, f, o, ofTrees, ofGrammars), nil
+}
+
+func tallyShapes(s beam.Scope, f flow, o SearchOptions, sifted ...run.Outcome[tally.Productions]) *schemas.LCFRSAnalysis {
+	searched, a := search[tally.Productions](s, f.job, &judge{MaxWork: o.MaxWork}, stagesOf(sifted)...), new(schemas.LCFRSAnalysis)
+	var summary schemas.Summary
+	f.conclude(&summary, func(_ context.Context, ledger *input.Ledger) error {
+		sum := run.Sum(append(searched, sifted...)...)
+		tables, err := sum.Analysis(f.places(ledger))
+		if err != nil {
+			return err
+		}
+		*a = *tables
+		a.Summary, a.Weight = summary, f.source.first().Weight
+		return f.checkTotal(&a.Summary, a.Rank)
+	})
+	return a
+}
+
+type siftProductionsStep struct{}
+
+func (*siftProductionsStep) Run(ctx context.Context, t *run.Task[*record.ProductionBatch, run.Nothing]) (tally.Productions, error) {
+	sifter := tally.Sifter{Split: t.Split, Hard: t.Entries(record.AddCounts)}
+	err := record.Each(ctx, &t.Account, t.Batches, func(p *record.Production) error { return sifter.AddProduction(ctx, p) })
+	return sifter.Tally(), err
+}
+
+type siftTreesStep struct{}
+
+func (*siftTreesStep) Run(ctx context.Context, t *run.Task[*record.TreeBatch, run.Nothing]) (tally.Productions, error) {
+	sifter := tally.Sifter{Split: t.Split, Hard: t.Entries(record.AddCounts)}
+	err := record.Each(ctx, &t.Account, t.Batches, func(tree *record.Tree) error { return sifter.AddTree(ctx, tree, &t.Account) })
+	return sifter.Tally(), err
+}

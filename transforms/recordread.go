@@ -1,0 +1,141 @@
+package transforms
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// This file and recordanalyze.go have the transforms whose elements are single records. They compose with
+// any others and need no job, but take tens of times as long.
+
+func init() {
+	run.Register[*loneReadStep[*record.RuleBatch]]()
+	run.Register[*loneReadStep[*record.PairBatch]]()
+	register.Function2x0(rulesOf)
+	register.Function2x0(pairsOf)
+	register.Emitter1[schemas.Rule]()
+	register.Emitter1[schemas.Pair]()
+	register.Emitter1[schemas.Reject]()
+	beam.RegisterDoFn(&rejectsFn{})
+}
+
+// ReadRules returns a collection of [schemas.Rule], and one with a [schemas.Reject] for
+// each bad record. Comments and blank lines are left out, and so, with a warning in the log, are any
+// other columns of Parquet. Text has to be UTF-8 once it is converted. It inspects the files at once, so
+// that one which is missing or of the wrong kind is an error before the pipeline runs.
+func ReadRules(ctx context.Context, s beam.Scope, in Input) (rules, rejects beam.PCollection, _ error) {
+	return readRecords[*record.RuleBatch](ctx, s.Scope("rulefold.ReadRules"), in, record.Rules, rulesOf)
+}
+
+// ReadPairs is the same for word alignments, which come as [schemas.Pair]. Without a TempDir, each
+// file is read by one worker, and there can be no parallel files.
+func ReadPairs(ctx context.Context, s beam.Scope, in Input) (pairs, rejects beam.PCollection, _ error) {
+	return readRecords[*record.PairBatch](ctx, s.Scope("rulefold.ReadPairs"), in, record.Alignments, pairsOf)
+}
+
+func readRecords[B record.Batch](ctx context.Context, s beam.Scope, in Input, kind string, unbatch any) (records, rejects beam.PCollection, _ error) {
+	if len(in.Paths) == 0 || slices.Contains(in.Paths, "-") || in.Format != "" && in.Format != input.Parquet && input.KindOf(in.Format) != kind {
+		return records, rejects, fmt.Errorf("transforms: want the paths of files of %s, and got %q in the format %q", kind, in.Paths, in.Format)
+	}
+	options, err := in.resolve(input.Options{Kind: kind, Whole: true, TempDir: in.TempDir, Warn: func(message string) { log.Warn(ctx, message) }})
+	if err == nil && in.TempDir == "" && len(options.Pairs.Files()) > 0 {
+		err = errors.New("transforms: parallel files need a TempDir")
+	}
+	if err != nil {
+		return records, rejects, err
+	}
+	splits, err := input.Plan(ctx, in.Paths, options)
+	if err != nil {
+		return records, rejects, err
+	}
+	for f := range input.Files(splits) {
+		if len(f.Unread) > 0 {
+			log.Warnf(ctx, "%s: the columns %q are not read", f.Name, f.Unread)
+		}
+	}
+	read := run.Begin(s, run.NewWorkspace("", ""), "Read", &loneReadStep[B]{}, splitsOf(s, splits), len(splits))
+	receipts := beam.SideInput{Input: read.Collection(s)}
+	return beam.ParDo(s, unbatch, read.Out.Collection(s)), beam.ParDo(s, &rejectsFn{splits}, beam.Impulse(s), receipts), nil
+}
+
+var loneNeed = input.Need{Detail: input.Whole, UTF8: true}
+
+// loneReadStep has no job to give its errors their lines.
+type loneReadStep[B record.Batch] struct{ reader input.Reader }
+
+func (r *loneReadStep[B]) Run(ctx context.Context, t *run.Task[splitItem, B]) (run.None, error) {
+	split := t.First.Value
+	return run.None{}, split.Locate(ctx, input.Read(ctx, &r.reader, split, loneNeed, &t.Account, t.Emit))
+}
+
+func rulesOf(b *record.RuleBatch, emit func(schemas.Rule)) {
+	for r := range b.All() {
+		emit(schemas.Rule{
+			Permutation: slices.Clone(r.Perm), LHS: string(r.LHS), Source: string(r.Source), Target: string(r.Target), Scores: string(r.Scores),
+			ScoreScale: r.Scale, Format: r.Format, Text: string(r.Text), After: "\n",
+		})
+	}
+}
+
+func pairsOf(b *record.PairBatch, emit func(schemas.Pair)) {
+	for p := range b.All() {
+		emit(schemas.Pair{
+			ID: p.ID, Source: orNull(strings.Join(p.Source, " ")), Target: orNull(strings.Join(p.Target, " ")),
+			Links: string(alignfmt.AppendLinks(nil, p.Links)), Tree: orNull(string(scan.Trim(p.TreeText))), TreeSide: orNull(p.TreeSide),
+		})
+	}
+}
+
+func orNull(s string) *string {
+	if s == "" {
+		return nil
+	}
+	return &s
+}
+
+// rejectsFn emits the bad records. Their lines depend on the splits before theirs, so it waits
+// for all the receipts. Rather than hold the rejects meanwhile, it reads again any split that has many.
+type rejectsFn struct{ Splits []input.Split }
+
+func (fn *rejectsFn) ProcessElement(ctx context.Context, _ []byte, results func(**run.Result) bool, emit func(schemas.Reject)) error {
+	receipts := run.Receipts(&run.Stage{Results: run.Distinct(slices.Collect(run.All(results)))})
+	ledger, err := input.NewLedger(fn.Splits, receipts)
+	if err != nil {
+		return err
+	}
+	var reader input.Reader
+	for i, split := range fn.Splits {
+		keep := func(r record.Reject, _ []byte) error {
+			emit(schemas.Reject{Location: ledger.Locate(i, r.Line), Cause: r.Cause})
+			return nil
+		}
+		switch again := (&record.Account{Keep: keep}); {
+		case receipts[i].Rejected <= record.ShownRejects:
+			for _, r := range receipts[i].FirstRejects {
+				err = keep(r, nil)
+			}
+		case split.File.Kind == record.Rules:
+			err = reader.ReadRules(ctx, split, loneNeed, again, func(*record.RuleBatch) error { return nil })
+		default:
+			err = reader.ReadPairs(ctx, split, loneNeed, again, func(*record.PairBatch) error { return nil })
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return ledger.CheckFormats()
+}

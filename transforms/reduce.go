@@ -1,0 +1,205 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"sync"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/kernel/rewrite"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/internal/usage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+func init() {
+	run.Register[*reduceStep[*record.RuleBatch]]()
+	run.Register[*reduceStep[*record.ProductionBatch]]()
+	run.Register[*readOffStep]()
+	run.Register[*drainStep]()
+}
+
+// BinarizeProductions returns an equivalent LCFRS of rank 2, with the least fan-out or complexity
+// (Gómez-Rodríguez et al. 2009). The output is as for [Binarize].
+func BinarizeProductions(ctx context.Context, s beam.Scope, productions Productions, o BinarizeOptions, out *Output) (Productions, *schemas.Binarization, error) {
+	f := productions.flow
+	options, err := o.resolve()
+	if err == nil && (o.All || options.Method != rewrite.Synchronous) {
+		err = errNotSynchronous
+	}
+	r := reduction{Options: options, MaxWork: o.MaxWork}
+	if err == nil && options.NonBinarizable == rewrite.Drop && o.MaxFanOut > 0 {
+		if f.filtered || f.derived {
+			return Productions{}, nil, errors.New("dropping productions looks ahead at the whole grammar, so they have to be as they were read")
+		}
+		preview := func(visit func(*record.Production) error) error { return input.Preview(ctx, f.source.splits, visit) }
+		r.Emptied, err = rewrite.Emptied(ctx, preview, &strategy.Searcher{MaxWork: o.MaxWork}, options.Goal)
+	}
+	if err != nil {
+		return Productions{}, nil, err
+	}
+	return binarizeToLCFRS[*record.ProductionBatch](ctx, s, f, o, r, cmp.Or(o.Minimize, "fan-out"), out)
+}
+
+var errNotSynchronous = usage.Errorf("--all and --method are for synchronous rules, and --all for writing those")
+
+// ReduceRules binarizes synchronous rules as an LCFRS, in which every rule has a binary form. It
+// can use a baseline. If out is nil, the result is only counted, and there are no productions.
+func ReduceRules(ctx context.Context, s beam.Scope, rules Rules, o BinarizeOptions, out *Output) (Productions, *schemas.Binarization, error) {
+	options, err := o.resolveForRules(rules.flow)
+	switch {
+	case err != nil:
+		return Productions{}, nil, err
+	case options.NonBinarizable != rewrite.Factor && options.NonBinarizable != rewrite.Gaps:
+		return Productions{}, nil, usage.Errorf("in an LCFRS every rule has a binary form, so --non-binarizable %s does not apply", options.NonBinarizable)
+	case o.All:
+		return Productions{}, nil, errNotSynchronous
+	}
+	return binarizeToLCFRS[*record.RuleBatch](ctx, s, rules.flow, o, reduction{Options: options, MaxWork: o.MaxWork, OnlyCount: out == nil}, options.Method, out)
+}
+
+func binarizeToLCFRS[B record.Batch](ctx context.Context, s beam.Scope, f flow, o BinarizeOptions, r reduction, method string, out *Output) (Productions, *schemas.Binarization, error) {
+	format, err := out.productionFormat(f.source)
+	if err != nil {
+		return Productions{}, nil, err
+	}
+	r.Format, r.DroppedFormat = format.Name, f.source.productionFormat().Name
+	dropped, err := out.openDropped(ctx, o, record.LCFRS, r.DroppedFormat)
+	if err != nil {
+		return Productions{}, nil, err
+	}
+	s = s.Scope("Reduce")
+	f, stages := reduce[B](s, f, r)
+	b := concludeBinarization[*record.ProductionBatch](s, &f, method, stages.reduced, stages.drained, dropped)
+	f.stream, f.columns.Virtual = f.stream.Then(stages.drained.Out), r.Options.Prefix
+	return Productions{f}, b, nil
+}
+
+// RulesToProductions returns each synchronous rule as a production of fan-out 2, for an output.
+func RulesToProductions(s beam.Scope, rules Rules, out *Output) (Productions, error) {
+	format, err := out.productionFormat(rules.flow.source)
+	if err != nil {
+		return Productions{}, err
+	}
+	f, _ := reduce[*record.RuleBatch](s, rules.flow, reduction{Format: format.Name})
+	return Productions{f}, nil
+}
+
+// A reduction says how to make an LCFRS in a format. Without a method, it only converts.
+type reduction struct {
+	Options               rewrite.Options
+	Format, DroppedFormat string
+	MaxWork               int64
+	OnlyCount             bool
+	// Emptied is as in a rewrite.Reducer.
+	Emptied [][]byte
+}
+
+type reduced struct {
+	reduced run.Outcome[tally.Rewrites]
+	drained *run.Stage
+}
+
+// reduce returns the flow of the productions that stay in their places.
+func reduce[B record.Batch](s beam.Scope, f flow, r reduction) (flow, reduced) {
+	f.needWhole()
+	top := apply(s, &f, "Reduce", &reduceStep[B]{reduction: r})
+	drained := f.drain(s, r.Format, f.stream.Splits, top.Stage)
+	return f, reduced{top, drained}
+}
+
+// drain brings together the productions that cannot be written where they are made, and gives the flow its lexicon.
+func (f *flow) drain(s beam.Scope, format string, first int, from *run.Stage) *run.Stage {
+	drained := run.Begin(s, f.job.work, "Drain", &drainStep{format}, partitions(s, first, progress.Merging, from), record.Partitions)
+	f.columns, f.lexicon, f.uncounted = output.Columns{Made: record.Table{Format: format}}, run.Stream{}, true
+	if lcfrsfmt.Lookup(format).HasLexicon() {
+		f.lexicon = drained.Aside
+	}
+	return drained.Stage
+}
+
+type reduceStep[B record.Batch] struct {
+	reduction
+	once     sync.Once
+	searcher *strategy.Searcher
+}
+
+func (step *reduceStep[B]) Run(ctx context.Context, t *run.Task[B, *record.ProductionBatch]) (_ tally.Rewrites, err error) {
+	step.once.Do(func() { step.searcher = &strategy.Searcher{MaxWork: step.MaxWork} })
+	format := lcfrsfmt.Lookup(step.Format)
+	top, dropped := rewrite.NewSink(format, t.Emit), rewrite.NewSink(lcfrsfmt.Lookup(step.DroppedFormat), t.SetAside)
+	r := rewrite.Reducer{
+		Options: step.Options, Pool: rewrite.NewPool(format, t.Part, t.Entries), Searcher: step.searcher,
+		Emptied: step.Emptied, Account: &t.Account, Drop: dropped,
+	}
+	if !step.OnlyCount {
+		r.Write = top
+	}
+	switch batches := any(t.Batches).(type) {
+	case iter.Seq[*record.RuleBatch]:
+		err = record.Each(ctx, &t.Account, batches, func(rule *record.Rule) error { return r.Rule(ctx, rule) })
+	case iter.Seq[*record.ProductionBatch]:
+		err = record.Each(ctx, &t.Account, batches, func(p *record.Production) error { return r.Production(ctx, &p.Entry) })
+	}
+	return r.Tally, cmp.Or(err, top.Close(), dropped.Close())
+}
+
+// drainStep emits each distinct production of a partition, and sets those of a lexicon aside.
+type drainStep struct{ Format string }
+
+func (step *drainStep) Run(ctx context.Context, t *run.Task[run.Partition, *record.ProductionBatch]) (run.None, error) {
+	format := lcfrsfmt.Lookup(step.Format)
+	grammar, lexicon := rewrite.NewSink(format, t.Emit), rewrite.NewSink(nil, t.SetAside)
+	return run.None{}, cmp.Or(rewrite.Drain(t.First.Groups(ctx), format, grammar, lexicon), grammar.Close(), lexicon.Close())
+}
+
+// ExtractProductions reads a treebank, and returns its LCFRS for an output: each production once, with
+// its count. Those that have one left-hand side are adjacent.
+func ExtractProductions(s beam.Scope, source *Source, out *Output) (Productions, *schemas.Extraction, error) {
+	for file := range source.files {
+		if !file.IsTreebank() {
+			return Productions{}, nil, fmt.Errorf("%s holds %s, but word alignments or a treebank are wanted here", file.Name, file.Holds())
+		}
+	}
+	format, err := out.productionFormat(source)
+	if err != nil {
+		return Productions{}, nil, err
+	}
+	s = s.Scope("ExtractProductions")
+	f := read[*record.TreeBatch](s, source)
+	readOff := apply(s, &f, "ReadOff", &readOffStep{format.Name})
+	drained := f.drain(s, format.Name, 0, readOff.Stage)
+	e := &schemas.Extraction{Method: record.LCFRS}
+	f.conclude(&e.Summary, func(context.Context, *input.Ledger) error {
+		e.Occurrences, e.RulesOut = run.Sum(readOff).Rules, drained.Passed()+drained.SetAside()
+		return nil
+	})
+	f.stream, f.derived = drained.Out, true
+	return Productions{f}, e, nil
+}
+
+// readOffStep passes on the productions of a split's trees, and their words.
+type readOffStep struct{ Format string }
+
+func (step *readOffStep) Run(ctx context.Context, t *run.Task[*record.TreeBatch, run.Nothing]) (n occurrences, err error) {
+	pool := rewrite.NewPool(lcfrsfmt.Lookup(step.Format), t.Part, t.Entries)
+	err = record.Each(ctx, &t.Account, t.Batches, func(tree *record.Tree) error {
+		err := pool.AddTree(ctx, tree)
+		if err == nil {
+			n.Rules += int64(len(tree.Phrases) + len(tree.Words))
+		}
+		return err
+	})
+	return n, err
+}

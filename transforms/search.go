@@ -1,0 +1,246 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/internal/usage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+func init() {
+	run.Register[*factorStep]()
+	run.Register[*siftStep]()
+	run.Register[*searchStep[tally.Rules]]()
+	run.Register[*countStep]()
+	run.Register[*annotateStep]()
+}
+
+// SearchOptions say which complexities to find. Both are optional.
+type SearchOptions struct {
+	// Objectives are "parse", "Mgram-target" or "Mgram-source". The default is
+	// those of [strategy.DefaultObjectives].
+	Objectives []string `flag:"objective"`
+	// MaxWork is the limit of a [strategy.Searcher].
+	MaxWork int64 `flag:"max-work"`
+}
+
+// objectives returns the objectives asked for, each once.
+func (o SearchOptions) objectives() ([]strategy.Objective, error) {
+	if len(o.Objectives) == 0 {
+		return strategy.DefaultObjectives(), nil
+	}
+	var objectives []strategy.Objective
+	for _, name := range o.Objectives {
+		objective, err := strategy.ParseObjective(name)
+		if err != nil {
+			return nil, usage.Errorf("%v", err)
+		}
+		if !slices.Contains(objectives, objective) {
+			objectives = append(objectives, objective)
+		}
+	}
+	return objectives, nil
+}
+
+// Check returns an error if no search could have the options.
+func (o SearchOptions) Check() error {
+	_, err := o.objectives()
+	return err
+}
+
+// Factor finds the branching factor of each rule (Zhang and Gildea 2007), once for each distinct
+// permutation of a batch.
+func Factor(s beam.Scope, rules Rules) Rules {
+	if !rules.flow.factored {
+		apply(s, &rules.flow, "Factor", &factorStep{})
+		rules.flow.factored = true
+	}
+	return rules
+}
+
+type factorStep struct{}
+
+func (*factorStep) Run(_ context.Context, t *run.Task[*record.RuleBatch, *record.RuleBatch]) (run.None, error) {
+	var factorizer perm.Factorizer
+	return run.None{}, t.Map(func(b *record.RuleBatch) (*record.RuleBatch, error) { return tally.Factor(&factorizer, b) })
+}
+
+// Searched is some rules, and the search for the complexity of the non-binarizable ones.
+type Searched struct {
+	rules  flow
+	judge  *judge
+	rounds []run.Outcome[tally.Rules]
+}
+
+// Search finds the best strategies for the non-binarizable rules (Huang et al. 2009). It groups those by
+// permutation, so that each distinct one is searched once. It factors the rules if [Factor] has not.
+func Search(s beam.Scope, rules Rules, o SearchOptions) (Searched, error) {
+	objectives, err := o.objectives()
+	j := &judge{MaxWork: o.MaxWork}
+	for _, objective := range objectives {
+		j.Objectives = append(j.Objectives, objective.String())
+	}
+	s = s.Scope("Search")
+	factored := Factor(s, rules).flow
+	sifting := factored
+	sifted := apply(s, &sifting, "Sift", &siftStep{j})
+	return Searched{factored, j, search[tally.Rules](s, factored.job, j, sifted.Stage)}, err
+}
+
+// A judge says how to search. A process makes one searcher of it, which remembers its work.
+type judge struct {
+	Objectives []string
+	MaxWork    int64
+	// Verdicts has each rule's complexity sent back to its split.
+	Verdicts bool
+
+	once  sync.Once
+	judge *tally.Judge
+	err   error
+}
+
+func (j *judge) get() (*tally.Judge, error) {
+	j.once.Do(func() { j.judge, j.err = tally.NewJudge(j.Objectives, j.MaxWork) })
+	return j.judge, j.err
+}
+
+type siftStep struct{ Judge *judge }
+
+func (step *siftStep) Run(ctx context.Context, t *run.Task[*record.RuleBatch, run.Nothing]) (run.None, error) {
+	hard := t.Entries(record.AddCounts)
+	if step.Judge.Verdicts {
+		hard = t.Entries(nil)
+	}
+	return run.None{}, t.Each(func(b *record.RuleBatch) error { return tally.Sift(ctx, b, hard) })
+}
+
+// search has two rounds. The second is for the hardest keys, which the first defers.
+func search[T tally.Rules | tally.Productions](s beam.Scope, job *Job, j *judge, sifted ...*run.Stage) []run.Outcome[T] {
+	round := func(name string, from, to int, stages ...*run.Stage) run.Outcome[T] {
+		keys := run.Grouping{From: from, To: to, First: from, Stage: progress.Searching}.Group(s, false, stages...)
+		return run.Begin(s, job.work, name, &searchStep[T]{j}, keys, 2*(to-from)) // The two share one grouping's memory.
+	}
+	first := round("Search", 0, record.Partitions, sifted...)
+	return []run.Outcome[T]{first, round("SearchHardest", record.Partitions, tally.SearchPartitions, first.Stage)}
+}
+
+type searchStep[T tally.Rules | tally.Productions] struct{ Judge *judge }
+
+func (step *searchStep[T]) Run(ctx context.Context, t *run.Task[run.Partition, run.Nothing]) (found T, _ error) {
+	judge, err := step.Judge.get()
+	if err != nil {
+		return found, err
+	}
+	p := tally.Partition{Number: t.Split, In: t.First.Groups(ctx), Out: t.Entries(nil)}
+	switch found := any(&found).(type) {
+	case *tally.Rules:
+		*found, err = judge.SearchRules(ctx, p, step.Judge.Verdicts)
+	case *tally.Productions:
+		*found, err = judge.SearchShapes(ctx, p)
+	}
+	return found, err
+}
+
+// TallyRules returns the papers' tables for some rules, such as Figure 12 and Table 4 of Huang et al. (2009).
+func TallyRules(s beam.Scope, searched Searched) *schemas.RuleAnalysis {
+	f, a := searched.rules, new(schemas.RuleAnalysis)
+	counted := apply(s, &f, "TallyRules", &countStep{})
+	var summary schemas.Summary
+	f.conclude(&summary, func(ctx context.Context, ledger *input.Ledger) error {
+		tables, err := run.Sum(append(searched.rounds, counted)...).Analysis(searched.judge.Objectives, f.examples(ctx, ledger))
+		if err != nil {
+			return err
+		}
+		if *a, a.Summary = *tables, summary; f.source != nil {
+			a.Weight = f.source.first().Weight
+		}
+		return f.checkTotal(&a.Summary, a.Rank)
+	})
+	return a
+}
+
+type countStep struct{}
+
+func (*countStep) Run(_ context.Context, t *run.Task[*record.RuleBatch, run.Nothing]) (counts tally.Rules, _ error) {
+	for b := range t.Batches {
+		counts.AddBinarizable(b)
+	}
+	return counts, nil
+}
+
+// examples returns a function that gives the place and text of a rule. If the pipeline has read only
+// the permutations of a Parquet file, the text of the few rules that get shown is fetched now.
+func (f flow) examples(ctx context.Context, ledger *input.Ledger) func(tally.Occurrences) (schemas.Location, string, error) {
+	var reader input.Reader
+	return func(o tally.Occurrences) (schemas.Location, string, error) {
+		location, text := f.places(ledger).Locate(o.Split, o.Line), o.Text
+		if len(text) > 0 || location.Line == 0 {
+			return location, wording.Escape(string(text)), nil
+		}
+		if file := &f.source.splits[o.Split].File; file.Stored && file.Format != record.PermutationFormat {
+			stored, err := reader.StoredText(ctx, file, location.Line-1)
+			if err != nil {
+				return location, "", store.Named(file.Name, err)
+			}
+			text = tally.Abridge(nil, []byte(stored))
+		}
+		return location, wording.Escape(string(text)), nil
+	}
+}
+
+// AnnotateRules returns the rules with their verdicts and complexities, for Parquet. No rule is held while
+// its permutation is searched, so their source is read again. They have to be as they were read.
+func AnnotateRules(s beam.Scope, searched Searched) (Rules, error) {
+	f := searched.rules
+	if f.filtered || f.derived || f.columns.Made.Format != "" {
+		return Rules{}, errors.New("only rules that are as they were read can be annotated; write these first, and annotate that file")
+	}
+	s = s.Scope("AnnotateRules")
+	searched.judge.Verdicts, f.need.Detail = true, max(f.need.Detail, input.Permutations)
+	f.need = &input.Need{Detail: input.Whole, Stage: progress.Writing}
+	f.source.expect(progress.Writing)
+	n := len(f.source.splits)
+	verdicts := run.Grouping{From: tally.SearchPartitions, To: tally.SearchPartitions + n}
+	splits := run.Join[input.Split](s, verdicts, splitsOf(s, f.source.splits), searched.rounds[0].Stage, searched.rounds[1].Stage)
+	annotated := run.Begin(s, f.job.work, "Annotate", &annotateStep{Judge: searched.judge, Need: f.need}, splits, n)
+	f.stream, f.reading.again, f.factored = annotated.Out, append(f.reading.again, annotated.Stage), false
+	f.columns.Annotated, f.columns.Objectives, f.columns.Weighted = true, searched.judge.Objectives, f.source.first().Weight != ""
+	return Rules{f}, nil
+}
+
+type annotateStep struct {
+	Judge  *judge
+	Need   *input.Need
+	reader input.Reader
+}
+
+func (step *annotateStep) Run(ctx context.Context, t *run.Task[splitItem, *record.RuleBatch]) (run.None, error) {
+	judge, err := step.Judge.get()
+	if err != nil {
+		return run.None{}, err
+	}
+	split, hard := t.First.Value, t.First.Groups(ctx)
+	// The first reading has the rejects.
+	return run.None{}, step.reader.ReadRules(ctx, split, *step.Need, new(record.Account), func(b *record.RuleBatch) error {
+		annotated, same, err := judge.Annotate(ctx, b, hard)
+		if err != nil || !same {
+			return cmp.Or(err, store.Named(split.File.Name, store.ErrChanged))
+		}
+		return t.Emit(annotated)
+	})
+}

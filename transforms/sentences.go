@@ -1,0 +1,75 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/usage"
+)
+
+// addSentences plans pairs that need no links. A file of gold
+// ones is read as alignments are, with the last input for its sentences.
+func (s *Source) addSentences(ctx context.Context, o Input, gold string) error {
+	options := input.Options{Kind: record.Alignments, Whole: true, Parsed: true}
+	a := &o.Alignments
+	if len(o.Paths) == 0 && a.Bitext != "" {
+		o.Paths, a.Bitext = []string{a.Bitext}, ""
+	}
+	scored := Input{Paths: []string{gold}, Encoding: o.Encoding, Rejects: o.Rejects, Alignments: *a}
+	switch last := len(o.Paths) - 1; {
+	case gold == "" && last < 0 && a.Source != "":
+		o.Paths, options.Format, a.Source = []string{a.Source}, alignfmt.Sentences.Name, ""
+	case gold == "" || last < 0:
+	case o.Paths[last] == gold:
+		scored.Format, scored.Column = o.Format, o.Column
+		o.Paths, o.Alignments = o.Paths[:last], AlignmentOptions{}
+	case a.Source+a.Target+a.Bitext != "":
+		return usage.Errorf("--gold goes with the last input, or else with --source and --target, and here are both")
+	default:
+		scored.Alignments.Bitext = o.Paths[last]
+		o.Paths, o.Alignments = o.Paths[:last], AlignmentOptions{}
+	}
+	if gold == "" || len(o.Paths) > 0 {
+		unlinked := options
+		unlinked.Unlinked = true
+		if err := s.add(ctx, o, unlinked); err != nil {
+			return err
+		}
+	}
+	if s.firstGold = len(s.splits); gold != "" {
+		if err := s.add(ctx, scored, options); err != nil {
+			return err
+		}
+		if s.splits[s.firstGold].File.Pairs.Base == record.UnknownBase {
+			return cmp.Or(s.requireWords(), errUnknownBase(gold))
+		}
+	}
+	return s.requireWords()
+}
+
+// addGuides plans a bank of multitrees, if there is one, and aligned pairs for a grammar in some format.
+func (s *Source) addGuides(ctx context.Context, in Input, o ModelOptions, format string) error {
+	hasRules := format != "" && format != record.FlatFormat
+	if o.Bank != "" {
+		if hasRules {
+			return usage.Errorf("--bank is for the flat model, and %s has rules", o.Grammar.Path)
+		}
+		bank := Input{Paths: []string{o.Bank}, Format: alignfmt.Multitrees.Name, Encoding: in.Encoding, Rejects: in.Rejects}
+		if err := s.add(ctx, bank, input.Options{Kind: record.Alignments, Whole: true}); err != nil || len(in.Paths) == 0 && len(usage.Flags(in.Alignments)) == 0 {
+			return err
+		}
+	}
+	if a := in.Alignments; a.SourceTags+a.TargetTags != "" && hasRules {
+		return usage.Errorf("--source-tags and --target-tags are for a flat model; the rules of a grammar have words")
+	}
+	if o.Guide.Unguided {
+		return s.addSentences(ctx, in, "")
+	}
+	if err := s.add(ctx, in, input.Options{Kind: record.Alignments, Whole: true, Parsed: true}); err != nil {
+		return err
+	}
+	return cmp.Or(s.requireWords(), s.requireBase())
+}

@@ -1,0 +1,166 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/usage"
+)
+
+// A Reading says how a job takes its input. The zero value suits most.
+type Reading struct {
+	// Prefer is the kind of record to take a file for, if it could be that or another. IfEmpty is that of an
+	// input without records. Each is [schemas.RuleSchema], [schemas.AlignmentSchema] or [schemas.LCFRSSchema].
+	Prefer, IfEmpty string
+	// Weight names a Parquet column of whole numbers, which say how often each rule counts. It
+	// can also be "count", for the count in a line of text.
+	Weight string
+	// AsGrammar has a transducer's rule come once for each label that asks for it, as in a grammar.
+	AsGrammar bool
+	// OnlyTally promises that no record will be written. Pairs then need no numbers, an LCFRS needs no
+	// lexicon, and Parquet is read in larger splits.
+	OnlyTally bool
+}
+
+// A Source is an input whose files have been listed, inspected and cut into splits.
+type Source struct {
+	job       *Job
+	splits    []input.Split
+	paths     []string
+	onlyTally bool
+	// firstGold is the first split whose pairs come with gold links.
+	firstGold int
+	// reading is the latest.
+	reading *reading
+}
+
+// Open finds out what an input holds, so that a file which is missing or of no known format is an error
+// before the pipeline runs.
+func (j *Job) Open(ctx context.Context, in Input, r Reading) (*Source, error) {
+	source := j.newSource()
+	source.onlyTally = r.OnlyTally
+	return source, source.add(ctx, in, input.Options{
+		Prefer: r.Prefer, IfEmpty: r.IfEmpty, Weight: r.Weight, Constraints: r.AsGrammar, Whole: !r.OnlyTally, Lexicons: !r.OnlyTally,
+	})
+}
+
+func (j *Job) newSource() *Source {
+	j.sources = append(j.sources, &Source{job: j, reading: new(reading)})
+	return j.sources[len(j.sources)-1]
+}
+
+// add finds the splits of an input, and numbers them and its paths after any that the source has.
+func (s *Source) add(ctx context.Context, in Input, options input.Options) error {
+	if len(in.Paths) == 0 {
+		return usage.Errorf("no input: name a file, a folder, a glob, or - for standard input")
+	}
+	options, err := in.resolve(options)
+	if err != nil {
+		return err
+	}
+	splits, err := s.job.plan(ctx, in.Paths, options)
+	for _, split := range splits {
+		split.Index, split.File.Argument = len(s.splits), len(s.paths)+split.File.Argument
+		s.splits = append(s.splits, split)
+	}
+	s.paths, s.job.rejects.named = append(s.paths, in.Paths...), cmp.Or(s.job.rejects.named, in.Rejects)
+	return err
+}
+
+// plan cuts some files into splits, and makes them inputs of the job.
+func (j *Job) plan(ctx context.Context, paths []string, o input.Options) ([]input.Split, error) {
+	if err := j.options.checkVisible(slices.Concat(paths, o.Pairs.Files())...); err != nil {
+		return nil, err
+	}
+	o.Stdin, o.TempDir, o.Warn = j.options.Stdin, j.TempDir(), j.options.Warn
+	splits, err := input.Plan(ctx, paths, o)
+	if errors.Is(err, input.ErrBase) {
+		return nil, usage.Errorf("%v", err)
+	}
+	var names []string
+	for f := range input.Files(splits) {
+		j.provenance.Inputs, names = append(j.provenance.Inputs, f.Sources...), append(append(names, f.Pairs.Files()...), f.Name)
+	}
+	return splits, cmp.Or(err, j.Protect(names...))
+}
+
+// Protect names files that the job reads by other means than [Job.Open], so that no output replaces one.
+func (j *Job) Protect(paths ...string) error {
+	j.files.Inputs = append(j.files.Inputs, paths...)
+	for _, d := range j.files.All {
+		if err := j.files.CheckNotInput(d.Path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Kind returns that of the records: [schemas.RuleSchema], [schemas.AlignmentSchema] or
+// [schemas.LCFRSSchema]. The last may be a grammar or a treebank.
+func (s *Source) Kind() string {
+	if s == nil { // Generated rules have no source.
+		return record.Rules
+	}
+	return s.first().Kind
+}
+
+func (s *Source) first() *input.File { return &s.splits[0].File }
+
+// files yields each file once.
+func (s *Source) files(yield func(*input.File) bool) {
+	if s != nil {
+		input.Files(s.splits)(yield)
+	}
+}
+
+func (s *Source) hasOneFile() bool { return s.first().Path == s.splits[len(s.splits)-1].File.Path }
+
+// require returns an error unless the records are of a kind, and not trees.
+func (s *Source) require(kind string) error {
+	for f := range s.files {
+		switch {
+		case f.IsTreebank() && kind == record.LCFRS:
+			return fmt.Errorf("%s is a treebank; extract makes a grammar from that", f.Name)
+		case f.Kind == record.Alignments && kind == record.Rules:
+			return fmt.Errorf("%s holds %s; extract makes rules from those", f.Name, f.Kind)
+		case f.Kind != kind:
+			return fmt.Errorf("%s holds %s, and not %s; %s", f.Name, f.Holds(), kind, f.ReadBy())
+		}
+	}
+	return nil
+}
+
+// requireWords returns an error unless every file has both sentences.
+func (s *Source) requireWords() error {
+	for f := range s.files {
+		switch {
+		case !f.HasSource && !f.HasTarget && f.Size > 0:
+			words := "words"
+			if f.Parquet {
+				words += ", which in Parquet are strings"
+			}
+			return usage.Errorf("%s has links but no %s; name the sentences with --source and --target, or with --bitext", f.Name, words)
+		case f.HasSource != f.HasTarget:
+			return usage.Errorf("%s has the words of one side only; name the other's with --source or --target", f.Name)
+		}
+	}
+	return nil
+}
+
+func (s *Source) requireBase() error {
+	for f := range s.files {
+		if f.Pairs.Base == record.UnknownBase {
+			return errUnknownBase(f.Name)
+		}
+	}
+	return nil
+}
+
+func errUnknownBase(name string) error {
+	return usage.Errorf("%s: no link shows the base; %v", name, input.ErrBase)
+}

@@ -1,0 +1,77 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// WritePairs is [WriteRules] for pairs, whose links then count from 0. By default text has the format that
+// its name implies, or else one that holds all that the input had. Any format can be asked for, and a pair
+// that it cannot hold is rejected.
+func WritePairs(s beam.Scope, pairs Pairs, out *Output, summary *schemas.Summary) error {
+	f, d := pairs.flow, out.dest
+	if kind := input.KindOf(out.asked); kind != "" && kind != record.Alignments {
+		return f.wrongKind(out.asked, kind)
+	}
+	if f.source.onlyTally {
+		return errors.New("the pairs have no numbers, since their Reading promised that they would only be tallied")
+	}
+	d.Format = out.pairFormat(f)
+	if !f.columns.Aligned && !f.columns.Parsed {
+		if err := out.suitPairs(&f); err != nil {
+			return err
+		}
+	}
+	f.need.UTF8 = f.need.UTF8 || d.Format == input.Parquet || d.Format == output.JSONLines && !f.columns.Aligned
+	return write[*record.PairBatch](s, f, out, record.Alignments, summary, finish{before: func(_ context.Context, shards []output.Shard) error {
+		// Links that are written without words have to find their sentences.
+		switch format, _ := alignfmt.Lookup(d.Format); {
+		case format == nil:
+		case format.Grouping == alignfmt.ByNumber && output.NumberingOf(shards).Backwards:
+			return fmt.Errorf("%s tells pairs apart by their numbers, and these do not keep rising; convert one corpus at a time", format.Name)
+		case format.Name == input.Pharaoh && !f.columns.Aligned && output.NumberingOf(shards).Gaps && len(f.source.first().Pairs.Files()) == 0:
+			f.job.warnf("the pairs' numbers have gaps, so a pair's line in %s is not always its number", d.Path)
+		}
+		return nil
+	}})
+}
+
+func (o *Output) pairFormat(f flow) string {
+	first := f.source.first()
+	own, _ := alignfmt.Lookup(first.Format)
+	switch named := cmp.Or(o.asked, output.PairFormatOf(o.dest.Path)); {
+	case named != "":
+		return named
+	case f.columns.Parsed:
+		return alignfmt.Multitrees.Name
+	case f.columns.Aligned:
+		return input.Pharaoh
+	case first.HasSource && first.HasTarget && !own.Words:
+		return "bitext-links"
+	}
+	return own.Name
+}
+
+// suitPairs checks that the output's format suits pairs that were read.
+func (o *Output) suitPairs(f *flow) error {
+	err := f.source.requireBase()
+	format, _ := alignfmt.Lookup(o.dest.Format)
+	if format != nil && f.source.first().Pairs.TreeSide != "" {
+		o.job.warnf("%s has no place for the trees; Parquet does", format.Name)
+	}
+	// One file's links can be written as they are, if their base is not known. They cannot be mixed with another's.
+	if f.columns.BaseKnown = err == nil; f.source.hasOneFile() && (format == nil || !format.Based) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,124 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/internal/usage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// WriteProductions is [WriteRules] for an LCFRS. By default text has the format that its name implies,
+// or else the input's. If that keeps a lexicon in a second file, the file is written too.
+func WriteProductions(ctx context.Context, s beam.Scope, productions Productions, out *Output, summary *schemas.Summary) error {
+	f, d, j := productions.flow, out.dest, out.job
+	format, err := out.productionFormat(f.source)
+	if err != nil {
+		return err
+	}
+	if f.columns.Made.Format != format.Name {
+		if f.lexicon.Splits > 0 {
+			return errors.New("these productions were made for an output of another format")
+		}
+		f, _ = reduce[*record.ProductionBatch](s, f, reduction{Format: format.Name})
+	}
+	f.need.UTF8 = f.need.UTF8 || d.Format == input.Parquet
+	var lexicon run.Outcome[output.Shard]
+	var lexiconFile *output.Destination
+	if format.HasLexicon() {
+		if lexiconFile, err = out.openLexicon(ctx, format); err != nil {
+			return err
+		}
+		lexicon = run.Apply(s, j.work, "WriteLexicon", &writeStep[*record.ProductionBatch]{Spec: &d.Spec, Lexicon: true}, f.lexicon)
+	}
+	var entries int64
+	var survey lcfrsfmt.Survey
+	return write[*record.ProductionBatch](s, f, out, record.LCFRS, summary, finish{
+		before: func(ctx context.Context, shards []output.Shard) error {
+			if format.HasLexicon() {
+				entries, shards = lexicon.Taken(), slices.Concat(shards, lexicon.Values())
+			}
+			for _, shard := range shards {
+				survey.Merge(shard.Productions)
+			}
+			switch {
+			case entries == 0:
+				return nil
+			case lexiconFile == nil:
+				return usage.Errorf("%s keeps its lexicon in a second file, so -o has to name one; lcfrs needs none", d.Format)
+			}
+			return lexiconFile.FillFrom(ctx, lexicon.Values())
+		},
+		after: func(result *schemas.Output, _ []output.Shard) {
+			if entries > 0 {
+				result.Lexicon, result.LexiconRecords = lexiconFile.Path, entries
+			}
+			limits := survey.Warnings(format)
+			if format == lcfrsfmt.Rparse && (entries == 0 || filepath.Ext(d.Path) != lcfrsfmt.RparseExtension) {
+				limits = append(limits, "rparse reads the two plain files NAME.gram and NAME.lex, given -trainGrammar NAME -binType detlr")
+			}
+			j.warnOfLimits(result, limits)
+		},
+	})
+}
+
+// productionFormat settles the format of an output that is an LCFRS, and returns that of its text: the
+// one asked for, or that its name implies, or else the input's. Without an output, it is one that holds any.
+func (o *Output) productionFormat(source *Source) (*lcfrsfmt.Format, error) {
+	if o == nil {
+		return lcfrsfmt.Notation, nil
+	}
+	d, own := o.dest, source.productionFormat()
+	if own == lcfrsfmt.RCG && filepath.Ext(d.Path) == lcfrsfmt.RparseExtension {
+		own = lcfrsfmt.Rparse
+	}
+	d.Format = cmp.Or(o.asked, cmp.Or(output.GrammarFormatOf(d.Path, source.Kind()), own).Name)
+	if format := lcfrsfmt.Lookup(d.Format); d.Format != input.Parquet && (format == nil || !format.Writable()) {
+		return nil, usage.Errorf("%s cannot hold an LCFRS; choose discodop, rcg, rparse, rparse-binary, lcfrs or parquet with --to", d.Format)
+	}
+	return d.ProductionFormat(), nil
+}
+
+// productionFormat returns the format of the input's productions, if they all
+// have one, and otherwise one that can hold any.
+func (s *Source) productionFormat() *lcfrsfmt.Format {
+	var own *lcfrsfmt.Format
+	for f := range s.files {
+		switch format := lcfrsfmt.Lookup(f.Format); {
+		case format == lcfrsfmt.Lexicon || f.Blank:
+		case format == nil || own != nil && own != format:
+			return lcfrsfmt.Notation
+		default:
+			own = format
+		}
+	}
+	return cmp.Or(own, lcfrsfmt.Notation)
+}
+
+// openLexicon prepares the lexicon's file. A stream has none.
+func (o *Output) openLexicon(ctx context.Context, format *lcfrsfmt.Format) (*output.Destination, error) {
+	if o.dest.IsStream() {
+		return nil, nil
+	}
+	path := input.LexiconPath(o.dest.Path, format)
+	if err := cmp.Or(o.job.files.CheckNotInput(path), output.CheckLexiconUnshared(ctx, o.dest.Path, path, format)); err != nil {
+		return nil, err
+	}
+	d, err := o.openBeside(ctx, path)
+	if err != nil {
+		return nil, fmt.Errorf("the lexicon has no place: %w", err)
+	}
+	d.Compression = o.dest.Compression
+	return d, nil
+}

@@ -1,0 +1,147 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/internal/usage"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+// WriteRules writes rules in their order. By default text has the format that they came in, and keeps
+// their bytes. When the job has succeeded, summary describes its input and this output, unless it is nil.
+func WriteRules(s beam.Scope, rules Rules, out *Output, summary *schemas.Summary) error {
+	f, d := rules.flow, out.dest
+	f.needWhole()
+	d.Strip = out.asked == record.PermutationFormat
+	if kind := input.KindOf(out.asked); kind != "" && kind != record.Rules {
+		return f.wrongKind(out.asked, kind)
+	}
+	if made := f.columns.Made.Format; made == "" {
+		if err := out.suitRules(&f); err != nil {
+			return err
+		}
+	} else if d.Format = cmp.Or(out.asked, made); d.Format != made {
+		if err := d.CheckConversion(made); err != nil {
+			return usage.Errorf("the generated %v", err)
+		}
+	}
+	if d.Format == input.Parquet {
+		f.need.UTF8 = true
+		f.need.Comments = f.need.Comments || !f.derived && cmp.Or(f.columns.Made.Format, f.source.first().Format) == f.source.first().Format
+	}
+	var own finish
+	if f.source != nil {
+		own = f.tableCaveats(out)
+	}
+	return write[*record.RuleBatch](s, f, out, record.Rules, summary, own)
+}
+
+func (f flow) wrongKind(format, kind string) error {
+	if f.derived {
+		return usage.Errorf("%s is a format of %s", format, kind)
+	}
+	return fmt.Errorf("%s holds %s, and %s is a format of %s; extract makes rules from alignments", f.source.first().Name, f.source.Kind(), format, kind)
+}
+
+// suitRules settles the format for rules that were read, and checks that it suits them.
+func (o *Output) suitRules(f *flow) error {
+	d := o.dest
+	// By default it is the first file's, unless a later one's can hold that too.
+	common, files, scales := record.PermutationFormat, 0, map[string]bool{"": true}
+	for file := range f.source.files {
+		if files++; file.Format != "" && (common == record.PermutationFormat || output.Verbatim(common, file.Format)) {
+			common = file.Format
+		}
+		scales[file.Scale] = true
+	}
+	// One table has one scale, so rules that come on several get their format's.
+	d.Format, d.Conform, f.columns.Virtual = cmp.Or(o.asked, common), o.asked != "" || len(scales) > 2, DefaultPrefix
+	to, _ := rulefmt.Lookup(d.Format)
+	var rewritten, labelled bool
+	for file := range f.source.files {
+		if err := d.CheckConversion(file.Format); file.Format != "" && err != nil {
+			return store.Named(file.Name, err)
+		}
+		rewritten = rewritten || to != nil && (file.Format != to.Name || d.Conform && file.Scale != to.Scale)
+		labelled = labelled || file.Sample.Labelled
+	}
+	f.columns.Made.Blocks = rewritten && labelled && to.BlockEnd() != ""
+	if d.Format == input.Tiburon && files > 1 {
+		o.job.warnf("a Tiburon file has one start state, at its top; check those of the files joined")
+	}
+	return nil
+}
+
+// tableCaveats says what a user should know before passing a table on.
+func (f flow) tableCaveats(out *Output) finish {
+	j, d, made := f.job, out.dest, f.columns.Made
+	format, _ := rulefmt.Lookup(d.Format)
+	var doubts []string
+	return finish{
+		before: func(ctx context.Context, shards []output.Shard) error {
+			var copies int64
+			for _, r := range run.Receipts(slices.Concat(f.reading.stages, f.reading.later)...) {
+				copies += r.Copies
+			}
+			if copies > 0 {
+				j.warnf("%s: to keep the constraints on variables, rules are written once for each label that asks for them, which adds %s", d.Path, wording.Counted(copies, "rule"))
+			}
+			if format != nil && format.Scale != "" && f.source.Kind() == record.Rules {
+				doubts = f.doubts(ctx, d, format, shards[0])
+			}
+			return nil
+		},
+		after: func(result *schemas.Output, shards []output.Shard) {
+			if format == nil || format.Scale == "" {
+				return
+			}
+			var survey rulefmt.Survey
+			for _, shard := range shards {
+				survey.Merge(shard.Rules)
+			}
+			layout := rulefmt.Layout{Scale: cmp.Or(made.Scale, format.Scale), Grouped: f.columns.Merged, Blocks: true}
+			for file := range f.source.files {
+				if copied := file.Format == format.Name; !made.Blocks {
+					layout.Blocks, layout.Parts = layout.Blocks && copied && file.Sample.Blocks, layout.Parts || copied && file.Sample.Parts
+				}
+			}
+			for _, doubt := range doubts {
+				j.options.Warn(doubt)
+			}
+			j.warnOfLimits(result, format.Unmet(survey, layout))
+		},
+	}
+}
+
+// doubts says where a scale may have been misjudged, or will be by the next reader, since
+// text does not record one.
+func (f flow) doubts(ctx context.Context, d *output.Destination, format *rulefmt.Format, first output.Shard) (doubts []string) {
+	changed := f.split != nil && *f.split > 0
+	for file := range f.source.files {
+		changed = changed || file.Format != format.Name
+		if doubt := file.Sample.Doubt(); doubt != "" && file.Scores == "" && file.Scale != cmp.Or(f.columns.Made.Scale, format.Scale) {
+			doubts = append(doubts, file.Name+": "+doubt)
+		}
+	}
+	if !changed {
+		return doubts
+	}
+	if splits, err := input.Plan(ctx, []string{first.Path}, input.Options{Kind: record.Rules}); err == nil {
+		if file := &splits[0].File; file.Format != "" && file.Format != format.Name && file.Scale != format.Scale {
+			doubts = append(doubts, fmt.Sprintf("%s: it looks like a %s table, whose scores are on another scale; read it with --format %s, or verify it with --rewritten-format %[3]s", d.Path, file.Format, format.Name))
+		}
+	}
+	return doubts
+}
