@@ -14,10 +14,20 @@ CORPORA ?= $(RULEFOLD_CORPORA)
 PARSED ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/rulefold
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build worker dist test test-race test-api test-dist test-prism test-flink test-full-disk test-reports fuzz test-parquet test-treetools test-joshua test-corpora lint bench corpora tables clean
+.PHONY: build example worker dist tidy test test-race test-api test-dist test-prism test-flink test-full-disk test-reports fuzz test-parquet test-treetools test-joshua test-corpora lint bench corpora tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
+
+# The example is a module of its own, which ./... does not enter.
+EXAMPLE := examples/reorderings
+example:
+	$(GO) -C $(EXAMPLE) build -o $(CURDIR)/bin/reorderings .
+
+# The example's module lists what rulefold's requires, so it has to follow any change to that.
+tidy:
+	$(GO) mod tidy
+	$(GO) -C $(EXAMPLE) mod tidy
 
 # The program that a cluster's workers run, whatever system this is.
 WORKER_ARCH ?= amd64
@@ -32,6 +42,7 @@ dist:
 # Needs only Go, and uses no address but loopback.
 test:
 	$(GO) test ./...
+	$(GO) -C $(EXAMPLE) test ./...
 
 # The same under the race detector, which needs a C compiler. It leaves out the corpora, the
 # algorithms' exhaustive tests, which have one goroutine, and the tests of memory, which it changes.
@@ -51,14 +62,15 @@ test-dist:
 # These run in a namespace of their own, with only loopback. They need Linux.
 ISOLATED_TEST = $(GO) test -tags cluster,reports -count 1 -timeout 30m -exec $(CURDIR)/scripts/loopback-only
 
-# Runs the pipelines on Prism, and compares with the direct runner.
-test-prism:
-	$(ISOLATED_TEST) -run Prism ./pipelines
+# Runs the pipelines and the example on Prism, and compares with the direct runner.
+test-prism: example
+	$(ISOLATED_TEST) -run Prism ./pipelines ./examples
 
 # The same on Flink, where workers are also killed. Needs a JDK and Maven.
-test-flink: worker $(TOOLS)/beam-boot
+test-flink: example worker $(TOOLS)/beam-boot
 	scripts/flink-job-server --fetch
 	$(ISOLATED_TEST) -run Flink ./pipelines
+	$(ISOLATED_TEST) -run Flink ./examples
 
 test-full-disk:
 	$(ISOLATED_TEST) -run FullDisk ./cmd/rulefold
@@ -91,6 +103,8 @@ test-corpora: $(VENV)/installed
 lint: $(GOLANGCI_LINT) $(VENV)/installed
 	$(GO) vet -tags cluster,reports ./...
 	$(GOLANGCI_LINT) run --build-tags cluster,reports ./...
+	$(GO) -C $(EXAMPLE) vet ./...
+	cd $(EXAMPLE) && $(CURDIR)/$(GOLANGCI_LINT) run ./...
 	$(VENV)/bin/ruff check scripts
 	$(VENV)/bin/ruff format --check scripts
 	$(VENV)/bin/mypy --config-file scripts/mypy.ini scripts

@@ -1,0 +1,92 @@
+// Reorderings shows how the rules that have a word on their target side reorder. It prints
+// Figure 12 and Table 4 of Huang et al. (2009) for them, and writes those that cannot be binarized.
+//
+//	reorderings [runner flags] WORD RULES.parquet OUT.parquet
+package main
+
+import (
+	"bytes"
+	"context"
+	"flag"
+	"log"
+	"os"
+	"os/signal"
+	"slices"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/schemas"
+	"github.com/rulefold/rulefold/transforms"
+)
+
+// wordOption is the pipeline option that has the word. A worker finds a function by its name, so
+// a closure could not take the word along, but every worker is given the pipeline's options.
+// A DoFn with the word in a field would do too, but has only one core on the direct runner.
+const wordOption = "reorderings_word"
+
+func init() {
+	beam.RegisterFunction(keepWithWord)
+	beam.RegisterFunction(nonBinarizable)
+}
+
+// keepWithWord takes a whole batch, so that the option, which is behind a lock, is not read for each rule.
+func keepWithWord(batch transforms.Batch[transforms.Rule]) transforms.Batch[transforms.Rule] {
+	word := beam.PipelineOptions.Get(wordOption)
+	letters := []byte(word)
+	return batch.Keep(func(r transforms.Rule) bool {
+		// Words is slow, and few rules even have the letters.
+		if !bytes.Contains(r.Target(), letters) {
+			return false
+		}
+		_, target := r.Words()
+		return slices.Contains(target, word)
+	})
+}
+
+func nonBinarizable(r transforms.Rule) bool { return r.BranchingFactor() > 2 }
+
+func analyze(ctx context.Context, options transforms.RunOptions, word, inPath, outPath string) (*schemas.RuleAnalysis, error) {
+	beam.PipelineOptions.Set(wordOption, word)
+	var analysis *schemas.RuleAnalysis
+	err := transforms.Run(ctx, options, func(ctx context.Context, job *transforms.Job) error {
+		source, err := job.Open(ctx, transforms.Input{Paths: []string{inPath}}, transforms.Reading{})
+		if err != nil {
+			return err
+		}
+		out, err := job.Create(ctx, transforms.OutputOptions{Path: outPath})
+		if err != nil {
+			return err
+		}
+		s := job.Scope()
+		rules, err := transforms.ReadRuleBatches(s, source)
+		if err != nil {
+			return err
+		}
+		kept := transforms.Factor(s, transforms.Map(s, keepWithWord, rules))
+		searched, err := transforms.Search(s, kept, transforms.SearchOptions{})
+		if err != nil {
+			return err
+		}
+		analysis = transforms.TallyRules(s, searched)
+		return transforms.WriteRules(s, transforms.Filter(s, nonBinarizable, kept), out, nil)
+	})
+	return analysis, err
+}
+
+func main() {
+	options := transforms.Init()
+	log.SetFlags(0)
+	if flag.NArg() != 3 {
+		log.Fatal("usage: reorderings [runner flags] WORD RULES.parquet OUT.parquet")
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	analysis, err := analyze(ctx, options, flag.Arg(0), flag.Arg(1), flag.Arg(2))
+	stop()
+	if err != nil {
+		log.Fatal(err)
+	}
+	printTables(os.Stdout, analysis)
+	if analysis.Rejected > 0 {
+		log.Printf("bad records: %d, kept in %s", analysis.Rejected, analysis.RejectsFile)
+	}
+}
