@@ -88,7 +88,13 @@ func inspectParquet(f *File, file *store.File, o Options) ([]Split, error) {
 		}
 	}
 	f.Unread = slices.DeleteFunc(footer.Names(), func(name string) bool { return !hasRows || slices.Contains(read, name) })
-	return splitParquet(groups, o.Whole || column.IsText()), err
+	if err != nil {
+		return nil, err
+	}
+	if !o.Whole && !column.IsText() {
+		return splitParquet(file, footer, []string{f.Column, f.Weight}, false)
+	}
+	return splitParquet(file, footer, read, true)
 }
 
 // checkVersion refuses one of our own files that this release would misread.
@@ -105,7 +111,7 @@ func checkVersion(footer *columnar.File) error {
 func sampleColumn(file *store.File, footer *columnar.File, column columnar.Column) (s sample, err error) {
 	more, groups := true, footer.Groups()
 	for group := 0; more && group < len(groups); group++ {
-		texts := column.Scalars(file, group)
+		texts := column.Scalars(file, footer.Whole(group))
 		for row := int64(0); more && row < groups[group].Rows; row++ {
 			var text []byte
 			text, err = texts.Text()

@@ -72,7 +72,7 @@ func (s *ruleReading) countLists(column columnar.Column) error {
 		s.receipt.Lines = first + int64(lists.Len())
 		return nil
 	}
-	if err := s.eachGroup(func(group int) error { return s.readLists(column, group, visit) }); err != nil {
+	if err := s.eachRange(func(rows columnar.Range) error { return s.readLists(column, rows, visit) }); err != nil {
 		return err
 	}
 

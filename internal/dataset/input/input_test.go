@@ -144,6 +144,16 @@ func cut(whole Split, offsets ...int64) []Split {
 	return splits
 }
 
+// cutRows divides a whole Parquet file's split after some row groups.
+func cutRows(whole Split, groups int) []Split {
+	first := Split{File: whole.File}
+	for _, r := range whole.Ranges[:groups] {
+		first.extend(r)
+	}
+	whole.Index, whole.Start, whole.Ranges = 1, first.End, whole.Ranges[groups:]
+	return []Split{first, whole}
+}
+
 func TestEveryCutOfText(t *testing.T) {
 	const text = BOM + "2 1\r\n\n1 1\n  \n2 4 1 3\n()\nx\n1"
 	for _, text := range []string{text, text + "\n", strings.NewReplacer("\r\n", "\r", "\n", "\r").Replace(text)} {
@@ -275,7 +285,7 @@ func TestListsAgainstText(t *testing.T) {
 	// Groups with a long list have a large dictionary, and the others a small one.
 	for _, e := range []encoding.Encoding{&parquet.Plain, &parquet.RLEDictionary} {
 		file := parquetOf(t, rows, parquet.MaxRowsPerRowGroup(3000), parquet.PageBufferSize(100_000), parquet.DefaultEncoding(e))
-		splits := cut(mustPlan(t, file, Options{})[0], 2)
+		splits := cutRows(mustPlan(t, file, Options{})[0], 2)
 		for _, detail := range []Detail{Counts, Permutations, Whole} {
 			got := mustRead(t, splits, detail)
 			if !maps.Equal(got.counts, want.counts) || !maps.Equal(got.first, want.first) {

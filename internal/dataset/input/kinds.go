@@ -219,7 +219,11 @@ func planPairs(ctx context.Context, f *File, splits []Split, z *zipper, o Option
 	}
 	// What is written has the number of each pair, which only zipping finds.
 	if o.TempDir == "" && !parallel {
-		f.InOrder, splits = true, []Split{{End: splits[len(splits)-1].End}}
+		all := Split{End: splits[len(splits)-1].End}
+		for _, split := range splits {
+			all.Ranges = append(all.Ranges, split.Ranges...)
+		}
+		f.InOrder, splits = true, []Split{all}
 	} else if parallel || o.Whole || format.Grouping != alignfmt.OnePerLine {
 		if splits, err = z.zip(ctx, f, splits, o); err != nil {
 			return nil, err

@@ -59,56 +59,55 @@ func (s *reading) parquet(read func(*columnar.File, columnar.Column) error) erro
 	if err != nil {
 		return err
 	}
-	s.groups = footer.Groups()
 	return read(footer, column)
 }
 
-// ruleRows reads the rules in the split's row groups.
+// ruleRows reads the rules in the split's rows.
 func (s *ruleReading) ruleRows(footer *columnar.File, column columnar.Column) error {
 	f := &s.split.File
 	if s.Detail == Counts && !column.IsText() && f.Weight == "" {
 		return s.countLists(column)
 	}
-	return s.eachGroup(func(group int) error {
+	return s.eachRange(func(rows columnar.Range) error {
 		if weights, err := footer.Numbers(f.Weight); err == nil {
-			s.weight.column = weights.Scalars(s.file, group)
+			s.weight.column = weights.Scalars(s.file, rows)
 		}
 		return columnar.ReadScalars([]*columnar.Scalars{s.weight.column}, func() error {
 			switch {
 			case column.IsText():
-				return s.textColumn(column, group)
+				return s.textColumn(column, rows)
 			case s.Detail == Whole && f.Stored:
-				return s.storedRules(footer, column, group)
+				return s.storedRules(footer, column, rows)
 			}
-			return s.eachList(column, group, s.bareRule)
+			return s.eachList(column, rows, s.bareRule)
 		})
 	})
 }
 
-func (s *reading) eachGroup(read func(group int) error) error {
-	for group := int(s.split.Start); group < int(s.split.End); group++ {
-		if err := read(group); err != nil {
+func (s *reading) eachRange(read func(rows columnar.Range) error) error {
+	for _, rows := range s.split.Ranges {
+		if err := read(rows); err != nil {
 			return err
 		}
-		progress.Advance(s.ctx, s.Stage, s.groups[group].Bytes)
+		progress.Advance(s.ctx, s.Stage, rows.Bytes)
 	}
 	return nil
 }
 
 // textColumn reads a column whose rows are lines of a rule file.
-func (s *ruleReading) textColumn(column columnar.Column, group int) error {
+func (s *ruleReading) textColumn(column columnar.Column, rows columnar.Range) error {
 	parser, err := s.newParser()
 	if err != nil {
 		return err
 	}
-	return s.eachText(column, group, func(text []byte) error { return s.line(parser, text, newline) })
+	return s.eachText(column, rows, func(text []byte) error { return s.line(parser, text, newline) })
 }
 
 // eachText calls visit with each row of a column of text that could be a line.
-func (s *reading) eachText(column columnar.Column, group int, visit func([]byte) error) error {
-	texts := column.Scalars(s.file, group)
+func (s *reading) eachText(column columnar.Column, rows columnar.Range, visit func([]byte) error) error {
+	texts := column.Scalars(s.file, rows)
 	return columnar.ReadScalars([]*columnar.Scalars{texts}, func() error {
-		for range s.groups[group].Rows {
+		for range rows.Rows {
 			row, err := texts.Text()
 			if err := cmp.Or(err, s.weight.next()); err != nil {
 				return err
@@ -134,16 +133,16 @@ func (s *reading) eachText(column columnar.Column, group int, visit func([]byte)
 
 // readLists watches for cancellation itself, because one small read of a file
 // can hold millions of rows.
-func (s *reading) readLists(column columnar.Column, group int, visit func(columnar.Lists) error) error {
-	return column.ReadLists(s.file, group, rulefmt.MaxRank, func(lists columnar.Lists) error {
+func (s *reading) readLists(column columnar.Column, rows columnar.Range, visit func(columnar.Lists) error) error {
+	return column.ReadLists(s.file, rows, rulefmt.MaxRank, func(lists columnar.Lists) error {
 		return cmp.Or(visit(lists), s.ctx.Err())
 	})
 }
 
 // eachList calls visit for each row of a list column.
-func (s *ruleReading) eachList(column columnar.Column, group int, visit func([]int32) error) error {
+func (s *ruleReading) eachList(column columnar.Column, rows columnar.Range, visit func([]int32) error) error {
 	var list []int32
-	return s.readLists(column, group, func(lists columnar.Lists) error {
+	return s.readLists(column, rows, func(lists columnar.Lists) error {
 		for i := range lists.Len() {
 			list = lists.AppendRow(list[:0], i)
 			if err := s.weight.next(); err != nil {
@@ -216,15 +215,15 @@ func (s *ruleReading) bareRule(list []int32) error {
 }
 
 // storedRules reads whole rows of schemas.Rule.
-func (s *ruleReading) storedRules(footer *columnar.File, column columnar.Column, group int) error {
+func (s *ruleReading) storedRules(footer *columnar.File, column columnar.Column, rows columnar.Range) error {
 	columns, _ := findStored(footer)
 	var readers [len(columns)]*columnar.Scalars
 	for i, c := range columns {
 		if c != nil {
-			readers[i] = c.Scalars(s.file, group)
+			readers[i] = c.Scalars(s.file, rows)
 		}
 	}
-	counts := storedCounts(footer, s.file, group)
+	counts := storedCounts(footer, s.file, rows)
 	scale := []byte(s.split.File.Scores)
 	visit := func(list []int32) (err error) {
 		var row [len(columns)][]byte
@@ -266,7 +265,7 @@ func (s *ruleReading) storedRules(footer *columnar.File, column columnar.Column,
 		}
 		return s.between(row[storedAfter])
 	}
-	return columnar.ReadScalars(append(readers[:], counts), func() error { return s.eachList(column, group, visit) })
+	return columnar.ReadScalars(append(readers[:], counts), func() error { return s.eachList(column, rows, visit) })
 }
 
 // StoredText returns the text of the rule in a row of a file whose Stored is

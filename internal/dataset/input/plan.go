@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"math"
 	"runtime"
 
 	"golang.org/x/sync/errgroup"
@@ -32,7 +33,7 @@ const StdinName = "(standard input)"
 // depends on nothing but the input, and so neither do the results.
 const (
 	splitBytes = 16 << 20
-	splitRows  = 1 << 20 // of Parquet, whose row groups are never split
+	splitRows  = 1 << 20 // of Parquet, if only its permutations will be read
 )
 
 // Options say how to read the input. What is left empty is found from the
@@ -158,9 +159,11 @@ type Split struct {
 	Index int
 	File  File
 	// A text split has the lines that begin at an offset in [Start, End), and a
-	// Parquet split has those row groups. A zipped one has those bytes.
-	// A file's first split has Start 0.
+	// Parquet split has those rows. A zipped one has those bytes.
+	// Only a file's first split has Start 0.
 	Start, End int64
+	// Ranges say where the rows of a Parquet split are.
+	Ranges []columnar.Range
 	// Bytes is the split's share of the file, for showing progress.
 	Bytes int64
 }
@@ -276,19 +279,35 @@ func splitText(f *File) []Split {
 	return splits
 }
 
-// splitParquet gives each row group a split, but lets small ones share. Their
-// bytes matter only if all the columns will be read.
-func splitParquet(groups []columnar.Group, whole bool) []Split {
-	splits := []Split{{}}
-	var rows, bytes int64
-	for i, g := range groups {
-		if rows >= splitRows || whole && bytes >= splitBytes {
-			splits = append(splits, Split{Start: int64(i)})
-			rows, bytes = 0, 0
+// splitParquet gives each row group a split, but lets small ones share, and cuts one that
+// would fill more than two. Size is in bytes if the named columns are all of a record, and otherwise in rows.
+func splitParquet(file io.ReaderAt, footer *columnar.File, columns []string, byBytes bool) ([]Split, error) {
+	size := func(rows, bytes int64) float64 {
+		if byBytes {
+			return max(float64(rows)/splitRows, float64(bytes)/splitBytes)
 		}
-		rows, bytes = rows+g.Rows, bytes+g.Bytes
-		last := &splits[len(splits)-1]
-		last.End, last.Bytes = int64(i+1), bytes
+		return float64(rows) / splitRows
 	}
-	return splits
+	splits := []Split{{}}
+	for group, g := range footer.Groups() {
+		parts := 1
+		if n := size(g.Rows, g.Bytes); n > 2 {
+			parts = int(math.Ceil(n))
+		}
+		ranges, err := footer.Cut(file, group, parts, columns)
+		if err != nil {
+			return nil, err
+		}
+		for _, r := range ranges {
+			if last := splits[len(splits)-1]; last.End > 0 && (r.Parts > 1 || size(last.End-last.Start, last.Bytes) >= 1) {
+				splits = append(splits, Split{Start: last.End, End: last.End})
+			}
+			splits[len(splits)-1].extend(r)
+		}
+	}
+	return splits, nil
+}
+
+func (split *Split) extend(r columnar.Range) {
+	split.Ranges, split.End, split.Bytes = append(split.Ranges, r), split.End+r.Rows, split.Bytes+r.Bytes
 }

@@ -40,8 +40,8 @@ func (s *productionReading) productions() error {
 	parser := lcfrsfmt.Lookup(f.Format).NewParser()
 	if f.Parquet {
 		return s.parquet(func(_ *columnar.File, column columnar.Column) error {
-			return s.eachGroup(func(group int) error {
-				return s.eachText(column, group, func(text []byte) error { return s.productionLine(parser, text, 1) })
+			return s.eachRange(func(rows columnar.Range) error {
+				return s.eachText(column, rows, func(text []byte) error { return s.productionLine(parser, text, 1) })
 			})
 		})
 	}

@@ -69,7 +69,6 @@ type reading struct {
 	split   *Split
 	receipt *record.Account // whose Lines does not yet count the current one
 	file    *store.File
-	groups  []columnar.Group // of the whole file, if it is Parquet
 	weight  weight
 	// elsewhere is an error that is not the input file's.
 	elsewhere error
@@ -152,14 +151,7 @@ func (split *Split) linesBefore(file *store.File) (lines int64, _ error) {
 	case split.Start == 0 || f.Zipped:
 		return 0, nil
 	case f.Parquet:
-		footer, err := columnar.Open(file, f.Size)
-		if err != nil {
-			return 0, err
-		}
-		for _, g := range footer.Groups()[:split.Start] {
-			lines += g.Rows
-		}
-		return lines, nil
+		return split.Start, nil
 	}
 	r, buf := io.LimitReader(file.From(0), split.Start-1), make([]byte, bufferBytes)
 	for {

@@ -150,7 +150,7 @@ func (s *reading) rawPairs(visit func(*rawPair) error) error {
 		return s.zippedPairs(visit)
 	case f.Parquet:
 		return s.parquet(func(footer *columnar.File, column columnar.Column) error {
-			return s.eachGroup(func(group int) error { return s.pairRows(footer, column, group, visit) })
+			return s.eachRange(func(rows columnar.Range) error { return s.pairRows(footer, column, rows, visit) })
 		})
 	case format.Grouping == alignfmt.ByHeader:
 		return s.headedRecords(visit)
@@ -248,23 +248,23 @@ func (o *PairOptions) pairColumns() map[int]string {
 	return map[int]string{rawSource: cmp.Or(o.Keys.Source, "source"), rawTarget: cmp.Or(o.Keys.Target, "target"), rawTree: "tree", rawTreeSide: "tree_side"}
 }
 
-// pairRows reads a row group whose column holds records, and the columns of
+// pairRows reads some rows whose column holds records, and the columns of
 // schemas.Pair that it has beside them.
-func (s *reading) pairRows(footer *columnar.File, column columnar.Column, group int, visit func(*rawPair) error) error {
+func (s *reading) pairRows(footer *columnar.File, column columnar.Column, rows columnar.Range, visit func(*rawPair) error) error {
 	f := &s.split.File
 	var readers [rawFields]*columnar.Scalars
-	readers[rawRecord] = column.Scalars(s.file, group)
+	readers[rawRecord] = column.Scalars(s.file, rows)
 	for field, name := range f.Pairs.pairColumns() {
 		if c, err := footer.Column(name); err == nil && !slices.Contains(f.Unread, name) {
-			readers[field] = c.Scalars(s.file, group)
+			readers[field] = c.Scalars(s.file, rows)
 		}
 	}
 	var ids *columnar.Scalars
 	if c, err := footer.Numbers(idColumn); err == nil {
-		ids = c.Scalars(s.file, group)
+		ids = c.Scalars(s.file, rows)
 	}
 	return columnar.ReadScalars(append(readers[:], ids), func() error {
-		for range s.groups[group].Rows {
+		for range rows.Rows {
 			raw := rawPair{line: s.receipt.Lines, id: -1}
 			for field, r := range readers {
 				var err error

@@ -43,12 +43,12 @@ func (s *ruleReading) weighLine(parser *rulefmt.Parser) error {
 	}
 }
 
-// storedCounts returns the reader of a row group's counts, if the file has the columns of
+// storedCounts returns the reader of some rows' counts, if the file has the columns of
 // schemas.Frequency. Its text need not have them.
-func storedCounts(footer *columnar.File, file *store.File, group int) *columnar.Scalars {
+func storedCounts(footer *columnar.File, file *store.File, rows columnar.Range) *columnar.Scalars {
 	counts, err := footer.Numbers(CountWeight)
 	if _, unmerged := footer.Numbers(FrequencyColumns[1]); err != nil || unmerged != nil {
 		return nil
 	}
-	return counts.Scalars(file, group)
+	return counts.Scalars(file, rows)
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"io"
 	"math/bits"
-	"slices"
 	"sync"
 
 	"github.com/parquet-go/parquet-go"
@@ -27,13 +26,8 @@ const (
 // page's header, which in Cloud Storage fetches the column 4 MiB at a time, and for lists in
 // pages of version 1 it decodes the repetition levels, on every core.
 //
-// A lone list column is spared that decoding, which would cost half as much as reading it.
-// If it is all that is named, the group's ranges may all have -1 for First and Rows: each
-// is then the rows that begin in certain pages. The caller counts the rows as it reads them,
-// and gives their sum over the group to [Group.CheckRows].
-//
-// No other column can be read in such a range. In any other range, a column that was not
-// named can be, but is decoded from the start of the group.
+// A column that was not named can be read in the ranges too, but then the reader of each has
+// to find its pages.
 //
 // Damage may show here, or only as a range is read. That includes a false index of pages,
 // which the reader of a whole group never looks at.
@@ -49,33 +43,15 @@ func (f *File) Cut(r io.ReaderAt, group, parts int, columns []string) ([]Range, 
 		return []Range{whole}, nil
 	}
 
-	lone := len(maps) == 1 && !maps[0].IsText()
-	if err := atOnce(len(maps), func(i int) error { return maps[i].fill(r, !lone) }); err != nil {
+	if err := atOnce(len(maps), func(i int) error { return maps[i].fill(r) }); err != nil {
 		return nil, err
 	}
-	lone = lone && len(maps[0].starts) > 2 // The rows of an only page are known.
-	// Rows are dealt out evenly or, where their pages are not known, levels.
-	total := maps[0].total()
-	cuts := []int64{0}
-	for i, n := int64(1), min(int64(parts), worthwhileParts(maps)); i < n; i++ {
-		if lone {
-			cuts = append(cuts, maps[0].nearestStart(scale(total, i, n)))
-		} else {
-			cuts = append(cuts, scale(total, i, n))
-		}
-	}
-	if cuts = slices.Compact(append(cuts, total)); len(cuts) <= 2 {
-		return []Range{whole}, nil
-	}
-
-	ranges := make([]Range, len(cuts)-1)
-	for i := range ranges {
-		from, to := cuts[i], cuts[i+1]
-		bytes := scale(whole.Bytes, to, total) - scale(whole.Bytes, from, total)
+	n := min(int64(parts), whole.Rows, worthwhileParts(maps))
+	ranges := make([]Range, n)
+	for i := range n {
+		from, to := scale(whole.Rows, i, n), scale(whole.Rows, i+1, n)
+		bytes := scale(whole.Bytes, to, whole.Rows) - scale(whole.Bytes, from, whole.Rows)
 		ranges[i] = Range{Group: group, First: from, Rows: to - from, Bytes: bytes, Parts: len(ranges)}
-		if lone {
-			ranges[i].First, ranges[i].Rows = -1, -1
-		}
 		for _, m := range maps {
 			ranges[i].Spans = append(ranges[i].Spans, m.span(from, to))
 		}

@@ -3,7 +3,7 @@
 // here work on pages.
 //
 // [Open] reads a footer, and [File.Cut] divides a row group into ranges that can be read
-// at once. [Column.ReadListRange] and [Column.ScalarRange] read one column of a range.
+// at once. [Column.ReadLists] and [Column.Scalars] read one column of a range.
 //
 // The file is not trusted. parquet-go allocates whatever a number in it asks for,
 // and running out of memory is no panic to recover from. So this package walks the

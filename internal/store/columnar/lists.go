@@ -47,18 +47,13 @@ func appendValues(dst, codes, dictionary []int32) []int32 {
 // in the processor's cache until they are visited, however large a page is.
 const Stride = 4 << 10
 
-// ReadLists is [Column.ReadListRange] for a whole row group.
-func (c Column) ReadLists(r io.ReaderAt, group, limit int, visit func(Lists) error) error {
-	return c.ReadListRange(r, c.file.Whole(group), limit, visit)
-}
-
-// ReadListRange calls visit with all the rows of a range, some at a time. The
+// ReadLists calls visit with all the rows of a range, some at a time. The
 // lists are valid until it returns. A list longer than limit may be cut short,
 // but stays longer than limit.
 //
-// It fails if the rows are not as many as the range gives, unless that is -1. Of the pages
-// before the range, it reads only the dictionary.
-func (c Column) ReadListRange(r io.ReaderAt, in Range, limit int, visit func(Lists) error) error {
+// It fails if the rows are not as many as the range gives. Of the pages before the range,
+// it reads only the dictionary.
+func (c Column) ReadLists(r io.ReaderAt, in Range, limit int, visit func(Lists) error) error {
 	p := c.pages(r, in)
 	defer p.close()
 	d := listDecoder{empty: c.emptyLevel, present: byte(c.leaf.MaxDefinitionLevel()), limit: limit, visit: visit}

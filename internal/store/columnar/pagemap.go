@@ -19,7 +19,7 @@ type pageMap struct {
 
 type pageStart struct {
 	offset int64
-	before int64 // the rows that begin in earlier pages, or their levels if rows are not needed
+	before int64 // the rows that begin in earlier pages
 }
 
 // total returns what all the pages hold.
@@ -28,16 +28,6 @@ func (m *pageMap) total() int64 { return m.starts[len(m.starts)-1].before }
 // find returns the page in which a row begins.
 func (m *pageMap) find(row int64) int {
 	return sort.Search(len(m.starts), func(i int) bool { return m.starts[i].before > row }) - 1
-}
-
-// nearestStart returns the first row of a page, for a row that is less than the total.
-func (m *pageMap) nearestStart(row int64) int64 {
-	i := m.find(row)
-	down, up := m.starts[i].before, m.starts[i+1].before
-	if row-down <= up-row {
-		return down
-	}
-	return up
 }
 
 // span returns where the rows from one up to another are.
@@ -52,7 +42,7 @@ func (m *pageMap) span(from, to int64) Span {
 }
 
 // fill finds the pages, by the cheapest means that will do.
-func (m *pageMap) fill(r io.ReaderAt, needRows bool) error {
+func (m *pageMap) fill(r io.ReaderAt) error {
 	if m.readIndex(r) {
 		return nil
 	}
@@ -70,7 +60,7 @@ func (m *pageMap) fill(r io.ReaderAt, needRows bool) error {
 			continue
 		}
 		m.starts = append(m.starts, pageStart{at, before})
-		if levels += int64(p.length); needRows && !m.IsText() {
+		if levels += int64(p.length); !m.IsText() {
 			before += int64(min(max(int(h.DataPageHeaderV2.V.NumRows), 0), p.length))
 		} else {
 			before = levels
@@ -81,8 +71,6 @@ func (m *pageMap) fill(r io.ReaderAt, needRows bool) error {
 	case m.IsText() || levels == 0:
 	case len(m.starts) == 2: // An only page has all the rows.
 		m.starts[1].before = m.whole.Rows
-	case !needRows:
-		return p.finish(m.whole.Rows)
 	case before != m.whole.Rows: // Pages of version 1 give no rows, and some of version 2 give their levels.
 		if err := m.countRows(r); err != nil {
 			return err

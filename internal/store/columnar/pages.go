@@ -37,7 +37,8 @@ type pages struct {
 	r           *bufio.Reader // of source
 
 	in   Range
-	span Span // whose Skips count down
+	span Span  // whose Skips count down
+	err  error // of finding the span
 	// These are set as the reader reaches span.From, the page of span.To, and span.To.
 	begun, ending, ended bool
 
@@ -78,7 +79,10 @@ func (c Column) pages(r io.ReaderAt, in Range) *pages {
 	if i := slices.IndexFunc(in.Spans, func(s Span) bool { return s.Column == c.leaf.Index() }); i >= 0 {
 		p.span, p.share = in.Spans[i], allowance/int64(in.Parts)
 	} else if in.Parts > 1 {
-		p.span.From, p.span.To = Place{Skip: in.First}, Place{Skip: in.First + in.Rows}
+		m := pageMap{Column: c, whole: c.file.Whole(in.Group)}
+		if p.err = m.fill(r); p.err == nil {
+			p.span, p.share = m.span(in.First, in.First+in.Rows), allowance/int64(in.Parts)
+		}
 	}
 	p.begun = p.span.From == Place{}
 	if p.span.From.Page > p.span.Data {
@@ -114,8 +118,8 @@ func (p *pages) moveTo(offset int64) {
 // there is one.
 func (p *pages) next() (more bool, err error) {
 	defer survive(&err)
-	if p.span.From.Skip < 0 {
-		return false, errNotCut
+	if p.err != nil {
+		return false, p.err
 	}
 	for !p.ended {
 		at := p.offset()
@@ -226,14 +230,16 @@ var errValueCount = damaged(errors.New("a column does not have the number of val
 // finish is called after the last page, with the rows found.
 func (p *pages) finish(rows int64) error {
 	switch {
-	case p.in.Parts > 1 && p.in.Rows >= 0 && rows != p.in.Rows:
+	case p.in.Parts > 1 && rows != p.in.Rows:
 		return errMisplaced
 	case p.in.Parts > 1:
 		return nil
-	case rows == p.in.Rows && p.levels != 0:
+	case rows != p.in.Rows:
+		return damaged(fmt.Errorf("a row group of %d rows has a column of %d", p.in.Rows, rows))
+	case p.levels != 0:
 		return errValueCount
 	}
-	return Group{Rows: p.in.Rows}.CheckRows(rows)
+	return nil
 }
 
 func (p *pages) close() {

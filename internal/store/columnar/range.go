@@ -1,17 +1,13 @@
 package columnar
 
-import (
-	"errors"
-	"fmt"
-)
+import "errors"
 
 // A Range is some consecutive rows of one row group, from [File.Whole] or [File.Cut].
 // It is plain data, to be sent to any process that opens the same file. Ranges can be
 // read in any order, and at once.
 type Range struct {
 	Group int
-	// First is how many rows of the group come before the range, and Rows how many it
-	// has. Both may be -1 in the ranges of a lone list column, as [File.Cut] explains.
+	// First is how many rows of the group come before the range, and Rows how many it has.
 	First, Rows int64
 	// Bytes is its share of [Group.Bytes]. The shares add up exactly.
 	Bytes int64
@@ -45,15 +41,4 @@ func (f *File) Whole(group int) Range {
 	return Range{Group: group, Rows: g.Rows, Bytes: g.Bytes, Parts: 1}
 }
 
-// CheckRows returns an error unless a column of the group could have so many rows.
-func (g Group) CheckRows(rows int64) error {
-	if rows != g.Rows {
-		return damaged(fmt.Errorf("a row group of %d rows has a column of %d", g.Rows, rows))
-	}
-	return nil
-}
-
-var (
-	errMisplaced = damaged(errors.New("a column's rows are not in the pages that the file gives for them"))
-	errNotCut    = errors.New("a row group was cut for one column, and another was asked for")
-)
+var errMisplaced = damaged(errors.New("a column's rows are not in the pages that the file gives for them"))

@@ -92,7 +92,7 @@ func readRanges(f *File, r io.ReaderAt, name string, limit int, ranges ...Range)
 			break
 		}
 		if !c.IsText() {
-			err = c.ReadListRange(r, in, 100, func(l Lists) (err error) {
+			err = c.ReadLists(r, in, 100, func(l Lists) (err error) {
 				for i := 0; i < l.Len() && err == nil; i++ {
 					err = keep(l.AppendRow(nil, i), nil)
 				}
@@ -100,7 +100,7 @@ func readRanges(f *File, r io.ReaderAt, name string, limit int, ranges ...Range)
 			})
 			continue
 		}
-		s := c.ScalarRange(r, in)
+		s := c.Scalars(r, in)
 		err = ReadScalars([]*Scalars{s}, func() (err error) {
 			for i := int64(0); i < in.Rows && err == nil; i++ {
 				if numbers {

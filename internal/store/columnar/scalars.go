@@ -21,14 +21,9 @@ type Scalars struct {
 	rows        int64
 }
 
-// Scalars is [Column.ScalarRange] for a whole row group.
-func (c Column) Scalars(r io.ReaderAt, group int) *Scalars {
-	return c.ScalarRange(r, c.file.Whole(group))
-}
-
-// ScalarRange returns a reader of the column's rows in a range, for [ReadScalars] or for
+// Scalars returns a reader of the column's rows in a range, for [ReadScalars] or for
 // the caller to close. Of the pages before the range, it reads only the dictionary.
-func (c Column) ScalarRange(r io.ReaderAt, in Range) *Scalars {
+func (c Column) Scalars(r io.ReaderAt, in Range) *Scalars {
 	return &Scalars{pages: c.pages(r, in)}
 }
 
@@ -119,8 +114,11 @@ func ReadScalars(columns []*Scalars, read func() error) error {
 // Close releases the reader's buffers.
 func (s *Scalars) Close() { s.pages.close() }
 
-// StringAt returns one row of a string column, or "" for a null. It reads only
-// the page that holds the row, if the file has an index of its pages.
+// nearRows are quicker to decode than it is to read the header of every page.
+const nearRows = 1 << 14
+
+// StringAt returns one row of a string column, or "" for a null. It decodes only the page
+// that holds the row, unless that is near the start of a group without an index of its pages.
 func (c Column) StringAt(r io.ReaderAt, row int64) (string, error) {
 	for group, g := range c.file.Groups() {
 		if row >= g.Rows {
@@ -128,10 +126,10 @@ func (c Column) StringAt(r io.ReaderAt, row int64) (string, error) {
 			continue
 		}
 		in := c.file.Whole(group)
-		if m := (pageMap{Column: c, whole: in}); m.readIndex(r) {
+		if m := (pageMap{Column: c, whole: in}); m.readIndex(r) || row >= nearRows && m.fill(r) == nil {
 			in.Spans, row = []Span{m.span(row, row+1)}, 0
 		}
-		s := c.ScalarRange(struct{ io.ReaderAt }{r}, in) // so that nothing is fetched past its page
+		s := c.Scalars(struct{ io.ReaderAt }{r}, in) // so that nothing is fetched past its page
 		defer s.Close()
 		var text []byte
 		var err error
