@@ -38,9 +38,7 @@ func (f *File) newline() byte {
 	return '\n'
 }
 
-// decompress returns the content of the file that r reads. Decompression runs
-// a buffer ahead on its own goroutine, which is all the parallelism that a
-// compressed stream allows.
+// decompress returns the content of the file that r reads. Decompression runs ahead on its own goroutine.
 func (f *File) decompress(r io.Reader) (io.ReadCloser, error) {
 	if f.Compression == "" {
 		return io.NopCloser(r), nil
@@ -49,17 +47,21 @@ func (f *File) decompress(r io.Reader) (io.ReadCloser, error) {
 	if err != nil {
 		return nil, f.damaged(err)
 	}
-	out, in := io.Pipe()
-	go func() {
-		w := bufio.NewWriterSize(in, bufferBytes)
-		_, err := io.Copy(w, struct{ io.Reader }{d})
-		if err = errors.Join(err, d.Close()); err != nil {
-			in.CloseWithError(f.damaged(err))
-			return
-		}
-		in.CloseWithError(w.Flush())
-	}()
-	return out, nil
+	return compression.ReadAhead(decompressor{d, f}), nil
+}
+
+// A decompressor words the errors of a compressed file.
+type decompressor struct {
+	io.ReadCloser
+	file *File
+}
+
+func (d decompressor) Read(p []byte) (int, error) {
+	n, err := d.ReadCloser.Read(p)
+	if err != nil && err != io.EOF { //nolint:errorlint // One that wraps it is no clean end.
+		err = d.file.damaged(err)
+	}
+	return n, err
 }
 
 func (f *File) damaged(err error) error {

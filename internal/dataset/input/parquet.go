@@ -96,7 +96,7 @@ func (s *reading) eachRange(read func(rows columnar.Range) error) error {
 
 // textColumn reads a column whose rows are lines of a rule file.
 func (s *ruleReading) textColumn(column columnar.Column, rows columnar.Range) error {
-	parser, err := s.newParser()
+	parser, err := s.newParser(s.split.Start == 0)
 	if err != nil {
 		return err
 	}

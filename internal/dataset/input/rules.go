@@ -20,16 +20,21 @@ var errWeight = fmt.Errorf("the weight is not a whole number from 1 to %d", maxW
 // ReadRules reads a split of rules.
 func (r *Reader) ReadRules(ctx context.Context, split Split, need Need, a *record.Account, emit func(*record.RuleBatch) error) error {
 	s := ruleReading{reading: r.begin(ctx, &split, need, a)}
-	s.out = record.BuildRules(passOn(s.reading, emit))
-	s.out.Counting = need.Detail == Counts
-	s.out.Textless = need.Detail != Whole && split.File.Parquet && !split.File.TextColumn
+	s.build(passOn(s.reading, emit))
 	return s.run(s.rules, s.out.Close)
 }
 
 type ruleReading struct {
 	*reading
+	emit func(*record.RuleBatch) error
 	out  *record.RuleBuilder
 	rule record.Rule
+}
+
+func (s *ruleReading) build(emit func(*record.RuleBatch) error) {
+	s.emit, s.out = emit, record.BuildRules(emit)
+	s.out.Counting = s.Detail == Counts
+	s.out.Textless = s.Detail != Whole && s.split.File.Parquet && !s.split.File.TextColumn
 }
 
 // rules adds the good rules of the split, and rejects the bad.
@@ -40,9 +45,13 @@ func (s *ruleReading) rules() error {
 	if f.Parquet {
 		return s.parquet(s.ruleRows)
 	}
-	parser, err := s.newParser()
+	parser, err := s.newParser(s.split.Start == 0)
 	if err != nil {
 		return err
+	}
+	// At a block's end, the text between two rules would go to the second and not the first.
+	if !f.seekable() && s.Detail != Whole {
+		return s.parseInBlocks(parser)
 	}
 	return s.eachLine(func(l *lineReader) error {
 		if err := s.between(l.mark); err != nil {
@@ -63,13 +72,13 @@ func (s *ruleReading) setNotation(format, scale string) {
 	}
 }
 
-func (s *ruleReading) newParser() (*rulefmt.Parser, error) {
+func (s *ruleReading) newParser(atStart bool) (*rulefmt.Parser, error) {
 	// A file without a format has only blank lines, which any parser skips.
 	format, err := rulefmt.Lookup(cmp.Or(s.split.File.Format, record.PermutationFormat))
 	if err != nil {
 		return nil, err
 	}
-	return format.NewParser(s.split.Start == 0), nil
+	return format.NewParser(atStart), nil
 }
 
 // line parses the current line, and accepts, rejects or passes over it.
