@@ -139,11 +139,11 @@ func (r Rule) Words() (source, target []string) {
 // Permutation returns the order of its nonterminals.
 func (r Rule) Permutation() perm.Perm { return r.row.Perm }
 
-// BranchingFactor returns the largest node of its permutation tree, which [Factor] may have found
-// already. The rule is binarizable if that is at most 2.
+// BranchingFactor returns the largest node of its permutation tree. The rule is binarizable if that
+// is at most 2. After [Factor], only the others take any time.
 func (r Rule) BranchingFactor() int {
-	if found := r.tools.batch.BranchingFactors; len(found) > 0 {
-		return int(found[r.row.Code])
+	if known := r.tools.batch.Binarizable; len(known) > 0 && known[r.row.Code] {
+		return min(len(r.row.Perm), 2)
 	}
 	return r.tools.factorizer.Factor(r.row.Perm).BranchingFactor()
 }

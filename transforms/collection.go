@@ -38,6 +38,7 @@ func Filter[R Record](s beam.Scope, keep func(R) bool, in Collection[R]) Collect
 
 // Map is [Filter] with a function from batch to batch.
 func Map[R Record](s beam.Scope, fn func(Batch[R]) Batch[R], in Collection[R]) Collection[R] {
+	in.flow.job.work.Shared = true
 	return in.apply(s, "Map", fn)
 }
 
@@ -65,6 +66,7 @@ func (c Collection[R]) userFlow() flow {
 // Batches returns a PCollection of [Batch], for any Beam transform. On the direct runner, a plain
 // DoFn has only one core.
 func (c Collection[R]) Batches(s beam.Scope) beam.PCollection {
+	c.flow.job.work.Shared = true
 	return beam.ParDo(s, kindOf[R]().wrap, c.userFlow().stream.Collection(s))
 }
 

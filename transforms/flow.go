@@ -33,7 +33,7 @@ type flow struct {
 	lexicon run.Stream
 	// split will have the number of rules that binarizing has split, if they are binarized.
 	split *int64
-	// factored is set if the rules have their branching factors.
+	// factored is set if the binarizable rules are marked.
 	factored bool
 	// filtered is set if a user's function may have dropped records.
 	filtered bool

@@ -67,7 +67,9 @@ func readRecords[B record.Batch](ctx context.Context, s beam.Scope, in Input, ki
 			log.Warnf(ctx, "%s: the columns %q are not read", f.Name, f.Unread)
 		}
 	}
-	read := run.Begin(s, run.NewWorkspace("", ""), "Read", &loneReadStep[B]{}, splitsOf(s, splits), len(splits))
+	work := run.NewWorkspace("", "")
+	work.Shared = true
+	read := run.Begin(s, work, "Read", &loneReadStep[B]{}, splitsOf(s, splits), len(splits))
 	receipts := beam.SideInput{Input: read.Collection(s)}
 	return beam.ParDo(s, unbatch, read.Out.Collection(s)), beam.ParDo(s, &rejectsFn{splits}, beam.Impulse(s), receipts), nil
 }

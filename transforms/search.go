@@ -63,7 +63,7 @@ func (o SearchOptions) Check() error {
 	return err
 }
 
-// Factor finds the branching factor of each rule (Zhang and Gildea 2007), once for each distinct
+// Factor finds which rules are binarizable (Huang et al. 2009, Algorithm 1), once for each distinct
 // permutation of a batch.
 func Factor(s beam.Scope, rules Rules) Rules {
 	if !rules.flow.factored {

@@ -9,7 +9,7 @@ package record
 import "iter"
 
 // batchBytes is the size at which a batch is emitted.
-const batchBytes = 1 << 20
+const batchBytes = 1 << 18
 
 // A Header places a batch in its input.
 type Header struct {
@@ -22,10 +22,16 @@ type Header struct {
 	// Last marks an empty batch that ends the split. If it is Reused, it is the only one, since
 	// a journal has all that came of the others.
 	Last, Reused bool
+
+	released bool
 }
 
 // Head returns h.
 func (h *Header) Head() *Header { return h }
+
+// Release says that no step has the batch any more, so that its builder may fill its columns again.
+// Only a runner that sees all who are given a batch can know that.
+func (h *Header) Release() { h.released = true }
 
 // Split returns the number of the batch's split.
 func (h *Header) Split() int { return h.Part[0] }
@@ -70,10 +76,15 @@ func (l *List[T]) At(row int) []T {
 	return l.Values[start:end:end]
 }
 
-func (l *List[T]) room() List[T] { return List[T]{room(l.Values), room(l.Ends)} }
+func (l *List[T]) room(h *Header) List[T] { return List[T]{room(h, l.Values), room(h, l.Ends)} }
 
-// room returns an empty column that the next batch is unlikely to outgrow.
-func room[T any](column []T) []T { return make([]T, 0, len(column)+len(column)/16) }
+// room returns an empty column that the batch after h is unlikely to outgrow.
+func room[T any](h *Header, column []T) []T {
+	if h.released {
+		return column[:0]
+	}
+	return make([]T, 0, len(column)+len(column)/16)
+}
 
 // set gives a row its value, in a column that leaves out the zeros at its end. Most such
 // columns stay empty.
@@ -119,9 +130,9 @@ func (b *Builder[R, B]) Add(r *R) error {
 	if b.batch.add(r); b.batch.size() < batchBytes {
 		return nil
 	}
-	full := b.batch
-	b.batch = full.next()
-	return b.emit(full)
+	err := b.emit(b.batch)
+	b.batch = b.batch.next()
+	return err
 }
 
 // Close emits the last batch.

@@ -114,9 +114,13 @@ func (b *PairBatch) size() int {
 }
 
 func (b *PairBatch) next() *PairBatch {
-	next := &PairBatch{Argument: b.Argument, Base: b.Base, IDs: room(b.IDs), Lines: room(b.Lines), Links: b.Links.room(), Text: b.Text.room()}
+	h := b.Head()
+	next := &PairBatch{
+		Argument: b.Argument, Base: b.Base, IDs: room(h, b.IDs), Lines: room(h, b.Lines),
+		Links: b.Links.room(h), Text: b.Text.room(h), TreeText: b.TreeText.room(h),
+	}
 	for side := range b.Words {
-		next.Words[side], next.Trees[side] = b.Words[side].room(), b.Trees[side].room()
+		next.Words[side], next.Trees[side] = b.Words[side].room(h), b.Trees[side].room(h)
 	}
 	return next
 }

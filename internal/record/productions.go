@@ -51,7 +51,11 @@ func (b *ProductionBatch) size() int {
 }
 
 func (b *ProductionBatch) next() *ProductionBatch {
-	return &ProductionBatch{Entries: room(b.Entries), Children: b.Children.room(), Symbols: b.Symbols.room(), Text: b.Text.room()}
+	h := b.Head()
+	return &ProductionBatch{
+		Entries: room(h, b.Entries), Children: b.Children.room(h), Symbols: b.Symbols.room(h),
+		Text: b.Text.room(h), Lines: room(h, b.Lines), Weights: room(h, b.Weights),
+	}
 }
 
 // Len returns the number of productions.

@@ -60,11 +60,14 @@ func (b *RuleBuilder) AddLine(text []byte, merged rulefmt.Counts) error {
 	return b.Add(&b.made)
 }
 
-// Replace adds a rule of the builder's [Table] in the place of one that was read. It is followed by
-// what followed that, if keepAfter is set.
-func (b *RuleBuilder) Replace(r *Rule, text []byte, keepAfter bool) error {
+// Replace adds a rule of the builder's [Table] in the place of one that was read: the given
+// line or, if that is nil, the rule itself. It is followed by what followed that, if keepAfter is set.
+func (b *RuleBuilder) Replace(r *Rule, line []byte, keepAfter bool) error {
 	made := b.made
-	if made.Text, made.Line, made.Count = text, r.Line, r.Count; keepAfter {
+	if made.Text, made.Line, made.Count = line, r.Line, r.Count; line == nil {
+		made.Text, made.Rule, made.Code = r.Text, r.Rule, r.Code
+	}
+	if keepAfter {
 		made.After = r.After
 	}
 	return b.Add(&made)
@@ -120,10 +123,11 @@ func (b *RuleBuilder) begin(n *Notation) error {
 	if size < batchBytes && *n == full.Notation {
 		return nil
 	}
-	err := b.Close()
+	err, h := b.Close(), full.Head()
 	b.batch = &RuleBatch{
-		Notation: *n, Permutations: full.Permutations.room(), Codes: room(full.Codes),
-		Lines: room(full.Lines), Counts: room(full.Counts), Text: room(full.Text), Bounds: room(full.Bounds),
+		Notation: *n, Permutations: full.Permutations.room(h), Codes: room(h, full.Codes),
+		Lines: room(h, full.Lines), Counts: room(h, full.Counts), Text: room(h, full.Text), Bounds: room(h, full.Bounds),
+		StoredCounts: room(h, full.StoredCounts), Merged: room(h, full.Merged),
 	}
 	clear(b.codes)
 	return err

@@ -62,11 +62,11 @@ type RuleBatch struct {
 	Notation
 
 	// These have a row for each code. The later ones are there once some step has found them.
-	Permutations     List[int32]
-	Distinct         int
-	BranchingFactors []int32
-	Verdicts         []schemas.RuleVerdict
-	Complexity       [][]schemas.Complexity
+	Permutations List[int32]
+	Distinct     int
+	Binarizable  []bool
+	Verdicts     []schemas.RuleVerdict
+	Complexity   [][]schemas.Complexity
 
 	Codes         []int32
 	Lines, Counts []int64
@@ -122,6 +122,18 @@ func (b *RuleBatch) load(r *Rule, row int) *Rule {
 	r.StoredCount, r.Merged = at(b.StoredCounts, row), at(b.Merged, row)
 	r.Root, r.Copy = at(b.Roots, row), at(b.Copies, row)
 	return r
+}
+
+// Verbatim reports whether Text is the rules' lines one after another, and what comes between them.
+func (b *RuleBatch) Verbatim() bool {
+	end := int32(b.Lead)
+	for bounds := range slices.Chunk(b.Bounds, boundsPerRow) {
+		if bounds[textBound] != end || bounds[textBound+1] == bounds[textBound+2] {
+			return false
+		}
+		end = bounds[textBound+2]
+	}
+	return len(b.Dropped) == 0
 }
 
 // Keep returns a batch with only the rules that pass a test. It shares the columns of b.

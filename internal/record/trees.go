@@ -60,7 +60,8 @@ func (b *TreeBatch) size() int {
 }
 
 func (b *TreeBatch) next() *TreeBatch {
-	return &TreeBatch{Words: b.Words.room(), Phrases: b.Phrases.room()}
+	h := b.Head()
+	return &TreeBatch{Words: b.Words.room(h), Phrases: b.Phrases.room(h)}
 }
 
 // Len returns the number of trees.

@@ -141,7 +141,11 @@ func (fn *stepFn[S, In, Out, R]) run(ctx context.Context, s *strand, first In, b
 			*b.Head() = record.Header{Part: r.Part, Number: numbers[i]}
 			numbers[i]++
 			r.Passed[i] += int64(b.Len())
-			return s.emit(ctx, func() { emit(b) })
+			err := s.emit(ctx, func() { emit(b) })
+			if s.pool != nil && !fn.Space.Shared && err == nil { // All its steps have had it by now.
+				b.Head().Release()
+			}
+			return err
 		}
 	}
 	t.Emit, t.SetAside = emitter(0, to.out), emitter(1, to.aside)

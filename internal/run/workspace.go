@@ -33,6 +33,8 @@ type Workspace struct {
 	KeepRejects bool
 	// Journal, if set, spares the work items that it has a record of, and gets a record of the others.
 	Journal journal.Journal
+	// Shared is set if anything but a step is given batches, and so might keep them.
+	Shared bool
 
 	// Only the direct runner leaves a DoFn its private fields, so only it has a pool.
 	pool     *pool

@@ -71,6 +71,9 @@ func (w *textWriter) writeBatch(b *record.RuleBatch) error {
 	// In blocks, the lines between rules are ours to write.
 	w.verbatim = w.format == nil || Verbatim(b.Format, w.spec.Format) && (!w.spec.Made.Blocks || w.spec.Made.Format != "")
 	w.unsuitable = w.spec.CheckConversion(b.Format)
+	if w.verbatim && b.Format == w.spec.Format && !w.spec.Conform && !w.shard.Unterminated && b.Verbatim() && !bytes.Contains(b.Text, bom) {
+		return w.copyBatch(b)
+	}
 	err := w.between(b.Text[:b.Lead])
 	for r := range b.All() {
 		if err != nil {
@@ -84,6 +87,16 @@ func (w *textWriter) writeBatch(b *record.RuleBatch) error {
 		}
 	}
 	return err
+}
+
+// copyBatch writes a batch that needs no change, all at once.
+func (w *textWriter) copyBatch(b *record.RuleBatch) error {
+	if w.shard.Records += int64(b.Len()); w.survey != nil {
+		for r := range b.All() {
+			w.survey.Add(r.Text)
+		}
+	}
+	return w.write(b.Text)
 }
 
 func (w *textWriter) rule(line, after []byte) error {

@@ -44,11 +44,8 @@ func (t Table) add(ctx context.Context, r *record.Rule, result Result, own bool)
 			return err
 		}
 	}
-	switch {
-	case result.Dropped:
+	if result.Dropped {
 		return t.drop(r, own)
-	case result.Line == nil:
-		return t.Top.Replace(r, r.Text, own)
 	}
 	return t.Top.Replace(r, result.Line, own)
 }
@@ -62,5 +59,5 @@ func (t Table) drop(r *record.Rule, own bool) error {
 	if r.Copy {
 		return nil
 	}
-	return t.Dropped.Replace(r, r.Text, false)
+	return t.Dropped.Replace(r, nil, false)
 }

@@ -126,7 +126,7 @@ func (t *Rules) AddBinarizable(b *record.RuleBatch) {
 	var byRank dense
 	for code, n := range counts {
 		switch p := perm.Perm(b.Permutations.At(code)); {
-		case b.BranchingFactors[code] > 2:
+		case !b.Binarizable[code]:
 			continue
 		case !p.Monotone():
 		case len(p) > 1 && p[0] > 1:

@@ -29,7 +29,7 @@ const SearchPartitions = record.Partitions * (1 + maxDeferred)
 func Sift(ctx context.Context, b *record.RuleBatch, hard record.Entries) error {
 	var key, value []byte
 	for r := range b.All() {
-		if b.BranchingFactors[r.Code] <= 2 {
+		if b.Binarizable[r.Code] {
 			continue
 		}
 		o := Occurrences{Count: r.Count, Split: b.Split(), Line: r.Line}

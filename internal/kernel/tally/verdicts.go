@@ -11,19 +11,17 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Factor returns the batch with the branching factor of each distinct permutation.
+// Factor returns the batch with each distinct permutation marked if it is binarizable.
 func Factor(f *perm.Factorizer, b *record.RuleBatch) (*record.RuleBatch, error) {
 	b, err := b.Parsed()
 	if err != nil {
 		return nil, err
 	}
 	factored := *b
-	factored.BranchingFactors = make([]int32, b.Distinct)
+	factored.Binarizable = make([]bool, b.Distinct)
 	for code := range b.Distinct {
 		p := perm.Perm(b.Permutations.At(code))
-		if factored.BranchingFactors[code] = int32(min(len(p), 2)); len(p) > 3 && !f.Binarizable(p) {
-			factored.BranchingFactors[code] = int32(f.Factor(p).BranchingFactor())
-		}
+		factored.Binarizable[code] = len(p) <= 3 || p.Monotone() || f.Binarizable(p)
 	}
 	return &factored, nil
 }
