@@ -4,6 +4,7 @@ linters:
   default: standard
   enable:
     - copyloopvar
+    - depguard
     - errorlint
     - gocritic
     - intrange
@@ -20,6 +21,220 @@ linters:
       # Text for a terminal or a buffer. The command checks standard output
       # once, when it flushes.
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+    # The layers of docs/architecture.md. Tests are exempt. In a lax rule, what is allowed is an
+    # exception to what is denied.
+    depguard:
+      rules:
+        algo:
+          files:
+            - ${config-path}/algo/**
+            - "!$test"
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/rulefold/rulefold/algo
+        schemas:
+          files:
+            - ${config-path}/schemas/**
+            - "!$test"
+          list-mode: strict
+          allow:
+            - $gostd
+            - github.com/rulefold/rulefold/algo
+        leaves:
+          files:
+            - ${config-path}/internal/progress/**
+            - ${config-path}/internal/usage/**
+            - "!$test"
+          list-mode: strict
+          allow:
+            - $gostd
+        no-io:
+          files:
+            - ${config-path}/algo/**
+            - ${config-path}/schemas/**
+            - "!$test"
+          deny:
+            - {pkg: bufio, desc: algorithms and schemas do no I/O}
+            - {pkg: io, desc: algorithms and schemas do no I/O}
+            - {pkg: log, desc: algorithms and schemas do no I/O}
+        no-files:
+          files:
+            - ${config-path}/algo/**
+            - ${config-path}/schemas/**
+            - ${config-path}/internal/format/**
+            - ${config-path}/internal/record/**
+            - ${config-path}/internal/kernel/**
+            - "!$test"
+          deny:
+            - {pkg: io/fs, desc: this layer knows no files}
+            - {pkg: io/ioutil, desc: this layer knows no files}
+            - {pkg: net, desc: this layer knows no files}
+            - {pkg: os, desc: this layer knows no files}
+            - {pkg: path/filepath, desc: this layer knows no files}
+            - {pkg: syscall, desc: this layer knows no files}
+        format:
+          files:
+            - ${config-path}/internal/format/**
+            - "!$test"
+          list-mode: lax
+          allow:
+            - github.com/rulefold/rulefold/algo
+            - github.com/rulefold/rulefold/schemas
+            - github.com/rulefold/rulefold/internal/format
+          deny:
+            - {pkg: github.com/rulefold/rulefold/, desc: a format knows only bytes and algorithms}
+        record:
+          files:
+            - ${config-path}/internal/record/**
+            - "!$test"
+          list-mode: lax
+          allow:
+            - github.com/rulefold/rulefold/algo
+            - github.com/rulefold/rulefold/schemas
+            - github.com/rulefold/rulefold/internal/progress
+            - github.com/rulefold/rulefold/internal/usage
+            - github.com/rulefold/rulefold/internal/format
+            - github.com/rulefold/rulefold/internal/record
+          deny:
+            - {pkg: github.com/rulefold/rulefold/, desc: records stand on formats alone}
+        store:
+          files:
+            - ${config-path}/internal/store/**
+            - "!$test"
+          list-mode: lax
+          allow:
+            - github.com/rulefold/rulefold/algo
+            - github.com/rulefold/rulefold/schemas
+            - github.com/rulefold/rulefold/internal/progress
+            - github.com/rulefold/rulefold/internal/usage
+            - github.com/rulefold/rulefold/internal/store
+          deny:
+            - {pkg: github.com/rulefold/rulefold/, desc: the store knows no records}
+        kernel:
+          files:
+            - ${config-path}/internal/kernel/**
+            - "!$test"
+          list-mode: lax
+          allow:
+            - github.com/rulefold/rulefold/algo
+            - github.com/rulefold/rulefold/schemas
+            - github.com/rulefold/rulefold/internal/progress
+            - github.com/rulefold/rulefold/internal/usage
+            - github.com/rulefold/rulefold/internal/format
+            - github.com/rulefold/rulefold/internal/record
+            - github.com/rulefold/rulefold/internal/kernel
+          deny:
+            - {pkg: github.com/rulefold/rulefold/, desc: a kernel stands on records and formats}
+        present:
+          files:
+            - ${config-path}/internal/present/**
+            - "!$test"
+          list-mode: lax
+          allow:
+            - github.com/rulefold/rulefold/algo
+            - github.com/rulefold/rulefold/schemas
+            - github.com/rulefold/rulefold/internal/progress
+            - github.com/rulefold/rulefold/internal/usage
+            - github.com/rulefold/rulefold/internal/format
+            - github.com/rulefold/rulefold/internal/record
+            - github.com/rulefold/rulefold/internal/present
+          deny:
+            - {pkg: github.com/rulefold/rulefold/, desc: presentation stands on records and formats}
+        dataset:
+          files:
+            - ${config-path}/internal/dataset/**
+            - "!$test"
+          list-mode: lax
+          allow:
+            - github.com/rulefold/rulefold/algo
+            - github.com/rulefold/rulefold/schemas
+            - github.com/rulefold/rulefold/internal/progress
+            - github.com/rulefold/rulefold/internal/usage
+            - github.com/rulefold/rulefold/internal/format
+            - github.com/rulefold/rulefold/internal/record
+            - github.com/rulefold/rulefold/internal/store
+            - github.com/rulefold/rulefold/internal/dataset
+          deny:
+            - {pkg: github.com/rulefold/rulefold/, desc: a data set adds only the store to records and formats}
+        run:
+          files:
+            - ${config-path}/internal/run/**
+            - "!$test"
+          list-mode: lax
+          allow:
+            - github.com/rulefold/rulefold/algo
+            - github.com/rulefold/rulefold/schemas
+            - github.com/rulefold/rulefold/internal/progress
+            - github.com/rulefold/rulefold/internal/usage
+            - github.com/rulefold/rulefold/internal/format
+            - github.com/rulefold/rulefold/internal/record
+            - github.com/rulefold/rulefold/internal/store
+            - github.com/rulefold/rulefold/internal/run
+          deny:
+            - {pkg: github.com/rulefold/rulefold/, desc: running knows no data set and no job}
+        transforms:
+          files:
+            - ${config-path}/transforms/**
+            - "!$test"
+          list-mode: lax
+          allow:
+            - github.com/rulefold/rulefold/algo
+            - github.com/rulefold/rulefold/schemas
+            - github.com/rulefold/rulefold/internal/progress
+            - github.com/rulefold/rulefold/internal/usage
+            - github.com/rulefold/rulefold/internal/format
+            - github.com/rulefold/rulefold/internal/record
+            - github.com/rulefold/rulefold/internal/store
+            - github.com/rulefold/rulefold/internal/dataset
+            - github.com/rulefold/rulefold/internal/kernel
+            - github.com/rulefold/rulefold/internal/run
+          deny:
+            - {pkg: github.com/rulefold/rulefold/, desc: transforms join data sets with kernels and run them}
+        pipelines:
+          files:
+            - ${config-path}/pipelines/**
+            - "!$test"
+          deny:
+            - {pkg: github.com/rulefold/rulefold/internal/kernel, desc: a job reaches a kernel through transforms}
+        cmd:
+          files:
+            - ${config-path}/cmd/**
+            - "!$test"
+          list-mode: lax
+          allow:
+            - github.com/rulefold/rulefold/pipelines
+            - github.com/rulefold/rulefold/schemas
+            - github.com/rulefold/rulefold/internal/progress
+            - github.com/rulefold/rulefold/internal/usage
+            - github.com/rulefold/rulefold/internal/format/wording
+            - github.com/rulefold/rulefold/internal/present
+          deny:
+            - {pkg: github.com/rulefold/rulefold/, desc: the command only calls a pipeline and prints its result}
+        examples:
+          files:
+            - ${config-path}/examples/**
+            - "!$test"
+          deny:
+            - {pkg: github.com/rulefold/rulefold/internal, desc: an example has only the public API}
+        beam:
+          files:
+            - $all
+            - "!${config-path}/internal/run/**"
+            - "!${config-path}/transforms/**"
+            - "!${config-path}/pipelines/**"
+            - "!${config-path}/examples/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/apache/beam, desc: only run and the layers above it know Beam}
+        testutil:
+          files:
+            - $all
+            - "!${config-path}/internal/testutil/**"
+            - "!${config-path}/scripts/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/rulefold/rulefold/internal/testutil, desc: it is for tests and scripts}
     nolintlint:
       require-explanation: true
       require-specific: true
