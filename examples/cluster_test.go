@@ -1,0 +1,123 @@
+//go:build cluster
+
+// Package examples_test runs the example's program on other runners. It is outside the
+// example's module, which cannot import what starts Flink.
+package examples_test
+
+import (
+	"bytes"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/rulefold/rulefold/internal/testutil/localflink"
+	"github.com/rulefold/rulefold/pipelines"
+)
+
+// word is a frequent one on the target side of generated rules.
+const word = "da"
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// requireIsolation keeps servers that have no authentication off any network.
+func requireIsolation(t *testing.T) {
+	t.Helper()
+	interfaces, err := net.Interfaces()
+	check(t, err)
+	for _, i := range interfaces {
+		if i.Flags&net.FlagUp != 0 && i.Flags&net.FlagLoopback == 0 {
+			t.Fatalf("a server could listen on %s; run this with make test-prism or make test-flink", i.Name)
+		}
+	}
+}
+
+// reorderings runs the program that "make example" has built.
+func reorderings(t *testing.T, rules string, flags ...string) (printed string, written []byte) {
+	t.Helper()
+	out := filepath.Join(t.TempDir(), "out.parquet")
+	var stdout, stderr strings.Builder
+	cmd := exec.CommandContext(t.Context(), "../bin/reorderings", append(flags, word, rules, out)...)
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	if err := cmd.Run(); err != nil {
+		t.Fatalf("%v\n%s", err, &stderr)
+	}
+	written, err := os.ReadFile(out)
+	check(t, err)
+	return stdout.String(), written
+}
+
+func agreeWithDirect(t *testing.T, flags ...string) {
+	t.Helper()
+	rules := t.TempDir() + "/rules/"
+	_, err := pipelines.Generate(t.Context(), pipelines.GenerateOptions{Records: 300_000, Output: pipelines.OutputOptions{Path: rules}})
+	check(t, err)
+	wantPrinted, wantWritten := reorderings(t, rules)
+	if !strings.Contains(wantPrinted, "\nparse ") {
+		t.Fatalf("no non-binarizable rule has the word:\n%s", wantPrinted)
+	}
+	printed, written := reorderings(t, rules, flags...)
+	if printed != wantPrinted {
+		t.Errorf("printed:\n%s\nbut on the direct runner:\n%s", printed, wantPrinted)
+	}
+	if !bytes.Equal(written, wantWritten) {
+		t.Error("the file differs from the direct runner's")
+	}
+}
+
+func TestPrism(t *testing.T) {
+	requireIsolation(t)
+	agreeWithDirect(t, "--runner=prism")
+}
+
+// workerCommand returns a script that starts a worker as Beam's container does, with a /tmp of its
+// own for the copy of the program. Workers outlive their job, so they are killed when the test ends.
+func workerCommand(t *testing.T) string {
+	t.Helper()
+	boot, err := filepath.Abs("../.tools/beam-boot")
+	check(t, err)
+	dir := t.TempDir()
+	script := fmt.Sprintf(`#!/bin/sh
+echo $$ >>%s/pids
+exec 3<%s
+exec setsid unshare --mount sh -c 'mount -t tmpfs none /tmp && cd /tmp && exec /proc/self/fd/3 "$@"' sh "$@"
+`, dir, boot)
+	check(t, os.WriteFile(dir+"/worker", []byte(script), 0o777))
+	t.Cleanup(func() {
+		pids, _ := os.ReadFile(dir + "/pids")
+		for field := range strings.FieldsSeq(string(pids)) {
+			if group, err := strconv.Atoi(field); err == nil {
+				_ = syscall.Kill(-group, syscall.SIGKILL) // It may have ended.
+			}
+		}
+	})
+	return dir + "/worker"
+}
+
+func TestFlink(t *testing.T) {
+	requireIsolation(t)
+	stop, err := localflink.Start(t.Context(), "../scripts", t.TempDir())
+	check(t, err)
+	t.Cleanup(stop)
+
+	t.Run("in one process", func(t *testing.T) {
+		agreeWithDirect(t, "--runner=flink", "--endpoint="+localflink.Endpoint, "--environment_type=LOOPBACK")
+	})
+
+	// Only this shows that the word and the functions reach a worker.
+	t.Run("in separate processes", func(t *testing.T) {
+		t.Setenv("TMPDIR", "/var/tmp") // which workers can see
+		agreeWithDirect(t, "--runner=flink", "--endpoint="+localflink.Endpoint, "--shared_file_system", "--temp_location="+t.TempDir(),
+			"--environment_type=PROCESS", fmt.Sprintf(`--environment_config={"command": %q}`, workerCommand(t)))
+	})
+}
