@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -24,6 +25,9 @@ import (
 // A DoFn with the word in a field would do too, but has only one core on the direct runner.
 const wordOption = "reorderings_word"
 
+// escapable has the characters that some format of rules escapes.
+const escapable = `&<>'"[]|()\`
+
 func init() {
 	beam.RegisterFunction(keepWithWord)
 	beam.RegisterFunction(nonBinarizable)
@@ -32,9 +36,13 @@ func init() {
 // keepWithWord takes a whole batch, so that the option, which is behind a lock, is not read for each rule.
 func keepWithWord(batch transforms.Batch[transforms.Rule]) transforms.Batch[transforms.Rule] {
 	word := beam.PipelineOptions.Get(wordOption)
+	// Words is slow, and few rules even have the word's letters. Its punctuation may be
+	// written otherwise, as Moses has &apos;s for 's, so only the part before any is looked for.
 	letters := []byte(word)
+	if i := strings.IndexAny(word, escapable); i >= 0 {
+		letters = letters[:i]
+	}
 	return batch.Keep(func(r transforms.Rule) bool {
-		// Words is slow, and few rules even have the letters.
 		if !bytes.Contains(r.Target(), letters) {
 			return false
 		}
@@ -75,18 +83,18 @@ func analyze(ctx context.Context, options transforms.RunOptions, word, inPath, o
 
 func main() {
 	options := transforms.Init()
-	log.SetFlags(0)
+	stderr := log.New(os.Stderr, "", 0)
 	if flag.NArg() != 3 {
-		log.Fatal("usage: reorderings [runner flags] WORD RULES.parquet OUT.parquet")
+		stderr.Fatal("usage: reorderings [runner flags] WORD RULES.parquet OUT.parquet")
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	analysis, err := analyze(ctx, options, flag.Arg(0), flag.Arg(1), flag.Arg(2))
 	stop()
 	if err != nil {
-		log.Fatal(err)
+		stderr.Fatal(err)
 	}
 	printTables(os.Stdout, analysis)
 	if analysis.Rejected > 0 {
-		log.Printf("bad records: %d, kept in %s", analysis.Rejected, analysis.RejectsFile)
+		stderr.Printf("bad records: %d, kept in %s", analysis.Rejected, analysis.RejectsFile)
 	}
 }

@@ -79,3 +79,11 @@ func TestAnalyze(t *testing.T) {
 		t.Errorf("for a word that no rule has, got %+v, %v", analysis, err)
 	}
 }
+
+func TestEscapedWord(t *testing.T) {
+	moses := strings.NewReader("des [X] ||| it&apos;s [X] ||| 0.5 0.5 ||| 0-0 ||| 3 3 3\n")
+	analysis, err := analyze(t.Context(), transforms.RunOptions{Stdin: moses}, "it's", "-", t.TempDir()+"/out.parquet")
+	if err != nil || analysis.Records != 1 {
+		t.Errorf("got %+v, %v", analysis, err)
+	}
+}
