@@ -29,6 +29,10 @@ var benchmarks = []struct {
 	{"rewrite-memory", (*suite).rewriteMemory},
 	{"parquet", (*suite).parquet},
 	{"text", (*suite).text},
+	{"example", (*suite).example},
+	{"row-group", (*suite).rowGroup},
+	{"gzip", (*suite).gzipped},
+	{"earlier", (*suite).earlier},
 	{"alignments", (*suite).alignments},
 	{"extract", (*suite).extract},
 	{"binarize", (*suite).binarize},
@@ -69,7 +73,7 @@ func main() {
 		if !chosen.MatchString(b.name) {
 			continue
 		}
-		if err := b.run(&s, context.Background()); errors.Is(err, errNoCorpora) || errors.Is(err, parsed.ErrMissing) {
+		if err := b.run(&s, context.Background()); errors.Is(err, errNoCorpora) || errors.Is(err, errNoEarlier) || errors.Is(err, parsed.ErrMissing) {
 			s.targets = append(s.targets, table.Row{b.name, "", "", "NOT RUN: " + err.Error()})
 		} else if err != nil {
 			log.Fatalf("%s: %v", b.name, err)

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/jedib0t/go-pretty/v6/table"
+)
+
+var errNoEarlier = errors.New("it needs RULEFOLD_EARLIER, another build of the command")
+
+// earlierRounds is fewer than rounds, since there are many jobs and some take long.
+const earlierRounds = 3
+
+// earlier sets every kind of job beside an earlier build's, for time and memory.
+func (s *suite) earlier(ctx context.Context) error {
+	old := *s
+	if old.binary = os.Getenv("RULEFOLD_EARLIER"); old.binary == "" {
+		return errNoEarlier
+	}
+	jobs, err := s.everyJob(ctx)
+	if err != nil {
+		return err
+	}
+	rows := []table.Row{{"job", "seconds", "earlier", "ratio", "peak MB", "earlier", "ratio"}}
+	var slowest, largest float64
+	for _, job := range jobs {
+		var seconds, megabytes [2][]float64
+		for range earlierRounds {
+			for i, build := range []*suite{s, &old} {
+				c, err := build.measure(ctx, new(any), job.args...)
+				if err != nil {
+					return err
+				}
+				seconds[i], megabytes[i] = append(seconds[i], c.seconds), append(megabytes[i], c.megabytes)
+			}
+		}
+		now, then := cost{median(seconds[0]), median(megabytes[0])}, cost{median(seconds[1]), median(megabytes[1])}
+		slower, larger := now.seconds/then.seconds, now.megabytes/then.megabytes
+		slowest, largest = max(slowest, slower), max(largest, larger)
+		rows = append(rows, table.Row{
+			job.name, fmt.Sprintf("%.2f", now.seconds), fmt.Sprintf("%.2f", then.seconds), fmt.Sprintf("%.2f", slower),
+			int(now.megabytes), int(then.megabytes), fmt.Sprintf("%.2f", larger),
+		})
+	}
+	s.table("Beside an earlier build", rows)
+	s.atMost("the worst job: time / an earlier build's", slowest, 1)
+	s.atMost("the worst job: peak memory / an earlier build's", largest, 1)
+	return nil
+}
+
+type namedJob struct {
+	name string
+	args []string
+}
+
+// everyJob returns jobs on composed rules and on their pairs, which each take some seconds.
+func (s *suite) everyJob(ctx context.Context) ([]namedJob, error) {
+	oneIn, err := s.oneIn(libraryPairs)
+	if err != nil {
+		return nil, err
+	}
+	rules, errRules := s.composed(ctx, oneIn)
+	grammar, errGrammar := s.grammar(ctx, oneIn)
+	fewRules, errFew := s.composed(ctx, 5*oneIn)
+	small, errSmall := s.grammar(ctx, 10*oneIn)
+	if err := cmp.Or(errRules, errGrammar, errFew, errSmall); err != nil {
+		return nil, err
+	}
+	corpus := func(beside input, args ...string) []string {
+		file := func(name string) string { return filepath.Join(filepath.Dir(beside.path), name) }
+		return append(args, file("links"), "--source", file("source"), "--target", file("target"), "--trees", file("trees"), "--allow-rejects")
+	}
+	to := func(name string, args ...string) []string {
+		return append(args, "-o", filepath.Join(s.dir, name), "--overwrite")
+	}
+	return []namedJob{
+		{"analyze Parquet", []string{"analyze", rules.path}},
+		{"analyze text", []string{"analyze", grammar.path}},
+		{"analyze --annotate", []string{"analyze", fewRules.path, "--annotate", filepath.Join(s.dir, "out.parquet"), "--overwrite"}},
+		{"analyze pairs", corpus(rules, "analyze")},
+		{"convert text to text", to("out.txt", "convert", grammar.path)},
+		{"convert Parquet to Parquet", to("out.parquet", "convert", fewRules.path)},
+		{"extract to text", corpus(fewRules, to("out.txt", "extract", "--rules", "composed")...)},
+		{"extract to Parquet", corpus(fewRules, to("out.parquet", "extract", "--rules", "composed")...)},
+		{"extract --merge", corpus(small, to("out.txt", "extract", "--rules", "composed", "--merge")...)},
+		{"binarize", to("binarized.txt", "binarize", small.path)},
+		{"binarize to an LCFRS", to("out.txt", "binarize", small.path, "--to", "lcfrs")},
+		{"verify", []string{"verify", small.path, filepath.Join(s.dir, "binarized.txt")}},
+		{"generate", to("out.txt", "generate", "--records", "2000000")},
+	}, nil
+}
