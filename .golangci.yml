@@ -203,6 +203,7 @@ linters:
             - "!$test"
           list-mode: lax
           allow:
+            - github.com/rulefold/rulefold/algo
             - github.com/rulefold/rulefold/pipelines
             - github.com/rulefold/rulefold/schemas
             - github.com/rulefold/rulefold/internal/progress

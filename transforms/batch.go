@@ -2,6 +2,7 @@ package transforms
 
 import (
 	"cmp"
+	"errors"
 	"iter"
 
 	"github.com/rulefold/rulefold/algo/alignment"
@@ -60,13 +61,18 @@ func (b Batch[R]) Keep(test func(R) bool) Batch[R] {
 // A Place is where a record was read. [Collection.Locate] gives its file and line.
 type Place struct {
 	Split int
-	Line  int64
+	// Line counts the lines or rows before the record in its split.
+	Line int64
 }
 
-// Locate returns the file and line of a record, once the pipeline has run.
+// Locate returns the file and line of a record, once the pipeline has run. One that the pipeline
+// has made, such as a virtual rule, has the line 0.
 func (c Collection[R]) Locate(p Place) (schemas.Location, error) {
 	if c.flow.derived {
 		return places{}.Locate(p.Split, p.Line), nil
+	}
+	if len(c.flow.reading.stages[0].Results) == 0 {
+		return schemas.Location{}, errors.New("lines are known only once the pipeline has run")
 	}
 	ledger, err := c.flow.ledger()
 	if err != nil {
@@ -112,13 +118,13 @@ func (r Rule) Text() (line []byte, format string) { return r.row.Text, r.row.For
 // LHS returns the label of its left-hand side.
 func (r Rule) LHS() []byte { return r.row.LHS }
 
-// Source returns its source side as it is written, with its nonterminals and any tree.
+// Source returns its source side as it is written, with its nonterminals, its escapes and any tree.
 func (r Rule) Source() []byte { return r.row.Source }
 
 // Target returns its target side as it is written.
 func (r Rule) Target() []byte { return r.row.Target }
 
-// Words returns the terminals of both sides. That takes several times as long as reading the rule.
+// Words returns the terminals of both sides, without escapes. That takes several times as long as reading the rule.
 func (r Rule) Words() (source, target []string) {
 	e, err := r.tools.decoder.Decode(r.row)
 	if err != nil { // A row of Parquet can have any text.
@@ -149,7 +155,8 @@ func (r Rule) BranchingFactor() int {
 }
 
 // Count returns how often the rule occurs: its weight if the [Reading] has one, its count if it is
-// a merged rule in Parquet or was merged by this pipeline, and otherwise 1.
+// a merged rule in Parquet or was merged by this pipeline, and otherwise 1. A count in a line of text
+// is read only as a weight.
 func (r Rule) Count() int64 {
 	if r.row.Count > 1 {
 		return r.row.Count

@@ -23,15 +23,19 @@ type Record interface{ Rule | Pair | Production }
 // A Collection is a Beam collection of batches, with the account of where their records came from.
 type Collection[R Record] struct{ flow flow }
 
-// The three kinds of collection.
 type (
-	Rules       = Collection[Rule]
-	Pairs       = Collection[Pair]
+	// Rules is a collection of synchronous rules.
+	Rules = Collection[Rule]
+	// Pairs is a collection of sentence pairs.
+	Pairs = Collection[Pair]
+	// Productions is a collection of those of an LCFRS.
 	Productions = Collection[Production]
 )
 
 // Filter keeps the records that pass a test, which runs on every core. Except on the direct
 // runner, the test has to be registered with Beam, and cannot be a closure.
+//
+// A later tally's Records counts the records that it was given. In any other summary it counts those that were read.
 func Filter[R Record](s beam.Scope, keep func(R) bool, in Collection[R]) Collection[R] {
 	return in.apply(s, "Filter", keep)
 }

@@ -1,11 +1,15 @@
 package transforms
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
+	stdlog "log"
 	"log/slog"
 	"os"
+	"reflect"
+	"strings"
 	"sync"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -14,30 +18,44 @@ import (
 
 // Init does all the set-up that a program needs for any runner, and is the first call in its main
 // function. In a process that a cluster has started as a worker, it never returns. Otherwise it parses
-// the command line with package flag, and returns the options that these flags have set:
-//
-//	--runner --endpoint --environment_type --environment_config --worker_binary --job_name
-//	--project --region --staging_location --temp_location --shared_file_system --overwrite
+// the command line with package flag, and returns the options that it has set. Those are the
+// rulefold command's flags for runners and clusters, with --temp_location and --overwrite.
 func Init() (o RunOptions) {
 	ServeIfWorker()
-	texts := map[string]*string{
-		"runner": &o.Runner, "job_name": &o.JobName, "worker_binary": &o.WorkerBinary, "temp_location": &o.TempLocation,
-		"endpoint": &o.JobServer.Endpoint, "environment_type": &o.JobServer.EnvironmentType, "environment_config": &o.JobServer.EnvironmentConfig,
-		"project": &o.Dataflow.Project, "region": &o.Dataflow.Region, "staging_location": &o.Dataflow.StagingLocation,
+	var experiments string
+	options := map[string]any{
+		"runner": &o.Runner, "job_name": &o.JobName, "worker_binary": &o.WorkerBinary,
+		"experiments": &experiments, "temp_location": &o.TempLocation, "overwrite": &o.Overwrite,
 	}
-	for name := range texts {
-		if flag.Lookup(name) == nil { // Beam's packages define most.
-			flag.String(name, "", "as for the rulefold command")
+	for _, cluster := range []any{&o.JobServer, &o.Dataflow} {
+		for field, value := range reflect.ValueOf(cluster).Elem().Fields() {
+			options[cmp.Or(field.Tag.Get("flag"), strings.ToLower(field.Name))] = value.Addr().Interface()
 		}
 	}
-	flag.BoolVar(&o.Overwrite, "overwrite", false, "replace existing files")
-	flag.BoolVar(&o.JobServer.SharedFileSystem, "shared_file_system", false, "workers find local files at the same paths")
+	const help = "as for the rulefold command"
+	for name, option := range options {
+		switch _, isBool := option.(*bool); {
+		case flag.Lookup(name) != nil: // Beam's packages define many.
+		case isBool:
+			flag.Bool(name, false, help)
+		default:
+			flag.String(name, "", help)
+		}
+	}
 	flag.Parse()
 	flag.Visit(func(f *flag.Flag) {
-		if text := texts[f.Name]; text != nil {
-			*text = f.Value.String()
+		switch option := options[f.Name].(type) {
+		case nil:
+		case *string:
+			*option = f.Value.String()
+		default:
+			if _, err := fmt.Sscanln(f.Value.String(), option); err != nil {
+				fmt.Fprintf(os.Stderr, "invalid value %q for flag -%s: %v\n", f.Value, f.Name, err)
+				os.Exit(2) // as package flag does
+			}
 		}
 	})
+	o.Experiments = strings.FieldsFunc(experiments, func(r rune) bool { return r == ',' })
 	o.Warn = func(message string) { fmt.Fprintln(os.Stderr, "warning:", message) }
 	return o
 }
@@ -58,7 +76,10 @@ var initBeam = sync.OnceFunc(func() {
 	if beam.Initialized() {
 		return
 	}
-	defer slog.SetDefault(slog.Default()) // which beam.Init replaces
+	// beam.Init replaces the default logger, which also redirects package log.
+	defer stdlog.SetFlags(stdlog.Flags())
+	defer stdlog.SetOutput(stdlog.Writer())
+	defer slog.SetDefault(slog.Default())
 	beam.Init()
 	log.SetLogger(silence{})
 })

@@ -21,7 +21,7 @@ import (
 )
 
 // An OptionError is a mistake in a job's options, as opposed to its files. Its
-// message names options as the command's flags do.
+// message names options as the command's flags do. [errors.As] finds a pointer to one.
 type OptionError = usage.Error
 
 // These are among the errors of a job that [errors.Is] finds, on any runner. So are
