@@ -1,0 +1,191 @@
+package transforms_test
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/schemas"
+	"github.com/rulefold/rulefold/transforms"
+)
+
+type ruleBatch = transforms.Batch[transforms.Rule]
+
+func init() {
+	for _, fn := range []any{
+		hasSecondChild, isLongPair, isWide, keepSecondChild, keepLongPairs, keepWide,
+		passBatch, dropFirstBatch, dropBatch, emptyBatch, underOneKey, ungroup, panicAtRule, panicAtBatch,
+	} {
+		beam.RegisterFunction(fn)
+	}
+}
+
+// Each test of a record is followed by its definition on a line.
+
+func hasSecondChild(r transforms.Rule) bool { return len(r.Permutation()) >= 2 }
+func lineHasSecondChild(line string) bool   { return strings.Contains(line, ",2]") }
+
+func isLongPair(p transforms.Pair) bool { return len(p.Source) > 3 }
+func lineIsLongPair(line string) bool   { return strings.Contains(line, "-3") }
+
+func isWide(p transforms.Production) bool { return len(p.RHS) > 3 }
+func lineIsWide(line string) bool         { return strings.Contains(line, "x4.1") }
+
+func keepSecondChild(b ruleBatch) ruleBatch { return b.Keep(hasSecondChild) }
+
+func keepLongPairs(b transforms.Batch[transforms.Pair]) transforms.Batch[transforms.Pair] {
+	return b.Keep(isLongPair)
+}
+
+func keepWide(b transforms.Batch[transforms.Production]) transforms.Batch[transforms.Production] {
+	return b.Keep(isWide)
+}
+
+// inEveryWay runs a test on both runners with each way to keep some records.
+func inEveryWay[R transforms.Record](t *testing.T, test func(R) bool, keep func(transforms.Batch[R]) transforms.Batch[R],
+	run func(t *testing.T, runner string, filter func(beam.Scope, transforms.Collection[R]) transforms.Collection[R]),
+) {
+	t.Helper()
+	type collection = transforms.Collection[R]
+	for name, filter := range map[string]func(beam.Scope, collection) collection{
+		"Filter": func(s beam.Scope, c collection) collection { return transforms.Filter(s, test, c) },
+		"Map":    func(s beam.Scope, c collection) collection { return transforms.Map(s, keep, c) },
+		"ParDo":  func(s beam.Scope, c collection) collection { return c.With(s, beam.ParDo(s, keep, c.Batches(s))) },
+	} {
+		t.Run(name, func(t *testing.T) { onBothRunners(t, func(t *testing.T, runner string) { run(t, runner, filter) }) })
+	}
+}
+
+func passBatch(b ruleBatch) ruleBatch { return b }
+
+// dropFirstBatch drops the one that has a file's first rule.
+func dropFirstBatch(b ruleBatch, emit func(ruleBatch)) {
+	for r := range b.All() {
+		if r.Place().Line > 1 {
+			emit(b)
+		}
+		return
+	}
+}
+
+func dropBatch(ruleBatch, func(ruleBatch)) {}
+
+func emptyBatch(ruleBatch) ruleBatch { return ruleBatch{} }
+
+func underOneKey(b ruleBatch) (int, ruleBatch) { return 0, b }
+
+// ungroup emits the batches last first.
+func ungroup(_ int, next func(*ruleBatch) bool, emit func(ruleBatch)) {
+	for b := new(ruleBatch); next(b); b = new(ruleBatch) {
+		defer emit(*b)
+	}
+}
+
+// through returns rules that have been through some transforms of the user's.
+func (j job) through(rules transforms.Rules, fns ...any) transforms.Rules {
+	batches := rules.Batches(j.s)
+	for _, fn := range fns {
+		batches = beam.ParDo(j.s, fn, batches)
+	}
+	return rules.With(j.s, beam.Reshuffle(j.s, batches))
+}
+
+func TestWriterRestoresTheOrderOfShuffledBatches(t *testing.T) {
+	first, second := "\n"+someRules(0, 20_000), someRules(1, 7000)
+	in := []string{write(t, first+badRule), write(t, badRule+second)}
+	onBothRunners(t, func(t *testing.T, runner string) {
+		var summary *schemas.Summary
+		out := t.TempDir() + "/out"
+		runJob(t, runner, func(j job) {
+			rules := j.through(j.rules(in...), passBatch)
+			grouped := beam.GroupByKey(j.s, beam.ParDo(j.s, underOneKey, rules.Batches(j.s)))
+			summary = j.writeRules(rules.With(j.s, beam.ParDo(j.s, ungroup, grouped)), out)
+		})
+		same(t, read(t, out), first+second)
+		if rejects := read(t, out+".rejects"); summary.Output.Records != 27_000 || summary.Rejected != 2 || !strings.Contains(rejects, in[0]+":20002:") || !strings.Contains(rejects, in[1]+":1:") {
+			t.Errorf("the summary is %s, and the rejects are %q", asJSON(t, summary), rejects)
+		}
+	})
+}
+
+// The blank lines put the last rule in a split of its own.
+func TestLocateAfterAFilter(t *testing.T) {
+	const blanks = 1 << 14
+	const wanted = "[X] ||| [X,1] [X,2] ||| [X,2] [X,1]\n"
+	first := write(t, "\n[X] ||| a ||| b\n"+wanted)
+	second := write(t, badRule+wanted+strings.Repeat(strings.Repeat(" ", 1100)+"\n", blanks)+wanted)
+	var rules transforms.Rules
+	var mu sync.Mutex
+	var places []transforms.Place
+	runJob(t, "direct", func(j job) {
+		rules = transforms.Filter(j.s, func(r transforms.Rule) bool {
+			mu.Lock()
+			defer mu.Unlock()
+			places = append(places, r.Place())
+			return true
+		}, transforms.Filter(j.s, hasSecondChild, j.rules(first, second)))
+	})
+	var got []string
+	for _, p := range places {
+		got = append(got, must(rules.Locate(p))(t).String())
+	}
+	want := []string{first + ":3", second + ":2", fmt.Sprint(second, ":", blanks+3)}
+	if !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+// describeRules returns what a user's function sees of the rules of one split.
+func describeRules(t *testing.T, source func(job) transforms.Rules, describe func(transforms.Rule) string) string {
+	t.Helper()
+	var seen []string
+	runJob(t, "direct", func(j job) {
+		transforms.Map(j.s, func(b ruleBatch) ruleBatch {
+			for r := range b.All() {
+				seen = append(seen, describe(r))
+			}
+			return b
+		}, source(j))
+	})
+	return strings.Join(seen, "\n")
+}
+
+func TestWhatAUserSeesOfARule(t *testing.T) {
+	in := write(t, "[S] ||| [A,1] a [B,2] b ||| [B,2] c [A,1] ||| 0.5\n")
+	for _, source := range []func(job) transforms.Rules{
+		func(j job) transforms.Rules { return j.rules(in) },
+		func(j job) transforms.Rules { return transforms.Factor(j.s, j.rules(in)) },
+	} {
+		same(t, describeRules(t, source, func(r transforms.Rule) string {
+			source, target := r.Words()
+			return fmt.Sprintln(string(bytes.Join([][]byte{r.LHS(), r.Source(), r.Target()}, []byte("|"))), source, target, r.Permutation(), r.BranchingFactor(), r.Count())
+		}), "S|[A,1] a [B,2] b|[B,2] c [A,1] [a b] [c] (2,1) 2 1\n")
+	}
+}
+
+func TestRulesHaveTheirCounts(t *testing.T) {
+	count := func(r transforms.Rule) string { return fmt.Sprint(r.Count()) }
+	weighted := func(j job) transforms.Rules {
+		source := must(j.Open(j.ctx, from(writeCounted(t)), transforms.Reading{Weight: "count"}))(t)
+		return must(transforms.ReadRuleBatches(j.s, source))(t)
+	}
+	same(t, describeRules(t, weighted, count), "3\n40")
+
+	merged := func(j job) transforms.Rules {
+		return j.extract(j.pairs(write(t, strings.Repeat("a ||| x ||| 0-0\n", 3))), transforms.ExtractOptions{Merge: true})
+	}
+	same(t, describeRules(t, merged, count), "3")
+
+	stored := t.TempDir() + "/merged.parquet"
+	runJob(t, "direct", func(j job) { j.writeRules(merged(j), stored) })
+	same(t, describeRules(t, func(j job) transforms.Rules { return j.rules(stored) }, count), "3")
+}
+
+func panicAtRule(transforms.Rule) bool { panic("oops") }
+
+func panicAtBatch(ruleBatch) ruleBatch { panic("oops") }

@@ -1,0 +1,220 @@
+package transforms_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/rulefold/rulefold/internal/kernel/synthetic"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/pipelines"
+	"github.com/rulefold/rulefold/transforms"
+)
+
+// A command is a job of package pipelines, which writes to a folder.
+type command func(ctx context.Context, out string, o transforms.RunOptions) (any, error)
+
+// commands returns each job, with an input of several work items.
+func commands(t *testing.T) map[string]command {
+	t.Helper()
+	rules := from(write(t, someRules(0, 200)+badRule), write(t, someRules(1, 200)), write(t, someRules(0, 100)))
+	pairs := from(write(t, somePairs(0, 40, true)), write(t, somePairs(1, 40, true)+"a ||| x ||| 0-7\n"))
+	bitext := from(write(t, somePairs(0, 15, false)), write(t, somePairs(1, 15, false)))
+	productions := from(write(t, someProductions(0, 40)), write(t, someProductions(1, 40)))
+	const tree = "1\ta\t_\tA\t_\t_\t3\tx\t_\t_\n2\tb\t_\tB\t_\t_\t0\troot\t_\t_\n3\tc\t_\tC\t_\t_\t2\ty\t_\t_\n\n"
+	treebank := from(write(t, tree+tree), write(t, tree))
+	binarized := t.TempDir() + "/binarized"
+	must(pipelines.Binarize(t.Context(), pipelines.BinarizeOptions{Input: from(rules.Paths[1:]...), Output: to(binarized)}))(t)
+	return map[string]command{
+		"analyze": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: rules, Annotate: out + "verdicts/", Run: o})
+		},
+		"analyze pairs": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: pairs, Annotate: out + "verdicts.parquet", Run: o})
+		},
+		"analyze LCFRS": func(ctx context.Context, _ string, o transforms.RunOptions) (any, error) {
+			return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(slices.Concat(productions.Paths, treebank.Paths)...), Run: o})
+		},
+		"convert": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Convert(ctx, pipelines.ConvertOptions{Input: rules, Output: to(out + "rules.gz"), Run: o})
+		},
+		"generate": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Generate(ctx, pipelines.GenerateOptions{Records: 100, Output: to(out + "rules"), Run: o})
+		},
+		"binarize": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Binarize(ctx, pipelines.BinarizeOptions{Input: rules, NonBinarizable: "drop", Output: to(out + "rules"), Run: o})
+		},
+		"binarize LCFRS": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Binarize(ctx, pipelines.BinarizeOptions{Input: productions, Output: to(out + "grammar"), Run: o})
+		},
+		"extract and merge": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: pairs, Merge: true, Output: to(out + "rules"), Run: o})
+		},
+		"extract LCFRS": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: treebank, Output: to(out + "grammar.rules"), Run: o})
+		},
+		"verify": func(ctx context.Context, _ string, o transforms.RunOptions) (any, error) {
+			return pipelines.Verify(ctx, pipelines.VerifyOptions{Original: rules, Rewritten: from(binarized), Run: o})
+		},
+		"train": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Train(ctx, pipelines.TrainOptions{Input: bitext, Schedule: transforms.ScheduleOptions{LexicalIterations: 1, Iterations: 1}, Output: to(out + "sitg"), Run: o})
+		},
+		"align": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Align(ctx, pipelines.AlignOptions{Input: bitext, Schedule: transforms.ScheduleOptions{LexicalIterations: 1, Iterations: -1}, Output: to(out + "links"), Run: o})
+		},
+		"train flat": func(ctx context.Context, out string, o transforms.RunOptions) (any, error) {
+			return pipelines.Train(ctx, pipelines.TrainOptions{Model: "flat", Input: pairs, Schedule: transforms.ScheduleOptions{Iterations: -1}, Output: to(out + "model"), Run: o})
+		},
+	}
+}
+
+// outcome runs a command to its end, and returns its result and its files.
+func (c command) outcome(t *testing.T, out string, o transforms.RunOptions) string {
+	t.Helper()
+	result := must(c(t.Context(), out+"/", o))(t)
+	return strings.ReplaceAll(asJSON(t, result)+filesIn(t, out), out, "OUT")
+}
+
+func TestRepeatedWorkItemsCountOnce(t *testing.T) {
+	for name, c := range commands(t) {
+		t.Run(name, func(t *testing.T) {
+			same(t, c.outcome(t, t.TempDir(), transforms.RunOptions{Runner: "repeating"}), c.outcome(t, t.TempDir(), transforms.RunOptions{}))
+		})
+	}
+}
+
+// Attempts are cancelled further and further on, and some of what they did finish is forgotten.
+func TestInterruptedAttemptsCountOnce(t *testing.T) {
+	all := commands(t)
+	for _, name := range []string{"analyze", "binarize", "binarize LCFRS", "extract and merge", "train"} {
+		t.Run(name, func(t *testing.T) {
+			c, out, rng := all[name], t.TempDir(), rand.New(rand.NewPCG(1, 2))
+			steps := 0
+			want := c.outcome(t, t.TempDir(), transforms.RunOptions{Progress: func(string, int64, int64) { steps++ }})
+			o, cancelled, truncated := transforms.RunOptions{Resume: true, Overwrite: true, TempLocation: t.TempDir()}, 0, 0
+			for _, left := range []int{2, 4, 6, steps / 2, steps * 3 / 4} {
+				ctx, cancel := context.WithCancel(t.Context())
+				attempt := o
+				attempt.Progress = func(string, int64, int64) {
+					if left--; left < 0 {
+						cancel()
+					}
+				}
+				if _, err := c(ctx, out+"/", attempt); errors.Is(err, context.Canceled) {
+					cancelled++
+				} else {
+					check(t, err)
+				}
+				cancel()
+				for _, path := range must(filepath.Glob(out + "/*/done-*"))(t) {
+					if rng.IntN(3) == 0 {
+						check(t, os.Truncate(path, 10))
+						truncated++
+					}
+				}
+			}
+			if same(t, c.outcome(t, out, o), want); cancelled < 3 || truncated == 0 {
+				t.Errorf("only %d attempts were cancelled, and %d records truncated", cancelled, truncated)
+			}
+		})
+	}
+}
+
+// resultsOf annotates some permutations, and returns what the tasks of each step have left.
+func resultsOf(t *testing.T, permutations string) map[string][]*run.Result {
+	t.Helper()
+	results := map[string][]*run.Result{}
+	transforms.AddRunner("watched", cluster{watch: func(element any) {
+		if r, ok := element.(*run.Result); ok && len(r.Segments) > 0 {
+			step := r.Step[strings.LastIndex(r.Step, "-")+1:]
+			results[step] = append(results[step], r)
+		}
+	}}.execute)
+	must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{
+		Input: from(write(t, permutations)), Search: transforms.SearchOptions{Objectives: []string{"parse"}, MaxWork: 1},
+		Annotate: t.TempDir() + "/verdicts/", Run: transforms.RunOptions{Runner: "watched"},
+	}))(t)
+	return results
+}
+
+// hardRank is that of a simple permutation which the first round of the search defers.
+const hardRank = 22
+
+// There are more of them than partitions, so some share one.
+func TestHardRulesOfOnePartitionAreSearchedApart(t *testing.T) {
+	const hard = record.Partitions + 1
+	var text strings.Builder
+	for g, i := synthetic.New(1, 0), 0; i < hard; i++ {
+		text.WriteString(strings.Repeat(fmt.Sprintln(g.Simple(hardRank)), 2))
+	}
+	if got := len(resultsOf(t, text.String())["SearchHardest"]); got != hard {
+		t.Errorf("%d work items have searched %d permutations", got, hard)
+	}
+}
+
+// If every task of a round kept as much as its largest, they would still be within the budget.
+func TestBothRoundsOfTheSearchShareOneBudget(t *testing.T) {
+	var text strings.Builder
+	g := synthetic.New(1, 0)
+	for rank, most := range map[int]int{9: 20_000, hardRank: 2000} {
+		for copies := most; copies > 10; copies = copies * 2 / 3 {
+			text.WriteString(strings.Repeat(fmt.Sprintln(g.Simple(rank)), copies))
+		}
+	}
+	results, total := resultsOf(t, text.String()), 0
+	for round, tasks := range map[string]int{"Search": record.Partitions, "SearchHardest": tally.SearchPartitions - record.Partitions} {
+		largest, spilled := 0, false
+		for _, r := range results[round] {
+			inline := 0
+			for _, s := range r.Segments {
+				inline, spilled = inline+len(s.Data), spilled || s.Path != ""
+			}
+			largest = max(largest, inline)
+		}
+		if total += tasks * largest; largest == 0 || !spilled {
+			t.Errorf("the tasks of %s are not on both sides of their limit", round)
+		}
+	}
+	if total > 16<<20 {
+		t.Errorf("the rounds can keep %d bytes", total)
+	}
+}
+
+// writeHeavy returns a file of rules, each with the greatest weight. A count can hold 9.2 million of those.
+func writeHeavy(t *testing.T, rows int) string {
+	t.Helper()
+	type row struct {
+		Permutation []int32 `parquet:"permutation,list"`
+		N           int64   `parquet:"n,delta"`
+	}
+	path := t.TempDir() + "/heavy.parquet"
+	f := must(os.Create(path))(t)
+	w, some := parquet.NewGenericWriter[row](f), slices.Repeat([]row{{N: 1e12}}, 10_000)
+	for range rows / len(some) {
+		must(w.Write(some))(t)
+	}
+	check(t, errors.Join(w.Close(), f.Close()))
+	return path
+}
+
+// Within one split it is a record.Account that notices, and its own tests show that.
+func TestWeightsThatWouldWrapAcrossSplitsFail(t *testing.T) {
+	var paths []string
+	content := read(t, writeHeavy(t, 930_000))
+	for range 10 {
+		paths = append(paths, write(t, content))
+	}
+	_, err := pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(paths...), Weight: "n"})
+	if wantError(t, err, paths[9]); !errors.Is(err, transforms.ErrOverflow) {
+		t.Errorf("got %#v", err)
+	}
+}
