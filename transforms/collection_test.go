@@ -61,6 +61,44 @@ func inEveryWay[R transforms.Record](t *testing.T, test func(R) bool, keep func(
 	}
 }
 
+func TestFilteredRulesAreAsAFileOfJustThose(t *testing.T) {
+	first, second := someRules(0, 8000), someRules(1, 50)
+	in, kept := []string{write(t, first), write(t, second+badRule)}, linesWhere(first+second, lineHasSecondChild)
+	want := tables(t, analyze(t, write(t, kept)))
+	inEveryWay(t, hasSecondChild, keepSecondChild, func(t *testing.T, runner string, filter func(beam.Scope, transforms.Rules) transforms.Rules) {
+		var a *schemas.RuleAnalysis
+		out := t.TempDir() + "/out"
+		runJob(t, runner, func(j job) {
+			rules := filter(j.s, j.rules(in...))
+			a = j.tally(rules)
+			j.writeRules(rules, out)
+		})
+		same(t, read(t, out), kept)
+		if same(t, tables(t, schemas.Analysis{Rules: a}), want); a.Rejected != 1 {
+			t.Errorf("%d rules are rejected", a.Rejected)
+		}
+	})
+}
+
+func TestFilteredProductionsAreAsAFileOfJustThose(t *testing.T) {
+	text := someProductions(0, 60)
+	in, kept := write(t, text+"S -> A : <x2.1>\n"), linesWhere(text, lineIsWide)
+	want := tables(t, analyze(t, write(t, kept)))
+	inEveryWay(t, isWide, keepWide, func(t *testing.T, runner string, filter func(beam.Scope, transforms.Productions) transforms.Productions) {
+		var a *schemas.LCFRSAnalysis
+		out := t.TempDir() + "/out"
+		runJob(t, runner, func(j job) {
+			productions := filter(j.s, j.productions(in))
+			a = transforms.TallyProductions(j.s, productions, transforms.SearchOptions{})
+			check(t, transforms.WriteProductions(j.ctx, j.s, productions, j.create(out), nil))
+		})
+		same(t, read(t, out), kept)
+		if same(t, tables(t, schemas.Analysis{LCFRS: a}), want); a.Rejected != 1 {
+			t.Errorf("%d productions are rejected", a.Rejected)
+		}
+	})
+}
+
 func passBatch(b ruleBatch) ruleBatch { return b }
 
 // dropFirstBatch drops the one that has a file's first rule.

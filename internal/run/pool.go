@@ -102,7 +102,7 @@ func (p *pool) emit(ctx context.Context, s *strand, call func()) error {
 		return ctx.Err()
 	}
 	for _, w := range r.deferred {
-		if err := w(ctx, s); err != nil {
+		if err := w(s.ctx, s); err != nil {
 			return err
 		}
 	}

@@ -14,6 +14,8 @@ import (
 type strand struct {
 	pool *pool        // that it runs in, if any
 	open []*coroutine // in the order in which they began
+	// ctx is that of its item in the pool. A task's own will not do for those that it feeds, which may outlive it.
+	ctx context.Context
 }
 
 // A coroutine is a task that waits for its next batch.
@@ -101,6 +103,7 @@ func (s *strand) abandon() {
 
 // follow does some work, and all that comes of it.
 func (s *strand) follow(ctx context.Context, w work) error {
+	s.ctx = ctx
 	defer s.abandon()
 	if err := w(ctx, s); err != nil {
 		return err
