@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -217,4 +219,27 @@ func TestWeightsThatWouldWrapAcrossSplitsFail(t *testing.T) {
 	if wantError(t, err, paths[9]); !errors.Is(err, transforms.ErrOverflow) {
 		t.Errorf("got %#v", err)
 	}
+}
+
+func TestErrorsKeepTheirKindFileAndLine(t *testing.T) {
+	good, latin1 := write(t, someRules(0, 10)), write(t, "\n[X] ||| a ||| b\n[X] ||| th\xe9 ||| tea\n")
+	onBothRunners(t, func(t *testing.T, runner string) {
+		out, o := t.TempDir(), transforms.RunOptions{Runner: runner}
+		err := tryJob(t, o, func(j job) error {
+			j.writeRules(j.rules(good, latin1), out+"/rules.parquet")
+			return nil
+		})
+		if wantError(t, err, latin1+":3: "); !errors.Is(err, transforms.ErrNotUTF8) || filesIn(t, out) != "" {
+			t.Errorf("got %#v, and the files %q", err, filesIn(t, out))
+		}
+
+		err = tryJob(t, o, func(j job) error {
+			path := write(t, someRules(0, 10))
+			j.tally(j.rules(path))
+			return os.Remove(path)
+		})
+		if !errors.Is(err, fs.ErrNotExist) {
+			t.Errorf("for a file that has gone, got %v", err)
+		}
+	})
 }

@@ -262,6 +262,8 @@ func inspectAll(ctx context.Context, files []File, o Options) ([][]Split, error)
 // A namedError already says which file it is about.
 type namedError struct{ error }
 
+func (e namedError) Unwrap() error { return e.error }
+
 func (namedError) NamesFile() {}
 
 // splitText cuts a text file into byte ranges of equal size.
