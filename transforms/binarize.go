@@ -231,7 +231,13 @@ func (step *splitStep) Run(ctx context.Context, t *run.Task[*record.RuleBatch, *
 		Top: step.Top.Build(t.Part, t.Emit), Blocks: step.Top.Blocks,
 		Dropped: step.Dropped.Build(t.Part, t.SetAside), Virtual: t.Entries(rewrite.Combine),
 	}
-	if err := t.Each(func(b *record.RuleBatch) error { return rewriter.Add(ctx, b, to) }); err != nil {
+	if err := t.Each(func(b *record.RuleBatch) error {
+		b, err := b.Parsed()
+		if err != nil {
+			return err
+		}
+		return rewriter.Add(ctx, b, to)
+	}); err != nil {
 		return tally.Rewrites{}, err
 	}
 	return rewriter.Tally, cmp.Or(to.Top.Close(), to.Dropped.Close())

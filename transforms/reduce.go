@@ -148,7 +148,13 @@ func (step *reduceStep[B]) Run(ctx context.Context, t *run.Task[B, *record.Produ
 	}
 	switch batches := any(t.Batches).(type) {
 	case iter.Seq[*record.RuleBatch]:
-		err = record.Each(ctx, &t.Account, batches, func(rule *record.Rule) error { return r.Rule(ctx, rule) })
+		var decoder record.Decoder
+		err = record.Each(ctx, &t.Account, batches, func(rule *record.Rule) error {
+			if err := decoder.Parse(rule); err != nil {
+				return err
+			}
+			return r.Rule(ctx, rule)
+		})
 	case iter.Seq[*record.ProductionBatch]:
 		err = record.Each(ctx, &t.Account, batches, func(p *record.Production) error { return r.Production(ctx, &p.Entry) })
 	}
