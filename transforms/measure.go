@@ -108,8 +108,9 @@ func tallyShapes(s beam.Scope, f flow, o SearchOptions, sifted ...run.Outcome[ta
 		if err != nil {
 			return err
 		}
-		*a = *tables
-		a.Summary, a.Weight = summary, f.source.first().Weight
+		if *a, a.Summary, a.Kind = *tables, summary, record.LCFRS; f.source != nil {
+			a.Weight = f.source.first().Weight
+		}
 		return f.checkTotal(&a.Summary, a.Rank)
 	})
 	return a

@@ -166,7 +166,7 @@ func TallyRules(s beam.Scope, searched Searched) *schemas.RuleAnalysis {
 		if err != nil {
 			return err
 		}
-		if *a, a.Summary = *tables, summary; f.source != nil {
+		if *a, a.Summary, a.Kind = *tables, summary, record.Rules; f.source != nil {
 			a.Weight = f.source.first().Weight
 		}
 		return f.checkTotal(&a.Summary, a.Rank)
