@@ -55,7 +55,14 @@ func (c Collection[R]) apply(s beam.Scope, name string, fn any) Collection[R] {
 		j.err = cmp.Or(j.err, usage.Errorf("%s is a closure, which cannot be sent to a worker; give %s a function that has a name", symbol, name))
 	}
 	stage := kindOf[R]().apply(s, &f, name, userFunc{Symbol: symbol, Filter: name == "Filter", fn: fn})
-	f.dropped = append(slices.Clip(f.dropped), func() int64 { return stage.Taken() - stage.Passed() })
+	f.dropped = append(slices.Clip(f.dropped), func() (n int64) {
+		for i, dropped := range stage.Values() {
+			if stage.Results[i].Part[0] < len(f.source.splits) { // The others have virtual rules.
+				n += dropped.Records
+			}
+		}
+		return n
+	})
 	return Collection[R]{f}
 }
 
@@ -85,7 +92,7 @@ func (c Collection[R]) With(s beam.Scope, batches beam.PCollection) Collection[R
 // A kind joins a public type of record with the batches that steps have.
 type kind struct {
 	wrap, unwrap any // DoFns
-	apply        func(beam.Scope, *flow, string, userFunc) *run.Stage
+	apply        func(beam.Scope, *flow, string, userFunc) run.Outcome[drops]
 	decode       func([]byte) (any, error)
 }
 
@@ -110,8 +117,8 @@ func registerKind[R Record, B record.Batch]() {
 	beam.RegisterCoder(t, encodeBatch, decodeBatch)
 	kinds[t] = kind{
 		wrap: &wrapFn[R, B]{}, unwrap: &unwrapFn[R, B]{},
-		apply: func(s beam.Scope, f *flow, name string, fn userFunc) *run.Stage {
-			return apply(s, f, name, &userStep[R, B]{userFunc: fn}).Stage
+		apply: func(s beam.Scope, f *flow, name string, fn userFunc) run.Outcome[drops] {
+			return apply(s, f, name, &userStep[R, B]{userFunc: fn})
 		},
 		decode: func(encoded []byte) (any, error) {
 			rows, err := run.Decode[B](encoded)
@@ -149,37 +156,52 @@ type userFunc struct {
 	fn     any
 }
 
+// drops counts the records that a user's function has left out.
+type drops struct{ Records int64 }
+
+// recordsIn leaves out the gaps between pairs.
+func recordsIn(b record.Batch) int64 {
+	n := b.Len()
+	if pairs, ok := b.(*record.PairBatch); ok {
+		for _, gap := range pairs.Gaps {
+			n -= min(int(gap), 1)
+		}
+	}
+	return int64(n)
+}
+
 type userStep[R Record, B record.Batch] struct{ userFunc }
 
-func (u *userStep[R, B]) Run(_ context.Context, t *run.Task[B, B]) (_ run.None, err error) {
+func (u *userStep[R, B]) Run(_ context.Context, t *run.Task[B, B]) (dropped drops, err error) {
 	fn, typ := u.fn, reflect.TypeFor[func(Batch[R]) Batch[R]]()
 	if u.Filter {
 		typ = reflect.TypeFor[func(R) bool]()
 	}
 	if fn == nil {
 		if fn, err = runtime.ResolveFunction(u.Symbol, typ); err != nil {
-			return run.None{}, fmt.Errorf("%s has to be registered with Beam: %w", u.Symbol, err)
+			return dropped, fmt.Errorf("%s has to be registered with Beam: %w", u.Symbol, err)
 		}
 	}
 	for rows := range t.Batches {
 		b, err := newBatch[R](rows)
 		if err != nil {
-			return run.None{}, err
+			return dropped, err
 		}
 		if u.Filter {
 			b = b.Keep(fn.(func(R) bool))
 		} else {
 			b = fn.(func(Batch[R]) Batch[R])(b)
 		}
-		if b.rows == nil {
+		if dropped.Records += recordsIn(rows); b.rows == nil {
 			continue
 		}
+		dropped.Records -= recordsIn(b.rows)
 		// It may be the batch that other steps have, whose header is not ours to set.
 		own := reflect.New(reflect.TypeFor[B]().Elem())
 		own.Elem().Set(reflect.ValueOf(b.rows).Elem())
 		if err := t.Emit(own.Interface().(B)); err != nil {
-			return run.None{}, err
+			return dropped, err
 		}
 	}
-	return run.None{}, nil
+	return dropped, nil
 }

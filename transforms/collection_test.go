@@ -80,6 +80,25 @@ func TestFilteredRulesAreAsAFileOfJustThose(t *testing.T) {
 	})
 }
 
+func TestFilteredPairsAreAsAFileOfJustThose(t *testing.T) {
+	text := somePairs(0, 300, true)
+	in, kept := write(t, text+"a ||| x ||| 0-7\n"), linesWhere(text, lineIsLongPair)
+	want := tables(t, analyze(t, write(t, kept)))
+	inEveryWay(t, isLongPair, keepLongPairs, func(t *testing.T, runner string, filter func(beam.Scope, transforms.Pairs) transforms.Pairs) {
+		var a *schemas.AlignmentAnalysis
+		out := t.TempDir() + "/out"
+		runJob(t, runner, func(j job) {
+			pairs := filter(j.s, transforms.AnnotatePairs(j.s, j.pairs(in), transforms.SearchOptions{}))
+			a = transforms.TallyPairs(j.s, pairs, transforms.SearchOptions{})
+			check(t, transforms.WritePairs(j.s, pairs, j.create(out), nil))
+		})
+		same(t, read(t, out), kept)
+		if same(t, tables(t, schemas.Analysis{Alignments: a}), want); a.Rejected != 1 {
+			t.Errorf("%d pairs are rejected", a.Rejected)
+		}
+	})
+}
+
 func TestFilteredProductionsAreAsAFileOfJustThose(t *testing.T) {
 	text := someProductions(0, 60)
 	in, kept := write(t, text+"S -> A : <x2.1>\n"), linesWhere(text, lineIsWide)
