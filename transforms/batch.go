@@ -25,7 +25,12 @@ func newBatch[R Record](rows record.Batch) (b Batch[R], err error) {
 	return Batch[R]{rows}, err
 }
 
-func (b Batch[R]) encode() ([]byte, error) { return run.Encode(b.rows) }
+func (b Batch[R]) encode() ([]byte, error) {
+	if b.rows == nil {
+		return nil, nil
+	}
+	return run.Encode(b.rows)
+}
 
 // All yields the records. Each is valid until the next, and its slices must not be changed.
 func (b Batch[R]) All() iter.Seq[R] {

@@ -121,6 +121,9 @@ func registerKind[R Record, B record.Batch]() {
 			return apply(s, f, name, &userStep[R, B]{userFunc: fn})
 		},
 		decode: func(encoded []byte) (any, error) {
+			if len(encoded) == 0 {
+				return Batch[R]{}, nil
+			}
 			rows, err := run.Decode[B](encoded)
 			return Batch[R]{rows}, err
 		},

@@ -170,6 +170,35 @@ func TestWriterRestoresTheOrderOfShuffledBatches(t *testing.T) {
 	})
 }
 
+func TestDroppedBatchesLoseNeitherTheRestNorTheRejects(t *testing.T) {
+	text := someRules(0, 15_000)
+	in := write(t, badRule+text)
+	for name, c := range map[string]struct {
+		fn       any
+		wantSome bool
+	}{"the first": {dropFirstBatch, true}, "all": {dropBatch, false}, "all for zero values": {emptyBatch, false}} {
+		t.Run(name, func(t *testing.T) {
+			onBothRunners(t, func(t *testing.T, runner string) {
+				var a *schemas.RuleAnalysis
+				out := t.TempDir() + "/out"
+				runJob(t, runner, func(j job) {
+					rules := j.through(j.rules(in), c.fn)
+					a = j.tally(rules)
+					j.writeRules(rules, out)
+				})
+				got := read(t, out)
+				lines := int64(strings.Count(got, "\n"))
+				if !strings.HasSuffix(text, got) || got == text || (got != "") != c.wantSome || a.Records != lines {
+					t.Errorf("%d rules are written, and %d tallied", lines, a.Records)
+				}
+				if rejects := read(t, out+".rejects"); a.Rejected != 1 || !strings.HasSuffix(rejects, badRule) {
+					t.Errorf("%d rules are rejected: %q", a.Rejected, rejects)
+				}
+			})
+		})
+	}
+}
+
 // The blank lines put the last rule in a split of its own.
 func TestLocateAfterAFilter(t *testing.T) {
 	const blanks = 1 << 14
