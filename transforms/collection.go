@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"regexp"
+	"runtime/debug"
 	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -185,6 +186,11 @@ func (u *userStep[R, B]) Run(_ context.Context, t *run.Task[B, B]) (dropped drop
 			return dropped, fmt.Errorf("%s has to be registered with Beam: %w", u.Symbol, err)
 		}
 	}
+	defer func() {
+		if r := recover(); r != nil { // Outside the task, its stack is gone.
+			err = fmt.Errorf("panic in %s: %v\n%s", u.Symbol, r, debug.Stack())
+		}
+	}()
 	for rows := range t.Batches {
 		b, err := newBatch[R](rows)
 		if err != nil {

@@ -275,3 +275,21 @@ func TestRulesHaveTheirCounts(t *testing.T) {
 func panicAtRule(transforms.Rule) bool { panic("oops") }
 
 func panicAtBatch(ruleBatch) ruleBatch { panic("oops") }
+
+func TestPanicOfAUsersFunctionFailsTheJob(t *testing.T) {
+	in := []string{write(t, someRules(0, 10)), write(t, someRules(1, 10)), write(t, someRules(2, 10))}
+	onBothRunners(t, func(t *testing.T, runner string) {
+		for want, panics := range map[string]func(job) transforms.Rules{
+			"panicAtRule: oops": func(j job) transforms.Rules { return transforms.Filter(j.s, panicAtRule, j.rules(in...)) },
+			"panic: oops":       func(j job) transforms.Rules { return j.through(j.rules(in...), panicAtBatch) },
+		} {
+			out := t.TempDir()
+			err := tryJob(t, transforms.RunOptions{Runner: runner}, func(j job) error {
+				j.writeRules(panics(j), out+"/out")
+				return nil
+			})
+			wantError(t, err, want)
+			same(t, filesIn(t, out), "")
+		}
+	})
+}
