@@ -83,7 +83,8 @@ func (c Collection[R]) Batches(s beam.Scope) beam.PCollection {
 }
 
 // With returns the collection with other batches, which transforms of your own have made of its
-// [Collection.Batches]. They may have dropped any, or moved them between workers.
+// [Collection.Batches]. They may have dropped any, or moved them between workers, but must not
+// have made two of one.
 func (c Collection[R]) With(s beam.Scope, batches beam.PCollection) Collection[R] {
 	f := c.userFlow()
 	f.stream, f.uncounted = f.stream.With(beam.ParDo(s, kindOf[R]().unwrap, batches)), true

@@ -2,8 +2,11 @@ package transforms_test
 
 import (
 	"context"
+	"errors"
 	"strings"
 	"testing"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/rulefold/rulefold/pipelines"
 	"github.com/rulefold/rulefold/schemas"
@@ -122,4 +125,75 @@ func TestTwoSourcesAndThreeOutputs(t *testing.T) {
 			t.Errorf("%d and %d rules are rejected: %q", a.Rejected, b.Rejected, rejects)
 		}
 	})
+}
+
+func TestMisuseIsAnErrorAndLeavesNoOutput(t *testing.T) {
+	rules, pairs := write(t, someRules(0, 20)), write(t, somePairs(0, 20, true))
+	for name, c := range map[string]struct {
+		want    string
+		options transforms.RunOptions
+		build   func(j job, out string) error
+	}{
+		"no paths": {want: "no input", build: func(j job, _ string) error {
+			_, err := j.Open(j.ctx, transforms.Input{}, transforms.Reading{})
+			return err
+		}},
+		"pairs read as rules": {want: "extract makes rules from those", build: func(j job, _ string) error {
+			_, err := transforms.ReadRuleBatches(j.s, j.open(pairs))
+			return err
+		}},
+		"rules read as productions": {want: "and not lcfrs", build: func(j job, _ string) error {
+			_, err := transforms.ReadProductionBatches(j.s, j.open(rules))
+			return err
+		}},
+		"an output that is never written": {want: "no transform writes to it", build: func(j job, out string) error {
+			j.create(out + "/a")
+			j.writeRules(j.rules(rules), out+"/b")
+			return nil
+		}},
+		"two writers": {want: "two transforms write to it", build: func(j job, out string) error {
+			read, to := j.rules(rules), j.create(out+"/a")
+			return errors.Join(transforms.WriteRules(j.s, read, to, nil), transforms.WriteRules(j.s, read, to, nil))
+		}},
+		"one path for two outputs": {want: "cannot both be written", build: func(j job, out string) error {
+			j.create(out + "/a")
+			_, err := j.Create(j.ctx, to(out+"/a"))
+			return err
+		}},
+		"rules for no output": {want: "needs an output", build: func(j job, _ string) error {
+			return transforms.WriteRules(j.s, j.rules(rules), nil, nil)
+		}},
+		"pairs for no output": {want: "needs an output", build: func(j job, _ string) error {
+			return transforms.WritePairs(j.s, j.pairs(pairs), nil, nil)
+		}},
+		"productions for no output": {want: "needs an output", build: func(j job, _ string) error {
+			return transforms.WriteProductions(j.ctx, j.s, j.productions(write(t, someProductions(0, 3))), nil, nil)
+		}},
+		"two parts of one batch": {want: "twice", build: func(j job, out string) error {
+			read := j.rules(rules)
+			batches := read.Batches(j.s)
+			j.writeRules(read.With(j.s, beam.Flatten(j.s, beam.ParDo(j.s, keepSecondChild, batches), batches)), out+"/a")
+			return nil
+		}},
+		"filtered rules annotated": {want: "as they were read", build: func(j job, _ string) error {
+			filtered := transforms.Filter(j.s, hasSecondChild, j.rules(rules))
+			_, err := transforms.AnnotateRules(j.s, must(transforms.Search(j.s, filtered, transforms.SearchOptions{}))(t))
+			return err
+		}},
+		"resuming a user's function": {want: "cannot be resumed", options: transforms.RunOptions{Resume: true}, build: func(j job, out string) error {
+			j.Describe(schemas.Provenance{Job: "mine"})
+			j.writeRules(transforms.Filter(j.s, hasSecondChild, j.rules(rules)), out+"/a")
+			return nil
+		}},
+		"a closure on a cluster": {want: "is a closure", options: transforms.RunOptions{Runner: "scattering"}, build: func(j job, out string) error {
+			j.writeRules(transforms.Filter(j.s, func(transforms.Rule) bool { return true }, j.rules(rules)), out+"/a")
+			return nil
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			out := t.TempDir()
+			wantError(t, tryJob(t, c.options, func(j job) error { return c.build(j, out) }), c.want)
+			same(t, filesIn(t, out), "")
+		})
+	}
 }

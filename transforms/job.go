@@ -161,6 +161,11 @@ func (j *Job) locate(ctx context.Context, err error) error {
 // commit publishes what the job has made. Its first output comes last, just after the side
 // files, so that it is never without them.
 func (j *Job) commit(ctx context.Context) error {
+	for _, out := range j.outputs {
+		if out.commit == nil {
+			return fmt.Errorf("%s: no transform writes to it", out.dest.Path)
+		}
+	}
 	j.committing = true
 	if j.options.Resume && j.runs > 0 {
 		j.warnf("resumed with %s of %s already done", wording.Count(j.reused), wording.Counted(j.items, "work item"))
@@ -176,9 +181,6 @@ func (j *Job) commit(ctx context.Context) error {
 	for i, out := range slices.Backward(j.outputs) {
 		if i == 0 {
 			out.dest.Before = func() error { return j.files.PublishSide(context.WithoutCancel(ctx)) }
-		}
-		if out.commit == nil {
-			return fmt.Errorf("%s: no transform writes to it", out.dest.Path)
 		}
 		if err := out.commit(ctx); err != nil {
 			return err

@@ -3,6 +3,7 @@ package transforms
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"maps"
@@ -124,6 +125,8 @@ func (w *writeStep[B]) write(ctx context.Context, first bool, batches iter.Seq[B
 	}
 	return w.Spec.WriteProductions(ctx, any(batches).(iter.Seq[*record.ProductionBatch]))
 }
+
+var errNoOutput = errors.New("a transform that writes needs an output, which Job.Create makes")
 
 // A finish is a writer's own part in a commit. Before comes while the shards are still there.
 type finish struct {

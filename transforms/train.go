@@ -229,6 +229,9 @@ func (m *Model) format() string {
 // WriteModel writes a model that has been trained. The summary is as for [WriteRules], of the pairs
 // that it has learned from.
 func WriteModel(s beam.Scope, m *Model, out *Output, summary *schemas.Summary) error {
+	if out == nil {
+		return errNoOutput
+	}
 	f := m.trained
 	if err := m.CheckOutput(OutputOptions{Path: out.dest.Path, Format: out.asked}); err != nil {
 		return err

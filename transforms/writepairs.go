@@ -19,6 +19,9 @@ import (
 // its name implies, or else one that holds all that the input had. Any format can be asked for, and a pair
 // that it cannot hold is rejected.
 func WritePairs(s beam.Scope, pairs Pairs, out *Output, summary *schemas.Summary) error {
+	if out == nil {
+		return errNoOutput
+	}
 	f, d := pairs.flow, out.dest
 	if kind := input.KindOf(out.asked); kind != "" && kind != record.Alignments {
 		return f.wrongKind(out.asked, kind)

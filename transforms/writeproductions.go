@@ -22,6 +22,9 @@ import (
 // WriteProductions is [WriteRules] for an LCFRS. By default text has the format that its name implies,
 // or else the input's. If that keeps a lexicon in a second file, the file is written too.
 func WriteProductions(ctx context.Context, s beam.Scope, productions Productions, out *Output, summary *schemas.Summary) error {
+	if out == nil {
+		return errNoOutput
+	}
 	f, d, j := productions.flow, out.dest, out.job
 	format, err := out.productionFormat(f.source)
 	if err != nil {

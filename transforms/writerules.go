@@ -22,6 +22,9 @@ import (
 // WriteRules writes rules in their order. By default text has the format that they came in, and keeps
 // their bytes. When the job has succeeded, summary describes its input and this output, unless it is nil.
 func WriteRules(s beam.Scope, rules Rules, out *Output, summary *schemas.Summary) error {
+	if out == nil {
+		return errNoOutput
+	}
 	f, d := rules.flow, out.dest
 	f.needWhole()
 	d.Strip = out.asked == record.PermutationFormat

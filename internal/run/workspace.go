@@ -125,7 +125,7 @@ func (w *Workspace) load(ctx context.Context, path string) error {
 		return fmt.Errorf("the job ended without a result: %w", err)
 	}
 	defer f.Close()
-	byStep := map[string][]*Result{}
+	byStep, taken := map[string][]*Result{}, map[string]int64{}
 	for in := bufio.NewReader(f.Through(0, f.Size())); ; {
 		if _, err := in.Peek(1); errors.Is(err, io.EOF) {
 			break
@@ -137,7 +137,11 @@ func (w *Workspace) load(ctx context.Context, path string) error {
 		if err != nil {
 			return store.Named(path, err)
 		}
-		byStep[r.Step] = append(byStep[r.Step], r)
+		task := fmt.Sprint(r.Step, r.Part)
+		if n, again := taken[task]; again && n != r.Taken {
+			return fmt.Errorf("the step %s was given one batch twice, with different records", r.Step)
+		}
+		byStep[r.Step], taken[task] = append(byStep[r.Step], r), r.Taken
 	}
 	for _, stage := range w.stages {
 		stage.Results = Distinct(byStep[stage.Name])
