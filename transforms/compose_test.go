@@ -69,6 +69,35 @@ var ruleUsers = map[string]func(j job, rules transforms.Rules, path string) (tab
 	},
 }
 
+func TestRulesNeedNoFileBetweenTwoTransforms(t *testing.T) {
+	rules, pairs := write(t, someRules(0, 60)), write(t, somePairs(0, 30, true))
+	for name, maker := range map[string]func(job) transforms.Rules{
+		"generate": func(j job) transforms.Rules {
+			return must(transforms.Generate(j.s, j.Job, transforms.GenerateOptions{Records: 20, Rank: 5}))(j.t)
+		},
+		"extract":  func(j job) transforms.Rules { return j.extract(j.pairs(pairs), transforms.ExtractOptions{}) },
+		"merge":    func(j job) transforms.Rules { return j.extract(j.pairs(pairs), transforms.ExtractOptions{Merge: true}) },
+		"binarize": func(j job) transforms.Rules { return j.binarize(j.rules(rules), transforms.BinarizeOptions{}, nil) },
+	} {
+		file := t.TempDir() + "/between"
+		runJob(t, "direct", func(j job) { j.writeRules(maker(j), file) })
+		for then, user := range ruleUsers {
+			t.Run(name+", then "+then, func(t *testing.T) {
+				outcome := func(source func(job) transforms.Rules) string {
+					var tables func() string
+					out := t.TempDir()
+					runJob(t, "direct", func(j job) { tables = user(j, source(j), out+"/out") })
+					if tables != nil {
+						return tables()
+					}
+					return filesIn(t, out)
+				}
+				same(t, outcome(maker), outcome(func(j job) transforms.Rules { return j.rules(file) }))
+			})
+		}
+	}
+}
+
 func TestMadeRulesCanBeWrittenAsParquet(t *testing.T) {
 	out := t.TempDir()
 	runJob(t, "direct", func(j job) {

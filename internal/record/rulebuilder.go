@@ -57,7 +57,9 @@ func (t Table) Build(part []int, emit func(*RuleBatch) error) *RuleBuilder {
 // AddLine adds a rule of the builder's [Table], with its counts if it is merged.
 func (b *RuleBuilder) AddLine(text []byte, merged rulefmt.Counts) error {
 	b.made.Text, b.made.Merged = text, merged
-	return b.Add(&b.made)
+	err := b.Add(&b.made)
+	b.made.Line++
+	return err
 }
 
 // Replace adds a rule of the builder's [Table] in the place of one that was read: the given
