@@ -110,6 +110,28 @@ func TestMadeRulesCanBeWrittenAsParquet(t *testing.T) {
 	same(t, read(t, out+"/back"), read(t, out+"/rules"))
 }
 
+// The second transform refuses the labels that the first has made.
+func TestRejectOfARuleThatThePipelineHasMade(t *testing.T) {
+	in, out := write(t, someRules(0, 60)), t.TempDir()
+	err := tryJob(t, transforms.RunOptions{}, func(j job) error {
+		once := j.binarize(j.rules(in), transforms.BinarizeOptions{}, nil)
+		j.writeRules(j.binarize(once, transforms.BinarizeOptions{}, nil), out+"/out")
+		return nil
+	})
+	wantError(t, err, "V_")
+	same(t, filesIn(t, out), "")
+}
+
+// The word that NiuTrans cannot hold goes to a virtual rule.
+func TestRejectOfAVirtualRule(t *testing.T) {
+	in := write(t, "[X] ||| [A,1] a#b [B,2] [C,3] ||| [B,2] [A,1] [C,3] ||| 0.5\n")
+	err := tryJob(t, transforms.RunOptions{}, func(j job) error {
+		out := must(j.Create(j.ctx, transforms.OutputOptions{Path: t.TempDir() + "/out", Format: "niutrans"}))(t)
+		return transforms.WriteRules(j.s, j.binarize(j.rules(in), transforms.BinarizeOptions{}, nil), out, nil)
+	})
+	wantError(t, err, `cannot hold the word "a#b"`)
+}
+
 func TestAlignedPairsNeedNoFileBeforeExtraction(t *testing.T) {
 	in, out := from(write(t, somePairs(0, 20, false))), t.TempDir()
 	schedule := transforms.ScheduleOptions{LexicalIterations: 2, Iterations: -1}

@@ -48,13 +48,13 @@ type flow struct {
 func apply[S run.Step[In, Out, R], In, Out record.Batch, R any](s beam.Scope, f *flow, name string, step S) run.Outcome[R] {
 	o := run.Apply(s, f.job.work, name, step, f.stream)
 	f.stream, f.later = o.Out, append(slices.Clip(f.later), o.Stage)
+	read := 0 // counts the splits whose records are those of a file
 	if !f.derived {
-		f.reading.later = append(f.reading.later, o.Stage)
-		return o
+		f.reading.later, read = append(f.reading.later, o.Stage), len(f.source.splits)
 	}
 	f.job.after(func(context.Context) error {
 		for _, r := range run.Receipts(o.Stage) {
-			if r.Rejected > 0 { // It has no line in any file, so it cannot be accounted for.
+			if r.Rejected > 0 && r.Split >= read { // It has no line in any file, so it cannot be accounted for.
 				return fmt.Errorf("a record that the pipeline has made cannot be used: %s", r.FirstRejects[0].Cause)
 			}
 		}

@@ -39,7 +39,7 @@ func NewLedger(splits []Split, read []record.Receipt, later ...record.Receipt) (
 		}
 	}
 	for _, r := range slices.Concat(read, later) {
-		if r.RejectsPath != "" {
+		if r.RejectsPath != "" && r.Split < len(splits) {
 			l.rejectFiles[r.Split] = append(l.rejectFiles[r.Split], r.RejectsPath)
 		}
 	}
