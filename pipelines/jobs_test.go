@@ -1,6 +1,7 @@
 package pipelines_test
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
@@ -13,8 +14,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/pipelines"
+	"github.com/rulefold/rulefold/schemas"
+	"github.com/rulefold/rulefold/transforms"
 )
 
 // A testJob reads below one folder, and writes below another. Each ends in a slash.
@@ -100,6 +105,45 @@ var everyJob = []testJob{
 	{"generate", func(ctx context.Context, _, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Generate(ctx, pipelines.GenerateOptions{Records: 300_000, Seed: 1<<64 - 1, Bare: true, Output: to(out + "rules.parquet"), Run: run})
 	}},
+	{"a user's pipeline", usersPipeline},
+}
+
+func init() {
+	beam.RegisterFunction(hasChildren)
+	beam.RegisterFunction(keepOddLines)
+}
+
+func hasChildren(r transforms.Rule) bool { return len(r.Permutation()) > 0 }
+
+func keepOddLines(b transforms.Batch[transforms.Rule]) transforms.Batch[transforms.Rule] {
+	return b.Keep(func(r transforms.Rule) bool { return r.Place().Line%2 == 1 })
+}
+
+// usersPipeline has a Filter and a plain ParDo, and lets the runner move the batches. Its result is
+// without what depends on how that has bundled them.
+func usersPipeline(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+	var a *schemas.RuleAnalysis
+	if err := transforms.Run(ctx, run, func(ctx context.Context, j *transforms.Job) error {
+		source, err := j.Open(ctx, from(in+"rules"), transforms.Reading{})
+		if err != nil {
+			return err
+		}
+		file, err := j.Create(ctx, to(out+"rules.txt"))
+		if err != nil {
+			return err
+		}
+		s := j.Scope()
+		rules, errRead := transforms.ReadRuleBatches(s, source)
+		rules = transforms.Filter(s, hasChildren, rules)
+		rules = rules.With(s, beam.Reshuffle(s, beam.ParDo(s, keepOddLines, rules.Batches(s))))
+		searched, errSearch := transforms.Search(s, rules, transforms.SearchOptions{})
+		a = transforms.TallyRules(s, searched)
+		return cmp.Or(errRead, errSearch, transforms.WriteRules(s, rules, file, nil))
+	}); err != nil {
+		return nil, err
+	}
+	a.ShuffledBytes = 0
+	return a, nil
 }
 
 func to(path string) pipelines.OutputOptions { return pipelines.OutputOptions{Path: path} }
