@@ -140,7 +140,7 @@ func (f flow) table() record.Table {
 	if f.columns.Made.Format != "" {
 		return f.columns.Made
 	}
-	for file := range f.source.files {
+	for _, file := range f.source.ruleFiles() {
 		if file.Format != "" {
 			return record.Table{Format: file.Format, Scale: file.Scale}
 		}

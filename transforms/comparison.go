@@ -26,40 +26,41 @@ type comparison struct {
 
 // addGrammars finds the splits of all three inputs.
 func (s *Source) addGrammars(ctx context.Context, first, second Input, dropped string) (t comparison, err error) {
-	options := input.Options{Whole: true, Lexicons: true, Constraints: true}
-	if err := s.add(ctx, first, options); err != nil {
+	wants := input.Wants{Whole: true, Lexicons: true, Constraints: true}
+	if err := s.add(ctx, first, wants); err != nil {
 		return t, err
 	}
 	t.FirstRewritten = len(s.splits)
-	if err := s.add(ctx, second, options); err != nil {
+	if err := s.add(ctx, second, wants); err != nil {
 		return t, err
 	}
 	t.FirstDropped = len(s.splits)
 	original := commonNotation(s.splits[:t.FirstRewritten])
-	for i := t.FirstRewritten; i < t.FirstDropped; i++ {
-		inheritNotation(&s.splits[i].File, second, original)
+	for _, f := range input.RuleFiles(s.splits[t.FirstRewritten:]) {
+		inheritNotation(f, second, original)
 	}
 	rewritten := commonNotation(s.splits[t.FirstRewritten:])
-	if !rewritten.Parquet {
+	if !rewritten.IsParquet() {
 		t.Tool = rewritten.Format
 	}
 	// Scores are compared by name, unless one of the grammars has only columns.
-	for _, f := range []input.File{original, rewritten} {
+	for _, f := range []input.RuleFile{original, rewritten} {
 		format, _ := rulefmt.Lookup(f.Format)
 		if format != nil && format.Columns() != nil && !f.Sample.Frequencies.Known() && (f.Name == rewritten.Name || rewritten.Sample.Frequencies.Known()) {
 			t.Columns = format.Columns().Name
 		}
 	}
 
-	if options.Lexicons = false; dropped != "" {
-		if err := s.add(ctx, Input{Paths: []string{dropped}, Format: original.Format, Scores: cmp.Or(first.Scores, original.Scale)}, options); err != nil {
+	if wants.Lexicons = false; dropped != "" {
+		if err := s.add(ctx, Input{Paths: []string{dropped}, Format: original.Format, Scores: cmp.Or(first.Scores, original.Scale)}, wants); err != nil {
 			return t, err
 		}
 		// A few dropped rules that are all bad do not show a wrong format, and nor can they
 		// show what holds of the whole original.
-		for i := t.FirstDropped; i < len(s.splits); i++ {
-			f := &s.splits[i].File
+		for f := range input.Files(s.splits[t.FirstDropped:]) {
 			f.Argument = s.splits[t.FirstDropped-1].File.Argument
+		}
+		for _, f := range input.RuleFiles(s.splits[t.FirstDropped:]) {
 			f.Constraints, f.Sample.Frequencies = original.Constraints, original.Sample.Frequencies
 		}
 	}
@@ -73,14 +74,16 @@ func (s *Source) addGrammars(ctx context.Context, first, second Input, dropped s
 
 // commonNotation returns a file with the format and scale of all the splits that
 // have any, or with neither if they disagree.
-func commonNotation(splits []input.Split) (common input.File) {
-	for i := range splits {
-		switch f := &splits[i].File; {
+func commonNotation(splits []input.Split) input.RuleFile {
+	none := input.RuleFile{Rows: new(input.Rows), Rules: new(input.Rules)}
+	common := none
+	for file := range input.Files(splits) {
+		switch f := (input.RuleFile{Rows: &file.Rows, Rules: cmp.Or(file.Rules, none.Rules)}); {
 		case f.Format == lcfrsfmt.Lexicon.Name:
 		case common.Format == "":
-			common = *f
+			common = f
 		case f.Format != "" && (f.Format != common.Format || f.Scale != common.Scale):
-			return input.File{}
+			return none
 		}
 	}
 	return common
@@ -88,18 +91,18 @@ func commonNotation(splits []input.Split) (common input.File) {
 
 // inheritNotation has a rewritten file read as the original is, if it can be in
 // the same format and neither the options nor the file itself say otherwise.
-func inheritNotation(f *input.File, o Input, original input.File) {
+func inheritNotation(f input.RuleFile, o Input, original input.RuleFile) {
 	own, _ := rulefmt.Lookup(f.Format)
 	theirs, _ := rulefmt.Lookup(original.Format)
-	costly := func(f *input.File) bool {
+	costly := func(f input.RuleFile) bool {
 		return f.Sample.Costly() || f.Sample.Frequencies.Known() && !f.Sample.Frequencies.ByPlace
 	}
 	switch {
-	case own == nil || theirs == nil || f.Stored:
+	case own == nil || theirs == nil || f.Ours:
 		return
-	case own == theirs && original.Scores == "" && !original.Stored: // Each has the scale that it fits.
+	case own == theirs && original.Scores == "" && !original.Ours: // Each has the scale that it fits.
 		return
-	case own != theirs && (o.Format != "" || !own.WritableAs(theirs) || theirs.Scale == "log" && costly(f) && !costly(&original)):
+	case own != theirs && (o.Format != "" || !own.WritableAs(theirs) || theirs.Scale == "log" && costly(f) && !costly(original)):
 		return
 	case o.Scores == "" && f.Sample.Translates(original.Sample):
 		return
@@ -134,7 +137,7 @@ func (c comparison) describe(v *schemas.Verification, f verify.Findings, source 
 		v.FirstDifferences = append(v.FirstDifferences, shown)
 	}
 	if tool, _ := rulefmt.Lookup(c.Tool); tool != nil {
-		file := &source.splits[c.FirstRewritten].File
+		file := source.splits[c.FirstRewritten].File.Rules
 		v.UnmetLimits = tool.Unmet(f.Rules, rulefmt.Layout{Scale: file.Scale, Blocks: file.Sample.Blocks, Parts: file.Sample.Parts})
 	} else if tool := lcfrsfmt.Lookup(c.Tool); tool != nil {
 		v.UnmetLimits = f.Productions.Warnings(tool)

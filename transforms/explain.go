@@ -89,21 +89,22 @@ func ofPair(p *record.Pair, base int, format string, maxWork int64) (*schemas.Ex
 }
 
 func (j *Job) parseRecord(ctx context.Context, text string, o Input, search SearchOptions) (*schemas.Explanation, error) {
-	options, err := o.resolve(input.Options{})
+	var wants input.Wants
+	said, err := o.resolve(&wants)
 	switch {
 	case err != nil:
 		return nil, err
 	case text == "":
 		return nil, usage.Errorf("nothing to explain: give a permutation, such as 2,4,1,3, one rule, or one sentence pair")
-	case len(options.Pairs.Files()) > 0:
+	case len(said.Pairs.Files()) > 0:
 		return nil, usage.Errorf("parallel files go with a file of alignments and --line")
 	case strings.Contains(text, "\n"):
 		return nil, errors.New("explain takes one record; --line picks one from a file")
-	case o.Format == "" && options.Kind == "" && strings.Trim(text, "0123456789 \t,;()[]") == "":
+	case o.Format == "" && wants.Kind == "" && strings.Trim(text, "0123456789 \t,;()[]") == "":
 		// One line of numbers is meant as a permutation, even if it is not one.
 		o.Format = record.PermutationFormat
 	case o.Format == "":
-		if o.Format, err = input.DetectFormat([][]byte{[]byte(text)}, options.Kind); err != nil {
+		if o.Format, err = input.DetectFormat([][]byte{[]byte(text)}, wants.Kind); err != nil {
 			if _, missing := os.Stat(text); missing == nil {
 				return nil, usage.Errorf("%s is a file; --line picks the record to explain", text)
 			}
@@ -119,7 +120,7 @@ func (j *Job) parseRecord(ctx context.Context, text string, o Input, search Sear
 		return explainProduction(ctx, p, o.Format, search)
 	}
 	if format, err := alignfmt.Lookup(o.Format); err == nil {
-		p, base, err := input.ParsePair(text, format, options.Pairs, j.options.Warn)
+		p, base, err := input.ParsePair(text, format, said.Pairs, j.options.Warn)
 		if err != nil {
 			return nil, err
 		}
@@ -155,7 +156,7 @@ func (j *Job) findRecord(ctx context.Context, in Input, line int64, o SearchOpti
 		})
 	case f.Kind == record.Alignments:
 		err = input.Find[*record.PairBatch](ctx, source.splits, line, func(p *record.Pair) (err error) {
-			e, err = ofPair(p, f.Pairs.Base, f.Format, o.MaxWork)
+			e, err = ofPair(p, source.pairFiles()[0].Base, f.Format, o.MaxWork)
 			return err
 		})
 	default:

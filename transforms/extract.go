@@ -179,19 +179,20 @@ func (f flow) checkExtractable(m extraction.Method) (treeSide string, err error)
 // treeSide returns the side that all the files have their trees on, or "" if none has
 // any, which will not do for composed rules. An empty file goes with any others.
 func (s *Source) treeSide(composed bool) (string, error) {
-	first := s.first()
-	for f := range s.files {
+	files := s.pairFiles()
+	first := files[0]
+	for _, f := range files {
 		switch {
 		case f.Size == 0:
-		case composed && f.Pairs.TreeSide == "":
+		case composed && f.TreeSide == "":
 			return "", usage.Errorf("composed rules need a parse tree for each pair, and %s has none; name a file of them with --trees, or use --rules hiero", f.Name)
 		case first.Size == 0:
 			first = f
-		case f.Pairs.TreeSide != first.Pairs.TreeSide:
+		case f.TreeSide != first.TreeSide:
 			return "", fmt.Errorf("%s and %s do not have trees on the same side", first.Name, f.Name)
 		}
 	}
-	side := first.Pairs.TreeSide
+	side := first.TreeSide
 	if _, ok := methods[side]; !ok {
 		return "", fmt.Errorf("%s: its tree_side is %q, not source or target", first.Name, side)
 	}

@@ -66,11 +66,11 @@ type AlignmentOptions struct {
 	Keys []string
 }
 
-// resolve checks the options, all but the paths, and adds them to the job's own.
-func (o Input) resolve(job input.Options) (input.Options, error) {
+// resolve checks the options, all but the paths, and returns what they say of the files. Some imply the kind that is wanted.
+func (o Input) resolve(wants *input.Wants) (said input.Hints, _ error) {
 	a := o.Alignments
-	if o.Format == alignfmt.Bitext.Name && !job.Unlinked {
-		return job, usage.Errorf("a bitext has no links; align finds them")
+	if o.Format == alignfmt.Bitext.Name && !wants.Unlinked {
+		return said, usage.Errorf("a bitext has no links; align finds them")
 	}
 	if err := cmp.Or(
 		usage.Choice("--format", o.Format, input.Formats()...),
@@ -79,46 +79,46 @@ func (o Input) resolve(job input.Options) (input.Options, error) {
 		usage.Choice("--links", a.Links, "all", "sure"),
 		usage.Choice("--base", a.Base, "0", "1"),
 	); err != nil {
-		return job, err
+		return said, err
 	}
 	if err := input.CheckEncoding(cmp.Or(o.Encoding, "utf-8")); err != nil {
-		return job, usage.Errorf("%v", err)
+		return said, usage.Errorf("%v", err)
 	}
 	switch {
 	case a.SourceTrees == "":
 	case a.Trees == "":
 		a.Trees, a.TreeSide, a.SourceTrees = a.SourceTrees, record.SourceSide, ""
-	case a.TreeSide == record.SourceSide || !job.Parsed:
-		return job, usage.Errorf("--source-trees goes with the target's --trees, in a job that parses")
+	case a.TreeSide == record.SourceSide || !wants.Parsed:
+		return said, usage.Errorf("--source-trees goes with the target's --trees, in a job that parses")
 	}
-	job.Format, job.Column, job.Encoding, job.Scores = cmp.Or(o.Format, job.Format), o.Column, o.Encoding, o.Scores
-	job.Pairs = input.PairOptions{
+	said = input.Hints{Format: o.Format, Column: o.Column, Encoding: o.Encoding, Scores: o.Scores}
+	said.Pairs = input.PairOptions{
 		Source: a.Source, Target: a.Target, Bitext: a.Bitext, Trees: a.Trees, TreeSide: a.TreeSide, SourceTrees: a.SourceTrees,
 		Tags: [2]string{a.SourceTags, a.TargetTags}, Base: record.UnknownBase, Swap: a.Swap, SureOnly: a.Links == "sure",
 	}
 	if a.Base != "" {
-		job.Pairs.Base, _ = strconv.Atoi(a.Base)
+		said.Pairs.Base, _ = strconv.Atoi(a.Base)
 	}
 	var keys [3]string
 	copy(keys[:], a.Keys)
-	job.Pairs.Keys = alignfmt.Keys{Source: keys[0], Target: keys[1], Links: keys[2]}
-	if job.Pairs != (input.PairOptions{Base: record.UnknownBase}) {
-		job.Kind = record.Alignments
+	said.Pairs.Keys = alignfmt.Keys{Source: keys[0], Target: keys[1], Links: keys[2]}
+	if said.Pairs != (input.PairOptions{Base: record.UnknownBase}) {
+		wants.Kind = record.Alignments
 	}
 
-	files := slices.Concat(o.Paths, job.Pairs.Files())
+	files := slices.Concat(o.Paths, said.Pairs.Files())
 	if err := usage.StdinOnce(files...); err != nil {
-		return job, err
+		return said, err
 	}
 	switch {
 	case slices.Contains(files, ""):
-		return job, usage.Errorf("an input's name is empty")
+		return said, usage.Errorf("an input's name is empty")
 	case len(a.Keys) == 1 || len(a.Keys) > 3:
-		return job, usage.Errorf("--keys has three names, of the source, the target and the links, or the first two of them")
+		return said, usage.Errorf("--keys has three names, of the source, the target and the links, or the first two of them")
 	case a.Bitext != "" && a.Source+a.Target != "":
-		return job, usage.Errorf("--bitext takes the place of --source and --target")
-	case job.Kind == record.Alignments && cmp.Or(input.KindOf(o.Format), job.Kind) != job.Kind:
-		return job, usage.Errorf("%s is a format of %s, but word alignments are wanted here", o.Format, input.KindOf(o.Format))
+		return said, usage.Errorf("--bitext takes the place of --source and --target")
+	case wants.Kind == record.Alignments && cmp.Or(input.KindOf(o.Format), wants.Kind) != wants.Kind:
+		return said, usage.Errorf("%s is a format of %s, but word alignments are wanted here", o.Format, input.KindOf(o.Format))
 	}
-	return job, nil
+	return said, nil
 }

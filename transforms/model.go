@@ -105,11 +105,12 @@ func (m *Model) openGrammar(ctx context.Context, o GrammarOptions, encoding stri
 	if err := usage.Choice("--scores", o.Scores, "probability", "cost", "log"); err != nil {
 		return err
 	}
-	splits, err := m.job.plan(ctx, []string{o.Path}, input.Options{Kind: record.Rules, Scores: o.Scores, Encoding: encoding, KeepUTF8: true, Whole: true, Constraints: true, Notations: guided})
+	said := input.Hints{Scores: o.Scores, Encoding: encoding, KeepUTF8: true}
+	splits, err := m.job.plan(ctx, []string{o.Path}, said, input.Wants{Kind: record.Rules, Whole: true, Constraints: true, Notations: guided})
 	if err != nil {
 		return err
 	}
-	first := &splits[0].File
+	first := splits[0].File
 	for f := range input.Files(splits) {
 		if f.Format == record.PermutationFormat {
 			return fmt.Errorf("%s holds bare permutations, and a grammar needs labels and words", f.Name)

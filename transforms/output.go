@@ -209,7 +209,7 @@ func (f flow) warnOfLosses(out *schemas.Output, shards []output.Shard) {
 	if f.source != nil {
 		for file := range f.source.files {
 			unread := file.Unread
-			if file.Sample.Counted && out.Format != input.Parquet { // The lines have what these columns do.
+			if file.Rules != nil && file.Rules.Sample.Counted && out.Format != input.Parquet { // The lines have what these columns do.
 				unread = slices.DeleteFunc(slices.Clone(unread), func(name string) bool { return slices.Contains(input.FrequencyColumns, name) })
 			}
 			if len(unread) > 0 {

@@ -93,7 +93,7 @@ type splitItem = *run.Item[input.Split]
 
 // A plannedFile is a file and its splits, which do not repeat it.
 type plannedFile struct {
-	File   input.File
+	File   *input.Description
 	Splits []input.Split
 }
 
@@ -106,7 +106,7 @@ func splitsOf(s beam.Scope, splits []input.Split) beam.PCollection {
 			files = append(files, &plannedFile{File: split.File})
 		}
 		file := files[len(files)-1]
-		split.File = input.File{}
+		split.File = nil
 		file.Splits = append(file.Splits, split)
 	}
 	// Without the reshuffle, a runner would give all of a file's splits to one worker.

@@ -51,14 +51,15 @@ func readRecords[B record.Batch](ctx context.Context, s beam.Scope, in Input, ki
 	if len(in.Paths) == 0 || slices.Contains(in.Paths, "-") || in.Format != "" && in.Format != input.Parquet && input.KindOf(in.Format) != kind {
 		return records, rejects, fmt.Errorf("transforms: want the paths of files of %s, and got %q in the format %q", kind, in.Paths, in.Format)
 	}
-	options, err := in.resolve(input.Options{Kind: kind, Whole: true, TempDir: in.TempDir, Warn: func(message string) { log.Warn(ctx, message) }})
-	if err == nil && in.TempDir == "" && len(options.Pairs.Files()) > 0 {
+	wants := input.Wants{Kind: kind, Whole: true}
+	said, err := in.resolve(&wants)
+	if err == nil && in.TempDir == "" && len(said.Pairs.Files()) > 0 {
 		err = errors.New("transforms: parallel files need a TempDir")
 	}
 	if err != nil {
 		return records, rejects, err
 	}
-	splits, err := input.Plan(ctx, in.Paths, options)
+	splits, err := input.Plan(ctx, in.Paths, said, wants, input.Surroundings{TempDir: in.TempDir, Warn: func(message string) { log.Warn(ctx, message) }})
 	if err != nil {
 		return records, rejects, err
 	}
@@ -131,9 +132,9 @@ func (fn *rejectsFn) ProcessElement(ctx context.Context, _ []byte, results func(
 				err = keep(r, nil)
 			}
 		case split.File.Kind == record.Rules:
-			err = reader.ReadRules(ctx, split, loneNeed, again, func(*record.RuleBatch) error { return nil })
+			err = input.Read(ctx, &reader, split, loneNeed, again, func(*record.RuleBatch) error { return nil })
 		default:
-			err = reader.ReadPairs(ctx, split, loneNeed, again, func(*record.PairBatch) error { return nil })
+			err = input.Read(ctx, &reader, split, loneNeed, again, func(*record.PairBatch) error { return nil })
 		}
 		if err != nil {
 			return err

@@ -192,8 +192,8 @@ func (f flow) examples(ctx context.Context, ledger *input.Ledger) func(tally.Occ
 		if len(text) > 0 || location.Line == 0 {
 			return location, wording.Escape(string(text)), nil
 		}
-		if file := &f.source.splits[o.Split].File; file.Stored && file.Format != record.PermutationFormat {
-			stored, err := reader.StoredText(ctx, file, location.Line-1)
+		if file := f.source.splits[o.Split].File; file.Ours && file.Format != record.PermutationFormat {
+			stored, err := reader.StoredText(ctx, &file.Stored, location.Line-1)
 			if err != nil {
 				return location, "", store.Named(file.Name, err)
 			}
@@ -236,7 +236,7 @@ func (step *annotateStep) Run(ctx context.Context, t *run.Task[splitItem, *recor
 	}
 	split, hard := t.First.Value, t.First.Groups(ctx)
 	// The first reading has the rejects.
-	return run.None{}, step.reader.ReadRules(ctx, split, *step.Need, new(record.Account), func(b *record.RuleBatch) error {
+	return run.None{}, input.Read(ctx, &step.reader, split, *step.Need, new(record.Account), func(b *record.RuleBatch) error {
 		annotated, same, err := judge.Annotate(ctx, b, hard)
 		if err != nil || !same {
 			return cmp.Or(err, store.Named(split.File.Name, store.ErrChanged))

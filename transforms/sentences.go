@@ -13,7 +13,7 @@ import (
 // addSentences plans pairs that need no links. A file of gold
 // ones is read as alignments are, with the last input for its sentences.
 func (s *Source) addSentences(ctx context.Context, o Input, gold string) error {
-	options := input.Options{Kind: record.Alignments, Whole: true, Parsed: true}
+	wants := input.Wants{Kind: record.Alignments, Whole: true, Parsed: true}
 	a := &o.Alignments
 	if len(o.Paths) == 0 && a.Bitext != "" {
 		o.Paths, a.Bitext = []string{a.Bitext}, ""
@@ -21,7 +21,7 @@ func (s *Source) addSentences(ctx context.Context, o Input, gold string) error {
 	scored := Input{Paths: []string{gold}, Encoding: o.Encoding, Rejects: o.Rejects, Alignments: *a}
 	switch last := len(o.Paths) - 1; {
 	case gold == "" && last < 0 && a.Source != "":
-		o.Paths, options.Format, a.Source = []string{a.Source}, alignfmt.Sentences.Name, ""
+		o.Paths, wants.Sentences, a.Source = []string{a.Source}, true, ""
 	case gold == "" || last < 0:
 	case o.Paths[last] == gold:
 		scored.Format, scored.Column = o.Format, o.Column
@@ -33,14 +33,14 @@ func (s *Source) addSentences(ctx context.Context, o Input, gold string) error {
 		o.Paths, o.Alignments = o.Paths[:last], AlignmentOptions{}
 	}
 	if gold == "" || len(o.Paths) > 0 {
-		unlinked := options
+		unlinked := wants
 		unlinked.Unlinked = true
 		if err := s.add(ctx, o, unlinked); err != nil {
 			return err
 		}
 	}
 	if s.firstGold = len(s.splits); gold != "" {
-		if err := s.add(ctx, scored, options); err != nil {
+		if err := s.add(ctx, scored, wants); err != nil {
 			return err
 		}
 		if s.splits[s.firstGold].File.Pairs.Base == record.UnknownBase {
@@ -58,7 +58,7 @@ func (s *Source) addGuides(ctx context.Context, in Input, o ModelOptions, format
 			return usage.Errorf("--bank is for the flat model, and %s has rules", o.Grammar.Path)
 		}
 		bank := Input{Paths: []string{o.Bank}, Format: alignfmt.Multitrees.Name, Encoding: in.Encoding, Rejects: in.Rejects}
-		if err := s.add(ctx, bank, input.Options{Kind: record.Alignments, Whole: true}); err != nil || len(in.Paths) == 0 && len(usage.Flags(in.Alignments)) == 0 {
+		if err := s.add(ctx, bank, input.Wants{Kind: record.Alignments, Whole: true}); err != nil || len(in.Paths) == 0 && len(usage.Flags(in.Alignments)) == 0 {
 			return err
 		}
 	}
@@ -68,7 +68,7 @@ func (s *Source) addGuides(ctx context.Context, in Input, o ModelOptions, format
 	if o.Guide.Unguided {
 		return s.addSentences(ctx, in, "")
 	}
-	if err := s.add(ctx, in, input.Options{Kind: record.Alignments, Whole: true, Parsed: true}); err != nil {
+	if err := s.add(ctx, in, input.Wants{Kind: record.Alignments, Whole: true, Parsed: true}); err != nil {
 		return err
 	}
 	return cmp.Or(s.requireWords(), s.requireBase())

@@ -3,7 +3,6 @@ package transforms
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -44,7 +43,7 @@ type Source struct {
 func (j *Job) Open(ctx context.Context, in Input, r Reading) (*Source, error) {
 	source := j.newSource()
 	source.onlyTally = r.OnlyTally
-	return source, source.add(ctx, in, input.Options{
+	return source, source.add(ctx, in, input.Wants{
 		Prefer: r.Prefer, IfEmpty: r.IfEmpty, Weight: r.Weight, Constraints: r.AsGrammar, Whole: !r.OnlyTally, Lexicons: !r.OnlyTally,
 	})
 }
@@ -55,17 +54,20 @@ func (j *Job) newSource() *Source {
 }
 
 // add finds the splits of an input, and numbers them and its paths after any that the source has.
-func (s *Source) add(ctx context.Context, in Input, options input.Options) error {
+func (s *Source) add(ctx context.Context, in Input, wants input.Wants) error {
 	if len(in.Paths) == 0 {
 		return usage.Errorf("no input: name a file, a folder, a glob, or - for standard input")
 	}
-	options, err := in.resolve(options)
+	said, err := in.resolve(&wants)
 	if err != nil {
 		return err
 	}
-	splits, err := s.job.plan(ctx, in.Paths, options)
+	splits, err := s.job.plan(ctx, in.Paths, said, wants)
+	for f := range input.Files(splits) {
+		f.Argument += len(s.paths)
+	}
 	for _, split := range splits {
-		split.Index, split.File.Argument = len(s.splits), len(s.paths)+split.File.Argument
+		split.Index = len(s.splits)
 		s.splits = append(s.splits, split)
 	}
 	s.paths, s.job.rejects.named = append(s.paths, in.Paths...), cmp.Or(s.job.rejects.named, in.Rejects)
@@ -73,20 +75,19 @@ func (s *Source) add(ctx context.Context, in Input, options input.Options) error
 }
 
 // plan cuts some files into splits, and makes them inputs of the job.
-func (j *Job) plan(ctx context.Context, paths []string, o input.Options) ([]input.Split, error) {
-	if err := j.options.checkVisible(slices.Concat(paths, o.Pairs.Files())...); err != nil {
+func (j *Job) plan(ctx context.Context, paths []string, said input.Hints, wants input.Wants) ([]input.Split, error) {
+	if err := j.options.checkVisible(slices.Concat(paths, said.Pairs.Files())...); err != nil {
 		return nil, err
 	}
-	o.Stdin, o.TempDir, o.Warn = j.options.Stdin, j.TempDir(), j.options.Warn
-	splits, err := input.Plan(ctx, paths, o)
-	if errors.Is(err, input.ErrBase) {
-		return nil, usage.Errorf("%v", err)
+	splits, err := input.Plan(ctx, paths, said, wants, input.Surroundings{Stdin: j.options.Stdin, TempDir: j.TempDir(), Warn: j.options.Warn})
+	if err != nil {
+		return nil, err
 	}
-	var names []string
+	names := said.Pairs.Files()
 	for f := range input.Files(splits) {
-		j.provenance.Inputs, names = append(j.provenance.Inputs, f.Sources...), append(append(names, f.Pairs.Files()...), f.Name)
+		j.provenance.Inputs, names = append(j.provenance.Inputs, f.Sources...), append(names, f.Name)
 	}
-	return splits, cmp.Or(err, j.Protect(names...))
+	return splits, j.Protect(names...)
 }
 
 // Protect names files that the job reads by other means than [Job.Open], so that no output replaces one.
@@ -109,14 +110,18 @@ func (s *Source) Kind() string {
 	return s.first().Kind
 }
 
-func (s *Source) first() *input.File { return &s.splits[0].File }
+func (s *Source) first() *input.Rows { return &s.splits[0].File.Rows }
 
 // files yields each file once.
-func (s *Source) files(yield func(*input.File) bool) {
+func (s *Source) files(yield func(*input.Description) bool) {
 	if s != nil {
 		input.Files(s.splits)(yield)
 	}
 }
+
+func (s *Source) ruleFiles() []input.RuleFile { return input.RuleFiles(s.splits) }
+
+func (s *Source) pairFiles() []input.PairFile { return input.PairFiles(s.splits) }
 
 func (s *Source) hasOneFile() bool { return s.first().Path == s.splits[len(s.splits)-1].File.Path }
 
@@ -137,11 +142,11 @@ func (s *Source) require(kind string) error {
 
 // requireWords returns an error unless every file has both sentences.
 func (s *Source) requireWords() error {
-	for f := range s.files {
+	for _, f := range s.pairFiles() {
 		switch {
 		case !f.HasSource && !f.HasTarget && f.Size > 0:
 			words := "words"
-			if f.Parquet {
+			if f.IsParquet() {
 				words += ", which in Parquet are strings"
 			}
 			return usage.Errorf("%s has links but no %s; name the sentences with --source and --target, or with --bitext", f.Name, words)
@@ -153,8 +158,8 @@ func (s *Source) requireWords() error {
 }
 
 func (s *Source) requireBase() error {
-	for f := range s.files {
-		if f.Pairs.Base == record.UnknownBase {
+	for _, f := range s.pairFiles() {
+		if f.Base == record.UnknownBase {
 			return errUnknownBase(f.Name)
 		}
 	}
@@ -162,5 +167,5 @@ func (s *Source) requireBase() error {
 }
 
 func errUnknownBase(name string) error {
-	return usage.Errorf("%s: no link shows the base; %v", name, input.ErrBase)
+	return input.AskForBase(name + ": no link shows the base")
 }

@@ -111,7 +111,7 @@ func (x *extractStep) sample(ctx context.Context, split input.Split, spec *outpu
 		return nil
 	})}
 	var ignored record.Account
-	err := new(input.Reader).ReadPairs(ctx, split, input.Need{}, new(record.Account), func(b *record.PairBatch) error {
+	err := input.Read(ctx, new(input.Reader), split, input.Need{}, new(record.Account), func(b *record.PairBatch) error {
 		return record.Each(ctx, &ignored, slices.Values([]*record.PairBatch{b}), func(p *record.Pair) error { return s.Add(ctx, p) })
 	})
 	scale, grouped, closing := s.Close()

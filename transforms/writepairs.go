@@ -42,7 +42,7 @@ func WritePairs(s beam.Scope, pairs Pairs, out *Output, summary *schemas.Summary
 		case format == nil:
 		case format.Grouping == alignfmt.ByNumber && output.NumberingOf(shards).Backwards:
 			return fmt.Errorf("%s tells pairs apart by their numbers, and these do not keep rising; convert one corpus at a time", format.Name)
-		case format.Name == input.Pharaoh && !f.columns.Aligned && output.NumberingOf(shards).Gaps && len(f.source.first().Pairs.Files()) == 0:
+		case format.Name == input.Pharaoh && !f.columns.Aligned && output.NumberingOf(shards).Gaps && len(f.source.pairFiles()[0].Files()) == 0:
 			f.job.warnf("the pairs' numbers have gaps, so a pair's line in %s is not always its number", d.Path)
 		}
 		return nil
@@ -50,7 +50,7 @@ func WritePairs(s beam.Scope, pairs Pairs, out *Output, summary *schemas.Summary
 }
 
 func (o *Output) pairFormat(f flow) string {
-	first := f.source.first()
+	first := f.source.pairFiles()[0]
 	own, _ := alignfmt.Lookup(first.Format)
 	switch named := cmp.Or(o.asked, output.PairFormatOf(o.dest.Path)); {
 	case named != "":
@@ -69,7 +69,7 @@ func (o *Output) pairFormat(f flow) string {
 func (o *Output) suitPairs(f *flow) error {
 	err := f.source.requireBase()
 	format, _ := alignfmt.Lookup(o.dest.Format)
-	if format != nil && f.source.first().Pairs.TreeSide != "" {
+	if format != nil && f.source.pairFiles()[0].TreeSide != "" {
 		o.job.warnf("%s has no place for the trees; Parquet does", format.Name)
 	}
 	// One file's links can be written as they are, if their base is not known. They cannot be mixed with another's.

@@ -63,7 +63,7 @@ func (o *Output) suitRules(f *flow) error {
 	d := o.dest
 	// By default it is the first file's, unless a later one's can hold that too.
 	common, files, scales := record.PermutationFormat, 0, map[string]bool{"": true}
-	for file := range f.source.files {
+	for _, file := range f.source.ruleFiles() {
 		if files++; file.Format != "" && (common == record.PermutationFormat || output.Verbatim(common, file.Format)) {
 			common = file.Format
 		}
@@ -73,7 +73,7 @@ func (o *Output) suitRules(f *flow) error {
 	d.Format, d.Conform, f.columns.Virtual = cmp.Or(o.asked, common), o.asked != "" || len(scales) > 2, DefaultPrefix
 	to, _ := rulefmt.Lookup(d.Format)
 	var rewritten, labelled bool
-	for file := range f.source.files {
+	for _, file := range f.source.ruleFiles() {
 		if err := d.CheckConversion(file.Format); file.Format != "" && err != nil {
 			return store.Named(file.Name, err)
 		}
@@ -114,8 +114,8 @@ func (f flow) tableCaveats(out *Output) finish {
 			for _, shard := range shards {
 				survey.Merge(shard.Rules)
 			}
-			layout := rulefmt.Layout{Scale: cmp.Or(made.Scale, format.Scale), Grouped: f.columns.Merged, Blocks: true}
-			for file := range f.source.files {
+			layout := rulefmt.Layout{Scale: cmp.Or(made.Scale, format.Scale), Grouped: f.columns.Merged, Blocks: made.Blocks || f.source.Kind() == record.Rules}
+			for _, file := range f.source.ruleFiles() {
 				if copied := file.Format == format.Name; !made.Blocks {
 					layout.Blocks, layout.Parts = layout.Blocks && copied && file.Sample.Blocks, layout.Parts || copied && file.Sample.Parts
 				}
@@ -132,7 +132,7 @@ func (f flow) tableCaveats(out *Output) finish {
 // text does not record one.
 func (f flow) doubts(ctx context.Context, d *output.Destination, format *rulefmt.Format, first output.Shard) (doubts []string) {
 	changed := f.split != nil && *f.split > 0
-	for file := range f.source.files {
+	for _, file := range f.source.ruleFiles() {
 		changed = changed || file.Format != format.Name
 		if doubt := file.Sample.Doubt(); doubt != "" && file.Scores == "" && file.Scale != cmp.Or(f.columns.Made.Scale, format.Scale) {
 			doubts = append(doubts, file.Name+": "+doubt)
@@ -141,8 +141,9 @@ func (f flow) doubts(ctx context.Context, d *output.Destination, format *rulefmt
 	if !changed {
 		return doubts
 	}
-	if splits, err := input.Plan(ctx, []string{first.Path}, input.Options{Kind: record.Rules}); err == nil {
-		if file := &splits[0].File; file.Format != "" && file.Format != format.Name && file.Scale != format.Scale {
+	quiet := input.Surroundings{Warn: func(string) {}}
+	if splits, err := input.Plan(ctx, []string{first.Path}, input.Hints{}, input.Wants{Kind: record.Rules}, quiet); err == nil {
+		if file := input.RuleFiles(splits)[0]; file.Format != "" && file.Format != format.Name && file.Scale != format.Scale {
 			doubts = append(doubts, fmt.Sprintf("%s: it looks like a %s table, whose scores are on another scale; read it with --format %s, or verify it with --rewritten-format %[3]s", d.Path, file.Format, format.Name))
 		}
 	}

@@ -12,11 +12,11 @@ import (
 var arrayStart = regexp.MustCompile(`^\x{FEFF}*\s*\[\s*\{\s*"`)
 
 // text returns the file's content as lines of UTF-8.
-func (f *File) text(content io.Reader) io.Reader {
-	if f.Array {
-		return &arrayReader{r: f.decode(content)}
+func (t *Text) text(content io.Reader) io.Reader {
+	if t.Array {
+		return &arrayReader{r: t.decode(content)}
 	}
-	return f.decode(content)
+	return t.decode(content)
 }
 
 // An arrayReader gives each element of a JSON array a line, which makes JSON Lines of it

@@ -32,7 +32,7 @@ func TestJSONArray(t *testing.T) {
 		"[" + pair + "}," + pair + "]":                          "error: the brackets in element 1 …",
 		"[" + pair + ",{\"links\n:[]}]":                         "error: element 2 … does not end on its line",
 	} {
-		if got := transcript(t, file, Options{}); !fits(got, want) {
+		if got := transcript(t, file, request{}); !fits(got, want) {
 			t.Errorf("%q:\n got %s\nwant %s", file, got, want)
 		}
 	}
@@ -40,7 +40,7 @@ func TestJSONArray(t *testing.T) {
 
 func TestJSONArrayLongerThanALine(t *testing.T) {
 	pair := `{"links":"0-0","note":"` + strings.Repeat("x", MaxLineBytes/16) + `"}`
-	splits := mustPlan(t, []byte("["+strings.Repeat(pair+",", 19)+pair+"]"), Options{})
+	splits := mustPlan(t, []byte("["+strings.Repeat(pair+",", 19)+pair+"]"), request{})
 	if c := mustRead(t, splits, Whole); c.counts["{-1 [] [] [{0 0 false}] <nil>}"] != 20 || c.rejects != "" {
 		t.Errorf("got %v, with the rejects %.100q", c.counts, c.rejects)
 	}

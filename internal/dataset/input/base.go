@@ -8,6 +8,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/usage"
 )
 
 // enoughPairs is how many pairs are heard before a file's base is settled, so
@@ -70,7 +71,7 @@ func (e *evidence) verdict(name string, warn func(string)) (int, error) {
 	base := e.base()
 	switch {
 	case base == 0 && e.zeros >= manyPairs && !e.zeroZero && !e.worded:
-		return base, fmt.Errorf("many links have the index 0 but none is 0-0, so 0 may stand for NULL; %w", ErrBase)
+		return base, AskForBase("many links have the index 0 but none is 0-0, so 0 may stand for NULL")
 	case base == 1:
 		null := ""
 		if e.zeros > 0 {
@@ -81,22 +82,21 @@ func (e *evidence) verdict(name string, warn func(string)) (int, error) {
 	return base, nil
 }
 
-// ErrBase is wrapped by an error that asks for the base.
-var ErrBase = errors.New("say whether words are counted from 0 or from 1 with --base")
+// AskForBase returns the error for links whose base is in doubt.
+func AskForBase(doubt string) error {
+	return usage.Errorf("%s; say whether words are counted from 0 or from 1 with --base", doubt)
+}
 
 var errEnough = errors.New("enough has been read")
 
 // hearLinks reads the first pairs of a file, to see that their links are the
 // right way round and to settle their base. If that matters and they do not
 // show it, it reads on.
-func hearLinks(ctx context.Context, f *File, splits []Split, baseMatters bool, warn func(string)) error {
-	a, err := newAssembler(f.Format, f.Pairs)
-	if err != nil {
-		return err
-	}
+func hearLinks(ctx context.Context, f PairFile, extents []Extent, baseMatters bool, warn func(string)) error {
+	a := newAssembler(f.format(), f.Pairs)
 	var e evidence
-	unknown, renumbered := f.Pairs.Base == record.UnknownBase, false
-	err = rawPairsOf(ctx, f, splits)(func(raw *rawPair) error {
+	unknown, renumbered := f.Base == record.UnknownBase, false
+	err := rawPairsOf(ctx, f, extents)(func(raw *rawPair) error {
 		if p, _ := a.assemble(raw); p != nil { // Bad records are reported when the job reads them.
 			e.add(p)
 			if own := a.numbers[rawRecord]; own >= 0 && own != p.ID && !renumbered {
@@ -109,7 +109,7 @@ func hearLinks(ctx context.Context, f *File, splits []Split, baseMatters bool, w
 		}
 		return nil
 	})
-	base := f.Pairs.Base
+	base := f.Base
 	if unknown {
 		base = e.base()
 	}
@@ -122,9 +122,9 @@ func hearLinks(ctx context.Context, f *File, splits []Split, baseMatters bool, w
 		return err
 	case backwards >= manyPairs/4 && 5*backwards >= e.pairs:
 		// The pairs that do fit would do so by chance, and give wrong results.
-		return fmt.Errorf("in %d of the first %d pairs the links fit only the other way round; %s", backwards, e.pairs, f.Pairs.swapAdvice())
+		return fmt.Errorf("in %d of the first %d pairs the links fit only the other way round; %s", backwards, e.pairs, f.swapAdvice())
 	case unknown:
-		f.Pairs.Base, err = e.verdict(f.Name, warn)
+		f.Base, err = e.verdict(f.Name, warn)
 		return err
 	}
 	return nil
@@ -132,11 +132,8 @@ func hearLinks(ctx context.Context, f *File, splits []Split, baseMatters bool, w
 
 // ParsePair reads one record that no file holds, and returns it with its base.
 func ParsePair(line string, format *alignfmt.Format, o PairOptions, warn func(string)) (*record.Pair, int, error) {
-	o.Numbered[rawRecord] = mayBeNumbered(format.Name) && alignfmt.HasNumber([]byte(line))
-	a, err := newAssembler(format.Name, o)
-	if err != nil {
-		return nil, 0, err
-	}
+	a := newAssembler(format, &Pairs{PairOptions: o})
+	a.Numbered[rawRecord] = mayBeNumbered(format.Name) && alignfmt.HasNumber([]byte(line))
 	p, err := a.assemble(&rawPair{fields: [rawFields][]byte{rawRecord: []byte(line)}, id: -1})
 	if p == nil {
 		return nil, 0, cmp.Or(err, fmt.Errorf("in %s format, that line is no sentence pair", format.Name))

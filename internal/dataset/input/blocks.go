@@ -53,7 +53,7 @@ func (s *ruleReading) parseInBlocks(parser *rulefmt.Parser) error {
 		b := next
 		b.done, queue, next = make(chan struct{}), append(queue, b), new(block)
 		if s.receipt.Records > 0 {
-			parser, _ = s.newParser(false) // The format has been looked up before.
+			parser = s.newParser(false)
 		} else {
 			parsers = 0
 		}
@@ -81,7 +81,7 @@ func (s *ruleReading) parseInBlocks(parser *rulefmt.Parser) error {
 // parse reads the block as the split's reading would, but into its own account and batches.
 func (b *block) parse(of *ruleReading, parser *rulefmt.Parser) {
 	defer close(b.done)
-	s := ruleReading{reading: &reading{Need: of.Need, split: of.split, receipt: &b.account}, rule: of.rule}
+	s := ruleReading{reading: &reading{Need: of.Need, source: of.source, receipt: &b.account}, Rules: of.Rules, rule: of.rule}
 	s.build(func(batch *record.RuleBatch) error {
 		b.batches = append(b.batches, batch)
 		return nil
@@ -110,8 +110,7 @@ func (s *ruleReading) merge(b *block) error {
 	if s.receipt.Records+b.account.Records < 0 { // Only with the sum so far can it find the line that overflows.
 		b.account.Receipt = record.Receipt{Records: s.receipt.Records}
 		b.done, b.rejects, b.batches = make(chan struct{}), nil, nil
-		parser, _ := s.newParser(false)
-		b.parse(s, parser)
+		b.parse(s, s.newParser(false))
 	}
 	s.receipt.Records += b.account.Records
 	s.receipt.Other += b.account.Other

@@ -37,7 +37,7 @@ func manyBlocks() string {
 func TestBlocksAgainstPlainText(t *testing.T) {
 	lateStart := strings.Repeat("% a comment\n", 2*blockLines) + "q\n" + strings.Repeat("q.A(x0: x1:) -> q.x1 q.x0 # 1\nq\n", 2*blockLines)
 	for format, text := range map[string]string{record.PermutationFormat: manyBlocks(), Tiburon: lateStart} {
-		plain, stream := mustPlan(t, []byte(text), Options{Format: format}), mustPlan(t, gzipped(text), Options{Format: format})
+		plain, stream := mustPlan(t, []byte(text), request{Hints: Hints{Format: format}}), mustPlan(t, gzipped(text), request{Hints: Hints{Format: format}})
 		for _, detail := range []Detail{Counts, Permutations} {
 			if got := mustRead(t, stream, detail); !got.sameRules(mustRead(t, plain, detail)) || got.rejects == "" {
 				t.Errorf("%s differs at detail %d", format, detail)
@@ -58,7 +58,7 @@ func TestBlocksAgainstPlainText(t *testing.T) {
 func TestBlocksFailInOrder(t *testing.T) {
 	const rule, rules = "[X] ||| a ||| b ||| 1\n", 3*blockLines + 5
 	file := gzipped(strings.Repeat(rule, rules) + "[X] ||| \xff ||| b ||| 1\n" + strings.Repeat(rule, 2*blockLines))
-	split := mustPlan(t, file[:len(file)-20], Options{})[0]
+	split := mustPlan(t, file[:len(file)-20], request{})[0]
 	for _, c := range []struct {
 		need    Need
 		before  int64

@@ -15,7 +15,6 @@ import (
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/record"
-	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -30,23 +29,22 @@ const (
 // defaultColumns are those that are read without --column, in order of preference.
 var defaultColumns = []string{permutationColumn, "links", "alignment", "alignments"}
 
-func inspectParquet(f *File, file *store.File, o Options) ([]Split, error) {
-	footer, err := columnar.Open(file, f.Size)
+// A parquetInspection is that of a file whose footer has been read.
+type parquetInspection struct {
+	*inspection
+	footer *columnar.File
+}
+
+func (f *inspection) inspectParquet() error {
+	footer, err := columnar.Open(f.file, f.Size)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if err := checkVersion(footer); err != nil {
-		return nil, err
+		return err
 	}
-	f.Parquet, f.Weight, f.Synthetic = true, o.Weight, footer.Metadata(schemas.SyntheticKey)
-	preferred := slices.IndexFunc(defaultColumns, func(name string) bool { return slices.Contains(footer.Names(), name) })
-	if preferred < 0 && slices.Contains(footer.Names(), productionColumn) {
-		o.Column = cmp.Or(o.Column, productionColumn)
-	}
-	if o.Format == alignfmt.Multitrees.Name {
-		o.Column = cmp.Or(o.Column, o.Format)
-	}
-	f.Column = cmp.Or(o.Column, o.Pairs.Keys.Links, defaultColumns[max(preferred, 0)])
+	p := parquetInspection{f, footer}
+	f.Column, f.Synthetic = p.chooseColumn(), footer.Metadata(schemas.SyntheticKey)
 	column, err := footer.Column(f.Column)
 	if errors.Is(err, columnar.ErrNoColumn) {
 		err = fmt.Errorf("%w; --column names the one to read", err)
@@ -55,46 +53,60 @@ func inspectParquet(f *File, file *store.File, o Options) ([]Split, error) {
 		_, err = footer.Numbers(f.Weight)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
+	return p.inspectColumn(column)
+}
 
-	groups := footer.Groups()
-	hasRows := slices.ContainsFunc(groups, func(g columnar.Group) bool { return g.Rows > 0 })
-	read := []string{f.Column, f.Weight}
-	if f.TextColumn = column.IsText(); !f.TextColumn {
-		if f.Kind = record.Rules; hasRows {
-			err = inspectListColumn(f, file, footer)
-		}
-	} else if err = inspectTextColumn(f, file, footer, column, o); f.Kind == "" && slices.Contains(defaultColumns[1:], f.Column) {
-		f.Kind, f.Format = record.Alignments, Pharaoh // and no pair has a link
+func (f parquetInspection) chooseColumn() string {
+	has := func(name string) bool { return slices.Contains(f.footer.Names(), name) }
+	switch preferred := slices.IndexFunc(defaultColumns, has); {
+	case f.said.Column != "":
+		return f.said.Column
+	case preferred < 0 && has(productionColumn):
+		return productionColumn
+	case f.said.Format == alignfmt.Multitrees.Name:
+		return f.said.Format
+	default:
+		return cmp.Or(f.said.Pairs.Keys.Links, defaultColumns[max(preferred, 0)])
 	}
+}
+
+// inspectColumn finds out what the column of records holds, and which others go with it.
+func (f parquetInspection) inspectColumn(column columnar.Column) (err error) {
+	names := f.footer.Names()
+	hasRows := slices.ContainsFunc(f.footer.Groups(), func(g columnar.Group) bool { return g.Rows > 0 })
+	if f.TextColumn = column.IsText(); f.TextColumn {
+		err = f.inspectTexts(column)
+	} else if f.Kind = record.Rules; hasRows {
+		err = f.inspectLists()
+	}
+	read := []string{f.Column, f.Weight}
 	switch {
 	case err != nil:
-		return nil, err
+		return err
 	case f.IsTreebank():
-		return nil, errors.New("a treebank has to be text")
+		return errors.New("a treebank has to be text")
 	case f.Kind == record.LCFRS && f.Weight != "" && f.Weight != CountWeight:
-		return nil, errors.New("an LCFRS has no weight but its " + CountWeight)
-	case footer.Metadata(schemas.SchemaKey) == record.LCFRS && f.Column == productionColumn:
-		f.Kind, f.Format, f.Stored, read = record.LCFRS, lcfrsfmt.Notation.Name, true, footer.Names()
+		return errors.New("an LCFRS has no weight but its " + CountWeight)
+	case f.footer.Metadata(schemas.SchemaKey) == record.LCFRS && f.Column == productionColumn:
+		f.Kind, f.Format, f.Ours, read = record.LCFRS, lcfrsfmt.Notation.Name, true, names
 	case f.Format == alignfmt.Multitrees.Name:
-		read = footer.Names() // The others follow from the tree.
-	case f.Stored:
+		read = names // The others follow from the tree.
+	case f.Ours:
 		read = append(read, storedColumns[:]...)
 	case f.Format == Pharaoh && hasRows:
-		read, err = inspectPairColumns(f, file, footer, o.Pairs.TreeSide)
-		if o.Parsed || o.Prefer == record.Alignments { // The job makes something else of the pairs.
-			read = append(read, resultColumns(footer.Names())...)
+		if read, err = f.inspectPairColumns(); err != nil {
+			return err
 		}
 	}
-	f.Unread = slices.DeleteFunc(footer.Names(), func(name string) bool { return !hasRows || slices.Contains(read, name) })
-	if err != nil {
-		return nil, err
+	f.Unread = slices.DeleteFunc(f.footer.Names(), func(name string) bool { return !hasRows || slices.Contains(read, name) })
+	whole := f.wants.Whole || f.TextColumn
+	if !whole {
+		read = []string{f.Column, f.Weight}
 	}
-	if !o.Whole && !column.IsText() {
-		return splitParquet(file, footer, []string{f.Column, f.Weight}, false)
-	}
-	return splitParquet(file, footer, read, true)
+	f.extents, err = splitParquet(f.file, f.footer, read, whole)
+	return err
 }
 
 // checkVersion refuses one of our own files that this release would misread.
@@ -108,10 +120,10 @@ func checkVersion(footer *columnar.File) error {
 }
 
 // sampleColumn returns the first strings of a column that are not null or blank.
-func sampleColumn(file *store.File, footer *columnar.File, column columnar.Column) (s sample, err error) {
-	more, groups := true, footer.Groups()
+func (f parquetInspection) sampleColumn(column columnar.Column) (s sample, err error) {
+	more, groups := true, f.footer.Groups()
 	for group := 0; more && group < len(groups); group++ {
-		texts := column.Scalars(file, footer.Whole(group))
+		texts := column.Scalars(f.file, f.footer.Whole(group))
 		for row := int64(0); more && row < groups[group].Rows; row++ {
 			var text []byte
 			text, err = texts.Text()
@@ -123,24 +135,27 @@ func sampleColumn(file *store.File, footer *columnar.File, column columnar.Colum
 	return s, err
 }
 
-func inspectTextColumn(f *File, file *store.File, footer *columnar.File, column columnar.Column, o Options) error {
-	s, err := sampleColumn(file, footer, column)
+func (f parquetInspection) inspectTexts(column columnar.Column) error {
+	s, err := f.sampleColumn(column)
 	if err != nil {
 		return err
 	}
-	return f.setFormat(o, s)
+	if err = f.setFormat(s); f.Kind == "" && slices.Contains(defaultColumns[1:], f.Column) {
+		f.Kind, f.Format = record.Alignments, Pharaoh // and no pair has a link
+	}
+	return err
 }
 
 // inspectPairColumns finds out what is stored beside a column of links, and
 // returns the names of all the columns to read.
-func inspectPairColumns(f *File, file *store.File, footer *columnar.File, treeSide string) (read []string, err error) {
-	if footer.Metadata(schemas.BaseKey) == "0" {
-		f.Pairs.Base = 0
+func (f parquetInspection) inspectPairColumns() (read []string, err error) {
+	if f.footer.Metadata(schemas.BaseKey) == "0" {
+		f.pairs.Base = 0
 	}
-	names, first := f.Pairs.pairColumns(), map[string]string{}
+	names, first := f.pairs.pairColumns(), map[string]string{}
 	for _, name := range names {
-		if c, missing := footer.Column(name); missing == nil && c.IsText() {
-			s, err := sampleColumn(file, footer, c)
+		if c, missing := f.footer.Column(name); missing == nil && c.IsText() {
+			s, err := f.sampleColumn(c)
 			if err != nil {
 				return nil, err
 			}
@@ -153,12 +168,15 @@ func inspectPairColumns(f *File, file *store.File, footer *columnar.File, treeSi
 		delete(first, names[rawSource])
 		delete(first, names[rawTarget])
 	}
-	f.HasSource, f.HasTarget = first[names[rawSource]] != "", first[names[rawTarget]] != ""
+	f.pairs.HasSource, f.pairs.HasTarget = first[names[rawSource]] != "", first[names[rawTarget]] != ""
 	if first[names[rawTree]] != "" {
-		f.Pairs.TreeSide = cmp.Or(first[names[rawTreeSide]], treeSide, record.TargetSide)
+		f.pairs.TreeSide = cmp.Or(first[names[rawTreeSide]], f.said.Pairs.TreeSide, record.TargetSide)
 	}
-	if _, missing := footer.Numbers(idColumn); missing == nil {
+	if _, missing := f.footer.Numbers(idColumn); missing == nil {
 		read = append(read, idColumn)
+	}
+	if f.wants.Parsed || f.wants.Prefer == record.Alignments { // The job makes something else of the pairs.
+		read = append(read, resultColumns(f.footer.Names())...)
 	}
 	return append(slices.AppendSeq(read, maps.Keys(first)), f.Column), nil
 }
@@ -181,26 +199,34 @@ func resultColumns(names []string) (ours []string) {
 	return ours
 }
 
-// inspectListColumn finds out whether the rules' text is stored beside their
+// inspectLists finds out whether the rules' text is stored beside their
 // permutations. It goes by the columns, because a query engine that filters
 // one of our files keeps those but drops the metadata.
-func inspectListColumn(f *File, file *store.File, footer *columnar.File) error {
+func (f parquetInspection) inspectLists() error {
 	f.Format = record.PermutationFormat
-	columns, ok := findStored(footer)
+	columns, ok := findStored(f.footer)
 	if !ok || f.Column != permutationColumn {
 		return nil
 	}
-	format, err := columns[storedFormat].StringAt(file, 0)
-	if err != nil || !slices.Contains(rulefmt.Names(), format) {
+	name, err := columns[storedFormat].StringAt(f.file, 0)
+	format, _ := rulefmt.Lookup(name)
+	if format == nil {
 		return err
 	}
-	f.Stored, f.Format = true, format
-	if columns[storedScale] == nil {
+	if f.Ours, f.Format = true, name; columns[storedScale] == nil {
 		return nil
 	}
-	if f.Scale, err = columns[storedScale].StringAt(file, 0); f.Scale != "" {
-		f.Scale = cmp.Or(f.Scores, f.Scale)
-		return f.sampleStored(file, footer, columns)
+	scale, err := columns[storedScale].StringAt(f.file, 0)
+	if scale == "" {
+		return err
+	}
+	f.rules.Scale = cmp.Or(f.rules.Scores, scale)
+	s, err := f.sampleColumn(*columns[storedText])
+	f.rules.Sample = format.Sample(s.lines, f.rules.Scale)
+	if err == nil && columns[storedAfter] != nil && len(s.lines) > 0 {
+		var after string
+		after, err = columns[storedAfter].StringAt(f.file, 0)
+		f.rules.Sample.Blocks = strings.TrimSpace(after) != ""
 	}
 	return err
 }

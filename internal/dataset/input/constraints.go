@@ -11,7 +11,7 @@ import (
 // Tiburon is the format whose rules have [rulefmt.Constraints].
 const Tiburon = "tiburon"
 
-// settleConstraints reads through any transducers, and tells every split what their variables ask for.
+// settleConstraints reads through any transducers, and tells every file what their variables ask for.
 func settleConstraints(ctx context.Context, splits []Split) error {
 	var reader Reader
 	var finder rulefmt.ConstraintFinder
@@ -24,8 +24,7 @@ func settleConstraints(ctx context.Context, splits []Split) error {
 		if split.File.Format != Tiburon {
 			continue
 		}
-		split.Bytes, split.File.Weight = 0, ""
-		if err := reader.ReadRules(ctx, split, Need{Detail: Whole}, new(record.Account), func(b *record.RuleBatch) error {
+		if err := readRules(reader.beginEarly(ctx, split, Need{Detail: Whole}), split.File.Rules, func(b *record.RuleBatch) error {
 			addLines(b.Text[:b.Lead])
 			for r := range b.All() {
 				finder.Add(r.Text)
@@ -37,20 +36,19 @@ func settleConstraints(ctx context.Context, splits []Split) error {
 		}
 	}
 	constraints := finder.Constraints()
-	for i := range splits {
-		splits[i].File.Constraints = constraints
+	for _, f := range RuleFiles(splits) {
+		f.Constraints = constraints
 	}
 	return nil
 }
 
 // add adds s.rule, once for each left-hand side that it has in a grammar.
 func (s *ruleReading) add() error {
-	constraints := s.split.File.Constraints
-	if len(constraints.Roots) == 0 || s.rule.Format != Tiburon {
+	if len(s.Constraints.Roots) == 0 || s.rule.Format != Tiburon {
 		return s.out.Add(&s.rule)
 	}
 	defer func() { s.rule.Root, s.rule.Copy = "", false }()
-	for i, root := range constraints.Readings(s.rule.Text) {
+	for i, root := range s.Constraints.Readings(s.rule.Text) {
 		if s.rule.Root, s.rule.Copy = root, i > 0; s.rule.Copy {
 			s.receipt.Copies++
 		}

@@ -64,38 +64,42 @@ func CheckEncoding(name string) error {
 
 // chooseEncoding sets the encoding to convert from, or leaves the bytes to be taken as
 // they are. What the content shows of UTF-16 or by a byte-order mark outranks the user's choice.
-func (f *File) chooseEncoding(head []byte, o Options) error {
-	for _, m := range marked {
-		if bytes.HasPrefix(head, []byte(m.mark)) {
-			f.Encoding = m.name
-			return nil
-		}
-	}
-	if f.Encoding = unmarkedUTF16(head); f.Encoding != "" || o.Encoding == "" || bytes.HasPrefix(head, []byte(BOM)) {
+func (f *inspection) chooseEncoding(head []byte) error {
+	if f.Encoding = wideEncoding(head); f.Encoding != "" || f.said.Encoding == "" || bytes.HasPrefix(head, []byte(BOM)) {
 		return nil
 	}
 	if len(head) == headBytes { // It may end inside a character.
 		head = head[:bytes.LastIndexAny(head, " \t\r\n")+1]
 	}
-	e, err := lookupEncoding(o.Encoding)
+	e, err := lookupEncoding(f.said.Encoding)
 	if e == unicode.UTF8 {
 		return err
 	}
-	f.Encoding = o.Encoding
+	f.Encoding = f.said.Encoding
 	if i := bytes.IndexFunc(head, func(r rune) bool { return r >= utf8.RuneSelf }); i >= 0 && utf8.Valid(head) {
-		f.notes = append(f.notes, note{int64(bytes.Count(head[:i], newline)), "this looks like UTF-8, but is converted from " + o.Encoding + " as --encoding asks"})
+		f.notes = append(f.notes, note{int64(bytes.Count(head[:i], newline)), "this looks like UTF-8, but is converted from " + f.said.Encoding + " as --encoding asks"})
 	}
 	return err
 }
 
 // isUTF8 reads the whole file. One that cannot be read will fail again, with a better error.
-func (f *File) isUTF8(file *store.File) bool {
-	r, err := f.decompress(file.From(0))
+func (t *Text) isUTF8(file *store.File) bool {
+	r, err := t.decompress(file.From(0))
 	if err != nil {
 		return false
 	}
 	_, err = io.Copy(io.Discard, transform.NewReader(r, encoding.UTF8Validator))
 	return cmp.Or(err, r.Close()) == nil
+}
+
+// wideEncoding names the UTF-16 or UTF-32 that the start of a file shows, by a mark or by its NULs.
+func wideEncoding(head []byte) string {
+	for _, m := range marked {
+		if bytes.HasPrefix(head, []byte(m.mark)) {
+			return m.name
+		}
+	}
+	return unmarkedUTF16(head)
 }
 
 // unmarkedUTF16 names the UTF-16 whose spaces, commas and line ends head seems to have.
@@ -139,9 +143,9 @@ func isNarrow(start []byte) bool {
 func isControl(r rune) bool { return r < ' ' && r != '\t' && r != '\r' && r != '\n' }
 
 // decode returns the text in the file's content, in UTF-8 if the file has an encoding.
-func (f *File) decode(r io.Reader) io.Reader {
-	if f.Encoding != "" {
-		e, _ := lookupEncoding(f.Encoding) // Checked when the file was inspected.
+func (t *Text) decode(r io.Reader) io.Reader {
+	if t.Encoding != "" {
+		e, _ := lookupEncoding(t.Encoding) // Checked when the file was inspected.
 		r = e.NewDecoder().Reader(r)
 	}
 	return cutEnd(r)
@@ -151,11 +155,11 @@ func (f *File) decode(r io.Reader) io.Reader {
 // shows itself to be UTF-16 or UTF-32, and without marks. Of a longer one it returns limit+1 bytes.
 func ReadText(r io.Reader, limit int64) ([]byte, error) {
 	head, err := io.ReadAll(io.LimitReader(r, headBytes))
-	var f File
-	if err := cmp.Or(err, f.chooseEncoding(head, Options{})); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	text, err := io.ReadAll(io.LimitReader(f.decode(io.MultiReader(bytes.NewReader(head), r)), limit+1))
+	t := Text{Encoding: wideEncoding(head)}
+	text, err := io.ReadAll(io.LimitReader(t.decode(io.MultiReader(bytes.NewReader(head), r)), limit+1))
 	if int64(len(text)) <= limit {
 		_, text = cutMarks(text)
 	}

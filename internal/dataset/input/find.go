@@ -8,19 +8,6 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Read reads a split into batches of any kind.
-func Read[B record.Batch](ctx context.Context, r *Reader, split Split, need Need, a *record.Account, emit func(B) error) error {
-	switch emit := any(emit).(type) {
-	case func(*record.RuleBatch) error:
-		return r.ReadRules(ctx, split, need, a, emit)
-	case func(*record.PairBatch) error:
-		return r.ReadPairs(ctx, split, need, a, emit)
-	case func(*record.ProductionBatch) error:
-		return r.ReadProductions(ctx, split, need, a, emit)
-	}
-	return r.ReadTrees(ctx, split, need, a, any(emit).(func(*record.TreeBatch) error))
-}
-
 // Find reads the splits of one file as far as the record that begins on a line, from 1, and gives that to use.
 func Find[B record.Rows[R], R any, P interface {
 	*R

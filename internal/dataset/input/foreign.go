@@ -67,24 +67,24 @@ func checkSignature(head []byte) error {
 }
 
 // Holds names what the file holds, for a message.
-func (f *File) Holds() string {
+func (c *Content) Holds() string {
 	switch {
-	case f.IsTreebank():
+	case c.IsTreebank():
 		return "a treebank"
-	case f.Kind == record.LCFRS:
+	case c.Kind == record.LCFRS:
 		return "an LCFRS"
 	}
-	return f.Kind
+	return c.Kind
 }
 
 // ReadBy says which commands the file is for, in a clause for a message.
-func (f *File) ReadBy() string {
+func (c *Content) ReadBy() string {
 	switch {
-	case f.IsTreebank():
+	case c.IsTreebank():
 		return "analyze and extract read treebanks"
-	case f.Kind == record.LCFRS:
+	case c.Kind == record.LCFRS:
 		return "analyze, binarize and convert read an LCFRS"
-	case f.Kind == record.Alignments:
+	case c.Kind == record.Alignments:
 		return "analyze, extract and parse read alignments"
 	}
 	return "analyze, binarize and convert read rules"
@@ -92,8 +92,8 @@ func (f *File) ReadBy() string {
 
 // Guess says what a file is, in a clause for a message. It returns "" if it cannot tell.
 func Guess(ctx context.Context, path, tempDir string) string {
-	f := File{Name: path, Path: path}
-	_, err := inspect(ctx, &f, Options{TempDir: tempDir})
+	f := newInspection(Stored{Name: path, Path: path})
+	err := f.inspect(ctx, tempDir)
 	if sign, ok := errors.AsType[signatureError](err); ok {
 		return sign.Error()
 	}
@@ -111,22 +111,22 @@ func (s sample) guess() string {
 	n := min(len(s.lines), guessLines)
 	s.lines, s.numbers = s.lines[:n], s.numbers[:n]
 	if format, _ := DetectFormat(s.lines, ""); format != "" {
-		f := File{Kind: KindOf(format), Format: format}
+		f := Content{Kind: KindOf(format), Format: format}
 		return fmt.Sprintf("%s in %s format; %s", f.Holds(), format, f.ReadBy())
 	}
 	guess := rulefmt.Guess(s.lines)
-	if l, _ := findSheet(s, "", Options{Unlinked: true}); guess == rulefmt.PlainText && l != nil && l.Format == alignfmt.Bitext.Name {
+	if l, _ := findSheet(s, "", sheetSearch{Unlinked: true}); guess == rulefmt.PlainText && l != nil && l.Format == alignfmt.Bitext.Name {
 		return rulefmt.Bitext
 	}
 	return guess
 }
 
 // withGuess adds to an error what else the file seems to be, if anything.
-func (f *File) withGuess(err error) error {
-	if f.Seems == "" || strings.Contains(f.Seems, " in "+f.Format+" format") {
+func (c *Content) withGuess(err error) error {
+	if c.Seems == "" || strings.Contains(c.Seems, " in "+c.Format+" format") {
 		return err
 	}
-	return fmt.Errorf("%w; it looks like %s", err, f.Seems)
+	return fmt.Errorf("%w; it looks like %s", err, c.Seems)
 }
 
 // checkContent returns an error if a parallel file is plainly not what its field holds.

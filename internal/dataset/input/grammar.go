@@ -34,41 +34,33 @@ func LexiconPath(path string, format *lcfrsfmt.Format) string {
 
 // findLexicons returns the lexicons beside grammars that have one, unless the user
 // has named those too.
-func findLexicons(ctx context.Context, paths []string, files []File) (lexicons []File, err error) {
+func findLexicons(ctx context.Context, paths []string, files []*inspection) (lexicons []*inspection, err error) {
 	seen := map[string]bool{}
-	for i := range files {
-		seen[files[i].Path] = true
+	for _, f := range files {
+		seen[f.Path] = true
 	}
-	for i := range files {
-		f := &files[i]
+	for _, f := range files {
 		format := lcfrsfmt.Lookup(f.Format)
 		if format == nil || !format.HasLexicon() || f.Name == StdinName {
 			continue
 		}
 		for _, grammar := range []string{f.Name, paths[f.Argument]} {
-			name, err := findLexicon(ctx, grammar, format)
-			if err != nil {
+			names, err := Lexicons(ctx, grammar, format)
+			switch {
+			case err != nil:
 				return nil, err
+			case len(names) == 0:
+				continue
+			case len(names) > 1:
+				return nil, fmt.Errorf("%s has two lexicons, %s and %s; remove one", grammar, names[0], names[1])
 			}
-			if path, err := store.Abs(name); name != "" && err == nil && !seen[path] {
+			if path, err := store.Abs(names[0]); err == nil && !seen[path] {
 				seen[path] = true
-				lexicons = append(lexicons, File{Name: name, Path: path, Argument: f.Argument})
+				lexicons = append(lexicons, newInspection(Stored{Name: names[0], Path: path, Argument: f.Argument}))
 			}
 		}
 	}
 	return lexicons, nil
-}
-
-// findLexicon returns the name of a grammar's lexicon, or "" if it has none.
-func findLexicon(ctx context.Context, grammar string, format *lcfrsfmt.Format) (string, error) {
-	switch names, err := Lexicons(ctx, grammar, format); {
-	case err != nil || len(names) == 0:
-		return "", err
-	case len(names) > 1:
-		return "", fmt.Errorf("%s has two lexicons, %s and %s; remove one", grammar, names[0], names[1])
-	default:
-		return names[0], nil
-	}
 }
 
 // Lexicons returns the files that would be read as a grammar's lexicon. There can be two, since
@@ -111,34 +103,44 @@ func LexiconOwner(ctx context.Context, lexicon, except string) (string, error) {
 	return "", nil
 }
 
-// settleFanOuts finds the labels that are used with two fan-outs, and tells every
-// split which one to accept: the most frequent, or of those the earliest.
+// planProductions returns the splits of an LCFRS.
+func planProductions(ctx context.Context, files []*inspection) (splits []Split, err error) {
+	grammar := new(Productions)
+	for _, f := range files {
+		splits = appendSplits(splits, &Description{Rows: f.Rows, Productions: grammar}, f.extents)
+	}
+	// What rulefold has written has no label that could be at fault.
+	foreign := slices.DeleteFunc(slices.Clone(splits), func(split Split) bool { return split.File.Ours || split.File.Shard.Name != "" })
+	grammar.FanOuts, err = findFanOuts(ctx, foreign)
+	return splits, err
+}
+
+// findFanOuts returns the labels that are used with two fan-outs, and which one to
+// accept: the most frequent, or of those the earliest.
 //
 // A label that spells its fan-out is checked on its own line. So only one that does
 // not, and somewhere has more than 1, can be at fault, and only those are counted.
-func settleFanOuts(ctx context.Context, splits []Split) error {
-	var mu sync.Mutex
-	suspects := map[string]bool{}
-	if err := eachUndeclared(ctx, splits, func(use lcfrsfmt.Use, _ place) {
-		if use.FanOut > 1 {
-			mu.Lock()
-			defer mu.Unlock()
-			suspects[strings.Clone(use.Label)] = true
-		}
-	}); err != nil || len(suspects) == 0 {
-		return err
-	}
-
+func findFanOuts(ctx context.Context, splits []Split) (map[string]int, error) {
 	type votes struct {
 		count int64
 		first place
 	}
-	all := map[string]map[int]votes{}
-	for label := range suspects {
-		all[label] = map[int]votes{}
+	var mu sync.Mutex
+	suspects := map[string]map[int]votes{}
+	if err := eachUndeclared(ctx, splits, func(use lcfrsfmt.Use, _ place) {
+		if use.FanOut > 1 {
+			mu.Lock()
+			defer mu.Unlock()
+			if suspects[use.Label] == nil {
+				suspects[strings.Clone(use.Label)] = map[int]votes{}
+			}
+		}
+	}); err != nil || len(suspects) == 0 {
+		return nil, err
 	}
+
 	if err := eachUndeclared(ctx, splits, func(use lcfrsfmt.Use, at place) {
-		if byFanOut := all[use.Label]; byFanOut != nil {
+		if byFanOut := suspects[use.Label]; byFanOut != nil {
 			mu.Lock()
 			defer mu.Unlock()
 			v := byFanOut[use.FanOut]
@@ -148,11 +150,11 @@ func settleFanOuts(ctx context.Context, splits []Split) error {
 			byFanOut[use.FanOut] = v
 		}
 	}); err != nil {
-		return err
+		return nil, err
 	}
 
 	usual := map[string]int{}
-	for label, byFanOut := range all {
+	for label, byFanOut := range suspects {
 		if len(byFanOut) > 1 {
 			usual[label] = slices.MinFunc(slices.Collect(maps.Keys(byFanOut)), func(a, b int) int {
 				u, v := byFanOut[a], byFanOut[b]
@@ -160,42 +162,29 @@ func settleFanOuts(ctx context.Context, splits []Split) error {
 			})
 		}
 	}
-	for i := range splits {
-		splits[i].File.FanOuts = usual
-	}
-	return nil
+	return usual, nil
 }
 
 // A place is a split and a line in it.
 type place [2]int64
 
-// eachUndeclared calls visit, from several goroutines, with each label that does not
-// spell its fan-out. What rulefold has written has none that could be at fault.
+// eachUndeclared calls visit, from several goroutines, with each label that does not spell its fan-out.
 func eachUndeclared(ctx context.Context, splits []Split, visit func(lcfrsfmt.Use, place)) error {
-	splits = slices.DeleteFunc(slices.Clone(splits), func(split Split) bool { return split.File.Stored || split.File.Shard.Name != "" })
-	return preview(ctx, splits, func(split int) func(*record.Production, []lcfrsfmt.Use) error {
-		last := int64(-1)
-		return func(p *record.Production, undeclared []lcfrsfmt.Use) error {
-			for _, use := range undeclared {
-				if p.Line != last { // A lexicon's line has several productions.
-					visit(use, place{int64(split), p.Line})
-				}
-			}
-			last = p.Line
-			return nil
+	return preview(ctx, splits, func(split int, p *record.Production, undeclared []lcfrsfmt.Use) error {
+		for _, use := range undeclared {
+			visit(use, place{int64(split), p.Line})
 		}
+		return nil
 	})
 }
 
 // Preview reads a grammar's good productions in this process, before its job does. It calls
 // visit from several goroutines.
 func Preview(ctx context.Context, splits []Split, visit func(*record.Production) error) error {
-	return preview(ctx, splits, func(int) func(*record.Production, []lcfrsfmt.Use) error {
-		return func(p *record.Production, _ []lcfrsfmt.Use) error { return visit(p) }
-	})
+	return preview(ctx, splits, func(_ int, p *record.Production, _ []lcfrsfmt.Use) error { return visit(p) })
 }
 
-func preview(ctx context.Context, splits []Split, visitor func(split int) func(*record.Production, []lcfrsfmt.Use) error) error {
+func preview(ctx context.Context, splits []Split, visit func(split int, p *record.Production, undeclared []lcfrsfmt.Use) error) error {
 	var reader Reader
 	g, ctx := errgroup.WithContext(ctx)
 	g.SetLimit(runtime.GOMAXPROCS(0))
@@ -203,11 +192,9 @@ func preview(ctx context.Context, splits []Split, visitor func(split int) func(*
 		if split.File.IsTreebank() {
 			continue
 		}
-		g.Go(func() error {
-			split.Bytes, split.File.Weight = 0, ""
-			s := productionReading{reading: reader.begin(ctx, &split, Need{}, new(record.Account)), add: visitor(split.Index)}
-			return s.run(s.productions)
-		})
+		s := productionReading{reading: reader.beginEarly(ctx, split, Need{}), Productions: split.File.Productions}
+		s.add = func(p *record.Production, undeclared []lcfrsfmt.Use) error { return visit(split.Index, p, undeclared) }
+		g.Go(func() error { return s.run(s.productions, nil) })
 	}
 	return g.Wait()
 }

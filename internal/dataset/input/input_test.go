@@ -25,21 +25,26 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
+type request struct {
+	Hints
+	Wants
+}
+
 // plan returns the splits of a file with the given content.
-func plan(ctx context.Context, dir string, content []byte, o Options) ([]Split, error) {
+func plan(ctx context.Context, dir string, content []byte, o request) ([]Split, error) {
 	path := filepath.Join(dir, "f")
 	if err := os.WriteFile(path, content, 0o666); err != nil {
 		return nil, err
 	}
-	o.TempDir, o.Warn, o.Pairs.Base = dir, func(string) {}, record.UnknownBase
-	splits, err := Plan(ctx, []string{path}, o)
+	o.Pairs.Base = record.UnknownBase
+	splits, err := Plan(ctx, []string{path}, o.Hints, o.Wants, Surroundings{TempDir: dir, Warn: func(string) {}})
 	for i := range splits {
 		splits[i].File.Name = "f"
 	}
 	return splits, err
 }
 
-func mustPlan(t *testing.T, content []byte, o Options) []Split {
+func mustPlan(t *testing.T, content []byte, o request) []Split {
 	t.Helper()
 	splits, err := plan(t.Context(), t.TempDir(), content, o)
 	if err != nil {
@@ -71,26 +76,26 @@ func read(ctx context.Context, dir string, splits []Split, detail Detail) (conte
 		var err error
 		switch need := (Need{Detail: detail}); {
 		case split.File.Kind == record.Alignments:
-			err = reader.ReadPairs(ctx, split, need, &a, func(b *record.PairBatch) error {
+			err = Read(ctx, &reader, split, need, &a, func(b *record.PairBatch) error {
 				for p := range b.All() {
 					c.counts[fmt.Sprint(p.Pair)]++
 				}
 				return nil
 			})
 		case split.File.IsTreebank():
-			err = reader.ReadTrees(ctx, split, need, &a, func(b *record.TreeBatch) error {
+			err = Read(ctx, &reader, split, need, &a, func(b *record.TreeBatch) error {
 				c.counts["trees"] += int64(b.Len())
 				return nil
 			})
 		case split.File.Kind == record.LCFRS:
-			err = reader.ReadProductions(ctx, split, need, &a, func(b *record.ProductionBatch) error {
+			err = Read(ctx, &reader, split, need, &a, func(b *record.ProductionBatch) error {
 				for p := range b.All() {
 					c.counts["productions"] += p.Weight
 				}
 				return nil
 			})
 		default:
-			err = reader.ReadRules(ctx, split, need, &a, func(b *record.RuleBatch) (err error) {
+			err = Read(ctx, &reader, split, need, &a, func(b *record.RuleBatch) (err error) {
 				text.Write(b.Text[:b.Lead])
 				for r := range b.All() {
 					p := r.Perm.String()
@@ -157,7 +162,7 @@ func cutRows(whole Split, groups int) []Split {
 func TestEveryCutOfText(t *testing.T) {
 	const text = BOM + "2 1\r\n\n1 1\n  \n2 4 1 3\n()\nx\n1"
 	for _, text := range []string{text, text + "\n", strings.NewReplacer("\r\n", "\r", "\n", "\r").Replace(text)} {
-		splits := mustPlan(t, []byte(text), Options{Format: record.PermutationFormat})
+		splits := mustPlan(t, []byte(text), request{Hints: Hints{Format: record.PermutationFormat}})
 		whole := mustRead(t, splits, Whole)
 		if want := map[string]int64{"(2,1)": 1, "(2,4,1,3)": 5, "()": 6, "(1)": 8}; !maps.Equal(whole.first, want) ||
 			!strings.HasPrefix(whole.rejects, "f:3: ") || !strings.Contains(whole.rejects, "\t1 1\nf:7: ") {
@@ -176,10 +181,10 @@ func TestEveryCutOfText(t *testing.T) {
 
 func TestErrorNamesLineOfFile(t *testing.T) {
 	const text = "1\n1\n1\n2 1\n1\n"
-	splits := mustPlan(t, []byte(text), Options{})
+	splits := mustPlan(t, []byte(text), request{})
 	for offset := range int64(strings.Index(text, "2")) {
 		split := cut(splits[0], offset+1)[1]
-		err := split.Locate(t.Context(), new(Reader).ReadRules(t.Context(), split, Need{}, new(record.Account), func(b *record.RuleBatch) error {
+		err := split.Locate(t.Context(), Read(t.Context(), new(Reader), split, Need{}, new(record.Account), func(b *record.RuleBatch) error {
 			return record.Each(t.Context(), new(record.Account), slices.Values([]*record.RuleBatch{b}), func(r *record.Rule) error {
 				if len(r.Perm) == 2 {
 					return record.Errorf("no")
@@ -199,7 +204,7 @@ func TestLongLines(t *testing.T) {
 		long[i] = int32(i + 1)
 	}
 	text := fmt.Sprintf("2 1\n%s\n%s\n1\n", rulefmt.AppendPermutation(nil, long), strings.Repeat("1 ", MaxLineBytes+1))
-	splits := mustPlan(t, []byte(text), Options{})
+	splits := mustPlan(t, []byte(text), request{})
 	c := mustRead(t, splits, Whole)
 	if len(splits) < 3 || !maps.Equal(c.first, map[string]int64{"(2,1)": 1, long.String(): 2, "(1)": 4}) {
 		t.Errorf("%d splits have %d permutations", len(splits), len(c.first))
@@ -228,7 +233,7 @@ func TestEncodings(t *testing.T) {
 		{"another", "[X] ||| a ||| b\x00\n", "", "[X] ||| a ||| b\x00\n", ""},
 		{"no mark and no flag", unmarked, "", text, ""},
 	} {
-		if got := mustRead(t, mustPlan(t, []byte(c.file), Options{Encoding: c.encoding}), Whole); got.text != c.want || got.rejects != c.rejects {
+		if got := mustRead(t, mustPlan(t, []byte(c.file), request{Hints: Hints{Encoding: c.encoding}}), Whole); got.text != c.want || got.rejects != c.rejects {
 			t.Errorf("%s: got %q with rejects %q", c.name, got.text, got.rejects)
 		}
 	}
@@ -275,7 +280,7 @@ func TestListsAgainstText(t *testing.T) {
 	for _, row := range rows {
 		text = fmt.Appendln(text, row.Permutation)
 	}
-	want := mustRead(t, mustPlan(t, text, Options{}), Permutations)
+	want := mustRead(t, mustPlan(t, text, request{}), Permutations)
 	lines := func(rejects string) (lines []string) {
 		for line := range strings.Lines(rejects) {
 			lines = append(lines, strings.Fields(line)[0])
@@ -285,7 +290,7 @@ func TestListsAgainstText(t *testing.T) {
 	// Groups with a long list have a large dictionary, and the others a small one.
 	for _, e := range []encoding.Encoding{&parquet.Plain, &parquet.RLEDictionary} {
 		file := parquetOf(t, rows, parquet.MaxRowsPerRowGroup(3000), parquet.PageBufferSize(100_000), parquet.DefaultEncoding(e))
-		splits := cutRows(mustPlan(t, file, Options{})[0], 2)
+		splits := cutRows(mustPlan(t, file, request{})[0], 2)
 		for _, detail := range []Detail{Counts, Permutations, Whole} {
 			got := mustRead(t, splits, detail)
 			if !maps.Equal(got.counts, want.counts) || !maps.Equal(got.first, want.first) {
@@ -303,7 +308,7 @@ func TestNulls(t *testing.T) {
 		Permutation []*int64 `parquet:"permutation,list,optional"`
 	}
 	one, huge := new(int64(1)), new(int64(1<<32+1))
-	splits := mustPlan(t, parquetOf(t, []row{{[]*int64{one}}, {[]*int64{}}, {nil}, {[]*int64{one, nil}}, {[]*int64{huge}}}), Options{})
+	splits := mustPlan(t, parquetOf(t, []row{{[]*int64{one}}, {[]*int64{}}, {nil}, {[]*int64{one, nil}}, {[]*int64{huge}}}), request{})
 	const rejects = "f:3: the row is null\tnull\nf:4: the list holds a null\t1 null\nf:5: the list holds a number too large to be a position\toverflow\n"
 	for _, detail := range []Detail{Counts, Whole} {
 		if c := mustRead(t, splits, detail); !maps.Equal(c.first, map[string]int64{"(1)": 1, "()": 2}) || c.rejects != rejects {
@@ -313,7 +318,7 @@ func TestNulls(t *testing.T) {
 }
 
 func TestListPastLimit(t *testing.T) {
-	splits := mustPlan(t, parquetOf(t, []listRow{{make([]int64, 2*rulefmt.MaxRank)}, {[]int64{2, 1}}}), Options{})
+	splits := mustPlan(t, parquetOf(t, []listRow{{make([]int64, 2*rulefmt.MaxRank)}, {[]int64{2, 1}}}), request{})
 	if c := mustRead(t, splits, Counts); c.first["(2,1)"] != 2 || !strings.HasPrefix(c.rejects, "f:1: the list is longer than the limit") {
 		t.Errorf("got %+v", c)
 	}
@@ -321,13 +326,13 @@ func TestListPastLimit(t *testing.T) {
 
 func TestNewerSchemaIsRefused(t *testing.T) {
 	file := parquetOf(t, randomLists(1), parquet.KeyValueMetadata("rulefold.schema", "rules"), parquet.KeyValueMetadata("rulefold.version", "2"))
-	if _, err := plan(t.Context(), t.TempDir(), file, Options{}); !strings.Contains(fmt.Sprint(err), "a newer release") {
+	if _, err := plan(t.Context(), t.TempDir(), file, request{}); !strings.Contains(fmt.Sprint(err), "a newer release") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestChangedFileIsRefused(t *testing.T) {
-	splits := mustPlan(t, []byte("1\n2 1\n"), Options{})
+	splits := mustPlan(t, []byte("1\n2 1\n"), request{})
 	if err := os.Truncate(splits[0].File.Path, 2); err != nil {
 		t.Fatal(err)
 	}
@@ -357,7 +362,7 @@ func FuzzFile(f *testing.F) {
 	}{{"2 1"}, {"1"}}))
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, file []byte) {
-		splits, err := plan(t.Context(), dir, file, Options{})
+		splits, err := plan(t.Context(), dir, file, request{})
 		if err != nil {
 			return
 		}

@@ -21,60 +21,91 @@ import (
 // headBytes is how much of a file decides its encoding and its line ending.
 const headBytes = 64 << 10
 
-// inspect fills in f from the file's content, and returns its splits.
-func inspect(ctx context.Context, f *File, o Options) ([]Split, error) {
-	file, err := f.pin(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	f.Scores, f.Pairs = o.Scores, o.Pairs
-	f.Pairs.NoLinks = o.Unlinked
-	f.Pairs.TreeSide = "" // until it is known to have trees
+// An inspection finds out what one file holds. Until all the files agree on a kind, it
+// keeps what it has learnt for each.
+type inspection struct {
+	said  Hints
+	wants Wants
+	file  *store.File
 
-	isParquet, err := f.sniff(file, o)
-	switch {
+	Rows
+	rules   Rules
+	pairs   Pairs
+	extents []Extent
+	notes   []note
+}
+
+func newInspection(file Stored) *inspection { return &inspection{Rows: Rows{Stored: file}} }
+
+// A note is a warning about a line. Files are inspected all at once, so it has to wait its turn.
+type note struct {
+	line int64
+	text string
+}
+
+func (f *inspection) warn(warn func(string)) {
+	for _, n := range f.notes {
+		warn(fmt.Sprintf("%s:%d: %s", f.Name, n.line+1, n.text))
+	}
+}
+
+// inspect describes the file, and cuts it into extents.
+func (f *inspection) inspect(ctx context.Context, tempDir string) (err error) {
+	if f.file, err = f.pin(ctx); err != nil {
+		return err
+	}
+	defer f.file.Close()
+	f.Weight, f.rules.Scores = f.wants.Weight, f.said.Scores
+	f.pairs = Pairs{PairOptions: f.said.Pairs, NoLinks: f.wants.Unlinked}
+	f.pairs.TreeSide = "" // until it is known to have trees
+
+	switch isParquet, err := f.sniff(); {
 	case err != nil:
-		return nil, err
+		return err
 	case isParquet && f.Compression != "":
 		// Parquet is read from its end, which a compressed stream cannot do.
-		if err := f.spool(ctx, o.TempDir, func() (io.ReadCloser, error) { return f.decompress(file.From(0)) }); err != nil {
-			return nil, err
+		if err := f.spool(ctx, tempDir, func() (io.ReadCloser, error) { return f.decompress(f.file.From(0)) }); err != nil {
+			return err
 		}
-		return inspect(ctx, f, o)
+		return f.inspect(ctx, tempDir)
 	case isParquet:
-		return inspectParquet(f, file, o)
-	case o.Format == Parquet:
-		return nil, errors.New("not a Parquet file")
+		return f.inspectParquet()
+	case f.said.Format == Parquet:
+		return errors.New("not a Parquet file")
 	}
-	if err := f.inspectText(file, o); err != nil {
-		return nil, err
+	if err := f.inspectText(); err != nil {
+		return err
 	}
-	if f.Weight = o.Weight; f.Weight != "" && (f.Weight != CountWeight || !f.holdsCounts()) {
-		return nil, errors.New("--weight names a column, and this is not a Parquet file; in text, an LCFRS grammar or a rule table with counts has a " + CountWeight)
+	if f.Weight != "" && (f.Weight != CountWeight || !f.holdsCounts()) {
+		return errors.New("--weight names a column, and this is not a Parquet file; in text, an LCFRS grammar or a rule table with counts has a " + CountWeight)
 	}
-	return splitText(f), nil
+	f.extents = splitText(&f.Rows)
+	return nil
 }
 
 // inspectText finds the format of the file's lines, or of its rows if it is a table.
-func (f *File) inspectText(file *store.File, o Options) error {
-	s, err := f.sampleText(file)
+func (f *inspection) inspectText() error {
+	s, err := f.sampleText(f.file)
 	if err != nil {
 		return err
 	}
-	plainErr := f.setFormat(o, s)
+	plainErr := f.setFormat(s)
 	if f.Shard.Name != "" { // We wrote it.
 		return plainErr
 	}
-	if o.Format != "" {
+	if f.said.Format != "" {
 		f.Seems = s.guess()
 	}
-	switch s, err = f.asSheet(file, s, o); {
+	search := sheetSearch{
+		Format: f.said.Format, Column: f.said.Column, Keys: f.said.Pairs.Keys,
+		Kind: f.wants.Kind, Prefer: f.wants.Prefer, Unlinked: f.wants.Unlinked,
+	}
+	switch s, err = f.asSheet(s, search); {
 	case err != nil:
 		return err
 	case f.Sheet != nil:
 		f.Format, f.Seems = f.Sheet.Format, ""
-		return f.setFormat(o, s)
+		return f.setFormat(s)
 	case errors.Is(plainErr, rulefmt.ErrNoFormat):
 		return fmt.Errorf("%w: this looks like %s; if it does hold records, name their format with --format", rulefmt.ErrNoFormat, s.guess())
 	}
@@ -82,7 +113,7 @@ func (f *File) inspectText(file *store.File, o Options) error {
 }
 
 // asSheet has the file read as a table if its sample is better read so, and returns the sample as it then is.
-func (f *File) asSheet(file *store.File, s sample, o Options) (sample, error) {
+func (f *inspection) asSheet(s sample, o sheetSearch) (sample, error) {
 	l, err := findSheet(s, f.Format, o)
 	if l == nil || err != nil {
 		return s, err
@@ -92,30 +123,30 @@ func (f *File) asSheet(file *store.File, s sample, o Options) (sample, error) {
 		f.Sheet.Format = record.PermutationFormat // Whatever its cells hold, they are rejected one by one.
 	}
 	f.Unread = l.unread()
-	return f.sampleText(file)
+	return f.sampleText(f.file)
 }
 
 // sniff finds out how the file's bytes become text, unless they are Parquet.
-func (f *File) sniff(file *store.File, o Options) (isParquet bool, err error) {
+func (f *inspection) sniff() (isParquet bool, err error) {
 	if compressed, rest := compression.FromPath(f.Name); f.Size == 0 && (compressed != "" || strings.HasSuffix(rest, ".parquet")) {
 		return false, errors.New("the file is cut short: it is empty")
 	}
-	magic, err := io.ReadAll(io.LimitReader(file.From(0), compression.MagicLen))
+	magic, err := io.ReadAll(io.LimitReader(f.file.From(0), compression.MagicLen))
 	if err != nil {
 		return false, err
 	}
 	f.Compression = compression.Detect(magic)
-	head, err := f.head(file)
+	head, err := f.head(f.file)
 	if magic = head[:min(len(head), compression.MagicLen)]; err != nil || columnar.IsParquet(magic) {
 		return err == nil, err
 	}
 	if inner := compression.Detect(magic); inner != "" {
 		return false, fmt.Errorf("the file is compressed twice, with %s inside %s; decompress it once first", inner, f.Compression)
 	}
-	if o.KeepUTF8 && o.Encoding != "" && f.isUTF8(file) {
-		o.Encoding = ""
+	if f.said.KeepUTF8 && f.said.Encoding != "" && f.isUTF8(f.file) {
+		f.said.Encoding = ""
 	}
-	if err := cmp.Or(checkSignature(head), f.chooseEncoding(head, o)); err != nil {
+	if err := cmp.Or(checkSignature(head), f.chooseEncoding(head)); err != nil {
 		return false, err
 	}
 	if head, err = io.ReadAll(f.decode(bytes.NewReader(head))); err == nil && f.Encoding != "" {
@@ -127,9 +158,9 @@ func (f *File) sniff(file *store.File, o Options) (isParquet bool, err error) {
 	return false, err
 }
 
-// head returns the start of the file's content.
-func (f *File) head(file *store.File) ([]byte, error) {
-	r, err := f.decompress(file.From(0))
+// head returns the start of the content of a file.
+func (t *Text) head(file *store.File) ([]byte, error) {
+	r, err := t.decompress(file.From(0))
 	if err != nil {
 		return nil, err
 	}
@@ -158,7 +189,7 @@ func (s *sample) add(line []byte) bool {
 	return len(s.lines) < sampleLines && s.bytes < 1<<20
 }
 
-func (f *File) sampleText(file *store.File) (s sample, err error) {
+func (f *Rows) sampleText(file *store.File) (s sample, err error) {
 	lines, err := f.openLines(file.From(0), 0)
 	if err != nil {
 		return s, err

@@ -3,7 +3,6 @@ package input
 import (
 	"bytes"
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -66,7 +65,7 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	case alignfmt.IsScored(lines):
 		return "", errors.New(scoredDoubt + "; --format " + bitextLinksFormat + " reads them as sentence pairs")
 	case rules != nil:
-		return "", fmt.Errorf("it holds %s rules, not word alignments; %s", rules.Name, (&File{Kind: record.Rules}).ReadBy())
+		return "", fmt.Errorf("it holds %s rules, not word alignments; %s", rules.Name, (&Content{Kind: record.Rules}).ReadBy())
 	case kind == record.Alignments && alignfmt.IsBitext(lines):
 		return "", errors.New("this looks like a bitext without links; align makes those, and --bitext names the sentences of a file of them")
 	}
@@ -131,24 +130,24 @@ func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) (n int) {
 }
 
 // setFormat gives f the format that the user or a manifest named, or else that of the sample.
-func (f *File) setFormat(o Options, s sample) (err error) {
-	notation, refusal := detectNotation(s.lines, o.Notations && !f.Parquet)
-	switch f.Format = cmp.Or(o.Format, f.Format); {
+func (f *inspection) setFormat(s sample) (err error) {
+	notation, refusal := detectNotation(s.lines, f.wants.Notations && !f.IsParquet())
+	switch f.Format = cmp.Or(f.said.Format, f.Format); {
 	case KindOf(f.Format) != "":
 	case notation != "" || refusal != nil:
 		f.Kind, f.Format = record.Rules, notation
 		return refusal
-	case o.Unlinked:
+	case f.wants.Unlinked:
 		f.Format, err = detectSentences(s)
 	default:
-		if f.Format, err = DetectFormat(s.lines, cmp.Or(o.Kind, o.Prefer)); KindOf(f.Format) == record.Rules && alignfmt.IsScored(s.lines) {
+		if f.Format, err = DetectFormat(s.lines, cmp.Or(f.wants.Kind, f.wants.Prefer)); KindOf(f.Format) == record.Rules && alignfmt.IsScored(s.lines) {
 			f.notes = append(f.notes, note{s.numbers[0], scoredDoubt + "; they are read as rules, unless --format says " + bitextLinksFormat})
 		}
 	}
 	if err != nil {
 		return err
 	}
-	if f.Pairs.Numbered[rawRecord] = mayBeNumbered(f.Format) && f.findNumbers(s); f.Format == alignfmt.Sentences.Name && !f.Pairs.Numbered[rawRecord] {
+	if f.pairs.Numbered[rawRecord] = mayBeNumbered(f.Format) && f.findNumbers(s); f.Format == alignfmt.Sentences.Name && !f.pairs.Numbered[rawRecord] {
 		if err := s.checkOneColumn(); err != nil {
 			return err
 		}
@@ -157,7 +156,11 @@ func (f *File) setFormat(o Options, s sample) (err error) {
 		return nil
 	}
 	if format, _ := rulefmt.Lookup(f.Format); format.Scale != "" {
-		f.setScale(format, s)
+		f.rules.Sample = format.Sample(s.lines, f.rules.Scores)
+		f.rules.Scale = f.rules.Sample.Scale
+		if place := f.rules.Sample.Improbable(); place > 0 {
+			f.notes = append(f.notes, note{s.numbers[place-1], "a score is negative, and so no probability; if the scores are logarithms, say so with --scores log"})
+		}
 	}
 	if len(s.lines) > 0 && bytes.HasSuffix(s.lines[0], []byte(synthetic.Feature)) {
 		f.Synthetic = cmp.Or(f.Synthetic, "rulefold generate")
@@ -167,70 +170,24 @@ func (f *File) setFormat(o Options, s sample) (err error) {
 
 // agreeOnKind gives all the files one kind, which a file without records takes
 // from the others.
-func agreeOnKind(files []File, kind, prefer string) error {
+func agreeOnKind(files []*inspection, wants Wants) (kind string, _ error) {
+	kind = wants.Kind
 	reason := map[string]string{record.Alignments: "word alignments are", record.Rules: "synchronous rules are"}[kind] + " wanted here"
-	for i := range files {
-		switch f := &files[i]; {
+	for _, f := range files {
+		switch {
 		case f.Kind == "":
 		case kind == "":
 			kind, reason = f.Kind, fmt.Sprintf("%s holds %s", f.Name, f.Holds())
 		case f.Kind != kind:
-			return fmt.Errorf("%s holds %s, but %s; %s", f.Name, f.Holds(), reason, f.ReadBy())
+			return "", fmt.Errorf("%s holds %s, but %s; %s", f.Name, f.Holds(), reason, f.ReadBy())
 		}
 	}
-	kind = cmp.Or(kind, prefer, record.Rules)
-	for i := range files {
-		if files[i].Kind = kind; kind == record.Alignments {
-			files[i].Format = cmp.Or(files[i].Format, Pharaoh)
-		} else if kind == record.LCFRS {
-			files[i].Format = cmp.Or(files[i].Format, lcfrsfmt.Notation.Name)
-		}
+	kind = cmp.Or(kind, wants.Prefer, wants.IfEmpty, record.Rules)
+	usual := map[string]string{record.Alignments: Pharaoh, record.LCFRS: lcfrsfmt.Notation.Name}[kind]
+	for _, f := range files {
+		f.Kind, f.Format = kind, cmp.Or(f.Format, usual)
 	}
-	return nil
-}
-
-// planPairs completes the plan of an alignment file, and returns its splits.
-func planPairs(ctx context.Context, f *File, splits []Split, z *zipper, o Options) ([]Split, error) {
-	format, err := alignfmt.Lookup(f.Format)
-	if err != nil {
-		return nil, err
-	}
-	if o.Weight != "" {
-		return nil, errors.New("--weight is for rules, and this holds alignments")
-	}
-	parallel := o.Pairs.parallel()
-	if o.Pairs.Trees != "" {
-		f.Pairs.TreeSide = cmp.Or(o.Pairs.TreeSide, record.TargetSide)
-	}
-	if o.Pairs.TreeSide != "" && o.Pairs.TreeSide != f.Pairs.TreeSide {
-		return nil, fmt.Errorf("it has no trees on the %s side; --trees names a file of them", o.Pairs.TreeSide)
-	}
-	both := format.Words || o.Pairs.Bitext != ""
-	f.HasSource = f.HasSource || both || format == alignfmt.Sentences || o.Pairs.Source+o.Pairs.SourceTrees != "" || f.Pairs.TreeSide == record.SourceSide
-	f.HasTarget = f.HasTarget || both || o.Pairs.Target != "" || f.Pairs.TreeSide == record.TargetSide
-	if format.Based {
-		f.Pairs.Base = 0
-	}
-	if own := f.Describe().Base; o.Pairs.Base != record.UnknownBase && own != nil && *own != o.Pairs.Base {
-		o.Warn(fmt.Sprintf("%s: --base does not apply, since this file is known to count from %d", f.Name, *own))
-	}
-	if format.Grouping != alignfmt.OnePerLine && !f.Parquet {
-		splits = []Split{{End: f.Size}}
-	}
-	// What is written has the number of each pair, which only zipping finds.
-	if o.TempDir == "" && !parallel {
-		all := Split{End: splits[len(splits)-1].End}
-		for _, split := range splits {
-			all.Ranges = append(all.Ranges, split.Ranges...)
-		}
-		f.InOrder, splits = true, []Split{all}
-	} else if parallel || o.Whole || format.Grouping != alignfmt.OnePerLine {
-		if splits, err = z.zip(ctx, f, splits, o); err != nil {
-			return nil, err
-		}
-	}
-	// Without words, adding 1 to every index would change no measure.
-	return splits, hearLinks(ctx, f, splits, f.HasSource || f.HasTarget || o.Whole, o.Warn)
+	return kind, nil
 }
 
 // Formats returns the names of the formats.

@@ -25,6 +25,14 @@ var (
 	rowNames         = []string{idColumn, "#", "no", "no.", "nr", "index", "row", "line", "rule"}
 )
 
+// A sheetSearch is the part of the [Hints] and [Wants] that bears on which columns to read.
+type sheetSearch struct {
+	Format, Column string
+	Keys           alignfmt.Keys
+	Kind, Prefer   string
+	Unlinked       bool
+}
+
 // A layout is a sheet that a sample might be.
 type layout struct {
 	Sheet
@@ -36,18 +44,18 @@ type layout struct {
 
 // findSheet returns the layout that accounts for more of the sample than its plain
 // reading, in the given format, does. If there is none, it returns nil.
-func findSheet(s sample, plain string, o Options) (*layout, error) {
+func findSheet(s sample, plain string, o sheetSearch) (*layout, error) {
 	if l := s.quotedLines(o); l != nil {
 		return l, nil
 	}
-	if o.Column == "" && o.Pairs.Keys == (alignfmt.Keys{}) {
+	if o.Column == "" && o.Keys == (alignfmt.Keys{}) {
 		o.Column = s.ruleColumn()
 	}
 	if o.Column == "" && !slices.Contains([]string{"", record.PermutationFormat, Pharaoh, naaclFormat, tsvFormat, alignfmt.Bitext.Name}, plain) {
 		return nil, nil
 	}
 	// Lines that all parse are plain, but for TSV, which would take quotes and swapped columns in silence.
-	good, picked := len(s.lines)-countMisfits(s.lines, plain), o.Column != "" || o.Pairs.Keys != alignfmt.Keys{}
+	good, picked := len(s.lines)-countMisfits(s.lines, plain), o.Column != "" || o.Keys != alignfmt.Keys{}
 	if len(s.lines) == 0 || good == len(s.lines) && (plain != tsvFormat || o.Format != "" && !picked) {
 		return nil, nil
 	}
@@ -79,7 +87,7 @@ func findSheet(s sample, plain string, o Options) (*layout, error) {
 
 // quotedLines returns the layout of rules or a bitext that were saved as a lone column,
 // if that has put quotation marks around some. They would parse as they are, but wrongly.
-func (s sample) quotedLines(o Options) *layout {
+func (s sample) quotedLines(o sheetSearch) *layout {
 	isQuoted := func(line []byte) bool { return line[0] == '"' && bytes.Contains(line, []byte("|||")) }
 	if o.Column != "" || !slices.ContainsFunc(s.lines, isQuoted) {
 		return nil
@@ -121,7 +129,7 @@ func (l *layout) beats(other *layout) bool {
 }
 
 // try settles the layout's format and counts its good rows. It reports whether they are enough.
-func (l *layout) try(o Options) bool {
+func (l *layout) try(o sheetSearch) bool {
 	var lines [][]byte
 	records := 0
 	for _, r := range l.body {
@@ -197,7 +205,7 @@ func (l layout) withCells(format string, from, to int) *layout {
 }
 
 // namedLayouts returns those under the first row that names a column to read.
-func (t table) namedLayouts(o Options) []*layout {
+func (t table) namedLayouts(o sheetSearch) []*layout {
 	for i, r := range t.rows[:min(len(t.rows), maxTitles+1)] {
 		if !slices.ContainsFunc(r.cells, func(text string) bool { return looksOf(text) == wordCells }) {
 			break // This is neither a header nor a title.
@@ -212,8 +220,8 @@ func (t table) namedLayouts(o Options) []*layout {
 }
 
 // byNames returns the layouts that the header allows, the likeliest first.
-func (l layout) byNames(o Options) (layouts []*layout) {
-	header, keys := l.Header, o.Pairs.Keys
+func (l layout) byNames(o sheetSearch) (layouts []*layout) {
+	header, keys := l.Header, o.Keys
 	if o.Column != "" && keys.Source == "" {
 		if column := findColumn(header, o.Column); column >= 0 {
 			return []*layout{l.withCells("", column, column+1)}
@@ -256,7 +264,7 @@ func (l layout) byNames(o Options) (layouts []*layout) {
 }
 
 // unnamedLayouts returns those that go by what the cells look like.
-func (t table) unnamedLayouts(o Options, prose bool) (layouts []*layout) {
+func (t table) unnamedLayouts(o sheetSearch, prose bool) (layouts []*layout) {
 	first := 0
 	for first < min(len(t.rows), maxTitles+1) && t.rows[first].isHeading() {
 		first++
@@ -302,13 +310,13 @@ func (t table) unnamedLayouts(o Options, prose bool) (layouts []*layout) {
 
 // askForColumn returns an error if the columns that were picked are missing, or if some
 // column has more records than the given number, and nothing says that it is the one to read.
-func askForColumn(tables []table, o Options, good int) error {
+func askForColumn(tables []table, o sheetSearch, good int) error {
 	for _, t := range tables {
 		first := slices.IndexFunc(t.rows, func(r row) bool { return filled(r.cells) > 1 })
 		if first < 0 {
 			continue
 		}
-		r, keys := t.rows[first], o.Pairs.Keys
+		r, keys := t.rows[first], o.Keys
 		if wanted := strings.Fields(strings.Join([]string{o.Column, keys.Source, keys.Target, keys.Links}, " ")); len(wanted) > 0 && r.isHeading() {
 			return fmt.Errorf("no header has %q: line %d has %.40q", strings.Join(wanted, ", "), r.line+1, r.cells[:min(len(r.cells), maxColumns)])
 		}
@@ -316,7 +324,7 @@ func askForColumn(tables []table, o Options, good int) error {
 			l := t.below(first)
 			l.Header, l.From, l.To = []string{}, column, column+1
 			switch long := slices.ContainsFunc(l.body[1:], func(r row) bool { return strings.ContainsAny(cell(r.cells, column), " ,-") }); {
-			case !long || !l.try(Options{Kind: o.Kind}) || l.good <= good:
+			case !long || !l.try(sheetSearch{Kind: o.Kind}) || l.good <= good:
 			case r.isHeading():
 				return fmt.Errorf("line %d names the columns %.40q; --column or --keys says which to read", r.line+1, r.cells[:min(len(r.cells), maxColumns)])
 			default:

@@ -70,7 +70,7 @@ func (l *Ledger) Summary() schemas.Summary {
 	s := schemas.Summary{Kind: l.splits[0].File.Kind, Synthetic: Synthetic(l.splits)}
 	for i, r := range l.receipts {
 		if split := &l.splits[i]; split.Start == 0 {
-			s.Inputs = append(s.Inputs, split.File.Describe())
+			s.Inputs = append(s.Inputs, split.File.summary())
 		}
 		in := &s.Inputs[len(s.Inputs)-1]
 		in.Records += r.Records
@@ -101,13 +101,13 @@ func Synthetic(splits []Split) string {
 func (l *Ledger) CheckFormats() error {
 	accepted, sentences := map[int]bool{}, map[string]int64{}
 	for i, r := range l.receipts {
-		f := &l.splits[i].File
+		f := l.splits[i].File
 		if sentences[f.Path] += r.Sentences; r.Records > 0 || r.Sentences > r.Rejected {
 			accepted[f.Argument] = true
 		}
 	}
 	for i, r := range l.receipts {
-		f := &l.splits[i].File
+		f := l.splits[i].File
 		if f.IsTreebank() && !f.Blank && sentences[f.Path] == 0 {
 			return f.withGuess(fmt.Errorf("%s has no sentence in %s format", f.Name, f.Format))
 		}
@@ -115,7 +115,7 @@ func (l *Ledger) CheckFormats() error {
 			first := r.FirstRejects[0]
 			err := fmt.Errorf("%s: %s; no record was accepted", l.Locate(i, first.Line), first.Cause)
 			// In the others, more than the format could be to blame.
-			if f.Kind != record.Alignments && !f.Parquet && !f.IsTreebank() && f.Sheet == nil {
+			if f.Kind != record.Alignments && !f.IsParquet() && !f.IsTreebank() && f.Sheet == nil {
 				err = fmt.Errorf("%w, reading it in %s format", err, f.Format)
 			}
 			return f.withGuess(err)

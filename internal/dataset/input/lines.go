@@ -27,48 +27,24 @@ const bufferBytes = 256 << 10
 
 // seekable reports whether the file's lines can be read from any offset.
 // A sheet's cannot: only what comes before shows whether one is a title, or inside a cell.
-func (f *File) seekable() bool {
-	return f.Compression == "" && f.Encoding == "" && f.Sheet == nil && !f.Array
+func (t *Text) seekable() bool {
+	return t.Compression == "" && t.Encoding == "" && t.Sheet == nil && !t.Array
 }
 
-func (f *File) newline() byte {
-	if f.BareCR {
+func (t *Text) newline() byte {
+	if t.BareCR {
 		return '\r'
 	}
 	return '\n'
 }
 
 // decompress returns the content of the file that r reads. Decompression runs ahead on its own goroutine.
-func (f *File) decompress(r io.Reader) (io.ReadCloser, error) {
-	if f.Compression == "" {
-		return io.NopCloser(r), nil
+func (t *Text) decompress(r io.Reader) (io.ReadCloser, error) {
+	content, err := compression.NewReader(t.Compression, r)
+	if err != nil || t.Compression == "" {
+		return content, err
 	}
-	d, err := compression.NewReader(f.Compression, r)
-	if err != nil {
-		return nil, f.damaged(err)
-	}
-	return compression.ReadAhead(decompressor{d, f}), nil
-}
-
-// A decompressor words the errors of a compressed file.
-type decompressor struct {
-	io.ReadCloser
-	file *File
-}
-
-func (d decompressor) Read(p []byte) (int, error) {
-	n, err := d.ReadCloser.Read(p)
-	if err != nil && err != io.EOF { //nolint:errorlint // One that wraps it is no clean end.
-		err = d.file.damaged(err)
-	}
-	return n, err
-}
-
-func (f *File) damaged(err error) error {
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return fmt.Errorf("the %s file is cut short", f.Compression)
-	}
-	return fmt.Errorf("cannot decompress the %s file: %w", f.Compression, err)
+	return compression.ReadAhead(content), nil
 }
 
 // A lineReader reads lines of bounded length.
@@ -76,7 +52,7 @@ type lineReader struct {
 	source  io.Closer
 	r       *bufio.Reader
 	watch   byteWatch
-	file    *File
+	file    *Rows
 	newline byte
 	long    []byte       // backs a line that is longer than r's buffer
 	sheet   *sheetReader // nil unless the file is one
@@ -95,7 +71,7 @@ type lineReader struct {
 }
 
 // openLines reads the file's lines from r, which stands at the given offset.
-func (f *File) openLines(r io.Reader, offset int64) (*lineReader, error) {
+func (f *Rows) openLines(r io.Reader, offset int64) (*lineReader, error) {
 	content, err := f.decompress(r)
 	if err != nil {
 		return nil, err
@@ -185,7 +161,7 @@ func (l *lineReader) locate(cause error) error {
 			return err
 		}
 	}
-	return namedError{fmt.Errorf("%s:%d: %w", l.file.Name, before+l.count, cause)}
+	return errorAt(l.file.Name, before+l.count-1, cause)
 }
 
 // atEnd reports whether there are no more lines. It may overwrite the current one.

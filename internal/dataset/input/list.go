@@ -18,21 +18,22 @@ import (
 var notData = regexp.MustCompile(`^(README|LICEN[CS]E|COPYING|NOTICE|SOURCE)(\.(txt|md|rst))?$|^(Thumbs\.db|desktop\.ini)$|\.(crc|rejects|dropped)$`)
 
 // list returns the files that the user's paths stand for.
-func list(ctx context.Context, paths []string, o Options) ([]File, error) {
-	var files []File
+func list(ctx context.Context, paths []string, around Surroundings) ([]*inspection, error) {
+	var files []*inspection
 	for argument, path := range paths {
-		found, err := listPath(ctx, path, o.Warn)
+		found, err := listPath(ctx, path, around.Warn)
 		if err != nil {
 			return nil, err
 		}
 		for _, e := range found {
-			file := File{Name: e.Path, Argument: argument, Shard: e.shard, Format: e.format}
+			file := newInspection(Stored{Name: e.Path, Argument: argument, Shard: e.shard})
+			file.Format = e.format
 			switch {
 			case path == "-":
 				file.Name = StdinName
-				err = file.spool(ctx, o.TempDir, func() (io.ReadCloser, error) { return io.NopCloser(o.Stdin), nil })
+				err = file.spool(ctx, around.TempDir, func() (io.ReadCloser, error) { return io.NopCloser(around.Stdin), nil })
 			case e.Stream:
-				err = file.spool(ctx, o.TempDir, e.OpenStream)
+				err = file.spool(ctx, around.TempDir, e.OpenStream)
 			default:
 				file.Path, err = store.Abs(e.Path)
 			}
@@ -77,7 +78,7 @@ func listPath(ctx context.Context, path string, warn func(string)) ([]listed, er
 }
 
 // spool has the file stand for a copy of a stream.
-func (f *File) spool(ctx context.Context, dir string, open func() (io.ReadCloser, error)) error {
+func (f *Stored) spool(ctx context.Context, dir string, open func() (io.ReadCloser, error)) error {
 	w, err := store.Spool(ctx, cmp.Or(dir, os.TempDir()), open)
 	if err != nil {
 		return err
@@ -89,7 +90,7 @@ func (f *File) spool(ctx context.Context, dir string, open func() (io.ReadCloser
 }
 
 // pin opens the file for the first time. Every later read is of the same version.
-func (f *File) pin(ctx context.Context) (*store.File, error) {
+func (f *Stored) pin(ctx context.Context) (*store.File, error) {
 	file, err := store.Open(ctx, f.Path)
 	if err != nil {
 		return nil, err
@@ -101,7 +102,7 @@ func (f *File) pin(ctx context.Context) (*store.File, error) {
 }
 
 // open opens the version that was planned.
-func (f *File) open(ctx context.Context) (*store.File, error) {
+func (f *Stored) open(ctx context.Context) (*store.File, error) {
 	file, err := store.OpenVersion(ctx, f.Path, f.Version)
 	if err == nil && file.Size() != f.Size {
 		file.Close()

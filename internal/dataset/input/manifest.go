@@ -123,7 +123,7 @@ func checkChecksum(file *store.File, shard schemas.Shard) error {
 func (l *Ledger) checkCounts() error {
 	var read int64
 	for i, r := range l.receipts {
-		f := &l.splits[i].File
+		f := l.splits[i].File
 		if read += r.Records + r.Rejected; i+1 < len(l.splits) && l.splits[i+1].Start > 0 {
 			continue
 		}

@@ -21,7 +21,7 @@ func FuzzManifest(f *testing.F) {
 		if err := os.WriteFile(filepath.Join(dir, schemas.ManifestName), []byte(manifest), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		splits, err := Plan(t.Context(), []string{dir}, Options{TempDir: t.TempDir(), Warn: func(string) {}})
+		splits, err := Plan(t.Context(), []string{dir}, Hints{}, Wants{}, Surroundings{TempDir: t.TempDir(), Warn: func(string) {}})
 		if err == nil && (len(splits) != 1 || splits[0].File.Name != shard) {
 			t.Errorf("the splits are %+v", splits)
 		}

@@ -88,8 +88,8 @@ func checkNULs(line []byte) error {
 
 // endsNarrow reports whether a file's last line is UTF-8 that was read as UTF-16, in which
 // any number of its lines make one.
-func (f *File) endsNarrow(line []byte) bool {
-	order, wide := map[string]unicode.Endianness{"utf-16le": unicode.LittleEndian, "utf-16be": unicode.BigEndian}[f.Encoding]
+func (t *Text) endsNarrow(line []byte) bool {
+	order, wide := map[string]unicode.Endianness{"utf-16le": unicode.LittleEndian, "utf-16be": unicode.BigEndian}[t.Encoding]
 	if !wide {
 		return false
 	}

@@ -26,7 +26,7 @@ var texts = map[string]string{
 
 func TestMarksAreIgnored(t *testing.T) {
 	for name, text := range texts {
-		want := transcript(t, text, Options{})
+		want := transcript(t, text, request{})
 		if strings.ContainsAny(want, "!:") {
 			t.Fatalf("%s: %s", name, want)
 		}
@@ -34,7 +34,7 @@ func TestMarksAreIgnored(t *testing.T) {
 			BOM + BOM + text, text + "\x1a", text + "\x1a\r\n", text + strings.Repeat("\x1a", 127), strings.TrimSpace(text) + "\x1a", text + BOM,
 			utf16(unicode.LittleEndian, BOM+BOM+text+"\x1a"),
 		} {
-			if got := transcript(t, file, Options{}); got != want {
+			if got := transcript(t, file, request{}); got != want {
 				t.Errorf("%q: got %s, want %s", file, got, want)
 			}
 		}
@@ -49,7 +49,7 @@ func TestMarksInCopies(t *testing.T) {
 		rule + "\x1a" + BOM + rule: rule + BOM + rule,
 		rule + "\x1a " + rule:      rule + "\x1a " + rule,
 	} {
-		splits := mustPlan(t, []byte(file), Options{})
+		splits := mustPlan(t, []byte(file), request{})
 		for offset := range int64(len(file) - 1) {
 			if got := mustRead(t, cut(splits[0], offset+1), Whole); got.text != want || got.rejects != "" {
 				t.Fatalf("%q cut at %d: got %+v", file, offset+1, got)
@@ -91,7 +91,7 @@ func TestLostLinesFailTheFile(t *testing.T) {
 					cause = "not well-formed"
 					place = "error:…: "
 				}
-				if got := transcript(t, start+rest, Options{}); !fits(got, place+"…"+cause+"…") {
+				if got := transcript(t, start+rest, request{}); !fits(got, place+"…"+cause+"…") {
 					t.Errorf("%d of %s and %.20q: got %.200s, want %s%s", copies, name, rest, got, place, cause)
 				}
 			}
@@ -102,7 +102,7 @@ func TestLostLinesFailTheFile(t *testing.T) {
 func TestNarrowTextAfterWide(t *testing.T) {
 	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
 		for _, rest := range []string{texts["links"], texts["links"] + "0-0 1-11\n", "0-0 1-1\n" + utf16(order, BOM+texts["links"])} {
-			if got := transcript(t, utf16(order, BOM+texts["links"])+rest, Options{}); got != "error:3: "+errNarrow.Error() {
+			if got := transcript(t, utf16(order, BOM+texts["links"])+rest, request{}); got != "error:3: "+errNarrow.Error() {
 				t.Errorf("%q: got %s", rest, got)
 			}
 		}
@@ -112,7 +112,7 @@ func TestNarrowTextAfterWide(t *testing.T) {
 func TestDamageHasItsLineInAnyItem(t *testing.T) {
 	for _, name := range []string{"rules", "export"} {
 		start := strings.Repeat(texts[name], 600)
-		whole := mustPlan(t, []byte(start+"a\x00\x00b\n"+texts[name]), Options{})[0]
+		whole := mustPlan(t, []byte(start+"a\x00\x00b\n"+texts[name]), request{})[0]
 		want := fmt.Sprintf("f:%d: %v", strings.Count(start, "\n")+1, errZeroed)
 		for offset := whole.End - 100; offset < whole.End; offset++ {
 			if _, err := read(t.Context(), "", cut(whole, offset), Counts); fmt.Sprint(err) != want {
@@ -126,7 +126,7 @@ func TestWideTextIsNotTakenForNarrow(t *testing.T) {
 	for _, word := range []string{"上", "ਠਹਰ", "ठहर", "中上", "上传", "主张", "РОРОР", "кот"} {
 		for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
 			text := word + " ||| a ||| 1\n"
-			if got := mustRead(t, mustPlan(t, []byte(utf16(order, text)), Options{}), Whole); got.text != text {
+			if got := mustRead(t, mustPlan(t, []byte(utf16(order, text)), request{}), Whole); got.text != text {
 				t.Errorf("%q: got %+v", text, got)
 			}
 		}

@@ -1,7 +1,6 @@
 package input
 
 import (
-	"context"
 	"errors"
 	"strings"
 
@@ -23,20 +22,4 @@ func detectNotation(lines [][]byte, wanted bool) (format string, _ error) {
 		return "", errors.New(refusal + ", which only parse and train read, as their --grammar")
 	}
 	return format, nil
-}
-
-// ReadLines gives add each line of a split in a notation. An error of add has the line rejected.
-func (r *Reader) ReadLines(ctx context.Context, split Split, a *record.Account, add func(string) error) error {
-	s := r.begin(ctx, &split, Need{}, a)
-	return s.run(func() error {
-		return s.eachLine(func(l *lineReader) error {
-			if l.fault != nil {
-				return s.reject(l.fault, l.text)
-			}
-			if err := add(string(l.text)); err != nil {
-				return s.reject(err, l.text)
-			}
-			return a.Accept(1)
-		})
-	})
 }

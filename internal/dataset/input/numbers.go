@@ -21,7 +21,7 @@ func mayBeNumbered(format string) bool {
 
 // findNumbers reports whether the lines of a file are numbered. A tab also separates
 // words, so it has to be most of them.
-func (f *File) findNumbers(s sample) bool {
+func (f *inspection) findNumbers(s sample) bool {
 	n := 0
 	for _, line := range s.lines {
 		if alignfmt.HasNumber(line) {

@@ -15,29 +15,10 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// PairOptions say how to make sentence pairs of a file's records.
-type PairOptions struct {
-	// Source, Target, Bitext and Trees name the parallel files, if any.
-	Source, Target, Bitext, Trees string
-	// TreeSide is set if the pairs have trees.
-	TreeSide string
-	// SourceTrees names a second file of trees, for a job that takes both sides'.
-	SourceTrees string
-	// Tags name the parallel files of each side's tags.
-	Tags [2]string
-	// Base is the index of the first word, or UnknownBase.
-	Base           int
-	Swap, SureOnly bool
-	// NoLinks drops them all, for a job that needs none.
-	NoLinks bool
-	Keys    alignfmt.Keys
-	// Numbered is set for each field whose lines begin with a number and a tab.
-	Numbered [rawFields]bool
-}
-
 // Files returns the names of the parallel files.
 func (o *PairOptions) Files() []string {
-	return slices.DeleteFunc([]string{o.Source, o.Target, o.Bitext, o.Trees, o.SourceTrees, o.Tags[0], o.Tags[1]}, func(name string) bool { return name == "" })
+	names := o.names()
+	return slices.DeleteFunc(names[:], func(name string) bool { return name == "" })
 }
 
 func (o *PairOptions) parallel() bool { return len(o.Files()) > 0 }
@@ -68,8 +49,7 @@ type rawPair struct {
 
 // An assembler makes pairs of their text.
 type assembler struct {
-	PairOptions
-	grouping       alignfmt.Grouping
+	*Pairs
 	sentences      bool // the records are the source's, and have no links
 	parser         *alignfmt.Parser
 	trees          [2]penn.Parser
@@ -80,12 +60,8 @@ type assembler struct {
 	bare           rawPair            // see cutNumbers
 }
 
-func newAssembler(format string, o PairOptions) (*assembler, error) {
-	f, err := alignfmt.Lookup(format)
-	if err != nil {
-		return nil, err
-	}
-	return &assembler{PairOptions: o, grouping: f.Grouping, sentences: f == alignfmt.Sentences, parser: f.NewParser(o.Keys)}, nil
+func newAssembler(format *alignfmt.Format, pairs *Pairs) *assembler {
+	return &assembler{Pairs: pairs, sentences: format == alignfmt.Sentences, parser: format.NewParser(pairs.Keys)}
 }
 
 // names returns the parallel file for each field.

@@ -17,9 +17,8 @@ import (
 
 // A parallelFile gives one field of each pair in turn.
 type parallelFile struct {
-	File
+	*inspection
 	field int
-	file  *store.File
 	lines *lineReader
 	// spread is set for trees that can run over several lines, and numbered for
 	// sentences that say which they are. Between either, a blank line holds no place.
@@ -46,46 +45,34 @@ func (l *length) add(record []byte) {
 // parallelFiles are those that go with the alignments.
 type parallelFiles []*parallelFile
 
-func openParallel(ctx context.Context, p PairOptions, o Options) (files parallelFiles, err error) {
-	for field, name := range p.names() {
-		if name == "" {
-			continue
-		}
-		f := &parallelFile{field: field}
-		files = append(files, f)
-		if err := f.open(ctx, name, o); err != nil {
-			files.close()
-			return nil, err
-		}
-	}
-	return files, nil
-}
-
-func (f *parallelFile) open(ctx context.Context, name string, o Options) error {
-	found, err := list(ctx, []string{name}, o)
+// open adds a file for one field. It has to be closed even if that fails.
+func (files *parallelFiles) open(ctx context.Context, field int, said Hints, around Surroundings) error {
+	name := said.Pairs.names()[field]
+	found, err := list(ctx, []string{name}, around)
 	if err != nil {
 		return err
 	}
 	if len(found) > 1 {
 		return fmt.Errorf("%s: a parallel file is one file, and this is %d", name, len(found))
 	}
-	f.File, f.name = found[0], found[0].Name
+	f := &parallelFile{inspection: found[0], field: field, length: length{name: found[0].Name}}
+	*files, f.said = append(*files, f), said
 	if f.file, err = f.pin(ctx); err != nil {
 		return store.Named(f.Name, err)
 	}
-	if err := f.inspect(o); err != nil {
+	if err := f.findLayout(); err != nil {
 		return store.Named(f.Name, err)
 	}
-	f.warn(o.Warn)
+	f.warn(around.Warn)
 	if f.lines, err = f.openLines(f.file.Through(0, f.Size), 0); err != nil {
 		return store.Named(f.Name, err)
 	}
 	return nil
 }
 
-// inspect finds out how the file's records are laid out.
-func (f *parallelFile) inspect(o Options) error {
-	if isParquet, err := f.sniff(f.file, o); err != nil {
+// findLayout finds out how the file's records are laid out.
+func (f *parallelFile) findLayout() error {
+	if isParquet, err := f.sniff(); err != nil {
 		return err
 	} else if isParquet {
 		return errors.New("a parallel file has to be text")
@@ -95,8 +82,8 @@ func (f *parallelFile) inspect(o Options) error {
 		return err
 	}
 	if f.field == rawBitext && !alignfmt.IsBitext(s.lines) {
-		keys := alignfmt.Keys{Source: o.Pairs.Keys.Source, Target: o.Pairs.Keys.Target}
-		if s, err = f.asSheet(f.file, s, Options{Format: alignfmt.Bitext.Name, Kind: record.Alignments, Unlinked: true, Pairs: PairOptions{Keys: keys}}); err != nil || f.Sheet != nil {
+		keys := alignfmt.Keys{Source: f.said.Pairs.Keys.Source, Target: f.said.Pairs.Keys.Target}
+		if s, err = f.asSheet(s, sheetSearch{Format: alignfmt.Bitext.Name, Kind: record.Alignments, Unlinked: true, Keys: keys}); err != nil || f.Sheet != nil {
 			return err
 		}
 	}
@@ -234,15 +221,13 @@ func (f *parallelFile) drain() error {
 }
 
 // joinByPlace calls visit with each record of f, beside the next of each file.
-func (z *zipper) joinByPlace(f *File, pairs rawPairs, visit func(*rawPair) error) error {
-	a, err := newAssembler(f.Format, f.Pairs)
-	if err != nil {
-		return err
-	}
+func (z *zipper) joinByPlace(f PairFile, pairs rawPairs, visit func(*rawPair) error) error {
+	a := newAssembler(f.format(), f.Pairs)
 	files, own, before := z.parallelFiles, &z.own, z.own.records
 	var order sequence
-	byOrder := f.Pairs.Numbered[rawRecord] && len(files) > 0 && !slices.ContainsFunc(files, func(f *parallelFile) bool { return f.numbered })
-	err = pairs(func(raw *rawPair) error {
+	byNumber := f.format().Grouping == alignfmt.ByNumber
+	byOrder := f.Numbered[rawRecord] && len(files) > 0 && !slices.ContainsFunc(files, func(f *parallelFile) bool { return f.numbered })
+	err := pairs(func(raw *rawPair) error {
 		// A blank line or a header, where the format has them, takes no place.
 		if own.records == before || scan.IsBlank(raw.fields[rawRecord]) {
 			alone := &rawPair{fields: [rawFields][]byte{rawRecord: raw.fields[rawRecord], rawFault: raw.fields[rawFault]}, line: raw.line}
@@ -250,15 +235,15 @@ func (z *zipper) joinByPlace(f *File, pairs rawPairs, visit func(*rawPair) error
 				return visit(alone)
 			}
 		}
-		if own.add(raw.fields[rawRecord]); raw.id < 0 && a.grouping != alignfmt.ByNumber {
+		if own.add(raw.fields[rawRecord]); raw.id < 0 && !byNumber {
 			raw.id = own.records
 		}
 		if byOrder {
 			if err := order.follow(raw.fields[rawRecord]); err != nil {
-				return namedError{fmt.Errorf("%s:%d: %w", f.Name, raw.line+1, err)}
+				return errorAt(f.Name, raw.line, err)
 			}
 		}
-		if f.Pairs.Trees != "" {
+		if f.Trees != "" {
 			raw.fields[rawTreeSide] = nil // That was of the trees that these replace.
 		}
 		if all, err := files.next(raw); !all {
@@ -266,7 +251,7 @@ func (z *zipper) joinByPlace(f *File, pairs rawPairs, visit func(*rawPair) error
 		}
 		return visit(raw)
 	})
-	if err != nil || f != z.last {
+	if err != nil || f.Rows != z.last {
 		return err
 	}
 	return files.checkLengths(*own)
@@ -274,7 +259,7 @@ func (z *zipper) joinByPlace(f *File, pairs rawPairs, visit func(*rawPair) error
 
 // joinByNumber calls visit with each sentence of the files, beside the record of
 // f that has its number. A sentence without a number has that of its line.
-func (files parallelFiles) joinByNumber(_ *File, pairs rawPairs, visit func(*rawPair) error) error {
+func (files parallelFiles) joinByNumber(_ PairFile, pairs rawPairs, visit func(*rawPair) error) error {
 	records := map[int64]*rawPair{}
 	err := pairs(func(raw *rawPair) error {
 		if raw.id < 0 {

@@ -50,7 +50,7 @@ var (
 
 // parquet calls read with the file's footer and the column of its records.
 func (s *reading) parquet(read func(*columnar.File, columnar.Column) error) error {
-	f := &s.split.File
+	f := s.source
 	footer, err := s.reader.openFooter(s.file, f.Path)
 	if err != nil {
 		return err
@@ -64,7 +64,7 @@ func (s *reading) parquet(read func(*columnar.File, columnar.Column) error) erro
 
 // ruleRows reads the rules in the split's rows.
 func (s *ruleReading) ruleRows(footer *columnar.File, column columnar.Column) error {
-	f := &s.split.File
+	f := s.source
 	if s.Detail == Counts && !column.IsText() && f.Weight == "" {
 		return s.countLists(column)
 	}
@@ -75,8 +75,9 @@ func (s *ruleReading) ruleRows(footer *columnar.File, column columnar.Column) er
 		return columnar.ReadScalars([]*columnar.Scalars{s.weight.column}, func() error {
 			switch {
 			case column.IsText():
-				return s.textColumn(column, rows)
-			case s.Detail == Whole && f.Stored:
+				parser := s.newParser(s.Start == 0)
+				return s.eachText(column, rows, func(text []byte) error { return s.line(parser, text, newline) })
+			case s.Detail == Whole && f.Ours:
 				return s.storedRules(footer, column, rows)
 			}
 			return s.eachList(column, rows, s.bareRule)
@@ -85,22 +86,13 @@ func (s *ruleReading) ruleRows(footer *columnar.File, column columnar.Column) er
 }
 
 func (s *reading) eachRange(read func(rows columnar.Range) error) error {
-	for _, rows := range s.split.Ranges {
+	for _, rows := range s.Ranges {
 		if err := read(rows); err != nil {
 			return err
 		}
 		progress.Advance(s.ctx, s.Stage, rows.Bytes)
 	}
 	return nil
-}
-
-// textColumn reads a column whose rows are lines of a rule file.
-func (s *ruleReading) textColumn(column columnar.Column, rows columnar.Range) error {
-	parser, err := s.newParser(s.split.Start == 0)
-	if err != nil {
-		return err
-	}
-	return s.eachText(column, rows, func(text []byte) error { return s.line(parser, text, newline) })
 }
 
 // eachText calls visit with each row of a column of text that could be a line.
@@ -224,7 +216,7 @@ func (s *ruleReading) storedRules(footer *columnar.File, column columnar.Column,
 		}
 	}
 	counts := storedCounts(footer, s.file, rows)
-	scale := []byte(s.split.File.Scores)
+	scale := []byte(s.Scores)
 	visit := func(list []int32) (err error) {
 		var row [len(columns)][]byte
 		for i, r := range readers {
@@ -268,9 +260,9 @@ func (s *ruleReading) storedRules(footer *columnar.File, column columnar.Column,
 	return columnar.ReadScalars(append(readers[:], counts), func() error { return s.eachList(column, rows, visit) })
 }
 
-// StoredText returns the text of the rule in a row of a file whose Stored is
+// StoredText returns the text of the rule in a row of a file whose Ours is
 // set. Rows count from 0.
-func (r *Reader) StoredText(ctx context.Context, f *File, row int64) (string, error) {
+func (r *Reader) StoredText(ctx context.Context, f *Stored, row int64) (string, error) {
 	file, err := f.open(ctx)
 	if err != nil {
 		return "", err

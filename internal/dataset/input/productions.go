@@ -2,7 +2,6 @@ package input
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"strconv"
 	"unicode/utf8"
@@ -18,17 +17,17 @@ const CountWeight = "count"
 // productionColumn is the Parquet column that has productions as text.
 const productionColumn = "production"
 
-// ReadProductions reads a split of an LCFRS grammar.
-func (r *Reader) ReadProductions(ctx context.Context, split Split, need Need, a *record.Account, emit func(*record.ProductionBatch) error) error {
-	s := productionReading{reading: r.begin(ctx, &split, need, a)}
-	out := record.BuildProductions(passOn(s.reading, emit))
+func readProductions(r *reading, productions *Productions, emit func(*record.ProductionBatch) error) error {
+	s := productionReading{reading: r, Productions: productions}
+	out := record.BuildProductions(emit)
 	s.add = func(p *record.Production, _ []lcfrsfmt.Use) error { return out.Add(p) }
 	return s.run(s.productions, out.Close)
 }
 
 type productionReading struct {
 	*reading
-	// add takes each production, with the labels on its line that do not spell their fan-out.
+	*Productions
+	// add takes each production, and with a line's first the labels there that do not spell their fan-out.
 	add        func(*record.Production, []lcfrsfmt.Use) error
 	production record.Production
 	line       []byte
@@ -36,13 +35,12 @@ type productionReading struct {
 
 // productions adds the good productions of the split, and rejects the bad.
 func (s *productionReading) productions() error {
-	f := &s.split.File
+	f := s.source
 	parser := lcfrsfmt.Lookup(f.Format).NewParser()
-	if f.Parquet {
+	line := func(text []byte) error { return s.productionLine(parser, text, 1) }
+	if f.IsParquet() {
 		return s.parquet(func(_ *columnar.File, column columnar.Column) error {
-			return s.eachRange(func(rows columnar.Range) error {
-				return s.eachText(column, rows, func(text []byte) error { return s.productionLine(parser, text, 1) })
-			})
+			return s.eachRange(func(rows columnar.Range) error { return s.eachText(column, rows, line) })
 		})
 	}
 	if f.Format == lcfrsfmt.Lexicon.Name {
@@ -51,12 +49,7 @@ func (s *productionReading) productions() error {
 			return s.tagList(form.NewParser())
 		}
 	}
-	return s.eachLine(func(l *lineReader) error {
-		if l.fault != nil {
-			return s.reject(l.fault, l.text)
-		}
-		return s.productionLine(parser, l.text, 1)
-	})
+	return s.eachSoundLine(line)
 }
 
 // tagList reads a lexicon without counts, in which a run of equal lines stands for one.
@@ -96,7 +89,7 @@ func (s *productionReading) tagList(parser *lcfrsfmt.Parser) error {
 func (s *productionReading) productionLine(parser *lcfrsfmt.Parser, text []byte, copies int64) error {
 	entries, err := parser.Parse(text)
 	for _, use := range parser.Undeclared {
-		if usual, ok := s.split.File.FanOuts[use.Label]; ok && usual != use.FanOut {
+		if usual, ok := s.FanOuts[use.Label]; ok && usual != use.FanOut {
 			err = fmt.Errorf("the label %.60q has fan-out %d here, but %d elsewhere in the grammar", use.Label, use.FanOut, usual)
 		}
 	}
@@ -108,7 +101,7 @@ func (s *productionReading) productionLine(parser *lcfrsfmt.Parser, text []byte,
 	case s.UTF8 && !utf8.Valid(text):
 		return s.fail(record.ErrNotUTF8)
 	}
-	p := &s.production
+	p, undeclared := &s.production, parser.Undeclared
 	for _, e := range entries {
 		if *p = (record.Production{Entry: e, Text: text, Line: s.receipt.Lines, Weight: 1}); copies > 1 {
 			p.Count = strconv.FormatInt(copies, 10)
@@ -117,15 +110,16 @@ func (s *productionReading) productionLine(parser *lcfrsfmt.Parser, text []byte,
 			s.line, _ = lcfrsfmt.Notation.Append(s.line[:0], &p.Entry)
 			p.Text = s.line
 		}
-		if err := s.accept(p, parser.Undeclared); err != nil {
+		if err := s.accept(p, undeclared); err != nil {
 			return err
 		}
+		undeclared = nil
 	}
 	return nil
 }
 
 func (s *productionReading) accept(p *record.Production, undeclared []lcfrsfmt.Use) error {
-	if s.split.File.Weight != "" && p.Count != "" {
+	if s.source.Weight != "" && p.Count != "" {
 		var whole bool
 		if p.Weight, whole = p.WholeCount(); !whole || p.Weight < 1 {
 			return s.reject(errWeight, p.Text)

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"sync"
 
@@ -61,12 +60,32 @@ func (r *Reader) openFooter(file *store.File, path string) (*columnar.File, erro
 	return r.footer, nil
 }
 
+// Read reads a split into batches, which have to be of its file's kind.
+func Read[B record.Batch](ctx context.Context, r *Reader, split Split, need Need, a *record.Account, emit func(B) error) error {
+	f := split.File
+	s := r.begin(ctx, &f.Rows, split.Extent, need, a)
+	passOn := func(b B) error {
+		s.elsewhere = emit(b)
+		return s.elsewhere
+	}
+	switch emit := any(passOn).(type) {
+	case func(*record.RuleBatch) error:
+		return readRules(s, f.Rules, emit)
+	case func(*record.PairBatch) error:
+		return readPairs(s, f.Pairs, emit)
+	case func(*record.ProductionBatch) error:
+		return readProductions(s, f.Productions, emit)
+	}
+	return readTrees(s, any(passOn).(func(*record.TreeBatch) error))
+}
+
 // A reading is that of one split, of any kind of record.
 type reading struct {
 	Need
+	Extent
 	ctx     context.Context
 	reader  *Reader
-	split   *Split
+	source  *Rows
 	receipt *record.Account // whose Lines does not yet count the current one
 	file    *store.File
 	weight  weight
@@ -74,46 +93,42 @@ type reading struct {
 	elsewhere error
 }
 
-func (r *Reader) begin(ctx context.Context, split *Split, need Need, a *record.Account) *reading {
-	return &reading{Need: need, ctx: ctx, reader: r, split: split, receipt: a}
+func (r *Reader) begin(ctx context.Context, source *Rows, extent Extent, need Need, a *record.Account) *reading {
+	return &reading{Need: need, Extent: extent, ctx: ctx, reader: r, source: source, receipt: a}
+}
+
+// beginEarly begins a reading that comes before the job's. It has no weights, and shows no progress.
+func (r *Reader) beginEarly(ctx context.Context, split Split, need Need) *reading {
+	source := split.File.Rows
+	source.Weight, split.Bytes = "", 0
+	return r.begin(ctx, &source, split.Extent, need, new(record.Account))
 }
 
 // run calls read, and then emits what is left. A later step's error about a record that was read
 // comes before the error that has stopped the reading.
-func (s *reading) run(read func() error, flush ...func() error) error {
+func (s *reading) run(read, flush func() error) error {
 	err := s.open(read)
-	for _, flush := range flush {
-		if s.elsewhere == nil {
-			err = cmp.Or(flush(), err)
-		}
+	if flush != nil && s.elsewhere == nil {
+		err = cmp.Or(flush(), err)
 	}
 	if _, located := errors.AsType[*record.LineError](err); err == nil || located || s.elsewhere != nil {
 		return cmp.Or(s.elsewhere, err)
 	}
-	return store.Named(s.split.File.Name, err)
+	return store.Named(s.source.Name, err)
 }
 
 // open calls read with the split's file open.
 func (s *reading) open(read func() error) (err error) {
-	f := &s.split.File
-	if s.file, err = f.open(s.ctx); err != nil {
+	if s.file, err = s.source.open(s.ctx); err != nil {
 		return err
 	}
 	defer s.file.Close()
-	if s.split.Start == 0 {
-		if err := checkChecksum(s.file, f.Shard); err != nil {
+	if s.Start == 0 {
+		if err := checkChecksum(s.file, s.source.Shard); err != nil {
 			return err
 		}
 	}
 	return read()
-}
-
-// passOn returns emit, but has the reading note its error.
-func passOn[B any](s *reading, emit func(B) error) func(B) error {
-	return func(b B) error {
-		s.elsewhere = emit(b)
-		return s.elsewhere
-	}
 }
 
 // reject counts the current line as a bad record.
@@ -132,33 +147,37 @@ func (split *Split) Locate(ctx context.Context, err error) error {
 	if !ok {
 		return err
 	}
-	file, err := split.File.open(ctx)
-	if err != nil {
-		return store.Named(split.File.Name, err)
+	f := split.File
+	switch {
+	case f.Pairs != nil && f.Pairs.Zipped: // Its pairs know their lines.
+		return errorAt(f.Name, at.Line, at.Err)
+	case f.IsParquet():
+		return errorAt(f.Name, split.Start+at.Line, at.Err)
 	}
-	defer file.Close()
-	before, err := split.linesBefore(file)
+	before, err := f.linesBefore(ctx, split.Start)
 	if err != nil {
-		return store.Named(split.File.Name, err)
+		return store.Named(f.Name, err)
 	}
-	return namedError{fmt.Errorf("%s:%d: %w", split.File.Name, before+at.Line+1, at.Err)}
+	return errorAt(f.Name, before+at.Line, at.Err)
 }
 
-// linesBefore counts the lines or rows of the file's earlier splits. A job that
-// finishes learns that from their receipts, but one that fails has to look.
-func (split *Split) linesBefore(file *store.File) (lines int64, _ error) {
-	switch f := &split.File; {
-	case split.Start == 0 || f.Zipped:
+// linesBefore counts the lines that begin before an offset. A job that
+// finishes learns that from its receipts, but one that fails has to look.
+func (f *Rows) linesBefore(ctx context.Context, offset int64) (lines int64, _ error) {
+	if offset == 0 {
 		return 0, nil
-	case f.Parquet:
-		return split.Start, nil
 	}
-	r, buf := io.LimitReader(file.From(0), split.Start-1), make([]byte, bufferBytes)
+	file, err := f.open(ctx)
+	if err != nil {
+		return 0, err
+	}
+	defer file.Close()
+	r, buf := io.LimitReader(file.From(0), offset-1), make([]byte, bufferBytes)
 	for {
 		n, err := r.Read(buf)
-		lines += int64(bytes.Count(buf[:n], []byte{split.File.newline()}))
+		lines += int64(bytes.Count(buf[:n], []byte{f.newline()}))
 		if errors.Is(err, io.EOF) {
-			return lines + 1, nil // with the line that is open at Start-1
+			return lines + 1, nil // with the line that is open at offset-1
 		} else if err != nil {
 			return 0, err
 		}

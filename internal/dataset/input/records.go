@@ -31,15 +31,9 @@ const (
 // order, so it is sorted in memory. The largest real ones have a few megabytes.
 const maxNumberedBytes = 1 << 30
 
-// ReadPairs reads a split of alignments.
-func (r *Reader) ReadPairs(ctx context.Context, split Split, need Need, a *record.Account, emit func(*record.PairBatch) error) error {
-	f := &split.File
-	assembler, err := newAssembler(f.Format, f.Pairs)
-	if err != nil {
-		return err
-	}
-	s := pairReading{reading: r.begin(ctx, &split, need, a), assembler: assembler}
-	s.out = record.BuildPairs(f.Argument, f.Pairs.Base, passOn(s.reading, emit))
+func readPairs(r *reading, pairs *Pairs, emit func(*record.PairBatch) error) error {
+	f := PairFile{r.source, pairs}
+	s := pairReading{r, pairs, newAssembler(f.format(), pairs), record.BuildPairs(f.Argument, f.Base, emit)}
 	return s.run(func() error {
 		if f.InOrder {
 			return new(zipper).joinByPlace(f, s.rawPairs, s.add)
@@ -50,6 +44,7 @@ func (r *Reader) ReadPairs(ctx context.Context, split Split, need Need, a *recor
 
 type pairReading struct {
 	*reading
+	*Pairs
 	assembler *assembler
 	out       *record.PairBuilder
 }
@@ -58,7 +53,7 @@ type pairReading struct {
 func (s *pairReading) add(raw *rawPair) error {
 	p, cause := s.assembler.assemble(raw)
 	if p == nil && cause == nil {
-		if s.receipt.Other++; scan.IsBlank(raw.fields[rawRecord]) || s.split.File.Format == alignfmt.Multitrees.Name {
+		if s.receipt.Other++; scan.IsBlank(raw.fields[rawRecord]) || s.source.Format == alignfmt.Multitrees.Name {
 			return s.out.Add(&record.Pair{Pair: alignfmt.Pair{ID: -1}, Gap: record.BlankLine})
 		}
 		return nil
@@ -91,8 +86,8 @@ func (l *Ledger) WarnOfBlankEnds(warn func(string)) {
 			blank = 0
 		}
 		blank += r.BlankEnd
-		f, isLast := &l.splits[i].File, i+1 == len(l.splits) || l.splits[i+1].Start == 0
-		if isLast && blank > 0 && !f.Parquet && f.Shard.Name == "" && !f.Pairs.parallel() {
+		f, isLast := l.splits[i].File, i+1 == len(l.splits) || l.splits[i+1].Start == 0
+		if isLast && blank > 0 && !f.IsParquet() && f.Shard.Name == "" && !f.Pairs.parallel() {
 			warn(fmt.Sprintf("%s: blank lines at its end count as pairs without links, and it has %d; "+
 				"with --source and --target, or --bitext, the number of sentences decides", f.Name, blank))
 		}
@@ -100,12 +95,12 @@ func (l *Ledger) WarnOfBlankEnds(warn func(string)) {
 }
 
 // checkUTF8 names the very file that has the offending bytes.
-func (s *reading) checkUTF8(raw *rawPair) error {
+func (s *pairReading) checkUTF8(raw *rawPair) error {
 	for field := 0; s.UTF8 && field < rawFields; field++ {
 		if utf8.Valid(raw.fields[field]) {
 			continue
 		}
-		if place := s.split.File.Pairs.place(raw, field); place != "" {
+		if place := s.place(raw, field); place != "" {
 			return namedError{fmt.Errorf("%s: %w", place, record.ErrNotUTF8)}
 		}
 		return s.fail(record.ErrNotUTF8)
@@ -116,15 +111,14 @@ func (s *reading) checkUTF8(raw *rawPair) error {
 // rawPairs calls visit with some records, until that fails.
 type rawPairs func(visit func(*rawPair) error) error
 
-// rawPairsOf returns the records of a file's splits, in order, with their lines counted from
+// rawPairsOf returns the records of a file's extents, in order, with their lines counted from
 // the start of the file.
-func rawPairsOf(ctx context.Context, f *File, splits []Split) rawPairs {
+func rawPairsOf(ctx context.Context, f PairFile, extents []Extent) rawPairs {
 	return func(visit func(*rawPair) error) error {
 		var reader Reader
 		var lines int64
-		for _, split := range splits {
-			split.File = *f
-			s := reader.begin(ctx, &split, Need{}, new(record.Account))
+		for _, extent := range extents {
+			s := pairReading{reading: reader.begin(ctx, f.Rows, extent, Need{}, new(record.Account)), Pairs: f.Pairs}
 			if err := s.open(func() error {
 				return s.rawPairs(func(raw *rawPair) error {
 					raw.line += lines
@@ -140,15 +134,12 @@ func rawPairsOf(ctx context.Context, f *File, splits []Split) rawPairs {
 }
 
 // rawPairs calls visit with each record of the split.
-func (s *reading) rawPairs(visit func(*rawPair) error) error {
-	f := &s.split.File
-	format, err := alignfmt.Lookup(f.Format)
-	switch {
-	case err != nil:
-		return err
+func (s *pairReading) rawPairs(visit func(*rawPair) error) error {
+	f := PairFile{s.source, s.Pairs}
+	switch format := f.format(); {
 	case f.Zipped:
 		return s.zippedPairs(visit)
-	case f.Parquet:
+	case f.IsParquet():
 		return s.parquet(func(footer *columnar.File, column columnar.Column) error {
 			return s.eachRange(func(rows columnar.Range) error { return s.pairRows(footer, column, rows, visit) })
 		})
@@ -185,7 +176,7 @@ func (raw *rawPair) extend(l *lineReader) {
 }
 
 // headedRecords reads records that each begin with a header.
-func (s *reading) headedRecords(visit func(*rawPair) error) error {
+func (s *pairReading) headedRecords(visit func(*rawPair) error) error {
 	var raw *rawPair
 	flush := func() error {
 		if raw == nil {
@@ -214,7 +205,7 @@ func (s *reading) headedRecords(visit func(*rawPair) error) error {
 
 // numberedRecords reads a link a line, and gathers them by sentence number.
 // Lines without a number come first, each as a record of its own.
-func (s *reading) numberedRecords(visit func(*rawPair) error) error {
+func (s *pairReading) numberedRecords(visit func(*rawPair) error) error {
 	records := map[int64]*rawPair{}
 	err := s.eachLine(func(l *lineReader) error {
 		if l.offset > maxNumberedBytes {
@@ -250,11 +241,11 @@ func (o *PairOptions) pairColumns() map[int]string {
 
 // pairRows reads some rows whose column holds records, and the columns of
 // schemas.Pair that it has beside them.
-func (s *reading) pairRows(footer *columnar.File, column columnar.Column, rows columnar.Range, visit func(*rawPair) error) error {
-	f := &s.split.File
+func (s *pairReading) pairRows(footer *columnar.File, column columnar.Column, rows columnar.Range, visit func(*rawPair) error) error {
+	f := s.source
 	var readers [rawFields]*columnar.Scalars
 	readers[rawRecord] = column.Scalars(s.file, rows)
-	for field, name := range f.Pairs.pairColumns() {
+	for field, name := range s.pairColumns() {
 		if c, err := footer.Column(name); err == nil && !slices.Contains(f.Unread, name) {
 			readers[field] = c.Scalars(s.file, rows)
 		}

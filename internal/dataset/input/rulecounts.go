@@ -18,14 +18,14 @@ var FrequencyColumns = []string{CountWeight, "p_target_given_source", "p_source_
 var errNoCount = errors.New("the rule has no count")
 
 // holdsCounts reports whether the lines of a text file have a place for one.
-func (f *File) holdsCounts() bool {
-	rules, _ := rulefmt.Lookup(f.Format)
-	return lcfrsfmt.Lookup(f.Format) != nil || rules != nil && rules.HoldsCounts()
+func (c *Content) holdsCounts() bool {
+	rules, _ := rulefmt.Lookup(c.Format)
+	return lcfrsfmt.Lookup(c.Format) != nil || rules != nil && rules.HoldsCounts()
 }
 
 // weighLine gives the rule that has just been parsed the count on its line, if rules are weighed by that.
 func (s *ruleReading) weighLine(parser *rulefmt.Parser) error {
-	if f := &s.split.File; f.Weight == "" || f.Parquet {
+	if s.source.Weight == "" || s.source.IsParquet() {
 		return nil
 	}
 	e, err := parser.DecodeParsed(s.rule.Text, s.rule.Scale)

@@ -17,15 +17,26 @@ const maxWeight = 1_000_000_000_000
 
 var errWeight = fmt.Errorf("the weight is not a whole number from 1 to %d", maxWeight)
 
-// ReadRules reads a split of rules.
-func (r *Reader) ReadRules(ctx context.Context, split Split, need Need, a *record.Account, emit func(*record.RuleBatch) error) error {
-	s := ruleReading{reading: r.begin(ctx, &split, need, a)}
-	s.build(passOn(s.reading, emit))
+// planRules returns the splits of some files of rules.
+func planRules(ctx context.Context, files []*inspection, constrained bool) (splits []Split, _ error) {
+	for _, f := range files {
+		splits = appendSplits(splits, &Description{Rows: f.Rows, Rules: &f.rules}, f.extents)
+	}
+	if constrained {
+		return splits, settleConstraints(ctx, splits)
+	}
+	return splits, nil
+}
+
+func readRules(r *reading, rules *Rules, emit func(*record.RuleBatch) error) error {
+	s := ruleReading{reading: r, Rules: rules}
+	s.build(emit)
 	return s.run(s.rules, s.out.Close)
 }
 
 type ruleReading struct {
 	*reading
+	*Rules
 	emit func(*record.RuleBatch) error
 	out  *record.RuleBuilder
 	rule record.Rule
@@ -34,21 +45,18 @@ type ruleReading struct {
 func (s *ruleReading) build(emit func(*record.RuleBatch) error) {
 	s.emit, s.out = emit, record.BuildRules(emit)
 	s.out.Counting = s.Detail == Counts
-	s.out.Textless = s.Detail != Whole && s.split.File.Parquet && !s.split.File.TextColumn
+	s.out.Textless = s.Detail != Whole && s.source.IsParquet() && !s.source.TextColumn
 }
 
 // rules adds the good rules of the split, and rejects the bad.
 func (s *ruleReading) rules() error {
-	f := &s.split.File
+	f := s.source
 	s.rule.Count = 1
-	s.setNotation(f.Format, f.Scale)
-	if f.Parquet {
+	s.setNotation(f.Format, s.Scale)
+	if f.IsParquet() {
 		return s.parquet(s.ruleRows)
 	}
-	parser, err := s.newParser(s.split.Start == 0)
-	if err != nil {
-		return err
-	}
+	parser := s.newParser(s.Start == 0)
 	// At a block's end, the text between two rules would go to the second and not the first.
 	if !f.seekable() && s.Detail != Whole {
 		return s.parseInBlocks(parser)
@@ -66,19 +74,15 @@ func (s *ruleReading) rules() error {
 
 // setNotation is for the rules that follow. A stored row may have another format and scale than the first.
 func (s *ruleReading) setNotation(format, scale string) {
-	f := &s.split.File
-	if s.rule.Notation = (record.Notation{Format: format, Scale: scale}); format == f.Format && scale == f.Scale {
-		s.rule.Frequencies = f.Sample.Frequencies
+	if s.rule.Notation = (record.Notation{Format: format, Scale: scale}); format == s.source.Format && scale == s.Scale {
+		s.rule.Frequencies = s.Sample.Frequencies
 	}
 }
 
-func (s *ruleReading) newParser(atStart bool) (*rulefmt.Parser, error) {
+func (s *ruleReading) newParser(atStart bool) *rulefmt.Parser {
 	// A file without a format has only blank lines, which any parser skips.
-	format, err := rulefmt.Lookup(cmp.Or(s.split.File.Format, record.PermutationFormat))
-	if err != nil {
-		return nil, err
-	}
-	return format.NewParser(atStart), nil
+	format, _ := rulefmt.Lookup(cmp.Or(s.source.Format, record.PermutationFormat))
+	return format.NewParser(atStart)
 }
 
 // line parses the current line, and accepts, rejects or passes over it.

@@ -15,7 +15,7 @@ import (
 )
 
 // transcript reads a file, and returns its warnings, then its records and rejects by line, or else its error.
-func transcript(t *testing.T, content string, o Options) string {
+func transcript(t *testing.T, content string, o request) string {
 	t.Helper()
 	var out []string
 	dir := t.TempDir()
@@ -25,27 +25,27 @@ func transcript(t *testing.T, content string, o Options) string {
 	}
 	add := func(format string, args ...any) { out = append(out, fmt.Sprintf(format, args...)) }
 	o.Pairs.Base = record.UnknownBase
-	o.TempDir, o.Warn = dir, func(message string) { add("%s", strings.TrimPrefix(message, path)) }
-	splits, err := Plan(t.Context(), []string{path}, o)
+	warn := func(message string) { add("%s", strings.TrimPrefix(message, path)) }
+	splits, err := Plan(t.Context(), []string{path}, o.Hints, o.Wants, Surroundings{TempDir: dir, Warn: warn})
 	for i := 0; i < len(splits) && err == nil; i++ {
 		// Rejects are told of before the batch that has their neighbours, so the lines are sorted.
 		byLine := map[int64][]string{}
 		note := func(line int64, text string) { byLine[line] = append(byLine[line], fmt.Sprint(line+1, text)) }
 		a := &record.Account{Keep: func(r record.Reject, _ []byte) error { note(r.Line, "! "+r.Cause); return nil }}
-		switch f := &splits[i].File; {
+		switch f := splits[i].File; {
 		case f.IsTreebank():
-			err = new(Reader).ReadTrees(t.Context(), splits[i], Need{}, a, func(*record.TreeBatch) error { return nil })
+			err = Read(t.Context(), new(Reader), splits[i], Need{}, a, func(*record.TreeBatch) error { return nil })
 		case f.Kind == record.LCFRS:
-			err = new(Reader).ReadProductions(t.Context(), splits[i], Need{}, a, func(*record.ProductionBatch) error { return nil })
+			err = Read(t.Context(), new(Reader), splits[i], Need{}, a, func(*record.ProductionBatch) error { return nil })
 		case f.Kind == record.Rules:
-			err = new(Reader).ReadRules(t.Context(), splits[i], Need{Detail: Permutations}, a, func(b *record.RuleBatch) error {
+			err = Read(t.Context(), new(Reader), splits[i], Need{Detail: Permutations}, a, func(b *record.RuleBatch) error {
 				for r := range b.All() {
 					note(r.Line, r.Perm.String())
 				}
 				return nil
 			})
 		default:
-			err = new(Reader).ReadPairs(t.Context(), splits[i], Need{}, a, func(b *record.PairBatch) error {
+			err = Read(t.Context(), new(Reader), splits[i], Need{}, a, func(b *record.PairBatch) error {
 				for p := range b.All() {
 					words := ""
 					if p.Source != nil {
@@ -73,14 +73,14 @@ func fits(got, want string) bool {
 }
 
 var (
-	forAlign  = Options{Kind: record.Alignments, Unlinked: true}
-	twoKeys   = Options{Kind: record.Alignments, Unlinked: true, Pairs: PairOptions{Keys: alignfmt.Keys{Source: "b", Target: "a"}}}
-	threeKeys = Options{Kind: record.Alignments, Pairs: PairOptions{Keys: alignfmt.Keys{Source: "b", Target: "a", Links: "gold"}}}
+	forAlign  = request{Wants: Wants{Kind: record.Alignments, Unlinked: true}}
+	twoKeys   = request{Hints: Hints{Pairs: PairOptions{Keys: alignfmt.Keys{Source: "b", Target: "a"}}}, Wants: Wants{Kind: record.Alignments, Unlinked: true}}
+	threeKeys = request{Hints: Hints{Pairs: PairOptions{Keys: alignfmt.Keys{Source: "b", Target: "a", Links: "gold"}}}, Wants: Wants{Kind: record.Alignments}}
 )
 
 var sheets = []struct {
 	name, file string
-	o          Options
+	o          request
 	want       string
 }{
 	{name: "header", file: "Permutation\n2 1\n1\n", want: "2(2,1) 3(1)"},
@@ -102,14 +102,14 @@ var sheets = []struct {
 	{name: "pandas", file: ",permutation\n0,\"[2, 1]\"\n1,[1]\n", want: "2(2,1) 3(1)"},
 	{name: "line break in a note", file: "permutation,note\n2 1,\"one\n\ntwo\"\n1,\n", want: "2(2,1) 5(1)"},
 	{name: "files joined", file: "id,perm\n1,2 1\nid,perm\n2,1\n", want: "2(2,1) 4(1)"},
-	{name: "picked column", file: "a,b\n1 2,2 1\n", o: Options{Column: "b"}, want: "2(2,1)"},
-	{name: "picked rules", file: "n,text\n1,\"[X] ||| [X,1] [X,2] ||| [X,2] [X,1]\"\n", o: Options{Column: "text"}, want: "2(2,1)"},
+	{name: "picked column", file: "a,b\n1 2,2 1\n", o: request{Hints: Hints{Column: "b"}}, want: "2(2,1)"},
+	{name: "picked rules", file: "n,text\n1,\"[X] ||| [X,1] [X,2] ||| [X,2] [X,1]\"\n", o: request{Hints: Hints{Column: "text"}}, want: "2(2,1)"},
 	{name: "numbered rules", file: "id,rule\n1,\"[X] ||| [X,1] [X,2] ||| [X,2] [X,1] ||| 1\"\n2,[X] ||| a ||| b ||| 1\n", want: "2(2,1) 3()"},
 	{name: "rules from pandas", file: "\t0\tn\n0\t[X] ||| [X,1] [X,2] ||| [X,2] [X,1] ||| 1\t5\n", want: "2(2,1)"},
 	{name: "rules under a title with a comma", file: "Rules, German\n[X] ||| [X,1] a ||| [X,1] ||| 1\n[X] ||| , ||| b ||| 1\n", want: "1! … 2(1) 3()"},
-	{name: "named format", file: "perm,n\n2 1,5\n", o: Options{Format: record.PermutationFormat}, want: "2(2,1)"},
+	{name: "named format", file: "perm,n\n2 1,5\n", o: request{Hints: Hints{Format: record.PermutationFormat}}, want: "2(2,1)"},
 
-	{name: "no such column", file: "aa,bb\n1 2,2 1\n", o: Options{Column: "c"}, want: `error: no header has "c": line 1 has ["aa" "bb"]`},
+	{name: "no such column", file: "aa,bb\n1 2,2 1\n", o: request{Hints: Hints{Column: "c"}}, want: `error: no header has "c": line 1 has ["aa" "bb"]`},
 	{name: "unknown columns", file: "before,after\n1 2,2 1\n2 1,1 2\n", want: `error: line 1 names the columns ["before" "after"]; --column…`},
 	{name: "no header", file: "7,\"2 1\"\n8,\"1 2\"\n", want: "error: from line 1 on it has several columns…column 2 permutation or links"},
 	{name: "bad first record", file: "2 x 1\n2 1\n1\n", want: "1! … 2(2,1) 3(1)"},
@@ -174,7 +174,7 @@ func TestSheets(t *testing.T) {
 func TestWrongKind(t *testing.T) {
 	for _, c := range []struct {
 		file string
-		o    Options
+		o    request
 		want string
 	}{
 		{file: "PK\x03\x04\x14\x00xl/workbook.xml", want: "Excel workbook; save the sheet as CSV"},
@@ -189,8 +189,8 @@ func TestWrongKind(t *testing.T) {
 		{file: "a b\tx y\nc\tz\n", want: "a bitext, which align"},
 		{file: "It rained.\n", want: "plain text, which align and extract take as --source"},
 		{file: "(S (N rain))\n", want: "Penn…--trees"},
-		{file: "0-0 1-1\n", o: Options{Kind: record.Rules}, want: "holds alignments…analyze, extract"},
-		{file: "2 1\n", o: Options{Kind: record.Alignments}, want: "permutation rules…binarize"},
+		{file: "0-0 1-1\n", o: request{Wants: Wants{Kind: record.Rules}}, want: "holds alignments…analyze, extract"},
+		{file: "2 1\n", o: request{Wants: Wants{Kind: record.Alignments}}, want: "permutation rules…binarize"},
 		{file: "2 1 3\n1 2 3\n", o: forAlign, want: "rules in permutation format"},
 		{file: "#BOS 1\nrain\tN\t--\tHD\t0\n#EOS 1\n", o: forAlign, want: "a treebank in export format; analyze and extract"},
 		{file: "S\tA\tB\t01\t1\n", o: forAlign, want: "an LCFRS in discodop format; analyze, binarize"},
@@ -207,7 +207,7 @@ func FuzzSheet(f *testing.F) {
 		f.Add(c.file, c.o.Column, c.o.Unlinked)
 	}
 	f.Fuzz(func(t *testing.T, text, column string, unlinked bool) {
-		file := File{Size: int64(len(text))}
+		file := Rows{Stored: Stored{Size: int64(len(text))}}
 		count := func() (s sample) {
 			lines, _ := file.openLines(strings.NewReader(text), 0)
 			for lines.next() {
@@ -221,7 +221,7 @@ func FuzzSheet(f *testing.F) {
 		}
 		plain := count()
 		format, _ := DetectFormat(plain.lines, "")
-		l, _ := findSheet(plain, format, Options{Column: column, Unlinked: unlinked})
+		l, _ := findSheet(plain, format, sheetSearch{Column: column, Unlinked: unlinked})
 		if l == nil {
 			return
 		}

@@ -14,7 +14,7 @@ import (
 )
 
 // compareGroupings reads some rows as one row group, which has to be cut, and as many.
-func compareGroupings[T any](t *testing.T, rows []T, o Options, details ...Detail) []Split {
+func compareGroupings[T any](t *testing.T, rows []T, o request, details ...Detail) []Split {
 	t.Helper()
 	layout := []parquet.WriterOption{parquet.DataPageVersion(1), parquet.PageBufferSize(64 << 10)}
 	one := mustPlan(t, parquetOf(t, rows, layout...), o)
@@ -54,7 +54,7 @@ func TestHugeGroupIsCutByRows(t *testing.T) {
 	last := len(rows) - 5
 	rows[last].Text = "\xff"
 	// The cut is for the permutations alone, and the text can be read all the same.
-	split := compareGroupings(t, rows, Options{}, Counts, Whole)[2]
+	split := compareGroupings(t, rows, request{}, Counts, Whole)[2]
 	err := Read(t.Context(), new(Reader), split, Need{Detail: Whole, UTF8: true}, new(record.Account), func(*record.RuleBatch) error { return nil })
 	if got := fmt.Sprint(split.Locate(t.Context(), err)); !strings.HasPrefix(got, fmt.Sprintf("f:%d: ", last+1)) {
 		t.Errorf("got %s", got)
@@ -75,7 +75,7 @@ func TestHugeGroupIsCutByBytes(t *testing.T) {
 				}
 				_, _ = random.Read(rows[i].Ballast)
 			}
-			if got := compareGroupings(t, rows, Options{Column: "text"}, Whole)[0].File.Kind; got != kind {
+			if got := compareGroupings(t, rows, request{Hints: Hints{Column: "text"}}, Whole)[0].File.Kind; got != kind {
 				t.Errorf("the file holds %s", got)
 			}
 		})

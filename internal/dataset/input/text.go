@@ -10,16 +10,16 @@ import (
 // openSplit returns a reader that stands before the first line to begin in the
 // split's byte range, and the end of that range.
 func (s *reading) openSplit() (lines *lineReader, end int64, err error) {
-	f := &s.split.File
+	f := s.source
 	// Starting one byte early finds a line that begins exactly at Start.
-	start, end := max(s.split.Start-1, 0), s.split.End
+	start, end := max(s.Start-1, 0), s.End
 	if !f.seekable() {
 		end = math.MaxInt64
 	}
-	lines, err = f.openLines(&meter{Reader: s.file.Through(start, s.split.End), of: s, left: s.split.Bytes}, start)
-	if err == nil && s.split.Start > 0 {
+	lines, err = f.openLines(&meter{Reader: s.file.Through(start, s.End), of: s, left: s.Bytes}, start)
+	if err == nil && s.Start > 0 {
 		lines.skipLine(end)
-		lines.before = func() (int64, error) { return s.split.linesBefore(s.file) }
+		lines.before = func() (int64, error) { return f.linesBefore(s.ctx, s.Start) }
 	}
 	return lines, end, err
 }
@@ -39,6 +39,16 @@ func (s *reading) eachLine(visit func(*lineReader) error) error {
 		}
 	}
 	return lines.err
+}
+
+// eachSoundLine is eachLine, but rejects the lines that are bad in any format.
+func (s *reading) eachSoundLine(visit func(text []byte) error) error {
+	return s.eachLine(func(l *lineReader) error {
+		if l.fault != nil {
+			return s.reject(l.fault, l.text)
+		}
+		return visit(l.text)
+	})
 }
 
 // A meter reports the bytes read as progress, up to the split's share.

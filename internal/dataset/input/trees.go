@@ -2,7 +2,6 @@ package input
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"io"
 	"slices"
@@ -13,10 +12,8 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// ReadTrees reads a split of a treebank.
-func (r *Reader) ReadTrees(ctx context.Context, split Split, need Need, a *record.Account, emit func(*record.TreeBatch) error) error {
-	s := treeReading{reading: r.begin(ctx, &split, need, a)}
-	s.out = record.BuildTrees(passOn(s.reading, emit))
+func readTrees(r *reading, emit func(*record.TreeBatch) error) error {
+	s := treeReading{r, record.BuildTrees(emit)}
 	return s.run(s.trees, s.out.Close)
 }
 
@@ -26,7 +23,7 @@ type treeReading struct {
 }
 
 // IsTreebank reports whether the file has trees, from which productions are read off.
-func (f *File) IsTreebank() bool { return treebankFormat(f.Format) != nil }
+func (c *Content) IsTreebank() bool { return treebankFormat(c.Format) != nil }
 
 func treebankFormat(name string) *treebank.Format {
 	format, _ := treebank.Lookup(name)
@@ -35,7 +32,7 @@ func treebankFormat(name string) *treebank.Format {
 
 // trees adds the good sentences of the split, and rejects the bad.
 func (s *treeReading) trees() error {
-	format := treebankFormat(s.split.File.Format)
+	format := treebankFormat(s.source.Format)
 	if format.IsBoundary == nil {
 		return s.xmlTrees(format)
 	}
@@ -45,11 +42,11 @@ func (s *treeReading) trees() error {
 	}
 	defer lines.close()
 	r := sentenceLines{lineReader: lines, format: format, end: end}
-	if s.split.Start > 0 && !r.skipToBoundary() {
+	if s.Start > 0 && !r.skipToBoundary() {
 		s.receipt.Lines = r.own
 		return lines.err
 	}
-	err = s.readTrees(format, treebank.Source{NextLine: r.nextLine, AtEnd: func() bool { return !r.cut }}, r.skipped)
+	err = s.sentences(format, treebank.Source{NextLine: r.nextLine, AtEnd: func() bool { return !r.cut }}, r.skipped)
 	s.receipt.Lines = r.own
 	return cmp.Or(lines.err, err)
 }
@@ -94,13 +91,13 @@ func (r *sentenceLines) nextLine() (text []byte, fault error, ok bool) { //nolin
 }
 
 func (s *treeReading) xmlTrees(format *treebank.Format) error {
-	f := &s.split.File
-	content, err := f.decompress(&meter{Reader: s.file.Through(0, f.Size), of: s.reading, left: s.split.Bytes})
+	f := s.source
+	content, err := f.decompress(&meter{Reader: s.file.Through(0, f.Size), of: s.reading, left: s.Bytes})
 	if err != nil {
 		return err
 	}
 	defer content.Close() //nolint:errcheck // It only stops the decompressor.
-	return s.readTrees(format, treebank.Source{Reader: f.decode(content), Charset: func(name string, r io.Reader) (io.Reader, error) {
+	return s.sentences(format, treebank.Source{Reader: f.decode(content), Charset: func(name string, r io.Reader) (io.Reader, error) {
 		if f.Encoding != "" { // which outranks the declaration
 			return r, nil
 		}
@@ -112,7 +109,7 @@ func (s *treeReading) xmlTrees(format *treebank.Format) error {
 	}}, 0)
 }
 
-func (s *treeReading) readTrees(format *treebank.Format, source treebank.Source, firstLine int64) error {
+func (s *treeReading) sentences(format *treebank.Format, source treebank.Source, firstLine int64) error {
 	err := format.Read(source, func(sentence *treebank.Sentence) error {
 		s.receipt.Lines, s.receipt.Sentences = firstLine+sentence.Line, s.receipt.Sentences+1
 		if sentence.Err != nil {

@@ -18,7 +18,7 @@ type Grammar []Split
 func (g Grammar) EachRule(ctx context.Context, add func(*record.Rule) error) error {
 	var reader Reader
 	return g.read(ctx, func(split Split, read, used *record.Account) error {
-		return reader.ReadRules(ctx, split, Need{Detail: Whole}, read, func(b *record.RuleBatch) error {
+		return Read(ctx, &reader, split, Need{Detail: Whole}, read, func(b *record.RuleBatch) error {
 			return record.Each(ctx, used, slices.Values([]*record.RuleBatch{b}), add)
 		})
 	})
@@ -26,7 +26,17 @@ func (g Grammar) EachRule(ctx context.Context, add func(*record.Rule) error) err
 
 // EachLine calls add with each line of a notation.
 func (g Grammar) EachLine(ctx context.Context, add func(string) error) error {
-	return g.read(ctx, func(split Split, read, _ *record.Account) error { return new(Reader).ReadLines(ctx, split, read, add) })
+	return g.read(ctx, func(split Split, read, _ *record.Account) error {
+		s := new(Reader).begin(ctx, &split.File.Rows, split.Extent, Need{}, read)
+		return s.run(func() error {
+			return s.eachSoundLine(func(text []byte) error {
+				if err := add(string(text)); err != nil {
+					return s.reject(err, text)
+				}
+				return read.Accept(1)
+			})
+		}, nil)
+	})
 }
 
 func (g Grammar) read(ctx context.Context, readSplit func(split Split, read, used *record.Account) error) error {

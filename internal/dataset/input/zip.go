@@ -12,7 +12,6 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/scan"
-	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 )
 
@@ -31,32 +30,15 @@ func parsedSplitBytes(before int64) int64 { return min(max(before/16, 4<<10), 25
 
 // A zipper takes the parallel files through the files of alignments, in order.
 type zipper struct {
+	Surroundings
 	parallelFiles
 	own  length // of the alignments so far
-	last *File
+	last *Rows
 }
 
-func newZipper(ctx context.Context, files []File, o Options) (z *zipper, err error) {
-	z = &zipper{own: length{name: files[0].Name}, last: &files[len(files)-1]}
-	if files[0].Kind != record.Alignments || !o.Pairs.parallel() {
-		return z, nil
-	}
-	if len(files) > 1 {
-		if z.last.Argument > 0 || slices.ContainsFunc(files, func(f File) bool { return f.Format == naaclFormat }) {
-			return nil, fmt.Errorf("parallel files go with one file of alignments, not %d, or with one folder of them that is not %s", len(files), naaclFormat)
-		}
-		z.own.name += " with the files after it"
-	}
-	z.parallelFiles, err = openParallel(ctx, o.Pairs, o)
-	return z, err
-}
-
-// zip replaces a file and its splits with a zipped copy and its splits.
-func (z *zipper) zip(ctx context.Context, f *File, splits []Split, o Options) ([]Split, error) {
-	format, err := alignfmt.Lookup(f.Format)
-	if err != nil {
-		return nil, err
-	}
+// zip replaces a file with a zipped copy, and returns the extents of that.
+func (z *zipper) zip(ctx context.Context, f PairFile, extents []Extent, parsed bool) ([]Extent, error) {
+	format := f.format()
 	files, join := z.parallelFiles, z.joinByPlace
 	if len(files) == 0 {
 		z.own = length{}
@@ -65,30 +47,30 @@ func (z *zipper) zip(ctx context.Context, f *File, splits []Split, o Options) ([
 	}
 
 	for _, parallel := range files {
-		f.Pairs.Numbered[parallel.field] = parallel.tabbed
+		f.Numbered[parallel.field] = parallel.tabbed
 	}
 
-	w, err := store.CreateIn(ctx, o.TempDir, "pairs")
+	w, err := store.CreateIn(ctx, z.TempDir, "pairs")
 	if err != nil {
 		return nil, err
 	}
-	zipped := []Split{{}}
+	zipped := []Extent{{}}
 	var buf []byte
 	// Blank lines after the last pair are dropped, unless they alone can stand for pairs.
-	endsMatter := len(files) == 0 && (f.Parquet || f.Format == Pharaoh || format == alignfmt.Multitrees) || len(files) > 0 && f != z.last
+	endsMatter := len(files) == 0 && (f.IsParquet() || f.Format == Pharaoh || format == alignfmt.Multitrees) || len(files) > 0 && f.Rows != z.last
 	var end int64
 	bitext, warned := rawBitext, false
 	if format == alignfmt.Bitext {
 		bitext = rawRecord
 	}
 	err = w.Fill(func(io.Writer) error {
-		return join(f, rawPairsOf(ctx, f, splits), func(raw *rawPair) error {
-			if last := zipped[len(zipped)-1]; last.Bytes >= zipSplitBytes || o.Parsed && last.Bytes >= parsedSplitBytes(last.Start) {
-				zipped = append(zipped, Split{Start: w.Size()})
+		return join(f, rawPairsOf(ctx, f, extents), func(raw *rawPair) error {
+			if last := zipped[len(zipped)-1]; last.Bytes >= zipSplitBytes || parsed && last.Bytes >= parsedSplitBytes(last.Start) {
+				zipped = append(zipped, Extent{Start: w.Size()})
 			}
 			if !warned && alignfmt.HasThirdField(raw.fields[bitext]) {
-				place := cmp.Or(f.Pairs.place(raw, bitext), fmt.Sprintf("%s:%d", f.Name, raw.line+1))
-				o.Warn(place + `: a second "|||" is read as a word of the target, as in fast_align; two lines may have been joined`)
+				place := cmp.Or(f.place(raw, bitext), fmt.Sprintf("%s:%d", f.Name, raw.line+1))
+				z.Warn(place + `: a second "|||" is read as a word of the target, as in fast_align; two lines may have been joined`)
 				warned = true
 			}
 			buf = raw.append(buf[:0])
@@ -101,7 +83,7 @@ func (z *zipper) zip(ctx context.Context, f *File, splits []Split, o Options) ([
 			return err
 		})
 	})
-	zipped = slices.DeleteFunc(zipped, func(split Split) bool { return split.Start > 0 && split.Start >= end })
+	zipped = slices.DeleteFunc(zipped, func(split Extent) bool { return split.Start > 0 && split.Start >= end })
 	last := &zipped[len(zipped)-1]
 	last.End, last.Bytes = end, end-last.Start
 	f.Zipped, f.Path, f.Size, f.Version, f.Shard.CRC32C = true, w.Path(), w.Size(), "", ""
@@ -152,8 +134,8 @@ func (raw *rawPair) decode(b []byte) {
 
 // zippedPairs reads a split of a zipped file. Its pairs know their lines in the
 // user's file, so the split has no lines of its own for later splits to add.
-func (s *reading) zippedPairs(visit func(*rawPair) error) error {
-	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.Through(s.split.Start, s.split.End), s.split.Bytes), of: s, left: s.split.Bytes}, bufferBytes)
+func (s *pairReading) zippedPairs(visit func(*rawPair) error) error {
+	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.Through(s.Start, s.End), s.Bytes), of: s.reading, left: s.Bytes}, bufferBytes)
 	var raw rawPair
 	var length [4]byte
 	var buf []byte

@@ -27,15 +27,19 @@ func Allowance(n int64) int64 { return freeBytes + maxRatio*n }
 // A guard fails once a decompressor has passed the allowance for what it has read.
 type guard struct {
 	io.ReadCloser
-	in  *source
-	out int64
+	name string
+	in   *source
+	out  int64
 }
 
 func (g *guard) Read(p []byte) (int, error) {
 	if g.out > Allowance(g.in.size) {
-		return 0, fmt.Errorf("%w; if it is none, decompress it first", ErrBomb)
+		return 0, failure(g.name, fmt.Errorf("%w; if it is none, decompress it first", ErrBomb))
 	}
 	n, err := g.ReadCloser.Read(p)
 	g.out += int64(n)
-	return n, explain(err)
+	if err != nil && err != io.EOF { //nolint:errorlint // One that wraps it is no clean end.
+		err = failure(g.name, err)
+	}
+	return n, err
 }

@@ -105,9 +105,23 @@ func NewReader(name string, r io.Reader) (io.ReadCloser, error) {
 	in := &source{r: r}
 	d, err := codecs[name].reader(in)
 	if err != nil {
-		return nil, explain(err)
+		return nil, failure(name, err)
 	}
-	return &guard{ReadCloser: d, in: in}, nil
+	return &guard{ReadCloser: d, name: name, in: in}, nil
+}
+
+// A cutShort is the error of a file, in the format that it names, that ends too soon.
+type cutShort string
+
+func (name cutShort) Error() string { return "the " + string(name) + " file is cut short" }
+
+func (cutShort) Unwrap() error { return io.ErrUnexpectedEOF }
+
+func failure(name string, err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return cutShort(name)
+	}
+	return fmt.Errorf("cannot decompress the %s file: %w", name, explain(err))
 }
 
 // explain gives the cause of those errors of the libraries that do not name it.

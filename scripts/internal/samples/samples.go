@@ -16,9 +16,10 @@ import (
 
 // Read returns all the pairs of a file, which need no links unless linked is set.
 func Read(ctx context.Context, path string, o input.PairOptions, linked bool, temp string) (pairs []record.Pair, _ error) {
-	items, err := input.Plan(ctx, []string{path}, input.Options{Kind: record.Alignments, Unlinked: !linked, Pairs: o, TempDir: temp, Warn: func(string) {}})
+	wants := input.Wants{Kind: record.Alignments, Unlinked: !linked}
+	items, err := input.Plan(ctx, []string{path}, input.Hints{Pairs: o}, wants, input.Surroundings{TempDir: temp, Warn: func(string) {}})
 	for _, item := range items {
-		if err := new(input.Reader).ReadPairs(ctx, item, input.Need{}, new(record.Account), func(b *record.PairBatch) error {
+		if err := input.Read(ctx, new(input.Reader), item, input.Need{}, new(record.Account), func(b *record.PairBatch) error {
 			for p := range b.All() {
 				pairs = append(pairs, record.Pair{Pair: p.Pair})
 			}
