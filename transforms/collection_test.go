@@ -57,7 +57,12 @@ func inEveryWay[R transforms.Record](t *testing.T, test func(R) bool, keep func(
 		"Map":    func(s beam.Scope, c collection) collection { return transforms.Map(s, keep, c) },
 		"ParDo":  func(s beam.Scope, c collection) collection { return c.With(s, beam.ParDo(s, keep, c.Batches(s))) },
 	} {
-		t.Run(name, func(t *testing.T) { onBothRunners(t, func(t *testing.T, runner string) { run(t, runner, filter) }) })
+		t.Run(name, func(t *testing.T) {
+			onBothRunners(t, func(t *testing.T, runner string) {
+				t.Helper()
+				run(t, runner, filter)
+			})
+		})
 	}
 }
 
@@ -66,6 +71,7 @@ func TestFilteredRulesAreAsAFileOfJustThose(t *testing.T) {
 	in, kept := []string{write(t, first), write(t, second+badRule)}, linesWhere(first+second, lineHasSecondChild)
 	want := tables(t, analyze(t, write(t, kept)))
 	inEveryWay(t, hasSecondChild, keepSecondChild, func(t *testing.T, runner string, filter func(beam.Scope, transforms.Rules) transforms.Rules) {
+		t.Helper()
 		var a *schemas.RuleAnalysis
 		out := t.TempDir() + "/out"
 		runJob(t, runner, func(j job) {
@@ -85,6 +91,7 @@ func TestFilteredPairsAreAsAFileOfJustThose(t *testing.T) {
 	in, kept := write(t, text+"a ||| x ||| 0-7\n"), linesWhere(text, lineIsLongPair)
 	want := tables(t, analyze(t, write(t, kept)))
 	inEveryWay(t, isLongPair, keepLongPairs, func(t *testing.T, runner string, filter func(beam.Scope, transforms.Pairs) transforms.Pairs) {
+		t.Helper()
 		var a *schemas.AlignmentAnalysis
 		out := t.TempDir() + "/out"
 		runJob(t, runner, func(j job) {
@@ -104,6 +111,7 @@ func TestFilteredProductionsAreAsAFileOfJustThose(t *testing.T) {
 	in, kept := write(t, text+"S -> A : <x2.1>\n"), linesWhere(text, lineIsWide)
 	want := tables(t, analyze(t, write(t, kept)))
 	inEveryWay(t, isWide, keepWide, func(t *testing.T, runner string, filter func(beam.Scope, transforms.Productions) transforms.Productions) {
+		t.Helper()
 		var a *schemas.LCFRSAnalysis
 		out := t.TempDir() + "/out"
 		runJob(t, runner, func(j job) {
@@ -156,6 +164,7 @@ func TestWriterRestoresTheOrderOfShuffledBatches(t *testing.T) {
 	first, second := "\n"+someRules(0, 20_000), someRules(1, 7000)
 	in := []string{write(t, first+badRule), write(t, badRule+second)}
 	onBothRunners(t, func(t *testing.T, runner string) {
+		t.Helper()
 		var summary *schemas.Summary
 		out := t.TempDir() + "/out"
 		runJob(t, runner, func(j job) {
@@ -179,6 +188,7 @@ func TestDroppedBatchesLoseNeitherTheRestNorTheRejects(t *testing.T) {
 	}{"the first": {dropFirstBatch, true}, "all": {dropBatch, false}, "all for zero values": {emptyBatch, false}} {
 		t.Run(name, func(t *testing.T) {
 			onBothRunners(t, func(t *testing.T, runner string) {
+				t.Helper()
 				var a *schemas.RuleAnalysis
 				out := t.TempDir() + "/out"
 				runJob(t, runner, func(j job) {
@@ -279,6 +289,7 @@ func panicAtBatch(ruleBatch) ruleBatch { panic("oops") }
 func TestPanicOfAUsersFunctionFailsTheJob(t *testing.T) {
 	in := []string{write(t, someRules(0, 10)), write(t, someRules(1, 10)), write(t, someRules(2, 10))}
 	onBothRunners(t, func(t *testing.T, runner string) {
+		t.Helper()
 		for want, panics := range map[string]func(job) transforms.Rules{
 			"panicAtRule: oops": func(j job) transforms.Rules { return transforms.Filter(j.s, panicAtRule, j.rules(in...)) },
 			"panic: oops":       func(j job) transforms.Rules { return j.through(j.rules(in...), panicAtBatch) },

@@ -162,6 +162,7 @@ func TestTwoSourcesAndThreeOutputs(t *testing.T) {
 	first, second := someRules(0, 50), someRules(1, 70)
 	in := []string{write(t, first+badRule), write(t, badRule+badRule+second)}
 	onBothRunners(t, func(t *testing.T, runner string) {
+		t.Helper()
 		var a, b *schemas.Summary
 		out := t.TempDir()
 		runJob(t, runner, func(j job) {

@@ -224,6 +224,7 @@ func TestWeightsThatWouldWrapAcrossSplitsFail(t *testing.T) {
 func TestErrorsKeepTheirKindFileAndLine(t *testing.T) {
 	good, latin1 := write(t, someRules(0, 10)), write(t, "\n[X] ||| a ||| b\n[X] ||| th\xe9 ||| tea\n")
 	onBothRunners(t, func(t *testing.T, runner string) {
+		t.Helper()
 		out, o := t.TempDir(), transforms.RunOptions{Runner: runner}
 		err := tryJob(t, o, func(j job) error {
 			j.writeRules(j.rules(good, latin1), out+"/rules.parquet")
