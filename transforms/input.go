@@ -81,7 +81,7 @@ func (o Input) resolve(wants *input.Wants) (said input.Hints, _ error) {
 	); err != nil {
 		return said, err
 	}
-	if err := input.CheckEncoding(cmp.Or(o.Encoding, "utf-8")); err != nil {
+	if _, err := input.LookupEncoding(cmp.Or(o.Encoding, "utf-8")); err != nil {
 		return said, usage.Errorf("%v", err)
 	}
 	switch {

@@ -52,7 +52,7 @@ var padding = func() (p [shortRank + 1]uint64) {
 }()
 
 // countLists reads the split's list column at the Counts level of detail.
-func (s *ruleReading) countLists(column columnar.Column) error {
+func (s *ruleReading) countLists() error {
 	c := shortCounters.Get().(*shortCounter)
 	var list []int32
 	visit := func(lists columnar.Lists) error {
@@ -72,7 +72,7 @@ func (s *ruleReading) countLists(column columnar.Column) error {
 		s.receipt.Lines = first + int64(lists.Len())
 		return nil
 	}
-	if err := s.eachRange(func(rows columnar.Range) error { return s.readLists(column, rows, visit) }); err != nil {
+	if err := s.eachRange(func(rows parquetRange) error { return s.readLists(rows, visit) }); err != nil {
 		return err
 	}
 

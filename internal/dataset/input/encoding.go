@@ -37,8 +37,8 @@ var pythonNames = map[string]string{
 	"cp932": "windows-31j", "cp949": "windows-949", "cp950": "big5", "macroman": "macintosh", "mac-roman": "macintosh",
 }
 
-// lookupEncoding accepts the names of IANA, of the WHATWG and of Python.
-func lookupEncoding(name string) (encoding.Encoding, error) {
+// LookupEncoding accepts the names of IANA, of the WHATWG and of Python.
+func LookupEncoding(name string) (encoding.Encoding, error) {
 	hyphened := strings.ReplaceAll(strings.ToLower(name), "_", "-")
 	for _, name := range []string{name, cmp.Or(pythonNames[hyphened], hyphened)} {
 		for _, m := range marked {
@@ -56,12 +56,6 @@ func lookupEncoding(name string) (encoding.Encoding, error) {
 	return nil, fmt.Errorf("unknown encoding %q; try a name such as latin1, windows-1252, euc-jp, shift_jis, gb18030 or utf-16le", name)
 }
 
-// CheckEncoding returns an error if no encoding has the given name.
-func CheckEncoding(name string) error {
-	_, err := lookupEncoding(name)
-	return err
-}
-
 // chooseEncoding sets the encoding to convert from, or leaves the bytes to be taken as
 // they are. What the content shows of UTF-16 or by a byte-order mark outranks the user's choice.
 func (f *inspection) chooseEncoding(head []byte) error {
@@ -71,7 +65,7 @@ func (f *inspection) chooseEncoding(head []byte) error {
 	if len(head) == headBytes { // It may end inside a character.
 		head = head[:bytes.LastIndexAny(head, " \t\r\n")+1]
 	}
-	e, err := lookupEncoding(f.said.Encoding)
+	e, err := LookupEncoding(f.said.Encoding)
 	if e == unicode.UTF8 {
 		return err
 	}
@@ -145,7 +139,7 @@ func isControl(r rune) bool { return r < ' ' && r != '\t' && r != '\r' && r != '
 // decode returns the text in the file's content, in UTF-8 if the file has an encoding.
 func (t *Text) decode(r io.Reader) io.Reader {
 	if t.Encoding != "" {
-		e, _ := lookupEncoding(t.Encoding) // Checked when the file was inspected.
+		e, _ := LookupEncoding(t.Encoding) // Checked when the file was inspected.
 		r = e.NewDecoder().Reader(r)
 	}
 	return cutEnd(r)

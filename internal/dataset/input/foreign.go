@@ -131,28 +131,22 @@ func (c *Content) withGuess(err error) error {
 
 // checkContent returns an error if a parallel file is plainly not what its field holds.
 func (f *parallelFile) checkContent(s sample) error {
-	most := func(fits func(line string) bool) bool {
-		n := 0
-		for _, line := range s.lines {
-			if fits(string(scan.Trim(line))) {
-				n++
-			}
-		}
-		return 2*n > len(s.lines)
+	mostly := func(fits func(line string) bool) bool {
+		return most(s.lines, func(line []byte) bool { return fits(string(scan.Trim(line))) })
 	}
 	wanted := "sentences"
 	switch format := alignfmt.Detect(s.lines[:min(len(s.lines), guessLines)]); {
 	case f.field == rawBitext && format != nil && format.Words:
 		return fmt.Errorf("it is in %s format, with links of its own, and not a bitext of source ||| target", format.Name)
 	case f.field == rawBitext:
-		if wanted = "a bitext"; !most(func(line string) bool { return !strings.Contains(line, "|||") }) {
+		if wanted = "a bitext"; !mostly(func(line string) bool { return !strings.Contains(line, "|||") }) {
 			return nil
 		}
 	case isTree(f.field):
-		if wanted = "Penn trees"; !most(func(line string) bool { return !strings.ContainsAny(line, "()") && line != "null" }) {
+		if wanted = "Penn trees"; !mostly(func(line string) bool { return !strings.ContainsAny(line, "()") && line != "null" }) {
 			return nil
 		}
-	case f.field != rawSource && f.field != rawTarget, !most(notSentence.MatchString):
+	case f.field != rawSource && f.field != rawTarget, !mostly(notSentence.MatchString):
 		return nil
 	}
 	return fmt.Errorf("it should hold %s, but looks like %s", wanted, s.guess())

@@ -189,6 +189,19 @@ func (s *sample) add(line []byte) bool {
 	return len(s.lines) < sampleLines && s.bytes < 1<<20
 }
 
+// count returns how many of some lines or cells pass a test.
+func count[T any](all []T, test func(T) bool) (n int) {
+	for _, one := range all {
+		if test(one) {
+			n++
+		}
+	}
+	return n
+}
+
+// most reports whether more than half do.
+func most(lines [][]byte, test func([]byte) bool) bool { return 2*count(lines, test) > len(lines) }
+
 func (f *Rows) sampleText(file *store.File) (s sample, err error) {
 	lines, err := f.openLines(file.From(0), 0)
 	if err != nil {

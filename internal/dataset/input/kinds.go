@@ -52,7 +52,7 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	// Some lines fit both kinds, as "1 3 2" does. Then more lines decide.
 	var misfits int
 	if rules != nil && kind != record.Alignments {
-		if misfits = countMisfits(lines, rules.Name); misfits == 0 || rules.Name == record.PermutationFormat && mostlyPermuted(lines) {
+		if misfits = countMisfits(lines, rules.Name); misfits == 0 || rules.Name == record.PermutationFormat && most(lines, isPermuted) {
 			return rules.Name, nil
 		}
 	}
@@ -74,22 +74,17 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 
 const scoredDoubt = "lines with links and then a score of 0 or more could be an old Moses phrase table, or sentence pairs"
 
-// mostlyPermuted reports whether most lines have each number once, from 0 or 1 up.
+// isPermuted reports whether a line has each number once, from 0 or 1 up.
 // Any three numbers are a NAACL link, but few links are like that.
-func mostlyPermuted(lines [][]byte) bool {
-	n := 0
-	for _, line := range lines {
-		var numbers []int
-		for _, token := range bytes.FieldsFunc(line, func(r rune) bool { return r < '0' || r > '9' }) {
-			number, _ := strconv.Atoi(string(token))
-			numbers = append(numbers, number)
-		}
-		slices.Sort(numbers)
-		if last := len(numbers) - 1; last >= 0 && numbers[0] <= 1 && numbers[last]-numbers[0] == last && len(slices.Compact(numbers)) == last+1 {
-			n++
-		}
+func isPermuted(line []byte) bool {
+	var numbers []int
+	for _, token := range bytes.FieldsFunc(line, func(r rune) bool { return r < '0' || r > '9' }) {
+		number, _ := strconv.Atoi(string(token))
+		numbers = append(numbers, number)
 	}
-	return 2*n > len(lines)
+	slices.Sort(numbers)
+	last := len(numbers) - 1
+	return last >= 0 && numbers[0] <= 1 && numbers[last]-numbers[0] == last && len(slices.Compact(numbers)) == last+1
 }
 
 // detectSentences names the format of lines that must have two sentences each.
@@ -100,7 +95,7 @@ func detectSentences(s sample) (string, error) {
 		return format.Name, nil
 	case len(s.lines) == 0 || alignfmt.IsBitext(s.lines):
 		return alignfmt.Bitext.Name, nil
-	case format != nil && (format.Name != naaclFormat || !mostlyPermuted(s.lines)):
+	case format != nil && (format.Name != naaclFormat || !most(s.lines, isPermuted)):
 		return format.Name, nil // Parallel files may have its words.
 	}
 	return "", fmt.Errorf("a bitext has two columns or lines of source ||| target, and --source and --target name a file for each side, but this looks like %s", s.guess())
@@ -120,13 +115,11 @@ func countMisfits(lines [][]byte, format string) int {
 	return 0
 }
 
-func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) (n int) {
-	for _, line := range lines {
-		if _, err := parse(line); err != nil {
-			n++
-		}
-	}
-	return n
+func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) int {
+	return count(lines, func(line []byte) bool {
+		_, err := parse(line)
+		return err != nil
+	})
 }
 
 // setFormat gives f the format that the user or a manifest named, or else that of the sample.

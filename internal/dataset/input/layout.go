@@ -152,7 +152,7 @@ func (l *layout) try(o sheetSearch) bool {
 			return false
 		}
 	}
-	if l.Format == naaclFormat && !l.named && o.Format == "" && mostlyPermuted(lines) {
+	if l.Format == naaclFormat && !l.named && o.Format == "" && most(lines, isPermuted) {
 		return false
 	}
 	l.good = len(lines) - countMisfits(lines, l.Format)

@@ -88,9 +88,9 @@ func (l *Ledger) Summary() schemas.Summary {
 // Synthetic says how the first generated file among the splits was made, or
 // returns "" if none was.
 func Synthetic(splits []Split) string {
-	for i := range splits {
-		if label := splits[i].File.Synthetic; label != "" {
-			return label
+	for f := range Files(splits) {
+		if f.Synthetic != "" {
+			return f.Synthetic
 		}
 	}
 	return ""

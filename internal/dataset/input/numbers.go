@@ -22,19 +22,12 @@ func mayBeNumbered(format string) bool {
 // findNumbers reports whether the lines of a file are numbered. A tab also separates
 // words, so it has to be most of them.
 func (f *inspection) findNumbers(s sample) bool {
-	n := 0
-	for _, line := range s.lines {
-		if alignfmt.HasNumber(line) {
-			n++
-		}
-	}
-	switch {
-	case 2*n > len(s.lines):
+	switch first := slices.IndexFunc(s.lines, alignfmt.HasNumber); {
+	case most(s.lines, alignfmt.HasNumber):
 		return true
 	case f.Format == Pharaoh:
-	case n > 0:
-		line := s.numbers[slices.IndexFunc(s.lines, alignfmt.HasNumber)]
-		f.notes = append(f.notes, note{line, "the number before the tab is read as a word, since most lines have none"})
+	case first >= 0:
+		f.notes = append(f.notes, note{s.numbers[first], "the number before the tab is read as a word, since most lines have none"})
 	case s.countsUp():
 		f.notes = append(f.notes, note{s.numbers[0], "the lines begin with numbers that count up, and these are read as words; a pair's number has a tab after it"})
 	}

@@ -53,7 +53,7 @@ type assembler struct {
 	sentences      bool // the records are the source's, and have no links
 	parser         *alignfmt.Parser
 	trees          [2]penn.Parser
-	source, target []string
+	source, target []string // never nil, which would say that a pair has no such sentence
 	leaves         [2][]string
 	pair           record.Pair
 	numbers        [rawTreeSide]int64 // that each field gives the pair, or -1
@@ -61,7 +61,7 @@ type assembler struct {
 }
 
 func newAssembler(format *alignfmt.Format, pairs *Pairs) *assembler {
-	return &assembler{Pairs: pairs, sentences: format == alignfmt.Sentences, parser: format.NewParser(pairs.Keys)}
+	return &assembler{Pairs: pairs, sentences: format == alignfmt.Sentences, parser: format.NewParser(pairs.Keys), source: []string{}, target: []string{}}
 }
 
 // names returns the parallel file for each field.
@@ -158,7 +158,7 @@ func (a *assembler) addSentences(raw *rawPair) (err error) {
 		if a.source, a.target, err = alignfmt.ParseBitext(a.source[:0], a.target[:0], text); err != nil {
 			return a.blame(raw, rawBitext, err)
 		}
-		p.Source, p.Target, from = nonNil(a.source), nonNil(a.target), [2]int{rawBitext, rawBitext}
+		p.Source, p.Target, from = a.source, a.target, [2]int{rawBitext, rawBitext}
 	}
 	for i, side := range [2]struct {
 		name       string
@@ -169,7 +169,7 @@ func (a *assembler) addSentences(raw *rawPair) (err error) {
 			if *side.buf, number, err = alignfmt.ParseSentence((*side.buf)[:0], text); err != nil {
 				return a.blame(raw, from[i], err)
 			}
-			*side.words, a.numbers[rawSource+i] = nonNil(*side.buf), max(a.numbers[rawSource+i], number)
+			*side.words, a.numbers[rawSource+i] = *side.buf, max(a.numbers[rawSource+i], number)
 		}
 		switch n := len(*side.words); {
 		case n == 0 && *side.words != nil:
@@ -179,13 +179,6 @@ func (a *assembler) addSentences(raw *rawPair) (err error) {
 		}
 	}
 	return nil
-}
-
-func nonNil(words []string) []string {
-	if words == nil {
-		return []string{}
-	}
-	return words
 }
 
 // addTree gives the pair its tree. Parsers respell some words, so the leaves

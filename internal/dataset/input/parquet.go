@@ -48,46 +48,21 @@ var (
 	newline    = []byte("\n")
 )
 
-// parquet calls read with the file's footer and the column of its records.
-func (s *reading) parquet(read func(*columnar.File, columnar.Column) error) error {
-	f := s.source
-	footer, err := s.reader.openFooter(s.file, f.Path)
+// A parquetRange is some rows of a file, and the column of their records.
+type parquetRange struct {
+	columnar.Range
+	footer *columnar.File
+	column columnar.Column
+}
+
+// eachRange calls read with each range of a Parquet split.
+func (s *reading) eachRange(read func(parquetRange) error) error {
+	footer, column, err := s.reader.column(s.file, s.source.Path, s.source.Column)
 	if err != nil {
 		return err
 	}
-	column, err := footer.Column(f.Column)
-	if err != nil {
-		return err
-	}
-	return read(footer, column)
-}
-
-// ruleRows reads the rules in the split's rows.
-func (s *ruleReading) ruleRows(footer *columnar.File, column columnar.Column) error {
-	f := s.source
-	if s.Detail == Counts && !column.IsText() && f.Weight == "" {
-		return s.countLists(column)
-	}
-	return s.eachRange(func(rows columnar.Range) error {
-		if weights, err := footer.Numbers(f.Weight); err == nil {
-			s.weight.column = weights.Scalars(s.file, rows)
-		}
-		return columnar.ReadScalars([]*columnar.Scalars{s.weight.column}, func() error {
-			switch {
-			case column.IsText():
-				parser := s.newParser(s.Start == 0)
-				return s.eachText(column, rows, func(text []byte) error { return s.line(parser, text, newline) })
-			case s.Detail == Whole && f.Ours:
-				return s.storedRules(footer, column, rows)
-			}
-			return s.eachList(column, rows, s.bareRule)
-		})
-	})
-}
-
-func (s *reading) eachRange(read func(rows columnar.Range) error) error {
 	for _, rows := range s.Ranges {
-		if err := read(rows); err != nil {
+		if err := read(parquetRange{rows, footer, column}); err != nil {
 			return err
 		}
 		progress.Advance(s.ctx, s.Stage, rows.Bytes)
@@ -95,9 +70,26 @@ func (s *reading) eachRange(read func(rows columnar.Range) error) error {
 	return nil
 }
 
+// ruleRows reads the rules in a range.
+func (s *ruleReading) ruleRows(rows parquetRange) error {
+	if weights, err := rows.footer.Numbers(s.source.Weight); err == nil {
+		s.weight.column = weights.Scalars(s.file, rows.Range)
+	}
+	return columnar.ReadScalars([]*columnar.Scalars{s.weight.column}, func() error {
+		switch {
+		case s.source.TextColumn:
+			parser := s.newParser(s.Start == 0)
+			return s.eachText(rows, func(text []byte) error { return s.line(parser, text, newline) })
+		case s.Detail == Whole && s.source.Ours:
+			return s.storedRules(rows)
+		}
+		return s.eachList(rows, s.bareRule)
+	})
+}
+
 // eachText calls visit with each row of a column of text that could be a line.
-func (s *reading) eachText(column columnar.Column, rows columnar.Range, visit func([]byte) error) error {
-	texts := column.Scalars(s.file, rows)
+func (s *reading) eachText(rows parquetRange, visit func([]byte) error) error {
+	texts := rows.column.Scalars(s.file, rows.Range)
 	return columnar.ReadScalars([]*columnar.Scalars{texts}, func() error {
 		for range rows.Rows {
 			row, err := texts.Text()
@@ -125,16 +117,16 @@ func (s *reading) eachText(column columnar.Column, rows columnar.Range, visit fu
 
 // readLists watches for cancellation itself, because one small read of a file
 // can hold millions of rows.
-func (s *reading) readLists(column columnar.Column, rows columnar.Range, visit func(columnar.Lists) error) error {
-	return column.ReadLists(s.file, rows, rulefmt.MaxRank, func(lists columnar.Lists) error {
+func (s *reading) readLists(rows parquetRange, visit func(columnar.Lists) error) error {
+	return rows.column.ReadLists(s.file, rows.Range, rulefmt.MaxRank, func(lists columnar.Lists) error {
 		return cmp.Or(visit(lists), s.ctx.Err())
 	})
 }
 
 // eachList calls visit for each row of a list column.
-func (s *ruleReading) eachList(column columnar.Column, rows columnar.Range, visit func([]int32) error) error {
+func (s *ruleReading) eachList(rows parquetRange, visit func([]int32) error) error {
 	var list []int32
-	return s.readLists(column, rows, func(lists columnar.Lists) error {
+	return s.readLists(rows, func(lists columnar.Lists) error {
 		for i := range lists.Len() {
 			list = lists.AppendRow(list[:0], i)
 			if err := s.weight.next(); err != nil {
@@ -207,15 +199,15 @@ func (s *ruleReading) bareRule(list []int32) error {
 }
 
 // storedRules reads whole rows of schemas.Rule.
-func (s *ruleReading) storedRules(footer *columnar.File, column columnar.Column, rows columnar.Range) error {
-	columns, _ := findStored(footer)
+func (s *ruleReading) storedRules(rows parquetRange) error {
+	columns, _ := findStored(rows.footer)
 	var readers [len(columns)]*columnar.Scalars
 	for i, c := range columns {
 		if c != nil {
-			readers[i] = c.Scalars(s.file, rows)
+			readers[i] = c.Scalars(s.file, rows.Range)
 		}
 	}
-	counts := storedCounts(footer, s.file, rows)
+	counts := s.storedCounts(rows)
 	scale := []byte(s.Scores)
 	visit := func(list []int32) (err error) {
 		var row [len(columns)][]byte
@@ -257,7 +249,7 @@ func (s *ruleReading) storedRules(footer *columnar.File, column columnar.Column,
 		}
 		return s.between(row[storedAfter])
 	}
-	return columnar.ReadScalars(append(readers[:], counts), func() error { return s.eachList(column, rows, visit) })
+	return columnar.ReadScalars(append(readers[:], counts), func() error { return s.eachList(rows, visit) })
 }
 
 // StoredText returns the text of the rule in a row of a file whose Ours is
@@ -268,11 +260,7 @@ func (r *Reader) StoredText(ctx context.Context, f *Stored, row int64) (string, 
 		return "", err
 	}
 	defer file.Close()
-	footer, err := r.openFooter(file, f.Path)
-	if err != nil {
-		return "", err
-	}
-	column, err := footer.Column(storedColumns[storedText])
+	_, column, err := r.column(file, f.Path, storedColumns[storedText])
 	if err != nil {
 		return "", err
 	}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/record"
-	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
 // CountWeight is the one weight that an LCFRS has.
@@ -39,9 +38,7 @@ func (s *productionReading) productions() error {
 	parser := lcfrsfmt.Lookup(f.Format).NewParser()
 	line := func(text []byte) error { return s.productionLine(parser, text, 1) }
 	if f.IsParquet() {
-		return s.parquet(func(_ *columnar.File, column columnar.Column) error {
-			return s.eachRange(func(rows columnar.Range) error { return s.eachText(column, rows, line) })
-		})
+		return s.eachRange(func(rows parquetRange) error { return s.eachText(rows, line) })
 	}
 	if f.Format == lcfrsfmt.Lexicon.Name {
 		first, _ := f.sampleText(s.file) // Reading it will meet the same error.

@@ -47,17 +47,19 @@ type Reader struct {
 	footer     *columnar.File
 }
 
-func (r *Reader) openFooter(file *store.File, path string) (*columnar.File, error) {
+// column returns the footer of the Parquet file at a path, and one of its columns.
+func (r *Reader) column(file *store.File, path, name string) (*columnar.File, columnar.Column, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.footerPath != path {
 		footer, err := columnar.Open(file, file.Size())
 		if err != nil {
-			return nil, err
+			return nil, columnar.Column{}, err
 		}
 		r.footerPath, r.footer = path, footer
 	}
-	return r.footer, nil
+	column, err := r.footer.Column(name)
+	return r.footer, column, err
 }
 
 // Read reads a split into batches, which have to be of its file's kind.

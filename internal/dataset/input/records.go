@@ -140,9 +140,7 @@ func (s *pairReading) rawPairs(visit func(*rawPair) error) error {
 	case f.Zipped:
 		return s.zippedPairs(visit)
 	case f.IsParquet():
-		return s.parquet(func(footer *columnar.File, column columnar.Column) error {
-			return s.eachRange(func(rows columnar.Range) error { return s.pairRows(footer, column, rows, visit) })
-		})
+		return s.eachRange(func(rows parquetRange) error { return s.pairRows(rows, visit) })
 	case format.Grouping == alignfmt.ByHeader:
 		return s.headedRecords(visit)
 	case format.Grouping == alignfmt.ByNumber:
@@ -241,18 +239,18 @@ func (o *PairOptions) pairColumns() map[int]string {
 
 // pairRows reads some rows whose column holds records, and the columns of
 // schemas.Pair that it has beside them.
-func (s *pairReading) pairRows(footer *columnar.File, column columnar.Column, rows columnar.Range, visit func(*rawPair) error) error {
+func (s *pairReading) pairRows(rows parquetRange, visit func(*rawPair) error) error {
 	f := s.source
 	var readers [rawFields]*columnar.Scalars
-	readers[rawRecord] = column.Scalars(s.file, rows)
+	readers[rawRecord] = rows.column.Scalars(s.file, rows.Range)
 	for field, name := range s.pairColumns() {
-		if c, err := footer.Column(name); err == nil && !slices.Contains(f.Unread, name) {
-			readers[field] = c.Scalars(s.file, rows)
+		if c, err := rows.footer.Column(name); err == nil && !slices.Contains(f.Unread, name) {
+			readers[field] = c.Scalars(s.file, rows.Range)
 		}
 	}
 	var ids *columnar.Scalars
-	if c, err := footer.Numbers(idColumn); err == nil {
-		ids = c.Scalars(s.file, rows)
+	if c, err := rows.footer.Numbers(idColumn); err == nil {
+		ids = c.Scalars(s.file, rows.Range)
 	}
 	return columnar.ReadScalars(append(readers[:], ids), func() error {
 		for range rows.Rows {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
-	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
@@ -45,10 +44,10 @@ func (s *ruleReading) weighLine(parser *rulefmt.Parser) error {
 
 // storedCounts returns the reader of some rows' counts, if the file has the columns of
 // schemas.Frequency. Its text need not have them.
-func storedCounts(footer *columnar.File, file *store.File, rows columnar.Range) *columnar.Scalars {
-	counts, err := footer.Numbers(CountWeight)
-	if _, unmerged := footer.Numbers(FrequencyColumns[1]); err != nil || unmerged != nil {
+func (s *ruleReading) storedCounts(rows parquetRange) *columnar.Scalars {
+	counts, err := rows.footer.Numbers(CountWeight)
+	if _, unmerged := rows.footer.Numbers(FrequencyColumns[1]); err != nil || unmerged != nil {
 		return nil
 	}
-	return counts.Scalars(file, rows)
+	return counts.Scalars(s.file, rows.Range)
 }

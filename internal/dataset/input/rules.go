@@ -53,12 +53,13 @@ func (s *ruleReading) rules() error {
 	f := s.source
 	s.rule.Count = 1
 	s.setNotation(f.Format, s.Scale)
-	if f.IsParquet() {
-		return s.parquet(s.ruleRows)
-	}
 	parser := s.newParser(s.Start == 0)
-	// At a block's end, the text between two rules would go to the second and not the first.
-	if !f.seekable() && s.Detail != Whole {
+	switch {
+	case f.IsParquet() && s.Detail == Counts && !f.TextColumn && f.Weight == "":
+		return s.countLists()
+	case f.IsParquet():
+		return s.eachRange(s.ruleRows)
+	case !f.seekable() && s.Detail != Whole: // A block's end would part a rule from the comments after it.
 		return s.parseInBlocks(parser)
 	}
 	return s.eachLine(func(l *lineReader) error {

@@ -174,7 +174,7 @@ func (s *Sheet) appendTokens(dst []byte, cells []string) ([]byte, error) {
 		if i > 0 {
 			dst = append(dst, ' ')
 		}
-		dst = appendCell(dst, text)
+		dst = append(dst, flatten(text)...)
 	}
 	return dst, nil
 }
@@ -182,7 +182,7 @@ func (s *Sheet) appendTokens(dst []byte, cells []string) ([]byte, error) {
 func (s *Sheet) appendPair(dst []byte, cells []string) ([]byte, error) {
 	between := "\t"
 	if s.Format == alignfmt.Bitext.Name {
-		if between = " ||| "; strings.Contains(" "+string(appendCell(nil, cell(cells, s.Pair[0])))+" ", between) {
+		if between = " ||| "; strings.Contains(" "+flatten(cell(cells, s.Pair[0]))+" ", between) {
 			return dst, errBars
 		}
 	}
@@ -191,7 +191,7 @@ func (s *Sheet) appendPair(dst []byte, cells []string) ([]byte, error) {
 		if i > 0 {
 			dst = append(dst, between...)
 		}
-		dst = appendCell(dst, cell(cells, column))
+		dst = append(dst, flatten(cell(cells, column))...)
 	}
 	if scan.IsBlank(dst[start:]) {
 		return dst, errEmptyCell
@@ -199,16 +199,8 @@ func (s *Sheet) appendPair(dst []byte, cells []string) ([]byte, error) {
 	return dst, nil
 }
 
-// appendCell makes spaces of the tabs and line breaks in a cell, which separate its words.
-func appendCell(dst []byte, text string) []byte {
-	for _, c := range []byte(text) {
-		if c == '\t' || c == '\n' {
-			c = ' '
-		}
-		dst = append(dst, c)
-	}
-	return dst
-}
+// flatten makes spaces of the tabs and line breaks in a cell, which separate its words.
+var flatten = strings.NewReplacer("\t", " ", "\n", " ").Replace
 
 func cell(cells []string, column int) string {
 	if column < len(cells) {
@@ -217,13 +209,8 @@ func cell(cells []string, column int) string {
 	return ""
 }
 
-func filled(cells []string) (n int) {
-	for _, text := range cells {
-		if text != "" {
-			n++
-		}
-	}
-	return n
+func filled(cells []string) int {
+	return count(cells, func(text string) bool { return text != "" })
 }
 
 func hasSpace(text string) bool { return strings.ContainsAny(text, " \t\n") }

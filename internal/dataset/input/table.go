@@ -229,11 +229,8 @@ func (r row) isHeading() bool {
 
 // isProse reports whether the commas are those of sentences, which have a space after them.
 func (s sample) isProse(comma rune) bool {
-	spaced := 0
-	for _, line := range s.lines {
-		if !bytes.Contains(line, []byte(`"`)) && bytes.Count(line, []byte(string(comma))) == bytes.Count(line, []byte(string(comma)+" ")) {
-			spaced++
-		}
-	}
+	spaced := count(s.lines, func(line []byte) bool {
+		return !bytes.Contains(line, []byte(`"`)) && bytes.Count(line, []byte(string(comma))) == bytes.Count(line, []byte(string(comma)+" "))
+	})
 	return comma != '\t' && 2*spaced >= len(s.lines)
 }

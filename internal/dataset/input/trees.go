@@ -101,7 +101,7 @@ func (s *treeReading) xmlTrees(format *treebank.Format) error {
 		if f.Encoding != "" { // which outranks the declaration
 			return r, nil
 		}
-		e, err := lookupEncoding(name)
+		e, err := LookupEncoding(name)
 		if err != nil {
 			return nil, err
 		}
