@@ -7,40 +7,24 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
-	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A stream that cannot be cut into splits is read by one goroutine, which hands blocks of its
-// lines to others to parse, and takes their results back in order.
+// A stream that cannot be cut into splits is read by one goroutine. That hands blocks of its
+// lines to others to parse, and then takes each line in turn, as if it had parsed it.
 
 const (
-	blockBytes = 512 << 10
-	blockLines = 16 << 10
+	blockBytes = 256 << 10
+	blockLines = 4 << 10
 	// maxParsers can keep up with any decompressor. More would only hold memory.
 	maxParsers = 8
 )
 
-// A block is some lines of rules, and what they come to.
+// A block is some lines of rules. Its buffers back their text and their rules.
 type block struct {
-	text  []byte
-	lines []blockLine
-
-	done    chan struct{}
-	account record.Account
-	rejects []blockReject
-	batches []*record.RuleBatch
-	err     error
-}
-
-type blockLine struct {
-	number int64
-	end    int // in the block's text
-	fault  error
-}
-
-type blockReject struct {
-	record.Reject
-	text []byte
+	lines   []ruleLine
+	text    []byte
+	numbers []int32
+	parsed  chan struct{}
 }
 
 // parseInBlocks reads the split's lines on every core. The parser is for those up to the first rule.
@@ -48,25 +32,25 @@ func (s *ruleReading) parseInBlocks(parser *rulefmt.Parser) error {
 	var queue []*block
 	var failure error
 	next := new(block)
-	// send starts on the next block, and merges the oldest until only so many are under way.
+	// send starts on the next block, and takes the oldest until only so many are under way.
 	send := func(parsers int) error {
 		b := next
-		b.done, queue, next = make(chan struct{}), append(queue, b), new(block)
+		b.parsed, queue, next = make(chan struct{}), append(queue, b), new(block)
 		if s.receipt.Records > 0 {
 			parser = s.newParser(false)
 		} else {
 			parsers = 0
 		}
-		go b.parse(s, parser)
+		go s.parseBlock(parser, b)
 		for ; len(queue) > parsers && failure == nil; queue = queue[1:] {
-			failure = s.merge(queue[0])
-			next.text, next.lines = queue[0].text[:0], queue[0].lines[:0]
+			failure = s.takeBlock(queue[0])
+			next = &block{lines: queue[0].lines[:0], text: queue[0].text[:0], numbers: queue[0].numbers[:0]}
 		}
 		return failure
 	}
 	err := s.eachLine(func(l *lineReader) error {
-		next.text = append(next.text, l.text...)
-		next.lines = append(next.lines, blockLine{s.receipt.Lines, len(next.text), l.fault})
+		text, ending := keep(&next.text, l.text), keep(&next.text, l.ending)
+		next.lines = append(next.lines, ruleLine{number: s.receipt.Lines, mark: l.mark, text: text, ending: ending, fault: l.fault})
 		if len(next.text) < blockBytes && len(next.lines) < blockLines {
 			return nil
 		}
@@ -78,52 +62,38 @@ func (s *ruleReading) parseInBlocks(parser *rulefmt.Parser) error {
 	return cmp.Or(send(0), err)
 }
 
-// parse reads the block as the split's reading would, but into its own account and batches.
-func (b *block) parse(of *ruleReading, parser *rulefmt.Parser) {
-	defer close(b.done)
-	s := ruleReading{reading: &reading{Need: of.Need, source: of.source, receipt: &b.account}, Rules: of.Rules, rule: of.rule}
-	s.build(func(batch *record.RuleBatch) error {
-		b.batches = append(b.batches, batch)
-		return nil
-	})
-	b.account.Keep = func(r record.Reject, text []byte) error {
-		b.rejects = append(b.rejects, blockReject{r, slices.Clone(text)})
-		return nil
-	}
-	start := 0
-	for _, l := range b.lines {
-		if b.account.Lines = l.number; l.fault != nil {
-			b.err = s.reject(l.fault, b.text[start:l.end])
-		} else {
-			b.err = s.line(parser, b.text[start:l.end], nil)
-		}
-		if start = l.end; b.err != nil {
-			break
-		}
-	}
-	b.err = cmp.Or(s.out.Close(), b.err)
+// keep returns a copy of some values, at the end of a buffer.
+func keep[T any](buffer *[]T, values []T) []T {
+	*buffer = append(*buffer, values...)
+	return slices.Clip((*buffer)[len(*buffer)-len(values):])
 }
 
-// merge waits for a block, and gives its results to the split.
-func (s *ruleReading) merge(b *block) error {
-	<-b.done
-	if s.receipt.Records+b.account.Records < 0 { // Only with the sum so far can it find the line that overflows.
-		b.account.Receipt = record.Receipt{Records: s.receipt.Records}
-		b.done, b.rejects, b.batches = make(chan struct{}), nil, nil
-		b.parse(s, s.newParser(false))
+// parseBlock parses each line, and copies whatever the parser would overwrite with the next.
+func (s *ruleReading) parseBlock(parser *rulefmt.Parser, b *block) {
+	defer close(b.parsed)
+	for i := range b.lines {
+		l := &b.lines[i]
+		if s.parse(parser, l); l.fault != nil {
+			l.fault = errors.New(l.fault.Error())
+		}
+		l.rule.Perm = keep(&b.numbers, l.rule.Perm)
+		for _, field := range [...]*[]byte{&l.rule.LHS, &l.rule.Source, &l.rule.Target, &l.rule.Scores} {
+			if start := cap(l.text) - cap(*field); len(*field) > 0 && (start < 0 || &l.text[start] != &(*field)[0]) {
+				*field = keep(&b.text, *field)
+			}
+		}
 	}
-	s.receipt.Records += b.account.Records
-	s.receipt.Other += b.account.Other
-	s.receipt.Copies += b.account.Copies
-	for _, r := range b.rejects {
-		if err := s.receipt.Reject(r.Line, errors.New(r.Cause), r.text); err != nil {
+}
+
+func (s *ruleReading) takeBlock(b *block) error {
+	<-b.parsed
+	current := s.receipt.Lines
+	for i := range b.lines {
+		s.receipt.Lines = b.lines[i].number
+		if err := s.take(&b.lines[i]); err != nil {
 			return err
 		}
 	}
-	for _, batch := range b.batches {
-		if err := s.emit(batch); err != nil {
-			return err
-		}
-	}
-	return b.err
+	s.receipt.Lines = current
+	return nil
 }

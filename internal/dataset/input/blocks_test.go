@@ -23,7 +23,7 @@ func gzipped(text string) []byte {
 // manyBlocks returns a table with some lines that are blank, and some that are bad.
 func manyBlocks() string {
 	var text strings.Builder
-	for i, row := range randomLists(6 * blockLines) {
+	for i, row := range randomLists(20 * blockLines) {
 		switch {
 		case i%1000 == 500:
 			text.WriteString("\n1\r1\n")
@@ -38,8 +38,8 @@ func TestBlocksAgainstPlainText(t *testing.T) {
 	lateStart := strings.Repeat("% a comment\n", 2*blockLines) + "q\n" + strings.Repeat("q.A(x0: x1:) -> q.x1 q.x0 # 1\nq\n", 2*blockLines)
 	for format, text := range map[string]string{record.PermutationFormat: manyBlocks(), Tiburon: lateStart} {
 		plain, stream := mustPlan(t, []byte(text), request{Hints: Hints{Format: format}}), mustPlan(t, gzipped(text), request{Hints: Hints{Format: format}})
-		for _, detail := range []Detail{Counts, Permutations} {
-			if got := mustRead(t, stream, detail); !got.sameRules(mustRead(t, plain, detail)) || got.rejects == "" {
+		for _, detail := range []Detail{Counts, Permutations, Whole} {
+			if got, want := mustRead(t, stream, detail), mustRead(t, plain, detail); !got.sameRules(want) || got.text != want.text || got.rejects == "" {
 				t.Errorf("%s differs at detail %d", format, detail)
 			}
 		}

@@ -79,7 +79,7 @@ func (s *ruleReading) ruleRows(rows parquetRange) error {
 		switch {
 		case s.source.TextColumn:
 			parser := s.newParser(s.Start == 0)
-			return s.eachText(rows, func(text []byte) error { return s.line(parser, text, newline) })
+			return s.eachText(rows, func(text []byte) error { return s.line(parser, &ruleLine{text: text, ending: newline}) })
 		case s.Detail == Whole && s.source.Ours:
 			return s.storedRules(rows)
 		}

@@ -22,23 +22,22 @@ func (c *Content) holdsCounts() bool {
 	return lcfrsfmt.Lookup(c.Format) != nil || rules != nil && rules.HoldsCounts()
 }
 
-// weighLine gives the rule that has just been parsed the count on its line, if rules are weighed by that.
-func (s *ruleReading) weighLine(parser *rulefmt.Parser) error {
+// weigh returns the count on the line that has just been parsed, if rules are weighed by that, and otherwise 1.
+func (s *ruleReading) weigh(parser *rulefmt.Parser, text []byte) (int64, error) {
 	if s.source.Weight == "" || s.source.IsParquet() {
-		return nil
+		return 1, nil
 	}
-	e, err := parser.DecodeParsed(s.rule.Text, s.rule.Scale)
+	e, err := parser.DecodeParsed(text, s.Scale)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	switch count := e.Count(); {
 	case count == 0:
-		return errNoCount
+		return 0, errNoCount
 	case count < 1 || count > maxWeight || count != math.Trunc(count):
-		return errWeight
+		return 0, errWeight
 	default:
-		s.rule.Count = int64(count)
-		return nil
+		return int64(count), nil
 	}
 }
 

@@ -29,23 +29,17 @@ func planRules(ctx context.Context, files []*inspection, constrained bool) (spli
 }
 
 func readRules(r *reading, rules *Rules, emit func(*record.RuleBatch) error) error {
-	s := ruleReading{reading: r, Rules: rules}
-	s.build(emit)
+	s := ruleReading{reading: r, Rules: rules, out: record.BuildRules(emit)}
+	s.out.Counting = s.Detail == Counts
+	s.out.Textless = s.Detail != Whole && s.source.IsParquet() && !s.source.TextColumn
 	return s.run(s.rules, s.out.Close)
 }
 
 type ruleReading struct {
 	*reading
 	*Rules
-	emit func(*record.RuleBatch) error
 	out  *record.RuleBuilder
 	rule record.Rule
-}
-
-func (s *ruleReading) build(emit func(*record.RuleBatch) error) {
-	s.emit, s.out = emit, record.BuildRules(emit)
-	s.out.Counting = s.Detail == Counts
-	s.out.Textless = s.Detail != Whole && s.source.IsParquet() && !s.source.TextColumn
 }
 
 // rules adds the good rules of the split, and rejects the bad.
@@ -59,17 +53,11 @@ func (s *ruleReading) rules() error {
 		return s.countLists()
 	case f.IsParquet():
 		return s.eachRange(s.ruleRows)
-	case !f.seekable() && s.Detail != Whole: // A block's end would part a rule from the comments after it.
+	case !f.seekable():
 		return s.parseInBlocks(parser)
 	}
 	return s.eachLine(func(l *lineReader) error {
-		if err := s.between(l.mark); err != nil {
-			return err
-		}
-		if l.fault != nil {
-			return s.reject(l.fault, l.text)
-		}
-		return s.line(parser, l.text, l.ending)
+		return s.line(parser, &ruleLine{mark: l.mark, text: l.text, ending: l.ending, fault: l.fault})
 	})
 }
 
@@ -86,30 +74,54 @@ func (s *ruleReading) newParser(atStart bool) *rulefmt.Parser {
 	return format.NewParser(atStart)
 }
 
-// line parses the current line, and accepts, rejects or passes over it.
-func (s *ruleReading) line(parser *rulefmt.Parser, text, ending []byte) error {
-	text = slices.Clip(text)
-	rule, err := parser.Parse(text)
+// A ruleLine is a line of a table, and what it comes to.
+type ruleLine struct {
+	number             int64 // in the split, if it is in a block
+	mark, text, ending []byte
+	fault              error
+	rule               rulefmt.Rule
+	count              int64 // or 0 if it has no rule
+}
+
+// line parses the current line, and takes it.
+func (s *ruleReading) line(parser *rulefmt.Parser, l *ruleLine) error {
+	s.parse(parser, l)
+	return s.take(l)
+}
+
+// parse gives a line its rule or its fault. It changes nothing of the reading.
+func (s *ruleReading) parse(parser *rulefmt.Parser, l *ruleLine) {
+	if l.fault != nil {
+		return
+	}
+	var rule *rulefmt.Rule
+	l.text = slices.Clip(l.text)
+	if rule, l.fault = parser.Parse(l.text); rule != nil && l.fault == nil {
+		l.rule = *rule
+		l.count, l.fault = s.weigh(parser, l.text)
+	}
+}
+
+// take accepts, rejects or passes over the current line.
+func (s *ruleReading) take(l *ruleLine) error {
+	err := s.between(l.mark)
 	switch {
 	case err != nil:
-		return s.reject(err, text)
-	case rule == nil:
+	case l.fault != nil:
+		return s.reject(l.fault, l.text)
+	case l.count == 0:
 		s.receipt.Other++
-		err = s.between(text)
+		err = s.between(l.text)
+	case s.weight.bad:
+		return s.reject(errWeight, listText(l.rule.Perm))
 	default:
-		s.rule.Rule, s.rule.Text = *rule, text
-		if err := s.weighLine(parser); err != nil {
-			return s.reject(err, text)
-		}
-		if s.weight.bad {
-			return s.reject(errWeight, listText(s.rule.Perm))
-		}
+		s.rule.Rule, s.rule.Text, s.rule.Count = l.rule, l.text, l.count
 		err = s.accept()
 	}
 	if err != nil {
 		return err
 	}
-	return s.between(ending)
+	return s.between(l.ending)
 }
 
 // accept adds s.rule, as the current line.
