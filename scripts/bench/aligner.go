@@ -112,7 +112,7 @@ func (s *suite) beam(ctx context.Context) error {
 		}
 	}
 	pairs, errPairs := samples.Read(ctx, test, planning.PairOptions{}, false, s.dir)
-	items, err := planning.Plan(ctx, []string{grammar}, planning.Options{})
+	items, err := planning.Plan(ctx, []string{grammar}, planning.Hints{}, planning.Wants{}, planning.Surroundings{Warn: func(string) {}})
 	if err := cmp.Or(err, errPairs); err != nil {
 		return err
 	}

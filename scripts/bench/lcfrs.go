@@ -138,9 +138,9 @@ func (s *suite) treebanks(ctx context.Context) error {
 }
 
 func readTreebank(ctx context.Context, path string, visit func(*lcfrs.Production)) error {
-	items, err := planning.Plan(ctx, []string{path}, planning.Options{})
+	items, err := planning.Plan(ctx, []string{path}, planning.Hints{}, planning.Wants{}, planning.Surroundings{Warn: func(string) {}})
 	for i := 0; err == nil && i < len(items); i++ {
-		err = new(planning.Reader).ReadTrees(ctx, items[i], planning.Need{}, new(record.Account), func(b *record.TreeBatch) error {
+		err = planning.Read(ctx, new(planning.Reader), items[i], planning.Need{}, new(record.Account), func(b *record.TreeBatch) error {
 			var extractor lcfrs.Extractor
 			for t := range b.All() {
 				productions, err := t.Productions(&extractor)
