@@ -1,8 +1,11 @@
 package pipelines
 
 import (
+	"cmp"
 	"context"
 
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/usage"
 	"github.com/rulefold/rulefold/schemas"
 	"github.com/rulefold/rulefold/transforms"
 )
@@ -29,7 +32,8 @@ type TrainOptions struct {
 // Train learns a bracketing SITG or the head-and-sisters model of Kuhn (2005), or
 // re-estimates a given grammar, and writes it.
 func Train(ctx context.Context, o TrainOptions) (*schemas.Training, error) {
-	if _, err := formatOf(o.Output); err != nil {
+	format, err := formatOf(o.Output)
+	if err := cmp.Or(err, usage.Choice("--to", format, "hiero", input.Parquet)); err != nil {
 		return nil, err
 	}
 	return run(ctx, "train", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Training, error) {

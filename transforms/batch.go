@@ -14,7 +14,7 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Batch is about a megabyte of consecutive records from one file. It never changes.
+// A Batch is about 256 KiB of consecutive records from one file. It never changes.
 // Its zero value has none.
 type Batch[R Record] struct{ rows record.Batch }
 

@@ -3,6 +3,7 @@ package transforms
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"reflect"
 	"regexp"
@@ -71,7 +72,9 @@ func (c Collection[R]) apply(s beam.Scope, name string, fn any) Collection[R] {
 func (c Collection[R]) userFlow() flow {
 	f := c.flow
 	f.needWhole()
-	f.job.opaque, f.filtered = true, true
+	if f.job.opaque, f.filtered = true, true; f.lexicon.Splits > 0 {
+		f.job.err = cmp.Or(f.job.err, errors.New("these productions have their lexicon apart, where your function would not see it; apply that before they are made for an output"))
+	}
 	return f
 }
 
@@ -84,7 +87,7 @@ func (c Collection[R]) Batches(s beam.Scope) beam.PCollection {
 
 // With returns the collection with other batches, which transforms of your own have made of its
 // [Collection.Batches]. They may have dropped any, or moved them between workers, but must not
-// have made two of one.
+// have made two of one. With a batch go its lines that are no rule, such as Tiburon's start state.
 func (c Collection[R]) With(s beam.Scope, batches beam.PCollection) Collection[R] {
 	f := c.userFlow()
 	f.stream, f.uncounted = f.stream.With(beam.ParDo(s, kindOf[R]().unwrap, batches)), true

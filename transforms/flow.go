@@ -55,7 +55,7 @@ func apply[S run.Step[In, Out, R], In, Out record.Batch, R any](s beam.Scope, f 
 	f.job.after(func(context.Context) error {
 		for _, r := range run.Receipts(o.Stage) {
 			if r.Rejected > 0 && r.Split >= read { // It has no line in any file, so it cannot be accounted for.
-				return fmt.Errorf("a record that the pipeline has made cannot be used: %s", r.FirstRejects[0].Cause)
+				return fmt.Errorf("a rule that has no line in the input was refused: %s", r.FirstRejects[0].Cause)
 			}
 		}
 		return nil
@@ -77,12 +77,6 @@ func (f flow) ledger() (*input.Ledger, error) {
 	return input.NewLedger(f.source.splits, run.Receipts(f.reading.stages...), run.Receipts(later...)...)
 }
 
-// wholeLedger has the rejects of every flow from the same reading.
-func (f flow) wholeLedger() (*input.Ledger, error) {
-	f.later = f.reading.later
-	return f.ledger()
-}
-
 // conclude has a result filled in when the pipeline has run: first its summary, and then the rest.
 func (f flow) conclude(summary *schemas.Summary, rest func(context.Context, *input.Ledger) error) {
 	f.job.after(func(ctx context.Context) error {
@@ -91,6 +85,9 @@ func (f flow) conclude(summary *schemas.Summary, rest func(context.Context, *inp
 			return rest(ctx, nil)
 		}
 		ledger, err := f.ledger()
+		if err == nil {
+			err = ledger.CheckFormats() // A later step may have rejected all that the reading accepted.
+		}
 		if err != nil {
 			return err
 		}

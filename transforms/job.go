@@ -46,7 +46,7 @@ type Job struct {
 	sources []*Source
 	outputs []*Output
 	rejects rejectsFile
-	// staging fill the side files, when the job commits.
+	// staging is what comes before anything is published, such as filling the side files.
 	staging []func(context.Context) error
 	resumption
 

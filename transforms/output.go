@@ -128,8 +128,10 @@ func (w *writeStep[B]) write(ctx context.Context, first bool, batches iter.Seq[B
 
 var errNoOutput = errors.New("a transform that writes needs an output, which Job.Create makes")
 
-// A finish is a writer's own part in a commit. Before comes while the shards are still there.
+// A finish is a writer's own part in a commit. Check finds what no later run could put right, and
+// before comes while the shards are still there.
 type finish struct {
+	check  func([]output.Shard) error
 	before func(context.Context, []output.Shard) error
 	after  func(*schemas.Output, []output.Shard)
 }
@@ -148,18 +150,18 @@ func write[B record.Batch](s beam.Scope, f flow, out *Output, kind string, summa
 	// The caller's summary may be that of a result, which a report is to have without the output.
 	var counts schemas.Summary
 	f.conclude(&counts, func(_ context.Context, ledger *input.Ledger) error { return f.checkWritten(ledger, written) })
-	out.commit = func(ctx context.Context) (err error) {
-		shards := written.Values()
-		if len(shards) == 0 { // A user's transform has dropped every batch.
+	var shards []output.Shard
+	j.staging = append(j.staging, func(ctx context.Context) (err error) {
+		if shards = written.Values(); len(shards) == 0 { // A user's transform has dropped every batch.
 			shards = make([]output.Shard, 1)
 			shards[0], err = step.write(ctx, true, func(func(B) bool) {}, nil)
 		}
 		if err == nil && own.before != nil {
 			err = own.before(ctx, shards)
 		}
-		if err != nil {
-			return err
-		}
+		return err
+	})
+	out.commit = func(ctx context.Context) (err error) {
 		if counts.Output, err = d.Commit(ctx, shards); err != nil {
 			return store.Named(d.Path, err)
 		}
@@ -178,6 +180,9 @@ func write[B record.Batch](s beam.Scope, f flow, out *Output, kind string, summa
 		if !f.uncounted && len(written.Results) < f.stream.Splits {
 			return fmt.Errorf("the runner did not return a shard for each of the %d splits", f.stream.Splits)
 		}
+		if own.check != nil {
+			return own.check(written.Values())
+		}
 		return nil
 	})
 	return nil
@@ -193,6 +198,9 @@ func (f flow) checkWritten(ledger *input.Ledger, written run.Outcome[output.Shar
 		if written.Results[i].Part[0] < len(f.source.splits) {
 			accounted += shard.Records - shard.Gaps
 		}
+	}
+	for _, r := range run.Receipts(f.later...) {
+		accounted -= r.Partial
 	}
 	for _, dropped := range f.dropped {
 		accounted += dropped()

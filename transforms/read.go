@@ -1,7 +1,9 @@
 package transforms
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -61,11 +63,14 @@ func (r *reading) includes(step string) bool {
 func (s *Source) beginReading() flow {
 	j := s.job
 	j.Scope()
+	if len(s.reading.stages) > 0 && s.reading.stages[0].Space == j.work {
+		j.err = cmp.Or(j.err, fmt.Errorf("%s is read twice; one collection can go to any number of transforms", s.first().Name))
+	}
 	s.reading = &reading{need: input.Need{Stage: progress.Reading}}
 	s.expect(progress.Reading)
 	f := flow{job: j, source: s, reading: s.reading, need: &s.reading.need}
 	j.after(func(context.Context) error {
-		ledger, err := f.wholeLedger()
+		ledger, err := f.ledger()
 		if err != nil {
 			return err
 		}

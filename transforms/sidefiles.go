@@ -48,7 +48,7 @@ func (j *Job) stageRejects(ctx context.Context) error {
 		if len(source.reading.stages) == 0 {
 			continue
 		}
-		ledger, err := flow{source: source, reading: source.reading}.wholeLedger()
+		ledger, err := flow{source: source, reading: source.reading, later: source.reading.later}.ledger()
 		if err != nil {
 			return err
 		}

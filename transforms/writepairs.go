@@ -2,7 +2,6 @@ package transforms
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 
@@ -36,7 +35,7 @@ func WritePairs(s beam.Scope, pairs Pairs, out *Output, summary *schemas.Summary
 		}
 	}
 	f.need.UTF8 = f.need.UTF8 || d.Format == input.Parquet || d.Format == output.JSONLines && !f.columns.Aligned
-	return write[*record.PairBatch](s, f, out, record.Alignments, summary, finish{before: func(_ context.Context, shards []output.Shard) error {
+	return write[*record.PairBatch](s, f, out, record.Alignments, summary, finish{check: func(shards []output.Shard) error {
 		// Links that are written without words have to find their sentences.
 		switch format, _ := alignfmt.Lookup(d.Format); {
 		case format == nil:

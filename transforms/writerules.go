@@ -42,7 +42,9 @@ func WriteRules(s beam.Scope, rules Rules, out *Output, summary *schemas.Summary
 	}
 	if d.Format == input.Parquet {
 		f.need.UTF8 = true
-		f.need.Comments = f.need.Comments || !f.derived && cmp.Or(f.columns.Made.Format, f.source.first().Format) == f.source.first().Format
+		if !f.derived && !f.columns.Made.Blocks { // Rules that are made keep the comments of their own format.
+			f.need.Comments = append(f.need.Comments, f.columns.Made.Format)
+		}
 	}
 	var own finish
 	if f.source != nil {
@@ -53,7 +55,7 @@ func WriteRules(s beam.Scope, rules Rules, out *Output, summary *schemas.Summary
 
 func (f flow) wrongKind(format, kind string) error {
 	if f.derived {
-		return usage.Errorf("%s is a format of %s", format, kind)
+		return usage.Errorf("%s is no format of synchronous rules", format)
 	}
 	return fmt.Errorf("%s holds %s, and %s is a format of %s; extract makes rules from alignments", f.source.first().Name, f.source.Kind(), format, kind)
 }

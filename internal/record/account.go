@@ -49,7 +49,8 @@ type Receipt struct {
 	// BlankEnd counts the split's last records that are only blank lines.
 	BlankEnd int64
 	// Copies counts the rules that come again under another root.
-	Copies int64
+	// Partial counts those that were rejected under one root after they had passed under another.
+	Copies, Partial int64
 	// Sentences counts those of a treebank, good or bad.
 	Sentences    int64
 	FirstRejects []Reject
@@ -126,6 +127,16 @@ type Record interface{ origin() origin }
 // LineOf returns the lines or rows before a record in its split.
 func LineOf(r Record) int64 { return r.origin().line }
 
+// Admit returns a [Refusal] for a copy of a rule that has been refused already, and otherwise nil.
+func (a *Account) Admit(r *Rule) error {
+	if r.Copy && a.hasRefused(r.origin()) {
+		return Refuse(errors.New("the rule was refused under another root"))
+	}
+	return nil
+}
+
+func (a *Account) hasRefused(o origin) bool { return a.refused.weight > 0 && a.refused.line == o.line }
+
 // Settle takes what a kernel has returned for a record that was accepted. A [Refusal]
 // rejects the record, and is no error. A [LineError] gets its line.
 func (a *Account) Settle(r Record, err error) error {
@@ -141,9 +152,10 @@ func (a *Account) Settle(r Record, err error) error {
 		return err
 	}
 	if o.copy {
-		if a.Copies--; a.refused.weight > 0 && a.refused.line == o.line {
+		if a.Copies--; a.hasRefused(o) {
 			return nil // A line is rejected once.
 		}
+		a.Partial++
 	}
 	a.Records, a.refused = a.Records-o.weight, o
 	return a.Reject(o.line, refusal.error, o.text)

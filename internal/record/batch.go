@@ -8,7 +8,8 @@ package record
 
 import "iter"
 
-// batchBytes is the size at which a batch is emitted.
+// batchBytes is the size at which a batch is emitted. It stays in a core's own cache on its way through
+// the steps, which one of a megabyte does not, and passing it on still costs nothing to speak of.
 const batchBytes = 1 << 18
 
 // A Header places a batch in its input.

@@ -19,6 +19,9 @@ const (
 // PermutationFormat is the format of a rule that is nothing but a permutation.
 const PermutationFormat = "permutation"
 
+// SyntheticFeature ends every generated rule, since a rule file has no other place for the label.
+const SyntheticFeature = " synthetic=1"
+
 // The formats of grammars in which a line means nothing by itself. Only a job that parses
 // with one reads it, as bare lines.
 const (

@@ -3,6 +3,7 @@ package record
 import (
 	"bufio"
 	"encoding/binary"
+	"errors"
 	"io"
 )
 
@@ -20,7 +21,7 @@ func (r Reject) Append(dst, text []byte) []byte {
 	return AppendField(AppendField(binary.AppendVarint(dst, r.Line), r.Cause), text)
 }
 
-// ReadReject reverses [Reject.Append].
+// ReadReject reverses [Reject.Append]. It returns [io.EOF] only between two rejects.
 func ReadReject(in *bufio.Reader) (r Reject, text []byte, err error) {
 	if r.Line, err = binary.ReadVarint(in); err != nil {
 		return r, nil, err
@@ -28,6 +29,9 @@ func ReadReject(in *bufio.Reader) (r Reject, text []byte, err error) {
 	cause, err := readField(in)
 	if r.Cause = string(cause); err == nil {
 		text, err = readField(in)
+	}
+	if errors.Is(err, io.EOF) {
+		err = io.ErrUnexpectedEOF
 	}
 	return r, text, err
 }

@@ -124,11 +124,11 @@ func (b *RuleBatch) load(r *Rule, row int) *Rule {
 	return r
 }
 
-// Verbatim reports whether Text is the rules' lines one after another, and what comes between them.
+// Verbatim reports whether Text is the rules one after another, each on a line of its own, and what comes between them.
 func (b *RuleBatch) Verbatim() bool {
 	end := int32(b.Lead)
 	for bounds := range slices.Chunk(b.Bounds, boundsPerRow) {
-		if bounds[textBound] != end || bounds[textBound+1] == bounds[textBound+2] {
+		if bounds[textBound] != end || end > 0 && b.Text[end-1] != '\n' && b.Text[end-1] != '\r' {
 			return false
 		}
 		end = bounds[textBound+2]

@@ -53,18 +53,23 @@ func (p *pool) start(ctx context.Context, w work) error {
 	p.items = append(p.items, it)
 	go func() {
 		defer func() {
-			if r := recover(); r != nil {
-				it.err = fmt.Errorf("internal error: %v\n%s", r, debug.Stack())
-			}
 			cancel()
 			close(it.done)
 			<-p.cores
 		}()
+		defer catch(&it.err)
 		if it.err = ctx.Err(); it.err == nil {
 			it.err = (&strand{pool: p}).follow(ctx, w)
 		}
 	}()
 	return nil
+}
+
+// catch, when it is deferred, turns a panic into an error. A cluster's harness does that for itself.
+func catch(err *error) {
+	if r := recover(); r != nil {
+		*err = fmt.Errorf("internal error: %v\n%s", r, debug.Stack())
+	}
 }
 
 // wait serves one request, or sees the oldest item end, or else takes a core.

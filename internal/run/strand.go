@@ -56,6 +56,9 @@ func (s *strand) begin(ctx context.Context, step string, part []int, run func(co
 	c := &coroutine{step: step, part: part}
 	ctx, c.cancel = context.WithCancel(ctx)
 	c.resume, c.stop = iter.Pull(func(wait func(struct{}) bool) {
+		if s.pool != nil {
+			defer catch(&c.err) // Outside the coroutine, its stack is gone.
+		}
 		c.err = run(ctx, func(yield func(record.Batch) bool) {
 			for yield(c.batch) {
 				if c.batch = nil; !wait(struct{}{}) {

@@ -91,6 +91,7 @@ func (w *Workspace) Execute(ctx context.Context, s beam.Scope, runner func() err
 		results = append(results, stage.Collection(s))
 	}
 	if len(results) == 0 {
+		beam.Impulse(s) // A runner refuses a pipeline that has nothing.
 		return w.explain(ctx, runner())
 	}
 	path := store.Join(w.TempDir, "results"+w.Name)

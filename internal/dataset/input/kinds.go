@@ -12,7 +12,6 @@ import (
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/format/treebank"
-	"github.com/rulefold/rulefold/internal/kernel/synthetic"
 	"github.com/rulefold/rulefold/internal/record"
 )
 
@@ -155,7 +154,7 @@ func (f *inspection) setFormat(s sample) (err error) {
 			f.notes = append(f.notes, note{s.numbers[place-1], "a score is negative, and so no probability; if the scores are logarithms, say so with --scores log"})
 		}
 	}
-	if len(s.lines) > 0 && bytes.HasSuffix(s.lines[0], []byte(synthetic.Feature)) {
+	if len(s.lines) > 0 && bytes.HasSuffix(s.lines[0], []byte(record.SyntheticFeature)) {
 		f.Synthetic = cmp.Or(f.Synthetic, "rulefold generate")
 	}
 	return nil

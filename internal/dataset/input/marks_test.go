@@ -115,7 +115,7 @@ func TestDamageHasItsLineInAnyItem(t *testing.T) {
 		whole := mustPlan(t, []byte(start+"a\x00\x00b\n"+texts[name]), request{})[0]
 		want := fmt.Sprintf("f:%d: %v", strings.Count(start, "\n")+1, errZeroed)
 		for offset := whole.End - 100; offset < whole.End; offset++ {
-			if _, err := read(t.Context(), "", cut(whole, offset), Counts); fmt.Sprint(err) != want {
+			if _, err := read(t.Context(), t.TempDir(), cut(whole, offset), Counts); fmt.Sprint(err) != want {
 				t.Errorf("%s cut at %d: got %v, want %s", name, offset, err, want)
 			}
 		}

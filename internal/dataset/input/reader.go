@@ -31,8 +31,10 @@ const (
 // Need is what the later steps need of a reading.
 type Need struct {
 	Detail Detail
-	// UTF8 makes it an error for a good record to have other text, and Comments for the lines between rules.
-	UTF8, Comments bool
+	// UTF8 makes it an error for a good record to have other text.
+	UTF8 bool
+	// Comments does so for the lines between the rules of some formats. "" stands for all.
+	Comments []string
 	// Stage is the one whose progress reading advances.
 	Stage progress.Stage
 }

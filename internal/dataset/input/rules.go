@@ -158,7 +158,7 @@ func (s *ruleReading) between(text []byte) error {
 	switch {
 	case s.Detail != Whole:
 		return nil
-	case s.Comments && !utf8.Valid(text):
+	case len(s.Comments) > 0 && !utf8.Valid(text) && (slices.Contains(s.Comments, "") || slices.Contains(s.Comments, s.rule.Format)):
 		return s.fail(record.ErrNotUTF8)
 	}
 	return s.out.Between(text, &s.rule.Notation)

@@ -49,7 +49,7 @@ type textWriter struct {
 }
 
 func (s *Spec) writeRuleText(out stream, shard *Shard, first bool, batches iter.Seq[*record.RuleBatch], a *record.Account) error {
-	w := textWriter{spec: s, account: a, out: out, shard: shard, atStart: first}
+	w := textWriter{spec: s, account: a, out: out, shard: shard, atStart: first && s.Made.Format == ""}
 	if w.format, _ = rulefmt.Lookup(s.Format); w.format != nil {
 		w.parser, w.ending = w.format.NewParser(false), record.Table{Format: s.Format, Blocks: s.Made.Blocks}.Ending()
 	}
@@ -126,7 +126,7 @@ func (w *textWriter) translate(r *record.Rule) ([]byte, error) {
 		return nil, record.Errorf("%w", w.unsuitable)
 	}
 	e, err := w.decoder.Decode(r)
-	if err != nil {
+	if err := cmp.Or(w.account.Admit(r), err); err != nil {
 		return nil, err
 	}
 	w.format.Respell(e)

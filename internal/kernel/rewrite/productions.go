@@ -110,7 +110,7 @@ func extremes(rank int, c strategy.Cost) schemas.Extremes {
 // Rule is Production for a synchronous rule, which is one of fan-out 2.
 func (r *Reducer) Rule(ctx context.Context, rule *record.Rule) error {
 	e, err := r.decoder.Decode(rule)
-	if err != nil {
+	if err := cmp.Or(r.Account.Admit(rule), err); err != nil {
 		return err
 	}
 	e.Normalize()

@@ -84,6 +84,9 @@ func New(o Options, a *record.Account) (*Rewriter, error) {
 
 // Rewrite rewrites a rule, and counts it. Its errors are for [record.Account.Settle].
 func (w *Rewriter) Rewrite(r *record.Rule) (Result, error) {
+	if err := w.account.Admit(r); err != nil {
+		return Result{}, err
+	}
 	rank := len(r.Perm)
 	t := tally.Rewrites{Rules: 1, Before: whole(rank)}
 	least := min(rank, 2)

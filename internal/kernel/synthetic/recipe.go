@@ -6,11 +6,8 @@ import (
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/record"
 )
-
-// Feature ends every generated rule, since a rule file has no other place for
-// the label.
-const Feature = " synthetic=1"
 
 // MaxRank is the longest uniform permutation. With words, its line is still
 // well within what a reader takes.
@@ -74,7 +71,7 @@ func (r Recipe) Lines(stream int) iter.Seq[[]byte] {
 			if p := r.draw(permutations); r.Bare {
 				line = rulefmt.AppendPermutation(line[:0], p)
 			} else {
-				line = append(words.AppendRule(line[:0], p), Feature...)
+				line = append(words.AppendRule(line[:0], p), record.SyntheticFeature...)
 			}
 			if !yield(line) {
 				return
