@@ -174,6 +174,9 @@ func ExampleCollection_Batches() {
 	if err != nil {
 		log.Fatal(err)
 	}
+	// Output:
+	// [PP] ||| in [NE,1] ||| in [NE,1] ||| 0.22 0.22
+	// [PP] ||| [NP,1] zufolge ||| according to [NP,1] ||| 0.36 1.39
 }
 
 // The closure makes this an example for the direct runner only.
