@@ -69,7 +69,7 @@ func readResults(ctx context.Context, j *transforms.Job, paths []string, stdin i
 			}
 		}
 		for _, e := range entries {
-			if e.Paperwork || e.InFolder && extension(e.Path) != report.JSON {
+			if e.Metadata || e.InFolder && extension(e.Path) != report.JSON {
 				continue // such as an earlier report on the same folder
 			}
 			if len(results) == maxResults {

@@ -79,11 +79,11 @@ func (c Collection[R]) Locate(p Place) (schemas.Location, error) {
 	if len(c.flow.reading.stages[0].Results) == 0 {
 		return schemas.Location{}, errors.New("lines are known only once the pipeline has run")
 	}
-	ledger, err := c.flow.ledger()
+	accounts, err := c.flow.accounts()
 	if err != nil {
 		return schemas.Location{}, err
 	}
-	return c.flow.places(ledger).Locate(p.Split, p.Line), nil
+	return c.flow.places(accounts).Locate(p.Split, p.Line), nil
 }
 
 // A Pair is a sentence pair. A side is nil if its file does not have its words.

@@ -201,7 +201,7 @@ func concludeBinarization[B record.Batch](s beam.Scope, f *flow, method string, 
 	}
 	b := &schemas.Binarization{Method: method}
 	f.dropped = append(slices.Clip(f.dropped), func() int64 { return b.Dropped })
-	f.conclude(&b.Summary, func(context.Context, *input.Ledger) error {
+	f.conclude(&b.Summary, func(context.Context, *input.Accounts) error {
 		t := run.Sum(split)
 		b.Split, b.NonBinarizable, b.Dropped, b.Unproven = t.Split, t.NonBinarizable, t.Dropped, t.Unproven
 		b.VirtualUses, b.Before, b.After, b.Lexical, b.Stranded = t.VirtualUses, t.Before, t.After, t.Lexical, t.Stranded

@@ -114,14 +114,14 @@ func inheritNotation(f input.RuleFile, o Input, original input.RuleFile) {
 }
 
 // describe fills in a result.
-func (c comparison) describe(v *schemas.Verification, f verify.Findings, source *Source, ledger *input.Ledger) error {
-	locate := func(p verify.Place) schemas.Location { return ledger.Locate(p.Split, p.Line) }
+func (c comparison) describe(v *schemas.Verification, f verify.Findings, source *Source, accounts *input.Accounts) error {
+	locate := func(p verify.Place) schemas.Location { return accounts.Locate(p.Split, p.Line) }
 	if len(f.Oversize) > 0 {
 		return fmt.Errorf("%s: the rule expands to more than %d MiB", locate(slices.MinFunc(f.Oversize, verify.Place.Compare)), verify.MaxExpansion>>20)
 	}
-	v.OriginalRules = ledger.Rules(0, c.FirstRewritten)
-	v.RewrittenRules = ledger.Rules(c.FirstRewritten, c.FirstDropped)
-	v.DroppedRules = ledger.Rules(c.FirstDropped, len(source.splits))
+	v.OriginalRules = accounts.Rules(0, c.FirstRewritten)
+	v.RewrittenRules = accounts.Rules(c.FirstRewritten, c.FirstDropped)
+	v.DroppedRules = accounts.Rules(c.FirstDropped, len(source.splits))
 	v.VirtualRules, v.Matched, v.Differences = f.Virtual, f.Matched, map[string]int64{}
 	for kind, n := range f.Counts {
 		if n > 0 {

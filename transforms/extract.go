@@ -113,12 +113,12 @@ func Extract(ctx context.Context, s beam.Scope, pairs Pairs, o ExtractOptions, o
 	extracted := apply(s, &f, "Extract", step)
 	last := extracted.Stage
 	if o.Merge {
-		byTarget := run.Grouping{To: record.Partitions, Stage: progress.Merging}.Group(s, false, last)
+		byTarget := run.Grouping{To: record.Partitions, Phase: progress.Merging}.Group(s, false, last)
 		turned := run.Begin(s, f.job.work, "CountByTarget", &turnStep{}, byTarget, record.Partitions)
 		last = run.Begin(s, f.job.work, "MergeBySource", &mergeStep{step.Table}, partitions(s, 0, progress.Writing, turned.Stage), record.Partitions).Stage
 	}
 	e := &schemas.Extraction{Rules: step.Method.Rules, Method: methods[step.Method.TreeSide].name}
-	f.conclude(&e.Summary, func(context.Context, *input.Ledger) error {
+	f.conclude(&e.Summary, func(context.Context, *input.Accounts) error {
 		e.Occurrences, e.RulesOut = run.Sum(extracted).Rules, last.Passed()
 		return nil
 	})

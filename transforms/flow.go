@@ -67,36 +67,36 @@ func apply[S run.Step[In, Out, R], In, Out record.Batch, R any](s beam.Scope, f 
 func (f flow) needWhole() { f.need.Detail = input.Whole }
 
 // partitions returns a work item for each partition of what some stages pass on, numbered from first.
-func partitions(s beam.Scope, first int, stage progress.Stage, from ...*run.Stage) beam.PCollection {
-	return run.Grouping{To: record.Partitions, First: first, Stage: stage}.Group(s, true, from...)
+func partitions(s beam.Scope, first int, phase progress.Phase, from ...*run.Stage) beam.PCollection {
+	return run.Grouping{To: record.Partitions, First: first, Phase: phase}.Group(s, true, from...)
 }
 
-// ledger accounts for the flow's own records, once the pipeline has run.
-func (f flow) ledger() (*input.Ledger, error) {
+// accounts returns those of the flow's own records, once the pipeline has run.
+func (f flow) accounts() (*input.Accounts, error) {
 	later := slices.DeleteFunc(slices.Clone(f.later), func(s *run.Stage) bool { return !slices.Contains(f.reading.later, s) })
-	return input.NewLedger(f.source.splits, run.Receipts(f.reading.stages...), run.Receipts(later...)...)
+	return input.NewAccounts(f.source.splits, run.Receipts(f.reading.stages...), run.Receipts(later...)...)
 }
 
 // conclude has a result filled in when the pipeline has run: first its summary, and then the rest.
-func (f flow) conclude(summary *schemas.Summary, rest func(context.Context, *input.Ledger) error) {
+func (f flow) conclude(summary *schemas.Summary, rest func(context.Context, *input.Accounts) error) {
 	f.job.after(func(ctx context.Context) error {
 		if f.source == nil {
 			*summary = schemas.Summary{Kind: record.Rules, Synthetic: f.synthetic}
 			return rest(ctx, nil)
 		}
-		ledger, err := f.ledger()
+		accounts, err := f.accounts()
 		if err == nil {
-			err = ledger.CheckFormats() // A later step may have rejected all that the reading accepted.
+			err = accounts.CheckFormats() // A later step may have rejected all that the reading accepted.
 		}
 		if err != nil {
 			return err
 		}
-		*summary = ledger.Summary()
+		*summary = accounts.Summary()
 		summary.ShuffledBytes = f.reading.stages[0].Space.Totals().Shuffled
 		if rejects := f.job.rejects; rejects.Destination != nil && (summary.Rejected > 0 || rejects.named != "") {
 			summary.RejectsFile = rejects.Path
 		}
-		return rest(ctx, ledger)
+		return rest(ctx, accounts)
 	})
 }
 
@@ -113,20 +113,20 @@ func (f flow) checkTotal(summary *schemas.Summary, table schemas.Histogram) erro
 
 // places says where the records of a flow were, as far as they were anywhere.
 type places struct {
-	*input.Ledger
+	*input.Accounts
 	splits int
 }
 
-func (f flow) places(ledger *input.Ledger) places {
+func (f flow) places(accounts *input.Accounts) places {
 	if f.derived {
-		return places{ledger, 0}
+		return places{accounts, 0}
 	}
-	return places{ledger, len(f.source.splits)}
+	return places{accounts, len(f.source.splits)}
 }
 
 func (p places) Locate(split int, line int64) schemas.Location {
 	if split >= p.splits {
 		return schemas.Location{File: "(made by the pipeline)"}
 	}
-	return p.Ledger.Locate(split, line)
+	return p.Accounts.Locate(split, line)
 }

@@ -55,7 +55,7 @@ type Job struct {
 	scope    beam.Scope
 	work     *run.Workspace
 	err      error                         // the first of a transform that cannot return one
-	expected map[progress.Stage]int64      // as far as that is known before it runs
+	expected map[progress.Phase]int64      // as far as that is known before it runs
 	then     []func(context.Context) error // fill in its results
 	runs     int
 }
@@ -96,7 +96,7 @@ func (j *Job) Scope() beam.Scope {
 	if j.pipeline == nil {
 		initBeam()
 		j.pipeline, j.scope = beam.NewPipelineWithRoot()
-		j.work, j.expected = run.NewWorkspace(fmt.Sprint(j.runs, "-"), j.TempDir()), map[progress.Stage]int64{}
+		j.work, j.expected = run.NewWorkspace(fmt.Sprint(j.runs, "-"), j.TempDir()), map[progress.Phase]int64{}
 	}
 	return j.scope
 }
@@ -106,7 +106,7 @@ func (j *Job) TempDir() string { return j.scratch.Dir }
 
 func (j *Job) warnf(format string, args ...any) { j.options.Warn(fmt.Sprintf(format, args...)) }
 
-// showProgress returns a context in which progress starts anew, with a prefix for its stages.
+// showProgress returns a context in which progress starts anew, with a prefix for its phases.
 func (j *Job) showProgress(ctx context.Context, prefix string) context.Context {
 	if j.options.Progress == nil {
 		return ctx
@@ -126,8 +126,8 @@ func (j *Job) execute(ctx context.Context) (err error) {
 		return err
 	}
 	j.work.KeepRejects = j.rejects.Destination != nil
-	for stage, n := range j.expected {
-		progress.Expect(ctx, stage, n)
+	for phase, n := range j.expected {
+		progress.Expect(ctx, phase, n)
 	}
 	if err := j.work.Execute(ctx, j.scope, func() error { return runners[j.options.Runner](ctx, j) }); err != nil {
 		return j.locate(ctx, err)

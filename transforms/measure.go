@@ -52,8 +52,8 @@ func TallyPairs(s beam.Scope, pairs Pairs, o SearchOptions) *schemas.AlignmentAn
 	f, a := pairs.flow, new(schemas.AlignmentAnalysis)
 	measured := apply(s, &f, "TallyPairs", &meterStep{o.MaxWork})
 	var summary schemas.Summary
-	f.conclude(&summary, func(_ context.Context, ledger *input.Ledger) error {
-		*a = *run.Sum(measured).Analysis(f.source.paths, ledger)
+	f.conclude(&summary, func(_ context.Context, accounts *input.Accounts) error {
+		*a = *run.Sum(measured).Analysis(f.source.paths, accounts)
 		a.Summary = summary
 		return f.checkTotal(&a.Summary, a.PhraseRank)
 	})
@@ -100,11 +100,11 @@ func TallyLCFRS(s beam.Scope, source *Source, o SearchOptions) (*schemas.LCFRSAn
 }
 
 func tallyShapes(s beam.Scope, f flow, o SearchOptions, sifted ...run.Outcome[tally.Productions]) *schemas.LCFRSAnalysis {
-	searched, a := search[tally.Productions](s, f.job, &judge{MaxWork: o.MaxWork}, stagesOf(sifted)...), new(schemas.LCFRSAnalysis)
+	searched, a := search[tally.Productions](s, f.job, &searcher{MaxWork: o.MaxWork}, stagesOf(sifted)...), new(schemas.LCFRSAnalysis)
 	var summary schemas.Summary
-	f.conclude(&summary, func(_ context.Context, ledger *input.Ledger) error {
+	f.conclude(&summary, func(_ context.Context, accounts *input.Accounts) error {
 		sum := run.Sum(append(searched, sifted...)...)
-		tables, err := sum.Analysis(f.places(ledger))
+		tables, err := sum.Analysis(f.places(accounts))
 		if err != nil {
 			return err
 		}

@@ -149,7 +149,7 @@ func write[B record.Batch](s beam.Scope, f flow, out *Output, kind string, summa
 	written := apply(s, &f, "Write", step)
 	// The caller's summary may be that of a result, which a report is to have without the output.
 	var counts schemas.Summary
-	f.conclude(&counts, func(_ context.Context, ledger *input.Ledger) error { return f.checkWritten(ledger, written) })
+	f.conclude(&counts, func(_ context.Context, accounts *input.Accounts) error { return f.checkWritten(accounts, written) })
 	var shards []output.Shard
 	j.staging = append(j.staging, func(ctx context.Context) (err error) {
 		if shards = written.Values(); len(shards) == 0 { // A user's transform has dropped every batch.
@@ -189,7 +189,7 @@ func write[B record.Batch](s beam.Scope, f flow, out *Output, kind string, summa
 }
 
 // checkWritten returns an error unless each record that was read has been written, dropped or rejected.
-func (f flow) checkWritten(ledger *input.Ledger, written run.Outcome[output.Shard]) error {
+func (f flow) checkWritten(accounts *input.Accounts, written run.Outcome[output.Shard]) error {
 	if f.derived || f.uncounted || f.source.first().Weight != "" {
 		return nil
 	}
@@ -205,7 +205,7 @@ func (f flow) checkWritten(ledger *input.Ledger, written run.Outcome[output.Shar
 	for _, dropped := range f.dropped {
 		accounted += dropped()
 	}
-	if accepted := ledger.Rules(0, len(f.source.splits)); accounted != accepted {
+	if accepted := accounts.Rules(0, len(f.source.splits)); accounted != accepted {
 		return fmt.Errorf("%d records were read and not rejected, but the runner has written or dropped %d", accepted, accounted)
 	}
 	return nil

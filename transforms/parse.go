@@ -43,7 +43,7 @@ func Align(s beam.Scope, m *Model, pairs Pairs, compare bool, out *Output) (Pair
 	}
 	aligned := apply(s, &f, "Align", step)
 	a := &schemas.Aligning{Search: cmp.Or(m.options.SITG.Search, "enlarged"), Iterations: m.iterations}
-	f.conclude(&a.Summary, func(context.Context, *input.Ledger) error {
+	f.conclude(&a.Summary, func(context.Context, *input.Accounts) error {
 		parses := run.Sum(aligned)
 		if a.Coverage, a.Links = parses.Coverage, parses.Links; m.options.Gold != "" {
 			a.Gold = parses.GoldScore()
@@ -91,7 +91,7 @@ func Parse(s beam.Scope, m *Model, pairs Pairs) (Pairs, *schemas.Parsing, error)
 	f, p := pairs.flow, new(schemas.Parsing)
 	f.columns = output.Columns{Parsed: true, BaseKnown: true}
 	parsed := apply(s, &f, "Parse", &parseStep{modelUser{Model: m.config}})
-	f.conclude(&p.Summary, func(context.Context, *input.Ledger) error {
+	f.conclude(&p.Summary, func(context.Context, *input.Accounts) error {
 		parses := run.Sum(parsed)
 		p.Coverage, p.ChartItems = parses.Coverage, parses.ChartItems
 		return nil

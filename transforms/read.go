@@ -66,23 +66,23 @@ func (s *Source) beginReading() flow {
 	if len(s.reading.stages) > 0 && s.reading.stages[0].Space == j.work {
 		j.err = cmp.Or(j.err, fmt.Errorf("%s is read twice; one collection can go to any number of transforms", s.first().Name))
 	}
-	s.reading = &reading{need: input.Need{Stage: progress.Reading}}
+	s.reading = &reading{need: input.Need{Phase: progress.Reading}}
 	s.expect(progress.Reading)
 	f := flow{job: j, source: s, reading: s.reading, need: &s.reading.need}
 	j.after(func(context.Context) error {
-		ledger, err := f.ledger()
+		accounts, err := f.accounts()
 		if err != nil {
 			return err
 		}
-		ledger.WarnOfBlankEnds(j.options.Warn)
-		return ledger.CheckFormats()
+		accounts.WarnOfBlankEnds(j.options.Warn)
+		return accounts.CheckFormats()
 	})
 	return f
 }
 
-func (s *Source) expect(stage progress.Stage) {
+func (s *Source) expect(phase progress.Phase) {
 	for i := range s.splits {
-		s.job.expected[stage] += s.splits[i].Bytes
+		s.job.expected[phase] += s.splits[i].Bytes
 	}
 }
 

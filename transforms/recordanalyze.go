@@ -45,11 +45,11 @@ type analyzeRuleFn struct {
 	Objectives []string
 
 	factorizer perm.Factorizer
-	judge      *tally.Judge
+	searcher   *tally.Searcher
 }
 
 func (fn *analyzeRuleFn) Setup() (err error) {
-	fn.judge, err = tally.NewJudge(fn.Objectives, 0)
+	fn.searcher, err = tally.NewSearcher(fn.Objectives, 0)
 	return err
 }
 
@@ -59,7 +59,7 @@ func (fn *analyzeRuleFn) ProcessElement(ctx context.Context, r schemas.Rule) (a 
 		return AnalyzedRule{Rule: r, Rejected: err.Error()}, nil
 	}
 	if a = (AnalyzedRule{Rule: r, Verdict: tally.RuleVerdict(&fn.factorizer, r.Permutation)}); a.Verdict.Rank >= 2 {
-		a.Complexity, err = fn.judge.Complexity(ctx, r.Permutation)
+		a.Complexity, err = fn.searcher.Complexity(ctx, r.Permutation)
 	}
 	return a, err
 }

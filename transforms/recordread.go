@@ -116,14 +116,14 @@ type rejectsFn struct{ Splits []input.Split }
 
 func (fn *rejectsFn) ProcessElement(ctx context.Context, _ []byte, results func(**run.Result) bool, emit func(schemas.Reject)) error {
 	receipts := run.Receipts(&run.Stage{Results: run.Distinct(slices.Collect(run.All(results)))})
-	ledger, err := input.NewLedger(fn.Splits, receipts)
+	accounts, err := input.NewAccounts(fn.Splits, receipts)
 	if err != nil {
 		return err
 	}
 	var reader input.Reader
 	for i, split := range fn.Splits {
 		keep := func(r record.Reject, _ []byte) error {
-			emit(schemas.Reject{Location: ledger.Locate(i, r.Line), Cause: r.Cause})
+			emit(schemas.Reject{Location: accounts.Locate(i, r.Line), Cause: r.Cause})
 			return nil
 		}
 		switch again := (&record.Account{Keep: keep}); {
@@ -140,5 +140,5 @@ func (fn *rejectsFn) ProcessElement(ctx context.Context, _ []byte, results func(
 			return err
 		}
 	}
-	return ledger.CheckFormats()
+	return accounts.CheckFormats()
 }

@@ -140,7 +140,7 @@ func (step *reduceStep[B]) Run(ctx context.Context, t *run.Task[B, *record.Produ
 	format := lcfrsfmt.Lookup(step.Format)
 	top, dropped := rewrite.NewSink(format, t.Emit), rewrite.NewSink(lcfrsfmt.Lookup(step.DroppedFormat), t.SetAside)
 	r := rewrite.Reducer{
-		Options: step.Options, Pool: rewrite.NewPool(format, t.Part, t.Entries), Searcher: step.searcher,
+		Options: step.Options, Grouper: rewrite.NewGrouper(format, t.Part, t.Entries), Searcher: step.searcher,
 		Emptied: step.Emptied, Account: &t.Account, Drop: dropped,
 	}
 	if !step.OnlyCount {
@@ -187,7 +187,7 @@ func ExtractProductions(s beam.Scope, source *Source, out *Output) (Productions,
 	readOff := apply(s, &f, "ReadOff", &readOffStep{format.Name})
 	drained := f.drain(s, format.Name, 0, readOff.Stage)
 	e := &schemas.Extraction{Method: record.LCFRS}
-	f.conclude(&e.Summary, func(context.Context, *input.Ledger) error {
+	f.conclude(&e.Summary, func(context.Context, *input.Accounts) error {
 		e.Occurrences, e.RulesOut = run.Sum(readOff).Rules, drained.Passed()+drained.SetAside()
 		return nil
 	})
@@ -199,9 +199,9 @@ func ExtractProductions(s beam.Scope, source *Source, out *Output) (Productions,
 type readOffStep struct{ Format string }
 
 func (step *readOffStep) Run(ctx context.Context, t *run.Task[*record.TreeBatch, run.Nothing]) (n occurrences, err error) {
-	pool := rewrite.NewPool(lcfrsfmt.Lookup(step.Format), t.Part, t.Entries)
+	grouper := rewrite.NewGrouper(lcfrsfmt.Lookup(step.Format), t.Part, t.Entries)
 	err = record.Each(ctx, &t.Account, t.Batches, func(tree *record.Tree) error {
-		err := pool.AddTree(ctx, tree)
+		err := grouper.AddTree(ctx, tree)
 		if err == nil {
 			n.Rules += int64(len(tree.Phrases) + len(tree.Words))
 		}

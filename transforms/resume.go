@@ -44,8 +44,8 @@ func (j *Job) usableJournal() (journal.Journal, error) {
 	return j.journal, nil
 }
 
-// openJournal begins the journal in the output's stage or, to resume, makes an
-// earlier run's stage the output's.
+// openJournal begins the journal in the output's staging folder or, to resume, makes an
+// earlier run's staging folder the output's.
 func (j *Job) openJournal(ctx context.Context, out *output.Destination) error {
 	if out.IsStream() || j.provenance.Job == "" {
 		return nil
@@ -59,7 +59,7 @@ func (j *Job) openJournal(ctx context.Context, out *output.Destination) error {
 	case j.options.Resume && err != nil:
 		return err
 	case j.options.Resume && earlier != "":
-		unused := out.Stage.Dir
+		unused := out.Staging.Dir
 		if err := out.MoveTo(string(earlier)); err != nil {
 			return err
 		}
@@ -70,7 +70,7 @@ func (j *Job) openJournal(ctx context.Context, out *output.Destination) error {
 		if earlier != "" {
 			j.warnf("starting again, though --resume would go on from the run in %s", earlier)
 		}
-		if j.journal, err = journal.Begin(ctx, out.Stage.Dir, j.provenance); err != nil {
+		if j.journal, err = journal.Begin(ctx, out.Staging.Dir, j.provenance); err != nil {
 			return store.Named(out.Path, err)
 		}
 	}
@@ -88,9 +88,9 @@ func (j *Job) explainFailure(ctx context.Context, err error) error {
 		return fmt.Errorf("%w; --temp_location names another place for temporary files", err)
 	}
 	for _, d := range j.files.All {
-		stage := d.Stage
-		if store.FailedIn(err, stage.Dir) {
-			return fmt.Errorf("%s: %w", stage.Name(), err)
+		staging := d.Staging
+		if store.FailedIn(err, staging.Dir) {
+			return fmt.Errorf("%s: %w", staging.Name(), err)
 		}
 	}
 	return err
@@ -114,15 +114,15 @@ func (j *Job) cleanUp(ctx context.Context, err error) {
 	}
 	j.scratch.Release()
 	for _, d := range j.files.All {
-		stage := d.Stage
+		staging := d.Staging
 		if err == nil { // Whatever other runs left can no longer be of use.
-			others, _ := stage.Others(ctx)
+			others, _ := staging.Others(ctx)
 			for _, dir := range others {
 				journal.Journal(dir).Remove(ctx)
 			}
 		}
-		if stage.Release(); !keep || stage.Dir != string(j.journal) {
-			journal.Journal(stage.Dir).Remove(ctx)
+		if staging.Release(); !keep || staging.Dir != string(j.journal) {
+			journal.Journal(staging.Dir).Remove(ctx)
 		}
 	}
 }

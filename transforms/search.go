@@ -82,76 +82,76 @@ func (*factorStep) Run(_ context.Context, t *run.Task[*record.RuleBatch, *record
 
 // Searched is some rules, and the search for the complexity of the non-binarizable ones.
 type Searched struct {
-	rules  flow
-	judge  *judge
-	rounds []run.Outcome[tally.Rules]
+	rules    flow
+	searcher *searcher
+	rounds   []run.Outcome[tally.Rules]
 }
 
 // Search finds the best strategies for the non-binarizable rules (Huang et al. 2009). It groups those by
 // permutation, so that each distinct one is searched once. It factors the rules if [Factor] has not.
 func Search(s beam.Scope, rules Rules, o SearchOptions) (Searched, error) {
 	objectives, err := o.objectives()
-	j := &judge{MaxWork: o.MaxWork}
+	searcher := &searcher{MaxWork: o.MaxWork}
 	for _, objective := range objectives {
-		j.Objectives = append(j.Objectives, objective.String())
+		searcher.Objectives = append(searcher.Objectives, objective.String())
 	}
 	s = s.Scope("Search")
 	factored := Factor(s, rules).flow
 	sifting := factored
-	sifted := apply(s, &sifting, "Sift", &siftStep{j})
-	return Searched{factored, j, search[tally.Rules](s, factored.job, j, sifted.Stage)}, err
+	sifted := apply(s, &sifting, "Sift", &siftStep{searcher})
+	return Searched{factored, searcher, search[tally.Rules](s, factored.job, searcher, sifted.Stage)}, err
 }
 
-// A judge says how to search. A process makes one searcher of it, which remembers its work.
-type judge struct {
+// A searcher says how to search. A process has one for all its tasks, since it remembers its work.
+type searcher struct {
 	Objectives []string
 	MaxWork    int64
 	// Verdicts has each rule's complexity sent back to its split.
 	Verdicts bool
 
-	once  sync.Once
-	judge *tally.Judge
-	err   error
+	once     sync.Once
+	searcher *tally.Searcher
+	err      error
 }
 
-func (j *judge) get() (*tally.Judge, error) {
-	j.once.Do(func() { j.judge, j.err = tally.NewJudge(j.Objectives, j.MaxWork) })
-	return j.judge, j.err
+func (searcher *searcher) get() (*tally.Searcher, error) {
+	searcher.once.Do(func() { searcher.searcher, searcher.err = tally.NewSearcher(searcher.Objectives, searcher.MaxWork) })
+	return searcher.searcher, searcher.err
 }
 
-type siftStep struct{ Judge *judge }
+type siftStep struct{ Searcher *searcher }
 
 func (step *siftStep) Run(ctx context.Context, t *run.Task[*record.RuleBatch, run.Nothing]) (run.None, error) {
 	hard := t.Entries(record.AddCounts)
-	if step.Judge.Verdicts {
+	if step.Searcher.Verdicts {
 		hard = t.Entries(nil)
 	}
 	return run.None{}, t.Each(func(b *record.RuleBatch) error { return tally.Sift(ctx, b, hard) })
 }
 
 // search has two rounds. The second is for the hardest keys, which the first defers.
-func search[T tally.Rules | tally.Productions](s beam.Scope, job *Job, j *judge, sifted ...*run.Stage) []run.Outcome[T] {
+func search[T tally.Rules | tally.Productions](s beam.Scope, job *Job, searcher *searcher, sifted ...*run.Stage) []run.Outcome[T] {
 	round := func(name string, from, to int, stages ...*run.Stage) run.Outcome[T] {
-		keys := run.Grouping{From: from, To: to, First: from, Stage: progress.Searching}.Group(s, false, stages...)
-		return run.Begin(s, job.work, name, &searchStep[T]{j}, keys, 2*(to-from)) // The two share one grouping's memory.
+		keys := run.Grouping{From: from, To: to, First: from, Phase: progress.Searching}.Group(s, false, stages...)
+		return run.Begin(s, job.work, name, &searchStep[T]{searcher}, keys, 2*(to-from)) // The two share one grouping's memory.
 	}
 	first := round("Search", 0, record.Partitions, sifted...)
 	return []run.Outcome[T]{first, round("SearchHardest", record.Partitions, tally.SearchPartitions, first.Stage)}
 }
 
-type searchStep[T tally.Rules | tally.Productions] struct{ Judge *judge }
+type searchStep[T tally.Rules | tally.Productions] struct{ Searcher *searcher }
 
 func (step *searchStep[T]) Run(ctx context.Context, t *run.Task[run.Partition, run.Nothing]) (found T, _ error) {
-	judge, err := step.Judge.get()
+	searcher, err := step.Searcher.get()
 	if err != nil {
 		return found, err
 	}
 	p := tally.Partition{Number: t.Split, In: t.First.Groups(ctx), Out: t.Entries(nil)}
 	switch found := any(&found).(type) {
 	case *tally.Rules:
-		*found, err = judge.SearchRules(ctx, p, step.Judge.Verdicts)
+		*found, err = searcher.SearchRules(ctx, p, step.Searcher.Verdicts)
 	case *tally.Productions:
-		*found, err = judge.SearchShapes(ctx, p)
+		*found, err = searcher.SearchShapes(ctx, p)
 	}
 	return found, err
 }
@@ -161,8 +161,8 @@ func TallyRules(s beam.Scope, searched Searched) *schemas.RuleAnalysis {
 	f, a := searched.rules, new(schemas.RuleAnalysis)
 	counted := apply(s, &f, "TallyRules", &countStep{})
 	var summary schemas.Summary
-	f.conclude(&summary, func(ctx context.Context, ledger *input.Ledger) error {
-		tables, err := run.Sum(append(searched.rounds, counted)...).Analysis(searched.judge.Objectives, f.examples(ctx, ledger))
+	f.conclude(&summary, func(ctx context.Context, accounts *input.Accounts) error {
+		tables, err := run.Sum(append(searched.rounds, counted)...).Analysis(searched.searcher.Objectives, f.examples(ctx, accounts))
 		if err != nil {
 			return err
 		}
@@ -185,10 +185,10 @@ func (*countStep) Run(_ context.Context, t *run.Task[*record.RuleBatch, run.Noth
 
 // examples returns a function that gives the place and text of a rule. If the pipeline has read only
 // the permutations of a Parquet file, the text of the few rules that get shown is fetched now.
-func (f flow) examples(ctx context.Context, ledger *input.Ledger) func(tally.Occurrences) (schemas.Location, string, error) {
+func (f flow) examples(ctx context.Context, accounts *input.Accounts) func(tally.Occurrences) (schemas.Location, string, error) {
 	var reader input.Reader
 	return func(o tally.Occurrences) (schemas.Location, string, error) {
-		location, text := f.places(ledger).Locate(o.Split, o.Line), o.Text
+		location, text := f.places(accounts).Locate(o.Split, o.Line), o.Text
 		if len(text) > 0 || location.Line == 0 {
 			return location, wording.Escape(string(text)), nil
 		}
@@ -211,33 +211,33 @@ func AnnotateRules(s beam.Scope, searched Searched) (Rules, error) {
 		return Rules{}, errors.New("only rules that are as they were read can be annotated; write these first, and annotate that file")
 	}
 	s = s.Scope("AnnotateRules")
-	searched.judge.Verdicts, f.need.Detail = true, max(f.need.Detail, input.Permutations)
-	f.need = &input.Need{Detail: input.Whole, Stage: progress.Writing}
+	searched.searcher.Verdicts, f.need.Detail = true, max(f.need.Detail, input.Permutations)
+	f.need = &input.Need{Detail: input.Whole, Phase: progress.Writing}
 	f.source.expect(progress.Writing)
 	n := len(f.source.splits)
 	verdicts := run.Grouping{From: tally.SearchPartitions, To: tally.SearchPartitions + n}
 	splits := run.Join[input.Split](s, verdicts, splitsOf(s, f.source.splits), searched.rounds[0].Stage, searched.rounds[1].Stage)
-	annotated := run.Begin(s, f.job.work, "Annotate", &annotateStep{Judge: searched.judge, Need: f.need}, splits, n)
+	annotated := run.Begin(s, f.job.work, "Annotate", &annotateStep{Searcher: searched.searcher, Need: f.need}, splits, n)
 	f.stream, f.reading.again, f.factored = annotated.Out, append(f.reading.again, annotated.Stage), false
-	f.columns.Annotated, f.columns.Objectives, f.columns.Weighted = true, searched.judge.Objectives, f.source.first().Weight != ""
+	f.columns.Annotated, f.columns.Objectives, f.columns.Weighted = true, searched.searcher.Objectives, f.source.first().Weight != ""
 	return Rules{f}, nil
 }
 
 type annotateStep struct {
-	Judge  *judge
-	Need   *input.Need
-	reader input.Reader
+	Searcher *searcher
+	Need     *input.Need
+	reader   input.Reader
 }
 
 func (step *annotateStep) Run(ctx context.Context, t *run.Task[splitItem, *record.RuleBatch]) (run.None, error) {
-	judge, err := step.Judge.get()
+	searcher, err := step.Searcher.get()
 	if err != nil {
 		return run.None{}, err
 	}
 	split, hard := t.First.Value, t.First.Groups(ctx)
 	// The first reading has the rejects.
 	return run.None{}, input.Read(ctx, &step.reader, split, *step.Need, new(record.Account), func(b *record.RuleBatch) error {
-		annotated, same, err := judge.Annotate(ctx, b, hard)
+		annotated, same, err := searcher.Annotate(ctx, b, hard)
 		if err != nil || !same {
 			return cmp.Or(err, store.Named(split.File.Name, store.ErrChanged))
 		}

@@ -42,24 +42,24 @@ func (j *Job) openRejects(ctx context.Context) (err error) {
 }
 
 func (j *Job) stageRejects(ctx context.Context) error {
-	var ledgers []*input.Ledger
+	var all []*input.Accounts
 	var rejected int64
 	for _, source := range j.sources {
 		if len(source.reading.stages) == 0 {
 			continue
 		}
-		ledger, err := flow{source: source, reading: source.reading, later: source.reading.later}.ledger()
+		accounts, err := flow{source: source, reading: source.reading, later: source.reading.later}.accounts()
 		if err != nil {
 			return err
 		}
-		ledgers, rejected = append(ledgers, ledger), rejected+ledger.Summary().Rejected
+		all, rejected = append(all, accounts), rejected+accounts.Summary().Rejected
 	}
 	if j.rejects.Destination == nil || rejected == 0 && j.rejects.named == "" {
 		return nil
 	}
 	return j.rejects.Fill(ctx, func(w io.Writer) (err error) {
-		for _, ledger := range ledgers {
-			err = cmp.Or(err, ledger.WriteRejects(ctx, w))
+		for _, accounts := range all {
+			err = cmp.Or(err, accounts.WriteRejects(ctx, w))
 		}
 		return err
 	})

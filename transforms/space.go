@@ -42,7 +42,7 @@ type need struct {
 func (o *Output) checkSpace(ctx context.Context, source *Source, x *extractStep, columns output.Columns) error {
 	j, spec := o.job, o.dest.Spec
 	spec.Kind, spec.Format, spec.Columns = record.Rules, cmp.Or(o.asked, x.Table.Format), columns
-	out, outKnown := store.FreeSpace(o.dest.Stage.Dir)
+	out, outKnown := store.FreeSpace(o.dest.Staging.Dir)
 	temp, tempKnown := store.FreeSpace(j.TempDir())
 	tempKnown = tempKnown && x.Merge
 	if j.resumed || !outKnown && !tempKnown { // A run that is resumed has some of its room already.

@@ -154,9 +154,9 @@ func (m *Model) iterate(ctx context.Context, source *Source, c *checkpoint, out 
 	f := read[*record.PairBatch](s, source)
 	f.need.UTF8 = out != nil && out.asked == input.Parquet
 	expected := apply(s, &f, "Expect", &expectStep{modelUser{Model: m.config}})
-	byKey := run.Grouping{To: record.Partitions, Stage: progress.Merging}.Group(s, false, expected.Stage)
+	byKey := run.Grouping{To: record.Partitions, Phase: progress.Merging}.Group(s, false, expected.Stage)
 	totals := run.Begin(s, j.work, "Total", &totalStep{m.config.SITG.Least()}, byKey, record.Partitions)
-	f.conclude(&m.read, func(context.Context, *input.Ledger) error {
+	f.conclude(&m.read, func(context.Context, *input.Accounts) error {
 		m.trained, parses, c.Counts = f, run.Sum(expected), run.Sum(totals)
 		if t := parses.Coverage; t.Parsed == 0 && m.read.Records > 0 {
 			return fmt.Errorf("none of the pairs has a parse, so nothing can be learned (pruned: %d; past --max-chart: %d; with a word that is in no rule: %d)",

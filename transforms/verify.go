@@ -43,26 +43,26 @@ func Verify(ctx context.Context, s beam.Scope, j *Job, original, rewritten Input
 	s = s.Scope("Verify")
 	f := source.beginReading()
 	f.needWhole()
-	lane := func(l verify.Lane, all bool, from ...run.Outcome[verify.Findings]) beam.PCollection {
-		first, end := l.Partitions()
-		return run.Grouping{From: first, To: end, Stage: progress.Joining}.Group(s, all, stagesOf(from)...)
+	grouping := func(g verify.Grouping, all bool, from ...run.Outcome[verify.Findings]) beam.PCollection {
+		first, end := g.Partitions()
+		return run.Grouping{From: first, To: end, Phase: progress.Joining}.Group(s, all, stagesOf(from)...)
 	}
 	type found = run.Outcome[verify.Findings]
 	originals := sortRules(s, f, c, verify.Original, source.splits[:c.FirstRewritten])
-	labels := run.Begin(s, j.work, "IndexLabels", &indexStep{verify.Labels}, lane(verify.Labels, true, originals), record.Partitions)
+	labels := run.Begin(s, j.work, "IndexLabels", &indexStep{verify.Labels}, grouping(verify.Labels, true, originals), record.Partitions)
 	rewrittens := sortRules(s, f, c, verify.Rewritten, source.splits[c.FirstRewritten:c.FirstDropped], labels.Stage)
-	rules := run.Begin(s, j.work, "IndexRules", &indexStep{verify.Virtual}, lane(verify.Virtual, true, rewrittens), record.Partitions)
-	expanded := run.Begin(s, j.work, "Expand", &expandStep{}, lane(verify.Top, false, rewrittens, rules), record.Partitions)
+	rules := run.Begin(s, j.work, "IndexRules", &indexStep{verify.Virtual}, grouping(verify.Virtual, true, rewrittens), record.Partitions)
+	expanded := run.Begin(s, j.work, "Expand", &expandStep{}, grouping(verify.Top, false, rewrittens, rules), record.Partitions)
 	all := []found{originals, rewrittens, rules, expanded}
 	if dropped != "" {
 		all = append(all, sortRules(s, f, c, verify.Dropped, source.splits[c.FirstDropped:]))
 	}
-	all = append(all, run.Begin(s, j.work, "Compare", &compareStep{}, lane(verify.Comparisons, true, all...), record.Partitions))
+	all = append(all, run.Begin(s, j.work, "Compare", &compareStep{}, grouping(verify.Comparisons, true, all...), record.Partitions))
 
 	v := &schemas.Verification{DroppedFile: dropped}
 	f.later = f.reading.later
-	f.conclude(&v.Summary, func(_ context.Context, ledger *input.Ledger) error {
-		return c.describe(v, run.Sum(all...), source, ledger)
+	f.conclude(&v.Summary, func(_ context.Context, accounts *input.Accounts) error {
+		return c.describe(v, run.Sum(all...), source, accounts)
 	})
 	return v, nil
 }
@@ -74,7 +74,7 @@ func stagesOf[R any](outcomes []run.Outcome[R]) (stages []*run.Stage) {
 	return stages
 }
 
-// sortRules reads one of the grammars, once some stages have ended, and sends its rules down their lanes.
+// sortRules reads one of the grammars, once some stages have ended, and sends its rules to their groupings.
 func sortRules(s beam.Scope, f flow, c comparison, role verify.Role, splits []input.Split, after ...*run.Stage) run.Outcome[verify.Findings] {
 	items := splitsOf(s, splits)
 	if len(after) > 0 {
@@ -120,16 +120,16 @@ func (step *sortStep[B]) Run(ctx context.Context, t *run.Task[B, run.Nothing]) (
 }
 
 // tablePath is the same for every attempt, since each writes the same bytes, and all at once.
-func tablePath(dir string, lane verify.Lane, partition int) string {
-	return store.Join(dir, fmt.Sprintf("table-%d-%d", lane, partition))
+func tablePath(dir string, grouping verify.Grouping, partition int) string {
+	return store.Join(dir, fmt.Sprintf("table-%d-%d", grouping, partition))
 }
 
 // indexStep writes a partition of labels, or of virtual rules, to a table.
-type indexStep struct{ Lane verify.Lane }
+type indexStep struct{ Grouping verify.Grouping }
 
 func (step *indexStep) Run(ctx context.Context, t *run.Task[run.Partition, run.Nothing]) (found verify.Findings, err error) {
-	err = store.Replace(ctx, tablePath(t.TempDir, step.Lane, t.Split), func(w io.Writer) error {
-		if step.Lane == verify.Labels {
+	err = store.Replace(ctx, tablePath(t.TempDir, step.Grouping, t.Split), func(w io.Writer) error {
+		if step.Grouping == verify.Labels {
 			return verify.WriteLabels(w, t.First.Groups(ctx), t.First.Entries())
 		}
 		return verify.WriteRules(w, t.First.Groups(ctx), t.First.Entries(), &found)
@@ -137,20 +137,20 @@ func (step *indexStep) Run(ctx context.Context, t *run.Task[run.Partition, run.N
 	return found, err
 }
 
-// An index has the tables of a lane open for all of a step's tasks.
+// An index has the tables of a grouping open for all of a step's tasks.
 type index struct {
 	mu     sync.Mutex
 	tables *verify.Index
 	files  []*store.File
 }
 
-func (x *index) open(ctx context.Context, dir string, lane verify.Lane) *verify.Index {
+func (x *index) open(ctx context.Context, dir string, grouping verify.Grouping) *verify.Index {
 	ctx = context.WithoutCancel(ctx) // The files outlive the task that happens to open them.
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	if x.tables == nil {
 		x.tables = verify.NewIndex(func(partition int) (verify.File, error) {
-			path := tablePath(dir, lane, partition)
+			path := tablePath(dir, grouping, partition)
 			file, err := store.Open(ctx, path)
 			if err == nil && store.IsRemote(path) { // where each look-up would be a request
 				file.Close()

@@ -8,47 +8,47 @@ import (
 	"sync"
 )
 
-// A Stage is a part of a job, named for a person. Each has its own unit.
-type Stage string
+// A Phase is a part of a job, named for a person. Each has its own unit.
+type Phase string
 
-// The stages of the jobs.
+// The phases of the jobs.
 const (
-	Reading   Stage = "reading"
-	Searching Stage = "searching"
-	Merging   Stage = "merging"
-	Writing   Stage = "writing"
-	Joining   Stage = "joining"
+	Reading   Phase = "reading"
+	Searching Phase = "searching"
+	Merging   Phase = "merging"
+	Writing   Phase = "writing"
+	Joining   Phase = "joining"
 )
 
 type meter struct {
 	mu          sync.Mutex
-	done, total map[Stage]int64
-	report      func(stage string, done, total int64)
+	done, total map[Phase]int64
+	report      func(phase string, done, total int64)
 }
 
 type meterKey struct{}
 
 // With returns a context under which each [Advance] calls report. The calls
 // are never concurrent.
-func With(ctx context.Context, report func(stage string, done, total int64)) context.Context {
-	return context.WithValue(ctx, meterKey{}, &meter{done: map[Stage]int64{}, total: map[Stage]int64{}, report: report})
+func With(ctx context.Context, report func(phase string, done, total int64)) context.Context {
+	return context.WithValue(ctx, meterKey{}, &meter{done: map[Phase]int64{}, total: map[Phase]int64{}, report: report})
 }
 
-// Expect adds n units to the work that a stage has to do.
-func Expect(ctx context.Context, stage Stage, n int64) {
+// Expect adds n units to the work that a phase has to do.
+func Expect(ctx context.Context, phase Phase, n int64) {
 	if m, ok := ctx.Value(meterKey{}).(*meter); ok {
 		m.mu.Lock()
 		defer m.mu.Unlock()
-		m.total[stage] += n
+		m.total[phase] += n
 	}
 }
 
-// Advance records that n more units of a stage are done.
-func Advance(ctx context.Context, stage Stage, n int64) {
+// Advance records that n more units of a phase are done.
+func Advance(ctx context.Context, phase Phase, n int64) {
 	if m, ok := ctx.Value(meterKey{}).(*meter); ok {
 		m.mu.Lock()
 		defer m.mu.Unlock()
-		m.done[stage] += n
-		m.report(string(stage), m.done[stage], m.total[stage])
+		m.done[phase] += n
+		m.report(string(phase), m.done[phase], m.total[phase])
 	}
 }

@@ -22,9 +22,9 @@ func init() {
 type Item[T any] struct {
 	Number int
 	Value  T
-	// Segments have its entries, whose progress is that of a Stage.
+	// Segments have its entries, whose progress is that of a Phase.
 	Segments []shuffle.Segment
-	Stage    progress.Stage
+	Phase    progress.Phase
 }
 
 // A Partition is a work item that stands for nothing but its entries.
@@ -58,7 +58,7 @@ func (it *Item[T]) Entries() (n int64) {
 
 func (it *Item[T]) done(ctx context.Context) {
 	if n := it.Entries(); n > 0 {
-		progress.Advance(ctx, it.Stage, n)
+		progress.Advance(ctx, it.Phase, n)
 	}
 }
 
@@ -75,8 +75,8 @@ func Numbers(s beam.Scope, first, end int) beam.PCollection {
 type Grouping struct {
 	// It has those from From up to To, and the first becomes the work item numbered First.
 	From, To, First int
-	// Stage is the one whose progress those items are.
-	Stage progress.Stage
+	// Phase is the one whose progress those items are.
+	Phase progress.Phase
 }
 
 // Group makes a work item of each partition that has entries. With all, it makes one of the others too.
@@ -99,7 +99,7 @@ func Join[T any](s beam.Scope, g Grouping, items beam.PCollection, stages ...*St
 		results = append(results, stage.results...)
 	}
 	segments := beam.ParDo(s, &segmentsFn{g}, beam.Flatten(s, results...))
-	return beam.ParDo(s, &joinFn[T]{g.Stage}, beam.CoGroupByKey(s, beam.ParDo(s, &numberFn[T]{}, items), segments))
+	return beam.ParDo(s, &joinFn[T]{g.Phase}, beam.CoGroupByKey(s, beam.ParDo(s, &numberFn[T]{}, items), segments))
 }
 
 type segmentsFn struct{ Grouping }
@@ -107,7 +107,7 @@ type segmentsFn struct{ Grouping }
 func (fn *segmentsFn) ProcessElement(ctx context.Context, r *Result, emit func(int, *shuffle.Segment)) {
 	for _, s := range r.Segments {
 		if s.Partition >= fn.From && s.Partition < fn.To {
-			progress.Expect(ctx, fn.Stage, s.Entries)
+			progress.Expect(ctx, fn.Phase, s.Entries)
 			emit(fn.First+s.Partition-fn.From, &s)
 		}
 	}
@@ -117,10 +117,10 @@ type numberFn[T any] struct{}
 
 func (*numberFn[T]) ProcessElement(it *Item[T]) (int, *Item[T]) { return it.Number, it }
 
-type joinFn[T any] struct{ Stage progress.Stage }
+type joinFn[T any] struct{ Phase progress.Phase }
 
 func (fn *joinFn[T]) ProcessElement(number int, items func(**Item[T]) bool, segments func(**shuffle.Segment) bool) *Item[T] {
-	joined := &Item[T]{Number: number, Stage: fn.Stage}
+	joined := &Item[T]{Number: number, Phase: fn.Phase}
 	for it := range All(items) {
 		joined.Value = it.Value
 	}

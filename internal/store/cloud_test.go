@@ -80,7 +80,7 @@ func TestCloudGetsOverEachFault(t *testing.T) {
 			t.Run(fmt.Sprint(size, "/", fault), func(t *testing.T) {
 				server, content := fakegcs.Start(t), noise(size)
 				server.Inject(once(fault))
-				s, err := NewStage(t.Context(), root+"out", false, "")
+				s, err := NewStaging(t.Context(), root+"out", false, "")
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -169,7 +169,7 @@ func TestCloudFetchesLittleMoreThanIsRead(t *testing.T) {
 
 func TestCloudKeepsObjectThatAppearsAtTheLastMoment(t *testing.T) {
 	server := fakegcs.Start(t)
-	s, err := NewStage(t.Context(), root+"out", false, "")
+	s, err := NewStaging(t.Context(), root+"out", false, "")
 	if err != nil {
 		t.Fatal(err)
 	}

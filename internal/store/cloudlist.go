@@ -107,8 +107,8 @@ func (c cloud) list(ctx context.Context, path string) ([]Entry, error) {
 			if matches(strings.Join(parts[:n], "/")) {
 				missing = nil
 				name, below := parts[len(parts)-1], parts[n:]
-				if e.InFolder = len(below) > 0; e.InFolder && paperwork(name) {
-					e.Paperwork, below = true, below[:len(below)-1]
+				if e.InFolder = len(below) > 0; e.InFolder && metadata(name) {
+					e.Metadata, below = true, below[:len(below)-1]
 				}
 				if name != "" && !slices.ContainsFunc(below, hidden) {
 					entries = append(entries, e)

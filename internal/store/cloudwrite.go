@@ -127,12 +127,12 @@ func inParallel[T any](ctx context.Context, all []T, request func(context.Contex
 	return g.Wait()
 }
 
-func (c cloud) publishFile(ctx context.Context, s *Stage, staged string) error {
+func (c cloud) publishFile(ctx context.Context, s *Staging, staged string) error {
 	return c.publishLast(ctx, s, staged, s.path)
 }
 
 // publishLast takes the one step that makes an output appear.
-func (c cloud) publishLast(ctx context.Context, s *Stage, from, to string) error {
+func (c cloud) publishLast(ctx context.Context, s *Staging, from, to string) error {
 	if err := s.lastCheck(ctx); err != nil {
 		return err
 	}
@@ -143,7 +143,7 @@ func (c cloud) publishLast(ctx context.Context, s *Stage, from, to string) error
 	return err
 }
 
-func (c cloud) publishFolder(ctx context.Context, s *Stage, files []Move) error {
+func (c cloud) publishFolder(ctx context.Context, s *Staging, files []Move) error {
 	marker, last := Join(s.path, Unfinished), files[len(files)-1]
 	if err := s.checkFree(ctx, lostRace(s.name)); err != nil {
 		return err

@@ -83,14 +83,14 @@ func (disk) taken(_ context.Context, path string) (bool, error) {
 	return err != nil || len(children) > 0, nil
 }
 
-func (d disk) publishFile(ctx context.Context, s *Stage, staged string) error {
+func (d disk) publishFile(ctx context.Context, s *Staging, staged string) error {
 	if err := flush(staged); err != nil {
 		return err
 	}
 	return d.moveIntoPlace(ctx, s, staged)
 }
 
-func (d disk) publishFolder(ctx context.Context, s *Stage, files []Move) error {
+func (d disk) publishFolder(ctx context.Context, s *Staging, files []Move) error {
 	// The slow part goes first, while a run that is killed can still find its shards.
 	for _, file := range files {
 		if err := errors.Join(ctx.Err(), flush(file.From)); err != nil {
@@ -109,7 +109,7 @@ func (d disk) publishFolder(ctx context.Context, s *Stage, files []Move) error {
 	return d.moveIntoPlace(ctx, s, dir)
 }
 
-func (disk) moveIntoPlace(ctx context.Context, s *Stage, staged string) error {
+func (disk) moveIntoPlace(ctx context.Context, s *Staging, staged string) error {
 	if err := s.lastCheck(ctx); err != nil {
 		return err
 	}

@@ -23,9 +23,9 @@ type Entry struct {
 	Stream bool
 	// InFolder is set for a file that was found by listing a folder.
 	InFolder bool
-	// Paperwork is set for a folder's manifest, or its mark of being [Unfinished].
+	// Metadata is set for a folder's manifest, or its mark of being [Unfinished].
 	// These are the only hidden files that are listed.
-	Paperwork bool
+	Metadata bool
 }
 
 const wildcards = "*?[{"
@@ -94,7 +94,7 @@ func hidden(name string) bool {
 	return name != "." && name != ".." && (strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_"))
 }
 
-func paperwork(name string) bool { return name == schemas.ManifestName || name == Unfinished }
+func metadata(name string) bool { return name == schemas.ManifestName || name == Unfinished }
 
 type lister struct {
 	entries []Entry
@@ -111,7 +111,7 @@ func (l *lister) add(path string) error {
 		if inFolder && stream {
 			return fmt.Errorf("%s: not a regular file", path)
 		}
-		l.entries = append(l.entries, Entry{Path: path, Size: info.Size(), Stream: stream, InFolder: inFolder, Paperwork: inFolder && paperwork(filepath.Base(path))})
+		l.entries = append(l.entries, Entry{Path: path, Size: info.Size(), Stream: stream, InFolder: inFolder, Metadata: inFolder && metadata(filepath.Base(path))})
 		return nil
 	}
 	if slices.ContainsFunc(l.open, func(dir fs.FileInfo) bool { return os.SameFile(dir, info) }) {
@@ -123,7 +123,7 @@ func (l *lister) add(path string) error {
 	}
 	l.open = append(l.open, info)
 	for _, child := range children {
-		if hidden(child.Name()) && !paperwork(child.Name()) {
+		if hidden(child.Name()) && !metadata(child.Name()) {
 			continue
 		}
 		if err := l.add(filepath.Join(path, child.Name())); err != nil {

@@ -36,8 +36,8 @@ type system interface {
 
 	// taken reports whether writing to path would replace anything.
 	taken(ctx context.Context, path string) (bool, error)
-	publishFile(ctx context.Context, s *Stage, staged string) error
-	publishFolder(ctx context.Context, s *Stage, files []Move) error
+	publishFile(ctx context.Context, s *Staging, staged string) error
+	publishFolder(ctx context.Context, s *Staging, files []Move) error
 }
 
 func systemOf(path string) system {

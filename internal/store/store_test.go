@@ -95,9 +95,9 @@ func TestWithin(t *testing.T) {
 	}
 }
 
-func TestStageKeepsFileThatAppearsMeanwhile(t *testing.T) {
+func TestStagingKeepsFileThatAppearsMeanwhile(t *testing.T) {
 	enter(t)
-	s, err := NewStage(t.Context(), "out", false, "")
+	s, err := NewStaging(t.Context(), "out", false, "")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -116,11 +116,11 @@ func read(ctx context.Context, dir string, splits []Split, detail Detail) (conte
 		}
 		receipts, lines = append(receipts, a.Receipt), lines+a.Lines
 	}
-	ledger, err := NewLedger(splits, receipts)
+	accounts, err := NewAccounts(splits, receipts)
 	if err != nil {
 		return c, err
 	}
-	err = ledger.WriteRejects(ctx, &rejects)
+	err = accounts.WriteRejects(ctx, &rejects)
 	c.text, c.rejects = text.String(), rejects.String()
 	return c, err
 }

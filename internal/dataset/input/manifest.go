@@ -42,9 +42,9 @@ func ReadManifest(ctx context.Context, dir string) (*schemas.Manifest, error) {
 // if it has a manifest, has exactly the shards that this describes.
 func checkManifests(ctx context.Context, entries []store.Entry, warn func(string)) ([]listed, error) {
 	files := make([]listed, len(entries))
-	folders := map[string]map[string]*listed{} // those with paperwork, and all that is below each
+	folders := map[string]map[string]*listed{} // those with metadata, and all that is below each
 	for _, e := range entries {
-		if dir, _ := store.Split(e.Path); e.Paperwork {
+		if dir, _ := store.Split(e.Path); e.Metadata {
 			folders[dir] = map[string]*listed{}
 		}
 	}
@@ -66,14 +66,14 @@ func checkManifests(ctx context.Context, entries []store.Entry, warn func(string
 			return nil, err
 		}
 	}
-	return slices.DeleteFunc(files, func(f listed) bool { return f.Paperwork || f.Path == "" }), nil
+	return slices.DeleteFunc(files, func(f listed) bool { return f.Metadata || f.Path == "" }), nil
 }
 
 // checkManifest gives the files of one folder their shards, and takes the path
 // from any that are not to be read.
 func checkManifest(ctx context.Context, dir string, files map[string]*listed, warn func(string)) error {
 	unfinished := files[store.Unfinished] != nil
-	maps.DeleteFunc(files, func(_ string, f *listed) bool { return f.Paperwork })
+	maps.DeleteFunc(files, func(_ string, f *listed) bool { return f.Metadata })
 	m, err := ReadManifest(ctx, dir)
 	if m == nil {
 		if err == nil && unfinished {
@@ -120,11 +120,11 @@ func checkChecksum(file *store.File, shard schemas.Shard) error {
 
 // checkCounts compares the records read with those that manifests give. Weights
 // are no count of records, and a text of links keeps lines for pairs that are gone.
-func (l *Ledger) checkCounts() error {
+func (a *Accounts) checkCounts() error {
 	var read int64
-	for i, r := range l.receipts {
-		f := l.splits[i].File
-		if read += r.Records + r.Rejected; i+1 < len(l.splits) && l.splits[i+1].Start > 0 {
+	for i, r := range a.receipts {
+		f := a.splits[i].File
+		if read += r.Records + r.Rejected; i+1 < len(a.splits) && a.splits[i+1].Start > 0 {
 			continue
 		}
 		if f.Shard.Name != "" && f.Weight == "" && f.Format != Pharaoh && read != f.Shard.Records {

@@ -65,7 +65,7 @@ func (s *reading) eachRange(read func(parquetRange) error) error {
 		if err := read(parquetRange{rows, footer, column}); err != nil {
 			return err
 		}
-		progress.Advance(s.ctx, s.Stage, rows.Bytes)
+		progress.Advance(s.ctx, s.Phase, rows.Bytes)
 	}
 	return nil
 }

@@ -35,8 +35,8 @@ type Need struct {
 	UTF8 bool
 	// Comments does so for the lines between the rules of some formats. "" stands for all.
 	Comments []string
-	// Stage is the one whose progress reading advances.
-	Stage progress.Stage
+	// Phase is the one whose progress reading advances.
+	Phase progress.Phase
 }
 
 // A Reader reads splits into batches, any number at once. It accounts for every line, and

@@ -79,14 +79,14 @@ func (s *pairReading) add(raw *rawPair) error {
 
 // WarnOfBlankEnds tells of each file of links that ends in blank lines, if no sentences
 // show whether those are pairs.
-func (l *Ledger) WarnOfBlankEnds(warn func(string)) {
+func (a *Accounts) WarnOfBlankEnds(warn func(string)) {
 	var blank int64
-	for i, r := range l.receipts {
-		if l.splits[i].Start == 0 || r.BlankEnd < r.Records+r.Rejected {
+	for i, r := range a.receipts {
+		if a.splits[i].Start == 0 || r.BlankEnd < r.Records+r.Rejected {
 			blank = 0
 		}
 		blank += r.BlankEnd
-		f, isLast := l.splits[i].File, i+1 == len(l.splits) || l.splits[i+1].Start == 0
+		f, isLast := a.splits[i].File, i+1 == len(a.splits) || a.splits[i+1].Start == 0
 		if isLast && blank > 0 && !f.IsParquet() && f.Shard.Name == "" && !f.Pairs.parallel() {
 			warn(fmt.Sprintf("%s: blank lines at its end count as pairs without links, and it has %d; "+
 				"with --source and --target, or --bitext, the number of sentences decides", f.Name, blank))

@@ -14,9 +14,9 @@ import (
 )
 
 // WriteRejects writes each bad record as "file:line: cause", a tab, and the record's text.
-func (l *Ledger) WriteRejects(ctx context.Context, w io.Writer) error {
-	for split, paths := range l.rejectFiles {
-		if err := l.mergeRejects(ctx, w, split, paths); err != nil {
+func (a *Accounts) WriteRejects(ctx context.Context, w io.Writer) error {
+	for split, paths := range a.rejectFiles {
+		if err := a.mergeRejects(ctx, w, split, paths); err != nil {
 			return err
 		}
 	}
@@ -34,7 +34,7 @@ type rejectFile struct {
 func (f *rejectFile) next() { f.Reject, f.text, f.err = record.ReadReject(f.in) }
 
 // mergeRejects writes a split's rejects in the order of their lines.
-func (l *Ledger) mergeRejects(ctx context.Context, w io.Writer, split int, paths []string) error {
+func (a *Accounts) mergeRejects(ctx context.Context, w io.Writer, split int, paths []string) error {
 	var files []*rejectFile
 	for _, path := range paths {
 		file, err := store.Open(ctx, path)
@@ -53,7 +53,7 @@ func (l *Ledger) mergeRejects(ctx context.Context, w io.Writer, split int, paths
 		if f.err != nil {
 			return fmt.Errorf("reading back a temporary file: %w", f.err)
 		}
-		if _, err := fmt.Fprintf(w, "%s: %s\t%s\n", l.Locate(split, f.Line), f.Cause, f.text); err != nil {
+		if _, err := fmt.Fprintf(w, "%s: %s\t%s\n", a.Locate(split, f.Line), f.Cause, f.text); err != nil {
 			return err
 		}
 		f.next()

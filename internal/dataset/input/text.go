@@ -62,6 +62,6 @@ func (m *meter) Read(p []byte) (int, error) {
 	n, err := m.Reader.Read(p)
 	done := min(int64(n), m.left)
 	m.left -= done
-	progress.Advance(m.of.ctx, m.of.Stage, done)
+	progress.Advance(m.of.ctx, m.of.Phase, done)
 	return n, err
 }

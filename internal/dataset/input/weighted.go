@@ -50,11 +50,11 @@ func (g Grammar) read(ctx context.Context, readSplit func(split Split, read, use
 		read.Amend(used.Receipt)
 		receipts = append(receipts, read.Receipt)
 	}
-	ledger, err := NewLedger(g, receipts)
+	accounts, err := NewAccounts(g, receipts)
 	if err != nil {
 		return err
 	}
-	switch s := ledger.Summary(); {
+	switch s := accounts.Summary(); {
 	case s.Rejected > 1:
 		return fmt.Errorf("%s (the first of %s that cannot be used)", s.FirstRejects[0], wording.Counted(s.Rejected, "rule"))
 	case s.Rejected == 1:

@@ -64,7 +64,7 @@ func Resolve(path, asked string) (format, compressed string, err error) {
 // A Destination is an output that is being built. Its user sets the Spec, except for Dir.
 type Destination struct {
 	Spec
-	*store.Stage
+	*store.Staging
 	// Provenance goes in a folder's manifest.
 	Provenance schemas.Provenance
 	Path       string
@@ -91,7 +91,7 @@ func (d *Destination) Commit(ctx context.Context, shards []Shard) (*schemas.Outp
 
 // joined stages the shards as one file, and returns its path.
 func (d *Destination) joined(ctx context.Context, shards []Shard) (string, error) {
-	if len(shards) == 1 && store.Within(shards[0].Path, d.Stage.Dir) {
+	if len(shards) == 1 && store.Within(shards[0].Path, d.Staging.Dir) {
 		return shards[0].Path, nil
 	}
 	return d.Write(ctx, func(w io.Writer) error { return d.join(ctx, w, shards) })

@@ -18,7 +18,7 @@ type Files struct {
 	Warn      func(string)
 	// Inputs are the names of the files that no output may replace.
 	Inputs []string
-	// All has those that were opened. The job must release and remove their stages.
+	// All has those that were opened. The job must release and remove their staging folders.
 	All []*Destination
 
 	side []*Destination
@@ -40,14 +40,14 @@ func (f *Files) Open(ctx context.Context, path string) (*Destination, error) {
 	err := f.CheckNotInput(path)
 	d := &Destination{Path: path}
 	if err == nil && path == Stdout {
-		d.Stage, err = store.NewStreamStage(ctx, f.Stdout, f.TempDir)
+		d.Staging, err = store.NewStreamStaging(ctx, f.Stdout, f.TempDir)
 	} else if err == nil {
-		d.Stage, err = store.NewStage(ctx, path, f.Overwrite, f.TempDir)
+		d.Staging, err = store.NewStaging(ctx, path, f.Overwrite, f.TempDir)
 	}
 	if err != nil {
 		return nil, err
 	}
-	d.Spec.Dir, f.All = d.Stage.Dir, append(f.All, d)
+	d.Spec.Dir, f.All = d.Staging.Dir, append(f.All, d)
 	return d, nil
 }
 

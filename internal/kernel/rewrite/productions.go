@@ -31,7 +31,7 @@ const maxSplitSymbols = 1 << 24
 // are for [record.Account.Settle].
 type Reducer struct {
 	Options
-	Pool     *Pool
+	Grouper  *Grouper
 	Searcher *strategy.Searcher
 	// Write takes the productions that stay in their place, and Drop those left out.
 	// Without Write, synchronous rules are only counted.
@@ -59,13 +59,13 @@ func (r *Reducer) Production(ctx context.Context, e *lcfrsfmt.Entry) error {
 	if e.Headed {
 		r.Account.Lose("the mark of its head")
 	}
-	if r.Pool.format.LosesTotal(e) {
+	if r.Grouper.format.LosesTotal(e) {
 		r.Account.Lose("the denominator of its weight, whose numerator is taken for a count")
 	}
 	if r.Method == "" {
 		return r.write(ctx, e, nil, tally.Rewrites{})
 	}
-	if err := r.Pool.Weigh(ctx, e); err != nil {
+	if err := r.Grouper.Weigh(ctx, e); err != nil {
 		return err
 	}
 	r.yield = e.AppendYield(r.yield[:0])
@@ -167,16 +167,16 @@ func (r *Reducer) planRule(ctx context.Context, p perm.Perm) (_ *strategy.Strate
 	return &best.Strategy, t, nil
 }
 
-// count is write for a rule that is only counted. Its virtual rules are pooled all the
+// count is write for a rule that is only counted. Its virtual rules are grouped all the
 // same, unless it has no labels to share them by or is too long to write.
 func (r *Reducer) count(ctx context.Context, plan *strategy.Strategy, t tally.Rewrites) error {
-	r.Pool.Begin()
+	r.Grouper.Begin()
 	err := errBare
 	if r.ofRule.LHS != "" {
 		_, err = r.split(&r.ofRule, plan, &t)
 	}
 	if err != nil {
-		r.Pool.Begin()
+		r.Grouper.Begin()
 		r.tallySplit(&r.ofRule, &t)
 		t.Unwritten = t.VirtualUses
 	}
@@ -185,7 +185,7 @@ func (r *Reducer) count(ctx context.Context, plan *strategy.Strategy, t tally.Re
 		t.After = t.Before
 	}
 	r.Tally.Merge(t)
-	return r.Pool.Commit(ctx)
+	return r.Grouper.Commit(ctx)
 }
 
 func (r *Reducer) scoresOf(e *rulefmt.Entry) (string, error) {
@@ -206,9 +206,9 @@ func (r *Reducer) write(ctx context.Context, e *lcfrsfmt.Entry, plan *strategy.S
 			return errReserved(label, r.Prefix)
 		}
 	}
-	r.Pool.Begin()
-	if r.Pool.InLexicon(e) {
-		if err := r.Pool.Add(Lexical, e, 0); err != nil {
+	r.Grouper.Begin()
+	if r.Grouper.InLexicon(e) {
+		if err := r.Grouper.Add(Lexical, e, 0); err != nil {
 			return record.Refuse(err)
 		}
 	} else {
@@ -221,14 +221,14 @@ func (r *Reducer) write(ctx context.Context, e *lcfrsfmt.Entry, plan *strategy.S
 		}
 	}
 	r.Tally.Merge(t)
-	return r.Pool.Commit(ctx)
+	return r.Grouper.Commit(ctx)
 }
 
 // unit is the step from a tree rule's root to the nonterminal that stands for its trees
 // (Huang et al., section 4.2), but for its labels.
 var unit = lcfrs.Production{Symbols: []lcfrs.Symbol{{Child: 1, Component: 1}, lcfrs.Separator, {Child: 1, Component: 2}}}
 
-// split pools the virtual productions of e, and returns its top production.
+// split groups the virtual productions of e, and returns its top production.
 func (r *Reducer) split(e *lcfrsfmt.Entry, plan *strategy.Strategy, t *tally.Rewrites) (top lcfrsfmt.Entry, err error) {
 	if top = *e; plan == nil || e.Rank() <= 2 && r.trees == nil {
 		return top, nil
@@ -241,19 +241,19 @@ func (r *Reducer) split(e *lcfrsfmt.Entry, plan *strategy.Strategy, t *tally.Rew
 	if !whole {
 		count = 0
 	}
-	pool := func(p *lcfrs.Production, trees *scfg.Rule) string {
+	group := func(p *lcfrs.Production, trees *scfg.Rule) string {
 		virtual := lcfrsfmt.Entry{Production: *p}
 		if err == nil {
 			virtual.LHS, err = r.name(&virtual, trees)
 		}
 		if err == nil {
-			err = r.Pool.Add(Shared, &virtual, count)
+			err = r.Grouper.Add(Shared, &virtual, count)
 		}
 		return virtual.LHS
 	}
-	top.Production = *r.splitter.Split(&e.Production, *plan, func(p *lcfrs.Production) string { return pool(p, nil) })
+	top.Production = *r.splitter.Split(&e.Production, *plan, func(p *lcfrs.Production) string { return group(p, nil) })
 	if r.trees != nil {
-		top.Production = lcfrs.Production{LHS: e.LHS, RHS: []string{pool(&top.Production, r.trees)}, Symbols: unit.Symbols}
+		top.Production = lcfrs.Production{LHS: e.LHS, RHS: []string{group(&top.Production, r.trees)}, Symbols: unit.Symbols}
 	}
 	r.tallySplit(e, t)
 	return top, err
@@ -277,7 +277,7 @@ func (r *Reducer) reserved(e *lcfrsfmt.Entry) (string, bool) {
 // name returns the label of a virtual production, in the form that tells the output
 // format's tools to take it out of their trees again. It also depends on trees, if set.
 func (r *Reducer) name(e *lcfrsfmt.Entry, trees *scfg.Rule) (_ string, err error) {
-	form := r.Pool.format.Virtual
+	form := r.Grouper.format.Virtual
 	r.buf = append(append(append(r.buf[:0], form[0]...), r.Prefix...), form[1]...)
 	start := len(r.buf)
 	if r.Readable {

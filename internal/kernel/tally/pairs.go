@@ -57,15 +57,15 @@ func sum(a, b schemas.AlignmentTable) schemas.AlignmentTable {
 }
 
 // Analysis returns the tables of the given paths, without a summary.
-func (t Pairs) Analysis(paths []string, ledger Ledger) *schemas.AlignmentAnalysis {
+func (t Pairs) Analysis(paths []string, accounts Accounts) *schemas.AlignmentAnalysis {
 	a := &schemas.AlignmentAnalysis{Version: schemas.AnalysisVersion, Hardest: []schemas.HardPair{}}
 	for argument, path := range paths {
 		row := schemas.InputTable{Input: path, AlignmentTable: t.Tables[argument]}
-		row.Records, row.Rejected = row.PhraseRank.Total(), ledger.Rejected(argument)
+		row.Records, row.Rejected = row.PhraseRank.Total(), accounts.Rejected(argument)
 		a.ByInput, a.AlignmentTable = append(a.ByInput, row), sum(a.AlignmentTable, row.AlignmentTable)
 	}
 	for _, h := range t.Hardest {
-		a.Hardest = append(a.Hardest, schemas.HardPair{Location: ledger.Locate(h.Split, h.Line), ExplainedPair: h.Pair})
+		a.Hardest = append(a.Hardest, schemas.HardPair{Location: accounts.Locate(h.Split, h.Line), ExplainedPair: h.Pair})
 	}
 	return a
 }

@@ -62,12 +62,12 @@ func (t *Productions) offer(h HardShape) {
 }
 
 // addShape searches a yield that a sifter has passed on, and counts its productions.
-func (j *Judge) addShape(ctx context.Context, t *Productions, y strategy.Yield, o Occurrences) error {
-	narrowest, err := j.searcher.Binarize(ctx, y, strategy.Goal{AnyTie: true})
+func (s *Searcher) addShape(ctx context.Context, t *Productions, y strategy.Yield, o Occurrences) error {
+	narrowest, err := s.searcher.Binarize(ctx, y, strategy.Goal{AnyTie: true})
 	if err != nil {
 		return err
 	}
-	cheapest, err := j.searcher.Binarize(ctx, y, strategy.Goal{Minimize: strategy.ComplexityMeasure, AnyTie: true})
+	cheapest, err := s.searcher.Binarize(ctx, y, strategy.Goal{Minimize: strategy.ComplexityMeasure, AnyTie: true})
 	if err != nil {
 		return err
 	}
@@ -94,7 +94,7 @@ func (j *Judge) addShape(ctx context.Context, t *Productions, y strategy.Yield, 
 }
 
 // Analysis returns the tables, without a summary.
-func (t *Productions) Analysis(ledger Ledger) (*schemas.LCFRSAnalysis, error) {
+func (t *Productions) Analysis(accounts Accounts) (*schemas.LCFRSAnalysis, error) {
 	a := &schemas.LCFRSAnalysis{
 		Version:   schemas.AnalysisVersion,
 		Sentences: t.Sentences, Lexical: t.Lexical, Uncounted: t.Uncounted,
@@ -104,7 +104,7 @@ func (t *Productions) Analysis(ledger Ledger) (*schemas.LCFRSAnalysis, error) {
 	a.Complexity.Optimal, a.Complexity.Unproven = t.Optimal, t.Unproven
 	a.LeftToRight.FanOut, a.LeftToRight.Complexity = t.NaiveFanOut, t.NaiveComplexity
 	for _, h := range t.Hardest {
-		first, text := ledger.Locate(h.Occurrences.Split, h.Occurrences.Line), wording.Escape(string(h.Occurrences.Text))
+		first, text := accounts.Locate(h.Occurrences.Split, h.Occurrences.Line), wording.Escape(string(h.Occurrences.Text))
 		p := schemas.HardProduction{Production: text, Count: h.Occurrences.Count, BinarizedFanOut: h.Cost.FanOut, Complexity: h.Cost.Complexity, First: first}
 		if h.Strategy != "" {
 			p.Yield, p.Strategy = h.Yield, new(strategy.Strategy)

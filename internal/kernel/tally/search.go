@@ -76,13 +76,13 @@ func (p Partition) each(ctx context.Context, factor func([]int32) int, search fu
 
 // SearchRules finds the complexity of each distinct permutation, and tallies the rules that have it.
 // With verdicts, it sends each rule's complexity to its split, as an entry whose key is its line.
-func (j *Judge) SearchRules(ctx context.Context, p Partition, verdicts bool) (t Rules, err error) {
+func (s *Searcher) SearchRules(ctx context.Context, p Partition, verdicts bool) (t Rules, err error) {
 	var factorizer perm.Factorizer
 	var h Hard
 	factor := func(p []int32) int { return factorizer.Factor(p).BranchingFactor() }
 	err = p.each(ctx, factor, func(permutation []int32, factor int) (err error) {
 		h.Perm, h.BranchingFactor, h.Occurrences.Count = permutation, factor, 0
-		if h.Costs, err = j.Compare(ctx, h.Perm, h.Costs[:0]); err != nil {
+		if h.Costs, err = s.Compare(ctx, h.Perm, h.Costs[:0]); err != nil {
 			return err
 		}
 		var verdict []byte
@@ -105,14 +105,14 @@ func (j *Judge) SearchRules(ctx context.Context, p Partition, verdicts bool) (t 
 }
 
 // SearchShapes is the same for the yields that a [Sifter] has passed on.
-func (j *Judge) SearchShapes(ctx context.Context, p Partition) (t Productions, err error) {
+func (s *Searcher) SearchShapes(ctx context.Context, p Partition) (t Productions, err error) {
 	variables := func(yield []int32) int { return len(yield) } // It is those that make one hard.
 	err = p.each(ctx, variables, func(yield []int32, _ int) error {
 		var o Occurrences
 		for value := range p.In.Values {
 			o.Merge(DecodeOccurrences(value))
 		}
-		return j.addShape(ctx, &t, yield, o)
+		return s.addShape(ctx, &t, yield, o)
 	})
 	return t, err
 }

@@ -11,7 +11,7 @@ import (
 // A Sifter counts the productions of one split that need no search, and passes on the others.
 type Sifter struct {
 	Split int
-	// Hard takes entries for [Judge.SearchShapes], which [record.AddCounts] combines.
+	// Hard takes entries for [Searcher.SearchShapes], which [record.AddCounts] combines.
 	Hard record.Entries
 
 	totals                   Productions

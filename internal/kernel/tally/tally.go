@@ -8,8 +8,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Ledger knows where in the user's files the records were.
-type Ledger interface {
+// Accounts know where in the user's files the records were.
+type Accounts interface {
 	// Locate returns the place in its file of a split's line.
 	Locate(split int, line int64) schemas.Location
 	// Rejected returns how many records were rejected from one of the user's paths.

@@ -27,10 +27,10 @@ func Factor(f *perm.Factorizer, b *record.RuleBatch) (*record.RuleBatch, error) 
 }
 
 // Annotate returns the batch with the verdict and the complexity of each distinct permutation.
-// Those of its non-binarizable rules are the next of the entries that [Judge.SearchRules] has sent
+// Those of its non-binarizable rules are the next of the entries that [Searcher.SearchRules] has sent
 // its split. It reports false if they are not, so that the rules are not the ones that were searched.
-func (j *Judge) Annotate(ctx context.Context, b *record.RuleBatch, hard record.Groups) (_ *record.RuleBatch, same bool, _ error) {
-	binary, err := j.Complexity(ctx, perm.Perm{1, 2})
+func (s *Searcher) Annotate(ctx context.Context, b *record.RuleBatch, hard record.Groups) (_ *record.RuleBatch, same bool, _ error) {
+	binary, err := s.Complexity(ctx, perm.Perm{1, 2})
 	none, annotated := make([]schemas.Complexity, len(binary)), *b
 	annotated.Verdicts, annotated.Complexity = make([]schemas.RuleVerdict, b.Distinct), make([][]schemas.Complexity, b.Distinct)
 	var f perm.Factorizer

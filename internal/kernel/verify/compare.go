@@ -2,7 +2,7 @@ package verify
 
 import "github.com/rulefold/rulefold/internal/record"
 
-// Compare finds the differences in a partition of the [Comparisons] lane.
+// Compare finds the differences in a partition of the [Comparisons] grouping.
 // The index is that of the virtual rules.
 func Compare(r record.Groups, rules *Index, partition int, f *Findings) error {
 	table, err := rules.tables[partition]()

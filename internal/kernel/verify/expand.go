@@ -21,7 +21,7 @@ const usesBytes = 4 << 10
 
 var errOversize = errors.New("past MaxExpansion")
 
-// Expand puts the rules of a partition of the [Top] lane back together, and
+// Expand puts the rules of a partition of the [Top] grouping back together, and
 // passes them on to be compared. It stops at one that is past [MaxExpansion].
 func Expand(ctx context.Context, r record.Groups, rules *Index, entries record.Entries, f *Findings) error {
 	x := expander{

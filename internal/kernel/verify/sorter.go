@@ -32,7 +32,7 @@ const rememberedLabels = 1 << 16
 // dealt out so that even a file that cannot be split is expanded on every core.
 const topBatch = 1 << 10
 
-// A Sorter sends each rule of a split down the lanes that it belongs in.
+// A Sorter sends each rule of a split to the groupings that it belongs in.
 type Sorter struct {
 	// Columns, if set, is the format whose columns both grammars' relative frequencies are
 	// compared by, since its lines need not say which they are.
@@ -160,7 +160,7 @@ func (s *Sorter) originalWeights(ctx context.Context, shown lcfrsfmt.Weights) (a
 	return all, nil
 }
 
-// pass sends the rule that was encoded down its lane.
+// pass sends the rule that was encoded to its grouping.
 func (s *Sorter) pass(ctx context.Context, tag int, at Place) error {
 	switch {
 	case tag == virtual:

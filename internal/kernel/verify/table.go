@@ -43,13 +43,13 @@ func cutRow(b []byte) (r row, rest []byte) {
 	return r, b
 }
 
-// WriteLabels writes a partition of the [Labels] lane, which has so many entries, as a table.
+// WriteLabels writes a partition of the [Labels] grouping, which has so many entries, as a table.
 func WriteLabels(w io.Writer, r record.Groups, entries int64) error {
 	_, err := writeTable(w, r, entries, func(row, []byte) {})
 	return err
 }
 
-// WriteRules does the same for the [Virtual] lane. Of a label's rules it keeps the first,
+// WriteRules does the same for the [Virtual] grouping. Of a label's rules it keeps the first,
 // and any other is a difference.
 func WriteRules(w io.Writer, r record.Groups, entries int64, f *Findings) error {
 	t, err := writeTable(w, r, entries, func(first row, value []byte) {

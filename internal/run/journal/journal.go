@@ -1,6 +1,6 @@
 // Package journal lets a job go on from where an earlier run of it stopped.
 //
-// A journal lives in the stage of the job's output. It says what the job was, and
+// A journal lives in the staging folder of the job's output. It says what the job was, and
 // has a record for each work item that is finished. Work depends on nothing but
 // the inputs and options, so a record is as good as doing its item again.
 package journal
@@ -61,7 +61,7 @@ func Begin(ctx context.Context, dir string, job schemas.Provenance) (Journal, er
 	return Journal(dir), Journal(dir).write(ctx, headName, text)
 }
 
-// Find returns the journal of a job, among the stages that earlier runs left. It
+// Find returns the journal of a job, among the staging folders that earlier runs left. It
 // is an error if there are journals, and all are of other jobs.
 func Find(ctx context.Context, stages []string, job schemas.Provenance) (best Journal, err error) {
 	most := -1
@@ -168,8 +168,8 @@ func (j Journal) Lost(ctx context.Context) bool {
 	return !found && err == nil
 }
 
-// Remove deletes the stage, and the temporary files of every run that used it. A copy of a
-// stage names those of the original, whose job may still be running.
+// Remove deletes the staging folder, and the temporary files of every run that used it. A copy of a
+// staging folder names those of the original, whose job may still be running.
 func (j Journal) Remove(ctx context.Context) {
 	notes, _ := j.named(ctx, tempPrefix)
 	for _, note := range notes {

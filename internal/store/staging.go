@@ -10,9 +10,9 @@ import (
 	"slices"
 )
 
-// A Stage is where an output is built: a hidden folder beside it. From there the
+// A Staging is where an output is built: a hidden folder beside it. From there the
 // finished output moves into place, and appears whole or not at all.
-type Stage struct {
+type Staging struct {
 	// Dir is the hidden folder.
 	Dir string
 	// Before, if set, is called at the last moment before the output appears.
@@ -25,36 +25,36 @@ type Stage struct {
 	stream    func() (io.WriteCloser, error) // opens an output that is no file
 }
 
-// NewStreamStage prepares to write to w, once all of the output is ready in a
+// NewStreamStaging prepares to write to w, once all of the output is ready in a
 // folder under temp. The caller must remove Dir.
-func NewStreamStage(ctx context.Context, w io.Writer, temp string) (*Stage, error) {
-	return newStreamStage(ctx, func() (io.WriteCloser, error) { return nopCloser{w}, nil }, temp)
+func NewStreamStaging(ctx context.Context, w io.Writer, temp string) (*Staging, error) {
+	return newStreamStaging(ctx, func() (io.WriteCloser, error) { return nopCloser{w}, nil }, temp)
 }
 
 type nopCloser struct{ io.Writer }
 
 func (nopCloser) Close() error { return nil }
 
-func newStreamStage(ctx context.Context, open func() (io.WriteCloser, error), temp string) (*Stage, error) {
+func newStreamStaging(ctx context.Context, open func() (io.WriteCloser, error), temp string) (*Staging, error) {
 	dir, err := TempDir(ctx, temp, "stage-")
-	return &Stage{Dir: dir, stream: open}, err
+	return &Staging{Dir: dir, stream: open}, err
 }
 
-// NewStage prepares to write a file or folder at path, which may exist only
-// if overwrite is set. A pipe or device is written to as by [NewStreamStage].
+// NewStaging prepares to write a file or folder at path, which may exist only
+// if overwrite is set. A pipe or device is written to as by [NewStreamStaging].
 // It fails if another run can be seen to be writing the same output. The caller must
 // call Release, and remove Dir.
-func NewStage(ctx context.Context, path string, overwrite bool, temp string) (*Stage, error) {
+func NewStaging(ctx context.Context, path string, overwrite bool, temp string) (*Staging, error) {
 	if err := CheckPath(path); err != nil {
 		return nil, err
 	}
 	if Is(os.Stderr, path) {
-		return NewStreamStage(ctx, os.Stderr, temp)
+		return NewStreamStaging(ctx, os.Stderr, temp)
 	}
 	if info, err := os.Stat(path); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
-		return newStreamStage(ctx, func() (io.WriteCloser, error) { return os.OpenFile(path, os.O_WRONLY, 0) }, temp)
+		return newStreamStaging(ctx, func() (io.WriteCloser, error) { return os.OpenFile(path, os.O_WRONLY, 0) }, temp)
 	}
-	s := &Stage{name: Clean(path), path: resolve(path), overwrite: overwrite}
+	s := &Staging{name: Clean(path), path: resolve(path), overwrite: overwrite}
 	if _, name := Split(s.path); name == "" {
 		return nil, fmt.Errorf("%s: an output needs a name within its bucket", path)
 	}
@@ -78,11 +78,11 @@ func NewStage(ctx context.Context, path string, overwrite bool, temp string) (*S
 	return s, nil
 }
 
-// lockName is the file in a stage that a run keeps locked.
+// lockName is the file in a staging folder that a run keeps locked.
 const lockName = "lock"
 
-// MoveTo has the output built in another folder, such as one of the [Stage.Others].
-func (s *Stage) MoveTo(dir string) error {
+// MoveTo has the output built in another folder, such as one of the [Staging.Others].
+func (s *Staging) MoveTo(dir string) error {
 	lock, err := TryLock(Join(dir, lockName), true)
 	if errors.Is(err, ErrLocked) {
 		return s.errBusy()
@@ -93,7 +93,7 @@ func (s *Stage) MoveTo(dir string) error {
 }
 
 // Release lets other runs write the output, and take over or delete Dir.
-func (s *Stage) Release() { s.lock.Release() }
+func (s *Staging) Release() { s.lock.Release() }
 
 func inUse(stage string) bool {
 	lock, err := TryLock(Join(stage, lockName), false)
@@ -101,7 +101,7 @@ func inUse(stage string) bool {
 	return errors.Is(err, ErrLocked)
 }
 
-func (s *Stage) hasRival(ctx context.Context) bool {
+func (s *Staging) hasRival(ctx context.Context) bool {
 	if s.lock == nil {
 		return false
 	}
@@ -109,28 +109,28 @@ func (s *Stage) hasRival(ctx context.Context) bool {
 	return slices.ContainsFunc(dirs, inUse)
 }
 
-func (s *Stage) errBusy() error {
+func (s *Staging) errBusy() error {
 	return fmt.Errorf("another run is writing %s; wait for it, or stop it", s.name)
 }
 
 // Name returns the output's path as the user gave it, or "" for a stream.
-func (s *Stage) Name() string { return s.name }
+func (s *Staging) Name() string { return s.name }
 
-// home returns the folder that has the stages of this output, and how their
+// home returns the folder that has the staging folders of this output, and how their
 // names begin.
-func (s *Stage) home() (dir, prefix string) {
+func (s *Staging) home() (dir, prefix string) {
 	dir, name := Split(s.path)
 	return dir, fmt.Sprintf(".rulefold-%s-", formatChecksum(crc32.Checksum([]byte(name), castagnoli)))
 }
 
-// Others returns the stages that other runs have left for the same output, but for any that
+// Others returns the staging folders that other runs have left for the same output, but for any that
 // can be seen to be in use.
-func (s *Stage) Others(ctx context.Context) ([]string, error) {
+func (s *Staging) Others(ctx context.Context) ([]string, error) {
 	dirs, err := s.siblings(ctx)
 	return slices.DeleteFunc(dirs, inUse), err
 }
 
-func (s *Stage) siblings(ctx context.Context) ([]string, error) {
+func (s *Staging) siblings(ctx context.Context) ([]string, error) {
 	if s.IsStream() {
 		return nil, nil
 	}
@@ -143,7 +143,7 @@ func (s *Stage) siblings(ctx context.Context) ([]string, error) {
 }
 
 // checkFree returns ifTaken if there is something at the output's path that it may not replace.
-func (s *Stage) checkFree(ctx context.Context, ifTaken error) error {
+func (s *Staging) checkFree(ctx context.Context, ifTaken error) error {
 	taken, err := systemOf(s.path).taken(ctx, s.path)
 	switch {
 	case err != nil:
@@ -155,7 +155,7 @@ func (s *Stage) checkFree(ctx context.Context, ifTaken error) error {
 }
 
 // lastCheck is the last thing done before the output appears.
-func (s *Stage) lastCheck(ctx context.Context) error {
+func (s *Staging) lastCheck(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -180,7 +180,7 @@ func (e lostRace) Error() string {
 func (lostRace) NamesFile() {}
 
 // Write stages a file that holds what write writes, and returns its path.
-func (s *Stage) Write(ctx context.Context, write func(io.Writer) error) (string, error) {
+func (s *Staging) Write(ctx context.Context, write func(io.Writer) error) (string, error) {
 	w, err := CreateIn(ctx, s.Dir, "whole")
 	if err != nil {
 		return "", err
@@ -189,7 +189,7 @@ func (s *Stage) Write(ctx context.Context, write func(io.Writer) error) (string,
 }
 
 // Publish makes a staged file the output.
-func (s *Stage) Publish(ctx context.Context, staged string) error {
+func (s *Staging) Publish(ctx context.Context, staged string) error {
 	if s.stream == nil {
 		return systemOf(s.path).publishFile(ctx, s, staged)
 	}
@@ -215,13 +215,13 @@ const Unfinished = "_unfinished"
 
 // PublishFolder makes staged files the output, in place of all that the folder
 // has. In Cloud Storage, only the last may have a name that is in use.
-func (s *Stage) PublishFolder(ctx context.Context, files []Move) error {
+func (s *Staging) PublishFolder(ctx context.Context, files []Move) error {
 	return systemOf(s.path).publishFolder(ctx, s, files)
 }
 
 // Withdraw deletes the file that the output would have replaced, and reports
 // whether there was one.
-func (s *Stage) Withdraw(ctx context.Context) (bool, error) {
+func (s *Staging) Withdraw(ctx context.Context) (bool, error) {
 	if found, err := Exists(ctx, s.name); !found || IsDir(s.name) {
 		return false, err
 	}
@@ -235,4 +235,4 @@ func (s *Stage) Withdraw(ctx context.Context) (bool, error) {
 }
 
 // IsStream reports whether the output is no file, and has no folder around it.
-func (s *Stage) IsStream() bool { return s.stream != nil }
+func (s *Staging) IsStream() bool { return s.stream != nil }

@@ -8,34 +8,34 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Judge finds the complexity of permutations under a list of objectives. It
+// A Searcher finds the complexity of permutations under a list of objectives. It
 // is safe for concurrent use.
-type Judge struct {
+type Searcher struct {
 	objectives []strategy.Objective
 	searcher   strategy.Searcher
 }
 
-// NewJudge returns a judge whose searches have the given work limit.
-func NewJudge(objectives []string, maxWork int64) (*Judge, error) {
-	j := &Judge{searcher: strategy.Searcher{MaxWork: maxWork}}
+// NewSearcher returns a searcher whose searches have the given work limit.
+func NewSearcher(objectives []string, maxWork int64) (*Searcher, error) {
+	s := &Searcher{searcher: strategy.Searcher{MaxWork: maxWork}}
 	for _, name := range objectives {
 		o, err := strategy.ParseObjective(name)
 		if err != nil {
 			return nil, err
 		}
-		j.objectives = append(j.objectives, o)
+		s.objectives = append(s.objectives, o)
 	}
-	return j, nil
+	return s, nil
 }
 
 // Compare appends to dst the costs of p under each objective.
-func (j *Judge) Compare(ctx context.Context, p perm.Perm, dst []strategy.Comparison) ([]strategy.Comparison, error) {
-	return j.searcher.Compare(ctx, p, j.objectives, dst)
+func (s *Searcher) Compare(ctx context.Context, p perm.Perm, dst []strategy.Comparison) ([]strategy.Comparison, error) {
+	return s.searcher.Compare(ctx, p, s.objectives, dst)
 }
 
 // Complexity returns the complexity of p under each objective.
-func (j *Judge) Complexity(ctx context.Context, p perm.Perm) ([]schemas.Complexity, error) {
-	costs, err := j.Compare(ctx, p, make([]strategy.Comparison, 0, len(j.objectives)))
+func (s *Searcher) Complexity(ctx context.Context, p perm.Perm) ([]schemas.Complexity, error) {
+	costs, err := s.Compare(ctx, p, make([]strategy.Comparison, 0, len(s.objectives)))
 	return Complexities(costs), err
 }
 

@@ -10,9 +10,9 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Ledger puts the receipts of a job's splits together. Only then is it known
+// Accounts put the receipts of a job's splits together. Only then is it known
 // at which line of its file each began.
-type Ledger struct {
+type Accounts struct {
 	splits []Split
 	// These have an element for each split.
 	receipts    []record.Receipt
@@ -20,18 +20,18 @@ type Ledger struct {
 	rejectFiles [][]string
 }
 
-// NewLedger returns an error unless the reading has left exactly one receipt for each split.
+// NewAccounts returns an error unless the reading has left exactly one receipt for each split.
 // The others are those of later steps.
-func NewLedger(splits []Split, read []record.Receipt, later ...record.Receipt) (*Ledger, error) {
+func NewAccounts(splits []Split, read []record.Receipt, later ...record.Receipt) (*Accounts, error) {
 	read = slices.SortedFunc(slices.Values(read), func(a, b record.Receipt) int { return cmp.Compare(a.Split, b.Split) })
 	if !slices.EqualFunc(splits, read, func(i Split, r record.Receipt) bool { return i.Index == r.Split }) {
 		return nil, fmt.Errorf("the runner did not account for each of the %d splits exactly once", len(splits))
 	}
-	l := &Ledger{splits, read, make([]int64, len(splits)), make([][]string, len(splits))}
+	a := &Accounts{splits, read, make([]int64, len(splits)), make([][]string, len(splits))}
 	var total int64
 	for i, split := range splits {
 		if split.Start > 0 {
-			l.linesBefore[i] = l.linesBefore[i-1] + read[i-1].Lines
+			a.linesBefore[i] = a.linesBefore[i-1] + read[i-1].Lines
 		}
 		// Every other count is a part of this one.
 		if total += read[i].Records; total < 0 {
@@ -40,36 +40,36 @@ func NewLedger(splits []Split, read []record.Receipt, later ...record.Receipt) (
 	}
 	for _, r := range slices.Concat(read, later) {
 		if r.RejectsPath != "" && r.Split < len(splits) {
-			l.rejectFiles[r.Split] = append(l.rejectFiles[r.Split], r.RejectsPath)
+			a.rejectFiles[r.Split] = append(a.rejectFiles[r.Split], r.RejectsPath)
 		}
 	}
 	for _, r := range later {
 		if r.Split < len(splits) {
-			l.receipts[r.Split].Amend(r)
+			a.receipts[r.Split].Amend(r)
 		}
 	}
-	return l, l.checkCounts()
+	return a, a.checkCounts()
 }
 
 // Rules returns how many a grammar has in the splits from first up to end. A transducer's
 // rule counts once for each label that asks for it.
-func (l *Ledger) Rules(first, end int) (n int64) {
-	for _, r := range l.receipts[first:end] {
+func (a *Accounts) Rules(first, end int) (n int64) {
+	for _, r := range a.receipts[first:end] {
 		n += r.Records + r.Copies
 	}
 	return n
 }
 
 // Locate returns the place in its file of a split's line.
-func (l *Ledger) Locate(split int, line int64) schemas.Location {
-	return schemas.Location{File: l.splits[split].File.Name, Line: l.linesBefore[split] + line + 1}
+func (a *Accounts) Locate(split int, line int64) schemas.Location {
+	return schemas.Location{File: a.splits[split].File.Name, Line: a.linesBefore[split] + line + 1}
 }
 
 // Summary adds up the receipts.
-func (l *Ledger) Summary() schemas.Summary {
-	s := schemas.Summary{Kind: l.splits[0].File.Kind, Synthetic: Synthetic(l.splits)}
-	for i, r := range l.receipts {
-		if split := &l.splits[i]; split.Start == 0 {
+func (a *Accounts) Summary() schemas.Summary {
+	s := schemas.Summary{Kind: a.splits[0].File.Kind, Synthetic: Synthetic(a.splits)}
+	for i, r := range a.receipts {
+		if split := &a.splits[i]; split.Start == 0 {
 			s.Inputs = append(s.Inputs, split.File.summary())
 		}
 		in := &s.Inputs[len(s.Inputs)-1]
@@ -79,7 +79,7 @@ func (l *Ledger) Summary() schemas.Summary {
 		s.Records += r.Records
 		s.Rejected += r.Rejected
 		for _, reject := range r.FirstRejects[:min(len(r.FirstRejects), record.ShownRejects-len(s.FirstRejects))] {
-			s.FirstRejects = append(s.FirstRejects, schemas.Reject{Location: l.Locate(i, reject.Line), Cause: reject.Cause})
+			s.FirstRejects = append(s.FirstRejects, schemas.Reject{Location: a.Locate(i, reject.Line), Cause: reject.Cause})
 		}
 	}
 	return s
@@ -98,22 +98,22 @@ func Synthetic(splits []Split) string {
 
 // CheckFormats returns an error if one of the user's paths had records, and
 // every one of them was rejected, or if a treebank had text but no sentence.
-func (l *Ledger) CheckFormats() error {
+func (a *Accounts) CheckFormats() error {
 	accepted, sentences := map[int]bool{}, map[string]int64{}
-	for i, r := range l.receipts {
-		f := l.splits[i].File
+	for i, r := range a.receipts {
+		f := a.splits[i].File
 		if sentences[f.Path] += r.Sentences; r.Records > 0 || r.Sentences > r.Rejected {
 			accepted[f.Argument] = true
 		}
 	}
-	for i, r := range l.receipts {
-		f := l.splits[i].File
+	for i, r := range a.receipts {
+		f := a.splits[i].File
 		if f.IsTreebank() && !f.Blank && sentences[f.Path] == 0 {
 			return f.withGuess(fmt.Errorf("%s has no sentence in %s format", f.Name, f.Format))
 		}
 		if r.Rejected > 0 && !accepted[f.Argument] {
 			first := r.FirstRejects[0]
-			err := fmt.Errorf("%s: %s; no record was accepted", l.Locate(i, first.Line), first.Cause)
+			err := fmt.Errorf("%s: %s; no record was accepted", a.Locate(i, first.Line), first.Cause)
 			// In the others, more than the format could be to blame.
 			if f.Kind != record.Alignments && !f.IsParquet() && !f.IsTreebank() && f.Sheet == nil {
 				err = fmt.Errorf("%w, reading it in %s format", err, f.Format)
@@ -125,9 +125,9 @@ func (l *Ledger) CheckFormats() error {
 }
 
 // Rejected returns how many records were rejected from one of the user's paths.
-func (l *Ledger) Rejected(argument int) (n int64) {
-	for i, r := range l.receipts {
-		if l.splits[i].File.Argument == argument {
+func (a *Accounts) Rejected(argument int) (n int64) {
+	for i, r := range a.receipts {
+		if a.splits[i].File.Argument == argument {
 			n += r.Rejected
 		}
 	}

@@ -14,30 +14,30 @@ import (
 
 // Some productions of an LCFRS cannot be written where they are made. A treebank's
 // are counted, virtual ones are shared, and a lexicon has one line for each word.
-// These are pooled: they go through a grouping, in which equal ones add their counts.
+// These go through a grouping, in which equal ones add their counts.
 //
 // A key is the kind, the left-hand side or the word, the production's line in the
 // notation, and a place if it must stay apart from its equals. The value is a count.
 // Before those come the keys that say what the grammar's weights are.
 
-// A PoolKind says why a production is pooled.
-type PoolKind byte
+// A Reason says why a production is grouped.
+type Reason byte
 
 // The kinds, in the order in which they come back.
 const (
-	evidence PoolKind = iota // no production, but lcfrsfmt.Weights, sent to every partition
+	evidence Reason = iota // no production, but lcfrsfmt.Weights, sent to every partition
 	Counted
 	Shared
 	Lexical
 )
 
-// A Pool takes the productions of one split, a record at a time.
-type Pool struct {
+// A Grouper takes the productions of one split, a record at a time.
+type Grouper struct {
 	format  *lcfrsfmt.Format
 	entries record.Entries
 
 	extractor     lcfrs.Extractor
-	pending       []pooled
+	pending       []grouped
 	arena         []byte // backs their keys
 	line          []byte
 	origin, count []byte
@@ -45,24 +45,24 @@ type Pool struct {
 	weights       lcfrsfmt.Weights // that have been passed on
 }
 
-type pooled struct {
+type grouped struct {
 	start, end, partition int
 	count                 int64
 }
 
-// NewPool returns a pool for the productions that some part of the input has, and that will be written
+// NewGrouper returns a grouper for the productions that some part of the input has, and that will be written
 // in a format. It gets its entries from a function of the way to combine them.
-func NewPool(format *lcfrsfmt.Format, part []int, entries func(record.Combine) record.Entries) *Pool {
-	p := &Pool{format: format, entries: entries(func(earlier, later []byte) []byte {
+func NewGrouper(format *lcfrsfmt.Format, part []int, entries func(record.Combine) record.Entries) *Grouper {
+	g := &Grouper{format: format, entries: entries(func(earlier, later []byte) []byte {
 		sum, _ := record.CutCount(earlier)
 		return record.AppendCount(earlier[:0], addCount(format, sum, later))
 	})}
 	for i, n := range part {
 		if i == 0 || n > 0 {
-			p.origin = binary.AppendUvarint(p.origin, uint64(n))
+			g.origin = binary.AppendUvarint(g.origin, uint64(n))
 		}
 	}
-	return p
+	return g
 }
 
 // addCount stops at the greatest count that can be read back. No treebank reaches that,
@@ -73,18 +73,18 @@ func addCount(format *lcfrsfmt.Format, sum int64, value []byte) int64 {
 }
 
 // InLexicon reports whether the format keeps an entry in its lexicon.
-func (p *Pool) InLexicon(e *lcfrsfmt.Entry) bool { return p.format.HasLexicon() && e.IsLexical() }
+func (g *Grouper) InLexicon(e *lcfrsfmt.Entry) bool { return g.format.HasLexicon() && e.IsLexical() }
 
 // Weigh passes on what a production shows of its grammar's weights. Virtual productions
 // get their parents' counts only if the whole grammar has counts, and otherwise 1.
-func (p *Pool) Weigh(ctx context.Context, e *lcfrsfmt.Entry) error {
-	w := p.weights | e.Weights()
-	if w == p.weights {
+func (g *Grouper) Weigh(ctx context.Context, e *lcfrsfmt.Entry) error {
+	w := g.weights | e.Weights()
+	if w == g.weights {
 		return nil
 	}
-	p.weights = w
+	g.weights = w
 	for partition := range record.Partitions {
-		if err := p.entries.Add(ctx, partition, []byte{byte(evidence), byte(w)}, record.AppendCount(nil, 0)); err != nil {
+		if err := g.entries.Add(ctx, partition, []byte{byte(evidence), byte(w)}, record.AppendCount(nil, 0)); err != nil {
 			return err
 		}
 	}
@@ -92,38 +92,38 @@ func (p *Pool) Weigh(ctx context.Context, e *lcfrsfmt.Entry) error {
 }
 
 // Begin forgets the productions that have not been committed.
-func (p *Pool) Begin() { p.pending, p.arena = p.pending[:0], p.arena[:0] }
+func (g *Grouper) Begin() { g.pending, g.arena = g.pending[:0], g.arena[:0] }
 
 // Add adds a production, which counts so many times. One that has a count of its
 // own keeps that instead. It is an error if the format cannot hold it.
-func (p *Pool) Add(kind PoolKind, e *lcfrsfmt.Entry, count int64) (err error) {
+func (g *Grouper) Add(kind Reason, e *lcfrsfmt.Entry, count int64) (err error) {
 	head := e.LHS
-	if p.InLexicon(e) {
+	if g.InLexicon(e) {
 		kind, head = Lexical, e.Symbols[0].Word
-		p.line, err = p.format.AppendTag(p.line[:0], e)
-	} else if p.format != lcfrsfmt.Notation {
-		p.line, err = p.format.Append(p.line[:0], e)
+		g.line, err = g.format.AppendTag(g.line[:0], e)
+	} else if g.format != lcfrsfmt.Notation {
+		g.line, err = g.format.Append(g.line[:0], e)
 	}
 	if err == nil {
-		p.line, err = lcfrsfmt.Notation.Append(p.line[:0], e)
+		g.line, err = lcfrsfmt.Notation.Append(g.line[:0], e)
 	}
 	if err != nil {
 		return err
 	}
-	start := len(p.arena)
-	p.arena = record.AppendField(record.AppendField(append(p.arena, byte(kind)), head), p.line)
-	if p.places++; kind == Lexical && count == 0 {
-		p.arena = binary.AppendUvarint(append(p.arena, p.origin...), p.places)
+	start := len(g.arena)
+	g.arena = record.AppendField(record.AppendField(append(g.arena, byte(kind)), head), g.line)
+	if g.places++; kind == Lexical && count == 0 {
+		g.arena = binary.AppendUvarint(append(g.arena, g.origin...), g.places)
 	}
-	p.pending = append(p.pending, pooled{start, len(p.arena), record.Partition([]byte(head)), count})
+	g.pending = append(g.pending, grouped{start, len(g.arena), record.Partition([]byte(head)), count})
 	return nil
 }
 
 // Commit passes on the productions since Begin, now that their record is accepted.
-func (p *Pool) Commit(ctx context.Context) error {
-	for _, e := range p.pending {
-		p.count = record.AppendCount(p.count[:0], e.count)
-		if err := p.entries.Add(ctx, e.partition, p.arena[e.start:e.end], p.count); err != nil {
+func (g *Grouper) Commit(ctx context.Context) error {
+	for _, e := range g.pending {
+		g.count = record.AppendCount(g.count[:0], e.count)
+		if err := g.entries.Add(ctx, e.partition, g.arena[e.start:e.end], g.count); err != nil {
 			return err
 		}
 	}
@@ -131,25 +131,25 @@ func (p *Pool) Commit(ctx context.Context) error {
 }
 
 // AddTree passes on the productions of a tree, and its words. It may return a [record.Refusal].
-func (p *Pool) AddTree(ctx context.Context, t *record.Tree) error {
-	productions, err := t.Productions(&p.extractor)
+func (g *Grouper) AddTree(ctx context.Context, t *record.Tree) error {
+	productions, err := t.Productions(&g.extractor)
 	if err != nil {
 		return err
 	}
-	p.Begin()
+	g.Begin()
 	for _, production := range productions {
-		if err := p.Add(Counted, &lcfrsfmt.Entry{Production: *production}, 1); err != nil {
+		if err := g.Add(Counted, &lcfrsfmt.Entry{Production: *production}, 1); err != nil {
 			return record.Refuse(err)
 		}
 	}
 	lexical := lcfrsfmt.Entry{Production: lcfrs.Production{Symbols: make([]lcfrs.Symbol, 1)}}
 	for _, word := range t.Words {
 		lexical.LHS, lexical.Symbols[0].Word = word.Tag, word.Text
-		if err := p.Add(Counted, &lexical, 1); err != nil {
+		if err := g.Add(Counted, &lexical, 1); err != nil {
 			return record.Refuse(err)
 		}
 	}
-	return p.Commit(ctx)
+	return g.Commit(ctx)
 }
 
 // A Sink gathers productions into batches, each with its line if it has a format.
@@ -186,7 +186,7 @@ func Drain(in record.Groups, format *lcfrsfmt.Format, grammar, lexicon *Sink) er
 		for value := range in.Values {
 			count = addCount(format, count, value)
 		}
-		kind := PoolKind(key[0])
+		kind := Reason(key[0])
 		if kind == evidence {
 			weights |= lcfrsfmt.Weights(key[1])
 			continue
