@@ -1,8 +1,9 @@
 package pipelines
 
 import (
-	"cmp"
 	"context"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/rulefold/rulefold/internal/dataset/output"
 	"github.com/rulefold/rulefold/internal/record"
@@ -36,42 +37,73 @@ type BinarizeOptions struct {
 //
 // An LCFRS gets rank 2 and the least fan-out (Gómez-Rodríguez et al. 2009).
 func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, error) {
-	options := transforms.BinarizeOptions{
+	_, noOutput := formatOf(o.Output)
+	baseline := o.Method == record.SourceSide || o.Method == record.TargetSide
+	gaps := o.NonBinarizable == "lcfrs" || output.NamesLCFRS(o.Output.Path, o.Output.Format)
+	counting := o.Output == OutputOptions{} && (baseline || gaps)
+	switch err := o.options().Check(); {
+	case baseline && !gaps && !counting:
+		return nil, usage.Errorf("--method %s leaves gaps, which only --to lcfrs can hold; without -o it reports their cost", o.Method)
+	case err != nil:
+		return nil, err
+	case noOutput != nil && !counting:
+		return nil, noOutput
+	}
+	return run(ctx, "binarize", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Binarization, error) {
+		source, out, err := open(ctx, j, o.Input, transforms.Reading{AsGrammar: true}, o.Output)
+		switch {
+		case err != nil:
+			return nil, err
+		case source.Kind() == schemas.LCFRSSchema && counting && !baseline: // Only rules can be counted.
+			return nil, noOutput
+		case source.Kind() == schemas.LCFRSSchema:
+			return o.binarizeProductions(ctx, j.Scope(), source, out)
+		case baseline || gaps:
+			return o.reduceRules(ctx, j.Scope(), source, out)
+		}
+		return o.binarizeRules(ctx, j.Scope(), source, out)
+	})
+}
+
+func (o BinarizeOptions) options() transforms.BinarizeOptions {
+	return transforms.BinarizeOptions{
 		Method: o.Method, NonBinarizable: o.NonBinarizable, Minimize: o.Minimize, MaxFanOut: o.MaxFanOut,
 		MaxWork: o.MaxWork, Dropped: o.Dropped, All: o.All, Prefix: o.Prefix, Names: o.Names,
 	}
-	baseline, toLCFRS := o.Method == record.SourceSide || o.Method == record.TargetSide, o.NonBinarizable == "lcfrs" || output.NamesLCFRS(o.Output.Path, o.Output.Format)
-	counting := o.Output == OutputOptions{} && (baseline || toLCFRS)
-	_, noOutput := formatOf(o.Output)
-	switch err := options.Check(); {
-	case baseline && !counting && !toLCFRS:
-		return nil, usage.Errorf("--method %s leaves gaps, which only --to lcfrs can hold; without -o it reports their cost", o.Method)
-	case err != nil || noOutput != nil && !counting:
-		return nil, cmp.Or(err, noOutput)
+}
+
+func (o BinarizeOptions) binarizeRules(ctx context.Context, s beam.Scope, source *transforms.Source, out *transforms.Output) (*schemas.Binarization, error) {
+	rules, err := transforms.ReadRuleBatches(s, source)
+	if err != nil {
+		return nil, err
 	}
-	return run(ctx, "binarize", o, o.Run, func(ctx context.Context, j *transforms.Job) (b *schemas.Binarization, _ error) {
-		source, out, err := open(ctx, j, o.Input, transforms.Reading{AsGrammar: true}, o.Output)
-		if err != nil {
-			return nil, err
-		}
-		s := j.Scope()
-		var rules transforms.Rules
-		var productions transforms.Productions
-		if source.Kind() == schemas.LCFRSSchema {
-			if productions, err = transforms.ReadProductionBatches(s, source); err == nil {
-				productions, b, err = transforms.BinarizeProductions(ctx, s, productions, options, out)
-			}
-			err = cmp.Or(err, noOutput)
-		} else if rules, err = transforms.ReadRuleBatches(s, source); err == nil && (toLCFRS || counting) {
-			productions, b, err = transforms.ReduceRules(ctx, s, rules, options, out)
-		} else if err == nil {
-			if rules, b, err = transforms.Binarize(ctx, s, rules, options, out); err == nil {
-				return b, transforms.WriteRules(s, rules, out, &b.Summary)
-			}
-		}
-		if err != nil || counting {
-			return b, err
-		}
-		return b, transforms.WriteProductions(ctx, s, productions, out, &b.Summary)
-	})
+	binary, b, err := transforms.Binarize(ctx, s, rules, o.options(), out)
+	if err != nil {
+		return nil, err
+	}
+	return b, transforms.WriteRules(s, binary, out, &b.Summary)
+}
+
+func (o BinarizeOptions) reduceRules(ctx context.Context, s beam.Scope, source *transforms.Source, out *transforms.Output) (*schemas.Binarization, error) {
+	rules, err := transforms.ReadRuleBatches(s, source)
+	if err != nil {
+		return nil, err
+	}
+	binary, b, err := transforms.ReduceRules(ctx, s, rules, o.options(), out)
+	if err != nil || out == nil {
+		return b, err
+	}
+	return b, transforms.WriteProductions(ctx, s, binary, out, &b.Summary)
+}
+
+func (o BinarizeOptions) binarizeProductions(ctx context.Context, s beam.Scope, source *transforms.Source, out *transforms.Output) (*schemas.Binarization, error) {
+	productions, err := transforms.ReadProductionBatches(s, source)
+	if err != nil {
+		return nil, err
+	}
+	binary, b, err := transforms.BinarizeProductions(ctx, s, productions, o.options(), out)
+	if err != nil {
+		return nil, err
+	}
+	return b, transforms.WriteProductions(ctx, s, binary, out, &b.Summary)
 }

@@ -135,7 +135,8 @@ func (r Rule) Words() (source, target []string) {
 	if err != nil { // A row of Parquet can have any text.
 		return nil, nil
 	}
-	words := func(side scfg.Side) (words []string) {
+	words := func(side scfg.Side) []string {
+		words := make([]string, 0, len(side))
 		for _, s := range side {
 			if s.Kind == scfg.Word {
 				words = append(words, s.Text)

@@ -42,9 +42,8 @@ func Filter[R Record](s beam.Scope, keep func(R) bool, in Collection[R]) Collect
 	return in.apply(s, "Filter", keep)
 }
 
-// Map is [Filter] with a function from batch to batch.
+// Map is [Filter] with a function from batch to batch, which must not keep its batch once it has returned.
 func Map[R Record](s beam.Scope, fn func(Batch[R]) Batch[R], in Collection[R]) Collection[R] {
-	in.flow.job.work.Shared = true
 	return in.apply(s, "Map", fn)
 }
 

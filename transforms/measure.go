@@ -100,7 +100,7 @@ func TallyLCFRS(s beam.Scope, source *Source, o SearchOptions) (*schemas.LCFRSAn
 }
 
 func tallyShapes(s beam.Scope, f flow, o SearchOptions, sifted ...run.Outcome[tally.Productions]) *schemas.LCFRSAnalysis {
-	searched, a := search[tally.Productions](s, f.job, &searcher{MaxWork: o.MaxWork}, stagesOf(sifted)...), new(schemas.LCFRSAnalysis)
+	searched, a := search[tally.Productions](s, f.job, &searching{MaxWork: o.MaxWork}, stagesOf(sifted)...), new(schemas.LCFRSAnalysis)
 	var summary schemas.Summary
 	f.conclude(&summary, func(_ context.Context, accounts *input.Accounts) error {
 		sum := run.Sum(append(searched, sifted...)...)

@@ -82,28 +82,28 @@ func (*factorStep) Run(_ context.Context, t *run.Task[*record.RuleBatch, *record
 
 // Searched is some rules, and the search for the complexity of the non-binarizable ones.
 type Searched struct {
-	rules    flow
-	searcher *searcher
-	rounds   []run.Outcome[tally.Rules]
+	rules  flow
+	how    *searching
+	rounds []run.Outcome[tally.Rules]
 }
 
 // Search finds the best strategies for the non-binarizable rules (Huang et al. 2009). It groups those by
 // permutation, so that each distinct one is searched once. It factors the rules if [Factor] has not.
 func Search(s beam.Scope, rules Rules, o SearchOptions) (Searched, error) {
 	objectives, err := o.objectives()
-	searcher := &searcher{MaxWork: o.MaxWork}
+	how := &searching{MaxWork: o.MaxWork}
 	for _, objective := range objectives {
-		searcher.Objectives = append(searcher.Objectives, objective.String())
+		how.Objectives = append(how.Objectives, objective.String())
 	}
 	s = s.Scope("Search")
 	factored := Factor(s, rules).flow
 	sifting := factored
-	sifted := apply(s, &sifting, "Sift", &siftStep{searcher})
-	return Searched{factored, searcher, search[tally.Rules](s, factored.job, searcher, sifted.Stage)}, err
+	sifted := apply(s, &sifting, "Sift", &siftStep{how})
+	return Searched{factored, how, search[tally.Rules](s, factored.job, how, sifted.Stage)}, err
 }
 
-// A searcher says how to search. A process has one for all its tasks, since it remembers its work.
-type searcher struct {
+// A searching says how to search. Its tasks share one searcher, which remembers its work.
+type searching struct {
 	Objectives []string
 	MaxWork    int64
 	// Verdicts has each rule's complexity sent back to its split.
@@ -114,42 +114,42 @@ type searcher struct {
 	err      error
 }
 
-func (searcher *searcher) get() (*tally.Searcher, error) {
-	searcher.once.Do(func() { searcher.searcher, searcher.err = tally.NewSearcher(searcher.Objectives, searcher.MaxWork) })
-	return searcher.searcher, searcher.err
+func (how *searching) get() (*tally.Searcher, error) {
+	how.once.Do(func() { how.searcher, how.err = tally.NewSearcher(how.Objectives, how.MaxWork) })
+	return how.searcher, how.err
 }
 
-type siftStep struct{ Searcher *searcher }
+type siftStep struct{ How *searching }
 
 func (step *siftStep) Run(ctx context.Context, t *run.Task[*record.RuleBatch, run.Nothing]) (run.None, error) {
 	hard := t.Entries(record.AddCounts)
-	if step.Searcher.Verdicts {
+	if step.How.Verdicts {
 		hard = t.Entries(nil)
 	}
 	return run.None{}, t.Each(func(b *record.RuleBatch) error { return tally.Sift(ctx, b, hard) })
 }
 
 // search has two rounds. The second is for the hardest keys, which the first defers.
-func search[T tally.Rules | tally.Productions](s beam.Scope, job *Job, searcher *searcher, sifted ...*run.Stage) []run.Outcome[T] {
+func search[T tally.Rules | tally.Productions](s beam.Scope, job *Job, how *searching, sifted ...*run.Stage) []run.Outcome[T] {
 	round := func(name string, from, to int, stages ...*run.Stage) run.Outcome[T] {
 		keys := run.Grouping{From: from, To: to, First: from, Phase: progress.Searching}.Group(s, false, stages...)
-		return run.Begin(s, job.work, name, &searchStep[T]{searcher}, keys, 2*(to-from)) // The two share one grouping's memory.
+		return run.Begin(s, job.work, name, &searchStep[T]{how}, keys, 2*(to-from)) // The two share one grouping's memory.
 	}
 	first := round("Search", 0, record.Partitions, sifted...)
 	return []run.Outcome[T]{first, round("SearchHardest", record.Partitions, tally.SearchPartitions, first.Stage)}
 }
 
-type searchStep[T tally.Rules | tally.Productions] struct{ Searcher *searcher }
+type searchStep[T tally.Rules | tally.Productions] struct{ How *searching }
 
 func (step *searchStep[T]) Run(ctx context.Context, t *run.Task[run.Partition, run.Nothing]) (found T, _ error) {
-	searcher, err := step.Searcher.get()
+	searcher, err := step.How.get()
 	if err != nil {
 		return found, err
 	}
 	p := tally.Partition{Number: t.Split, In: t.First.Groups(ctx), Out: t.Entries(nil)}
 	switch found := any(&found).(type) {
 	case *tally.Rules:
-		*found, err = searcher.SearchRules(ctx, p, step.Searcher.Verdicts)
+		*found, err = searcher.SearchRules(ctx, p, step.How.Verdicts)
 	case *tally.Productions:
 		*found, err = searcher.SearchShapes(ctx, p)
 	}
@@ -162,7 +162,7 @@ func TallyRules(s beam.Scope, searched Searched) *schemas.RuleAnalysis {
 	counted := apply(s, &f, "TallyRules", &countStep{})
 	var summary schemas.Summary
 	f.conclude(&summary, func(ctx context.Context, accounts *input.Accounts) error {
-		tables, err := run.Sum(append(searched.rounds, counted)...).Analysis(searched.searcher.Objectives, f.examples(ctx, accounts))
+		tables, err := run.Sum(append(searched.rounds, counted)...).Analysis(searched.how.Objectives, f.examples(ctx, accounts))
 		if err != nil {
 			return err
 		}
@@ -211,26 +211,26 @@ func AnnotateRules(s beam.Scope, searched Searched) (Rules, error) {
 		return Rules{}, errors.New("only rules that are as they were read can be annotated; write these first, and annotate that file")
 	}
 	s = s.Scope("AnnotateRules")
-	searched.searcher.Verdicts, f.need.Detail = true, max(f.need.Detail, input.Permutations)
+	searched.how.Verdicts, f.need.Detail = true, max(f.need.Detail, input.Permutations)
 	f.need = &input.Need{Detail: input.Whole, Phase: progress.Writing}
 	f.source.expect(progress.Writing)
 	n := len(f.source.splits)
 	verdicts := run.Grouping{From: tally.SearchPartitions, To: tally.SearchPartitions + n}
 	splits := run.Join[input.Split](s, verdicts, splitsOf(s, f.source.splits), searched.rounds[0].Stage, searched.rounds[1].Stage)
-	annotated := run.Begin(s, f.job.work, "Annotate", &annotateStep{Searcher: searched.searcher, Need: f.need}, splits, n)
+	annotated := run.Begin(s, f.job.work, "Annotate", &annotateStep{How: searched.how, Need: f.need}, splits, n)
 	f.stream, f.reading.again, f.factored = annotated.Out, append(f.reading.again, annotated.Stage), false
-	f.columns.Annotated, f.columns.Objectives, f.columns.Weighted = true, searched.searcher.Objectives, f.source.first().Weight != ""
+	f.columns.Annotated, f.columns.Objectives, f.columns.Weighted = true, searched.how.Objectives, f.source.first().Weight != ""
 	return Rules{f}, nil
 }
 
 type annotateStep struct {
-	Searcher *searcher
-	Need     *input.Need
-	reader   input.Reader
+	How    *searching
+	Need   *input.Need
+	reader input.Reader
 }
 
 func (step *annotateStep) Run(ctx context.Context, t *run.Task[splitItem, *record.RuleBatch]) (run.None, error) {
-	searcher, err := step.Searcher.get()
+	searcher, err := step.How.get()
 	if err != nil {
 		return run.None{}, err
 	}

@@ -110,6 +110,21 @@ func (b *RuleBatch) All() iter.Seq[*Rule] {
 	}
 }
 
+// Used yields each code that a rule has, once.
+func (b *RuleBatch) Used() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		seen := make([]bool, b.Distinct)
+		for row, code := range b.Codes {
+			if at(b.Dropped, row) || seen[code] {
+				continue
+			}
+			if seen[code] = true; !yield(int(code)) {
+				return
+			}
+		}
+	}
+}
+
 func (b *RuleBatch) load(r *Rule, row int) *Rule {
 	r.Code, r.Line, r.Count = int(b.Codes[row]), b.Lines[row], b.Counts[row]
 	if r.Perm = b.Permutations.At(r.Code); len(b.Bounds) == 0 {

@@ -73,7 +73,7 @@ func (s *suite) everyJob(ctx context.Context) ([]namedJob, error) {
 	}
 	corpus := func(beside input, args ...string) []string {
 		file := func(name string) string { return filepath.Join(filepath.Dir(beside.path), name) }
-		return append(args, file("links"), "--source", file("source"), "--target", file("target"), "--trees", file("trees"), "--allow-rejects")
+		return append(args, file("links"), "--source", file("source"), "--trees", file("trees"), "--allow-rejects")
 	}
 	to := func(name string, args ...string) []string {
 		return append(args, "-o", filepath.Join(s.dir, name), "--overwrite")

@@ -11,7 +11,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Factor returns the batch with each distinct permutation marked if it is binarizable.
+// Factor returns the batch with each distinct permutation marked if it is binarizable. After a filter,
+// that is each which some rule still has.
 func Factor(f *perm.Factorizer, b *record.RuleBatch) (*record.RuleBatch, error) {
 	b, err := b.Parsed()
 	if err != nil {
@@ -19,7 +20,7 @@ func Factor(f *perm.Factorizer, b *record.RuleBatch) (*record.RuleBatch, error) 
 	}
 	factored := *b
 	factored.Binarizable = make([]bool, b.Distinct)
-	for code := range b.Distinct {
+	for code := range b.Used() {
 		p := perm.Perm(b.Permutations.At(code))
 		factored.Binarizable[code] = len(p) <= 3 || p.Monotone() || f.Binarizable(p)
 	}
