@@ -18,11 +18,14 @@ const earlierRounds = 3
 
 // earlier sets every kind of job beside an earlier build's, for time and memory.
 func (s *suite) earlier(ctx context.Context) error {
-	old := *s
-	if old.binary = os.Getenv("RULEFOLD_EARLIER"); old.binary == "" {
+	other := os.Getenv("RULEFOLD_EARLIER")
+	if other == "" {
 		return errNoEarlier
 	}
+	current, errCurrent := s.withCopyOf(s.binary, "current")
+	old, errOld := s.withCopyOf(other, "earlier")
 	jobs, err := s.everyJob(ctx)
+	err = cmp.Or(errCurrent, errOld, err)
 	if err != nil {
 		return err
 	}
@@ -31,7 +34,7 @@ func (s *suite) earlier(ctx context.Context) error {
 	for _, job := range jobs {
 		var seconds, megabytes [2][]float64
 		for range earlierRounds {
-			for i, build := range []*suite{s, &old} {
+			for i, build := range []*suite{current, old} {
 				c, err := build.measure(ctx, new(any), job.args...)
 				if err != nil {
 					return err
@@ -51,6 +54,15 @@ func (s *suite) earlier(ctx context.Context) error {
 	s.atMost("the worst job: time / an earlier build's", slowest, 1)
 	s.atMost("the worst job: peak memory / an earlier build's", largest, 1)
 	return nil
+}
+
+// withCopyOf returns a suite that runs a new copy of a command. How a program's file was written
+// decides how much of it the system maps at a time, and so moves its peak by some 5 MB.
+func (s *suite) withCopyOf(binary, name string) (*suite, error) {
+	content, err := os.ReadFile(binary)
+	with := *s
+	with.binary = filepath.Join(s.dir, name)
+	return &with, cmp.Or(err, os.WriteFile(with.binary, content, 0o777))
 }
 
 type namedJob struct {
