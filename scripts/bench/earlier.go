@@ -72,7 +72,7 @@ type namedJob struct {
 
 // everyJob returns jobs on composed rules and on their pairs, which each take some seconds.
 func (s *suite) everyJob(ctx context.Context) ([]namedJob, error) {
-	oneIn, err := s.oneIn(libraryPairs)
+	oneIn, err := s.oneIn()
 	if err != nil {
 		return nil, err
 	}

@@ -25,19 +25,19 @@ import (
 // runs its contenders ten times, so the whole corpus would take hours.
 const libraryPairs = 30_000
 
-// oneIn returns how far to thin the Hansards out, to leave about so many pairs.
-func (s *suite) oneIn(pairs int) (int, error) {
+// oneIn returns how far to thin the Hansards out, to leave about that many.
+func (s *suite) oneIn() (int, error) {
 	links, err := os.ReadFile(filepath.Join(s.parsed, parsed.Hansards, "links"))
 	if errors.Is(err, fs.ErrNotExist) {
 		err = parsed.ErrMissing
 	}
-	return max(bytes.Count(links, []byte("\n"))/pairs, 1), err
+	return max(bytes.Count(links, []byte("\n"))/libraryPairs, 1), err
 }
 
 // example races a pipeline of a user's own against a job that reads the same columns, which
 // is all of them, and writes next to nothing.
 func (s *suite) example(ctx context.Context) error {
-	oneIn, err := s.oneIn(libraryPairs)
+	oneIn, err := s.oneIn()
 	if err != nil {
 		return err
 	}
@@ -74,7 +74,7 @@ func (s *suite) example(ctx context.Context) error {
 
 // rowGroup races jobs on a file of one row group against the same rows in many.
 func (s *suite) rowGroup(ctx context.Context) error {
-	oneIn, err := s.oneIn(libraryPairs)
+	oneIn, err := s.oneIn()
 	if err != nil {
 		return err
 	}
@@ -108,7 +108,7 @@ func (s *suite) rowGroup(ctx context.Context) error {
 
 // gzipped races the main job on one gzip table against only inflating it.
 func (s *suite) gzipped(ctx context.Context) error {
-	oneIn, err := s.oneIn(libraryPairs)
+	oneIn, err := s.oneIn()
 	if err != nil {
 		return err
 	}
