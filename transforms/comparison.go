@@ -22,6 +22,7 @@ type comparison struct {
 	// Columns is the format, if any, that scores are compared as, and Tool that whose
 	// limits the rewritten grammar is checked against.
 	Columns, Tool string
+	Tables        tables
 }
 
 // addGrammars finds the splits of all three inputs.

@@ -59,3 +59,22 @@ func TestMisuseLeavesNoOutput(t *testing.T) {
 		}
 	}
 }
+
+func TestTwoVerificationsKeepTheirTablesApart(t *testing.T) {
+	var results []*schemas.Verification
+	check(t, tryJob(t, transforms.RunOptions{}, func(j job) error {
+		for _, label := range []string{"A", "B"} {
+			in := func(text string) transforms.Input {
+				return transforms.Input{Paths: []string{write(t, strings.ReplaceAll(text, "L", label))}}
+			}
+			original, rewritten := in("[L] ||| a b ||| x ||| 1\n"), in("[L] ||| a [VL,1] ||| [VL,1] ||| 1\n[VL] ||| b ||| x ||| 0\n")
+			results = append(results, must(transforms.Verify(j.ctx, j.s, j.Job, original, rewritten, ""))(t))
+		}
+		return nil
+	}))
+	for _, v := range results {
+		if !v.Equivalent || v.Matched != 1 {
+			t.Errorf("got %+v", v)
+		}
+	}
+}

@@ -43,21 +43,22 @@ func Verify(ctx context.Context, s beam.Scope, j *Job, original, rewritten Input
 	s = s.Scope("Verify")
 	f := source.beginReading()
 	f.needWhole()
+	c.Tables = tables(store.Join(j.TempDir(), fmt.Sprint("table-", len(j.sources))))
 	grouping := func(g verify.Grouping, all bool, from ...run.Outcome[verify.Findings]) beam.PCollection {
 		first, end := g.Partitions()
 		return run.Grouping{From: first, To: end, Phase: progress.Joining}.Group(s, all, stagesOf(from)...)
 	}
 	type found = run.Outcome[verify.Findings]
 	originals := sortRules(s, f, c, verify.Original, source.splits[:c.FirstRewritten])
-	labels := run.Begin(s, j.work, "IndexLabels", &indexStep{verify.Labels}, grouping(verify.Labels, true, originals), record.Partitions)
+	labels := run.Begin(s, j.work, "IndexLabels", &indexStep{c.Tables, verify.Labels}, grouping(verify.Labels, true, originals), record.Partitions)
 	rewrittens := sortRules(s, f, c, verify.Rewritten, source.splits[c.FirstRewritten:c.FirstDropped], labels.Stage)
-	rules := run.Begin(s, j.work, "IndexRules", &indexStep{verify.Virtual}, grouping(verify.Virtual, true, rewrittens), record.Partitions)
-	expanded := run.Begin(s, j.work, "Expand", &expandStep{}, grouping(verify.Top, false, rewrittens, rules), record.Partitions)
+	rules := run.Begin(s, j.work, "IndexRules", &indexStep{c.Tables, verify.Virtual}, grouping(verify.Virtual, true, rewrittens), record.Partitions)
+	expanded := run.Begin(s, j.work, "Expand", &expandStep{Tables: c.Tables}, grouping(verify.Top, false, rewrittens, rules), record.Partitions)
 	all := []found{originals, rewrittens, rules, expanded}
 	if dropped != "" {
 		all = append(all, sortRules(s, f, c, verify.Dropped, source.splits[c.FirstDropped:]))
 	}
-	all = append(all, run.Begin(s, j.work, "Compare", &compareStep{}, grouping(verify.Comparisons, true, all...), record.Partitions))
+	all = append(all, run.Begin(s, j.work, "Compare", &compareStep{c.Tables}, grouping(verify.Comparisons, true, all...), record.Partitions))
 
 	v := &schemas.Verification{DroppedFile: dropped}
 	f.later = f.reading.later
@@ -95,7 +96,7 @@ type sortStep[B record.Batch] struct {
 }
 
 func (step *sortStep[B]) Run(ctx context.Context, t *run.Task[B, run.Nothing]) (found verify.Findings, err error) {
-	sorter := verify.NewSorter(t.Entries(nil), t.Split, step.Role, step.open(ctx, t.TempDir, verify.Labels))
+	sorter := verify.NewSorter(t.Entries(nil), t.Split, step.Role, step.open(ctx, step.Tables, verify.Labels))
 	sorter.Columns, _ = rulefmt.Lookup(step.Columns)
 	surveyed := step.Role == verify.Rewritten
 	switch batches := any(t.Batches).(type) {
@@ -119,16 +120,22 @@ func (step *sortStep[B]) Run(ctx context.Context, t *run.Task[B, run.Nothing]) (
 	return found, err
 }
 
-// tablePath is the same for every attempt, since each writes the same bytes, and all at once.
-func tablePath(dir string, grouping verify.Grouping, partition int) string {
-	return store.Join(dir, fmt.Sprintf("table-%d-%d", grouping, partition))
+// tables begins the paths of one comparison's tables. They are the same for every attempt, since each
+// writes the same bytes, and all at once.
+type tables string
+
+func (t tables) path(grouping verify.Grouping, partition int) string {
+	return fmt.Sprintf("%s-%d-%d", t, grouping, partition)
 }
 
 // indexStep writes a partition of labels, or of virtual rules, to a table.
-type indexStep struct{ Grouping verify.Grouping }
+type indexStep struct {
+	Tables   tables
+	Grouping verify.Grouping
+}
 
 func (step *indexStep) Run(ctx context.Context, t *run.Task[run.Partition, run.Nothing]) (found verify.Findings, err error) {
-	err = store.Replace(ctx, tablePath(t.TempDir, step.Grouping, t.Split), func(w io.Writer) error {
+	err = store.Replace(ctx, step.Tables.path(step.Grouping, t.Split), func(w io.Writer) error {
 		if step.Grouping == verify.Labels {
 			return verify.WriteLabels(w, t.First.Groups(ctx), t.First.Entries())
 		}
@@ -144,13 +151,13 @@ type index struct {
 	files  []*store.File
 }
 
-func (x *index) open(ctx context.Context, dir string, grouping verify.Grouping) *verify.Index {
+func (x *index) open(ctx context.Context, t tables, grouping verify.Grouping) *verify.Index {
 	ctx = context.WithoutCancel(ctx) // The files outlive the task that happens to open them.
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	if x.tables == nil {
 		x.tables = verify.NewIndex(func(partition int) (verify.File, error) {
-			path := tablePath(dir, grouping, partition)
+			path := t.path(grouping, partition)
 			file, err := store.Open(ctx, path)
 			if err == nil && store.IsRemote(path) { // where each look-up would be a request
 				file.Close()
@@ -176,19 +183,22 @@ func (x *index) Close() {
 }
 
 // expandStep expands a partition of top rules.
-type expandStep struct{ index }
+type expandStep struct {
+	Tables tables
+	index
+}
 
 func (step *expandStep) Run(ctx context.Context, t *run.Task[run.Partition, run.Nothing]) (found verify.Findings, err error) {
-	err = verify.Expand(ctx, t.First.Groups(ctx), step.open(ctx, t.TempDir, verify.Virtual), t.Entries(nil), &found)
+	err = verify.Expand(ctx, t.First.Groups(ctx), step.open(ctx, step.Tables, verify.Virtual), t.Entries(nil), &found)
 	return found, err
 }
 
 // compareStep finds the differences in a partition.
-type compareStep struct{}
+type compareStep struct{ Tables tables }
 
-func (*compareStep) Run(ctx context.Context, t *run.Task[run.Partition, run.Nothing]) (found verify.Findings, err error) {
+func (step *compareStep) Run(ctx context.Context, t *run.Task[run.Partition, run.Nothing]) (found verify.Findings, err error) {
 	var own index
 	defer own.Close()
-	err = verify.Compare(t.First.Groups(ctx), own.open(ctx, t.TempDir, verify.Virtual), t.Split, &found)
+	err = verify.Compare(t.First.Groups(ctx), own.open(ctx, step.Tables, verify.Virtual), t.Split, &found)
 	return found, err
 }
