@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 )
@@ -56,13 +57,25 @@ func (s *suite) earlier(ctx context.Context) error {
 	return nil
 }
 
-// withCopyOf returns a suite that runs a new copy of a command. How a program's file was written
-// decides how much of it the system maps at a time, and so moves its peak by some 5 MB.
+// withCopyOf returns a suite that runs a new copy of a command, written in small pieces. Linux maps a
+// program in pieces as large as those that it was written in, which can add tens of MB to its peak.
 func (s *suite) withCopyOf(binary, name string) (*suite, error) {
-	content, err := os.ReadFile(binary)
 	with := *s
 	with.binary = filepath.Join(s.dir, name)
-	return &with, cmp.Or(err, os.WriteFile(with.binary, content, 0o777))
+	content, err := os.ReadFile(binary)
+	if err != nil {
+		return nil, err
+	}
+	f, err := os.OpenFile(with.binary, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o777)
+	if err != nil {
+		return nil, err
+	}
+	for piece := range slices.Chunk(content, os.Getpagesize()) {
+		if err == nil {
+			_, err = f.Write(piece)
+		}
+	}
+	return &with, cmp.Or(err, f.Close())
 }
 
 type namedJob struct {
