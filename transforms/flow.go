@@ -63,6 +63,9 @@ func apply[S run.Step[In, Out, R], In, Out record.Batch, R any](s beam.Scope, f 
 	return o
 }
 
+// isAsRead reports whether the flow has the very records that were read, and all of them.
+func (f flow) isAsRead() bool { return !f.filtered && !f.derived && f.columns.Made.Format == "" }
+
 // needWhole asks the reading for whole rules.
 func (f flow) needWhole() { f.need.Detail = input.Whole }
 
@@ -103,7 +106,7 @@ func (f flow) conclude(summary *schemas.Summary, rest func(context.Context, *inp
 // checkTotal returns an error unless a table has each record read exactly once. If the flow has other
 // records than those, it has the summary count them instead.
 func (f flow) checkTotal(summary *schemas.Summary, table schemas.Histogram) error {
-	if f.filtered || f.derived || f.columns.Made.Format != "" {
+	if !f.isAsRead() {
 		summary.Records = table.Total()
 	} else if table.Total() != summary.Records {
 		return fmt.Errorf("the runner's tables have %d records, but %d were read", table.Total(), summary.Records)

@@ -51,7 +51,7 @@ type reading struct {
 	need input.Need
 	// stages read the splits, in order. The later ones are given their records, and may reject some.
 	stages, later []*run.Stage
-	// again read the splits a second time, or are given records from that. They are not accounted for.
+	// again read the splits a second time. They are not accounted for.
 	again []*run.Stage
 }
 

@@ -207,7 +207,7 @@ func (f flow) examples(ctx context.Context, accounts *input.Accounts) func(tally
 // its permutation is searched, so their source is read again. They have to be as they were read.
 func AnnotateRules(s beam.Scope, searched Searched) (Rules, error) {
 	f := searched.rules
-	if f.filtered || f.derived || f.columns.Made.Format != "" {
+	if !f.isAsRead() {
 		return Rules{}, errors.New("only rules that are as they were read can be annotated; write these first, and annotate that file")
 	}
 	s = s.Scope("AnnotateRules")

@@ -34,14 +34,19 @@ func (s *suite) oneIn() (int, error) {
 	return max(bytes.Count(links, []byte("\n"))/libraryPairs, 1), err
 }
 
+// thinned returns a kind of rules from that many pairs.
+func (s *suite) thinned(ctx context.Context, rules func(context.Context, int) (input, error)) (input, error) {
+	oneIn, err := s.oneIn()
+	if err != nil {
+		return input{}, err
+	}
+	return rules(ctx, oneIn)
+}
+
 // example races a pipeline of a user's own against a job that reads the same columns, which
 // is all of them, and writes next to nothing.
 func (s *suite) example(ctx context.Context) error {
-	oneIn, err := s.oneIn()
-	if err != nil {
-		return err
-	}
-	in, err := s.composed(ctx, oneIn)
+	in, err := s.thinned(ctx, s.composed)
 	if err != nil {
 		return err
 	}
@@ -74,11 +79,7 @@ func (s *suite) example(ctx context.Context) error {
 
 // rowGroup races jobs on a file of one row group against the same rows in many.
 func (s *suite) rowGroup(ctx context.Context) error {
-	oneIn, err := s.oneIn()
-	if err != nil {
-		return err
-	}
-	in, err := s.composed(ctx, oneIn)
+	in, err := s.thinned(ctx, s.composed)
 	if err != nil {
 		return err
 	}
@@ -108,11 +109,7 @@ func (s *suite) rowGroup(ctx context.Context) error {
 
 // gzipped races the main job on one gzip table against only inflating it.
 func (s *suite) gzipped(ctx context.Context) error {
-	oneIn, err := s.oneIn()
-	if err != nil {
-		return err
-	}
-	plain, err := s.grammar(ctx, oneIn)
+	plain, err := s.thinned(ctx, s.grammar)
 	if err != nil {
 		return err
 	}
