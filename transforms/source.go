@@ -11,6 +11,9 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
+// MaxGroups is the most groups that a tally may have.
+const MaxGroups = record.MaxGroups
+
 // A Reading says how a job takes its input. The zero value suits most.
 type Reading struct {
 	// Prefer is the kind of record to take a file for, if it could be that or another. IfEmpty is that of an
@@ -19,6 +22,9 @@ type Reading struct {
 	// Weight names a Parquet column of whole numbers, which say how often each rule counts. It
 	// can also be "count", for the count in a line of text.
 	Weight string
+	// GroupBy has a tally give its tables for each group of records as well. It names columns, keys of Hive
+	// folders, "lhs" for the left-hand side, or "input_file". There may be up to [MaxGroups] groups.
+	GroupBy []string
 	// AsGrammar has a transducer's rule come once for each label that asks for it, as in a grammar.
 	AsGrammar bool
 	// OnlyTally promises that no record will be written. Pairs then need no numbers, an LCFRS needs no
@@ -50,7 +56,7 @@ func (j *Job) Open(ctx context.Context, in Input, r Reading) (*Source, error) {
 	source := j.newSource()
 	source.onlyTally = r.OnlyTally
 	return source, source.add(ctx, in, input.Wants{
-		Prefer: r.Prefer, IfEmpty: r.IfEmpty, Weight: r.Weight, Constraints: r.AsGrammar, Whole: !r.OnlyTally, Lexicons: !r.OnlyTally,
+		Prefer: r.Prefer, IfEmpty: r.IfEmpty, Weight: r.Weight, GroupBy: r.GroupBy, Constraints: r.AsGrammar, Whole: !r.OnlyTally, Lexicons: !r.OnlyTally,
 	})
 }
 

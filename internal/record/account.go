@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -56,6 +57,8 @@ type Receipt struct {
 	// Sentences counts those of a treebank, good or bad.
 	Sentences    int64
 	FirstRejects []Reject
+	// RejectedIn counts the rejects of each group. One whose left-hand side would decide its group is in none.
+	RejectedIn map[Key]int64
 	// RejectsPath is a temporary file of all the rejects, if they were kept.
 	RejectsPath string
 	// Losses counts the rules that an output has to give without each kind of field.
@@ -66,9 +69,23 @@ type Receipt struct {
 func (r *Receipt) Amend(later Receipt) {
 	r.Records, r.Rejected, r.Copies = r.Records+later.Records, r.Rejected+later.Rejected, r.Copies+later.Copies
 	if len(later.FirstRejects) > 0 {
+		r.RejectedIn = maps.Clone(r.RejectedIn)
+		for group, n := range later.RejectedIn {
+			r.rejectIn(group, n)
+		}
 		r.FirstRejects = slices.Concat(r.FirstRejects, later.FirstRejects)
 		slices.SortStableFunc(r.FirstRejects, func(a, b Reject) int { return cmp.Compare(a.Line, b.Line) })
 	}
+}
+
+func (r *Receipt) rejectIn(group Key, n int64) {
+	if group == "" || AwaitsLabel([]byte(group)) {
+		return
+	}
+	if r.RejectedIn == nil {
+		r.RejectedIn = map[Key]int64{}
+	}
+	r.RejectedIn[group] += n
 }
 
 // An Account is a receipt that is being written.
@@ -97,7 +114,8 @@ func (a *Account) Lose(what string) {
 }
 
 // Reject counts a bad record.
-func (a *Account) Reject(line int64, cause error, text []byte) error {
+func (a *Account) Reject(line int64, group Key, cause error, text []byte) error {
+	a.rejectIn(group, 1)
 	r := Reject{line, cause.Error()}
 	if a.Rejected++; len(a.FirstRejects) < ShownRejects {
 		a.FirstRejects = append(a.FirstRejects, r)
@@ -120,6 +138,7 @@ func EscapeEndings(text []byte) []byte {
 type origin struct {
 	line, weight int64
 	text         []byte
+	group        Key
 	copy         bool
 }
 
@@ -160,7 +179,7 @@ func (a *Account) Settle(r Record, err error) error {
 		a.Partial++
 	}
 	a.Records, a.refused = a.Records-o.weight, o
-	return a.Reject(o.line, refusal.error, o.text)
+	return a.Reject(o.line, o.group, refusal.error, o.text)
 }
 
 // Each gives a kernel the records of some batches, and settles what it returns.

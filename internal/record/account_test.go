@@ -30,7 +30,7 @@ func TestEveryRejectIsKeptAndTheFirstAreShown(t *testing.T) {
 	}}
 	var got, want []string
 	for line := range int64(20) {
-		check(t, a.Reject(line, errors.New("bad"), []byte("a\r\n\xff")))
+		check(t, a.Reject(line, "", errors.New("bad"), []byte("a\r\n\xff")))
 		want = append(want, fmt.Sprint(line, ` bad a\r\n`, "\xff"))
 	}
 	for in := bufio.NewReader(bytes.NewReader(file)); ; {

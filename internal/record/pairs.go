@@ -30,6 +30,9 @@ type Pair struct {
 	// Line is as in a [Rule]. It is -1 for a pair without links in a format that gives those no line.
 	Line int64
 	Gap  Gap
+	// Weight is how often the pair counts.
+	Weight int64
+	Row
 
 	// These are there once some step has found them.
 	Verdict *schemas.PairVerdict
@@ -47,7 +50,9 @@ const (
 	BlankLine
 )
 
-func (p *Pair) origin() origin { return origin{line: p.Line, weight: 1, text: p.Text} }
+func (p *Pair) origin() origin {
+	return origin{line: p.Line, weight: p.Weight, text: p.Text, group: p.Group}
+}
 
 // Tree returns the one on TreeSide, or nil.
 func (p *Pair) Tree() scfg.Side {
@@ -59,7 +64,7 @@ func (p *Pair) Tree() scfg.Side {
 
 // Rejected returns the gap that the pair leaves.
 func (p *Pair) Rejected() *Pair {
-	return &Pair{Pair: alignfmt.Pair{ID: p.ID}, Line: p.Line, Gap: RejectedPair}
+	return &Pair{Pair: alignfmt.Pair{ID: p.ID}, Line: p.Line, Gap: RejectedPair, Row: p.Row}
 }
 
 // A PairBatch has the pairs of one file.
@@ -67,12 +72,13 @@ type PairBatch struct {
 	Header
 	// Argument is the index of the user's path that the file came from, and Base is that of its links.
 	Argument, Base int
+	Beside
 
-	IDs, Lines     []int64
-	Links          List[alignment.Link]
-	Words, Tags    [2]List[string]
-	Trees          [2]List[scfg.Symbol]
-	Text, TreeText List[byte]
+	IDs, Lines, Weights []int64
+	Links               List[alignment.Link]
+	Words, Tags         [2]List[string]
+	Trees               [2]List[scfg.Symbol]
+	Text, TreeText      List[byte]
 	// These leave out the zeros at their ends.
 	TreeSides, Multitrees []string
 	Gaps                  []Gap
@@ -92,7 +98,8 @@ func BuildPairs(argument, base int, emit func(*PairBatch) error) *PairBuilder {
 
 func (b *PairBatch) add(p *Pair) {
 	row := len(b.IDs)
-	b.IDs, b.Lines = append(b.IDs, p.ID), append(b.Lines, p.Line)
+	b.IDs, b.Lines, b.Weights = append(b.IDs, p.ID), append(b.Lines, p.Line), append(b.Weights, p.Weight)
+	b.Beside.set(row, &p.Row)
 	b.Links.set(row, p.Links)
 	b.Text.set(row, p.Text)
 	b.TreeText.set(row, p.TreeText)
@@ -109,14 +116,14 @@ func (b *PairBatch) add(p *Pair) {
 
 func (b *PairBatch) size() int {
 	const linkBytes, wordBytes, symbolBytes = 12, 24, 32
-	return 24*len(b.IDs) + linkBytes*len(b.Links.Values) + len(b.Text.Values) + len(b.TreeText.Values) +
+	return 24*len(b.IDs) + b.Beside.size() + linkBytes*len(b.Links.Values) + len(b.Text.Values) + len(b.TreeText.Values) +
 		wordBytes*(len(b.Words[0].Values)+len(b.Words[1].Values)) + symbolBytes*(len(b.Trees[0].Values)+len(b.Trees[1].Values))
 }
 
 func (b *PairBatch) next() *PairBatch {
 	h := b.Head()
 	next := &PairBatch{
-		Argument: b.Argument, Base: b.Base, IDs: room(h, b.IDs), Lines: room(h, b.Lines),
+		Argument: b.Argument, Base: b.Base, IDs: room(h, b.IDs), Lines: room(h, b.Lines), Weights: room(h, b.Weights), Beside: b.Beside.room(h),
 		Links: b.Links.room(h), Text: b.Text.room(h), TreeText: b.TreeText.room(h),
 	}
 	for side := range b.Words {
@@ -146,6 +153,7 @@ func (b *PairBatch) Rows() iter.Seq2[int, *Pair] {
 		for row, id := range b.IDs {
 			p.Pair = alignfmt.Pair{ID: id, Source: b.Words[0].At(row), Target: b.Words[1].At(row), Links: b.Links.At(row)}
 			p.Text, p.Line, p.Gap = b.Text.At(row), b.Lines[row], at(b.Gaps, row)
+			p.Weight, p.Row = b.Weights[row], b.Beside.at(row)
 			p.TreeText, p.TreeSide = b.TreeText.At(row), at(b.TreeSides, row)
 			for side := range p.Trees {
 				p.Trees[side], p.Tags[side] = b.Trees[side].At(row), b.Tags[side].At(row)

@@ -14,13 +14,17 @@ type Production struct {
 	Text []byte
 	// Line is as in a [Rule]. Weight is 1, unless productions are weighed by their counts.
 	Line, Weight int64
+	Row
 }
 
-func (p *Production) origin() origin { return origin{line: p.Line, weight: p.Weight, text: p.Text} }
+func (p *Production) origin() origin {
+	return origin{line: p.Line, weight: p.Weight, text: p.Text, group: p.Group}
+}
 
 // A ProductionBatch has productions, whose children and symbols are in columns apart.
 type ProductionBatch struct {
 	Header
+	Beside
 	Entries        []lcfrsfmt.Entry
 	Children       List[string]
 	Symbols        List[lcfrs.Symbol]
@@ -43,18 +47,19 @@ func (b *ProductionBatch) add(p *Production) {
 	b.Children.set(row, p.RHS)
 	b.Symbols.set(row, p.Symbols)
 	b.Text.set(row, p.Text)
+	b.Beside.set(row, &p.Row)
 }
 
 func (b *ProductionBatch) size() int {
 	const entryBytes, symbolBytes = 160, 24
-	return entryBytes*b.Len() + symbolBytes*len(b.Symbols.Values) + 2*len(b.Text.Values)
+	return entryBytes*b.Len() + symbolBytes*len(b.Symbols.Values) + 2*len(b.Text.Values) + b.Beside.size()
 }
 
 func (b *ProductionBatch) next() *ProductionBatch {
 	h := b.Head()
 	return &ProductionBatch{
 		Entries: room(h, b.Entries), Children: b.Children.room(h), Symbols: b.Symbols.room(h),
-		Text: b.Text.room(h), Lines: room(h, b.Lines), Weights: room(h, b.Weights),
+		Text: b.Text.room(h), Lines: room(h, b.Lines), Weights: room(h, b.Weights), Beside: b.Beside.room(h),
 	}
 }
 
@@ -66,7 +71,7 @@ func (b *ProductionBatch) All() iter.Seq[*Production] {
 	return func(yield func(*Production) bool) {
 		var p Production
 		for row, entry := range b.Entries {
-			p = Production{entry, b.Text.At(row), b.Lines[row], b.Weights[row]}
+			p = Production{entry, b.Text.At(row), b.Lines[row], b.Weights[row], b.Beside.at(row)}
 			if p.RHS, p.Symbols = b.Children.At(row), b.Symbols.At(row); !yield(&p) {
 				return
 			}

@@ -66,6 +66,7 @@ func (b *RuleBuilder) AddLine(text []byte, merged rulefmt.Counts) error {
 // line or, if that is nil, the rule itself. It is followed by what followed that, if keepAfter is set.
 func (b *RuleBuilder) Replace(r *Rule, line []byte, keepAfter bool) error {
 	made := b.made
+	made.Row = r.Row
 	if made.Text, made.Line, made.Count = line, r.Line, r.Count; line == nil {
 		made.Text, made.Rule, made.Code = r.Text, r.Rule, r.Code
 	}
@@ -84,7 +85,7 @@ func (b *RuleBuilder) Add(r *Rule) error {
 	if r.Code != Unparsed {
 		code = b.code(r.Perm)
 	}
-	if b.Counting && code < len(b.batch.Counts) {
+	if b.Counting && r.Group == "" && code < len(b.batch.Counts) {
 		b.batch.Counts[code] += r.Count
 	} else {
 		b.addRow(r, code)
@@ -121,7 +122,7 @@ func (b *RuleBuilder) awaitsEnding() bool {
 func (b *RuleBuilder) begin(n *Notation) error {
 	const rowBytes = 20
 	full := b.batch
-	size := len(full.Text) + 4*len(full.Bounds) + 4*len(full.Permutations.Values) + rowBytes*len(full.Codes)
+	size := len(full.Text) + 4*len(full.Bounds) + 4*len(full.Permutations.Values) + rowBytes*len(full.Codes) + full.Beside.size()
 	if size < batchBytes && *n == full.Notation {
 		return nil
 	}
@@ -129,7 +130,7 @@ func (b *RuleBuilder) begin(n *Notation) error {
 	b.batch = &RuleBatch{
 		Notation: *n, Permutations: full.Permutations.room(h), Codes: room(h, full.Codes),
 		Lines: room(h, full.Lines), Counts: room(h, full.Counts), Text: room(h, full.Text), Bounds: room(h, full.Bounds),
-		StoredCounts: room(h, full.StoredCounts), Merged: room(h, full.Merged),
+		StoredCounts: room(h, full.StoredCounts), Merged: room(h, full.Merged), Beside: full.Beside.room(h),
 	}
 	clear(b.codes)
 	return err
@@ -170,7 +171,7 @@ func (b *RuleBuilder) code(p perm.Perm) int {
 func (b *RuleBuilder) addRow(r *Rule, code int) {
 	batch, row := b.batch, len(b.batch.Codes)
 	batch.Codes, batch.Lines, batch.Counts = append(batch.Codes, int32(code)), append(batch.Lines, r.Line), append(batch.Counts, r.Count)
-	if b.Textless {
+	if batch.Beside.set(row, &r.Row); b.Textless {
 		return
 	}
 	// A field that was cut from the line is not copied again. The others go before it.

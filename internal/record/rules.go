@@ -36,13 +36,14 @@ type Rule struct {
 	// Root is for [rulefmt.Parser.Under]. Copy is set if the row before is the same rule under another.
 	Root string
 	Copy bool
+	Row
 }
 
 // Unparsed is the Code of a rule that has only its text.
 const Unparsed = -1
 
 func (r *Rule) origin() origin {
-	return origin{line: r.Line, weight: r.Count, text: r.Text, copy: r.Copy}
+	return origin{line: r.Line, weight: r.Count, text: r.Text, group: r.Group, copy: r.Copy}
 }
 
 // Comments returns what remains of After if the rule itself is left out.
@@ -60,6 +61,7 @@ func (r *Rule) Comments() []byte {
 type RuleBatch struct {
 	Header
 	Notation
+	Beside
 
 	// These have a row for each code. The later ones are there once some step has found them.
 	Permutations List[int32]
@@ -127,6 +129,7 @@ func (b *RuleBatch) Used() iter.Seq[int] {
 
 func (b *RuleBatch) load(r *Rule, row int) *Rule {
 	r.Code, r.Line, r.Count = int(b.Codes[row]), b.Lines[row], b.Counts[row]
+	r.Row = b.Beside.at(row)
 	if r.Perm = b.Permutations.At(r.Code); len(b.Bounds) == 0 {
 		return r
 	}

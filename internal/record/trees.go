@@ -13,6 +13,8 @@ type Tree struct {
 	Dependencies bool
 	// Line counts the lines before its first in its split.
 	Line int64
+	// Group is that of its productions, with a [Label] if they are grouped by their left-hand sides.
+	Group Key
 }
 
 // Productions returns that of each phrase, or a [Refusal].
@@ -32,12 +34,15 @@ func (t *Tree) Text() (text []byte) {
 	return text[:max(len(text)-1, 0)]
 }
 
-func (t *Tree) origin() origin { return origin{line: t.Line, weight: 1, text: t.Text()} }
+func (t *Tree) origin() origin {
+	return origin{line: t.Line, weight: 1, text: t.Text(), group: t.Group}
+}
 
 // A TreeBatch has the trees of one file.
 type TreeBatch struct {
 	Header
 	Dependencies bool
+	Group        Key
 	Words        List[lcfrs.Word]
 	Phrases      List[lcfrs.Phrase]
 	Lines        []int64
@@ -51,7 +56,7 @@ func BuildTrees(emit func(*TreeBatch) error) *Builder[Tree, *TreeBatch] {
 func (b *TreeBatch) add(t *Tree) {
 	b.Words.set(b.Len(), t.Words)
 	b.Phrases.set(b.Len(), t.Phrases)
-	b.Dependencies, b.Lines = t.Dependencies, append(b.Lines, t.Line)
+	b.Dependencies, b.Group, b.Lines = t.Dependencies, t.Group, append(b.Lines, t.Line)
 }
 
 func (b *TreeBatch) size() int {
@@ -72,7 +77,7 @@ func (b *TreeBatch) All() iter.Seq[*Tree] {
 	return func(yield func(*Tree) bool) {
 		var t Tree
 		for row, line := range b.Lines {
-			if t = (Tree{lcfrs.Tree{Words: b.Words.At(row), Phrases: b.Phrases.At(row)}, b.Dependencies, line}); !yield(&t) {
+			if t = (Tree{lcfrs.Tree{Words: b.Words.At(row), Phrases: b.Phrases.At(row)}, b.Dependencies, line, b.Group}); !yield(&t) {
 				return
 			}
 		}

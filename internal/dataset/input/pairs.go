@@ -112,7 +112,7 @@ func (a *assembler) assemble(raw *rawPair) (*record.Pair, error) {
 		return nil, err
 	}
 	p := &a.pair
-	*p = record.Pair{Pair: *parsed, Line: raw.line, Text: raw.fields[rawRecord]}
+	*p = record.Pair{Pair: *parsed, Line: raw.line, Weight: 1, Text: raw.fields[rawRecord]}
 	if a.sentences {
 		a.numbers[rawRecord] = max(a.numbers[rawRecord], p.ID)
 	}

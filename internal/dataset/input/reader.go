@@ -141,7 +141,7 @@ func (s *reading) open(read func() error) (err error) {
 
 // reject counts the current line as a bad record.
 func (s *reading) reject(cause error, text []byte) error {
-	return s.receipt.Reject(s.receipt.Lines, cause, text)
+	return s.receipt.Reject(s.receipt.Lines, "", cause, text)
 }
 
 // fail blames an error on the current line.

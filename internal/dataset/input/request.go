@@ -30,6 +30,12 @@ type PairOptions struct {
 	Keys           alignfmt.Keys
 }
 
+// What records can be grouped by, besides their columns.
+const (
+	ByLHS  = "lhs"
+	ByFile = "input_file"
+)
+
 // Wants are what a job asks of its input.
 type Wants struct {
 	// Kind, if set, is the kind of record that every file must hold. Prefer is the
@@ -41,6 +47,8 @@ type Wants struct {
 	// Weight names a Parquet column that says how often each rule counts, or is
 	// [CountWeight] for the count in its line.
 	Weight string
+	// GroupBy names what each record's [record.Key] is made of: columns, [ByLHS] or [ByFile].
+	GroupBy []string
 
 	// Constraints has the rules of a transducer read as those of a grammar.
 	// Notations accepts a grammar in Kuhn's, and a flat model.
