@@ -1,0 +1,79 @@
+package transforms
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/rulefold/rulefold/internal/dataset/input"
+	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/progress"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/schemas"
+)
+
+func init() { run.Register[*annotateStep]() }
+
+// examples returns a function that gives the place and text of a rule. If the pipeline has read only
+// the permutations of a Parquet file, the text of the few rules that get shown is fetched now.
+func (e *ended) examples(ctx context.Context, texts *input.StoredTexts) func(tally.Occurrences) (schemas.Location, string, error) {
+	return func(o tally.Occurrences) (schemas.Location, string, error) {
+		location, text := e.Locate(o.Split, o.Line), o.Text
+		if len(text) > 0 || location.Line == 0 {
+			return location, wording.Escape(string(text)), nil
+		}
+		if file := e.accounts.File(o.Split); file.Ours && file.Format != record.PermutationFormat {
+			stored, err := texts.At(ctx, &file.Stored, location.Line-1)
+			if err != nil {
+				return location, "", store.Named(file.Name, err)
+			}
+			text = tally.Abridge(nil, []byte(stored))
+		}
+		return location, wording.Escape(string(text)), nil
+	}
+}
+
+// AnnotateRules returns the rules with their verdicts and complexities, for Parquet. No rule is held while
+// its permutation is searched, so their source is read again. They have to be as they were read.
+func AnnotateRules(s beam.Scope, searched Searched) (Rules, error) {
+	f := searched.rules
+	if !f.isAsRead() {
+		return Rules{}, errors.New("only rules that are as they were read can be annotated; write these first, and annotate that file")
+	}
+	s = s.Scope("AnnotateRules")
+	searched.how.Verdicts, f.need.Detail = true, max(f.need.Detail, input.Permutations)
+	f.Reading.Uncut = true // A piece could not wait for its verdicts without its text.
+	f.need = &input.Need{Detail: input.Whole, Phase: progress.Writing}
+	w := f.job.work
+	splits := run.Join[input.Split](s, w, tally.SearchPartitions, tally.SearchPartitions+maxSplits, f.splits(s, f.job.ready(), splitter{}), stagesOf(searched.rounds)...)
+	f.stream, f.factored = run.Begin(s, w, "Annotate", &annotateStep{How: searched.how, Need: f.need}, splits).Out, false
+	f.Columns.Annotated, f.Columns.Objectives, f.Columns.Weighted = true, searched.how.Objectives, f.source.first().Weight != ""
+	return Rules{f}, nil
+}
+
+type annotateStep struct {
+	How    *searching
+	Need   *input.Need
+	reader input.Reader
+}
+
+func (step *annotateStep) Run(ctx context.Context, t *run.Task[splitItem, *record.RuleBatch]) (run.None, error) {
+	searcher, err := step.How.get()
+	if err != nil {
+		return run.None{}, err
+	}
+	split, hard := t.First.Value, t.First.Groups(ctx)
+	// The first reading has the rejects.
+	return run.None{}, input.Read(ctx, &step.reader, split, *step.Need, new(record.Account), func(b *record.RuleBatch) error {
+		annotated, same, err := searcher.Annotate(ctx, b, hard)
+		if err != nil || !same {
+			return cmp.Or(err, store.Named(split.File.Name, store.ErrChanged))
+		}
+		return t.Emit(annotated)
+	})
+}
