@@ -1,0 +1,355 @@
+package rulefmt
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/internal/format/scan"
+)
+
+// Parts are a rule that a table holds as columns, each as its column has it: a field
+// of a line that was cut at its separators, or of a [Rule]. All but the sides may be nil.
+type Parts struct {
+	// LHS is a label, in square brackets or not.
+	LHS            []byte
+	Source, Target []byte
+	Scores         []byte
+	// Links are like 0-1 2-0, and count tokens as the format does.
+	Links []byte
+	Perm  perm.Perm
+}
+
+// defaultLabel is the left-hand side of a rule that has none, where a line needs one.
+const defaultLabel = "X"
+
+// label returns the bare left-hand side, which may be empty.
+func (p *Parts) label() []byte {
+	lhs := scan.Trim(p.LHS)
+	if isBracketed(lhs) {
+		return inside(lhs)
+	}
+	return lhs
+}
+
+// AppendLine appends the line of f that has the given parts. Whether that is a good rule is
+// for a [Parser] to say. The error is for parts that make no line, or would not be read
+// back from it as themselves, and after one dst is as it was.
+//
+// A label in a side goes before LHS. Perm is used only where nothing else links the
+// nonterminals, and Links only where f has a field for them.
+func (f *Format) AppendLine(dst []byte, p *Parts) ([]byte, error) {
+	q := Parts{p.label(), scan.Trim(p.Source), scan.Trim(p.Target), scan.Trim(p.Scores), scan.Trim(p.Links), p.Perm}
+	transducer := f == isi || f == galley || f == tiburon
+	for i, part := range [...][]byte{q.LHS, q.Source, q.Target, q.Scores, q.Links} {
+		name := [...]string{"lhs", "source", "target", "scores", "links"}[i]
+		if indexEither(part, 0, '\n', '\r') < len(part) {
+			return dst, fmt.Errorf("there is a line break in the %s, %q", name, scan.Clip(part))
+		}
+		if _, _, more := f.bars.cut(part); more && !transducer {
+			return dst, fmt.Errorf(`there is a "|||" in the %s, %q, and in %s that ends a field`, name, scan.Clip(part), f.Name)
+		}
+	}
+	if tokenLen(q.LHS) < len(q.LHS) && !transducer && f != niutrans {
+		return dst, fmt.Errorf("the lhs, %q, should be one label", scan.Clip(q.LHS))
+	}
+
+	var line []byte
+	var err error
+	switch {
+	case f == permutation:
+		line, err = q.appendPermutation(dst)
+	case len(q.Source) == 0 && len(q.Target) == 0:
+		err = errors.New(bothEmpty)
+	case transducer:
+		line, err = q.appendTransducer(dst, f)
+	case f == moses:
+		line, err = q.appendMoses(dst)
+	case f == travatar:
+		line = q.appendTravatar(dst)
+	case f == niutrans:
+		line = appendFields(append(dst, q.Source...), 3, q.Target, appendLabel(nil, q.LHS), q.Scores, q.Links)
+	case f == cicada && (isCicadaTree(q.Source) || len(q.LHS) == 0 && len(q.Scores) > 0 && !isLHSField(q.Source)):
+		line = appendFields(append(dst, q.Source...), 2, q.Target, q.Scores, q.Links)
+	default:
+		if f == cicada && len(q.LHS) == 0 {
+			q.LHS = []byte(cicadaNeutral)
+		}
+		line = appendFields(appendBracketed(dst, q.LHS), 3, q.Source, q.Target, q.Scores, q.Links)
+	}
+	if err != nil {
+		return dst, err
+	}
+	return line, nil
+}
+
+// appendFields appends fields to a line that has its first. Beyond the least number, empty
+// ones at the end are left out.
+func appendFields(line []byte, least int, fields ...[]byte) []byte {
+	for len(fields) > least && len(fields[len(fields)-1]) == 0 {
+		fields = fields[:len(fields)-1]
+	}
+	for _, field := range fields {
+		line = append(append(line, " ||| "...), field...)
+	}
+	return line
+}
+
+func appendLabel(dst, label []byte) []byte {
+	if len(label) == 0 {
+		return append(dst, defaultLabel...)
+	}
+	return append(dst, label...)
+}
+
+func appendBracketed(dst, label []byte) []byte {
+	return append(appendLabel(append(dst, '['), label), ']')
+}
+
+func (p *Parts) appendPermutation(dst []byte) ([]byte, error) {
+	if p.Perm == nil || len(p.Source)+len(p.Target) > 0 {
+		return nil, errors.New("a line of the format permutation is made from a permutation, and has no place for a source or a target")
+	}
+	return AppendPermutation(dst, p.Perm), nil
+}
+
+func (p *Parts) appendMoses(line []byte) ([]byte, error) {
+	switch { // Either line would pass for one in the old layout.
+	case hasPrefix(p.Scores, "(") || linkItem(p.Scores) > 0:
+		return nil, fmt.Errorf("%q in the scores is not a number", scan.Clip(firstToken(p.Scores)))
+	case len(p.Links) > 0 && linkItem(p.Links) == 0:
+		return nil, fmt.Errorf("%q in the links is not a link like 0-1", scan.Clip(firstToken(p.Links)))
+	}
+	_, sourceLHS := cutMosesLHS(p.Source)
+	_, targetLHS := cutMosesLHS(p.Target)
+	isRule := len(p.LHS) > 0 || len(p.Scores) == 0 || bytes.Contains(p.Source, []byte("]["))
+	if line = append(line, p.Source...); isRule && sourceLHS == nil && targetLHS == nil {
+		line = append(line, " ["+mosesNeutral+"]"...)
+		line = appendBracketed(append(appendFields(line, 1, p.Target), ' '), p.LHS)
+	} else {
+		line = appendFields(line, 1, p.Target)
+	}
+	line = appendFields(line, 2, p.Scores, p.Links)
+	if len(p.Links) > 0 || len(p.Perm) == 0 {
+		return line, nil
+	}
+
+	source, target := mosesPlaces(make([]int, 0, maxScanned), p.Source), mosesPlaces(make([]int, 0, maxScanned), p.Target)
+	if len(source) != len(p.Perm) || len(target) != len(p.Perm) {
+		return nil, fmt.Errorf("the permutation has rank %d, but the source has %d nonterminals and the target %d", len(p.Perm), len(source), len(target))
+	}
+	for i, position := range p.Perm {
+		if position < 1 || int(position) > len(source) {
+			return nil, fmt.Errorf("position %d is not between 1 and the rank, %d", position, len(source))
+		}
+		line = append(strconv.AppendInt(line, int64(source[position-1]), 10), '-')
+		line = append(strconv.AppendInt(line, int64(target[i]), 10), ' ')
+	}
+	return line[:len(line)-1], nil
+}
+
+// mosesPlaces appends the places of a side's nonterminals among its tokens, from 0.
+func mosesPlaces(places []int, side []byte) []int {
+	for i := 0; len(side) > 0; i++ {
+		var token []byte
+		if token, side = cutToken(side); isBracketed(token) && isMosesNonterminal(token) {
+			places = append(places, i)
+		}
+	}
+	return places
+}
+
+func (p *Parts) appendTravatar(line []byte) []byte {
+	_, labelled := cutTravatarLHS(p.Source)
+	labelled = labelled || isTravatarTree(p.Source)
+	if line = append(line, p.Source...); !labelled {
+		line = appendLabel(append(line, " @ "...), p.LHS)
+	}
+	line = appendFields(line, 1, p.Target)
+	if _, ok := cutTravatarLHS(p.Target); !labelled && !ok {
+		line = appendLabel(append(line, " @ "...), p.LHS)
+	}
+	if isNumber(p.Scores) { // an extractor's count
+		return appendFields(line, 1, p.Scores, p.Links)
+	}
+	return appendFields(line, 1, p.Scores, nil, p.Links)
+}
+
+// cutTravatarLHS takes "@" and a label off the end of a side, if they are there.
+func cutTravatarLHS(side []byte) (symbols []byte, ok bool) {
+	symbols, _ = cutLastToken(side)
+	if symbols, at := cutLastToken(symbols); string(at) == "@" {
+		return symbols, true
+	}
+	return side, false
+}
+
+// appendTransducer is for the formats with an arrow. Their marks may stand in a quoted word,
+// so only a parser can tell whether a part holds one.
+func (p *Parts) appendTransducer(dst []byte, f *Format) ([]byte, error) {
+	var line []byte
+	switch f {
+	case isi:
+		line = fmt.Appendf(dst, "%s -> %s ### %s", p.Target, p.Source, p.Scores)
+	case galley:
+		line = fmt.Appendf(dst, "%s -> %s ||| %s", p.Target, p.Source, p.Scores)
+	default:
+		state := p.LHS
+		if len(state) == 0 {
+			state = []byte(tiburonState)
+		} else if tiburonAtomLen(state, ':') < len(state) || state[0] == '"' && !isQuoted(state) {
+			state = fmt.Appendf(nil, `"%s"`, state)
+		}
+		if line = fmt.Appendf(dst, "%s.%s -> %s", state, p.Source, p.Target); len(p.Scores) > 0 {
+			line = append(append(line, " # "...), p.Scores...)
+		}
+	}
+	r, err := f.NewParser(false).Parse(line[len(dst):])
+	if err == nil && (r == nil || !bytes.Equal(r.Source, p.Source) || !bytes.Equal(r.Target, p.Target) || !bytes.Equal(r.Scores, p.Scores)) {
+		return nil, fmt.Errorf("a part holds a mark that ends a field in %s, so %q would be read as another rule", f.Name, scan.Clip(line[len(dst):]))
+	}
+	return line, nil
+}
+
+// DetectParts returns the format in whose notation rows are, or nil if none fits.
+//
+// With their separators gone, most notations pass for plain words in some other. So one
+// that quotes its words wins, unless another finds more nonterminals, and of the rest the one that
+// finds most rules and nonterminals. Among equals it is the one that [Detect] would find in the lines.
+// Rows that lack a left-hand side are Hiero's, unless they are phrase pairs or have Cicada's label.
+func DetectParts(rows []Parts) *Format {
+	some := func(fits func(Parts) bool) bool { return slices.ContainsFunc(rows, fits) }
+	labelled := some(func(p Parts) bool { return len(p.label()) > 0 })
+	order := []*Format{hiero, moses, cicada, niutrans, tiburon}
+	switch {
+	case some(func(p Parts) bool {
+		return isCicadaTree(scan.Trim(p.Source)) || !labelled && bytes.Contains(p.Source, []byte("["+cicadaNeutral+","))
+	}):
+		order[0], order[2] = cicada, hiero
+	case !labelled && some(func(p Parts) bool { return !scan.IsBlank(p.Scores) }):
+		order[0], order[1] = moses, hiero
+	}
+	fits := func(t trial) bool { return t.marked > 0 && t.marked*minShare >= len(rows) }
+	switch quoted, bare := bestTrial(rows, isi, galley, travatar, permutation), bestTrial(rows, order...); {
+	case fits(quoted) && quoted.ranked >= bare.ranked:
+		return quoted.format
+	case !fits(bare):
+		return nil
+	case bare.format == hiero:
+		return hieroDialect(bare.lines)
+	default:
+		return bare.format
+	}
+}
+
+// A trial is what comes of reading rows in a format.
+type trial struct {
+	format *Format
+	lines  [][]byte
+	// rules counts the rows that are accepted, and ranked those of them that have nonterminals.
+	// marked also counts the rows that have a flaw, or have nonterminals on both sides and fail.
+	rules, ranked, marked int
+}
+
+// bestTrial returns the trial of the format that makes most of rows, and of equals the first.
+func bestTrial(rows []Parts, formats ...*Format) (best trial) {
+	for _, f := range formats {
+		t := f.try(rows)
+		if (f == niutrans || f == tiburon) && t.ranked == 0 {
+			continue // These two take any brackets for words.
+		}
+		if lead := t.rules + t.ranked - best.rules - best.ranked; lead > 0 || best.rules == 0 && t.marked > best.marked {
+			best = t
+		}
+	}
+	return best
+}
+
+func (f *Format) try(rows []Parts) trial {
+	t := trial{format: f}
+	p := f.NewParser(false)
+	for i := range rows {
+		line, err := f.AppendLine(nil, &rows[i])
+		if err != nil {
+			continue
+		}
+		t.lines = append(t.lines, line)
+		r, err := p.Parse(line)
+		if r != nil {
+			t.rules++
+			t.ranked += min(len(r.Perm), 1)
+		}
+		if r != nil || isFlaw(err) || len(p.left) > 0 && len(p.right) > 0 {
+			t.marked++
+		}
+	}
+	return t
+}
+
+// Contradicts names the first of the parts "permutation", "lhs", "source", "target" and
+// "scores" that does not say what r says, or returns "". A nil part says nothing, and nor
+// does an empty LHS. Spaces and the spelling of numbers make no difference, and a side may
+// lack the label that Moses or Travatar ends it with.
+func (r *Rule) Contradicts(p *Parts) (column string) {
+	switch {
+	case p.Perm != nil && !slices.Equal(p.Perm, r.Perm):
+		return "permutation"
+	case !r.hasLHS(p):
+		return "lhs"
+	case p.Source != nil && !r.hasSide(r.Source, p.Source):
+		return "source"
+	case p.Target != nil && !r.hasSide(r.Target, p.Target):
+		return "target"
+	case p.Scores != nil && !sameTokens(r.Scores, p.Scores, sameScore):
+		return "scores"
+	}
+	return ""
+}
+
+func (r *Rule) hasLHS(p *Parts) bool {
+	label := p.label()
+	rest, ok := bytes.CutPrefix(label, r.LHS)
+	// NiuTrans's field goes on with the source's label, or with a tree.
+	return len(label) == 0 || bytes.Equal(scan.Trim(p.LHS), r.LHS) || ok && (len(rest) == 0 || rest[0] == '=' || scan.IsSpace(rest[0]))
+}
+
+// hasSide reports whether part is side, which is one of r's.
+func (r *Rule) hasSide(side, part []byte) bool {
+	if sameTokens(side, part, bytes.Equal) {
+		return true
+	}
+	if _, label := cutMosesLHS(r.Target); label != nil && bytes.Equal(label, r.LHS) {
+		side, _ = cutMosesLHS(side)
+	} else if isTravatarSource(r.Source) {
+		side, _ = cutTravatarLHS(side)
+	}
+	return sameTokens(side, part, bytes.Equal)
+}
+
+func sameTokens(a, b []byte, same func(a, b []byte) bool) bool {
+	for !bytes.Equal(a, b) {
+		var x, y []byte
+		x, a = cutToken(a)
+		if y, b = cutToken(b); !same(x, y) {
+			return false
+		}
+	}
+	return true
+}
+
+// sameScore compares two numbers, with or without a name. A column of floats may have rounded
+// one to 24 bits.
+func sameScore(a, b []byte) bool {
+	if bytes.Equal(a, b) {
+		return true
+	}
+	name := a[:bytes.LastIndexByte(a, '=')+1]
+	b, ok := bytes.CutPrefix(b, name)
+	x, errX := strconv.ParseFloat(string(a[len(name):]), 64)
+	y, errY := strconv.ParseFloat(string(b), 64)
+	return ok && errX == nil && errY == nil && (x == y || math.Abs(x/y-1) <= 0x1p-23 || math.IsNaN(x) && math.IsNaN(y))
+}
