@@ -245,6 +245,49 @@ func ExampleRun_errors() {
 	// Output: a file is missing
 }
 
+func ExampleParseRule() {
+	rule, err := transforms.ParseRule("[NP] ||| [NP,1] de [NN,2] ||| [NP,1] 's [NN,2] ||| 0.7", transforms.Input{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(rule.LHS, rule.Target[1].Text, rule.Permutation(), rule.Scores()[0].Log)
+
+	line, _, err := transforms.FormatRule(rule, "moses")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(line)
+	// Output:
+	// NP 's (1,2) -0.7
+	// [X][NP] de [X][NN] [X] ||| [X][NP] &apos;s [X][NN] [NP] ||| 0.4965853037914095 ||| 0-0 2-2
+}
+
+func ExampleParsePair() {
+	pair, err := transforms.ParsePair("neko mo ||| cats too ||| 0-0 1-1", transforms.Input{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	line, err := transforms.FormatPair(pair, "jsonl")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(line)
+	// Output: {"src_words":["neko","mo"],"tgt_words":["cats","too"],"alignment":[[0,0],[1,1]]}
+}
+
+func ExampleParseProduction() {
+	production, err := transforms.ParseProduction("A_2 -> B_2 C : <x1.1 x2.1, x1.2> 3", transforms.Input{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	line, err := transforms.FormatProduction(production, "rcg")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(production.FanOut(), line)
+	// Output: 2 C:3 A2([0][1],[2]) --> B2([0],[2]) C1([1])
+}
+
 // The page may indent its code less than the files do.
 func TestLibraryPageShowsCodeThatRuns(t *testing.T) {
 	unindented := func(path string) string {
