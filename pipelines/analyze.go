@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -19,9 +20,11 @@ import (
 type AnalyzeOptions struct {
 	Input InputOptions
 	// Search has the limit on work, and the objectives of rules. Weight names a Parquet column of whole
-	// numbers, which say how often each rule counts. For an LCFRS it can be "count".
+	// numbers, which say how often each rule or pair counts. For an LCFRS it can be "count".
 	Search SearchOptions
 	Weight string
+	// GroupBy has the tables given for each group of records too, as in a [transforms.Reading].
+	GroupBy []string `flag:"group-by"`
 	// Annotate, if set, is a Parquet file, or a folder if it ends in a slash,
 	// for every record and its verdicts.
 	Annotate string `flag:"-"`
@@ -37,7 +40,7 @@ type AnalyzeOptions struct {
 // once. For each sentence pair it factors a maximum matching, searches the others
 // if that is not binary, and finds the tree of phrase pairs.
 func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
-	if err := cmp.Or(o.Search.Check(), checkReports(o.Reports, report.Extensions())); err != nil {
+	if err := cmp.Or(o.Search.Check(), checkGroupBy(o.GroupBy), checkReports(o.Reports, report.Extensions())); err != nil {
 		return nil, err
 	}
 	annotated := OutputOptions{Path: o.Annotate, Format: input.Parquet}
@@ -47,7 +50,7 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 		return nil, err
 	}
 	return run(ctx, "analyze", o, o.Run, func(ctx context.Context, j *transforms.Job) (a *schemas.Analysis, _ error) {
-		source, out, err := open(ctx, j, o.Input, transforms.Reading{Weight: o.Weight}, annotated)
+		source, out, err := open(ctx, j, o.Input, transforms.Reading{Weight: o.Weight, GroupBy: o.GroupBy}, annotated)
 		if err != nil {
 			return nil, err
 		}
@@ -66,6 +69,18 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 		}
 		return a, err
 	})
+}
+
+func checkGroupBy(names []string) error {
+	for i, name := range names {
+		switch {
+		case name == "":
+			return usage.Errorf("--group-by needs a name: that of a column or of a folder's key, lhs, or input_file")
+		case slices.Contains(names[:i], name):
+			return usage.Errorf("--group-by names %q twice", name)
+		}
+	}
+	return nil
 }
 
 func (o AnalyzeOptions) analyzeRules(s beam.Scope, source *transforms.Source, out *transforms.Output) (*schemas.RuleAnalysis, error) {

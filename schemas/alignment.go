@@ -51,13 +51,17 @@ type AlignmentAnalysis struct {
 	Summary
 	// Version is [AnalysisVersion], or 0 in a result that was saved without one.
 	Version int `json:"version,omitempty"`
+	// Weight names the column that the pairs and their links were counted by, if any.
+	Weight string `json:"weight,omitempty"`
 	// AlignmentTable is the total.
 	AlignmentTable
-	// ByInput has a row for each path that the job was given.
+	// ByInput has a row for each path that the job was given. A group has only those that it has records of, good or bad.
 	ByInput []InputTable `json:"by_input"`
 	// Hardest are the leading few of the pairs that are not binary, by branching
 	// factor and then by phrase rank. A tie goes to the one that occurs first.
 	Hardest []HardPair `json:"hardest"`
+
+	Grouping[AlignmentAnalysis]
 }
 
 // An AlignmentTable counts links and sentence pairs.

@@ -63,6 +63,8 @@ type RuleAnalysis struct {
 	// one that occurs first.
 	MostFrequent []Example `json:"most_frequent"`
 	MostCostly   []Example `json:"most_costly"`
+
+	Grouping[RuleAnalysis]
 }
 
 // A ComplexityTable counts rules by their complexity under one objective.

@@ -60,6 +60,8 @@ type LCFRSAnalysis struct {
 	// Hardest are the few shapes of the greatest complexity, among those of rank 3 or
 	// more that are not simply a sequence. A tie goes to the one that occurs first.
 	Hardest []HardProduction `json:"hardest"`
+
+	Grouping[LCFRSAnalysis]
 }
 
 // A HardProduction is the first production of some shape.

@@ -61,7 +61,12 @@ func summaryOf(result any) *schemas.Summary {
 	if summary, ok := result.(*schemas.Summary); ok {
 		return summary
 	}
-	return reflect.ValueOf(result).Elem().FieldByName("Summary").Addr().Interface().(*schemas.Summary)
+	return fieldOf[schemas.Summary](result, "Summary")
+}
+
+// fieldOf returns a field that results of several types have.
+func fieldOf[F any](result any, name string) *F {
+	return reflect.ValueOf(result).Elem().FieldByName(name).Addr().Interface().(*F)
 }
 
 // An ended is a flow whose steps have all run.
@@ -72,6 +77,8 @@ type ended struct {
 	source   *Source
 	accounts *input.Accounts
 	summary  schemas.Summary
+	// steps are those whose receipts the accounts have.
+	steps []string
 }
 
 // end puts together the accounts of a flow, and checks them.
@@ -97,7 +104,7 @@ func (c *commit) end(l lineage) (e *ended, err error) {
 			return nil, err
 		}
 	}
-	e.summary = e.accounts.Summary()
+	e.summary, e.steps = e.accounts.Summary(), slices.Concat(l.Reading.Steps, own)
 	if e.summary.ShuffledBytes = c.totals.Shuffled; c.keepsRejects(e.summary.Rejected) {
 		e.summary.RejectsFile = c.Files[*c.Rejects].Path
 	}
@@ -119,26 +126,6 @@ func (c *commit) checkRefusals(steps, own []string) error {
 		}
 	}
 	return nil
-}
-
-// table returns the summary for a table of some kind, and an error unless that has each record read
-// exactly once. If the flow has other records than those, the summary counts them instead.
-func (e *ended) table(kind string, table schemas.Histogram) (schemas.Summary, error) {
-	summary := e.summary
-	if summary.Kind = kind; !e.isAsRead() {
-		summary.Records = table.Total()
-	} else if table.Total() != summary.Records {
-		return summary, fmt.Errorf("the runner's tables have %d records, but %d were read", table.Total(), summary.Records)
-	}
-	return summary, nil
-}
-
-// weight returns the name of what the records were counted by, if anything.
-func (e *ended) weight() string {
-	if e.source == nil {
-		return ""
-	}
-	return e.source.first().Weight
 }
 
 // Rejected is as for [input.Accounts].

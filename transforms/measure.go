@@ -2,6 +2,7 @@ package transforms
 
 import (
 	"context"
+	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -49,24 +50,31 @@ func (step *verdictStep) Run(ctx context.Context, t *run.Task[*record.PairBatch,
 }
 
 // TallyPairs returns the tables of Zhang and Gildea (2007) for some word alignments. It measures
-// each pair, unless [AnnotatePairs] has.
+// each pair, unless [AnnotatePairs] has, and counts it as often as its weight.
 func TallyPairs(s beam.Scope, pairs Pairs, o SearchOptions) *schemas.AlignmentAnalysis {
 	measured := apply(s, &pairs.flow, "TallyPairs", &meterStep{o.MaxWork})
-	return conclude(pairs.flow, &pairTables{measured.Ref()})
+	return conclude(pairs.flow, &pairTables{measured.Ref(), pairs.flow.tallyBy()})
 }
 
-type pairTables struct{ Tally run.Ref[tally.Pairs] }
+type pairTables struct {
+	Tally   run.Ref[tally.Grouped[tally.Pairs]]
+	GroupBy []string
+}
 
-func (c *pairTables) conclude(_ context.Context, e *ended) (a *schemas.AlignmentAnalysis, err error) {
-	a = run.Sum(e.results, c.Tally).Analysis(e.source.paths, e.accounts)
-	a.Summary, err = e.table(record.Alignments, a.PhraseRank)
-	return a, err
+func (c *pairTables) conclude(_ context.Context, e *ended) (*schemas.AlignmentAnalysis, error) {
+	return tabulate(e, record.Alignments, c.GroupBy, run.Sum(e.results, c.Tally), func(t *tally.Pairs, accounts tally.Accounts) (*schemas.AlignmentAnalysis, error) {
+		a, err := t.Analysis(e.source.paths, accounts)
+		if _, isGroup := accounts.(groupAccounts); isGroup && err == nil {
+			a.ByInput = slices.DeleteFunc(a.ByInput, func(row schemas.InputTable) bool { return row.Records == 0 && row.Rejected == 0 })
+		}
+		return a, err
+	})
 }
 
 type meterStep struct{ MaxWork int64 }
 
-func (step *meterStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, run.Nothing]) (tally.Pairs, error) {
-	meter := tally.Meter{MaxWork: step.MaxWork}
+func (step *meterStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, run.Nothing]) (tally.Grouped[tally.Pairs], error) {
+	meter := tally.Meter{Split: t.Split, MaxWork: step.MaxWork}
 	err := t.Each(func(b *record.PairBatch) error { return meter.Add(ctx, b) })
 	return meter.Tally(), err
 }
@@ -75,7 +83,7 @@ func (step *meterStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, r
 // each distinct yield once, within MaxWork.
 func TallyProductions(s beam.Scope, productions Productions, o SearchOptions) *schemas.LCFRSAnalysis {
 	s = s.Scope("TallyProductions")
-	sifted := apply(s, &productions.flow, "Sift", &siftProductionsStep{})
+	sifted := apply(s, &productions.flow, "Sift", &siftProductionsStep{productions.flow.groupBy() != nil})
 	return tallyShapes(s, productions.flow, o, sifted)
 }
 
@@ -88,42 +96,41 @@ func TallyLCFRS(s beam.Scope, source *Source, o SearchOptions) (*schemas.LCFRSAn
 	s = s.Scope("TallyLCFRS")
 	f := source.beginReading(progress.Reading)
 	f.stream = readSplits[*record.TreeBatch](s, f, f.splits(s, f.job.ready(), splitter{Treebanks: new(true)}))
-	ofTrees := apply(s, &f, "SiftTrees", &siftTreesStep{})
+	ofTrees := apply(s, &f, "SiftTrees", &siftTreesStep{Grouped: f.groupBy() != nil})
 	f.stream = readSplits[*record.ProductionBatch](s, f, f.splits(s, f.job.ready(), splitter{Treebanks: new(false)}))
-	ofGrammars := apply(s, &f, "Sift", &siftProductionsStep{})
+	ofGrammars := apply(s, &f, "Sift", &siftProductionsStep{f.groupBy() != nil})
 	return tallyShapes(s, f, o, ofTrees, ofGrammars), nil
 }
 
-func tallyShapes(s beam.Scope, f flow, o SearchOptions, sifted ...run.Outcome[tally.Productions]) *schemas.LCFRSAnalysis {
-	searched := search[tally.Productions](s, f.job, &searching{MaxWork: o.MaxWork}, stagesOf(sifted)...)
-	return conclude(f, &shapeTables{refsOf(append(searched, sifted...))})
+func tallyShapes(s beam.Scope, f flow, o SearchOptions, sifted ...run.Outcome[tally.Grouped[tally.Productions]]) *schemas.LCFRSAnalysis {
+	searched := search[tally.Productions](s, f.job, &searching{MaxWork: o.MaxWork, Grouped: f.groupBy() != nil}, stagesOf(sifted)...)
+	return conclude(f, &shapeTables{refsOf(append(searched, sifted...)), f.tallyBy()})
 }
 
-type shapeTables struct{ Tallies []run.Ref[tally.Productions] }
+type shapeTables struct {
+	Tallies []run.Ref[tally.Grouped[tally.Productions]]
+	GroupBy []string
+}
 
 func (c *shapeTables) conclude(_ context.Context, e *ended) (*schemas.LCFRSAnalysis, error) {
-	sum := run.Sum(e.results, c.Tallies...)
-	a, err := sum.Analysis(e)
-	if err != nil {
-		return nil, err
-	}
-	a.Weight = e.weight()
-	a.Summary, err = e.table(record.LCFRS, a.Rank)
-	return a, err
+	return tabulate(e, record.LCFRS, c.GroupBy, run.Sum(e.results, c.Tallies...), (*tally.Productions).Analysis)
 }
 
-type siftProductionsStep struct{}
+type siftProductionsStep struct{ Grouped bool }
 
-func (*siftProductionsStep) Run(ctx context.Context, t *run.Task[*record.ProductionBatch, run.Nothing]) (tally.Productions, error) {
-	sifter := tally.Sifter{Split: t.Split, Hard: t.Entries(record.AddCounts)}
+func (step *siftProductionsStep) Run(ctx context.Context, t *run.Task[*record.ProductionBatch, run.Nothing]) (tally.Grouped[tally.Productions], error) {
+	sifter := tally.Sifter{Split: t.Split, Sieve: tally.Sieve{Hard: t.Entries(record.AddCounts), Grouped: step.Grouped}}
 	err := record.Each(ctx, &t.Account, t.Batches, func(p *record.Production) error { return sifter.AddProduction(ctx, p) })
 	return sifter.Tally(), err
 }
 
-type siftTreesStep struct{}
+type siftTreesStep struct {
+	Grouped bool
+	keys    record.Keys
+}
 
-func (*siftTreesStep) Run(ctx context.Context, t *run.Task[*record.TreeBatch, run.Nothing]) (tally.Productions, error) {
-	sifter := tally.Sifter{Split: t.Split, Hard: t.Entries(record.AddCounts)}
+func (step *siftTreesStep) Run(ctx context.Context, t *run.Task[*record.TreeBatch, run.Nothing]) (tally.Grouped[tally.Productions], error) {
+	sifter := tally.Sifter{Split: t.Split, Sieve: tally.Sieve{Hard: t.Entries(record.AddCounts), Grouped: step.Grouped}, Labelled: record.Numberer{Shared: &step.keys}}
 	err := record.Each(ctx, &t.Account, t.Batches, func(tree *record.Tree) error { return sifter.AddTree(ctx, tree, &t.Account) })
 	return sifter.Tally(), err
 }

@@ -81,14 +81,14 @@ func (*factorStep) Run(_ context.Context, t *run.Task[*record.RuleBatch, *record
 type Searched struct {
 	rules  flow
 	how    *searching
-	rounds []run.Outcome[tally.Rules]
+	rounds []run.Outcome[tally.Grouped[tally.Rules]]
 }
 
 // Search finds the best strategies for the non-binarizable rules (Huang et al. 2009). It groups those by
 // permutation, so that each distinct one is searched once. It factors the rules if [Factor] has not.
 func Search(s beam.Scope, rules Rules, o SearchOptions) (Searched, error) {
 	objectives, err := o.objectives()
-	how := &searching{MaxWork: o.MaxWork}
+	how := &searching{MaxWork: o.MaxWork, Grouped: rules.flow.groupBy() != nil}
 	for _, objective := range objectives {
 		how.Objectives = append(how.Objectives, objective.String())
 	}
@@ -105,6 +105,8 @@ type searching struct {
 	MaxWork    int64
 	// Verdicts has each rule's complexity sent back to its split.
 	Verdicts bool
+	// Grouped is as in a [tally.Sieve].
+	Grouped bool
 
 	once     sync.Once
 	searcher *tally.Searcher
@@ -119,21 +121,21 @@ func (how *searching) get() (*tally.Searcher, error) {
 type siftStep struct{ How *searching }
 
 func (step *siftStep) Run(ctx context.Context, t *run.Task[*record.RuleBatch, run.Nothing]) (run.None, error) {
-	hard := t.Entries(record.AddCounts)
+	sieve := tally.Sieve{Hard: t.Entries(record.AddCounts), Grouped: step.How.Grouped}
 	if step.How.Verdicts {
-		hard = t.Entries(tally.KeepLines)
+		sieve.Hard = t.Entries(tally.KeepLines)
 	}
-	return run.None{}, t.Each(func(b *record.RuleBatch) error { return tally.Sift(ctx, b, hard) })
+	return run.None{}, t.Each(func(b *record.RuleBatch) error { return sieve.Sift(ctx, b) })
 }
 
 // search has two rounds. The second is for the hardest keys, which the first defers.
-func search[T tally.Rules | tally.Productions](s beam.Scope, job *Job, how *searching, sifted ...*run.Stage) []run.Outcome[T] {
-	round := func(name string, from, to int, stages ...*run.Stage) run.Outcome[T] {
-		keys := run.Grouping{From: from, To: to, Cuts: shuffle.Cuts{Apart: true}, Phase: progress.Searching}.Group(s, job.work, stages...)
+func search[T tally.Rules | tally.Productions](s beam.Scope, job *Job, how *searching, sifted ...*run.Stage) []run.Outcome[tally.Grouped[T]] {
+	round := func(name string, from, to int, stages ...*run.Stage) run.Outcome[tally.Grouped[T]] {
+		keys := run.Grouping{From: from, To: to, Cuts: shuffle.Cuts{Apart: true, Headed: how.Grouped}, Phase: progress.Searching}.Group(s, job.work, stages...)
 		return run.Begin(s, job.work, name, &searchStep[T]{how, from == 0}, keys)
 	}
 	first := round("Search", 0, record.Partitions, sifted...)
-	return []run.Outcome[T]{first, round("SearchHardest", record.Partitions, tally.SearchPartitions, first.Stage)}
+	return []run.Outcome[tally.Grouped[T]]{first, round("SearchHardest", record.Partitions, tally.SearchPartitions, first.Stage)}
 }
 
 type searchStep[T tally.Rules | tally.Productions] struct {
@@ -141,16 +143,16 @@ type searchStep[T tally.Rules | tally.Productions] struct {
 	First bool
 }
 
-func (step *searchStep[T]) Run(ctx context.Context, t *run.Task[run.Range, run.Nothing]) (found T, _ error) {
+func (step *searchStep[T]) Run(ctx context.Context, t *run.Task[run.Range, run.Nothing]) (found tally.Grouped[T], _ error) {
 	searcher, err := step.How.get()
 	if err != nil {
 		return found, err
 	}
-	p := &tally.Range{Number: t.Split, First: step.First, In: t.First.Groups(ctx), Out: t.Entries(nil)}
+	p := &tally.Range{Number: t.Split, First: step.First, Grouped: step.How.Grouped, In: t.First.Groups(ctx), Out: t.Entries(nil)}
 	switch found := any(&found).(type) {
-	case *tally.Rules:
+	case *tally.Grouped[tally.Rules]:
 		*found, err = searcher.SearchRules(ctx, p, step.How.Verdicts)
-	case *tally.Productions:
+	case *tally.Grouped[tally.Productions]:
 		*found, err = searcher.SearchShapes(ctx, p)
 	}
 	t.Searches = p.Searched
@@ -158,10 +160,11 @@ func (step *searchStep[T]) Run(ctx context.Context, t *run.Task[run.Range, run.N
 }
 
 // TallyRules returns the papers' tables for some rules, such as Figure 12 and Table 4 of Huang et al. (2009).
+// Like the other tallies, it gives them for each group too if the [Reading] has GroupBy.
 func TallyRules(s beam.Scope, searched Searched) *schemas.RuleAnalysis {
 	f := searched.rules
 	counted := apply(s, &f, "TallyRules", &countStep{})
-	return conclude(f, &ruleTables{refsOf(append(searched.rounds, counted)), searched.how.Objectives})
+	return conclude(f, &ruleTables{refsOf(append(searched.rounds, counted)), searched.how.Objectives, f.tallyBy()})
 }
 
 func refsOf[R any](outcomes []run.Outcome[R]) (refs []run.Ref[R]) {
@@ -172,27 +175,28 @@ func refsOf[R any](outcomes []run.Outcome[R]) (refs []run.Ref[R]) {
 }
 
 type ruleTables struct {
-	Tallies    []run.Ref[tally.Rules]
-	Objectives []string
+	Tallies             []run.Ref[tally.Grouped[tally.Rules]]
+	Objectives, GroupBy []string
 }
 
 func (c *ruleTables) conclude(ctx context.Context, e *ended) (*schemas.RuleAnalysis, error) {
+	sum := run.Sum(e.results, c.Tallies...)
 	var texts input.StoredTexts
 	defer texts.Close()
-	a, err := run.Sum(e.results, c.Tallies...).Analysis(c.Objectives, e.examples(ctx, &texts))
-	if err != nil {
+	if err := tally.Illustrate(sum, e.examples(ctx, &texts)); err != nil {
 		return nil, err
 	}
-	a.Weight = e.weight()
-	a.Summary, err = e.table(record.Rules, a.Rank)
-	return a, err
+	return tabulate(e, record.Rules, c.GroupBy, sum, func(t *tally.Rules, _ tally.Accounts) (*schemas.RuleAnalysis, error) {
+		return t.Analysis(c.Objectives, e), nil
+	})
 }
 
 type countStep struct{}
 
-func (*countStep) Run(_ context.Context, t *run.Task[*record.RuleBatch, run.Nothing]) (counts tally.Rules, _ error) {
+func (*countStep) Run(_ context.Context, t *run.Task[*record.RuleBatch, run.Nothing]) (tally.Grouped[tally.Rules], error) {
+	counter := tally.Counter{Split: t.Split}
 	for b := range t.Batches {
-		counts.AddBinarizable(b)
+		counter.Add(b)
 	}
-	return counts, nil
+	return counter.Tally(), nil
 }

@@ -25,6 +25,7 @@ and format are found from the content.`,
   rulefold analyze 'shards/*.parquet' --objective parse,5gram-target --json
   rulefold analyze grammar.txt --report report.html --report tables.tex
   rulefold analyze grammar.txt --annotate verdicts.parquet
+  rulefold analyze table/ --group-by lang --report languages.html
   rulefold analyze corpus.align --source corpus.fr --target corpus.en
   rulefold analyze treebank.conllu`,
 	}
@@ -32,7 +33,8 @@ and format are found from the content.`,
 	f := cmd.Flags()
 	f.StringArrayVar(&o.Reports, "report", nil, "also write the result to this `file`: "+reportUsage+"; repeatable")
 	f.StringVar(&o.Annotate, "annotate", "", "also write every record with its verdicts to this `path`, a Parquet file or folder/")
-	f.StringVar(&o.Weight, "weight", "", "count each rule as often as this Parquet `column` says; in text, count is the rule's own")
+	f.StringVar(&o.Weight, "weight", "", "count each rule or pair as often as this Parquet `column` says; in text, count is the rule's own")
+	f.StringArrayVar(&o.GroupBy, "group-by", nil, "also give the tables for each value of this `name`: a column, a Hive key, lhs or input_file; repeatable")
 	searchFlags(f, &o.Search)
 	inputFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)

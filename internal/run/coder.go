@@ -15,6 +15,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime"
 
 	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/schemas"
 )
 
 func init() {
@@ -55,6 +56,9 @@ func coderOf(t reflect.Type) rowCoder {
 	copyColumns[int32](&e, &d)
 	copyColumns[int64](&e, &d)
 	viaJSON[strategy.Strategy](&e, &d)
+	viaJSON[[]schemas.Group[schemas.RuleAnalysis]](&e, &d)
+	viaJSON[[]schemas.Group[schemas.AlignmentAnalysis]](&e, &d)
+	viaJSON[[]schemas.Group[schemas.LCFRSAnalysis]](&e, &d)
 	encode, err := e.Build(t)
 	if err != nil {
 		panic(err)
@@ -88,14 +92,11 @@ func copyColumns[T int32 | int64](e *coder.RowEncoderBuilder, d *coder.RowDecode
 	})
 }
 
-// viaJSON is for a type whose fields are private, and would be left out.
-func viaJSON[T json.Marshaler, P interface {
-	*T
-	json.Unmarshaler
-}](e *coder.RowEncoderBuilder, d *coder.RowDecoderBuilder) {
+// viaJSON is for a type that no row can hold: one that has private fields, an interface, or itself.
+func viaJSON[T any](e *coder.RowEncoderBuilder, d *coder.RowDecoderBuilder) {
 	e.Register(reflect.TypeFor[T](), func(reflect.Type) (func(any, io.Writer) error, error) {
 		return func(value any, w io.Writer) error {
-			text, err := value.(json.Marshaler).MarshalJSON()
+			text, err := json.Marshal(value)
 			return cmp.Or(err, coder.EncodeBytes(text, w))
 		}, nil
 	})
@@ -104,7 +105,7 @@ func viaJSON[T json.Marshaler, P interface {
 			var value T
 			text, err := coder.DecodeBytes(r)
 			if err == nil {
-				err = P(&value).UnmarshalJSON(text)
+				err = json.Unmarshal(text, &value)
 			}
 			return value, err
 		}, nil

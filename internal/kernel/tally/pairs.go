@@ -3,6 +3,8 @@ package tally
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"math"
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/strategy"
@@ -43,9 +45,21 @@ func (t *Pairs) Merge(other Pairs) {
 	}
 }
 
+// tooManyLinks stands for any number of links that no count can hold. The accounts have checked the
+// sum of the pairs' weights, but not that.
+const tooManyLinks = math.MaxInt64
+
+// addLinks returns total + links*weight, or tooManyLinks.
+func addLinks(total, links, weight int64) int64 {
+	if links > (tooManyLinks-total)/weight {
+		return tooManyLinks
+	}
+	return total + links*weight
+}
+
 // sum may change the histograms of a, but not those of b.
 func sum(a, b schemas.AlignmentTable) schemas.AlignmentTable {
-	a.Links += b.Links
+	a.Links = addLinks(a.Links, b.Links, 1)
 	a.MatchedLinks += b.MatchedLinks
 	a.LongNonBinary += b.LongNonBinary
 	a.MatchingChoice += b.MatchingChoice
@@ -56,34 +70,42 @@ func sum(a, b schemas.AlignmentTable) schemas.AlignmentTable {
 	return a
 }
 
-// Analysis returns the tables of the given paths, without a summary.
-func (t Pairs) Analysis(paths []string, accounts Accounts) *schemas.AlignmentAnalysis {
+// Analysis returns the tables of the given paths, with only Records in their summary.
+func (t Pairs) Analysis(paths []string, accounts Accounts) (*schemas.AlignmentAnalysis, error) {
 	a := &schemas.AlignmentAnalysis{Version: schemas.AnalysisVersion, Hardest: []schemas.HardPair{}}
 	for argument, path := range paths {
 		row := schemas.InputTable{Input: path, AlignmentTable: t.Tables[argument]}
 		row.Records, row.Rejected = row.PhraseRank.Total(), accounts.Rejected(argument)
 		a.ByInput, a.AlignmentTable = append(a.ByInput, row), sum(a.AlignmentTable, row.AlignmentTable)
 	}
+	if a.Records = a.PhraseRank.Total(); a.Links == tooManyLinks {
+		return nil, fmt.Errorf("counted once for each link, %w", record.ErrOverflow)
+	}
 	for _, h := range t.Hardest {
 		a.Hardest = append(a.Hardest, schemas.HardPair{Location: accounts.Locate(h.Split, h.Line), ExplainedPair: h.Pair})
 	}
-	return a
+	return a, nil
 }
 
 // A Meter measures and counts the pairs of one split.
 type Meter struct {
+	Split int
 	// MaxWork limits the search among one pair's matchings. 0 is the default.
 	MaxWork int64
 
-	analyzer                    alignment.Analyzer
-	argument                    int
+	analyzer alignment.Analyzer
+	argument int
+	groups   counters[pairCounts]
+}
+
+type pairCounts struct {
 	table                       schemas.AlignmentTable
 	branchingFactor, phraseRank dense
 	least, unproven             dense
 	hardest                     []HardPair
 }
 
-// Add counts a batch. It goes by the verdicts, if that has them.
+// Add counts each pair of a batch as often as its weight. It goes by the verdicts, if the batch has them.
 func (m *Meter) Add(ctx context.Context, b *record.PairBatch) error {
 	m.argument = b.Argument
 	for p := range b.All() {
@@ -107,24 +129,25 @@ func (m *Meter) measure(p *record.Pair) (alignment.Measures, alignment.Least) {
 
 func (m *Meter) add(b *record.PairBatch, p *record.Pair) {
 	measures, least := m.measure(p)
-	m.table.Links += int64(measures.Links)
-	m.table.MatchedLinks += int64(measures.Matched)
-	m.branchingFactor.add(measures.BranchingFactor, 1)
-	m.phraseRank.add(measures.PhraseRank, 1)
+	c, n := m.groups.of(p.Group), p.Weight
+	c.table.Links = addLinks(c.table.Links, int64(measures.Links), n)
+	c.table.MatchedLinks += int64(measures.Matched) * n
+	c.branchingFactor.add(measures.BranchingFactor, n)
+	c.phraseRank.add(measures.PhraseRank, n)
 	if least.Unproven {
-		m.unproven.add(least.BranchingFactor, 1)
+		c.unproven.add(least.BranchingFactor, n)
 	} else {
-		m.least.add(least.BranchingFactor, 1)
+		c.least.add(least.BranchingFactor, n)
 	}
 	if measures.Choice {
-		m.table.MatchingChoice++
+		c.table.MatchingChoice += n
 	}
 	if measures.LongNonBinary {
-		m.table.LongNonBinary++
+		c.table.LongNonBinary += n
 	}
 	if max(measures.BranchingFactor, measures.PhraseRank) > 2 {
 		h := HardPair{b.Split(), p.Line, schemas.ExplainedPair{BranchingFactor: measures.BranchingFactor, PhraseRank: measures.PhraseRank}}
-		m.hardest = ranking.Offer(m.hardest, examples, h, byHardness, func(h HardPair) HardPair {
+		c.hardest = ranking.Offer(c.hardest, examples, h, byHardness, func(h HardPair) HardPair {
 			if least.Links == nil && least.BranchingFactor < measures.BranchingFactor { // A verdict does not keep them.
 				least = leastBranching(&m.analyzer, p.Links, measures, m.MaxWork)
 			}
@@ -144,8 +167,10 @@ func leastBranching(a *alignment.Analyzer, links []alignment.Link, m alignment.M
 }
 
 // Tally returns the tally of the pairs counted.
-func (m *Meter) Tally() Pairs {
-	m.table.BranchingFactor, m.table.PhraseRank = m.branchingFactor.histogram(), m.phraseRank.histogram()
-	m.table.LeastBranchingFactor, m.table.UnprovenBranchingFactor = m.least.histogram(), m.unproven.histogram()
-	return Pairs{map[int]schemas.AlignmentTable{m.argument: m.table}, m.hardest}
+func (m *Meter) Tally() Grouped[Pairs] {
+	return collect(m.groups, m.Split, func(c *pairCounts) Pairs {
+		c.table.BranchingFactor, c.table.PhraseRank = c.branchingFactor.histogram(), c.phraseRank.histogram()
+		c.table.LeastBranchingFactor, c.table.UnprovenBranchingFactor = c.least.histogram(), c.unproven.histogram()
+		return Pairs{map[int]schemas.AlignmentTable{m.argument: c.table}, c.hardest}
+	})
 }

@@ -61,41 +61,45 @@ func (t *Productions) offer(h HardShape) {
 	})
 }
 
-// addShape searches a yield that a sifter has passed on, and counts its productions.
-func (s *Searcher) addShape(ctx context.Context, t *Productions, y strategy.Yield, o Occurrences) error {
+// searchShape searches a yield that a sifter has passed on.
+func (s *Searcher) searchShape(ctx context.Context, y strategy.Yield) (found finding[Productions], _ error) {
 	narrowest, err := s.searcher.Binarize(ctx, y, strategy.Goal{AnyTie: true})
 	if err != nil {
-		return err
+		return found, err
 	}
 	cheapest, err := s.searcher.Binarize(ctx, y, strategy.Goal{Minimize: strategy.ComplexityMeasure, AnyTie: true})
 	if err != nil {
-		return err
-	}
-	fanOuts, complexities := &t.BinarizedFanOut, &t.Optimal
-	if !narrowest.Proven {
-		fanOuts = &t.UnprovenFanOut
-	}
-	if !cheapest.Proven {
-		complexities = &t.Unproven
+		return found, err
 	}
 	naive := strategy.InOrder(y.Rank()).Cost(y)
-	t.Rank.Add(y.Rank(), o.Count)
-	t.FanOut.Add(y.FanOut(), o.Count)
-	fanOuts.Add(narrowest.Cost.FanOut, o.Count)
-	complexities.Add(cheapest.Cost.Complexity, o.Count)
-	t.NaiveFanOut.Add(naive.FanOut, o.Count)
-	t.NaiveComplexity.Add(naive.Complexity, o.Count)
-	h := HardShape{Cost: strategy.Cost{FanOut: narrowest.Cost.FanOut, Complexity: cheapest.Cost.Complexity}, Occurrences: o}
+	h := HardShape{Cost: strategy.Cost{FanOut: narrowest.Cost.FanOut, Complexity: cheapest.Cost.Complexity}}
 	if len(y) <= record.MaxDrawn {
 		h.Yield, h.Strategy = y, cheapest.Strategy.String()
 	}
-	t.offer(h)
-	return nil
+	found.count = func(t *Productions, o Occurrences) {
+		fanOuts, complexities := &t.BinarizedFanOut, &t.Optimal
+		if !narrowest.Proven {
+			fanOuts = &t.UnprovenFanOut
+		}
+		if !cheapest.Proven {
+			complexities = &t.Unproven
+		}
+		t.Rank.Add(y.Rank(), o.Count)
+		t.FanOut.Add(y.FanOut(), o.Count)
+		fanOuts.Add(h.Cost.FanOut, o.Count)
+		complexities.Add(h.Cost.Complexity, o.Count)
+		t.NaiveFanOut.Add(naive.FanOut, o.Count)
+		t.NaiveComplexity.Add(naive.Complexity, o.Count)
+		h.Occurrences = o
+		t.offer(h)
+	}
+	return found, nil
 }
 
-// Analysis returns the tables, without a summary.
+// Analysis returns the tables, with only Records in their summary.
 func (t *Productions) Analysis(accounts Accounts) (*schemas.LCFRSAnalysis, error) {
 	a := &schemas.LCFRSAnalysis{
+		Summary:   schemas.Summary{Records: t.Rank.Total()},
 		Version:   schemas.AnalysisVersion,
 		Sentences: t.Sentences, Lexical: t.Lexical, Uncounted: t.Uncounted,
 		Rank: t.Rank, FanOut: t.FanOut, BinarizedFanOut: t.BinarizedFanOut, UnprovenFanOut: t.UnprovenFanOut,

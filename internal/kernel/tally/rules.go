@@ -31,9 +31,9 @@ type Hard struct {
 	Costs           []strategy.Comparison // by objective
 }
 
-// AddHard counts every rule that has one non-binarizable permutation. It keeps
+// addHard counts the rules that have one non-binarizable permutation. It keeps
 // no reference to h's slices.
-func (t *Rules) AddHard(h Hard) {
+func (t *Rules) addHard(h Hard) {
 	n := h.Occurrences.Count
 	t.Distinct++
 	t.Rank.Add(len(h.Perm), n)
@@ -117,36 +117,90 @@ func byCost(a, b Hard) int {
 	return cmp.Or(cmp.Compare(b.Costs[0].Cost, a.Costs[0].Cost), a.Occurrences.compare(b.Occurrences))
 }
 
-// AddBinarizable counts those rules of a batch that [Factor] has found to be binarizable.
-func (t *Rules) AddBinarizable(b *record.RuleBatch) {
-	counts := make([]int64, b.Distinct)
+// A Counter counts the binarizable rules of one split.
+type Counter struct {
+	Split  int
+	groups counters[ruleCounts]
+}
+
+type ruleCounts struct {
+	rank    dense
+	byOrder [3]int64
+}
+
+// An order is that of a permutation's numbers.
+type order uint8
+
+const (
+	mixed order = iota
+	straight
+	inverted
+)
+
+func orderOf(p perm.Perm) order {
+	switch {
+	case !p.Monotone():
+		return mixed
+	case len(p) > 1 && p[0] > 1:
+		return inverted
+	}
+	return straight
+}
+
+// Add counts those rules of a batch that [Factor] has found to be binarizable.
+func (c *Counter) Add(b *record.RuleBatch) {
+	orders := make([]order, b.Distinct)
+	for code := range orders {
+		orders[code] = orderOf(b.Permutations.At(code))
+	}
 	for r := range b.All() {
-		counts[r.Code] += r.Count
-	}
-	var byRank dense
-	for code, n := range counts {
-		switch p := perm.Perm(b.Permutations.At(code)); {
-		case !b.Binarizable[code]:
-			continue
-		case !p.Monotone():
-		case len(p) > 1 && p[0] > 1:
-			t.Inverted += n
-		default:
-			t.Straight += n
+		if counts := c.groups.of(r.Group); b.Binarizable[r.Code] {
+			counts.rank.add(len(r.Perm), r.Count)
+			counts.byOrder[orders[r.Code]] += r.Count
 		}
-		byRank.add(len(b.Permutations.At(code)), n)
-	}
-	for rank, n := range byRank {
-		t.Rank.Add(rank, n)
-		t.BranchingFactor.Add(min(rank, 2), n)
 	}
 }
 
-// Analysis returns the tables, without a summary. The function example says
-// where the first of some occurrences is, and what its text is.
-func (t Rules) Analysis(objectives []string, example func(Occurrences) (schemas.Location, string, error)) (*schemas.RuleAnalysis, error) {
+// Tally returns that of the rules counted.
+func (c *Counter) Tally() Grouped[Rules] {
+	return collect(c.groups, c.Split, func(counts *ruleCounts) Rules {
+		t := Rules{Straight: counts.byOrder[straight], Inverted: counts.byOrder[inverted], Rank: counts.rank.histogram()}
+		for rank, n := range t.Rank {
+			t.BranchingFactor.Add(min(rank, 2), n)
+		}
+		return t
+	})
+}
+
+// Illustrate gives each example of the whole and of the groups the text that the tables are to show.
+// It asks for those in the order of the input, since they may be all over a large file.
+func Illustrate(g Grouped[Rules], text func(Occurrences) (schemas.Location, string, error)) error {
+	lists := [][]Hard{g.Whole.Frequent, g.Whole.Costly}
+	for _, group := range g.Groups {
+		lists = append(lists, group.Tally.Frequent, group.Tally.Costly)
+	}
+	var all []*Occurrences
+	for _, list := range lists {
+		for i := range list {
+			all = append(all, &list[i].Occurrences)
+		}
+	}
+	slices.SortFunc(all, func(a, b *Occurrences) int { return a.compare(*b) })
+	for _, o := range all {
+		_, shown, err := text(*o)
+		if err != nil {
+			return err
+		}
+		o.Text = []byte(shown)
+	}
+	return nil
+}
+
+// Analysis returns the tables of a tally that has been through [Illustrate], with only Records in their summary.
+func (t Rules) Analysis(objectives []string, accounts Accounts) *schemas.RuleAnalysis {
 	t.reserve(len(objectives))
 	a := &schemas.RuleAnalysis{
+		Summary:                schemas.Summary{Records: t.Rank.Total()},
 		Version:                schemas.AnalysisVersion,
 		Binarizable:            t.Rank.Total() - t.NonBinarizableByRank.Total(),
 		Monotone:               t.Straight + t.Inverted,
@@ -161,19 +215,15 @@ func (t Rules) Analysis(objectives []string, example func(Occurrences) (schemas.
 	}
 	var all []schemas.Example
 	for _, h := range slices.Concat(t.Frequent, t.Costly) {
-		location, text, err := example(h.Occurrences)
-		if err != nil {
-			return nil, err
-		}
 		all = append(all, schemas.Example{
 			Permutation: h.Perm, Count: h.Occurrences.Count, BranchingFactor: h.BranchingFactor,
-			Complexity: byName(objectives, Complexities(h.Costs)), First: location, Rule: text,
+			Complexity: byName(objectives, Complexities(h.Costs)), First: accounts.Locate(h.Occurrences.Split, h.Occurrences.Line), Rule: string(h.Occurrences.Text),
 		})
 	}
 	// Empty lists are not nil, so that in JSON they are not null.
 	a.MostFrequent = append([]schemas.Example{}, all[:len(t.Frequent)]...)
 	a.MostCostly = append([]schemas.Example{}, all[len(t.Frequent):]...)
-	return a, nil
+	return a
 }
 
 func byName[T any](objectives []string, values []T) map[string]T {

@@ -1,6 +1,7 @@
 package tally
 
 import (
+	"bytes"
 	"context"
 
 	"github.com/rulefold/rulefold/algo/perm"
@@ -24,10 +25,29 @@ const (
 // verdicts of each split.
 const SearchPartitions = record.Partitions * (1 + maxDeferred)
 
-// Sift passes on the non-binarizable rules of a batch that is factored, as entries from permutation to
-// [Occurrences]. [record.AddCounts] combines them, or [KeepLines] if each rule is to get its verdict back.
-func Sift(ctx context.Context, b *record.RuleBatch, hard record.Entries) error {
-	var key, value []byte
+// A Sieve passes on the records that need a search, as entries from permutation or yield to [Occurrences].
+// [record.AddCounts] combines them, or [KeepLines] if each rule is to get its verdict back.
+type Sieve struct {
+	Hard record.Entries
+	// Grouped makes that the head of the key, as a field that the records' group follows.
+	// The entries of one head have to come to one range.
+	Grouped bool
+
+	head, key, value []byte
+}
+
+func (s *Sieve) pass(ctx context.Context, numbers []int32, group record.Key, o Occurrences) error {
+	s.head, s.value = appendNumbers(s.head[:0], numbers), o.Append(s.value[:0])
+	key := s.head
+	if s.Grouped {
+		s.key = append(record.AppendField(s.key[:0], s.head), group...)
+		key = s.key
+	}
+	return s.Hard.Add(ctx, record.Partition(s.head), key, s.value)
+}
+
+// Sift passes on the non-binarizable rules of a batch that is factored.
+func (s *Sieve) Sift(ctx context.Context, b *record.RuleBatch) error {
 	for r := range b.All() {
 		if b.Binarizable[r.Code] {
 			continue
@@ -36,8 +56,7 @@ func Sift(ctx context.Context, b *record.RuleBatch, hard record.Entries) error {
 		if r.Format != record.PermutationFormat {
 			o.Text = r.Text
 		}
-		key, value = appendNumbers(key[:0], r.Perm), o.Append(value[:0])
-		if err := hard.Add(ctx, record.Partition(key), key, value); err != nil {
+		if err := s.pass(ctx, r.Perm, r.Group, o); err != nil {
 			return err
 		}
 	}
@@ -46,79 +65,116 @@ func Sift(ctx context.Context, b *record.RuleBatch, hard record.Entries) error {
 
 // A Range is one that is being searched. Out takes any verdicts, and what it defers if it is of the First round.
 type Range struct {
-	Number int
-	First  bool
-	In     record.Groups
-	Out    record.Entries
-	// Searched counts the keys that have been.
+	Number         int
+	First, Grouped bool
+	In             record.Groups
+	Out            record.Entries
+	// Searched counts the permutations or yields that have been.
 	Searched int64
 }
 
-// each calls search with each distinct key that is not deferred, and with its branching factor.
-func (p *Range) each(ctx context.Context, factor func([]int32) int, search func(key []int32, factor int) error) error {
-	own := record.Partitions + p.Number%record.Partitions*maxDeferred
-	end := own + maxDeferred
-	var numbers []int32
+// A finding is what a search says of all the records that have one permutation or yield.
+type finding[T Tally] struct {
+	// count adds some of them to a tally.
+	count func(*T, Occurrences)
+	// verdict, if set, is sent to each.
+	verdict []byte
+}
+
+// searchRange tallies a range. It calls search with each distinct head that is not deferred, and with its branching factor.
+func searchRange[T Tally](ctx context.Context, p *Range, factor func([]int32) int, search func(numbers []int32, factor int) (finding[T], error)) (t Grouped[T], err error) {
+	var (
+		last      []byte // the head, which is never empty
+		numbers   []int32
+		found     finding[T] // zero if the head is deferred
+		all, some Occurrences
+		deferred  int
+	)
+	endHead := func() {
+		if found.count != nil {
+			found.count(&t.Whole, all)
+		}
+		found, all.Count = finding[T]{}, 0
+	}
 	for key := range p.In.Keys {
-		numbers = decodeNumbers(numbers[:0], key)
-		if k := factor(numbers); k < hardFactor || !p.First || own == end {
-			p.Searched++
-			if err := search(numbers, k); err != nil {
-				return err
+		head, group := key, []byte(nil)
+		if p.Grouped {
+			head, group = record.CutField(key)
+		}
+		if !bytes.Equal(head, last) {
+			endHead()
+			last, numbers = append(last[:0], head...), decodeNumbers(numbers[:0], head)
+			if k := factor(numbers); k >= hardFactor && p.First && deferred < maxDeferred {
+				deferred++
+			} else if found, err = search(numbers, k); err != nil {
+				return t, err
+			} else {
+				p.Searched++
 			}
+		}
+		if found.count == nil {
+			err = p.passOn(ctx, key, deferred-1)
+		} else if err = p.gather(ctx, &some, found.verdict); err == nil {
+			if all.Merge(some); len(group) > 0 {
+				found.count(&t.Group(record.Key(group)).Tally, some)
+			}
+		}
+		if err != nil {
+			return t, err
+		}
+	}
+	endHead()
+	return t, p.In.Err()
+}
+
+// passOn sends the values of a key to one of the range's own partitions for the second round.
+func (p *Range) passOn(ctx context.Context, key []byte, own int) error {
+	for value := range p.In.Values {
+		if err := p.Out.Add(ctx, record.Partitions+p.Number%record.Partitions*maxDeferred+own, key, value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// gather sets sum to that of a key's values. It sends any verdict to the split of each, as an entry whose key is its line.
+func (p *Range) gather(ctx context.Context, sum *Occurrences, verdict []byte) error {
+	sum.Count = 0
+	for value := range p.In.Values {
+		o := DecodeOccurrences(value)
+		if sum.Merge(o); verdict == nil {
 			continue
 		}
-		for value := range p.In.Values {
-			if err := p.Out.Add(ctx, own, key, value); err != nil {
+		for line := range linesOf(value) {
+			if err := p.Out.Add(ctx, SearchPartitions+o.Split, lineKey(line), verdict); err != nil {
 				return err
 			}
 		}
-		own++
 	}
-	return p.In.Err()
+	return nil
 }
 
 // SearchRules finds the complexity of each distinct permutation, and tallies the rules that have it.
-// With verdicts, it sends each rule's complexity to its split, as an entry whose key is its line.
-func (s *Searcher) SearchRules(ctx context.Context, p *Range, verdicts bool) (t Rules, err error) {
+// With verdicts, it sends each rule's complexity to its split.
+func (s *Searcher) SearchRules(ctx context.Context, p *Range, verdicts bool) (Grouped[Rules], error) {
 	var factorizer perm.Factorizer
 	var h Hard
+	count := func(t *Rules, o Occurrences) {
+		h.Occurrences = o
+		t.addHard(h)
+	}
 	factor := func(p []int32) int { return factorizer.Factor(p).BranchingFactor() }
-	err = p.each(ctx, factor, func(permutation []int32, factor int) (err error) {
-		h.Perm, h.BranchingFactor, h.Occurrences.Count = permutation, factor, 0
-		if h.Costs, err = s.Compare(ctx, h.Perm, h.Costs[:0]); err != nil {
-			return err
+	return searchRange(ctx, p, factor, func(permutation []int32, factor int) (found finding[Rules], err error) {
+		found.count, h.Perm, h.BranchingFactor = count, permutation, factor
+		if h.Costs, err = s.Compare(ctx, h.Perm, h.Costs[:0]); verdicts {
+			found.verdict = encodeComplexity(Complexities(h.Costs))
 		}
-		var verdict []byte
-		if verdicts {
-			verdict = encodeComplexity(Complexities(h.Costs))
-		}
-		for value := range p.In.Values {
-			o := DecodeOccurrences(value)
-			if h.Occurrences.Merge(o); !verdicts {
-				continue
-			}
-			for line := range linesOf(value) {
-				if err := p.Out.Add(ctx, SearchPartitions+o.Split, lineKey(line), verdict); err != nil {
-					return err
-				}
-			}
-		}
-		t.AddHard(h)
-		return nil
+		return found, err
 	})
-	return t, err
 }
 
 // SearchShapes is the same for the yields that a [Sifter] has passed on.
-func (s *Searcher) SearchShapes(ctx context.Context, p *Range) (t Productions, err error) {
+func (s *Searcher) SearchShapes(ctx context.Context, p *Range) (Grouped[Productions], error) {
 	variables := func(yield []int32) int { return len(yield) } // It is those that make one hard.
-	err = p.each(ctx, variables, func(yield []int32, _ int) error {
-		var o Occurrences
-		for value := range p.In.Values {
-			o.Merge(DecodeOccurrences(value))
-		}
-		return s.addShape(ctx, &t, yield, o)
-	})
-	return t, err
+	return searchRange(ctx, p, variables, func(yield []int32, _ int) (finding[Productions], error) { return s.searchShape(ctx, yield) })
 }

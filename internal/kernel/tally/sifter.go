@@ -11,22 +11,29 @@ import (
 // A Sifter counts the productions of one split that need no search, and passes on the others.
 type Sifter struct {
 	Split int
-	// Hard takes entries for [Searcher.SearchShapes], which [record.AddCounts] combines.
-	Hard record.Entries
+	Sieve
+	// Labelled numbers the groups that the left-hand sides in trees make.
+	Labelled record.Numberer
 
-	totals                   Productions
-	rank, fanOut, complexity dense
-	extractor                lcfrs.Extractor
-	yield                    strategy.Yield
-	key, value               []byte
+	groups    counters[productionCounts]
+	sentences int64
+	extractor lcfrs.Extractor
+	yield     strategy.Yield
+	group     []byte
+}
+
+type productionCounts struct {
+	sentences, lexical, uncounted int64
+	lastSentence                  int64 // of the split's, from 1
+	rank, fanOut, complexity      dense
 }
 
 // AddProduction takes a production of a grammar.
 func (s *Sifter) AddProduction(ctx context.Context, p *record.Production) error {
 	if p.IsLexical() {
-		s.totals.Lexical += p.Weight
+		s.groups.of(p.Group).lexical += p.Weight
 	}
-	return s.add(ctx, &p.Production, p.Line, p.Weight)
+	return s.add(ctx, &p.Production, p.Group, p.Line, p.Weight)
 }
 
 // AddTree takes those of a tree, and has the account count them in its place.
@@ -35,15 +42,26 @@ func (s *Sifter) AddTree(ctx context.Context, t *record.Tree, a *record.Account)
 	if err != nil {
 		return err
 	}
-	s.totals.Sentences++
+	s.sentences++
 	a.Records--
+	group, byLabel := t.Group, record.AwaitsLabel([]byte(t.Group))
+	if !byLabel {
+		s.enter(group)
+	}
 	for i, production := range productions {
+		if byLabel {
+			s.group = record.AppendLabelled(s.group[:0], []byte(t.Group), production.LHS)
+			if group, err = s.Labelled.Key(s.group); err != nil {
+				return err
+			}
+			s.enter(group)
+		}
 		// Of a dependency tree, only the words that have dependents count.
 		if t.Dependencies && (production.Rank() == 1 || i >= len(t.Words)) {
-			s.totals.Uncounted++
+			s.groups.of(group).uncounted++
 			continue
 		}
-		if err := s.add(ctx, production, t.Line, 1); err != nil {
+		if err := s.add(ctx, production, group, t.Line, 1); err != nil {
 			return err
 		}
 		a.Records++
@@ -51,18 +69,23 @@ func (s *Sifter) AddTree(ctx context.Context, t *record.Tree, a *record.Account)
 	return nil
 }
 
-func (s *Sifter) add(ctx context.Context, p *lcfrs.Production, line, count int64) error {
-	if s.yield = p.AppendYield(s.yield[:0]); s.countEasy(s.yield, p.Rank(), count) {
+// enter counts the current sentence in a group, once.
+func (s *Sifter) enter(group record.Key) {
+	if c := s.groups.of(group); c.lastSentence != s.sentences {
+		c.sentences, c.lastSentence = c.sentences+1, s.sentences
+	}
+}
+
+func (s *Sifter) add(ctx context.Context, p *lcfrs.Production, group record.Key, line, count int64) error {
+	if s.yield = p.AppendYield(s.yield[:0]); s.groups.of(group).countEasy(s.yield, p.Rank(), count) {
 		return nil
 	}
-	o := Occurrences{Count: count, Split: s.Split, Line: line, Text: []byte(p.String())}
-	s.key, s.value = appendNumbers(s.key[:0], s.yield), o.Append(s.value[:0])
-	return s.Hard.Add(ctx, record.Partition(s.key), s.key, s.value)
+	return s.pass(ctx, s.yield, group, Occurrences{Count: count, Split: s.Split, Line: line, Text: []byte(p.String())})
 }
 
 // countEasy counts a yield n times, and returns true, if there is no choice of how to
 // binarize it or if it is its children one after another.
-func (s *Sifter) countEasy(y strategy.Yield, rank int, n int64) bool {
+func (c *productionCounts) countEasy(y strategy.Yield, rank int, n int64) bool {
 	cost := y.Cost()
 	if rank > 2 {
 		for i, child := range y {
@@ -72,17 +95,21 @@ func (s *Sifter) countEasy(y strategy.Yield, rank int, n int64) bool {
 		}
 		cost.Complexity = 3
 	}
-	s.rank.add(rank, n)
-	s.fanOut.add(cost.FanOut, n)
-	s.complexity.add(cost.Complexity, n)
+	c.rank.add(rank, n)
+	c.fanOut.add(cost.FanOut, n)
+	c.complexity.add(cost.Complexity, n)
 	return true
 }
 
 // Tally returns the counts so far.
-func (s *Sifter) Tally() Productions {
-	return Productions{
-		Sentences: s.totals.Sentences, Lexical: s.totals.Lexical, Uncounted: s.totals.Uncounted,
-		Rank: s.rank.histogram(), FanOut: s.fanOut.histogram(), BinarizedFanOut: s.fanOut.histogram(), NaiveFanOut: s.fanOut.histogram(),
-		Optimal: s.complexity.histogram(), NaiveComplexity: s.complexity.histogram(),
-	}
+func (s *Sifter) Tally() Grouped[Productions] {
+	g := collect(s.groups, s.Split, func(c *productionCounts) Productions {
+		return Productions{
+			Sentences: c.sentences, Lexical: c.lexical, Uncounted: c.uncounted,
+			Rank: c.rank.histogram(), FanOut: c.fanOut.histogram(), BinarizedFanOut: c.fanOut.histogram(), NaiveFanOut: c.fanOut.histogram(),
+			Optimal: c.complexity.histogram(), NaiveComplexity: c.complexity.histogram(),
+		}
+	})
+	g.Whole.Sentences = s.sentences
+	return g
 }
