@@ -3,7 +3,6 @@ package document
 import (
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 )
 
@@ -26,7 +25,6 @@ const latexPreamble = `\documentclass{article}
 // no lengths past 16,383 points, which a row of very long cells would reach.
 const (
 	latexRows      = 40
-	latexColumns   = 12 // beside the first, which is repeated
 	latexCell      = 110
 	latexParagraph = 2000
 )
@@ -44,7 +42,7 @@ func writeLaTeX(w io.Writer, d *Document) {
 			if d.Caveat != "" { // A table gets copied into a paper alone.
 				title += ". " + d.Caveat
 			}
-			for part := range b.parts {
+			for part := range b.parts(latexRows) {
 				fmt.Fprintf(w, "\n\\medskip\n\\begin{minipage}{\\linewidth}\n\\textbf{%s}\\par\\medskip\n\\fitwidth{%%\n", escapeLaTeX(title, latexParagraph))
 				part.tabular(w)
 				fmt.Fprint(w, "}\n\\end{minipage}\n")
@@ -60,22 +58,6 @@ func writeLaTeX(w io.Writer, d *Document) {
 		}
 	}
 	fmt.Fprint(w, "\n\\end{document}\n")
-}
-
-// parts yields tables that each fit a page.
-func (t *Table) parts(yield func(*Table) bool) {
-	for from := 1; from == 1 || from < len(t.Columns); from += latexColumns {
-		to := min(from+latexColumns, len(t.Columns))
-		for rows := range slices.Chunk(t.Rows, latexRows) {
-			part := &Table{Columns: slices.Concat(t.Columns[:1], t.Columns[from:to])}
-			for _, row := range rows {
-				part.Rows = append(part.Rows, slices.Concat(row[:1], row[from:to]))
-			}
-			if !yield(part) {
-				return
-			}
-		}
-	}
 }
 
 func (t *Table) tabular(w io.Writer) {

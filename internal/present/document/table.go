@@ -2,6 +2,7 @@ package document
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 )
@@ -13,8 +14,10 @@ type Table struct {
 	Untitled bool
 	// Numbered tables have rows that are known by their place, not their first cell.
 	Numbered bool
-	Columns  []Column
-	Rows     [][]Cell
+	// Wrapped tables go on in another, on a terminal too, if they have too many columns.
+	Wrapped bool
+	Columns []Column
+	Rows    [][]Cell
 }
 
 // A Column is the head of one.
@@ -46,6 +49,27 @@ func (t *Table) Add(values ...any) {
 		}
 	}
 	t.Rows = append(t.Rows, row)
+}
+
+// partColumns is the most in a part of a table, beside the first, which is repeated.
+const partColumns = 12
+
+// parts yields tables that each fit a page of some height.
+func (t *Table) parts(height int) iter.Seq[*Table] {
+	return func(yield func(*Table) bool) {
+		for from := 1; from == 1 || from < len(t.Columns); from += partColumns {
+			to := min(from+partColumns, len(t.Columns))
+			for rows := range slices.Chunk(t.Rows, height) {
+				part := &Table{Title: t.Title, Columns: slices.Concat(t.Columns[:1], t.Columns[from:to])}
+				for _, row := range rows {
+					part.Rows = append(part.Rows, slices.Concat(row[:1], row[from:to]))
+				}
+				if !yield(part) {
+					return
+				}
+			}
+		}
+	}
 }
 
 var unbreak = strings.NewReplacer("-\n", "-", "\n", " ").Replace

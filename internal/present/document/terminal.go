@@ -3,6 +3,7 @@ package document
 import (
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/jedib0t/go-pretty/v6/text"
@@ -49,6 +50,12 @@ func (g *Gallery) print(w io.Writer) {
 
 // Print is [Document.Print] for one table.
 func (t *Table) Print(w io.Writer) {
+	if t.Wrapped {
+		for part := range t.parts(math.MaxInt) {
+			part.Print(w)
+		}
+		return
+	}
 	out := t.pretty(func(s string) string { return s })
 	style := table.StyleLight
 	style.Format.Header = text.FormatDefault

@@ -10,6 +10,11 @@ import (
 )
 
 func addAlignments(d *document.Document, results []result) {
+	for _, r := range wholes(results) {
+		if r.Alignments.Weight != "" {
+			d.Add(r.note("Each pair counts as often as its column %q says.", r.Alignments.Weight))
+		}
+	}
 	if addIfEmpty(d, results, "sentence pairs") {
 		return
 	}
@@ -22,7 +27,7 @@ func addAlignments(d *document.Document, results []result) {
 	factors.add(nil, "4 or more, over more than 10 words", func(r schemas.InputTable) cell { return countAndShare(r.LongNonBinary, r.Records) })
 	d.Add(links, factors.table("Pairs by the branching factor of a maximum matching (Zhang and Gildea 2007, Table 2)", rows))
 	addLeastFactors(d, rows)
-	for _, r := range results {
+	for _, r := range detailed(results) {
 		for _, row := range r.Alignments.ByInput {
 			if row.Links == row.MatchedLinks && row.BranchingFactor[2] > 0 && upTo(row.BranchingFactor, 2) == row.Records {
 				d.Add(document.Note{Apart: true, Text: r.says("In %s every pair is one-to-one and binarizable. If align or another ITG made the links, "+
@@ -32,7 +37,7 @@ func addAlignments(d *document.Document, results []result) {
 	}
 	ranks := byInput(rows, func(r schemas.InputTable) schemas.Histogram { return r.PhraseRank })
 	d.Add(ranks.table("Pairs by phrase rank, which needs no matching (Zhang, Gildea and Chiang 2008)", rows))
-	for _, r := range results {
+	for _, r := range detailed(results) {
 		if len(r.Alignments.Hardest) > 0 {
 			d.Add(hardestPairs(r))
 		}
@@ -64,10 +69,15 @@ func alignmentHighlights(r result) document.Highlights {
 }
 
 // alignmentRows returns a row for each input of each result, and for the total of
-// several. Their names are ready to show.
+// several, which is all that a brief result has. Their names are ready to show.
 func alignmentRows(results []result) (rows []schemas.InputTable) {
 	for _, r := range results {
 		a := r.Alignments
+		total := schemas.InputTable{Input: r.name, Records: a.Records, AlignmentTable: a.AlignmentTable}
+		if r.brief {
+			rows = append(rows, total)
+			continue
+		}
 		for _, row := range a.ByInput {
 			if row.Input = r.says("%s", wording.Escape(row.Input)); len(a.ByInput) == 1 && r.name != "" {
 				row.Input = r.name
@@ -75,7 +85,8 @@ func alignmentRows(results []result) (rows []schemas.InputTable) {
 			rows = append(rows, row)
 		}
 		if len(a.ByInput) != 1 {
-			rows = append(rows, schemas.InputTable{Input: r.says("total"), Records: a.Records, AlignmentTable: a.AlignmentTable})
+			total.Input = r.says("total")
+			rows = append(rows, total)
 		}
 	}
 	return rows

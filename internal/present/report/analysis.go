@@ -24,7 +24,7 @@ func Extensions() []string { return append(slices.Sorted(maps.Keys(document.Form
 // [Extensions]. As JSON, each result is a line.
 func Write(w io.Writer, extension string, results ...schemas.SavedAnalysis) error {
 	if extension != JSON {
-		return document.Formats[extension](w, describe(results))
+		return document.Formats[extension](w, describe(results, extension == ".csv"))
 	}
 	for _, r := range results {
 		result, _ := r.Result()
@@ -46,7 +46,7 @@ func WriteJSON(w io.Writer, result any) error {
 func Analysis(w io.Writer, a *schemas.Analysis) { Analyses(w, schemas.SavedAnalysis{Analysis: *a}) }
 
 // Analyses writes the tables of some results, with those of one kind side by side.
-func Analyses(w io.Writer, results ...schemas.SavedAnalysis) { describe(results).Print(w) }
+func Analyses(w io.Writer, results ...schemas.SavedAnalysis) { describe(results, false).Print(w) }
 
 // A result is one of those that are shown together.
 type result struct {
@@ -54,6 +54,9 @@ type result struct {
 	*schemas.Summary
 	// name is empty if there is no other result to tell it from.
 	name string
+	// whole is set for a group, and brief for one of so many that it has only a row in each table.
+	whole *schemas.Summary
+	brief bool
 }
 
 // A kind is how results of one kind of record are shown.
@@ -70,8 +73,9 @@ var kinds = []kind{
 	{schemas.LCFRSSchema, "LCFRS", "Binarization of LCFRS productions", productionHighlights, productionCharts, addProductions},
 }
 
-func describe(saved []schemas.SavedAnalysis) *document.Document {
-	results := named(saved)
+// describe is inFull for a program to read, which minds no size.
+func describe(saved []schemas.SavedAnalysis, inFull bool) *document.Document {
+	results := withGroups(named(saved), inFull)
 	d := &document.Document{Title: "Analyses", Caveat: caveat(results)}
 	for _, k := range kinds {
 		same := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return r.Kind != k.schema })
@@ -83,13 +87,19 @@ func describe(saved []schemas.SavedAnalysis) *document.Document {
 		default:
 			d.Add(document.Heading(k.heading))
 		}
-		addHighlights(d, same, k.highlights)
-		charts := k.charts(same)
+		few, leftOut := charted(same)
+		addHighlights(d, few, k.highlights)
+		charts := k.charts(few)
 		for _, c := range charts {
-			c.Caveat = d.Caveat
+			c.Caveat = nonEmpty(d.Caveat, leftOut)
 		}
 		d.Add(charts)
-		addSources(d, same)
+		if len(saved) == 1 {
+			addSummary(d, result{Summary: same[0].Summary})
+		} else {
+			addSources(d, wholes(same))
+		}
+		addGroups(d, same)
 		k.addTables(d, same)
 	}
 	return d
@@ -98,13 +108,12 @@ func describe(saved []schemas.SavedAnalysis) *document.Document {
 // named calls results after their files: by their stems if those all differ, and
 // otherwise by the ends of their paths.
 func named(saved []schemas.SavedAnalysis) []result {
-	const shownName = 40
 	stems := map[string]bool{}
 	stem := func(path string) string { return strings.TrimSuffix(filepath.Base(path), JSON) }
 	for _, s := range saved {
 		stems[stem(s.File)] = true
 	}
-	results := make([]result, len(saved))
+	results, taken := make([]result, len(saved)), names{}
 	for i, s := range saved {
 		r := &results[i]
 		r.Analysis = s.Analysis
@@ -114,14 +123,7 @@ func named(saved []schemas.SavedAnalysis) []result {
 		if r.name = s.File; len(stems) == len(saved) {
 			r.name = stem(s.File)
 		}
-		r.name = wording.Escape(r.name)
-		if runes := []rune(r.name); len(runes) > shownName {
-			r.name = "…" + string(runes[len(runes)-shownName+1:])
-		}
-		if r.name == "" || slices.ContainsFunc(results[:i], func(other result) bool { return strings.TrimSuffix(other.name, syntheticMark) == r.name }) {
-			r.name += fmt.Sprintf(" (%d)", i+1)
-		}
-		if r.Synthetic != "" {
+		if r.name = taken.add(shorten(wording.Escape(r.name)), i); r.Synthetic != "" {
 			r.name += syntheticMark
 		}
 	}
@@ -129,6 +131,27 @@ func named(saved []schemas.SavedAnalysis) []result {
 }
 
 const syntheticMark = " (synthetic)"
+
+// shorten keeps the end of a long name, which is what tells paths apart.
+func shorten(name string) string {
+	const shown = 40
+	if runes := []rune(name); len(runes) > shown {
+		return "…" + string(runes[len(runes)-shown+1:])
+	}
+	return name
+}
+
+// names are those that have been given.
+type names map[string]bool
+
+// add returns a name, with the index of its result if it needs that to be new.
+func (taken names) add(name string, i int) string {
+	for name == "" || taken[name] {
+		name += fmt.Sprintf(" (%d)", i+1)
+	}
+	taken[name] = true
+	return name
+}
 
 func caveat(results []result) string {
 	switch {
@@ -161,23 +184,13 @@ func (r result) note(format string, args ...any) document.Note {
 	return document.Note{Text: r.says(format, args...)}
 }
 
-// addSources says what the results were made from.
+// addSources says what several results were made from.
 func addSources(d *document.Document, results []result) {
-	if results[0].name == "" {
-		addSummary(d, results[0])
-		return
-	}
 	t := &document.Table{Title: "Results", Untitled: true, Columns: columns("<result", "<input", nouns[results[0].Kind]+"s", "rejected")}
 	d.Add(t)
 	for _, r := range results {
-		input := ""
-		if len(r.Inputs) > 0 {
-			input = wording.Escape(r.Inputs[0].File)
-		}
-		if len(r.Inputs) > 1 {
-			input += " and " + wording.Counted(int64(len(r.Inputs)-1), "more file")
-		}
-		t.Add(r.name, input, count(r.Records), count(r.Rejected))
+		t.Add(r.name, someFiles(r.Inputs), count(r.Records), count(r.Rejected))
+		addBase(d, r)
 		if r.Synthetic != "" {
 			d.Add(r.note("Synthetic data, from: %s", wording.Escape(r.Synthetic)))
 		}
@@ -193,14 +206,14 @@ func addIfEmpty(d *document.Document, results []result, records string) bool {
 	return true
 }
 
-// addHighlights opens a report on one result with its own highlights, and a comparison
-// with the second of each's.
+// addHighlights opens a report on one result with its own highlights, and has the
+// second of each's for its groups, or in a comparison.
 func addHighlights(d *document.Document, results []result, of func(result) document.Highlights) {
 	var all document.Highlights
 	for _, r := range results {
 		switch {
 		case r.Records == 0:
-		case len(results) == 1:
+		case len(wholes(results)) == 1 && !r.isGroup():
 			all = of(r)
 		default:
 			h := of(r)[1]

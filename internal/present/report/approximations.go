@@ -56,8 +56,9 @@ func addApproximations(d *document.Document, results []result) {
 	if len(objectives) == 0 {
 		return
 	}
-	d.Add(t, document.Note{Text: "cky-source keeps every item continuous in the source, and cky-target in the target. cky-min is the better of the two."})
-	for _, r := range results {
+	addCompared(d, results, t)
+	d.Add(document.Note{Text: "cky-source keeps every item continuous in the source, and cky-target in the target. cky-min is the better of the two."})
+	for _, r := range wholes(results) {
 		if r.Rules.Complexity[r.Rules.Objectives[0]].AsGood == nil {
 			d.Add(r.note("This result was saved without these counts; run analyze again to get them."))
 		}

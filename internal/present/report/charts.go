@@ -1,6 +1,8 @@
 package report
 
 import (
+	"slices"
+
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/internal/present/document"
 	"github.com/rulefold/rulefold/internal/present/figure"
@@ -67,6 +69,9 @@ func alignmentCharts(results []result) document.Charts {
 func productionCharts(results []result) document.Charts {
 	chart := func(title, quantity string, measures []measure) *figure.Chart {
 		c := &figure.Chart{Title: title, X: quantity, Y: "productions"}
+		if slices.ContainsFunc(results, result.isGroup) { // A colour is then a group.
+			measures = measures[:1]
+		}
 		for _, r := range results {
 			for _, m := range measures {
 				if h := m.of(r.LCFRS); len(h) > 0 {

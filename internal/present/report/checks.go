@@ -15,18 +15,25 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/format/wording"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
 // These keep a small file from asking for a vast report.
 const (
-	maxExamples = 100       // in a list; analyze keeps 5
-	maxCells    = 1_000_000 // in a table
+	maxExamples   = 100           // in a list; analyze keeps 5
+	maxCells      = 1_000_000     // in a table
+	maxGroupCells = 20 * maxCells // in one that has all the groups
 )
 
 // A checker keeps the first thing that it finds wrong. It goes through a map by the
 // order of the keys, so that a file always gets the same error.
-type checker struct{ err error }
+type checker struct {
+	err error
+	// A table of all the results has, for each of the values in any histogram, at most so many cells across.
+	values map[int]bool
+	across int64
+}
 
 // require returns ok. The text says what is wrong if that is false.
 func (c *checker) require(ok bool, format string, args ...any) bool {
@@ -36,8 +43,17 @@ func (c *checker) require(ok bool, format string, args ...any) bool {
 	return ok
 }
 
-func checkAnalysis(a schemas.Analysis, s *schemas.Summary) error {
-	var c checker
+func checkAnalysis(a schemas.Analysis) error {
+	c := checker{values: map[int]bool{}}
+	c.analysis(a)
+	if groupBy, groups := groupsOf(a); c.err == nil && len(groupBy)+len(groups) > 0 {
+		c.groups(a, groupBy, groups)
+	}
+	return c.err
+}
+
+func (c *checker) analysis(a schemas.Analysis) {
+	_, s := a.Result()
 	least := min(s.Records, s.Rejected)
 	for _, in := range s.Inputs {
 		least = min(least, in.Records, in.Rejected, in.OtherLines)
@@ -51,7 +67,36 @@ func checkAnalysis(a schemas.Analysis, s *schemas.Summary) error {
 	default:
 		c.productions(a.LCFRS)
 	}
-	return c.err
+}
+
+func (c *checker) groups(a schemas.Analysis, groupBy []string, groups []group) {
+	_, whole := a.Result()
+	left, names := whole.Records, slices.Sorted(slices.Values(groupBy))
+	c.require(len(groups) <= record.MaxGroups, "%d groups are past the limit of %s", len(groups), wording.Count(record.MaxGroups))
+	for i := 0; i < len(groups) && c.err == nil; i++ {
+		g := groups[i]
+		c.require(len(names) > 0 && slices.Equal(slices.Sorted(maps.Keys(g.key)), names), "the key does not have the names in group_by")
+		for _, value := range g.key {
+			switch value.(type) {
+			case []any, map[string]any:
+				c.require(false, "the key has a list or an object")
+			}
+		}
+		if c.require(g.Analysis != schemas.Analysis{}, "there is no result") {
+			_, s := g.Result()
+			_, inner := groupsOf(g.Analysis)
+			c.require(s.Kind == whole.Kind && len(inner) == 0, "the result is of another kind, or has groups itself")
+			c.require(a.Rules == nil || slices.Equal(a.Rules.Objectives, g.Rules.Objectives), "the objectives are not those of the whole")
+			c.analysis(g.Analysis)
+			left -= s.Records
+			c.require(left >= 0, "the groups come to more than %d records", whole.Records)
+		}
+		if c.err != nil {
+			c.err = fmt.Errorf("in group %d, %w", i+1, c.err)
+		}
+	}
+	c.require(left == 0, "the groups have %d records, not %d", whole.Records-left, whole.Records)
+	c.require(int64(len(c.values))*c.across <= maxGroupCells, "the groups' tables are past the limit of %s cells", wording.Count(maxGroupCells))
 }
 
 // counts checks that each is of some of the records.
@@ -68,7 +113,7 @@ func (c *checker) histograms(records int64, histograms map[string]schemas.Histog
 		h, left := histograms[key], records
 		for _, value := range h.Values() {
 			c.require(value >= 0 && value <= math.MaxInt32 && h[value] > 0, "%s has a count of %d for %d", key, h[value], value)
-			left -= h[value]
+			left, c.values[value] = left-h[value], true
 			c.require(left >= 0, "%s counts more than %d records", key, records)
 		}
 	}
@@ -78,9 +123,11 @@ func (c *checker) total(records int64, key string, h schemas.Histogram) {
 	c.require(h.Total() == records, "%s counts %d records, not %d", key, h.Total(), records)
 }
 
-func (c *checker) size(examples, rows, columns int) {
+// size takes that of a table with some cells across for each of its values.
+func (c *checker) size(examples, values, across int) {
+	c.across += int64(across)
 	c.require(examples <= maxExamples, "%d examples are past the limit of %d", examples, maxExamples)
-	c.require(int64(rows)*int64(columns) <= maxCells, "a table is past the limit of %s cells", wording.Count(maxCells))
+	c.require(int64(values)*int64(across) <= maxCells, "a table is past the limit of %s cells", wording.Count(maxCells))
 }
 
 func (c *checker) rules(a *schemas.RuleAnalysis) {
@@ -132,7 +179,7 @@ func (c *checker) alignments(a *schemas.AlignmentAnalysis) {
 		values.Merge(row.PhraseRank)
 		values.Merge(row.LeastBranchingFactor)
 	}
-	c.size(len(a.Hardest), len(a.ByInput)+1, len(values)+5)
+	c.size(len(a.Hardest), len(values)+5, len(a.ByInput)+1)
 	for _, h := range a.Hardest {
 		err := checkMatching(&h.ExplainedPair)
 		c.require(err == nil, "in one of the hardest pairs, %w", err)

@@ -34,8 +34,8 @@ var (
 )
 
 func addProductions(d *document.Document, results []result) {
-	for _, r := range results {
-		if r.LCFRS.Sentences > 0 {
+	for _, r := range detailed(results) {
+		if r.LCFRS.Sentences > 0 && !r.isGroup() {
 			d.Add(r.note("Each occurrence in %s counts; a rejected record is a sentence.", wording.Counted(r.LCFRS.Sentences, "sentence")))
 		}
 		if n := r.LCFRS.Uncounted; n > 0 {
@@ -44,22 +44,22 @@ func addProductions(d *document.Document, results []result) {
 		if n := r.LCFRS.Lexical; n > 0 {
 			d.Add(r.note("The tables include the lexicon, which is %s of rank 0; the grammar itself has %s.", wording.Counted(n, "production"), wording.Count(r.Records-n)))
 		}
-		if r.LCFRS.Weight != "" {
+		if r.LCFRS.Weight != "" && !r.isGroup() {
 			d.Add(r.note("Each production counts as often as its count says."))
 		}
 	}
 	if addIfEmpty(d, results, "productions") {
 		return
 	}
-	d.Add(measured("Productions by rank", "rank", results, rankMeasures),
+	addCompared(d, results, measured("Productions by rank", "rank", results, rankMeasures),
 		measured("Productions by fan-out (Gómez-Rodríguez et al. 2009)", "fan-out", results, fanOutMeasures),
 		measured("Productions by parsing complexity, once binarized", "complexity", results, complexityMeasures))
-	for _, r := range results {
+	for _, r := range wholes(results) {
 		if len(r.LCFRS.Complexity.Unproven)+len(r.LCFRS.UnprovenFanOut) > 0 {
 			d.Add(r.note("Unproven is the best found before the search gave up; --max-work lets it go on."))
 		}
 	}
-	for _, r := range results {
+	for _, r := range detailed(results) {
 		if len(r.LCFRS.Hardest) > 0 {
 			d.Add(hardestShapes(r))
 		}

@@ -13,7 +13,7 @@ import (
 )
 
 func addRules(d *document.Document, results []result) {
-	for _, r := range results {
+	for _, r := range wholes(results) {
 		if r.Rules.Weight != "" {
 			d.Add(r.note("Each rule counts as often as its column %q says.", r.Rules.Weight))
 		}
@@ -21,16 +21,16 @@ func addRules(d *document.Document, results []result) {
 	if addIfEmpty(d, results, "rules") {
 		return
 	}
-	d.Add(totals(results), ranks(results), branchingFactors(results))
+	addCompared(d, results, totals(results), ranks(results), branchingFactors(results))
 	hard := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return nonBinarizable(r) == 0 })
 	if len(hard) == 0 {
 		d.Add(document.Note{Text: "Every rule is binarizable, so there is no table of complexities.", Apart: true})
 		return
 	}
-	d.Add(complexities(hard))
+	addCompared(d, hard, complexities(hard))
 	addApproximations(d, hard)
-	addComplexityNotes(d, hard)
-	for _, r := range hard {
+	addComplexityNotes(d, detailed(hard))
+	for _, r := range detailed(hard) {
 		a := r.Rules
 		d.Add(examples(r.says("Most frequent non-binarizable permutations"), a.MostFrequent, a.Objectives),
 			examples(r.says("Most costly non-binarizable permutations, by %s", a.Objectives[0]), a.MostCostly, a.Objectives))
@@ -48,36 +48,47 @@ func ruleHighlights(r result) document.Highlights {
 	}
 }
 
+// totals has a note on each row, but where groups need the room.
 func totals(results []result) *document.Table {
 	t := &document.Table{Title: "Totals", Columns: columns("<(which)")}
-	all, monotone, binarizable, hard := []any{"rules"}, []any{"monotone"}, []any{"binarizable"}, []any{"non-binarizable"}
-	straight, inverted, split := []any{"straight"}, []any{"inverted"}, false
+	heads, grouped := []string{"(rules)", "(share)", "<(note)"}, slices.ContainsFunc(results, result.isGroup)
+	if grouped {
+		heads = heads[:2]
+	}
 	for _, r := range results {
-		a, distinct := r.Rules, ""
-		if nonBinarizable(r) > 0 {
-			distinct = "with " + wording.Counted(a.DistinctNonBinarizable, "distinct permutation")
-		}
-		t.Columns = append(t.Columns, columnsUnder(r.groups(), "(rules)", "(share)", "<(note)")...)
-		all = append(all, count(a.Records), "", "")
-		monotone = append(monotone, count(a.Monotone), shareOf(a.Monotone, a.Records), "straight or inverted")
-		if a.Straight == nil {
-			straight, inverted = append(straight, "", "", ""), append(inverted, "", "", "")
-		} else {
-			split = true
-			straight = append(straight, count(*a.Straight), shareOf(*a.Straight, a.Records), "ascending, or of rank 0 or 1")
-			inverted = append(inverted, count(*a.Inverted), shareOf(*a.Inverted, a.Records), "descending")
-		}
-		binarizable = append(binarizable, count(a.Binarizable), shareOf(a.Binarizable, a.Records), "")
-		hard = append(hard, count(nonBinarizable(r)), shareOf(nonBinarizable(r), a.Records), distinct)
+		t.Columns = append(t.Columns, columnsUnder(r.groups(), heads...)...)
 	}
-	t.Add(all...)
-	t.Add(monotone...)
-	if split {
-		t.Add(straight...)
-		t.Add(inverted...)
+	add := func(name string, of func(result) []cell) {
+		row := []cell{{Text: name}}
+		for _, r := range results {
+			cells := make([]cell, len(heads))
+			copy(cells, of(r))
+			row = append(row, cells...)
+		}
+		t.Rows = append(t.Rows, row)
 	}
-	t.Add(binarizable...)
-	t.Add(hard...)
+	part := func(r result, n *int64, note string) []cell {
+		if n == nil {
+			return nil
+		}
+		return []cell{count(*n), shareOf(*n, r.Records), {Text: note}}
+	}
+	add("rules", func(r result) []cell { return []cell{count(r.Records)} })
+	add("monotone", func(r result) []cell { return part(r, &r.Rules.Monotone, "straight or inverted") })
+	if slices.ContainsFunc(results, func(r result) bool { return r.Rules.Straight != nil }) {
+		add("straight", func(r result) []cell { return part(r, r.Rules.Straight, "ascending, or of rank 0 or 1") })
+		add("inverted", func(r result) []cell { return part(r, r.Rules.Inverted, "descending") })
+	}
+	add("binarizable", func(r result) []cell { return part(r, &r.Rules.Binarizable, "") })
+	add("non-binarizable", func(r result) []cell {
+		if n := nonBinarizable(r); n > 0 {
+			return part(r, &n, "with "+wording.Counted(r.Rules.DistinctNonBinarizable, "distinct permutation"))
+		}
+		return part(r, new(int64), "")
+	})
+	if grouped {
+		add("of those, distinct permutations", func(r result) []cell { return []cell{count(r.Rules.DistinctNonBinarizable)} })
+	}
 	return t
 }
 

@@ -12,9 +12,9 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// MaxSavedBytes is the largest saved result. Only its list of input files can grow
-// large, and this leaves room for 100,000 of them.
-const MaxSavedBytes = 32 << 20
+// MaxSavedBytes is the largest saved result. Only its lists of input files and of groups can grow
+// large. This leaves room for 100,000 files, and for 100 KB in each of the most groups that there can be.
+const MaxSavedBytes = 256 << 20
 
 // ErrNoAnalysis is the error for a file of another kind.
 var ErrNoAnalysis = errors.New("not a result that 'rulefold analyze' saved, with --json or --report FILE.json, or that any job did with --result")
@@ -90,14 +90,14 @@ func decodeAnalysis(data []byte) (a schemas.Analysis, err error) {
 	default:
 		return a, ErrNoAnalysis
 	}
-	result, summary := a.Result()
+	result, _ := a.Result()
 	if err := unmarshal(data, result); err != nil {
 		return schemas.Analysis{}, err
 	}
 	if a.Rules != nil && a.Rules.Objectives == nil {
 		a.Rules.Objectives = slices.Sorted(maps.Keys(a.Rules.Complexity))
 	}
-	if err := checkAnalysis(a, summary); err != nil {
+	if err := checkAnalysis(a); err != nil {
 		return schemas.Analysis{}, fmt.Errorf("the result is damaged: %w", err)
 	}
 	return a, nil

@@ -32,6 +32,7 @@ func addSummary(d *document.Document, r result) {
 	if len(r.Inputs) > 0 {
 		d.Add(inputs(r.Kind, r.Inputs))
 	}
+	addBase(d, r)
 	if out := r.Output; out != nil {
 		how := nonEmpty(out.Format, out.Compression)
 		if out.Shards > 0 {
@@ -45,6 +46,25 @@ func addSummary(d *document.Document, r result) {
 	if r.Synthetic != "" {
 		d.Add(r.note("Synthetic data, from: %s", wording.Escape(r.Synthetic)))
 	}
+}
+
+// addBase says if any permutations were not read as rulefold writes them.
+func addBase(d *document.Document, r result) {
+	fromZero := slices.DeleteFunc(slices.Clone(r.Inputs), func(in schemas.Input) bool { return in.Base == nil || *in.Base != 0 })
+	if r.Kind == schemas.RuleSchema && len(fromZero) > 0 {
+		d.Add(r.note("The permutations in %s were read as counting from 0.", someFiles(fromZero)))
+	}
+}
+
+// someFiles names the first, and counts any others.
+func someFiles(inputs []schemas.Input) string {
+	switch len(inputs) {
+	case 0:
+		return ""
+	case 1:
+		return wording.Escape(inputs[0].File)
+	}
+	return someFiles(inputs[:1]) + " and " + wording.Counted(int64(len(inputs)-1), "more file")
 }
 
 func inputs(kind string, all []schemas.Input) *document.Table {
@@ -64,7 +84,7 @@ func inputs(kind string, all []schemas.Input) *document.Table {
 	}
 	for _, in := range shown {
 		reading := cmp.Or(wording.Escape(in.ScoreScale), "-")
-		if in.Base != nil {
+		if in.Base != nil && kind != schemas.RuleSchema {
 			reading = fmt.Sprint(*in.Base)
 		}
 		t.Add(wording.Escape(in.File), wording.Escape(nonEmpty(in.Format, in.Compression, in.Encoding)), reading, count(in.Records), count(in.Rejected), count(in.OtherLines))
