@@ -2,10 +2,12 @@ package transforms
 
 import (
 	"context"
+	"runtime"
 	"slices"
 	"sync"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/strategy"
@@ -181,14 +183,35 @@ type ruleTables struct {
 
 func (c *ruleTables) conclude(ctx context.Context, e *ended) (*schemas.RuleAnalysis, error) {
 	sum := run.Sum(e.results, c.Tallies...)
-	var texts input.StoredTexts
-	defer texts.Close()
-	if err := tally.Illustrate(sum, e.examples(ctx, &texts)); err != nil {
+	if err := e.illustrate(ctx, tally.Examples(sum)); err != nil {
 		return nil, err
 	}
 	return tabulate(e, record.Rules, c.GroupBy, sum, func(t *tally.Rules, _ tally.Accounts) (*schemas.RuleAnalysis, error) {
 		return t.Analysis(c.Objectives, e), nil
 	})
+}
+
+// illustrate gives some examples the texts that the tables are to show. Those of many groups are on
+// hundreds of a Parquet file's pages, so each core takes a stretch of them.
+func (e *ended) illustrate(ctx context.Context, examples []*tally.Occurrences) error {
+	const leastStretch = 32
+	var g errgroup.Group
+	for stretch := range slices.Chunk(examples, max(leastStretch, len(examples)/runtime.GOMAXPROCS(0)+1)) {
+		g.Go(func() error {
+			var texts input.StoredTexts
+			defer texts.Close()
+			fetch := e.examples(ctx, &texts)
+			for _, o := range stretch {
+				_, text, err := fetch(*o)
+				if err != nil {
+					return err
+				}
+				o.Text = []byte(text)
+			}
+			return nil
+		})
+	}
+	return g.Wait()
 }
 
 type countStep struct{}

@@ -29,7 +29,7 @@ func decodeNumbers(dst []int32, b []byte) []int32 {
 func lineKey(line int64) []byte { return binary.BigEndian.AppendUint64(nil, uint64(line)) }
 
 func encodeComplexity(complexity []schemas.Complexity) []byte {
-	var b []byte
+	b := make([]byte, 0, 3*len(complexity))
 	for _, c := range complexity {
 		b = appendNumbers(b, []int32{int32(c.Optimal), int32(c.Unproven), int32(c.CKYMin)})
 	}

@@ -13,99 +13,92 @@ import (
 
 // Rules is the tally of some of the rules. Its zero value is that of none.
 type Rules struct {
-	Straight, Inverted                          int64
-	Rank, NonBinarizableByRank, BranchingFactor schemas.Histogram
+	Histograms sparse
 
 	// The rest is about non-binarizable permutations, each of which is in just
 	// one of the tallies that get merged.
 	Distinct         int64
-	Complexity       []schemas.ComplexityTable // by objective
 	Frequent, Costly []Hard
 }
 
-// A Hard is a non-binarizable permutation, with all that is known about it.
+// The histograms of rules. Those of each objective follow.
+const (
+	byOrder = iota
+	byRank
+	hardByRank
+	byFactor
+	byObjective
+)
+
+// The histograms of an objective. The first are by cost, and the last counts the rules
+// whose cost in one of those is the proven optimum.
+const (
+	optimal = iota
+	unproven
+	ckyMin
+	ckySource
+	ckyTarget
+	asGood
+	perObjective
+)
+
+// A Hard is a non-binarizable permutation, with what an example says of it.
 type Hard struct {
-	Perm            []int32
-	Occurrences     Occurrences
-	BranchingFactor int
-	Costs           []strategy.Comparison // by objective
+	Perm        []int32
+	Occurrences Occurrences
+	// Cost is under the first objective. Complexity has all, encoded.
+	BranchingFactor, Cost int
+	Complexity            []byte
 }
 
-// addHard counts the rules that have one non-binarizable permutation. It keeps
-// no reference to h's slices.
-func (t *Rules) addHard(h Hard) {
-	n := h.Occurrences.Count
-	t.Distinct++
-	t.Rank.Add(len(h.Perm), n)
-	t.NonBinarizableByRank.Add(len(h.Perm), n)
-	t.BranchingFactor.Add(h.BranchingFactor, n)
-	t.reserve(len(h.Costs))
-	for i, c := range h.Costs {
-		addCosts(&t.Complexity[i], c, n)
+// oneHard fills in the histograms of a single non-binarizable rule.
+func (s *sparse) oneHard(rank, factor int, costs []strategy.Comparison) {
+	s.Cells, s.Counts = s.Cells[:0], s.Counts[:0]
+	s.add(byRank, rank, 1)
+	s.add(hardByRank, rank, 1)
+	s.add(byFactor, factor, 1)
+	for i, c := range costs {
+		first := byObjective + i*perObjective
+		found := [asGood]int{ckyMin: c.CKYMin, ckySource: c.CKY[strategy.Source], ckyTarget: c.CKY[strategy.Target]}
+		if c.Proven {
+			found[optimal] = c.Cost
+		} else {
+			found[unproven] = c.Cost
+		}
+		for method, cost := range found {
+			if cost > 0 { // CKY has none for a rule that is too long.
+				s.add(first+method, cost, 1)
+			}
+			if method >= ckyMin && c.Proven && cost == c.Cost {
+				s.add(first+asGood, method, 1)
+			}
+		}
 	}
+}
+
+// addHard counts the rules that have one non-binarizable permutation, given the histograms of one
+// of them. It keeps no reference to h's permutation or text.
+func (t *Rules) addHard(h Hard, one sparse) {
+	t.Distinct++
+	t.Histograms.merge(one, h.Occurrences.Count)
 	t.Frequent = ranking.Offer(t.Frequent, examples, h, byCount, Hard.clone)
 	t.Costly = ranking.Offer(t.Costly, examples, h, byCost, Hard.clone)
 }
 
-// addCosts counts n rules that have the same costs.
-func addCosts(table *schemas.ComplexityTable, c strategy.Comparison, n int64) {
-	if c.Proven {
-		table.Optimal.Add(c.Cost, n)
-	} else {
-		table.Unproven.Add(c.Cost, n)
-	}
-	approximate := func(cost int, costs *schemas.Histogram, asGood *int64) {
-		if cost > 0 { // or else the rules are too long for CKY
-			costs.Add(cost, n)
-		}
-		if c.Proven && cost == c.Cost {
-			*asGood += n
-		}
-	}
-	approximate(c.CKYMin, &table.CKYMin, &table.AsGood.CKYMin)
-	approximate(c.CKY[strategy.Source], &table.CKYSource, &table.AsGood.CKYSource)
-	approximate(c.CKY[strategy.Target], &table.CKYTarget, &table.AsGood.CKYTarget)
-}
-
-func mergeCosts(table *schemas.ComplexityTable, other schemas.ComplexityTable) {
-	table.Optimal.Merge(other.Optimal)
-	table.Unproven.Merge(other.Unproven)
-	table.CKYMin.Merge(other.CKYMin)
-	table.CKYSource.Merge(other.CKYSource)
-	table.CKYTarget.Merge(other.CKYTarget)
-	table.AsGood.CKYMin += other.AsGood.CKYMin
-	table.AsGood.CKYSource += other.AsGood.CKYSource
-	table.AsGood.CKYTarget += other.AsGood.CKYTarget
-}
-
 // Merge adds other to t.
 func (t *Rules) Merge(other Rules) {
-	t.Straight += other.Straight
-	t.Inverted += other.Inverted
-	t.Rank.Merge(other.Rank)
-	t.NonBinarizableByRank.Merge(other.NonBinarizableByRank)
-	t.BranchingFactor.Merge(other.BranchingFactor)
+	t.Histograms.merge(other.Histograms, 1)
 	t.Distinct += other.Distinct
-	t.reserve(len(other.Complexity))
-	for i, table := range other.Complexity {
-		mergeCosts(&t.Complexity[i], table)
-	}
 	for _, h := range other.Frequent {
-		t.Frequent = ranking.Offer(t.Frequent, examples, h, byCount, Hard.clone)
+		t.Frequent = ranking.Offer(t.Frequent, examples, h, byCount, nil)
 	}
 	for _, h := range other.Costly {
-		t.Costly = ranking.Offer(t.Costly, examples, h, byCost, Hard.clone)
-	}
-}
-
-func (t *Rules) reserve(objectives int) {
-	for len(t.Complexity) < objectives {
-		t.Complexity = append(t.Complexity, schemas.ComplexityTable{CKYSource: schemas.Histogram{}, CKYTarget: schemas.Histogram{}, AsGood: new(schemas.AsGood)})
+		t.Costly = ranking.Offer(t.Costly, examples, h, byCost, nil)
 	}
 }
 
 func (h Hard) clone() Hard {
-	h.Perm, h.Costs, h.Occurrences.Text = slices.Clone(h.Perm), slices.Clone(h.Costs), slices.Clone(h.Occurrences.Text)
+	h.Perm, h.Occurrences.Text = slices.Clone(h.Perm), slices.Clone(h.Occurrences.Text)
 	return h
 }
 
@@ -114,7 +107,7 @@ func byCount(a, b Hard) int {
 }
 
 func byCost(a, b Hard) int {
-	return cmp.Or(cmp.Compare(b.Costs[0].Cost, a.Costs[0].Cost), a.Occurrences.compare(b.Occurrences))
+	return cmp.Or(cmp.Compare(b.Cost, a.Cost), a.Occurrences.compare(b.Occurrences))
 }
 
 // A Counter counts the binarizable rules of one split.
@@ -128,16 +121,14 @@ type ruleCounts struct {
 	byOrder [3]int64
 }
 
-// An order is that of a permutation's numbers.
-type order uint8
-
+// The orders that a permutation's numbers can be in.
 const (
-	mixed order = iota
+	mixed = iota
 	straight
 	inverted
 )
 
-func orderOf(p perm.Perm) order {
+func orderOf(p perm.Perm) uint8 {
 	switch {
 	case !p.Monotone():
 		return mixed
@@ -149,7 +140,7 @@ func orderOf(p perm.Perm) order {
 
 // Add counts those rules of a batch that [Factor] has found to be binarizable.
 func (c *Counter) Add(b *record.RuleBatch) {
-	orders := make([]order, b.Distinct)
+	orders := make([]uint8, b.Distinct)
 	for code := range orders {
 		orders[code] = orderOf(b.Permutations.At(code))
 	}
@@ -163,61 +154,66 @@ func (c *Counter) Add(b *record.RuleBatch) {
 
 // Tally returns that of the rules counted.
 func (c *Counter) Tally() Grouped[Rules] {
-	return collect(c.groups, c.Split, func(counts *ruleCounts) Rules {
-		t := Rules{Straight: counts.byOrder[straight], Inverted: counts.byOrder[inverted], Rank: counts.rank.histogram()}
-		for rank, n := range t.Rank {
-			t.BranchingFactor.Add(min(rank, 2), n)
+	return collect(c.groups, c.Split, func(counts *ruleCounts) (t Rules) {
+		t.Histograms.add(byOrder, straight, counts.byOrder[straight])
+		t.Histograms.add(byOrder, inverted, counts.byOrder[inverted])
+		for rank, n := range counts.rank {
+			if n > 0 {
+				t.Histograms.add(byRank, rank, n)
+				t.Histograms.add(byFactor, min(rank, 2), n)
+			}
 		}
 		return t
 	})
 }
 
-// Illustrate gives each example of the whole and of the groups the text that the tables are to show.
-// It asks for those in the order of the input, since they may be all over a large file.
-func Illustrate(g Grouped[Rules], text func(Occurrences) (schemas.Location, string, error)) error {
+// Examples returns those of the whole and of the groups, in the order of the input.
+func Examples(g Grouped[Rules]) (all []*Occurrences) {
 	lists := [][]Hard{g.Whole.Frequent, g.Whole.Costly}
 	for _, group := range g.Groups {
 		lists = append(lists, group.Tally.Frequent, group.Tally.Costly)
 	}
-	var all []*Occurrences
 	for _, list := range lists {
 		for i := range list {
 			all = append(all, &list[i].Occurrences)
 		}
 	}
 	slices.SortFunc(all, func(a, b *Occurrences) int { return a.compare(*b) })
-	for _, o := range all {
-		_, shown, err := text(*o)
-		if err != nil {
-			return err
-		}
-		o.Text = []byte(shown)
-	}
-	return nil
+	return all
 }
 
-// Analysis returns the tables of a tally that has been through [Illustrate], with only Records in their summary.
+// Analysis returns the tables, with only Records in their summary. It takes the examples' texts as they are.
 func (t Rules) Analysis(objectives []string, accounts Accounts) *schemas.RuleAnalysis {
-	t.reserve(len(objectives))
+	of := t.Histograms.histogram
+	orders, ranks, hard := of(byOrder), of(byRank), of(hardByRank)
 	a := &schemas.RuleAnalysis{
-		Summary:                schemas.Summary{Records: t.Rank.Total()},
+		Summary:                schemas.Summary{Records: ranks.Total()},
 		Version:                schemas.AnalysisVersion,
-		Binarizable:            t.Rank.Total() - t.NonBinarizableByRank.Total(),
-		Monotone:               t.Straight + t.Inverted,
-		Straight:               &t.Straight,
-		Inverted:               &t.Inverted,
-		Rank:                   t.Rank,
-		NonBinarizableByRank:   t.NonBinarizableByRank,
-		BranchingFactor:        t.BranchingFactor,
+		Binarizable:            ranks.Total() - hard.Total(),
+		Monotone:               orders.Total(),
+		Straight:               new(orders[straight]),
+		Inverted:               new(orders[inverted]),
+		Rank:                   ranks,
+		NonBinarizableByRank:   hard,
+		BranchingFactor:        of(byFactor),
 		Objectives:             objectives,
-		Complexity:             byName(objectives, t.Complexity),
+		Complexity:             map[string]schemas.ComplexityTable{},
 		DistinctNonBinarizable: t.Distinct,
+	}
+	for i, name := range objectives {
+		first := byObjective + i*perObjective
+		good := of(first + asGood)
+		a.Complexity[name] = schemas.ComplexityTable{
+			Optimal: of(first + optimal), Unproven: of(first + unproven),
+			CKYMin: of(first + ckyMin), CKYSource: of(first + ckySource), CKYTarget: of(first + ckyTarget),
+			AsGood: &schemas.AsGood{CKYMin: good[ckyMin], CKYSource: good[ckySource], CKYTarget: good[ckyTarget]},
+		}
 	}
 	var all []schemas.Example
 	for _, h := range slices.Concat(t.Frequent, t.Costly) {
 		all = append(all, schemas.Example{
 			Permutation: h.Perm, Count: h.Occurrences.Count, BranchingFactor: h.BranchingFactor,
-			Complexity: byName(objectives, Complexities(h.Costs)), First: accounts.Locate(h.Occurrences.Split, h.Occurrences.Line), Rule: string(h.Occurrences.Text),
+			Complexity: byName(objectives, decodeComplexity(h.Complexity)), First: accounts.Locate(h.Occurrences.Split, h.Occurrences.Line), Rule: string(h.Occurrences.Text),
 		})
 	}
 	// Empty lists are not nil, so that in JSON they are not null.

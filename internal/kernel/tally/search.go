@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/rulefold/rulefold/algo/perm"
+	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/record"
 )
 
@@ -157,19 +158,27 @@ func (p *Range) gather(ctx context.Context, sum *Occurrences, verdict []byte) er
 // SearchRules finds the complexity of each distinct permutation, and tallies the rules that have it.
 // With verdicts, it sends each rule's complexity to its split.
 func (s *Searcher) SearchRules(ctx context.Context, p *Range, verdicts bool) (Grouped[Rules], error) {
-	var factorizer perm.Factorizer
-	var h Hard
+	var (
+		factorizer perm.Factorizer
+		h          Hard
+		one        sparse
+		costs      []strategy.Comparison
+	)
 	count := func(t *Rules, o Occurrences) {
 		h.Occurrences = o
-		t.addHard(h)
+		t.addHard(h, one)
 	}
 	factor := func(p []int32) int { return factorizer.Factor(p).BranchingFactor() }
 	return searchRange(ctx, p, factor, func(permutation []int32, factor int) (found finding[Rules], err error) {
-		found.count, h.Perm, h.BranchingFactor = count, permutation, factor
-		if h.Costs, err = s.Compare(ctx, h.Perm, h.Costs[:0]); verdicts {
-			found.verdict = encodeComplexity(Complexities(h.Costs))
+		if costs, err = s.Compare(ctx, permutation, costs[:0]); err != nil {
+			return found, err
 		}
-		return found, err
+		h = Hard{Perm: permutation, BranchingFactor: factor, Cost: costs[0].Cost, Complexity: encodeComplexity(Complexities(costs))}
+		one.oneHard(len(permutation), factor, costs)
+		if found.count = count; verdicts {
+			found.verdict = h.Complexity
+		}
+		return found, nil
 	})
 }
 
