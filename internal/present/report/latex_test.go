@@ -76,6 +76,17 @@ func TestLaTeXFitsLargeTables(t *testing.T) {
 	}
 }
 
+func TestLaTeXFitsGroups(t *testing.T) {
+	for _, name := range fixtures {
+		keys := append(numbers(100), nil, "", strings.Join(hostile, ""))
+		for _, keys := range [][]any{keys[101:], keys} {
+			if text := compile(t, render(t, ".tex", decode(t, "", grouped(t, name, keys...)))); !strings.Contains(text, "[U+65E5]") {
+				t.Errorf("the pages on %d groups of %s lack the last:\n%s", len(keys), name, text)
+			}
+		}
+	}
+}
+
 func TestTextStaysTextInPDF(t *testing.T) {
 	text := textOfPDF(t, render(t, ".pdf", saying(t, `) Tj \input <b> 日`+"\x1b")...))
 	for _, want := range []string{`) Tj \input <b> \u65e5\x1b`, "Synthetic data", "among all permutations", "phrase rank", "fan-out"} {

@@ -40,6 +40,7 @@ func TestPageInChromium(t *testing.T) {
 	pages := map[string]string{"hostile": render(t, ".html", saying(t, strings.Join(hostile, "")+strings.Repeat("w", 300))...)}
 	for _, name := range fixtures {
 		pages[name] = render(t, ".html", decode(t, name, fixture(t, name)))
+		pages[name+" in groups"] = render(t, ".html", decode(t, name, grouped(t, name, append(numbers(12), strings.Join(hostile, ""))...)))
 	}
 	b := startBrowser(t)
 	for name, page := range pages {

@@ -50,8 +50,8 @@ func render(t *testing.T, extension string, results ...schemas.SavedAnalysis) st
 
 // rewrite returns a JSON text with each value, from the leaves up, replaced by what
 // change makes of it. A value's key is that of the nearest object.
-func rewrite(t *testing.T, text string, change func(key string, value any) any) string {
-	t.Helper()
+func rewrite(tb testing.TB, text string, change func(key string, value any) any) string {
+	tb.Helper()
 	var walk func(key string, value any) any
 	walk = func(key string, value any) any {
 		switch v := value.(type) {
@@ -67,9 +67,9 @@ func rewrite(t *testing.T, text string, change func(key string, value any) any) 
 		return change(key, value)
 	}
 	var root any
-	check(t, json.Unmarshal([]byte(text), &root))
+	check(tb, json.Unmarshal([]byte(text), &root))
 	data, err := json.Marshal(walk("", root))
-	check(t, err)
+	check(tb, err)
 	return string(data)
 }
 

@@ -52,7 +52,7 @@ func TestBadResultsAreRefused(t *testing.T) {
 		{fixture(t, "rules")[:100], "not one JSON value: at byte 100"},
 		{fixture(t, "rules") + fixture(t, "rules"), "not one JSON value"},
 		{`{"a":` + strings.Repeat("[", 100_000), "not one JSON value"},
-		{"{" + strings.Repeat(" ", report.MaxSavedBytes), "past the limit"},
+		{strings.Repeat("{", report.MaxSavedBytes+1), "past the limit"},
 		{edit("rules", `"records":4`, `"records":"4"`), "cannot have a JSON string"},
 		{edit("rules", `"records":4`, `"records":5`), "rank counts 4 records, not 5"},
 		{edit("rules", `"monotone":2`, `"monotone":-2`), "monotone is -2"},
@@ -136,6 +136,7 @@ func FuzzDecode(f *testing.F) {
 	}
 	for _, name := range fixtures {
 		f.Add(fixture(f, name))
+		f.Add(grouped(f, name, "de", 1, nil))
 	}
 	f.Fuzz(func(t *testing.T, text string) { renderIfAccepted(t, text, ".html", ".md", ".csv", ".tex", ".svg") })
 }
