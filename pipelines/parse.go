@@ -28,7 +28,7 @@ type ParseOptions struct {
 // (Kuhn 2005). For a pair that has none, it writes the reason.
 func Parse(ctx context.Context, o ParseOptions) (*schemas.Parsing, error) {
 	format, err := formatOf(o.Output)
-	if err := cmp.Or(err, usage.Choice("--to", cmp.Or(format, output.PairFormatOf(o.Output.Path)), alignfmt.Multitrees.Name, output.JSONLines, input.Parquet)); err != nil {
+	if err := cmp.Or(err, usage.Choice("--to", cmp.Or(format, output.PairFormatOf(o.Output.Path)), alignfmt.Multitrees.Name, alignfmt.JSONLines, input.Parquet)); err != nil {
 		return nil, err
 	}
 	if o.Grammar.Path == "" {

@@ -18,6 +18,13 @@ const (
 	SyntheticKey = "rulefold.synthetic"
 )
 
+// The columns that say where a row came from: its file, and its row or line there, from 1. They come last
+// in an annotated file, and in any other that was made from a user's table.
+const (
+	FileColumn = "input_file"
+	RowColumn  = "input_row"
+)
+
 // The schema name and version of files whose rows are a [Rule].
 const (
 	RuleSchema  = "rules"
@@ -65,7 +72,7 @@ type Frequency struct {
 }
 
 // A Weight is how often a rule was counted. It comes first in an annotated file
-// of rules that were counted by a column.
+// of records that were counted by a column.
 type Weight struct {
 	Weight int64 `parquet:"weight"`
 }

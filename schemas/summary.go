@@ -31,7 +31,7 @@ type Input struct {
 	Compression string `json:"compression,omitempty"`
 	Encoding    string `json:"encoding,omitempty"`
 	ScoreScale  string `json:"score_scale,omitempty"`
-	// Base is the index that its links give the first word, where that is known.
+	// Base is the index that its links give the first word, where that is known. It is 0 for permutations that count from there.
 	Base     *int  `json:"base,omitempty"`
 	Records  int64 `json:"records"`
 	Rejected int64 `json:"rejected"`
@@ -54,6 +54,8 @@ type Output struct {
 	// UnmetLimits says why the tool of its format could not use it as it is, and which
 	// setting to change.
 	UnmetLimits []string `json:"unmet_limits,omitempty"`
+	// Renamed has the name in the output of each of the input's columns that could not keep its own.
+	Renamed map[string]string `json:"renamed,omitempty"`
 	// Lexicon is the file beside an LCFRS that has its lexical productions, if its
 	// format keeps those apart. They are not among its Records.
 	Lexicon        string `json:"lexicon,omitempty"`

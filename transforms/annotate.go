@@ -48,9 +48,9 @@ func AnnotateRules(s beam.Scope, searched Searched) (Rules, error) {
 	s = s.Scope("AnnotateRules")
 	searched.how.Verdicts, f.need.Detail = true, max(f.need.Detail, input.Permutations)
 	f.Reading.Uncut = true // A piece could not wait for its verdicts without its text.
-	f.need = &input.Need{Detail: input.Whole, Phase: progress.Writing}
+	f.need = &input.Need{Detail: input.Whole, Again: true, Phase: progress.Writing}
 	w := f.job.work
-	splits := run.Join[input.Split](s, w, tally.SearchPartitions, tally.SearchPartitions+maxSplits, f.splits(s, f.job.ready(), splitter{}), stagesOf(searched.rounds)...)
+	splits := run.Join[input.Split](s, w, tally.SearchPartitions, tally.SearchPartitions+maxSplits, f.splitsAgain(s), stagesOf(searched.rounds)...)
 	f.stream, f.factored = run.Begin(s, w, "Annotate", &annotateStep{How: searched.how, Need: f.need}, splits).Out, false
 	f.Columns.Annotated, f.Columns.Objectives, f.Columns.Weighted = true, searched.how.Objectives, f.source.first().Weight != ""
 	return Rules{f}, nil

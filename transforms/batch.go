@@ -9,6 +9,7 @@ import (
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/scfg"
+	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/run"
 	"github.com/rulefold/rulefold/schemas"
@@ -52,12 +53,12 @@ func (b Batch[R]) Keep(test func(R) bool) Batch[R] {
 	case *record.PairBatch:
 		test := any(test).(func(Pair) bool)
 		b.rows = rows.Keep(func(p *record.Pair) bool {
-			return test(Pair{p.ID, p.Source, p.Target, p.Links, p.Verdict, Place{rows.Split(), p.Line}})
+			return test(Pair{p.ID, p.Source, p.Target, p.Links, p.Verdict, Place{rows.Split(), p.Line}, &p.Row})
 		})
 	case *record.ProductionBatch:
 		test := any(test).(func(Production) bool)
 		b.rows = rows.Keep(func(p *record.Production) bool {
-			return test(Production{&p.Production, p.Count, Place{rows.Split(), p.Line}})
+			return test(Production{&p.Production, p.Count, Place{rows.Split(), p.Line}, &p.Row})
 		})
 	}
 	return b
@@ -86,14 +87,19 @@ func (c Collection[R]) Locate(p Place) (schemas.Location, error) {
 
 // A Pair is a sentence pair. A side is nil if its file does not have its words.
 type Pair struct {
-	// ID is the number that its file gives it, or else its place there, from 1.
+	// ID is the number that its file gives it, or else its place there, from 1. It is -1 for a null.
 	ID             int64
 	Source, Target []string
 	Links          []alignment.Link
 	// Verdict is there after [AnnotatePairs].
 	Verdict *schemas.PairVerdict
 	Place   Place
+
+	row *record.Row
 }
+
+// Column is as for a [Rule].
+func (p Pair) Column(name string) (value any, ok bool) { return input.Value(p.row, name) }
 
 // A Production is one of an LCFRS.
 type Production struct {
@@ -101,7 +107,12 @@ type Production struct {
 	// Weight is as it was written, and 1 if it is empty.
 	Weight string
 	Place  Place
+
+	row *record.Row
 }
+
+// Column is as for a [Rule].
+func (p Production) Column(name string) (value any, ok bool) { return input.Value(p.row, name) }
 
 // A Rule is a synchronous rule. It has methods, since most tests need little of it.
 type Rule struct {
@@ -167,6 +178,13 @@ func (r Rule) Count() int64 {
 	}
 	return cmp.Or(r.row.StoredCount, r.row.Merged.Count, 1)
 }
+
+// Column returns what the rule's row of Parquet has in one of your own columns, or the key of a Hive folder, and
+// reports whether there is such a column. A dot reaches into a struct. A virtual or an extracted rule has none.
+//
+// The value is nil for a null, or a bool, an int64, a uint64, a float64, a string, a []byte, a json.Number for a decimal,
+// a time.Time for a date or a timestamp, a time.Duration for a time of day, a []any, or a map[string]any for a struct or a map.
+func (r Rule) Column(name string) (value any, ok bool) { return input.Value(&r.row.Row, name) }
 
 // Place returns where the rule was read.
 func (r Rule) Place() Place { return Place{r.tools.batch.Split(), r.row.Line} }

@@ -64,6 +64,7 @@ func (c Collection[R]) apply(s beam.Scope, name string, fn any) Collection[R] {
 func (c Collection[R]) userFlow() flow {
 	f := c.flow
 	f.needWhole()
+	f.need.Cells = f.need.Cells || !f.Derived
 	if f.job.opaque, f.Filtered = true, true; f.lexicon.End > 0 {
 		f.job.err = cmp.Or(f.job.err, errors.New("these productions have their lexicon apart, where your function would not see it; apply that before they are made for an output"))
 	}

@@ -99,6 +99,7 @@ func (c *commit) end(l lineage) (e *ended, err error) {
 		}
 		if later == nil {
 			e.accounts.WarnOfBlankEnds(c.warn)
+			e.accounts.WarnOfContradictions(c.warn)
 		}
 		if err := e.accounts.CheckFormats(); err != nil {
 			return nil, err

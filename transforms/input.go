@@ -31,7 +31,7 @@ type Input struct {
 	// output's name and ".rejects", if there is an output and a bad record.
 	Rejects string `flag:"-"`
 
-	// Alignments are options that only those have. Setting any of them says
+	// Alignments are options that only those have. Setting any of them but Base says
 	// that the input holds alignments.
 	Alignments AlignmentOptions
 	// TempDir is for [ReadRules] and [ReadPairs], which have no job's folder. It takes a copy of any file
@@ -57,7 +57,8 @@ type AlignmentOptions struct {
 	Links string
 	// Base is "0" or "1": the index that links give the first word. By default
 	// it is found from the links, and is needed only if it matters and they do
-	// not show it.
+	// not show it. It is also the first position of permutations, which is
+	// 0 by default only if those that are sampled all count from there.
 	Base string
 	// Swap says that each link has its target index first.
 	Swap bool
@@ -91,7 +92,7 @@ func (o Input) resolve(wants *input.Wants) (said input.Hints, _ error) {
 	case a.TreeSide == record.SourceSide || !wants.Parsed:
 		return said, usage.Errorf("--source-trees goes with the target's --trees, in a job that parses")
 	}
-	said = input.Hints{Format: o.Format, Column: o.Column, Encoding: o.Encoding, Scores: o.Scores}
+	said = input.Hints{Format: o.Format, Column: o.Column, Encoding: o.Encoding, Scores: o.Scores, PermutationBase: a.Base}
 	said.Pairs = input.PairOptions{
 		Source: a.Source, Target: a.Target, Bitext: a.Bitext, Trees: a.Trees, TreeSide: a.TreeSide, SourceTrees: a.SourceTrees,
 		Tags: [2]string{a.SourceTags, a.TargetTags}, Base: record.UnknownBase, Swap: a.Swap, SureOnly: a.Links == "sure",
@@ -102,8 +103,10 @@ func (o Input) resolve(wants *input.Wants) (said input.Hints, _ error) {
 	var keys [3]string
 	copy(keys[:], a.Keys)
 	said.Pairs.Keys = alignfmt.Keys{Source: keys[0], Target: keys[1], Links: keys[2]}
-	if said.Pairs != (input.PairOptions{Base: record.UnknownBase}) {
+	if said.Pairs != (input.PairOptions{Base: said.Pairs.Base}) {
 		wants.Kind = record.Alignments
+	} else if a.Base != "" {
+		wants.IfEmpty = cmp.Or(wants.IfEmpty, record.Alignments)
 	}
 
 	files := slices.Concat(o.Paths, said.Pairs.Files())

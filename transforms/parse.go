@@ -82,7 +82,7 @@ func (step *alignStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, *
 		return tally.Parses{}, err
 	}
 	a := sitg.Aligner{Model: model.(*sitg.Model), Compare: step.Compare}
-	if a.Inside = step.Format == input.Parquet || step.Format == output.JSONLines; !a.Inside {
+	if a.Inside = step.Format == input.Parquet || step.Format == alignfmt.JSONLines; !a.Inside {
 		a.Format, _ = alignfmt.Lookup(step.Format)
 	}
 	err = t.Map(func(b *record.PairBatch) (*record.PairBatch, error) {

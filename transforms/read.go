@@ -52,6 +52,7 @@ type reading struct {
 
 	// trained is set for that of an iteration of training, which others may follow.
 	trained bool
+	stages  []*run.Stage // of the Steps
 }
 
 // beginReading returns a flow without batches.
@@ -68,7 +69,7 @@ func (s *Source) beginReading(phase progress.Phase) flow {
 // readSplits adds a step to a reading.
 func readSplits[B record.Batch](s beam.Scope, f flow, splits run.Items) run.Stream {
 	stage := run.Begin(s, f.job.work, "Read", &readStep[B]{Need: f.need}, splits)
-	f.Reading.Steps = append(f.Reading.Steps, stage.Name)
+	f.Reading.Steps, f.Reading.stages = append(f.Reading.Steps, stage.Name), append(f.Reading.stages, stage.Stage)
 	return stage.Out
 }
 

@@ -139,6 +139,7 @@ func (fn *rejectsFn) ProcessElement(ctx context.Context, gathered *run.Gathered,
 	if err != nil {
 		return err
 	}
+	accounts.WarnOfContradictions(func(message string) { log.Warn(ctx, message) })
 	var reader input.Reader
 	for i, split := range fn.Splits {
 		keep := func(r record.Reject, _ []byte) error {

@@ -163,10 +163,14 @@ func (step *reduceStep[B]) Run(ctx context.Context, t *run.Task[B, *record.Produ
 			if err := decoder.Parse(rule); err != nil {
 				return err
 			}
+			top.Follow(rule.Row)
 			return r.Rule(ctx, rule)
 		})
 	case iter.Seq[*record.ProductionBatch]:
-		err = record.Each(ctx, &t.Account, batches, func(p *record.Production) error { return r.Production(ctx, &p.Entry) })
+		err = record.Each(ctx, &t.Account, batches, func(p *record.Production) error {
+			top.Follow(p.Row)
+			return r.Production(ctx, &p.Entry)
+		})
 	}
 	return r.Tally, cmp.Or(err, top.Close(), dropped.Close())
 }

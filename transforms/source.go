@@ -19,7 +19,7 @@ type Reading struct {
 	// Prefer is the kind of record to take a file for, if it could be that or another. IfEmpty is that of an
 	// input without records. Each is [schemas.RuleSchema], [schemas.AlignmentSchema] or [schemas.LCFRSSchema].
 	Prefer, IfEmpty string
-	// Weight names a Parquet column of whole numbers, which say how often each rule counts. It
+	// Weight names a Parquet column of whole numbers, which say how often each record counts. It
 	// can also be "count", for the count in a line of text.
 	Weight string
 	// GroupBy has a tally give its tables for each group of records as well. It names columns, keys of Hive
@@ -196,12 +196,12 @@ func (s *Source) require(kind string) error {
 func (s *Source) requireWords() error {
 	for _, f := range s.pairFiles() {
 		switch {
-		case !f.HasSource && !f.HasTarget && f.Size > 0:
-			words := "words"
+		case !f.HasSource && !f.HasTarget && f.Size > 0 && !f.NoRows:
+			columns := ""
 			if f.IsParquet() {
-				words += ", which in Parquet are strings"
+				columns = ", or their columns with --keys"
 			}
-			return usage.Errorf("%s has links but no %s; name the sentences with --source and --target, or with --bitext", f.Name, words)
+			return usage.Errorf("%s has links but no words; name the sentences with --source and --target, or with --bitext%s", f.Name, columns)
 		case f.HasSource != f.HasTarget:
 			return usage.Errorf("%s has the words of one side only; name the other's with --source or --target", f.Name)
 		}

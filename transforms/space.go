@@ -115,7 +115,7 @@ func (x *extractStep) sample(ctx context.Context, split input.Split, spec *outpu
 		return record.Each(ctx, &ignored, slices.Values([]*record.PairBatch{b}), func(p *record.Pair) error { return s.Add(ctx, p) })
 	})
 	scale, grouped, closing := s.Close()
-	shard, writing := spec.WriteRules(ctx, false, slices.Values(batches), &ignored)
+	shard, writing := output.Writer{Spec: spec}.WriteRules(ctx, false, slices.Values(batches), &ignored)
 	if shard.Path != "" {
 		store.RemoveTemp(ctx, shard.Path)
 	}

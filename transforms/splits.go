@@ -18,6 +18,7 @@ import (
 func init() {
 	run.RegisterItem[input.Split]()
 	run.RegisterProducer[*splitter]()
+	run.RegisterProducer[*resplitter]()
 	run.RegisterProducer[*cutter]()
 }
 
@@ -36,6 +37,16 @@ func (f flow) splits(s beam.Scope, after beam.PCollection, chosen splitter) run.
 		}
 		items = run.Produce(s, w, "Cut", &chosen.Cutter, items)
 	}
+	return f.spread(s, items)
+}
+
+// splitsAgain returns the work items of a reading that was not cut, once that has ended. Each then knows its lines in its file.
+func (f flow) splitsAgain(s beam.Scope) run.Items {
+	s, w := s.Scope("Split"), f.job.work
+	return f.spread(s, run.Produce(s, w, "ListAgain", &resplitter{f.source.planned, f.Reading.Steps, f.need.Phase}, run.Gather(s, w, f.Reading.stages...)))
+}
+
+func (f flow) spread(s beam.Scope, items beam.PCollection) run.Items {
 	locator, err := run.Pack(&f.source.planned)
 	f.job.err = cmp.Or(f.job.err, err)
 	// Without the reshuffle, a runner would give all the splits to one worker.
@@ -62,25 +73,58 @@ func (p *splitter) Produce(ctx context.Context, _ run.Signal, emit func(splitIte
 	if p.Listing != nil {
 		splits = source.listed(*p.Listing)
 	}
-	share := progress.Share{Phase: p.Cutter.Need.Phase}
-	var items []splitItem
+	if p.Treebanks != nil {
+		splits = slices.DeleteFunc(slices.Clone(splits), func(split input.Split) bool { return split.File.IsTreebank() != *p.Treebanks })
+	}
+	items := itemsOf(ctx, splits, p.Cutter.Need.Phase)
+	if p.Cuts {
+		return p.Cutter.cutAll(ctx, items, emit)
+	}
+	return emitAll(items, emit)
+}
+
+// itemsOf gives each split its share of a phase.
+func itemsOf(ctx context.Context, splits []input.Split, phase progress.Phase) (items []splitItem) {
+	share := progress.Share{Phase: phase}
 	for _, split := range splits {
-		if p.Treebanks == nil || split.File.IsTreebank() == *p.Treebanks {
-			share.Start, share.End = share.End, share.End+split.Bytes
-			items = append(items, &run.Item[input.Split]{Number: split.Index, Value: split, Place: run.Place{Share: share}})
-		}
+		share.Start, share.End = share.End, share.End+split.Bytes
+		items = append(items, &run.Item[input.Split]{Number: split.Index, Value: split, Place: run.Place{Share: share}})
 	}
 	progress.Expect(ctx, share.Phase, share.End)
 	for _, item := range items {
 		item.Share.Of = share.End
 	}
-	if p.Cuts {
-		return p.Cutter.cutAll(ctx, items, emit)
-	}
+	return items
+}
+
+func emitAll(items []splitItem, emit func(splitItem) error) (err error) {
 	for i := 0; i < len(items) && err == nil; i++ {
 		err = emit(items[i])
 	}
 	return err
+}
+
+// A resplitter emits the splits that some steps have read.
+type resplitter struct {
+	Source planned
+	Steps  []string
+	Phase  progress.Phase
+}
+
+func (p *resplitter) Produce(ctx context.Context, gathered *run.Gathered, emit func(splitItem) error) error {
+	source, err := p.Source.load(ctx)
+	if err != nil {
+		return err
+	}
+	results, _, err := gathered.Check()
+	if err != nil {
+		return err
+	}
+	accounts, err := input.NewAccounts(source.splits, results.Receipts(p.Steps...))
+	if err != nil {
+		return err
+	}
+	return emitAll(itemsOf(ctx, accounts.CountLines(), p.Phase), emit)
 }
 
 // A cutter hands on a compressed file in pieces, if whole records are needed. To count them takes little longer than to decompress it.

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -25,8 +26,26 @@ func init() {
 }
 
 type writeStep[B record.Batch] struct {
-	Spec    *output.Spec
+	Spec *output.Spec
+	// Source is set if the records may carry columns of their files.
+	Source  *planned
 	Lexicon bool
+
+	once   sync.Once
+	layout *output.Layout
+	err    error
+}
+
+// writer settles the columns, which depend on those of every file.
+func (w *writeStep[B]) writer(ctx context.Context) (output.Writer, error) {
+	w.once.Do(func() {
+		if w.Source != nil {
+			var source *Source
+			source, w.err = w.Source.load(ctx)
+			w.layout = w.Spec.LayoutFor(slices.Collect(source.files))
+		}
+	})
+	return output.Writer{Spec: w.Spec, Layout: w.layout}, w.err
 }
 
 func (w *writeStep[B]) Run(ctx context.Context, t *run.Task[B, run.Nothing]) (shard output.Shard, err error) {
@@ -36,16 +55,20 @@ func (w *writeStep[B]) Run(ctx context.Context, t *run.Task[B, run.Nothing]) (sh
 }
 
 func (w *writeStep[B]) write(ctx context.Context, first bool, batches iter.Seq[B], a *record.Account) (output.Shard, error) {
+	out, err := w.writer(ctx)
+	if err != nil {
+		return output.Shard{}, err
+	}
 	switch batches := any(batches).(type) {
 	case iter.Seq[*record.RuleBatch]:
-		return w.Spec.WriteRules(ctx, first, batches, a)
+		return out.WriteRules(ctx, first, batches, a)
 	case iter.Seq[*record.PairBatch]:
-		return w.Spec.WritePairs(ctx, batches, a)
+		return out.WritePairs(ctx, batches, a)
 	}
 	if w.Lexicon {
-		return w.Spec.WriteLexicon(ctx, any(batches).(iter.Seq[*record.ProductionBatch]))
+		return out.WriteLexicon(ctx, any(batches).(iter.Seq[*record.ProductionBatch]))
 	}
-	return w.Spec.WriteProductions(ctx, any(batches).(iter.Seq[*record.ProductionBatch]))
+	return out.WriteProductions(ctx, any(batches).(iter.Seq[*record.ProductionBatch]))
 }
 
 var errNoOutput = errors.New("a transform that writes needs an output, which Job.Create makes")
@@ -54,6 +77,7 @@ var errNoOutput = errors.New("a transform that writes needs an output, which Job
 type writing[B record.Batch] struct {
 	File   int
 	Shards run.Ref[output.Shard]
+	Source *planned // as in a writeStep
 }
 
 // write writes a shard for each split of a flow. W is part of the concluder c, which is to stage them. The summary may be nil.
@@ -68,7 +92,10 @@ func write[B record.Batch](s beam.Scope, f flow, out *Output, kind string, summa
 	if summary == nil {
 		summary = new(schemas.Summary)
 	}
-	*w = writing[B]{*j.indexOf(d), apply(s, &f, "Write", &writeStep[B]{Spec: &d.Spec}).Ref()}
+	if *w = (writing[B]{File: *j.indexOf(d)}); d.Format == input.Parquet && f.source != nil && !f.Derived {
+		w.Source, f.need.Cells, f.need.Origins = &f.source.planned, true, f.need.Origins || d.Annotated
+	}
+	w.Shards = apply(s, &f, "Write", &writeStep[B]{Spec: &d.Spec, Source: w.Source}).Ref()
 	out.written, j.promises = true, append(j.promises, promise{f.lineage, c, summary})
 	return nil
 }
@@ -115,7 +142,7 @@ func (w *writing[B]) shards(ctx context.Context, e *ended) ([]output.Shard, erro
 	if shards := w.Shards.Values(e.results); len(shards) > 0 {
 		return shards, nil
 	}
-	step := writeStep[B]{Spec: &e.Files[w.File].Spec}
+	step := writeStep[B]{Spec: &e.Files[w.File].Spec, Source: w.Source}
 	empty, err := step.write(ctx, true, func(func(B) bool) {}, nil)
 	return []output.Shard{empty}, err
 }
@@ -125,21 +152,28 @@ func (w *writing[B]) prepare(ctx context.Context, e *ended, shards []output.Shar
 	if e.summary.Output, err = e.Files[w.File].Prepare(ctx, shards); err != nil {
 		return err
 	}
-	if e.warnOfLosses(shards); e.source == nil {
+	if w.Source != nil {
+		layout := e.Files[w.File].LayoutFor(slices.Collect(e.source.files))
+		e.summary.Output.Renamed = layout.Renamed
+		for _, warning := range layout.Warnings {
+			e.warn(warning)
+		}
+	}
+	if e.warnOfLosses(shards, w.Source != nil); e.source == nil {
 		e.summary.Records = e.summary.Output.Records
 	}
 	return nil
 }
 
 // warnOfLosses says what the input had, and the output has no place for.
-func (e *ended) warnOfLosses(shards []output.Shard) {
+func (e *ended) warnOfLosses(shards []output.Shard, carried bool) {
 	out := e.summary.Output
 	for file := range e.source.files {
 		unread := file.Unread
 		if file.Rules != nil && file.Rules.Sample.Counted && out.Format != input.Parquet { // The lines have what these columns do.
 			unread = slices.DeleteFunc(slices.Clone(unread), func(name string) bool { return slices.Contains(input.FrequencyColumns, name) })
 		}
-		if len(unread) > 0 {
+		if len(unread) > 0 && !(carried && file.IsParquet()) {
 			e.warnf("%s: the columns %q are not copied to the output", file.Name, unread)
 			break
 		}

@@ -31,13 +31,13 @@ func WritePairs(s beam.Scope, pairs Pairs, out *Output, summary *schemas.Summary
 	if f.source.onlyTally {
 		return errors.New("the pairs have no numbers, since their Reading promised that they would only be tallied")
 	}
-	d.Format = out.pairFormat(f)
+	d.Format, f.Columns.Weighted = out.pairFormat(f), f.Columns.Annotated && f.source.first().Weight != ""
 	if !f.Columns.Aligned && !f.Columns.Parsed {
 		if err := out.suitPairs(&f); err != nil {
 			return err
 		}
 	}
-	f.need.UTF8 = f.need.UTF8 || d.Format == input.Parquet || d.Format == output.JSONLines && !f.Columns.Aligned
+	f.need.UTF8 = f.need.UTF8 || d.Format == input.Parquet || d.Format == alignfmt.JSONLines && !f.Columns.Aligned
 	w := new(pairsWriter)
 	return write(s, f, out, record.Alignments, summary, w, &w.writing)
 }

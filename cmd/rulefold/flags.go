@@ -22,7 +22,8 @@ func fileFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 
 func formatFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	f.StringVar(&o.Format, "format", "", "input `format`, found from the content by default: "+strings.Join(pipelines.Formats(), ", "))
-	f.StringVar(&o.Column, "column", "", "`column` of a Parquet file or a spreadsheet that has permutations, or lines of text (default permutation, or else links)")
+	f.StringVar(&o.Column, "column", "", "`column` of a Parquet file or a spreadsheet that has permutations, links or lines of text (default by their usual names)")
+	f.StringVar(&o.Alignments.Base, "base", "", "`index` that links give the first word, or permutations the first position: 0 or 1, found from them by default")
 	f.StringVar(&o.Encoding, "encoding", "", "convert text from this `encoding`, such as latin1 or euc-jp")
 }
 
@@ -46,7 +47,6 @@ func pairFlags(f *pflag.FlagSet, a *pipelines.AlignmentOptions) {
 	f.StringVar(&a.SourceTrees, "source-trees", "", "parallel `file` of the source's Penn trees, alone or, for align and train, beside the target's --trees")
 	f.StringVar(&a.TreeSide, "tree-side", "", "`side` that the trees are of: source or target (default target)")
 	f.StringVar(&a.Links, "links", "", "`which` links to use: all or sure (default all)")
-	f.StringVar(&a.Base, "base", "", "`index` that links give the first word: 0 or 1, found from the links by default")
 	f.BoolVar(&a.Swap, "swap", false, "links have the target index first")
 	f.StringSliceVar(&a.Keys, "keys", nil, "`names` of the source, target and links in JSON Lines, Parquet or a spreadsheet, with commas between")
 }

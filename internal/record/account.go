@@ -57,6 +57,9 @@ type Receipt struct {
 	// Sentences counts those of a treebank, good or bad.
 	Sentences    int64
 	FirstRejects []Reject
+	// Contradictions counts the rows in which some column does not say what the record's own does.
+	Contradictions     int64
+	FirstContradiction Reject
 	// RejectedIn counts the rejects of each group. One whose left-hand side would decide its group is in none.
 	RejectedIn map[Key]int64
 	// RejectsPath is a temporary file of all the rejects, if they were kept.

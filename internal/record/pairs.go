@@ -32,6 +32,8 @@ type Pair struct {
 	Gap  Gap
 	// Weight is how often the pair counts.
 	Weight int64
+	// NullID is set if the pairs of its file have numbers, but this one has none.
+	NullID bool
 	Row
 
 	// These are there once some step has found them.
@@ -64,7 +66,7 @@ func (p *Pair) Tree() scfg.Side {
 
 // Rejected returns the gap that the pair leaves.
 func (p *Pair) Rejected() *Pair {
-	return &Pair{Pair: alignfmt.Pair{ID: p.ID}, Line: p.Line, Gap: RejectedPair, Row: p.Row}
+	return &Pair{Pair: alignfmt.Pair{ID: p.ID}, NullID: p.NullID, Line: p.Line, Gap: RejectedPair, Row: p.Row}
 }
 
 // A PairBatch has the pairs of one file.
@@ -82,6 +84,7 @@ type PairBatch struct {
 	// These leave out the zeros at their ends.
 	TreeSides, Multitrees []string
 	Gaps                  []Gap
+	NullIDs               []bool
 
 	Verdicts []schemas.PairVerdict
 	Aligned  []schemas.Aligned
@@ -109,6 +112,7 @@ func (b *PairBatch) add(p *Pair) {
 		b.Trees[side].set(row, p.Trees[side])
 	}
 	set(&b.TreeSides, row, p.TreeSide)
+	set(&b.NullIDs, row, p.NullID)
 	if set(&b.Gaps, row, p.Gap); p.Multitree != nil {
 		set(&b.Multitrees, row, p.Multitree.String())
 	}
@@ -153,7 +157,7 @@ func (b *PairBatch) Rows() iter.Seq2[int, *Pair] {
 		for row, id := range b.IDs {
 			p.Pair = alignfmt.Pair{ID: id, Source: b.Words[0].At(row), Target: b.Words[1].At(row), Links: b.Links.At(row)}
 			p.Text, p.Line, p.Gap = b.Text.At(row), b.Lines[row], at(b.Gaps, row)
-			p.Weight, p.Row = b.Weights[row], b.Beside.at(row)
+			p.Weight, p.NullID, p.Row = b.Weights[row], at(b.NullIDs, row), b.Beside.at(row)
 			p.TreeText, p.TreeSide = b.TreeText.At(row), at(b.TreeSides, row)
 			for side := range p.Trees {
 				p.Trees[side], p.Tags[side] = b.Trees[side].At(row), b.Tags[side].At(row)

@@ -10,7 +10,7 @@ type Row struct {
 }
 
 // A Column is one of a user's table. Only package columnar knows what is in its Type.
-type Column struct{ Name, Type string }
+type Column = struct{ Name, Type string }
 
 // Beside has the [Row] of each record in a batch. Those are from one file.
 type Beside struct {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
@@ -92,6 +93,29 @@ func (a *Accounts) Locate(split int, line int64) schemas.Location {
 
 func (a *Accounts) locate(i int, line int64) schemas.Location {
 	return schemas.Location{File: a.splits[i].File.Name, Line: a.linesBefore[i] + line + 1}
+}
+
+// CountLines returns the splits, each with its LinesBefore.
+func (a *Accounts) CountLines() []Split {
+	splits := slices.Clone(a.splits)
+	for i := range splits {
+		splits[i].LinesBefore = a.linesBefore[i]
+	}
+	return splits
+}
+
+// WarnOfContradictions tells of the first row in which a column does not say what the record's own does.
+func (a *Accounts) WarnOfContradictions(warn func(string)) {
+	var rows int64
+	var first string
+	for i, r := range a.receipts {
+		if rows += r.Contradictions; first == "" && rows > 0 {
+			first = fmt.Sprintf("%s: %s", a.locate(i, r.FirstContradiction.Line), r.FirstContradiction.Cause)
+		}
+	}
+	if rows > 0 {
+		warn(fmt.Sprintf("%s; columns disagree in %s", first, wording.Counted(rows, "row")))
+	}
 }
 
 // Summary adds up the receipts.

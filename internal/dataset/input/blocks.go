@@ -37,7 +37,7 @@ func (s *ruleReading) parseInBlocks(parser *rulefmt.Parser) error {
 		b := next
 		b.parsed, queue, next = make(chan struct{}), append(queue, b), new(block)
 		if s.receipt.Records > 0 {
-			parser = s.newParser(false)
+			parser = s.newParser(s.format, false)
 		} else {
 			parsers = 0
 		}
@@ -50,7 +50,7 @@ func (s *ruleReading) parseInBlocks(parser *rulefmt.Parser) error {
 	}
 	err := s.eachLine(func(l *lineReader) error {
 		text, ending := keep(&next.text, l.text), keep(&next.text, l.ending)
-		next.lines = append(next.lines, ruleLine{number: s.receipt.Lines, mark: l.mark, text: text, ending: ending, fault: l.fault})
+		next.lines = append(next.lines, ruleLine{number: s.receipt.Lines, key: keep(&next.text, s.key), mark: l.mark, text: text, ending: ending, fault: l.fault})
 		if len(next.text) < blockBytes && len(next.lines) < blockLines {
 			return nil
 		}
@@ -89,7 +89,7 @@ func (s *ruleReading) takeBlock(b *block) error {
 	<-b.parsed
 	current := s.receipt.Lines
 	for i := range b.lines {
-		s.receipt.Lines = b.lines[i].number
+		s.receipt.Lines, s.key = b.lines[i].number, append(s.key[:0], b.lines[i].key...)
 		if err := s.take(&b.lines[i]); err != nil {
 			return err
 		}

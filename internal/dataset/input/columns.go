@@ -1,11 +1,9 @@
 package input
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"strconv"
@@ -13,26 +11,25 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
-	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// This file finds out what the columns of a Parquet file hold.
+// This file finds out which column of a Parquet file has its records, and what becomes of the others.
 
 const (
 	permutationColumn = "permutation"
+	linksColumn       = "links"
 	idColumn          = "id"
 )
-
-// defaultColumns are those that are read without --column, in order of preference.
-var defaultColumns = []string{permutationColumn, "links", "alignment", "alignments"}
 
 // A parquetInspection is that of a file whose footer has been read.
 type parquetInspection struct {
 	*inspection
-	footer *columnar.File
+	parquetTable
+	// reproduced are the columns that our own of the same names would give again.
+	reproduced []string
 }
 
 func (f *inspection) inspectParquet() error {
@@ -43,72 +40,18 @@ func (f *inspection) inspectParquet() error {
 	if err := checkVersion(footer); err != nil {
 		return err
 	}
-	p := parquetInspection{f, footer}
-	f.Column, f.Synthetic = p.chooseColumn(), footer.Metadata(schemas.SyntheticKey)
-	column, err := footer.Column(f.Column)
-	if errors.Is(err, columnar.ErrNoColumn) {
-		err = fmt.Errorf("%w; --column names the one to read", err)
-	}
-	if err == nil && f.Weight != "" {
-		_, err = footer.Numbers(f.Weight)
-	}
-	if err != nil {
+	p := &parquetInspection{inspection: f, parquetTable: parquetTable{&f.Stored, f.file, footer}}
+	f.Synthetic, f.Foreign = footer.Metadata(schemas.SyntheticKey), !footer.IsOurs()
+	f.Blank = !slices.ContainsFunc(footer.Groups(), func(g columnar.Group) bool { return g.Rows > 0 })
+	f.NoRows = f.Blank
+	// A part without rows may lack any column, or have it with any type.
+	if err := p.inspectColumns(); err != nil && !f.NoRows {
 		return err
 	}
-	return p.inspectColumn(column)
-}
-
-func (f parquetInspection) chooseColumn() string {
-	has := func(name string) bool { return slices.Contains(f.footer.Names(), name) }
-	switch preferred := slices.IndexFunc(defaultColumns, has); {
-	case f.said.Column != "":
-		return f.said.Column
-	case preferred < 0 && has(productionColumn):
-		return productionColumn
-	case f.said.Format == alignfmt.Multitrees.Name:
-		return f.said.Format
-	default:
-		return cmp.Or(f.said.Pairs.Keys.Links, defaultColumns[max(preferred, 0)])
+	if f.NoRows {
+		f.Column, f.extents = cmp.Or(f.Column, permutationColumn), []Extent{{}}
 	}
-}
-
-// inspectColumn finds out what the column of records holds, and which others go with it.
-func (f parquetInspection) inspectColumn(column columnar.Column) (err error) {
-	names := f.footer.Names()
-	hasRows := slices.ContainsFunc(f.footer.Groups(), func(g columnar.Group) bool { return g.Rows > 0 })
-	if f.TextColumn = column.IsText(); f.TextColumn {
-		err = f.inspectTexts(column)
-	} else if f.Kind = record.Rules; hasRows {
-		err = f.inspectLists()
-	}
-	read := []string{f.Column, f.Weight}
-	switch {
-	case err != nil:
-		return err
-	case f.IsTreebank():
-		return errors.New("a treebank has to be text")
-	case f.Kind == record.LCFRS && f.Weight != "" && f.Weight != CountWeight:
-		return errors.New("an LCFRS has no weight but its " + CountWeight)
-	case f.footer.Metadata(schemas.SchemaKey) == record.LCFRS && f.Column == productionColumn:
-		f.Kind, f.Format, f.Ours, read = record.LCFRS, lcfrsfmt.Notation.Name, true, names
-	case f.Format == alignfmt.Multitrees.Name:
-		read = names // The others follow from the tree.
-	case f.Ours:
-		read = append(read, storedColumns[:]...)
-	case f.Format == Pharaoh && hasRows:
-		if read, err = f.inspectPairColumns(); err != nil {
-			return err
-		}
-	}
-	f.Unread = slices.DeleteFunc(f.footer.Names(), func(name string) bool { return !hasRows || slices.Contains(read, name) })
-	whole := f.wants.Whole || f.TextColumn
-	if f.brief {
-		read = nil // No row group is cut.
-	} else if !whole {
-		read = []string{f.Column, f.Weight}
-	}
-	f.extents, err = splitParquet(f.file, f.footer, read, whole, f.splitSize())
-	return err
+	return p.settleOthers()
 }
 
 // checkVersion refuses one of our own files that this release would misread.
@@ -121,114 +64,149 @@ func checkVersion(footer *columnar.File) error {
 	return nil
 }
 
-// sampleColumn returns the first strings of a column that are not null or blank.
-func (f parquetInspection) sampleColumn(column columnar.Column) (s sample, err error) {
-	more, groups := true, f.footer.Groups()
-	for group := 0; more && group < len(groups); group++ {
-		texts := column.FewScalars(f.file, f.footer.Whole(group))
-		for row := int64(0); more && row < groups[group].Rows; row++ {
-			var text []byte
-			text, err = texts.Text()
-			text, _ = cutLineEnding(text)
-			more = s.add(text) && err == nil
-		}
-		texts.Close()
+// find returns the first of some names that a column has whose type passes a test, or "".
+func (f *parquetInspection) find(fits func(*columnar.Type) bool, names ...string) string {
+	fitting := slices.DeleteFunc(f.names(), func(name string) bool { return !f.has(name, fits) })
+	if column := findColumn(fitting, names...); column >= 0 {
+		return fitting[column]
 	}
-	return s, err
+	return ""
 }
 
-func (f parquetInspection) inspectTexts(column columnar.Column) error {
-	s, err := f.sampleColumn(column)
+func anyType(*columnar.Type) bool { return true }
+
+// linkNames are those that a column of links may have. Our own comes first.
+func linkNames() []string {
+	_, _, names := alignfmt.Keys{}.Names()
+	return append([]string{linksColumn}, names...)
+}
+
+// chooseColumn returns the one that has the records, or "" if no name suggests any.
+func (f *parquetInspection) chooseColumn() string {
+	links := f.find(func(t *columnar.Type) bool { return holdsLinks(t) || t.IsIntegers() }, linkNames()...)
+	switch {
+	case f.said.Column != "":
+		return f.said.Column
+	case f.said.Format == alignfmt.Multitrees.Name:
+		return f.said.Format
+	case f.said.Pairs.Keys.Links != "":
+		return f.said.Pairs.Keys.Links
+	case links != "" && (f.wants.Kind == record.Alignments || f.wants.Prefer == record.Alignments || f.wants.Unlinked):
+		return links
+	}
+	return cmp.Or(f.find(anyType, permutationColumn), links, f.find((*columnar.Type).IsText, productionColumn))
+}
+
+// inspectColumns finds out what the column of records holds, and which others go with it.
+func (f *parquetInspection) inspectColumns() error {
+	f.Column = f.chooseColumn()
+	if found, err := f.inspectRules(); found || err != nil {
+		return err
+	}
+	if f.Column == "" && f.wants.Unlinked {
+		f.Kind, f.Format, f.Column = record.Alignments, Pharaoh, linksColumn // which it lacks
+		return f.inspectPairs()
+	}
+	if t := f.typeOf(f.Column); t == nil {
+		return fmt.Errorf("%w; --column names the one to read", errNoColumn(cmp.Or(f.Column, permutationColumn), f.names()))
+	} else if err := f.require(f.Column, "lists of integers, lists of links or lines of text", holdsLinks); err != nil {
+		return err
+	} else if f.TextColumn = true; !t.IsText() {
+		f.Kind, f.Format = record.Alignments, Pharaoh
+		return f.inspectPairs()
+	}
+	s, err := f.sampleTexts(f.Column, nil)
 	if err != nil {
 		return err
 	}
-	if err = f.setFormat(s); f.Kind == "" && slices.Contains(defaultColumns[1:], f.Column) {
+	if err = f.setFormat(s); f.Kind == "" && findColumn([]string{f.Column}, linkNames()...) == 0 {
 		f.Kind, f.Format = record.Alignments, Pharaoh // and no pair has a link
 	}
+	switch {
+	case err != nil:
+		return err
+	case f.IsTreebank():
+		return errors.New("a treebank has to be text")
+	case f.Kind == record.Alignments:
+		return f.inspectPairs()
+	case f.Kind == record.LCFRS:
+		f.inspectProductions()
+		return nil
+	}
+	return f.inspectLines()
+}
+
+// inspectProductions finds the columns of schemas.Production.
+func (f *parquetInspection) inspectProductions() {
+	if f.Column != productionColumn {
+		return
+	}
+	if f.footer.Metadata(schemas.SchemaKey) == record.LCFRS {
+		f.Format, f.Ours = lcfrsfmt.Notation.Name, true
+	}
+	f.reproduced = append(columnsOf(schemas.Production{}, f.names()), f.Column)
+	if f.Foreign && len(f.reproduced) > 1 {
+		f.Parts = []string{f.find((*columnar.Type).IsText, ByLHS), f.find((*columnar.Type).IsNumber, CountWeight)}
+	}
+}
+
+// settleOthers checks the columns that were named, finds those that are no part of a record, and cuts the file.
+func (f *parquetInspection) settleOthers() (err error) {
+	read := slices.Concat([]string{f.Column, f.Weight}, f.Parts)
+	for _, c := range f.columns() {
+		if !slices.Contains(f.reproduced, c.Name) {
+			f.Carried = append(f.Carried, c)
+		}
+	}
+	if f.NoRows {
+		return nil
+	}
+	known := slices.Concat(read, f.reproduced, []string{schemas.FileColumn, schemas.RowColumn})
+	if f.wants.Parsed || f.wants.Prefer == record.Alignments { // The job makes something else of the pairs.
+		known = append(known, Results(f.Carried, schemas.AlignedRow{}, schemas.ParsedRow{}, schemas.PairVerdict{})...)
+	}
+	f.Unread = slices.DeleteFunc(f.names(), func(name string) bool { return slices.Contains(known, name) })
+	f.OwnFiles = f.has(ByFile, (*columnar.Type).IsText)
+	if f.Weight != "" && (f.typeOf(f.Weight) != nil || !f.TextColumn || !f.weighsByCount()) {
+		err = f.require(f.Weight, "numbers", (*columnar.Type).IsNumber)
+	}
+	if err := cmp.Or(err, f.checkGroups(func(name string) error { return f.require(name, "single values", (*columnar.Type).IsScalar) })); err != nil {
+		return err
+	}
+	switch {
+	case f.brief:
+		read = nil // No row group is cut.
+	case f.wants.Whole:
+		read = append(read, f.names()...)
+	case !f.TextColumn:
+		read = []string{f.Column, f.Weight}
+	}
+	if !f.brief {
+		read = slices.Compact(slices.Sorted(slices.Values(append(read, f.GroupBy...))))
+	}
+	f.extents, err = splitParquet(f.file, f.footer, read, f.wants.Whole || f.TextColumn, f.splitSize())
 	return err
 }
 
-// inspectPairColumns finds out what is stored beside a column of links, and
-// returns the names of all the columns to read.
-func (f parquetInspection) inspectPairColumns() (read []string, err error) {
-	if f.footer.Metadata(schemas.BaseKey) == "0" {
-		f.pairs.Base = 0
-	}
-	names, first := f.pairs.pairColumns(), map[string]string{}
-	for _, name := range names {
-		if c, missing := f.footer.Column(name); missing == nil && c.IsText() {
-			s, err := f.sampleColumn(c)
-			if err != nil {
-				return nil, err
-			}
-			first[name] = string(bytes.Join(s.lines[:min(len(s.lines), 1)], nil))
-		}
-	}
-	// Alone, a column named source is as likely to name a corpus.
-	_, hasSource := first[names[rawSource]]
-	if _, hasTarget := first[names[rawTarget]]; !hasSource || !hasTarget {
-		delete(first, names[rawSource])
-		delete(first, names[rawTarget])
-	}
-	f.pairs.HasSource, f.pairs.HasTarget = first[names[rawSource]] != "", first[names[rawTarget]] != ""
-	if first[names[rawTree]] != "" {
-		f.pairs.TreeSide = cmp.Or(first[names[rawTreeSide]], f.said.Pairs.TreeSide, record.TargetSide)
-	}
-	if _, missing := f.footer.Numbers(idColumn); missing == nil {
-		read = append(read, idColumn)
-	}
-	if f.wants.Parsed || f.wants.Prefer == record.Alignments { // The job makes something else of the pairs.
-		read = append(read, resultColumns(f.footer.Names())...)
-	}
-	return append(slices.AppendSeq(read, maps.Keys(first)), f.Column), nil
-}
-
-// resultColumns returns those of the names under which one of our jobs has put its
-// results beside each pair. A user's column may have one such name, but not most of a job's.
-func resultColumns(names []string) (ours []string) {
-	for _, row := range []any{schemas.AlignedRow{}, schemas.ParsedRow{}, schemas.PairVerdict{}} {
-		var found []string
-		fields := reflect.VisibleFields(reflect.TypeOf(row))
-		for _, field := range fields {
-			if name, _, _ := strings.Cut(field.Tag.Get("parquet"), ","); slices.Contains(names, name) {
-				found = append(found, name)
-			}
-		}
-		if 2*len(found) > len(fields) { // An earlier release wrote fewer.
-			ours = append(ours, found...)
-		}
+// Results returns the names of those of some columns in which one of our jobs has put the fields of one of some structs.
+func Results(columns []record.Column, rows ...any) (ours []string) {
+	for _, row := range rows {
+		ours = append(ours, columnsOf(row, namesOf(columns))...)
 	}
 	return ours
 }
 
-// inspectLists finds out whether the rules' text is stored beside their
-// permutations. It goes by the columns, because a query engine that filters
-// one of our files keeps those but drops the metadata.
-func (f parquetInspection) inspectLists() error {
-	f.Format = record.PermutationFormat
-	columns, ok := findStored(f.footer)
-	if !ok || f.Column != permutationColumn {
+// columnsOf returns those of some names that a struct has, if they are nearly all that it has. A user's table may have a few such
+// names, and an earlier release may have written fewer.
+func columnsOf(row any, names []string) (found []string) {
+	fields := reflect.VisibleFields(reflect.TypeOf(row))
+	for _, field := range fields {
+		if name, _, _ := strings.Cut(field.Tag.Get("parquet"), ","); slices.Contains(names, name) {
+			found = append(found, name)
+		}
+	}
+	if 4*len(found) <= 3*len(fields) {
 		return nil
 	}
-	name, err := columns[storedFormat].StringAt(f.file, 0)
-	format, _ := rulefmt.Lookup(name)
-	if format == nil {
-		return err
-	}
-	if f.Ours, f.Format = true, name; columns[storedScale] == nil {
-		return nil
-	}
-	scale, err := columns[storedScale].StringAt(f.file, 0)
-	if scale == "" {
-		return err
-	}
-	f.rules.Scale = cmp.Or(f.rules.Scores, scale)
-	s, err := f.sampleColumn(*columns[storedText])
-	f.rules.Sample = format.Sample(s.lines, f.rules.Scale)
-	if err == nil && columns[storedAfter] != nil && len(s.lines) > 0 {
-		var after string
-		after, err = columns[storedAfter].StringAt(f.file, 0)
-		f.rules.Sample.Blocks = strings.TrimSpace(after) != ""
-	}
-	return err
+	return found
 }

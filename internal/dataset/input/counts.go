@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"sync"
 
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
@@ -14,13 +15,15 @@ import (
 // A list of up to 8 numbers, a byte each, is one machine word. Cutting that
 // word from the row takes one load and one mask, and finding its counter one
 // multiplication. No loop runs over the row's numbers, so there is no branch
-// for its varying length to defeat.
+// for its varying length to defeat. The numbers need only the low half of each
+// byte, so the number of the row's group is mixed into the high halves.
 
 const (
 	shortRank = 8
-	// There are 46,234 permutations of rank 8 or less, and nothing else enters
-	// the table. It stays under three quarters full, and never has to grow.
+	// There are 46,234 permutations of rank 8 or less, so only several groups
+	// can fill three quarters of the table. It is then emptied.
 	slotBits = 16
+	maxSeen  = 3 << slotBits / 4
 )
 
 // A shortCounter counts short permutations.
@@ -28,6 +31,8 @@ type shortCounter struct {
 	slots [1 << slotBits]slot
 	seen  []sighting // in order of first occurrence
 	bytes [columnar.Stride + shortRank]byte
+	// groups has the spread number of each row's.
+	groups [columnar.Stride]uint64
 }
 
 // A slot is free if its key is 0, which no list's is.
@@ -37,8 +42,9 @@ type slot struct {
 }
 
 type sighting struct {
-	slot uint16
-	line int64
+	slot  uint16
+	group int32
+	line  int64
 }
 
 var shortCounters = sync.Pool{New: func() any { return new(shortCounter) }}
@@ -51,35 +57,68 @@ var padding = func() (p [shortRank + 1]uint64) {
 	return p
 }()
 
+// spread puts the digits of a group's number in the high halves of a word's bytes.
+func spread(group int) uint64 {
+	g := uint64(group)
+	return g&0xf<<4 | g&0xf0<<8 | g&0xf00<<12
+}
+
 // countLists reads the split's list column at the Counts level of detail.
 func (s *ruleReading) countLists() error {
 	c := shortCounters.Get().(*shortCounter)
+	clear(c.groups[:])
 	var list []int32
-	visit := func(lists columnar.Lists) error {
+	groups := make([]int, columnar.Stride)
+	visit := func(lists columnar.Lists) (err error) {
 		c.narrow(lists)
-		first := s.receipt.Lines
-		for i := 0; ; i++ {
-			if i += c.countKnown(lists.Offsets[i:]); i == lists.Len() {
-				break
+		for i := 0; len(s.keyParts) > 0 && i < lists.Len(); i++ {
+			if err = s.nextRow(); err == nil {
+				groups[i], err = s.keys.Number(s.key)
 			}
-			s.receipt.Lines = first + int64(i)
-			if list = lists.AppendRow(list[:0], i); len(list) <= shortRank && checkList(list) == nil {
-				c.insert(c.key(lists.Offsets[i], len(list)), s.receipt.Lines)
-			} else if err := s.bareRule(list); err != nil {
+			if c.groups[i] = spread(groups[i]); err != nil {
 				return err
 			}
 		}
+		first := s.receipt.Lines
+		for i := 0; err == nil; i++ {
+			if i += c.countKnown(lists.Offsets[i:], c.groups[i:]); i == lists.Len() {
+				break
+			}
+			s.receipt.Lines = first + int64(i)
+			if list = lists.AppendRow(list[:0], i); len(list) > shortRank || s.checkList(list) != nil {
+				s.key = append(s.key[:0], s.groupNumbered(groups[i])...)
+				err = s.bareRule(list, nil)
+			} else if c.insert(c.key(lists.Offsets[i], len(list))^c.groups[i], groups[i], s.receipt.Lines); len(c.seen) == maxSeen {
+				err = s.empty(c)
+			}
+		}
 		s.receipt.Lines = first + int64(lists.Len())
-		return nil
-	}
-	if err := s.eachRange(func(rows parquetRange) error { return s.readLists(rows, visit) }); err != nil {
 		return err
 	}
+	if err := s.eachRange(func(rows *parquetRange) error { return s.readLists(rows, visit) }); err != nil {
+		return err
+	}
+	if err := s.empty(c); err != nil {
+		return err
+	}
+	shortCounters.Put(c) // Only an empty counter goes back.
+	return nil
+}
 
+func (s *reading) groupNumbered(n int) record.Key {
+	if len(s.keys.Keys) == 0 {
+		return ""
+	}
+	return s.keys.Keys[n]
+}
+
+// empty adds a rule for each count.
+func (s *ruleReading) empty(c *shortCounter) error {
+	var list []int32
 	for _, seen := range c.seen {
 		slot := &c.slots[seen.slot]
-		list = appendKey(list[:0], slot.key)
-		s.rule.Perm, s.rule.Line, s.rule.Count = list, seen.line, slot.count
+		list = appendKey(list[:0], slot.key^spread(int(seen.group)))
+		s.rule.Perm, s.rule.Line, s.rule.Count, s.rule.Group = list, seen.line, slot.count, s.groupNumbered(int(seen.group))
 		if err := s.out.Add(&s.rule); err != nil {
 			return err
 		}
@@ -87,7 +126,6 @@ func (s *ruleReading) countLists() error {
 		slot.key, slot.count = 0, 0
 	}
 	c.seen = c.seen[:0]
-	shortCounters.Put(c) // Only an empty counter goes back.
 	return nil
 }
 
@@ -142,14 +180,14 @@ func home(key uint64) uint16 { return uint16(key * 0x9e3779b97f4a7c15 >> (64 - s
 
 // countKnown counts rows until it meets one that is not in the table, and
 // returns how many it counted.
-func (c *shortCounter) countKnown(offsets []int32) int {
-	start := offsets[0]
+func (c *shortCounter) countKnown(offsets []int32, groups []uint64) int {
+	start, groups := offsets[0], groups[:len(offsets)-1]
 	for i, end := range offsets[1:] {
 		rank := uint32(end - start)
 		if rank > shortRank {
 			return i
 		}
-		key := c.key(start, int(rank))
+		key := c.key(start, int(rank)) ^ groups[i]
 		h := home(key)
 		for ; c.slots[h].key != key; h++ {
 			if c.slots[h].key == 0 {
@@ -162,11 +200,11 @@ func (c *shortCounter) countKnown(offsets []int32) int {
 	return len(offsets) - 1
 }
 
-func (c *shortCounter) insert(key uint64, line int64) {
+func (c *shortCounter) insert(key uint64, group int, line int64) {
 	h := home(key)
 	for c.slots[h].key != 0 {
 		h++
 	}
 	c.slots[h] = slot{key, 1}
-	c.seen = append(c.seen, sighting{h, line})
+	c.seen = append(c.seen, sighting{h, int32(group), line})
 }

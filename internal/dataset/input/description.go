@@ -38,6 +38,7 @@ type Stored struct {
 	Shard schemas.Shard
 	// Argument is the index of the user's path that the file came from.
 	Argument int
+	Keys     []Key
 }
 
 // Text says how a file's bytes become lines.
@@ -50,9 +51,16 @@ type Text struct {
 
 // Columns say where the records of a Parquet file are.
 type Columns struct {
-	Column     string
+	Column string
+	// TextColumn is set if each record is parsed from the text of its row, and is not just a list.
 	TextColumn bool
-	Ours       bool // the file has the columns of schemas.Rule, or is our own of an LCFRS
+	// Parts names the column of each part that a record has, or has "" for it. Each kind of record has its own order.
+	Parts         []string
+	Ours          bool // the file has the text and the format of schemas.Rule, or is our own of an LCFRS
+	Foreign       bool // another program wrote it
+	NoRows        bool
+	ListsFromZero bool // its permutations count from 0
+	OwnFiles      bool // it has a column that is named as [ByFile] is
 }
 
 // IsParquet reports whether the file has columns, and not text.
@@ -68,8 +76,14 @@ type Content struct {
 	// Blank is set if it has nothing but blank lines.
 	Blank     bool
 	Synthetic string
-	Weight    string   // as in [Wants]
-	Unread    []string // the columns that are no part of a record
+	// Weight and GroupBy are as in [Wants]. ByLabel is set if a key takes the left-hand side from the record.
+	Weight  string
+	GroupBy []string
+	ByLabel bool
+	// Unread are the columns that are no part of a record. Carried are those that a record has cells for: all but the
+	// ones that our own columns would give again.
+	Unread  []string
+	Carried []record.Column
 }
 
 // Rules say how to read a file's synchronous rules.
@@ -77,6 +91,8 @@ type Rules struct {
 	// Scores overrides the scale of the scores, and Scale is the one in effect.
 	Scores, Scale string
 	Sample        rulefmt.Sample
+	// FromZero is set if its lines are permutations that count from 0.
+	FromZero bool
 	// A transducer has Constraints, if the job wants them.
 	Constraints rulefmt.Constraints
 }
@@ -91,6 +107,9 @@ type Pairs struct {
 	HasSource, HasTarget bool // their words, as far as the first pairs show
 	Zipped               bool // the file is a copy that includes the parallel files
 	InPlace              bool // there is no copy, and each split numbers its own pairs
+	// OwnIDs is set if a table or JSON Lines numbers its pairs, and NullIDs if some may then lack a number.
+	// OtherIDs is set if text has ids that are no such number, and so carries them all.
+	OwnIDs, NullIDs, OtherIDs bool
 	// Last is the place of the last pair, from 1, if InPlace is set and the blank lines after that are to be dropped.
 	Last int64
 }
@@ -151,7 +170,9 @@ func (f *Description) Summary() schemas.Input {
 		in.Format = Parquet
 	}
 	if f.Rules != nil {
-		in.ScoreScale = f.Rules.Scale
+		if in.ScoreScale = f.Rules.Scale; f.Rules.FromZero || f.ListsFromZero {
+			in.Base = new(0)
+		}
 	}
 	if f.Pairs != nil {
 		in.Base = PairFile{&f.Rows, f.Pairs}.writtenBase()

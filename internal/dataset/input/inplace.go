@@ -35,30 +35,36 @@ func (f *inspection) canNumberInPlace(splits int) bool {
 // numberInPlace tells each extent how many pairs come before it, and reports whether it could. It
 // cannot if the first has none, since the next would have to know whether a header may still come.
 func numberInPlace(ctx context.Context, f PairFile, extents []Extent, width int) (bool, error) {
-	lengths := make([]length, len(extents))
+	lengths, lines, ids := make([]length, len(extents)), make([]int64, len(extents)), make([]idSurvey, len(extents))
 	var reader Reader
 	err := cmp.Or(atOnce(len(extents), width, func(i int) error {
 		e := extents[i]
 		if f.IsParquet() && f.Format == Pharaoh && !f.Numbered[rawRecord] { // Every row is a pair.
-			lengths[i].records = e.End - e.Start
+			lengths[i].records, lines[i] = e.End-e.Start, e.End-e.Start
 			return nil
 		}
-		s := pairReading{reading: reader.begin(ctx, f.Rows, e, Need{}, new(record.Account)), Pairs: f.Pairs}
+		s := pairReading{reading: reader.begin(ctx, f.Rows, e, Need{Cells: !f.IsParquet()}, new(record.Account)), Pairs: f.Pairs}
 		return s.open(func() (err error) {
-			lengths[i], err = s.number(func(*rawPair) error { return nil })
+			lengths[i], err = s.number(func(raw *rawPair) error {
+				ids[i].add(raw)
+				return nil
+			})
+			lines[i] = s.receipt.Lines
 			return err
 		})
 	})...)
 	if err != nil || lengths[0].records == 0 || lengths[0].least == 0 && !f.keepsBlankEnd() {
 		return false, err
 	}
-	var before int64
+	var before, linesBefore int64
 	for i, l := range lengths {
 		if l.least > 0 && !f.keepsBlankEnd() {
 			f.Last = before + l.least
 		}
 		extents[i].PairsBefore, before = before, before+l.records
+		extents[i].LinesBefore, linesBefore = linesBefore, linesBefore+lines[i]
 	}
+	f.settleIDs(ids...)
 	f.InPlace = true
 	return true, nil
 }

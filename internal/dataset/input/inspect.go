@@ -77,7 +77,7 @@ func (f *inspection) inspect(ctx context.Context, tempDir string) (err error) {
 		return err
 	}
 	defer f.file.Close()
-	f.Weight, f.rules.Scores = f.wants.Weight, f.said.Scores
+	f.Weight, f.GroupBy, f.rules.Scores = f.wants.Weight, f.wants.GroupBy, f.said.Scores
 	f.pairs = Pairs{PairOptions: f.said.Pairs, NoLinks: f.wants.Unlinked}
 	f.pairs.TreeSide = "" // until it is known to have trees
 
@@ -95,43 +95,44 @@ func (f *inspection) inspect(ctx context.Context, tempDir string) (err error) {
 	case f.said.Format == Parquet:
 		return errors.New("not a Parquet file")
 	}
-	if err := f.inspectText(); err != nil {
-		return err
-	}
-	if f.Weight != "" && (f.Weight != CountWeight || !f.holdsCounts()) {
-		return errors.New("--weight names a column, and this is not a Parquet file; in text, an LCFRS grammar or a rule table with counts has a " + CountWeight)
-	}
-	f.extents = splitText(&f.Rows, f.splitSize())
-	return nil
-}
-
-// inspectText finds the format of the file's lines, or of its rows if it is a table.
-func (f *inspection) inspectText() error {
-	s, err := f.sampleText(f.file)
+	s, err := f.inspectText()
 	if err != nil {
 		return err
 	}
+	if f.Weight != "" && !f.weighsByCount() {
+		return errors.New("--weight names a column, and this is not a Parquet file; in text, an LCFRS grammar or a rule table with counts has a " + CountWeight)
+	}
+	f.extents = splitText(&f.Rows, f.splitSize())
+	return f.inspectBeside(s)
+}
+
+// inspectText finds the format of the file's lines, or of its rows if it is a table.
+func (f *inspection) inspectText() (sample, error) {
+	s, err := f.sampleText(f.file)
+	if err != nil {
+		return s, err
+	}
 	plainErr := f.setFormat(s)
 	if f.Shard.Name != "" { // We wrote it.
-		return plainErr
+		return s, plainErr
 	}
 	if f.said.Format != "" {
 		f.Seems = s.guess()
 	}
 	search := sheetSearch{
 		Format: f.said.Format, Column: f.said.Column, Keys: f.said.Pairs.Keys,
-		Kind: f.wants.Kind, Prefer: f.wants.Prefer, Unlinked: f.wants.Unlinked,
+		Kind: f.wants.Kind, Prefer: f.prefers(s), Unlinked: f.wants.Unlinked,
 	}
 	switch s, err = f.asSheet(s, search); {
 	case err != nil:
-		return err
+		return s, err
 	case f.Sheet != nil:
 		f.Format, f.Seems = f.Sheet.Format, ""
-		return f.setFormat(s)
+		return s, f.setFormat(s)
 	case errors.Is(plainErr, rulefmt.ErrNoFormat):
-		return fmt.Errorf("%w: this looks like %s; if it does hold records, name their format with --format", rulefmt.ErrNoFormat, s.guess())
+		return s, fmt.Errorf("%w: this looks like %s; if it does hold records, name their format with --format", rulefmt.ErrNoFormat, s.guess())
 	}
-	return plainErr
+	return s, plainErr
 }
 
 // asSheet has the file read as a table if its sample is better read so, and returns the sample as it then is.

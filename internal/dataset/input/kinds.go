@@ -13,6 +13,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/format/treebank"
 	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/usage"
 )
 
 // KindOf returns the kind of record that a text format holds, or "" if there is
@@ -37,6 +38,9 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	}
 	if grammar := lcfrsfmt.Detect(lines); grammar != nil {
 		return grammar.Name, nil
+	}
+	if kind != record.Alignments && countFromZero(lines) {
+		return record.PermutationFormat, nil
 	}
 	// With a logarithm for their score, pairs are no Moses table, though they have its old layout.
 	if alignfmt.IsScored(lines) {
@@ -86,6 +90,41 @@ func isPermuted(line []byte) bool {
 	return last >= 0 && numbers[0] <= 1 && numbers[last]-numbers[0] == last && len(slices.Compact(numbers)) == last+1
 }
 
+// countFromZero reports whether most of the lines that have numbers are permutations from 0, and none is one from 1.
+func countFromZero(lines [][]byte) bool {
+	format, _ := rulefmt.Lookup(record.PermutationFormat)
+	parser := format.NewParser(false)
+	var fromZero, bad int
+	for _, line := range lines {
+		parser.FromZero = false
+		if rule, err := parser.Parse(line); err == nil && rule != nil && len(rule.Perm) > 0 {
+			return false
+		} else if err == nil {
+			continue
+		}
+		parser.FromZero = true
+		if _, err := parser.Parse(line); err == nil {
+			fromZero++
+		} else if bad++; bad > len(lines)/2 {
+			return false
+		}
+	}
+	return fromZero > bad
+}
+
+// fromZero reports whether the file's permutations count from 0, given some of them as lines.
+func (f *inspection) fromZero(lines [][]byte) bool {
+	return f.said.PermutationBase == "0" || f.said.PermutationBase == "" && countFromZero(lines)
+}
+
+// prefers returns the kind to take a file for, if it could be that or another. A base is that of links, unless the lines are permutations.
+func (f *inspection) prefers(s sample) string {
+	if f.wants.Prefer == "" && f.said.PermutationBase != "" && !most(s.lines, isPermuted) && countMisfits(s.lines, naaclFormat) < len(s.lines) {
+		return record.Alignments
+	}
+	return f.wants.Prefer
+}
+
 // detectSentences names the format of lines that must have two sentences each.
 func detectSentences(s sample) (string, error) {
 	format := alignfmt.Detect(s.lines)
@@ -103,7 +142,9 @@ func detectSentences(s sample) (string, error) {
 // countMisfits counts the lines that do not parse in a format, if it has a record to a line.
 func countMisfits(lines [][]byte, format string) int {
 	if rules, err := rulefmt.Lookup(format); err == nil {
-		return countErrors(lines, rules.NewParser(true).Parse)
+		parser := rules.NewParser(true)
+		parser.FromZero = format == record.PermutationFormat && countFromZero(lines)
+		return countErrors(lines, parser.Parse)
 	}
 	if pairs, err := alignfmt.Lookup(format); err == nil && pairs.Grouping != alignfmt.ByHeader {
 		return countErrors(lines, pairs.NewParser(alignfmt.Keys{}).Parse)
@@ -131,8 +172,10 @@ func (f *inspection) setFormat(s sample) (err error) {
 		return refusal
 	case f.wants.Unlinked:
 		f.Format, err = detectSentences(s)
+	case f.said.PermutationBase == "0" && f.wants.Kind == "" && most(s.lines, func(line []byte) bool { return countFromZero([][]byte{line}) }):
+		f.Format = record.PermutationFormat
 	default:
-		if f.Format, err = DetectFormat(s.lines, cmp.Or(f.wants.Kind, f.wants.Prefer)); KindOf(f.Format) == record.Rules && alignfmt.IsScored(s.lines) {
+		if f.Format, err = DetectFormat(s.lines, cmp.Or(f.wants.Kind, f.prefers(s))); KindOf(f.Format) == record.Rules && alignfmt.IsScored(s.lines) {
 			f.notes = append(f.notes, note{s.numbers[0], scoredDoubt + "; they are read as rules, unless --format says " + bitextLinksFormat})
 		}
 	}
@@ -146,6 +189,11 @@ func (f *inspection) setFormat(s sample) (err error) {
 	}
 	if f.Kind, f.Blank = KindOf(f.Format), len(s.lines) == 0; f.Kind != record.Rules {
 		return nil
+	}
+	if isList := f.IsParquet() && f.Parts != nil && f.Parts[storedPermutation] != ""; f.Format == record.PermutationFormat && !isList {
+		f.rules.FromZero = f.fromZero(s.lines)
+	} else if f.said.PermutationBase != "" && !isList {
+		return usage.Errorf("--base is for links and permutations, and this holds %s rules", f.Format)
 	}
 	if format, _ := rulefmt.Lookup(f.Format); format.Scale != "" {
 		f.rules.Sample = format.Sample(s.lines, f.rules.Scores)
@@ -167,16 +215,19 @@ func agreeOnKind(files []*inspection, wants Wants) (kind string, _ error) {
 	reason := map[string]string{record.Alignments: "word alignments are", record.Rules: "synchronous rules are"}[kind] + " wanted here"
 	for _, f := range files {
 		switch {
-		case f.Kind == "":
+		case f.Kind == "" || f.NoRows:
 		case kind == "":
 			kind, reason = f.Kind, fmt.Sprintf("%s holds %s", f.Name, f.Holds())
 		case f.Kind != kind:
 			return "", fmt.Errorf("%s holds %s, but %s; %s", f.Name, f.Holds(), reason, f.ReadBy())
 		}
 	}
-	kind = cmp.Or(kind, wants.Prefer, wants.IfEmpty, record.Rules)
+	kind = cmp.Or(kind, files[0].Kind, wants.Prefer, wants.IfEmpty, record.Rules)
 	usual := map[string]string{record.Alignments: Pharaoh, record.LCFRS: lcfrsfmt.Notation.Name}[kind]
 	for _, f := range files {
+		if f.NoRows && (f.Kind != kind || kind == record.Rules && !f.Ours) {
+			f.Format = ""
+		}
 		f.Kind, f.Format = kind, cmp.Or(f.Format, usual)
 	}
 	return kind, nil

@@ -55,6 +55,7 @@ func List(ctx context.Context, paths []string, said Hints, wants Wants, around S
 	if err != nil {
 		return nil, err
 	}
+	addKeys(files)
 	l := &Listing{Paths: paths, Said: said, Wants: wants, Files: files}
 	for _, name := range said.Pairs.Files() {
 		found, err := list(ctx, []string{name}, around)

@@ -3,7 +3,6 @@ package input
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -135,9 +134,6 @@ func (f *inspection) pairFile() PairFile { return PairFile{&f.Rows, &f.pairs} }
 // describe adds to a file's description what the options and the parallel files say of it.
 func (z *zipper) describe(file *inspection) error {
 	f, said := file.pairFile(), file.said.Pairs
-	if f.Weight != "" {
-		return errors.New("--weight is for rules, and this holds alignments")
-	}
 	if said.Trees != "" {
 		f.TreeSide = cmp.Or(said.TreeSide, record.TargetSide)
 	}
@@ -175,7 +171,7 @@ func (f *inspection) baseMatters() bool {
 
 // hear checks the links of a file whose extents are settled, and finds their base.
 func (f *inspection) hear(ctx context.Context, warn func(string)) error {
-	return hearLinks(f.pairFile(), rawPairsOf(ctx, f.pairFile(), f.extents), f.baseMatters(), warn)
+	return hearLinks(f.pairFile(), rawPairsOf(ctx, f.pairFile(), f.extents, Need{}), f.baseMatters(), warn)
 }
 
 // sampledPairs is the most that a sample hears of one file. Real links show their base within a few.
@@ -186,7 +182,7 @@ func (z *zipper) sample(ctx context.Context, file *inspection) error {
 	f, heard := file.pairFile(), 0
 	f.Shard.CRC32C = "" // To check it is to read the whole file.
 	err := hearLinks(f, func(visit func(*rawPair) error) error {
-		return z.join(f, rawPairsOf(ctx, f, file.extents), func(raw *rawPair) error {
+		return z.join(f, rawPairsOf(ctx, f, file.extents, Need{}), func(raw *rawPair) error {
 			if heard++; heard > sampledPairs {
 				return errEnough
 			}

@@ -34,7 +34,13 @@ const (
 	rawSourceTags
 	rawTargetTags
 	rawTreeSide
+	rawPossible // more links
+	rawID
 	rawFault // why the pair is bad, whatever the other fields say
+	// These are no text, but what a row has beside its record.
+	rawWeight
+	rawKey
+	rawCells
 	rawFields
 )
 
@@ -115,6 +121,11 @@ func (a *assembler) assemble(raw *rawPair) (*record.Pair, error) {
 	*p = record.Pair{Pair: *parsed, Line: raw.line, Weight: 1, Text: raw.fields[rawRecord]}
 	if a.sentences {
 		a.numbers[rawRecord] = max(a.numbers[rawRecord], p.ID)
+	}
+	if text := raw.fields[rawPossible]; text != nil {
+		if p.Links, err = a.parser.AddPossible(text); err != nil {
+			return nil, err
+		}
 	}
 	if p.ID < 0 {
 		p.ID = raw.id

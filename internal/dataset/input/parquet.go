@@ -6,251 +6,268 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
+	"io"
+	"slices"
 
-	"github.com/rulefold/rulefold/algo/perm"
-	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
-// The string columns of schemas.Rule.
-const (
-	storedLHS = iota
-	storedSource
-	storedTarget
-	storedScores
-	storedScale
-	storedFormat
-	storedText
-	storedBefore
-	storedAfter
-)
-
-var storedColumns = [...]string{"lhs", "source", "target", "scores", "score_scale", "format", "text", "before", "after"}
-
-// findStored returns those string columns of schemas.Rule that the file has,
-// and reports whether they are enough to give the rules back.
-func findStored(footer *columnar.File) (columns [len(storedColumns)]*columnar.Column, ok bool) {
-	for i, name := range storedColumns {
-		if c, err := footer.Column(name); err == nil && c.IsText() {
-			columns[i] = &c
-		}
-	}
-	return columns, columns[storedText] != nil && columns[storedFormat] != nil
-}
-
 var (
-	errNull    = errors.New("the row is null")
-	errTooMany = fmt.Errorf("the list is longer than the limit of %d", rulefmt.MaxRank)
-	newline    = []byte("\n")
+	errNull = errors.New("the row is null")
+	newline = []byte("\n")
 )
 
-// A parquetRange is some rows of a file, and the column of their records.
-type parquetRange struct {
-	columnar.Range
+// A parquetTable has the columns of a file, and the keys of its folders as more of them.
+type parquetTable struct {
+	stored *Stored
+	data   io.ReaderAt
 	footer *columnar.File
-	column columnar.Column
 }
 
-// eachRange calls read with each range of a Parquet split.
-func (s *reading) eachRange(read func(parquetRange) error) error {
-	footer, column, err := s.reader.column(s.file, s.source.Path, s.source.Column)
-	if err != nil {
-		return err
-	}
-	for _, rows := range s.Ranges {
-		if err := read(parquetRange{rows, footer, column}); err != nil {
-			return err
+// columns lists those of the file, and then the keys that it has no column for.
+func (t parquetTable) columns() []record.Column {
+	columns := t.footer.Fields()
+	for _, k := range t.stored.Keys {
+		if _, ok := t.footer.Column(k.Column.Name); !ok {
+			columns = append(columns, k.Column)
 		}
-		progress.Advance(s.ctx, s.Phase, rows.Bytes)
+	}
+	return columns
+}
+
+func (t parquetTable) names() []string { return namesOf(t.columns()) }
+
+func namesOf(columns []record.Column) (names []string) {
+	for _, c := range columns {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
+// typeOf returns that of a column, or nil if there is none of that name.
+func (t parquetTable) typeOf(name string) *columnar.Type {
+	if c, ok := t.footer.Column(name); ok && name != "" {
+		return c.Type
+	} else if k := t.stored.key(name); k != nil {
+		return columnar.TypeOf(k.Column)
 	}
 	return nil
 }
 
-// ruleRows reads the rules in a range.
-func (s *ruleReading) ruleRows(rows parquetRange) error {
-	if weights, err := rows.footer.Numbers(s.source.Weight); err == nil {
-		s.weight.column = weights.Scalars(s.file, rows.Range)
+// has reports whether there is a column whose type passes a test.
+func (t parquetTable) has(name string, fits func(*columnar.Type) bool) bool {
+	return t.typeOf(name) != nil && fits(t.typeOf(name))
+}
+
+// require returns an error unless there is one.
+func (t parquetTable) require(name, wanted string, fits func(*columnar.Type) bool) error {
+	switch found := t.typeOf(name); {
+	case found == nil:
+		return errNoColumn(name, t.names())
+	case !fits(found):
+		return fmt.Errorf("column %q holds %s, not %s", name, found, wanted)
 	}
-	return columnar.ReadScalars([]*columnar.Scalars{s.weight.column}, func() error {
-		switch {
-		case s.source.TextColumn:
-			parser := s.newParser(s.Start == 0)
-			return s.eachText(rows, func(text []byte) error { return s.line(parser, &ruleLine{text: text, ending: newline}) })
-		case s.Detail == Whole && s.source.Ours:
-			return s.storedRules(rows)
-		}
-		return s.eachList(rows, s.bareRule)
-	})
+	return nil
 }
 
-// eachText calls visit with each row of a column of text that could be a line.
-func (s *reading) eachText(rows parquetRange, visit func([]byte) error) error {
-	texts := rows.column.Scalars(s.file, rows.Range)
-	return columnar.ReadScalars([]*columnar.Scalars{texts}, func() error {
-		for range rows.Rows {
-			row, err := texts.Text()
-			if err := cmp.Or(err, s.weight.next()); err != nil {
-				return err
-			}
-			switch text, _ := cutLineEnding(row); {
-			case row == nil:
-				err = s.reject(errNull, nil)
-			case len(text) > MaxLineBytes:
-				err = s.reject(errTooLong, text[:keptBytes])
-			case bytes.ContainsAny(text, "\r\n"):
-				err = s.reject(errMixedEndings, text)
-			default:
-				err = visit(text)
-			}
-			if err != nil {
-				return err
-			}
-			s.receipt.Lines++
-		}
-		return nil
-	})
+func errNoColumn(name string, among []string) error {
+	return fmt.Errorf("no column is named %q, among %q", name, among)
 }
 
-// readLists watches for cancellation itself, because one small read of a file
-// can hold millions of rows.
-func (s *reading) readLists(rows parquetRange, visit func(columnar.Lists) error) error {
-	return rows.column.ReadLists(s.file, rows.Range, rulefmt.MaxRank, func(lists columnar.Lists) error {
-		return cmp.Or(visit(lists), s.ctx.Err())
-	})
+// A parquetRange is some rows of a table. Each reader that it opens has to be asked for every one of them.
+type parquetRange struct {
+	parquetTable
+	columnar.Range
+	opened []*columnar.Scalars
 }
 
-// eachList calls visit for each row of a list column.
-func (s *ruleReading) eachList(rows parquetRange, visit func([]int32) error) error {
-	var list []int32
-	return s.readLists(rows, func(lists columnar.Lists) error {
-		for i := range lists.Len() {
-			list = lists.AppendRow(list[:0], i)
-			if err := s.weight.next(); err != nil {
-				return err
-			}
-			if err := visit(list); err != nil {
-				return err
-			}
-			s.receipt.Lines++
-		}
-		return nil
-	})
+// read calls a function that opens readers and reads them, and then checks and closes those.
+func (r *parquetRange) read(read func() error) error {
+	err := read()
+	return columnar.Finish(r.opened, err)
 }
 
-// checkList returns why a row is not a permutation, if it is not.
-func checkList(list []int32) error {
-	if len(list) > rulefmt.MaxRank {
-		return errTooMany
-	}
-	err := perm.Perm(list).Validate()
-	if err == nil {
+// A cursor reads one column of a range, a row at a time. A nil one stands for a column that
+// is not there, and reads as nulls.
+type cursor struct {
+	*columnar.Type
+	leaves   columnar.Cells
+	constant []byte // is the cell of a key, which has no leaves
+	// plain is the one leaf of a column of strings. Any other column is spelled, if it is read as text.
+	plain      *columnar.Scalars
+	spell      speller
+	cell, line []byte
+}
+
+// open returns the cursor of a column, or nil.
+func (r *parquetRange) open(name string, spell speller) *cursor {
+	c := &cursor{Type: r.typeOf(name), spell: spell}
+	if c.Type == nil {
 		return nil
 	}
-	for _, v := range list {
-		switch v {
-		case columnar.NullList:
-			return errNull
-		case columnar.NullElement:
-			return errors.New("the list holds a null")
-		case columnar.Overflow:
-			return errors.New("the list holds a number too large to be a position")
-		}
+	column, ok := r.footer.Column(name)
+	if !ok {
+		c.constant = r.stored.key(name).Cell
+		return c
 	}
-	return err
+	c.leaves = column.Cells(r.data, r.Range)
+	if r.opened = append(r.opened, c.leaves...); c.IsText() {
+		c.plain = c.leaves[0]
+	}
+	return c
 }
 
-// listText returns a bad list as text.
-func listText(list []int32) []byte {
-	if len(list) > rulefmt.MaxRank {
-		list = list[:keptBytes/2]
-	}
-	words := make([]string, len(list))
-	for i, v := range list {
-		switch words[i] = strconv.Itoa(int(v)); v {
-		case columnar.NullList, columnar.NullElement:
-			words[i] = "null"
-		case columnar.Overflow:
-			words[i] = "overflow"
-		}
-	}
-	return []byte(strings.Join(words, " "))
+// appendCell appends that of the next row.
+func (c *cursor) appendCell(dst []byte) ([]byte, error) {
+	return c.leaves.Append(append(dst, c.constant...))
 }
 
-// bareRule accepts or rejects a permutation that has no text beside it.
-func (s *ruleReading) bareRule(list []int32) error {
-	if err := checkList(list); err != nil {
-		return s.reject(err, listText(list))
+// value returns that of the next row.
+func (c *cursor) value() (_ any, err error) {
+	if c.cell, err = c.appendCell(c.cell[:0]); err != nil {
+		return nil, err
 	}
-	if s.weight.bad {
-		return s.reject(errWeight, listText(list))
+	return c.Value(c.cell), nil
+}
+
+// text returns the next row as text, or nil for a null. If the row has none, it sets the first fault.
+func (c *cursor) text(fault *error) ([]byte, error) {
+	if c == nil {
+		return nil, nil
+	} else if c.plain != nil {
+		return c.plain.Text()
 	}
-	s.rule.Perm = list
-	if s.Detail == Whole {
-		s.rule.Text = rulefmt.AppendPermutation(s.rule.Text[:0], list)
+	value, err := c.value()
+	if value == nil {
+		return nil, err
 	}
-	if err := s.accept(); err != nil {
+	if text, isText := value.(string); isText {
+		c.line = append(c.line[:0], text...)
+	} else if c.line, err = c.spell(c.line[:0], value); err != nil {
+		c.line, *fault = fmt.Appendf(c.line[:0], "%v", value), cmp.Or(*fault, err)
+	}
+	if c.line == nil {
+		c.line = []byte{}
+	}
+	return c.line, nil
+}
+
+// whole returns the next row's number, and whether it is a whole one.
+func (c *cursor) whole() (int64, bool, error) {
+	if c.constant == nil {
+		return c.leaves[0].Whole()
+	}
+	n, whole := c.Value(c.constant).(int64)
+	return n, whole, nil
+}
+
+// readTexts reads the next row of each of some columns.
+func readTexts(texts [][]byte, columns []*cursor) (fault, err error) {
+	for i, c := range columns {
+		if texts[i], err = c.text(&fault); err != nil {
+			return nil, err
+		}
+	}
+	return fault, nil
+}
+
+// asLine returns the text of a row without any line ending, and why it could not be a line.
+func asLine(row []byte) (_ []byte, fault error) {
+	switch text, _ := cutLineEnding(row); {
+	case row == nil:
+		return nil, errNull
+	case len(text) > MaxLineBytes:
+		return text[:keptBytes], errTooLong
+	case bytes.IndexByte(text, '\n') >= 0 || bytes.IndexByte(text, '\r') >= 0:
+		return text, errMixedEndings
+	default:
+		return text, nil
+	}
+}
+
+// eachRange calls read with each range of a Parquet split. For each row, that has to call [reading.nextRow].
+func (s *reading) eachRange(read func(*parquetRange) error) error {
+	footer, err := s.reader.open(s.file, s.source.Path)
+	if err != nil {
 		return err
 	}
-	return s.between(newline)
+	for _, in := range s.Ranges {
+		rows := &parquetRange{parquetTable: parquetTable{&s.source.Stored, s.file, footer}, Range: in}
+		if err := rows.read(func() error { return read(s.openBeside(rows)) }); err != nil {
+			return err
+		}
+		progress.Advance(s.ctx, s.Phase, in.Bytes)
+	}
+	return nil
 }
 
-// storedRules reads whole rows of schemas.Rule.
-func (s *ruleReading) storedRules(rows parquetRange) error {
-	columns, _ := findStored(rows.footer)
-	var readers [len(columns)]*columnar.Scalars
-	for i, c := range columns {
-		if c != nil {
-			readers[i] = c.Scalars(s.file, rows.Range)
-		}
-	}
-	counts := s.storedCounts(rows)
-	scale := []byte(s.Scores)
-	visit := func(list []int32) (err error) {
-		var row [len(columns)][]byte
-		for i, r := range readers {
-			if row[i], err = r.Text(); err != nil {
-				return err
-			}
-		}
-		if counts != nil {
-			if s.rule.StoredCount, _, err = counts.Whole(); err != nil {
-				return err
-			}
-		}
-		if row[storedAfter] == nil {
-			row[storedAfter] = newline
-		}
-		if len(row[storedText]) == 0 {
-			s.rule = record.Rule{Notation: record.Notation{Format: record.PermutationFormat}, Count: 1}
-			return s.bareRule(list)
-		}
-		if err := checkList(list); err != nil {
-			return s.reject(err, row[storedText])
-		}
-		if s.weight.bad {
-			return s.reject(errWeight, listText(list))
-		}
-		if len(scale) > 0 && len(row[storedScale]) > 0 {
-			row[storedScale] = scale
-		}
-		s.rule.Rule = rulefmt.Rule{Perm: list, LHS: row[storedLHS], Source: row[storedSource], Target: row[storedTarget], Scores: row[storedScores]}
-		if s.rule.Text = row[storedText]; s.rule.Format != string(row[storedFormat]) || s.rule.Scale != string(row[storedScale]) {
-			s.setNotation(string(row[storedFormat]), string(row[storedScale]))
-		}
-		if err := s.between(row[storedBefore]); err != nil {
+// eachRow calls visit for each row of a range.
+func (s *reading) eachRow(rows *parquetRange, visit func() error) error {
+	for range rows.Rows {
+		if err := s.visitRow(visit); err != nil {
 			return err
 		}
-		if err := s.accept(); err != nil {
+	}
+	return nil
+}
+
+func (s *reading) visitRow(visit func() error) error {
+	if err := s.nextRow(); err != nil {
+		return err
+	}
+	if err := visit(); err != nil {
+		return err
+	}
+	// One small read of a file can hold millions of rows.
+	if s.receipt.Lines++; s.receipt.Lines%64 == 0 {
+		return s.ctx.Err()
+	}
+	return nil
+}
+
+// sample calls visit with the first rows of some columns, for as long as that wants more. Open
+// returns it, once for each row group.
+func (t parquetTable) sample(open func(*parquetRange) (visit func() (more bool, _ error))) error {
+	t.data = columnar.Sparing(t.data)
+	for group := range t.footer.Groups() {
+		rows := &parquetRange{parquetTable: t, Range: t.footer.Whole(group)}
+		if err := rows.read(func() error {
+			visit := open(rows)
+			for range rows.Rows {
+				if more, err := visit(); !more || err != nil {
+					return cmp.Or(err, errEnough)
+				}
+			}
+			return nil
+		}); errors.Is(err, errEnough) {
+			break
+		} else if err != nil {
 			return err
 		}
-		return s.between(row[storedAfter])
 	}
-	return columnar.ReadScalars(append(readers[:], counts), func() error { return s.eachList(rows, visit) })
+	return nil
+}
+
+// sampleTexts returns the first rows of a column that are not null or blank.
+func (t parquetTable) sampleTexts(name string, spell speller) (s sample, err error) {
+	err = t.sample(func(rows *parquetRange) func() (bool, error) {
+		column := rows.open(name, spell)
+		return func() (bool, error) {
+			text, err := column.text(new(error))
+			text, _ = cutLineEnding(text)
+			return s.add(text), err
+		}
+	})
+	return s, err
+}
+
+// firstText returns the first of those, or "".
+func (t parquetTable) firstText(name string, spell speller) (string, error) {
+	s, err := t.sampleTexts(name, spell)
+	return string(slices.Concat(s.lines[:min(len(s.lines), 1)]...)), err
 }
 
 // StoredTexts finds the text of single rules, in files whose Ours is set. It has to be closed.
@@ -271,10 +288,11 @@ func (t *StoredTexts) At(ctx context.Context, f *Stored, row int64) (string, err
 		}
 		t.files[f.Path] = file
 	}
-	_, column, err := t.reader.column(t.files[f.Path], f.Path, storedColumns[storedText])
+	footer, err := t.reader.open(t.files[f.Path], f.Path)
 	if err != nil {
 		return "", err
 	}
+	column, _ := footer.Column(storedColumns[storedText])
 	return column.StringAt(t.files[f.Path], row)
 }
 

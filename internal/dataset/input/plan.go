@@ -60,6 +60,8 @@ type Extent struct {
 	Bytes int64
 	// PairsBefore counts those of the file's earlier splits, if [Pairs.InPlace] is set.
 	PairsBefore int64
+	// LinesBefore counts theirs. It is only sure to be known of text if that has InPlace set, or after [Accounts.CountLines].
+	LinesBefore int64
 	// Piece has the lines themselves, if they were cut from a compressed file.
 	Piece *Piece
 }
@@ -252,7 +254,7 @@ func splitParquet(file io.ReaderAt, footer *columnar.File, columns []string, who
 		}
 		for _, r := range ranges {
 			if last := splits[len(splits)-1]; last.End > 0 && (r.Parts > 1 || size(last.End-last.Start, last.Bytes) >= 1) {
-				splits = append(splits, Extent{Start: last.End, End: last.End})
+				splits = append(splits, Extent{Start: last.End, End: last.End, LinesBefore: last.End})
 			}
 			splits[len(splits)-1].extend(r)
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// CountWeight is the one weight that an LCFRS has.
+// CountWeight is the weight that a line of text may have.
 const CountWeight = "count"
 
 // productionColumn is the Parquet column that has productions as text.
@@ -36,9 +36,8 @@ type productionReading struct {
 func (s *productionReading) productions() error {
 	f := s.source
 	parser := lcfrsfmt.Lookup(f.Format).NewParser()
-	line := func(text []byte) error { return s.productionLine(parser, text, 1) }
 	if f.IsParquet() {
-		return s.eachRange(func(rows parquetRange) error { return s.eachText(rows, line) })
+		return s.eachRange(func(rows *parquetRange) error { return s.productionRows(parser, rows) })
 	}
 	if f.Format == lcfrsfmt.Lexicon.Name {
 		first, _ := f.sampleText(s.file) // Reading it will meet the same error.
@@ -46,7 +45,37 @@ func (s *productionReading) productions() error {
 			return s.tagList(form.NewParser())
 		}
 	}
-	return s.eachSoundLine(line)
+	return s.eachSoundLine(func(text []byte) error { return s.productionLine(parser, text, 1) })
+}
+
+// productionRows reads a range of Parquet. Its Parts, if it has any, are a left-hand side and a count to check the lines against.
+func (s *productionReading) productionRows(parser *lcfrsfmt.Parser, rows *parquetRange) error {
+	columns := []*cursor{rows.open(s.source.Column, nil)}
+	for _, name := range s.source.Parts {
+		columns = append(columns, rows.open(name, spellEach(appendText)))
+	}
+	var row [3][]byte
+	return s.eachRow(rows, func() error {
+		if _, err := readTexts(row[:], columns); err != nil {
+			return err
+		}
+		text, fault := asLine(row[0])
+		if fault != nil {
+			return s.reject(fault, text)
+		}
+		before := s.receipt.Records
+		if err := s.productionLine(parser, text, 1); err != nil || s.receipt.Records == before {
+			return err
+		}
+		p := &s.production
+		count, _ := lcfrsfmt.ParseCount(p.Count)
+		if _, read := keyOf(count); row[1] != nil && string(row[1]) != p.LHS {
+			s.contradict(s.source.Parts[0], func() ([]byte, []byte) { return row[1], []byte(p.LHS) })
+		} else if row[2] != nil && string(row[2]) != read {
+			s.contradict(s.source.Parts[1], func() ([]byte, []byte) { return row[2], []byte(read) })
+		}
+		return nil
+	})
 }
 
 // tagList reads a lexicon without counts, in which a run of equal lines stands for one.
@@ -115,12 +144,16 @@ func (s *productionReading) productionLine(parser *lcfrsfmt.Parser, text []byte,
 	return nil
 }
 
-func (s *productionReading) accept(p *record.Production, undeclared []lcfrsfmt.Use) error {
-	if s.source.Weight != "" && p.Count != "" {
-		var whole bool
-		if p.Weight, whole = p.WholeCount(); !whole || p.Weight < 1 {
-			return s.reject(errWeight, p.Text)
-		}
+func (s *productionReading) accept(p *record.Production, undeclared []lcfrsfmt.Use) (err error) {
+	whole := true
+	if p.Weight = s.weight; s.source.Weight != "" && s.weights == nil && p.Count != "" {
+		p.Weight, whole = p.WholeCount()
+	}
+	if !whole || p.Weight < 1 {
+		return s.reject(errWeight, p.Text)
+	}
+	if p.Row, err = s.row([]byte(p.LHS), p.Line); err != nil {
+		return err
 	}
 	if err := s.receipt.Accept(p.Weight); err != nil {
 		return err

@@ -35,6 +35,10 @@ type Need struct {
 	UTF8 bool
 	// Comments does so for the lines between the rules of some formats. "" stands for all.
 	Comments []string
+	// Cells has each record come with those of its row's other columns. Origins has those of text say where they are, too.
+	Cells, Origins bool
+	// Again is set if an earlier reading has checked the records.
+	Again bool
 	// Phase is the one whose progress reading advances.
 	Phase progress.Phase
 }
@@ -47,21 +51,22 @@ type Reader struct {
 	mu         sync.Mutex
 	footerPath string
 	footer     *columnar.File
+
+	keys record.Keys
 }
 
-// column returns the footer of the Parquet file at a path, and one of its columns.
-func (r *Reader) column(file *store.File, path, name string) (*columnar.File, columnar.Column, error) {
+// open returns the footer of the Parquet file at a path.
+func (r *Reader) open(file *store.File, path string) (*columnar.File, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.footerPath != path {
 		footer, err := columnar.Open(file, file.Size())
 		if err != nil {
-			return nil, columnar.Column{}, err
+			return nil, err
 		}
 		r.footerPath, r.footer = path, footer
 	}
-	column, err := r.footer.Column(name)
-	return r.footer, column, err
+	return r.footer, nil
 }
 
 // Read reads a split into batches, which have to be of its file's kind.
@@ -93,19 +98,21 @@ type reading struct {
 	source  *Rows
 	receipt *record.Account // whose Lines does not yet count the current one
 	file    *store.File
-	weight  weight
+	beside
 	// elsewhere is an error that is not the input file's.
 	elsewhere error
 }
 
 func (r *Reader) begin(ctx context.Context, source *Rows, extent Extent, need Need, a *record.Account) *reading {
-	return &reading{Need: need, Extent: extent, ctx: ctx, reader: r, source: source, receipt: a}
+	s := &reading{Need: need, Extent: extent, ctx: ctx, reader: r, source: source, receipt: a}
+	s.beginBeside()
+	return s
 }
 
-// beginEarly begins a reading that comes before the job's. It has no weights, and shows no progress.
+// beginEarly begins a reading that comes before the job's. It has no weights or groups, and shows no progress.
 func (r *Reader) beginEarly(ctx context.Context, split Split, need Need) *reading {
 	source := split.File.Rows
-	source.Weight, split.Bytes = "", 0
+	source.Weight, source.GroupBy, split.Bytes = "", nil, 0
 	return r.begin(ctx, &source, split.Extent, need, new(record.Account))
 }
 
@@ -116,7 +123,7 @@ func (s *reading) run(read, flush func() error) error {
 	if flush != nil && s.elsewhere == nil {
 		err = cmp.Or(flush(), err)
 	}
-	if _, located := errors.AsType[*record.LineError](err); err == nil || located || s.elsewhere != nil {
+	if _, located := errors.AsType[*record.LineError](err); err == nil || located || s.elsewhere != nil || errors.Is(err, record.ErrTooManyGroups) {
 		return cmp.Or(s.elsewhere, err)
 	}
 	return store.Named(s.source.Name, err)
@@ -141,7 +148,14 @@ func (s *reading) open(read func() error) (err error) {
 
 // reject counts the current line as a bad record.
 func (s *reading) reject(cause error, text []byte) error {
-	return s.receipt.Reject(s.receipt.Lines, "", cause, text)
+	var group record.Key
+	if !s.source.ByLabel {
+		var err error
+		if group, err = s.group(nil); err != nil {
+			return err
+		}
+	}
+	return s.receipt.Reject(s.receipt.Lines, group, cause, text)
 }
 
 // fail blames an error on the current line.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"encoding/binary"
 	"fmt"
 	"maps"
 	"slices"
@@ -12,7 +13,6 @@ import (
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/scan"
 	"github.com/rulefold/rulefold/internal/record"
-	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
 // This file finds the records of an alignment file.
@@ -52,6 +52,10 @@ type pairReading struct {
 
 // add accepts or rejects a pair, or passes over a line that is none.
 func (s *pairReading) add(raw *rawPair) error {
+	if raw.fields[rawKey] != nil {
+		s.key = append(s.key[:0], raw.fields[rawKey]...)
+	}
+	s.cells = append(s.cells[:0], raw.fields[rawCells]...)
 	p, cause := s.assembler.assemble(raw)
 	if p == nil && cause == nil {
 		if s.receipt.Other++; scan.IsBlank(raw.fields[rawRecord]) || s.source.Format == alignfmt.Multitrees.Name {
@@ -69,12 +73,23 @@ func (s *pairReading) add(raw *rawPair) error {
 		if err := s.reject(cause, raw.fields[rawRecord]); err != nil || raw.id < 0 {
 			return err
 		}
-		return s.out.Add(&record.Pair{Pair: alignfmt.Pair{ID: raw.id}, Gap: record.RejectedPair})
+		return s.emit(&record.Pair{Pair: alignfmt.Pair{ID: raw.id}, Line: raw.line, Gap: record.RejectedPair}, raw)
 	}
 	if err := s.checkUTF8(raw); err != nil {
 		return err
 	}
-	s.receipt.Records++
+	if weight, size := binary.Uvarint(raw.fields[rawWeight]); size > 0 {
+		p.Weight = int64(weight)
+	}
+	return cmp.Or(s.receipt.Accept(p.Weight), s.emit(p, raw))
+}
+
+// emit adds a pair or the gap of a bad one, with its id and its row.
+func (s *pairReading) emit(p *record.Pair, raw *rawPair) (err error) {
+	s.identify(p, raw)
+	if p.Row, err = s.row(nil, p.Line); err != nil {
+		return err
+	}
 	return s.out.Add(p)
 }
 
@@ -97,7 +112,7 @@ func (a *Accounts) WarnOfBlankEnds(warn func(string)) {
 
 // checkUTF8 names the very file that has the offending bytes.
 func (s *pairReading) checkUTF8(raw *rawPair) error {
-	for field := 0; s.UTF8 && field < rawFields; field++ {
+	for field := 0; s.UTF8 && field <= rawFault; field++ {
 		if utf8.Valid(raw.fields[field]) {
 			continue
 		}
@@ -114,12 +129,12 @@ type rawPairs func(visit func(*rawPair) error) error
 
 // rawPairsOf returns the records of a file's extents, in order, with their lines counted from
 // the start of the file.
-func rawPairsOf(ctx context.Context, f PairFile, extents []Extent) rawPairs {
+func rawPairsOf(ctx context.Context, f PairFile, extents []Extent, need Need) rawPairs {
 	return func(visit func(*rawPair) error) error {
 		var reader Reader
 		var lines int64
 		for _, extent := range extents {
-			s := pairReading{reading: reader.begin(ctx, f.Rows, extent, Need{}, new(record.Account)), Pairs: f.Pairs}
+			s := pairReading{reading: reader.begin(ctx, f.Rows, extent, need, new(record.Account)), Pairs: f.Pairs}
 			if err := s.open(func() error {
 				return s.rawPairs(func(raw *rawPair) error {
 					raw.line += lines
@@ -141,14 +156,18 @@ func (s *pairReading) rawPairs(visit func(*rawPair) error) error {
 	case f.Zipped:
 		return s.zippedPairs(visit)
 	case f.IsParquet():
-		return s.eachRange(func(rows parquetRange) error { return s.pairRows(rows, visit) })
+		return s.eachRange(func(rows *parquetRange) error { return s.pairRows(rows, visit) })
 	case format.Grouping == alignfmt.ByHeader:
 		return s.headedRecords(visit)
 	case format.Grouping == alignfmt.ByNumber:
 		return s.numberedRecords(visit)
 	}
 	var raw rawPair
+	hasIDs := f.mayHaveIDs() && (s.Cells || f.InPlace)
 	return s.eachLine(func(l *lineReader) error {
+		if raw.fields[rawKey] = s.key; hasIDs {
+			raw.fields[rawID] = appendID(raw.fields[rawID][:0], l.value(idColumn))
+		}
 		raw.fields[rawRecord], raw.fields[rawFault], raw.line, raw.id = l.text, faultText(l.fault), s.receipt.Lines, -1
 		return visit(&raw)
 	})
@@ -230,56 +249,4 @@ func (s *pairReading) numberedRecords(visit func(*rawPair) error) error {
 		}
 	}
 	return err
-}
-
-// pairColumns returns the names of the Parquet columns that go with the links,
-// by field.
-func (o *PairOptions) pairColumns() map[int]string {
-	return map[int]string{rawSource: cmp.Or(o.Keys.Source, "source"), rawTarget: cmp.Or(o.Keys.Target, "target"), rawTree: "tree", rawTreeSide: "tree_side"}
-}
-
-// pairRows reads some rows whose column holds records, and the columns of
-// schemas.Pair that it has beside them.
-func (s *pairReading) pairRows(rows parquetRange, visit func(*rawPair) error) error {
-	f := s.source
-	var readers [rawFields]*columnar.Scalars
-	readers[rawRecord] = rows.column.Scalars(s.file, rows.Range)
-	for field, name := range s.pairColumns() {
-		if c, err := rows.footer.Column(name); err == nil && !slices.Contains(f.Unread, name) {
-			readers[field] = c.Scalars(s.file, rows.Range)
-		}
-	}
-	var ids *columnar.Scalars
-	if c, err := rows.footer.Numbers(idColumn); err == nil {
-		ids = c.Scalars(s.file, rows.Range)
-	}
-	return columnar.ReadScalars(append(readers[:], ids), func() error {
-		for range rows.Rows {
-			raw := rawPair{line: s.receipt.Lines, id: -1}
-			for field, r := range readers {
-				var err error
-				if raw.fields[field], err = r.Text(); err != nil {
-					return err
-				}
-			}
-			if id, whole, err := ids.Whole(); err != nil {
-				return err
-			} else if whole && id >= 0 {
-				raw.id = id
-			}
-			if raw.fields[rawRecord] == nil && f.Format != alignfmt.Multitrees.Name {
-				raw.fields[rawFault] = faultText(errNull)
-			}
-			for field := range rawBitext {
-				if raw.fields[field], _ = cutLineEnding(raw.fields[field]); bytes.ContainsAny(raw.fields[field], "\r\n") {
-					raw.fields[rawFault] = faultText(errMixedEndings)
-				}
-			}
-			if err := cmp.Or(visit(&raw), s.ctx.Err()); err != nil {
-				return err
-			}
-			s.receipt.Lines++
-		}
-		return nil
-	})
 }

@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/schemas"
 )
 
 // Hints are what the user has said of an input. What is left empty is found from the content.
@@ -12,6 +13,8 @@ type Hints struct {
 	// KeepUTF8 has Encoding apply only to a file that is not valid UTF-8 throughout.
 	KeepUTF8 bool
 	Pairs    PairOptions
+	// PermutationBase is "0" or "1" if the user has given a base, which Pairs then has too.
+	PermutationBase string
 }
 
 // PairOptions say how to make sentence pairs of a file's records.
@@ -33,7 +36,7 @@ type PairOptions struct {
 // What records can be grouped by, besides their columns.
 const (
 	ByLHS  = "lhs"
-	ByFile = "input_file"
+	ByFile = schemas.FileColumn
 )
 
 // Wants are what a job asks of its input.

@@ -16,15 +16,15 @@ var FrequencyColumns = []string{CountWeight, "p_target_given_source", "p_source_
 
 var errNoCount = errors.New("the rule has no count")
 
-// holdsCounts reports whether the lines of a text file have a place for one.
-func (c *Content) holdsCounts() bool {
+// weighsByCount reports whether the weight is the count, and the file's lines have a place for one.
+func (c *Content) weighsByCount() bool {
 	rules, _ := rulefmt.Lookup(c.Format)
-	return lcfrsfmt.Lookup(c.Format) != nil || rules != nil && rules.HoldsCounts()
+	return c.Weight == CountWeight && (lcfrsfmt.Lookup(c.Format) != nil || rules != nil && rules.HoldsCounts())
 }
 
 // weigh returns the count on the line that has just been parsed, if rules are weighed by that, and otherwise 1.
 func (s *ruleReading) weigh(parser *rulefmt.Parser, text []byte) (int64, error) {
-	if s.source.Weight == "" || s.source.IsParquet() {
+	if s.source.Weight == "" || s.weights != nil {
 		return 1, nil
 	}
 	e, err := parser.DecodeParsed(text, s.Scale)
@@ -43,10 +43,9 @@ func (s *ruleReading) weigh(parser *rulefmt.Parser, text []byte) (int64, error) 
 
 // storedCounts returns the reader of some rows' counts, if the file has the columns of
 // schemas.Frequency. Its text need not have them.
-func (s *ruleReading) storedCounts(rows parquetRange) *columnar.Scalars {
-	counts, err := rows.footer.Numbers(CountWeight)
-	if _, unmerged := rows.footer.Numbers(FrequencyColumns[1]); err != nil || unmerged != nil {
+func (s *ruleReading) storedCounts(rows *parquetRange) *cursor {
+	if s.Detail != Whole || !rows.has(CountWeight, (*columnar.Type).IsNumber) || !rows.has(FrequencyColumns[1], (*columnar.Type).IsNumber) {
 		return nil
 	}
-	return counts.Scalars(s.file, rows.Range)
+	return rows.open(CountWeight, nil)
 }

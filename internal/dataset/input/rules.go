@@ -3,19 +3,12 @@ package input
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"unicode/utf8"
 
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/record"
-	"github.com/rulefold/rulefold/internal/store/columnar"
 )
-
-// maxWeight leaves room for millions of such weights in a sum.
-const maxWeight = 1_000_000_000_000
-
-var errWeight = fmt.Errorf("the weight is not a whole number from 1 to %d", maxWeight)
 
 // planRules returns the splits of some files of rules.
 func (p planner) planRules(ctx context.Context, files []*inspection) (splits []Split, _ error) {
@@ -40,6 +33,10 @@ type ruleReading struct {
 	*Rules
 	out  *record.RuleBuilder
 	rule record.Rule
+	// These are for the rows of a table, which may differ in format, and lack a line.
+	format *rulefmt.Format
+	parser *rulefmt.Parser
+	line   []byte
 }
 
 // rules adds the good rules of the split, and rejects the bad.
@@ -47,17 +44,22 @@ func (s *ruleReading) rules() error {
 	f := s.source
 	s.rule.Count = 1
 	s.setNotation(f.Format, s.Scale)
-	parser := s.newParser(s.Start == 0)
 	switch {
 	case f.IsParquet() && s.Detail == Counts && !f.TextColumn && f.Weight == "":
 		return s.countLists()
 	case f.IsParquet():
 		return s.eachRange(s.ruleRows)
-	case !f.seekable() && s.Piece == nil:
+	}
+	// A file without a format has only blank lines, which any parser skips.
+	s.format, _ = rulefmt.Lookup(cmp.Or(f.Format, record.PermutationFormat))
+	parser := s.newParser(s.format, s.Start == 0)
+	if !f.seekable() && s.Piece == nil {
 		return s.parseInBlocks(parser)
 	}
 	return s.eachLine(func(l *lineReader) error {
-		return s.line(parser, &ruleLine{mark: l.mark, text: l.text, ending: l.ending, fault: l.fault})
+		line := ruleLine{mark: l.mark, text: l.text, ending: l.ending, fault: l.fault}
+		s.parse(parser, &line)
+		return s.take(&line)
 	})
 }
 
@@ -68,25 +70,20 @@ func (s *ruleReading) setNotation(format, scale string) {
 	}
 }
 
-func (s *ruleReading) newParser(atStart bool) *rulefmt.Parser {
-	// A file without a format has only blank lines, which any parser skips.
-	format, _ := rulefmt.Lookup(cmp.Or(s.source.Format, record.PermutationFormat))
-	return format.NewParser(atStart)
+func (s *ruleReading) newParser(format *rulefmt.Format, atStart bool) *rulefmt.Parser {
+	parser := format.NewParser(atStart)
+	parser.FromZero = s.FromZero
+	return parser
 }
 
 // A ruleLine is a line of a table, and what it comes to.
 type ruleLine struct {
-	number             int64 // in the split, if it is in a block
+	number             int64  // in the split, if it is in a block
+	key                []byte // likewise
 	mark, text, ending []byte
 	fault              error
 	rule               rulefmt.Rule
 	count              int64 // or 0 if it has no rule
-}
-
-// line parses the current line, and takes it.
-func (s *ruleReading) line(parser *rulefmt.Parser, l *ruleLine) error {
-	s.parse(parser, l)
-	return s.take(l)
 }
 
 // parse gives a line its rule or its fault. It changes nothing of the reading.
@@ -112,10 +109,14 @@ func (s *ruleReading) take(l *ruleLine) error {
 	case l.count == 0:
 		s.receipt.Other++
 		err = s.between(l.text)
-	case s.weight.bad:
-		return s.reject(errWeight, listText(l.rule.Perm))
+	case s.weight == 0:
+		return s.reject(errWeight, l.text)
 	default:
-		s.rule.Rule, s.rule.Text, s.rule.Count = l.rule, l.text, l.count
+		if s.FromZero { // Whoever is given the line takes it to count from 1.
+			s.line = rulefmt.AppendPermutation(s.line[:0], l.rule.Perm)
+			l.text = s.line
+		}
+		s.rule.Rule, s.rule.Text, s.rule.Count = l.rule, l.text, l.count*s.weight
 		err = s.accept()
 	}
 	if err != nil {
@@ -125,33 +126,18 @@ func (s *ruleReading) take(l *ruleLine) error {
 }
 
 // accept adds s.rule, as the current line.
-func (s *ruleReading) accept() error {
+func (s *ruleReading) accept() (err error) {
 	if s.UTF8 && !utf8.Valid(s.rule.Text) {
 		return s.fail(record.ErrNotUTF8)
 	}
-	if s.rule.Line = s.receipt.Lines; s.weight.column != nil {
-		s.rule.Count = s.weight.value
+	s.rule.Line = s.receipt.Lines
+	if s.rule.Row, err = s.row(s.rule.LHS, s.rule.Line); err != nil {
+		return err
 	}
 	if err := s.receipt.Accept(s.rule.Count); err != nil {
 		return err
 	}
 	return s.add()
-}
-
-// A weight is that of the current row, if the rows have one.
-type weight struct {
-	column *columnar.Scalars
-	value  int64
-	bad    bool
-}
-
-func (w *weight) next() error {
-	if w.column == nil {
-		return nil
-	}
-	value, whole, err := w.column.Whole()
-	w.value, w.bad = value, !whole || value < 1 || value > maxWeight
-	return err
 }
 
 func (s *ruleReading) between(text []byte) error {

@@ -223,6 +223,7 @@ type sheetReader struct {
 	// later ones of the last row, which have been read already.
 	top, pending int64
 	line         []byte
+	cells        []string // of the current row
 }
 
 // nextRow is next for a sheet. A row's record stands on its first line.
@@ -251,6 +252,7 @@ func (l *lineReader) nextRow() bool {
 	if fault != nil {
 		err = fault
 	}
+	r.cells = cells
 	if l.aside = err == nil && !r.isRecord(cells); err == nil {
 		r.line, err = r.appendLine(r.line[:0], cells)
 	}

@@ -11,12 +11,16 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/schemas"
 )
 
 // compareGroupings reads some rows as one row group, which has to be cut, and as many.
 func compareGroupings[T any](t *testing.T, rows []T, o request, details ...Detail) []Split {
 	t.Helper()
 	layout := []parquet.WriterOption{parquet.DataPageVersion(1), parquet.PageBufferSize(64 << 10)}
+	if o.Column == "" { // Only the permutations of our own files are trusted.
+		layout = append(layout, parquet.KeyValueMetadata(schemas.SchemaKey, record.Rules), parquet.KeyValueMetadata(schemas.VersionKey, "1"))
+	}
 	one := mustPlan(t, parquetOf(t, rows, layout...), o)
 	many := mustPlan(t, parquetOf(t, rows, append(layout, parquet.MaxRowsPerRowGroup(int64(len(rows)/7)))...), o)
 	if len(one) != 3 || one[2].End != int64(len(rows)) || one[1].Ranges[0].Parts != 3 {

@@ -40,7 +40,10 @@ func (s *reading) eachLine(visit func(*lineReader) error) error {
 	for ; lines.offset < end && lines.next(); s.receipt.Lines++ {
 		if lines.aside {
 			s.receipt.Other++
-		} else if err := visit(lines); err != nil {
+			continue
+		}
+		s.nextLine(lines)
+		if err := visit(lines); err != nil {
 			return err
 		}
 	}

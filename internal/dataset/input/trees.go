@@ -115,7 +115,7 @@ func (s *treeReading) sentences(format *treebank.Format, source treebank.Source,
 		if sentence.Err != nil {
 			return s.reject(sentence.Err, sentence.Text)
 		}
-		t := record.Tree{Tree: sentence.Tree, Dependencies: format.Dependencies, Line: s.receipt.Lines}
+		t := record.Tree{Tree: sentence.Tree, Dependencies: format.Dependencies, Line: s.receipt.Lines, Group: record.Key(s.key)}
 		if s.UTF8 && !isUTF8(&t.Tree) {
 			return s.fail(record.ErrNotUTF8)
 		}

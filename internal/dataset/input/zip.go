@@ -57,12 +57,14 @@ func (z *zipper) zip(ctx context.Context, f PairFile, extents []Extent, parsed b
 	// Blank lines after the last pair are dropped, unless they alone can stand for pairs.
 	endsMatter := len(files) == 0 && f.keepsBlankEnd() || len(files) > 0 && f.Rows != z.last
 	var end int64
+	var ids idSurvey
 	bitext, warned := rawBitext, false
 	if format == alignfmt.Bitext {
 		bitext = rawRecord
 	}
 	err = w.Fill(func(io.Writer) error {
-		return z.join(f, rawPairsOf(ctx, f, extents), func(raw *rawPair) error {
+		return z.join(f, rawPairsOf(ctx, f, extents, Need{Cells: true}), func(raw *rawPair) error {
+			ids.add(raw)
 			if last := zipped[len(zipped)-1]; last.Bytes >= pairSplitBytes || parsed && last.Bytes >= parsedSplitBytes(last.Start) {
 				zipped = append(zipped, Extent{Start: w.Size()})
 			}
@@ -84,6 +86,7 @@ func (z *zipper) zip(ctx context.Context, f PairFile, extents []Extent, parsed b
 	zipped = slices.DeleteFunc(zipped, func(split Extent) bool { return split.Start > 0 && split.Start >= end })
 	last := &zipped[len(zipped)-1]
 	last.End, last.Bytes = end, end-last.Start
+	f.settleIDs(ids)
 	f.Zipped, f.Path, f.Size, f.Version, f.Shard.CRC32C = true, w.Path(), w.Size(), "", ""
 	for _, parallel := range files {
 		f.Sources, parallel.Sources = slices.Concat(f.Sources, parallel.Sources), nil

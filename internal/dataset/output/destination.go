@@ -13,6 +13,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/store"
+	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/internal/store/compression"
 	"github.com/rulefold/rulefold/internal/usage"
 	"github.com/rulefold/rulefold/schemas"
@@ -138,7 +139,7 @@ func (d *Destination) join(ctx context.Context, w io.Writer, shards []Shard) err
 		}
 	}
 	if d.Format == input.Parquet {
-		return d.layout().Join(ctx, w, paths)
+		return columnar.Join(ctx, w, paths)
 	}
 	i, unterminated := 0, false
 	for path := range paths {

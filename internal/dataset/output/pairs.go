@@ -9,15 +9,11 @@ import (
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/scan"
 	"github.com/rulefold/rulefold/internal/record"
-	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// JSONLines is the name of the format with a JSON object on each line.
-const JSONLines = "jsonl"
-
 // WritePairs makes a shard of pairs.
-func (s *Spec) WritePairs(ctx context.Context, batches iter.Seq[*record.PairBatch], a *record.Account) (Shard, error) {
+func (s Writer) WritePairs(ctx context.Context, batches iter.Seq[*record.PairBatch], a *record.Account) (Shard, error) {
 	each := func(write func(*record.Pair) error) error {
 		for b := range batches {
 			for _, p := range b.Rows() {
@@ -29,7 +25,7 @@ func (s *Spec) WritePairs(ctx context.Context, batches iter.Seq[*record.PairBatc
 		return nil
 	}
 	if s.Format == input.Parquet {
-		return s.writeRows(ctx, func(file *columnar.Writer, shard *Shard) error {
+		return s.writeRows(ctx, func(file *rows, shard *Shard) error {
 			return each((&pairRows{Columns: s.Columns, file: file, shard: shard}).write)
 		})
 	}
@@ -38,7 +34,7 @@ func (s *Spec) WritePairs(ctx context.Context, batches iter.Seq[*record.PairBatc
 		return Shard{}, err
 	}
 	return s.writeText(ctx, func(out stream, shard *Shard) error {
-		if s.Parsed && format == alignfmt.Multitrees || (s.Aligned || s.Parsed) && s.Format == JSONLines {
+		if s.Parsed && format == alignfmt.Multitrees || (s.Aligned || s.Parsed) && s.Format == alignfmt.JSONLines {
 			return each(s.resultLines(out, shard))
 		}
 		return each(s.pairLines(format, out, shard, a))
@@ -73,7 +69,7 @@ func (s *Spec) pairLines(format *alignfmt.Format, out stream, shard *Shard, a *r
 // pairRows writes rows of schemas.Pair.
 type pairRows struct {
 	Columns
-	file  *columnar.Writer
+	file  *rows
 	shard *Shard
 	buf   []byte
 }
@@ -81,6 +77,9 @@ type pairRows struct {
 func (w *pairRows) write(p *record.Pair) error {
 	if p.Gap == record.BlankLine || p.Gap != 0 && !w.Aligned && !w.Parsed {
 		return nil
+	}
+	if w.Weighted {
+		w.file.Int64(p.Weight)
 	}
 	if w.Annotated {
 		w.verdict(p.Verdict)
@@ -91,7 +90,11 @@ func (w *pairRows) write(p *record.Pair) error {
 	if w.Parsed {
 		w.parsed(parsedOf(p))
 	}
-	w.file.Int64(p.ID)
+	if p.NullID {
+		w.file.Null()
+	} else {
+		w.file.Int64(p.ID)
+	}
 	w.words(p.Source)
 	w.words(p.Target)
 	w.buf = alignfmt.AppendLinks(w.buf[:0], p.Links)
@@ -101,6 +104,7 @@ func (w *pairRows) write(p *record.Pair) error {
 	if w.shard.Records++; p.Gap != 0 {
 		w.shard.Gaps++
 	}
+	w.file.carry(&p.Row)
 	return w.file.EndRow()
 }
 

@@ -56,7 +56,7 @@ func (s *Spec) resultLines(out stream, shard *Shard) func(*record.Pair) error {
 			return e.Encode(alignedOf(p))
 		}
 		r := parsedOf(p)
-		if s.Format == JSONLines {
+		if s.Format == alignfmt.JSONLines {
 			return e.Encode(r)
 		}
 		fields := []string{string(r.Multitree), string(r.SourceTree), string(r.TargetTree)}

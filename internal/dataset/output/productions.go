@@ -9,7 +9,6 @@ import (
 	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
 	"github.com/rulefold/rulefold/internal/record"
-	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
 // ProductionFormat returns the text format of an LCFRS output, or of its rows.
@@ -36,13 +35,13 @@ func (s *Spec) eachProduction(batches iter.Seq[*record.ProductionBatch], shard *
 }
 
 // WriteProductions makes a shard of productions whose text is in the ProductionFormat.
-func (s *Spec) WriteProductions(ctx context.Context, batches iter.Seq[*record.ProductionBatch]) (Shard, error) {
+func (s Writer) WriteProductions(ctx context.Context, batches iter.Seq[*record.ProductionBatch]) (Shard, error) {
 	if s.Format != input.Parquet {
 		return s.writeText(ctx, func(out stream, shard *Shard) error {
 			return s.eachProduction(batches, shard, func(p *record.Production) error { return out.writeLine(p.Text) })
 		})
 	}
-	return s.writeRows(ctx, func(file *columnar.Writer, shard *Shard) error {
+	return s.writeRows(ctx, func(file *rows, shard *Shard) error {
 		var yield strategy.Yield
 		return s.eachProduction(batches, shard, func(p *record.Production) error {
 			count, err := lcfrsfmt.ParseCount(p.Count)
@@ -53,6 +52,7 @@ func (s *Spec) WriteProductions(ctx context.Context, batches iter.Seq[*record.Pr
 			file.List(yield)
 			file.Float(count)
 			file.String(p.Text)
+			file.carry(&p.Row)
 			return cmp.Or(err, file.EndRow())
 		})
 	})

@@ -8,16 +8,15 @@ import (
 
 	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/record"
-	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/schemas"
 )
 
 // WriteRules makes a shard of rules. If first is set, it begins the output.
-func (s *Spec) WriteRules(ctx context.Context, first bool, batches iter.Seq[*record.RuleBatch], a *record.Account) (Shard, error) {
+func (s Writer) WriteRules(ctx context.Context, first bool, batches iter.Seq[*record.RuleBatch], a *record.Account) (Shard, error) {
 	if s.Format != input.Parquet {
 		return s.writeText(ctx, func(out stream, shard *Shard) error { return s.writeRuleText(out, shard, first, batches, a) })
 	}
-	return s.writeRows(ctx, func(file *columnar.Writer, shard *Shard) error {
+	return s.writeRows(ctx, func(file *rows, shard *Shard) error {
 		w := ruleRows{Columns: s.Columns, file: file}
 		for b := range batches {
 			w.between = append(w.between, b.Text[:b.Lead]...)
@@ -35,10 +34,10 @@ func (s *Spec) WriteRules(ctx context.Context, first bool, batches iter.Seq[*rec
 }
 
 // A ruleRows writes rows of schemas.Rule. A row stays open until the next
-// begins, because its last column is whatever comes between the two.
+// begins, because the last of its own columns is whatever comes between the two.
 type ruleRows struct {
 	Columns
-	file    *columnar.Writer
+	file    *rows
 	decoder record.Decoder
 	open    bool
 	between []byte // since the last rule
@@ -74,6 +73,7 @@ func (w *ruleRows) write(b *record.RuleBatch, r *record.Rule) error {
 	for _, column := range [...][]byte{r.LHS, r.Source, r.Target, r.Scores, w.names[:len(r.Scale)], w.names[len(r.Scale):], r.Text, w.between} {
 		w.file.String(column)
 	}
+	w.file.carry(&r.Row)
 	w.between, w.open = append(w.between[:0], r.After...), true
 	return nil
 }
@@ -83,7 +83,8 @@ func (w *ruleRows) verdict(v *schemas.RuleVerdict, complexity []schemas.Complexi
 	w.file.Bool(v.Binarizable)
 	w.file.Bool(v.Monotone)
 	w.file.Int(int(v.BranchingFactor))
-	w.file.String([]byte(v.Tree))
+	w.names = append(w.names[:0], v.Tree...)
+	w.file.String(w.names)
 	for _, c := range complexity {
 		w.file.IntOrNull(c.Optimal)
 		w.file.IntOrNull(c.Unproven)

@@ -35,6 +35,12 @@ type Spec struct {
 	Columns
 }
 
+// A Writer writes shards. Without a Layout, Parquet has only our own columns.
+type Writer struct {
+	*Spec
+	Layout *Layout
+}
+
 // Columns says what the records have, besides what reading would give them.
 type Columns struct {
 	// Made has a Format if the rules or productions were made in it, and not read.
@@ -46,7 +52,7 @@ type Columns struct {
 	// Annotated records have their verdicts, under Objectives if they are rules.
 	Annotated  bool
 	Objectives []string
-	// Weighted adds to the verdicts of rules how often each was counted.
+	// Weighted adds to their verdicts how often each was counted.
 	Weighted bool
 	// BaseKnown is set if links are known to count from 0.
 	BaseKnown bool
@@ -86,9 +92,13 @@ func (s *Spec) writeShard(ctx context.Context, write func(io.Writer, *Shard) err
 }
 
 // writeRows makes a shard of Parquet.
-func (s *Spec) writeRows(ctx context.Context, write func(*columnar.Writer, *Shard) error) (Shard, error) {
+func (s Writer) writeRows(ctx context.Context, write func(*rows, *Shard) error) (Shard, error) {
 	return s.writeShard(ctx, func(out io.Writer, shard *Shard) error {
-		file := s.layout().NewWriter(out)
+		l := s.Layout
+		if l == nil {
+			l = s.LayoutFor(nil)
+		}
+		file := &rows{Writer: columnar.NewWriter(out, l.Fields, l.metadata), layout: l}
 		return cmp.Or(write(file, shard), file.Close())
 	})
 }

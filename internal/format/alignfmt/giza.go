@@ -137,6 +137,9 @@ func writeGIZA(dst []byte, p *Pair) ([]byte, error) {
 	if p.Source == nil || p.Target == nil {
 		return nil, errNoWords
 	}
+	if p.ID < 0 {
+		return nil, errNoNumber
+	}
 	lists, err := targetLists(p)
 	if err != nil {
 		return nil, err

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/buger/jsonparser"
 	"github.com/go-json-experiment/json/jsontext"
@@ -49,6 +51,42 @@ func (v jsonValue) eachMember(visit func(key []byte, value jsonValue)) {
 		visit(key, jsonValue{text, kind})
 		return nil
 	})
+}
+
+// Member returns what a line that is a JSON object has under a key: nil, a bool, an int64, a float64 or a string. Any other
+// value, and an integer that is too large, comes as its text.
+func Member(line []byte, key string) (value any) {
+	jsonValue{text: line}.eachMember(func(name []byte, v jsonValue) {
+		if string(name) == key {
+			value = v.scalar()
+		}
+	})
+	return value
+}
+
+// MemberNames returns the keys of such a line.
+func MemberNames(line []byte) (names []string) {
+	jsonValue{text: line}.eachMember(func(name []byte, _ jsonValue) { names = append(names, string(name)) })
+	return names
+}
+
+func (v jsonValue) scalar() any {
+	text := string(v.text)
+	switch v.kind {
+	case jsonparser.Null:
+		return nil
+	case jsonparser.Boolean:
+		return text == "true"
+	case jsonparser.String:
+		text, _ = jsonparser.ParseString(v.text)
+	case jsonparser.Number:
+		if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+			return n
+		} else if x, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(x) < 1<<53 {
+			return x
+		}
+	}
+	return text
 }
 
 // unescape returns the text of a string, which is valid until the next call. Half a

@@ -15,11 +15,14 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
+// JSONLines is the name of the format with a JSON object on each line.
+const JSONLines = "jsonl"
+
 // JSON Lines, for which there is no standard:
 //
 //	{"src_words":["il","pleut"],"tgt_words":["it","rains"],"alignment":[[0,0]],"possible":[[1,1]]}
 //	{"source":"il pleut","target":"it rains","links":"0-0 1p1"}
-var jsonl = &Format{Name: "jsonl", Words: true, parse: parseJSONL, write: writeJSONL, weigh: weighJSONL}
+var jsonl = &Format{Name: JSONLines, Words: true, parse: parseJSONL, write: writeJSONL, weigh: weighJSONL}
 
 func parseJSONL(p *Parser, line []byte) error {
 	if scan.IsBlank(line) {
@@ -98,13 +101,24 @@ func (p *Parser) addJSONItem(v jsonValue) error {
 	return scan.Expected("a link like [0,1]", v.text)
 }
 
-// addPossibleLinks skips the links that the pair has already: by the usual
-// definition the possible links include the sure ones, and some files say so.
 func (p *Parser) addPossibleLinks(v jsonValue) error {
 	n := len(p.pair.Links)
-	if err := p.addJSONLinks(v); err != nil {
-		return err
-	}
+	err := p.addJSONLinks(v)
+	p.markPossible(n)
+	return err
+}
+
+// AddPossible returns the links of the last pair with those of a text, which are possible ones.
+func (p *Parser) AddPossible(text []byte) ([]alignment.Link, error) {
+	n := len(p.pair.Links)
+	err := p.addLinks(text)
+	p.markPossible(n)
+	return p.pair.Links, err
+}
+
+// markPossible marks the links after the first n, and leaves out those that are among the first. By the usual
+// definition the possible links include the sure ones, and some files say so.
+func (p *Parser) markPossible(n int) {
 	links, listed := p.pair.Links[:n], p.pair.Links[n:]
 	p.known = append(p.known[:0], links...)
 	slices.SortFunc(p.known, byIndices)
@@ -115,7 +129,6 @@ func (p *Parser) addPossibleLinks(v jsonValue) error {
 		}
 	}
 	p.pair.Links = links
-	return nil
 }
 
 func byIndices(a, b alignment.Link) int { return int(cmp.Or(a.Source-b.Source, a.Target-b.Target)) }
@@ -153,15 +166,21 @@ func (p *Parser) decodeSentence(v jsonValue) error {
 	return scan.Expected("a list or a string of words", v.text)
 }
 
-func (p *Parser) decodeWord(v jsonValue) error {
-	switch {
-	case v.kind != jsonparser.String:
+func (p *Parser) decodeWord(v jsonValue) (err error) {
+	if v.kind != jsonparser.String {
 		return scan.Expected("a word in quotes", v.text)
-	case len(v.text) == 0:
-		return errEmptyWord
 	}
-	p.decoded = append(appendJoined(p.decoded, p.unescape(v), " \t\n"), ' ')
-	return nil
+	p.decoded, err = AppendWord(p.decoded, p.unescape(v))
+	p.decoded = append(p.decoded, ' ')
+	return err
+}
+
+// AppendWord appends one of a list of words, for a line that has spaces between them.
+func AppendWord(dst, word []byte) ([]byte, error) {
+	if len(word) == 0 {
+		return dst, errEmptyWord
+	}
+	return appendJoined(dst, word, " \t\n"), nil
 }
 
 // appendJoined appends text with a no-break space for each of the bytes in breaks. A word

@@ -13,6 +13,9 @@ const (
 	numKeys
 )
 
+// PossibleKey is that of the possible links, where they are apart from the sure ones.
+const PossibleKey = "possible"
+
 // keyNames lists the names to try for each part, the best first.
 type keyNames [numKeys][]string
 
@@ -22,7 +25,7 @@ var usualKeys = keyNames{
 	sourceKey:   {"src_words", "source_words", "src_tokens", "source_tokens", "source", "src"},
 	targetKey:   {"tgt_words", "target_words", "trg_words", "tgt_tokens", "target_tokens", "trg_tokens", "target", "tgt", "trg"},
 	linksKey:    {"alignment", "alignments", "links", "align", "word_alignment", "word_alignments", "sure"},
-	possibleKey: {"possible"},
+	possibleKey: {PossibleKey},
 }
 
 // Names returns the names to try for each part, the best first. They suit the columns of a table too.

@@ -2,6 +2,7 @@ package alignfmt
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -92,7 +93,12 @@ func (p *Parser) addNAACLLink(line []byte) error {
 	return nil
 }
 
+var errNoNumber = errors.New("the format numbers its pairs, and this one's id is no number from 0 up")
+
 func writeNAACL(dst []byte, p *Pair) ([]byte, error) {
+	if p.ID < 0 {
+		return nil, errNoNumber
+	}
 	for _, link := range p.Links {
 		for _, n := range [...]int64{p.ID, int64(link.Source) + 1, int64(link.Target) + 1} {
 			dst = append(strconv.AppendInt(dst, n, 10), ' ')

@@ -38,7 +38,7 @@ type Parser struct {
 	listed    []bool           // see parseGIZA
 	unescaped []byte           // one JSON string
 	decoded   []byte           // both sides of a JSON object, as lines
-	known     []alignment.Link // see addPossibleLinks
+	known     []alignment.Link // see markPossible
 }
 
 // NewParser returns a parser for f. Only jsonl has a use for keys. No state

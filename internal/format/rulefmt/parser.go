@@ -31,6 +31,9 @@ type Rule struct {
 
 // A Parser reads lines of one format. It is not safe for concurrent use.
 type Parser struct {
+	// FromZero says that the positions in the format of permutations count from 0. Those of a Rule never do.
+	FromZero bool
+
 	format  *Format
 	atStart bool // nothing but blank lines and comments has come before
 	// sidesOnly lets it pass over the scores of Hiero's dialects, in lines known to be good.

@@ -83,14 +83,20 @@ func parsePermutation(p *Parser) {
 	}
 
 	p.seen = zeroed(p.seen, len(r.Perm))
-	for _, position := range r.Perm {
-		switch {
-		case position < 1 || int(position) > len(r.Perm):
+	base := int32(1)
+	if p.FromZero {
+		base = 0
+	}
+	for i, position := range r.Perm {
+		switch place := int(position - base); {
+		case (place < 0 || place >= len(r.Perm)) && p.FromZero:
+			p.failf("position %d is not between 0 and %d, and the file's permutations count from 0", position, len(r.Perm)-1)
+		case place < 0 || place >= len(r.Perm):
 			p.failf("position %d is not between 1 and the rank, %d", position, len(r.Perm))
-		case p.seen[position-1]:
+		case p.seen[place]:
 			p.failf("position %d is repeated", position)
 		default:
-			p.seen[position-1] = true
+			p.seen[place], r.Perm[i] = true, int32(place+1)
 		}
 	}
 }

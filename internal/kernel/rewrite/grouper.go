@@ -167,6 +167,9 @@ func NewSink(format *lcfrsfmt.Format, emit func(*record.ProductionBatch) error) 
 	return &Sink{format: format, ProductionBuilder: record.BuildProductions(emit)}
 }
 
+// Follow has the productions that come next stand in a row of the input.
+func (s *Sink) Follow(row record.Row) { s.production.Row = row }
+
 // Add adds a production. One that the format cannot hold gets a [record.Refusal].
 func (s *Sink) Add(e *lcfrsfmt.Entry) (err error) {
 	p := &s.production

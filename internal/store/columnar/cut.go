@@ -5,8 +5,6 @@ import (
 	"io"
 	"math/bits"
 	"sync"
-
-	"github.com/parquet-go/parquet-go"
 )
 
 // A page that two ranges share is decoded by both, as a dictionary is by all. So a range
@@ -18,7 +16,7 @@ const (
 
 // Cut divides a row group into ranges for reading the named columns, in order. There are
 // at most parts of them, and fewer if the pages are too large for so many to pay. They
-// depend only on the file and the arguments. A name that is no readable column of the file
+// depend only on the file and the arguments. A name that is no column of the file
 // is passed over.
 //
 // If parts is 1 or less, Cut reads nothing, and returns [File.Whole]. Otherwise it makes
@@ -35,8 +33,10 @@ func (f *File) Cut(r io.ReaderAt, group, parts int, columns []string) ([]Range, 
 	whole := f.Whole(group)
 	var maps []pageMap
 	for _, name := range columns {
-		if c, err := f.find(name, "", func(leaf *parquet.Column) bool { return holdsRecords(leaf) || holdsNumbers(leaf) }); err == nil {
-			maps = append(maps, pageMap{Column: c, whole: whole})
+		if c, ok := f.Column(name); ok {
+			for _, leaf := range c.each() {
+				maps = append(maps, pageMap{Column: leaf, whole: whole})
+			}
 		}
 	}
 	if min(int64(parts), whole.Rows) <= 1 || len(maps) == 0 {

@@ -65,7 +65,7 @@ func checkCuts(t *testing.T, data []byte) {
 	t.Helper()
 	r := bytes.NewReader(data)
 	for i, f := range []*File{open(data), unindexed(open(data))} {
-		names := f.Names()
+		names := names(f)
 		for _, name := range names {
 			want, refused := readColumn(f, data, name, math.MaxInt)
 			for _, parts := range []int{2, 3, 1000} {
@@ -90,10 +90,10 @@ func TestCutEveryLayout(t *testing.T) {
 
 func TestCutOwnFile(t *testing.T) {
 	var file bytes.Buffer
-	w := Layout{Row: reflect.TypeFor[struct {
+	w := NewWriter(&file, FieldsOf(struct {
 		List []int32 `parquet:"list,list,dict"`
 		Text *string `parquet:"text"`
-	}]()}.NewWriter(&file)
+	}{}), nil)
 	for i := range 20_000 {
 		w.List(make([]int32, i%20))
 		w.StringOrNull(bytes.Repeat([]byte{byte('a' + i%26)}, i%100))
@@ -225,11 +225,11 @@ func oneGroup(rows int) []byte {
 func TestRangesTile(t *testing.T) {
 	data := oneGroup(100_000)
 	f, r := unindexed(open(data)), bytes.NewReader(data)
-	if got := must(f.Cut(nil, 0, 1, f.Names())); !reflect.DeepEqual(got, []Range{f.Whole(0)}) {
+	if got := must(f.Cut(nil, 0, 1, names(f))); !reflect.DeepEqual(got, []Range{f.Whole(0)}) {
 		t.Errorf("one part is %+v", got)
 	}
 	var sum Group
-	ranges := must(f.Cut(r, 0, 5, f.Names()))
+	ranges := must(f.Cut(r, 0, 5, names(f)))
 	for _, in := range ranges {
 		if in.First != sum.Rows || in.Rows != 20_000 {
 			t.Errorf("after %d rows comes %+v", sum.Rows, in)
@@ -247,13 +247,14 @@ func TestRangeReadsOnlyItsPages(t *testing.T) {
 	object := func() *store.File { return must(store.Open(t.Context(), "gs://"+fakegcs.Bucket+"/a")) } // with nothing kept
 	indexed := open(data)
 	for _, f := range []*File{indexed, unindexed(open(data))} {
-		for _, name := range f.Names() {
+		for _, name := range names(f) {
 			server.Traffic()
 			ranges := must(f.Cut(object(), 0, 8, []string{name}))
 			cut := server.Traffic()
 			must(readRanges(f, object(), name, math.MaxInt, ranges[len(ranges)-2]))
 			read := server.Traffic()
-			_, _, size := must(f.find(name, "", func(*parquet.Column) bool { return true })).chunk(0)
+			c, _ := f.Column(name)
+			_, _, size := c.chunk(0)
 			most := 1
 			if name == "list" && f != indexed { // Each core then fetches its share of the repetition levels.
 				most += runtime.GOMAXPROCS(0)
@@ -275,12 +276,12 @@ func TestNeighbouringColumnsShareARequest(t *testing.T) {
 	f := must(Open(object, object.Size()))
 	footer := server.Traffic().Downloads
 	var texts []*Scalars
-	for _, name := range f.Names() {
-		if c := must(f.find(name, "", func(*parquet.Column) bool { return true })); c.IsText() {
+	for _, name := range names(f) {
+		if c, _ := f.Column(name); c.IsScalar() {
 			texts = append(texts, c.Scalars(object, f.Whole(0)))
 		}
 	}
-	err := ReadScalars(texts, func() (err error) {
+	err := readScalars(texts, func() (err error) {
 		for i := 0; err == nil && i < 200_000*len(texts); i++ {
 			_, _, err = texts[i%len(texts)].next()
 		}

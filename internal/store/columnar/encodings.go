@@ -36,14 +36,21 @@ func decodeLevels(dst, src []byte, n, top int) ([]byte, error) {
 	if len(dst) < n {
 		return nil, errTooFew
 	}
+	valid := 0
+	for level := 0; level <= top && valid < n; level++ {
+		valid += count(dst[:n], byte(top-level))
+	}
+	if valid < n {
+		return nil, errors.New("a page is nested deeper than its schema")
+	}
 	return dst[:n], nil
 }
 
 // beginsRow reports whether the first of some repetition levels can be seen to be 0 without
-// decoding them. In either sort of run, it is the lowest bit after the header.
-func beginsRow(src []byte) bool {
+// decoding them. In either sort of run, it is the lowest bits after the header.
+func beginsRow(src []byte, top byte) bool {
 	header, size := binary.Uvarint(src)
-	return header>>1 > 0 && size < len(src) && src[size]&1 == 0
+	return header>>1 > 0 && size < len(src) && src[size]&(1<<bits.Len8(top)-1) == 0
 }
 
 // decodeIndexes decodes, over dst, some of n indexes into a dictionary of the given size:
@@ -72,6 +79,11 @@ func decodeIndexes(dst []int32, src []byte, first, end, n, size int) ([]int32, e
 	return dst, nil
 }
 
+// physicalTypes leaves out those that are read as bytes of some width.
+var physicalTypes = map[format.Type]parquet.Type{
+	format.Int32: parquet.Int32Type, format.Int64: parquet.Int64Type, format.Float: parquet.FloatType, format.Double: parquet.DoubleType, format.ByteArray: parquet.ByteArrayType,
+}
+
 // A valueBuffer backs decoded values, and is used again for the next page.
 type valueBuffer struct {
 	data    []byte
@@ -79,7 +91,16 @@ type valueBuffer struct {
 }
 
 // decode decodes n values, and returns those and no more.
-func (b *valueBuffer) decode(t parquet.Type, e format.Encoding, src []byte, n int) (v encoding.Values, err error) {
+func (b *valueBuffer) decode(leaf *Type, e format.Encoding, src []byte, n int) (v encoding.Values, err error) {
+	t := physicalTypes[leaf.element.Type.V]
+	switch width := leaf.width(); {
+	case leaf.has(format.Boolean):
+		return b.decodeTruths(e, src, n)
+	case t == nil && (width <= 0 || n > maxPageBytes/width):
+		return v, errPageSize
+	case t == nil:
+		t = parquet.FixedLenByteArrayType(width)
+	}
 	switch e {
 	case format.Plain, format.ByteStreamSplit:
 	case format.DeltaBinaryPacked, format.DeltaLengthByteArray:
@@ -109,6 +130,22 @@ func (b *valueBuffer) decode(t parquet.Type, e format.Encoding, src []byte, n in
 		return v, errors.New("a page's strings do not fit in it")
 	}
 	return t.NewValues(b.data, b.offsets[:n+1]), nil
+}
+
+// decodeTruths decodes n truth values, and gives each a byte.
+func (b *valueBuffer) decodeTruths(e format.Encoding, src []byte, n int) (_ encoding.Values, err error) {
+	switch {
+	case e == format.RLE && len(src) >= 4:
+		b.data, err = decodeLevels(b.data, src[4:], n, 1) // after their length
+	case e == format.Plain && 8*len(src) >= n:
+		b.data = resize(b.data, n)
+		for i := range b.data {
+			b.data[i] = src[i/8] >> (i % 8) & 1
+		}
+	default:
+		err = fmt.Errorf("a page lacks its truth values, or has them in the encoding %v", e)
+	}
+	return encoding.FixedLenByteArrayValues(b.data, 1), err
 }
 
 // findRuns checks that the runs in src, of values of the given width in bits, are whole and

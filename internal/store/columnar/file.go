@@ -3,7 +3,8 @@
 // here work on pages.
 //
 // [Open] reads a footer, and [File.Cut] divides a row group into ranges that can be read
-// at once. [Column.ReadLists] and [Column.Scalars] read one column of a range.
+// at once. [Column.ReadLists] and [Column.Scalars] read one column of a range. [Column.Cells] reads one
+// of any type, for [Type.Value] to decode or a [Copier] to write again.
 //
 // The file is not trusted. parquet-go allocates whatever a number in it asks for,
 // and running out of memory is no panic to recover from. So this package walks the
@@ -12,9 +13,9 @@ package columnar
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -34,6 +35,7 @@ func IsParquet(head []byte) bool {
 // number of goroutines may share it.
 type File struct {
 	footer *parquet.File
+	root   *Type
 	size   int64
 }
 
@@ -43,7 +45,10 @@ func Open(r io.ReaderAt, size int64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &File{footer, size}, checkCounts(footer.Metadata(), size)
+	elements := slices.Clone(footer.Metadata().Schema)
+	elements[0].RepetitionType.V = format.Required // Writers differ on the root.
+	root, _ := newType(elements, new(Type))
+	return &File{footer, root, size}, checkCounts(footer.Metadata(), size)
 }
 
 func damaged(cause error) error { return fmt.Errorf("the Parquet file is damaged: %w", cause) }
@@ -67,6 +72,13 @@ func (f *File) Metadata(key string) string {
 	return value
 }
 
+// IsOurs reports whether the file is as a [Writer] left it. Other programs may copy its metadata, but not the name of its
+// creator. The first release left that to parquet-go.
+func (f *File) IsOurs() bool {
+	by := f.footer.Metadata().CreatedBy
+	return by == creator || strings.HasPrefix(by, "github.com/parquet-go/") && f.Metadata("rulefold.schema") != ""
+}
+
 // A Group is the size of a row group.
 type Group struct{ Rows, Bytes int64 }
 
@@ -87,86 +99,57 @@ func sizeOf(g *format.RowGroup) Group {
 	return group
 }
 
-// Names lists the top-level columns.
-func (f *File) Names() []string {
-	var names []string
-	for _, c := range f.footer.Root().Columns() {
-		names = append(names, c.Name())
+// Fields lists the top-level columns.
+func (f *File) Fields() (fields []Field) {
+	for _, t := range f.root.children {
+		if len(t.leaves) > 0 {
+			fields = append(fields, Field{t.element.Name, encodeType(t.appendElements(nil))})
+		}
 	}
-	return names
+	return fields
 }
 
-// A Column holds, in each row, a list of integers, a string or a number.
+// A Column is one of a file, or a part of one. Where it has several leaves, only [Column.Cells] can read it.
 type Column struct {
+	*Type
 	file *File
-	leaf *parquet.Column
-	// emptyLevel is the definition level of an empty list. Below it the list
-	// is null, and between it and the greatest level an element is.
-	emptyLevel byte
+	// leaf is its first, and index the place of that among the file's.
+	leaf  *Type
+	index int
 }
 
-// Column finds a column of lists of integers, or of strings.
-func (f *File) Column(name string) (Column, error) {
-	return f.find(name, "lists of integers or lines of text", holdsRecords)
-}
-
-// Numbers finds a column of integers or floating-point numbers.
-func (f *File) Numbers(name string) (Column, error) { return f.find(name, "numbers", holdsNumbers) }
-
-func holdsRecords(leaf *parquet.Column) bool {
-	if leaf.MaxRepetitionLevel() == 0 {
-		return leaf.Type().Kind() == parquet.ByteArray
+// Column finds a column by name, and reports whether there is one. A dot reaches into a struct.
+func (f *File) Column(name string) (Column, bool) {
+	whole := Column{Type: f.root, file: f}
+	if c, ok := whole.child(name); ok {
+		return c, true
 	}
-	// A writer that sees only empty lists gives their elements no type.
-	return leaf.MaxRepetitionLevel() == 1 && leaf.MaxDefinitionLevel() < 128 && (isInteger(leaf) || leaf.Type().String() == "NULL")
-}
-
-func holdsNumbers(leaf *parquet.Column) bool {
-	kind := leaf.Type().Kind()
-	return leaf.MaxRepetitionLevel() == 0 && (isInteger(leaf) || kind == parquet.Float || kind == parquet.Double)
-}
-
-// isInteger leaves out dates and decimals, which are only stored as integers.
-func isInteger(leaf *parquet.Column) bool {
-	return strings.HasPrefix(leaf.Type().String(), "INT") && leaf.Type().Kind() != parquet.Int96
-}
-
-// find finds a column by name. A dot reaches into a struct. Any layout of list
-// will do, since they differ only in the groups above the leaf.
-func (f *File) find(name, wanted string, fits func(leaf *parquet.Column) bool) (Column, error) {
-	leaf := f.footer.Root().Column(name)
-	if leaf == nil {
-		leaf = f.footer.Root()
-		for part := range strings.SplitSeq(name, ".") {
-			if leaf = leaf.Column(part); leaf == nil {
-				return Column{}, fmt.Errorf("%w %q, among %q", ErrNoColumn, name, f.Names())
-			}
-		}
-	}
-	c := Column{file: f}
-	for {
-		if leaf.Repeated() {
-			c.emptyLevel = byte(leaf.MaxDefinitionLevel() - 1)
-		}
-		if len(leaf.Columns()) != 1 {
+	ok := true
+	for part := range strings.SplitSeq(name, ".") {
+		if whole, ok = whole.child(part); !ok {
 			break
 		}
-		leaf = leaf.Columns()[0]
 	}
-	c.leaf = leaf
-
-	holds := "structs"
-	if leaf.Leaf() {
-		if fits(leaf) {
-			return c, nil
-		}
-		holds = strings.Repeat("lists of ", leaf.MaxRepetitionLevel()) + leaf.Type().String()
-	}
-	return Column{}, fmt.Errorf("column %q holds %s, not %s", name, holds, wanted)
+	return whole, ok
 }
 
-// ErrNoColumn is wrapped by the error for a column that the file lacks.
-var ErrNoColumn = errors.New("no column is named")
+func (c Column) child(name string) (Column, bool) {
+	for _, t := range c.children {
+		if t.element.Name == name && len(t.leaves) > 0 {
+			return Column{t, c.file, t.leaves[0], c.index}, true
+		}
+		c.index += len(t.leaves)
+	}
+	return Column{}, false
+}
 
-// IsText reports whether the column holds strings rather than lists.
-func (c Column) IsText() bool { return c.leaf.MaxRepetitionLevel() == 0 }
+// each returns a column for each of the leaves.
+func (c Column) each() (leaves []Column) {
+	for i, leaf := range c.leaves {
+		leaves = append(leaves, Column{leaf, c.file, leaf, c.index + i})
+	}
+	return leaves
+}
+
+// flat reports whether the leaf has one entry in each row.
+func (c Column) flat() bool { return c.leaf.repetition == 0 }

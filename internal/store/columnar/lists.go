@@ -51,12 +51,12 @@ const Stride = 4 << 10
 // lists are valid until it returns. A list longer than limit may be cut short,
 // but stays longer than limit.
 //
-// It fails if the rows are not as many as the range gives. Of the pages before the range,
+// The column has to hold lists of integers. It fails if the rows are not as many as the range gives. Of the pages before the range,
 // it reads only the dictionary.
 func (c Column) ReadLists(r io.ReaderAt, in Range, limit int, visit func(Lists) error) error {
 	p := c.pages(r, in)
 	defer p.close()
-	d := listDecoder{empty: c.emptyLevel, present: byte(c.leaf.MaxDefinitionLevel()), limit: limit, visit: visit}
+	d := listDecoder{empty: c.leaf.listed - 1, present: c.leaf.definition, limit: limit, visit: visit}
 	for {
 		more, err := p.next()
 		if err != nil {
@@ -160,6 +160,8 @@ func (d *listDecoder) step() error {
 	return d.visit(lists)
 }
 
+var errMidList = damaged(errors.New("a row group starts in the middle of a list"))
+
 // levelByLevel decodes n levels of any kind, slowly.
 func (d *listDecoder) levelByLevel(n int) error {
 	for i, level := range d.definition[:n] {
@@ -171,7 +173,7 @@ func (d *listDecoder) levelByLevel(n int) error {
 		}
 		switch {
 		case !d.open:
-			return damaged(errors.New("a row group starts in the middle of a list"))
+			return errMidList
 		case level == d.present:
 			d.row, d.codes = appendValues(d.row, d.codes[:1], d.dictionary), d.codes[1:]
 		case level > d.empty:

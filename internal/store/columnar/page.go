@@ -1,12 +1,10 @@
 package columnar
 
 import (
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"io"
 
-	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding"
 	"github.com/parquet-go/parquet-go/format"
 )
@@ -76,7 +74,7 @@ func (p *pages) decodeDictionary(h *format.DictionaryPageHeader, size int) error
 		return err
 	}
 	p.entries = int(h.NumValues)
-	p.dictionary, err = new(valueBuffer).decode(p.valueType(), format.Plain, data, p.entries)
+	p.dictionary, err = new(valueBuffer).decode(p.leaf, format.Plain, data, p.entries)
 	return err
 }
 
@@ -97,8 +95,8 @@ func (p *pages) unpackV1(h *format.DataPageHeader, size int) error {
 		}
 		return levels
 	}
-	repetition := cut(p.leaf.MaxRepetitionLevel(), h.RepetitionLevelEncoding)
-	definition := cut(p.leaf.MaxDefinitionLevel(), h.DefinitionLevelEncoding)
+	repetition := cut(int(p.leaf.repetition), h.RepetitionLevelEncoding)
+	definition := cut(int(p.leaf.definition), h.DefinitionLevelEncoding)
 	p.encoded = sections{repetition, definition, data, h.Encoding}
 	return err
 }
@@ -120,17 +118,14 @@ func (p *pages) unpackV2(h *format.DataPageHeaderV2, size int) (err error) {
 
 // decodeRepetition decodes the repetition levels of a page of lists.
 func (p *pages) decodeRepetition() (err error) {
-	p.repetition, err = decodeLevels(p.repetition, p.encoded.repetition, p.length, 1)
-	if err == nil && count(p.repetition, 0)+count(p.repetition, 1) != p.length {
-		return errors.New("a page's lists are nested deeper than its schema")
-	}
+	p.repetition, err = decodeLevels(p.repetition, p.encoded.repetition, p.length, int(p.leaf.repetition))
 	return err
 }
 
 // decode decodes the data page that has been unpacked. If it has indexes, it decodes only
 // about those of the range, since a page may be the whole column.
 func (p *pages) decode() (err error) {
-	if !p.IsText() {
+	if !p.flat() {
 		if err := p.decodeRepetition(); err != nil {
 			return err
 		}
@@ -138,7 +133,7 @@ func (p *pages) decode() (err error) {
 	p.trim()
 	first, end, n := p.from, p.to, p.length // in values
 	p.definition = p.definition[:0]
-	if top := p.leaf.MaxDefinitionLevel(); top > 0 {
+	if top := int(p.leaf.definition); top > 0 {
 		if p.definition, err = decodeLevels(p.definition, p.encoded.definition, p.length, top); err != nil {
 			return err
 		}
@@ -156,7 +151,7 @@ func (p *pages) decode() (err error) {
 		p.values, p.firstValue = encoding.Int32Values(p.indexes), len(p.indexes)-(end-first)
 	default:
 		p.firstValue = first
-		p.values, err = p.buffer.decode(p.valueType(), e, data, n)
+		p.values, err = p.buffer.decode(p.leaf, e, data, n)
 	}
 	return err
 }
@@ -181,24 +176,13 @@ func (p *pages) skipRows(n *int64) (level int) {
 		// So many levels cannot begin too many rows.
 		step := int(min(*n, int64(p.length-level)))
 		rows := step
-		if !p.IsText() {
+		if !p.flat() {
 			rows = count(p.repetition[level:level+step], 0)
 		}
 		level, *n = level+step, *n-int64(rows)
 	}
-	for !p.IsText() && level < p.length && p.repetition[level] != 0 {
+	for !p.flat() && level < p.length && p.repetition[level] != 0 {
 		level++
 	}
 	return level
-}
-
-// valueType returns the column's physical type. One of nulls is as good as any.
-func (p *pages) valueType() parquet.Type {
-	return cmp.Or(physicalTypes[p.leaf.Type().Kind()], parquet.Int32Type)
-}
-
-var physicalTypes = map[parquet.Kind]parquet.Type{
-	parquet.Int32: parquet.Int32Type, parquet.Int64: parquet.Int64Type,
-	parquet.Float: parquet.FloatType, parquet.Double: parquet.DoubleType,
-	parquet.ByteArray: parquet.ByteArrayType,
 }

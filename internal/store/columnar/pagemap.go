@@ -34,7 +34,7 @@ func (m *pageMap) find(row int64) int {
 // span returns where the rows from one up to another are.
 func (m *pageMap) span(from, to int64) Span {
 	first, last := m.starts[m.find(from)], m.find(to)
-	s := Span{Column: m.leaf.Index(), Data: m.starts[0].offset, End: m.starts[min(last+1, len(m.starts)-1)].offset}
+	s := Span{Column: m.index, Data: m.starts[0].offset, End: m.starts[min(last+1, len(m.starts)-1)].offset}
 	s.To = Place{m.starts[last].offset, to - m.starts[last].before}
 	if from > 0 {
 		s.From = Place{first.offset, from - first.before}
@@ -61,7 +61,7 @@ func (m *pageMap) fill(r io.ReaderAt) error {
 			continue
 		}
 		m.starts = append(m.starts, pageStart{at, before})
-		if levels += int64(p.length); !m.IsText() {
+		if levels += int64(p.length); !m.flat() {
 			before += int64(min(max(int(h.DataPageHeaderV2.V.NumRows), 0), p.length))
 		} else {
 			before = levels
@@ -69,7 +69,7 @@ func (m *pageMap) fill(r io.ReaderAt) error {
 	}
 	m.starts = append(m.starts, pageStart{p.size, before})
 	switch {
-	case m.IsText() || levels == 0:
+	case m.flat() || levels == 0:
 	case len(m.starts) == 2: // An only page has all the rows.
 		m.starts[1].before = m.whole.Rows
 	case before != m.whole.Rows: // Pages of version 1 give no rows, and some of version 2 give their levels.
@@ -114,7 +114,7 @@ func (m *pageMap) countRows(r io.ReaderAt) error {
 		defer survive(&err)
 		from, to := len(rows)*core/cores, len(rows)*(core+1)/cores
 		in := m.whole
-		in.Spans = []Span{{Column: m.leaf.Index(), From: Place{Page: m.starts[from].offset}, End: m.starts[to].offset}}
+		in.Spans = []Span{{Column: m.index, From: Place{Page: m.starts[from].offset}, End: m.starts[to].offset}}
 		p := m.pages(r, in)
 		defer p.close()
 		p.source = cmp.Or(p.rest, p.source)

@@ -55,7 +55,7 @@ var idlePages = sync.Pool{New: func() any { return new(page) }}
 // chunk returns the column's part of a row group, and where that is in the file.
 func (c Column) chunk(group int) (chunk *format.ColumnChunk, start, size int64) {
 	g := &c.file.footer.Metadata().RowGroups[group]
-	chunk = &g.Columns[c.leaf.Index()]
+	chunk = &g.Columns[c.index]
 	start, size = cmp.Or(chunk.MetaData.DictionaryPageOffset, chunk.MetaData.DataPageOffset), chunk.MetaData.TotalCompressedSize
 	if !c.file.holds(start, size) || g.NumRows == 0 {
 		return chunk, 0, 0 // Any rows will be missed.
@@ -77,7 +77,7 @@ func (c Column) pages(r io.ReaderAt, in Range) *pages {
 		levels: chunk.MetaData.NumValues, allowance: allowance, share: allowance,
 	}
 	p.span = Span{To: Place{Page: size}, End: size}
-	if i := slices.IndexFunc(in.Spans, func(s Span) bool { return s.Column == c.leaf.Index() }); i >= 0 {
+	if i := slices.IndexFunc(in.Spans, func(s Span) bool { return s.Column == c.index }); i >= 0 {
 		p.span, p.share = in.Spans[i], allowance/int64(in.Parts)
 	} else if in.Parts > 1 {
 		m := pageMap{Column: c, whole: c.file.Whole(in.Group)}
@@ -138,7 +138,7 @@ func (p *pages) next() (more bool, err error) {
 		}
 		// Only a list that has begun can go on in the page where the next range starts.
 		last := p.ending && p.span.To.Skip == 0
-		if at == p.size || last && (p.IsText() || !p.begun) {
+		if at == p.size || last && (p.flat() || !p.begun) {
 			break
 		}
 		if err := p.load(); err != nil {
@@ -149,7 +149,7 @@ func (p *pages) next() (more bool, err error) {
 			continue
 		case at < p.span.Data:
 			return false, errMisplaced
-		case last && beginsRow(p.encoded.repetition):
+		case last && beginsRow(p.encoded.repetition, p.leaf.repetition):
 			p.ended = true
 			continue
 		}

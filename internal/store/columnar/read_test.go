@@ -82,16 +82,30 @@ func readRanges(f *File, r io.ReaderAt, name string, limit int, ranges ...Range)
 		}
 		return err
 	}
-	c, err := f.Numbers(name)
-	numbers := err == nil
-	if !numbers {
-		c, err = f.Column(name)
+	c, ok := f.Column(name)
+	if !ok {
+		return nil, errors.New("no such column")
 	}
+	numbers := c.IsNumber()
 	for _, in := range ranges {
 		if err != nil {
 			break
 		}
-		if !c.IsText() {
+		if !c.IsText() && !numbers && !c.IsIntegers() {
+			cells := c.Cells(r, in)
+			err = readScalars(cells, func() (err error) {
+				for i := int64(0); i < in.Rows && err == nil; i++ {
+					cell, failed := cells.Append(nil)
+					if failed == nil {
+						c.Value(cell)
+					}
+					err = keep(cell, failed)
+				}
+				return err
+			})
+			continue
+		}
+		if c.IsIntegers() {
 			err = c.ReadLists(r, in, 100, func(l Lists) (err error) {
 				for i := 0; i < l.Len() && err == nil; i++ {
 					err = keep(l.AppendRow(nil, i), nil)
@@ -101,7 +115,7 @@ func readRanges(f *File, r io.ReaderAt, name string, limit int, ranges ...Range)
 			continue
 		}
 		s := c.Scalars(r, in)
-		err = ReadScalars([]*Scalars{s}, func() (err error) {
+		err = readScalars([]*Scalars{s}, func() (err error) {
 			for i := int64(0); i < in.Rows && err == nil; i++ {
 				if numbers {
 					n, _, failed := s.Whole()
@@ -115,6 +129,15 @@ func readRanges(f *File, r io.ReaderAt, name string, limit int, ranges ...Range)
 		})
 	}
 	return rows, err
+}
+
+func readScalars(columns []*Scalars, read func() error) error { return Finish(columns, read()) }
+
+func names(f *File) (names []string) {
+	for _, field := range f.Fields() {
+		names = append(names, field.Name)
+	}
+	return names
 }
 
 func TestEveryLayout(t *testing.T) {
@@ -164,17 +187,17 @@ func FuzzRead(f *testing.F) {
 		if err != nil {
 			return
 		}
-		for _, name := range file.Names() {
+		for _, name := range names(file) {
 			rows, err := readColumn(file, data, name, 10_000)
 			if err == nil && int64(len(rows)) != file.footer.NumRows() {
 				t.Errorf("column %q has %d rows of %d", name, len(rows), file.footer.NumRows())
 			}
-			for _, columns := range [][]string{{name}, file.Names()} {
+			for _, columns := range [][]string{{name}, names(file)} {
 				if cut, failed := readCut(file, bytes.NewReader(data), name, 3, columns); err == nil && failed == nil && !reflect.DeepEqual(cut, rows) {
 					t.Errorf("column %q is %v, but %v when cut for %q", name, rows, cut, columns)
 				}
 			}
-			if c, err := file.Column(name); err == nil && c.IsText() {
+			if c, ok := file.Column(name); ok && c.IsText() {
 				_, _ = c.StringAt(bytes.NewReader(data), 5)
 			}
 		}

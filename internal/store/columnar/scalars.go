@@ -12,43 +12,50 @@ import (
 var errNoMore = errors.New("a row past the end of its range was asked for")
 
 // Scalars reads a column of strings or numbers in one range, row by row. The
-// caller asks for no more rows than the range has. A nil Scalars stands for a
-// column that the file lacks, and reads as nulls.
+// caller asks for no more rows than the range has.
 type Scalars struct {
 	pages *pages
 	// The page has left rows to go, and its next value is at index.
 	left, index int
 	rows        int64
+	definition  byte // of the last entry
 }
 
-// Scalars returns a reader of the column's rows in a range, for [ReadScalars] or for
+// Scalars returns a reader of the column's rows in a range, for [Finish] or for
 // the caller to close. Of the pages before the range, it reads only the dictionary.
 func (c Column) Scalars(r io.ReaderAt, in Range) *Scalars {
 	return &Scalars{pages: c.pages(r, in)}
 }
 
-// FewScalars is Scalars for a caller that will stop early. It fetches a page at a time.
-func (c Column) FewScalars(r io.ReaderAt, in Range) *Scalars {
-	return c.Scalars(struct{ io.ReaderAt }{r}, in) // which store.Buffered takes for a local file
+// Sparing returns a file whose columns are read a page at a time, for a caller that will stop early.
+func Sparing(r io.ReaderAt) io.ReaderAt {
+	return struct{ io.ReaderAt }{r} // which store.Buffered takes for a local file
 }
 
-// next returns the next row as the i'th of some values, or a null as none.
-func (s *Scalars) next() (values *encoding.Values, i int, err error) {
-	if s == nil {
-		return nil, 0, nil
+// load has the page hold another entry, and reports whether there is one.
+func (s *Scalars) load() (more bool, err error) {
+	if more, err = s.pages.next(); more {
+		s.left, s.index = s.pages.to-s.pages.from, s.pages.firstValue
 	}
+	return more, err
+}
+
+// next returns the next entry as the i'th of some values, or a null as none.
+func (s *Scalars) next() (values *encoding.Values, i int, err error) {
 	p := s.pages
 	if s.left == 0 {
-		if more, err := p.next(); !more {
+		if more, err := s.load(); !more {
 			return nil, 0, cmp.Or(err, p.finish(s.rows), errNoMore)
 		}
-		s.left, s.index = p.to-p.from, p.firstValue
 	}
-	row := p.to - s.left
-	s.left--
-	s.rows++
-	if len(p.definition) > 0 && int(p.definition[row]) != p.leaf.MaxDefinitionLevel() {
-		return nil, 0, nil
+	entry := p.to - s.left
+	if s.left--; p.flat() || p.repetition[entry] == 0 {
+		s.rows++
+	}
+	if len(p.definition) > 0 {
+		if s.definition = p.definition[entry]; s.definition != p.leaf.definition {
+			return nil, 0, nil
+		}
 	}
 	s.index++
 	if p.indexed {
@@ -67,6 +74,10 @@ func (s *Scalars) Text() ([]byte, error) {
 	if values.Kind() != encoding.ByteArray {
 		return nil, errors.New("a column that should hold text holds lists or numbers")
 	}
+	return s.text(values, i)
+}
+
+func (s *Scalars) text(values *encoding.Values, i int) (_ []byte, err error) {
 	data, offsets := values.Data()
 	start, end := offsets[i], offsets[i+1]
 	if start == end {
@@ -87,25 +98,83 @@ func (s *Scalars) Whole() (n int64, whole bool, err error) {
 	var f float64
 	switch values.Kind() {
 	case encoding.Int32:
-		return int64(values.Int32()[i]), true, nil
+		if n = int64(values.Int32()[i]); n < 0 {
+			n, _ = s.pages.integer(n).(int64) // It may be unsigned.
+		}
+		return n, true, nil
 	case encoding.Int64:
-		return values.Int64()[i], true, nil
+		n = values.Int64()[i]
+		return n, n >= 0 || s.pages.FitsInt64(), nil
 	case encoding.Float:
 		f = float64(values.Float()[i])
-	default:
+	case encoding.Double:
 		f = values.Double()[i]
+	default:
+		return 0, false, nil
 	}
 	return int64(f), f == math.Trunc(f) && math.Abs(f) < 1<<53, nil
 }
 
-// ReadScalars calls read, which reads every row of the columns, and then checks
-// that they had no more and closes them.
-func ReadScalars(columns []*Scalars, read func() error) error {
-	err := read()
-	for _, s := range columns {
-		if s == nil {
-			continue
+// Cells reads a column of any type, by its leaves.
+type Cells []*Scalars
+
+// Cells returns a reader as [Column.Scalars] does.
+func (c Column) Cells(r io.ReaderAt, in Range) (leaves Cells) {
+	for _, leaf := range c.each() {
+		leaves = append(leaves, leaf.Scalars(r, in))
+	}
+	return leaves
+}
+
+// maxCellBytes keeps a batch of rows within the memory of a task.
+const maxCellBytes = 64 << 20
+
+// Append appends the cell of the next row.
+func (c Cells) Append(dst []byte) (_ []byte, err error) {
+	limit := len(dst) + maxCellBytes
+	for _, s := range c {
+		p, row := s.pages, s.rows+1
+		for repetition := byte(1); repetition > 0; {
+			if dst, err = s.appendEntry(dst); err != nil || p.flat() {
+				break
+			}
+			if s.left == 0 { // The row may go on in the next page.
+				_, err = s.load()
+			}
+			if repetition = 0; s.left > 0 {
+				repetition = p.repetition[p.to-s.left]
+			}
+			if dst = append(dst, repetition); len(dst) > limit {
+				return nil, tooLarge("bytes in one cell", int64(len(dst)-limit+maxCellBytes), maxCellBytes)
+			}
 		}
+		if err != nil {
+			return nil, err
+		}
+		if s.rows != row {
+			return nil, errMidList
+		}
+	}
+	return dst, nil
+}
+
+func (s *Scalars) appendEntry(dst []byte) ([]byte, error) {
+	values, i, err := s.next()
+	if dst = append(dst, s.definition); values == nil {
+		return dst, err
+	}
+	if values.Kind() == encoding.ByteArray {
+		text, err := s.text(values, i)
+		return appendBytes(dst, text), err
+	}
+	data, _ := values.Data()
+	width := s.pages.leaf.width()
+	return append(dst, data[i*width:(i+1)*width]...), nil
+}
+
+// Finish closes some readers. Unless reading them has ended in an error, it checks that they have no more rows.
+func Finish(columns []*Scalars, err error) error {
+	for _, s := range columns {
 		if rows := s.rows; err == nil {
 			if _, _, end := s.next(); !errors.Is(end, errNoMore) {
 				err = cmp.Or(end, s.pages.finish(rows+1))
@@ -130,11 +199,11 @@ func (c Column) StringAt(r io.ReaderAt, row int64) (string, error) {
 			row -= g.Rows
 			continue
 		}
-		in, open := c.file.Whole(group), c.FewScalars
+		in, pages := c.file.Whole(group), Sparing(r)
 		if m := (pageMap{Column: c, whole: in}); m.readIndex(r) || row >= nearRows && m.fill(r) == nil {
-			in.Spans, row, open = []Span{m.span(row, row+1)}, 0, c.Scalars
+			in.Spans, row, pages = []Span{m.span(row, row+1)}, 0, r
 		}
-		s := open(r, in)
+		s := c.Scalars(pages, in)
 		defer s.Close()
 		var text []byte
 		var err error

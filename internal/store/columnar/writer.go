@@ -1,15 +1,16 @@
 package columnar
 
 import (
-	"context"
+	"bufio"
+	"cmp"
+	"encoding/binary"
 	"io"
-	"iter"
-	"reflect"
+	"maps"
+	"math"
+	"slices"
 
-	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/compress/zstd"
-
-	"github.com/rulefold/rulefold/internal/store"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
 )
 
 // A row group ends at whichever of these comes first. It is what a writer
@@ -19,182 +20,213 @@ const (
 	groupBytes = 64 << 20
 )
 
-// A Layout is what the files of one output have in common.
-type Layout struct {
-	// Row is a struct whose fields, with their parquet tags, are the columns.
-	Row      reflect.Type
-	Metadata map[string]string
+// creator is what a file says has written it.
+const creator = "rulefold version 1"
+
+// A sink writes a file whose row groups are made elsewhere.
+type sink struct {
+	out     *bufio.Writer // which keeps its first error
+	offset  int64
+	meta    format.FileMetaData
+	indexes []format.OffsetIndex // of each chunk
 }
 
-var codec = &zstd.Codec{Level: zstd.SpeedFastest}
-
-func (l Layout) newWriter(w io.Writer) *parquet.GenericWriter[any] {
-	options := []parquet.WriterOption{
-		parquet.NewSchema("schema", parquet.SchemaOf(reflect.New(l.Row).Interface())),
-		parquet.Compression(codec),
-		// The oldest page layout and string encoding, which every reader has.
-		parquet.DataPageVersion(1),
-		parquet.DefaultEncodingFor(parquet.ByteArray, &parquet.Plain),
-		parquet.DataPageStatistics(false),
-	}
-	for key, value := range l.Metadata {
-		options = append(options, parquet.KeyValueMetadata(key, value))
-	}
-	return parquet.NewGenericWriter[any](w, options...)
+func newSink(w io.Writer) sink {
+	s := sink{out: bufio.NewWriter(w)}
+	s.write([]byte(magic))
+	return s
 }
 
-// A Writer writes a Parquet file. For each row, the caller gives every column
-// its value, in order, and then calls EndRow.
+func (s *sink) write(b []byte) {
+	_, _ = s.out.Write(b)
+	s.offset += int64(len(b))
+}
+
+func (s *sink) addGroup(g format.RowGroup) {
+	g.Ordinal = int16(min(len(s.meta.RowGroups), math.MaxInt16))
+	s.meta.RowGroups, s.meta.NumRows = append(s.meta.RowGroups, g), s.meta.NumRows+g.NumRows
+}
+
+// close writes the indexes of the pages, and the footer.
+func (s *sink) close() error {
+	for _, g := range s.meta.RowGroups {
+		for i := range g.Columns {
+			index := marshal(&s.indexes[0])
+			g.Columns[i].OffsetIndexOffset, g.Columns[i].OffsetIndexLength, s.indexes = s.offset, int32(len(index)), s.indexes[1:]
+			s.write(index)
+		}
+	}
+	footer := marshal(&s.meta)
+	s.write(append(binary.LittleEndian.AppendUint32(footer, uint32(len(footer))), magic...))
+	return s.out.Flush()
+}
+
+// A Writer writes a Parquet file. For each row, the caller gives every column its value, in order, and then calls
+// EndRow. It puts values straight into pages: by way of the values of parquet-go, that takes twice as long.
 type Writer struct {
-	file    *parquet.GenericWriter[any]
-	columns [][]parquet.Value // the rows not yet handed to file
-	arena   []byte            // backs their strings
-	column  int               // the next to be given a value
+	sink
+	chunks []*chunk
+	fields []field
+	next   int // among the chunks
 
-	rows, bytes int // in the row group
+	// Of the row group. Unsettled counts the bytes since the chunks were last looked at.
+	rows, bytes, unsettled int64
+	number                 [8]byte
+}
+
+// A field is a column of a Writer.
+type field struct {
+	*Type
+	chunks []*chunk
 }
 
 // NewWriter starts a file.
-func (l Layout) NewWriter(w io.Writer) *Writer {
-	file := l.newWriter(w)
-	return &Writer{file: file, columns: make([][]parquet.Value, len(file.ColumnWriters()))}
+func NewWriter(out io.Writer, fields []Field, metadata map[string]string) *Writer {
+	w := &Writer{sink: newSink(out)}
+	w.meta = format.FileMetaData{Version: 1, CreatedBy: creator, Schema: []format.SchemaElement{{Name: "schema", NumChildren: thrift.New(int32(len(fields)))}}}
+	for _, f := range fields {
+		t, element, first := TypeOf(f), len(w.meta.Schema), len(w.chunks)
+		w.meta.Schema = t.appendElements(w.meta.Schema)
+		w.meta.Schema[element].Name = f.Name
+		w.addChunks(t, []string{f.Name})
+		w.fields = append(w.fields, field{t, w.chunks[first:]})
+	}
+	for _, key := range slices.Sorted(maps.Keys(metadata)) {
+		w.meta.KeyValueMetadata = append(w.meta.KeyValueMetadata, format.KeyValue{Key: key, Value: metadata[key]})
+	}
+	return w
 }
 
-func (w *Writer) put(v parquet.Value, repetition, definition int) {
-	w.columns[w.column] = append(w.columns[w.column], v.Level(repetition, definition, w.column))
+func (w *Writer) addChunks(t *Type, path []string) {
+	if t.isLeaf() {
+		c := &chunk{leaf: t, path: path}
+		c.reset()
+		w.chunks, w.meta.ColumnOrders = append(w.chunks, c), append(w.meta.ColumnOrders, format.ColumnOrder{Value: &format.TypeDefinedOrder{}})
+	}
+	for _, child := range t.children {
+		w.addChunks(child, append(slices.Clip(path), child.element.Name))
+	}
 }
 
-func (w *Writer) scalar(v parquet.Value, definition int) {
-	w.put(v, 0, definition)
-	w.column++
+func (w *Writer) advance() *chunk {
+	w.next++
+	return w.chunks[w.next-1]
 }
+
+// scalar gives the next column the low bytes of a number.
+func (w *Writer) scalar(n uint64, width int) {
+	c := w.advance()
+	binary.LittleEndian.PutUint64(w.number[:], n)
+	c.put(0, c.leaf.definition, w.number[:width])
+}
+
+// Null gives the next column, an optional one, no value.
+func (w *Writer) Null() { w.advance().put(0, 0, nil) }
 
 // List gives the next column a list.
 func (w *Writer) List(values []int32) {
+	c := w.advance()
 	for i, v := range values {
-		w.put(parquet.Int32Value(v), min(i, 1), 1)
+		c.put(byte(min(i, 1)), 1, binary.LittleEndian.AppendUint32(w.number[:0], uint32(v)))
 	}
-	if len(values) == 0 {
-		w.put(parquet.NullValue(), 0, 0)
+	if w.unsettled += int64(len(values)); len(values) == 0 {
+		c.put(0, 0, nil)
 	}
-	w.column++
 }
 
 // String gives the next column a copy of s, which must be UTF-8.
-func (w *Writer) String(s []byte) { w.scalar(w.keep(s), 0) }
+func (w *Writer) String(s []byte) {
+	w.advance().putString(s)
+	w.unsettled += int64(len(s))
+}
 
 // StringOrNull gives the next column, an optional one, a copy of s, or null in
 // place of an empty string.
 func (w *Writer) StringOrNull(s []byte) {
 	if len(s) == 0 {
-		w.scalar(parquet.NullValue(), 0)
-		return
+		w.Null()
+	} else {
+		w.String(s)
 	}
-	w.scalar(w.keep(s), 1)
-}
-
-func (w *Writer) keep(s []byte) parquet.Value {
-	w.arena = append(w.arena, s...)
-	return parquet.ByteArrayValue(w.arena[len(w.arena)-len(s):])
 }
 
 // Int64 gives the next column a 64-bit integer.
-func (w *Writer) Int64(v int64) { w.scalar(parquet.Int64Value(v), 0) }
+func (w *Writer) Int64(v int64) { w.scalar(uint64(v), 8) }
 
 // Float gives the next column a double.
-func (w *Writer) Float(v float64) { w.scalar(parquet.DoubleValue(v), 0) }
+func (w *Writer) Float(v float64) { w.scalar(math.Float64bits(v), 8) }
 
 // FloatOrNull gives the next column, an optional one, a double, or null in place of nil.
 func (w *Writer) FloatOrNull(v *float64) {
 	if v == nil {
-		w.scalar(parquet.NullValue(), 0)
-		return
+		w.Null()
+	} else {
+		w.Float(*v)
 	}
-	w.scalar(parquet.DoubleValue(*v), 1)
 }
 
 // Bool gives the next column a truth value.
-func (w *Writer) Bool(v bool) { w.scalar(parquet.BooleanValue(v), 0) }
+func (w *Writer) Bool(v bool) {
+	if v {
+		w.scalar(1, 1)
+	} else {
+		w.scalar(0, 1)
+	}
+}
 
 // Int gives the next column a 32-bit integer.
-func (w *Writer) Int(v int) { w.scalar(parquet.Int32Value(int32(v)), 0) }
+func (w *Writer) Int(v int) { w.scalar(uint64(v), 4) }
 
 // IntOrNull gives the next column, an optional one, a 32-bit integer, or null
 // in place of 0.
 func (w *Writer) IntOrNull(v int) {
 	if v == 0 {
-		w.scalar(parquet.NullValue(), 0)
-		return
+		w.Null()
+	} else {
+		w.Int(v)
 	}
-	w.scalar(parquet.Int32Value(int32(v)), 1)
 }
 
 // EndRow completes a row.
-func (w *Writer) EndRow() error {
-	w.column = 0
-	// Rows are handed over in batches that fit the processor's cache.
-	if w.rows++; w.rows%256 != 0 && len(w.arena) < 256<<10 {
+func (w *Writer) EndRow() (err error) {
+	w.next = 0
+	if w.rows++; w.rows%256 != 0 && w.unsettled < pageBytes/4 {
 		return nil
 	}
-	if err := w.handOver(); err != nil {
-		return err
+	if w.bytes, w.unsettled = w.bytes+w.unsettled, 0; w.rows >= groupRows || w.bytes >= groupBytes {
+		return w.endGroup()
 	}
-	if w.rows < groupRows && w.bytes < groupBytes {
-		return nil
+	for _, c := range w.chunks {
+		err = cmp.Or(err, c.settle(w.rows))
 	}
-	w.rows, w.bytes = 0, 0
-	return w.file.Flush()
+	return err
 }
 
-func (w *Writer) handOver() error {
-	for i, column := range w.file.ColumnWriters() {
-		if len(w.columns[i]) == 0 { // From a nil slice, parquet-go would make a bad pointer.
-			continue
-		}
-		if _, err := column.WriteRowValues(w.columns[i]); err != nil {
+func (w *Writer) endGroup() error {
+	if w.rows == 0 {
+		return nil
+	}
+	g := format.RowGroup{NumRows: w.rows, FileOffset: w.offset}
+	for _, c := range w.chunks {
+		first, err := c.end(w.rows, w.offset)
+		if err != nil {
 			return err
 		}
-		w.columns[i] = w.columns[i][:0]
+		w.write(first)
+		w.write(c.pages)
+		g.Columns, w.indexes = append(g.Columns, format.ColumnChunk{MetaData: c.meta}), append(w.indexes, format.OffsetIndex{PageLocations: c.locations})
+		g.TotalByteSize += c.meta.TotalUncompressedSize
+		c.reset()
 	}
-	w.bytes += len(w.arena)
-	w.arena = w.arena[:0]
-	return nil
+	g.TotalCompressedSize, w.rows, w.bytes = w.offset-g.FileOffset, 0, 0
+	w.addGroup(g)
+	return w.out.Flush()
 }
 
 // Close writes the footer.
 func (w *Writer) Close() error {
-	if err := w.handOver(); err != nil {
+	if err := w.endGroup(); err != nil {
 		return err
 	}
-	return w.file.Close()
-}
-
-// Join writes the rows of several files of this layout as one. Their pages
-// are copied, not decoded.
-func (l Layout) Join(ctx context.Context, w io.Writer, paths iter.Seq[string]) error {
-	whole := l.newWriter(w)
-	for path := range paths {
-		if err := copyGroups(ctx, whole, path); err != nil {
-			return err
-		}
-	}
-	return whole.Close()
-}
-
-func copyGroups(ctx context.Context, w *parquet.GenericWriter[any], path string) error {
-	f, err := store.Open(ctx, path)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	part, err := parquet.OpenFile(store.Buffered(f, 0, f.Size()), f.Size())
-	if err != nil {
-		return err
-	}
-	for _, group := range part.RowGroups() {
-		if _, err := w.WriteRowGroup(group); err != nil {
-			return err
-		}
-	}
-	return nil
+	return w.close()
 }

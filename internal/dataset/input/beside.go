@@ -1,0 +1,286 @@
+package input
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/internal/store/columnar"
+)
+
+// This file reads what a row has beside its record: its weight, the key of its group, and its other columns.
+
+// maxWeight leaves room for millions of such weights in a sum.
+const maxWeight = 1_000_000_000_000
+
+var errWeight = fmt.Errorf("the weight is not a whole number from 1 to %d", maxWeight)
+
+// The columns that say where a row came from follow those that it carries. No table has such names.
+var (
+	FileColumn = record.Column{Name: "\x00file", Type: columnar.String}
+	RowColumn  = record.Column{Name: "\x00row", Type: columnar.Int64}
+)
+
+// A beside has the readers of those, and what they have given for the current row.
+type beside struct {
+	weights *cursor
+	// weight is 1 without a column, and 0 if it is bad.
+	weight int64
+
+	// keyParts have one for each name that records are grouped by.
+	keyParts []keyPart
+	key      []byte
+	labelled []byte
+	keys     record.Numberer
+
+	carried []*cursor
+	// columns are those of a record's cells, if it is to have any.
+	columns []record.Column
+	cells   []byte
+}
+
+// A keyPart is fixed for a whole file, or else has a column.
+type keyPart struct {
+	name   string
+	fixed  []byte
+	column *cursor
+}
+
+// beginBeside prepares for the first row.
+func (s *reading) beginBeside() {
+	f := s.source
+	s.weight, s.keys.Shared = 1, &s.reader.keys
+	for _, name := range f.GroupBy {
+		part := keyPart{name: name}
+		switch key := f.key(name); {
+		case name == ByLHS && f.ByLabel:
+			part.fixed = record.AppendValue(nil, record.Label, "")
+		case name == ByFile && !f.OwnFiles:
+			part.fixed = record.AppendValue(nil, record.Text, f.Name)
+		case key != nil && !f.IsParquet():
+			part.fixed = appendKeyValue(nil, key.value())
+		}
+		s.keyParts, s.key = append(s.keyParts, part), append(s.key, part.fixed...)
+	}
+	if s.Cells && (f.IsParquet() || s.Origins || len(f.Carried) > 0) {
+		s.columns = append(slices.Clip(f.Carried), FileColumn, RowColumn)
+	}
+}
+
+// openBeside opens the readers for a range of Parquet.
+func (s *reading) openBeside(rows *parquetRange) *parquetRange {
+	s.weights, s.carried = rows.open(s.source.Weight, nil), s.carried[:0]
+	for i, part := range s.keyParts {
+		if part.fixed == nil {
+			s.keyParts[i].column = rows.open(part.name, nil)
+		}
+	}
+	for i := 0; s.Cells && i < len(s.source.Carried); i++ {
+		s.carried = append(s.carried, rows.open(s.source.Carried[i].Name, nil))
+	}
+	return rows
+}
+
+// nextRow moves to the next row of Parquet.
+func (s *reading) nextRow() (err error) {
+	if s.weights != nil {
+		var whole bool
+		if s.weight, whole, err = s.weights.whole(); !whole || s.weight < 1 || s.weight > maxWeight {
+			s.weight = 0
+		}
+	}
+	s.key, s.cells = s.key[:0], s.cells[:0]
+	for i := 0; i < len(s.keyParts) && err == nil; i++ {
+		s.key, err = s.keyParts[i].appendNext(s.key)
+	}
+	for i := 0; i < len(s.carried) && err == nil; i++ {
+		s.cells, err = s.carried[i].appendCell(s.cells)
+	}
+	return err
+}
+
+func (p *keyPart) appendNext(key []byte) ([]byte, error) {
+	switch c := p.column; {
+	case c == nil:
+		return append(key, p.fixed...), nil
+	case c.plain == nil:
+		value, err := c.value()
+		return appendKeyValue(key, value), err
+	}
+	text, err := p.column.plain.Text()
+	if text == nil {
+		return record.AppendValue(key, record.Null, ""), err
+	}
+	return record.AppendValue(key, record.Text, text), err
+}
+
+// nextLine moves to a line of text, whose key may be among its cells or members.
+func (s *reading) nextLine(l *lineReader) {
+	s.key = s.key[:0]
+	for _, part := range s.keyParts {
+		if s.key = append(s.key, part.fixed...); part.fixed == nil {
+			s.key = appendKeyValue(s.key, l.value(part.name))
+		}
+	}
+}
+
+// value returns what the current line has under a name, if it is a row of a sheet or a JSON object.
+func (l *lineReader) value(name string) any {
+	if l.sheet == nil {
+		return alignfmt.Member(l.text, name)
+	}
+	column := findColumn(l.sheet.Header, name)
+	if column < 0 || cell(l.sheet.cells, column) == "" {
+		return nil
+	}
+	if n, whole := integer(l.sheet.cells[column]); whole {
+		return n
+	}
+	return l.sheet.cells[column]
+}
+
+func appendKeyValue(key []byte, value any) []byte {
+	sort, text := keyOf(value)
+	return record.AppendValue(key, sort, text)
+}
+
+// keyOf returns a value that has no parts as a key has it.
+func keyOf(value any) (record.Sort, string) {
+	switch v := value.(type) {
+	case nil:
+		return record.Null, ""
+	case string:
+		return record.Text, v
+	case []byte:
+		return record.Text, string(v)
+	case bool:
+		return record.Truth, strconv.FormatBool(v)
+	case int64:
+		return record.Number, strconv.FormatInt(v, 10)
+	case uint64, json.Number:
+		return record.Number, fmt.Sprint(v)
+	case float64:
+		if text, _ := json.Marshal(v + 0); !math.IsNaN(v) && !math.IsInf(v, 0) { // The sum has no negative zero.
+			return record.Number, string(text)
+		}
+	case time.Time:
+		if v.Equal(v.Truncate(24 * time.Hour)) {
+			return record.Text, v.Format(time.DateOnly)
+		}
+		return record.Text, v.Format(time.RFC3339Nano)
+	case time.Duration:
+		return record.Text, time.Time{}.Add(v).Format("15:04:05.999999999")
+	}
+	return record.Text, fmt.Sprint(value)
+}
+
+// wholeNumber returns a value of a key as an int64, and reports whether it is one.
+func wholeNumber(sort record.Sort, text string) (int64, bool) {
+	n, whole := integer(text)
+	return n, whole && sort == record.Number
+}
+
+// group returns the key of the current row's record.
+func (s *reading) group(lhs []byte) (record.Key, error) {
+	if len(s.key) == 0 {
+		return "", nil
+	}
+	key := s.key
+	if s.source.ByLabel {
+		s.labelled = record.AppendLabelled(s.labelled[:0], key, lhs)
+		key = s.labelled
+	}
+	return s.keys.Key(key)
+}
+
+// row returns what goes with a record of the current row, which is at a line of the split.
+func (s *reading) row(lhs []byte, line int64) (r record.Row, err error) {
+	if r.Group, err = s.group(lhs); s.columns == nil {
+		return r, err
+	}
+	f, cells := s.source, s.cells
+	if !f.IsParquet() {
+		for _, key := range f.Keys {
+			cells = append(cells, key.Cell...)
+		}
+	}
+	if cells = columnar.AppendString(cells, f.Name); line >= 0 && (f.IsParquet() || s.Origins) {
+		cells = columnar.AppendInt64(cells, s.LinesBefore+line+1)
+	} else {
+		cells = columnar.AppendNull(cells)
+	}
+	s.cells = cells[:len(s.cells)] // A line may have several records.
+	return record.Row{Group: r.Group, Cells: cells, Columns: s.columns}, err
+}
+
+// Value returns what a row has in a column, and reports whether it has that. The row may be nil.
+func Value(r *record.Row, name string) (any, bool) {
+	if r == nil || len(r.Cells) == 0 {
+		return nil, false
+	}
+	cells := r.Cells
+	for _, c := range r.Columns {
+		t := columnar.TypeOf(c)
+		if c.Name == name {
+			return t.Value(cells), true
+		}
+		_, cells = t.Cut(cells)
+	}
+	dot := strings.LastIndexByte(name, '.')
+	if dot < 0 {
+		return nil, false
+	}
+	outer, ok := Value(r, name[:dot])
+	members, _ := outer.(map[string]any)
+	value, found := members[name[dot+1:]]
+	return value, found || ok && outer == nil
+}
+
+// checkGroups returns an error unless the file has all that its records are to be grouped by. A
+// column is looked for by require.
+func (f *inspection) checkGroups(require func(name string) error) error {
+	labelled := f.Kind == record.LCFRS || f.Kind == record.Rules && f.Format != record.PermutationFormat && (!f.IsParquet() || f.TextColumn)
+	f.ByLabel = labelled && slices.Contains(f.GroupBy, ByLHS)
+	for _, name := range f.GroupBy {
+		if name == ByFile && !f.OwnFiles || name == ByLHS && labelled {
+			continue
+		}
+		if err := require(name); err != nil {
+			return fmt.Errorf("--group-by: %w", err)
+		}
+	}
+	return nil
+}
+
+// inspectBeside does that for text, whose columns are its keys, and those of a sheet or of JSON Lines.
+func (f *inspection) inspectBeside(s sample) error {
+	var names []string
+	if f.Sheet != nil {
+		names = slices.Clone(f.Sheet.Header)
+	}
+	for i := 0; f.Format == alignfmt.JSONLines && len(f.GroupBy) > 0 && i < len(s.lines); i++ {
+		for _, name := range alignfmt.MemberNames(s.lines[i]) {
+			if !slices.Contains(names, name) && len(names) < maxColumns {
+				names = append(names, name)
+			}
+		}
+	}
+	for _, key := range f.Keys {
+		f.Carried, names = append(f.Carried, key.Column), append(names, key.Column.Name)
+	}
+	return f.checkGroups(func(name string) error {
+		switch {
+		case slices.Contains(names, name) || f.Blank:
+			return nil
+		case names == nil:
+			return fmt.Errorf("no column is named %q: this is text, which has only %s, the keys of Hive folders and, if its records have one, %s", name, ByFile, ByLHS)
+		}
+		return errNoColumn(name, names)
+	})
+}

@@ -1,0 +1,229 @@
+package columnar
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"hash/crc32"
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/klauspost/compress/zstd"
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding/rle"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
+)
+
+const (
+	// A page is compressed while it is in a core's own cache.
+	pageBytes = 256 << 10
+	// Every reader of a part of a row group decodes the whole dictionary. Past this size, values are written out.
+	dictionaryBytes = 32 << 10
+)
+
+var zstdEncoder = sync.OnceValue(func() *zstd.Encoder {
+	e, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderCRC(false), zstd.WithZeroFrames(true))
+	return e
+})
+
+// A chunk gathers what one leaf has in a row group. Its pages have the oldest layout and
+// encodings, which every reader has.
+type chunk struct {
+	leaf *Type
+	path []string
+
+	// The page that is open. It has indexes for as long as the dictionary is in use, and then values.
+	repetition, definition, values []byte
+	indexes                        []int32
+	count                          int // of its values
+	firstRow                       int64
+
+	indexing bool
+	dictionary
+	// The pages that are complete.
+	pages     []byte
+	locations []format.PageLocation
+	meta      format.ColumnMetaData
+	body      []byte
+	scratch   []byte
+}
+
+// A dictionary numbers the distinct values of a chunk.
+type dictionary struct {
+	plain   []byte
+	numbers map[string]int32
+	// These spare most values the map. Each has a number plus 1, or else 0.
+	small    [256]int32
+	last     int32
+	lastSeen []byte // in plain
+}
+
+func (d *dictionary) number(value []byte) int32 {
+	known := &d.last
+	if len(value) == 4 && binary.LittleEndian.Uint32(value) < uint32(len(d.small)) {
+		known = &d.small[value[0]]
+	} else if string(value) != string(d.lastSeen) {
+		d.last, d.lastSeen = 0, append(d.lastSeen[:0], value...)
+	}
+	if *known == 0 {
+		n, ok := d.numbers[string(value)]
+		if !ok {
+			n = int32(len(d.numbers))
+			d.numbers[string(value)], d.plain = n, append(d.plain, value...)
+		}
+		*known = n + 1
+	}
+	return *known - 1
+}
+
+func (c *chunk) reset() {
+	c.dictionary = dictionary{plain: c.plain[:0], numbers: map[string]int32{}}
+	c.indexing, c.firstRow, c.pages, c.locations = !c.leaf.has(format.Boolean), 0, c.pages[:0], nil
+	c.meta = format.ColumnMetaData{Type: c.leaf.element.Type.V, PathInSchema: c.path, Codec: format.Zstd, Encoding: []format.Encoding{format.Plain, format.RLE}}
+}
+
+// put adds an entry, whose value is as in a cell.
+func (c *chunk) put(repetition, definition byte, value []byte) {
+	if c.definition = append(c.definition, definition); c.leaf.repetition > 0 {
+		c.repetition = append(c.repetition, repetition)
+	}
+	if definition != c.leaf.definition {
+		return
+	}
+	if c.count++; c.indexing {
+		c.indexes = append(c.indexes, c.number(value))
+	} else {
+		c.values = append(c.values, value...)
+	}
+}
+
+// putString is put for a string that lacks its length.
+func (c *chunk) putString(s []byte) {
+	if c.indexing {
+		c.scratch = appendBytes(c.scratch[:0], s)
+		c.put(0, c.leaf.definition, c.scratch)
+		return
+	}
+	c.definition, c.values, c.count = append(c.definition, c.leaf.definition), appendBytes(c.values, s), c.count+1
+}
+
+// settle ends the page if it is full. The group has so many rows, all of them complete.
+func (c *chunk) settle(rows int64) (err error) {
+	overgrown := c.indexing && len(c.plain) > dictionaryBytes
+	if overgrown || len(c.definition)+len(c.values)+4*len(c.indexes) >= pageBytes {
+		err = c.endPage(rows)
+	}
+	c.indexing = c.indexing && !overgrown
+	return err
+}
+
+func (c *chunk) endPage(rows int64) error {
+	if len(c.definition) == 0 {
+		return nil
+	}
+	nulls := int64(len(c.definition) - c.count)
+	h := format.DataPageHeader{
+		NumValues: int32(len(c.definition)), RepetitionLevelEncoding: format.RLE, DefinitionLevelEncoding: format.RLE, Statistics: format.Statistics{NullCount: nulls},
+	}
+	c.body = c.body[:0]
+	err := cmp.Or(c.addLevels(c.repetition, c.leaf.repetition), c.addLevels(c.definition, c.leaf.definition))
+	switch {
+	case err != nil:
+		return err
+	case len(c.indexes) > 0:
+		c.scratch, err = parquet.RLEDictionary.EncodeInt32(c.scratch[:0], c.indexes)
+		c.body, h.Encoding = append(c.body, c.scratch...), format.RLEDictionary
+	case c.leaf.has(format.Boolean):
+		c.body = appendBits(c.body, c.values)
+	default:
+		c.bound(c.values)
+		c.body = append(c.body, c.values...)
+	}
+	start := len(c.pages)
+	c.pages = c.appendPage(c.pages, &format.PageHeader{Type: format.DataPage, DataPageHeader: thrift.New(h)}, c.body)
+	c.locations = append(c.locations, format.PageLocation{Offset: int64(start), CompressedPageSize: int32(len(c.pages) - start), FirstRowIndex: c.firstRow})
+	c.meta.NumValues += int64(len(c.definition))
+	c.meta.Statistics.NullCount += nulls
+	c.repetition, c.definition, c.values, c.indexes, c.count, c.firstRow = c.repetition[:0], c.definition[:0], c.values[:0], c.indexes[:0], 0, rows
+	return err
+}
+
+// addLevels adds some to the page's body, unless all have to be 0.
+func (c *chunk) addLevels(levels []byte, top byte) (err error) {
+	if top > 0 {
+		c.scratch, err = (&rle.Encoding{BitWidth: bits.Len8(top)}).EncodeLevels(c.scratch[:0], levels)
+		c.body = appendBytes(c.body, c.scratch)
+	}
+	return err
+}
+
+func appendBits(dst, truths []byte) []byte {
+	for eight := range slices.Chunk(truths, 8) {
+		var packed byte
+		for i, truth := range eight {
+			packed |= truth << i
+		}
+		dst = append(dst, packed)
+	}
+	return dst
+}
+
+func (c *chunk) appendPage(dst []byte, h *format.PageHeader, body []byte) []byte {
+	c.scratch = zstdEncoder().EncodeAll(body, c.scratch[:0])
+	h.UncompressedPageSize, h.CompressedPageSize, h.CRC = int32(len(body)), int32(len(c.scratch)), int32(crc32.ChecksumIEEE(c.scratch))
+	header := marshal(h)
+	c.meta.TotalUncompressedSize += int64(len(header) + len(body))
+	return append(append(dst, header...), c.scratch...)
+}
+
+// bound widens the statistics to some values. Those let a query pass over a row group. They are kept for
+// what queries choose by: integers, and strings of which there are few.
+func (c *chunk) bound(values []byte) {
+	compare, head := compareIntegers, 0
+	if c.indexing && means[*format.StringType](c.leaf) {
+		compare, head = bytes.Compare, 4
+	} else if !c.leaf.has(format.Int32, format.Int64) || means[*format.IntType](c.leaf) {
+		return
+	}
+	least, most := c.meta.Statistics.MinValue, c.meta.Statistics.MaxValue
+	for size := c.leaf.width(); len(values) > 0; values = values[size:] {
+		if head > 0 {
+			size = head + int(binary.LittleEndian.Uint32(values))
+		}
+		value := values[head:size]
+		if least == nil || compare(value, least) < 0 {
+			least = value
+		}
+		if most == nil || compare(value, most) > 0 {
+			most = value
+		}
+	}
+	c.meta.Statistics.MinValue, c.meta.Statistics.MaxValue = bytes.Clone(least), bytes.Clone(most)
+}
+
+func compareIntegers(a, b []byte) int {
+	if len(a) == 4 {
+		return cmp.Compare(int32(binary.LittleEndian.Uint32(a)), int32(binary.LittleEndian.Uint32(b)))
+	}
+	return cmp.Compare(int64(binary.LittleEndian.Uint64(a)), int64(binary.LittleEndian.Uint64(b)))
+}
+
+// end ends a chunk that is to be at an offset in its file, and returns its dictionary's page. That comes before the others.
+func (c *chunk) end(rows, offset int64) (first []byte, _ error) {
+	if err := c.endPage(rows); err != nil {
+		return nil, err
+	}
+	if len(c.numbers) > 0 {
+		h := format.DictionaryPageHeader{NumValues: int32(len(c.numbers))}
+		first = c.appendPage(nil, &format.PageHeader{Type: format.DictionaryPage, DictionaryPageHeader: thrift.New(h)}, c.plain)
+		c.meta.DictionaryPageOffset, c.meta.Encoding = offset, append(c.meta.Encoding, format.RLEDictionary)
+		c.bound(c.plain)
+	}
+	c.meta.DataPageOffset, c.meta.TotalCompressedSize = offset+int64(len(first)), int64(len(first)+len(c.pages))
+	for i := range c.locations {
+		c.locations[i].Offset += c.meta.DataPageOffset
+	}
+	return first, nil
+}
