@@ -101,9 +101,10 @@ func sizeOf(g *format.RowGroup) Group {
 
 // Fields lists the top-level columns.
 func (f *File) Fields() (fields []Field) {
-	for _, t := range f.root.children {
+	described := f.arrowFields()
+	for i, t := range f.root.children {
 		if len(t.leaves) > 0 {
-			fields = append(fields, Field{t.element.Name, encodeType(t.appendElements(nil))})
+			fields = append(fields, Field{t.element.Name, encodeType(t.appendElements(nil), described[i])})
 		}
 	}
 	return fields

@@ -28,6 +28,8 @@ type Type struct {
 	repetition, definition byte
 	// listed is the definition level of the innermost part that repeats.
 	listed byte
+	// arrow is what the footer says of a whole column beyond its elements, if anything.
+	arrow *arrowField
 	// wrapper is set for the part of a list that repeats, if it is only there to hold the element. Older layouts have none.
 	wrapper bool
 }
@@ -71,15 +73,16 @@ func (t *Type) appendElements(dst []format.SchemaElement) []format.SchemaElement
 
 type schema struct {
 	Elements []format.SchemaElement `thrift:"1,required"`
+	Arrow    *arrowField            `thrift:"2,optional"`
 }
 
 // encodeType leaves out the column's name, and the numbers that its file gives its fields.
-func encodeType(elements []format.SchemaElement) string {
+func encodeType(elements []format.SchemaElement, arrow *arrowField) string {
 	elements[0].Name = ""
 	for i := range elements {
 		elements[i].FieldID = 0
 	}
-	return base64.StdEncoding.EncodeToString(marshal(&schema{elements}))
+	return base64.StdEncoding.EncodeToString(marshal(&schema{elements, arrow}))
 }
 
 // marshal is for the structs of a Parquet file, all of which can be encoded.
@@ -104,6 +107,7 @@ func TypeOf(f Field) *Type {
 		panic(err)
 	}
 	t, _ := newType(s.Elements, new(Type))
+	t.arrow = s.Arrow
 	types.Store(f.Type, t)
 	return t
 }
@@ -135,7 +139,7 @@ func Nullable(f Field) Field {
 	if elements[0].RepetitionType.V == format.Required {
 		elements[0].RepetitionType = thrift.New(format.Optional)
 	}
-	return Field{f.Name, encodeType(elements)}
+	return Field{f.Name, encodeType(elements, TypeOf(f).arrow)}
 }
 
 // IsNullable reports whether a value of the type can be null.
@@ -148,7 +152,7 @@ func Unite(a, b Field) (Field, bool) {
 	if !ok {
 		return a, false
 	}
-	return Field{a.Name, encodeType(elements)}, true
+	return Field{a.Name, encodeType(elements, uniteArrow(TypeOf(a), TypeOf(b)))}, true
 }
 
 // unite appends the elements of the union. Writers differ in what they call the parts of a list or a map, so those are unnamed.

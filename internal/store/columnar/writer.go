@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"encoding/binary"
 	"io"
-	"maps"
 	"math"
 	"slices"
 
@@ -91,9 +90,7 @@ func NewWriter(out io.Writer, fields []Field, metadata map[string]string) *Write
 		w.addChunks(t, []string{f.Name})
 		w.fields = append(w.fields, field{t, w.chunks[first:]})
 	}
-	for _, key := range slices.Sorted(maps.Keys(metadata)) {
-		w.meta.KeyValueMetadata = append(w.meta.KeyValueMetadata, format.KeyValue{Key: key, Value: metadata[key]})
-	}
+	w.meta.KeyValueMetadata = keyValues(withArrow(metadata, fields))
 	return w
 }
 
