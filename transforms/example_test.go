@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"log"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"testing"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/parquet-go/parquet-go"
 
 	"github.com/rulefold/rulefold/schemas"
 	"github.com/rulefold/rulefold/transforms"
@@ -243,6 +245,59 @@ func ExampleRun_errors() {
 		fmt.Println("a file is missing")
 	}
 	// Output: a file is missing
+}
+
+func isReviewed(r transforms.Rule) bool {
+	reviewed, _ := r.Column("reviewed")
+	return reviewed == true
+}
+
+func init() { beam.RegisterFunction(isReviewed) }
+
+func ExampleRule_Column() {
+	dir, err := os.MkdirTemp("", "rulefold")
+	if err != nil {
+		log.Fatal(err)
+	}
+	type row struct {
+		Permutation []int32 `parquet:"permutation,list"`
+		Lang        string  `parquet:"lang"`
+		Reviewed    bool    `parquet:"reviewed"`
+	}
+	table := transforms.Input{Paths: []string{filepath.Join(dir, "rules.parquet")}}
+	if err := parquet.WriteFile(table.Paths[0], []row{
+		{[]int32{2, 4, 1, 3}, "de", true}, {[]int32{2, 1}, "de", true}, {[]int32{1, 2}, "fr", true}, {[]int32{3, 1, 4, 2}, "fr", false},
+	}); err != nil {
+		log.Fatal(err)
+	}
+
+	var analysis *schemas.RuleAnalysis
+	err = transforms.Run(context.Background(), transforms.RunOptions{}, func(ctx context.Context, job *transforms.Job) error {
+		source, err := job.Open(ctx, table, transforms.Reading{GroupBy: []string{"lang"}})
+		if err != nil {
+			return err
+		}
+		s := job.Scope()
+		rules, err := transforms.ReadRuleBatches(s, source)
+		if err != nil {
+			return err
+		}
+		searched, err := transforms.Search(s, transforms.Filter(s, isReviewed, rules), transforms.SearchOptions{})
+		if err != nil {
+			return err
+		}
+		analysis = transforms.TallyRules(s, searched)
+		return nil
+	})
+	if err := errors.Join(err, os.RemoveAll(dir)); err != nil {
+		log.Fatal(err)
+	}
+	for _, group := range analysis.Groups {
+		fmt.Println(group.Key["lang"], "by rank:", group.Result.Rank, "binarizable:", group.Result.Binarizable)
+	}
+	// Output:
+	// de by rank: map[2:1 4:1] binarizable: 1
+	// fr by rank: map[2:1] binarizable: 1
 }
 
 func ExampleParseRule() {

@@ -176,6 +176,7 @@ func ParsePair(text string, options Input) (Pair, error) {
 }
 
 // FormatPair returns a pair's record in a format, without the last newline. Some formats have no place for the words.
+// Those that number their pairs give one with a negative ID the number 1.
 func FormatPair(p Pair, format string) (string, error) {
 	f, err := alignfmt.Lookup(format)
 	if err == nil && !slices.Contains(alignfmt.Names(), format) {
@@ -189,6 +190,9 @@ func FormatPair(p Pair, format string) (string, error) {
 		if outside(l.Source, p.Source) || outside(l.Target, p.Target) {
 			return "", fmt.Errorf("the link from word %d to word %d is out of range", l.Source, l.Target)
 		}
+	}
+	if p.ID < 0 {
+		p.ID = 1
 	}
 	text, err := f.AppendPair(nil, &alignfmt.Pair{ID: p.ID, Source: p.Source, Target: p.Target, Links: p.Links})
 	return strings.TrimSuffix(string(text), "\n"), err

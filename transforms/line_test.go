@@ -136,7 +136,7 @@ func TestFormatRule(t *testing.T) {
 }
 
 func TestPairsReadBack(t *testing.T) {
-	want := transforms.Pair{ID: 1, Source: []string{"neko", "mo"}, Target: []string{"cats", "too"}, Links: []alignment.Link{{}, {Source: 1, Target: 1}}}
+	want := transforms.Pair{ID: -1, Source: []string{"neko", "mo"}, Target: []string{"cats", "too"}, Links: []alignment.Link{{}, {Source: 1, Target: 1}}}
 	for _, format := range alignfmt.Names() {
 		text, err := transforms.FormatPair(want, format)
 		if err != nil {
