@@ -4,15 +4,19 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/parquet-go/parquet-go"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -220,11 +224,43 @@ func (j testJob) describe(t *testing.T, in, out string, run pipelines.RunOptions
 	}
 	anywhere := strings.NewReplacer(in, "IN/", out, "OUT/")
 	var lines []string
-	for name, content := range files() {
+	left := files()
+	for name, content := range left {
+		if namesInputs(content) {
+			content = rowsOf(t, content)
+		} else if dir, base := path.Split(name); base == schemas.ManifestName && namesInputs(left[dir+"part-00000.parquet"]) {
+			content = shardBytes.ReplaceAllString(content, "")
+		}
 		lines = append(lines, fmt.Sprintf("%s %x", name, sha256.Sum256([]byte(inputVersion.ReplaceAllString(anywhere.Replace(content), "")))))
 	}
 	slices.Sort(lines)
 	return anywhere.Replace(fmt.Sprintln(asJSON(t, result), err)) + strings.Join(lines, "\n")
+}
+
+// namesInputs reports whether a file is Parquet whose rows name their files. Its bytes then depend on the input's folder.
+func namesInputs(content string) bool {
+	return strings.HasPrefix(content, "PAR1") && strings.Contains(content, schemas.FileColumn)
+}
+
+var shardBytes = regexp.MustCompile(`"bytes": \d+,\s*"crc32c": "\w+"`)
+
+// rowsOf returns the schema and the rows of a Parquet file, as text.
+func rowsOf(t *testing.T, content string) string {
+	t.Helper()
+	file, err := parquet.OpenFile(strings.NewReader(content), int64(len(content)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	text, reader, rows := []byte(file.Schema().String()), parquet.NewReader(file), make([]parquet.Row, 64)
+	for err == nil {
+		var n int
+		n, err = reader.ReadRows(rows)
+		text = fmt.Appendln(text, rows[:n])
+	}
+	if !errors.Is(err, io.EOF) {
+		t.Fatal(err)
+	}
+	return string(text)
 }
 
 // describeLocal is describe with a new folder, which takes temporary files too.

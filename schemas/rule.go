@@ -25,6 +25,9 @@ const (
 	RowColumn  = "input_row"
 )
 
+// RenamedPrefix is put before the name of a user's column if one of ours has that name, and another meaning or type.
+const RenamedPrefix = "input_"
+
 // The schema name and version of files whose rows are a [Rule].
 const (
 	RuleSchema  = "rules"

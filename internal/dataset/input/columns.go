@@ -163,7 +163,9 @@ func (f *parquetInspection) settleOthers() (err error) {
 	}
 	known := slices.Concat(read, f.reproduced, []string{schemas.FileColumn, schemas.RowColumn})
 	if f.wants.Parsed || f.wants.Prefer == record.Alignments { // The job makes something else of the pairs.
-		known = append(known, Results(f.Carried, schemas.AlignedRow{}, schemas.ParsedRow{}, schemas.PairVerdict{})...)
+		for _, name := range Results(f.Carried, schemas.AlignedRow{}, schemas.ParsedRow{}, schemas.PairVerdict{}) {
+			known = append(known, name, schemas.RenamedPrefix+name)
+		}
 	}
 	f.Unread = slices.DeleteFunc(f.names(), func(name string) bool { return slices.Contains(known, name) })
 	f.OwnFiles = f.has(ByFile, (*columnar.Type).IsText)

@@ -270,35 +270,41 @@ func (t parquetTable) firstText(name string, spell speller) (string, error) {
 	return string(slices.Concat(s.lines[:min(len(s.lines), 1)]...)), err
 }
 
-// StoredTexts finds the text of single rules, in files whose Ours is set. It has to be closed.
+// StoredTexts finds the text of single rules, in files whose Ours is set. It is quickest if it is asked
+// in the order of the files and rows, and has to be closed.
 type StoredTexts struct {
-	reader Reader
-	files  map[string]*store.File // An object remembers the pages that it has fetched.
+	path   string
+	file   *store.File
+	finder *columnar.Finder
 }
 
 // At returns the text in a row, counting from 0.
-func (t *StoredTexts) At(ctx context.Context, f *Stored, row int64) (string, error) {
-	if t.files == nil {
-		t.files = map[string]*store.File{}
-	}
-	if t.files[f.Path] == nil {
-		file, err := f.open(ctx)
+func (t *StoredTexts) At(ctx context.Context, f *Stored, row int64) (_ string, err error) {
+	if t.finder == nil || t.path != f.Path {
+		t.Close()
+		if t.file, err = f.open(ctx); err != nil {
+			return "", err
+		}
+		footer, err := columnar.Open(t.file, f.Size)
 		if err != nil {
 			return "", err
 		}
-		t.files[f.Path] = file
+		column, ok := footer.Column(storedColumns[storedText])
+		if !ok { // It is a key of the file's folder.
+			return "", nil
+		}
+		t.path, t.finder = f.Path, column.Finder(t.file)
 	}
-	footer, err := t.reader.open(t.files[f.Path], f.Path)
-	if err != nil {
-		return "", err
-	}
-	column, _ := footer.Column(storedColumns[storedText])
-	return column.StringAt(t.files[f.Path], row)
+	return t.finder.At(row)
 }
 
-// Close releases the files.
+// Close releases the last file.
 func (t *StoredTexts) Close() {
-	for _, file := range t.files {
-		file.Close()
+	if t.finder != nil {
+		t.finder.Close()
 	}
+	if t.file != nil {
+		t.file.Close()
+	}
+	*t = StoredTexts{}
 }

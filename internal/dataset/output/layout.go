@@ -26,9 +26,6 @@ type Layout struct {
 	places map[record.Column]int
 }
 
-// prefix is put before a name that is taken.
-const prefix = "input_"
-
 // LayoutFor returns that of the records of some files, which are all that there are.
 func (s *Spec) LayoutFor(files []*input.Description) *Layout {
 	l := s.ownLayout(files)
@@ -146,7 +143,7 @@ func (l *Layout) unite(carried *[]columnar.Field, c record.Column, file string) 
 	}
 	if i := slices.IndexFunc(*carried, func(earlier columnar.Field) bool { return earlier.Name == c.Name }); i >= 0 {
 		l.Warnings = append(l.Warnings, fmt.Sprintf("%s: the column %q holds %s here, and %s in an earlier file; the output has one column for each, and puts %s before the name of this one",
-			file, c.Name, columnar.TypeOf(c), columnar.TypeOf((*carried)[i]), prefix))
+			file, c.Name, columnar.TypeOf(c), columnar.TypeOf((*carried)[i]), schemas.RenamedPrefix))
 	}
 	*carried = append(*carried, c)
 	return len(*carried) - 1
@@ -159,9 +156,9 @@ func (l *Layout) rename(carried, ours []columnar.Field) {
 		if !clashes && indexOf(carried, c.Name) == i {
 			continue
 		}
-		name := prefix + c.Name
+		name := schemas.RenamedPrefix + c.Name
 		for indexOf(ours, name) >= 0 || indexOf(carried, name) >= 0 {
-			name = prefix + name
+			name = schemas.RenamedPrefix + name
 		}
 		if l.Renamed == nil {
 			l.Renamed = map[string]string{}

@@ -184,7 +184,7 @@ func TestOneStringForEveryRowIsABomb(t *testing.T) {
 		t.Fatal(err)
 	}
 	c, _ := file.Column("c")
-	if _, err := c.StringAt(bytes.NewReader(data), rows-1); err != errBomb { //nolint:errorlint // It is not wrapped.
+	if _, err := c.Finder(bytes.NewReader(data)).At(rows - 1); err != errBomb { //nolint:errorlint // It is not wrapped.
 		t.Errorf("got %v", err)
 	}
 }

@@ -166,7 +166,7 @@ func TestEveryLayout(t *testing.T) {
 		}
 		texts, _ := f.Column("text")
 		for i := 0; i < len(rows); i += 37 {
-			if got, err := texts.StringAt(bytes.NewReader(data), int64(i)); err != nil || got != string(want["text"][i].([]byte)) {
+			if got, err := texts.Finder(bytes.NewReader(data)).At(int64(i)); err != nil || got != string(want["text"][i].([]byte)) {
 				t.Errorf("%s: row %d is %q, %v; want %q", layout, i, got, err, want["text"][i])
 			}
 		}
@@ -198,7 +198,7 @@ func FuzzRead(f *testing.F) {
 				}
 			}
 			if c, ok := file.Column(name); ok && c.IsText() {
-				_, _ = c.StringAt(bytes.NewReader(data), 5)
+				_, _ = c.Finder(bytes.NewReader(data)).At(5)
 			}
 		}
 	})

@@ -187,30 +187,3 @@ func Finish(columns []*Scalars, err error) error {
 
 // Close releases the reader's buffers.
 func (s *Scalars) Close() { s.pages.close() }
-
-// nearRows are quicker to decode than it is to read the header of every page.
-const nearRows = 1 << 14
-
-// StringAt returns one row of a string column, or "" for a null. It decodes only the page
-// that holds the row, unless that is near the start of a group without an index of its pages.
-func (c Column) StringAt(r io.ReaderAt, row int64) (string, error) {
-	for group, g := range c.file.Groups() {
-		if row >= g.Rows {
-			row -= g.Rows
-			continue
-		}
-		in, pages := c.file.Whole(group), Sparing(r)
-		if m := (pageMap{Column: c, whole: in}); m.readIndex(r) || row >= nearRows && m.fill(r) == nil {
-			in.Spans, row, pages = []Span{m.span(row, row+1)}, 0, r
-		}
-		s := c.Scalars(pages, in)
-		defer s.Close()
-		var text []byte
-		var err error
-		for s.rows <= row && err == nil {
-			text, err = s.Text()
-		}
-		return string(text), err
-	}
-	return "", errNoMore
-}
