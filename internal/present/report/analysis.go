@@ -214,7 +214,7 @@ func addHighlights(d *document.Document, results []result, of func(result) docum
 		switch {
 		case r.Records == 0:
 		case len(wholes(results)) == 1 && !r.isGroup():
-			all = of(r)
+			d.Add(of(r))
 		default:
 			h := of(r)[1]
 			all = append(all, document.Highlight{Value: h.Value, Label: r.says("%s", h.Label)})
