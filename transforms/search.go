@@ -201,7 +201,11 @@ func (e *ended) illustrate(ctx context.Context, examples []*tally.Occurrences) e
 			var texts input.StoredTexts
 			defer texts.Close()
 			fetch := e.examples(ctx, &texts)
-			for _, o := range stretch {
+			for i, o := range stretch {
+				if i > 0 && o.Split == stretch[i-1].Split && o.Line == stretch[i-1].Line {
+					o.Text = stretch[i-1].Text
+					continue
+				}
 				_, text, err := fetch(*o)
 				if err != nil {
 					return err
