@@ -104,6 +104,7 @@ func checkGroups(t *testing.T, column, records string, o pipelines.AnalyzeOption
 	}
 
 	onBothRunners(t, func(t *testing.T, runner string) {
+		t.Helper()
 		o.GroupBy, o.Run = []string{"lang", "corpus"}, transforms.RunOptions{Runner: runner, TempLocation: t.TempDir()}
 		if column != "production" && runner == "direct" {
 			o.Annotate = t.TempDir() + "/verdicts.parquet"
@@ -148,6 +149,22 @@ func TestWeightedPairsCountAsCopies(t *testing.T) {
 	got := analyzeKeyed(t, pipelines.AnalyzeOptions{Input: from(writeKeyed(t, path, "links", weighted)), Weight: "n"}).tables
 	want["weight"], want["hardest"] = json.RawMessage(`"n"`), got["hardest"]
 	same(t, asJSON(t, got), asJSON(t, want))
+}
+
+// One more tree is too many for their step. One more production is found only when the tallies are merged.
+func TestTooManyGroupsAreRefused(t *testing.T) {
+	var trees strings.Builder
+	for i := range transforms.MaxGroups {
+		fmt.Fprintf(&trees, "(T%d (N 0=a) (V 1=b))\n", i)
+	}
+	for _, other := range []string{someProductions(0, 1), "(S (N 0=a) (V 1=b))\n"} {
+		dir := t.TempDir()
+		_, err := pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{
+			Input: from(write(t, trees.String()), write(t, other)), GroupBy: []string{"lhs"}, Reports: []string{dir + "/report.md"},
+		})
+		wantError(t, err, "more than the limit of 2,000 groups")
+		same(t, filesIn(t, dir), "")
+	}
 }
 
 func TestOnlyRecordsThatWereReadHaveGroups(t *testing.T) {
