@@ -39,7 +39,7 @@ var everyJob = []testJob{
 		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in+"rules", in+"latin1.txt"), Run: run})
 	}},
 	{"analyze by group", func(ctx context.Context, in, _ string, run pipelines.RunOptions) (any, error) {
-		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in + "rules"), GroupBy: []string{"input_file"}, Run: run})
+		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in + "rules"), GroupBy: []string{"lhs"}, Run: run})
 	}},
 	{"report", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in + "rules"), Reports: []string{out + "figure.svg"}, Run: run})
