@@ -119,7 +119,7 @@ func resultFile(job, keys string) string {
 
 func TestResultFilesAreSafeToPrint(t *testing.T) {
 	for _, job := range jobs {
-		for _, keys := range []string{"", `,"method":"\u001b","search":"\u001b","rules":"\u001b","differences":{"\u001b":1},"output":{"path":"\u001b"}`} {
+		for _, keys := range []string{"", `,"method":"\u001b","search":"\u001b","rules":"\u001b","differences":{"\u001b":1},"output":{"path":"\u001b","renamed":{"\u001b":"\u001b"}}`} {
 			saved, err := report.Decode([]byte(resultFile(job, keys)))
 			check(t, err)
 			var text strings.Builder

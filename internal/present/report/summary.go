@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
@@ -41,6 +42,9 @@ func addSummary(d *document.Document, r result) {
 		d.Add(r.note("Wrote %s to %s (%s).", wording.Counted(out.Records, nouns[out.Kind]), wording.Escape(out.Path), wording.Escape(how)))
 		if out.Lexicon != "" {
 			d.Add(r.note("Wrote %s to %s.", wording.Counted(out.LexiconRecords, "lexical production"), wording.Escape(out.Lexicon)))
+		}
+		for _, name := range slices.Sorted(maps.Keys(out.Renamed)) {
+			d.Add(r.note("The input's column %s is there as %s.", wording.Escape(name), wording.Escape(out.Renamed[name])))
 		}
 	}
 	if r.Synthetic != "" {
