@@ -41,9 +41,14 @@ type input struct {
 	records int64
 }
 
+// kept names an input that stays from run to run.
+func (s *suite) kept(name string, records int64) input {
+	return input{filepath.Join(s.dir, fmt.Sprintf("%d-%s", records, name)), records}
+}
+
 // generate returns an input, which it makes unless an earlier run has.
 func (s *suite) generate(ctx context.Context, name string, records int64, flags ...string) (input, error) {
-	in := input{filepath.Join(s.dir, fmt.Sprintf("%d-%s", records, name)), records}
+	in := s.kept(name, records)
 	if _, err := os.Stat(in.path); err == nil {
 		return in, nil
 	}
@@ -110,10 +115,10 @@ func wholly(f func() error) contender {
 
 // analyzing times the command from start to exit, and checks that it counted
 // every record.
-func (s *suite) analyzing(ctx context.Context, in input) contender {
+func (s *suite) analyzing(ctx context.Context, in input, flags ...string) contender {
 	return wholly(func() error {
 		var a schemas.AlignmentTable // which shares this histogram with rules
-		_, err := s.job(ctx, &a, "analyze", in.path)
+		_, err := s.job(ctx, &a, append([]string{"analyze", in.path}, flags...)...)
 		return cmp.Or(err, in.check("rulefold", a.BranchingFactor.Total()))
 	})
 }

@@ -27,6 +27,7 @@ var benchmarks = []struct {
 	{"memory", (*suite).memory},
 	{"alignment-memory", (*suite).alignmentMemory},
 	{"rewrite-memory", (*suite).rewriteMemory},
+	{"tables", (*suite).tables},
 	{"parquet", (*suite).parquet},
 	{"text", (*suite).text},
 	{"example", (*suite).example},

@@ -35,7 +35,7 @@ func (s *suite) parquet(ctx context.Context) error {
 		return err
 	}
 	// DuckDB runs apart, since it leaves the caches cold for whatever is next.
-	duckdb, err := race(func() (time.Duration, error) { return s.duckdb(ctx, in, cores) })
+	duckdb, err := race(s.duckdb(ctx, in))
 	if err != nil {
 		return err
 	}
@@ -103,15 +103,18 @@ func scanPages(in input, cores int) error {
 	return in.check("the page scan", rows.Load())
 }
 
-func (s *suite) duckdb(ctx context.Context, in input, cores int) (time.Duration, error) {
-	out, err := s.script(ctx, "duckdb_group.py", nil, in.path, strconv.Itoa(cores))
-	if err != nil {
-		return 0, err
+// duckdb times DuckDB on every core. It groups by permutation, or copies the input if it is given an output.
+func (s *suite) duckdb(ctx context.Context, in input, out ...string) contender {
+	return func() (time.Duration, error) {
+		printed, err := s.script(ctx, "duckdb_time.py", nil, append([]string{in.path, strconv.Itoa(runtime.GOMAXPROCS(0))}, out...)...)
+		if err != nil {
+			return 0, err
+		}
+		var seconds float64
+		var rows int64
+		if _, err := fmt.Sscan(string(printed), &seconds, &rows); err != nil {
+			return 0, fmt.Errorf("DuckDB printed %q: %w", printed, err)
+		}
+		return time.Duration(seconds * float64(time.Second)), in.check("DuckDB", rows)
 	}
-	var seconds float64
-	var rows int64
-	if _, err := fmt.Sscan(string(out), &seconds, &rows); err != nil {
-		return 0, fmt.Errorf("DuckDB printed %q: %w", out, err)
-	}
-	return time.Duration(seconds * float64(time.Second)), in.check("DuckDB", rows)
 }
