@@ -92,9 +92,9 @@ FUZZTIME ?= 3m
 fuzz:
 	GO=$(GO) scripts/fuzz $(FUZZTIME)
 
-# Exchanges files with pyarrow, DuckDB and Polars.
+# Exchanges tables with pandas, pyarrow, DuckDB and Polars, and runs docs/your-table.md.
 test-parquet: build $(VENV)/installed
-	$(VENV)/bin/python scripts/check_parquet.py bin/rulefold
+	RULEFOLD=bin/rulefold $(VENV)/bin/python -m unittest discover scripts/parquet_checks
 
 # Exchanges LCFRS grammars with treetools, which reads in the default encoding.
 test-treetools: build $(VENV)/installed

@@ -1,50 +1,15 @@
-"""Check that rulefold and other Parquet libraries can read each other's files.
-
-Usage: check_parquet.py RULEFOLD
-"""
+"""rulefold and other Parquet libraries can read each other's files."""
 
 import itertools
 import json
-import random
-import subprocess
-import sys
-import tempfile
-import unittest
 from collections import Counter
-from pathlib import Path
 from typing import Any
 
 import duckdb
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
-
-RULEFOLD = "rulefold"
-
-
-def rulefold(*args: object, status: int = 0) -> str:
-    """Run the command, check its exit status, and return its standard output."""
-    done = subprocess.run(
-        [RULEFOLD, *map(str, args)], capture_output=True, text=True, check=False
-    )
-    if done.returncode != status:
-        raise AssertionError(f"{args}: exit status {done.returncode}\n{done.stderr}")
-    return done.stdout
-
-
-def permutations(count: int) -> list[list[int]]:
-    """Return seeded random permutations, of ranks on both sides of 8."""
-    rng = random.Random(1)
-    ranks = (rng.choice([0, 1, 2, 2, 3, 4, 8, 9]) for _ in range(count))
-    return [rng.sample(range(1, rank + 1), rank) for rank in ranks]
-
-
-class Case(unittest.TestCase):
-    """A test with a folder of its own."""
-
-    def setUp(self) -> None:
-        self.dir = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        self.file = self.dir / "rules.parquet"
+from harness import Case, permutations, rulefold
 
 
 class TheirFiles(Case):
@@ -239,8 +204,3 @@ class OurFiles(Case):
         )
         text = rulefold("convert", self.dir / "kept.parquet", "-o", "-")
         self.assertEqual([(s,) for s in text.splitlines()], kept["text"].fetchall())
-
-
-if __name__ == "__main__":
-    RULEFOLD = str(Path(sys.argv.pop(1)).resolve())
-    unittest.main()
