@@ -177,12 +177,15 @@ class Places(Case):
 
     def test_large_parquet(self) -> None:
         paths = []
-        for name, count, group in [("one", 400_000, 400_000), ("many", 50_000, 4096)]:
+        for name, count, group in [("one", 800_000, 10**6), ("many", 50_000, 4096)]:
             query = f"""SELECT IF(n % 1000 = 7, [1, 1], [2, 1]) AS permutation,
                 '{name}' || sha256(n::TEXT) AS key FROM range({count}) AS t(n)"""
             paths.append(str(self.dir / f"{name}.parquet"))
             duckdb.execute(f"COPY ({query}) TO ? (ROW_GROUP_SIZE {group})", paths[-1:])
         found = self.written("analyze", *paths, status=3)
+        # The large row group was cut, and each of its splits gave one of ours.
+        self.assertEqual(pq.read_metadata(paths[0]).num_row_groups, 1)
+        self.assertLess(pq.read_metadata(self.out).row_group(0).num_rows, 600_000)
         given = duckdb.read_parquet(paths, filename=True, file_row_number=True)
         want = given.filter("permutation = [2, 1]").select(
             "filename AS input_file, file_row_number + 1 AS input_row, key"
