@@ -50,6 +50,9 @@ var everyJob = []testJob{
 	{"annotate", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in + "rules/*"), Annotate: out + "verdicts/", Run: run})
 	}},
+	{"annotate a table", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in + "table"), GroupBy: []string{"lang", "year"}, Annotate: out + "verdicts.parquet", Run: run})
+	}},
 	{"convert", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Convert(ctx, pipelines.ConvertOptions{Input: from(in + "rules"), Output: to(out + "rules.gz"), Run: run})
 	}},
@@ -176,6 +179,7 @@ func writeInputs(t *testing.T, scale int) string {
 	write(t, in+"rules/bad.txt", "[X] ||| a ||| b\n[X] ||| [X,1] ||| b\n")
 	write(t, in+"rules/empty.txt", "")
 	write(t, in+"latin1.txt", "[X] ||| a ||| b\n[X] ||| [X,1] [X,2] [X,3] [X,4] th\xe9 ||| [X,2] [X,4] [X,1] [X,3]\n")
+	writePartitioned(t, in+"table", 50*scale)
 	writeTreebank(t, in+"treebank", 200*scale)
 	must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: from(in + "treebank"), Output: to(in + "grammar.rules")}))(t)
 	writeBitext(t, in, 100*scale)

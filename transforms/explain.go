@@ -104,7 +104,7 @@ func (j *Job) parseRecord(ctx context.Context, text string, o Input, search Sear
 		// One line of numbers is meant as a permutation, even if it is not one.
 		o.Format = record.PermutationFormat
 	case o.Format == "":
-		if o.Format, err = input.DetectFormat([][]byte{[]byte(text)}, wants.Kind); err != nil {
+		if o.Format, err = input.DetectFormat([][]byte{[]byte(text)}, cmp.Or(wants.Kind, wants.IfEmpty)); err != nil {
 			if _, missing := os.Stat(text); missing == nil {
 				return nil, usage.Errorf("%s is a file; --line picks the record to explain", text)
 			}
@@ -130,7 +130,9 @@ func (j *Job) parseRecord(ctx context.Context, text string, o Input, search Sear
 	if err != nil {
 		return nil, usage.Errorf("%v", err)
 	}
-	rule, err := format.NewParser(false).Parse([]byte(text))
+	parser := format.NewParser(false)
+	parser.FromZero = said.PermutationBase == "0"
+	rule, err := parser.Parse([]byte(text))
 	if rule == nil {
 		return nil, cmp.Or(err, fmt.Errorf("in %s format, that line is no rule", o.Format))
 	}

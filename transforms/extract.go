@@ -102,6 +102,9 @@ func Extract(ctx context.Context, s beam.Scope, pairs Pairs, o ExtractOptions, o
 	if step.Method, err = o.method(); err != nil {
 		return Rules{}, nil, err
 	}
+	if f.source.first().Weight != "" {
+		return Rules{}, nil, usage.Errorf("extraction counts each pair once, so their Reading can have no Weight")
+	}
 	if err := step.settle(f, out); err != nil {
 		return Rules{}, nil, err
 	}

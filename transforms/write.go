@@ -173,7 +173,7 @@ func (e *ended) warnOfLosses(shards []output.Shard, carried bool) {
 		if file.Rules != nil && file.Rules.Sample.Counted && out.Format != input.Parquet { // The lines have what these columns do.
 			unread = slices.DeleteFunc(slices.Clone(unread), func(name string) bool { return slices.Contains(input.FrequencyColumns, name) })
 		}
-		if len(unread) > 0 && !(carried && file.IsParquet()) {
+		if len(unread) > 0 && (!carried || !file.IsParquet()) {
 			e.warnf("%s: the columns %q are not copied to the output", file.Name, unread)
 			break
 		}

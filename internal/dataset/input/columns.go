@@ -84,6 +84,7 @@ func linkNames() []string {
 // chooseColumn returns the one that has the records, or "" if no name suggests any.
 func (f *parquetInspection) chooseColumn() string {
 	links := f.find(func(t *columnar.Type) bool { return holdsLinks(t) || t.IsIntegers() }, linkNames()...)
+	own := map[string]string{record.Rules: permutationColumn, record.Alignments: linksColumn, record.LCFRS: productionColumn}[f.footer.Metadata(schemas.SchemaKey)]
 	switch {
 	case f.said.Column != "":
 		return f.said.Column
@@ -91,6 +92,8 @@ func (f *parquetInspection) chooseColumn() string {
 		return f.said.Format
 	case f.said.Pairs.Keys.Links != "":
 		return f.said.Pairs.Keys.Links
+	case f.has(own, anyType): // The user's columns beside it may have any name.
+		return own
 	case links != "" && (f.wants.Kind == record.Alignments || f.wants.Prefer == record.Alignments || f.wants.Unlinked):
 		return links
 	}
@@ -138,6 +141,9 @@ func (f *parquetInspection) inspectColumns() error {
 
 // inspectProductions finds the columns of schemas.Production.
 func (f *parquetInspection) inspectProductions() {
+	if f.Foreign {
+		f.Parts = []string{f.find((*columnar.Type).IsText, ByLHS), f.find((*columnar.Type).IsNumber, CountWeight)}
+	}
 	if f.Column != productionColumn {
 		return
 	}
@@ -145,9 +151,6 @@ func (f *parquetInspection) inspectProductions() {
 		f.Format, f.Ours = lcfrsfmt.Notation.Name, true
 	}
 	f.reproduced = append(columnsOf(schemas.Production{}, f.names()), f.Column)
-	if f.Foreign && len(f.reproduced) > 1 {
-		f.Parts = []string{f.find((*columnar.Type).IsText, ByLHS), f.find((*columnar.Type).IsNumber, CountWeight)}
-	}
 }
 
 // settleOthers checks the columns that were named, finds those that are no part of a record, and cuts the file.

@@ -187,13 +187,18 @@ func (f *inspection) setFormat(s sample) (err error) {
 			return err
 		}
 	}
-	if f.Kind, f.Blank = KindOf(f.Format), len(s.lines) == 0; f.Kind != record.Rules {
+	f.Kind, f.Blank = KindOf(f.Format), len(s.lines) == 0
+	switch hasLists := f.Parts != nil && f.Parts[storedPermutation] != ""; {
+	case f.Kind == "" || f.Kind == record.Alignments:
 		return nil
-	}
-	if isList := f.IsParquet() && f.Parts != nil && f.Parts[storedPermutation] != ""; f.Format == record.PermutationFormat && !isList {
+	case hasLists: // The base is theirs.
+	case f.Format == record.PermutationFormat:
 		f.rules.FromZero = f.fromZero(s.lines)
-	} else if f.said.PermutationBase != "" && !isList {
-		return usage.Errorf("--base is for links and permutations, and this holds %s rules", f.Format)
+	case f.said.PermutationBase != "":
+		return usage.Errorf("--base is for links and permutations, and this holds %s in %s format", f.Holds(), f.Format)
+	}
+	if f.Kind != record.Rules {
+		return nil
 	}
 	if format, _ := rulefmt.Lookup(f.Format); format.Scale != "" {
 		f.rules.Sample = format.Sample(s.lines, f.rules.Scores)

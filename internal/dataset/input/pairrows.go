@@ -35,7 +35,6 @@ func (f *parquetInspection) inspectPairs() error {
 	if err := f.findSentences(); err != nil {
 		return err
 	}
-	f.Parts[rawPossible] = f.find(holdsLinks, alignfmt.PossibleKey)
 	f.Parts[rawTree], f.Parts[rawTreeSide] = f.find((*columnar.Type).IsText, "tree"), f.find((*columnar.Type).IsText, "tree_side")
 	var first [rawFields]string
 	for field, ours := range map[int]string{rawSource: "source", rawTarget: "target", rawTree: "tree", rawTreeSide: "tree_side"} {
@@ -56,15 +55,20 @@ func (f *parquetInspection) inspectPairs() error {
 	return nil
 }
 
+// findSentences finds the columns of both sides, and any of possible links.
 func (f *parquetInspection) findSentences() error {
-	keys := f.said.Pairs.Keys
+	// One of our own files may carry the columns that its links and sentences were made of.
+	keys, ours := f.said.Pairs.Keys, f.Column == linksColumn && columnsOf(schemas.Pair{}, f.names()) != nil
+	if !ours {
+		f.Parts[rawPossible] = f.find(holdsLinks, alignfmt.PossibleKey)
+	}
 	if keys.Source != "" {
 		f.Parts[rawSource], f.Parts[rawTarget] = keys.Source, keys.Target
 		const wanted = "strings or lists of them"
 		return cmp.Or(f.require(keys.Source, wanted, holdsWords), f.require(keys.Target, wanted, holdsWords))
 	}
 	sourceNames, targetNames, _ := keys.Names()
-	if columnsOf(schemas.Pair{}, f.names()) != nil { // It may have carried the tokens that ours were made of.
+	if ours {
 		sourceNames, targetNames = []string{"source"}, []string{"target"}
 	}
 	// Alone, a column named source is as likely to name a corpus.

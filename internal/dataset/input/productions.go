@@ -71,7 +71,7 @@ func (s *productionReading) productionRows(parser *lcfrsfmt.Parser, rows *parque
 		count, _ := lcfrsfmt.ParseCount(p.Count)
 		if _, read := keyOf(count); row[1] != nil && string(row[1]) != p.LHS {
 			s.contradict(s.source.Parts[0], func() ([]byte, []byte) { return row[1], []byte(p.LHS) })
-		} else if row[2] != nil && string(row[2]) != read {
+		} else if row[2] != nil && (p.Count != "" || s.source.Ours) && string(row[2]) != read {
 			s.contradict(s.source.Parts[1], func() ([]byte, []byte) { return row[2], []byte(read) })
 		}
 		return nil

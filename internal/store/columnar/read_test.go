@@ -180,6 +180,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(data)
 	}
 	for version := range 2 {
+		f.Add(fileOf(f, randomNested(4), parquet.DataPageVersion(version+1)))
 		f.Add(chopped(f, randomRows(12), 3, version == 1, func(*format.OffsetIndex) {}))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

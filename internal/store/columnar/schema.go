@@ -125,12 +125,9 @@ func FieldsOf(row any) []Field {
 
 // The types of some columns that can be null.
 var (
-	scalars = FieldsOf(struct {
-		A *int32
-		B *int64
-		C *string
-	}{})
-	Int32, Int64, String = scalars[0].Type, scalars[1].Type, scalars[2].Type
+	Int32  = FieldsOf(struct{ N *int32 }{})[0].Type
+	Int64  = FieldsOf(struct{ N *int64 }{})[0].Type
+	String = FieldsOf(struct{ S *string }{})[0].Type
 )
 
 // Nullable returns a field that can be null.

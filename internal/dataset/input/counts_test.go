@@ -1,0 +1,47 @@
+package input
+
+import (
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/rulefold/rulefold/internal/record"
+)
+
+// There are more distinct permutations and groups than the counter's table holds at once.
+func TestCountingKeepsGroupsApart(t *testing.T) {
+	type row struct {
+		Permutation []int `parquet:"permutation,list"`
+		Group       int   `parquet:"group"`
+	}
+	type tally struct{ count, first int64 }
+	r, rows, want := rand.New(rand.NewPCG(1, 2)), make([]row, 3*maxSeen), map[string]tally{}
+	add := func(tallies map[string]tally, key string, count, line int64) {
+		if earlier, ok := tallies[key]; ok {
+			count, line = count+earlier.count, min(line, earlier.first)
+		}
+		tallies[key] = tally{count, line}
+	}
+	for i := range rows {
+		rows[i] = row{r.Perm(r.IntN(10)), r.IntN(record.MaxGroups)}
+		for j := range rows[i].Permutation {
+			rows[i].Permutation[j]++
+		}
+		add(want, fmt.Sprint(rows[i].Permutation, []int{rows[i].Group}), 1, int64(i))
+	}
+	splits, err := Plan(t.Context(), []string{pathOf(t, parquetOf(t, rows))}, Hints{}, Wants{GroupBy: []string{"group"}}, Surroundings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := map[string]tally{}
+	err = Read(t.Context(), new(Reader), splits[0], Need{Detail: Counts}, new(record.Account), func(b *record.RuleBatch) error {
+		for rule := range b.All() {
+			add(got, fmt.Sprint([]int32(rule.Perm), rule.Group.Values()), rule.Count, rule.Line)
+		}
+		return nil
+	})
+	if err != nil || !maps.Equal(got, want) {
+		t.Errorf("got %d tallies that are not the %d wanted: %v", len(got), len(want), err)
+	}
+}
