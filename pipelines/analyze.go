@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -40,7 +39,7 @@ type AnalyzeOptions struct {
 // once. For each sentence pair it factors a maximum matching, searches the others
 // if that is not binary, and finds the tree of phrase pairs.
 func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
-	if err := cmp.Or(o.Search.Check(), checkGroupBy(o.GroupBy), checkReports(o.Reports, report.Extensions())); err != nil {
+	if err := cmp.Or(o.Search.Check(), checkReports(o.Reports, report.Extensions())); err != nil {
 		return nil, err
 	}
 	annotated := OutputOptions{Path: o.Annotate, Format: input.Parquet}
@@ -69,18 +68,6 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 		}
 		return a, err
 	})
-}
-
-func checkGroupBy(names []string) error {
-	for i, name := range names {
-		switch {
-		case name == "":
-			return usage.Errorf("--group-by needs a name: that of a column or of a folder's key, lhs, or input_file")
-		case slices.Contains(names[:i], name):
-			return usage.Errorf("--group-by names %q twice", name)
-		}
-	}
-	return nil
 }
 
 func (o AnalyzeOptions) analyzeRules(s beam.Scope, source *transforms.Source, out *transforms.Output) (*schemas.RuleAnalysis, error) {

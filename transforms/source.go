@@ -53,11 +53,26 @@ type Source struct {
 // Open finds out what an input holds, so that a file which is missing or of no known format is an error
 // before the pipeline runs. For a cluster it looks into only some of the files, and the pipeline checks the rest.
 func (j *Job) Open(ctx context.Context, in Input, r Reading) (*Source, error) {
+	if err := checkGroupBy(r.GroupBy); err != nil {
+		return nil, err
+	}
 	source := j.newSource()
 	source.onlyTally = r.OnlyTally
 	return source, source.add(ctx, in, input.Wants{
 		Prefer: r.Prefer, IfEmpty: r.IfEmpty, Weight: r.Weight, GroupBy: r.GroupBy, Constraints: r.AsGrammar, Whole: !r.OnlyTally, Lexicons: !r.OnlyTally,
 	})
+}
+
+func checkGroupBy(names []string) error {
+	for i, name := range names {
+		switch {
+		case name == "":
+			return usage.Errorf("--group-by needs a name: that of a column or of a folder's key, lhs, or input_file")
+		case slices.Contains(names[:i], name):
+			return usage.Errorf("--group-by names %q twice", name)
+		}
+	}
+	return nil
 }
 
 func (j *Job) newSource() *Source {

@@ -29,7 +29,7 @@ type parquetInspection struct {
 	*inspection
 	parquetTable
 	// reproduced are the columns that our own of the same names would give again.
-	reproduced []string
+	reproduced map[string]bool
 }
 
 func (f *inspection) inspectParquet() error {
@@ -40,7 +40,7 @@ func (f *inspection) inspectParquet() error {
 	if err := checkVersion(footer); err != nil {
 		return err
 	}
-	p := &parquetInspection{inspection: f, parquetTable: parquetTable{&f.Stored, f.file, footer}}
+	p := &parquetInspection{inspection: f, parquetTable: parquetTable{&f.Stored, f.file, footer}, reproduced: map[string]bool{}}
 	f.Synthetic, f.Foreign = footer.Metadata(schemas.SyntheticKey), !footer.IsOurs()
 	f.Blank = !slices.ContainsFunc(footer.Groups(), func(g columnar.Group) bool { return g.Rows > 0 })
 	f.NoRows = f.Blank
@@ -81,6 +81,15 @@ func linkNames() []string {
 	return append([]string{linksColumn}, names...)
 }
 
+func isLinksName(name string) bool { return findColumn([]string{name}, linkNames()...) == 0 }
+
+// reproduce notes the fields of one of our structs, if the table has those.
+func (f *parquetInspection) reproduce(row any) {
+	for _, name := range columnsOf(row, f.names()) {
+		f.reproduced[name] = true
+	}
+}
+
 // chooseColumn returns the one that has the records, or "" if no name suggests any.
 func (f *parquetInspection) chooseColumn() string {
 	links := f.find(func(t *columnar.Type) bool { return holdsLinks(t) || t.IsIntegers() }, linkNames()...)
@@ -110,11 +119,13 @@ func (f *parquetInspection) inspectColumns() error {
 		f.Kind, f.Format, f.Column = record.Alignments, Pharaoh, linksColumn // which it lacks
 		return f.inspectPairs()
 	}
-	if t := f.typeOf(f.Column); t == nil {
+	if f.typeOf(f.Column) == nil {
 		return fmt.Errorf("%w; --column names the one to read", errNoColumn(cmp.Or(f.Column, permutationColumn), f.names()))
-	} else if err := f.require(f.Column, "lists of integers, lists of links or lines of text", holdsLinks); err != nil {
+	}
+	if err := f.require(f.Column, "lists of integers, lists of links or lines of text", holdsLinks); err != nil {
 		return err
-	} else if f.TextColumn = true; !t.IsText() {
+	}
+	if f.TextColumn = true; !f.typeOf(f.Column).IsText() {
 		f.Kind, f.Format = record.Alignments, Pharaoh
 		return f.inspectPairs()
 	}
@@ -122,7 +133,7 @@ func (f *parquetInspection) inspectColumns() error {
 	if err != nil {
 		return err
 	}
-	if err = f.setFormat(s); f.Kind == "" && findColumn([]string{f.Column}, linkNames()...) == 0 {
+	if err = f.setFormat(s); f.Kind == "" && isLinksName(f.Column) {
 		f.Kind, f.Format = record.Alignments, Pharaoh // and no pair has a link
 	}
 	switch {
@@ -150,27 +161,28 @@ func (f *parquetInspection) inspectProductions() {
 	if f.footer.Metadata(schemas.SchemaKey) == record.LCFRS {
 		f.Format, f.Ours = lcfrsfmt.Notation.Name, true
 	}
-	f.reproduced = append(columnsOf(schemas.Production{}, f.names()), f.Column)
+	f.reproduce(schemas.Production{})
+	f.reproduced[f.Column] = true
 }
 
 // settleOthers checks the columns that were named, finds those that are no part of a record, and cuts the file.
 func (f *parquetInspection) settleOthers() (err error) {
 	read := slices.Concat([]string{f.Column, f.Weight}, f.Parts)
 	for _, c := range f.columns() {
-		if !slices.Contains(f.reproduced, c.Name) {
+		if !f.reproduced[c.Name] {
 			f.Carried = append(f.Carried, c)
 		}
 	}
 	if f.NoRows {
 		return nil
 	}
-	known := slices.Concat(read, f.reproduced, []string{schemas.FileColumn, schemas.RowColumn})
+	known := append(slices.Clip(read), schemas.FileColumn, schemas.RowColumn)
 	if f.wants.Parsed || f.wants.Prefer == record.Alignments { // The job makes something else of the pairs.
 		for _, name := range Results(f.Carried, schemas.AlignedRow{}, schemas.ParsedRow{}, schemas.PairVerdict{}) {
 			known = append(known, name, schemas.RenamedPrefix+name)
 		}
 	}
-	f.Unread = slices.DeleteFunc(f.names(), func(name string) bool { return slices.Contains(known, name) })
+	f.Unread = slices.DeleteFunc(f.names(), func(name string) bool { return f.reproduced[name] || slices.Contains(known, name) })
 	f.OwnFiles = f.has(ByFile, (*columnar.Type).IsText)
 	if f.Weight != "" && (f.typeOf(f.Weight) != nil || !f.TextColumn || !f.weighsByCount()) {
 		err = f.require(f.Weight, "numbers", (*columnar.Type).IsNumber)

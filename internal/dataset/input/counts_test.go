@@ -30,12 +30,9 @@ func TestCountingKeepsGroupsApart(t *testing.T) {
 		}
 		add(want, fmt.Sprint(rows[i].Permutation, []int{rows[i].Group}), 1, int64(i))
 	}
-	splits, err := Plan(t.Context(), []string{pathOf(t, parquetOf(t, rows))}, Hints{}, Wants{GroupBy: []string{"group"}}, Surroundings{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	splits := mustPlan(t, parquetOf(t, rows), request{Wants: Wants{GroupBy: []string{"group"}}})
 	got := map[string]tally{}
-	err = Read(t.Context(), new(Reader), splits[0], Need{Detail: Counts}, new(record.Account), func(b *record.RuleBatch) error {
+	err := Read(t.Context(), new(Reader), splits[0], Need{Detail: Counts}, new(record.Account), func(b *record.RuleBatch) error {
 		for rule := range b.All() {
 			add(got, fmt.Sprint([]int32(rule.Perm), rule.Group.Values()), rule.Count, rule.Line)
 		}

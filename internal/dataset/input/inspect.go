@@ -200,7 +200,7 @@ type sample struct {
 	bytes   int
 }
 
-const sampleLines = 1000
+const sampleLines, sampleBytes = 1000, 1 << 20
 
 // add adds a line, and reports whether more are wanted.
 func (s *sample) add(line []byte) bool {
@@ -209,7 +209,7 @@ func (s *sample) add(line []byte) bool {
 		s.bytes += len(line)
 	}
 	s.seen++
-	return len(s.lines) < sampleLines && s.bytes < 1<<20
+	return len(s.lines) < sampleLines && s.bytes < sampleBytes
 }
 
 // count returns how many of some lines or cells pass a test.

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"encoding/binary"
 	"fmt"
-	"slices"
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/record"
@@ -23,12 +22,11 @@ func (f *parquetInspection) inspectPairs() error {
 	}
 	if ids := f.typeOf(idColumn); ids != nil && ids.IsNumber() {
 		f.Parts[rawID], f.pairs.OwnIDs, f.pairs.NullIDs = idColumn, true, ids.IsNullable() || !ids.FitsInt64()
-		if ids.FitsInt64() {
-			f.reproduced = append(f.reproduced, idColumn)
-		}
+		f.reproduced[idColumn] = ids.FitsInt64()
 	}
 	if f.Format == alignfmt.Multitrees.Name { // Our other columns follow from the tree.
-		f.reproduced = slices.Concat(f.reproduced, columnsOf(schemas.ParsedRow{}, f.names()), columnsOf(schemas.Pair{}, f.names()))
+		f.reproduce(schemas.ParsedRow{})
+		f.reproduce(schemas.Pair{})
 	} else if f.Format != Pharaoh {
 		return nil
 	}
@@ -38,15 +36,12 @@ func (f *parquetInspection) inspectPairs() error {
 	f.Parts[rawTree], f.Parts[rawTreeSide] = f.find((*columnar.Type).IsText, "tree"), f.find((*columnar.Type).IsText, "tree_side")
 	var first [rawFields]string
 	for field, ours := range map[int]string{rawSource: "source", rawTarget: "target", rawTree: "tree", rawTreeSide: "tree_side"} {
-		if name := f.Parts[field]; name != "" {
-			var err error
-			if first[field], err = f.firstText(name, spellWords); err != nil {
-				return err
-			}
-			if name == ours && f.typeOf(name).IsText() && (!f.pairs.parallel() || first[field] == "") {
-				f.reproduced = append(f.reproduced, name)
-			}
+		var err error
+		if first[field], err = f.firstText(f.Parts[field]); err != nil {
+			return err
 		}
+		// A parallel file may take its place.
+		f.reproduced[ours] = f.Parts[field] == ours && f.typeOf(ours).IsText() && (!f.pairs.parallel() || first[field] == "")
 	}
 	f.pairs.HasSource, f.pairs.HasTarget = first[rawSource] != "", first[rawTarget] != ""
 	if first[rawTree] != "" {

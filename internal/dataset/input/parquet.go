@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/record"
@@ -264,10 +263,20 @@ func (t parquetTable) sampleTexts(name string, spell speller) (s sample, err err
 	return s, err
 }
 
-// firstText returns the first of those, or "".
-func (t parquetTable) firstText(name string, spell speller) (string, error) {
-	s, err := t.sampleTexts(name, spell)
-	return string(slices.Concat(s.lines[:min(len(s.lines), 1)]...)), err
+// firstText returns the first row of a column of words that is not null or empty, or "" if there is none.
+func (t parquetTable) firstText(name string) (first string, err error) {
+	if !t.has(name, holdsWords) {
+		return "", nil
+	}
+	err = t.sample(func(rows *parquetRange) func() (bool, error) {
+		column := rows.open(name, spellWords)
+		return func() (bool, error) {
+			text, err := column.text(new(error))
+			first = string(text)
+			return first == "", err
+		}
+	})
+	return first, err
 }
 
 // StoredTexts finds the text of single rules, in files whose Ours is set. It is quickest if it is asked

@@ -33,71 +33,87 @@ const (
 // storedColumns are the names of those, which but for the links are the ones of schemas.Rule.
 var storedColumns = [...]string{"lhs", "source", "target", "scores", "", "score_scale", "format", "text", "before", "after", permutationColumn}
 
-// inspectRules reports whether the table has rules in the columns that suggest so, or else permutations in the chosen one.
+// inspectRules reports whether the table has rules. It is for a column that has not been chosen for its text.
 func (f *parquetInspection) inspectRules() (found bool, err error) {
-	isLinks := findColumn([]string{f.Column}, linkNames()...) == 0
-	isList := f.has(f.Column, (*columnar.Type).IsIntegers) && !((isLinks || f.wants.Kind == record.Alignments) && f.has(f.Column, holdsLinks))
+	isLinks := f.has(f.Column, holdsLinks) && (isLinksName(f.Column) || f.wants.Kind == record.Alignments)
+	isList := f.has(f.Column, (*columnar.Type).IsIntegers) && !isLinks
 	if f.Parts = make([]string, len(storedColumns)); isList {
-		f.Kind, f.Format, f.Parts[storedPermutation] = record.Rules, record.PermutationFormat, f.Column
-		if err := f.findListBase(); err != nil {
+		if err := f.useLists(f.Column); err != nil {
 			return false, err
 		}
 	}
-	unsaid := f.said.Column == "" && f.wants.Kind != record.Alignments && !f.wants.Unlinked
-	if isList && strings.EqualFold(f.Column, permutationColumn) || unsaid && f.Column == "" {
+	// A column that was named is the one to read, but what is written has the rules that go with their permutations.
+	usual := isList && strings.EqualFold(f.Column, permutationColumn)
+	free := f.said.Column == "" && f.wants.Kind != record.Alignments && !f.wants.Unlinked
+	if usual || free && f.Column == "" {
 		found, err = f.findLines()
 	}
-	if !found && err == nil && (unsaid && (isList || isLinks || f.Column == "") || isList && f.Column == permutationColumn && f.wants.Whole) {
+	if !found && err == nil && (usual && (free || f.wants.Whole) || free && (f.Column == "" || isLinks)) {
 		found, err = f.findParts()
 	}
 	switch {
 	case found:
 	case isList:
-		f.Parts[storedLHS] = f.find((*columnar.Type).IsText, ByLHS)
-		f.reproduce(storedLHS, storedPermutation)
+		f.Kind, f.Format = record.Rules, record.PermutationFormat
+		f.use(storedLHS)
 	default:
 		f.Parts = nil
 	}
 	return found || isList, err
 }
 
-// findListBase finds out whether the permutations count from 0.
-func (f *parquetInspection) findListBase() error {
-	if !f.Foreign {
-		return nil
+// use has some parts read from the columns of their own names, if those have text.
+func (f *parquetInspection) use(parts ...int) {
+	for _, part := range parts {
+		if name := storedColumns[part]; f.has(name, (*columnar.Type).IsText) {
+			f.Parts[part], f.reproduced[name] = name, true
+		}
 	}
-	s, err := f.sampleTexts(f.Parts[storedPermutation], spellEach(appendText))
-	f.ListsFromZero = f.fromZero(s.lines)
+}
+
+// useLists has the permutations read from a column, and finds out whether they count from 0.
+func (f *parquetInspection) useLists(name string) (err error) {
+	if f.Parts[storedPermutation] = name; f.Foreign {
+		var s sample
+		s, err = f.sampleTexts(name, spellEach(appendText))
+		f.ListsFromZero = f.fromZero(s.lines)
+	}
+	f.reproduced[name] = name == permutationColumn && !f.ListsFromZero
 	return err
 }
 
-// reproduce notes those of some parts whose columns have the names and the meanings of ours.
-func (f *parquetInspection) reproduce(parts ...int) {
-	for _, part := range parts {
-		if name := f.Parts[part]; name == storedColumns[part] && (f.has(name, (*columnar.Type).IsText) || part == storedPermutation && !f.ListsFromZero) {
-			f.reproduced = append(f.reproduced, name)
-		}
-	}
+// A storedNotation is what the first row has in the columns of schemas.Rule for it. A column with other text is the user's.
+type storedNotation struct {
+	format, scale string
+	parts         []int
 }
 
-// findNotation finds the columns that give each row's format and scale, and returns the first row's.
-func (f *parquetInspection) findNotation() (format, scale string, err error) {
-	first := func(part int, valid func(string) bool) (text string) {
-		if name := storedColumns[part]; err == nil && f.has(name, (*columnar.Type).IsText) {
-			if text, err = f.firstText(name, nil); valid(text) {
-				f.Parts[part] = name
-				f.reproduce(part)
-				return text
-			}
-		}
-		return ""
+func (f *parquetInspection) findNotation() (n storedNotation, _ error) {
+	format, err := f.firstText(storedColumns[storedFormat])
+	if KindOf(format) == record.Rules {
+		n.format, n.parts = format, append(n.parts, storedFormat)
 	}
-	format = first(storedFormat, func(name string) bool { return KindOf(name) == record.Rules })
-	scale = first(storedScale, func(name string) bool { return slices.Contains([]string{"", "probability", "cost", "log"}, name) })
-	if said := f.said.Format; KindOf(said) == record.Rules && f.Foreign {
-		format, f.Parts[storedFormat] = said, ""
+	scale, failure := f.firstText(storedColumns[storedScale])
+	if slices.Contains([]string{"", "probability", "cost", "log"}, scale) && f.typeOf(storedColumns[storedScale]) != nil {
+		n.scale, n.parts = scale, append(n.parts, storedScale)
 	}
-	return format, scale, err
+	if f.Foreign && KindOf(f.said.Format) == record.Rules {
+		n.format = f.said.Format
+	}
+	return n, cmp.Or(err, failure)
+}
+
+// useNotation gives the file its format and its scale, by a sample of its lines.
+func (f *parquetInspection) useNotation(n storedNotation, s sample) error {
+	if f.use(n.parts...); n.format == f.said.Format {
+		f.Parts[storedFormat] = ""
+	}
+	f.said.Format, f.rules.Scores = n.format, cmp.Or(f.said.Scores, n.scale)
+	err := f.setFormat(s)
+	if f.rules.Scores = f.said.Scores; n.scale != "" {
+		f.notes = nil // There is no doubt of it.
+	}
+	return err
 }
 
 // findLines reports whether the column "text" has rules. It goes by the columns, because a query engine
@@ -107,96 +123,68 @@ func (f *parquetInspection) findLines() (bool, error) {
 	if !f.has(name, (*columnar.Type).IsText) {
 		return false, nil
 	}
-	s, err := f.sampleTexts(name, nil)
-	if err != nil {
+	n, err := f.findNotation()
+	s, failure := f.sampleTexts(name, nil)
+	if err = cmp.Or(err, failure); n.format == "" {
+		n.format, _ = DetectFormat(s.lines, record.Rules)
+	}
+	if err != nil || KindOf(n.format) != record.Rules {
 		return false, err
 	}
-	tried := *f
-	format, scale, err := tried.findNotation()
-	if format == "" {
-		if format, _ = DetectFormat(s.lines, record.Rules); KindOf(format) != record.Rules {
-			f.Parts[storedFormat], f.Parts[storedScale] = "", ""
-			return false, err
-		}
-	}
-	f.reproduced, f.Ours = tried.reproduced, f.Parts[storedFormat] != ""
+	f.Ours = slices.Contains(n.parts, storedFormat)
 	// Whoever names the permutations for a tally wants only those read.
-	if trusted := f.Ours && f.Column != "" && (!f.Foreign || f.said.Column != "" && !f.wants.Whole); !trusted {
+	if trusted := f.Ours && f.Parts[storedPermutation] != "" && (!f.Foreign || f.said.Column != "" && !f.wants.Whole); !trusted {
 		f.Column, f.TextColumn = name, true
 	}
-	for _, part := range []int{storedBefore, storedAfter} {
-		if f.Ours || f.Parts[storedScale] != "" {
-			f.Parts[part] = f.find((*columnar.Type).IsText, storedColumns[part])
-		}
+	if f.use(storedText); len(n.parts) > 0 {
+		f.use(storedBefore, storedAfter)
 	}
-	f.Parts[storedText] = name
-	return true, cmp.Or(err, f.setNotation(s, format, scale), f.findOthers())
+	err = f.useNotation(n, s)
+	after, failure := f.firstText(f.Parts[storedAfter])
+	f.rules.Sample.Blocks = strings.TrimSpace(after) != ""
+	return true, cmp.Or(err, failure, f.findOthers())
 }
 
 // inspectLines is for a column of rules' lines that was chosen by its name.
 func (f *parquetInspection) inspectLines() error {
-	if f.Column == storedColumns[storedText] {
-		f.Parts = make([]string, len(storedColumns))
+	if f.Parts = make([]string, len(storedColumns)); f.Column == storedColumns[storedText] {
 		if found, err := f.findLines(); found || err != nil {
 			return err
 		}
 	}
-	f.Parts = make([]string, len(storedColumns))
 	f.Parts[storedText] = f.Column
 	return f.findOthers()
-}
-
-// setNotation gives the file the format of its rules, and the scale that it stores, if it does.
-func (f *parquetInspection) setNotation(s sample, format, scale string) (err error) {
-	f.Format, f.notes, f.rules.Scores = format, nil, cmp.Or(f.said.Scores, scale)
-	if !f.Foreign || !f.TextColumn {
-		f.said.Format = ""
-	}
-	err = f.setFormat(s)
-	if f.rules.Scores = f.said.Scores; scale != "" {
-		f.notes = nil
-	}
-	if err == nil && f.Parts[storedAfter] != "" {
-		var after string
-		after, err = f.firstText(f.Parts[storedAfter], nil)
-		f.rules.Sample.Blocks = after != ""
-	}
-	return err
 }
 
 // findOthers finds the columns that a rule's line can be checked against. One that
 // contradicts the first rows is not ours to give again, and is carried.
 func (f *parquetInspection) findOthers() error {
-	for _, part := range []int{storedLHS, storedSource, storedTarget, storedScores} {
-		if name := storedColumns[part]; f.has(name, (*columnar.Type).IsText) && name != f.Column {
-			f.Parts[part] = name
+	for part := range storedLinks {
+		if storedColumns[part] != f.Column {
+			f.use(part)
 		}
 	}
-	if f.Parts[storedPermutation] == "" && f.has(permutationColumn, (*columnar.Type).IsIntegers) {
-		f.Parts[storedPermutation] = permutationColumn
-		if err := f.findListBase(); err != nil {
-			return err
-		}
-	}
-	f.reproduce(storedLHS, storedSource, storedTarget, storedScores, storedText, storedBefore, storedAfter, storedPermutation)
 	format, _ := rulefmt.Lookup(f.Format)
 	if format == nil || !f.TextColumn {
 		return nil
 	}
-	rows, lines, err := f.sampleParts()
+	if f.Parts[storedPermutation] == "" && f.has(permutationColumn, (*columnar.Type).IsIntegers) {
+		if err := f.useLists(permutationColumn); err != nil {
+			return err
+		}
+	}
+	rows, err := f.sampleParts()
 	parser := format.NewParser(false)
-	for i, row := range rows {
-		rule, _ := parser.Parse(lines[i])
-		for rule != nil && f.Format != record.PermutationFormat {
-			part := slices.Index(storedColumns[:], cmp.Or(rule.Contradicts(&row), "none"))
-			if part < 0 {
-				break
-			}
-			f.reproduced = slices.DeleteFunc(f.reproduced, func(name string) bool { return name == storedColumns[part] })
-			if part == storedPermutation {
-				row.Perm = nil
-			} else {
-				*[]*[]byte{&row.LHS, &row.Source, &row.Target, &row.Scores}[part] = nil
+	for _, row := range rows {
+		rule, _ := parser.Parse(row.ruleRow[storedText])
+		if rule == nil {
+			continue
+		}
+		delete(f.reproduced, rule.Contradicts(&rulefmt.Parts{Perm: row.perm}))
+		for part := range storedLinks {
+			var alone ruleRow
+			if alone[part] = row.ruleRow[part]; part != storedLHS || f.Format != record.PermutationFormat {
+				delete(f.reproduced, rule.Contradicts(new(alone.parts(nil))))
 			}
 		}
 	}
@@ -204,87 +192,105 @@ func (f *parquetInspection) findOthers() error {
 }
 
 // findParts reports whether the columns for a source and a target have the sides of rules.
-func (f *parquetInspection) findParts() (found bool, err error) {
+func (f *parquetInspection) findParts() (bool, error) {
 	sourceNames, targetNames, _ := alignfmt.Keys{}.Names()
-	lists, own := f.Parts[storedPermutation], *f
-	defer func() {
-		if !found {
-			clear(f.Parts[:storedPermutation])
-		}
-	}()
-	f.Parts[storedLHS], f.Parts[storedScores] = f.find((*columnar.Type).IsText, ByLHS), f.find(holdsScores, "scores", "score", "features")
-	f.Parts[storedSource], f.Parts[storedTarget] = f.find(holdsWords, sourceNames...), f.find(holdsWords, targetNames...)
-	f.Parts[storedLinks] = f.find(holdsLinks, linkNames()...)
-	ruleLike := f.Parts[storedLHS]+f.Parts[storedScores] != ""
-	if f.Parts[storedSource] == "" || f.Parts[storedTarget] == "" {
+	without, parts := f.Parts, slices.Clone(f.Parts)
+	parts[storedLHS], parts[storedScores] = f.find((*columnar.Type).IsText, ByLHS), f.find(holdsScores, "scores", "score", "features")
+	parts[storedSource], parts[storedTarget] = f.find(holdsWords, sourceNames...), f.find(holdsWords, targetNames...)
+	if parts[storedLinks] = f.find(holdsLinks, linkNames()...); parts[storedSource] == "" || parts[storedTarget] == "" {
 		return false, nil
 	}
-	name, scale, err := own.findNotation()
-	if err != nil {
+	f.Parts = parts
+	n, err := f.findNotation()
+	rows, failure := f.sampleParts()
+	var s sample
+	if err = cmp.Or(err, failure); err == nil {
+		n.format, s = f.joinParts(n.format, rows)
+	}
+	if err != nil || n.format == "" {
+		f.Parts = without
 		return false, err
 	}
-	rows, _, err := f.sampleParts()
-	format, _ := rulefmt.Lookup(name)
-	if format == nil {
-		if format = rulefmt.DetectParts(rows); format == nil {
-			return false, err
+	f.Column, f.TextColumn = parts[storedSource], true
+	for part := range storedLinks {
+		if parts[part] == storedColumns[part] {
+			f.use(part)
 		}
 	}
-	var s sample
-	var ranked, listed bool
-	parser := format.NewParser(false)
-	for _, row := range rows {
-		line, _ := format.AppendLine(nil, &row)
-		rule, _ := parser.Parse(line)
-		ranked, listed = ranked || rule != nil && len(rule.Perm) > 0, listed || len(row.Perm) > 0
-		s.add(line)
-	}
-	// Sentences would pass for rules of rank 0.
-	if name == "" && !ranked && (!ruleLike || listed || f.Parts[storedLinks] != "" && lists == "" && f.Parts[storedLHS] == "") {
-		return false, err
-	}
-	f.Column, f.TextColumn, f.reproduced = f.Parts[storedSource], true, own.reproduced
-	f.reproduce(storedLHS, storedSource, storedTarget, storedScores, storedPermutation)
-	return true, cmp.Or(err, f.setNotation(s, format.Name, scale))
+	return true, f.useNotation(n, s)
 }
 
-// sampleParts returns the first rows, each with any line that it has.
-func (f *parquetInspection) sampleParts() (rows []rulefmt.Parts, lines [][]byte, err error) {
+// joinParts returns the format of some rows, which may be known, and their lines in it. It returns "" if they are no rules.
+func (f *parquetInspection) joinParts(known string, rows []sampledRow) (_ string, s sample) {
+	var all []rulefmt.Parts
+	var ranked, listed bool
+	for _, row := range rows {
+		all, listed = append(all, row.parts(row.perm)), listed || len(row.perm) > 0
+	}
+	format, _ := rulefmt.Lookup(known)
+	if format == nil {
+		if format = rulefmt.DetectParts(all); format == nil {
+			return "", s
+		}
+	}
+	parser := format.NewParser(false)
+	for _, parts := range all {
+		line, _ := format.AppendLine(nil, &parts)
+		rule, _ := parser.Parse(line)
+		ranked = ranked || rule != nil && len(rule.Perm) > 0
+		s.add(line)
+	}
+	// Any two texts pass for a rule of rank 0, and sentence pairs may have a score as well as their links.
+	ruleLike := f.Parts[storedLHS] != "" || f.Parts[storedScores] != "" && f.Parts[storedLinks] == ""
+	if known == "" && !ranked && (listed || !ruleLike) {
+		return "", s
+	}
+	return format.Name, s
+}
+
+type sampledRow struct {
+	ruleRow
+	perm perm.Perm // or nil
+}
+
+// sampleParts returns the first rows that have no fault.
+func (f *parquetInspection) sampleParts() (rows []sampledRow, err error) {
 	var size int
 	err = f.sample(func(in *parquetRange) func() (bool, error) {
 		columns, lists := f.openRuleParts(in), in.open(f.Parts[storedPermutation], nil)
 		return func() (bool, error) {
-			var row ruleRow
-			fault, err := readTexts(row[:], columns)
-			var list any
+			var row sampledRow
+			fault, err := readTexts(row.ruleRow[:], columns)
+			for i, text := range row.ruleRow {
+				row.ruleRow[i], size = slices.Clone(text), size+len(text)
+			}
 			if lists != nil && err == nil {
+				var list any
 				list, err = lists.value()
+				row.perm = f.permOf(list)
 			}
-			for i := range row {
-				row[i], size = slices.Clone(row[i]), size+len(row[i])
+			if fault == nil {
+				rows = append(rows, row)
 			}
-			if parts := row.parts(permOf(list, f.ListsFromZero)); fault == nil {
-				rows, lines = append(rows, parts), append(lines, row[storedText])
-			}
-			return len(rows) < sampleLines && size < 1<<20, err
+			return len(rows) < sampleLines && size < sampleBytes, err
 		}
 	})
-	return rows, lines, err
+	return rows, err
 }
 
 // permOf returns the numbers in a list, counted from 1, or nil for a null.
-func permOf(value any, fromZero bool) perm.Perm {
-	list, _ := value.([]any)
-	if list == nil {
+func (c *Columns) permOf(value any) perm.Perm {
+	list, ok := value.([]any)
+	if !ok {
 		return nil
 	}
 	p := make(perm.Perm, len(list))
 	for i := range list {
-		if n, _ := index(list[i]); fromZero {
-			p[i] = int32(n + 1)
-		} else {
-			p[i] = int32(n)
-		}
+		n, _ := index(list[i])
+		p[i] = int32(n)
+	}
+	if c.ListsFromZero {
+		shift(p, 1)
 	}
 	return p
 }
