@@ -221,6 +221,38 @@ func TestShapesOfPairs(t *testing.T) {
 	}
 }
 
+func TestNamesakesBesideLinks(t *testing.T) {
+	type row struct {
+		Links  string `parquet:"links"`
+		Source string `parquet:"source"`
+		Src    string `parquet:"src"`
+		Tgt    string `parquet:"tgt"`
+		Tree   string `parquet:"tree"`
+	}
+	type spaced struct {
+		Links  string `parquet:"links"`
+		Source string `parquet:"source"`
+		Target string `parquet:"target"`
+	}
+	t.Chdir(t.TempDir())
+	annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "in", row{"0-0 1-0", "wiki", "a b", "x", "oak"}))})
+	wantColumns(t, "out.parquet", "source input_source input_tree input_links", "a b wiki oak ?")
+	annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "in", spaced{"0?0", "a  b", "x"}))})
+	wantColumns(t, "out.parquet", "links input_links source input_source input_target", "0p0 0?0 a b a  b ?")
+	annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "in", spaced{"0-0 1-1", "[X,1] b", "[X,1] y"}))})
+	wantColumns(t, "out.parquet", "links source", "0-0 1-1 [X,1] b")
+	type languages struct {
+		Links    string `parquet:"links"`
+		Src      string `parquet:"src"`
+		Tgt      string `parquet:"tgt"`
+		Possible string `parquet:"possible"`
+	}
+	annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "in", languages{"0-0 1-1", "de", "en", "yes"}))})
+	wantColumns(t, "out.parquet", "links source src possible", "0-0 1-1 <nil> de yes")
+	annotate(t, pipelines.AnalyzeOptions{Input: from(idTable(t, "src=de/tgt=en/0", 1))})
+	wantColumns(t, "out.parquet", "source src", "<nil> de")
+}
+
 func TestWeightedPairs(t *testing.T) {
 	type row struct {
 		Links string  `parquet:"links"`
@@ -284,7 +316,7 @@ func TestShapesOfRules(t *testing.T) {
 	}
 	writeTable(t, "by/lhs=S/0", bare{own[0].Permutation, own[0].Text})
 	writeTable(t, "by/z/lhs=A/0", bare{own[1].Permutation, own[1].Text})
-	const names = "permutation lhs source target scores score_scale format text input_lhs"
+	const names = "permutation lhs source target scores score_scale format text"
 	for _, path := range []string{
 		"by", writeTable(t, "copy", own...), writeTable(t, "lines", line{own[0].Text}, line{own[1].Text}),
 		writeTable(t, "parts", parts{"S", strings.Fields(own[0].Source), own[0].Target, []float64{0.5, 1}}, parts{"[A]", []string{"b"}, "y", []float64{2, 3}}),
@@ -305,6 +337,30 @@ func TestShapesOfRules(t *testing.T) {
 	}
 	annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "namesakes", namesakes{[]int32{2, 1}, "a remark", "europarl", "en", "short"}))})
 	wantColumns(t, "out.parquet", "text input_text input_source input_target input_format", "2 1 a remark europarl en short")
+	type verdicts struct {
+		Text        string `parquet:"Text"`
+		Format      string `parquet:"format"`
+		After       string `parquet:"after"`
+		Rank        int32  `parquet:"rank"`
+		Tree        string `parquet:"tree"`
+		Binarizable string `parquet:"binarizable"`
+		Monotone    string `parquet:"monotone"`
+	}
+	annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "namesakes", verdicts{own[1].Text, "hiero", "noon", 7, "oak", "?!", "no"}))})
+	wantColumns(t, "out.parquet", "lhs after input_after input_rank input_tree input_binarizable input_monotone", "A \n noon 7 oak ?! no")
+}
+
+func TestPartsShareTheirFormat(t *testing.T) {
+	type parts struct {
+		Source string `parquet:"source"`
+		Target string `parquet:"target"`
+		Scores string `parquet:"scores"`
+	}
+	t.Chdir(t.TempDir())
+	writeTable(t, "t/lhs=A/0", parts{"a", "x", "0.5"})
+	writeTable(t, "t/lhs=C/0", parts{"#A b", "#1", "0.5"})
+	annotate(t, pipelines.AnalyzeOptions{Input: from("t/lhs=A", "t/lhs=C")})
+	wantColumns(t, "out.parquet", "lhs rank format", "A 0 niutrans; C 1 niutrans")
 }
 
 func TestContradictionsAreNamed(t *testing.T) {
@@ -323,7 +379,7 @@ func TestContradictionsAreNamed(t *testing.T) {
 			rows := append(slices.Repeat(own[:1], before), own...)
 			edit(&rows[before+1])
 			a, warnings := annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "edited", rows...))})
-			if !strings.HasPrefix(warnings, fmt.Sprintf("edited:%d: the column %q has ", before+2, column)) || !strings.Contains(warnings, `"text" is the one that is read`) || a.Rules.Binarizable != a.Rules.Records {
+			if !strings.HasPrefix(warnings, fmt.Sprintf("edited:%d: the column %q has ", before+2, column)) || !strings.Contains(warnings, `"text" is the one that counts`) || a.Rules.Binarizable != a.Rules.Records {
 				t.Errorf("%s after %d rows: the warnings are %q", column, before, warnings)
 			}
 			if before == 0 {

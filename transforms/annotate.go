@@ -67,13 +67,12 @@ func (step *annotateStep) Run(ctx context.Context, t *run.Task[splitItem, *recor
 	if err != nil {
 		return run.None{}, err
 	}
-	split, hard := t.First.Value, t.First.Groups(ctx)
+	split, annotator := t.First.Value, tally.Annotator{Searcher: searcher, Hard: t.First.Groups(ctx)}
 	// The first reading has the rejects.
 	return run.None{}, input.Read(ctx, &step.reader, split, *step.Need, new(record.Account), func(b *record.RuleBatch) error {
-		annotated, same, err := searcher.Annotate(ctx, b, hard)
-		if err != nil || !same {
+		if same, err := annotator.Annotate(ctx, b); err != nil || !same {
 			return cmp.Or(err, store.Named(split.File.Name, store.ErrChanged))
 		}
-		return t.Emit(annotated)
+		return t.Emit(b)
 	})
 }

@@ -182,7 +182,7 @@ func (r Rule) Count() int64 {
 // Column returns what the rule's row of Parquet has in one of your own columns, or the key of a Hive folder, and
 // reports whether there is such a column. A dot reaches into a struct. A virtual or an extracted rule has none.
 //
-// The value is nil for a null, or a bool, an int64, a uint64, a float64, a string, a []byte, a json.Number for a decimal,
+// The value is nil for a null, or a bool, an int64, a uint64, a float32, a float64, a string, a []byte, a json.Number for a decimal,
 // a time.Time for a date or a timestamp, a time.Duration for a time of day, a []any, or a map[string]any for a struct or a map.
 func (r Rule) Column(name string) (value any, ok bool) { return input.Value(&r.row.Row, name) }
 

@@ -3,7 +3,6 @@ package input
 import (
 	"encoding/json"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -165,8 +164,10 @@ func keyOf(value any) (record.Sort, string) {
 		return record.Number, strconv.FormatInt(v, 10)
 	case uint64, json.Number:
 		return record.Number, fmt.Sprint(v)
-	case float64:
-		if text, _ := json.Marshal(v + 0); !math.IsNaN(v) && !math.IsInf(v, 0) { // The sum has no negative zero.
+	case float32, float64:
+		if text, err := json.Marshal(v); string(text) == "-0" {
+			return record.Number, "0"
+		} else if err == nil { // or else it is infinite, or no number
 			return record.Number, string(text)
 		}
 	case time.Time:

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/lcfrsfmt"
@@ -64,9 +62,15 @@ func checkVersion(footer *columnar.File) error {
 	return nil
 }
 
+// keyNames are the parts of a record by which a table may be partitioned. A folder such as src=de has no sentence.
+var keyNames = []string{ByLHS, idColumn, storedColumns[storedFormat], storedColumns[storedScale]}
+
 // find returns the first of some names that a column has whose type passes a test, or "".
 func (f *parquetInspection) find(fits func(*columnar.Type) bool, names ...string) string {
-	fitting := slices.DeleteFunc(f.names(), func(name string) bool { return !f.has(name, fits) })
+	fitting := slices.DeleteFunc(f.names(), func(name string) bool {
+		_, inFile := f.footer.Column(name)
+		return !f.has(name, fits) || !inFile && !slices.Contains(keyNames, name)
+	})
 	if column := findColumn(fitting, names...); column >= 0 {
 		return fitting[column]
 	}
@@ -85,7 +89,7 @@ func isLinksName(name string) bool { return findColumn([]string{name}, linkNames
 
 // reproduce notes the fields of one of our structs, if the table has those.
 func (f *parquetInspection) reproduce(row any) {
-	for _, name := range columnsOf(row, f.names()) {
+	for _, name := range Results(f.columns(), row) {
 		f.reproduced[name] = true
 	}
 }
@@ -120,7 +124,8 @@ func (f *parquetInspection) inspectColumns() error {
 		return f.inspectPairs()
 	}
 	if f.typeOf(f.Column) == nil {
-		return fmt.Errorf("%w; --column names the one to read", errNoColumn(cmp.Or(f.Column, permutationColumn), f.names()))
+		usual := map[string]string{record.Alignments: linksColumn}[cmp.Or(f.wants.Kind, f.wants.Prefer)]
+		return fmt.Errorf("%w; --column names the one to read", errNoColumn(cmp.Or(f.Column, usual, permutationColumn), f.names()))
 	}
 	if err := f.require(f.Column, "lists of integers, lists of links or lines of text", holdsLinks); err != nil {
 		return err
@@ -205,25 +210,22 @@ func (f *parquetInspection) settleOthers() (err error) {
 	return err
 }
 
-// Results returns the names of those of some columns in which one of our jobs has put the fields of one of some structs.
+// Results returns the names of those of some columns in which one of our jobs has put the fields of one of some structs. They
+// have to be nearly all of its fields: a user's table may have a few by chance, and an earlier release may have written fewer.
 func Results(columns []record.Column, rows ...any) (ours []string) {
 	for _, row := range rows {
-		ours = append(ours, columnsOf(row, namesOf(columns))...)
-	}
-	return ours
-}
-
-// columnsOf returns those of some names that a struct has, if they are nearly all that it has. A user's table may have a few such
-// names, and an earlier release may have written fewer.
-func columnsOf(row any, names []string) (found []string) {
-	fields := reflect.VisibleFields(reflect.TypeOf(row))
-	for _, field := range fields {
-		if name, _, _ := strings.Cut(field.Tag.Get("parquet"), ","); slices.Contains(names, name) {
-			found = append(found, name)
+		var found []string
+		fields := columnar.FieldsOf(row)
+		for _, field := range fields {
+			if i := slices.Index(namesOf(columns), field.Name); i >= 0 {
+				if _, ok := columnar.Unite(field, columns[i]); ok {
+					found = append(found, field.Name)
+				}
+			}
+		}
+		if 4*len(found) > 3*len(fields) {
+			ours = append(ours, found...)
 		}
 	}
-	if 4*len(found) <= 3*len(fields) {
-		return nil
-	}
-	return found
+	return ours
 }

@@ -59,6 +59,7 @@ type Columns struct {
 	Ours          bool // the file has the text and the format of schemas.Rule, or is our own of an LCFRS
 	Foreign       bool // another program wrote it
 	NoRows        bool
+	Unsure        bool // it has the parts of rules, and none shows their format
 	ListsFromZero bool // its permutations count from 0
 	OwnFiles      bool // it has a column that is named as [ByFile] is
 }
@@ -107,6 +108,8 @@ type Pairs struct {
 	HasSource, HasTarget bool // their words, as far as the first pairs show
 	Zipped               bool // the file is a copy that includes the parallel files
 	InPlace              bool // there is no copy, and each split numbers its own pairs
+	// PlainLinks is set if Parquet has them under our name for them, and spells them as we do.
+	PlainLinks bool
 	// OwnIDs is set if a table or JSON Lines numbers its pairs, and NullIDs if some may then lack a number.
 	// OtherIDs is set if text has ids that are no such number, and so carries them all.
 	OwnIDs, NullIDs, OtherIDs bool

@@ -5,8 +5,11 @@ import (
 	"cmp"
 	"encoding/binary"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/format/scan"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 	"github.com/rulefold/rulefold/schemas"
@@ -20,9 +23,10 @@ func (f *parquetInspection) inspectPairs() error {
 	if f.Parts = make([]string, rawFields); f.footer.Metadata(schemas.BaseKey) == "0" {
 		f.pairs.Base = 0
 	}
-	if ids := f.typeOf(idColumn); ids != nil && ids.IsNumber() {
-		f.Parts[rawID], f.pairs.OwnIDs, f.pairs.NullIDs = idColumn, true, ids.IsNullable() || !ids.FitsInt64()
-		f.reproduced[idColumn] = ids.FitsInt64()
+	if name := f.find((*columnar.Type).IsNumber, idColumn); name != "" {
+		ids := f.typeOf(name)
+		f.Parts[rawID], f.pairs.OwnIDs, f.pairs.NullIDs = name, true, ids.IsNullable() || !ids.FitsInt64()
+		f.reproduced[name] = name == idColumn && ids.FitsInt64()
 	}
 	if f.Format == alignfmt.Multitrees.Name { // Our other columns follow from the tree.
 		f.reproduce(schemas.ParsedRow{})
@@ -35,13 +39,20 @@ func (f *parquetInspection) inspectPairs() error {
 	}
 	f.Parts[rawTree], f.Parts[rawTreeSide] = f.find((*columnar.Type).IsText, "tree"), f.find((*columnar.Type).IsText, "tree_side")
 	var first [rawFields]string
-	for field, ours := range map[int]string{rawSource: "source", rawTarget: "target", rawTree: "tree", rawTreeSide: "tree_side"} {
+	for field, name := range f.Parts[:rawTreeSide+1] {
 		var err error
-		if first[field], err = f.firstText(f.Parts[field]); err != nil {
+		if first[field], err = f.firstText(name); err != nil {
 			return err
 		}
-		// A parallel file may take its place.
-		f.reproduced[ours] = f.Parts[field] == ours && f.typeOf(ours).IsText() && (!f.pairs.parallel() || first[field] == "")
+	}
+	if tree := first[rawTree]; tree != "" && f.Parts[rawTreeSide] == "" && !strings.Contains(tree, "(") {
+		f.Parts[rawTree], first[rawTree] = "", ""
+	}
+	if first[rawTree] == "" && first[rawTreeSide] != "" {
+		f.Parts[rawTreeSide] = ""
+	}
+	if err := f.findReproduced(&first); err != nil {
+		return err
 	}
 	f.pairs.HasSource, f.pairs.HasTarget = first[rawSource] != "", first[rawTarget] != ""
 	if first[rawTree] != "" {
@@ -50,36 +61,117 @@ func (f *parquetInspection) inspectPairs() error {
 	return nil
 }
 
+// findReproduced looks at the columns that have our names, given the first text of each.
+func (f *parquetInspection) findReproduced(first *[rawFields]string) (err error) {
+	words := func(text []byte) []byte { return []byte(strings.Join(scan.AppendTokens(nil, string(text)), " ")) }
+	for field, name := range map[int]string{rawSource: "source", rawTarget: "target", rawTree: "tree", rawTreeSide: "tree_side"} {
+		// A parallel file may take its place.
+		if f.Parts[field] == name && f.typeOf(name).IsText() && (!f.pairs.parallel() || first[field] == "") && err == nil {
+			var other bool
+			if field < rawBitext {
+				other, err = f.respells(name, words)
+			}
+			f.reproduced[name] = !other
+		}
+	}
+	if err != nil || f.Format != Pharaoh || f.Column != linksColumn || !f.has(linksColumn, (*columnar.Type).IsText) || f.Parts[rawPossible] != "" {
+		return err
+	}
+	parser := f.pairFile().format().NewParser(alignfmt.Keys{})
+	other, err := f.respells(linksColumn, func(text []byte) []byte {
+		if links, err := parser.ParseLinks(text); err == nil {
+			return alignfmt.AppendLinks(nil, links)
+		}
+		return text
+	})
+	f.pairs.PlainLinks = !other
+	return err
+}
+
 // findSentences finds the columns of both sides, and any of possible links.
 func (f *parquetInspection) findSentences() error {
 	// One of our own files may carry the columns that its links and sentences were made of.
-	keys, ours := f.said.Pairs.Keys, f.Column == linksColumn && columnsOf(schemas.Pair{}, f.names()) != nil
+	keys, ours := f.said.Pairs.Keys, f.Column == linksColumn && Results(f.columns(), schemas.Pair{}) != nil
 	if !ours {
 		f.Parts[rawPossible] = f.find(holdsLinks, alignfmt.PossibleKey)
+		if err := f.checkPossible(); err != nil {
+			return err
+		}
 	}
 	if keys.Source != "" {
 		f.Parts[rawSource], f.Parts[rawTarget] = keys.Source, keys.Target
 		const wanted = "strings or lists of them"
 		return cmp.Or(f.require(keys.Source, wanted, holdsWords), f.require(keys.Target, wanted, holdsWords))
 	}
-	sourceNames, targetNames, _ := keys.Names()
+	source, target := f.findSides()
 	if ours {
-		sourceNames, targetNames = []string{"source"}, []string{"target"}
+		source, target = f.find(holdsWords, "source"), f.find(holdsWords, "target")
 	}
 	// Alone, a column named source is as likely to name a corpus.
-	if source, target := f.find(holdsWords, sourceNames...), f.find(holdsWords, targetNames...); source != "" && target != "" {
+	if source != "" && target != "" {
 		f.Parts[rawSource], f.Parts[rawTarget] = source, target
+		return f.checkSentences()
 	} else if f.typeOf(f.Column) == nil {
 		return fmt.Errorf("%w; --keys names those of the source and the target", errNoColumn("source", f.names()))
 	}
 	return nil
 }
 
+// checkPossible leaves out a column of strings that are no links.
+func (f *parquetInspection) checkPossible() error {
+	if !f.has(f.Parts[rawPossible], (*columnar.Type).IsText) {
+		return nil
+	}
+	first, err := f.firstText(f.Parts[rawPossible])
+	if looksOf(first) == wordCells {
+		f.Parts[rawPossible] = ""
+	}
+	return err
+}
+
+// checkSentences leaves out two columns that have only a word in each row, such as a language, although pairs have many links.
+func (f *parquetInspection) checkSentences() error {
+	if !f.Foreign || f.typeOf(f.Column) == nil || f.Format != Pharaoh {
+		return nil
+	}
+	several := func(line []byte) bool { return hasSpace(string(scan.Trim(line))) }
+	for _, name := range f.Parts[rawSource : rawTarget+1] {
+		if s, err := f.sampleTexts(name, spellWords); err != nil || len(s.lines) == 0 || slices.ContainsFunc(s.lines, several) {
+			return err
+		}
+	}
+	links, err := f.sampleTexts(f.Column, linkSpeller(f.typeOf(f.Column)))
+	if most(links.lines, several) {
+		f.Parts[rawSource], f.Parts[rawTarget] = "", ""
+	}
+	return err
+}
+
+// findSides returns the columns that have a usual name of each side. Two names that go together
+// come before a better one that is alone, which may be a "source" of another sort.
+func (f *parquetInspection) findSides() (source, target string) {
+	sourceNames, targetNames, _ := alignfmt.Keys{}.Names()
+	for _, name := range sourceNames {
+		mates := []string{strings.NewReplacer("source", "target", "src", "tgt").Replace(name), strings.Replace(name, "src", "trg", 1)}
+		if source, target = f.find(holdsWords, name), f.find(holdsWords, mates...); source != "" && target != "" && source != target {
+			return source, target
+		}
+	}
+	return f.find(holdsWords, sourceNames...), f.find(holdsWords, targetNames...)
+}
+
+// respells reports whether our column would give one of the first rows of a column of strings in another way.
+func (f *parquetInspection) respells(name string, spell func(text []byte) []byte) (bool, error) {
+	if !f.Foreign {
+		return false, nil
+	}
+	s, err := f.sampleTexts(name, nil)
+	return slices.ContainsFunc(s.lines, func(text []byte) bool { return !bytes.Equal(spell(text), text) }), err
+}
+
 // KeepsLinks reports whether one of the columns that the file carries has the links just as they are read.
 func (f PairFile) KeepsLinks(c record.Column) bool {
-	asWritten := f.Base != 1 && !f.Swap && !f.SureOnly && !f.NoLinks && !f.Numbered[rawRecord]
-	isLinks := f.Column == linksColumn && f.Format == Pharaoh && f.Parts[rawPossible] == ""
-	return c.Name == linksColumn && f.IsParquet() && columnar.TypeOf(c).IsText() && asWritten && isLinks
+	return c.Name == linksColumn && f.PlainLinks && f.Base != 1 && !f.Swap && !f.SureOnly && !f.NoLinks && !f.Numbered[rawRecord]
 }
 
 // pairRows reads a range.
@@ -92,6 +184,7 @@ func (s *pairReading) pairRows(rows *parquetRange, visit func(*rawPair) error) e
 		}
 		switch t := rows.typeOf(name); {
 		case t == nil || field == rawID:
+		case s.NoLinks && f.Format == Pharaoh && (field == rawRecord || field == rawPossible):
 		case field == rawRecord || field == rawPossible:
 			columns[field] = rows.open(name, linkSpeller(t))
 		default:

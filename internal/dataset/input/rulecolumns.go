@@ -1,13 +1,14 @@
 package input
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/perm"
-	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/format/scan"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
@@ -65,8 +66,8 @@ func (f *parquetInspection) inspectRules() (found bool, err error) {
 // use has some parts read from the columns of their own names, if those have text.
 func (f *parquetInspection) use(parts ...int) {
 	for _, part := range parts {
-		if name := storedColumns[part]; f.has(name, (*columnar.Type).IsText) {
-			f.Parts[part], f.reproduced[name] = name, true
+		if name := f.find((*columnar.Type).IsText, storedColumns[part]); name != "" {
+			f.Parts[part], f.reproduced[name] = name, name == storedColumns[part]
 		}
 	}
 }
@@ -119,8 +120,8 @@ func (f *parquetInspection) useNotation(n storedNotation, s sample) error {
 // findLines reports whether the column "text" has rules. It goes by the columns, because a query engine
 // that filters one of our files keeps those but drops the metadata.
 func (f *parquetInspection) findLines() (bool, error) {
-	name := storedColumns[storedText]
-	if !f.has(name, (*columnar.Type).IsText) {
+	name := f.find((*columnar.Type).IsText, storedColumns[storedText])
+	if name == "" {
 		return false, nil
 	}
 	n, err := f.findNotation()
@@ -128,21 +129,21 @@ func (f *parquetInspection) findLines() (bool, error) {
 	if err = cmp.Or(err, failure); n.format == "" {
 		n.format, _ = DetectFormat(s.lines, record.Rules)
 	}
-	if err != nil || KindOf(n.format) != record.Rules {
+	if onlyNulls := len(s.lines) == 0 && f.Column == ""; err != nil || KindOf(n.format) != record.Rules && !onlyNulls {
 		return false, err
 	}
 	f.Ours = slices.Contains(n.parts, storedFormat)
 	// Whoever names the permutations for a tally wants only those read.
-	if trusted := f.Ours && f.Parts[storedPermutation] != "" && (!f.Foreign || f.said.Column != "" && !f.wants.Whole); !trusted {
+	if trusted := f.Parts[storedPermutation] != "" && (f.Ours && !f.Foreign || f.said.Column != "" && !f.wants.Whole); !trusted {
 		f.Column, f.TextColumn = name, true
 	}
-	if f.use(storedText); len(n.parts) > 0 {
+	after, err := f.firstText(storedColumns[storedAfter])
+	if f.use(storedText); len(n.parts) > 0 && (after == "" || after[0] == '\n' || after[0] == '\r') {
 		f.use(storedBefore, storedAfter)
 	}
-	err = f.useNotation(n, s)
-	after, failure := f.firstText(f.Parts[storedAfter])
-	f.rules.Sample.Blocks = strings.TrimSpace(after) != ""
-	return true, cmp.Or(err, failure, f.findOthers())
+	err = cmp.Or(err, f.useNotation(n, s))
+	f.rules.Sample.Blocks = f.Parts[storedAfter] != "" && strings.TrimSpace(after) != ""
+	return true, cmp.Or(err, f.findOthers())
 }
 
 // inspectLines is for a column of rules' lines that was chosen by its name.
@@ -156,11 +157,10 @@ func (f *parquetInspection) inspectLines() error {
 	return f.findOthers()
 }
 
-// findOthers finds the columns that a rule's line can be checked against. One that
-// contradicts the first rows is not ours to give again, and is carried.
+// findOthers finds the columns that a rule's line can be checked against.
 func (f *parquetInspection) findOthers() error {
 	for part := range storedLinks {
-		if storedColumns[part] != f.Column {
+		if !strings.EqualFold(storedColumns[part], f.Column) {
 			f.use(part)
 		}
 	}
@@ -177,75 +177,102 @@ func (f *parquetInspection) findOthers() error {
 	parser := format.NewParser(false)
 	for _, row := range rows {
 		rule, _ := parser.Parse(row.ruleRow[storedText])
-		if rule == nil {
-			continue
-		}
-		delete(f.reproduced, rule.Contradicts(&rulefmt.Parts{Perm: row.perm}))
-		for part := range storedLinks {
-			var alone ruleRow
-			if alone[part] = row.ruleRow[part]; part != storedLHS || f.Format != record.PermutationFormat {
-				delete(f.reproduced, rule.Contradicts(new(alone.parts(nil))))
-			}
-		}
+		f.compare(rule, &row)
 	}
 	return err
 }
 
+// compare has each column carried in which ours would not give a row what it has. The rule is nil for a bad row.
+func (f *parquetInspection) compare(rule *rulefmt.Rule, row *sampledRow) {
+	if rule == nil {
+		return
+	}
+	for part, ours := range [...][]byte{rule.LHS, rule.Source, rule.Target, rule.Scores} {
+		if theirs := row.ruleRow[part]; theirs != nil && !bytes.Equal(theirs, ours) && (part != storedLHS || f.Format != record.PermutationFormat) {
+			delete(f.reproduced, f.Parts[part])
+		}
+	}
+	if row.perm != nil && !slices.Equal(row.perm, rule.Perm) {
+		delete(f.reproduced, f.Parts[storedPermutation])
+	}
+}
+
 // findParts reports whether the columns for a source and a target have the sides of rules.
 func (f *parquetInspection) findParts() (bool, error) {
-	sourceNames, targetNames, _ := alignfmt.Keys{}.Names()
 	without, parts := f.Parts, slices.Clone(f.Parts)
 	parts[storedLHS], parts[storedScores] = f.find((*columnar.Type).IsText, ByLHS), f.find(holdsScores, "scores", "score", "features")
-	parts[storedSource], parts[storedTarget] = f.find(holdsWords, sourceNames...), f.find(holdsWords, targetNames...)
+	parts[storedSource], parts[storedTarget] = f.findSides()
 	if parts[storedLinks] = f.find(holdsLinks, linkNames()...); parts[storedSource] == "" || parts[storedTarget] == "" {
 		return false, nil
 	}
 	f.Parts = parts
 	n, err := f.findNotation()
 	rows, failure := f.sampleParts()
-	var s sample
-	if err = cmp.Or(err, failure); err == nil {
-		n.format, s = f.joinParts(n.format, rows)
+	all := make([]rulefmt.Parts, len(rows))
+	for i, row := range rows {
+		all[i] = row.parts(row.perm)
 	}
-	if err != nil || n.format == "" {
+	format, _ := rulefmt.Lookup(n.format)
+	if format == nil {
+		format = rulefmt.DetectParts(all)
+	}
+	s, ranked := join(format, all, func(int, *rulefmt.Rule) {})
+	if err = cmp.Or(err, failure); err != nil || format == nil || n.format == "" && !f.areRules(all, ranked) {
 		f.Parts = without
 		return false, err
 	}
-	f.Column, f.TextColumn = parts[storedSource], true
+	f.Column, f.TextColumn, f.Unsure, n.format = parts[storedSource], true, n.format == "" && ranked == 0, format.Name
 	for part := range storedLinks {
 		if parts[part] == storedColumns[part] {
 			f.use(part)
 		}
 	}
-	return true, f.useNotation(n, s)
+	err = f.useNotation(n, s)
+	join(format, all, func(i int, rule *rulefmt.Rule) { f.compare(rule, &rows[i]) })
+	return true, err
 }
 
-// joinParts returns the format of some rows, which may be known, and their lines in it. It returns "" if they are no rules.
-func (f *parquetInspection) joinParts(known string, rows []sampledRow) (_ string, s sample) {
-	var all []rulefmt.Parts
-	var ranked, listed bool
-	for _, row := range rows {
-		all, listed = append(all, row.parts(row.perm)), listed || len(row.perm) > 0
-	}
-	format, _ := rulefmt.Lookup(known)
+// join returns the lines of some rows in a format, if there is one, and how many have nonterminals. It calls visit with the rule of each.
+func join(format *rulefmt.Format, rows []rulefmt.Parts, visit func(int, *rulefmt.Rule)) (s sample, ranked int) {
 	if format == nil {
-		if format = rulefmt.DetectParts(all); format == nil {
-			return "", s
-		}
+		return s, 0
 	}
 	parser := format.NewParser(false)
-	for _, parts := range all {
-		line, _ := format.AppendLine(nil, &parts)
+	for i := range rows {
+		line, _ := format.AppendLine(nil, &rows[i])
 		rule, _ := parser.Parse(line)
-		ranked = ranked || rule != nil && len(rule.Perm) > 0
+		if visit(i, rule); rule != nil && len(rule.Perm) > 0 {
+			ranked++
+		}
 		s.add(line)
 	}
-	// Any two texts pass for a rule of rank 0, and sentence pairs may have a score as well as their links.
-	ruleLike := f.Parts[storedLHS] != "" || f.Parts[storedScores] != "" && f.Parts[storedLinks] == ""
-	if known == "" && !ranked && (listed || !ruleLike) {
-		return "", s
+	return s, ranked
+}
+
+// shareNotation gives the parts of a table that have only rules of rank 0 the format and the scale of the first that has others.
+func shareNotation(files []*inspection) {
+	i := slices.IndexFunc(files, func(f *inspection) bool {
+		return f.TextColumn && !f.Unsure && !f.NoRows && f.Parts != nil && f.Parts[storedText] == ""
+	})
+	for _, f := range files {
+		if f.Unsure && i >= 0 {
+			f.Format, f.rules = files[i].Format, files[i].rules
+		}
 	}
-	return format.Name, s
+}
+
+// areRules reports whether some rows are rules, given how many parse with nonterminals. Any two texts pass for a
+// rule of rank 0, and a sentence may have a word that passes for a nonterminal.
+func (f *parquetInspection) areRules(rows []rulefmt.Parts, ranked int) bool {
+	switch listed := count(rows, func(p rulefmt.Parts) bool { return len(p.Perm) > 0 }); {
+	case listed > 0:
+		return 2*ranked > listed
+	case f.Parts[storedLHS] != "":
+		return true
+	case f.Parts[storedLinks] != "": // Only Moses has those and no column for its labels, which end each side.
+		return count(rows, func(p rulefmt.Parts) bool { return !bytes.HasSuffix(scan.Trim(p.Source), []byte("]")) }) == 0
+	}
+	return ranked > 0 || f.Parts[storedScores] != ""
 }
 
 type sampledRow struct {

@@ -159,7 +159,7 @@ func (s *reading) contradict(column string, values func() (said, read []byte)) {
 	if s.receipt.Contradictions++; s.receipt.Contradictions == 1 {
 		said, read := values()
 		s.receipt.FirstContradiction = record.Reject{
-			Line: s.receipt.Lines, Cause: fmt.Sprintf("the column %q has %.80q, but by the column %q that is %.80q; %[3]q is the one that is read", column, said, s.source.Column, read),
+			Line: s.receipt.Lines, Cause: fmt.Sprintf("the column %q has %.80q, but by the column %q that is %.80q; %[3]q is the one that counts", column, said, s.source.Column, read),
 		}
 	}
 }

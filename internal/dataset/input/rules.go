@@ -12,6 +12,7 @@ import (
 
 // planRules returns the splits of some files of rules.
 func (p planner) planRules(ctx context.Context, files []*inspection) (splits []Split, _ error) {
+	shareNotation(files)
 	for _, f := range files {
 		splits = appendSplits(splits, &Description{Rows: f.Rows, Rules: &f.rules}, f.extents)
 	}

@@ -3,6 +3,7 @@ package input
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,18 +55,22 @@ var spellWords = spellEach(func(dst []byte, word any) ([]byte, error) {
 	return alignfmt.AppendWord(dst, []byte(text))
 })
 
-// holdsScores reports whether a column has strings or numbers, or a list or a struct of them.
+// holdsScores reports whether a column has strings or numbers, or a list, a struct or a map of them.
 func holdsScores(t *columnar.Type) bool {
-	return t.IsText() || t.IsNumber() || t.Element() != nil && t.Element().IsScalar() || len(t.Members()) > 0 && t.Element() == nil
+	return t.IsText() || t.IsNumber() || t.Element() != nil && t.Element().IsScalar() || t.Element() == nil && !t.IsScalar()
 }
 
-// scoreSpeller gives the members of a struct their names.
+// scoreSpeller gives the members of a struct or a map their names.
 func scoreSpeller(t *columnar.Type) speller {
-	names := t.Members()
+	declared := t.Members()
 	return spellEach(func(dst []byte, value any) ([]byte, error) {
 		members, named := value.(map[string]any)
 		if !named {
 			return appendText(dst, value)
+		}
+		names := declared
+		if names == nil {
+			names = slices.Sorted(maps.Keys(members))
 		}
 		for _, name := range names {
 			if members[name] != nil {
@@ -94,7 +99,7 @@ func linkSpeller(t *columnar.Type) speller {
 		case []any:
 			pair = link
 		case map[string]any:
-			if pair = []any{link[source], link[target]}; link["possible"] == true || link["sure"] == false || link["type"] == "P" {
+			if pair = []any{link[source], link[target]}; isPossible(link) {
 				mark = 'p'
 			}
 		}
@@ -109,6 +114,17 @@ func linkSpeller(t *columnar.Type) speller {
 	})
 }
 
+func isPossible(link map[string]any) bool {
+	for name, value := range link {
+		text, _ := value.(string)
+		switch name = strings.ToLower(name); {
+		case name == "possible" && value == true, name == "sure" && value == false, name == "type" && strings.HasPrefix(strings.ToLower(text), "p"):
+			return true
+		}
+	}
+	return false
+}
+
 func index(value any) (int64, bool) {
 	n, whole := value.(int64)
 	if !whole {
@@ -118,12 +134,15 @@ func index(value any) (int64, bool) {
 }
 
 // linkMembers returns the names of a link's two indices, if it is a struct. They are those that begin
-// as the sides' names do, and otherwise its first two numbers.
+// as the sides' names do, and otherwise its first two integers.
 func linkMembers(link *columnar.Type) (source, target string) {
 	if link == nil {
 		return "", ""
 	}
 	numbers := slices.DeleteFunc(link.Members(), func(name string) bool { return !link.Member(name).IsNumber() })
+	if integers := slices.DeleteFunc(slices.Clone(numbers), func(name string) bool { return !link.Member(name).FitsInt64() }); len(integers) >= 2 {
+		numbers = integers
+	}
 	named := func(letter string, stems ...string) int {
 		return slices.IndexFunc(numbers, func(name string) bool {
 			name = strings.ToLower(name)

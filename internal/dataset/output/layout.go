@@ -85,7 +85,7 @@ func (l *Layout) carry(s *Spec, all []*input.Description) {
 		all = slices.DeleteFunc(slices.Clone(all), func(f *input.Description) bool { return f.NoRows })
 	}
 	var carried []columnar.Field
-	var usersTable bool
+	usersTable, traced := false, true
 	for _, f := range all {
 		replaced := l.replaced(s, f)
 		for _, c := range f.Carried {
@@ -94,10 +94,10 @@ func (l *Layout) carry(s *Spec, all []*input.Description) {
 			}
 		}
 		usersTable = usersTable || f.IsParquet() && (f.Foreign || len(carried) > 0)
+		traced = traced && indexOf(f.Carried, schemas.FileColumn) >= 0 && indexOf(f.Carried, schemas.RowColumn) >= 0
 	}
-	has := func(name string) bool { return indexOf(carried, name) >= 0 }
 	var origin []columnar.Field
-	if s.Annotated || usersTable && (!has(schemas.FileColumn) || !has(schemas.RowColumn)) { // or else the rows say so already
+	if s.Annotated || usersTable && !traced {
 		origin = []columnar.Field{{Name: schemas.FileColumn, Type: columnar.String}, {Name: schemas.RowColumn, Type: columnar.Int64}}
 		l.places[input.FileColumn], l.places[input.RowColumn] = len(carried), len(carried)+1
 	}

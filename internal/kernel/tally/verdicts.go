@@ -27,30 +27,56 @@ func Factor(f *perm.Factorizer, b *record.RuleBatch) (*record.RuleBatch, error) 
 	return &factored, nil
 }
 
-// Annotate returns the batch with the verdict and the complexity of each distinct permutation.
-// Those of its non-binarizable rules are the next of the entries that [Searcher.SearchRules] has sent
-// its split. It reports false if they are not, so that the rules are not the ones that were searched.
-func (s *Searcher) Annotate(ctx context.Context, b *record.RuleBatch, hard record.Groups) (_ *record.RuleBatch, same bool, _ error) {
-	binary, err := s.Complexity(ctx, perm.Perm{1, 2})
-	none, annotated := make([]schemas.Complexity, len(binary)), *b
-	annotated.Verdicts, annotated.Complexity = make([]schemas.RuleVerdict, b.Distinct), make([][]schemas.Complexity, b.Distinct)
-	var f perm.Factorizer
+// An Annotator gives the rules of one split their verdicts.
+type Annotator struct {
+	Searcher *Searcher
+	// Hard has the entries that [Searcher.SearchRules] has sent the split.
+	Hard record.Groups
+
+	factorizer perm.Factorizer
+	known      map[string]schemas.RuleVerdict // by permutation
+	key        []byte
+}
+
+// knownRank is the greatest of the permutations that are remembered. There are 46,234 such.
+const knownRank = 8
+
+// Annotate gives a batch that has not been emitted the verdict and the complexity of each distinct permutation. It reports false
+// if its non-binarizable rules are not the next of the entries, so that the rules are not the ones that were searched.
+func (a *Annotator) Annotate(ctx context.Context, b *record.RuleBatch) (same bool, _ error) {
+	binary, err := a.Searcher.Complexity(ctx, perm.Perm{1, 2})
+	none := make([]schemas.Complexity, len(binary))
+	b.Verdicts, b.Complexity = make([]schemas.RuleVerdict, b.Distinct), make([][]schemas.Complexity, b.Distinct)
 	for code := range b.Distinct {
-		v := RuleVerdict(&f, b.Permutations.At(code))
-		if annotated.Verdicts[code], annotated.Complexity[code] = v, binary; v.Rank < 2 {
-			annotated.Complexity[code] = none
+		if b.Verdicts[code], b.Complexity[code] = a.verdict(b.Permutations.At(code)), binary; b.Verdicts[code].Rank < 2 {
+			b.Complexity[code] = none
 		}
 	}
 	for r := range b.All() {
-		if annotated.Verdicts[r.Code].Binarizable {
+		if b.Verdicts[r.Code].Binarizable {
 			continue
 		}
-		if !hard.Next() || !bytes.Equal(hard.Key(), lineKey(r.Line)) {
-			return nil, false, hard.Err()
+		if !a.Hard.Next() || !bytes.Equal(a.Hard.Key(), lineKey(r.Line)) {
+			return false, a.Hard.Err()
 		}
-		annotated.Complexity[r.Code] = decodeComplexity(hard.Value())
+		b.Complexity[r.Code] = decodeComplexity(a.Hard.Value())
 	}
-	return &annotated, true, err
+	return true, err
+}
+
+func (a *Annotator) verdict(p perm.Perm) schemas.RuleVerdict {
+	a.key = appendNumbers(a.key[:0], p)
+	v, ok := a.known[string(a.key)]
+	if ok {
+		return v
+	}
+	if v = RuleVerdict(&a.factorizer, p); a.known == nil {
+		a.known = map[string]schemas.RuleVerdict{}
+	}
+	if len(p) <= knownRank {
+		a.known[string(a.key)] = v
+	}
+	return v
 }
 
 // RuleVerdict returns what factoring says of a rule.

@@ -157,9 +157,9 @@ func plainArrow(t *Type) (a arrowField, ok bool) {
 	case plain && t.has(format.Boolean):
 		a.Kind = arrowBool
 	case plain && t.has(anyInteger...):
-		a.Kind, a.Numbers = arrowInt, []int32{8 * int32(t.width()), 1}
+		a.Kind, a.Numbers = arrowInt, []int32{8 * int32(t.width), 1}
 	case plain && t.has(format.Float, format.Double):
-		a.Kind, a.Numbers = arrowFloat, []int32{int32(t.width()) / 4}
+		a.Kind, a.Numbers = arrowFloat, []int32{int32(t.width) / 4}
 	default:
 		ok = false
 	}

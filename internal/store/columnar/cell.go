@@ -44,7 +44,7 @@ type entries struct {
 func (e *entries) cut() (definition byte, value []byte) {
 	definition, size := e.rest[0], 0
 	if definition == e.leaf.definition {
-		if size = e.leaf.width(); e.leaf.element.Type.V == format.ByteArray {
+		if size = e.leaf.width; size == 0 {
 			size = 4 + int(binary.LittleEndian.Uint32(e.rest[1:]))
 		}
 		value = e.rest[1 : 1+size]
@@ -73,7 +73,7 @@ func (t *Type) Cut(cells []byte) (cell, rest []byte) {
 	return cells[:len(cells)-len(rest)], rest
 }
 
-// Value returns that of the cell that some begin with. It is nil, a bool, an int64, a uint64, a float64, a string, a []byte,
+// Value returns that of the cell that some begin with. It is nil, a bool, an int64, a uint64, a float32, a float64, a string, a []byte,
 // a json.Number for a decimal, a time.Time in UTC for a date or a timestamp, a time.Duration for a time of day, a []any
 // for a list, or a map[string]any for a struct or a map.
 func (t *Type) Value(cells []byte) any {
@@ -143,7 +143,7 @@ func (t *Type) scalar(value []byte) any {
 	case format.Boolean:
 		return value[0] != 0
 	case format.Float:
-		return float64(math.Float32frombits(binary.LittleEndian.Uint32(value)))
+		return math.Float32frombits(binary.LittleEndian.Uint32(value))
 	case format.Double:
 		return math.Float64frombits(binary.LittleEndian.Uint64(value))
 	case format.Int96:
@@ -193,6 +193,10 @@ func (t *Type) bytes(b []byte) any {
 	switch m := t.meaning().(type) {
 	case *format.StringType, *format.EnumType, *format.JsonType:
 		return string(b)
+	case *format.Float16Type:
+		if len(b) == 2 {
+			return float16(binary.LittleEndian.Uint16(b))
+		}
 	case *format.UUIDType:
 		if id, err := uuid.FromBytes(b); err == nil {
 			return id.String()
@@ -205,6 +209,14 @@ func (t *Type) bytes(b []byte) any {
 		return decimal(n, m)
 	}
 	return append([]byte{}, b...)
+}
+
+func float16(bits uint16) float32 {
+	sign, rest := uint32(bits>>15)<<31, uint32(bits&0x7fff)<<13
+	if bits&0x7c00 == 0x7c00 { // infinite, or no number
+		return math.Float32frombits(sign | 0x7f800000 | rest)
+	}
+	return math.Float32frombits(sign|rest) * 0x1p112 // The biases of their exponents differ by that.
 }
 
 // maxScale is that of the widest decimal in Arrow.

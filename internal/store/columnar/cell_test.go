@@ -2,7 +2,9 @@ package columnar
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"testing"
@@ -65,12 +67,10 @@ func randomNested(n int) []nested {
 // plain returns a Go value as [Type.Value] should give it.
 func plain(v reflect.Value) any {
 	switch x := v.Interface().(type) {
-	case bool, string, uint64, int64, time.Time:
+	case bool, float32, string, uint64, int64, time.Time:
 		return x
 	case int32, uint32:
 		return v.Convert(reflect.TypeFor[int64]()).Interface()
-	case float32:
-		return float64(x)
 	case [3]byte:
 		return x[:]
 	}
@@ -234,6 +234,29 @@ map[Extra:b List:<nil> Point:<nil>]
 	for _, other := range []any{struct{ Point string }{}, struct{ Point struct{ Y int32 } }{}, struct{ Point struct{ X uint32 } }{}, struct{ Point struct{ X []int32 } }{}} {
 		if _, ok := Unite(FieldsOf(strict{})[0], FieldsOf(other)[0]); ok {
 			t.Errorf("%T was united", other)
+		}
+	}
+}
+
+func TestEveryColumnHasItsOwnName(t *testing.T) {
+	var file bytes.Buffer
+	w := NewWriter(&file, []Field{{"a", Int64}, {"", Int64}, {"a", Int64}, {"a_3", Int64}}, nil)
+	for i := range int64(4) {
+		w.Int64(i)
+	}
+	if err := errors.Join(w.EndRow(), w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	fields, cells := cellsOf(t, file.Bytes(), 1)
+	if got := fmt.Sprint(valuesOf(fields, cells[0])); got != "map[a:0 a_3:3 a_3_3:2 column_2:1]" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestFloat16(t *testing.T) {
+	for bits, want := range map[uint16]float64{0x3800: 0.5, 0xc100: -2.5, 0x7bff: 65504, 1: 0x1p-24, 0xfc00: math.Inf(-1)} {
+		if got := float16(bits); float64(got) != want {
+			t.Errorf("%x is %v", bits, got)
 		}
 	}
 }

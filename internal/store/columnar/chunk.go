@@ -54,28 +54,49 @@ type chunk struct {
 type dictionary struct {
 	plain   []byte
 	numbers map[string]int32
-	// These spare most values the map. Each has a number plus 1, or else 0.
-	small    [256]int32
-	last     int32
-	lastSeen []byte // in plain
+	// These spare most values the map: short ones are in a cache, and long ones often come in runs.
+	short [1 << cacheBits]cached
+	last  cached
+	long  []byte // is the value of last
+}
+
+const cacheBits = 10
+
+// A cached has the number of a value plus 1, or else 0.
+type cached struct {
+	value  uint64
+	number int32
 }
 
 func (d *dictionary) number(value []byte) int32 {
 	known := &d.last
-	if len(value) == 4 && binary.LittleEndian.Uint32(value) < uint32(len(d.small)) {
-		known = &d.small[value[0]]
-	} else if string(value) != string(d.lastSeen) {
-		d.last, d.lastSeen = 0, append(d.lastSeen[:0], value...)
+	if word, ok := asWord(value); ok {
+		if known = &d.short[word*0x9e3779b97f4a7c15>>(64-cacheBits)]; known.value != word {
+			*known = cached{value: word}
+		}
+	} else if string(value) != string(d.long) {
+		d.last, d.long = cached{}, append(d.long[:0], value...)
 	}
-	if *known == 0 {
+	if known.number == 0 {
 		n, ok := d.numbers[string(value)]
 		if !ok {
 			n = int32(len(d.numbers))
 			d.numbers[string(value)], d.plain = n, append(d.plain, value...)
 		}
-		*known = n + 1
+		known.number = n + 1
 	}
-	return *known - 1
+	return known.number - 1
+}
+
+// asWord returns a value that fits in one. The values of a leaf have one width or begin with their length, so different ones give different words.
+func asWord(value []byte) (word uint64, ok bool) {
+	switch n := len(value); {
+	case n == 8:
+		return binary.LittleEndian.Uint64(value), true
+	case n >= 4 && n < 8:
+		return uint64(binary.LittleEndian.Uint32(value)) | uint64(binary.LittleEndian.Uint32(value[n-4:]))<<32, true
+	}
+	return 0, false
 }
 
 func (c *chunk) reset() {
@@ -188,7 +209,7 @@ func (c *chunk) bound(values []byte) {
 		return
 	}
 	least, most := c.meta.Statistics.MinValue, c.meta.Statistics.MaxValue
-	for size := c.leaf.width(); len(values) > 0; values = values[size:] {
+	for size := c.leaf.width; len(values) > 0; values = values[size:] {
 		if head > 0 {
 			size = head + int(binary.LittleEndian.Uint32(values))
 		}

@@ -93,7 +93,7 @@ type valueBuffer struct {
 // decode decodes n values, and returns those and no more.
 func (b *valueBuffer) decode(leaf *Type, e format.Encoding, src []byte, n int) (v encoding.Values, err error) {
 	t := physicalTypes[leaf.element.Type.V]
-	switch width := leaf.width(); {
+	switch width := leaf.width; {
 	case leaf.has(format.Boolean):
 		return b.decodeTruths(e, src, n)
 	case t == nil && (width <= 0 || n > maxPageBytes/width):

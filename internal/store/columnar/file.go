@@ -13,6 +13,7 @@ package columnar
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -48,7 +49,24 @@ func Open(r io.ReaderAt, size int64) (*File, error) {
 	elements := slices.Clone(footer.Metadata().Schema)
 	elements[0].RepetitionType.V = format.Required // Writers differ on the root.
 	root, _ := newType(elements, new(Type))
+	nameApart(root.children)
 	return &File{footer, root, size}, checkCounts(footer.Metadata(), size)
+}
+
+// nameApart numbers each column that has no name, or that of an earlier one, so that all can be found by name.
+func nameApart(columns []*Type) {
+	owners := map[string]*Type{"": nil}
+	for _, t := range slices.Backward(columns) {
+		if t.element.Name != "" {
+			owners[t.element.Name] = t
+		}
+	}
+	for i, t := range columns {
+		for owner, taken := owners[t.element.Name]; taken && owner != t; owner, taken = owners[t.element.Name] {
+			t.element.Name = fmt.Sprintf("%s_%d", cmp.Or(t.element.Name, "column"), i+1)
+		}
+		owners[t.element.Name] = t
+	}
 }
 
 func damaged(cause error) error { return fmt.Errorf("the Parquet file is damaged: %w", cause) }

@@ -168,7 +168,7 @@ func (s *Scalars) appendEntry(dst []byte) ([]byte, error) {
 		return appendBytes(dst, text), err
 	}
 	data, _ := values.Data()
-	width := s.pages.leaf.width()
+	width := s.pages.leaf.width
 	return append(dst, data[i*width:(i+1)*width]...), nil
 }
 

@@ -28,6 +28,8 @@ type Type struct {
 	repetition, definition byte
 	// listed is the definition level of the innermost part that repeats.
 	listed byte
+	// width is the bytes in a value of a leaf, or 0 if each has a length of its own.
+	width int
 	// arrow is what the footer says of a whole column beyond its elements, if anything.
 	arrow *arrowField
 	// wrapper is set for the part of a list that repeats, if it is only there to hold the element. Older layouts have none.
@@ -44,7 +46,7 @@ func newType(elements []format.SchemaElement, parent *Type) (*Type, []format.Sch
 		t.repetition, t.listed = t.repetition+1, t.definition
 	}
 	if t.isLeaf() {
-		t.leaves = []*Type{t}
+		t.leaves, t.width = []*Type{t}, widthOf(&t.element)
 		return t, rest
 	}
 	for range t.element.NumChildren.V {
@@ -112,8 +114,20 @@ func TypeOf(f Field) *Type {
 	return t
 }
 
+var structs sync.Map // has the fields of each type
+
 // FieldsOf returns the columns of a struct, as its parquet tags describe them.
 func FieldsOf(row any) []Field {
+	fields, ok := structs.Load(reflect.TypeOf(row))
+	if !ok {
+		fields = describe(row)
+		structs.Store(reflect.TypeOf(row), fields)
+	}
+	return slices.Clone(fields.([]Field))
+}
+
+// describe has parquet-go write a file without rows, since it gives out its schema in no other way.
+func describe(row any) []Field {
 	var empty bytes.Buffer
 	err := parquet.NewWriter(&empty, parquet.SchemaOf(row)).Close()
 	f, damage := Open(bytes.NewReader(empty.Bytes()), int64(empty.Len()))
@@ -164,7 +178,7 @@ func unite(dst []format.SchemaElement, a, b *Type, unnamed bool) (_ []format.Sch
 	switch x, y := &a.element, &b.element; {
 	case b.isNull():
 		dst = a.appendElements(dst)
-	case x.Type != y.Type || a.width() != b.width() || len(a.children) != len(b.children) || !reflect.DeepEqual(a.meaning(), b.meaning()):
+	case x.Type != y.Type || a.width != b.width || len(a.children) != len(b.children) || !reflect.DeepEqual(a.meaning(), b.meaning()):
 		return nil, false
 	default:
 		dst = append(dst, a.element)
@@ -219,9 +233,8 @@ func (t *Type) isCollection() bool {
 	return len(t.children) == 1 && t.children[0].is(format.Repeated) && (means[*format.ListType](t) || means[*format.MapType](t))
 }
 
-// width returns the bytes in a value of a leaf, or 0 if each has a length of its own.
-func (t *Type) width() int {
-	switch t.element.Type.V {
+func widthOf(leaf *format.SchemaElement) int {
+	switch leaf.Type.V {
 	case format.Boolean:
 		return 1
 	case format.Int32, format.Float:
@@ -231,7 +244,7 @@ func (t *Type) width() int {
 	case format.Int96:
 		return 12
 	case format.FixedLenByteArray:
-		return int(t.element.TypeLength.V)
+		return int(leaf.TypeLength.V)
 	}
 	return 0
 }
