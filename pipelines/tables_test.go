@@ -170,6 +170,10 @@ func TestIDsStay(t *testing.T) {
 		}
 		wantColumns(t, "out.parquet", "id input_id", want)
 	}
+	must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: from("sheet"), Output: pipelines.OutputOptions{Path: "places", Format: "naacl"}}))(t)
+	if got := read(t, "places"); got != "1 1 1 S\n2 1 1 S\n" {
+		t.Errorf("NAACL has %q", got)
+	}
 	summary := must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: from("null"), Output: pipelines.OutputOptions{Path: "naacl", Format: "naacl"}}))(t)
 	if got := read(t, "naacl"); got != "3 1 1 S\n" || summary.Rejected != 1 {
 		t.Errorf("%d were rejected, and NAACL has %q", summary.Rejected, got)
@@ -348,6 +352,34 @@ func TestShapesOfRules(t *testing.T) {
 	}
 	annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "namesakes", verdicts{own[1].Text, "hiero", "noon", 7, "oak", "?!", "no"}))})
 	wantColumns(t, "out.parquet", "lhs after input_after input_rank input_tree input_binarizable input_monotone", "A \n noon 7 oak ?! no")
+}
+
+func TestLabelsOfPermutations(t *testing.T) {
+	t.Chdir(t.TempDir())
+	annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "lhs=A/0", usersRule{Permutation: []int64{2, 1}}))})
+	wantColumns(t, "out.parquet", "lhs input_lhs", "A ?")
+	must(pipelines.Binarize(t.Context(), pipelines.BinarizeOptions{Input: from("lhs=A"), Output: to("binary.parquet")}))(t)
+	wantColumns(t, "binary.parquet", "lhs input_lhs", "X A")
+}
+
+func TestOtherColumnsDoNotChangeTraining(t *testing.T) {
+	type row struct {
+		Source string `parquet:"source"`
+		Target string `parquet:"target"`
+		Note   string `parquet:"note"`
+	}
+	t.Chdir(t.TempDir())
+	for _, note := range []string{"", strings.Repeat("long", 500)} {
+		var rows []row
+		for i := range 12 {
+			rows = append(rows, row{fmt.Sprint("a ", i%3, " b", i%4), fmt.Sprint(i%5, " x y", i%4), note})
+		}
+		in, out := from(writeTable(t, "in", rows...)), to(fmt.Sprint(len(note)))
+		must(pipelines.Train(t.Context(), pipelines.TrainOptions{Input: in, Output: out, Schedule: pipelines.ScheduleOptions{LexicalIterations: 1, Iterations: 1}}))(t)
+	}
+	if read(t, "0") != read(t, "2000") {
+		t.Error("the grammars differ")
+	}
 }
 
 func TestPartsShareTheirFormat(t *testing.T) {

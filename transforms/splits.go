@@ -124,7 +124,7 @@ func (p *resplitter) Produce(ctx context.Context, gathered *run.Gathered, emit f
 	if err != nil {
 		return err
 	}
-	return emitAll(itemsOf(ctx, accounts.CountLines(), p.Phase), emit)
+	return emitAll(itemsOf(ctx, accounts.Splits(), p.Phase), emit)
 }
 
 // A cutter hands on a compressed file in pieces, if whole records are needed. To count them takes little longer than to decompress it.

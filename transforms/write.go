@@ -93,7 +93,7 @@ func write[B record.Batch](s beam.Scope, f flow, out *Output, kind string, summa
 		summary = new(schemas.Summary)
 	}
 	if *w = (writing[B]{File: *j.indexOf(d)}); d.Format == input.Parquet && f.source != nil && !f.Derived {
-		w.Source, f.need.Cells, f.need.Origins = &f.source.planned, true, f.need.Origins || d.Annotated
+		w.Source, f.need.Cells, f.need.Places, f.need.Origins = &f.source.planned, true, false, f.need.Origins || d.Annotated
 	}
 	w.Shards = apply(s, &f, "Write", &writeStep[B]{Spec: &d.Spec, Source: w.Source}).Ref()
 	out.written, j.promises = true, append(j.promises, promise{f.lineage, c, summary})
@@ -169,11 +169,7 @@ func (w *writing[B]) prepare(ctx context.Context, e *ended, shards []output.Shar
 func (e *ended) warnOfLosses(shards []output.Shard, carried bool) {
 	out := e.summary.Output
 	for file := range e.source.files {
-		unread := file.Unread
-		if file.Rules != nil && file.Rules.Sample.Counted && out.Format != input.Parquet { // The lines have what these columns do.
-			unread = slices.DeleteFunc(slices.Clone(unread), func(name string) bool { return slices.Contains(input.FrequencyColumns, name) })
-		}
-		if len(unread) > 0 && (!carried || !file.IsParquet()) {
+		if unread := file.Lost(out.Format, carried); len(unread) > 0 {
 			e.warnf("%s: the columns %q are not copied to the output", file.Name, unread)
 			break
 		}

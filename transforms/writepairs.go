@@ -38,6 +38,7 @@ func WritePairs(s beam.Scope, pairs Pairs, out *Output, summary *schemas.Summary
 		}
 	}
 	f.need.UTF8 = f.need.UTF8 || d.Format == input.Parquet || d.Format == alignfmt.JSONLines && !f.Columns.Aligned
+	f.need.Places = d.Format != input.Parquet && !f.need.Cells
 	w := new(pairsWriter)
 	return write(s, f, out, record.Alignments, summary, w, &w.writing)
 }

@@ -60,6 +60,8 @@ type Receipt struct {
 	// Contradictions counts the rows in which some column does not say what the record's own does.
 	Contradictions     int64
 	FirstContradiction Reject
+	// Exact counts the rows whose other columns are just the parts of their rule's line.
+	Exact int64
 	// RejectedIn counts the rejects of each group. One whose left-hand side would decide its group is in none.
 	RejectedIn map[Key]int64
 	// RejectsPath is a temporary file of all the rejects, if they were kept.

@@ -95,11 +95,11 @@ func (a *Accounts) locate(i int, line int64) schemas.Location {
 	return schemas.Location{File: a.splits[i].File.Name, Line: a.linesBefore[i] + line + 1}
 }
 
-// CountLines returns the splits, each with its LinesBefore.
-func (a *Accounts) CountLines() []Split {
+// Splits returns those that were read, with what that has shown of each.
+func (a *Accounts) Splits() []Split {
 	splits := slices.Clone(a.splits)
 	for i := range splits {
-		splits[i].LinesBefore = a.linesBefore[i]
+		splits[i].LinesBefore, splits[i].Exact = a.linesBefore[i], a.receipts[i].Exact == a.receipts[i].Lines
 	}
 	return splits
 }

@@ -277,7 +277,7 @@ func (f *inspection) inspectBeside(s sample) error {
 	}
 	return f.checkGroups(func(name string) error {
 		switch {
-		case slices.Contains(names, name) || f.Blank:
+		case slices.Contains(names, name) || f.Sheet != nil && findColumn(f.Sheet.Header, name) >= 0 || f.Blank:
 			return nil
 		case names == nil:
 			return fmt.Errorf("no column is named %q: this is text, which has only %s, the keys of Hive folders and, if its records have one, %s", name, ByFile, ByLHS)

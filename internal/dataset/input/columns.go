@@ -167,7 +167,7 @@ func (f *parquetInspection) inspectProductions() {
 		f.Format, f.Ours = lcfrsfmt.Notation.Name, true
 	}
 	f.reproduce(schemas.Production{})
-	f.reproduced[f.Column] = true
+	f.reproduced[f.Column], f.reproduced[CountWeight] = true, !f.Foreign // Another program may have changed the counts.
 }
 
 // settleOthers checks the columns that were named, finds those that are no part of a record, and cuts the file.
@@ -181,7 +181,10 @@ func (f *parquetInspection) settleOthers() (err error) {
 	if f.NoRows {
 		return nil
 	}
-	known := append(slices.Clip(read), schemas.FileColumn, schemas.RowColumn)
+	known := []string{f.Column, f.Weight, schemas.FileColumn, schemas.RowColumn}
+	if f.Kind != record.LCFRS && f.Format != record.PermutationFormat { // or else the record does not have them
+		known = append(known, f.Parts...)
+	}
 	if f.wants.Parsed || f.wants.Prefer == record.Alignments { // The job makes something else of the pairs.
 		for _, name := range Results(f.Carried, schemas.AlignedRow{}, schemas.ParsedRow{}, schemas.PairVerdict{}) {
 			known = append(known, name, schemas.RenamedPrefix+name)

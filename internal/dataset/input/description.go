@@ -2,6 +2,8 @@ package input
 
 import (
 	"iter"
+	"slices"
+	"strings"
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
@@ -164,6 +166,22 @@ func PairFiles(splits []Split) (files []PairFile) {
 		}
 	}
 	return files
+}
+
+// Repeats reports whether one of our columns gives one that the file carries again, as long as its records are left as they were read.
+func (f *Description) Repeats(c record.Column) bool {
+	if p := f.Pairs; p != nil {
+		return c.Name == linksColumn && p.PlainLinks && p.Base != 1 && !p.Swap && !p.SureOnly && !p.NoLinks && !p.Numbered[rawRecord]
+	}
+	return c.Name == ByLHS && f.Rules != nil && f.IsParquet() && !f.TextColumn && f.Parts != nil && f.Parts[storedLHS] == ByLHS
+}
+
+// Lost returns the columns that an output in some format has no place for. It may have those that the file carries.
+func (f *Description) Lost(format string, carried bool) []string {
+	return slices.DeleteFunc(slices.Clone(f.Unread), func(name string) bool {
+		inLines := f.Rules != nil && f.Rules.Sample.Counted && format != Parquet && slices.Contains(frequencyColumns, name)
+		return inLines || carried && (f.IsParquet() || f.Pairs != nil && strings.EqualFold(name, idColumn))
+	})
 }
 
 // Summary returns the file's entry in a summary, without its counts.

@@ -49,13 +49,16 @@ func (f PairFile) settleIDs(surveys ...idSurvey) {
 	if f.OtherIDs {
 		f.Carried = slices.Insert(f.Carried, 0, record.Column{Name: idColumn, Type: columnar.String})
 	}
-	if f.OwnIDs || f.OtherIDs {
-		f.Unread = slices.DeleteFunc(f.Unread, func(name string) bool { return findColumn([]string{name}, idColumn) == 0 })
+	if f.Sheet == nil && (f.OwnIDs || f.OtherIDs) {
+		f.Unread = append(f.Unread, idColumn)
 	}
 }
 
 // identify gives a pair its own id, if it has one.
 func (s *pairReading) identify(p *record.Pair, raw *rawPair) {
+	if s.Places && !s.source.IsParquet() {
+		return
+	}
 	sort, text := raw.ownID()
 	if n, whole := wholeNumber(sort, text); whole {
 		p.ID = n

@@ -169,11 +169,6 @@ func (f *parquetInspection) respells(name string, spell func(text []byte) []byte
 	return slices.ContainsFunc(s.lines, func(text []byte) bool { return !bytes.Equal(spell(text), text) }), err
 }
 
-// KeepsLinks reports whether one of the columns that the file carries has the links just as they are read.
-func (f PairFile) KeepsLinks(c record.Column) bool {
-	return c.Name == linksColumn && f.PlainLinks && f.Base != 1 && !f.Swap && !f.SureOnly && !f.NoLinks && !f.Numbered[rawRecord]
-}
-
 // pairRows reads a range.
 func (s *pairReading) pairRows(rows *parquetRange, visit func(*rawPair) error) error {
 	f := s.source

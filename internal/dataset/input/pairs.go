@@ -34,10 +34,10 @@ const (
 	rawSourceTags
 	rawTargetTags
 	rawTreeSide
+	rawFault // why the pair is bad, whatever the other fields say
+	// Only a table has these. From rawWeight on they are no text.
 	rawPossible // more links
 	rawID
-	rawFault // why the pair is bad, whatever the other fields say
-	// These are no text, but what a row has beside its record.
 	rawWeight
 	rawKey
 	rawCells

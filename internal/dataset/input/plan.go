@@ -60,8 +60,10 @@ type Extent struct {
 	Bytes int64
 	// PairsBefore counts those of the file's earlier splits, if [Pairs.InPlace] is set.
 	PairsBefore int64
-	// LinesBefore counts theirs. It is only sure to be known of text if that has InPlace set, or after [Accounts.CountLines].
+	// LinesBefore counts theirs. It is only sure to be known of text if that has InPlace set, or after [Accounts.Splits].
 	LinesBefore int64
+	// Exact is set if an earlier reading has found that its rules need no parsing.
+	Exact bool
 	// Piece has the lines themselves, if they were cut from a compressed file.
 	Piece *Piece
 }

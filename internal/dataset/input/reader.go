@@ -37,6 +37,8 @@ type Need struct {
 	Comments []string
 	// Cells has each record come with those of its row's other columns. Origins has those of text say where they are, too.
 	Cells, Origins bool
+	// Places has the pairs of text numbered by those, whatever their ids. It is by its place that other text finds a pair's sentences.
+	Places bool
 	// Again is set if an earlier reading has checked the records.
 	Again bool
 	// Phase is the one whose progress reading advances.

@@ -112,7 +112,7 @@ func (a *Accounts) WarnOfBlankEnds(warn func(string)) {
 
 // checkUTF8 names the very file that has the offending bytes.
 func (s *pairReading) checkUTF8(raw *rawPair) error {
-	for field := 0; s.UTF8 && field <= rawFault; field++ {
+	for field := 0; s.UTF8 && field < rawWeight; field++ {
 		if utf8.Valid(raw.fields[field]) {
 			continue
 		}

@@ -45,7 +45,7 @@ func (f *parquetInspection) inspectRules() (found bool, err error) {
 	}
 	// A column that was named is the one to read, but what is written has the rules that go with their permutations.
 	usual := isList && strings.EqualFold(f.Column, permutationColumn)
-	free := f.said.Column == "" && f.wants.Kind != record.Alignments && !f.wants.Unlinked
+	free := f.said.Column == "" && f.wants.Kind != record.Alignments && !f.wants.Unlinked && cmp.Or(KindOf(f.said.Format), record.Rules) == record.Rules
 	if usual || free && f.Column == "" {
 		found, err = f.findLines()
 	}
@@ -56,7 +56,7 @@ func (f *parquetInspection) inspectRules() (found bool, err error) {
 	case found:
 	case isList:
 		f.Kind, f.Format = record.Rules, record.PermutationFormat
-		f.use(storedLHS)
+		f.Parts[storedLHS] = f.find((*columnar.Type).IsText, ByLHS)
 	default:
 		f.Parts = nil
 	}
@@ -217,7 +217,8 @@ func (f *parquetInspection) findParts() (bool, error) {
 		format = rulefmt.DetectParts(all)
 	}
 	s, ranked := join(format, all, func(int, *rulefmt.Rule) {})
-	if err = cmp.Or(err, failure); err != nil || format == nil || n.format == "" && !f.areRules(all, ranked) {
+	told := KindOf(f.said.Format) == record.Rules || n.format != "" && parts[storedLinks] == ""
+	if err = cmp.Or(err, failure); err != nil || format == nil || !told && !f.areRules(all, ranked) {
 		f.Parts = without
 		return false, err
 	}
@@ -267,12 +268,10 @@ func (f *parquetInspection) areRules(rows []rulefmt.Parts, ranked int) bool {
 	switch listed := count(rows, func(p rulefmt.Parts) bool { return len(p.Perm) > 0 }); {
 	case listed > 0:
 		return 2*ranked > listed
-	case f.Parts[storedLHS] != "":
-		return true
-	case f.Parts[storedLinks] != "": // Only Moses has those and no column for its labels, which end each side.
-		return count(rows, func(p rulefmt.Parts) bool { return !bytes.HasSuffix(scan.Trim(p.Source), []byte("]")) }) == 0
+	case f.Parts[storedLinks] != "": // Without a column for them, labels end each side, as in Moses.
+		return ranked > 0 && f.Parts[storedLHS] != "" || count(rows, func(p rulefmt.Parts) bool { return !bytes.HasSuffix(scan.Trim(p.Source), []byte("]")) }) == 0
 	}
-	return ranked > 0 || f.Parts[storedScores] != ""
+	return ranked > 0 || f.Parts[storedLHS]+f.Parts[storedScores] != ""
 }
 
 type sampledRow struct {

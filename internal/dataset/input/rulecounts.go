@@ -11,8 +11,8 @@ import (
 
 // This file finds how often a rule occurs, where its table says so.
 
-// FrequencyColumns are those of schemas.Frequency.
-var FrequencyColumns = []string{CountWeight, "p_target_given_source", "p_source_given_target", "p_rule_given_lhs"}
+// frequencyColumns are those of schemas.Frequency.
+var frequencyColumns = []string{CountWeight, "p_target_given_source", "p_source_given_target", "p_rule_given_lhs"}
 
 var errNoCount = errors.New("the rule has no count")
 
@@ -44,7 +44,7 @@ func (s *ruleReading) weigh(parser *rulefmt.Parser, text []byte) (int64, error) 
 // storedCounts returns the reader of some rows' counts, if the file has the columns of
 // schemas.Frequency. Its text need not have them.
 func (s *ruleReading) storedCounts(rows *parquetRange) *cursor {
-	if s.Detail != Whole || !rows.has(CountWeight, (*columnar.Type).IsNumber) || !rows.has(FrequencyColumns[1], (*columnar.Type).IsNumber) {
+	if s.Detail != Whole || !rows.has(CountWeight, (*columnar.Type).IsNumber) || !rows.has(frequencyColumns[1], (*columnar.Type).IsNumber) {
 		return nil
 	}
 	return rows.open(CountWeight, nil)

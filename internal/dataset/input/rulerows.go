@@ -24,6 +24,12 @@ func (r *ruleRow) parts(p perm.Perm) rulefmt.Parts {
 	return rulefmt.Parts{LHS: r[storedLHS], Source: r[storedSource], Target: r[storedTarget], Scores: r[storedScores], Links: r[storedLinks], Perm: p}
 }
 
+// isExactly reports whether the row and a permutation are the very parts of a rule.
+func (r *ruleRow) isExactly(rule *rulefmt.Rule, p perm.Perm) bool {
+	return p != nil && slices.Equal(p, rule.Perm) && bytes.Equal(r[storedLHS], rule.LHS) &&
+		bytes.Equal(r[storedSource], rule.Source) && bytes.Equal(r[storedTarget], rule.Target) && bytes.Equal(r[storedScores], rule.Scores)
+}
+
 // openRuleParts returns the cursors for a ruleRow, but for those of some parts that are not needed.
 func (c *Columns) openRuleParts(rows *parquetRange, except ...int) []*cursor {
 	columns := make([]*cursor, len(ruleRow{}))
@@ -50,7 +56,7 @@ func (s *ruleReading) ruleRows(rows *parquetRange) error {
 	var unneeded []int
 	if s.Detail != Whole {
 		unneeded = []int{storedBefore, storedAfter}
-	} else if s.Again && f.TextColumn && f.Parts[storedText] != "" {
+	} else if s.Again && !s.Exact && f.TextColumn && f.Parts[storedText] != "" {
 		unneeded = []int{storedSource, storedTarget, storedScores}
 	}
 	columns, counts := f.openRuleParts(rows, unneeded...), s.storedCounts(rows)
@@ -69,7 +75,7 @@ func (s *ruleReading) ruleRows(rows *parquetRange) error {
 		if row[storedAfter] == nil {
 			row[storedAfter] = newline
 		}
-		if s.useNotation(&row); f.TextColumn {
+		if s.useNotation(&row); f.TextColumn && !s.Exact {
 			return s.parseRow(&row, list, fault)
 		}
 		return s.ownRow(&row, list)
@@ -97,7 +103,7 @@ func (s *ruleReading) useNotation(row *ruleRow) {
 	}
 }
 
-// ownRow takes a row of schemas.Rule that we wrote, whose parts are those of its line.
+// ownRow takes a row whose parts are known to be those of its line.
 func (s *ruleReading) ownRow(row *ruleRow, list []int32) error {
 	l := ruleLine{mark: row[storedBefore], text: row[storedText], ending: row[storedAfter], fault: s.checkList(list), count: 1}
 	l.rule = rulefmt.Rule{Perm: list, LHS: row[storedLHS], Source: row[storedSource], Target: row[storedTarget], Scores: row[storedScores]}
@@ -130,6 +136,10 @@ func (s *ruleReading) parseRow(row *ruleRow, list []int32, fault error) error {
 	}
 	l.fault = cmp.Or(fault, l.fault)
 	if s.parse(s.parser, &l); l.count > 0 && l.fault == nil {
+		if l.count == 1 && !s.FromZero && len(l.text) == len(row[storedText]) && row.isExactly(&l.rule, list) {
+			s.receipt.Exact++
+			return s.take(&l)
+		}
 		if format.Name == record.PermutationFormat { // Its line says nothing of the other parts.
 			l.rule.LHS, parts = parts.LHS, rulefmt.Parts{Perm: list}
 		}

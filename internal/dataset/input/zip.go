@@ -58,6 +58,8 @@ func (z *zipper) zip(ctx context.Context, f PairFile, extents []Extent, parsed b
 	endsMatter := len(files) == 0 && f.keepsBlankEnd() || len(files) > 0 && f.Rows != z.last
 	var end int64
 	var ids idSurvey
+	// What is trained depends a little on the splits, so those do not depend on what a row has beside its pair.
+	var before, own int64
 	bitext, warned := rawBitext, false
 	if format == alignfmt.Bitext {
 		bitext = rawRecord
@@ -65,15 +67,17 @@ func (z *zipper) zip(ctx context.Context, f PairFile, extents []Extent, parsed b
 	err = w.Fill(func(io.Writer) error {
 		return z.join(f, rawPairsOf(ctx, f, extents, Need{Cells: true}), func(raw *rawPair) error {
 			ids.add(raw)
-			if last := zipped[len(zipped)-1]; last.Bytes >= pairSplitBytes || parsed && last.Bytes >= parsedSplitBytes(last.Start) {
-				zipped = append(zipped, Extent{Start: w.Size()})
+			if last := zipped[len(zipped)-1]; last.Bytes >= pairSplitBytes || parsed && own >= parsedSplitBytes(before) {
+				zipped, before, own = append(zipped, Extent{Start: w.Size()}), before+own, 0
 			}
 			if !warned && alignfmt.HasThirdField(raw.fields[bitext]) {
 				place := cmp.Or(f.place(raw, bitext), fmt.Sprintf("%s:%d", f.Name, raw.line+1))
 				z.Warn(place + `: a second "|||" is read as a word of the target, as in fast_align; two lines may have been joined`)
 				warned = true
 			}
-			buf = raw.append(buf[:0])
+			var size int
+			buf, size = raw.append(buf[:0])
+			own += int64(size)
 			_, err := w.Write(buf)
 			last := &zipped[len(zipped)-1]
 			last.End, last.Bytes = w.Size(), w.Size()-last.Start
@@ -100,13 +104,16 @@ func (raw *rawPair) isBlank() bool {
 }
 
 // append encodes the pair: its length, its numbers, and each field's length and
-// bytes. A field that is nil has the length -1.
-func (raw *rawPair) append(dst []byte) []byte {
+// bytes. A field that is nil has the length -1. It also returns the size without the fields that only a table has.
+func (raw *rawPair) append(dst []byte) (_ []byte, own int) {
 	dst = append(dst, 0, 0, 0, 0)
 	for _, n := range [...]int64{raw.line, raw.sentenceLine, raw.treeLines[0], raw.treeLines[1], raw.id} {
 		dst = binary.AppendVarint(dst, n)
 	}
-	for _, field := range raw.fields {
+	for i, field := range raw.fields {
+		if i == rawPossible {
+			own = len(dst)
+		}
 		size := int64(len(field))
 		if field == nil {
 			size = -1
@@ -114,7 +121,7 @@ func (raw *rawPair) append(dst []byte) []byte {
 		dst = append(binary.AppendVarint(dst, size), field...)
 	}
 	binary.LittleEndian.PutUint32(dst, uint32(len(dst)-4))
-	return dst
+	return dst, own
 }
 
 // decode reverses append, but for the length. The fields are parts of b.

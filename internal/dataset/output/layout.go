@@ -121,8 +121,7 @@ func (l *Layout) replaced(s *Spec, f *input.Description) func(record.Column) boo
 	return func(c record.Column) bool {
 		isComplexity := len(verdicts) > 0 && slices.ContainsFunc(complexityPrefixes, func(p string) bool { return strings.HasPrefix(c.Name, p) })
 		return slices.Contains(ours, c.Name) || isComplexity && (remade || indexOf(l.Fields, c.Name) >= 0) ||
-			s.Weighted && c.Name == f.Weight && c.Name == l.Fields[0].Name ||
-			f.Pairs != nil && !s.Aligned && input.PairFile{Rows: &f.Rows, Pairs: f.Pairs}.KeepsLinks(c)
+			s.Weighted && c.Name == f.Weight && c.Name == l.Fields[0].Name || !remade && f.Repeats(c)
 	}
 }
 

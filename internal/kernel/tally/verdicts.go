@@ -38,8 +38,8 @@ type Annotator struct {
 	key        []byte
 }
 
-// knownRank is the greatest of the permutations that are remembered. There are 46,234 such.
-const knownRank = 8
+// An annotator remembers so many permutations, up to a rank. Those of one sentence come again and again.
+const maxKnown, knownRank = 1 << 14, 64
 
 // Annotate gives a batch that has not been emitted the verdict and the complexity of each distinct permutation. It reports false
 // if its non-binarizable rules are not the next of the entries, so that the rules are not the ones that were searched.
@@ -70,7 +70,7 @@ func (a *Annotator) verdict(p perm.Perm) schemas.RuleVerdict {
 	if ok {
 		return v
 	}
-	if v = RuleVerdict(&a.factorizer, p); a.known == nil {
+	if v = RuleVerdict(&a.factorizer, p); a.known == nil || len(a.known) == maxKnown {
 		a.known = map[string]schemas.RuleVerdict{}
 	}
 	if len(p) <= knownRank {

@@ -20,6 +20,7 @@ const maxPadding = 4 << 10
 
 var (
 	errTooMany = errors.New("a page encodes more values than its header gives")
+	errStrings = errors.New("a page's strings do not fit in it")
 	errTooFew  = errors.New("a page encodes fewer values than its header gives")
 )
 
@@ -127,9 +128,31 @@ func (b *valueBuffer) decode(leaf *Type, e format.Encoding, src []byte, n int) (
 		return v, errTooFew
 	}
 	if !slices.IsSorted(b.offsets) || int(b.offsets[n]) > len(b.data) {
-		return v, errors.New("a page's strings do not fit in it")
+		return v, errStrings
 	}
 	return t.NewValues(b.data, b.offsets[:n+1]), nil
+}
+
+// lengthBytes come before each string in the encoding PLAIN.
+const lengthBytes = 4
+
+// findStrings returns n strings in that encoding where they are, each with its length before it.
+func (b *valueBuffer) findStrings(src []byte, n int) (encoding.Values, error) {
+	if n > len(src)/lengthBytes {
+		return encoding.Values{}, errTooFew
+	}
+	b.offsets = slices.Grow(b.offsets[:0], n+1)[:n+1]
+	var at int
+	for i := range n {
+		if b.offsets[i] = uint32(at); len(src)-at < lengthBytes {
+			return encoding.Values{}, errTooFew
+		}
+		if at += lengthBytes + int(binary.LittleEndian.Uint32(src[at:])); at > len(src) {
+			return encoding.Values{}, errStrings
+		}
+	}
+	b.offsets[n] = uint32(at)
+	return encoding.ByteArrayValues(src, b.offsets), nil
 }
 
 // decodeTruths decodes n truth values, and gives each a byte.

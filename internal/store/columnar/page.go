@@ -21,6 +21,8 @@ type page struct {
 	values     encoding.Values
 	firstValue int
 	indexed    bool
+	// gap is how many bytes come before each string of values, if those are still in the page's body.
+	gap uint32
 
 	stored, plain []byte // the body, and that decompressed
 	encoded       sections
@@ -149,8 +151,11 @@ func (p *pages) decode() (err error) {
 	case p.indexed:
 		p.indexes, err = decodeIndexes(p.indexes, data, first, end, n, p.entries)
 		p.values, p.firstValue = encoding.Int32Values(p.indexes), len(p.indexes)-(end-first)
+	case e == format.Plain && p.leaf.has(format.ByteArray):
+		p.firstValue, p.gap = first, lengthBytes
+		p.values, err = p.buffer.findStrings(data, n)
 	default:
-		p.firstValue = first
+		p.firstValue, p.gap = first, 0
 		p.values, err = p.buffer.decode(p.leaf, e, data, n)
 	}
 	return err

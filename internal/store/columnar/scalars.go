@@ -80,11 +80,13 @@ func (s *Scalars) Text() ([]byte, error) {
 func (s *Scalars) text(values *encoding.Values, i int) (_ []byte, err error) {
 	data, offsets := values.Data()
 	start, end := offsets[i], offsets[i+1]
-	if start == end {
-		return []byte{}, nil
-	}
 	if s.pages.indexed { // Every row could stand for one huge string.
 		err = s.pages.spend(int64(end - start))
+	} else {
+		start += s.pages.gap
+	}
+	if start == end {
+		return []byte{}, err
 	}
 	return data[start:end:end], err
 }
