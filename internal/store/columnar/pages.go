@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -27,6 +28,7 @@ const (
 type pages struct {
 	Column
 	*page
+	pool       *sync.Pool // of that
 	dictionary encoding.Values
 	entries    int // of the dictionary
 	codec      format.CompressionCodec
@@ -50,7 +52,12 @@ type pages struct {
 	share int64
 }
 
-var idlePages = sync.Pool{New: func() any { return new(page) }}
+// idlePages are kept apart by the size of the column that they served, or else every one would grow as large as the largest.
+var idlePages [33]sync.Pool
+
+func poolFor(chunk *format.ColumnChunk) *sync.Pool {
+	return &idlePages[bits.Len64(uint64(chunk.MetaData.TotalUncompressedSize))/2]
+}
 
 // chunk returns the column's part of a row group, and where that is in the file.
 func (c Column) chunk(group int) (chunk *format.ColumnChunk, start, size int64) {
@@ -72,9 +79,12 @@ func (c Column) pages(r io.ReaderAt, in Range) *pages {
 	chunk, start, size := c.chunk(in.Group)
 	allowance := compression.Allowance(c.file.size)
 	p := &pages{
-		Column: c, page: idlePages.Get().(*page), codec: chunk.MetaData.Codec,
+		Column: c, pool: poolFor(chunk), codec: chunk.MetaData.Codec,
 		data: r, start: start, size: size, r: bufio.NewReaderSize(nil, readAhead), in: in,
 		levels: chunk.MetaData.NumValues, allowance: allowance, share: allowance,
+	}
+	if p.page, _ = p.pool.Get().(*page); p.page == nil {
+		p.page = new(page)
 	}
 	p.span = Span{To: Place{Page: size}, End: size}
 	if i := slices.IndexFunc(in.Spans, func(s Span) bool { return s.Column == c.index }); i >= 0 {
@@ -248,6 +258,6 @@ func (p *pages) finish(rows int64) error {
 }
 
 func (p *pages) close() {
-	idlePages.Put(p.page)
+	p.pool.Put(p.page)
 	p.page = nil
 }
