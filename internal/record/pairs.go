@@ -74,7 +74,7 @@ type PairBatch struct {
 	Header
 	// Argument is the index of the user's path that the file came from, and Base is that of its links.
 	Argument, Base int
-	Beside
+	Beside         Beside
 
 	IDs, Lines, Weights []int64
 	Links               List[alignment.Link]

@@ -24,7 +24,7 @@ func (p *Production) origin() origin {
 // A ProductionBatch has productions, whose children and symbols are in columns apart.
 type ProductionBatch struct {
 	Header
-	Beside
+	Beside         Beside
 	Entries        []lcfrsfmt.Entry
 	Children       List[string]
 	Symbols        List[lcfrs.Symbol]

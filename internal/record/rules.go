@@ -61,7 +61,7 @@ func (r *Rule) Comments() []byte {
 type RuleBatch struct {
 	Header
 	Notation
-	Beside
+	Beside Beside
 
 	// These have a row for each code. The later ones are there once some step has found them.
 	Permutations List[int32]
