@@ -8,13 +8,13 @@ import (
 	"strings"
 )
 
-// writeCSV writes a line for each cell. Tables of different shapes then fit in one
-// file that any program can load.
+// writeCSV writes one line for each cell, with the fields table, row, column and value. This layout
+// lets tables of different shapes share one file that any program can load.
 func writeCSV(w io.Writer, d *Document) {
 	out := csv.NewWriter(w)
 	add := func(table, row, column string, c Cell) {
 		if value := cmp.Or(c.Number, inert(c.Text)); value != "" {
-			_ = out.Write([]string{inert(table), inert(row), inert(column), value}) // w keeps the error.
+			_ = out.Write([]string{inert(table), inert(row), inert(column), value}) // w stores the error.
 		}
 	}
 	add("table", "row", "column", Cell{Text: "value"})
@@ -46,7 +46,8 @@ func writeCSV(w io.Writer, d *Document) {
 	out.Flush()
 }
 
-// inert keeps a spreadsheet from taking text for a formula, which quotes do not.
+// inert prefixes s with an apostrophe if a spreadsheet would treat it as a formula. CSV quoting
+// alone does not prevent that.
 func inert(s string) string {
 	if start := strings.TrimSpace(s); len(start) > 1 && strings.ContainsRune("=+-@", rune(start[0])) {
 		return "'" + s

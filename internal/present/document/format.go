@@ -11,7 +11,7 @@ import (
 // A Format writes a document as a file.
 type Format func(io.Writer, *Document) error
 
-// Formats are known by the extensions of their files.
+// Formats maps each file extension to its format.
 var Formats = map[string]Format{
 	".html": writeHTML,
 	".md":   buffered(writeMarkdown),
@@ -21,7 +21,8 @@ var Formats = map[string]Format{
 	".pdf":  func(w io.Writer, d *Document) error { return d.sheet().WritePDF(w) },
 }
 
-// buffered makes a format of a function that leaves errors to its writer.
+// buffered makes a Format from a function that ignores write errors. The buffer stores the first
+// error, and Flush returns it.
 func buffered(write func(io.Writer, *Document)) Format {
 	return func(w io.Writer, d *Document) error {
 		b := bufio.NewWriter(w)
@@ -30,7 +31,7 @@ func buffered(write func(io.Writer, *Document)) Format {
 	}
 }
 
-// sheet returns all the charts.
+// sheet collects all the document's charts.
 func (d *Document) sheet() (sheet figure.Sheet) {
 	for _, block := range d.Blocks {
 		charts, _ := block.(Charts)

@@ -17,7 +17,7 @@ var (
 	pageStyle string
 )
 
-// page is parsed on first use, which most runs never come to.
+// page returns the HTML template. It is parsed on first use, because most jobs write no HTML.
 var page = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
 		"kind":   func(b Block) string { return reflect.Indirect(reflect.ValueOf(b)).Type().Name() },
@@ -25,19 +25,19 @@ var page = sync.OnceValue(func() *template.Template {
 		"style": func() template.CSS {
 			return template.CSS(pageStyle + "@media screen and (prefers-color-scheme: dark) {\n" + figure.DarkCSS() + "}\n")
 		},
-		// Package figure has escaped the labels.
+		// The SVG is safe to embed, because package figure escapes the labels.
 		"chart":   func(c *figure.Chart) template.HTML { return template.HTML(figure.Sheet{c}.SVG()) },
 		"drawing": func(m *figure.Matrix) template.HTML { return template.HTML(m.SVG()) },
 	}).Parse(pageSource))
 })
 
-// A card is a block, and the notes on it.
+// A card is one box on the page: a block, and the notes that belong to it.
 type card struct {
 	Block Block
 	Notes []string
 }
 
-// writeHTML writes one page, which has no scripts and refers to no other file.
+// writeHTML writes a self-contained page, with no scripts and no references to other files.
 func writeHTML(w io.Writer, d *Document) error {
 	var cards []card
 	onTable := false

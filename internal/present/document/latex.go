@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// latexPreamble uses only packages that any installation has. Its fonts are the
-// default ones, since without cm-super those of T1 are bitmaps.
+// latexPreamble uses only packages that every LaTeX installation includes. It keeps the default
+// font encoding, because T1 fonts are bitmaps unless cm-super is installed.
 const latexPreamble = `\documentclass{article}
 \usepackage[margin=2.2cm]{geometry}
 \usepackage{booktabs,graphicx}
@@ -21,8 +21,9 @@ const latexPreamble = `\documentclass{article}
 \raggedright
 `
 
-// A tabular cannot break, so a table is cut into parts that fit a page. And TeX has
-// no lengths past 16,383 points, which a row of very long cells would reach.
+// A tabular cannot break across pages, so a table is split into parts of latexRows rows. TeX cannot
+// handle lengths over 16,383 points, which very long text would reach, so cells and paragraphs are
+// cut to latexCell and latexParagraph characters.
 const (
 	latexRows      = 40
 	latexCell      = 110
@@ -39,7 +40,7 @@ func writeLaTeX(w io.Writer, d *Document) {
 			fmt.Fprintf(w, "\n%s\n", escapeLaTeX(b.Text, latexParagraph))
 		case *Table:
 			title := b.Title
-			if d.Caveat != "" { // A table gets copied into a paper alone.
+			if d.Caveat != "" { // Repeat the caveat, since a table may be copied into a paper alone.
 				title += ". " + d.Caveat
 			}
 			for part := range b.parts(latexRows) {

@@ -8,15 +8,15 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// latexSymbols are the characters that cannot stand for themselves. Some that the
-// roman font lacks come from the typewriter font, which has all of ASCII.
+// latexSymbols maps characters that cannot be written literally to their LaTeX commands. A few are
+// missing from the roman font, and come from the typewriter font, which covers all of ASCII.
 var latexSymbols = map[rune]string{
 	'\\': `\textbackslash{}`, '{': `\{`, '}': `\}`, '%': `\%`, '&': `\&`, '#': `\#`, '_': `\_`,
 	'<': `\textless{}`, '>': `\textgreater{}`, '|': `\textbar{}`,
 	'$': `\texttt{\symbol{36}}`, '"': `\texttt{\symbol{34}}`, '^': `\texttt{\symbol{94}}`, '~': `\texttt{\symbol{126}}`,
-	// At the start of a row, these would be read as part of the command before.
+	// At the start of a row, these would be parsed as arguments of the preceding \\ command.
 	'[': `{[}`, '*': `{*}`,
-	// These would join in ligatures.
+	// These would form ligatures with their neighbours.
 	'`': "{}`{}", '\'': `'{}`,
 
 	'\t': " ", '\u00a0': "~", '…': `\dots{}`, '–': `\textendash{}`, '—': `\textemdash{}`,
@@ -24,13 +24,13 @@ var latexSymbols = map[rune]string{
 	'ß': `\ss{}`, 'æ': `\ae{}`, 'Æ': `\AE{}`, 'œ': `\oe{}`, 'Œ': `\OE{}`, 'ø': `\o{}`, 'Ø': `\O{}`, 'ł': `\l{}`, 'Ł': `\L{}`, 'ı': `\i{}`,
 }
 
-// latexAccents are the commands for combining marks.
+// latexAccents maps combining marks to LaTeX's accent commands.
 var latexAccents = map[rune]string{
 	'\u0300': "`", '\u0301': "'", '\u0302': "^", '\u0303': "~", '\u0304': "=", '\u0306': "u", '\u0307': ".",
 	'\u0308': `"`, '\u030a': "r", '\u030b': "H", '\u030c': "v", '\u0323': "d", '\u0327': "c",
 }
 
-// escapeLaTeX returns ASCII that typesets as the first limit characters of s.
+// escapeLaTeX returns LaTeX source, in ASCII, that typesets s cut to at most limit characters.
 func escapeLaTeX(s string, limit int) string {
 	runes := []rune(norm.NFC.String(s))
 	if len(runes) > limit {
@@ -42,7 +42,7 @@ func escapeLaTeX(s string, limit int) string {
 		case latexSymbols[r] != "":
 			b.WriteString(latexSymbols[r])
 		case r == '-' && i > 0 && runes[i-1] == '-':
-			b.WriteString("{}-") // and not a dash
+			b.WriteString("{}-") // LaTeX would turn "--" into a dash.
 		case r >= ' ' && r <= '~':
 			b.WriteRune(r)
 		case len(parts) == 2 && parts[0] <= unicode.MaxASCII && unicode.IsLetter(parts[0]) && latexAccents[parts[1]] != "":

@@ -30,7 +30,7 @@ func writeMarkdown(w io.Writer, d *Document) {
 			for _, e := range b.Examples {
 				fmt.Fprintf(w, "\n%s\n\n", escapeMarkdown(e.summary()))
 				for _, line := range e.Lines {
-					fmt.Fprintf(w, "    %s\n", line) // Nothing is markup in indented code.
+					fmt.Fprintf(w, "    %s\n", line) // Indented code needs no escaping.
 				}
 			}
 		}
@@ -48,16 +48,17 @@ func (t *Table) markdown() string {
 }
 
 var (
-	// inlineMarkup includes what would make a link of a bare address, and formulas.
+	// inlineMarkup matches the characters of inline markup, including those that GitHub uses for
+	// formulas and for turning a bare address into a link.
 	inlineMarkup = regexp.MustCompile("[\\\\`*_\\[\\]<>&#~$@]|://")
-	// listMarkup is what would begin a list or underline a heading, with the
-	// character to escape apart.
+	// listMarkup matches text that would begin a list or underline a heading. The second group
+	// begins with the character to escape.
 	listMarkup = regexp.MustCompile(`^(\d*)([-+=]|[.)](?:\s|$))`)
 )
 
 func escapeMarkdown(s string) string {
 	s = inlineMarkup.ReplaceAllString(strings.TrimSpace(s), `\$0`)
 	s = listMarkup.ReplaceAllString(s, `$1\$2`)
-	// As an entity, a bar is text both in a table and out of one.
+	// Write "|" as an entity, which is plain text both inside and outside a table.
 	return strings.NewReplacer("|", "&#124;", "www.", `www\.`).Replace(s)
 }

@@ -7,35 +7,39 @@ import (
 	"strings"
 )
 
-// A Table has a cell in each row for each column. The first cell names the row.
+// A Table is a titled grid of cells. Every row has one cell for each column, and its first cell
+// names the row.
 type Table struct {
 	Title string
-	// Untitled tables are too plain to need their title on a terminal.
+	// Untitled hides the title on a terminal, for a table that is clear without it.
 	Untitled bool
-	// Numbered tables have rows that are known by their place, not their first cell.
+	// Numbered means that CSV identifies each row by its number instead of its first cell.
 	Numbered bool
-	// Wrapped tables go on in another, on a terminal too, if they have too many columns.
+	// Wrapped splits a table with too many columns into several tables on a terminal. LaTeX always
+	// does so.
 	Wrapped bool
 	Columns []Column
 	Rows    [][]Cell
 }
 
-// A Column is the head of one.
+// A Column describes the heading and alignment of one column of a table.
 type Column struct {
-	// Groups are headings that it shares with its neighbours, from the top down.
+	// Groups are the headings above Name, from the top down. Neighbouring columns share a heading
+	// if it is equal.
 	Groups []string
-	// Name may have a newline where a terminal is to break it.
+	// Name may contain a newline, which marks where to break the heading on a terminal.
 	Name string
-	// Quiet columns show no name to a person, who can see what they hold.
+	// Quiet hides the name in every format except CSV, for a column whose content is obvious.
 	Quiet bool
-	// Left is set for text. Numbers align on the right.
+	// Left aligns the column on the left, which suits text. The default suits numbers.
 	Left bool
 }
 
-// A Cell is text for a person and, if it stands for a number, that number in full.
+// A Cell is one value in a table. Text is what people see. If the value is a number, Number is its
+// exact form for CSV, without rounding or commas.
 type Cell struct{ Text, Number string }
 
-// Add appends a row. Each value is a [Cell], an int, or else text.
+// Add appends a row. Each value is a [Cell], an int, or any other value, which is shown as text.
 func (t *Table) Add(values ...any) {
 	row := make([]Cell, len(values))
 	for i, value := range values {
@@ -51,10 +55,11 @@ func (t *Table) Add(values ...any) {
 	t.Rows = append(t.Rows, row)
 }
 
-// partColumns is the most in a part of a table, beside the first, which is repeated.
+// partColumns is the greatest number of columns in one part of a split table. It does not count the
+// first column, which every part repeats.
 const partColumns = 12
 
-// parts yields tables that each fit a page of some height.
+// parts splits the table into tables of at most height rows and partColumns columns.
 func (t *Table) parts(height int) iter.Seq[*Table] {
 	return func(yield func(*Table) bool) {
 		for from := 1; from == 1 || from < len(t.Columns); from += partColumns {
@@ -74,7 +79,7 @@ func (t *Table) parts(height int) iter.Seq[*Table] {
 
 var unbreak = strings.NewReplacer("-\n", "-", "\n", " ").Replace
 
-// label returns the name that a person sees.
+// label returns the heading that people see, which is empty for a quiet column.
 func (c Column) label() string {
 	if c.Quiet {
 		return ""
@@ -82,7 +87,7 @@ func (c Column) label() string {
 	return c.Name
 }
 
-// under returns a name with the column's groups, for a format with one row of headings.
+// under prefixes name with the column's groups, for formats that have only one row of headings.
 func (c Column) under(name string) string {
 	if name == "" {
 		return strings.Join(c.Groups, ", ")
@@ -90,16 +95,17 @@ func (c Column) under(name string) string {
 	return strings.Join(append(slices.Clip(c.Groups), name), ", ")
 }
 
-// A span is a heading over some columns.
+// A span is a heading that covers one or more columns.
 type span struct {
-	Text    string // with any newlines of a name
+	Text    string // may contain the newlines of Column.Name
 	Columns int
 	Left    bool
-	// Group is set if other headings come under it.
+	// Group is set if there are other headings below this one.
 	Group bool
 }
 
-// header returns the rows of headings: the groups, and then the names if any is shown.
+// header returns the rows of headings: a row for each level of groups, and then a row of column
+// names unless they are all hidden.
 func (t *Table) header() (rows [][]span) {
 	for depth := 0; slices.ContainsFunc(t.Columns, func(c Column) bool { return len(c.Groups) > depth }); depth++ {
 		var row []span

@@ -9,8 +9,8 @@ import (
 	"github.com/jedib0t/go-pretty/v6/text"
 )
 
-// Print writes the document for a terminal. It leaves errors to w, which should
-// keep them as a [bufio.Writer] does.
+// Print writes the document as text for a terminal. It ignores write errors, so w should store
+// them, as a [bufio.Writer] does.
 func (d *Document) Print(w io.Writer) {
 	first := true
 	for block := range d.text {
@@ -48,7 +48,7 @@ func (g *Gallery) print(w io.Writer) {
 	}
 }
 
-// Print is [Document.Print] for one table.
+// Print writes the table as text for a terminal. Like [Document.Print], it ignores write errors.
 func (t *Table) Print(w io.Writer) {
 	if t.Wrapped {
 		for part := range t.parts(math.MaxInt) {
@@ -78,7 +78,7 @@ func (t *Table) Print(w io.Writer) {
 	fmt.Fprintln(w, out.Render())
 }
 
-// pretty returns the table without its headings.
+// pretty returns a go-pretty table that contains the rows, escaped by escape, but no headings.
 func (t *Table) pretty(escape func(string) string) table.Writer {
 	out := table.NewWriter()
 	configs := make([]table.ColumnConfig, len(t.Columns))

@@ -5,9 +5,16 @@ import (
 	"strings"
 )
 
-// Turned returns the cells of a table that sets too many things side by side, each under one of its top headings.
-// For each column that those have, it makes a table with a row for each thing, under the heading what.
-// A column that is under no heading becomes a row of the table before it. Blank columns are left out.
+// Turned transposes a table that compares too many items side by side. In t, each item is a top
+// heading with its own columns below it. For each of those columns, Turned returns a table with one
+// row for each item. The argument what is the heading of the column that names the items.
+//
+// For example, suppose t has a row for each rank, and the columns "rules" and "share" for each
+// language. Turned returns a "rules" table and a "share" table, each with a row for each language
+// and a column for each rank.
+//
+// A column of t that is under no heading becomes an extra row in the table of the column before it.
+// Columns that end up entirely blank are removed.
 func (t *Table) Turned(what string) (tables []*Table) {
 	heads := []Column{{Name: what, Left: true}}
 	for _, row := range t.Rows {

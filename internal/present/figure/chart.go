@@ -13,33 +13,35 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// A Chart plots some series against small whole numbers.
+// A Chart plots one or more series. The x values are small whole numbers, such as ranks.
 type Chart struct {
-	// Title is for a caption, and is not drawn. Caveat is drawn above the plot.
+	// Title is not drawn; the caller may use it as a caption. Caveat is drawn above the plot.
 	Title, Caveat string
 	X, Y          string
-	// Shares, from 0 to 1, are drawn as lines. Otherwise the values are counts of 1
-	// or more, and are drawn as bars on a logarithmic scale.
+	// Shares means that the values are fractions from 0 to 1, which are drawn as lines. Otherwise
+	// the values are counts of 1 or more, which are drawn as bars on a logarithmic scale.
 	Shares bool
-	// OrMore, if positive, is the x that stands for all greater ones too.
+	// OrMore, if positive, is an x value that also represents all greater values. Its label gets a
+	// "+".
 	OrMore int
 	Series []Series
 }
 
-// A Series is one line, or one colour of bars.
+// A Series is the data for one line, or for the bars of one colour.
 type Series struct {
 	Name   string
 	Values map[int]float64
-	// Reference is set for a line that the others are to be compared with.
+	// Reference marks a baseline to compare the other series with. It is drawn as a dashed line.
 	Reference bool
 }
 
-// Sizes are in points. Two charts fill the width of a page, and one a column.
+// Sizes are in points. Two charts fill the width of a page, and one chart fills a column of a
+// two-column paper.
 const (
 	chartWidth   vg.Length = 300
 	plotHeight   vg.Length = 190
 	chartMargin  vg.Length = 6
-	legendHeight vg.Length = 12 // of one entry
+	legendHeight vg.Length = 12 // height of one entry
 	maxXLabels             = 12
 )
 
@@ -52,8 +54,8 @@ func (c *Chart) height() vg.Length {
 	return plotHeight + legendHeight*vg.Length(len(c.Series)) + 2*chartMargin
 }
 
-// draw puts the plot at the top of the canvas, and its legend below, where it can
-// hide nothing. Labels go through spell.
+// draw draws the plot at the top of the canvas. The legend goes below, where it cannot cover any
+// data. The names of the series are passed through spell.
 func (c *Chart) draw(canvas draw.Canvas, spell func(string) string) {
 	p, legend := c.axes(), plot.NewLegend()
 	legend.Top, legend.Left, legend.ThumbnailWidth, legend.Padding = true, true, 14, 3
@@ -82,7 +84,7 @@ func (s Series) points() (points plotter.XYs) {
 	return points
 }
 
-// axes returns a plot that has room for the series, but not yet the series.
+// axes returns an empty plot whose axes cover the range of all the series.
 func (c *Chart) axes() *plot.Plot {
 	p := plot.New()
 	p.BackgroundColor = nil
@@ -111,7 +113,7 @@ func (c *Chart) axes() *plot.Plot {
 		return p
 	}
 	decades := int(math.Ceil(math.Log10(max(greatest, 10))))
-	// The scale starts below 1, so that a count of 1 has a bar.
+	// The scale starts below 1, so that a count of 1 has a visible bar.
 	p.Y.Min, p.Y.Max, p.Y.Scale, p.Y.Tick.Marker = 0.5, math.Pow10(decades), plot.LogScale{}, decadeTicks(decades)
 	return p
 }
@@ -138,7 +140,7 @@ func (c *Chart) wholeTicks(first, last int) (ticks plot.ConstantTicks) {
 }
 
 func decadeTicks(decades int) (ticks plot.ConstantTicks) {
-	suffixes := []string{"", "k", "M", "G", "T", "P", "E"} // as far as an int64 goes
+	suffixes := []string{"", "k", "M", "G", "T", "P", "E"} // enough for any int64
 	for d := range decades + 1 {
 		ticks = append(ticks, plot.Tick{Value: math.Pow10(d), Label: "100"[:d%3+1] + suffixes[d/3]})
 	}

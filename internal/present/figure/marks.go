@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// bars are one of the series in a bar chart. Those of package plotter rise from 0,
-// which a logarithmic scale does not have.
+// bars draws one series of a bar chart. The bars of package plotter cannot be used, because they
+// start at 0, which a logarithmic scale cannot show.
 type bars struct {
 	points    plotter.XYs
 	colour    ink
@@ -16,7 +16,7 @@ type bars struct {
 }
 
 func (b bars) Plot(c draw.Canvas, p *plot.Plot) {
-	const group = 0.8 // of the distance between two values of x
+	const group = 0.8 // width of all the bars at one x, in units of x
 	x, y := p.Transforms(&c)
 	width := group / float64(b.of)
 	for _, point := range b.points {
@@ -35,8 +35,8 @@ func (b bars) fill(c draw.Canvas, from, to vg.Point) {
 	c.Fill(vg.Rectangle{Min: from, Max: to}.Path())
 }
 
-// A curve is a line with a dot at each point. Unlike its parts, it leaves the range
-// of the axes alone.
+// A curve is a line with a dot at each point. It wraps the plotter types so that adding it to a
+// plot does not change the range of the axes.
 type curve struct {
 	line plotter.Line
 	dots plotter.Scatter

@@ -11,42 +11,44 @@ import (
 	"golang.org/x/text/width"
 )
 
-// A Matrix is a grid with some cells marked and, to its right, a tree over its rows.
+// A Matrix is a drawing of a grid in which some cells are marked. To the right of the grid is a
+// tree whose leaves line up with the rows.
 type Matrix struct {
-	// Rows and Columns are labels. There is at least one of each.
+	// Rows and Columns contain the labels. There must be at least one row and one column.
 	Rows, Columns []string
 	Marks         []Mark
-	// Blocks are shaded.
+	// Blocks are the areas to shade.
 	Blocks []Block
-	// Tree is in postorder.
+	// Tree lists the nodes in postorder.
 	Tree []Node
-	// Caption is lines of text to draw below.
+	// Caption contains lines of text to draw below the grid.
 	Caption []string
 }
 
-// A Mark is a square in a cell, counted from 0.
+// A Mark is a square or circle drawn in one cell. Rows and columns count from 0.
 type Mark struct {
 	Row, Column   int
 	Hollow, Round bool
 }
 
-// A Block is a rectangle of cells, with both ends included.
+// A Block is a rectangle of cells. It includes its last row and its last column.
 type Block struct{ FirstRow, LastRow, FirstColumn, LastColumn int }
 
-// A Node of more than two children is drawn in another colour, with their number.
+// A Node is a node of a matrix's tree. A node with more than two children is drawn in a different
+// colour and labelled with the number of its children.
 type Node struct {
-	// Children are indices of earlier nodes.
+	// Children contains the indices in Matrix.Tree of the node's children, which precede it.
 	Children []int
-	// Row is where a leaf is, which may be between two rows.
+	// Row is the vertical position of a leaf. It may lie between two rows.
 	Row float64
-	// Inverted nodes are hollow.
+	// Inverted draws a binary node as a hollow dot.
 	Inverted bool
 }
 
 // Sizes are in pixels.
 const (
 	margin      = 8.0
-	gap         = 6.0 // between the grid and what is around it
+	gap         = 6.0 // between the grid and its labels, tree and caption
 	captionSize = 12.0
 	captionLine = 17.0
 	badgeRadius = 8.0
@@ -59,7 +61,7 @@ type pen struct {
 	cell, fontSize float64
 }
 
-// SVG returns the matrix as an svg element, which is also a whole file.
+// SVG returns the matrix as an svg element, which can be embedded in HTML or saved as a file.
 func (m *Matrix) SVG() string {
 	p := &pen{Matrix: m, cell: 22, fontSize: 12}
 	if max(len(m.Rows), len(m.Columns)) > 16 {
@@ -84,7 +86,7 @@ func (m *Matrix) SVG() string {
 `, w, h, left, top, fonts, paperInk, p.String())
 }
 
-// at returns where a row or a column begins.
+// at returns the coordinate at which row or column i begins.
 func (p *pen) at(i int) float64 { return float64(i) * p.cell }
 
 func (p *pen) grid() {
@@ -118,13 +120,13 @@ func (p *pen) block(b Block, style string) {
 		p.at(b.FirstColumn), p.at(b.FirstRow), p.at(b.LastColumn-b.FirstColumn+1), p.at(b.LastRow-b.FirstRow+1), style)
 }
 
-// labels draws them, and returns how far they reach.
+// labels draws the row and column labels, and returns their leftmost and topmost coordinates.
 func (p *pen) labels() (left, top float64) {
 	for i, label := range p.Rows {
 		p.text(label, -gap, p.at(i)+p.cell/2, p.fontSize, mutedInk, ` text-anchor="end"`)
 	}
 	tall := widest(p.Columns, p.fontSize)
-	upright := tall <= p.cell*3/4 // Any wider, and neighbours read as one.
+	upright := tall <= p.cell*3/4 // Wider labels would run together, so they are rotated.
 	for i, label := range p.Columns {
 		if middle := p.at(i) + p.cell/2; upright {
 			p.text(label, middle, -gap-p.fontSize/2, p.fontSize, mutedInk, ` text-anchor="middle"`)
@@ -138,9 +140,8 @@ func (p *pen) labels() (left, top float64) {
 	return -gap - widest(p.Rows, p.fontSize), -gap - tall
 }
 
-// tree draws it with its root on the right, and returns how far it reaches. A node
-// is to the right of all its descendants, and no two subtrees share a row, so no
-// lines cross.
+// tree draws the tree with its root on the right, and returns its rightmost coordinate. No lines
+// cross, because each node is to the right of all its descendants and no two subtrees share a row.
 func (p *pen) tree() (right float64) {
 	right = p.at(len(p.Columns)) + gap/2
 	start := right
@@ -169,7 +170,7 @@ func (p *pen) tree() (right float64) {
 		p.path(string(lines), colour, thickness)
 		points[i], right = point{x, (slices.Min(ys) + slices.Max(ys)) / 2}, max(right, x+badgeRadius)
 	}
-	for i, n := range p.Tree { // Nodes go over the lines that reach them.
+	for i, n := range p.Tree { // Draw the nodes last, so that they cover the ends of the lines.
 		switch at := points[i]; {
 		case len(n.Children) > 2:
 			p.circle(at.x, at.y, badgeRadius, paint(hardInk, false))
@@ -197,13 +198,13 @@ func (p *pen) circle(x, y, radius float64, style string) {
 	fmt.Fprintf(p, `<circle cx="%g" cy="%.1f" r="%g" style="%s"/>`+"\n", x, y, radius, style)
 }
 
-// text draws a line whose middle, and not whose baseline, is at y.
+// text draws one line of text, centred vertically on y.
 func (p *pen) text(s string, x, y, size float64, colour ink, attributes string) {
 	fmt.Fprintf(p, `<text x="%.1f" y="%.1f" font-size="%g"%s style="fill:%s">%s</text>`+"\n", x, y+0.35*size, size, attributes, colour, html.EscapeString(s))
 }
 
-// widest estimates the width of the longest label. The viewer chooses the font for
-// most scripts, so it cannot be measured.
+// widest estimates the width of the widest label. The width cannot be measured, because for most
+// scripts the viewer chooses the font.
 func widest(labels []string, size float64) (most float64) {
 	for _, label := range labels {
 		ems := 0.0

@@ -1,5 +1,7 @@
-// Package figure draws charts, as SVG or PDF, and matrices with their trees, as SVG.
-// It knows nothing of what they mean. Its labels must be printable text.
+// Package figure draws the pictures in reports. A [Chart] is a bar or line chart, and a [Sheet]
+// lays charts out as SVG or PDF. A [Matrix] is a grid of marks with a tree beside it, drawn as SVG.
+//
+// The package knows nothing about grammars. Callers must supply labels that are printable text.
 package figure
 
 import (
@@ -8,8 +10,8 @@ import (
 	"strings"
 )
 
-// An ink is a colour for white paper, and what takes its place on a dark page. Both
-// are 0xRRGGBB.
+// An ink is a pair of colours, each 0xRRGGBB: one for a light background and one for a dark
+// background.
 type ink struct{ light, dark uint32 }
 
 var (
@@ -19,13 +21,14 @@ var (
 	ruleInk  = ink{0xE3E7EC, 0x2F3743}
 	washInk  = ink{0xFCE9DC, 0x452C1F}
 
-	// seriesInks are after Okabe and Ito's, which the colour-blind can tell apart.
+	// seriesInks are based on the palette of Okabe and Ito, whose colours are distinct to
+	// colour-blind readers.
 	seriesInks = []ink{{0x1F6FB2, 0x62AEEF}, {0xD55E00, 0xF59454}, {0x009E73, 0x3FCBA0}, {0xB8609A, 0xE09BC6}, {0xC99700, 0xE9C74D}, {0x56B4E9, 0xB5E0F8}}
 	markInk    = seriesInks[0]
 	hardInk    = seriesInks[1]
 )
 
-// fonts have the same widths, which are the ones that a chart is laid out by.
+// fonts lists fonts that have the same character widths as the font used to lay out a chart.
 const fonts = "Liberation Sans,Arial,Helvetica,sans-serif"
 
 func (i ink) RGBA() (r, g, b, a uint32) {
@@ -34,8 +37,8 @@ func (i ink) RGBA() (r, g, b, a uint32) {
 
 func (i ink) String() string { return fmt.Sprintf("#%06X", i.light) }
 
-// DarkCSS returns the rules that recolour the figures on a dark page. Figures have
-// fixed colours, since the programs that prepare papers understand little CSS.
+// DarkCSS returns the CSS rules that recolour the figures for a dark page. The figures themselves
+// use fixed colours, because the tools that people use to prepare papers support little CSS.
 func DarkCSS() string {
 	var css strings.Builder
 	for _, i := range append([]ink{paperInk, textInk, mutedInk, ruleInk, washInk}, seriesInks...) {

@@ -13,25 +13,25 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-// A Sheet is one or more charts, set two to a row.
+// A Sheet is one or more charts, laid out two to a row.
 type Sheet []*Chart
 
 const chartsInRow = 2
 
-// SVG returns the sheet as an svg element, which is also a whole file.
+// SVG returns the sheet as an svg element, which can be embedded in HTML or saved as a file.
 func (s Sheet) SVG() string {
 	canvas := vgsvg.New(s.size())
 	s.draw(canvas, func(label string) string { return label })
 	var file bytes.Buffer
-	_, _ = canvas.WriteTo(&file) // A buffer cannot fail.
+	_, _ = canvas.WriteTo(&file) // Writing to a buffer cannot fail.
 	_, element, _ := strings.Cut(file.String(), "<svg")
-	// No label can match this, since its quotes have been escaped.
+	// The replacement cannot alter a label, because quotation marks in labels are escaped.
 	const family = `style="font-family:`
 	return "<svg" + strings.ReplaceAll(element, family+"Liberation Sans", family+fonts)
 }
 
-// WritePDF writes the sheet as one page of its own size, with the font embedded.
-// Package vgpdf takes each byte for a character, so labels are spelled in ASCII.
+// WritePDF writes the sheet as a one-page PDF of the same size, with the font embedded. Package
+// vgpdf treats each byte as a character, so characters outside ASCII are written as escapes.
 func (s Sheet) WritePDF(w io.Writer) error {
 	canvas := vgpdf.New(s.size())
 	s.draw(canvas, spellInASCII)

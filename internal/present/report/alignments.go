@@ -12,7 +12,7 @@ import (
 func addAlignments(d *document.Document, results []result) {
 	for _, r := range wholes(results) {
 		if r.Alignments.Weight != "" {
-			d.Add(r.note("Each pair counts as often as its column %q says.", r.Alignments.Weight))
+			d.Add(r.note("Each pair is weighted by the count in its column %q.", r.Alignments.Weight))
 		}
 	}
 	if addIfEmpty(d, results, "sentence pairs") {
@@ -30,8 +30,8 @@ func addAlignments(d *document.Document, results []result) {
 	for _, r := range detailed(results) {
 		for _, row := range r.Alignments.ByInput {
 			if row.Links == row.MatchedLinks && row.BranchingFactor[2] > 0 && upTo(row.BranchingFactor, 2) == row.Records {
-				d.Add(document.Note{Apart: true, Text: r.says("In %s every pair is one-to-one and binarizable. If align or another ITG made the links, "+
-					"that is so by construction, and says nothing about the languages.", wording.Escape(row.Input))})
+				d.Add(document.Note{Apart: true, Text: r.says("In %s every pair is one-to-one and binarizable. If the links come from align or another ITG aligner, "+
+					"this is true by construction and says nothing about the languages.", wording.Escape(row.Input))})
 			}
 		}
 	}
@@ -44,7 +44,9 @@ func addAlignments(d *document.Document, results []result) {
 	}
 }
 
-// addLeastFactors adds a table of the rows that have those figures, unless all their pairs are binary as it is.
+// addLeastFactors adds the table of least branching factors over all matchings. It leaves out rows
+// that were saved without those counts. It adds no table if the chosen matching of every pair is
+// already binarizable.
 func addLeastFactors(d *document.Document, rows []schemas.InputTable) {
 	rows = slices.DeleteFunc(slices.Clone(rows), func(r schemas.InputTable) bool {
 		return len(r.LeastBranchingFactor)+len(r.UnprovenBranchingFactor) == 0
@@ -68,8 +70,9 @@ func alignmentHighlights(r result) document.Highlights {
 	}
 }
 
-// alignmentRows returns a row for each input of each result, and for the total of
-// several, which is all that a brief result has. Their names are ready to show.
+// alignmentRows returns a row for each input of each result, and a total row for a result with
+// several inputs. A brief result gets only its total row. The Input of each row is escaped and
+// ready to display.
 func alignmentRows(results []result) (rows []schemas.InputTable) {
 	for _, r := range results {
 		a := r.Alignments
@@ -92,7 +95,8 @@ func alignmentRows(results []result) (rows []schemas.InputTable) {
 	return rows
 }
 
-// byInput has a column for each value that occurs.
+// byInput returns a grid with a row for each input and a column for each value that occurs in the
+// histograms that of selects.
 func byInput(rows []schemas.InputTable, of func(schemas.InputTable) schemas.Histogram) *grid[schemas.InputTable] {
 	g := new(grid[schemas.InputTable])
 	g.add(nil, "<input", func(r schemas.InputTable) cell { return cell{Text: r.Input} })
@@ -107,7 +111,7 @@ func byInput(rows []schemas.InputTable, of func(schemas.InputTable) schemas.Hist
 }
 
 func hardestPairs(r result) *document.Gallery {
-	g := &document.Gallery{Title: r.says("Hardest pairs"), Hint: "'rulefold explain FILE --line N' draws one", Key: pairKey}
+	g := &document.Gallery{Title: r.says("Hardest pairs"), Hint: "to draw one, run 'rulefold explain FILE --line N'", Key: pairKey}
 	for _, h := range r.Alignments.Hardest {
 		e := document.Example{
 			Name:    wording.Escape(h.Location.String()) + ":",

@@ -14,14 +14,14 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// JSON is the extension of a report that can be read back, by [Decode].
+// JSON is the file extension of the one report format that [Decode] can read back.
 const JSON = ".json"
 
-// Extensions returns those of the files that [Write] can write.
+// Extensions returns the file extensions of the formats that [Write] supports.
 func Extensions() []string { return append(slices.Sorted(maps.Keys(document.Formats)), JSON) }
 
-// Write writes a report on some results, in the format that has one of the
-// [Extensions]. As JSON, each result is a line.
+// Write writes a report on results to w. The extension selects the format, and must be one of
+// [Extensions]. In JSON, each result takes one line.
 func Write(w io.Writer, extension string, results ...schemas.SavedAnalysis) error {
 	if extension != JSON {
 		return document.Formats[extension](w, describe(results, extension == ".csv"))
@@ -35,31 +35,33 @@ func Write(w io.Writer, extension string, results ...schemas.SavedAnalysis) erro
 	return nil
 }
 
-// WriteJSON writes any result as a line.
+// WriteJSON writes the result of any job as one line of JSON.
 func WriteJSON(w io.Writer, result any) error {
 	e := json.NewEncoder(w)
-	e.SetEscapeHTML(false) // Trees are full of angle brackets.
+	e.SetEscapeHTML(false) // Trees contain angle brackets, which should stay readable.
 	return e.Encode(result)
 }
 
-// Analysis writes the tables of an analysis.
+// Analysis prints the tables of one analysis for a terminal.
 func Analysis(w io.Writer, a *schemas.Analysis) { Analyses(w, schemas.SavedAnalysis{Analysis: *a}) }
 
-// Analyses writes the tables of some results, with those of one kind side by side.
+// Analyses prints the tables of several analyses for a terminal. Analyses of the same kind of
+// record appear side by side.
 func Analyses(w io.Writer, results ...schemas.SavedAnalysis) { describe(results, false).Print(w) }
 
-// A result is one of those that are shown together.
+// A result is one analysis in a report, or one group of an analysis.
 type result struct {
 	schemas.Analysis
 	*schemas.Summary
-	// name is empty if there is no other result to tell it from.
+	// name labels the result in tables. It is empty if the report has only one result.
 	name string
-	// whole is set for a group, and brief for one of so many that it has only a row in each table.
+	// whole is the summary of the analysis that a group belongs to, or nil if this is not a group.
+	// brief is set when there are so many groups that each gets only one row in each table.
 	whole *schemas.Summary
 	brief bool
 }
 
-// A kind is how results of one kind of record are shown.
+// A kind describes how to present the results for one kind of record.
 type kind struct {
 	schema, heading, title string
 	highlights             func(result) document.Highlights
@@ -73,7 +75,8 @@ var kinds = []kind{
 	{schemas.LCFRSSchema, "LCFRS", "Binarization of LCFRS productions", productionHighlights, productionCharts, addProductions},
 }
 
-// describe is inFull for a program to read, which minds no size.
+// describe builds the document for a report on saved. Set inFull when a program will read the
+// report: names are then not shortened, and every group gets all its tables and examples.
 func describe(saved []schemas.SavedAnalysis, inFull bool) *document.Document {
 	results := withGroups(named(saved), inFull)
 	d := &document.Document{Title: "Analyses", Caveat: caveat(results)}
@@ -105,8 +108,9 @@ func describe(saved []schemas.SavedAnalysis, inFull bool) *document.Document {
 	return d
 }
 
-// named calls results after their files: by their stems if those all differ, and
-// otherwise by the ends of their paths.
+// named converts saved analyses to results, and names each result after its file. It uses the file
+// names without ".json" if they all differ, and otherwise the ends of the paths. A single result
+// gets no name.
 func named(saved []schemas.SavedAnalysis) []result {
 	stems := map[string]bool{}
 	stem := func(path string) string { return strings.TrimSuffix(filepath.Base(path), JSON) }
@@ -132,7 +136,7 @@ func named(saved []schemas.SavedAnalysis) []result {
 
 const syntheticMark = " (synthetic)"
 
-// shorten keeps the end of a long name, which is what tells paths apart.
+// shorten cuts a long name at the front, because paths usually differ at the end.
 func shorten(name string) string {
 	const shown = 40
 	if runes := []rune(name); len(runes) > shown {
@@ -141,10 +145,11 @@ func shorten(name string) string {
 	return name
 }
 
-// names are those that have been given.
+// names is the set of result names that are already in use.
 type names map[string]bool
 
-// add returns a name, with the index of its result if it needs that to be new.
+// add records name as taken and returns it. If the name is empty or already taken, add first
+// appends the number of result i, as in "rules (2)".
 func (taken names) add(name string, i int) string {
 	for name == "" || taken[name] {
 		name += fmt.Sprintf(" (%d)", i+1)
@@ -163,7 +168,7 @@ func caveat(results []result) string {
 	return ""
 }
 
-// groups returns the headings over a result's columns.
+// groups returns the headings above the result's columns: its name, if any, and then inner.
 func (r result) groups(inner ...string) []string {
 	if r.name == "" {
 		return inner
@@ -171,7 +176,7 @@ func (r result) groups(inner ...string) []string {
 	return append([]string{r.name}, inner...)
 }
 
-// says returns a text that is about this result and no other.
+// says formats a text about this result, and prefixes it with the result's name, if any.
 func (r result) says(format string, args ...any) string {
 	text := fmt.Sprintf(format, args...)
 	if r.name == "" {
@@ -184,7 +189,7 @@ func (r result) note(format string, args ...any) document.Note {
 	return document.Note{Text: r.says(format, args...)}
 }
 
-// addSources says what several results were made from.
+// addSources adds a table that lists the input files and record counts of each result.
 func addSources(d *document.Document, results []result) {
 	t := &document.Table{Title: "Results", Untitled: true, Columns: columns("<result", "<input", nouns[results[0].Kind]+"s", "rejected")}
 	d.Add(t)
@@ -197,7 +202,8 @@ func addSources(d *document.Document, results []result) {
 	}
 }
 
-// addIfEmpty says so, and reports true, if no result has a record.
+// addIfEmpty adds a note and returns true if all the results are empty. The argument records names
+// the kind of record, in the plural.
 func addIfEmpty(d *document.Document, results []result, records string) bool {
 	if slices.ContainsFunc(results, func(r result) bool { return r.Records > 0 }) {
 		return false
@@ -206,8 +212,9 @@ func addIfEmpty(d *document.Document, results []result, records string) bool {
 	return true
 }
 
-// addHighlights opens a report on one result with its own highlights, and has the
-// second of each's for its groups, or in a comparison.
+// addHighlights adds the headline numbers that open an HTML report. A report on one analysis shows
+// all its highlights. Each group, and each analysis in a comparison, shows only its second
+// highlight, which is a percentage.
 func addHighlights(d *document.Document, results []result, of func(result) document.Highlights) {
 	var all document.Highlights
 	for _, r := range results {

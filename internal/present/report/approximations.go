@@ -7,16 +7,17 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// An Approximation is a way to find strategies, which section 7.5 of Huang et al. (2009)
-// holds against the optimum.
+// An Approximation is a method of finding a binarization strategy. Section 7.5 of Huang et al.
+// (2009) compares such methods with the optimum.
 type Approximation struct {
 	Name string
-	// Judge returns the number of rules for which it reaches the proven optimum, and its
-	// greatest complexity. The table needs its AsGood.
+	// Judge returns the number of rules for which the method reaches the proven optimum, and the
+	// greatest complexity of any strategy that it finds. The table's AsGood must not be nil.
 	Judge func(schemas.ComplexityTable) (optimal int64, worst int)
 }
 
-// Approximations are the exact search, which may give up, and each kind of CKY.
+// Approximations lists the methods to compare: the exact search, which may give up, and the three
+// variants of CKY.
 var Approximations = []Approximation{
 	{"exact search", func(c schemas.ComplexityTable) (int64, int) {
 		return c.Optimal.Total(), greatestValue(c.Optimal, c.Unproven)
@@ -26,8 +27,8 @@ var Approximations = []Approximation{
 	{"cky-target", func(c schemas.ComplexityTable) (int64, int) { return c.AsGood.CKYTarget, greatestValue(c.CKYTarget) }},
 }
 
-// addApproximations adds their table. A result that was saved without what it needs is
-// left out of it, and if all were, there is no table.
+// addApproximations adds the table that compares the methods with the optimum. A result that was
+// saved without AsGood gets blank cells. If no result has AsGood, no table is added.
 func addApproximations(d *document.Document, results []result) {
 	t := &document.Table{Title: "CKY against the optimum, on non-binarizable rules (Huang et al. 2009, section 7.5)", Columns: columns("<objective, method")}
 	var objectives []string
@@ -57,10 +58,10 @@ func addApproximations(d *document.Document, results []result) {
 		return
 	}
 	addCompared(d, results, t)
-	d.Add(document.Note{Text: "cky-source keeps every item continuous in the source, and cky-target in the target. cky-min is the better of the two."})
+	d.Add(document.Note{Text: "cky-source allows no gaps on the source side, cky-target none on the target side; cky-min takes the better."})
 	for _, r := range wholes(results) {
 		if r.Rules.Complexity[r.Rules.Objectives[0]].AsGood == nil {
-			d.Add(r.note("This result was saved without these counts; run analyze again to get them."))
+			d.Add(r.note("This result was saved without the counts for this table; run analyze again to get them."))
 		}
 	}
 }

@@ -11,8 +11,8 @@ import (
 
 type cell = document.Cell
 
-// columns returns a column for each name. One that begins with "<" aligns on the left,
-// and one in parentheses is quiet.
+// columns returns a column for each name. A name that begins with "<" makes a left-aligned column.
+// A name in parentheses makes a quiet column, whose heading appears only in CSV.
 func columns(names ...string) []document.Column { return columnsUnder(nil, names...) }
 
 func columnsUnder(groups []string, names ...string) []document.Column {
@@ -28,7 +28,7 @@ func count(n int64) cell {
 	return cell{Text: wording.Count(n), Number: strconv.FormatInt(n, 10)}
 }
 
-// countOrBlank leaves zeros out of a sparse table.
+// countOrBlank is like count, but displays zero as a blank so that a sparse table is easy to read.
 func countOrBlank(n int64) cell {
 	if n == 0 {
 		return cell{Number: "0"}

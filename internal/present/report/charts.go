@@ -9,11 +9,12 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// maxCharted is the value that a chart counts all greater ones with, so that one very
-// long rule cannot squeeze the others into a corner.
+// maxCharted is the greatest x value in a chart. Greater values are counted as maxCharted, so that
+// one very long rule cannot squeeze the other bars into a corner.
 const maxCharted = 32
 
-// capped returns h as a chart has it, and tells the chart if that hides anything.
+// capped converts h to chart values, counting every value above maxCharted as maxCharted. If there
+// is such a value, it sets c.OrMore so that the axis label shows the cap.
 func capped(c *figure.Chart, h schemas.Histogram) map[int]float64 {
 	counts := map[int]int64{}
 	for value, n := range h {
@@ -32,14 +33,14 @@ func addBars(c *figure.Chart, name string, h schemas.Histogram) {
 	c.Series = append(c.Series, figure.Series{Name: name, Values: capped(c, h)})
 }
 
-// ruleCharts are the two halves of Figure 12.
+// ruleCharts returns two charts that together match Figure 12 of Huang et al. (2009).
 func ruleCharts(results []result) document.Charts {
 	counts := &figure.Chart{Title: "Rules by rank (Huang et al. 2009, Figure 12)", X: "rank", Y: "rules"}
 	shares := &figure.Chart{Title: "Share of each rank that is not binarizable", X: "rank", Y: "non-binarizable", Shares: true}
 	last := -1
 	for _, r := range results {
 		addBars(counts, r.says("all rules"), r.Rules.Rank)
-		if len(results) == 1 && nonBinarizable(r) > 0 { // In a comparison, a colour is a result.
+		if len(results) == 1 && nonBinarizable(r) > 0 { // In a comparison, the colours identify the results.
 			addBars(counts, r.says("non-binarizable"), r.Rules.NonBinarizableByRank)
 		}
 		byRank, hard := capped(shares, r.Rules.Rank), capped(shares, r.Rules.NonBinarizableByRank)
@@ -69,7 +70,7 @@ func alignmentCharts(results []result) document.Charts {
 func productionCharts(results []result) document.Charts {
 	chart := func(title, quantity string, measures []measure) *figure.Chart {
 		c := &figure.Chart{Title: title, X: quantity, Y: "productions"}
-		if slices.ContainsFunc(results, result.isGroup) { // A colour is then a group.
+		if slices.ContainsFunc(results, result.isGroup) { // The colours are needed to identify the groups.
 			measures = measures[:1]
 		}
 		for _, r := range results {

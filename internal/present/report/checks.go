@@ -1,7 +1,7 @@
 package report
 
-// This file has what a saved result must satisfy. Anything may have edited it since,
-// and tables and drawings take these things for granted.
+// This file validates a saved result. The file may have been edited since rulefold wrote it, and
+// the code for tables and drawings assumes that these checks have passed.
 
 import (
 	"cmp"
@@ -19,23 +19,25 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// These keep a small file from asking for a vast report.
+// These limits keep a small file from producing a huge report.
 const (
-	maxExamples   = 100           // in a list; analyze keeps 5
-	maxCells      = 1_000_000     // in a table
-	maxGroupCells = 20 * maxCells // in one that has all the groups
+	maxExamples   = 100           // examples in one list; analyze keeps 5
+	maxCells      = 1_000_000     // cells in one table
+	maxGroupCells = 20 * maxCells // cells in a table that shows all the groups
 )
 
-// A checker keeps the first thing that it finds wrong. It goes through a map by the
-// order of the keys, so that a file always gets the same error.
+// A checker validates a result and stores the first error that it finds. It visits maps in key
+// order, so that a given file always produces the same error.
 type checker struct {
 	err error
-	// A table of all the results has, for each of the values in any histogram, at most so many cells across.
+	// values and across bound the size of a table that shows all the groups side by side. The table
+	// has a row for each of the values, which come from all the histograms, and at most across
+	// cells in a row.
 	values map[int]bool
 	across int64
 }
 
-// require returns ok. The text says what is wrong if that is false.
+// require returns ok. If ok is false and no error is stored yet, it stores the formatted message.
 func (c *checker) require(ok bool, format string, args ...any) bool {
 	if !ok && c.err == nil {
 		c.err = fmt.Errorf(format, args...)
@@ -72,47 +74,48 @@ func (c *checker) analysis(a schemas.Analysis) {
 func (c *checker) groups(a schemas.Analysis, groupBy []string, groups []group) {
 	_, whole := a.Result()
 	left, names := whole.Records, slices.Sorted(slices.Values(groupBy))
-	c.require(len(groups) <= record.MaxGroups, "%d groups are past the limit of %s", len(groups), wording.Count(record.MaxGroups))
+	c.require(len(groups) <= record.MaxGroups, "there are %d groups, more than the limit of %s", len(groups), wording.Count(record.MaxGroups))
 	for i := 0; i < len(groups) && c.err == nil; i++ {
 		g := groups[i]
-		c.require(len(names) > 0 && slices.Equal(slices.Sorted(maps.Keys(g.key)), names), "the key does not have the names in group_by")
+		c.require(len(names) > 0 && slices.Equal(slices.Sorted(maps.Keys(g.key)), names), "the names in the key do not match group_by")
 		for _, value := range g.key {
 			switch value.(type) {
 			case []any, map[string]any:
-				c.require(false, "the key has a list or an object")
+				c.require(false, "the key contains a list or an object")
 			}
 		}
 		if c.require(g.Analysis != schemas.Analysis{}, "there is no result") {
 			_, s := g.Result()
 			_, inner := groupsOf(g.Analysis)
-			c.require(s.Kind == whole.Kind && len(inner) == 0, "the result is of another kind, or has groups itself")
-			c.require(a.Rules == nil || slices.Equal(a.Rules.Objectives, g.Rules.Objectives), "the objectives are not those of the whole")
+			c.require(s.Kind == whole.Kind && len(inner) == 0, "the result is for a different kind of record, or has groups itself")
+			c.require(a.Rules == nil || slices.Equal(a.Rules.Objectives, g.Rules.Objectives), "the objectives differ from those of the whole result")
 			c.analysis(g.Analysis)
 			left -= s.Records
-			c.require(left >= 0, "the groups come to more than %d records", whole.Records)
+			c.require(left >= 0, "the groups add up to more than the total of %d records", whole.Records)
 		}
 		if c.err != nil {
 			c.err = fmt.Errorf("in group %d, %w", i+1, c.err)
 		}
 	}
 	c.require(left == 0, "the groups have %d records, not %d", whole.Records-left, whole.Records)
-	c.require(int64(len(c.values))*c.across <= maxGroupCells, "the groups' tables are past the limit of %s cells", wording.Count(maxGroupCells))
+	c.require(int64(len(c.values))*c.across <= maxGroupCells, "the groups' tables exceed the limit of %s cells", wording.Count(maxGroupCells))
 }
 
-// counts checks that each is of some of the records.
+// counts checks that each count is between 0 and records.
 func (c *checker) counts(records int64, counts map[string]int64) {
 	for _, key := range slices.Sorted(maps.Keys(counts)) {
 		n := counts[key]
-		c.require(n >= 0 && n <= records, "%s is %d, of %d records", key, n, records)
+		c.require(n >= 0 && n <= records, "%s is %d, but there are %d records", key, n, records)
 	}
 }
 
-// histograms checks that each counts some of the records.
+// histograms checks that the values and counts of each histogram are in range, and that the counts
+// add up to no more than records.
 func (c *checker) histograms(records int64, histograms map[string]schemas.Histogram) {
 	for _, key := range slices.Sorted(maps.Keys(histograms)) {
 		h, left := histograms[key], records
 		for _, value := range h.Values() {
-			c.require(value >= 0 && value <= math.MaxInt32 && h[value] > 0, "%s has a count of %d for %d", key, h[value], value)
+			c.require(value >= 0 && value <= math.MaxInt32 && h[value] > 0, "%s has an invalid entry: a count of %d for the value %d", key, h[value], value)
 			left, c.values[value] = left-h[value], true
 			c.require(left >= 0, "%s counts more than %d records", key, records)
 		}
@@ -123,11 +126,11 @@ func (c *checker) total(records int64, key string, h schemas.Histogram) {
 	c.require(h.Total() == records, "%s counts %d records, not %d", key, h.Total(), records)
 }
 
-// size takes that of a table with some cells across for each of its values.
+// size checks the number of examples, and the size of a table of values rows by across columns.
 func (c *checker) size(examples, values, across int) {
 	c.across += int64(across)
-	c.require(examples <= maxExamples, "%d examples are past the limit of %d", examples, maxExamples)
-	c.require(int64(values)*int64(across) <= maxCells, "a table is past the limit of %s cells", wording.Count(maxCells))
+	c.require(examples <= maxExamples, "there are %d examples, more than the limit of %d", examples, maxExamples)
+	c.require(int64(values)*int64(across) <= maxCells, "a table exceeds the limit of %s cells", wording.Count(maxCells))
 }
 
 func (c *checker) rules(a *schemas.RuleAnalysis) {
@@ -163,7 +166,7 @@ func (c *checker) rules(a *schemas.RuleAnalysis) {
 	c.total(a.Records, "rank", a.Rank)
 	c.size(max(len(a.MostFrequent), len(a.MostCostly)), len(costs)+len(a.Rank)+len(a.BranchingFactor), 3*len(a.Objectives)+6)
 	for _, rank := range a.NonBinarizableByRank.Values() {
-		c.require(a.NonBinarizableByRank[rank] <= a.Rank[rank], "there are more non-binarizable rules of rank %d than rules", rank)
+		c.require(a.NonBinarizableByRank[rank] <= a.Rank[rank], "rank %d has more non-binarizable rules than rules in total", rank)
 	}
 }
 
@@ -174,7 +177,7 @@ func (c *checker) alignments(a *schemas.AlignmentAnalysis) {
 		c.histograms(row.Records, map[string]schemas.Histogram{"branching_factor": row.BranchingFactor, "phrase_rank": row.PhraseRank})
 		c.histograms(row.Records, map[string]schemas.Histogram{"least_branching_factor": row.LeastBranchingFactor, "unproven_branching_factor": row.UnprovenBranchingFactor})
 		c.total(row.Records, "branching_factor", row.BranchingFactor)
-		c.require(row.MatchedLinks >= 0 && row.MatchedLinks <= row.Links, "matched_links is %d, of %d links", row.MatchedLinks, row.Links)
+		c.require(row.MatchedLinks >= 0 && row.MatchedLinks <= row.Links, "matched_links is %d, but there are %d links", row.MatchedLinks, row.Links)
 		values.Merge(row.BranchingFactor)
 		values.Merge(row.PhraseRank)
 		values.Merge(row.LeastBranchingFactor)
@@ -198,7 +201,7 @@ func checkMatching(p *schemas.ExplainedPair) error {
 	}
 	for i, l := range matching {
 		if !linked[l] || sources[l.Source] || i > 0 && l.Target <= matching[i-1].Target {
-			return errors.New("the matching is not some of the links, in target order and with no word twice")
+			return errors.New("the matching must be a subset of the links, in target order, that uses no word twice")
 		}
 		sources[l.Source] = true
 	}

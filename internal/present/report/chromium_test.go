@@ -13,8 +13,8 @@ import (
 	"time"
 )
 
-// A browser is a tab of headless Chromium, driven by its DevTools protocol over a pair
-// of pipes, so that no port is open.
+// A browser is a tab of headless Chromium. The test drives it with the DevTools protocol over a
+// pair of pipes, so that no port is opened.
 type browser struct {
 	t       *testing.T
 	in      *os.File
@@ -42,7 +42,7 @@ func startBrowser(t *testing.T) *browser {
 	check(t, out.SetReadDeadline(time.Now().Add(3*time.Minute)))
 	cmd := exec.Command(cmp.Or(os.Getenv("CHROMIUM"), "chromium"), "--headless", "--remote-debugging-pipe", "--user-data-dir="+t.TempDir(),
 		"--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync")
-	if os.Geteuid() == 0 { // It does not start otherwise.
+	if os.Geteuid() == 0 { // As root, Chromium does not start with its sandbox.
 		cmd.Args = append(cmd.Args, "--no-sandbox")
 	}
 	cmd.ExtraFiles = []*os.File{theirIn, theirOut}
@@ -94,7 +94,7 @@ func (b *browser) receive() (m message) {
 	return m
 }
 
-// open loads a page, and forgets the events of any before it.
+// open loads a page, and discards the events of earlier pages.
 func (b *browser) open(url string) {
 	b.t.Helper()
 	b.events = nil

@@ -14,23 +14,23 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// MaxDrawn is the most rows or columns of a drawing. A page can show no more, and the
-// functions here return nil instead.
+// MaxDrawn is the greatest number of rows or columns in a drawing. A larger drawing would not fit
+// on a page, so the draw functions return nil for it.
 const MaxDrawn = 200
 
-// shownLabel is the most characters of a word in a drawing.
+// shownLabel is the number of characters to which a label in a drawing is cut.
 const shownLabel = 18
 
-// The keys say how to read each kind of drawing.
+// Each key is the legend that tells the reader how to read one kind of drawing.
 const (
-	treeKey        = " In the tree, a filled dot is straight and a hollow one inverted. A numbered node cannot be binarized, and its children are shaded."
+	treeKey        = " In the tree, a filled dot keeps the order of its children (straight) and a hollow dot swaps them (inverted). A numbered node cannot be binarized, and its children are shaded."
 	permutationKey = "Source positions run down, and target positions across." + treeKey
-	pairKey        = "Source words run down, and target words across. A link is filled if it is in the matching, and round if it is only possible." + treeKey +
-		" The tree is the matching's or, if that is binary and the tree of phrase pairs is not, the latter."
-	productionKey = "Each row is a child, with a mark at each of its positions in the variable string. A $ parts two components. The tree is a binarization of the least complexity."
+	pairKey        = "Source words run down, and target words across. A filled mark is a link in the one-to-one matching. A round mark is a link labelled possible rather than sure." + treeKey +
+		" The tree shows how the matching factors. If the matching is binarizable but the tree of phrase pairs is not binary, the tree of phrase pairs is shown instead."
+	productionKey = "Each row is a child of the production. Its marks show where its spans occur in the left-hand side, and a $ is a gap between two spans of the left-hand side. The tree is a binarization with the least parsing complexity."
 )
 
-// WriteDrawing writes what was explained as an SVG file.
+// WriteDrawing draws the permutation, sentence pair or production of e, and writes it to w as SVG.
 func WriteDrawing(w io.Writer, e *schemas.Explanation) error {
 	var m *figure.Matrix
 	var caption []string
@@ -48,7 +48,7 @@ func WriteDrawing(w io.Writer, e *schemas.Explanation) error {
 		caption = []string{e.Rule, fmt.Sprintf("%s: branching factor %d", abridge(perm.Perm(e.Permutation).String(), 60), e.BranchingFactor)}
 	}
 	if m == nil {
-		return fmt.Errorf("a drawing needs from 1 to %d nonterminals, variables or words on each side", MaxDrawn)
+		return fmt.Errorf("cannot draw this record: a drawing needs from 1 to %d nonterminals, variables or words on each side", MaxDrawn)
 	}
 	for _, line := range caption {
 		if line != "" {
@@ -63,7 +63,8 @@ func drawable(rows, columns int) bool {
 	return min(rows, columns) > 0 && max(rows, columns) <= MaxDrawn
 }
 
-// labels returns n of them: the words, and numbers where there are none.
+// labels returns n labels for rows or columns. A position gets its word if words contains one, and
+// otherwise its number, counting from base.
 func labels(words []string, n, base int) []string {
 	list := make([]string, n)
 	for i := range list {
@@ -86,7 +87,8 @@ func drawPermutation(p perm.Perm) *figure.Matrix {
 	return m
 }
 
-// addPermutationTree adds the tree of p, whose leaves are the marks in target order.
+// addPermutationTree adds the permutation tree of p to m. The leaves are the marks of the matrix,
+// in target order.
 func addPermutationTree(m *figure.Matrix, p perm.Perm, leaves []figure.Mark) {
 	tree := perm.Factor(p)
 	blocks := make([]figure.Block, tree.Len())
@@ -116,7 +118,8 @@ func addPhraseTree(m *figure.Matrix, links []alignment.Link) {
 	}
 }
 
-// addNode adds node i of a tree in which each node covers a block.
+// addNode adds node i of a tree to m. Each node covers the block with the same index in blocks. If
+// the node has more than two children, their blocks are shaded.
 func addNode(m *figure.Matrix, blocks []figure.Block, i int, children []int32) {
 	node := figure.Node{Row: float64(blocks[i].FirstRow+blocks[i].LastRow) / 2}
 	for _, child := range children {
@@ -132,7 +135,7 @@ func addNode(m *figure.Matrix, blocks []figure.Block, i int, children []int32) {
 }
 
 func drawPair(p *schemas.ExplainedPair) *figure.Matrix {
-	links, _ := parseLinks(p.Links) // We wrote them, or Decode has checked them.
+	links, _ := parseLinks(p.Links) // Either rulefold wrote the links, or Decode has checked them.
 	matching, _ := parseLinks(p.Matching)
 	rows, columns := len(p.Source), len(p.Target)
 	for _, l := range links {
@@ -161,7 +164,7 @@ func drawPair(p *schemas.ExplainedPair) *figure.Matrix {
 	return m
 }
 
-// layOut returns the labels of a production's children, and its yield.
+// layOut converts the position sets of a production to the labels of its children and its yield.
 func layOut(sets []schemas.PositionSet) (children []string, yield strategy.Yield) {
 	for i, set := range sets {
 		children = append(children, set.Label)
@@ -175,8 +178,8 @@ func layOut(sets []schemas.PositionSet) (children []string, yield strategy.Yield
 	return children, yield
 }
 
-// drawProduction draws the children's position sets, in the order of the strategy's
-// leaves so that its lines do not cross.
+// drawProduction draws the position set of each child as a row. The rows follow the order of the
+// strategy's leaves, so that the lines of the tree do not cross.
 func drawProduction(children []string, yield strategy.Yield, s strategy.Strategy) *figure.Matrix {
 	rank := yield.Rank()
 	if !drawable(rank, len(yield)) {

@@ -13,11 +13,11 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// maxDrawnRank is the longest rule whose matrix, trace and steps are shown.
-// Each takes space in the square of the rank.
+// maxDrawnRank is the greatest rank for which the matrix, the trace and the steps are printed. The
+// size of each grows with the square of the rank.
 const maxDrawnRank = 64
 
-// Explanation writes all about one permutation.
+// Explanation prints the result of explain for one permutation, rule, sentence pair or production.
 func Explanation(w io.Writer, e *schemas.Explanation) {
 	if e.Production != nil {
 		production(w, e.Production)
@@ -40,7 +40,7 @@ func Explanation(w io.Writer, e *schemas.Explanation) {
 	drawn := len(p) <= maxDrawnRank
 	switch {
 	case !drawn:
-		fmt.Fprintf(w, "\nThe matrix, the trace and the steps are shown up to rank %d.\n", maxDrawnRank)
+		fmt.Fprintf(w, "\nThe matrix, the trace and the steps are shown only up to rank %d.\n", maxDrawnRank)
 	case len(p) > 0:
 		matrix(w, p)
 		trace(p).Print(w)
@@ -126,14 +126,14 @@ func numbers(list []int32, separator string) string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(list), "[]"), " ", separator)
 }
 
-// braced writes numbers as a set, in ascending order.
+// braced formats numbers as a set in ascending order, such as "{1,2,4}".
 func braced(set []int32) string {
 	return "{" + numbers(slices.Sorted(slices.Values(set)), ",") + "}"
 }
 
-// virtualRules writes a rule for each inner node of the tree, top down.
+// virtualRules prints a rule for each inner node of the tree, from the root down.
 func virtualRules(w io.Writer, tree *perm.Tree) {
-	fmt.Fprintln(w, "\nEquivalent rules of least rank (source side, target side; a number is a nonterminal of the rule)")
+	fmt.Fprintln(w, "\nEquivalent rules of least rank (source side, target side; numbers are the original nonterminals)")
 	name := func(i int32) string {
 		switch lo, hi := tree.Node(int(i)).Source(); {
 		case int(i) == tree.Len()-1:

@@ -7,13 +7,14 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A grid describes a table column by column. Each row is about an R.
+// A grid builds a table column by column. Each row describes one value of type R.
 type grid[R any] struct {
 	columns []document.Column
 	cells   []func(R) cell
 }
 
-// add appends a column, whose name is as for [columns].
+// add appends a column whose cells are computed by of. The name follows the conventions of
+// [columns].
 func (g *grid[R]) add(groups []string, name string, of func(R) cell) {
 	g.columns = append(g.columns, columnsUnder(groups, name)...)
 	g.cells = append(g.cells, of)
@@ -29,7 +30,8 @@ func (g *grid[R]) table(title string, rows []R) *document.Table {
 	return t
 }
 
-// A tally sets histograms side by side, with a row for each value that they have.
+// A tally is a grid that shows histograms side by side, with a row for each value that occurs in
+// any of them.
 type tally struct {
 	grid[int]
 	all schemas.Histogram
@@ -41,7 +43,7 @@ func newTally(quantity string) *tally {
 	return t
 }
 
-// addCounts appends a column of h's counts, and gives each of its values a row.
+// addCounts appends a column with the counts of h, and makes sure that each value of h has a row.
 func (t *tally) addCounts(groups []string, name string, h schemas.Histogram, show func(int64) cell) {
 	t.all.Merge(h)
 	t.add(groups, name, func(value int) cell { return show(h[value]) })

@@ -1,7 +1,9 @@
 package report
 
-// A result's groups are shown as further results, after the whole. CSV has them just so. For a
-// person, tables of many are turned to give each a row, and what is no table is left out.
+// This file presents the groups of --group-by. Each group is treated as one more result, placed
+// after the whole analysis, and CSV shows it exactly like that. In the formats that people read,
+// many groups would make the tables too wide. The tables are then transposed to give each group a
+// row, and the groups' notes and examples are left out.
 
 import (
 	"cmp"
@@ -16,13 +18,16 @@ import (
 )
 
 const (
-	// maxBeside is the most groups that have columns, notes and examples of their own.
+	// maxBeside is the greatest number of groups for which each group gets its own columns, notes
+	// and examples.
 	maxBeside = 2
-	// chartedGroups leaves one of a chart's six colours to the whole.
+	// chartedGroups is the greatest number of groups in a chart. There are six colours, and the
+	// whole analysis takes one.
 	chartedGroups = 5
 )
 
-// A group is one of any kind. Its analysis is zero if it was saved without one.
+// A group is one group of an analysis of rules, alignments or productions. Its Analysis is zero if
+// the saved group has no result.
 type group struct {
 	key schemas.GroupKey
 	schemas.Analysis
@@ -47,8 +52,8 @@ func groupsOf(a schemas.Analysis) (names []string, groups []group) {
 	return a.LCFRS.GroupBy, groups
 }
 
-// withGroups returns each result followed by its groups. Unless all is to be shown in full, their
-// names are kept short, and many are brief.
+// withGroups returns each result followed by its groups. Unless inFull is set, it shortens the
+// groups' names, and marks the groups as brief if there are more than maxBeside.
 func withGroups(wholes []result, inFull bool) (results []result) {
 	taken := names{}
 	for _, whole := range wholes {
@@ -78,7 +83,8 @@ func withGroups(wholes []result, inFull bool) (results []result) {
 	return results
 }
 
-// keyName returns such as `lang=de, year=2020`. A text is quoted if it could be taken for anything else.
+// keyName formats a group's key, as in `lang=de, year=2020`. It quotes a string value that could be
+// misread, such as "", "null" or "2020".
 func keyName(groupBy []string, key schemas.GroupKey, inFull bool) string {
 	parts := make([]string, len(groupBy))
 	for i, name := range groupBy {
@@ -101,16 +107,18 @@ func (r result) isGroup() bool { return r.whole != nil }
 
 func (r result) isBrief() bool { return r.brief }
 
-// wholes returns the results that are no groups, and detailed those that have notes and examples.
+// wholes returns the results that are not groups.
 func wholes(results []result) []result {
 	return slices.DeleteFunc(slices.Clone(results), result.isGroup)
 }
 
+// detailed returns the results that are not brief, and so get their own notes and examples.
 func detailed(results []result) []result {
 	return slices.DeleteFunc(slices.Clone(results), result.isBrief)
 }
 
-// charted returns the results without all but their largest groups, and says so if that leaves out any.
+// charted returns the results to chart: every whole analysis, and the chartedGroups largest groups.
+// If it leaves out any group, caveat is a line for the chart that says so.
 func charted(results []result) (_ []result, caveat string) {
 	groups := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return !r.isGroup() })
 	if len(groups) <= chartedGroups {
@@ -121,7 +129,7 @@ func charted(results []result) (_ []result, caveat string) {
 		fmt.Sprintf("showing the %d largest of %s groups", chartedGroups, wording.Count(int64(len(groups))))
 }
 
-// addGroups lists them, if there are any.
+// addGroups adds a table that lists the groups and their sizes, if there are any groups.
 func addGroups(d *document.Document, results []result) {
 	if !slices.ContainsFunc(results, result.isGroup) {
 		return
@@ -136,11 +144,12 @@ func addGroups(d *document.Document, results []result) {
 	}
 	d.Add(g.table("Groups", results))
 	if slices.ContainsFunc(results, result.isBrief) {
-		d.Add(document.Note{Text: "Each group's own examples are in the JSON result, and in a CSV report."})
+		d.Add(document.Note{Text: "To see each group's own examples, use --json or a CSV report."})
 	}
 }
 
-// addCompared adds tables that have some columns for each result, or else turns them.
+// addCompared adds tables in which each result has its own columns. If there are too many groups
+// for that layout, it transposes the tables first.
 func addCompared(d *document.Document, results []result, tables ...*document.Table) {
 	for _, t := range tables {
 		if !slices.ContainsFunc(results, result.isBrief) {

@@ -14,8 +14,9 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// grouped returns a saved result that has a fixture as the group of each value of "k". Of the
-// whole, only the counts that have to add up do so.
+// grouped returns a saved result that is grouped by "k". It has a group for each of the values, and
+// each group is a copy of the named fixture. In the whole result, only the counts that Decode
+// checks are adjusted to add up.
 func grouped(tb testing.TB, name string, values ...any) string {
 	tb.Helper()
 	one := strings.TrimSpace(fixture(tb, name))
@@ -69,7 +70,8 @@ func TestManyGroupsStayNarrow(t *testing.T) {
 	}
 }
 
-// However many groups there are, CSV has for each all that it would have for that result alone.
+// However many groups there are, CSV contains every value that it would contain for each group
+// alone.
 func TestCSVHasEveryFigureOfEachGroup(t *testing.T) {
 	values := func(source string, keep func(row []string) bool) (values []string) {
 		rows, err := csv.NewReader(strings.NewReader(source)).ReadAll()
@@ -113,7 +115,7 @@ func TestKeysAreToldApart(t *testing.T) {
 
 func TestKeysStayText(t *testing.T) {
 	for format, read := range map[string]markup{"terminal": readLines, ".html": readHTML, ".md": readMarkdown, ".csv": readCSV, ".svg": readSVG} {
-		for _, others := range [][]any{{1}, {1, 2}} { // side by side, and turned
+		for _, others := range [][]any{{1}, {1, 2}} { // two groups fit side by side; three are transposed
 			with := func(text string) string {
 				return render(t, format, decode(t, "", grouped(t, "rules", append(others, text)...)))
 			}
@@ -134,16 +136,16 @@ func TestBadGroupsAreRefused(t *testing.T) {
 		return saved[:at] + replacement + saved[at+len(old):]
 	}
 	for _, c := range []struct{ text, want string }{
-		{edit(`"k":2`, `"j":2`), "in group 2, the key does not have the names"},
-		{edit(`"k":2`, `"k":[2]`), "in group 2, the key has a list"},
-		{edit(`"group_by":["k"],`, ""), "in group 1, the key does not have the names"},
+		{edit(`"k":2`, `"j":2`), "in group 2, the names in the key do not match"},
+		{edit(`"k":2`, `"k":[2]`), "in group 2, the key contains a list"},
+		{edit(`"group_by":["k"],`, ""), "in group 1, the names in the key do not match"},
 		{edit(`"result"`, `"other"`), "in group 2, there is no result"},
-		{edit(`"kind":"rules","records":4,"rejected"`, `"kind":"lcfrs","records":4,"rejected"`), "in group 2, the result is of another kind"},
+		{edit(`"kind":"rules","records":4,"rejected"`, `"kind":"lcfrs","records":4,"rejected"`), "in group 2, the result is for a different kind"},
 		{edit(`"version"`, `"groups":[{}],"version"`), "has groups itself"},
-		{edit(`["parse",`, `[`), "in group 2, the objectives are not those"},
+		{edit(`["parse",`, `[`), "in group 2, the objectives differ"},
 		{edit("[2,4,1,3]", "[2,4,1,9]"), "in group 2, in an example"},
 		{saved[:strings.LastIndex(saved, `,{"key"`)] + "]}", "the groups have 4 records, not 8"},
-		{grouped(t, "lcfrs", numbers(record.MaxGroups+1)...), "past the limit of 2,000"},
+		{grouped(t, "lcfrs", numbers(record.MaxGroups+1)...), "more than the limit of 2,000"},
 	} {
 		if _, err := report.Decode([]byte(c.text)); !strings.Contains(fmt.Sprint(err), c.want) {
 			t.Errorf("got %v, want %s", err, c.want)

@@ -6,14 +6,16 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Printout is the result of a job, as its command prints it.
+// A Printout is the result of a job in the two forms that its command can print: a value to encode
+// as JSON, and a function that writes text.
 type Printout struct {
 	*schemas.Summary
 	JSON any
 	Text func(io.Writer)
 }
 
-// Of returns the printout of any result that a [schemas.SavedResult] can have.
+// Of returns the printout of a result, which must have one of the types that a
+// [schemas.SavedResult] can contain.
 func Of(result any) Printout {
 	switch r := result.(type) {
 	case *schemas.Analysis:
@@ -36,7 +38,8 @@ func Of(result any) Printout {
 	return Printout{s, s, func(w io.Writer) { Summary(w, s) }}
 }
 
-// newResult returns an empty result of a job other than analyze.
+// newResult returns an empty result of the type that the named job produces. It does not handle
+// analyze, whose type depends on the kind of record.
 func newResult(job string) any {
 	switch job {
 	case "align":

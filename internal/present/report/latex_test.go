@@ -13,7 +13,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// run runs a program on a file, in a folder of its own, and returns that and what it printed.
+// run writes content to the file name in a new folder, and runs command there. It returns the
+// folder and the command's output.
 func run(t *testing.T, name, content string, command ...string) (dir, printed string) {
 	t.Helper()
 	dir = t.TempDir()
@@ -33,7 +34,8 @@ func textOfPDF(t *testing.T, pdf string) string {
 	return text
 }
 
-// compile returns the text of the pages, none of which may overflow.
+// compile runs pdflatex and returns the text of the PDF. A warning or an overfull box fails the
+// test.
 func compile(t *testing.T, source string) string {
 	t.Helper()
 	dir, log := run(t, "r.tex", source, "pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "r.tex")

@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-// flaws lists what is wrong with the page as it is laid out.
+// flaws is a JavaScript expression that lists the layout problems of the page.
 const flaws = `(() => {
 	const flaws = [], all = selector => [...document.querySelectorAll(selector)];
 	const luminance = colour => colour.match(/\d+/g).slice(0, 3)

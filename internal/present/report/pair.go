@@ -14,10 +14,10 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// maxDrawnWords is the longest sentence whose links are drawn.
+// maxDrawnWords is the greatest sentence length for which the matrix of links is printed.
 const maxDrawnWords = 120
 
-// pair draws a sentence pair, and points out what blocks binarization.
+// pair prints a sentence pair and its links, and points out what prevents binarization.
 func pair(w io.Writer, e *schemas.Explanation) {
 	p := e.Pair
 	for _, side := range sides(p) {
@@ -38,7 +38,7 @@ func pair(w io.Writer, e *schemas.Explanation) {
 
 	for _, node := range p.NonBinaryNodes {
 		g := document.Table{
-			Title:   fmt.Sprintf("These blocks cannot be binarized: the target has them in the order %s,\nso no two are neighbours in both sentences", abridge(perm.Perm(node.Pattern).String(), 100)),
+			Title:   fmt.Sprintf("These blocks cannot be binarized. In the target they come in the order %s,\nso no two of them are adjacent in both sentences.", abridge(perm.Perm(node.Pattern).String(), 100)),
 			Columns: columns("block", "<source", "<target"),
 		}
 		for i, b := range node.Blocks {
@@ -52,16 +52,17 @@ func pair(w io.Writer, e *schemas.Explanation) {
 		if p.LeastBranchingFactor > 2 {
 			is = fmt.Sprint("has branching factor ", p.LeastBranchingFactor)
 		}
-		fmt.Fprintf(w, "\nThat is due to the choice of matching. This one has as many links, as many of them sure, and %s:\n %s\n", is, abridge(wording.Escape(p.LeastMatching), 1000))
+		fmt.Fprintf(w, "\nThe result depends on the choice of matching. The matching below has as many links\nand as many sure links, and %s:\n %s\n", is, abridge(wording.Escape(p.LeastMatching), 1000))
 	case len(p.NonBinaryNodes) > 0:
 	case p.PhraseRank > 2:
-		fmt.Fprintf(w, "\nThe matching is binarizable, but with all the links one phrase pair needs %d children.\n", p.PhraseRank)
+		fmt.Fprintf(w, "\nThe matching is binarizable, but when all links are counted, one phrase pair needs %d children.\n", p.PhraseRank)
 	default:
 		fmt.Fprintln(w, "\nNothing blocks binarization.")
 	}
 }
 
-// wasSearched reports whether the pair's other matchings were. A saved result may lack that.
+// wasSearched reports whether the pair's other matchings were searched for a smaller branching
+// factor. A saved result may lack the outcome of that search.
 func wasSearched(p *schemas.ExplainedPair) bool {
 	return p.MatchingChoice && p.BranchingFactor > 2 && p.LeastBranchingFactor > 0
 }
@@ -73,7 +74,8 @@ func leastFactor(p *schemas.ExplainedPair) string {
 	return fmt.Sprint(p.LeastBranchingFactor)
 }
 
-// sides returns the sentences that are known, or else the links.
+// sides returns a line for each sentence whose words are known. If neither is known, it returns the
+// links instead.
 func sides(p *schemas.ExplainedPair) (lines []string) {
 	for _, words := range [][]string{p.Source, p.Target} {
 		if len(words) > 0 {
@@ -94,7 +96,7 @@ func parseLinks(links string) ([]alignment.Link, error) {
 	return format.NewParser(alignfmt.Keys{}).ParseLinks([]byte(links))
 }
 
-// phrase returns a range's indices, and its words if they are known.
+// phrase formats a range of word indices, followed by the words if they are known.
 func phrase(words []string, r schemas.WordRange) string {
 	s := fmt.Sprint(r.First)
 	if r.Last > r.First {
@@ -106,13 +108,14 @@ func phrase(words []string, r schemas.WordRange) string {
 	return s + " " + abridge(wording.Escape(strings.Join(words[r.First:r.Last+1], " ")), 50)
 }
 
-// linkMatrix has a row for each source word, and a column for each target word.
-// Words stand only at the ends of rows, where their width disturbs nothing.
+// linkMatrix prints the links as a matrix with a row for each source word and a column for each
+// target word. The words are printed at the ends of the rows, where their widths cannot misalign
+// the columns.
 func linkMatrix(w io.Writer, p *schemas.ExplainedPair) {
 	cells := map[[2]int32]string{}
 	rows, columns := int32(len(p.Source)), int32(len(p.Target))
 	for _, set := range []struct{ links, sure, possible string }{{p.Links, "□", "○"}, {p.Matching, "■", "●"}} {
-		links, _ := parseLinks(set.links) // We wrote them.
+		links, _ := parseLinks(set.links) // rulefold wrote these links, so they parse.
 		for _, l := range links {
 			if cell := [2]int32{l.Source, l.Target}; l.Possible {
 				cells[cell] = set.possible
@@ -123,14 +126,14 @@ func linkMatrix(w io.Writer, p *schemas.ExplainedPair) {
 		}
 	}
 	if max(rows, columns) > maxDrawnWords {
-		fmt.Fprintf(w, "\nLinks are drawn for sentences of up to %d words.\n", maxDrawnWords)
+		fmt.Fprintf(w, "\nLinks are drawn only for sentences of up to %d words.\n", maxDrawnWords)
 		return
 	}
 	if len(cells) == 0 {
 		return
 	}
 
-	fmt.Fprint(w, "\nLinks (source words down, target words across; ■ matched, □ not; round if only possible)\n    ")
+	fmt.Fprint(w, "\nLinks (source words down, target words across; ■ in the matching, □ not in it; ● ○ possible links)\n    ")
 	for target := range columns {
 		fmt.Fprintf(w, "%2d", target%10)
 	}

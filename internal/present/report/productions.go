@@ -9,10 +9,10 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// shownProduction is the most characters of a production that a table shows.
+// shownProduction is the number of characters to which a production in a table is cut.
 const shownProduction = 100
 
-// A measure is one of the histograms of an LCFRS, with its name.
+// A measure selects one histogram of an LCFRS analysis, and names its column.
 type measure struct {
 	name string
 	of   func(*schemas.LCFRSAnalysis) schemas.Histogram
@@ -36,16 +36,16 @@ var (
 func addProductions(d *document.Document, results []result) {
 	for _, r := range detailed(results) {
 		if r.LCFRS.Sentences > 0 && !r.isGroup() {
-			d.Add(r.note("Each occurrence in %s counts; a rejected record is a sentence.", wording.Counted(r.LCFRS.Sentences, "sentence")))
+			d.Add(r.note("The tables count every occurrence of a production in %s; 'rejected' counts sentences.", wording.Counted(r.LCFRS.Sentences, "sentence")))
 		}
 		if n := r.LCFRS.Uncounted; n > 0 {
-			d.Add(r.note("Only words with dependents count. With the others, the extracted grammar's counts add up to %s.", wording.Count(r.Records+n)))
+			d.Add(r.note("Only words with dependents are counted. 'extract' includes the rest, so its counts add up to %s.", wording.Count(r.Records+n)))
 		}
 		if n := r.LCFRS.Lexical; n > 0 {
-			d.Add(r.note("The tables include the lexicon, which is %s of rank 0; the grammar itself has %s.", wording.Counted(n, "production"), wording.Count(r.Records-n)))
+			d.Add(r.note("The tables include the lexicon (%s of rank 0); the rest of the grammar has %s.", wording.Counted(n, "production"), wording.Count(r.Records-n)))
 		}
 		if r.LCFRS.Weight != "" && !r.isGroup() {
-			d.Add(r.note("Each production counts as often as its count says."))
+			d.Add(r.note("Each production is weighted by its count."))
 		}
 	}
 	if addIfEmpty(d, results, "productions") {
@@ -56,7 +56,7 @@ func addProductions(d *document.Document, results []result) {
 		measured("Productions by parsing complexity, once binarized", "complexity", results, complexityMeasures))
 	for _, r := range wholes(results) {
 		if len(r.LCFRS.Complexity.Unproven)+len(r.LCFRS.UnprovenFanOut) > 0 {
-			d.Add(r.note("Unproven is the best found before the search gave up; --max-work lets it go on."))
+			d.Add(r.note("Unproven: the search gave up, and a better binarization may exist. Raise --max-work to search longer."))
 		}
 	}
 	for _, r := range detailed(results) {
@@ -80,7 +80,8 @@ func productionHighlights(r result) document.Highlights {
 	}
 }
 
-// measured sets some histograms side by side, but for any that is empty.
+// measured returns a table that shows the measures of each result side by side. It skips empty
+// histograms.
 func measured(title, quantity string, results []result, measures []measure) *document.Table {
 	t := newTally(quantity)
 	for _, r := range results {
@@ -109,7 +110,8 @@ func hardestShapes(r result) (*document.Table, *document.Gallery) {
 	return t, g
 }
 
-// children returns the labels in "A -> B C : <...>", or none if that was cut short.
+// children returns the right-hand labels of a production written as "A -> B C : <...>". It returns
+// nil if the text was truncated before the end of the labels.
 func children(production string) []string {
 	_, rest, _ := strings.Cut(production, " -> ")
 	if labels, _, whole := strings.Cut(rest, " : <"); whole {

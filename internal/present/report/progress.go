@@ -8,13 +8,14 @@ import (
 	"golang.org/x/term"
 )
 
-// redrawEvery is also how long a job runs before it gets a bar.
+// redrawEvery is the shortest time between two redraws. It is also the delay before the bar first
+// appears, so a quick job shows no bar.
 const redrawEvery = 200 * time.Millisecond
 
-// A ProgressBar shows how far a job's current stage has come. It draws nothing
-// unless it is on a terminal. It is not safe for concurrent use.
+// A ProgressBar shows the progress of a job's current stage. It draws only on a terminal. It is not
+// safe for concurrent use.
 type ProgressBar struct {
-	terminal *os.File // nil if there is none
+	terminal *os.File // nil if the output is not a terminal
 	due      time.Time
 	stage    string
 	bar      *progressbar.ProgressBar
@@ -31,8 +32,8 @@ func NewProgressBar(f *os.File) *ProgressBar {
 // Shown reports whether the bar draws anything.
 func (p *ProgressBar) Shown() bool { return p.terminal != nil }
 
-// Update redraws the bar, if it is time to. A bar that cannot be drawn is no
-// reason to stop a job, so errors are dropped.
+// Update redraws the bar, unless it was drawn less than redrawEvery ago. Errors are ignored,
+// because a failure to draw should not stop a job.
 func (p *ProgressBar) Update(stage string, done, total int64) {
 	if !p.Shown() || total == 0 || time.Now().Before(p.due) {
 		return

@@ -22,7 +22,7 @@ func production(w io.Writer, e *schemas.ExplainedProduction) {
 		g.Print(w)
 	}
 	if e.Rank <= 2 {
-		fmt.Fprintf(w, "\nThere is nothing to reduce. Its complexity is %d.\n", e.LeastFanOut.Complexity)
+		fmt.Fprintf(w, "\nThe rank is already 2 or less, so there is nothing to reduce. The parsing complexity is %d.\n", e.LeastFanOut.Complexity)
 		return
 	}
 	narrow, cheap := e.LeastFanOut, e.LeastComplexity
@@ -36,7 +36,8 @@ func production(w io.Writer, e *schemas.ExplainedProduction) {
 	reductions(w, "Left to right", e.LeftToRight)
 }
 
-// positions draws a child's position set, with a mark for each position of the variable string.
+// positions draws a child's position set as a row of marks: ■ for each position of the variable
+// string that belongs to the child, and · for the others.
 func positions(yield strategy.Yield, child int) string {
 	marks := slices.Repeat([]rune{'·'}, len(yield))
 	for position, owner := range yield {

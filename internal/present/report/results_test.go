@@ -13,7 +13,7 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// fixtures are saved results of version 1, which must always open.
+// fixtures names the saved results of version 1, which every release must be able to read.
 var fixtures = []string{"rules", "alignments", "lcfrs"}
 
 func check(tb testing.TB, err error) {
@@ -48,8 +48,8 @@ func render(t *testing.T, extension string, results ...schemas.SavedAnalysis) st
 	return b.String()
 }
 
-// rewrite returns a JSON text with each value, from the leaves up, replaced by what
-// change makes of it. A value's key is that of the nearest object.
+// rewrite replaces each value in a JSON text with the result of change, from the leaves up. The
+// elements of an array are passed with the key of the array.
 func rewrite(tb testing.TB, text string, change func(key string, value any) any) string {
 	tb.Helper()
 	var walk func(key string, value any) any
@@ -73,8 +73,7 @@ func rewrite(tb testing.TB, text string, change func(key string, value any) any)
 	return string(data)
 }
 
-// saying returns every kind of result twice over, with the text in each place where a
-// user's can be.
+// saying returns two results of each kind, with text in every field that can contain a user's text.
 func saying(t *testing.T, text string) (results []schemas.SavedAnalysis) {
 	t.Helper()
 	for _, name := range fixtures {

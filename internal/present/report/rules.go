@@ -15,7 +15,7 @@ import (
 func addRules(d *document.Document, results []result) {
 	for _, r := range wholes(results) {
 		if r.Rules.Weight != "" {
-			d.Add(r.note("Each rule counts as often as its column %q says.", r.Rules.Weight))
+			d.Add(r.note("Each rule is weighted by the count in its column %q.", r.Rules.Weight))
 		}
 	}
 	if addIfEmpty(d, results, "rules") {
@@ -48,7 +48,8 @@ func ruleHighlights(r result) document.Highlights {
 	}
 }
 
-// totals has a note on each row, but where groups need the room.
+// totals returns the table of overall counts. It has a column of explanatory notes, except when
+// there are groups, whose columns need the room.
 func totals(results []result) *document.Table {
 	t := &document.Table{Title: "Totals", Columns: columns("<(which)")}
 	heads, grouped := []string{"(rules)", "(share)", "<(note)"}, slices.ContainsFunc(results, result.isGroup)
@@ -76,8 +77,8 @@ func totals(results []result) *document.Table {
 	add("rules", func(r result) []cell { return []cell{count(r.Records)} })
 	add("monotone", func(r result) []cell { return part(r, &r.Rules.Monotone, "straight or inverted") })
 	if slices.ContainsFunc(results, func(r result) bool { return r.Rules.Straight != nil }) {
-		add("straight", func(r result) []cell { return part(r, r.Rules.Straight, "ascending, or of rank 0 or 1") })
-		add("inverted", func(r result) []cell { return part(r, r.Rules.Inverted, "descending") })
+		add("straight", func(r result) []cell { return part(r, r.Rules.Straight, "same order on both sides, or rank 0 or 1") })
+		add("inverted", func(r result) []cell { return part(r, r.Rules.Inverted, "reversed on the target side") })
 	}
 	add("binarizable", func(r result) []cell { return part(r, &r.Rules.Binarizable, "") })
 	add("non-binarizable", func(r result) []cell {
@@ -101,7 +102,7 @@ func ranks(results []result) *document.Table {
 		t.add(r.groups(), "non-\nbinarizable", func(rank int) cell { return count(hard[rank]) })
 		t.add(r.groups(), "share of\nthis rank", func(rank int) cell { return shareOf(hard[rank], all[rank]) })
 	}
-	// Some permutations of every rank are binarizable, however few.
+	// Every rank has some binarizable permutations, so never let the share round to 100%.
 	t.add(nil, "share among all\npermutations", func(rank int) cell { return share(min(1-perm.BinarizableShare(rank), 1-1e-9)) })
 	return t.table("Rules by rank (Huang et al. 2009, Figure 12)")
 }
@@ -136,16 +137,16 @@ func addComplexityNotes(d *document.Document, results []result) {
 	for _, r := range results {
 		a := r.Rules
 		if slices.ContainsFunc(a.Objectives, func(o string) bool { return len(a.Complexity[o].Unproven) > 0 }) {
-			d.Add(r.note("Unproven: the search gave up, and a cheaper strategy may exist. See --max-work."))
+			d.Add(r.note("Unproven: the search gave up, and a cheaper strategy may exist. Raise --max-work to search longer."))
 		}
 		if n := nonBinarizable(r) - a.Complexity[a.Objectives[0]].CKYMin.Total(); n > 0 {
-			d.Add(r.note("CKY leaves out %s of rank above %d.", wording.Counted(n, "rule"), strategy.MaxCKYRank))
+			d.Add(r.note("The CKY counts leave out %s of rank above %d.", wording.Counted(n, "rule"), strategy.MaxCKYRank))
 		}
 	}
 }
 
 func examples(title string, list []schemas.Example, objectives []string) *document.Gallery {
-	g := &document.Gallery{Title: title, Key: permutationKey}
+	g := &document.Gallery{Title: title, Hint: "with the complexity k for each objective", Key: permutationKey}
 	for _, e := range list {
 		costs := make([]string, len(objectives))
 		for i, objective := range objectives {

@@ -47,13 +47,13 @@ func TestBadResultsAreRefused(t *testing.T) {
 		{`{"kind":"songs","rank":{}}`, "not a result"},
 		{`{"version":2,"kind":{},"records":"many"}`, "has version 2"},
 		{`{"run":{"version":2,"job":{}},"records":"many"}`, "has version 2"},
-		{`{"run":{"version":1,"job":"binarize"},"split":"many"}`, "cannot have a JSON string"},
+		{`{"run":{"version":1,"job":"binarize"},"split":"many"}`, "cannot be a JSON string"},
 		{`{"run":{"version":1,"job":"analyze"},"kind":"rules"}`, "not a result"},
-		{fixture(t, "rules")[:100], "not one JSON value: at byte 100"},
-		{fixture(t, "rules") + fixture(t, "rules"), "not one JSON value"},
-		{`{"a":` + strings.Repeat("[", 100_000), "not one JSON value"},
-		{strings.Repeat("{", report.MaxSavedBytes+1), "past the limit"},
-		{edit("rules", `"records":4`, `"records":"4"`), "cannot have a JSON string"},
+		{fixture(t, "rules")[:100], "not a single valid JSON value: at byte 100"},
+		{fixture(t, "rules") + fixture(t, "rules"), "not a single valid JSON value"},
+		{`{"a":` + strings.Repeat("[", 100_000), "not a single valid JSON value"},
+		{strings.Repeat("{", report.MaxSavedBytes+1), "exceeds the limit"},
+		{edit("rules", `"records":4`, `"records":"4"`), "cannot be a JSON string"},
 		{edit("rules", `"records":4`, `"records":5`), "rank counts 4 records, not 5"},
 		{edit("rules", `"monotone":2`, `"monotone":-2`), "monotone is -2"},
 		{edit("rules", `"monotone":2`, `"monotone":2,"straight":2`), "do not add up to monotone"},
@@ -61,7 +61,7 @@ func TestBadResultsAreRefused(t *testing.T) {
 		{edit("rules", `"monotone":2`, `"monotone":2,"straight":3,"inverted":-1`), "inverted is -1"},
 		{edit("rules", `["parse",`, `["\u001b",`), `objective "\x1b" is unknown`},
 		{edit("rules", "[2,4,1,3]", "[2,4,1,9]"), "9 is out of range"},
-		{edit("alignments", `"matching":"`, `"matching":"9-0 `), "the matching is not some of the links"},
+		{edit("alignments", `"matching":"`, `"matching":"9-0 `), "the matching must be a subset of the links"},
 		{edit("lcfrs", `"yield":[1`, `"yield":[7`), "does not fit the yield"},
 	} {
 		if _, err := report.Decode([]byte(c.text)); !strings.Contains(fmt.Sprint(err), c.want) {
@@ -70,7 +70,8 @@ func TestBadResultsAreRefused(t *testing.T) {
 	}
 }
 
-// renderIfAccepted reports whether text is accepted. Then it must render.
+// renderIfAccepted reports whether Decode accepts text. If so, the result must also render without
+// error.
 func renderIfAccepted(t *testing.T, text string, extensions ...string) bool {
 	t.Helper()
 	saved, err := report.Decode([]byte(text))
@@ -86,7 +87,8 @@ func renderIfAccepted(t *testing.T, text string, extensions ...string) bool {
 	return true
 }
 
-// A fuzzer seldom keeps to the syntax of JSON. This does, and damages each value in turn.
+// A fuzzer rarely produces valid JSON. This test keeps the JSON valid, and damages each value in
+// turn.
 func TestDamagedResultsNeverPanic(t *testing.T) {
 	for _, name := range fixtures {
 		saved, values, accepted := fixture(t, name), 0, 0

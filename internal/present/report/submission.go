@@ -11,7 +11,7 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Submission writes the plan of a job that has been submitted, or only checked.
+// Submission prints the plan of a job that was submitted with --async or checked with --dry_run.
 func Submission(w io.Writer, s *schemas.Submission) {
 	say := func(format string, args ...any) { fmt.Fprintln(w, wording.Escape(fmt.Sprintf(format, args...))) }
 	if len(s.Sampled) > 0 {
@@ -22,10 +22,10 @@ func Submission(w io.Writer, s *schemas.Submission) {
 		t.Print(w)
 	}
 	if s.Files > 0 {
-		say("Reads %s in %s, of which %s looked into.", wording.Counted(s.Bytes, "byte"), wording.Counted(int64(s.Files), "file"), wereOf(len(s.Sampled)))
+		say("Reads %s in %s, of which %s inspected.", wording.Counted(s.Bytes, "byte"), wording.Counted(int64(s.Files), "file"), wereOf(len(s.Sampled)))
 	}
 	for _, out := range s.Outputs {
-		say("Writes %s (%s).", out.Path, cmp.Or(nonEmpty(out.Format, out.Compression), "in a format that suits the records"))
+		say("Writes %s (%s).", out.Path, cmp.Or(nonEmpty(out.Format, out.Compression), "in the default format for the records"))
 	}
 	if s.Result != "" {
 		say("Writes its result to %s.", s.Result)
@@ -35,7 +35,7 @@ func Submission(w io.Writer, s *schemas.Submission) {
 		say("The job is ready for the %s runner, with a graph of %s. Nothing was run or written.", s.Runner, wording.Counted(int64(s.GraphBytes), "byte"))
 		return
 	}
-	say("Submitted to %s as the job %s (%s). When it has succeeded: rulefold report %s", s.Runner, s.ID, s.Name, s.Result)
+	say("Submitted to %s as the job %s (%s). To see its result when it has succeeded, run: rulefold report %s", s.Runner, s.ID, s.Name, s.Result)
 }
 
 func wereOf(n int) string {

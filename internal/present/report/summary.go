@@ -13,16 +13,17 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// shownInputs is the most files that are listed one by one.
+// shownInputs is the greatest number of rows in the table of input files.
 const shownInputs = 12
 
-// treesKind stands for the kind of an input whose records are sentences.
+// treesKind replaces Summary.Kind when the input is a treebank, so that its records are called
+// sentences.
 const treesKind = "trees"
 
-// nouns names one record of each kind.
+// nouns maps each kind of record to the singular noun for it.
 var nouns = map[string]string{schemas.RuleSchema: "rule", schemas.AlignmentSchema: "pair", schemas.LCFRSSchema: "production", treesKind: "sentence"}
 
-// Summary writes what a job read and wrote.
+// Summary prints what a job read and wrote.
 func Summary(w io.Writer, s *schemas.Summary) {
 	var d document.Document
 	addSummary(&d, result{Summary: s})
@@ -44,7 +45,7 @@ func addSummary(d *document.Document, r result) {
 			d.Add(r.note("Wrote %s to %s.", wording.Counted(out.LexiconRecords, "lexical production"), wording.Escape(out.Lexicon)))
 		}
 		for _, name := range slices.Sorted(maps.Keys(out.Renamed)) {
-			d.Add(r.note("The input's column %s is there as %s.", wording.Escape(name), wording.Escape(out.Renamed[name])))
+			d.Add(r.note("The input's column %s was renamed to %s in the output.", wording.Escape(name), wording.Escape(out.Renamed[name])))
 		}
 	}
 	if r.Synthetic != "" {
@@ -52,7 +53,8 @@ func addSummary(d *document.Document, r result) {
 	}
 }
 
-// addBase says if any permutations were not read as rulefold writes them.
+// addBase adds a note if any input's permutations were read as counting from 0, because rulefold
+// prints permutations counting from 1.
 func addBase(d *document.Document, r result) {
 	fromZero := slices.DeleteFunc(slices.Clone(r.Inputs), func(in schemas.Input) bool { return in.Base == nil || *in.Base != 0 })
 	if r.Kind == schemas.RuleSchema && len(fromZero) > 0 {
@@ -60,7 +62,7 @@ func addBase(d *document.Document, r result) {
 	}
 }
 
-// someFiles names the first, and counts any others.
+// someFiles names the first input and counts the others, as in "a.gz and 2 more files".
 func someFiles(inputs []schemas.Input) string {
 	switch len(inputs) {
 	case 0:
@@ -96,12 +98,12 @@ func inputs(kind string, all []schemas.Input) *document.Table {
 	return t
 }
 
-// nonEmpty lists those of the words that are set.
+// nonEmpty joins the words that are not empty with commas.
 func nonEmpty(words ...string) string {
 	return strings.Join(slices.DeleteFunc(words, func(s string) bool { return s == "" }), ", ")
 }
 
-// Rejects writes the first bad records, and says where the rest are.
+// Rejects prints the first few rejected records, and says where to find the rest.
 func Rejects(w io.Writer, s *schemas.Summary) {
 	for _, r := range s.FirstRejects {
 		fmt.Fprintln(w, wording.Escape(r.String()))
@@ -109,8 +111,8 @@ func Rejects(w io.Writer, s *schemas.Summary) {
 	switch rejected := wording.Counted(s.Rejected, "record") + " rejected"; {
 	case s.Rejected == 0:
 	case s.RejectsFile != "":
-		fmt.Fprintf(w, "%s, and kept in %s\n", rejected, wording.Escape(s.RejectsFile))
+		fmt.Fprintf(w, "%s, and saved in %s\n", rejected, wording.Escape(s.RejectsFile))
 	default:
-		fmt.Fprintf(w, "%s; --rejects FILE keeps them all\n", rejected)
+		fmt.Fprintf(w, "%s; use --rejects FILE to save them all\n", rejected)
 	}
 }

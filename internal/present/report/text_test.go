@@ -21,14 +21,14 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// hostile texts are markup in some format. Each is short enough never to be abridged.
+// hostile contains texts that would be markup in some format. Each is too short to be abridged.
 var hostile = []string{
 	"<script>a()", `"></svg><b>`, "=1+1", "@SUM(1)", "-1+1", `\input{x}`, `a|b\|c`, "\x1b[31m\r\n\u202e", "[a](b)*c*`d`", "# ~~a~~&lt;", "1. a", "http://a.b/c",
 	"$%&#_^~{", "日本語ζжé",
 }
 
-// markup reads a format as its users' programs do. It returns the names of the
-// elements, and the text.
+// A markup parses a report as a viewer of its format would. It returns the names of the elements,
+// and the text.
 type markup func(t *testing.T, source string) (elements []string, text string)
 
 func readHTML(t *testing.T, source string) (elements []string, text string) {
@@ -90,8 +90,8 @@ func readLines(_ *testing.T, source string) (elements []string, text string) {
 	return make([]string, strings.Count(source, "\n")), source
 }
 
-// Whatever a user's text is, a report has the structure that it has for plain words,
-// and shows that text.
+// Whatever a user's text contains, the report displays it and keeps the same structure as it has
+// for plain words.
 func TestTextStaysText(t *testing.T) {
 	const plain = "Qwerty"
 	for format, read := range map[string]markup{"terminal": readLines, ".html": readHTML, ".md": readMarkdown, ".csv": readCSV, ".svg": readSVG} {
@@ -143,7 +143,7 @@ func TestTextStaysTextInDrawings(t *testing.T) {
 	}
 }
 
-// That the files also compile is a test under the tag "reports".
+// This test checks the escaping. Tests under the build tag "reports" check that the files compile.
 func TestTextStaysTextInLaTeX(t *testing.T) {
 	for text, want := range map[string]string{
 		`\input{x}`:      `\textbackslash{}input\{x\}`,

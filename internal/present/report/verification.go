@@ -11,21 +11,22 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// shownSubject is the most characters of a rule that a difference shows.
+// shownSubject is the number of characters to which the rule in a difference is cut.
 const shownSubject = 200
 
 var differenceWords = map[string]string{
 	"undefined": "virtual nonterminal with no rule",
-	"ambiguous": "virtual nonterminal with a second rule",
+	"ambiguous": "virtual nonterminal with more than one rule",
 	"cyclic":    "virtual nonterminal that expands to itself",
 	"unused":    "virtual nonterminal that nothing uses",
 	"missing":   "rule missing from the rewritten grammar",
 	"extra":     "extra rule",
-	"scores":    "rule with other scores",
-	"tree":      "rule with another tree",
+	"scores":    "rule with different scores",
+	"tree":      "rule with a different tree",
 }
 
-// Verification writes the verdict on a rewritten grammar.
+// Verification prints the result of verify: whether the two grammars are equivalent, and the first
+// differences if they are not.
 func Verification(w io.Writer, v *schemas.Verification) {
 	Summary(w, &v.Summary)
 	if v.DroppedFile != "" {
@@ -52,6 +53,6 @@ func Verification(w io.Writer, v *schemas.Verification) {
 	}
 	fmt.Fprintf(w, "Not equivalent: %s. Differences: %s.\n", matched, strings.Join(counts, ", "))
 	if v.Differences["scores"] > v.OriginalRules/2 {
-		fmt.Fprintln(w, "Most scores differ. If a file's format or scale above is wrong, name it with --format and --scores, or --rewritten-format and --rewritten-scores.")
+		fmt.Fprintln(w, "Most scores differ. If the table above shows the wrong format or score scale, correct it with\n--format and --scores for the original, or --rewritten-format and --rewritten-scores.")
 	}
 }
