@@ -27,7 +27,8 @@ func isLong(r transforms.Rule) bool { return len(r.Permutation()) >= 4 }
 
 func init() { beam.RegisterFunction(isLong) }
 
-// This counts the long rules of a grammar, and finds what the non-binarizable ones cost.
+// This example counts the rules of rank 4 or more in a grammar, and finds the parsing complexity of
+// those that cannot be binarized.
 func Example() {
 	var analysis *schemas.RuleAnalysis
 	err := transforms.Run(context.Background(), transforms.RunOptions{}, func(ctx context.Context, job *transforms.Job) error {
@@ -181,7 +182,8 @@ func ExampleCollection_Batches() {
 	// [PP] ||| [NP,1] zufolge ||| according to [NP,1] ||| 0.36 1.39
 }
 
-// The closure makes this an example for the direct runner only.
+// This example finds the file and line of each rule of rank 6. It passes a closure to Filter, so it
+// works only on the direct runner.
 func ExampleCollection_Locate() {
 	var places sync.Map
 	note := func(r transforms.Rule) bool {
@@ -343,7 +345,8 @@ func ExampleParseProduction() {
 	// Output: 2 C:3 A2([0][1],[2]) --> B2([0],[2]) C1([1])
 }
 
-// The page may indent its code less than the files do.
+// Every block of Go on the library page must come from a runnable example. Indentation is ignored,
+// because the page may indent its code less than the source files do.
 func TestLibraryPageShowsCodeThatRuns(t *testing.T) {
 	unindented := func(path string) string {
 		text, err := os.ReadFile(path)
@@ -353,7 +356,7 @@ func TestLibraryPageShowsCodeThatRuns(t *testing.T) {
 		return regexp.MustCompile(`(?m)^\t+`).ReplaceAllString(string(text), "")
 	}
 	code := unindented("example_test.go") + unindented("../examples/reorderings/main.go")
-	blocks := regexp.MustCompile("(?s)```go(\n.*?)```").FindAllStringSubmatch(unindented("../docs/library.md"), -1)
+	blocks := regexp.MustCompile("(?s)```go(\n.*?)```").FindAllStringSubmatch(unindented("../docs/reference/library.md"), -1)
 	if len(blocks) == 0 {
 		t.Fatal("the page has no Go")
 	}

@@ -1,5 +1,9 @@
-// Reorderings shows how the rules that have a word on their target side reorder. It prints
-// Figure 12 and Table 4 of Huang et al. (2009) for them, and writes those that cannot be binarized.
+// Reorderings is an example of a pipeline built with rulefold's transforms. It selects the rules
+// whose target side contains WORD, and shows how they reorder their nonterminals. It prints Figure
+// 12 and Table 4 of Huang et al. (2009) for those rules, and writes the non-binarizable ones to
+// OUT.parquet.
+//
+// Usage:
 //
 //	reorderings [runner flags] WORD RULES.parquet OUT.parquet
 package main
@@ -20,12 +24,12 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// wordOption is the pipeline option that has the word. A worker finds a function by its name, so
-// a closure could not take the word along, but every worker is given the pipeline's options.
-// A DoFn with the word in a field would do too, but has only one core on the direct runner.
+// wordOption names the pipeline option that carries the word to the workers. A closure cannot carry
+// it, because a worker looks a function up by name. A DoFn with the word in a field would also
+// work, but would use only one core on the direct runner.
 const wordOption = "reorderings_word"
 
-// escapable has the characters that some format of rules escapes.
+// escapable lists the characters that at least one rule format escapes.
 const escapable = `&<>'"[]|()\`
 
 func init() {
@@ -33,11 +37,12 @@ func init() {
 	beam.RegisterFunction(nonBinarizable)
 }
 
-// keepWithWord takes a whole batch, so that the option, which is behind a lock, is not read for each rule.
+// keepWithWord keeps the rules whose target side contains the word. It takes a whole batch so that
+// it reads the option once per batch, because each read takes a lock.
 func keepWithWord(batch transforms.Batch[transforms.Rule]) transforms.Batch[transforms.Rule] {
 	word := beam.PipelineOptions.Get(wordOption)
-	// Words is slow, and few rules even have the word's letters. Its punctuation may be
-	// written otherwise, as Moses has &apos;s for 's, so only the part before any is looked for.
+	// Words is slow, so first look for the word in the raw text. Look only for the part before any
+	// punctuation, which may be escaped: Moses writes 's as &apos;s.
 	letters := []byte(word)
 	if i := strings.IndexAny(word, escapable); i >= 0 {
 		letters = letters[:i]
