@@ -1,45 +1,62 @@
-// Package record has what the steps of a pipeline hand to each other: batches of rules,
-// pairs, productions and trees, the entries of a grouping, and the account of what was rejected.
+// Package record defines the data that the steps of a pipeline pass to each other.
 //
-// A record is never a Beam element, since that costs tens of times more than reading it. A
-// batch holds its records in columns, and does not change once it is emitted. Its All method
-// gives one record after another, each valid until the next.
+// A record is a [Rule], a sentence [Pair], an LCFRS [Production] or a treebank [Tree]. Records
+// travel in batches, such as [RuleBatch] and [PairBatch], because making each record a Beam element
+// would cost tens of times more than reading it. A batch stores its records in columns, with one
+// row for each record, and is immutable once it has been emitted. Its All method yields the records
+// one at a time, and each is valid only until the next. A [Builder] or [RuleBuilder] collects
+// records into batches.
+//
+// An [Account] counts the records that a step accepts and rejects, and produces a [Receipt].
+// [Entries] and [Groups] are the input and output of a grouping by key. A [Key] identifies the
+// --group-by group of a record, which is a different kind of grouping.
+//
+// # Terms
+//
+//   - A split is a piece of an input file that one worker reads.
+//   - A work item is a split, or a range of the keys of a grouping.
+//   - A step is a stage of a pipeline, and a task is one run of a step on one work item.
+//   - A kernel is the code that a step applies to records. It uses neither files nor Beam.
+//   - The journal stores the results of finished tasks, so that an interrupted job can resume.
 package record
 
 import "iter"
 
-// batchBytes is the size at which a batch is emitted. It stays in a core's own cache on its way through
-// the steps, which one of a megabyte does not, and passing it on still costs nothing to speak of.
+// batchBytes is the size at which a batch is emitted. A batch of this size stays in one core's
+// cache as it passes through the steps, which a batch of a megabyte does not. It is still large
+// enough that the cost of passing it on is negligible.
 const batchBytes = 1 << 18
 
-// A Header places a batch in its input.
+// A Header records where a batch belongs in the input.
 type Header struct {
-	// Part names a run of batches that one step has emitted, and sorts as their records do. It is the
-	// number of their split, and then for each step the Number of the batch that it began at. Those
-	// are 0 unless a runner, or a user's transform, has taken the split's batches apart.
+	// Part identifies a sequence of batches that one task emitted. Sorting by Part puts the
+	// sequences in input order. Part[0] is the number of the split. Each step then appends the
+	// Number of the first batch that its task received. Those numbers are 0 unless a runner, or a
+	// user's transform, has separated the batches of a split.
 	Part []int
-	// Number counts the batches of the part.
+	// Number is the batch's 0-based position in its Part.
 	Number int
-	// Last marks an empty batch that ends the split. If it is Reused, it is the only one, since
-	// a journal has all that came of the others.
+	// Last marks the empty batch that ends a split. Reused is set on that batch if the split's
+	// results came from the journal, in which case it is the split's only batch.
 	Last, Reused bool
-	// Trail has, in such a batch, the encoded results of the steps that the split has been through.
+	// Trail, in the Last batch, contains the encoded result of each step that has processed the
+	// split.
 	Trail [][]byte
 
 	released bool
 }
 
-// Head returns h.
+// Head returns h. It lets a type that embeds a Header implement [Batch].
 func (h *Header) Head() *Header { return h }
 
-// Release says that no step has the batch any more, so that its builder may fill its columns again.
-// Only a runner that sees all who are given a batch can know that.
+// Release declares that no step uses the batch any more, so its builder may reuse the memory of its
+// columns. Only a runner that can see every consumer of the batch may call it.
 func (h *Header) Release() { h.released = true }
 
 // Split returns the number of the batch's split.
 func (h *Header) Split() int { return h.Part[0] }
 
-// A Batch is some consecutive records of one split.
+// A Batch is a sequence of consecutive records from one split.
 type Batch interface {
 	Head() *Header
 	Len() int
@@ -51,14 +68,14 @@ type Rows[R any] interface {
 	All() iter.Seq[*R]
 }
 
-// A List is a column with a slice in each row.
+// A List is a column in which each row is a slice.
 type List[T any] struct {
 	Values []T
-	// Ends may leave out the last rows, if they are empty.
+	// Ends[i] is the end of row i in Values. Empty rows at the end may be omitted.
 	Ends []int32
 }
 
-// set gives a row its slice. The rows before it are complete.
+// set stores the slice of a row. Rows must be set in increasing order.
 func (l *List[T]) set(row int, values []T) {
 	if len(values) == 0 {
 		return
@@ -70,7 +87,7 @@ func (l *List[T]) set(row int, values []T) {
 	l.Ends = append(l.Ends, int32(len(l.Values)))
 }
 
-// At returns the slice of a row, which is nil if it is empty.
+// At returns the slice of a row, or nil if the row is empty.
 func (l *List[T]) At(row int) []T {
 	start, end := at(l.Ends, row-1), at(l.Ends, row)
 	if start >= end {
@@ -81,7 +98,8 @@ func (l *List[T]) At(row int) []T {
 
 func (l *List[T]) room(h *Header) List[T] { return List[T]{room(h, l.Values), room(h, l.Ends)} }
 
-// room returns an empty column that the batch after h is unlikely to outgrow.
+// room returns an empty column for the batch that follows h. It reuses the memory of column if h
+// has been released, and otherwise allocates slightly more than column needed.
 func room[T any](h *Header, column []T) []T {
 	if h.released {
 		return column[:0]
@@ -89,15 +107,15 @@ func room[T any](h *Header, column []T) []T {
 	return make([]T, 0, len(column)+len(column)/16)
 }
 
-// set gives a row its value, in a column that leaves out the zeros at its end. Most such
-// columns stay empty.
+// set stores the value of a row in a sparse column, which omits the zero values at its end. Most
+// sparse columns stay empty.
 func set[T comparable](column *[]T, row int, value T) {
 	if value != *new(T) {
 		*column = append(append(*column, make([]T, row-len(*column))...), value)
 	}
 }
 
-// at returns a row of such a column.
+// at returns the value of a row in a sparse column, or the zero value if the row was omitted.
 func at[T any](column []T, row int) (value T) {
 	if uint(row) < uint(len(column)) {
 		return column[row]
@@ -105,7 +123,8 @@ func at[T any](column []T, row int) (value T) {
 	return value
 }
 
-// pointAt is at for a column of results, which a batch has for all its rows or for none.
+// pointAt returns a pointer to a row in a column of results, or nil if the column is empty. A batch
+// has results either for all its rows or for none.
 func pointAt[T any](column []T, row int) *T {
 	if len(column) == 0 {
 		return nil
@@ -113,13 +132,13 @@ func pointAt[T any](column []T, row int) *T {
 	return &column[row]
 }
 
-// A Builder gathers records into batches.
+// A Builder collects records into batches, and emits each batch when it is full.
 type Builder[R any, B growing[R, B]] struct {
 	batch B
 	emit  func(B) error
 }
 
-// A growing batch has not been emitted yet.
+// growing is the interface of a batch that is still being filled.
 type growing[R, B any] interface {
 	Batch
 	add(*R)
@@ -128,7 +147,7 @@ type growing[R, B any] interface {
 	next() B
 }
 
-// Add copies a record into the batch, which it may emit.
+// Add copies a record into the current batch, and emits the batch if it is then full.
 func (b *Builder[R, B]) Add(r *R) error {
 	if b.batch.add(r); b.batch.size() < batchBytes {
 		return nil
@@ -138,7 +157,7 @@ func (b *Builder[R, B]) Add(r *R) error {
 	return err
 }
 
-// Close emits the last batch.
+// Close emits the last batch, unless it is empty.
 func (b *Builder[R, B]) Close() error {
 	if b.batch.Len() == 0 {
 		return nil

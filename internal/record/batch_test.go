@@ -22,7 +22,7 @@ func check(t *testing.T, err error) {
 	}
 }
 
-// same reports the first difference of two lists.
+// same reports a test failure at the first difference between got and want.
 func same(t *testing.T, got, want []string) {
 	t.Helper()
 	for i := range min(len(got), len(want)) {
@@ -52,7 +52,7 @@ func describeAll[R any, B record.Rows[R]](batches []B, describe func(*R) string)
 	return all
 }
 
-// randomText returns fewer than so many bytes, which are seldom UTF-8.
+// randomText returns fewer than limit random bytes, which are seldom valid UTF-8.
 func randomText(rng *rand.Rand, limit int) string {
 	text := make([]byte, rng.IntN(limit))
 	for i := range text {
@@ -112,7 +112,7 @@ func randomTree(rng *rand.Rand, line int) *record.Tree {
 
 func describeTree(tree *record.Tree) string { return fmt.Sprintf("%#v", *tree) }
 
-// A builder is any but that of rules.
+// builder is the interface of every batch builder except RuleBuilder.
 type builder[R any] interface {
 	Add(*R) error
 	Close() error
@@ -131,7 +131,8 @@ func fill[R any](t *testing.T, b builder[R], random func(*rand.Rand, int) *R, de
 	return added
 }
 
-// checkKeep compares two filters in a row with the same on a list. The batch itself must not change.
+// checkKeep checks that calling Keep twice gives the same records as filtering a slice twice. The
+// original batch must not change.
 func checkKeep[R any, P interface {
 	*R
 	record.Record

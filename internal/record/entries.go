@@ -6,15 +6,16 @@ import (
 	"hash/crc32"
 )
 
-// Whatever has to be grouped by key is an entry: a key and a value, both bytes, in a partition. Entries
-// are ordered by partition and then by key, and a work item gets a range of them: some
-// small partitions, or a part of a large one.
+// Data that has to be grouped by key is passed as entries. An entry has a partition, a key and a
+// value, and the key and value are bytes. Entries are sorted by partition and then by key, and the
+// sorted sequence is cut into ranges. Each range is one work item, and may contain several small
+// partitions or a piece of a large one.
 
-// Partitions is the number of partitions that [Partition] hashes keys into: enough that
-// one's share of a run is sorted within the processor's cache.
+// Partitions is the number of partitions that [Partition] hashes keys into. It is large enough that
+// one partition of a sorted run fits in the processor's cache.
 const Partitions = 64
 
-// Partition returns the hash partition of a key. It is the same in every process.
+// Partition returns the hash partition of a key. The result is the same in every process.
 func Partition(key []byte) int { return int(Hash(key) % Partitions) }
 
 // Hash returns the hash of a key.
@@ -22,52 +23,55 @@ func Hash(key []byte) uint32 { return crc32.Checksum(key, castagnoli) }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// Entries takes what a kernel has to group. It copies each key and value.
+// Entries receives the entries that a kernel wants grouped. Add copies the key and the value.
 type Entries interface {
 	Add(ctx context.Context, partition int, key, value []byte) error
-	// Count adds to a total that every range is to have. There should be few of those.
+	// Count adds n to the named total, which [Groups.Total] returns. Every range receives all the
+	// totals, so there should be few of them.
 	Count(name string, n int64)
 }
 
-// A Combine folds a later value into an earlier one of the same key, which it may change.
-// A grouping is free to use it on any of a key's values, or on none.
+// A Combine merges two values that have the same key, and returns the result. It may modify
+// earlier. A grouping may combine any of a key's values, or none of them.
 type Combine func(earlier, later []byte) []byte
 
-// Groups gives back the entries of a range in order, and those of one key in the
-// order of the input. What it gives is valid until it moves on.
+// Groups iterates over the entries of one range in sorted order. Entries with the same key are in
+// input order. A key or value is valid only until the iterator advances.
 type Groups interface {
 	// Next moves to the next entry. It returns false after the last one, or on an error.
 	Next() bool
 	Key() []byte
 	Value() []byte
 	Err() error
-	// Keys yields each distinct key, in place of Next, and Values the values of that key.
+	// Keys and Values are an alternative to Next. Keys yields each distinct key, and Values yields
+	// the values of the current key.
 	Keys(yield func(key []byte) bool)
 	Values(yield func(value []byte) bool)
-	// Total returns what all the entries' makers have counted under a name. If the keys that begin
-	// with some head are in several ranges, it also has the sum of their counts, under that head.
+	// Total returns the sum of all calls of [Entries.Count] with the given name. name may also be a
+	// key prefix whose entries are spread over several ranges. Total then returns the sum of the
+	// counts of those entries.
 	Total(name []byte) int64
 }
 
-// AppendField appends a field's length, as a varint, and its bytes.
+// AppendField appends the length of field as a varint, followed by its bytes.
 func AppendField[T string | []byte](dst []byte, field T) []byte {
 	return append(binary.AppendUvarint(dst, uint64(len(field))), field...)
 }
 
-// CutField returns the field that b begins with, and what follows it.
+// CutField reads a field written by [AppendField] from the start of b, and returns the rest of b.
 func CutField(b []byte) (field, rest []byte) {
 	size, n := binary.Uvarint(b)
 	return b[n : n+int(size)], b[n+int(size):]
 }
 
-// AppendCount appends a count at a fixed width, so that it can be raised in place.
+// AppendCount appends a count in eight bytes. The fixed width lets the count be updated in place.
 func AppendCount(dst []byte, n int64) []byte { return binary.LittleEndian.AppendUint64(dst, uint64(n)) }
 
-// CutCount returns the count that b begins with, and what follows it.
+// CutCount reads a count written by [AppendCount] from the start of b, and returns the rest of b.
 func CutCount(b []byte) (n int64, rest []byte) { return int64(binary.LittleEndian.Uint64(b)), b[8:] }
 
-// AddCounts is the Combine of values that begin with a count. The rest of the
-// earlier value is kept.
+// AddCounts is a [Combine] for values that begin with a count. It adds the counts, and keeps the
+// rest of the earlier value.
 func AddCounts(earlier, later []byte) []byte {
 	a, _ := CutCount(earlier)
 	b, _ := CutCount(later)

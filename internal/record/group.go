@@ -12,20 +12,23 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// MaxGroups is the most groups that an analysis may have. Each has tables of its own, in every task's result.
+// MaxGroups is the maximum number of groups in an analysis. The limit is needed because every
+// task's result contains separate tables for each group.
 const MaxGroups = 2000
 
-// ErrTooManyGroups is the error for a key past that limit.
+// ErrTooManyGroups is the error for an analysis with more than [MaxGroups] groups.
 var ErrTooManyGroups = usage.Errorf("--group-by gives more than the limit of %s groups; choose a column with fewer values, or query the output of --annotate", wording.Count(MaxGroups))
 
-// A Key says which group a record is tallied in. It has a field for each name that the records are grouped
-// by, with a [Sort] and then the value's text. It is empty if they are not grouped.
+// A Key identifies the group in which a record is counted. It contains one value for each
+// --group-by name, encoded as a [Sort] followed by the value's text. The key is empty if the
+// records are not grouped.
 type Key string
 
-// A Sort is that of a value in a key. Keys with different sorts of value come in this order.
+// A Sort is the type of a value in a [Key]. Values of different types are ordered by their Sort.
 type Sort byte
 
-// The sorts. Label stands in for the left-hand side, in the key of a row that has not been parsed.
+// The types of value. Truth is a Boolean. Label is a placeholder for the left-hand side, in the key
+// of a row that has not been parsed yet.
 const (
 	Truth Sort = iota
 	Number
@@ -44,7 +47,7 @@ func cutValue(key []byte) (sort Sort, text, rest []byte) {
 	return Sort(key[0]), text, rest
 }
 
-// AppendLabelled appends a key, with a left-hand side in the place of any [Label].
+// AppendLabelled appends key to dst, replacing each [Label] placeholder with lhs.
 func AppendLabelled[T string | []byte](dst, key []byte, lhs T) []byte {
 	for len(key) > 0 {
 		sort, text, rest := cutValue(key)
@@ -57,7 +60,8 @@ func AppendLabelled[T string | []byte](dst, key []byte, lhs T) []byte {
 	return dst
 }
 
-// Values returns those of the key, each nil, a bool, a [json.Number] or a string. Bytes that are not UTF-8 are escaped.
+// Values returns the values in the key. Each is nil, a bool, a [json.Number] or a string. Bytes
+// that are not valid UTF-8 are escaped.
 func (k Key) Values() (values []any) {
 	for key := []byte(k); len(key) > 0; {
 		sort, text, rest := cutValue(key)
@@ -69,7 +73,7 @@ func (k Key) Values() (values []any) {
 	return values
 }
 
-// Compare orders two keys of one analysis, value by value. Numbers go by their size.
+// Compare orders two keys of the same analysis, value by value. Numbers are compared numerically.
 func (k Key) Compare(other Key) (order int) {
 	for a, b := []byte(k), []byte(other); order == 0 && len(a) > 0 && len(b) > 0; {
 		sortA, textA, restA := cutValue(a)
@@ -84,7 +88,7 @@ func (k Key) Compare(other Key) (order int) {
 	return order
 }
 
-// AwaitsLabel reports whether a key has a [Label].
+// AwaitsLabel reports whether key still contains a [Label] placeholder.
 func AwaitsLabel(key []byte) bool {
 	for len(key) > 0 {
 		sort, _, rest := cutValue(key)
@@ -95,8 +99,8 @@ func AwaitsLabel(key []byte) bool {
 	return false
 }
 
-// Keys are those that the tasks of one step have met in this process, so that too many are
-// refused at once. The zero value has none.
+// Keys is the set of keys that the tasks of one step have seen in this process. Sharing the set
+// lets a job fail as soon as there are more than [MaxGroups]. The zero value is an empty set.
 type Keys struct {
 	mu   sync.Mutex
 	seen map[Key]bool
@@ -115,16 +119,17 @@ func (k *Keys) admit(key Key) error {
 	return nil
 }
 
-// A Numberer numbers the keys of one task, from 0.
+// A Numberer assigns the numbers 0, 1, 2 and so on to the keys that one task sees.
 type Numberer struct {
 	Shared *Keys
-	// Keys has each at its number.
+	// Keys lists the keys, indexed by number.
 	Keys    []Key
 	numbers map[Key]int
 	last    int
 }
 
-// Number returns that of a key, or [ErrTooManyGroups].
+// Number returns the number of key, and assigns one if the key is new. It returns
+// [ErrTooManyGroups] if a new key exceeds the limit.
 func (n *Numberer) Number(key []byte) (int, error) {
 	if len(n.Keys) > 0 && n.Keys[n.last] == Key(key) { // Tables are often sorted.
 		return n.last, nil
@@ -144,7 +149,8 @@ func (n *Numberer) Number(key []byte) (int, error) {
 	return number, nil
 }
 
-// Key returns a key without copying it more than once, or [ErrTooManyGroups].
+// Key converts key to a [Key], allocating only the first time that it sees the key. It returns
+// [ErrTooManyGroups] if a new key exceeds the limit.
 func (n *Numberer) Key(key []byte) (Key, error) {
 	number, err := n.Number(key)
 	if err != nil {

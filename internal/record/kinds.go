@@ -6,7 +6,7 @@ import "github.com/rulefold/rulefold/schemas"
 const (
 	Rules      = schemas.RuleSchema
 	Alignments = schemas.AlignmentSchema
-	// LCFRS are productions, whether of a grammar or of a treebank.
+	// LCFRS records are productions, read from a grammar or extracted from a treebank.
 	LCFRS = schemas.LCFRSSchema
 )
 
@@ -16,28 +16,29 @@ const (
 	TargetSide = "target"
 )
 
-// PermutationFormat is the format of a rule that is nothing but a permutation.
+// PermutationFormat is the name of the rule format whose lines are bare permutations.
 const PermutationFormat = "permutation"
 
-// SyntheticFeature ends every generated rule, since a rule file has no other place for the label.
+// SyntheticFeature is appended to every generated rule to mark it as synthetic. A text file of
+// rules has no other place for that mark.
 const SyntheticFeature = " synthetic=1"
 
-// The formats of grammars in which a line means nothing by itself. Only a job that parses
-// with one reads it, as bare lines.
+// The formats of grammars whose lines cannot be interpreted one at a time. Only jobs that parse
+// with such a grammar read it, and they receive its lines as raw text.
 const (
 	KuhnFormat = "kuhn"
 	FlatFormat = "flat"
 )
 
-// IsNotation reports whether a format is one of those.
+// IsNotation reports whether format is [KuhnFormat] or [FlatFormat].
 func IsNotation(format string) bool { return format == KuhnFormat || format == FlatFormat }
 
-// A flat model's file begins with a line of its header and its version.
+// The first line of a flat model's file contains this header and version.
 const (
 	FlatModelHeader  = "rulefold flat model"
 	FlatModelVersion = 1
 )
 
-// MaxDrawn is the most rows or columns of a drawing. A page can show no more, so a result
-// keeps no longer yield.
+// MaxDrawn is the maximum number of rows or columns in a drawing. A report cannot show more, so
+// results do not store longer yield functions.
 const MaxDrawn = 200

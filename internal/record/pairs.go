@@ -11,42 +11,46 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// UnknownBase is the base of links that could count from either 0 or 1.
+// UnknownBase is the index base of a file whose links could count from either 0 or 1.
 const UnknownBase = -1
 
-// A Pair is a sentence pair. A side is nil if its words are not known. The links are in
-// range and count from 0, unless the file's base is unknown, and then they are as written.
+// A Pair is a sentence pair. Source or Target is nil if its words are unknown. The links count from
+// 0 and lie within the sentences. The exception is a file with [UnknownBase], whose links are left
+// as written.
 type Pair struct {
 	alignfmt.Pair
-	// Trees has the source's at 0 and the target's at 1, with that side's words as their leaves. The one
-	// on TreeSide is the pair's own, and has TreeText.
+	// Trees contains the source's tree at index 0 and the target's at index 1. The leaves of each
+	// are that side's words. TreeSide names the side of the pair's main tree, and TreeText is the
+	// text of that tree.
 	Trees    [2]scfg.Side
 	TreeText []byte
 	TreeSide string
-	// Tags has one for each word of a side, or none.
+	// Tags contains, for each side, either one tag for each word or no tags.
 	Tags [2][]string
-	// Text is the record as its file has it.
+	// Text is the record as it appears in its file.
 	Text []byte
-	// Line is as in a [Rule]. It is -1 for a pair without links in a format that gives those no line.
+	// Line is the 0-based line or row number within the split. It is -1 for a pair without links in
+	// a format such as naacl, which has no line for such a pair.
 	Line int64
 	Gap  Gap
-	// Weight is how often the pair counts.
+	// Weight is how many times the pair is counted.
 	Weight int64
-	// NullID is set if the pairs of its file have numbers, but this one has none.
+	// NullID is set if the file gives its pairs ids, but this pair has none.
 	NullID bool
 	Row
 
-	// These are there once some step has found them.
+	// These results are nil until the step that computes them has run.
 	Verdict *schemas.PairVerdict
 	Aligned *schemas.Aligned
 	Parsed  *schemas.Parsed
 }
 
-// A Gap is a row that is no pair, and holds the place of one. Only their lines tie
-// some outputs to their sentences.
+// A Gap marks a row that is only a placeholder for a pair. Some outputs are matched to their
+// sentences by line number alone, so they need a line even where there is no pair. The zero value
+// means that the row is a real pair.
 type Gap int8
 
-// The kinds of gap. That of a rejected pair has its ID.
+// The kinds of gap. A RejectedPair row keeps the ID of the pair that was rejected.
 const (
 	RejectedPair Gap = 1 + iota
 	BlankLine
@@ -56,7 +60,7 @@ func (p *Pair) origin() origin {
 	return origin{line: p.Line, weight: p.Weight, text: p.Text, group: p.Group}
 }
 
-// Tree returns the one on TreeSide, or nil.
+// Tree returns the tree of the side that TreeSide names, or nil.
 func (p *Pair) Tree() scfg.Side {
 	if side := slices.Index([]string{SourceSide, TargetSide}, p.TreeSide); side >= 0 {
 		return p.Trees[side]
@@ -64,15 +68,16 @@ func (p *Pair) Tree() scfg.Side {
 	return nil
 }
 
-// Rejected returns the gap that the pair leaves.
+// Rejected returns the placeholder row that replaces p when p is rejected.
 func (p *Pair) Rejected() *Pair {
 	return &Pair{Pair: alignfmt.Pair{ID: p.ID}, NullID: p.NullID, Line: p.Line, Gap: RejectedPair, Row: p.Row}
 }
 
-// A PairBatch has the pairs of one file.
+// A PairBatch is a batch of sentence pairs from one file.
 type PairBatch struct {
 	Header
-	// Argument is the index of the user's path that the file came from, and Base is that of its links.
+	// Argument is the index of the input path, among those the user gave, that the file came from.
+	// Base is the index base of the file's links.
 	Argument, Base int
 	Beside         Beside
 
@@ -81,7 +86,7 @@ type PairBatch struct {
 	Words, Tags         [2]List[string]
 	Trees               [2]List[scfg.Symbol]
 	Text, TreeText      List[byte]
-	// These leave out the zeros at their ends.
+	// These columns are sparse: they omit the zero values at their ends.
 	TreeSides, Multitrees []string
 	Gaps                  []Gap
 	NullIDs               []bool
@@ -94,7 +99,8 @@ type PairBatch struct {
 // A PairBuilder gathers pairs into batches.
 type PairBuilder = Builder[Pair, *PairBatch]
 
-// BuildPairs returns a builder for the pairs of a file.
+// BuildPairs returns a builder for the pairs of one file. argument and base are copied to every
+// [PairBatch].
 func BuildPairs(argument, base int, emit func(*PairBatch) error) *PairBuilder {
 	return &PairBuilder{&PairBatch{Argument: argument, Base: base}, emit}
 }
@@ -150,7 +156,7 @@ func (b *PairBatch) All() iter.Seq[*Pair] {
 	}
 }
 
-// Rows yields the pairs and the gaps, each with its row.
+// Rows yields every row, including the gaps, together with its index.
 func (b *PairBatch) Rows() iter.Seq2[int, *Pair] {
 	return func(yield func(int, *Pair) bool) {
 		var p Pair
@@ -163,7 +169,7 @@ func (b *PairBatch) Rows() iter.Seq2[int, *Pair] {
 				p.Trees[side], p.Tags[side] = b.Trees[side].At(row), b.Tags[side].At(row)
 			}
 			if text := at(b.Multitrees, row); text != "" {
-				p.Multitree, _ = multitree.Parse(text) // It was written from a tree.
+				p.Multitree, _ = multitree.Parse(text) // This cannot fail, since text came from Node.String.
 			}
 			p.Verdict, p.Aligned, p.Parsed = pointAt(b.Verdicts, row), pointAt(b.Aligned, row), pointAt(b.Parsed, row)
 			if !yield(row, &p) {
@@ -173,7 +179,7 @@ func (b *PairBatch) Rows() iter.Seq2[int, *Pair] {
 	}
 }
 
-// Keep returns a batch in which the pairs that fail a test have left no trace.
+// Keep returns a new batch with only the pairs that pass test. The new batch has no gaps.
 func (b *PairBatch) Keep(test func(*Pair) bool) *PairBatch {
 	kept := &PairBatch{Header: b.Header, Argument: b.Argument, Base: b.Base}
 	for _, p := range b.Rows() {
@@ -192,8 +198,9 @@ func addResult[T any](column []T, result *T) []T {
 	return append(column, *result)
 }
 
-// Revise returns a batch that has what revise makes of each pair, with the results that it gives
-// them in rows of their own. One that it refuses leaves a gap.
+// Revise calls revise on each pair of b. revise may modify the pair, and stores a result through
+// its second argument. Revise returns a new batch with the modified pairs, and the result for each
+// row. A pair for which revise returns a [Refusal] is rejected and becomes a gap.
 func Revise[T any](a *Account, b *PairBatch, revise func(*Pair, *T) error) (*PairBatch, []T, error) {
 	revised, results := b.next(), make([]T, b.Len())
 	for row, p := range b.Rows() {

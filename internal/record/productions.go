@@ -10,9 +10,11 @@ import (
 // A Production is a record of an LCFRS grammar.
 type Production struct {
 	lcfrsfmt.Entry
-	// Text is its line, in the file that it was read from or for the one that it was made for.
+	// Text is the production's line, either as it was read or in the format of the output that it
+	// was made for.
 	Text []byte
-	// Line is as in a [Rule]. Weight is 1, unless productions are weighed by their counts.
+	// Line is the 0-based line or row number within the split. Weight is 1, unless productions are
+	// weighted by their counts.
 	Line, Weight int64
 	Row
 }
@@ -21,7 +23,8 @@ func (p *Production) origin() origin {
 	return origin{line: p.Line, weight: p.Weight, text: p.Text, group: p.Group}
 }
 
-// A ProductionBatch has productions, whose children and symbols are in columns apart.
+// A ProductionBatch is a batch of productions. The RHS and Symbols of each entry are stored
+// separately, in the columns Children and Symbols.
 type ProductionBatch struct {
 	Header
 	Beside         Beside
@@ -35,7 +38,7 @@ type ProductionBatch struct {
 // A ProductionBuilder gathers productions into batches.
 type ProductionBuilder = Builder[Production, *ProductionBatch]
 
-// BuildProductions returns a builder.
+// BuildProductions returns a builder that passes each full batch of productions to emit.
 func BuildProductions(emit func(*ProductionBatch) error) *ProductionBuilder {
 	return &ProductionBuilder{new(ProductionBatch), emit}
 }
@@ -79,7 +82,7 @@ func (b *ProductionBatch) All() iter.Seq[*Production] {
 	}
 }
 
-// Keep returns a batch with only the productions that pass a test.
+// Keep returns a new batch with only the productions that pass test.
 func (b *ProductionBatch) Keep(test func(*Production) bool) *ProductionBatch {
 	kept := &ProductionBatch{Header: b.Header}
 	for p := range b.All() {

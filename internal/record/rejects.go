@@ -10,18 +10,20 @@ import (
 // ShownRejects is how many bad records a summary shows.
 const ShownRejects = 5
 
-// A Reject is a bad record, whose place is known only within its split.
+// A Reject is the position of a bad record, and the reason why it was rejected.
 type Reject struct {
-	Line  int64 // counting from 0
+	Line  int64 // 0-based, within the record's split
 	Cause string
 }
 
-// Append appends the reject with its text, as a temporary file of them has it.
+// Append encodes the reject and the record's text for a temporary rejects file, and appends the
+// result to dst.
 func (r Reject) Append(dst, text []byte) []byte {
 	return AppendField(AppendField(binary.AppendVarint(dst, r.Line), r.Cause), text)
 }
 
-// ReadReject reverses [Reject.Append]. It returns [io.EOF] only between two rejects.
+// ReadReject reads one reject that [Reject.Append] encoded. It returns [io.EOF] only if the input
+// ends between two rejects.
 func ReadReject(in *bufio.Reader) (r Reject, text []byte, err error) {
 	if r.Line, err = binary.ReadVarint(in); err != nil {
 		return r, nil, err

@@ -1,20 +1,22 @@
 package record
 
-// A Row is what a record has of the row of a user's table that it was read from. Steps pass it on without looking into it.
+// A Row is what a record keeps of the table row that it was read from: its group, and the values of
+// the user's other columns. Steps pass it along without interpreting it.
 type Row struct {
 	Group Key
-	// Cells has the values of the Columns, one after another, as package columnar encodes them.
-	// It is empty if no later step has a use for them.
+	// Cells contains the values of Columns, concatenated in the encoding of package columnar. It is
+	// empty if no later step needs them.
 	Cells   []byte
 	Columns []Column
 }
 
-// A Column is one of a user's table. Only package columnar knows what is in its Type.
+// A Column describes one column of a user's table. Only package columnar interprets Type.
 type Column = struct{ Name, Type string }
 
-// Beside has the [Row] of each record in a batch. Those are from one file.
+// Beside stores the [Row] of each record in a batch. All the rows are from one file, so they share
+// Columns.
 type Beside struct {
-	Groups  []Key // without the zeros at its end
+	Groups  []Key // sparse: omits the empty keys at its end
 	Cells   List[byte]
 	Columns []Column
 }

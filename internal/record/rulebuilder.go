@@ -8,32 +8,34 @@ import (
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 )
 
-// A RuleBuilder gathers rules into batches, with the text that comes between them.
+// A RuleBuilder collects rules into batches, together with the text between the rules.
 type RuleBuilder struct {
-	// Counting has the rules of a batch that share a permutation come as one, the first of them.
-	// Textless leaves out all but their permutations, lines and counts.
+	// Counting merges the rules of a batch that have the same permutation: the first is kept, and
+	// its Count is the total. Textless stores only the permutation, line number and count of each
+	// rule, and none of its text.
 	Counting, Textless bool
 
 	emit  func(*RuleBatch) error
 	batch *RuleBatch
-	codes map[uint64]int // by packed permutation
-	made  Rule           // see AddLine
+	codes map[uint64]int // maps a packed permutation to its code in batch
+	made  Rule           // the template for rules added by AddLine and Replace
 }
 
-// BuildRules returns a builder of the rules that are read.
+// BuildRules returns a builder for rules that are read from an input.
 func BuildRules(emit func(*RuleBatch) error) *RuleBuilder {
 	return &RuleBuilder{emit: emit, batch: new(RuleBatch)}
 }
 
-// A Table says how to write the rules that a kernel makes.
+// A Table describes how to write the rules that a kernel produces.
 type Table struct {
 	Format string
-	// Scale is empty for the format's own. Blocks puts the format's BlockEnd after each rule.
+	// Scale is the scale of the scores, or "" for the format's default. Blocks writes the format's
+	// BlockEnd after each rule.
 	Scale  string
 	Blocks bool
 }
 
-// Ending returns what follows each rule.
+// Ending returns the text that follows each rule: a newline, and the BlockEnd if t.Blocks is set.
 func (t Table) Ending() []byte {
 	if format, _ := rulefmt.Lookup(t.Format); t.Blocks {
 		return []byte("\n" + format.BlockEnd())
@@ -41,7 +43,8 @@ func (t Table) Ending() []byte {
 	return []byte("\n")
 }
 
-// Build returns a builder of one part of the table. The first has the format's header.
+// Build returns a builder for one part of the table (see [Header.Part]). The first part begins with
+// the format's header.
 func (t Table) Build(part []int, emit func(*RuleBatch) error) *RuleBuilder {
 	b := BuildRules(emit)
 	b.made = Rule{Notation: Notation{Format: t.Format}, After: t.Ending(), Code: Unparsed, Count: 1}
@@ -54,7 +57,8 @@ func (t Table) Build(part []int, emit func(*RuleBatch) error) *RuleBuilder {
 	return b
 }
 
-// AddLine adds a rule of the builder's [Table], with its counts if it is merged.
+// AddLine adds a new rule, given as a line in the format of the builder's [Table]. merged is the
+// rule's counts if equal rules were merged, and otherwise zero.
 func (b *RuleBuilder) AddLine(text []byte, merged rulefmt.Counts) error {
 	b.made.Text, b.made.Merged = text, merged
 	err := b.Add(&b.made)
@@ -62,8 +66,9 @@ func (b *RuleBuilder) AddLine(text []byte, merged rulefmt.Counts) error {
 	return err
 }
 
-// Replace adds a rule of the builder's [Table] in the place of one that was read: the given
-// line or, if that is nil, the rule itself. It is followed by what followed that, if keepAfter is set.
+// Replace adds a rule that takes the place of r, a rule that was read. The new rule is line, in the
+// format of the builder's [Table], or r's own text if line is nil. If keepAfter is set, it is
+// followed by the text that followed r.
 func (b *RuleBuilder) Replace(r *Rule, line []byte, keepAfter bool) error {
 	made := b.made
 	made.Row = r.Row
@@ -93,12 +98,12 @@ func (b *RuleBuilder) Add(r *Rule) error {
 	return nil
 }
 
-// Between adds text that is no rule: a line ending, a blank line or a comment.
+// Between adds text that is not a rule: a line ending, a blank line or a comment.
 func (b *RuleBuilder) Between(text []byte, n *Notation) error {
 	if len(text) == 0 {
 		return nil
 	}
-	// A rule's own line ending has to stay in its batch.
+	// Do not start a new batch between a rule and its line ending.
 	if n.Format != b.batch.Format || len(b.batch.Text) > 2*batchBytes && !b.awaitsEnding() {
 		if err := b.begin(n); err != nil {
 			return err
@@ -118,7 +123,8 @@ func (b *RuleBuilder) awaitsEnding() bool {
 	return len(bounds) > 0 && bounds[len(bounds)-1] == bounds[len(bounds)-2]
 }
 
-// begin emits the batch, if it is full or has another notation.
+// begin emits the current batch and starts a new one, if the batch is full or its notation is not
+// n.
 func (b *RuleBuilder) begin(n *Notation) error {
 	const rowBytes = 20
 	full := b.batch
@@ -144,8 +150,8 @@ func (b *RuleBuilder) Close() error {
 	return b.emit(b.batch)
 }
 
-// packedRank is the longest permutation that fits in a word, at four bits a number. Longer
-// ones seldom repeat within a batch, so each gets a code of its own.
+// packedRank is the length of the longest permutation that fits in a uint64 at four bits for each
+// position. Longer permutations seldom repeat within a batch, so each gets a new code.
 const packedRank = 15
 
 func (b *RuleBuilder) code(p perm.Perm) int {
@@ -174,7 +180,8 @@ func (b *RuleBuilder) addRow(r *Rule, code int) {
 	if batch.Beside.set(row, &r.Row); b.Textless {
 		return
 	}
-	// A field that was cut from the line is not copied again. The others go before it.
+	// A field that is a slice of the line is stored as offsets into the line. Any other field is
+	// copied into batch.Text before the line.
 	fields := [...][]byte{r.LHS, r.Source, r.Target, r.Scores}
 	var bounds [boundsPerRow]int32
 	var inLine [len(fields)]bool

@@ -12,28 +12,34 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Notation says how to read the text of some rules.
+// A Notation contains what is needed to decode a rule's text: the format, the scale of the scores,
+// and which scores are relative frequencies.
 type Notation struct {
 	Format, Scale string
 	Frequencies   rulefmt.Frequencies
 }
 
-// A Rule is a row of a [RuleBatch]. One that was made, and not read, may have only its text.
+// A Rule is one row of a [RuleBatch]. A rule that a kernel produced may have only its Text, and not
+// the parsed fields.
 type Rule struct {
 	rulefmt.Rule
 	Notation
-	// Text is the rule's line. After is its ending, and any lines after it that are no rule.
+	// Text is the rule's line. After is its line ending, plus any following lines that are not
+	// rules.
 	Text, After []byte
-	// Code is the permutation's place in the batch's dictionary, or Unparsed.
+	// Code is the index of the rule's permutation in the batch's Permutations, or Unparsed.
 	Code int
-	// Line counts the lines or rows before this one in its split.
+	// Line is the 0-based line or row number within the split.
 	Line int64
-	// Count is 1, unless the rule is weighted, or stands for later ones as well.
+	// Count is 1, unless the rule is weighted or also represents later rules that have the same
+	// permutation (see [RuleBuilder.Counting]).
 	Count int64
-	// StoredCount is how often it occurs, if a column says so. Merged has that for a merged rule.
+	// StoredCount is how often the rule occurs according to a column of the input, or 0. Merged
+	// contains the counts of a rule that was produced by merging equal rules.
 	StoredCount int64
 	Merged      rulefmt.Counts
-	// Root is for [rulefmt.Parser.Under]. Copy is set if the row before is the same rule under another.
+	// Root is the argument for [rulefmt.Parser.Under]. Copy is set if the previous row is the same
+	// rule under a different root.
 	Root string
 	Copy bool
 	Row
@@ -46,7 +52,8 @@ func (r *Rule) origin() origin {
 	return origin{line: r.Line, weight: r.Count, text: r.Text, group: r.Group, copy: r.Copy}
 }
 
-// Comments returns what remains of After if the rule itself is left out.
+// Comments returns After without the rule's own line ending. This is the text to keep if the rule
+// is dropped.
 func (r *Rule) Comments() []byte {
 	ending := []byte("\n")
 	if !bytes.Contains(r.After, ending) {
@@ -56,14 +63,16 @@ func (r *Rule) Comments() []byte {
 	return rest
 }
 
-// A RuleBatch has rules in one notation. Their permutations are a dictionary with a code for
-// each row, so that a kernel need look at each distinct one only once.
+// A RuleBatch is a batch of rules that share a [Notation]. The permutations are dictionary-encoded:
+// each row stores a code, which is an index into Permutations. A kernel therefore needs to analyse
+// each distinct permutation only once.
 type RuleBatch struct {
 	Header
 	Notation
 	Beside Beside
 
-	// These have a row for each code. The later ones are there once some step has found them.
+	// These columns are indexed by code, and Distinct is the number of codes. The last three are
+	// empty until the step that computes them has run.
 	Permutations List[int32]
 	Distinct     int
 	Binarizable  []bool
@@ -72,21 +81,22 @@ type RuleBatch struct {
 
 	Codes         []int32
 	Lines, Counts []int64
-	// Text is empty if only permutations were read. It begins with Lead bytes that come before
-	// the first rule, and Bounds cuts the rest into the fields of each.
+	// Text is the text of all the rules, or empty if only permutations were read. Its first Lead
+	// bytes precede the first rule. Bounds contains the offsets of each rule's fields in Text.
 	Text   []byte
 	Lead   int
 	Bounds []int32
 
-	// These leave out the zeros at their ends.
+	// These columns are sparse: they omit the zero values at their ends.
 	StoredCounts    []int64
 	Merged          []rulefmt.Counts
 	Roots           []string
 	Copies, Dropped []bool
 }
 
-// A row's bounds are the start and end of each of four fields, and then three more: where its
-// text starts, where that ends, and where what comes after it ends.
+// Each row has boundsPerRow offsets in Bounds. The first eight are the start and end of LHS,
+// Source, Target and Scores. The last three, from index textBound, are the start of the rule's
+// line, the end of the line, and the end of After.
 const textBound, boundsPerRow = 8, 11
 
 // Len returns the number of rules.
@@ -112,7 +122,7 @@ func (b *RuleBatch) All() iter.Seq[*Rule] {
 	}
 }
 
-// Used yields each code that a rule has, once.
+// Used yields each code that is used by a rule that has not been dropped, once.
 func (b *RuleBatch) Used() iter.Seq[int] {
 	return func(yield func(int) bool) {
 		seen := make([]bool, b.Distinct)
@@ -142,7 +152,8 @@ func (b *RuleBatch) load(r *Rule, row int) *Rule {
 	return r
 }
 
-// Verbatim reports whether Text is the rules one after another, each on a line of its own, and what comes between them.
+// Verbatim reports whether b.Text can be copied to a text file as it is. Text must consist only of
+// the rules, each on its own line, and the text between them, and no rule may have been dropped.
 func (b *RuleBatch) Verbatim() bool {
 	end := int32(b.Lead)
 	for bounds := range slices.Chunk(b.Bounds, boundsPerRow) {
@@ -154,7 +165,7 @@ func (b *RuleBatch) Verbatim() bool {
 	return len(b.Dropped) == 0
 }
 
-// Keep returns a batch with only the rules that pass a test. It shares the columns of b.
+// Keep returns a batch with only the rules that pass test. The result shares its columns with b.
 func (b *RuleBatch) Keep(test func(*Rule) bool) *RuleBatch {
 	kept, r := *b, Rule{Notation: b.Notation}
 	kept.Dropped = make([]bool, len(b.Codes))
@@ -164,7 +175,8 @@ func (b *RuleBatch) Keep(test func(*Rule) bool) *RuleBatch {
 	return &kept
 }
 
-// Parsed returns a batch in which no rule has only its text.
+// Parsed returns a batch in which every rule has its parsed fields. It returns b itself if no rule
+// is [Unparsed].
 func (b *RuleBatch) Parsed() (*RuleBatch, error) {
 	if !slices.Contains(b.Codes, Unparsed) {
 		return b, nil
@@ -180,7 +192,7 @@ func (b *RuleBatch) Parsed() (*RuleBatch, error) {
 	return parsed.batch, nil
 }
 
-// A Decoder takes rules apart, whatever format each has. Its zero value is ready to use.
+// A Decoder parses and decodes rules of any format. Its zero value is ready to use.
 type Decoder struct {
 	format string
 	parser *rulefmt.Parser
@@ -197,7 +209,8 @@ func (d *Decoder) use(name string) error {
 	return nil
 }
 
-// Parse gives a rule that has only its text the fields that reading the text would give it.
+// Parse fills in the parsed fields of an [Unparsed] rule from its text. It does nothing to other
+// rules.
 func (d *Decoder) Parse(r *Rule) error {
 	if r.Code != Unparsed {
 		return nil
@@ -213,7 +226,7 @@ func (d *Decoder) Parse(r *Rule) error {
 	return nil
 }
 
-// Decode returns all that a rule's line holds, valid until the next call. Its error is a [Refusal].
+// Decode decodes the rule's line. The entry is valid until the next call. Any error is a [Refusal].
 func (d *Decoder) Decode(r *Rule) (*rulefmt.Entry, error) {
 	if err := d.use(r.Format); err != nil {
 		return nil, Refuse(err)

@@ -13,7 +13,7 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// randomRule returns a rule whose fields are each cut from its line, or kept apart from it, or empty.
+// randomRule returns a rule in which each field is a slice of the line, a separate slice, or empty.
 func randomRule(rng *rand.Rand, line int, n record.Notation) *record.Rule {
 	r := &record.Rule{Notation: n, Text: []byte(randomText(rng, 600)), After: []byte("\n"), Line: int64(line), Count: 1 + rng.Int64N(9)}
 	for _, i := range rng.Perm([]int{0, 1, 2, 4, 15, 16, 17}[rng.IntN(7)]) {
@@ -30,13 +30,13 @@ func randomRule(rng *rand.Rand, line int, n record.Notation) *record.Rule {
 	return r
 }
 
-// describeRule leaves out the code, and the text after the rule.
+// describeRule formats a rule for comparison, omitting Code and After.
 func describeRule(r *record.Rule) string {
 	return fmt.Sprintf("%v %s|%s|%s|%s|%s| %v", r.Perm, r.LHS, r.Source, r.Target, r.Scores, r.Text,
 		[]any{r.Notation, r.Line, r.Count, r.StoredCount, r.Merged, r.Root, r.Copy})
 }
 
-// textOf returns the file that some batches stand for.
+// textOf returns the contents of the file that the batches represent.
 func textOf(batches []*record.RuleBatch) string {
 	var text []byte
 	for _, b := range batches {

@@ -11,13 +11,15 @@ import (
 type Tree struct {
 	lcfrs.Tree
 	Dependencies bool
-	// Line counts the lines before its first in its split.
+	// Line is the 0-based number of the tree's first line within its split.
 	Line int64
-	// Group is that of its productions, with a [Label] if they are grouped by their left-hand sides.
+	// Group is the group of the tree's productions. It contains a [Label] placeholder if they are
+	// grouped by left-hand side.
 	Group Key
 }
 
-// Productions returns that of each phrase, or a [Refusal].
+// Productions returns an iterator over the production of each phrase in the tree. It returns a
+// [Refusal] if the tree is malformed.
 func (t *Tree) Productions(e *lcfrs.Extractor) (iter.Seq2[int, *lcfrs.Production], error) {
 	productions, err := e.Extract(&t.Tree)
 	if err != nil {
@@ -26,7 +28,7 @@ func (t *Tree) Productions(e *lcfrs.Extractor) (iter.Seq2[int, *lcfrs.Production
 	return productions, nil
 }
 
-// Text stands for the tree in the file of rejects.
+// Text returns the words of the sentence, which represent the tree in the rejects file.
 func (t *Tree) Text() (text []byte) {
 	for _, word := range t.Words {
 		text = append(append(text, word.Text...), ' ')
@@ -38,7 +40,7 @@ func (t *Tree) origin() origin {
 	return origin{line: t.Line, weight: 1, text: t.Text(), group: t.Group}
 }
 
-// A TreeBatch has the trees of one file.
+// A TreeBatch is a batch of trees from one file.
 type TreeBatch struct {
 	Header
 	Dependencies bool
@@ -48,7 +50,7 @@ type TreeBatch struct {
 	Lines        []int64
 }
 
-// BuildTrees returns a builder.
+// BuildTrees returns a builder that passes each full batch of trees to emit.
 func BuildTrees(emit func(*TreeBatch) error) *Builder[Tree, *TreeBatch] {
 	return &Builder[Tree, *TreeBatch]{new(TreeBatch), emit}
 }
@@ -60,7 +62,7 @@ func (b *TreeBatch) add(t *Tree) {
 }
 
 func (b *TreeBatch) size() int {
-	const nodeBytes = 100 // with the line that its strings are cut from
+	const nodeBytes = 100 // includes the input line that the node's strings point into
 	return nodeBytes * (len(b.Words.Values) + len(b.Phrases.Values))
 }
 

@@ -2,15 +2,15 @@ package alignfmt
 
 import "github.com/rulefold/rulefold/internal/format/scan"
 
-// A bitext of fast_align with its links, as cdec's grammar extractor takes it, or with
-// their log probability too, as fast_align -f writes it:
+// bitextLinks is a fast_align bitext with a third field of links, which is the input of cdec's
+// grammar extractor. A fourth field with the log probability may follow, as fast_align -f writes:
 //
 //	il pleut ||| it is raining ||| 0-0 1-2
 //	il pleut ||| it is raining ||| 0-0 1-2 ||| -14.2
 var bitextLinks = &Format{Name: "bitext-links", Words: true, parse: separator(bars).parse, write: separator(bars).write, weigh: weighBitextLinks}
 
-// weighBitextLinks leaves to Moses the lines that are its rules, and those whose score
-// can be a probability or a count.
+// weighBitextLinks counts a line against this format if it is more likely to be from a Moses table:
+// if both sides end in a label, or if its score could be a probability or a count.
 func weighBitextLinks(p *Parser, line []byte) evidence {
 	switch pair, _ := p.Parse(line); {
 	case pair == nil:
@@ -25,7 +25,7 @@ func weighBitextLinks(p *Parser, line []byte) evidence {
 	return supports
 }
 
-// isLabelled reports whether both sides end as those of a Moses rule do.
+// isLabelled reports whether both sides end in a label such as [X], as in a Moses rule.
 func isLabelled(p *Pair) bool {
 	endsInLabel := func(words []string) bool {
 		if len(words) == 0 {
@@ -37,8 +37,8 @@ func isLabelled(p *Pair) bool {
 	return endsInLabel(p.Source) && endsInLabel(p.Target)
 }
 
-// IsScored reports whether most of a file's first lines have two sentences, links and
-// one score. A Moses phrase table from before 2010 can have that form too.
+// IsScored reports whether at least half of a file's first lines consist of two sentences, links
+// and one score. A Moses phrase table from before 2010 can have the same layout.
 func IsScored(lines [][]byte) bool {
 	p, fitting := bitextLinks.NewParser(Keys{}), 0
 	for _, line := range lines {
@@ -49,17 +49,17 @@ func IsScored(lines [][]byte) bool {
 	return fitting > 0 && 2*fitting >= len(lines)
 }
 
-// These two have no links. They are only ever read, by jobs that need none, and are not
-// among [Names] or what [Detect] finds.
+// These two formats have no links. They can only be read, by jobs that need no links. [Names] does
+// not list them, and [Detect] does not return them.
 var (
 	// Bitext has lines of `source ||| target`.
 	Bitext = &Format{Name: "bitext", Words: true, Unlinked: true, parse: parseBitext}
-	// Sentences has the source alone. The target is in a parallel file.
+	// Sentences has one source sentence on each line. The targets are in a parallel file.
 	Sentences = &Format{Name: "sentences", Unlinked: true, parse: parseSentences}
 )
 
-// IsBitext reports whether most of a file's first lines have two fields and no more. An
-// aligner's links with their score do not count, nor a decoder's words with their links.
+// IsBitext reports whether at least half of a file's first lines have exactly two fields. It does
+// not count lines of "links ||| score" from an aligner, or "words ||| links" from a decoder.
 func IsBitext(lines [][]byte) bool {
 	p, fitting := pharaoh.NewParser(Keys{}), 0
 	for _, line := range lines {
@@ -72,7 +72,8 @@ func IsBitext(lines [][]byte) bool {
 	return fitting > 0 && 2*fitting >= len(lines)
 }
 
-// HasThirdField reports whether the target on a line of a bitext has the word "|||".
+// HasThirdField reports whether a line of a bitext has a second "|||". The parser would read that
+// as a word of the target.
 func HasThirdField(line []byte) bool {
 	_, target, _ := cutAround(line, bars)
 	_, _, found := cutAround(target, bars)

@@ -54,7 +54,7 @@ func TestCorpora(t *testing.T) {
 		{"giza-a3/src-trg.A3.final.gz", giza, counts{403, 8533, 0}},
 		{"giza-a3/trg-src.A3.final.gz", giza, counts{403, 8052, 0}},
 		{"hansards-trees/test.align", pharaoh, counts{447, 17438, 13400}},
-		{"hansards-trees/test.align_one_indexed_and_reversed", pharaoh, counts{447, 18101, 14063}}, // 663 to NULL, as index 0
+		{"hansards-trees/test.align_one_indexed_and_reversed", pharaoh, counts{447, 18101, 14063}}, // 663 of the links go to NULL, written as index 0
 		{"kftt-ja-en/jaen.gold", pharaoh, counts{582, 13562, 0}},
 		{"moses-europarl-aligned/align.fr-en.gz", pharaoh, counts{10000, 291223, 0}},
 		{"wpt03-en-fr/enfr.gold", pharaoh, counts{447, 17438, 13400}},
@@ -101,7 +101,7 @@ func TestCorporaWithoutLinks(t *testing.T) {
 	}
 }
 
-// The 1-based links fit only if the ideographic space counts as a word.
+// The 1-based links are in range only if the ideographic space counts as a word.
 func TestJapaneseWords(t *testing.T) {
 	p, bitext := pharaoh.NewParser(Keys{}), readLines(t, "kftt-ja-en/jaen.src-tgt")
 	for i, line := range readLines(t, "kftt-ja-en/jaen.gold") {
@@ -118,7 +118,7 @@ func TestJapaneseWords(t *testing.T) {
 	}
 }
 
-// Sentence 68 has 33 words on each side, with tags that touch them.
+// Sentence 68 has 33 words on each side, and no space between the words and the tags.
 func TestNumberedSentences(t *testing.T) {
 	for _, name := range []string{"wpt05-en-hi/test.eng", "wpt05-en-hi/test.hin"} {
 		lengths := make(map[int64]int)

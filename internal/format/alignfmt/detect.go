@@ -6,7 +6,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// An evidence is what one line says about its file being in some format.
+// An evidence is one line's vote on whether its file is in a given format.
 type evidence uint8
 
 const (
@@ -15,13 +15,13 @@ const (
 	supports
 )
 
-// One line in minShare has to support a format, the neutral ones aside. That is
-// low, so that a damaged file is read and its bad lines named, but above the
-// rate at which a text holds a line of links by accident, as in "1998-1999".
+// At least one in minShare lines must support a format, not counting neutral lines. The threshold
+// is low so that a damaged file is still read and its bad lines are reported. It is still above the
+// rate at which plain text contains a valid line of links by accident, such as "1998-1999".
 const minShare = 3
 
-// Detect returns the format that most of a file's first lines support, or nil
-// if they do not seem to be alignments.
+// Detect returns the format that is supported by the most lines among a file's first lines. It
+// returns nil if the lines do not seem to be alignments.
 func Detect(lines [][]byte) *Format {
 	var best *Format
 	most := 0
@@ -40,11 +40,12 @@ func Detect(lines [][]byte) *Format {
 	return best
 }
 
-// weighByParsing serves the formats in which any line can be parsed by itself.
+// weighByParsing weighs a line by whether it parses. It suits formats in which each line can be
+// parsed by itself.
 func weighByParsing(p *Parser, line []byte) evidence {
 	pair, err := p.Parse(line)
 	switch _, tooLong := errors.AsType[limitError](err); {
-	case tooLong && p.format.Grouping != ByNumber: // Any three numbers would be a link of NAACL.
+	case tooLong && p.format.Grouping != ByNumber: // In NAACL, any three numbers parse as a link.
 		return supports
 	case err != nil:
 		return opposes
@@ -55,7 +56,8 @@ func weighByParsing(p *Parser, line []byte) evidence {
 	}
 }
 
-// weighByLinks takes nothing from a line without links, which may be any two columns.
+// weighByLinks is like weighByParsing, but a line without links is neutral, because any two columns
+// of text would parse.
 func weighByLinks(p *Parser, line []byte) evidence {
 	if pair, _ := p.Parse(line); pair != nil && len(pair.Links) == 0 {
 		return neutral

@@ -8,18 +8,20 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// errNoRecord passes from a format to [Parser.Parse], and no further.
+// errNoRecord is how a format tells [Parser.Parse] to skip a record. Parse never returns it.
 var errNoRecord = errors.New("the line is no record")
 
 var errNoWords = errors.New("it has links but no words")
 
-// joinedHint ends the error for what cat leaves when a file lacks its last line break.
+// joinedHint is appended to errors that suggest two records on one line. That happens when cat
+// joins files and one of them lacks its final line break.
 const joinedHint = "; two lines may have been joined"
 
-// A limitError is about a record that has its format's form, but an index that no sentence may reach.
+// A limitError reports a record that is well formed, but has an index beyond the maximum sentence
+// length.
 type limitError struct{ error }
 
-// pastLimit is the error for a token with an index that no sentence may reach.
+// pastLimit returns the [limitError] for token.
 func pastLimit[T scan.Text](token T) error {
 	return limitError{fmt.Errorf("%q is past the limit of %d words in a sentence", scan.Clip(token), alignment.MaxWords)}
 }

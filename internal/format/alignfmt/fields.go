@@ -44,7 +44,7 @@ func missingField(name, sep string) error {
 	return fmt.Errorf("the line ends before its %s; fields are separated by %q", name, sep)
 }
 
-// appendFields appends a line of three fields, with between after the first two.
+// appendFields appends a line with the source, the target and the links, separated by between.
 func appendFields(dst []byte, p *Pair, between string) (_ []byte, err error) {
 	sep, _ := scan.Token(between)
 	for _, words := range [...][]string{p.Source, p.Target} {

@@ -1,13 +1,16 @@
-// Package alignfmt reads and writes the text formats of word alignments, a
-// sentence pair at a time, and tells them apart by their content. It also reads
-// the sentences that come in files beside an alignment.
+// Package alignfmt reads, writes and detects the text formats of word alignments, one sentence pair
+// at a time. It also reads the files of sentences that accompany an alignment.
 //
-// A format is three functions, in a file of its own: one parses a record, one
-// writes it, and one knows a line of it. Words are never decoded, so a file may
-// be in any encoding that leaves ASCII alone.
+// A [Format] comes from [Lookup] or [Detect]. Its [Parser] turns a record into a [Pair], and
+// [Format.AppendPair] does the reverse. A record is the text of one sentence pair: one line in most
+// formats, and several lines in giza and naacl (see [Grouping]). Words are never decoded, so a file
+// may be in any ASCII-compatible encoding.
 //
-// Files, the gathering of lines into records, the index base and the checking
-// of links against their sentences are the caller's business.
+// The caller reads files and groups their lines into records. It also decides the index base
+// (whether positions count from 0 or from 1), and checks that links lie within their sentences.
+//
+// Each format has a source file with three functions: parse reads a record, write appends one, and
+// weigh says whether a line looks like the format.
 package alignfmt
 
 import (
@@ -23,25 +26,25 @@ type Grouping uint8
 // The groupings.
 const (
 	OnePerLine Grouping = iota
-	ByHeader            // a line that satisfies [IsHeader], and those up to the next
+	ByHeader            // a line that satisfies [IsHeader], and the lines up to the next header
 	ByNumber            // the lines that have the same [SentenceNumber]
 )
 
-// A Format is one way to write aligned sentence pairs as text. Formats come
-// from [Lookup] and [Detect]; each exists once, so == compares them.
+// A Format is one way to write aligned sentence pairs as text. Formats come from [Lookup] and
+// [Detect]. There is only one value for each format, so the pointers can be compared with ==.
 type Format struct {
 	// Name is the value of --format.
 	Name string
 
-	// Words is set if a record has room for its sentences. Only a record of
-	// jsonl may leave them out.
+	// Words is set if records contain the two sentences. Among these formats, only jsonl allows a
+	// record to omit them.
 	Words bool
 
-	// Based is set if the format fixes the index base, so that the parser gives
-	// 0-based links. Otherwise it gives the indices as they are written.
+	// Based is set if the format defines its index base, in which case the parser converts links to
+	// 0-based. Otherwise the parser returns the indices as they are written.
 	Based bool
 
-	// Unlinked is set if a record has no place for links.
+	// Unlinked is set if the format has no links.
 	Unlinked bool
 
 	Grouping Grouping
@@ -52,13 +55,13 @@ type Format struct {
 	// write appends the record of a pair, with its final newline.
 	write func(dst []byte, p *Pair) ([]byte, error)
 
-	// weigh says what one line that is not blank tells of its file. p is a
-	// parser for this format.
+	// weigh says whether a non-blank line is evidence for or against this format. p is a parser for
+	// this format.
 	weigh func(p *Parser, line []byte) evidence
 }
 
-// formats is in the order of detection: a tie goes to the first, so those that
-// know a line by its look alone come last.
+// formats lists the formats in the order of detection. A tie goes to the earlier format, so the
+// formats that judge a line without parsing it come last.
 var formats = []*Format{
 	pharaoh,
 	naacl,
@@ -72,7 +75,8 @@ var formats = []*Format{
 // String returns the format's name.
 func (f *Format) String() string { return f.Name }
 
-// Names returns the names of the formats that can hold any alignment.
+// Names returns the names of the general-purpose alignment formats. It omits [Multitrees], [Bitext]
+// and [Sentences].
 func Names() []string { return catalog.Names(formats) }
 
 // Lookup returns the format of the given name.
@@ -80,9 +84,9 @@ func Lookup(name string) (*Format, error) {
 	return catalog.Lookup("alignment", slices.Concat(formats, []*Format{Multitrees, Bitext, Sentences}), name)
 }
 
-// AppendPair appends the record of p, with its final newline. The links must be
-// 0-based and the ID not negative. If f cannot hold the pair, AppendPair returns
-// dst as it was, and the reason.
+// AppendPair appends the record of p, with its final newline. The links must be 0-based, and
+// formats that number their pairs require a non-negative ID. If f cannot express the pair,
+// AppendPair returns dst unchanged and an error.
 func (f *Format) AppendPair(dst []byte, p *Pair) ([]byte, error) {
 	out, err := f.write(dst, p)
 	if err != nil {

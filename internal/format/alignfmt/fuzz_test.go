@@ -11,8 +11,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// fuzzFormat checks that whatever format accepts is within the limits, and survives
-// being written and read again.
+// fuzzFormat checks that every pair that format accepts is within the limits, and is unchanged
+// after being written and read again.
 func fuzzFormat(f *testing.F, format *Format, seeds ...string) {
 	f.Helper()
 	for _, seed := range append(seeds, examples[format]) {

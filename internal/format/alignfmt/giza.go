@@ -11,8 +11,9 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// The A3.final files of GIZA++ and MGIZA, with three lines a pair: a header, the
-// target, and NULL and the source words, each with its 1-based target positions.
+// giza is the format of the A3.final files of GIZA++ and MGIZA. A pair has three lines: a header,
+// the target sentence, and the source sentence preceded by NULL. Each source word is followed by a
+// list of the 1-based target positions that it is linked to.
 //
 //	# Sentence pair (7) source length 2 target length 3 alignment score : 0.01
 //	it is raining
@@ -21,8 +22,8 @@ var giza = &Format{Name: "giza", Words: true, Based: true, Grouping: ByHeader, p
 
 const headerStart = "# Sentence pair ("
 
-// IsHeader reports whether a record of GIZA++ starts at this line. It looks only
-// at the first words, so that a damaged header spoils no record but its own.
+// IsHeader reports whether a GIZA++ record starts at this line. It checks only the first words, so
+// that a damaged header still starts a record and does not spoil the previous one.
 func IsHeader(line []byte) bool {
 	_, found := cutPhrase(line, headerStart)
 	return found
@@ -32,7 +33,7 @@ func weighGIZA(_ *Parser, line []byte) evidence {
 	if _, lists := cutPhrase(line, "NULL ({ "); lists || IsHeader(line) {
 		return supports
 	}
-	return opposes // as a third of a true file's lines do
+	return opposes // Even in a valid file, the target lines (one in three) end up here.
 }
 
 func parseGIZA(p *Parser, record []byte) error {
@@ -41,7 +42,7 @@ func parseGIZA(p *Parser, record []byte) error {
 		return errNoRecord
 	}
 	id, sourceLen, targetLen, ok := parseHeader(header)
-	if targetLen > 0 { // so that a blank line is not the sentence
+	if targetLen > 0 { // Skip blank lines, unless the target sentence really is empty.
 		rest = strings.TrimLeft(rest, " \t\n")
 	}
 	target, rest, _ := strings.Cut(rest, "\n")
@@ -96,8 +97,8 @@ func parseHeader(line string) (id, sourceLen, targetLen int64, ok bool) {
 	return numbers[0], numbers[1], numbers[2], true
 }
 
-// readLists reads the third line. A token's place alone makes it a word, so a
-// word may well be "NULL" or "({".
+// readLists reads the third line of a record. Words are recognized only by their position in the
+// line, so "NULL" and "({" are valid words.
 func (p *Parser) readLists(line string) error {
 	word, line := scan.Token(line)
 	if word != "NULL" {
@@ -131,8 +132,9 @@ func (p *Parser) readLists(line string) error {
 	return nil
 }
 
-// writeGIZA gives every pair the score 1. It ends lines with a space, as GIZA++
-// does, which also keeps a last word's carriage return from joining the newline.
+// writeGIZA writes a record with the alignment score 1. Like GIZA++, it ends the sentence lines
+// with a space. The space also prevents a carriage return at the end of the last word from being
+// read as part of the line ending.
 func writeGIZA(dst []byte, p *Pair) ([]byte, error) {
 	if p.Source == nil || p.Target == nil {
 		return nil, errNoWords
@@ -170,10 +172,11 @@ func writeGIZA(dst []byte, p *Pair) ([]byte, error) {
 	return append(dst, '\n'), nil
 }
 
-// targetLists returns the target words of NULL, and then of each source word.
+// targetLists returns the target positions that are linked to NULL, followed by the target
+// positions that are linked to each source word.
 func targetLists(p *Pair) ([][]int32, error) {
 	lists := make([][]int32, 1+len(p.Source))
-	owner := make([]int32, len(p.Target)) // an index of lists
+	owner := make([]int32, len(p.Target)) // for each target word, the index of its list
 	for i, link := range p.Links {
 		switch {
 		case link.Possible:

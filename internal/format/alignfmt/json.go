@@ -14,9 +14,9 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// A jsonValue is the text of one value, or nil if it is absent. A string has its escapes,
-// but not its quotes. Walking that text, rather than decoding it, allocates nothing and
-// keeps the bytes of words that are not UTF-8.
+// A jsonValue is the raw text of one JSON value. text is nil if the value is absent. The text of a
+// string includes its escapes but not its quotation marks. Working on the raw text, rather than
+// decoding it, avoids allocation and preserves words that are not valid UTF-8.
 type jsonValue struct {
 	text []byte
 	kind jsonparser.ValueType
@@ -24,20 +24,21 @@ type jsonValue struct {
 
 const jsonSpace = " \t\r\n"
 
-// parseObject checks the whole line, which jsonparser does not. After that it cannot fail.
+// parseObject checks that the whole line is a valid JSON object. Package jsonparser does not
+// validate its input, but cannot fail once this check has passed.
 func parseObject(line []byte) (object jsonValue, _ error) {
 	text := bytes.Trim(line, jsonSpace)
 	if !bytes.HasPrefix(text, []byte("{")) {
 		return object, scan.Expected("a JSON object", line)
 	}
-	// This accepts what json.Valid does, in less time.
+	// This accepts the same input as json.Valid, but is faster.
 	if !jsontext.Value(text).IsValid(jsontext.AllowInvalidUTF8(true), jsontext.AllowDuplicateNames(true)) {
 		return object, fmt.Errorf("bad JSON: %w", json.Unmarshal(text, new(struct{})))
 	}
 	return jsonValue{text, jsonparser.Object}, nil
 }
 
-// eachItem visits the elements of a list, up to the first error.
+// eachItem calls visit for each element of an array, and stops at the first error.
 func (v jsonValue) eachItem(visit func(jsonValue) error) error {
 	_, err := jsonparser.ArrayEachErr(v.text, func(text []byte, kind jsonparser.ValueType, _ int, _ error) error {
 		return visit(jsonValue{text, kind})
@@ -53,8 +54,8 @@ func (v jsonValue) eachMember(visit func(key []byte, value jsonValue)) {
 	})
 }
 
-// Member returns what a line that is a JSON object has under a key: nil, a bool, an int64, a float64 or a string. Any other
-// value, and an integer that is too large, comes as its text.
+// Member returns the value of key in the JSON object on line, as nil, a bool, an int64, a float64
+// or a string. An array, an object or a number that is too large is returned as its text.
 func Member(line []byte, key string) (value any) {
 	jsonValue{text: line}.eachMember(func(name []byte, v jsonValue) {
 		if string(name) == key {
@@ -64,7 +65,7 @@ func Member(line []byte, key string) (value any) {
 	return value
 }
 
-// MemberNames returns the keys of such a line.
+// MemberNames returns the keys of the JSON object on line.
 func MemberNames(line []byte) (names []string) {
 	jsonValue{text: line}.eachMember(func(name []byte, _ jsonValue) { names = append(names, string(name)) })
 	return names
@@ -89,15 +90,16 @@ func (v jsonValue) scalar() any {
 	return text
 }
 
-// unescape returns the text of a string, which is valid until the next call. Half a
-// surrogate pair becomes U+FFFD.
+// unescape returns the contents of a JSON string. The result is valid until the next call. An
+// unpaired surrogate becomes U+FFFD.
 func (p *Parser) unescape(v jsonValue) []byte {
 	p.unescaped = slices.Grow(p.unescaped[:0], len(v.text))
 	text, _ := jsonparser.Unescape(v.text, p.unescaped)
 	return text
 }
 
-// appendJSONString appends s, which is UTF-8, with no more escapes than it needs.
+// appendJSONString appends s, which must be valid UTF-8, as a JSON string with only the required
+// escapes.
 func appendJSONString(dst []byte, s string) []byte {
 	dst = append(dst, '"')
 	for i := range len(s) {

@@ -18,7 +18,8 @@ import (
 // JSONLines is the name of the format with a JSON object on each line.
 const JSONLines = "jsonl"
 
-// JSON Lines, for which there is no standard:
+// jsonl has one JSON object on each line. There is no standard for the keys, so it accepts several
+// (see usualKeys):
 //
 //	{"src_words":["il","pleut"],"tgt_words":["it","rains"],"alignment":[[0,0]],"possible":[[1,1]]}
 //	{"source":"il pleut","target":"it rains","links":"0-0 1p1"}
@@ -47,7 +48,8 @@ func parseJSONL(p *Parser, line []byte) error {
 	return p.readJSONSides(parts[sourceKey], parts[targetKey])
 }
 
-// findParts returns the value under the best key for each part. A null is as good as absent.
+// findParts returns, for each part of the record, the value of its most preferred key. A null value
+// counts as absent.
 func (p *Parser) findParts(object jsonValue) (parts [numKeys]jsonValue) {
 	var ranks [numKeys]int
 	object.eachMember(func(key []byte, value jsonValue) {
@@ -61,7 +63,7 @@ func (p *Parser) findParts(object jsonValue) (parts [numKeys]jsonValue) {
 	return parts
 }
 
-// isChosen reports whether the caller named the key of a part.
+// isChosen reports whether only one key is tried for a part, as when the caller has named the key.
 func (p *Parser) isChosen(part int) bool { return len(p.keys[part]) == 1 }
 
 func (p *Parser) missingKey(part int, what string) error {
@@ -71,7 +73,8 @@ func (p *Parser) missingKey(part int, what string) error {
 	return fmt.Errorf("the object has no %s under a usual key such as %q", what, p.keys[part][0])
 }
 
-// addJSONLinks adds a Pharaoh string, or a list of such strings or of pairs.
+// addJSONLinks adds links given as a string in Pharaoh format, as an array of such strings, or as
+// an array of index pairs.
 func (p *Parser) addJSONLinks(links jsonValue) error {
 	switch links.kind {
 	case jsonparser.String:
@@ -108,7 +111,8 @@ func (p *Parser) addPossibleLinks(v jsonValue) error {
 	return err
 }
 
-// AddPossible returns the links of the last pair with those of a text, which are possible ones.
+// AddPossible parses text as Pharaoh links, and adds them as possible links to the pair that was
+// parsed last. It returns all the links of that pair.
 func (p *Parser) AddPossible(text []byte) ([]alignment.Link, error) {
 	n := len(p.pair.Links)
 	err := p.addLinks(text)
@@ -116,8 +120,9 @@ func (p *Parser) AddPossible(text []byte) ([]alignment.Link, error) {
 	return p.pair.Links, err
 }
 
-// markPossible marks the links after the first n, and leaves out those that are among the first. By the usual
-// definition the possible links include the sure ones, and some files say so.
+// markPossible marks all links after the first n as possible, and removes any of them that repeat
+// one of the first n. By the usual definition every sure link is also possible, and some files list
+// the sure links under both keys.
 func (p *Parser) markPossible(n int) {
 	links, listed := p.pair.Links[:n], p.pair.Links[n:]
 	p.known = append(p.known[:0], links...)
@@ -154,7 +159,8 @@ func (p *Parser) readJSONSides(source, target jsonValue) error {
 	return nil
 }
 
-// decodeSentence appends a string or a list of words to p.decoded, as a line.
+// decodeSentence appends a sentence, given as a string or an array of words, to p.decoded with
+// spaces between the words.
 func (p *Parser) decodeSentence(v jsonValue) error {
 	switch v.kind {
 	case jsonparser.String:
@@ -175,7 +181,8 @@ func (p *Parser) decodeWord(v jsonValue) (err error) {
 	return err
 }
 
-// AppendWord appends one of a list of words, for a line that has spaces between them.
+// AppendWord appends a word from an array of words to a space-separated line. A space, tab or
+// newline inside the word becomes a no-break space. An empty word is an error.
 func AppendWord(dst, word []byte) ([]byte, error) {
 	if len(word) == 0 {
 		return dst, errEmptyWord
@@ -183,8 +190,8 @@ func AppendWord(dst, word []byte) ([]byte, error) {
 	return appendJoined(dst, word, " \t\n"), nil
 }
 
-// appendJoined appends text with a no-break space for each of the bytes in breaks. A word
-// thus stays one word in every other format.
+// appendJoined appends text, replacing each of the bytes in breaks with a no-break space. A word
+// therefore remains a single word in every other format.
 func appendJoined(dst, text []byte, breaks string) []byte {
 	start := 0
 	for i, c := range text {
@@ -196,8 +203,9 @@ func appendJoined(dst, text []byte, breaks string) []byte {
 	return append(dst, text[start:]...)
 }
 
-// weighJSONL accepts anything under a usual key, so that what is wrong with it gets
-// named, and links under any key, since the caller may know it.
+// weighJSONL supports an object that has any value under a usual key for links, so that a bad value
+// is reported as such. It also supports an object with valid links under any other key, since the
+// caller may name that key.
 func weighJSONL(p *Parser, line []byte) evidence {
 	object, err := parseObject(line)
 	if err != nil {

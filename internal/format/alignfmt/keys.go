@@ -1,7 +1,7 @@
 package alignfmt
 
-// Keys are the keys that a record of JSON Lines has its parts under. Where one
-// is empty, the usual names are tried.
+// Keys names the keys of the source, target and links in a JSON Lines record. For a field that is
+// empty, the usual names are tried.
 type Keys struct{ Source, Target, Links string }
 
 // The parts of a record.
@@ -13,14 +13,15 @@ const (
 	numKeys
 )
 
-// PossibleKey is that of the possible links, where they are apart from the sure ones.
+// PossibleKey is the key of the possible links, in records that list them separately from the sure
+// links.
 const PossibleKey = "possible"
 
-// keyNames lists the names to try for each part, the best first.
+// keyNames lists the keys to try for each part, in order of preference.
 type keyNames [numKeys][]string
 
-// usualKeys has tokens before text, as a record may hold both and its links
-// count the tokens. The first names are the ones written.
+// usualKeys are the default keys. Keys for tokens come before keys for raw text, because a record
+// may contain both, and its links refer to the tokens. The writer uses the first key of each part.
 var usualKeys = keyNames{
 	sourceKey:   {"src_words", "source_words", "src_tokens", "source_tokens", "source", "src"},
 	targetKey:   {"tgt_words", "target_words", "trg_words", "tgt_tokens", "target_tokens", "trg_tokens", "target", "tgt", "trg"},
@@ -28,7 +29,8 @@ var usualKeys = keyNames{
 	possibleKey: {PossibleKey},
 }
 
-// Names returns the names to try for each part, the best first. They suit the columns of a table too.
+// Names returns the keys to try for each part, in order of preference. They also serve as the names
+// of a table's columns.
 func (k Keys) Names() (source, target, links []string) {
 	names := k.names()
 	return names[sourceKey], names[targetKey], names[linksKey]

@@ -10,14 +10,15 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Multitrees is what parse writes. A line has a multitree, and may go on after a tab.
-// It may also be JSON, with the key "multitree". One for a pair without a parse is no record.
+// Multitrees is the format that the parse command writes. A line is either a multitree, optionally
+// followed by more tab-separated columns, or a JSON object with the key "multitree". The parser
+// skips the line of a pair that has no parse.
 var Multitrees = &Format{Name: "multitree", Words: true, Based: true, parse: parseMultitree, write: writeMultitree, weigh: weighMultitree}
 
-// NoTree takes the place of a tree that a pair does not have.
+// NoTree is written instead of a tree for a pair that has no parse.
 const NoTree = "(())"
 
-// maxTreeColumns are the multitree, the tree of each side, and a remark.
+// maxTreeColumns is the most columns on a line: the multitree, the tree of each side, and a remark.
 const maxTreeColumns = 4
 
 func parseMultitree(p *Parser, line []byte) (err error) {
@@ -46,7 +47,8 @@ func parseMultitree(p *Parser, line []byte) (err error) {
 }
 
 func weighMultitree(p *Parser, line []byte) evidence {
-	// A file of Penn trees has failed parses too, but without a tab.
+	// A failed parse supports this format only if more columns follow, because a file of Penn trees
+	// can contain a bare NoTree too.
 	if e := weighByParsing(p, line); e != neutral || string(line) == NoTree {
 		return e
 	}

@@ -11,23 +11,25 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// The format of the shared tasks of 2003 and 2005, with one link a line: the
-// sentence, two 1-based positions, and optionally S or P and a confidence.
+// naacl is the format of the word alignment shared tasks of 2003 and 2005. Each line is one link:
+// the sentence number, two 1-based positions, and optionally S (sure) or P (possible) and a
+// confidence.
 //
 //	0007 1 2 S 0.9
 //	0007 2 0 P
 //
-// Position 0 is NULL, so the second line links nothing.
+// Position 0 represents NULL, so the second line produces no link.
 var naacl = &Format{Name: "naacl", Based: true, Grouping: ByNumber, parse: parseNAACL, write: writeNAACL, weigh: weighByParsing}
 
-// SentenceNumber returns the number that a line of the NAACL format starts with.
-// It does not look further, so that a damaged link stays with its sentence.
+// SentenceNumber returns the number that a line in the NAACL format starts with. It ignores the
+// rest of the line, so that a damaged link is still grouped with its sentence.
 func SentenceNumber(line []byte) (int64, bool) {
 	token, _ := scan.Token(line)
 	return scan.Int(token)
 }
 
-// cellError is what a spreadsheet saves for a formula that failed, as in #N/A or #DIV/0!.
+// cellError matches what a spreadsheet saves for a failed formula, such as #N/A or #DIV/0!. Such a
+// line must not be skipped as a comment.
 var cellError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])[ \t]`)
 
 func parseNAACL(p *Parser, record []byte) error {
@@ -81,7 +83,7 @@ func (p *Parser) addNAACLLink(line []byte) error {
 	}
 	if confidence, ok := parseWeight(token); !ok && len(token) > 0 {
 		return scan.Expected("S, P or a confidence", token)
-	} else if confidence > maxPosterior && !marked { // It may be a fourth position.
+	} else if confidence > maxPosterior && !marked { // It could be a fourth position.
 		return scan.Expected("a confidence from 0 to 1", token)
 	}
 	if token, _ = scan.Token(rest); len(token) > 0 {

@@ -14,8 +14,9 @@ import (
 
 var tab = []byte("\t")
 
-// HasNumber reports whether a line begins so. A tab can separate words too, so in a
-// sentence it takes the other lines of the file to tell that the number is no word.
+// HasNumber reports whether line begins with a number and a tab. Tabs can also separate words, so
+// for a sentence the caller must check the file's other lines to be sure that the number is not a
+// word.
 func HasNumber(line []byte) bool {
 	line = scan.TrimLeft(line)
 	_, end := scanDigits(line, 0)
@@ -24,8 +25,8 @@ func HasNumber(line []byte) bool {
 
 var errSecondTab = errors.New("the line has a second tab after its number" + joinedHint)
 
-// CutNumber cuts the number off a line that must have one. If nothing follows, the tab
-// may be missing.
+// CutNumber splits a numbered line into its number and the rest. It is an error if the line has no
+// number. The tab may be missing if nothing follows the number.
 func CutNumber(line []byte) (id int64, rest []byte, err error) {
 	number, rest, _ := bytes.Cut(scan.Trim(line), tab)
 	id, ok := scan.Int(scan.TrimRight(number))

@@ -13,14 +13,14 @@ type Pair struct {
 	// ID is the number that the file gives the pair, or -1.
 	ID int64
 
-	// Source and Target are both nil if the record has no place for words, or
-	// leaves them out. An empty sentence is not nil.
+	// Source and Target are the words of the two sentences. Both are nil if the record does not
+	// contain its sentences. An empty sentence is an empty slice, not nil.
 	Source, Target []string
 
-	// Links are in the order written, repeats included.
+	// Links are in the order in which they were written, including any duplicates.
 	Links []alignment.Link
 
-	// Multitree is set if the record is one.
+	// Multitree is set only for a record in the multitree format.
 	Multitree *multitree.Node
 }
 
@@ -29,31 +29,31 @@ type Parser struct {
 	format *Format
 	keys   keyNames
 	pair   Pair
-	scored bool // the pair's links have a score after them
+	scored bool // a score follows the pair's links
 	score  float64
 
-	// The rest is scratch space, kept so that parsing does not allocate.
-	words     []string         // both sides of pair
+	// The remaining fields are scratch space, reused so that parsing does not allocate.
+	words     []string         // the words of both sides of pair
 	field     []alignment.Link // the result of ParseLinks
 	listed    []bool           // see parseGIZA
 	unescaped []byte           // one JSON string
-	decoded   []byte           // both sides of a JSON object, as lines
+	decoded   []byte           // both sentences of a JSON object, with spaces between words
 	known     []alignment.Link // see markPossible
 }
 
-// NewParser returns a parser for f. Only jsonl has a use for keys. No state
-// crosses records, so a file may be cut between any two.
+// NewParser returns a parser for f. keys is used only by jsonl. No state is carried from record to
+// record, so a file may be cut between any two records.
 func (f *Format) NewParser(keys Keys) *Parser {
 	return &Parser{format: f, keys: keys.names()}
 }
 
-// Parse reads one record: a line without its ending, or several joined by "\n",
-// as the format's [Grouping] has it. The Pair is valid until the next call, and
-// the strings in it for good. What is no record, such as a comment, gives nil
-// and no error. An error states the cause and not the place.
+// Parse parses one record: a line without its ending, or several lines joined by "\n", depending on
+// the format's [Grouping]. The Pair is valid until the next call, but the strings in it remain
+// valid. For text that is not a record, such as a comment, Parse returns nil and no error. Errors
+// do not include the file or line number, which the caller adds.
 //
-// Parse takes time linear in the length of the record, but for sorting the links of a
-// JSON object that lists possible ones apart.
+// Parse takes time linear in the length of the record, except that it sorts the links of a JSON
+// object that lists its possible links separately.
 func (p *Parser) Parse(record []byte) (*Pair, error) {
 	p.pair, p.scored = Pair{ID: -1, Links: p.pair.Links[:0]}, false
 	switch err := p.format.parse(p, record); {
@@ -66,7 +66,7 @@ func (p *Parser) Parse(record []byte) (*Pair, error) {
 	}
 }
 
-// splitSides sets the sides to the words of two texts.
+// splitSides splits source and target into words, and stores them in p.pair.
 func (p *Parser) splitSides(source, target []byte) {
 	both := string(source) + string(target) // one allocation
 	p.words = scan.AppendTokens(p.words[:0], both[:len(source)])

@@ -28,8 +28,8 @@ func show(p *Pair) string {
 	return strings.Join(parts, " ")
 }
 
-// A recordTest is a record and what should come of it: the pair as show prints
-// it, "skip", or "error: " and a part of the message.
+// A recordTest is a record and its expected result: the pair as show prints it, "skip", or "error:
+// " followed by part of the message.
 type recordTest struct{ record, want string }
 
 func (test recordTest) check(t *testing.T, got string, err error) {
@@ -55,7 +55,7 @@ func testRecords(t *testing.T, p *Parser, tests []recordTest) {
 	}
 }
 
-// examples has a record of each format, as its writer spells it.
+// examples has one record in each format, exactly as the format's writer produces it.
 var examples = map[*Format]string{
 	pharaoh:     "0-0 1-2",
 	naacl:       "7 1 1 S\n7 2 3 S",
@@ -88,7 +88,8 @@ func TestAllocations(t *testing.T) {
 		if f.Words {
 			want = 1
 		}
-		// The check of JSON draws on a sync.Pool, which the race detector empties at random.
+		// JSON validation uses a sync.Pool, which the race detector empties at random. So take the
+		// minimum of several runs.
 		n := math.Inf(1)
 		for range 20 {
 			n = min(n, testing.AllocsPerRun(1, parse))

@@ -10,12 +10,13 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// One pair a line, without its words. A blank line is a pair without links.
+// pharaoh has the links of one pair on each line, without the words. A blank line is a pair without
+// links.
 //
 //	0-0 1-2 2p1
 //
-// SimAlign puts the pair's number before them, and fast_align -s a score after them.
-// Other formats hold their links in a field of this kind.
+// SimAlign writes the pair's number before the links, and fast_align -s writes a score after them.
+// Several other formats use this notation for their field of links.
 var pharaoh = &Format{Name: "pharaoh", parse: parsePharaoh, write: writePharaoh, weigh: weighByLinks}
 
 func parsePharaoh(p *Parser, line []byte) (err error) {
@@ -27,13 +28,13 @@ func parsePharaoh(p *Parser, line []byte) (err error) {
 	return p.addScoredLinks(line)
 }
 
-// addScoredLinks is addLinks for a field that may end in bars and one number.
+// addScoredLinks is like addLinks, but the field may end in "|||" and a score.
 func (p *Parser) addScoredLinks(field []byte) (err error) {
 	links, score, scored := cutAround(field, bars)
 	if err := p.addLinks(links); err != nil || !scored {
 		return err
 	}
-	// C prints -nan, which Go does not read.
+	// C's printf writes -nan, which ParseFloat does not accept.
 	text := string(scan.Trim(score))
 	if p.score, err = strconv.ParseFloat(text, 64); err != nil && text != "-nan" {
 		return scan.Expected("one score after the links", text)
@@ -57,14 +58,15 @@ func (p *Parser) addLinks(field []byte) (err error) {
 	return err
 }
 
-// twoLinks matches two links without a space between them. As 1-10-0, they can also be
-// one link and its posterior.
+// twoLinks matches a token that could be two links with the space between them missing. 1-10-0, for
+// example, is either 1-1 and 0-0, or the link 1-10 with the posterior 0.
 var twoLinks = regexp.MustCompile(`^\d+[-p?]\d\d+[-p?]\d+$`)
 
-// scanLinks appends the links of s.
+// scanLinks parses s and appends its links. It rejects a token that matches twoLinks, unless the
+// other links on the line show that they have posteriors too.
 func scanLinks(links []alignment.Link, s []byte) ([]alignment.Link, error) {
 	var doubtful []byte
-	var plain, fractional bool // whether a link has no posterior, and whether one has a fraction
+	var plain, fractional bool // some link has no posterior; some posterior is a fraction
 	for first := len(links); ; {
 		n := len(links)
 		links, s = scanShortLinks(links, s)
@@ -99,13 +101,12 @@ func linkError(token []byte) error {
 	return err
 }
 
-// shortIndex is the most digits that an index can have and be sure to lie below
-// alignment.MaxWords.
+// shortIndex is the largest number of digits that guarantees an index below alignment.MaxWords.
 const shortIndex = 5
 
-// scanShortLinks appends the links that s starts with, for as long as they are
-// spelled i-j or ipj, with short indices and single spaces. Nearly all are. Its
-// loop calls nothing and tests no limit, which is what makes it fast.
+// scanShortLinks is the fast path of scanLinks. It appends links from the start of s for as long as
+// they have the form i-j or ipj, with short indices and single spaces, as nearly all links do. It
+// is fast because its loop makes no calls and needs no range checks on the indices.
 func scanShortLinks(links []alignment.Link, s []byte) (_ []alignment.Link, rest []byte) {
 	for i := 0; i < len(s); {
 		source, joint := scanDigits(s, i)
@@ -122,8 +123,8 @@ func scanShortLinks(links []alignment.Link, s []byte) (_ []alignment.Link, rest 
 	return links, nil
 }
 
-// scanDigits reads the digits from s[i] on, and returns where they end. With
-// more than nine of them, n may have overflowed.
+// scanDigits parses the digits that start at s[i], and returns their value and the index after
+// them. n may overflow if there are more than nine digits.
 func scanDigits(s []byte, i int) (n int32, end int) {
 	for ; i < len(s) && scan.IsDigit(s[i]); i++ {
 		n = n*10 + int32(s[i]-'0')
@@ -137,10 +138,11 @@ func isPastLimit(digits []byte) bool {
 	return !ok || n >= alignment.MaxWords
 }
 
-// maxPosterior leaves room for an aligner's rounding, but not for a date.
+// maxPosterior is the largest accepted posterior. It allows for an aligner's rounding errors, but
+// keeps a date such as 2005-06-29 from being read as a link.
 const maxPosterior = 1.01
 
-// parseLink reads a token in any spelling.
+// parseLink parses one link in any of the accepted spellings.
 func parseLink(token []byte) (alignment.Link, error) {
 	start := 0
 	if !scan.IsDigit(token[0]) {
@@ -162,8 +164,8 @@ func parseLink(token []byte) (alignment.Link, error) {
 	return link, nil
 }
 
-// readMarks interprets what stands before, between and after a link's indices.
-// One of the three at most may differ from plain i-j.
+// readMarks interprets the text before, between and after a link's two indices. At most one of the
+// three may differ from the plain form i-j.
 func readMarks(prefix []byte, joint byte, suffix []byte) (possible, ok bool) {
 	switch {
 	case joint != '-':

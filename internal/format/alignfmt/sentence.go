@@ -9,12 +9,12 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// ParseSentence appends the words of a plain line, whose id is -1, or of one
-// that is numbered for the NAACL format:
+// ParseSentence appends the words of a line to dst. The line is either plain text, for which id is
+// -1, or a numbered sentence in the NAACL format:
 //
 //	<s snum=0007> il pleut </s>
 //
-// The tags may touch the first and the last word. The words share one copy of the line.
+// The spaces inside the tags are optional. All the words point into one copy of the line.
 func ParseSentence(dst []string, line []byte) (words []string, id int64, err error) {
 	rest, numbered := cutPhrase(line, "<s snum=")
 	if !numbered {
@@ -39,9 +39,8 @@ const bars = "|||"
 
 var errNoBars = fmt.Errorf("the line has no %q between its source and target", bars)
 
-// ParseBitext appends the words of `source ||| target` to source and target.
-// As in fast_align, the first token of three bars divides the line, and a later
-// one is a word.
+// ParseBitext appends the words of a line `source ||| target` to source and target. As in
+// fast_align, the first "|||" token divides the line, and any later one is a word.
 func ParseBitext(source, target []string, line []byte) ([]string, []string, error) {
 	before, after, found := cutAround(line, bars)
 	if !found {

@@ -5,14 +5,14 @@ import (
 	"slices"
 )
 
-// The output of MGIZA's symal:
+// symal is the output format of MGIZA's symal:
 //
 //	il pleut {##} it is raining {##} 0-0 1-2
 var symal = &Format{Name: "symal", Words: true, parse: parseSymal, write: writeSymal, weigh: weighSymal}
 
 const hashes separator = "{##}"
 
-// placeholder is both sentences of a pair that giza2bal.pl gave up on.
+// placeholder is what giza2bal.pl writes for both sentences of a pair that it could not process.
 const placeholder = "ALIGN_ERR"
 
 var errPlaceholder = fmt.Errorf("%q stands for a pair that could not be aligned", placeholder)
@@ -38,7 +38,7 @@ func writeSymal(dst []byte, p *Pair) ([]byte, error) {
 	return hashes.write(dst, p)
 }
 
-// weighSymal goes by the separators, which no other kind of file has.
+// weighSymal looks only for the two separators, which no other kind of file contains.
 func weighSymal(_ *Parser, line []byte) evidence {
 	_, rest, _ := cutAround(line, string(hashes))
 	if _, _, found := cutAround(rest, string(hashes)); found {

@@ -7,7 +7,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// cutPhrase cuts a prefix off s, after any spaces. A space in it stands for any run of them.
+// cutPhrase removes leading spaces and then prefix from s. A space in prefix matches any run of
+// spaces and tabs.
 func cutPhrase[T scan.Text](s T, prefix string) (rest T, found bool) {
 	rest = scan.TrimLeft(s)
 	for _, c := range []byte(prefix) {
@@ -37,7 +38,7 @@ func cutAround(s []byte, sep string) (before, after []byte, found bool) {
 	}
 }
 
-// parseWeight reads a token that is a floating-point number without a sign.
+// parseWeight parses a token as an unsigned floating-point number.
 func parseWeight(token []byte) (w float64, ok bool) {
 	if len(token) == 0 || !scan.IsDigit(token[0]) && token[0] != '.' {
 		return 0, false

@@ -8,7 +8,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Source, target and links in three columns, which empty ones may follow.
+// tsv has the source, the target and the links in three tab-separated columns. Any further columns
+// must be empty.
 var tsv = &Format{Name: "tsv", Words: true, parse: parseTSV, write: writeTSV, weigh: weighByLinks}
 
 func parseTSV(p *Parser, line []byte) error {
@@ -29,7 +30,8 @@ func parseTSV(p *Parser, line []byte) error {
 	}
 	p.splitSides(source, target)
 	err := p.addLinks(links)
-	// A header's first two columns are often named for their languages, so any word will do.
+	// Skip a header line. Its first two columns are often named after the languages, so any single
+	// word is accepted there.
 	if err != nil && len(p.pair.Source) == 1 && len(p.pair.Target) == 1 && namesLinks(links) {
 		return errNoRecord
 	}

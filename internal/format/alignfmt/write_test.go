@@ -75,7 +75,7 @@ func TestWhatFormatsHold(t *testing.T) {
 	}
 }
 
-// readBack returns what f should give for a pair that it has written.
+// readBack returns the pair that parsing should produce after p has been written in f.
 func readBack(f *Format, p Pair) *Pair {
 	p.Links = slices.Clone(p.Links)
 	if !f.Words {
@@ -103,7 +103,7 @@ func readBack(f *Format, p Pair) *Pair {
 
 type failer interface{ Fatalf(string, ...any) }
 
-// checkRecord checks that a record, which f wrote for p, reads as p.
+// checkRecord checks that record, which f wrote for p, parses back to p.
 func checkRecord(t failer, f *Format, p *Pair, record []byte) {
 	got, err := f.NewParser(Keys{}).Parse(bytes.TrimSuffix(record, []byte("\n")))
 	want := readBack(f, *p)

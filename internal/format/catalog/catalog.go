@@ -1,4 +1,5 @@
-// Package catalog finds a format by its name, in a package's table of them.
+// Package catalog looks up formats by name. It is shared by the packages that each keep a list of
+// formats.
 package catalog
 
 import (
@@ -15,7 +16,8 @@ func Names[F fmt.Stringer](formats []F) []string {
 	return names
 }
 
-// Lookup returns the format of a name. Its error calls the formats by their kind, and lists them.
+// Lookup returns the format with the given name. If there is none, the error lists the valid names.
+// kind, such as "rule", describes the formats in that error.
 func Lookup[F fmt.Stringer](kind string, formats []F, name string) (F, error) {
 	for _, f := range formats {
 		if f.String() == name {

@@ -9,8 +9,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// ParseCount returns the value of an entry's Count. Of a fraction it is the
-// numerator, which is all that disco-dop reads.
+// ParseCount returns the numeric value of an [Entry.Count]. An empty count is 1. For a fraction
+// such as 2/3 it returns the numerator, which is all that disco-dop reads.
 func ParseCount(text string) (float64, error) {
 	if text == "" {
 		return 1, nil
@@ -23,7 +23,8 @@ func ParseCount(text string) (float64, error) {
 	return v, nil
 }
 
-// parseNumber refuses what only Go takes for a number, and one too small to be told from 0.
+// parseNumber parses a finite floating-point number. It rejects underscores, which only Go allows,
+// and a nonzero number so small that it would round to 0.
 func parseNumber(text string) (float64, bool) {
 	if text == "" || strings.Contains(text, "_") {
 		return 0, false
@@ -35,10 +36,10 @@ func parseNumber(text string) (float64, bool) {
 	return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)
 }
 
-// maxWholeCount leaves room for millions of such counts in a sum.
+// maxWholeCount is the largest whole count. Millions of such counts can be summed without overflow.
 const maxWholeCount = 1_000_000_000_000
 
-// MaxCount returns the greatest count that f can hold and [Entry.WholeCount] read back.
+// MaxCount returns the largest count that can be written in f and read back by [Entry.WholeCount].
 func (f *Format) MaxCount() int64 {
 	if f.tool != nil && f.tool.maxCount > 0 {
 		return min(f.tool.maxCount, maxWholeCount)
@@ -46,7 +47,8 @@ func (f *Format) MaxCount() int64 {
 	return maxWholeCount
 }
 
-// WholeCount returns the count, if one is written and is whole, as 2, 2.0 and 2/3 are.
+// WholeCount returns the entry's count, and whether it has one that is a whole number. 2, 2.0 and
+// 2/3 all give 2.
 func (e *Entry) WholeCount() (int64, bool) {
 	v, _ := ParseCount(e.Count)
 	if e.Count == "" || v != math.Trunc(v) || v > maxWholeCount {
@@ -55,12 +57,12 @@ func (e *Entry) WholeCount() (int64, bool) {
 	return int64(v), true
 }
 
-// LosesTotal reports whether the format would write only the numerator of a fraction.
+// LosesTotal reports whether the count of e is a fraction, of which f can write only the numerator.
 func (f *Format) LosesTotal(e *Entry) bool {
 	return f.tool != nil && f.tool.maxCount > 0 && strings.Contains(e.Count, "/")
 }
 
-// appendWholeCount is for a tool that has a maxCount.
+// appendWholeCount appends the entry's count as an integer, for a tool that has a maxCount.
 func appendWholeCount(dst []byte, e *Entry) []byte {
 	v, _ := ParseCount(e.Count)
 	return strconv.AppendInt(dst, int64(v), 10)

@@ -10,13 +10,14 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// disco-dop's rules, with tabs between the fields. Each digit of the yield function
-// takes the next component of that child, counted from 0.
+// discodop is the format of disco-dop's rules, with tabs between the fields. In the yield function,
+// each digit is the 0-based number of a child, and represents that child's next component. Commas
+// separate the components of the left-hand side.
 //
 //	A_2  B_2  C_2  01,10  3
 //
-// disco-dop has at most two children. Here there may be any number, and one past
-// the tenth is written in brackets, as (10).
+// disco-dop itself allows at most two children, but this package allows any number. A child number
+// of 10 or more is written in round brackets, as in (10).
 var discodop = &Format{
 	Name: "discodop", Extension: ".rules", Virtual: [3]string{"", "|<", ">"},
 	tool: discoDop, lexiconSeparator: "\t", marking: underscored,
@@ -76,7 +77,8 @@ func parseYield(e *Entry, yield string) error {
 	return nil
 }
 
-// FromYield returns the production of a bare yield function, with labels made up.
+// FromYield returns a production with the given yield function in disco-dop's notation. The labels
+// are A for the left-hand side, and B1, B2 and so on for the children.
 func FromYield(yield string) (*Entry, error) {
 	e := &Entry{Production: lcfrs.Production{LHS: "A", RHS: make([]string, min(len(yield), MaxSymbols))}}
 	if err := parseYield(e, yield); err != nil {

@@ -1,5 +1,14 @@
-// Package lcfrsfmt reads and writes the text formats of LCFRS grammars, a line at a
-// time, and tells them apart by their content.
+// Package lcfrsfmt reads, writes and detects the text formats of LCFRS grammars (linear
+// context-free rewriting systems), one line at a time.
+//
+// A [Format] comes from [Lookup], [ByExtension] or [Detect]. Its [Parser] turns a line into one
+// [Entry] for each production, and [Format.Append] does the reverse. A [Survey] checks whether a
+// whole grammar is usable by the format's tool, which is the program that the format belongs to:
+// disco-dop, treetools or rparse.
+//
+// A nonterminal derives a tuple of strings, called its components, and their number is its fan-out.
+// Most formats add the fan-out to the label, as in VP_2. A lexical production rewrites a tag as one
+// word. The tools keep these productions in a separate file, the lexicon.
 package lcfrsfmt
 
 import (
@@ -14,47 +23,48 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// MaxSymbols is the limit on a production's variables, terminals and components
-// together. The flattest in a treebank has a few dozen.
+// MaxSymbols limits the total number of variables, terminals and components in a production. The
+// largest productions in real treebanks have a few dozen.
 const MaxSymbols = 1 << 18
 
 var errTooLong = fmt.Errorf("the production has more symbols than the limit of %d", MaxSymbols)
 
-// An Entry is a production with its weights. Its labels do not depend on the
-// format: they have no escapes, and no mark of their fan-out.
+// An Entry is a production with its weights. Its labels are independent of the format: escapes are
+// undone, and the fan-out suffix is removed.
 type Entry struct {
 	lcfrs.Production
-	// Count is a weight as it was written, which parsers divide by the total for the
-	// left-hand side. It is 1 if it is empty.
+	// Count is the production's weight as it was written. Parsers divide it by the total for the
+	// left-hand side. An empty Count means 1.
 	Count string
-	// Scores are name=logarithm, with spaces between.
+	// Scores is a space-separated list of name=logarithm.
 	Scores string
-	// Headed is set if a child was marked as the head, which is not kept.
+	// Headed is set if the line marked a child as the head. Which child it was is not stored.
 	Headed bool
 
 	Rival bool // see noteRival
 }
 
-// IsLexical reports whether the entry only gives a word its tag.
+// IsLexical reports whether the entry is a lexical production, which rewrites a tag as one word.
 func (e *Entry) IsLexical() bool {
 	return len(e.Symbols) == 1 && e.Symbols[0].Word != ""
 }
 
 // A Format is one way to write productions as lines of text.
 type Format struct {
-	// Name is the value of --format, and Extension one that implies it, if any.
+	// Name is the value of --format. Extension is the file extension that implies the format, if
+	// any.
 	Name, Extension string
-	// Virtual is how the format's tools know a label that binarization has made: by
-	// what comes before its prefix, before its name, and after that.
+	// Virtual is how the format's tool expects a label created by binarization to be marked. The
+	// label is Virtual[0], the user's prefix, Virtual[1], the name, and Virtual[2].
 	Virtual [3]string
 
-	// tool is the program that it is for, if any. Lexical productions then have a file of
-	// their own, in which lexiconSeparator comes between one tag's count and the next tag.
-	// Without that the lexicon has no counts.
+	// tool is the program that the format belongs to, or nil. If there is one, lexical productions
+	// go in a separate lexicon. lexiconSeparator is written there between one tag's count and the
+	// next tag. If it is empty, the lexicon has no counts.
 	tool             *tool
 	lexiconSeparator string
 	marking          marking
-	// sign reports whether a line is meant to be of this format, even if it is flawed.
+	// sign reports whether a line looks like this format, even if the line has errors.
 	sign  func(line string) bool
 	parse func(p *Parser, line string) error
 	write func(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, error)
@@ -69,10 +79,10 @@ func (f *Format) String() string { return f.Name }
 // Names returns the names of all formats.
 func Names() []string { return catalog.Names(formats) }
 
-// Lookup returns the format of a name, or nil.
+// Lookup returns the format with the given name, or nil.
 func Lookup(name string) *Format { return find(func(f *Format) bool { return f.Name == name }) }
 
-// ByExtension returns the format of a grammar whose file has an extension, or nil.
+// ByExtension returns the grammar format that the file extension ext implies, or nil.
 func ByExtension(ext string) *Format {
 	return find(func(f *Format) bool { return ext != "" && f.Extension == ext && f.Writable() })
 }
@@ -108,8 +118,8 @@ func (f *Format) Writable() bool { return f.write != nil }
 // HasLexicon reports whether lexical productions go in a file of their own.
 func (f *Format) HasLexicon() bool { return f.tool != nil }
 
-// Append appends the line for e, without a newline. If the format cannot express
-// it, it returns dst as it was and an error that states the cause and not the place.
+// Append appends the line for e, without a newline. If the format cannot express e, Append returns
+// dst unchanged and an error, which does not include a file or line number.
 func (f *Format) Append(dst []byte, e *Entry) (line []byte, err error) {
 	if len(e.Symbols) >= MaxSymbols {
 		return dst, errTooLong
@@ -127,7 +137,8 @@ func (f *Format) Append(dst []byte, e *Entry) (line []byte, err error) {
 	return line, nil
 }
 
-// checkVariablesOnly is for the formats that have no terminals in a production.
+// checkVariablesOnly returns an error if e has a terminal or an empty component, which none of the
+// tools allow.
 func checkVariablesOnly(e *Entry) error {
 	empty := true
 	for _, s := range e.Symbols {
@@ -145,7 +156,8 @@ func checkVariablesOnly(e *Entry) error {
 	return nil
 }
 
-// checkOrdered is for the formats that say only which child each variable is of.
+// checkOrdered returns an error unless e uses each child's components in order. Some formats record
+// only which child a variable belongs to, and so cannot express any other order.
 func checkOrdered(e *Entry) error {
 	used := make([]int32, e.Rank())
 	for _, s := range e.Symbols {

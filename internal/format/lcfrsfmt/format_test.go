@@ -11,7 +11,7 @@ import (
 	"github.com/rulefold/rulefold/algo/lcfrs"
 )
 
-// inNotation returns a line's productions in the notation, or its error.
+// inNotation parses line, and returns its productions in the lcfrs format, or the error message.
 func inNotation(f *Format, line string) string {
 	entries, err := f.NewParser().Parse([]byte(line))
 	if err != nil {
@@ -150,7 +150,8 @@ func write(f *Format, e *Entry) ([]byte, *Format, error) {
 	return line, f, err
 }
 
-// checkRoundTrips requires each format to give an entry back, or to refuse it.
+// checkRoundTrips checks that each format either refuses e, or writes it so that it parses back to
+// e.
 func checkRoundTrips(fail func(string, ...any), e *Entry) {
 	count, _ := ParseCount(e.Count)
 	for _, f := range []*Format{Notation, discodop, RCG, Rparse, rparseBinary} {

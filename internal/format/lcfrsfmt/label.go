@@ -8,23 +8,25 @@ import (
 	"github.com/rulefold/rulefold/internal/format/spelling"
 )
 
-// A marking is a way for a label to show its fan-out.
+// A marking is a way to write a nonterminal's fan-out in its label.
 type marking int
 
 const (
-	plain       marking = iota // a tag in a lexicon
+	plain       marking = iota // no fan-out, as for a tag in a lexicon
 	underscored                // VP_2, and VP for a fan-out of 1
 	numbered                   // VP2 and VP1
 )
 
 const digits = "0123456789"
 
-// cut parts a token into its name and the fan-out that it declares, or 0.
+// cut splits a token into the label's name and the fan-out that the token declares, which is 0 if
+// it declares none. fanOut is the fan-out that the production gives the label.
 func (m marking) cut(token string, fanOut int) (name string, declared int) {
 	name = strings.TrimRight(token, digits)
 	number := token[len(name):]
 	if m == numbered {
-		// Other tools write the fan-out straight after a name that ends in a digit.
+		// Other tools append the fan-out directly, even to a name that ends in a digit. So remove
+		// only the expected fan-out, rather than all the final digits.
 		if rest, ok := strings.CutSuffix(token, strconv.Itoa(fanOut)); ok {
 			return strings.TrimSuffix(rest, "%"), fanOut
 		}
@@ -37,7 +39,8 @@ func (m marking) cut(token string, fanOut int) (name string, declared int) {
 	return token, 0
 }
 
-// label returns the label that is written as token, where it has the given fan-out.
+// label decodes the label written as token. fanOut is the fan-out that the production gives the
+// label, and it is an error if the token declares a different one.
 func (p *Parser) label(m marking, token string, fanOut int) (string, error) {
 	name, declared := m.cut(token, fanOut)
 	if strings.Contains(name, "%") {
@@ -54,14 +57,15 @@ func (p *Parser) label(m marking, token string, fanOut int) (string, error) {
 	return name, nil
 }
 
-// bans finds what could be taken for a tuple, or what the format's tool would misread.
+// bans reports whether byte i of a label must be percent-encoded, because it would look like the
+// start of a tuple or because the format's tool would misread it.
 func (f *Format) bans(label string, i int) bool {
 	return f.marking == underscored && i == 0 && label[0] == '<' || f.tool != nil && f.tool.bans(label, i)
 }
 
 func (f *Format) appendLabel(dst []byte, label string, fanOut int) []byte {
 	if f.marking == numbered {
-		// treetools would take every final digit for part of the fan-out.
+		// treetools reads all final digits as the fan-out, so a % marks the end of the name.
 		if dst = spelling.Append(dst, label, f.bans); strings.IndexByte(digits, dst[len(dst)-1]) >= 0 {
 			dst = append(dst, '%')
 		}

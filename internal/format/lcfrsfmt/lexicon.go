@@ -12,8 +12,9 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Lexicon has a line for each word: the word, a tab, and each of its tags with a
-// count. disco-dop puts a tab between those pairs, and treetools a space.
+// Lexicon is the format of a lexicon with counts. Each line has a word, a tab, and a list of tags,
+// each followed by its count. disco-dop separates the tag-count pairs with a tab, and treetools
+// with a space.
 //
 //	saw	VBD 4	NN 1
 var Lexicon = &Format{Name: "lex", Extension: ".lex", sign: lexiconSign, parse: parseLexicon}
@@ -48,7 +49,7 @@ func parseLexicon(p *Parser, line string) error {
 }
 
 func (p *Parser) addTag(word, tag, count string) error {
-	// A tag's final digit would be taken for its fan-out, so a % marks the end.
+	// A tag that ends in a digit is followed by %, so that the digit is not read as a fan-out.
 	if name, marked := strings.CutSuffix(tag, "%"); marked && name != strings.TrimRight(name, digits) {
 		tag = name
 	}
@@ -57,17 +58,19 @@ func (p *Parser) addTag(word, tag, count string) error {
 	return p.finish(e, plain)
 }
 
-// TagList is the lexicon as rparse has it, without counts. It writes a word's tags on one
-// line, but reads a line as one occurrence of one tag. A tag may end in its fan-out.
+// TagList is the format of rparse's lexicon, which has no counts. rparse writes all of a word's
+// tags on one line, but when reading it treats each line as one occurrence of one tag. A tag may
+// end in its fan-out.
 //
 //	saw	VBD1 NN1
 var TagList = &Format{Name: Lexicon.Name, parse: parseTagList}
 
-// bareTagList is a [TagList] whose tags lack their fan-out, so that NN1 is a tag of its own.
+// bareTagList is like [TagList], but the tags do not end in a fan-out. NN1 is then the tag NN1.
 var bareTagList = &Format{Name: Lexicon.Name, parse: func(p *Parser, line string) error { return p.readTagList(line, "") }}
 
-// LexiconForm returns [Lexicon] or a form without counts, whichever most of a lexicon's first
-// lines are in. Its tags end in their fan-out only if they all do.
+// LexiconForm returns the format of a lexicon, given its first lines. The result is [Lexicon]
+// unless most lines have no counts. In that case the tags are taken to end in a fan-out only if
+// every tag ends in 1.
 func LexiconForm(lines [][]byte) *Format {
 	lists, form := 0, TagList
 	for _, line := range lines {
@@ -84,8 +87,9 @@ func LexiconForm(lines [][]byte) *Format {
 	return Lexicon
 }
 
-// isTagList wants nothing like a count, good or bad, after the first tag. The
-// Penn tag of a full stop is written .1.
+// isTagList reports whether tags is a list of tags without counts. The second token must not
+// resemble a count, whether valid or not. ".1" can be a tag: it is the Penn tag for a full stop,
+// with its fan-out.
 func isTagList(tags string) bool {
 	first, rest := scan.Token(tags)
 	second, _ := scan.Token(rest)
@@ -112,11 +116,13 @@ func (p *Parser) readTagList(line, fanOut string) error {
 	return nil
 }
 
-// maxCopies is far above the count of any word in a treebank.
+// maxCopies limits how often a line is repeated in a lexicon without counts. It is far above the
+// count of any word in a treebank.
 const maxCopies = 1 << 24
 
-// Copies returns how often the format's lexicon has the line of a lexical entry, which is
-// its count if it has no other way to say that. It is 0 if a word's tags share a line.
+// Copies returns how many times the line of the lexical entry e must be written. A lexicon without
+// counts expresses a count by repeating the line. Copies returns 0 if the lexicon has counts, in
+// which case all the tags of a word share one line.
 func (f *Format) Copies(e *Entry) int64 {
 	if f.lexiconSeparator != "" {
 		return 0
@@ -125,8 +131,9 @@ func (f *Format) Copies(e *Entry) int64 {
 	return int64(count)
 }
 
-// AppendTag appends a lexical entry to its word's line of the format's lexicon, or
-// begins that line if it is empty. Its error is as that of [Format.Append].
+// AppendTag appends the lexical entry e to line, which is the lexicon's line for the entry's word.
+// If line is empty, it starts the line with the word. It returns an error if the lexicon cannot
+// express e.
 func (f *Format) AppendTag(line []byte, e *Entry) ([]byte, error) {
 	word := e.Symbols[0].Word
 	if len(line) == 0 {
@@ -146,8 +153,8 @@ func (f *Format) AppendTag(line []byte, e *Entry) ([]byte, error) {
 		err = fmt.Errorf("a count past %d, since it has a line for each occurrence", maxCopies)
 	case f.Copies(e) > 0:
 	case f.marking == numbered:
-		line = appendWholeCount(append(line[:len(line)-1], ' '), e) // Here a tag has no fan-out.
-	case e.Count == ".1": // which could be taken for a tag
+		line = appendWholeCount(append(line[:len(line)-1], ' '), e) // Tags here have no fan-out.
+	case e.Count == ".1": // ".1" could be mistaken for a tag.
 		line = append(line, " 0.1"...)
 	default:
 		line = append(append(line, ' '), cmp.Or(e.Count, "1")...)

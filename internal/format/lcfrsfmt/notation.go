@@ -10,8 +10,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Notation is that of Gómez-Rodríguez et al. (2009) in ASCII, and holds any
-// production. A count and named scores may follow.
+// Notation is the notation of Gómez-Rodríguez et al. (2009), written in ASCII. It can express any
+// production. A count and named scores may follow the tuple.
 //
 //	A_2 -> B_2 C : <x1.1 "a" x2.1, x1.2> 3 lex=-1.5
 //	C -> : <"b">
@@ -65,7 +65,7 @@ func parseNotation(p *Parser, line string) error {
 	return p.finish(e, underscored)
 }
 
-// parseTuple reads symbols up to a >, and returns what follows that.
+// parseTuple appends the symbols of a tuple to e, and returns the text after the closing >.
 func parseTuple(e *Entry, s string) (rest string, err error) {
 	for len(e.Symbols) < MaxSymbols {
 		var symbol lcfrs.Symbol

@@ -12,8 +12,9 @@ import (
 
 // A Parser reads lines of one format. It is not safe for concurrent use.
 type Parser struct {
-	// Undeclared lists the labels of the last line that do not spell their fan-out.
-	// Only the rest of the grammar can show whether it is the right one.
+	// Undeclared lists the labels in the last line that were written without a fan-out, each with
+	// the fan-out that the line gives it. Only the rest of the grammar can show whether that
+	// fan-out is consistent.
 	Undeclared []Use
 
 	format  *Format
@@ -26,18 +27,20 @@ type Parser struct {
 	rivalled bool
 }
 
-// A Use is a label with a fan-out.
+// A Use is a label together with the fan-out that a production gives it.
 type Use struct {
 	Label  string
 	FanOut int
 }
 
-// NewParser returns a parser for f. Only the evidence of [Entry.Weights] crosses lines.
+// NewParser returns a parser for f. The only state carried from line to line is what sets
+// [Entry.Rival].
 func (f *Format) NewParser() *Parser { return &Parser{format: f} }
 
-// Parse reads one line, given without its ending. It has one production, or several
-// if it is of a lexicon, or none if it is blank or a comment. They are valid until
-// the next call, and their strings for ever. An error states the cause and not the place.
+// Parse parses one line, given without its line ending. It returns one production, several for a
+// line of a lexicon, or none for a blank line or a comment. The entries are valid until the next
+// call, but the strings in them remain valid. Errors do not include the file or line number, which
+// the caller adds.
 func (p *Parser) Parse(line []byte) ([]Entry, error) {
 	p.entries, p.Undeclared = p.entries[:0], p.Undeclared[:0]
 	text := string(line)
@@ -59,8 +62,8 @@ func (p *Parser) Parse(line []byte) ([]Entry, error) {
 
 var errJoined = errors.New("the line has two records, as when a file without its last line break is joined to another")
 
-// isTwo reports whether a bad line is one good line and then another. It tries only the
-// first few places where a line can end, so that bad lines stay cheap.
+// isTwo reports whether a bad line is two valid lines joined together. It tries only the first few
+// positions at which a line could end, so that rejecting a line stays cheap.
 func (p *Parser) isTwo(line string) bool {
 	good := func(part string) bool {
 		p.entries = p.entries[:0]
@@ -76,7 +79,7 @@ func (p *Parser) isTwo(line string) bool {
 	return false
 }
 
-// next adds an entry, with its labels as they are written.
+// next adds an entry to p.entries and returns it. The labels are still as written.
 func (p *Parser) next(lhs string, rhs ...string) *Entry {
 	p.entries = slices.Grow(p.entries, 1)[:len(p.entries)+1]
 	e := &p.entries[len(p.entries)-1]
@@ -84,7 +87,7 @@ func (p *Parser) next(lhs string, rhs ...string) *Entry {
 	return e
 }
 
-// finish checks an entry, and takes the fan-outs off its labels.
+// finish validates an entry and decodes its labels, removing their fan-outs.
 func (p *Parser) finish(e *Entry, m marking) (err error) {
 	if len(e.Symbols) >= MaxSymbols {
 		return errTooLong

@@ -10,8 +10,9 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// RCG and Rparse have the same clauses, in which a variable is a number in brackets.
-// The first has the lexicon of treetools, and the second that of rparse.
+// RCG and Rparse write productions as the clauses of a range concatenation grammar, in which a
+// variable is a number in square brackets. The two formats differ only in their lexicon: RCG uses
+// the lexicon of treetools, and Rparse the lexicon of rparse.
 //
 //	C:3 A2([0][1],[2][3]) --> B2([0],[3]) C2([1],[2])
 var (
@@ -25,8 +26,8 @@ var (
 	}
 )
 
-// RparseExtension is the one that rparse requires. It does not imply the format,
-// since grammars of every kind are named so.
+// RparseExtension is the file extension that rparse requires. It does not imply the format, because
+// grammars of many other kinds use it too.
 const RparseExtension = ".gram"
 
 var rparseVirtual = [3]string{"@", "", "X"}
@@ -36,7 +37,7 @@ func clauseSign(line string) bool {
 	return found && strings.HasSuffix(left, "]")
 }
 
-// cutArrow cuts a line around the bracket that closes its left-hand side, and the arrow after that.
+// cutArrow splits a clause at its arrow. left omits the closing bracket of the left-hand side.
 func cutArrow(line string) (left, right string, found bool) {
 	for token, rest := scan.Token(line); token != ""; token, rest = scan.Token(rest) {
 		if arrow, after := scan.Token(rest); arrow == "-->" && after != "" && strings.HasSuffix(token, ")") {
@@ -92,8 +93,9 @@ func parseRCG(p *Parser, line string) error {
 	return p.finish(e, numbered)
 }
 
-// parseFields reads what comes before a clause. Of rparse's other fields, the score
-// follows from the counts, and the lists say where the clause was seen.
+// parseFields reads the fields that precede a clause. It keeps the count (C:) and notes a head
+// (H:). It ignores rparse's score (S:), which follows from the counts, and its lists of where the
+// clause was seen (O: and G:).
 func parseFields(e *Entry, fields string) error {
 	for token, rest := scan.Token(fields); token != ""; token, rest = scan.Token(rest) {
 		key, value, _ := strings.Cut(token, ":")
@@ -120,7 +122,8 @@ func parseFields(e *Entry, fields string) error {
 	return nil
 }
 
-// parseChildren lists their variables in p.tokens, and says in p.places which is which.
+// parseChildren reads the right-hand side of a clause. It lists the variables in p.tokens, and
+// records in p.places which child and component each variable represents.
 func (p *Parser) parseChildren(e *Entry, text string) error {
 	p.places, p.tokens = map[string]lcfrs.Symbol{}, p.tokens[:0]
 	for token, rest := scan.Token(text); token != ""; token, rest = scan.Token(rest) {
@@ -149,8 +152,8 @@ func (p *Parser) parseChildren(e *Entry, text string) error {
 	return nil
 }
 
-// cutHeadMark takes off a ' that follows the fan-out. One before it is part of the
-// name, as in the tag ”.
+// cutHeadMark removes the apostrophe that marks a head, which comes after the fan-out. An
+// apostrophe before the fan-out is part of the name, as in the Penn tag for closing quotes.
 func cutHeadMark(label string) (string, bool) {
 	rest, marked := strings.CutSuffix(label, "'")
 	return rest, marked && rest != strings.TrimRight(rest, digits)
@@ -160,7 +163,8 @@ func isVariable(s string) bool {
 	return len(s) > 2 && s[0] == '[' && strings.IndexByte(s, ']') == len(s)-1
 }
 
-// cutPredicate cuts at the last bracket, since a tag may have one of its own.
+// cutPredicate splits label(arguments) at the last opening bracket, since a tag may itself contain
+// a bracket.
 func cutPredicate(token string) (label, arguments string, err error) {
 	i := strings.LastIndexByte(token, '(')
 	if i < 1 || token[len(token)-1] != ')' {
@@ -173,7 +177,7 @@ func writeRCG(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
 	dst = appendWholeCount(append(dst, "C:"...), e)
 	variable := func(n int) { dst = append(strconv.AppendInt(append(dst, '['), int64(n), 10), ']') }
 
-	// The variables are numbered as they come, and listed child by child.
+	// Variables are numbered in their order on the left-hand side, and then listed for each child.
 	starts := make([]int, len(fanOuts)+1)
 	for i, fanOut := range fanOuts {
 		starts[i+1] = starts[i] + fanOut

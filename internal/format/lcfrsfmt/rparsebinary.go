@@ -9,8 +9,9 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// The binary clauses that rparse parses with as they are. False takes the next component
-// of the first child, and true of the second. rparse itself writes a score after the count.
+// rparseBinary is the format of the binarized clauses that rparse can parse with directly. In the
+// yield function, false represents the next component of the first child, and true the next
+// component of the second. rparse itself also writes a score after the count.
 //
 //	3:A2 --> B2 C2 [[[false, true], [true, false]]]
 //	3 0.5:A2 --> B2 C2 [[[false, true], [true, false]]]

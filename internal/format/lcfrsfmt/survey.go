@@ -8,24 +8,25 @@ import (
 	"strings"
 )
 
-// A Survey collects what decides whether a tool can use a grammar as a whole. Its zero
-// value is ready to use, and surveys merge in any order.
+// A Survey collects the facts that determine whether a tool can use a whole grammar. Its zero value
+// is ready to use. The pieces of a grammar can be surveyed separately and merged in any order.
 type Survey struct {
-	// Roles has those of each nonterminal, by its fan-out as a varint and its label.
+	// Roles records, as a bit set, the roles in which each nonterminal occurs. The key is the
+	// fan-out as a varint, followed by the label.
 	Roles map[string]int
-	// Flaws counts the productions that have each.
+	// Flaws maps the description of each problem to the number of productions that have it.
 	Flaws map[string]int64
 }
 
-// The roles of a nonterminal.
+// The roles of a nonterminal: the left-hand side of a production, a tag in the lexicon, or a child.
 const (
 	asParent = 1 << iota
 	asTag
 	asChild
 )
 
-// Add notes an entry that was written in f. Labels that begin with virtual, if that is
-// set, are known to be both defined and used, and take no memory.
+// Add records an entry that was written in f. If virtual is not empty, labels with that prefix are
+// not stored. They come from binarization, so they are known to be both defined and used.
 func (s *Survey) Add(f *Format, e *Entry, virtual string) {
 	t := f.tool
 	if t == nil {
@@ -85,7 +86,8 @@ func (s *Survey) Merge(other Survey) {
 	}
 }
 
-// Warnings says what stands between the grammar and the tool that its format is for.
+// Warnings returns one message for each reason why the tool of format f could not use the surveyed
+// grammar as it is.
 func (s *Survey) Warnings(f *Format) (warnings []string) {
 	t := f.tool
 	warnf := func(format string, args ...any) { warnings = append(warnings, t.name+" "+fmt.Sprintf(format, args...)) }
@@ -131,7 +133,7 @@ func (s *Survey) Warnings(f *Format) (warnings []string) {
 	return warnings
 }
 
-// some lists the first few labels, in order.
+// some sorts labels, and returns the first few as a list for a message.
 func some(labels []string) string {
 	const shown = 5
 	if slices.Sort(labels); len(labels) > shown {

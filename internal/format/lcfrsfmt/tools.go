@@ -11,45 +11,51 @@ import (
 	"github.com/rulefold/rulefold/internal/format/spelling"
 )
 
-// A tool is what the program that a format is for demands of a grammar, in loading it
-// and in parsing with it. None takes scores, empty components or terminals outside
-// the lexicon.
+// A tool describes what the program behind a format requires in order to load a grammar and parse
+// with it. None of the programs accepts named scores, empty components, or terminals outside the
+// lexicon.
 type tool struct {
 	name string
 
-	// A writer meets these by its spelling, or refuses the production.
+	// The writer enforces the first group of requirements, by escaping or by refusing the
+	// production.
 
-	// bans finds the bytes of a label that it would misread, and splits the words.
+	// bans finds the bytes of a label that the program would misread. splits reports whether it
+	// would read a word as several words.
 	bans   spelling.Ban
 	splits func(word string) bool
-	// maxCount, if set, is the limit on a weight, which has to be whole.
+	// maxCount, if set, is the largest allowed weight. Weights must then be whole numbers.
 	maxCount int64
 	positive bool // a weight cannot be 0
-	// maxVariables, if set, is the limit for a production of rank 2.
+	// maxVariables, if set, is the most variables allowed in a production of rank 2 or less.
 	maxVariables int
 
-	// A grammar can fail these and still be of use, so a [Survey] warns of them.
+	// A grammar that fails the remaining requirements may still be useful, so a [Survey] only warns
+	// about them.
 
-	binary bool // it loads no production of rank 3
-	// countsFail is set if it reads a count above 1 only once it is mended.
+	binary bool // the program cannot load a production of rank 3 or more
+	// countsFail is set if a bug in the program makes it fail on a count above 1.
 	countsFail bool
-	// closed is set if it requires that each child has a production.
+	// closed is set if every child must have a production or be a tag in the lexicon.
 	closed bool
-	// misreadsFirst, if set, finds a left-hand side that cannot begin the file.
+	// misreadsFirst, if set, reports whether the program would misread a file whose first left-hand
+	// side is label.
 	misreadsFirst func(label string) bool
-	// tagged is set if it takes the tags from its input, and not from the lexicon.
+	// tagged is set if the program takes the tags from its input rather than from the lexicon.
 	tagged bool
-	// start is the label that it parses from, if it parses, and tell says how to make that
-	// another. A parser also needs a gap between the components of a child.
+	// start is the program's start symbol, or "" if it is not a parser. tell is advice on how to
+	// use a different start symbol, with %s for that label. Parsers also require a gap between the
+	// components of a child.
 	start, tell string
-	// startsAlone is set if that label cannot be a child.
+	// startsAlone is set if the start symbol must not be a child of any production.
 	startsAlone bool
 }
 
-// discoDop follows discodop/_grammar.pxi, and plcfrs.pyx for the parser.
+// discoDop is based on disco-dop's source: discodop/_grammar.pxi, and plcfrs.pyx for the parser.
 var discoDop = &tool{
 	name: "disco-dop",
-	// Epsilon is reserved. Tags such as -LRB- are left as a tagger has them, since a tag
+	// The label Epsilon is reserved, and a label that looks like a number would be read as a weight
+	// at the start of the file. Tags such as -LRB- are left as taggers write them, since a tag
 	// never begins the file.
 	bans: func(label string, i int) bool {
 		return i == 0 && (label == "Epsilon" || looksLikeWeight(label) && (label[0] != '-' || label[len(label)-1] != '-'))
@@ -60,14 +66,15 @@ var discoDop = &tool{
 	start: "ROOT", tell: "give its parser -s %s", startsAlone: true,
 }
 
-// weightFirst matches the start of a file that disco-dop takes for one of bitpar's.
+// weightFirst matches the start of a file that disco-dop would mistake for a bitpar grammar, whose
+// lines begin with a weight.
 var weightFirst = regexp.MustCompile(`^[-.e\d]+\b`)
 
 func looksLikeWeight(label string) bool {
 	return strings.IndexByte("-.e"+digits, label[0]) >= 0 && weightFirst.MatchString(label)
 }
 
-// treetools follows treetools/grammarinput.py. Its clauses are also spelled as rparse needs.
+// treetools is based on treetools/grammarinput.py. Its labels are also escaped as rparse requires.
 var treetools = &tool{
 	name: "treetools",
 	bans: bannedInClause,
@@ -77,16 +84,17 @@ var treetools = &tool{
 	maxCount: 1<<53 - 1,
 }
 
-// rparseTrainer follows RCGReader.java and LexiconReader.java, which -trainGrammar
-// uses, and FastYFComposer.java for the parser.
+// rparseTrainer describes rparse with -trainGrammar. It is based on RCGReader.java and
+// LexiconReader.java, and FastYFComposer.java for the parser.
 var rparseTrainer = &tool{
 	name: "rparse", bans: bannedInClause, splits: hasTab,
-	maxCount: math.MaxInt32, positive: true, // It skips a clause of count 0.
-	countsFail: true, // Clause.java loses a clause's origins, which a repeat is added to.
+	maxCount: math.MaxInt32, positive: true, // rparse skips a clause of count 0.
+	countsFail: true, // Clause.java loses the list of origins that each repeat is added to.
 	tagged:     true, start: "VROOT", tell: "give it -goalLabel %s",
 }
 
-// rparseParser follows BinaryRCGReaderRCG.java, which -readBinary uses. That ignores -goalLabel.
+// rparseParser describes rparse with -readBinary, which ignores -goalLabel. It is based on
+// BinaryRCGReaderRCG.java.
 var rparseParser = &tool{
 	name: "rparse",
 	bans: func(label string, i int) bool {
@@ -97,8 +105,8 @@ var rparseParser = &tool{
 	tagged: true, start: "VROOT", tell: "add the line 1:VROOT1 --> %s [[[false]]]",
 }
 
-// bannedInClause finds what rparse would take for the arguments, a marked head, a
-// field such as C:3, or the arrow.
+// bannedInClause reports whether rparse would mistake byte i of a label for the brackets around the
+// arguments, a head mark, a field such as C:3, or the arrow.
 func bannedInClause(label string, i int) bool {
 	c := label[i]
 	return c == '(' || c == ')' || c == '\'' || c == ':' && i > 0 || c == '>' && endsArrow(label, i)
@@ -108,7 +116,7 @@ func endsArrow(label string, i int) bool { return strings.HasSuffix(label[:i], "
 
 func hasTab(word string) bool { return strings.Contains(word, "\t") }
 
-// check returns what the tool cannot take of an entry, if anything.
+// check returns an error that describes the part of e that the tool cannot accept, or nil.
 func (t *tool) check(e *Entry) error {
 	switch count, _ := ParseCount(e.Count); {
 	case e.Scores != "":

@@ -1,13 +1,18 @@
-// Package multitree reads and writes the notation of Kuhn (2005): rules whose daughters
-// have a label and a rank in each of two languages,
+// Package multitree reads and writes the notation of Kuhn (2005) for synchronous rules and trees.
+//
+// In a [Rule], each daughter (child) has a label and a rank in each of two languages. Here a rank
+// is the daughter's 1-based position among its sisters in that language. NIL:0 means that the
+// daughter does not occur in that language.
 //
 //	NP/PP -> Det:1/Det:2 N:2/N:3 NIL:0/P:1 # 0.5
 //
-// and trees of those in Penn brackets:
+// A multitree, represented by a [Node], is one tree over both sentences of a pair. It uses the same
+// notation inside Penn brackets:
 //
 //	(NP/PP (Det:1/Det:2 die:1/the:1) (N:2/N:3 Uhr:1/clock:1) (NIL:0/P:1 NIL:0/at:1))
 //
-// A slash or a backslash in a label has a backslash before it.
+// A slash or backslash in a label is escaped with a backslash. Throughout the package, side 0 is
+// the source and side 1 is the target.
 package multitree
 
 import (
@@ -26,7 +31,7 @@ import (
 // NIL is written for a side that has no label.
 const NIL = "NIL"
 
-// Labels are those of the source and the target. One that is NIL is empty.
+// Labels is a source label and a target label. NIL is stored as the empty string.
 type Labels [2]string
 
 var (
@@ -36,7 +41,7 @@ var (
 	ranked    = regexp.MustCompile(`^(.+?):(\d{1,9})/(.+):(\d{1,9})$`)
 )
 
-// String returns the labels as a rule's left-hand side has them.
+// String returns the labels as they are written in a rule's left-hand side, such as NP/PP.
 func (l Labels) String() string { return escape(l[0]) + "/" + escape(l[1]) }
 
 func escape(label string) string {
@@ -46,7 +51,7 @@ func escape(label string) string {
 	return escaper.Replace(label)
 }
 
-// ParseLabels reverses [Labels.String].
+// ParseLabels is the inverse of [Labels.String]. At least one of the labels must not be NIL.
 func ParseLabels(token string) (l Labels, _ error) {
 	m := pair.FindStringSubmatch(token)
 	for side := range l {
@@ -60,7 +65,8 @@ func ParseLabels(token string) (l Labels, _ error) {
 	return l, nil
 }
 
-// A Daughter has a rank from 1 on each side where it has a label.
+// A Daughter is one child in a rule. Its rank on a side counts from 1, and is 0 if its label there
+// is NIL.
 type Daughter struct {
 	Labels
 	Ranks [2]int
@@ -95,7 +101,8 @@ type Rule struct {
 	Weight    float64
 }
 
-// Fields splits a line at spaces and tabs, and at nothing else that Unicode calls a space.
+// Fields splits a line at ASCII spaces and tabs. Unlike [strings.Fields], it does not split at
+// other Unicode spaces.
 func Fields(line string) []string {
 	return scan.AppendTokens(nil, line)
 }
@@ -112,7 +119,8 @@ func IsGrammar(lines [][]byte) bool {
 	})
 }
 
-// ParseRule returns nil and no error for a blank line, or for a comment, which begins with # or %.
+// ParseRule parses one line of a grammar. It returns nil and no error for a blank line or a
+// comment, which begins with # or %.
 func ParseRule(line string) (r *Rule, err error) {
 	f := Fields(line)
 	switch {

@@ -9,10 +9,11 @@ import (
 	"github.com/rulefold/rulefold/algo/alignment"
 )
 
-// maxDepth is as deep as a tree of binary rules can be.
+// maxDepth is the greatest depth that a tree of binary rules over the longest sentence pair can
+// have.
 const maxDepth = 2 * alignment.MaxWords
 
-// Parse reads a multitree that has words on both sides.
+// Parse parses a multitree. The tree must have at least one word on each side.
 func Parse(text string) (*Node, error) {
 	tokens := Fields(strings.NewReplacer("(", " ( ", ")", " ) ").Replace(text))
 	if len(tokens) < 2 || tokens[0] != "(" {
@@ -22,7 +23,7 @@ func Parse(text string) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Until the words are numbered, First has ranks.
+	// First temporarily stores each node's 0-based ranks. number replaces them with word positions.
 	root := &Node{Labels: labels}
 	open := []*Node{root}
 	for i := 2; i < len(tokens); i++ {
@@ -70,7 +71,8 @@ func Parse(text string) (*Node, error) {
 	return root, nil
 }
 
-// number turns the ranks of a side into positions from first on, and returns the next.
+// number replaces the ranks on one side of the subtree n with word positions, starting at first. It
+// returns the position after the subtree's last word.
 func (n *Node) number(side, first int) (next int, err error) {
 	if n.First[side], next = first, first; n.Daughters == nil {
 		return first + 1, nil
@@ -90,8 +92,9 @@ func (n *Node) number(side, first int) (next int, err error) {
 	return next, nil
 }
 
-// isNumbered reports whether each word of a side has a position before it, as those of a
-// tree with a gap do.
+// isNumbered reports whether the words on a side are written with explicit positions, as in 3=word,
+// which is how a tree with a gap is written. Every word must have a distinct, valid position, and
+// at least one must differ from the position that the ranks imply.
 func (n *Node) isNumbered(side, words int) (moved bool) {
 	seen := make([]bool, words)
 	for leaf := range n.Leaves {
@@ -108,7 +111,8 @@ func (n *Node) isNumbered(side, words int) (moved bool) {
 	return moved
 }
 
-// renumber moves the words to those positions.
+// renumber moves each word on a side to its explicit position, and removes the position from its
+// label.
 func (n *Node) renumber(side int) {
 	if n.Daughters == nil {
 		number, word, _ := strings.Cut(n.Labels[side], "=")

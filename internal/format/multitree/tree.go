@@ -9,30 +9,33 @@ import (
 	"github.com/rulefold/rulefold/algo/alignment"
 )
 
-// None is the position of a side that has no words.
+// None is the value of [Node.First] on a side where the node has no words.
 const None = -1
 
-// A Node is a constituent or, if it has no daughters, a leaf, whose labels are words.
+// A Node is a constituent of a multitree. A node without daughters is a leaf, and its labels are
+// words.
 type Node struct {
 	Labels Labels
-	// First is the position of its first word on each side, or None.
+	// First is the 0-based position of the node's first word on each side, or None.
 	First     [2]int
 	Daughters []*Node
 }
 
 var brackets = strings.NewReplacer("(", "-LRB-", ")", "-RRB-")
 
-// Spell returns a word or a label as a tree has it.
+// Spell returns a word or label as it is written in a tree, with round brackets replaced by -LRB-
+// and -RRB-.
 func Spell(word string) string { return brackets.Replace(word) }
 
-// inOrder returns the daughters that have words on a side.
+// inOrder returns the daughters that have words on a side, sorted by their first word on that side.
 func (n *Node) inOrder(side int) []*Node {
 	daughters := slices.DeleteFunc(slices.Clone(n.Daughters), func(d *Node) bool { return d.First[side] == None })
 	slices.SortFunc(daughters, func(a, b *Node) int { return cmp.Compare(a.First[side], b.First[side]) })
 	return daughters
 }
 
-// hasGap reports whether a side's words, in the order of the tree, are not in their own.
+// hasGap reports whether some constituent is discontinuous on a side, so that walking the tree does
+// not visit that side's words in sentence order.
 func (n *Node) hasGap(side int) bool {
 	next := 0
 	var outOfOrder func(*Node) bool
@@ -46,8 +49,9 @@ func (n *Node) hasGap(side int) bool {
 	return outOfOrder(n)
 }
 
-// shown returns the labels of the sides that have words. On a side that has a gap, ranks
-// do not give a word's position, so that comes before it, as in disco-dop's 3=word.
+// shown returns the labels to write for n, with none for a side on which n has no words. If a side
+// has a gap, the ranks do not determine the positions of its words. Each word there is then
+// prefixed with its position, as in disco-dop's 3=word.
 func (n *Node) shown(gaps [2]bool) (l Labels) {
 	for side, label := range n.Labels {
 		if n.First[side] == None {
@@ -60,7 +64,7 @@ func (n *Node) shown(gaps [2]bool) (l Labels) {
 	return l
 }
 
-// String returns the multitree.
+// String returns the multitree in the notation that [Parse] reads.
 func (n *Node) String() string {
 	gaps := [2]bool{n.hasGap(0), n.hasGap(1)}
 	return string(n.appendDaughters(append([]byte{'('}, n.shown(gaps).String()...), gaps))
@@ -84,7 +88,8 @@ func (n *Node) appendDaughters(dst []byte, gaps [2]bool) []byte {
 	return append(dst, ')')
 }
 
-// Side returns the source's tree for 0, and the target's for 1.
+// Side returns the monolingual tree of the source (side 0) or the target (side 1), in Penn
+// brackets.
 func (n *Node) Side(side int) string {
 	gap := n.hasGap(side)
 	return string(n.appendSide(nil, side, [2]bool{gap, gap}))
@@ -101,7 +106,7 @@ func (n *Node) appendSide(dst []byte, side int, gaps [2]bool) []byte {
 	return append(dst, ')')
 }
 
-// Leaves yields them in the order of the daughters.
+// Leaves yields the leaves under n, in the order in which the daughters are stored.
 func (n *Node) Leaves(yield func(*Node) bool) { n.eachLeaf(yield) }
 
 func (n *Node) eachLeaf(yield func(*Node) bool) bool {

@@ -2,7 +2,7 @@ package penn
 
 import "strings"
 
-// isRoot reports whether parsers put this label around a whole tree.
+// isRoot reports whether label is one that parsers put around a whole tree.
 func isRoot(label string) bool { return label == "ROOT" || label == "TOP" || label == "S1" }
 
 // category returns a label without its function tags and indices: NP for

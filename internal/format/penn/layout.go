@@ -2,8 +2,8 @@ package penn
 
 import "github.com/rulefold/rulefold/algo/scfg"
 
-// Depth returns a line's opening minus its closing brackets, leaving out those
-// that [Parser.Parse] reads as words.
+// Depth returns the number of opening brackets in line minus the number of closing brackets. It
+// does not count the brackets that [Parser.Parse] reads as words.
 func Depth(line []byte) int {
 	depth := 0
 	tokens := scanner{rest: string(line)}
@@ -18,18 +18,19 @@ func Depth(line []byte) int {
 	return depth
 }
 
-// OnePerLine reports, given the first lines of a file, whether each line is a
-// tree, so that one that is blank or unbalanced holds a sentence's place. If
-// not, trees are spread over several lines, and only their depth ends them.
+// OnePerLine reports whether a file has one tree on each line, given the file's first lines. If so,
+// even a blank or unbalanced line corresponds to a sentence. Otherwise trees span several lines,
+// and a tree ends where its brackets balance.
 //
-// An open line with an indented one after it settles the matter. Without
-// indentation, a line that is cut short and a later one with a bracket too many
-// look like one tree, so the trees on several lines must not be outnumbered.
+// A line with unclosed brackets that is followed by a more indented line proves that trees span
+// lines. Without indentation the evidence is weaker, because a truncated line and a later line with
+// an extra closing bracket also look like one tree. The file then counts as multi-line only if it
+// has at least as many multi-line trees as single-line trees.
 func OnePerLine(lines [][]byte) bool {
 	var (
-		single, spread int // trees that are complete
-		depth          int // of the tree that is not
-		inner          int // balanced lines since it began
+		single, spread int // complete trees on one line, and on several
+		depth          int // unclosed brackets of the current tree
+		inner          int // balanced lines since the current tree began
 		open           bool
 		lastIndent     int
 	)

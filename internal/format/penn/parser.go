@@ -1,10 +1,10 @@
-// Package penn reads constituency trees in Penn brackets, as treebanks hold them
-// and as parsers print them.
+// Package penn reads constituency trees in Penn brackets, as treebanks store them and parsers print
+// them.
 //
 //	( (S (NP-SBJ (PRP it)) (VP (VBZ rains))) )
 //
-// Files and the gathering of lines into trees are the caller's business, with
-// [OnePerLine] and [Depth] to go by.
+// A [Parser] parses the text of one tree. The caller reads files and groups their lines into trees,
+// with the help of [OnePerLine] and [Depth].
 package penn
 
 import (
@@ -23,28 +23,28 @@ type Parser struct {
 	open []node // from the root down
 }
 
-// A node is one whose closing bracket is yet to come.
+// A node is a constituent whose closing bracket has not been read yet.
 type node struct {
-	start    int  // the place of its Open in the tree
-	children int  // those that were kept
-	written  bool // it had a child, kept or not
+	start    int  // the index of its Open symbol in the tree
+	children int  // how many of its children were kept
+	written  bool // the text gave it a child, whether kept or not
 }
 
 var errFailedParse = errors.New("there is no tree: the parser failed on this sentence")
 
-// Parse reads one tree, which may have newlines inside. The result is valid
-// until the next call, and the strings in it for good. It has at least one word,
-// and no node without children. An error states the cause and not the place.
+// Parse parses one tree, which may contain newlines. The result is valid until the next call, but
+// the strings in it remain valid. The tree has at least one word, and every node has children.
+// Errors do not include the file or line number, which the caller adds.
 //
-// Traces are dropped, with the nodes that they leave empty, and labels lose
-// their function tags and indices. An outer bracket without a label is dropped
-// if it holds one tree, and is labelled ROOT otherwise. Words are as written.
+// Traces are dropped, along with any nodes that this leaves empty. Function tags and indices are
+// removed from labels. An unlabelled outer bracket is dropped if it contains one tree, and is
+// otherwise labelled ROOT. Words are kept as written.
 //
-// A bracket that is not escaped is read if it is a whole word, as in (-LRB- ().
-// Inside a word it is an error, never a wrong tree: an opening one makes a node
-// without children, and closing ones alone leave the brackets unbalanced.
+// An unescaped bracket is accepted if it is a whole word, as in (-LRB- (). A bracket inside a
+// longer word always causes an error rather than a wrong tree: an opening bracket creates a node
+// without children, and closing brackets alone leave the tree unbalanced.
 //
-// Parse takes time linear in the length of the text, and copies it once.
+// Parse takes time linear in the length of the text, and copies the text once.
 func (p *Parser) Parse(text []byte) (scfg.Side, error) {
 	s := string(text)
 	if isFailedParse(s) {
@@ -95,7 +95,8 @@ func (p *Parser) add(symbol scfg.Symbol) {
 	p.tree = append(p.tree, symbol)
 }
 
-// closeNode ends the innermost node, or takes it back if it covers no word.
+// closeNode closes the innermost open node. It removes the node if it is a trace or contains no
+// words.
 func (p *Parser) closeNode() error {
 	n := p.open[len(p.open)-1]
 	p.open = p.open[:len(p.open)-1]
@@ -113,7 +114,7 @@ func (p *Parser) closeNode() error {
 	return nil
 }
 
-// finish settles the outer bracket.
+// finish removes or labels an unlabelled outer bracket, and returns the tree.
 func (p *Parser) finish(root node) (scfg.Side, error) {
 	switch {
 	case len(p.tree) == 0:
@@ -127,8 +128,8 @@ func (p *Parser) finish(root node) (scfg.Side, error) {
 	return p.tree, nil
 }
 
-// isFailedParse reports whether s is what some parser prints in the place of a
-// tree: nothing, "null", or brackets with at most the label of a root.
+// isFailedParse reports whether s is what some parser prints when it fails: nothing, "null", or
+// brackets that contain at most a root label.
 func isFailedParse(s string) bool {
 	core := strings.Trim(s, "() \t\n")
 	return (core == "" || core == "null" || isRoot(core)) && strings.Count(s, "(") == strings.Count(s, ")")

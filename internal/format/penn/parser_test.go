@@ -30,7 +30,7 @@ func write(tree scfg.Side, left, right string) string {
 	return strings.TrimPrefix(b.String(), " ")
 }
 
-// parseTests gives each text's tree in square brackets, or a part of its error.
+// parseTests pairs each text with its expected tree in square brackets, or with part of its error.
 var parseTests = []struct{ text, want string }{
 	{"(S (N snow) (V melts))", "[S [N snow] [V melts]]"},
 	{"(S(N snow)(V melts))", "[S [N snow] [V melts]]"},
@@ -127,7 +127,7 @@ func TestRoundTrip(t *testing.T) {
 	})
 }
 
-// Every pair of words of up to four brackets and letters, in each nesting.
+// This tries every pair of words of up to four brackets and letters, in each nesting.
 func TestBracketsInWordsNeverMislead(t *testing.T) {
 	words := []string{"(", ")", "a"}
 	for i := 0; len(words[i]) < 4; i++ {

@@ -6,8 +6,8 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// A scanner cuts text into symbols. An Open comes with its label as written,
-// which is empty if a bracket follows at once.
+// A scanner splits text into symbols. An Open symbol includes its label as written. The label is
+// empty if another bracket follows immediately.
 type scanner struct {
 	rest string
 	raw  bool // rest starts with a bracket that is a word
@@ -32,12 +32,13 @@ func (s *scanner) next() (symbol scfg.Symbol, ok bool) {
 	return symbol, true
 }
 
-// cutLabel reads what follows an opening bracket. raw is set if the node is a
-// tag over a bracket that is a word, which is so in four cases:
+// cutLabel reads the label after an opening bracket. raw is set if the node is a tag whose word is
+// an unescaped bracket. There are four such cases:
 //
 //	(TAG ()    (TAG ))    (( ()    () ))
 //
-// Read plainly, each has a node without children, so no sound tree is misread.
+// If the brackets were all syntax, each case would contain a node without children. So this special
+// treatment cannot change the meaning of a valid tree.
 func cutLabel(s string) (label, rest string, raw bool) {
 	if strings.HasPrefix(s, "( ()") || strings.HasPrefix(s, ") ))") {
 		return s[:1], s[2:], true
@@ -45,9 +46,9 @@ func cutLabel(s string) (label, rest string, raw bool) {
 	label, rest = cutAtom(skipSpace(s))
 	switch {
 	case !strings.HasPrefix(rest, " ()") && !strings.HasPrefix(rest, " ))"):
-	case strings.HasPrefix(rest, " () ))"): // a phrase, with the last case inside
+	case strings.HasPrefix(rest, " () ))"): // a phrase whose child is the fourth case
 	case isRoot(label): // a failed parse
-	case isSpace(s[0]): // in the style of "( A ( B b ))", where "( A ))" is empty
+	case isSpace(s[0]): // spaced style, as in "( A ( B b ))": "( A ))" is an empty node
 	default:
 		raw = true
 	}
@@ -65,7 +66,7 @@ func cutAtom(s string) (atom, rest string) {
 
 func isBracket(c byte) bool { return c == '(' || c == ')' }
 
-// isSpace is narrow on purpose: U+3000 and the no-break space occur in words.
+// isSpace accepts only ASCII whitespace, because U+3000 and the no-break space occur in words.
 func isSpace(c byte) bool { return c == ' ' || c == '\t' || c == '\n' }
 
 func skipSpace(s string) string {

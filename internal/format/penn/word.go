@@ -8,15 +8,15 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// SameWord reports whether a leaf of a tree and a word of a sentence are equal
-// but for Penn's escapes, the spelling of quotation marks, case, and whether
-// accents are composed. Either may be the one with the escapes.
+// SameWord reports whether a leaf of a tree and a word of a sentence are the same word. It ignores
+// Penn's escapes (in either argument), the spelling of quotation marks, case, and Unicode
+// normalization.
 func SameWord(leaf, word string) bool {
 	return leaf == word || spellings.Replace(fold(leaf)) == spellings.Replace(fold(word))
 }
 
-// spellings applies to folded text. A double quotation mark becomes two single
-// ones, so that Penn's pairs need no entries of their own.
+// spellings undoes escapes and unifies quotation marks, in text that fold has produced. A double
+// quotation mark becomes two single ones, so Penn's doubled marks need no separate entries.
 var spellings = strings.NewReplacer(
 	"-lrb-", "(", "-rrb-", ")", "-lsb-", "[", "-rsb-", "]", "-lcb-", "{", "-rcb-", "}",
 	`\/`, "/", `\*`, "*",
@@ -24,8 +24,9 @@ var spellings = strings.NewReplacer(
 	`"`, "''", "“", "''", "”", "''", "„", "''", "«", "''", "»", "''", "&quot;", "''",
 )
 
-// fold is like strings.ToLower, but keeps bytes that are not UTF-8 apart, and
-// goes through the upper case to unite letters like σ and ς.
+// fold decomposes accents and converts s to lower case. Unlike strings.ToLower, it preserves bytes
+// that are not valid UTF-8. It converts through upper case so that letters such as σ and ς become
+// equal.
 func fold(s string) string {
 	folded := make([]byte, 0, len(s))
 	for s = norm.NFD.String(s); s != ""; {

@@ -26,8 +26,8 @@ func benchmarkLines(b *testing.B, f *Format, lines [][]byte) {
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(lines)), "ns/line")
 }
 
-// BenchmarkShortRules is the worst case for speed by the byte: few words, one
-// score, and ranks that the branch predictor cannot learn.
+// BenchmarkShortRules measures the worst case for throughput in bytes: few words, one score, and
+// ranks that the branch predictor cannot learn.
 func BenchmarkShortRules(b *testing.B) {
 	for _, l := range layouts {
 		b.Run(l.name, func(b *testing.B) {

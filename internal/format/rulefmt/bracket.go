@@ -7,18 +7,20 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Nonterminals written [label,index], as in Hiero's dialects and Cicada's trees.
+// This file handles nonterminals written as [label,index], which hiero, its dialects and Cicada's
+// trees use.
 
-// unindexed is the index of a bracketed token that has none.
+// unindexed is the index given to a bracketed token that has no written index.
 const unindexed = -2
 
-// splitIndexed takes [label,index] apart, from the end, since a label may hold
-// commas. Any other bracketed token is all label.
+// splitIndexed splits [label,index] into its label and index. It scans from the end, because a
+// label may contain commas. For any other bracketed token, it returns all the text in the brackets
+// and unindexed.
 func splitIndexed(token []byte) (label []byte, index int32) {
 	text := inside(token)
 	i := len(text)
 	if i > 2 && text[i-2] == ',' && scan.IsDigit(text[i-1]) {
-		return text[:i-2], int32(text[i-1] - '0') // the usual case, without loops
+		return text[:i-2], int32(text[i-1] - '0') // fast path for a one-digit index
 	}
 	for i > 0 && scan.IsDigit(text[i-1]) {
 		i--
@@ -39,12 +41,12 @@ func isLHS(token []byte) bool {
 	return index == unindexed
 }
 
-// isLHSField reports whether a field is such a label and nothing else.
+// isLHSField reports whether a field consists of exactly one bracketed label without an index.
 func isLHSField(field []byte) bool { return isLHS(field) && tokenLen(field) == len(field) }
 
-// cutBracketed is spacedBars.cut that also lists the field's bracketed tokens.
-// It is the inner loop for most grammars, so it does both in one pass, and never
-// looks at the words between one bracket or bar and the next.
+// cutBracketed is like spacedBars.cut, but also adds the field's bracketed tokens to s. This is the
+// inner loop for most grammars, so it does both jobs in one pass and skips directly from one
+// bracket or bar to the next.
 func (s *side) cutBracketed(text []byte) (field, rest []byte, more bool) {
 	for i := 0; ; {
 		switch i = indexEither(text, i, '[', '|'); {
@@ -73,10 +75,10 @@ func (p *Parser) readBracketedSides() {
 	p.rule.Target, p.rest, p.more = p.right.cutBracketed(p.rest)
 }
 
-// fillIndices deals with the tokens listed as unindexed. In the source, each
-// takes its position. In the target, one that is not [index] where the dialect
-// allows that is a broken nonterminal or an unescaped word, and nothing tells
-// which.
+// fillIndices assigns an index to each bracketed token that was written without one. A source token
+// gets its position among the nonterminals. A target token must be a bare index such as [2], which
+// is allowed only if bareIndex is set. Any other target token rejects the line, because there is no
+// way to tell a broken nonterminal from an unescaped word such as [sic].
 func (p *Parser) fillIndices(bareIndex bool) {
 	for i := range p.left {
 		if p.left[i].index == unindexed {
@@ -93,7 +95,7 @@ func (p *Parser) fillIndices(bareIndex bool) {
 	}
 }
 
-// linkIndices links sides whose indices run from 1 to the rank, in any order.
+// linkIndices links the two sides, and checks that the indices are 1 to the rank, in any order.
 func (p *Parser) linkIndices() {
 	p.link(indexMismatches)
 	for i := range p.left {
@@ -103,7 +105,8 @@ func (p *Parser) linkIndices() {
 	}
 }
 
-// bracketedSymbol reads a nonterminal, or a word without escapes.
+// bracketedSymbol decodes a token as a nonterminal if it is bracketed, and otherwise as a word. It
+// does not undo escapes.
 func (d *decoder) bracketedSymbol(token []byte) scfg.Symbol {
 	if !isBracketed(token) {
 		return d.symbol(scfg.Word, token)
@@ -136,8 +139,8 @@ func (w *writer) unbracketedWord(word string) {
 	w.bareWord(word)
 }
 
-// ReadsLabels reports whether Joshua or cdec could read the labels of a rule in its format.
-// Our parsers are more lenient. For any other format it is true.
+// ReadsLabels reports whether the decoder of format f could read the labels of r. Joshua and cdec
+// are stricter about labels than this package's parsers. For all other formats the result is true.
 func (f *Format) ReadsLabels(r *Rule) bool {
 	if !f.negatesColumns || f.general {
 		return true
@@ -157,9 +160,10 @@ func (f *Format) ReadsLabels(r *Rule) bool {
 	}
 }
 
-// Strict reports whether the line just parsed as Joshua's or cdec's, which came from a table
-// of no dialect, is as that decoder would have it: its labels and numbers are legal, and
-// it has no relative frequencies to lay out.
+// Strict reports whether the line that p has just parsed can be copied unchanged from a hiero table
+// to a file for Joshua or cdec, whichever is p's format. The decoder must be able to read the
+// line's labels and numbers, and the line must have no count or named relative frequency, since
+// those would have to be rearranged.
 func (p *Parser) Strict() bool {
 	for token, rest := cutToken(p.rule.Scores); len(token) > 0; token, rest = cutToken(rest) {
 		i := bytes.LastIndexByte(token, '=')

@@ -9,7 +9,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Cicada's rules, with a left-hand side, without one, and as a pair of trees:
+// cicada is the format of the Cicada toolkit. A rule may have a left-hand side, omit it, or be a
+// pair of trees:
 //
 //	[x] ||| [x,1] mo [x,2] ||| [x,2] too [x,1] ||| -1.2 ||| corpus="web"
 //	[x,1] mo [x,2] ||| [x,2] too [x,1] ||| -1.2
@@ -33,7 +34,8 @@ func parseCicada(p *Parser) {
 	p.linkIndices()
 }
 
-// cicadaSign looks for the default label, or a count or a quoted attribute where other
+// cicadaSign reports whether a hiero line looks like Cicada's. Either its left-hand side is
+// Cicada's default label, or its fifth field contains a count or a quoted attribute where the other
 // dialects have an alignment.
 func cicadaSign(p *Parser) bool {
 	fifth := p.fields[linksSlot]
@@ -45,19 +47,20 @@ func hasBinarizedLabel(p *Parser) bool {
 	return isBinarizedLabel(p.rule.LHS) || slices.ContainsFunc(p.left, func(nt nonterminal) bool { return isBinarizedLabel(nt.label) })
 }
 
-// isBinarizedLabel accepts NP^ and NP^~NN, but not NP^S, which is the usual way
-// to annotate a parent in any toolkit.
+// isBinarizedLabel reports whether a label looks like the output of Cicada's binarizer, as NP^ and
+// NP^~NN do. NP^S does not count, because every toolkit uses that for parent annotation.
 func isBinarizedLabel(label []byte) bool {
 	name, rest, marked := bytes.Cut(label, []byte("^"))
 	return marked && len(name) > 0 && (len(rest) == 0 || rest[0] == '~' || rest[0] == '_' || rest[0] == '@')
 }
 
-// readCicadaPair reads a rule that leaves its left-hand side out.
+// readCicadaPair reads a rule that omits its left-hand side.
 func (p *Parser) readCicadaPair() {
 	p.readBracketedSides()
 	p.needField("feature")
 	p.rule.Scores = p.readFields(featuresForm, attributesForm)
-	// Without nonterminals, only the features tell a rule from any three fields.
+	// If the rule has no nonterminals, only its features distinguish it from any other line of
+	// three fields.
 	if len(p.right) == 0 {
 		if len(p.rule.Scores) == 0 {
 			p.expected("a label in the first field or features in the third", nil)
@@ -88,7 +91,7 @@ func (p *Parser) readCicadaTrees() {
 	p.fillIndices(labelRequired)
 }
 
-// listCicadaTree lists the bracketed leaves of a tree and returns its label.
+// listCicadaTree adds the bracketed leaves of a tree to s, and returns the label of the root.
 func (p *Parser) listCicadaTree(s *side, field []byte) (label []byte) {
 	root := p.walkWholeTree(field, cicadaSymbolLen, func(symbol []byte, _ int, leaf bool) {
 		if !leaf && !isLHS(symbol) {
@@ -107,7 +110,8 @@ func (p *Parser) listCicadaTree(s *side, field []byte) (label []byte) {
 	return label
 }
 
-// cicadaSymbolLen stops at a space or at a round bracket that is not escaped.
+// cicadaSymbolLen returns the length of the symbol that s starts with. A symbol ends at a space or
+// at an unescaped round bracket.
 func cicadaSymbolLen(s []byte) int {
 	for i := 0; i < len(s); i++ {
 		switch s[i] {
@@ -122,7 +126,7 @@ func cicadaSymbolLen(s []byte) int {
 	return len(s)
 }
 
-// cicadaNeutral is the default label.
+// cicadaNeutral is Cicada's default label.
 const cicadaNeutral = "x"
 
 func cicadaSpread(label string) (source, target string) { return cicadaNeutral, label }
@@ -158,14 +162,15 @@ func (d *decoder) readCicadaTrees() {
 	d.readScores()
 }
 
-// isCicadaString reports whether a tree has one level, and the default label throughout.
+// isCicadaString reports whether a tree is really a string: it has only one level, and all its
+// labels are the default label.
 func isCicadaString(tree scfg.Side) bool {
 	return tree[0].Text == cicadaNeutral && !slices.ContainsFunc(tree[1:], func(s scfg.Symbol) bool {
 		return s.Kind == scfg.Open || s.Kind == scfg.Nonterminal && s.Text != cicadaNeutral
 	})
 }
 
-// cicadaEscapes are for the words of a tree.
+// cicadaEscapes are the escapes for words in a tree rule.
 var cicadaEscapes = escapes{'\\': `\\`, '(': `\(`, ')': `\)`}
 
 func (d *decoder) appendCicadaNode(s scfg.Side, symbol []byte, leaf bool) scfg.Side {
@@ -197,13 +202,15 @@ func writeCicada(w *writer) {
 		w.nextField()
 		w.cicadaTree(r.Target, 1)
 	} else {
-		// Its loader of string rules takes the target to be numbered in order.
+		// Cicada's loader assumes that the target of a string rule is numbered 1, 2, 3, so the
+		// permutation has to be expressed by the source's indices.
 		w.hieroSides((*writer).unbracketedWord, func(w *writer, p *pair) { w.indexed(p.label, p.targetOrder) })
 	}
 	w.hieroScores((*writer).hieroFeatures, (*writer).cicadaAttributes)
 }
 
-// cicadaAttributes writes the entry's own, or else a count that is not among its features.
+// cicadaAttributes writes the attributes of an entry that was read from Cicada. For an entry from
+// another format it writes the rule's count, unless the count remains among the features.
 func (w *writer) cicadaAttributes() {
 	e := w.entry
 	if w.ownField(); e.format != w.format && e.count > 0 && (e.tally.scored() || e.counts != "") {
@@ -217,7 +224,7 @@ func (w *writer) cicadaAttributes() {
 
 const cicadaCount = "count="
 
-// passesForString reports whether the source tree would be written as a string is.
+// passesForString reports whether the source tree, once written, would be read back as a string.
 func (w *writer) passesForString() bool {
 	for i, s := range w.rule.Source {
 		labelled := s.Kind == scfg.Open || s.Kind == scfg.Nonterminal
@@ -228,7 +235,7 @@ func (w *writer) passesForString() bool {
 	return true
 }
 
-// cicadaLabel returns the part of a label that goes on a side of a tree rule.
+// cicadaLabel returns the label to write on the source (side 0) or target (side 1) of a tree rule.
 func (w *writer) cicadaLabel(label string, side int) string {
 	source, target := label, cicadaNeutral
 	if w.rule.Target.IsTree() {
@@ -237,8 +244,8 @@ func (w *writer) cicadaLabel(label string, side int) string {
 	return [...]string{source, target}[side]
 }
 
-// cicadaTree writes the source (side 0) or the target (side 1) of a tree rule.
-// There a string is a tree of one level.
+// cicadaTree writes the source (side 0) or the target (side 1) of a tree rule. A side that is a
+// string is written as a tree with one level.
 func (w *writer) cicadaTree(s scfg.Side, side int) {
 	n := cicadaNotations[side]
 	if s.IsTree() {
@@ -272,7 +279,7 @@ func cicadaNotation(side int) notation {
 
 func (w *writer) cicadaTreeWord(word string) {
 	if isHieroSyntax(word) {
-		w.unbracketedWord(word) // which refuses it
+		w.unbracketedWord(word) // This reports the error.
 	}
 	w.line = cicadaEscapes.append(w.line, word)
 }

@@ -2,17 +2,18 @@ package rulefmt
 
 import "strings"
 
-// Some formats label each side of a nonterminal, and a Rule has one label for
-// both. Two labels that are not just one of them spread out become the compound
-// "<source target>". Labels as people write them have no spaces, so none is
-// taken for a compound by accident.
+// Some formats give a nonterminal one label on the source side and another on the target side, but
+// a decoded rule has a single label for both. If the two labels are simply the format's way to
+// write one label (see [spread]), the rule gets that label. Otherwise it gets the compound label
+// "<source target>". Real labels contain no spaces, so none can be mistaken for a compound.
 const (
 	compoundStart  = "<"
 	compoundMiddle = " "
 	compoundEnd    = ">"
 )
 
-// CutCompound returns the two labels of a compound, and whether the label is one.
+// CutCompound splits a compound label "<source target>" into its two labels. ok is false if label
+// is not a compound.
 func CutCompound(label string) (source, target string, ok bool) {
 	if !strings.HasPrefix(label, compoundStart) || !strings.HasSuffix(label, compoundEnd) {
 		return "", "", false
@@ -21,7 +22,8 @@ func CutCompound(label string) (source, target string, ok bool) {
 	return source, target, source != "" && target != ""
 }
 
-// A spread is a format's way to put one label on two sides.
+// A spread converts one label into the source and target labels that a format writes for it. For
+// example, Moses writes NP as X on the source side and NP on the target side.
 type spread func(label string) (source, target string)
 
 // split returns the labels to write for the two sides. It is the inverse of
@@ -35,7 +37,8 @@ func (s spread) split(label string) (source, target string) {
 	return s(label)
 }
 
-// lone returns the label that is written as the given two, if it is one of them.
+// lone reports whether source and target are the spread of a single label that is not a compound,
+// and returns that label.
 func (s spread) lone(source, target string) (label string, ok bool) {
 	for _, label := range [...]string{source, target} {
 		if a, b := s(label); a == source && b == target {
@@ -46,8 +49,9 @@ func (s spread) lone(source, target string) (label string, ok bool) {
 	return "", false
 }
 
-// joinLabels returns the one label for two as they are written. Without a spread
-// the source's counts, unless that side has none.
+// joinLabels combines the source and target labels, as written, into the rule's single label. If
+// the format has no spread, it returns the source label, or the target label if the source has
+// none.
 func (d *decoder) joinLabels(sourceToken, targetToken string) string {
 	if sourceToken == "" {
 		return d.label(targetToken)

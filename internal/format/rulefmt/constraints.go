@@ -6,24 +6,28 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// In a transducer, which rule may follow which depends on the state and also, where a
-// variable is written x0:NP, on the root of the tree. A grammar has only labels. So such a
-// variable in state q gets the label q.NP, and a rule of q whose root is NP is read once with
-// that left-hand side and, if anything asks for plain q, once more with that.
+// In a Tiburon transducer, the rules that can expand a variable depend on its state. If the
+// variable is written with a constraint, as x0:NP is, they also depend on the root of the rule's
+// tree. A grammar has only labels to express this. So the variable x0:NP in state q gets the label
+// q.NP. A rule of state q whose root is NP is read once with the left-hand side q.NP. If any
+// variable asks for q without a constraint, the rule is read a second time with the left-hand side
+// q.
 
-// Constraints are what the variables of a Tiburon file ask for.
+// Constraints lists the root labels that the variables of a Tiburon file require.
 type Constraints struct {
-	// Roots has, in order, those that are asked of each state. "" stands for any.
+	// Roots maps each state to the sorted root labels that are required of it. "" means that any
+	// root is accepted.
 	Roots map[string][]string
 }
 
-// A call is a state, and the root that it is asked for, or "".
+// A call is what one variable requires: a state, and a root label or "" for any root.
 type call struct{ state, root []byte }
 
-// call returns that of the variable at a place in the target, from 0.
+// call returns the call of the i'th variable in the target, counting from 0.
 func (p *Parser) call(i int) call { return call{p.right[i].label, p.left[p.rule.Perm[i]-1].label} }
 
-// tiburonRoot returns that of a rule's own tree, which is empty for a lone variable that takes any.
+// tiburonRoot returns the root label of a rule's source tree. The result is empty if the tree is a
+// single variable without a constraint.
 func tiburonRoot(r *Rule) []byte {
 	root := r.Source[:tiburonLeftLen(r.Source)]
 	if n := tiburonAtomLen(root, ':'); n < len(root) {
@@ -32,15 +36,16 @@ func tiburonRoot(r *Rule) []byte {
 	return unquote(root)
 }
 
-// A ConstraintFinder is shown all the lines of a transducer.
+// A ConstraintFinder collects the [Constraints] of a transducer. It must be given every line.
 type ConstraintFinder struct {
 	found       Constraints
 	constrained bool
-	// passes has the states that hand a tree on whole, and those that take it.
+	// passes lists the pairs of states (from, to) in which a rule of the first state passes its
+	// whole input tree to the second. A root required of the first is then required of the second.
 	passes [][2]string
 }
 
-// Add takes the next line.
+// Add records the constraints in the next line of the file.
 func (f *ConstraintFinder) Add(line []byte) {
 	p := tiburon.NewParser(false)
 	r, err := p.Parse(line)
@@ -72,7 +77,8 @@ func (f *ConstraintFinder) ask(state, root string) (added bool) {
 	return !found
 }
 
-// Constraints returns those of the lines so far. They are empty if no variable has one.
+// Constraints returns the constraints of the lines added so far. The result is empty if no variable
+// requires a particular root.
 func (f *ConstraintFinder) Constraints() Constraints {
 	if !f.constrained {
 		return Constraints{}
@@ -88,8 +94,8 @@ func (f *ConstraintFinder) Constraints() Constraints {
 	return f.found
 }
 
-// Readings returns the roots to read a line of Tiburon's under, with [Parser.Under]: one for
-// each left-hand side that the rule is to have.
+// Readings returns one root for each left-hand side that the Tiburon rule on line must be given.
+// The caller decodes the line once for each root, after passing the root to [Parser.Under].
 func (c Constraints) Readings(line []byte) (roots []string) {
 	if r, _ := tiburon.NewParser(false).Parse(line); r != nil {
 		own := tiburonRoot(r)
@@ -105,14 +111,14 @@ func (c Constraints) Readings(line []byte) (roots []string) {
 	return roots
 }
 
-// Under has the lines that follow decoded as rules for a variable that asks for a root, or with
-// "" for one that takes any. It matters only to Tiburon's format.
+// Under makes the parser decode the following lines as rules for a variable that requires the given
+// root, or that accepts any root if root is "". It affects only the tiburon format.
 func (p *Parser) Under(root string) { p.decoder.under = append(p.decoder.under[:0], root...) }
 
-// label returns the one that a call has in a grammar.
+// label returns the nonterminal label that represents the call in a grammar, such as q or q.NP.
 func (c call) label(d *decoder) string {
 	var quote, dot []byte
-	if slices.Contains(c.state, '.') { // Otherwise it could pass for another with a constraint.
+	if slices.Contains(c.state, '.') { // Unquoted, the state would look like a state and a root.
 		quote = []byte("'")
 	}
 	if len(c.root) > 0 {

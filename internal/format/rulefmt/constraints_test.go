@@ -12,8 +12,8 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// A toyRule is a transducer's. Its root is "" if its tree is a lone variable, and it has the
-// word as a leaf if it has no variables. Its target has the variables in order.
+// A toyRule is a simple transducer rule. root is "" if its tree is a single variable. If it has no
+// variables, word is the tree's leaf. The target keeps the variables in order.
 type toyRule struct {
 	state, root, word string
 	calls             [][2]string // state and constraint
@@ -48,7 +48,8 @@ func product(parts [][]string) []string {
 	return all
 }
 
-// transduce lists the target of each derivation of at most a depth, for trees with a root, or any.
+// transduce returns the target string of each derivation from state that is at most depth rules
+// deep. root restricts the root of the input tree, unless it is "".
 func transduce(rules []toyRule, state, root string, depth int) (targets []string) {
 	for _, r := range rules {
 		if depth == 0 || r.state != state {
@@ -90,7 +91,7 @@ func derive(grammar map[string][]scfg.Side, label string, depth int) (targets []
 	return targets
 }
 
-// Each rule has a word of its own, so equal targets are equal derivations.
+// Each rule has a unique word, so two derivations are equal if their targets are.
 func TestGrammarDerivesWhatTheTransducerDoes(t *testing.T) {
 	seedRapid(t)
 	state, root := rapid.SampledFrom([]string{"q", "r"}), rapid.SampledFrom([]string{"", "A", "B"})

@@ -91,7 +91,8 @@ func TestCorpusDetection(t *testing.T) {
 	}
 }
 
-// These tables show no sign of their decoder, but its own rules must admit them.
+// These tables are detected as hiero, but the stricter parser of their own dialect must accept them
+// too.
 func TestCorpusDialects(t *testing.T) {
 	for name, f := range map[string]*Format{
 		"cdec-grammars/australia.scfg.gz":       cdec,
@@ -130,7 +131,8 @@ func TestCorpusRanks(t *testing.T) {
 	}
 }
 
-// Each table fits the scale that it is read on, and NiuTrans's syntax tables only one of two.
+// The scores of each table must be consistent with the scale that it is read on. For NiuTrans's
+// syntax tables, the sample must choose between two scales.
 func TestCorpusScales(t *testing.T) {
 	for name, table := range ruleTables {
 		want := table.format.Scale
@@ -144,7 +146,7 @@ func TestCorpusScales(t *testing.T) {
 	}
 }
 
-// What the training script made of each syntax table is what translating it gives.
+// Translating each syntax table must give the same scores as NiuTrans's training script did.
 func TestCorpusNiuTransIsFinishedAsByItsScript(t *testing.T) {
 	for _, model := range []string{"niutrans-tables/s2t", "niutrans-tables/t2t"} {
 		var finished [][]Score

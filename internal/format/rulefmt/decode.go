@@ -8,12 +8,13 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Decode is [Parser.Parse] that also takes the sides and the other fields apart.
-// It rejects the same lines. scale is that of the line's scores, or empty for the
-// format's. The Entry and its sides are valid until the next call, and their
-// strings for ever; nothing refers to line.
+// Decode is like [Parser.Parse], but also splits the sides and the other fields into their items.
+// It rejects the same lines as Parse. scale is the scale of the line's scores, or "" for the
+// format's default.
 //
-// Once it has seen a rule as long, Decode allocates one string a line.
+// The Entry and its sides are valid until the next call. The strings in them remain valid, and do
+// not refer to line. Once its buffers have grown to fit the longest rule, Decode allocates one
+// string for each line.
 func (p *Parser) Decode(line []byte, scale string) (*Entry, error) {
 	if parsed, err := p.Parse(line); parsed == nil {
 		return nil, err
@@ -21,7 +22,8 @@ func (p *Parser) Decode(line []byte, scale string) (*Entry, error) {
 	return p.DecodeParsed(line, scale)
 }
 
-// DecodeParsed is [Parser.Decode] for the line that Parse has just accepted.
+// DecodeParsed is like [Parser.Decode] for a line that Parse has just accepted. It avoids parsing
+// the line again.
 func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 	scale, err := p.format.scaleOr(scale)
 	if err != nil {
@@ -34,7 +36,7 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 	}
 	d.parser, d.parsed, d.spread, d.targetLHS = p, &p.rule, nil, ""
 	d.text.Reset()
-	d.text.Grow(len(line) + len(line)/2) // with room for tokens that are respelled
+	d.text.Grow(len(line) + len(line)/2) // Leave room for unescaped copies of tokens.
 	d.line, d.indented = d.keep(p.line), scan.IsSpace(line[0])
 	d.LHS, d.own = d.cut(p.rule.LHS), d.cut(p.fields[ownSlot])
 	d.readCounts(p.fields[countsSlot])
@@ -49,33 +51,33 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 	return &d.Entry, nil
 }
 
-// A decoder fills in an Entry from a line that the parser has accepted, and so
-// has no errors to report. A format's decode function lists the symbols, with
-// their labels as written, and finish links them.
+// A decoder fills in an Entry from a line that the parser has already accepted, so it never reports
+// errors. (It is unrelated to a translation decoder such as Moses.) A format's decode function
+// lists the symbols with their labels as written, and then finish links the nonterminals.
 type decoder struct {
 	Entry
-	line     string // the parser's, as the start of text
+	line     string // a copy of the parser's line, stored at the start of text
 	indented bool
 	parser   *Parser
 	parsed   *Rule
 	expected Frequencies
 
-	// text holds the entry's strings. A Builder never changes what it has been
-	// given, so they can be cut from it while it grows.
+	// text stores all the entry's strings. A strings.Builder never changes bytes that it has been
+	// given, so substrings of it stay valid while it grows.
 	text strings.Builder
 
-	// spread is set if the sides have labels of their own. Then LHS is the
-	// source's until finish, and targetLHS is the other.
+	// spread is set if each side has its own labels. In that case LHS is the source's left-hand
+	// side and targetLHS is the target's, until finish joins them.
 	spread    spread
 	targetLHS string
 
 	spare  []byte
-	labels []string   // of the nonterminals, in source order
+	labels []string   // the labels of the nonterminals, in source order
 	leaves [2][]int32 // see readLinks
 	under  []byte     // see Parser.Under
 }
 
-// keep returns the parts as one string.
+// keep concatenates the parts in d.text, and returns the result.
 func (d *decoder) keep(parts ...[]byte) string {
 	start := d.text.Len()
 	for _, part := range parts {
@@ -84,8 +86,8 @@ func (d *decoder) keep(parts ...[]byte) string {
 	return d.text.String()[start:]
 }
 
-// cut returns a slice of the line as a string, without another copy. Its capacity
-// tells where it starts.
+// cut returns part, which must be a slice of the parser's line, as a substring of d.line. This
+// avoids another copy. The offset of part in the line follows from its capacity.
 func (d *decoder) cut(part []byte) string {
 	if len(part) == 0 {
 		return ""
@@ -97,7 +99,7 @@ func (d *decoder) symbol(kind scfg.Kind, text []byte) scfg.Symbol {
 	return scfg.Symbol{Kind: kind, Text: d.cut(text)}
 }
 
-// appendTokens appends the symbol that read makes of each token of a field.
+// appendTokens converts each token of field to a symbol with read, and appends the symbols to s.
 func appendTokens(s scfg.Side, field []byte, read func(token []byte) scfg.Symbol) scfg.Side {
 	for token, rest := cutToken(field); len(token) > 0; token, rest = cutToken(rest) {
 		s = append(s, read(token))
@@ -105,15 +107,15 @@ func appendTokens(s scfg.Side, field []byte, read func(token []byte) scfg.Symbol
 	return s
 }
 
-// readStrings reads the scores, and two sides that are runs of tokens.
+// readStrings decodes a rule whose sides are both plain sequences of tokens, and its scores.
 func (d *decoder) readStrings(read func(token []byte) scfg.Symbol) {
 	d.Source = appendTokens(d.Source, d.parsed.Source, read)
 	d.Target = appendTokens(d.Target, d.parsed.Target, read)
 	d.readScores()
 }
 
-// appendTree appends the tree that text starts with, and returns the text after
-// it. read appends a leaf, or the Open of any other node.
+// appendTree appends the tree that text starts with, and returns the text after the tree. It calls
+// read to append each leaf, and the Open symbol of each inner node.
 func (d *decoder) appendTree(s scfg.Side, text []byte, symbolLen func([]byte) int,
 	read func(s scfg.Side, symbol []byte, leaf bool) scfg.Side,
 ) (_ scfg.Side, rest []byte) {
@@ -138,7 +140,7 @@ func under(label string, s scfg.Side) scfg.Side {
 	return append(slices.Insert(s, 0, scfg.Symbol{Kind: scfg.Open, Text: label}), scfg.Symbol{Kind: scfg.Close})
 }
 
-// finish numbers the leaves, and gives each linked pair one label.
+// finish numbers the leaves, and gives each pair of linked nonterminals a single label.
 func (d *decoder) finish() {
 	d.LHS = d.joinLabels(d.LHS, d.targetLHS)
 	d.labels = d.labels[:0]

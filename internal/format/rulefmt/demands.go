@@ -5,9 +5,10 @@ import (
 	"slices"
 )
 
-// This file has what a [demand] can ask of the rule that a parser has just accepted.
+// This file contains the tests that a [demand] applies to the rule that a parser has just accepted.
 
-// sourceSymbols returns the source of the rule just parsed, without a label at its end.
+// sourceSymbols returns the source side of the rule just parsed. It removes the left-hand side that
+// Moses and Travatar write at the end, and NiuTrans's marker for an empty side.
 func (p *Parser) sourceSymbols() []byte {
 	source := p.rule.Source
 	switch p.format.Name {
@@ -29,7 +30,8 @@ func countTokens(field []byte) (n int) {
 	return n
 }
 
-// hasIllegalLabel is [Format.ReadsLabels], without looking for the nonterminals again.
+// hasIllegalLabel reports whether the tool could not read one of the rule's labels. It is the
+// negation of [Format.ReadsLabels], but uses the nonterminals that the parser has already listed.
 func hasIllegalLabel(p *Parser) bool {
 	illegal := func(nt nonterminal) bool { return !readsLabel(p.format, nt.label) }
 	return slices.ContainsFunc(p.left, illegal) || !readsLabel(p.format, p.rule.LHS)
@@ -39,12 +41,12 @@ func hasEmptySource(p *Parser) bool { return len(p.sourceSymbols()) == 0 }
 
 func isUnary(p *Parser) bool { return len(p.left) == 1 && countTokens(p.sourceSymbols()) == 1 }
 
-// hasWideNode looks for a node of Travatar's with more than two children.
+// hasWideNode reports whether a Travatar source tree has a node with more than two children.
 func hasWideNode(p *Parser) (wide bool) {
 	if !isTravatarTree(p.rule.Source) {
 		return false
 	}
-	children := make([]int, 0, 32) // so far, of the open nodes
+	children := make([]int, 0, 32) // the number of children so far of each open node
 	p.walkTree(p.rule.Source, travatarSymbolLen, func(_ []byte, depth int, _ bool) {
 		if children = append(children[:depth], 0); depth > 0 {
 			children[depth-1]++
@@ -54,7 +56,8 @@ func hasWideNode(p *Parser) (wide bool) {
 	return wide
 }
 
-// niuTransPattern counts what NiuTrans looks a source up by.
+// niuTransPattern describes a source side as NiuTrans's rule lookup sees it. It returns the number
+// of words, the number of runs of consecutive words, and whether two nonterminals are adjacent.
 func niuTransPattern(source []byte) (words, runs int, adjacent bool) {
 	var afterWord, afterNonterminal bool
 	for token, rest := cutToken(source); len(token) > 0; token, rest = cutToken(rest) {
@@ -86,7 +89,8 @@ func hasUnevenMarks(p *Parser) bool {
 	})
 }
 
-// troublesISI goes through the tree and the string of an xRs rule, a symbol at a time.
+// troublesISI reports whether ISI's reader would fail on an xRs rule. That happens if a label is
+// not ASCII, if the root starts with %, or if a word contains a quotation mark.
 func troublesISI(line []byte) bool {
 	for i := 0; i < len(line); i++ {
 		switch c := line[i]; {

@@ -8,21 +8,22 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// A format has to account for one record in minShare. That is low, so that a
-// damaged table is read and its bad lines named, but above the rate at which
-// other files hold a rule by accident, as a text does in the line "1".
+// A format must account for at least one in minShare of a file's records to be detected. The
+// threshold is low so that a damaged table is still read and its bad lines are reported. It is
+// still above the rate at which other files contain a rule by accident. (In plain text, for
+// example, the line "1" is a valid permutation.)
 const minShare = 5
 
-// ErrNoFormat is wrapped by the error of [Detect].
+// ErrNoFormat is wrapped by the error that [Detect] returns when no format fits.
 var ErrNoFormat = errors.New("no format fits")
 
-// Detect returns the format of a file, given its first lines. If they are all
-// blank it returns nil and no error. If no format fits, the error says what the
-// file seems to be.
+// Detect returns the format of a file, given its first lines. If the lines are all blank, it
+// returns nil and no error. If no format fits, the error says what kind of file the lines seem to
+// be from.
 //
-// The parsers themselves decide. Each line votes for one format, the format with
-// most votes leads, and the leader wins unless the lines that it cannot account
-// for are too many, or add up to some other kind of file.
+// Detect runs every format's parser on the lines, and each line votes for one format. The format
+// with the most votes wins, unless it rejects too many lines, or more lines look like some other
+// kind of file than look like its rules.
 func Detect(lines [][]byte) (*Format, error) {
 	if !slices.ContainsFunc(lines, func(line []byte) bool { return !scan.IsBlank(line) }) {
 		return nil, nil
@@ -43,7 +44,7 @@ func Detect(lines [][]byte) (*Format, error) {
 		}
 	}
 	if own == 0 {
-		strays = lines // f leads by default, and what it skips means nothing
+		strays = lines // f leads only by default, so the lines that it skipped count too.
 	}
 	if own == 0 || own < len(strays) {
 		kind, rivals := guessKind(strays)
@@ -65,8 +66,8 @@ func isFlaw(err error) bool {
 	return ok
 }
 
-// leader returns the format that most lines vote for. A line votes for the first
-// format that accepts it, or failing that, the first that finds a flaw in it.
+// leader returns the format that most lines vote for. A line votes for the first format that
+// accepts it. If no format does, it votes for the first format that rejects it with a [flaw].
 func leader(lines [][]byte) *Format {
 	parsers := make([]*Parser, len(formats))
 	for i, f := range formats {
@@ -92,8 +93,8 @@ func leader(lines [][]byte) *Format {
 	return formats[slices.Index(votes, slices.Max(votes))]
 }
 
-// count returns how many lines f accepts and keep, given the parser that has
-// just accepted one, then approves.
+// count returns the number of lines that f accepts and that satisfy keep. keep receives the parser
+// just after it has accepted the line.
 func count(f *Format, lines [][]byte, keep func(p *Parser) bool) (n int) {
 	p := f.NewParser(true)
 	for _, line := range lines {
@@ -104,9 +105,11 @@ func count(f *Format, lines [][]byte, keep func(p *Parser) bool) (n int) {
 	return n
 }
 
-// isCicadaWithoutLHS settles the one case that the vote can get wrong: such a
-// table's rules of rank 0 are phrase pairs too, and may be the majority. The
-// margin of a twentieth keeps a stray line from converting a phrase table.
+// isCicadaWithoutLHS reports whether lines that voted for moses are really Cicada rules without a
+// left-hand side. This is the one case that the vote can get wrong: the rules of rank 0 in such a
+// table are also valid Moses phrase pairs, and may be the majority. The rules with nonterminals
+// must exceed a twentieth of the phrase pairs, so that one stray line cannot turn a phrase table
+// into a Cicada table.
 func isCicadaWithoutLHS(lines [][]byte) bool {
 	asMoses := count(moses, lines, func(*Parser) bool { return true })
 	asCicada := count(cicada, lines, func(p *Parser) bool { return len(p.rule.LHS) == 0 })
@@ -114,12 +117,14 @@ func isCicadaWithoutLHS(lines [][]byte) bool {
 	return asCicada > asMoses && ranked > asMoses/20
 }
 
-// hieroDialect returns the one dialect that shows its sign and would reject no
-// line that hiero accepts, or hiero if there is not exactly one.
+// hieroDialect returns the dialect of a table that was detected as hiero. A dialect qualifies if
+// some line shows its sign and it accepts every line that hiero accepts. Unless exactly one dialect
+// qualifies, the result is hiero.
 func hieroDialect(lines [][]byte) *Format {
 	found := hiero
 	for _, f := range formats {
-		// Cicada's labels stay when a grammar moves to a decoder that has costs.
+		// Binarized labels suggest Cicada, but they survive conversion to other decoders. So they
+		// count only if the scores do not look like costs, which Cicada does not use.
 		labelled := f == cicada && count(hiero, lines, hasBinarizedLabel) > 0 && !hiero.Sample(lines, "").Costly()
 		if f.sign == nil || count(hiero, lines, f.sign) == 0 && !labelled {
 			continue

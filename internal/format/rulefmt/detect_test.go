@@ -54,7 +54,8 @@ func TestDetect(t *testing.T) {
 	}
 }
 
-// Any line that a table's format rejects, first or last, leaves the answer alone.
+// Adding a line that the table's format rejects, at the start or the end, must not change the
+// detected format.
 func TestDetectDespiteBadLines(t *testing.T) {
 	bad := split("\x00\x01\nneko ||| cat\n0-0 1-1\n[X] ||| [sic] ||| [sic] ||| F=1\nsome words")
 	for _, e := range examples {
@@ -67,7 +68,7 @@ func TestDetectDespiteBadLines(t *testing.T) {
 				continue
 			}
 			if r, _ := hiero.NewParser(false).Parse(line); r != nil && hiero.WritableAs(l.format) {
-				continue // good Hiero, and so a reason to give up the dialect
+				continue // The line is valid hiero, so it rightly rules out the dialect.
 			}
 			if f, err := Detect(slices.Concat([][]byte{line}, good, [][]byte{line})); f != l.format {
 				t.Errorf("%s with %q: got %v, %v", l.name, line, f, err)

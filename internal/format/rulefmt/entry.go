@@ -7,74 +7,75 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// An Entry is all that one line of a rule table says.
+// An Entry is a fully decoded line of a rule table: the rule, its scores and its other fields.
 //
-// Its Rule does not depend on the format: escapes are undone, two linked
-// nonterminals have the same label, and the Index of a word is its 1-based place
-// among the leaves of its side. The exception is a word or label that is not
-// spelled as this package would spell it, which stays distinct until
-// [Entry.Normalize] is called.
+// The embedded Rule is independent of the format. Escapes are undone, two linked nonterminals have
+// the same label, and the Index of a word is its 1-based position among the leaves of its side.
+// There is one exception. A word or label that the line spells differently from how this package
+// would write it keeps its spelling until [Entry.Normalize] is called.
 type Entry struct {
 	scfg.Rule
 
 	format *Format
 	scale  string
 
-	scores   string // the whole field
+	scores   string // the whole field of scores, as written
 	features []feature
-	arranged []feature   // scratch space, for AppendScores
-	columns  int         // how many of the features need no name
-	table    Frequencies // as far as the line has their form
+	arranged []feature   // scratch space for AppendScores
+	columns  int         // how many of the features are columns
+	table    Frequencies // the table's relative frequencies, if this line matches them
 
-	count float64 // of the rule, or 0
-	tally Counts  // that the relative frequencies come from, if they are all known
+	count float64 // how often the rule occurs, or 0 if unknown
+	tally Counts  // the counts behind the relative frequencies, if all are known
 
 	links  []wordLink
-	counts string // Moses' or Travatar's field
-	own    string // what only this format has: properties, attributes, a tree, targets
-	unread Losses // what was in the line, and is not kept
+	counts string // the counts field of Moses or Travatar, as written
+	own    string // the format-specific field: properties, attributes, a tree or more targets
+	unread Losses // what the line contained but the entry does not store
 	layout mosesLayout
 }
 
-// Rewritable reports whether entries can be written in f, and so whether f can
-// hold a binarized grammar.
+// Rewritable reports whether an [Entry] can be written in f. Only these formats can store a
+// binarized grammar.
 func (f *Format) Rewritable() bool { return f.rewritable }
 
-// AppendEntry appends the line for e in format f, without a newline. Scores are
-// translated to scale, or to that of f if scale is empty. What f has no place
-// for is an error if it is part of the rule or of its scores, and otherwise one
-// of the Losses, as are the inner nodes of a tree. After an error dst is as it
-// was.
+// AppendEntry appends the line for e in format f, without a newline. Scores are translated to
+// scale, or to f.Scale if scale is empty.
 //
-// Like AppendTop and AppendVirtual, it is safe for concurrent use.
+// If f cannot express the rule or its scores, AppendEntry returns dst unchanged and an error.
+// Anything else that f cannot express, including the inner nodes of a tree, is left out and
+// reported in the Losses.
+//
+// AppendEntry, AppendTop and AppendVirtual are safe for concurrent use.
 func (f *Format) AppendEntry(dst []byte, e *Entry, scale string) ([]byte, Losses, error) {
 	return f.appendPart(dst, &e.Rule, e, whole, scale)
 }
 
-// AppendTop is [Format.AppendEntry] with the string rule top, which is what a
-// split has left of e, in the place of e's own sides. Each word of top has the
-// Index that it had in e. Links of the words that are gone are lost, and so are
-// fields that describe the sides.
+// AppendTop is like [Format.AppendEntry], but writes the sides of top instead of the sides of e.
+// top is the string rule that remains of e after binarization, and each of its words must have the
+// Index that it had in e. The line loses the links of words that moved to virtual rules, and any
+// field that describes the original sides.
 func (f *Format) AppendTop(dst []byte, top *scfg.Rule, e *Entry, scale string) ([]byte, Losses, error) {
 	return f.appendPart(dst, top, e, topPart, scale)
 }
 
-// AppendVirtual appends the line for a string rule that was split off like. It
-// has neutral scores, and the columns and layout of like's top rule. It
-// allocates only to refuse a rule.
+// AppendVirtual appends the line for r, a virtual string rule that binarization split off the entry
+// like. The line has the same columns and layout as the top rule of like, with neutral scores.
+// AppendVirtual allocates only to report an error.
 func (f *Format) AppendVirtual(dst []byte, r *scfg.Rule, like *Entry, scale string) ([]byte, error) {
 	dst, _, err := f.appendPart(dst, r, like, virtualPart, scale)
 	return dst, err
 }
 
-// A part says how much of an entry a written rule is.
+// A part says how the rule being written relates to its entry. It is the whole entry, the entry's
+// top rule, a virtual rule split off the entry, or a newly made rule.
 type part uint8
 
 const (
 	whole part = iota
 	topPart
 	virtualPart
-	madePart // all of a rule that was never read, and whose entry has only counts
+	madePart // a rule that was extracted rather than read; its entry contains only counts
 )
 
 func (f *Format) appendPart(dst []byte, r *scfg.Rule, e *Entry, part part, scale string) ([]byte, Losses, error) {
@@ -98,7 +99,7 @@ func (f *Format) appendPart(dst []byte, r *scfg.Rule, e *Entry, part part, scale
 	return w.line, (w.lost | e.sideFields()&^w.kept) | e.unread, nil
 }
 
-// flatten replaces each tree that the format cannot keep by its leaves.
+// flatten replaces a side that is a tree with its leaves, if the format cannot keep the tree.
 func (w *writer) flatten() {
 	leaves := func(s scfg.Side, shape Shape, scratch *scfg.Side) scfg.Side {
 		if !s.IsTree() || slices.Contains(w.format.keeps, shape) {
@@ -114,7 +115,7 @@ func (w *writer) flatten() {
 	w.rule = &w.flat
 }
 
-// optionalFields ends a line with fields that may be left out if no other follows.
+// optionalFields writes the last fields of a line, and omits any empty ones at the end.
 func (w *writer) optionalFields(fields ...func(*writer)) {
 	end := len(w.line)
 	for _, write := range fields {
@@ -126,8 +127,9 @@ func (w *writer) optionalFields(fields ...func(*writer)) {
 	w.line = w.line[:end]
 }
 
-// ownField writes what only the entry's format has. A top rule does not get it,
-// unless it says nothing about the sides.
+// ownField writes the entry's format-specific field, if the output format has the same field. Most
+// such fields describe the sides, and would be wrong for a top rule. The only one that a top rule
+// keeps is Cicada's attributes.
 func (w *writer) ownField() {
 	from := w.entry.format
 	fits := w.part == whole || w.part == topPart && from.own == lostAttributes

@@ -7,7 +7,8 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// outcome is a written line, with its losses after " LOST ", or an error.
+// outcome formats the result of writing a line: the error, or the line followed by " LOST " and any
+// losses.
 func outcome(line []byte, lost Losses, err error) string {
 	switch {
 	case err != nil:

@@ -6,12 +6,12 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// A separator is a convention for the three bars between fields.
+// A separator says when "|||" separates two fields.
 type separator bool
 
 const (
-	spacedBars separator = false // a token of their own, so a|||b is a word
-	anyBars    separator = true  // with or without spaces
+	spacedBars separator = false // only as a whole token, so a|||b is a word
+	anyBars    separator = true  // with or without spaces around it
 )
 
 // at reports whether a separator starts at s[i].
@@ -36,7 +36,7 @@ func (sep separator) cut(s []byte) (field, rest []byte, more bool) {
 	}
 }
 
-// field reads the next field. Past the end of the line it is empty.
+// field reads the next field. It returns nil after the last field.
 func (p *Parser) field() (field []byte) {
 	if p.more {
 		field, p.rest, p.more = p.format.bars.cut(p.rest)
@@ -52,8 +52,8 @@ func (p *Parser) needField(name string) {
 	}
 }
 
-// readSides reads two fields as the source and the target. Another field, whose
-// name is next, has to follow: without one the line could be a bitext's.
+// readSides reads two fields as the source and the target. It requires a third field, since a line
+// with only two could be from a bitext. next names the third field in the error message.
 func (p *Parser) readSides(next string) {
 	p.rule.Source = p.field()
 	p.needField("target")

@@ -6,19 +6,20 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// The fields after a rule's sides play no part in its permutation. Each is checked all
-// the same, since nothing else shows that two lines have run together, or that the
-// file is some other output of the toolkit.
+// The fields after a rule's sides do not affect its permutation, but the parser validates them
+// anyway. They are the only evidence that two lines have been joined by accident, or that the file
+// is some other output of the same toolkit.
 
-// A form is what a field must look like: a run of items, which may be empty.
+// A form is the syntax of a field: a sequence of zero or more items.
 type form struct {
 	slot        slot
-	field, item string // for a message
-	// itemLen measures the item that a trimmed s starts with, or returns 0.
+	field, item string // descriptions of the field and of an item, for error messages
+	// itemLen returns the length of the item that s starts with, or 0 if s does not start with a
+	// valid item. s is trimmed.
 	itemLen func(s []byte) int
 }
 
-// A slot is where a parser keeps a field, by what it holds.
+// A slot is an index into [reading.fields]. There is one slot for each kind of content.
 type slot uint8
 
 const (
@@ -26,7 +27,7 @@ const (
 	linksSlot
 	countsSlot
 	sparseSlot
-	ownSlot // what only this format has
+	ownSlot // the format-specific field
 	slots
 )
 
@@ -40,14 +41,14 @@ var (
 	propertiesForm = &form{ownSlot, "properties", "like {{Key value}}", enclosed("{{", "}}")}
 	fragmentForm   = &form{ownSlot, "tree fragment", "a tree in round brackets", enclosed("(", ")")}
 	attributesForm = &form{ownSlot, "attributes", "a number or a quoted string", attributeItem}
-	// eitherForm is the fifth field of a table that may be Cicada's or not.
+	// eitherForm is the fifth field of a hiero table: attributes in Cicada, links elsewhere.
 	eitherForm = &form{linksSlot, "fifth field", "a link like 0-1 or an attribute", func(s []byte) int { return max(linkItem(s), attributeItem(s)) }}
 )
 
 func numberItem(s []byte) int { return wholeToken(s, numberLen(s)) }
 
-// numbersItem takes a whole run of numbers at once. They are most of a table's bytes,
-// and too short to be worth a call through a form each.
+// numbersItem treats a whole run of numbers as one item. Numbers are most of a table's bytes, and
+// an indirect call for each short number would be slow.
 func numbersItem(s []byte) (n int) {
 	for n < len(s) {
 		end := n + numberLen(s[n:])
@@ -66,7 +67,8 @@ func namedItem(s []byte) int {
 	return 0
 }
 
-// featureItem also knows the semicolon, which cdec takes for a space.
+// featureItem returns the length of a run of numbers or of one name=number. It also accepts a
+// semicolon between features, which cdec treats as a space.
 func featureItem(s []byte) int {
 	if n := numbersItem(s); n > 0 {
 		return n
@@ -104,7 +106,8 @@ func sparseItem(s []byte) int {
 	return 0
 }
 
-// enclosed measures a field that is all one item.
+// enclosed returns an itemLen function for a field that is one item, starting with open and ending
+// with end.
 func enclosed(open, end string) func([]byte) int {
 	return func(s []byte) int {
 		if !hasPrefix(s, open) || !bytes.HasSuffix(s, []byte(end)) {
@@ -114,7 +117,8 @@ func enclosed(open, end string) func([]byte) int {
 	}
 }
 
-// attributeItem measures one of Cicada's: a number or a JSON string, named or not.
+// attributeItem returns the length of a Cicada attribute: a number or a JSON string, optionally
+// preceded by "name=".
 func attributeItem(s []byte) int {
 	i := 0
 	if s[0] != '"' {
@@ -137,7 +141,8 @@ func attributeItem(s []byte) int {
 	return 0
 }
 
-// check rejects the line unless a trimmed field has the form. rest is what follows the field.
+// check rejects the line unless field, which is trimmed, has the form f. rest is the text after the
+// field, and is used only to improve the error message.
 func (p *Parser) check(f *form, field, rest []byte) {
 	for len(field) > 0 {
 		n := f.itemLen(field)
@@ -149,8 +154,8 @@ func (p *Parser) check(f *form, field, rest []byte) {
 	}
 }
 
-// readFields checks and keeps the last fields of a line, and returns the scores. Any may
-// be left out, and only empty ones may follow.
+// readFields validates and stores the remaining fields of a line, one for each form, and returns
+// the scores. The line may end before the last form. Any further fields must be empty.
 func (p *Parser) readFields(forms ...*form) (scores []byte) {
 	for i := 0; p.more && p.err == nil; i++ {
 		if field := p.field(); i < len(forms) {
@@ -163,7 +168,8 @@ func (p *Parser) readFields(forms ...*form) (scores []byte) {
 	return p.fields[scoresSlot]
 }
 
-// likelyCause ends the error for a field, if the text from there on has the marks of another rule.
+// likelyCause returns a hint to add to the error for a bad field, if the field or the rest of the
+// line seems to contain a second rule. Otherwise it returns "".
 func likelyCause(field, rest []byte) string {
 	if bytes.Contains(rest, []byte("|||")) || bytes.Contains(field, []byte("->")) {
 		return "; two rules may have run together, as they do when a file that lacks its last line break is joined to another"

@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-// This is what cat leaves when a file lacks its last line break.
+// cat puts two rules on one line when the first file lacks its final line break.
 func TestTwoRulesOnOneLineAreRejected(t *testing.T) {
 	for _, first := range examples {
 		for _, second := range examples {
@@ -62,7 +62,7 @@ func TestFieldsHaveTheirForms(t *testing.T) {
 	}
 }
 
-// With this many in one token, anything quadratic would take minutes.
+// With this many features in one token, a quadratic algorithm would take minutes.
 func TestManyFeaturesBetweenSemicolons(t *testing.T) {
 	line := "[X] ||| a ||| b ||| " + strings.Repeat("F=1;", 1<<20)
 	if r, err := cdec.NewParser(false).Parse([]byte(line)); r == nil {

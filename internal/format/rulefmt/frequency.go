@@ -10,18 +10,19 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Each format has the relative frequencies of a rule in an order of its own, under names
-// of its own or none. So a reader finds out which score is which, and every writer lays
-// them out by what they are, whether they were read or have just been counted.
+// Formats differ in the order of a rule's relative frequencies, and in whether and how they name
+// them. So the decoder works out which score is which frequency (its role), and every writer
+// arranges the scores by role. A rule then gets the same scores whether it was read from a file or
+// has just been counted.
 
-// Counts are what a rule's relative frequencies come from. The zero value
-// stands for a rule without scores.
+// Counts are the counts from which a rule's relative frequencies are computed. The zero value
+// represents a rule without scores.
 type Counts struct {
 	// Count is how often the rule occurs.
 	Count int64
 
-	// Source, Target and LHS are the total counts of the rules that have its
-	// source side, its target side and its left-hand side.
+	// Source, Target and LHS are the total counts of all rules with the same source side, the same
+	// target side and the same left-hand side as this rule.
 	Source, Target, LHS int64
 }
 
@@ -39,7 +40,7 @@ func (c *Counts) total(r role) *int64 {
 	return [...]*int64{targetGivenSource: &c.Source, sourceGivenTarget: &c.Target, ruleGivenLHS: &c.LHS}[r]
 }
 
-// A role is what a score is known to be.
+// A role says what a score means: one of the relative frequencies, a placeholder or the count.
 type role uint8
 
 const (
@@ -47,11 +48,12 @@ const (
 	targetGivenSource
 	sourceGivenTarget
 	ruleGivenLHS
-	blankRole // holds the place of a score that only the format's own tools compute
+	blankRole // a placeholder for a score that only the format's own tools compute
 	countRole
 )
 
-// frequencyNames are by role.
+// frequencyNames are the feature names that a format gives the relative frequencies, indexed by
+// role.
 type frequencyNames [ruleGivenLHS + 1]string
 
 var (
@@ -62,7 +64,8 @@ var (
 	usualOrder = []role{targetGivenSource, sourceGivenTarget, ruleGivenLHS}
 )
 
-// roleOf knows the names of all formats in each, since a name moves with its feature.
+// roleOf returns the role of a feature name. It recognizes the names of every format, because a
+// feature keeps its name when a table is converted.
 func roleOf(name string) role {
 	for _, r := range usualOrder {
 		if name == cdecNames[r] || name == travatarNames[r] || name == isiNames[r] {
@@ -77,7 +80,9 @@ func isCountName(name string) bool { return name == "Count" || name == "count" }
 // Count returns how often the rule occurs, or 0 if its line does not say.
 func (e *Entry) Count() float64 { return e.count }
 
-// SetCount is for an entry whose count was kept outside its line, beside its relative frequencies.
+// SetCount supplies the rule's count when it was stored outside the line, such as in a Parquet
+// column. The count can show which of the scores are relative frequencies. SetCount does nothing if
+// the line has its own count.
 func (e *Entry) SetCount(count int64) {
 	if e.count == 0 {
 		e.count = float64(count)
@@ -85,25 +90,26 @@ func (e *Entry) SetCount(count int64) {
 	}
 }
 
-// Frequencies says which scores of a table are its relative frequencies. That is settled for
-// the table as a whole, so that a column means the same on every line that is written.
+// Frequencies says which scores of a table are relative frequencies. This is decided once for the
+// whole table, so that a column means the same thing on every line of the output.
 type Frequencies struct {
-	// Settled is false if each line has to speak for itself.
+	// Settled is false if no decision was made for the table, and each line is judged by itself.
 	Settled bool
-	// Roles has a bit for each that the table has. They are its columns if ByPlace is set.
+	// Roles has one bit for each relative frequency in the table. ByPlace is set if the frequencies
+	// are identified by their column positions rather than by their names.
 	Roles   int
 	ByPlace bool
 }
 
-// Known reports whether the table has any.
+// Known reports whether any of the table's scores are known to be relative frequencies.
 func (f Frequencies) Known() bool { return f.Roles != 0 }
 
 func (f Frequencies) has(r role) bool { return f.Roles&(1<<r) != 0 }
 
-// Expect has the lines that follow decoded as those of a table with the given frequencies.
+// Expect tells the parser which scores are relative frequencies in the lines that it decodes next.
 func (p *Parser) Expect(f Frequencies) { p.decoder.expected = f }
 
-// namedRoles has a bit for each relative frequency that the entry names.
+// namedRoles returns one bit for each relative frequency that the entry has under a known name.
 func (e *Entry) namedRoles() (roles int) {
 	for _, f := range e.features {
 		if !f.column {
@@ -113,8 +119,8 @@ func (e *Entry) namedRoles() (roles int) {
 	return roles &^ (1 << unknownRole)
 }
 
-// columnRoles returns what the entry's columns are in a table of relative frequencies, or nil
-// if it has another number of them.
+// columnRoles returns the roles that the entry's columns would have if they were relative
+// frequencies in the format's order. It returns nil if the number of columns does not match.
 func (e *Entry) columnRoles() []role {
 	for _, order := range [...][]role{e.format.order, e.format.longOrder} {
 		if e.format.names == nil && len(order) > 1 && len(order) == e.columns && e.features[len(order)-1].name == columnName(len(order)-1) {
@@ -124,9 +130,9 @@ func (e *Entry) columnRoles() []role {
 	return nil
 }
 
-// probe says what the entry alone shows of its table. One name could be any table's feature, so
-// it takes two. Columns need a proof where the format has a place for one: that they are the
-// rule's count over whole totals.
+// probe infers the table's relative frequencies from this entry alone. It requires two known names,
+// because one could be a coincidence. Unnamed columns need proof if the format can store a count:
+// each column must equal the rule's count divided by a whole number.
 func (e *Entry) probe() Frequencies {
 	if roles := e.namedRoles(); bits.OnesCount(uint(roles)) > 1 {
 		return Frequencies{Roles: roles}
@@ -148,8 +154,8 @@ func (e *Entry) probe() Frequencies {
 	return found
 }
 
-// places returns that of the feature with each role, from 1. It also takes the rule's
-// count from its feature.
+// places returns the 1-based position of the feature that has each role, or 0 if none does. As a
+// side effect, it sets e.count if one of the features is the rule's count.
 func (e *Entry) places(table Frequencies) (places [countRole + 1]int) {
 	if table.ByPlace {
 		for i, r := range e.columnRoles() {
@@ -177,7 +183,7 @@ func (e *Entry) assignRoles(table Frequencies) {
 		return
 	}
 	if e.table, e.tally = table, e.recount(places[:]); !e.tally.scored() {
-		places[countRole] = 0 // It stays a feature like any other.
+		places[countRole] = 0 // The count is then an ordinary feature.
 	}
 	for i, r := range e.columnRoles() {
 		if table.ByPlace && r == blankRole && e.features[i].text == "0" {
@@ -191,7 +197,7 @@ func (e *Entry) assignRoles(table Frequencies) {
 	}
 }
 
-// isNeutral reports whether all the entry's scores are, as those of a virtual rule.
+// isNeutral reports whether all the entry's scores are neutral, as a virtual rule's are.
 func (e *Entry) isNeutral() bool {
 	return !slices.ContainsFunc(e.features, func(f feature) bool {
 		log, ok := f.log()
@@ -199,8 +205,10 @@ func (e *Entry) isNeutral() bool {
 	})
 }
 
-// recount returns the counts that give the frequencies at the places, if any do. From
-// those every format gets the same digits, however many others the rule has been through.
+// recount recovers the whole-number counts from which the frequencies at the given positions were
+// computed. It returns the zero Counts if there are no such counts. Writers recompute the
+// frequencies from the counts, so rounding errors do not build up when a rule passes through
+// several formats.
 func (e *Entry) recount(places []int) Counts {
 	const rounding, maxExact = 1e-13, 1 << 53
 	if e.count < 1 || e.count > maxExact || e.count != math.Trunc(e.count) {
@@ -225,17 +233,17 @@ func (e *Entry) recount(places []int) Counts {
 	return c
 }
 
-// HoldsCounts reports whether a rule's line has a place for how often it occurs.
+// HoldsCounts reports whether a line in format f can store how often its rule occurs.
 func (f *Format) HoldsCounts() bool { return f.countName != "" || f.countsField != noCounts }
 
-// A countsField is a way to write a rule's count apart from its scores.
+// A countsField says how a format writes a rule's count in a field separate from the scores.
 type countsField uint8
 
 const (
 	noCounts       countsField = iota
-	ruleFirst                  // then the totals of its source and target
-	ruleLast                   // after the totals of its target and source
-	countAttribute             // count=3
+	ruleFirst                  // rule count, source total, target total (Travatar)
+	ruleLast                   // target total, source total, rule count (Moses)
+	countAttribute             // an attribute such as count=3 (Cicada)
 )
 
 func (f *Format) appendCounts(dst []byte, c Counts) []byte {
@@ -248,7 +256,7 @@ func (f *Format) appendCounts(dst []byte, c Counts) []byte {
 	return strconv.AppendInt(dst, last, 10)
 }
 
-// readCounts reads Moses' or Travatar's field.
+// readCounts decodes the counts field of Moses or Travatar.
 func (d *decoder) readCounts(field []byte) {
 	d.counts = d.cut(field)
 	count, rest := scan.Token(d.counts)
@@ -261,7 +269,8 @@ func (d *decoder) readCounts(field []byte) {
 	}
 }
 
-// writeCounts writes that field. Moses' order is the reverse of Travatar's.
+// writeCounts writes the counts field of Moses or Travatar. The two formats list the three counts
+// in opposite orders.
 func (w *writer) writeCounts() {
 	switch e := w.entry; {
 	case w.part == virtualPart:
@@ -282,8 +291,9 @@ func (w *writer) writeCounts() {
 	w.kept |= lostCounts
 }
 
-// arrange appends the entry's scores as the format has them: first the relative
-// frequencies, and then the others as they came, but for a count that those account for.
+// arrange appends the entry's scores in the order that format f uses: first the relative
+// frequencies, then the other scores in their original order. It omits the rule's count if the
+// frequencies were computed from it, since the writer adds that count separately.
 func (f *Format) arrange(dst []feature, e *Entry) []feature {
 	start := len(dst)
 	for i := 0; e.table.Known() && i < len(f.order); i++ {
@@ -294,7 +304,7 @@ func (f *Format) arrange(dst []feature, e *Entry) []feature {
 		} else if r != blankRole && at >= 0 {
 			s = e.features[at]
 		} else if !e.table.has(r) && !slices.Contains(f.order, blankRole) {
-			continue // No line of the table has it, and the tool expects nothing of its place.
+			continue // The table lacks this frequency, and the tool needs no placeholder.
 		}
 		if s.column = f.names == nil; !s.column {
 			s.name = f.names[r]

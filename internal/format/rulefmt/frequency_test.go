@@ -8,7 +8,8 @@ import (
 	"pgregory.net/rapid"
 )
 
-// Through any format that has a place for the count, a rule arrives as it would have directly.
+// Converting a rule through any format that stores its count must give the same line as writing the
+// rule directly.
 func TestEveryRouteGivesTheSameLine(t *testing.T) {
 	seedRapid(t)
 	rapid.Check(t, func(t *rapid.T) {

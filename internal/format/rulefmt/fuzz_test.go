@@ -34,7 +34,7 @@ func fuzzParser(f *testing.F, format *Format) {
 			f.Add(l.write(shuffled(maxScanned+1), noWords))
 		}
 	}
-	// One parser for all inputs, so that state left behind by a line shows.
+	// Reuse one parser for all inputs, to expose state that leaks from one line to the next.
 	used := format.NewParser(false)
 	f.Fuzz(func(t *testing.T, line []byte) {
 		line = slices.Clip(line)
@@ -70,7 +70,7 @@ func fuzzParser(f *testing.F, format *Format) {
 	})
 }
 
-// checkTable takes a line for a whole table.
+// checkTable samples and surveys a table that consists of one line.
 func checkTable(t *testing.T, format *Format, line []byte) {
 	t.Helper()
 	sample := format.Sample([][]byte{line}, "")

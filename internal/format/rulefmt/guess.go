@@ -8,17 +8,17 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// A kind is a sort of file that gets passed in the place of a rule table.
+// A kind is a type of file that users may pass by mistake instead of a rule table.
 type kind struct {
 	name string
-	line *regexp.Regexp // matches a trimmed line that is typical of it
+	line *regexp.Regexp // matches a typical line of such a file, after trimming
 
-	// vague marks a kind that the bad lines of a real table may resemble, so
-	// that it can name a file but is no evidence against a format.
+	// vague is set if the bad lines of a real rule table may resemble this kind. A vague kind can
+	// be named in an error, but does not count as evidence against a format.
 	vague bool
 }
 
-// Two of the answers of [Guess].
+// Results of [Guess] that callers need to recognize.
 const (
 	Bitext    = "a bitext, which align and train read"
 	PlainText = "plain text, which align and extract take as --source or --target"
@@ -26,13 +26,15 @@ const (
 
 const nBestList = "a decoder's n-best list or trace, which no command reads"
 
-// Guess says what kind of file some lines seem to be from, if not a rule table, and what it is for.
+// Guess describes the kind of file that lines seem to be from, assuming that it is not a rule
+// table. Where it can, the description says which commands read such a file.
 func Guess(lines [][]byte) string {
 	name, _ := guessKind(lines)
 	return name
 }
 
-// kinds has the more particular first. Few runs need it, so it is built late.
+// kinds returns the known kinds of file, the most specific first. Few runs need the regular
+// expressions, so they are compiled on first use.
 var kinds = sync.OnceValue(func() []kind {
 	const (
 		link  = `[SP]?\d+[-p?]\d+(-?[SP]|-[\d.]+)?`
@@ -62,8 +64,8 @@ var kinds = sync.OnceValue(func() []kind {
 	}
 })
 
-// guessKind names the kind of file that most of the lines are typical of.
-// evidence is the number of those lines, or 0 for a vague kind.
+// guessKind returns the name of the kind of file that matches the most lines. evidence is the
+// number of matching lines, or 0 if the kind is vague or plain text.
 func guessKind(lines [][]byte) (name string, evidence int) {
 	kinds := kinds()
 	votes := make([]int, len(kinds))

@@ -10,13 +10,12 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Hiero's notation and the two decoders that stay closest to it:
+// The formats of Hiero and of Joshua and cdec, the two decoders whose notation is closest to it:
 //
 //	[VP] ||| [PP,1] mo [VP,2] ||| [VP,2] too [PP,1] ||| 1.2 0.3 ||| 1-1
 //	[VP] ||| [PP] mo [VP] ||| [2] too [1] ||| Lex=1.2
 //
-// hiero stands for a table whose decoder is not known, so it takes whatever has
-// only one meaning.
+// hiero is used for a table whose decoder is unknown, so it accepts every unambiguous spelling.
 var (
 	hiero = &Format{
 		Name: "hiero", Scale: "cost", parse: parseHiero, decode: decodeHiero, general: true,
@@ -60,7 +59,8 @@ func parseCdec(p *Parser) {
 	}
 }
 
-// isShort reports whether a nonterminal is a label or an index alone, as [X] and [1] are.
+// isShort reports whether a nonterminal is in cdec's short form: only a label, as in [X], or only
+// an index, as in [1].
 func isShort(nt nonterminal) bool { return len(nt.label) == len(inside(nt.token)) }
 
 func joshuaSign(p *Parser) bool { return string(p.rule.LHS) == "GOAL" }
@@ -69,8 +69,8 @@ func cdecSign(p *Parser) bool {
 	return slices.ContainsFunc(p.left, isShort) || slices.ContainsFunc(p.right, isShort)
 }
 
-// readHiero reads the fields and lists the nonterminals. forms are those of the
-// fields after the target.
+// readHiero reads the fields and lists the nonterminals. bareIndex allows target nonterminals such
+// as [1]. forms gives the syntax of the fields after the target.
 func (p *Parser) readHiero(bareIndex bool, forms ...*form) {
 	r := &p.rule
 	lhs := p.line[:tokenLen(p.line)]
@@ -133,7 +133,7 @@ func writeCdec(w *writer) {
 	w.hieroScores((*writer).cdecFeatures, (*writer).wordLinks, (*writer).ownField)
 }
 
-// hieroSides writes the first three fields.
+// hieroSides writes the first three fields: the left-hand side, the source and the target.
 func (w *writer) hieroSides(word func(*writer, string), nonterminal func(*writer, *pair)) {
 	w.needEitherSide()
 	n := notation{word: word, nonterminal: nonterminal}
@@ -144,8 +144,9 @@ func (w *writer) hieroSides(word func(*writer, string), nonterminal func(*writer
 	w.side(w.rule.Target, n)
 }
 
-// hieroScores writes the fields after the sides. A rule without scores does without
-// them, unless the line would then seem cut short, or to lack a space.
+// hieroScores writes the fields after the sides. If they are all empty it omits them, unless the
+// parser would then reject the line as truncated or as having a "|||" without spaces. In that case
+// it writes one empty field.
 func (w *writer) hieroScores(fields ...func(*writer)) {
 	end := len(w.line)
 	if w.part == virtualPart {
@@ -159,8 +160,8 @@ func (w *writer) hieroScores(fields ...func(*writer)) {
 
 func (w *writer) hieroFeatures() { w.scoreField(nameOthers) }
 
-// cdecFeatures names cdec's columns where they stand among other features, so
-// that nothing depends on how it counts those.
+// cdecFeatures writes cdec's scores. If the rule has named features as well as columns, it names
+// the columns too, so that the result does not depend on how cdec numbers a mixture of both.
 func (w *writer) cdecFeatures() {
 	w.scoreField(w.columns < len(w.scores) || w.copies && w.columns < len(w.entry.features))
 }
@@ -170,12 +171,13 @@ var (
 	joshuaUnescaper = strings.NewReplacer("-lsb-", "[", "-rsb-", "]", "-pipe-", "|")
 )
 
-// isHieroSyntax reports whether a word would be read as something else.
+// isHieroSyntax reports whether a word, if written unescaped, would be read as a separator or a
+// nonterminal.
 func isHieroSyntax(word string) bool { return word == "|||" || isBracketed([]byte(word)) }
 
-// joshuaUnescaped undoes the escapes of a word that could not do without them.
-// Joshua has no escape for its escapes, and -lsb- is a common word in tables of
-// every format, so in any other word they have to stand for themselves.
+// joshuaUnescaped undoes Joshua's escapes in a token, but only if the resulting word could not have
+// been written without them. Joshua has no way to escape an escape, and -lsb- is a common word in
+// tables of every format. In any other token the escapes must therefore be left as they are.
 func joshuaUnescaped(token string) (word string, ok bool) {
 	if !strings.HasPrefix(token, "-lsb-") && !strings.HasPrefix(token, "-pipe-") || len(token) <= len("-pipe-") {
 		return "", false

@@ -6,9 +6,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/spelling"
 )
 
-// label writes a label, with each byte that the format forbids as % and two
-// hexadecimal digits, as in a URL. The % itself is always so written, and then
-// url.PathUnescape gives the label back, whatever the format was.
+// label writes a label. Each byte that the format forbids is percent-encoded, as in a URL. A % is
+// always encoded too, so url.PathUnescape recovers the label whatever the format.
 func (w *writer) label(label string) {
 	if label == "" {
 		w.refuse("an empty label")
@@ -30,7 +29,7 @@ func (f *Format) appendSpelled(dst []byte, label string) []byte {
 	return spelling.Append(dst, label, f.forbids)
 }
 
-// label returns the label that is written as token.
+// label decodes a label from its written form, token.
 func (d *decoder) label(token string) string {
 	if spelling.IsPlain(token, d.format.forbids) {
 		return token
@@ -38,7 +37,7 @@ func (d *decoder) label(token string) string {
 	d.spare = spelling.AppendPlain(d.spare[:0], token)
 	label := d.keep(d.spare)
 	if !d.format.rewritable && !strings.Contains(token, "%") {
-		return label // never written back, so it need not be kept verbatim
+		return label // The format is never rewritten, so the original spelling is not needed.
 	}
 	if d.spare = d.format.appendSpelled(d.spare[:0], label); string(d.spare) != token || strings.HasPrefix(label, verbatim) {
 		return d.verbatim(token)
@@ -48,7 +47,7 @@ func (d *decoder) label(token string) string {
 
 func isOneOf(c byte, set string) bool { return strings.IndexByte(set, c) >= 0 }
 
-// anywhere forbids the given bytes, whatever their place in a label.
+// anywhere returns a [tool.forbids] function that forbids the bytes in set at every position.
 func anywhere(set string) func(label string, i int) bool {
 	var forbidden [256]bool
 	for i := range len(set) {

@@ -9,20 +9,20 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// A nonterminal is one occurrence in a rule. Two are linked if they have the
-// same index, or have the index byName and the same token.
+// A nonterminal is one occurrence of a nonterminal on one side of a rule. Two occurrences are
+// linked if they have the same index. If that index is byName, their tokens must be equal too.
 type nonterminal struct {
 	token []byte
-	// label is as written, in the formats where something asks for it. In Tiburon it is
-	// the root that a variable must have on the left, and its state on the right.
+	// label is the label as written. Formats that never need it leave it nil. In Tiburon it is the
+	// root that the variable requires on the left side, and the variable's state on the right.
 	label   []byte
 	index   int32
-	partner int32 // on the left, its 1-based position on the right, once link has found that
+	partner int32 // left side only: the 1-based position of its match on the right, set by link
 }
 
 const byName = -1
 
-// Whether a nonterminal may be an index alone, as in [2] or x2.
+// These constants say whether a nonterminal may be written as only an index, as in [2] or x2.
 const (
 	labelOptional = true
 	labelRequired = false
@@ -32,7 +32,7 @@ func (a *nonterminal) matches(b *nonterminal) bool {
 	return a.index == b.index && (a.index != byName || bytes.Equal(a.token, b.token))
 }
 
-// seed differs from run to run, so no table can be made to collide.
+// seed differs from run to run, so that no input can be crafted to cause hash collisions.
 var seed = maphash.MakeSeed()
 
 func (a *nonterminal) hash() uint64 {
@@ -45,7 +45,8 @@ func (a *nonterminal) hash() uint64 {
 // A side lists the nonterminals of one side of a rule, in order.
 type side []nonterminal
 
-// add stops one past MaxRank, which is enough for link to refuse the rule.
+// add appends a nonterminal. It ignores any beyond MaxRank+1, which is enough for link to reject
+// the rule.
 func (s *side) add(token, label []byte, index int32) {
 	if len(*s) <= MaxRank {
 		*s = slices.Grow(*s, 1)[:len(*s)+1]
@@ -54,8 +55,8 @@ func (s *side) add(token, label []byte, index int32) {
 	}
 }
 
-// checkOrder is for decoders that count source nonterminals from first and pay
-// no heed to the indices written there.
+// checkOrder rejects the line unless the source's indices count up from first. It is used for tools
+// that number source nonterminals by position and ignore the indices written there.
 func (p *Parser) checkOrder(first int32) {
 	for i := range p.left {
 		if nt, want := &p.left[i], first+int32(i); nt.index != want {
@@ -65,13 +66,13 @@ func (p *Parser) checkOrder(first int32) {
 	}
 }
 
-// mismatches say, in a format's own terms, why two sides do not pair up. Each
-// string is a format whose operands are a nonterminal's index and its token.
+// mismatches are the error messages for two sides whose nonterminals do not pair up, in one
+// format's terminology. Each is a fmt format whose arguments are a nonterminal's index and token.
 type mismatches struct {
-	duplicate string // twice on the left
-	unknown   string // on the right only
-	repeated  string // twice on the right
-	missing   string // on the left only
+	duplicate string // it appears twice on the left
+	unknown   string // it appears only on the right
+	repeated  string // it appears twice on the right
+	missing   string // it appears only on the left
 }
 
 var indexMismatches = &mismatches{
@@ -88,7 +89,7 @@ var transducerMismatches = &mismatches{
 	missing:   "the rule deletes variable %[2]q and so has no permutation",
 }
 
-// mislinked rejects the line, with one of the mismatches of its format.
+// mislinked rejects the line because of nt. format is one of the messages in a [mismatches].
 func (p *Parser) mislinked(nt *nonterminal, format string) {
 	if nt.index == tooLarge {
 		p.flawf("the index of %q is too large", scan.Clip(nt.token))
@@ -102,13 +103,13 @@ func (p *Parser) checkRank() {
 	}
 }
 
-// link pairs p.left with p.right, one to one. It sets p.rule.Perm to the
-// position on the left of each nonterminal on the right.
+// link pairs the nonterminals of p.left and p.right one to one. For each nonterminal on the right,
+// it appends the position of the match on the left to p.rule.Perm.
 func (p *Parser) link(w *mismatches) {
 	left, right := p.left, p.right
 	p.checkRank()
-	// Most formats number the left side 1, 2, 3 or 0, 1, 2, and then an index
-	// gives a position with no search.
+	// Most formats number the left side 1, 2, 3 or 0, 1, 2. The position can then be computed from
+	// the index without a search.
 	offset, numbered := left.numbering()
 	if !numbered {
 		p.indexLeft(w)
@@ -135,7 +136,8 @@ func (p *Parser) link(w *mismatches) {
 	}
 }
 
-// numbering reports whether each index is the 1-based position plus an offset.
+// numbering reports whether the indices are consecutive. If so, each index is the nonterminal's
+// 1-based position plus offset.
 func (s side) numbering() (offset int, ok bool) {
 	if len(s) == 0 {
 		return 0, true
@@ -149,15 +151,16 @@ func (s side) numbering() (offset int, ok bool) {
 	return offset, true
 }
 
-// maxScanned is the greatest rank at which the left side is scanned and not
-// hashed. Nearly all real rules are below it.
+// maxScanned is the highest rank at which position uses a linear search rather than a hash table.
+// Nearly all real rules are below it.
 const maxScanned = 16
 
-// indexLeft prepares for position, and refuses a left side that is ambiguous.
+// indexLeft builds the hash table that position needs for a long rule, and rejects a left side that
+// has the same nonterminal twice.
 func (p *Parser) indexLeft(w *mismatches) {
 	if len(p.left) > maxScanned {
 		p.table = zeroed(p.table, 2<<bits.Len(uint(len(p.left))))
-		for i := range slices.Backward(p.left) { // so that the first of equals stays
+		for i := range slices.Backward(p.left) { // backwards, so the first of two duplicates wins
 			*p.probe(&p.left[i]) = int32(i + 1)
 		}
 	}
@@ -182,9 +185,9 @@ func (p *Parser) position(nt *nonterminal) int {
 	return 0
 }
 
-// probe finds the place of nt in p.table by linear probing. The table's size is
-// a power of two, and it is less than half full. A built-in map would not do:
-// after one long rule, clearing it would be slow for all that follow.
+// probe returns the slot for nt in p.table, using linear probing. The table's size is a power of
+// two, and it is less than half full. A built-in map is unsuitable: one long rule would enlarge it,
+// and clearing it would then be slow for every later rule.
 func (p *Parser) probe(nt *nonterminal) *int32 {
 	mask := uint64(len(p.table) - 1)
 	for h := nt.hash(); ; h++ {
@@ -194,7 +197,7 @@ func (p *Parser) probe(nt *nonterminal) *int32 {
 	}
 }
 
-// zeroed returns n zeros, in the memory of s if that is large enough.
+// zeroed returns a slice of n zero values. It reuses the memory of s if s is large enough.
 func zeroed[T any](s []T, n int) []T {
 	if n > cap(s) {
 		return make([]T, n)

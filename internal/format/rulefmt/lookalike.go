@@ -7,8 +7,8 @@ import (
 	"strconv"
 )
 
-// lookalike names another kind of file that the lines could be from, if there is one. So
-// many of them are rules of f.
+// lookalike describes another kind of file that the lines could equally be from, or returns "".
+// rules is the number of lines that count as rules of format f.
 func lookalike(f *Format, lines [][]byte, rules int) string {
 	for _, l := range lookalikes {
 		scores := map[string]bool{}
@@ -23,8 +23,9 @@ func lookalike(f *Format, lines [][]byte, rules int) string {
 	return ""
 }
 
-// lookalikes are files whose every line has the form of a rule. All the lines must fit,
-// with at least so many different scores that it can be no accident.
+// lookalikes lists the kinds of file in which every line is also a valid rule. A file matches only
+// if all its rules satisfy fits, and it has at least least distinct score fields, so that the match
+// is not a coincidence.
 var lookalikes = []struct {
 	format *Format
 	name   string
@@ -37,7 +38,8 @@ var lookalikes = []struct {
 	{moses, reorderingTable, 10, isReordering(2, 2, 2)},
 }
 
-// isTranslation looks for a sentence's number, and a field after the scores.
+// isTranslation reports whether the line looks like an entry of an n-best list: it starts with a
+// sentence number, and has another field after the scores.
 func isTranslation(p *Parser) bool {
 	_, numbered := parseInt(p.rule.Source)
 	return numbered && len(p.rule.LHS) == 0 && bytes.Count(p.line, []byte("|||")) >= 3
@@ -45,8 +47,9 @@ func isTranslation(p *Parser) bool {
 
 const reorderingTable = "a table of reordering probabilities, which no command reads"
 
-// isReordering looks for a phrase pair that ends in so many distributions, each over from
-// least to most orientations.
+// isReordering returns a test for a line of a Moses reordering table. Such a line is a phrase pair
+// whose scores form the given number of probability distributions, each over between least and most
+// orientations.
 func isReordering(distributions, least, most int) func(*Parser) bool {
 	return func(p *Parser) bool {
 		scores := bytes.Fields(p.rule.Scores)

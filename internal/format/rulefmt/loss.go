@@ -6,11 +6,11 @@ import (
 	"strings"
 )
 
-// Losses is a set of the things that an entry had and a written line has not.
-// The zero value is empty, and | is the union.
+// Losses is a set of the kinds of information that an entry had but a written line lacks. The zero
+// value is the empty set, and | forms the union.
 type Losses uint32
 
-// The losses. Only that of a tree can also come about outside this package.
+// The kinds of loss. LostTree is exported because other packages also flatten trees.
 const (
 	lostLinks Losses = 1 << iota
 	lostCounts
@@ -24,11 +24,12 @@ const (
 	lostIndent
 	lostProperties
 
-	// lostProperty is for the first of describingProperties; the others follow.
+	// lostProperty is the bit for describingProperties[0]. The higher bits are for the rest.
 	lostProperty
 )
 
-// lossPhrases has a phrase for each bit below lostProperty.
+// lossPhrases has a description for each bit below lostProperty. The descriptions are keys in JSON
+// output, so they must not change.
 var lossPhrases = [...]string{
 	"word links",
 	"counts",
@@ -43,7 +44,7 @@ var lossPhrases = [...]string{
 	"properties",
 }
 
-// All returns a short phrase for each loss, always in the same order.
+// All yields a short description of each loss in the set, always in the same order.
 func (l Losses) All() iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for i, phrase := range lossPhrases {
@@ -59,11 +60,11 @@ func (l Losses) All() iter.Seq[string] {
 	}
 }
 
-// String lists the phrases.
+// String returns the descriptions of the losses, separated by commas.
 func (l Losses) String() string { return strings.Join(slices.Collect(l.All()), ", ") }
 
-// sideFields returns what a line loses if it has the rule and the scores alone.
-// A writer says what it has kept, so a field that it overlooks is reported.
+// sideFields returns what would be lost by writing only the entry's rule and scores. Writers record
+// which of these fields they keep, so a field that a writer overlooks is reported as lost.
 func (e *Entry) sideFields() (l Losses) {
 	if len(e.links) > 0 {
 		l |= lostLinks
@@ -71,14 +72,14 @@ func (e *Entry) sideFields() (l Losses) {
 	if e.counts != "" || e.tally.scored() {
 		l |= lostCounts
 	}
-	// Cicada's only attribute may be the count.
+	// Cicada's attributes are not a separate loss if the only attribute is the count.
 	if e.own != "" && (e.format.countsField != countAttribute || !e.tally.scored() || strings.ContainsAny(e.own, " \t")) {
 		l |= e.format.own
 	}
 	return l | e.layout.properties
 }
 
-// Extras returns what an entry has besides the leaves of its rule, and its scores.
+// Extras returns what would be lost by keeping only the leaves of the entry's rule and its scores.
 func (e *Entry) Extras() Losses {
 	l := e.sideFields() | e.unread
 	if e.Source.IsTree() || e.Target.IsTree() {

@@ -7,8 +7,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Moses rule tables and phrase tables, each in today's layout and in the one
-// used until 2010, which has the alignment before the scores:
+// moses is the format of Moses' rule tables and phrase tables. Each has a current layout and an old
+// one, used until 2010, in which the alignment comes before the scores:
 //
 //	[X][NP] mo [X] ||| also [X][NP] [ADVP] ||| 0.3 0.1 ||| 0-1 1-0 ||| 7 9 2
 //	[X][NP] mo [X] ||| also [X][NP] [ADVP] ||| 0-1 1-0 ||| 0.3 0.1
@@ -21,7 +21,8 @@ var moses = &Format{
 	keeps: []Shape{Strings, TargetTree}, flattens: []Shape{SourceTree},
 }
 
-// In Moses a nonterminal's index is its place among the source's tokens.
+// mosesMismatches are the linking errors for Moses, where a nonterminal's index is its 0-based
+// position among the source's tokens.
 var mosesMismatches = &mismatches{
 	duplicate: "the source has two nonterminals at token %[1]d",
 	unknown:   "the alignment links target nonterminal %[2]q to source token %[1]d, which is no nonterminal",
@@ -29,10 +30,10 @@ var mosesMismatches = &mismatches{
 	missing:   "the alignment lacks a link for source nonterminal %[2]q, token %[1]d",
 }
 
-// A mosesLine is what a parser has found out about a line, for a decoder.
+// A mosesLine records the layout that the parser found in a Moses line, for use by the [decoder].
 type mosesLine struct {
-	old       bool      // the alignment is before the scores
-	linkLists [2][]byte // the two fields that stand for it in an old phrase table
+	old       bool      // the alignment comes before the scores
+	linkLists [2][]byte // the two alignment fields of an old phrase table
 }
 
 func parseMoses(p *Parser) {
@@ -41,8 +42,8 @@ func parseMoses(p *Parser) {
 	source, sourceLHS := cutMosesLHS(r.Source)
 	target, targetLHS := cutMosesLHS(r.Target)
 	isRule := sourceLHS != nil && targetLHS != nil
-	// A phrase pair has no mark of its own, and a rule with an empty source
-	// starts as Hiero's do. Their scores are what shows them to be Moses'.
+	// Nothing in the sides of a phrase pair is specific to Moses, and a rule with an empty source
+	// starts like a Hiero rule. Such lines count as Moses' only if their scores are valid.
 	if p.readMosesFields(isRule); !isRule || len(source) == 0 {
 		p.disown()
 	}
@@ -61,7 +62,8 @@ func parseMoses(p *Parser) {
 	p.err = err
 }
 
-// linkMoses is one attempt to pair the nonterminals up, and forgets any other.
+// linkMoses pairs the nonterminals, discarding the result of any earlier attempt. If reversed is
+// set, it reads each link as target-source.
 func (p *Parser) linkMoses(source, target []byte, reversed bool) error {
 	p.left, p.right, p.rule.Perm, p.err = p.left[:0], p.right[:0], p.rule.Perm[:0], nil
 	p.listMoses(&p.left, source)
@@ -73,7 +75,8 @@ func (p *Parser) linkMoses(source, target []byte, reversed bool) error {
 	return p.err
 }
 
-// readMosesFields reads the fields that follow the target, which tell the layouts apart.
+// readMosesFields reads the fields after the target, and works out from them which layout the line
+// has.
 func (p *Parser) readMosesFields(isRule bool) {
 	scores := p.field()
 	afterThird, hasFourth := p.rest, p.more
@@ -99,7 +102,8 @@ func (p *Parser) readMosesFields(isRule bool) {
 	p.readFields(countsForm, sparseForm, propertiesForm)
 }
 
-// cutMosesLHS splits the label off a side. It is nil if the side has none.
+// cutMosesLHS splits a side into its symbols and the left-hand side at its end. label is nil if the
+// side does not end in one.
 func cutMosesLHS(field []byte) (symbols, label []byte) {
 	symbols, last := cutLastToken(field)
 	if !isLHS(last) || isMosesNonterminal(last) {
@@ -108,7 +112,7 @@ func cutMosesLHS(field []byte) (symbols, label []byte) {
 	return symbols, inside(last)
 }
 
-// isMosesNonterminal reports whether a bracketed token is a pair of labels.
+// isMosesNonterminal reports whether a bracketed token is a pair of labels, such as [X][NP].
 func isMosesNonterminal(token []byte) bool {
 	for i := 2; i+3 < len(token); i++ {
 		if token[i] == ']' && token[i+1] == '[' {
@@ -118,7 +122,8 @@ func isMosesNonterminal(token []byte) bool {
 	return false
 }
 
-// checkPhrasePair makes sure that sides without labels have scores, and hold words only.
+// checkPhrasePair validates a line whose sides do not end in labels. The line must have scores, and
+// its sides must contain only words.
 func (p *Parser) checkPhrasePair() {
 	if len(p.rule.Scores) == 0 {
 		p.expected("scores after the target", nil)
@@ -131,8 +136,8 @@ func (p *Parser) checkPhrasePair() {
 	}
 }
 
-// checkPlainWords refuses sides that are not the runs of words that they would
-// pass for, but empty, or those of a format with other marks.
+// checkPlainWords rejects a line whose sides are both empty, or whose source is in the notation of
+// Cicada's trees or of Travatar and would otherwise be accepted as plain words.
 func (p *Parser) checkPlainWords() {
 	switch p.needEitherSide(); {
 	case isCicadaTree(p.rule.Source):
@@ -142,7 +147,7 @@ func (p *Parser) checkPlainWords() {
 	}
 }
 
-// listMoses lists the nonterminals of a side, indexed by token position.
+// listMoses adds the nonterminals in symbols to s. The index of each is its token position.
 func (p *Parser) listMoses(s *side, symbols []byte) {
 	for position := int32(0); len(symbols) > 0; position++ {
 		token := symbols[:tokenLen(symbols)]
@@ -156,18 +161,18 @@ func (p *Parser) listMoses(s *side, symbols []byte) {
 	}
 }
 
-// alignMoses gives each target nonterminal the index of the source token that
-// the alignment links it to. Links to target words play no part.
+// alignMoses gives each target nonterminal the index of the source token that the alignment links
+// it to. Links to target words are ignored.
 func (p *Parser) alignMoses(reversed bool) {
-	// atToken[j] is one more than the source token linked to target token j,
-	// unlinked while that is a nonterminal without a link, and 0 for a word.
+	// atToken[j] describes target token j. It is 0 for a word, unlinked for a nonterminal whose
+	// link has not been seen, and otherwise 1 plus the position of the linked source token.
 	const unlinked = -1
 	p.atToken = zeroed(p.atToken, int(p.right[len(p.right)-1].index)+1)
 	for _, nt := range p.right {
 		p.atToken[nt.index] = unlinked
 	}
 	for alignment := p.fields[linksSlot]; len(alignment) > 0; {
-		i, j, rest, _ := cutLink(alignment) // Its form has been checked.
+		i, j, rest, _ := cutLink(alignment) // The field has already been validated.
 		if reversed {
 			i, j = j, i
 		}
@@ -188,10 +193,10 @@ func (p *Parser) alignMoses(reversed bool) {
 	}
 }
 
-// cutLink reads the token i-j that s starts with.
+// cutLink parses the link i-j that s starts with, and returns the text after it.
 func cutLink(s []byte) (i, j int32, rest []byte, ok bool) {
 	if len(s) >= 3 && scan.IsDigit(s[0]) && s[1] == '-' && scan.IsDigit(s[2]) && wholeToken(s, 3) > 0 {
-		return int32(s[0] - '0'), int32(s[2] - '0'), s[3:], true // the usual case, without loops
+		return int32(s[0] - '0'), int32(s[2] - '0'), s[3:], true // fast path for one-digit positions
 	}
 	i, s, ok = cutInt(s)
 	if !ok || i == tooLarge || !hasPrefix(s, "-") {
@@ -224,8 +229,9 @@ var mosesString = notation{word: (*writer).mosesWord, nonterminal: func(w *write
 	w.bracketedLabel(target)
 }}
 
-// mosesLabels puts a label on one side and X on the other. The decoder matches a
-// source label against a parse of its input, so only a source tree has those.
+// mosesLabels returns the source and target labels to write for label. One side gets the label and
+// the other gets X. Moses matches source labels against a parse of its input, so the label goes on
+// the source side only if the source is the rule's tree.
 func (w *writer) mosesLabels(label string) (source, target string) {
 	if w.rule.Source.IsTree() && !w.rule.Target.IsTree() {
 		return label, mosesNeutral
@@ -250,17 +256,19 @@ var mosesTree = notation{
 	close: "]",
 }
 
-// mosesEscapes are those of Moses' tokenizer, which the decoder's input has too.
+// mosesEscapes are the escapes of Moses' tokenizer. Rules must use them to match tokenized input.
 var mosesEscapes = escapes{
 	'&': "&amp;", '|': "&#124;", '<': "&lt;", '>': "&gt;",
 	'\'': "&apos;", '"': "&quot;", '[': "&#91;", ']': "&#93;",
 }
 
-// isSentenceMark knows the two words that the decoder adds after the tokenizer.
+// isSentenceMark reports whether word is <s> or </s>. Moses adds these after tokenization, so they
+// are never escaped.
 func isSentenceMark(word string) bool { return word == "<s>" || word == "</s>" }
 
-// mosesWord keeps an escape that an extracted word has already, since its corpus
-// was tokenized for Moses. An entry's words have had theirs undone.
+// mosesWord writes a word with Moses' escapes. In an extracted rule, an escape that is already in
+// the word is left alone, because the corpus was evidently tokenized for Moses. The words of a
+// decoded entry have been unescaped, so every special byte in them is escaped.
 func (w *writer) mosesWord(word string) {
 	if isSentenceMark(word) {
 		w.text(word)
@@ -278,8 +286,9 @@ func (w *writer) mosesWord(word string) {
 	w.text(word[start:])
 }
 
-// cutMosesEscape returns the byte that s starts with, escaped or not, and its
-// length there. It also knows &bar;, which a parser wrapper writes for |.
+// cutMosesEscape decodes the first byte of s, which may be an escape. It returns the byte and the
+// number of bytes of s that it occupies. It also accepts &bar;, which one of Moses' parser wrappers
+// writes for |.
 func cutMosesEscape(s string) (c byte, n int) {
 	if s[0] != '&' {
 		return s[0], 1

@@ -9,12 +9,12 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// A mosesLayout is what it takes to write a line of Moses' as it was.
+// A mosesLayout stores what is needed to write a Moses line back in its original layout.
 type mosesLayout struct {
 	phrase     bool   // the sides have no labels
-	old        bool   // the alignment is before the scores
-	fields     int    // how many there are, not counting a second link list
-	linkLists  string // the two fields of an old phrase table
+	old        bool   // the alignment comes before the scores
+	fields     int    // the number of fields; two link lists count as one
+	linkLists  string // the two alignment fields of an old phrase table
 	sparse     string
 	properties Losses
 }
@@ -24,8 +24,8 @@ const mosesNeutral = "X"
 
 func mosesSpread(label string) (source, target string) { return mosesNeutral, label }
 
-// describingProperties are the properties that describe a rule's sides, and so are
-// false of its top rule. Counts is the only other that Moses knows.
+// describingProperties are the Moses properties that describe a rule's sides. They would be wrong
+// for the top rule after binarization. The only other property that Moses defines is Counts.
 var describingProperties = [...]string{
 	"Tree", "SourceLabels", "TargetPreferences", "SpanLength", "NonTermContext", "Orientation",
 	"TargetConstituentBoundariesLeft", "TargetConstituentBoundariesRightAdjacent",
@@ -77,8 +77,8 @@ func (d *decoder) mosesSymbol(token []byte, side int) scfg.Symbol {
 	return s
 }
 
-// appendMosesUnescaped appends the word that a token stands for, and reports
-// whether that word is written as the token.
+// appendMosesUnescaped appends token with its escapes undone. usual reports whether escaping the
+// result would reproduce token.
 func appendMosesUnescaped(dst []byte, token string) (_ []byte, usual bool) {
 	if isSentenceMark(token) {
 		return append(dst, token...), true
@@ -94,7 +94,8 @@ func appendMosesUnescaped(dst []byte, token string) (_ []byte, usual bool) {
 	return dst, usual && !isSentenceMark(string(dst[start:]))
 }
 
-// readLinkList reads "(0,1) () (2)", which lists the targets of each source word.
+// readLinkList decodes an alignment from an old phrase table, such as "(0,1) () (2)", which lists
+// the target positions of each source word.
 func (d *decoder) readLinkList(field []byte) {
 	d.countLeaves()
 	for i := int32(0); len(field) > 0; {
@@ -110,7 +111,8 @@ func (d *decoder) readLinkList(field []byte) {
 	}
 }
 
-// cutProperty returns the first {{Key value}} of a field, and what its loss is called.
+// cutProperty returns the first {{Key value}} of a field, the loss to report if that property is
+// dropped, and the rest of the field.
 func cutProperty(field string) (property string, loss Losses, rest string) {
 	property = field
 	if i := strings.Index(field[1:], "{{"); i >= 0 {
@@ -129,7 +131,7 @@ func (w *writer) isPhrasePair() bool {
 		len(w.pairs) == 0 && w.rule.LHS == mosesNeutral
 }
 
-// mosesFields writes what follows the sides.
+// mosesFields writes the fields that follow the sides.
 func (w *writer) mosesFields() {
 	layout := &w.entry.layout
 	w.nextField()
@@ -161,15 +163,15 @@ func (w *writer) mosesFields() {
 		if empty {
 			w.line = scan.TrimRight(w.line)
 		}
-		if !empty || 5+i <= layout.fields { // An empty field stays, so that a table's lines are alike.
+		if !empty || 5+i <= layout.fields { // Keep the input's empty fields, so that lines stay uniform.
 			end = len(w.line)
 		}
 	}
 	w.line = w.line[:end]
 }
 
-// sparseField writes the named scores. They cannot be columns, which every line
-// must have the same number of.
+// sparseField writes the named scores as Moses' sparse features. They cannot be written as columns,
+// because every line must have the same number of columns.
 func (w *writer) sparseField() {
 	if w.copies {
 		w.text(w.entry.layout.sparse)

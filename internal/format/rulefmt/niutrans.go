@@ -9,8 +9,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// NiuTrans's rules. Its binarizer follows each with sub-rules of three
-// fields, or with <null>; they repeat the rule and are no records.
+// niutrans is the format of NiuTrans. Its binarizer follows each rule with either <null> or
+// sub-rules of three fields. Sub-rules only restate the rule above them, so the parser skips them.
 //
 //	#NP mo #VP ||| #2 too #1 ||| S ||| -1.2 -0.3 ||| 1-1
 //	#NP mo ||| too #1 ||| S4:00
@@ -45,17 +45,17 @@ func parseNiuTrans(p *Parser) {
 	}
 	r.LHS, p.fields[ownSlot] = firstToken(third), third
 	if i := bytes.IndexByte(r.LHS, '='); i > 0 {
-		r.LHS = r.LHS[:i] // tree to tree: target=source
+		r.LHS = r.LHS[:i] // A tree-to-tree rule has the label target=source.
 	}
-	// Only these tell a rule without nonterminals from any four fields, and any
-	// rule from the extractor's lines, which have eight.
+	// Only the scores and links distinguish a rule without nonterminals from any other line of four
+	// fields, or any rule from a line of NiuTrans's extractor, which has eight.
 	rest := p.rest
 	r.Scores = p.readFields(columnsForm, linksForm)
 	if token, _ := cutHashed(r.Target); p.err != nil && (token == nil || bytes.Count(rest, []byte("|||")) > 1) {
 		p.disown()
 		return
 	}
-	misfit := p.err // A bad nonterminal is named before it.
+	misfit := p.err // An error in a nonterminal takes precedence over this one.
 	p.err = nil
 	if string(r.Source) == niuTransEmpty && string(r.Target) == niuTransEmpty {
 		p.failf(bothEmpty)
@@ -68,7 +68,7 @@ func parseNiuTrans(p *Parser) {
 			p.flawf("target token %q starts with #, but is not a nonterminal like #1", scan.Clip(token))
 		}
 		p.right.add(token, nil, index)
-		first = min(first, index) // the binarizer's -varbase 0
+		first = min(first, index) // Indices start at 0 if the binarizer ran with -varbase 0.
 	}
 	for token, rest := cutHashed(r.Source); token != nil; token, rest = cutHashed(rest) {
 		p.left.add(token, nil, first+int32(len(p.left)))
@@ -79,7 +79,7 @@ func parseNiuTrans(p *Parser) {
 
 func isHashed(token []byte) bool { return len(token) > 1 && token[0] == '#' }
 
-// cutHashed returns the first nonterminal of s, or nil, and what follows it.
+// cutHashed returns the first nonterminal in s and the text after it, or nil if s has none.
 func cutHashed(s []byte) (token, rest []byte) {
 	for len(s) > 0 {
 		if token, s = cutToken(s); isHashed(token) {
@@ -89,18 +89,18 @@ func cutHashed(s []byte) (token, rest []byte) {
 	return nil, nil
 }
 
-// startsWithLabel rules out what other formats have in their third field:
-// scores, features, links, and the link lists of old phrase tables.
+// startsWithLabel reports whether field starts with a label, rather than with what other formats
+// have in their third field: scores, features, links, or the link lists of old phrase tables.
 func startsWithLabel(field []byte) bool {
 	label, rest := cutToken(field)
 	return len(label) > 0 && !scan.IsDigit(label[0]) && (label[0] != '(' || len(label) == 1) &&
 		!isNumber(label) && !isFeature(label) && !startsWithNumber(scan.TrimLeft(rest))
 }
 
-// isSubRule reports whether a line of three fields has a target nonterminal, and defines
-// or uses a virtual one, as every sub-rule does. A rule cut short after its label does
-// not. The order of the fields is left open: the binarizer writes source, target and
-// label, and the training script turns that into target, label and source.
+// isSubRule reports whether a line of three fields is a sub-rule. Every sub-rule has a target
+// nonterminal such as #1, and defines or uses a virtual label. An ordinary rule that was truncated
+// after its label has no virtual label. The fields may be in any order, because the binarizer
+// writes source, target, label and the training script changes that to target, label, source.
 func isSubRule(line []byte) bool {
 	var index, virtual bool
 	for token, rest := cutToken(line); len(token) > 0; token, rest = cutToken(rest) {
@@ -110,8 +110,8 @@ func isSubRule(line []byte) bool {
 	return index && virtual
 }
 
-// isVirtualLabel looks for a label, a line number, a colon and a span, and so passes
-// over the Penn tag ":" and the word "10:30".
+// isVirtualLabel reports whether token is a label from NiuTrans's binarizer, such as S4:01: a
+// label, a line number, a colon and a span. It does not match the Penn tag ":" or the word "10:30".
 func isVirtualLabel(token []byte) bool {
 	i := bytes.LastIndexByte(token, ':')
 	_, span := parseInt(token[i+1:])
@@ -143,13 +143,15 @@ func decodeNiuTrans(d *decoder) {
 	}
 }
 
-// The scorer of syntax rules writes six probabilities and four counters. The training script
-// then takes the logarithms of the six, and puts a 1 after the fourth, to count the rules used.
+// NiuTrans's scorer for syntax rules writes six probabilities and four counters. Its training
+// script then takes the logarithms of the probabilities, and inserts a 1 after the fourth, which
+// makes the decoder count the rules that it uses.
 const niuTransProbabilities = 6
 
 var niuTransCounters = [...]string{"IsLexicalized", "IsComposed", "IsLowFrequency", "LexicalLinks"}
 
-// finishNiuTrans does as that script does, if scores are the scorer's.
+// finishNiuTrans rearranges scores from NiuTrans's scorer as the training script would: it turns
+// the counters into columns and inserts the 1. It returns any other scores unchanged.
 func finishNiuTrans(scores []feature) []feature {
 	if len(scores) == 0 || scores[len(scores)-1].column {
 		return scores

@@ -11,12 +11,13 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// skipDigits returns the place of the first byte of s from i on that is no digit, or
-// len(s). Scores are most of a table's bytes, so it tests eight at once.
+// skipDigits returns the index of the first non-digit in s at or after i, or len(s). It tests eight
+// bytes at a time, because scores are most of a table's bytes.
 func skipDigits(s []byte, i int) int {
 	const ones = 0x0101010101010101
 	for ; i+8 <= len(s); i += 8 {
-		// The digits become 0 to 9, to which 0x76 can be added without setting the high bit.
+		// The XOR maps digits to 0-9, the only values whose high bit stays clear when 0x76 is
+		// added.
 		x := binary.LittleEndian.Uint64(s[i:i+8]) ^ '0'*ones
 		if others := (x + 0x76*ones | x) & (0x80 * ones); others != 0 {
 			return i + bits.TrailingZeros64(others)/8
@@ -35,11 +36,11 @@ func skipSign(s []byte, i int) int {
 	return i
 }
 
-// numberLen measures the floating-point number that s starts with, or returns 0.
+// numberLen returns the length of the floating-point number that s starts with, or 0.
 func numberLen(s []byte) int {
 	start := skipSign(s, 0)
 	i := start
-	for i < len(s) && scan.IsDigit(s[i]) { // Seldom more than one comes before the point.
+	for i < len(s) && scan.IsDigit(s[i]) { // Usually one digit, so skipDigits would not help.
 		i++
 	}
 	digits := i - start
@@ -59,7 +60,7 @@ func numberLen(s []byte) int {
 	return i
 }
 
-// wordNumberLen is numberLen for one that is spelled in letters from start on.
+// wordNumberLen is numberLen for "infinity", "inf" and "nan". start is the index after the sign.
 func wordNumberLen(s []byte, start int) int {
 	for _, word := range [...]string{"infinity", "inf", "nan"} {
 		if end := start + len(word); end <= len(s) && s[start]|' ' == word[0] && bytes.EqualFold(s[start:end], []byte(word)) {
@@ -89,15 +90,15 @@ func isFeature(token []byte) bool {
 // isNumber reports whether a field is one number.
 func isNumber(field []byte) bool { return len(field) > 0 && numberLen(field) == len(field) }
 
-// isDecimal reports whether every decoder reads text as a number. cdec is the
-// strictest, and wants a digit first.
+// isDecimal reports whether text is a number that every tool can read. cdec is the strictest, and
+// requires a digit before the decimal point.
 func isDecimal(text string) bool {
 	digits := strings.TrimPrefix(text, "-")
 	return digits != "" && scan.IsDigit(digits[0]) && isNumber([]byte(text))
 }
 
-// cutPower takes off the e^ or 10^ that ISI and Tiburon may put before a logarithm, and
-// returns the natural logarithm of that base, or 0 if there is none.
+// cutPower removes the prefix e^ or 10^ that ISI and Tiburon may write before an exponent. logBase
+// is the natural logarithm of the base, or 0 if text has no such prefix.
 func cutPower(text string) (exponent string, logBase float64) {
 	if exponent, ok := strings.CutPrefix(text, "e^"); ok {
 		return exponent, 1
@@ -108,15 +109,16 @@ func cutPower(text string) (exponent string, logBase float64) {
 	return text, 0
 }
 
-// leastNormal is the float64 below which digits are lost.
+// leastNormal is the smallest normal float64. Smaller numbers lose precision.
 const leastNormal = 0x1p-1022
 
-// logOfZero is where Moses floors a probability of 0. Not every decoder can read
-// an infinity.
+// logOfZero is used as the logarithm of a probability of 0, because not every tool can read an
+// infinity. Moses uses the same value.
 const logOfZero = -100
 
-// logOfProbability returns the logarithm of a number, which need not fit a float64
-// itself. It is NaN for a negative number, and for any other text.
+// logOfProbability returns the natural logarithm of the number in text. It works even if the number
+// is outside the range of a float64, as 1e-400 is. It returns NaN if the number is negative or text
+// is not a number.
 func logOfProbability(text string) float64 {
 	v, err := strconv.ParseFloat(text, 64)
 	if err == nil && v >= leastNormal {

@@ -7,7 +7,8 @@ import (
 	"testing"
 )
 
-// Every text of up to 6 bytes, and each again after enough digits to be read a word at a time.
+// This tries every text of up to 6 bytes, both alone and after enough digits to reach the code that
+// tests eight bytes at a time.
 func TestNumberLen(t *testing.T) {
 	definition := regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
 	var extend func(s string)

@@ -7,22 +7,25 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// MaxRank is the most nonterminals that a rule may have. Extracted grammars
-// stay below a hundred; the limit bounds the memory that one line can claim.
+// MaxRank is the maximum number of nonterminals in a rule. Extracted grammars stay below a hundred.
+// The limit exists to bound the memory that parsing one line can allocate.
 const MaxRank = 1 << 20
 
-// A Rule is one line of a rule table. Its text fields are slices of the line,
-// without the spaces around them.
+// A Rule is one parsed line of a rule table. Its text fields are slices of the line, with
+// surrounding spaces trimmed.
 type Rule struct {
-	// Perm is always a valid permutation.
+	// Perm lists, in target order, the 1-based source position of each nonterminal. It is always a
+	// valid permutation.
 	Perm perm.Perm
 
-	// LHS is the bare label: the target side's where each side has one, the
-	// root's for a tree, the state in Tiburon. It is empty if there is none.
+	// LHS is the left-hand side, without brackets, or empty if the line has none. If each side has
+	// a label, LHS is the target's. For a tree rule it is the label of the root, and in Tiburon it
+	// is the state.
 	LHS []byte
 
-	// Source and Target are the two sides as written, named by language and not
-	// by their place in the line. A label written as part of a side stays in it.
+	// Source and Target are the two sides as written. Source is always the source language, even in
+	// formats that write the target first. A left-hand side that is written inside a side, as in
+	// Moses, remains part of that side.
 	Source, Target []byte
 
 	// Scores is the whole field of scores or features.
@@ -31,19 +34,21 @@ type Rule struct {
 
 // A Parser reads lines of one format. It is not safe for concurrent use.
 type Parser struct {
-	// FromZero says that the positions in the format of permutations count from 0. Those of a Rule never do.
+	// FromZero is set if the input is in the permutation format and its positions count from 0. The
+	// positions in the resulting [Rule] always count from 1.
 	FromZero bool
 
 	format  *Format
-	atStart bool // nothing but blank lines and comments has come before
-	// sidesOnly lets it pass over the scores of Hiero's dialects, in lines known to be good.
+	atStart bool // the file has had only blank lines and comments so far
+	// sidesOnly skips the fields after the sides in hiero and its dialects. It saves time on lines
+	// that are already known to be valid.
 	sidesOnly bool
 	rule      Rule
 	reading
 
-	// The rest is scratch space, kept so that parsing does not allocate.
-	left, right side    // nonterminals, by the order of the sides in the line
-	table       []int32 // of hashes, over left
+	// The remaining fields are scratch space, reused so that parsing does not allocate.
+	left, right side    // the nonterminals of the first and second side in the line
+	table       []int32 // hash table of positions in left; see probe
 	seen        []bool  // see parsePermutation
 	atToken     []int32 // see alignMoses
 	mosesLine   mosesLine
@@ -51,32 +56,32 @@ type Parser struct {
 	decoder decoder // see Decode
 }
 
-// A reading is the state of a parser that starts afresh with each line. Like a [writer],
-// a parser goes on after an error and keeps the first, so that a format's parse function
-// reads like the line that it takes.
+// A reading is the part of a parser's state that is reset for each line. Like a [writer], a parser
+// continues after an error and keeps only the first one. A format's parse function can therefore
+// read the fields in order without checking for an error after each.
 type reading struct {
-	line  []byte // trimmed
-	rest  []byte // the fields that have not been read
-	more  bool   // there is one, if only an empty one
-	count int    // of those that have
-	// fields has those after the sides, which are kept for a decoder.
+	line  []byte // the whole line, trimmed
+	rest  []byte // the fields that have not been read yet
+	more  bool   // rest contains another field, possibly an empty one
+	count int    // how many fields have been read
+	// fields stores the fields that follow the sides, by slot, for the [decoder].
 	fields [slots][]byte
 	err    error
 }
 
-// NewParser returns a parser for f. atStart says whether the first line that it
-// sees is the first of its file. No other state crosses lines, so a file may be
-// cut between any two and the parts parsed separately.
+// NewParser returns a parser for f. atStart says whether the parser's first line is the first line
+// of its file. No other state is carried from line to line, so a file may be cut between any two
+// lines and the pieces parsed separately.
 func (f *Format) NewParser(atStart bool) *Parser {
 	return &Parser{format: f, atStart: atStart}
 }
 
-// Parse reads one line, given without its line ending. The Rule is valid until
-// the next call. A line that is no record, such as a blank line or a comment,
-// gives nil and no error. An error states the cause and not the place.
+// Parse parses one line, given without its line ending. The Rule is valid until the next call. For
+// a line that is not a rule, such as a blank line or a comment, Parse returns nil and no error.
+// Errors do not include the file or line number, which the caller adds.
 //
-// Parse takes time linear in the length of the line. Once it has seen a rule as
-// long, it allocates only to reject one.
+// Parse takes time linear in the length of the line. Once its buffers have grown to fit the longest
+// rule, it allocates only to report an error.
 func (p *Parser) Parse(line []byte) (*Rule, error) {
 	line = scan.Trim(line)
 	if len(line) == 0 {

@@ -11,8 +11,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// A lineTest is a line and what should come of it: the permutation in its plain
-// form, "skip", or "error: " and a part of the message.
+// A lineTest is a line and its expected result: the permutation as plain text, "skip", or "error: "
+// followed by part of the message.
 type lineTest struct{ line, want string }
 
 func testLines(t *testing.T, f *Format, tests []lineTest) {
@@ -85,8 +85,8 @@ func TestFields(t *testing.T) {
 	}
 }
 
-// A line of one format must not pass as a rule of another, least of all as one
-// of rank 0, nor be skipped by it.
+// A format must neither accept nor skip a line of another format. The greatest risk is that it
+// accepts the line as a rule of rank 0.
 func TestOtherFormatsLines(t *testing.T) {
 	inFamily := func(f *Format) bool { return hiero.WritableAs(f) }
 	for _, e := range examples {
@@ -117,7 +117,7 @@ func TestGarbage(t *testing.T) {
 	}
 }
 
-// Wherever a line is cut, what is left is rejected or has the same permutation.
+// A line truncated at any point must either be rejected or keep its permutation.
 func TestCutShort(t *testing.T) {
 	for _, e := range examples {
 		p := e.format.NewParser(false)
@@ -211,7 +211,7 @@ func TestDeepTrees(t *testing.T) {
 	}
 }
 
-// Above maxScanned, linking takes another path to the same errors.
+// Above maxScanned, linking uses a hash table, and must report the same errors.
 func TestLongRuleFlaws(t *testing.T) {
 	var tokens strings.Builder
 	for i := range 2 * maxScanned {

@@ -12,22 +12,23 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Parts are a rule that a table holds as columns, each as its column has it: a field
-// of a line that was cut at its separators, or of a [Rule]. All but the sides may be nil.
+// Parts is a rule from a table that stores each field in a separate column, such as a Parquet file
+// or a spreadsheet. Each part is the text of its column: either a field of a line that was split at
+// its separators, or a field of a [Rule]. Every part except Source and Target may be nil.
 type Parts struct {
-	// LHS is a label, in square brackets or not.
+	// LHS is the left-hand side, with or without square brackets.
 	LHS            []byte
 	Source, Target []byte
 	Scores         []byte
-	// Links are like 0-1 2-0, and count tokens as the format does.
+	// Links is a word alignment such as "0-1 2-0". Positions are counted as the format counts them.
 	Links []byte
 	Perm  perm.Perm
 }
 
-// defaultLabel is the left-hand side of a rule that has none, where a line needs one.
+// defaultLabel is the left-hand side given to a rule that has none, in formats that require one.
 const defaultLabel = "X"
 
-// label returns the bare left-hand side, which may be empty.
+// label returns the left-hand side without brackets. The result may be empty.
 func (p *Parts) label() []byte {
 	lhs := scan.Trim(p.LHS)
 	if isBracketed(lhs) {
@@ -36,12 +37,12 @@ func (p *Parts) label() []byte {
 	return lhs
 }
 
-// AppendLine appends the line of f that has the given parts. Whether that is a good rule is
-// for a [Parser] to say. The error is for parts that make no line, or would not be read
-// back from it as themselves, and after one dst is as it was.
+// AppendLine joins the parts into a line in format f, and appends the line to dst. It does not
+// validate the rule; use a [Parser] for that. It returns dst unchanged and an error if the parts
+// cannot form a line, or if parsing the line would give different parts.
 //
-// A label in a side goes before LHS. Perm is used only where nothing else links the
-// nonterminals, and Links only where f has a field for them.
+// A left-hand side that is written inside Source or Target takes precedence over p.LHS. p.Perm is
+// used only if nothing else links the nonterminals, and p.Links only if f has a field for links.
 func (f *Format) AppendLine(dst []byte, p *Parts) ([]byte, error) {
 	q := Parts{p.label(), scan.Trim(p.Source), scan.Trim(p.Target), scan.Trim(p.Scores), scan.Trim(p.Links), p.Perm}
 	transducer := f == isi || f == galley || f == tiburon
@@ -87,8 +88,8 @@ func (f *Format) AppendLine(dst []byte, p *Parts) ([]byte, error) {
 	return line, nil
 }
 
-// appendFields appends fields to a line that has its first. Beyond the least number, empty
-// ones at the end are left out.
+// appendFields appends fields, each preceded by " ||| ", to a line that already has its first
+// field. It omits empty fields at the end, but always writes the first least fields.
 func appendFields(line []byte, least int, fields ...[]byte) []byte {
 	for len(fields) > least && len(fields[len(fields)-1]) == 0 {
 		fields = fields[:len(fields)-1]
@@ -118,7 +119,7 @@ func (p *Parts) appendPermutation(dst []byte) ([]byte, error) {
 }
 
 func (p *Parts) appendMoses(line []byte) ([]byte, error) {
-	switch { // Either line would pass for one in the old layout.
+	switch { // In both cases the line would be mistaken for Moses' old layout.
 	case hasPrefix(p.Scores, "(") || linkItem(p.Scores) > 0:
 		return nil, fmt.Errorf("%q in the scores is not a number", scan.Clip(firstToken(p.Scores)))
 	case len(p.Links) > 0 && linkItem(p.Links) == 0:
@@ -152,7 +153,7 @@ func (p *Parts) appendMoses(line []byte) ([]byte, error) {
 	return line[:len(line)-1], nil
 }
 
-// mosesPlaces appends the places of a side's nonterminals among its tokens, from 0.
+// mosesPlaces appends the 0-based token position of each nonterminal in side.
 func mosesPlaces(places []int, side []byte) []int {
 	for i := 0; len(side) > 0; i++ {
 		var token []byte
@@ -173,13 +174,13 @@ func (p *Parts) appendTravatar(line []byte) []byte {
 	if _, ok := cutTravatarLHS(p.Target); !labelled && !ok {
 		line = appendLabel(append(line, " @ "...), p.LHS)
 	}
-	if isNumber(p.Scores) { // an extractor's count
+	if isNumber(p.Scores) { // A lone number is a count, as Travatar's extractors print it.
 		return appendFields(line, 1, p.Scores, p.Links)
 	}
 	return appendFields(line, 1, p.Scores, nil, p.Links)
 }
 
-// cutTravatarLHS takes "@" and a label off the end of a side, if they are there.
+// cutTravatarLHS removes a final "@" and label from side, and reports whether they were there.
 func cutTravatarLHS(side []byte) (symbols []byte, ok bool) {
 	symbols, _ = cutLastToken(side)
 	if symbols, at := cutLastToken(symbols); string(at) == "@" {
@@ -188,8 +189,9 @@ func cutTravatarLHS(side []byte) (symbols []byte, ok bool) {
 	return side, false
 }
 
-// appendTransducer is for the formats with an arrow. Their marks may stand in a quoted word,
-// so only a parser can tell whether a part holds one.
+// appendTransducer implements AppendLine for isi, galley and tiburon, whose rules have an arrow. A
+// separator such as "->" is legal inside a quoted word, so the only way to find a stray one is to
+// parse the finished line and compare the result with the parts.
 func (p *Parts) appendTransducer(dst []byte, f *Format) ([]byte, error) {
 	var line []byte
 	switch f {
@@ -215,12 +217,14 @@ func (p *Parts) appendTransducer(dst []byte, f *Format) ([]byte, error) {
 	return line, nil
 }
 
-// DetectParts returns the format in whose notation rows are, or nil if none fits.
+// DetectParts returns the format whose notation the rows use, or nil if no format fits.
 //
-// With their separators gone, most notations pass for plain words in some other. So one
-// that quotes its words wins, unless another finds more nonterminals, and of the rest the one that
-// finds most rules and nonterminals. Among equals it is the one that [Detect] would find in the lines.
-// Rows that lack a left-hand side are Hiero's, unless they are phrase pairs or have Cicada's label.
+// Without the separators between fields, most notations also parse as plain words in some other
+// format. DetectParts therefore prefers a format that quotes its words, unless another format finds
+// nonterminals in more rows. Among the other formats, it picks the one with the highest sum of
+// accepted rows and rows with nonterminals. A tie goes to the format that [Detect] would choose for
+// the assembled lines. Rows without a left-hand side are taken to be hiero, unless they are phrase
+// pairs or use Cicada's default label.
 func DetectParts(rows []Parts) *Format {
 	some := func(fits func(Parts) bool) bool { return slices.ContainsFunc(rows, fits) }
 	labelled := some(func(p Parts) bool { return len(p.label()) > 0 })
@@ -246,21 +250,22 @@ func DetectParts(rows []Parts) *Format {
 	}
 }
 
-// A trial is what comes of reading rows in a format.
+// A trial is the result of parsing some rows in one format.
 type trial struct {
 	format *Format
 	lines  [][]byte
-	// rules counts the rows that are accepted, and ranked those of them that have nonterminals.
-	// marked also counts the rows that have a flaw, or have nonterminals on both sides and fail.
+	// rules counts the accepted rows, and ranked counts the accepted rows that have nonterminals.
+	// marked counts the rows that resemble the format: the accepted rows, the rows with a [flaw],
+	// and the rejected rows that have nonterminals on both sides.
 	rules, ranked, marked int
 }
 
-// bestTrial returns the trial of the format that makes most of rows, and of equals the first.
+// bestTrial tries each format on rows and returns the best trial. A tie goes to the earlier format.
 func bestTrial(rows []Parts, formats ...*Format) (best trial) {
 	for _, f := range formats {
 		t := f.try(rows)
 		if (f == niutrans || f == tiburon) && t.ranked == 0 {
-			continue // These two take any brackets for words.
+			continue // These two formats accept any bracketed token as a word.
 		}
 		if lead := t.rules + t.ranked - best.rules - best.ranked; lead > 0 || best.rules == 0 && t.marked > best.marked {
 			best = t
@@ -290,10 +295,10 @@ func (f *Format) try(rows []Parts) trial {
 	return t
 }
 
-// Contradicts names the first of the parts "permutation", "lhs", "source", "target" and
-// "scores" that does not say what r says, or returns "". A nil part says nothing, and nor
-// does an empty LHS. Spaces and the spelling of numbers make no difference, and a side may
-// lack the label that Moses or Travatar ends it with.
+// Contradicts returns the name of the first part of p that disagrees with r: "permutation", "lhs",
+// "source", "target" or "scores". It returns "" if they all agree. Nil parts and an empty LHS are
+// not compared. Differences in spacing and in the spelling of numbers are ignored, and a side may
+// omit the label that Moses and Travatar write at its end.
 func (r *Rule) Contradicts(p *Parts) (column string) {
 	switch {
 	case p.Perm != nil && !slices.Equal(p.Perm, r.Perm):
@@ -313,11 +318,11 @@ func (r *Rule) Contradicts(p *Parts) (column string) {
 func (r *Rule) hasLHS(p *Parts) bool {
 	label := p.label()
 	rest, ok := bytes.CutPrefix(label, r.LHS)
-	// NiuTrans's field goes on with the source's label, or with a tree.
+	// In NiuTrans's label field, the source's label or a tree may follow the left-hand side.
 	return len(label) == 0 || bytes.Equal(scan.Trim(p.LHS), r.LHS) || ok && (len(rest) == 0 || rest[0] == '=' || scan.IsSpace(rest[0]))
 }
 
-// hasSide reports whether part is side, which is one of r's.
+// hasSide reports whether part matches side, which is r.Source or r.Target.
 func (r *Rule) hasSide(side, part []byte) bool {
 	if sameTokens(side, part, bytes.Equal) {
 		return true
@@ -341,8 +346,8 @@ func sameTokens(a, b []byte, same func(a, b []byte) bool) bool {
 	return true
 }
 
-// sameScore compares two numbers, with or without a name. A column of floats may have rounded
-// one to 24 bits.
+// sameScore reports whether two scores, each a number or name=number, are equal. It allows for
+// rounding to 24 bits, because one score may come from a float32 column.
 func sameScore(a, b []byte) bool {
 	if bytes.Equal(a, b) {
 		return true

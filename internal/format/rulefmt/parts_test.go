@@ -10,7 +10,7 @@ import (
 	"github.com/rulefold/rulefold/internal/testutil/corpora"
 )
 
-// row makes parts of lhs;source;target;scores;links, where _ stands for a missing column.
+// row builds Parts from the text lhs;source;target;scores;links, in which _ means a missing column.
 func row(text string) Parts {
 	var p Parts
 	columns := []*[]byte{&p.LHS, &p.Source, &p.Target, &p.Scores, &p.Links}
@@ -27,7 +27,7 @@ func permuted(p Parts, positions ...int32) Parts {
 	return p
 }
 
-// partsOf returns the columns that a table of ours has for a rule.
+// partsOf returns the columns that rulefold's Parquet files store for a rule.
 func partsOf(r *Rule) Parts {
 	keep := func(part []byte) []byte { return append([]byte{}, part...) }
 	return permuted(Parts{LHS: keep(r.LHS), Source: keep(r.Source), Target: keep(r.Target), Scores: keep(r.Scores)}, r.Perm...)
@@ -85,7 +85,8 @@ func TestAppendLine(t *testing.T) {
 	}
 }
 
-// rebuild checks that the parts of a rule make a line that has the same parts, and returns it.
+// rebuild joins the parts into a line, checks that parsing the line gives the same parts, and
+// returns the line.
 func rebuild(t *testing.T, f *Format, p Parts) []byte {
 	t.Helper()
 	line, err := f.AppendLine(nil, &p)
@@ -107,7 +108,7 @@ func TestRebuiltLines(t *testing.T) {
 		if !slices.Equal(got.Source, want.Source) || !slices.Equal(got.Target, want.Target) {
 			t.Errorf("%s: got %v, want %v", e.line, got.Rule, want.Rule)
 		}
-		// Without nonterminals, a rule may be plain words.
+		// A rule without nonterminals may be valid as plain words in another format.
 		if f := DetectParts([]Parts{p}); f != e.format && len(p.Perm) > 0 {
 			t.Errorf("%s: detected %v, want %s", e.line, f, e.format)
 		}
@@ -130,7 +131,8 @@ func TestDetectParts(t *testing.T) {
 		"X;#tag;b;1\nX;u.s;a:;1":                hiero,
 		`X;"a";"b";p=1`:                         travatar,
 		`_;"a";A("b");0.5`:                      galley,
-		// Bad rules are rejected in their own notation, and do not pass for words in another.
+		// A bad rule must be detected as its own format and rejected there, rather than accepted as
+		// plain words in another format.
 		"X;[X,1];[X,2];1":       hiero,
 		`X;x0:A "a";x0;0.5 0.2`: travatar,
 		"X;x0:A a;x0 b;p=1":     travatar,
@@ -191,7 +193,8 @@ func TestContradicts(t *testing.T) {
 	}
 }
 
-// Each table is taken apart as our own files hold it and, if it has bars, as a user would cut it.
+// Each table is split into columns as rulefold's Parquet files store it. A table with "|||" is also
+// split at the separators, as a user would split it.
 func TestCorpusParts(t *testing.T) {
 	for name, table := range ruleTables {
 		f := table.format
@@ -248,7 +251,7 @@ func FuzzRebuild(f *testing.F) {
 	})
 }
 
-// No parts give a rule with other sides or scores than theirs.
+// Whatever the parts, a line that is accepted must have the same sides and scores as the parts.
 func FuzzParts(f *testing.F) {
 	for _, e := range examples {
 		f.Add(uint8(slices.Index(formats, e.format)), []byte(e.lhs), []byte(e.source), []byte(e.target), []byte(e.scores), []byte(nil), []byte{2, 1})

@@ -8,7 +8,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Permutations alone, as people and programming languages print them:
+// permutation is the format of bare permutations, as people and programming languages write them:
 //
 //	3 1 2
 //	[3, 1, 2]
@@ -45,8 +45,8 @@ func writePermutation(w *writer) {
 	w.line = AppendPermutation(w.line, w.perm)
 }
 
-// parsePermutation reports no flaws but the rank: any table of numbers has the
-// outline of this format, so only valid lines may speak for it.
+// parsePermutation never reports a [flaw], except for a rank above the limit. Any table of numbers
+// has the structure of this format, so only valid permutations may vote for it in [Detect].
 func parsePermutation(p *Parser) {
 	r, line := &p.rule, p.line
 	list, bracketed := line, line[0] == '(' || line[0] == '['
@@ -75,7 +75,8 @@ func parsePermutation(p *Parser) {
 		}
 		r.Perm = append(r.Perm, position)
 		if list = scan.TrimLeft(rest); len(list) > 0 && isListSeparator(list[0]) {
-			// Inside brackets a last comma is Python's (1,); outside, a cut.
+			// A trailing comma is allowed inside brackets, as in Python's (1,). Without brackets it
+			// suggests that the line was truncated.
 			if list = scan.TrimLeft(list[1:]); len(list) == 0 && !bracketed {
 				p.expected("a position after the last separator", list)
 			}

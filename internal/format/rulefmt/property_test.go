@@ -12,8 +12,8 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// A layout writes a rule with a given permutation, drawing on words for the text
-// around each nonterminal.
+// A layout writes a rule with a given permutation. It calls words for the text around each
+// nonterminal.
 type layout struct {
 	name   string
 	format *Format
@@ -22,8 +22,8 @@ type layout struct {
 
 func noWords() []string { return nil }
 
-// spell returns the tokens of a side with nonterminals in the given order, and
-// the place of each among them. Nonterminal k is nt with k+base for its %d.
+// spell returns the text of a side whose nonterminals are in the given order, and the token
+// position of each nonterminal. Nonterminal k is written as nt, with %d replaced by k+base.
 func spell(order perm.Perm, nt string, base int32, words func() []string, word func(string) string) (text string, places []int) {
 	tokens := []string{word("w")}
 	for _, k := range order {

@@ -21,7 +21,7 @@ func closeScores(a, b Score) bool {
 	return a.Name == b.Name && a.Text == b.Text && math.Abs(a.Log-b.Log) <= 1e-12*max(1, math.Abs(a.Log))
 }
 
-// effectiveScores leaves out the neutral scores, and the order.
+// effectiveScores returns the scores of e that are not neutral, sorted by name.
 func effectiveScores(e *Entry, as *Format) []Score {
 	scores := slices.DeleteFunc(e.AppendScoresAs(nil, as), func(s Score) bool { return s.Text == "" && math.Abs(s.Log) < 1e-12 })
 	slices.SortStableFunc(scores, func(a, b Score) int { return strings.Compare(a.Name, b.Name) })
@@ -32,8 +32,8 @@ func sameRules(a, b *scfg.Rule) bool {
 	return a.LHS == b.LHS && slices.Equal(a.Source, b.Source) && slices.Equal(a.Target, b.Target)
 }
 
-// roundTrip writes e in the format of p and reads it back. Whatever differs must
-// have been announced as a loss.
+// roundTrip writes e in the format of p and reads it back. Every difference must have been reported
+// as a loss.
 func roundTrip(e *Entry, p *Parser) (refusal, fault error) {
 	f := p.format
 	line, lost, err := f.AppendEntry(nil, e, "")
@@ -88,7 +88,7 @@ func TestRandomRulesRoundTrip(t *testing.T) {
 	eachWriter(func(name string, from *Format, shape Shape) {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
 			line, err := from.AppendRule(nil, drawRule(t, shape), drawCounts(t))
-			for err != nil { // TestRefusedRules has each cause
+			for err != nil { // TestRefusedRules covers each cause.
 				line, err = from.AppendRule(nil, drawRule(t, shape), drawCounts(t))
 			}
 			e, err := from.NewParser(false).Decode(line, "")
@@ -132,9 +132,9 @@ func TestCorpusRoundTrip(t *testing.T) {
 			written, refused := 0, 0
 			for i, line := range lines {
 				if len(lines) > 20_000 && i%len(targets) != k {
-					continue // the formats share a large table out, to save time
+					continue // To save time, each format gets only some lines of a large table.
 				}
-				e, _ := from.Decode(line, "") // TestCorpusRanks looks at the errors
+				e, _ := from.Decode(line, "") // TestCorpusRanks checks the errors.
 				if e == nil {
 					continue
 				}

@@ -9,30 +9,33 @@ import (
 	"strconv"
 )
 
-// A Sample is what the first lines of a table show of it, beyond its format. Text does not
-// state the scale of its scores, but their signs and sizes rule some scales out.
+// A Sample describes the scores and layout of a table, judging by its first lines. A text file does
+// not state the scale of its scores, but their signs and sizes rule out some scales.
 type Sample struct {
-	// Scale is the one stated, or else the format's, unless its tools write two and the
-	// scores fit only the other.
+	// Scale is the scale that the caller stated, or else the format's default. The exception is
+	// NiuTrans, whose tools also write probabilities: Scale is "probability" if the scores fit
+	// that.
 	Scale       string
 	Frequencies Frequencies
-	// Labelled is set if a rule has a left-hand side other than that of a Hiero grammar,
-	// Blocks if some line is no rule, and Parts if one is a part of the rule above.
+	// Labelled is set if some rule has a left-hand side other than Hiero's X. Blocks is set if the
+	// parser skipped some line, such as the <null> after a NiuTrans rule. Parts is set if some line
+	// is a NiuTrans sub-rule.
 	Labelled, Blocks, Parts bool
-	// Counted is set if the lines have all that their relative frequencies come from.
+	// Counted is set if the counts behind the relative frequencies can be recovered from the lines.
 	Counted bool
-	// First is the first score that is no whole number, or 0.
+	// First is the first score that is not a whole number, or 0 if there is none.
 	First float64
 
-	// Positive and Negative count the rules by the sign of their first column that is no whole
-	// number, or failing that not 0. Fractional counts those whose columns are all between
-	// 0 and 1, and not all whole.
+	// Positive and Negative count the rules by the sign of one column: the first that is not a
+	// whole number, or else the first that is not 0. Fractional counts the rules whose columns are
+	// all above 0 and at most 1, and are not all 1.
 	Positive, Negative, Fractional int
-	// FirstNegative is the place among the lines, from 1, of the first with a negative column.
+	// FirstNegative is the 1-based number of the first line that has a negative column, or 0.
 	FirstNegative int
 }
 
-// Sample looks over lines of f. scale is empty, unless it is known.
+// Sample inspects lines, the first lines of a table in format f. scale is the scale of the scores,
+// or "" if it is unknown.
 func (f *Format) Sample(lines [][]byte, scale string) Sample {
 	s := Sample{Scale: f.Scale}
 	unlogged := f == niutrans
@@ -81,8 +84,9 @@ func (f *Format) Sample(lines [][]byte, scale string) Sample {
 
 func isLabelled(r *Rule) bool { return len(r.LHS) > 0 && !bytes.EqualFold(r.LHS, []byte("X")) }
 
-// settleFrequencies takes the columns for relative frequencies only if every rule proves them
-// so, but for virtual ones. Names may be missing from a line, where they stand for 0.
+// settleFrequencies decides which scores of the table are relative frequencies. It accepts unnamed
+// columns only if [Entry.probe] confirms them for every rule, apart from virtual rules. A named
+// frequency need not be on every line, since a missing one is neutral.
 func (s *Sample) settleFrequencies(f *Format, lines [][]byte) {
 	var named, placed int
 	proven := true
@@ -112,7 +116,8 @@ func (s *Sample) settleFrequencies(f *Format, lines [][]byte) {
 // Costly reports whether the scores are more likely to be costs than logarithms.
 func (s Sample) Costly() bool { return s.Positive > s.Negative }
 
-// Improbable returns the place, from 1, of a line whose scores cannot be on its scale, or 0.
+// Improbable returns the 1-based number of the first line with a negative score, if the scale is
+// probability. Otherwise it returns 0.
 func (s Sample) Improbable() int {
 	if s.Scale != probabilityScale {
 		return 0
@@ -120,8 +125,8 @@ func (s Sample) Improbable() int {
 	return s.FirstNegative
 }
 
-// Doubt says why the scores may not be on the scale that they were taken for, if enough of
-// them agree on another.
+// Doubt returns a warning if the scores seem to be on a different scale from s.Scale, and otherwise
+// "". It warns only if enough rules have scores and they all suggest the other scale.
 func (s Sample) Doubt() string {
 	const enough = 10
 	doubt := func(evidence, scale string) string {
@@ -139,8 +144,9 @@ func (s Sample) Doubt() string {
 	return ""
 }
 
-// Translates reports whether the first scores of two samples are different numbers that mean
-// the same, each on its scale.
+// Translates reports whether one sample's scores appear to be the other's, translated to a
+// different scale. It compares their First scores, which must be different numbers that represent
+// the same probability.
 func (s Sample) Translates(other Sample) bool {
 	log := func(s Sample) float64 {
 		log, _ := (&feature{text: strconv.FormatFloat(s.First, 'g', -1, 64), scale: s.Scale}).log()

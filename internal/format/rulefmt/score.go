@@ -17,7 +17,7 @@ const (
 	logScale         = "log"
 )
 
-// scaleOr checks a scale, and returns the format's for an empty one.
+// scaleOr validates scale and returns it. If scale is empty, it returns the format's default.
 func (f *Format) scaleOr(scale string) (string, error) {
 	switch scale {
 	case "":
@@ -30,22 +30,26 @@ func (f *Format) scaleOr(scale string) (string, error) {
 
 // A Score is one of an entry's scores, in a form that does not depend on the format.
 type Score struct {
-	// Name is PhraseModel_0, PhraseModel_1 and so on for unnamed scores, as in cdec.
+	// Name is the feature's name. Columns are named PhraseModel_0, PhraseModel_1 and so on, as in
+	// cdec.
 	Name string
 
-	// Log is the natural logarithm. A neutral score has 0, and means the same as none.
+	// Log is the natural logarithm of the score as a probability. It is 0 for a neutral score,
+	// which is equivalent to a missing score.
 	Log float64
 
-	// Text is empty, unless the score is no number on its scale. Then Log is 0.
+	// Text is the score as written, but is set only if the score has no finite logarithm. Log is
+	// then 0.
 	Text string
 }
 
-// AppendScores appends the entry's scores to dst, the relative frequencies first, under
-// cdec's names. The rule's count is no score.
+// AppendScores appends the entry's scores to dst. The relative frequencies come first, under cdec's
+// names. The count from which they were computed is not included.
 func (e *Entry) AppendScores(dst []Score) []Score { return e.AppendScoresAs(dst, cdec) }
 
-// AppendScoresAs is [Entry.AppendScores] with the names and columns that the relative
-// frequencies have in a format, to compare with a line of that which does not say which they are.
+// AppendScoresAs is like [Entry.AppendScores], but orders and names the relative frequencies as the
+// format as does. Use it to compare the entry with a line in that format whose columns are not
+// known to be relative frequencies.
 func (e *Entry) AppendScoresAs(dst []Score, as *Format) []Score {
 	e.arranged = as.arrange(e.arranged[:0], e)
 	for _, f := range e.arranged {
@@ -58,8 +62,9 @@ func (e *Entry) AppendScoresAs(dst []Score, as *Format) []Score {
 	return dst
 }
 
-// Columns returns the format whose columns are those of a table in f that does not name its
-// relative frequencies, or nil if there is no such table.
+// Columns returns the format to pass to [Entry.AppendScoresAs] in order to match a table in format
+// f whose relative frequencies are unnamed columns. It returns nil if f always names them, or is
+// not rewritable.
 func (f *Format) Columns() *Format {
 	switch {
 	case f.negatesColumns:
@@ -73,9 +78,9 @@ func (f *Format) Columns() *Format {
 // A feature is a score as it was written.
 type feature struct {
 	name, text string
-	share      float64 // a relative frequency, in the place of text
+	share      float64 // if positive, a computed relative frequency that replaces text
 	scale      string
-	column     bool // its name follows from its place among the columns
+	column     bool // the score is a column, and name comes from its position
 	role       role
 }
 
@@ -95,8 +100,8 @@ func columnName(i int) string {
 	return columnPrefix + strconv.Itoa(i)
 }
 
-// namedScale returns the scale of a feature written with its name, in a table
-// whose scores are on the given one.
+// namedScale returns the scale of the feature with the given name, in a table whose columns are on
+// the given scale.
 func (f *Format) namedScale(name, scale string) string {
 	switch {
 	case name == weightName:
@@ -107,7 +112,7 @@ func (f *Format) namedScale(name, scale string) string {
 	return scale
 }
 
-// costNames are those under which cdec and its extractor have costs, besides the columns'.
+// costNames are the named features that cdec and its extractor store as costs, like the columns.
 var costNames = []string{"EgivenF", "FgivenE", "RuleGivenLHS", "EgivenFCoherent", "MaxLexEgivenF", "MaxLexFgivenE"}
 
 func isCostName(name string) bool {
@@ -127,12 +132,12 @@ func (f *feature) log() (log float64, ok bool) {
 	if logBase != 0 {
 		log *= logBase
 	} else if f.scale == costScale {
-		log = 0 - log // -log would make 0 "-0"
+		log = 0 - log // -log would turn 0 into -0.
 	}
 	return log, err == nil && !math.IsNaN(log) && !math.IsInf(log, 0)
 }
 
-// readScores reads the field of scores, each with "name=" before it or not.
+// readScores decodes the field of scores. Each score is a number or name=number.
 func (d *decoder) readScores() {
 	d.scores = d.cut(d.parsed.Scores)
 	for rest := d.scores; rest != ""; {
@@ -155,7 +160,8 @@ func (d *decoder) addNamed(name, text string) {
 	}
 }
 
-// copiedScores writes the entry's own field of scores, if nothing in it changes.
+// copiedScores writes the entry's field of scores exactly as it was read, if no translation is
+// needed, and reports whether it did.
 func (w *writer) copiedScores() bool {
 	same := w.copies && w.part != virtualPart
 	if same {
@@ -167,13 +173,14 @@ func (w *writer) copiedScores() bool {
 	return same
 }
 
-// Whether a format writes all scores with their names, or those that are not columns.
+// Arguments for scoreField: write a name for every score, or only for scores that are not columns.
 const (
 	nameAll    = true
 	nameOthers = false
 )
 
-// scoreField writes the scores, or for a virtual rule the neutral ones.
+// scoreField writes the field of scores. A virtual rule gets a neutral score for each column, or
+// nothing if namesColumns is set.
 func (w *writer) scoreField(namesColumns bool) {
 	if w.part == virtualPart {
 		if !namesColumns {
@@ -195,7 +202,7 @@ func (w *writer) scoreField(namesColumns bool) {
 	w.countFeature()
 }
 
-// countFeature ends the scores with the rule's count, if that is where the format has it.
+// countFeature appends the rule's count to the scores, if the format stores it as a feature.
 func (w *writer) countFeature() {
 	if c := w.entry.tally; c.scored() && w.format.countName != "" {
 		w.texts(" ", w.format.countName, "=")
@@ -204,7 +211,8 @@ func (w *writer) countFeature() {
 	}
 }
 
-// columnField writes the columns alone, for a format that needs at least one.
+// columnField writes only the columns, for a format that requires at least one. A rule without
+// columns gets one neutral score.
 func (w *writer) columnField() {
 	if w.copiedScores() {
 		return
@@ -240,7 +248,7 @@ func (w *writer) namedScore(f *feature, joiner string) {
 	w.score(f, w.format.namedScale(f.name, w.scale))
 }
 
-// score writes a value on a scale, with the fewest digits that lose nothing.
+// score writes the value of f on the given scale, with the fewest digits that preserve it exactly.
 func (w *writer) score(f *feature, scale string) {
 	if scale == f.scale && isDecimal(f.text) {
 		w.text(f.text)
@@ -253,7 +261,7 @@ func (w *writer) score(f *feature, scale string) {
 	case scale == f.scale && f.share > 0:
 		v = f.share
 	case scale == f.scale && !strings.Contains(f.text, "^"):
-		v, _ = strconv.ParseFloat(f.text, 64) // as in log, which succeeded
+		v, _ = strconv.ParseFloat(f.text, 64) // This cannot fail, since f.log succeeded.
 	case scale == costScale:
 		v = 0 - v
 	case scale == probabilityScale:

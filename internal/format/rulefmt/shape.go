@@ -11,12 +11,12 @@ type Shape int
 
 // The shapes of rules.
 const (
-	Strings Shape = iota // neither
+	Strings Shape = iota // neither side is a tree
 	SourceTree
 	TargetTree
 )
 
-// String describes the rules of the shape.
+// String describes rules of this shape, for use in a message.
 func (s Shape) String() string {
 	switch s {
 	case Strings:
@@ -29,10 +29,9 @@ func (s Shape) String() string {
 	return fmt.Sprintf("Shape(%d)", int(s))
 }
 
-// Holds reports whether rules of the shape can be written in f. If they cannot,
-// the error says why and names the formats that would do. flattens is true if f
-// holds them only by dropping the inner nodes of the tree, so that rules which
-// differ may come out the same.
+// Holds checks whether rules of the given shape can be written in f. If they cannot, the error
+// names the formats that can write them. flattens is true if f must drop the inner nodes of the
+// tree, in which case different rules may produce the same line.
 func (f *Format) Holds(shape Shape) (flattens bool, err error) {
 	if slices.Contains(f.keeps, shape) {
 		return false, nil

@@ -8,7 +8,7 @@ import (
 var shapes = []Shape{Strings, SourceTree, TargetTree}
 
 func TestHolds(t *testing.T) {
-	// A letter for each shape: kept, flattened, or neither.
+	// One character for each shape: k if it is kept, f if flattened, and - if refused.
 	want := map[*Format]string{
 		hiero: "kff", joshua: "kff", cdec: "kff", niutrans: "kff", moses: "kfk", travatar: "kk-",
 		isi: "--k", galley: "--k", tiburon: "-k-", cicada: "kkk", permutation: "kkk",

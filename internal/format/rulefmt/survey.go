@@ -10,42 +10,47 @@ import (
 	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
-// A survey holds no more than this many source sides, unary rules and labels, by their
-// hashes. Past that it expects the worst, which is nearly always so of such a grammar.
+// These constants limit the number of unary rules, source sides and labels whose hashes a survey
+// stores. Beyond a limit, the survey assumes that the problem it was checking for is present, which
+// is nearly always true of a grammar that large.
 const (
 	maxSurveyUnary  = 1 << 14
 	maxSurveySides  = 1 << 12
 	maxSurveyLabels = 1 << 20
 )
 
-// A Survey counts what the tool of a format could not use of a grammar. Those of its
-// parts, merged in any order, give that of the whole.
+// A Survey collects the statistics that [Format.Unmet] needs to say whether a format's tool can use
+// a grammar. The pieces of a grammar can be surveyed separately and merged in any order.
 type Survey struct {
-	// Broken counts the rules that break each of the tool's demands.
+	// Broken[i] is the number of rules that violate the tool's demand i.
 	Broken []int64
-	// Columns has the numbers of scores that the lines have.
+	// Columns lists the distinct numbers of scores that lines have.
 	Columns []int
-	// Virtual counts the virtual rules, and Labels has the labels of the others.
+	// Virtual is the number of virtual rules. Labels is the set of hashes of non-virtual labels.
 	Virtual int64
 	Labels  map[int64]bool
-	// Sides counts the rules of each source side, twice over, plus 1 if one of them is
-	// virtual. For tree rules it counts their runs. It is given up when there are too many.
+	// Sides maps the hash of a source side to twice its number of rules, plus 1 if any of those
+	// rules is virtual. For tree rules it counts runs of consecutive rules instead of rules. When
+	// there are too many source sides, Sides is cleared and ManySides is set.
 	Sides     map[int64]int64
 	ManySides bool
-	// Unary has the child and the left-hand side of each unary string rule, a pair at a time.
+	// Unary has two consecutive hashes for each unary string rule: the label of its child, then its
+	// left-hand side.
 	Unary []int64
-	// Trees and Strings count the rules that the tool loads in one way and in the other.
+	// Trees and Strings count the tree rules and the string rules, for tools that load the two
+	// kinds separately. For other tools, every rule counts as a string rule.
 	Trees, Strings int64
-	// The next are for a tool that has blocks. Wordless counts the rules whose source is two
-	// nonterminals, Adjacent the others that have two side by side, and Unmarked the virtual
-	// ones that lack its mark. Labelled is set if a left-hand side is not that of a Hiero grammar.
+	// The next four fields are used only for a tool that has a blockEnd (NiuTrans). Wordless counts
+	// the rules whose source is exactly two nonterminals. Adjacent counts the other rules with two
+	// adjacent source nonterminals. Unmarked counts the virtual rules whose label lacks the tool's
+	// virtualMark. Labelled is set if some left-hand side is not Hiero's X.
 	Wordless, Adjacent, Unmarked int64
 	Labelled                     bool
-	// Unsorted is set if a tree rule's source sorts before that of the rule above.
+	// Unsorted is set if the source of some tree rule sorts before the source of the previous one.
 	Unsorted bool
 }
 
-// A Surveyor makes a [Survey] of lines.
+// A Surveyor builds a [Survey] from the lines of a grammar.
 type Surveyor struct {
 	Survey
 	parser  *Parser
@@ -53,8 +58,8 @@ type Surveyor struct {
 	virtual func(label []byte) bool
 }
 
-// NewSurveyor returns one for lines of f, or nil if those could break no limit. virtual
-// reports whether a label, as it is written, is that of a virtual nonterminal.
+// NewSurveyor returns a Surveyor for lines in format f, or nil if the format's tool has no demands
+// to check. virtual reports whether a label, as written in the file, is a virtual nonterminal.
 func (f *Format) NewSurveyor(virtual func(label []byte) bool) *Surveyor {
 	if f.demands == nil {
 		return nil
@@ -63,7 +68,7 @@ func (f *Format) NewSurveyor(virtual func(label []byte) bool) *Surveyor {
 	return &Surveyor{Survey: c, parser: &Parser{format: f, sidesOnly: true}, virtual: virtual}
 }
 
-// Add counts a line, if it is a rule.
+// Add adds a line to the survey. It ignores lines that are not valid rules.
 func (s *Surveyor) Add(line []byte) {
 	p := s.parser
 	f := p.format
@@ -179,19 +184,20 @@ func (c *Survey) Merge(d Survey) {
 	}
 }
 
-// A Layout is what a job knows of a grammar's file, and no survey can tell.
+// A Layout contains the facts about a grammar's file that the caller knows and a [Survey] does not
+// record.
 type Layout struct {
-	// Scale is that of the scores.
+	// Scale is the scale of the scores.
 	Scale string
-	// Grouped is set if the rules of each source side are together.
+	// Grouped is set if rules with the same source side are known to be consecutive.
 	Grouped bool
-	// Blocks is set if each rule is followed by the [Format.BlockEnd] or by its parts, and
-	// Parts if some are by those.
+	// Blocks is set if every rule is followed by [Format.BlockEnd] or by its sub-rules. Parts is
+	// set if some rules are followed by sub-rules.
 	Blocks, Parts bool
 }
 
-// Unmet says why the tool of f could not use a grammar as it is, in a sentence for each
-// reason, with the setting to change if there is one.
+// Unmet returns the reasons why the tool of format f could not use the surveyed grammar as it is.
+// Each reason is a message that names the setting to change, if there is one.
 func (f *Format) Unmet(c Survey, l Layout) (reasons []string) {
 	say := func(format string, args ...any) {
 		reasons = append(reasons, fmt.Sprintf(format, append([]any{f.title}, args...)...))
@@ -253,7 +259,7 @@ func (f *Format) sayBlocks(c Survey, l Layout, say func(string, ...any)) {
 }
 
 func (f *Format) sayLabels(c Survey, say func(string, ...any)) {
-	const spare = 16 // for those of a glue grammar, and the decoder's own
+	const spare = 16 // room for the labels of a glue grammar and the decoder's built-in labels
 	labels := int64(len(c.Labels)) + c.Virtual
 	switch {
 	case f.maxLabels == 0 || labels+spare <= int64(f.maxLabels):
@@ -279,7 +285,9 @@ func (f *Format) sayPruning(c Survey, say func(string, ...any)) {
 	}
 }
 
-// hasCycle takes away the labels that no remaining edge leads to. Only a cycle can stop that.
+// hasCycle reports whether a directed graph has a cycle. edges lists the two ends of each edge in
+// turn. It repeatedly removes the nodes that have no incoming edge, as a topological sort does.
+// Edges remain only if there is a cycle.
 func hasCycle(edges []int64) bool {
 	next, incoming := map[int64][]int64{}, map[int64]int{}
 	for edge := range slices.Chunk(edges, 2) {

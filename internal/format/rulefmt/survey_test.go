@@ -65,7 +65,7 @@ func TestUnmetLimits(t *testing.T) {
 		{isi, `A("é" B(""")) -> "é" ### n={{{é}}}`, ""},
 		{isi, `É("a") -> "b" ###` + "\n" + `A("a"b") -> "b" ###` + "\n" + `%28("a") -> "b" ###`, "(3 rules)"},
 	} {
-		// The lines are dealt to two parts, of which neither may show the fault.
+		// The lines are divided between two surveys, so a problem may appear only after merging.
 		var whole Survey
 		lines := split(test.text)
 		for _, part := range [][][]byte{lines[:len(lines)/2], lines[len(lines)/2:]} {

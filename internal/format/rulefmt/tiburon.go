@@ -9,8 +9,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// Tiburon's transducers, tree to string and tree to tree. The first line that
-// is no comment names the start state.
+// tiburon is the format of Tiburon's tree-to-string and tree-to-tree transducers. The first line
+// that is not a comment names the start state.
 //
 //	s
 //	s.PP(IN(with) x0:NP) -> np.x0 to # 0.3 @ 7
@@ -35,7 +35,8 @@ func parseTiburon(p *Parser) {
 	r.LHS, line = unquote(line[:n]), line[n+1:]
 	_, rest := p.walkTree(line, tiburonLeftLen, p.visitTiburonLeft)
 	r.Source, line = before(line, rest), p.afterArrow(rest)
-	// The right side is trees, or symbols, up to the weight, the tie or a comment.
+	// The right side is a sequence of trees or symbols. It ends at the weight (#), the tie (@) or a
+	// comment (%).
 	_, rest = p.walkTree(line, tiburonRightLen, p.visitTiburonRight)
 	for len(rest) > 0 && !isOneOf(rest[0], "#@%") {
 		_, rest = p.walkTree(rest, tiburonRightLen, p.visitTiburonRight)
@@ -60,14 +61,14 @@ var (
 	tieForm = &form{ownSlot, "tie", "a number", numberItem}
 )
 
-// visitTiburonLeft lists the variables, which are name: or name:label.
+// visitTiburonLeft lists the variables of the left side, which are written name: or name:label.
 func (p *Parser) visitTiburonLeft(symbol []byte, _ int, leaf bool) {
 	if n := tiburonAtomLen(symbol, ':'); n < len(symbol) {
 		p.addTiburon(&p.left, symbol[:n], symbol[n+1:], leaf)
 	}
 }
 
-// visitTiburonRight lists the variables, which are state.name.
+// visitTiburonRight lists the variables of the right side, which are written state.name.
 func (p *Parser) visitTiburonRight(symbol []byte, _ int, leaf bool) {
 	if n := tiburonAtomLen(symbol, '.'); n < len(symbol) {
 		p.addTiburon(&p.right, symbol[n+1:], symbol[:n], leaf)
@@ -100,8 +101,9 @@ func (p *Parser) addTiburon(s *side, name, label []byte, leaf bool) {
 	s.add(unquote(name), unquote(label), byName)
 }
 
-// tiburonAtomLen measures the quoted or bare name that s starts with. A bare
-// one also ends at joiner, which on this side of a rule makes a variable.
+// tiburonAtomLen returns the length of the quoted or unquoted name that s starts with. An unquoted
+// name also ends at joiner, the byte that marks a variable on this side of the rule: ':' on the
+// left and '.' on the right.
 func tiburonAtomLen(s []byte, joiner byte) int {
 	if hasPrefix(s, `"""`) {
 		return 3
@@ -133,15 +135,16 @@ func unquote(atom []byte) []byte {
 }
 
 const (
-	// tiburonState is the only state written. One is enough, since the labels of
-	// the variables already say which rules may follow.
+	// tiburonState is the only state in written transducers. One state is enough, because the
+	// labels on the variables already determine which rules can expand them.
 	tiburonState = "q"
 
 	tiburonEmpty = "*e*"
 )
 
-// decodeTiburon takes the states for labels, with their [Constraints], since they say
-// which rule may follow which. So each tree gets the rule's label as a new root.
+// decodeTiburon decodes a transducer rule. The states and their [Constraints] become the labels of
+// the nonterminals, because they determine which rules can expand a variable. Each tree therefore
+// gets a new root, labelled with the rule's left-hand side.
 func decodeTiburon(d *decoder) {
 	r := d.parsed
 	d.LHS = call{r.LHS, d.under}.label(d)
@@ -154,7 +157,7 @@ func decodeTiburon(d *decoder) {
 		if d.Target[i].Kind == scfg.Nonterminal {
 			c := d.parser.call(k)
 			if k == 0 && len(tiburonRoot(r)) == 0 {
-				c.root = d.under // The tree is handed on whole.
+				c.root = d.under // The rule passes its whole input tree to this variable.
 			}
 			d.Target[i].Text = c.label(d)
 			k++
@@ -166,8 +169,8 @@ func decodeTiburon(d *decoder) {
 	d.readScores()
 }
 
-// appendTiburonLeft keeps the label that a variable must match as a node above it.
-// The node's label starts with the colon, which tells x0:NP from NP(x0:).
+// appendTiburonLeft appends one symbol of the left side. A variable's constraint is kept as a node
+// above the variable. That node's label starts with a colon, to distinguish x0:NP from NP(x0:).
 func (d *decoder) appendTiburonLeft(s scfg.Side, symbol []byte, leaf bool) scfg.Side {
 	n := tiburonAtomLen(symbol, ':')
 	switch variable := (scfg.Symbol{Kind: scfg.Nonterminal}); n {
@@ -218,7 +221,8 @@ func writeTiburon(w *writer) {
 		w.text(tiburonState + ".")
 		w.variable(p.sourceOrder)
 	}})
-	// Tiburon takes the last # or @ of a line for a weight or a tie, even in quotes.
+	// Tiburon reads the last # or @ on a line as the start of a weight or a tie, even inside
+	// quotes. So a target that contains one must be followed by a real weight.
 	if w.columns > 0 || bytes.ContainsAny(w.line[w.field:], "#@") {
 		w.startField(" # ")
 		w.columnField()
@@ -240,8 +244,8 @@ func (w *writer) tiburonLabel(label string) {
 	w.quoteTiburon(start)
 }
 
-// quoteTiburon quotes the symbol written from start on, if it would not be read
-// as itself when bare, or would make the line look like one with fields.
+// quoteTiburon puts quotation marks around the symbol at w.line[start:] if it needs them: if it
+// would be misread without them, or would look like the "|||" of another format.
 func (w *writer) quoteTiburon(start int) {
 	atom := w.line[start:]
 	if tiburonAtomLen(atom, ':') < len(atom) || string(atom) == tiburonEmpty || hasPrefix(atom, "|||") {

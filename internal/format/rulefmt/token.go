@@ -18,15 +18,16 @@ func before(s, rest []byte) []byte { return scan.Trim(s[:len(s)-len(rest)]) }
 // tokenLen returns the number of bytes before the first space of s.
 func tokenLen(s []byte) int { return indexEither(s, 0, ' ', '\t') }
 
-// indexEither returns the place of the first a or b in s from i on, or len(s).
-// It tests eight bytes at once. What a parser looks for lies so close together
-// that a call of bytes.IndexByte costs more than the search, and yet so
-// irregularly that a loop over bytes would end in a mispredicted branch.
+// indexEither returns the index of the first a or b in s at or after i, or len(s).
+//
+// It tests eight bytes at a time. The bytes that a parser looks for are so close together that
+// calling bytes.IndexByte costs more than the search. They are also so irregularly spaced that a
+// simple loop would end in a mispredicted branch.
 func indexEither(s []byte, i int, a, b byte) int {
 	const ones, highs = 0x0101010101010101, 0x8080808080808080
 	for ; i+8 <= len(s); i += 8 {
 		word := binary.LittleEndian.Uint64(s[i : i+8])
-		// (x-ones)&^x sets the high bit of x's lowest zero byte, and none below.
+		// (x-ones)&^x sets the high bit of the lowest zero byte of x, and of no lower byte.
 		x, y := word^uint64(a)*ones, word^uint64(b)*ones
 		if found := ((x-ones)&^x | (y-ones)&^y) & highs; found != 0 {
 			return i + bits.TrailingZeros64(found)/8
@@ -38,7 +39,7 @@ func indexEither(s []byte, i int, a, b byte) int {
 	return i
 }
 
-// cutToken is [scan.Token], eight bytes at a time.
+// cutToken is a faster [scan.Token] that tests eight bytes at a time.
 func cutToken(s []byte) (token, rest []byte) {
 	s = scan.TrimLeft(s)
 	n := tokenLen(s)
@@ -68,7 +69,7 @@ func isBracketed(token []byte) bool {
 // inside returns a token without its first and last byte.
 func inside(token []byte) []byte { return token[1 : len(token)-1] }
 
-// tooLarge stands for every number that does not fit below it.
+// tooLarge is what cutInt returns for any number from math.MaxInt32 up.
 const tooLarge = math.MaxInt32
 
 // cutInt reads the digits that s starts with. ok is false if there are none.

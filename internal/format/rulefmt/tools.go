@@ -9,63 +9,74 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// A tool is all that the program behind a format demands of a grammar, beyond the syntax
-// of a line. Writers obey it where an equivalent rule can, and refuse a rule that it would
-// misread. What is left, a [Survey] finds.
+// A tool describes what the program behind a format requires of a grammar, beyond the syntax of a
+// line. Writers meet a requirement where an equivalent rule can, and refuse a rule that the program
+// would misread. A [Survey] finds the remaining problems, which become warnings.
+//
+// The comment on each tool below names the files of the program's source code that the description
+// is based on.
 type tool struct {
 	title string // the program's name
 
-	// forbids reports whether byte i of a label would be taken for syntax, and so
-	// has to be spelled another way.
+	// forbids reports whether the program would mistake byte i of a label for syntax. Such a byte
+	// is percent-encoded.
 	forbids func(label string, i int) bool
 
-	// order is that of the relative frequencies. They are columns, unless it has names
-	// for them. A rule's count is the feature countName, or in the countsField.
-	// longOrder is that of a line with more columns than we write.
+	// order is the order of the relative frequencies among the scores. longOrder is their order in
+	// a line that has more columns than rulefold writes. The frequencies are columns unless names
+	// is set. A rule's count is stored in the feature countName, or as countsField says.
 	order, longOrder []role
 	names            *frequencyNames
 	countName        string
 	countsField      countsField
-	// finishScores, if set, turns the scores of one of its own tables into those that it loads.
+	// finishScores, if set, converts the scores that the toolkit's scorer writes into the scores
+	// that its decoder loads.
 	finishScores func([]feature) []feature
-	// evenColumns says that every line needs as many scores.
+	// evenColumns is set if every line must have the same number of scores.
 	evenColumns bool
 
-	// maxRank and maxLeaves, of a side, are the sizes of its buffers, or 0.
+	// maxRank and maxLeaves are the most nonterminals in a rule and the most symbols on one side
+	// that fit in the program's buffers. 0 means no limit.
 	maxRank, maxLeaves int
-	// maxLabels is how many it can tell apart, unless labelsSetting is changed.
+	// maxLabels is the program's limit on distinct labels, which labelsSetting raises.
 	maxLabels     int
 	labelsSetting string
-	// keptRules is how many rules of a source side it uses, whatever their left-hand
-	// sides, unless keptSetting is changed. A virtual rule may then be among the rest.
+	// keptRules is how many rules the program keeps for one source side, whatever their left-hand
+	// sides. A virtual rule may be among the ones it discards. keptSetting raises the limit.
 	keptRules   int
 	keptSetting string
 
-	// groupSetting, if there is one, lets the tree rules of a source side lie apart.
+	// groupSetting is set if tree rules with the same source side must be consecutive. It is the
+	// option that lifts this requirement.
 	groupSetting string
 
-	// skipsUnary says that it does not apply a rule whose source is one nonterminal.
+	// skipsUnary is set if the program does not apply unary rules, whose source is one nonterminal.
 	skipsUnary bool
-	// cycles, if set, says what it does with a cycle of such rules.
+	// cycles, if set, describes how the program mishandles a cycle of unary rules. It is part of a
+	// warning.
 	cycles string
-	// needsWordBetween says that it cannot match a source of two adjacent nonterminals and words.
+	// needsWordBetween is set if the program cannot match a source that contains two adjacent
+	// nonterminals and anything else.
 	needsWordBetween bool
-	// virtualMark ends a label that it is to take for a part of a rule.
+	// virtualMark is the suffix by which the program recognizes a virtual label.
 	virtualMark string
-	// blockEnd follows each rule of a grammar with labels.
+	// blockEnd is the text that must follow each rule in a grammar with syntactic labels.
 	blockEnd string
 
-	// demands are those that only the user can meet, if anyone.
+	// demands are the requirements that a writer cannot meet. At best, the user can meet them by
+	// changing a setting of the program.
 	demands []demand
-	// suspect, if set, spares a survey from parsing the lines that can break none.
+	// suspect, if set, is a quick test for lines that may violate a demand. A survey does not parse
+	// the other lines.
 	suspect func(line []byte) bool
 }
 
-// A demand is one that a rule can break on its own.
+// A demand is a requirement of a tool that can be checked one rule at a time.
 type demand struct {
-	// broken is given a parser that has just accepted the rule.
+	// broken reports whether the rule that p has just accepted violates the demand.
 	broken func(p *Parser) bool
-	// says is a format for the tool's title and the number of such rules, as "2 rules".
+	// says is the fmt format of the warning. Its arguments are the tool's title and the number of
+	// offending rules, such as "2 rules".
 	says string
 }
 
@@ -79,8 +90,8 @@ var joshuaTool = tool{
 	},
 }
 
-// From decoder/rule_lexer.ll, where a feature's name can run on into the next line's
-// left-hand side, and decoder/bottom_up_parser.cc.
+// From decoder/rule_lexer.ll and decoder/bottom_up_parser.cc. Labels must not contain "=", because
+// the lexer could read the next line's left-hand side as part of a feature's name.
 var cdecTool = tool{
 	title: "cdec", forbids: anywhere(hieroForbids + "="), order: usualOrder, names: &cdecNames, countName: "Count",
 	maxRank: 99, maxLeaves: 200,
@@ -108,7 +119,8 @@ var mosesTool = tool{
 	},
 }
 
-// mosesForbids allows commas, except where one would look like Hiero's index.
+// mosesForbids allows a comma in a label unless a digit follows, which would look like a Hiero
+// index.
 func mosesForbids(label string, i int) bool {
 	return isOneOf(label[i], "[]|{}") || label[i] == ',' && i+1 < len(label) && scan.IsDigit(label[i+1])
 }
@@ -123,8 +135,8 @@ var travatarTool = tool{
 	},
 }
 
-// From src/NiuTrans.Decoder/Model.cpp and OurDecoder_SCFG.cpp. The blanks are for the two
-// lexical weights and the count of rules used.
+// From src/NiuTrans.Decoder/Model.cpp and OurDecoder_SCFG.cpp. The three blankRole columns are for
+// the two lexical weights and the feature that counts the rules used.
 var niuTransTool = tool{
 	title: "NiuTrans", forbids: niuTransForbids,
 	order:        []role{targetGivenSource, blankRole, sourceGivenTarget, blankRole, blankRole, ruleGivenLHS},
@@ -144,8 +156,8 @@ var niuTransTool = tool{
 	},
 }
 
-// niuTransForbids keeps a label from passing for a virtual one or a pair, and
-// the third field from passing for the scores or links of another format.
+// niuTransForbids forbids the bytes that would make a label look like a virtual label or a
+// target=source pair, or make the third field look like another format's scores or links.
 func niuTransForbids(label string, i int) bool {
 	return isOneOf(label[i], ":=|()") || i == 0 && (scan.IsDigit(label[0]) || startsWithNumber([]byte(label)))
 }
@@ -174,7 +186,8 @@ var isiTool = tool{
 	}},
 }
 
-// isiForbids also has what a reader would search for to cut a line, or take for a variable.
+// isiForbids extends xrsForbids. It also forbids the sequences at which ISI's reader splits a line,
+// and a colon that would make the label look like a variable.
 func isiForbids(label string, i int) bool {
 	switch rest := label[i:]; label[i] {
 	case '-', '#':
@@ -185,12 +198,13 @@ func isiForbids(label string, i int) bool {
 	return xrsForbids(label, i)
 }
 
-// xrsForbids also keeps a root's label from starting one of ISI's comments.
+// xrsForbids forbids the syntax of xRs rules in a label. It also forbids a leading "$$$", which in
+// a root's label would turn the line into an ISI comment.
 func xrsForbids(label string, i int) bool {
 	return isOneOf(label[i], `()"|`) || i == 0 && strings.HasPrefix(label, "$$$")
 }
 
-// From ghkm/RuleExtractor.java, which prints the third column only if asked to.
+// From ghkm/RuleExtractor.java, which prints the third column only on request.
 var galleyTool = tool{
 	title: "Galley's extractor", forbids: xrsForbids,
 	order: []role{ruleGivenLHS, sourceGivenTarget}, longOrder: []role{ruleGivenLHS, sourceGivenTarget, targetGivenSource},
@@ -213,7 +227,7 @@ var tiburonTool = tool{
 	},
 }
 
-// hieroTool is no program's, and has what Joshua and cdec agree on.
+// hieroTool describes no particular program. It contains only what Joshua and cdec have in common.
 var hieroTool = tool{forbids: anywhere(hieroForbids), order: usualOrder, countName: "Count"}
 
 const hieroForbids = ",[]"
@@ -229,7 +243,8 @@ var (
 // SkipsUnary reports whether the tool would not apply a rule whose source is one nonterminal.
 func (f *Format) SkipsUnary() bool { return f.skipsUnary }
 
-// MustSplit reports whether a string rule of rank 2 is one that the tool could not apply whole.
+// MustSplit reports whether r, a string rule of rank 2, has to be split although it is already
+// binary. NiuTrans cannot apply a source that has two adjacent nonterminals and also words.
 func (f *Format) MustSplit(r *scfg.Rule) bool {
 	if !f.needsWordBetween {
 		return false
@@ -241,10 +256,12 @@ func (f *Format) MustSplit(r *scfg.Rule) bool {
 // SplitsRankTwo reports whether [Format.MustSplit] is ever true.
 func (f *Format) SplitsRankTwo() bool { return f.needsWordBetween }
 
-// BlockEnd returns the lines that follow each rule of a grammar with labels, if any do.
+// BlockEnd returns the lines that must follow each rule in a grammar with syntactic labels. It is
+// empty for every format but niutrans.
 func (f *Format) BlockEnd() string { return f.blockEnd }
 
-// VirtualLabel returns the label that has the tool take a name for that of a virtual nonterminal.
+// VirtualLabel returns the label to use for the virtual nonterminal with the given name. If the
+// format's tool requires a mark on virtual labels, the writer adds the mark to this label.
 func (f *Format) VirtualLabel(name string) string {
 	if f.virtualMark == "" {
 		return name
@@ -255,5 +272,6 @@ func (f *Format) VirtualLabel(name string) string {
 // VirtualName is the inverse of [Format.VirtualLabel].
 func VirtualName(label string) string { return strings.TrimSuffix(label, marked) }
 
-// marked ends such a label, for the writer to put the tool's mark in its place. No line holds it.
+// marked is the suffix that VirtualLabel adds, and that the writer replaces with the tool's
+// virtualMark. It is a newline because no label read from a line can contain one.
 const marked = "\n"

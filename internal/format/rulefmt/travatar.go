@@ -4,8 +4,8 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// Travatar's rules, tree to string and in its Hiero mode, and as its extractors
-// print them, with a count and no features yet:
+// travatar is the format of Travatar. The examples are a tree-to-string rule, a rule of its Hiero
+// mode, and a rule as its extractors print it, with a count instead of features:
 //
 //	PP ( IN ( "with" ) x0:NP ) ||| x0 "to" ||| lex=-1.2 ||| 3 4 3 ||| 0-0
 //	"with" x0:X @ X ||| x0:X "to" @ X ||| lex=-1.2
@@ -37,8 +37,8 @@ func parseTravatar(p *Parser) {
 	p.checkOrder(0)
 }
 
-// listTravatar lists the variables of a string, and returns the label after its
-// "@", if any. Of several targets it reads the first.
+// listTravatar adds the variables of a string side to s, and returns the label after its "@", if
+// any. If the field has several targets separated by |COL|, it reads only the first.
 func (p *Parser) listTravatar(s *side, field []byte, bareVariable bool) (label []byte) {
 	for token, rest := cutToken(field); len(token) > 0 && string(token) != "|COL|"; token, rest = cutToken(rest) {
 		switch {
@@ -60,8 +60,8 @@ func isTravatarTree(field []byte) bool {
 	return string(firstToken(rest)) == "("
 }
 
-// isTravatarSource reports whether a field ends as only Travatar's do: in a
-// quoted word or a variable, and then closing brackets or "@" and a label.
+// isTravatarSource reports whether a field ends in a way that only Travatar's sources do: with a
+// quoted word or a variable, followed either by closing brackets or by "@" and a label.
 func isTravatarSource(field []byte) bool {
 	rest, last := cutLastToken(field)
 	if string(last) == ")" {
@@ -81,7 +81,8 @@ func isTravatarSource(field []byte) bool {
 	return isVariable || isQuoted(last)
 }
 
-// travatarSymbolLen takes round brackets as syntax only where they stand alone.
+// travatarSymbolLen returns the length of the symbol that s starts with. A round bracket is syntax
+// only if it is a whole token.
 func travatarSymbolLen(s []byte) int {
 	n := tokenLen(s)
 	if n == 1 && (s[0] == '(' || s[0] == ')') {
@@ -90,7 +91,8 @@ func travatarSymbolLen(s []byte) int {
 	return n
 }
 
-// In Hiero mode both sides have the label. Beside a tree, the target needs none.
+// In Hiero mode the label is written on both sides. If the source is a tree, the target needs no
+// label.
 func travatarHieroSpread(label string) (source, target string) { return label, label }
 func travatarTreeSpread(label string) (source, target string)  { return label, "" }
 
@@ -106,7 +108,8 @@ func decodeTravatar(d *decoder) {
 	d.readScores()
 }
 
-// appendTravatar appends a string, and returns its label and any further targets.
+// appendTravatar appends the symbols of a string side. It also returns the side's label, and the
+// text of any further targets.
 func (d *decoder) appendTravatar(s scfg.Side, field []byte) (_ scfg.Side, label, others string) {
 	for token, rest := cutToken(field); len(token) > 0; token, rest = cutToken(rest) {
 		switch string(token) {
@@ -138,7 +141,7 @@ func writeTravatar(w *writer) {
 		w.text("@ ")
 		w.label(targetLHS)
 	}
-	w.field = w.start // Further targets are set off even from an empty one.
+	w.field = w.start // Force a space before further targets, even if the first target is empty.
 	w.ownField()
 	w.nextField()
 	if w.part != virtualPart {

@@ -4,12 +4,13 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// walkTree reads the tree that s starts with, written label(child child) with
-// any spacing, and returns its root's symbol and the text after it. It calls
-// visit for each node in preorder. symbolLen holds the format's lexical rules:
-// it measures the symbol that its argument starts with, or returns 0.
+// walkTree parses the tree that s starts with, written label(child child) with any spacing. It
+// returns the root's symbol and the text after the tree, and calls visit for each node in preorder.
+// symbolLen supplies the format's lexical rules: it returns the length of the symbol that its
+// argument starts with, or 0.
 //
-// The depth is all that is kept of the open nodes, so no nesting is too deep.
+// walkTree tracks only the current depth, and uses no recursion or stack, so a tree may be nested
+// to any depth.
 func (p *Parser) walkTree(s []byte, symbolLen func([]byte) int, visit func(symbol []byte, depth int, leaf bool)) (root, rest []byte) {
 	for depth := 0; p.err == nil; {
 		s = scan.TrimLeft(s)

@@ -8,16 +8,19 @@ import (
 	"github.com/rulefold/rulefold/internal/format/spelling"
 )
 
-// To Moses, ' and &apos; are two words, and to Joshua % and %25 are two labels.
-// Only one of each can stand for the plain character, and that is the one we
-// write. The other is decoded as verbatim and the token: a text that equals no
-// other, since no line holds a newline, and that its format writes back as it was.
+// verbatim is a prefix that marks a word or label which keeps its original spelling.
+//
+// Moses treats ' and &apos; as different words, and Joshua treats % and %25 as different labels.
+// Only one spelling in each pair can decode to the plain character, and that is the spelling this
+// package writes. The other spelling is decoded as verbatim followed by the token. No line contains
+// a newline, so the result differs from all ordinary text, and a writer for the same format can
+// reproduce the token exactly.
 const verbatim = "\n"
 
-// Normalize replaces each word or label that its format spells in an unusual way,
-// such as a raw ' in Moses or a comma in a Hiero label, by the plain text that
-// other formats get for it. Call it before showing a Rule, or comparing it with
-// one from another format, but not before writing it in its own.
+// Normalize replaces each unusually spelled word or label, such as an unescaped ' in Moses or a
+// comma in a Hiero label, with the plain text that other formats would get. Call it before
+// displaying the rule or comparing it with a rule from another format. Do not call it before
+// writing the entry in its own format, or the original spelling is lost.
 func (e *Entry) Normalize() { e.replaceTexts(plainWord, plainLabel) }
 
 func (e *Entry) replaceTexts(word, label func(string) string) {
@@ -33,7 +36,8 @@ func (e *Entry) replaceTexts(word, label func(string) string) {
 	}
 }
 
-// plainWord need not ask for the format: only Moses has verbatim words.
+// plainWord returns the plain text of a word that may be verbatim. Only Moses produces verbatim
+// words, so the escapes to undo are always Moses'.
 func plainWord(word string) string {
 	if token, ok := strings.CutPrefix(word, verbatim); ok {
 		plain, _ := appendMosesUnescaped(nil, token)
@@ -58,8 +62,9 @@ func plainPart(label string) string {
 
 func (d *decoder) verbatim(token string) string { return d.keep([]byte(verbatim), []byte(token)) }
 
-// respell returns the plain text for a word or label that may be verbatim. If the
-// line can have the token itself, it writes that instead and reports done.
+// respell handles a word or label that may be verbatim. If the output format can use the original
+// token, respell writes the token and sets done. Otherwise it returns the plain text for the caller
+// to write.
 func (w *writer) respell(text string, plain func(string) string) (_ string, done bool) {
 	token, isVerbatim := strings.CutPrefix(text, verbatim)
 	from := w.entry.format
@@ -76,11 +81,11 @@ func (w *writer) respell(text string, plain func(string) string) (_ string, done
 	return respelled, false
 }
 
-// readsLabel reports whether the tool of one of Hiero's dialects can read a token as a label.
-// A % is taken to begin a spelling.
+// readsLabel reports whether the tool of f, which is hiero or a Hiero dialect, can read token as a
+// label. A % is accepted, on the assumption that it starts a percent-encoded byte.
 func readsLabel[T scan.Text](f *Format, token T) bool {
 	for i := range len(token) {
-		// What these forbid is never a letter, and does not depend on its place.
+		// These formats never forbid a letter, and their rules do not depend on a byte's position.
 		if (token[i]|' ')-'a' > 'z'-'a' && f.forbids(string(token[i:i+1]), 0) {
 			return false
 		}
@@ -88,8 +93,9 @@ func readsLabel[T scan.Text](f *Format, token T) bool {
 	return true
 }
 
-// Respell has each label of e that Joshua or cdec could not read, in a table of its own, written
-// as it would be from any other.
+// Respell prepares an entry that will be written in the format that it was read from. A label that
+// Joshua or cdec could not read, such as ",", would normally be copied as it was. After Respell it
+// is percent-encoded, as it would be if the entry came from another format.
 func (f *Format) Respell(e *Entry) {
 	if e.format != f || !f.negatesColumns {
 		return

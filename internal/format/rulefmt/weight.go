@@ -12,13 +12,15 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// weightName is that of the score which is a probability in every format.
+// weightName is the name of the one feature that is a probability in every format.
 const weightName = "prob"
 
-// Weight returns the entry's weight for a parser: 1 if it has no score, or else the one
-// that pick names, by its name or its place from 1. Without pick that is its only score,
-// or the one named prob, or p(rule | left-hand side). A relative frequency has its name in any
-// format. A lone score is a probability, unless the scale was stated.
+// Weight returns the rule's weight for synchronous parsing. A rule without scores has weight 1.
+//
+// pick selects a score by its name or its 1-based position. A relative frequency can be selected by
+// the name that it has in any format. If pick is empty, Weight uses the rule's only score, the
+// score named prob, or p(rule | left-hand side), in that order of preference. If the rule has only
+// one score, that score is read as a probability unless scaleStated is set.
 func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 	if len(e.features) == 0 {
 		return 1, nil
@@ -57,8 +59,8 @@ func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 	return weight, nil
 }
 
-// AppendWeighted appends the line for a rule with a weight, in Hiero's notation. Its
-// words must be as [EscapeBrackets] returns them.
+// AppendWeighted appends the line for r in the hiero format, with weight as the feature prob. The
+// rule's words must already have been escaped with [EscapeBrackets].
 func AppendWeighted(dst []byte, r *scfg.Rule, weight float64) ([]byte, error) {
 	dst, err := hiero.AppendRule(dst, r, Counts{})
 	if !strings.HasSuffix(string(dst[max(len(dst)-5, 0):]), " ||| ") {
@@ -67,8 +69,9 @@ func AppendWeighted(dst []byte, r *scfg.Rule, weight float64) ([]byte, error) {
 	return strconv.AppendFloat(append(dst, weightName+"="...), weight, 'g', -1, 64), err
 }
 
-// EscapeBrackets returns a word as rules from alignments have it in Joshua's format,
-// where no word can be taken for syntax. To escape that again changes nothing.
+// EscapeBrackets escapes brackets and bars in a word, as they are escaped in extracted rules in the
+// joshua format. The result cannot be mistaken for syntax. Escaping a word twice has the same
+// effect as escaping it once.
 func EscapeBrackets(word string) string {
 	if !strings.ContainsAny(word, "[]|") {
 		return word

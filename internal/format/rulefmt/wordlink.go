@@ -7,10 +7,10 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// A wordLink joins a source leaf and a target leaf, by their places from 0.
+// A wordLink links a source leaf to a target leaf. Both are 0-based positions.
 type wordLink struct{ source, target int32 }
 
-// A counting says which symbols the positions of an alignment count.
+// A counting says whether the positions in a format's alignment count all leaves or only words.
 type counting bool
 
 const (
@@ -22,10 +22,11 @@ func (c counting) counts(s scfg.Symbol) bool {
 	return s.Kind == scfg.Word || s.Kind == scfg.Nonterminal && c == allLeaves
 }
 
-// noWord is the place of what is not a word, or is one no longer.
+// noWord replaces the position of a leaf that is a nonterminal, or of a word that binarization has
+// moved to a virtual rule.
 const noWord = -1
 
-// readLinks reads an alignment, once the sides are known.
+// readLinks decodes an alignment field. The sides must already have been decoded.
 func (d *decoder) readLinks(field []byte) {
 	if len(field) == 0 {
 		return
@@ -40,7 +41,8 @@ func (d *decoder) readLinks(field []byte) {
 	}
 }
 
-// countLeaves sets d.leaves to the place of the word at each position of each side.
+// countLeaves fills in d.leaves. For each side, d.leaves maps a position in the alignment to the
+// word's position among the leaves, or to noWord for a nonterminal.
 func (d *decoder) countLeaves() {
 	for k, side := range [...]scfg.Side{d.Source, d.Target} {
 		places, leaf := d.leaves[k][:0], int32(0)
@@ -58,7 +60,8 @@ func (d *decoder) countLeaves() {
 	}
 }
 
-// addLink passes over a link between nonterminals, which the Rule implies.
+// addLink stores the link i-j. It skips a link between two nonterminals, which the rule already
+// expresses. A link that is out of range or joins a word to a nonterminal is recorded as lost.
 func (d *decoder) addLink(i, j int32) {
 	source, target := d.leaves[0], d.leaves[1]
 	switch {
@@ -69,8 +72,8 @@ func (d *decoder) addLink(i, j int32) {
 	}
 }
 
-// placeLinks sets w.links to the entry's links whose words are both in w.rule,
-// by their positions there.
+// placeLinks sets w.links to the entry's links whose words are both still in w.rule, renumbered to
+// the words' positions in w.rule.
 func (w *writer) placeLinks() {
 	if len(w.entry.links) == 0 {
 		return
@@ -90,7 +93,8 @@ func (w *writer) placeLinks() {
 	}
 }
 
-// placeWords returns the position in s of each of the entry's leaves up to last.
+// placeWords maps each of the entry's leaves, from 0 to last, to its position in s, or to noWord if
+// it is not a word of s.
 func (w *writer) placeWords(scratch *[]int32, s scfg.Side, last int32) []int32 {
 	places := zeroed(*scratch, int(last)+1)
 	for i := range places {
@@ -120,7 +124,7 @@ func (w *writer) wordLinks() {
 	}
 }
 
-// leafLinks writes an alignment of the nonterminals and any words, in source order.
+// leafLinks writes an alignment that links the nonterminals as well as the words, in source order.
 func (w *writer) leafLinks() {
 	sorted := len(w.links) == 0
 	for _, p := range w.pairs {

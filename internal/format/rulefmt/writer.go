@@ -16,15 +16,15 @@ import (
 // must begin with. For most formats it is empty.
 func (f *Format) Header() string { return f.header }
 
-// AppendRule appends the line for r, without a newline. If the format cannot
-// express the rule, it returns dst as it was and an error that states the cause
-// and not the place.
+// AppendRule appends the line for r, without a newline. Its scores are the relative frequencies
+// computed from c. If the format cannot express the rule, AppendRule returns dst unchanged and an
+// error, which does not include a file or line number.
 //
-// Words must not hold ASCII spaces, tabs or line ends. Two linked nonterminals
-// are written with one label: the tree side's, or failing that the target's.
+// Words must not contain ASCII spaces, tabs or line endings. Two linked nonterminals are written
+// with one label, taken from the side that is a tree, or from the target if neither is.
 //
-// AppendRule is safe for concurrent use, and takes time linear in the length of
-// the line. Once it has seen a rule as long, it allocates only to refuse one.
+// AppendRule is safe for concurrent use, and takes time linear in the length of the line. Once its
+// buffers have grown to fit the longest rule, it allocates only to report an error.
 func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) {
 	if err := f.holdsRule(r); err != nil {
 		return dst, err
@@ -44,7 +44,7 @@ func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) 
 	return w.line, nil
 }
 
-// newWriter takes a writer from writers. The caller puts it back.
+// newWriter takes a writer from the writers pool. The caller must put it back.
 func (f *Format) newWriter(dst []byte, r *scfg.Rule) *writer {
 	w := writers.Get().(*writer)
 	w.job = job{start: len(dst), field: len(dst)}
@@ -52,7 +52,8 @@ func (f *Format) newWriter(dst []byte, r *scfg.Rule) *writer {
 	return w
 }
 
-// begin takes the fields after the sides from e.
+// begin selects e as the source of the fields that follow the sides, and arranges its scores for
+// the output format.
 func (w *writer) begin(e *Entry, part part, scale string) {
 	w.entry, w.part, w.scale = e, part, scale
 	if w.copies = e.format == w.format && e.scale == scale; w.copies {
@@ -96,48 +97,48 @@ func (f *Format) holdsRule(r *scfg.Rule) (err error) {
 	return err
 }
 
-// A writer builds one line. It goes on after an error, and keeps the first, so
-// that a format's write function reads like the line that it makes.
+// A writer builds one line. It continues after an error and keeps only the first one, so a format's
+// write function can write the fields in order without checking for an error after each.
 type writer struct {
 	format *Format
 	rule   *scfg.Rule
 	line   []byte
 	job
 
-	// The rest is scratch space.
+	// The remaining fields are scratch space.
 	pairs  []pair       // in source order
-	scores []feature    // as the line has them, unless it copies the entry's
-	made   Entry        // see madePart
+	scores []feature    // in output order; empty if copies is set
+	made   Entry        // the entry for a madePart
 	perm   perm.Perm    // see writePermutation
 	links  []wordLink   // see placeLinks
-	places [2][]int32   // the same
+	places [2][]int32   // see placeLinks
 	flat   scfg.Rule    // see flatten
-	leaves [2]scfg.Side // the same
+	leaves [2]scfg.Side // see flatten
 }
 
-// A job is the state of a writer that starts from zero with each line.
+// A job is the part of a writer's state that is reset for each line.
 type job struct {
-	start   int // in line
-	field   int // where the last field starts
+	start   int // where this rule starts in line
+	field   int // where the current field starts in line
 	entry   *Entry
 	part    part
 	scale   string
-	copies  bool // the entry's field of scores, as it is
-	columns int  // among the scores
+	copies  bool // the entry's field of scores is copied unchanged
+	columns int  // how many of the scores are columns
 
 	sourceLeaves, targetLeaves int
 	lost, kept                 Losses
 	err                        error
 }
 
-// writers keeps the scratch space from one rule to the next.
+// writers is a pool that lets one rule reuse the scratch space of another.
 var writers = sync.Pool{New: func() any { return new(writer) }}
 
 // A pair is two linked nonterminals.
 type pair struct {
 	label                    string
-	sourceOrder, targetOrder int // among the side's nonterminals, from 1
-	sourceLeaf, targetLeaf   int // among its words and nonterminals, from 0
+	sourceOrder, targetOrder int // 1-based positions among each side's nonterminals
+	sourceLeaf, targetLeaf   int // 0-based positions among each side's leaves
 }
 
 var errUnpaired = errors.New("the nonterminals of the two sides do not pair up")
@@ -187,7 +188,7 @@ func (w *writer) pairUp() error {
 
 func isLeaf(s scfg.Symbol) bool { return s.Kind == scfg.Word || s.Kind == scfg.Nonterminal }
 
-// refuse records that the format cannot hold something.
+// refuse records an error. format and args describe what the output format cannot express.
 func (w *writer) refuse(format string, args ...any) {
 	if w.err == nil {
 		w.err = fmt.Errorf("%s cannot hold %s", w.format.Name, fmt.Sprintf(format, args...))
@@ -222,14 +223,14 @@ func (w *writer) texts(parts ...string) {
 
 func (w *writer) number(n int) {
 	if uint(n) < 10 {
-		w.line = append(w.line, '0'+byte(n)) // the usual case, without a call
+		w.line = append(w.line, '0'+byte(n)) // fast path for one digit
 		return
 	}
 	w.line = strconv.AppendInt(w.line, int64(n), 10)
 }
 
-// nextField ends a field. An empty one is left with two spaces, which Joshua
-// and Travatar need.
+// nextField writes the separator that starts the next field. An empty field thus has two spaces
+// between its separators, which Joshua and Travatar require.
 func (w *writer) nextField() { w.startField(" ||| ") }
 
 func (w *writer) startField(mark string) {
@@ -237,7 +238,7 @@ func (w *writer) startField(mark string) {
 	w.field = len(w.line)
 }
 
-// space goes before each item of a field, and writes nothing before the first.
+// space writes a space, unless the current field is still empty. Call it before each item.
 func (w *writer) space() {
 	if len(w.line) > w.field {
 		w.text(" ")
@@ -249,12 +250,12 @@ type notation struct {
 	word        func(w *writer, word string)
 	nonterminal func(w *writer, p *pair)
 
-	// open and close go around the children of a node. Without them a tree is
-	// flattened to its leaves.
+	// open and close are written around the children of a node. If open is nil, a tree is flattened
+	// to its leaves.
 	open  func(w *writer, label string, root bool)
 	close string
 
-	// empty stands for a side without symbols.
+	// empty is written for a side that has no symbols.
 	empty string
 }
 
@@ -263,7 +264,7 @@ func (w *writer) side(s scfg.Side, n notation) {
 	if !slices.ContainsFunc(s, isLeaf) {
 		w.text(n.empty)
 	}
-	first := true // among its siblings
+	first := true // the next symbol is its parent's first child
 	for i, symbol := range s {
 		if n.open == nil && !isLeaf(symbol) {
 			continue
@@ -288,7 +289,8 @@ func (w *writer) side(s scfg.Side, n notation) {
 	}
 }
 
-// word has a word written in a notation, unless it needs none or none would do.
+// word writes a word by calling write. A verbatim word may be copied directly instead. An empty
+// word, or a word that contains a space, is refused.
 func (w *writer) word(word string, write func(*writer, string)) {
 	if word == "" {
 		w.refuse("an empty word")
@@ -306,7 +308,7 @@ func (w *writer) word(word string, write func(*writer, string)) {
 	write(w, word)
 }
 
-// escapes has what a format writes for each byte that cannot stand for itself in a word.
+// escapes maps each byte that must be escaped in a word to its escape. Other bytes map to "".
 type escapes [256]string
 
 func (e *escapes) append(dst []byte, word string) []byte {

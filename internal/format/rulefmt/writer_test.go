@@ -238,7 +238,7 @@ func drawCounts(t *rapid.T) Counts {
 	return Counts{n, total.Draw(t, "source"), total.Draw(t, "target"), total.Draw(t, "LHS")}
 }
 
-// eachWriter calls do for each format and each shape that it holds.
+// eachWriter calls do for each format and each shape that the format can write.
 func eachWriter(do func(name string, f *Format, shape Shape)) {
 	for _, f := range formats {
 		for _, shape := range shapes {
@@ -249,8 +249,8 @@ func eachWriter(do func(name string, f *Format, shape Shape)) {
 	}
 }
 
-// keepsLHS reports whether the label that the parser calls LHS is the rule's own,
-// and not a state or the default label of a string side.
+// keepsLHS reports whether parsing a written rule returns the rule's own left-hand side, rather
+// than a state or the default label of a string side.
 func keepsLHS(f *Format, shape Shape) bool {
 	return f != permutation && f != tiburon && (shape != SourceTree || f != moses && f != cicada)
 }
@@ -273,7 +273,7 @@ func TestAppendedRulesAreReadBack(t *testing.T) {
 				r := drawRule(t, shape)
 				line, err := f.AppendRule(nil, r, drawCounts(t))
 				if err != nil {
-					continue // TestRefusedRules has each cause
+					continue // TestRefusedRules covers each cause.
 				}
 				got, err := p.Parse(line)
 				if got == nil || !slices.Equal(got.Perm, r.AppendPermutation(nil)) {

@@ -9,13 +9,14 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// The xRs rules of ISI's tools and of Galley's extractor. The tree is in the
+// The xRs formats of ISI's tools and of Galley's extractor. In both, the tree on the left is in the
 // target language.
 //
 //	PP(IN("with") x0:NP) -> x0 "to" ### id=12 lex=e^-1.2
 //	PP(IN("with") x0:NP) -> x0 "to" ||| 0.3 0.1
 //
-// ISI's scale is that of a bare number; e^ and 10^ mark a probability.
+// The scale of isi applies only to plain numbers. A score that starts with e^ or 10^ is a
+// probability.
 var (
 	isi = &Format{
 		Name: "isi", Scale: "cost", parse: parseISI, decode: decodeISI,
@@ -31,14 +32,14 @@ func parseISI(p *Parser) {
 	line := p.line
 	switch {
 	case hasPrefix(line, "$$$"), hasPrefix(line, "%%%"), hasPrefix(line, "SOURCE-IMPOSSIBLE "),
-		// The binarizer's header, and its pieces of the rules on the X: lines.
+		// ISI's binarizer writes a header, whole rules on X: lines, and their pieces on V: lines.
 		hasPrefix(line, "BRF version "), hasPrefix(line, "V: "):
 		p.fail(errNoRecord)
 		return
 	case hasPrefix(line, "X: "):
 		line = line[len("X: "):]
 	}
-	if p.readXRS(line, "###"); p.err != nil && line[0] == '%' { // A label may start so too.
+	if p.readXRS(line, "###"); p.err != nil && line[0] == '%' { // A label may start with % too, so try to parse first.
 		p.err = errNoRecord
 	}
 	if len(p.rule.Source) == 0 {
@@ -51,7 +52,7 @@ func parseISI(p *Parser) {
 
 var isiForm = &form{scoresSlot, "attributes", "name=value", isiItem}
 
-// isiItem measures name=value, name={{{any text}}}, or a comment.
+// isiItem returns the length of the name=value, name={{{any text}}} or comment that s starts with.
 func isiItem(s []byte) int {
 	n := tokenLen(s)
 	switch equals := indexEither(s, 0, '=', ' '); {
@@ -75,8 +76,8 @@ func parseGalley(p *Parser) {
 	p.linkXRS()
 }
 
-// readXRS reads a rule and the mark that ends it, and leaves what follows in p.rest.
-// The mark cannot be searched for, because a quoted word may hold it.
+// readXRS reads a rule and the separator mark that ends it, and leaves the remaining text in
+// p.rest. It cannot simply search for mark, because a quoted word may contain it.
 func (p *Parser) readXRS(line []byte, mark string) {
 	r := &p.rule
 	rest := scan.TrimLeft(line)
@@ -98,7 +99,8 @@ func (p *Parser) readXRS(line []byte, mark string) {
 	r.Source, p.rest = before(source, rest), rest[len(mark):]
 }
 
-// afterArrow returns the right side of a transducer's rule, given what follows its left.
+// afterArrow returns the right side of a transducer rule. s is the text after the left side, and
+// must start with "->".
 func (p *Parser) afterArrow(s []byte) []byte {
 	rest, ok := bytes.CutPrefix(s, []byte("->"))
 	if !ok {
@@ -116,7 +118,8 @@ func (p *Parser) visitXRS(symbol []byte, _ int, leaf bool) {
 	}
 }
 
-// linkXRS inverts the permutation, since the target is on the left.
+// linkXRS links the variables and then inverts the permutation, because xRs puts the target on the
+// left.
 func (p *Parser) linkXRS() {
 	p.link(transducerMismatches)
 	for i := range p.rule.Perm {
@@ -124,8 +127,8 @@ func (p *Parser) linkXRS() {
 	}
 }
 
-// xrsSymbolLen measures a label, a variable or a quoted word. Words have no
-// escapes, so a quote closes one only where a symbol could end.
+// xrsSymbolLen returns the length of the label, variable or quoted word that s starts with. Words
+// have no escapes, so a quotation mark closes a word only before a space, a ")" or the end of s.
 func xrsSymbolLen(s []byte) int {
 	if hasPrefix(s, `"`) {
 		for i := 1; i < len(s); i++ {
@@ -136,14 +139,15 @@ func xrsSymbolLen(s []byte) int {
 		return 0
 	}
 	for i, c := range s {
-		if c <= ')' && (c == '(' || c == ')' || scan.IsSpace(c)) { // The first test settles most.
+		if c <= ')' && (c == '(' || c == ')' || scan.IsSpace(c)) { // The first test rules out most bytes.
 			return i
 		}
 	}
 	return len(s)
 }
 
-// addXRS lists a leaf if it is a variable, and reports whether it is that or a quoted word.
+// addXRS adds leaf to s if it is a variable. It reports whether leaf is valid, that is, a variable
+// or a quoted word.
 func (s *side) addXRS(leaf []byte, bareVariable bool) bool {
 	if isQuoted(leaf) {
 		return true
@@ -159,7 +163,8 @@ func isQuoted(token []byte) bool {
 	return len(token) >= 3 && token[0] == '"' && token[len(token)-1] == '"'
 }
 
-// splitVariable reads x0:NP, or if bare is allowed x0, and returns x0, NP and 0.
+// splitVariable splits a variable such as x0:NP into its name x0, its label NP and its index 0. If
+// bare is set, it also accepts a variable without a label, such as x0.
 func splitVariable(token []byte, bare bool) (name, label []byte, index int32, ok bool) {
 	if !hasPrefix(token, "x") {
 		return nil, nil, 0, false
@@ -171,8 +176,8 @@ func splitVariable(token []byte, bare bool) (name, label []byte, index int32, ok
 	return token, nil, index, ok && bare && len(rest) == 0
 }
 
-// isiCounters are the attributes of ISI's tools whose bare numbers count or identify
-// something, and so are no costs.
+// isiCounters are the attributes of ISI's tools that are counts or identifiers. Their values are
+// numbers, but must not be read as costs.
 var isiCounters = []string{
 	"id", "fraccount", "lhscount", "rootcount", "lhsfraccount", "rootfraccount", "min-top-k",
 	"size", "line", "lineNumber", "start", "end", "nRHS", "nlRHS",
@@ -206,7 +211,8 @@ func (d *decoder) readXRS() {
 		n := xrsSymbolLen(rest)
 		s := d.xrsLeaf(rest[:n])
 		if s.Kind == scfg.Nonterminal {
-			s.Text = "" // the tree's label counts
+			// Use the label from the tree side.
+			s.Text = ""
 		}
 		d.Source, rest = append(d.Source, s), scan.TrimLeft(rest[n:])
 	}
@@ -239,7 +245,8 @@ func writeISI(w *writer) {
 	w.xrsSides()
 	w.text(" ###")
 	for i := range w.scores {
-		// Unlike a bare number, a power of e says what scale it is on.
+		// A power of e is always read as a probability, whereas a plain number depends on the
+		// scale.
 		w.texts(" ", w.scores[i].name, "=e^")
 		w.score(&w.scores[i], logScale)
 	}

@@ -5,7 +5,7 @@ import (
 	"unicode/utf8"
 )
 
-// Expected is the error for finding a token, or nothing, in the place of want.
+// Expected returns the error "expected <want>, found <found>". It shortens found if it is long.
 func Expected[T Text](want string, found T) error {
 	if len(found) == 0 {
 		return fmt.Errorf("expected %s, found nothing", want)
@@ -13,10 +13,10 @@ func Expected[T Text](want string, found T) error {
 	return fmt.Errorf("expected %s, found %q", want, Clip(found))
 }
 
-// maxQuoted is how many bytes of its input an error shows.
+// maxQuoted is the most bytes of input that an error message quotes.
 const maxQuoted = 40
 
-// Clip shortens s for an error.
+// Clip shortens s for use in an error message, and adds "..." if it removed anything.
 func Clip[T Text](s T) string {
 	if len(s) <= maxQuoted {
 		return string(s)

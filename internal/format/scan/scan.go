@@ -1,15 +1,16 @@
-// Package scan has what the parsers of all text formats share: what a space, a token and a
-// number are, and how an error quotes its input.
+// Package scan contains helpers shared by the parsers of all text formats. It defines spaces,
+// tokens and integers, and how an error message quotes its input. A space is an ASCII space or tab,
+// and a token is a run of other bytes.
 package scan
 
 import "math"
 
-// Text is input as it arrives, or after it has been copied to make words of.
+// Text is input text: either the bytes that were read, or a string copied from them.
 type Text interface{ string | []byte }
 
-// IsSpace is narrow on purpose: U+3000 and the no-break space occur as words and inside
-// them, and in other encodings their bytes mean something else. The first comparison
-// alone settles almost every byte.
+// IsSpace reports whether c is an ASCII space or tab. Other spaces are excluded on purpose: U+3000
+// and the no-break space occur as words and inside words, and in other encodings their bytes mean
+// something else. The first comparison rules out almost every byte.
 func IsSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\t') }
 
 // IsDigit reports whether c is an ASCII digit.
@@ -47,7 +48,7 @@ func Token[T Text](s T) (token, rest T) {
 	return s[:n], s[n:]
 }
 
-// AppendTokens appends the tokens of s. The result is never nil.
+// AppendTokens appends the tokens of s to dst. The result is never nil.
 func AppendTokens(dst []string, s string) []string {
 	if dst == nil {
 		dst = []string{}
@@ -58,7 +59,8 @@ func AppendTokens(dst []string, s string) []string {
 	return dst
 }
 
-// Int reads a token that is all digits, and fits.
+// Int parses a token that consists only of digits. ok is false for any other token, and if the
+// number does not fit in an int64.
 func Int[T Text](token T) (n int64, ok bool) {
 	for i := range len(token) {
 		digit := int64(token[i] - '0')

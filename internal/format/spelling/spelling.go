@@ -1,15 +1,14 @@
-// Package spelling writes the bytes that a format forbids in a label as % and two
-// hexadecimal digits, as in a URL, so that any label can go in any format.
+// Package spelling percent-encodes labels, as in a URL. Each byte that a format forbids in a label
+// is written as % and two hexadecimal digits, so any label can be written in any format.
 package spelling
 
 import "encoding/hex"
 
-// A Ban reports whether a format would take byte i of a label for syntax. It is not
-// asked about a letter, digit or _ that follows another byte which is allowed.
+// A Ban reports whether a format would mistake byte i of a label for syntax. It is not called for
+// an ASCII letter, digit or underscore that follows an allowed byte.
 type Ban func(label string, i int) bool
 
-// Append appends a label, with spaces, control characters, % and whatever is banned
-// spelled out.
+// Append appends label to dst. It percent-encodes the bytes 0 to 32, %, and every banned byte.
 func Append(dst []byte, label string, banned Ban) []byte {
 	const digits = "0123456789ABCDEF"
 	for start := 0; ; {
@@ -22,8 +21,8 @@ func Append(dst []byte, label string, banned Ban) []byte {
 	}
 }
 
-// harmless marks the bytes that no format forbids after the first of a label.
-// They are all that a hashed label has, so it is written without a call for each.
+// harmless marks the bytes that no format forbids after the first byte of a label. A hashed virtual
+// label consists only of these, so it can be written without calling the Ban for each byte.
 var harmless = func() (set [256]uint8) {
 	for _, c := range "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz" {
 		set[c] = 1
@@ -31,11 +30,10 @@ var harmless = func() (set [256]uint8) {
 	return set
 }()
 
-// IsPlain reports whether a label is written as it is.
+// IsPlain reports whether label needs no percent-encoding.
 func IsPlain(label string, banned Ban) bool { return index(label, 0, banned) == len(label) }
 
-// index returns the place of the first byte from i on that has to be
-// spelled, or len(label).
+// index returns the index of the first byte at or after i that must be encoded, or len(label).
 func index(label string, i int, banned Ban) int {
 	for i < len(label) {
 		if c := label[i]; c <= ' ' || c == '%' || banned(label, i) {
@@ -46,7 +44,8 @@ func index(label string, i int, banned Ban) int {
 	return i
 }
 
-// harmlessLen counts the harmless bytes that s starts with, four to a branch.
+// harmlessLen returns the number of harmless bytes that s starts with. It tests four bytes for each
+// branch.
 func harmlessLen(s string) int {
 	rest := s
 	for len(rest) >= 4 && harmless[rest[0]]&harmless[rest[1]]&harmless[rest[2]]&harmless[rest[3]] != 0 {
@@ -58,7 +57,8 @@ func harmlessLen(s string) int {
 	return len(s) - len(rest)
 }
 
-// AppendPlain undoes [Append]. A % without two digits stands for itself.
+// AppendPlain appends token with its percent-encoding undone. A % that is not followed by two
+// hexadecimal digits is kept.
 func AppendPlain(dst []byte, token string) []byte {
 	for i := 0; i < len(token); i++ {
 		c := [1]byte{token[i]}

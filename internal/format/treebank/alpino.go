@@ -14,12 +14,13 @@ var alpino = &Format{
 	claims: claimsAlpino,
 }
 
-// An alpinoSentence makes a phrase of a node only when a word turns up below it.
-// So nodes that merely repeat another are dropped, with those they leave empty.
+// An alpinoSentence builds a tree from Alpino XML. It creates the phrase for a node only once it
+// finds a word below that node. This drops the nodes that only refer to another node by index, and
+// any nodes that contain nothing else.
 type alpinoSentence struct {
 	*builder
-	open    int32    // the lowest open node that is a phrase
-	pending []string // the labels of the open nodes below that
+	open    int32    // the innermost open node that already has a phrase
+	pending []string // the labels of the open nodes inside that node
 	inWord  bool
 	tops    int
 }

@@ -9,34 +9,35 @@ import (
 )
 
 const (
-	// maxWords is the limit that aligned sentences have too.
+	// maxWords is the most words in a sentence. Aligned sentences have the same limit.
 	maxWords = 1 << 17
 
-	// maxPhrases leaves room for a binary tree with a unary node over each word.
-	// A root that a reader adds does not count.
+	// maxPhrases is the most phrases in a sentence. It is enough for a binary tree with a unary
+	// node above each word. A root that a reader adds does not count.
 	maxPhrases = 2 * maxWords
 
-	// maxHeld bounds the bytes of a sentence's words, tags, labels and ids, since
-	// the counts alone do not. It allows 512 for each word of the longest.
+	// maxHeld limits the total bytes in a sentence's words, tags, labels and ids, which the limits
+	// above do not bound. It allows 512 bytes for each word of the longest sentence.
 	maxHeld = 64 << 20
 
-	// maxText is how much of a broken sentence is kept for the report.
+	// maxText is how many bytes of a broken sentence are kept for the rejects file.
 	maxText = 64 << 10
 )
 
 const virtualRoot = "VROOT"
 
-// blockSize is the least that is allocated for names. It is small, since a name that is
-// kept holds on to its block.
+// blockSize is the minimum size of the memory blocks that store words, tags and labels. It is small
+// because one retained string keeps its whole block alive.
 const blockSize = 1 << 10
 
-// A builder gathers one sentence after another. Once a sentence is broken it stops growing.
+// A builder builds sentences one at a time, and passes each to visit. Once a sentence has an error,
+// nothing more is added to its tree.
 type builder struct {
 	Sentence
 	visit func(*Sentence) error
 
 	names     strings.Builder // the block that is being filled
-	positions []int32         // of each of Words in the sentence, from 0
+	positions []int32         // the 0-based position in the sentence of each of Words
 	held      int             // bytes, counted against maxHeld
 	lines     int
 	sorted    []lcfrs.Word
@@ -47,14 +48,16 @@ func (b *builder) begin(line int64) {
 	b.positions, b.held, b.lines = b.positions[:0], 0, 0
 }
 
-// failf breaks the sentence. The first cause stands, as others follow from it.
+// failf marks the sentence as broken. Only the first error is kept, since later ones usually follow
+// from it.
 func (b *builder) failf(format string, args ...any) {
 	if b.Err == nil {
 		b.Err = fmt.Errorf(format, args...)
 	}
 }
 
-// addLine keeps a line for the report, in case the sentence turns out broken.
+// addLine saves a line in b.Text, in case the sentence turns out to be broken. A non-nil fault
+// breaks the sentence.
 func (b *builder) addLine(line []byte, fault error) {
 	if b.Err == nil {
 		b.Err = fault
@@ -65,7 +68,8 @@ func (b *builder) addLine(line []byte, fault error) {
 	b.Text = append(b.Text, line[:min(len(line), maxText-len(b.Text))]...)
 }
 
-// hold accounts for n more bytes, and reports whether the sentence is still good.
+// hold counts n more bytes against maxHeld, and reports whether the sentence is still free of
+// errors.
 func (b *builder) hold(n int) bool {
 	if b.held += n; b.held > maxHeld {
 		b.failf("the sentence is larger than the limit of %d MiB", maxHeld>>20)
@@ -73,7 +77,8 @@ func (b *builder) hold(n int) bool {
 	return b.Err == nil
 }
 
-// name stores a word, tag or label, which must fit in a column of a grammar.
+// name validates a word, tag or label, and returns a copy. It must not be empty or contain a tab or
+// line ending, since it will become a column of a grammar. kind describes it in errors.
 func (b *builder) name(kind string, s []byte) string {
 	if len(s) == 0 {
 		b.failf("a %s is missing or empty", kind)
@@ -99,7 +104,8 @@ func (b *builder) addWord(text, tag []byte, parent int32) {
 	b.addWordAt(int32(len(b.Words)), text, tag, parent)
 }
 
-// addWordAt adds a word out of order. The positions are checked at the end.
+// addWordAt adds a word at the given position. Words may be added in any order, and end checks the
+// positions.
 func (b *builder) addWordAt(position int32, text, tag []byte, parent int32) {
 	if len(b.Words) == maxWords {
 		b.failf("the sentence has more words than the limit of %d", maxWords)
@@ -109,7 +115,8 @@ func (b *builder) addWordAt(position int32, text, tag []byte, parent int32) {
 	}
 }
 
-// addPhrase returns the index of a new phrase, if the sentence is still good.
+// addPhrase adds a phrase and returns its index. The index is meaningless if the sentence is
+// broken.
 func (b *builder) addPhrase(label []byte, parent int32) int32 {
 	if len(b.Phrases) == maxPhrases {
 		b.failf("the sentence has more phrases than the limit of %d", maxPhrases)
@@ -140,7 +147,7 @@ func (b *builder) adopt(root int32) {
 	}
 }
 
-// end completes the sentence and hands it over.
+// end completes the sentence and passes it to visit.
 func (b *builder) end() error {
 	if len(b.Words) == 0 {
 		b.failf("the sentence has no words")
@@ -157,7 +164,7 @@ func (b *builder) sortWords() {
 	b.sorted = append(b.sorted[:0], make([]lcfrs.Word, n)...)
 	for i, position := range b.positions {
 		switch {
-		case int(position) >= n: // It leaves a hole, which says more.
+		case int(position) >= n: // Some other position stays empty, which is reported below.
 		case b.sorted[position].Text != "":
 			b.failf("the words %.40q and %.40q have the same position", b.sorted[position].Text, b.Words[i].Text)
 			return

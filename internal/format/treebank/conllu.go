@@ -10,13 +10,14 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// conllu is CoNLL-U, and CoNLL-X, which differs only in columns that are not read.
+// conllu is CoNLL-U. It also reads CoNLL-X, which differs only in columns that are ignored.
 var conllu = &Format{
 	Name: "conllu", Dependencies: true, IsBoundary: scan.IsBlank[[]byte], claims: claimsCoNLL,
 	read: func(src Source, b *builder) error { return readCoNLL(src, b, false) },
 }
 
-// conlluPlus is CoNLL-U Plus, whose first line names its columns. So it cannot be cut.
+// conlluPlus is CoNLL-U Plus. Only the first line names the columns, so a file cannot be cut into
+// pieces.
 var conlluPlus = &Format{
 	Name: "conllup", Dependencies: true, IsBoundary: func([]byte) bool { return false },
 	read: func(src Source, b *builder) error { return readCoNLL(src, b, true) },
@@ -29,13 +30,15 @@ var conlluPlus = &Format{
 	},
 }
 
-// A conllLayout has the number of columns, and the places of those that are read, or -1.
+// A conllLayout contains the number of columns, and the index of each column that is read. An index
+// is -1 if the column is absent.
 type conllLayout struct{ columns, id, form, upos, xpos, head, deprel int }
 
 var usualLayout = conllLayout{columns: 10, id: 0, form: 1, upos: 3, xpos: 4, head: 6, deprel: 7}
 
-// layout2009 is that of CoNLL-2009, before its columns of arguments. It is not read,
-// since it has a gold and a predicted column of each kind, and either may be empty.
+// layout2009 is the layout of CoNLL-2009, without its argument columns. It is used only to
+// recognize the format. CoNLL-2009 is not read, because it has a gold and a predicted version of
+// each column, and either may be empty.
 var layout2009 = conllLayout{columns: 13, id: 0, head: 8, deprel: 10}
 
 // parseLayout reads a line such as "# global.columns = ID FORM UPOS HEAD DEPREL".
@@ -49,8 +52,8 @@ func parseLayout(line []byte) (l conllLayout, ok bool) {
 	return conllLayout{len(names), at("ID"), at("FORM"), at("UPOS"), at("XPOS"), at("HEAD"), at("DEPREL")}, true
 }
 
-// split returns a line's columns, in the memory of row, or only how many there are if
-// that is wrong.
+// split returns the columns of line, reusing the memory of row, and their number n. If n is not
+// l.columns, it returns no columns.
 func (l conllLayout) split(row [][]byte, line []byte) (_ [][]byte, n int) {
 	tab := []byte{'\t'}
 	if n = 1 + bytes.Count(line, tab); n > l.columns {
@@ -67,13 +70,14 @@ func (l conllLayout) split(row [][]byte, line []byte) (_ [][]byte, n int) {
 	return row, n
 }
 
-// isWord reports whether some columns begin as those of a word do. A relation is never
-// a number, which keeps out permutations.
+// isWord reports whether row looks like the line of a word. Requiring that the relation is not a
+// number keeps a line of a permutation from matching.
 func (l conllLayout) isWord(row [][]byte) bool {
 	return len(row) >= l.columns && isNumber(row[l.id]) && !isNumber(row[l.deprel]) && (isNumber(row[l.head]) || string(row[l.head]) == "_")
 }
 
-// lookalike says what a line is, if it is a word in a form that is not read.
+// lookalike returns a hint for an error message if line describes a word in an unsupported variant
+// of CoNLL. Otherwise it returns "".
 func lookalike(line []byte) string {
 	if first, _ := scan.Token(line); !isNumber(first) || len(line) > maxText || bytes.Contains(line, []byte("|||")) {
 		return ""
@@ -98,7 +102,7 @@ func isExtra(id []byte) bool {
 
 func readCoNLL(src Source, b *builder, plus bool) error {
 	s := conllSentence{builder: b, conllLayout: usualLayout}
-	var open, rows bool // a block of lines has begun; it has more than comments
+	var open, rows bool // inside a block of lines; the block has more than comments
 	for n := int64(0); ; n++ {
 		line, fault, ok := src.NextLine()
 		if ok && (fault != nil || !scan.IsBlank(line)) {
@@ -134,7 +138,8 @@ type conllSentence struct {
 	row [][]byte
 }
 
-// readLayout takes the columns from a comment that names them.
+// readLayout handles a "# global.columns" comment, and ignores other comments. plus says whether
+// the columns may differ from CoNLL-U's.
 func (s *conllSentence) readLayout(comment []byte, plus bool) error {
 	switch l, named := parseLayout(comment); {
 	case !named || l == s.conllLayout:
@@ -183,7 +188,8 @@ func (s *conllSentence) addDependent(line []byte) {
 	}
 }
 
-// checkHeads leaves the sentence with one root, or broken.
+// checkHeads checks that every head exists and that the sentence has a root. If there are several
+// roots, it adds a virtual root above them.
 func checkHeads(b *builder) {
 	roots := 0
 	for i, phrase := range b.Phrases {
@@ -200,8 +206,8 @@ func checkHeads(b *builder) {
 	}
 }
 
-// claimsCoNLL wants half of the lines, comments aside, to be words. It takes lookalikes
-// too, so that the reader can say what they are.
+// claimsCoNLL reports whether at least half of the lines, apart from comments, describe words. It
+// also counts unsupported variants (see lookalike), so that the reader can explain what they are.
 func claimsCoNLL(lines [][]byte) bool {
 	words, others := 0, 0
 	for _, line := range lines {

@@ -22,17 +22,19 @@ var discbracket = &Format{
 	claims:     claimsDiscbracket,
 }
 
-// phraseEnd matches the last leaf of a phrase, which no comment has by chance.
+// phraseEnd matches the last leaf of a phrase and its closing bracket. A real comment would not
+// contain that by chance.
 var phraseEnd = regexp.MustCompile(`\([^ ()]+ \d+=[^ ()]+\) ?\)`)
 
 // rootLabel saves an allocation for each unlabelled root.
 var rootLabel = []byte(virtualRoot)
 
-// A bracketParser needs no stack: the open phrases are the parents of the last.
+// A bracketParser parses discbracket trees. It needs no stack, because the open phrases are the
+// ancestors of the innermost one.
 type bracketParser struct {
 	*builder
 	bare  bool         // the leaves are only indices, and the words follow the tree
-	word  bytes.Buffer // without its escapes
+	word  bytes.Buffer // the current word, unescaped
 	texts []string     // the words that follow the tree
 }
 
@@ -94,7 +96,8 @@ func (p *bracketParser) parse(line []byte) {
 	}
 }
 
-// parseNode reads the start of a phrase, or the whole of a tag over a leaf.
+// parseNode reads either the opening bracket and label of a phrase, or a complete tag with its
+// leaf. open is the innermost phrase that is open afterwards.
 func (p *bracketParser) parseNode(s []byte, parent int32) (rest []byte, open int32) {
 	label, rest := cutAtom(scan.TrimLeft(s[1:]))
 	if startsWith(rest, '(') {
@@ -124,7 +127,7 @@ func (p *bracketParser) parseNode(s []byte, parent int32) (rest []byte, open int
 		p.failf("some leaves have a word and some only an index, at %.40q", atom)
 	default:
 		if p.bare {
-			word = index // until fillIn
+			word = index // a placeholder until fillIn runs
 		}
 		p.addWordAt(position, p.unescape(word), label, parent)
 		rest = rest[1:]
@@ -132,8 +135,8 @@ func (p *bracketParser) parseNode(s []byte, parent int32) (rest []byte, open int
 	return rest, parent
 }
 
-// fillIn gives bare leaves their words. Only these may count from 1: elsewhere,
-// a missing 0 is a missing word.
+// fillIn assigns the words after the tab to leaves that have only an index. Only such leaves may
+// count from 1. If the leaves contain their words, a missing index 0 means a missing word.
 func (p *bracketParser) fillIn(words []byte) {
 	p.texts = p.texts[:0]
 	n := 0
@@ -168,12 +171,12 @@ func (p *bracketParser) unescape(word []byte) []byte {
 	return p.word.Bytes()
 }
 
-// convincingLeaves is how many leaves like 0=word show the format, even though
-// their line is damaged or cut short.
+// convincingLeaves is the number of leaves like 0=word that identify the format, even if the line
+// is damaged or truncated.
 const convincingLeaves = 8
 
-// claimsDiscbracket wants half of the lines to parse. A Penn tree fails at its
-// first word, so that costs little.
+// claimsDiscbracket reports whether at least half of the lines parse. This is cheap for ordinary
+// Penn trees, which fail at their first word.
 func claimsDiscbracket(lines [][]byte) bool {
 	p := bracketParser{builder: new(builder)}
 	trees, others, size := 0, 0, 0
@@ -185,7 +188,7 @@ func claimsDiscbracket(lines [][]byte) bool {
 		switch {
 		case p.Err == nil && len(p.Words) > 0 && (!p.bare || len(p.Phrases) > 0),
 			len(p.Words) >= convincingLeaves && !p.bare && !bytes.Contains(line, []byte(" ||| ")),
-			len(p.Phrases) >= maxPhrases && bytes.Contains(line, []byte(" 0=")): // too deep for its leaves to be reached
+			len(p.Phrases) >= maxPhrases && bytes.Contains(line, []byte(" 0=")): // The limit was hit before any leaf.
 			trees++
 		default:
 			others++

@@ -11,7 +11,7 @@ import (
 // export is the Negra export format, versions 3 and 4.
 var export = &Format{Name: "export", IsBoundary: isBOS, read: readExport, claims: claimsExport}
 
-// The numbers that phrases have. Anything else after a # is a word.
+// Phrases are numbered #500 to #999. Any other token that starts with # is a word.
 const (
 	firstPhrase = 500
 	lastPhrase  = 999
@@ -24,7 +24,7 @@ func isBOS(line []byte) bool {
 
 func isComment(field []byte) bool { return bytes.HasPrefix(field, []byte("%%")) }
 
-// sentenceID returns the id in what follows #BOS or #EOS, if there is one.
+// sentenceID returns the id in rest, the text after #BOS or #EOS. It is empty if there is no id.
 func sentenceID(rest []byte) []byte {
 	if id, _ := scan.Token(rest); !isComment(id) {
 		return id
@@ -36,18 +36,19 @@ func sentenceID(rest []byte) []byte {
 type exportRow struct {
 	word, tag []byte
 	parent    int32
-	columns   int // up to the parent's, which tells the version
-	// surplus is set if another row's worth of columns follows, and is no secondary edges.
+	columns   int // columns up to and including the parent: 5 in version 3, 6 in version 4
+	// surplus is set if the parent is followed by enough columns for another row, and they are not
+	// secondary edges.
 	surplus bool
 }
 
-// parseExportRow tells the version by where the parent is: in column 5, or in
-// column 6 after a lemma. Some treebanks add columns, so their count decides
-// only if both are numbers.
+// parseExportRow parses one row. The parent is in column 5 in version 3, and in column 6 in version
+// 4, which adds a lemma. Some treebanks have extra columns, so the version is decided by which of
+// the two columns is a number. The number of columns decides only if both are.
 func parseExportRow(line []byte) (row exportRow, ok bool) {
 	var columns [6][]byte
 	n := 0
-	var irregular [2]bool // a column past the sixth, of even or odd place, is no number
+	var irregular [2]bool // by parity of index: some column after the sixth is not a number
 	for field, rest := scan.Token(line); len(field) > 0 && !isComment(field); field, rest = scan.Token(rest) {
 		if n < len(columns) {
 			columns[n] = field
@@ -66,12 +67,13 @@ func parseExportRow(line []byte) (row exportRow, ok bool) {
 	return row, isV3 || isV4
 }
 
-// An exportSentence has its parents as they are written, until link.
+// An exportSentence builds a tree from export rows. Its parents are the phrase numbers as written,
+// until link converts them to indices.
 type exportSentence struct {
 	*builder
 	id      []byte
-	columns int                   // of its rows so far
-	phrases [lastPhrase + 1]int32 // by number, the index plus 1
+	columns int                   // the columns value of the rows so far
+	phrases [lastPhrase + 1]int32 // maps a phrase's number to its index plus 1
 }
 
 func readExport(src Source, b *builder) error {
@@ -93,7 +95,7 @@ func readExport(src Source, b *builder) error {
 			s.id, s.columns, open = append(s.id[:0], sentenceID(rest)...), 0, true
 			clear(s.phrases[:])
 		case string(first) == "#EOS":
-			if !open { // To skip it would lose a sentence without a word said.
+			if !open { // Skipping the line would silently lose a sentence.
 				s.begin(n)
 				s.failf("#EOS has no #BOS before it")
 			}
@@ -121,7 +123,7 @@ func readExport(src Source, b *builder) error {
 	case src.AtEnd():
 		return &LineError{s.Line, errors.New("the file ends inside the sentence that begins here: there is no #EOS")}
 	}
-	return s.abandon() // The line after a cut is a #BOS.
+	return s.abandon() // This piece of the file ends here, and the next begins with #BOS.
 }
 
 func (s *exportSentence) abandon() error {
@@ -170,8 +172,8 @@ func (s *exportSentence) index(parent int32) int32 {
 	return lcfrs.NoParent
 }
 
-// claimsExport wants half of the lines inside sentences to be rows. The tables
-// of a header can fill all the lines given, so a header is enough too.
+// claimsExport reports whether at least half of the lines inside sentences are valid rows. The
+// tables in a header can fill all the given lines, so a header alone is also accepted.
 func claimsExport(lines [][]byte) bool {
 	var (
 		rows, others    int

@@ -1,11 +1,12 @@
-// Package treebank reads treebanks whose constituents may have gaps, a sentence
-// at a time, and tells their formats apart by content.
+// Package treebank reads and detects treebanks whose constituents may be discontinuous.
 //
-// A format is two functions, in a file of its own: one reads it and one knows
-// its first lines. A sentence that is damaged is reported and the next is read.
-// Cycles and phrases without words are left for [lcfrs.Extractor] to find.
+// A [Format] comes from [Lookup] or [Detect]. [Format.Read] reads from a [Source], and produces one
+// [Sentence] at a time. A damaged ("broken") sentence is reported in its Err, and reading continues
+// with the next. The readers do not check for cycles or for phrases without words, which
+// [lcfrs.Extractor] finds. The caller handles files, compression, encodings and line endings.
 //
-// Files, compression, encodings and line endings are the caller's business.
+// Each format has a source file with two functions: read reads its sentences, and claims recognizes
+// it from a file's first lines.
 package treebank
 
 import (
@@ -15,19 +16,19 @@ import (
 	"github.com/rulefold/rulefold/internal/format/catalog"
 )
 
-// A Format is one way to write a treebank. Formats come from [Lookup] and
-// [Detect]; each exists once, so == compares them.
+// A Format is one way to write a treebank. Formats come from [Lookup] and [Detect]. There is only
+// one value for each format, so the pointers can be compared with ==.
 type Format struct {
 	// Name is the value of --format.
 	Name string
 
-	// Dependencies is set if Phrases[i] of a tree stands for Words[i] and all
-	// that depends on it, and is labelled with its relation to its head.
+	// Dependencies is set for dependency treebanks. Phrases[i] of a tree then represents Words[i]
+	// together with all its dependents, and its label is the word's relation to its head.
 	Dependencies bool
 
-	// IsBoundary reports whether a file may be cut before a line, so that a
-	// reader given only the lines from there on reads the same sentences. It is
-	// nil for the XML formats, which are read whole.
+	// IsBoundary reports whether a file may be cut just before line, so that reading the two pieces
+	// separately gives the same sentences. It is nil for the XML formats, which are always read
+	// whole.
 	IsBoundary func(line []byte) bool
 
 	read   func(src Source, b *builder) error
@@ -48,9 +49,9 @@ func Lookup(name string) (*Format, error) { return catalog.Lookup("treebank", fo
 // maxSample is the number of bytes after which detection stops parsing.
 const maxSample = 256 << 10
 
-// Detect returns the format of a file, given its first lines that are not blank,
-// or nil unless they are clearly a treebank. Some sentences may be damaged, and
-// the last may be cut short. Penn trees are no treebank in this sense.
+// Detect returns the format of a file, given its first non-blank lines. It returns nil unless the
+// lines are clearly a treebank in one of this package's formats, which do not include ordinary Penn
+// trees. Some sentences may be damaged, and the last may be truncated.
 func Detect(lines [][]byte) *Format {
 	for _, f := range formats {
 		if f.claims(lines) {
@@ -60,56 +61,58 @@ func Detect(lines [][]byte) *Format {
 	return nil
 }
 
-// A Sentence is a tree, or the reason why there is none.
+// A Sentence is a tree, or the reason why the tree could not be read.
 type Sentence struct {
 	lcfrs.Tree
 
-	// Line is where it begins, counting the lines given from 0.
+	// Line is the sentence's first line, counting from 0 at the start of the [Source].
 	Line int64
 
-	// Err is why it is broken, without the place. Tree then means nothing.
+	// Err says why the sentence is broken, without a file or line number. If it is set, Tree is
+	// meaningless.
 	Err error
 
-	// Text is up to 64 KB of its lines, joined by newlines. For XML it is the
-	// start tag, with only its id.
+	// Text is the first 64 KB of the sentence's lines, joined by newlines. For XML it is the
+	// sentence's start tag, with no attribute but the id.
 	Text []byte
 }
 
-// A Source gives a reader its input. Formats that have IsBoundary use NextLine
-// and AtEnd, and the others Reader and Charset.
+// A Source supplies the input for [Format.Read]. Formats that have IsBoundary use NextLine and
+// AtEnd. The XML formats use Reader and Charset.
 type Source struct {
-	// NextLine returns the next line without its ending, valid until the next
-	// call, or false at the end. A fault breaks the sentence that holds the line.
+	// NextLine returns the next line without its ending, or ok == false at the end of the input.
+	// The text is valid until the next call. A non-nil fault marks the sentence that contains the
+	// line as broken.
 	NextLine func() (text []byte, fault error, ok bool)
 
-	// AtEnd, once NextLine has returned false, reports whether that was the end
-	// of the file, and not a cut at a boundary.
+	// AtEnd is called after NextLine has returned false. It reports whether the input ended at the
+	// end of the file, rather than at a boundary where the file was cut.
 	AtEnd func() bool
 
 	Reader io.Reader
 
-	// Charset returns a reader that converts to UTF-8 from the encoding that an
-	// XML declaration names. It must not read far ahead, since what it takes
-	// counts against the limit on one token.
+	// Charset returns a reader that converts r to UTF-8 from the encoding that an XML declaration
+	// names. The reader must not read far ahead, because what it reads counts against the size
+	// limit for one token.
 	Charset func(name string, r io.Reader) (io.Reader, error)
 }
 
-// Read calls visit with each sentence, good or broken. The sentence is valid
-// until visit returns, and the strings in it for good.
+// Read calls visit with each sentence, including broken ones. The sentence is valid until visit
+// returns, but the strings in it remain valid.
 //
-// Errors of visit and of src.Reader are returned as they are. Read's own, for a
-// file that is cut short or is not well-formed XML, is a [*LineError].
+// Errors from visit and from src.Reader are returned unchanged. If the file is truncated or is not
+// well-formed XML, Read returns a [*LineError].
 func (f *Format) Read(src Source, visit func(*Sentence) error) error {
 	return f.read(src, &builder{visit: visit})
 }
 
-// A LineError is damage after which no more of a file can be read.
+// A LineError reports damage that prevents reading the rest of a file.
 type LineError struct {
 	Line int64 // from 0
 	Err  error
 }
 
-// Error states the cause and not the place.
+// Error returns the cause, without the line number.
 func (e *LineError) Error() string { return e.Err.Error() }
 
 func (e *LineError) Unwrap() error { return e.Err }

@@ -5,7 +5,7 @@ import "github.com/rulefold/rulefold/internal/format/scan"
 // maxDigits keeps a number within an int32.
 const maxDigits = 9
 
-// number reads digits without a sign.
+// number parses an unsigned integer of at most maxDigits digits.
 func number(s []byte) (n int32, ok bool) {
 	if n, ok := scan.Int(s); ok && len(s) <= maxDigits {
 		return int32(n), true

@@ -14,7 +14,7 @@ import (
 	"github.com/rulefold/rulefold/algo/lcfrs"
 )
 
-// lineSource finds fault with the lines that hold a NUL.
+// lineSource returns a Source that reports a fault for each line that contains a NUL byte.
 func lineSource(lines []string, atEnd bool) Source {
 	return Source{AtEnd: func() bool { return atEnd }, NextLine: func() (text []byte, fault error, ok bool) {
 		if len(lines) == 0 {
@@ -59,7 +59,8 @@ func (l *latin1) Read(p []byte) (int, error) {
 	return l.out.Read(p)
 }
 
-// transcript has a line for each sentence, with the parent after each node.
+// transcript reads src and returns one line for each sentence, showing each node followed by its
+// parent.
 func transcript(f *Format, src Source, offset int) (out []string) {
 	err := f.Read(src, func(s *Sentence) error {
 		line := fmt.Appendf(nil, "%d:", s.Line+int64(offset))

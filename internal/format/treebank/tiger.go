@@ -13,12 +13,13 @@ var tiger = &Format{
 	claims: claimsTiger,
 }
 
-// A tigerSentence keeps its edges until the end, since they may point forward.
+// A tigerSentence builds a tree from TIGER-XML. It resolves the edges only at the end of the
+// sentence, since an edge may refer to a node that is defined later.
 type tigerSentence struct {
 	*builder
 	nodes  map[string]tigerNode // by id
 	edges  []tigerEdge
-	root   string // the id that the graph names
+	root   string // the id in the graph's root attribute
 	graphs int
 	open   int32 // the phrase whose element is open
 }
@@ -106,7 +107,8 @@ func (s *tigerSentence) link() {
 	}
 }
 
-// ownRoot finds a VROOT that is the graph's root, or the only phrase at the top.
+// ownRoot finds a VROOT that the file itself provides, either as the graph's root or as the only
+// phrase without a parent.
 func (s *tigerSentence) ownRoot() (root int32, ok bool) {
 	isRoot := func(i int32) bool {
 		return s.Phrases[i].Parent == lcfrs.NoParent && s.Phrases[i].Label == virtualRoot
@@ -123,8 +125,8 @@ func (s *tigerSentence) ownRoot() (root int32, ok bool) {
 	return root, tops == 1 && isRoot(root)
 }
 
-// claimsTiger looks for the start of a graph. The list of tags in a header can
-// fill all the lines given, so the start of that is enough too.
+// claimsTiger reports whether the lines contain the start of a graph. The list of tags in a header
+// can fill all the given lines, so the start of that list is also accepted.
 func claimsTiger(lines [][]byte) bool {
 	last := ""
 	for e := range firstElements(lines) {

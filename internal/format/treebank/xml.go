@@ -12,13 +12,14 @@ import (
 )
 
 const (
-	// maxToken bounds a tag, a comment or a run of text, which the decoder holds whole.
+	// maxToken limits the size of a tag, comment or run of text, which the decoder keeps in memory
+	// whole.
 	maxToken = 16 << 20
 
-	// readAhead is more than the decoder and a converter take beyond a token.
+	// readAhead is an upper bound on how far the decoder and a charset converter read past a token.
 	readAhead = 128 << 10
 
-	// elementCost is about what the decoder holds for an open element, names aside.
+	// elementCost estimates the bytes that the decoder keeps for an open element, excluding names.
 	elementCost = 64
 )
 
@@ -27,8 +28,9 @@ var (
 	errDeep      = errors.New("the XML elements are nested too deeply")
 )
 
-// An xmlSentence builds a tree from the elements inside that of a sentence.
-// Once the sentence is broken, none of enter, leave and link is called.
+// An xmlSentence builds a tree from the elements inside a sentence's element. reset starts a
+// sentence, enter and leave receive each start and end tag, and link completes the tree. Once the
+// sentence is broken, enter, leave and link are not called.
 type xmlSentence interface {
 	reset()
 	enter(e xml.StartElement)
@@ -38,7 +40,7 @@ type xmlSentence interface {
 
 func readXML(src Source, b *builder, element string, s xmlSentence) error {
 	d := newDocument(src)
-	depth := 0 // of the open sentence's element, if there is one
+	depth := 0 // the depth of the current sentence's element, or 0 outside a sentence
 	for {
 		token, err := d.next()
 		switch {
@@ -93,26 +95,27 @@ func attribute(e xml.StartElement, name string) (value string, ok bool) {
 	return "", false
 }
 
-// value returns an attribute, which is empty if it is absent.
+// value returns the value of the named attribute, or "" if it is absent.
 func value(e xml.StartElement, name string) string {
 	v, _ := attribute(e, name)
 	return v
 }
 
-// A document is a decoder with bounded memory, which also refuses text outside
-// all elements. It allows several top elements, as files joined by cat have.
+// A document wraps an XML decoder to bound its memory, and to reject text outside all elements. It
+// allows several top-level elements, so that files can be joined with cat.
 type document struct {
 	decoder   *xml.Decoder
 	input     meter
 	line      int64 // where the last token began
-	open      []int // for each open element, the bytes held for it and those around it
+	open      []int // for each open element, the bytes kept for it and its ancestors
 	converted bool
 }
 
-// A meter stops a token that has no end, and tells the reader's errors from the decoder's.
+// A meter wraps the decoder's input. It fails if one token is too long. It also saves the reader's
+// error, so that read errors can be told apart from XML errors.
 type meter struct {
 	io.Reader
-	taken int // since the token began
+	taken int // bytes read since the current token began
 	err   error
 }
 
@@ -160,14 +163,15 @@ func (d *document) next() (xml.Token, error) {
 			return nil, fmt.Errorf("expected an XML element, found %.40q", trimmed)
 		}
 	case xml.ProcInst:
-		if t.Target == "xml" && converted { // A conversion cannot be taken back.
+		if t.Target == "xml" && converted { // The decoder cannot switch encodings a second time.
 			return nil, errors.New("a second XML declaration follows one that is not of UTF-8; give each document as a file of its own")
 		}
 	}
 	return token, err
 }
 
-// outerSpace may stand outside all elements. It includes the byte order mark.
+// outerSpace lists the characters that are allowed outside all elements. It includes the byte order
+// mark.
 const outerSpace = " \t\r\n\ufeff"
 
 func (d *document) push(e xml.StartElement) error {
@@ -186,7 +190,8 @@ func (d *document) push(e xml.StartElement) error {
 	return nil
 }
 
-// explain gives an error of next its place, and takes the place out of its text.
+// explain converts an error from next to a [LineError], moving the line number out of the message.
+// began is the first line of the current sentence, if inSentence is set.
 func (d *document) explain(err error, inSentence bool, began int64) error {
 	syntax, ok := errors.AsType[*xml.SyntaxError](err)
 	if !ok {
@@ -202,8 +207,8 @@ func (d *document) explain(err error, inSentence bool, began int64) error {
 	return &LineError{line, fmt.Errorf("the XML is not well-formed: %.200s", syntax.Msg)}
 }
 
-// firstElements yields the start tags in a file's first lines, if it begins as
-// XML does. It is lenient, so that it is the reader that reports any damage.
+// firstElements yields the start tags in a file's first lines, if the file begins with "<". It is
+// lenient, so that a damaged file is still detected and the reader can report the damage.
 func firstElements(lines [][]byte) iter.Seq[xml.StartElement] {
 	return func(yield func(xml.StartElement) bool) {
 		if len(lines) == 0 || !startsWith(bytes.TrimLeft(lines[0], outerSpace), '<') {
@@ -230,7 +235,7 @@ func firstElements(lines [][]byte) iter.Seq[xml.StartElement] {
 					return
 				}
 			case xml.CharData:
-				if bytes.Contains(t, []byte(" ||| ")) { // rules or a bitext, with markup for words
+				if bytes.Contains(t, []byte(" ||| ")) { // rules or a bitext whose words look like markup
 					return
 				}
 			}

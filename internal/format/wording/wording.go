@@ -1,4 +1,4 @@
-// Package wording puts counts and users' text into messages and results.
+// Package wording formats counts and user-supplied text for messages and results.
 package wording
 
 import (
@@ -10,8 +10,8 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// Escape makes a user's text safe to show. Bytes that are not UTF-8, and
-// characters that would command a terminal, are spelled as in a Go string.
+// Escape makes user-supplied text safe to display. It replaces invalid UTF-8, and control
+// characters that could affect a terminal, with Go string escapes.
 func Escape(s string) string {
 	var b strings.Builder
 	for len(s) > 0 {
@@ -26,10 +26,10 @@ func Escape(s string) string {
 	return b.String()
 }
 
-// Count returns n with its thousands set apart.
+// Count formats n with commas between thousands.
 func Count(n int64) string { return humanize.Comma(n) }
 
-// Counted returns a count and a noun that agrees with it.
+// Counted formats n followed by noun, adding "s" unless n is 1.
 func Counted(n int64, noun string) string {
 	if n != 1 {
 		noun += "s"
