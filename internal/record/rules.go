@@ -235,7 +235,7 @@ func (d *Decoder) Decode(r *Rule) (*rulefmt.Entry, error) {
 	d.parser.Expect(r.Frequencies)
 	e, err := d.parser.Decode(r.Text, r.Scale)
 	if e == nil {
-		return nil, Refuse(cmp.Or(err, errors.New("the row's text is no rule")))
+		return nil, Refuse(cmp.Or(err, errors.New("the row's text is not a rule")))
 	}
 	if r.StoredCount > 0 {
 		e.SetCount(r.StoredCount)

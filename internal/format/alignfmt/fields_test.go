@@ -33,7 +33,7 @@ func TestSymal(t *testing.T) {
 		{"a {##} x {##} b {##} y {##} 0-0", "error: 5 fields; two lines may have been joined"},
 		{"ALIGN_ERR {##} x {##} 0-0", "[ALIGN_ERR] [x] 0-0"},
 		{"", "skip"},
-		{"ALIGN_ERR {##} ALIGN_ERR {##} 0-0", `error: "ALIGN_ERR" stands for`},
+		{"ALIGN_ERR {##} ALIGN_ERR {##} 0-0", `error: both sentences are "ALIGN_ERR"`},
 		{"a {##} x", `error: ends before its links; fields are separated by "{##}"`},
 	})
 }

@@ -90,7 +90,7 @@ func Lookup(name string) (*Format, error) {
 func (f *Format) AppendPair(dst []byte, p *Pair) ([]byte, error) {
 	out, err := f.write(dst, p)
 	if err != nil {
-		return dst, fmt.Errorf("%s cannot hold the pair: %w", f.Name, err)
+		return dst, fmt.Errorf("the %s format cannot represent the pair: %w", f.Name, err)
 	}
 	return out, nil
 }

@@ -76,7 +76,7 @@ func parseGIZA(p *Parser, record []byte) error {
 		return fmt.Errorf("the header gives source length %d, but the sentence has %d words", sourceLen, len(p.pair.Source))
 	}
 	if j := slices.Index(p.listed, false); j >= 0 {
-		return fmt.Errorf("target position %d is in no list", j+1)
+		return fmt.Errorf("target position %d is not listed after NULL or after any source word", j+1)
 	}
 	return nil
 }
@@ -180,14 +180,14 @@ func targetLists(p *Pair) ([][]int32, error) {
 	for i, link := range p.Links {
 		switch {
 		case link.Possible:
-			return nil, fmt.Errorf("link %s is only possible", AppendLinks(nil, p.Links[i:i+1]))
+			return nil, fmt.Errorf("link %s is marked as possible, but only sure links are allowed", AppendLinks(nil, p.Links[i:i+1]))
 		case uint(link.Source) >= uint(len(p.Source)) || uint(link.Target) >= uint(len(p.Target)):
 			return nil, fmt.Errorf("link %s is outside the sentences", AppendLinks(nil, p.Links[i:i+1]))
 		case owner[link.Target] == 0:
 			owner[link.Target] = link.Source + 1
 			lists[link.Source+1] = append(lists[link.Source+1], link.Target)
 		case owner[link.Target] != link.Source+1:
-			return nil, fmt.Errorf("the target word %q has two links", scan.Clip(p.Target[link.Target]))
+			return nil, fmt.Errorf("the target word %q has two links, but only one is allowed", scan.Clip(p.Target[link.Target]))
 		}
 	}
 	for j, i := range owner {

@@ -27,7 +27,7 @@ func TestGIZA(t *testing.T) {
 		{header(1, 1) + "x\nNULL ({ }) a ({ 0 })", "error: position 0 is outside"},
 		{header(1, 1) + "x\nNULL ({ }) a ({ 2 })", "error: position 2 is outside"},
 		{header(1, 1) + "x\nNULL ({ 1 }) a ({ 1 })", "error: position 1 is listed twice"},
-		{header(1, 2) + "x y\nNULL ({ }) a ({ 1 })", "error: position 2 is in no list"},
+		{header(1, 2) + "x y\nNULL ({ }) a ({ 1 })", "error: position 2 is not listed after NULL or after any source word"},
 	})
 }
 

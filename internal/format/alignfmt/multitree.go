@@ -33,7 +33,7 @@ func parseMultitree(p *Parser, line []byte) (err error) {
 		}
 		text = []byte(record.Multitree)
 	} else if n := bytes.Count(rest, tab) + 2; n > maxTreeColumns {
-		return fmt.Errorf("the line has %d columns, and a multitree's has at most %d%s", n, maxTreeColumns, joinedHint)
+		return fmt.Errorf("the line has %d columns, but a line with a multitree has at most %d%s", n, maxTreeColumns, joinedHint)
 	}
 	if scan.IsBlank(text) || string(text) == NoTree {
 		return errNoRecord
@@ -57,7 +57,7 @@ func weighMultitree(p *Parser, line []byte) evidence {
 
 func writeMultitree(dst []byte, p *Pair) ([]byte, error) {
 	if p.Multitree == nil {
-		return nil, errors.New("it has no multitree; parse makes those")
+		return nil, errors.New("it has no multitree; use the parse command to create multitrees")
 	}
 	return append(dst, p.Multitree.String()+"\t"+p.Multitree.Side(0)+"\t"+p.Multitree.Side(1)+"\n"...), nil
 }

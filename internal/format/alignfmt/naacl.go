@@ -58,7 +58,7 @@ func (p *Parser) addNAACLLink(line []byte) error {
 		return scan.Expected("a sentence number", token)
 	}
 	if p.pair.ID >= 0 && id != p.pair.ID {
-		return fmt.Errorf("a link of sentence %d is among those of sentence %d", id, p.pair.ID)
+		return fmt.Errorf("a link of sentence %d is among the links of sentence %d", id, p.pair.ID)
 	}
 	p.pair.ID = id
 
@@ -95,7 +95,7 @@ func (p *Parser) addNAACLLink(line []byte) error {
 	return nil
 }
 
-var errNoNumber = errors.New("the format numbers its pairs, and this one's id is no number from 0 up")
+var errNoNumber = errors.New("the format numbers its pairs, but this pair's id is not a non-negative integer")
 
 func writeNAACL(dst []byte, p *Pair) ([]byte, error) {
 	if p.ID < 0 {

@@ -11,7 +11,7 @@ func TestNAACL(t *testing.T) {
 		{"4 0 1 P\n4 2 0 S", "#4"},
 		{"4 131072 1", "#4 131071-0"},
 		{"4 1 131073", `error: "131073" is past the limit`},
-		{"4 1 1\n5 1 1", "error: sentence 5 is among those of sentence 4"},
+		{"4 1 1\n5 1 1", "error: sentence 5 is among the links of sentence 4"},
 		{"four 1 1", `error: expected a sentence number, found "four"`},
 		{"9223372036854775808 1 1", "error: expected a sentence number"},
 		{"4 1", "error: expected a word's position, found nothing"},

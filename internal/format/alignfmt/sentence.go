@@ -77,7 +77,7 @@ func checkWord(word, separator string) error {
 	case word == separator:
 		return fmt.Errorf("the word %q would be taken for a separator", word)
 	case strings.ContainsAny(word, " \t\n"):
-		return fmt.Errorf("the word %q would be read as several", scan.Clip(word))
+		return fmt.Errorf("the word %q would be read as several words", scan.Clip(word))
 	}
 	return nil
 }

@@ -15,7 +15,7 @@ const hashes separator = "{##}"
 // placeholder is what giza2bal.pl writes for both sentences of a pair that it could not process.
 const placeholder = "ALIGN_ERR"
 
-var errPlaceholder = fmt.Errorf("%q stands for a pair that could not be aligned", placeholder)
+var errPlaceholder = fmt.Errorf("both sentences are %q, which marks a pair that could not be aligned", placeholder)
 
 func isPlaceholder(p *Pair) bool {
 	return slices.Equal(p.Source, []string{placeholder}) && slices.Equal(p.Target, p.Source)

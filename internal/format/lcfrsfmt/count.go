@@ -18,7 +18,7 @@ func ParseCount(text string) (float64, error) {
 	numerator, denominator, fraction := strings.Cut(text, "/")
 	v, ok := parseNumber(numerator)
 	if d, valid := parseNumber(denominator); !ok || v < 0 || fraction && (!valid || d <= 0) {
-		return 0, fmt.Errorf("the weight %.40q is not a count, a fraction or a number from 0 up", text)
+		return 0, fmt.Errorf("the weight %.40q is not a non-negative number or a fraction such as 2/3", text)
 	}
 	return v, nil
 }

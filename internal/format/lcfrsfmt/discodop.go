@@ -69,7 +69,7 @@ func parseYield(e *Entry, yield string) error {
 		case err != nil:
 			return fmt.Errorf("%.40q is not a yield function such as 01,10", yield)
 		case int(child) >= len(used):
-			return fmt.Errorf("the yield function %.40q names child %d, but they count from 0 to %d", yield, child, len(used)-1)
+			return fmt.Errorf("the yield function %.40q refers to child %d, but the children are numbered 0 to %d", yield, child, len(used)-1)
 		}
 		used[child]++
 		e.Symbols = append(e.Symbols, lcfrs.Symbol{Child: int32(child + 1), Component: used[child]})

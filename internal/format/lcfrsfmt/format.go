@@ -132,7 +132,7 @@ func (f *Format) Append(dst []byte, e *Entry) (line []byte, err error) {
 		line, err = f.write(f, dst, e, e.AppendFanOuts(buf[:0]))
 	}
 	if err != nil {
-		return dst, fmt.Errorf("%s cannot hold %w; %s and parquet can", f.Name, err, Notation.Name)
+		return dst, fmt.Errorf("the %s format cannot represent %w; the formats %s and parquet can", f.Name, err, Notation.Name)
 	}
 	return line, nil
 }

@@ -52,7 +52,7 @@ func (p *Parser) label(m marking, token string, fanOut int) (string, error) {
 	case declared == 0:
 		p.Undeclared = append(p.Undeclared, Use{name, fanOut})
 	case declared != fanOut:
-		return "", fmt.Errorf("the label %.60q has fan-out %d by its name, but %d here", token, declared, fanOut)
+		return "", fmt.Errorf("the label %.60q declares fan-out %d, but has fan-out %d in this production", token, declared, fanOut)
 	}
 	return name, nil
 }

@@ -146,11 +146,11 @@ func (f *Format) AppendTag(line []byte, e *Entry) ([]byte, error) {
 	switch {
 	case err != nil:
 	case f.tool.splits(word):
-		err = fmt.Errorf("the word %.40q, which would be read as several", word)
+		err = fmt.Errorf("the word %.40q, which would be read as several words", word)
 	case word != scan.Trim(word):
 		err = fmt.Errorf("the word %.40q, which would be read without its outer spaces", word)
 	case f.Copies(e) > maxCopies:
-		err = fmt.Errorf("a count past %d, since it has a line for each occurrence", maxCopies)
+		err = fmt.Errorf("a count above %d, because it repeats the line for each occurrence", maxCopies)
 	case f.Copies(e) > 0:
 	case f.marking == numbered:
 		line = appendWholeCount(append(line[:len(line)-1], ' '), e) // Tags here have no fan-out.
@@ -160,7 +160,7 @@ func (f *Format) AppendTag(line []byte, e *Entry) ([]byte, error) {
 		line = append(append(line, ' '), cmp.Or(e.Count, "1")...)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the lexicon of %s cannot hold %w; %s and parquet can", f.Name, err, Notation.Name)
+		return nil, fmt.Errorf("the %s lexicon cannot represent %w; the formats %s and parquet can", f.Name, err, Notation.Name)
 	}
 	return line, nil
 }

@@ -60,7 +60,7 @@ func (p *Parser) Parse(line []byte) ([]Entry, error) {
 	return p.entries, nil
 }
 
-var errJoined = errors.New("the line has two records, as when a file without its last line break is joined to another")
+var errJoined = errors.New("the line has two records; a file that lacks its last line break may have been joined to another")
 
 // isTwo reports whether a bad line is two valid lines joined together. It tries only the first few
 // positions at which a line could end, so that rejecting a line stays cheap.

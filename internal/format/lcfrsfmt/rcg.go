@@ -78,7 +78,7 @@ func parseRCG(p *Parser, line string) error {
 		case !isVariable(variable):
 			return fmt.Errorf("expected a variable such as [0], not %.40q", rest)
 		case !known:
-			return fmt.Errorf("the variable %.40s is in no child", variable)
+			return fmt.Errorf("the variable %.40s does not appear in any child", variable)
 		case s == lcfrs.Separator:
 			return fmt.Errorf("the variable %.40s is used twice", variable)
 		default:
@@ -87,7 +87,7 @@ func parseRCG(p *Parser, line string) error {
 	}
 	for _, variable := range p.tokens {
 		if p.places[variable] != lcfrs.Separator && len(e.Symbols) < MaxSymbols {
-			return fmt.Errorf("the variable %.40s is never used", variable)
+			return fmt.Errorf("the variable %.40s does not appear on the left-hand side", variable)
 		}
 	}
 	return p.finish(e, numbered)
@@ -139,7 +139,7 @@ func (p *Parser) parseChildren(e *Entry, text string) error {
 		for variable := range strings.SplitSeq(arguments, ",") {
 			switch _, seen := p.places[variable]; {
 			case !isVariable(variable):
-				return fmt.Errorf("each argument of a child is one variable such as [0], not %.40q", variable)
+				return fmt.Errorf("each argument of a child must be one variable such as [0], not %.40q", variable)
 			case seen:
 				return fmt.Errorf("the variable %.40s is used twice", variable)
 			case len(p.tokens) == MaxSymbols:

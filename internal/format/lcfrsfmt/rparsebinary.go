@@ -61,7 +61,7 @@ func parseBinaryClause(p *Parser, line string) error {
 
 func writeBinaryClause(f *Format, dst []byte, e *Entry, fanOuts []int) ([]byte, error) {
 	if e.Rank() > 2 {
-		return nil, fmt.Errorf("a production of rank %d, which binarize splits", e.Rank())
+		return nil, fmt.Errorf("a production of rank %d (run binarize first)", e.Rank())
 	}
 	dst = append(f.appendLabel(append(appendWholeCount(dst, e), ':'), e.LHS, e.FanOut()), " -->"...)
 	for i, label := range e.RHS {

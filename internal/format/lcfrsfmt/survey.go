@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
 // A Survey collects the facts that determine whether a tool can use a whole grammar. Its zero value
@@ -57,19 +59,19 @@ func (s *Survey) Add(f *Format, e *Entry, virtual string) {
 		gapless = gapless || v.IsVariable() && i > 0 && e.Symbols[i-1].Child == v.Child
 	}
 	if t.binary && e.Rank() > 2 {
-		s.Flaws["loads no production of rank 3 or more, which binarize splits"]++
+		s.Flaws["cannot load a production of rank 3 or more; run binarize first"]++
 	}
 	if count, _ := ParseCount(e.Count); t.countsFail && count > 1 {
-		s.Flaws["-trainGrammar fails on a count above 1 through a fault of its own, so binarize --to rparse-binary for its -readBinary"]++
+		s.Flaws["-trainGrammar has a bug that makes it fail on a count above 1; use binarize --to rparse-binary, and load the result with -readBinary"]++
 	}
 	if checkOrdered(e) != nil {
-		s.Flaws["misreads a production that uses a child's components out of order, which --to lcfrs can hold"]++
+		s.Flaws["misreads a production that uses a child's components out of order; --to lcfrs can represent such productions"]++
 	}
 	if gapless && t.start != "" {
 		s.Flaws["never applies a production that has no gap between two components of a child"]++
 	}
 	if t.misreadsFirst != nil && t.misreadsFirst(e.LHS) && !t.bans(e.LHS, 0) {
-		s.Flaws["takes a left-hand side such as -X- for a weight if it begins the file, so put another first"]++
+		s.Flaws["reads a left-hand side such as -X- as a weight if it begins the file; put a different production first"]++
 	}
 }
 
@@ -92,7 +94,7 @@ func (s *Survey) Warnings(f *Format) (warnings []string) {
 	t := f.tool
 	warnf := func(format string, args ...any) { warnings = append(warnings, t.name+" "+fmt.Sprintf(format, args...)) }
 	for _, flaw := range slices.Sorted(maps.Keys(s.Flaws)) {
-		warnf("%s; the grammar has %d", flaw, s.Flaws[flaw])
+		warnf("%s (affects %s)", flaw, wording.Counted(s.Flaws[flaw], "production"))
 	}
 	var undefined, respelled, tops []string
 	var parents, started bool
@@ -114,21 +116,21 @@ func (s *Survey) Warnings(f *Format) (warnings []string) {
 		}
 	}
 	if len(undefined) > 0 {
-		warnf("loads no grammar with a child that has neither a production nor a word in the lexicon: %s", some(undefined))
+		warnf("cannot load the grammar, because these children have neither a production nor a word in the lexicon: %s", some(undefined))
 	}
 	if len(respelled) > 0 {
-		warnf("reads tags from its input, where these have to be spelled as in the grammar: %s", some(respelled))
+		warnf("reads tags from its input, so the input must spell these tags as the grammar escapes them: %s", some(respelled))
 	}
 	switch {
 	case started || !parents:
 	case len(tops) == 1:
-		warnf("starts from %s, and this grammar from %s: "+t.tell, t.start, tops[0], tops[0])
+		warnf("expects the start symbol %s, but this grammar starts from %s: "+t.tell, t.start, tops[0], tops[0])
 	case len(tops) > 1:
-		warnf("starts from %s alone, and this grammar from any of %s: add a production from %s to each, or for one of them "+t.tell, t.start, some(tops), t.start, "LABEL")
+		warnf("expects the single start symbol %s, but this grammar starts from any of %s: add a production from %s to each, or choose one as LABEL and "+t.tell, t.start, some(tops), t.start, "LABEL")
 	case t.startsAlone:
-		warnf("needs a start symbol that is no production's child, and there is none: add one such as %s, with a production to each label that can span a sentence", t.start)
+		warnf("needs a start symbol that never occurs as a child, but this grammar has none: add one such as %s, with a production to each label that can span a sentence", t.start)
 	default:
-		warnf("starts from %s, which has no production: with the start symbol and its fan-out for LABEL, "+t.tell, t.start, "LABEL")
+		warnf("expects the start symbol %s, which has no production: where LABEL is the grammar's start symbol with its fan-out, "+t.tell, t.start, "LABEL")
 	}
 	return warnings
 }

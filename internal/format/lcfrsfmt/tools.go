@@ -63,7 +63,7 @@ var discoDop = &tool{
 	splits:   hasTab,
 	positive: true, maxVariables: 31,
 	binary: true, closed: true, misreadsFirst: looksLikeWeight,
-	start: "ROOT", tell: "give its parser -s %s", startsAlone: true,
+	start: "ROOT", tell: "run its parser with -s %s", startsAlone: true,
 }
 
 // weightFirst matches the start of a file that disco-dop would mistake for a bitpar grammar, whose
@@ -90,7 +90,7 @@ var rparseTrainer = &tool{
 	name: "rparse", bans: bannedInClause, splits: hasTab,
 	maxCount: math.MaxInt32, positive: true, // rparse skips a clause of count 0.
 	countsFail: true, // Clause.java loses the list of origins that each repeat is added to.
-	tagged:     true, start: "VROOT", tell: "give it -goalLabel %s",
+	tagged:     true, start: "VROOT", tell: "run it with -goalLabel %s",
 }
 
 // rparseParser describes rparse with -readBinary, which ignores -goalLabel. It is based on
@@ -127,7 +127,7 @@ func (t *tool) check(e *Entry) error {
 		return fmt.Errorf("the weight %s, which is not a whole count up to %d", e.Count, t.maxCount)
 	}
 	if n := len(e.Symbols) + 1 - e.FanOut(); t.maxVariables > 0 && e.Rank() <= 2 && n > t.maxVariables {
-		return fmt.Errorf("a yield function of %d digits: its limit is %d", n, t.maxVariables)
+		return fmt.Errorf("a yield function of %d digits: the limit is %d", n, t.maxVariables)
 	}
 	return nil
 }

@@ -27,15 +27,15 @@ func TestTree(t *testing.T) {
 
 func TestBadTrees(t *testing.T) {
 	for text, want := range map[string]string{
-		"(S (NP a))":                      "no pair of categories",
+		"(S (NP a))":                      "not a pair of categories",
 		"(S/S a:1/x:1":                    "1 of its brackets open",
 		"(S/S a:1/x:1) b":                 "follows the end",
 		"(S/S (A:1/A:1))":                 "has no daughters",
 		"(S/S a:1/x:1 b:1/y:2)":           "source ranks",
 		"(S/S a:1/x:1 b:2/y:3)":           "target ranks",
-		"(S/S a:1/x:0)":                   "for NIL alone",
+		"(S/S a:1/x:0)":                   "only NIL may have the rank 0",
 		"(S/S a:1/NIL:0)":                 "no target words",
-		"(S/S (A:1/NIL:0 a:1/x:1))":       "is NIL where",
+		"(S/S (A:1/NIL:0 a:1/x:1))":       "is NIL in a language where",
 		"(S/S" + deep(1<<20) + "a:1/x:1)": "deeper than the limit",
 	} {
 		if _, err := multitree.Parse(text); err == nil || !strings.Contains(err.Error(), want) {

@@ -60,7 +60,7 @@ func ParseLabels(token string) (l Labels, _ error) {
 		}
 	}
 	if l == (Labels{}) {
-		return l, fmt.Errorf("%.40q is no pair of categories, such as NP/PP or NIL/P", token)
+		return l, fmt.Errorf("%.40q is not a pair of categories, such as NP/PP or NIL/P", token)
 	}
 	return l, nil
 }
@@ -75,13 +75,13 @@ type Daughter struct {
 func parseDaughter(token string) (d Daughter, _ error) {
 	m := ranked.FindStringSubmatch(token)
 	if m == nil {
-		return d, fmt.Errorf("%.40q is no daughter with two ranks, such as N:2/N:4 or NIL:0/P:1", token)
+		return d, fmt.Errorf("%.40q is not a daughter with two ranks, such as N:2/N:4 or NIL:0/P:1", token)
 	}
 	for side := range d.Ranks {
 		if d.Ranks[side], _ = strconv.Atoi(m[2*side+2]); d.Ranks[side] > 0 {
 			d.Labels[side] = unescaper.Replace(m[2*side+1])
 		} else if m[2*side+1] != NIL {
-			return d, fmt.Errorf("in %.40q, the rank 0 is for NIL alone", token)
+			return d, fmt.Errorf("in %.40q, only NIL may have the rank 0", token)
 		}
 	}
 	if d.Ranks == [2]int{} {
@@ -128,7 +128,7 @@ func ParseRule(line string) (r *Rule, err error) {
 	case len(f) == 0 || strings.ContainsAny(f[0][:1], "#%"):
 		return nil, nil
 	default:
-		return nil, errors.New(`a rule begins with two categories and an arrow, as in "NP/PP -> "`)
+		return nil, errors.New(`a rule must begin with two categories and an arrow, as in "NP/PP -> "`)
 	}
 	r = &Rule{Weight: 1}
 	if r.LHS, err = ParseLabels(f[0]); err != nil {
@@ -138,7 +138,7 @@ func ParseRule(line string) (r *Rule, err error) {
 		if token[0] == '#' && !ranked.MatchString(token) {
 			text := strings.TrimSpace(strings.Join(f[2+i:], " ")[1:])
 			if r.Weight, err = strconv.ParseFloat(strings.TrimPrefix(text, "prob="), 64); err != nil || !(r.Weight >= 0) || math.IsInf(r.Weight, 0) {
-				return nil, fmt.Errorf("%.40q follows the #, and is no probability", text)
+				return nil, fmt.Errorf("the weight %.40q after the # is not a non-negative number", text)
 			}
 			break
 		}
@@ -148,7 +148,7 @@ func ParseRule(line string) (r *Rule, err error) {
 		}
 		for side, label := range d.Labels {
 			if label != "" && r.LHS[side] == "" {
-				return nil, fmt.Errorf("the left-hand side is NIL where the daughter %.40q is not", token)
+				return nil, fmt.Errorf("the left-hand side is NIL in a language where the daughter %.40q has a label", token)
 			}
 		}
 		r.Daughters = append(r.Daughters, d)

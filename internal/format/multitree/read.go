@@ -17,7 +17,7 @@ const maxDepth = 2 * alignment.MaxWords
 func Parse(text string) (*Node, error) {
 	tokens := Fields(strings.NewReplacer("(", " ( ", ")", " ) ").Replace(text))
 	if len(tokens) < 2 || tokens[0] != "(" {
-		return nil, errors.New(`a multitree begins with "(" and two categories`)
+		return nil, errors.New(`a multitree must begin with "(" and two categories`)
 	}
 	labels, err := ParseLabels(tokens[1])
 	if err != nil {
@@ -46,7 +46,7 @@ func Parse(text string) (*Node, error) {
 		n := &Node{Labels: d.Labels, First: [2]int{d.Ranks[0] - 1, d.Ranks[1] - 1}}
 		for side, label := range n.Labels {
 			if label != "" && mother.Labels[side] == "" {
-				return nil, fmt.Errorf("the node %.40q is NIL where its daughter %.40q is not", mother.Labels, tokens[i])
+				return nil, fmt.Errorf("the node %.40q is NIL in a language where its daughter %.40q has a label", mother.Labels, tokens[i])
 			}
 		}
 		if mother.Daughters = append(mother.Daughters, n); opens {

@@ -12,7 +12,7 @@ func TestCicada(t *testing.T) {
 		{"[x]([x] [x]) ||| [A]([B,2] [C,1])", "2 1"},
 		{"[x]([x,1] mo) ||| [A,1] ||| -1", "1"},
 
-		{"[x,1] mo ||| too ||| -1", "error: the target lacks index 1"},
+		{"[x,1] mo ||| too ||| -1", "error: the target has no nonterminal with index 1"},
 		{"[x]([x,1]) ||| [A]([B,1] [B,1]) ||| -1", "error: the target repeats index 1"},
 		{"[x](a) ||| [A]([sic]) ||| -1", `error: "[sic]"`},
 		{"[x]([x,1]) ||| [A,1](a) ||| -1", `error: "[A,1]" has children`},

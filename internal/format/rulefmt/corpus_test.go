@@ -114,7 +114,7 @@ func TestCorpusRanks(t *testing.T) {
 		p := want.format.NewParser(true)
 		for i, line := range readLines(t, filepath.Join(dir, name)) {
 			r, err := p.Parse(line)
-			if err != nil && (want.format != tiburon || !strings.Contains(err.Error(), "has no permutation")) {
+			if err != nil && (want.format != tiburon || !strings.Contains(err.Error(), " a variable are not supported")) {
 				t.Errorf("%s:%d: %v", name, i+1, err)
 			}
 			if r != nil {

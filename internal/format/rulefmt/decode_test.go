@@ -129,9 +129,9 @@ func TestDecodedScores(t *testing.T) {
 }
 
 func TestNonlinearRulesAreRejectedAsSuch(t *testing.T) {
-	for line, want := range map[string]string{"s.A(v:) -> t.v t.v": "copies", "s.A(v:) -> a": "deletes"} {
+	for line, want := range map[string]string{"s.A(v:) -> t.v t.v": "rules that copy", "s.A(v:) -> a": "rules that delete"} {
 		if _, err := tiburon.NewParser(false).Decode([]byte(line), ""); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s gives %v, want a rule that %s", line, err, want)
+			t.Errorf("%s gives %v, want an error about %s", line, err, want)
 		}
 	}
 }

@@ -49,14 +49,14 @@ func Detect(lines [][]byte) (*Format, error) {
 	if own == 0 || own < len(strays) {
 		kind, rivals := guessKind(strays)
 		if own == 0 || own < rivals || own*minShare < own+len(strays) {
-			return nil, fmt.Errorf("%w: this looks like %s; if it does hold records, name their format with --format", ErrNoFormat, kind)
+			return nil, fmt.Errorf("%w: this looks like %s; if that is wrong, specify the format with --format", ErrNoFormat, kind)
 		}
 	}
 	if f == hiero {
 		f = hieroDialect(lines)
 	}
 	if name := lookalike(f, lines, own); name != "" {
-		return nil, fmt.Errorf("it fits the %s format, but also %s; if it does hold rules, say so with --format %[1]s", f.Name, name)
+		return nil, fmt.Errorf("the lines are valid %s rules, but the file looks like %s; if it does contain rules, use --format %[1]s", f.Name, name)
 	}
 	return f, nil
 }

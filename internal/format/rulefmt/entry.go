@@ -80,7 +80,7 @@ const (
 
 func (f *Format) appendPart(dst []byte, r *scfg.Rule, e *Entry, part part, scale string) ([]byte, Losses, error) {
 	if !f.rewritable {
-		return dst, 0, fmt.Errorf("rules cannot be rewritten as %s; the formats for that are %s", f.Name, namesOf((*Format).Rewritable))
+		return dst, 0, fmt.Errorf("rules cannot be rewritten as %s; use one of %s", f.Name, namesOf((*Format).Rewritable))
 	}
 	scale, err := f.scaleOr(scale)
 	if err != nil {

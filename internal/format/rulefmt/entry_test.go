@@ -51,13 +51,13 @@ func TestAppendEntry(t *testing.T) {
 		{tiburon, cicada, "x.a -> b", "[x] ||| a ||| b LOST the inner nodes of trees"},
 		{isi, moses, `S(P("b")) -> "a" ### id=1`, "a [X] ||| b [S] ||| 1 |||  ||| ||| ||| {{Tree [S [P b]]}} LOST attributes"},
 
-		{moses, cdec, "&#91;sic&#93; ||| a ||| 1", `error: cdec cannot hold the word "[sic]"`},
-		{hiero, joshua, "[X] ||| -lsb-a-rsb- ||| b", `error: joshua cannot hold the word "-lsb-a-rsb-"`},
-		{tiburon, hiero, `s.a -> "b c"`, `error: hiero cannot hold the word "b c"`},
-		{hiero, moses, "[X] ||| a ||| b ||| 1000", "error: moses cannot hold the score PhraseModel_0=1000"},
-		{hiero, cdec, "[X] ||| a ||| b ||| nan", `error: cdec cannot hold the score PhraseModel_0="nan"`},
-		{hiero, niutrans, "[X] ||| a ||| b ||| F=1", `error: niutrans cannot hold the feature "F"`},
-		{hiero, isi, "[X] ||| a ||| b", "error: rules cannot be rewritten as isi; the formats for that are hiero,"},
+		{moses, cdec, "&#91;sic&#93; ||| a ||| 1", `error: the cdec format cannot represent the word "[sic]"`},
+		{hiero, joshua, "[X] ||| -lsb-a-rsb- ||| b", `error: the joshua format cannot represent the word "-lsb-a-rsb-"`},
+		{tiburon, hiero, `s.a -> "b c"`, `error: the hiero format cannot represent the word "b c"`},
+		{hiero, moses, "[X] ||| a ||| b ||| 1000", "error: the moses format cannot represent the score PhraseModel_0=1000"},
+		{hiero, cdec, "[X] ||| a ||| b ||| nan", `error: the cdec format cannot represent the score PhraseModel_0="nan"`},
+		{hiero, niutrans, "[X] ||| a ||| b ||| F=1", `error: the niutrans format cannot represent the feature "F"`},
+		{hiero, isi, "[X] ||| a ||| b", "error: rules cannot be rewritten as isi; use one of hiero,"},
 	} {
 		if test.want == unchanged {
 			test.want = test.line

@@ -27,8 +27,8 @@ func TestFieldsHaveTheirForms(t *testing.T) {
 	for f, tests := range map[*Format][]lineTest{
 		hiero: {
 			{"[X] ||| a ||| b ||| 0.5[X] ||| c ||| d ||| 0.7", `error: "0.5[X]" in the scores is not a number or name=number` + joined},
-			{"[X] ||| a||| b ||| 0.5", "error: lacks a space"},
-			{"[X] ||| a ||| b |||0.5", "error: lacks a space"},
+			{"[X] ||| a||| b ||| 0.5", "error: only if it has a space on both sides"},
+			{"[X] ||| a ||| b |||0.5", "error: only if it has a space on both sides"},
 			{"[X] ||| a ||| b ||| 0,5", `error: "0,5" in the scores`},
 			{"[X] ||| a ||| b ||| F=", `error: "F=" in the scores`},
 			{"[X] ||| a ||| b ||| 1e", `error: "1e" in the scores`},

@@ -30,7 +30,7 @@ func (c Counts) scored() bool { return c != Counts{} }
 
 func (c Counts) validate() error {
 	if c.scored() && (c.Count < 1 || c.Count > min(c.Source, c.Target, c.LHS)) {
-		return fmt.Errorf("the count %d is not between 1 and each of its totals, %d, %d and %d",
+		return fmt.Errorf("the count %d must be at least 1, and at most the totals for the source (%d), target (%d) and left-hand side (%d)",
 			c.Count, c.Source, c.Target, c.LHS)
 	}
 	return nil

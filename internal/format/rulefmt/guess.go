@@ -20,11 +20,11 @@ type kind struct {
 
 // Results of [Guess] that callers need to recognize.
 const (
-	Bitext    = "a bitext, which align and train read"
-	PlainText = "plain text, which align and extract take as --source or --target"
+	Bitext    = "a bitext, which the commands align and train read"
+	PlainText = "plain text, which the commands align and extract take as --source or --target"
 )
 
-const nBestList = "a decoder's n-best list or trace, which no command reads"
+const nBestList = "a decoder's n-best list or trace, which rulefold does not read"
 
 // Guess describes the kind of file that lines seem to be from, assuming that it is not a rule
 // table. Where it can, the description says which commands read such a file.
@@ -46,20 +46,20 @@ var kinds = sync.OnceValue(func() []kind {
 		{name: "JSON", line: re(`^(\[\s*)?\{\s*("|$)|^"[^"]*"\s*:|^[\]}]+,?$`)},
 		{name: "the output of NiuTrans's extractor, which its scorer turns into a rule table", line: re(`^\S+( \|\|\| .*){2} \|\|\| [01] [01]( \|\|\| .*){4}$`)},
 		{name: nBestList, line: re(`^\d+( \|\|\| .*){3}$`)},
-		{name: "Moses' phrase pairs with their orientations, which are no rules", line: re(`\|\|\| (mono|swap|other|dleft|dright) (mono|swap|other|dleft|dright)\b`)},
-		{name: "word alignments, which analyze and extract read", line: re(`^` + links)},
-		{name: "word alignments with their sentences, which analyze and extract read", line: re(`(\|\|\||\{##\}|\t)[ \t]*` + links + `|\|\|\| ` + link + `( ` + link + `)* +\|\|\| \S+$|\{##\}`)},
-		{name: "word alignments in the NAACL format, which analyze and extract read", line: re(`^\d+\s+\d+\s+\d+(\s+[SP])?(\s+\d*\.\d+)?$|^\d+\s+\d+\s+\d+\s+[SP]\s+\d+$`)},
-		{name: "word alignments from GIZA++, which analyze and extract read", line: re(`^# Sentence pair \(|^NULL \(\{`)},
+		{name: "Moses' phrase pairs with their orientations, which are not rules", line: re(`\|\|\| (mono|swap|other|dleft|dright) (mono|swap|other|dleft|dright)\b`)},
+		{name: "word alignments, which the commands analyze and extract read", line: re(`^` + links)},
+		{name: "word alignments with their sentences, which the commands analyze and extract read", line: re(`(\|\|\||\{##\}|\t)[ \t]*` + links + `|\|\|\| ` + link + `( ` + link + `)* +\|\|\| \S+$|\{##\}`)},
+		{name: "word alignments in the NAACL format, which the commands analyze and extract read", line: re(`^\d+\s+\d+\s+\d+(\s+[SP])?(\s+\d*\.\d+)?$|^\d+\s+\d+\s+\d+\s+[SP]\s+\d+$`)},
+		{name: "word alignments from GIZA++, which the commands analyze and extract read", line: re(`^# Sentence pair \(|^NULL \(\{`)},
 		{name: "sentences in the NAACL format, which go in --source or --target", line: re(`^<s snum=`)},
 		{name: "rules that are cut short", line: re(`^\[\S+\]\s+\|\|\|`), vague: true},
 		{name: Bitext, line: re(`^([^|]|\|[^|])*\|\|\|([^|]|\|[^|])*$`)},
 		{name: "XML", line: re(`^<[?!/]?[A-Za-z-].*>$|^<[?A-Za-z]+\s`)},
-		{name: "a CoNLL treebank, which analyze and extract read", line: re(`^\d+([-.]\d+)?(\t[^\t]*){9}$`)},
-		{name: "a treebank in the export format, which analyze and extract read", line: re(`^#[BE]OS\s|^(\S+(\t|  )\s*){4,5}(0|[5-9]\d\d)(\s|$)`)},
-		{name: "an LCFRS grammar, which analyze and binarize read", line: re(`^(C:\d+|\d+:\S+) .*--> |^(\S+\t){2,3}[01,]+\t[\d./]+$`)},
-		{name: "an ARPA language model, which no command reads", line: re(`^\\(data|end)\\$|^\\\d+-grams:$|^ngram +\d+ *=|^-\d[\d.e-]*\t\S`)},
-		{name: "trees in Penn brackets, which extract, align and train take as --trees", line: re(`^\(\s*(\(|[^\s\d(),][^\s()]*(\s|\(|$))`)},
+		{name: "a CoNLL treebank, which the commands analyze and extract read", line: re(`^\d+([-.]\d+)?(\t[^\t]*){9}$`)},
+		{name: "a treebank in the export format, which the commands analyze and extract read", line: re(`^#[BE]OS\s|^(\S+(\t|  )\s*){4,5}(0|[5-9]\d\d)(\s|$)`)},
+		{name: "an LCFRS grammar, which the commands analyze and binarize read", line: re(`^(C:\d+|\d+:\S+) .*--> |^(\S+\t){2,3}[01,]+\t[\d./]+$`)},
+		{name: "an ARPA language model, which rulefold does not read", line: re(`^\\(data|end)\\$|^\\\d+-grams:$|^ngram +\d+ *=|^-\d[\d.e-]*\t\S`)},
+		{name: "trees in Penn brackets, which the commands extract, align and train take as --trees", line: re(`^\(\s*(\(|[^\s\d(),][^\s()]*(\s|\(|$))`)},
 		{name: "lists of numbers that are not permutations of 1 to n", line: re(`^[(\[]?[-\d\s,;]+[)\]]?$`), vague: true},
 	}
 })

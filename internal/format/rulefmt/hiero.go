@@ -89,7 +89,7 @@ func (p *Parser) readHiero(bareIndex bool, forms ...*form) {
 	case len(r.Target) == 0 || isCutInBars(r.Target):
 		p.failf("the line is cut short in its target field")
 	case bytes.Count(p.line, []byte("|||")) > 2:
-		p.flawf(`the line has no scores, and a "|||" that lacks a space on one side`)
+		p.flawf(`the line has no field of scores; a "|||" separates fields only if it has a space on both sides`)
 	}
 	p.needEitherSide()
 	p.fillIndices(bareIndex)
@@ -196,7 +196,7 @@ func (w *writer) joshuaWord(word string) {
 	}
 	if w.part != madePart && strings.Contains(word, "-") {
 		if joshuaUnescaper.Replace(string(joshuaEscapes.append(nil, word))) != word {
-			w.refuseWord(word, "it needs escapes, and holds one already")
+			w.refuseWord(word, "it needs escaping, but already contains an escape such as -lsb-")
 		}
 	}
 	w.line = joshuaEscapes.append(w.line, word)

@@ -60,7 +60,7 @@ func (s *side) add(token, label []byte, index int32) {
 func (p *Parser) checkOrder(first int32) {
 	for i := range p.left {
 		if nt, want := &p.left[i], first+int32(i); nt.index != want {
-			p.flawf("source nonterminal %q should have index %d: %s links by position in the source",
+			p.flawf("source nonterminal %q should have index %d, because %s numbers the source's nonterminals from left to right",
 				scan.Clip(nt.token), want, p.format.title)
 		}
 	}
@@ -77,16 +77,16 @@ type mismatches struct {
 
 var indexMismatches = &mismatches{
 	duplicate: "the source repeats index %[1]d, in %[2]q",
-	unknown:   "the source has no index %[1]d, for %[2]q in the target",
+	unknown:   "the source has no nonterminal with index %[1]d to match %[2]q in the target",
 	repeated:  "the target repeats index %[1]d, in %[2]q",
-	missing:   "the target lacks index %[1]d, for %[2]q in the source",
+	missing:   "the target has no nonterminal with index %[1]d to match %[2]q in the source",
 }
 
 var transducerMismatches = &mismatches{
-	duplicate: "the left side binds variable %[2]q twice",
-	unknown:   "the left side does not bind variable %[2]q",
-	repeated:  "the rule copies variable %[2]q and so has no permutation",
-	missing:   "the rule deletes variable %[2]q and so has no permutation",
+	duplicate: "variable %[2]q appears twice on the left side",
+	unknown:   "variable %[2]q appears on the right side but not on the left",
+	repeated:  "variable %[2]q appears twice on the right side; rules that copy a variable are not supported",
+	missing:   "variable %[2]q is missing from the right side; rules that delete a variable are not supported",
 }
 
 // mislinked rejects the line because of nt. format is one of the messages in a [mismatches].

@@ -45,7 +45,7 @@ func isTranslation(p *Parser) bool {
 	return numbered && len(p.rule.LHS) == 0 && bytes.Count(p.line, []byte("|||")) >= 3
 }
 
-const reorderingTable = "a table of reordering probabilities, which no command reads"
+const reorderingTable = "a table of reordering probabilities, which rulefold does not read"
 
 // isReordering returns a test for a line of a Moses reordering table. Such a line is a phrase pair
 // whose scores form the given number of probability distributions, each over between least and most

@@ -25,8 +25,8 @@ var moses = &Format{
 // position among the source's tokens.
 var mosesMismatches = &mismatches{
 	duplicate: "the source has two nonterminals at token %[1]d",
-	unknown:   "the alignment links target nonterminal %[2]q to source token %[1]d, which is no nonterminal",
-	repeated:  "the alignment links source nonterminal %[2]q, token %[1]d, twice",
+	unknown:   "the alignment links target nonterminal %[2]q to source token %[1]d, which is not a nonterminal",
+	repeated:  "the alignment has two links for source nonterminal %[2]q, token %[1]d",
 	missing:   "the alignment lacks a link for source nonterminal %[2]q, token %[1]d",
 }
 
@@ -57,7 +57,7 @@ func parseMoses(p *Parser) {
 	}
 	err := p.linkMoses(source, target, false)
 	if err != nil && p.linkMoses(source, target, true) == nil {
-		err = flaw(err.Error() + "; the links would fit if they were reversed, so the table may have them as target-source")
+		err = flaw(err.Error() + "; the links would fit if they were reversed, so the table may list them as target-source instead of source-target")
 	}
 	p.err = err
 }
@@ -92,7 +92,7 @@ func (p *Parser) readMosesFields(isRule bool) {
 	case !hasFourth:
 		p.needField("score")
 	case !isRule && !p.more && isNumber(links) && links[0] == '-':
-		p.failf("this is a sentence pair with its links and their log probability")
+		p.failf("this is not a rule, but a sentence pair with its links and their log probability")
 	default:
 		scores, links = links, scores
 	}
@@ -132,7 +132,7 @@ func (p *Parser) checkPhrasePair() {
 	p.left.cutBracketed(p.rule.Source)
 	p.left.cutBracketed(p.rule.Target)
 	if len(p.left) > 0 {
-		p.flawf("%q is in brackets, but the two sides do not both end in a label like [X]", scan.Clip(p.left[0].token))
+		p.flawf("%q is in brackets like a nonterminal, so both sides must end in a label like [X]", scan.Clip(p.left[0].token))
 	}
 }
 
@@ -141,9 +141,9 @@ func (p *Parser) checkPhrasePair() {
 func (p *Parser) checkPlainWords() {
 	switch p.needEitherSide(); {
 	case isCicadaTree(p.rule.Source):
-		p.failf("the source is a tree in Cicada's notation")
+		p.failf("the source is a tree in Cicada's notation, not a sequence of plain words")
 	case isTravatarSource(p.rule.Source):
-		p.failf("the source is in Travatar's notation")
+		p.failf("the source is in Travatar's notation, not a sequence of plain words")
 	}
 }
 

@@ -35,7 +35,7 @@ func parseNiuTrans(p *Parser) {
 	}
 	p.needField("score")
 	if isLHSField(r.Source) {
-		p.failf("the first field is a label in Hiero's notation")
+		p.failf("the first field is a label in Hiero's notation, but a NiuTrans rule starts with its source")
 	}
 	if !startsWithLabel(third) {
 		p.expected("a label in the third field", third)
@@ -169,10 +169,10 @@ func writeNiuTrans(w *writer) {
 		w.label(p.label)
 	}})
 	if source := w.line[w.start:]; isLHSField(source) {
-		w.refuseWord(string(source), "as the whole source it would be read as a left-hand side")
+		w.refuseWord(string(source), "it is the whole source, and would be read as a left-hand side")
 	}
 	if slices.ContainsFunc(w.rule.Source, func(s scfg.Symbol) bool { return s.Kind == scfg.Word && s.Text == "#" }) {
-		w.refuseWord("#", "a rule with that in its source is dropped")
+		w.refuseWord("#", "NiuTrans drops any rule with this word in its source")
 	}
 	w.nextField()
 	w.side(w.rule.Target, notation{empty: niuTransEmpty, word: (*writer).niuTransWord, nonterminal: func(w *writer, p *pair) {
@@ -184,7 +184,7 @@ func writeNiuTrans(w *writer) {
 	w.ownField()
 	w.nextField()
 	if i := slices.IndexFunc(w.scores, func(f feature) bool { return !f.column }); i >= 0 {
-		w.refuse("the feature %q: its scores have no names", scan.Clip(w.scores[i].name))
+		w.refuse("the feature %q: only unnamed scores are allowed", scan.Clip(w.scores[i].name))
 	}
 	w.columnField()
 	w.nextField()
@@ -196,7 +196,7 @@ func (w *writer) niuTransWord(word string) {
 	case len(word) > 1 && strings.Contains(word, "#"):
 		w.refuseWord(word, "a # anywhere in it would start a nonterminal, and the format has no escape for that")
 	case word == niuTransEmpty:
-		w.refuseWord(word, "it stands for an empty side")
+		w.refuseWord(word, "it is the marker for an empty side")
 	}
 	w.bareWord(word)
 }

@@ -21,7 +21,7 @@ func TestNiuTrans(t *testing.T) {
 
 		{"#A #: ||| #2 #1 ||| S", "error: before its score field"},
 		{"#A #B ||| #2 #2 ||| S ||| -1", "error: the target repeats index 2"},
-		{"#A #tag ||| #1 ||| S ||| -1", `error: the target lacks index 2, for "#tag"`},
+		{"#A #tag ||| #1 ||| S ||| -1", `error: the target has no nonterminal with index 2 to match "#tag"`},
 		{"a ||| #tag ||| S ||| -1", `error: target token "#tag"`},
 		{"#A ||| #99999999999 ||| S ||| -1", "error: too large"},
 		{"#A ||| #1 ||| -1 ||| 0-0", "error: expected a label"},

@@ -221,8 +221,8 @@ func TestLongRuleFlaws(t *testing.T) {
 	testLines(t, hiero, []lineTest{
 		{"[X] ||| " + all + "[Y,7] ||| " + all, `error: the source repeats index 7, in "[Y,7]"`},
 		{"[X] ||| " + all + "||| " + all + "[X,7]", "error: the target repeats index 7"},
-		{"[X] ||| " + all + "||| " + all + "[X,99]", "error: the source has no index 99"},
-		{"[X] ||| " + all + "||| " + strings.Replace(all, "[X,7]", "", 1), "error: the target lacks index 7"},
+		{"[X] ||| " + all + "||| " + all + "[X,99]", "error: the source has no nonterminal with index 99"},
+		{"[X] ||| " + all + "||| " + strings.Replace(all, "[X,7]", "", 1), "error: the target has no nonterminal with index 7"},
 	})
 }
 

@@ -52,7 +52,7 @@ func (f *Format) AppendLine(dst []byte, p *Parts) ([]byte, error) {
 			return dst, fmt.Errorf("there is a line break in the %s, %q", name, scan.Clip(part))
 		}
 		if _, _, more := f.bars.cut(part); more && !transducer {
-			return dst, fmt.Errorf(`there is a "|||" in the %s, %q, and in %s that ends a field`, name, scan.Clip(part), f.Name)
+			return dst, fmt.Errorf(`there is a "|||" in the %s, %q, which the %s format would read as the end of a field`, name, scan.Clip(part), f.Name)
 		}
 	}
 	if tokenLen(q.LHS) < len(q.LHS) && !transducer && f != niutrans {
@@ -113,7 +113,7 @@ func appendBracketed(dst, label []byte) []byte {
 
 func (p *Parts) appendPermutation(dst []byte) ([]byte, error) {
 	if p.Perm == nil || len(p.Source)+len(p.Target) > 0 {
-		return nil, errors.New("a line of the format permutation is made from a permutation, and has no place for a source or a target")
+		return nil, errors.New("the permutation format needs a permutation, and cannot represent a source or a target")
 	}
 	return AppendPermutation(dst, p.Perm), nil
 }
@@ -212,7 +212,7 @@ func (p *Parts) appendTransducer(dst []byte, f *Format) ([]byte, error) {
 	}
 	r, err := f.NewParser(false).Parse(line[len(dst):])
 	if err == nil && (r == nil || !bytes.Equal(r.Source, p.Source) || !bytes.Equal(r.Target, p.Target) || !bytes.Equal(r.Scores, p.Scores)) {
-		return nil, fmt.Errorf("a part holds a mark that ends a field in %s, so %q would be read as another rule", f.Name, scan.Clip(line[len(dst):]))
+		return nil, fmt.Errorf("a column contains a field separator of the %s format, so %q would be read as a different rule", f.Name, scan.Clip(line[len(dst):]))
 	}
 	return line, nil
 }

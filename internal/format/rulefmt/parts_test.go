@@ -68,11 +68,11 @@ func TestAppendLine(t *testing.T) {
 		{moses, row("_;a;b;0-0;1"), `error: "0-0" in the scores`},
 		{moses, permuted(row("S;"+mosesSides), 1), "error: has rank 1, but the source has 2"},
 		{moses, permuted(row("S;"+mosesSides), 0, 1), "error: position 0"},
-		{isi, row(`_;"a" ### b=1 %;A("c")`), "error: another rule"},
-		{galley, row(`_;"a";A("c");1 |||`), "error: another rule"},
-		{tiburon, row("q;a;b # 0.5"), "error: another rule"},
-		{permutation, row("_;;"), "error: is made from a permutation"},
-		{permutation, permuted(row("_;a;b")), "error: no place for a source"},
+		{isi, row(`_;"a" ### b=1 %;A("c")`), "error: a different rule"},
+		{galley, row(`_;"a";A("c");1 |||`), "error: a different rule"},
+		{tiburon, row("q;a;b # 0.5"), "error: a different rule"},
+		{permutation, row("_;;"), "error: needs a permutation"},
+		{permutation, permuted(row("_;a;b")), "error: cannot represent a source"},
 	} {
 		line, err := test.format.AppendLine([]byte(">"), &test.parts)
 		if cause, bad := strings.CutPrefix(test.want, "error: "); bad {

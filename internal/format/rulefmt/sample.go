@@ -130,16 +130,16 @@ func (s Sample) Improbable() int {
 func (s Sample) Doubt() string {
 	const enough = 10
 	doubt := func(evidence, scale string) string {
-		return fmt.Sprintf("its scores were read on the scale %s, but %s; if they are on the scale %s, say so with --scores %[3]s", s.Scale, evidence, scale)
+		return fmt.Sprintf("the scores were read on the %s scale, but %s; if they are on the %s scale, use --scores %[3]s", s.Scale, evidence, scale)
 	}
 	switch {
 	case s.Positive+s.Negative < enough || s.Scale == probabilityScale:
 	case s.Fractional == s.Positive+s.Negative:
-		return doubt("all lie between 0 and 1", probabilityScale)
+		return doubt("they all lie between 0 and 1", probabilityScale)
 	case s.Scale == costScale && s.Positive == 0:
-		return doubt("every rule's first is negative", logScale)
+		return doubt("every rule's first score is negative", logScale)
 	case s.Scale == logScale && s.Negative == 0 && s.First != 0:
-		return doubt("every rule's first is positive", costScale)
+		return doubt("every rule's first score is positive", costScale)
 	}
 	return ""
 }

@@ -242,7 +242,7 @@ func (w *writer) neutralColumns(n int) {
 
 func (w *writer) namedScore(f *feature, joiner string) {
 	if strings.Contains(f.name, "|||") || w.format.negatesColumns && strings.ContainsAny(f.name, ";=") {
-		w.refuse("the feature name %q: it holds a separator", scan.Clip(f.name))
+		w.refuse("the feature name %q: it contains a separator", scan.Clip(f.name))
 	}
 	w.texts(f.name, joiner)
 	w.score(f, w.format.namedScale(f.name, w.scale))
@@ -257,7 +257,7 @@ func (w *writer) score(f *feature, scale string) {
 	v, ok := f.log()
 	switch {
 	case !ok:
-		w.refuse("the score %s=%q: it is not a finite %s", scan.Clip(f.name), scan.Clip(f.text), f.scale)
+		w.refuse("the score %s=%q: it is not a finite value on the %s scale", scan.Clip(f.name), scan.Clip(f.text), f.scale)
 	case scale == f.scale && f.share > 0:
 		v = f.share
 	case scale == f.scale && !strings.Contains(f.text, "^"):
@@ -266,7 +266,7 @@ func (w *writer) score(f *feature, scale string) {
 		v = 0 - v
 	case scale == probabilityScale:
 		if v = math.Exp(v); v < leastNormal || math.IsInf(v, 0) {
-			w.refuse("the score %s=%s: as a probability it is out of range", scan.Clip(f.name), scan.Clip(f.text))
+			w.refuse("the score %s=%s: it is too small or too large to write as a probability", scan.Clip(f.name), scan.Clip(f.text))
 		}
 	}
 	w.line = strconv.AppendFloat(w.line, v, 'g', -1, 64)

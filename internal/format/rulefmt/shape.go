@@ -45,8 +45,8 @@ func (f *Format) Holds(shape Shape) (flattens bool, err error) {
 	}
 	advice := namesOf(func(g *Format) bool { return slices.Contains(g.keeps, shape) && g != permutation })
 	if flat := namesOf(func(g *Format) bool { return slices.Contains(g.flattens, shape) }); flat != "" {
-		advice += "; or, without the tree's inner nodes, " + flat
+		advice += "; or, to drop the tree's inner nodes, one of " + flat
 	}
-	return false, fmt.Errorf("%s cannot hold %v, only %s; formats that can are %s",
+	return false, fmt.Errorf("the %s format cannot represent %v, only %s; use one of %s",
 		f.Name, shape, strings.Join(own, " and "), advice)
 }

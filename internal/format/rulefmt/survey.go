@@ -211,20 +211,20 @@ func (f *Format) Unmet(c Survey, l Layout) (reasons []string) {
 		}
 	}
 	if l.Scale != f.Scale && !f.negatesColumns {
-		say("%s reads scores on the scale %s, and these are on the scale %s; --to %s translates them", f.Scale, l.Scale, f.Name)
+		say("%s expects scores on the %s scale, but this grammar's are on the %s scale; use --to %s to translate them", f.Scale, l.Scale, f.Name)
 	}
 	if len(c.Columns) > 1 {
-		say("%s needs as many scores in every rule, and these have from %d to %d scores", c.Columns[0], c.Columns[len(c.Columns)-1])
+		say("%s needs the same number of scores in every rule, but these rules have from %d to %d scores", c.Columns[0], c.Columns[len(c.Columns)-1])
 	}
 	if hasCycle(c.Unary) {
-		say("%s %s, and this has one; no setting changes that", f.cycles)
+		say("%s %s, and this grammar has such a cycle; no setting changes that", f.cycles)
 	} else if len(c.Unary) >= 2*maxSurveyUnary {
-		say("%s %s, and this has too many unary rules to rule one out", f.cycles)
+		say("%s %s, and this grammar has too many unary rules to check for such a cycle", f.cycles)
 	}
 	f.sayLabels(c, say)
 	f.sayPruning(c, say)
 	if c.Trees > 0 && c.Strings > 0 {
-		say("%s loads trees and strings from separate files, and this has %s of the first kind and %s of the second", rules(c.Trees), rules(c.Strings))
+		say("%s loads tree rules and string rules from separate files, but this file has %s with a tree and %s without", rules(c.Trees), rules(c.Strings))
 	}
 	f.sayGrouping(c, l, say)
 	f.sayBlocks(c, l, say)
@@ -232,11 +232,11 @@ func (f *Format) Unmet(c Survey, l Layout) (reasons []string) {
 }
 
 func (f *Format) sayGrouping(c Survey, l Layout, say func(string, ...any)) {
-	const needs, remedy = "%s needs the tree rules of each source side together; ", "sort the file (LC_ALL=C sort), or run it with %s"
+	const needs, remedy = "%s needs tree rules with the same source side to be on consecutive lines; ", "sort the file (LC_ALL=C sort), or run the decoder with %s"
 	switch {
 	case f.groupSetting == "" || l.Grouped:
 	case c.ManySides && c.Unsorted:
-		say(needs+"unless they are, as extract --merge leaves them, "+remedy, f.groupSetting)
+		say(needs+"unless the file came from extract --merge, "+remedy, f.groupSetting)
 	case slices.ContainsFunc(slices.Collect(maps.Values(c.Sides)), func(runs int64) bool { return runs > 2 }):
 		say(needs+remedy, f.groupSetting)
 	}
@@ -244,17 +244,17 @@ func (f *Format) sayGrouping(c Survey, l Layout, say func(string, ...any)) {
 
 func (f *Format) sayBlocks(c Survey, l Layout, say func(string, ...any)) {
 	if c.Adjacent > 0 && !l.Parts {
-		say("%s never applies a rule with two adjacent nonterminals, unless those are its whole source (%s); binarize splits those that have a binary form", rules(c.Adjacent))
+		say("%s never applies a rule whose source has two adjacent nonterminals and any other symbol (affects %s); run binarize to split the binarizable ones", rules(c.Adjacent))
 	}
 	if c.Unmarked > 0 {
-		say("%s takes a virtual label for a real one unless it has a colon (%s); binarize the original with --to %s", rules(c.Unmarked), f.Name)
+		say("%s treats a virtual label without a colon as an ordinary label (affects %s); binarize the original grammar with --to %s", rules(c.Unmarked), f.Name)
 	}
 	switch {
 	case l.Blocks:
 	case c.Labelled:
-		say("%s, in syntax mode, takes the lines after a rule for its parts; set nogrammarencoding=1")
+		say("%s, in syntax mode, expects each rule to be followed by its binarized sub-rules, which this file lacks; set nogrammarencoding=1")
 	case c.Wordless > 0:
-		say("%s, in Hiero mode, never applies a source of two adjacent nonterminals (%s); use its syntax mode, with nogrammarencoding=1", rules(c.Wordless))
+		say("%s, in Hiero mode, never applies a rule whose source is just two adjacent nonterminals (affects %s); use its syntax mode, with nogrammarencoding=1", rules(c.Wordless))
 	}
 }
 
@@ -264,9 +264,9 @@ func (f *Format) sayLabels(c Survey, say func(string, ...any)) {
 	switch {
 	case f.maxLabels == 0 || labels+spare <= int64(f.maxLabels):
 	case len(c.Labels) >= maxSurveyLabels:
-		say("%s stops at %d labels, and this has over a million; build it with %s set above their number", f.maxLabels, f.labelsSetting)
+		say("%s supports only %d labels, but this grammar has over a million; compile the decoder with %s set above the number of labels", f.maxLabels, f.labelsSetting)
 	default:
-		say("%s stops at %d labels, and this has %d; build it with %s=%d", f.maxLabels, labels, f.labelsSetting, labels+spare)
+		say("%s supports only %d labels, but this grammar has %d; compile the decoder with %s=%d", f.maxLabels, labels, f.labelsSetting, labels+spare)
 	}
 }
 
@@ -275,7 +275,7 @@ func (f *Format) sayPruning(c Survey, say func(string, ...any)) {
 	for _, rules := range c.Sides {
 		most = max(most, rules&1*(rules/2))
 	}
-	const prunes = "%s keeps only the best %d rules of a source side, so it can lose virtual rules and with them the rules that need them; set %s="
+	const prunes = "%s keeps only the best %d rules for each source side, so it may discard virtual rules that other rules depend on; set %s="
 	switch {
 	case f.keptRules == 0 || c.Virtual == 0:
 	case c.ManySides:

@@ -86,7 +86,7 @@ var joshuaTool = tool{
 	keptRules: 20, keptSetting: "num_translation_options",
 	demands: []demand{
 		labelDemand, sourceDemand,
-		{func(p *Parser) bool { return len(p.rule.Target) == 0 }, "%s takes an empty target for one word, which its penalty and language model then score (%s)"},
+		{func(p *Parser) bool { return len(p.rule.Target) == 0 }, "%s treats an empty target as one word, which changes its word penalty and language model scores (affects %s)"},
 	},
 }
 
@@ -95,12 +95,12 @@ var joshuaTool = tool{
 var cdecTool = tool{
 	title: "cdec", forbids: anywhere(hieroForbids + "="), order: usualOrder, names: &cdecNames, countName: "Count",
 	maxRank: 99, maxLeaves: 200,
-	cycles: "cuts one rule out of each cycle of unary rules",
+	cycles: "discards one rule from each cycle of unary rules",
 	demands: []demand{
 		labelDemand, sourceDemand,
 		{
 			func(p *Parser) bool { return isUnary(p) && string(p.left[0].label) == "S" },
-			"%s never applies a unary rule over its goal, which is S (%s); name the grammar's start symbol with --goal",
+			"%s never applies a unary rule whose child is its goal symbol, S by default (affects %s); pass the grammar's start symbol to the decoder with --goal",
 		},
 	},
 }
@@ -114,8 +114,8 @@ var mosesTool = tool{
 	keptRules: 20, keptSetting: "table-limit",
 	skipsUnary: true,
 	demands: []demand{
-		{hasEmptySource, "%s never applies a rule with an empty source (%s), and takes a file that starts with one for another format; leave those out"},
-		{isUnary, "%s never applies a unary rule, whose source is one nonterminal (%s), and has no setting for that; binarize --to moses adds none"},
+		{hasEmptySource, "%s never applies a rule with an empty source (affects %s), and misreads a file that starts with one; remove these rules"},
+		{isUnary, "%s never applies a unary rule, whose source is one nonterminal (affects %s); no setting changes that, but binarize --to moses creates no new unary rules"},
 	},
 }
 
@@ -131,7 +131,7 @@ var travatarTool = tool{
 	groupSetting: "-tm_storage hash",
 	cycles:       "cannot decode string rules with a cycle of unary rules",
 	demands: []demand{
-		{hasWideNode, "%s binarizes the trees of its input, so a node of three children never matches (%s); run it with -binarize none"},
+		{hasWideNode, "%s binarizes its input trees, so a rule with a node of three or more children never matches (affects %s); run the decoder with -binarize none"},
 	},
 }
 
@@ -145,13 +145,13 @@ var niuTransTool = tool{
 	skipsUnary: true, needsWordBetween: true, virtualMark: ":", blockEnd: "<null>\n\n",
 	demands: []demand{
 		sourceDemand,
-		{isUnary, "%s applies a unary rule, whose source is one nonterminal, over one word at most (%s), and has no setting for more; binarize --to niutrans adds none"},
-		{func(p *Parser) bool { return countTokens(p.rule.Scores) > 11 }, "%s ignores the scores after the 11th (%s); set freefeature=1, and tablefeatnum to their number"},
-		{hasLongSource, "%s matches a source of at most 4 words in 3 runs (%s); raise maxrulewordNum and maxruleblockNum to 128"},
-		{hasUnevenMarks, "%s drops a rule whose sides differ in their round brackets, $number, $time or $date (%s); set notablefiltering=1"},
+		{isUnary, "%s applies a unary rule, whose source is one nonterminal, only to spans of one word (affects %s); no setting changes that, but binarize --to niutrans creates no new unary rules"},
+		{func(p *Parser) bool { return countTokens(p.rule.Scores) > 11 }, "%s ignores the scores after the 11th (affects %s); set freefeature=1, and set tablefeatnum to the number of scores"},
+		{hasLongSource, "%s never applies a rule whose source has more than 4 words, or more than 3 separate runs of words (affects %s); raise maxrulewordNum and maxruleblockNum to 128"},
+		{hasUnevenMarks, "%s drops a rule whose sides have different numbers of round brackets, $number, $time or $date (affects %s); set notablefiltering=1"},
 		{
 			func(p *Parser) bool { return countTokens(p.rule.Source) == 1 && countTokens(p.rule.Target) > 8 },
-			"%s drops a rule with one symbol for a source and more than 8 for a target (%s), and has no setting for that",
+			"%s drops a rule with one source symbol and more than 8 target symbols (affects %s); no setting changes that",
 		},
 	},
 }
@@ -171,7 +171,7 @@ var cicadaTool = tool{
 			func(p *Parser) bool {
 				return !isCicadaTree(p.rule.Source) && !slices.IsSortedFunc(p.right, func(a, b nonterminal) int { return int(a.index - b.index) })
 			},
-			"%s takes the target of a string rule to be numbered 1, 2, 3, whatever it says (%s); to have them renumbered, convert to hiero and back",
+			"%s ignores the indices in the target of a string rule, and assumes 1, 2, 3 (affects %s); to renumber the rules, convert the grammar to hiero and back",
 		},
 	},
 }
@@ -182,7 +182,7 @@ var isiTool = tool{
 	suspect: troublesISI,
 	demands: []demand{{
 		func(*Parser) bool { return true },
-		"%s takes no label outside ASCII, no root that starts with %% and no quotation mark inside a word (%s), and has no setting for that",
+		"%s rejects a non-ASCII label, a root label that starts with %%, and a quotation mark inside a word (affects %s); no setting changes that",
 	}},
 }
 
@@ -218,11 +218,11 @@ var tiburonTool = tool{
 			func(p *Parser) bool {
 				return bytes.ContainsRune(p.rule.Source, '%') || bytes.ContainsRune(p.rule.Target, '%')
 			},
-			"%s takes a %% for the start of a comment, even in quotes (%s), and has no setting for that; replace it in the corpus",
+			"%s reads a %% as the start of a comment, even in quotes (affects %s); no setting changes that, so replace %% in the corpus",
 		},
 		{
 			func(p *Parser) bool { return bytes.Contains(p.rule.Target, []byte("->")) },
-			"%s cuts a rule at its last arrow, even in quotes (%s), and has no setting for that; replace it in the corpus",
+			"%s splits a rule at its last arrow, even in quotes (affects %s); no setting changes that, so replace -> in the corpus",
 		},
 	},
 }
@@ -235,9 +235,9 @@ const hieroForbids = ",[]"
 var (
 	labelDemand = demand{
 		hasIllegalLabel,
-		"%s cannot read some of the labels (%s); name its format with --to to have them spelled another way",
+		"%s cannot read some of the labels (affects %s); name the decoder's format with --to, and rulefold will escape them",
 	}
-	sourceDemand = demand{hasEmptySource, "%s never applies a rule with an empty source (%s)"}
+	sourceDemand = demand{hasEmptySource, "%s never applies a rule with an empty source (affects %s)"}
 )
 
 // SkipsUnary reports whether the tool would not apply a rule whose source is one nonterminal.

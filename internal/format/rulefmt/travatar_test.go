@@ -8,9 +8,9 @@ func TestTravatar(t *testing.T) {
 		{`DT ( "the" ) |||  ||| p=1`, "()"},
 		{`S ( x0:A x1:B ) ||| x1 x0 @ S |COL| x0 x1 @ T ||| p=1`, "2 1"},
 
-		{`S ( x0:A x1:B ) ||| x1 x1 x0 ||| p=1`, `error: copies variable "x1" and so has no permutation`},
-		{`S ( x0:A x1:B ) ||| x1 ||| p=1`, `error: deletes variable "x0" and so has no permutation`},
-		{`S ( x0:A ) ||| x0 x1 ||| p=1`, `error: does not bind variable "x1"`},
+		{`S ( x0:A x1:B ) ||| x1 x1 x0 ||| p=1`, `error: variable "x1" appears twice on the right side; rules that copy`},
+		{`S ( x0:A x1:B ) ||| x1 ||| p=1`, `error: variable "x0" is missing from the right side; rules that delete`},
+		{`S ( x0:A ) ||| x0 x1 ||| p=1`, `error: variable "x1" appears on the right side but not on the left`},
 		{`S ( x1:A x0:B ) ||| x0 x1 ||| p=1`, `error: "x1" should have index 0`},
 		{`x1:A x0:B @ X ||| x0:B x1:A @ X ||| p=1`, `error: "x1" should have index 0`},
 		{`x0 @ X ||| x0 @ X ||| p=1`, `error: found "x0"`},

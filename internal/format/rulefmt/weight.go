@@ -36,7 +36,7 @@ func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 	}
 	switch {
 	case i < 0 && pick == "":
-		return 0, fmt.Errorf("the rule has %d scores; --score picks one, by its name or its place from 1", len(e.features))
+		return 0, fmt.Errorf("the rule has %d scores; choose one with --score, by name or by position (counting from 1)", len(e.features))
 	case i < 0:
 		return 0, fmt.Errorf("the rule has no score %q", pick)
 	}
@@ -47,14 +47,14 @@ func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 	weight, err := strconv.ParseFloat(f.text, 64)
 	switch log, ok := f.log(); {
 	case ok && log < math.Log(leastNormal):
-		return 0, fmt.Errorf("the score %q is a weight of e^%.6g, and the least that a parser can use is e^-708", scan.Clip(f.text), log)
+		return 0, fmt.Errorf("the score %q gives the weight e^%.6g, but the smallest weight that the parser can use is e^-708", scan.Clip(f.text), log)
 	case ok && (err != nil || f.scale != probabilityScale):
 		weight, err = math.Exp(log), nil
 	case f.scale != probabilityScale:
 		weight = math.NaN()
 	}
 	if err != nil || !(0 <= weight && weight <= math.MaxFloat64) {
-		return 0, fmt.Errorf("the score %q is no %s; --scores names another scale", scan.Clip(f.text), f.scale)
+		return 0, fmt.Errorf("the score %q is not valid on the %s scale; if the scores are on another scale, name it with --scores", scan.Clip(f.text), f.scale)
 	}
 	return weight, nil
 }

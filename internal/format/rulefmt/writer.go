@@ -76,10 +76,10 @@ func (w *writer) run() error {
 		return w.err
 	}
 	if limit := w.format.maxRank; limit > 0 && len(w.pairs) > limit {
-		w.refuse("a rule of rank %d: its limit is %d", len(w.pairs), limit)
+		w.refuse("a rule of rank %d: the limit is %d", len(w.pairs), limit)
 	}
 	if n, limit := max(w.sourceLeaves, w.targetLeaves), w.format.maxLeaves; limit > 0 && n > limit {
-		w.refuse("a side of %d symbols: its limit is %d", n, limit)
+		w.refuse("a side of %d symbols: the limit is %d", n, limit)
 	}
 	w.format.write(w)
 	return w.err
@@ -191,7 +191,7 @@ func isLeaf(s scfg.Symbol) bool { return s.Kind == scfg.Word || s.Kind == scfg.N
 // refuse records an error. format and args describe what the output format cannot express.
 func (w *writer) refuse(format string, args ...any) {
 	if w.err == nil {
-		w.err = fmt.Errorf("%s cannot hold %s", w.format.Name, fmt.Sprintf(format, args...))
+		w.err = fmt.Errorf("the %s format cannot represent %s", w.format.Name, fmt.Sprintf(format, args...))
 	}
 }
 
@@ -302,7 +302,7 @@ func (w *writer) word(word string, write func(*writer, string)) {
 	}
 	for i := range len(word) {
 		if scan.IsSpace(word[i]) {
-			w.refuseWord(word, "it would be read as several")
+			w.refuseWord(word, "it would be read as several words")
 		}
 	}
 	write(w, word)

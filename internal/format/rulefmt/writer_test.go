@@ -141,7 +141,7 @@ func TestRefusedRules(t *testing.T) {
 		counts Counts
 		want   string
 	}{
-		{format: cdec, rule: makeRule("X", "a", "[sic]"), want: `cdec cannot hold the word "[sic]": it would be read as a nonterminal`},
+		{format: cdec, rule: makeRule("X", "a", "[sic]"), want: `the cdec format cannot represent the word "[sic]": it would be read as a nonterminal`},
 		{format: hiero, rule: makeRule("X", "||| [a]", "b"), want: `"|||": it would be read as the end of a field`},
 		{format: cicada, rule: makeRule("A", "[a(b]", "(A c )"), want: `"[a(b]"`},
 		{format: niutrans, rule: makeRule("X", "#tag", "b"), want: `"#tag"`},

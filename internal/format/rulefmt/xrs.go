@@ -43,7 +43,7 @@ func parseISI(p *Parser) {
 		p.err = errNoRecord
 	}
 	if len(p.rule.Source) == 0 {
-		p.failf("the string side is empty")
+		p.failf(`the source string after "->" is empty`)
 	}
 	p.rule.Scores = scan.Trim(p.rest)
 	p.check(isiForm, p.rule.Scores, nil)

@@ -10,10 +10,10 @@ func TestXRS(t *testing.T) {
 			{`S(A("(") B(")") C(""") D("->") x0:E) -> "###" "|||" """ "x1" "a b" "a"b" x0` + tail, "1"},
 			{`.(".")->"."` + tail, "()"},
 
-			{`S(x0:A) -> x0 x0` + tail, `error: copies variable "x0" and so has no permutation`},
-			{`S(x0:A x1:B) -> x0` + tail, `error: deletes variable "x1" and so has no permutation`},
-			{`S(x0:A x0:B) -> x0` + tail, `error: binds variable "x0" twice`},
-			{`S(x0:A) -> x1` + tail, `error: does not bind variable "x1"`},
+			{`S(x0:A) -> x0 x0` + tail, `error: variable "x0" appears twice on the right side; rules that copy`},
+			{`S(x0:A x1:B) -> x0` + tail, `error: variable "x1" is missing from the right side; rules that delete`},
+			{`S(x0:A x0:B) -> x0` + tail, `error: variable "x0" appears twice on the left side`},
+			{`S(x0:A) -> x1` + tail, `error: variable "x1" appears on the right side but not on the left`},
 			{`S(x99999999999:A) -> x99999999998` + tail, `error: "x99999999999" is too large`},
 			{`S("") -> "a"` + tail, `error: found "\"\""`},
 			{`S(cat) -> "a"` + tail, `error: found "cat"`},
@@ -31,7 +31,7 @@ func TestXRS(t *testing.T) {
 		{"BRF version 2", "skip"},
 		{"V: V[a_b] -> A B ### id=1", "skip"},
 		{"X: S(x0:A x1:B) -> x1 x0 ###", "2 1"},
-		{`DT("the") -> ### id=1`, "error: the string side is empty"},
+		{`DT("the") -> ### id=1`, `error: the source string after "->" is empty`},
 	})
 	testLines(t, galley, []lineTest{{`DT("the") -> ||| 0.5`, "()"}})
 }

@@ -50,7 +50,7 @@ func (s *alpinoSentence) enter(e xml.StartElement) {
 func (s *alpinoSentence) addLeaf(word, tag, begin string) {
 	position, ok := number([]byte(begin))
 	if !ok {
-		s.failf("the word %.40q has no position: expected a number in begin, found %.40q", word, begin)
+		s.failf("the word %.40q has no position: expected a number in the begin attribute, found %.40q", word, begin)
 	}
 	if s.open == lcfrs.NoParent {
 		s.tops++

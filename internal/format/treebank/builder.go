@@ -85,7 +85,7 @@ func (b *builder) name(kind string, s []byte) string {
 	}
 	for _, c := range s {
 		if c == '\t' || c == '\n' || c == '\r' {
-			b.failf("the %s %.40q holds a tab or a line ending", kind, s)
+			b.failf("the %s %.40q contains a tab or a line ending", kind, s)
 			break
 		}
 	}
@@ -173,7 +173,7 @@ func (b *builder) sortWords() {
 		}
 	}
 	if i := slices.Index(b.sorted, lcfrs.Word{}); i >= 0 {
-		b.failf("the positions of the words skip one, after the first %d", i)
+		b.failf("the word positions have a gap: a word is missing after the first %d", i)
 	}
 	b.Words, b.sorted = b.sorted, b.Words
 }

@@ -85,7 +85,7 @@ func lookalike(line []byte) string {
 	row, fields := bytes.Split(line, []byte{'\t'}), bytes.Fields(line)
 	switch {
 	case layout2009.isWord(row) && !isNumber(row[usualLayout.head]) && (isNumber(row[layout2009.head]) || isNumber(row[layout2009.head+1])):
-		return "this is CoNLL-2009, which cut -f 1-3,5-7,9,11-13 turns into CoNLL-X"
+		return "this is CoNLL-2009; convert it to CoNLL-X with cut -f 1-3,5-7,9,11-13"
 	case len(row) < usualLayout.columns && len(fields) == usualLayout.columns && usualLayout.isWord(fields) && isNumber(fields[usualLayout.head]):
 		return "it has spaces where CoNLL-U needs tabs"
 	}
@@ -146,7 +146,7 @@ func (s *conllSentence) readLayout(comment []byte, plus bool) error {
 	case !plus:
 		return errors.New("this is CoNLL-U Plus, with other columns than CoNLL-U; read it with --format conllup")
 	case min(l.id, l.form, max(l.upos, l.xpos), l.head, l.deprel) < 0:
-		return errors.New("this is CoNLL-U Plus without a tree, which needs the columns ID, FORM, HEAD, DEPREL, and UPOS or XPOS")
+		return errors.New("this is CoNLL-U Plus without a tree; a tree needs the columns ID, FORM, HEAD, DEPREL, and UPOS or XPOS")
 	default:
 		s.conllLayout = l
 	}

@@ -92,7 +92,7 @@ func (p *bracketParser) parse(line []byte) {
 	if p.Err == nil && p.bare {
 		p.fillIn(words)
 	} else if len(words) > 0 && phraseEnd.Match(words) {
-		p.failf("another tree is in the comment after the tab, as when two lines are joined")
+		p.failf("the comment after the tab contains another tree; two lines may have been joined")
 	}
 }
 
@@ -122,7 +122,7 @@ func (p *bracketParser) parseNode(s []byte, parent int32) (rest []byte, open int
 	case rest[0] != ')':
 		p.failf(`expected ")" after the leaf %.40q; a bracket in a word has to be #LRB# or #RRB#`, atom)
 	case hasWord && len(word) == 0:
-		p.failf("the leaf %q is a frontier slot without a word", atom)
+		p.failf("the leaf %q has no word; the frontier slots of tree fragments are not supported", atom)
 	case hasWord == p.bare:
 		p.failf("some leaves have a word and some only an index, at %.40q", atom)
 	default:

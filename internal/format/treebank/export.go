@@ -138,9 +138,9 @@ func (s *exportSentence) addRow(line []byte) {
 	case !ok:
 		s.failf("expected the number of a parent in column 5 or 6 of %.40q", line)
 	case row.surplus:
-		s.failf("more than secondary edges follows the parent in %.40q, as when two lines are joined", line)
+		s.failf("the columns after the parent in %.40q are not secondary edges; two lines may have been joined", line)
 	case s.columns != 0 && s.columns != row.columns:
-		s.failf("the parent is in column %d of %.40q, but in column %d above; a column is missing, or a word has a space", row.columns, line, s.columns)
+		s.failf("the parent is in column %d of %.40q, but in column %d of the rows above; a column is missing, or a word has a space", row.columns, line, s.columns)
 	case len(row.word) != len("#500") || row.word[0] != '#' || n < firstPhrase:
 		s.addWord(row.word, row.tag, row.parent)
 	case s.phrases[n] != 0:

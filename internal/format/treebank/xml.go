@@ -164,7 +164,7 @@ func (d *document) next() (xml.Token, error) {
 		}
 	case xml.ProcInst:
 		if t.Target == "xml" && converted { // The decoder cannot switch encodings a second time.
-			return nil, errors.New("a second XML declaration follows one that is not of UTF-8; give each document as a file of its own")
+			return nil, errors.New("a second XML declaration follows a document that is not in UTF-8; put each document in a separate file")
 		}
 	}
 	return token, err
