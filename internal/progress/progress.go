@@ -1,6 +1,8 @@
-// Package progress carries news of work done from DoFns to whoever started
-// the job. It travels in the context, which only the direct runner hands on
-// to DoFns; on any other runner their calls do nothing.
+// Package progress reports how much work a job's DoFns have done to the code that started the job.
+//
+// The caller attaches a callback to a context using [With]. DoFns then call [Expect] to announce
+// work and [Advance] to report that work is done. Only the direct runner passes the caller's
+// context on to DoFns, so on any other runner these calls do nothing.
 package progress
 
 import (
@@ -8,10 +10,11 @@ import (
 	"sync"
 )
 
-// A Phase is a part of a job, named for a person. Each has its own unit.
+// A Phase is a stage of a job. Its value is the name shown to the user. Each phase measures its
+// work in its own unit, such as bytes or shards.
 type Phase string
 
-// The phases of the jobs.
+// The phases that a job can go through.
 const (
 	Reading   Phase = "reading"
 	Searching Phase = "searching"
@@ -20,13 +23,15 @@ const (
 	Joining   Phase = "joining"
 )
 
-// A Share is a work item's part of a phase: the units from Start up to End, Of so many.
+// A Share is the part of a phase that one work item performs. The phase has Of units of work in
+// total, and the work item covers the units in the range [Start, End).
 type Share struct {
 	Phase          Phase
 	Start, End, Of int64
 }
 
-// Ticks returns how many of n equal parts of the phase end within the share.
+// Ticks divides the phase into n equal parts, and returns how many of those parts end within the
+// share.
 func (s Share) Ticks(n int64) int64 {
 	if s.Of == 0 {
 		return 0
@@ -42,13 +47,13 @@ type meter struct {
 
 type meterKey struct{}
 
-// With returns a context under which each [Advance] calls report. The calls
-// are never concurrent.
+// With returns a copy of ctx in which every call of [Advance] calls report, with the number of
+// units done and the number expected in that phase. Calls of report are never concurrent.
 func With(ctx context.Context, report func(phase string, done, total int64)) context.Context {
 	return context.WithValue(ctx, meterKey{}, &meter{done: map[Phase]int64{}, total: map[Phase]int64{}, report: report})
 }
 
-// Expect adds n units to the work that a phase has to do.
+// Expect adds n units to the total amount of work expected in phase.
 func Expect(ctx context.Context, phase Phase, n int64) {
 	if m, ok := ctx.Value(meterKey{}).(*meter); ok {
 		m.mu.Lock()
@@ -57,7 +62,7 @@ func Expect(ctx context.Context, phase Phase, n int64) {
 	}
 }
 
-// Advance records that n more units of a phase are done.
+// Advance records that n more units of work in phase are done.
 func Advance(ctx context.Context, phase Phase, n int64) {
 	if m, ok := ctx.Value(meterKey{}).(*meter); ok {
 		m.mu.Lock()

@@ -1,17 +1,19 @@
 package store
 
-// What this file relies on, in cloud.google.com/go/storage 1.71:
+// This file relies on the following behaviour of cloud.google.com/go/storage 1.71:
 //
-//   - The client retries 408, 429, 5xx and broken connections, by default for ever,
-//     and has no time limit of its own (invoke.go). We set both limits.
-//   - It retries a write, a copy or a delete only under a precondition (writer.go,
-//     copy.go, storage.go). If a lost attempt did succeed, the retry then fails
-//     with 412, so that alone does not show that someone else has written.
-//   - A reader picks up where a connection broke, but takes a body that ends early
-//     for the whole, and checks no checksum on a range (http_client.go).
-//   - An object stored with a Content-Encoding is unpacked and sent whole, whatever
-//     the range, unless it is read compressed. The client takes such an answer for the
-//     range that was asked for (http_client.go).
+//   - The client retries after statuses 408, 429 and 5xx, and after a broken connection. By
+//     default it retries for ever and has no time limit (invoke.go), so this file limits both the
+//     attempts and the time.
+//   - By default it retries a write, copy or delete only if the request has a precondition
+//     (writer.go, copy.go, storage.go). If an attempt succeeded but its response was lost, the
+//     retry fails with status 412. So a 412 alone does not prove that another process has written
+//     the object.
+//   - A reader resumes after a broken connection. However, it treats a response body that ends
+//     early as complete, and it verifies no checksum when reading a range (http_client.go).
+//   - Unless the request asks for the compressed bytes, an object stored with a Content-Encoding
+//     is decompressed and sent in full, whatever the range. The client mistakes that response for
+//     the requested range (http_client.go).
 
 import (
 	"bytes"
@@ -35,13 +37,14 @@ import (
 	"google.golang.org/api/option"
 )
 
-// A request is tried this often, which with the pauses between takes about a minute.
+// attempts is how many times a request is tried. With the backoff between attempts, that takes
+// about a minute.
 const attempts = 12
 
 var (
 	backoff = gax.Backoff{Initial: 50 * time.Millisecond, Max: 30 * time.Second, Multiplier: 2.2}
-	// patience is how long one request and its retries may take. None carries
-	// more than some tens of megabytes, so only one that has stalled takes as long.
+	// patience is the time limit for one request, including its retries. No request transfers more
+	// than a few tens of megabytes, so only a stalled request reaches the limit.
 	patience = 5 * time.Minute
 )
 
@@ -87,7 +90,8 @@ func connect(emulated bool) (client *gcs.Client, err error) {
 	if client, err = gcs.NewClient(context.Background(), identity); err != nil {
 		return nil, err
 	}
-	// What we do without a precondition has the same effect however often it is done.
+	// Retrying is always safe, because every request that this package sends without a precondition
+	// is idempotent.
 	client.SetRetry(gcs.WithPolicy(gcs.RetryAlways), gcs.WithMaxAttempts(attempts), gcs.WithBackoff(backoff))
 	return client, nil
 }
@@ -101,8 +105,8 @@ func (c cloud) object(path string) (*gcs.ObjectHandle, error) {
 	return bucket.Object(name).ReadCompressed(true), nil
 }
 
-// ErrUnavailable is wrapped by the error for a request that Cloud Storage kept failing, or
-// never answered.
+// ErrUnavailable means that a request to Cloud Storage failed on every attempt, or timed out. It is
+// returned wrapped, so test for it with [errors.Is].
 var ErrUnavailable = errors.New("no answer from Cloud Storage")
 
 var (
@@ -117,7 +121,7 @@ type noObjectError struct{}
 func (noObjectError) Error() string        { return "no such object" }
 func (noObjectError) Is(target error) bool { return target == fs.ErrNotExist }
 
-// call makes a request within a time limit.
+// call runs request with the time limit patience, and passes any error through explain.
 func call[T any](ctx context.Context, request func(context.Context) (T, error)) (T, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, patience, errStalled)
 	defer cancel()
@@ -125,7 +129,8 @@ func call[T any](ctx context.Context, request func(context.Context) (T, error)) 
 	return result, explain(ctx, err)
 }
 
-// explain turns an error of the client into one line.
+// explain converts an error from the Cloud Storage client to one of this package's errors, or else
+// to an error with a one-line message.
 func explain(ctx context.Context, err error) error {
 	answer, answered := errors.AsType[*googleapi.Error](err)
 	switch {
@@ -141,7 +146,7 @@ func explain(ctx context.Context, err error) error {
 		return errConflict
 	case answered && answer.Code == http.StatusRequestedRangeNotSatisfiable:
 		return errPastEnd
-	case errors.As(err, new(*fs.PathError)): // of a local file that takes the answer
+	case errors.As(err, new(*fs.PathError)): // from the local file that receives the download
 		return err
 	}
 	text := err.Error()
@@ -172,7 +177,7 @@ func (c cloud) open(ctx context.Context, path, version string) (*File, error) {
 	return openObject(ctx, o, attrs.Generation, attrs.Size, func() (string, error) { return formatChecksum(attrs.CRC32C), nil }), nil
 }
 
-// openKnown makes no request.
+// openKnown opens an object whose generation and size are already known. It sends no request.
 func (c cloud) openKnown(ctx context.Context, path string, generation, size int64) (*File, error) {
 	o, err := c.object(path)
 	if err != nil {
@@ -192,8 +197,9 @@ func openObject(ctx context.Context, o *gcs.ObjectHandle, generation, size int64
 	return &File{ctx: ctx, data: data, release: func() {}, size: size, version: strconv.FormatInt(generation, 10)}
 }
 
-// copy needs no request but for the content, whose answer tells the object's size and generation.
-// It holds each answer before it writes to w, which may be too slow to keep a request waiting.
+// copy writes the object at path to w. It needs no metadata request, because the first download
+// also reports the object's size and generation. Each response is buffered in full before it is
+// written to w, since a slow w could otherwise make the request time out.
 func (c cloud) copy(ctx context.Context, w io.Writer, path string) error {
 	o, err := c.object(path)
 	if err != nil {

@@ -41,7 +41,7 @@ func always(fault fakegcs.Fault) func(*http.Request) fakegcs.Fault {
 	return func(*http.Request) fakegcs.Fault { return fault }
 }
 
-// once gives a fault to the first attempt at each request.
+// once returns a function that injects fault into the first attempt at each request.
 func once(fault fakegcs.Fault) func(*http.Request) fakegcs.Fault {
 	seen := map[string]bool{}
 	return func(r *http.Request) fakegcs.Fault {
@@ -67,7 +67,7 @@ func TestCloudListsAsDiskDoes(t *testing.T) {
 	server.Flaky(4)
 	describe := func(path, prefix string) string {
 		entries, err := List(t.Context(), prefix+path)
-		for i, e := range entries { // Each system has versions of its own.
+		for i, e := range entries { // The form of a version depends on the storage system.
 			f, err := Open(t.Context(), e.Path)
 			if err != nil {
 				t.Fatal(err)

@@ -15,11 +15,11 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// pageSize is the most that the service will list at once.
+// pageSize is the largest number of objects that Cloud Storage lists in one response.
 const pageSize = 1000
 
-// listPrefix returns the objects whose paths begin with prefix. With a
-// delimiter, all those in one folder further down come as that folder.
+// listPrefix returns the objects whose paths begin with prefix. If delimiter is "/", each subfolder
+// is returned as a single entry, in place of the objects inside it.
 func (c cloud) listPrefix(ctx context.Context, prefix, delimiter string) (entries []Entry, err error) {
 	bucketName, name := cutBucket(prefix)
 	bucket, err := c.bucket(bucketName)
@@ -44,7 +44,7 @@ func (c cloud) listPrefix(ctx context.Context, prefix, delimiter string) (entrie
 	return entries, nil
 }
 
-// below returns the objects in a folder, to any depth.
+// below returns all the objects in dir and its subfolders.
 func (c cloud) below(ctx context.Context, dir string) ([]Entry, error) {
 	return c.listPrefix(ctx, Join(dir, ""), "")
 }
@@ -61,7 +61,7 @@ func (c cloud) names(ctx context.Context, dir, prefix string) (names []string, e
 	return slices.Compact(names), err
 }
 
-// makeDir has nothing to make, but sees that the bucket can be reached.
+// makeDir only checks that the bucket can be reached, since Cloud Storage has no folders to create.
 func (c cloud) makeDir(ctx context.Context, dir string) error {
 	_, err := c.below(ctx, dir)
 	return err
@@ -83,7 +83,8 @@ func (c cloud) list(ctx context.Context, path string) ([]Entry, error) {
 			return nil, Named(path, err)
 		}
 	}
-	// A folder is a pattern that matches itself.
+	// Treat a folder as a pattern that matches only the folder itself, so that folders and globs
+	// can share the loop below.
 	objects, err := c.below(ctx, path)
 	root, matches, missing := Join(path, ""), func(name string) bool { return name == "" }, error(noObjectError{})
 	if i := strings.IndexAny(path, wildcards); err == nil && len(objects) == 0 && i >= 0 {
@@ -121,7 +122,7 @@ func (c cloud) list(ctx context.Context, path string) ([]Entry, error) {
 	if missing != nil {
 		return nil, Named(path, missing)
 	}
-	// This is the order of a walk through folders, in which a/b comes before a.b.
+	// Sort in the order of a recursive walk through local folders, where a/b comes before a.b.
 	slices.SortFunc(entries, func(a, b Entry) int { return slices.Compare(strings.Split(a.Path, "/"), strings.Split(b.Path, "/")) })
 	return entries, nil
 }

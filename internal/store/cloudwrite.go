@@ -15,11 +15,12 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// chunkBytes is what an upload keeps in memory, so that it can send it again. Most shards
-// fit in one chunk, which is then one request.
+// chunkBytes is how much data an upload buffers in memory so that it can retry. Most shards fit in
+// one chunk, and are then uploaded in a single request.
 const chunkBytes = 17 << 20
 
-// An upload is a sink whose object appears only when it is complete.
+// An upload is the sink for a Cloud Storage object. The object appears only when the upload is
+// complete.
 type upload struct {
 	ctx    context.Context
 	cancel context.CancelCauseFunc
@@ -28,7 +29,8 @@ type upload struct {
 	size   int64
 }
 
-// guarded returns a handle that, unless it may replace an object, writes only where there is none.
+// guarded returns o unchanged if replace is set. Otherwise it adds the precondition that the object
+// does not exist yet.
 func guarded(o *gcs.ObjectHandle, replace bool) *gcs.ObjectHandle {
 	if replace {
 		return o
@@ -48,14 +50,15 @@ func (c cloud) create(ctx context.Context, path string, replace bool) (sink, err
 	return u, nil
 }
 
-// watch ends the upload unless the timer is stopped in time.
+// watch starts a timer that cancels the upload as stalled after the time limit patience. The caller
+// stops the timer when its operation returns.
 func (u *upload) watch() *time.Timer {
 	return time.AfterFunc(patience, func() { u.cancel(errStalled) })
 }
 
 func (u *upload) Write(p []byte) (int, error) {
 	defer u.watch().Stop()
-	if u.size == 0 && len(p) >= bufferBytes { // A Writer's first write is shorter only if it is the whole file.
+	if u.size == 0 && len(p) >= bufferBytes { // A shorter first write from a Writer is the whole file.
 		u.writer.ChunkSize = chunkBytes
 	}
 	n, err := u.writer.Write(p)
@@ -71,8 +74,9 @@ func (u *upload) complete(crc uint32) error {
 
 func (u *upload) abandon() { u.cancel(nil) }
 
-// confirm takes the result of a write, and returns nil if the object has the
-// content wanted. A write that met a conflict may have met its own first attempt.
+// confirm checks the outcome (got, err) of a write to o, and returns nil if the object has the size
+// and checksum in want. A conflict may have been caused by the write's own first attempt, so after
+// a conflict confirm fetches the object's attributes and compares those.
 func confirm(ctx context.Context, o *gcs.ObjectHandle, got *gcs.ObjectAttrs, err error, want *gcs.ObjectAttrs) error {
 	mismatch := errors.New("the object was damaged on its way to Cloud Storage")
 	if errors.Is(err, errConflict) {
@@ -85,8 +89,8 @@ func confirm(ctx context.Context, o *gcs.ObjectHandle, got *gcs.ObjectAttrs, err
 	return err
 }
 
-// copyObject copies within Cloud Storage. Unless overwrite is set, it never
-// replaces an object that has other content.
+// copyObject copies a staged object to the Cloud Storage path to. Unless overwrite is set, it fails
+// if an object with different content already exists there.
 func (c cloud) copyObject(ctx context.Context, from StagedFile, to string, overwrite bool) error {
 	source, err := c.object(from.Path)
 	if err != nil {
@@ -100,7 +104,8 @@ func (c cloud) copyObject(ctx context.Context, from StagedFile, to string, overw
 	if err != nil {
 		return err
 	}
-	// Within a bucket the service shares the data, so size makes it no slower.
+	// A copy within one bucket shares the underlying data, so a large object copies as quickly as a
+	// small one.
 	got, err := call(ctx, guarded(target, overwrite).CopierFrom(source).Run)
 	if errors.Is(err, fs.ErrNotExist) {
 		return Named(from.Path, err)
@@ -144,7 +149,8 @@ func (c cloud) publishFile(ctx context.Context, s *publication, file StagedFile)
 	return c.publishLast(ctx, s, file, s.Target)
 }
 
-// publishLast takes the one step that makes an output appear.
+// publishLast copies the object that makes the output visible: the output file itself, or the
+// manifest of an output folder.
 func (c cloud) publishLast(ctx context.Context, s *publication, from StagedFile, to string) error {
 	if err := s.lastCheck(ctx); err != nil {
 		return err
@@ -180,7 +186,7 @@ func (c cloud) publishFolder(ctx context.Context, s *publication, files []Staged
 		return err
 	}
 
-	ctx = context.WithoutCancel(ctx) // With the output in place it is too late to stop.
+	ctx = context.WithoutCancel(ctx) // The output is in place, so it is too late to cancel.
 	kept := map[string]bool{marker: true}
 	for _, file := range files {
 		kept[Join(s.Target, file.Name)] = true

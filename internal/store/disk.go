@@ -33,7 +33,8 @@ func (disk) open(ctx context.Context, path, version string) (*File, error) {
 	return f, nil
 }
 
-// A newFile is a sink that, if it has a final name, gets that when it is complete.
+// A newFile is the sink for a local file. If final is set, the file is written under a temporary
+// name and renamed to final when it is complete.
 type newFile struct {
 	*os.File
 	final string
@@ -56,7 +57,7 @@ func (f newFile) complete(uint32) error {
 }
 
 func (f newFile) abandon() {
-	if f.Close() == nil { // so it was not complete
+	if f.Close() == nil { // Close fails if complete has already closed the file.
 		_ = os.Remove(f.Name())
 	}
 }
@@ -111,7 +112,8 @@ func (d disk) publishFile(ctx context.Context, s *publication, file StagedFile) 
 }
 
 func (d disk) publishFolder(ctx context.Context, s *publication, files []StagedFile) error {
-	// The slow part goes first, while a run that is killed can still find its shards.
+	// Flushing is slow, so do it before moving any shard. A run that is killed at this point can
+	// then still find its shards when it is resumed.
 	for _, file := range files {
 		if err := errors.Join(ctx.Err(), flush(file.Path)); err != nil {
 			return err
@@ -129,7 +131,8 @@ func (d disk) publishFolder(ctx context.Context, s *publication, files []StagedF
 	return d.moveIntoPlace(ctx, s, dir)
 }
 
-// move gives a staged file another name. It keeps the first, if it may be wanted again.
+// move renames a staged file. If publishing is Repeatable, the original may be needed again, so
+// move makes a hard link or a copy instead.
 func (disk) move(ctx context.Context, s *publication, from, to string) error {
 	if !s.Repeatable {
 		return os.Rename(from, to)
@@ -152,7 +155,8 @@ func (disk) moveIntoPlace(ctx context.Context, s *publication, staged string) er
 			return err
 		}
 	}
-	// One folder cannot be renamed over another.
+	// A rename cannot replace a folder. Swap the two folders if the system can, and otherwise move
+	// the old folder aside first.
 	switch {
 	case !IsDir(s.Target):
 		return os.Rename(staged, s.Target)
@@ -169,8 +173,8 @@ func (disk) moveIntoPlace(ctx context.Context, s *publication, staged string) er
 	return nil
 }
 
-// flush puts a file's content on disk, so that a crash cannot leave its final
-// name on less than all of it.
+// flush syncs the file at path to disk. Without this, a crash just after the rename could leave an
+// incomplete file under the final name.
 func flush(path string) error {
 	f, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {

@@ -8,16 +8,17 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// requests is how many are made at once, where Cloud Storage needs many.
+// requests is the maximum number of concurrent requests in one bulk operation on Cloud Storage.
 const requests = 16
 
-// A Part is a range of a file that never changes.
+// A Part is a byte range of a file. The file must never change, since its version is not checked.
 type Part struct {
 	Path         string
 	Offset, Size int64
 }
 
-// download writes the part of an object to w. It returns [io.EOF] if the object ends first.
+// download writes the part, which must be in Cloud Storage, to w. It returns [io.EOF] if the object
+// ends before the part does.
 func (p Part) download(ctx context.Context, w io.Writer) error {
 	o, err := cloud{}.object(p.Path)
 	if err != nil {
@@ -30,15 +31,15 @@ func (p Part) download(ctx context.Context, w io.Writer) error {
 	return err
 }
 
-// Fetch copies parts of objects, end to end, into a file on this machine, for a
-// reader whose many small reads would each be a request. The copy is deleted when
-// it is closed, or ctx is done.
+// Fetch downloads parts of Cloud Storage objects and concatenates them in a local temporary file.
+// Use it when a reader makes many small reads, each of which would otherwise cost a request. The
+// temporary file is deleted when the result is closed or ctx is done.
 func Fetch(ctx context.Context, parts []Part) (*File, error) {
 	local, err := os.CreateTemp("", "rulefold-")
 	if err != nil {
 		return nil, err
 	}
-	_ = os.Remove(local.Name()) // Where that works, not even a kill leaves it behind.
+	_ = os.Remove(local.Name()) // If the OS can unlink an open file, even a kill leaks nothing.
 	discard := func() {
 		_ = local.Close()
 		_ = os.Remove(local.Name())

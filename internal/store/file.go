@@ -9,8 +9,7 @@ import (
 	"strconv"
 )
 
-// A File is one version of a file, open for reading at any offset, from any
-// number of goroutines.
+// A File is one version of a file, open for reading at any offset. It is safe for concurrent use.
 type File struct {
 	ctx     context.Context
 	data    io.ReaderAt
@@ -22,8 +21,10 @@ type File struct {
 // Open opens a regular file.
 func Open(ctx context.Context, path string) (*File, error) { return systemOf(path).open(ctx, path, "") }
 
-// OpenVersion opens the file that had the given [File.Version], unless that is "", and size. If it is
-// another the error is [ErrChanged], which for an object comes only when that is read.
+// OpenVersion opens the file at path, and checks that it still has the given size and
+// [File.Version]. An empty version matches any version. If the file has changed, the error is
+// [ErrChanged]. For a Cloud Storage object, OpenVersion sends no request, so that error comes from
+// the first read instead.
 func OpenVersion(ctx context.Context, path, version string, size int64) (*File, error) {
 	if generation, err := strconv.ParseInt(version, 10, 64); err == nil && IsRemote(path) {
 		return cloud{}.openKnown(ctx, path, generation, size)
@@ -36,9 +37,10 @@ func OpenVersion(ctx context.Context, path, version string, size int64) (*File, 
 	return f, err
 }
 
-// ReadAt is a single read, as by [io.ReaderAt], of a file that never changes.
+// ReadAt opens the file at path and reads from it once, as [io.ReaderAt] does. It does not check
+// the version, so use it only on files that never change.
 func ReadAt(ctx context.Context, path string, p []byte, offset int64) (int, error) {
-	if IsRemote(path) { // Opening it would be a second request.
+	if IsRemote(path) { // Opening the object first would cost a second request.
 		buf := bytes.NewBuffer(p[:0])
 		err := Part{path, offset, int64(len(p))}.download(ctx, buf)
 		return buf.Len(), err
@@ -54,8 +56,8 @@ func ReadAt(ctx context.Context, path string, p []byte, offset int64) (int, erro
 // Size returns the length that the file had when it was opened.
 func (f *File) Size() int64 { return f.size }
 
-// Version returns an object's generation, or the time at which a local file was
-// last changed.
+// Version returns the generation of a Cloud Storage object, or the modification time of a local
+// file.
 func (f *File) Version() string { return f.version }
 
 // ReadAt implements [io.ReaderAt].
@@ -69,8 +71,8 @@ func (f *File) ReadAt(p []byte, offset int64) (int, error) {
 // From returns a reader of the file from offset to its end.
 func (f *File) From(offset int64) io.Reader { return f.Through(offset, offset) }
 
-// Through is From for a caller that expects to read as far as end, or a little
-// further.
+// Through is like [File.From], with a hint: the caller expects to read up to end, or slightly
+// beyond. The hint sets the size of requests to Cloud Storage. It does not limit the reader.
 func (f *File) Through(offset, end int64) io.Reader {
 	if o, ok := f.data.(*object); ok {
 		return &stream{window{object: o, end: end + probeBytes, wary: true}, offset}
@@ -78,15 +80,15 @@ func (f *File) Through(offset, end int64) io.Reader {
 	return io.NewSectionReader(f, offset, f.size-offset)
 }
 
-// Close releases the file. Nothing was written, so nothing can be lost.
+// Close releases the file. It returns no error, because closing a read-only file cannot lose data.
 func (f *File) Close() { f.release() }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 func formatChecksum(crc uint32) string { return fmt.Sprintf("%08x", crc) }
 
-// Checksum returns the CRC-32C of the file, in hexadecimal. It reads a local
-// file, and has no need to read an object.
+// Checksum returns the CRC-32C of the file, in hexadecimal. A local file is read in full. For an
+// object, the checksum comes from its metadata.
 func (f *File) Checksum() (string, error) {
 	if o, ok := f.data.(*object); ok {
 		return o.checksum()
@@ -96,9 +98,11 @@ func (f *File) Checksum() (string, error) {
 	return formatChecksum(crc.Sum32()), err
 }
 
-// Buffered returns a reader for one goroutine that will go forwards through r, in small steps, from
-// start as far as end. If r is an object, the reader fetches ahead of those steps. Readers of
-// neighbouring ranges share a request, if all are made before any is read.
+// Buffered adds read-ahead to r, for a single goroutine that will read forwards from start to end
+// in small steps. If r is not a Cloud Storage object, Buffered returns r unchanged.
+//
+// Readers of neighbouring ranges can share one request. To allow that, create all the readers
+// before reading from any of them.
 func Buffered(r io.ReaderAt, start, end int64) io.ReaderAt {
 	if f, ok := r.(*File); ok {
 		if o, ok := f.data.(*object); ok && start < end {

@@ -16,18 +16,18 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// An Entry is a file to read.
+// An Entry describes a file found by [List].
 type Entry struct {
 	Path string
 	Size int64
-	// Version is as [File.Version] gives it.
+	// Version has the same form as the result of [File.Version].
 	Version string
 	// Stream is set for a pipe or a device, which can be read only once.
 	Stream bool
 	// InFolder is set for a file that was found by listing a folder.
 	InFolder bool
-	// Metadata is set for a folder's manifest, or its mark of being [Unfinished].
-	// These are the only hidden files that are listed.
+	// Metadata is set for a folder's manifest and for its [Unfinished] marker. These are the only
+	// hidden files that List returns from a folder.
 	Metadata bool
 }
 
@@ -35,9 +35,9 @@ const wildcards = "*?[{"
 
 var errNoMatch = errors.New("no file matches")
 
-// List returns the files that a path stands for, in order of name: itself,
-// everything below a folder, or the matches of a glob. It is an error if
-// there are none. A path that exists is never taken for a glob.
+// List expands path into files, sorted by name. The path may be a single file, a folder (which is
+// listed recursively) or a glob. Finding no files is an error. A path that exists is never treated
+// as a glob, even if it contains wildcard characters.
 func List(ctx context.Context, path string) ([]Entry, error) {
 	if err := CheckPath(path); err != nil {
 		return nil, err
@@ -70,8 +70,8 @@ func glob(pattern string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A match is listed with all that is below it, so "**" would otherwise
-	// bring a file in once for each folder above it.
+	// A matching folder is listed recursively, so drop every match that is inside another match.
+	// Otherwise "**" would list a file once for each folder above it.
 	matched := map[string]bool{}
 	for _, p := range paths {
 		matched[filepath.Clean(p)] = true
@@ -91,8 +91,8 @@ func glob(pattern string) ([]string, error) {
 	return slices.Compact(paths), nil
 }
 
-// hidden follows Hadoop's convention for files that are not data, such as
-// _SUCCESS, .part-0.crc and our own manifest.
+// hidden reports whether name begins with "." or "_". This is Hadoop's convention for files that
+// are not data, such as _SUCCESS and .part-0.crc. rulefold's manifest follows it too.
 func hidden(name string) bool {
 	return name != "." && name != ".." && (strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_"))
 }

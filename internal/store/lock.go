@@ -8,15 +8,16 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// ErrLocked means that a running process has the lock.
+// ErrLocked means that a running process holds the lock.
 var ErrLocked = errors.New("another run is using it")
 
-// A Lock shows other processes that its owner is alive, since the system releases it
-// however the owner ends.
+// A Lock is an exclusive lock on a file. It shows other processes that its owner is still running,
+// because the operating system releases the lock when the owner exits or is killed.
 type Lock struct{ file *flock.Flock }
 
-// TryLock locks a file without waiting, and with create makes it if need be. Any error but
-// [ErrLocked] leaves it unknown who has the file, as it always is in Cloud Storage.
+// TryLock locks the file at path without waiting. If create is set, it creates the file if
+// necessary. After any error other than [ErrLocked], it is unknown whether another process is using
+// the file. Cloud Storage has no locks, so there TryLock always returns such an error.
 func TryLock(path string, create bool) (*Lock, error) {
 	if IsRemote(path) {
 		return nil, errors.ErrUnsupported
@@ -29,25 +30,25 @@ func TryLock(path string, create bool) (*Lock, error) {
 	if locked, err := l.file.TryLock(); !locked {
 		return nil, cmp.Or(err, ErrLocked)
 	}
-	if !isAt(l.file, path) { // Its last owner has just deleted it.
+	if !isAt(l.file, path) { // The previous owner has just deleted the file.
 		l.Release()
 		return nil, ErrLocked
 	}
 	return l, nil
 }
 
-// Release may be called on nil, and more than once.
+// Release releases the lock. It is safe to call on a nil Lock, and more than once.
 func (l *Lock) Release() {
 	if l != nil {
 		_ = l.file.Unlock()
 	}
 }
 
-// Remove deletes the locked file, and releases it.
+// Remove deletes the locked file and releases the lock.
 func (l *Lock) Remove() {
 	path := l.file.Path()
 	err := os.Remove(path)
-	if l.Release(); err != nil { // Windows deletes no file that is open.
+	if l.Release(); err != nil { // Windows cannot delete an open file, so try again.
 		_ = os.Remove(path)
 	}
 }

@@ -1,7 +1,8 @@
 package store
 
-// This file reads objects in few requests. One takes about as long as a megabyte or two of
-// its answer, and is paid for whatever its size.
+// This file reads Cloud Storage objects using as few requests as possible. The latency of one
+// request equals the time to download a megabyte or two, and every request is billed, however
+// small.
 
 import (
 	"bytes"
@@ -17,36 +18,39 @@ import (
 )
 
 const (
-	// requestBytes is the most that is fetched at once, and so what a reader holds in memory.
-	// It has room for a split of 16 MiB and the end of its last line.
+	// requestBytes is the most that one request fetches, and therefore the most that a reader keeps
+	// in memory. It is enough for a 16 MiB split plus the end of the split's last line.
 	requestBytes = 17 << 20
-	// firstBytes is the most that a stream begins with, since some are read only for a sample.
+	// firstBytes limits the first request of a stream, because some streams are read only to take a
+	// sample.
 	firstBytes = 4 << 20
-	// probeBytes is fetched by a reader that does not know how much it will need.
+	// probeBytes is how much to fetch when the reader does not know how much it will need.
 	probeBytes = 64 << 10
-	// gapBytes are quicker to fetch and ignore than to make a second request around.
+	// gapBytes is the largest gap between two ranges that are fetched in one request. Downloading
+	// and discarding a gap this small is faster than sending a second request.
 	gapBytes = 64 << 10
 
-	// An object keeps its last few small answers. Finding out what a file holds takes many
-	// small reads, of its start and of its end.
+	// An object caches its last keptAnswers responses of at most keptBytes each. Detecting a file's
+	// format takes many small reads at the start and end of the file.
 	keptAnswers = 8
 	keptBytes   = 1 << 20
 )
 
-// An object is one generation of an object, of a known size.
+// An object reads one generation of a Cloud Storage object whose size is known.
 type object struct {
 	ctx    context.Context
 	handle *gcs.ObjectHandle
 	size   int64
-	// checksum makes a request, unless opening the object did.
+	// checksum returns the object's CRC-32C. It sends a request, unless the metadata was already
+	// fetched when the object was opened.
 	checksum func() (string, error)
 
 	mu      sync.Mutex
-	kept    []block    // the latest last
-	planned []*request // that no reader has begun
+	kept    []block    // cached responses, the most recent last
+	planned []*request // requests that no reader has started yet
 }
 
-// A block is some bytes of an object. Readers share them, so they never change.
+// A block is a range of an object's bytes. Readers share blocks, so a block is never modified.
 type block struct {
 	start int64
 	data  []byte
@@ -56,13 +60,15 @@ func (b block) has(offset int64) bool {
 	return b.start <= offset && offset-b.start < int64(len(b.data))
 }
 
-// A request is one that any number of readers need a part of. Its range can grow until it is made.
+// A request is a planned download that several readers can share. Its range can grow until it is
+// sent. The first call of answer sends it, and later calls return the same response.
 type request struct {
 	start, end int64
 	answer     func() (block, error)
 }
 
-// changed is the error for a generation that is no longer there.
+// changed converts a "does not exist" error to [ErrChanged]. If the requested generation is gone,
+// the object has been replaced or deleted.
 func changed(err error) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return ErrChanged
@@ -70,7 +76,7 @@ func changed(err error) error {
 	return err
 }
 
-// fetch makes a request.
+// fetch downloads the range [start, end), and caches the result if it is small.
 func (o *object) fetch(start, end int64) (block, error) {
 	buf := bytes.NewBuffer(make([]byte, 0, end-start))
 	if _, err := download(o.ctx, o.handle, buf, start, end-start); err != nil {
@@ -87,7 +93,7 @@ func (o *object) fetch(start, end int64) (block, error) {
 	return b, nil
 }
 
-// recall returns a kept block that has an offset, if there is one.
+// recall returns a cached block that contains offset, if there is one.
 func (o *object) recall(offset int64) (block, bool) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
@@ -99,7 +105,8 @@ func (o *object) recall(offset int64) (block, bool) {
 	return block{}, false
 }
 
-// plan returns a request that will fetch a range, with any others that are planned near it by then.
+// plan returns a request that will fetch the range [start, end). If a nearby request has not been
+// sent yet, plan extends that request instead of creating a new one.
 func (o *object) plan(start, end int64) *request {
 	o.mu.Lock()
 	defer o.mu.Unlock()
@@ -115,15 +122,16 @@ func (o *object) plan(start, end int64) *request {
 	return r
 }
 
-// settle keeps a request from growing. Only then can it be made.
+// settle stops plan from extending r. It must be called before r is sent.
 func (o *object) settle(r *request) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.planned = slices.DeleteFunc(o.planned, func(other *request) bool { return other == r })
 }
 
-// ReadAt fetches no less than a probe. At the object's end that is its last part, which is
-// where a footer is, and which grows with the object as a footer does.
+// ReadAt implements [io.ReaderAt], and always fetches at least probeBytes. A small read near the
+// end of the object fetches the object's whole tail, since a Parquet footer is stored there. Larger
+// files have larger footers, so the size of that tail grows with the size of the object.
 func (o *object) ReadAt(p []byte, offset int64) (int, error) {
 	w := window{object: o, end: offset + max(int64(len(p)), probeBytes)}
 	if _, known := o.recall(offset); !known && offset < o.size && w.end > o.size && len(p) <= probeBytes {
@@ -135,18 +143,19 @@ func (o *object) ReadAt(p []byte, offset int64) (int, error) {
 	return w.ReadAt(p, offset)
 }
 
-// A window reads an object for one goroutine, which goes forwards in small steps as far as end.
-// It fetches ahead of those steps, but past end only once they have passed it.
+// A window reads an object for a single goroutine, which moves forwards in small steps up to end.
+// The window reads ahead of those steps, but fetches nothing beyond end until a read asks for it.
 type window struct {
 	*object
 	end   int64
-	first *request // if it is planned, and still to be used
-	wary  bool     // its first fetch is of firstBytes at most
+	first *request // the planned first request, or nil if there is none or it has been used
+	wary  bool     // limits the first fetch to firstBytes
 	block block
 	probe int64 // the size of the last fetch past end
 }
 
-// at returns some of the bytes from an offset on.
+// at returns the bytes from offset to the end of the block that contains offset. It fetches that
+// block if necessary.
 func (w *window) at(offset int64) (_ []byte, err error) {
 	if offset >= w.size {
 		return nil, io.EOF
@@ -193,7 +202,8 @@ func (w *window) ReadAt(p []byte, offset int64) (n int, _ error) {
 	return n, nil
 }
 
-// A stream reads through a window. It makes no request just to fill its caller's buffer.
+// A stream reads an object sequentially through a window. Read returns a short count instead of
+// sending another request just to fill the caller's buffer.
 type stream struct {
 	window
 	offset int64
@@ -211,8 +221,9 @@ func (s *stream) Read(p []byte) (int, error) {
 
 var errTranscoded = errors.New("the object is not sent as it is stored; store it without a Content-Encoding")
 
-// download writes length bytes of an object to w, or those up to its end, however the answers are
-// cut short. It returns what they say of the object. They are all of one generation.
+// download writes length bytes of o to w, starting at offset, or fewer if the object ends first. If
+// a response is truncated, download requests the remainder from the same generation. It returns the
+// object's attributes as given in the responses.
 func download(ctx context.Context, o *gcs.ObjectHandle, w io.Writer, offset, length int64) (attrs gcs.ReaderObjectAttrs, _ error) {
 	for end, fruitless := offset+length, 0; offset < end; {
 		got, err := call(ctx, func(ctx context.Context) (int64, error) {
@@ -225,7 +236,7 @@ func download(ctx context.Context, o *gcs.ObjectHandle, w io.Writer, offset, len
 				return 0, errTranscoded
 			}
 			o, end = o.Generation(attrs.Generation), min(end, attrs.Size)
-			// A Buffer's own ReadFrom would grow it.
+			// Hide the ReadFrom method of w. If w is a bytes.Buffer, ReadFrom would grow it.
 			return io.Copy(struct{ io.Writer }{w}, io.LimitReader(r, end-offset))
 		})
 		if errors.Is(err, errPastEnd) {

@@ -8,8 +8,8 @@ import (
 	"strings"
 )
 
-// The name of an object is taken as it is: slashes only seem to make folders,
-// and "." and ".." mean nothing.
+// The name of a Cloud Storage object is used literally. Slashes in it only simulate folders, and
+// "." and ".." have no special meaning.
 
 const scheme = "gs://"
 
@@ -23,7 +23,7 @@ func cutBucket(path string) (bucket, name string) {
 
 var url = regexp.MustCompile(`^[a-z][a-z0-9]+://`)
 
-// CheckPath returns an error if path is a URL that cannot be used.
+// CheckPath returns an error if path is a URL with a scheme other than gs://, or with no bucket.
 func CheckPath(path string) error {
 	if bucket, _ := cutBucket(path); url.MatchString(path) && (!IsRemote(path) || bucket == "") {
 		return fmt.Errorf("%s: only local paths and gs://BUCKET/NAME can be used", path)
@@ -31,7 +31,7 @@ func CheckPath(path string) error {
 	return nil
 }
 
-// Clean returns a path without a final slash and, if it is local, without "." and "..".
+// Clean removes any trailing slash from path. It also resolves "." and ".." in a local path.
 func Clean(path string) string {
 	if IsRemote(path) {
 		return strings.TrimRight(path, "/")
@@ -39,7 +39,7 @@ func Clean(path string) string {
 	return filepath.Clean(path)
 }
 
-// Join returns the path of a name in a folder.
+// Join returns the path of the child of dir that is called name.
 func Join(dir, name string) string {
 	if IsRemote(dir) {
 		return Clean(dir) + "/" + name
@@ -47,8 +47,8 @@ func Join(dir, name string) string {
 	return filepath.Join(dir, name)
 }
 
-// Split returns the folder that path is in, and its name there. A bucket is in
-// itself, with no name.
+// Split returns the parent folder of path and the last element of path. For a bucket, it returns
+// the bucket itself and an empty name.
 func Split(path string) (dir, name string) {
 	if path = Clean(path); !IsRemote(path) {
 		return filepath.Dir(path), filepath.Base(path)
@@ -59,7 +59,7 @@ func Split(path string) (dir, name string) {
 	return path, ""
 }
 
-// Abs returns a path that means the same in any working directory.
+// Abs returns an absolute form of path. A Cloud Storage path is already absolute.
 func Abs(path string) (string, error) {
 	if IsRemote(path) {
 		return path, nil
@@ -67,8 +67,8 @@ func Abs(path string) (string, error) {
 	return filepath.Abs(path)
 }
 
-// Beside returns the path of a file next to path, named as it is but with a
-// suffix.
+// Beside returns the path of a sibling of path, named by appending suffix to path's name. For
+// example, Beside("out/", ".rejects") is "out.rejects".
 func Beside(path, suffix string) string {
 	if _, name := Split(path); name == "." || name == ".." {
 		path = resolve(path)
@@ -82,8 +82,8 @@ func IsDir(path string) bool {
 	return err == nil && info.IsDir()
 }
 
-// Within reports whether path is outer or lies below it, however the two are
-// spelled or linked. Neither has to exist.
+// Within reports whether path is the same as outer or is inside it. It sees through symbolic links
+// and different spellings of the same path. Neither path has to exist.
 func Within(path, outer string) bool {
 	if IsRemote(path) || IsRemote(outer) {
 		return strings.HasPrefix(Clean(path)+"/", Clean(outer)+"/")
@@ -101,8 +101,8 @@ func Within(path, outer string) bool {
 	return true
 }
 
-// resolve returns path as an absolute one, with the links in as much of it as
-// exists followed.
+// resolve makes path absolute, and follows the symbolic links in the longest prefix of path that
+// exists.
 func resolve(path string) string {
 	if IsRemote(path) {
 		return Clean(path)

@@ -6,36 +6,39 @@ import (
 	"os"
 )
 
-// A StagedFile is complete, and in a staging folder.
+// A StagedFile is a complete file in a staging folder, waiting to be published.
 type StagedFile struct {
 	Path     string
 	Size     int64
 	Checksum string
-	// Name is the one that it is to have in a folder. It is empty if the output is this file.
+	// Name is the name that the file will have in the output folder. It is empty if the output is
+	// this single file.
 	Name string
 }
 
-// Staged is what an output is to become.
+// Staged describes the new content of an output.
 type Staged struct {
-	// Files are one without a name, or those of a folder, in place of all that it has. In
-	// Cloud Storage, only the last may have a name that is in use.
+	// Files is either a single file with no Name, or the files of a folder. A folder's files
+	// replace all of its previous content. In Cloud Storage, only the last file may have the same
+	// name as a file of the previous output.
 	Files []StagedFile
-	// Withdrawn has the file at the output's path deleted instead.
+	// Withdrawn means that publishing deletes the file at the output's path instead of writing one.
 	Withdrawn bool
 }
 
-// Unfinished is the name of a file that marks a folder in Cloud Storage while it
-// is being published. There a folder cannot be renamed, so it is the last of its
-// files that says which of the others count.
+// Unfinished is the name of a marker file that exists in a Cloud Storage folder while the folder is
+// being published. Cloud Storage cannot rename a folder, so the files are copied one by one. The
+// last file to be copied, the manifest, determines which of the others belong to the output.
 const Unfinished = "_unfinished"
 
-// A publication is one attempt to publish.
+// A publication holds the state of one attempt to publish an output.
 type publication struct {
 	Staging
 	before func() error
 }
 
-// Publish makes the output what has been staged. Before, unless it is nil, is called at the last moment before that appears.
+// Publish moves the staged files to the output's path. If before is not nil, Publish calls it just
+// before the output becomes visible, and stops if it returns an error.
 func (s *Staging) Publish(ctx context.Context, staged Staged, before func() error) error {
 	p := &publication{*s, before}
 	switch {
@@ -53,7 +56,8 @@ func (s *Staging) Publish(ctx context.Context, staged Staged, before func() erro
 	return systemOf(s.Target).publishFolder(ctx, p, staged.Files)
 }
 
-// has reports whether a file is in its place already, as it is after an earlier attempt.
+// has reports whether the output already contains a file with the same size and checksum as file.
+// This is the case when an earlier attempt has published it.
 func (p *publication) has(ctx context.Context, file StagedFile) bool {
 	path := p.Target
 	if file.Name != "" {
@@ -71,7 +75,8 @@ func (p *publication) has(ctx context.Context, file StagedFile) bool {
 	return err == nil && checksum == file.Checksum
 }
 
-// lastCheck is the last thing done before the output appears.
+// lastCheck runs immediately before the output becomes visible. It checks that the job has not been
+// cancelled and that the path is still free, and then calls p.before.
 func (p *publication) lastCheck(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -89,7 +94,8 @@ func (p *publication) stillFree(ctx context.Context) error {
 	return p.checkFree(ctx, lostRace(p.Name))
 }
 
-// A lostRace is the name of an output that something else wrote first.
+// A lostRace is the error for an output that another process created while this job was running.
+// Its value is the name of the output.
 type lostRace string
 
 func (e lostRace) Error() string {
@@ -111,7 +117,8 @@ func (p *publication) toStream(ctx context.Context, file StagedFile) error {
 	})
 }
 
-// Unmark deletes the [Unfinished] file that a late attempt may have left in a folder that is whole.
+// Unmark deletes the [Unfinished] marker from the output folder. A repeated attempt to publish can
+// leave that marker behind in a folder that is already complete.
 func (s *Staging) Unmark(ctx context.Context) {
 	if IsRemote(s.Target) {
 		RemoveTemp(ctx, Join(s.Target, Unfinished))

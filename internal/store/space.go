@@ -1,14 +1,14 @@
 package store
 
-// A Space is the room that is left on one disk.
+// A Space describes the free space on one disk.
 type Space struct {
-	// Disk is the same for all folders that share the room.
+	// Disk identifies the disk. Folders with the same Disk share the same free space.
 	Disk  string
 	Bytes int64
 }
 
-// FreeSpace returns the room for new files in a folder. It reports false if there is no
-// telling, as in Cloud Storage.
+// FreeSpace returns the space available for new files in dir. It reports false if that cannot be
+// determined, as in Cloud Storage.
 func FreeSpace(dir string) (Space, bool) {
 	if IsRemote(dir) {
 		return Space{}, false

@@ -11,7 +11,7 @@ import (
 func freeSpace(dir string) (Space, bool) {
 	var folder unix.Stat_t
 	var disk unix.Statfs_t
-	// Some network file systems answer with nothing but zeros.
+	// Some network file systems report zero for every field, so zero blocks means "unknown".
 	if unix.Stat(dir, &folder) != nil || unix.Statfs(dir, &disk) != nil || disk.Blocks == 0 {
 		return Space{}, false
 	}

@@ -7,8 +7,9 @@ import (
 	"os"
 )
 
-// Spool copies a stream into a new file in dir, where workers can read it in
-// parts and more than once, and returns the file's writer, closed.
+// Spool copies the stream that open returns into a new file in dir. Unlike a stream, the copy can
+// be read more than once, and by several workers at different offsets. Spool returns the file's
+// Writer, already closed, from which the caller can get the path, size and checksum.
 func Spool(ctx context.Context, dir string, open func() (io.ReadCloser, error)) (*Writer, error) {
 	w, err := CreateIn(ctx, dir, "stream")
 	if err != nil {
@@ -26,8 +27,9 @@ func Spool(ctx context.Context, dir string, open func() (io.ReadCloser, error)) 
 	})
 }
 
-// unlessDone calls f, which uses a pipe. That can block for ever and cannot be
-// interrupted, so when ctx is done it returns and leaves the call behind.
+// unlessDone calls f and waits until f returns or ctx is done. It is meant for I/O on a pipe, which
+// can block for ever and cannot be interrupted. If ctx is done first, the goroutine that runs f is
+// abandoned.
 func unlessDone(ctx context.Context, f func() error) error {
 	done := make(chan error, 1)
 	go func() { done <- f() }()

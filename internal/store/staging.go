@@ -11,26 +11,30 @@ import (
 	"slices"
 )
 
-// A Staging is where an output is built: a hidden folder beside it. From there the
-// finished output moves into place, and appears whole or not at all.
+// A Staging manages the hidden folder in which an output is built. That folder is next to the
+// output's final path. When the output is finished it is moved into place, so it appears either
+// complete or not at all.
 //
-// But for a stream's, a copy of its exported fields can publish the output from any process.
+// Any process can publish the output from a copy of the exported fields. The exception is an output
+// that is a stream, such as standard output, which only the original Staging can write to.
 type Staging struct {
 	// Dir is the hidden folder.
 	Dir string
-	// Name is the output's path as the user gave it, or "" for a stream. Absolute is the same for any
-	// working directory, and Target has links followed, as a shell's redirection would.
+	// Name is the output's path as the user gave it, or "" for a stream. Absolute is Name as an
+	// absolute path. Target is Absolute with symbolic links followed, as shell redirection would
+	// follow them.
 	Name, Absolute, Target string
 	Overwrite              bool
-	// Repeatable has publishing leave the staged files where they are, and succeed when it is done again.
+	// Repeatable makes it safe to publish more than once. Publishing then leaves the staged files
+	// in place, and succeeds if an earlier attempt has already published the same output.
 	Repeatable bool
 
-	lock   *Lock                          // on Dir, where that can be had
-	stream func() (io.WriteCloser, error) // opens an output that is no file
+	lock   *Lock                          // the lock on Dir, or nil if locking is unavailable
+	stream func() (io.WriteCloser, error) // opens the output, if it is a stream
 }
 
-// NewStreamStaging prepares to write to w, once all of the output is ready in a
-// folder under temp. The caller must remove Dir.
+// NewStreamStaging returns a Staging for an output that goes to w. The output is built in a new
+// folder under temp, and copied to w when it is published. The caller must remove Dir.
 func NewStreamStaging(ctx context.Context, w io.Writer, temp string) (*Staging, error) {
 	return newStreamStaging(ctx, func() (io.WriteCloser, error) { return nopCloser{w}, nil }, temp)
 }
@@ -44,10 +48,11 @@ func newStreamStaging(ctx context.Context, open func() (io.WriteCloser, error), 
 	return &Staging{Dir: dir, stream: open}, err
 }
 
-// NewStaging prepares to write a file or folder at path, which may exist only
-// if overwrite is set. A pipe or device is written to as by [NewStreamStaging].
-// It fails if another run can be seen to be writing the same output. The caller must
-// call Release, and remove Dir.
+// NewStaging returns a Staging for a file or folder at path. If path is a pipe or a device, it is
+// handled as by [NewStreamStaging]. The caller must call Release and remove Dir.
+//
+// NewStaging fails if path exists and overwrite is not set, or if a lock shows that another run is
+// writing the same output.
 func NewStaging(ctx context.Context, path string, overwrite bool, temp string) (*Staging, error) {
 	if Is(os.Stderr, path) {
 		return NewStreamStaging(ctx, os.Stderr, temp)
@@ -67,7 +72,8 @@ func NewStaging(ctx context.Context, path string, overwrite bool, temp string) (
 	if err := MakeDir(ctx, dir); err != nil {
 		return nil, Named(path, err)
 	}
-	// Each run locks before it looks, so of two at least one sees the other.
+	// Each run takes its own lock before it checks for other runs. So if two runs start together,
+	// at least one of them sees the other.
 	if err = s.MoveTo(dir); err == nil && s.hasRival(ctx) {
 		err = s.errBusy()
 	}
@@ -79,7 +85,8 @@ func NewStaging(ctx context.Context, path string, overwrite bool, temp string) (
 	return s, nil
 }
 
-// Foresee returns the staging that an output would have, without its folder. It uses no network.
+// Foresee returns the Staging that [NewStaging] would return for path, but does not create the
+// hidden folder. It makes no network requests, so a dry run can use it.
 func Foresee(path string, overwrite bool) (*Staging, error) {
 	if err := CheckPath(path); err != nil {
 		return nil, err
@@ -95,7 +102,7 @@ func Foresee(path string, overwrite bool) (*Staging, error) {
 	return s, err
 }
 
-// CheckFree returns an error if there is something at the output's path that it may not replace.
+// CheckFree returns an error if something exists at the output's path and Overwrite is not set.
 func (s *Staging) CheckFree(ctx context.Context) error {
 	return s.checkFree(ctx, fmt.Errorf("%s exists; --overwrite replaces it", s.Name))
 }
@@ -103,7 +110,8 @@ func (s *Staging) CheckFree(ctx context.Context) error {
 // lockName is the file in a staging folder that a run keeps locked.
 const lockName = "lock"
 
-// MoveTo has the output built in another folder, such as one of the [Staging.Others].
+// MoveTo locks dir and makes it the staging folder. A resumed job uses it to take over one of the
+// folders returned by [Staging.Others].
 func (s *Staging) MoveTo(dir string) error {
 	lock, err := TryLock(Join(dir, lockName), true)
 	if errors.Is(err, ErrLocked) {
@@ -114,7 +122,8 @@ func (s *Staging) MoveTo(dir string) error {
 	return nil
 }
 
-// Release lets other runs write the output, and take over or delete Dir.
+// Release releases the lock on Dir. Other runs may then write the output, and take over or delete
+// Dir.
 func (s *Staging) Release() { s.lock.Release() }
 
 func inUse(stage string) bool {
@@ -127,7 +136,7 @@ func (s *Staging) hasRival(ctx context.Context) bool {
 	if s.lock == nil {
 		return false
 	}
-	dirs, _ := s.siblings(ctx) // A folder that cannot be listed may still be written in.
+	dirs, _ := s.siblings(ctx) // Ignore errors: a folder can be writable but not listable.
 	return slices.ContainsFunc(dirs, inUse)
 }
 
@@ -135,15 +144,15 @@ func (s *Staging) errBusy() error {
 	return fmt.Errorf("another run is writing %s; wait for it, or stop it", s.Name)
 }
 
-// home returns the folder that has the staging folders of this output, and how their
-// names begin.
+// home returns the folder that contains this output's staging folders, and the prefix that their
+// names share.
 func (s *Staging) home() (dir, prefix string) {
 	dir, name := Split(s.Target)
 	return dir, fmt.Sprintf(".rulefold-%s-", formatChecksum(crc32.Checksum([]byte(name), castagnoli)))
 }
 
-// Others returns the staging folders that other runs have left for the same output, but for any that
-// can be seen to be in use.
+// Others returns the staging folders that other runs have left behind for the same output. It omits
+// any folder that a running process has locked.
 func (s *Staging) Others(ctx context.Context) ([]string, error) {
 	dirs, err := s.siblings(ctx)
 	return slices.DeleteFunc(dirs, inUse), err
@@ -161,7 +170,7 @@ func (s *Staging) siblings(ctx context.Context) ([]string, error) {
 	return slices.DeleteFunc(dirs, func(dir string) bool { return dir == s.Dir }), err
 }
 
-// checkFree is CheckFree, with the error to return.
+// checkFree is like CheckFree, but returns ifTaken as the error when the path is taken.
 func (s *Staging) checkFree(ctx context.Context, ifTaken error) error {
 	if s.IsStream() {
 		return nil
@@ -176,7 +185,7 @@ func (s *Staging) checkFree(ctx context.Context, ifTaken error) error {
 	return nil
 }
 
-// Write stages a file that holds what write writes.
+// Write creates a file in the staging folder, and calls write to fill it.
 func (s *Staging) Write(ctx context.Context, write func(io.Writer) error) (StagedFile, error) {
 	w, err := CreateIn(ctx, s.Dir, "whole")
 	if err != nil {
@@ -186,5 +195,6 @@ func (s *Staging) Write(ctx context.Context, write func(io.Writer) error) (Stage
 	return StagedFile{Path: w.Path(), Size: w.Size(), Checksum: w.Checksum()}, err
 }
 
-// IsStream reports whether the output is no file, and has no folder around it.
+// IsStream reports whether the output is a stream, such as standard output or a pipe, and not a
+// file or folder.
 func (s *Staging) IsStream() bool { return s.Name == "" }

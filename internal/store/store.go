@@ -1,8 +1,16 @@
-// Package store is how jobs reach files: it lists, reads and writes them, on
-// this machine or, if their paths begin with gs://, in Cloud Storage.
+// Package store lists, reads and writes files. A path that begins with gs:// refers to an object in
+// Google Cloud Storage, and any other path refers to a local file.
 //
-// Reads and writes stop when their context is done, which is what makes
-// everything built on them interruptible.
+// To read, expand a user's path into files with [List], and open each as a [File]. A file has a
+// version: the generation of an object, or the modification time of a local file. [OpenVersion]
+// requires a particular version, which is how a job notices that an input has changed.
+//
+// To write, use a [Writer], which computes a checksum as it goes. A job's output is first "staged",
+// or built in a hidden folder that a [Staging] manages. It is then "published", or moved to the
+// path that the user asked for, so that the user never sees a partial output.
+//
+// Reads and writes stop when their context is done. All the code built on this package relies on
+// that to be interruptible.
 package store
 
 import (
@@ -18,20 +26,21 @@ import (
 	"time"
 )
 
-// A system is a place that keeps files.
+// A system is a storage back end: either the local disk or Cloud Storage.
 type system interface {
-	// open opens a file, which must be the given version unless that is "".
+	// open opens a file. If version is not "", the file must have that version.
 	open(ctx context.Context, path, version string) (*File, error)
-	// create begins a file. With replace, that takes the place of any other when it is
-	// complete, and without, there must be none.
+	// create starts a new file. If replace is set, the new file replaces any existing file at path
+	// once it is complete. Otherwise path must not exist.
 	create(ctx context.Context, path string, replace bool) (sink, error)
 
-	// list returns the files that a file, a folder or a glob stands for.
+	// list expands a file, a folder or a glob into files.
 	list(ctx context.Context, path string) ([]Entry, error)
-	// names returns the names of a folder's children that have a prefix.
+	// names returns the names of the children of dir that begin with prefix.
 	names(ctx context.Context, dir, prefix string) ([]string, error)
 	makeDir(ctx context.Context, dir string) error
-	// remove deletes a file, or a folder and all that is in it. If some names are to be kept, so is the folder.
+	// remove deletes a file, or a folder and its contents. If keep is not empty, the children named
+	// in keep are left in place, and so is the folder.
 	remove(ctx context.Context, path string, keep []string) error
 
 	// taken reports whether writing to path would replace anything.
@@ -47,17 +56,17 @@ func systemOf(path string) system {
 	return disk{}
 }
 
-// ErrChanged means that a file is no longer the one that was planned.
+// ErrChanged means that a file's version or size differs from the one that the job listed.
 var ErrChanged = errors.New("the file changed while it was being read")
 
-// A namer is an error that says which file is at fault.
+// A namer is an error whose message already names the file at fault.
 type namer interface {
 	error
 	NamesFile()
 }
 
-// Named returns err as "name: cause", without the operation and path that the
-// os package adds. An error with a method NamesFile is left as it is.
+// Named returns err in the form "name: cause". It drops the operation and path that package os adds
+// to its errors. If err has a NamesFile method, it already names a file and is returned unchanged.
 func Named(name string, err error) error {
 	if _, ok := errors.AsType[namer](err); ok {
 		return err
@@ -72,8 +81,8 @@ func withoutPath(err error) error {
 	return err
 }
 
-// IsOutage reports whether err is a full disk or a failing service, so that the
-// same job could succeed later.
+// IsOutage reports whether err was caused by a full disk or by a failure of Cloud Storage. After
+// such an error, running the same job again later may succeed.
 func IsOutage(err error) bool {
 	for _, cause := range []error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, ErrUnavailable} {
 		if errors.Is(err, cause) {
@@ -83,7 +92,7 @@ func IsOutage(err error) bool {
 	return false
 }
 
-// Names returns the names of everything in a folder, hidden or not, in order.
+// Names returns the sorted names of all the children of dir, including hidden ones.
 func Names(ctx context.Context, dir string) ([]string, error) {
 	return systemOf(dir).names(ctx, dir, "")
 }
@@ -100,8 +109,8 @@ func Exists(ctx context.Context, path string) (bool, error) {
 	return true, nil
 }
 
-// TempDir makes a new folder in parent, or in the system's folder for
-// temporary files if parent is "", and returns its absolute path.
+// TempDir creates a folder in parent whose name is prefix plus random text, and returns its
+// absolute path. If parent is "", it uses the system's temporary folder.
 func TempDir(ctx context.Context, parent, prefix string) (string, error) {
 	if err := CheckPath(parent); err != nil {
 		return "", err
@@ -111,12 +120,13 @@ func TempDir(ctx context.Context, parent, prefix string) (string, error) {
 		return "", err
 	}
 	if parent == "" {
-		return dir, os.Mkdir(dir, 0o700) // Every user can look in there.
+		return dir, os.Mkdir(dir, 0o700) // All users share the system's temporary folder.
 	}
 	return dir, systemOf(dir).makeDir(ctx, dir)
 }
 
-// MakeDir makes a folder, where files need one.
+// MakeDir creates dir and any missing parents. It does nothing in Cloud Storage, which has no real
+// folders.
 func MakeDir(ctx context.Context, dir string) error {
 	if IsRemote(dir) {
 		return nil
@@ -124,18 +134,19 @@ func MakeDir(ctx context.Context, dir string) error {
 	return disk{}.makeDir(ctx, dir)
 }
 
-// CleanUpTime bounds the removal of files that are no longer needed.
+// CleanUpTime is the time limit for deleting files that are no longer needed.
 const CleanUpTime = 5 * time.Minute
 
-// RemoveTemp deletes a temporary file or folder, even if ctx is done, but for any of its files that are
-// named. A job's result does not depend on that, so failure is not reported.
+// RemoveTemp deletes a temporary file or folder, even if ctx is already done. Children of the
+// folder that are named in keep are left in place. Errors are ignored, because a leftover temporary
+// file does not affect a job's result.
 func RemoveTemp(ctx context.Context, path string, keep ...string) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), CleanUpTime)
 	defer cancel()
 	_ = systemOf(path).remove(ctx, path, keep)
 }
 
-// Is reports whether a reader or writer is the open file at path.
+// Is reports whether stream, a reader or a writer, is an [os.File] that refers to the file at path.
 func Is(stream any, path string) bool {
 	f, ok := stream.(*os.File)
 	return ok && isAt(f, path)
@@ -147,7 +158,7 @@ func isAt(f interface{ Stat() (fs.FileInfo, error) }, path string) bool {
 	return os.SameFile(open, named)
 }
 
-// Copy writes the whole of a file to w.
+// Copy writes the contents of the file at path to w.
 func Copy(ctx context.Context, w io.Writer, path string) error {
 	if IsRemote(path) {
 		return cloud{}.copy(ctx, w, path)

@@ -12,7 +12,7 @@ import (
 	"testing/fstest"
 )
 
-// enter makes the named files in a new working directory.
+// enter changes to a new temporary directory, and creates the named files in it.
 func enter(t *testing.T, names ...string) {
 	t.Helper()
 	t.Chdir(t.TempDir())
@@ -124,7 +124,7 @@ func TestSpoolLeavesBlockedPipe(t *testing.T) {
 	}
 }
 
-// mute hides the text of an error, and leaves its type.
+// mute wraps an error and hides its message. The wrapped error can still be found by its type.
 type mute struct{ error }
 
 func (mute) Error() string   { return "" }

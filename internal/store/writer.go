@@ -13,18 +13,19 @@ import (
 
 const bufferBytes = 256 << 10
 
-// A sink takes the content of a new file.
+// A sink receives the content of a new file. Each storage system has its own implementation.
 type sink interface {
 	io.Writer
-	// complete is told the CRC-32C of all that was written.
+	// complete finishes the file. crc is the CRC-32C of everything that was written.
 	complete(crc uint32) error
-	// abandon does nothing after complete.
+	// abandon discards an unfinished file. It does nothing after complete.
 	abandon()
 }
 
 // A WriteError is a failure to write a file. It is returned as a value, not a pointer.
 type WriteError struct {
-	// Path is the file's folder, since the file's own name is a random one.
+	// Path is the folder that contains the file. The file's own name is random, and would mean
+	// nothing to the user.
 	Path string
 	Err  error
 }
@@ -32,10 +33,11 @@ type WriteError struct {
 func (e WriteError) Error() string { return "cannot write in " + e.Path + ": " + e.Err.Error() }
 func (e WriteError) Unwrap() error { return e.Err }
 
-// NamesFile keeps [Named] from laying the failure on the file that was being read.
+// NamesFile stops [Named] from attributing the failure to the input file that was being read.
 func (WriteError) NamesFile() {}
 
-// writeFailure returns the error, if any, for a failure to write the file at path.
+// writeFailure wraps err, an error from writing the file at path, in a [WriteError]. It returns nil
+// if err is nil.
 func writeFailure(path string, err error) error {
 	if err == nil {
 		return nil
@@ -44,20 +46,20 @@ func writeFailure(path string, err error) error {
 	return WriteError{dir, withoutPath(err)}
 }
 
-// FailedIn reports whether err is a failure to write in a folder, or below it.
+// FailedIn reports whether err is a failure to write a file in dir or in one of its subfolders.
 func FailedIn(err error, dir string) bool {
 	failure, ok := errors.AsType[WriteError](err)
 	return ok && Within(failure.Path, dir)
 }
 
-// A Writer fills a new file, through a buffer.
+// A Writer writes a new file. It buffers the data and computes the file's checksum.
 type Writer struct {
 	out  *summer
 	buf  *bufio.Writer
 	size int64
 }
 
-// A summer keeps the checksum of what goes to a sink.
+// A summer wraps a sink, and computes the checksum of the data written to it.
 type summer struct {
 	sink
 	ctx  context.Context
@@ -83,13 +85,13 @@ func newWriter(ctx context.Context, path string, replace bool) (*Writer, error) 
 	return &Writer{out: out, buf: bufio.NewWriterSize(out, bufferBytes)}, nil
 }
 
-// CreateIn makes a file in dir under a name that nothing else has, so two
-// attempts at the same work never write to the same file.
+// CreateIn creates a file in dir whose name is prefix plus random text. The random name ensures
+// that two attempts at the same work never write to the same file.
 func CreateIn(ctx context.Context, dir, prefix string) (*Writer, error) {
 	return newWriter(ctx, Join(dir, prefix+"-"+rand.Text()), false)
 }
 
-// Replace makes path a file that holds what write writes, in one step.
+// Replace atomically creates or replaces the file at path. It calls write to produce the content.
 func Replace(ctx context.Context, path string, write func(io.Writer) error) error {
 	w, err := newWriter(ctx, path, true)
 	if err != nil {
@@ -98,7 +100,8 @@ func Replace(ctx context.Context, path string, write func(io.Writer) error) erro
 	return w.Fill(write)
 }
 
-// WriteFirst is [Replace], but leaves a file that is there already, or that comes meanwhile.
+// WriteFirst is like [Replace], except that the first writer wins. If a file already exists at
+// path, or appears there during the call, WriteFirst keeps that file and returns nil.
 func WriteFirst(ctx context.Context, path string, write func(io.Writer) error) error {
 	if IsRemote(path) {
 		w, err := newWriter(ctx, path, false)
@@ -117,7 +120,7 @@ func WriteFirst(ctx context.Context, path string, write func(io.Writer) error) e
 	if err := os.Link(whole, path); err == nil || errors.Is(err, fs.ErrExist) {
 		return os.Remove(whole)
 	}
-	return writeFailure(path, os.Rename(whole, path)) // The file system has no links.
+	return writeFailure(path, os.Rename(whole, path)) // The file system has no hard links.
 }
 
 // Path returns the file's path.
@@ -126,7 +129,8 @@ func (w *Writer) Path() string { return w.out.path }
 // Size returns the number of bytes written so far.
 func (w *Writer) Size() int64 { return w.size }
 
-// Checksum returns the [File.Checksum] of a file that is complete.
+// Checksum returns the checksum of the file, in the same form as [File.Checksum]. It is valid only
+// once the file is complete.
 func (w *Writer) Checksum() string { return formatChecksum(w.out.crc) }
 
 // Write implements [io.Writer].
@@ -136,7 +140,7 @@ func (w *Writer) Write(p []byte) (int, error) {
 	return n, err
 }
 
-// Close completes the file, and reports any error that writing it met.
+// Close completes the file, and returns any error that occurred while writing it.
 func (w *Writer) Close() error {
 	defer w.out.abandon()
 	if err := w.buf.Flush(); err != nil {
@@ -145,7 +149,8 @@ func (w *Writer) Close() error {
 	return writeFailure(w.Path(), w.out.complete(w.out.crc))
 }
 
-// Fill completes the file with what write writes to it.
+// Fill calls write to produce the file's content, and then closes the file. If write fails, Fill
+// discards the file.
 func (w *Writer) Fill(write func(io.Writer) error) error {
 	defer w.out.abandon()
 	if err := write(w); err != nil {

@@ -1,4 +1,8 @@
-// Package usage finds and words the mistakes in a job's options, as opposed to its files.
+// Package usage reports mistakes in a job's options, as opposed to problems with the job's files.
+//
+// Every such mistake is an [Error], for which the command exits with status 2. The package also
+// converts a struct of options to the equivalent command-line flags (see [Flags]), so that messages
+// and manifests can name options the way a user types them.
 package usage
 
 import (
@@ -10,15 +14,16 @@ import (
 	"strings"
 )
 
-// An Error is such a mistake. Its message names options as the command's flags do.
+// An Error is a mistake in a job's options. Its message refers to options by the names of their
+// command-line flags.
 type Error struct{ message string }
 
 func (e *Error) Error() string { return e.message }
 
-// Errorf returns an [Error].
+// Errorf returns an [Error] with a message formatted as by [fmt.Sprintf].
 func Errorf(format string, args ...any) error { return &Error{fmt.Sprintf(format, args...)} }
 
-// Choice accepts a value that is one of the choices, or is left empty.
+// Choice returns an [Error] unless value, the value given for flag, is empty or is one of choices.
 func Choice(flag, value string, choices ...string) error {
 	if value == "" || slices.Contains(choices, value) {
 		return nil
@@ -26,7 +31,7 @@ func Choice(flag, value string, choices ...string) error {
 	return Errorf("%s %q is not one of %s", flag, value, strings.Join(choices, ", "))
 }
 
-// StdinOnce returns an error if more than one of the paths is standard input.
+// StdinOnce returns an [Error] if more than one of paths is "-", which means standard input.
 func StdinOnce(paths ...string) error {
 	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
 		return Errorf("standard input can be read only once")
@@ -34,10 +39,14 @@ func StdinOnce(paths ...string) error {
 	return nil
 }
 
-// Flags returns the fields of a struct of options that are not zero, under the
-// names of their flags. A flag tag gives a name that is not the field's, and after
-// an "=" what the flag says if the field is true. The tag "-" leaves out a field that
-// no result depends on.
+// Flags converts the non-zero fields of the struct options to a map from flag name to flag value.
+// The fields of nested structs are included.
+//
+// By default a flag's name is the field's name in lower case. A struct tag changes that:
+//
+//   - `flag:"name"` sets the name of the flag.
+//   - `flag:"name=text"` also sets the value that is reported when the field is true.
+//   - `flag:"-"` omits the field. Use it for options that cannot affect a job's results.
 func Flags(options any) map[string]string {
 	set := map[string]string{}
 	for field, value := range reflect.ValueOf(options).Fields() {
@@ -53,7 +62,8 @@ func Flags(options any) map[string]string {
 	return set
 }
 
-// flagText returns an option as the command line has it. There a limit of none is 0.
+// flagText formats the value of an option as it is written on the command line. "No limit" is a
+// negative number in an options struct, but 0 on the command line.
 func flagText(value reflect.Value) string {
 	if list, ok := reflect.TypeAssert[[]string](value); ok {
 		return strings.Join(list, ",")
@@ -64,7 +74,8 @@ func flagText(value reflect.Value) string {
 	return fmt.Sprint(value)
 }
 
-// Refuse returns an error if any of a struct of options is set.
+// Refuse returns an [Error] if any field of the struct options is set. The message is the name of
+// that field's flag followed by reason, as in "--swap does not apply to rules".
 func Refuse(options any, reason string) error {
 	if set := slices.Sorted(maps.Keys(Flags(options))); len(set) > 0 {
 		return Errorf("--%s %s", set[0], reason)

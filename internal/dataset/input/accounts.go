@@ -11,18 +11,20 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Accounts put the receipts of a job's splits together. Only then is it known
-// at which line of its file each began.
+// Accounts combines the receipts of all the splits of a job. A worker knows line numbers only
+// relative to the start of its split, so Accounts is also what converts them to line numbers in a
+// file.
 type Accounts struct {
-	splits []Split // as they were read, with a file's pieces in its place
-	// These have an element for each split.
+	splits []Split // the splits that were read, with each piece as a separate split
+	// These slices are parallel to splits.
 	receipts    []record.Receipt
 	linesBefore []int64
 	rejectFiles [][]string
 }
 
-// NewAccounts returns an error unless the reading has left exactly one receipt for each planned split, or
-// for each of its pieces. The others are those of later steps.
+// NewAccounts combines read, the receipts from reading the planned splits, with later, the receipts
+// from the job's later steps. It returns an error unless read contains exactly one receipt for each
+// planned split, or for each of its pieces.
 func NewAccounts(planned []Split, read []record.Receipt, later ...record.Receipt) (*Accounts, error) {
 	read = slices.SortedFunc(slices.Values(read), func(a, b record.Receipt) int { return cmp.Compare(a.Split, b.Split) })
 	splits := withPieces(planned, read)
@@ -35,7 +37,7 @@ func NewAccounts(planned []Split, read []record.Receipt, later ...record.Receipt
 		if split.Start > 0 {
 			a.linesBefore[i] = a.linesBefore[i-1] + read[i-1].Lines
 		}
-		// Every other count is a part of this one.
+		// Every other count is at most this total, so one overflow check covers them all.
 		if total += read[i].Records; total < 0 {
 			return nil, store.Named(split.File.Name, record.ErrOverflow)
 		}
@@ -53,8 +55,9 @@ func NewAccounts(planned []Split, read []record.Receipt, later ...record.Receipt
 	return a, a.checkCounts()
 }
 
-// withPieces returns the planned splits, and after each the pieces that the receipts say have followed.
-// Of those it knows only that they do not begin their file.
+// withPieces returns the planned splits, with each followed by the further pieces that the receipts
+// in read say it had. The true extents of those pieces are unknown. They get Start 1, only to show
+// that they do not begin their file.
 func withPieces(planned []Split, read []record.Receipt) (splits []Split) {
 	for _, split := range planned {
 		splits = append(splits, split)
@@ -66,7 +69,8 @@ func withPieces(planned []Split, read []record.Receipt) (splits []Split) {
 	return splits
 }
 
-// File returns that of the split with an index, or nil if none was read.
+// File returns the description of the file that contains the split with the given index, or nil if
+// no such split was read.
 func (a *Accounts) File(split int) *Description {
 	if i, ok := search(a.splits, split); ok {
 		return a.splits[i].File
@@ -74,8 +78,8 @@ func (a *Accounts) File(split int) *Description {
 	return nil
 }
 
-// Rules returns how many a grammar has in the splits with indices from first up to end. A transducer's
-// rule counts once for each label that asks for it.
+// Rules returns the number of rules in the splits whose indices are in [first, end). A transducer's
+// rule counts once for each left-hand side that it has in the grammar.
 func (a *Accounts) Rules(first, end int) (n int64) {
 	from, _ := search(a.splits, first)
 	to, _ := search(a.splits, end)
@@ -85,7 +89,8 @@ func (a *Accounts) Rules(first, end int) (n int64) {
 	return n
 }
 
-// Locate returns the place in its file of a line of the split with an index.
+// Locate converts line, which counts from 0 within the split with the given index, to a file name
+// and a line number in that file.
 func (a *Accounts) Locate(split int, line int64) schemas.Location {
 	i, _ := search(a.splits, split)
 	return a.locate(i, line)
@@ -95,7 +100,8 @@ func (a *Accounts) locate(i int, line int64) schemas.Location {
 	return schemas.Location{File: a.splits[i].File.Name, Line: a.linesBefore[i] + line + 1}
 }
 
-// Splits returns those that were read, with what that has shown of each.
+// Splits returns the splits that were read, with LinesBefore and Exact filled in from the receipts.
+// A job uses them to read the input a second time.
 func (a *Accounts) Splits() []Split {
 	splits := slices.Clone(a.splits)
 	for i := range splits {
@@ -104,7 +110,8 @@ func (a *Accounts) Splits() []Split {
 	return splits
 }
 
-// WarnOfContradictions tells of the first row in which a column does not say what the record's own does.
+// WarnOfContradictions warns if any Parquet row has a column that disagrees with the column that
+// its record was read from. The warning describes the first such row and says how many there are.
 func (a *Accounts) WarnOfContradictions(warn func(string)) {
 	var rows int64
 	var first string
@@ -118,7 +125,7 @@ func (a *Accounts) WarnOfContradictions(warn func(string)) {
 	}
 }
 
-// Summary adds up the receipts.
+// Summary adds up the receipts, for each file and for the whole input.
 func (a *Accounts) Summary() schemas.Summary {
 	s := schemas.Summary{Kind: a.splits[0].File.Kind, Synthetic: Synthetic(a.splits)}
 	for i, r := range a.receipts {
@@ -138,8 +145,8 @@ func (a *Accounts) Summary() schemas.Summary {
 	return s
 }
 
-// Synthetic says how the first generated file among the splits was made, or
-// returns "" if none was.
+// Synthetic returns the description of how the first synthetic file in splits was generated, or ""
+// if no file is synthetic.
 func Synthetic(splits []Split) string {
 	for f := range Files(splits) {
 		if f.Synthetic != "" {
@@ -149,8 +156,9 @@ func Synthetic(splits []Split) string {
 	return ""
 }
 
-// CheckFormats returns an error if one of the user's paths had records, and
-// every one of them was rejected, or if a treebank had text but no sentence.
+// CheckFormats detects input that was probably read in the wrong format. It returns an error if all
+// the records from one of the user's paths were rejected, or if a treebank contained text but no
+// sentence.
 func (a *Accounts) CheckFormats() error {
 	accepted, sentences := map[int]bool{}, map[string]int64{}
 	for i, r := range a.receipts {
@@ -167,7 +175,8 @@ func (a *Accounts) CheckFormats() error {
 		if r.Rejected > 0 && !accepted[f.Argument] {
 			first := r.FirstRejects[0]
 			err := fmt.Errorf("%s: %s; no record was accepted", a.locate(i, first.Line), first.Cause)
-			// In the others, more than the format could be to blame.
+			// Mention the format only for plain text of rules or productions. For other input, the
+			// format is just one of several possible causes.
 			if f.Kind != record.Alignments && !f.IsParquet() && !f.IsTreebank() && f.Sheet == nil {
 				err = fmt.Errorf("%w, reading it in %s format", err, f.Format)
 			}
@@ -177,7 +186,7 @@ func (a *Accounts) CheckFormats() error {
 	return nil
 }
 
-// Rejected returns how many records were rejected from one of the user's paths.
+// Rejected returns how many records were rejected from the user's path with the index argument.
 func (a *Accounts) Rejected(argument int) (n int64) {
 	for i, r := range a.receipts {
 		if a.splits[i].File.Argument == argument {

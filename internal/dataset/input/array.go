@@ -11,7 +11,8 @@ import (
 // arrayStart matches the start of a JSON array of objects.
 var arrayStart = regexp.MustCompile(`^\x{FEFF}*\s*\[\s*\{\s*"`)
 
-// text returns the file's content as lines of UTF-8.
+// text returns a reader of the lines in content. It decodes the text, and converts a JSON array to
+// JSON Lines.
 func (t *Text) text(content io.Reader) io.Reader {
 	if t.Array {
 		return &arrayReader{r: t.decode(content)}
@@ -19,15 +20,15 @@ func (t *Text) text(content io.Reader) io.Reader {
 	return t.decode(content)
 }
 
-// An arrayReader gives each element of a JSON array a line, which makes JSON Lines of it
-// without holding any. It only finds where they end: a bad one is the parser's to reject.
-// One array may follow another, as when files are joined.
+// An arrayReader converts a JSON array to JSON Lines as it reads, without buffering any element. It
+// only finds where each element ends, and leaves it to the parser to reject a malformed element. It
+// accepts several arrays in a row, which is the result of concatenating files.
 type arrayReader struct {
 	r                 io.Reader
 	depth             int
 	quoted, backslash bool
-	begun             bool  // the current element has text
-	elements          int64 // that have ended
+	begun             bool  // some of the current element has been output
+	elements          int64 // the number of complete elements so far
 	err               error
 }
 
@@ -56,7 +57,7 @@ func (a *arrayReader) Read(p []byte) (n int, _ error) {
 	return 0, a.err
 }
 
-// next returns what a byte becomes, and whether it is kept at all.
+// next processes the input byte c. It returns the byte to output, and whether to output anything.
 func (a *arrayReader) next(c byte) (_ byte, keep bool, _ error) {
 	switch {
 	case a.quoted && (c == '\n' || c == '\r'):

@@ -46,7 +46,8 @@ func TestJSONArrayLongerThanALine(t *testing.T) {
 	}
 }
 
-// FuzzArray compares the lines with the elements that package json finds.
+// FuzzArray checks that the lines from an arrayReader match the array elements that encoding/json
+// finds.
 func FuzzArray(f *testing.F) {
 	f.Add([]byte(longArray))
 	f.Add([]byte("[ 1 ,\n[\"\\\\\"] ]"))

@@ -10,24 +10,24 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// enoughPairs is how many pairs are heard before a file's base is settled, so
-// that a bad link or two at its start cannot decide.
+// enoughPairs is how many pairs are read before a file's base is decided, so that one or two bad
+// links at the start of the file cannot decide it.
 const enoughPairs = 1000
 
-// manyPairs is how many must show a thing before it is taken for a habit of the
-// file, and not for a slip.
+// manyPairs is how many pairs must show a pattern before it is treated as a convention of the file,
+// and not as a mistake.
 const manyPairs = 20
 
-// evidence weighs where a file's links count from. An index 0 speaks for 0, and
-// an index equal to its sentence's length for 1. But files that count from 1 may
-// use 0 for NULL, and those never have the link 0-0.
+// An evidence collects the signs of whether a file's links count from 0 or from 1. An index of 0
+// suggests base 0, and an index equal to the length of its sentence suggests base 1. However, a
+// file that counts from 1 may use 0 for NULL. Such a file never contains the link 0-0.
 type evidence struct {
 	pairs, linked int
-	zeros, ends   int // pairs that have such an index
+	zeros, ends   int // pairs with an index of 0, and with an index equal to the length
 	zeroZero      bool
 	worded        bool   // some pair has words
-	backwards     [2]int // pairs whose links fit only the other way round, for each base
-	firstEnd      int64  // a line
+	backwards     [2]int // for each base, the pairs whose links are in range only if swapped
+	firstEnd      int64  // the line of the first pair counted in ends
 }
 
 func (e *evidence) add(p *record.Pair) {
@@ -37,7 +37,7 @@ func (e *evidence) add(p *record.Pair) {
 		end = end || uint32(l.Source) == limit(p.Source) || uint32(l.Target) == limit(p.Target)
 		e.zeroZero = e.zeroZero || l.Source == 0 && l.Target == 0
 	}
-	for base := range uint32(2) { // Counting from 1, there is 0 for NULL as well.
+	for base := range uint32(2) { // Base 1 allows one more index, since 0 can mean NULL.
 		if sources, targets := limit(p.Source)+base, limit(p.Target)+base; outOfRange(p.Links, 0, sources, targets) >= 0 && outOfRange(p.Links, 0, targets, sources) < 0 {
 			e.backwards[base]++
 		}
@@ -65,7 +65,9 @@ func (e *evidence) base() int {
 	return record.UnknownBase
 }
 
-// verdict returns the base, and tells the user if it is the less usual one.
+// verdict returns the base that the evidence supports, which may be [record.UnknownBase]. It warns
+// if the base is 1, the less common choice, and returns an error if the user must decide. name is
+// the name of the file.
 func (e *evidence) verdict(name string, warn func(string)) (int, error) {
 	base := e.base()
 	switch {
@@ -81,16 +83,17 @@ func (e *evidence) verdict(name string, warn func(string)) (int, error) {
 	return base, nil
 }
 
-// AskForBase returns the error for links whose base is in doubt.
+// AskForBase returns an error that asks the user to specify --base. doubt explains why the base
+// could not be detected.
 func AskForBase(doubt string) error {
 	return usage.Errorf("%s; say whether words are counted from 0 or from 1 with --base", doubt)
 }
 
 var errEnough = errors.New("enough has been read")
 
-// hearLinks reads the first pairs of a file, to see that their links are the
-// right way round and to settle their base. If that matters and they do not
-// show it, it reads on.
+// hearLinks reads the first pairs of f, checks that their links do not have source and target
+// swapped, and sets f.Base if it is unknown. If baseMatters is set and the first enoughPairs pairs
+// do not reveal the base, it keeps reading until some pair does.
 func hearLinks(f PairFile, pairs rawPairs, baseMatters bool, warn func(string)) error {
 	a := newAssembler(f.format(), f.Pairs)
 	var e evidence
@@ -112,7 +115,7 @@ func hearLinks(f PairFile, pairs rawPairs, baseMatters bool, warn func(string)) 
 	if unknown {
 		base = e.base()
 	}
-	backwards := e.backwards[1] // which holds for either base
+	backwards := e.backwards[1] // These pairs are backwards under either base.
 	if base == 0 {
 		backwards = e.backwards[0]
 	}
@@ -120,7 +123,8 @@ func hearLinks(f PairFile, pairs rawPairs, baseMatters bool, warn func(string)) 
 	case err != nil && !errors.Is(err, errEnough):
 		return err
 	case backwards >= manyPairs/4 && 5*backwards >= e.pairs:
-		// The pairs that do fit would do so by chance, and give wrong results.
+		// Fail instead of rejecting only those pairs. The others would be in range only by chance,
+		// and would give wrong results.
 		return fmt.Errorf("in %d of the first %d pairs the links fit only the other way round; %s", backwards, e.pairs, f.swapAdvice())
 	case unknown:
 		f.Base, err = e.verdict(f.Name, warn)
@@ -129,7 +133,8 @@ func hearLinks(f PairFile, pairs rawPairs, baseMatters bool, warn func(string)) 
 	return nil
 }
 
-// ParsePair reads one record that no file holds, and returns it with its base.
+// ParsePair parses line, a single record in format that does not come from a file. It returns the
+// pair and the base that its links were written in.
 func ParsePair(line string, format *alignfmt.Format, o PairOptions, warn func(string)) (*record.Pair, int, error) {
 	a := newAssembler(format, &Pairs{PairOptions: o})
 	a.Numbered[rawRecord] = mayBeNumbered(format.Name) && alignfmt.HasNumber([]byte(line))

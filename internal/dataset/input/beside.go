@@ -13,45 +13,51 @@ import (
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
-// This file reads what a row has beside its record: its weight, the key of its group, and its other columns.
+// This file reads the data that accompanies a record in its row: the weight, the group key and the
+// carried columns.
 
-// maxWeight leaves room for millions of such weights in a sum.
+// maxWeight is the largest weight allowed. It is small enough that millions of such weights can be
+// added without overflowing an int64.
 const maxWeight = 1_000_000_000_000
 
 var errWeight = fmt.Errorf("the weight is not a whole number from 1 to %d", maxWeight)
 
-// The columns that say where a row came from follow those that it carries. No table has such names.
+// FileColumn and RowColumn record where a row came from. Their cells follow those of the carried
+// columns. Their names begin with NUL, so they cannot clash with the columns of a real table.
 var (
 	FileColumn = record.Column{Name: "\x00file", Type: columnar.String}
 	RowColumn  = record.Column{Name: "\x00row", Type: columnar.Int64}
 )
 
-// A beside has the readers of those, and what they have given for the current row.
+// A beside holds the cursors for a record's weight, group key and carried columns, and their values
+// in the current row.
 type beside struct {
 	weights *cursor
-	// weight is 1 without a column, and 0 if it is bad.
+	// weight is 1 if there is no weight column, and 0 if the row's weight is invalid.
 	weight int64
 
-	// keyParts have one for each name that records are grouped by.
+	// keyParts has one element for each name in GroupBy.
 	keyParts []keyPart
 	key      []byte
 	labelled []byte
 	keys     record.Numberer
 
 	carried []*cursor
-	// columns are those of a record's cells, if it is to have any.
+	// columns describes the cells that are attached to each record. It is nil if none are attached.
 	columns []record.Column
 	cells   []byte
 }
 
-// A keyPart is fixed for a whole file, or else has a column.
+// A keyPart is one component of a group key. Either its value is fixed for the whole file, or it is
+// read from a column.
 type keyPart struct {
 	name   string
 	fixed  []byte
 	column *cursor
 }
 
-// beginBeside prepares for the first row.
+// beginBeside initializes the weight, the group key and the carried columns before the first row is
+// read.
 func (s *reading) beginBeside() {
 	f := s.source
 	s.weight, s.keys.Shared = 1, &s.reader.keys
@@ -72,7 +78,8 @@ func (s *reading) beginBeside() {
 	}
 }
 
-// openBeside opens the readers for a range of Parquet.
+// openBeside opens the cursors for the weight, the group key and the carried columns on rows. It
+// returns rows.
 func (s *reading) openBeside(rows *parquetRange) *parquetRange {
 	s.weights, s.carried = rows.open(s.source.Weight, nil), s.carried[:0]
 	for i, part := range s.keyParts {
@@ -86,7 +93,7 @@ func (s *reading) openBeside(rows *parquetRange) *parquetRange {
 	return rows
 }
 
-// nextRow moves to the next row of Parquet.
+// nextRow reads the weight, the group key and the carried cells of the next Parquet row.
 func (s *reading) nextRow() (err error) {
 	if s.weights != nil {
 		var whole bool
@@ -119,7 +126,8 @@ func (p *keyPart) appendNext(key []byte) ([]byte, error) {
 	return record.AppendValue(key, record.Text, text), err
 }
 
-// nextLine moves to a line of text, whose key may be among its cells or members.
+// nextLine computes the group key for the current line of l. The parts of the key may come from the
+// cells of a sheet or the members of a JSON object.
 func (s *reading) nextLine(l *lineReader) {
 	s.key = s.key[:0]
 	for _, part := range s.keyParts {
@@ -129,7 +137,8 @@ func (s *reading) nextLine(l *lineReader) {
 	}
 }
 
-// value returns what the current line has under a name, if it is a row of a sheet or a JSON object.
+// value returns the value of the named column if the current line is a row of a sheet, or of the
+// named member if it is a JSON object. It returns nil if there is no such value.
 func (l *lineReader) value(name string) any {
 	if l.sheet == nil {
 		return alignfmt.Member(l.text, name)
@@ -149,7 +158,8 @@ func appendKeyValue(key []byte, value any) []byte {
 	return record.AppendValue(key, sort, text)
 }
 
-// keyOf returns a value that has no parts as a key has it.
+// keyOf converts a scalar value to its representation in a group key: its sort (null, text, number
+// or boolean) and its text.
 func keyOf(value any) (record.Sort, string) {
 	switch v := value.(type) {
 	case nil:
@@ -167,7 +177,7 @@ func keyOf(value any) (record.Sort, string) {
 	case float32, float64:
 		if text, err := json.Marshal(v); string(text) == "-0" {
 			return record.Number, "0"
-		} else if err == nil { // or else it is infinite, or no number
+		} else if err == nil { // Marshal fails for infinity and NaN, which are treated as text.
 			return record.Number, string(text)
 		}
 	case time.Time:
@@ -181,13 +191,13 @@ func keyOf(value any) (record.Sort, string) {
 	return record.Text, fmt.Sprint(value)
 }
 
-// wholeNumber returns a value of a key as an int64, and reports whether it is one.
+// wholeNumber converts a result of keyOf to an int64, and reports whether the value is an integer.
 func wholeNumber(sort record.Sort, text string) (int64, bool) {
 	n, whole := integer(text)
 	return n, whole && sort == record.Number
 }
 
-// group returns the key of the current row's record.
+// group returns the group key of the current row's record, whose left-hand side is lhs.
 func (s *reading) group(lhs []byte) (record.Key, error) {
 	if len(s.key) == 0 {
 		return "", nil
@@ -200,7 +210,8 @@ func (s *reading) group(lhs []byte) (record.Key, error) {
 	return s.keys.Key(key)
 }
 
-// row returns what goes with a record of the current row, which is at a line of the split.
+// row returns the group key and the carried cells for a record in the current row. lhs is the
+// record's left-hand side, and line is its line number within the split.
 func (s *reading) row(lhs []byte, line int64) (r record.Row, err error) {
 	if r.Group, err = s.group(lhs); s.columns == nil {
 		return r, err
@@ -220,7 +231,8 @@ func (s *reading) row(lhs []byte, line int64) (r record.Row, err error) {
 	return record.Row{Group: r.Group, Cells: cells, Columns: s.columns}, err
 }
 
-// Value returns what a row has in a column, and reports whether it has that. The row may be nil.
+// Value returns the value of the named column in r, and reports whether r has that column. A name
+// with dots, such as "meta.lang", selects a member of a struct. r may be nil.
 func Value(r *record.Row, name string) (any, bool) {
 	if r == nil || len(r.Cells) == 0 {
 		return nil, false
@@ -243,8 +255,8 @@ func Value(r *record.Row, name string) (any, bool) {
 	return value, found || ok && outer == nil
 }
 
-// checkGroups returns an error unless the file has all that its records are to be grouped by. A
-// column is looked for by require.
+// checkGroups returns an error unless the file can supply every name in f.GroupBy. It calls require
+// for each name that has to be a column.
 func (f *inspection) checkGroups(require func(name string) error) error {
 	labelled := f.Kind == record.LCFRS || f.Kind == record.Rules && f.Format != record.PermutationFormat && (!f.IsParquet() || f.TextColumn)
 	f.ByLabel = labelled && slices.Contains(f.GroupBy, ByLHS)
@@ -259,7 +271,8 @@ func (f *inspection) checkGroups(require func(name string) error) error {
 	return nil
 }
 
-// inspectBeside does that for text, whose columns are its keys, and those of a sheet or of JSON Lines.
+// inspectBeside finds the columns of a text file, and checks f.GroupBy against them. The columns of
+// a text file are its Hive keys, plus the header of a sheet or the member names of JSON Lines.
 func (f *inspection) inspectBeside(s sample) error {
 	var names []string
 	if f.Sheet != nil {

@@ -9,17 +9,21 @@ import (
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 )
 
-// A stream that has not been cut into splits or pieces is read by one goroutine. That hands blocks of its
-// lines to others to parse, and then takes each line in turn, as if it had parsed it.
+// This file parses rules in parallel when their file cannot be divided into splits or pieces. One
+// goroutine reads the lines and hands blocks of them to other goroutines to parse. It then accepts
+// or rejects the parsed lines in their original order, so the result is the same as with sequential
+// parsing.
 
 const (
 	blockBytes = 256 << 10
 	blockLines = 4 << 10
-	// maxParsers can keep up with any decompressor. More would only hold memory.
+	// maxParsers goroutines are enough to keep up with any decompressor. More would only use more
+	// memory.
 	maxParsers = 8
 )
 
-// A block is some lines of rules. Its buffers back their text and their rules.
+// A block is a run of lines that one goroutine parses. The text of the lines and the permutations
+// of their rules point into the buffers text and numbers.
 type block struct {
 	lines   []ruleLine
 	text    []byte
@@ -27,12 +31,15 @@ type block struct {
 	parsed  chan struct{}
 }
 
-// parseInBlocks reads the split's lines on every core. The parser is for those up to the first rule.
+// parseInBlocks reads the split and parses its lines on several cores. Until the first rule has
+// been accepted, blocks are parsed one at a time by parser, which knows that it is at the start of
+// the file.
 func (s *ruleReading) parseInBlocks(parser *rulefmt.Parser) error {
 	var queue []*block
 	var failure error
 	next := new(block)
-	// send starts on the next block, and takes the oldest until only so many are under way.
+	// send starts parsing the next block. It then finishes the oldest blocks, until no more than
+	// parsers blocks are in progress.
 	send := func(parsers int) error {
 		b := next
 		b.parsed, queue, next = make(chan struct{}), append(queue, b), new(block)
@@ -62,13 +69,14 @@ func (s *ruleReading) parseInBlocks(parser *rulefmt.Parser) error {
 	return cmp.Or(send(0), err)
 }
 
-// keep returns a copy of some values, at the end of a buffer.
+// keep appends values to buffer, and returns the appended copy.
 func keep[T any](buffer *[]T, values []T) []T {
 	*buffer = append(*buffer, values...)
 	return slices.Clip((*buffer)[len(*buffer)-len(values):])
 }
 
-// parseBlock parses each line, and copies whatever the parser would overwrite with the next.
+// parseBlock parses each line of b. The parser reuses its memory, so parseBlock copies any result
+// that the next line would overwrite.
 func (s *ruleReading) parseBlock(parser *rulefmt.Parser, b *block) {
 	defer close(b.parsed)
 	for i := range b.lines {

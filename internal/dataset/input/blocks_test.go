@@ -20,7 +20,8 @@ func gzipped(text string) []byte {
 	return buf.Bytes()
 }
 
-// manyBlocks returns a table with some lines that are blank, and some that are bad.
+// manyBlocks returns a rule table that fills many blocks, and includes some blank lines and some
+// bad ones.
 func manyBlocks() string {
 	var text strings.Builder
 	for i, row := range randomLists(20 * blockLines) {

@@ -14,7 +14,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// This file finds out which column of a Parquet file has its records, and what becomes of the others.
+// This file decides which column of a Parquet file contains the records, and what to do with the
+// other columns.
 
 const (
 	permutationColumn = "permutation"
@@ -22,11 +23,12 @@ const (
 	idColumn          = "id"
 )
 
-// A parquetInspection is that of a file whose footer has been read.
+// A parquetInspection is the inspection of a Parquet file whose footer has been read.
 type parquetInspection struct {
 	*inspection
 	parquetTable
-	// reproduced are the columns that our own of the same names would give again.
+	// reproduced is the set of columns that need not be carried, because rulefold's own output
+	// column of the same name will contain the same values.
 	reproduced map[string]bool
 }
 
@@ -42,7 +44,7 @@ func (f *inspection) inspectParquet() error {
 	f.Synthetic, f.Foreign = footer.Metadata(schemas.SyntheticKey), !footer.IsOurs()
 	f.Blank = !slices.ContainsFunc(footer.Groups(), func(g columnar.Group) bool { return g.Rows > 0 })
 	f.NoRows = f.Blank
-	// A part without rows may lack any column, or have it with any type.
+	// Ignore errors in a file with no rows, which may lack any column or give it any type.
 	if err := p.inspectColumns(); err != nil && !f.NoRows {
 		return err
 	}
@@ -52,7 +54,8 @@ func (f *inspection) inspectParquet() error {
 	return p.settleOthers()
 }
 
-// checkVersion refuses one of our own files that this release would misread.
+// checkVersion returns an error if the file uses a version of a rulefold schema that this release
+// would misread.
 func checkVersion(footer *columnar.File) error {
 	schema, text := footer.Metadata(schemas.SchemaKey), footer.Metadata(schemas.VersionKey)
 	latest := map[string]int{record.Rules: schemas.RuleVersion, record.Alignments: schemas.AlignmentVersion, record.LCFRS: schemas.LCFRSVersion}[schema]
@@ -62,10 +65,12 @@ func checkVersion(footer *columnar.File) error {
 	return nil
 }
 
-// keyNames are the parts of a record by which a table may be partitioned. A folder such as src=de has no sentence.
+// keyNames lists the parts of a record that may come from a Hive key. Sentences may not: a folder
+// named src=de gives a language, and not a source sentence.
 var keyNames = []string{ByLHS, idColumn, storedColumns[storedFormat], storedColumns[storedScale]}
 
-// find returns the first of some names that a column has whose type passes a test, or "".
+// find tries each of names in turn, and returns the name of the first matching column whose type
+// satisfies fits. It returns "" if there is none.
 func (f *parquetInspection) find(fits func(*columnar.Type) bool, names ...string) string {
 	fitting := slices.DeleteFunc(f.names(), func(name string) bool {
 		_, inFile := f.footer.Column(name)
@@ -79,7 +84,8 @@ func (f *parquetInspection) find(fits func(*columnar.Type) bool, names ...string
 
 func anyType(*columnar.Type) bool { return true }
 
-// linkNames are those that a column of links may have. Our own comes first.
+// linkNames returns the recognized names for a column of links, starting with the name that
+// rulefold writes.
 func linkNames() []string {
 	_, _, names := alignfmt.Keys{}.Names()
 	return append([]string{linksColumn}, names...)
@@ -87,14 +93,16 @@ func linkNames() []string {
 
 func isLinksName(name string) bool { return findColumn([]string{name}, linkNames()...) == 0 }
 
-// reproduce notes the fields of one of our structs, if the table has those.
+// reproduce marks the columns that correspond to fields of row, a struct from package schemas, as
+// reproduced. It does so only if the table has nearly all of those fields (see [Results]).
 func (f *parquetInspection) reproduce(row any) {
 	for _, name := range Results(f.columns(), row) {
 		f.reproduced[name] = true
 	}
 }
 
-// chooseColumn returns the one that has the records, or "" if no name suggests any.
+// chooseColumn returns the name of the column that contains the records. It returns "" if neither
+// the options nor the column names identify one.
 func (f *parquetInspection) chooseColumn() string {
 	links := f.find(func(t *columnar.Type) bool { return holdsLinks(t) || t.IsIntegers() }, linkNames()...)
 	own := map[string]string{record.Rules: permutationColumn, record.Alignments: linksColumn, record.LCFRS: productionColumn}[f.footer.Metadata(schemas.SchemaKey)]
@@ -105,7 +113,7 @@ func (f *parquetInspection) chooseColumn() string {
 		return f.said.Format
 	case f.said.Pairs.Keys.Links != "":
 		return f.said.Pairs.Keys.Links
-	case f.has(own, anyType): // The user's columns beside it may have any name.
+	case f.has(own, anyType): // The schema's column wins, because a carried column can have any name.
 		return own
 	case links != "" && (f.wants.Kind == record.Alignments || f.wants.Prefer == record.Alignments || f.wants.Unlinked):
 		return links
@@ -113,14 +121,15 @@ func (f *parquetInspection) chooseColumn() string {
 	return cmp.Or(f.find(anyType, permutationColumn), links, f.find((*columnar.Type).IsText, productionColumn))
 }
 
-// inspectColumns finds out what the column of records holds, and which others go with it.
+// inspectColumns detects the kind and format of the records, and finds the columns that contain
+// their parts.
 func (f *parquetInspection) inspectColumns() error {
 	f.Column = f.chooseColumn()
 	if found, err := f.inspectRules(); found || err != nil {
 		return err
 	}
 	if f.Column == "" && f.wants.Unlinked {
-		f.Kind, f.Format, f.Column = record.Alignments, Pharaoh, linksColumn // which it lacks
+		f.Kind, f.Format, f.Column = record.Alignments, Pharaoh, linksColumn // The file has no such column.
 		return f.inspectPairs()
 	}
 	if f.typeOf(f.Column) == nil {
@@ -139,7 +148,7 @@ func (f *parquetInspection) inspectColumns() error {
 		return err
 	}
 	if err = f.setFormat(s); f.Kind == "" && isLinksName(f.Column) {
-		f.Kind, f.Format = record.Alignments, Pharaoh // and no pair has a link
+		f.Kind, f.Format = record.Alignments, Pharaoh // The column is empty: no pair has a link.
 	}
 	switch {
 	case err != nil:
@@ -155,7 +164,7 @@ func (f *parquetInspection) inspectColumns() error {
 	return f.inspectLines()
 }
 
-// inspectProductions finds the columns of schemas.Production.
+// inspectProductions finds the columns of [schemas.Production] in a table of LCFRS productions.
 func (f *parquetInspection) inspectProductions() {
 	if f.Foreign {
 		f.Parts = []string{f.find((*columnar.Type).IsText, ByLHS), f.find((*columnar.Type).IsNumber, CountWeight)}
@@ -170,7 +179,9 @@ func (f *parquetInspection) inspectProductions() {
 	f.reproduced[f.Column], f.reproduced[CountWeight] = true, !f.Foreign // Another program may have changed the counts.
 }
 
-// settleOthers checks the columns that were named, finds those that are no part of a record, and cuts the file.
+// settleOthers finishes the inspection of a Parquet file. It decides which columns are carried and
+// which are unread, checks the columns named by --weight and --group-by, and divides the file into
+// extents.
 func (f *parquetInspection) settleOthers() (err error) {
 	read := slices.Concat([]string{f.Column, f.Weight}, f.Parts)
 	for _, c := range f.columns() {
@@ -182,10 +193,10 @@ func (f *parquetInspection) settleOthers() (err error) {
 		return nil
 	}
 	known := []string{f.Column, f.Weight, schemas.FileColumn, schemas.RowColumn}
-	if f.Kind != record.LCFRS && f.Format != record.PermutationFormat { // or else the record does not have them
+	if f.Kind != record.LCFRS && f.Format != record.PermutationFormat { // These records do not include their Parts.
 		known = append(known, f.Parts...)
 	}
-	if f.wants.Parsed || f.wants.Prefer == record.Alignments { // The job makes something else of the pairs.
+	if f.wants.Parsed || f.wants.Prefer == record.Alignments { // The job supersedes any earlier results.
 		for _, name := range Results(f.Carried, schemas.AlignedRow{}, schemas.ParsedRow{}, schemas.PairVerdict{}) {
 			known = append(known, name, schemas.RenamedPrefix+name)
 		}
@@ -200,7 +211,7 @@ func (f *parquetInspection) settleOthers() (err error) {
 	}
 	switch {
 	case f.brief:
-		read = nil // No row group is cut.
+		read = nil // Do not cut any row group.
 	case f.wants.Whole:
 		read = append(read, f.names()...)
 	case !f.TextColumn:
@@ -213,8 +224,13 @@ func (f *parquetInspection) settleOthers() (err error) {
 	return err
 }
 
-// Results returns the names of those of some columns in which one of our jobs has put the fields of one of some structs. They
-// have to be nearly all of its fields: a user's table may have a few by chance, and an earlier release may have written fewer.
+// Results returns the names of the columns that an earlier rulefold job wrote. Each of rows is a
+// struct from package schemas, and a column matches a field of the struct if it has the same name
+// and a compatible type.
+//
+// The matches for a struct count only if more than three quarters of its fields match. A few
+// matches are not enough, because a user's table may share some names by chance. All are not
+// required, because an earlier release may have written fewer fields.
 func Results(columns []record.Column, rows ...any) (ours []string) {
 	for _, row := range rows {
 		var found []string

@@ -8,10 +8,11 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Tiburon is the format whose rules have [rulefmt.Constraints].
+// Tiburon is the name of the only format whose rules have [rulefmt.Constraints].
 const Tiburon = "tiburon"
 
-// settleConstraints reads through any transducers, and tells every file what their variables ask for.
+// settleConstraints reads all the Tiburon transducers in splits, to find which root labels their
+// variables require. It stores the result in the description of every rule file.
 func settleConstraints(ctx context.Context, splits []Split) error {
 	var reader Reader
 	var finder rulefmt.ConstraintFinder
@@ -42,7 +43,8 @@ func settleConstraints(ctx context.Context, splits []Split) error {
 	return nil
 }
 
-// add adds s.rule, once for each left-hand side that it has in a grammar.
+// add adds s.rule to the output batch. A transducer's rule is added once for each left-hand side
+// that it has when the transducer is read as a grammar.
 func (s *ruleReading) add() error {
 	if len(s.Constraints.Roots) == 0 || s.rule.Format != Tiburon {
 		return s.out.Add(&s.rule)

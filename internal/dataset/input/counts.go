@@ -8,34 +8,35 @@ import (
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
-// This file is the hot path of analyzing Parquet. Nearly every rule is short,
-// and there are few short permutations, so instead of checking and factoring
-// each row it counts how often each distinct one occurs.
+// This file is the hot path of analyzing Parquet. Nearly every rule is short, and there are few
+// distinct short permutations. So instead of checking and factoring every row, it counts how often
+// each distinct permutation occurs, using a hash table with linear probing.
 //
-// A list of up to 8 numbers, a byte each, is one machine word. Cutting that
-// word from the row takes one load and one mask, and finding its counter one
-// multiplication. No loop runs over the row's numbers, so there is no branch
-// for its varying length to defeat. The numbers need only the low half of each
-// byte, so the number of the row's group is mixed into the high halves.
+// A list of up to 8 numbers, stored one to a byte, fits in a uint64, which serves as the hash key.
+// Extracting that key from a row takes one load and one mask, and hashing it takes one
+// multiplication. There is no loop over the row's numbers, so rows of varying length cause no
+// branch mispredictions. Each number needs only the low four bits of its byte, so the number of the
+// row's group is stored in the high four bits.
 
 const (
 	shortRank = 8
-	// There are 46,234 permutations of rank 8 or less, so only several groups
-	// can fill three quarters of the table. It is then emptied.
+	// There are 46,234 permutations of rank 8 or less, so the table can become three quarters full
+	// (maxSeen) only if there are several groups. When it does, its counts are emitted and it is
+	// cleared.
 	slotBits = 16
 	maxSeen  = 3 << slotBits / 4
 )
 
-// A shortCounter counts short permutations.
+// A shortCounter is the hash table that counts permutations of rank shortRank or less.
 type shortCounter struct {
 	slots [1 << slotBits]slot
 	seen  []sighting // in order of first occurrence
 	bytes [columnar.Stride + shortRank]byte
-	// groups has the spread number of each row's.
+	// groups holds the group number of each row in the current batch, encoded by spread.
 	groups [columnar.Stride]uint64
 }
 
-// A slot is free if its key is 0, which no list's is.
+// A slot is an entry in the hash table. It is free if key is 0, which is never the key of a list.
 type slot struct {
 	key   uint64
 	count int64
@@ -49,7 +50,7 @@ type sighting struct {
 
 var shortCounters = sync.Pool{New: func() any { return new(shortCounter) }}
 
-// padding[n] sets the bytes of a word after the first n.
+// padding[n] is a mask that sets every byte of a key after the first n to 0xff.
 var padding = func() (p [shortRank + 1]uint64) {
 	for n := range p {
 		p[n] = ^uint64(0) << (8 * n)
@@ -57,7 +58,7 @@ var padding = func() (p [shortRank + 1]uint64) {
 	return p
 }()
 
-// spread puts the digits of a group's number in the high halves of a word's bytes.
+// spread encodes a group number in the high four bits of the first three bytes of a key.
 func spread(group int) uint64 {
 	g := uint64(group)
 	return g&0xf<<4 | g&0xf0<<8 | g&0xf00<<12
@@ -101,7 +102,7 @@ func (s *ruleReading) countLists() error {
 	if err := s.empty(c); err != nil {
 		return err
 	}
-	shortCounters.Put(c) // Only an empty counter goes back.
+	shortCounters.Put(c) // Only an empty counter may be returned to the pool.
 	return nil
 }
 
@@ -112,7 +113,7 @@ func (s *reading) groupNumbered(n int) record.Key {
 	return s.keys.Keys[n]
 }
 
-// empty adds a rule for each count.
+// empty emits one rule, with its count, for each entry in c. It then clears c.
 func (s *ruleReading) empty(c *shortCounter) error {
 	var list []int32
 	for _, seen := range c.seen {
@@ -129,9 +130,9 @@ func (s *ruleReading) empty(c *shortCounter) error {
 	return nil
 }
 
-// narrow sets c.bytes to the values of the lists, a byte each.
+// narrow copies the values of lists into c.bytes, one byte for each value.
 func (c *shortCounter) narrow(lists columnar.Lists) {
-	codes := lists.Codes[:min(len(lists.Codes), columnar.Stride)] // More are one long row.
+	codes := lists.Codes[:min(len(lists.Codes), columnar.Stride)] // Only a single long row exceeds Stride.
 	bytes := c.bytes[:len(codes)]
 
 	var table [256]byte
@@ -160,12 +161,12 @@ func (c *shortCounter) narrow(lists columnar.Lists) {
 	}
 }
 
-// narrowed maps every value that no short permutation has to one such value, so
-// that a bad list never looks good.
+// narrowed converts v to a byte. It maps every value outside 1 to shortRank to shortRank+1. Simply
+// truncating could make an invalid list look like a valid permutation.
 func narrowed(v int32) byte { return byte(min(uint32(v-1), shortRank) + 1) }
 
 func (c *shortCounter) key(offset int32, rank int) uint64 {
-	i := uint(offset) % columnar.Stride // which it is already, but the compiler cannot tell
+	i := uint(offset) % columnar.Stride // The % changes nothing, but lets the compiler drop a bounds check.
 	return binary.LittleEndian.Uint64(c.bytes[i:i+shortRank]) | padding[rank]
 }
 
@@ -178,8 +179,8 @@ func appendKey(list []int32, key uint64) []int32 {
 
 func home(key uint64) uint16 { return uint16(key * 0x9e3779b97f4a7c15 >> (64 - slotBits)) }
 
-// countKnown counts rows until it meets one that is not in the table, and
-// returns how many it counted.
+// countKnown increments the count of each row in turn, and stops at the first row that is not in
+// the table. It returns the number of rows that it counted.
 func (c *shortCounter) countKnown(offsets []int32, groups []uint64) int {
 	start, groups := offsets[0], groups[:len(offsets)-1]
 	for i, end := range offsets[1:] {

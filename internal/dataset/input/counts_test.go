@@ -9,7 +9,8 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// There are more distinct permutations and groups than the counter's table holds at once.
+// TestCountingKeepsGroupsApart uses more distinct combinations of permutation and group than the
+// counter's hash table can hold at once.
 func TestCountingKeepsGroupsApart(t *testing.T) {
 	type row struct {
 		Permutation []int `parquet:"permutation,list"`

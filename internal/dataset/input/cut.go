@@ -14,47 +14,55 @@ import (
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
-// A compressed file can be read only from its start, so it is planned as one split. But it takes far
-// longer to work on its lines than to decompress them. So one worker does that, and hands on pieces.
+// A compressed file can be read only from its start, so it is planned as a single split. However,
+// processing its lines takes much longer than decompressing them. So one worker decompresses the
+// file and emits it in pieces, which other workers process in parallel.
 
 const (
-	// A smaller file seldom holds more than a split's worth, and is not worth handing on.
+	// minCutBytes is the size of the smallest compressed file that is divided into pieces. A
+	// smaller file rarely expands to more than one split, so dividing it gains nothing.
 	minCutBytes = 1 << 20
-	// Pieces double from this size to splitBytes, so that a file of modest size keeps several cores busy.
+	// Pieces start at firstPieceBytes and double in size up to splitBytes, so that even a modest
+	// file keeps several cores busy.
 	firstPieceBytes = splitBytes / 4
-	// keptLineBytes is as much of a line as a lineReader looks at.
+	// keptLineBytes is how much of an overlong line is kept in a piece. A lineReader never examines
+	// more than this.
 	keptLineBytes = MaxLineBytes + 2*bufferBytes
 )
 
-// A Piece is some whole lines of a compressed file.
+// A Piece is a run of complete, decompressed lines from a compressed file.
 type Piece struct {
 	Text []byte
-	// LinesBefore counts those of the earlier pieces. More is set if there is a later one.
+	// LinesBefore is the number of lines in the earlier pieces. More is set if another piece
+	// follows.
 	LinesBefore int64
 	More        bool
 }
 
-// ComesInPieces reports whether [Split.Cut] makes pieces of the file.
+// ComesInPieces reports whether [Split.Cut] divides the file into pieces.
 func (f *Description) ComesInPieces() bool {
 	plain := f.Text
 	plain.Compression = ""
 	return f.Compression != "" && f.Size >= minCutBytes && plain.seekable() && f.Pairs == nil && !f.IsTreebank() && f.Format != lcfrsfmt.Lexicon.Name
 }
 
-// indices returns how many each of the file's planned splits takes up: one for every piece that it may have.
+// indices returns how many split indices to reserve for each planned split of the file. A file that
+// comes in pieces needs one for each piece that it could have if it expanded as far as
+// [compression.Allowance] permits.
 func (f *Description) indices() int {
 	if !f.ComesInPieces() {
 		return 1
 	}
-	const uneven = 5 // the three small ones, the last, and one that passes the allowance
+	const uneven = 5 // the three small first pieces, the last piece, and one that exceeds the allowance
 	return int(compression.Allowance(f.Size)/splitBytes) + uneven
 }
 
-// Cut emits the splits that a planned one comes to, in order. For most that is the split itself. Those of a
-// compressed table or grammar each have a [Piece], and their indices count up from its own. Where they begin
-// depends on the content alone.
+// Cut calls emit, in order, with the splits that should be read for a planned split. Usually that
+// is just the split itself. For a large compressed rule table or grammar, it is a series of splits
+// that each contain a [Piece], with indices that count up from split.Index. The boundaries between
+// pieces depend only on the file's content.
 //
-// If the file is damaged, the lines before the damage are emitted before the error is returned.
+// If the file is damaged, Cut emits the lines before the damage and then returns the error.
 func (split Split) Cut(ctx context.Context, emit func(Split) error) error {
 	f := split.File
 	if split.Piece != nil || !f.ComesInPieces() {
@@ -85,16 +93,17 @@ func (split Split) Cut(ctx context.Context, emit func(Split) error) error {
 	}, nil)
 }
 
-// A cutter reads whole lines, many at a time.
+// A cutter reads text in large chunks that end at line boundaries.
 type cutter struct {
 	r       *bufio.Reader
 	newline byte
-	err     error // that follows the lines so far
+	err     error // the error, or io.EOF, that follows the lines returned so far
 }
 
-// next returns the lines that begin in the next size bytes. It shortens one that is over the limit.
+// next returns the lines that begin in the next size bytes. It truncates a line that is longer than
+// keptLineBytes.
 func (c *cutter) next(size int) []byte {
-	text := make([]byte, 0, size+bufferBytes) // with room for the rest of any usual line
+	text := make([]byte, 0, size+bufferBytes) // Leave room to finish a line of normal length.
 	for len(text) < size && c.err == nil {
 		var n int
 		n, c.err = c.r.Read(text[len(text):size])
@@ -123,8 +132,8 @@ func (c *cutter) next(size int) []byte {
 	return text
 }
 
-// Locate is [Split.Locate] for the split with an index, which is one of those planned or a piece of one.
-// It leaves the error alone if there is no such split.
+// Locate calls [Split.Locate] on the split with the given index. That split is either one of
+// planned or a piece of one. If there is no such split, Locate returns err unchanged.
 func Locate(ctx context.Context, planned []Split, index int, err error) error {
 	i, found := search(planned, index)
 	if found {
@@ -133,7 +142,8 @@ func Locate(ctx context.Context, planned []Split, index int, err error) error {
 	if _, ok := errors.AsType[*record.LineError](err); !ok || i == 0 || index >= NextIndex(planned[:i]) {
 		return err
 	}
-	// A job that finishes learns the piece's line from its receipts, but one that fails has to look.
+	// Decompress the file again to find the line at which the piece begins. A job that finishes
+	// gets that number from its receipts, but a job that fails has no receipts to use.
 	if failure := planned[i-1].Cut(ctx, func(split Split) error {
 		if split.Index < index {
 			return nil
@@ -146,7 +156,8 @@ func Locate(ctx context.Context, planned []Split, index int, err error) error {
 	return err
 }
 
-// search finds the place of an index among splits that are in order.
+// search returns the position in splits of the split with the given index, and whether it was
+// found. splits must be sorted by index.
 func search(splits []Split, index int) (int, bool) {
 	return slices.BinarySearchFunc(splits, index, func(s Split, index int) int { return cmp.Compare(s.Index, index) })
 }

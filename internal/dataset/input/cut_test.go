@@ -11,7 +11,8 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// stored returns a gzip file that is no smaller than its text, so that it is cut.
+// stored returns text as a gzip file with no actual compression, so that the file is large enough
+// to be cut into pieces.
 func stored(text string) []byte {
 	var buf bytes.Buffer
 	w, _ := gzip.NewWriterLevel(&buf, gzip.NoCompression)
@@ -20,7 +21,7 @@ func stored(text string) []byte {
 	return buf.Bytes()
 }
 
-// piecesOf returns what a split is cut into, and the error that follows.
+// piecesOf returns the pieces that [Split.Cut] emits for whole, and the error that Cut returns.
 func piecesOf(t *testing.T, whole Split) (pieces []Split, _ error) {
 	t.Helper()
 	err := whole.Cut(t.Context(), func(piece Split) error {
@@ -30,7 +31,8 @@ func piecesOf(t *testing.T, whole Split) (pieces []Split, _ error) {
 	return pieces, err
 }
 
-// readAll reads some splits of rules or productions, and returns their receipts and text, and where reading stopped.
+// readAll reads splits of rules or productions, and returns their receipts and their text. If
+// reading fails, err names the file and line.
 func readAll(t *testing.T, planned, splits []Split) (receipts []record.Receipt, text []byte, err error) {
 	t.Helper()
 	for _, split := range splits {
@@ -55,11 +57,11 @@ func readAll(t *testing.T, planned, splits []Split) (receipts []record.Receipt, 
 	return receipts, text, nil
 }
 
-// wideRule has few lines fill a piece.
+// wideRule is a long line, so that few lines are needed to fill a piece.
 var wideRule = "[X] ||| " + strings.Repeat("a", 1010) + " ||| b ||| 1\n"
 
 func TestPiecesAgainstStream(t *testing.T) {
-	// fill returns the lines of exactly one first piece.
+	// fill returns lines whose total length is exactly the size of the first piece.
 	fill := func(line, ending string) string {
 		text := strings.Repeat(line, firstPieceBytes/len(line)-1)
 		return text + strings.Repeat(" ", firstPieceBytes-len(text)-len(ending)) + ending
@@ -69,7 +71,7 @@ func TestPiecesAgainstStream(t *testing.T) {
 	for name, c := range map[string]struct {
 		file   []byte
 		pieces int
-		want   string // of the summary or the error
+		want   string // text expected in the summary or the error
 	}{
 		"one piece":          {stored(full), 1, ""},
 		"no final ending":    {stored(BOM + full + BOM + rest + "bad"), 2, "f:4073"},

@@ -11,8 +11,9 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Description is all that a worker must know to read one file: how to get its rows,
-// and how to make records of them. Of the three kinds, only that of the file is set.
+// A Description contains everything that a worker needs to know to read one file. Rows says how to
+// get the file's lines or rows. One of Rules, Pairs and Productions says how to turn them into
+// records, depending on the kind of record, and the other two are nil.
 type Description struct {
 	Rows
 	Rules       *Rules
@@ -20,7 +21,8 @@ type Description struct {
 	Productions *Productions
 }
 
-// Rows describe a file as far as that is the same for every kind of record. It has either Text or Columns.
+// Rows is the part of a [Description] that is common to every kind of record. Text applies to a
+// text file, and Columns to a Parquet file.
 type Rows struct {
 	Stored
 	Text
@@ -28,100 +30,114 @@ type Rows struct {
 	Content
 }
 
-// Stored is a file as the store has it.
+// Stored identifies a file in storage, without saying anything about its content.
 type Stored struct {
-	// Name is what the user calls the file, and Path where workers find it.
+	// Name is the file's name as shown to the user. Path is where workers read the data, which may
+	// be a temporary copy.
 	Name, Path string
 	Size       int64
-	// Version is the one to read. Sources are the user's files behind this one.
+	// Version is the version of Path that must be read. Sources lists the user's files that the
+	// data comes from. A zipped copy has several.
 	Version string
 	Sources []schemas.Source
-	// Shard is what its folder's manifest says of it, if anything.
+	// Shard is the file's entry in the manifest of its folder. It is zero if there is no manifest.
 	Shard schemas.Shard
-	// Argument is the index of the user's path that the file came from.
+	// Argument is the index, among the paths that the user gave, of the path that this file came
+	// from.
 	Argument int
 	Keys     []Key
 }
 
-// Text says how a file's bytes become lines.
+// Text says how to convert a file's bytes to lines.
 type Text struct {
 	Compression, Encoding string
-	BareCR                bool   // ends lines, in place of LF
-	Sheet                 *Sheet // if it is a table
-	Array                 bool   // of JSON, whose elements are its lines
+	BareCR                bool   // lines end in CR instead of LF
+	Sheet                 *Sheet // nil unless the file is CSV or TSV
+	Array                 bool   // the file is a JSON array, and each element is read as a line
 }
 
-// Columns say where the records of a Parquet file are.
+// Columns says which columns of a Parquet file contain the records. Column is the main one.
 type Columns struct {
 	Column string
-	// TextColumn is set if each record is parsed from the text of its row, and is not just a list.
+	// TextColumn is set if each record is parsed from text in its row. Otherwise the record is read
+	// directly from a list of integers.
 	TextColumn bool
-	// Parts names the column of each part that a record has, or has "" for it. Each kind of record has its own order.
+	// Parts gives the name of the column for each part of a record, or "" if the file lacks that
+	// part. The indices depend on the kind of record: storedLHS and its siblings for rules, and
+	// rawRecord and its siblings for pairs.
 	Parts         []string
-	Ours          bool // the file has the text and the format of schemas.Rule, or is our own of an LCFRS
-	Foreign       bool // another program wrote it
+	Ours          bool // it has the text and format columns of schemas.Rule, or is rulefold's LCFRS schema
+	Foreign       bool // a program other than rulefold wrote the file
 	NoRows        bool
-	Unsure        bool // it has the parts of rules, and none shows their format
+	Unsure        bool // it stores rules as parts, and no sampled row reveals their format
 	ListsFromZero bool // its permutations count from 0
-	OwnFiles      bool // it has a column that is named as [ByFile] is
+	OwnFiles      bool // it has its own column with the name [ByFile]
 }
 
-// IsParquet reports whether the file has columns, and not text.
+// IsParquet reports whether the file is Parquet, as opposed to text.
 func (c *Columns) IsParquet() bool { return c.Column != "" }
 
-// Content is what a file's rows hold.
+// Content describes what the lines or rows of a file contain.
 type Content struct {
-	// Kind is that of the records, and Format that of their text, even in a
-	// Parquet file. A file of rules without records may have no format.
+	// Kind is the kind of record. Format is the text format of the records, even when that text is
+	// stored in a Parquet file. Format may be empty for a rule table with no records.
 	Kind, Format string
-	// Seems is a guess at what it holds, kept in case the format that it was given is wrong.
+	// Seems is a guess at what the file contains. It is added to error messages, in case the user
+	// specified the wrong format.
 	Seems string
-	// Blank is set if it has nothing but blank lines.
+	// Blank is set if the file contains only blank lines, or no rows.
 	Blank     bool
 	Synthetic string
-	// Weight and GroupBy are as in [Wants]. ByLabel is set if a key takes the left-hand side from the record.
+	// Weight and GroupBy are copied from [Wants]. ByLabel is set if the group key includes the
+	// left-hand side of the parsed record.
 	Weight  string
 	GroupBy []string
 	ByLabel bool
-	// Unread are the columns that are no part of a record. Carried are those that a record has cells for: all but the
-	// ones that our own columns would give again.
+	// Unread names the columns that are not part of a record. Carried lists the columns whose cells
+	// are passed along with each record. That is every column, except those that rulefold's own
+	// output columns reproduce.
 	Unread  []string
 	Carried []record.Column
 }
 
-// Rules say how to read a file's synchronous rules.
+// Rules says how to read a file of synchronous rules.
 type Rules struct {
-	// Scores overrides the scale of the scores, and Scale is the one in effect.
+	// Scores is the score scale that the user specified, if any. Scale is the score scale in
+	// effect.
 	Scores, Scale string
 	Sample        rulefmt.Sample
-	// FromZero is set if its lines are permutations that count from 0.
+	// FromZero is set if the file's lines are permutations that count from 0.
 	FromZero bool
-	// A transducer has Constraints, if the job wants them.
+	// Constraints holds the constraints of a Tiburon transducer, if [Wants.Constraints] is set.
 	Constraints rulefmt.Constraints
 }
 
-// Pairs say how to read a file's alignments.
+// Pairs says how to read a file of word alignments.
 type Pairs struct {
 	PairOptions
-	// NoLinks drops them all, for a job that needs none.
+	// NoLinks discards all links, for a job that does not need them.
 	NoLinks bool
-	// Numbered is set for each field whose lines begin with a number and a tab.
+	// Numbered is set for each field of a rawPair whose lines begin with a number and a tab.
 	Numbered             [rawFields]bool
-	HasSource, HasTarget bool // their words, as far as the first pairs show
-	Zipped               bool // the file is a copy that includes the parallel files
+	HasSource, HasTarget bool // that side has words, judging by the first pairs
+	Zipped               bool // Path is a zipped copy, which includes any parallel files
 	InPlace              bool // there is no copy, and each split numbers its own pairs
-	// PlainLinks is set if Parquet has them under our name for them, and spells them as we do.
+	// PlainLinks is set if a Parquet file stores its links in the column "links", written exactly
+	// as rulefold would write them.
 	PlainLinks bool
-	// OwnIDs is set if a table or JSON Lines numbers its pairs, and NullIDs if some may then lack a number.
-	// OtherIDs is set if text has ids that are no such number, and so carries them all.
+	// OwnIDs is set if the file (Parquet, a sheet or JSON Lines) gives its pairs numeric ids.
+	// NullIDs is set if some of its pairs may lack such an id. OtherIDs is set if a text file has
+	// ids that are not integers. All of that file's ids are then carried as a column of strings.
 	OwnIDs, NullIDs, OtherIDs bool
-	// Last is the place of the last pair, from 1, if InPlace is set and the blank lines after that are to be dropped.
+	// Last is the position, counting from 1, of the last pair that is not blank. It is set only if
+	// InPlace is set and the blank lines after that pair must be dropped.
 	Last int64
 }
 
-// Productions say how to read a file of an LCFRS.
+// Productions says how to read a file of LCFRS productions.
 type Productions struct {
-	// FanOuts has that of each label to which the grammar gives more than one.
+	// FanOuts covers the labels that the grammar uses with more than one fan-out. It maps each to
+	// the fan-out that is accepted. Productions that use another fan-out are rejected.
 	FanOuts map[string]int
 }
 
@@ -137,7 +153,7 @@ type PairFile struct {
 	*Pairs
 }
 
-// Files yields the file of some splits once each.
+// Files yields the description of each file in splits once, in order.
 func Files(splits []Split) iter.Seq[*Description] {
 	return func(yield func(*Description) bool) {
 		for _, split := range splits {
@@ -148,7 +164,7 @@ func Files(splits []Split) iter.Seq[*Description] {
 	}
 }
 
-// RuleFiles returns those of [Files] that hold rules.
+// RuleFiles returns the files in splits that contain synchronous rules.
 func RuleFiles(splits []Split) (files []RuleFile) {
 	for f := range Files(splits) {
 		if f.Rules != nil {
@@ -158,7 +174,7 @@ func RuleFiles(splits []Split) (files []RuleFile) {
 	return files
 }
 
-// PairFiles returns those of [Files] that hold alignments.
+// PairFiles returns the files in splits that contain word alignments.
 func PairFiles(splits []Split) (files []PairFile) {
 	for f := range Files(splits) {
 		if f.Pairs != nil {
@@ -168,7 +184,8 @@ func PairFiles(splits []Split) (files []PairFile) {
 	return files
 }
 
-// Repeats reports whether one of our columns gives one that the file carries again, as long as its records are left as they were read.
+// Repeats reports whether the carried column c would duplicate one of rulefold's own output
+// columns, assuming that the job does not modify the records.
 func (f *Description) Repeats(c record.Column) bool {
 	if p := f.Pairs; p != nil {
 		return c.Name == linksColumn && p.PlainLinks && p.Base != 1 && !p.Swap && !p.SureOnly && !p.NoLinks && !p.Numbered[rawRecord]
@@ -176,7 +193,8 @@ func (f *Description) Repeats(c record.Column) bool {
 	return c.Name == ByLHS && f.Rules != nil && f.IsParquet() && !f.TextColumn && f.Parts != nil && f.Parts[storedLHS] == ByLHS
 }
 
-// Lost returns the columns that an output in some format has no place for. It may have those that the file carries.
+// Lost returns the names of the file's columns that would be missing from an output in the given
+// format. carried is set if that output includes the carried columns.
 func (f *Description) Lost(format string, carried bool) []string {
 	return slices.DeleteFunc(slices.Clone(f.Unread), func(name string) bool {
 		inLines := f.Rules != nil && f.Rules.Sample.Counted && format != Parquet && slices.Contains(frequencyColumns, name)
@@ -184,7 +202,7 @@ func (f *Description) Lost(format string, carried bool) []string {
 	})
 }
 
-// Summary returns the file's entry in a summary, without its counts.
+// Summary returns the file's entry for a job's summary. The caller fills in the counts.
 func (f *Description) Summary() schemas.Input {
 	in := schemas.Input{File: f.Name, Format: f.Format, Compression: f.Compression, Encoding: f.Encoding}
 	if f.IsParquet() {
@@ -202,15 +220,16 @@ func (f *Description) Summary() schemas.Input {
 }
 
 func (f PairFile) format() *alignfmt.Format {
-	format, _ := alignfmt.Lookup(f.Format) // That is how its kind was found.
+	format, _ := alignfmt.Lookup(f.Format) // Cannot fail: the file's kind came from this lookup.
 	return format
 }
 
-// writtenBase returns what the file's links count from, if it has any and that is known.
+// writtenBase returns the base of the links as they are written in the file. It returns nil if the
+// format has no links or the base is unknown.
 func (f PairFile) writtenBase() *int {
 	switch format := f.format(); {
 	case format == alignfmt.Multitrees:
-	case format.Based: // Its parser takes the base off.
+	case format.Based: // The format counts from 1, and its parser has subtracted that.
 		return new(1)
 	case !format.Unlinked && f.Base != record.UnknownBase:
 		return new(f.Base)

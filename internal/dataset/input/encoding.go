@@ -17,8 +17,8 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// marked lists the encodings that a byte-order mark announces. UTF-32LE's mark
-// begins with UTF-16LE's, so it comes first.
+// marked lists the encodings that can be recognized by a byte-order mark. UTF-32LE must come before
+// UTF-16LE, because its mark begins with the mark of UTF-16LE.
 var marked = []struct {
 	mark, name string
 	encoding   encoding.Encoding
@@ -29,13 +29,15 @@ var marked = []struct {
 	{"\xfe\xff", "utf-16be", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)},
 }
 
-// pythonNames are the encodings that Python calls something else, beyond writing _ for -.
+// pythonNames maps Python's names for encodings to their standard names. It omits the names that
+// differ only in using _ instead of -.
 var pythonNames = map[string]string{
 	"latin-1": "latin1", "utf-8-sig": "utf-8", "utf-16-le": "utf-16le", "utf-16-be": "utf-16be",
 	"cp932": "windows-31j", "cp949": "windows-949", "cp950": "big5", "macroman": "macintosh", "mac-roman": "macintosh",
 }
 
-// LookupEncoding accepts the names of IANA, of the WHATWG and of Python.
+// LookupEncoding returns the encoding with the given name. It accepts IANA, WHATWG and Python
+// names.
 func LookupEncoding(name string) (encoding.Encoding, error) {
 	hyphened := strings.ReplaceAll(strings.ToLower(name), "_", "-")
 	for _, name := range []string{name, cmp.Or(pythonNames[hyphened], hyphened)} {
@@ -54,8 +56,9 @@ func LookupEncoding(name string) (encoding.Encoding, error) {
 	return nil, fmt.Errorf("unknown encoding %q; try a name such as latin1, windows-1252, euc-jp, shift_jis, gb18030 or utf-16le", name)
 }
 
-// chooseEncoding sets the encoding to convert from, or leaves the bytes to be taken as
-// they are. What the content shows of UTF-16 or by a byte-order mark outranks the user's choice.
+// chooseEncoding sets f.Encoding to the encoding to convert from, or to "" if the bytes are to be
+// used unchanged. If head has a byte-order mark or is recognizably UTF-16, that overrides
+// --encoding.
 func (f *inspection) chooseEncoding(head []byte) error {
 	if f.Encoding = wideEncoding(head); f.Encoding != "" || f.said.Encoding == "" || bytes.HasPrefix(head, []byte(BOM)) {
 		return nil
@@ -72,7 +75,8 @@ func (f *inspection) chooseEncoding(head []byte) error {
 	return err
 }
 
-// wholeWords shortens the head of a file, which may end inside a character.
+// wholeWords truncates head after its last whitespace if the file continues beyond head, because
+// head could otherwise end in the middle of a character.
 func wholeWords(head []byte) []byte {
 	if len(head) < headBytes {
 		return head
@@ -80,7 +84,9 @@ func wholeWords(head []byte) []byte {
 	return head[:bytes.LastIndexAny(head, " \t\r\n")+1]
 }
 
-// isUTF8 reads the whole file, unless the inspection is brief. One that cannot be read will fail again, with a better error.
+// isUTF8 reports whether the whole file is valid UTF-8. A brief inspection checks only head. A read
+// error just makes it return false, since a later read will hit the same error and report it
+// properly.
 func (f *inspection) isUTF8(head []byte) bool {
 	if f.brief {
 		return utf8.Valid(wholeWords(head))
@@ -93,7 +99,8 @@ func (f *inspection) isUTF8(head []byte) bool {
 	return cmp.Or(err, r.Close()) == nil
 }
 
-// wideEncoding names the UTF-16 or UTF-32 that the start of a file shows, by a mark or by its NULs.
+// wideEncoding returns the name of the UTF-16 or UTF-32 encoding that head is in, or "" if it is in
+// neither. It uses the byte-order mark if there is one, and otherwise the pattern of NUL bytes.
 func wideEncoding(head []byte) string {
 	for _, m := range marked {
 		if bytes.HasPrefix(head, []byte(m.mark)) {
@@ -103,13 +110,14 @@ func wideEncoding(head []byte) string {
 	return unmarkedUTF16(head)
 }
 
-// unmarkedUTF16 names the UTF-16 whose spaces, commas and line ends head seems to have.
-// Other text with a stray NUL has many more spaces without one, and binary data has NULs in pairs.
+// unmarkedUTF16 detects UTF-16 that has no byte-order mark, and returns its name or "". In UTF-16,
+// each space, comma and line ending is paired with a NUL byte. Other text with a stray NUL has far
+// more spaces without one, and binary data has NULs next to each other.
 func unmarkedUTF16(head []byte) string {
 	if first := bytes.IndexByte(head, 0); first < 0 || isNarrow(head[:first]) {
 		return ""
 	}
-	var votes [2]int // for the low byte's being first, or second
+	var votes [2]int // for little-endian and for big-endian
 	for i := 0; i+1 < len(head); i += 2 {
 		for order := range votes {
 			switch low, high := head[i+order], head[i+1-order]; {
@@ -131,11 +139,12 @@ func unmarkedUTF16(head []byte) string {
 	return ""
 }
 
-// spacedWords matches a line of two words, or the start of a longer one.
+// spacedWords matches a complete line of two words, or the first three words of a longer line.
 var spacedWords = regexp.MustCompile(`\S \S.*(\n| \S)`)
 
-// isNarrow reports whether the bytes before a first NUL are text that UTF-16 was appended to.
-// Within UTF-16 they are at most one word, since a space has a NUL.
+// isNarrow reports whether start, the bytes before the first NUL of a file, is 8-bit text to which
+// UTF-16 was appended. If the file were UTF-16 throughout, start would be at most one word long,
+// because a space contains a NUL.
 func isNarrow(start []byte) bool {
 	return bytes.Contains(start, []byte("\n\xff\xfe")) || bytes.Contains(start, []byte("\n\xfe\xff")) ||
 		spacedWords.Match(start) && bytes.IndexFunc(start, isControl) < 0
@@ -143,7 +152,8 @@ func isNarrow(start []byte) bool {
 
 func isControl(r rune) bool { return r < ' ' && r != '\t' && r != '\r' && r != '\n' }
 
-// decode returns the text in the file's content, in UTF-8 if the file has an encoding.
+// decode returns a reader of the text in r. It converts the text to UTF-8 if t.Encoding is set, and
+// drops a final Ctrl-Z.
 func (t *Text) decode(r io.Reader) io.Reader {
 	if t.Encoding != "" {
 		e, _ := LookupEncoding(t.Encoding) // Checked when the file was inspected.
@@ -152,8 +162,9 @@ func (t *Text) decode(r io.Reader) io.Reader {
 	return cutEnd(r)
 }
 
-// ReadText returns the text of a file that is read whole, and not as records: in UTF-8 if it
-// shows itself to be UTF-16 or UTF-32, and without marks. Of a longer one it returns limit+1 bytes.
+// ReadText reads all of r as a single document, not as records. It converts recognizable UTF-16 or
+// UTF-32 to UTF-8, and removes leading byte-order marks and a final Ctrl-Z. If the text is longer
+// than limit, ReadText returns the first limit+1 bytes, so that the caller can tell.
 func ReadText(r io.Reader, limit int64) ([]byte, error) {
 	head, err := io.ReadAll(io.LimitReader(r, headBytes))
 	if err != nil {

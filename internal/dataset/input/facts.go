@@ -9,13 +9,19 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// A job's graph is built from a sample of its files. What it concludes is that some file, or the first
-// with records, is thus and so. It is therefore the right graph if the whole input shows the same facts.
+// This file checks that a sample of the input files was representative.
+//
+// A job for a cluster builds its pipeline graph from the sample. The graph depends only on
+// statements of the form "some file has property X" or "the first file with records has property
+// X", which are called facts. So the graph is right for the whole input if the whole input yields
+// the same facts as the sample.
 
-// A Fact is something that a job's graph may depend on, and the first file to show it.
+// A Fact is a property of the input that a job's graph may depend on. File is the first file that
+// has the property.
 type Fact struct {
 	File string
-	// Clause says it of the file.
+	// Clause states the property, as a predicate that follows the file's name in a message. Two
+	// facts are the same if their clauses are equal.
 	Clause string
 }
 
@@ -24,7 +30,7 @@ const (
 	labelled    = "has labels other than X"
 )
 
-// factsOf returns the facts of an input, each once.
+// factsOf returns the facts of the files in splits, without duplicates.
 func factsOf(splits []Split, wants Wants) (facts []Fact) {
 	seen := map[string]bool{}
 	var led, generated bool
@@ -45,7 +51,7 @@ func factsOf(splits []Split, wants Wants) (facts []Fact) {
 	return facts
 }
 
-// clauses returns what a graph may depend on of any file, wherever that comes.
+// clauses returns the facts about f that do not depend on its position in the input.
 func (f *Description) clauses(wants Wants) (clauses []string) {
 	hasWords := f.Pairs != nil && (f.Pairs.HasSource || f.Pairs.HasTarget)
 	if f.Format == "" || f.Size == 0 || f.Blank && !hasWords {
@@ -71,10 +77,10 @@ func (f *Description) clauses(wants Wants) (clauses []string) {
 	return clauses
 }
 
-// notation says how the rules or productions of a file are written.
+// notation describes the format, and any score scale, of the file's rules or productions.
 func (f *Description) notation() string {
 	switch {
-	case f.IsTreebank(): // The trees of every format come to the same.
+	case f.IsTreebank(): // All treebank formats produce the same trees.
 		return f.Holds()
 	case f.Rules != nil && f.Rules.Scale != "":
 		return fmt.Sprintf("%s in %s format, on the scale %s", f.Holds(), f.Format, f.Rules.Scale)
@@ -82,7 +88,8 @@ func (f *Description) notation() string {
 	return fmt.Sprintf("%s in %s format", f.Holds(), f.Format)
 }
 
-// container says what else decides how two grammars are compared.
+// container describes the remaining properties of a file that affect how verify compares two
+// grammars: whether it has relative frequencies, and whether it is Parquet.
 func (f *Description) container() (text string) {
 	if f.Rules != nil && f.Rules.Sample.Frequencies.Known() {
 		text = ", with relative frequencies"
@@ -93,10 +100,11 @@ func (f *Description) container() (text string) {
 	return text
 }
 
-// A SampleError says that a file is not like those from which its job's graph was built.
+// A SampleError reports a file that differs from the sampled files from which the job's graph was
+// built.
 type SampleError struct {
 	Fact
-	// Sampled is how many of the input's files were.
+	// Sampled is the number of files that were sampled, and Files is the number in the input.
 	Sampled, Files int
 }
 
@@ -104,7 +112,8 @@ func (e *SampleError) Error() string {
 	return fmt.Sprintf("%s %s, which the job was not built for, since %d of the %d files were sampled; --sampled_files %[4]d samples them all", e.File, e.Clause, e.Sampled, e.Files)
 }
 
-// checkSample returns an error if there was a sample, and the whole input shows other facts.
+// checkSample returns an error if the listing was sampled and the whole input, given as splits,
+// yields different facts from the sample.
 func (l *Listing) checkSample(splits []Split) error {
 	if l.Sampled == 0 {
 		return nil
@@ -116,7 +125,7 @@ func (l *Listing) checkSample(splits []Split) error {
 	for _, f := range facts {
 		switch {
 		case shows(l.Facts, f.Clause), f.Clause == labelled && l.AnyLabels:
-		case f.Clause == unknownBase: // A larger sample would only come to the same question.
+		case f.Clause == unknownBase: // A larger sample would not help, so ask for --base.
 			return AskForBase(f.File + ": no link shows the base")
 		default:
 			return &SampleError{f, l.Sampled, len(l.Files)}
@@ -130,7 +139,8 @@ func (l *Listing) checkSample(splits []Split) error {
 	return nil
 }
 
-// settleLexicons records the lexicons that planning has found. After a sample, they have to be those that it found.
+// settleLexicons records found, the lexicons that Plan has found. If the listing was sampled, it
+// instead checks that they are the same lexicons that Sample found.
 func (l *Listing) settleLexicons(found []ListedFile) error {
 	if l.Sampled == 0 {
 		l.Lexicons = found

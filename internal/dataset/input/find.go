@@ -8,7 +8,9 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Find reads the splits of one file as far as the record that begins on a line, from 1, and gives that to use.
+// Find calls use with the record that begins on the given line, counting from 1. splits must be the
+// splits of one file, which Find reads from the start until it reaches that line. It returns an
+// error if the record was rejected, or if no record begins there.
 func Find[B record.Rows[R], R any, P interface {
 	*R
 	record.Record

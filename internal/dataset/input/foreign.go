@@ -14,9 +14,11 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// This file says what a file of the wrong kind is, and what to do with it.
+// This file recognizes input of the wrong kind, so that an error message can say what the file is
+// and what to do with it.
 
-// signatures tell the files that no job reads by their first bytes, and by some that come later.
+// signatures identifies file types that no job can read. A file matches an entry if it begins with
+// start and its head also contains later. The text in is completes the message "this is ...".
 var signatures = []struct{ start, later, is string }{
 	{"PK\x03\x04", "xl/", "an Excel workbook; save the sheet as CSV"},
 	{"PK\x03\x04", "opendocument.spreadsheet", "an OpenDocument spreadsheet; save the sheet as CSV"},
@@ -43,12 +45,13 @@ var (
 	webPage     = regexp.MustCompile(`(?i)^\s*<(!doctype )?html[\s>]`)
 )
 
-// A signatureError says what a file is.
+// A signatureError reports a file type that no job can read. Its value describes the type.
 type signatureError string
 
 func (e signatureError) Error() string { return "this is " + string(e) }
 
-// checkSignature returns an error if the start of a file shows that it has no records.
+// checkSignature returns an error if head, the start of a file, identifies a file type that
+// contains no records.
 func checkSignature(head []byte) error {
 	for _, s := range signatures {
 		if bytes.HasPrefix(head, []byte(s.start)) && bytes.Contains(head, []byte(s.later)) {
@@ -66,7 +69,7 @@ func checkSignature(head []byte) error {
 	return nil
 }
 
-// Holds names what the file holds, for a message.
+// Holds returns a noun phrase for the file's content, such as "a treebank", for use in a message.
 func (c *Content) Holds() string {
 	switch {
 	case c.IsTreebank():
@@ -77,7 +80,7 @@ func (c *Content) Holds() string {
 	return c.Kind
 }
 
-// ReadBy says which commands the file is for, in a clause for a message.
+// ReadBy returns a clause that lists the commands that can read the file, for use in a message.
 func (c *Content) ReadBy() string {
 	switch {
 	case c.IsTreebank():
@@ -90,7 +93,8 @@ func (c *Content) ReadBy() string {
 	return "analyze, binarize and convert read rules"
 }
 
-// Guess says what a file is, in a clause for a message. It returns "" if it cannot tell.
+// Guess inspects the file at path, and returns a clause that says what the file is, for use in a
+// message. It returns "" if it cannot tell.
 func Guess(ctx context.Context, path, tempDir string) string {
 	file, err := listFile(ctx, path)
 	if err != nil {
@@ -107,10 +111,11 @@ func Guess(ctx context.Context, path, tempDir string) string {
 	return fmt.Sprintf("it holds %s; %s", f.Holds(), f.ReadBy())
 }
 
-// guessLines is how many lines are enough for a guess.
+// guessLines is the number of lines that are examined to guess what a file is.
 const guessLines = 50
 
-// guess says what a sample seems to be from, and which command reads that.
+// guess describes what kind of file the sample seems to come from, and which commands read such a
+// file. The result completes the phrase "looks like ...".
 func (s sample) guess() string {
 	n := min(len(s.lines), guessLines)
 	s.lines, s.numbers = s.lines[:n], s.numbers[:n]
@@ -125,7 +130,8 @@ func (s sample) guess() string {
 	return guess
 }
 
-// withGuess adds to an error what else the file seems to be, if anything.
+// withGuess appends to err a guess at what the file really contains. It returns err unchanged if
+// there is no guess, or if the guess is the format that was used.
 func (c *Content) withGuess(err error) error {
 	if c.Seems == "" || strings.Contains(c.Seems, " in "+c.Format+" format") {
 		return err
@@ -133,7 +139,8 @@ func (c *Content) withGuess(err error) error {
 	return fmt.Errorf("%w; it looks like %s", err, c.Seems)
 }
 
-// checkContent returns an error if a parallel file is plainly not what its field holds.
+// checkContent returns an error if a parallel file clearly contains the wrong thing, such as links
+// where sentences were expected.
 func (f *parallelFile) checkContent(s sample) error {
 	mostly := func(fits func(line string) bool) bool {
 		return most(s.lines, func(line []byte) bool { return fits(string(scan.Trim(line))) })
@@ -156,5 +163,6 @@ func (f *parallelFile) checkContent(s sample) error {
 	return fmt.Errorf("it should hold %s, but looks like %s", wanted, s.guess())
 }
 
-// notSentence matches a line of links, a tree, or one with the fields of a bitext or a rule.
+// notSentence matches lines that are not plain sentences: links, a tree, or a line with the "|||"
+// separator of a bitext or a rule.
 var notSentence = regexp.MustCompile(`^(\d+[-p?]\d+\s*)+$|^\(\s*\(?[A-Z]+ \(.*\)\s*\)$|\s\|\|\|\s`)

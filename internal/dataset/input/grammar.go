@@ -19,9 +19,11 @@ import (
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
-// This file plans what holds across the lines and files of an LCFRS grammar.
+// This file handles the parts of planning an LCFRS grammar that involve more than one line or file:
+// finding its lexicons, and checking that each label has a single fan-out.
 
-// LexiconPath returns where the lexicon of a grammar's file or folder is.
+// LexiconPath returns the path of the lexicon that belongs to the grammar at path, which is a file
+// or a folder. For example, the lexicon of g.rcg.gz is g.lex.gz.
 func LexiconPath(path string, format *lcfrsfmt.Format) string {
 	path = store.Clean(path)
 	_, plain := compression.FromPath(path)
@@ -32,13 +34,13 @@ func LexiconPath(path string, format *lcfrsfmt.Format) string {
 	return stem + lcfrsfmt.Lexicon.Extension + path[len(plain):]
 }
 
-// isLexiconOf reports whether a name is one that a grammar's lexicon can have.
+// isLexiconOf reports whether lexicon is one of the possible paths for the lexicon of grammar.
 func isLexiconOf(lexicon, grammar string) bool {
 	return lexicon == LexiconPath(grammar, lcfrsfmt.RCG) || lexicon == LexiconPath(grammar, lcfrsfmt.Rparse)
 }
 
-// findLexicons returns the lexicons beside grammars that have one, if the job wants them and the user
-// has not named them too.
+// findLexicons returns the lexicons stored next to the grammars in files, if the job wants
+// lexicons. It omits any lexicon that is already one of the listed files.
 func (l *Listing) findLexicons(ctx context.Context, files []*inspection) (lexicons []ListedFile, _ error) {
 	type grammar struct {
 		name     string
@@ -87,8 +89,9 @@ func (l *Listing) findLexicons(ctx context.Context, files []*inspection) (lexico
 	return lexicons, nil
 }
 
-// Lexicons returns the files that would be read as a grammar's lexicon. There can be two, since
-// only its lexicon tells rparse's NAME.gram from any other grammar of that name.
+// Lexicons returns the existing files that would be read as the lexicon of grammar. There can be
+// two. rparse pairs NAME.gram with NAME.lex, but any other grammar called NAME.gram is paired with
+// NAME.gram.lex, and the grammar file alone does not show which convention applies.
 func Lexicons(ctx context.Context, grammar string, format *lcfrsfmt.Format) (found []string, err error) {
 	names := []string{LexiconPath(grammar, lcfrsfmt.RCG)}
 	if short := LexiconPath(grammar, lcfrsfmt.Rparse); short != names[0] && format.Name != "discodop" {
@@ -108,8 +111,9 @@ func Lexicons(ctx context.Context, grammar string, format *lcfrsfmt.Format) (fou
 	return found, nil
 }
 
-// LexiconOwner returns the grammar beside a lexicon that has its stem, or "" if there is none
-// but with the given extension. One of rparse's counts only if no other does.
+// LexiconOwner returns the path of a grammar that has the same folder and stem as lexicon, or "" if
+// there is none. A grammar with the extension except is never returned. An rparse grammar is
+// returned only if no grammar with another extension exists.
 func LexiconOwner(ctx context.Context, lexicon, except string) (string, error) {
 	at := strings.LastIndex(lexicon, lcfrsfmt.Lexicon.Extension)
 	found := false
@@ -127,7 +131,7 @@ func LexiconOwner(ctx context.Context, lexicon, except string) (string, error) {
 	return "", nil
 }
 
-// planProductions returns the splits of an LCFRS.
+// planProductions returns the splits of files that contain an LCFRS or a treebank.
 func (p planner) planProductions(ctx context.Context, files []*inspection) (splits []Split, err error) {
 	grammar := new(Productions)
 	for _, f := range files {
@@ -136,17 +140,18 @@ func (p planner) planProductions(ctx context.Context, files []*inspection) (spli
 	if p.brief {
 		return splits, nil
 	}
-	// What rulefold has written has no label that could be at fault.
+	// Skip the files that rulefold wrote, whose labels always have consistent fan-outs.
 	foreign := slices.DeleteFunc(slices.Clone(splits), func(split Split) bool { return split.File.Ours || split.File.Shard.Name != "" })
 	grammar.FanOuts, err = findFanOuts(ctx, foreign)
 	return splits, err
 }
 
-// findFanOuts returns the labels that are used with two fan-outs, and which one to
-// accept: the most frequent, or of those the earliest.
+// findFanOuts finds the labels that are used with more than one fan-out. It maps each to the
+// fan-out to accept, which is the most frequent one, with ties going to the one that appears first.
 //
-// A label that spells its fan-out is checked on its own line. So only one that does
-// not, and somewhere has more than 1, can be at fault, and only those are counted.
+// A label whose name states its fan-out is checked when its line is parsed. So a conflict needs a
+// label that does not state its fan-out, and that has a fan-out above 1 somewhere. The first pass
+// finds those labels, and the second counts only their uses.
 func findFanOuts(ctx context.Context, splits []Split) (map[string]int, error) {
 	type votes struct {
 		count int64
@@ -192,10 +197,11 @@ func findFanOuts(ctx context.Context, splits []Split) (map[string]int, error) {
 	return usual, nil
 }
 
-// A place is a split and a line in it.
+// A place is a position in the input: the index of a split, and a line number within the split.
 type place [2]int64
 
-// eachUndeclared calls visit, from several goroutines, with each label that does not spell its fan-out.
+// eachUndeclared calls visit for each use of a label whose name does not state its fan-out. It
+// calls visit concurrently from several goroutines.
 func eachUndeclared(ctx context.Context, splits []Split, visit func(lcfrsfmt.Use, place)) error {
 	return preview(ctx, splits, func(split int, p *record.Production, undeclared []lcfrsfmt.Use) error {
 		for _, use := range undeclared {
@@ -205,8 +211,8 @@ func eachUndeclared(ctx context.Context, splits []Split, visit func(lcfrsfmt.Use
 	})
 }
 
-// Preview reads a grammar's good productions in this process, before its job does. It calls
-// visit from several goroutines.
+// Preview reads the valid productions of a grammar in the calling process, before the job runs. It
+// calls visit with each production, concurrently from several goroutines.
 func Preview(ctx context.Context, splits []Split, visit func(*record.Production) error) error {
 	return preview(ctx, splits, func(_ int, p *record.Production, _ []lcfrsfmt.Use) error { return visit(p) })
 }

@@ -11,16 +11,19 @@ import (
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
-// A Key is one of a Hive folder, such as lang=de: a column that has one value for all the files below.
+// A Key is a Hive partition key, which comes from a folder name such as lang=de. It acts as a
+// column that has the same value, Cell, in every file under that folder.
 type Key struct {
 	Column record.Column
 	Cell   []byte
 }
 
-// hiveNull is how Hive, Spark, pyarrow and DuckDB name the folder of a null.
+// hiveNull is the value that Hive, Spark, pyarrow and DuckDB put in a folder name to represent
+// null.
 const hiveNull = "__HIVE_DEFAULT_PARTITION__"
 
-// addKeys gives the files those of the folders in their names. A key has integers if it has nothing else in any file.
+// addKeys sets the Keys of each file from the folders in its path. A key has the type int64 if all
+// its values in all the files are integers or null, and is otherwise a string.
 func addKeys(files []ListedFile) {
 	textual := map[string]bool{}
 	for _, f := range files {
@@ -44,7 +47,8 @@ func addKeys(files []ListedFile) {
 	}
 }
 
-// keysIn returns the name and the value of each key in a path. Of two with one name, the inner one counts.
+// keysIn returns the name and value of each key=value folder in path. If two folders have the same
+// key, the inner one wins.
 func keysIn(path string) (keys [][2]string) {
 	folders := strings.Split(filepath.ToSlash(path), "/")
 	for _, folder := range folders[:len(folders)-1] {
@@ -63,7 +67,8 @@ func unescape(text string) string {
 	return strings.ToValidUTF8(text, "\ufffd")
 }
 
-// integer returns the number that a text is, and reports whether that says all of it. It does not of "007".
+// integer parses text as an integer, and reports whether formatting that integer gives text back.
+// It reports false for "007", for example, because the zeros would be lost.
 func integer(text string) (int64, bool) {
 	n, err := strconv.ParseInt(text, 10, 64)
 	return n, err == nil && strconv.FormatInt(n, 10) == text

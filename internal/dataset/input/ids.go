@@ -8,10 +8,14 @@ import (
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
-// This file deals with the id that a table or JSON Lines gives a pair. Where ours can hold it, it is the pair's
-// number. Any other is carried, and the pair has a null. Only if its file has no such number at all does it get its place.
+// This file handles the ids that Parquet, a sheet or JSON Lines can give to pairs.
+//
+// An id that fits in an int64 becomes the pair's number. Any other id is carried as an extra
+// column, and the pair's number is null. If a file has no integer ids at all, its pairs are
+// numbered by their position instead.
 
-// appendID appends an id as a rawPair has it: its sort, and its text.
+// appendID appends the id value to dst in the encoding that a rawPair uses: one byte for its
+// [record.Sort], followed by its text.
 func appendID(dst []byte, value any) []byte {
 	sort, text := keyOf(value)
 	return append(append(dst, byte(sort)), text...)
@@ -24,12 +28,13 @@ func (raw *rawPair) ownID() (sort record.Sort, text string) {
 	return record.Null, ""
 }
 
-// mayHaveIDs reports whether the lines of a text file have a place for one.
+// mayHaveIDs reports whether the lines of a text file can contain an id.
 func (f *Rows) mayHaveIDs() bool {
 	return f.Format == alignfmt.JSONLines || f.Sheet != nil && f.Format != naaclFormat && findColumn(f.Sheet.Header, idColumn) >= 0
 }
 
-// An idSurvey says what ids the lines of a text file have.
+// An idSurvey records whether part of a text file contains integer ids (whole), and whether it
+// contains other ids.
 type idSurvey struct{ whole, other bool }
 
 func (s *idSurvey) add(raw *rawPair) {
@@ -39,7 +44,8 @@ func (s *idSurvey) add(raw *rawPair) {
 	}
 }
 
-// settleIDs describes a file by the surveys of all its parts.
+// settleIDs combines the surveys of all the parts of a text file, and records in f how its ids are
+// to be handled.
 func (f PairFile) settleIDs(surveys ...idSurvey) {
 	if f.IsParquet() {
 		return
@@ -54,7 +60,8 @@ func (f PairFile) settleIDs(surveys ...idSurvey) {
 	}
 }
 
-// identify gives a pair its own id, if it has one.
+// identify sets the number of p from the id in raw, if there is one. If the file has ids that are
+// not integers, it also stores the id as a carried cell.
 func (s *pairReading) identify(p *record.Pair, raw *rawPair) {
 	if s.Places && !s.source.IsParquet() {
 		return

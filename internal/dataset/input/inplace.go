@@ -8,14 +8,18 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// What is written has the number of each pair. A file that can be read from the middle needs no zipped
-// copy for that: each split numbers its own pairs, once it is told how many come before them.
+// A job that writes pairs needs the number of each pair. Zipping provides those numbers, but costs
+// a copy of the file. This file avoids the copy for input that can be read from any offset. The
+// planner counts the pairs in each split, and each split then numbers its own pairs, starting after
+// the total of the earlier splits. This is called numbering in place.
 
-// enoughSplits keep a large machine busy to the end of a job, whatever their size.
+// enoughSplits is a number of splits that keeps a large machine busy until the end of a job,
+// however large the splits are.
 const enoughSplits = 128
 
-// canNumberInPlace reports whether zipping the file would do no more than number its pairs.
-// The input has so many splits in all.
+// canNumberInPlace reports whether the file's pairs can be numbered in place, which is the case if
+// numbering them is all that zipping would achieve. splits is the number of splits in the whole
+// input.
 func (f *inspection) canNumberInPlace(splits int) bool {
 	format := f.pairFile().format()
 	if f.pairs.parallel() || f.wants.Parsed || format.Grouping != alignfmt.OnePerLine || format == alignfmt.Bitext {
@@ -24,7 +28,8 @@ func (f *inspection) canNumberInPlace(splits int) bool {
 	if !f.IsParquet() {
 		return f.seekable()
 	}
-	// Large pages make large splits. If that leaves too few, a copy is quickly made and is better shared out.
+	// Large Parquet pages force large splits. If that leaves too few splits, zipping is better: the
+	// copy is quick to make, and can be divided more evenly between workers.
 	var bytes int64
 	for _, e := range f.extents {
 		bytes += e.Bytes
@@ -32,8 +37,10 @@ func (f *inspection) canNumberInPlace(splits int) bool {
 	return splits >= enoughSplits || bytes/int64(len(f.extents)) <= packedPairSplitBytes*3/2
 }
 
-// numberInPlace tells each extent how many pairs come before it, and reports whether it could. It
-// cannot if the first has none, since the next would have to know whether a header may still come.
+// numberInPlace counts the pairs in up to width extents at a time, and sets each extent's
+// PairsBefore and LinesBefore. It reports false if the first extent contains no pairs. In that case
+// the file must be zipped, because the next extent could not tell whether its first line is a
+// header.
 func numberInPlace(ctx context.Context, f PairFile, extents []Extent, width int) (bool, error) {
 	lengths, lines, ids := make([]length, len(extents)), make([]int64, len(extents)), make([]idSurvey, len(extents))
 	var reader Reader
@@ -69,12 +76,14 @@ func numberInPlace(ctx context.Context, f PairFile, extents []Extent, width int)
 	return true, nil
 }
 
-// keepsBlankEnd reports whether blank lines at the end of a file without parallel files can stand for pairs.
+// keepsBlankEnd reports whether blank lines at the end of the file count as pairs, assuming that
+// there are no parallel files.
 func (f PairFile) keepsBlankEnd() bool {
 	return f.IsParquet() || f.Format == Pharaoh || f.format() == alignfmt.Multitrees
 }
 
-// number calls visit with each record of the split as zipping would have left it, and counts on from PairsBefore.
+// number calls visit with each record of the split, numbered as it would be in a zipped copy. The
+// numbers continue from PairsBefore. It returns the count of records up to the end of the split.
 func (s *pairReading) number(visit func(*rawPair) error) (length, error) {
 	z := zipper{own: length{records: s.PairsBefore}, midway: s.Start > 0}
 	err := z.joinByPlace(PairFile{s.source, s.Pairs}, s.rawPairs, func(raw *rawPair) error {

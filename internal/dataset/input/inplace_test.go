@@ -10,7 +10,8 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// pairsRead returns all that a job learns from some splits: each pair's number, line and links, and the summary.
+// pairsRead reads splits, and returns everything that a job would learn from them as text: the
+// number, line and links of each pair, and the summary.
 func pairsRead(t *testing.T, splits []Split) string {
 	t.Helper()
 	var receipts []record.Receipt
@@ -35,7 +36,7 @@ func pairsRead(t *testing.T, splits []Split) string {
 	var text strings.Builder
 	for i := range pairs {
 		for _, p := range pairs[i] {
-			if p.Gap == 0 { // A gap has no line.
+			if p.Gap == 0 { // A placeholder has no line number.
 				fmt.Fprint(&text, accounts.Locate(i, p.Line))
 			}
 			fmt.Fprintf(&text, " %v %s\n", p.Gap, p.Text)
@@ -47,7 +48,8 @@ func pairsRead(t *testing.T, splits []Split) string {
 	return fmt.Sprint(&text, summary)
 }
 
-// Pairs that will be parsed are always zipped.
+// Pairs that will be parsed are always zipped, so toParse gives the zipped result to compare
+// toWrite against.
 var toWrite, toParse = request{Wants: Wants{Whole: true}}, request{Wants: Wants{Whole: true, Parsed: true}}
 
 func TestEveryCutInPlaceAgainstZipped(t *testing.T) {

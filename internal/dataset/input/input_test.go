@@ -53,11 +53,11 @@ func mustPlan(t *testing.T, content []byte, o request) []Split {
 	return splits
 }
 
-// content is all that reading some splits gives.
+// content holds everything that reading a list of splits produces.
 type content struct {
-	counts  map[string]int64 // by permutation
-	first   map[string]int64 // the line on which each occurs first
-	text    string           // at the Whole level of detail
+	counts  map[string]int64 // how often each permutation occurs
+	first   map[string]int64 // the line on which each permutation first occurs
+	text    string           // the text read, at the Whole level of detail only
 	rejects string
 }
 
@@ -138,7 +138,7 @@ func (c content) sameRules(other content) bool {
 	return maps.Equal(c.counts, other.counts) && maps.Equal(c.first, other.first) && c.rejects == other.rejects
 }
 
-// cut divides a whole file's split at the given offsets.
+// cut divides whole, a split that covers an entire text file, at the given byte offsets.
 func cut(whole Split, offsets ...int64) []Split {
 	var splits []Split
 	for i, end := range append(offsets, whole.End) {
@@ -149,7 +149,8 @@ func cut(whole Split, offsets ...int64) []Split {
 	return splits
 }
 
-// cutRows divides a whole Parquet file's split after some row groups.
+// cutRows divides whole, a split that covers an entire Parquet file, into its first groups row
+// groups and the rest.
 func cutRows(whole Split, groups int) []Split {
 	first := Split{File: whole.File}
 	for _, r := range whole.Ranges[:groups] {
@@ -252,15 +253,15 @@ type listRow struct {
 	Permutation []int64 `parquet:"permutation,list"`
 }
 
-// randomLists returns lists that are mostly short permutations. The others
-// differ from one in a way that a byte would hide.
+// randomLists returns n lists, most of which are short permutations. Some of the others are invalid
+// in ways that would go unnoticed if each number were truncated to a byte.
 func randomLists(n int) []listRow {
 	rng := rand.New(rand.NewPCG(1, 2))
 	rows := make([]listRow, n)
 	for i := range rows {
 		rank := []int{0, 1, 2, 3, 4, 7, 8, 8, 9, 10}[rng.IntN(10)]
 		if i%5000 == 4999 {
-			rank = 20_000 // longer than a stride
+			rank = 20_000 // longer than columnar.Stride
 		}
 		for _, v := range rng.Perm(rank) {
 			if rng.IntN(200) == 0 {
@@ -272,8 +273,8 @@ func randomLists(n int) []listRow {
 	return rows
 }
 
-// TestListsAgainstText holds both ways of reading a list column to the result
-// of reading the same lists as text.
+// TestListsAgainstText checks that both ways of reading a list column (counting, and row by row)
+// give the same result as reading the same lists as text.
 func TestListsAgainstText(t *testing.T) {
 	rows := randomLists(20_000)
 	var text []byte
@@ -287,7 +288,7 @@ func TestListsAgainstText(t *testing.T) {
 		}
 		return lines
 	}
-	// Groups with a long list have a large dictionary, and the others a small one.
+	// Row groups that contain a long list get a large dictionary, and the others get a small one.
 	for _, e := range []encoding.Encoding{&parquet.Plain, &parquet.RLEDictionary} {
 		file := parquetOf(t, rows, parquet.MaxRowsPerRowGroup(3000), parquet.PageBufferSize(100_000), parquet.DefaultEncoding(e))
 		splits := cutRows(mustPlan(t, file, request{})[0], 2)
@@ -341,8 +342,8 @@ func TestChangedFileIsRefused(t *testing.T) {
 	}
 }
 
-// FuzzFile reads any bytes as a file. That may fail, but must not panic, let a
-// bad permutation through, or depend on the level of detail.
+// FuzzFile reads arbitrary bytes as a file. Reading may fail, but it must not panic, accept an
+// invalid permutation, or give results that depend on the level of detail.
 func FuzzFile(f *testing.F) {
 	f.Add([]byte(BOM + "2 1\r\n\n1 1\n"))
 	f.Add([]byte("\xff\xfe1\x00\n\x00"))

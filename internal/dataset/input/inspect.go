@@ -18,15 +18,18 @@ import (
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
-// headBytes is how much of a file decides its encoding and its line ending.
+// headBytes is how many bytes at the start of a file are used to detect its encoding and line
+// endings.
 const headBytes = 64 << 10
 
-// An inspection finds out what one file holds. Until all the files agree on a kind, it
-// keeps what it has learnt for each.
+// An inspection holds the state of detecting what one file contains. The kind of record is final
+// only when all the files have been inspected, so an inspection keeps what it has learnt about both
+// rules and pairs.
 type inspection struct {
 	said  Hints
 	wants Wants
-	// brief bounds what is read. The extents are then only good for reading the first records.
+	// brief limits how much of the file is read. The extents are then suitable only for reading the
+	// first records.
 	brief bool
 	file  *store.File
 
@@ -41,7 +44,7 @@ func newInspection(file ListedFile, said Hints) *inspection {
 	return &inspection{said: said, Rows: Rows{Stored: file.Stored, Content: Content{Format: file.Format}}}
 }
 
-// An Inspected is what the inspection of a file has found, as plain data.
+// An Inspected is the result of inspecting one file, as plain data that workers can exchange.
 type Inspected struct {
 	Rows    Rows
 	Rules   Rules
@@ -50,8 +53,9 @@ type Inspected struct {
 	Notes   []note
 }
 
-// Inspect does the part of [Listing.Plan] that concerns only one of the files, so that many workers can share that.
-// Plan does not do it again if the file has been given the result.
+// Inspect performs the part of [Listing.Plan] that depends on a single file, so that many workers
+// can inspect files in parallel. Store the result in [ListedFile.Inspected], and Plan will not
+// inspect that file again.
 func (l *Listing) Inspect(ctx context.Context, file ListedFile, tempDir string) (*Inspected, error) {
 	f := newInspection(file, l.Said)
 	f.wants = l.Wants
@@ -59,7 +63,8 @@ func (l *Listing) Inspect(ctx context.Context, file ListedFile, tempDir string) 
 	return &Inspected{f.Rows, f.rules, f.pairs, f.extents, f.notes}, err
 }
 
-// A note is a warning about a line. Files are inspected all at once, so it has to wait its turn.
+// A note is a warning about one line of a file. Files are inspected concurrently, so warnings are
+// saved as notes and reported later, in the order of the files.
 type note struct {
 	Line int64
 	Text string
@@ -71,7 +76,7 @@ func (f *inspection) warn(warn func(string)) {
 	}
 }
 
-// inspect describes the file, and cuts it into extents.
+// inspect fills in the description of the file, and divides the file into extents.
 func (f *inspection) inspect(ctx context.Context, tempDir string) (err error) {
 	if f.file, err = f.open(ctx); err != nil {
 		return err
@@ -79,13 +84,14 @@ func (f *inspection) inspect(ctx context.Context, tempDir string) (err error) {
 	defer f.file.Close()
 	f.Weight, f.GroupBy, f.rules.Scores = f.wants.Weight, f.wants.GroupBy, f.said.Scores
 	f.pairs = Pairs{PairOptions: f.said.Pairs, NoLinks: f.wants.Unlinked}
-	f.pairs.TreeSide = "" // until it is known to have trees
+	f.pairs.TreeSide = "" // It is set later if the file turns out to have trees.
 
 	switch isParquet, err := f.sniff(); {
 	case err != nil:
 		return err
 	case isParquet && f.Compression != "":
-		// Parquet is read from its end, which a compressed stream cannot do.
+		// Reading Parquet starts at the footer, and a compressed stream cannot seek there. So
+		// decompress it to a temporary file first.
 		if err := f.spool(ctx, tempDir, func() (io.ReadCloser, error) { return f.decompress(f.file.From(0)) }); err != nil {
 			return err
 		}
@@ -106,14 +112,15 @@ func (f *inspection) inspect(ctx context.Context, tempDir string) (err error) {
 	return f.inspectBeside(s)
 }
 
-// inspectText finds the format of the file's lines, or of its rows if it is a table.
+// inspectText detects the format of a text file, and whether the file is a sheet. It returns a
+// sample of the file's lines.
 func (f *inspection) inspectText() (sample, error) {
 	s, err := f.sampleText(f.file)
 	if err != nil {
 		return s, err
 	}
 	plainErr := f.setFormat(s)
-	if f.Shard.Name != "" { // We wrote it.
+	if f.Shard.Name != "" { // rulefold wrote this shard, so it is not a sheet.
 		return s, plainErr
 	}
 	if f.said.Format != "" {
@@ -135,7 +142,9 @@ func (f *inspection) inspectText() (sample, error) {
 	return s, plainErr
 }
 
-// asSheet has the file read as a table if its sample is better read so, and returns the sample as it then is.
+// asSheet marks the file as a sheet if that explains the sample s better than plain lines do. In
+// that case it returns a new sample, of the lines that the sheet's rows are converted to. Otherwise
+// it returns s.
 func (f *inspection) asSheet(s sample, o sheetSearch) (sample, error) {
 	l, err := findSheet(s, f.Format, o)
 	if l == nil || err != nil {
@@ -143,13 +152,14 @@ func (f *inspection) asSheet(s sample, o sheetSearch) (sample, error) {
 	}
 	f.Sheet, f.notes = &l.Sheet, append(f.notes, l.notes()...)
 	if f.Sheet.Format == "" {
-		f.Sheet.Format = record.PermutationFormat // Whatever its cells hold, they are rejected one by one.
+		f.Sheet.Format = record.PermutationFormat // The cells fit no format, so each row will be rejected.
 	}
 	f.Unread = l.unread()
 	return f.sampleText(f.file)
 }
 
-// sniff finds out how the file's bytes become text, unless they are Parquet.
+// sniff examines the start of the file. It detects the compression and reports whether the content
+// is Parquet. For text, it also detects the encoding, the line endings and a JSON array.
 func (f *inspection) sniff() (isParquet bool, err error) {
 	if compressed, rest := compression.FromPath(f.Name); f.Size == 0 && (compressed != "" || strings.HasSuffix(rest, ".parquet")) {
 		return false, errors.New("the file is cut short: it is empty")
@@ -173,15 +183,15 @@ func (f *inspection) sniff() (isParquet bool, err error) {
 		return false, err
 	}
 	if head, err = io.ReadAll(f.decode(bytes.NewReader(head))); err == nil && f.Encoding != "" {
-		err = checkSignature(head) // PowerShell redirects a result in UTF-16.
+		err = checkSignature(head) // Check again: PowerShell saves redirected output as UTF-16.
 	}
 	f.Array = arrayStart.Match(head)
-	// A CR at the very end of the head may have its LF just beyond it.
+	// Ignore a CR at the very end of the head, because the next byte of the file may be an LF.
 	f.BareCR = !f.Array && !bytes.Contains(head, []byte("\n")) && bytes.Contains(bytes.TrimSuffix(head, []byte("\r")), []byte("\r"))
 	return false, err
 }
 
-// head returns the start of the content of a file.
+// head returns the first headBytes bytes of file, after decompression.
 func (t *Text) head(file *store.File) ([]byte, error) {
 	r, err := t.decompress(file.From(0))
 	if err != nil {
@@ -191,10 +201,10 @@ func (t *Text) head(file *store.File) ([]byte, error) {
 	return head, cmp.Or(err, r.Close())
 }
 
-// A sample collects the first lines of a file, to tell its format by.
+// A sample holds the first non-blank lines of a file, from which its format is detected.
 type sample struct {
 	lines [][]byte
-	// numbers has the place of each among all that were seen, counting from 0.
+	// numbers holds the line number of each of lines, counting from 0 and including blank lines.
 	numbers []int64
 	seen    int64
 	bytes   int
@@ -202,7 +212,7 @@ type sample struct {
 
 const sampleLines, sampleBytes = 1000, 1 << 20
 
-// add adds a line, and reports whether more are wanted.
+// add adds line to the sample unless it is blank, and reports whether the sample has room for more.
 func (s *sample) add(line []byte) bool {
 	if !scan.IsBlank(line) {
 		s.lines, s.numbers = append(s.lines, slices.Clone(line)), append(s.numbers, s.seen)
@@ -212,7 +222,7 @@ func (s *sample) add(line []byte) bool {
 	return len(s.lines) < sampleLines && s.bytes < sampleBytes
 }
 
-// count returns how many of some lines or cells pass a test.
+// count returns how many elements of all satisfy test.
 func count[T any](all []T, test func(T) bool) (n int) {
 	for _, one := range all {
 		if test(one) {
@@ -222,7 +232,7 @@ func count[T any](all []T, test func(T) bool) (n int) {
 	return n
 }
 
-// most reports whether more than half do.
+// most reports whether more than half of lines satisfy test.
 func most(lines [][]byte, test func([]byte) bool) bool { return 2*count(lines, test) > len(lines) }
 
 func (f *Rows) sampleText(file *store.File) (s sample, err error) {
@@ -234,7 +244,8 @@ func (f *Rows) sampleText(file *store.File) (s sample, err error) {
 	var fault error
 	for more := true; more && lines.next(); {
 		if lines.aside || lines.fault != nil {
-			// A bad row shows nothing about the file that is not known.
+			// Skip lines that cannot help to detect the format. A bad row of a sheet is not
+			// remembered as a fault, because the file is already known to be a sheet.
 			if s.seen++; f.Sheet == nil && fault == nil && lines.fault != nil {
 				fault = lines.locate(lines.fault)
 			}

@@ -16,8 +16,7 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// KindOf returns the kind of record that a text format holds, or "" if there is
-// no such format.
+// KindOf returns the kind of record that a text format contains, or "" if the format is unknown.
 func KindOf(format string) string {
 	switch pairs, _ := alignfmt.Lookup(format); {
 	case slices.Contains(rulefmt.Names(), format):
@@ -30,8 +29,9 @@ func KindOf(format string) string {
 	return ""
 }
 
-// DetectFormat names the format of some lines, of the given kind or, if that is
-// "", of any. It returns "" if the lines are all blank.
+// DetectFormat returns the name of the text format of lines, or "" if they are all blank. kind is
+// the kind of record that the caller expects, or "" for any. It resolves ambiguous cases, and the
+// format returned may still be of another kind.
 func DetectFormat(lines [][]byte, kind string) (string, error) {
 	if trees := treebank.Detect(lines); trees != nil {
 		return trees.Name, nil
@@ -42,7 +42,8 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	if kind != record.Alignments && countFromZero(lines) {
 		return record.PermutationFormat, nil
 	}
-	// With a logarithm for their score, pairs are no Moses table, though they have its old layout.
+	// Sentence pairs with links and a score have the same layout as an old Moses phrase table. If
+	// the score is a logarithm, the lines must be pairs.
 	if alignfmt.IsScored(lines) {
 		if pairs := alignfmt.Detect(lines); pairs != nil {
 			return pairs.Name, nil
@@ -52,7 +53,8 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	if rules == nil && err == nil {
 		return "", nil
 	}
-	// Some lines fit both kinds, as "1 3 2" does. Then more lines decide.
+	// Some lines are valid as both kinds: "1 3 2" is a permutation and also a NAACL link. In that
+	// case, choose the format in which more of the lines parse.
 	var misfits int
 	if rules != nil && kind != record.Alignments {
 		if misfits = countMisfits(lines, rules.Name); misfits == 0 || rules.Name == record.PermutationFormat && most(lines, isPermuted) {
@@ -77,8 +79,9 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 
 const scoredDoubt = "lines with links and then a score of 0 or more could be an old Moses phrase table, or sentence pairs"
 
-// isPermuted reports whether a line has each number once, from 0 or 1 up.
-// Any three numbers are a NAACL link, but few links are like that.
+// isPermuted reports whether the numbers in line are a permutation that starts at 0 or 1. This
+// separates permutations from NAACL links: any three numbers form a valid link, but few real links
+// happen to be permutations.
 func isPermuted(line []byte) bool {
 	var numbers []int
 	for _, token := range bytes.FieldsFunc(line, func(r rune) bool { return r < '0' || r > '9' }) {
@@ -90,7 +93,9 @@ func isPermuted(line []byte) bool {
 	return last >= 0 && numbers[0] <= 1 && numbers[last]-numbers[0] == last && len(slices.Compact(numbers)) == last+1
 }
 
-// countFromZero reports whether most of the lines that have numbers are permutations from 0, and none is one from 1.
+// countFromZero reports whether lines are permutations that count from 0. That requires that most
+// of the lines with numbers are such permutations, and that no line is a permutation that counts
+// from 1.
 func countFromZero(lines [][]byte) bool {
 	format, _ := rulefmt.Lookup(record.PermutationFormat)
 	parser := format.NewParser(false)
@@ -112,12 +117,15 @@ func countFromZero(lines [][]byte) bool {
 	return fromZero > bad
 }
 
-// fromZero reports whether the file's permutations count from 0, given some of them as lines.
+// fromZero reports whether the file's permutations count from 0. It uses --base if the user gave
+// it, and otherwise detects the base from the sample lines.
 func (f *inspection) fromZero(lines [][]byte) bool {
 	return f.said.PermutationBase == "0" || f.said.PermutationBase == "" && countFromZero(lines)
 }
 
-// prefers returns the kind to take a file for, if it could be that or another. A base is that of links, unless the lines are permutations.
+// prefers returns the kind of record to choose if the file could be read as more than one kind. If
+// the job has no preference, --base suggests word alignments, unless the sampled lines are mostly
+// permutations.
 func (f *inspection) prefers(s sample) string {
 	if f.wants.Prefer == "" && f.said.PermutationBase != "" && !most(s.lines, isPermuted) && countMisfits(s.lines, naaclFormat) < len(s.lines) {
 		return record.Alignments
@@ -125,7 +133,8 @@ func (f *inspection) prefers(s sample) string {
 	return f.wants.Prefer
 }
 
-// detectSentences names the format of lines that must have two sentences each.
+// detectSentences returns the format of the sample s, for a job that needs a source and a target
+// sentence in each record.
 func detectSentences(s sample) (string, error) {
 	format := alignfmt.Detect(s.lines)
 	switch {
@@ -134,12 +143,13 @@ func detectSentences(s sample) (string, error) {
 	case len(s.lines) == 0 || alignfmt.IsBitext(s.lines):
 		return alignfmt.Bitext.Name, nil
 	case format != nil && (format.Name != naaclFormat || !most(s.lines, isPermuted)):
-		return format.Name, nil // Parallel files may have its words.
+		return format.Name, nil // The words may come from parallel files.
 	}
 	return "", fmt.Errorf("a bitext has two columns or lines of source ||| target, and --source and --target name a file for each side, but this looks like %s", s.guess())
 }
 
-// countMisfits counts the lines that do not parse in a format, if it has a record to a line.
+// countMisfits returns how many of lines fail to parse in format. If format is "", every line
+// counts as a failure. It returns 0 for a format that cannot be checked one line at a time.
 func countMisfits(lines [][]byte, format string) int {
 	if rules, err := rulefmt.Lookup(format); err == nil {
 		parser := rules.NewParser(true)
@@ -162,7 +172,8 @@ func countErrors[T any](lines [][]byte, parse func([]byte) (T, error)) int {
 	})
 }
 
-// setFormat gives f the format that the user or a manifest named, or else that of the sample.
+// setFormat sets the file's format and kind. The format is the one that the user specified, or else
+// the one in the manifest, or else the one detected from the sample s.
 func (f *inspection) setFormat(s sample) (err error) {
 	notation, refusal := detectNotation(s.lines, f.wants.Notations && !f.IsParquet())
 	switch f.Format = cmp.Or(f.said.Format, f.Format); {
@@ -191,7 +202,7 @@ func (f *inspection) setFormat(s sample) (err error) {
 	switch hasLists := f.Parts != nil && f.Parts[storedPermutation] != ""; {
 	case f.Kind == "" || f.Kind == record.Alignments:
 		return nil
-	case hasLists: // The base is theirs.
+	case hasLists: // The base applies to the column of permutations, not to the text.
 	case f.Format == record.PermutationFormat:
 		f.rules.FromZero = f.fromZero(s.lines)
 	case f.said.PermutationBase != "":
@@ -213,8 +224,8 @@ func (f *inspection) setFormat(s sample) (err error) {
 	return nil
 }
 
-// agreeOnKind gives all the files one kind, which a file without records takes
-// from the others.
+// agreeOnKind checks that all the files contain the same kind of record, and returns that kind. A
+// file with no records is assigned the kind of the other files.
 func agreeOnKind(files []*inspection, wants Wants) (kind string, _ error) {
 	kind = wants.Kind
 	reason := map[string]string{record.Alignments: "word alignments are", record.Rules: "synchronous rules are"}[kind] + " wanted here"
@@ -238,7 +249,7 @@ func agreeOnKind(files []*inspection, wants Wants) (kind string, _ error) {
 	return kind, nil
 }
 
-// Formats returns the names of the formats.
+// Formats returns the names of all the input formats.
 func Formats() []string {
 	return slices.Concat(rulefmt.Names(), alignfmt.Names(), []string{alignfmt.Bitext.Name, alignfmt.Multitrees.Name}, lcfrsfmt.Names(), treebank.Names(), []string{Parquet})
 }

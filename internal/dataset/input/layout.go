@@ -12,20 +12,23 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// This file finds out whether a text file is a table, and where its records are. It
-// tries the layouts that the top rows allow, and the parsers decide between them.
+// This file detects whether a text file is a sheet, and which columns contain its records. It
+// builds candidate layouts from the first rows, and chooses between them mainly by how many rows
+// parse under each.
 
-// maxTitles is how many rows may stand above a header.
+// maxTitles is the maximum number of title rows above a header.
 const maxTitles = 10
 
-// These are what a header may call a column. That of rowNames only numbers the rows.
+// The column names that are recognized in a header. A column with one of rowNames contains only row
+// numbers.
 var (
 	sentenceNames    = []string{"sentence", "sentence_id", "sentence_no", "sentence_number", "sent", "sent_id", "snt", "pair", "pair_id", idColumn}
 	permutationNames = []string{permutationColumn, "permutations", "perm", "order", "reordering"}
 	rowNames         = []string{idColumn, "#", "no", "no.", "nr", "index", "row", "line", "rule"}
 )
 
-// A sheetSearch is the part of the [Hints] and [Wants] that bears on which columns to read.
+// A sheetSearch holds the fields of [Hints] and [Wants] that affect which columns of a sheet are
+// read.
 type sheetSearch struct {
 	Format, Column string
 	Keys           alignfmt.Keys
@@ -33,17 +36,17 @@ type sheetSearch struct {
 	Unlinked       bool
 }
 
-// A layout is a sheet that a sample might be.
+// A layout is one candidate interpretation of a sample as a sheet.
 type layout struct {
 	Sheet
-	named   bool  // by its header, which leaves no doubt that it is one
-	guessed []row // taken for headings by their looks
+	named   bool  // the header has known column names, so the file is certainly a sheet
+	guessed []row // the rows that are skipped because they look like headings
 	body    []row
-	good    int // rows of the body that parse
+	good    int // the number of rows in body that parse
 }
 
-// findSheet returns the layout that accounts for more of the sample than its plain
-// reading, in the given format, does. If there is none, it returns nil.
+// findSheet returns the best layout for the sample s. It returns nil if no layout explains the
+// sample better than reading it as plain lines in the format plain.
 func findSheet(s sample, plain string, o sheetSearch) (*layout, error) {
 	if l := s.quotedLines(o); l != nil {
 		return l, nil
@@ -54,7 +57,8 @@ func findSheet(s sample, plain string, o sheetSearch) (*layout, error) {
 	if o.Column == "" && !slices.Contains([]string{"", record.PermutationFormat, Pharaoh, naaclFormat, tsvFormat, alignfmt.Bitext.Name}, plain) {
 		return nil, nil
 	}
-	// Lines that all parse are plain, but for TSV, which would take quotes and swapped columns in silence.
+	// If every line parses, the file is not a sheet. The tsv format is an exception, because its
+	// parser would silently misread quoted cells and columns in a different order.
 	good, picked := len(s.lines)-countMisfits(s.lines, plain), o.Column != "" || o.Keys != alignfmt.Keys{}
 	if len(s.lines) == 0 || good == len(s.lines) && (plain != tsvFormat || o.Format != "" && !picked) {
 		return nil, nil
@@ -78,15 +82,16 @@ func findSheet(s sample, plain string, o sheetSearch) (*layout, error) {
 	case best == nil:
 		return nil, askForColumn(tables, o, good)
 	case best.Format == plain && good == len(s.lines) && !best.Quoted && slices.Equal(best.Pair, []int{0, 1, 2}):
-		return nil, nil // The format knows its own header.
+		return nil, nil // The tsv parser recognizes its own header.
 	case best.named || best.good > good || best.good == good && (best.Top > 0 || best.Quoted && plain == tsvFormat):
 		return best, best.checkOrder()
 	}
 	return nil, nil
 }
 
-// quotedLines returns the layout of rules or a bitext that were saved as a lone column,
-// if that has put quotation marks around some. They would parse as they are, but wrongly.
+// quotedLines detects rules or a bitext that were saved as a single spreadsheet column, with
+// quotation marks around some of the lines. Those lines would parse as plain text, but the
+// quotation marks would become part of the record. It returns nil for any other sample.
 func (s sample) quotedLines(o sheetSearch) *layout {
 	isQuoted := func(line []byte) bool { return line[0] == '"' && bytes.Contains(line, []byte("|||")) }
 	if o.Column != "" || !slices.ContainsFunc(s.lines, isQuoted) {
@@ -111,7 +116,9 @@ func (s sample) quotedLines(o sheetSearch) *layout {
 	return &l
 }
 
-// checkOrder returns an error if a permutation's columns could be meant in either of two orders.
+// checkOrder returns an error if a permutation is spread over numbered columns that are out of
+// order, such as p2, p1. It is then unclear whether to follow the positions of the columns or their
+// numbers.
 func (l *layout) checkOrder() error {
 	if from, to, rising := numbered(l.Header); !rising && l.Format == record.PermutationFormat && from == l.From {
 		return fmt.Errorf("on line %d the columns %.40q are not in the order of their numbers; sort or rename them", l.Top, l.Header[from:min(to, from+maxColumns)])
@@ -119,7 +126,10 @@ func (l *layout) checkOrder() error {
 	return nil
 }
 
-// beats trusts a header, unless it misleads, as that of NAACL's columns can.
+// beats reports whether l is a better layout than other. A layout based on column names normally
+// wins over a guessed one. However, the header of a NAACL file can be misleading, because its
+// "source" and "target" columns are not sentences. So against a guessed NAACL layout, and between
+// layouts of equal standing, the one with more good rows wins.
 func (l *layout) beats(other *layout) bool {
 	isGuessedNAACL := func(l *layout) bool { return !l.named && l.Format == naaclFormat }
 	if l.named != other.named && (l.Format == other.Format || !isGuessedNAACL(l) && !isGuessedNAACL(other)) {
@@ -128,7 +138,9 @@ func (l *layout) beats(other *layout) bool {
 	return l.good > other.good
 }
 
-// try settles the layout's format and counts its good rows. It reports whether they are enough.
+// try determines the layout's format, and counts the rows that parse in that format. It reports
+// whether the layout is acceptable. A guessed layout is acceptable only if at least half of its
+// rows parse.
 func (l *layout) try(o sheetSearch) bool {
 	var lines [][]byte
 	records := 0
@@ -159,7 +171,8 @@ func (l *layout) try(o sheetSearch) bool {
 	return (o.Format == "" || o.Format == l.Format) && (l.named || l.good > 0 && 2*l.good >= records)
 }
 
-// below returns a layout, as yet without columns, of the rows from the given one on.
+// below returns a layout whose body starts at the row with the index first. The layout has no
+// columns yet.
 func (t table) below(first int) layout {
 	l := layout{Sheet: Sheet{Dialect: t.Dialect, Top: t.top}, guessed: t.rows[:first], body: t.rows[first:]}
 	if first > 0 {
@@ -168,7 +181,8 @@ func (t table) below(first int) layout {
 	return l
 }
 
-// withPair gives a layout the columns of a source, a target and perhaps links.
+// withPair returns a copy of l that reads sentence pairs. columns are the columns of the source,
+// the target and optionally the links.
 func (l layout) withPair(width int, columns ...int) *layout {
 	if l.Format, l.Width, l.Pair = tsvFormat, width, columns; len(columns) == 2 {
 		l.Format = alignfmt.Bitext.Name
@@ -176,7 +190,8 @@ func (l layout) withPair(width int, columns ...int) *layout {
 	return &l
 }
 
-// withLink gives a layout the columns of a NAACL link, and any that says S or P.
+// withLink returns a copy of l that reads a NAACL link from columns. It also reads any column that
+// contains S (sure) or P (possible).
 func (l layout) withLink(columns ...int) *layout {
 	for column := range min(len(l.Header), maxColumns) {
 		if slices.ContainsFunc(l.body, func(r row) bool { return cell(r.cells, column) == "S" || cell(r.cells, column) == "P" }) {
@@ -187,13 +202,14 @@ func (l layout) withLink(columns ...int) *layout {
 	return &l
 }
 
-// hasNumbers reports whether each of the columns has mostly numbers.
+// hasNumbers reports whether each of columns contains mostly numbers.
 func (l layout) hasNumbers(columns ...int) bool {
 	numeric := columnsByLooks(l.body)[otherCells]
 	return !slices.ContainsFunc(columns, func(column int) bool { return !slices.Contains(numeric, column) })
 }
 
-// withCells gives a layout a run of columns, with any after it that the header leaves unnamed.
+// withCells returns a copy of l that reads a record in format from the columns [from, to). The
+// range is extended over any following columns that have no name in the header.
 func (l layout) withCells(format string, from, to int) *layout {
 	for to < len(l.Header) && l.Header[to] == "" {
 		to++
@@ -204,7 +220,8 @@ func (l layout) withCells(format string, from, to int) *layout {
 	return &l
 }
 
-// namedLayouts returns those under the first row that names a column to read.
+// namedLayouts looks for a header among the first rows, and returns the layouts that its column
+// names allow. The header is the first row that names a column to read.
 func (t table) namedLayouts(o sheetSearch) []*layout {
 	for i, r := range t.rows[:min(len(t.rows), maxTitles+1)] {
 		if !slices.ContainsFunc(r.cells, func(text string) bool { return looksOf(text) == wordCells }) {
@@ -219,7 +236,7 @@ func (t table) namedLayouts(o sheetSearch) []*layout {
 	return nil
 }
 
-// byNames returns the layouts that the header allows, the likeliest first.
+// byNames returns the layouts that the names in l.Header allow, the most likely first.
 func (l layout) byNames(o sheetSearch) (layouts []*layout) {
 	header, keys := l.Header, o.Keys
 	if o.Column != "" && keys.Source == "" {
@@ -237,7 +254,7 @@ func (l layout) byNames(o sheetSearch) (layouts []*layout) {
 	case found && links < 0 && l.hasNumbers(findColumn(header, sentenceNames...), sides[0], sides[1]):
 		return []*layout{l.withLink(findColumn(header, sentenceNames...), sides[0], sides[1])}
 	case !found:
-		// Columns of sentences are often named for their languages.
+		// Columns of sentences are often named after their languages.
 		sides = slices.DeleteFunc(columnsByLooks(l.body)[wordCells], func(column int) bool { return column == links || column >= len(header) })
 		if links != 2 || len(header) != 3 {
 			sides = slices.DeleteFunc(sides, func(column int) bool { return !isLanguage(header[column]) })
@@ -263,7 +280,9 @@ func (l layout) byNames(o sheetSearch) (layouts []*layout) {
 	return layouts
 }
 
-// unnamedLayouts returns those that go by what the cells look like.
+// unnamedLayouts returns layouts that are guessed from what the cells look like, without
+// recognizing the names of the record's columns. prose is set if the separators seem to be
+// punctuation within sentences.
 func (t table) unnamedLayouts(o sheetSearch, prose bool) (layouts []*layout) {
 	first := 0
 	for first < min(len(t.rows), maxTitles+1) && t.rows[first].isHeading() {
@@ -273,7 +292,7 @@ func (t table) unnamedLayouts(o sheetSearch, prose bool) (layouts []*layout) {
 	if first > 0 && filled(t.rows[first-1].cells) > 1 {
 		l.Header = t.rows[first-1].cells
 	} else if first > 0 && len(l.body) > 0 {
-		l.Top = l.body[0].line // Empty rows under a title are no pairs.
+		l.Top = l.body[0].line // Empty rows under a title are not pairs.
 	}
 	margin := maxColumns
 	for _, r := range l.body {
@@ -283,13 +302,14 @@ func (t table) unnamedLayouts(o sheetSearch, prose bool) (layouts []*layout) {
 	}
 	if l.Header != nil && (cell(l.Header, margin) == "" || findColumn(l.Header, rowNames...) == margin) {
 		layouts = append(layouts, l.withCells(record.PermutationFormat, margin+1, len(l.Header)))
-		if !strings.EqualFold(cell(l.Header, margin), idColumn) { // That could be the sentence's.
+		if !strings.EqualFold(cell(l.Header, margin), idColumn) { // An id could be a NAACL sentence number.
 			layouts = append(layouts, l.withCells(naaclFormat, margin+1, len(l.Header)))
 		}
 	}
 	layouts = append(layouts, l.withCells("", margin, len(l.Header)))
 
-	// Sentences look like headings, so only a title, or single words above links, can be one.
+	// Rows of sentences look like headings too. So in a sheet of sentence pairs, skip a row only if
+	// it is a title in one cell, or is a row of single words above a column of links.
 	looks := columnsByLooks(t.rows)
 	sides, links, width := looks[wordCells], looks[linkCells], 0
 	for _, columns := range looks {
@@ -308,8 +328,10 @@ func (t table) unnamedLayouts(o sheetSearch, prose bool) (layouts []*layout) {
 	return layouts
 }
 
-// askForColumn returns an error if the columns that were picked are missing, or if some
-// column has more records than the given number, and nothing says that it is the one to read.
+// askForColumn is called when no layout fits, and returns an error if the user can fix that by
+// naming a column. There are two such cases. Either the header lacks the columns that the user
+// named, or some column contains more than good valid records but nothing identifies it as the
+// column to read.
 func askForColumn(tables []table, o sheetSearch, good int) error {
 	for _, t := range tables {
 		first := slices.IndexFunc(t.rows, func(r row) bool { return filled(r.cells) > 1 })
@@ -335,7 +357,7 @@ func askForColumn(tables []table, o sheetSearch, good int) error {
 	return nil
 }
 
-// notes tells of each guess that the layout rests on.
+// notes returns a warning for each guess that the layout depends on.
 func (l *layout) notes() (notes []note) {
 	for _, r := range l.guessed {
 		notes = append(notes, note{r.line, fmt.Sprintf("%.60q is taken for a heading, and is not read", strings.Trim(strings.Join(r.cells, " "), " "))})

@@ -11,11 +11,12 @@ import (
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
-// MaxLineBytes is the limit on a line. Real rules have hundreds of bytes; this
-// admits a permutation of a million numbers, and bounds a reader's memory.
+// MaxLineBytes is the maximum length of a line, which bounds the memory that a reader uses. Real
+// rules are a few hundred bytes long. The limit is large enough for a permutation of a million
+// numbers.
 const MaxLineBytes = 16 << 20
 
-// keptBytes is how much of a longer line the file of rejects gets.
+// keptBytes is how much of a line that exceeds MaxLineBytes is saved in the rejects file.
 const keptBytes = 1024
 
 var (
@@ -25,8 +26,9 @@ var (
 
 const bufferBytes = 256 << 10
 
-// seekable reports whether the file's lines can be read from any offset.
-// A sheet's cannot: only what comes before shows whether one is a title, or inside a cell.
+// seekable reports whether the file's lines can be read starting from any byte offset. This is
+// false for a sheet, because only the preceding lines show whether a line is a title or the
+// continuation of a quoted cell.
 func (t *Text) seekable() bool {
 	return t.Compression == "" && t.Encoding == "" && t.Sheet == nil && !t.Array
 }
@@ -38,7 +40,8 @@ func (t *Text) newline() byte {
 	return '\n'
 }
 
-// decompress returns the content of the file that r reads. Decompression runs ahead on its own goroutine.
+// decompress returns a reader of the decompressed content of r. Decompression runs ahead of the
+// caller, on its own goroutine.
 func (t *Text) decompress(r io.Reader) (io.ReadCloser, error) {
 	content, err := compression.NewReader(t.Compression, r)
 	if err != nil || t.Compression == "" {
@@ -54,23 +57,25 @@ type lineReader struct {
 	watch   byteWatch
 	file    *Rows
 	newline byte
-	long    []byte       // backs a line that is longer than r's buffer
-	sheet   *sheetReader // nil unless the file is one
+	long    []byte       // holds a line that is longer than r's buffer
+	sheet   *sheetReader // nil unless the file is a sheet
 
-	// The current line is mark, text and ending, unless it has a fault that
-	// makes it a bad record in any format.
+	// The current line consists of mark (a byte-order mark, if any), text and ending. If fault is
+	// not nil, the line is a bad record whatever the format, and text may be truncated or escaped.
 	mark, text, ending []byte
 	fault              error
-	aside              bool  // it is a part of a sheet that has no record
-	offset             int64 // of the next line
+	aside              bool  // the line belongs to a sheet, and no record begins on it
+	offset             int64 // the byte offset of the next line
 	err                error
 
-	// These give an error its line: those read so far, and a way to count any before them.
+	// These fields provide the line number for an error. count is the number of lines read so far.
+	// before, if not nil, counts the lines that precede the point where this reader started.
 	count  int64
 	before func() (int64, error)
 }
 
-// openLines reads the file's lines from r, which stands at the given offset.
+// openLines returns a lineReader that decompresses and decodes r. r must be positioned at offset in
+// the file.
 func (f *Rows) openLines(r io.Reader, offset int64) (*lineReader, error) {
 	content, err := f.decompress(r)
 	if err != nil {
@@ -79,7 +84,7 @@ func (f *Rows) openLines(r io.Reader, offset int64) (*lineReader, error) {
 	return f.newLines(f.text(content), content, offset), nil
 }
 
-// newLines reads lines from text that needs no more decoding.
+// newLines returns a lineReader for text, which is already decompressed and decoded.
 func (f *Rows) newLines(text io.Reader, source io.Closer, offset int64) *lineReader {
 	l := &lineReader{source: source, watch: byteWatch{Reader: text}, file: f, newline: f.newline(), offset: offset}
 	l.r = bufio.NewReaderSize(&l.watch, int(min(bufferBytes, 8*f.Size)))
@@ -89,8 +94,8 @@ func (f *Rows) newLines(text io.Reader, source io.Closer, offset int64) *lineRea
 	return l
 }
 
-// A byteWatch notes whether a CR or a NUL has been read, so that in the usual file
-// no line has to be searched for one.
+// A byteWatch is a reader that records whether it has seen any CR or NUL byte. Most files contain
+// neither, and then the lines need not be searched for them one by one.
 type byteWatch struct {
 	io.Reader
 	cr, nul bool
@@ -103,7 +108,7 @@ func (w *byteWatch) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (l *lineReader) close() { _ = l.source.Close() } // It only stops the decompressor.
+func (l *lineReader) close() { _ = l.source.Close() } // This only stops the decompressor.
 
 // next moves to the next line. It returns false at the end, or on an error.
 func (l *lineReader) next() bool {
@@ -127,7 +132,7 @@ func (l *lineReader) nextLine() bool {
 			return false
 		}
 	}
-	if l.file.Encoding != "" { // UTF-16 that follows the UTF-8 brings a mark into the line.
+	if l.file.Encoding != "" { // Check for appended UTF-8 that is followed by more UTF-16 with its own mark.
 		if i := bytes.LastIndex(line, []byte(BOM)); i > 0 && l.file.endsNarrow(line[:i]) {
 			l.err = l.locate(errNarrow)
 			return false
@@ -151,13 +156,13 @@ func (l *lineReader) nextLine() bool {
 	case l.watch.cr && bytes.ContainsAny(l.text, "\r\n"):
 		l.fault, l.text = errMixedEndings, record.EscapeEndings(l.text)
 	case l.file.Encoding != "" && bytes.Contains(l.text, []byte("\uFFFD")):
-		// That is what decoders leave in place of bytes that they cannot read.
+		// Decoders substitute U+FFFD for bytes that they cannot decode.
 		l.fault = fmt.Errorf("the line is not valid %s", l.file.Encoding)
 	}
 	return true
 }
 
-// locate puts the file and the current line before an error.
+// locate prefixes cause with the file name and the number of the current line.
 func (l *lineReader) locate(cause error) error {
 	var before int64
 	if l.before != nil {
@@ -169,7 +174,7 @@ func (l *lineReader) locate(cause error) error {
 	return errorAt(l.file.Name, before+l.count-1, cause)
 }
 
-// atEnd reports whether there are no more lines. It may overwrite the current one.
+// atEnd reports whether there are no more lines. It may overwrite the text of the current line.
 func (l *lineReader) atEnd() bool {
 	_, err := l.r.Peek(1)
 	if !errors.Is(err, io.EOF) {
@@ -194,8 +199,8 @@ func (l *lineReader) finish(line []byte, err error) ([]byte, error) {
 	return l.long, err
 }
 
-// skipLine passes the next line ending, but gives up at the offset limit, so
-// that a huge line is not scanned by every split that begins inside it.
+// skipLine advances past the next line ending, but stops once it has reached the offset limit.
+// Without the limit, every split that begins inside a huge line would scan the rest of that line.
 func (l *lineReader) skipLine(limit int64) {
 	for err := bufio.ErrBufferFull; errors.Is(err, bufio.ErrBufferFull) && l.offset < limit; {
 		var part []byte

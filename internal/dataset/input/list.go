@@ -14,39 +14,43 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// notData matches the files that by custom describe a folder of data, checksums, and our
-// own files of bad and dropped records.
+// notData matches the names of files that are skipped in a folder or glob: documentation such as
+// README, files that Windows creates, checksums, and rulefold's own .rejects and .dropped files.
 var notData = regexp.MustCompile(`^(README|LICEN[CS]E|COPYING|NOTICE|SOURCE)(\.(txt|md|rst))?$|^(Thumbs\.db|desktop\.ini)$|\.(crc|rejects|dropped)$`)
 
-// A Listing is the files of an input, each at one version. It is plain data: the process that
-// submits a job makes it, and any other can plan from it.
+// A Listing lists the files of an input, each fixed at one version. It is plain data, so the
+// process that submits a job can create it and a worker can plan from it.
 type Listing struct {
 	Paths []string
 	Said  Hints
 	Wants Wants
 	Files []ListedFile
-	// Parallel has the files that [PairOptions.Files] names, in that order.
+	// Parallel lists the parallel files, in the order of [PairOptions.Files].
 	Parallel []ListedFile
-	// Lexicons are those beside the files. Only Sample or Plan can tell which files may have one.
+	// Lexicons lists the LCFRS lexicons stored next to Files. Sample or Plan sets it, because only
+	// a file's format shows whether the file can have a lexicon.
 	Lexicons []ListedFile
-	// Sampled is how many of Files were sampled, and Facts are what those showed.
+	// Sampled is the number of files that Sample inspected, and Facts is what it learnt from them.
 	Sampled int
 	Facts   []Fact
-	// AnyLabels is set if the graph does not depend on whether rules have labels other than X.
+	// AnyLabels is set if the job's graph is the same whether or not the rules have labels other
+	// than X.
 	AnyLabels bool
 }
 
-// A ListedFile is one that has not been opened.
+// A ListedFile is an input file that has been found but not yet opened.
 type ListedFile struct {
 	Stored
-	// Format is that of its text, if its folder's manifest gives one.
+	// Format is the file's text format according to the manifest of its folder, or "".
 	Format string
-	// Inspected may be set to what [Listing.Inspect] has returned.
+	// Inspected can be set to the result of [Listing.Inspect], so that Plan does not inspect the
+	// file again.
 	Inspected *Inspected
 }
 
-// List finds the files that paths stand for, and the parallel files. It reads none but manifests, and
-// what only this process can see: standard input and pipes are copied to the temporary folder.
+// List expands paths into files, and also finds the parallel files named in said. The only files
+// that it reads are manifests, standard input and pipes. Workers cannot access this process's
+// standard input or pipes, so List copies those to the temporary folder.
 func List(ctx context.Context, paths []string, said Hints, wants Wants, around Surroundings) (*Listing, error) {
 	if wants.Sentences {
 		said.Format = cmp.Or(said.Format, alignfmt.Sentences.Name)
@@ -70,7 +74,8 @@ func List(ctx context.Context, paths []string, said Hints, wants Wants, around S
 	return l, nil
 }
 
-// Sources returns every file of the user's. The lexicons are among them after Sample or Plan.
+// Sources returns all of the user's files that the job reads. Lexicons are included only after
+// Sample or Plan has been called.
 func (l *Listing) Sources() (sources []schemas.Source) {
 	for _, f := range slices.Concat(l.Files[:1], l.Parallel, l.Files[1:], l.Lexicons) {
 		sources = append(sources, f.Sources...)
@@ -78,7 +83,7 @@ func (l *Listing) Sources() (sources []schemas.Source) {
 	return sources
 }
 
-// Names returns those of [Listing.Sources].
+// Names returns the names of the files in [Listing.Sources].
 func (l *Listing) Names() (names []string) {
 	for _, source := range l.Sources() {
 		names = append(names, source.File)
@@ -86,7 +91,8 @@ func (l *Listing) Names() (names []string) {
 	return names
 }
 
-// list returns the files that the user's paths stand for.
+// list expands paths into files. It copies each stream to a temporary file, and records the current
+// version of every other file.
 func list(ctx context.Context, paths []string, around Surroundings) ([]ListedFile, error) {
 	var files []ListedFile
 	for argument, path := range paths {
@@ -114,14 +120,15 @@ func list(ctx context.Context, paths []string, around Surroundings) ([]ListedFil
 	return files, nil
 }
 
-// A listed file comes with what its folder's manifest says of it.
+// A listed is a file together with what the manifest of its folder says about it.
 type listed struct {
 	store.Entry
 	shard  schemas.Shard
-	format string // if it is text
+	format string // empty unless the manifest gives a text format
 }
 
-// listPath returns the data files that one of the user's paths stands for.
+// listPath expands one of the user's paths into data files. It skips the names that match notData,
+// and checks each folder against its manifest.
 func listPath(ctx context.Context, path string, warn func(string)) ([]listed, error) {
 	if path == "-" {
 		return []listed{{Entry: store.Entry{Path: path, Stream: true}}}, nil
@@ -145,7 +152,7 @@ func listPath(ctx context.Context, path string, warn func(string)) ([]listed, er
 	return files, err
 }
 
-// spool has the file stand for a copy of a stream.
+// spool copies the stream that open returns to a temporary file in dir, and points f at the copy.
 func (f *Stored) spool(ctx context.Context, dir string, open func() (io.ReadCloser, error)) error {
 	w, err := store.Spool(ctx, cmp.Or(dir, os.TempDir()), open)
 	if err != nil {
@@ -157,14 +164,16 @@ func (f *Stored) spool(ctx context.Context, dir string, open func() (io.ReadClos
 	return nil
 }
 
-// pin has every read be of one version of the file that is named.
+// pin points f at the given version of the file f.Name, so that later reads fail if the file
+// changes.
 func (f *Stored) pin(size int64, version string) (err error) {
 	f.Size, f.Version, f.Sources = size, version, []schemas.Source{{File: f.Name, Bytes: size, Version: version}}
 	f.Path, err = store.Abs(f.Name)
 	return err
 }
 
-// listFile returns a file that no listing has, at its present version.
+// listFile returns a ListedFile for the current version of a single file that is not part of a
+// listing.
 func listFile(ctx context.Context, name string) (f ListedFile, _ error) {
 	file, err := store.Open(ctx, name)
 	if err != nil {
@@ -176,7 +185,7 @@ func listFile(ctx context.Context, name string) (f ListedFile, _ error) {
 	return f, err
 }
 
-// open opens the version that was planned.
+// open opens the file, and checks that it still has the version that was listed.
 func (f *Stored) open(ctx context.Context) (*store.File, error) {
 	return store.OpenVersion(ctx, f.Path, f.Version, f.Size)
 }

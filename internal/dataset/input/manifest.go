@@ -14,7 +14,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// ReadManifest returns the manifest of a folder, or nil if it has none of ours.
+// ReadManifest returns the manifest of dir. It returns nil if dir has no manifest, or has a file of
+// that name that is not a rulefold manifest.
 func ReadManifest(ctx context.Context, dir string) (*schemas.Manifest, error) {
 	path := store.Join(dir, schemas.ManifestName)
 	var text bytes.Buffer
@@ -38,11 +39,11 @@ func ReadManifest(ctx context.Context, dir string) (*schemas.Manifest, error) {
 	return &m, nil
 }
 
-// checkManifests returns an error unless each of the folders that was listed,
-// if it has a manifest, has exactly the shards that this describes.
+// checkManifests checks that every listed folder with a manifest contains exactly the shards that
+// the manifest describes. It returns the files to read, without the manifests and markers.
 func checkManifests(ctx context.Context, entries []store.Entry, warn func(string)) ([]listed, error) {
 	files := make([]listed, len(entries))
-	folders := map[string]map[string]*listed{} // those with metadata, and all that is below each
+	folders := map[string]map[string]*listed{} // for each folder with metadata, its files by relative path
 	for _, e := range entries {
 		if dir, _ := store.Split(e.Path); e.Metadata {
 			folders[dir] = map[string]*listed{}
@@ -69,8 +70,8 @@ func checkManifests(ctx context.Context, entries []store.Entry, warn func(string
 	return slices.DeleteFunc(files, func(f listed) bool { return f.Metadata || f.Path == "" }), nil
 }
 
-// checkManifest gives the files of one folder their shards, and takes the path
-// from any that are not to be read.
+// checkManifest checks files, the contents of dir, against the manifest of dir. It stores each
+// file's manifest entry in the file, and clears the Path of any file that must not be read.
 func checkManifest(ctx context.Context, dir string, files map[string]*listed, warn func(string)) error {
 	unfinished := files[store.Unfinished] != nil
 	maps.DeleteFunc(files, func(_ string, f *listed) bool { return f.Metadata })
@@ -118,8 +119,10 @@ func checkChecksum(file *store.File, shard schemas.Shard) error {
 	return err
 }
 
-// checkCounts compares the records read with those that manifests give. Weights
-// are no count of records, and a text of links keeps lines for pairs that are gone.
+// checkCounts checks that the number of records read from each shard matches its manifest. It skips
+// two cases in which the numbers legitimately differ. With weights, a receipt holds the sum of the
+// weights instead of a count. And a Pharaoh file keeps an empty line for each rejected pair, which
+// is read back as a record.
 func (a *Accounts) checkCounts() error {
 	var read int64
 	for i, r := range a.receipts {

@@ -8,7 +8,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Whatever its manifest says, a folder is refused or only its own shard is read.
+// FuzzManifest checks that, whatever a folder's manifest contains, either the folder is refused or
+// only the shard inside the folder is read.
 func FuzzManifest(f *testing.F) {
 	f.Add(`{"version":1,"schema":"rules","format":"permutation","records":1,"shards":[{"name":"shard","records":1,"bytes":4}]}`)
 	f.Add(`{"version":1,"schema":"rules","records":1,"shards":[{"name":"../shard","records":1,"bytes":4,"crc32c":"0"}]}`)

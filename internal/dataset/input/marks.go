@@ -10,31 +10,35 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// This file has the bytes that are in a text file, and are no part of its text.
+// This file handles bytes that occur in text files but are not part of the text: byte-order marks,
+// Ctrl-Z and NUL.
 
 // BOM is the byte-order mark, in UTF-8.
 const BOM = "\uFEFF"
 
-// ctrlZ ends a file on DOS. CP/M fills the last block of 128 bytes with it.
+// ctrlZ marks the end of a file on DOS. CP/M also uses it to pad the last 128-byte block of a file.
 const ctrlZ = '\x1a'
 
-// cutMarks splits off what joining files leaves at the start of a line: the Ctrl-Z of one, and the
-// byte-order marks of the next. Of those, mark is what a copy of the line should keep.
+// cutMarks removes the bytes that concatenating files can leave at the start of a line: the Ctrl-Z
+// that ended one file, and the byte-order marks that began the next. rest is the remainder of the
+// line. mark is a single byte-order mark if any was removed, for an output that copies the line.
 func cutMarks(line []byte) (mark, rest []byte) {
 	rest = bytes.TrimLeft(line, BOM+string(ctrlZ))
 	switch marks := line[:len(line)-len(rest)]; {
 	case bytes.Contains(marks, []byte(BOM)):
 		return []byte(BOM), rest
 	case len(rest) > 0 && rest[0] <= ' ':
-		return nil, line // A Ctrl-Z that stands alone is a word, and links count it.
+		return nil, line // A Ctrl-Z followed by whitespace is a word, and link indices count it.
 	}
 	return nil, rest
 }
 
-// An endCutter ends a file at a Ctrl-Z that only more of them, or line endings, follow.
+// An endCutter is a reader that ends at a Ctrl-Z if the rest of the file contains only more Ctrl-Z
+// bytes and line endings.
 type endCutter struct{ r *bufio.Reader }
 
-// cutEnd costs no copy, since large reads pass a small buffer by.
+// cutEnd wraps r in an endCutter. This adds no copying, because large reads bypass the small
+// buffer.
 func cutEnd(r io.Reader) io.Reader { return endCutter{bufio.NewReaderSize(r, 256)} }
 
 func (c endCutter) Read(p []byte) (int, error) {
@@ -52,7 +56,7 @@ func (c endCutter) Read(p []byte) (int, error) {
 	if len(bytes.TrimLeft(rest, filler)) > 0 {
 		return n, nil
 	}
-	_, _ = c.r.Discard(len(rest)) // They are in the buffer.
+	_, _ = c.r.Discard(len(rest)) // Cannot fail: these bytes are already buffered.
 	return text + i, io.EOF
 }
 
@@ -62,8 +66,10 @@ var (
 	errNarrow = errors.New("the text changes from UTF-16 to UTF-8 here, as when such files are joined; save all of it in one encoding")
 )
 
-// checkNULs returns an error if a line's NULs show that lines have been lost or cannot be told
-// apart, which no count of rejects would convey. Text from the web has stray ones, and they pass.
+// checkNULs returns an error if the NUL bytes in line show that the file is damaged or changes to
+// UTF-16 or UTF-32. In both cases an unknown number of lines is lost or unreadable, so counting one
+// rejected record would understate the problem. Isolated NULs are accepted, because text from the
+// web often contains them.
 func checkNULs(line []byte) error {
 	first := bytes.IndexByte(line, 0)
 	if first < 0 {
@@ -74,7 +80,8 @@ func checkNULs(line []byte) error {
 			return errWide
 		}
 	}
-	// What comes before the first NUL may be of any length, and in either encoding.
+	// Examine only the bytes from the first NUL on. What precedes it can have any length, and can
+	// be in either encoding.
 	switch rest := line[first:]; {
 	case bytes.IndexByte(rest[1:], 0) < 0:
 		return nil
@@ -86,14 +93,15 @@ func checkNULs(line []byte) error {
 	return nil
 }
 
-// endsNarrow reports whether a file's last line is UTF-8 that was read as UTF-16, in which
-// any number of its lines make one.
+// endsNarrow reports whether line, the last line of a UTF-16 file, is really appended UTF-8. When
+// UTF-8 is decoded as UTF-16 its newlines disappear, so all of the appended text arrives as one
+// line.
 func (t *Text) endsNarrow(line []byte) bool {
 	order, wide := map[string]unicode.Endianness{"utf-16le": unicode.LittleEndian, "utf-16be": unicode.BigEndian}[t.Encoding]
 	if !wide {
 		return false
 	}
-	raw, _ := unicode.UTF16(order, unicode.IgnoreBOM).NewEncoder().Bytes(bytes.TrimSuffix(line, []byte("\uFFFD"))) // of an odd byte
+	raw, _ := unicode.UTF16(order, unicode.IgnoreBOM).NewEncoder().Bytes(bytes.TrimSuffix(line, []byte("\uFFFD"))) // An odd last byte decodes as U+FFFD.
 	raw = raw[bytes.LastIndexByte(raw, 0)+1:]
 	return bytes.Contains(raw, newline) && isNarrow(raw) && utf8.Valid(raw)
 }

@@ -10,7 +10,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// texts has a few lines of each kind that is read in its own way.
+// texts contains a few sample lines for each kind of input that takes a different path through the
+// reader.
 var texts = map[string]string{
 	"permutations": "2 1\n1 2 3\n",
 	"rules":        "le chat ||| the cat ||| 0.5\nun chien ||| a dog ||| 0.5\n",
@@ -69,14 +70,14 @@ func TestEndIsCutInAnyReads(t *testing.T) {
 }
 
 func utf16(order unicode.Endianness, text string) string {
-	encoded, _ := unicode.UTF16(order, unicode.IgnoreBOM).NewEncoder().String(text) // Any text can be.
+	encoded, _ := unicode.UTF16(order, unicode.IgnoreBOM).NewEncoder().String(text) // Encoding to UTF-16 cannot fail.
 	return encoded
 }
 
 func TestLostLinesFailTheFile(t *testing.T) {
 	zeros := strings.Repeat("\x00", 4096)
 	for name, text := range texts {
-		for _, copies := range []int{1, 1500} { // within the sample, and beyond it
+		for _, copies := range []int{1, 1500} { // The damage is inside the sample, and then beyond it.
 			start := strings.Repeat(text, copies)
 			place := fmt.Sprintf("error:%d: ", strings.Count(start, "\n")+1)
 			for rest, cause := range map[string]string{

@@ -8,8 +8,9 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// detectNotation returns the notation that some lines have, or "". It is an error if they have
-// one that is not wanted.
+// detectNotation recognizes the two special formats of weighted grammar: a flat model and Kuhn's
+// notation. It returns the name of the format, or "" if lines are in neither. If wanted is false,
+// finding either format is an error.
 func detectNotation(lines [][]byte, wanted bool) (format string, _ error) {
 	var refusal string
 	switch {

@@ -12,15 +12,16 @@ import (
 	"github.com/rulefold/rulefold/internal/format/scan"
 )
 
-// This file deals with lines that begin with their pair's number and a tab.
+// This file handles numbered lines, which begin with the number of their pair and a tab. SimAlign
+// reads and writes such files.
 
-// mayBeNumbered reports whether a format has room for that.
+// mayBeNumbered reports whether lines in format are allowed to be numbered.
 func mayBeNumbered(format string) bool {
 	return slices.Contains([]string{Pharaoh, bitextLinksFormat, "symal", alignfmt.Bitext.Name, alignfmt.Sentences.Name}, format)
 }
 
-// findNumbers reports whether the lines of a file are numbered. A tab also separates
-// words, so it has to be most of them.
+// findNumbers reports whether the sampled lines are numbered. A tab can also separate words, so it
+// requires most of the lines to begin with a number and a tab. In doubtful cases it adds a warning.
 func (f *inspection) findNumbers(s sample) bool {
 	switch first := slices.IndexFunc(s.lines, alignfmt.HasNumber); {
 	case most(s.lines, alignfmt.HasNumber):
@@ -36,7 +37,8 @@ func (f *inspection) findNumbers(s sample) bool {
 
 var leadingNumber = regexp.MustCompile(`^ *(\d+)[ ,;]`)
 
-// countsUp reports whether there are several lines, each beginning with the next number.
+// countsUp reports whether the sample has at least three lines, and they begin with consecutive
+// numbers.
 func (s sample) countsUp() bool {
 	var first int
 	for i, line := range s.lines {
@@ -53,11 +55,13 @@ func (s sample) countsUp() bool {
 	return len(s.lines) > 2
 }
 
-// loneTab matches a tab between two cells. Beside other spaces it is only spacing.
+// loneTab matches a tab that seems to separate two cells. A tab next to other whitespace is treated
+// as mere spacing.
 var loneTab = regexp.MustCompile(`[^ \t]\t[^ \t]`)
 
-// checkOneColumn returns an error if what should be sentences is a table, whose other
-// columns would pass for words. That has as many tabs on each line, and spaces too.
+// checkOneColumn returns an error if a file that should contain one sentence on each line is really
+// a table. The table's other columns would otherwise be misread as words. A table is recognized by
+// having the same number of tabs on most lines, and spaces as well.
 func (s sample) checkOneColumn() error {
 	tabs := func(line []byte) int { return len(loneTab.FindAllIndex(line, -1)) }
 	alike, spaced := 0, false
@@ -72,7 +76,8 @@ func (s sample) checkOneColumn() error {
 	return errors.New("it should hold sentences, but has columns between tabs; only a whole number may come before a sentence, and --bitext takes a table of both sides")
 }
 
-// cutNumbers returns the pair's text without its numbers, and keeps those.
+// cutNumbers strips the leading number from each numbered field of raw, and stores the numbers in
+// a.numbers. It leaves raw unchanged, and returns a copy (a.bare) if anything had to be stripped.
 func (a *assembler) cutNumbers(raw *rawPair) (_ *rawPair, err error) {
 	for field := range a.numbers {
 		if a.numbers[field] = -1; !a.Numbered[field] || raw.fields[field] == nil {
@@ -92,7 +97,8 @@ func (a *assembler) cutNumbers(raw *rawPair) (_ *rawPair, err error) {
 	return raw, nil
 }
 
-// agreeOnNumber gives the pair the number of its parts, unless they differ in it.
+// agreeOnNumber sets the pair's id to the sentence number in its numbered fields. It returns an
+// error if two fields have different numbers.
 func (a *assembler) agreeOnNumber(raw *rawPair) error {
 	names := [len(a.numbers)]string{rawRecord: "links are", rawSource: "source is", rawTarget: "target is", rawBitext: "bitext has", rawSourceTags: "tags are"}
 	if a.sentences {
@@ -103,7 +109,8 @@ func (a *assembler) agreeOnNumber(raw *rawPair) error {
 		switch {
 		case number < 0:
 		case first < 0 || first == rawRecord && !a.sentences && a.numbers[first] == raw.id-1:
-			// SimAlign counts its links from 0, whatever numbers the sentences have.
+			// SimAlign numbers its lines of links from 0, whatever numbers the sentences have, so
+			// the number of a sentence takes precedence.
 			first, a.pair.ID = field, number
 		case number != a.numbers[first]:
 			return a.blame(raw, field, fmt.Errorf("this is sentence %d, but the %s sentence %d", number, names[first], a.numbers[first]))
@@ -112,14 +119,15 @@ func (a *assembler) agreeOnNumber(raw *rawPair) error {
 	return nil
 }
 
-// A sequence follows the numbers of a file's lines.
+// A sequence checks that the numbered lines of a file are in increasing order.
 type sequence struct {
 	first, last int64
 	begun       bool
 }
 
-// follow returns an error if a line is out of order. A count from 0 or 1 may begin again,
-// where files were joined.
+// follow returns an error if the number of line is not greater than that of the previous line.
+// Numbering that started at 0 or 1 may restart at the same number, as it does in concatenated
+// files.
 func (s *sequence) follow(line []byte) error {
 	number, _, _ := alignfmt.CutNumber(line)
 	if number < 0 {

@@ -12,7 +12,7 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// planPairs returns the splits of some files of alignments.
+// planPairs returns the splits of files that contain word alignments.
 func (p planner) planPairs(ctx context.Context, files []*inspection) (splits []Split, err error) {
 	if p.Said.Pairs.parallel() {
 		err = p.planTogether(ctx, files)
@@ -28,7 +28,8 @@ func (p planner) planPairs(ctx context.Context, files []*inspection) (splits []S
 	return splits, nil
 }
 
-// planTogether plans files that share parallel files, and so have to be read in order.
+// planTogether plans files that share one set of parallel files. Each file continues in the
+// parallel files where the previous one stopped, so the files must be processed in order.
 func (p planner) planTogether(ctx context.Context, files []*inspection) error {
 	said := files[0].said
 	z := zipper{Surroundings: p.Surroundings, own: length{name: files[0].Name}, last: &files[len(files)-1].Rows}
@@ -57,7 +58,7 @@ func (p planner) planTogether(ctx context.Context, files []*inspection) error {
 			}
 		case f == files[0]:
 			err = z.sample(ctx, f)
-		case f.pairs.Base == record.UnknownBase: // Its sentences come after all those of the files before it.
+		case f.pairs.Base == record.UnknownBase: // Sampling cannot skip ahead to this file's sentences.
 			f.pairs.Base = files[0].pairs.Base
 		}
 		if err != nil {
@@ -67,7 +68,8 @@ func (p planner) planTogether(ctx context.Context, files []*inspection) error {
 	return nil
 }
 
-// planApart plans files that have all there is of their pairs, many at once. The error is the first file's.
+// planApart plans files that have no parallel files, and so can be processed concurrently. If
+// several fail, it returns the error of the earliest.
 func (p planner) planApart(ctx context.Context, files []*inspection) error {
 	a := apart{width: max(p.width()/len(files), 1), zipping: make(chan struct{}, runtime.GOMAXPROCS(0))}
 	for _, f := range files {
@@ -98,18 +100,19 @@ func (p planner) planApart(ctx context.Context, files []*inspection) error {
 	return nil
 }
 
-// apart is what the files that are planned at once have in common.
+// An apart holds the state shared by the files that planApart processes concurrently.
 type apart struct {
-	splits  int           // of all the files, as they are
-	width   int           // how many of one file's are counted at once
-	zipping chan struct{} // has a token for each copy that is being written, since that takes a core and a large buffer
+	splits  int           // the number of extents in all the files, before any zipping
+	width   int           // how many extents of one file are counted concurrently
+	zipping chan struct{} // a semaphore on zipping, which takes a core and a large buffer
 }
 
-// number has the pairs of a file come with their numbers, if the job needs those.
+// number arranges for the pairs of file to be numbered, if the job needs their numbers. It numbers
+// them in place where possible, and otherwise zips the file.
 func (a apart) number(ctx context.Context, z *zipper, file *inspection) (err error) {
 	f := file.pairFile()
 	switch {
-	case z.TempDir == "": // There may be no place for a copy, so one split has all the pairs.
+	case z.TempDir == "": // There is no folder for a copy, so read all the pairs as one split.
 		all := Extent{End: file.extents[len(file.extents)-1].End}
 		for _, e := range file.extents {
 			all.Ranges = append(all.Ranges, e.Ranges...)
@@ -131,7 +134,8 @@ func (a apart) number(ctx context.Context, z *zipper, file *inspection) (err err
 
 func (f *inspection) pairFile() PairFile { return PairFile{&f.Rows, &f.pairs} }
 
-// describe adds to a file's description what the options and the parallel files say of it.
+// describe completes the description of file with what the options and the parallel files imply:
+// which sides have words and trees, the base, and which fields are numbered.
 func (z *zipper) describe(file *inspection) error {
 	f, said := file.pairFile(), file.said.Pairs
 	if said.Trees != "" {
@@ -159,28 +163,32 @@ func (z *zipper) describe(file *inspection) error {
 	return nil
 }
 
-// needsNumbers reports whether the pairs will be written, or have to be put together from several lines.
+// needsNumbers reports whether the file's pairs must be numbered during planning. This is needed if
+// there are parallel files, if whole pairs will be read, or if a record spans several lines.
 func (f *inspection) needsNumbers() bool {
 	return f.pairs.parallel() || f.wants.Whole || f.pairFile().format().Grouping != alignfmt.OnePerLine
 }
 
-// baseMatters reports whether the job would notice a wrong one. Without words, adding 1 to every index changes no measure.
+// baseMatters reports whether a wrong base could change the job's results. It cannot if the job
+// only measures links that have no words, because adding 1 to every index changes no measure.
 func (f *inspection) baseMatters() bool {
 	return f.pairs.HasSource || f.pairs.HasTarget || f.wants.Whole
 }
 
-// hear checks the links of a file whose extents are settled, and finds their base.
+// hear calls hearLinks on the file, to check its links and detect their base. The file's extents
+// must be final.
 func (f *inspection) hear(ctx context.Context, warn func(string)) error {
 	return hearLinks(f.pairFile(), rawPairsOf(ctx, f.pairFile(), f.extents, Need{}), f.baseMatters(), warn)
 }
 
-// sampledPairs is the most that a sample hears of one file. Real links show their base within a few.
+// sampledPairs is the maximum number of pairs that sampling reads from one file. Real links reveal
+// their base within a few pairs.
 const sampledPairs = 20 * enoughPairs
 
-// sample completes the description of one file as far as its first pairs can.
+// sample completes the description of file from its first pairs only, without zipping it.
 func (z *zipper) sample(ctx context.Context, file *inspection) error {
 	f, heard := file.pairFile(), 0
-	f.Shard.CRC32C = "" // To check it is to read the whole file.
+	f.Shard.CRC32C = "" // Verifying the checksum would read the whole file.
 	err := hearLinks(f, func(visit func(*rawPair) error) error {
 		return z.join(f, rawPairsOf(ctx, f, file.extents, Need{}), func(raw *rawPair) error {
 			if heard++; heard > sampledPairs {
@@ -190,7 +198,7 @@ func (z *zipper) sample(ctx context.Context, file *inspection) error {
 		})
 	}, file.baseMatters(), z.Warn)
 	if heard == 0 && file.needsNumbers() {
-		f.Size = 0 // as that of its copy will be
+		f.Size = 0 // The file has no pairs, so its zipped copy will be empty.
 	}
 	return err
 }

@@ -15,10 +15,11 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// This file finds the parts of sentence pairs among the columns of Parquet, and reads them. [Columns.Parts] has
-// the column for each field of a rawPair.
+// This file finds the Parquet columns that contain the parts of sentence pairs, and reads them. For
+// pairs, [Columns.Parts] gives the column for each field of a rawPair.
 
-// inspectPairs finds out what is stored beside a column of links.
+// inspectPairs finds the columns that accompany a column of links: the id, the sentences and the
+// tree.
 func (f *parquetInspection) inspectPairs() error {
 	if f.Parts = make([]string, rawFields); f.footer.Metadata(schemas.BaseKey) == "0" {
 		f.pairs.Base = 0
@@ -28,7 +29,7 @@ func (f *parquetInspection) inspectPairs() error {
 		f.Parts[rawID], f.pairs.OwnIDs, f.pairs.NullIDs = name, true, ids.IsNullable() || !ids.FitsInt64()
 		f.reproduced[name] = name == idColumn && ids.FitsInt64()
 	}
-	if f.Format == alignfmt.Multitrees.Name { // Our other columns follow from the tree.
+	if f.Format == alignfmt.Multitrees.Name { // The other result columns can be derived from the tree.
 		f.reproduce(schemas.ParsedRow{})
 		f.reproduce(schemas.Pair{})
 	} else if f.Format != Pharaoh {
@@ -61,11 +62,13 @@ func (f *parquetInspection) inspectPairs() error {
 	return nil
 }
 
-// findReproduced looks at the columns that have our names, given the first text of each.
+// findReproduced decides which of the columns that have rulefold's standard names would be written
+// back unchanged, and so need not be carried. first holds the first non-empty value of each field.
 func (f *parquetInspection) findReproduced(first *[rawFields]string) (err error) {
 	words := func(text []byte) []byte { return []byte(strings.Join(scan.AppendTokens(nil, string(text)), " ")) }
 	for field, name := range map[int]string{rawSource: "source", rawTarget: "target", rawTree: "tree", rawTreeSide: "tree_side"} {
-		// A parallel file may take its place.
+		// A parallel file could replace this column's values, in which case the column must be
+		// carried.
 		if f.Parts[field] == name && f.typeOf(name).IsText() && (!f.pairs.parallel() || first[field] == "") && err == nil {
 			var other bool
 			if field < rawBitext {
@@ -88,9 +91,10 @@ func (f *parquetInspection) findReproduced(first *[rawFields]string) (err error)
 	return err
 }
 
-// findSentences finds the columns of both sides, and any of possible links.
+// findSentences finds the columns of source and target sentences, and any column of possible links.
 func (f *parquetInspection) findSentences() error {
-	// One of our own files may carry the columns that its links and sentences were made of.
+	// A file that rulefold wrote may also carry the user's original columns of links and sentences.
+	// In such a file, use only the standard columns.
 	keys, ours := f.said.Pairs.Keys, f.Column == linksColumn && Results(f.columns(), schemas.Pair{}) != nil
 	if !ours {
 		f.Parts[rawPossible] = f.find(holdsLinks, alignfmt.PossibleKey)
@@ -107,7 +111,7 @@ func (f *parquetInspection) findSentences() error {
 	if ours {
 		source, target = f.find(holdsWords, "source"), f.find(holdsWords, "target")
 	}
-	// Alone, a column named source is as likely to name a corpus.
+	// Require both sides. By itself, a column named "source" is just as likely to name a corpus.
 	if source != "" && target != "" {
 		f.Parts[rawSource], f.Parts[rawTarget] = source, target
 		return f.checkSentences()
@@ -117,7 +121,7 @@ func (f *parquetInspection) findSentences() error {
 	return nil
 }
 
-// checkPossible leaves out a column of strings that are no links.
+// checkPossible stops the column "possible" from being read as links if it contains words.
 func (f *parquetInspection) checkPossible() error {
 	if !f.has(f.Parts[rawPossible], (*columnar.Type).IsText) {
 		return nil
@@ -129,7 +133,9 @@ func (f *parquetInspection) checkPossible() error {
 	return err
 }
 
-// checkSentences leaves out two columns that have only a word in each row, such as a language, although pairs have many links.
+// checkSentences stops the source and target columns from being read as sentences if they clearly
+// are not. That is the case if each sampled value is a single word, such as a language code,
+// although most pairs have several links.
 func (f *parquetInspection) checkSentences() error {
 	if !f.Foreign || f.typeOf(f.Column) == nil || f.Format != Pharaoh {
 		return nil
@@ -147,8 +153,9 @@ func (f *parquetInspection) checkSentences() error {
 	return err
 }
 
-// findSides returns the columns that have a usual name of each side. Two names that go together
-// come before a better one that is alone, which may be a "source" of another sort.
+// findSides returns the columns that have recognized names for the source and the target, or "" for
+// a side that has none. A matching pair of names, such as src and tgt, wins over a higher-ranked
+// name with no partner, because a lone "source" may mean something else.
 func (f *parquetInspection) findSides() (source, target string) {
 	sourceNames, targetNames, _ := alignfmt.Keys{}.Names()
 	for _, name := range sourceNames {
@@ -160,7 +167,8 @@ func (f *parquetInspection) findSides() (source, target string) {
 	return f.find(holdsWords, sourceNames...), f.find(holdsWords, targetNames...)
 }
 
-// respells reports whether our column would give one of the first rows of a column of strings in another way.
+// respells reports whether rulefold would write any of the sampled values of the named string
+// column differently from how the file stores it. spell returns a value as rulefold would write it.
 func (f *parquetInspection) respells(name string, spell func(text []byte) []byte) (bool, error) {
 	if !f.Foreign {
 		return false, nil
@@ -169,7 +177,7 @@ func (f *parquetInspection) respells(name string, spell func(text []byte) []byte
 	return slices.ContainsFunc(s.lines, func(text []byte) bool { return !bytes.Equal(spell(text), text) }), err
 }
 
-// pairRows reads a range.
+// pairRows calls visit with the pair in each row of rows.
 func (s *pairReading) pairRows(rows *parquetRange, visit func(*rawPair) error) error {
 	f := s.source
 	columns := make([]*cursor, rawFields)

@@ -23,9 +23,9 @@ func (o *PairOptions) Files() []string {
 
 func (o *PairOptions) parallel() bool { return len(o.Files()) > 0 }
 
-// The fields of a rawPair.
+// The indices of the fields of a rawPair.
 const (
-	rawRecord = iota // in the file's own format
+	rawRecord = iota // the record from the main file, in that file's format
 	rawSource
 	rawTarget
 	rawBitext
@@ -34,9 +34,10 @@ const (
 	rawSourceTags
 	rawTargetTags
 	rawTreeSide
-	rawFault // why the pair is bad, whatever the other fields say
-	// Only a table has these. From rawWeight on they are no text.
-	rawPossible // more links
+	rawFault // the reason to reject the pair, whatever the other fields contain
+	// The remaining fields come only from a table. rawWeight and the fields after it are binary
+	// data, not text.
+	rawPossible // possible links, from a separate column
 	rawID
 	rawWeight
 	rawKey
@@ -44,25 +45,28 @@ const (
 	rawFields
 )
 
-// A rawPair is the text of one pair, from all the files that have part of it.
+// A rawPair holds the unparsed text of one sentence pair, collected from the main file and any
+// parallel files.
 type rawPair struct {
-	fields [rawFields][]byte // nil where there is none
-	// Where the record, the sentences and the trees begin. Each counts from 0.
+	fields [rawFields][]byte // nil for a field that is absent
+	// The lines on which the record, the sentences and the trees begin in their own files, counting
+	// from 0.
 	line, sentenceLine int64
-	treeLines          [2]int64 // from rawTree on
-	id                 int64    // or -1
+	treeLines          [2]int64 // for rawTree and rawSourceTree
+	id                 int64    // the pair's number, or -1
 }
 
-// An assembler makes pairs of their text.
+// An assembler parses the fields of a rawPair and combines them into a [record.Pair]. It reuses its
+// buffers, so each pair is valid only until the next is assembled.
 type assembler struct {
 	*Pairs
-	sentences      bool // the records are the source's, and have no links
+	sentences      bool // each record is a source sentence, with no links
 	parser         *alignfmt.Parser
 	trees          [2]penn.Parser
-	source, target []string // never nil, which would say that a pair has no such sentence
+	source, target []string // never nil, because nil means that a pair lacks that side
 	leaves         [2][]string
 	pair           record.Pair
-	numbers        [rawTreeSide]int64 // that each field gives the pair, or -1
+	numbers        [rawTreeSide]int64 // the sentence number in each field, or -1
 	bare           rawPair            // see cutNumbers
 }
 
@@ -70,7 +74,8 @@ func newAssembler(format *alignfmt.Format, pairs *Pairs) *assembler {
 	return &assembler{Pairs: pairs, sentences: format == alignfmt.Sentences, parser: format.NewParser(pairs.Keys), source: []string{}, target: []string{}}
 }
 
-// names returns the parallel file for each field.
+// names returns the name of the parallel file for each field of a rawPair, or "" for a field that
+// has none.
 func (o *PairOptions) names() [rawFields]string {
 	return [rawFields]string{
 		rawSource: o.Source, rawTarget: o.Target, rawBitext: o.Bitext, rawTree: o.Trees, rawSourceTree: o.SourceTrees, rawSourceTags: o.Tags[0], rawTargetTags: o.Tags[1],
@@ -79,8 +84,8 @@ func (o *PairOptions) names() [rawFields]string {
 
 func isTree(field int) bool { return field == rawTree || field == rawSourceTree }
 
-// place returns the parallel file and line that a field came from, or "" if it
-// came with the record.
+// place returns "file:line" for the parallel file that the given field of raw came from. It returns
+// "" if the field came from the main file.
 func (o *PairOptions) place(raw *rawPair, field int) string {
 	name, line := o.names()[field], raw.sentenceLine
 	if isTree(field) {
@@ -92,7 +97,7 @@ func (o *PairOptions) place(raw *rawPair, field int) string {
 	return fmt.Sprintf("%s:%d", name, line+1)
 }
 
-// blame adds to an error the parallel file and line that caused it.
+// blame prefixes err with the parallel file and line that the given field of raw came from, if any.
 func (o *PairOptions) blame(raw *rawPair, field int, err error) error {
 	if place := o.place(raw, field); place != "" {
 		return fmt.Errorf("%s: %w", place, err)
@@ -100,8 +105,9 @@ func (o *PairOptions) blame(raw *rawPair, field int, err error) error {
 	return err
 }
 
-// assemble returns the pair, with its links as written but for swapping. It
-// returns nil and no error for a line that is no record.
+// assemble parses raw into a pair. It swaps the links if Swap is set, but does not check them or
+// change their base: settle does that. For a line that is not a record, it returns nil and no
+// error.
 func (a *assembler) assemble(raw *rawPair) (*record.Pair, error) {
 	if fault := raw.fields[rawFault]; fault != nil {
 		return nil, errors.New(string(fault))
@@ -192,8 +198,9 @@ func (a *assembler) addSentences(raw *rawPair) (err error) {
 	return nil
 }
 
-// addTree gives the pair its tree. Parsers respell some words, so the leaves
-// take the sentence's spelling. If most of them differ, the files are out of step.
+// addTree parses text and attaches the tree to the given side of the pair. Parsers respell some
+// words, such as "(" as -LRB-, so the leaves are replaced by the words of the sentence. If most of
+// the leaves differ from those words, the files must be out of step, and addTree returns an error.
 func (a *assembler) addTree(text []byte, side string) error {
 	n := slices.Index([]string{record.SourceSide, record.TargetSide}, side)
 	if n < 0 {
@@ -232,12 +239,12 @@ func (a *assembler) addTree(text []byte, side string) error {
 	return nil
 }
 
-// settle checks the links of the pair just assembled, makes them count from 0,
-// and drops those that are not wanted.
+// settle finishes the pair that was just assembled. It checks that the links are in range, converts
+// them to count from 0, and drops the possible links if SureOnly is set.
 func (a *assembler) settle() error {
 	p, base := &a.pair, int32(max(a.Base, 0))
 	if base == 1 {
-		// A link to word 0 is to NULL, which is to say no link.
+		// When words count from 1, index 0 means NULL. A link to NULL is the same as no link.
 		p.Links = slices.DeleteFunc(p.Links, func(l alignment.Link) bool { return (l.Source == 0) != (l.Target == 0) })
 	}
 	if p.Source != nil || p.Target != nil || base > 0 {
@@ -256,7 +263,8 @@ func (a *assembler) settle() error {
 	return nil
 }
 
-// limit returns the number of words that a link can choose from.
+// limit returns the number of positions that a link can refer to in a sentence. If words is nil,
+// the sentence is unknown, and the limit is the maximum length of a sentence.
 func limit(words []string) uint32 {
 	if words == nil {
 		return alignment.MaxWords

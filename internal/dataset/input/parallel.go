@@ -15,22 +15,24 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// A parallelFile gives one field of each pair in turn.
+// A parallelFile reads one parallel file, which supplies one field of each pair.
 type parallelFile struct {
 	*inspection
 	field int
 	lines *lineReader
-	// spread is set for trees that can run over several lines, and numbered for
-	// sentences that say which they are. Between either, a blank line holds no place.
-	// tabbed is set if those numbers stand before a tab.
+	// spread is set if the file contains trees that can span several lines. numbered is set if each
+	// sentence states its own number. In both cases blank lines between records are skipped, and do
+	// not count as records. tabbed is set if the numbers have the form of a number and a tab at the
+	// start of the line.
 	spread, numbered, tabbed bool
 
-	line int64 // read so far
+	line int64 // the number of lines read so far
 	length
 	text []byte
 }
 
-// A length counts the records of a file. Blank ones at its end may be no records at all.
+// A length counts the records of the named file. Blank lines at the end of a file may or may not be
+// records, so it keeps two counts: records includes those lines, and least does not.
 type length struct {
 	name           string
 	records, least int64
@@ -42,10 +44,11 @@ func (l *length) add(record []byte) {
 	}
 }
 
-// parallelFiles are those that go with the alignments.
+// parallelFiles is the list of parallel files that accompany the alignments.
 type parallelFiles []*parallelFile
 
-// open adds a file for one field. It has to be closed even if that fails.
+// open opens file and appends it to files, as the source of the given field. The caller must call
+// close even if open fails.
 func (files *parallelFiles) open(ctx context.Context, field int, file *inspection, warn func(string)) (err error) {
 	f := &parallelFile{inspection: file, field: field, length: length{name: file.Name}}
 	*files = append(*files, f)
@@ -62,7 +65,8 @@ func (files *parallelFiles) open(ctx context.Context, field int, file *inspectio
 	return nil
 }
 
-// findLayout finds out how the file's records are laid out.
+// findLayout detects how the file's records are laid out, and checks that the file contains the
+// right kind of content for its field.
 func (f *parallelFile) findLayout() error {
 	if isParquet, err := f.sniff(); err != nil {
 		return err
@@ -109,8 +113,8 @@ func (files parallelFiles) close() {
 	}
 }
 
-// next gives raw the file's next sentence or tree, and reports whether there
-// was one.
+// next reads the file's next sentence or tree into the corresponding field of raw. It reports false
+// at the end of the file.
 func (f *parallelFile) next(raw *rawPair) (bool, error) {
 	start, depth := int64(-1), 0
 	var fault error
@@ -155,7 +159,7 @@ func (f *parallelFile) next(raw *rawPair) (bool, error) {
 	return true, nil
 }
 
-// number returns that of the sentence just read, or -1.
+// number returns the number stated by the sentence that was just read, or -1 if it states none.
 func (f *parallelFile) number() (id int64) {
 	if f.tabbed {
 		id, _, _ = alignfmt.CutNumber(f.text)
@@ -165,7 +169,8 @@ func (f *parallelFile) number() (id int64) {
 	return id
 }
 
-// next gives raw a field from each file, and reports whether all had one.
+// next reads the next record of every file into raw. It reports false if any of the files has
+// ended.
 func (files parallelFiles) next(raw *rawPair) (bool, error) {
 	all := true
 	for _, f := range files {
@@ -178,8 +183,9 @@ func (files parallelFiles) next(raw *rawPair) (bool, error) {
 	return all, nil
 }
 
-// checkLengths reads the files to their ends, and returns an error unless they and
-// the others all have as many records, but for blank lines at the end.
+// checkLengths reads the files to their ends. It returns an error unless the files, and the lengths
+// in others, all have the same number of records. Blank lines at the end of a file may be counted
+// or not, whichever makes the numbers agree.
 func (files parallelFiles) checkLengths(others ...length) error {
 	lengths := others
 	for _, f := range files {
@@ -212,7 +218,8 @@ func (f *parallelFile) drain() error {
 	}
 }
 
-// joinByPlace calls visit with each record of f, beside the next of each file.
+// joinByPlace joins files line by line. For each record in pairs, which come from f, it adds the
+// next record of each parallel file, numbers the pair, and calls visit.
 func (z *zipper) joinByPlace(f PairFile, pairs rawPairs, visit func(*rawPair) error) error {
 	a := newAssembler(f.format(), f.Pairs)
 	files, own, before := z.parallelFiles, &z.own, z.own.records
@@ -220,7 +227,8 @@ func (z *zipper) joinByPlace(f PairFile, pairs rawPairs, visit func(*rawPair) er
 	byNumber := f.format().Grouping == alignfmt.ByNumber
 	byOrder := f.Numbered[rawRecord] && len(files) > 0 && !slices.ContainsFunc(files, func(f *parallelFile) bool { return f.numbered })
 	err := pairs(func(raw *rawPair) error {
-		// A blank line or a header, where the format has them, takes no place.
+		// A header, or a blank line that the format skips, is not a pair. It gets no number, and
+		// uses up no record of the parallel files.
 		if own.records == before && !z.midway || scan.IsBlank(raw.fields[rawRecord]) {
 			alone := &rawPair{fields: [rawFields][]byte{rawRecord: raw.fields[rawRecord], rawFault: raw.fields[rawFault]}, line: raw.line}
 			if p, err := a.assemble(alone); p == nil && err == nil {
@@ -236,10 +244,10 @@ func (z *zipper) joinByPlace(f PairFile, pairs rawPairs, visit func(*rawPair) er
 			}
 		}
 		if f.Trees != "" {
-			raw.fields[rawTreeSide] = nil // That was of the trees that these replace.
+			raw.fields[rawTreeSide] = nil // That side referred to the table's trees, which --trees replaces.
 		}
 		if all, err := files.next(raw); !all {
-			return err // Go on counting, for the message.
+			return err // If a file has just ended, keep counting pairs for the error message.
 		}
 		return visit(raw)
 	})
@@ -249,8 +257,10 @@ func (z *zipper) joinByPlace(f PairFile, pairs rawPairs, visit func(*rawPair) er
 	return files.checkLengths(*own)
 }
 
-// joinByNumber calls visit with each sentence of the files, beside the record of
-// f that has its number. A sentence without a number has that of its line.
+// joinByNumber joins NAACL links to the parallel files by sentence number. For each sentence in the
+// files, it adds the record from pairs that has the same number, and calls visit. A sentence that
+// states no number is numbered by its position, counting from 1. Links that match no sentence are
+// visited last, with a fault.
 func (files parallelFiles) joinByNumber(pairs rawPairs, visit func(*rawPair) error) error {
 	records := map[int64]*rawPair{}
 	err := pairs(func(raw *rawPair) error {

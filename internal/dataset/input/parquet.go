@@ -19,14 +19,16 @@ var (
 	newline = []byte("\n")
 )
 
-// A parquetTable has the columns of a file, and the keys of its folders as more of them.
+// A parquetTable gives access to the columns of a Parquet file. It treats the Hive keys in the
+// file's path as additional columns.
 type parquetTable struct {
 	stored *Stored
 	data   io.ReaderAt
 	footer *columnar.File
 }
 
-// columns lists those of the file, and then the keys that it has no column for.
+// columns returns the file's columns, followed by any Hive keys that do not share a name with one
+// of them.
 func (t parquetTable) columns() []record.Column {
 	columns := t.footer.Fields()
 	for _, k := range t.stored.Keys {
@@ -46,7 +48,7 @@ func namesOf(columns []record.Column) (names []string) {
 	return names
 }
 
-// typeOf returns that of a column, or nil if there is none of that name.
+// typeOf returns the type of the named column, or nil if there is no such column.
 func (t parquetTable) typeOf(name string) *columnar.Type {
 	if c, ok := t.footer.Column(name); ok && name != "" {
 		return c.Type
@@ -56,12 +58,13 @@ func (t parquetTable) typeOf(name string) *columnar.Type {
 	return nil
 }
 
-// has reports whether there is a column whose type passes a test.
+// has reports whether the named column exists and its type satisfies fits.
 func (t parquetTable) has(name string, fits func(*columnar.Type) bool) bool {
 	return t.typeOf(name) != nil && fits(t.typeOf(name))
 }
 
-// require returns an error unless there is one.
+// require returns an error unless the named column exists and its type satisfies fits. wanted
+// describes the acceptable types, for the error message.
 func (t parquetTable) require(name, wanted string, fits func(*columnar.Type) bool) error {
 	switch found := t.typeOf(name); {
 	case found == nil:
@@ -76,32 +79,35 @@ func errNoColumn(name string, among []string) error {
 	return fmt.Errorf("no column is named %q, among %q", name, among)
 }
 
-// A parquetRange is some rows of a table. Each reader that it opens has to be asked for every one of them.
+// A parquetRange is a range of rows in a table. Every cursor opened on it must be advanced once for
+// each row, so that the columns stay in step.
 type parquetRange struct {
 	parquetTable
 	columnar.Range
 	opened []*columnar.Scalars
 }
 
-// read calls a function that opens readers and reads them, and then checks and closes those.
+// read calls the function read, which opens cursors on r and reads from them. It then checks and
+// closes those cursors.
 func (r *parquetRange) read(read func() error) error {
 	err := read()
 	return columnar.Finish(r.opened, err)
 }
 
-// A cursor reads one column of a range, a row at a time. A nil one stands for a column that
-// is not there, and reads as nulls.
+// A cursor reads one column of a range, one row at a time. A nil cursor represents a missing
+// column, and its text method returns null for every row.
 type cursor struct {
 	*columnar.Type
 	leaves   columnar.Cells
-	constant []byte // is the cell of a key, which has no leaves
-	// plain is the one leaf of a column of strings. Any other column is spelled, if it is read as text.
+	constant []byte // the cell of a Hive key, which has no leaves to read
+	// plain is the only leaf of a string column, and is nil for other types. To be read as text, a
+	// value of another type is converted by spell.
 	plain      *columnar.Scalars
 	spell      speller
 	cell, line []byte
 }
 
-// open returns the cursor of a column, or nil.
+// open returns a cursor for the named column, or nil if there is no such column.
 func (r *parquetRange) open(name string, spell speller) *cursor {
 	c := &cursor{Type: r.typeOf(name), spell: spell}
 	if c.Type == nil {
@@ -119,12 +125,12 @@ func (r *parquetRange) open(name string, spell speller) *cursor {
 	return c
 }
 
-// appendCell appends that of the next row.
+// appendCell appends the encoded cell of the next row to dst.
 func (c *cursor) appendCell(dst []byte) ([]byte, error) {
 	return c.leaves.Append(append(dst, c.constant...))
 }
 
-// value returns that of the next row.
+// value returns the decoded value of the next row.
 func (c *cursor) value() (_ any, err error) {
 	if c.cell, err = c.appendCell(c.cell[:0]); err != nil {
 		return nil, err
@@ -132,7 +138,8 @@ func (c *cursor) value() (_ any, err error) {
 	return c.Value(c.cell), nil
 }
 
-// text returns the next row as text, or nil for a null. If the row has none, it sets the first fault.
+// text returns the next row as text, or nil for a null. If the value cannot be converted to text,
+// it stores the reason in *fault, unless *fault is already set.
 func (c *cursor) text(fault *error) ([]byte, error) {
 	if c == nil {
 		return nil, nil
@@ -154,7 +161,7 @@ func (c *cursor) text(fault *error) ([]byte, error) {
 	return c.line, nil
 }
 
-// whole returns the next row's number, and whether it is a whole one.
+// whole returns the number in the next row, and reports whether it is an integer.
 func (c *cursor) whole() (int64, bool, error) {
 	if c.constant == nil {
 		return c.leaves[0].Whole()
@@ -163,7 +170,8 @@ func (c *cursor) whole() (int64, bool, error) {
 	return n, whole, nil
 }
 
-// readTexts reads the next row of each of some columns.
+// readTexts reads the next row of each of columns into the corresponding element of texts. fault is
+// the first reason that a value could not be converted to text.
 func readTexts(texts [][]byte, columns []*cursor) (fault, err error) {
 	for i, c := range columns {
 		if texts[i], err = c.text(&fault); err != nil {
@@ -173,7 +181,8 @@ func readTexts(texts [][]byte, columns []*cursor) (fault, err error) {
 	return fault, nil
 }
 
-// asLine returns the text of a row without any line ending, and why it could not be a line.
+// asLine removes any final line ending from row. It returns a fault if row cannot be used as a
+// line, because it is null, is too long or contains a line break.
 func asLine(row []byte) (_ []byte, fault error) {
 	switch text, _ := cutLineEnding(row); {
 	case row == nil:
@@ -187,7 +196,8 @@ func asLine(row []byte) (_ []byte, fault error) {
 	}
 }
 
-// eachRange calls read with each range of a Parquet split. For each row, that has to call [reading.nextRow].
+// eachRange calls read with each range of a Parquet split. read must call [reading.nextRow] once
+// for each row.
 func (s *reading) eachRange(read func(*parquetRange) error) error {
 	footer, err := s.reader.open(s.file, s.source.Path)
 	if err != nil {
@@ -220,15 +230,17 @@ func (s *reading) visitRow(visit func() error) error {
 	if err := visit(); err != nil {
 		return err
 	}
-	// One small read of a file can hold millions of rows.
+	// Check for cancellation here, because one small read from the file can decode to millions of
+	// rows.
 	if s.receipt.Lines++; s.receipt.Lines%64 == 0 {
 		return s.ctx.Err()
 	}
 	return nil
 }
 
-// sample calls visit with the first rows of some columns, for as long as that wants more. Open
-// returns it, once for each row group.
+// sample iterates over the first rows of the table. For each row group it calls open, which opens
+// the cursors that it needs and returns a visit function. sample then calls visit once for each
+// row, until visit returns false.
 func (t parquetTable) sample(open func(*parquetRange) (visit func() (more bool, _ error))) error {
 	t.data = columnar.Sparing(t.data)
 	for group := range t.footer.Groups() {
@@ -279,15 +291,15 @@ func (t parquetTable) firstText(name string) (first string, err error) {
 	return first, err
 }
 
-// StoredTexts finds the text of single rules, in files whose Ours is set. It is quickest if it is asked
-// in the order of the files and rows, and has to be closed.
+// StoredTexts looks up the text of individual rules in Parquet files for which [Columns.Ours] is
+// set. Lookups are fastest in order of file and row. The caller must call Close.
 type StoredTexts struct {
 	path   string
 	file   *store.File
 	finder *columnar.Finder
 }
 
-// At returns the text in a row, counting from 0.
+// At returns the text of the rule in the given row of f, counting rows from 0.
 func (t *StoredTexts) At(ctx context.Context, f *Stored, row int64) (_ string, err error) {
 	if t.finder == nil || t.path != f.Path {
 		t.Close()
@@ -299,7 +311,7 @@ func (t *StoredTexts) At(ctx context.Context, f *Stored, row int64) (_ string, e
 			return "", err
 		}
 		column, ok := footer.Column(storedColumns[storedText])
-		if !ok { // It is a key of the file's folder.
+		if !ok { // The column is a Hive key, and is not stored in the file.
 			return "", nil
 		}
 		t.path, t.finder = f.Path, column.Finder(t.file)
@@ -307,7 +319,7 @@ func (t *StoredTexts) At(ctx context.Context, f *Stored, row int64) (_ string, e
 	return t.finder.At(row)
 }
 
-// Close releases the last file.
+// Close closes the file that was used most recently.
 func (t *StoredTexts) Close() {
 	if t.finder != nil {
 		t.finder.Close()

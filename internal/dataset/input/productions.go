@@ -10,10 +10,11 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// CountWeight is the weight that a line of text may have.
+// CountWeight is the value of --weight that selects the count stored in the text of each rule or
+// production.
 const CountWeight = "count"
 
-// productionColumn is the Parquet column that has productions as text.
+// productionColumn is the name of the Parquet column that contains productions as text.
 const productionColumn = "production"
 
 func readProductions(r *reading, productions *Productions, emit func(*record.ProductionBatch) error) error {
@@ -26,13 +27,14 @@ func readProductions(r *reading, productions *Productions, emit func(*record.Pro
 type productionReading struct {
 	*reading
 	*Productions
-	// add takes each production, and with a line's first the labels there that do not spell their fan-out.
+	// add is called with each accepted production. With the first production of a line, it also
+	// receives the labels on that line whose names do not state their fan-out.
 	add        func(*record.Production, []lcfrsfmt.Use) error
 	production record.Production
 	line       []byte
 }
 
-// productions adds the good productions of the split, and rejects the bad.
+// productions reads the split. It passes each valid production to s.add, and rejects the others.
 func (s *productionReading) productions() error {
 	f := s.source
 	parser := lcfrsfmt.Lookup(f.Format).NewParser()
@@ -40,7 +42,7 @@ func (s *productionReading) productions() error {
 		return s.eachRange(func(rows *parquetRange) error { return s.productionRows(parser, rows) })
 	}
 	if f.Format == lcfrsfmt.Lexicon.Name {
-		first, _ := f.sampleText(s.file) // Reading it will meet the same error.
+		first, _ := f.sampleText(s.file) // Any error recurs when the file is read below.
 		if form := lcfrsfmt.LexiconForm(first.lines); form != lcfrsfmt.Lexicon {
 			return s.tagList(form.NewParser())
 		}
@@ -48,7 +50,8 @@ func (s *productionReading) productions() error {
 	return s.eachSoundLine(func(text []byte) error { return s.productionLine(parser, text, 1) })
 }
 
-// productionRows reads a range of Parquet. Its Parts, if it has any, are a left-hand side and a count to check the lines against.
+// productionRows reads the productions in a range of Parquet rows. If the file has Parts, they are
+// the columns of the left-hand side and the count, which are checked against the text.
 func (s *productionReading) productionRows(parser *lcfrsfmt.Parser, rows *parquetRange) error {
 	columns := []*cursor{rows.open(s.source.Column, nil)}
 	for _, name := range s.source.Parts {
@@ -78,7 +81,8 @@ func (s *productionReading) productionRows(parser *lcfrsfmt.Parser, rows *parque
 	})
 }
 
-// tagList reads a lexicon without counts, in which a run of equal lines stands for one.
+// tagList reads a lexicon that has no counts. A run of n identical lines is read as one entry with
+// the count n.
 func (s *productionReading) tagList(parser *lcfrsfmt.Parser) error {
 	var text []byte
 	var first, copies int64
@@ -111,7 +115,8 @@ func (s *productionReading) tagList(parser *lcfrsfmt.Parser) error {
 	return endRun()
 }
 
-// productionLine reads a line that stands for so many copies of itself.
+// productionLine parses text, and accepts or rejects its productions. copies is the number of times
+// that the line was repeated, which becomes the count if it is more than 1.
 func (s *productionReading) productionLine(parser *lcfrsfmt.Parser, text []byte, copies int64) error {
 	entries, err := parser.Parse(text)
 	for _, use := range parser.Undeclared {
@@ -132,7 +137,7 @@ func (s *productionReading) productionLine(parser *lcfrsfmt.Parser, text []byte,
 		if *p = (record.Production{Entry: e, Text: text, Line: s.receipt.Lines, Weight: 1}); copies > 1 {
 			p.Count = strconv.FormatInt(copies, 10)
 		}
-		if len(entries) > 1 { // To reject it is not to reject the others on its line of the lexicon.
+		if len(entries) > 1 { // Give each entry its own text, so that it can be rejected separately.
 			s.line, _ = lcfrsfmt.Notation.Append(s.line[:0], &p.Entry)
 			p.Text = s.line
 		}

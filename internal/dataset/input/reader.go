@@ -14,42 +14,52 @@ import (
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
-// Detail is how much of each rule is needed. From Parquet, less is much quicker.
+// Detail says how much of each rule a job needs. Reading less is much faster for Parquet input.
 type Detail int
 
-// The levels of detail. At each, text input gives the rules' lines.
+// The levels of detail. With text input, every level also provides the text of each rule.
 const (
-	// Counts is Permutations, but rules with the same permutation may come as
-	// one, out of order, with the Line of the first.
+	// Counts is like Permutations, but the reader may merge rules that have the same permutation
+	// into one rule with a count, and may reorder them. A merged rule has the Line of its first
+	// occurrence.
 	Counts Detail = iota
-	// Permutations is Perm and Line.
+	// Permutations provides each rule's Perm and Line.
 	Permutations
-	// Whole is every field, and the text between the rules.
+	// Whole provides every field of each rule, and the text between rules.
 	Whole
 )
 
-// Need is what the later steps need of a reading.
+// Need describes what the later steps of a job need from the reader.
 type Need struct {
 	Detail Detail
-	// UTF8 makes it an error for a good record to have other text.
+	// UTF8 makes it an error for an accepted record to contain text that is not valid UTF-8.
 	UTF8 bool
-	// Comments does so for the lines between the rules of some formats. "" stands for all.
+	// Comments lists the rule formats in which the lines between rules must be valid UTF-8 too. The
+	// element "" matches every format.
 	Comments []string
-	// Cells has each record come with those of its row's other columns. Origins has those of text say where they are, too.
+	// Cells attaches the cells of the carried columns to each record. Origins also attaches the
+	// file name and line number to records read from text. (Records read from Parquet always get
+	// their file name and row number with their cells.)
 	Cells, Origins bool
-	// Places has the pairs of text numbered by those, whatever their ids. It is by its place that other text finds a pair's sentences.
+	// Places numbers the pairs of a text file by their position, and ignores any ids that they
+	// have. A text output needs this, because there the number is what matches a pair to its
+	// sentences.
 	Places bool
-	// Again is set if an earlier reading has checked the records.
+	// Again is set if an earlier pass has already read and checked these records.
 	Again bool
-	// Phase is the one whose progress reading advances.
+	// Phase is the phase of the job to which the reader reports its progress.
 	Phase progress.Phase
 }
 
-// A Reader reads splits into batches, any number at once. It accounts for every line, and
-// an error that is a line's fault is a [record.LineError].
+// A Reader holds the state that is shared between calls of [Read]. The zero value is ready to use,
+// and any number of splits can be read through it concurrently.
+//
+// Reading accounts for every line of a split. An error caused by a particular line is returned as a
+// [record.LineError].
 type Reader struct {
-	// A footer describes every row group, so parsing it for each split would
-	// take quadratic time. Splits come file by file, and one entry is enough.
+	// footer caches the footer of the Parquet file at footerPath. A footer describes every row
+	// group, so parsing it again for each split would take quadratic time. Splits arrive file by
+	// file, so caching one footer is enough.
 	mu         sync.Mutex
 	footerPath string
 	footer     *columnar.File
@@ -57,7 +67,7 @@ type Reader struct {
 	keys record.Keys
 }
 
-// open returns the footer of the Parquet file at a path.
+// open returns the parsed footer of file, the Parquet file at path, from the cache if possible.
 func (r *Reader) open(file *store.File, path string) (*columnar.File, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -71,7 +81,8 @@ func (r *Reader) open(file *store.File, path string) (*columnar.File, error) {
 	return r.footer, nil
 }
 
-// Read reads a split into batches, which have to be of its file's kind.
+// Read reads split and calls emit with each batch of records. It counts accepted and rejected
+// records in a. The batch type B must match the kind of record in the split's file.
 func Read[B record.Batch](ctx context.Context, r *Reader, split Split, need Need, a *record.Account, emit func(B) error) error {
 	f := split.File
 	s := r.begin(ctx, &f.Rows, split.Extent, need, a)
@@ -91,17 +102,18 @@ func Read[B record.Batch](ctx context.Context, r *Reader, split Split, need Need
 	return readTrees(s, any(passOn).(func(*record.TreeBatch) error))
 }
 
-// A reading is that of one split, of any kind of record.
+// A reading holds the state of reading one split. It is the part common to every kind of record.
 type reading struct {
 	Need
 	Extent
 	ctx     context.Context
 	reader  *Reader
 	source  *Rows
-	receipt *record.Account // whose Lines does not yet count the current one
+	receipt *record.Account // receipt.Lines does not yet include the current line
 	file    *store.File
 	beside
-	// elsewhere is an error that is not the input file's.
+	// elsewhere is an error returned by a later step, which must not be attributed to the input
+	// file.
 	elsewhere error
 }
 
@@ -111,15 +123,17 @@ func (r *Reader) begin(ctx context.Context, source *Rows, extent Extent, need Ne
 	return s
 }
 
-// beginEarly begins a reading that comes before the job's. It has no weights or groups, and shows no progress.
+// beginEarly starts a preliminary pass over split, before the job reads it. This pass ignores
+// weights and groups, and reports no progress.
 func (r *Reader) beginEarly(ctx context.Context, split Split, need Need) *reading {
 	source := split.File.Rows
 	source.Weight, source.GroupBy, split.Bytes = "", nil, 0
 	return r.begin(ctx, &source, split.Extent, need, new(record.Account))
 }
 
-// run calls read, and then emits what is left. A later step's error about a record that was read
-// comes before the error that has stopped the reading.
+// run opens the file, calls read, and then calls flush (if not nil) to emit the last batch. It
+// flushes even if read fails. If a later step then fails on one of the flushed records, that error
+// is returned in preference, because the record comes earlier in the input.
 func (s *reading) run(read, flush func() error) error {
 	err := s.open(read)
 	if flush != nil && s.elsewhere == nil {
@@ -131,7 +145,8 @@ func (s *reading) run(read, flush func() error) error {
 	return store.Named(s.source.Name, err)
 }
 
-// open calls read with the split's file open, if it needs that.
+// open opens the split's file, calls read and closes the file. The first split of a shard also
+// verifies the shard's checksum. A piece contains its own lines, so no file is opened for it.
 func (s *reading) open(read func() error) (err error) {
 	if s.Piece != nil {
 		return read()
@@ -160,12 +175,13 @@ func (s *reading) reject(cause error, text []byte) error {
 	return s.receipt.Reject(s.receipt.Lines, group, cause, text)
 }
 
-// fail blames an error on the current line.
+// fail returns an error, located at the current line, that stops the job.
 func (s *reading) fail(cause error) error {
 	return &record.LineError{Line: s.receipt.Lines, Err: cause}
 }
 
-// Locate gives a [record.LineError] in the split its file and line. Any other error it leaves alone.
+// Locate converts a [record.LineError], whose line is relative to the split, to an error that names
+// the file and the line within the file. It returns any other error unchanged.
 func (split *Split) Locate(ctx context.Context, err error) error {
 	at, ok := errors.AsType[*record.LineError](err)
 	if !ok {
@@ -173,7 +189,7 @@ func (split *Split) Locate(ctx context.Context, err error) error {
 	}
 	f := split.File
 	switch {
-	case f.Pairs != nil && f.Pairs.Zipped: // Its pairs know their lines.
+	case f.Pairs != nil && f.Pairs.Zipped: // Zipped pairs store their line in the original file.
 		return errorAt(f.Name, at.Line, at.Err)
 	case split.Piece != nil:
 		return errorAt(f.Name, split.Piece.LinesBefore+at.Line, at.Err)
@@ -187,8 +203,9 @@ func (split *Split) Locate(ctx context.Context, err error) error {
 	return errorAt(f.Name, before+at.Line, at.Err)
 }
 
-// linesBefore counts the lines that begin before an offset. A job that
-// finishes learns that from its receipts, but one that fails has to look.
+// linesBefore counts the lines that begin before offset, by reading the file up to that point. A
+// job that finishes gets this number from its receipts, but a job that fails has no receipts to
+// use.
 func (f *Rows) linesBefore(ctx context.Context, offset int64) (lines int64, _ error) {
 	if offset == 0 {
 		return 0, nil
@@ -203,7 +220,7 @@ func (f *Rows) linesBefore(ctx context.Context, offset int64) (lines int64, _ er
 		n, err := r.Read(buf)
 		lines += int64(bytes.Count(buf[:n], []byte{f.newline()}))
 		if errors.Is(err, io.EOF) {
-			return lines + 1, nil // with the line that is open at offset-1
+			return lines + 1, nil // The 1 is the line that contains offset-1.
 		} else if err != nil {
 			return 0, err
 		}

@@ -15,20 +15,22 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// This file finds the records of an alignment file.
+// This file divides a file of alignments into records, and accepts or rejects each as a sentence
+// pair.
 
-// Pharaoh is the format of links alone, in which a blank line is a record.
+// Pharaoh is the name of the format that contains only links, such as "0-0 1-2". In this format a
+// blank line is a record: a pair with no links.
 const Pharaoh = "pharaoh"
 
-// The other formats that have to be told apart here.
+// The names of other alignment formats that this package treats specially.
 const (
 	bitextLinksFormat = "bitext-links"
 	tsvFormat         = "tsv"
 	naaclFormat       = "naacl"
 )
 
-// maxNumberedBytes is the limit on a NAACL file. Its lines may come in any
-// order, so it is sorted in memory. The largest real ones have a few megabytes.
+// maxNumberedBytes limits the size of a NAACL file. The lines of such a file may come in any order,
+// so the whole file is sorted in memory. The largest real files are a few megabytes.
 const maxNumberedBytes = 1 << 30
 
 func readPairs(r *reading, pairs *Pairs, emit func(*record.PairBatch) error) error {
@@ -50,7 +52,7 @@ type pairReading struct {
 	out       *record.PairBuilder
 }
 
-// add accepts or rejects a pair, or passes over a line that is none.
+// add accepts or rejects raw as a pair. It skips a line that is not a record, such as a header.
 func (s *pairReading) add(raw *rawPair) error {
 	if raw.fields[rawKey] != nil {
 		s.key = append(s.key[:0], raw.fields[rawKey]...)
@@ -84,7 +86,8 @@ func (s *pairReading) add(raw *rawPair) error {
 	return cmp.Or(s.receipt.Accept(p.Weight), s.emit(p, raw))
 }
 
-// emit adds a pair or the gap of a bad one, with its id and its row.
+// emit attaches the id and the carried cells to p, and adds p to the current batch. p is either a
+// pair or the placeholder for a rejected pair.
 func (s *pairReading) emit(p *record.Pair, raw *rawPair) (err error) {
 	s.identify(p, raw)
 	if p.Row, err = s.row(nil, p.Line); err != nil {
@@ -93,8 +96,9 @@ func (s *pairReading) emit(p *record.Pair, raw *rawPair) (err error) {
 	return s.out.Add(p)
 }
 
-// WarnOfBlankEnds tells of each file of links that ends in blank lines, if no sentences
-// show whether those are pairs.
+// WarnOfBlankEnds warns about each file of links that ends in blank lines and has no parallel
+// files. Without the sentences, there is no way to tell whether those lines are pairs without links
+// or are stray.
 func (a *Accounts) WarnOfBlankEnds(warn func(string)) {
 	var blank int64
 	for i, r := range a.receipts {
@@ -110,7 +114,8 @@ func (a *Accounts) WarnOfBlankEnds(warn func(string)) {
 	}
 }
 
-// checkUTF8 names the very file that has the offending bytes.
+// checkUTF8 returns an error if UTF-8 is required and a text field of raw is not valid UTF-8. If
+// that field came from a parallel file, the error names the parallel file.
 func (s *pairReading) checkUTF8(raw *rawPair) error {
 	for field := 0; s.UTF8 && field < rawWeight; field++ {
 		if utf8.Valid(raw.fields[field]) {
@@ -124,11 +129,12 @@ func (s *pairReading) checkUTF8(raw *rawPair) error {
 	return nil
 }
 
-// rawPairs calls visit with some records, until that fails.
+// A rawPairs iterates over a sequence of records. It calls visit with each record, and stops at the
+// first error.
 type rawPairs func(visit func(*rawPair) error) error
 
-// rawPairsOf returns the records of a file's extents, in order, with their lines counted from
-// the start of the file.
+// rawPairsOf returns an iterator over the records in the given extents of f, in order. Their line
+// numbers count from the start of the file, not from the start of each extent.
 func rawPairsOf(ctx context.Context, f PairFile, extents []Extent, need Need) rawPairs {
 	return func(visit func(*rawPair) error) error {
 		var reader Reader
@@ -180,7 +186,7 @@ func faultText(err error) []byte {
 	return []byte(err.Error())
 }
 
-// extend adds a line to a record of several.
+// extend appends the current line of l to a record that spans several lines.
 func (raw *rawPair) extend(l *lineReader) {
 	switch record := raw.fields[rawRecord]; {
 	case raw.fields[rawFault] != nil:
@@ -193,7 +199,8 @@ func (raw *rawPair) extend(l *lineReader) {
 	}
 }
 
-// headedRecords reads records that each begin with a header.
+// headedRecords reads a format such as GIZA++, in which a record spans several lines and begins
+// with a header line.
 func (s *pairReading) headedRecords(visit func(*rawPair) error) error {
 	var raw *rawPair
 	flush := func() error {
@@ -221,8 +228,9 @@ func (s *pairReading) headedRecords(visit func(*rawPair) error) error {
 	return flush()
 }
 
-// numberedRecords reads a link a line, and gathers them by sentence number.
-// Lines without a number come first, each as a record of its own.
+// numberedRecords reads the NAACL format, which has one link on each line. It groups the lines by
+// sentence number, and visits the groups in increasing order. Lines with no sentence number are
+// visited first, each as a separate record.
 func (s *pairReading) numberedRecords(visit func(*rawPair) error) error {
 	records := map[int64]*rawPair{}
 	err := s.eachLine(func(l *lineReader) error {

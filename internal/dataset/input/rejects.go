@@ -13,7 +13,8 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// WriteRejects writes each bad record as "file:line: cause", a tab, and the record's text.
+// WriteRejects writes the rejects file to w. Each line has "file:line: cause", a tab, and the text
+// of the rejected record.
 func (a *Accounts) WriteRejects(ctx context.Context, w io.Writer) error {
 	for split, paths := range a.rejectFiles {
 		if err := a.mergeRejects(ctx, w, split, paths); err != nil {
@@ -23,7 +24,8 @@ func (a *Accounts) WriteRejects(ctx context.Context, w io.Writer) error {
 	return nil
 }
 
-// A rejectFile has one step's rejects of one split, and stands at one of them.
+// A rejectFile is a cursor over a temporary file of the records that one step rejected from one
+// split. Reject and text are the current record.
 type rejectFile struct {
 	record.Reject
 	text []byte
@@ -33,7 +35,8 @@ type rejectFile struct {
 
 func (f *rejectFile) next() { f.Reject, f.text, f.err = record.ReadReject(f.in) }
 
-// mergeRejects writes a split's rejects in the order of their lines.
+// mergeRejects merges the temporary files at paths, which contain the rejected records of one
+// split, and writes the records to w in order of line number.
 func (a *Accounts) mergeRejects(ctx context.Context, w io.Writer, split int, paths []string) error {
 	var files []*rejectFile
 	for _, path := range paths {

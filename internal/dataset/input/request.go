@@ -7,69 +7,79 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Hints are what the user has said of an input. What is left empty is found from the content.
+// Hints holds the options with which the user describes an input. An empty field is detected from
+// the content of each file.
 type Hints struct {
 	Format, Column, Encoding, Scores string
-	// KeepUTF8 has Encoding apply only to a file that is not valid UTF-8 throughout.
+	// KeepUTF8 applies Encoding only to files that are not entirely valid UTF-8.
 	KeepUTF8 bool
 	Pairs    PairOptions
-	// PermutationBase is "0" or "1" if the user has given a base, which Pairs then has too.
+	// PermutationBase is "0" or "1" if the user gave --base, and "" otherwise. Pairs.Base holds the
+	// same setting for links.
 	PermutationBase string
 }
 
-// PairOptions say how to make sentence pairs of a file's records.
+// PairOptions says how to turn the records of a file into sentence pairs.
 type PairOptions struct {
 	// Source, Target, Bitext and Trees name the parallel files, if any.
 	Source, Target, Bitext, Trees string
-	// TreeSide is set if the pairs have trees.
+	// TreeSide is the side, "source" or "target", that the trees belong to. It is empty if the
+	// pairs have no trees.
 	TreeSide string
-	// SourceTrees names a second file of trees, for a job that takes both sides'.
+	// SourceTrees names a file of source trees, for a job that uses trees on both sides.
 	SourceTrees string
-	// Tags name the parallel files of each side's tags.
+	// Tags names the parallel files that contain the tags of the source words and of the target
+	// words.
 	Tags [2]string
-	// Base is the index of the first word, or UnknownBase.
+	// Base is the index that links give to the first word: 0, 1 or [record.UnknownBase].
 	Base           int
 	Swap, SureOnly bool
 	Keys           alignfmt.Keys
 }
 
-// What records can be grouped by, besides their columns.
+// The names that records can be grouped by even if the input has no such column: the label of the
+// left-hand side, and the name of the input file.
 const (
 	ByLHS  = "lhs"
 	ByFile = schemas.FileColumn
 )
 
-// Wants are what a job asks of its input.
+// Wants describes what a job requires of its input.
 type Wants struct {
-	// Kind, if set, is the kind of record that every file must hold. Prefer is the
-	// kind to take a file for, if it could be that or another, and IfEmpty
-	// that of an input without records.
+	// Kind, if set, is the kind of record that every file must contain. Prefer is the kind to
+	// choose for a file that could be read as more than one kind. IfEmpty is the kind to assume for
+	// an input that has no records.
 	Kind, Prefer, IfEmpty string
-	// Whole is set if the splits will be read at that level of detail.
+	// Whole is set if the splits will be read at the [Whole] level of detail.
 	Whole bool
-	// Weight names a Parquet column that says how often each rule counts, or is
-	// [CountWeight] for the count in its line.
+	// Weight names a Parquet column that says how many times to count each record. It can also be
+	// [CountWeight], which selects the count in the text of each rule.
 	Weight string
-	// GroupBy names what each record's [record.Key] is made of: columns, [ByLHS] or [ByFile].
+	// GroupBy lists the parts of each record's [record.Key]. Each is the name of a column, [ByLHS]
+	// or [ByFile].
 	GroupBy []string
 
-	// Constraints has the rules of a transducer read as those of a grammar.
-	// Notations accepts a grammar in Kuhn's, and a flat model.
+	// Constraints reads the rules of a Tiburon transducer as the rules of a grammar, by making the
+	// constraints on variables part of the labels. Notations also accepts a grammar in Kuhn's
+	// notation, or a flat model.
 	Constraints, Notations bool
-	// Unlinked accepts a bitext, for a job that needs no links, and Sentences takes each line
-	// for a source sentence. Parsed has pairs cut into small splits, since each will take milliseconds.
+	// Unlinked accepts a bitext, for a job that needs no links. Sentences reads each line as a
+	// source sentence. Parsed is set if the pairs will be parsed. That takes milliseconds for each
+	// pair, so the splits are made much smaller.
 	Unlinked, Sentences, Parsed bool
-	// Lexicons adds to an LCFRS the file of lexical productions beside it.
+	// Lexicons also reads the lexicon of an LCFRS, which is the file of lexical productions stored
+	// next to the grammar.
 	Lexicons bool
 }
 
-// Surroundings are what planning uses of its process.
+// Surroundings holds the resources that listing and planning use from the calling process.
 type Surroundings struct {
 	// Stdin is what the path "-" reads.
 	Stdin io.Reader
-	// TempDir takes copies of whatever cannot be read in place.
+	// TempDir is the folder for temporary copies of input that cannot be read in place.
 	TempDir string
 	Warn    func(string)
-	// SampledFiles is the most that [Listing.Sample] inspects, or 0 for [DefaultSampledFiles].
+	// SampledFiles is the maximum number of files that [Listing.Sample] inspects. Zero means
+	// [DefaultSampledFiles].
 	SampledFiles int
 }

@@ -13,10 +13,12 @@ import (
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
-// A table may have a rule in three ways: as its line, as its parts, and as its permutation. The first of these that it has is the
-// one that is read, and the others are checked against that. A file that we wrote needs no checking.
+// This file finds the columns of a Parquet table of rules. A table can store a rule in three ways:
+// as a line of text, as separate parts (source, target and so on), or as just a permutation. The
+// first of these that the table has is the one that is read, and the others are checked against it.
+// The check is skipped for a file that rulefold wrote.
 
-// The places in [Columns.Parts] of a table of rules.
+// The indices into [Columns.Parts] for a table of rules.
 const (
 	storedLHS = iota
 	storedSource
@@ -31,10 +33,12 @@ const (
 	storedPermutation
 )
 
-// storedColumns are the names of those, which but for the links are the ones of schemas.Rule.
+// storedColumns gives the column name for each of those indices. The names are those of
+// [schemas.Rule], which has no column for links.
 var storedColumns = [...]string{"lhs", "source", "target", "scores", "", "score_scale", "format", "text", "before", "after", permutationColumn}
 
-// inspectRules reports whether the table has rules. It is for a column that has not been chosen for its text.
+// inspectRules reports whether the table contains rules, and if so fills in f.Parts. It does not
+// handle a text column that has been chosen as f.Column. inspectLines does that.
 func (f *parquetInspection) inspectRules() (found bool, err error) {
 	isLinks := f.has(f.Column, holdsLinks) && (isLinksName(f.Column) || f.wants.Kind == record.Alignments)
 	isList := f.has(f.Column, (*columnar.Type).IsIntegers) && !isLinks
@@ -43,7 +47,9 @@ func (f *parquetInspection) inspectRules() (found bool, err error) {
 			return false, err
 		}
 	}
-	// A column that was named is the one to read, but what is written has the rules that go with their permutations.
+	// If the user named a column, read only that column. The exception is a job that writes rules:
+	// if the user named the column "permutation", the output still contains the rules that go with
+	// the permutations.
 	usual := isList && strings.EqualFold(f.Column, permutationColumn)
 	free := f.said.Column == "" && f.wants.Kind != record.Alignments && !f.wants.Unlinked && cmp.Or(KindOf(f.said.Format), record.Rules) == record.Rules
 	if usual || free && f.Column == "" {
@@ -63,7 +69,8 @@ func (f *parquetInspection) inspectRules() (found bool, err error) {
 	return found || isList, err
 }
 
-// use has some parts read from the columns of their own names, if those have text.
+// use assigns to each of parts the column that has the part's standard name, if that column exists
+// and contains strings.
 func (f *parquetInspection) use(parts ...int) {
 	for _, part := range parts {
 		if name := f.find((*columnar.Type).IsText, storedColumns[part]); name != "" {
@@ -72,7 +79,8 @@ func (f *parquetInspection) use(parts ...int) {
 	}
 }
 
-// useLists has the permutations read from a column, and finds out whether they count from 0.
+// useLists selects the named column as the source of permutations, and detects whether they count
+// from 0.
 func (f *parquetInspection) useLists(name string) (err error) {
 	if f.Parts[storedPermutation] = name; f.Foreign {
 		var s sample
@@ -83,7 +91,9 @@ func (f *parquetInspection) useLists(name string) (err error) {
 	return err
 }
 
-// A storedNotation is what the first row has in the columns of schemas.Rule for it. A column with other text is the user's.
+// A storedNotation holds the first values in a table's "format" and "score_scale" columns. parts
+// lists which of those two columns are usable. A column with an unrecognized value is treated as an
+// unrelated column of the user's.
 type storedNotation struct {
 	format, scale string
 	parts         []int
@@ -104,7 +114,8 @@ func (f *parquetInspection) findNotation() (n storedNotation, _ error) {
 	return n, cmp.Or(err, failure)
 }
 
-// useNotation gives the file its format and its scale, by a sample of its lines.
+// useNotation sets the file's format and score scale from n. Whatever n lacks is detected from s, a
+// sample of the rules' lines.
 func (f *parquetInspection) useNotation(n storedNotation, s sample) error {
 	if f.use(n.parts...); n.format == f.said.Format {
 		f.Parts[storedFormat] = ""
@@ -112,13 +123,14 @@ func (f *parquetInspection) useNotation(n storedNotation, s sample) error {
 	f.said.Format, f.rules.Scores = n.format, cmp.Or(f.said.Scores, n.scale)
 	err := f.setFormat(s)
 	if f.rules.Scores = f.said.Scores; n.scale != "" {
-		f.notes = nil // There is no doubt of it.
+		f.notes = nil // The table states its scale, so drop any warnings about guessing it.
 	}
 	return err
 }
 
-// findLines reports whether the column "text" has rules. It goes by the columns, because a query engine
-// that filters one of our files keeps those but drops the metadata.
+// findLines reports whether the column "text" contains rules, and if so sets up the file to be read
+// with it. It relies on the columns and not on the footer's metadata, because a query engine that
+// filters a rulefold file keeps the columns but drops the metadata.
 func (f *parquetInspection) findLines() (bool, error) {
 	name := f.find((*columnar.Type).IsText, storedColumns[storedText])
 	if name == "" {
@@ -133,7 +145,8 @@ func (f *parquetInspection) findLines() (bool, error) {
 		return false, err
 	}
 	f.Ours = slices.Contains(n.parts, storedFormat)
-	// Whoever names the permutations for a tally wants only those read.
+	// Read the permutations without parsing the text if rulefold wrote the file, or if the user
+	// named that column for a job that only counts rules.
 	if trusted := f.Parts[storedPermutation] != "" && (f.Ours && !f.Foreign || f.said.Column != "" && !f.wants.Whole); !trusted {
 		f.Column, f.TextColumn = name, true
 	}
@@ -146,7 +159,8 @@ func (f *parquetInspection) findLines() (bool, error) {
 	return true, cmp.Or(err, f.findOthers())
 }
 
-// inspectLines is for a column of rules' lines that was chosen by its name.
+// inspectLines sets up a file whose main column has already been chosen, and contains rules as
+// lines of text.
 func (f *parquetInspection) inspectLines() error {
 	if f.Parts = make([]string, len(storedColumns)); f.Column == storedColumns[storedText] {
 		if found, err := f.findLines(); found || err != nil {
@@ -157,7 +171,8 @@ func (f *parquetInspection) inspectLines() error {
 	return f.findOthers()
 }
 
-// findOthers finds the columns that a rule's line can be checked against.
+// findOthers finds the columns that contain parts of the rule, so that they can be checked against
+// the rule's text.
 func (f *parquetInspection) findOthers() error {
 	for part := range storedLinks {
 		if !strings.EqualFold(storedColumns[part], f.Column) {
@@ -182,7 +197,9 @@ func (f *parquetInspection) findOthers() error {
 	return err
 }
 
-// compare has each column carried in which ours would not give a row what it has. The rule is nil for a bad row.
+// compare checks a sampled row against rule, the result of parsing that row. If a column differs
+// from what rulefold would write, the column is no longer considered reproduced, and so will be
+// carried. rule is nil if the row did not parse.
 func (f *parquetInspection) compare(rule *rulefmt.Rule, row *sampledRow) {
 	if rule == nil {
 		return
@@ -197,7 +214,8 @@ func (f *parquetInspection) compare(rule *rulefmt.Rule, row *sampledRow) {
 	}
 }
 
-// findParts reports whether the columns for a source and a target have the sides of rules.
+// findParts reports whether the table's source and target columns contain the two sides of rules.
+// If so, it sets up the file to be read from its parts.
 func (f *parquetInspection) findParts() (bool, error) {
 	without, parts := f.Parts, slices.Clone(f.Parts)
 	parts[storedLHS], parts[storedScores] = f.find((*columnar.Type).IsText, ByLHS), f.find(holdsScores, "scores", "score", "features")
@@ -233,7 +251,9 @@ func (f *parquetInspection) findParts() (bool, error) {
 	return true, err
 }
 
-// join returns the lines of some rows in a format, if there is one, and how many have nonterminals. It calls visit with the rule of each.
+// join assembles each of rows into a line in format, parses the line, and calls visit with the
+// row's index and the rule (nil if the line does not parse). It returns the lines, and the number
+// of rules that have nonterminals. It does nothing if format is nil.
 func join(format *rulefmt.Format, rows []rulefmt.Parts, visit func(int, *rulefmt.Rule)) (s sample, ranked int) {
 	if format == nil {
 		return s, 0
@@ -250,7 +270,9 @@ func join(format *rulefmt.Format, rows []rulefmt.Parts, visit func(int, *rulefmt
 	return s, ranked
 }
 
-// shareNotation gives the parts of a table that have only rules of rank 0 the format and the scale of the first that has others.
+// shareNotation handles a table that is spread over several files and stores rules as parts. A file
+// with only rules of rank 0 does not reveal its format. Each such file gets the format and score
+// scale of the first file that does.
 func shareNotation(files []*inspection) {
 	i := slices.IndexFunc(files, func(f *inspection) bool {
 		return f.TextColumn && !f.Unsure && !f.NoRows && f.Parts != nil && f.Parts[storedText] == ""
@@ -262,13 +284,14 @@ func shareNotation(files []*inspection) {
 	}
 }
 
-// areRules reports whether some rows are rules, given how many parse with nonterminals. Any two texts pass for a
-// rule of rank 0, and a sentence may have a word that passes for a nonterminal.
+// areRules reports whether rows are rules and not sentence pairs. ranked is the number of rows that
+// parse as rules with nonterminals. Parsing alone proves little: any two strings parse as a rule of
+// rank 0, and a sentence can contain a word that looks like a nonterminal.
 func (f *parquetInspection) areRules(rows []rulefmt.Parts, ranked int) bool {
 	switch listed := count(rows, func(p rulefmt.Parts) bool { return len(p.Perm) > 0 }); {
 	case listed > 0:
 		return 2*ranked > listed
-	case f.Parts[storedLinks] != "": // Without a column for them, labels end each side, as in Moses.
+	case f.Parts[storedLinks] != "": // Moses rules with no lhs column end each side with the label.
 		return ranked > 0 && f.Parts[storedLHS] != "" || count(rows, func(p rulefmt.Parts) bool { return !bytes.HasSuffix(scan.Trim(p.Source), []byte("]")) }) == 0
 	}
 	return ranked > 0 || f.Parts[storedLHS]+f.Parts[storedScores] != ""
@@ -276,7 +299,7 @@ func (f *parquetInspection) areRules(rows []rulefmt.Parts, ranked int) bool {
 
 type sampledRow struct {
 	ruleRow
-	perm perm.Perm // or nil
+	perm perm.Perm // nil if the row has no permutation
 }
 
 // sampleParts returns the first rows that have no fault.
@@ -304,7 +327,8 @@ func (f *parquetInspection) sampleParts() (rows []sampledRow, err error) {
 	return rows, err
 }
 
-// permOf returns the numbers in a list, counted from 1, or nil for a null.
+// permOf converts value, a list read from Parquet, to a permutation that counts from 1. It returns
+// nil for a null.
 func (c *Columns) permOf(value any) perm.Perm {
 	list, ok := value.([]any)
 	if !ok {

@@ -9,20 +9,22 @@ import (
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
-// This file finds how often a rule occurs, where its table says so.
+// This file reads the counts of rules, in rule tables that record how often each rule occurs.
 
-// frequencyColumns are those of schemas.Frequency.
+// frequencyColumns lists the column names of [schemas.Frequency].
 var frequencyColumns = []string{CountWeight, "p_target_given_source", "p_source_given_target", "p_rule_given_lhs"}
 
 var errNoCount = errors.New("the rule has no count")
 
-// weighsByCount reports whether the weight is the count, and the file's lines have a place for one.
+// weighsByCount reports whether the user asked for --weight count and the file's text format can
+// store a count.
 func (c *Content) weighsByCount() bool {
 	rules, _ := rulefmt.Lookup(c.Format)
 	return c.Weight == CountWeight && (lcfrsfmt.Lookup(c.Format) != nil || rules != nil && rules.HoldsCounts())
 }
 
-// weigh returns the count on the line that has just been parsed, if rules are weighed by that, and otherwise 1.
+// weigh returns the weight of text, the line that parser has just parsed. This is the count in the
+// line if rules are weighted by that count, and otherwise 1.
 func (s *ruleReading) weigh(parser *rulefmt.Parser, text []byte) (int64, error) {
 	if s.source.Weight == "" || s.weights != nil {
 		return 1, nil
@@ -41,8 +43,9 @@ func (s *ruleReading) weigh(parser *rulefmt.Parser, text []byte) (int64, error) 
 	}
 }
 
-// storedCounts returns the reader of some rows' counts, if the file has the columns of
-// schemas.Frequency. Its text need not have them.
+// storedCounts returns a cursor for the column "count" if the file has the columns of
+// [schemas.Frequency], and otherwise nil. The column is needed because the text of the rules may
+// not include their counts.
 func (s *ruleReading) storedCounts(rows *parquetRange) *cursor {
 	if s.Detail != Whole || !rows.has(CountWeight, (*columnar.Type).IsNumber) || !rows.has(frequencyColumns[1], (*columnar.Type).IsNumber) {
 		return nil

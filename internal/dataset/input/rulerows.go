@@ -15,22 +15,24 @@ import (
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
-// This file reads the rules in rows of Parquet.
+// This file reads rules from the rows of a Parquet file.
 
-// A ruleRow has the text of each part but the permutation. That of a null is nil.
+// A ruleRow holds the text of each part of a rule except the permutation. It is indexed by
+// storedLHS and its siblings. A null is represented by nil.
 type ruleRow [storedPermutation][]byte
 
 func (r *ruleRow) parts(p perm.Perm) rulefmt.Parts {
 	return rulefmt.Parts{LHS: r[storedLHS], Source: r[storedSource], Target: r[storedTarget], Scores: r[storedScores], Links: r[storedLinks], Perm: p}
 }
 
-// isExactly reports whether the row and a permutation are the very parts of a rule.
+// isExactly reports whether the row's parts and the permutation p are identical to those of rule.
 func (r *ruleRow) isExactly(rule *rulefmt.Rule, p perm.Perm) bool {
 	return p != nil && slices.Equal(p, rule.Perm) && bytes.Equal(r[storedLHS], rule.LHS) &&
 		bytes.Equal(r[storedSource], rule.Source) && bytes.Equal(r[storedTarget], rule.Target) && bytes.Equal(r[storedScores], rule.Scores)
 }
 
-// openRuleParts returns the cursors for a ruleRow, but for those of some parts that are not needed.
+// openRuleParts returns a cursor for each element of a ruleRow. The cursor is nil for a part that
+// the file lacks, or that is listed in except.
 func (c *Columns) openRuleParts(rows *parquetRange, except ...int) []*cursor {
 	columns := make([]*cursor, len(ruleRow{}))
 	for part, name := range c.Parts[:len(columns)] {
@@ -86,7 +88,7 @@ func (s *ruleReading) ruleRows(rows *parquetRange) error {
 	return s.eachRow(rows, func() error { return visit(nil) })
 }
 
-// useNotation takes the format and the scale from a row, if it has them.
+// useNotation switches to the format and score scale stored in row, if it has them.
 func (s *ruleReading) useNotation(row *ruleRow) {
 	format, scale := row[storedFormat], row[storedScale]
 	if len(format) > 0 && string(format) != s.rule.Format {
@@ -103,14 +105,15 @@ func (s *ruleReading) useNotation(row *ruleRow) {
 	}
 }
 
-// ownRow takes a row whose parts are known to be those of its line.
+// ownRow accepts a row without parsing its text. The row's parts must be known to match that text.
 func (s *ruleReading) ownRow(row *ruleRow, list []int32) error {
 	l := ruleLine{mark: row[storedBefore], text: row[storedText], ending: row[storedAfter], fault: s.checkList(list), count: 1}
 	l.rule = rulefmt.Rule{Perm: list, LHS: row[storedLHS], Source: row[storedSource], Target: row[storedTarget], Scores: row[storedScores]}
 	return s.take(&l)
 }
 
-// parseRow takes a row by its line, which it makes of the parts if it has to.
+// parseRow parses the text of a row, and accepts or rejects the rule. If the file has no text
+// column, parseRow first assembles the text from the parts.
 func (s *ruleReading) parseRow(row *ruleRow, list []int32, fault error) error {
 	format, unknown := rulefmt.Lookup(cmp.Or(s.rule.Format, record.PermutationFormat))
 	if unknown != nil {
@@ -140,7 +143,7 @@ func (s *ruleReading) parseRow(row *ruleRow, list []int32, fault error) error {
 			s.receipt.Exact++
 			return s.take(&l)
 		}
-		if format.Name == record.PermutationFormat { // Its line says nothing of the other parts.
+		if format.Name == record.PermutationFormat { // This format has no other parts to check.
 			l.rule.LHS, parts = parts.LHS, rulefmt.Parts{Perm: list}
 		}
 		s.check(&l.rule, &parts)
@@ -148,7 +151,8 @@ func (s *ruleReading) parseRow(row *ruleRow, list []int32, fault error) error {
 	return s.take(&l)
 }
 
-// check counts a row whose other columns do not say what its line does.
+// check compares rule, parsed from the row's text, with parts, taken from the row's other columns.
+// It records a contradiction if they differ.
 func (s *ruleReading) check(rule *rulefmt.Rule, parts *rulefmt.Parts) {
 	if s.Again {
 		return
@@ -164,7 +168,9 @@ func (s *ruleReading) check(rule *rulefmt.Rule, parts *rulefmt.Parts) {
 	}
 }
 
-// contradict counts a row in which a column does not say what the record's own does. The first is described by values.
+// contradict counts the current row as one in which column disagrees with the column that the
+// record was read from. For the first such row it builds a message. values returns the value in
+// column and the value that was actually used.
 func (s *reading) contradict(column string, values func() (said, read []byte)) {
 	if s.receipt.Contradictions++; s.receipt.Contradictions == 1 {
 		said, read := values()
@@ -174,8 +180,9 @@ func (s *reading) contradict(column string, values func() (said, read []byte)) {
 	}
 }
 
-// readLists gives the permutations of a range as they would be if they counted from 1. It watches
-// for cancellation itself, because one small read of a file can hold millions of rows.
+// readLists calls visit with batches of permutations from rows, converted to count from 1 if
+// necessary. It checks for cancellation after each batch, because one small read from the file can
+// decode to millions of rows.
 func (s *reading) readLists(rows *parquetRange, visit func(columnar.Lists) error) error {
 	column, _ := rows.footer.Column(s.source.Parts[storedPermutation])
 	var raised []int32
@@ -191,7 +198,8 @@ func (s *reading) readLists(rows *parquetRange, visit func(columnar.Lists) error
 	})
 }
 
-// shift adds to the numbers in a list, and leaves its marks.
+// shift adds by to each number in list, in place, and returns list. It does not change the special
+// values that represent null and overflow.
 func shift(list []int32, by int32) []int32 {
 	for i, v := range list {
 		if v > columnar.Overflow {
@@ -201,7 +209,7 @@ func shift(list []int32, by int32) []int32 {
 	return list
 }
 
-// eachList calls visit for each row, with its permutation. That is never nil.
+// eachList calls visit with the permutation in each row. The argument of visit is never nil.
 func (s *ruleReading) eachList(rows *parquetRange, visit func([]int32) error) error {
 	list := []int32{}
 	visitList := func() error { return visit(list) }
@@ -216,7 +224,7 @@ func (s *ruleReading) eachList(rows *parquetRange, visit func([]int32) error) er
 
 var errTooMany = fmt.Errorf("the list is longer than the limit of %d", rulefmt.MaxRank)
 
-// checkList returns why a row is not a permutation, if it is not.
+// checkList returns nil if list is a valid permutation, and otherwise the reason that it is not.
 func (s *reading) checkList(list []int32) error {
 	if len(list) > rulefmt.MaxRank {
 		return errTooMany
@@ -241,7 +249,8 @@ func (s *reading) checkList(list []int32) error {
 	return err
 }
 
-// listText returns a list as text, with the numbers that its file has.
+// listText formats list for a message or the rejects file. It shows the numbers as they are stored
+// in the file, undoing any change of base.
 func (s *reading) listText(list []int32) []byte {
 	if len(list) > rulefmt.MaxRank {
 		list = list[:keptBytes/2]
@@ -261,7 +270,7 @@ func (s *reading) listText(list []int32) []byte {
 	return []byte(strings.Join(words, " "))
 }
 
-// bareRule accepts or rejects a permutation that has no text beside it.
+// bareRule accepts or rejects a row that has a permutation but no text.
 func (s *ruleReading) bareRule(list []int32, lhs []byte) error {
 	if err := s.checkList(list); err != nil {
 		return s.reject(err, s.listText(list))

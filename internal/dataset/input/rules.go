@@ -10,7 +10,7 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// planRules returns the splits of some files of rules.
+// planRules returns the splits of files that contain synchronous rules.
 func (p planner) planRules(ctx context.Context, files []*inspection) (splits []Split, _ error) {
 	shareNotation(files)
 	for _, f := range files {
@@ -34,13 +34,14 @@ type ruleReading struct {
 	*Rules
 	out  *record.RuleBuilder
 	rule record.Rule
-	// These are for the rows of a table, which may differ in format, and lack a line.
+	// These fields are used for Parquet rows, which may each have a different format, and may have
+	// no text of their own.
 	format *rulefmt.Format
 	parser *rulefmt.Parser
 	line   []byte
 }
 
-// rules adds the good rules of the split, and rejects the bad.
+// rules reads the split. It adds each valid rule to the output batch, and rejects the others.
 func (s *ruleReading) rules() error {
 	f := s.source
 	s.rule.Count = 1
@@ -64,7 +65,8 @@ func (s *ruleReading) rules() error {
 	})
 }
 
-// setNotation is for the rules that follow. A stored row may have another format and scale than the first.
+// setNotation sets the format and score scale of the rules that follow. They can change within a
+// split, because each row of Parquet can store its own format and scale.
 func (s *ruleReading) setNotation(format, scale string) {
 	if s.rule.Notation = (record.Notation{Format: format, Scale: scale}); format == s.source.Format && scale == s.Scale {
 		s.rule.Frequencies = s.Sample.Frequencies
@@ -77,17 +79,18 @@ func (s *ruleReading) newParser(format *rulefmt.Format, atStart bool) *rulefmt.P
 	return parser
 }
 
-// A ruleLine is a line of a table, and what it comes to.
+// A ruleLine is a line of a rule table, together with the result of parsing it.
 type ruleLine struct {
-	number             int64  // in the split, if it is in a block
-	key                []byte // likewise
+	number             int64  // the line number within the split; set only in a block
+	key                []byte // the group key; set only in a block
 	mark, text, ending []byte
 	fault              error
 	rule               rulefmt.Rule
-	count              int64 // or 0 if it has no rule
+	count              int64 // the rule's weight, or 0 if the line contains no rule
 }
 
-// parse gives a line its rule or its fault. It changes nothing of the reading.
+// parse parses l.text, and sets either l.rule and l.count or l.fault. It does not modify s, so
+// several goroutines can call it, each with its own parser.
 func (s *ruleReading) parse(parser *rulefmt.Parser, l *ruleLine) {
 	if l.fault != nil {
 		return
@@ -100,7 +103,7 @@ func (s *ruleReading) parse(parser *rulefmt.Parser, l *ruleLine) {
 	}
 }
 
-// take accepts, rejects or passes over the current line.
+// take accepts, rejects or skips l, which is the current line and has been parsed.
 func (s *ruleReading) take(l *ruleLine) error {
 	err := s.between(l.mark)
 	switch {
@@ -113,7 +116,7 @@ func (s *ruleReading) take(l *ruleLine) error {
 	case s.weight == 0:
 		return s.reject(errWeight, l.text)
 	default:
-		if s.FromZero { // Whoever is given the line takes it to count from 1.
+		if s.FromZero { // Rewrite the line, because later steps assume that it counts from 1.
 			s.line = rulefmt.AppendPermutation(s.line[:0], l.rule.Perm)
 			l.text = s.line
 		}
@@ -126,7 +129,7 @@ func (s *ruleReading) take(l *ruleLine) error {
 	return s.between(l.ending)
 }
 
-// accept adds s.rule, as the current line.
+// accept counts s.rule as the record on the current line, and adds it to the output batch.
 func (s *ruleReading) accept() (err error) {
 	if s.UTF8 && !utf8.Valid(s.rule.Text) {
 		return s.fail(record.ErrNotUTF8)

@@ -11,12 +11,16 @@ import (
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
-// DefaultSampledFiles is enough to meet each sort of file in an input that a person has put together.
+// DefaultSampledFiles is the default number of files that [Listing.Sample] inspects. It is large
+// enough to include every type of file in an input that was assembled by hand.
 const DefaultSampledFiles = 32
 
-// Sample describes some of the files, in order, and notes in the listing what the others have to agree with.
-// The first and the last are among them. It reads only the start of each, so a description lacks what
-// [Listing.Plan] finds by reading on, and is not for reading records by.
+// Sample inspects some of the files, always including the first and the last, and returns their
+// descriptions in order. It records what it learnt in l.Facts, so that [Listing.Plan] can check the
+// other files against the sample.
+//
+// Sample reads only the start of each file. Its descriptions therefore lack the details that Plan
+// finds by reading further, and must not be used to read records.
 func (l *Listing) Sample(ctx context.Context, around Surroundings) ([]*Description, error) {
 	p, bound := planner{Listing: l, Surroundings: around, brief: true}, cmp.Or(around.SampledFiles, DefaultSampledFiles)
 	files, err := p.inspect(ctx, choose(l.Files, bound), l.Said)
@@ -34,8 +38,9 @@ func (l *Listing) Sample(ctx context.Context, around Surroundings) ([]*Descripti
 	return slices.Collect(Files(splits)), nil
 }
 
-// choose returns n of the files, or at least the first and the last, in order. It prefers
-// those that are likely to differ from the rest.
+// choose selects up to n of files, in their original order, and always includes the first and the
+// last. It prefers files that are likely to differ from the rest: the largest, and the first with
+// each extension, from each argument and in each folder. The remainder are evenly spaced.
 func choose(files []ListedFile, n int) (sample []ListedFile) {
 	if n = max(n, 2); len(files) <= n {
 		return files
@@ -70,20 +75,21 @@ func choose(files []ListedFile, n int) (sample []ListedFile) {
 	return sample
 }
 
-// extension returns that of the file's name, before any of its compression.
+// extension returns the extension of the file's name, ignoring a compression suffix such as .gz.
 func (f *Stored) extension() string {
 	_, plain := compression.FromPath(f.Name)
 	return filepath.Ext(plain)
 }
 
-// sampleLexicons returns the lexicons of all the files. It looks beside those that were not sampled
-// only if a sampled one with the same extension has a lexicon of its own.
+// sampleLexicons returns the lexicons of all the files, including files that were not sampled. The
+// format of an unsampled file is unknown, so it is checked for a lexicon only if a sampled file
+// with the same extension has one.
 func (l *Listing) sampleLexicons(ctx context.Context, sampled []*inspection) ([]ListedFile, error) {
 	lexicons, err := l.findLexicons(ctx, sampled)
 	if err != nil || len(lexicons) == 0 || len(sampled) == len(l.Files) {
 		return lexicons, err
 	}
-	byName, byExtension := map[string]string{}, map[string]string{} // the formats
+	byName, byExtension := map[string]string{}, map[string]string{} // Both map to a format.
 	for _, f := range sampled {
 		byName[f.Name] = f.Format
 		if slices.ContainsFunc(lexicons, func(lexicon ListedFile) bool { return isLexiconOf(lexicon.Name, f.Name) }) {

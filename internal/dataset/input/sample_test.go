@@ -32,7 +32,7 @@ const (
 
 type folder map[string]string
 
-// enter makes the files in a new working directory.
+// enter changes to a new temporary directory, and creates the files of f in it.
 func (f folder) enter(t *testing.T) {
 	t.Helper()
 	t.Chdir(t.TempDir())
@@ -45,7 +45,8 @@ func (f folder) enter(t *testing.T) {
 	}
 }
 
-// shards returns the files d/0 to d/8, and others that may replace some. A sample of three has neither d/1 nor d/2.
+// shards returns the files d/0 to d/8, plus others, which may replace some of them. A sample of
+// three files includes neither d/1 nor d/2.
 func shards(extension, content string, others folder) folder {
 	f := folder{}
 	for i := range 9 {
@@ -55,7 +56,8 @@ func shards(extension, content string, others folder) folder {
 	return f
 }
 
-// sent returns a value as a worker gets it.
+// sent encodes and decodes value with Beam's coder, and so returns the value as a worker would
+// receive it.
 func sent[T any](t *testing.T, value *T) *T {
 	t.Helper()
 	encode, err := coder.RowEncoderForStruct(reflect.TypeOf(value))
@@ -124,7 +126,7 @@ func TestSampleChangesNoPlan(t *testing.T) {
 			for _, f := range sample {
 				p := *sent(t, planned[f.Name])
 				if p.Pairs != nil {
-					p.Pairs.Zipped, p.Pairs.InPlace, p.Pairs.Last = false, false, 0 // Only planning decides these.
+					p.Pairs.Zipped, p.Pairs.InPlace, p.Pairs.Last = false, false, 0 // Only Plan sets these.
 				}
 				if f = sent(t, f); (f.Size == 0) != (p.Size == 0) || !reflect.DeepEqual([]any{f.Text, f.Content, f.Rules, f.Pairs}, []any{p.Text, p.Content, p.Rules, p.Pairs}) {
 					t.Errorf("sampled %+v, and planned %+v", f, p)
@@ -132,7 +134,7 @@ func TestSampleChangesNoPlan(t *testing.T) {
 			}
 			for _, splits := range [][]Split{got, want} {
 				for i, split := range splits {
-					split.File.Path = "" // A copy has a name of its own.
+					split.File.Path = "" // Temporary copies have random names.
 					splits[i] = *sent(t, &split)
 				}
 			}

@@ -12,15 +12,18 @@ import (
 	"github.com/rulefold/rulefold/internal/store/columnar"
 )
 
-// A table may have links, words and scores as lists, where our own has text. This file spells them
-// as that text, so that no parser has to know of lists.
+// A user's Parquet table may store links, words and scores as lists or structs, where rulefold's
+// own tables store text. This file converts ("spells") such values to the equivalent text, so the
+// parsers need no support for nested types.
 
-// A speller appends the text of a value that is neither null nor a string. Its error is the row's fault.
+// A speller appends the text form of value to dst. value is never null. An error means that the row
+// is a bad record.
 type speller func(dst []byte, value any) ([]byte, error)
 
 var errNullElement = errors.New("the list holds a null")
 
-// spellEach spells the elements of a list with spaces between them, or else a lone value.
+// spellEach returns a speller that applies spell to each element of a list, with spaces between the
+// elements. A value that is not a list is passed directly to spell.
 func spellEach(spell speller) speller {
 	return func(dst []byte, value any) (_ []byte, err error) {
 		list, isList := value.([]any)
@@ -45,7 +48,7 @@ func appendText(dst []byte, value any) ([]byte, error) {
 	return append(dst, text...), nil
 }
 
-// holdsWords reports whether a column has strings, or lists of them.
+// holdsWords reports whether t is a string or a list of strings.
 func holdsWords(t *columnar.Type) bool {
 	return t.IsText() || t.Element() != nil && t.Element().IsText()
 }
@@ -55,12 +58,14 @@ var spellWords = spellEach(func(dst []byte, word any) ([]byte, error) {
 	return alignfmt.AppendWord(dst, []byte(text))
 })
 
-// holdsScores reports whether a column has strings or numbers, or a list, a struct or a map of them.
+// holdsScores reports whether t can contain scores: a string, a number, a list of single values, a
+// struct or a map.
 func holdsScores(t *columnar.Type) bool {
 	return t.IsText() || t.IsNumber() || t.Element() != nil && t.Element().IsScalar() || t.Element() == nil && !t.IsScalar()
 }
 
-// scoreSpeller gives the members of a struct or a map their names.
+// scoreSpeller returns the speller for a column of scores of type t. It writes the members of a
+// struct or map as name=value.
 func scoreSpeller(t *columnar.Type) speller {
 	declared := t.Members()
 	return spellEach(func(dst []byte, value any) ([]byte, error) {
@@ -82,13 +87,15 @@ func scoreSpeller(t *columnar.Type) speller {
 	})
 }
 
-// holdsLinks reports whether a column has strings, or lists of strings, of pairs or of structs.
+// holdsLinks reports whether t can contain links: a string, or a list of strings, of pairs or of
+// structs.
 func holdsLinks(t *columnar.Type) bool {
 	e := t.Element()
 	return holdsWords(t) || e != nil && (e.Element() != nil || len(e.Members()) > 1)
 }
 
-// linkSpeller takes links to be sure, unless a struct says that they are not.
+// linkSpeller returns the speller for a column of links of type t. Every link is written as a sure
+// link, unless it is a struct with a member that marks it as possible.
 func linkSpeller(t *columnar.Type) speller {
 	source, target := linkMembers(t.Element())
 	return spellEach(func(dst []byte, link any) ([]byte, error) {
@@ -133,8 +140,9 @@ func index(value any) (int64, bool) {
 	return n, whole && n >= 0
 }
 
-// linkMembers returns the names of a link's two indices, if it is a struct. They are those that begin
-// as the sides' names do, and otherwise its first two integers.
+// linkMembers returns the names of the two members of the struct type link that contain the source
+// and target indices. It prefers members with names like "source" and "target", and otherwise takes
+// the first two integer members. It returns empty names if link is not such a struct.
 func linkMembers(link *columnar.Type) (source, target string) {
 	if link == nil {
 		return "", ""

@@ -15,28 +15,35 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A Sheet says where the records are in a table that was saved as text. Each row
-// is turned into a line of Format, so that no parser has to know of tables.
+// A Sheet says where the records are in a spreadsheet that was saved as CSV or TSV. The reader
+// converts each row to a line in the text format Format, so the parsers need no support for
+// spreadsheets.
 type Sheet struct {
 	Format string
 	Dialect
-	// Top counts the lines above the first record. Header is the one that names columns, if any.
+	// Top is the number of lines above the first record. Header holds the column names, or is nil
+	// if there is no header.
 	Top    int64
 	Header []string
 	// Width is the number of columns, or 0 if a record may have any number of cells.
 	Width int
-	// Pair has the columns of a source, a target and perhaps links, or those of a NAACL link. Without
-	// it, a record is the cells from From up to To, or to the last if that is 0, with a token in each or all in one.
+	// Pair lists the columns of the source, the target and optionally the links. For NAACL it lists
+	// the columns of a link's fields instead.
+	//
+	// If Pair is nil, a record consists of the cells in the columns [From, To), where a To of 0
+	// means the end of the row. Either each of those cells contains one token, or a single cell
+	// contains the whole record.
 	Pair     []int
 	From, To int
 }
 
-// A Dialect is a way to write rows. Comma is what stands between cells.
+// A Dialect is a variant of CSV syntax. Comma is the character that separates cells.
 type Dialect struct {
 	Comma rune
-	// Quoted is set if quotation marks enclose cells, and are not part of them.
+	// Quoted is set if quotation marks enclose cells. Otherwise they are ordinary characters.
 	Quoted bool
-	// Backslashed is set if one inside a cell is \", as Spark writes it, and not "".
+	// Backslashed is set if a quotation mark inside a cell is escaped as \", as Spark does, instead
+	// of as "".
 	Backslashed bool
 }
 
@@ -47,10 +54,10 @@ var (
 	errBars      = errors.New(`the source has the word "|||", which a bitext cannot hold`)
 )
 
-// A splitter cuts rows into cells.
+// A splitter splits rows into cells.
 type splitter struct {
 	Dialect
-	row    []byte // the last one, with all its lines
+	row    []byte // the most recent row, including all its lines
 	source bytes.Reader
 	buffer *bufio.Reader
 	csv    *csv.Reader
@@ -63,8 +70,9 @@ func (d Dialect) newSplitter() *splitter {
 	return s
 }
 
-// split returns the cells of the row that begins with a line, without the spaces around
-// each or the empty ones at the end. It calls more for as long as a quoted cell goes on.
+// split returns the cells of the row that begins with line. It trims the whitespace around each
+// cell, and drops empty cells at the end of the row. If a quoted cell continues past the end of
+// line, split calls more to get the following lines.
 func (s *splitter) split(line []byte, more func() ([]byte, bool)) (cells []string, err error) {
 	quotes := s.countQuotes(line)
 	if s.row = append(s.row[:0], line...); quotes == 0 || !s.Quoted {
@@ -94,7 +102,8 @@ var (
 	doubleQuotes    = strings.NewReplacer(`\\`, `\`, `\"`, `""`)
 )
 
-// countQuotes returns a number that is odd if the line opens a cell or closes one.
+// countQuotes counts the quotation marks in line, so that an escaped mark counts as two. An odd
+// result means that the line starts or ends a quoted cell that spans several lines.
 func (s *splitter) countQuotes(line []byte) int {
 	if s.Backslashed {
 		return strings.Count(doubleQuotes.Replace(string(line)), `"`)
@@ -107,23 +116,25 @@ func (s *splitter) unquote() ([]string, error) {
 	if s.Backslashed {
 		row = []byte(backslashedCell.ReplaceAllStringFunc(string(row), doubleQuotes.Replace))
 	}
-	// Package csv would trim tabs and U+3000 too, so it is asked to only where it must.
+	// TrimLeadingSpace also trims tabs and U+3000, which can be words, so enable it only if a space
+	// may precede an opening quotation mark.
 	s.csv.TrimLeadingSpace = s.Comma != '\t' && (s.row[0] == ' ' || bytes.Contains(s.row, []byte(string(s.Comma)+` "`)))
 	s.source.Reset(row)
 	s.buffer.Reset(&s.source)
 	return s.csv.Read()
 }
 
-// isRecord reports whether a row below the top is one. An empty row is a pair
-// without links only where there is no other column to show such a pair.
+// isRecord reports whether a row below the header is a record. An empty row normally is not. The
+// exception is a sheet of links with no other columns, where an empty row is the only way to write
+// a pair without links.
 func (s *Sheet) isRecord(cells []string) bool {
 	if len(cells) == 0 {
 		return s.Format == Pharaoh && s.To == 0 && filled(s.Header[:min(s.From, len(s.Header))]) == 0
 	}
-	return !slices.Equal(cells, s.Header) // It comes again where files were joined.
+	return !slices.Equal(cells, s.Header) // Concatenated files repeat the header.
 }
 
-// unread returns the names of the columns that are no part of a record.
+// unread returns the names of the columns that are not part of a record.
 func (s *Sheet) unread() (names []string) {
 	for column, name := range s.Header {
 		inRun := s.Pair == nil && column >= s.From && (s.To == 0 || column < s.To)
@@ -134,7 +145,8 @@ func (s *Sheet) unread() (names []string) {
 	return names
 }
 
-// appendLine appends a row's record, as a line of the sheet's format.
+// appendLine converts the cells of a row to a line in the sheet's format, and appends the line to
+// dst.
 func (s *Sheet) appendLine(dst []byte, cells []string) ([]byte, error) {
 	if s.Width > 0 && len(cells) > s.Width {
 		return dst, fmt.Errorf("the row has %d cells, but the table has %d columns; a cell with %q in it needs quotation marks", len(cells), s.Width, s.Comma)
@@ -167,7 +179,7 @@ func (s *Sheet) appendTokens(dst []byte, cells []string) ([]byte, error) {
 		return dst, errCells
 	}
 	for i, text := range cells[:n] {
-		// Programs write 2.0 for 2 in a column that has gaps.
+		// Programs such as pandas write 2 as 2.0 in a column that has missing values.
 		if whole, found := strings.CutSuffix(text, ".0"); found && strings.Trim(whole, digits) == "" {
 			text = whole
 		}
@@ -199,7 +211,8 @@ func (s *Sheet) appendPair(dst []byte, cells []string) ([]byte, error) {
 	return dst, nil
 }
 
-// flatten makes spaces of the tabs and line breaks in a cell, which separate its words.
+// flatten replaces the tabs and line breaks in a cell with spaces. Within a cell they only separate
+// words.
 var flatten = strings.NewReplacer("\t", " ", "\n", " ").Replace
 
 func cell(cells []string, column int) string {
@@ -219,14 +232,16 @@ func hasSpace(text string) bool { return strings.ContainsAny(text, " \t\n") }
 type sheetReader struct {
 	*Sheet
 	splitter *splitter
-	// pending counts the lines that are still to be set aside: those of the top, or the
-	// later ones of the last row, which have been read already.
+	// top and pending count lines that must still be reported as containing no record. top counts
+	// the remaining lines above the first record. pending counts the continuation lines of the
+	// previous row, which have already been read.
 	top, pending int64
 	line         []byte
-	cells        []string // of the current row
+	cells        []string // the cells of the current row
 }
 
-// nextRow is next for a sheet. A row's record stands on its first line.
+// nextRow implements next for a sheet. If a row spans several lines, its record is reported on the
+// first line, and the other lines are reported with aside set.
 func (l *lineReader) nextRow() bool {
 	r := l.sheet
 	if l.aside = true; r.pending > 0 {

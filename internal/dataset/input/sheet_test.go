@@ -14,7 +14,8 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// transcript reads a file, and returns its warnings, then its records and rejects by line, or else its error.
+// transcript reads a file with the given content, and describes the result as text: the warnings,
+// and then the records and rejects in order of line. If reading fails, it describes the error.
 func transcript(t *testing.T, content string, o request) string {
 	t.Helper()
 	var out []string
@@ -28,7 +29,8 @@ func transcript(t *testing.T, content string, o request) string {
 	warn := func(message string) { add("%s", strings.TrimPrefix(message, path)) }
 	splits, err := Plan(t.Context(), []string{path}, o.Hints, o.Wants, Surroundings{TempDir: dir, Warn: warn})
 	for i := 0; i < len(splits) && err == nil; i++ {
-		// Rejects are told of before the batch that has their neighbours, so the lines are sorted.
+		// A reject is reported before the batch that contains the records around it, so collect
+		// both and sort them by line.
 		byLine := map[int64][]string{}
 		note := func(line int64, text string) { byLine[line] = append(byLine[line], fmt.Sprint(line+1, text)) }
 		a := &record.Account{Keep: func(r record.Reject, _ []byte) error { note(r.Line, "! "+r.Cause); return nil }}
@@ -67,7 +69,7 @@ func transcript(t *testing.T, content string, o request) string {
 	return strings.Join(out, " ")
 }
 
-// fits reports whether got is want, in which … stands for any text.
+// fits reports whether got matches the pattern want, in which … matches any text.
 func fits(got, want string) bool {
 	return regexp.MustCompile("^" + strings.ReplaceAll(regexp.QuoteMeta(want), "…", ".*") + "$").MatchString(got)
 }
@@ -201,7 +203,8 @@ func TestWrongKind(t *testing.T) {
 	}
 }
 
-// FuzzSheet reads any text in any sheet that is found for it. No line may go unaccounted for.
+// FuzzSheet reads arbitrary text as whatever sheet is detected in it, and checks that every line is
+// accounted for.
 func FuzzSheet(f *testing.F) {
 	for _, c := range sheets {
 		f.Add(c.file, c.o.Column, c.o.Unlinked)

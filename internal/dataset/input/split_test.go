@@ -14,11 +14,12 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// compareGroupings reads some rows as one row group, which has to be cut, and as many.
+// compareGroupings writes rows once as a single row group, which has to be cut, and once as many
+// row groups. It checks that reading the two files gives the same result.
 func compareGroupings[T any](t *testing.T, rows []T, o request, details ...Detail) []Split {
 	t.Helper()
 	layout := []parquet.WriterOption{parquet.DataPageVersion(1), parquet.PageBufferSize(64 << 10)}
-	if o.Column == "" { // Only the permutations of our own files are trusted.
+	if o.Column == "" { // The permutation column is trusted only in files that rulefold wrote.
 		layout = append(layout, parquet.KeyValueMetadata(schemas.SchemaKey, record.Rules), parquet.KeyValueMetadata(schemas.VersionKey, "1"))
 	}
 	one := mustPlan(t, parquetOf(t, rows, layout...), o)
@@ -57,7 +58,8 @@ func TestHugeGroupIsCutByRows(t *testing.T) {
 	}
 	last := len(rows) - 5
 	rows[last].Text = "\xff"
-	// The cut is for the permutations alone, and the text can be read all the same.
+	// The row group is cut with only the permutation column in mind, but the text column must still
+	// be readable from each split.
 	split := compareGroupings(t, rows, request{}, Counts, Whole)[2]
 	err := Read(t.Context(), new(Reader), split, Need{Detail: Whole, UTF8: true}, new(record.Account), func(*record.RuleBatch) error { return nil })
 	if got := fmt.Sprint(split.Locate(t.Context(), err)); !strings.HasPrefix(got, fmt.Sprintf("f:%d: ", last+1)) {

@@ -11,24 +11,26 @@ import (
 	"golang.org/x/text/language"
 )
 
-// A table is a sample, cut into rows in one dialect.
+// A table is a sample that has been split into rows and cells using one dialect.
 type table struct {
 	Dialect
 	rows []row
-	top  int64 // the lines up to one that names the separator, if any does
+	top  int64 // the number of lines up to and including a "sep=" line, or 0
 }
 
-// A row is never empty, unless it has an error.
+// A row is one row of a table. It has at least one cell unless err is set, because empty rows are
+// dropped.
 type row struct {
 	cells     []string
 	err       error
-	line, end int64 // its first line and the one after its last, counting from 0
+	line, end int64 // the row occupies the lines [line, end), counting from 0
 }
 
-// separatorLine is how Excel is told what stands between cells.
+// separatorLine matches a first line such as "sep=;", which tells Excel the character that
+// separates cells.
 var separatorLine = regexp.MustCompile(`^"?sep=([\t,;|:])"?[\t ,;]*$`)
 
-// tables returns the sample in each dialect that it might have.
+// tables returns one table for each separator that the sample might use.
 func (s sample) tables() (tables []table) {
 	commas, top := "\t;,", int64(0)
 	if m := separatorLine.FindSubmatch(s.lines[0]); m != nil {
@@ -42,7 +44,8 @@ func (s sample) tables() (tables []table) {
 				t = spark
 			}
 		}
-		// Between tabs, most programs write a quotation mark as they would any word.
+		// Most programs that write TSV treat a quotation mark as an ordinary character. So assume
+		// quoting only if some cell looks quoted and all the quotation marks pair up.
 		if comma == '\t' && (!slices.ContainsFunc(s.lines, quotedCell.Match) || t.hasBadQuotes()) {
 			t = s.table(Dialect{Comma: comma})
 		}
@@ -52,10 +55,12 @@ func (s sample) tables() (tables []table) {
 	return tables
 }
 
-// quotedCell matches a cell that opens with a quotation mark which is no word by itself.
+// quotedCell matches a TSV cell that begins with a quotation mark directly followed by text. A
+// quotation mark followed by a space is more likely to be a token of a sentence.
 var quotedCell = regexp.MustCompile(`(^|\t)"[^ \t]`)
 
-// hasBadQuotes spares the last of several rows, which the sample may have cut short.
+// hasBadQuotes reports whether any row has invalid quoting. It ignores a row of several lines that
+// reaches the end of the sample, because the sample may have cut that row short.
 func (t table) hasBadQuotes() bool {
 	return slices.ContainsFunc(t.rows, func(r row) bool { return r.err != nil && (r.end-r.line == 1 || r.end < sampleLines) })
 }
@@ -78,7 +83,8 @@ func (s sample) table(d Dialect) table {
 	return t
 }
 
-// The things that a cell can look like.
+// The classes that looksOf assigns to a cell: empty, words, links, and anything else (usually
+// numbers).
 const (
 	noCells = iota
 	wordCells
@@ -100,14 +106,17 @@ func looksOf(text string) int {
 	return otherCells
 }
 
-// isLetter gives the bytes of an unknown encoding the benefit of the doubt.
+// isLetter reports whether r is a letter. It counts invalid UTF-8 as letters, since such bytes are
+// probably text in another encoding.
 func isLetter(r rune) bool { return unicode.IsLetter(r) || r == unicode.ReplacementChar }
 
-// maxColumns is how many are looked at for their content. Further ones can be named.
+// maxColumns is how many columns are examined when guessing from their content. Later columns can
+// still be selected by name.
 const maxColumns = 64
 
-// columnsByLooks returns the columns that hold each kind of cell. One that is
-// filled in a few rows only is no column, but a sign of bad rows.
+// columnsByLooks classifies each column by the most common class of its cells, and returns the
+// columns in each class. It omits a column that is empty in most rows, because those few cells
+// indicate bad rows and not a real column.
 func columnsByLooks(rows []row) (columns [otherCells + 1][]int) {
 	for column := range maxColumns {
 		var votes [otherCells + 1]int
@@ -122,8 +131,9 @@ func columnsByLooks(rows []row) (columns [otherCells + 1][]int) {
 	return columns
 }
 
-// ruleColumn returns what a header on the first line calls the column of rules, or "".
-// Such rows would parse as they are, with their other cells for words or scores.
+// ruleColumn detects a sheet with a header on its first line and a column of rules. It returns the
+// name of that column, or "". Such a sheet needs a special check because its rows would parse as
+// plain rules, with the other cells misread as words or scores.
 func (s sample) ruleColumn() string {
 	bars := func(text string) int { return strings.Count(text, "|||") }
 	if len(s.lines) < 2 || bars(string(s.lines[0])) > 0 || bars(string(s.lines[1])) == 0 {
@@ -150,7 +160,9 @@ func (s sample) ruleColumn() string {
 
 var underscores = strings.NewReplacer(" ", "_", "-", "_", "\n", "_")
 
-// findColumn returns the column that has the first of the names that any has, or -1.
+// findColumn tries each of names in turn, and returns the index of the first that occurs in header,
+// or -1. If a name has no exact match, it is matched ignoring case, and with spaces and hyphens
+// treated as underscores.
 func findColumn(header []string, names ...string) int {
 	plain := underscores.Replace
 	for _, name := range names {
@@ -164,7 +176,7 @@ func findColumn(header []string, names ...string) int {
 	return -1
 }
 
-// languageNames are those most often found above a column of sentences.
+// languageNames lists the languages that most often appear as the name of a column of sentences.
 var languageNames = strings.Fields("arabic chinese czech deutsch dutch english finnish french german hindi italian japanese korean polish portuguese romanian russian spanish swedish turkish")
 
 func isLanguage(name string) bool {
@@ -174,8 +186,9 @@ func isLanguage(name string) bool {
 
 const digits = "0123456789"
 
-// numbered returns the first run of columns whose names are one word with different
-// numbers after it, and whether those rise.
+// numbered finds the first run of columns that are named by a common prefix and a number, such as
+// p1, p2, p3. It returns the run as [from, to), and reports whether the numbers increase. If there
+// is no such run, to is 0.
 func numbered(header []string) (from, to int, rising bool) {
 	cut := func(i int) (stem string, number int) {
 		stem = strings.TrimRight(header[i], digits)
@@ -201,12 +214,13 @@ func numbered(header []string) (from, to int, rising bool) {
 	return 0, 0, true
 }
 
-// missing matches what programs write in place of a value.
+// missing matches the placeholders that programs write for a missing value, such as NaN and #N/A.
 var missing = regexp.MustCompile(`(?i)^(#[A-Z/0!?]+|n/?a|nan|null|none)$`)
 
-// isHeading reports whether a row that names no known column is a title or a header all
-// the same. A damaged record must not pass for one, so this takes several words, and
-// few numbers. A lone word could be either, and is left to be rejected.
+// isHeading reports whether r looks like a title or header, even though it names no known column.
+// Headings are skipped, so a damaged record must never be mistaken for one. A heading therefore
+// needs several tokens, with at least as many words as numbers. A single word is ambiguous, so it
+// is treated as a record and rejected.
 func (r row) isHeading() bool {
 	var words, numbers, longest int
 	for _, text := range r.cells {
@@ -227,7 +241,8 @@ func (r row) isHeading() bool {
 	return words+numbers > 1 && words >= numbers && (filled(r.cells) > 1 || longest > 3)
 }
 
-// isProse reports whether the commas are those of sentences, which have a space after them.
+// isProse reports whether the character comma seems to be punctuation in sentences, and not a
+// separator of cells. Punctuation is followed by a space.
 func (s sample) isProse(comma rune) bool {
 	spaced := count(s.lines, func(line []byte) bool {
 		return !bytes.Contains(line, []byte(`"`)) && bytes.Count(line, []byte(string(comma))) == bytes.Count(line, []byte(string(comma)+" "))

@@ -8,8 +8,8 @@ import (
 	"github.com/rulefold/rulefold/internal/progress"
 )
 
-// openSplit returns a reader that stands before the first line to begin in the
-// split's byte range, and the end of that range.
+// openSplit returns a reader positioned before the first line that begins in the split's byte
+// range. It also returns the offset at which that range ends.
 func (s *reading) openSplit() (lines *lineReader, end int64, err error) {
 	f := s.source
 	if p := s.Piece; p != nil {
@@ -50,7 +50,8 @@ func (s *reading) eachLine(visit func(*lineReader) error) error {
 	return lines.err
 }
 
-// eachSoundLine is eachLine, but rejects the lines that are bad in any format.
+// eachSoundLine is like eachLine, but it rejects each line that has a fault, such as being too
+// long, instead of visiting it.
 func (s *reading) eachSoundLine(visit func(text []byte) error) error {
 	return s.eachLine(func(l *lineReader) error {
 		if l.fault != nil {
@@ -60,7 +61,8 @@ func (s *reading) eachSoundLine(visit func(text []byte) error) error {
 	})
 }
 
-// A meter reports the bytes read as progress, up to the split's share.
+// A meter is a reader that reports the bytes read as progress. It reports at most left bytes, the
+// split's share of the file.
 type meter struct {
 	io.Reader
 	of   *reading

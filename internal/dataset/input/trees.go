@@ -22,7 +22,8 @@ type treeReading struct {
 	out *record.Builder[record.Tree, *record.TreeBatch]
 }
 
-// IsTreebank reports whether the file has trees, from which productions are read off.
+// IsTreebank reports whether the file is a treebank. Its records are then trees, from which the job
+// extracts LCFRS productions.
 func (c *Content) IsTreebank() bool { return treebankFormat(c.Format) != nil }
 
 func treebankFormat(name string) *treebank.Format {
@@ -30,7 +31,7 @@ func treebankFormat(name string) *treebank.Format {
 	return format
 }
 
-// trees adds the good sentences of the split, and rejects the bad.
+// trees reads the split. It adds each valid sentence to the output batch, and rejects the others.
 func (s *treeReading) trees() error {
 	format := treebankFormat(s.source.Format)
 	if format.IsBoundary == nil {
@@ -51,16 +52,17 @@ func (s *treeReading) trees() error {
 	return cmp.Or(lines.err, err)
 }
 
-// sentenceLines reads from the first boundary in a split's range of bytes to the
-// first after it. So each sentence is in one split, though the last of them may have
-// lines that a later split counts.
+// A sentenceLines reads the lines of a treebank split. It starts at the first sentence boundary in
+// the split's byte range, and stops at the first boundary after that range. Each sentence is thus
+// read by exactly one split. The last sentence may extend past the range, and its lines there are
+// counted by a later split.
 type sentenceLines struct {
 	*lineReader
 	format *treebank.Format
 	end    int64
 
-	own, skipped int64 // the lines that begin in the range, and those before the boundary
-	held, cut    bool  // the current line is still to be given, or is the next split's
+	own, skipped int64 // the lines that begin in the range; those before the first boundary
+	held, cut    bool  // the current line has yet to be returned; it belongs to the next split
 }
 
 func (r *sentenceLines) skipToBoundary() bool {
@@ -98,7 +100,7 @@ func (s *treeReading) xmlTrees(format *treebank.Format) error {
 	}
 	defer content.Close() //nolint:errcheck // It only stops the decompressor.
 	return s.sentences(format, treebank.Source{Reader: f.decode(content), Charset: func(name string, r io.Reader) (io.Reader, error) {
-		if f.Encoding != "" { // which outranks the declaration
+		if f.Encoding != "" { // An encoding already chosen overrides the XML declaration.
 			return r, nil
 		}
 		e, err := LookupEncoding(name)

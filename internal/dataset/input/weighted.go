@@ -10,8 +10,9 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A Grammar is the splits of one that a parser loads whole. To parse without some rule would
-// give wrong results, so it is an error if any is bad, or is refused.
+// A Grammar is the splits of a weighted grammar, which a parser loads in full. Parsing with a rule
+// missing would give wrong results. So unlike with other input, any rule that is malformed, or that
+// the caller's add function refuses, is an error.
 type Grammar []Split
 
 // EachRule calls add with each rule.
@@ -24,7 +25,7 @@ func (g Grammar) EachRule(ctx context.Context, add func(*record.Rule) error) err
 	})
 }
 
-// EachLine calls add with each line of a notation.
+// EachLine calls add with each line of a grammar in Kuhn's notation, or of a flat model.
 func (g Grammar) EachLine(ctx context.Context, add func(string) error) error {
 	return g.read(ctx, func(split Split, read, _ *record.Account) error {
 		s := new(Reader).begin(ctx, &split.File.Rows, split.Extent, Need{}, read)
@@ -43,7 +44,7 @@ func (g Grammar) read(ctx context.Context, readSplit func(split Split, read, use
 	var receipts []record.Receipt
 	for _, split := range g {
 		var read, used record.Account
-		split.Bytes, read.Split = 0, split.Index // The progress shown is that of the pairs.
+		split.Bytes, read.Split = 0, split.Index // Progress measures the pairs, so report none here.
 		if err := readSplit(split, &read, &used); err != nil {
 			return split.Locate(ctx, err)
 		}

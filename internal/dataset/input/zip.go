@@ -15,27 +15,30 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// Workers cannot find their places in parallel files, or among records of
-// several lines, without reading all that comes before. So the planner reads
-// such input once, checks that it is in step, and zips it into a temporary file
-// of whole pairs. That can be cut anywhere between two, even if the user's files
-// were compressed.
+// A worker cannot start in the middle of parallel files, or of a file whose records span several
+// lines, without reading everything that comes before. So the planner reads such input once, checks
+// that the files are in step, and writes complete pairs to a temporary file. This is called
+// zipping. The zipped copy can be split between any two pairs, even if the user's files were
+// compressed.
 
-// parsedSplitBytes returns the size of a split whose pairs will be parsed, given the
-// size of those before it. Even a test set then keeps several cores busy.
+// parsedSplitBytes returns the target size of the next split of pairs that will be parsed. before
+// is the total size of the earlier splits. Splits start small and grow, so that even a small test
+// set keeps several cores busy.
 func parsedSplitBytes(before int64) int64 { return min(max(before/16, 4<<10), 256<<10) }
 
-// A zipper takes the parallel files through the files of alignments, in order.
+// A zipper joins files of alignments with their parallel files. It keeps its position in the
+// parallel files from one file of alignments to the next, so it must be given those files in order.
 type zipper struct {
 	Surroundings
 	parallelFiles
-	own  length // of the alignments so far
+	own  length // counts the records of alignments read so far
 	last *Rows
-	// midway is set if it begins after a file's first pair, where no header can come.
+	// midway is set if reading starts after the file's first pair, so that no line can be a header.
 	midway bool
 }
 
-// join calls visit with each of a file's pairs, with its number and its fields from the parallel files.
+// join calls visit with each of pairs, which come from f, after adding the pair's number and its
+// fields from the parallel files.
 func (z *zipper) join(f PairFile, pairs rawPairs, visit func(*rawPair) error) error {
 	if len(z.parallelFiles) == 0 {
 		z.own = length{}
@@ -45,7 +48,8 @@ func (z *zipper) join(f PairFile, pairs rawPairs, visit func(*rawPair) error) er
 	return z.joinByPlace(f, pairs, visit)
 }
 
-// zip replaces a file with a zipped copy, and returns the extents of that.
+// zip writes a zipped copy of the given extents of f, points f at the copy, and returns the extents
+// of the copy. parsed selects the smaller splits for pairs that will be parsed.
 func (z *zipper) zip(ctx context.Context, f PairFile, extents []Extent, parsed bool) ([]Extent, error) {
 	format, files := f.format(), z.parallelFiles
 	w, err := store.CreateIn(ctx, z.TempDir, "pairs")
@@ -54,11 +58,14 @@ func (z *zipper) zip(ctx context.Context, f PairFile, extents []Extent, parsed b
 	}
 	zipped := []Extent{{}}
 	var buf []byte
-	// Blank lines after the last pair are dropped, unless they alone can stand for pairs.
+	// endsMatter is set if blank lines at the end of this file count as pairs. That is the case if
+	// there are no parallel files and the format allows blank pairs, or if another file of
+	// alignments follows. Otherwise those lines are dropped.
 	endsMatter := len(files) == 0 && f.keepsBlankEnd() || len(files) > 0 && f.Rows != z.last
 	var end int64
 	var ids idSurvey
-	// What is trained depends a little on the splits, so those do not depend on what a row has beside its pair.
+	// The results of training depend slightly on where the splits end. So these sizes exclude a
+	// row's other columns, which must not affect the results.
 	var before, own int64
 	bitext, warned := rawBitext, false
 	if format == alignfmt.Bitext {
@@ -103,8 +110,9 @@ func (raw *rawPair) isBlank() bool {
 	return !slices.ContainsFunc(raw.fields[:rawTreeSide], func(field []byte) bool { return !scan.IsBlank(field) })
 }
 
-// append encodes the pair: its length, its numbers, and each field's length and
-// bytes. A field that is nil has the length -1. It also returns the size without the fields that only a table has.
+// append appends the encoding of raw to dst, which must be empty. The encoding is a 4-byte length,
+// the line numbers and the id, and then the length and bytes of each field. A nil field has the
+// length -1. own is the size of the encoding without the fields that come only from a table.
 func (raw *rawPair) append(dst []byte) (_ []byte, own int) {
 	dst = append(dst, 0, 0, 0, 0)
 	for _, n := range [...]int64{raw.line, raw.sentenceLine, raw.treeLines[0], raw.treeLines[1], raw.id} {
@@ -124,7 +132,8 @@ func (raw *rawPair) append(dst []byte) (_ []byte, own int) {
 	return dst, own
 }
 
-// decode reverses append, but for the length. The fields are parts of b.
+// decode sets raw from b, an encoding made by append without its leading 4-byte length. The fields
+// of raw point into b.
 func (raw *rawPair) decode(b []byte) {
 	next := func() int64 {
 		n, size := binary.Varint(b)
@@ -140,8 +149,9 @@ func (raw *rawPair) decode(b []byte) {
 	}
 }
 
-// zippedPairs reads a split of a zipped file. Its pairs know their lines in the
-// user's file, so the split has no lines of its own for later splits to add.
+// zippedPairs calls visit with each pair in a split of a zipped copy. Each pair stores its own line
+// number in the user's file. The receipt therefore ends with Lines set to 0, so that nothing is
+// added to the line numbers of later splits.
 func (s *pairReading) zippedPairs(visit func(*rawPair) error) error {
 	r := bufio.NewReaderSize(&meter{Reader: io.LimitReader(s.file.Through(s.Start, s.End), s.Bytes), of: s.reading, left: s.Bytes}, bufferBytes)
 	var raw rawPair

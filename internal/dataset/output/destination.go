@@ -19,16 +19,17 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Stdout is the path that stands for standard output.
+// Stdout is the path that means standard output.
 const Stdout = "-"
 
-// IsFolder reports whether an output path asks for a folder of shards.
+// IsFolder reports whether the output at path is a folder of shards. That is the case if path ends
+// with a slash or is an existing local folder.
 func IsFolder(path string) bool {
 	return os.IsPathSeparator(path[len(path)-1]) || path != Stdout && store.IsDir(path)
 }
 
-// Implied returns the format and compression that an output's name asks for.
-// The format is "" if the name leaves it open.
+// Implied returns the format and compression implied by the extension of path. The format is ""
+// unless the extension is that of a Parquet file.
 func Implied(path string) (format, compressed string) {
 	if IsFolder(path) {
 		return "", ""
@@ -40,8 +41,9 @@ func Implied(path string) (format, compressed string) {
 	return format, compressed
 }
 
-// Resolve checks the path and the format that a user has named. It returns the output's compression,
-// and its format unless that is left to the records.
+// Resolve checks an output path against asked, the format given with --to, and returns the output's
+// format and compression. The format is "" if neither the path nor asked determines it. The caller
+// then chooses a format that suits the records.
 func Resolve(path, asked string) (format, compressed string, err error) {
 	if path == "" {
 		return "", "", usage.Errorf("no output: name a file or a folder/ with -o")
@@ -62,34 +64,37 @@ func Resolve(path, asked string) (format, compressed string, err error) {
 	return format, compressed, nil
 }
 
-// A Role is what a file is to its job.
+// A Role is the purpose of an output file within its job. It determines when the file is published.
 type Role int
 
-// The roles.
+// The roles of output files. Main is the role of an output that contains records.
 const (
 	Main Role = iota
-	// A Side file goes with the output, as its rejects do. If nothing is staged for it, one that an
-	// earlier run left would mislead, and is deleted.
+	// A Side file, such as the rejects file, accompanies the main output. If this run stages
+	// nothing for it, any file that an earlier run left at its path is deleted, because that file
+	// would be misleading.
 	Side
 	// An Attached file is a side file that the submitting process writes.
 	Attached
-	// The Result comes after all the others.
+	// The Result file is published after all the other files.
 	Result
 )
 
-// A Destination is an output that is being built. Its user sets the Spec, except for Dir.
+// A Destination is an output that is being built. [Files.Open] sets Spec.Dir, and the caller sets
+// the rest of the Spec.
 type Destination struct {
 	Spec
 	*store.Staging
 	Role Role
-	// Provenance goes in the manifest of a Folder.
+	// Provenance is recorded in the manifest, if the output is a Folder.
 	Provenance schemas.Provenance
 	Folder     bool
 	Path       string
 	Staged     store.Staged
 }
 
-// Prepare stages the output, from its shards in order.
+// Prepare stages the output from shards, which must be in the order of the records. It returns a
+// description of the output for the job's summary.
 func (d *Destination) Prepare(ctx context.Context, shards []Shard) (_ *schemas.Output, err error) {
 	result := &schemas.Output{Path: d.Path, Format: d.Format, Compression: d.Compression, Kind: d.Kind}
 	for _, shard := range shards {
@@ -114,7 +119,7 @@ func (s Shard) staged(name string) store.StagedFile {
 	return store.StagedFile{Path: s.Path, Size: s.Bytes, Checksum: s.Checksum, Name: name}
 }
 
-// Fill stages a file that holds what write writes.
+// Fill stages the output as a single file, and calls write to produce its content.
 func (d *Destination) Fill(ctx context.Context, write func(io.Writer) error) error {
 	file, err := d.Write(ctx, write)
 	if err != nil {
@@ -124,7 +129,7 @@ func (d *Destination) Fill(ctx context.Context, write func(io.Writer) error) err
 	return nil
 }
 
-// join writes the shards as one file.
+// join concatenates the shards into one file, which it writes to w.
 func (d *Destination) join(ctx context.Context, w io.Writer, shards []Shard) error {
 	progress.Expect(ctx, progress.Joining, int64(len(shards)))
 	paths := func(yield func(string) bool) {
@@ -133,7 +138,7 @@ func (d *Destination) join(ctx context.Context, w io.Writer, shards []Shard) err
 				return
 			}
 			if !d.Repeatable && !store.IsRemote(shard.Path) {
-				store.RemoveTemp(ctx, shard.Path) // The output then needs little more disk than its own size.
+				store.RemoveTemp(ctx, shard.Path) // This avoids having the whole output on disk twice.
 			}
 			progress.Advance(ctx, progress.Joining, 1)
 		}

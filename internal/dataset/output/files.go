@@ -10,12 +10,14 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// Files are all that one job writes. Everything is staged before anything is published.
+// Files tracks all the files that one job writes. Every file is staged before any is published.
 type Files struct {
-	// Overwrite and Repeatable are as in a [store.Staging]. With DryRun, the files are only checked,
-	// as far as that needs no network.
+	// Overwrite and Repeatable have the same meaning as in [store.Staging]. If DryRun is set,
+	// nothing is created, and only the checks that need no network are made.
 	Overwrite, Repeatable, DryRun bool
-	// Resumed has the files replaced that come before the first output, since an earlier run may have published them.
+	// Resumed is set if the job is resuming an earlier run. That run may already have published the
+	// files that come before the first output, so existing files may be overwritten. The Result
+	// file is the exception.
 	Resumed bool
 
 	Stdin   io.Reader
@@ -23,7 +25,8 @@ type Files struct {
 	TempDir string
 	// Inputs are the names of the files that no output may replace.
 	Inputs []string
-	// All has those that were opened. The job must release and remove their staging folders.
+	// All lists the destinations opened so far. The job must release and remove their staging
+	// folders.
 	All []*Destination
 }
 
@@ -38,7 +41,8 @@ func (f *Files) CheckNotInput(path string) error {
 	return nil
 }
 
-// Open prepares an output. Nothing appears at path until it is published.
+// Open creates the Destination for an output at path. Nothing appears at path until the output is
+// published.
 func (f *Files) Open(ctx context.Context, path string, role Role) (*Destination, error) {
 	if err := f.CheckNotInput(path); err != nil {
 		return nil, err
@@ -55,7 +59,7 @@ func (f *Files) Open(ctx context.Context, path string, role Role) (*Destination,
 	return d, d.CheckReplaceable(ctx)
 }
 
-// Reaches reports whether the job may look at a path that it is to write.
+// Reaches reports whether the job may access path. A dry run may not access Cloud Storage.
 func (f *Files) Reaches(path string) bool { return !f.DryRun || !store.IsRemote(path) }
 
 func (f *Files) stage(ctx context.Context, path string, overwrite bool) (*store.Staging, error) {
@@ -72,8 +76,9 @@ func (f *Files) stage(ctx context.Context, path string, overwrite bool) (*store.
 	return s, err
 }
 
-// Publish publishes those of some files that have been staged. The first output comes after the others, and
-// just after the side files, so that it is never without them.
+// Publish moves the staged files into place, in this order: every Main output except the first,
+// then the Side and Attached files, then the first Main output, and finally the Result file. So
+// whenever the first output exists, the files that accompany it exist too.
 func Publish(ctx context.Context, files []*Destination) error {
 	publish := func(ctx context.Context, roles ...Role) error {
 		for _, d := range files {
@@ -96,7 +101,7 @@ func Publish(ctx context.Context, files []*Destination) error {
 			}
 		}
 	}
-	late := context.WithoutCancel(ctx) // Once anything has appeared, it is too late to stop.
+	late := context.WithoutCancel(ctx) // Once a file has appeared, it is too late to cancel.
 	if err := files[first].publish(ctx, func() error { return publish(late, Side, Attached) }); err != nil {
 		return err
 	}

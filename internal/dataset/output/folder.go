@@ -16,26 +16,28 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// In Cloud Storage a folder's new shards arrive one by one, while the earlier
-// ones must stay whole. So where those have the plain names, these get a tag.
+// tag is added to the names of new shards in Cloud Storage if the previous output uses the plain
+// names. New shards arrive there one by one, and must not overwrite the old shards while the old
+// manifest still lists them.
 const tag = "-b"
 
 var shardName = regexp.MustCompile(`^part-\d+(` + tag + `)?\.(txt|parquet)$`)
 
-// CheckReplaceable returns an error if the output would replace a folder that
-// holds anything but an earlier output.
+// CheckReplaceable returns an error if the output would replace a folder that contains anything
+// other than an earlier output of rulefold.
 func (d *Destination) CheckReplaceable(ctx context.Context) error {
 	_, err := d.earlier(ctx)
 	return err
 }
 
-// earlier is CheckReplaceable, and returns the names in the folder's manifest.
+// earlier performs the check of CheckReplaceable. It also returns the names of the earlier output's
+// files: the manifest, and the shards that the manifest lists.
 func (d *Destination) earlier(ctx context.Context) (ours map[string]bool, err error) {
 	if d.IsStream() || !d.Folder && !store.IsRemote(d.Path) {
 		return nil, nil
 	}
 	if store.IsRemote(d.Path) && d.Folder {
-		if isFile, _ := store.Exists(ctx, store.Clean(d.Path)); isFile { // Listing will meet the same error.
+		if isFile, _ := store.Exists(ctx, store.Clean(d.Path)); isFile { // Names, below, reports any error.
 			return nil, fmt.Errorf("%s is a file; to replace it, leave out the slash", store.Clean(d.Path))
 		}
 	}
@@ -66,8 +68,8 @@ func (d *Destination) earlier(ctx context.Context) (ours map[string]bool, err er
 	return ours, nil
 }
 
-// withContent leaves out the empty shards, of which the partitions of a small job make
-// many. If all are empty one stays, so that the folder still has a schema.
+// withContent returns shards without the empty ones, of which a small job can produce many. If
+// every shard is empty it keeps one, so that the folder still has a schema.
 func (d *Destination) withContent(shards []Shard) []Shard {
 	kept := slices.DeleteFunc(slices.Clone(shards), func(s Shard) bool {
 		return s.Records == 0 && (s.Bytes == 0 || d.Format == input.Parquet)
@@ -87,7 +89,8 @@ func (d *Destination) prepareFolder(ctx context.Context, shards []Shard) error {
 	if d.Format == input.Parquet {
 		ext = ".parquet"
 	}
-	// Names of one width sort in the order of the records.
+	// Pad all the numbers to the same width, so that sorting by name gives the order of the
+	// records.
 	width := max(5, len(strconv.Itoa(len(shards)-1)))
 	name := func(i int) string { return fmt.Sprintf("part-%0*d%s", width, i, ext) }
 	if store.IsRemote(d.Path) && inUse[name(0)] {

@@ -12,28 +12,35 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Layout has the columns of a Parquet output: ours, then those that the records carry from their files, and then
-// the two that say where each came from.
+// A Layout lists the columns of a Parquet output. They come in this order:
+//
+//  1. rulefold's own columns, which are defined in package schemas.
+//  2. The carried columns, which are copied from the input files.
+//  3. If needed, the two columns that record the input file and row of each record.
 type Layout struct {
 	Fields []columnar.Field
-	// Renamed has the name of each carried column that could not keep its own.
+	// Renamed maps the original name of a carried column to its new name, for each column that had
+	// to be renamed because its name was already taken.
 	Renamed  map[string]string
 	Warnings []string
 
 	metadata map[string]string
-	// ours counts the first fields. Places has the place after those of each column that is kept.
+	// ours is the number of rulefold's own columns at the start of Fields. places maps each input
+	// column that is kept to its position among the remaining fields.
 	ours   int
 	places map[record.Column]int
 }
 
-// LayoutFor returns that of the records of some files, which are all that there are.
+// LayoutFor returns the layout for records that were read from files, which must include every file
+// of the input.
 func (s *Spec) LayoutFor(files []*input.Description) *Layout {
 	l := s.ownLayout(files)
 	l.carry(s, files)
 	return l
 }
 
-// ownLayout derives the columns from the types in schemas. The writers give them their values in the same order.
+// ownLayout returns a layout of rulefold's own columns, derived from the types in package schemas.
+// The row writers in this package must write their values in the same order.
 func (s *Spec) ownLayout(files []*input.Description) *Layout {
 	l := &Layout{metadata: map[string]string{schemas.SchemaKey: s.Kind}, places: map[record.Column]int{}}
 	add := func(applies bool, row any) {
@@ -79,7 +86,9 @@ func (s *Spec) ownLayout(files []*input.Description) *Layout {
 	return l
 }
 
-// carry adds the columns of some files. A part without rows may have any, so its own count only if all are such.
+// carry appends the carried columns of all the input files to the layout, followed by the file and
+// row columns if they are needed. A file with no rows can have arbitrary columns, so such files are
+// ignored unless every file has no rows.
 func (l *Layout) carry(s *Spec, all []*input.Description) {
 	if slices.ContainsFunc(all, func(f *input.Description) bool { return !f.NoRows }) {
 		all = slices.DeleteFunc(slices.Clone(all), func(f *input.Description) bool { return f.NoRows })
@@ -105,7 +114,9 @@ func (l *Layout) carry(s *Spec, all []*input.Description) {
 	l.Fields = slices.Concat(l.Fields, carried, origin)
 }
 
-// replaced returns a test for those of a file's columns that are ours, and that the output has again or would make untrue.
+// replaced returns a function that reports whether a column of the input file f should be dropped
+// instead of carried. A column is dropped if the output has its own version of that column, or if
+// it contains results of an earlier rulefold job that this job makes out of date.
 func (l *Layout) replaced(s *Spec, f *input.Description) func(record.Column) bool {
 	remade := s.Made.Format != "" || s.Aligned
 	var ours []string
@@ -130,8 +141,9 @@ var complexityPrefixes = func() []string {
 	return []string{optimal, unproven, ckyMin}
 }()
 
-// unite returns the place of a column among those carried so far. If an earlier file has it with a type that cannot hold
-// its values, it gets a place of its own.
+// unite adds the column c of the named file to carried, and returns its position there. If an
+// earlier file has a column with the same name and a compatible type, the two share a position. If
+// the types are incompatible, c gets a position of its own and the user is warned.
 func (l *Layout) unite(carried *[]columnar.Field, c record.Column, file string) int {
 	c = columnar.Nullable(c)
 	for i, earlier := range *carried {
@@ -148,7 +160,8 @@ func (l *Layout) unite(carried *[]columnar.Field, c record.Column, file string) 
 	return len(*carried) - 1
 }
 
-// rename gives another name to each carried column whose own is taken, by one of ours or by an earlier one.
+// rename adds [schemas.RenamedPrefix] to the name of each carried column that clashes with one of
+// rulefold's columns or with an earlier carried column.
 func (l *Layout) rename(carried, ours []columnar.Field) {
 	for i, c := range carried {
 		clashes := indexOf(ours, c.Name) >= 0
@@ -168,21 +181,22 @@ func (l *Layout) rename(carried, ours []columnar.Field) {
 	}
 }
 
-// indexOf finds a field as SQL would, which does not tell capitals from small letters.
+// indexOf returns the index of the field called name, or -1. It ignores case, as SQL engines do.
 func indexOf(fields []columnar.Field, name string) int {
 	return slices.IndexFunc(fields, func(f columnar.Field) bool { return strings.EqualFold(f.Name, name) })
 }
 
-// A rows is a shard of Parquet.
+// A rows writes the rows of a Parquet shard.
 type rows struct {
 	*columnar.Writer
 	layout *Layout
-	// copier is for the columns of the last row.
+	// copier copies carried cells. It was built for columns, the columns of the previous row, and
+	// is reused until a row has different columns.
 	copier  *columnar.Copier
 	columns []record.Column
 }
 
-// carry gives the columns after ours their values.
+// carry writes the cells of r to the columns that follow rulefold's own.
 func (w *rows) carry(r *record.Row) {
 	if w.copier == nil || len(r.Columns) != len(w.columns) || len(r.Columns) > 0 && &r.Columns[0] != &w.columns[0] {
 		places := make([]int, len(r.Columns))

@@ -16,9 +16,9 @@ import (
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
-// This file finds the formats that the names of outputs imply.
+// This file infers an output's format from its file name.
 
-// PairFormatOf returns the format of alignments that a file's extension names, or "".
+// PairFormatOf returns the alignment format named by the extension of path, or "" if there is none.
 func PairFormatOf(path string) string {
 	_, name := compression.FromPath(path)
 	ext := strings.TrimPrefix(filepath.Ext(name), ".")
@@ -28,13 +28,15 @@ func PairFormatOf(path string) string {
 	return ext
 }
 
-// NamesLCFRS reports whether an output is to be an LCFRS, whatever the input is.
+// NamesLCFRS reports whether the output must be an LCFRS regardless of the input. That is the case
+// if format is an LCFRS format, or if format is "" and path has the extension of an LCFRS format.
 func NamesLCFRS(path, format string) bool {
 	return lcfrsfmt.Lookup(format) != nil || format == "" && GrammarFormatOf(path, record.Rules) != nil
 }
 
-// GrammarFormatOf returns the format of LCFRS that a file's extension names, for an input of some kind,
-// or nil. A file of synchronous rules may well be named *.rules or *.lex.
+// GrammarFormatOf returns the LCFRS format named by the extension of path, or nil if there is none.
+// kind is the kind of the input's records. For synchronous rules, the extensions .rules and .lex do
+// not imply an LCFRS, because they are also common names for rule tables.
 func GrammarFormatOf(path, kind string) *lcfrsfmt.Format {
 	_, plain := compression.FromPath(path)
 	format := lcfrsfmt.ByExtension(filepath.Ext(plain))
@@ -44,8 +46,9 @@ func GrammarFormatOf(path, kind string) *lcfrsfmt.Format {
 	return format
 }
 
-// CheckLexiconUnshared returns an error if writing a grammar would replace or delete the
-// lexicon of another that has the same stem, or leave it with a second one.
+// CheckLexiconUnshared checks that a grammar can be written to path with its lexicon at lexicon. It
+// returns an error if that would replace or delete the lexicon of another grammar with the same
+// stem, or would leave the new grammar with two lexicons.
 func CheckLexiconUnshared(ctx context.Context, path, lexicon string, format *lcfrsfmt.Format) error {
 	earlier, err := input.Lexicons(ctx, path, format)
 	if i := slices.IndexFunc(earlier, func(name string) bool { return name != lexicon }); i >= 0 {

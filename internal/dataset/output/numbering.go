@@ -1,14 +1,15 @@
 package output
 
-// A Numbering follows the numbers of the pairs written as text. Formats without
-// words tie a pair to its sentences by its number, or by its line.
+// A Numbering tracks the sentence numbers of the pairs written as text. In a format without words,
+// only a pair's number or line connects it to its sentences, so a job needs to know if the numbers
+// were out of order or had gaps.
 type Numbering struct {
-	// First and Last are the numbers of the first and last line. Lines counts
-	// the pairs and the empty lines that stand for bad ones.
+	// First and Last are the sentence numbers of the first and last lines. Lines counts the pairs
+	// written, plus the empty lines written in place of rejected pairs.
 	First, Last, Lines int64
-	Numbered           bool // there has been a pair
-	// Backwards is set if a number did not rise, and Gaps if one rose by more
-	// than its line did.
+	Numbered           bool // at least one pair has been written
+	// Backwards is set if some pair's number was not greater than the previous number. Gaps is set
+	// if the numbers ever increased by more than the number of lines written.
 	Backwards, Gaps bool
 }
 
@@ -16,7 +17,7 @@ func (n *Numbering) add(id int64) { n.follow(Numbering{First: id, Last: id, Line
 
 func (n *Numbering) skip() { n.follow(Numbering{Lines: 1}) }
 
-// follow extends n with the lines that come next.
+// follow updates n with next, the numbering of the lines that come immediately after.
 func (n *Numbering) follow(next Numbering) {
 	switch {
 	case !next.Numbered:
@@ -31,7 +32,7 @@ func (n *Numbering) follow(next Numbering) {
 	n.Numbered, n.Backwards, n.Gaps = n.Numbered || next.Numbered, n.Backwards || next.Backwards, n.Gaps || next.Gaps
 }
 
-// NumberingOf returns the numbering of a whole output.
+// NumberingOf combines the numberings of shards, in order, into the numbering of the whole output.
 func NumberingOf(shards []Shard) (n Numbering) {
 	for _, shard := range shards {
 		n.follow(shard.Numbering)

@@ -12,7 +12,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// WritePairs makes a shard of pairs.
+// WritePairs writes batches of sentence pairs to a new shard, and records in a any pairs that it
+// rejects.
 func (s Writer) WritePairs(ctx context.Context, batches iter.Seq[*record.PairBatch], a *record.Account) (Shard, error) {
 	each := func(write func(*record.Pair) error) error {
 		for b := range batches {
@@ -41,9 +42,10 @@ func (s Writer) WritePairs(ctx context.Context, batches iter.Seq[*record.PairBat
 	})
 }
 
-// pairLines returns a function that writes a pair in a format.
+// pairLines returns a function that writes one pair to out in the given format.
 func (s *Spec) pairLines(format *alignfmt.Format, out stream, shard *Shard, a *record.Account) func(*record.Pair) error {
-	// If only its line ties a pair to its sentences, a bad one keeps that.
+	// If only the line number connects a pair to its sentences, write an empty line for each
+	// rejected pair, so that the later pairs stay on the right lines.
 	byLine := s.Format == input.Pharaoh || s.Aligned && format.Grouping == alignfmt.OnePerLine
 	return func(p *record.Pair) error {
 		if p.Gap == 0 {
@@ -66,7 +68,7 @@ func (s *Spec) pairLines(format *alignfmt.Format, out stream, shard *Shard, a *r
 	}
 }
 
-// pairRows writes rows of schemas.Pair.
+// A pairRows writes sentence pairs as rows of [schemas.Pair].
 type pairRows struct {
 	Columns
 	file  *rows

@@ -9,7 +9,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// This file writes what a parser has said of each pair. A bad pair keeps its line or row.
+// This file writes the results that align and parse produce for each pair. A rejected pair still
+// gets a line or row, so that the output stays in step with the input.
 
 func alignedOf(p *record.Pair) *schemas.Aligned {
 	if p.Gap != 0 {
@@ -44,7 +45,8 @@ func (w *pairRows) parsed(p *schemas.Parsed) {
 	w.file.Bool(p.Rejected)
 }
 
-// resultLines returns a function that writes the result of a pair, as JSON or as its three trees.
+// resultLines returns a function that writes the result for one pair as a line. The line is either
+// JSON, or the multitree, source tree and target tree separated by tabs.
 func (s *Spec) resultLines(out stream, shard *Shard) func(*record.Pair) error {
 	e := json.NewEncoder(out)
 	e.SetEscapeHTML(false)

@@ -11,12 +11,14 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// ProductionFormat returns the text format of an LCFRS output, or of its rows.
+// ProductionFormat returns the text format of an LCFRS output. For a Parquet output, it returns the
+// format of the text stored in each row.
 func (s *Spec) ProductionFormat() *lcfrsfmt.Format {
 	return cmp.Or(lcfrsfmt.Lookup(s.Format), lcfrsfmt.Notation)
 }
 
-// eachProduction has write put each production in a shard, which it counts and surveys.
+// eachProduction calls write for each production in batches, and adds the production to the count
+// and the survey in shard.
 func (s *Spec) eachProduction(batches iter.Seq[*record.ProductionBatch], shard *Shard, write func(*record.Production) error) error {
 	format, virtual := s.ProductionFormat(), ""
 	if s.Virtual != "" {
@@ -34,7 +36,8 @@ func (s *Spec) eachProduction(batches iter.Seq[*record.ProductionBatch], shard *
 	return nil
 }
 
-// WriteProductions makes a shard of productions whose text is in the ProductionFormat.
+// WriteProductions writes batches of productions to a new shard. The text of each production must
+// already be in the format that [Spec.ProductionFormat] returns.
 func (s Writer) WriteProductions(ctx context.Context, batches iter.Seq[*record.ProductionBatch]) (Shard, error) {
 	if s.Format != input.Parquet {
 		return s.writeText(ctx, func(out stream, shard *Shard) error {
@@ -58,8 +61,8 @@ func (s Writer) WriteProductions(ctx context.Context, batches iter.Seq[*record.P
 	})
 }
 
-// WriteLexicon makes a shard of the lexicon of a format that has one. The entries of
-// one word must come together.
+// WriteLexicon writes batches of lexical productions to a new shard, for a format that stores its
+// lexicon in a separate file. All the entries for one word must be consecutive.
 func (s *Spec) WriteLexicon(ctx context.Context, batches iter.Seq[*record.ProductionBatch]) (Shard, error) {
 	format := s.ProductionFormat()
 	return s.writeText(ctx, func(out stream, shard *Shard) error {

@@ -11,7 +11,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// WriteRules makes a shard of rules. If first is set, it begins the output.
+// WriteRules writes batches of rules to a new shard, and records in a any rules that it rejects.
+// first is set if this shard begins the output.
 func (s Writer) WriteRules(ctx context.Context, first bool, batches iter.Seq[*record.RuleBatch], a *record.Account) (Shard, error) {
 	if s.Format != input.Parquet {
 		return s.writeText(ctx, func(out stream, shard *Shard) error { return s.writeRuleText(out, shard, first, batches, a) })
@@ -33,14 +34,14 @@ func (s Writer) WriteRules(ctx context.Context, first bool, batches iter.Seq[*re
 	})
 }
 
-// A ruleRows writes rows of schemas.Rule. A row stays open until the next
-// begins, because the last of its own columns is whatever comes between the two.
+// A ruleRows writes rules as rows of [schemas.Rule]. A row stays open until the next row begins,
+// because its column "after" stores the text between this rule and the next.
 type ruleRows struct {
 	Columns
 	file    *rows
 	decoder record.Decoder
 	open    bool
-	between []byte // since the last rule
+	between []byte // the text seen since the last rule
 	names   []byte
 }
 
@@ -52,7 +53,8 @@ func checkUTF8(text []byte) error {
 }
 
 func (w *ruleRows) write(b *record.RuleBatch, r *record.Rule) error {
-	// The columns of a rule that was made are what converting its text would give.
+	// A rule that the job created is parsed from its text here. Its columns are then the same as if
+	// the rule had been written as text and later converted to Parquet.
 	if err := cmp.Or(w.endRow(), checkUTF8(r.Text), w.decoder.Parse(r)); err != nil {
 		return err
 	}

@@ -1,6 +1,17 @@
-// Package output writes what jobs produce. Each split is written to a shard of
-// its own, and when all have succeeded the shards become the user's file or
-// folder.
+// Package output writes a job's records as text or Parquet, and publishes the result.
+//
+// Each split of the input is written to its own temporary file, called a shard. When every split
+// has succeeded, the shards are either concatenated into one file or moved into a folder together
+// with a manifest that lists them.
+//
+// The main types are:
+//
+//   - [Spec], which describes how to write a shard. It is plain data that is sent to workers.
+//   - [Writer], which writes the records of one split and returns a [Shard].
+//   - [Layout], which lists the columns of a Parquet output. These are rulefold's own columns and
+//     the "carried" columns, which are copied from the user's input table.
+//   - [Destination], which assembles the shards of one output in a hidden staging folder.
+//   - [Files], which tracks all the destinations of a job. [Publish] moves them into place.
 package output
 
 import (
@@ -17,69 +28,75 @@ import (
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
-// A Spec is all that a worker must know to write a shard.
+// A Spec contains everything that a worker needs to know to write a shard.
 type Spec struct {
-	// Dir is the folder for shards.
+	// Dir is the folder in which shards are created.
 	Dir string
-	// Kind is that of the records.
+	// Kind is the kind of record: [record.Rules], [record.Alignments] or [record.LCFRS].
 	Kind string
 	// Format is [input.Parquet] or the name of a text format.
 	Format, Compression string
-	// Strip is set if rules are to be reduced to their permutations.
+	// Strip reduces each rule to its permutation.
 	Strip bool
-	// Synthetic says how the records were generated, if any were.
+	// Synthetic describes how the records were generated. It is empty unless they are synthetic.
 	Synthetic string
-	// Conform has a rule rewritten even in its own format, if its scale or its labels
-	// are not as the format's tool wants them.
+	// Conform rewrites a rule even when it is already in the output format, if its score scale or
+	// its labels are not what that format's decoder expects.
 	Conform bool
 	Columns
 }
 
-// A Writer writes shards. Without a Layout, Parquet has only our own columns.
+// A Writer writes shards. If Layout is nil, a Parquet shard contains only rulefold's own columns.
 type Writer struct {
 	*Spec
 	Layout *Layout
 }
 
-// Columns says what the records have, besides what reading would give them.
+// Columns describes what the job has added to the records since they were read. This determines
+// which columns are written.
 type Columns struct {
-	// Made has a Format if the rules or productions were made in it, and not read.
+	// Made describes the text of rules or productions that the job has created. Its Format is empty
+	// if the records come straight from the input.
 	Made record.Table
-	// Virtual begins the labels of virtual nonterminals, if there can be any.
+	// Virtual is the prefix of the labels of virtual nonterminals, or "" if there can be none.
 	Virtual string
-	// Merged rules have their frequencies.
+	// Merged is set if duplicate rules have been merged, so that each rule has a count and relative
+	// frequencies.
 	Merged bool
-	// Annotated records have their verdicts, under Objectives if they are rules.
+	// Annotated is set if each record comes with the results of its analysis. For rules, these
+	// include the complexity under each of Objectives.
 	Annotated  bool
 	Objectives []string
-	// Weighted adds to their verdicts how often each was counted.
+	// Weighted adds a column for each record's weight to those results.
 	Weighted bool
 	// BaseKnown is set if links are known to count from 0.
 	BaseKnown bool
-	// Aligned is set if the links come from parses, which Parquet and JSON have too.
-	// Parsed is set if the pairs come with multitrees.
+	// Aligned is set if align has found the links by parsing. Parquet and JSON outputs then include
+	// the parse as well. Parsed is set if each pair comes with a multitree from parse.
 	Aligned, Parsed bool
 }
 
-// A Shard is the finished file of one split.
+// A Shard describes the finished output file of one split.
 type Shard struct {
 	Path           string
 	Records, Bytes int64
 	Checksum       string
-	// Gaps counts those of the Records that stand for rejected pairs.
+	// Gaps is how many of the Records are placeholders for rejected pairs.
 	Gaps int64
-	// Unterminated is set if its last line has no line ending.
+	// Unterminated is set if the shard's last line has no line ending.
 	Unterminated bool
-	// Omitted is set if it was given lines that are no rule, and had no row to
-	// keep them in.
+	// Omitted is set if comments or blank lines were dropped. Parquet stores such lines in the row
+	// of a neighbouring rule, so a shard with no rules cannot store them.
 	Omitted   bool
 	Numbering Numbering
-	// These are of the rules or the productions, if they were written for a tool.
+	// Rules and Productions summarize the records that were written for a decoder or parser, so
+	// that the job can warn if that tool would not accept them.
 	Rules       rulefmt.Survey
 	Productions lcfrsfmt.Survey
 }
 
-// writeShard makes a new file at every call, so a retried split disturbs nothing.
+// writeShard creates a shard file and calls write to fill it. Every call creates a file with a new
+// name, so a retried split cannot damage the shard of an earlier attempt.
 func (s *Spec) writeShard(ctx context.Context, write func(io.Writer, *Shard) error) (Shard, error) {
 	file, err := store.CreateIn(ctx, s.Dir, "shard")
 	if err != nil {
@@ -91,7 +108,7 @@ func (s *Spec) writeShard(ctx context.Context, write func(io.Writer, *Shard) err
 	return shard, err
 }
 
-// writeRows makes a shard of Parquet.
+// writeRows creates a Parquet shard and calls write to fill it.
 func (s Writer) writeRows(ctx context.Context, write func(*rows, *Shard) error) (Shard, error) {
 	return s.writeShard(ctx, func(out io.Writer, shard *Shard) error {
 		l := s.Layout
@@ -103,7 +120,7 @@ func (s Writer) writeRows(ctx context.Context, write func(*rows, *Shard) error) 
 	})
 }
 
-// writeText makes a shard of text.
+// writeText creates a text shard, compressed if s says so, and calls write to fill it.
 func (s *Spec) writeText(ctx context.Context, write func(stream, *Shard) error) (Shard, error) {
 	return s.writeShard(ctx, func(out io.Writer, shard *Shard) error {
 		compressor, err := compression.NewWriter(s.Compression, out)
@@ -115,8 +132,8 @@ func (s *Spec) writeText(ctx context.Context, write func(stream, *Shard) error) 
 	})
 }
 
-// A stream is a shard of text. Like any bufio.Writer it keeps its first error, so
-// only the last of several writes needs checking.
+// A stream writes a text shard. Like any [bufio.Writer], it remembers its first error, so only the
+// last of several writes needs to be checked.
 type stream struct{ *bufio.Writer }
 
 func (s stream) writeLine(line []byte) error {

@@ -11,8 +11,8 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// CheckConversion returns an error unless rules of a text format can be written
-// to the output.
+// CheckConversion returns an error if rules in the text format from cannot be written in the
+// output's format.
 func (s *Spec) CheckConversion(from string) error {
 	to, _ := rulefmt.Lookup(s.Format)
 	if to == nil || s.Strip || Verbatim(from, s.Format) || to.Rewritable() && from != record.PermutationFormat {
@@ -21,31 +21,32 @@ func (s *Spec) CheckConversion(from string) error {
 	return fmt.Errorf("%s rules cannot be written as %s; Parquet holds any rules, and --to permutation keeps just their permutations", from, s.Format)
 }
 
-// Verbatim reports whether lines of one format, unchanged, mean the same in the
-// other.
+// Verbatim reports whether lines in the format from can be copied unchanged to a file in the format
+// to, and keep their meaning.
 func Verbatim(from, to string) bool {
 	f, _ := rulefmt.Lookup(from)
 	t, _ := rulefmt.Lookup(to)
 	return f != nil && t != nil && f.WritableAs(t) && f.Scale == t.Scale
 }
 
-// A textWriter writes each rule as it was read, or else translates it.
+// A textWriter writes rules as text. It copies each line unchanged where it can, and otherwise
+// converts the rule to the output's format.
 type textWriter struct {
 	spec    *Spec
-	format  *rulefmt.Format // nil for a notation, whose lines are only ever copied
-	parser  *rulefmt.Parser // of that format
+	format  *rulefmt.Format // nil for Kuhn's notation and flat models, whose lines are only copied
+	parser  *rulefmt.Parser // parses format
 	decoder record.Decoder
 	account *record.Account
 	line    []byte
 	out     stream
 	shard   *Shard
-	survey  *rulefmt.Surveyor // if the rules are for a tool
-	ending  []byte            // of a rule that brings none
-	atStart bool              // of the whole output
+	survey  *rulefmt.Surveyor // nil unless the rules are written for a decoder
+	ending  []byte            // follows each converted rule
+	atStart bool              // this shard begins the output, and nothing has been written yet
 
-	// These are of the current batch.
+	// These fields describe the current batch.
 	verbatim   bool
-	unsuitable error // why it cannot be converted
+	unsuitable error // why the batch cannot be converted, or nil
 }
 
 func (s *Spec) writeRuleText(out stream, shard *Shard, first bool, batches iter.Seq[*record.RuleBatch], a *record.Account) error {
@@ -68,7 +69,8 @@ func (s *Spec) writeRuleText(out stream, shard *Shard, first bool, batches iter.
 }
 
 func (w *textWriter) writeBatch(b *record.RuleBatch) error {
-	// In blocks, the lines between rules are ours to write.
+	// If the output is laid out in blocks, this writer generates the lines between rules. It does
+	// not copy them from the input.
 	w.verbatim = w.format == nil || Verbatim(b.Format, w.spec.Format) && (!w.spec.Made.Blocks || w.spec.Made.Format != "")
 	w.unsuitable = w.spec.CheckConversion(b.Format)
 	if w.verbatim && b.Format == w.spec.Format && !w.spec.Conform && !w.shard.Unterminated && b.Verbatim() && !bytes.Contains(b.Text, bom) {
@@ -89,7 +91,7 @@ func (w *textWriter) writeBatch(b *record.RuleBatch) error {
 	return err
 }
 
-// copyBatch writes a batch that needs no change, all at once.
+// copyBatch writes a batch that needs no changes in a single write.
 func (w *textWriter) copyBatch(b *record.RuleBatch) error {
 	if w.shard.Records += int64(b.Len()); w.survey != nil {
 		for r := range b.All() {
@@ -100,7 +102,7 @@ func (w *textWriter) copyBatch(b *record.RuleBatch) error {
 }
 
 func (w *textWriter) rule(line, after []byte) error {
-	if w.shard.Unterminated { // The rule before was the last of a file without a final newline.
+	if w.shard.Unterminated { // The previous rule ended a file that had no final newline.
 		_ = w.out.WriteByte('\n')
 	}
 	if w.shard.Records++; w.survey != nil {
@@ -140,25 +142,28 @@ func (w *textWriter) translate(r *record.Rule) ([]byte, error) {
 	return w.line, nil
 }
 
-// copies reports whether a line of the output's format, or of one that is more general, can
-// stay as it is.
+// copies reports whether the line of r can be copied unchanged. r is either in the output's format
+// or in a more general format of which the output's is a dialect.
 func (w *textWriter) copies(r *record.Rule) bool {
 	if r.Format == w.format.Name {
 		return !w.spec.Conform || !w.format.Rewritable() || r.Scale == w.format.Scale && w.format.ReadsLabels(&r.Rule)
 	}
-	// A format may allow spellings that only some of its dialects do.
+	// The general format may allow spellings that this dialect does not, so parse the line as the
+	// dialect to find out.
 	_, err := w.parser.Parse(r.Text)
 	return err == nil && r.Scale == w.format.Scale && w.parser.Strict()
 }
 
 var bom = []byte(input.BOM)
 
-// between writes text that is no rule, if it suits the output's format.
+// between writes text that lies between rules, such as line endings, comments and blank lines. It
+// writes nothing if the batch is being converted to another format.
 func (w *textWriter) between(text []byte) error {
 	if !w.verbatim {
 		return nil
 	}
-	// Anywhere but at the start, a byte-order mark would become part of a rule.
+	// Drop any byte-order mark that would begin a line in the middle of the output, where it would
+	// become part of a rule.
 	for i := bytes.Index(text, bom); i >= 0; i = bytes.Index(text, bom) {
 		if _ = w.write(text[:i]); w.atStart || w.shard.Unterminated && i > 0 {
 			_ = w.write(bom)
