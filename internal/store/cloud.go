@@ -113,7 +113,7 @@ var (
 	errStalled  = fmt.Errorf("%w: a request has stalled", ErrUnavailable)
 	errNoBucket = errors.New("no such bucket")
 	errPastEnd  = errors.New("the object ends before the range that was asked for")
-	errConflict = errors.New("something else has just written there")
+	errConflict = errors.New("another process has just written to the same path")
 )
 
 type noObjectError struct{}

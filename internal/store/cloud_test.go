@@ -245,7 +245,7 @@ func TestCloudKeepsObjectThatAppearsAtTheLastMoment(t *testing.T) {
 		}
 		return fakegcs.None
 	})
-	if err := s.Publish(t.Context(), Staged{Files: []StagedFile{staged}}, nil); !strings.Contains(fmt.Sprint(err), "exists") || server.Objects("out")[""] != "theirs" {
+	if err := s.Publish(t.Context(), Staged{Files: []StagedFile{staged}}, nil); !strings.Contains(fmt.Sprint(err), "was created by another run") || server.Objects("out")[""] != "theirs" {
 		t.Errorf("Publish returned %v, and out holds %q", err, server.Objects("out"))
 	}
 }

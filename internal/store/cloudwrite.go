@@ -78,7 +78,7 @@ func (u *upload) abandon() { u.cancel(nil) }
 // and checksum in want. A conflict may have been caused by the write's own first attempt, so after
 // a conflict confirm fetches the object's attributes and compares those.
 func confirm(ctx context.Context, o *gcs.ObjectHandle, got *gcs.ObjectAttrs, err error, want *gcs.ObjectAttrs) error {
-	mismatch := errors.New("the object was damaged on its way to Cloud Storage")
+	mismatch := errors.New("the object was damaged on its way to Cloud Storage; run the job again")
 	if errors.Is(err, errConflict) {
 		mismatch = err
 		got, err = call(ctx, o.Attrs)
@@ -196,7 +196,7 @@ func (c cloud) publishFolder(ctx context.Context, s *publication, files []Staged
 		err = c.removeObject(ctx, marker)
 	}
 	if err != nil {
-		return fmt.Errorf("it is written, but other files could not be cleared from it: %w", err)
+		return fmt.Errorf("the output was written, but leftover files could not be deleted from the folder: %w", err)
 	}
 	return nil
 }

@@ -33,7 +33,7 @@ type Entry struct {
 
 const wildcards = "*?[{"
 
-var errNoMatch = errors.New("no file matches")
+var errNoMatch = errors.New("no file matches this pattern")
 
 // List expands path into files, sorted by name. The path may be a single file, a folder (which is
 // listed recursively) or a glob. Finding no files is an error. A path that exists is never treated
@@ -44,7 +44,7 @@ func List(ctx context.Context, path string) ([]Entry, error) {
 	}
 	entries, err := systemOf(path).list(ctx, path)
 	if err == nil && len(entries) == 0 {
-		return nil, fmt.Errorf("%s: no files to read", path)
+		return nil, fmt.Errorf("%s: no files to read (names that begin with . or _ are skipped)", path)
 	}
 	return entries, err
 }
@@ -112,7 +112,7 @@ func (l *lister) add(path string) error {
 	if !info.IsDir() {
 		inFolder, stream := len(l.open) > 0, !info.Mode().IsRegular()
 		if inFolder && stream {
-			return fmt.Errorf("%s: not a regular file", path)
+			return fmt.Errorf("%s: not a regular file; an input folder cannot contain pipes or devices", path)
 		}
 		l.entries = append(l.entries, Entry{
 			Path: path, Size: info.Size(), Version: info.ModTime().UTC().Format(time.RFC3339Nano),
@@ -121,7 +121,7 @@ func (l *lister) add(path string) error {
 		return nil
 	}
 	if slices.ContainsFunc(l.open, func(dir fs.FileInfo) bool { return os.SameFile(dir, info) }) {
-		return fmt.Errorf("%s: a link leads back to a folder that holds it", path)
+		return fmt.Errorf("%s: a symbolic link leads back to a folder that contains it; remove the link", path)
 	}
 	children, err := os.ReadDir(path)
 	if err != nil {

@@ -99,7 +99,7 @@ func (p *publication) stillFree(ctx context.Context) error {
 type lostRace string
 
 func (e lostRace) Error() string {
-	return string(e) + " exists now, as another run or program wrote it while this job ran; --overwrite replaces it"
+	return string(e) + " was created by another run or program while this job was running; use --overwrite to replace it"
 }
 
 func (lostRace) NamesFile() {}

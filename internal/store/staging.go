@@ -97,14 +97,14 @@ func Foresee(path string, overwrite bool) (*Staging, error) {
 	absolute, err := Abs(Clean(path))
 	s := &Staging{Name: Clean(path), Absolute: absolute, Target: resolve(path), Overwrite: overwrite}
 	if _, name := Split(s.Target); name == "" {
-		return nil, fmt.Errorf("%s: an output needs a name within its bucket", path)
+		return nil, fmt.Errorf("%s: an output cannot be a whole bucket; add a name, as in gs://BUCKET/NAME", path)
 	}
 	return s, err
 }
 
 // CheckFree returns an error if something exists at the output's path and Overwrite is not set.
 func (s *Staging) CheckFree(ctx context.Context) error {
-	return s.checkFree(ctx, fmt.Errorf("%s exists; --overwrite replaces it", s.Name))
+	return s.checkFree(ctx, fmt.Errorf("%s already exists; use --overwrite to replace it", s.Name))
 }
 
 // lockName is the file in a staging folder that a run keeps locked.

@@ -57,7 +57,7 @@ func systemOf(path string) system {
 }
 
 // ErrChanged means that a file's version or size differs from the one that the job listed.
-var ErrChanged = errors.New("the file changed while it was being read")
+var ErrChanged = errors.New("the file changed while it was being read; run the job again when nothing is writing to it")
 
 // A namer is an error whose message already names the file at fault.
 type namer interface {

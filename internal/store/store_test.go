@@ -43,8 +43,8 @@ func TestList(t *testing.T) {
 		"d/_SUCCESS": "d/_SUCCESS",
 		"x[1]":       "x[1]",
 		"x[12]":      "x1",
-		"d/*.gz":     "d/*.gz: no file matches",
-		"empty":      "empty: no files to read",
+		"d/*.gz":     "d/*.gz: no file matches this pattern",
+		"empty":      "empty: no files to read (names that begin with . or _ are skipped)",
 		"s3://b/k":   "s3://b/k: only local paths and gs://BUCKET/NAME can be used",
 	} {
 		var got []string

@@ -29,7 +29,7 @@ func NewAccounts(planned []Split, read []record.Receipt, later ...record.Receipt
 	read = slices.SortedFunc(slices.Values(read), func(a, b record.Receipt) int { return cmp.Compare(a.Split, b.Split) })
 	splits := withPieces(planned, read)
 	if !slices.EqualFunc(splits, read, func(i Split, r record.Receipt) bool { return i.Index == r.Split }) {
-		return nil, fmt.Errorf("the runner did not account for each of the %d splits exactly once", len(splits))
+		return nil, fmt.Errorf("the runner did not return exactly one result for each of the %d splits of the input; run the job again", len(splits))
 	}
 	a := &Accounts{splits, read, make([]int64, len(splits)), make([][]string, len(splits))}
 	var total int64
@@ -121,7 +121,7 @@ func (a *Accounts) WarnOfContradictions(warn func(string)) {
 		}
 	}
 	if rows > 0 {
-		warn(fmt.Sprintf("%s; columns disagree in %s", first, wording.Counted(rows, "row")))
+		warn(fmt.Sprintf("%s (columns disagree in %s)", first, wording.Counted(rows, "row")))
 	}
 }
 
@@ -170,7 +170,7 @@ func (a *Accounts) CheckFormats() error {
 	for i, r := range a.receipts {
 		f := a.splits[i].File
 		if f.IsTreebank() && !f.Blank && sentences[f.Path] == 0 {
-			return f.withGuess(fmt.Errorf("%s has no sentence in %s format", f.Name, f.Format))
+			return f.withGuess(fmt.Errorf("%s contains no sentence in %s format", f.Name, f.Format))
 		}
 		if r.Rejected > 0 && !accepted[f.Argument] {
 			first := r.FirstRejects[0]
@@ -178,7 +178,7 @@ func (a *Accounts) CheckFormats() error {
 			// Mention the format only for plain text of rules or productions. For other input, the
 			// format is just one of several possible causes.
 			if f.Kind != record.Alignments && !f.IsParquet() && !f.IsTreebank() && f.Sheet == nil {
-				err = fmt.Errorf("%w, reading it in %s format", err, f.Format)
+				err = fmt.Errorf("%w when reading the file in %s format", err, f.Format)
 			}
 			return f.withGuess(err)
 		}

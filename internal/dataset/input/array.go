@@ -61,7 +61,7 @@ func (a *arrayReader) Read(p []byte) (n int, _ error) {
 func (a *arrayReader) next(c byte) (_ byte, keep bool, _ error) {
 	switch {
 	case a.quoted && (c == '\n' || c == '\r'):
-		return 0, false, fmt.Errorf("element %d of the JSON array has a string that does not end on its line", a.elements+1)
+		return 0, false, fmt.Errorf("element %d of the JSON array has a string with no closing quotation mark on its line", a.elements+1)
 	case a.quoted:
 		a.quoted, a.backslash = a.backslash || c != '"', !a.backslash && c == '\\'
 		return c, true, nil
@@ -73,7 +73,7 @@ func (a *arrayReader) next(c byte) (_ byte, keep bool, _ error) {
 	case a.depth == 0 && strings.IndexByte(BOM+string(ctrlZ), c) >= 0:
 		return 0, false, nil
 	case a.depth == 0:
-		return 0, false, fmt.Errorf("other text follows the JSON array, after element %d", a.elements)
+		return 0, false, fmt.Errorf("unexpected text follows the JSON array, after element %d", a.elements)
 	case a.depth == 1 && c == '}':
 		return 0, false, fmt.Errorf("the brackets in element %d of the JSON array do not pair up", a.elements+1)
 	case a.depth == 1 && (c == ',' || c == ']'):

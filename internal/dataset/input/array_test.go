@@ -28,9 +28,9 @@ func TestJSONArray(t *testing.T) {
 		"[" + pair + ",null," + pair + "]":                      `1(0-0) 2! expected a JSON object, found "null" 3(0-0)`,
 		"[" + pair + "," + pair + pair + "]":                    "1(0-0) 2! bad JSON…",
 		"[" + pair + "," + pair:                                 "error: the JSON array is cut short, in element 2",
-		"[" + pair + "]" + pair:                                 "error: other text follows the JSON array, after element 1",
+		"[" + pair + "]" + pair:                                 "error: unexpected text follows the JSON array, after element 1",
 		"[" + pair + "}," + pair + "]":                          "error: the brackets in element 1 …",
-		"[" + pair + ",{\"links\n:[]}]":                         "error: element 2 … does not end on its line",
+		"[" + pair + ",{\"links\n:[]}]":                         "error: element 2 … no closing quotation mark on its line",
 	} {
 		if got := transcript(t, file, request{}); !fits(got, want) {
 			t.Errorf("%q:\n got %s\nwant %s", file, got, want)

@@ -72,13 +72,13 @@ func (e *evidence) verdict(name string, warn func(string)) (int, error) {
 	base := e.base()
 	switch {
 	case base == 0 && e.zeros >= manyPairs && !e.zeroZero && !e.worded:
-		return base, AskForBase("many links have the index 0 but none is 0-0, so 0 may stand for NULL")
+		return base, AskForBase("many links have the index 0 but none is 0-0, so 0 may mean NULL (no word) instead of the first word")
 	case base == 1:
 		null := ""
 		if e.zeros > 0 {
-			null = ", with 0 for NULL"
+			null = ", with 0 meaning NULL (no word)"
 		}
-		warn(fmt.Sprintf("%s: links are read as 1-based%s, since on line %d an index equals its sentence's length", name, null, e.firstEnd+1))
+		warn(fmt.Sprintf("%s: links are read as 1-based%s, because on line %d an index equals the length of its sentence; if that is wrong, use --base 0", name, null, e.firstEnd+1))
 	}
 	return base, nil
 }
@@ -86,7 +86,7 @@ func (e *evidence) verdict(name string, warn func(string)) (int, error) {
 // AskForBase returns an error that asks the user to specify --base. doubt explains why the base
 // could not be detected.
 func AskForBase(doubt string) error {
-	return usage.Errorf("%s; say whether words are counted from 0 or from 1 with --base", doubt)
+	return usage.Errorf("%s; use --base 0 or --base 1 to say whether words are counted from 0 or from 1", doubt)
 }
 
 var errEnough = errors.New("enough has been read")
@@ -102,7 +102,7 @@ func hearLinks(f PairFile, pairs rawPairs, baseMatters bool, warn func(string)) 
 		if p, _ := a.assemble(raw); p != nil { // Bad records are reported when the job reads them.
 			e.add(p)
 			if own := a.numbers[rawRecord]; own >= 0 && own != p.ID && !renumbered {
-				warn(fmt.Sprintf("%s:%d: the links have the number %d and the sentences %d; they are paired line by line, as SimAlign pairs them", f.Name, p.Line+1, own, p.ID))
+				warn(fmt.Sprintf("%s:%d: the links are numbered %d but the sentences are numbered %d; the files are matched line by line anyway, as in SimAlign", f.Name, p.Line+1, own, p.ID))
 				renumbered = true
 			}
 		}
@@ -125,7 +125,7 @@ func hearLinks(f PairFile, pairs rawPairs, baseMatters bool, warn func(string)) 
 	case backwards >= manyPairs/4 && 5*backwards >= e.pairs:
 		// Fail instead of rejecting only those pairs. The others would be in range only by chance,
 		// and would give wrong results.
-		return fmt.Errorf("in %d of the first %d pairs the links fit only the other way round; %s", backwards, e.pairs, f.swapAdvice())
+		return fmt.Errorf("in %d of the first %d pairs the links fit the sentences only with source and target swapped; %s", backwards, e.pairs, f.swapAdvice())
 	case unknown:
 		f.Base, err = e.verdict(f.Name, warn)
 		return err
@@ -140,7 +140,7 @@ func ParsePair(line string, format *alignfmt.Format, o PairOptions, warn func(st
 	a.Numbered[rawRecord] = mayBeNumbered(format.Name) && alignfmt.HasNumber([]byte(line))
 	p, err := a.assemble(&rawPair{fields: [rawFields][]byte{rawRecord: []byte(line)}, id: -1})
 	if p == nil {
-		return nil, 0, cmp.Or(err, fmt.Errorf("in %s format, that line is no sentence pair", format.Name))
+		return nil, 0, cmp.Or(err, fmt.Errorf("the line is not a sentence pair in %s format", format.Name))
 	}
 	var e evidence
 	switch e.add(p); {

@@ -293,7 +293,7 @@ func (f *inspection) inspectBeside(s sample) error {
 		case slices.Contains(names, name) || f.Sheet != nil && findColumn(f.Sheet.Header, name) >= 0 || f.Blank:
 			return nil
 		case names == nil:
-			return fmt.Errorf("no column is named %q: this is text, which has only %s, the keys of Hive folders and, if its records have one, %s", name, ByFile, ByLHS)
+			return fmt.Errorf("no column is named %q; a text file can be grouped only by %s, by the key of a key=value folder, or by %s if its records have a left-hand side", name, ByFile, ByLHS)
 		}
 		return errNoColumn(name, names)
 	})

@@ -60,7 +60,7 @@ func checkVersion(footer *columnar.File) error {
 	schema, text := footer.Metadata(schemas.SchemaKey), footer.Metadata(schemas.VersionKey)
 	latest := map[string]int{record.Rules: schemas.RuleVersion, record.Alignments: schemas.AlignmentVersion, record.LCFRS: schemas.LCFRSVersion}[schema]
 	if version, err := strconv.Atoi(text); schema != "" && (err != nil || version > latest) {
-		return fmt.Errorf("it has version %q of the schema %q; a newer release is needed", text, schema)
+		return fmt.Errorf("the file uses version %q of the schema %q, which this release cannot read; upgrade rulefold", text, schema)
 	}
 	return nil
 }
@@ -134,7 +134,7 @@ func (f *parquetInspection) inspectColumns() error {
 	}
 	if f.typeOf(f.Column) == nil {
 		usual := map[string]string{record.Alignments: linksColumn}[cmp.Or(f.wants.Kind, f.wants.Prefer)]
-		return fmt.Errorf("%w; --column names the one to read", errNoColumn(cmp.Or(f.Column, usual, permutationColumn), f.names()))
+		return fmt.Errorf("%w; use --column to choose which to read", errNoColumn(cmp.Or(f.Column, usual, permutationColumn), f.names()))
 	}
 	if err := f.require(f.Column, "lists of integers, lists of links or lines of text", holdsLinks); err != nil {
 		return err
@@ -154,7 +154,7 @@ func (f *parquetInspection) inspectColumns() error {
 	case err != nil:
 		return err
 	case f.IsTreebank():
-		return errors.New("a treebank has to be text")
+		return errors.New("a treebank cannot be read from Parquet; save it as a text file")
 	case f.Kind == record.Alignments:
 		return f.inspectPairs()
 	case f.Kind == record.LCFRS:

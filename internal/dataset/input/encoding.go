@@ -70,7 +70,7 @@ func (f *inspection) chooseEncoding(head []byte) error {
 	}
 	f.Encoding = f.said.Encoding
 	if i := bytes.IndexFunc(head, func(r rune) bool { return r >= utf8.RuneSelf }); i >= 0 && utf8.Valid(head) {
-		f.notes = append(f.notes, note{int64(bytes.Count(head[:i], newline)), "this looks like UTF-8, but is converted from " + f.said.Encoding + " as --encoding asks"})
+		f.notes = append(f.notes, note{int64(bytes.Count(head[:i], newline)), "this looks like UTF-8, but is being converted from " + f.said.Encoding + " because of --encoding; if it is UTF-8, leave out that flag"})
 	}
 	return err
 }

@@ -26,7 +26,7 @@ type Fact struct {
 }
 
 const (
-	unknownBase = "has no link that shows the base"
+	unknownBase = "has no link that reveals the index of the first word"
 	labelled    = "has labels other than X"
 )
 
@@ -37,10 +37,10 @@ func factsOf(splits []Split, wants Wants) (facts []Fact) {
 	for f := range Files(splits) {
 		clauses := f.clauses(wants)
 		if !led && f.Pairs == nil && len(clauses) > 0 {
-			led, clauses = true, append(clauses, "is the first with records, and holds "+f.notation()+f.container())
+			led, clauses = true, append(clauses, "is the first file with records, and contains "+f.notation()+f.container())
 		}
 		if !generated && f.Synthetic != "" && wants.Whole {
-			generated, clauses = true, append(clauses, "is the first that is synthetic, and was made by "+f.Synthetic)
+			generated, clauses = true, append(clauses, "is the first synthetic file, and was made by "+f.Synthetic)
 		}
 		for _, clause := range clauses {
 			if !seen[clause] {
@@ -62,7 +62,7 @@ func (f *Description) clauses(wants Wants) (clauses []string) {
 			clauses = append(clauses, clause)
 		}
 	}
-	add(true, "holds "+f.Holds())
+	add(true, "contains "+f.Holds())
 	switch p := f.Pairs; {
 	case p != nil && (wants.Whole || wants.Prefer == record.Alignments): // The job does more than measure the links.
 		add(!hasWords, "has links but no words")
@@ -71,7 +71,7 @@ func (f *Description) clauses(wants Wants) (clauses []string) {
 		add(p.TreeSide != "", "has trees on the "+p.TreeSide+" side")
 		add(p.Base == record.UnknownBase, unknownBase)
 	case p == nil && wants.Whole && f.Format != lcfrsfmt.Lexicon.Name: // Only a job that writes has a format to choose.
-		add(true, "holds "+f.notation())
+		add(true, "contains "+f.notation())
 		add(f.Rules != nil && f.Rules.Sample.Labelled, labelled)
 	}
 	return clauses
@@ -83,7 +83,7 @@ func (f *Description) notation() string {
 	case f.IsTreebank(): // All treebank formats produce the same trees.
 		return f.Holds()
 	case f.Rules != nil && f.Rules.Scale != "":
-		return fmt.Sprintf("%s in %s format, on the scale %s", f.Holds(), f.Format, f.Rules.Scale)
+		return fmt.Sprintf("%s in %s format, with %s scores", f.Holds(), f.Format, f.Rules.Scale)
 	}
 	return fmt.Sprintf("%s in %s format", f.Holds(), f.Format)
 }
@@ -109,7 +109,7 @@ type SampleError struct {
 }
 
 func (e *SampleError) Error() string {
-	return fmt.Sprintf("%s %s, which the job was not built for, since %d of the %d files were sampled; --sampled_files %[4]d samples them all", e.File, e.Clause, e.Sampled, e.Files)
+	return fmt.Sprintf("%s %s, but the job was planned from a sample of %d of the %d files, which did not show this; use --sampled_files %[4]d to inspect them all", e.File, e.Clause, e.Sampled, e.Files)
 }
 
 // checkSample returns an error if the listing was sampled and the whole input, given as splits,
@@ -126,14 +126,14 @@ func (l *Listing) checkSample(splits []Split) error {
 		switch {
 		case shows(l.Facts, f.Clause), f.Clause == labelled && l.AnyLabels:
 		case f.Clause == unknownBase: // A larger sample would not help, so ask for --base.
-			return AskForBase(f.File + ": no link shows the base")
+			return AskForBase(f.File + ": no link reveals the index of the first word")
 		default:
 			return &SampleError{f, l.Sampled, len(l.Files)}
 		}
 	}
 	for _, f := range l.Facts {
 		if f.Clause == unknownBase && !shows(facts, unknownBase) {
-			return AskForBase(f.File + ": none of the links that were sampled shows the base")
+			return AskForBase(f.File + ": none of the sampled links reveals the index of the first word")
 		}
 	}
 	return nil
@@ -159,7 +159,7 @@ func (l *Listing) settleLexicons(found []ListedFile) error {
 	for _, f := range found {
 		switch sampled, ok := left[f.Path]; {
 		case !ok:
-			return mismatch(f.Name, "is one more lexicon")
+			return mismatch(f.Name, "is the lexicon of an input grammar")
 		case f.Version != sampled.Version || f.Size != sampled.Size:
 			return store.Named(f.Name, store.ErrChanged)
 		}
@@ -167,7 +167,7 @@ func (l *Listing) settleLexicons(found []ListedFile) error {
 	}
 	for _, f := range l.Lexicons {
 		if _, ok := left[f.Path]; ok {
-			return mismatch(f.Name, "is no grammar's lexicon")
+			return mismatch(f.Name, "is not the lexicon of any input grammar")
 		}
 	}
 	return nil

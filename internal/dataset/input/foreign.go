@@ -26,9 +26,9 @@ var signatures = []struct{ start, later, is string }{
 	{"PK\x03\x04", "", "a zip archive; unpack it first"},
 	{"\xd0\xcf\x11\xe0", "", "an old Excel or Word file; save it as CSV or plain text"},
 	{`{\rtf`, "", "rich text; save it as plain text"},
-	{"%PDF-", "", "a PDF document, which no command reads"},
-	{"\x89PNG", "", "a picture, which no command reads"},
-	{"\xff\xd8\xff", "", "a picture, which no command reads"},
+	{"%PDF-", "", "a PDF document, which rulefold cannot read"},
+	{"\x89PNG", "", "a picture, which rulefold cannot read"},
+	{"\xff\xd8\xff", "", "a picture, which rulefold cannot read"},
 	{"7z\xbc\xaf", "", "a 7-Zip archive; unpack it first"},
 	{"Rar!\x1a", "", "a RAR archive; unpack it first"},
 	{"\x04\x22\x4d\x18", "", "compressed with LZ4; decompress it first"},
@@ -36,8 +36,8 @@ var signatures = []struct{ start, later, is string }{
 	{"ARROW1\x00", "", "an Arrow file; write the table as Parquet"},
 	{"Obj\x01", "", "an Avro file; write the table as Parquet"},
 	{"\x93NUMPY", "", "a NumPy array; write it as text or Parquet"},
-	{"mmap lm ", "\x00", "a KenLM language model, which no command reads"},
-	{"version https://git-lfs", "", "a Git LFS pointer; git lfs pull fetches the file itself"},
+	{"mmap lm ", "\x00", "a KenLM language model, which rulefold cannot read"},
+	{"version https://git-lfs", "", "a Git LFS pointer; run 'git lfs pull' to fetch the real file"},
 }
 
 var (
@@ -62,9 +62,9 @@ func checkSignature(head []byte) error {
 	case len(head) > 262 && string(head[257:262]) == "ustar" && head[99] == 0:
 		return signatureError("a tar archive; unpack it first")
 	case savedResult.Match(text):
-		return errors.New("this is the saved result of a job, which report renders")
+		return errors.New("this is the saved result of a job; use rulefold report to display it")
 	case webPage.Match(text):
-		return signatureError("a web page, perhaps a report or a download that failed, which no command reads")
+		return signatureError("a web page (perhaps an HTML report or a failed download), which rulefold cannot read")
 	}
 	return nil
 }
@@ -84,13 +84,13 @@ func (c *Content) Holds() string {
 func (c *Content) ReadBy() string {
 	switch {
 	case c.IsTreebank():
-		return "analyze and extract read treebanks"
+		return "the commands for a treebank are analyze and extract"
 	case c.Kind == record.LCFRS:
-		return "analyze, binarize and convert read an LCFRS"
+		return "the commands for an LCFRS are analyze, binarize and convert"
 	case c.Kind == record.Alignments:
-		return "analyze, extract and parse read alignments"
+		return "the commands for alignments are analyze, extract and parse"
 	}
-	return "analyze, binarize and convert read rules"
+	return "the commands for rules are analyze, binarize and convert"
 }
 
 // Guess inspects the file at path, and returns a clause that says what the file is, for use in a
@@ -108,7 +108,7 @@ func Guess(ctx context.Context, path, tempDir string) string {
 	if err != nil || f.Kind == "" {
 		return ""
 	}
-	return fmt.Sprintf("it holds %s; %s", f.Holds(), f.ReadBy())
+	return fmt.Sprintf("the file contains %s; %s", f.Holds(), f.ReadBy())
 }
 
 // guessLines is the number of lines that are examined to guess what a file is.
@@ -136,7 +136,7 @@ func (c *Content) withGuess(err error) error {
 	if c.Seems == "" || strings.Contains(c.Seems, " in "+c.Format+" format") {
 		return err
 	}
-	return fmt.Errorf("%w; it looks like %s", err, c.Seems)
+	return fmt.Errorf("%w; the file looks like %s", err, c.Seems)
 }
 
 // checkContent returns an error if a parallel file clearly contains the wrong thing, such as links
@@ -148,7 +148,7 @@ func (f *parallelFile) checkContent(s sample) error {
 	wanted := "sentences"
 	switch format := alignfmt.Detect(s.lines[:min(len(s.lines), guessLines)]); {
 	case f.field == rawBitext && format != nil && format.Words:
-		return fmt.Errorf("it is in %s format, with links of its own, and not a bitext of source ||| target", format.Name)
+		return fmt.Errorf("the file is in %s format, which includes links, but --bitext expects only source ||| target; give this file as the input instead", format.Name)
 	case f.field == rawBitext:
 		if wanted = "a bitext"; !mostly(func(line string) bool { return !strings.Contains(line, "|||") }) {
 			return nil
@@ -160,7 +160,7 @@ func (f *parallelFile) checkContent(s sample) error {
 	case f.field != rawSource && f.field != rawTarget, !mostly(notSentence.MatchString):
 		return nil
 	}
-	return fmt.Errorf("it should hold %s, but looks like %s", wanted, s.guess())
+	return fmt.Errorf("the file should contain %s, but looks like %s", wanted, s.guess())
 }
 
 // notSentence matches lines that are not plain sentences: links, a tree, or a line with the "|||"

@@ -223,9 +223,9 @@ func TestEncodings(t *testing.T) {
 	for _, c := range []struct{ name, file, encoding, want, rejects string }{
 		{"bytes are kept", eucJP, "", eucJP, ""},
 		{"converted", eucJP, "EUC-JP", text, ""},
-		{"not in the encoding", eucJP + "[X] ||| \xff ||| a\n", "euc-jp", text, "f:3: the line is not valid euc-jp\t[X] ||| \uFFFD ||| a\n"},
-		{"cut in a character", marked[:len(marked)-1], "", strings.SplitAfter(text, "\n")[0], "f:2: the line is not valid utf-16be\t" + strings.Split(text, "\n")[1] + "\uFFFD\n"},
-		{"mixed line endings", "1\n1\r2 1\n", "", "1\n", "f:2: the line has a line ending inside it\t1\\r2 1\n"},
+		{"not in the encoding", eucJP + "[X] ||| \xff ||| a\n", "euc-jp", text, "f:3: the line is not valid euc-jp; check the file's encoding\t[X] ||| \uFFFD ||| a\n"},
+		{"cut in a character", marked[:len(marked)-1], "", strings.SplitAfter(text, "\n")[0], "f:2: the line is not valid utf-16be; check the file's encoding\t" + strings.Split(text, "\n")[1] + "\uFFFD\n"},
+		{"mixed line endings", "1\n1\r2 1\n", "", "1\n", "f:2: the line has a line ending (CR or LF) inside it\t1\\r2 1\n"},
 		{"a word like a magic number", "PAR1 ||| a ||| 0.5\n", "", "PAR1 ||| a ||| 0.5\n", ""},
 		{"mark", marked, "", text, ""},
 		{"mark outranks the flag", marked, "latin1", text, ""},
@@ -310,7 +310,7 @@ func TestNulls(t *testing.T) {
 	}
 	one, huge := new(int64(1)), new(int64(1<<32+1))
 	splits := mustPlan(t, parquetOf(t, []row{{[]*int64{one}}, {[]*int64{}}, {nil}, {[]*int64{one, nil}}, {[]*int64{huge}}}), request{})
-	const rejects = "f:3: the row is null\tnull\nf:4: the list holds a null\t1 null\nf:5: the list holds a number too large to be a position\toverflow\n"
+	const rejects = "f:3: the row is null\tnull\nf:4: the list contains a null\t1 null\nf:5: the list contains a number too large to be a position\toverflow\n"
 	for _, detail := range []Detail{Counts, Whole} {
 		if c := mustRead(t, splits, detail); !maps.Equal(c.first, map[string]int64{"(1)": 1, "()": 2}) || c.rejects != rejects {
 			t.Errorf("detail %d: got %+v", detail, c)
@@ -327,7 +327,7 @@ func TestListPastLimit(t *testing.T) {
 
 func TestNewerSchemaIsRefused(t *testing.T) {
 	file := parquetOf(t, randomLists(1), parquet.KeyValueMetadata("rulefold.schema", "rules"), parquet.KeyValueMetadata("rulefold.version", "2"))
-	if _, err := plan(t.Context(), t.TempDir(), file, request{}); !strings.Contains(fmt.Sprint(err), "a newer release") {
+	if _, err := plan(t.Context(), t.TempDir(), file, request{}); !strings.Contains(fmt.Sprint(err), "upgrade rulefold") {
 		t.Errorf("got %v", err)
 	}
 }

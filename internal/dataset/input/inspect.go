@@ -99,14 +99,14 @@ func (f *inspection) inspect(ctx context.Context, tempDir string) (err error) {
 	case isParquet:
 		return f.inspectParquet()
 	case f.said.Format == Parquet:
-		return errors.New("not a Parquet file")
+		return errors.New("not a Parquet file; leave out --format to have the format detected")
 	}
 	s, err := f.inspectText()
 	if err != nil {
 		return err
 	}
 	if f.Weight != "" && !f.weighsByCount() {
-		return errors.New("--weight names a column, and this is not a Parquet file; in text, an LCFRS grammar or a rule table with counts has a " + CountWeight)
+		return errors.New("--weight names a Parquet column, but this is a text file; text supports only --weight " + CountWeight + ", for an LCFRS grammar or a rule table with counts")
 	}
 	f.extents = splitText(&f.Rows, f.splitSize())
 	return f.inspectBeside(s)
@@ -137,7 +137,7 @@ func (f *inspection) inspectText() (sample, error) {
 		f.Format, f.Seems = f.Sheet.Format, ""
 		return s, f.setFormat(s)
 	case errors.Is(plainErr, rulefmt.ErrNoFormat):
-		return s, fmt.Errorf("%w: this looks like %s; if it does hold records, name their format with --format", rulefmt.ErrNoFormat, s.guess())
+		return s, fmt.Errorf("%w: this looks like %s; if that is wrong, specify the format with --format", rulefmt.ErrNoFormat, s.guess())
 	}
 	return s, plainErr
 }
@@ -162,7 +162,7 @@ func (f *inspection) asSheet(s sample, o sheetSearch) (sample, error) {
 // is Parquet. For text, it also detects the encoding, the line endings and a JSON array.
 func (f *inspection) sniff() (isParquet bool, err error) {
 	if compressed, rest := compression.FromPath(f.Name); f.Size == 0 && (compressed != "" || strings.HasSuffix(rest, ".parquet")) {
-		return false, errors.New("the file is cut short: it is empty")
+		return false, errors.New("the file is cut short: it is empty, which a compressed or Parquet file never is")
 	}
 	magic, err := io.ReadAll(io.LimitReader(f.file.From(0), compression.MagicLen))
 	if err != nil {

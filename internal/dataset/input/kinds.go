@@ -68,16 +68,16 @@ func DetectFormat(lines [][]byte, kind string) (string, error) {
 	case misfits > 0:
 		return rules.Name, nil
 	case alignfmt.IsScored(lines):
-		return "", errors.New(scoredDoubt + "; --format " + bitextLinksFormat + " reads them as sentence pairs")
+		return "", errors.New(scoredDoubt + "; use --format " + bitextLinksFormat + " to read them as sentence pairs")
 	case rules != nil:
-		return "", fmt.Errorf("it holds %s rules, not word alignments; %s", rules.Name, (&Content{Kind: record.Rules}).ReadBy())
+		return "", fmt.Errorf("the file contains %s rules, not word alignments; %s", rules.Name, (&Content{Kind: record.Rules}).ReadBy())
 	case kind == record.Alignments && alignfmt.IsBitext(lines):
-		return "", errors.New("this looks like a bitext without links; align makes those, and --bitext names the sentences of a file of them")
+		return "", errors.New("this looks like a bitext without links; run rulefold align to create links, or give a file of links as the input and this file as --bitext")
 	}
 	return "", err
 }
 
-const scoredDoubt = "lines with links and then a score of 0 or more could be an old Moses phrase table, or sentence pairs"
+const scoredDoubt = "the lines have links followed by a score of 0 or more, so they could be either an old Moses phrase table or sentence pairs"
 
 // isPermuted reports whether the numbers in line are a permutation that starts at 0 or 1. This
 // separates permutations from NAACL links: any three numbers form a valid link, but few real links
@@ -145,7 +145,7 @@ func detectSentences(s sample) (string, error) {
 	case format != nil && (format.Name != naaclFormat || !most(s.lines, isPermuted)):
 		return format.Name, nil // The words may come from parallel files.
 	}
-	return "", fmt.Errorf("a bitext has two columns or lines of source ||| target, and --source and --target name a file for each side, but this looks like %s", s.guess())
+	return "", fmt.Errorf("expected a bitext (two columns, or lines of source ||| target) or a file for each side in --source and --target, but this looks like %s", s.guess())
 }
 
 // countMisfits returns how many of lines fail to parse in format. If format is "", every line
@@ -187,7 +187,7 @@ func (f *inspection) setFormat(s sample) (err error) {
 		f.Format = record.PermutationFormat
 	default:
 		if f.Format, err = DetectFormat(s.lines, cmp.Or(f.wants.Kind, f.prefers(s))); KindOf(f.Format) == record.Rules && alignfmt.IsScored(s.lines) {
-			f.notes = append(f.notes, note{s.numbers[0], scoredDoubt + "; they are read as rules, unless --format says " + bitextLinksFormat})
+			f.notes = append(f.notes, note{s.numbers[0], scoredDoubt + "; they are read as rules (for pairs, use --format " + bitextLinksFormat + ")"})
 		}
 	}
 	if err != nil {
@@ -206,7 +206,7 @@ func (f *inspection) setFormat(s sample) (err error) {
 	case f.Format == record.PermutationFormat:
 		f.rules.FromZero = f.fromZero(s.lines)
 	case f.said.PermutationBase != "":
-		return usage.Errorf("--base is for links and permutations, and this holds %s in %s format", f.Holds(), f.Format)
+		return usage.Errorf("--base applies only to links and permutations, but this file contains %s in %s format", f.Holds(), f.Format)
 	}
 	if f.Kind != record.Rules {
 		return nil
@@ -215,7 +215,7 @@ func (f *inspection) setFormat(s sample) (err error) {
 		f.rules.Sample = format.Sample(s.lines, f.rules.Scores)
 		f.rules.Scale = f.rules.Sample.Scale
 		if place := f.rules.Sample.Improbable(); place > 0 {
-			f.notes = append(f.notes, note{s.numbers[place-1], "a score is negative, and so no probability; if the scores are logarithms, say so with --scores log"})
+			f.notes = append(f.notes, note{s.numbers[place-1], "a score is negative, so it cannot be a probability; if the scores are logarithms, use --scores log"})
 		}
 	}
 	if len(s.lines) > 0 && bytes.HasSuffix(s.lines[0], []byte(record.SyntheticFeature)) {
@@ -228,14 +228,14 @@ func (f *inspection) setFormat(s sample) (err error) {
 // file with no records is assigned the kind of the other files.
 func agreeOnKind(files []*inspection, wants Wants) (kind string, _ error) {
 	kind = wants.Kind
-	reason := map[string]string{record.Alignments: "word alignments are", record.Rules: "synchronous rules are"}[kind] + " wanted here"
+	reason := map[string]string{record.Alignments: "word alignments are", record.Rules: "synchronous rules are"}[kind] + " needed here"
 	for _, f := range files {
 		switch {
 		case f.Kind == "" || f.NoRows:
 		case kind == "":
-			kind, reason = f.Kind, fmt.Sprintf("%s holds %s", f.Name, f.Holds())
+			kind, reason = f.Kind, fmt.Sprintf("%s contains %s", f.Name, f.Holds())
 		case f.Kind != kind:
-			return "", fmt.Errorf("%s holds %s, but %s; %s", f.Name, f.Holds(), reason, f.ReadBy())
+			return "", fmt.Errorf("%s contains %s, but %s; %s", f.Name, f.Holds(), reason, f.ReadBy())
 		}
 	}
 	kind = cmp.Or(kind, files[0].Kind, wants.Prefer, wants.IfEmpty, record.Rules)

@@ -340,7 +340,7 @@ func askForColumn(tables []table, o sheetSearch, good int) error {
 		}
 		r, keys := t.rows[first], o.Keys
 		if wanted := strings.Fields(strings.Join([]string{o.Column, keys.Source, keys.Target, keys.Links}, " ")); len(wanted) > 0 && r.isHeading() {
-			return fmt.Errorf("no header has %q: line %d has %.40q", strings.Join(wanted, ", "), r.line+1, r.cells[:min(len(r.cells), maxColumns)])
+			return fmt.Errorf("cannot find %q in the header: the columns on line %d are %.40q", strings.Join(wanted, ", "), r.line+1, r.cells[:min(len(r.cells), maxColumns)])
 		}
 		for column := range min(len(r.cells), maxColumns) {
 			l := t.below(first)
@@ -348,9 +348,9 @@ func askForColumn(tables []table, o sheetSearch, good int) error {
 			switch long := slices.ContainsFunc(l.body[1:], func(r row) bool { return strings.ContainsAny(cell(r.cells, column), " ,-") }); {
 			case !long || !l.try(sheetSearch{Kind: o.Kind}) || l.good <= good:
 			case r.isHeading():
-				return fmt.Errorf("line %d names the columns %.40q; --column or --keys says which to read", r.line+1, r.cells[:min(len(r.cells), maxColumns)])
+				return fmt.Errorf("line %d names the columns %.40q; use --column or --keys to choose which to read", r.line+1, r.cells[:min(len(r.cells), maxColumns)])
 			default:
-				return fmt.Errorf("from line %d on it has several columns, and no header says which to read; add one that names column %d permutation or links", r.line+1, column+1)
+				return fmt.Errorf("from line %d on, the file has several columns but no header; add a header row that names column %d \"permutation\" or \"links\"", r.line+1, column+1)
 			}
 		}
 	}
@@ -360,11 +360,11 @@ func askForColumn(tables []table, o sheetSearch, good int) error {
 // notes returns a warning for each guess that the layout depends on.
 func (l *layout) notes() (notes []note) {
 	for _, r := range l.guessed {
-		notes = append(notes, note{r.line, fmt.Sprintf("%.60q is taken for a heading, and is not read", strings.Trim(strings.Join(r.cells, " "), " "))})
+		notes = append(notes, note{r.line, fmt.Sprintf("%.60q looks like a heading, so it is skipped", strings.Trim(strings.Join(r.cells, " "), " "))})
 	}
 	isNames := func(r row) bool { return !slices.ContainsFunc(r.cells, hasSpace) }
 	if !l.named && len(l.Pair) == 2 && len(l.body) > 2 && isNames(l.body[0]) && !slices.ContainsFunc(l.body[1:], isNames) {
-		notes = append(notes, note{l.body[0].line, "this is read as a pair; if it is a header, --keys names its two columns"})
+		notes = append(notes, note{l.body[0].line, "this row is read as a sentence pair; if it is a header, give its two column names with --keys"})
 	}
 	return notes
 }

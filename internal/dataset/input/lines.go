@@ -21,7 +21,7 @@ const keptBytes = 1024
 
 var (
 	errTooLong      = fmt.Errorf("the line is longer than the limit of %d bytes", MaxLineBytes)
-	errMixedEndings = errors.New("the line has a line ending inside it")
+	errMixedEndings = errors.New("the line has a line ending (CR or LF) inside it")
 )
 
 const bufferBytes = 256 << 10
@@ -157,7 +157,7 @@ func (l *lineReader) nextLine() bool {
 		l.fault, l.text = errMixedEndings, record.EscapeEndings(l.text)
 	case l.file.Encoding != "" && bytes.Contains(l.text, []byte("\uFFFD")):
 		// Decoders substitute U+FFFD for bytes that they cannot decode.
-		l.fault = fmt.Errorf("the line is not valid %s", l.file.Encoding)
+		l.fault = fmt.Errorf("the line is not valid %s; check the file's encoding", l.file.Encoding)
 	}
 	return true
 }

@@ -67,7 +67,7 @@ func List(ctx context.Context, paths []string, said Hints, wants Wants, around S
 			return nil, err
 		}
 		if len(found) > 1 {
-			return nil, fmt.Errorf("%s: a parallel file is one file, and this is %d", name, len(found))
+			return nil, fmt.Errorf("%s: a parallel file must be a single file, but this path matches %d files; concatenate them first", name, len(found))
 		}
 		l.Parallel = append(l.Parallel, found[0])
 	}
@@ -141,7 +141,7 @@ func listPath(ctx context.Context, path string, warn func(string)) ([]listed, er
 		_, name := store.Split(e.Path)
 		skip := e.Path != path && notData.MatchString(name)
 		if skip {
-			warn(e.Path + ": left out, as its name says that it is not data")
+			warn(e.Path + ": skipped, because its name suggests that it is not data; to read it, name it as an input")
 		}
 		return skip
 	})

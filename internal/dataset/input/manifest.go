@@ -34,7 +34,7 @@ func ReadManifest(ctx context.Context, dir string) (*schemas.Manifest, error) {
 	case m.Schema == "" || m.Shards == nil:
 		return nil, nil
 	case m.Version > schemas.ManifestVersion:
-		return nil, fmt.Errorf("%s has version %d; a newer release is needed", path, m.Version)
+		return nil, fmt.Errorf("%s has version %d, which this release cannot read; upgrade rulefold", path, m.Version)
 	}
 	return &m, nil
 }
@@ -78,7 +78,7 @@ func checkManifest(ctx context.Context, dir string, files map[string]*listed, wa
 	m, err := ReadManifest(ctx, dir)
 	if m == nil {
 		if err == nil && unfinished {
-			return fmt.Errorf("%s: the job that writes this folder has not finished", dir)
+			return fmt.Errorf("%s: the job that writes this folder has not finished; wait for it, or run it again", dir)
 		}
 		return err
 	}
@@ -87,7 +87,7 @@ func checkManifest(ctx context.Context, dir string, files map[string]*listed, wa
 	for _, shard := range m.Shards {
 		f := files[shard.Name]
 		if f == nil || f.Size != shard.Bytes {
-			return fmt.Errorf("%s is missing, or is not the size that its folder's manifest gives", store.Join(dir, shard.Name))
+			return fmt.Errorf("%s is missing, or is not the size recorded in its folder's manifest; copy or write the folder again", store.Join(dir, shard.Name))
 		}
 		if f.shard, records = shard, records+shard.Records; m.Format != Parquet && shard.Records > 0 {
 			f.format = m.Format
@@ -96,11 +96,11 @@ func checkManifest(ctx context.Context, dir string, files map[string]*listed, wa
 	}
 	switch {
 	case records != m.Records:
-		return fmt.Errorf("%s gives %d records, but its shards add up to %d", store.Join(dir, schemas.ManifestName), m.Records, records)
+		return fmt.Errorf("%s is inconsistent: its total is %d records, but its shards add up to %d", store.Join(dir, schemas.ManifestName), m.Records, records)
 	case len(files) > 0 && !unfinished:
-		return fmt.Errorf("%s is not in its folder's manifest", store.Join(dir, slices.Min(slices.Collect(maps.Keys(files)))))
+		return fmt.Errorf("%s is not in its folder's manifest; move it out of the folder, or use a glob such as 'FOLDER/*' to ignore the manifest", store.Join(dir, slices.Min(slices.Collect(maps.Keys(files)))))
 	case len(files) > 0:
-		warn(dir + ": only the shards in the manifest are read; the others are of a job that has not finished")
+		warn(dir + ": only the shards in the manifest are read; the other files belong to a job that has not finished")
 	}
 	for _, f := range files {
 		f.Path = ""
@@ -114,7 +114,7 @@ func checkChecksum(file *store.File, shard schemas.Shard) error {
 	}
 	checksum, err := file.Checksum()
 	if err == nil && checksum != shard.CRC32C {
-		return fmt.Errorf("it is damaged: its checksum is %s, and its folder's manifest gives %s", checksum, shard.CRC32C)
+		return fmt.Errorf("the file is damaged: its checksum is %s, but its folder's manifest says %s; copy or write the folder again", checksum, shard.CRC32C)
 	}
 	return err
 }
@@ -131,7 +131,7 @@ func (a *Accounts) checkCounts() error {
 			continue
 		}
 		if f.Shard.Name != "" && f.Weight == "" && f.Format != Pharaoh && read != f.Shard.Records {
-			return fmt.Errorf("%s has %d records, and its folder's manifest gives %d", f.Name, read, f.Shard.Records)
+			return fmt.Errorf("%s has %d records, but its folder's manifest says %d; copy or write the folder again", f.Name, read, f.Shard.Records)
 		}
 		read = 0
 	}

@@ -61,9 +61,9 @@ func (c endCutter) Read(p []byte) (int, error) {
 }
 
 var (
-	errZeroed = errors.New("the line has a run of zero bytes, so the file is damaged, or is binary data")
-	errWide   = errors.New("the text changes to UTF-16 or UTF-32 here, as when PowerShell's >> appends to a file; save all of it in one encoding")
-	errNarrow = errors.New("the text changes from UTF-16 to UTF-8 here, as when such files are joined; save all of it in one encoding")
+	errZeroed = errors.New("the line has a run of zero bytes, so the file is damaged or is not text")
+	errWide   = errors.New("the text changes to UTF-16 or UTF-32 here, perhaps because PowerShell's >> appended to it; save the whole file in one encoding")
+	errNarrow = errors.New("the text changes from UTF-16 to UTF-8 here, perhaps because two files were concatenated; save the whole file in one encoding")
 )
 
 // checkNULs returns an error if the NUL bytes in line show that the file is damaged or changes to

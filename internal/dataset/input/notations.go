@@ -20,7 +20,7 @@ func detectNotation(lines [][]byte, wanted bool) (format string, _ error) {
 		format, refusal = record.KuhnFormat, "this is a grammar in Kuhn's notation"
 	}
 	if format != "" && !wanted {
-		return "", errors.New(refusal + ", which only parse and train read, as their --grammar")
+		return "", errors.New(refusal + ", which can be used only as the --grammar of parse or train")
 	}
 	return format, nil
 }

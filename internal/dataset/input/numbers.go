@@ -28,9 +28,9 @@ func (f *inspection) findNumbers(s sample) bool {
 		return true
 	case f.Format == Pharaoh:
 	case first >= 0:
-		f.notes = append(f.notes, note{s.numbers[first], "the number before the tab is read as a word, since most lines have none"})
+		f.notes = append(f.notes, note{s.numbers[first], "the number before the tab is read as a word, not as a sentence number, because most lines do not begin with a number and a tab"})
 	case s.countsUp():
-		f.notes = append(f.notes, note{s.numbers[0], "the lines begin with numbers that count up, and these are read as words; a pair's number has a tab after it"})
+		f.notes = append(f.notes, note{s.numbers[0], "the lines begin with consecutive numbers, which are read as words; if they are sentence numbers, put a tab after each"})
 	}
 	return false
 }
@@ -73,7 +73,7 @@ func (s sample) checkOneColumn() error {
 	if alike < 2 || 2*alike <= len(s.lines) || !spaced {
 		return nil
 	}
-	return errors.New("it should hold sentences, but has columns between tabs; only a whole number may come before a sentence, and --bitext takes a table of both sides")
+	return errors.New("the file should contain sentences, but has tab-separated columns; keep only the sentence (after an optional line number), or use --bitext for a table of both sides")
 }
 
 // cutNumbers strips the leading number from each numbered field of raw, and stores the numbers in
@@ -138,7 +138,7 @@ func (s *sequence) follow(line []byte) error {
 	}
 	last := s.last
 	if s.last = number; number <= last && (number != s.first || number > 1 || number == last) {
-		return fmt.Errorf("pair %d comes after pair %d, and the sentences have no numbers to go by; sort the links with sort -n", number, last)
+		return fmt.Errorf("pair %d comes after pair %d, but the links must be in order because the sentences are not numbered; sort the links with sort -n", number, last)
 	}
 	return nil
 }

@@ -36,9 +36,9 @@ func (p planner) planTogether(ctx context.Context, files []*inspection) error {
 	defer func() { z.close() }()
 	if len(files) > 1 {
 		if z.last.Argument > 0 || slices.ContainsFunc(files, func(f *inspection) bool { return f.Format == naaclFormat }) {
-			return fmt.Errorf("parallel files go with one file of alignments, not %d, or with one folder of them that is not %s", len(p.Files), naaclFormat)
+			return fmt.Errorf("%d files of alignments cannot share parallel files unless they are given as one folder or glob, and are not in %s format; concatenate them first", len(p.Files), naaclFormat)
 		}
-		z.own.name += " with the files after it"
+		z.own.name += " (with the files after it)"
 	}
 	for field, name := range said.Pairs.names() {
 		if name == "" {
@@ -142,7 +142,7 @@ func (z *zipper) describe(file *inspection) error {
 		f.TreeSide = cmp.Or(said.TreeSide, record.TargetSide)
 	}
 	if said.TreeSide != "" && said.TreeSide != f.TreeSide {
-		return fmt.Errorf("it has no trees on the %s side; --trees names a file of them", said.TreeSide)
+		return fmt.Errorf("the file has no trees on the %s side; use --trees to name a file of trees", said.TreeSide)
 	}
 	format := f.format()
 	both := format.Words || said.Bitext != ""
@@ -152,7 +152,7 @@ func (z *zipper) describe(file *inspection) error {
 		f.Base = 0
 	}
 	if own := f.writtenBase(); said.Base != record.UnknownBase && own != nil && *own != said.Base {
-		z.Warn(fmt.Sprintf("%s: --base does not apply, since this file is known to count from %d", f.Name, *own))
+		z.Warn(fmt.Sprintf("%s: --base is ignored, because this file's links are known to count from %d", f.Name, *own))
 	}
 	for _, parallel := range z.parallelFiles {
 		f.Numbered[parallel.field] = parallel.tabbed

@@ -104,7 +104,7 @@ func (f *parquetInspection) findSentences() error {
 	}
 	if keys.Source != "" {
 		f.Parts[rawSource], f.Parts[rawTarget] = keys.Source, keys.Target
-		const wanted = "strings or lists of them"
+		const wanted = "strings or lists of strings"
 		return cmp.Or(f.require(keys.Source, wanted, holdsWords), f.require(keys.Target, wanted, holdsWords))
 	}
 	source, target := f.findSides()
@@ -116,7 +116,7 @@ func (f *parquetInspection) findSentences() error {
 		f.Parts[rawSource], f.Parts[rawTarget] = source, target
 		return f.checkSentences()
 	} else if f.typeOf(f.Column) == nil {
-		return fmt.Errorf("%w; --keys names those of the source and the target", errNoColumn("source", f.names()))
+		return fmt.Errorf("%w; use --keys SOURCE,TARGET to name the columns of sentences", errNoColumn("source", f.names()))
 	}
 	return nil
 }

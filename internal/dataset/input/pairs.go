@@ -234,7 +234,7 @@ func (a *assembler) addTree(text []byte, side string) error {
 		}
 	}
 	if 2*different > leaf {
-		return fmt.Errorf("most of the tree's words are not those of the %s sentence", side)
+		return fmt.Errorf("most of the tree's words differ from the %s sentence; check that the trees and sentences are in the same order", side)
 	}
 	return nil
 }
@@ -286,9 +286,9 @@ func (a *assembler) rangeError(l alignment.Link, base int32, sources, targets ui
 	if uint32(word) <= sources {
 		side, word, words = record.TargetSide, l.Target-base+1, targets
 	}
-	err := fmt.Errorf("a link is out of range: it names word %d of a %s sentence of %d", word, side, words)
+	err := fmt.Errorf("a link is out of range: it refers to word %d (counting from 1), but the %s sentence has length %d", word, side, words)
 	if outOfRange(a.pair.Links, base, targets, sources) < 0 {
-		return fmt.Errorf("%w; the other way round the links would fit, so %s", err, a.swapAdvice())
+		return fmt.Errorf("%w; the links would fit with source and target swapped, so %s", err, a.swapAdvice())
 	}
 	return err
 }

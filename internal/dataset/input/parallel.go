@@ -71,7 +71,7 @@ func (f *parallelFile) findLayout() error {
 	if isParquet, err := f.sniff(); err != nil {
 		return err
 	} else if isParquet {
-		return errors.New("a parallel file has to be text")
+		return errors.New("a parallel file must be text, not Parquet")
 	}
 	s, err := f.sampleText(f.file)
 	if err != nil || len(s.lines) == 0 {
@@ -97,7 +97,7 @@ func (f *parallelFile) findLayout() error {
 	case f.field != rawBitext:
 		return s.checkOneColumn()
 	case !alignfmt.IsBitext(s.lines):
-		return fmt.Errorf("it should hold a bitext, but looks like %s", s.guess())
+		return fmt.Errorf("the file should contain a bitext, but looks like %s", s.guess())
 	}
 	return nil
 }

@@ -70,13 +70,13 @@ func (t parquetTable) require(name, wanted string, fits func(*columnar.Type) boo
 	case found == nil:
 		return errNoColumn(name, t.names())
 	case !fits(found):
-		return fmt.Errorf("column %q holds %s, not %s", name, found, wanted)
+		return fmt.Errorf("column %q contains %s, not %s", name, found, wanted)
 	}
 	return nil
 }
 
 func errNoColumn(name string, among []string) error {
-	return fmt.Errorf("no column is named %q, among %q", name, among)
+	return fmt.Errorf("no column is named %q (the columns are %q)", name, among)
 }
 
 // A parquetRange is a range of rows in a table. Every cursor opened on it must be advanced once for

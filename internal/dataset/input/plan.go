@@ -138,7 +138,7 @@ func (l *Listing) Plan(ctx context.Context, around Surroundings) ([]Split, error
 		return nil, err
 	}
 	if NextIndex(splits) > MaxSplits {
-		return nil, fmt.Errorf("the input could have more than the limit of %d splits", MaxSplits)
+		return nil, fmt.Errorf("the input is too large: it could need more than the limit of %d splits; divide it between several jobs", MaxSplits)
 	}
 	return splits, l.checkSample(splits)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/record"
 )
 
@@ -108,8 +109,8 @@ func (a *Accounts) WarnOfBlankEnds(warn func(string)) {
 		blank += r.BlankEnd
 		f, isLast := a.splits[i].File, i+1 == len(a.splits) || a.splits[i+1].Start == 0
 		if isLast && blank > 0 && !f.IsParquet() && f.Shard.Name == "" && !f.Pairs.parallel() {
-			warn(fmt.Sprintf("%s: blank lines at its end count as pairs without links, and it has %d; "+
-				"with --source and --target, or --bitext, the number of sentences decides", f.Name, blank))
+			warn(fmt.Sprintf("%s: the file ends with %s, and each counts as a pair without links; "+
+				"if that is wrong, delete them, or give the sentences with --source and --target or --bitext", f.Name, wording.Counted(blank, "blank line")))
 		}
 	}
 }
@@ -235,7 +236,7 @@ func (s *pairReading) numberedRecords(visit func(*rawPair) error) error {
 	records := map[int64]*rawPair{}
 	err := s.eachLine(func(l *lineReader) error {
 		if l.offset > maxNumberedBytes {
-			return fmt.Errorf("a file in this format may have at most %d bytes", maxNumberedBytes)
+			return fmt.Errorf("a NAACL file is sorted in memory, so it may have at most %d bytes; split it into smaller files", maxNumberedBytes)
 		}
 		id, numbered := alignfmt.SentenceNumber(l.text)
 		switch {

@@ -14,7 +14,7 @@ import (
 // frequencyColumns lists the column names of [schemas.Frequency].
 var frequencyColumns = []string{CountWeight, "p_target_given_source", "p_source_given_target", "p_rule_given_lhs"}
 
-var errNoCount = errors.New("the rule has no count")
+var errNoCount = errors.New("the rule has no count, which --weight count requires")
 
 // weighsByCount reports whether the user asked for --weight count and the file's text format can
 // store a count.

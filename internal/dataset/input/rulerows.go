@@ -130,7 +130,7 @@ func (s *ruleReading) parseRow(row *ruleRow, list []int32, fault error) error {
 	case s.source.Parts[storedText] != "":
 		l.text, l.fault = asLine(row[storedText])
 	case parts.Source == nil || parts.Target == nil:
-		l.text, l.fault = slices.Concat(parts.Source, parts.Target), errors.New("a side of the rule is null")
+		l.text, l.fault = slices.Concat(parts.Source, parts.Target), errors.New("the rule's source or target is null")
 	default:
 		if s.line, l.fault = format.AppendLine(s.line[:0], &parts); l.fault != nil {
 			s.line = bytes.Join(row[:storedLinks], []byte(" ||| "))
@@ -175,7 +175,7 @@ func (s *reading) contradict(column string, values func() (said, read []byte)) {
 	if s.receipt.Contradictions++; s.receipt.Contradictions == 1 {
 		said, read := values()
 		s.receipt.FirstContradiction = record.Reject{
-			Line: s.receipt.Lines, Cause: fmt.Sprintf("the column %q has %.80q, but by the column %q that is %.80q; %[3]q is the one that counts", column, said, s.source.Column, read),
+			Line: s.receipt.Lines, Cause: fmt.Sprintf("the column %q contains %.80q, but the column %q implies %.80q; rulefold uses %[3]q", column, said, s.source.Column, read),
 		}
 	}
 }
@@ -222,7 +222,7 @@ func (s *ruleReading) eachList(rows *parquetRange, visit func([]int32) error) er
 	})
 }
 
-var errTooMany = fmt.Errorf("the list is longer than the limit of %d", rulefmt.MaxRank)
+var errTooMany = fmt.Errorf("the list is longer than the limit of %d numbers", rulefmt.MaxRank)
 
 // checkList returns nil if list is a valid permutation, and otherwise the reason that it is not.
 func (s *reading) checkList(list []int32) error {
@@ -240,11 +240,11 @@ func (s *reading) checkList(list []int32) error {
 		case columnar.NullElement:
 			return errNullElement
 		case columnar.Overflow:
-			return errors.New("the list holds a number too large to be a position")
+			return errors.New("the list contains a number too large to be a position")
 		}
 	}
 	if s.source.ListsFromZero {
-		return fmt.Errorf("the list does not have each number from 0 to %d once, and the file's permutations count from 0", len(list)-1)
+		return fmt.Errorf("the file's permutations count from 0, but this list does not contain each number from 0 to %d exactly once", len(list)-1)
 	}
 	return err
 }

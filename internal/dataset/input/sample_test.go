@@ -146,7 +146,7 @@ func TestSampleChangesNoPlan(t *testing.T) {
 }
 
 func TestPlanAgainstSample(t *testing.T) {
-	const advice = ", which the job was not built for, since 3 of the 9 files were sampled; --sampled_files 9 samples them all"
+	const advice = ", but the job was planned from a sample of 3 of the 9 files, which did not show this; use --sampled_files 9 to inspect them all"
 	const labelled = "[NP] ||| a [NN,1] ||| [NN,1] b ||| 0.5\n"
 	blank := strings.Repeat("\n", 50)
 	for name, c := range map[string]struct {
@@ -155,21 +155,21 @@ func TestPlanAgainstSample(t *testing.T) {
 		wants Wants
 		want  string
 	}{
-		"a format":              {shards("", hieroLine, folder{"d/1": mosesLine}), "d", writing, "d/1 holds rules in moses format, on the scale probability" + advice},
+		"a format":              {shards("", hieroLine, folder{"d/1": mosesLine}), "d", writing, "d/1 contains rules in moses format, with probability scores" + advice},
 		"a format, for a tally": {shards("", hieroLine, folder{"d/1": mosesLine}), "d", Wants{}, ""},
-		"the first format":      {shards("", hieroLine, folder{"d/0": "", "d/1": mosesLine}), "d", Wants{}, "d/1 is the first with records"},
+		"the first format":      {shards("", hieroLine, folder{"d/0": "", "d/1": mosesLine}), "d", Wants{}, "d/1 is the first file with records"},
 		"labels":                {shards("", hieroLine, folder{"d/1": labelled}), "d", writing, "d/1 has labels other than X"},
 		"no labels":             {shards("", labelled, folder{"d/1": hieroLine}), "d", writing, ""},
-		"a kind":                {shards("", hieroLine, folder{"d/1": pairLine}), "d", writing, "d/1 holds alignments, but d/0 holds rules"},
-		"a blank sample":        {shards("", blank, folder{"d/1": pairLine}), "d", Wants{}, "d/1 holds alignments" + advice},
+		"a kind":                {shards("", hieroLine, folder{"d/1": pairLine}), "d", writing, "d/1 contains alignments, but d/0 contains rules"},
+		"a blank sample":        {shards("", blank, folder{"d/1": pairLine}), "d", Wants{}, "d/1 contains alignments" + advice},
 		"one full shard":        {shards("", "", folder{"d/1": pairLine}), "d", writing, ""},
 		"no words":              {shards("", pairLine, folder{"d/1": "0-0\n"}), "d", Wants{Prefer: record.Alignments}, "d/1 has links but no words"},
 		"no words, for a tally": {shards("", pairLine, folder{"d/1": "0-0\n"}), "d", Wants{}, ""},
 		"words":                 {shards("", "0-0 1-1 2-2 3-3\n", folder{"d/1": pairLine}), "d", writing, ""},
-		"no base":               {shards("", "0-0\n", folder{"d/1": "1-1\n"}), "d", writing, "d/1: no link shows the base"},
-		"a late base":           {folder{"f": strings.Repeat("1-1\n", sampledPairs) + "0-0\n"}, "f", writing, "f: none of the links that were sampled shows the base"},
-		"a treebank":            {shards("", grammarLine, folder{"d/1": "1\ta\t_\tX\t_\t_\t0\troot\t_\t_\n"}), "d", Wants{}, "d/1 holds a treebank"},
-		"a lexicon":             {shards(".rules", grammarLine, folder{"d/1.lex": lexiconLine}), "d/*.rules", writing, "d/1.lex is one more lexicon" + advice},
+		"no base":               {shards("", "0-0\n", folder{"d/1": "1-1\n"}), "d", writing, "d/1: no link reveals the index of the first word"},
+		"a late base":           {folder{"f": strings.Repeat("1-1\n", sampledPairs) + "0-0\n"}, "f", writing, "f: none of the sampled links reveals the index of the first word"},
+		"a treebank":            {shards("", grammarLine, folder{"d/1": "1\ta\t_\tX\t_\t_\t0\troot\t_\t_\n"}), "d", Wants{}, "d/1 contains a treebank"},
+		"a lexicon":             {shards(".rules", grammarLine, folder{"d/1.lex": lexiconLine}), "d/*.rules", writing, "d/1.lex is the lexicon of an input grammar" + advice},
 	} {
 		t.Run(name, func(t *testing.T) {
 			c.files.enter(t)

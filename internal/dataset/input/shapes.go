@@ -20,7 +20,7 @@ import (
 // is a bad record.
 type speller func(dst []byte, value any) ([]byte, error)
 
-var errNullElement = errors.New("the list holds a null")
+var errNullElement = errors.New("the list contains a null")
 
 // spellEach returns a speller that applies spell to each element of a list, with spaces between the
 // elements. A value that is not a list is passed directly to spell.
@@ -117,7 +117,7 @@ func linkSpeller(t *columnar.Type) speller {
 				}
 			}
 		}
-		return dst, fmt.Errorf("a link is two whole numbers from 0 up, and this one is %.60s", strings.ReplaceAll(fmt.Sprint(link), "<nil>", "null"))
+		return dst, fmt.Errorf("a link must be two non-negative integers, but this one is %.60s", strings.ReplaceAll(fmt.Sprint(link), "<nil>", "null"))
 	})
 }
 

@@ -48,10 +48,10 @@ type Dialect struct {
 }
 
 var (
-	errQuotes    = errors.New(`the row's quotation marks do not pair up; a cell that has one is written "like ""this"""`)
+	errQuotes    = errors.New(`the row's quotation marks do not pair up; enclose such a cell in quotation marks and double those inside it, "like ""this"""`)
 	errEmptyCell = errors.New("a cell of the record is empty")
-	errCells     = errors.New("the record is in several cells, and one of them has several words or numbers; name the columns in a header")
-	errBars      = errors.New(`the source has the word "|||", which a bitext cannot hold`)
+	errCells     = errors.New("the record is in several cells, so each should contain one number or link, but one contains more; add a header that names the columns")
+	errBars      = errors.New(`the source sentence contains the word "|||", which is reserved as the separator in a bitext`)
 )
 
 // A splitter splits rows into cells.
@@ -149,7 +149,7 @@ func (s *Sheet) unread() (names []string) {
 // dst.
 func (s *Sheet) appendLine(dst []byte, cells []string) ([]byte, error) {
 	if s.Width > 0 && len(cells) > s.Width {
-		return dst, fmt.Errorf("the row has %d cells, but the table has %d columns; a cell with %q in it needs quotation marks", len(cells), s.Width, s.Comma)
+		return dst, fmt.Errorf("the row has %d cells, but the table has %d columns; a cell that contains %q must be enclosed in quotation marks", len(cells), s.Width, s.Comma)
 	}
 	if s.Pair != nil && s.Format == naaclFormat {
 		link := make([]string, len(s.Pair))
@@ -162,7 +162,7 @@ func (s *Sheet) appendLine(dst []byte, cells []string) ([]byte, error) {
 		return s.appendPair(dst, cells)
 	}
 	if s.Header == nil && filled(cells[:min(s.From, len(cells))]) > 0 {
-		return dst, errors.New("the row begins to the left of the table")
+		return dst, errors.New("the row has a value to the left of the table's first column")
 	}
 	if s.To > 0 {
 		cells = cells[:min(s.To, len(cells))]

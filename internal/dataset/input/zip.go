@@ -79,7 +79,7 @@ func (z *zipper) zip(ctx context.Context, f PairFile, extents []Extent, parsed b
 			}
 			if !warned && alignfmt.HasThirdField(raw.fields[bitext]) {
 				place := cmp.Or(f.place(raw, bitext), fmt.Sprintf("%s:%d", f.Name, raw.line+1))
-				z.Warn(place + `: a second "|||" is read as a word of the target, as in fast_align; two lines may have been joined`)
+				z.Warn(place + `: a second "|||" is read as a word of the target, as in fast_align; check whether two lines were joined by mistake`)
 				warned = true
 			}
 			var size int

@@ -46,20 +46,20 @@ func Implied(path string) (format, compressed string) {
 // then chooses a format that suits the records.
 func Resolve(path, asked string) (format, compressed string, err error) {
 	if path == "" {
-		return "", "", usage.Errorf("no output: name a file or a folder/ with -o")
+		return "", "", usage.Errorf("no output was given; use -o FILE, or -o FOLDER/ for a folder of shards")
 	}
 	if err := usage.Choice("--to", asked, slices.DeleteFunc(input.Formats(), func(name string) bool { return name == alignfmt.Bitext.Name })...); err != nil {
 		return "", "", err
 	}
 	format, compressed = Implied(path)
 	if format != "" && asked != "" && format != asked {
-		return "", "", usage.Errorf("%s is named as a %s file, but --to is %s", path, format, asked)
+		return "", "", usage.Errorf("%s has the extension of a %s file, but --to is %s; change the name or --to", path, format, asked)
 	}
 	if format = cmp.Or(asked, format); format == "" && IsFolder(path) {
 		format = input.Parquet
 	}
 	if format == input.Parquet && compressed != "" {
-		return "", "", usage.Errorf("%s: a Parquet file is compressed inside, and cannot be %s as well", path, compressed)
+		return "", "", usage.Errorf("%s: Parquet has its own compression, and cannot be compressed with %s as well; remove the last extension from the name", path, compressed)
 	}
 	return format, compressed, nil
 }

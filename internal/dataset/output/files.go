@@ -35,7 +35,7 @@ func (f *Files) CheckNotInput(path string) error {
 	for _, name := range f.Inputs {
 		stdin := name == "-" || name == input.StdinName
 		if path != Stdout && (stdin && store.Is(f.Stdin, path) || !stdin && store.Within(name, path)) {
-			return fmt.Errorf("writing %s would replace the input %s", path, name)
+			return fmt.Errorf("writing %s would replace the input %s; choose another name for the output", path, name)
 		}
 	}
 	return nil

@@ -62,7 +62,7 @@ func (d *Destination) earlier(ctx context.Context) (ours map[string]bool, err er
 	unfinished := slices.Contains(names, store.Unfinished)
 	for _, name := range names {
 		if left := unfinished && (name == store.Unfinished || shardName.MatchString(name)); !ours[name] && !left {
-			return nil, fmt.Errorf("%s holds %s, which rulefold did not write, so it will not be replaced", d.Path, name)
+			return nil, fmt.Errorf("%s contains %s, which rulefold did not write, so the folder will not be replaced; move that file or choose another output", d.Path, name)
 		}
 	}
 	return ours, nil

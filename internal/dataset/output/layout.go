@@ -153,7 +153,7 @@ func (l *Layout) unite(carried *[]columnar.Field, c record.Column, file string) 
 		}
 	}
 	if i := slices.IndexFunc(*carried, func(earlier columnar.Field) bool { return earlier.Name == c.Name }); i >= 0 {
-		l.Warnings = append(l.Warnings, fmt.Sprintf("%s: the column %q holds %s here, and %s in an earlier file; the output has one column for each, and puts %s before the name of this one",
+		l.Warnings = append(l.Warnings, fmt.Sprintf("%s: the column %q contains %s here, but %s in an earlier file; the output keeps both columns, and adds the prefix %s to this one",
 			file, c.Name, columnar.TypeOf(c), columnar.TypeOf((*carried)[i]), schemas.RenamedPrefix))
 	}
 	*carried = append(*carried, c)

@@ -52,7 +52,7 @@ func GrammarFormatOf(path, kind string) *lcfrsfmt.Format {
 func CheckLexiconUnshared(ctx context.Context, path, lexicon string, format *lcfrsfmt.Format) error {
 	earlier, err := input.Lexicons(ctx, path, format)
 	if i := slices.IndexFunc(earlier, func(name string) bool { return name != lexicon }); i >= 0 {
-		return fmt.Errorf("%s would be read as the lexicon of %s, which is to have %s; remove it first", earlier[i], path, lexicon)
+		return fmt.Errorf("%s would be read as the lexicon of %s, whose new lexicon is %s; remove %[1]s first", earlier[i], path, lexicon)
 	}
 	exists, statErr := store.Exists(ctx, lexicon)
 	if err := cmp.Or(err, statErr); err != nil || !exists {
@@ -61,7 +61,7 @@ func CheckLexiconUnshared(ctx context.Context, path, lexicon string, format *lcf
 	_, plain := compression.FromPath(store.Clean(path))
 	owner, err := input.LexiconOwner(ctx, lexicon, filepath.Ext(plain))
 	if owner != "" {
-		return fmt.Errorf("%s is the lexicon of %s, so %s needs a name with another stem", lexicon, owner, path)
+		return fmt.Errorf("%s is already the lexicon of %s, so %s cannot use it; choose an output name that differs before the extension", lexicon, owner, path)
 	}
 	return err
 }

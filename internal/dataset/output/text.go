@@ -18,7 +18,7 @@ func (s *Spec) CheckConversion(from string) error {
 	if to == nil || s.Strip || Verbatim(from, s.Format) || to.Rewritable() && from != record.PermutationFormat {
 		return nil
 	}
-	return fmt.Errorf("%s rules cannot be written as %s; Parquet holds any rules, and --to permutation keeps just their permutations", from, s.Format)
+	return fmt.Errorf("%s rules cannot be written as %s; write Parquet, which can store any rules, or use --to permutation to keep only their permutations", from, s.Format)
 }
 
 // Verbatim reports whether lines in the format from can be copied unchanged to a file in the format
