@@ -34,7 +34,8 @@ func TestTable4IsCopiedWhole(t *testing.T) {
 }
 
 func TestComposedTablesOfKnownRules(t *testing.T) {
-	// The last is the paper's Figure 15, whose optimal complexity in parsing is 10, and 16 by CKY.
+	// The last permutation is Figure 15 of Huang et al. (2009). Its optimal parsing complexity is
+	// 10, but the best strategy that CKY finds has complexity 16.
 	rules := filepath.Join(t.TempDir(), "rules")
 	if err := os.WriteFile(rules, []byte("1 2\n1 2 4 3\n2 4 1 3\n1,9,3,11,5,13,7,15,2,10,4,12,6,14,8,16\n"), 0o666); err != nil {
 		t.Fatal(err)
@@ -55,6 +56,18 @@ func TestComposedTablesOfKnownRules(t *testing.T) {
 	} {
 		if !strings.Contains(tables.String(), row) {
 			t.Errorf("no row %s in:\n%s", row, &tables)
+		}
+	}
+
+	// The manual's figures for composed rules take too long to compute in a test, but the text
+	// around the tables does not depend on the rules, so it can be checked here.
+	manual, err := os.ReadFile(manualPage)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for paragraph := range strings.SplitSeq(tables.String(), "\n\n") {
+		if !strings.HasPrefix(paragraph, "|") && !strings.Contains(string(manual), paragraph) {
+			t.Errorf("%s should contain:\n%s", manualPage, paragraph)
 		}
 	}
 }

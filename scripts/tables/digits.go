@@ -9,10 +9,12 @@ import (
 	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
-// The aligner samples, so figures from its links differ from run to run. They are given to
-// two digits, and as a range if the runs do not share those.
+// The aligner (eflomal) samples at random, so figures computed from its links differ from run to
+// run. The functions in this file round each figure to two significant digits, and print a range
+// if the runs still disagree after rounding.
 
-// shared returns the figure that some runs have in common, or else their least and greatest.
+// shared formats the values of one figure from several runs. It returns a single number if all
+// the values look the same once formatted, and otherwise the range from the lowest to the highest.
 func shared(values []float64, format func(float64) string) string {
 	least, most := format(slices.Min(values)), format(slices.Max(values))
 	if least == most {
@@ -21,6 +23,7 @@ func shared(values []float64, format func(float64) string) string {
 	return least + " to " + most
 }
 
+// roundCount formats n with two significant digits, writing M for millions.
 func roundCount(n float64) string {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(n, 'e', 1, 64), 64)
 	switch {
@@ -32,7 +35,8 @@ func roundCount(n float64) string {
 	return wording.Count(int64(rounded))
 }
 
-// roundShare keeps two digits of a share or, past a half, of what it lacks.
+// roundShare formats share as a percentage with two significant digits. Above 50% it keeps two
+// significant digits of the distance from 100%, so that 99.77% is not rounded to 100%.
 func roundShare(share float64) string {
 	decimals := 0
 	if lesser := 100 * min(share, 1-share); lesser > 0 {

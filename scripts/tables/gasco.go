@@ -16,12 +16,16 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// figure1 has the weights of the grammar in Figure 1 of Gascó et al. (2010).
+// figure1 contains the rule weights of the toy grammar in Figure 1 of Gascó et al. (2010):
+// syntactic for the straight and the inverted rule, null for the two rules that leave a word
+// unlinked, and link for the rule that pairs a with b.
 type figure1 struct{ syntactic, null, link float64 }
 
+// stochastic returns the weights for the paper's parameters p and q. The five rules sum to 1.
 func stochastic(p, q float64) figure1 { return figure1{p, q, max(1-2*p-2*q, 0)} }
 
-// inside returns the weight of aⁿ/bᵐ in the original search and in the enlarged one.
+// inside returns the inside weight of the pair aⁿ/bᵐ, first under the original search and then
+// under the enlarged search.
 func (f figure1) inside(ctx context.Context, n, m int) (weights [2]float64, _ error) {
 	g := &itg.Grammar{Nonterminals: 1, Starts: []int{0}, Rules: []itg.Rule{{Weight: f.syntactic}, {Inverted: true, Weight: f.syntactic}}}
 	pair := &itg.Pair{Source: itg.Sentence{Len: n}, Target: itg.Sentence{Len: m}}
@@ -44,8 +48,8 @@ func (f figure1) inside(ctx context.Context, n, m int) (weights [2]float64, _ er
 	return weights, nil
 }
 
-// accumulated returns, for each length up to the given one, the inside weights summed
-// over all pairs of at most so many words.
+// accumulated returns a slice whose element l is the total inside weight of all pairs with at
+// most l words, for l up to length. Each element has one total for each search, as in inside.
 func (f figure1) accumulated(ctx context.Context, length int) ([][2]float64, error) {
 	sums := make([][2]float64, length+1)
 	for l := 1; l <= length; l++ {
@@ -61,13 +65,21 @@ func (f figure1) accumulated(ctx context.Context, length int) ([][2]float64, err
 	return sums, nil
 }
 
-// lostMass is the probability of the trees that the original search lacks.
+// lostMass returns the total probability of the trees that the original search misses. It
+// corrects the paper's formula, which is negative as printed.
 func lostMass(p, q float64) float64 {
 	return (4*p - 1 + math.Sqrt(16*p*p-8*p+1+64*p*p*q*q)) / (4 * p)
 }
 
+// exploredTrees reproduces the paper's Table 1, which counts the trees that each search covers.
 func exploredTrees(ctx context.Context, _ folder) (*comparison, error) {
-	c := &comparison{title: "Gascó et al. 2010, Table 1: trees explored", rows: []table.Row{{"n", "original", "enlarged", "ratio", "as published"}}}
+	c := &comparison{
+		title: "Trees explored by the two ITG searches (Gascó et al. 2010, Table 1)",
+		about: "The original ITG parsing algorithm (Wu 1997) misses some trees that contain unlinked words, and the enlarged " +
+			"search of Gascó et al. covers every tree. This table counts the trees that each search covers for a pair of " +
+			"sentences with n words each. The ratio is the original count divided by the enlarged count.",
+		rows: []table.Row{{"n", "original", "enlarged", "ratio", "matches the paper"}},
+	}
 	for i, published := range [][2]int64{{1, 5}, {34, 290}, {1928, 34088}, {131880, 5152040}, {10071264, 890510432}, {827969856, 167399588160}} {
 		weights, err := figure1{1, 1, 1}.inside(ctx, i+1, i+1)
 		if err != nil {
@@ -76,14 +88,22 @@ func exploredTrees(ctx context.Context, _ folder) (*comparison, error) {
 		trees := [2]int64{int64(math.Round(weights[0])), int64(math.Round(weights[1]))}
 		c.rows = append(c.rows, table.Row{i + 1, wording.Count(trees[0]), wording.Count(trees[1]), fmt.Sprintf("%.3f", weights[0]/weights[1]), trees == published})
 	}
-	c.note("Method", "Each count is the parser's inside weight of aⁿ/bⁿ when every rule weighs 1.")
+	c.note("Method", "rulefold parses n copies of the word `a` against n copies of the word `b`, with every rule's weight set to 1. "+
+		"The inside weight, which sums the weights of all trees, then equals the number of trees.")
 	return c, nil
 }
 
+// lostProbability reproduces the paper's Figure 6, the probability that the original search misses.
 func lostProbability(ctx context.Context, _ folder) (*comparison, error) {
 	const length = 20
 	values := []float64{0.05, 0.1, 0.15, 0.2, 0.25}
-	c := &comparison{title: "Gascó et al. 2010, Figure 6: probability that the original search loses", rows: []table.Row{{"p"}}}
+	c := &comparison{
+		title: "Probability that the original ITG search misses (Gascó et al. 2010, Figure 6)",
+		about: "This table shows the total probability of the trees that the original search cannot find, under the toy " +
+			"grammar in the paper's Figure 1. In that grammar the straight rule and the inverted rule each have probability " +
+			"p, the two rules for an unlinked word each have probability q, and the rule that links two words has the rest.",
+		rows: []table.Row{{"p"}},
+	}
 	for _, p := range values {
 		c.rows[0] = append(c.rows[0], fmt.Sprint("q = ", p))
 		row := table.Row{fmt.Sprint(p)}
@@ -96,13 +116,23 @@ func lostProbability(ctx context.Context, _ folder) (*comparison, error) {
 		}
 		c.rows = append(c.rows, row)
 	}
-	c.note("Formula", "The paper's is negative as printed. It should be (4p - 1 + √(16p² - 8p + 1 + 64p²q²)) / 4p.")
-	c.note("In brackets", fmt.Sprintf("What the parser loses on all pairs of up to %d words. Longer pairs hold the rest, and matter more as p nears 0.25.", length))
+	c.note("First number", "This is the exact value, (4p - 1 + √(16p² - 8p + 1 + 64p²q²)) / 4p. The formula as printed in the paper gives "+
+		"a negative value, so rulefold uses this corrected form.")
+	c.note("Number in brackets", fmt.Sprintf("This is the loss measured by parsing every pair of up to %d words with both searches. Longer pairs account for "+
+		"the rest of the loss, and they matter more as p approaches 0.25.", length))
 	return c, nil
 }
 
+// accumulatedProbability reproduces the paper's Figure 7, the total probability of all pairs up to
+// each length.
 func accumulatedProbability(ctx context.Context, _ folder) (*comparison, error) {
-	c := &comparison{title: "Gascó et al. 2010, Figure 7: accumulated inside probability", rows: []table.Row{{"words in the pair, at most", "original", "enlarged"}}}
+	c := &comparison{
+		title: "Accumulated inside probability (Gascó et al. 2010, Figure 7)",
+		about: "This table adds up the probability that each search assigns to all sentence pairs up to a given length. A " +
+			"search that covers every tree approaches 1 as the length grows. The enlarged search does, and the original " +
+			"search levels off well below 1.",
+		rows: []table.Row{{"maximum words in the pair", "original", "enlarged"}},
+	}
 	sums, err := stochastic(0.2, 0.2).accumulated(ctx, 40)
 	if err != nil {
 		return nil, err
@@ -111,27 +141,34 @@ func accumulatedProbability(ctx context.Context, _ folder) (*comparison, error) 
 		c.rows = append(c.rows, table.Row{l, fmt.Sprintf("%.4f", sums[l][0]), fmt.Sprintf("%.4f", sums[l][1])})
 	}
 	c.rows = append(c.rows, table.Row{"limit", fmt.Sprintf("%.4f", 1-lostMass(0.2, 0.2)), "1.0000"})
-	c.note("Grammar", "That of the paper's Figure 1, with p = q = 0.2.")
+	c.note("Grammar", "The grammar is the toy grammar of the previous table, with p = q = 0.2.")
 	return c, nil
 }
 
-// comparedWords is the longest sentence whose two searches are compared, both exactly.
+// comparedWords is the maximum sentence length in betterTrees. Longer pairs are left out so that
+// both searches can be exact.
 const comparedWords = 30
 
-// betterTrees is the experiment of section 3.
+// betterTrees repeats the experiment in the paper's section 3, which counts the real pairs for
+// which the enlarged search finds a more probable tree than the original search.
 func betterTrees(ctx context.Context, dir folder) (*comparison, error) {
 	c := &comparison{
-		title: "Gascó et al. 2010, section 3: pairs for which the enlarged search finds a better tree",
+		title: "Pairs for which the enlarged search finds a better tree (Gascó et al. 2010, section 3)",
+		about: "This table counts the real sentence pairs whose best tree is more probable under the enlarged search than " +
+			"under the original search. The column \"brackets\" names the side whose syntactic trees constrained the search. " +
+			"The last column counts the improved pairs for which the original search finds no tree at all.",
 		rows: []table.Row{
-			{"languages", "from", "brackets", "pairs", "better", "of those, no tree in the original"},
+			{"languages", "figures", "brackets", "pairs", "better tree", "no tree in the original search"},
 			{"German-English", "published", "none", "100,000", "6%", ""}, {"", "published", "both sides", "100,000", "14%", ""},
 		},
 	}
-	c.note("German-English", "Not reproduced: neither its lexicon, from IBM Model 3, nor its trees are at hand.")
-	c.note("Method", fmt.Sprintf("The grammar is that of `train --iterations 0` on the corpus, and for English-French on 50,000 more pairs. "+
-		"Pairs of up to %d words a side are searched exactly, and the others left out. Only the English of English-French has trees.", comparedWords))
-	c.note("Without brackets", "With one nonterminal, unlinked words can join a neighbour at the same cost, so the trees that the original search lacks "+
-		"have twins of equal weight in it. rulefold counts a difference in the logarithm of over 10⁻⁹, and none for such a tie.")
+	c.note("German-English", "Not reproduced, because the paper's lexicon (from IBM Model 3) and its trees are not available.")
+	c.note("Method", fmt.Sprintf("The grammar is trained on each corpus with `train --iterations 0`. For English-French, the training text "+
+		"includes 50,000 more pairs. Pairs with up to %d words on each side are searched exactly, and longer pairs are "+
+		"left out. Trees are available only for the English side of English-French.", comparedWords))
+	c.note("Why no pair improves without brackets", "The grammar has one nonterminal, so unlinked words can attach to a neighbouring node one at a time at no extra "+
+		"cost. A tree that the original search misses therefore ties with a tree that it finds. rulefold counts a tree "+
+		"as better only if its log probability is higher by more than 10⁻⁹.")
 	for _, l := range []struct{ name, bitext, more, trees string }{
 		{"English-French", "wpt03-en-fr/enfr.src-tgt", "hansards-train/en-fr.50k.gz", "hansards-trees/test.etrees"},
 		{"Romanian-English", "wpt03-ro-en/roen.src-tgt", "", ""},
@@ -148,8 +185,9 @@ func betterTrees(ctx context.Context, dir folder) (*comparison, error) {
 	return c, nil
 }
 
-// compareSearches is given the paths of a bitext and, optionally, of more text to train on
-// and of the source's trees.
+// compareSearches trains a grammar, aligns one corpus with both searches, and adds the results to
+// c. paths[0] is the bitext. If present, paths[1] is extra training text and paths[2] contains the
+// source side's trees, which add a second row.
 func compareSearches(ctx context.Context, c *comparison, name string, paths []string, temp string) error {
 	grammar, short := filepath.Join(temp, "grammar"), filepath.Join(temp, "short")
 	if _, err := pipelines.Train(ctx, pipelines.TrainOptions{

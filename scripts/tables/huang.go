@@ -10,11 +10,15 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// nonBinarizableRules is Table 1 of Huang et al. (2009).
+// nonBinarizableRules reproduces Table 1 of Huang et al. (2009), which counts the non-binarizable
+// rules extracted from gold alignments.
 func nonBinarizableRules(ctx context.Context, dir folder) (*comparison, error) {
 	c := &comparison{
-		title: "Huang et al. 2009, Table 1: non-binarizable rules from gold alignments",
-		rows:  []table.Row{{"languages", "from", "pairs", "rules", "non-binarizable"}},
+		title: "Non-binarizable rules from gold alignments (Huang et al. 2009, Table 1)",
+		about: "This table counts the minimal GHKM rules extracted from sentence pairs that people aligned, and how many of " +
+			"those rules cannot be binarized. Each link is marked as sure or possible, so rulefold's rows use either all " +
+			"links or only the sure links. The rows count either every occurrence of a rule or each distinct rule once.",
+		rows: []table.Row{{"languages", "figures", "pairs", "rules", "non-binarizable"}},
 	}
 	add := func(name, source string, pairs, rules, hard int64) {
 		c.rows = append(c.rows, table.Row{name, source, pairs, rules, fmt.Sprintf("%d (%.2f%%)", hard, 100*float64(hard)/float64(rules))})
@@ -22,22 +26,25 @@ func nonBinarizableRules(ctx context.Context, dir folder) (*comparison, error) {
 	add("Chinese-English", "published", 935, 13713, 44)
 	add("German-English", "published", 220, 2328, 13)
 	add("French-English", "published", 447, 2659, 2)
-	c.note("Chinese-English, German-English", "Not reproduced: their corpora are not among the public ones.")
+	c.note("Chinese-English, German-English", "Not reproduced, because these corpora are not among the public corpora listed below.")
 
 	hansards, found := dir.file("hansards-trees")
 	if !found {
-		c.note("French-English", "Not reproduced: the folder lacks hansards-trees.")
+		c.note("French-English", missing("hansards-trees"))
 		return c, nil
 	}
 	if err := withTemp(ctx, func(temp string) error { return countRules(ctx, hansards, temp, add) }); err != nil {
 		return nil, err
 	}
-	c.note("French-English", "The sentences are the same, but the trees are another parser's, and a different tree gives different rules. "+
-		"The paper does not say which links it used, or whether it counted occurrences or distinct rules. Its total is near the number of distinct ones.")
+	c.note("French-English", "The sentences are the same, but the trees come from a different parser, and different trees produce different "+
+		"rules. The paper does not say which links it used, or whether it counted occurrences or distinct rules. Its "+
+		"total is close to rulefold's number of distinct rules.")
 	return c, nil
 }
 
-// countRules extracts rules from the Hansards in four ways, and gives add a row for each.
+// countRules extracts minimal rules from the Hansards, once with all links and once with only the
+// sure links. It counts each rule set by occurrences and by distinct rules, and calls add with
+// each of the four rows.
 func countRules(ctx context.Context, hansards, temp string, add func(name, source string, pairs, rules, hard int64)) error {
 	for _, links := range []string{"all", "sure"} {
 		rules := filepath.Join(temp, links+".parquet")

@@ -1,5 +1,6 @@
-// Tables reproduces the papers' tables from public corpora, and prints each
-// beside the published one, in Markdown. Run it with "make tables".
+// Tables repeats the papers' experiments on public corpora and prints the results as Markdown,
+// next to the published figures. Its output is most of docs/reproduced-tables.md, so update that
+// page whenever you change the text here. Run it with "make tables CORPORA=FOLDER".
 package main
 
 import (
@@ -10,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
@@ -19,7 +21,7 @@ import (
 func main() {
 	log.SetFlags(0)
 	if len(os.Args) < 4 || os.Args[2] == "" {
-		log.Fatal("usage: make tables CORPORA=FOLDER; docs/tables.md says what goes in the folder")
+		log.Fatal("usage: make tables CORPORA=FOLDER; docs/reproduced-tables.md lists the corpora that FOLDER must contain")
 	}
 	ctx, rulefold, corpora, parsed := context.Background(), os.Args[1], os.Args[2], os.Args[3:]
 	if err := run(ctx, os.Stdout, corpora); err != nil {
@@ -30,7 +32,8 @@ func main() {
 	}
 }
 
-// run prints the tables that need only the public corpora as they are.
+// run prints the tables that can be computed directly from the public corpora in dir, without
+// first running "make corpora".
 func run(ctx context.Context, w io.Writer, dir string) error {
 	if _, err := os.ReadDir(dir); err != nil {
 		return err
@@ -48,22 +51,22 @@ func run(ctx context.Context, w io.Writer, dir string) error {
 	return nil
 }
 
-// A folder holds the corpora.
+// A folder is the path of the directory that contains the public corpora.
 type folder string
 
-// file returns the path of a file, and whether it is there.
+// file returns the path of the named file in the folder, and reports whether the file exists.
 func (f folder) file(name string) (string, bool) {
 	path := filepath.Join(string(f), name)
 	_, err := os.Stat(path)
 	return path, err == nil
 }
 
-// files returns the paths of those names that are not empty. If one is missing, it notes
-// that the subject is not reproduced.
+// files returns the paths of the named files, skipping empty names. If a file is missing, it adds
+// a note to c that subject was not reproduced, and returns false.
 func (f folder) files(c *comparison, subject string, names ...string) (paths []string, ok bool) {
 	for _, name := range names {
 		if path, found := f.file(name); !found {
-			c.note(subject, "Not reproduced: the folder lacks "+name+".")
+			c.note(subject, missing(name))
 			return nil, false
 		} else if name != "" {
 			paths = append(paths, path)
@@ -72,7 +75,12 @@ func (f folder) files(c *comparison, subject string, names ...string) (paths []s
 	return paths, true
 }
 
-// withTemp calls work with a temporary folder.
+// missing returns the note for an experiment that was skipped because the named file is absent.
+func missing(name string) string {
+	return "Not reproduced, because the corpora folder does not contain " + name + "."
+}
+
+// withTemp calls work with a new temporary folder, and removes the folder afterwards.
 func withTemp(ctx context.Context, work func(temp string) error) error {
 	temp, err := store.TempDir(ctx, "", "rulefold-tables-")
 	if err != nil {
@@ -82,20 +90,47 @@ func withTemp(ctx context.Context, work func(temp string) error) error {
 	return work(temp)
 }
 
-// A comparison is a published table, with our rows among its own.
+// A comparison is one section of the manual: a table that shows rulefold's figures next to the
+// published figures, and the text that explains the table.
 type comparison struct {
 	title string
-	rows  []table.Row // the first is the header
-	notes []string    // why rows differ, or are missing
+	about string      // what the table measures, for a reader who has not read the paper
+	rows  []table.Row // the first row is the header
+	notes []string    // Markdown list items, such as why figures differ or are missing
 }
 
+// note adds a list item below the table, with subject in bold before the text.
 func (c *comparison) note(subject, text string) {
-	c.notes = append(c.notes, fmt.Sprintf("- **%s.** %s", subject, text))
+	c.notes = append(c.notes, wrap(fmt.Sprintf("- **%s.** %s", subject, text), "  "))
 }
 
+// write prints the section as Markdown.
 func (c *comparison) write(w io.Writer) {
 	t := table.NewWriter()
 	t.AppendHeader(c.rows[0])
 	t.AppendRows(c.rows[1:])
-	fmt.Fprintf(w, "## %s\n\n%s\n\n%s\n\n", c.title, t.RenderMarkdown(), strings.Join(c.notes, "\n"))
+	fmt.Fprintf(w, "### %s\n\n%s\n\n%s\n\n", c.title, wrap(c.about, ""), t.RenderMarkdown())
+	if len(c.notes) > 0 {
+		fmt.Fprintf(w, "%s\n\n", strings.Join(c.notes, "\n"))
+	}
+}
+
+// lineWidth is the column at which the manual wraps its prose.
+const lineWidth = 100
+
+// wrap breaks text into lines of at most lineWidth characters, and starts each line after the
+// first with indent.
+func wrap(text, indent string) string {
+	var lines []string
+	for word := range strings.FieldsSeq(text) {
+		switch last := len(lines) - 1; {
+		case last < 0:
+			lines = append(lines, word)
+		case utf8.RuneCountInString(lines[last]+" "+word) > lineWidth:
+			lines = append(lines, indent+word)
+		default:
+			lines[last] += " " + word
+		}
+	}
+	return strings.Join(lines, "\n")
 }

@@ -9,19 +9,22 @@ import (
 	"github.com/rulefold/rulefold/internal/testutil/corpora"
 )
 
-// The manual shows the tables, and must not fall behind them.
+// manualPage is the page of the manual that contains this program's output.
+const manualPage = "../../docs/reproduced-tables.md"
+
+// The manual must contain exactly what run prints, apart from the timings.
 func TestManualIsCurrent(t *testing.T) {
 	var tables strings.Builder
 	if err := run(t.Context(), &tables, corpora.Path(t, "")); err != nil {
 		t.Fatal(err)
 	}
-	manual, err := os.ReadFile("../../docs/tables.md")
+	manual, err := os.ReadFile(manualPage)
 	if err != nil {
 		t.Fatal(err)
 	}
-	times := regexp.MustCompile(`[\d.]+ ms`) // which differ in every run
+	times := regexp.MustCompile(`[\d.]+ ms`) // Timings differ in every run.
 	if !strings.Contains(times.ReplaceAllString(string(manual), ""), times.ReplaceAllString(tables.String(), "")) {
-		t.Errorf("docs/tables.md should have:\n%s", &tables)
+		t.Errorf("%s should contain:\n%s", manualPage, &tables)
 	}
 }
 
@@ -30,7 +33,7 @@ func TestMissingCorporaAreSaidToBe(t *testing.T) {
 	if err := run(t.Context(), &tables, t.TempDir()); err != nil {
 		t.Fatal(err)
 	}
-	if got := tables.String(); strings.Count(got, "the folder lacks") != 11 || strings.Contains(got, "| rulefold") {
+	if got := tables.String(); strings.Count(got, "the corpora folder does not contain") != 11 || strings.Contains(got, "| rulefold") {
 		t.Errorf("got:\n%s", got)
 	}
 }
