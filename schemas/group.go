@@ -5,27 +5,31 @@ import (
 	"encoding/json"
 )
 
-// A Grouping is the part of an analysis that repeats it for each group of its records.
-// It is zero unless that was asked for.
+// A Grouping contains the results that analyze --group-by adds to an analysis: a separate analysis,
+// of type A, for each group of records. Without --group-by it is the zero value.
 type Grouping[A any] struct {
-	// GroupBy has the names in each key, in the order asked for.
+	// GroupBy lists the names given to --group-by, in order.
 	GroupBy []string `json:"group_by,omitempty"`
-	// Groups are in order of key, name by name: false, true, numbers, texts, and then null.
+	// Groups is sorted by the value for the first name in GroupBy, then by the value for the second
+	// name, and so on. Values sort in this order: false, true, numbers, strings, null.
 	Groups []Group[A] `json:"groups,omitzero"`
 }
 
-// A Group is the records that have one key.
+// A Group contains the analysis of the records that share one key.
 type Group[A any] struct {
+	// Key contains the values that the group's records share, such as {"lang": "de"}.
 	Key GroupKey `json:"key"`
-	// Result is the analysis of those records alone. Its summary names no files and no rejects.
+	// Result is the analysis of the group's records alone. Its summary does not list input files or
+	// rejected records; the summary of the whole analysis lists them.
 	Result *A `json:"result"`
 }
 
-// A GroupKey has a value for each name: nil, a bool, a [json.Number], or a string
-// whose bytes that are not UTF-8 are escaped.
+// A GroupKey maps each name in [Grouping.GroupBy] to a value: nil, a bool, a [json.Number] or a
+// string. In a string, bytes that are not valid UTF-8 are escaped.
 type GroupKey map[string]any
 
-// UnmarshalJSON keeps every digit of a number.
+// UnmarshalJSON implements [json.Unmarshaler]. It decodes numbers as [json.Number], because a
+// float64 would lose digits of a large integer.
 func (k *GroupKey) UnmarshalJSON(text []byte) error {
 	d := json.NewDecoder(bytes.NewReader(text))
 	d.UseNumber()

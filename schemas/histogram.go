@@ -6,10 +6,14 @@ import (
 	"slices"
 )
 
-// A Histogram counts how often each number occurs. It holds no zero counts.
+// A Histogram maps each value to the number of times that it occurs. Values that do not occur have
+// no entry.
+//
+// In JSON the keys are strings. For example, "rank": {"2": 10, "4": 1} means that ten rules have
+// rank 2 and one rule has rank 4.
 type Histogram map[int]int64
 
-// Add raises the count of value by n, making the map if need be.
+// Add increases the count of value by n. It allocates the map if *h is nil.
 func (h *Histogram) Add(value int, n int64) {
 	if n == 0 {
 		return
@@ -36,12 +40,13 @@ func (h Histogram) Total() int64 {
 	return total
 }
 
-// Values returns the numbers that occur, in ascending order.
+// Values returns the values that occur, in ascending order.
 func (h Histogram) Values() []int {
 	return slices.Sorted(maps.Keys(h))
 }
 
-// MarshalJSON writes an object, never null, with its keys in numeric order.
+// MarshalJSON implements [json.Marshaler]. It writes the keys in numeric order, and writes a nil
+// Histogram as {}, not as null.
 func (h Histogram) MarshalJSON() ([]byte, error) {
 	b := []byte{'{'}
 	for i, value := range h.Values() {

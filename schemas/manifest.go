@@ -1,51 +1,59 @@
 package schemas
 
-// The file name and version of a [Manifest]. The leading underscore makes
-// Spark, pyarrow and rulefold itself pass over it when they read the folder.
+// The file name and version of a [Manifest]. The leading underscore makes Spark, pyarrow and
+// rulefold itself skip the manifest when they read the folder as a data set.
 const (
 	ManifestName    = "_manifest.json"
 	ManifestVersion = 1
 )
 
-// A Manifest describes an output folder. It is written after the shards.
+// A Manifest describes an output folder. It is stored in the folder as JSON, under [ManifestName].
+// rulefold writes it after all the shards, so its presence shows that the output is complete.
 type Manifest struct {
+	// Version is [ManifestVersion].
 	Version int `json:"version"`
 	// Schema names the kind of record, such as [RuleSchema].
 	Schema string `json:"schema"`
 	// Format is "parquet" or the name of a text format.
 	Format string `json:"format"`
-	// Synthetic says how the records were generated, if any were.
-	Synthetic  string     `json:"synthetic,omitempty"`
-	Records    int64      `json:"records"`
+	// Synthetic says how the records were generated. It is empty unless some are synthetic.
+	Synthetic string `json:"synthetic,omitempty"`
+	// Records is the total number of records in the shards.
+	Records int64 `json:"records"`
+	// Provenance describes the job that wrote the folder.
 	Provenance Provenance `json:"provenance"`
-	// Shards are in the order of their records.
+	// Shards lists the data files, in the order of their records.
 	Shards []Shard `json:"shards"`
 }
 
 // A Shard is one file of an output folder.
 type Shard struct {
-	Name    string `json:"name"`
-	Records int64  `json:"records"`
-	Bytes   int64  `json:"bytes"`
-	// CRC32C is the checksum of its bytes, as eight hexadecimal digits.
+	// Name is the name of the file within the folder.
+	Name string `json:"name"`
+	// Records is the number of records in the file, and Bytes is its size.
+	Records int64 `json:"records"`
+	Bytes   int64 `json:"bytes"`
+	// CRC32C is the checksum of the file, as eight hexadecimal digits.
 	CRC32C string `json:"crc32c"`
 }
 
-// A Provenance is all that an output's content depends on.
+// A Provenance records everything that determines the content of an output.
 type Provenance struct {
-	// Release is the version of rulefold, and Job the name of its command.
+	// Release is the version of rulefold, and Job is the name of the command, such as "binarize".
 	Release string `json:"release"`
 	Job     string `json:"job"`
-	// Options has those that were set, by the names of their flags.
+	// Options maps the flag name of each option that was set to its value.
 	Options map[string]string `json:"options"`
-	Inputs  []Source          `json:"inputs,omitempty"`
+	// Inputs lists the files that the job read.
+	Inputs []Source `json:"inputs,omitempty"`
 }
 
-// A Source is a file as it was when a job read it.
+// A Source identifies the version of an input file that a job read.
 type Source struct {
+	// File is the name of the file, and Bytes is its size.
 	File  string `json:"file"`
 	Bytes int64  `json:"bytes"`
-	// Version is an object's generation, the time at which a local file was last
-	// changed, or the checksum of what a pipe gave.
+	// Version is the generation number of a Cloud Storage object, the modification time of a local
+	// file, or the checksum of the data read from a pipe.
 	Version string `json:"version"`
 }

@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 )
 
-// Text is a string that is null in JSON if it is empty.
+// Text is a string that is written to JSON as null if it is empty.
 type Text string
 
 // MarshalJSON implements [json.Marshaler].
@@ -15,7 +15,7 @@ func (t Text) MarshalJSON() ([]byte, error) {
 	}
 	var b bytes.Buffer
 	e := json.NewEncoder(&b)
-	e.SetEscapeHTML(false) // Trees are full of angle brackets.
+	e.SetEscapeHTML(false) // Keep the < and > of inverted tree nodes readable.
 	err := e.Encode(string(t))
 	return b.Bytes(), err
 }

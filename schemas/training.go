@@ -1,21 +1,24 @@
 package schemas
 
-// A Training is the result of learning a grammar.
+// A Training is the result of the train command.
 type Training struct {
 	Summary
-	// Model is "sitg" or "flat".
-	Model      string      `json:"model"`
+	// Model is "sitg" for a stochastic inversion transduction grammar, which align uses, or "flat"
+	// for a model with flat rules, which parse uses.
+	Model string `json:"model"`
+	// Iterations describes each pass over the corpus, in order.
 	Iterations []Iteration `json:"iterations"`
 }
 
-// An Iteration is one pass of training over the pairs.
+// An Iteration describes one pass of training over the sentence pairs.
 type Iteration struct {
-	// Stage is "inside-outside", or before that "lexical" for a SITG and "counting" for a
-	// flat model. Number counts from 1 in each.
-	Stage  string `json:"stage"`
-	Number int    `json:"number"`
+	// Stage names the stage of training. The first stage is "lexical" for a SITG and "counting" for
+	// a flat model. The second stage is "inside-outside".
+	Stage string `json:"stage"`
+	// Number is the number of the pass within its stage, counted from 1.
+	Number int `json:"number"`
 	Coverage
-	// LogLikelihood is that of the pairs parsed, under the grammar that the pass began
-	// with. Only inside-outside has one.
+	// LogLikelihood is the log likelihood of the pairs that were parsed, under the grammar as it
+	// was at the start of the pass. It is set only in the stage "inside-outside".
 	LogLikelihood *float64 `json:"log_likelihood,omitempty"`
 }
