@@ -9,8 +9,8 @@ import (
 	"github.com/rulefold/rulefold/algo/strategy"
 )
 
-// apart returns the yield of n children with a gap between each two, or a variable of
-// one more child.
+// apart returns the yield of n children, no two of which are adjacent. Between each two there is a
+// gap or, if filled is set, a variable of one further child.
 func apart(n int32, filled bool) (y strategy.Yield) {
 	for child := range n {
 		if child > 0 && filled {
@@ -38,8 +38,9 @@ func TestWordsThatStandApartAreSplitByHalves(t *testing.T) {
 	}
 }
 
-// A search with AnyTie does not balance, and is compared with brute force elsewhere.
-// These productions are too long for that, as all are that gain enough.
+// Any production that gains enough from balancing is too long for brute force. So the reference
+// here is a search with AnyTie, which does not balance, and which other tests compare with brute
+// force.
 func TestBalancingCostsNothing(t *testing.T) {
 	s, rng := strategy.Searcher{MaxWork: 100_000}, rand.New(rand.NewPCG(9, 10))
 	for i := range 200 {

@@ -28,8 +28,8 @@ func binarize(t *testing.T, s *strategy.Searcher, y strategy.Yield, g strategy.G
 	return b
 }
 
-// checkOptimal compares the search with brute force, for every goal, and reports
-// whether the two measures pull apart.
+// checkOptimal compares the search with brute force, for every goal. It reports whether y has a
+// trade-off, meaning that no strategy minimizes both fan-out and complexity.
 func checkOptimal(t *testing.T, s *strategy.Searcher, y strategy.Yield) (tradeOff bool) {
 	t.Helper()
 	costs := allCosts(y)
@@ -83,8 +83,8 @@ func TestRandomProductions(t *testing.T) {
 	}
 }
 
-// Children that fill the gaps of a few others are interchangeable, which the search
-// makes use of.
+// Children that fill the gaps of the same other children are interchangeable. The search prunes by
+// that symmetry, and must not lose the optimum.
 func TestCombs(t *testing.T) {
 	var s strategy.Searcher
 	rng := rand.New(rand.NewPCG(7, 8))
@@ -142,7 +142,8 @@ func TestFlatProductionsOfAnyRank(t *testing.T) {
 	}
 }
 
-// A search that gives up must still give a strategy, and claim no more than is true.
+// A search that gives up must still return a valid strategy, and must not call it proven unless it
+// is optimal.
 func TestGivingUp(t *testing.T) {
 	rng, unproven := rand.New(rand.NewPCG(3, 4)), 0
 	for i := range 1500 {
@@ -167,7 +168,7 @@ func TestGivingUp(t *testing.T) {
 	}
 }
 
-// randomProduction has terminals, and components that are used out of order.
+// randomProduction returns a production that has terminals, and that uses components out of order.
 func randomProduction(rng *rand.Rand) *lcfrs.Production {
 	p := production(randomYield(rng, 1+rng.IntN(8)))
 	rng.Shuffle(len(p.Symbols), func(i, j int) {
@@ -181,8 +182,8 @@ func randomProduction(rng *rand.Rand) *lcfrs.Production {
 	return p
 }
 
-// describe checks that some productions together are p, and returns their cost and
-// the words of each.
+// describe checks that the productions in pieces are together equivalent to p. It returns their
+// cost, and the number of terminals in each.
 func describe(t *testing.T, p *lcfrs.Production, pieces []lcfrs.Production) (c strategy.Cost, words []int) {
 	t.Helper()
 	tuples := map[string][]string{}
@@ -232,11 +233,11 @@ func TestSplitIsEquivalentAndCostsWhatWasFound(t *testing.T) {
 func TestValidate(t *testing.T) {
 	x := func(child, component int32) lcfrs.Symbol { return lcfrs.Symbol{Child: child, Component: component} }
 	for want, symbols := range map[string][]lcfrs.Symbol{
-		"<nil>":                                              {x(2, 2), lcfrs.Separator, x(1, 1), x(2, 1)},
-		"the variable x1.1 is used twice":                    {x(1, 1), x(2, 1), x(1, 1)},
-		"the variable x2.1 is never used":                    {x(1, 1), x(2, 2)},
-		`child 2, "C", is never used`:                        {x(1, 1)},
-		"the variable x3.1 is of child 3, but the rank is 2": {x(3, 1)},
+		"<nil>":                           {x(2, 2), lcfrs.Separator, x(1, 1), x(2, 1)},
+		"the variable x1.1 is used twice": {x(1, 1), x(2, 1), x(1, 1)},
+		"the variable x2.1 is never used": {x(1, 1), x(2, 2)},
+		`child 2, "C", is never used`:     {x(1, 1)},
+		"the variable x3.1 refers to child 3, but the production has rank 2": {x(3, 1)},
 	} {
 		if got := fmt.Sprint((&lcfrs.Production{LHS: "A", RHS: []string{"B", "C"}, Symbols: symbols}).Validate()); got != want {
 			t.Errorf("got %s, want %s", got, want)

@@ -1,9 +1,20 @@
-// Figures 2 and 3 of Gómez-Rodríguez, Kuhlmann, Satta and Weir (2009).
+// Binarization with bounded and with minimal fan-out: Figures 2 and 3 of Gómez-Rodríguez, Kuhlmann,
+// Satta and Weir (2009).
 //
-// A set of children is known by the endpoints of its positions in the variable
-// string. The working set is closed under merging two sets that do not overlap,
-// as long as the result has at most f spans. There are O(n^2f) such sets, and each
-// is tried with every other, as the figure does.
+// The algorithm identifies a set of children by the positions that their variables occupy in the
+// variable string, and stores those positions as [Endpoints]. It starts a working set with the
+// individual children. It then merges any two members that do not overlap, and adds the result if
+// that has at most f spans. A binarization with fan-out f exists if and only if the set of all
+// children is eventually added.
+//
+// For example, in <x1.1 x2.1 x1.2, x3.1>, child 1 has the endpoints [0 1 2 3] and child 2 has [1
+// 2]. Merging them gives [0 3], a single span.
+//
+// Invariant: every member of the working set can be built by binary merges whose results have at
+// most f spans.
+//
+// Bound: there are O(n^2f) such sets for a variable string of length n, and each is tried with
+// every other, as in the figure.
 
 package lcfrs
 
@@ -14,11 +25,15 @@ import (
 	"github.com/rulefold/rulefold/algo/strategy"
 )
 
-// Endpoints are the boundaries at which the spans of a position set begin and end,
-// in ascending order. The paper calls them Δ.
+// Endpoints represents a position set: the positions in a production's variable string that belong
+// to one child, or to a set of children. The variable string consists of the production's variables
+// and separators, without its terminals.
+//
+// The slice lists the start and the end of each maximal span of positions, in ascending order.
+// Position i, counted from 1, lies between the endpoints i-1 and i. The paper calls this list Δ.
 type Endpoints []int32
 
-// Endpoints returns those of each child's position set (section 3.1).
+// Endpoints returns the position set of each child of p (section 3.1).
 func (p *Production) Endpoints() []Endpoints {
 	sets := make([]Endpoints, p.Rank())
 	for i, child := range p.AppendYield(nil) {
@@ -34,12 +49,13 @@ func (p *Production) Endpoints() []Endpoints {
 	return sets
 }
 
-// FanOut returns the number of spans. A child's own fan-out is greater, if two of
-// its components are adjacent.
+// FanOut returns the number of spans in e. For a single child, this is less than the child's own
+// fan-out if two of its components are adjacent in the variable string.
 func (e Endpoints) FanOut() int { return len(e) / 2 }
 
-// AppendMerge appends the endpoints of the union of two position sets (section
-// 4.2). It returns false, and nothing of use, if they overlap.
+// AppendMerge appends the union of the position sets e and other to dst, and returns the extended
+// slice (section 4.2). If the two sets overlap, ok is false and the appended values are
+// meaningless.
 func (e Endpoints) AppendMerge(dst, other Endpoints) (_ Endpoints, ok bool) {
 	start := len(dst)
 	for len(e)+len(other) > 0 {
@@ -66,12 +82,13 @@ func (e Endpoints) appendKey(key []byte) []byte {
 	return key
 }
 
-// Bounded returns a strategy for p whose new nonterminals have at most the given
-// fan-out, which must not be less than p's, or false if there is none (Figure 2).
+// Bounded returns a strategy that binarizes p without creating a nonterminal whose fan-out exceeds
+// fanOut (Figure 2). It returns false if there is no such strategy. fanOut must be at least
+// p.FanOut().
 func Bounded(p *Production, fanOut int) (strategy.Strategy, bool) {
 	type item struct {
 		set         Endpoints
-		left, right int // the two that it was merged from, unless it is a child's
+		left, right int // indexes of the two items merged into this one; unused for a single child
 	}
 	var (
 		working     []item
@@ -115,8 +132,8 @@ func Bounded(p *Production, fanOut int) (strategy.Strategy, bool) {
 	return strategy.Strategy{}, p.Rank() == 0
 }
 
-// Minimal returns a strategy for p of the least fan-out, and that fan-out, by
-// trying each from p's own up (Figure 3).
+// Minimal returns a strategy that binarizes p with the least possible fan-out, and that fan-out
+// (Figure 3). It calls [Bounded] with increasing limits, starting from p.FanOut().
 func Minimal(p *Production) (s strategy.Strategy, fanOut int) {
 	for fanOut = p.FanOut(); ; fanOut++ {
 		if s, ok := Bounded(p, fanOut); ok {

@@ -11,7 +11,8 @@ import (
 	"github.com/rulefold/rulefold/algo/strategy"
 )
 
-// production returns the production of a yield, with its components in order.
+// production returns a production with the given yield, which uses each child's components in
+// order.
 func production(y strategy.Yield) *lcfrs.Production {
 	p, used := &lcfrs.Production{LHS: "A"}, map[int32]int32{}
 	for child := range y.Rank() {
@@ -24,7 +25,8 @@ func production(y strategy.Yield) *lcfrs.Production {
 	return p
 }
 
-// parseYield reads a digit for each variable, from 0, with commas between components.
+// parseYield parses a yield written with one digit for each variable and commas between components.
+// Children are numbered from 0.
 func parseYield(digits string) (y strategy.Yield) {
 	for _, c := range digits {
 		y = append(y, int32(strings.IndexRune(",0123456789", c)))
@@ -32,7 +34,8 @@ func parseYield(digits string) (y strategy.Yield) {
 	return y
 }
 
-// everyYield yields all of a length whose children are in order of appearance.
+// everyYield calls yield with every Yield of the given length whose children are numbered in order
+// of appearance.
 func everyYield(length int, yield func(strategy.Yield)) {
 	var extend func(y strategy.Yield)
 	extend = func(y strategy.Yield) {
@@ -47,7 +50,8 @@ func everyYield(length int, yield func(strategy.Yield)) {
 	extend(nil)
 }
 
-// randomYield has mostly children of a small fan-out, and some loops.
+// randomYield returns a yield in which most children have a small fan-out, and some have adjacent
+// components.
 func randomYield(rng *rand.Rand, rank int) (y strategy.Yield) {
 	most := 1 + rng.IntN(3)
 	for child := range int32(rank + 1) {
@@ -72,7 +76,7 @@ func spans(y strategy.Yield, set uint) (n int) {
 	return n
 }
 
-// allCosts returns the cost of every strategy that no other beats in both measures.
+// allCosts returns the costs of the strategies that no other strategy beats in both measures.
 func allCosts(y strategy.Yield) []strategy.Cost {
 	if y.Rank() < 2 {
 		return []strategy.Cost{{FanOut: y.FanOut(), Complexity: y.FanOut() + len(slices.DeleteFunc(slices.Clone(y), func(c int32) bool { return c == 0 }))}}

@@ -15,13 +15,13 @@ var p0 = &lcfrs.Production{LHS: "A", RHS: []string{"B1", "B2", "B3"}, Symbols: [
 	{Child: 3, Component: 1}, {Word: "b"}, {Child: 3, Component: 2},
 }}
 
-// The paper's Example 4.
+// This is Example 4 of the paper. p0 is A -> B1 B2 B3 : <x1.1 "a" x2.1 x1.2, x3.1 "b" x3.2>.
 func ExampleProduction_Endpoints() {
 	fmt.Println(p0.Endpoints())
 	// Output: [[0 1 2 3] [1 2] [4 6]]
 }
 
-// The paper's Example 5.
+// This is Example 5 of the paper. p0 is A -> B1 B2 B3 : <x1.1 "a" x2.1 x1.2, x3.1 "b" x3.2>.
 func ExampleReduce() {
 	p1, p2 := lcfrs.Reduce(p0, 2, 3, "X")
 	fmt.Println(&p1)

@@ -1,9 +1,17 @@
-// The productions of a tree whose constituents may have gaps.
+// Extraction of productions from a tree whose constituents may have gaps.
 //
-// The words are taken from left to right, and the nodes above the current one are
-// open. On the way up from the next word, each node before the first open one
-// begins a new span, and that is a variable in its parent's production. So the
-// time is that of writing the productions down: the number of spans in the tree.
+// The extractor visits the words from left to right. The phrases above the current word are called
+// open. For each new word, it climbs towards the root until it reaches a phrase that is already
+// open. Every phrase that it passes on the way begins a new span at this word, and each new span
+// adds one variable to the production of the phrase's parent.
+//
+// For example, take "wake him up", in which VP covers "wake" and "up", and S covers VP and "him".
+// The word "wake" opens S and VP, "him" closes VP, and "up" opens VP again. So VP has two spans,
+// and the production of S is <x1.1 x2.1 x1.2>.
+//
+// Invariant: after each word, the open phrases are exactly the ancestors of that word.
+//
+// Bound: the time is linear in the number of spans in the tree, which is the size of the output.
 
 package lcfrs
 
@@ -14,35 +22,37 @@ import (
 	"slices"
 )
 
-// A Tree is one sentence of a treebank.
+// A Tree is the parse of one sentence in a treebank. Each node points to its parent, so the words
+// of a phrase need not be contiguous.
 type Tree struct {
-	// Words are in the order of the sentence, and Phrases in any order.
+	// Words must be in sentence order. Phrases may be in any order.
 	Words   []Word
 	Phrases []Phrase
 }
 
-// NoParent is the parent of a root.
+// NoParent is the value of Parent in a root node.
 const NoParent = -1
 
-// A Word is a leaf, with its part of speech.
+// A Word is a leaf of a [Tree]: a word and its part-of-speech tag.
 type Word struct {
 	Text, Tag string
-	Parent    int32 // an index of Phrases
+	Parent    int32 // an index into Tree.Phrases, or NoParent
 }
 
-// A Phrase is an inner node.
+// A Phrase is an inner node of a [Tree]. Its Parent is an index into Tree.Phrases, or [NoParent].
 type Phrase struct {
 	Label  string
 	Parent int32
 }
 
-// MaxSpans is the most spans that the nodes of one tree may have together. Real
-// trees have about two for each word, but a deep and tangled one can have as
-// many as the square of its length.
+// MaxSpans is the limit on the total number of spans of all the nodes in one tree. A real tree has
+// about two spans for each word, but in a deep tree with many gaps the number can be quadratic in
+// the length of the sentence.
 const MaxSpans = 1 << 22
 
-// An Extractor reads productions off trees. Its zero value is ready to use, and
-// once warm it does not allocate.
+// An Extractor extracts productions from trees. The zero value is ready to use. An Extractor reuses
+// its memory, so it stops allocating once its buffers have grown. It is not safe for concurrent
+// use.
 type Extractor struct {
 	nodes []node
 	path  []int32 // the open phrases, from the top down
@@ -52,22 +62,24 @@ type Extractor struct {
 type node struct {
 	Production
 	spans int32
-	child int32 // its number among its parent's children
+	child int32 // the node's 1-based number among its parent's children
 	state uint8
 }
 
-// The states of a node.
+// The states of a node. A node is climbed between climbFrom and beginSpan, which lets climbFrom
+// detect a cycle.
 const (
 	closed = iota
 	climbed
 	open
 )
 
-// Extract returns a production for each phrase, in the tree's order, with the
-// children in order of their first words. They are valid until the next call.
+// Extract returns a sequence that yields, for each phrase of t in order, the phrase's index and its
+// production. The children of a production are ordered by their first words, and a child that is a
+// word is labelled with its tag. The productions are valid until the next call of Extract.
 //
-// It is an error if the parents do not form a tree or several, or if a phrase
-// has no words.
+// A tree may have several roots. Extract returns an error if the parents form a cycle, if a parent
+// index is out of range, if a phrase covers no words, or if the tree exceeds [MaxSpans].
 func (e *Extractor) Extract(t *Tree) (iter.Seq2[int, *Production], error) {
 	e.nodes, e.path = slices.Grow(e.nodes[:0], len(t.Phrases))[:len(t.Phrases)], e.path[:0]
 	for i, phrase := range t.Phrases {
@@ -111,7 +123,8 @@ func (e *Extractor) all(yield func(int, *Production) bool) {
 	}
 }
 
-// climbFrom lists the phrases from i up that are not open, and returns the first that is.
+// climbFrom climbs from phrase i towards the root, and stores the phrases that it passes in
+// e.climb. It stops at the first open phrase and returns it, or returns NoParent if none is open.
 func (e *Extractor) climbFrom(t *Tree, i int32) (top int32, err error) {
 	for e.climb = e.climb[:0]; i != NoParent; i = t.Phrases[i].Parent {
 		switch {
@@ -120,7 +133,7 @@ func (e *Extractor) climbFrom(t *Tree, i int32) (top int32, err error) {
 		case e.nodes[i].state == open:
 			return i, nil
 		case e.nodes[i].state == climbed:
-			return 0, fmt.Errorf("it has a cycle, through %.40q", t.Phrases[i].Label)
+			return 0, fmt.Errorf("it has a cycle: the phrase %.40q is its own ancestor", t.Phrases[i].Label)
 		}
 		e.nodes[i].state, e.climb = climbed, append(e.climb, i)
 	}

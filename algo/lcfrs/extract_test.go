@@ -10,7 +10,7 @@ import (
 	"github.com/rulefold/rulefold/algo/lcfrs"
 )
 
-// Put together again, a tree's productions must give each phrase the maximal runs
+// When a tree's productions are evaluated, the components of each phrase must be the maximal runs
 // of the words below it.
 func TestExtractAgainstTheWordsBelow(t *testing.T) {
 	var e lcfrs.Extractor

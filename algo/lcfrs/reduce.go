@@ -2,9 +2,12 @@ package lcfrs
 
 import "slices"
 
-// Reduce returns the reduction of p by its children i and j, counted from 1, where
-// i < j (section 3.2). In top, a new nonterminal x takes the place of child i, and
-// child j is gone. The production of x has those two, and the terminals beside them.
+// Reduce moves children i and j of p into a new production, which lowers the rank of p by one. The
+// paper calls this a reduction (section 3.2). Children are counted from 1, and i must be less than
+// j. Reduce does not modify p.
+//
+// The result virtual has the left-hand side x, the two children, and the terminals adjacent to
+// their variables. The result top is p with x in place of child i, and without child j.
 func Reduce(p *Production, i, j int, x string) (top, virtual Production) {
 	top = Production{LHS: p.LHS, RHS: slices.Delete(slices.Clone(p.RHS), j-1, j)}
 	top.RHS[i-1] = x
@@ -13,7 +16,8 @@ func Reduce(p *Production, i, j int, x string) (top, virtual Production) {
 
 	components := int32(0)
 	for rest := p.Symbols; len(rest) > 0; {
-		// Take the longest run of terminals and reduced variables, or else one symbol.
+		// Take the longest run of terminals and variables of i and j. If it is empty, take one
+		// symbol.
 		n := 0
 		for n < len(rest) && (rest[n].Word != "" || reduced(rest[n])) {
 			n++
@@ -42,9 +46,10 @@ func Reduce(p *Production, i, j int, x string) (top, virtual Production) {
 	return top, virtual
 }
 
-// Naive binarizes p as in Figure 1, always by reducing its first two children. It
-// returns the new productions, which name labels, and last the one of p's left-hand
-// side. It takes quadratic time.
+// Naive binarizes p by repeatedly reducing its first two children, without regard to fan-out
+// (Figure 1). It calls name to get a label for each new nonterminal. It returns the virtual
+// productions, followed by the production that keeps the left-hand side of p. Naive takes quadratic
+// time.
 func Naive(p *Production, name func() string) []Production {
 	var result []Production
 	current := *p

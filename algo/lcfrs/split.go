@@ -1,8 +1,10 @@
-// All the reductions of a strategy at once.
+// Binarization of a production by a given strategy.
 //
-// The characteristic string is a linked list, and each part of the strategy has
-// its variables listed in order. A step then touches only the variables of its two
-// parts and the terminals that it takes, so the time is that of writing its result.
+// Calling Reduce for each step of the strategy would copy the whole production each time. Instead,
+// the Splitter stores the production's symbols in a linked list, and keeps an ordered list of the
+// variables of each part. (A part is a child, or the result of an earlier step.) A step then visits
+// only the variables of its two parts and the terminals next to them. So its time is proportional
+// to the length of the production that it writes.
 
 package lcfrs
 
@@ -12,15 +14,16 @@ import (
 	"github.com/rulefold/rulefold/algo/strategy"
 )
 
-// A Splitter binarizes productions. Its zero value is ready to use.
+// A Splitter binarizes productions. The zero value is ready to use. A Splitter reuses its memory,
+// and is not safe for concurrent use.
 type Splitter struct {
-	cells []cell // with a separator at each end
-	parts []part // by their numbers in Strategy.Pairs
+	cells []cell // the linked list, with a separator as a sentinel at each end
+	parts []part // indexed by the part numbers of Strategy.Pairs
 	order []int32
 	piece Production
 }
 
-// A cell's Child is a part.
+// A cell is an element of the linked list. In its Symbol, Child is the number of a part.
 type cell struct {
 	Symbol
 	previous, next int32
@@ -28,16 +31,18 @@ type cell struct {
 
 type part struct {
 	label     string
-	variables []int32 // cells
+	variables []int32 // indexes into Splitter.cells
 }
 
-// Split binarizes p by a strategy of its rank, and returns the top production,
-// which has p's left-hand side. The children of each result are in order of their
-// first variables. A production of rank 2 or less is returned as it is.
+// Split binarizes p by the strategy plan, which must have the same rank as p. It returns the top
+// production, which keeps the left-hand side of p. A production of rank 2 or less is returned
+// unchanged. In each new production, the children are ordered by their first variables.
 //
-// It calls name with each virtual production, from the bottom up, to learn its
-// left-hand side. A production is valid until name returns, and the result until
-// the next call.
+// Split calls name once for each virtual production, from the bottom up. The production that name
+// receives has no left-hand side yet, and name must return a label for it.
+//
+// A virtual production is valid only until name returns, and the top production only until the next
+// call of Split.
 func (s *Splitter) Split(p *Production, plan strategy.Strategy, name func(virtual *Production) string) *Production {
 	rank := p.Rank()
 	if rank <= 2 {
@@ -81,7 +86,8 @@ func (s *Splitter) init(p *Production) {
 	s.cells = append(s.cells, cell{})
 }
 
-// copyCell adds a cell's symbol to the piece, whose first child is the part a.
+// copyCell appends the symbol of cell i to s.piece. It renumbers a variable as child 1 if the
+// variable belongs to part a, and as child 2 otherwise.
 func (s *Splitter) copyCell(i, a int32) {
 	symbol := s.cells[i].Symbol
 	if symbol.Child == a {
@@ -92,8 +98,9 @@ func (s *Splitter) copyCell(i, a int32) {
 	s.piece.Symbols = append(s.piece.Symbols, symbol)
 }
 
-// reduce moves each run of terminals and variables of a and b to the piece, and
-// leaves a variable of x in the cell of its first variable.
+// reduce combines parts a and b into part x. Each maximal run of their variables and of adjacent
+// terminals becomes a component of s.piece. In the list, the run is replaced by one variable of x,
+// which reuses the cell of the run's first variable.
 func (s *Splitter) reduce(a, b, x int32) {
 	s.order = append(append(s.order[:0], s.parts[a].variables...), s.parts[b].variables...)
 	slices.Sort(s.order)

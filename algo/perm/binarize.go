@@ -1,34 +1,41 @@
-// Synchronous binarization: Huang, Zhang, Gildea and Knight 2009, Algorithm 1.
+// Synchronous binarization: Algorithm 1 of Huang, Zhang, Gildea and Knight (2009).
 //
-// The idea is to read the permutation once, keeping a stack of blocks, and to
-// merge the top two whenever their spans touch. Greed is safe, because a block
-// inside a binarizable permutation is itself binarizable (their Lemma 2).
+// The algorithm reads the permutation once and keeps a stack of blocks. It pushes (shifts) each
+// number, and then merges (reduces) the top two blocks for as long as they touch, meaning that one
+// range of values starts just after the other ends. For (1,5,3,4,2):
 //
-// Invariant: before each shift, no two neighbours on the stack touch. So the
-// permutation is binarizable exactly if one block is left at the end. Merging
-// as early as possible puts every split as far right as it can go, which makes
-// the tree the canonical, left-heavy one (their Theorem 2).
+//	read 1, 5, 3    stack: 1, 5, 3
+//	read 4          stack: 1, 5, 3-4    then 1, 3-5
+//	read 2          stack: 1, 2-5       then 1-5
 //
-// Bound: there are n shifts, and each merge shortens the stack, so there are
-// fewer than n merges. Each takes constant time, which gives O(n).
+// Merging greedily is safe, because every block inside a binarizable permutation is itself
+// binarizable (their Lemma 2).
+//
+// Invariant: before each shift, no two neighbouring blocks on the stack touch. So the permutation
+// is binarizable if and only if one block is left at the end. Merging as early as possible puts
+// every split point as far right as it can go, which yields the canonical, left-heavy tree (their
+// Theorem 2).
+//
+// Bound: there are n shifts. Each merge shortens the stack, so there are fewer than n merges. Each
+// operation takes constant time, so the total is O(n).
 
 package perm
 
-// Binarizable reports whether p has a tree of straight and inverted nodes
-// alone. It takes O(n) time, and does not allocate up to rank 64.
+// Binarizable reports whether p can be factored into straight and inverted nodes only. It takes
+// O(n) time, and does not allocate up to rank 64.
 func Binarizable(p Perm) bool {
 	var stack [64]span
 	return binarizable(p, resize(stack[:], len(p)))
 }
 
-// Binarizable reports whether p has a tree of straight and inverted nodes
-// alone. It builds no tree, and so is faster than [Factorizer.Binarize].
+// Binarizable reports whether p can be factored into straight and inverted nodes only. It builds no
+// tree, so it is faster than [Factorizer.Binarize].
 func (f *Factorizer) Binarizable(p Perm) bool {
 	f.spans = resize(f.spans, len(p))
 	return binarizable(p, f.spans)
 }
 
-// binarizable needs a stack as long as p.
+// binarizable implements Binarizable. The scratch space stack must be at least as long as p.
 func binarizable(p Perm, stack []span) bool {
 	depth := 0
 	for _, v := range p {
@@ -40,12 +47,12 @@ func binarizable(p Perm, stack []span) bool {
 		stack[depth] = top
 		depth++
 	}
-	// Spans that touch share no number, so reaching 1..n also validates p.
+	// Spans that touch never overlap, so merging everything into 1..n also proves that p is valid.
 	return depth == 0 || depth == 1 && stack[0] == span{1, int32(len(p))}
 }
 
-// Binarize returns the canonical binarization tree of p, or nil and false if
-// p is not binarizable. It takes O(n) time.
+// Binarize returns the canonical binary tree of p, or nil and false if p is not binarizable. The
+// canonical tree is the left-heavy one: [[1,2],3] and not [1,[2,3]]. Binarize takes O(n) time.
 func (f *Factorizer) Binarize(p Perm) (*Tree, bool) {
 	if f.begin(p) != nil {
 		return nil, false

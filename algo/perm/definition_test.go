@@ -1,7 +1,7 @@
 package perm_test
 
-// Slow programs, written from the definitions, that share nothing with the
-// algorithms they check.
+// This file contains slow reference implementations, written directly from the definitions. They
+// share no code with the algorithms that they check.
 
 import (
 	"fmt"
@@ -34,7 +34,7 @@ func permutations(n int) iter.Seq[perm.Perm] {
 	}
 }
 
-// isBlock reports whether a, which has no repeats, is a permuted sequence.
+// isBlock reports whether the numbers in a, which must be distinct, form an unbroken range.
 func isBlock(a perm.Perm) bool {
 	return int(slices.Max(a)-slices.Min(a)) == len(a)-1
 }
@@ -58,8 +58,8 @@ func canonical(a perm.Perm) (tree string, binarizable bool) {
 	return "", false
 }
 
-// segmentations yields every way to cut a into blocks, with the cuts furthest
-// to the right first.
+// segmentations yields every way to cut a into blocks, starting with the cuts furthest to the
+// right.
 func segmentations(a perm.Perm) iter.Seq[[]perm.Perm] {
 	return func(yield func([]perm.Perm) bool) {
 		if len(a) == 0 {
@@ -93,7 +93,7 @@ func parsable(a perm.Perm, k int) bool {
 	return false
 }
 
-// leftHeavy returns the tree that cuts every node into the fewest blocks, as
+// leftHeavy returns the tree that cuts every node into as few blocks as possible, with the cuts as
 // far to the right as possible.
 func leftHeavy(a perm.Perm) string {
 	if len(a) == 1 {
@@ -125,7 +125,7 @@ func patternOf(blocks []perm.Perm) perm.Perm {
 	return pattern
 }
 
-// join writes a node in the notation of Tree.String.
+// join formats a node in the notation of Tree.String.
 func join(pattern perm.Perm, children []string) string {
 	list := strings.Join(children, ",")
 	switch pattern.String() {

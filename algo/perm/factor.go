@@ -1,55 +1,71 @@
-// Factorization in linear time: Zhang and Gildea 2007, section 5, after Uno
-// and Yagiura 2000.
+// Factorization in linear time: section 5 of Zhang and Gildea (2007), which builds on Uno and
+// Yagiura (2000). Step numbers refer to Zhang and Gildea.
 //
-// The shift-reduce parser is quadratic because it keeps testing left ends that
-// can never start a block. The idea is to strike those out. With the input
-// read up to position y, let u(x) and l(x) be the greatest and least number
-// from x to y, and
+// The parser in shiftreduce.go is quadratic because, after every shift, it tests left ends that can
+// never start a block. This algorithm discards such left ends for good. Suppose that the input has
+// been read up to position y. For a position x, let u(x) and l(x) be the greatest and the least
+// number at positions x to y. Then
 //
 //	f(x) = u(x) - l(x) - (y - x)
 //
-// the count of the numbers missing between them. A block runs from x to y
-// exactly if f(x) = 0. If a missing number lies to the left of x, no further
-// input can supply it and x is dead. The other x are the candidates.
+// counts the values between l(x) and u(x) that are missing from those positions. Positions x to y
+// form a block if and only if f(x) = 0. If a missing value occurs to the left of x, no further
+// input can supply it, and we call x dead. The other positions are the candidates. For example,
+// after reading 5, 7, 4:
 //
-// Invariant: f never rises from one candidate to the next. So the blocks that
-// end at y start at the last few candidates, and no search is needed.
+//	number at x    5    7    4
+//	u(x)           7    7    4
+//	l(x)           4    4    4
+//	f(x)           1    2    0
 //
-// As functions of x, u and l are staircases. Say the next number is greater
-// than the last; if it is less, exchange u and l. It overtops the last few
-// stairs of u, and the leftmost of these is the pivot (the paper's step 2).
-// Candidates after the pivot now miss the pivot's old height, which lies to
-// their left: they die (step 3). Those on the pivot all gain the same in f,
-// relative to those before it. Any that now exceed an earlier candidate miss
-// a number which that one has: they die too (step 4), and the invariant is
-// back. Step 5 reduces.
+// The run 7,4 lacks 5 and 6. The 5 lies to its left, so that run is dead. The run 5,7,4 lacks only
+// 6, and becomes a block if 6 comes next.
 //
-// The paper keeps three cross-linked lists. Here they are three stacks, which
-// a long input reads in order. Two changes allow that. A candidate stores how
-// far f drops at it, not f, so lifting a whole stair changes one entry. And
-// step 4, the only one that deletes from the middle, leaves the dead in place.
+// Invariant: f never increases from one candidate to the next. So the blocks that end at y start at
+// the last few candidates, and can be found without searching.
 //
-// Bound: each number pushes at most one candidate and two stairs, and all
-// loops but that of step 4 pop. Step 4 moves the start of a stair past the
-// dead, and never back, so a staircase passes a candidate once, and at most
-// once more on the way to popping it. That gives O(n).
+// To maintain the invariant, view u and l as staircases over x, where a stair is a run of
+// candidates with the same value. Suppose that the new number is greater than the previous one. (If
+// it is less, exchange the roles of u and l.)
+//
+//   - Step 2. The new number is higher than the last few stairs of u. The leftmost of those stairs
+//     is the pivot.
+//   - Step 3. Every candidate after the pivot now lacks the pivot's old height, which lies to its
+//     left. These candidates die.
+//   - Step 4. For all candidates on the pivot, f grows by the same amount relative to the
+//     candidates before the pivot. If a candidate's f now exceeds the f of an earlier candidate, it
+//     lacks a value that the earlier run contains, so it dies too. This restores the invariant.
+//   - Step 5. Each candidate with f = 0 starts a block, which is reduced to a tree node.
+//
+// The paper keeps the candidates and the two staircases in three cross-linked lists. This
+// implementation uses three stacks, so that it accesses memory sequentially on long inputs. Two
+// changes make that possible. First, a candidate stores the drop in f from the previous candidate,
+// instead of f itself, so lifting a whole stair changes only one entry. Second, step 4, the only
+// step that deletes from the middle, marks candidates as dead and leaves them in place.
+//
+// Bound: each number pushes at most one candidate and two stairs, and every loop except the loop of
+// step 4 pops a stack. Step 4 moves the start of a stair forward past dead candidates, and never
+// back. So each staircase passes a candidate once, and at most once more before popping it. The
+// total time is O(n).
 
 package perm
 
 import "math"
 
-// Factor returns the permutation tree of p, as [Factorizer.Factor] does, but
-// in memory of its own.
+// Factor returns the permutation tree of p. It is like [Factorizer.Factor], but allocates a new
+// tree, which stays valid indefinitely. It panics if p is invalid.
 func Factor(p Perm) *Tree {
 	var f Factorizer
-	tree := *f.Factor(p) // a copy, so that the rest of f can be collected
+	// Copy the tree, so that the rest of f can be garbage collected.
+	tree := *f.Factor(p)
 	return &tree
 }
 
-// Factor returns the permutation tree of p with the least branching factor.
-// Runs of straight nodes and of inverted nodes are left-heavy, so the tree is
-// unique, and is the canonical one if p is binarizable. It takes O(n) time,
-// and panics if p is invalid.
+// Factor returns the permutation tree of p that has the least branching factor. Nested straight
+// nodes, and nested inverted nodes, are left-heavy: [[1,2],3] and not [1,[2,3]]. That makes the
+// tree unique, and equal to the result of [Factorizer.Binarize] if p is binarizable.
+//
+// Factor takes O(n) time. It panics if p is invalid.
 func (f *Factorizer) Factor(p Perm) *Tree {
 	if err := f.begin(p); err != nil {
 		panic(err)
@@ -72,8 +88,8 @@ func (f *Factorizer) Factor(p Perm) *Tree {
 			c.push(v, int32(len(f.stack)-1), missing)
 			continue
 		}
-		// Step 5. Of the candidates that start a block, only the leftmost
-		// stays, which is what makes the tree left-heavy.
+		// Step 5: reduce the blocks that end here, shortest first. Only the leftmost of their
+		// candidates is kept, which makes the tree left-heavy.
 		f.reduce(int(c.last().depth))
 		for c.last().drop == 0 {
 			c.truncate(len(c.list) - 1)
@@ -83,44 +99,44 @@ func (f *Factorizer) Factor(p Perm) *Tree {
 	return &f.tree
 }
 
-// candidates are the left ends from which a block may yet start. The last in
-// the list is never dead. Between one number and the next it is the start of
-// the top block of the parser's stack, so its f is 0.
+// candidates contains the positions at which a block may still start. The last entry of list is
+// never dead. Between two input numbers, that entry is the start of the top block of the parser's
+// stack, so its f is 0.
 type candidates struct {
 	list         []candidate
-	upper, lower staircase // u and -l, so that both descend
+	upper, lower staircase // u and -l; l is negated so that both staircases descend
 }
 
 type candidate struct {
-	depth int32 // where it starts in the parser's stack, or dead
-	drop  int32 // f of the previous live candidate less its own; 0 if dead
+	depth int32 // index in the parser's stack at which the candidate starts, or dead
+	drop  int32 // f of the previous live candidate minus this candidate's f; 0 if dead
 }
 
 const dead = -1
 
-// A staircase has strictly descending heights. Its first stair is higher than
-// any number and has no candidates, which spares the loops a test.
+// A staircase is a list of stairs with strictly descending heights. The first stair is a sentinel:
+// it is higher than any number and has no candidates, so loops need no bounds test.
 type staircase []stair
 
 // A stair is a run of candidates that have the same u, or the same l.
 type stair struct {
 	height int32
-	start  int32 // in the list; those of the run before it are dead
+	start  int32 // index in candidates.list; any earlier candidates of the run are dead
 }
 
-// begin makes room for a permutation of rank n, and reads its first number.
+// begin resets c for a permutation of rank n whose first number is v.
 func (c *candidates) begin(v int32, n int) {
 	c.list = resize(c.list, n)[:0]
 	c.upper.begin(n)
 	c.lower.begin(n)
-	// The whole permutation is a block, so the first candidate must not die.
-	// Lifts add up to less than n, and cannot use up this drop.
+	// The whole permutation is a block, so the first candidate must never die. All the lifts
+	// together are less than n, so they cannot use up a drop of MaxInt32.
 	c.push(v, 0, math.MaxInt32)
 }
 
 func (c *candidates) last() candidate { return c.list[len(c.list)-1] }
 
-// push adds the candidate whose only number so far is v.
+// push adds a candidate for the number v, which has just been read.
 func (c *candidates) push(v, depth, drop int32) {
 	start := int32(len(c.list))
 	c.list = append(c.list, candidate{depth, drop})
@@ -128,8 +144,8 @@ func (c *candidates) push(v, depth, drop int32) {
 	c.lower.extend(-v, start)
 }
 
-// lift does steps 2 to 4 for a new number, which overtops the last stair of s
-// and stands at the given height. It returns f of the last candidate left.
+// lift performs steps 2 to 4 for a new number of the given height, which must be higher than the
+// last stair of s. It returns f of the last surviving candidate.
 func (c *candidates) lift(s *staircase, height int32) int32 {
 	stairs := *s
 	i := len(stairs) - 1
@@ -145,7 +161,9 @@ func (c *candidates) lift(s *staircase, height int32) int32 {
 	rise := height - pivot.height
 	pivot.height = height
 	x := int(pivot.start)
-	excess := rise                                  // over the last live candidate before x, but for x's drop
+	// excess is how far f(x) would exceed the f of the previous live candidate if x had no drop. If
+	// the drop of x is less than that, x dies.
+	excess := rise
 	for ; x < end && c.list[x].drop < excess; x++ { // step 4
 		excess -= c.list[x].drop
 		c.list[x] = candidate{depth: dead}
@@ -155,15 +173,15 @@ func (c *candidates) lift(s *staircase, height int32) int32 {
 		c.list[x].drop -= excess
 		excess = 0
 	}
-	// The last candidate had f = 0, so the drops removed add up to the old f of
-	// the one that is last now. Either it is on the pivot and gains the rise, or
-	// the whole pivot died and rise-excess is the drops that were eaten. Every f
-	// loses 1, because y has moved on.
+	// Compute f of the candidate that is now last. The old last candidate had f = 0, so the drops
+	// that truncate removes add up to the old f of the new last candidate. If that candidate is on
+	// the pivot, it gains rise, and excess is 0. Otherwise the whole pivot died, and rise-excess is
+	// the sum of the drops that step 4 cleared. Finally, every f loses 1 because y has advanced.
 	return c.truncate(end) + rise - excess - 1
 }
 
-// truncate removes the candidates from index n on, any dead ones just before
-// them, and the stairs that this empties. It returns the sum of their drops.
+// truncate removes the candidates at index n and above, any dead candidates just before them, and
+// any stairs that are left empty. It returns the sum of the removed candidates' drops.
 func (c *candidates) truncate(n int) (drop int32) {
 	for _, x := range c.list[n:] {
 		drop += x.drop
@@ -177,13 +195,13 @@ func (c *candidates) truncate(n int) (drop int32) {
 	return drop
 }
 
-// begin leaves only the first stair, and makes room for n more.
+// begin resets s to just the sentinel stair, and reserves room for n more stairs.
 func (s *staircase) begin(n int) {
 	*s = resize(*s, n+1)[:1]
 	(*s)[0] = stair{height: math.MaxInt32}
 }
 
-// extend puts a new last candidate, whose index is start, at the given height.
+// extend adds the candidate with index start to the end of s, at the given height.
 func (s *staircase) extend(height, start int32) {
 	if (*s)[len(*s)-1].height != height {
 		*s = append(*s, stair{height, start})

@@ -83,8 +83,8 @@ func TestKnownTrees(t *testing.T) {
 	}
 }
 
-// nested returns a permutation with blocks at every scale, which a uniform one
-// lacks: a pattern of up to k children, each of them nested in turn.
+// nested returns a random permutation with blocks of all sizes, which a uniformly random
+// permutation seldom has. It is a pattern of up to k children, each of which is nested in turn.
 func nested(r *rand.Rand, n, k int) perm.Perm {
 	if n == 1 {
 		return perm.Perm{1}
@@ -113,7 +113,7 @@ func TestLargePermutations(t *testing.T) {
 		}
 		checkAgreement(t, &f, p)
 
-		// Each swap breaks some blocks, and leaves near misses in their place.
+		// Each swap breaks some blocks, leaving runs that are almost blocks.
 		for range rapid.IntRange(1, 10).Draw(t, "swaps") {
 			i, j := r.IntN(n), r.IntN(n)
 			p[i], p[j] = p[j], p[i]
@@ -146,8 +146,8 @@ func checkAgreement(t rapid.TB, f *perm.Factorizer, p perm.Perm) {
 	}
 }
 
-// checkTree checks that the leaves spell p, that nodes are in postorder, and
-// that each node's children tile its span in the order of its pattern.
+// checkTree checks that the leaves are the numbers of p in order, that the nodes are in postorder,
+// and that each node's children exactly cover its span in the order of its pattern.
 func checkTree(t rapid.TB, tree *perm.Tree, p perm.Perm) {
 	t.Helper()
 	var orphans []int32
@@ -184,14 +184,14 @@ func checkTree(t rapid.TB, tree *perm.Tree, p perm.Perm) {
 	}
 }
 
-// A worstCase is a long input that strains one part of the algorithms.
+// A worstCase is a long input that stresses one part of the algorithms.
 type worstCase struct {
 	name      string
 	p         perm.Perm
 	branching int
 }
 
-// worstCases needs n to be a multiple of 4.
+// worstCases returns the worst cases of rank n, which must be a multiple of 4.
 func worstCases(n int) []worstCase {
 	build := func(at func(i int) int) perm.Perm {
 		p := make(perm.Perm, n)
@@ -200,11 +200,11 @@ func worstCases(n int) []worstCase {
 		}
 		return p
 	}
-	// (1,n,2,n-1,...) closes in on the middle.
+	// (1,n,2,n-1,...) alternates between the two ends and converges on the middle.
 	inward := build(func(i int) int { return [2]int{i/2 + 1, n - i/2}[i%2] })
 	outward := slices.Clone(inward)
 	slices.Reverse(outward)
-	// Each level of (2,4,1,3){a,b,c,d} has the rest of the input as its d.
+	// Nested (2,4,1,3){a,b,c,d} nodes, in each of which d is the rest of the input.
 	simpleChain := build(func(i int) int {
 		level := i / 3
 		if i >= (n-1)/3*3 {
@@ -224,8 +224,8 @@ func worstCases(n int) []worstCase {
 	}
 }
 
-// Quadratic time would not finish at this length, and recursion as deep as the
-// trees would pass the limit on the stack.
+// At this length, a quadratic algorithm would not finish, and recursion as deep as the trees would
+// overflow the stack limit.
 func TestWorstCases(t *testing.T) {
 	defer debug.SetMaxStack(debug.SetMaxStack(1 << 20))
 	var f perm.Factorizer
@@ -260,8 +260,9 @@ func TestNoAllocationOnceWarm(t *testing.T) {
 			pattern = tree.Node(i).AppendPattern(pattern[:0])
 		}
 	}
-	// AllocsPerRun calls once before it counts. That call sees only the least
-	// demanding input, because warmth is promised for a whole rank.
+	// AllocsPerRun makes one warm-up call before it counts. That call gets only the least demanding
+	// input, because a Factorizer promises not to allocate for any other permutation of the same
+	// rank.
 	inputs, next := worstCases(n), 1
 	short := ascending(64)
 	allocs := testing.AllocsPerRun(1, func() {

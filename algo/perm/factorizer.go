@@ -1,11 +1,11 @@
 package perm
 
-// A Factorizer holds the memory that factoring needs. A method that has run
-// once does not allocate again for any permutation of that rank or less.
+// A Factorizer factors permutations and reuses its memory from one call to the next. Once a method
+// has processed a permutation of some rank, it does not allocate again for that rank or any lower
+// rank.
 //
-// The zero value is ready to use. A [Tree] that a method returns is valid
-// until the next call of any method, so a Factorizer serves one goroutine at a
-// time.
+// The zero value is ready to use. A [Tree] that a method returns is valid only until the next call
+// of any method. A Factorizer is not safe for concurrent use.
 type Factorizer struct {
 	tree  Tree
 	stack []int32 // the nodes that have no parent yet, in target order
@@ -15,11 +15,10 @@ type Factorizer struct {
 	candidates candidates // for Factor
 }
 
-// The algorithms are all shift-reduce parsers, and build their tree through
-// begin, shift and reduce. They differ only in how they find what to reduce.
+// Binarize, ShiftReduce and Factor are all shift-reduce parsers, and build their trees with begin,
+// shift and reduce. They differ only in how they find the blocks to reduce.
 
-// begin validates p, empties the tree and the stack, and makes room in them
-// for p.
+// begin validates p, empties the tree and the stack, and reserves enough room in both for p.
 func (f *Factorizer) begin(p Perm) (err error) {
 	if f.seen, err = p.validate(f.seen); err != nil {
 		return err
@@ -38,8 +37,8 @@ func (f *Factorizer) shift(v int32) {
 	f.push(span{v, v})
 }
 
-// reduce replaces f.stack[depth:], which must form a block, with a new node
-// that has them as children. It takes time linear in their number.
+// reduce replaces the nodes f.stack[depth:], which must form a block, with a new node that has them
+// as its children. It takes time linear in the number of children.
 func (f *Factorizer) reduce(depth int) {
 	t, children := &f.tree, f.stack[depth:]
 	block := t.nodes[children[0]].span
@@ -59,8 +58,8 @@ func (f *Factorizer) reduce(depth int) {
 	f.push(block)
 }
 
-// push adds a node to the tree and the stack. Its children are those that
-// were recorded since the last node.
+// push adds a node with span s to the tree and to the stack. The node's children are the entries
+// appended to Tree.children since the previous node was added.
 func (f *Factorizer) push(s span) {
 	t := &f.tree
 	f.stack = append(f.stack, int32(len(t.nodes)))
@@ -73,8 +72,8 @@ func (f *Factorizer) spanAt(depth int) span {
 	return f.tree.nodes[f.stack[depth]].span
 }
 
-// resize returns a slice of length n with arbitrary contents, in the memory
-// of s if that is large enough.
+// resize returns a slice of length n with arbitrary contents. It reuses the memory of s if that is
+// large enough.
 func resize[T any](s []T, n int) []T {
 	if n > cap(s) {
 		return make([]T, n)

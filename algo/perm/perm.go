@@ -1,20 +1,41 @@
-// Package perm factors the permutations of synchronous rules.
+// Package perm factors the permutation of a synchronous rule into a tree, which shows how the rule
+// can be split into shorter rules.
 //
-// A block of a permutation is a run of its numbers that are also consecutive
-// in value: nonterminals that form one span in both languages, and so can be
-// replaced by a virtual nonterminal. Factoring nests blocks into a [Tree]
-// whose nodes are as small as possible. Each node is straight, (1,2), or
-// inverted, (2,1), or simple: a permutation of rank 4 or more, such as
-// (2,4,1,3), with no block but itself and its single numbers.
+// A synchronous rule has the same nonterminals on its source and target sides, possibly in a
+// different order. A [Perm] describes that order. For example, the rule
 //
-// [Factor] and [Binarizable] answer for one permutation. A [Factorizer] does
-// so for many without allocating, and offers each of the papers' algorithms.
+//	X -> A B C D, B D A C
+//
+// has the permutation (2,4,1,3). The number of nonterminals is the rule's rank. Parsing time grows
+// exponentially with the rank, so rules of low rank are preferable.
+//
+// # Blocks and trees
+//
+// A block is a run of neighbouring numbers in a permutation whose values also form an unbroken
+// range, such as 5,3,4 in (1,5,3,4,2). The nonterminals of a block are contiguous in both
+// languages, so one new, virtual nonterminal can replace them.
+//
+// Factoring nests the blocks into a [Tree] whose nodes have as few children as possible. The order
+// in which a node arranges its children is its pattern. There are three kinds of inner node:
+//
+//   - A straight node has the pattern (1,2), and is written [a,b].
+//   - An inverted node has the pattern (2,1), and is written <a,b>.
+//   - A simple node has a pattern of rank 4 or more, such as (2,4,1,3), whose only blocks are the
+//     whole pattern and its single numbers. It cannot be factored further, and is written
+//     (2,4,1,3){a,b,c,d}.
+//
+// For example, the tree of (1,5,3,4,2) is [1,<<5,[3,4]>,2>]. A permutation is binarizable if its
+// tree has no simple node.
+//
+// To process one permutation, call [Factor] or [Binarizable]. To process many, use a [Factorizer],
+// which reuses its memory. A Factorizer also has a method for each algorithm of Huang, Zhang,
+// Gildea and Knight (2009) and of Zhang and Gildea (2007) that builds a tree.
 //
 // # Invalid permutations
 //
-// Check input with [Perm.Validate]. Given a Perm that fails the check, a
-// function that reports success as a bool reports false, and [Factor],
-// [Factorizer.Factor], [Trace] and [Perm.Inverse] panic with Validate's error.
+// Check input with [Perm.Validate]. If a Perm is invalid, the functions that return a bool return
+// false, and [Factor], [Factorizer.Factor], [Trace] and [Perm.Inverse] panic with the error from
+// Validate.
 package perm
 
 import (
@@ -26,22 +47,22 @@ import (
 // nonterminal of a rule. Its length is the rule's rank.
 type Perm []int32
 
-// maxRank keeps the number of a tree's nodes, at most 2n-1, within an int32.
+// maxRank is the highest rank allowed. It ensures that the number of nodes in a tree, at most 2n-1,
+// fits in an int32.
 const maxRank = 1 << 30
 
-// Validate returns an error unless p holds each number from 1 to len(p) once.
-// The error names the first number that is out of range or repeated. A rank
-// above 2³⁰ is an error too.
+// Validate returns an error unless p contains each number from 1 to len(p) exactly once. The error
+// names the first number that is out of range or repeated. A rank above 2³⁰ is also an error.
 //
-// It takes O(n) time, and does not allocate for a valid p of rank up to 64.
+// Validate takes O(n) time, and does not allocate for a valid p of rank up to 64.
 func (p Perm) Validate() error {
 	var word [1]uint64
 	_, err := p.validate(word[:])
 	return err
 }
 
-// validate is Validate with the caller's memory for the set of numbers seen.
-// It returns that memory, grown if need be.
+// validate implements Validate, using seen as the memory for a bit set of the numbers found so far.
+// It returns seen, reallocated if it was too small, so that the caller can reuse it.
 func (p Perm) validate(seen []uint64) ([]uint64, error) {
 	n := len(p)
 	if n > maxRank {
@@ -62,8 +83,8 @@ func (p Perm) validate(seen []uint64) ([]uint64, error) {
 	return seen, nil
 }
 
-// Monotone reports whether p is (1,2,...,n) or (n,...,2,1), as every
-// permutation of rank 2 or less is.
+// Monotone reports whether p is ascending, (1,2,...,n), or descending, (n,...,2,1). Every
+// permutation of rank 2 or less is monotone.
 func (p Perm) Monotone() bool {
 	want, step := 1, 1
 	if len(p) > 0 && p[0] != 1 {

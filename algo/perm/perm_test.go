@@ -22,7 +22,7 @@ func TestInvalid(t *testing.T) {
 		{perm.Perm{1, -1}, "-1 is out of range"},
 		{perm.Perm{math.MaxInt32, math.MinInt32}, "2147483647 is out of range"},
 		{perm.Perm{1, 1}, "1 is repeated"},
-		{perm.Perm{1, 3, 3}, "3 is repeated"}, // has the partition property
+		{perm.Perm{1, 3, 3}, "3 is repeated"}, // its length matches its range, like a block
 		{append(ascending(64), 64), "64 is repeated"},
 		{append(ascending(200), 129), "129 is repeated"},
 	} {
@@ -57,8 +57,8 @@ func panicOf(call func()) (message string) {
 	return ""
 }
 
-// Binarizable never calls Validate, so it is held to it on every short
-// sequence of numbers in and around the range.
+// Binarizable validates its input without calling Validate. So check that the two agree on every
+// short sequence of numbers that are in range or just outside it.
 func TestOnlyPermutationsAreBinarizable(t *testing.T) {
 	const n, values = 5, 7
 	p, identity := make(perm.Perm, n), ascending(n)

@@ -24,7 +24,7 @@ func TestBinarizableShareByCounting(t *testing.T) {
 }
 
 func TestBinarizableShareOfLongRanks(t *testing.T) {
-	// Schröder numbers by their convolution, not the recurrence under test.
+	// Compute the Schröder numbers by convolution, independently of the recurrence under test.
 	schroeder := []*big.Int{big.NewInt(1)}
 	for n := 1; n <= 200; n++ {
 		count := schroeder[n-1]

@@ -1,22 +1,22 @@
-// Factorization into nodes of at most k children: Zhang and Gildea 2007,
-// section 4.
+// Factorization into nodes of at most k children: section 4 of Zhang and Gildea (2007).
 //
-// The idea is that of binarization, looking deeper. After each shift, walk
-// down as many as k blocks of the stack, and reduce as soon as those passed
-// have the partition property: they cover as many numbers as their span is
-// wide.
+// This algorithm generalizes the one in binarize.go, which looks only at the top two blocks of the
+// stack. After each shift, it walks down the stack through at most k blocks. It reduces them as
+// soon as they have the paper's partition property: together they contain every number between
+// their least and their greatest. For example, with 5, 7, 4, 6 on the stack, the top two and the
+// top three blocks leave gaps, but all four cover 4-7 and are reduced.
 //
-// Invariant: before each shift, no run of 2 to k neighbours on the stack forms
-// a block. A new block must therefore end at the top, and the shortest one
-// holds no smaller block of children: it is straight, inverted or simple.
+// Invariant: before each shift, no run of 2 to k neighbours on the stack forms a block. So a new
+// block must end at the top of the stack. The shortest new block contains no smaller block of
+// children, which makes it straight, inverted or simple.
 //
-// Bound: a walk takes at most k steps and follows a shift or a reduction, of
-// which there are fewer than 2n. That gives O(nk), or O(n²) with no limit on k.
+// Bound: a walk takes at most k steps. There is one walk after each shift or reduction, and there
+// are fewer than 2n of those. The total time is O(nk), or O(n²) with no limit on k.
 
 package perm
 
-// ShiftReduce returns the same tree as [Factorizer.Factor] if its branching
-// factor is at most k, and otherwise nil and false. It takes O(nk) time.
+// ShiftReduce returns the same tree as [Factorizer.Factor] if the branching factor of p is at most
+// k. Otherwise it returns nil and false. It takes O(nk) time.
 func (f *Factorizer) ShiftReduce(p Perm, k int) (*Tree, bool) {
 	if k < min(len(p), 2) || f.begin(p) != nil {
 		return nil, false
@@ -33,8 +33,8 @@ func (f *Factorizer) ShiftReduce(p Perm, k int) (*Tree, bool) {
 	return &f.tree, true
 }
 
-// shortestBlock returns the greatest depth from which the rest of the stack is
-// a block of 2 to k nodes, or -1 if there is none.
+// shortestBlock returns the greatest depth such that f.stack[depth:] has 2 to k nodes and forms a
+// block. It returns -1 if there is no such depth.
 func (f *Factorizer) shortestBlock(k int) int {
 	top := len(f.stack) - 1
 	block := f.spanAt(top)

@@ -5,34 +5,32 @@ import (
 	"strconv"
 )
 
-// A Tree is a permutation tree (Zhang and Gildea 2007, section 3). Its leaves
-// are the numbers of a permutation, and each other node is a block, made by
-// arranging its children according to a pattern.
+// A Tree is a permutation tree (Zhang and Gildea 2007, section 3). Its leaves are the numbers of a
+// permutation. Every other node is a block, and arranges its children according to a pattern.
 //
-// Nodes are numbered in postorder, with children in target order, so a loop
-// from 0 to Len()-1 meets each node after its children and ends at the root.
-// No method changes a Tree. The zero Tree is that of rank 0.
+// Nodes are numbered in postorder, with children in target order. So a loop from 0 to Len()-1
+// visits each node after its children, and ends at the root. No method modifies a Tree. The zero
+// value is the tree of the empty permutation.
 type Tree struct {
 	nodes     []node
-	children  []int32 // those of node 0, then those of node 1, and so on
+	children  []int32 // the children of node 0, then the children of node 1, and so on
 	branching int
 
-	// The source positions v and v+1 fall in different children of exactly
-	// one node. If that node is simple, follower[v] says which of its children
-	// starts at v+1. This chains the children in source order, which gives a
-	// pattern without sorting.
+	// follower links the children of each simple node in source order, so that AppendPattern needs
+	// no sort. The source positions v and v+1 fall in different children of exactly one node. If
+	// that node is simple, follower[v] is the index of its child that starts at v+1.
 	follower []int32
 }
 
 type node struct {
 	span
-	end int32 // of its children in Tree.children
+	end int32 // end of the node's children in Tree.children
 }
 
-// A span is the source positions from lo to hi, inclusive.
+// A span is the range of source positions from lo to hi, inclusive.
 type span struct{ lo, hi int32 }
 
-// union returns the least span that covers s and t.
+// union returns the smallest span that covers both s and t.
 func (s span) union(t span) span {
 	return span{min(s.lo, t.lo), max(s.hi, t.hi)}
 }
@@ -51,19 +49,19 @@ func (t *Tree) Node(i int) Node {
 	return n
 }
 
-// BranchingFactor returns the greatest number of children of any node, or the
-// rank if that is 0 or 1. It is the least rank to which a rule can be factored.
+// BranchingFactor returns the greatest number of children of any node. That is the least rank to
+// which the rule can be factored. For rank 0 or 1, it returns the rank.
 func (t *Tree) BranchingFactor() int { return t.branching }
 
-// String writes a straight node as [a,b], an inverted one as <a,b>, a simple
-// one as (2,4,1,3){a,b,c,d} and a leaf as its source position. The tree of
-// rank 0 is "()". It takes time linear in the text, however deep the tree.
+// String formats the tree. A straight node is [a,b], an inverted node is <a,b>, a simple node is
+// (2,4,1,3){a,b,c,d}, and a leaf is its source position. The empty tree is "()". String takes time
+// linear in the length of the result, however deep the tree is.
 func (t *Tree) String() string {
 	if t.Len() == 0 {
 		return "()"
 	}
-	// What is still to be written, last first: a node's number, or a
-	// punctuation mark negated.
+	// todo is a stack of what remains to be written. An entry is either a node's number or a
+	// negated punctuation character.
 	todo := []int32{int32(t.Len() - 1)}
 	var text []byte
 	var pattern Perm
@@ -95,11 +93,11 @@ func (t *Tree) String() string {
 	return string(text)
 }
 
-// A Node is one node of a [Tree], and is valid as long as the Tree is.
+// A Node is one node of a [Tree]. It is valid for as long as the Tree is.
 type Node struct {
 	tree *Tree
 	node
-	start int32 // of its children in Tree.children
+	start int32 // start of the node's children in Tree.children
 }
 
 // Children returns the numbers of n's children, in target order. A leaf has
@@ -112,9 +110,9 @@ func (n Node) Children() []int32 {
 // from 1. They are equal for a leaf.
 func (n Node) Source() (lo, hi int) { return int(n.lo), int(n.hi) }
 
-// AppendPattern appends to dst the permutation by which n arranges its
-// children: (1,2), (2,1) or a simple one. For a leaf it appends nothing.
-// It takes time linear in the number of children.
+// AppendPattern appends the pattern of n to dst and returns the extended slice. The pattern is the
+// permutation by which n arranges its children: (1,2), (2,1) or a simple permutation. A leaf has an
+// empty pattern. AppendPattern takes time linear in the number of children.
 func (n Node) AppendPattern(dst Perm) Perm {
 	children, nodes := n.Children(), n.tree.nodes
 	if len(children) == 0 {

@@ -13,7 +13,7 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// rule reads sides such as "NP:1 de", whose nonterminals have a colon.
+// rule builds a rule from sides written like "NP:1 de", in which a nonterminal contains a colon.
 func rule(lhs, source, target string) *scfg.Rule {
 	side := func(text string) (s scfg.Side) {
 		for token := range strings.FieldsSeq(text) {
@@ -43,7 +43,7 @@ func printPieces(r *scfg.Rule) {
 	}))
 }
 
-// Rule 7 of Huang et al. (2009) gives their rules 8.
+// This example binarizes rule 7 of Huang et al. (2009). The result is their rules 8.
 func ExampleFactorizer_Factor() {
 	printPieces(rule("ADJP", "RB:1 fuze PP:2 de NN:3", "RB:1 responsible for the NN:3 PP:2"))
 	// Output:
@@ -53,7 +53,7 @@ func ExampleFactorizer_Factor() {
 	// ADJP -> V1:1 V3:2, V1:1 V3:2
 }
 
-// Rule 1 of Zhang and Gildea (2007) gives their four rules.
+// This example factors rule 1 of Zhang and Gildea (2007) into the four rules that they show.
 func ExampleFactorizer_Factor_nonBinarizable() {
 	printPieces(rule("X", "A:1 B:2 C:3 D:4 E:5 F:6 G:7", "E:5 G:7 D:4 F:6 C:3 A:1 B:2"))
 	// Output:
@@ -63,7 +63,7 @@ func ExampleFactorizer_Factor_nonBinarizable() {
 	// X -> V3:1 V2:2, V2:2 V3:1
 }
 
-// randomRule has nonterminals from labels, and now and then some words.
+// randomRule returns a random rule whose nonterminals are drawn from labels, with occasional words.
 func randomRule(rng *rand.Rand, lhs string, rank int, labels []string) *scfg.Rule {
 	r := &scfg.Rule{LHS: lhs}
 	words := func(side *scfg.Side) {
@@ -91,8 +91,8 @@ type weighted struct {
 	weight int
 }
 
-// derive returns every string pair of a label in a grammar without recursion,
-// with the sum over its derivations of the product of their weights.
+// derive returns every string pair that a label derives in a non-recursive grammar, with the total
+// weight of the pair's derivations.
 func derive(grammar []weighted, label string) map[[2]string]int {
 	pairs := map[[2]string]int{}
 	for _, r := range grammar {
@@ -129,7 +129,8 @@ func derive(grammar []weighted, label string) map[[2]string]int {
 	return pairs
 }
 
-// Virtual rules are shared by content, as they are in a whole grammar.
+// In this test, identical virtual rules share one label, as they do when a whole grammar is
+// binarized.
 func TestGrammarsDeriveTheSameWeightedPairs(t *testing.T) {
 	var f scfg.Factorizer
 	for seed := range uint64(500) {
@@ -172,7 +173,7 @@ func TestLongRuleIsLinearAndAllocatesNothing(t *testing.T) {
 	r := randomRule(rand.New(rand.NewPCG(1, 1)), "S", 200_000, []string{"A"})
 	for i, order := 0, int32(200_000); i < len(r.Target); i++ {
 		if r.Target[i].Kind == scfg.Nonterminal {
-			r.Target[i].Index, order = order, order-1 // inverted, so as deep as it is long
+			r.Target[i].Index, order = order, order-1 // fully inverted, so the tree is as deep as the rule is long
 		}
 	}
 	var f scfg.Factorizer

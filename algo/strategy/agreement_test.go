@@ -14,7 +14,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	// Set before the command line is parsed, so that it can choose another.
+	// Set a fixed seed before the command line is parsed, so that -rapid.seed can override it.
 	if err := flag.Set("rapid.seed", "1"); err != nil {
 		panic(err)
 	}
@@ -72,8 +72,8 @@ func TestEveryPermutation(t *testing.T) {
 	}
 }
 
-// rules generates permutations with a rank from lo, at least 4, to hi. Half
-// are simple, since rapid's own shuffles stay close to the identity.
+// rules generates permutations with a rank from lo to hi, where lo is at least 4. Half of them are
+// simple permutations, because rapid's own shuffles stay close to the identity.
 func rules(lo, hi int) *rapid.Generator[perm.Perm] {
 	return rapid.Custom(func(t *rapid.T) perm.Perm {
 		rank := rapid.IntRange(lo, hi).Draw(t, "rank")
@@ -143,8 +143,8 @@ func TestKnownRules(t *testing.T) {
 	}
 }
 
-// Two of the paper's rules: CKY is far from optimal on the first, and adding
-// one nonterminal at a time is not optimal on the second.
+// Two rules from the paper. CKY is far from optimal on the first. Adding one nonterminal at a time
+// is not optimal on the second.
 var (
 	figure15 = perm.Perm{1, 9, 3, 11, 5, 13, 7, 15, 2, 10, 4, 12, 6, 14, 8, 16}
 	figure18 = perm.Perm{4, 7, 3, 8, 1, 6, 2, 5}
@@ -161,7 +161,7 @@ func TestFigure15(t *testing.T) {
 	}
 }
 
-// The definitions are themselves checked against these two known costs.
+// These two known costs check the reference implementations themselves.
 func TestOneAtATime(t *testing.T) {
 	single := func(b, c int) bool { return b&(b-1) == 0 || c&(c-1) == 0 }
 	for want, p := range map[int]perm.Perm{7: {2, 1, 4, 3}, 10: figure18} {
@@ -171,7 +171,7 @@ func TestOneAtATime(t *testing.T) {
 	}
 }
 
-// algorithms has every function that returns a Result, with its rank limit.
+// algorithms lists every function that returns a Result, with its rank limit.
 var algorithms = map[string]struct {
 	run   func(perm.Perm, Objective) (Result, error)
 	limit int // 0 if there is none
@@ -210,7 +210,7 @@ func TestRankLimits(t *testing.T) {
 			t.Errorf("%s past its limit: got error %v, want ErrTooLong", name, err)
 		}
 		if name == "Exhaustive" || testing.Short() {
-			continue // seconds at its limit
+			continue // it takes seconds at its rank limit
 		}
 		p := evensFirst(algorithm.limit)
 		if r := must(t, p, Objective{})(algorithm.run(p, Objective{})); r.Cost != 8 {

@@ -1,20 +1,21 @@
-// Strategies of one cost can differ much in size. A phrase of n words that all stand
-// apart has fan-out n and complexity 2n however it is built, but word by word its
-// productions have n^2/2 variables in all, and by halves n log n.
+// Strategies with the same cost can produce grammars of very different sizes. Consider a phrase of
+// n words, no two of which are adjacent. It has fan-out n and complexity 2n however it is
+// binarized. But if the words are added one at a time, the new productions contain about n^2/2
+// variables in total. If the phrase is built from halves, they contain about n log n.
 
 package strategy
 
 import "slices"
 
-// balance returns the strategy that halves the production again and again, if that is
-// no dearer than s in either measure and at most half its size, and otherwise s. A
-// smaller gain would not make up for the first steps that s shares with other productions.
+// balance returns the strategy that recursively halves the production, if that strategy is no worse
+// than s in either measure and at most half the size of s. Otherwise it returns s. A smaller gain
+// would not be worthwhile, because the first steps of s are often shared with other productions.
 func (m *merger) balance(y Yield, s Strategy) Strategy {
 	cost, size := m.costAndSize(y, s)
-	if size < 2*3*(s.rank()-1) { // No step has a complexity below 3.
+	if size < 2*3*(s.rank()-1) { // Every step has complexity 3 or more, so this size cannot be halved.
 		return s
 	}
-	ends := make([]int, s.rank()+1) // the variables of the children up to each
+	ends := make([]int, s.rank()+1) // ends[i] is the number of variables of children 1 to i
 	for _, child := range y {
 		ends[child] += bit(child != 0)
 	}
@@ -28,8 +29,8 @@ func (m *merger) balance(y Yield, s Strategy) Strategy {
 	return s
 }
 
-// appendHalves appends in postfix a strategy for the children after lo and up to hi. It
-// cuts after the child that has their middle variable, so it recurses to depth O(log n).
+// appendHalves appends to postfix a balanced strategy for the children lo+1 to hi. It splits them
+// after the child that contains their middle variable, so the depth of the recursion is O(log n).
 func appendHalves(postfix []int32, ends []int, lo, hi int) []int32 {
 	if hi-lo == 1 {
 		return append(postfix, int32(hi))

@@ -1,23 +1,27 @@
-// Algorithm 4 of Huang, Zhang, Gildea and Knight (2009), as printed: it is
-// the baseline for the search in search.go, and has none of that one's cuts.
+// Best-first search: Algorithm 4 of Huang, Zhang, Gildea and Knight (2009), exactly as printed. It
+// is the baseline for the faster search in search.go, and uses none of the pruning there.
 //
-// It is Algorithm 3 in the order of Knuth (1977). Sets of nonterminals wait
-// on an agenda; the cheapest moves to the chart and is combined with every
-// set there that it does not overlap. No set is cheaper than its parts, hence
-// the invariant: a set's cost is final when it enters the chart. Only sets
-// within the optimal cost k get there, so after tables of size 2^n are laid
-// out the time is O(9^k n^2k).
+// The algorithm computes the same costs as Algorithm 3, but visits the sets of nonterminals
+// cheapest first (Knuth 1977). Sets wait on an agenda. The cheapest set moves to the chart, and is
+// combined with every set in the chart that it does not overlap. The search stops when it reaches
+// the set of all nonterminals.
+//
+// Invariant: a set's cost is final when the set enters the chart, because no set is cheaper than
+// its parts.
+//
+// Bound: only sets that cost at most the optimum k enter the chart. So the time is O(9^k n^2k),
+// plus the time to allocate tables of size 2^n.
 
 package strategy
 
 import "github.com/rulefold/rulefold/algo/perm"
 
-// MaxBestFirstRank is the longest rule that [BestFirst] takes. The algorithm
-// keeps a table of all subsets, which at this rank fills 130 MB.
+// MaxBestFirstRank is the highest rank that [BestFirst] accepts. The algorithm keeps a table of all
+// subsets, which takes 130 MB at this rank.
 const MaxBestFirstRank = 24
 
-// BestFirst returns an optimal strategy for p by building subsets of its
-// nonterminals, cheapest first. It fails, with [ErrTooLong], only past
+// BestFirst returns an optimal strategy for p by building subsets of its nonterminals, cheapest
+// first. It is Algorithm 4 of the paper. The only possible error is [ErrTooLong], for a rank above
 // [MaxBestFirstRank].
 func BestFirst(p perm.Perm, o Objective) (Result, error) {
 	if len(p) > MaxBestFirstRank {
@@ -40,8 +44,8 @@ func BestFirst(p perm.Perm, o Objective) (Result, error) {
 		chart []charted
 		work  int64
 
-		// Costs are small numbers, so the priority queue is a list for each.
-		// No step loops over more than all of the string positions.
+		// Costs are small integers, so the priority queue is one list for each cost. The greatest
+		// possible cost is that of a step that loops over every string position.
 		agenda = make([][]uint32, g.order*(g.weights.source+g.weights.target)+1)
 	)
 	for v := range p {
@@ -52,7 +56,7 @@ func BestFirst(p perm.Perm, o Objective) (Result, error) {
 			b := charted{set: vertexSet(agenda[cost][0])}
 			agenda[cost] = agenda[cost][1:]
 			if best[b.set] < cost {
-				continue // improved since it was pushed, and charted then
+				continue // stale entry: the set is already in the chart at a lower cost
 			}
 			if b.set == all {
 				postfix := appendSubset(nil, all, func(a vertexSet) vertexSet { return vertexSet(part[a]) })
@@ -65,7 +69,7 @@ func BestFirst(p perm.Perm, o Objective) (Result, error) {
 				if b.set&c.set != 0 {
 					continue
 				}
-				// Being charted earlier, c is no dearer than b.
+				// c entered the chart before b, so it costs no more than b.
 				a, compl := b.set|c.set, max(int32(g.weights.of(b.cut.or(c.cut))), cost)
 				if best[a] == 0 || compl < best[a] {
 					best[a], part[a] = compl, uint32(b.set)

@@ -1,17 +1,19 @@
 package strategy
 
-// chains shortens the runs of children of fan-out 1 in a production, as far as that
-// loses nothing, and puts them back into a strategy. It can be reused.
+// chains shortens the runs of children of fan-out 1 in a production, without changing its optimal
+// cost. (The comment at the top of production.go explains why that is safe.) The shortened
+// production is called the kernel. Given a strategy for the kernel, chains restores the removed
+// children. It can be reused.
 type chains struct {
 	y      Yield
 	kernel Yield
-	counts []int32 // of each child's variables, and then its number in the kernel
-	// links has, for each child of the kernel, the range of y that it stands for.
+	counts []int32 // each child's number of variables, followed by each child's number in the kernel
+	// links contains, for each child of the kernel, the range of y that the child represents.
 	links []struct{ start, end int32 }
 }
 
-// shorten returns the production that is left, with its children numbered in
-// order of appearance. It is valid until the next call.
+// shorten returns the kernel of y, with its children renumbered in order of appearance. The result
+// is valid until the next call.
 func (c *chains) shorten(y Yield, rank int) Yield {
 	c.y, c.kernel, c.links = y, c.kernel[:0], c.links[:0]
 	c.counts = resize(c.counts, 2*(rank+1))
@@ -22,7 +24,7 @@ func (c *chains) shorten(y Yield, rank int) Yield {
 		child := y.at(i)
 		variables[child]++
 		if child == y.at(i-1) && number[child] == 0 {
-			number[child] = 1 // It has a loop.
+			number[child] = 1 // This vertex has a loop. Count it only once.
 			keep++
 		}
 	}
@@ -46,7 +48,8 @@ func (c *chains) shorten(y Yield, rank int) Yield {
 	return c.kernel
 }
 
-// restore appends in postfix the production's strategy, given the kernel's.
+// restore appends to postfix the strategy for the whole production, given the strategy ofKernel for
+// its kernel.
 func (c *chains) restore(postfix, ofKernel []int32) []int32 {
 	for _, token := range ofKernel {
 		if token == combine {

@@ -1,15 +1,19 @@
-// Algorithm 2 of Huang, Zhang, Gildea and Knight (2009).
+// The CKY approximation: Algorithm 2 of Huang, Zhang, Gildea and Knight (2009).
 //
-// If every part must be one span on a chosen side, the parts are the
-// intervals of that side, and the best way to build one is the best of its
-// split points. Every step then has three spans on the chosen side, whatever
-// it does, so only the other side's need counting. Call the most that a step
-// has there the strategy's width: the narrowest strategy is the cheapest for
-// every objective, and one chart serves them all.
+// The algorithm considers only the strategies in which every part is contiguous on one chosen side.
+// The parts are then the intervals of that side. As in CKY parsing, the best way to build an
+// interval is found by trying each of its split points.
 //
-// The invariant is that an interval is reached after all those inside it. Its
-// spans follow in constant time from those of the interval one shorter, so a
-// split point takes constant time too: O(n^3) in all, in O(n^2) space.
+// Every such step has exactly three spans on the chosen side, so only the spans on the other side
+// need to be counted. The width of a strategy is the greatest number of spans that any of its steps
+// has on the other side. For example, along the source of (2,4,1,3), adding 3 to the part {1,2}
+// combines 2 and 1 target spans into 2, which gives a width of 5. The narrowest strategy is the
+// cheapest under every objective, so one chart serves all objectives.
+//
+// Invariant: an interval is processed after all the intervals inside it.
+//
+// Bound: the number of spans of an interval follows in constant time from the interval that is one
+// shorter, so each split point takes constant time. The total is O(n^3) time and O(n^2) space.
 
 package strategy
 
@@ -21,16 +25,18 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// MaxCKYRank is the longest rule that [CKY] and [CKYMin] take. Real rules
-// have a few dozen nonterminals at most. At this rank a side has 167 million
-// split points, which take a fraction of a second, and a chart of 4 MB.
+// MaxCKYRank is the highest rank that [CKY] and [CKYMin] accept. Real rules have at most a few
+// dozen nonterminals. At this rank, one side has 167 million split points, which take a fraction of
+// a second, and the chart takes 4 MB.
 const MaxCKYRank = 1000
 
-// CKY returns the cheapest strategy for p among those whose parts are all
-// contiguous on the given side, in time O(n^3). The cost counts the spans of
-// both sides. It can exceed the optimal cost by any factor, and is proven only
-// if it is at most that of (2,4,1,3), the cheapest rule that is not
-// binarizable. CKY fails, with [ErrTooLong], only past [MaxCKYRank].
+// CKY returns the cheapest strategy for p among those whose parts are all contiguous on the given
+// side. It is Algorithm 2 of the paper, and takes O(n^3) time.
+//
+// The cost counts the spans on both sides. It can exceed the optimal cost by any factor. The result
+// is marked as proven only if it costs no more than (2,4,1,3), the cheapest non-binarizable rule.
+//
+// The only possible error is [ErrTooLong], for a rank above [MaxCKYRank].
 func CKY(p perm.Perm, o Objective, side Side) (Result, error) {
 	n := len(p)
 	if n > MaxCKYRank {
@@ -48,8 +54,8 @@ func CKY(p perm.Perm, o Objective, side Side) (Result, error) {
 	return Result{Strategy{c.appendStrategy(nil)}, cost, cost <= o.nonBinaryCost(), int64((n*n*n - n) / 6)}, nil
 }
 
-// CKYMin returns the better of [CKY] along the source and along the target,
-// or the former in a tie.
+// CKYMin runs [CKY] along the source and along the target, and returns the cheaper result. If they
+// cost the same, it returns the result for the source.
 func CKYMin(p perm.Perm, o Objective) (Result, error) {
 	source, err := CKY(p, o, Source)
 	if err != nil || source.Proven {
@@ -72,25 +78,26 @@ func (o Objective) oneSidedCost(side Side, width int) int {
 	return 3*o.weight(side) + width*o.weight(side.other())
 }
 
-// A chart finds the narrowest strategy along one side. It can be reused.
+// A chart finds the narrowest strategy along one side. It can be reused for many rules.
 type chart struct {
 	side Side
 
-	// across maps an index along the side to a 1-based position on the other
-	// one. back maps that to the index, and positions 0 and n+1 to -1.
+	// across maps an index on the chosen side to the 1-based position of the same nonterminal on
+	// the other side. back is the inverse, and maps the positions 0 and n+1 to -1.
 	across, back []int32
 
-	// cells is an n by n matrix. The interval from i to j, inclusive, is at
-	// both (i,j) and (j,i), so that the left parts of its splits lie along one
-	// row and the right parts along another.
+	// cells is an n by n matrix. The interval from i to j, inclusive, is stored at both (i,j) and
+	// (j,i). That way, the left parts of an interval's splits are contiguous in one row, and the
+	// right parts are contiguous in another.
 	cells []cell
 }
 
-// A cell describes an interval. A width is at most n+1, as there are no more
-// string positions than that.
+// A cell stores the number of spans that an interval has on the other side, and the least width
+// with which the interval can be built. Both fit in 16 bits: a width is at most n+1, the number of
+// string positions.
 type cell struct{ spans, width uint16 }
 
-// orient lays p out along side.
+// orient sets c.across and c.back for p along the given side.
 func (c *chart) orient(p perm.Perm, side Side) {
 	n := len(p)
 	c.side = side
@@ -105,8 +112,9 @@ func (c *chart) orient(p perm.Perm, side Side) {
 	}
 }
 
-// growth returns how many spans the interval from i to j has more than that
-// from i to j-1: one, less one for each neighbor that j finds there.
+// growth returns the change in the number of spans when the interval from i to j-1 is extended to
+// j. Nonterminal j adds one span, minus one for each of its neighbours on the other side that is
+// already in the interval.
 func (c *chart) growth(i, j int) int {
 	growth, position := 1, c.across[j]
 	if uint(int(c.back[position-1])-i) < uint(j-i) {
@@ -118,8 +126,9 @@ func (c *chart) growth(i, j int) int {
 	return growth
 }
 
-// measure returns the least width of a strategy for p along side, or past
-// MaxCKYRank the width of a sweep. It fails only if ctx is done.
+// measure fills the chart and returns the least width of a strategy for p along side. For a rank
+// above MaxCKYRank, it returns the result of sweep instead. It returns an error only if ctx is
+// done.
 func (c *chart) measure(ctx context.Context, p perm.Perm, side Side) (width int, err error) {
 	n := len(p)
 	c.orient(p, side)
@@ -128,7 +137,7 @@ func (c *chart) measure(ctx context.Context, p perm.Perm, side Side) (width int,
 	}
 	c.cells = resize(c.cells, n*n)
 	for i := n - 1; i >= 0; i-- {
-		if n-i > maxVertices { // shorter rows are over in microseconds
+		if n-i > maxVertices { // shorter rows take microseconds, so do not poll for them
 			if err := ctx.Err(); err != nil {
 				return 0, err
 			}
@@ -173,15 +182,15 @@ func (c *chart) position(i int) int32 {
 	return c.across[i]
 }
 
-// appendStrategy appends in postfix the strategy that was measured. Ties go
-// to the last split point, which makes the tree left-heavy.
+// appendStrategy appends to postfix the strategy that the last call of measure found. Ties go to
+// the last split point, which makes the tree left-heavy.
 func (c *chart) appendStrategy(postfix []int32) []int32 {
 	n, start := len(c.across), len(postfix)
 	if n > MaxCKYRank {
 		return c.appendSweep(postfix)
 	}
 	type interval struct{ i, j int }
-	// Backwards, postfix is a node, its right part and then its left part.
+	// Build the postfix in reverse: a node, then its right part, then its left part.
 	for stack := []interval{{0, n - 1}}; len(stack) > 0; {
 		i, j := stack[len(stack)-1].i, stack[len(stack)-1].j
 		stack = stack[:len(stack)-1]
@@ -202,8 +211,8 @@ func (c *chart) appendStrategy(postfix []int32) []int32 {
 	return postfix
 }
 
-// sweep returns the width of adding one nonterminal at a time, from one end of
-// the side to the other. It takes time O(n).
+// sweep returns the width of the strategy that adds one nonterminal at a time, from the start of
+// the chosen side to its end. It takes O(n) time.
 func (c *chart) sweep() (width int) {
 	for j, spans := 1, 1; j < len(c.across); j++ {
 		grown := spans + c.growth(0, j)
@@ -212,7 +221,7 @@ func (c *chart) sweep() (width int) {
 	return width
 }
 
-// appendSweep appends in postfix the strategy that sweep measured.
+// appendSweep appends to postfix the strategy that sweep measures.
 func (c *chart) appendSweep(postfix []int32) []int32 {
 	postfix = append(postfix, c.position(0))
 	for j := 1; j < len(c.across); j++ {
@@ -221,8 +230,8 @@ func (c *chart) appendSweep(postfix []int32) []int32 {
 	return postfix
 }
 
-// resize returns a slice of length n with arbitrary contents, in the memory
-// of s if that is enough.
+// resize returns a slice of length n with arbitrary contents. It reuses the memory of s if that is
+// large enough.
 func resize[T any](s []T, n int) []T {
 	if cap(s) < n {
 		return make([]T, n)

@@ -1,7 +1,7 @@
 package strategy
 
-// This file holds the definitions that the algorithms are tested against.
-// They share no code with the algorithms, and know nothing of graphs.
+// This file contains reference implementations, written directly from the definitions. They share
+// no code with the algorithms that they check, and do not use the graph representation.
 
 import (
 	"context"
@@ -34,11 +34,11 @@ func objectives(names ...string) []Objective {
 	return list
 }
 
-// manyObjectives adds to the defaults some that favor one side heavily.
+// manyObjectives contains the default objectives, and some that weigh one side much more heavily.
 var manyObjectives = objectives("parse", "3gram-target", "3gram-source",
 	"4gram-source", "5gram-target", "5gram-source", "10gram-target", "10gram-source", "32gram-target")
 
-// weigh applies equation 18, going by the objective's name.
+// weigh applies equation 18, taking the weights from the objective's name.
 func weigh(o Objective) func(source, target int) int {
 	digits, side, _ := strings.Cut(o.String(), "gram-")
 	m, _ := strconv.Atoi(digits)
@@ -53,7 +53,7 @@ func weigh(o Objective) func(source, target int) int {
 	}
 }
 
-// countSpans counts on each side the runs of the source positions that are in.
+// countSpans counts the spans, on each side, of the set of source positions for which in is true.
 func countSpans(p perm.Perm, in func(position int32) bool) (source, target int) {
 	for i := range int32(len(p)) {
 		if in(i+1) && (i == 0 || !in(i)) {
@@ -74,8 +74,8 @@ func spansOf(p perm.Perm, positions []int32) (source, target int) {
 	return countSpans(p, func(position int32) bool { return in[position] })
 }
 
-// A spanTable has the source and target spans of every subset of a rule, with
-// source position i as bit i-1.
+// A spanTable contains the number of source and target spans of every subset of a rule. It is
+// indexed by bit masks, in which bit i-1 represents source position i.
 type spanTable [][2]int
 
 func newSpanTable(p perm.Perm) spanTable {
@@ -88,8 +88,8 @@ func newSpanTable(p perm.Perm) spanTable {
 
 const impossible = math.MaxInt / 4
 
-// costs evaluates equation 21, with two parts to a step, for every subset. A
-// non-nil allow says which steps may be used.
+// costs evaluates equation 21 for every subset, with two parts in each step. If allow is not nil,
+// only the steps that it accepts are used.
 func (table spanTable) costs(o Objective, allow func(b, c int) bool) []int {
 	weight := weigh(o)
 	spans, best := make([]int, len(table)), make([]int, len(table))
@@ -110,13 +110,13 @@ func (table spanTable) costs(o Objective, allow func(b, c int) bool) []int {
 
 func (table spanTable) optimal(o Objective) int { return table.costs(o, nil)[len(table)-1] }
 
-// oneSided returns the least cost with every part one span on the given side.
+// oneSided returns the least cost of a strategy whose parts are all contiguous on the given side.
 func (table spanTable) oneSided(o Objective, side Side) int {
 	return table.costs(o, func(b, c int) bool { return table[b|c][side] == 1 })[len(table)-1]
 }
 
-// recost returns the cost of s on p, and fails unless s is a binary tree that
-// has every position once.
+// recost recomputes the cost of s on p. It fails the test unless s is a binary tree that contains
+// every position exactly once.
 func recost(t tb, p perm.Perm, o Objective, s Strategy) (cost int) {
 	type part struct{ start, spans int }
 	var (
@@ -139,8 +139,8 @@ func recost(t tb, p perm.Perm, o Objective, s Strategy) (cost int) {
 	return cost
 }
 
-// must returns a function that passes on a result for p and o, after checking
-// that its strategy costs what it claims.
+// must returns a function that checks a result for p and o and then returns it. The check is that
+// there is no error, and that the strategy costs what the result claims.
 func must(t tb, p perm.Perm, o Objective) func(Result, error) Result {
 	return func(r Result, err error) Result {
 		if err != nil {
@@ -187,7 +187,7 @@ func permutations(lo, hi int) iter.Seq[perm.Perm] {
 	}
 }
 
-// randomSimple returns a simple permutation that depends on its arguments alone.
+// randomSimple returns a pseudo-random simple permutation, determined by its arguments.
 func randomSimple(rank int, seed uint64) perm.Perm {
 	r, p := rand.New(rand.NewPCG(seed, uint64(rank))), identity(rank)
 	for {
@@ -198,7 +198,7 @@ func randomSimple(rank int, seed uint64) perm.Perm {
 	}
 }
 
-// concatenate returns the rule that has the given ones side by side.
+// concatenate returns the rule that consists of the given rules, one after another.
 func concatenate(rules ...perm.Perm) perm.Perm {
 	var p perm.Perm
 	for _, rule := range rules {

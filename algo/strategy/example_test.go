@@ -25,7 +25,7 @@ func ExampleSearcher_Optimal() {
 }
 
 func ExampleSearcher_Complexity() {
-	// The paper's Figure 15, which needs gaps on both sides.
+	// The permutation in Figure 15 of the paper. Its best strategy has gaps on both sides.
 	p := perm.Perm{1, 9, 3, 11, 5, 13, 7, 15, 2, 10, 4, 12, 6, 14, 8, 16}
 	var (
 		searcher strategy.Searcher

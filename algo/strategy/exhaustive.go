@@ -1,12 +1,15 @@
-// Algorithm 3 of Huang, Zhang, Gildea and Knight (2009).
+// Exhaustive search: Algorithm 3 of Huang, Zhang, Gildea and Knight (2009).
 //
-// Combining two parts at a time is never worse than combining more (their
-// Theorem 3), so the best way to build a set of nonterminals is the best of
-// its splits in two. Sets are taken in numerical order, which keeps the
-// invariant that the paper gets from ordering them by size: when a set is
-// reached, the costs of all its proper subsets are final. A nonterminal is in
-// one part, in the other or in neither, which bounds the time by O(3^n). The
-// space is O(2^n).
+// Combining two parts at a time is never worse than combining more (their Theorem 3). So the best
+// way to build a set of nonterminals is found by trying every split of the set into two parts. For
+// example, {1,2,3} can be built from {1,2} and {3}, from {1,3} and {2}, or from {1} and {2,3}.
+//
+// Invariant: when a set is processed, the costs of all its proper subsets are final. The paper
+// ensures this by ordering the sets by size. This code takes them in the numerical order of their
+// bit masks, which has the same effect.
+//
+// Bound: in any split, each nonterminal is in the first part, in the second, or in neither. So the
+// time is O(3^n). The space is O(2^n).
 
 package strategy
 
@@ -16,13 +19,13 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// MaxExhaustiveRank is the longest rule that [Exhaustive] takes. Its 1.7
-// billion splits last some seconds, and each further rank triples them.
+// MaxExhaustiveRank is the highest rank that [Exhaustive] accepts. A rule of this rank has 1.7
+// billion splits, which take several seconds. Each further rank would triple the time.
 const MaxExhaustiveRank = 20
 
-// Exhaustive returns an optimal strategy for p by trying every split of every
-// subset of its nonterminals, in time O(3^n). It fails, with [ErrTooLong],
-// only past [MaxExhaustiveRank].
+// Exhaustive returns an optimal strategy for p by trying every split of every subset of its
+// nonterminals. It is Algorithm 3 of the paper, and takes O(3^n) time. The only possible error is
+// [ErrTooLong], for a rank above [MaxExhaustiveRank].
 func Exhaustive(p perm.Perm, o Objective) (Result, error) {
 	if len(p) > MaxExhaustiveRank {
 		return Result{}, tooLong("exhaustive search", len(p), MaxExhaustiveRank)
@@ -48,7 +51,7 @@ func Exhaustive(p perm.Perm, o Objective) (Result, error) {
 		if a.size() == 1 {
 			continue
 		}
-		// To see each split once, keep the lowest member out of c.
+		// To visit each split only once, always put the lowest member of a in b.
 		rest := a & (a - 1)
 		best[a] = math.MaxInt32
 		for c := rest; c != 0; c = (c - 1) & rest {

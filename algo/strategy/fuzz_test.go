@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-// Whatever text is accepted as a strategy prints as that text again.
+// Any text that is accepted as a strategy must print as the same text again.
 func FuzzUnmarshalJSON(f *testing.F) {
 	for _, seed := range []string{"[[[2,4],1],3]", " [1, 2] ", "1", "[]", "[1,1]", "[[1,2]"} {
 		f.Add(seed)
@@ -19,7 +19,7 @@ func FuzzUnmarshalJSON(f *testing.F) {
 	})
 }
 
-// An objective has one name.
+// Each objective must have only one accepted name.
 func FuzzParseObjective(f *testing.F) {
 	for _, seed := range []string{"parse", "3gram-target", "32gram-source", "03gram-target"} {
 		f.Add(seed)

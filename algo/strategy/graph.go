@@ -6,17 +6,18 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// maxVertices is the most that a vertexSet holds.
+// maxVertices is the capacity of a vertexSet.
 const maxVertices = 64
 
-// A vertexSet has bit v set if it holds vertex v.
+// A vertexSet is a bit set of vertices: bit v is set if the set contains vertex v.
 type vertexSet uint64
 
 func (s vertexSet) size() int   { return bits.OnesCount64(uint64(s)) }
 func (s vertexSet) lowest() int { return bits.TrailingZeros64(uint64(s)) }
 
-// An edgeSet has a bit for each edge. Edges come in two classes, each of one
-// weight, so that weighing a set takes two population counts.
+// An edgeSet is a bit set of edges. There are two classes of edge, source and target, and all the
+// edges of a class have the same weight. So the weight of a set takes two population counts. (The
+// graph of an LCFRS production uses the two words as one set of 128 edges of weight 1.)
 type edgeSet struct{ source, target uint64 }
 
 func (e edgeSet) or(f edgeSet) edgeSet  { return edgeSet{e.source | f.source, e.target | f.target} }
@@ -24,7 +25,7 @@ func (e edgeSet) and(f edgeSet) edgeSet { return edgeSet{e.source & f.source, e.
 func (e edgeSet) xor(f edgeSet) edgeSet { return edgeSet{e.source ^ f.source, e.target ^ f.target} }
 func (e edgeSet) meets(f edgeSet) bool  { return e.source&f.source|e.target&f.target != 0 }
 
-// weights holds the weight of each class of edges.
+// weights contains the weight of each class of edge.
 type weights struct{ source, target int }
 
 func (o Objective) weights() weights { return weights{o.weight(Source), o.weight(Target)} }
@@ -33,33 +34,40 @@ func (w weights) of(e edgeSet) int {
 	return w.source*bits.OnesCount64(e.source) + w.target*bits.OnesCount64(e.target)
 }
 
-// A graph is a rule as the exact searches see it. It has a vertex for each
-// nonterminal, a last one for all that is outside the rule, and an edge for
-// each string position, between the two vertices that meet there.
+// A graph represents a rule for the exact searches. It has one vertex for each nonterminal, and a
+// last vertex, called outside, for everything around the rule. It has one edge for each string
+// position on each side, which joins the two vertices that meet at that position. For example, the
+// edges of (2,4,1,3) form two cycles:
 //
-// The cut of a set of vertices is the edges that leave it: the ends of its
-// spans. The cut of a disjoint union is the exclusive or of its parts' cuts.
-// A step loops over the positions in either part's cut, so its cost a+b+c is
-// the weight of their inclusive or.
+//	source: outside - 1 - 2 - 3 - 4 - outside
+//	target: outside - 2 - 4 - 1 - 3 - outside
+//
+// The cut of a set of vertices is the set of edges that leave it. These edges are the ends of the
+// set's spans, so the weighted spans are half the weight of the cut. The cut of a disjoint union is
+// the exclusive or of the two cuts. A step loops over the positions in the cut of either part, so
+// its cost a+b+c is the weight of the inclusive or of the two cuts.
 type graph struct {
 	order    int // the number of vertices
 	incident [maxVertices]edgeSet
 	weights  weights
 
-	// leastCut has, for each size up to half of the vertices, a lower bound on
-	// the weight of the cut of a set of that size. Zero is always right, and
-	// more lets a search skip more.
+	// leastCut[k] is a lower bound on the weight of the cut of any set of k vertices, for k up to
+	// half the order. Zero is always a valid bound, but a higher bound lets the search skip more
+	// pairs.
 	leastCut [maxVertices/2 + 1]int
 
-	// loose is set if parts may have to be combined that share no edge. Only such a
-	// graph has loops, which are in no cut, but add to the first step of their vertex.
+	// loose is set if an optimal strategy may have to combine parts that share no edge, as in the
+	// graph of an LCFRS production.
 	loose bool
+	// loops[v] counts the edges from v to itself, which only a loose graph has. A loop is in no
+	// cut, but adds to the cost of the first step that uses v.
 	loops [maxVertices]int
+	// twins lists the classes of interchangeable vertices. See twins.go.
 	twins []vertexSet
 }
 
-// init makes g the graph of p, whose rank must be from 1 to maxVertices-1.
-// Vertex v is source position v+1. Each side is a cycle through all vertices.
+// init sets g to the graph of p, whose rank must be from 1 to maxVertices-1. Vertex v represents
+// source position v+1.
 func (g *graph) init(p perm.Perm, o Objective) {
 	n := len(p)
 	g.order, g.weights, g.loose, g.twins = n+1, o.weights(), false, g.twins[:0]
@@ -68,8 +76,9 @@ func (g *graph) init(p perm.Perm, o Objective) {
 	}
 	g.incident[n] = edgeSet{1 | 1<<n, 1 | 1<<n}
 
-	// A set is an arc of one of the cycles, or else has two spans on each.
-	var cycles [2][2 * maxVertices]uint8 // twice around
+	// Compute leastCut. A set is either an arc of one of the two cycles, or has at least two spans
+	// on each side. So it is enough to check the arcs.
+	var cycles [2][2 * maxVertices]uint8 // each cycle is listed twice, so that arcs can wrap around
 	for i := range 2 * g.order {
 		v := i % g.order
 		cycles[Source][i], cycles[Target][i] = uint8(v), uint8(v)
@@ -92,7 +101,8 @@ func (g *graph) init(p perm.Perm, o Objective) {
 	}
 }
 
-// loopsOf returns what a part adds to the cost of a step, beyond its cut.
+// loopsOf returns what the loops of part s add to the cost of a step. That is 0 unless s is a
+// single vertex.
 func (g *graph) loopsOf(s vertexSet) int {
 	if !g.loose || s&(s-1) != 0 {
 		return 0
@@ -100,15 +110,15 @@ func (g *graph) loopsOf(s vertexSet) int {
 	return g.loops[s.lowest()]
 }
 
-// outside returns the set of the outside vertex alone.
+// outside returns the set that contains only the outside vertex.
 func (g *graph) outside() vertexSet { return 1 << (g.order - 1) }
 
 // inside returns the set of all the nonterminals.
 func (g *graph) inside() vertexSet { return g.outside() - 1 }
 
-// appendSubset appends in postfix the strategy that builds a set of
-// nonterminals, given one of the two parts of each set on the way. It recurses
-// no deeper than the set is large.
+// appendSubset appends to postfix the strategy that builds set. The function part must return one
+// of the two parts from which a given set is built. The depth of the recursion is at most the size
+// of set.
 func appendSubset(postfix []int32, set vertexSet, part func(vertexSet) vertexSet) []int32 {
 	if set.size() == 1 {
 		return append(postfix, int32(set.lowest()+1))

@@ -1,4 +1,5 @@
-// Bounds on the cost of a production, for where the search stops or need not start.
+// Lower and upper bounds on the cost of a production. If the cost of a known strategy equals the
+// lower bound, no search is needed. If the search gives up, the greedy strategy is the fallback.
 
 package strategy
 
@@ -7,8 +8,9 @@ import (
 	"slices"
 )
 
-// eachNeighbor calls visit with each part that shares boundaries with a,
-// and their number. Shared is scratch space, all zero, with room for every part.
+// eachNeighbor calls visit for each part b that is adjacent to part a, with the number of
+// boundaries between the two. The scratch space shared must have a zero entry for every part, and
+// is all zero again on return.
 func (m *merger) eachNeighbor(a int32, shared []int32, visit func(b int32, boundaries int)) {
 	for pass := range 2 {
 		for i := m.parts[a].first; i >= 0; i = m.next[i] {
@@ -26,25 +28,25 @@ func (m *merger) eachNeighbor(a int32, shared []int32, visit func(b int32, bound
 	}
 }
 
-// step returns the cost of combining two parts.
+// step returns the cost of combining p and q, which meet at the given number of boundaries.
 func (p part) step(q part, boundaries int) Cost {
 	spans := p.spans + q.spans - boundaries
 	return Cost{spans, p.fanOut + q.fanOut + spans}
 }
 
-// lowerBound returns a cost that no strategy for a production of rank 3 or more
-// is below, in either measure. Some step has to combine two children, and the step
-// that takes a child, or makes the left-hand side, visits all its boundaries.
+// lowerBound returns a lower bound on each measure, for a production of rank 3 or more. It uses two
+// facts. Some step must combine two single children. And the step that uses a child, or that builds
+// the left-hand side, must loop over all the boundaries of that nonterminal.
 func (m *merger) lowerBound(y Yield, rank int) Cost {
 	m.init(y, rank)
 	m.names = resize(m.names, rank+1)
 	clear(m.names)
-	outside := 0 // spans of all the children together
+	outside := 0 // the number of spans that all the children cover together
 	for i, child := range y {
 		outside += bit(child != 0 && y.at(i-1) == 0)
 	}
 	lower, first := Cost{y.FanOut(), y.FanOut() + outside}, Cost{math.MaxInt, math.MaxInt}
-	lightest := part{spans: len(y), fanOut: len(y)} // no heavier than any child so far
+	lightest := part{spans: len(y), fanOut: len(y)} // the least spans and fan-out of any child so far
 	for a := int32(1); int(a) <= rank; a++ {
 		p := m.parts[a]
 		consider := func(c Cost) { first = Cost{min(first.FanOut, c.FanOut), min(first.Complexity, c.Complexity)} }
@@ -60,8 +62,8 @@ func (m *merger) lowerBound(y Yield, rank int) Cost {
 	return Cost{max(lower.FanOut, first.FanOut), max(lower.Complexity, first.Complexity)}
 }
 
-// greedy returns the strategy that always combines the two neighbors whose result
-// has the fewest spans. It takes time O(n^2).
+// greedy returns the strategy that always combines the two adjacent parts whose union has the
+// fewest spans. It takes O(n^2) time.
 func (m *merger) greedy(y Yield, rank int) Strategy {
 	m.init(y, rank)
 	shared, built := make([]int32, rank+1), make([]Strategy, rank+1)

@@ -2,10 +2,11 @@ package strategy
 
 import "github.com/rulefold/rulefold/algo/perm"
 
-// LeftToRight returns the strategy that adds one nonterminal at a time in the
-// order of the given side, leaving gaps on the other. It is the monolingual
-// binarization that Huang et al. (2009, sections 2 and 5.3) take as their
-// baseline. It takes linear time, and is proven only if it is binary's cost.
+// LeftToRight returns the strategy that adds one nonterminal at a time, in their order on the given
+// side. Its parts may have gaps on the other side. This is the monolingual binarization that Huang
+// et al. (2009, sections 2 and 5.3) use as their baseline.
+//
+// LeftToRight takes O(n) time. The result is marked as proven only if no step has a gap.
 func LeftToRight(p perm.Perm, o Objective, side Side) Result {
 	if len(p) < 2 {
 		return stepless(len(p))

@@ -7,21 +7,22 @@ import (
 )
 
 const (
-	// memoBytes bounds a memo. It is room for over 100,000 solutions, where a
-	// large grammar has a few thousand distinct simple nodes.
+	// memoBytes limits the size of a memo. It is enough for over 100,000 solutions, while a large
+	// grammar has only a few thousand distinct simple nodes.
 	memoBytes = 32 << 20
 
-	// memoShards keeps the cores of a large machine off each other's locks.
+	// memoShards is the number of separately locked shards, which reduces contention on machines
+	// with many cores.
 	memoShards = 32
 
-	// entryBytes is an entry's size without its key and strategy, allowing
+	// entryBytes is the size of an entry without its key and its strategy. It includes an allowance
 	// for the map's empty slots.
 	entryBytes = 192
 )
 
-// A memo remembers solutions. A key must hold all that its solution depends
-// on, so that forgetting one costs only time. The zero value is ready to use,
-// and is safe for concurrent use.
+// A memo is a cache of solutions. A key must encode everything that its solution depends on, so
+// that evicting a solution costs only time. The zero value is ready to use. A memo is safe for
+// concurrent use.
 type memo [memoShards]shard
 
 var memoSeed = maphash.MakeSeed()
@@ -29,7 +30,7 @@ var memoSeed = maphash.MakeSeed()
 type shard struct {
 	mu      sync.Mutex
 	entries map[string]*entry
-	bytes   int // of the solved entries
+	bytes   int // total size of the solved entries
 }
 
 // An entry is guarded by its shard's mutex until it is solved, and does not
@@ -38,14 +39,16 @@ type entry struct {
 	solution
 	solved bool
 
-	// settled is closed when the entry is solved or abandoned. Few entries
-	// are ever waited for, so the first goroutine to wait makes it.
+	// settled is closed when the entry is solved or abandoned. Goroutines seldom wait for an entry,
+	// so the channel is created by the first goroutine that has to wait.
 	settled chan struct{}
 }
 
-// do returns the solution for key, calling solve if the memo has none and no
-// other goroutine is at it. An error is solve's or ctx's, and is not shared:
-// when one caller is canceled, the next takes over.
+// do returns the solution for key. If the memo has no entry for key, do calls solve. If another
+// goroutine is already solving key, do waits for its solution.
+//
+// An error comes from solve or from ctx. Errors are not cached or shared: if the goroutine that is
+// solving a key is cancelled, one of the waiting goroutines takes over.
 func (m *memo) do(ctx context.Context, key []byte, solve func() (solution, error)) (solution, error) {
 	s := &m[maphash.Bytes(memoSeed, key)%memoShards]
 	for {
@@ -92,9 +95,10 @@ func (m *memo) do(ctx context.Context, key []byte, solve func() (solution, error
 	return solution, nil
 }
 
-// makeRoom accounts for a new solution, first dropping all others if it would
-// not fit. A memo overflows on input that seldom repeats a node, and the few
-// common ones are small and quick to solve again, so tracking use would not pay.
+// makeRoom adds the size of a new solution to the shard's total. If the solution would not fit,
+// makeRoom first evicts all the solved entries. A smarter policy would not pay: a memo overflows
+// only on input that seldom repeats a node, and the few common nodes are small and quick to solve
+// again.
 func (s *shard) makeRoom(bytes int) {
 	if s.bytes+bytes > memoBytes/memoShards {
 		unsolved := make(map[string]*entry, len(s.entries))

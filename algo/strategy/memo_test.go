@@ -39,7 +39,7 @@ func TestMemoSolvesOnce(t *testing.T) {
 func TestMemoKeepsCancellationsApart(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var m memo
-		// ask starts a caller, and lets it run until it blocks.
+		// ask starts a goroutine that calls the memo, and lets it run until it blocks.
 		ask := func(solve func(context.Context) error) (context.CancelFunc, <-chan error) {
 			ctx, cancel := context.WithCancel(t.Context())
 			done := make(chan error, 1)

@@ -25,20 +25,25 @@ func (s Side) String() string {
 
 func (s Side) other() Side { return s ^ 1 }
 
-// MaxOrder is the highest order of language model that an objective can name.
-// Decoders stop near 5; the search tries every cost in a range that widens
-// with the order, so there has to be some limit.
+// MaxOrder is the highest order of language model that an objective can name. Decoders rarely go
+// beyond 5. A limit is needed because the search tries every cost in a range that widens with the
+// order.
 const MaxOrder = 32
 
-// An Objective says how much a span counts on each side. In synchronous
-// parsing both sides weigh 1. In decoding with an M-gram language model, a
-// span on the model's side weighs M-1, for the words kept at its ends
-// (equation 18).
+// An Objective sets the weight of a span on each side of a rule, and so determines what a strategy
+// costs (equation 18 of the paper). There are three kinds:
 //
-// Objectives are equal if their names are. The zero value is "parse".
+//   - "parse" is synchronous parsing. A span on either side weighs 1.
+//   - "Mgram-target", such as "3gram-target", is decoding with an M-gram language model of the
+//     target. A target span weighs M-1, because the decoder must remember M-1 words at each end of
+//     it. A source span weighs 1.
+//   - "Mgram-source" is the same with the sides exchanged.
+//
+// Objectives can be compared with ==, and are equal if their names are equal. The zero value is
+// "parse".
 type Objective struct {
-	order uint8 // of the language model; 0 if there is none
-	side  Side  // that the model scores
+	order uint8 // order of the language model, or 0 if there is none
+	side  Side  // the side that the language model scores
 }
 
 // DefaultObjectives returns the three objectives of the paper's Table 4:
@@ -47,7 +52,7 @@ func DefaultObjectives() []Objective {
 	return []Objective{{}, {3, Target}, {3, Source}}
 }
 
-// ParseObjective returns the objective called "parse", "Mgram-target" or
+// ParseObjective returns the objective with the given name: "parse", "Mgram-target" or
 // "Mgram-source", where M is a number from 2 to [MaxOrder].
 func ParseObjective(name string) (Objective, error) {
 	if name == "parse" {
@@ -67,7 +72,7 @@ func ParseObjective(name string) (Objective, error) {
 	return Objective{}, fmt.Errorf("unknown objective %q: want parse, Mgram-target or Mgram-source, such as 3gram-target", name)
 }
 
-// String returns the name that [ParseObjective] takes.
+// String returns the name of the objective, in the form that [ParseObjective] accepts.
 func (o Objective) String() string {
 	if o.order == 0 {
 		return "parse"
@@ -75,7 +80,7 @@ func (o Objective) String() string {
 	return fmt.Sprintf("%dgram-%v", o.order, o.side)
 }
 
-// weight returns what one span on the given side counts.
+// weight returns the weight of one span on the given side.
 func (o Objective) weight(side Side) int {
 	if o.order == 0 || side != o.side {
 		return 1
@@ -83,16 +88,16 @@ func (o Objective) weight(side Side) int {
 	return int(o.order) - 1
 }
 
-// binaryCost is the cost of a step without gaps: three spans on each side.
-// No step is cheaper, and only a binarizable rule needs no dearer one.
+// binaryCost returns the cost of a step without gaps, which has three spans on each side. No step
+// is cheaper. A rule can be built from such steps alone if and only if it is binarizable.
 func (o Objective) binaryCost() int {
 	return 3 * (o.weight(Source) + o.weight(Target))
 }
 
-// nonBinaryCost is the optimal cost of (2,4,1,3) and of (3,1,4,2), which need
-// a step with two gaps. It is a lower bound for every rule that is not
-// binarizable: such a rule contains one of the two, and striking a nonterminal
-// from a rule and its strategy adds no span to any step.
+// nonBinaryCost returns the optimal cost of (2,4,1,3) and of (3,1,4,2), which need a step with two
+// gaps. It is a lower bound for every non-binarizable rule, for two reasons. Every such rule
+// contains one of these two patterns, and deleting a nonterminal from a rule and its strategy never
+// adds a span to a step.
 func (o Objective) nonBinaryCost() int {
 	return o.binaryCost() + 2*min(o.weight(Source), o.weight(Target))
 }

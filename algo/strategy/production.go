@@ -1,18 +1,24 @@
-// Optimal strategies for LCFRS productions, the problem of Gómez-Rodríguez,
-// Kuhlmann, Satta and Weir (2009).
+// Optimal strategies for LCFRS productions, the problem of Gómez-Rodríguez, Kuhlmann, Satta and
+// Weir (2009).
 //
-// A production is a graph as a rule is, with an edge between each two neighbors
-// in its variable string, so the same search serves. But it has two measures,
-// each with a threshold of its own, and the search must do without adjacency.
-// Where two components of a child meet there is a loop, which only the first step
-// with that child pays for. It can then be best to make that step with a cheap
-// partner from anywhere.
+// A production can be represented as a graph, like a synchronous rule, with an edge between each
+// two neighbours in its variable string. So the search in search.go applies, with three
+// differences.
 //
-// In place of factoring, chains of children of fan-out 1 are shortened. Striking
-// one of them from a strategy makes no step dearer, unless it is such a partner,
-// and putting it back beside its neighbor is the cheapest step there is. So a
-// chain needs no more links than there are vertices with loops, and at least one.
-// That leaves little of the flat productions of a treebank.
+// First, a production has two measures, fan-out and complexity, and each has its own threshold.
+//
+// Second, the search cannot prune by adjacency. If two components of one child are adjacent, as in
+// <x1.1 x1.2 x2.1>, the child's vertex has a loop. Only the first step that uses the child pays for
+// the loop. It can therefore be best to make that step with a cheap partner from anywhere in the
+// production.
+//
+// Third, the production is simplified by shortening its chains, instead of by factoring. A chain is
+// a run of consecutive children of fan-out 1. Deleting such a child from a strategy makes no step
+// more expensive, unless the child is the cheap partner of a vertex with a loop. Putting the child
+// back next to its neighbour takes the cheapest possible step. So a chain needs to keep only one
+// child for each vertex with a loop, and at least one child. For example, <x1.1 x2.1 x3.1 x4.1
+// x1.2> is searched as <x1.1 x2.1 x1.2>. This removes most of the children from the flat
+// productions of a treebank.
 
 package strategy
 
@@ -22,7 +28,7 @@ import (
 	"math"
 )
 
-// A Measure is one of the two numbers of a [Cost].
+// A Measure selects one of the two fields of a [Cost].
 type Measure uint8
 
 // The measures.
@@ -38,20 +44,20 @@ func (c *Cost) of(m Measure) *int {
 	return &c.Complexity
 }
 
-// A Goal says which strategy for a production is the best. The zero value asks for
-// the least fan-out.
+// A Goal defines which strategy for a production is the best. The zero value asks for the least
+// fan-out, with ties going to the lower complexity.
 type Goal struct {
-	// Minimize is the measure that counts first. The other breaks ties, unless
-	// AnyTie is set.
+	// Minimize is the measure to minimize. The other measure breaks ties, unless AnyTie is set.
 	Minimize Measure
-	AnyTie   bool
-	// MaxFanOut, if positive, rules out every strategy of a greater fan-out.
+	// AnyTie accepts any strategy that minimizes the first measure, which saves a second search.
+	AnyTie bool
+	// MaxFanOut, if positive, rules out every strategy with a greater fan-out.
 	MaxFanOut int
 }
 
 func (g Goal) allows(c Cost) bool { return g.MaxFanOut <= 0 || c.FanOut <= g.MaxFanOut }
 
-// prefers reports whether c is better than d.
+// prefers reports whether cost c is better than cost d.
 func (g Goal) prefers(c, d Cost) bool {
 	if !g.allows(c) || !g.allows(d) {
 		return c.FanOut < d.FanOut
@@ -60,26 +66,32 @@ func (g Goal) prefers(c, d Cost) bool {
 	return *c.of(first) < *d.of(first) || *c.of(first) == *d.of(first) && *c.of(second) < *d.of(second)
 }
 
-// A Binarization is a strategy for a production, with what is known about it.
+// A Binarization is a strategy for a production, together with its cost.
 type Binarization struct {
-	// Strategy and Cost are past the goal's MaxFanOut if no other was found.
+	// Strategy is the best strategy found, and Cost is its cost. If the search found no strategy
+	// within the goal's MaxFanOut, Cost.FanOut exceeds that limit.
 	Strategy Strategy
 	Cost     Cost
-	// Proven says that no strategy is better or, past MaxFanOut, that none is within it.
+	// Proven reports whether it is certain that no strategy is better. If Cost.FanOut exceeds
+	// MaxFanOut, it reports whether it is certain that no strategy is within that limit.
 	Proven bool
-	// Work is as in a [Result].
+	// Work has the same meaning as [Result.Work].
 	Work int64
 }
 
-// Binarize returns the best strategy for a production that it can find. It fails
-// only if ctx is done, with ctx's error. MaxWork applies to each measure.
+// Binarize returns the best strategy that it can find, according to g, for the LCFRS production
+// with yield y. The limit s.MaxWork applies separately to the search for each measure.
 //
-// The search is exact if, once its chains are shortened, the production has at most
-// [MaxSearchRank] children and 128 boundaries between them. If it has more, or the
-// search gives up, it gets a greedy strategy, which is still proven if it meets a
-// lower bound. Unless AnyTie is set, a balanced strategy is preferred if it costs no
-// more and makes much shorter productions. Below rank 3 there is no choice, and the
-// cost is the production's own.
+// Binarize first shortens each run of children of fan-out 1. The search is exact if the production
+// then has at most [MaxSearchRank] children, with at most 128 boundaries between them. If the
+// production is larger, or if the search reaches its work limit, Binarize falls back on a greedy
+// strategy. That result is still marked as proven if its cost equals a lower bound.
+//
+// Unless g.AnyTie is set, Binarize prefers a balanced strategy if it costs no more and makes the
+// new productions much shorter. A production of rank 2 or less has only one strategy, whose cost is
+// the cost of the production itself.
+//
+// The only possible error is ctx.Err().
 func (s *Searcher) Binarize(ctx context.Context, y Yield, g Goal) (Binarization, error) {
 	if err := ctx.Err(); err != nil {
 		return Binarization{}, err
@@ -99,17 +111,18 @@ func (s *Searcher) Binarize(ctx context.Context, y Yield, g Goal) (Binarization,
 	return Binarization{best, v.merger.cost(y, best), found.proven(), found.work}, nil
 }
 
-// smallRank is the most children of a production that is solved sooner than it is
-// looked up.
+// smallRank is the highest rank at which solving a production is faster than looking it up in the
+// cache.
 const smallRank = 5
 
-// solveProduction returns a solution whose bounds say only whether it is proven.
+// solveProduction solves a production, using the cache where that pays. The bounds of the solution
+// are not costs: they only record, by being equal, that the solution is proven.
 func (v *solver) solveProduction(ctx context.Context, y Yield, g Goal) (solution, error) {
 	rank := y.Rank()
 	if rank <= smallRank || rank > MaxCKYRank {
 		return v.computeProduction(ctx, y, rank, g)
 	}
-	v.key = append(v.key[:0], 0, byte(g.Minimize), byte(bit(g.AnyTie))) // No rule's key begins with 0.
+	v.key = append(v.key[:0], 0, byte(g.Minimize), byte(bit(g.AnyTie))) // No key of a synchronous rule begins with 0.
 	v.key = binary.AppendVarint(binary.AppendVarint(v.key, int64(g.MaxFanOut)), v.maxWork)
 	for _, child := range y {
 		v.key = binary.AppendUvarint(v.key, uint64(child))
@@ -117,8 +130,8 @@ func (v *solver) solveProduction(ctx context.Context, y Yield, g Goal) (solution
 	return v.memo.do(ctx, v.key, func() (solution, error) { return v.computeProduction(ctx, y, rank, g) })
 }
 
-// computeProduction closes the gap between a lower bound and the best strategy so
-// far, for one measure and then, with that one held, for the other.
+// computeProduction searches the values between a lower bound and the cost of the best strategy so
+// far. It does so for the measure to minimize and then, with that measure fixed, for the other.
 func (v *solver) computeProduction(ctx context.Context, y Yield, rank int, g Goal) (s solution, err error) {
 	best := InOrder(rank)
 	if s.postfix = best.postfix; rank <= 2 {
@@ -136,7 +149,7 @@ func (v *solver) computeProduction(ctx context.Context, y Yield, rank int, g Goa
 	}
 
 	for _, m := range []Measure{g.Minimize, g.Minimize ^ 1}[:2-bit(g.AnyTie)] {
-		// Only strategies below this are of interest.
+		// upper returns the value of m that a strategy must beat to be an improvement.
 		upper := func() int {
 			if g.allows(cost) {
 				return *cost.of(m)
@@ -172,8 +185,8 @@ func (v *solver) computeProduction(ctx context.Context, y Yield, rank int, g Goa
 	return s, nil
 }
 
-// initProduction makes g the graph of y, and reports whether that fits in one.
-// Vertex v is child v+1.
+// initProduction sets g to the graph of y. Vertex v represents child v+1. It reports false if y has
+// too many children or too many edges for a graph.
 func (g *graph) initProduction(y Yield, rank int) bool {
 	if rank > MaxSearchRank {
 		return false

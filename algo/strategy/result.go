@@ -5,23 +5,23 @@ import (
 	"fmt"
 )
 
-// A Result is a strategy for a rule, with what is known about it.
+// A Result is a strategy for a rule, together with its cost.
 type Result struct {
 	Strategy Strategy
-	Cost     int  // of the strategy's dearest step
-	Proven   bool // that no strategy costs less
+	Cost     int  // the cost of the strategy's most expensive step
+	Proven   bool // whether it is certain that no strategy costs less
 
-	// Work counts the pairs of parts that were considered for a step. It
-	// never depends on the machine or on earlier calls.
+	// Work counts the pairs of parts that the algorithm considered combining. It does not depend on
+	// the machine or on earlier calls.
 	Work int64
 }
 
-// ErrTooLong is wrapped by the error of an algorithm that is given a rule
-// past its rank limit.
+// ErrTooLong reports that the rank of a rule exceeds an algorithm's limit. The algorithms return it
+// wrapped, so test for it with [errors.Is].
 var ErrTooLong = errors.New("rule is too long")
 
 func tooLong(algorithm string, rank, limit int) error {
-	return fmt.Errorf("%w for %s: rank %d, limit %d", ErrTooLong, algorithm, rank, limit)
+	return fmt.Errorf("%w for %s: its rank is %d, and the limit is %d", ErrTooLong, algorithm, rank, limit)
 }
 
 // stepless returns the result for a rule of rank 0 or 1.

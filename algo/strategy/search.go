@@ -1,35 +1,39 @@
-// The fast exact search. The problem and its costs are those of Huang, Zhang,
-// Gildea and Knight (2009), seen as the choice of an order in which to
-// contract a tensor network.
+// The fast exact search. It solves the problem of Huang, Zhang, Gildea and Knight (2009), with
+// their costs, by treating the rule as a graph (see graph.go). Choosing a strategy is then the same
+// as choosing an order in which to contract a tensor network.
 //
-// A step divides the vertices of a graph in three, its two parts and the
-// rest, and costs the weight of the edges between the three. That does not
-// depend on which of them is the rest, so a strategy may as well be an
-// unrooted binary tree over all the vertices, the outside one included. Call
-// a set feasible if steps within some threshold can build it. Three cuts keep
-// the feasible sets few:
+// A step divides the vertices into three sets: its two parts, and the rest. The cost of the step is
+// the weight of the edges that run between these sets. The cost does not depend on which of the
+// three sets is the rest. So a strategy can be viewed as an unrooted binary tree over all the
+// vertices, including the outside vertex.
 //
-//   - Threshold. It rises by one from a lower bound, so the first success is
-//     optimal, and no set is ever built by a step dearer than the optimum.
+// The search makes a series of attempts, each with a threshold on the cost. A set of vertices is
+// feasible if it can be built by steps within the threshold. Three pruning rules keep the number of
+// feasible sets small:
 //
-//   - Halves. Every such tree has a node where three subtrees meet that each
-//     hold at most half of the vertices. So no larger set is built, and an
-//     attempt succeeds when three feasible sets partition the graph.
+//   - Threshold. The threshold starts at a lower bound and rises by one for each attempt. So the
+//     first success is optimal, and no step above the optimal cost is ever used.
+//   - Halves. Every unrooted binary tree has a node at which three subtrees meet that each contain
+//     at most half of the vertices. So the search builds no larger sets. An attempt succeeds when
+//     three feasible sets partition the graph.
+//   - Adjacency. Two parts are combined only if they share an edge. This is safe because a strategy
+//     is a tree decomposition of the line graph, and some optimal decomposition has only minimal
+//     separators between its bags. If no single vertex disconnects the graph, the minimal
+//     separators are cuts with both sides connected. The graph of a permutation qualifies, since
+//     each side of the rule is a cycle through every vertex. On a graph with a cut vertex or a
+//     loop, this pruning would lose optimal strategies, so it is not used for LCFRS productions.
 //
-//   - Adjacency. Parts are combined only if they share an edge. A strategy is
-//     a tree decomposition of the line graph, and some optimal one has only
-//     minimal separators between its bags. If no single vertex disconnects
-//     the graph, these are cuts with both sides connected. That holds for a
-//     permutation, each of whose sides is a cycle through every vertex; on a
-//     graph with a cut vertex or a loop, this cut loses optimal strategies, so a
-//     production's graph does without it.
+// For example, the graph of (2,4,1,3) has five vertices, so only sets of one or two vertices are
+// built. With a threshold of 8, the sets {1,2}, {3} and {4,outside} are feasible and partition the
+// graph. Rooting that tree at the outside vertex gives the strategy [[[1,2],3],4].
 //
-// An attempt builds the sets in order of size. Its invariant is that, once a
-// size is done, the items of that size are exactly the feasible connected
-// sets, each once, in order of their cuts' weight. A connected set is fixed by
-// its cut and one member, so within a threshold k there are n^O(k) of them,
-// and the time is at most quadratic in that. In general that is exponential,
-// so both the work and the items are limited.
+// Invariant: an attempt builds the sets in order of size. Once a size is finished, the items of
+// that size are exactly the feasible connected sets, without duplicates, sorted by the weight of
+// their cuts.
+//
+// Bound: a connected set is determined by its cut and one of its members. So with a threshold of k
+// there are n^O(k) sets, and the time is at most quadratic in that number. In general this is
+// exponential, so the search limits both its work and its number of items.
 
 package strategy
 
@@ -40,50 +44,53 @@ import (
 )
 
 const (
-	// maxItems bounds a search's memory, whatever its work limit. An item
-	// takes 32 bytes, as many again while its size is being built, and up to
-	// 32 in the hash table: 50 MB, or twice that with uncollected garbage. A
-	// random node gets this far only after many times DefaultMaxWork.
+	// maxItems bounds the memory of a search, regardless of its work limit. An item takes 32 bytes,
+	// another 32 while the items of its size are being built, and up to 32 in the hash table. That
+	// makes 50 MB, or twice as much with uncollected garbage. A random node reaches this limit only
+	// after many times DefaultMaxWork.
 	maxItems = 1 << 19
 
-	// pollInterval is the work between looks at the context: a millisecond
-	// or less.
+	// pollInterval is the amount of work between two checks for cancellation. That much work takes
+	// a millisecond or less.
 	pollInterval = 1 << 16
 )
 
 // errGaveUp ends a search that has run out of work or memory.
 var errGaveUp = errors.New("search gave up")
 
-// An item is a feasible set.
+// An item is a feasible set of vertices.
 type item struct {
 	set  vertexSet
 	cut  edgeSet
-	part vertexSet // one of the two it was built from, unless it is one vertex
+	part vertexSet // one of the two sets that it was built from; 0 for a single vertex
 }
 
-// A search looks for a strategy on a graph of at least three vertices. It can
-// be reused, and then allocates nothing.
+// A search looks for a strategy on a graph of at least three vertices. It can be reused, and does
+// not allocate once its buffers have grown.
 type search struct {
 	graph
 
 	work, maxWork, nextPoll int64
 
-	// limit bounds the cost of a step and, if the graph is loose, the fan-out of a set.
+	// limit is the threshold of the current attempt. It bounds the cost of a step and, if the graph
+	// is loose, the fan-out of a set.
 	limit   Cost
 	items   []item
 	ends    [maxVertices/2 + 1]int // items[ends[k-1]:ends[k]] have k vertices
-	fresh   []item                 // of the size being built, unsorted
-	latest  setTable               // the sets of the size being built, or built last
+	fresh   []item                 // the items of the size being built, not yet sorted
+	latest  setTable               // the sets of the size that is being built or was built last
 	indexes []int32                // scratch space for pair
-	counts  []int                  // and for sortFresh
+	counts  []int                  // scratch space for sortFresh
 
-	center [3]vertexSet // after a success, the three sets that meet
+	center [3]vertexSet // after a successful attempt, the three sets that partition the graph
 }
 
-// raise returns the least value of a measure, from lower up to but not including
-// upper, at which the graph has a strategy within the limit on the other, and
-// reports whether there is one. If not, it returns the first cost that it did not
-// rule out: upper, or less if it gave up. It fails only if ctx is done.
+// raise makes one attempt for each value of the measure m, from lower up to but not including
+// upper. The limit on the other measure stays as it is in s.limit.
+//
+// If an attempt succeeds, raise returns its value and true. Otherwise it returns false and the
+// least value that it has not ruled out, which is upper unless the search gave up. It returns an
+// error only if ctx is done.
 func (s *search) raise(ctx context.Context, m Measure, lower, upper int, maxWork int64) (cost int, found bool, err error) {
 	s.work, s.maxWork, s.nextPoll = 0, maxWork, 0
 	for cost = lower; cost < upper; cost++ {
@@ -99,7 +106,7 @@ func (s *search) raise(ctx context.Context, m Measure, lower, upper int, maxWork
 	return cost, found, err
 }
 
-// attempt reports whether some strategy is within the limit.
+// attempt reports whether some strategy stays within s.limit.
 func (s *search) attempt(ctx context.Context) (found bool, err error) {
 	s.items = s.items[:0]
 	for size := 1; size <= s.order/2 && !found && err == nil; size++ {
@@ -110,7 +117,7 @@ func (s *search) attempt(ctx context.Context) (found bool, err error) {
 	return found, err
 }
 
-// build adds the items of the given size, all smaller ones being there.
+// build adds the items of the given size. The items of all smaller sizes must already exist.
 func (s *search) build(ctx context.Context, size int) error {
 	s.fresh = s.fresh[:0]
 	if size == 1 {
@@ -141,9 +148,9 @@ func (s *search) build(ctx context.Context, size int) error {
 	return nil
 }
 
-// learnLeastCuts follows an attempt that has succeeded, and prepares for attempts
-// within tighter limits. They will build no set that it did not, so none with a
-// lighter cut.
+// learnLeastCuts tightens s.leastCut after a successful attempt, to speed up later attempts with
+// tighter limits. Those attempts can build only sets that this attempt built, so they will find no
+// lighter cuts.
 func (s *search) learnLeastCuts() {
 	for size := 2; size <= max(s.center[0].size(), s.center[1].size(), s.center[2].size()); size++ {
 		if first := s.ends[size-1]; first < s.ends[size] {
@@ -154,10 +161,9 @@ func (s *search) learnLeastCuts() {
 
 func (s *search) full() bool { return len(s.items)+len(s.fresh) >= maxItems }
 
-// sortFresh appends the fresh items to the others, by a counting sort on the
-// weight of their cuts.
+// sortFresh appends s.fresh to s.items, using a counting sort on the weight of the cuts.
 func (s *search) sortFresh() {
-	// A cut is within the threshold, or is a single vertex's.
+	// Only the cut of a single vertex can exceed the threshold. All such cuts share the last key.
 	key := func(it *item) int { return min(s.weights.of(it.cut), s.limit.Complexity+1) }
 	s.counts = resize(s.counts, s.limit.Complexity+2)
 	clear(s.counts)
@@ -176,8 +182,8 @@ func (s *search) sortFresh() {
 	}
 }
 
-// meet reports whether three items partition the graph, the largest of them
-// being of the size built last, and if so sets center.
+// meet reports whether three items partition the graph. The largest of the three has the given
+// size, which must be the size built last. If there are such items, meet stores them in s.center.
 func (s *search) meet(ctx context.Context, size int) (found bool, err error) {
 	largest, rest := s.items[s.ends[size-1]:], s.order-size
 	if len(largest) == 0 {
@@ -194,15 +200,15 @@ func (s *search) meet(ctx context.Context, size int) (found bool, err error) {
 	return found, err
 }
 
-// pair yields the pairs of items of the two sizes that a step can combine,
-// until yield returns false. It may leave out those whose union has a cut
+// pair calls yield for each pair of items, of the sizes larger and smaller, that a step can combine
+// within the limit. It stops when yield returns false. It may skip pairs whose union has a cut
 // lighter than least.
 func (s *search) pair(ctx context.Context, larger, smaller, least int, yield func(a, b *item) bool) error {
 	lo, hi := s.ends[smaller-1], s.ends[smaller]
 	s.indexes = resize(s.indexes, hi-lo)
 	for i := s.ends[larger-1]; i < s.ends[larger]; i++ {
-		// The three cuts of a step add up to twice its cost, so the heavier
-		// this item's is, the fewer partners are left. Most items are heavy.
+		// The weights of the three cuts of a step add up to twice its cost. So the heavier the cut
+		// of a, the fewer partners can qualify. This prunes well, because most items are heavy.
 		a := &s.items[i]
 		room := 2*s.limit.Complexity - least - s.weights.of(a.cut)
 		for lo < hi && s.weights.of(s.items[hi-1].cut) > room {
@@ -231,12 +237,13 @@ func (s *search) pair(ctx context.Context, larger, smaller, least int, yield fun
 	return nil
 }
 
-// adjacent returns the indexes of the candidates that touch a without
-// overlapping it, in the memory of buffer, which must have room for all.
+// adjacent returns the indexes of the candidates that share an edge with a but do not overlap it.
+// The result is stored in buffer, which must be at least as long as candidates.
 func adjacent(buffer []int32, a *item, candidates []item) []int32 {
 	set, cut, n := a.set, a.cut, 0
 	for j := range candidates {
-		// This loop takes most of the time, and a branch in it would be a guess.
+		// The search spends most of its time in this loop. The condition is unpredictable, so the
+		// loop avoids branching on it.
 		b := &candidates[j]
 		buffer[n] = int32(j)
 		n += bit(set&b.set == 0) & bit(cut.meets(b.cut))
@@ -244,10 +251,11 @@ func adjacent(buffer []int32, a *item, candidates []item) []int32 {
 	return buffer[:n]
 }
 
-// narrow is adjacent for a loose graph. It takes the candidates whose union with a
-// has a cut of at most so many edges, whether they touch it or not.
+// narrow replaces adjacent for a loose graph. It selects the candidates that do not overlap a, and
+// whose union with a has a cut of at most the given number of edges. The candidates need not share
+// an edge with a.
 func narrow(buffer []int32, a *item, candidates []item, edges int) []int32 {
-	// Most overlap a, which is found out sooner than the size of a cut.
+	// Most candidates overlap a, and that test is cheaper than counting a cut, so do it first.
 	set, cut, apart, n := a.set, a.cut, 0, 0
 	for j := range candidates {
 		buffer[apart] = int32(j)
@@ -267,7 +275,8 @@ func bit(b bool) int {
 	return 0
 }
 
-// spend accounts for work that is about to be done, or says why it is not.
+// spend records work that is about to be done. It returns errGaveUp if the work would exceed the
+// limit, and ctx.Err() if it finds that ctx is done.
 func (s *search) spend(ctx context.Context, work int) error {
 	if int64(work) > s.maxWork-s.work {
 		return errGaveUp
@@ -280,7 +289,7 @@ func (s *search) spend(ctx context.Context, work int) error {
 	return ctx.Err()
 }
 
-// part returns one of the two sets that a set was built from.
+// part returns one of the two sets from which set was built.
 func (s *search) part(set vertexSet) vertexSet {
 	i := s.ends[set.size()-1]
 	for s.items[i].set != set {
@@ -289,9 +298,9 @@ func (s *search) part(set vertexSet) vertexSet {
 	return s.items[i].part
 }
 
-// appendStrategy appends in postfix the strategy of the attempt that has just
-// succeeded. The tree grew from the leaves to its center, but is wanted with
-// the outside vertex as root, so the path between the two is turned around.
+// appendStrategy appends to postfix the strategy of the attempt that has just succeeded. The search
+// built the tree from the leaves towards s.center, but a strategy must be rooted at the outside
+// vertex. So appendStrategy reverses the path from s.center to the outside vertex.
 func (s *search) appendStrategy(postfix []int32) []int32 {
 	a, b, toward := s.center[0], s.center[1], s.center[2]
 	switch {

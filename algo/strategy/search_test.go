@@ -44,7 +44,7 @@ func TestCutsAreSpans(t *testing.T) {
 			if got := g.weights.of(cut); got != want {
 				t.Fatalf("%v, %v: the cut of %b weighs %d, want %d", p, o, set, got, want)
 			}
-			// The complement, which has the outside vertex, has the same cut.
+			// The complement, which contains the outside vertex, has the same cut.
 			size := bits.OnesCount(uint(set))
 			if least := g.leastCut[min(size, g.order-size)]; least > want {
 				t.Fatalf("%v, %v: the cut of %b weighs %d, less than the bound %d", p, o, set, want, least)
@@ -53,7 +53,7 @@ func TestCutsAreSpans(t *testing.T) {
 	})
 }
 
-// The next three tests take the search's cuts one at a time.
+// Each of the next three tests checks one of the search's pruning rules in isolation.
 
 func TestAdjacencyCut(t *testing.T) {
 	forRules(t, func(t tb, p perm.Perm, table spanTable, o Objective) {
@@ -68,8 +68,8 @@ func TestAdjacencyCut(t *testing.T) {
 
 func TestHalvesCut(t *testing.T) {
 	forRules(t, func(t tb, p perm.Perm, table spanTable, o Objective) {
-		// With the outside as one more member, a set that has it spans what
-		// its complement does.
+		// Extend the table with the outside vertex. A set that contains that vertex has the same
+		// spans as its complement.
 		table = append(slices.Clone(table), table...)
 		all := len(table) - 1
 		for set := range len(table) / 2 {

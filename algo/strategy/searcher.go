@@ -1,14 +1,19 @@
-// Optimal strategies for whole rules, by Theorem 4 of Huang, Zhang, Gildea and
-// Knight (2009): factor the rule, and solve each node of its tree alone.
+// Optimal strategies for whole rules. By Theorem 4 of Huang, Zhang, Gildea and Knight (2009), it is
+// enough to factor the rule's permutation and solve each node of the tree separately. For example,
+// (2,5,4,1,3) has the tree (2,4,1,3){2,<5,4>,1,3}. The inverted node needs no search, so only the
+// pattern (2,4,1,3) is searched.
 //
-// The children of a node are one span on each side, so a strategy for the
-// node's pattern costs the same when they stand in for its leaves, and the
-// nodes' strategies together are one for the rule. Conversely, a strategy for
-// the rule leaves one for any node, no dearer, when all is struck from it but
-// a nonterminal of each child. Hence the invariant that a rule's bounds are
-// the greatest of its nodes' bounds. Both directions keep parts contiguous on
-// a side, so the same holds for Algorithm 2 along either one. The time is
-// linear in the rank, plus what the distinct simple nodes take.
+// Factoring loses nothing. In one direction, each child of a node is a single span on each side. So
+// a strategy for the node's pattern costs the same when the children replace its leaves, and the
+// strategies of all the nodes together form a strategy for the rule. In the other direction, take
+// any strategy for the rule, and delete all its nonterminals except one from each child of some
+// node. What remains is a strategy for that node, and it costs no more.
+//
+// Invariant: the lower and upper bounds on a rule's cost are the maximum of its nodes' bounds. Both
+// directions of the argument preserve contiguity on a side, so the same is true of the cost of
+// Algorithm 2 (CKY) along either side.
+//
+// Bound: the time is linear in the rank, plus the time to solve each distinct simple node.
 
 package strategy
 
@@ -19,37 +24,41 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// DefaultMaxWork is the work limit of a [Searcher] that sets none. It is
-// spent in about two seconds, and is enough to prove nearly all random simple
-// nodes of rank 30.
+// DefaultMaxWork is the work limit of a [Searcher] whose MaxWork is zero. A search reaches it in
+// about two seconds. It is enough to prove the optimum for nearly all random simple nodes of rank
+// 30.
 const DefaultMaxWork = 500_000_000
 
-// A Searcher finds optimal strategies. It remembers up to 32 MB of results for
-// simple nodes, which saves time and changes nothing else.
+// A Searcher finds optimal strategies for synchronous rules and LCFRS productions.
 //
-// The zero value is ready to use. A Searcher is safe for concurrent use, and
-// must not be copied after its first.
+// It factors a rule's permutation (see package [perm]) and searches only the simple nodes, which
+// are the nodes that cannot be binarized. It caches up to 32 MB of solutions. The cache saves time
+// and never changes a result.
+//
+// The zero value is ready to use. A Searcher is safe for concurrent use, and must not be copied
+// after first use.
 type Searcher struct {
-	// MaxWork limits the search of each simple node for each objective, in
-	// the units of [Result.Work]. Zero means [DefaultMaxWork], and a negative
-	// limit allows no search. However high the limit, a search also gives up
-	// when it would need more than about 100 MB.
+	// MaxWork limits the search of each simple node under each objective, in the units of
+	// [Result.Work]. Zero means [DefaultMaxWork], and a negative value disables the search.
+	// Regardless of MaxWork, a search also gives up if it would need more than about 100 MB.
 	MaxWork int64
 
 	memo memo
 }
 
-// Optimal returns the cheapest strategy for p that it can find. It fails only
-// if ctx is done, with ctx's error. It notices that within about a millisecond,
-// except during its few linear passes over p.
+// Optimal returns the cheapest strategy for p that it can find under the objective o.
 //
-// A simple node is searched exactly if it has at most [MaxSearchRank] children.
-// If it has more, or the search gives up, it gets its [CKYMin] strategy, so no
-// result is dearer than CKYMin's. Past [MaxCKYRank] it is built one child at a
-// time, in the order of the side on which that is cheaper. The result is still
-// proven if a lower bound, on any node, reaches its cost.
+// Optimal searches a simple node exactly if the node has at most [MaxSearchRank] children. If the
+// node has more, or if the search reaches its work limit, Optimal uses the node's [CKYMin]
+// strategy. So the result never costs more than the result of CKYMin. A node with more than
+// [MaxCKYRank] children is built one child at a time, along the side on which that is cheaper. Even
+// after such a fallback, the result is marked as proven if the lower bound for some node equals its
+// cost.
 //
-// Work is that of the exact search, summed over the simple nodes.
+// The result's Work counts only the exact search, summed over the simple nodes.
+//
+// The only possible error is ctx.Err(). Optimal notices cancellation within about a millisecond,
+// except during a few linear-time passes over p.
 func (s *Searcher) Optimal(ctx context.Context, p perm.Perm, o Objective) (Result, error) {
 	if err := ctx.Err(); err != nil {
 		return Result{}, err
@@ -65,11 +74,12 @@ func (s *Searcher) Optimal(ctx context.Context, p perm.Perm, o Objective) (Resul
 		rule     = binaryBounds(o)
 		work     int64
 		postfix  = make([]int32, 0, 2*len(p)-1)
-		local    []int32 // a node's strategy, over its pattern
-		bySource []int32 // its children, in source order
+		local    []int32 // the current node's strategy, in terms of its pattern
+		bySource []int32 // the current node's children, in source order
 	)
-	// The stack is the postfix still to be written, backwards, with a node's
-	// number plus 1 standing for all of its strategy.
+	// The postfix is built in reverse. The stack contains the tokens that remain to be written. A
+	// token is either combine or a node's number plus 1, which represents the node's whole
+	// strategy.
 	for stack, turn := []int32{int32(tree.Len())}, 1; len(stack) > 0; turn++ {
 		if err := poll(ctx, turn); err != nil {
 			return Result{}, err
@@ -114,18 +124,21 @@ func (s *Searcher) Optimal(ctx context.Context, p perm.Perm, o Objective) (Resul
 	return Result{Strategy{postfix}, rule.upper, rule.proven(), work}, nil
 }
 
-// A Complexity is the cost of a rule for one objective.
+// A Complexity is the cost of a rule under one objective.
 type Complexity struct {
-	Cost   int  // that of [Searcher.Optimal]
-	Proven bool // as it reports
-	CKYMin int  // the cost of [CKYMin], or 0 past [MaxCKYRank]
+	Cost   int  // the cost of the strategy that [Searcher.Optimal] returns
+	Proven bool // whether Cost is proven optimal
+	CKYMin int  // the cost of the [CKYMin] strategy, or 0 for a rank above [MaxCKYRank]
 }
 
-// Complexity appends to dst the complexity of p for each of the objectives.
-// It is much faster than asking [Searcher.Optimal] and [CKYMin], as it factors
-// p once, runs CKY on the simple nodes alone and composes no strategy; if it
-// remembers the nodes, it takes O(n) time and allocates nothing. It fails only
-// if ctx is done, with ctx's error and dst as it was.
+// Complexity appends the complexity of p under each of the objectives to dst, and returns the
+// extended slice.
+//
+// If you need only costs, Complexity is much faster than calling [Searcher.Optimal] and [CKYMin].
+// It factors p once, runs CKY only on the simple nodes, and builds no strategy. If the simple nodes
+// are already cached, it takes O(n) time and does not allocate.
+//
+// The only possible error is ctx.Err(), in which case dst is returned unchanged.
 func (s *Searcher) Complexity(ctx context.Context, p perm.Perm, objectives []Objective, dst []Complexity) ([]Complexity, error) {
 	found, err := s.Compare(ctx, p, objectives, make([]Comparison, 0, usualObjectives))
 	for _, c := range found {
@@ -134,17 +147,17 @@ func (s *Searcher) Complexity(ctx context.Context, p perm.Perm, objectives []Obj
 	return dst, err
 }
 
-// usualObjectives is how many there is room for on the stack.
+// usualObjectives is the number of objectives whose results fit in stack-allocated slices.
 const usualObjectives = 4
 
-// A Comparison sets Algorithm 2 along each side beside the optimum, as section 7.5
-// of the paper does.
+// A Comparison contains the optimal cost of a rule and the cost of [CKY] along each side. Section
+// 7.5 of the paper compares these costs.
 type Comparison struct {
 	Complexity
-	CKY [2]int // the cost of [CKY] along each [Side], or 0 past [MaxCKYRank]
+	CKY [2]int // indexed by [Side]; 0 for a rank above [MaxCKYRank]
 }
 
-// Compare is [Searcher.Complexity], with the costs that CKYMin is the lesser of.
+// Compare is like [Searcher.Complexity], but also reports the cost of [CKY] along each side.
 func (s *Searcher) Compare(ctx context.Context, p perm.Perm, objectives []Objective, dst []Comparison) ([]Comparison, error) {
 	if err := ctx.Err(); err != nil {
 		return dst, err
@@ -190,7 +203,7 @@ func (s *Searcher) Compare(ctx context.Context, p perm.Perm, objectives []Object
 	return dst, nil
 }
 
-// poll returns ctx's error on every so many turns of a loop over a tree.
+// poll returns ctx.Err() on every 1,024th turn of a loop, and nil on the other turns.
 func poll(ctx context.Context, turn int) error {
 	if turn%1024 != 0 {
 		return nil

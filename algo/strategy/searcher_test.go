@@ -13,8 +13,8 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// solve returns Optimal's result, after checking it against the strategy's own
-// cost, Complexity and CKYMin.
+// solve returns the result of Optimal. It first checks the result against the recomputed cost of
+// its strategy, and against the results of Complexity and CKYMin.
 func solve(t tb, s *Searcher, p perm.Perm, o Objective) Result {
 	r := must(t, p, o)(s.Optimal(t.Context(), p, o))
 	want := Complexity{Cost: r.Cost, Proven: r.Proven}
@@ -31,7 +31,7 @@ func solve(t tb, s *Searcher, p perm.Perm, o Objective) Result {
 	return r
 }
 
-// inflate returns outer with inner in place of the nonterminal at an index.
+// inflate returns outer with the nonterminal at the given index replaced by inner.
 func inflate(outer perm.Perm, index int, inner perm.Perm) perm.Perm {
 	var p perm.Perm
 	for _, position := range outer {
@@ -50,7 +50,8 @@ func inflate(outer perm.Perm, index int, inner perm.Perm) perm.Perm {
 }
 
 func TestNestedRulesUnderAnyLimit(t *testing.T) {
-	// Both are shared by all cases, so that one limit's results meet another's.
+	// All cases share these searchers, so that results cached under one work limit are present when
+	// another limit is used.
 	var limited, unlimited Searcher
 	rapid.Check(t, func(t *rapid.T) {
 		p, o := perm.Perm{1}, rapid.SampledFrom(manyObjectives).Draw(t, "o")
@@ -87,8 +88,8 @@ func TestWorkLimitIsExact(t *testing.T) {
 }
 
 func TestProvenNodeHidesUnprovenOne(t *testing.T) {
-	// Four interleaved runs, too long to search. CKY gives them a cost that
-	// some small random node has as its optimum.
+	// Four interleaved runs, too long for the exact search. Their CKY cost is low enough to equal
+	// the optimum of some small random node.
 	var long perm.Perm
 	for _, first := range []int32{2, 4, 1, 3} {
 		for position := first; position <= 80; position += 4 {
@@ -138,7 +139,7 @@ func TestLongRuleOfShortNodes(t *testing.T) {
 	}
 }
 
-// A fuse is a context that is canceled once it has been polled so many times.
+// A fuse is a context that is cancelled after it has been polled a given number of times.
 type fuse struct {
 	context.Context
 	polls int

@@ -2,13 +2,13 @@ package strategy
 
 import "math/bits"
 
-// A setTable is a hash table of non-empty vertex sets, with linear probing.
-// The search empties one for every size of every attempt and seldom puts more
-// than a few dozen sets in it, and a map is several times slower at that.
+// A setTable is a hash table of non-empty vertex sets, with linear probing. The search clears its
+// table for every size in every attempt, and seldom stores more than a few dozen sets. A Go map is
+// several times slower under that workload.
 type setTable struct {
-	slots []vertexSet // a power of two of them, at most half in use
-	spare []vertexSet // memory to grow into
-	shift int         // leaves as many bits of a hash as index a slot
+	slots []vertexSet // the length is a power of two, and at most half the slots are in use
+	spare []vertexSet // memory that grow reuses
+	shift int         // a 64-bit hash shifted right by this amount is an index into slots
 	len   int
 }
 
@@ -19,9 +19,9 @@ func (t *setTable) reset(n int) {
 	clear(t.slots)
 }
 
-// slot returns the slot that holds set, or else the one that would.
+// slot returns the slot that contains set, or else the empty slot in which set belongs.
 func (t *setTable) slot(set vertexSet) *vertexSet {
-	const golden = 0x9e3779b97f4a7c15 // 2^64 over the golden ratio
+	const golden = 0x9e3779b97f4a7c15 // 2^64 divided by the golden ratio
 	for i := int(set * golden >> (t.shift & 63)); ; i = (i + 1) & (len(t.slots) - 1) {
 		if slot := &t.slots[i]; *slot == set || *slot == 0 {
 			return slot
@@ -31,7 +31,7 @@ func (t *setTable) slot(set vertexSet) *vertexSet {
 
 func (t *setTable) has(set vertexSet) bool { return *t.slot(set) != 0 }
 
-// add adds set, and reports whether it is new.
+// add inserts set, and reports whether it was new.
 func (t *setTable) add(set vertexSet) bool {
 	slot := t.slot(set)
 	if *slot != 0 {

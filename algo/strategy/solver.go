@@ -9,16 +9,16 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// MaxSearchRank is the most children that a simple node can have for a
-// [Searcher] to search it exactly: with the outside, they fill a machine word.
-// Random nodes are out of the search's reach long before that.
+// MaxSearchRank is the greatest number of children of a simple node that a [Searcher] searches
+// exactly. The search stores a set of children as a 64-bit word, with one bit reserved. Random
+// nodes exceed the work limit at much lower ranks.
 const MaxSearchRank = maxVertices - 1
 
-// bounds are what is known of the cost of a node or a rule.
+// bounds contains what is known about the cost of a node or a rule.
 type bounds struct {
 	lower    int    // no strategy costs less
-	upper    int    // the cost of the best one found
-	oneSided [2]int // the cost along each Side
+	upper    int    // the cost of the best strategy found
+	oneSided [2]int // the cost of CKY along each Side
 }
 
 // binaryBounds returns the bounds of a straight or inverted node.
@@ -27,7 +27,7 @@ func binaryBounds(o Objective) bounds {
 	return bounds{cost, cost, [2]int{cost, cost}}
 }
 
-// and returns the bounds of a rule that has the nodes of both b and c.
+// and returns the bounds of a rule that contains both the nodes of b and the nodes of c.
 func (b bounds) and(c bounds) bounds {
 	return bounds{max(b.lower, c.lower), max(b.upper, c.upper), [2]int{
 		max(b.oneSided[Source], c.oneSided[Source]),
@@ -44,21 +44,21 @@ func (b bounds) betterSide() Side {
 	return Source
 }
 
-// A solution is the outcome for one simple node and objective.
+// A solution is the result of solving one simple node under one objective.
 type solution struct {
 	bounds
 	work    int64
-	postfix []int32 // the strategy, or nil if the better side's is as good
+	postfix []int32 // the strategy, or nil if none was found that beats CKY along the better side
 }
 
-// A solver solves one simple node at a time for a call of a Searcher's method,
-// and holds all the memory that the call needs.
+// A solver contains all the memory that one call of a Searcher's method needs. It solves one simple
+// node at a time. Each call takes its own solver from a pool, so concurrent calls do not interfere.
 type solver struct {
 	memo    *memo
 	maxWork int64
 
-	pattern perm.Perm // of the node
-	widths  [2]int    // of the node along each Side, or 0 until needed
+	pattern perm.Perm // the pattern of the current node
+	widths  [2]int    // the node's CKY width along each Side, or 0 if not yet computed
 
 	key        []byte
 	factorizer perm.Factorizer
@@ -82,15 +82,16 @@ func (v *solver) release() {
 	solvers.Put(v)
 }
 
-// load makes a simple node the one to solve.
+// load makes the given simple node the current node.
 func (v *solver) load(node perm.Node) {
 	v.pattern, v.widths = node.AppendPattern(v.pattern[:0]), [2]int{}
 }
 
-// solve returns the node's solution for o. It fails only if ctx is done.
+// solve returns the solution of the current node under o, from the cache if possible. It returns an
+// error only if ctx is done.
 func (v *solver) solve(ctx context.Context, o Objective) (solution, error) {
 	if len(v.pattern) > MaxCKYRank {
-		return v.compute(ctx, o) // as quick as hashing it
+		return v.compute(ctx, o) // Solving such a long node is as fast as hashing it.
 	}
 	v.key = append(v.key[:0], byte(o.weight(Source)), byte(o.weight(Target)))
 	v.key = binary.AppendVarint(v.key, v.maxWork)
@@ -100,8 +101,8 @@ func (v *solver) solve(ctx context.Context, o Objective) (solution, error) {
 	return v.memo.do(ctx, v.key, func() (solution, error) { return v.compute(ctx, o) })
 }
 
-// compute closes the gap between the bound for all simple nodes and the better
-// one-sided strategy, as far as it can.
+// compute solves the current node. It starts with nonBinaryCost as the lower bound and the better
+// CKY strategy as the upper bound, and searches the costs between the two.
 func (v *solver) compute(ctx context.Context, o Objective) (s solution, err error) {
 	for _, side := range [...]Side{Source, Target} {
 		if v.widths[side] == 0 {
@@ -128,7 +129,7 @@ func (v *solver) compute(ctx context.Context, o Objective) (s solution, err erro
 	return s, nil
 }
 
-// appendStrategy appends in postfix the strategy of the node's solution s.
+// appendStrategy appends to postfix the strategy of s, a solution of the current node.
 func (v *solver) appendStrategy(ctx context.Context, postfix []int32, s solution) ([]int32, error) {
 	if s.postfix != nil {
 		return append(postfix, s.postfix...), nil

@@ -34,7 +34,7 @@ func TestArbitraryStrategies(t *testing.T) {
 			t.Fatalf("%s comes back as %s, %v and prints as %v", text, data, err, s)
 		}
 
-		// Replaying the steps must write the same tree.
+		// Replaying the steps must reproduce the same tree.
 		built, dearest := map[string]string{}, 0
 		for _, position := range p {
 			built[fmt.Sprint([]int32{position})] = fmt.Sprint(position)

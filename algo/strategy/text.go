@@ -8,18 +8,18 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// String returns the strategy as nested pairs.
+// String formats the strategy as nested pairs, such as [[[2,4],1],3].
 func (s Strategy) String() string { return string(s.text()) }
 
-// MarshalJSON returns the strategy as nested pairs.
+// MarshalJSON encodes the strategy as nested pairs, in the same form as [Strategy.String].
 func (s Strategy) MarshalJSON() ([]byte, error) { return s.text(), nil }
 
 func (s Strategy) text() []byte {
 	if len(s.postfix) == 0 {
 		return []byte("[]")
 	}
-	opens := make([]int, len(s.postfix)) // pairs that begin at each leaf
-	var starts []int                     // of the parts not yet combined
+	opens := make([]int, len(s.postfix)) // for each leaf, the number of pairs that begin there
+	var starts []int                     // the first leaf of each part that is not yet combined
 	for i, token := range s.postfix {
 		if token != combine {
 			starts = append(starts, i)
@@ -48,8 +48,8 @@ func (s Strategy) text() []byte {
 
 const jsonSpace = " \t\r\n"
 
-// UnmarshalJSON reads nested pairs whose leaves are the numbers from 1 to
-// some rank, each once. As is the custom, null leaves s as it was.
+// UnmarshalJSON decodes a strategy from nested pairs. The leaves must be the numbers from 1 to the
+// rank, each occurring once. By the convention of encoding/json, null leaves s unchanged.
 func (s *Strategy) UnmarshalJSON(data []byte) error {
 	if string(data) == "null" {
 		return nil
@@ -92,13 +92,13 @@ func (s *Strategy) UnmarshalJSON(data []byte) error {
 		return c.want("nothing more")
 	}
 	if err := leaves.Validate(); err != nil {
-		return fmt.Errorf("leaves of strategy: %w", err)
+		return fmt.Errorf("invalid leaves in strategy: %w", err)
 	}
 	s.postfix = postfix
 	return nil
 }
 
-// A cursor is a place in the text of a strategy.
+// A cursor is a position in the text of a strategy.
 type cursor struct {
 	data   []byte
 	offset int
@@ -113,7 +113,7 @@ func (c *cursor) rest() []byte {
 
 func (c *cursor) atEnd() bool { return len(c.rest()) == 0 }
 
-// accept moves past b if it comes next.
+// accept consumes b if it is the next byte after any white space, and reports whether it was.
 func (c *cursor) accept(b byte) bool {
 	if rest := c.rest(); len(rest) == 0 || rest[0] != b {
 		return false
@@ -122,7 +122,7 @@ func (c *cursor) accept(b byte) bool {
 	return true
 }
 
-// position moves past a number if one comes next.
+// position consumes and returns the next number, and reports whether there was one.
 func (c *cursor) position() (int32, bool) {
 	rest := c.rest()
 	digits := len(rest) - len(bytes.TrimLeft(rest, "0123456789"))
@@ -135,5 +135,5 @@ func (c *cursor) position() (int32, bool) {
 }
 
 func (c *cursor) want(what string) error {
-	return fmt.Errorf("strategy is not nested pairs: want %s at byte %d", what, c.offset)
+	return fmt.Errorf("a strategy must be nested pairs such as [[1,2],3]: want %s at byte %d", what, c.offset)
 }

@@ -1,14 +1,16 @@
-// Two children are twins if exchanging them leaves the graph as it is, as with the
-// commas that fill the gaps of a phrase. Any strategy can then be renamed so that
-// its leaves have each class of twins in order, and every part has an unbroken
-// range of each. So a search need build no other sets: of k twins there are k^2/2
-// ranges, where there are 2^k subsets.
+// Pruning by symmetry. Two children of a production are twins if exchanging them leaves the graph
+// unchanged. The commas that fill the gaps of a list are an example.
+//
+// In any strategy, the twins of one class can be renamed so that they appear in order among the
+// leaves. Every part then contains a contiguous range of each class. So the search needs to build
+// only such sets. For a class of k twins, that means about k^2/2 ranges instead of 2^k subsets.
 
 package strategy
 
 import "math/bits"
 
-// findTwins sets g.twins. A class of two rules nothing out, and is left out.
+// findTwins sets g.twins. It omits classes of one or two vertices, because all their subsets are
+// ranges.
 func (g *graph) findTwins() {
 	g.twins = g.twins[:0]
 	for left := g.inside(); left != 0; {
@@ -38,7 +40,7 @@ func (g *graph) areTwins(u, v int) bool {
 	return true
 }
 
-// inOrder reports whether a set has an unbroken range of each class of twins.
+// inOrder reports whether s contains a contiguous range, possibly empty, of each class of twins.
 func (g *graph) inOrder(s vertexSet) bool {
 	for _, class := range g.twins {
 		if part := s & class; part != 0 && class&(1<<bits.Len64(uint64(part))-(part&-part)) != part {

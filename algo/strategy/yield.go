@@ -4,9 +4,14 @@ import (
 	"iter"
 )
 
-// A Yield is the variable string of an LCFRS production (Gómez-Rodríguez et al.
-// 2009, section 3.1). It has the 1-based number of each variable's child, and a 0
-// between two components. Every child up to the greatest must occur.
+// A Yield is the variable string of an LCFRS production (Gómez-Rodríguez et al. 2009, section 3.1).
+// It describes how the production interleaves the components of its children. Package
+// [github.com/rulefold/rulefold/algo/lcfrs] explains the terms and the notation.
+//
+// For each variable in order, a Yield lists the 1-based number of the child that the variable
+// belongs to. A 0 separates two components of the left-hand side. For example, the production A ->
+// B C : <x1.1 x2.1, x1.2> has the yield {1, 2, 0, 1}. Every child number up to the greatest must
+// occur.
 type Yield []int32
 
 // Rank returns the number of children.
@@ -18,7 +23,7 @@ func (y Yield) Rank() int {
 	return int(rank)
 }
 
-// FanOut returns the number of components.
+// FanOut returns the number of components of the left-hand side.
 func (y Yield) FanOut() int {
 	n := 1
 	for _, child := range y {
@@ -27,8 +32,8 @@ func (y Yield) FanOut() int {
 	return n
 }
 
-// at returns the child at an index, where 0 stands for all that is outside the
-// production: before it, after it, and in its gaps.
+// at returns the child at index i. It returns 0 for everything outside the production: before its
+// start, after its end, and in the gaps between its components.
 func (y Yield) at(i int) int32 {
 	if uint(i) >= uint(len(y)) {
 		return 0
@@ -36,20 +41,22 @@ func (y Yield) at(i int) int32 {
 	return y[i]
 }
 
-// A Cost is what a production costs, as it is or once it is binarized.
+// A Cost is the cost of an LCFRS production, either unchanged or binarized.
 type Cost struct {
-	// FanOut is the greatest among its left-hand side and the new nonterminals.
+	// FanOut is the greatest fan-out among the left-hand side and the new nonterminals. The
+	// fan-outs of the original children do not count.
 	FanOut int
-	// Complexity is the exponent of the dearest step: the sum of the fan-outs of
-	// a left-hand side and its children.
+	// Complexity is the cost of the most expensive step. The cost of a step is the sum of the
+	// fan-outs of its result and of the nonterminals that it combines. A step of cost k takes
+	// O(n^k) time on a sentence of n words.
 	Complexity int
 }
 
-// Cost returns the cost of the production as it is, parsed in one step.
+// Cost returns the cost of the production if it is parsed in one step, without binarization.
 func (y Yield) Cost() Cost { return Cost{y.FanOut(), len(y) + 1} }
 
-// InOrder returns the strategy that adds one nonterminal at a time, from the first
-// to the last.
+// InOrder returns the strategy of the given rank that adds one nonterminal at a time, from first to
+// last. For rank 4 it is [[[1,2],3],4].
 func InOrder(rank int) Strategy {
 	postfix := make([]int32, 0, max(2*rank-1, 0))
 	for position := range int32(rank) {
@@ -60,9 +67,10 @@ func InOrder(rank int) Strategy {
 	return Strategy{postfix}
 }
 
-// Pairs yields the two parts of each step, after the steps that build them. A
-// part is a nonterminal's position or, from the rank up, a step's result: the
-// first step makes rank+1.
+// Pairs yields the two parts of each step of s, from the bottom up. It identifies the parts by
+// numbers. The numbers 1 to rank are the nonterminals, rank+1 is the result of the first step,
+// rank+2 is the result of the second, and so on. For example, [[[2,4],1],3] yields (2,4), (5,1) and
+// (6,3).
 func (s Strategy) Pairs() iter.Seq2[int, int] {
 	return func(yield func(left, right int) bool) {
 		stack, made := make([]int, 0, 16), s.rank()
@@ -80,28 +88,28 @@ func (s Strategy) Pairs() iter.Seq2[int, int] {
 	}
 }
 
-// Cost returns the cost of binarizing a production by s, which must have its
-// rank. It takes time O(n log n).
+// Cost returns the cost of binarizing the production with yield y by the strategy s. The two must
+// have the same rank. Cost takes O(n log n) time.
 func (s Strategy) Cost(y Yield) Cost {
 	var m merger
 	return m.cost(y, s)
 }
 
-// A merger follows the parts of a production as they are combined. A part is
-// known by one of its children.
+// A merger tracks the parts of a production while they are combined. Each part is identified by the
+// number of one of its children.
 type merger struct {
 	y     Yield
-	owner Yield   // the part of each variable
-	next  []int32 // the variable after it in that part's list, or -1
+	owner Yield   // for each variable, the part that contains it
+	next  []int32 // for each variable, the next variable in its part's linked list, or -1
 	parts []part
-	names []int32 // the part that each number of Pairs stands for
+	names []int32 // maps the part numbers of Strategy.Pairs to indexes in parts
 }
 
 type part struct {
 	first, variables int32
 	spans            int
-	// fanOut is a child's own until it is combined, which is more than its spans
-	// if two of its components are adjacent.
+	// fanOut equals spans once the part has been combined. Until then it is the child's own
+	// fan-out, which exceeds spans if two of the child's components are adjacent.
 	fanOut int
 }
 
@@ -119,9 +127,10 @@ func (m *merger) init(y Yield, rank int) {
 	}
 }
 
-// merge combines two parts, and returns the result.
+// merge combines parts a and b, and returns the number of the result, which is either a or b.
 func (m *merger) merge(a, b int32) int32 {
-	// A variable is visited only when its part at least doubles.
+	// Scan only the smaller part, so that a variable is visited only when its part at least
+	// doubles.
 	if m.parts[a].variables < m.parts[b].variables {
 		a, b = b, a
 	}
@@ -145,8 +154,8 @@ func (m *merger) cost(y Yield, s Strategy) Cost {
 	return c
 }
 
-// costAndSize also returns the sum of the steps' complexities, which the length of
-// their productions is in proportion to.
+// costAndSize returns the cost of s and its size. The size is the sum of the complexities of the
+// steps, which is proportional to the total length of the productions that s creates.
 func (m *merger) costAndSize(y Yield, s Strategy) (_ Cost, size int) {
 	rank := s.rank()
 	if rank <= 2 {
@@ -163,7 +172,7 @@ func (m *merger) costAndSize(y Yield, s Strategy) (_ Cost, size int) {
 		children := m.parts[a].fanOut + m.parts[b].fanOut
 		m.names = append(m.names, m.merge(a, b))
 		result := m.parts[m.names[len(m.names)-1]].fanOut
-		if len(m.names) == 2*rank { // The last step makes the left-hand side.
+		if len(m.names) == 2*rank { // The last step builds the left-hand side.
 			result = m.parts[0].fanOut + 1
 		}
 		c, size = Cost{max(c.FanOut, result), max(c.Complexity, children+result)}, size+children+result
