@@ -2,22 +2,21 @@ package alignment
 
 import "github.com/rulefold/rulefold/algo/perm"
 
-// MaxWords is the most words that either sentence of a pair can have. It is
-// far above any real sentence, and leaves room for a whole document.
+// MaxWords is the maximum number of words in either sentence of a pair. It is far above the length
+// of any real sentence, and is enough for a whole document.
 const MaxWords = 1 << wordBits
 
 const wordBits = 17
 
-// An Analyzer holds the memory that analyzing an alignment needs, and
-// allocates only while that memory is growing.
+// An Analyzer measures word alignments. It reuses its memory from one call to the next, and
+// allocates only while its buffers are growing.
 //
-// Its methods take links in any order, and never change them. A link that is
-// repeated counts once, and is sure if any copy is. Words without links cost
-// next to nothing, so indices may be sparse. A method panics if an index is
-// not from 0 to [MaxWords]-1, so check input first.
+// Its methods accept links in any order, and never modify them. A repeated link counts once, and is
+// sure if any of its copies is sure. Unaligned words cost almost nothing, so word indices may be
+// sparse. The methods panic if an index is negative or at least [MaxWords], so check input first.
 //
-// The zero value is ready to use. What a method returns is valid until the
-// next call of any method, so an Analyzer serves one goroutine at a time.
+// The zero value is ready to use. The result of a method is valid only until the next call of any
+// method. An Analyzer is not safe for concurrent use.
 type Analyzer struct {
 	sorter     sorter
 	cutter     cutter
@@ -36,8 +35,8 @@ type Analyzer struct {
 	least leastSearch // for LeastBranching
 }
 
-// resize returns a slice of length n with arbitrary contents, in the memory
-// of s if that is large enough.
+// resize returns a slice of length n with arbitrary contents. It reuses the memory of s if that is
+// large enough.
 func resize[T any](s []T, n int) []T {
 	if n > cap(s) {
 		return make([]T, n, n+n/4)
@@ -54,8 +53,8 @@ func filled[T any](s []T, n int, v T) []T {
 	return s
 }
 
-// count is 1 if b holds and otherwise 0. It compiles without a branch, which
-// matters where b follows the links and so cannot be predicted.
+// count returns 1 if b is true, and 0 otherwise. It compiles without a branch. That matters in
+// loops where b depends on the links, so that the processor cannot predict it.
 func count(b bool) int32 {
 	if b {
 		return 1

@@ -7,8 +7,8 @@ import (
 )
 
 func ExampleAnalyzer_Match() {
-	// Source word 0 could take either of two target words, and takes the one
-	// whose link crosses no other.
+	// Source word 0 links to two target words. The matching takes the link that crosses no other
+	// link.
 	links := []alignment.Link{
 		{Source: 0, Target: 0}, {Source: 0, Target: 3},
 		{Source: 1, Target: 2}, {Source: 4, Target: 1},

@@ -13,7 +13,8 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// worthOf fails unless m is a matching of links, in target order.
+// worthOf returns the worth of m. It fails the test unless m is a matching of links, in target
+// order.
 func worthOf(t rapid.TB, m alignment.Matching, links []alignment.Link) (w worth) {
 	t.Helper()
 	rest, used := distinctLinks(links), map[int32]bool{}
@@ -92,7 +93,7 @@ func TestEverySmallAlignment(t *testing.T) {
 	}
 }
 
-// onRandomAlignments gives check a batch of alignments for each of rapid's cases.
+// onRandomAlignments calls check on a batch of random alignments for each of rapid's test cases.
 func onRandomAlignments(t *testing.T, mostWords int32, batch int, check func(rapid.TB, *alignment.Analyzer, []alignment.Link)) {
 	t.Helper()
 	var a alignment.Analyzer
@@ -108,7 +109,7 @@ func onRandomAlignments(t *testing.T, mostWords int32, batch int, check func(rap
 func TestMatchIsBest(t *testing.T)            { onRandomAlignments(t, 12, 50, checkMatch) }
 func TestPhraseTreeByDefinition(t *testing.T) { onRandomAlignments(t, 70, 10, checkPhraseTree) }
 
-// The lengths lie on both sides of the limits of Measure's shortcuts.
+// The sentence lengths are chosen to fall on both sides of the limits of Measure's fast paths.
 func TestMeasureAgrees(t *testing.T) {
 	for words, batch := range map[int32]int{16: 100, 80: 40, 400: 3} {
 		t.Run(fmt.Sprint(words), func(t *testing.T) { onRandomAlignments(t, words, batch, checkMeasure) })
@@ -172,8 +173,8 @@ func fullBlock(words int32) (links []alignment.Link) {
 	return links
 }
 
-// zigzag is a path with one perfect matching, that of its possible links. The
-// sure links lure the matcher into undoing them all with one augmenting path.
+// zigzag returns a path whose only perfect matching consists of its possible links. The matcher
+// takes the sure links first, and must then undo them all with one augmenting path.
 func zigzag(first, words int32) (links []alignment.Link) {
 	for i := first; i < first+words; i++ {
 		links = append(links, alignment.Link{Source: i, Target: i, Possible: true})
@@ -195,7 +196,7 @@ func TestMatchAvoidsCrossings(t *testing.T) {
 
 func TestHardAlignments(t *testing.T) {
 	const longest = alignment.MaxWords
-	// Paths of every length, in one piece, each need a level of their own.
+	// One piece that contains a zigzag of every length. Each length needs its own price level.
 	var paths []alignment.Link
 	var words int32
 	for length := int32(1); length <= 150; length++ {
@@ -240,8 +241,9 @@ func TestMeasureAgreesOnPermutations(t *testing.T) {
 	})
 }
 
-// Brute force cannot reach this size, but the best worth must be the same from
-// either side, and the matcher treats the sides differently.
+// These alignments are too large for brute force. But the best worth must stay the same when source
+// and target are exchanged, and that is a real check, because the matcher treats the two sides
+// differently.
 func TestMatchIsSymmetric(t *testing.T) {
 	onRandomAlignments(t, 1500, 1, func(t rapid.TB, a *alignment.Analyzer, links []alignment.Link) {
 		m := a.Match(links)

@@ -1,19 +1,25 @@
-// Whether the best matching is the only one, by complementary slackness: the
-// prices that prove one matching best (Kuhn 1955) describe all the others.
+// A test of whether the best matching is unique. It uses complementary slackness: the prices that
+// prove one matching to be best (Kuhn 1955) also characterize all the other best matchings. See
+// match.go for the terms price, level, tight and free.
 //
-// Every best matching has only tight links, and leaves free only source words
-// of price 0 and target words at the level. So it differs from the one at hand
-// by tight alternating cycles, and by tight alternating paths that match a
-// free word and release one of the same side and price.
+// Every best matching uses only tight links. The only words that it leaves free are source words of
+// price 0 and target words whose price is the level. So any other best matching differs from the
+// current one in two possible ways:
 //
-// The idea is to draw an arc from a target word to each one whose source word
-// it could take, and to close the paths into cycles through one extra vertex
-// for each side. No cycle passes both, since it would hold an augmenting path.
-// A target word has a choice exactly if it is on a cycle of this graph, which the
-// strongly connected components show (Tarjan 1972).
+//   - by alternating cycles of tight links, or
+//   - by alternating paths of tight links that match a free word and release another word with the
+//     same side and price.
 //
-// Invariant: a vertex stays on the stack for as long as it can reach an earlier
-// one there. Bound: each arc is followed once, which gives O(m).
+// To find both, build a directed graph on the target words. Draw an arc from t to u if t has a
+// tight link to the source word that is matched to u. Add one extra vertex for each side, which
+// closes the alternating paths into cycles. No cycle passes through both extra vertices, since it
+// would then contain an augmenting path. A target word can be matched differently if and only if it
+// lies on a cycle, which the strongly connected components reveal (Tarjan 1972).
+//
+// Invariant: a vertex stays on the stack for as long as it can reach an earlier vertex on the
+// stack.
+//
+// Bound: each arc is followed once, so the time is O(m) for m links.
 
 package alignment
 
@@ -22,18 +28,18 @@ import (
 	"slices"
 )
 
-// The marks of the vertices whose components are complete. They exceed any place on the stack.
+// The marks of a vertex whose component is complete. Both are greater than any stack position.
 const (
 	onCycle = math.MaxInt32 - iota
 	onNoCycle
 )
 
-// choice reports whether there is another matching as good as m's.
+// choice reports whether another matching is as good as the current matching.
 func (m *matcher) choice() bool {
 	return m.size < len(m.edges) && slices.Contains(m.findCycles(), onCycle)
 }
 
-// findCycles returns the mark of each target word.
+// findCycles returns the mark of each target word: onCycle or onNoCycle.
 func (m *matcher) findCycles() []int32 {
 	m.marks, m.queue = filled(m.marks, len(m.targets)+2, 0), m.queue[:0]
 	for t := range int32(len(m.targets)) {
@@ -44,8 +50,9 @@ func (m *matcher) findCycles() []int32 {
 	return m.marks[:len(m.targets)]
 }
 
-// connect searches from a new vertex. Until its component is complete, its mark is the
-// earliest place on the stack, from 1, that it is known to reach.
+// connect runs Tarjan's depth-first search from the unvisited vertex v, with m.queue as the stack.
+// Until the component of v is complete, the mark of v is the lowest stack position, counted from 1,
+// that v is known to reach.
 func (m *matcher) connect(v int32) {
 	m.queue = append(m.queue, v)
 	place := int32(len(m.queue))

@@ -8,12 +8,12 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// composedByDefinition returns the rule of each connected set of at most so many nodes.
-// It makes the sets of each size from those of the size before, in every possible way,
-// and drops the repeats.
+// composedByDefinition returns the rule of each connected set of at most maxComposed nodes. It
+// builds the sets of each size by extending the sets of the previous size in every possible way,
+// and removes duplicates.
 func composedByDefinition(sides [2]scfg.Side, nodes []definedNode, nestedOn, maxComposed int) (rules []string) {
 	children := make([][]int, len(nodes))
-	parts := map[string][]int{} // each begins with its top node
+	parts := map[string][]int{} // each set lists its top node first
 	for i, n := range nodes {
 		for _, c := range childrenByDefinition(n, nodes, nestedOn) {
 			children[i] = append(children[i], slices.Index(nodes, c))

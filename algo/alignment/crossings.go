@@ -1,13 +1,16 @@
-// The heuristic that chooses among the best matchings, which Zhang and Gildea
-// 2007 leave open: a greedy start that prefers links with few crossings.
+// The heuristic that chooses among the best matchings. Zhang and Gildea (2007) do not say which
+// matching to use. This code starts the matching greedily, preferring the links that cross the
+// fewest other links.
 //
-// Two links cross exactly if source order and target order disagree on them.
-// So a link that has i links before it in one order, j in the other and c in
-// both crosses i + j - 2c. A tree of partial sums (Fenwick 1994) gives c.
+// Two links cross if and only if source order and target order disagree about which comes first.
+// Suppose that a link has i links before it in target order, j links before it in source order, and
+// c links before it in both. Then it crosses i + j - 2c links. A tree of partial sums (Fenwick
+// 1994) computes c.
 //
-// Invariant: the greedy start takes only tight links between free words, each
-// an augmenting path of its own, so the matching stays the cheapest of its
-// size. Bound: O(m log m) for m links.
+// Invariant: the greedy start takes only tight links between free words (see match.go). Each such
+// link is an augmenting path by itself, so the matching remains the cheapest of its size.
+//
+// Bound: O(m log m) for m links.
 
 package alignment
 
@@ -16,17 +19,18 @@ import (
 	"slices"
 )
 
-// A preference is an edge's crossings and then its index. Less is better.
+// A preference packs an edge's number of crossings and its index, so that the edges to take first
+// have the smallest values.
 type preference uint64
 
 func prefer(crossings, edge int32) preference { return preference(crossings)<<32 | preference(edge) }
 
 func (p preference) edge() int32 { return int32(p) }
 
-// orderByCrossings gives each edge its preference.
+// orderByCrossings stores the preference of each edge in m.order.
 func (m *matcher) orderByCrossings() {
-	// The places of the edges so far. The tree is over whole chunks, so that
-	// a sentence of up to 64 links never climbs it.
+	// passed is the set of source-order indexes of the edges visited so far. The Fenwick tree is
+	// built over whole chunks, so a sentence with at most 64 links never has to climb it.
 	passed := filled(m.passed, len(m.edges)>>6+1, chunk{})
 	order := resize(m.order, len(m.edges))
 	for i, e := range m.edges {
@@ -46,8 +50,8 @@ func (m *matcher) orderByCrossings() {
 
 // takeGreedily matches tight edges between free words, in order of preference.
 func (m *matcher) takeGreedily() {
-	// An edge that is the favorite of both its words would be taken whatever
-	// came before it. Those are nearly all, and need no sorting.
+	// An edge that is the favorite of both its words is taken regardless of the other edges. That
+	// covers nearly all edges, so take those first, and sort only the rest.
 	open := resize(m.open, len(m.edges))
 	m.open = open
 	var n int32
@@ -85,7 +89,7 @@ func (m *matcher) takeGreedily() {
 	}
 }
 
-// bothFree is 1 if neither word of e is matched, and otherwise 0.
+// bothFree returns 1 if neither word of e is matched, and 0 otherwise.
 func (m *matcher) bothFree(e edge) int32 {
 	return count(m.sources[e.source].mate&m.targets[e.target].mate == free)
 }

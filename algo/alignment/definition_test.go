@@ -9,8 +9,8 @@ import (
 	"github.com/rulefold/rulefold/algo/alignment"
 )
 
-// distinctLinks returns each link once, in target order, and sure if any copy
-// is.
+// distinctLinks returns each link once, in target order. A link is sure if any of its copies is
+// sure.
 func distinctLinks(links []alignment.Link) []alignment.Link {
 	sure := map[alignment.Link]bool{}
 	for _, l := range links {
@@ -26,7 +26,7 @@ func distinctLinks(links []alignment.Link) []alignment.Link {
 	return distinct
 }
 
-// A worth is what the two criteria see of a matching.
+// A worth is the quality of a matching: its number of links, and its number of sure links.
 type worth struct{ size, sure int }
 
 func (w worth) plus(l alignment.Link) worth {
@@ -41,13 +41,13 @@ func (w worth) compare(v worth) int {
 	return cmp.Or(cmp.Compare(w.size, v.size), cmp.Compare(w.sure, v.sure))
 }
 
-// bestMatchings tries every matching of distinct links, which are in target
-// order and have sources below 64. It returns the best worth, and whether more
-// than one matching has it.
+// bestMatchings tries every matching of links. It returns the best worth, and whether more than one
+// matching achieves it. The links must be distinct and in target order, with source indices below
+// 64.
 func bestMatchings(links []alignment.Link) (best worth, choice bool) {
 	type tally struct {
 		worth
-		ways int // up to 2
+		ways int // the number of matchings with this worth, capped at 2
 	}
 	add := func(to, t tally) tally {
 		switch order := t.compare(to.worth); {
@@ -58,7 +58,7 @@ func bestMatchings(links []alignment.Link) (best worth, choice bool) {
 		}
 		return to
 	}
-	// Matchings that use the same source words have the same continuations.
+	// Memoize: partial matchings that use the same source words can be extended in the same ways.
 	before := map[uint64]tally{0: {ways: 1}}
 	after := maps.Clone(before)
 	for i, l := range links {
@@ -122,8 +122,8 @@ func phrasesByDefinition(links []alignment.Link) []alignment.Phrase {
 	return nodes
 }
 
-// everyAlignment calls f with each alignment on a grid. A cell has two states,
-// empty and sure, or three with possible.
+// everyAlignment calls f with each alignment on a grid. A cell of the grid has either two states
+// (no link, sure link) or three (no link, sure link, possible link).
 func everyAlignment(sources, targets int32, states int, f func([]alignment.Link)) {
 	var fill func(links []alignment.Link, cell int32)
 	fill = func(links []alignment.Link, cell int32) {
@@ -139,7 +139,7 @@ func everyAlignment(sources, targets int32, states int, f func([]alignment.Link)
 	fill(nil, 0)
 }
 
-// scatteredLinks draws links anywhere on a grid of the given side.
+// scatteredLinks draws links anywhere on a square grid of the given size.
 func scatteredLinks(r *rand.Rand, words int32) []alignment.Link {
 	links := make([]alignment.Link, r.Int32N(3*words+1))
 	possible := float64(r.IntN(5)) / 4
@@ -149,8 +149,8 @@ func scatteredLinks(r *rand.Rand, words int32) []alignment.Link {
 	return links
 }
 
-// reorderedLinks disturbs the diagonal as translation does: it swaps phrases,
-// and drops and adds links. They come shuffled, and some are repeated.
+// reorderedLinks draws an alignment that resembles a translation. It starts from the diagonal,
+// swaps phrases, and removes and adds links. The links are shuffled, and some are repeated.
 func reorderedLinks(r *rand.Rand, words int32) []alignment.Link {
 	order := make([]int32, words)
 	for i := range order {

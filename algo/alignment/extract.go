@@ -1,15 +1,24 @@
-// Rules from a derivation (Galley et al. 2004; Zhang, Gildea and Chiang 2008).
+// Extraction of rules from a derivation (Galley et al. 2004; Zhang, Gildea and Chiang 2008).
 //
-// Both papers pick nested pairs of spans that no link leaves, and make a rule
-// of each pair: its two spans, with a nonterminal in place of each pair directly
-// inside. They differ only in the pairs picked. So this file cuts rules out of
-// any such derivation, and ghkm.go and extractphrase.go each build one. A larger
-// rule, as in compose.go and hiero.go, is cut in the same way: it is a node with
-// holes, which are other nodes inside it.
+// Both papers choose a set of nested span pairs that no link leaves. We call that set a derivation,
+// and each span pair a node. The minimal rule of a node consists of its two spans, with a
+// nonterminal in place of each child node. For example, take "ocha wo nomu" and "drink some tea",
+// with the links ocha-tea and nomu-drink. The whole pair is a node whose children are the two
+// linked word pairs, so its rule is
 //
-// On either side, the spans of a rule's holes are disjoint, not empty, and within
-// its node's. Cutting a rule steps over them, so it takes time linear in the
-// rule's length. Minimal rules have each symbol once: O(n) in all for n symbols.
+//	X -> X:1 wo X:2, X:2 some X:1
+//
+// The papers differ only in how they choose the nodes. So ghkm.go and extractphrase.go each build a
+// derivation, and this file cuts the rules out of it. The larger rules of compose.go and hiero.go
+// are cut in the same way. In general, a rule is a node with holes: other nodes inside it, which
+// are replaced by nonterminals.
+//
+// Invariant: on each side, the spans of a rule's holes are disjoint, non-empty, and inside the span
+// of the rule's node.
+//
+// Bound: cutting a rule skips over its holes, so it takes time linear in the length of the rule.
+// Each symbol belongs to exactly one minimal rule, so all the minimal rules of a pair with n
+// symbols take O(n) time.
 
 package alignment
 
@@ -20,24 +29,29 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// An Extractor finds the rules of aligned sentence pairs. The zero
-// value is ready to use. It serves one loop at a time, and keeps its memory, so
-// that it allocates nothing once it has seen a pair as large.
+// An Extractor extracts synchronous rules from word-aligned sentence pairs.
 //
-// Its methods have these things in common. Links must be in range; they may come
-// in any order and repeat, and Possible is ignored. An unaligned word goes to
-// the highest rule that can take it. A Rule is valid until the next is yielded.
+// These points apply to all its methods:
 //
-// Minimal rules come top down, each followed by the rules under its first source
-// nonterminal, then those under its second, and so on. Apart from sorting each
-// rule's nonterminals, they take time linear in the size of the pair and the
-// number of its links.
+//   - Every link must refer to words that exist. Links may come in any order and may repeat.
+//     [Link.Possible] is ignored.
+//   - An unaligned word goes into the highest rule in the derivation that can contain it.
+//   - A yielded rule is valid only until the next rule is yielded. Copy it, including its two
+//     sides, to keep it.
+//
+// Minimal rules are yielded from the top down. Each rule is followed by the rules under its first
+// source nonterminal, then by the rules under its second, and so on. Apart from sorting each rule's
+// nonterminals, the time is linear in the size of the pair and the number of links.
+//
+// The zero value is ready to use. An Extractor reuses its memory, and does not allocate for a pair
+// that is no larger than one it has already seen. It supports only one iteration at a time, and is
+// not safe for concurrent use.
 type Extractor struct {
-	sides    [2]sentenceSide  // by onSource and onTarget
+	sides    [2]sentenceSide  // indexed by onSource and onTarget
 	nodes    []derivationNode // children before parents, the root last
-	children []int32          // of all nodes, each one's together and in source order
-	agenda   []int32          // nodes whose rules are to come, the next one last
-	holes    []int32          // of the current composed or Hiero rule
+	children []int32          // the children of all nodes, grouped by parent, in source order
+	agenda   []int32          // a stack of the nodes whose rules are still to be yielded
+	holes    []int32          // the holes of the current composed or Hiero rule
 	rule     scfg.Rule
 
 	analyzer Analyzer
@@ -51,19 +65,19 @@ const (
 	onTarget
 )
 
-// A derivationNode is the place where one rule applies.
+// A derivationNode is a pair of spans from which a rule can be cut.
 type derivationNode struct {
 	label    string
-	spans    [2]Span // of each side's symbols
-	children Span    // of Extractor.children
-	index    int32   // of its nonterminal in the current rule
+	spans    [2]Span // the node's range of each side's symbols
+	children Span    // the node's range of Extractor.children
+	index    int32   // the Index of its nonterminal, if it is a hole of the current rule
 }
 
-// A sentenceSide is the sentence, or its tree, in one language.
+// A sentenceSide is one side of the pair: either a sentence or its parse tree.
 type sentenceSide struct {
 	symbols scfg.Side
-	// holeAt[i] is the hole of the current rule that starts at symbol i, or
-	// none. Between rules it is none throughout.
+	// holeAt[i] is the hole of the current rule that starts at symbol i, or none. Between two
+	// rules, every entry is none.
 	holeAt []int32
 	// bytesBefore[i] is the size of the first i symbols; see [MaxRuleBytes].
 	bytesBefore []int64
@@ -76,7 +90,7 @@ func (s *sentenceSide) setWords(words []string) {
 	}
 }
 
-// addNode adds a node above the given ones, and returns its number.
+// addNode adds a node with the given children, and returns its number.
 func (e *Extractor) addNode(label string, spans [2]Span, children []int32) int32 {
 	first := int32(len(e.children))
 	e.children = append(e.children, children...)
@@ -96,15 +110,17 @@ func (e *Extractor) childrenOf(node int32) []int32 {
 	return e.children[span.Start:span.End]
 }
 
-// widenRoot completes a derivation. Spans are tight, which leaves an unaligned
-// word to the highest node around it. Only the root can take those at the edges.
+// widenRoot completes a derivation by extending the root to the whole of both sides. The spans of
+// the nodes are tight, so an unaligned word falls into the rule of the smallest node that has
+// aligned words on both sides of it. Unaligned words at either end of a sentence have no such node,
+// so the root must take them.
 func (e *Extractor) widenRoot() {
 	for i := range e.sides {
 		e.nodes[len(e.nodes)-1].spans[i] = Span{0, int32(len(e.sides[i].symbols))}
 	}
 }
 
-// topDown yields the nodes of the derivation, in the order of their minimal rules.
+// topDown yields the nodes of the derivation in preorder, with children in source order.
 func (e *Extractor) topDown(yield func(node int32) bool) {
 	e.agenda = append(e.agenda[:0], int32(len(e.nodes)-1))
 	for len(e.agenda) > 0 {
@@ -128,7 +144,7 @@ func (e *Extractor) yieldMinimal(yield func(*scfg.Rule) bool) {
 	}
 }
 
-// prepareCuts has to be called before the first cut of a pair.
+// prepareCuts must be called once for each pair, before the first call of cut.
 func (e *Extractor) prepareCuts() {
 	for i := range e.sides {
 		s := &e.sides[i]
@@ -136,7 +152,7 @@ func (e *Extractor) prepareCuts() {
 	}
 }
 
-// cut returns the rule of a node with the given holes, which are in source order.
+// cut returns the rule of node with the given holes, which must be in source order.
 func (e *Extractor) cut(node int32, holes []int32) *scfg.Rule {
 	for i, h := range holes {
 		hole := &e.nodes[h]
@@ -151,7 +167,7 @@ func (e *Extractor) cut(node int32, holes []int32) *scfg.Rule {
 	return &e.rule
 }
 
-// cutSide appends a span of one side to dst, with a nonterminal for each hole.
+// cutSide appends the symbols in a span of one side to dst, replacing each hole with a nonterminal.
 func (e *Extractor) cutSide(dst scfg.Side, span Span, side int) scfg.Side {
 	s := &e.sides[side]
 	for i := span.Start; i < span.End; {

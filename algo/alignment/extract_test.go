@@ -11,14 +11,14 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// A definedNode is a node of a derivation, found by a definition.
+// A definedNode is a node of a derivation, computed directly from the definitions.
 type definedNode struct {
 	label string
 	spans [2]Span
 }
 
-// childrenByDefinition returns the nodes directly inside parent, going by the spans
-// on the side nestedOn.
+// childrenByDefinition returns the nodes directly inside parent, judging by their spans on the side
+// nestedOn.
 func childrenByDefinition(parent definedNode, nodes []definedNode, nestedOn int) (children []definedNode) {
 	inside := func(a, b definedNode) bool {
 		x, y := a.spans[nestedOn], b.spans[nestedOn]
@@ -55,13 +55,13 @@ func cutByDefinition(sides [2]scfg.Side, node definedNode, holes []definedNode) 
 	return (&scfg.Rule{LHS: node.label, Source: cut[onSource], Target: cut[onTarget]}).String()
 }
 
-// widened returns the root of a derivation with the whole of both sides.
+// widened returns the root of a derivation, extended to cover the whole of both sides.
 func widened(root definedNode, sides [2]scfg.Side) definedNode {
 	return definedNode{root.label, [2]Span{{0, int32(len(sides[onSource]))}, {0, int32(len(sides[onTarget]))}}}
 }
 
-// rulesByDefinition returns the minimal rules of a derivation in the promised order.
-// The root is the first node.
+// rulesByDefinition returns the minimal rules of a derivation, in the order that Extractor
+// documents. The first node is the root.
 func rulesByDefinition(sides [2]scfg.Side, nodes []definedNode, nestedOn int) (rules []string) {
 	var visit func(node, whole definedNode)
 	visit = func(node, whole definedNode) {
@@ -75,8 +75,8 @@ func rulesByDefinition(sides [2]scfg.Side, nodes []definedNode, nestedOn int) (r
 	return rules
 }
 
-// checkSameRules compares rules with those wanted, in any order. It first leaves a loop
-// over them early, which must not change the next.
+// checkSameRules checks that rules yields the rules in want, in any order. It first breaks out of
+// one loop over rules, to check that doing so does not affect the next loop.
 func checkSameRules(t rapid.TB, rules iter.Seq[*scfg.Rule], err error, want []string, links []Link) {
 	t.Helper()
 	if err != nil {
@@ -98,7 +98,8 @@ func checkSameRules(t rapid.TB, rules iter.Seq[*scfg.Rule], err error, want []st
 	}
 }
 
-// composeRules substitutes the rules, in their promised order, into the first.
+// composeRules rebuilds the pair by substituting the minimal rules into the first rule. They must
+// be in the order that Extractor documents.
 func composeRules(t rapid.TB, rules []scfg.Rule) [2]scfg.Side {
 	var expand func() [2]scfg.Side
 	expand = func() (sides [2]scfg.Side) {
@@ -135,7 +136,7 @@ func composeRules(t rapid.TB, rules []scfg.Rule) [2]scfg.Side {
 	return sides
 }
 
-// checkExtracted compares rules with those wanted, and composes them into sides.
+// checkExtracted checks that the extracted rules equal want, and that composing them gives sides.
 func checkExtracted(t rapid.TB, extracted iter.Seq[*scfg.Rule], want []string, sides [2]scfg.Side, links []Link) {
 	t.Helper()
 	var rules []scfg.Rule
@@ -178,8 +179,8 @@ func everyLinkSet(sources, targets int) iter.Seq[[]Link] {
 	}
 }
 
-// drawLinksToExtract draws links in any order, some repeated. Most are near the
-// diagonal, since scattered links leave a single rule.
+// drawLinksToExtract draws links in any order, with some repeats. Most are near the diagonal,
+// because scattered links would usually produce only one rule.
 func drawLinksToExtract(t *rapid.T, sources, targets int) []Link {
 	return rapid.SliceOfN(rapid.Custom(func(t *rapid.T) Link {
 		source := rapid.IntRange(0, sources-1).Draw(t, "source")
@@ -197,8 +198,8 @@ type extractionCase struct {
 	links []Link
 }
 
-// pairwiseSwapped returns n words under a right-branching tree, in which each
-// even word changes places with the next.
+// pairwiseSwapped returns n words under a right-branching tree, with links that swap each
+// even-numbered word with the next word.
 func pairwiseSwapped(n int) (c extractionCase) {
 	c.words, _ = numberedSentence("w", n)
 	open, closing := scfg.Symbol{Kind: scfg.Open, Text: "A"}, scfg.Symbol{Kind: scfg.Close}
@@ -210,8 +211,8 @@ func pairwiseSwapped(n int) (c extractionCase) {
 	return c
 }
 
-// ruleCounters count the rules of each method, up to a limit. Each has a loop of
-// its own, as a caller would, so that the iterator can be inlined.
+// ruleCounters count the rules of each extraction method, up to a limit. Each counter has its own
+// loop, as a real caller would, so that the compiler can inline the iterator.
 var ruleCounters = []struct {
 	name  string
 	count func(e *Extractor, c extractionCase, limit int) int

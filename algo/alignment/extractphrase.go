@@ -1,8 +1,8 @@
-// Minimal synchronous rules (Zhang, Gildea and Chiang 2008).
+// Minimal synchronous rules without parse trees (Zhang, Gildea and Chiang 2008).
 //
-// The phrase tree is a derivation as it stands: its nodes are tight phrase
-// pairs, and siblings share no word. It has fewer nodes than twice the links,
-// and is copied in O(n).
+// The phrase tree is already a derivation in the sense of extract.go: its nodes are tight phrase
+// pairs, and siblings share no word. It has fewer than two nodes for each link, so copying it takes
+// linear time.
 
 package alignment
 
@@ -12,12 +12,14 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// phraseLabel is the one label of a grammar without syntax, as in Hiero.
+// phraseLabel is the only nonterminal label in a grammar without syntax, as in Hiero.
 const phraseLabel = "X"
 
-// PhraseRules yields one minimal synchronous rule for each node of the pair's
-// [PhraseTree]. Every label is X. A pair without links gives one lexical rule.
-// The loop panics if a link has an index of [MaxWords] or more.
+// PhraseRules yields one minimal synchronous rule for each node of the [PhraseTree] of a sentence
+// pair. Every nonterminal is labelled X. A pair without links yields a single rule that contains
+// all its words.
+//
+// Iterating over the result panics if a link has an index of [MaxWords] or more.
 func (e *Extractor) PhraseRules(source, target []string, links []Link) iter.Seq[*scfg.Rule] {
 	return func(yield func(*scfg.Rule) bool) {
 		e.derivePhrases(source, target, links)

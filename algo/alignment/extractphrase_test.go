@@ -34,7 +34,7 @@ func definedTightPairs(sources int32, links []Link) (tight []definedNode) {
 	return tight
 }
 
-// definedPhraseNodes returns those that no other overlaps from the left.
+// definedPhraseNodes returns the tight phrase pairs that no other pair overlaps from the left.
 func definedPhraseNodes(sources int32, links []Link) []definedNode {
 	tight := definedTightPairs(sources, links)
 	if len(tight) == 0 {

@@ -1,16 +1,22 @@
 // Minimal GHKM rules (Galley, Hopkins, Knight and Marcu 2004).
 //
-// The closure of a tree node is the least span of the string that holds every
-// word linked to its leaves. The node is on the frontier if no word there is
-// linked to any other leaf, and the frontier nodes are the derivation.
+// One side of the pair is a parse tree, and the other is a string. The closure of a tree node is
+// the smallest span of the string that contains every word linked to the node's leaves. The node is
+// a frontier node if no word in its closure is linked to a leaf outside the node. The frontier
+// nodes form the derivation from which extract.go cuts the rules.
 //
-// The paper tests that with sets of words. Counting is enough: every link from
-// the node's leaves ends in its closure, so no other link does exactly when the
-// two have equally many. A repeated link adds to both counts.
+// The paper tests this condition with sets of words, but counting links is enough. Every link from
+// the node's leaves ends inside the closure. So no other link ends there if and only if the closure
+// receives exactly as many links as the leaves send. A repeated link adds to both counts. For
+// example, suppose that the leaves of a node have two links, to words 1 and 3. If word 2 is
+// unaligned, the closure 1-3 receives two links, and the node is a frontier node. If word 2 is
+// linked to another leaf, the closure receives three, and the node is not.
 //
-// One pass over the flat tree keeps, for each open node, the closure and the
-// count of the leaves seen so far, and prefix sums give the count of a closure
-// in O(1). That is O(n+m) for n symbols and m links, at any depth.
+// Invariant: during one pass over the flat tree, each open node stores the closure and the number
+// of links of the leaves seen so far.
+//
+// Bound: prefix sums give the number of links into a closure in O(1) time. The total is O(n+m) for
+// n symbols and m links, at any depth of tree.
 
 package alignment
 
@@ -21,13 +27,14 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// TargetTreeRules yields the minimal GHKM rules of a source sentence and the
-// tree of its translation: one for each frontier node that has a link. A pair
-// without links gives one rule for the whole tree. A nonterminal has its node's
-// label on both sides.
+// TargetTreeRules yields the minimal GHKM rules of a source sentence and the parse tree of its
+// translation. There is one rule for the root, and one for each other frontier node. A frontier
+// node is a tree node that has links, and whose linked source words span a range with no links to
+// the rest of the tree. A pair without links yields a single rule for the whole tree. Each
+// nonterminal has the label of its tree node on both sides.
 //
-// The target must be one tree of Open, Word and Close symbols, or the loop
-// panics. Links count its words from 0.
+// The links number the words of the tree from 0. Iterating over the result panics unless target is
+// a single tree that consists of Open, Word and Close symbols.
 func (e *Extractor) TargetTreeRules(source []string, target scfg.Side, links []Link) iter.Seq[*scfg.Rule] {
 	return func(yield func(*scfg.Rule) bool) {
 		e.deriveGHKM(target, onTarget, source, links)
@@ -35,8 +42,8 @@ func (e *Extractor) TargetTreeRules(source []string, target scfg.Side, links []L
 	}
 }
 
-// SourceTreeRules is [Extractor.TargetTreeRules] for a tree on the source side.
-// Links still run from source to target.
+// SourceTreeRules is like [Extractor.TargetTreeRules], but the parse tree is on the source side.
+// The links still run from source to target.
 func (e *Extractor) SourceTreeRules(source scfg.Side, target []string, links []Link) iter.Seq[*scfg.Rule] {
 	return func(yield func(*scfg.Rule) bool) {
 		e.deriveGHKM(source, onSource, target, links)
@@ -44,13 +51,14 @@ func (e *Extractor) SourceTreeRules(source scfg.Side, target []string, links []L
 	}
 }
 
-// A closure sums up the links from some leaves of the tree.
+// A closure summarizes the links from a set of leaves: the smallest span that contains their other
+// ends, and their number.
 type closure struct {
-	span  Span // of the string
+	span  Span // a span of the string side
 	links int
 }
 
-// emptyClosure is the identity of extend.
+// emptyClosure is the closure of no links. Extending it by d gives d.
 var emptyClosure = closure{span: Span{math.MaxInt32, 0}}
 
 func (c *closure) extend(d closure) {
@@ -58,22 +66,23 @@ func (c *closure) extend(d closure) {
 	c.links += d.links
 }
 
-// An openConstituent is a tree node whose Close is still to come.
+// An openConstituent is a tree node whose Close symbol has not been reached yet.
 type openConstituent struct {
 	closure
-	start   int32 // the place of its Open
-	orphans int32 // how many there were then; any later ones are under it
+	start   int32 // the index of its Open symbol
+	orphans int32 // the number of orphans when it opened; later orphans are its descendants
 }
 
-// A frontierFinder holds the state of the pass over a tree.
+// A frontierFinder contains the state of the pass over a tree.
 type frontierFinder struct {
 	leaves      []closure
-	linksBefore []int // for each place in the string, the links that end before it
+	linksBefore []int // linksBefore[i] counts the links to the first i words of the string
 	open        []openConstituent
-	orphans     []int32 // frontier nodes with no frontier node above them yet
+	orphans     []int32 // the frontier nodes that have no parent in the derivation yet
 }
 
-// countLinks fills in leaves and linksBefore. The tree may be bare words.
+// countLinks fills in f.leaves and f.linksBefore. The argument words is the length of the string
+// side. The tree may also be a plain sequence of words, as it is for Hiero rules.
 func (f *frontierFinder) countLinks(tree scfg.Side, treeSide, words int, links []Link) {
 	f.leaves = f.leaves[:0]
 	for _, s := range tree {
@@ -137,7 +146,7 @@ func (e *Extractor) deriveGHKM(tree scfg.Side, treeSide int, words []string, lin
 	e.widenRoot()
 }
 
-// isParseTree reports whether s is one tree with only words as its leaves.
+// isParseTree reports whether s is a single tree whose leaves are all words.
 func isParseTree(s scfg.Side) bool {
 	depth := 0
 	for i, symbol := range s {

@@ -11,7 +11,7 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// flatTree reads a tree in Penn brackets.
+// flatTree parses a tree in Penn Treebank brackets.
 func flatTree(text string) (tree scfg.Side) {
 	for token := range strings.FieldsSeq(strings.ReplaceAll(text, ")", " )")) {
 		switch token[0] {
@@ -35,8 +35,9 @@ func symbolsOfKind(s scfg.Side, kind scfg.Kind) (n int32) {
 	return n
 }
 
-// definedFrontier returns the root of a target tree, and each other node whose
-// span is not empty and has a closure that misses its complement span.
+// definedFrontier returns the root of a target tree and its other frontier nodes, by the definition
+// of Galley et al. (2004): a node's span must not be empty, and its closure must not intersect its
+// complement span.
 func definedFrontier(tree scfg.Side, links []Link) (nodes []definedNode) {
 	for start, s := range tree {
 		if s.Kind != scfg.Open {
@@ -66,8 +67,8 @@ func definedFrontier(tree scfg.Side, links []Link) (nodes []definedNode) {
 	return nodes
 }
 
-// checkGHKM checks the tree as the target, and then as the source of the same
-// pair turned round. It checks the minimal rules, and those composed of so many.
+// checkGHKM checks the minimal rules, and the rules composed of up to maxComposed of them. It uses
+// the tree first as the target, and then as the source of the same pair with its sides exchanged.
 func checkGHKM(t rapid.TB, e *Extractor, length int, tree scfg.Side, links []Link, maxComposed int) {
 	words, side := numberedSentence("f", length)
 	nodes := definedFrontier(tree, links)

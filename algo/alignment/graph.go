@@ -6,33 +6,36 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// A graph is an alignment without its unaligned words: the others are
-// numbered from 0 on each side. Its edges have two orders. Target order is by
-// target and then source, and source order is by source and then target.
+// A graph is an alignment as a bipartite graph, with an edge for each link. Unaligned words are
+// omitted, and the remaining words are renumbered from 0 on each side.
+//
+// Two orders of the edges are used. Target order sorts them by target word and then by source word.
+// Source order sorts them by source word and then by target word.
 type graph struct {
 	edges []edge // in target order
-	// A word's edges are those from its start to the next word's, in the order
-	// of its own side. The last entry is the number of edges.
+	// The edges of target word t have the indexes targetStart[t] up to targetStart[t+1] in target
+	// order. sourceStart does the same for source words, in source order. The last entry of each
+	// slice is the number of edges.
 	sourceStart, targetStart []int32
-	possible                 bool // whether any edge is
+	possible                 bool // whether any edge is a possible link
 
-	aligned []chunk // the source words that have links, counted from the first
+	aligned []chunk // the set of aligned source words, relative to the first of them
 }
 
 type edge struct {
 	source, target int32
-	place          int32 // its index in source order
+	place          int32 // the edge's index in source order
 	cost           int32 // 0 if sure, 1 if possible
 }
 
-// A chunk is 64 bits of a set of numbers, and a count that speeds up asking
-// how many members are less than a given number.
+// A chunk is 64 bits of a bit set. Its count summarizes earlier chunks, which makes it quick to
+// find how many members of the whole set are less than a given number.
 type chunk struct {
 	members uint64
 	count   int32
 }
 
-// below returns how many of c's own members are less than i.
+// below returns the number of members of this chunk that are less than i.
 func (c chunk) below(i int32) int32 {
 	return int32(bits.OnesCount64(c.members & (1<<(i&63) - 1)))
 }
@@ -40,14 +43,14 @@ func (c chunk) below(i int32) int32 {
 func (g *graph) sourceWords() int { return len(g.sourceStart) - 1 }
 func (g *graph) targetWords() int { return len(g.targetStart) - 1 }
 
-// from returns the edges of a target word, and the index of the first.
+// from returns the edges of a target word, and the index of the first of them in g.edges.
 func (g *graph) from(target int32) ([]edge, int32) {
 	first := g.targetStart[target]
 	return g.edges[first:g.targetStart[target+1]], first
 }
 
-// permutation lists, in source order, each edge's place in target order,
-// counting from 1. It uses the memory of p.
+// permutation returns, for each edge in source order, its 1-based position in target order. It
+// reuses the memory of p.
 func (g *graph) permutation(p perm.Perm) perm.Perm {
 	p = resize(p, len(g.edges))
 	for i, e := range g.edges {
@@ -56,8 +59,8 @@ func (g *graph) permutation(p perm.Perm) perm.Perm {
 	return p
 }
 
-// build makes g the graph of keys, which are distinct and ascending. Edge i
-// stands for keys[i]. It takes linear time, and a step for every 64 words.
+// build sets g to the graph of keys, which must be distinct and ascending. Edge i represents
+// keys[i]. The time is linear in the number of keys, plus one step for every 64 source words.
 func (g *graph) build(keys []key) {
 	var lo, hi, costs int32 = MaxWords, 0, 0
 	for _, k := range keys {

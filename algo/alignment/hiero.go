@@ -1,17 +1,23 @@
 // Hiero rules (Chiang 2007).
 //
-// A rule is a tight phrase pair with smaller ones for holes. A phrase pair whose
-// source is inside another's is inside it on the target side too, and those that
-// are apart on the source side are apart on both. So rules can be chosen by looking
-// at the source alone.
+// A Hiero rule is a tight phrase pair in which smaller tight phrase pairs may be replaced by
+// nonterminals. As in extract.go, the replaced pairs are called holes. For example, the pair "ocha
+// wo nomu" and "drink some tea", with the hole "nomu" and "drink", gives
 //
-// From each word where a phrase pair starts, the search lays down source symbols
-// from left to right: the next word, or a hole that starts there. Whenever what it
-// has laid ends where a phrase pair from that word ends, that is a rule. Phrase
-// pairs with one start so share their work, and no source is laid twice.
+//	X -> ocha wo X:1, X:1 some tea
 //
-// A step takes constant time, and most make a rule. Some alignments lead the
-// search a long way without one, so its steps have a limit of their own.
+// If the source span of one phrase pair is inside the source span of another, the same is true of
+// their target spans. If their source spans are disjoint, so are their target spans. So the search
+// can choose rules by looking only at the source side.
+//
+// From each word at which a phrase pair starts, the search builds a source side from left to right.
+// At each step it appends either the next word, or a hole that starts at that word. Whenever the
+// side ends where a phrase pair with the same start ends, it has found a rule.
+//
+// Invariant: phrase pairs with the same start share one search, so no source side is built twice.
+//
+// Bound: a step takes constant time, and most steps produce a rule. However, some alignments lead
+// the search a long way without producing any, so the number of steps has a limit of its own.
 
 package alignment
 
@@ -22,29 +28,33 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// HieroLimits say which rules [Extractor.HieroRules] makes. Chiang's are 10, 2 and 5.
+// HieroLimits restricts the rules that [Extractor.HieroRules] produces. Chiang (2007) uses a
+// MaxPhrase of 10, a MaxRank of 2 and a MaxSymbols of 5. The fields have no defaults, so set all
+// three.
 type HieroLimits struct {
-	// MaxPhrase is the most words, on either side, of the phrase pair that a rule
-	// is made from.
+	// MaxPhrase is the maximum number of words on each side of the phrase pair from which a rule is
+	// made.
 	MaxPhrase int
-	// MaxRank is the most nonterminals of a rule.
+	// MaxRank is the maximum number of nonterminals in a rule.
 	MaxRank int
-	// MaxSymbols is the most words and nonterminals on a rule's source side.
+	// MaxSymbols is the maximum number of words and nonterminals on the source side of a rule.
 	MaxSymbols int
 }
 
-// maxHieroSteps bounds the search for one pair's rules at under a second. Real pairs
-// take two or three steps for each rule, and so reach MaxRules long before.
+// maxHieroSteps limits the search for one pair's rules to less than a second. A real pair takes two
+// or three steps for each rule, so it would reach MaxRules long before this limit.
 const maxHieroSteps = 10 * MaxRules
 
-// HieroRules returns every tight phrase pair, with every choice of smaller ones
-// replaced by nonterminals, within the limits. No two nonterminals touch on the
-// source side, and the source keeps a word that has a link. Every label is X. A
-// pair without links has no rules. Rules come in the order of their first source word.
+// HieroRules returns the Hiero rules of a sentence pair that are within limits. A rule is a tight
+// phrase pair in which zero or more smaller tight phrase pairs are replaced by nonterminals. No two
+// nonterminals may be adjacent on the source side, and the source side must keep at least one
+// aligned word. Every nonterminal is labelled X.
 //
-// The sequence can be used any number of times, until the next call of a method.
-// The error is [ErrTooManyRules], for a pair past [MaxRules] or [MaxRuleBytes], or
-// one whose search would take ten steps for each of MaxRules.
+// The rules are ordered by the start of their source span. A pair without links has no rules. The
+// sequence can be iterated any number of times, until the next call of a method of e.
+//
+// The error wraps [ErrTooManyRules] if the pair exceeds [MaxRules] or [MaxRuleBytes], or if the
+// search would take more than 10 times MaxRules steps.
 func (e *Extractor) HieroRules(source, target []string, links []Link, limits HieroLimits) (iter.Seq[*scfg.Rule], error) {
 	e.sides[onSource].setWords(source)
 	e.sides[onTarget].setWords(target)
@@ -56,22 +66,23 @@ func (e *Extractor) HieroRules(source, target []string, links []Link, limits Hie
 			return rules, err
 		}
 	}
-	return nil, fmt.Errorf("%w: the search for them is past the limit of %d steps", ErrTooManyRules, maxHieroSteps)
+	return nil, fmt.Errorf("%w: the search for them exceeds the limit of %d steps", ErrTooManyRules, maxHieroSteps)
 }
 
-// A hieroSearch holds the state of the search. Its nodes are the tight phrase pairs,
-// in the order of their source spans.
+// A hieroSearch contains the state of the search. During the search, Extractor.nodes contains the
+// tight phrase pairs, sorted by their source spans.
 type hieroSearch struct {
 	HieroLimits
-	firstFrom []int32 // the first node that starts at each source word, or after it
-	// endingAfter[n] is the node of n source words from the current start, or none.
-	// The last is the longest node.
+	firstFrom []int32 // firstFrom[i] is the first node that starts at or after source word i
+	// endingAfter[n] is the node that begins at start and has n source words, or none. The last
+	// entry is the longest such node.
 	endingAfter []int32
 	start       int32
 	steps       int
 }
 
-// findPhrasePairs makes the nodes, and reports whether it could within the limits.
+// findPhrasePairs adds a node for each tight phrase pair within MaxPhrase. It reports false if it
+// exceeds maxHieroSteps.
 func (e *Extractor) findPhrasePairs() bool {
 	h, words := &e.hiero, e.frontier.leaves
 	e.nodes, e.children, h.firstFrom = e.nodes[:0], e.children[:0], h.firstFrom[:0]
@@ -98,10 +109,11 @@ func (e *Extractor) findPhrasePairs() bool {
 	return true
 }
 
-// stepsForNode is what a node is charged for its memory. It keeps the nodes under 100 MB.
+// stepsForNode is the number of steps that are charged for the memory of a node. It keeps the nodes
+// of one pair under 100 MB.
 const stepsForNode = 25
 
-// hieroOutlines yields the outline of every rule, or of those before the limit on steps.
+// hieroOutlines yields the outline of every rule. It stops early if it exceeds maxHieroSteps.
 func (e *Extractor) hieroOutlines(yield func(int32, []int32) bool) {
 	h := &e.hiero
 	h.steps = 0
@@ -120,15 +132,16 @@ func (e *Extractor) hieroOutlines(yield func(int32, []int32) bool) {
 	}
 }
 
-// A laid is the beginning of a rule's source side. Its holes are the Extractor's first.
+// A laid is a prefix of a rule's source side. Its holes are e.holes[:rank].
 type laid struct {
-	end           int32 // the word after it
+	end           int32 // the index of the first word after the prefix
 	symbols, rank int
-	linked        bool // whether one of its words is
+	linked        bool // whether the prefix keeps a word that has a link
 	endsInHole    bool
 }
 
-// laySource yields every rule whose source begins with s. It reports whether to go on.
+// laySource yields every rule whose source side begins with the prefix s. It reports false if the
+// search must stop.
 func (e *Extractor) laySource(s laid, yield func(int32, []int32) bool) bool {
 	h := &e.hiero
 	if h.steps++; h.steps > maxHieroSteps {

@@ -10,7 +10,8 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// hieroByDefinition tries every set of smaller tight phrase pairs in every tight phrase pair.
+// hieroByDefinition finds the Hiero rules by brute force. In every tight phrase pair, it tries
+// every set of smaller tight phrase pairs as the holes.
 func hieroByDefinition(sides [2]scfg.Side, links []Link, limits HieroLimits) (rules []string) {
 	length := func(s Span) int { return int(s.End - s.Start) }
 	within := func(a, b Span) bool { return b.Start <= a.Start && a.End <= b.End }
@@ -80,7 +81,7 @@ func TestHieroRulesOfRandomPairs(t *testing.T) {
 	})
 }
 
-// Only one-to-one links leave room for many holes.
+// This test uses one-to-one links, because only they produce rules with many holes.
 func TestHieroRulesOfHighRank(t *testing.T) {
 	var e Extractor
 	rapid.Check(t, func(t *rapid.T) {

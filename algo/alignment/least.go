@@ -1,61 +1,76 @@
-// The least branching factor of any best matching, by branch and bound. Zhang and
-// Gildea 2007 measure one matching, though an equally good one may be binary.
+// The least branching factor of any best matching, found by branch and bound. Zhang and Gildea
+// (2007) measure only one matching, although another that is equally good may be binarizable.
 //
-// The idea is that taking links away never raises a branching factor. So a matching
-// that is no better than the best so far has a conflict: a few links that are enough
-// to make it so, together with those that every best matching has. A better matching
-// lacks one of the few. The search forbids each in turn, keeps those before it, and
-// matches again. Choices that play no part in a conflict are never tried.
+// The search relies on the fact that removing links never raises a branching factor. Take a
+// matching whose branching factor is no lower than the least found so far. It contains a conflict:
+// a few links that force this branching factor, together with the links that belong to every best
+// matching. For example, four links in the pattern (2,4,1,3) force a branching factor of at least
+// 4.
 //
-// Invariant: the branches of a step share no matching, and between them they have
-// every better one. Pieces are joined by straight nodes, so each is searched alone.
+// A matching with a lower branching factor must omit at least one link of the conflict. So the
+// search forbids each of those links in turn, requires the links before it in the conflict, and
+// matches again. It never explores a choice of links that has no part in a conflict.
 //
-// Bound: exponential at worst, so the work is limited. A step takes O(mn) time.
+// Invariant: the branches of a step have no matching in common, and together they contain every
+// matching with a lower branching factor. The pieces of an alignment (see piece.go) are joined by
+// straight nodes, so each piece is searched separately.
+//
+// Bound: the search is exponential in the worst case, so it has a work limit. One step takes O(mn)
+// time for m links and n words.
 
 package alignment
 
 import "slices"
 
-// A Least is a best matching whose permutation has the least branching factor.
+// A Least is the result of [Analyzer.LeastBranching]: a best matching whose permutation has the
+// least branching factor.
 type Least struct {
 	Links           []Link // in target order
 	BranchingFactor int
-	// Unproven is set if the search gave up, so that another matching may have less.
+	// Unproven reports whether the search gave up. If so, another best matching may have a lower
+	// branching factor.
 	Unproven bool
 }
 
-// The steps that a link counts for, which make a step a few nanoseconds.
+// The work that is charged for each link when matching and for each word when factoring. The values
+// are chosen so that one unit of work takes a few nanoseconds.
 const (
 	matchingSteps  = 16
 	factoringSteps = 4
 )
 
 type leastSearch struct {
-	work   int64 // the steps that are left
+	work   int64 // the remaining work budget
 	gaveUp bool
 
-	// These are about one piece. Its search ends at a branching factor of enough.
+	// These fields describe the current piece. A best matching of it has size links, and possible
+	// counts those that are not sure. found is the matching with the least branching factor so far,
+	// which is best. The search of the piece stops once best is at most enough.
 	size, possible int32
 	best, enough   int
 	found          []key
 
 	leaves []leaf
-	stack  []key // for each step under way, its conflict and the links that it leaves
+	stack  []key // for each active call of branch, its conflict and its remaining links
 }
 
-// A leaf is a link of the matching at hand.
+// A leaf is a link of the current matching.
 type leaf struct {
 	key
-	// loose is set if some best matching lacks it, and hidden if it is not to be factored.
+	// loose is set if some best matching omits the link. hidden is set to make factorLeaves ignore
+	// the link.
 	loose, hidden bool
 }
 
-// LeastBranching searches all the matchings that have as many links and as many sure
-// ones as that of [Analyzer.Match]. It gives up after about maxWork steps, of a few
-// nanoseconds each, with a result that is no worse than that matching.
+// LeastBranching searches all the best matchings of links, and returns one with the least branching
+// factor. A best matching has as many links, and as many sure links, as the result of
+// [Analyzer.Match].
 //
-// There is nothing to gain unless [Analyzer.Measure] shows a choice, and a branching
-// factor above 2.
+// The search gives up after about maxWork steps, each of which takes a few nanoseconds. Even then,
+// its result is no worse than the result of Match.
+//
+// LeastBranching can improve on Match only if [Analyzer.Measure] reports a choice of matching and a
+// branching factor above 2.
 func (a *Analyzer) LeastBranching(links []Link, maxWork int64) Least {
 	keys, s := a.sorter.sort(links), &a.least
 	s.work, s.enough, a.matched = maxWork, 2, a.matched[:0]
@@ -77,7 +92,8 @@ func (a *Analyzer) LeastBranching(links []Link, maxWork int64) Least {
 	return Least{Links: a.matched, BranchingFactor: min(s.enough, len(a.matched)), Unproven: s.enough > proven}
 }
 
-// branch looks among some of a piece's links for a better matching than the best so far.
+// branch searches keys, a subset of the current piece's links, for a best matching with a lower
+// branching factor than the least found so far.
 func (a *Analyzer) branch(keys []key) {
 	s := &a.least
 	if !a.rematch(keys) {
@@ -92,7 +108,8 @@ func (a *Analyzer) branch(keys []key) {
 	if s.best <= s.enough {
 		return
 	}
-	// The stack may move as it grows, but these parts of it are then left as they are.
+	// Recursive calls may reallocate s.stack. That is harmless, because conflict and rest then keep
+	// pointing to the old array, which no other call modifies.
 	bottom := len(s.stack)
 	s.stack = a.appendConflict(s.stack)
 	top := len(s.stack)
@@ -106,7 +123,8 @@ func (a *Analyzer) branch(keys []key) {
 		if a.branch(slices.Delete(rest, i, i+1)); s.best <= s.enough {
 			break
 		}
-		// A link that shares no word is in every maximum matching.
+		// Require link in the remaining branches, by removing the other links of its two words. A
+		// link that shares no word with another link is in every maximum matching.
 		rest = slices.DeleteFunc(slices.Insert(rest[:len(rest)-1], i, link), func(k key) bool {
 			return (k.source() == link.source()) != (k.target() == link.target())
 		})
@@ -114,11 +132,11 @@ func (a *Analyzer) branch(keys []key) {
 	s.stack = s.stack[:bottom]
 }
 
-// maxStack keeps a search to some tens of megabytes.
+// maxStack limits the memory of a search to a few tens of megabytes.
 const maxStack = 1 << 22
 
-// rematch makes the leaves those of a best matching of keys, and reports whether that is
-// as good as the piece's first.
+// rematch finds a best matching of keys and stores its links as the leaves. It reports whether that
+// matching has as many links, and as many sure links, as a best matching of the whole piece.
 func (a *Analyzer) rematch(keys []key) bool {
 	s, m := &a.least, &a.matcher
 	a.graph.build(keys)
@@ -138,8 +156,7 @@ func (a *Analyzer) rematch(keys []key) bool {
 	return s.size == int32(m.size) && s.possible == possible
 }
 
-// factorLeaves returns the branching factor of the leaves that are not hidden, or 2 if
-// that is less.
+// factorLeaves returns the branching factor of the leaves that are not hidden, but at least 2.
 func (a *Analyzer) factorLeaves() int {
 	s, m := &a.least, &a.matcher
 	if len(s.leaves) < 4 {
@@ -156,7 +173,7 @@ func (a *Analyzer) factorLeaves() int {
 			}
 		}
 	}
-	a.perm = a.perm[:0] // the inverse, whose tree has the same nodes
+	a.perm = a.perm[:0] // the inverse permutation, whose tree has the same shape
 	for source, w := range m.sources {
 		if w.mate != free && m.places[m.partner(int32(source))] > 0 {
 			a.perm = append(a.perm, m.places[m.partner(int32(source))])
@@ -168,8 +185,9 @@ func (a *Analyzer) factorLeaves() int {
 	return a.factorizer.Factor(a.perm).BranchingFactor()
 }
 
-// appendConflict appends loose links that no better matching has all of. It appends none
-// if the other links are enough to rule such a matching out.
+// appendConflict appends a conflict to dst: a set of loose links, at least one of which every
+// matching with a lower branching factor must omit. It appends nothing if the links that are not
+// loose already rule out such a matching.
 func (a *Analyzer) appendConflict(dst []key) []key {
 	s, m := &a.least, &a.matcher
 	leaves := s.leaves
@@ -181,8 +199,9 @@ func (a *Analyzer) appendConflict(dst []key) []key {
 	return a.narrow(dst, s.leaves)
 }
 
-// narrow hides as many of the loose leaves in a run as the conflict can do without, and
-// appends the others. Few are needed, so it tries whole halves first.
+// narrow hides as many of the loose leaves in run as it can while preserving the conflict, and
+// appends the remaining loose leaves to dst. A conflict needs only a few leaves, so narrow tries to
+// hide the whole run first, and then each half.
 func (a *Analyzer) narrow(dst []key, run []leaf) []key {
 	s := &a.least
 	hide := func(hidden bool) (n int) {

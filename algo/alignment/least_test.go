@@ -16,7 +16,8 @@ func branchingFactor(matching []alignment.Link) int {
 	return perm.Factor(alignment.Matching{Links: matching}.AppendPermutation(nil)).BranchingFactor()
 }
 
-// leastByDefinition factors every best matching of distinct links, which are in target order.
+// leastByDefinition finds the least branching factor by factoring every best matching. The links
+// must be distinct and in target order.
 func leastByDefinition(links []alignment.Link) int {
 	best, _ := bestMatchings(links)
 	least := math.MaxInt
@@ -64,7 +65,8 @@ func TestLeastOnSmallGrids(t *testing.T) {
 	})
 }
 
-// Each of 40 words has two links, and no choice among them helps or hinders.
+// Four links form the pattern (2,4,1,3). Each of 40 other target words has two links, and choosing
+// between them cannot change the branching factor. The search must not try those 2^40 choices.
 func TestLeastSkipsChoicesOutsideTheConflict(t *testing.T) {
 	links := []alignment.Link{{Source: 81, Target: 0}, {Source: 83, Target: 1}, {Source: 80, Target: 2}, {Source: 82, Target: 3}}
 	for i := range int32(80) {

@@ -8,27 +8,29 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// A pair's composed rules and Hiero rules can be exponentially many, so they have
-// limits. A pair is held against them before any of its rules is made.
+// One sentence pair can produce exponentially many composed rules or Hiero rules. The Extractor
+// checks a pair against these limits before it builds any of the pair's rules.
 const (
-	// MaxRules is the most rules that one pair may give. An ordinary pair gives
-	// some hundreds. A badly aligned one whose derivation has a node of 50
-	// children gives 230,300 from that node alone, when five rules are composed.
+	// MaxRules is the maximum number of rules from one pair. An ordinary pair produces a few
+	// hundred. A badly aligned pair can produce far more: when up to five rules are composed, a
+	// single derivation node with 50 children produces 230,300.
 	MaxRules = 5_000_000
-	// MaxRuleBytes is the most that one pair's rules may hold, counting the text
-	// of each symbol and one byte more. It stops a pair whose rules are few
-	// enough, but each as long as a document.
+	// MaxRuleBytes is the maximum total size of the rules from one pair. Each symbol counts as the
+	// length of its text plus one byte. This limit stops a pair that has an acceptable number of
+	// rules, but whose rules are each as long as a document.
 	MaxRuleBytes = 2 << 30
 )
 
-// ErrTooManyRules is wrapped by the error for a pair that is past a limit.
+// ErrTooManyRules reports that a sentence pair exceeds a limit on its rules. The Extractor returns
+// it wrapped, so test for it with [errors.Is].
 var ErrTooManyRules = errors.New("the pair gives too many rules")
 
-// An outlines yields rules before they are cut: each as its node and its holes.
+// outlines is a sequence of rules that have not been built yet. Each rule is described by its node
+// and its holes (see extract.go).
 type outlines = iter.Seq2[int32, []int32]
 
-// withinLimits returns the rules of some outlines, unless they are past a limit. It
-// finds that out in a few nanoseconds for each hole.
+// withinLimits returns the rules that all describes, or an error if they exceed a limit. The check
+// builds no rules, and takes only a few nanoseconds for each hole.
 func (e *Extractor) withinLimits(all outlines) (iter.Seq[*scfg.Rule], error) {
 	for i := range e.sides {
 		e.sides[i].addUpBytes()
@@ -43,7 +45,7 @@ func (e *Extractor) withinLimits(all outlines) (iter.Seq[*scfg.Rule], error) {
 		case rules > MaxRules:
 			return nil, fmt.Errorf("%w: more than the limit of %d", ErrTooManyRules, MaxRules)
 		case bytes > MaxRuleBytes:
-			return nil, fmt.Errorf("%w: more than the limit of %d GiB of them", ErrTooManyRules, MaxRuleBytes>>30)
+			return nil, fmt.Errorf("%w: their total size exceeds the limit of %d GiB", ErrTooManyRules, MaxRuleBytes>>30)
 		}
 	}
 	e.prepareCuts()
@@ -63,7 +65,7 @@ func (s *sentenceSide) addUpBytes() {
 	}
 }
 
-// bytesOf returns the size of a node's rule if that had no holes.
+// bytesOf returns the size that the rule of node would have without any holes.
 func (e *Extractor) bytesOf(node int32) (bytes int64) {
 	for side, span := range &e.nodes[node].spans {
 		before := e.sides[side].bytesBefore

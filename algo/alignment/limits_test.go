@@ -9,8 +9,8 @@ import (
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
-// flatMonotone returns n words that are linked in order, each under a node of its own
-// directly below the root. The root tops as many composed rules as n things have subsets.
+// flatMonotone returns n words that are linked in order, each under its own node directly below the
+// root. There are 2^n composed rules with the root at their top.
 func flatMonotone(n int, prefix string) (c extractionCase) {
 	c.words, _ = numberedSentence(prefix, n)
 	open, closing := scfg.Symbol{Kind: scfg.Open, Text: "A"}, scfg.Symbol{Kind: scfg.Close}
@@ -42,7 +42,7 @@ func TestPairsPastALimit(t *testing.T) {
 		{"2^22 composed rules", composed(flatMonotone(22, "w"), math.MaxInt), ""},
 		{"2^23 composed rules", composed(flatMonotone(23, "w"), math.MaxInt), "limit of 5000000"},
 		{"the longest pair, composed", composed(flatMonotone(MaxWords, "w"), math.MaxInt), "limit of 2 GiB"},
-		// Each word is in one minimal rule and in half of the root's rules, on both sides.
+		// On both sides, each word occurs in one minimal rule and in half of the root's rules.
 		{"0.89 GiB of long words", composed(flatMonotone(7, longWord), math.MaxInt), ""},
 		{"2.02 GiB of long words", composed(flatMonotone(8, longWord), math.MaxInt), "limit of 2 GiB"},
 		{"Hiero rules of any size", hiero(flatMonotone(60, "w"), unlimited), "limit of 5000000"},
@@ -54,15 +54,15 @@ func TestPairsPastALimit(t *testing.T) {
 			t.Errorf("%s: got the error %v, want %q", test.name, test.err, test.want)
 		}
 	}
-	// None of that is left for the next pair.
+	// The failures above must leave no state behind that affects the next pair.
 	checkHieroRules(t, &e, 6, 6, pairwiseSwapped(6).links, unlimited)
 	checkGHKM(t, &e, 6, pairwiseSwapped(6).tree, pairwiseSwapped(6).links, 3)
 }
 
 func TestHieroSearchPastItsSteps(t *testing.T) {
-	// The first and last words change places, so the only long phrase pair that starts at the
-	// first is the whole pair. No source of 19 symbols gets past the unlinked words to its end,
-	// though very many set out to.
+	// The first and last words are exchanged, so the only long phrase pair that starts at the first
+	// word is the whole pair. No source side of 19 symbols can get past the unlinked words to the
+	// end of that pair, but the search starts a huge number of them.
 	c := flatMonotone(100, "w")
 	c.links = append(c.links[1:80], Link{Source: 0, Target: 99}, Link{Source: 99, Target: 0})
 	if _, err := new(Extractor).HieroRules(c.words, c.words, c.links, HieroLimits{100, 9, 19}); !errors.Is(err, ErrTooManyRules) || !strings.Contains(err.Error(), "steps") {

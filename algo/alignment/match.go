@@ -1,24 +1,30 @@
-// Maximum matching with the most sure links: the primal-dual method of Kuhn
-// 1955, with the phases of Hopcroft and Karp 1973. Zhang and Gildea 2007,
-// section 6, use a matching to turn an alignment into a permutation.
+// Maximum matching with the most sure links. Zhang and Gildea (2007, section 6) use a matching to
+// turn an alignment into a permutation. This file finds one by the primal-dual method of Kuhn
+// (1955), with the phases of Hopcroft and Karp (1973).
 //
-// Let a sure link cost 0 and a possible one 1, so that the goal is the
-// cheapest of the largest matchings. The idea is to give each word a price,
-// and to grow the matching only along tight links: those whose slack,
+// A word is free if it is not matched. An augmenting path joins a free target word to a free source
+// word, and alternates between unmatched and matched links. Exchanging the two kinds of link along
+// the path makes the matching one link larger. For example, take the links a-x, a-y and b-x, of
+// which only a-x is matched. Then y, a, x, b is an augmenting path, and it leads to the matching
+// a-y, b-x.
 //
-//	cost - price of the target + price of the source
+// Let a sure link cost 0 and a possible link cost 1. The goal is then the cheapest of the largest
+// matchings. The method gives each word a price, and defines the slack of a link as
 //
-// is 0. When no augmenting path is tight, prices rise until one is.
+//	cost - price of the target word + price of the source word
 //
-// Invariant: no slack is negative and matched links are tight; free source
-// words have price 0, and free target words have the highest price, the level.
-// So the matching is always the cheapest of its size, and a tight augmenting
-// path adds the level to its cost.
+// A link is tight if its slack is 0. The matching grows only along augmenting paths of tight links.
+// When there is no such path, the prices rise until there is one.
 //
-// Bound: with n words and m links the final cost is at most n, and each level
-// but the first adds itself at least once, so there are O(√n) levels. One
-// takes O(√n) phases of O(m) time. That gives O(mn), or O(m√n) if all links
-// are sure, after O(m log m) for the greedy start.
+// Invariant: no slack is negative, and all matched links are tight. Free source words have price 0.
+// Free target words have the highest price, which is called the level. It follows that the matching
+// is always the cheapest of its size, and that each tight augmenting path adds the level to its
+// cost.
+//
+// Bound: with n words and m links, the final cost is at most n. Every level after the first adds
+// its value to the cost at least once, so there are O(√n) levels. Each level takes O(√n) phases of
+// O(m) time. The total is O(mn), or O(m√n) if all links are sure, plus O(m log m) for the greedy
+// start in crossings.go.
 
 package alignment
 
@@ -30,26 +36,25 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// A Matching is a choice among an alignment's links that uses no word twice.
+// A Matching is a subset of an alignment's links in which no word occurs twice.
 type Matching struct {
 	Links []Link // in target order
-	// Choice reports whether another matching has as many links, and as many
-	// sure ones.
+	// Choice reports whether the alignment has another matching with the same number of links and
+	// the same number of sure links.
 	Choice bool
 }
 
-// Match returns a matching that has the most links and, among those, the most
-// sure links.
+// Match returns a best matching of links: one that has the most links and, subject to that, the
+// most sure links.
 //
-// Where that leaves a choice, a heuristic reduces crossings. Links are taken
-// greedily, sure before possible, starting with those that cross the fewest
-// links of the alignment; a tie goes to the earlier target word, and then the
-// earlier source word. A link is given up again only for an augmenting path,
-// which makes the matching larger. The result depends on the order of the
-// words, but not on their indices or on the order of the links.
+// If there are several best matchings, Match uses a heuristic to choose one with few crossings. It
+// takes links greedily, sure links before possible links, starting with those that cross the fewest
+// other links. Ties go to the earlier target word, and then to the earlier source word. Match gives
+// up a link that it has taken only if that makes the matching larger. The result depends on the
+// relative order of the words, but not on their exact indices or on the order of the links.
 //
-// For n words and m links it takes O(mn) time at worst, and close to O(m) on
-// the alignments of real sentences.
+// For n words and m links, Match takes O(mn) time in the worst case, and close to O(m) on the
+// alignments of real sentences.
 func (a *Analyzer) Match(links []Link) Matching {
 	keys := a.sorter.sort(links)
 	m, choice := &a.matcher, false
@@ -67,9 +72,11 @@ func (a *Analyzer) Match(links []Link) Matching {
 	return Matching{Links: a.matched, Choice: choice}
 }
 
-// AppendPermutation appends to dst the permutation of m: for each link in
-// turn, the place of its source word among the matched ones, counting from 1.
-// It takes O(n log n) time, and allocates only if dst lacks room.
+// AppendPermutation appends the permutation of m to dst and returns the extended slice. For each
+// link in order, the permutation lists the 1-based position of its source word among the matched
+// source words. For example, the links 0-0, 4-1, 1-2 give (1,3,2).
+//
+// AppendPermutation takes O(n log n) time, and allocates only if dst is too small.
 func (m Matching) AppendPermutation(dst perm.Perm) perm.Perm {
 	start := len(dst)
 	for i := range m.Links {
@@ -77,8 +84,8 @@ func (m Matching) AppendPermutation(dst perm.Perm) perm.Perm {
 	}
 	p := dst[start:]
 	slices.SortFunc(p, func(i, j int32) int { return cmp.Compare(m.Links[i].Source, m.Links[j].Source) })
-	// Now p is the inverse of the answer, and counts from 0. Turn each cycle
-	// around in place, marking finished entries by their sign.
+	// Now p is the inverse of the result, counted from 0. Invert it in place by reversing each
+	// cycle. A negative sign marks the entries that are finished.
 	for first := range p {
 		for i, j := int32(first), p[first]; j >= 0 && p[j] >= 0; {
 			next := p[j]
@@ -92,15 +99,15 @@ func (m Matching) AppendPermutation(dst perm.Perm) perm.Perm {
 	return dst
 }
 
-// A matcher finds the best matching of a graph.
+// A matcher finds a best matching of a graph.
 type matcher struct {
 	*graph
 	sources, targets []word
 	size             int
 	level            int32
 
-	queue   []int32 // of target words
-	buckets []int32 // for raise: the latest entry at each distance
+	queue   []int32 // the target words that a search has still to visit
+	buckets []int32 // for leastSlack: the latest entry at each distance
 	entries []entry
 
 	order  []preference // for takeGreedily
@@ -112,15 +119,15 @@ type matcher struct {
 }
 
 type word struct {
-	mate  int32 // the index of its matched edge, or free
+	mate  int32 // the index of the word's matched edge, or free
 	price int32
-	// The distance of a source word from the free target words, or unreached.
-	// It counts links in augment, and slack in raise.
+	// distance is the distance of a source word from the free target words, or unreached. In
+	// augment it is measured in links, and in raise it is the total slack.
 	distance int32
-	favorite preference // its best edge between free words, for takeGreedily
+	favorite preference // for takeGreedily: the word's most preferred edge to a free word
 }
 
-// An entry is a source word in one of the lists that buckets point to.
+// An entry is an element of a linked list of source words. Each bucket is the head of one list.
 type entry struct{ source, next int32 }
 
 const (
@@ -129,14 +136,14 @@ const (
 	unreached = math.MaxInt32
 )
 
-// match finds the best matching of g.
+// match finds a best matching of g, and stores it in the mate fields of the words.
 func (m *matcher) match(g *graph) {
 	m.graph, m.size, m.level = g, 0, 0
 	m.sources = filled(m.sources, g.sourceWords(), word{mate: free})
 	m.targets = filled(m.targets, g.targetWords(), word{mate: free})
 	m.orderByCrossings()
 	for {
-		// Above level 1, no link joins two free words.
+		// Above level 1, no link joins two free words, so the greedy step would find nothing.
 		if m.level <= 1 {
 			m.takeGreedily()
 		}
@@ -171,7 +178,8 @@ func (m *matcher) slack(e edge) int32 {
 	return e.cost - m.targets[e.target].price + m.sources[e.source].price
 }
 
-// take matches edge i, and leaves the old mates of its words to the caller.
+// take adds edge i to the matching. If its words were already matched, the caller must rematch
+// their old partners.
 func (m *matcher) take(i int32) {
 	e := m.edges[i]
 	m.sources[e.source].mate, m.targets[e.target].mate = i, i
@@ -180,8 +188,8 @@ func (m *matcher) take(i int32) {
 // partner returns the target word to which a source word is matched.
 func (m *matcher) partner(source int32) int32 { return m.edges[m.sources[source].mate].target }
 
-// beginSearch marks every source word unreached, and returns a queue of the
-// free target words, with room for all the others.
+// beginSearch marks every source word as unreached. It returns a queue that contains the free
+// target words, and has capacity for all the other target words.
 func (m *matcher) beginSearch() []int32 {
 	for s := range m.sources {
 		m.sources[s].distance = unreached
@@ -195,9 +203,9 @@ func (m *matcher) beginSearch() []int32 {
 	return m.queue[:n]
 }
 
-// augment is one phase: it grows the matching along a maximal set of disjoint
-// tight paths, each a shortest one to its free source word. It reports whether
-// there was any.
+// augment runs one phase of Hopcroft and Karp's algorithm. It grows the matching along a maximal
+// set of disjoint tight augmenting paths, each of which is a shortest path to its free source word.
+// It reports whether it found any path.
 func (m *matcher) augment() bool {
 	queue := m.beginSearch()
 	roots, found := len(queue), false
@@ -227,8 +235,9 @@ func (m *matcher) augment() bool {
 	return found
 }
 
-// extend tries to match a target word to a source word at the given distance,
-// moving that word's partner on in turn. No source word is tried twice.
+// extend tries to match target to a source word at the given distance. If that source word is
+// already matched, extend recursively rematches its partner. No source word is tried twice in one
+// phase.
 func (m *matcher) extend(target, distance int32) bool {
 	edges, first := m.from(target)
 	for i, e := range edges {
@@ -245,8 +254,9 @@ func (m *matcher) extend(target, distance int32) bool {
 	return false
 }
 
-// raise lifts prices just enough to make an augmenting path tight. It reports
-// false, and changes none, if there is no such path: the matching is maximum.
+// raise increases the prices just enough to make some augmenting path tight. If there is no
+// augmenting path at all, the matching is maximum, and raise reports false without changing a
+// price.
 func (m *matcher) raise() bool {
 	rise := m.leastSlack()
 	if rise == unreached {
@@ -267,10 +277,11 @@ func (m *matcher) raise() bool {
 	return true
 }
 
-// leastSlack returns the least total slack of an augmenting path, or
-// unreached, and leaves every smaller distance exact. It is Dijkstra's search
-// with a bucket for each distance (Dial 1969). A path costs at most 1 for each
-// target word, so longer distances do not matter.
+// leastSlack returns the least total slack of any augmenting path, or unreached if there is no
+// path. On return, every distance below the result is exact.
+//
+// It uses Dijkstra's algorithm with one bucket for each distance (Dial 1969). A path costs at most
+// 1 for each target word, so no buckets are needed for greater distances.
 func (m *matcher) leastSlack() int32 {
 	m.buckets = filled(m.buckets, len(m.targets)+1, none)
 	m.entries = resize(m.entries, len(m.edges))[:0]
@@ -293,7 +304,7 @@ func (m *matcher) leastSlack() int32 {
 			top := m.entries[m.buckets[d]]
 			m.buckets[d] = top.next
 			switch s := m.sources[top.source]; {
-			case s.distance < d: // settled from an earlier bucket
+			case s.distance < d: // stale entry: the word was settled from an earlier bucket
 			case s.mate == free:
 				return d
 			default:

@@ -5,23 +5,25 @@ import (
 	"slices"
 )
 
-// matrixWords is the most words that a matrix has on each side.
+// matrixWords is the maximum number of words on each side of a matrix.
 const matrixWords = 64
 
-// A matrix is a small knot with a bit for each link, so that a set of words is
-// one machine word. It answers as the general algorithms do, or declines.
+// A matrix is the fast path for a small knot (see measure.go). It has one bit for each link, so a
+// set of source words fits in a uint64. Its methods either compute the same result as the general
+// algorithms, or report that they cannot.
 type matrix struct {
-	// The source words of each aligned target word. A straight run of lone links
-	// is one row, since it is one phrase pair and is matched whole.
+	// rows contains, for each aligned target word in order, the set of source words that it links
+	// to. A straight run of lone links shares one row, because the run is one phrase pair and all
+	// its links are in every maximum matching.
 	rows    []uint64
-	targets int    // aligned target words
-	sources uint64 // aligned source words
-	lone    uint64 // those whose link shares neither word with another
+	targets int    // the number of aligned target words
+	sources uint64 // the set of aligned source words
+	lone    uint64 // the source words of the lone links, which share no word with another link
 	mixed   bool   // whether there are both sure and possible links
 
-	words [matrixWords]uint64 // the memory of rows
+	words [matrixWords]uint64 // the backing array of rows
 
-	partner   [matrixWords]uint8 // for size: of each matched source word
+	partner   [matrixWords]uint8 // for size: the row to which each source word is matched
 	contested []preference       // for takeGreedily
 	matched   [matrixWords]uint64
 
@@ -29,7 +31,7 @@ type matrix struct {
 	stack [matrixWords]block
 }
 
-// fill makes x the piece p, whose links are keys, and reports whether it fits.
+// fill sets x to the piece p, whose links are keys. It reports false if the piece is too large.
 func (x *matrix) fill(keys []key, p piece) bool {
 	first := keys[0]
 	if p.hi-p.lo >= matrixWords || keys[len(keys)-1].target()-first.target() >= matrixWords {
@@ -55,7 +57,8 @@ func (x *matrix) fill(keys []key, p piece) bool {
 	return true
 }
 
-// joinRuns sets x.rows and x.lone, given the source words with several links.
+// joinRuns merges each straight run of lone links into one row, and sets x.rows and x.lone. The
+// argument shared is the set of source words that have several links.
 func (x *matrix) joinRuns(shared uint64) {
 	var lone, run, next uint64 // next is the row that would continue run
 	n := int32(-1)
@@ -72,18 +75,21 @@ func (x *matrix) joinRuns(shared uint64) {
 	x.rows, x.lone = x.words[:n+1], lone
 }
 
-// measureMatching adds to m the matching of x, which is not mixed and has the
-// given number of links and shape of phrase tree. It reports false, and adds
-// nothing, if that takes the general algorithm.
+// measureMatching adds the measures of the matching of x to m. The matrix must not be mixed. The
+// argument links is its number of links, and phrases is the shape of its phrase tree. If the
+// general algorithm is needed, measureMatching reports false and leaves m unchanged.
 func (x *matrix) measureMatching(m *Measures, links int, phrases shape) bool {
 	size := x.size()
-	// A free word could replace the partner of any of its neighbours. Without
-	// one, another matching takes a cycle, which has two unmatched links or more.
+	// If some aligned word is unmatched, there is a choice: the word could replace the partner of
+	// any word that it links to. If all words are matched, a second matching requires an
+	// alternating cycle, which contains at least two unmatched links. Only the general algorithm
+	// can tell whether there is such a cycle.
 	choice := count(m.Choice) | count(size < max(x.targets, bits.OnesCount64(x.sources)))
 	if choice == 0 && links >= size+2 {
 		return false
 	}
-	// Every permutation of three is binarizable, whichever the matching picks.
+	// Every permutation of three parts is binarizable, so with at most three it does not matter
+	// which links the matching picks.
 	if phrases.parts > 3 {
 		matched, n := x.takeGreedily()
 		if n < size {
@@ -98,8 +104,8 @@ func (x *matrix) measureMatching(m *Measures, links int, phrases shape) bool {
 	return true
 }
 
-// size returns the size of a maximum matching, by one search for an augmenting
-// path from each target word.
+// size returns the number of links in a maximum matching. It searches once for an augmenting path
+// from each target word.
 func (x *matrix) size() int {
 	free := x.sources &^ x.lone
 	for t, row := range x.rows {
@@ -111,8 +117,9 @@ func (x *matrix) size() int {
 	return bits.OnesCount64(x.sources &^ free)
 }
 
-// extend tries to match target word t, moving others on in turn. It returns
-// the free source word that this used up, as a set.
+// extend searches for an augmenting path from row t: it tries to match t, rematching other rows as
+// needed. It returns the set that contains the free source word at the end of the path, or 0 if
+// there is no path.
 func (x *matrix) extend(t uint8, free uint64, tried *uint64) uint64 {
 	if open := x.rows[t] & free; open != 0 {
 		x.partner[bits.TrailingZeros64(open)] = t
@@ -130,12 +137,12 @@ func (x *matrix) extend(t uint8, free uint64, tried *uint64) uint64 {
 	return 0
 }
 
-// crossings returns how many links cross that of row t and source word s: those
-// to its right in earlier rows, and those to its left in later ones.
+// crossings returns the number of links that cross the link between row t and source word s. They
+// are the links to the right of s in earlier rows, and to the left of s in later rows.
 func (x *matrix) crossings(t, s int) int32 {
 	left, side := uint64(1)<<s-1, ^uint64(1)<<s
 	n := -bits.OnesCount64(x.rows[t] & left)
-	// One loop of a fixed length is predicted better than two that vary.
+	// One loop of fixed length is better for branch prediction than two loops of varying lengths.
 	for i, row := range x.rows {
 		if i == t {
 			side = left
@@ -145,9 +152,9 @@ func (x *matrix) crossings(t, s int) int32 {
 	return int32(n)
 }
 
-// takeGreedily returns the rows of the matching that [matcher.takeGreedily]
-// starts from, without the empty ones, and its size. If that is maximum, the
-// matching is final.
+// takeGreedily computes the same greedy matching as [matcher.takeGreedily]. It returns the
+// non-empty rows of that matching, and its number of links. If the greedy matching is maximum, it
+// is also the matching that the general algorithm would return.
 func (x *matrix) takeGreedily() (matched []uint64, size int) {
 	rows, matched := x.rows, x.matched[:len(x.rows)]
 	contested := x.contested[:0]

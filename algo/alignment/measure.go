@@ -1,39 +1,46 @@
-// The figures of Zhang and Gildea 2007, Table 2, and the phrase rank, found
-// without building a tree where that can be avoided.
+// A fast computation of the phrase rank and of the measures in Table 2 of Zhang and Gildea (2007).
+// It avoids building a tree wherever possible.
 //
-// The idea is to give each piece of the alignment the least work that settles
-// it. Most are a single link, or a star, which is one word and its links, or
-// span two words on one side: their size tells all. The others are knots.
-// Nearly every knot fits in a matrix of bits, and only the rest need the
-// general algorithms.
+// The alignment is first cut into independent pieces (see piece.go), and each piece is handled by
+// the cheapest method that works for it:
 //
-// Invariant: both trees join the pieces by straight nodes of two children, so
-// each figure is a sum or a maximum over the pieces, but for those joins.
+//   - Most pieces are a single link, or a star (one word with several links), or span only two
+//     words on one side. Their measures follow from their size.
+//   - The other pieces are called knots. Nearly every knot fits in a bit matrix of 64 by 64 words
+//     (see matrix.go).
+//   - The remaining knots need the general algorithms in match.go and phrase.go.
 //
-// Bound: a matrix has a constant size, so all is linear but the matching of
-// the knots that need the general algorithm.
+// For example, the links 0-0 1-1 1-2 2-5 3-3 4-4 form a single link, a star, and a knot of three
+// links.
+//
+// Invariant: the permutation tree and the phrase tree both join the pieces by straight binary
+// nodes. So apart from those nodes, each measure is a sum or a maximum over the pieces.
+//
+// Bound: a matrix has constant size, so the time is linear, except for matching the knots that need
+// the general algorithm.
 
 package alignment
 
-// Measures sum up how hard an alignment is for a synchronous grammar.
+// Measures summarizes how hard an alignment is for a synchronous grammar to derive.
 type Measures struct {
-	Links           int // distinct links
-	Matched         int // links in the matching
-	BranchingFactor int // of the matching's permutation
-	PhraseRank      int // of the phrase tree
-	// LongNonBinary reports whether, in the tree of the matching's permutation,
-	// a node of 4 or more children covers more than 10 links.
+	Links           int // the number of distinct links
+	Matched         int // the number of links in the matching
+	BranchingFactor int // the branching factor of the matching's permutation
+	PhraseRank      int // the greatest number of children in the phrase tree
+	// LongNonBinary reports whether the tree of the matching's permutation has a node of 4 or more
+	// children that covers more than 10 links.
 	LongNonBinary bool
-	Choice        bool // as in [Matching]
+	Choice        bool // the same as [Matching.Choice]
 }
 
-// longNode is the most links that a node can cover and not be long: the window
-// within which Zhang and Gildea expect a phrase to hide any reordering.
+// longNode is the greatest number of links that a node can cover without counting as long. Zhang
+// and Gildea expect a phrase of up to this length to hide any reordering inside it.
 const longNode = 10
 
-// Measure returns what [Analyzer.Match], factoring its permutation, and
-// [Analyzer.PhraseTree] would show, several times faster on real alignments.
-// Its worst case is that of Match.
+// Measure returns the measures of an alignment. The results are the same as from calling
+// [Analyzer.Match], factoring the matching's permutation, and calling [Analyzer.PhraseTree], but
+// Measure is several times faster on real alignments. Its worst-case time is the same as that of
+// Match.
 func (a *Analyzer) Measure(links []Link) Measures {
 	keys := a.sorter.sort(links)
 	pieces := a.cutter.cut(keys)
@@ -44,9 +51,10 @@ func (a *Analyzer) Measure(links []Link) Measures {
 	var knots, matched, choice int32
 	for _, p := range pieces {
 		first, last := keys[p.start], keys[p.end-1]
-		// The words that the piece spans on its shorter side. If they are one
-		// or two, all are matched, and only the choice remains to be found. Most
-		// sentences soon show one, in a star that has two sure links.
+		// words is the length of the piece on its shorter side. If that is one or two, all those
+		// words are matched, and the only open question is whether there is a choice of matching.
+		// In most sentences an early star with two sure links answers that question, and then such
+		// pieces need no further work.
 		words := min(p.hi-p.lo, last.target()-first.target()) + 1
 		choice |= count(words == 1) & count(first != last) & count((first|last).cost() == 0)
 		settled := count(first == last) | choice&count(words <= 2)
@@ -62,20 +70,20 @@ func (a *Analyzer) Measure(links []Link) Measures {
 	return m
 }
 
-// measureKnot adds to m the piece p, whose links are keys. It may leave out a
-// branching factor of 2.
+// measureKnot adds the measures of the piece p, whose links are keys, to m. It need not record a
+// branching factor of 2, because Measure does so at the end.
 func (a *Analyzer) measureKnot(m *Measures, keys []key, p piece) {
 	x := &a.matrix
 	if !x.fill(keys, p) {
 		a.measureWideKnot(m, keys)
 		return
 	}
-	// Three rows give a rank of 2 at most, as any three phrases are binarizable.
+	// Any three phrases are binarizable, so three rows give a phrase rank of at most 2.
 	var tree shape
 	if len(x.rows) > 3 || m.PhraseRank < 2 {
 		tree = x.shiftReduce(x.rows)
 		m.PhraseRank = max(m.PhraseRank, tree.rank)
-		if len(x.rows) < x.targets { // a run in one row hides straight nodes
+		if len(x.rows) < x.targets { // a run that was merged into one row contains straight nodes
 			m.PhraseRank = max(m.PhraseRank, 2)
 		}
 	}
@@ -94,23 +102,24 @@ func (a *Analyzer) measureWideKnot(m *Measures, keys []key) {
 		a.measureMatching(m)
 		return
 	}
-	// One-to-one links are their own matching, and their two trees are alike.
+	// The links are one-to-one. So they are their own matching, and the phrase tree has the same
+	// shape as the permutation tree.
 	a.perm = g.permutation(a.perm)
 	m.Matched += len(keys)
 	m.PhraseRank = max(m.PhraseRank, a.measurePermutation(m))
 }
 
-// measureMatching adds to m the matching of a.graph.
+// measureMatching matches a.graph and adds the measures of the matching to m.
 func (a *Analyzer) measureMatching(m *Measures) {
 	a.matcher.match(&a.graph)
 	m.Matched += a.matcher.size
 	m.Choice = m.Choice || a.matcher.choice()
-	// The inverse of a permutation has a tree with the same nodes.
+	// A permutation and its inverse have trees of the same shape, so either will do.
 	a.perm = a.matcher.appendInverse(a.perm[:0])
 	a.measurePermutation(m)
 }
 
-// measurePermutation adds to m the tree of a.perm, and returns its branching
+// measurePermutation adds the measures of the tree of a.perm to m, and returns the tree's branching
 // factor.
 func (a *Analyzer) measurePermutation(m *Measures) int {
 	if a.factorizer.Binarizable(a.perm) {
@@ -118,7 +127,7 @@ func (a *Analyzer) measurePermutation(m *Measures) int {
 	}
 	tree := a.factorizer.Factor(a.perm)
 	m.BranchingFactor = max(m.BranchingFactor, tree.BranchingFactor())
-	// From the root down, which meets long nodes sooner.
+	// Start at the root, where long nodes are found soonest.
 	for i := tree.Len() - 1; i >= 0 && !m.LongNonBinary; i-- {
 		lo, hi := tree.Node(i).Source()
 		m.LongNonBinary = hi-lo+1 > longNode && len(tree.Node(i).Children()) > 2

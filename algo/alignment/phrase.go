@@ -1,59 +1,67 @@
-// The tree of tight phrase pairs: Zhang, Gildea and Chiang 2008.
+// The tree of tight phrase pairs (Zhang, Gildea and Chiang 2008).
 //
-// They extend Uno and Yagiura's algorithm to many-to-many links by counting
-// links instead of words. The idea here is to get the same effect from the
-// algorithm as it is, by letting the links be the numbers of a permutation:
-// the one that takes their source order to their target order. A tight phrase
-// pair is then a block of that permutation whose borders split no word.
+// The paper extends the algorithm of Uno and Yagiura to many-to-many links, by counting links
+// instead of words. This file gets the same result from the unmodified algorithm in package perm.
+// It treats the links themselves as the elements of a permutation: it lists them in source order,
+// and numbers them in target order. A tight phrase pair is then a block of that permutation whose
+// borders do not separate two links of the same word.
 //
-// A block is a node of the permutation tree, or a run of the children of a
-// chain: a straight or inverted node, with the like nodes nested on its left.
-// Neighbours in a chain meet at a corner, which is clean if it splits no word
-// on either side. The phrase pairs of a chain run from one clean corner to
-// another. Those that no other overlaps from the left run to a clean corner
-// from the one before it, or from the chain's first.
+// For example, "I do not know" and "je ne sais pas" have the links I-je, not-ne, not-pas and
+// know-sais, which give the permutation (1,2,4,3). The block 2,4,3 is the phrase pair "not know"
+// and "ne sais pas". The block 4,3 is not a phrase pair, because its border separates the two links
+// of "not".
 //
-// Invariant: the phrases found so far that have no parent are disjoint and in
-// source order, so the children of the next are the last few.
+// Every block is either a node of the permutation tree, or a run of consecutive children of a
+// chain. A chain is a straight or inverted node together with the nodes of the same direction that
+// are nested on its left, such as [[[a,b],c],d]. Two neighbouring children of a chain meet at a
+// corner. A corner is clean if it does not separate two links of the same word, on either side. The
+// phrase pairs in a chain run from one clean corner to another. The tree keeps the pairs that no
+// other pair overlaps from the left. Each of those pairs ends at a clean corner, and starts either
+// at the previous clean corner or at the chain's first clean corner.
 //
-// Bound: sorting and factoring are linear, a node of the permutation tree
-// adds at most two phrases, and a phrase is adopted once. That gives O(m) for
-// m links.
+// Invariant: the phrases that have no parent yet are disjoint and in source order. So the children
+// of the next phrase are the last few of them.
+//
+// Bound: sorting and factoring take linear time, each node of the permutation tree adds at most two
+// phrases, and each phrase is given a parent once. The total is O(m) for m links.
 
 package alignment
 
 import "github.com/rulefold/rulefold/algo/perm"
 
-// A Span is the words from Start up to, but not including, End.
+// A Span is the range of words from Start up to, but not including, End.
 type Span struct{ Start, End int32 }
 
-// A Phrase is a tight phrase pair: a span of each sentence, such that no link
-// joins a word in one to a word outside the other, and the first and last
-// word of each have links.
+// A Phrase is a node of a [PhraseTree]. It is a tight phrase pair: a source span and a target span
+// such that no link joins a word inside the pair to a word outside it, and the first and last words
+// of both spans have links.
 type Phrase struct {
 	Source, Target Span
-	// Children are the numbers of the largest nodes inside this one, in source
-	// order. The slice belongs to the tree and must not be modified.
+	// Children lists the node numbers of the largest phrases inside this one, in source order. The
+	// slice belongs to the tree and must not be modified.
 	Children []int32
 }
 
-// A PhraseTree nests the tight phrase pairs of an alignment. Where pairs
-// overlap it branches to the left: its nodes are the pairs whose source span
-// no other's overlaps from the left. Words are not nodes.
+// A PhraseTree nests the tight phrase pairs of an alignment. Its nodes are phrase pairs only; words
+// are not nodes.
 //
-// Nodes are numbered in postorder, so a loop from 0 to Len()-1 meets each node
-// after its children and ends at the root. The zero PhraseTree is that of an
-// alignment without links.
+// Phrase pairs can overlap, so they cannot all be nodes. For example, if three words a b c are
+// translated in order, both a b and b c are phrase pairs. The tree branches to the left: it
+// contains a b, and not b c. In general, it omits a pair if the source span of another pair starts
+// before the pair's source span and ends inside it.
+//
+// Nodes are numbered in postorder, so a loop from 0 to Len()-1 visits each node after its children,
+// and ends at the root. The zero value is the tree of an alignment without links.
 type PhraseTree struct {
 	nodes    []phraseNode
-	children []int32 // of each node in turn
+	children []int32 // the children of node 0, then the children of node 1, and so on
 	orphans  []int32 // the nodes that have no parent yet
 	rank     int
 }
 
 type phraseNode struct {
 	source, target Span
-	first, end     int32 // its part of children
+	first, end     int32 // the node's range of PhraseTree.children
 }
 
 // Len returns the number of nodes, which is 0 only if there are no links.
@@ -69,7 +77,7 @@ func (t *PhraseTree) Node(i int) Phrase {
 // It is 0 for one link or none.
 func (t *PhraseTree) Rank() int { return t.rank }
 
-// add appends a node, which adopts the orphans inside it.
+// add appends a node, and makes the orphans that lie inside it its children.
 func (t *PhraseTree) add(source, target Span) {
 	i := len(t.orphans)
 	for i > 0 && t.nodes[t.orphans[i-1]].source.Start >= source.Start {
@@ -82,21 +90,23 @@ func (t *PhraseTree) add(source, target Span) {
 	t.nodes = append(t.nodes, phraseNode{source, target, int32(first), int32(len(t.children))})
 }
 
-// PhraseTree returns the tree of the tight phrase pairs of links, sure and
-// possible alike. It takes time linear in their number.
+// PhraseTree returns the tree of the tight phrase pairs of links. It treats sure and possible links
+// alike. It takes time linear in the number of links.
 func (a *Analyzer) PhraseTree(links []Link) *PhraseTree {
 	keys := a.sorter.sort(links)
 	a.graph.build(keys)
 	return a.phraseTree(keys)
 }
 
-// A corner is a point between links: it has so many before it in each order.
+// A corner is a point between links. Its fields count the links that come before it in source order
+// and in target order.
 type corner struct{ source, target int32 }
 
-// A chain is what a node of the permutation tree hands to its parent.
+// A chain is the state that a node of the permutation tree passes to its parent, which continues
+// the chain if it has the same direction.
 type chain struct {
 	direction   int32  // +1 if straight, -1 if inverted, and otherwise 0
-	first, last corner // of the clean ones so far; source is none without any
+	first, last corner // the first and last clean corner so far; source is none if there is none
 }
 
 // pass records a clean corner.
@@ -107,39 +117,40 @@ func (c *chain) pass(at corner) {
 	c.last = at
 }
 
-// A grid is an alignment's links in both orders.
+// A grid gives access to an alignment's links in both source order and target order.
 type grid struct {
 	keys []key     // in target order
-	perm perm.Perm // as [graph.permutation] gives it
+	perm perm.Perm // the result of [graph.permutation]
 }
 
 func (g grid) source(i int32) int32 { return g.keys[g.perm[i]-1].source() }
 func (g grid) target(i int32) int32 { return g.keys[i].target() }
 
-// clean reports whether c splits no word.
+// clean reports whether all the links of each word lie on the same side of c.
 func (g grid) clean(c corner) bool {
 	n := int32(len(g.keys))
 	return (c.source == 0 || c.source == n || g.source(c.source-1) != g.source(c.source)) &&
 		(c.target == 0 || c.target == n || g.target(c.target-1) != g.target(c.target))
 }
 
-// spans returns the words of the block between two opposite corners.
+// spans returns the source and target words of the block between two opposite corners.
 func (g grid) spans(from, to corner) (source, target Span) {
 	lo, hi := min(from.target, to.target), max(from.target, to.target)
 	return Span{g.source(from.source), g.source(to.source-1) + 1}, Span{g.target(lo), g.target(hi-1) + 1}
 }
 
-// phraseTree needs a.graph to be that of keys.
+// phraseTree implements PhraseTree. The caller must have built a.graph from keys.
 func (a *Analyzer) phraseTree(keys []key) *PhraseTree {
 	t := &a.tree
 	*t = PhraseTree{nodes: t.nodes[:0], children: t.children[:0], orphans: t.orphans[:0]}
 	a.perm = a.graph.permutation(a.perm)
 	g := grid{keys, a.perm}
-	// The permutation is listed in source order, to branch left in that order.
-	// So what its tree calls source positions are places in target order.
+	// The permutation is listed in source order, so that the tree branches to the left in that
+	// order. As a result, what package perm calls source positions are positions in target order
+	// here.
 	blocks := a.factorizer.Factor(g.perm)
 	a.chains = resize(a.chains, blocks.Len())
-	var leaves int32 // so far, which is where the current block ends
+	var leaves int32 // the number of leaves so far, which is where the current block ends
 	for i := range blocks.Len() {
 		children := blocks.Node(i).Children()
 		leaves += count(len(children) == 0)
@@ -167,7 +178,7 @@ func (a *Analyzer) phraseTree(keys []key) *PhraseTree {
 			}
 		}
 		if g.clean(end) {
-			// From the middle, the block is the right child, which has had its turn.
+			// The block that starts at middle is the right child, which has already been added.
 			if c.last.source != none && c.last != middle {
 				t.add(g.spans(c.last, end))
 			}
@@ -181,8 +192,8 @@ func (a *Analyzer) phraseTree(keys []key) *PhraseTree {
 	return t
 }
 
-// corners returns where a chain of the given direction enters and leaves the
-// block n, which ends at the given place in source order.
+// corners returns the corners at which a chain of the given direction enters and leaves the block
+// n. The argument end is the position in source order at which the block ends.
 func corners(n perm.Node, end, direction int32) (from, to corner) {
 	lo, hi := n.Source()
 	from, to = corner{end - int32(hi-lo+1), int32(lo - 1)}, corner{end, int32(hi)}

@@ -1,40 +1,41 @@
-// The shape of a small phrase tree, by shift-reduce: Zhang and Gildea 2007,
-// section 4, with sets of words in place of numbers.
+// The shape of the phrase tree of a matrix. This is the shift-reduce algorithm of Zhang and Gildea
+// (2007, section 4), with sets of source words in place of single numbers.
 //
-// The idea is to shift one target word at a time, and to reduce the top few
-// blocks of the stack whenever no other target word links into the source span
-// that they cover. That grows the tree that branches left in target order,
-// whose rank is the same as in source order. For a matching, its nodes of more
-// than two children are those of the permutation tree.
+// The algorithm shifts one target word at a time. It reduces the top few blocks of the stack
+// whenever they form a phrase pair, that is, whenever no other target word links into the source
+// span that they cover. The resulting tree branches to the left in target order. It has the same
+// rank as the phrase tree, which branches to the left in source order. If the links are a matching,
+// the nodes with more than two children are the same as in the permutation tree.
 //
-// Invariant: before each shift, no run of blocks is a phrase pair, except a
-// single block that has been reduced.
+// Invariant: before each shift, no run of blocks on the stack is a phrase pair, except for a single
+// block that has already been reduced.
 //
-// Bound: a shift may walk the whole stack, which gives O(n²) for n words. But
-// n is at most 64, and the walk ends once the span holds a later word's link.
+// Bound: a shift may walk the whole stack, so the time is O(n²) for n words. But n is at most 64,
+// and the walk stops as soon as the span contains a word that links to a later target word.
 
 package alignment
 
 import "math/bits"
 
-// A block is a row of a matrix, or a phrase pair that rows were reduced to.
+// A block is an entry of the stack: either one row of the matrix, or several rows that were reduced
+// to a phrase pair.
 type block struct {
-	sources uint64 // the source words that it links to
-	before  uint64 // those that earlier target words link to
-	covered uint64 // sources if it is a phrase pair, and otherwise empty
+	sources uint64 // the source words that the block links to
+	before  uint64 // the source words that earlier target words link to
+	covered uint64 // equal to sources if the block is a phrase pair, and otherwise empty
 }
 
-// A shape gives the extremes among the nodes of a phrase tree.
+// A shape contains maximum values over the nodes of a phrase tree.
 type shape struct {
-	rank int // the most children
-	// The most parts that a matching can have to order within one node: each
-	// child is one, and so is each matched link that is in no child. It is
-	// not counted for a node of one or two blocks.
+	rank int // the greatest number of children
+	// parts is the greatest number of parts that a matching may have to order within one node. Each
+	// child is a part, and so is each matched link that belongs to no child. Nodes made of one or
+	// two blocks are ignored.
 	parts  int
-	widest int // the most source words under a node of more than two children
+	widest int // the most source words under any node of more than two children
 }
 
-// shiftReduce returns the shape of the phrase tree of rows, none of them empty.
+// shiftReduce returns the shape of the phrase tree of rows. No row may be empty.
 func (x *matrix) shiftReduce(rows []uint64) shape {
 	var later uint64
 	for t := len(rows) - 1; t >= 0; t-- {
@@ -47,7 +48,7 @@ func (x *matrix) shiftReduce(rows []uint64) shape {
 	for t, row := range rows {
 		x.stack[depth] = block{sources: row, before: earlier}
 		earlier |= row
-		// What the blocks from i to the top hold.
+		// These variables accumulate over the blocks from i to the top of the stack.
 		var sources, covered uint64
 		children := 0
 		for i, after := depth, x.after[t]; i >= 0; i-- {
@@ -75,7 +76,7 @@ func (x *matrix) shiftReduce(rows []uint64) shape {
 	return tree
 }
 
-// hull returns the shortest run of bits that holds a set, which is not empty.
+// hull returns the shortest contiguous run of bits that contains set, which must not be empty.
 func hull(set uint64) uint64 {
 	return (set | -set) & (^uint64(0) >> (bits.LeadingZeros64(set|1) & 63))
 }

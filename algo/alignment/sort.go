@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// A key is a link packed so that keys sort by target, then by source, and a
-// sure link comes before its possible copy.
+// A key is a link packed into an integer. Keys sort by target and then by source, and a sure link
+// sorts before a possible link between the same words.
 type key uint64
 
 func pack(l Link) key { return key(l.Target)<<32 | key(l.Source)<<1 | key(count(l.Possible)) }
@@ -21,18 +21,20 @@ func (k key) link() Link {
 	return Link{Source: k.source(), Target: k.target(), Possible: k.cost() == 1}
 }
 
-// A sorter puts links in the one order that the algorithms see, which is why
-// no result depends on the order they came in.
+// A sorter puts links into a canonical order before any algorithm sees them. As a consequence, no
+// result depends on the order of the input.
 type sorter struct{ keys, spare []key }
 
 const (
-	// Two digits hold a target, or a source and the cost.
+	// digitBits is the width of a radix sort digit. Two digits must fit a target index, or a source
+	// index and the cost bit.
 	digitBits = (wordBits + 2) / 2
-	// Below this many links, comparing them beats clearing the digits' tables.
+	// minRadixSort is the number of links below which a comparison sort is faster than clearing the
+	// tables of the radix sort.
 	minRadixSort = 100
 )
 
-// sort returns the distinct links in ascending order, in linear time.
+// sort returns the distinct links as keys in ascending order. It takes linear time.
 func (s *sorter) sort(links []Link) []key {
 	s.keys = resize(s.keys, len(links))
 	keys := s.keys
@@ -47,7 +49,7 @@ func (s *sorter) sort(links []Link) []key {
 	}
 	if !inRange(indices) {
 		l := links[slices.IndexFunc(links, func(l Link) bool { return !inRange(l.Source | l.Target) })]
-		panic(fmt.Sprintf("alignment: link from %d to %d has an index that is not from 0 to %d", l.Source, l.Target, MaxWords-1))
+		panic(fmt.Sprintf("alignment: the link from %d to %d is out of range: word indices must be from 0 to %d", l.Source, l.Target, MaxWords-1))
 	}
 	switch {
 	case descents == 0:
@@ -64,10 +66,11 @@ func (s *sorter) sort(links []Link) []key {
 	return slices.CompactFunc(keys, func(a, b key) bool { return a|1 == b|1 })
 }
 
-// inRange can test many indices at once, given their bitwise or.
+// inRange reports whether index is a valid word index. MaxWords is a power of two, so a caller can
+// test many indices at once by passing their bitwise or.
 func inRange(index int32) bool { return uint32(index) < MaxWords }
 
-// sortByDigit copies src to dst in stable order of the digit at shift.
+// sortByDigit copies src to dst, stably sorted by the digit that starts at bit shift.
 func sortByDigit(dst, src []key, shift int) {
 	const mask = 1<<digitBits - 1
 	var next [mask + 1]int32

@@ -2,17 +2,18 @@ package earley
 
 import "math/bits"
 
-// A vector has a bit for each word of the sentence that is not the master.
+// A vector is a bit set with one bit for each word of the sentence that is not the master.
 type vector []uint64
 
 func (v vector) has(i int32) bool { return v[i>>6]>>(i&63)&1 != 0 }
 func (v vector) set(i int32)      { v[i>>6] |= 1 << (i & 63) }
 func (v vector) unset(i int32)    { v[i>>6] &^= 1 << (i & 63) }
 
-// nextSet returns the first position in [from, to) whose bit is 1, or else to.
+// nextSet returns the first position in [from, to) whose bit is 1. If there is none, it returns to.
 func (v vector) nextSet(from, to int32) int32 { return v.next(from, to, 0) }
 
-// nextClear does the same for a 0.
+// nextClear returns the first position in [from, to) whose bit is 0. If there is none, it returns
+// to.
 func (v vector) nextClear(from, to int32) int32 { return v.next(from, to, ^uint64(0)) }
 
 func (v vector) next(from, to int32, flip uint64) int32 {
@@ -24,7 +25,7 @@ func (v vector) next(from, to int32, flip uint64) int32 {
 	return to
 }
 
-// blockStart returns the start of the run of ones that ends just before a position.
+// blockStart returns the start of the run of 1 bits that ends just before position end.
 func (v vector) blockStart(end int32) int32 {
 	for ; end > 0; end = (end - 1) &^ 63 {
 		if word := ^v[(end-1)>>6] << (63 - (end-1)&63); word != 0 {
@@ -34,12 +35,14 @@ func (v vector) blockStart(end int32) int32 {
 	return 0
 }
 
-// A span is the positions from lo up to hi. The zero value is the only empty one.
+// A span is the range of positions from lo up to, but not including, hi. An empty span is always
+// represented by the zero value. Some code also uses a span to store a leaf's source position in lo
+// and its target position in hi.
 type span struct{ lo, hi int32 }
 
 func (s span) empty() bool { return s.hi == 0 }
 
-// hull returns the least span that holds both.
+// hull returns the smallest span that contains both s and t.
 func (s span) hull(t span) span {
 	switch {
 	case s.empty():
@@ -54,5 +57,5 @@ func (s span) pack() uint64 { return uint64(uint32(s.lo))<<32 | uint64(uint32(s.
 
 func unpack(word uint64) span { return span{int32(word >> 32), int32(word)} }
 
-// zeros returns n zero values, in the memory of s if that has room.
+// zeros returns a slice of n zero values. It reuses the memory of s if that is large enough.
 func zeros[S ~[]T, T any](s S, n int) S { return append(s[:0], make(S, n)...) }

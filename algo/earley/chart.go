@@ -1,14 +1,35 @@
-// The chart, and what inference rules 4 and 5 have in common.
+// The chart of the synchronous Earley parser (Kuhn 2005, section 3). This file contains what the
+// two parsers have in common. A syntax (rulesyntax.go or flatsyntax.go) decides which daughters may
+// be combined. As in guide.go, "source" means the master sentence.
 //
-// An item has a source span and two vectors. Its cover is the paper's. Its marks enforce
-// that no link has NIL at both ends, which is no local matter: a marked word in the cover
-// is NIL and has a partner outside the span, and a marked word outside the cover is the
-// partner of a NIL, so it has to be paired. A mark goes as soon as it cannot matter, and
-// one-to-one links leave none.
+// An active item is a constituent that still needs daughters, and a passive item is a complete one.
+// The paper has two inference rules, both of which advance an active item over a passive item.
+// Inference rule 4 applies if the passive item has source words, and inference rule 5 if it has
+// none.
 //
-// Constituents without source words fit anywhere, so they are all built once, nowhere,
-// before the first word. Every derivation has one sequence of inferences, so the items and
-// their edges are a packed forest that counts it once.
+// Every item has a source span and two bit vectors over the target words. The first vector, the
+// cover, is the paper's: it contains the target words that the item derives. For example, with the
+// links 0-2, 1-0 and 2-1, an item over source words 0 and 1 has the cover 101. Two items can be
+// combined only if their covers are disjoint.
+//
+// The second vector, the marks, enforces that no link has a NIL at both ends. That cannot be
+// checked locally, because the two ends may be in distant constituents. A mark has one of two
+// meanings:
+//
+//   - A marked word inside the cover is NIL, and has a partner outside the item's source span.
+//   - A marked word outside the cover is the partner of a NIL source word, so it must be paired.
+//
+// A mark is cleared as soon as it can no longer matter. If the links are one-to-one, there are no
+// marks at all.
+//
+// A constituent without source words fits at any source position. So all such constituents are
+// built only once, at a special position called nowhere, before the first word is read.
+//
+// Invariant: every derivation corresponds to exactly one sequence of inferences. So the items and
+// their edges form a packed forest that counts each derivation once.
+//
+// Bound: the number of items can be exponential in the length of the sentences, for example without
+// links to guide the parser. Options.MaxChart therefore limits both memory and time.
 
 package earley
 
@@ -18,37 +39,40 @@ import (
 	"slices"
 )
 
-// nowhere is both ends of the source span of what is built before the first word.
+// nowhere is the start and the end of the source span of every item that is built before the first
+// word.
 const nowhere = -1
 
 type item struct {
-	// state says how far an active item has come. For a passive one it is ^category.
+	// For an active item, state is a non-negative number with which the syntax records the item's
+	// progress. For a passive item, it is ^category, which is negative.
 	state      int32
 	start, end int32
-	target     span  // the hull of the cover
-	key, size  int32 // its part of the keys: cover, marks, and whatever its syntax adds
-	edge       int32 // the latest that makes it; None for a leaf or a prediction
-	next       int32 // in a list of those that wait, or that have no source words
+	target     span  // the smallest span that contains the cover
+	key, size  int32 // the item's range of chart.keys: cover, marks, and data of the syntax
+	edge       int32 // the latest edge that derives the item; None for a leaf or a prediction
+	next       int32 // the next item in a list of chart.waiting or chart.empties
 }
 
 func (x *item) hasSource() bool { return x.start < x.end }
 
-// An edge is one way to make an item. Any of its fields may be None.
+// An edge is one way to derive an item. Any of its fields may be None.
 type edge struct {
-	left, right int32 // the active item, and the daughter that it took
-	choice      int32 // the index of its weight
+	left, right int32 // the active item, and the daughter over which it advanced
+	choice      int32 // the index of the edge's weight in forest.choices
 	previous    int32
 }
 
 // A syntax decides which daughters may follow which.
 type syntax interface {
-	// begin adds the leaves that end where the chart now stands.
+	// begin adds the leaves that end at the current position.
 	begin()
-	// predict adds the items that a category starts with, here.
+	// predict adds the active items that start a constituent of the category at the current
+	// position.
 	predict(category int32)
-	// expand has an active item await whatever may come next.
+	// expand registers an active item as waiting for the daughters that it can accept next.
 	expand(active int32)
-	// advance adds what an active item makes with one more daughter, if anything.
+	// advance adds the items, if any, that result from extending an active item with a daughter.
 	advance(active, daughter int32)
 }
 
@@ -59,17 +83,18 @@ type chart struct {
 	edges  []edge
 	keys   []uint64
 
-	here  int32   // where new items end
-	first int32   // of those
-	table []int32 // of those, by hash; a number less than first is a free slot
-	// waiting has the latest active item for a position and a category, and empties
-	// the latest passive one without source words for a category.
+	here  int32   // the current source position, at which all new items end
+	first int32   // the index of the first item that ends at here
+	table []int32 // hash table of the items that end at here; a value below first is a free slot
+	// waiting and empties contain the heads of linked lists of items. waiting lists the active
+	// items that need a given category at a given position. empties lists the passive items of a
+	// given category that have no source words.
 	waiting map[[2]int32]int32
 	empties map[int32]int32
 	tries   int
 	reached int32
 
-	// The item being made.
+	// key and target describe the item under construction.
 	key    []uint64
 	target span
 }
@@ -80,18 +105,21 @@ func (c *chart) init(s syntax, o Options, p *Pair) error {
 	}
 	clear(c.waiting)
 	clear(c.empties)
-	// Item 0 is never used, so that it can stand for none in the maps and the table.
+	// Item 0 is never used, so that 0 can mean "no item" in the maps and the hash table.
 	c.items, c.edges, c.keys, c.table = zeros(c.items, 1), c.edges[:0], c.keys[:0], zeros(c.table, 256)
 	c.tries, c.reached, o.MaxChart = 0, 0, min(cmp.Or(o.MaxChart, DefaultMaxChart), MaxChartLimit)
 	return c.guide.init(o, p)
 }
 
-// tooLarge also counts long keys and failed inferences, so that the limit bounds memory and time.
+// tooLarge reports whether the chart has exceeded its limit. Besides items and edges, it counts the
+// size of the keys and the number of attempted inferences, so that the limit bounds both memory and
+// time.
 func (c *chart) tooLarge() bool {
 	return len(c.items)+len(c.edges) > c.MaxChart || len(c.keys) > 4*c.MaxChart+64 || c.tries>>6 > c.MaxChart
 }
 
-// fill builds the chart, until it is too large, and returns the items that derive the pair.
+// fill builds the chart and returns the items that derive the whole pair. If the chart becomes too
+// large, fill stops and returns no items.
 func (c *chart) fill(ctx context.Context, starts []int32) (roots []int32, _ error) {
 	for c.here = nowhere; c.here <= c.n; c.here++ {
 		c.first = int32(len(c.items))
@@ -123,7 +151,7 @@ func (c *chart) isRoot(x int32, starts []int32) bool {
 	return it.start == 0 && it.end == c.n && it.edge != None && slices.Contains(starts, ^it.state) && c.cover(it).nextClear(0, c.m) == c.m
 }
 
-// complete offers a passive item to all that wait for it.
+// complete offers the passive item x to all the active items that are waiting for its category.
 func (c *chart) complete(x int32) {
 	category, start := ^c.items[x].state, c.items[x].start
 	if start == nowhere {
@@ -135,8 +163,9 @@ func (c *chart) complete(x int32) {
 	}
 }
 
-// await offers an active item the passive ones of a category: those that start here, those
-// that have no source words, or both.
+// await makes the active item a wait for passive items of a category. If withSource is set, a will
+// be offered the passive items that start at the current position. If without is set, a is offered
+// the passive items that have no source words.
 func (c *chart) await(a, category int32, withSource, without bool) {
 	if withSource || c.here == nowhere {
 		at := [2]int32{c.here, category}
@@ -155,16 +184,17 @@ func (c *chart) await(a, category int32, withSource, without bool) {
 
 func (c *chart) cover(x *item) vector { return c.keys[x.key:][:c.width] }
 
-// extra returns what the syntax added to an item's key.
+// extra returns the data that the syntax appended to the key of x.
 func (c *chart) extra(x *item) []uint64 { return c.keys[x.key:][2*c.width : x.size] }
 
-// leaf returns the positions of a leaf's words.
+// leaf returns the source and target position of the leaf x.
 func (c *chart) leaf(x *item) (s, t int32) {
 	at := unpack(c.extra(x)[0])
 	return at.lo, at.hi
 }
 
-// place returns what has to be ordered of a daughter's target words.
+// place returns the part of a daughter's target span that determines its order among its sisters.
+// That is the whole span, or only its first word if constituents may have gaps.
 func (c *chart) place(target span) span {
 	if c.Discontinuous && !target.empty() {
 		target.hi = target.lo + 1
@@ -172,21 +202,23 @@ func (c *chart) place(target span) span {
 	return target
 }
 
-// overlap is a quick test that two items cover the same word, which most that fail do.
+// overlap is a quick, partial test of whether the covers of a and d share a word. It checks only 64
+// bits, but that catches most of the combinations that fail.
 func (c *chart) overlap(a, d *item) bool {
 	word := d.target.lo >> 6
 	return c.keys[a.key+word]&c.keys[d.key+word] != 0
 }
 
-// blank begins an item that covers nothing.
+// blank starts the construction of an item that covers nothing.
 func (c *chart) blank() { c.key, c.target = zeros(c.key, 2*c.width), span{} }
 
-// from begins an item with the vectors of another.
+// from starts the construction of an item with a copy of the cover and the marks of x.
 func (c *chart) from(x *item) {
 	c.key, c.target = append(c.key[:0], c.keys[x.key:][:2*c.width]...), x.target
 }
 
-// unite adds a cover and its marks to the item being made, and reports whether they fit.
+// unite merges the cover and the marks in key into the item under construction. It reports false if
+// the covers overlap, or if the result would have a link with a NIL at both ends.
 func (c *chart) unite(key []uint64, target span) bool {
 	for i := range c.width {
 		v, w, vMarks, wMarks := c.key[i], key[i], c.key[c.width+i], key[c.width+i]
@@ -199,8 +231,9 @@ func (c *chart) unite(key []uint64, target span) bool {
 	return true
 }
 
-// settle drops the marks of words whose partners are all in the span of the item being
-// made. It reports false if one of those had still to be paired.
+// settle clears the marks of the target words whose partners all lie within the source span of the
+// item under construction. It reports false if one of those words still had to be paired, since no
+// partner is left for it.
 func (c *chart) settle(start int32) bool {
 	cover, marks := vector(c.key), vector(c.key[c.width:])
 	for t := marks.nextSet(0, c.m); t < c.m; t = marks.nextSet(t+1, c.m) {
@@ -214,7 +247,7 @@ func (c *chart) settle(start int32) bool {
 	return true
 }
 
-// addLeaf adds a pair of words, or a word that is NIL.
+// addLeaf adds a leaf for source position s and target position t, one of which may be None.
 func (c *chart) addLeaf(category, s, t int32) {
 	if c.blank(); t != None {
 		vector(c.key).set(t)
@@ -228,7 +261,7 @@ func (c *chart) addLeaf(category, s, t int32) {
 	c.addWords(category, s, t)
 }
 
-// addWords makes a leaf of the item being made.
+// addWords finishes the item under construction as a leaf with the positions s and t.
 func (c *chart) addWords(category, s, t int32) {
 	if !c.tooLarge() {
 		c.key = append(c.key, span{s, t}.pack())
@@ -236,10 +269,11 @@ func (c *chart) addWords(category, s, t int32) {
 	}
 }
 
-// add ends the item being made, which may be in the chart already, with one more way to make it.
+// add finishes the item under construction, and records an edge that derives it from left and
+// right. If the chart already contains an equal item, the edge is added to that item.
 func (c *chart) add(state, start, left, right, choice int32) {
 	if state < 0 && start == c.here && start != nowhere {
-		return // It has been built nowhere.
+		return // This constituent has no source words, so it was already built at nowhere.
 	}
 	x := &c.items[c.find(state, start)]
 	c.edges = append(c.edges, edge{left, right, choice, x.edge})
@@ -248,7 +282,7 @@ func (c *chart) add(state, start, left, right, choice int32) {
 	}
 }
 
-// find returns the item being made, and adds it if it is new.
+// find returns the index of the item under construction, adding it to the chart if it is new.
 func (c *chart) find(state, start int32) int32 {
 	if 2*(len(c.items)-int(c.first)) >= len(c.table) {
 		c.table = zeros(c.table, 4*len(c.table))

@@ -1,8 +1,17 @@
-// Unary cycles, which would give a forest cycles too. Where unary rules lead from each of
-// some categories to every other, each category gets a twin, which takes over its other
-// rules. The unary ones give way to a chain from each category to each twin, which weighs
-// as all the paths between the two, by Lehmann's (1977) closure of their matrix. If
-// that sum is infinite, as it is for rules without weights, a chain is one shortest path.
+// Removal of unary cycles. Rules such as A -> B and B -> A would give a pair infinitely many
+// derivations, and would put cycles into the forest. So NewGrammar rewrites each strongly connected
+// set of categories as follows.
+//
+// Each category in the set gets a twin, which takes over all its rules except the unary rules
+// within the set. Those unary rules are replaced by chains: one new unary rule from each category
+// to each twin. For example, with the twins A' and B', the cycle above becomes
+//
+//	A -> A'    A -> B'    B -> A'    B -> B'
+//
+// The weight of the chain A -> B' is the total weight of all the paths of unary rules from A to B.
+// It is computed by the matrix closure of Lehmann (1977), in cubic time. If that total is infinite,
+// as it is when every rule has weight 1, the cycle is cut: each chain represents only one shortest
+// path.
 
 package earley
 
@@ -12,30 +21,34 @@ import (
 	"slices"
 )
 
-// MaxCycle is the most categories that may all lead to each other. Their closure takes
-// cubic time, and so does counting its rules for a pair.
+// MaxCycle is the maximum number of categories that may all derive each other through unary rules.
+// Preparing such a cycle takes cubic time, and so does counting its rules for each pair.
 const MaxCycle = 100
 
-// A CycleError says that some unary rules make a cycle that has over [MaxCycle]
-// categories, or a daughter that is NIL on one side.
+// A CycleError reports a cycle of unary rules that [NewGrammar] cannot handle. Either the cycle has
+// more than [MaxCycle] categories, or one of its rules has a daughter that is NIL on one side.
+// Categories lists the categories in the cycle.
 type CycleError struct{ Categories []int }
 
 func (e *CycleError) Error() string {
-	return fmt.Sprint("earley: cannot close the cycle of unary rules among the categories ", e.Categories)
+	return fmt.Sprintf("earley: the cycle of unary rules among the categories %v has more than %d categories, or a daughter that is NIL on one side", e.Categories, MaxCycle)
 }
 
 type cycles struct {
-	given  int         // the number of rules that are no chain
-	chains []chain     // the rest
-	twinOf map[int]int // the category that a twin stands for
+	given  int         // the number of rules that the caller gave
+	chains []chain     // chains[i] describes rule given+i
+	twinOf map[int]int // maps each twin to its original category
 	cut    [][]int
 }
 
-// CutCycles returns the categories of each cycle of unary rules that weighs 1 or more. Its
-// derivations have no sum, so only one shortest way between any two categories is kept.
+// CutCycles returns the categories of each cycle of unary rules whose weight is 1 or more. The
+// total weight of the derivations through such a cycle would be infinite. So the grammar keeps only
+// one shortest path between any two categories of the cycle.
 func (g *Grammar) CutCycles() [][]int { return g.cut }
 
-// A cycle is a strongly connected set of categories. Its matrices are by place in that.
+// A cycle is a set of categories that is strongly connected by unary rules, which are its arcs. Its
+// matrices are indexed by position in categories. For each two categories, sums contains the total
+// weight of all the paths between them, and best contains the weight of the best path.
 type cycle struct {
 	categories []int
 	arcs       []arc
@@ -49,6 +62,7 @@ type arc struct {
 	weight         float64
 }
 
+// A chain represents all the paths between two categories of a cycle.
 type chain struct {
 	*cycle
 	from, to int
@@ -65,7 +79,7 @@ func (g *Grammar) closeCycles() error {
 		}
 	}
 	var all []*cycle
-	member := map[int]chain{} // a category's cycle, and its place there
+	member := map[int]chain{} // for each category: its cycle, its position there (from), and its twin (to)
 	for _, categories := range cyclicComponents(successors) {
 		if len(categories) > MaxCycle {
 			return &CycleError{categories}
@@ -105,12 +119,12 @@ func (g *Grammar) closeCycles() error {
 	return nil
 }
 
-// cyclicComponents returns the strongly connected components that have an arc, by
-// Tarjan's algorithm.
+// cyclicComponents returns the strongly connected components that contain a cycle. It uses Tarjan's
+// algorithm.
 func cyclicComponents(successors [][]int) (components [][]int) {
 	const done = math.MaxInt
 	var stack []int
-	low := make([]int, len(successors)) // 1 + a place in the stack
+	low := make([]int, len(successors)) // 1 + the lowest stack index that each vertex is known to reach
 	var visit func(int)
 	visit = func(v int) {
 		stack = append(stack, v)
@@ -141,7 +155,7 @@ func cyclicComponents(successors [][]int) (components [][]int) {
 	return components
 }
 
-// close finds the matrices, and reports whether the sums are finite.
+// close computes the matrices of c. It reports false if the sums are infinite.
 func (c *cycle) close() bool {
 	n := len(c.categories)
 	for range n {
@@ -167,13 +181,14 @@ func (c *cycle) close() bool {
 			}
 		}
 	}
-	for k := range n { // The path of no rules.
+	for k := range n { // Add the empty path from each category to itself.
 		c.sums[k][k], c.best[k][k] = c.sums[k][k]+1, 1
 	}
 	return true
 }
 
-// cut fills the matrices by a breadth-first search back from each category.
+// cut refills the matrices of c so that each chain represents one shortest path. It finds the paths
+// by a breadth-first search backwards from each category.
 func (c *cycle) cut() {
 	c.isCut, c.sums = true, c.best
 	for _, row := range c.best {
@@ -191,13 +206,14 @@ func (c *cycle) cut() {
 	}
 }
 
-// step returns the first arc of a chain's best path, and the chain that is left.
+// step returns the first arc of the best path of c, and the chain for the rest of the path.
 func (c chain) step() (arc, chain) {
 	a := c.arcs[c.next[c.from][c.to]]
 	return a, chain{c.cycle, a.to, c.to}
 }
 
-// unfold returns the best path of a chain, over the node of its last category.
+// unfold returns the tree for the best path of c: a unary node for each arc, on top of last, which
+// is the node of the path's final category.
 func (c chain) unfold(last *Node) *Node {
 	if c.from == c.to {
 		return last
@@ -206,7 +222,7 @@ func (c chain) unfold(last *Node) *Node {
 	return newNode(c.categories[c.from], []*Node{rest.unfold(last)})
 }
 
-// count shares out a chain's count among the rules of its paths.
+// count distributes n, the expected count of the chain, among the unary rules on its paths.
 func (c chain) count(n float64, count func(rule int, n float64)) {
 	if c.isCut {
 		for c.from != c.to {

@@ -13,8 +13,8 @@ func (w words) first(side int) int { return bits.TrailingZeros(w[side]) }
 
 func (w words) size() int { return bits.OnesCount(w[0]) + bits.OnesCount(w[1]) }
 
-// derivations are totalled by the words that they leave NIL, since whether they may is
-// known only at the root.
+// derivations groups derivations by the set of words that they leave NIL, and totals each group.
+// Whether those words are allowed to be NIL can be decided only at the root.
 type derivations map[words]total
 
 type total struct{ sum, best float64 }
@@ -35,7 +35,8 @@ func (d derivations) times(other derivations) derivations {
 	return product
 }
 
-// A definition tries every way to divide a constituent's words among its daughters.
+// A definition is a brute-force parser. It tries every way to divide a constituent's words among
+// its daughters.
 type definition struct {
 	earley.Options
 	*earley.Pair
@@ -61,7 +62,7 @@ func (d *definition) continuous(w words) bool {
 	return true
 }
 
-// eachDivision calls visit with each set of continuous parts that make up some words.
+// eachDivision calls visit for each way to divide the words in rest into contiguous parts.
 func (d *definition) eachDivision(rest words, parts []words, visit func([]words)) {
 	if rest.size() == 0 {
 		visit(parts)
@@ -77,7 +78,7 @@ func (d *definition) eachDivision(rest words, parts []words, visit func([]words)
 	}
 }
 
-// leaf returns the words of a part, and its one derivation if it can be a leaf.
+// leaf returns the positions of the words in w and, if they can form a leaf, its single derivation.
 func (d *definition) leaf(w words) (at [2]int32, _ derivations) {
 	at = [2]int32{earley.None, earley.None}
 	for side, set := range w {
@@ -97,7 +98,7 @@ func (d *definition) leaf(w words) (at [2]int32, _ derivations) {
 
 func (d *definition) all() words { return words{1<<len(d.Words[0]) - 1, 1<<len(d.Words[1]) - 1} }
 
-// legal totals the derivations of the pair that have no link between two NILs.
+// legal totals the derivations of the pair in which no link has a NIL at both ends.
 func (d *definition) legal(all derivations) (t total) {
 	for nils, u := range all {
 		if d.Unguided || !d.linked(nils) {
@@ -126,7 +127,7 @@ func (d *definition) byRules(rules []earley.Rule, w words) []derivations {
 			}
 		})
 	}
-	// Longer chains of unary rules weigh too little to show.
+	// Longer chains of unary rules weigh too little to affect the result.
 	for range 60 {
 		longer := []derivations{{}, {}, {}}
 		for category := range longer {
@@ -153,7 +154,7 @@ func eachOrder(parts []words, from int, visit func()) {
 	}
 }
 
-// apply returns the derivations in which each of a rule's daughters has its part.
+// apply returns the derivations in which each daughter of a rule derives the corresponding part.
 func (d *definition) apply(rules []earley.Rule, r earley.Rule, parts []words) derivations {
 	var own words
 	for i, a := range r.Daughters {

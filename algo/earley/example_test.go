@@ -10,7 +10,9 @@ import (
 	"github.com/rulefold/rulefold/algo/earley"
 )
 
-// A rule of rank 4 that no ITG has, over a rule for one pair of words.
+// This example parses a pair of four-word sentences. The first rule reorders four daughters in a
+// way that no inversion transduction grammar can. The second rule pairs source word 7 with target
+// word 9.
 func ExampleRuleParser() {
 	const phrase, word = 0, 1
 	grammar, err := earley.NewGrammar([]earley.Rule{

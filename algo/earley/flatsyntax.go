@@ -1,55 +1,65 @@
-// The head-and-sisters model of section 5, whose rules are too many to list. Daughters are
-// taken as they come, and an item remembers only what later choices depend on.
+// The syntax of the head-and-sisters model (Kuhn 2005, section 5). The model allows any sequence of
+// daughters, so its rules cannot be listed. Instead, an active item accepts daughters as they come,
+// and remembers only what later choices depend on, such as the tags of its head and its number of
+// sisters.
 //
-// A sister can come before its head in the source, when it is not yet known on which side
-// of it the sister is in the target. So both are tried, and the item keeps the window in
-// which the head then has to be.
+// A sister may precede its head in the source. At that point, the parser does not yet know whether
+// the sister is to the left or to the right of the head in the target. So it tries both, and each
+// item stores the window of target positions in which the head must then lie. For example, if a
+// sister at target position 3 is taken to be on the left, the window starts at position 4.
 //
-// If NILs were attached last, an item would have a cover for each subset of the NILs that
-// its daughters had taken. Here a NIL comes straight after its left neighbour, at the
-// item's cursor, and only those at the very left come last. An item is dropped as soon as
-// it has a gap that nothing can fill.
+// Sisters without source words, or NILs, need care. If they were attached last, as in the paper, an
+// item would have a different cover for each subset of the NILs that its daughters had consumed.
+// Instead, a NIL is attached immediately after its left neighbour in the target, at a position
+// called the item's cursor. Only the NILs at the far left of a phrase are attached last.
+//
+// Invariant: with continuity, every gap in an item's cover can still be filled. An item with a gap
+// that nothing can fill is dropped at once.
 
 package earley
 
-// In a flatSyntax, words and phrases all have the category 0.
+// A flatSyntax is the syntax of a FlatParser. All its leaves and phrases have the category 0.
 type flatSyntax struct {
 	forest
 	weight func(Choice) float64
 
 	heads []head // one for each pair of tags that a leaf can have
 	tags  map[[2]int32]int32
-	// later has the target words that a source word from here on can be paired with, and
-	// fillable has the NILs too.
+	// later contains the target words that can be paired with a source word at or after the current
+	// position. fillable contains those words, and also the target words that can be NIL.
 	later, fillable vector
-	// The passive items without source words, by where they start and end in the target.
+	// nilsFrom and nilsUpTo index the passive items without source words by the start and the end
+	// of their target span.
 	nilsFrom, nilsUpTo [][]int32
 
 	made    []Choice
 	numbers map[uint64]int32
-	// The passive item last looked at, and its index in heads if it is a leaf.
+	// daughter and daughterTags cache the last argument and result of tagsOf.
 	daughter, daughterTags int32
 }
 
 type head struct {
 	tags   [2]int32
-	leaves []span // the positions of those that are still to come, in order
-	later  vector // their target words
+	leaves []span // the positions of the leaves with these tags that are still ahead, in order
+	later  vector // the target words of those leaves
 }
 
-// The stages of a phrase.
+// The stages of a phrase: before its head has been consumed, after that, and closing.
 const (
 	headless = iota
 	headed
 	closing // Only NILs may follow.
 )
 
-// A phrase is the state of an active item.
+// A phrase is the decoded state of an active item.
 type phrase struct {
 	head, sisters, stage int32
-	// window is where the head's target word is, or will be. Once it has come, that is
-	// just the start of its block of the cover, so that more items are the same.
+	// Before the head has been consumed, window is the range of target positions in which the head
+	// must lie. Afterwards, only window.lo is used. It is the start of the run of covered words
+	// that contains the head. That is enough to tell left sisters from right sisters, and it lets
+	// more items be merged than the head's exact position would.
 	window span
+	// cursor is the target position at which the next NIL may be attached, or None.
 	cursor int32
 }
 
@@ -58,13 +68,14 @@ func (f *flatSyntax) phrase(a *item) phrase {
 	return phrase{a.state >> 4, a.state >> 2 & 3, a.state & 3, unpack(extra[0]), int32(extra[1])}
 }
 
-// encode completes the key of the item being made, and returns its state.
+// encode stores p in the key of the item under construction, and returns the item's state.
 func (f *flatSyntax) encode(p phrase) int32 {
 	f.key = append(f.key[:2*f.width], p.window.pack(), uint64(p.cursor))
 	return p.head<<4 | p.sisters<<2 | p.stage
 }
 
-// findHeads lists all the leaves. They count towards the limit as failed inferences do.
+// findHeads lists all the possible leaves in f.heads, grouped by their tags. It charges them to
+// f.tries, so that they count towards the limit on the chart.
 func (f *flatSyntax) findHeads() {
 	for s := int32(None); s < f.n && !f.tooLarge(); s++ {
 		f.eachLeaf(s, func(s, t int32) {
@@ -151,7 +162,8 @@ func (f *flatSyntax) offer(active int32, daughters []int32) {
 }
 
 func (f *flatSyntax) advance(active, daughter int32) {
-	// Adding items may move them, but these two stay readable, and do not change.
+	// Adding items may reallocate f.items. Then a and d point into the old array, which is harmless
+	// because the fields that are read here never change.
 	a, d := &f.items[active], &f.items[daughter]
 	if f.heads[a.state>>4].tags[1] == None && !d.target.empty() || f.overlap(a, d) {
 		return
@@ -210,8 +222,9 @@ func (f *flatSyntax) advance(active, daughter int32) {
 	}
 }
 
-// attach is rule 5. It reports whether a sister without source words may come now.
-// Without continuity, all come last, from left to right.
+// attach implements the paper's inference rule 5. It reports whether a sister without source words,
+// with the given target span, may be attached next, and returns the updated phrase. Without
+// continuity, all such sisters are attached last, from left to right.
 func (f *flatSyntax) attach(a *item, p phrase, target span) (_ phrase, ok bool) {
 	switch {
 	case f.Discontinuous && p.stage != headless:
@@ -224,8 +237,8 @@ func (f *flatSyntax) attach(a *item, p phrase, target span) (_ phrase, ok bool) 
 	return p, ok
 }
 
-// canGoOn drops the cursor if no NIL can come there, and reports whether each gap of the
-// item being made can be filled.
+// canGoOn reports whether every gap in the item under construction can still be filled. It also
+// clears p.cursor if no NIL can be attached there.
 func (f *flatSyntax) canGoOn(p *phrase) bool {
 	cover, end := vector(f.key), f.target.hi
 	if t := p.cursor; f.Discontinuous || t <= 0 || t == f.m || cover.has(t) || !f.nilTargets.has(t) {
@@ -253,7 +266,9 @@ func (f *flatSyntax) tagsOf(leaf int32) int32 {
 	return f.daughterTags
 }
 
-// choose returns the number of a choice. The limit on a chart keeps its heads to 27 bits.
+// choose returns the index of a choice in f.choices, adding the choice if it is new. The key below
+// can be packed into 64 bits because the limit on the chart keeps the index of a head within 27
+// bits.
 func (f *flatSyntax) choose(d Decision, p phrase, word int32, places [2]Place) int32 {
 	key := uint64(p.head)<<36 | uint64(word)<<8 | uint64(p.sisters)<<6 | uint64(d)<<4 | uint64(places[0]<<2|places[1])
 	number, known := f.numbers[key]

@@ -9,26 +9,28 @@ import (
 
 var logZero = math.Inf(-1)
 
-// A weight has two logarithms: that of a sum over derivations, and that of the best one.
+// A weight contains two natural logarithms: the total weight of a set of derivations, and the
+// weight of the best derivation in the set.
 type weight struct{ inside, viterbi float64 }
 
 func newWeight(w float64) weight { return weight{math.Log(w), math.Log(w)} }
 
 func (w weight) times(v weight) weight { return weight{w.inside + v.inside, w.viterbi + v.viterbi} }
 
-// A forest is a chart with weights. Only the items under a root ever get theirs.
+// A forest is a chart with weights. Weights are computed after the chart is filled, and only for
+// the items that are part of a complete derivation.
 type forest struct {
 	chart
-	choices []weight // what an edge's choice weighs
-	values  []weight // of the items
+	choices []weight // the weights that edge.choice refers to
+	values  []weight // the weight of each item
 	seen    []bool
-	order   []int32 // daughters before their mothers
+	order   []int32 // the evaluated items, with daughters before their mothers
 	shares  []float64
 	goal    int32
 }
 
-// parse fills the chart and weighs it. It makes the tree with node, which is given a
-// passive item.
+// parse fills the chart and computes its weights. It builds the best tree by calling node, which
+// must return the tree of a passive item.
 func (f *forest) parse(ctx context.Context, starts []int32, node func(int32) *Node) (Parse, error) {
 	roots, err := f.fill(ctx, starts)
 	p := Parse{Viterbi: logZero, Inside: logZero, Items: len(f.items) - 1, TooLarge: f.here <= f.n, Master: f.Master, Reached: int(f.reached)}
@@ -56,7 +58,7 @@ func (f *forest) evaluate(x int32) {
 		return
 	}
 	f.seen[x] = true
-	// The sum is kept relative to its greatest term.
+	// To avoid underflow, sum is kept relative to its greatest term, total.inside.
 	total, sum := weight{logZero, logZero}, 0.0
 	for i := f.items[x].edge; i != None; i = f.edges[i].previous {
 		e := &f.edges[i]
@@ -86,7 +88,7 @@ func (f *forest) weigh(e *edge) (w weight) {
 	return w
 }
 
-// best returns the earliest of an item's edges that have its Viterbi weight.
+// best returns the edge that gives item x its Viterbi weight. Ties go to the earliest edge.
 func (f *forest) best(x int32) (best *edge) {
 	for i := f.items[x].edge; i != None; i = f.edges[i].previous {
 		if e := &f.edges[i]; f.weigh(e).viterbi == f.values[x].viterbi {
@@ -96,7 +98,8 @@ func (f *forest) best(x int32) (best *edge) {
 	return best
 }
 
-// derivation yields the edges of a passive item's best derivation, from the last back to the prediction.
+// derivation yields the edges that built the passive item x in its best derivation, from the edge
+// of the last daughter back to the edge of the first.
 func (f *forest) derivation(x int32) iter.Seq[*edge] {
 	return func(yield func(*edge) bool) {
 		for e := f.best(x); e != nil && yield(e); {
@@ -109,7 +112,8 @@ func (f *forest) leafNode(s, t int32) *Node {
 	return &Node{Category: None, First: oriented([2]int{int(s), int(t)}, f.swapped)}
 }
 
-// outside gives count each edge's choice, with the share of the derivations that have the edge.
+// outside calls count for each edge that has a choice. The argument share is the edge's expected
+// count: the weight of the derivations that use the edge, as a fraction of the total weight.
 func (f *forest) outside(count func(choice int32, share float64)) {
 	if len(f.order) == 0 {
 		return

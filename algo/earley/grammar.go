@@ -8,39 +8,47 @@ import (
 	"sync"
 )
 
-// A Rule rewrites a category, which stands for a pair of labels.
+// A Rule rewrites the category LHS as its Daughters. Weight is usually a probability, and must be
+// finite and not negative.
 type Rule struct {
 	LHS       int
 	Daughters []Daughter
 	Weight    float64
-	// Loose says that the rule does not pair its words, as is usual in an SCFG. Each is a
-	// daughter with one side, and counts as paired if it is linked to any of the others.
+	// Loose means that the rule does not say which of its source words go with which of its target
+	// words, as is usual in a synchronous context-free grammar. Each word is then a separate
+	// daughter that has only one side. A word counts as paired if the input links it to any other
+	// word of the rule.
 	Loose bool
 }
 
-// A Daughter is a category, or a terminal.
+// A Daughter is one element of the right-hand side of a rule: either a category or a terminal.
 type Daughter struct {
-	// Category is None for a terminal, which has a word on each side where it has a rank.
+	// Category is the daughter's category, or None if the daughter is a terminal.
 	Category int
-	Words    [2]int32
-	// Ranks count from 1 on each side, and are 0 for NIL. A category with a rank can still
-	// derive nothing on that side.
+	// Words contains the source and target word of a terminal. The word on a side whose rank is 0
+	// is ignored.
+	Words [2]int32
+	// Ranks contains the daughter's position among the rule's daughters in the source and in the
+	// target, counted from 1. A rank of 0 means that the daughter is NIL on that side. A category
+	// with a nonzero rank on some side may still derive no words on that side.
 	Ranks [2]int
 }
 
-// Validate returns an error unless the rule can be in a grammar.
+// Validate returns an error unless r can be used in a [Grammar]. A rule needs at least one daughter
+// and a valid weight. Every daughter needs a rank on at least one side, and the nonzero ranks on
+// each side must run from 1 without gaps or repeats.
 func (r *Rule) Validate() error {
 	if len(r.Daughters) == 0 {
 		return errors.New("both sides of the rule are empty")
 	}
 	if !(r.Weight >= 0) || math.IsInf(r.Weight, 0) || r.LHS < 0 {
-		return fmt.Errorf("the rule has the weight %v and the category %d", r.Weight, r.LHS)
+		return fmt.Errorf("the rule has the weight %v and the category %d, but both must be finite and not negative", r.Weight, r.LHS)
 	}
 	for side, name := range [...]string{"source", "target"} {
 		var ranks []int
 		for _, d := range r.Daughters {
 			if d.Ranks == [2]int{} || d.Category < None || r.Loose && d.Category == None && min(d.Ranks[0], d.Ranks[1]) > 0 {
-				return errors.New("a daughter is NIL on both sides, has no category, or is a pair of words in a loose rule")
+				return errors.New("a daughter is NIL on both sides, has an invalid category, or is a pair of words in a loose rule")
 			}
 			if d.Ranks[side] != 0 {
 				ranks = append(ranks, d.Ranks[side])
@@ -49,30 +57,37 @@ func (r *Rule) Validate() error {
 		slices.Sort(ranks)
 		for i, rank := range ranks {
 			if rank != i+1 {
-				return fmt.Errorf("the %s ranks are not the numbers from 1 to %d, each once", name, len(ranks))
+				return fmt.Errorf("the %s ranks must be the numbers from 1 to %d, each used once", name, len(ranks))
 			}
 		}
 	}
 	return nil
 }
 
-// A Grammar is rules made ready for parsing. It is safe for concurrent use.
+// A Grammar is a set of rules that has been indexed for parsing. Create one with [NewGrammar]. A
+// Grammar is safe for concurrent use.
 type Grammar struct {
-	// rules are those given, with their unary cycles replaced, and then chains.
+	// rules contains the caller's rules, rewritten to remove unary cycles, followed by one rule for
+	// each chain. See cycles.go.
 	rules      []Rule
 	weights    []weight
 	categories int
 	starts     []int32
 	cycles
 
-	// A rule with words is filed under the rarest, and any other under its category.
+	// byWord indexes each rule that contains words by its rarest word, so that the rules for a pair
+	// can be found quickly. plain indexes the other rules by their left-hand side.
 	byWord [2]map[int32][]int32
 	plain  map[int32][]int32
-	plans  [2]func() *plan // for each master
+	plans  [2]func() *plan // the plan for each choice of master, built on first use
 }
 
-// NewGrammar returns the grammar of some rules, whose derivations may have any of starts
-// at the root. It keeps the rules' daughters. Its error may be a [CycleError].
+// NewGrammar returns a grammar with the given rules. The root of a derivation may be any of the
+// categories in starts. The grammar keeps references to the rules' Daughters slices, so the caller
+// must not modify them afterwards.
+//
+// NewGrammar returns an error if a rule fails [Rule.Validate], and a [*CycleError] if the unary
+// rules form a cycle that it cannot handle.
 func NewGrammar(rules []Rule, starts []int) (*Grammar, error) {
 	g := &Grammar{rules: slices.Clone(rules), plain: map[int32][]int32{}, byWord: [2]map[int32][]int32{{}, {}}}
 	for _, start := range starts {

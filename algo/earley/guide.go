@@ -5,23 +5,28 @@ import (
 	"slices"
 )
 
-// A guide is a pair as the chart sees it. From here on the master is called the source,
-// and the other sentence the target.
+// A guide is a sentence pair, prepared for the chart. It says which words may be paired, and which
+// may be NIL.
+//
+// The guide swaps the two sentences if necessary. So in the chart and in everything built on it,
+// "source" always means the master, and "target" means the other sentence.
 type guide struct {
 	Options
 	swapped bool
 	words   [2][]int32
-	n, m    int32 // their lengths
-	width   int   // of a vector
+	n, m    int32 // the lengths of the source and the target
+	width   int   // the number of uint64 elements in a vector
 
-	partners [][]int32 // of each source word, in order
-	reach    []span    // from the first to the last partner of each target word
-	// These are the words that can be NIL: no partner is left without another.
+	partners [][]int32 // for each source word, the target words that it links to, in order
+	reach    []span    // for each target word, the span from its first to its last partner
+	// nilSources and nilTargets mark the words that can be NIL. A word can be NIL only if each of
+	// its partners has another link.
 	nilSources []bool
 	nilTargets vector
 }
 
-// oriented turns a source and a target into the master and the other, or back.
+// oriented exchanges the two sides if swapped is set. That converts between the caller's order
+// (source, target) and the chart's order (master, other), in either direction.
 func oriented[T any](sides [2]T, swapped bool) [2]T {
 	if swapped {
 		return [2]T{sides[1], sides[0]}
@@ -91,8 +96,9 @@ func (g *guide) linked(s, t int32) bool {
 	return found
 }
 
-// markNIL notes in marks what it asks of other words that a source or a target word is
-// NIL, and reports whether it can be.
+// markNIL reports whether the given word of the given side can be NIL. It also sets the bits in
+// marks that record what this requires of the word's partners. See chart.go for the meaning of
+// marks.
 func (g *guide) markNIL(marks vector, side int, word int32) bool {
 	switch {
 	case g.Unguided:
@@ -108,8 +114,9 @@ func (g *guide) markNIL(marks vector, side int, word int32) bool {
 	return g.nilTargets.has(word)
 }
 
-// eachLeaf calls visit with every way to place a source word or, if that is None, a
-// target word without one.
+// eachLeaf calls visit for every leaf that can contain the source word s: one for each partner t,
+// and one with t = None if s can be NIL. If s is None, it calls visit for every target word that
+// can be NIL.
 func (g *guide) eachLeaf(s int32, visit func(s, t int32)) {
 	if s == None {
 		for t := range g.m {
@@ -127,7 +134,8 @@ func (g *guide) eachLeaf(s int32, visit func(s, t int32)) {
 	}
 }
 
-// wordsAt returns the words of a leaf.
+// wordsAt returns the words of the leaf at source position s and target position t, with None for a
+// missing side.
 func (g *guide) wordsAt(s, t int32) [2]int32 {
 	words := [2]int32{None, None}
 	for side, position := range [2]int32{s, t} {

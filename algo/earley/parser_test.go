@@ -38,7 +38,7 @@ func randomOptions(r *rand.Rand) earley.Options {
 	return o
 }
 
-// randomRules have one word on each side, so that many pairs parse.
+// randomRules returns rules over a vocabulary of one word on each side, so that many pairs parse.
 func randomRules(r *rand.Rand) (rules []earley.Rule) {
 	for range 16 {
 		rule := earley.Rule{LHS: r.IntN(categories), Weight: 0.02 + r.Float64()/8, Loose: r.IntN(3) == 0}
@@ -83,7 +83,8 @@ func check(t *testing.T, seed uint64, got earley.Parse, want total, p *earley.Pa
 	}
 }
 
-// wordsUnder adds, so that a word which comes twice shows.
+// wordsUnder returns the words below n. It adds the bit sets instead of taking their union, so that
+// a word that occurs twice changes the result.
 func wordsUnder(n *earley.Node) (w words) {
 	for side, first := range n.First {
 		if n.Category == none && first != none {
@@ -107,8 +108,8 @@ func must[T any](value T, err error) func(*testing.T) T {
 	}
 }
 
-// nudge is the step, in a weight's logarithm, by which a count is checked: that is the
-// derivative of the inside weight's logarithm.
+// nudge is the step size for numerical differentiation. An expected count must equal the derivative
+// of the log inside weight with respect to the log of the corresponding weight.
 const nudge = 1e-6
 
 func TestRulesAgreeWithTheDefinition(t *testing.T) {
@@ -142,8 +143,9 @@ func TestRulesAgreeWithTheDefinition(t *testing.T) {
 	}
 }
 
-// arbitrary is the same for any number of sisters but in its own factor, as the order in
-// which sisters are added is the parser's business.
+// arbitrary returns a pseudo-random weight for a choice. The number of earlier sisters affects only
+// a separate factor, so the weight of a phrase does not depend on the order in which the parser
+// adds its sisters.
 func arbitrary(c earley.Choice) float64 {
 	hash := func(v ...any) float64 { return 0.1 + float64(crc32.ChecksumIEEE(fmt.Append(nil, v...))%100)/100 }
 	return hash(c.Head, c.Sisters, c.Decision == earley.Stop) * hash(c.Decision, c.Head, c.Word, c.Places)
@@ -189,7 +191,8 @@ func nearlyDiagonal(r *rand.Rand, length int32) *earley.Pair {
 	return p
 }
 
-// Vectors of several words are too long for the definition, but the masters must agree.
+// Pairs whose bit vectors need several uint64 elements are too long for the brute-force parser.
+// Instead, check that both choices of master give the same result.
 func TestMastersAgreeOnLongPairs(t *testing.T) {
 	for seed := range uint64(1) {
 		p := nearlyDiagonal(rand.New(rand.NewPCG(seed, 64)), 68)
@@ -208,7 +211,7 @@ func category(c, source, target int) earley.Daughter {
 	return earley.Daughter{Category: c, Ranks: [2]int{source, target}}
 }
 
-// reversing is left-recursive, and has each word's partner at the other end.
+// reversing returns a left-recursive grammar, and a pair whose target is its source in reverse.
 func reversing(t *testing.T, length int32) (*earley.Grammar, *earley.Pair) {
 	t.Helper()
 	p := &earley.Pair{Words: [2][]int32{make([]int32, length), make([]int32, length)}}

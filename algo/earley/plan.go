@@ -1,38 +1,51 @@
-// The normal form of rules, for one choice of master. Daughters come in the order of the
-// source. The paper puts those that are NIL there last and leaves them unordered, which
-// would count a derivation once for each order. Here each comes right after a neighbour
-// in the target, so that it has one place, and is adjacent as rule 5 demands.
+// The normal form of the rules, for one choice of master. It fixes the order in which the parser
+// consumes the daughters of each rule.
 //
-// A cover does not show which daughter is where. So an active item also has the target
-// span of each run of consecutive ranks that it has taken, and a step knows which runs lie
-// on either side of its daughter.
+// Daughters with a source side are consumed in source order. The paper puts the daughters that are
+// NIL in the source last, in any order, but that would count a derivation once for each order.
+// Here, each such daughter comes immediately after one of its neighbours in the target. It then has
+// a single position in the order, and it is adjacent to the item's cover, as inference rule 5
+// requires. For example,
+//
+//	NP/PP -> Det:1/Det:2 N:2/N:4 NIL:0/P:1 NIL:0/Adj:3
+//
+// is consumed in the order Det, Adj, P, N. (The numbers are the ranks in each language.)
+//
+// The parser must also check the order of the daughters in the target, but a cover does not show
+// which daughter derived which word. So an active item groups the daughters that it has consumed
+// into runs of consecutive target ranks, and stores the target span of each run. Each step of the
+// plan records which runs lie to the left and to the right of its daughter.
 
 package earley
 
 import "slices"
 
+// A plan contains the steps of all the rules, for one choice of master.
 type plan struct {
 	steps     []step
-	starts    []int32 // the step that each rule begins with
+	starts    []int32 // the first step of each rule
 	terminals map[terminal]int32
 }
 
-// A terminal has a category too, numbered after the grammar's own.
+// A terminal is a distinct word or pair of words in the rules. The plan gives each terminal a
+// category, numbered after the grammar's own categories.
 type terminal struct {
 	words [2]int32
 	loose bool
 }
 
-// A step is a dotted rule.
+// A step is a dotted rule: a rule, and the daughter that it needs next.
 type step struct {
 	rule, category int32
-	word           int32 // of the source, if the daughter has one
+	word           int32 // the daughter's source word, or None
 	ranked         [2]bool
-	// The item has so many runs, of which some are before the daughter. It may join the
-	// last of those, and the one after.
+	// runs is the number of runs in the item before this step, and before is how many of them lie
+	// to the left of the daughter in the target. joinsLeft and joinsRight report whether the
+	// daughter's target rank is consecutive with the run on its left and the run on its right.
 	runs, before          int32
 	joinsLeft, joinsRight bool
-	// loose is set for a word of a loose rule.
+	// loose is set if the daughter is a word of a loose rule, and last if it is the rule's last
+	// daughter.
 	loose, last bool
 }
 
@@ -41,7 +54,7 @@ func newPlan(g *Grammar, swapped bool) *plan {
 	for i := range g.rules {
 		p.starts = append(p.starts, int32(len(p.steps)))
 		daughters := normalForm(g.rules[i].Daughters, swapped)
-		var runs []span // of ranks
+		var runs []span // ranges of target ranks
 		for place, d := range daughters {
 			s := step{rule: int32(i), category: int32(d.Category), word: None, ranked: [2]bool{d.Ranks[0] > 0, d.Ranks[1] > 0}, runs: int32(len(runs)), last: place == len(daughters)-1}
 			if d.Category == None {
@@ -67,7 +80,7 @@ func newPlan(g *Grammar, swapped bool) *plan {
 	return p
 }
 
-// joined returns the range of the runs that become one with the daughter.
+// joined returns the range of the item's runs that merge with the daughter into a single run.
 func (s *step) joined() (from, to int) {
 	if from, to = int(s.before), int(s.before); s.joinsLeft {
 		from--
@@ -106,6 +119,6 @@ func normalForm(given []Daughter, swapped bool) (daughters []Daughter) {
 			take(d.Ranks[1]-1, -1)
 		}
 	}
-	take(1, 1) // if no daughter has both sides
+	take(1, 1) // needed only if no daughter has both sides
 	return daughters
 }

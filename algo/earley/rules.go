@@ -6,7 +6,8 @@ import (
 	"slices"
 )
 
-// A RuleParser parses with a grammar. It reuses its memory, and is not for concurrent use.
+// A RuleParser parses sentence pairs with the rules of Grammar, which must be set. It reuses its
+// memory from one call to the next, and is not safe for concurrent use.
 type RuleParser struct {
 	Options
 	Grammar *Grammar
@@ -14,7 +15,9 @@ type RuleParser struct {
 	syntax ruleSyntax
 }
 
-// Parse returns the best derivation of a pair, and the weight of all.
+// Parse returns the best derivation of pair, and the total weight of all its derivations. A pair
+// that has no derivation is not an error. Parse returns an error if a sentence is empty, if a link
+// is out of range, or if ctx is done.
 func (p *RuleParser) Parse(ctx context.Context, pair *Pair) (Parse, error) {
 	r := &p.syntax
 	if err := r.init(r, p.Options, pair); err != nil {
@@ -25,8 +28,12 @@ func (p *RuleParser) Parse(ctx context.Context, pair *Pair) (Parse, error) {
 	return r.parse(ctx, p.Grammar.starts, r.node)
 }
 
-// Expect is Parse, and also tells count how often each rule is expected in a derivation.
-// A rule comes as its index, and may come many times, with counts to be added up.
+// Expect is like [RuleParser.Parse], but also computes the expected number of uses of each rule in
+// a derivation of pair. This is the E step of inside-outside training.
+//
+// It reports the counts by calling count with the index of a rule in the slice given to
+// [NewGrammar]. It may call count many times for one rule, so the caller must add up the values of
+// n.
 func (p *RuleParser) Expect(ctx context.Context, pair *Pair, count func(rule int, n float64)) (Parse, error) {
 	parse, err := p.Parse(ctx, pair)
 	if err != nil {

@@ -2,13 +2,15 @@ package earley
 
 import "slices"
 
-// In a ruleSyntax, an active item's state is its step. Its key ends with its runs, and then
-// with the positions of its loose words, which stay out of the vectors until the last step.
+// A ruleSyntax is the syntax of a RuleParser. The state of an active item is the index of its next
+// step (see plan.go). After the cover and the marks, the item's key contains the target spans of
+// its runs, and then the positions of its loose words. Loose words are added to the cover and the
+// marks only at the rule's last step, when it is known which of them are paired.
 type ruleSyntax struct {
 	forest
 	*plan
 	grammar *Grammar
-	lexical map[int32][]int32 // by category, the rules with words that the pair has
+	lexical map[int32][]int32 // by category, the rules with words whose words all occur in the pair
 	scratch []uint64
 }
 
@@ -74,7 +76,7 @@ func (r *ruleSyntax) predict(category int32) {
 	}
 }
 
-// fits looks one word ahead.
+// fits is a one-word lookahead. It reports false if step s needs a source word that is not next.
 func (r *ruleSyntax) fits(s *step) bool {
 	return s.word == None || 0 <= r.here && r.here < r.n && r.words[0][r.here] == s.word
 }
@@ -123,15 +125,17 @@ func (r *ruleSyntax) looseWord(s *step, d *item) (source, target int32) {
 	return r.leaf(d)
 }
 
-// order returns the run that a daughter's place makes with its neighbours, and reports
-// whether it keeps to the ranks. With continuity, every run is unbroken, and so is the
-// last one: that is condition (iii).
+// order checks that a daughter whose target place is given agrees with the target ranks of the
+// rule. It also returns the run that results from merging the daughter with its neighbouring runs.
+//
+// With continuity, order also requires that each run has no gaps. After the last step there is only
+// one run, so this enforces condition (iii) of the paper's inference rule 4.
 func (r *ruleSyntax) order(s *step, runs []uint64, place span) (run span, ok bool) {
 	if !s.ranked[1] {
 		return run, place.empty()
 	}
 	from, to := s.joined()
-	end := int32(0) // of all that is further left
+	end := int32(0) // the end of everything further to the left
 	follows := func(next span, joined bool) bool {
 		if next.empty() {
 			return true
@@ -150,7 +154,9 @@ func (r *ruleSyntax) order(s *step, runs []uint64, place span) (run span, ok boo
 	return run, true
 }
 
-// pairUp adds a rule's loose words to the item being made.
+// pairUp adds the loose words of a rule to the item under construction. A word that is not linked
+// to another of these words is NIL. pairUp reports false if the words conflict with the item or
+// with the links.
 func (r *ruleSyntax) pairUp(loose []uint64) bool {
 	if len(loose) == 0 {
 		return true
@@ -194,7 +200,8 @@ func (r *ruleSyntax) node(x int32) *Node {
 			daughters = append(daughters, r.node(e.right))
 		}
 	}
-	// A tree shows each loose word with one partner at most, and the earlier words choose first.
+	// A leaf has at most two words, so pair each loose word with at most one partner. Earlier words
+	// choose first.
 	for len(loose) > 0 {
 		word := loose[len(loose)-1]
 		loose = loose[:len(loose)-1]

@@ -1,11 +1,19 @@
-// The pruned search. It is the chart's recurrence over sparse matrices: of each source
-// span and nonterminal it keeps only the few target spans of the greatest weight, which
-// the prices make comparable. So each split of a source span takes a time that depends
-// on the beam alone, and the whole is cubic in the length.
+// The pruned search. It computes the same recurrence as chart.go, but with sparse matrices. For
+// each source span and nonterminal, it keeps only the few target spans with the greatest weight.
+// Their number is the width of the beam. The prices (see problem) make the weights of different
+// target spans comparable.
 //
-// Nodes with an empty side are never pruned, and nor is any length of the last source
-// span. So without brackets, a bracketing grammar in which every word may go unlinked
-// always finds a tree.
+// Each source span is processed in two stages. First, every way to build a node from smaller source
+// spans is offered to a candidate for the node's target span and label. Then prune.go turns the
+// best candidates into items, which larger spans can use.
+//
+// Invariant: nodes with no words on one side are never pruned. For the whole source sentence, the
+// beam applies to each target length separately, so no length is lost. As a result, the search
+// always finds a tree if there are no brackets and the grammar is a bracketing grammar in which
+// every word may stay unlinked.
+//
+// Bound: the time for one split of a source span depends only on the width of the beam, so the
+// total is cubic in the length of the sentence.
 
 package itg
 
@@ -15,39 +23,40 @@ import (
 	"slices"
 )
 
-// An item is a node with its target span. One without target words fits anywhere, and
-// has 0 for both ends.
+// An item is a node of the forest, with its label and its target span from k to l. An item without
+// target words fits at any target position, and has k = l = 0.
 type item struct {
 	weight      float64
 	k, l, label int32
 	node        int32
 }
 
-// A sparse is the items of a source span.
+// A sparse contains the items of one source span.
 type sparse struct {
-	unlinked []item  // without target words
-	items    []item  // the others, by k and then l
-	from     []int32 // for each k, the index of the first that starts there or later
-	greatest float64 // weight of the items
+	unlinked []item  // the items without target words
+	items    []item  // the other items, sorted by k and then by l
+	from     []int32 // from[k] is the index of the first item that starts at or after k
+	greatest float64 // the greatest weight in items
 }
 
 func (s *sparse) startingAt(k int32) []item { return s.items[s.from[k]:s.from[k+1]] }
 
-// A candidate is an item of the source span at hand that may still gain weight.
+// A candidate is a potential item of the current source span. Later offers may raise its weight.
 type candidate struct {
 	item
 	best     edge
-	lastEdge int32 // in offers
-	previous int32 // the candidate of the same length before it
+	lastEdge int32 // the head of the candidate's linked list in beam.offers
+	previous int32 // the previous candidate with the same target length
 }
 
+// An offer is one way to build a candidate. The offers of a candidate form a linked list.
 type offer struct {
 	edge
 	previous int32
 	weight   float64
 }
 
-// A childRule is a rule as one of its children sees it.
+// A childRule is a rule from the point of view of one of its children, whose nonterminal is label.
 type childRule struct {
 	rule, lhs, label, sibling int32
 	isLeft                    bool
@@ -59,20 +68,22 @@ type beam struct {
 	width int
 	done  bool
 
-	asFirst, asSecond [][]childRule // by the label of that child, in the order of the target
-	byOrientation     [][]childRule // straight and inverted, as the first child sees them
+	asFirst, asSecond [][]childRule // the rules, by the label of their first or second child in the target
+	byOrientation     [][]childRule // the straight rules and the inverted rules, as in asFirst
 	spans             []sparse
-	// The items without source words, by where they start and by where they end.
+	// starting and ending index the items without source words by the start and the end of their
+	// target span.
 	starting, ending [][]item
 
-	// These are of the source span at hand. Index 0 of candidates and offers is unused.
+	// The remaining fields describe the current source span, from i to j. Index 0 of candidates and
+	// of offers is unused, so that 0 can mean none.
 	i, j       int
 	candidates []candidate
 	offers     []offer
 	slots      []int32     // the candidate for each target span and label
-	byLength   []int32     // the last candidate of each length
-	top        [][]float64 // for each label the greatest weights so far, descending
-	floors     []float64   // and the weight that an item must reach to be kept
+	byLength   []int32     // the latest candidate of each target length
+	top        [][]float64 // for each label, the greatest weights so far, in descending order
+	floors     []float64   // for each label, the weight that an item must reach to be kept
 }
 
 func (b *beam) init(p *problem, width int) {
@@ -92,7 +103,7 @@ func (b *beam) init(p *problem, width int) {
 	b.slots = filled(b.slots, (p.m+1)*(p.m+1)*p.Nonterminals, 0)
 }
 
-// emptied returns n empty lists, with the memory of those in s.
+// emptied returns n empty lists. It reuses the memory of the lists in s.
 func emptied[T any](s [][]T, n int) [][]T {
 	s = append(s, make([][]T, max(n-len(s), 0))...)[:n]
 	for i := range s {
@@ -180,11 +191,11 @@ func (b *beam) offerLeaves() {
 	}
 }
 
-// join offers what the rules of one orientation make of the items of two source spans,
-// in the order of the target.
+// join applies the straight rules, or the inverted rules, to the items of two adjacent source
+// spans, and offers the results. The items of first come before the items of second in the target.
 func (b *beam) join(first, second *sparse, inverted bool) {
 	for _, r := range b.byOrientation[bit(inverted)] {
-		// An item of the first span and one of the second must reach this together.
+		// To reach the floor, the weights of the two children must add up to at least need.
 		need := b.floors[r.lhs] - b.ruleWeights[r.rule]
 		each := func(x *item, seconds []item, need float64) {
 			for y := range seconds {
@@ -216,7 +227,8 @@ func bit(b bool) int {
 	return 0
 }
 
-// combine offers what a rule makes of one child and its sibling, which are adjacent.
+// combine applies the rule r to the child x and its sibling, which must be adjacent in the target,
+// and offers the result.
 func (b *beam) combine(r *childRule, x, sibling *item) {
 	k, l := min(x.k, sibling.k), max(x.l, sibling.l)
 	if x.l == 0 || sibling.l == 0 {

@@ -1,17 +1,27 @@
-// The exact search: equations 2 and 3 of Gascó, Sánchez and Benedí (2010), as products
-// of matrices.
+// The exact search: equations 2 and 3 of Gascó, Sánchez and Benedí (2010), computed as matrix
+// products.
 //
-// The chart has a matrix for each source span and nonterminal, with the weight of each
-// target span. To split the source at a point and the target anywhere is then to multiply
-// two triangular matrices: in source order for a straight rule, and the other way round
-// for an inverted one. A matrix is stored by diagonals, so that the target spans of one
-// length are side by side. They depend on none of each other, and are worked out as vectors.
+// The chart has one matrix for each source span and nonterminal. Entry (k,l) of the matrix is the
+// weight with which the nonterminal derives that source span and the target span from k to l.
+// Consider a straight rule A → [B C] of weight w, and a split of the source span i..j at s. Summing
+// over all the split points t of the target gives
 //
-// A child without source words is the one twist, since its sibling has the parent's own
-// source span. So a matrix is finished a diagonal at a time, from the shortest spans up.
-// An empty cell weighs zero, so no node is its own child.
+//	A[i,j](k,l) += w * sum over t of B[i,s](k,t) * C[s,j](t,l)
 //
-// The time is O(n^3 m^3) for each rule, in any semiring.
+// which is the product of two triangular matrices. An inverted rule multiplies the same two
+// matrices in the opposite order.
+//
+// A matrix is stored by diagonals, so that target spans of the same length are adjacent in memory.
+// Those spans do not depend on each other, so they are computed together with vector instructions.
+//
+// One case needs care. If a child has no source words, its sibling has the same source span as the
+// parent, so a matrix depends on other matrices of its own source span. The chart therefore
+// finishes those matrices one diagonal at a time, from the shortest target spans to the longest.
+//
+// Invariant: a cell is finished before any larger cell that depends on it. A cell with no words on
+// either side has weight zero, so no node can be its own child.
+//
+// Bound: O(n^3 m^3) time for each rule, for sentences of n and m words, in any semiring.
 
 package itg
 
@@ -21,22 +31,23 @@ import (
 	"slices"
 )
 
-// leastInside is the least relative weight of a pair that is trusted when it is summed
-// in plain floats. What underflows is then 200 orders of magnitude smaller.
+// leastInside is the smallest relative weight of a pair for which a sum in ordinary floats is
+// trusted. Any term that underflowed is then 200 orders of magnitude smaller than the total. Below
+// this weight, inside repeats the sum with logarithms.
 const leastInside = 1e-100
 
 type chart struct {
 	*problem
 	*semiring
-	stride, size int // of a diagonal and of a matrix
+	stride, size int // the number of weights in a diagonal and in a matrix
 
 	weights       []float64
-	used          []bool    // whether each matrix has more than zeros
-	rules, leaves []float64 // the weights, in the semiring
-	posteriors    []float64 // laid out as weights is
+	used          []bool    // whether each matrix has a nonzero entry
+	rules, leaves []float64 // the weights of the rules and leaves, in the current semiring
+	posteriors    []float64 // for outside; same layout as weights
 }
 
-// init reports whether the problem is within maxChart.
+// init prepares c for the problem p. It reports false if the chart would exceed maxChart.
 func (c *chart) init(p *problem) bool {
 	c.problem, c.stride = p, p.m+lanes
 	c.size = (p.m + 1) * c.stride
@@ -45,7 +56,7 @@ func (c *chart) init(p *problem) bool {
 
 func (c *chart) spans() int { return sourceSpans(c.n) }
 
-// matrix returns the number of a matrix.
+// matrix returns the index of the matrix for the source span from i to j and nonterminal a.
 func (c *chart) matrix(i, j, a int) int { return sourceSpan(i, j)*c.Nonterminals + a }
 
 func (c *chart) index(x cell, a int) int {
@@ -56,7 +67,7 @@ func (c *chart) cells(matrix int) []float64 { return c.weights[matrix*c.size:][:
 
 func (c *chart) whole() cell { return cell{0, c.n, 0, c.m} }
 
-// fill runs the recurrence, and returns the weight of the pair.
+// fill computes the whole chart in the semiring s, and returns the relative weight of the pair.
 func (c *chart) fill(ctx context.Context, s *semiring) (float64, error) {
 	matrices := c.spans() * c.Nonterminals
 	c.semiring, c.weights, c.used = s, filled(c.weights, matrices*c.size, s.zero), filled(c.used, matrices, false)
@@ -82,7 +93,8 @@ func (c *chart) fill(ctx context.Context, s *semiring) (float64, error) {
 	return total, nil
 }
 
-// multiply adds to a source span one split of it, for a range of target lengths.
+// multiply applies every rule to the source span from i to j, divided at split. It updates only the
+// target spans whose length is from shortest to longest.
 func (c *chart) multiply(i, split, j, shortest, longest int) {
 	parents, lefts, rights := c.matrix(i, j, 0), c.matrix(i, split, 0), c.matrix(split, j, 0)
 	for x := range c.Rules {
@@ -97,8 +109,9 @@ func (c *chart) multiply(i, split, j, shortest, longest int) {
 	}
 }
 
-// finish adds to the matrices of a source span the splits that leave one child without
-// source words, takes away those that the search forbids, and adds the leaves.
+// finish completes the matrices of the source span from i to j, one diagonal at a time. It adds the
+// splits in which one child has no source words, zeroes the cells that the search space or a
+// bracket forbids, and adds the leaves.
 func (c *chart) finish(i, j int) {
 	ours, restricted := c.matrix(i, j, 0), c.original || len(c.Target.Brackets) > 0
 	for length := range c.m + 1 {
@@ -121,14 +134,15 @@ func (c *chart) finish(i, j int) {
 	}
 }
 
-// A way is one way to build a node: from a leaf, or by a rule from two cells.
+// A way is one way to build a node: either from a leaf, or by a rule from two smaller cells.
 type way struct {
-	leaf, rule  int // one of them is -1
+	leaf, rule  int // exactly one of these is -1
 	left, right cell
 	weight      float64
 }
 
-// eachWay is the recurrence for one node of a filled chart, read from the top.
+// eachWay calls visit for each way to build nonterminal a over the cell at. The chart must be
+// filled. This is the recurrence of fill, applied from the top down.
 func (c *chart) eachWay(at cell, a int, visit func(*way)) {
 	var w way
 	for x := c.firstLeaf(at); x >= 0; x = c.next[x] {
@@ -181,7 +195,7 @@ func (c *chart) best(ctx context.Context) (t Tree, weight float64, err error) {
 	return t, weight + c.offset, nil
 }
 
-// tie is the difference between two logarithms that is put down to rounding.
+// tie is the largest difference between two log weights that is treated as rounding error.
 const tie = 1e-11
 
 func (c *chart) inside(ctx context.Context) (float64, error) {
@@ -193,8 +207,9 @@ func (c *chart) inside(ctx context.Context) (float64, error) {
 	return total + c.offset, err
 }
 
-// outside hands each node's posterior down to its children. That is its outside weight
-// times its inside weight over the pair's, so it stays within 0 and 1.
+// outside computes the expected counts by distributing the posterior of each node among the ways to
+// build it, from the root down. A node's posterior is its outside weight times its inside weight,
+// divided by the weight of the pair. Unlike an outside weight, it always lies between 0 and 1.
 func (c *chart) outside(ctx context.Context, e *Expectation) error {
 	c.posteriors = filled(c.posteriors, len(c.weights), 0)
 	total := c.fromLog(e.Inside - c.offset)

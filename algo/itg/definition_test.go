@@ -9,8 +9,8 @@ import (
 	"github.com/rulefold/rulefold/algo/itg"
 )
 
-// byDefinition is the paper's recursion with its conditions as printed, but for the
-// corrections to equation 3 and condition 1. Combine is max or addition.
+// byDefinition evaluates the recursion of Gascó et al. (2010) as printed, except for corrections to
+// equation 3 and condition 1. The argument combine is either max or addition.
 func byDefinition(g *itg.Grammar, p *itg.Pair, original bool, combine func(a, b float64) float64) float64 {
 	known := map[[5]int]float64{}
 	var delta func(a, i, j, k, l int) float64
@@ -57,12 +57,12 @@ func covers(position, i, j int) bool {
 	return position == itg.None && i == j || position == i && j == i+1
 }
 
-// allTrees returns the weight of each tree. It uses no recurrence, but builds all the
-// trees of k leaves from the smaller ones, and keeps those whose words are contiguous.
+// allTrees returns the weight of each tree. It does not use the recurrence. Instead it builds all
+// the trees of k leaves from smaller trees, and keeps the trees whose words are contiguous.
 func allTrees(g *itg.Grammar, p *itg.Pair, original bool) (weights []float64) {
 	type tree struct {
 		label  int
-		words  [2]uint // as bits
+		words  [2]uint // bit sets of positions
 		weight float64
 	}
 	bySize := make([][]tree, p.Source.Len+p.Target.Len+2)
@@ -104,7 +104,7 @@ func bracketing(straight, inverted float64) *itg.Grammar {
 	return &itg.Grammar{Nonterminals: 1, Starts: []int{0}, Rules: []itg.Rule{{Weight: straight}, {Inverted: true, Weight: inverted}}}
 }
 
-// pairOf has every leaf that weight does not give 0.
+// pairOf returns a pair of n and m words, with a leaf wherever weight is not 0.
 func pairOf(n, m, labels int, weight func(i, k int) float64) *itg.Pair {
 	p := &itg.Pair{Source: itg.Sentence{Len: n}, Target: itg.Sentence{Len: m}}
 	for a := range labels {
@@ -119,7 +119,8 @@ func pairOf(n, m, labels int, weight func(i, k int) float64) *itg.Pair {
 	return p
 }
 
-// randomProblem may have no tree, rules that are the same, and brackets that cross.
+// randomProblem returns a random grammar and pair. The pair may have no tree, the grammar may have
+// duplicate rules, and the brackets may cross each other.
 func randomProblem(rng *rand.Rand, n, m int) (*itg.Grammar, *itg.Pair) {
 	labels := 1 + rng.IntN(3)
 	g := &itg.Grammar{Nonterminals: labels, Starts: rng.Perm(labels)[:1+rng.IntN(labels)]}

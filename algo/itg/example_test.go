@@ -8,8 +8,9 @@ import (
 	"github.com/rulefold/rulefold/algo/itg"
 )
 
-// The pair a/b under the grammar of Figure 1 of Gascó, Sánchez and Benedí (2010). Its best
-// tree leaves both words unlinked, and Wu's search cannot find that.
+// This example parses a pair of one-word sentences with the grammar in Figure 1 of Gascó, Sánchez
+// and Benedí (2010). The best tree leaves both words unlinked. Wu's original search cannot find
+// that tree, but the enlarged search can.
 func ExampleParser() {
 	const p, q = 0.245, 0.25
 	g := &itg.Grammar{Nonterminals: 1, Starts: []int{0}, Rules: []itg.Rule{{Weight: p}, {Inverted: true, Weight: p}}}

@@ -5,24 +5,26 @@ import (
 	"slices"
 )
 
-// A forest is the trees that a pruned search has kept. A node comes after its children.
+// A forest is a packed representation of the trees that a pruned search has kept. Every node comes
+// after its children in nodes.
 type forest struct {
 	nodes []node
 	edges []edge
 	roots []int32
 
-	// What sum has worked out.
-	insides, shares []float64 // of each node, as a logarithm; of each edge in its node's
+	// sum computes insides and shares, and expect computes posteriors.
+	insides, shares []float64 // each node's log inside weight; each edge's fraction of its node's
 	posteriors      []float64
 }
 
 type node struct {
-	weight float64 // of its best tree, as a logarithm
+	weight float64 // the log weight of the node's best tree
 	best   edge
-	end    int32 // of its edges, which follow those of the node before
+	end    int32 // end of the node's edges, which start where the previous node's edges end
 }
 
-// An edge builds a node by a rule or, if left is -1, from the leaf of that number.
+// An edge is one way to build a node: by a rule, from the nodes left and right. If left is -1, the
+// node is a leaf, and rule is the index of that leaf.
 type edge struct{ rule, left, right int32 }
 
 func (f *forest) edgesOf(n int) (start, end int) {
@@ -56,9 +58,10 @@ func (f *forest) bestTree(p *problem) (t Tree, weight float64) {
 	return t, best.weight
 }
 
-// sum returns the logarithm of the weight of all the trees.
+// sum returns the logarithm of the total weight of all the trees.
 func (f *forest) sum(p *problem) float64 {
-	// Most nodes are in no tree. The others are marked by an inside weight of 1.
+	// Most nodes are not part of any complete tree. Mark the nodes that are, by setting their entry
+	// in insides to 0, and skip the rest.
 	f.insides, f.shares = filled(f.insides, len(f.nodes), logZero), slices.Grow(f.shares[:0], len(f.edges))[:len(f.edges)]
 	for _, root := range f.roots {
 		f.insides[root] = 0
@@ -100,7 +103,8 @@ func (f *forest) sum(p *problem) float64 {
 	return total
 }
 
-// expect follows sum, which has returned total, and hands posteriors down as the chart does.
+// expect adds the expected counts to counts, in the same way as chart.outside. It must follow a
+// call of sum, and total must be the result of that call.
 func (f *forest) expect(total float64, counts *Expectation) {
 	f.posteriors = filled(f.posteriors, len(f.nodes), 0)
 	for _, root := range f.roots {

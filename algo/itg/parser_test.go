@@ -14,7 +14,7 @@ import (
 	"github.com/rulefold/rulefold/algo/itg"
 )
 
-// unlimited is a beam that prunes nothing in these tests.
+// unlimited is a beam wide enough to prune nothing in these tests.
 const unlimited = 1000
 
 func parse(tb testing.TB, p *itg.Parser, g *itg.Grammar, pair *itg.Pair) itg.Parse {
@@ -47,7 +47,7 @@ func TestAgainstTheDefinition(t *testing.T) {
 	for x := range 720 {
 		n, m := x%6, x/6%6
 		if x%100 == 99 {
-			n, m = 3, 9+x/100 // Rows are longer than a vector.
+			n, m = 3, 9+x/100 // Make the diagonals longer than one SIMD vector.
 		}
 		g, pair := randomProblem(rng, n, m)
 		parser.Original = x/36%3 == 0
@@ -88,7 +88,8 @@ func TestAgainstAllTrees(t *testing.T) {
 	}
 }
 
-// An expected count is the derivative of the log likelihood by the log of a weight.
+// An expected count must equal the derivative of the log likelihood with respect to the log of the
+// corresponding weight.
 func TestExpectationsAreDerivatives(t *testing.T) {
 	rng, parser := rand.New(rand.NewPCG(3, 4)), new(itg.Parser)
 	for x := range 96 {
@@ -122,8 +123,8 @@ func TestExpectationsAreDerivatives(t *testing.T) {
 	}
 }
 
-// weigh reads a printed tree of a bracketing grammar, and returns the logarithm of its
-// weight, its words in the order of each side, and the text after it.
+// weigh parses a printed tree of a bracketing grammar. It returns the tree's log weight, its words
+// in the order of each side, and the rest of the text.
 func weigh(text string, g *itg.Grammar, leaves map[string]itg.Leaf) (weight float64, words [2][]int, rest string) {
 	if rule, ok := map[byte]itg.Rule{'[': g.Rules[0], '<': g.Rules[1]}[text[0]]; ok {
 		a, left, rest := weigh(text[1:], g, leaves)
@@ -165,7 +166,7 @@ func TestTreesHaveTheirWeightAndEveryWord(t *testing.T) {
 
 func TestLongPairsDoNotUnderflow(t *testing.T) {
 	for _, n := range []int{12, 100} {
-		// The links cross so that only three of each four can be made.
+		// The links cross in such a way that a tree can contain only three of every four.
 		pair := pairOf(n, n, 1, func(i, k int) float64 {
 			switch {
 			case min(i, k) == itg.None:
@@ -220,7 +221,7 @@ func BenchmarkParse(b *testing.B) {
 	}
 }
 
-// Without null rules, a beam of equal weights can lose every tree.
+// If no word may stay unlinked and all weights are equal, a narrow beam can prune away every tree.
 func TestBeamWidensUntilItFindsATree(t *testing.T) {
 	const words = 31
 	g := &itg.Grammar{Nonterminals: 1, Starts: []int{0}, Rules: []itg.Rule{{Weight: 0.5}}}

@@ -2,10 +2,11 @@ package itg
 
 import "math"
 
-// A cell is a source span from i to j, and a target span from k to l.
+// A cell is a pair of spans: source words i up to j, and target words k up to l.
 type cell struct{ i, j, k, l int }
 
-// sourceSpan numbers the source spans. The empty ones are all alike, and have 0.
+// sourceSpan returns a dense index for the source span from i to j. All empty spans are equivalent,
+// and share the index 0.
 func sourceSpan(i, j int) int {
 	if i == j {
 		return 0
@@ -15,25 +16,30 @@ func sourceSpan(i, j int) int {
 
 func sourceSpans(words int) int { return words*(words+1)/2 + 1 }
 
-// A problem is a grammar and a pair, as both searches see them.
+// A problem is a grammar and a sentence pair, prepared for either search.
 //
-// Its weights are relative to prices. Each word has one, and so has being a leaf: a
-// tree has every word once, and one rule fewer than leaves, so all the trees of a cell
-// change by one factor. Prices near what it costs to explain a word keep the weights
-// of good trees near 1, and make those of different cells comparable.
+// The weights of long trees underflow, and the weights of trees over different words cannot be
+// compared. To solve both problems, a problem rescales the weights by prices. Each word has a
+// price, and the weight of a leaf is divided by the prices of its words. There is also a constant
+// price for each leaf, which is paid back for each rule.
+//
+// A tree over a cell contains each of the cell's words once, and has one rule fewer than it has
+// leaves. So all the trees over one cell are scaled by the same factor, and their ranking does not
+// change. The price of a word is chosen to be close to the weight with which the word is typically
+// produced. The rescaled, or relative, weight of a good tree is then near 1 for every cell.
 type problem struct {
 	*Grammar
 	*Pair
 	n, m     int
 	original bool
 
-	crossed [2][]bool // for each side, the spans that cross a bracket
-	first   []int32   // for each two positions, the first leaf there, or -1
-	next    []int32   // and for each leaf, the one after it
+	crossed [2][]bool // for each side, whether each span crosses a bracket
+	first   []int32   // for each pair of word positions, the first leaf there, or -1
+	next    []int32   // for each leaf, the next leaf at the same positions, or -1
 
 	prices                   [2][]float64
 	ruleWeights, leafWeights []float64 // the logarithms of the relative weights
-	offset                   float64   // what to add to that of a whole tree, to undo the prices
+	offset                   float64   // added to the log weight of a whole tree to undo the prices
 }
 
 func (p *problem) init(g *Grammar, pair *Pair, original bool) {
@@ -70,13 +76,14 @@ func (p *problem) init(g *Grammar, pair *Pair, original bool) {
 	}
 }
 
-// balance prices the words so that the leaves of each have relative weights that sum to
-// about 1 (Sinkhorn's scaling). A word's index is its position plus one; None costs 1.
+// balance sets the prices so that the relative weights of each word's leaves sum to about 1
+// (Sinkhorn scaling). The price of the word at position i is stored at index i+1. Index 0
+// represents None, whose price is 1.
 func balance(prices *[2][]float64, p *Pair, perLeaf float64) {
 	const rounds = 6
 	prices[0], prices[1] = filled(prices[0], p.Source.Len+1, 1), filled(prices[1], p.Target.Len+1, 1)
 	clear(prices[1][1:])
-	for _, l := range p.Leaves { // Each end of a link begins by paying half.
+	for _, l := range p.Leaves { // To start, each word of a link pays half of its log weight.
 		if w := l.Weight * perLeaf; l.Source == None {
 			prices[1][l.Target+1] += w
 		} else if l.Target != None {
@@ -101,7 +108,8 @@ func balance(prices *[2][]float64, p *Pair, perLeaf float64) {
 	}
 }
 
-// usable returns a price that can be divided by. Any will do.
+// usable returns price if it is positive and finite, and 1 otherwise. The results are correct for
+// any positive prices, so the substitute does no harm.
 func usable(price float64) float64 {
 	if price > 0 && price <= math.MaxFloat64 {
 		return price
@@ -109,7 +117,8 @@ func usable(price float64) float64 {
 	return 1
 }
 
-// crossings returns, in the memory of dst, whether each span crosses a bracket.
+// crossings returns a table that says, for each span of s, whether it crosses a bracket. It reuses
+// the memory of dst.
 func (s Sentence) crossings(dst []bool) []bool {
 	dst = filled(dst, (s.Len+1)*(s.Len+1), false)
 	for _, b := range s.Brackets {
@@ -127,14 +136,16 @@ func (s Sentence) crossings(dst []bool) []bool {
 
 func (p *problem) sourceCrosses(i, j int) bool { return p.crossed[0][i*(p.n+1)+j] }
 
-// splits reports whether a node of a cell may have two children, if its source span
-// may be used at all. This is all the difference between the two search spaces: Wu's
-// condition on the split excludes nothing more.
+// splits reports whether a node over cell c may have two children. The caller must check the source
+// span against the source brackets.
+//
+// This test is the only difference between the original and the enlarged search space. Wu also
+// places a condition on the split point, but it excludes no further trees.
 func (p *problem) splits(c cell) bool {
 	return !p.crossed[1][c.k*(p.m+1)+c.l] && (!p.original || c.i < c.j && c.k < c.l && c.j-c.i+c.l-c.k > 2)
 }
 
-// firstLeaf returns the first of the leaves that cover just a cell, or -1.
+// firstLeaf returns the first of the leaves that cover exactly the cell c, or -1 if there is none.
 func (p *problem) firstLeaf(c cell) int32 {
 	if c.j-c.i > 1 || c.l-c.k > 1 {
 		return -1

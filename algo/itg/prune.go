@@ -1,14 +1,18 @@
-// The end of a source span in the pruned search: its candidates become items, from the
-// shortest up, and each is offered again with the unlinked target words beside it.
+// The second stage of processing a source span in the pruned search (see beam.go). The candidates
+// that are within the beam become items, from the shortest target span to the longest. Each new
+// item is then combined with the unlinked target words next to it, which creates longer candidates
+// for the same source span.
 
 package itg
 
 import "slices"
 
-// prunes reports whether the source span at hand is neither the empty nor the whole one.
+// prunes reports whether the current source span is pruned in the usual way, which means that it is
+// neither empty nor the whole sentence.
 func (b *beam) prunes() bool { return b.i < b.j && b.j-b.i < b.n }
 
-// raiseFloors sets the floors by the candidates so far, whose weights can only grow.
+// raiseFloors updates b.floors from the current candidates. This is safe before all the offers are
+// in, because the weights of the candidates can only grow.
 func (b *beam) raiseFloors() {
 	b.top = emptied(b.top, b.Nonterminals)
 	for x := 1; x < len(b.candidates) && b.prunes(); x++ {
@@ -53,7 +57,8 @@ func (b *beam) finish(s *sparse) {
 	}
 }
 
-// rank reports whether a candidate is among the best so far, and raises the floor.
+// rank reports whether c is among the best candidates of its label so far. If it is, rank records
+// its weight, and raises the label's floor once the beam is full.
 func (b *beam) rank(c *candidate) bool {
 	top := b.top[c.label]
 	if len(top) < b.width {
@@ -72,8 +77,8 @@ func (b *beam) rank(c *candidate) bool {
 	return true
 }
 
-// admit adds a candidate to the forest. An edge is left out if the best is more than
-// e to the power of the beam times as heavy.
+// admit adds c to the forest and returns its item. It drops any edge whose log weight is more than
+// b.width below the log weight of the best edge.
 func (b *beam) admit(c *candidate) item {
 	for x := c.lastEdge; x > 0; x = b.offers[x].previous {
 		if b.offers[x].weight >= c.weight-float64(b.width) {
@@ -84,8 +89,8 @@ func (b *beam) admit(c *candidate) item {
 	return c.item
 }
 
-// joinUnlinked combines the items of the empty source span from an index on, which are
-// of one length, with each other and with the shorter ones.
+// joinUnlinked handles the empty source span. It combines the new items s.items[start:], which all
+// have the same target length, with each other and with the shorter items.
 func (b *beam) joinUnlinked(s *sparse, start int) {
 	for x := start; x < len(s.items); x++ {
 		it := s.items[x]
@@ -94,7 +99,8 @@ func (b *beam) joinUnlinked(s *sparse, start int) {
 	}
 }
 
-// extendUnlinked combines items without target words with those without source words.
+// extendUnlinked combines the given items, which have no target words, with every item that has no
+// source words.
 func (b *beam) extendUnlinked(items []item) {
 	for x := range items {
 		for _, runs := range b.starting {
@@ -111,8 +117,9 @@ func (b *beam) extend(items []item) {
 	}
 }
 
-// extendBy combines an item with runs of unlinked target words, which are in order of
-// length, until one falls below the floor. A longer one seldom weighs more.
+// extendBy combines an item with runs of unlinked target words, which are sorted by length. It
+// stops at the first run whose result falls below the floor, because a longer run seldom weighs
+// more.
 func (b *beam) extendBy(it *item, rules [][]childRule, runs []item) {
 	for r := range rules[it.label] {
 		r := &rules[it.label][r]

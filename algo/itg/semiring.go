@@ -2,19 +2,21 @@ package itg
 
 import "math"
 
-// lanes is the number of weights in a vector. Each diagonal ends in enough zeros that its
-// last vector can be whole.
+// lanes is the number of weights in a SIMD vector. Each diagonal of a matrix is padded with zeros,
+// so that its last vector can be loaded and stored whole.
 const lanes = 4
 
-// A semiring says what the recurrence computes.
+// A semiring defines the arithmetic of the chart's recurrence. The same recurrence computes the
+// best tree's weight in viterbi, and the total weight of all trees in plain and logarithmic.
 type semiring struct {
 	zero        float64
 	plus, times func(a, b float64) float64
 	fromLog     func(float64) float64
-	// share returns one weight as a fraction of another.
+	// share returns part as a fraction of total, as an ordinary number.
 	share func(part, total float64) float64
-	// addProduct adds to some diagonals of a matrix w times the product of two others.
-	// The longest span of each has stride-lanes words.
+	// addProduct adds w times the matrix product of first and second to sum. It updates only the
+	// diagonals for the target lengths from shortest to longest. The target sentence has
+	// stride-lanes words.
 	addProduct func(sum, first, second []float64, w float64, stride, shortest, longest int)
 }
 
@@ -37,7 +39,7 @@ func divide(a, b float64) float64        { return a / b }
 func identity(a float64) float64         { return a }
 func expDifference(a, b float64) float64 { return math.Exp(a - b) }
 
-// greater is max without its care for NaN, which is slow.
+// greater is like the built-in max, but is faster because it has no special handling of NaN.
 func greater(a, b float64) float64 {
 	if a > b {
 		return a
@@ -55,8 +57,9 @@ func logAdd(a, b float64) float64 {
 	return a + math.Log1p(math.Exp(b-a))
 }
 
-// The portable versions of addProduct round as the vectorized ones do: the conversions
-// keep a product and a sum from being fused.
+// The portable versions of addProduct below must round exactly as the assembly versions do, so that
+// results do not depend on the processor. The explicit float64 conversions stop the compiler from
+// fusing a multiplication and an addition.
 
 func maxOfSums(sum, first, second []float64, w float64, stride, shortest, longest int) {
 	for length := shortest; length <= longest; length++ {

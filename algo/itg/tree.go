@@ -5,10 +5,11 @@ import (
 	"strconv"
 )
 
-// A Tree is a derivation of a pair. The zero value is no tree.
+// A Tree is a derivation of a sentence pair. The zero value represents the absence of a tree.
 type Tree struct{ prefix []treeNode }
 
-// A treeNode is a leaf's two positions, or else has None for both.
+// A treeNode is one node of a Tree, which stores its nodes in preorder. A leaf has the positions of
+// its words. An inner node has None for both positions.
 type treeNode struct {
 	source, target int
 	inverted       bool
@@ -17,8 +18,8 @@ type treeNode struct {
 func (t *Tree) addRule(r *Rule) { t.prefix = append(t.prefix, treeNode{None, None, r.Inverted}) }
 func (t *Tree) addLeaf(l *Leaf) { t.prefix = append(t.prefix, treeNode{l.Source, l.Target, false}) }
 
-// Links yields the source and target positions of the leaves that have both, in the
-// order of the source.
+// Links yields the word links of the tree, in source order. A link is the source and target
+// position of a leaf that has a word on both sides.
 func (t Tree) Links() iter.Seq2[int, int] {
 	return func(yield func(source, target int) bool) {
 		for _, n := range t.prefix {
@@ -29,10 +30,11 @@ func (t Tree) Links() iter.Seq2[int, int] {
 	}
 }
 
-// String returns the tree with [a,b] for a straight node and <a,b> for an inverted one.
-// A leaf is i-j, i- or -j.
+// String formats the tree, for example as [<0-1,1-0>,2-]. A straight node is [a,b], and an inverted
+// node is <a,b>. The leaf i-j links source word i to target word j, the leaf i- is an unlinked
+// source word, and the leaf -j is an unlinked target word.
 func (t Tree) String() string {
-	var text, pending []byte // what is to follow each subtree that is still to come
+	var text, pending []byte // pending is a stack of the commas and brackets still to be written
 	for _, n := range t.prefix {
 		switch {
 		case n.inverted:

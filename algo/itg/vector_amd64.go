@@ -8,7 +8,8 @@ func init() {
 	}
 }
 
-// hasAVX reports whether the processor has AVX, and the system saves its registers.
+// hasAVX reports whether the processor supports AVX and the operating system saves the AVX
+// registers.
 func hasAVX() bool
 
 //go:noescape

@@ -2,10 +2,18 @@
 
 #include "textflag.h"
 
-// ADD_PRODUCT is addProduct, with the semiring's zero in Y7. R8 is the stride in bytes, R9
-// the length at hand, and R11 the bytes of its diagonal that are in use.
-// From the offset BX it takes two vectors at a time, and one if no more is left.
-// For each, CX counts down the cuts, AX walks down first, and R12 walks up second.
+// ADD_PRODUCT implements semiring.addProduct, given the instructions for the semiring's two
+// operations. Y7 must contain the semiring's zero. The other registers are:
+//
+//	R8   the stride, in bytes
+//	R9   the target length of the current diagonal
+//	R11  the number of bytes of that diagonal that are in use
+//	BX   the current offset within the diagonal
+//	CX   the number of target split points that remain
+//	AX   a pointer into first, which moves to longer spans
+//	R12  a pointer into second, which moves to shorter spans
+//
+// The loop computes two vectors at a time, or one if only one is left in the diagonal.
 #define ADD_PRODUCT(PLUS, TIMES) \
 	MOVQ         sum_base+0(FP), DI; \
 	MOVQ         first_base+24(FP), SI; \
