@@ -204,6 +204,7 @@ linters:
           list-mode: lax
           allow:
             - github.com/rulefold/rulefold/algo
+            - github.com/rulefold/rulefold/examples
             - github.com/rulefold/rulefold/pipelines
             - github.com/rulefold/rulefold/schemas
             - github.com/rulefold/rulefold/internal/progress

@@ -9,32 +9,33 @@ import (
 func analyzeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "analyze INPUT...",
-		Short: "Print the papers' tables for a grammar, a treebank or word alignments",
-		Long: `Analyze factors every rule, finds the cheapest way to parse or decode with each
-one that is not binarizable, and prints the tables of Huang et al. (2009).
+		Short: "Measure a grammar, a word alignment or a treebank",
+		Long: `Analyze measures how much of its input can be binarized, and what the rest costs
+to parse. What it prints depends on the kind of input:
 
-For word alignments it prints Table 2 of Zhang and Gildea (2007), the branching
-factor that each sentence pair needs, and beside it the phrase rank.
+  Rule table  The number of rules of each rank (number of nonterminals), how
+              many are binarizable, and the cheapest way to parse or decode with
+              those that are not (Huang et al. 2009).
+  Alignment   The rank of the largest rule that each sentence pair needs, called
+              its branching factor (Zhang and Gildea 2007).
+  Treebank    The least fan-out and parsing complexity that binarization can
+  or LCFRS    reach (Gómez-Rodríguez et al. 2009).
 
-For an LCFRS grammar or a treebank it prints the least fan-out and complexity
-that binarization can give (Gómez-Rodríguez et al. 2009).
+An INPUT is a file, a folder, a quoted glob, a gs:// URL, or - for standard
+input. Its format and compression are detected from its content.`,
+		Example: `  # Measure a grammar, and also write the tables with charts as a web page.
+  rulefold analyze examples/de-en.grammar --report grammar.html
 
-An INPUT is a file, a folder, a glob, or - for standard input. Its compression
-and format are found from the content.`,
-		Example: `  rulefold analyze rule-table.gz
-  rulefold analyze 'shards/*.parquet' --objective parse,5gram-target --json
-  rulefold analyze grammar.txt --report report.html --report tables.tex
-  rulefold analyze grammar.txt --annotate verdicts.parquet
-  rulefold analyze table/ --group-by lang --report languages.html
-  rulefold analyze corpus.align --source corpus.fr --target corpus.en
-  rulefold analyze treebank.conllu`,
+  # Measure a word alignment.
+  rulefold analyze examples/corpus.align \
+    --source examples/corpus.de --target examples/corpus.en`,
 	}
 	var o pipelines.AnalyzeOptions
 	f := cmd.Flags()
-	f.StringArrayVar(&o.Reports, "report", nil, "also write the result to this `file`: "+reportUsage+"; repeatable")
-	f.StringVar(&o.Annotate, "annotate", "", "also write every record with its verdicts to this `path`, a Parquet file or folder/")
-	f.StringVar(&o.Weight, "weight", "", "count each rule or pair as often as this Parquet `column` says; in text, count is the rule's own")
-	f.StringArrayVar(&o.GroupBy, "group-by", nil, "also give the tables for each value of this `name`: a column, a Hive key, lhs or input_file; repeatable")
+	f.StringArrayVar(&o.Reports, "report", nil, "also write the tables to this `file`; repeatable. "+reportUsage)
+	f.StringVar(&o.Annotate, "annotate", "", "also write every record, with its own results in extra columns, to this `path`: a Parquet file or a folder/")
+	f.StringVar(&o.Weight, "weight", "", "count each record as many times as this Parquet `column` says. For a text grammar, the value count uses each rule's own count")
+	f.StringArrayVar(&o.GroupBy, "group-by", nil, "also print the tables for each value of this `name`: a column, the key of key=value folders, lhs (the left-hand side) or input_file; repeatable")
 	searchFlags(f, &o.Search)
 	inputFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)

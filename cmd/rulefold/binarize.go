@@ -10,30 +10,35 @@ func binarizeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "binarize INPUT... -o OUTPUT",
 		Aliases: []string{"factor"},
-		Short:   "Rewrite a grammar as an equivalent one of least rank",
-		Long: `Binarize splits each long rule into binary ones, by the synchronous binarization
-of Huang et al. (2009). A rule that has no binary form is factored to the least
-rank that it has (Zhang and Gildea 2007). The result derives the same pairs with
-the same scores, which 'rulefold verify' checks.
+		Short:   "Split long rules into binary ones, giving an equivalent grammar",
+		Long: `Binarize splits each long rule into rules of at most two nonterminals, by the
+synchronous binarization of Huang et al. (2009). The new nonterminals that join
+the pieces are called virtual. A rule that has no binary form is split into the
+smallest pieces possible (Zhang and Gildea 2007).
 
-Each production of an LCFRS gets rank 2 and the least possible fan-out
-(Gómez-Rodríguez et al. 2009).`,
-		Example: `  rulefold binarize rule-table.gz -o binarized.gz
-  rulefold binarize ghkm.xrs --to joshua --non-binarizable drop -o grammar.gz
-  rulefold binarize rule-table.gz --method source
-  rulefold binarize grammar.rules --minimize complexity -o binary.rules`,
+The new grammar derives the same sentence pairs with the same scores as the
+original. 'rulefold verify' checks this.
+
+For an LCFRS, such as a treebank grammar, binarize gives every production at
+most two children, with the least possible fan-out (Gómez-Rodríguez et al. 2009).`,
+		Example: `  # Binarize a grammar. The output has the input's format, compressed with gzip.
+  rulefold binarize examples/de-en.grammar -o binary.grammar.gz
+
+  # Write it for the Joshua decoder, without the rules that have no binary form.
+  rulefold binarize examples/de-en.grammar --to joshua --non-binarizable drop \
+    -o binary.joshua`,
 	}
 	var o pipelines.BinarizeOptions
 	f := cmd.Flags()
 	outputFlags(f, &o.Output)
-	f.StringVar(&o.NonBinarizable, "non-binarizable", "", "`what` to do with a rule that has no binary form: factor, keep, drop, fail, or lcfrs to split it with gaps (default factor)")
-	f.StringVar(&o.Dropped, "dropped", "", "keep dropped rules in this `file` (default OUTPUT.dropped)")
-	f.BoolVar(&o.All, "all", false, "split the source words off rules of rank 2 as well")
-	f.StringVar(&o.Prefix, "prefix", "", "`text` that begins each virtual label, and no other (default "+pipelines.DefaultPrefix+")")
-	f.StringVar(&o.Names, "names", "", "`kind` of virtual label: hash, or readable, which spells out the content (default hash)")
-	f.StringVar(&o.Method, "method", "", "`name` of the method: synchronous, or source or target to cost a left-to-right baseline (default synchronous)")
-	f.StringVar(&o.Minimize, "minimize", "", "for an LCFRS, the `measure` to minimize: fan-out or complexity, with ties broken by the other (default fan-out)")
-	f.Var(positive{&o.MaxFanOut}, "max-fan-out", "for an LCFRS, the greatest fan-out, a `number` past which a production counts as non-binarizable")
+	f.StringVar(&o.NonBinarizable, "non-binarizable", "", "`action` for a rule that has no binary form: factor it as far as possible, keep it whole, drop it, fail the job, or lcfrs to split it into pieces with gaps (default factor)")
+	f.StringVar(&o.Dropped, "dropped", "", "save the dropped rules in this `file` (default OUTPUT.dropped)")
+	f.BoolVar(&o.All, "all", false, "also split rules that have two nonterminals and some source words")
+	f.StringVar(&o.Prefix, "prefix", "", "`text` that the name of every virtual nonterminal begins with. No label of the input may begin with it (default "+pipelines.DefaultPrefix+")")
+	f.StringVar(&o.Names, "names", "", "`style` of the virtual nonterminals' names: hash, or readable, which spells out what the nonterminal derives (default hash)")
+	f.StringVar(&o.Method, "method", "", "`name` of the method: synchronous, or, as a baseline to compare with, source or target, which binarize from left to right on that side alone (default synchronous)")
+	f.StringVar(&o.Minimize, "minimize", "", "for an LCFRS, the `measure` to minimize: fan-out or complexity. The other measure breaks ties (default fan-out)")
+	f.Var(positive{&o.MaxFanOut}, "max-fan-out", "for an LCFRS, treat a production as non-binarizable if it needs a fan-out above this `number`")
 	workFlag(f, &o.MaxWork)
 	fileFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)

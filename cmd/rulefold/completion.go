@@ -1,12 +1,15 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// choices are what a shell offers for the flags that take no file.
+// choices lists, by flag, the values that a shell offers for completion. For any other flag it
+// offers file names.
 var choices = map[string][]string{
 	"base":             {"0", "1"},
 	"encoding":         {"latin1", "windows-1252", "euc-jp", "shift_jis", "euc-kr", "gb18030", "big5", "koi8-r", "utf-16le"},
@@ -27,7 +30,7 @@ var choices = map[string][]string{
 	"tree-side":        {"source", "target"},
 }
 
-// addCompletion gives the root its completion command, once it has all the others.
+// addCompletion adds the completion command. Call it after the other commands have been added.
 func addCompletion(root *cobra.Command) {
 	for _, cmd := range root.Commands() {
 		for name, values := range choices {
@@ -37,6 +40,19 @@ func addCompletion(root *cobra.Command) {
 	}
 	root.InitDefaultCompletionCmd()
 	completion, _, _ := root.Find([]string{"completion"})
-	completion.Example = `  rulefold completion bash > ~/.local/share/bash-completion/completions/rulefold
-  rulefold completion fish > ~/.config/fish/completions/rulefold.fish`
+	completion.Short = "Print a script that lets a shell complete commands and flags"
+	completion.Long = `Completion prints a script that lets your shell complete rulefold's commands, flags
+and their values. 'rulefold completion SHELL --help' says how to install it.`
+	completion.Example = `  # Save the script for bash. Load it with: source rulefold.bash
+  rulefold completion bash > rulefold.bash
+
+  # Show how to install the script for zsh.
+  rulefold completion zsh --help`
+	for _, shell := range completion.Commands() {
+		shell.Example = fmt.Sprintf(`  # Print the script.
+  rulefold completion %[1]s
+
+  # Save a script that offers the names of flags without their descriptions.
+  rulefold completion %[1]s --no-descriptions > completion.%[1]s`, shell.Name())
+	}
 }

@@ -26,13 +26,15 @@ type console struct {
 
 func newConsole(f *pflag.FlagSet) *console {
 	c := &console{bar: report.NewProgressBar(os.Stderr)}
-	f.BoolVar(&c.json, "json", false, "print the result as JSON")
+	f.BoolVar(&c.json, "json", false, "print the result as JSON instead of tables")
 	return c
 }
 
-// attach has a job report to the console.
+// attach sends a job's warnings and progress to the console.
 func (c *console) attach(o *pipelines.RunOptions) {
-	if o.Warn = c.warn; c.bar.Shown() { // A cluster's progress costs requests.
+	o.Warn = c.warn
+	// Following a cluster's progress costs storage requests, so ask only if the bar is visible.
+	if c.bar.Shown() {
 		o.Progress = c.bar.Update
 	}
 }
@@ -47,15 +49,15 @@ func (c *console) logIteration(i schemas.Iteration) {
 	report.Iteration(os.Stderr, i)
 }
 
-// defaultToStdout has a job without -o write its records to standard output: as JSON
-// Lines, if JSON was asked for.
+// defaultToStdout sends a job's records to standard output if -o was not given. With --json,
+// records on standard output are JSON Lines by default.
 func (c *console) defaultToStdout(o *pipelines.OutputOptions) {
 	if o.Path = cmp.Or(o.Path, "-"); o.Path == "-" && c.json {
 		o.Format = cmp.Or(o.Format, "jsonl")
 	}
 }
 
-// fail ends a job that returned an error.
+// fail clears the progress bar, and marks err as a job's failure.
 func (c *console) fail(err error) error {
 	c.bar.Clear()
 	return failure{err}
@@ -77,7 +79,8 @@ func (c *console) print(out io.Writer, result any, render func(io.Writer)) error
 	return nil
 }
 
-// finish ends a job, given what it has returned.
+// finish prints what a pipeline returned: the plan of a job that was only submitted, or the
+// result of a job that ran. It returns the error that decides the exit status.
 func (c *console) finish(result any, err error) error {
 	if pending, ok := errors.AsType[*pipelines.Pending](err); ok {
 		return c.print(os.Stdout, pending.Submission, func(w io.Writer) { report.Submission(w, &pending.Submission) })
@@ -86,12 +89,13 @@ func (c *console) finish(result any, err error) error {
 	}
 	out := os.Stdout
 	if written := report.Of(result).Output; written != nil && written.Path == "-" {
-		out = os.Stderr // Standard output has the records.
+		out = os.Stderr // The records went to standard output, so keep the summary apart.
 	}
 	return c.conclude(out, result)
 }
 
-// conclude prints a job's result and its bad records, and returns the error for its exit status.
+// conclude prints a job's result and its first rejected records. It returns the error that decides
+// the exit status.
 func (c *console) conclude(out io.Writer, result any) error {
 	p := report.Of(result)
 	if err := c.print(out, p.JSON, p.Text); err != nil {

@@ -9,17 +9,23 @@ import (
 func convertCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "convert INPUT... -o OUTPUT",
-		Short: "Copy rules or word alignments between text and Parquet",
-		Long: `Convert copies rules from text to Parquet, which is much quicker to analyze and
-easy to query, and back to the same text, byte for byte. Rules can also be
-written as bare permutations, or translated to another decoder's format.
+		Short: "Convert rules or word alignments to another format",
+		Long: `Convert copies records from one file format to another, keeping their order.
 
-Word alignments, with their parallel files, go to Parquet and to any of their
-text formats. So does an LCFRS, whose lines are written anew.`,
-		Example: `  rulefold convert rule-table.gz -o rules.parquet
-  rulefold convert rules.parquet -o rule-table.gz --overwrite
-  rulefold convert rules.parquet --to permutation -o -
-  rulefold convert test.wa --source test.e --target test.f -o gold.jsonl`,
+A rule table can be converted to Parquet, which is much faster to analyze and
+can be queried with SQL. Converting it back gives the same text, byte for byte.
+With --to, rules can also be translated to another decoder's format, or reduced
+to their permutations.
+
+Word alignments, together with their sentences, can be converted to Parquet or
+to any alignment format. An LCFRS can be converted to Parquet or to any LCFRS
+format, but its original spacing is not kept.`,
+		Example: `  # Convert a rule table to Parquet.
+  rulefold convert examples/de-en.grammar -o de-en.parquet
+
+  # Join an alignment and its sentences into one file of JSON Lines.
+  rulefold convert examples/corpus.align \
+    --source examples/corpus.de --target examples/corpus.en -o corpus.jsonl`,
 	}
 	var o pipelines.ConvertOptions
 	f := cmd.Flags()

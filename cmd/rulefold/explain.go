@@ -15,31 +15,35 @@ import (
 func explainCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "explain PERMUTATION | RULE | PAIR | FILE --line N",
-		Short: "Show how one rule or sentence pair factors, and what it costs",
-		Long: `Explain shows the matrix of one permutation, its tree, the shift-reduce trace,
-the rules that it factors into, and each step of its best strategies.
+		Short: "Show step by step how one rule or sentence pair is binarized",
+		Long: `Explain takes one record and shows how it is factored: its permutation as a
+matrix and as a tree, the steps of the shift-reduce algorithm, the rules that it
+splits into, and the cheapest order in which to combine its nonterminals.
 
-A PERMUTATION lists, in target order, the source position of each nonterminal.
-A RULE is one line of a rule table or of an LCFRS, in quotes. For a production it
-shows the position sets, and the reductions that binarize it.
+  PERMUTATION  The source position of each nonterminal, in target order, as in
+               2,4,1,3.
+  RULE         One line of a rule table or of an LCFRS, in quotes. For an LCFRS
+               production, explain shows the positions that each child covers,
+               and the steps that binarize the production.
+  PAIR         An aligned sentence pair in quotes, as in 'a b ||| x y ||| 0-1 1-0'.
+               Explain draws the links, and lists the blocks of words that
+               prevent binarization.
 
-For an aligned sentence PAIR, it draws the links and points out the words that
-block binarization. --line picks a rule or a pair from a file.`,
-		Example: `  rulefold explain 5,7,4,6,3,1,2
-  rulefold explain 2,4,1,3 -o matrix.svg
-  rulefold explain '[S] ||| [NP,1] [PP,2] [VP,3] ||| [NP,1] [VP,3] [PP,2] ||| 0'
-  rulefold explain 'A -> B C D : <x1.1 "a" x2.1 x1.2, x3.1 "b" x3.2>'
-  rulefold explain --format discodop 0123,1302
-  rulefold explain 'a b c d ||| w x y z ||| 0-2 1-0 2-3 3-1'
-  rulefold explain corpus.align --line 68 --source corpus.fr --target corpus.en`,
+To explain a record in a file, name the file and give --line.`,
+		Example: `  # Explain a permutation, and also draw it as an image.
+  rulefold explain 5,7,4,6,3,1,2 -o permutation.svg
+
+  # Explain the fifth sentence pair of an aligned corpus.
+  rulefold explain examples/corpus.align --line 5 \
+    --source examples/corpus.de --target examples/corpus.en`,
 	}
 	var o pipelines.ExplainOptions
 	f := cmd.Flags()
 	c := newConsole(f)
-	f.StringVarP(&o.Output, "output", "o", "", "also draw the matrix and the tree in this `file`.svg")
-	f.BoolVar(&o.Run.Overwrite, "overwrite", false, "replace outputs that exist")
+	f.StringVarP(&o.Output, "output", "o", "", "also draw the matrix and the tree in this SVG `file`")
+	f.BoolVar(&o.Run.Overwrite, "overwrite", false, "replace output files that already exist")
 	searchFlags(f, &o.Search)
-	f.Int64Var(&o.Line, "line", 0, "explain the record that begins at this `line` or row of the file")
+	f.Int64Var(&o.Line, "line", 0, "explain the record that begins at this `line` of the file, counting from 1. In Parquet, this is the row")
 	inputFlags(f, &o.Input)
 	c.attach(&o.Run)
 

@@ -11,36 +11,40 @@ import (
 func extractCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "extract INPUT... -o OUTPUT",
-		Short: "Extract rules from word-aligned sentences, or an LCFRS from a treebank",
-		Long: `Extract writes the synchronous rules of each sentence pair. --rules chooses them:
+		Short: "Extract a grammar from word-aligned sentences or from a treebank",
+		Long: `Extract reads word-aligned sentence pairs, and writes the synchronous rules that
+derive them. --rules chooses the kind of rules:
 
-  minimal   With --trees, the minimal GHKM rules (Galley et al. 2004). Without, a
-            rule for each node of the pair's tree of phrase pairs (Zhang, Gildea
-            and Chiang 2008).
-  composed  Every rule that is made of up to --max-composed minimal GHKM rules
-            (Galley et al. 2006). It needs trees.
-  hiero     Every phrase pair, with up to --max-rank smaller phrase pairs replaced
-            by nonterminals (Chiang 2007). It uses the links alone.
+  minimal   The smallest rules that derive each pair. With --trees these are the
+            GHKM rules (Galley et al. 2004). Without trees, each node in the
+            pair's tree of phrase pairs gives a rule (Zhang et al. 2008).
+  composed  Every rule that can be built from up to --max-composed minimal GHKM
+            rules (Galley et al. 2006). This needs trees.
+  hiero     Every phrase pair, with up to --max-rank smaller phrase pairs inside
+            it replaced by nonterminals (Chiang 2007). This uses no trees.
 
-As text, the default format is joshua without trees, isi with target trees, and
-travatar with source trees.
+The default text format is joshua for rules without trees, isi for rules with
+target trees, and travatar for rules with source trees.
 
-Of a treebank it writes the counted LCFRS and its lexicon, in the format that the
-output's name implies: *.rules for disco-dop, *.rcg for rparse, or else lcfrs.`,
-		Example: `  rulefold extract corpus.align --source corpus.fr --trees corpus.trees -o rules.parquet
-  rulefold extract corpus.align --source corpus.fr --trees corpus.trees --rules composed -o rules.parquet
-  rulefold extract corpus.align --bitext corpus.fr-en --rules hiero --merge --to moses -o rule-table.gz
-  rulefold extract treebank.export -o grammar.rules`,
+Given a treebank, extract writes an LCFRS with counts, and its lexicon. The
+output's extension chooses the format: .rules for disco-dop, .rcg for treetools,
+and otherwise rulefold's own lcfrs.`,
+		Example: `  # Extract the minimal GHKM rules of an aligned and parsed corpus, with counts.
+  rulefold extract examples/corpus.align --source examples/corpus.de \
+    --trees examples/corpus.trees --merge -o ghkm.rules.txt
+
+  # Extract an LCFRS from a treebank. The lexicon goes to treebank.lex.
+  rulefold extract examples/treebank.conllu -o treebank.rules`,
 	}
 	var o pipelines.ExtractOptions
 	f := cmd.Flags()
 	outputFlags(f, &o.Output)
 	f.StringVar(&o.Rules, "rules", "", "`kind` of rules: minimal, composed or hiero (default minimal)")
-	f.Var(positive{&o.MaxComposed}, "max-composed", fmt.Sprintf("greatest `number` of minimal rules in a composed rule (default %d)", pipelines.DefaultMaxComposed))
-	f.Var(positive{&o.MaxPhrase}, "max-phrase", fmt.Sprintf("most `words` on either side of the phrase pair that a Hiero rule comes from (default %d)", pipelines.DefaultMaxPhrase))
-	f.Var(limit[int]{&o.MaxRank, pipelines.DefaultMaxRank}, "max-rank", "greatest `number` of nonterminals in a Hiero rule; 0 gives phrase pairs of up to --max-symbols source words")
-	f.Var(positive{&o.MaxSymbols}, "max-symbols", fmt.Sprintf("greatest `number` of words and nonterminals on the source side of a Hiero rule (default %d)", pipelines.DefaultMaxSymbols))
-	f.BoolVar(&o.Merge, "merge", false, "write each distinct rule once, with its count and relative frequencies")
+	f.Var(positive{&o.MaxComposed}, "max-composed", fmt.Sprintf("build a composed rule from at most this `number` of minimal rules (default %d)", pipelines.DefaultMaxComposed))
+	f.Var(positive{&o.MaxPhrase}, "max-phrase", fmt.Sprintf("extract Hiero rules from phrase pairs of at most this `number` of words on each side (default %d)", pipelines.DefaultMaxPhrase))
+	f.Var(limit[int]{&o.MaxRank, pipelines.DefaultMaxRank}, "max-rank", "allow a Hiero rule at most this `number` of nonterminals. With 0, the rules are plain phrase pairs")
+	f.Var(positive{&o.MaxSymbols}, "max-symbols", fmt.Sprintf("allow a Hiero rule at most this `number` of words and nonterminals on its source side (default %d)", pipelines.DefaultMaxSymbols))
+	f.BoolVar(&o.Merge, "merge", false, "write each distinct rule once, with its count and relative frequencies, instead of once for each occurrence")
 	inputFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)
 

@@ -12,73 +12,76 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// This file defines the flags that commands share, so that each means the same
-// in all of them.
+// This file defines the flags that several commands share, so that a flag has the same meaning
+// and the same help text in every command.
 
+// fileFlags defines the flags for reading a file of rules.
 func fileFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	formatFlags(f, o)
-	f.StringVar(&o.Scores, "scores", "", "`scale` of the scores: probability, cost or log (default the format's)")
+	f.StringVar(&o.Scores, "scores", "", "`scale` of the rules' scores: probability, cost (a negative logarithm) or log (default: the format's usual scale)")
 }
 
 func formatFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
-	f.StringVar(&o.Format, "format", "", "input `format`, found from the content by default: "+strings.Join(pipelines.Formats(), ", "))
-	f.StringVar(&o.Column, "column", "", "`column` of a Parquet file or a spreadsheet that has permutations, links or lines of text (default by their usual names)")
-	f.StringVar(&o.Alignments.Base, "base", "", "`index` that links give the first word, or permutations the first position: 0 or 1, found from them by default")
-	f.StringVar(&o.Encoding, "encoding", "", "convert text from this `encoding`, such as latin1 or euc-jp")
+	f.StringVar(&o.Format, "format", "", "`format` of the input, if it is not to be detected from the content: "+strings.Join(pipelines.Formats(), ", "))
+	f.StringVar(&o.Column, "column", "", "read the records from this `column` of a Parquet file or a spreadsheet (default: a column with a usual name, such as permutation, text or links)")
+	f.StringVar(&o.Alignments.Base, "base", "", "`index` of a sentence's first word in links, or of the first position in a permutation: 0 or 1 (default: detected)")
+	f.StringVar(&o.Encoding, "encoding", "", "character `encoding` of the input, such as latin1 or euc-jp. The text is converted to UTF-8")
 }
 
-// inputFlags are fileFlags, and those that only alignments have.
+// inputFlags defines the flags for an input that may contain either rules or alignments.
 func inputFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	fileFlags(f, o)
 	pairFlags(f, &o.Alignments)
 }
 
-// parsedFlags are those of an input whose pairs are parsed.
+// parsedFlags defines the flags for sentence pairs that are to be parsed. It leaves out --scores,
+// which in such commands describes the grammar and not the input.
 func parsedFlags(f *pflag.FlagSet, o *pipelines.InputOptions) {
 	formatFlags(f, o)
 	pairFlags(f, &o.Alignments)
 }
 
 func pairFlags(f *pflag.FlagSet, a *pipelines.AlignmentOptions) {
-	f.StringVar(&a.Source, "source", "", "parallel `file` of source sentences")
-	f.StringVar(&a.Target, "target", "", "parallel `file` of target sentences")
-	f.StringVar(&a.Bitext, "bitext", "", "parallel `file` of both sentences, as source ||| target")
-	f.StringVar(&a.Trees, "trees", "", "parallel `file` of Penn trees")
-	f.StringVar(&a.SourceTrees, "source-trees", "", "parallel `file` of the source's Penn trees, alone or, for align and train, beside the target's --trees")
-	f.StringVar(&a.TreeSide, "tree-side", "", "`side` that the trees are of: source or target (default target)")
-	f.StringVar(&a.Links, "links", "", "`which` links to use: all or sure (default all)")
-	f.BoolVar(&a.Swap, "swap", false, "links have the target index first")
-	f.StringSliceVar(&a.Keys, "keys", nil, "`names` of the source, target and links in JSON Lines, Parquet or a spreadsheet, with commas between")
+	f.StringVar(&a.Source, "source", "", "`file` with the source sentence of each pair, one on each line")
+	f.StringVar(&a.Target, "target", "", "`file` with the target sentence of each pair, one on each line")
+	f.StringVar(&a.Bitext, "bitext", "", "`file` with both sentences of each pair, as source ||| target")
+	f.StringVar(&a.Trees, "trees", "", "`file` with a parse tree for each pair, in Penn Treebank brackets. The trees' words can replace that side's sentences")
+	f.StringVar(&a.SourceTrees, "source-trees", "", "`file` with a parse tree for each source sentence. Only align and train accept it together with --trees")
+	f.StringVar(&a.TreeSide, "tree-side", "", "`side` that the trees in --trees belong to: source or target (default target)")
+	f.StringVar(&a.Links, "links", "", "`kind` of links to use: all, or sure to ignore the links marked as only possible (default all)")
+	f.BoolVar(&a.Swap, "swap", false, "read each link as target-source instead of source-target")
+	f.StringSliceVar(&a.Keys, "keys", nil, "`names` of the source, target and links columns in JSON Lines, Parquet or a spreadsheet, separated by commas")
 }
 
 func weightedFlags(f *pflag.FlagSet, o *pipelines.GrammarOptions, usage string) {
 	f.StringVar(&o.Path, "grammar", "", usage)
-	f.StringArrayVar(&o.Starts, "start", nil, "`label` that a tree may have at its root; repeatable (default the first rule's left-hand side)")
-	f.StringVar(&o.Score, "score", "", "`which` of a rule's scores is its weight, by name or by place from 1 (default its only one, prob or RuleGivenLHS)")
-	f.StringVar(&o.Scores, "scores", "", "`scale` of that score: probability, cost or log (default probability for a lone one, else the format's)")
+	f.StringArrayVar(&o.Starts, "start", nil, "`label` allowed at the root of a parse; repeatable (default: the first rule's left-hand side)")
+	f.StringVar(&o.Score, "score", "", "`name` of the score to use as a rule's weight, or its position counting from 1 (default: the only score, or else prob or RuleGivenLHS)")
+	f.StringVar(&o.Scores, "scores", "", "`scale` of the score that --score chooses: probability, cost or log (default: probability if rules have one score, and otherwise the format's usual scale)")
 }
 
 func sitgFlags(f *pflag.FlagSet, o *pipelines.SITGOptions) {
-	f.StringVar(&o.Search, "search", "", "`space` of trees: enlarged, which is all of them, or original, which is Wu's (default enlarged)")
-	f.Var(positive{&o.Beam}, "beam", fmt.Sprintf("prune the search to this `number` of target spans for a source span (default %d, or %d in training, past --max-exact)", itg.DefaultBeam, pipelines.TrainingBeam))
-	f.Var(positive{&o.MaxExact}, "max-exact", fmt.Sprintf("most `words` of a sentence that is searched exactly (default %d, or %d in training; with --beam, none)", itg.DefaultMaxExact, pipelines.TrainingMaxExact))
+	f.StringVar(&o.Search, "search", "", "`space` of parses to search: enlarged has every parse, and original is that of Wu (1997), which lacks some parses with unlinked words (default enlarged)")
+	f.Var(positive{&o.Beam}, "beam", fmt.Sprintf("in a pair longer than --max-exact, keep only this `number` of target spans for each source span (default %d, or %d in training)", itg.DefaultBeam, pipelines.TrainingBeam))
+	f.Var(positive{&o.MaxExact}, "max-exact", fmt.Sprintf("search without pruning if neither sentence has more than this `number` of words (default %d, or %d in training; if only --beam is given, every pair is pruned)", itg.DefaultMaxExact, pipelines.TrainingMaxExact))
 }
 
 func guideFlags(f *pflag.FlagSet, o *pipelines.GuideOptions, a *pipelines.AlignmentOptions) {
-	f.StringVar(&o.Master, "master", "", "`side` to run Earley's algorithm along: source, target, or auto for the one with more unlinked words (default auto)")
-	f.VarPF(opposite{&o.Discontinuous}, "continuity", "", "allow no constituent a gap; --continuity=false is far slower").NoOptDefVal = "true"
-	f.BoolVar(&o.Unguided, "unguided", false, "ignore the links, and let any word go with any other or with none")
-	f.Var(positive{&o.MaxChart}, "max-chart", fmt.Sprintf("`number` of items and inferences at which a pair is given up (default %d)", earley.DefaultMaxChart))
-	f.StringVar(&a.SourceTags, "source-tags", "", "parallel `file` with a tag for each source word, for a flat model")
-	f.StringVar(&a.TargetTags, "target-tags", "", "the same `file` for the target")
+	f.StringVar(&o.Master, "master", "", "`side` that Earley's algorithm reads from left to right: source, target, or auto for the side with more unlinked words (default auto)")
+	f.VarPF(opposite{&o.Discontinuous}, "continuity", "", "forbid constituents with gaps. --continuity=false allows them, and is slower").NoOptDefVal = "true"
+	f.BoolVar(&o.Unguided, "unguided", false, "ignore the links, so that any word can be paired with any other word or with none")
+	f.Var(positive{&o.MaxChart}, "max-chart", fmt.Sprintf("give up on a pair when its chart reaches this `number` of items and inferences (default %d)", earley.DefaultMaxChart))
+	f.StringVar(&a.SourceTags, "source-tags", "", "for a flat model, a `file` with a part-of-speech tag for each source word")
+	f.StringVar(&a.TargetTags, "target-tags", "", "for a flat model, a `file` with a part-of-speech tag for each target word")
 }
 
 func scheduleFlags(f *pflag.FlagSet, o *pipelines.ScheduleOptions) {
-	f.Var(positive{&o.LexicalIterations}, "lexical-iterations", fmt.Sprintf("`number` of iterations of the lexical model that a new SITG starts from (default %d)", pipelines.DefaultLexicalIterations))
-	f.Var(limit[int]{&o.Iterations, pipelines.DefaultIterations}, "iterations", "`number` of iterations of inside-outside")
+	f.Var(positive{&o.LexicalIterations}, "lexical-iterations", fmt.Sprintf("`number` of iterations for the word translation model that a new SITG starts from (default %d)", pipelines.DefaultLexicalIterations))
+	f.Var(limit[int]{&o.Iterations, pipelines.DefaultIterations}, "iterations", "`number` of iterations of the inside-outside algorithm")
 }
 
-// jobFlags are the last of every command that reads records. It returns the job's console.
+// jobFlags defines the flags of every command that reads records, and returns the console on
+// which the job reports.
 func jobFlags(f *pflag.FlagSet, in *pipelines.InputOptions, run *pipelines.RunOptions) *console {
 	c := newConsole(f)
 	rejectFlags(f, in, c)
@@ -88,36 +91,36 @@ func jobFlags(f *pflag.FlagSet, in *pipelines.InputOptions, run *pipelines.RunOp
 }
 
 func rejectFlags(f *pflag.FlagSet, o *pipelines.InputOptions, c *console) {
-	f.StringVar(&o.Rejects, "rejects", "", "keep every bad record in this `file` (default OUTPUT.rejects)")
+	f.StringVar(&o.Rejects, "rejects", "", "save every rejected record, with the reason, in this `file` (default OUTPUT.rejects, if the job has an output)")
 	allowRejectsFlag(f, c)
 }
 
 func allowRejectsFlag(f *pflag.FlagSet, c *console) {
-	f.BoolVar(&c.allowRejects, "allow-rejects", false, "exit with 0, not 3, when records are rejected")
+	f.BoolVar(&c.allowRejects, "allow-rejects", false, "exit with status 0 instead of 3 when records are rejected")
 }
 
 func outputFlags(f *pflag.FlagSet, o *pipelines.OutputOptions) {
-	f.StringVarP(&o.Path, "output", "o", "", "`path` to write: a file, a folder/ of shards, or - for standard output")
-	f.StringVar(&o.Format, "to", "", "output `format` (default parquet for *.parquet or a folder, else one that suits the records)")
+	f.StringVarP(&o.Path, "output", "o", "", "`path` to write: a file, a folder/ for one file per shard, or - for standard output. A file name that ends in .gz, .bz2, .xz or .zst is compressed")
+	f.StringVar(&o.Format, "to", "", "`format` of the output, such as moses, joshua, pharaoh or parquet (default: parquet for a .parquet file or a folder, and otherwise a text format that suits the records)")
 }
 
 func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {
 	f.StringSliceVar(&o.Objectives, "objective", nil,
-		"`objective` to find complexities for: parse, Mgram-target or Mgram-source; repeatable (default parse,3gram-target,3gram-source)")
+		"`task` to find the complexity of: parse, or Mgram-target or Mgram-source for decoding into that side with an M-gram language model; repeatable (default parse,3gram-target,3gram-source)")
 	workFlag(f, &o.MaxWork)
 }
 
 func workFlag(f *pflag.FlagSet, maxWork *int64) {
-	f.Var(limit[int64]{maxWork, strategy.DefaultMaxWork}, "max-work", "`steps` after which the search of one simple node, production or pair gives up, and reports it as unproven")
+	f.Var(limit[int64]{maxWork, strategy.DefaultMaxWork}, "max-work", "stop each search for an optimum after this `number` of steps, and report the best result that it found as unproven")
 }
 
 func runFlags(f *pflag.FlagSet, o *pipelines.RunOptions) {
-	f.BoolVar(&o.Overwrite, "overwrite", false, "replace outputs that exist")
-	f.BoolVar(&o.Resume, "resume", false, "go on from an unfinished run with the same output, inputs and options")
-	f.StringVar(&o.Result, "result", "", "also write the result to this `file`, for 'rulefold report', once the outputs are in place")
-	f.BoolVar(&o.DryRun, "dry_run", false, "check the job and print its plan, without running it or writing anything")
-	f.StringVar(&o.Runner, "runner", "direct", "Beam `runner`: direct, flink, dataflow, or prism, which opens an unauthenticated port on every interface; see 'rulefold help cluster'")
-	f.StringVar(&o.TempLocation, "temp_location", "", "`folder` for temporary files (default the system's)")
+	f.BoolVar(&o.Overwrite, "overwrite", false, "replace output files that already exist")
+	f.BoolVar(&o.Resume, "resume", false, "continue an interrupted job that had the same inputs, options and output")
+	f.StringVar(&o.Result, "result", "", "also save the job's result in this `file`, which 'rulefold report' can print")
+	f.BoolVar(&o.DryRun, "dry_run", false, "check the inputs and options and print the plan, without running the job or writing anything")
+	f.StringVar(&o.Runner, "runner", "direct", "Beam `runner`: direct (this machine), flink, dataflow or prism. Prism opens an unauthenticated port on every network interface. See 'rulefold help cluster'")
+	f.StringVar(&o.TempLocation, "temp_location", "", "`folder` for temporary files (default: the system's temporary folder)")
 	clusterFlags(o).VisitAll(func(flag *pflag.Flag) {
 		flag.Hidden = true
 		f.AddFlag(flag)

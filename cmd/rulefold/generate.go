@@ -11,21 +11,26 @@ import (
 func generateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "generate --records N -o OUTPUT",
-		Short: "Write synthetic rules",
-		Long: `Generate writes synthetic Hiero rules with the shares that Huang et al. (2009)
-report: 99.7% binarizable and 86.8% monotone, with a tail of long, hard ones.
-The same flags always give the same rules.`,
-		Example: `  rulefold generate --records 1000000 --seed 7 -o synthetic.parquet
-  rulefold generate --records 100 --rank 20 --simple --to permutation -o -`,
+		Short: "Write synthetic rules for tests and benchmarks",
+		Long: `Generate writes synthetic rules in the Hiero format. Their words mean nothing,
+but their reorderings follow the grammar that Huang et al. (2009) measured: 99.7%
+of the rules are binarizable, 86.8% are monotone, and a few are long and hard.
+
+The same flags always give the same rules, on any machine.`,
+		Example: `  # Write 10,000 rules as Parquet.
+  rulefold generate --records 10000 --seed 7 -o synthetic.parquet
+
+  # Print five permutations of rank 8 that cannot be factored at all.
+  rulefold generate --records 5 --rank 8 --simple --to permutation -o -`,
 		Args: cobra.NoArgs,
 	}
 	var o pipelines.GenerateOptions
 	f := cmd.Flags()
-	f.Int64Var(&o.Records, "records", 0, "`number` of rules (required)")
-	f.Uint64Var(&o.Seed, "seed", 1, "`number` that chooses the rules")
-	f.IntVar(&o.Rank, "rank", 0, "draw uniformly from all permutations of this `rank`")
-	f.BoolVar(&o.Simple, "simple", false, "with --rank, draw only simple permutations, which do not factor")
-	f.BoolVar(&o.Bare, "bare", false, "write permutations without labels, words or scores")
+	f.Int64Var(&o.Records, "records", 0, "`number` of rules to write (required)")
+	f.Uint64Var(&o.Seed, "seed", 1, "seed for the random generator, a whole `number`")
+	f.IntVar(&o.Rank, "rank", 0, "give every rule this `rank`, with a permutation drawn uniformly at random")
+	f.BoolVar(&o.Simple, "simple", false, "with --rank, draw only simple permutations, which cannot be factored")
+	f.BoolVar(&o.Bare, "bare", false, "write only the permutations, without labels, words or scores")
 	outputFlags(f, &o.Output)
 	c := newConsole(f)
 	runFlags(f, &o.Run)

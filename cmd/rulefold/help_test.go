@@ -6,25 +6,46 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 )
 
-func TestEveryCommandHasExamplesThatItAccepts(t *testing.T) {
+// TestHelpEndsWithTwoExamples checks that the examples are there and that their flags parse.
+// TestManual runs them, since they are also in the command reference.
+func TestHelpEndsWithTwoExamples(t *testing.T) {
 	word := regexp.MustCompile(`'[^']*'|\S+`)
-	for _, cmd := range rootCommand().Commands() {
-		if !cmd.IsAdditionalHelpTopicCommand() && !strings.Contains(cmd.Example, "rulefold "+cmd.Name()+" ") {
-			t.Errorf("%s has no example", cmd.Name())
+	var check func(*cobra.Command)
+	check = func(cmd *cobra.Command) {
+		var help strings.Builder
+		cmd.SetOut(&help)
+		if err := cmd.Help(); err != nil || !strings.HasSuffix(help.String(), ":\n"+cmd.Example+"\n") {
+			t.Errorf("the help of %s does not end with its examples (%v):\n%s", cmd.Name(), err, &help)
 		}
-		for line := range strings.Lines(cmd.Example) {
-			found, args, err := rootCommand().Find(word.FindAllString(line, -1)[1:])
-			if err == nil {
-				err = found.ParseFlags(args)
+		examples := strings.Split(cmd.Example, "\n\n")
+		if len(examples) != 2 {
+			t.Errorf("%s has %d examples", cmd.Name(), len(examples))
+		}
+		for _, example := range examples {
+			if !cmd.IsAdditionalHelpTopicCommand() && !strings.Contains(example, "\n  "+cmd.CommandPath()) {
+				t.Errorf("this example does not run %s:\n%s", cmd.Name(), example)
 			}
-			if err != nil {
-				t.Errorf("%s: %v", line, err)
+			joined := strings.ReplaceAll(example, "\\\n", "")
+			for _, line := range regexp.MustCompile(`(?m)^  rulefold [^|&>\n]*`).FindAllString(joined, -1) {
+				found, args, err := rootCommand().Find(word.FindAllString(line, -1)[1:])
+				if err == nil {
+					found.InitDefaultHelpFlag()
+					err = found.ParseFlags(args)
+				}
+				if err != nil {
+					t.Errorf("%s: %v", line, err)
+				}
 			}
+		}
+		for _, sub := range cmd.Commands() {
+			check(sub)
 		}
 	}
+	check(rootCommand())
 }
 
 func TestFlagsAgreeAcrossCommands(t *testing.T) {

@@ -19,7 +19,7 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// The exit statuses, other than 0.
+// The exit statuses other than 0. The root command's help explains them.
 const (
 	exitFailed      = 1
 	exitUsage       = 2
@@ -27,13 +27,15 @@ const (
 	exitInterrupted = 130
 )
 
-// errRejected ends a job that is done, and has reported its bad records.
+// errRejected sets the exit status of a job that succeeded but rejected some records. Those have
+// been reported already, so it is not printed.
 var errRejected = errors.New("records were rejected")
 
-// errDifferent ends a verification that has reported its differences.
+// errDifferent does the same for a verification that found differences between the grammars.
 var errDifferent = errors.New("the grammars differ")
 
-// A failure is an error of a job. Any other error is cobra's, about the usage.
+// A failure wraps an error that a job returned. An error without this wrapper is a mistake on the
+// command line, and has a different exit status.
 type failure struct{ error }
 
 func (f failure) Unwrap() error { return f.error }
@@ -44,10 +46,11 @@ func main() {
 }
 
 func run() int {
-	slog.SetDefault(slog.New(slog.DiscardHandler)) // Prism logs there.
+	slog.SetDefault(slog.New(slog.DiscardHandler)) // Prism would log its progress to the default logger.
 
 	ctx := untilSignal()
-	// A closed pipe is then an error like any other, and is cleared up after.
+	// Writing to a closed pipe then returns an error instead of killing the process, so the job
+	// can still delete its temporary files.
 	signal.Ignore(syscall.SIGPIPE)
 
 	cmd, err := rootCommand().ExecuteContextC(ctx)
@@ -61,7 +64,7 @@ func run() int {
 	case errors.Is(err, errDifferent):
 		return exitFailed
 	case errors.Is(err, syscall.EPIPE):
-		return exitFailed // as when piped to head, which needs no comment
+		return exitFailed // The reader, such as head, has left on purpose. Print nothing.
 	case ctx.Err() != nil:
 		fmt.Fprintln(os.Stderr, "rulefold: interrupted")
 		return exitInterrupted
@@ -73,12 +76,15 @@ func run() int {
 	return exitUsage
 }
 
-// untilSignal returns a context that the first signal cancels, so that a job clears up. A second
-// kills the process. The loss of a terminal is no reason to stop a job that a cluster can finish.
+// untilSignal returns a context that is cancelled by the first signal, so that the job can stop
+// and clean up. A second signal kills the process.
+//
+// SIGHUP means that the terminal has closed. It cancels the context with pipelines.ErrLeave,
+// which stops the waiting but lets a cluster finish the job.
 func untilSignal() context.Context {
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+	if !signal.Ignored(syscall.SIGHUP) { // nohup ignores it, and Notify would undo that.
 		signal.Notify(signals, syscall.SIGHUP)
 	}
 	ctx, cancel := context.WithCancelCause(context.Background())
@@ -94,14 +100,31 @@ func untilSignal() context.Context {
 }
 
 func rootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false // The help lists the commands in the order below.
 	root := &cobra.Command{
-		Use:   "rulefold",
+		Use:   "rulefold COMMAND",
 		Short: "Factor, binarize and measure synchronous grammars, word alignments and LCFRS",
 		Long: `Rulefold factors, binarizes and measures synchronous grammars, word alignments
-and LCFRS, from a few rules to hundreds of millions.
+and linear context-free rewriting systems (LCFRS), from a few rules to hundreds
+of millions. To binarize a rule is to split it into rules of at most two
+nonterminals, which are much cheaper to parse and decode with.
 
-Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.`,
-		Example: `  rulefold analyze rule-table.gz
+Results go to standard output, as tables or as JSON. Warnings, rejected records
+and the progress bar go to standard error. The exit status is:
+
+  0    The job succeeded.
+  1    The job failed: for example, a file is unreadable, cut short or in the
+       wrong format, the output exists, or verify found a difference.
+  2    The command line is wrong, or a flag does not apply to this kind of input.
+  3    The job succeeded, but some input records were rejected as malformed.
+  130  The job was interrupted. It wrote no output, unless a warning says that
+       a cluster may still be running it.
+
+Run 'rulefold COMMAND --help' for the flags of a command.`,
+		Example: `  # Write the sample files into ./examples, and measure the sample grammar.
+  rulefold examples && rulefold analyze examples/de-en.grammar
+
+  # Show why one reordering of four nonterminals cannot be binarized.
   rulefold explain 2,4,1,3`,
 		Version:       pipelines.Version(),
 		SilenceErrors: true,
@@ -111,10 +134,11 @@ Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but records were rejected.
 			return cmp.Or(cmd.Help(), errors.New("no command given"))
 		},
 	}
-	root.AddCommand(analyzeCommand(), explainCommand(), reportCommand(), extractCommand(), binarizeCommand(), verifyCommand(), alignCommand(), parseCommand(), trainCommand(), convertCommand(), generateCommand(), clusterHelp())
-	for _, cmd := range root.Commands() {
-		cmd.Flags().SortFlags = false
-	}
+	root.AddCommand(
+		examplesCommand(), analyzeCommand(), explainCommand(), reportCommand(), binarizeCommand(), verifyCommand(),
+		extractCommand(), alignCommand(), parseCommand(), trainCommand(), convertCommand(), generateCommand(), clusterHelp(),
+	)
 	addCompletion(root)
+	addHelp(root)
 	return root
 }

@@ -13,28 +13,35 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-const reportUsage = "*.html, *.md, *.csv, *.tex or *.json, or *.svg or *.pdf for the charts"
+const reportUsage = "The extension chooses the format: .html, .md, .csv, .tex or .json, or .svg or .pdf for the charts alone"
 
 func reportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report RESULT.json...",
-		Short: "Render a job's result file, or saved results of analyze side by side",
-		Long: `Report prints the file that any job has written with --result, as that job's command
-would have: with its warnings, its first bad records and its exit status.
+		Short: "Print a saved result, or compare several side by side",
+		Long: `Report shows the results of earlier jobs without reading their input again.
 
-It also reads results that analyze has saved, with --json or --report FILE.json,
-and renders them without reading the corpus again. Several analyses are set side by
-side, under the names of their files. Without -o it prints the tables.`,
-		Example: `  rulefold report gs://b/result.json
-  rulefold report grammar.json -o report.html
-  rulefold report hiero.json ghkm.json -o tables.tex
-  rulefold report 'results/*.json'`,
+Given the file that any job wrote with --result, report prints what that job
+would have printed, including its warnings and first rejected records, and exits
+with the job's status. This is how to read the result of a job on a cluster.
+
+Given results of analyze, saved with --result, --json or --report FILE.json,
+report prints their tables, or writes them to the file named by -o. Several
+results are set side by side, under the names of their files.`,
+		Example: `  # Save a result, and turn it into LaTeX tables later.
+  rulefold analyze examples/de-en.grammar --result saved.json
+  rulefold report saved.json -o saved.tex
+
+  # Compare the sample grammar with 1,000 synthetic rules.
+  rulefold analyze examples/de-en.grammar --result sample.json
+  rulefold generate --records 1000 -o - | rulefold analyze - --result other.json
+  rulefold report sample.json other.json`,
 	}
 	var o pipelines.ReportOptions
 	f := cmd.Flags()
 	c := newConsole(f)
-	f.StringVarP(&o.Output, "output", "o", "", "`file` to write: "+reportUsage)
-	f.BoolVar(&o.Run.Overwrite, "overwrite", false, "replace outputs that exist")
+	f.StringVarP(&o.Output, "output", "o", "", "write the tables to this `file` instead of printing them. "+reportUsage)
+	f.BoolVar(&o.Run.Overwrite, "overwrite", false, "replace output files that already exist")
 	allowRejectsFlag(f, c)
 	c.attach(&o.Run)
 
@@ -71,7 +78,8 @@ side, under the names of their files. Without -o it prints the tables.`,
 	return cmd
 }
 
-// replay shows what a job would have while it ran, if there is a record of that.
+// replay prints the warnings and training iterations that were saved with a result, as the job
+// printed them while it ran. If named is true, each warning begins with the result's file name.
 func (c *console) replay(s schemas.SavedResult, named bool) {
 	if s.Run == nil {
 		return

@@ -9,25 +9,35 @@ import (
 func trainCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "train INPUT... [--model sitg|flat] -o GRAMMAR",
-		Short: "Learn a grammar for align or for parse",
-		Long: `Train learns a bracketing SITG for align from a bitext: first a lexical model with
-null links, and then inside-outside EM.
+		Short: "Train a grammar for align or for parse",
+		Long: `Train learns a grammar by expectation maximization. --model chooses the kind:
 
-With --model flat it learns the head-and-sisters model for parse, from aligned text,
-from a bank of multitrees, or from both.
+  sitg  A stochastic inversion transduction grammar for 'rulefold align', learned
+        from unaligned sentence pairs. Training begins with a word translation
+        model, and continues with the inside-outside algorithm.
+  flat  The model of Kuhn (2005) for 'rulefold parse', in which a phrase is a head
+        word with any number of sisters. It is learned from word-aligned pairs,
+        from multitrees in a --bank file, or from both.
 
-Either way it can re-estimate a --grammar instead. It logs each iteration's likelihood,
-which never falls unless the search is pruned. An interrupted run goes on with --resume.`,
-		Example: `  rulefold train corpus.en-fr -o sitg.gz
-  rulefold train corpus.en-fr --grammar sitg.gz --iterations 3 -o better.gz
-  rulefold train --model flat corpus.align --bitext corpus.en-fr --bank bank.txt -o flat.model`,
+With --grammar, train re-estimates the weights of that grammar instead of
+starting a new one.
+
+The likelihood of each iteration is logged on standard error. It never falls,
+unless the search is pruned. If training is interrupted, run the same command with
+--resume to continue from the last complete iteration.`,
+		Example: `  # Train a SITG on two parallel files.
+  rulefold train --source examples/corpus.de --target examples/corpus.en -o sitg.gz
+
+  # Train a flat model on a word-aligned corpus, for three iterations.
+  rulefold train --model flat examples/corpus.align --iterations 3 \
+    --source examples/corpus.de --target examples/corpus.en -o flat.model`,
 	}
 	var o pipelines.TrainOptions
 	f := cmd.Flags()
 	outputFlags(f, &o.Output)
 	f.StringVar(&o.Model, "model", "", "`kind` of grammar: sitg, for align, or flat, for parse (default sitg)")
-	f.StringVar(&o.Bank, "bank", "", "`file` of multitrees for a flat model to learn from, as parse writes them")
-	weightedFlags(f, &o.Grammar, "rule `file` to re-estimate (default a new grammar)")
+	f.StringVar(&o.Bank, "bank", "", "also train the flat model on the multitrees in this `file`, in a format that parse writes")
+	weightedFlags(f, &o.Grammar, "re-estimate the grammar in this `file` (default: train a new grammar)")
 	sitgFlags(f, &o.SITG)
 	guideFlags(f, &o.Guide, &o.Input.Alignments)
 	scheduleFlags(f, &o.Schedule)

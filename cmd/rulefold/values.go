@@ -7,8 +7,8 @@ import (
 	"strconv"
 )
 
-// A limit is an option whose 0 means a default, and which is negative to mean none. On
-// the command line 0 means none.
+// A limit is a flag for a library option in which 0 selects the default and a negative value means
+// zero. A user expects --iterations 0 to mean zero, so the flag stores 0 as -1.
 type limit[T int | int64] struct {
 	option *T
 	usual  T
@@ -21,14 +21,14 @@ func (l limit[T]) String() string { return fmt.Sprint(max(cmp.Or(*l.option, l.us
 func (l limit[T]) Set(s string) error {
 	n, err := strconv.ParseUint(s, 10, 63)
 	if err != nil {
-		return errors.New("want a whole number")
+		return errors.New("must be a whole number, 0 or more")
 	}
 	*l.option = cmp.Or(T(n), -1)
 	return nil
 }
 
-// A positive is an option whose 0 means a default. On the command line 0 would seem to
-// mean none, and is refused.
+// A positive is a flag for a library option in which 0 selects the default. A user who types 0
+// would not expect the default, so the flag refuses 0.
 type positive struct{ option *int }
 
 func (p positive) Type() string { return "int" }
@@ -37,12 +37,12 @@ func (p positive) String() string { return strconv.Itoa(*p.option) }
 
 func (p positive) Set(s string) (err error) {
 	if *p.option, err = strconv.Atoi(s); err != nil || *p.option < 1 {
-		return errors.New("want a whole number from 1 up")
+		return errors.New("must be a whole number, 1 or more")
 	}
 	return nil
 }
 
-// An opposite is a flag that is true where its option is false.
+// An opposite is a boolean flag that stores its negation, as --continuity does in Discontinuous.
 type opposite struct{ option *bool }
 
 func (o opposite) Type() string { return "bool" }

@@ -10,24 +10,33 @@ import (
 func verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify ORIGINAL REWRITTEN",
-		Short: "Check that a rewritten grammar means what the original does",
-		Long: `Verify expands the nonterminals that only REWRITTEN has, and compares the rules
-that result with those of ORIGINAL, scores included, in any order and across
-formats. If they differ it names the first differences, and exits with 1.
+		Short: "Check that a binarized grammar is equivalent to the original",
+		Long: `Verify puts a rewritten grammar back together, and compares it with the original.
+It replaces each nonterminal that occurs only in REWRITTEN with that
+nonterminal's rule. The rules that result must be exactly those of ORIGINAL, with
+the same scores. Their order and their file formats may differ.
 
-The flags --format, --column, --encoding and --scores describe ORIGINAL. If
-REWRITTEN is in the same format, its scores are taken to have the same scale.`,
-		Example: `  rulefold verify rule-table.gz binarized.gz
-  rulefold verify grammar.txt shards/ --scores log --dropped left-out.txt`,
+If the grammars differ, verify prints the first differences and exits with
+status 1.
+
+Flags such as --format and --scores describe ORIGINAL, and the flags that begin
+with --rewritten- describe REWRITTEN. If the two grammars have the same format,
+their scores are assumed to be on the same scale.`,
+		Example: `  # Binarize a grammar, and check the result.
+  rulefold binarize examples/de-en.grammar -o checked.grammar
+  rulefold verify examples/de-en.grammar checked.grammar
+
+  # Check a grammar that was also translated to the Moses format.
+  rulefold binarize examples/de-en.grammar --to moses -o checked.moses
+  rulefold verify examples/de-en.grammar checked.moses`,
 		Args: cobra.ExactArgs(2),
 	}
 	var o pipelines.VerifyOptions
 	f := cmd.Flags()
-	f.StringVar(&o.Dropped, "dropped", "", "`file` of rules that were left out of REWRITTEN (default REWRITTEN.dropped, if it exists)")
+	f.StringVar(&o.Dropped, "dropped", "", "`file` of rules that were dropped from REWRITTEN on purpose (default REWRITTEN.dropped, if it exists)")
 	grammarFlags(f, &o.Original, &o.Rewritten)
 	c := jobFlags(f, &o.Original, &o.Run)
-	f.Lookup("rejects").Usage = "keep every bad record in this `file`"
-	f.Lookup("resume").Hidden = true // There is no output.
+	f.Lookup("resume").Hidden = true // A job without an output has nothing to resume.
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Original.Paths, o.Rewritten.Paths = args[:1], args[1:]
@@ -36,7 +45,8 @@ REWRITTEN is in the same format, its scores are taken to have the same scale.`,
 	return cmd
 }
 
-// grammarFlags defines fileFlags once for each grammar.
+// grammarFlags defines the flags of fileFlags twice: under their usual names for the original
+// grammar, and with the prefix "rewritten-" for the rewritten grammar.
 func grammarFlags(f *pflag.FlagSet, original, rewritten *pipelines.InputOptions) {
 	var first, second pflag.FlagSet
 	fileFlags(&first, original)
@@ -45,6 +55,6 @@ func grammarFlags(f *pflag.FlagSet, original, rewritten *pipelines.InputOptions)
 		name := flag.Name
 		placeholder, _ := pflag.UnquoteUsage(flag)
 		f.AddFlag(flag)
-		f.Var(second.Lookup(name).Value, "rewritten-"+name, "the `"+placeholder+"` of REWRITTEN, as for --"+name)
+		f.Var(second.Lookup(name).Value, "rewritten-"+name, "like --"+name+", but gives the `"+placeholder+"` of REWRITTEN")
 	})
 }

@@ -1,4 +1,3 @@
-// Package manual_test checks the pages of the manual.
 package manual_test
 
 import (
