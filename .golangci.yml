@@ -67,12 +67,12 @@ linters:
             - ${config-path}/internal/kernel/**
             - "!$test"
           deny:
-            - {pkg: io/fs, desc: this layer knows no files}
-            - {pkg: io/ioutil, desc: this layer knows no files}
-            - {pkg: net, desc: this layer knows no files}
-            - {pkg: os, desc: this layer knows no files}
-            - {pkg: path/filepath, desc: this layer knows no files}
-            - {pkg: syscall, desc: this layer knows no files}
+            - {pkg: io/fs, desc: this layer must not use files or the network}
+            - {pkg: io/ioutil, desc: this layer must not use files or the network}
+            - {pkg: net, desc: this layer must not use files or the network}
+            - {pkg: os, desc: this layer must not use files or the network}
+            - {pkg: path/filepath, desc: this layer must not use files or the network}
+            - {pkg: syscall, desc: this layer must not use files or the network}
         format:
           files:
             - ${config-path}/internal/format/**
@@ -83,7 +83,7 @@ linters:
             - github.com/rulefold/rulefold/schemas
             - github.com/rulefold/rulefold/internal/format
           deny:
-            - {pkg: github.com/rulefold/rulefold/, desc: a format knows only bytes and algorithms}
+            - {pkg: github.com/rulefold/rulefold/, desc: a format may import only other formats and the algorithms}
         record:
           files:
             - ${config-path}/internal/record/**
@@ -97,7 +97,7 @@ linters:
             - github.com/rulefold/rulefold/internal/format
             - github.com/rulefold/rulefold/internal/record
           deny:
-            - {pkg: github.com/rulefold/rulefold/, desc: records stand on formats alone}
+            - {pkg: github.com/rulefold/rulefold/, desc: the only layer that record may import is format}
         store:
           files:
             - ${config-path}/internal/store/**
@@ -110,7 +110,7 @@ linters:
             - github.com/rulefold/rulefold/internal/usage
             - github.com/rulefold/rulefold/internal/store
           deny:
-            - {pkg: github.com/rulefold/rulefold/, desc: the store knows no records}
+            - {pkg: github.com/rulefold/rulefold/, desc: store may not import record or format}
         kernel:
           files:
             - ${config-path}/internal/kernel/**
@@ -125,7 +125,7 @@ linters:
             - github.com/rulefold/rulefold/internal/record
             - github.com/rulefold/rulefold/internal/kernel
           deny:
-            - {pkg: github.com/rulefold/rulefold/, desc: a kernel stands on records and formats}
+            - {pkg: github.com/rulefold/rulefold/, desc: the only layers that a kernel may import are record and format}
         present:
           files:
             - ${config-path}/internal/present/**
@@ -140,7 +140,7 @@ linters:
             - github.com/rulefold/rulefold/internal/record
             - github.com/rulefold/rulefold/internal/present
           deny:
-            - {pkg: github.com/rulefold/rulefold/, desc: presentation stands on records and formats}
+            - {pkg: github.com/rulefold/rulefold/, desc: the only layers that present may import are record and format}
         dataset:
           files:
             - ${config-path}/internal/dataset/**
@@ -156,7 +156,7 @@ linters:
             - github.com/rulefold/rulefold/internal/store
             - github.com/rulefold/rulefold/internal/dataset
           deny:
-            - {pkg: github.com/rulefold/rulefold/, desc: a data set adds only the store to records and formats}
+            - {pkg: github.com/rulefold/rulefold/, desc: dataset may import only the layers from store down}
         run:
           files:
             - ${config-path}/internal/run/**
@@ -172,7 +172,7 @@ linters:
             - github.com/rulefold/rulefold/internal/store
             - github.com/rulefold/rulefold/internal/run
           deny:
-            - {pkg: github.com/rulefold/rulefold/, desc: running knows no data set and no job}
+            - {pkg: github.com/rulefold/rulefold/, desc: run may not import dataset or a kernel}
         transforms:
           files:
             - ${config-path}/transforms/**
@@ -218,7 +218,7 @@ linters:
             - ${config-path}/examples/**
             - "!$test"
           deny:
-            - {pkg: github.com/rulefold/rulefold/internal, desc: an example has only the public API}
+            - {pkg: github.com/rulefold/rulefold/internal, desc: an example must use only the exported API}
         beam:
           files:
             - $all
@@ -228,7 +228,7 @@ linters:
             - "!${config-path}/examples/**"
             - "!$test"
           deny:
-            - {pkg: github.com/apache/beam, desc: only run and the layers above it know Beam}
+            - {pkg: github.com/apache/beam, desc: only run and the layers above it may import Beam}
         testutil:
           files:
             - $all
@@ -236,7 +236,7 @@ linters:
             - "!${config-path}/scripts/**"
             - "!$test"
           deny:
-            - {pkg: github.com/rulefold/rulefold/internal/testutil, desc: it is for tests and scripts}
+            - {pkg: github.com/rulefold/rulefold/internal/testutil, desc: testutil is only for tests and scripts}
     nolintlint:
       require-explanation: true
       require-specific: true

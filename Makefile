@@ -9,48 +9,58 @@ TOOLS := .tools
 VENV := $(TOOLS)/venv
 GOLANGCI_LINT := $(TOOLS)/$(GOLANGCI_LINT_VERSION)/golangci-lint
 APIDIFF := $(TOOLS)/$(APIDIFF_VERSION)/apidiff
-# The folder of public corpora, and the one where two of them are kept with their links, trees and rules.
+# CORPORA is the folder of public corpora. PARSED is where "make corpora" keeps the links, trees
+# and rules that it makes for two of them.
 CORPORA ?= $(RULEFOLD_CORPORA)
 PARSED ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/rulefold
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build example worker flink dist tidy test test-race test-api test-dist test-prism test-flink test-flink-hot test-full-disk test-reports fuzz test-parquet test-treetools test-joshua test-corpora lint bench corpora tables clean
+.PHONY: build example worker flink dist tidy docs test test-race test-manual test-api test-dist test-prism test-flink test-flink-hot test-full-disk test-reports fuzz test-parquet test-treetools test-joshua test-corpora lint bench corpora tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
 
-# The example is a module of its own, which ./... does not enter.
+# The example program is a separate module, so ./... does not include it.
 EXAMPLE := examples/reorderings
 example:
 	$(GO) -C $(EXAMPLE) build -o $(CURDIR)/bin/reorderings .
 
-# The example's module lists what rulefold's requires, so it has to follow any change to that.
+# The example's go.mod repeats rulefold's requirements, so tidy both modules together.
 tidy:
 	$(GO) mod tidy
 	$(GO) -C $(EXAMPLE) mod tidy
 
-# The program that a cluster's workers run, whatever system this is.
+# Builds the Linux binary that a cluster's workers run. This works on any operating system.
 WORKER_ARCH ?= amd64
 worker:
 	CGO_ENABLED=0 GOOS=linux GOARCH=$(WORKER_ARCH) $(GO) build -ldflags=-s -o bin/rulefold-linux-$(WORKER_ARCH) ./cmd/rulefold
 
-# An archive of the command, the manual and the examples for each platform, in dist/.
+# Writes an archive of the command, the manual and the examples for each platform, in dist/.
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 dist:
 	$(GO) run ./scripts/dist $(PLATFORMS)
 
-# Needs only Go, and uses no address but loopback.
+# Regenerates docs/reference/commands.md from the command's help texts.
+docs:
+	UPDATE_SCRIPTS=1 $(GO) test -count 1 -run CommandReference ./cmd/rulefold
+
+# Needs only Go, and uses no network address but loopback.
 test:
 	$(GO) test ./...
 	$(GO) -C $(EXAMPLE) test ./...
 
-# The same under the race detector, which needs a C compiler. It leaves out the corpora, the
-# algorithms' exhaustive tests, which have one goroutine, and the tests of memory, which it changes.
+# Runs the tests under the race detector, which needs a C compiler. This skips the corpora, the
+# algorithms' exhaustive tests, which are sequential, and the tests of memory use, which the
+# detector would distort.
 test-race:
 	$(GO) test -race -run 'Memo|Concurrent' ./algo/...
 	RULEFOLD_CORPORA= $(GO) test -race -short -skip Alloc -timeout 45m $$($(GO) list ./... | grep -v /algo/)
 
-# Compares the exported Go API with that of the release. Needs git.
+# Runs the manual's code, including the blocks that need Python or that build a Go module.
+test-manual: $(VENV)/installed
+	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" RULEFOLD_SRC="$(CURDIR)" RULEFOLD_TOOLS='python go' $(GO) test -count 1 -timeout 20m -run TestManual ./cmd/rulefold
+
+# Compares the exported Go API with the last release. Needs git.
 test-api: $(APIDIFF)
 	GO=$(GO) scripts/check-api $(CURDIR)/$(APIDIFF) $(RELEASE)
 
@@ -59,23 +69,24 @@ test-dist:
 	$(MAKE) dist PLATFORMS=$$($(GO) env GOOS)/$$($(GO) env GOARCH)
 	d=$$(mktemp -d) && trap 'rm -r "$$d"' EXIT && tar xzf dist/*.tar.gz -C "$$d" && cd "$$d"/rulefold-* && ./rulefold analyze examples/de-en.grammar
 
-# These run in a namespace of their own, with only loopback. They need Linux.
+# Runs tests in a network namespace of their own, which has only loopback. Needs Linux.
 ISOLATED_TEST = $(GO) test -tags cluster,reports -count 1 -timeout 30m -exec $(CURDIR)/scripts/loopback-only
 
 # Runs the pipelines and the example on Prism, and compares with the direct runner.
 test-prism: example
 	$(ISOLATED_TEST) -run Prism ./pipelines ./examples
 
-# What scripts/flink-cluster and its jobs need. Needs a JDK and Maven.
+# Builds and fetches what scripts/flink-cluster and its jobs need. Needs a JDK and Maven.
 flink: worker $(TOOLS)/beam-boot
 	scripts/flink-job-server --fetch
 
-# Runs the pipelines and the example on Flink: inside its job server, and on three hosts, of which some are killed.
-test-flink: example flink
+# Runs the pipelines, the example and the cluster guide on Flink. Flink runs both inside its job
+# server and as three hosts, some of which the tests kill.
+test-flink: build example flink
 	$(ISOLATED_TEST) -run Flink ./pipelines
 	$(ISOLATED_TEST) -run Flink ./examples
 
-# Merges one source side with this many rules, on those hosts and their heaps of 1 GB.
+# Checks that those hosts, with heaps of 1 GB, can merge HOT_RULES rules that share a source side.
 HOT_RULES ?= 10000000
 test-flink-hot: flink
 	RULEFOLD_HOT_RULES=$(HOT_RULES) $(ISOLATED_TEST) -v -run FlinkMergesOneLarge ./pipelines
@@ -92,11 +103,11 @@ FUZZTIME ?= 3m
 fuzz:
 	GO=$(GO) scripts/fuzz $(FUZZTIME)
 
-# Exchanges tables with pandas, pyarrow, DuckDB and Polars, and runs docs/your-table.md.
+# Exchanges tables with pandas, pyarrow, DuckDB and Polars.
 test-parquet: build $(VENV)/installed
 	RULEFOLD=bin/rulefold $(VENV)/bin/python -m unittest discover scripts/parquet_checks
 
-# Exchanges LCFRS grammars with treetools, which reads in the default encoding.
+# Exchanges LCFRS grammars with treetools. It reads files in Python's default encoding, hence -X utf8.
 test-treetools: build $(VENV)/installed
 	$(VENV)/bin/python -X utf8 scripts/check_treetools.py bin/rulefold
 
@@ -143,7 +154,7 @@ $(GOLANGCI_LINT):
 $(APIDIFF):
 	GOBIN=$(CURDIR)/$(@D) $(GO) install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
-# What starts a worker in Beam's container.
+# Beam's boot program, which starts a worker process.
 $(TOOLS)/beam-boot: go.mod
 	CGO_ENABLED=0 $(GO) build -o $@ github.com/apache/beam/sdks/v2/go/container
 

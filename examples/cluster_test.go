@@ -1,7 +1,8 @@
 //go:build cluster
 
-// Package examples_test runs the example's program on other runners. It is outside the
-// example's module, which cannot import what starts Flink.
+// These tests run the example program on Prism and Flink. They are outside the program's module,
+// which cannot import the internal package that starts Flink.
+
 package examples_test
 
 import (
@@ -15,10 +16,11 @@ import (
 	"testing"
 
 	"github.com/rulefold/rulefold/internal/testutil/localflink"
+	"github.com/rulefold/rulefold/internal/testutil/manual"
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// word is a frequent one on the target side of generated rules.
+// word occurs often on the target side of generated rules.
 const word = "da"
 
 func check(t *testing.T, err error) {
@@ -28,7 +30,8 @@ func check(t *testing.T, err error) {
 	}
 }
 
-// requireIsolation keeps servers that have no authentication off any network.
+// requireIsolation stops the test unless loopback is the only network interface, since the job
+// servers have no authentication.
 func requireIsolation(t *testing.T) {
 	t.Helper()
 	interfaces, err := net.Interfaces()
@@ -100,9 +103,17 @@ func TestFlink(t *testing.T) {
 		agreeWithDirect(t, "--runner=flink", "--endpoint="+localflink.Endpoint, "--environment_type=LOOPBACK")
 	})
 
-	// Only this shows that the word and the functions reach a worker.
+	t.Run("the cluster guide", func(t *testing.T) {
+		bin, err := filepath.Abs("../bin")
+		check(t, err)
+		t.Setenv("PATH", bin+":"+os.Getenv("PATH"))
+		_, err = manual.Run(t.Context(), "../docs/guides/cluster.md", t.TempDir(), "flink")
+		check(t, err)
+	})
+
+	// Only separate processes show that the word and the functions are sent to the workers.
 	t.Run("in separate processes", func(t *testing.T) {
-		t.Setenv("TMPDIR", "/var/tmp") // which workers can see
+		t.Setenv("TMPDIR", "/var/tmp") // The workers can see this folder.
 		agreeWithDirect(t, "--runner=flink", "--endpoint="+localflink.Endpoint, "--shared_file_system", "--temp_location="+t.TempDir(),
 			"--environment_type=PROCESS", fmt.Sprintf(`--environment_config={"command": %q}`, workerCommand(t)))
 	})

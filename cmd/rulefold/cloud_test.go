@@ -28,8 +28,9 @@ func TestMissingBucket(t *testing.T) {
 	wantOneLine(t, "analyze gs://bucket/rules --temp_location gs://none/temp", "gs://none/temp: no such bucket")
 }
 
-// Google's library looks no further than a file that is named to it, so this
-// starts no search. Were that to change, it would come to the test's own server.
+// When the environment names a credentials file, Google's library reads only that file, so this
+// test never searches for real credentials. If the library did search, it would reach only the
+// test's own server.
 func TestMissingCredentials(t *testing.T) {
 	metadata := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { t.Errorf("asked for %s", r.URL) }))
 	defer metadata.Close()

@@ -37,7 +37,7 @@ func TestFullDiskIsForeseen(t *testing.T) {
 	for _, c := range []struct {
 		size, flags string
 		want        []string
-		left        bool // whether anything is, on the small disk
+		left        bool // whether any file is left on the small disk
 	}{
 		{"2m", "pairs -o small/out", []string{refusal + "small/out would take about 9.", "a lower --max-phrase"}, false},
 		{"2m", "pairs -o small/out --resume", []string{warning, full}, false},

@@ -45,7 +45,7 @@ func TestInterrupt(t *testing.T) {
 			}
 			_ = cmd.Wait() // The status is checked below.
 			left, _ := os.ReadDir(cmd.Dir)
-			// All that is left must be what the user was told of.
+			// The only files left must be those that the warning names.
 			unnamed := slices.ContainsFunc(left, func(e os.DirEntry) bool { return !strings.Contains(output.String(), e.Name()) })
 			lines := strings.Split(strings.TrimSpace(output.String()), "\n")
 			if cmd.ProcessState.ExitCode() != exitInterrupted || !slices.Equal(lines[min(c.kept, 1):], []string{"rulefold: interrupted"}) || len(left) != c.kept || unnamed {

@@ -18,7 +18,7 @@ import (
 	"github.com/rulefold/rulefold/internal/testutil/fakegcs"
 )
 
-// TestLeavingAClusterJob ends the command in each way while Dataflow has its job.
+// TestLeavingAClusterJob ends the command with each signal while a fake Dataflow runs its job.
 func TestLeavingAClusterJob(t *testing.T) {
 	worker := t.TempDir() + "/worker"
 	header := "\x7fELF\x02\x01\x01" + strings.Repeat("\x00", 9) + "\x02\x00\x3e\x00\x01" + strings.Repeat("\x00", 43)

@@ -25,12 +25,12 @@ import (
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
-// These tests give the command input that is made to exhaust it.
+// These tests give the command input that is designed to exhaust its memory or time.
 
 const (
-	// A run takes seconds, and this only ends a hang.
+	// A run takes seconds. This deadline only stops a run that hangs.
 	hangDeadline = 3 * time.Minute
-	// A run that held a gigabyte of input would pass this.
+	// A run that held a gigabyte of input in memory would exceed this cap.
 	memoryCap = 900 << 20
 
 	million = 1_000_000
@@ -66,8 +66,8 @@ func (t trial) write(name string, parts ...string) {
 }
 
 // expect runs each command, which reads the file "in" as its standard input too.
-// Each must end with the status, say briefly what the pattern matches, stay under
-// the cap on memory, and leave nothing but a whole output.
+// Each must exit with the given status, print a short message that matches the pattern, stay
+// under memoryCap, and leave no file behind except a complete output.
 func (t trial) expect(status int, pattern string, commands ...string) {
 	t.Helper()
 	for _, command := range commands {
@@ -124,7 +124,7 @@ func (t trial) names(dir string) (names []string) {
 	return names
 }
 
-// pack compresses text. Joined streams are one file, so a huge one is cheaply made.
+// pack compresses text. Concatenated streams are a valid file, which makes a huge file cheap to build.
 func (t trial) pack(codec, text string) string {
 	t.Helper()
 	var packed strings.Builder
@@ -138,7 +138,7 @@ func (t trial) pack(codec, text string) string {
 	return packed.String()
 }
 
-// flood returns a unit of text, repeated for so many megabytes and compressed.
+// flood returns a unit of text, repeated to fill the given number of megabytes and compressed.
 func (t trial) flood(codec, unit string, megabytes int) string {
 	t.Helper()
 	return strings.Repeat(t.pack(codec, strings.Repeat(unit, 4*million/len(unit))), megabytes/4)
@@ -149,13 +149,13 @@ func TestLimitsGigabyteLine(t *testing.T) {
 	tr := newTrial(t)
 	sparse := func(letters int) {
 		tr.write("in", aRule, strings.Repeat("a", letters))
-		if err := os.Truncate(filepath.Join(tr.dir, "in"), 1000*million); err != nil { // which takes no disk
+		if err := os.Truncate(filepath.Join(tr.dir, "in"), 1000*million); err != nil { // a sparse file, which takes no disk space
 			t.Fatal(err)
 		}
 	}
 	sparse(million)
 	tr.expect(1, `in:2: .*zero bytes`, "analyze in")
-	sparse(20 * million) // The zeros begin past the limit, where nothing is looked at.
+	sparse(20 * million) // The zeros begin past the line limit, in the part that is skipped.
 	tr.expect(3, `in:2: `+tooLong, "analyze in", "binarize in -o out")
 
 	line := tr.flood("gzip", "0-0 ", 1000)
@@ -226,7 +226,7 @@ func TestLimitsHugeIndex(t *testing.T) {
 func TestLimitsCompressionBomb(t *testing.T) {
 	const bomb = `in: .*compression bomb`
 	tr := newTrial(t)
-	// All codecs pass through one guard, and zstd reaches it soonest.
+	// All codecs share one check on expansion, and zstd reaches its limit soonest.
 	endless := strings.Repeat(tr.flood("zstd", "a", 1000), 100)
 	tr.write("in", endless)
 	tr.expect(1, bomb, "analyze in", "analyze links --source in --target words")
@@ -246,7 +246,7 @@ func TestLimitsCompressionBomb(t *testing.T) {
 	tr.expect(1, `in: .*dictionary`, "analyze in")
 }
 
-// The lies of pages are in the tests of package columnar.
+// Pages with false headers are tested in package columnar.
 func TestLimitsLyingFooter(t *testing.T) {
 	type row struct {
 		Permutation []int32 `parquet:"permutation,list"`

@@ -115,7 +115,7 @@ and the progress bar go to standard error. The exit status is:
   0    The job succeeded.
   1    The job failed: for example, a file is unreadable, cut short or in the
        wrong format, the output exists, or verify found a difference.
-  2    The command line is wrong, or a flag does not apply to this kind of input.
+  2    The command line is wrong: for example, a flag or its value is unknown.
   3    The job succeeded, but some input records were rejected as malformed.
   130  The job was interrupted. It wrote no output, unless a warning says that
        a cluster may still be running it.

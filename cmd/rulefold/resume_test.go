@@ -79,7 +79,7 @@ func TestKilledAtRandomMoments(t *testing.T) {
 			for range 1 + round%2 {
 				cmd := exec.Command("rulefold", append(strings.Fields(job)[1:], "--resume")...)
 				check(t, cmd.Start())
-				if round == 0 { // This one is sure to leave something to reuse.
+				if round == 0 { // The first round is sure to leave finished work to reuse.
 					awaitFile("work/.rulefold-*/done-*-Write-*")
 				} else {
 					time.Sleep(time.Duration(rng.Int64N(int64(duration))))
@@ -106,8 +106,8 @@ func TestKilledAtRandomMoments(t *testing.T) {
 	}
 }
 
-// stopAfterItems runs a job until it meets a limit on the size of files, as it
-// would a full disk. That is when it comes to its last, large input.
+// stopAfterItems runs a job under a limit on file size, which simulates a full disk. The job
+// finishes its small inputs, and fails on the last one, which is large.
 func stopAfterItems(t *testing.T, job string) {
 	t.Helper()
 	out, _ := exec.Command("sh", "-c", "ulimit -f 2000; GOMAXPROCS=1 exec "+job).CombinedOutput()
@@ -128,7 +128,7 @@ func TestResumeRedoesOnlyWhatIsMissing(t *testing.T) {
 	if check(t, err); len(shards) != 12 {
 		t.Fatalf("the stage has the shards %q", shards)
 	}
-	// One is lost, and one is damaged. The last input's was never whole.
+	// One shard is lost, and one is damaged. The last input's shard was never finished.
 	text, err := os.ReadFile(shards[1])
 	check(t, err)
 	check(t, os.WriteFile(shards[1], bytes.ToUpper(text), 0o666))

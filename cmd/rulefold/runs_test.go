@@ -13,7 +13,8 @@ import (
 	"testing"
 )
 
-// These tests are of what a job does to the folders of others, and says of its own.
+// These tests check how a job treats the temporary folders of other jobs, and what it reports
+// about its own.
 
 // begin starts a job, and returns once it has made a file. The job is killed with the test.
 func begin(t *testing.T, job, made string) (*exec.Cmd, io.WriteCloser, *strings.Builder) {
@@ -90,7 +91,7 @@ func TestSecondRunOnOneOutput(t *testing.T) {
 	}
 }
 
-// Where there are no locks, the run that ends first deletes the other's stage.
+// Where there are no locks, the run that ends first deletes the other's staging folder.
 func TestLoserNamesTheCause(t *testing.T) {
 	t.Chdir(t.TempDir())
 	loser, _, printed := begin(t, "generate --records 10000000000 --temp_location . -o out", ".rulefold-*/shard-*")
