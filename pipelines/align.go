@@ -11,34 +11,38 @@ import (
 
 // AlignOptions are the options of [Align].
 type AlignOptions struct {
-	// Input is a bitext. If it has no Paths, its parallel files are the input.
+	// Input is a bitext. If its Paths are empty, the sentences come from the parallel files named
+	// in Input.Alignments.
 	Input InputOptions
-	// Grammar is a stochastic ITG. If it has no Path, one is first trained on the input,
-	// as the Schedule says.
+	// Grammar is a stochastic ITG. If its Path is empty, Align first trains a grammar on the input,
+	// according to Schedule.
 	Grammar  GrammarOptions
 	Schedule ScheduleOptions
 	SITG     SITGOptions
-	// Gold is a file of alignments to score against, parallel to the last input. The
-	// input's options for links are about this file.
+	// Gold is a file of reference alignments against which to score the links. It must be parallel
+	// to the last path of the input. The input's options for links, such as Base and Swap, apply to
+	// this file.
 	Gold string
-	// Compare runs both searches, to count the pairs for which the enlarged one is better.
+	// Compare runs both the enlarged and the original search, and counts the pairs for which the
+	// enlarged search finds a better tree.
 	Compare bool
-	// Output is in Pharaoh format, unless its name or its Format says otherwise.
+	// Output is written in Pharaoh format, unless its name or its Format selects another format.
 	Output OutputOptions
 	Run    RunOptions `flag:"-"`
 }
 
-// Align writes the links of each pair's best tree under a stochastic inversion
-// transduction grammar (Gascó, Sánchez and Benedí 2010). A pair without a tree has none.
+// Align aligns the words of sentence pairs. It finds each pair's best tree under a stochastic
+// inversion transduction grammar (Gascó, Sánchez and Benedí 2010), and writes the links of that
+// tree. A pair that has no tree gets no links.
 func Align(ctx context.Context, o AlignOptions) (*schemas.Aligning, error) {
 	format, err := formatOf(o.Output)
 	switch {
 	case err != nil:
 		return nil, err
 	case format != "" && format != input.Parquet && input.KindOf(format) != schemas.AlignmentSchema:
-		return nil, usage.Errorf("align writes links, and %s is no format of those", format)
+		return nil, usage.Errorf("align writes links, but %s is not a format of word alignments", format)
 	case o.Grammar.Path != "" && len(usage.Flags(o.Schedule)) > 0:
-		return nil, usage.Errorf("align trains only if it has no --grammar; train re-estimates one")
+		return nil, usage.Errorf("align does not train when it is given a --grammar; to re-estimate the grammar, use train")
 	}
 	return run(ctx, "align", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Aligning, error) {
 		model, source, err := j.OpenModel(ctx, o.Input, transforms.ModelOptions{Kind: transforms.SITGModel, Grammar: o.Grammar, SITG: o.SITG, Gold: o.Gold})

@@ -18,33 +18,39 @@ import (
 // AnalyzeOptions are the options of [Analyze].
 type AnalyzeOptions struct {
 	Input InputOptions
-	// Search has the limit on work, and the objectives of rules. Weight names a Parquet column of whole
-	// numbers, which say how often each rule or pair counts. For an LCFRS it can be "count".
+	// Search limits the work of each search and, for rules, lists the objectives.
+	//
+	// Weight names a Parquet column of whole numbers. Each rule or pair then counts as many times
+	// as its value in that column. For an LCFRS, use "count" to weight each production by its
+	// count.
 	Search SearchOptions
 	Weight string
-	// GroupBy has the tables given for each group of records too, as in a [transforms.Reading].
+	// GroupBy adds a result for each group of records. See [transforms.Reading].
 	GroupBy []string `flag:"group-by"`
-	// Annotate, if set, is a Parquet file, or a folder if it ends in a slash,
-	// for every record and its verdicts.
+	// Annotate, if set, names a Parquet file to which every rule or pair is written with its
+	// measures, such as its branching factor. A path that ends in a slash is a folder of shards.
 	Annotate string `flag:"-"`
-	// Reports are files to write the result to, as by [Report].
+	// Reports names files to which a report on the result is written. Each file's extension selects
+	// its format, as in [ReportOptions].
 	Reports []string   `flag:"-"`
 	Run     RunOptions `flag:"-"`
 }
 
-// Analyze returns the papers' tables for rules, word alignments or an LCFRS,
-// whichever the input holds. An LCFRS may be a grammar or a treebank.
+// Analyze measures how hard the input is to binarize. The input may contain rules, word alignments,
+// or an LCFRS in the form of a grammar or a treebank. Only the corresponding field of the result is
+// set.
 //
-// It factors every rule, and searches each distinct non-binarizable permutation
-// once. For each sentence pair it factors a maximum matching, searches the others
-// if that is not binary, and finds the tree of phrase pairs.
+// For rules, Analyze factors each permutation, and searches for the best strategy of each distinct
+// non-binarizable permutation. For a sentence pair, it factors a maximum matching of the links,
+// searches the other matchings if that one is not binarizable, and builds the tree of phrase pairs.
+// For an LCFRS, it searches for the best binarization of each distinct yield function.
 func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 	if err := cmp.Or(o.Search.Check(), checkReports(o.Reports, report.Extensions())); err != nil {
 		return nil, err
 	}
 	annotated := OutputOptions{Path: o.Annotate, Format: input.Parquet}
 	if o.Annotate == output.Stdout {
-		return nil, usage.Errorf("--annotate names a file or a folder/; standard output has the tables")
+		return nil, usage.Errorf("--annotate must name a file or a folder/, because the tables go to standard output")
 	} else if _, err := formatOf(annotated); err != nil && o.Annotate != "" {
 		return nil, err
 	}
@@ -104,11 +110,11 @@ func (o AnalyzeOptions) analyzePairs(s beam.Scope, source *transforms.Source, ou
 }
 
 func (o AnalyzeOptions) analyzeLCFRS(s beam.Scope, source *transforms.Source) (*schemas.LCFRSAnalysis, error) {
-	if err := usage.Refuse(SearchOptions{Objectives: o.Search.Objectives}, "is for synchronous rules; an LCFRS has one complexity"); err != nil {
+	if err := usage.Refuse(SearchOptions{Objectives: o.Search.Objectives}, "applies only to synchronous rules; an LCFRS has only one measure of complexity"); err != nil {
 		return nil, err
 	}
 	if o.Annotate != "" {
-		return nil, usage.Errorf("--annotate is for rules and alignments; explain shows one production")
+		return nil, usage.Errorf("--annotate applies only to rules and alignments; to see the measures of one production, use explain")
 	}
 	return transforms.TallyLCFRS(s, source, o.Search)
 }

@@ -12,11 +12,13 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// BinarizeOptions are the options of [Binarize]. Most are those of [transforms.BinarizeOptions].
+// BinarizeOptions are the options of [Binarize]. The fields from Method to Names are documented in
+// [transforms.BinarizeOptions].
 type BinarizeOptions struct {
 	Input InputOptions
-	// A baseline for a Method leaves gaps, so either its Output is an LCFRS, or it has none and is only
-	// counted. The same goes for a NonBinarizable of "lcfrs".
+	// The baseline methods "source" and "target" produce rules with gaps, and so does a
+	// NonBinarizable of "lcfrs". With those values, Output must either be in an LCFRS format or be
+	// left empty. If it is empty, Binarize only counts the rules.
 	Method         string
 	NonBinarizable string `flag:"non-binarizable"`
 	Minimize       string
@@ -29,13 +31,15 @@ type BinarizeOptions struct {
 	Run            RunOptions `flag:"-"`
 }
 
-// Binarize writes an equivalent grammar whose rules have the least possible
-// rank, which for a binarizable rule is 2 (Huang et al. 2009, section 4.2).
+// Binarize writes an equivalent grammar in which every rule has the least possible rank. For a
+// binarizable rule, that rank is 2 (Huang et al. 2009, section 4.2).
 //
-// Each rule's scores stay on its top rule, in the input's order. After those
-// come the virtual rules, each once, however many rules share it.
+// A long rule is split into a top rule, which keeps the original left-hand side and scores, and
+// virtual rules, which define new nonterminals. The top rules come first, in the order of the
+// input. The virtual rules follow. Each appears once, however many rules share it.
 //
-// An LCFRS gets rank 2 and the least fan-out (Gómez-Rodríguez et al. 2009).
+// If the input is an LCFRS, the output has rank 2 and, by default, the least possible fan-out
+// (Gómez-Rodríguez et al. 2009).
 func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, error) {
 	_, noOutput := formatOf(o.Output)
 	baseline := o.Method == record.SourceSide || o.Method == record.TargetSide
@@ -43,7 +47,7 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 	counting := o.Output == OutputOptions{} && (baseline || gaps)
 	switch err := o.options().Check(); {
 	case baseline && !gaps && !counting:
-		return nil, usage.Errorf("--method %s leaves gaps, which only --to lcfrs can hold; without -o it reports their cost", o.Method)
+		return nil, usage.Errorf("--method %s produces rules with gaps; write them with --to lcfrs, or leave out -o to see only the counts", o.Method)
 	case err != nil:
 		return nil, err
 	case noOutput != nil && !counting:
@@ -54,7 +58,7 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 		switch {
 		case err != nil:
 			return nil, err
-		case source.Kind() == schemas.LCFRSSchema && counting && !baseline: // Only rules can be counted.
+		case source.Kind() == schemas.LCFRSSchema && counting && !baseline: // Only synchronous rules can be counted without an output.
 			return nil, noOutput
 		case source.Kind() == schemas.LCFRSSchema:
 			return o.binarizeProductions(ctx, j.Scope(), source, out)

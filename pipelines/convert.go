@@ -18,17 +18,22 @@ type ConvertOptions struct {
 	Run    RunOptions `flag:"-"`
 }
 
-// Convert copies rules or word alignments between text and Parquet, in order.
-// Rules that go to Parquet and back have the same bytes. Alignments can go from
-// any format to any other that can hold them, and their links then count from 0.
-// An LCFRS moves between its formats likewise, and synchronous rules can become one.
+// Convert copies records from one format to another, in order.
+//
+//   - Rules can be converted between text formats, or between text and Parquet. Converting text
+//     to Parquet and back gives the same bytes.
+//   - Word alignments can be converted to any format that can represent them. Links are
+//     renumbered to count from 0, unless the format counts from 1 or their base is unknown.
+//   - An LCFRS can be converted to any LCFRS format that can represent it.
+//   - Synchronous rules can be converted to an LCFRS.
 func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 	format, err := formatOf(o.Output)
 	if err != nil {
 		return nil, err
 	}
 	toLCFRS := output.NamesLCFRS(o.Output.Path, o.Output.Format)
-	// Only these hold a transducer's rules as they are.
+	// Only these formats can store a transducer's rules unchanged. The others need them as a
+	// grammar.
 	copies := slices.Contains([]string{"", input.Parquet, input.Tiburon, record.PermutationFormat}, format) && !toLCFRS
 	return run(ctx, "convert", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Summary, error) {
 		source, out, err := open(ctx, j, o.Input, transforms.Reading{IfEmpty: input.KindOf(format), AsGrammar: !copies}, o.Output)

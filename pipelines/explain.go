@@ -12,22 +12,23 @@ import (
 
 // ExplainOptions are the options of [Explain].
 type ExplainOptions struct {
-	// Text is a permutation, such as "2,4,1,3", one line of a rule table or of an
-	// LCFRS, or one sentence pair, such as "a b ||| x y ||| 0-1 1-0".
+	// Text is the record to explain. It may be a permutation such as "2,4,1,3", one line of a rule
+	// table or an LCFRS, or one sentence pair such as "a b ||| x y ||| 0-1 1-0".
 	Text string
-	// Line, if positive, takes the place of Text. It is the line or row of the
-	// input's one file at which the record begins.
+	// Line, if positive, is used instead of Text. It selects the record that begins at that line or
+	// row of the input, which must be a single file.
 	Line int64
-	// Input says how to read either.
+	// Input says how to parse the record, whether it comes from Text or from a file.
 	Input  InputOptions
 	Search SearchOptions
-	// Output, if set, is an SVG file to draw the record's matrix and tree in.
+	// Output, if set, names an SVG file in which to draw the record's matrix and tree.
 	Output string
 	Run    RunOptions
 }
 
-// Explain factors one permutation, and finds its best strategies. That of a
-// sentence pair is its matching's. It is not a corpus job, and runs no pipeline.
+// Explain factors a single record, and finds its best binarization strategies. For a sentence pair,
+// it factors the permutation of a maximum matching of the links. Explain works in this process, and
+// runs no pipeline.
 func Explain(ctx context.Context, o ExplainOptions) (*schemas.Explanation, error) {
 	if err := cmp.Or(o.Search.Check(), checkReports(optional(o.Output), []string{".svg"})); err != nil {
 		return nil, err

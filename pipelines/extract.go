@@ -10,7 +10,8 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// ExtractOptions are the options of [Extract]. Most are those of [transforms.ExtractOptions].
+// ExtractOptions are the options of [Extract]. The fields from Rules to Merge are documented in
+// [transforms.ExtractOptions].
 type ExtractOptions struct {
 	Input       InputOptions
 	Rules       string
@@ -23,11 +24,13 @@ type ExtractOptions struct {
 	Run         RunOptions `flag:"-"`
 }
 
-// Extract writes the rules of word-aligned sentence pairs, by default the minimal ones.
-// If the pairs have trees these are GHKM rules (Galley et al. 2004). Otherwise there is
-// one for each node of the tree of phrase pairs (Zhang, Gildea and Chiang 2008).
+// Extract extracts synchronous rules from word-aligned sentence pairs, and writes them. By default
+// it extracts minimal rules. If the pairs have parse trees, these are GHKM rules (Galley et al.
+// 2004). Otherwise there is one rule for each node in a pair's tree of phrase pairs (Zhang, Gildea
+// and Chiang 2008).
 //
-// Of a treebank it writes the LCFRS, each production once with its count.
+// If the input is a treebank, Extract writes its LCFRS, in which each distinct production appears
+// once with its count.
 func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error) {
 	options := transforms.ExtractOptions{Rules: o.Rules, MaxComposed: o.MaxComposed, MaxPhrase: o.MaxPhrase, MaxRank: o.MaxRank, MaxSymbols: o.MaxSymbols, Merge: o.Merge}
 	format, err := formatOf(o.Output)
@@ -35,7 +38,7 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 		return nil, err
 	}
 	if input.KindOf(format) == schemas.AlignmentSchema {
-		return nil, usage.Errorf("extract writes rules, and %s is a format of alignments", format)
+		return nil, usage.Errorf("extract writes rules, but %s is a format of alignments", format)
 	}
 	return run(ctx, "extract", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Extraction, error) {
 		source, out, err := open(ctx, j, o.Input, transforms.Reading{Prefer: schemas.AlignmentSchema}, o.Output)
@@ -56,7 +59,7 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 			return nil, err
 		}
 		if cmp.Or(o.Rules, schemas.MinimalRules) != schemas.MinimalRules {
-			return nil, usage.Errorf("--rules %s is for word alignments, and %s holds a treebank", o.Rules, o.Input.Paths[0])
+			return nil, usage.Errorf("--rules %s applies only to word alignments, but %s contains a treebank", o.Rules, o.Input.Paths[0])
 		}
 		return e, transforms.WriteProductions(ctx, s, productions, out, &e.Summary)
 	})

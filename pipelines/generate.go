@@ -8,7 +8,8 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// GenerateOptions are the options of [Generate]. Most are those of [transforms.GenerateOptions].
+// GenerateOptions are the options of [Generate]. The fields from Records to Bare are documented in
+// [transforms.GenerateOptions].
 type GenerateOptions struct {
 	Records      int64
 	Seed         uint64
@@ -18,9 +19,9 @@ type GenerateOptions struct {
 	Run          RunOptions `flag:"-"`
 }
 
-// Generate writes synthetic rules, labelled as such. By default they have the
-// shares that Huang et al. (2009) report: 99.7% binarizable and 86.8% monotone.
-// The same options always give the same rules.
+// Generate writes synthetic rules, for tests and benchmarks. Results label them as synthetic. By
+// default the rules have the proportions that Huang et al. (2009) report: 99.7% are binarizable and
+// 86.8% are monotone. The same options always produce the same rules.
 func Generate(ctx context.Context, o GenerateOptions) (*schemas.Summary, error) {
 	format, err := formatOf(o.Output)
 	if err != nil {

@@ -14,25 +14,28 @@ import (
 
 // ParseOptions are the options of [Parse].
 type ParseOptions struct {
-	// Input is alignments with their words. If the parser is unguided, a bitext will do.
+	// Input must contain word alignments and both sentences. If Guide.Unguided is set, a bitext
+	// without links is enough.
 	Input InputOptions
-	// Grammar is a rule file, a grammar in Kuhn's notation, or a flat model. It is required.
+	// Grammar is a file of rules, a grammar in Kuhn's notation, or a flat model. It is required.
 	Grammar GrammarOptions
 	Guide   GuideOptions
-	// Output is in the format "multitree", unless its name or its Format says "jsonl" or "parquet".
+	// Output is written in the "multitree" format, unless its name or its Format selects "jsonl" or
+	// "parquet".
 	Output OutputOptions
 	Run    RunOptions `flag:"-"`
 }
 
-// Parse writes the best multitree of each aligned pair, and its two monolingual trees
-// (Kuhn 2005). For a pair that has none, it writes the reason.
+// Parse parses both sentences of each aligned pair at once (Kuhn 2005). It writes the best
+// multitree, which is one tree over both sentences, and the two monolingual trees. For a pair that
+// has no parse, it writes the reason.
 func Parse(ctx context.Context, o ParseOptions) (*schemas.Parsing, error) {
 	format, err := formatOf(o.Output)
 	if err := cmp.Or(err, usage.Choice("--to", cmp.Or(format, output.PairFormatOf(o.Output.Path)), alignfmt.Multitrees.Name, alignfmt.JSONLines, input.Parquet)); err != nil {
 		return nil, err
 	}
 	if o.Grammar.Path == "" {
-		return nil, usage.Errorf("no grammar: name one with --grammar; train --model flat learns one, and extract writes one")
+		return nil, usage.Errorf("no grammar: name one with --grammar; to make one, use extract or train --model flat")
 	}
 	return run(ctx, "parse", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Parsing, error) {
 		model, source, err := j.OpenModel(ctx, o.Input, transforms.ModelOptions{Kind: transforms.FlatModel, Grammar: o.Grammar, Guide: o.Guide})

@@ -21,22 +21,23 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// maxResults is the most that are set side by side. Each adds columns to every table.
+// maxResults is the greatest number of results in one report. Each result adds columns to every
+// table.
 const maxResults = 32
 
-// ReportOptions are the options of [Report].
+// ReportOptions are the options of [Report] and [Results].
 type ReportOptions struct {
-	// Results are files that each hold the JSON of one result. A folder or a glob
-	// stands for several, and "-" for standard input.
+	// Results names JSON files that each contain one saved result. A folder or a glob selects
+	// several files, and "-" means standard input.
 	Results []string
-	// Output, if set, is the file to write. It has the format of its extension: .html,
-	// .md, .csv, .tex or .json, or .svg or .pdf for the charts alone.
+	// Output, if set, is the file to write. Its extension selects the format: .html, .md, .csv,
+	// .tex or .json, or .svg or .pdf for the charts alone.
 	Output string
 	Run    RunOptions
 }
 
-// Report reads results that [Analyze] has saved, and writes a report that sets them side
-// by side. It is not a corpus job, and runs no pipeline.
+// Report reads saved results of [Analyze] and returns them. If o.Output is set, it also writes a
+// report that shows them side by side. It does not read the original inputs, and runs no pipeline.
 func Report(ctx context.Context, o ReportOptions) ([]schemas.SavedAnalysis, error) {
 	results, err := Results(ctx, o)
 	if err != nil {
@@ -45,11 +46,12 @@ func Report(ctx context.Context, o ReportOptions) ([]schemas.SavedAnalysis, erro
 	return report.OnlyAnalyses(results)
 }
 
-// Results is [Report], but can also read the file that any job has written as its
-// [RunOptions.Result]. Unless that is of an analysis, it has to be the only one, without an Output.
+// Results is like [Report], but also accepts the result file of any other job (see the Result field
+// of [RunOptions]). A result that is not an analysis cannot be compared or written as a report. It
+// must therefore be the only result, and o.Output must be empty.
 func Results(ctx context.Context, o ReportOptions) ([]schemas.SavedResult, error) {
 	if len(o.Results) == 0 {
-		return nil, usage.Errorf("no results: name a file that 'rulefold analyze --report FILE.json' has saved, or any job with --result FILE")
+		return nil, usage.Errorf("no results: name a file saved by 'rulefold analyze --report FILE.json', or by --result FILE on any job")
 	}
 	if err := cmp.Or(usage.StdinOnce(o.Results...), checkReports(optional(o.Output), report.Extensions())); err != nil {
 		return nil, err
@@ -65,7 +67,7 @@ func Results(ctx context.Context, o ReportOptions) ([]schemas.SavedResult, error
 		case err != nil || o.Output == "":
 			return err
 		case len(results) > 1 && extension(o.Output) == report.JSON:
-			return usage.Errorf("a JSON file holds one result, and there are %d", len(results))
+			return usage.Errorf("a JSON file can contain only one result, but there are %d", len(results))
 		}
 		return j.Attach(ctx, o.Output, func(w io.Writer) error { return report.Write(w, extension(o.Output), analyses...) })
 	})
@@ -75,7 +77,8 @@ func Results(ctx context.Context, o ReportOptions) ([]schemas.SavedResult, error
 	return results, nil
 }
 
-// readResults also sees that no report replaces one of their files.
+// readResults reads the saved results at paths, and protects their files from being overwritten by
+// the report.
 func readResults(ctx context.Context, j *transforms.Job, paths []string, stdin io.Reader) (results []schemas.SavedResult, err error) {
 	for _, path := range paths {
 		entries := []store.Entry{{Path: input.StdinName, Stream: true}}
@@ -86,10 +89,10 @@ func readResults(ctx context.Context, j *transforms.Job, paths []string, stdin i
 		}
 		for _, e := range entries {
 			if e.Metadata || e.InFolder && extension(e.Path) != report.JSON {
-				continue // such as an earlier report on the same folder
+				continue // for example, an earlier report saved in the same folder
 			}
 			if len(results) == maxResults {
-				return nil, fmt.Errorf("at most %d results can be set side by side", maxResults)
+				return nil, fmt.Errorf("at most %d results can be compared in one report", maxResults)
 			}
 			open := e.OpenStream
 			if path == "-" {
@@ -112,17 +115,18 @@ func readResults(ctx context.Context, j *transforms.Job, paths []string, stdin i
 	return results, nil
 }
 
-// explainMissing gives the error of the job that was to write a result, if that has left one.
+// explainMissing improves the error for a missing result file. If the job that should have written
+// the file left a failure message, it returns that message. Otherwise it returns err.
 func explainMissing(ctx context.Context, path string, err error) error {
 	var failure strings.Builder
 	if !errors.Is(err, fs.ErrNotExist) || store.Copy(ctx, &failure, path+schemas.FailureSuffix) != nil {
 		return err
 	}
-	return fmt.Errorf("%s: its job has failed, unless the runner is trying again: %s", path, strings.TrimSpace(failure.String()))
+	return fmt.Errorf("%s: no result, because its job has failed (though the runner may still be retrying): %s", path, strings.TrimSpace(failure.String()))
 }
 
 func readResult(ctx context.Context, temp string, e store.Entry, openStream func() (io.ReadCloser, error)) (saved schemas.SavedResult, err error) {
-	if e.Stream { // Unlike a pipe, a copy of one can be interrupted.
+	if e.Stream { // Copy the stream first, because copying can be cancelled and a plain read cannot.
 		copied, err := store.Spool(ctx, temp, func() (io.ReadCloser, error) {
 			r, err := openStream()
 			return struct {
@@ -152,7 +156,7 @@ func readResult(ctx context.Context, temp string, e store.Entry, openStream func
 	return saved, err
 }
 
-// optional returns a list of the path, if it is set.
+// optional returns a list that contains path, or nil if path is empty.
 func optional(path string) []string {
 	if path == "" {
 		return nil
@@ -162,7 +166,7 @@ func optional(path string) []string {
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
-// checkReports returns an error unless each path is a file of its own, with one of the
+// checkReports returns an error unless the paths name distinct files, each with one of the
 // extensions.
 func checkReports(paths, extensions []string) error {
 	for i, path := range paths {

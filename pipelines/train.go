@@ -12,15 +12,17 @@ import (
 
 // TrainOptions are the options of [Train].
 type TrainOptions struct {
-	// Model is "sitg", for [Align], or "flat", for [Parse]. The default is "sitg", unless
-	// there is a Bank, or a Grammar that only Parse reads.
+	// Model is "sitg", for [Align], or "flat", for [Parse]. The default is "sitg", unless Bank is
+	// set or the Grammar is in a format that only Parse reads.
 	Model string
-	// Input is a bitext for a SITG, and alignments with their words for a flat model. If a
-	// bitext has no Paths, its parallel files are the input.
+	// Input is a bitext for a SITG. If its Paths are empty, the sentences come from the parallel
+	// files named in Input.Alignments. For a flat model, Input must contain word alignments and
+	// both sentences.
 	Input InputOptions
-	// Bank has multitrees, as Parse writes them. With it, the Input may be left out.
+	// Bank is a treebank of multitrees, in the form that Parse writes. If it is set, Input is
+	// optional.
 	Bank string
-	// Grammar, if it has a Path, is the one to re-estimate.
+	// Grammar, if its Path is set, is an existing grammar to re-estimate.
 	Grammar  GrammarOptions
 	SITG     SITGOptions
 	Guide    GuideOptions
@@ -29,8 +31,9 @@ type TrainOptions struct {
 	Run      RunOptions `flag:"-"`
 }
 
-// Train learns a bracketing SITG or the head-and-sisters model of Kuhn (2005), or
-// re-estimates a given grammar, and writes it.
+// Train trains a model and writes it to the output. It can learn a stochastic ITG with a single
+// nonterminal, learn the head-and-sisters model of Kuhn (2005), or re-estimate the weights of an
+// existing grammar.
 func Train(ctx context.Context, o TrainOptions) (*schemas.Training, error) {
 	format, err := formatOf(o.Output)
 	if err := cmp.Or(err, usage.Choice("--to", format, "hiero", input.Parquet)); err != nil {

@@ -12,20 +12,23 @@ import (
 
 // VerifyOptions are the options of [Verify].
 type VerifyOptions struct {
-	// Original and Rewritten are the two grammars. If they are in the same
-	// format, the scale of the second's scores defaults to the first's. The
-	// bad records of both go to one file, which either may name.
+	// Original and Rewritten are the two grammars. If they are in the same format, the score scale
+	// of Rewritten defaults to the scale of Original. The rejected records of both go to one file,
+	// which can be named in the Rejects field of either.
 	Original, Rewritten InputOptions
-	// Dropped is a file of rules in the original's format, which count as part
-	// of the rewritten grammar. By default it is that grammar's name and
-	// ".dropped", if there is such a file.
+	// Dropped names a file of rules in the original's format, which count as part of the rewritten
+	// grammar. The default is the rewritten grammar's path followed by ".dropped", if that file
+	// exists.
 	Dropped string
 	Run     RunOptions `flag:"-"`
 }
 
-// Verify expands the nonterminals that only the rewritten grammar has, and
-// compares its rules with the original's as a multiset, scores included. A
-// difference is not an error: the result describes it.
+// Verify checks that the rewritten grammar is equivalent to the original. A difference is not an
+// error: the result describes it.
+//
+// Verify treats every nonterminal that occurs only in the rewritten grammar as virtual, and
+// replaces it with its rule. It then compares the expanded rules and their scores with the
+// original's. The order of the rules does not matter, but the number of copies does.
 func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error) {
 	if err := usage.StdinOnce(slices.Concat(o.Original.Paths, o.Rewritten.Paths, []string{o.Dropped})...); err != nil {
 		return nil, err
@@ -33,7 +36,7 @@ func Verify(ctx context.Context, o VerifyOptions) (*schemas.Verification, error)
 	return run(ctx, "verify", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Verification, error) {
 		if o.Dropped == "" && len(o.Rewritten.Paths) == 1 && o.Rewritten.Paths[0] != "-" {
 			beside := store.Beside(o.Rewritten.Paths[0], ".dropped")
-			if found, _ := store.Exists(ctx, beside); found { // If that cannot be told, its rules will be missed.
+			if found, _ := store.Exists(ctx, beside); found { // If the check fails, the dropped rules are reported as missing.
 				o.Dropped = beside
 			}
 		}

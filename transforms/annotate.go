@@ -19,8 +19,9 @@ import (
 
 func init() { run.Register[*annotateStep]() }
 
-// examples returns a function that gives the place and text of a rule. If the pipeline has read only
-// the permutations of a Parquet file, the text of the few rules that get shown is fetched now.
+// examples returns a function that looks up the location and text of an example rule. If the
+// pipeline read only the permutations of a Parquet file, the function fetches the text from the
+// file, which is cheap because few rules are shown.
 func (e *ended) examples(ctx context.Context, texts *input.StoredTexts) func(tally.Occurrences) (schemas.Location, string, error) {
 	return func(o tally.Occurrences) (schemas.Location, string, error) {
 		location, text := e.Locate(o.Split, o.Line), o.Text
@@ -38,16 +39,21 @@ func (e *ended) examples(ctx context.Context, texts *input.StoredTexts) func(tal
 	}
 }
 
-// AnnotateRules returns the rules with their verdicts and complexities, for Parquet. No rule is held while
-// its permutation is searched, so their source is read again. They have to be as they were read.
+// AnnotateRules attaches to each rule the results of [Search]: whether the rule is binarizable, its
+// branching factor and its complexities. [WriteRules] stores them as extra columns of Parquet.
+//
+// The pipeline does not keep the rules while their permutations are searched, so AnnotateRules
+// reads the source a second time. It therefore returns an error if the rules were filtered,
+// rewritten or made by the pipeline. Write such rules to a file, and annotate the file in another
+// job.
 func AnnotateRules(s beam.Scope, searched Searched) (Rules, error) {
 	f := searched.rules
 	if !f.isAsRead() {
-		return Rules{}, errors.New("only rules that are as they were read can be annotated; write these first, and annotate that file")
+		return Rules{}, errors.New("filtered, rewritten or generated rules cannot be annotated; write them to a file first, and annotate that file")
 	}
 	s = s.Scope("AnnotateRules")
 	searched.how.Verdicts, f.need.Detail = true, max(f.need.Detail, input.Permutations)
-	f.Reading.Uncut = true // A piece could not wait for its verdicts without its text.
+	f.Reading.Uncut = true // A piece of a compressed file would have to keep its text until the search ends.
 	f.need = &input.Need{Detail: input.Whole, Again: true, Phase: progress.Writing}
 	w := f.job.work
 	splits := run.Join[input.Split](s, w, tally.SearchPartitions, tally.SearchPartitions+maxSplits, f.splitsAgain(s), stagesOf(searched.rounds)...)
@@ -68,7 +74,7 @@ func (step *annotateStep) Run(ctx context.Context, t *run.Task[splitItem, *recor
 		return run.None{}, err
 	}
 	split, annotator := t.First.Value, tally.Annotator{Searcher: searcher, Hard: t.First.Groups(ctx)}
-	// The first reading has the rejects.
+	// The first reading has already counted the rejects, so discard this account.
 	return run.None{}, input.Read(ctx, &step.reader, split, *step.Need, new(record.Account), func(b *record.RuleBatch) error {
 		if same, err := annotator.Annotate(ctx, b); err != nil || !same {
 			return cmp.Or(err, store.Named(split.File.Name, store.ErrChanged))

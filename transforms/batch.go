@@ -15,8 +15,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Batch is about 256 KiB of consecutive records from one file. It never changes.
-// Its zero value has none.
+// A Batch is about 256 KiB of consecutive records from one file. It is immutable. The zero Batch is
+// empty.
 type Batch[R Record] struct{ rows record.Batch }
 
 func newBatch[R Record](rows record.Batch) (b Batch[R], err error) {
@@ -33,7 +33,8 @@ func (b Batch[R]) encode() ([]byte, error) {
 	return run.Encode(b.rows)
 }
 
-// All yields the records. Each is valid until the next, and its slices must not be changed.
+// All returns an iterator over the batch's records. A record is valid only until the next one is
+// yielded, so copy anything that you keep. Do not modify a record's slices.
 func (b Batch[R]) All() iter.Seq[R] {
 	return func(yield func(R) bool) {
 		more := true
@@ -44,7 +45,8 @@ func (b Batch[R]) All() iter.Seq[R] {
 	}
 }
 
-// Keep returns the batch with only the records that pass a test.
+// Keep returns a batch that contains only the records for which test returns true. It does not
+// modify b.
 func (b Batch[R]) Keep(test func(R) bool) Batch[R] {
 	switch rows := b.rows.(type) {
 	case *record.RuleBatch:
@@ -64,57 +66,67 @@ func (b Batch[R]) Keep(test func(R) bool) Batch[R] {
 	return b
 }
 
-// A Place is where a record was read. [Collection.Locate] gives its file and line.
+// A Place identifies where a record was read: a split of the input, and a position within that
+// split. A worker does not know how many lines precede its split, so a Place is not yet a line
+// number. After the job has run, [Collection.Locate] converts it to a file and line.
 type Place struct {
 	Split int
-	// Line counts the lines or rows before the record in its split.
+	// Line is the number of lines, or rows of Parquet, that precede the record in its split.
 	Line int64
 }
 
-// Locate returns the file and line of a record, once the pipeline has run. One that the pipeline
-// has made, such as a virtual rule, has the line 0.
+// Locate returns the file and line number of the record at p. For Parquet, the line is the row
+// number, counted from 1. Call Locate after [Run] has returned; before then it returns an error. A
+// record that the pipeline made, such as a virtual or extracted rule, has line 0.
 func (c Collection[R]) Locate(p Place) (schemas.Location, error) {
 	if c.flow.Derived || p.Split >= maxSplits {
 		return nowhere, nil
 	}
 	first, ok := c.flow.job.firstLines[c.flow.Reading.Source][p.Split]
 	if !ok {
-		return schemas.Location{}, errors.New("lines are known only once the pipeline has run")
+		return schemas.Location{}, errors.New("line numbers are known only once the pipeline has run; call Locate after Run returns")
 	}
 	first.Line += p.Line
 	return first, nil
 }
 
-// A Pair is a sentence pair. A side is nil if its file does not have its words.
+// A Pair is a sentence pair with its word links. Source or Target is nil if the input does not
+// contain the words of that sentence.
 type Pair struct {
-	// ID is the number that its file gives it, or else its place there, from 1. It is -1 for a null.
+	// ID is the pair's number in the input or, if the input has no numbers, its position in its
+	// file, counted from 1. It is -1 if the input's ID is null.
 	ID             int64
 	Source, Target []string
 	Links          []alignment.Link
-	// Verdict is there after [AnnotatePairs].
+	// Verdict contains the pair's branching factor, phrase rank and other measures. It is nil
+	// unless the pair has been through [AnnotatePairs].
 	Verdict *schemas.PairVerdict
 	Place   Place
 
 	row *record.Row
 }
 
-// Column is as for a [Rule].
+// Column returns the value of one of the input's own columns for this pair. See [Rule.Column].
 func (p Pair) Column(name string) (value any, ok bool) { return input.Value(p.row, name) }
 
-// A Production is one of an LCFRS.
+// A Production is a production of an LCFRS, with its weight.
 type Production struct {
 	*lcfrs.Production
-	// Weight is as it was written, and 1 if it is empty.
+	// Weight is the production's count or probability, as written in the input. An empty string
+	// means 1.
 	Weight string
 	Place  Place
 
 	row *record.Row
 }
 
-// Column is as for a [Rule].
+// Column returns the value of one of the input's own columns for this production. See
+// [Rule.Column].
 func (p Production) Column(name string) (value any, ok bool) { return input.Value(p.row, name) }
 
-// A Rule is a synchronous rule. It has methods, since most tests need little of it.
+// A Rule is a synchronous rule in a [Batch]. Its parts are methods, not fields, so that a function
+// pays only for the parts that it uses. The slices that the methods return belong to the batch and
+// must not be modified. [Rule.Parse] returns an independent copy.
 type Rule struct {
 	row   *record.Rule
 	tools *ruleTools
@@ -126,22 +138,25 @@ type ruleTools struct {
 	factorizer perm.Factorizer
 }
 
-// Text returns the rule's line, in the format that it returns too.
+// Text returns the rule's line of text, and the name of the format that the line is in.
 func (r Rule) Text() (line []byte, format string) { return r.row.Text, r.row.Format }
 
-// LHS returns the label of its left-hand side.
+// LHS returns the label of the rule's left-hand side.
 func (r Rule) LHS() []byte { return r.row.LHS }
 
-// Source returns its source side as it is written, with its nonterminals, its escapes and any tree.
+// Source returns the rule's source side as it is written, including nonterminals, escapes and any
+// tree. For the plain words, use [Rule.Words].
 func (r Rule) Source() []byte { return r.row.Source }
 
-// Target returns its target side as it is written.
+// Target returns the rule's target side as it is written, like [Rule.Source].
 func (r Rule) Target() []byte { return r.row.Target }
 
-// Words returns the terminals of both sides, without escapes. That takes several times as long as reading the rule.
+// Words returns the terminals of each side, with the format's escapes undone. It takes several
+// times as long as reading the rule. It returns nil for both sides if the rule's text cannot be
+// parsed.
 func (r Rule) Words() (source, target []string) {
 	e, err := r.tools.decoder.Decode(r.row)
-	if err != nil { // A row of Parquet can have any text.
+	if err != nil { // The text in a row of Parquet may be invalid.
 		return nil, nil
 	}
 	words := func(side scfg.Side) []string {
@@ -157,11 +172,13 @@ func (r Rule) Words() (source, target []string) {
 	return words(e.Source), words(e.Target)
 }
 
-// Permutation returns the order of its nonterminals.
+// Permutation returns the order of the rule's nonterminals on the target side. The nonterminals are
+// numbered from 1 in source order, so a rule that swaps two nonterminals has (2,1).
 func (r Rule) Permutation() perm.Perm { return r.row.Perm }
 
-// BranchingFactor returns the largest node of its permutation tree. The rule is binarizable if that
-// is at most 2. After [Factor], only the others take any time.
+// BranchingFactor returns the greatest number of children of any node in the rule's permutation
+// tree. The rule is binarizable if the result is at most 2. After [Factor], the call costs almost
+// nothing for a binarizable rule.
 func (r Rule) BranchingFactor() int {
 	if known := r.tools.batch.Binarizable; len(known) > 0 && known[r.row.Code] {
 		return min(len(r.row.Perm), 2)
@@ -169,9 +186,10 @@ func (r Rule) BranchingFactor() int {
 	return r.tools.factorizer.Factor(r.row.Perm).BranchingFactor()
 }
 
-// Count returns how often the rule occurs: its weight if the [Reading] has one, its count if it is
-// a merged rule in Parquet or was merged by this pipeline, and otherwise 1. A count in a line of text
-// is read only as a weight.
+// Count returns how often the rule occurs. If [Reading.Weight] is set, that is the rule's weight.
+// Otherwise it is the count of a merged rule, if the rule comes from Parquet or was merged by this
+// pipeline, and 1 for any other rule. A count in a line of text is used only if Reading.Weight is
+// "count".
 func (r Rule) Count() int64 {
 	if r.row.Count > 1 {
 		return r.row.Count
@@ -179,11 +197,23 @@ func (r Rule) Count() int64 {
 	return cmp.Or(r.row.StoredCount, r.row.Merged.Count, 1)
 }
 
-// Column returns what the rule's row of Parquet has in one of your own columns, or the key of a Hive folder, and
-// reports whether there is such a column. A dot reaches into a struct. A virtual or an extracted rule has none.
+// Column returns the rule's value in the named column of its Parquet input, and reports whether the
+// column exists. It covers your own columns, not rulefold's, and the keys of Hive folders such as
+// lang=de. A dot selects a field of a struct, as in "note.author". Virtual and extracted rules have
+// no columns.
 //
-// The value is nil for a null, or a bool, an int64, a uint64, a float32, a float64, a string, a []byte, a json.Number for a decimal,
-// a time.Time for a date or a timestamp, a time.Duration for a time of day, a []any, or a map[string]any for a struct or a map.
+// The type of the value depends on the type of the column:
+//
+//	null               nil
+//	boolean            bool
+//	integer            int64 or uint64
+//	floating point     float32 or float64
+//	decimal            json.Number
+//	string, bytes      string, []byte
+//	date, timestamp    time.Time
+//	time of day        time.Duration
+//	list               []any
+//	struct, map        map[string]any
 func (r Rule) Column(name string) (value any, ok bool) { return input.Value(&r.row.Row, name) }
 
 // Place returns where the rule was read.

@@ -28,34 +28,51 @@ func init() {
 	registerConcluder[*binarization]()
 }
 
-// DefaultPrefix begins the names of virtual nonterminals, unless another is chosen.
+// DefaultPrefix is the default for [BinarizeOptions.Prefix], which begins the label of every
+// virtual nonterminal.
 const DefaultPrefix = "V_"
 
-// BinarizeOptions say how to rewrite a grammar. All are optional.
+// BinarizeOptions are the options of [Binarize], [BinarizeProductions] and [ReduceRules]. All the
+// fields are optional.
 type BinarizeOptions struct {
-	// Method is "synchronous", the default, or "source" or "target" for the baseline that goes left to
-	// right on that side. A baseline leaves gaps, so it is for [ReduceRules].
+	// Method is "synchronous" (the default), "source" or "target". The last two are baselines,
+	// which combine the nonterminals from left to right on the named side. A baseline leaves gaps
+	// on the other side, so only [ReduceRules] accepts it.
 	Method string
-	// NonBinarizable is "factor", the default, "keep", "drop" or "fail". "lcfrs" is for [ReduceRules].
+	// NonBinarizable says what to do with a rule that has no binary form:
+	//
+	//   - "factor" (the default) splits it into rules of the least possible rank.
+	//   - "keep" leaves it whole.
+	//   - "drop" leaves it out, and saves it in the Dropped file.
+	//   - "fail" fails the job.
+	//   - "lcfrs" splits it into productions with gaps. For synchronous rules, only
+	//     [ReduceRules] accepts this value.
 	NonBinarizable string
-	// Minimize is for an input that is an LCFRS: "fan-out", the default, or
-	// "complexity". The other breaks ties. A production that has no binarization
-	// within MaxFanOut, if that is positive, is non-binarizable, and by default kept.
-	// Dropping it also drops those that are left with a child that has no production.
+	// Minimize and MaxFanOut apply only if the input is an LCFRS. Minimize is the measure to
+	// minimize: "fan-out" (the default) or "complexity". The other measure breaks ties.
+	//
+	// If MaxFanOut is positive, a production is non-binarizable unless it has a binarization within
+	// that fan-out. By default such a production is kept whole. If it is dropped, so is any
+	// production with a child that has no productions left.
 	Minimize  string
 	MaxFanOut int
-	// MaxWork is the limit of a [strategy.Searcher], for a result that is an LCFRS.
+	// MaxWork limits the search for each rule's best binarization when the result is an LCFRS. See
+	// [SearchOptions.MaxWork].
 	MaxWork int64
-	// Dropped is the file for dropped rules, by default the output's name and ".dropped".
+	// Dropped is the file in which to save dropped rules. The default is the output's path followed
+	// by ".dropped".
 	Dropped string
-	// All gives rules of rank 2 the same form as the pieces of longer ones.
+	// All also rewrites rules of rank 2, by splitting off their source words as is done for longer
+	// rules.
 	All bool
-	// Prefix begins each virtual label, and no label of the input may begin with
-	// it. Names is "hash", the default, or "readable".
+	// Prefix begins the label of every virtual nonterminal, and defaults to [DefaultPrefix]. The
+	// job fails if a label in the input begins with it. Names says how the rest of the label is
+	// formed: "hash" (the default) uses a hash of the virtual rule, and "readable" spells the rule
+	// out.
 	Prefix, Names string
 }
 
-// legalPrefix has only characters that every format allows in a label.
+// legalPrefix accepts only characters that every format allows in a label.
 var legalPrefix = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_.-]{0,63}$`)
 
 func (o BinarizeOptions) resolve() (rewrite.Options, error) {
@@ -75,45 +92,49 @@ func (o BinarizeOptions) resolve() (rewrite.Options, error) {
 	case err != nil:
 		return r, err
 	case !legalPrefix.MatchString(r.Prefix):
-		return r, usage.Errorf("--prefix is a letter or _, and then up to 63 letters, digits or any of _ . -")
+		return r, usage.Errorf("--prefix must be a letter or _, followed by up to 63 letters, digits or any of _ . -")
 	case o.MaxFanOut < 0:
 		return r, usage.Errorf("--max-fan-out cannot be negative")
 	case r.Method != rewrite.Synchronous && r.NonBinarizable != rewrite.Factor && r.NonBinarizable != rewrite.Gaps:
 		return r, usage.Errorf("--method %s splits every rule, so --non-binarizable does not apply", r.Method)
 	case o.Dropped != "" && r.NonBinarizable != rewrite.Drop:
-		return r, usage.Errorf("--dropped goes with --non-binarizable drop")
+		return r, usage.Errorf("--dropped requires --non-binarizable drop")
 	}
 	return r, nil
 }
 
-// Check returns an error if no grammar could be binarized with the options.
+// Check returns an error if the options are invalid regardless of the input.
 func (o BinarizeOptions) Check() error {
 	_, err := o.resolve()
 	return err
 }
 
-// resolveForRules is resolve for an input of synchronous rules.
+// resolveForRules is like resolve, but also rejects the options that apply only to an LCFRS.
 func (o BinarizeOptions) resolveForRules(f flow) (rewrite.Options, error) {
 	r, err := o.resolve()
 	if err == nil && (o.Minimize != "" || o.MaxFanOut > 0) && f.source != nil && f.source.first().Format != "" {
-		err = usage.Errorf("--minimize and --max-fan-out are for an LCFRS, and %s holds synchronous rules", f.source.first().Name)
+		err = usage.Errorf("--minimize and --max-fan-out apply only to an LCFRS, but %s contains synchronous rules", f.source.first().Name)
 	}
 	return r, err
 }
 
-// Binarize returns an equivalent grammar whose rules have the least possible rank, which for a
-// binarizable rule is 2 (Huang et al. 2009, section 4.2).
+// Binarize rewrites rules as an equivalent grammar in which every rule has the least possible rank.
+// For a binarizable rule, that rank is 2 (Huang et al. 2009, section 4.2). It returns the new
+// rules, and counts that are filled in when the job has succeeded.
 //
-// Each rule's scores stay on its top rule, in the input's order. After those come the virtual
-// rules, each once, however many rules share it.
+// A long rule is split into a top rule, which keeps the original left-hand side and scores, and
+// virtual rules, which define new nonterminals. The top rules come first, in the order of the
+// input. The virtual rules follow. Each appears once, however many rules share it.
 //
-// The rules are made in the format of out, the output that they are meant for, and any that
-// are dropped go to a file beside that. If it is nil, they keep their format, and those are only counted.
+// The argument out is the output for which the rules are meant. Binarize does not write to it, so
+// pass the result to [WriteRules]. It uses out to choose the format of the rules, and to name the
+// file of dropped rules. If out is nil, the rules keep their format if it can represent them, and
+// dropped rules are counted but not saved.
 func Binarize(ctx context.Context, s beam.Scope, rules Rules, o BinarizeOptions, out *Output) (Rules, *schemas.Binarization, error) {
 	f := rules.flow
 	options, err := o.resolveForRules(f)
 	if err == nil && (options.Method != rewrite.Synchronous || options.NonBinarizable == rewrite.Gaps) {
-		err = usage.Errorf("these options leave gaps, which only an LCFRS can hold; ReduceRules makes one")
+		err = usage.Errorf("these options produce rules with gaps, which only an LCFRS can represent; use ReduceRules instead of Binarize")
 	}
 	if err != nil {
 		return Rules{}, nil, err
@@ -137,7 +158,8 @@ func Binarize(ctx context.Context, s beam.Scope, rules Rules, o BinarizeOptions,
 	return Rules{f}, b, nil
 }
 
-// table returns the format and scale of the flow's first rules.
+// table returns the format and score scale of the flow's rules. If they come from several files, it
+// uses the first file that has a format.
 func (f flow) table() record.Table {
 	if f.Columns.Made.Format != "" {
 		return f.Columns.Made
@@ -150,11 +172,12 @@ func (f flow) table() record.Table {
 	return record.Table{}
 }
 
-// chooseTable settles the format of the rewritten rules' text: the one asked for, or else
-// their own, which then keeps its scale.
+// chooseTable chooses the text format of the rewritten rules, and stores the choice in o. It is the
+// format that out asks for or, failing that, the rules' own format, which then keeps its score
+// scale.
 func chooseTable(own record.Table, out *Output, o *rewrite.Options) (record.Table, error) {
 	var asked string
-	if own.Format = cmp.Or(own.Format, "hiero"); out != nil { // for a grammar without rules
+	if own.Format = cmp.Or(own.Format, "hiero"); out != nil { // An empty grammar has no format.
 		asked = out.asked
 	}
 	format, err := rulefmt.Lookup(cmp.Or(asked, own.Format))
@@ -167,14 +190,16 @@ func chooseTable(own record.Table, out *Output, o *rewrite.Options) (record.Tabl
 		return own, usage.Errorf("%s cannot hold a binarized grammar; choose another format with --to, such as moses, joshua, cdec, travatar, cicada or parquet", cmp.Or(asked, own.Format))
 	}
 	o.Format, o.Scale, o.Conform = format.Name, format.Scale, asked == format.Name
-	if format.Name == own.Format && !o.Conform && format.BlockEnd() == "" { // Blocks are the decoder's own layout.
+	// A format with blocks is laid out for its decoder, so it gets the decoder's scale.
+	if format.Name == own.Format && !o.Conform && format.BlockEnd() == "" {
 		o.Scale = cmp.Or(own.Scale, format.Scale)
 	}
 	return record.Table{Format: o.Format, Scale: o.Scale, Blocks: format.BlockEnd() != ""}, nil
 }
 
-// openDropped prepares the file that keeps dropped records, in the given format, and returns it if there
-// will be any. Otherwise an earlier one is to be deleted.
+// openDropped prepares the file for dropped records, in the given format. It returns nil if the job
+// does not drop records. The file is registered even then, so that the commit deletes any file of
+// that name from an earlier run.
 func (o *Output) openDropped(ctx context.Context, options BinarizeOptions, kind, format string) (*output.Destination, error) {
 	dropping, path := options.NonBinarizable == rewrite.Drop, options.Dropped
 	if o == nil || !dropping && o.dest.IsStream() {
@@ -195,7 +220,8 @@ func (o *Output) openDropped(ctx context.Context, options BinarizeOptions, kind,
 	return d, nil
 }
 
-// concludeBinarization writes the dropped records, if they have a file, and returns the result.
+// concludeBinarization adds a step that writes the dropped records, if there is a file for them,
+// and returns the result that the commit will fill in.
 func concludeBinarization[B record.Batch](s beam.Scope, f *flow, method string, split run.Outcome[tally.Rewrites], virtual *run.Stage, dropped *output.Destination) *schemas.Binarization {
 	c := &binarization{Method: method, Split: split.Ref(), Virtual: virtual.Name, DroppedFile: f.job.indexOf(dropped)}
 	if dropped != nil {
@@ -233,7 +259,8 @@ func (c *binarization) stage(ctx context.Context, e *ended) (err error) {
 	return err
 }
 
-// splitStep emits a split's top rules, sets the dropped ones aside, and passes on the virtual ones.
+// splitStep binarizes the rules of one split. It emits the top rules, sets the dropped rules aside,
+// and sends the virtual rules to be grouped by name.
 type splitStep struct {
 	Options      rewrite.Options
 	Top, Dropped record.Table
@@ -260,7 +287,7 @@ func (step *splitStep) Run(ctx context.Context, t *run.Task[*record.RuleBatch, *
 	return rewriter.Tally, cmp.Or(to.Top.Close(), to.Dropped.Close())
 }
 
-// shareStep emits each virtual rule of a range once.
+// shareStep emits each distinct virtual rule in a range once.
 type shareStep struct{ Table record.Table }
 
 func (step *shareStep) Run(ctx context.Context, t *run.Task[run.Range, *record.RuleBatch]) (run.None, error) {

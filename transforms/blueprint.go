@@ -14,36 +14,41 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// blueprintName is that of its file in the job's temporary folder.
+// blueprintName is the name of the blueprint's file in the job's temporary folder.
 const blueprintName = "job"
 
-// A blueprint is all that the first step and the last have to know of their job.
+// A blueprint describes a job to the first and last steps of its pipeline (the plan and the
+// commit), which may run on any worker. The submitter saves it as a file.
 type blueprint struct {
-	// Run has the warnings that the submitter has given.
+	// Run describes the job for the result file, and includes the warnings issued so far.
 	Run schemas.Run
-	// Requests has that of each source, unless those have been planned.
+	// Requests contains the request of each source. It is nil if the submitter has already planned
+	// the sources.
 	Requests    []*request
 	Conclusions []conclusion
-	// Readings has the last of each source that is read.
+	// Readings contains the last reading of each source that the pipeline reads.
 	Readings []*reading
-	// Checkpoint is the file that training ends with, if there is any.
+	// Checkpoint is the path of the final checkpoint of training, or "" if the job does not train.
 	Checkpoint string
 	Resume     bool
 
-	// Files are those that the job writes. Rejects is the index of the one for bad records, if they are kept,
-	// and RejectsNamed is set if the user will look for that even if there are none.
+	// Files lists every file that the job writes. Rejects is the index of the rejects file in
+	// Files, or nil if there is none. RejectsNamed is set if the user named that file, and so
+	// expects it to exist even if it is empty.
 	Files        []*output.Destination
 	Rejects      *int
 	RejectsNamed bool
-	// Result is the conclusion whose result a result file has, and Summary the one whose summary it has.
+	// Result and Summary are indices in Conclusions. The result file contains the result of the
+	// first, with the summary of the second.
 	Result, Summary int
-	// Held leaves publishing to the submitter.
+	// Held means that the submitter publishes the outputs, and the pipeline only stages them.
 	Held bool
-	// Locates is set if a user's function has seen records, and may want their lines.
+	// Locates is set if a user's function sees records. The commit then saves the line numbers that
+	// [Collection.Locate] needs.
 	Locates bool
 }
 
-// complete adds the commit to the pipeline, and returns its blueprint.
+// complete adds the commit step to the pipeline, and returns the job's blueprint.
 func (j *Job) complete(ctx context.Context) (b *blueprint, err error) {
 	if err := cmp.Or(j.err, j.openRejects(ctx), j.openResult(ctx), j.checkOutputs()); err != nil {
 		return nil, err
@@ -80,8 +85,9 @@ func (j *Job) complete(ctx context.Context) (b *blueprint, err error) {
 	return b, nil
 }
 
-// lastResult returns the index of the promise that a result file is for: the last that is not a writer's, if there
-// is one. Summary is that of the last to fill in its summary.
+// lastResult chooses what the result file contains, as indices in j.promises. The result is the
+// last promise that is not a writer's summary or, if they all are, the last of all. The summary is
+// the last promise that fills in the Summary of that result.
 func (j *Job) lastResult() (result, summary int) {
 	for i, p := range j.promises {
 		switch last := j.promises[result]; {
@@ -97,28 +103,31 @@ func (j *Job) lastResult() (result, summary int) {
 func (j *Job) checkOutputs() error {
 	for _, out := range j.outputs {
 		if !out.written {
-			return fmt.Errorf("%s: no transform writes to it", out.dest.Path)
+			return fmt.Errorf("%s: this output was created, but no transform writes to it", out.dest.Path)
 		}
 	}
 	for _, d := range j.files.All {
 		if !j.isDirect() && !utf8.ValidString(d.Spec.Dir+j.TempDir()) {
-			return fmt.Errorf("%s: a runner is sent the names of its folder and of the temporary one as text, so they have to be UTF-8", d.Path)
+			return fmt.Errorf("%s: the paths of the output's folder and the temporary folder must be valid UTF-8, because they are sent to the runner as text", d.Path)
 		}
 		if j.options.Async && (d.IsStream() || d.Role == output.Attached) {
-			return usage.Errorf("--async cannot go with writing %s, which only this process can do; name a file for the records, and make a report of the --result", d.Path)
+			return usage.Errorf("--async cannot be used to write %s, which only this process can write; send records to a file, and make reports afterwards from the --result file", d.Path)
 		}
 	}
 	return nil
 }
 
-// holds reports whether the submitter publishes, and not the pipeline. Only it can write to a stream. And a user's own
-// DoFn may fail after the commit has run, as no runner knows that it should come first.
+// holds reports whether the submitter, instead of the pipeline, publishes the outputs. That is
+// always so on the direct runner, and there are two other cases. Only the submitter can write to a
+// stream. And a user's DoFn might fail after the commit step has run, because the runner does not
+// know that the DoFn must finish first.
 func (j *Job) holds() bool {
 	return j.isDirect() || j.work.Shared && !j.options.Async || slices.ContainsFunc(j.files.All, func(d *output.Destination) bool { return d.IsStream() })
 }
 
-// outliveSubmitter keeps other runs from taking the job for dead once this process has let go of its locks. If nobody
-// is to wait for the job, it also deletes an earlier result, which would pass for its own.
+// outliveSubmitter marks the job's folders as in use, so that other runs do not treat the job as
+// dead when this process releases its locks. For an async job it also deletes any earlier result
+// file, which could be mistaken for this job's result.
 func (j *Job) outliveSubmitter(ctx context.Context) error {
 	if j.options.Async {
 		store.RemoveTemp(ctx, j.work.FailurePath)
@@ -131,7 +140,8 @@ func (j *Job) outliveSubmitter(ctx context.Context) error {
 	return cmp.Or(j.scratch.Keep(), j.journal.MarkSubmitted(ctx))
 }
 
-// handOver saves what the pipeline's first and last steps need.
+// handOver saves the files that the first and last steps of the pipeline will load: the blueprint
+// and, on the direct runner, the plan.
 func (j *Job) handOver(ctx context.Context, b *blueprint) (err error) {
 	if j.isDirect() {
 		err = savePlan(ctx, j.TempDir(), j.sources, nil)

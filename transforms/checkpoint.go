@@ -17,15 +17,16 @@ func init() { run.RegisterProducer[*iteration]() }
 type checkpoint struct {
 	Iterations []schemas.Iteration
 	Counts     counts
-	// Totals leave out the last iteration of all, which the commit has itself. Warnings do not.
+	// Totals omit the final iteration of training, because the commit gathers that iteration's
+	// results itself. Warnings cover every iteration.
 	Totals   run.Totals
 	Warnings []string
 }
 
-// checkpointName is that of the journal's copy.
+// checkpointName is the name under which the journal stores the latest checkpoint.
 const checkpointName = "checkpoint"
 
-// checkpointPath returns the file of the checkpoint after so many iterations, or "" before the first.
+// checkpointPath returns the path of the checkpoint that follows iteration n, or "" if n is 0.
 func checkpointPath(tempDir string, n int) string {
 	if n == 0 {
 		return ""
@@ -35,7 +36,7 @@ func checkpointPath(tempDir string, n int) string {
 
 func sectionName(n int) string { return fmt.Sprint("iteration", n) }
 
-// counts are entries from key to expected count, as an iteration has left them.
+// counts are the expected counts that one iteration produced, stored as entries from key to count.
 type counts struct{ Segments []shuffle.Segment }
 
 func (c *counts) Merge(other counts) { c.Segments = append(c.Segments, other.Segments...) }
@@ -48,10 +49,13 @@ func (c counts) files() map[string]string {
 	return files
 }
 
-// restoreCheckpoint returns the number of iterations that an earlier run has done, and has the next begin from there.
+// restoreCheckpoint loads the checkpoint of an earlier run, if the job is being resumed, so that
+// training continues from there. It returns the number of iterations already done.
 //
-// On the direct runner an iteration's files are deleted once the next has ended, and on a cluster its entries are not kept. So the
-// journal has a checkpoint besides their work items. That is never of the last iteration, whose receipts have to be put together again.
+// The journal's record of work items is not enough to resume training. The direct runner deletes an
+// iteration's files when the next iteration ends, and a cluster does not keep its entries. So the
+// journal also stores a checkpoint. It never stores the checkpoint of the final iteration, because
+// the commit needs that iteration's receipts.
 func (j *Job) restoreCheckpoint(ctx context.Context, total int) (done int, _ error) {
 	var c checkpoint
 	if !j.resumed || !j.journal.Restore(ctx, checkpointName, &c) || !run.Intact(ctx, c.Counts.files()) {
@@ -62,14 +66,16 @@ func (j *Job) restoreCheckpoint(ctx context.Context, total int) (done int, _ err
 	return len(c.Iterations), run.Save(ctx, checkpointPath(j.TempDir(), len(c.Iterations)), &c)
 }
 
-// An iteration checks the results of its steps, and saves a checkpoint.
+// An iteration is the last step of one iteration of training. It checks the results of the
+// iteration's other steps, and saves a checkpoint.
 type iteration struct {
 	Space *run.Workspace
-	// Place is its own among the Total, from 1. Stage and Number are as in a [schemas.Iteration].
+	// Place is the iteration's position among all Total iterations, counted from 1. Stage and
+	// Number are as in [schemas.Iteration].
 	Place, Total int
 	Stage        string
 	Number       int
-	// NeedsPairs is set if a model that has learned from none is of no use.
+	// NeedsPairs makes an empty input an error. It is set when the model will be written.
 	NeedsPairs bool
 
 	Flow   lineage
@@ -77,7 +83,7 @@ type iteration struct {
 	Counts run.Ref[counts]
 
 	flow flow
-	// news reaches the step only on the direct runner.
+	// news is not serialized, so it is set only on the direct runner.
 	news *iterationNews
 }
 
@@ -98,7 +104,7 @@ func (it *iteration) Produce(ctx context.Context, gathered *run.Gathered, emit f
 		if err := it.Space.Journal.Keep(ctx, checkpointName, next); err != nil {
 			return err
 		}
-		if it.Space.Direct { // A cluster may do any iteration again.
+		if it.Space.Direct { // A cluster may repeat any iteration, so its files must stay.
 			store.RemoveTemp(ctx, store.Join(temp, sectionName(it.Place-1)))
 		}
 	}
@@ -108,7 +114,7 @@ func (it *iteration) Produce(ctx context.Context, gathered *run.Gathered, emit f
 	return emit(nil)
 }
 
-// follow returns the checkpoint that comes after a commit's.
+// follow returns the next checkpoint, from the previous checkpoint and the results in c.
 func (it *iteration) follow(c *commit) (*checkpoint, error) {
 	e, err := c.end(it.Flow)
 	if err != nil {
@@ -119,7 +125,7 @@ func (it *iteration) follow(c *commit) (*checkpoint, error) {
 	case e.summary.Records == 0 && it.NeedsPairs:
 		return nil, fmt.Errorf("%s has no pairs to learn from", e.source.first().Name)
 	case e.summary.Records > 0 && t.Parsed == 0:
-		return nil, fmt.Errorf("none of the pairs has a parse, so nothing can be learned (pruned: %d; past --max-chart: %d; with a word that is in no rule: %d)",
+		return nil, fmt.Errorf("none of the pairs has a parse, so nothing can be learned (pruned: %d; exceeded --max-chart: %d; with a word that is not in the grammar: %d)",
 			t.Pruned, t.TooLarge, t.UnknownWords)
 	}
 	own := schemas.Iteration{Stage: it.Stage, Number: it.Number, Coverage: parses.Coverage}
@@ -133,14 +139,14 @@ func (it *iteration) follow(c *commit) (*checkpoint, error) {
 	return next, nil
 }
 
-// iterationNews tells the user of each iteration that has ended.
+// iterationNews reports each finished iteration to the user, once.
 type iterationNews struct {
 	job         *Job
 	told, total int
 	tell        func(schemas.Iteration)
 }
 
-// poll looks for checkpoints that are new.
+// poll loads any new checkpoints, and reports their warnings and iterations.
 func (n *iterationNews) poll(ctx context.Context) {
 	for n.told < n.total {
 		c, err := run.Load[*checkpoint](ctx, checkpointPath(n.job.TempDir(), n.told+1))
@@ -154,7 +160,7 @@ func (n *iterationNews) poll(ctx context.Context) {
 	}
 }
 
-// pass tells of those of some iterations that are new.
+// pass reports the iterations that have not been reported yet.
 func (n *iterationNews) pass(iterations []schemas.Iteration) {
 	for ; n.told < len(iterations); n.told++ {
 		if n.tell != nil {

@@ -19,10 +19,12 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// A Record is a row of a [Batch].
+// Record is the type constraint for the three kinds of record that a [Batch] can contain.
 type Record interface{ Rule | Pair | Production }
 
-// A Collection is a Beam collection of batches, with the account of where their records came from.
+// A Collection is a Beam PCollection of batches, together with a description of where the records
+// came from. The description lets results report how many records were read and rejected. A
+// collection can be passed to any number of transforms.
 type Collection[R Record] struct{ flow flow }
 
 type (
@@ -30,71 +32,85 @@ type (
 	Rules = Collection[Rule]
 	// Pairs is a collection of sentence pairs.
 	Pairs = Collection[Pair]
-	// Productions is a collection of those of an LCFRS.
+	// Productions is a collection of the productions of an LCFRS.
 	Productions = Collection[Production]
 )
 
-// Filter keeps the records that pass a test, which runs on every core. Except on the direct
-// runner, the test has to be registered with Beam, and cannot be a closure.
+// Filter returns the records of in for which keep returns true.
 //
-// A later tally's Records counts the records that it was given. In any other summary it counts those that were read.
+// The function is called from several goroutines at once, and each record is valid only during its
+// call. On any runner but the direct runner, workers look the function up by name. It must then be
+// registered with beam.RegisterFunction in an init function, and cannot be a closure or a method
+// value.
+//
+// After a filter, the Records field of a tally's result counts only the records that were kept. In
+// any other summary, Records still counts all the records that were read.
 func Filter[R Record](s beam.Scope, keep func(R) bool, in Collection[R]) Collection[R] {
 	return in.apply(s, "Filter", keep)
 }
 
-// Map is [Filter] with a function from batch to batch, which must not keep its batch once it has returned.
+// Map is like [Filter], but calls fn once for each batch, and keeps the batch that fn returns. Use
+// it when there is something to set up for each batch. The function usually ends with a call to
+// [Batch.Keep]. It must not retain the batch after it returns.
 func Map[R Record](s beam.Scope, fn func(Batch[R]) Batch[R], in Collection[R]) Collection[R] {
 	return in.apply(s, "Map", fn)
 }
 
-// closure matches the name that the compiler gives a function literal, or a method value.
+// closure matches the names that the compiler gives to function literals and method values.
 var closure = regexp.MustCompile(`\.func\d|-fm$`)
 
 func (c Collection[R]) apply(s beam.Scope, name string, fn any) Collection[R] {
 	f, symbol := c.userFlow(), reflectx.FunctionName(fn)
 	if j := f.job; !j.isDirect() && closure.MatchString(symbol) {
-		j.err = cmp.Or(j.err, usage.Errorf("%s is a closure, which cannot be sent to a worker; give %s a function that has a name", symbol, name))
+		j.err = cmp.Or(j.err, usage.Errorf("%s is a closure, which cannot be sent to a worker; pass %s a named function that is registered with Beam", symbol, name))
 	}
 	stage := kindOf[R]().apply(s, &f, name, userFunc{Symbol: symbol, Filter: name == "Filter", fn: fn})
 	f.Filters = append(slices.Clip(f.Filters), stage.Ref())
 	return Collection[R]{f}
 }
 
-// userFlow returns the flow that a user's function leaves.
+// userFlow returns a copy of the flow for records that pass through a user's function. The function
+// may read any part of a record, and may drop any record.
 func (c Collection[R]) userFlow() flow {
 	f := c.flow
 	f.needWhole()
 	f.need.Cells = f.need.Cells || !f.Derived
 	if f.job.opaque, f.Filtered = true, true; f.lexicon.End > 0 {
-		f.job.err = cmp.Or(f.job.err, errors.New("these productions have their lexicon apart, where your function would not see it; apply that before they are made for an output"))
+		f.job.err = cmp.Or(f.job.err, errors.New("your function would miss the lexicon, which these productions' format stores separately; apply it before the transform that chooses the format"))
 	}
 	return f
 }
 
-// Batches returns a PCollection of [Batch], for any Beam transform. On the direct runner, a plain
-// DoFn has only one core.
+// Batches returns the collection as a PCollection of [Batch], which can be passed to any Beam
+// transform. Use [Collection.With] to turn the resulting batches back into a collection.
+//
+// On the direct runner, your own DoFn runs on only one core, whereas [Filter] and [Map] use all
+// cores.
 func (c Collection[R]) Batches(s beam.Scope) beam.PCollection {
 	c.flow.job.work.Shared = true
 	return c.userFlow().stream.ParDo(s, kindOf[R]().wrap)
 }
 
-// With returns the collection with other batches, which transforms of your own have made of its
-// [Collection.Batches]. They may have dropped any, or moved them between workers, but must not
-// have made two of one. With a batch go its lines that are no rule, such as Tiburon's start state.
+// With returns a collection like c that contains the given batches. They must be the result of
+// applying your own transforms to c's [Collection.Batches]. Those transforms may drop records or
+// whole batches, and may move batches between workers. They must not emit two batches for one input
+// batch.
+//
+// Dropping a batch also drops its lines that are not rules, such as Tiburon's start state.
 func (c Collection[R]) With(s beam.Scope, batches beam.PCollection) Collection[R] {
 	f := c.userFlow()
 	f.stream, f.Uncounted = f.stream.With(beam.ParDo(s, kindOf[R]().unwrap, batches)), true
 	return Collection[R]{f}
 }
 
-// A kind joins a public type of record with the batches that steps have.
+// A kind connects a public record type with the internal batch type that steps use.
 type kind struct {
-	wrap, unwrap any // DoFns
+	wrap, unwrap any // DoFns that convert internal batches to public ones, and back
 	apply        func(beam.Scope, *flow, string, userFunc) run.Outcome[drops]
 	decode       func([]byte) (any, error)
 }
 
-var kinds = map[reflect.Type]kind{} // by the type of the public batch
+var kinds = map[reflect.Type]kind{} // keyed by the type of the public batch
 
 func kindOf[R Record]() kind { return kinds[reflect.TypeFor[Batch[R]]()] }
 
@@ -150,17 +166,18 @@ func (*unwrapFn[R, B]) ProcessElement(b Batch[R], emit func(B)) {
 	}
 }
 
-// A userFunc is found again on a worker by its symbol.
+// A userFunc is the function that was passed to Filter or Map. Only its symbol is serialized, and a
+// worker looks the function up by that symbol.
 type userFunc struct {
 	Symbol string
 	Filter bool
 	fn     any
 }
 
-// drops counts the records that a user's function has left out.
+// drops counts the records that a user's function dropped.
 type drops struct{ Records int64 }
 
-// recordsIn leaves out the gaps between pairs.
+// recordsIn counts the records in b, not including the gaps that stand in for missing pairs.
 func recordsIn(b record.Batch) int64 {
 	n := b.Len()
 	if pairs, ok := b.(*record.PairBatch); ok {
@@ -180,11 +197,11 @@ func (u *userStep[R, B]) Run(_ context.Context, t *run.Task[B, B]) (dropped drop
 	}
 	if fn == nil {
 		if fn, err = runtime.ResolveFunction(u.Symbol, typ); err != nil {
-			return dropped, fmt.Errorf("%s has to be registered with Beam: %w", u.Symbol, err)
+			return dropped, fmt.Errorf("%s must be registered with beam.RegisterFunction in an init function: %w", u.Symbol, err)
 		}
 	}
 	defer func() {
-		if r := recover(); r != nil { // Outside the task, its stack is gone.
+		if r := recover(); r != nil { // Recover here, while the stack of the panic is still available.
 			err = fmt.Errorf("panic in %s: %v\n%s", u.Symbol, r, debug.Stack())
 		}
 	}()
@@ -202,7 +219,7 @@ func (u *userStep[R, B]) Run(_ context.Context, t *run.Task[B, B]) (dropped drop
 			continue
 		}
 		dropped.Records -= recordsIn(b.rows)
-		// It may be the batch that other steps have, whose header is not ours to set.
+		// Emit sets the batch's header, and other steps may share this batch, so emit a copy.
 		own := reflect.New(reflect.TypeFor[B]().Elem())
 		own.Elem().Set(reflect.ValueOf(b.rows).Elem())
 		if err := t.Emit(own.Interface().(B)); err != nil {

@@ -12,30 +12,33 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// The last step of every pipeline commits it. A runner may repeat that at any point, so it has three
-// parts, and each begins only when the one before has left a file in the job's temporary folder:
+// The last step of every pipeline is the commit. A runner may stop and repeat that step at any
+// point, so it has three parts. Each part begins only after the previous part has saved a file in
+// the job's temporary folder:
 //
-//  1. It makes the results and stages every output, all under new names. It then saves those as "prepared",
-//     unless another attempt has done so first: one that was given up for dead may still be running.
-//  2. It publishes what that file lists, which succeeds if it has been done already. It then saves the "outcome".
-//  3. It deletes all the job's temporary files but that one.
+//  1. Compute the results, and stage every output under a new name. Save the list as "prepared",
+//     unless another attempt has already saved one. (An attempt that the runner presumed dead may
+//     still be running.)
+//  2. Publish the files that "prepared" lists. This succeeds even if they are already published.
+//     Then save "outcome".
+//  3. Delete all the job's temporary files except "outcome".
 
 func init() { run.RegisterProducer[*committer]() }
 
 const preparedName = "prepared"
 
-// An outcome is what a commit has prepared.
+// An outcome contains everything that the first part of the commit produces.
 type outcome struct {
-	// Results has that of each conclusion.
+	// Results contains the result of each of the blueprint's conclusions.
 	Results    []run.Packed
 	Warnings   []string
 	Iterations []schemas.Iteration
 	FirstLines firstLines
-	// Files are those of the blueprint, with what is staged for each.
+	// Files are the blueprint's files, each with its staged content.
 	Files []*output.Destination
 }
 
-// firstLines has the place of each split's first line, by its source.
+// firstLines maps a source and a split number to the location of the split's first line.
 type firstLines map[int]map[int]schemas.Location
 
 type committer struct{ Space *run.Workspace }
@@ -59,7 +62,9 @@ func (c *committer) Produce(ctx context.Context, gathered *run.Gathered, _ func(
 	return nil
 }
 
-// overtaken returns the outcome, if an attempt has failed only because another has committed and cleared up meanwhile.
+// overtaken handles a failed attempt to commit. If another attempt committed and cleaned up in the
+// meantime, the failure is harmless, and overtaken returns that attempt's outcome. Otherwise it
+// returns failure.
 func (c *committer) overtaken(ctx context.Context, failure error) (*outcome, error) {
 	o, err := run.Load[*outcome](ctx, c.Space.OutcomePath())
 	if err != nil {
@@ -73,7 +78,8 @@ func (c *committer) overtaken(ctx context.Context, failure error) (*outcome, err
 	return o, nil
 }
 
-// commit returns no outcome if that is held for the submitter.
+// commit runs the first two parts of the commit. If the submitter is to publish, it stops after the
+// first part and returns a nil outcome.
 func (c *committer) commit(ctx context.Context, gathered *run.Gathered) (*outcome, error) {
 	b, err := run.Load[*blueprint](ctx, store.Join(c.Space.TempDir, blueprintName))
 	if err != nil {
@@ -96,8 +102,9 @@ func (c *committer) commit(ctx context.Context, gathered *run.Gathered) (*outcom
 	return o, run.WhileCommitting(err)
 }
 
-// clearUp deletes the staging folders of some files that have been published, and whatever other runs
-// have left for them. It leaves the job's own temporary folder, and the files that its submitter writes.
+// clearUp deletes the staging folders of published files, including any that other runs left for
+// the same files. It does not touch the job's own temporary folder, or the attached files, which
+// the submitter writes.
 func clearUp(ctx context.Context, files []*output.Destination, tempDir string) {
 	for _, d := range files {
 		if d.Role != output.Attached {
@@ -107,7 +114,7 @@ func clearUp(ctx context.Context, files []*output.Destination, tempDir string) {
 }
 
 func clearStaging(ctx context.Context, s *store.Staging, tempDir string) {
-	others, _ := s.Others(ctx) // The job does not depend on this.
+	others, _ := s.Others(ctx) // Failing to clean up after other runs is harmless.
 	s.Release()
 	for _, dir := range append(others, s.Dir) {
 		journal.Journal(dir).Remove(ctx, tempDir)

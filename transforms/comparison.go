@@ -15,18 +15,19 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A comparison says how to compare two grammars.
+// A comparison contains the settings with which [Verify] compares two grammars.
 type comparison struct {
-	// Columns is the format, if any, that scores are compared as, and Tool that whose
-	// limits the rewritten grammar is checked against.
+	// Columns, if set, names the format by whose score columns the scores are compared. Tool names
+	// the format whose decoder limits the rewritten grammar is checked against.
 	Columns, Tool string
 	Tables        tables
 	Rounds        int
 }
 
-// roundsFor returns the number of rounds of joins for a rewritten grammar whose files have so many bytes. Up
-// to 4 GiB, its index is small enough for any worker, and the direct runner's one process has it at hand whatever its size.
-// It is a variable for tests.
+// roundsFor returns the number of rounds of joins for a rewritten grammar of the given size. The
+// rounds shrink the index of virtual rules that each worker must load. They are not needed up to 4
+// GiB, where the index is small enough for any worker, or on the direct runner, where the index is
+// already local. roundsFor is a variable so that tests can replace it.
 var roundsFor = func(bytes int64, direct bool) int {
 	if bytes <= 4<<30 || direct {
 		return 0
@@ -34,9 +35,10 @@ var roundsFor = func(bytes int64, direct bool) int {
 	return 4
 }
 
-// The listings of a comparison's source are in the order of their roles.
+// The source of a comparison has one listing for each verify.Role, in the order of the roles.
 
-// addGrammars adds all three inputs.
+// addGrammars adds the original grammar, the rewritten grammar and any dropped rules to the source,
+// and returns the settings for comparing them.
 func (s *Source) addGrammars(ctx context.Context, first, second Input, dropped string) (t comparison, err error) {
 	wants := input.Wants{Whole: true, Lexicons: true, Constraints: true}
 	if err := s.add(ctx, first, wants); err != nil {
@@ -62,7 +64,7 @@ func (s *Source) addGrammars(ctx context.Context, first, second Input, dropped s
 	if !rewritten.IsParquet() {
 		t.Tool = rewritten.Format
 	}
-	// Scores are compared by name, unless one of the grammars has only columns.
+	// Scores are compared by name, unless one of the grammars identifies them only by column.
 	for _, f := range []input.RuleFile{original, rewritten} {
 		format, _ := rulefmt.Lookup(f.Format)
 		if format != nil && format.Columns() != nil && !f.Sample.Frequencies.Known() && (f.Name == rewritten.Name || rewritten.Sample.Frequencies.Known()) {
@@ -71,13 +73,15 @@ func (s *Source) addGrammars(ctx context.Context, first, second Input, dropped s
 	}
 	for f := range s.files {
 		if f.Kind == record.Alignments || f.IsTreebank() {
-			return t, fmt.Errorf("%s holds %s, and verify compares grammars", f.Name, f.Holds())
+			return t, fmt.Errorf("%s contains %s, but verify compares grammars", f.Name, f.Holds())
 		}
 	}
 	return t, nil
 }
 
-// alignGrammars has the other inputs of a comparison read as the original is, as far as they should be. It does nothing to any other source.
+// alignGrammars makes the rewritten grammar and the dropped rules inherit the original's format and
+// score scale, where that is appropriate. It does nothing unless the source belongs to a
+// comparison.
 func (s *Source) alignGrammars() {
 	if s.request.Second == nil {
 		return
@@ -89,8 +93,9 @@ func (s *Source) alignGrammars() {
 	if len(s.starts) <= int(verify.Dropped) {
 		return
 	}
-	// A few dropped rules that are all bad do not show a wrong format, and nor can they
-	// show what holds of the whole original.
+	// The dropped rules may be very few. Count them with the rewritten grammar, so that a file in
+	// which they are all rejected is not taken to have the wrong format. Copy the properties of the
+	// whole grammar from the original, since so few rules cannot reveal them.
 	dropped := s.listed(int(verify.Dropped))
 	for f := range input.Files(dropped) {
 		f.Argument = rewritten[len(rewritten)-1].File.Argument
@@ -100,8 +105,8 @@ func (s *Source) alignGrammars() {
 	}
 }
 
-// commonNotation returns a file with the format and scale of all the splits that
-// have any, or with neither if they disagree.
+// commonNotation returns a file whose format and score scale are shared by all the files that have
+// a format. If the files disagree, the result has no format or scale.
 func commonNotation(splits []input.Split) input.RuleFile {
 	none := input.RuleFile{Rows: new(input.Rows), Rules: new(input.Rules)}
 	common := none
@@ -117,8 +122,8 @@ func commonNotation(splits []input.Split) input.RuleFile {
 	return common
 }
 
-// inheritNotation has a rewritten file read as the original is, if it can be in
-// the same format and neither the options nor the file itself say otherwise.
+// inheritNotation gives the rewritten file f the format and score scale of the original. It does so
+// only if f could be in that format, and neither the options o nor f's content contradict it.
 func inheritNotation(f input.RuleFile, o Input, original input.RuleFile) {
 	own, _ := rulefmt.Lookup(f.Format)
 	theirs, _ := rulefmt.Lookup(original.Format)
@@ -128,7 +133,7 @@ func inheritNotation(f input.RuleFile, o Input, original input.RuleFile) {
 	switch {
 	case own == nil || theirs == nil || f.Ours:
 		return
-	case own == theirs && original.Scores == "" && !original.Ours: // Each has the scale that it fits.
+	case own == theirs && original.Scores == "" && !original.Ours: // Each file keeps its detected scale.
 		return
 	case own != theirs && (o.Format != "" || !own.WritableAs(theirs) || theirs.Scale == "log" && costly(f) && !costly(original)):
 		return
@@ -136,12 +141,12 @@ func inheritNotation(f input.RuleFile, o Input, original input.RuleFile) {
 		return
 	}
 	if f.Scale != cmp.Or(o.Scores, original.Scale) {
-		f.Sample.Frequencies = original.Sample.Frequencies // Its own were looked for on the wrong scale.
+		f.Sample.Frequencies = original.Sample.Frequencies // f's own were detected using the wrong scale.
 	}
 	f.Format, f.Scale = original.Format, cmp.Or(o.Scores, original.Scale)
 }
 
-// A verification concludes a comparison.
+// A verification is the concluder of [Verify].
 type verification struct {
 	Findings      []run.Ref[verify.Findings]
 	Tool, Dropped string

@@ -12,51 +12,54 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A concluder makes a transform's result, of type T, out of those of its steps. It points to plain data,
-// since it does so in the pipeline's last step, on any worker.
+// A concluder builds a transform's result, of type T, from the results of the transform's steps. It
+// runs in the commit, possibly on a remote worker, so it must be a pointer to serializable data.
 type concluder[T any] interface {
 	conclude(context.Context, *ended) (*T, error)
 }
 
-// A stager is a concluder that also has files to stage, once every result is known to be sound.
+// A stager is a concluder that also stages files. The commit calls stage only after every result
+// has passed its checks.
 type stager interface {
 	stage(context.Context, *ended) error
 }
 
-// A conclusion is a concluder with the flow that it is about.
+// A conclusion is a serialized concluder, with the flow that it describes.
 type conclusion struct {
 	Flow      lineage
 	Concluder run.Packed
 }
 
-// concluders call each type of concluder.
+// concluders maps each type of concluder to a function that calls its conclude method.
 var concluders = map[reflect.Type]func(context.Context, any, *ended) (any, error){}
 
-// registerConcluder is for an init function.
+// registerConcluder makes a type of concluder and its result serializable. Call it from an init
+// function.
 func registerConcluder[C concluder[T], T any]() {
 	run.RegisterPacked[C]()
 	run.RegisterPacked[*T]()
 	concluders[reflect.TypeFor[C]()] = func(ctx context.Context, c any, e *ended) (any, error) { return c.(C).conclude(ctx, e) }
 }
 
-// A promise is a result that the job is to fill in.
+// A promise is a result that a transform has returned empty, and that the job must fill in.
 type promise struct {
 	flow      lineage
 	concluder any
-	result    any // points to it
+	result    any // pointer to the value to fill in
 }
 
-// isWriters reports whether the result is only a summary, which may be that of an earlier one.
+// isWriters reports whether the promise is a writer's, whose result is only a summary. That summary
+// may be the Summary field of an earlier result.
 func (p promise) isWriters() bool { return summaryOf(p.result) == p.result }
 
-// conclude returns a result, which is filled in when the job has succeeded.
+// conclude returns an empty result, which c fills in when the job has succeeded.
 func conclude[T any](f flow, c concluder[T]) *T {
 	result := new(T)
 	f.job.promises = append(f.job.promises, promise{f.lineage, c, result})
 	return result
 }
 
-// summaryOf returns the summary that a result has, or is.
+// summaryOf returns the Summary field of result, or result itself if it is a summary.
 func summaryOf(result any) *schemas.Summary {
 	if summary, ok := result.(*schemas.Summary); ok {
 		return summary
@@ -64,24 +67,25 @@ func summaryOf(result any) *schemas.Summary {
 	return fieldOf[schemas.Summary](result, "Summary")
 }
 
-// fieldOf returns a field that results of several types have.
+// fieldOf returns a pointer to the named field of result, which may point to any struct type.
 func fieldOf[F any](result any, name string) *F {
 	return reflect.ValueOf(result).Elem().FieldByName(name).Addr().Interface().(*F)
 }
 
-// An ended is a flow whose steps have all run.
+// An ended is a flow as the commit sees it, after all its steps have run.
 type ended struct {
 	lineage
 	*commit
-	// source and accounts, which are those of the flow's own records, are nil for generated rules.
+	// source and accounts describe the input that the flow was read from. They are nil for
+	// generated rules.
 	source   *Source
 	accounts *input.Accounts
 	summary  schemas.Summary
-	// steps are those whose receipts the accounts have.
+	// steps names the steps whose receipts went into accounts.
 	steps []string
 }
 
-// end puts together the accounts of a flow, and checks them.
+// end adds up the records that a flow read and rejected, and checks the counts.
 func (c *commit) end(l lineage) (e *ended, err error) {
 	e = &ended{lineage: l, commit: c, summary: schemas.Summary{Kind: record.Rules, Synthetic: l.Synthetic}}
 	if l.Reading == nil {
@@ -92,7 +96,8 @@ func (c *commit) end(l lineage) (e *ended, err error) {
 	if err := c.checkRefusals(l.Later, own); err != nil {
 		return nil, err
 	}
-	// The reading is checked alone too, since a later step may have rejected all that it accepted.
+	// Check the reading alone first, because a later step may have rejected every record that the
+	// reading accepted.
 	for _, later := range [][]string{nil, own} {
 		if e.accounts, err = c.accounts(l.Reading, later); err != nil {
 			return nil, err
@@ -116,25 +121,28 @@ func (c *commit) accounts(r *reading, later []string) (*input.Accounts, error) {
 	return input.NewAccounts(c.plan.sources[r.Source].splits, c.results.Receipts(r.Steps...), c.results.Receipts(later...)...)
 }
 
-// checkRefusals returns an error if one of some steps has refused a record that cannot be accounted for, since
-// it has no line in any file. Only those of the splits that were read have, and only in the reading's own steps.
+// checkRefusals returns an error if any of the steps rejected a record that has no line in an input
+// file, since such a record cannot be reported as a reject. A record has a line only if it is in a
+// split of the input, and its step is one of own, the steps that handle the records as they were
+// read.
 func (c *commit) checkRefusals(steps, own []string) error {
 	for _, step := range steps {
 		for _, r := range c.results.Receipts(step) {
 			if r.Rejected > 0 && (r.Split >= maxSplits || !slices.Contains(own, step)) {
-				return fmt.Errorf("a rule that has no line in the input was refused: %s", r.FirstRejects[0].Cause)
+				return fmt.Errorf("a rule that the pipeline made was rejected, and it has no input line to report: %s", r.FirstRejects[0].Cause)
 			}
 		}
 	}
 	return nil
 }
 
-// Rejected is as for [input.Accounts].
+// Rejected calls [input.Accounts.Rejected] on the flow's accounts.
 func (e *ended) Rejected(argument int) int64 { return e.accounts.Rejected(argument) }
 
 var nowhere = schemas.Location{File: "(made by the pipeline)"}
 
-// Locate says where a record of the flow was, if it was anywhere.
+// Locate returns the file and line of one of the flow's records, or nowhere if the pipeline made
+// the record.
 func (e *ended) Locate(split int, line int64) schemas.Location {
 	if e.Derived || split >= maxSplits {
 		return nowhere

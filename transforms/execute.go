@@ -16,7 +16,7 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// execute ends the pipeline with its commit, and has it run.
+// execute adds the commit to the pipeline, runs the pipeline, and fills in the results.
 func (j *Job) execute(ctx context.Context) error {
 	b, err := j.complete(ctx)
 	if err != nil {
@@ -34,7 +34,8 @@ func (j *Job) execute(ctx context.Context) error {
 	}
 	err = runners[j.options.Runner](ctx, j)
 	if stop(); ctx.Err() != nil && !errors.Is(context.Cause(ctx), ErrLeave) {
-		// Beam's job server for Flink says that a job is cancelled, and leaves it running. Without this it cannot commit.
+		// Beam's job server for Flink reports a job as cancelled but leaves it running. Deleting
+		// the blueprint keeps that job from committing.
 		store.RemoveTemp(ctx, store.Join(j.TempDir(), blueprintName))
 	}
 	pending, submitted := errors.AsType[*Pending](err)
@@ -51,7 +52,7 @@ func (j *Job) execute(ctx context.Context) error {
 	return run.WhileCommitting(j.finish(ctx, o, b.Held))
 }
 
-// describe completes what is said of a job that has no results yet.
+// describe fills in p with the job's inputs, outputs and steps, and returns p as the error.
 func (j *Job) describe(p *Pending) (err error) {
 	p.Job, p.Result = j.provenance.Job, j.options.Result
 	for _, file := range j.provenance.Inputs {
@@ -77,8 +78,8 @@ func (j *Job) describe(p *Pending) (err error) {
 	return p
 }
 
-// outcome returns that of a job whose runner has returned runErr. One that has been committed has
-// succeeded, whatever became of it afterwards.
+// outcome loads the job's outcome after the runner has returned runErr. A job that was committed
+// counts as a success, even if the runner failed afterwards.
 func (j *Job) outcome(ctx context.Context, held bool, runErr error) (*outcome, error) {
 	path := j.work.OutcomePath()
 	if held {
@@ -98,7 +99,7 @@ func (j *Job) outcome(ctx context.Context, held bool, runErr error) (*outcome, e
 	return o, nil
 }
 
-// finish fills in the results, and publishes what is left to this process.
+// finish fills in the results, and publishes the files that are this process's responsibility.
 func (j *Job) finish(ctx context.Context, o *outcome, held bool) error {
 	if !held {
 		ctx = context.WithoutCancel(ctx)
@@ -106,7 +107,8 @@ func (j *Job) finish(ctx context.Context, o *outcome, held bool) error {
 	if j.firstLines = o.FirstLines; j.news != nil {
 		j.news.pass(o.Iterations)
 	}
-	// A writer's summary may be that of a result, which a report is to have without the output.
+	// A writer's summary may be part of another result. Fill in the writers' summaries last, so
+	// that attached reports do not mention the output.
 	fill := func(writers bool) error {
 		for i, p := range j.promises {
 			if p.isWriters() == writers {
@@ -137,7 +139,8 @@ func (j *Job) finish(ctx context.Context, o *outcome, held bool) error {
 	return fill(true)
 }
 
-// publish fills the attached files, and publishes some that have those among them.
+// publish writes the content of the attached files, and then publishes files, which must include
+// the attached files.
 func (j *Job) publish(ctx context.Context, files []*output.Destination) error {
 	for d, write := range j.attached {
 		if err := d.Fill(ctx, write); err != nil {

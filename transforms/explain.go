@@ -21,12 +21,16 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// MaxExplainRank is the longest rule that [Job.Explain] takes. A strategy can nest
-// as deeply as its rule is long, and encoding/json stops at 10,000 levels.
+// MaxExplainRank is the greatest rank that [Job.Explain] accepts. A strategy can nest as deeply as
+// its rule is long, and encoding/json allows only 10,000 levels.
 const MaxExplainRank = 5000
 
-// Explain factors one record, and finds its best strategies. It needs no pipeline. If line is positive, the
-// record is the one that begins there, in the input's one file. Otherwise it is the text, read as the input says.
+// Explain factors a single permutation, rule, sentence pair or production, and finds its best
+// binarization strategies. It returns the explanation at once, without running a pipeline.
+//
+// If line is positive, Explain reads the record that begins at that line of the input, which must
+// be a single file. Otherwise it parses text as the record, using the format and other options of
+// in.
 func (j *Job) Explain(ctx context.Context, in Input, line int64, text string, o SearchOptions) (e *schemas.Explanation, _ error) {
 	objectives, err := o.objectives()
 	if err == nil && line > 0 {
@@ -40,11 +44,11 @@ func (j *Job) Explain(ctx context.Context, in Input, line int64, text string, o 
 	return e, err
 }
 
-// explainPermutation fills in all that follows from e's permutation.
+// explainPermutation fills in the fields of e that are computed from its permutation.
 func explainPermutation(ctx context.Context, e *schemas.Explanation, objectives []strategy.Objective, maxWork int64) error {
 	p := perm.Perm(e.Permutation)
 	if len(p) > MaxExplainRank {
-		return fmt.Errorf("rank %d is past the limit of %d for explain; analyze takes longer rules", len(p), MaxExplainRank)
+		return fmt.Errorf("rank %d exceeds the limit of %d for explain; use analyze for longer rules", len(p), MaxExplainRank)
 	}
 
 	tree := perm.Factor(p)
@@ -60,7 +64,7 @@ func explainPermutation(ctx context.Context, e *schemas.Explanation, objectives 
 		return err
 	}
 	for i, objective := range objectives {
-		best, err := searcher.Optimal(ctx, p, objective) // The searcher remembers the work.
+		best, err := searcher.Optimal(ctx, p, objective) // This is cheap, because the searcher caches its results.
 		if err != nil {
 			return err
 		}
@@ -70,7 +74,7 @@ func explainPermutation(ctx context.Context, e *schemas.Explanation, objectives 
 	return nil
 }
 
-// ofRule begins the explanation of a rule.
+// ofRule returns an explanation with only the rule and its permutation filled in.
 func ofRule(p perm.Perm, text, format string) *schemas.Explanation {
 	e := &schemas.Explanation{Permutation: append([]int32{}, p...)}
 	if format != record.PermutationFormat {
@@ -79,7 +83,7 @@ func ofRule(p perm.Perm, text, format string) *schemas.Explanation {
 	return e
 }
 
-// ofPair begins the explanation of a sentence pair.
+// ofPair returns an explanation with only the pair and the permutation of its matching filled in.
 func ofPair(p *record.Pair, base int, format string, maxWork int64) (*schemas.Explanation, error) {
 	if base == record.UnknownBase && len(p.Source)+len(p.Target) > 0 {
 		return nil, errUnknownBase("the pair")
@@ -97,16 +101,17 @@ func (j *Job) parseRecord(ctx context.Context, text string, o Input, search Sear
 	case text == "":
 		return nil, usage.Errorf("nothing to explain: give a permutation, such as 2,4,1,3, one rule, or one sentence pair")
 	case len(said.Pairs.Files()) > 0:
-		return nil, usage.Errorf("parallel files go with a file of alignments and --line")
+		return nil, usage.Errorf("to explain a pair from parallel files, name the file of alignments and use --line")
 	case strings.Contains(text, "\n"):
-		return nil, errors.New("explain takes one record; --line picks one from a file")
+		return nil, errors.New("explain takes one record, but the text has several lines; use --line to pick a record from a file")
 	case o.Format == "" && wants.Kind == "" && strings.Trim(text, "0123456789 \t,;()[]") == "":
-		// One line of numbers is meant as a permutation, even if it is not one.
+		// Treat a line of numbers as a permutation even if it is invalid, so that the error says
+		// what is wrong with it.
 		o.Format = record.PermutationFormat
 	case o.Format == "":
 		if o.Format, err = input.DetectFormat([][]byte{[]byte(text)}, cmp.Or(wants.Kind, wants.IfEmpty)); err != nil {
 			if _, missing := os.Stat(text); missing == nil {
-				return nil, usage.Errorf("%s is a file; --line picks the record to explain", text)
+				return nil, usage.Errorf("%s is a file; use --line to pick the record to explain", text)
 			}
 			return nil, err
 		}
@@ -134,19 +139,19 @@ func (j *Job) parseRecord(ctx context.Context, text string, o Input, search Sear
 	parser.FromZero = said.PermutationBase == "0"
 	rule, err := parser.Parse([]byte(text))
 	if rule == nil {
-		return nil, cmp.Or(err, fmt.Errorf("in %s format, that line is no rule", o.Format))
+		return nil, cmp.Or(err, fmt.Errorf("in %s format, that line is not a rule", o.Format))
 	}
 	return ofRule(rule.Perm, text, o.Format), nil
 }
 
-// findRecord reads the input as far as the record at a line.
+// findRecord reads the input up to the record at the given line, and starts its explanation.
 func (j *Job) findRecord(ctx context.Context, in Input, line int64, o SearchOptions) (e *schemas.Explanation, _ error) {
 	source, err := j.Open(ctx, in, Reading{OnlyTally: true})
 	if err != nil {
 		return nil, err
 	}
 	if !source.hasOneFile() {
-		return nil, usage.Errorf("--line goes with one file")
+		return nil, usage.Errorf("--line requires exactly one input file")
 	}
 	f := source.first()
 	switch err = source.require(f.Kind); {

@@ -14,12 +14,11 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// maxExplainSymbols is the longest production that [Job.Explain] takes. Its steps take
-// space in the square of that.
+// maxExplainSymbols is the greatest number of symbols in a production that [Job.Explain] accepts.
+// The size of the explanation grows with the square of that number.
 const maxExplainSymbols = 1000
 
-// parseProduction reads a line of a grammar or, in disco-dop's format, a yield
-// function alone.
+// parseProduction parses one line of a grammar, or a bare yield function in disco-dop's notation.
 func parseProduction(format *lcfrsfmt.Format, text string) (*lcfrs.Production, error) {
 	if e, err := lcfrsfmt.FromYield(text); err == nil {
 		return &e.Production, nil
@@ -28,14 +27,14 @@ func parseProduction(format *lcfrsfmt.Format, text string) (*lcfrs.Production, e
 	}
 	entries, err := format.NewParser().Parse([]byte(text))
 	if len(entries) == 0 {
-		return nil, cmp.Or(err, fmt.Errorf("in %s format, that line is no production", format.Name))
+		return nil, cmp.Or(err, fmt.Errorf("in %s format, that line is not a production", format.Name))
 	}
 	return &entries[0].Production, nil
 }
 
 func explainProduction(ctx context.Context, p *lcfrs.Production, format string, o SearchOptions) (*schemas.Explanation, error) {
 	if len(p.Symbols) > maxExplainSymbols {
-		return nil, fmt.Errorf("%d symbols are past the limit of %d for explain; analyze takes longer productions", len(p.Symbols), maxExplainSymbols)
+		return nil, fmt.Errorf("%d symbols exceed the limit of %d for explain; use analyze for longer productions", len(p.Symbols), maxExplainSymbols)
 	}
 	e := &schemas.ExplainedProduction{Production: wording.Escape(p.String()), Format: format, Rank: p.Rank(), FanOut: p.FanOut(), PositionSets: []schemas.PositionSet{}}
 	for i, set := range p.Endpoints() {

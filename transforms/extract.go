@@ -27,23 +27,30 @@ func init() {
 	registerConcluder[*extracting]()
 }
 
-// ExtractOptions say which rules to extract. All are optional.
+// ExtractOptions are the options of [Extract]. All the fields are optional.
 type ExtractOptions struct {
-	// Rules is "minimal", the default, "composed", which needs trees, or "hiero", which
-	// does not use them.
+	// Rules is the kind of rule to extract:
+	//
+	//   - "minimal" (the default) gives the smallest rules that derive each pair.
+	//   - "composed" adds larger rules made of several minimal rules. It requires parse trees.
+	//   - "hiero" gives phrase pairs in which smaller phrase pairs may be replaced by
+	//     nonterminals (Chiang 2007). It does not use parse trees.
 	Rules string
-	// MaxComposed is the most minimal rules in a composed one.
+	// MaxComposed is the greatest number of minimal rules in one composed rule.
 	MaxComposed int `flag:"max-composed"`
-	// These are the [alignment.HieroLimits]. MaxRank is negative for no nonterminals.
+	// These three fields limit Hiero rules. MaxPhrase is the greatest number of words on either
+	// side of the phrase pair. MaxRank is the greatest number of nonterminals in a rule; use a
+	// negative value to allow none, since 0 selects the default. MaxSymbols is the greatest number
+	// of words and nonterminals on the source side of a rule.
 	MaxPhrase  int `flag:"max-phrase"`
 	MaxRank    int `flag:"max-rank"`
 	MaxSymbols int `flag:"max-symbols"`
-	// Merge writes each distinct rule once, with its count and its relative
-	// frequencies.
+	// Merge produces each distinct rule once, with its count and relative frequencies. Without it,
+	// every occurrence of a rule is a separate record.
 	Merge bool
 }
 
-// The defaults of [ExtractOptions].
+// These are the defaults for the limits in [ExtractOptions], used when a field is 0.
 const (
 	DefaultMaxComposed = 4
 	DefaultMaxPhrase   = 10
@@ -64,10 +71,10 @@ func (o ExtractOptions) method() (extraction.Method, error) {
 	}
 	err := usage.Choice("--rules", o.Rules, schemas.MinimalRules, schemas.ComposedRules, schemas.HieroRules)
 	if m.Rules != schemas.ComposedRules {
-		err = cmp.Or(err, usage.Refuse(ExtractOptions{MaxComposed: o.MaxComposed}, "goes with --rules composed"))
+		err = cmp.Or(err, usage.Refuse(ExtractOptions{MaxComposed: o.MaxComposed}, "requires --rules composed"))
 	}
 	if m.Rules != schemas.HieroRules {
-		err = cmp.Or(err, usage.Refuse(ExtractOptions{MaxPhrase: o.MaxPhrase, MaxRank: o.MaxRank, MaxSymbols: o.MaxSymbols}, "goes with --rules hiero"))
+		err = cmp.Or(err, usage.Refuse(ExtractOptions{MaxPhrase: o.MaxPhrase, MaxRank: o.MaxRank, MaxSymbols: o.MaxSymbols}, "requires --rules hiero"))
 	}
 	if min(o.MaxComposed, o.MaxPhrase, o.MaxSymbols) < 0 {
 		err = cmp.Or(err, usage.Errorf("--max-composed, --max-phrase and --max-symbols cannot be negative"))
@@ -75,26 +82,35 @@ func (o ExtractOptions) method() (extraction.Method, error) {
 	return m, err
 }
 
-// methods describes extraction by the side that has the trees. Its format is the
-// default, and that of the text in Parquet.
+// methods maps the side that has parse trees ("" for neither) to the name of the extraction method
+// and its default format. Parquet output stores the rules' text in that format too.
 var methods = map[string]struct{ name, format string }{
 	"":                {"phrase", "joshua"},
 	record.TargetSide: {"ghkm-target", "isi"},
 	record.SourceSide: {"ghkm-source", "travatar"},
 }
 
-// Check returns an error if no rules could be extracted with the options.
+// Check returns an error if the options are invalid regardless of the input.
 func (o ExtractOptions) Check() error {
 	_, err := o.method()
 	return err
 }
 
-// Extract returns the rules of word-aligned sentence pairs, by default the minimal ones.
-// If the pairs have trees these are GHKM rules (Galley et al. 2004). Otherwise there is
-// one for each node of the tree of phrase pairs (Zhang, Gildea and Chiang 2008).
+// Extract extracts synchronous rules from word-aligned sentence pairs. It returns the rules, and
+// counts that are filled in when the job has succeeded.
 //
-// The rules are made in the format of out, the output that they are meant for, and on the direct runner it is an error if a sample
-// shows that they would fill its disk. If it is nil, they have the usual format for their shape.
+// By default it extracts minimal rules. If the pairs have parse trees, these are GHKM rules (Galley
+// et al. 2004). Otherwise there is one rule for each node in a pair's tree of phrase pairs (Zhang,
+// Gildea and Chiang 2008).
+//
+// The argument out is the output for which the rules are meant. Extract does not write to it, so
+// pass the result to [WriteRules]. It uses out to choose the format of the rules. If out is nil or
+// names no format, the format is isi for target trees, travatar for source trees, and joshua
+// otherwise.
+//
+// On the direct runner, Extract estimates the size of the output from a sample, unless the pairs
+// have been filtered. It warns if the disk is likely to fill up, and returns an error if that is
+// certain.
 func Extract(ctx context.Context, s beam.Scope, pairs Pairs, o ExtractOptions, out *Output) (Rules, *schemas.Extraction, error) {
 	f := pairs.flow
 	step := &extractStep{Merge: o.Merge}
@@ -103,7 +119,7 @@ func Extract(ctx context.Context, s beam.Scope, pairs Pairs, o ExtractOptions, o
 		return Rules{}, nil, err
 	}
 	if f.source.first().Weight != "" {
-		return Rules{}, nil, usage.Errorf("extraction counts each pair once, so their Reading can have no Weight")
+		return Rules{}, nil, usage.Errorf("extraction counts each pair once, so Reading.Weight cannot be set")
 	}
 	if err := step.settle(f, out); err != nil {
 		return Rules{}, nil, err
@@ -128,7 +144,7 @@ func Extract(ctx context.Context, s beam.Scope, pairs Pairs, o ExtractOptions, o
 	return Rules{f}, e, nil
 }
 
-// extracting concludes an extraction, whose Last step emits the rules.
+// extracting is the concluder of an extraction. Last names the step that emits the rules.
 type extracting struct {
 	Rules, Method string
 	Extracted     run.Ref[occurrences]
@@ -142,14 +158,14 @@ func (c *extracting) conclude(_ context.Context, e *ended) (*schemas.Extraction,
 	}, nil
 }
 
-// settle finds the side that has the trees, and the format of the rules.
+// settle determines which side has the parse trees, and chooses the format of the rules.
 func (x *extractStep) settle(f flow, out *Output) (err error) {
 	var asked string
 	if out != nil {
 		asked = out.asked
 	}
 	if input.KindOf(asked) == record.LCFRS {
-		return usage.Errorf("alignments give synchronous rules, and %s is a format of LCFRS; convert can write those so afterwards", asked)
+		return usage.Errorf("word alignments give synchronous rules, but %s is an LCFRS format; extract the rules first, then use convert", asked)
 	}
 	if x.Method.TreeSide, err = f.checkExtractable(x.Method); err != nil {
 		return err
@@ -164,16 +180,17 @@ func (x *extractStep) settle(f flow, out *Output) (err error) {
 		return usage.Errorf("%v", err)
 	}
 	if flattens && text.Name != record.PermutationFormat {
-		f.job.warnf("%s has no place for the inner nodes of the rules' trees, which are left out", text.Name)
+		f.job.warnf("%s cannot store the inner nodes of the rules' trees, so they are left out", text.Name)
 	}
 	if x.Merge && !text.HoldsCounts() {
-		f.job.warnf("%s has no place for the rules' counts, which are left out", text.Name)
+		f.job.warnf("%s cannot store the rules' counts, so they are left out", text.Name)
 	}
 	x.Table = record.Table{Format: text.Name, Blocks: x.Method.TreeSide != "" && text.BlockEnd() != ""}
 	return nil
 }
 
-// checkExtractable returns the side that the method takes its trees from, if it uses any.
+// checkExtractable checks that the pairs have what method m needs. It returns the side whose parse
+// trees m uses, or "" if it uses none.
 func (f flow) checkExtractable(m extraction.Method) (treeSide string, err error) {
 	if err := f.source.requireWords(); err != nil {
 		return "", err
@@ -183,7 +200,7 @@ func (f flow) checkExtractable(m extraction.Method) (treeSide string, err error)
 			return "", err
 		}
 	} else if h := m.Hiero; h.MaxRank > DefaultMaxRank && h.MaxRank > (min(h.MaxSymbols, h.MaxPhrase)+1)/2 {
-		// A word stands between any two nonterminals.
+		// A word separates any two nonterminals, so rank n needs 2n-1 source symbols.
 		f.job.warnf("no rule will have rank %d unless --max-symbols and --max-phrase are both at least %d", h.MaxRank, 2*uint(h.MaxRank)-1)
 	}
 	if f.Columns.Aligned {
@@ -192,8 +209,8 @@ func (f flow) checkExtractable(m extraction.Method) (treeSide string, err error)
 	return treeSide, f.source.requireBase()
 }
 
-// treeSide returns the side that all the files have their trees on, or "" if none has
-// any, which will not do for composed rules. An empty file goes with any others.
+// treeSide returns the side on which the files have parse trees, or "" if they have none. All the
+// files must agree, apart from empty files. If composed is set, trees are required.
 func (s *Source) treeSide(composed bool) (string, error) {
 	files := s.pairFiles()
 	first := files[0]
@@ -201,7 +218,7 @@ func (s *Source) treeSide(composed bool) (string, error) {
 		switch {
 		case f.Size == 0:
 		case composed && f.TreeSide == "":
-			return "", usage.Errorf("composed rules need a parse tree for each pair, and %s has none; name a file of them with --trees, or use --rules hiero", f.Name)
+			return "", usage.Errorf("composed rules need a parse tree for each pair, and %s has none; name a file of trees with --trees, or use --rules hiero", f.Name)
 		case first.Size == 0:
 			first = f
 		case f.TreeSide != first.TreeSide:
@@ -213,7 +230,7 @@ func (s *Source) treeSide(composed bool) (string, error) {
 		return "", fmt.Errorf("%s: its tree_side is %q, not source or target", first.Name, side)
 	}
 	if composed {
-		side = cmp.Or(side, record.TargetSide) // All the files may be empty.
+		side = cmp.Or(side, record.TargetSide) // The side is unset if every file is empty.
 	}
 	return side, nil
 }
@@ -223,7 +240,8 @@ type occurrences struct{ Rules int64 }
 
 func (o *occurrences) Merge(other occurrences) { o.Rules += other.Rules }
 
-// extractStep emits a split's rules, or passes them on to be merged.
+// extractStep extracts the rules of one split. It emits them or, if Merge is set, sends them to be
+// grouped.
 type extractStep struct {
 	Method extraction.Method
 	Table  record.Table

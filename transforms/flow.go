@@ -12,24 +12,28 @@ import (
 	"github.com/rulefold/rulefold/internal/run"
 )
 
-// A flow is a collection of batches, with all that is known of them before the pipeline runs. A transform
-// copies the flow that it is given, and changes what it must.
+// A flow is the internal form of a [Collection]: a stream of batches, and everything that is known
+// about them before the pipeline runs. A transform copies the flow that it receives, and modifies
+// the copy.
 type flow struct {
 	lineage
 	job    *Job
 	stream run.Stream
-	// source is nil for generated rules. Transforms add to need until the pipeline runs.
+	// source is nil for generated rules. need says which parts of each record the reading must
+	// produce. It is shared, and transforms add to it until the pipeline runs.
 	source *Source
 	need   *input.Need
-	// lexicon has the lexical productions that the format of the others keeps apart.
+	// lexicon carries the lexical productions, if the flow's format stores them in a separate file.
 	lexicon run.Stream
-	// factored is set if the binarizable rules are marked.
+	// factored is set if [Factor] has marked the binarizable rules.
 	factored bool
 }
 
-// A lineage is what the commit has to know of a flow.
+// A lineage is the part of a flow that the commit needs: where the records came from, and which
+// steps they passed through.
 type lineage struct {
-	// Reading is nil for generated rules. Later are the steps that these very batches have come through since.
+	// Reading is nil for generated rules. Later names the steps that this flow's batches passed
+	// through after they were read.
 	Reading *reading
 	Later   []string
 
@@ -37,15 +41,17 @@ type lineage struct {
 	Synthetic string
 	// Filtered is set if a user's function may have dropped records.
 	Filtered bool
-	// Derived is set if the records are not those that were read, nor stand in their places.
+	// Derived is set if the records were made by the pipeline, and do not correspond to lines of
+	// the input. Extracted rules are an example.
 	Derived bool
-	// These steps count the records that they have left out. That is all of them, unless Uncounted is set.
+	// Filters and Binarizers are the steps that count the records they drop. Uncounted is set if
+	// some other step may also have dropped records.
 	Filters    []run.Ref[drops]
 	Binarizers []run.Ref[tally.Rewrites]
 	Uncounted  bool
 }
 
-// apply adds a step to a flow, whose batches become those that the step emits.
+// apply adds a step to the flow f, and replaces f's batches with the step's output.
 func apply[S run.Step[In, Out, R], In, Out record.Batch, R any](s beam.Scope, f *flow, name string, step S) run.Outcome[R] {
 	if f.Derived {
 		f.stream.Locator = run.Packed{}
@@ -57,8 +63,9 @@ func apply[S run.Step[In, Out, R], In, Out record.Batch, R any](s beam.Scope, f 
 	return o
 }
 
-// isAsRead reports whether the flow has the very records that were read, and all of them.
+// isAsRead reports whether the flow contains exactly the records that were read: none dropped,
+// rewritten or added.
 func (l lineage) isAsRead() bool { return !l.Filtered && !l.Derived && l.Columns.Made.Format == "" }
 
-// needWhole asks the reading for whole rules.
+// needWhole makes the reading produce whole rules, not just their permutations.
 func (f flow) needWhole() { f.need.Detail = input.Whole }

@@ -17,25 +17,27 @@ import (
 
 func init() { run.Register[*generateStep]() }
 
-// maxStreams bounds the work items of [Generate], whose results the commit has in memory.
-// It allows 260 billion ordinary rules.
+// maxStreams limits the number of work items in [Generate], because the commit keeps all their
+// results in memory. It allows 260 billion ordinary rules.
 const maxStreams = 1_000_000
 
-// GenerateOptions say which rules to invent.
+// GenerateOptions are the options of [Generate]. Records is the number of rules to generate, and
+// Seed seeds the random number generator.
 type GenerateOptions struct {
 	Records int64
 	Seed    uint64
-	// Rank, if positive, makes every permutation a uniformly random one of
-	// that rank, drawn from the simple ones if Simple is set.
+	// Rank, if positive, gives every rule a uniformly random permutation of that rank. If Simple is
+	// also set, only simple permutations are drawn. These cannot be factored into smaller
+	// permutations, and need a Rank of 4 or more.
 	Rank   int
 	Simple bool
-	// Bare writes the permutations alone, without labels, words or scores.
+	// Bare generates only permutations, without labels, words or scores.
 	Bare bool
 }
 
-// Generate returns synthetic rules, labelled as such. By default they have the
-// shares that Huang et al. (2009) report: 99.7% binarizable and 86.8% monotone.
-// The same options always give the same rules.
+// Generate returns synthetic rules, for tests and benchmarks. Results label them as synthetic. By
+// default the rules have the proportions that Huang et al. (2009) report: 99.7% are binarizable and
+// 86.8% are monotone. The same options always produce the same rules.
 func Generate(s beam.Scope, j *Job, o GenerateOptions) (Rules, error) {
 	recipe := synthetic.Recipe{Records: o.Records, Seed: o.Seed, Rank: o.Rank, Simple: o.Simple, Bare: o.Bare}
 	switch {
@@ -54,7 +56,7 @@ func Generate(s beam.Scope, j *Job, o GenerateOptions) (Rules, error) {
 	return Rules{flow{lineage: l, job: j, stream: made.Out, need: new(input.Need)}}, nil
 }
 
-// generateStep emits one stream of a recipe.
+// generateStep emits the rules of one of the recipe's streams.
 type generateStep struct {
 	Recipe synthetic.Recipe
 	Table  record.Table

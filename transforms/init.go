@@ -16,10 +16,13 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 )
 
-// Init does all the set-up that a program needs for any runner, and is the first call in its main
-// function. In a process that a cluster has started as a worker, it never returns. Otherwise it parses
-// the command line with package flag, and returns the options that it has set. Those are the
-// rulefold command's flags for runners and clusters, with --temp_location, --overwrite, --result and --dry_run.
+// Init prepares a program to use any runner. Call it first in main, after defining your own flags,
+// and pass the options that it returns to [Run].
+//
+// If a cluster started this process as a worker, Init serves the cluster and never returns.
+// Otherwise it parses the command line with package flag. It accepts the rulefold command's flags
+// for runners and clusters, along with --temp_location, --overwrite, --result and --dry_run. The
+// returned options print warnings to standard error.
 func Init() (o RunOptions) {
 	ServeIfWorker()
 	options := o.byFlag()
@@ -30,7 +33,7 @@ func Init() (o RunOptions) {
 	})
 	for name, option := range options {
 		switch _, isBool := option.(*bool); {
-		case flag.Lookup(name) != nil: // Beam's packages define many.
+		case flag.Lookup(name) != nil: // Beam's packages already define many of these flags.
 		case isBool:
 			flag.Bool(name, false, help)
 		default:
@@ -56,7 +59,8 @@ func Init() (o RunOptions) {
 	return o
 }
 
-// byFlag returns pointers to the options that a flag sets outright, by its name.
+// byFlag maps the name of each flag to a pointer to the option that it sets. It omits
+// --beam_option, which appends to a list.
 func (o *RunOptions) byFlag() map[string]any {
 	options := map[string]any{
 		"runner": &o.Runner, "job_name": &o.JobName, "worker_binary": &o.WorkerBinary,
@@ -71,9 +75,12 @@ func (o *RunOptions) byFlag() map[string]any {
 	return options
 }
 
-// ServeIfWorker never returns if a cluster has started this process as a worker.
-// A program that submits jobs is also their worker, so it must call this or [Init] first,
-// or else parse Beam's flags and call beam.Init itself.
+// ServeIfWorker checks whether a cluster started this process as a worker. If so, it serves the
+// cluster and never returns. Otherwise it does nothing.
+//
+// A cluster runs the program that submitted the job as the job's worker. So that program must call
+// ServeIfWorker or [Init] at the start of main, unless it parses Beam's flags and calls beam.Init
+// itself.
 func ServeIfWorker() {
 	if len(os.Args) > 1 && os.Args[1] == "--worker=true" {
 		flag.Parse()
@@ -81,13 +88,13 @@ func ServeIfWorker() {
 	}
 }
 
-// initBeam starts Beam without its logs, which describe every pipeline at
-// length. A program that has called beam.Init keeps its own arrangements.
+// initBeam initializes Beam and silences its logs, which describe every pipeline at length. It
+// changes nothing if the program has already called beam.Init.
 var initBeam = sync.OnceFunc(func() {
 	if beam.Initialized() {
 		return
 	}
-	// beam.Init replaces the default logger, which also redirects package log.
+	// beam.Init replaces slog's default logger, which also redirects package log. Restore both.
 	defer stdlog.SetFlags(stdlog.Flags())
 	defer stdlog.SetOutput(stdlog.Writer())
 	defer slog.SetDefault(slog.Default())

@@ -12,18 +12,19 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// To find out what a file holds takes some requests and some milliseconds. So if an input has
-// more files than were sampled, the workers share that before one of them plans.
+// Inspecting a file to find its format takes several storage requests and several milliseconds. If
+// an input has more files than the submitter sampled, the workers inspect the files in parallel,
+// and then one worker makes the plan.
 
 func init() {
 	run.Register[*inspectStep]()
 	beam.RegisterFunction(nothingInspected)
 }
 
-// inspectedTogether is the number of files in a work item.
+// inspectedTogether is the number of files that one work item inspects.
 const inspectedTogether = 16
 
-// inspections has those of some files, by their places among all the job's.
+// inspections maps the index of a file, among all the job's files, to the result of inspecting it.
 type inspections struct{ Files map[int]*input.Inspected }
 
 func (i *inspections) Merge(other inspections) {
@@ -33,13 +34,13 @@ func (i *inspections) Merge(other inspections) {
 	maps.Copy(i.Files, other.Files)
 }
 
-// A listedFile is one of a job's.
+// A listedFile is an input file, with the listing that it belongs to.
 type listedFile struct {
 	listing *input.Listing
 	*input.ListedFile
 }
 
-// listedFiles yields each file of some requests, with its place among them all.
+// listedFiles yields every file of the requests, with its index among them all.
 func listedFiles(requests []*request) iter.Seq2[int, listedFile] {
 	return func(yield func(int, listedFile) bool) {
 		place := 0
@@ -56,7 +57,8 @@ func listedFiles(requests []*request) iter.Seq2[int, listedFile] {
 	}
 }
 
-// inspect returns a [*run.Gathered] with the results of a step, for the sources that are open so far.
+// inspect adds a step that inspects the files of the sources opened so far, if any were not
+// sampled. It returns a collection of one [*run.Gathered], and a reference to the step's results.
 func (j *Job) inspect(s beam.Scope) (beam.PCollection, run.Ref[inspections]) {
 	files, unsampled := 0, false
 	for _, f := range listedFiles(j.requests()) {
@@ -65,7 +67,7 @@ func (j *Job) inspect(s beam.Scope) (beam.PCollection, run.Ref[inspections]) {
 	if j.isDirect() || !unsampled {
 		return beam.ParDo(s, nothingInspected, beam.Impulse(s)), ""
 	}
-	w := run.NewWorkspace(j.TempDir(), false) // The step is none of the job's own: a job that is resumed may not have it.
+	w := run.NewWorkspace(j.TempDir(), false) // Keep the step out of the job's workspace, since a resumed job may not have it.
 	items := run.Numbers(s, w, beam.Impulse(s), 0, (files+inspectedTogether-1)/inspectedTogether, "")
 	inspected := run.Begin(s, w, "Inspect", &inspectStep{}, items)
 	return run.Gather(s, w, inspected.Stage), inspected.Ref()
@@ -75,7 +77,8 @@ func nothingInspected(run.Signal) *run.Gathered { return new(run.Gathered) }
 
 type inspectStep struct{}
 
-// Run leaves out a file that is at fault. The plan comes upon that too, and knows which error is the first.
+// Run inspects the files of one work item. It skips a file that causes an error. The planner meets
+// the same error later, and can tell which of several errors comes first.
 func (*inspectStep) Run(ctx context.Context, t *run.Task[run.Range, run.Nothing]) (inspections, error) {
 	b, err := run.Shared(run.Slot{TempDir: t.TempDir, Name: blueprintName}, "", func() (*blueprint, error) {
 		return run.Load[*blueprint](ctx, store.Join(t.TempDir, blueprintName))

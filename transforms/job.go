@@ -20,25 +20,27 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// An OptionError is a mistake in a job's options, as opposed to its files. Its
-// message names options as the command's flags do. [errors.As] finds a pointer to one.
+// An OptionError reports a mistake in a job's options, as opposed to a problem with its files. Its
+// message refers to the options by the names of the command's flags. Test for a *OptionError with
+// [errors.As].
 type OptionError = usage.Error
 
-// These are among the errors of a job that [errors.Is] finds, on any runner. So are
-// [io/fs.ErrNotExist], [io/fs.ErrPermission] and [syscall.ENOSPC].
+// Test for these errors with [errors.Is]. That works on any runner, even if the error occurred in
+// another process. It also works for [io/fs.ErrNotExist], [io/fs.ErrPermission] and
+// [syscall.ENOSPC].
 var (
-	// ErrNotUTF8 is that for text which Parquet or JSON cannot hold.
+	// ErrNotUTF8 means that text which is not valid UTF-8 was to be stored in Parquet or JSON.
 	ErrNotUTF8 = record.ErrNotUTF8
-	// ErrOverflow is that for weights whose sum no count can hold.
+	// ErrOverflow means that the records' weights add up to more than a count can store.
 	ErrOverflow = record.ErrOverflow
-	// ErrChanged is that for a file that changed while it was being read.
+	// ErrChanged means that a file changed while it was being read.
 	ErrChanged = store.ErrChanged
-	// ErrUnavailable is that for a service that has kept failing.
+	// ErrUnavailable means that a service, such as Cloud Storage, still failed after retries.
 	ErrUnavailable = store.ErrUnavailable
 )
 
-// A Job is a Beam pipeline with the files around it: its inputs, its temporary folder, and its
-// outputs, which appear whole or not at all.
+// A Job is a Beam pipeline together with its files: the inputs, a temporary folder, and the
+// outputs. An output appears complete or not at all. [Run] creates the Job.
 type Job struct {
 	options RunOptions
 	scratch journal.Temp
@@ -46,34 +48,38 @@ type Job struct {
 	sources []*Source
 	outputs []*Output
 	rejects rejectsFile
-	// attached has what fills each file that this process writes.
+	// attached maps each file added by Attach to the function that writes its content.
 	attached map[*output.Destination]func(io.Writer) error
 	resumption
 
-	// pipeline is nil until someone asks for its scope.
+	// pipeline is nil until Scope is first called.
 	pipeline   *beam.Pipeline
 	scope      beam.Scope
 	work       *run.Workspace
 	signal     beam.PCollection // see ready
-	err        error            // the first of a transform that cannot return one
+	err        error            // first error from a transform that cannot return errors
 	promises   []promise
 	firstLines firstLines
-	// checkpoint is the file that training ends with. It stands for the first checkpointed stages.
+	// checkpoint is the path of the final checkpoint of training. It contains the results of the
+	// first checkpointed stages, so the commit does not gather those stages.
 	checkpoint   string
 	checkpointed int
 	news         *iterationNews
 
 	warningsMu sync.Mutex
-	warnings   []string // that have been given
-	// running is set if the job may outlive this process, and cleared if it has deleted its own temporary files.
+	warnings   []string // warnings already issued
+	// running is set if the job may continue after this process exits. cleared is set if the
+	// pipeline has deleted its own temporary files.
 	running, cleared bool
 }
 
-// Run makes a job, and calls build to put its pipeline together. It then runs that, whose last
-// step commits the outputs, and fills in the results.
+// Run creates a job, calls build to add transforms to the job's pipeline, and runs the pipeline.
+// When Run returns nil, the outputs are in place and the results that the transforms returned have
+// been filled in.
 //
-// A job that fails, or whose context is cancelled, leaves no output. Bad records are not a
-// failure: the results count them.
+// If the job fails or ctx is cancelled, no output appears. Rejected records are not a failure, so
+// check the Rejected count in the results. With [RunOptions.Async] or [RunOptions.DryRun], Run
+// fills in no results and returns a [*Pending].
 func Run(ctx context.Context, o RunOptions, build func(context.Context, *Job) error) (err error) {
 	if o, err = o.resolve(); err != nil {
 		return err
@@ -93,7 +99,7 @@ func Run(ctx context.Context, o RunOptions, build func(context.Context, *Job) er
 		temp = ""
 	}
 	if j.scratch, err = journal.NewTemp(ctx, temp); err != nil {
-		return fmt.Errorf("no place for temporary files (see --temp_location): %w", store.Named(cmp.Or(temp, os.TempDir()), err))
+		return fmt.Errorf("cannot create a folder for temporary files (see --temp_location): %w", store.Named(cmp.Or(temp, os.TempDir()), err))
 	}
 	defer run.EmptySlots(j.TempDir())
 	j.files = output.Files{Overwrite: o.Overwrite, Repeatable: !j.isDirect(), DryRun: o.DryRun, Stdin: o.Stdin, Stdout: o.Stdout, TempDir: j.TempDir()}
@@ -109,13 +115,14 @@ func Run(ctx context.Context, o RunOptions, build func(context.Context, *Job) er
 		err = j.explainFailure(ctx, err)
 	}
 	if j.cleanUp(ctx, err); err != nil && !j.running {
-		// After cancellation, whatever else went wrong is only a symptom.
+		// After a cancellation, any other error is only a symptom of it.
 		return cmp.Or(ctx.Err(), err)
 	}
 	return err
 }
 
-// Scope returns the root of the job's pipeline, which can take any Beam transform.
+// Scope returns the root scope of the job's pipeline. Pass it to this package's transforms, or to
+// any other Beam transform.
 func (j *Job) Scope() beam.Scope {
 	if j.pipeline == nil {
 		initBeam()
@@ -125,14 +132,16 @@ func (j *Job) Scope() beam.Scope {
 	return j.scope
 }
 
-// TempDir returns a folder that every worker can see, and that is deleted when the job is committed.
+// TempDir returns the job's temporary folder. Every worker can access it, and it is deleted when
+// the job is committed.
 func (j *Job) TempDir() string { return j.scratch.Dir }
 
 func (j *Job) isDirect() bool { return j.options.Runner == "direct" }
 
 func (j *Job) warnf(format string, args ...any) { j.options.Warn(fmt.Sprintf(format, args...)) }
 
-// warnOnce is for a warning that a step may have come upon after the submitter did.
+// warnOnce issues a warning unless the job has already issued it. Use it for warnings from the
+// pipeline's steps, which may repeat those of the submitter.
 func (j *Job) warnOnce(message string) {
 	j.warningsMu.Lock()
 	given := slices.Contains(j.warnings, message)
@@ -141,7 +150,7 @@ func (j *Job) warnOnce(message string) {
 	}
 }
 
-// indexOf returns the place of a file among the job's, or nil for none.
+// indexOf returns the index of d among the job's files, or nil if d is nil.
 func (j *Job) indexOf(d *output.Destination) *int {
 	if d == nil {
 		return nil

@@ -18,40 +18,46 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// This file reads and writes one record, with no job and no pipeline.
+// This file parses and formats single records, without a job or a pipeline.
 
-// A ParsedRule is a synchronous rule in a form that does not depend on its format. It shares no memory with
-// a batch. Its Rule may be changed, or be all that it has.
+// A ParsedRule is a synchronous rule in a form that is independent of any format. It shares no
+// memory with a batch, so it is safe to keep. You may modify the embedded Rule, or build a
+// ParsedRule from a Rule alone.
 //
-// Words and labels have no escapes. Two linked nonterminals have one label, which is "<source target>"
-// if the line has two that do not follow from each other. A word's Index is its place among the leaves of
-// its side, from 1, and ties it to its word links.
+// Words and labels contain no escapes. A pair of linked nonterminals has a single label. If the
+// line gives the two sides unrelated labels, that label is "<source target>". A word's Index is its
+// position among the leaves of its side, counted from 1, and connects the word to its word links.
 type ParsedRule struct {
 	scfg.Rule
 	scores []Score
-	// read has the line, and how to read it again.
+	// read contains the original line, and what is needed to parse it again.
 	read record.Rule
 }
 
 // A Score is one of a rule's scores.
 type Score struct {
-	// Name is PhraseModel_0, PhraseModel_1 and so on for those without one, as in cdec. Relative
-	// frequencies that are known for such have cdec's names too.
+	// Name is the score's name. As in cdec, unnamed scores are called PhraseModel_0, PhraseModel_1
+	// and so on. Scores that are recognized as relative frequencies get cdec's names for them, such
+	// as EgivenF.
 	Name string
-	// Log is the natural logarithm, whatever the line's scale. It is 0 for a score that is no
-	// finite number on that scale, and then Text has it as it is written.
+	// Log is the score as a natural logarithm, whatever scale the line uses. If the score is not a
+	// finite number on that scale, Log is 0 and Text contains the score as it was written.
 	Log  float64
 	Text string
 }
 
-// Permutation returns the order of the rule's nonterminals.
+// Permutation returns the order of the rule's nonterminals on the target side, like
+// [Rule.Permutation].
 func (r *ParsedRule) Permutation() perm.Perm { return r.AppendPermutation(nil) }
 
-// Scores returns those of the line that the rule was read from.
+// Scores returns a copy of the scores in the line that the rule was parsed from.
 func (r *ParsedRule) Scores() []Score { return slices.Clone(r.scores) }
 
-// ParseRule reads a line of any format of rules, as it would be read if it were a whole file. Of the options it
-// takes Format and Scores. One line may fit several formats, whose scales differ, so name the format if you know it.
+// ParseRule parses one line in any rule format, as if the line were a whole file. It uses only the
+// Format and Scores fields of options.
+//
+// If Format is empty, the format is detected from the line. One line may fit several formats that
+// have different score scales, so set Format if you know it.
 func ParseRule(line string, options Input) (*ParsedRule, error) {
 	text, err := oneLine(line)
 	if err != nil {
@@ -69,7 +75,7 @@ func ParseRule(line string, options Input) (*ParsedRule, error) {
 		return nil, err
 	}
 	if r, err := format.NewParser(false).Parse(text); r == nil {
-		return nil, cmp.Or(err, fmt.Errorf("in %s format, that line is no rule", format))
+		return nil, cmp.Or(err, fmt.Errorf("in %s format, that line is not a rule", format))
 	}
 	sample := format.Sample([][]byte{text}, options.Scores)
 	return parseRow(&record.Decoder{}, &record.Rule{
@@ -77,8 +83,8 @@ func ParseRule(line string, options Input) (*ParsedRule, error) {
 	})
 }
 
-// Parse returns what [ParseRule] does for the rule's line, in the format and on the scale of its file.
-// That takes several times as long as reading the rule.
+// Parse parses the rule's line like [ParseRule], using the format and score scale of the rule's
+// file. It takes several times as long as reading the rule.
 func (r Rule) Parse() (*ParsedRule, error) { return parseRow(&r.tools.decoder, r.row) }
 
 func parseRow(decoder *record.Decoder, row *record.Rule) (*ParsedRule, error) {
@@ -94,19 +100,24 @@ func parseRow(decoder *record.Decoder, row *record.Rule) (*ParsedRule, error) {
 	return r, nil
 }
 
-// plainRule returns a copy of the entry's rule in plain spelling. The entry keeps its own.
+// plainRule returns a copy of the entry's rule with the escapes undone. It does not modify the
+// entry.
 func plainRule(e *rulefmt.Entry) scfg.Rule {
 	plain := rulefmt.Entry{Rule: scfg.Rule{LHS: e.LHS, Source: append(scfg.Side(nil), e.Source...), Target: append(scfg.Side(nil), e.Target...)}}
 	plain.Normalize()
 	return plain.Rule
 }
 
-// FormatRule returns a rule's line in a format, without a newline. As in the command convert, scores are translated to the
-// format's scale, and what the format has no place for is an error if it is part of the rule or of its scores. Otherwise
-// it is lost, and named by a phrase such as "word links".
+// FormatRule returns r as a line in the named format, without a newline. Like the convert command,
+// it translates the scores to the format's scale.
 //
-// A rule that was changed keeps its scores, and the links of the words that it still has. In isi, galley and tiburon,
-// a rule that was read is written only if it is unchanged and of that format. Any that was not read has neutral scores.
+// If the format cannot represent the rule or its scores, FormatRule returns an error. Anything else
+// that the format cannot represent is left out and listed in lost, by a phrase such as "word
+// links".
+//
+// A rule that you have modified keeps its scores, and the word links of its remaining words. A rule
+// that you built yourself gets neutral scores. The formats isi, galley and tiburon accept a parsed
+// rule only if it is unmodified and was parsed from the same format.
 func FormatRule(r *ParsedRule, format string) (line string, lost []string, err error) {
 	f, err := rulefmt.Lookup(format)
 	if err != nil {
@@ -117,7 +128,7 @@ func FormatRule(r *ParsedRule, format string) (line string, lost []string, err e
 		return "", nil, err
 	}
 	if bytes.ContainsAny(text, "\r\n") {
-		return "", nil, errors.New("a word or a label has a line break")
+		return "", nil, errors.New("a word or a label contains a line break")
 	}
 	return string(text), slices.Collect(losses.All()), nil
 }
@@ -141,15 +152,16 @@ func (r *ParsedRule) format(f *rulefmt.Format) ([]byte, rulefmt.Losses, error) {
 	return f.AppendEntry(nil, e, "")
 }
 
-// ParsePair reads one record of any format of word alignments. Of the options it takes Format, and those of Alignments
-// that name no file. Links that do not show whether they count from 0 or from 1 are an error, unless Base says.
+// ParsePair parses one sentence pair in any format of word alignments. It uses options.Format, and
+// the fields of options.Alignments that do not name a file. If the links do not reveal whether they
+// count from 0 or from 1, ParsePair returns an error unless options.Alignments.Base is set.
 func ParsePair(text string, options Input) (Pair, error) {
 	said, err := options.resolve(&input.Wants{Kind: record.Alignments})
 	if err != nil {
 		return Pair{}, err
 	}
 	if len(said.Pairs.Files()) > 0 {
-		return Pair{}, usage.Errorf("parallel files go with a file of alignments")
+		return Pair{}, usage.Errorf("ParsePair cannot read parallel files; they require a file of alignments")
 	}
 	text = strings.TrimRight(text, "\r\n")
 	format := alignfmt.Detect(bytes.Split([]byte(text), []byte("\n")))
@@ -158,7 +170,7 @@ func ParsePair(text string, options Input) (Pair, error) {
 			return Pair{}, usage.Errorf("%v", err)
 		}
 	} else if format == nil {
-		return Pair{}, errors.New("no format of word alignments fits")
+		return Pair{}, errors.New("the text is not in any known format of word alignments")
 	}
 	if format.Grouping == alignfmt.OnePerLine && strings.Contains(text, "\n") {
 		return Pair{}, errSeveralLines
@@ -175,8 +187,9 @@ func ParsePair(text string, options Input) (Pair, error) {
 	return Pair{ID: p.ID, Source: p.Source, Target: p.Target, Links: p.Links}, nil
 }
 
-// FormatPair returns a pair's record in a format, without the last newline. Some formats have no place for the words.
-// Those that number their pairs give one with a negative ID the number 1.
+// FormatPair returns p as a record in the named alignment format, without a final newline. Some
+// formats store only the links, and leave out the words. In a format that numbers its pairs, a pair
+// with a negative ID gets the number 1.
 func FormatPair(p Pair, format string) (string, error) {
 	f, err := alignfmt.Lookup(format)
 	if err == nil && !slices.Contains(alignfmt.Names(), format) {
@@ -198,8 +211,9 @@ func FormatPair(p Pair, format string) (string, error) {
 	return strings.TrimSuffix(string(text), "\n"), err
 }
 
-// ParseProduction reads a line of any format of LCFRS grammars. Of the options it takes Format. Named scores are left
-// out, and a line of a lexicon must have one tag.
+// ParseProduction parses one line in any format of LCFRS grammars. It uses only options.Format.
+// Named scores are discarded. A line of a lexicon must contain exactly one tag, because each tag is
+// a separate production.
 func ParseProduction(line string, options Input) (Production, error) {
 	text, err := oneLine(line)
 	if err != nil {
@@ -211,20 +225,20 @@ func ParseProduction(line string, options Input) (Production, error) {
 			return Production{}, usage.Choice("--format", options.Format, lcfrsfmt.Names()...)
 		}
 	} else if format == nil {
-		return Production{}, errors.New("no format of LCFRS grammars fits")
+		return Production{}, errors.New("the line is not in any known format of LCFRS grammars")
 	}
 	entries, err := format.NewParser().Parse(text)
 	if len(entries) != 1 {
-		return Production{}, cmp.Or(err, fmt.Errorf("in %s format, that line has %d productions, and not one", format, len(entries)))
+		return Production{}, cmp.Or(err, fmt.Errorf("in %s format, that line has %d productions, but exactly one is expected", format, len(entries)))
 	}
 	return Production{Production: &entries[0].Production, Weight: entries[0].Count}, nil
 }
 
-// FormatProduction returns a production's line in a format of grammars, without a newline.
+// FormatProduction returns p as a line in the named LCFRS format, without a newline.
 func FormatProduction(p Production, format string) (string, error) {
 	f := lcfrsfmt.Lookup(format)
 	if f == nil || !f.Writable() {
-		return "", usage.Errorf("%q is no format that an LCFRS grammar can be written in", format)
+		return "", usage.Errorf("%q is not a format that an LCFRS grammar can be written in", format)
 	}
 	if err := p.Validate(); err != nil {
 		return "", err
@@ -236,9 +250,9 @@ func FormatProduction(p Production, format string) (string, error) {
 	return string(text), err
 }
 
-var errSeveralLines = errors.New("there are several lines, and one record is wanted")
+var errSeveralLines = errors.New("the text has several lines, but one record is expected")
 
-// oneLine returns a line without its ending.
+// oneLine strips the line ending, and returns an error if the text is blank or has several lines.
 func oneLine(line string) ([]byte, error) {
 	switch line = strings.TrimRight(line, "\r\n"); {
 	case strings.Trim(line, " \t") == "":

@@ -24,9 +24,13 @@ func init() {
 	registerConcluder[*shapeTables]()
 }
 
-// AnnotatePairs gives each pair its verdict, which Parquet has columns for. It factors a maximum
-// matching of the links, searches the others within MaxWork if that is not binary, and finds the
-// tree of phrase pairs.
+// AnnotatePairs measures the reordering in each pair, and stores the results in [Pair.Verdict].
+// [WritePairs] writes them as extra columns of Parquet.
+//
+// It chooses a maximum matching, which is a largest one-to-one subset of the links, and factors the
+// matching's permutation. If that is not binarizable, it searches the other maximum matchings for a
+// smaller branching factor, within o.MaxWork. It also builds the tree of phrase pairs, which gives
+// the phrase rank.
 func AnnotatePairs(s beam.Scope, pairs Pairs, o SearchOptions) Pairs {
 	apply(s, &pairs.flow, "AnnotatePairs", &verdictStep{o.MaxWork})
 	pairs.flow.Columns.Annotated = true
@@ -49,8 +53,10 @@ func (step *verdictStep) Run(ctx context.Context, t *run.Task[*record.PairBatch,
 	})
 }
 
-// TallyPairs returns the tables of Zhang and Gildea (2007) for some word alignments. It measures
-// each pair, unless [AnnotatePairs] has, and counts it as often as its weight.
+// TallyPairs counts sentence pairs by branching factor and phrase rank, as in Zhang and Gildea
+// (2007). It measures each pair, unless [AnnotatePairs] has already done so. If [Reading.Weight] is
+// set, each pair counts as many times as its weight. The result is filled in when the job has
+// succeeded.
 func TallyPairs(s beam.Scope, pairs Pairs, o SearchOptions) *schemas.AlignmentAnalysis {
 	measured := apply(s, &pairs.flow, "TallyPairs", &meterStep{o.MaxWork})
 	return conclude(pairs.flow, &pairTables{measured.Ref(), pairs.flow.tallyBy()})
@@ -79,16 +85,18 @@ func (step *meterStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, r
 	return meter.Tally(), err
 }
 
-// TallyProductions returns the tables of Gómez-Rodríguez et al. (2009) for an LCFRS. It searches
-// each distinct yield once, within MaxWork.
+// TallyProductions counts the productions of an LCFRS by rank, fan-out and parsing complexity, as
+// in Gómez-Rodríguez et al. (2009). It searches for the best binarization of each distinct yield
+// function once, within o.MaxWork. The result is filled in when the job has succeeded.
 func TallyProductions(s beam.Scope, productions Productions, o SearchOptions) *schemas.LCFRSAnalysis {
 	s = s.Scope("TallyProductions")
 	sifted := apply(s, &productions.flow, "Sift", &siftProductionsStep{productions.flow.groupBy() != nil})
 	return tallyShapes(s, productions.flow, o, sifted)
 }
 
-// TallyLCFRS is [TallyProductions] for a source of grammars and treebanks. The productions of a
-// tree count once each, and of a dependency tree only those of words that have dependents.
+// TallyLCFRS is like [TallyProductions], but reads the source itself, and accepts treebanks as well
+// as grammars. In a treebank, each occurrence of a production counts once. In a dependency tree,
+// only words that have dependents are counted.
 func TallyLCFRS(s beam.Scope, source *Source, o SearchOptions) (*schemas.LCFRSAnalysis, error) {
 	if source.Kind() != record.LCFRS {
 		return nil, source.require(record.LCFRS)

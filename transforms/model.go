@@ -17,42 +17,52 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// The kinds of [Model].
+// These are the kinds of [Model], for [ModelOptions.Kind].
 const (
-	// SITGModel is a stochastic inversion transduction grammar (Gascó, Sánchez and Benedí 2010), for [Align].
+	// SITGModel is a stochastic inversion transduction grammar, or SITG (Gascó, Sánchez and Benedí
+	// 2010). [Align] uses it.
 	SITGModel = "sitg"
-	// FlatModel is the head-and-sisters model of Kuhn (2005), or a grammar for his parser, for [Parse].
+	// FlatModel is the head-and-sisters model of Kuhn (2005), or any other grammar for Kuhn's
+	// parser. [Parse] uses it.
 	FlatModel = "flat"
 )
 
-// ModelOptions say what to parse pairs with.
+// ModelOptions are the options of [Job.OpenModel].
 type ModelOptions struct {
-	// Kind is [SITGModel] or [FlatModel]. The default is the first, unless there is a Bank, or a Grammar
-	// that only the second can have.
+	// Kind is [SITGModel] or [FlatModel]. The default is SITGModel, unless Bank is set or the
+	// Grammar is in a format that only a FlatModel can use.
 	Kind string
-	// Grammar is the one to use or to re-estimate. Without a Path, the model has to be trained.
+	// Grammar is the grammar to use, or to re-estimate with [Train]. If its Path is empty, the
+	// model must be trained before it is used.
 	Grammar GrammarOptions
-	// SITG is for the first kind, and Guide for the second.
+	// SITG applies only to a SITGModel, and Guide only to a FlatModel.
 	SITG  SITGOptions
 	Guide GuideOptions
-	// Gold is a file of alignments to score a SITG against, parallel to the last input. The
-	// input's options for links are about this file.
+	// Gold is a file of reference alignments against which [Align] scores its links. It must be
+	// parallel to the last path of the input. The input's options for links, such as Base and Swap,
+	// apply to this file.
 	Gold string
-	// Bank has multitrees to train a flat model on. With it, the input may be left out.
+	// Bank is a treebank of multitrees on which to train a flat model. If it is set, the input is
+	// optional.
 	Bank string
 }
 
-// A Model is a weighted grammar. Each worker process holds all of it in memory, once.
+// A Model is a weighted grammar for [Align], [Parse] or [Train]. Each worker process loads one copy
+// of the whole grammar into memory.
 type Model struct {
 	job     *Job
 	options ModelOptions
 	config  modelConfig
-	// trained is the last iteration, if there is one.
+	// trained is the last iteration of training, or nil if the model was not trained.
 	trained *iteration
 }
 
-// OpenModel opens a model, and the pairs that it is to parse or to learn from. For a SITG those are a
-// bitext, which may be the input's parallel files alone. For the other kind they are alignments with their words.
+// OpenModel opens a model, and the sentence pairs that it will parse or learn from. Use it instead
+// of [Job.Open] for those pairs.
+//
+// For a [SITGModel], the input is a bitext and needs no links. Its Paths may be empty if its
+// parallel files name the sentences. For a [FlatModel], the input must contain word alignments and
+// both sentences.
 func (j *Job) OpenModel(ctx context.Context, in Input, o ModelOptions) (*Model, *Source, error) {
 	a := in.Alignments
 	guide, err := o.Guide.resolve()
@@ -79,12 +89,12 @@ func (j *Job) OpenModel(ctx context.Context, in Input, o ModelOptions) (*Model, 
 			Guide GuideOptions
 			Tags  AlignmentOptions
 		}{o.Bank, o.Guide, AlignmentOptions{SourceTags: a.SourceTags, TargetTags: a.TargetTags}}
-		if err := usage.Refuse(flatOnly, "goes with --model flat"); err != nil {
+		if err := usage.Refuse(flatOnly, "requires --model flat"); err != nil {
 			return nil, nil, err
 		}
 		return m, source, source.addSentences(ctx, in, o.Gold)
 	}
-	if err := usage.Refuse(o.SITG, "goes with --model sitg"); err != nil {
+	if err := usage.Refuse(o.SITG, "requires --model sitg"); err != nil {
 		return nil, nil, err
 	}
 	m.config.Guided = guide
@@ -94,11 +104,13 @@ func (j *Job) OpenModel(ctx context.Context, in Input, o ModelOptions) (*Model, 
 // Kind returns [SITGModel] or [FlatModel].
 func (m *Model) Kind() string { return m.options.Kind }
 
-// openGrammar plans the grammar, if there is one. If guided is set, it may be one that only the guided
-// parser reads. It has the input's encoding, unless it is UTF-8, as those are that rulefold has made from that input.
+// openGrammar lists the files of the grammar, if there is one. If guided is set, it also accepts
+// the formats that only Kuhn's parser reads. The grammar is converted from the input's encoding
+// unless it is valid UTF-8, because a grammar that rulefold made from that input is already in
+// UTF-8.
 func (m *Model) openGrammar(ctx context.Context, o GrammarOptions, encoding string, guided bool) error {
 	if o.Path == "" {
-		return usage.Refuse(o, "goes with --grammar")
+		return usage.Refuse(o, "requires --grammar")
 	}
 	if err := usage.Choice("--scores", o.Scores, "probability", "cost", "log"); err != nil {
 		return err
@@ -111,10 +123,10 @@ func (m *Model) openGrammar(ctx context.Context, o GrammarOptions, encoding stri
 	first := source.first()
 	for f := range source.files {
 		if f.Format == record.PermutationFormat {
-			return fmt.Errorf("%s holds bare permutations, and a grammar needs labels and words", f.Name)
+			return fmt.Errorf("%s contains only permutations, but a grammar needs labels and words", f.Name)
 		}
 		if f.Format != first.Format && (record.IsNotation(f.Format) || record.IsNotation(first.Format)) {
-			return fmt.Errorf("%s and %s are no parts of one grammar", first.Name, f.Name)
+			return fmt.Errorf("%s and %s cannot be parts of one grammar, because their formats differ", first.Name, f.Name)
 		}
 	}
 	m.config.Source = &source.planned
@@ -123,19 +135,20 @@ func (m *Model) openGrammar(ctx context.Context, o GrammarOptions, encoding stri
 	case record.FlatFormat:
 		return usage.Refuse(o, "does not apply to a flat model")
 	case record.KuhnFormat:
-		return usage.Refuse(GrammarOptions{Score: o.Score, Scores: o.Scores}, "does not apply to Kuhn's notation, which has one probability")
+		return usage.Refuse(GrammarOptions{Score: o.Score, Scores: o.Scores}, "does not apply to Kuhn's notation, in which a rule has only one probability")
 	}
 	return nil
 }
 
-// A modelConfig says where workers find a model.
+// A modelConfig tells a worker how to load a model.
 type modelConfig struct {
 	Slot run.Slot
-	// Grammar is the user's, if it has a Source. The counts of a Checkpoint re-estimate it.
+	// Grammar describes the user's grammar, and is used only if Source is set. If Checkpoint is
+	// set, the grammar's weights are re-estimated from the checkpoint's counts.
 	Grammar    weighted.Grammar
 	Source     *planned
 	Checkpoint string
-	// The model is a SITG, unless it has options for Guided parsing.
+	// The model is a SITG if Guided is nil, and a model for Kuhn's parser otherwise.
 	SITG   sitg.Options
 	Guided *earley.Options
 }
@@ -145,7 +158,8 @@ type loadedModel struct {
 	warnings []string
 }
 
-// load returns the model. The first task of a step reports the warnings.
+// load returns the model, which is read once in each process. Only the step's first task reports
+// the warnings from reading it.
 func (m modelConfig) load(ctx context.Context, t *run.Work) (weighted.Model, error) {
 	version, err := json.Marshal(m)
 	if err != nil {

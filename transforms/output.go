@@ -10,28 +10,31 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// OutputOptions say where a job writes its records.
+// OutputOptions say where and in which format a job writes its records.
 type OutputOptions struct {
-	// Path is a file, "-" for standard output or, if it ends in a slash, a
-	// folder for shards and a manifest. A file named *.gz, *.bz2, *.zst or *.xz
-	// is compressed.
+	// Path is a file, or "-" for standard output. A path that ends in a slash is a folder, which
+	// receives shards and a manifest. A file named *.gz, *.bz2, *.zst or *.xz is compressed.
 	Path string `flag:"-"`
-	// Format is one that the command lists. The default is Parquet for a folder or a file
-	// named *.parquet, and otherwise the format that the rules have.
+	// Format takes the same values as the command's --to flag. The default is Parquet for a folder
+	// or a file named *.parquet. Otherwise the transform that writes the output chooses the
+	// default, which is usually the format that the records are already in.
 	Format string `flag:"to"`
 }
 
-// An Output is a file or a folder that a job is to write. Nothing appears there until the job has succeeded.
+// An Output is a file or folder that a job will write. [Job.Create] returns it. Nothing appears at
+// its path until the job has succeeded.
 type Output struct {
 	job  *Job
 	dest *output.Destination
-	// asked is the format that the options name or imply, if any.
+	// asked is the format that the options name or imply, or "" if they leave it open.
 	asked   string
 	written bool
 }
 
-// Create prepares an output, for one of the transforms that write. It is an error if that is an
-// input, or exists and may not be overwritten. Bad records are kept beside the job's first output.
+// Create prepares an output. Exactly one transform, such as [WriteRules], must then write to it.
+// Create returns an error if the path is one of the job's inputs, or if it exists and
+// [RunOptions.Overwrite] is not set. By default, rejected records are saved beside the job's first
+// output.
 func (j *Job) Create(ctx context.Context, o OutputOptions) (*Output, error) {
 	format, compression, err := output.Resolve(o.Path, o.Format)
 	if err := cmp.Or(err, j.files.CheckNotInput(o.Path)); err != nil {
@@ -42,14 +45,14 @@ func (j *Job) Create(ctx context.Context, o OutputOptions) (*Output, error) {
 	}
 	for _, d := range j.files.All {
 		if store.Within(o.Path, d.Path) || store.Within(d.Path, o.Path) {
-			return nil, usage.Errorf("%s and %s cannot both be written", d.Path, o.Path)
+			return nil, usage.Errorf("%s and %s cannot both be written, because they are the same path or one is inside the other", d.Path, o.Path)
 		}
 	}
 	d, err := j.open(ctx, o.Path, output.Main)
 	if err != nil {
 		return nil, err
 	}
-	if d.Folder && j.provenance.Options != nil { // whose shards are in another format by default
+	if d.Folder && j.provenance.Options != nil { // A folder has a different default format, so record the choice.
 		j.provenance.Options["output"] = "folder"
 	}
 	if d.Compression = compression; d.Folder {
@@ -65,7 +68,7 @@ func (j *Job) Create(ctx context.Context, o OutputOptions) (*Output, error) {
 	return out, j.openRejects(ctx)
 }
 
-// open prepares a file that workers write.
+// open prepares a file that workers will write, after checking that they can access it.
 func (j *Job) open(ctx context.Context, path string, role output.Role) (*output.Destination, error) {
 	if err := j.options.checkVisible(path); err != nil {
 		return nil, err
@@ -73,7 +76,8 @@ func (j *Job) open(ctx context.Context, path string, role output.Role) (*output.
 	return j.files.Open(ctx, path, role)
 }
 
-// openBeside prepares a side file of records, whose shards go where a later run can find them.
+// openBeside prepares a side file of records, such as a lexicon. Its shards are stored with the
+// output's shards, where a resumed run can find them.
 func (o *Output) openBeside(ctx context.Context, path string) (*output.Destination, error) {
 	d, err := o.job.open(ctx, path, output.Side)
 	if err == nil {

@@ -26,13 +26,19 @@ func init() {
 	registerConcluder[*parsing]()
 }
 
-// Align gives each pair the links of its best tree under a SITG. A pair without a tree has none. Compare
-// runs both searches, to count the pairs for which the enlarged one is better.
+// Align replaces each pair's links with the links of its best tree under m, which must be a
+// [SITGModel]. A pair that has no tree gets no links. Align returns the pairs, and counts that are
+// filled in when the job has succeeded.
 //
-// Out is the output that the pairs are meant for, or nil. Inside weights are found only if that holds them.
+// If compare is set, Align runs both the enlarged and the original search, and counts the pairs for
+// which the enlarged search finds a better tree.
+//
+// The argument out is the output for which the pairs are meant, or nil. Align does not write to it,
+// so pass the result to [WritePairs]. Inside weights are computed only if out is Parquet or JSON
+// Lines, the formats that store them.
 func Align(s beam.Scope, m *Model, pairs Pairs, compare bool, out *Output) (Pairs, *schemas.Aligning, error) {
 	if m.Kind() != SITGModel {
-		return Pairs{}, nil, usage.Errorf("only a SITG can align")
+		return Pairs{}, nil, usage.Errorf("only a SITG can align; open the model with the Kind SITGModel")
 	}
 	f := pairs.flow
 	f.Columns = output.Columns{Aligned: true, BaseKnown: true}
@@ -96,11 +102,15 @@ func (step *alignStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, *
 	return a.Tally, err
 }
 
-// Parse gives each aligned pair its best multitree, and its two monolingual trees (Kuhn 2005).
-// A pair that has none gets the reason.
+// Parse parses both sentences of each aligned pair at once (Kuhn 2005), using m, which must be a
+// [FlatModel]. It attaches to each pair the best multitree, which is one tree over both sentences,
+// and the two monolingual trees. For a pair that has no parse, it records the reason.
+//
+// Parse returns the pairs, for [WritePairs], and counts that are filled in when the job has
+// succeeded.
 func Parse(s beam.Scope, m *Model, pairs Pairs) (Pairs, *schemas.Parsing, error) {
 	if m.Kind() != FlatModel {
-		return Pairs{}, nil, usage.Errorf("a SITG gives no multitrees; Align uses one")
+		return Pairs{}, nil, usage.Errorf("a SITG cannot produce multitrees; use Align, or open the model with the Kind FlatModel")
 	}
 	f := pairs.flow
 	f.Columns = output.Columns{Parsed: true, BaseKnown: true}

@@ -6,13 +6,14 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Pending is the error of a job that has not failed, but has no results to return: it was submitted
-// with [RunOptions.Async], or only checked with [RunOptions.DryRun]. [errors.As] finds a pointer to one.
+// A Pending is the error that [Run] returns when a job has not failed but has no results yet. The
+// job was either submitted with [RunOptions.Async] or only checked with [RunOptions.DryRun], and
+// the Pending describes it. Test for a *Pending with [errors.As].
 type Pending struct{ schemas.Submission }
 
 func (p *Pending) Error() string {
 	if p.ID == "" {
-		return "the job was checked, and not run"
+		return "the job was checked but not run"
 	}
 	return fmt.Sprintf("the job %s is running, and its result will be in %s", p.ID, p.Result)
 }

@@ -14,10 +14,12 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// The first step of every pipeline plans it: it inspects the files that the submitter has listed, zips
-// those that are parallel, and cuts them all into splits. The plan is a file, which each worker loads once.
+// The first step of every pipeline makes the plan. It inspects the files that the submitter listed,
+// joins parallel files line by line, and cuts the input into splits. The plan is saved as a file,
+// which each worker loads once.
 //
-// On the direct runner the submitter is the only worker. So it plans each input as that is opened, and has every error early.
+// On the direct runner the submitter is the only worker. It plans each input as soon as the input
+// is opened, so errors appear early.
 
 func init() {
 	run.RegisterProducer[*planner]()
@@ -26,41 +28,46 @@ func init() {
 
 const planName = "plan"
 
-// maxSplits is past the numbers of a source's splits, which has at most three listings. Those of a grouping's ranges go on from there.
+// maxSplits is greater than the number of any split in a source, because a source has at most three
+// listings. The ranges of a grouping are numbered from maxSplits up.
 const maxSplits = 4 * input.MaxSplits
 
-// A request is what a source is to be planned from.
+// A request contains what the planner needs to plan one source.
 type request struct {
 	Listings []*input.Listing
-	// Second is set if those are the grammars of a comparison, and has the options of the rewritten one.
+	// Second contains the options of the rewritten grammar if the listings belong to [Verify].
+	// Otherwise it is nil.
 	Second *Input
-	// Lookaheads are for the binarizations that drop productions.
+	// Lookaheads has an entry for each binarization that drops productions.
 	Lookaheads []lookahead
 }
 
-// A lookahead finds the nonterminals that dropping leaves without productions.
+// A lookahead asks the planner to find the nonterminals that would lose all their productions if
+// the non-binarizable productions were dropped.
 type lookahead struct {
 	Goal    strategy.Goal
 	MaxWork int64
 }
 
-// A plan has that of each source.
+// A plan lists the files and splits of every source in a job.
 type plan struct {
 	Sources  []sourcePlan
 	Warnings []string
 
-	sources []*Source // once it is loaded
+	sources []*Source // set by loadPlan
 }
 
 type sourcePlan struct {
 	Files []plannedFile
 	Paths []string
-	// Starts has the number of each listing's first split, and Emptied what each lookahead has found.
+	// Starts contains the number of the first split of each listing. Emptied contains the labels
+	// that each lookahead found.
 	Starts  []int
 	Emptied [][][]byte
 }
 
-// A plannedFile is a file and its splits, which do not repeat it.
+// A plannedFile is a file and its splits. The splits' File fields are nil, so that the description
+// is serialized only once.
 type plannedFile struct {
 	File   *input.Description
 	Splits []input.Split
@@ -86,7 +93,8 @@ func (f plannedFile) splits() []input.Split {
 	return splits
 }
 
-// ready returns the signal that a reading waits for: that of the plan, or else of training.
+// ready returns the signal that a reading must wait for: the end of the latest iteration of
+// training, if any, or else the end of planning.
 func (j *Job) ready() beam.PCollection {
 	if !j.signal.IsValid() {
 		s := j.Scope()
@@ -150,7 +158,8 @@ func (p *planner) plan(ctx context.Context, gathered *run.Gathered) error {
 	return savePlan(ctx, p.TempDir, sources, warnings)
 }
 
-// savePlan takes sources that have all their splits.
+// savePlan runs the lookaheads and saves the plan. The sources must already contain all their
+// splits.
 func savePlan(ctx context.Context, tempDir string, sources []*Source, warnings []string) error {
 	p := &plan{Warnings: warnings}
 	for _, source := range sources {
@@ -185,13 +194,13 @@ func loadPlan(ctx context.Context, tempDir string) (*plan, error) {
 	})
 }
 
-// planned says where a worker finds a source.
+// planned identifies a source in the saved plan, so that a worker can load it.
 type planned struct {
 	TempDir string
 	Source  int
 }
 
-// load returns the source with all its splits, and without its job.
+// load returns the source with all its splits. The result has no job.
 func (p *planned) load(ctx context.Context) (*Source, error) {
 	plan, err := loadPlan(ctx, p.TempDir)
 	if err != nil {

@@ -15,7 +15,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A commit is the state of the first part of one, which makes the results and stages the outputs.
+// A commit is the working state for the first part of the commit step, which computes the results
+// and stages the outputs.
 type commit struct {
 	*blueprint
 	plan       *plan
@@ -24,10 +25,11 @@ type commit struct {
 	checkpoint *checkpoint
 }
 
-// newCommit checks that the runner has given every step what it should.
+// newCommit loads the plan and any checkpoint, and checks that the runner delivered all the
+// expected input to every step.
 func newCommit(ctx context.Context, b *blueprint, tempDir string, gathered *run.Gathered) (c *commit, err error) {
 	c = &commit{blueprint: b, plan: new(plan), checkpoint: new(checkpoint)}
-	if len(gathered.Links) > 0 { // A pipeline without any step of ours has no plan.
+	if len(gathered.Links) > 0 { // A pipeline with none of rulefold's steps has no plan.
 		if c.plan, err = loadPlan(ctx, tempDir); err != nil {
 			return nil, err
 		}
@@ -99,7 +101,8 @@ func (b *blueprint) prepare(ctx context.Context, tempDir string, gathered *run.G
 	return o, run.WhileCommitting(c.stageResult(ctx, results))
 }
 
-// checkReadings checks the accounts of each, even if no result is made of it.
+// checkReadings checks the record counts of every reading, even if no result uses it. If c.Locates
+// is set, it also returns the location at which each split begins.
 func (c *commit) checkReadings() (firstLines, error) {
 	lines := firstLines{}
 	for _, r := range c.Readings {
@@ -118,7 +121,8 @@ func (c *commit) checkReadings() (firstLines, error) {
 	return lines, nil
 }
 
-// keepsRejects reports whether there will be a file of some bad records.
+// keepsRejects reports whether a rejects file will be written, given the number of rejected
+// records.
 func (b *blueprint) keepsRejects(rejected int64) bool {
 	return b.Rejects != nil && (rejected > 0 || b.RejectsNamed)
 }
@@ -144,7 +148,8 @@ func (c *commit) stageRejects(ctx context.Context) error {
 	})
 }
 
-// withdrawStale has the side files deleted that an earlier run has left, and this one does not replace.
+// withdrawStale marks for deletion the side files, such as a rejects file, that an earlier run left
+// and this run does not replace.
 func (c *commit) withdrawStale(ctx context.Context) (err error) {
 	for _, d := range c.Files {
 		if d.Role != output.Side || len(d.Staged.Files) > 0 {
@@ -153,7 +158,7 @@ func (c *commit) withdrawStale(ctx context.Context) (err error) {
 		if d.Staged.Withdrawn, err = d.HasFile(ctx); err != nil {
 			return err
 		} else if d.Staged.Withdrawn {
-			c.warn(d.Path + ": deleted, as the new output has no such file")
+			c.warn(d.Path + ": deleted, because it belonged to the output that was replaced")
 		}
 	}
 	return nil

@@ -21,18 +21,21 @@ func init() {
 	register.DoFn2x1[context.Context, schemas.Pair, AnalyzedPair](&analyzePairFn{})
 }
 
-// An AnalyzedRule is a rule with what the analyze job would annotate it with.
+// An AnalyzedRule is a rule together with its measures, as "analyze --annotate" would write them.
 type AnalyzedRule struct {
 	Rule    schemas.Rule
 	Verdict schemas.RuleVerdict
-	// Complexity has an entry for each objective, in their order, from rank 2 on.
+	// Complexity has one entry for each objective, in the order given to [AnalyzeRules]. It is
+	// empty for a rule of rank 0 or 1.
 	Complexity []schemas.Complexity
-	// Rejected is the cause, if the rule has no permutation. It then has no verdict either.
+	// Rejected says why the rule's permutation is invalid, or is "" if it is valid. Verdict and
+	// Complexity are zero for a rejected rule.
 	Rejected string
 }
 
-// AnalyzeRules turns a collection of [schemas.Rule] into one of [AnalyzedRule]. Only a
-// rule's Permutation is looked at. Searches have the default limit on their work.
+// AnalyzeRules converts a PCollection of [schemas.Rule] to a PCollection of [AnalyzedRule]. It
+// needs no [Job], and reads only each rule's Permutation. Each search is limited to
+// [strategy.DefaultMaxWork].
 func AnalyzeRules(s beam.Scope, rules beam.PCollection, objectives ...strategy.Objective) beam.PCollection {
 	fn := &analyzeRuleFn{}
 	for _, o := range objectives {
@@ -64,16 +67,18 @@ func (fn *analyzeRuleFn) ProcessElement(ctx context.Context, r schemas.Rule) (a 
 	return a, err
 }
 
-// An AnalyzedPair is a sentence pair with what the analyze job would annotate it with.
+// An AnalyzedPair is a sentence pair together with its measures, as "analyze --annotate" would
+// write them.
 type AnalyzedPair struct {
 	Pair    schemas.Pair
 	Verdict schemas.PairVerdict
-	// Rejected is the cause, if the links cannot be read. The pair then has no verdict.
+	// Rejected says why the pair's links cannot be parsed, or is "" if they can. Verdict is zero
+	// for a rejected pair.
 	Rejected string
 }
 
-// AnalyzePairs turns a collection of [schemas.Pair] into one of [AnalyzedPair]. Only a
-// pair's Links are looked at.
+// AnalyzePairs converts a PCollection of [schemas.Pair] to a PCollection of [AnalyzedPair]. It
+// needs no [Job], and reads only each pair's Links.
 func AnalyzePairs(s beam.Scope, pairs beam.PCollection) beam.PCollection {
 	return beam.ParDo(s.Scope("rulefold.AnalyzePairs"), &analyzePairFn{}, pairs)
 }

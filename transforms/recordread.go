@@ -19,8 +19,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// This file and recordanalyze.go have the transforms whose elements are single records. They compose with
-// any others and need no job, but take tens of times as long.
+// This file and recordanalyze.go contain the transforms whose elements are single records. They
+// need no job and fit into any Beam pipeline, but are tens of times slower than those on batches.
 
 func init() {
 	run.Register[*loneReadStep[*record.RuleBatch]]()
@@ -35,23 +35,28 @@ func init() {
 	beam.RegisterDoFn(&rejectsFn{})
 }
 
-// ReadRules returns a collection of [schemas.Rule], and one with a [schemas.Reject] for
-// each bad record. Comments and blank lines are left out, and so, with a warning in the log, are any
-// other columns of Parquet. Text has to be UTF-8 once it is converted. It inspects the files at once, so
-// that one which is missing or of the wrong kind is an error before the pipeline runs.
+// ReadRules reads rules into any Beam pipeline, without a [Job]. It returns a PCollection of
+// [schemas.Rule], and a PCollection with a [schemas.Reject] for each rejected record. Within a job,
+// prefer [ReadRuleBatches], which is tens of times faster.
+//
+// Comments and blank lines are skipped. Your own Parquet columns are skipped too, with a warning in
+// Beam's log. The text must be valid UTF-8 after any conversion. ReadRules inspects the files
+// immediately, so it returns an error before the pipeline runs if a file is missing or contains
+// another kind of record.
 func ReadRules(ctx context.Context, s beam.Scope, in Input) (rules, rejects beam.PCollection, _ error) {
 	return readRecords[*record.RuleBatch](ctx, s.Scope("rulefold.ReadRules"), in, record.Rules, rulesOf)
 }
 
-// ReadPairs is the same for word alignments, which come as [schemas.Pair]. Without a TempDir, each
-// file is read by one worker, and there can be no parallel files.
+// ReadPairs is like [ReadRules], but reads word alignments into a PCollection of [schemas.Pair].
+// Unless [Input.TempDir] is set, each file is read by a single worker, and parallel files are not
+// allowed.
 func ReadPairs(ctx context.Context, s beam.Scope, in Input) (pairs, rejects beam.PCollection, _ error) {
 	return readRecords[*record.PairBatch](ctx, s.Scope("rulefold.ReadPairs"), in, record.Alignments, pairsOf)
 }
 
 func readRecords[B record.Batch](ctx context.Context, s beam.Scope, in Input, kind string, unbatch any) (records, rejects beam.PCollection, _ error) {
 	if len(in.Paths) == 0 || slices.Contains(in.Paths, "-") || in.Format != "" && in.Format != input.Parquet && input.KindOf(in.Format) != kind {
-		return records, rejects, fmt.Errorf("transforms: want the paths of files of %s, and got %q in the format %q", kind, in.Paths, in.Format)
+		return records, rejects, fmt.Errorf("transforms: expected the paths of files that contain %s, but got %q with the format %q", kind, in.Paths, in.Format)
 	}
 	wants := input.Wants{Kind: kind, Whole: true}
 	said, err := in.resolve(&wants)
@@ -89,7 +94,8 @@ func splitsOfFile(f *plannedFile, emit func(splitItem)) {
 
 var loneNeed = input.Need{Detail: input.Whole, UTF8: true}
 
-// loneReadStep has no job to give its errors their lines.
+// loneReadStep reads a split outside any job, so it must add the file and line to its errors
+// itself.
 type loneReadStep[B record.Batch] struct{ reader input.Reader }
 
 func (r *loneReadStep[B]) Run(ctx context.Context, t *run.Task[splitItem, B]) (run.None, error) {
@@ -122,8 +128,9 @@ func orNull(s string) *string {
 	return &s
 }
 
-// rejectsFn emits the bad records. Their lines depend on the splits before theirs, so it waits
-// for all the receipts. Rather than hold the rejects meanwhile, it reads again any split that has many.
+// rejectsFn emits the rejected records. A reject's line number depends on all the earlier splits,
+// so the function waits for every receipt. To avoid storing the rejects in the meantime, it rereads
+// any split that has more rejects than its receipt lists.
 type rejectsFn struct {
 	Splits []input.Split
 	Step   string

@@ -30,8 +30,12 @@ func init() {
 	run.Register[*drainStep]()
 }
 
-// BinarizeProductions returns an equivalent LCFRS of rank 2, with the least fan-out or complexity
-// (Gómez-Rodríguez et al. 2009). The output is as for [Binarize].
+// BinarizeProductions rewrites productions as an equivalent LCFRS of rank 2, with the least fan-out
+// or the least complexity, according to o.Minimize (Gómez-Rodríguez et al. 2009). It returns the
+// new productions, and counts that are filled in when the job has succeeded.
+//
+// As in [Binarize], out determines the format and the file of dropped productions, and may be nil.
+// Pass the result to [WriteProductions] to write it.
 func BinarizeProductions(ctx context.Context, s beam.Scope, productions Productions, o BinarizeOptions, out *Output) (Productions, *schemas.Binarization, error) {
 	f := productions.flow
 	options, err := o.resolve()
@@ -41,7 +45,7 @@ func BinarizeProductions(ctx context.Context, s beam.Scope, productions Producti
 	r := reduction{Options: options, MaxWork: o.MaxWork}
 	if err == nil && options.NonBinarizable == rewrite.Drop && o.MaxFanOut > 0 {
 		if f.Filtered || f.Derived {
-			return Productions{}, nil, errors.New("dropping productions looks ahead at the whole grammar, so they have to be as they were read")
+			return Productions{}, nil, errors.New("dropping productions requires the whole grammar as it was read, so it cannot follow a filter or an extraction")
 		}
 		request := &f.source.request
 		r.Source, r.Lookahead = &f.source.planned, len(request.Lookaheads)
@@ -53,10 +57,14 @@ func BinarizeProductions(ctx context.Context, s beam.Scope, productions Producti
 	return binarizeToLCFRS[*record.ProductionBatch](ctx, s, f, o, r, cmp.Or(o.Minimize, "fan-out"), out)
 }
 
-var errNotSynchronous = usage.Errorf("--all and --method are for synchronous rules, and --all for writing those")
+var errNotSynchronous = usage.Errorf("--all and --method apply only to synchronous rules, and --all also requires that the output is not an LCFRS")
 
-// ReduceRules binarizes synchronous rules as an LCFRS, in which every rule has a binary form. It
-// can use a baseline. If out is nil, the result is only counted, and there are no productions.
+// ReduceRules binarizes synchronous rules and returns them as the productions of an LCFRS. An LCFRS
+// allows gaps, so every rule has a binary form. Unlike [Binarize], it accepts the baselines of
+// [BinarizeOptions.Method].
+//
+// The argument out determines the format of the productions. If out is nil, ReduceRules only
+// computes the counts, and returns an empty collection.
 func ReduceRules(ctx context.Context, s beam.Scope, rules Rules, o BinarizeOptions, out *Output) (Productions, *schemas.Binarization, error) {
 	options, err := o.resolveForRules(rules.flow)
 	switch {
@@ -87,7 +95,9 @@ func binarizeToLCFRS[B record.Batch](ctx context.Context, s beam.Scope, f flow, 
 	return Productions{f}, b, nil
 }
 
-// RulesToProductions returns each synchronous rule as a production of fan-out 2, for an output.
+// RulesToProductions converts each synchronous rule to an LCFRS production of fan-out 2, whose two
+// components are the source side and the target side. It does not binarize. The argument out
+// determines the format of the productions, and may be nil.
 func RulesToProductions(s beam.Scope, rules Rules, out *Output) (Productions, error) {
 	format, err := out.productionFormat(rules.flow.source)
 	if err != nil {
@@ -97,13 +107,15 @@ func RulesToProductions(s beam.Scope, rules Rules, out *Output) (Productions, er
 	return Productions{f}, nil
 }
 
-// A reduction says how to make an LCFRS in a format. Without a method, it only converts.
+// A reduction contains the settings for producing an LCFRS in a given format. If Options has no
+// method, the records are converted but not binarized.
 type reduction struct {
 	Options               rewrite.Options
 	Format, DroppedFormat string
 	MaxWork               int64
 	OnlyCount             bool
-	// If productions are dropped, the Source has that Lookahead.
+	// Source is set if productions may be dropped. Lookahead is then the index of this reduction's
+	// lookahead in that source.
 	Source    *planned
 	Lookahead int
 }
@@ -113,7 +125,8 @@ type reduced struct {
 	drained *run.Stage
 }
 
-// reduce returns the flow of the productions that stay in their places.
+// reduce adds the steps that produce an LCFRS. The returned flow contains only the productions that
+// keep their positions in the input. The others come from the drained stage.
 func reduce[B record.Batch](s beam.Scope, f flow, r reduction) (flow, reduced) {
 	f.needWhole()
 	top := apply(s, &f, "Reduce", &reduceStep[B]{reduction: r})
@@ -121,7 +134,8 @@ func reduce[B record.Batch](s beam.Scope, f flow, r reduction) (flow, reduced) {
 	return f, reduced{top, drained}
 }
 
-// drain brings together the productions that cannot be written where they are made, and gives the flow its lexicon.
+// drain groups the productions that cannot be written by the task that made them, such as virtual
+// productions. If the format has a separate lexicon, drain also sets f.lexicon.
 func (f *flow) drain(s beam.Scope, format string, first int, from *run.Stage) *run.Stage {
 	byHead := run.Grouping{To: record.Partitions, First: first, Cuts: shuffle.Cuts{Headed: true, Hot: true, Skip: 1}, Phase: progress.Merging}
 	drained := run.Begin(s, f.job.work, "Drain", &drainStep{format}, byHead.Group(s, f.job.work, from))
@@ -175,7 +189,8 @@ func (step *reduceStep[B]) Run(ctx context.Context, t *run.Task[B, *record.Produ
 	return r.Tally, cmp.Or(err, top.Close(), dropped.Close())
 }
 
-// drainStep emits each distinct production of a range, and sets those of a lexicon aside.
+// drainStep emits each distinct production in a range, and sets aside those that belong in a
+// separate lexicon.
 type drainStep struct{ Format string }
 
 func (step *drainStep) Run(ctx context.Context, t *run.Task[run.Range, *record.ProductionBatch]) (run.None, error) {
@@ -184,12 +199,14 @@ func (step *drainStep) Run(ctx context.Context, t *run.Task[run.Range, *record.P
 	return run.None{}, cmp.Or(rewrite.Drain(t.First.Groups(ctx), format, grammar, lexicon), grammar.Close(), lexicon.Close())
 }
 
-// ExtractProductions reads a treebank, and returns its LCFRS for an output: each production once, with
-// its count. Those that have one left-hand side are adjacent.
+// ExtractProductions reads a treebank and returns its LCFRS, along with counts that are filled in
+// when the job has succeeded. Each distinct production appears once, with its count. Productions
+// with the same left-hand side are adjacent. The argument out determines the format of the
+// productions, and may be nil.
 func ExtractProductions(s beam.Scope, source *Source, out *Output) (Productions, *schemas.Extraction, error) {
 	for file := range source.files {
 		if !file.IsTreebank() {
-			return Productions{}, nil, fmt.Errorf("%s holds %s, but word alignments or a treebank are wanted here", file.Name, file.Holds())
+			return Productions{}, nil, fmt.Errorf("%s contains %s, but word alignments or a treebank are expected here", file.Name, file.Holds())
 		}
 	}
 	format, err := out.productionFormat(source)
@@ -205,7 +222,8 @@ func ExtractProductions(s beam.Scope, source *Source, out *Output) (Productions,
 	return Productions{f}, e, nil
 }
 
-// readOffStep passes on the productions of a split's trees, and their words.
+// readOffStep reads the productions off the trees of one split, including a lexical production for
+// each word, and sends them to be grouped.
 type readOffStep struct{ Format string }
 
 func (step *readOffStep) Run(ctx context.Context, t *run.Task[*record.TreeBatch, run.Nothing]) (n occurrences, err error) {

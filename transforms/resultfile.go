@@ -12,7 +12,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// stageResult fills the result file, if the job has one. It changes the result that goes there.
+// stageResult stages the result file, if the job has one. It overwrites the summary of the result
+// that it writes.
 func (c *commit) stageResult(ctx context.Context, results []any) error {
 	i := slices.IndexFunc(c.Files, func(d *output.Destination) bool { return d.Role == output.Result })
 	if i < 0 {
@@ -26,7 +27,7 @@ func (c *commit) stageResult(ctx context.Context, results []any) error {
 	return c.Files[i].Fill(ctx, func(w io.Writer) error { return writeJoined(w, objects) })
 }
 
-// writeJoined writes one object of JSON that has the keys of several.
+// writeJoined writes one JSON object that contains the keys of all the given objects.
 func writeJoined(w io.Writer, objects []any) error {
 	var members [][]byte
 	for _, object := range objects {

@@ -13,37 +13,41 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A resumption is what lets a job go on from an earlier run.
+// A resumption contains the state that lets a job continue from an earlier, unfinished run.
 type resumption struct {
 	provenance schemas.Provenance
-	journal    journal.Journal // empty if there is no output to keep one beside
-	// opaque is set if the pipeline has a user's function, which a later run might not have.
+	journal    journal.Journal // empty if there is no output to store it beside
+	// opaque is set if the pipeline contains a user's function. Such a job cannot be resumed,
+	// because there is no way to check that the function is unchanged.
 	opaque bool
-	// resumed is set if the journal is an earlier run's.
+	// resumed is set if the journal was started by an earlier run.
 	resumed bool
 }
 
-// Describe says what the job does, for the manifest of a folder. Its inputs are added as they are opened.
+// Describe records the job's name and options, for the manifest of an output folder. The inputs are
+// added to p automatically as they are opened.
 //
-// It is also a promise that those determine the output. So the job keeps a journal beside that, and
-// [RunOptions.Resume] applies, unless the pipeline has a function of the user's. Describe comes first,
-// and [Job.Create] after every input is open.
+// By calling Describe, you promise that the name, options and inputs fully determine the output.
+// The job then records its finished work beside the output, so that [RunOptions.Resume] can be
+// used. That does not apply to a pipeline that contains your own function.
+//
+// Call Describe first, then open every input, and then call [Job.Create].
 func (j *Job) Describe(p schemas.Provenance) { j.provenance = p }
 
 func (j *Job) usableJournal() (journal.Journal, error) {
 	switch {
 	case j.options.Resume && (j.opaque || j.provenance.Job == ""):
-		return "", usage.Errorf("a pipeline of your own cannot be resumed, since nothing shows that it is the one that ran before")
+		return "", usage.Errorf("a pipeline of your own cannot be resumed, because rulefold cannot check that it is unchanged since the earlier run")
 	case j.options.Resume && (len(j.outputs) == 0 || j.outputs[0].dest.IsStream()):
-		return "", usage.Errorf("--resume needs an output file or folder, beside which finished work is kept")
+		return "", usage.Errorf("--resume needs an output file or folder, because finished work is kept beside the output")
 	case j.opaque:
 		return "", nil
 	}
 	return j.journal, nil
 }
 
-// openJournal begins the journal in the output's staging folder or, to resume, makes an
-// earlier run's staging folder the output's.
+// openJournal starts a journal in the output's staging folder. When resuming, it instead adopts the
+// staging folder and journal of the earlier run.
 func (j *Job) openJournal(ctx context.Context, out *output.Destination) error {
 	if out.IsStream() || j.provenance.Job == "" || j.options.DryRun {
 		return nil
@@ -54,7 +58,7 @@ func (j *Job) openJournal(ctx context.Context, out *output.Destination) error {
 	}
 	for _, dir := range others {
 		if journal.Journal(dir).IsSubmitted(ctx) {
-			j.warnf("%s: a job on a cluster may still be writing it, in %s; if so, the one that ends first deletes the other's work", out.Path, dir)
+			j.warnf("%s: a job on a cluster may still be writing this output, in %s; if so, whichever job ends first deletes the other's work", out.Path, dir)
 		}
 	}
 	earlier, err := journal.Find(ctx, others, j.provenance)
@@ -71,7 +75,7 @@ func (j *Job) openJournal(ctx context.Context, out *output.Destination) error {
 		j.files.Resumed = true
 	default:
 		if earlier != "" {
-			j.warnf("starting again, though --resume would go on from the run in %s", earlier)
+			j.warnf("starting again from the beginning; use --resume to continue the unfinished run in %s instead", earlier)
 		}
 		if j.journal, err = journal.Begin(ctx, out.Staging.Dir, j.provenance); err != nil {
 			return store.Named(out.Path, err)
@@ -80,15 +84,15 @@ func (j *Job) openJournal(ctx context.Context, out *output.Destination) error {
 	return j.journal.Uses(ctx, j.scratch)
 }
 
-// explainFailure adds what only the job knows of an error: what became of its folders, and
-// what each was for.
+// explainFailure adds context to err that only the job has: whether its unfinished work was
+// deleted, and what the folder named in the error was for.
 func (j *Job) explainFailure(ctx context.Context, err error) error {
 	if ctx.Err() == nil && !j.cleared && !store.IsOutage(err) && j.journal.Lost(ctx) {
-		j.journal = "" // so there is nothing to keep
-		return fmt.Errorf("%s: the unfinished work was deleted while this job ran, as it is when another run writes the same output first (%w)", j.outputs[0].dest.Path, err)
+		j.journal = "" // There is nothing left to keep.
+		return fmt.Errorf("%s: the unfinished work was deleted while this job ran, probably because another run finished writing the same output first (%w)", j.outputs[0].dest.Path, err)
 	}
 	if store.FailedIn(err, j.TempDir()) {
-		return fmt.Errorf("%w; --temp_location names another place for temporary files", err)
+		return fmt.Errorf("%w; use --temp_location to choose another folder for temporary files", err)
 	}
 	for _, d := range j.files.All {
 		staging := d.Staging
@@ -99,8 +103,8 @@ func (j *Job) explainFailure(ctx context.Context, err error) error {
 	return err
 }
 
-// cleanUp ends a job that has returned err. If the same job could yet succeed,
-// what is finished of it is kept.
+// cleanUp deletes the temporary files of a job that ended with err. If running the same job again
+// could succeed, it keeps the finished work for --resume.
 func (j *Job) cleanUp(ctx context.Context, err error) {
 	_, runnerFailed := errors.AsType[run.RunnerError](err)
 	keep := err != nil && j.journal != "" && !j.cleared && !j.running && (j.resumed || errors.Is(err, run.ErrCommit) || runnerFailed || ctx.Err() != nil || store.IsOutage(err))
@@ -110,7 +114,7 @@ func (j *Job) cleanUp(ctx context.Context, err error) {
 		finished, err := j.journal.Finished(ctx)
 		if keep = finished > 0 || err != nil; keep {
 			j.journal.MarkEnded(ctx)
-			j.warnf("the work so far is kept in %s and %s; to go on, run the same command with --resume", j.journal, j.TempDir())
+			j.warnf("the work so far is kept in %s and %s; to continue, run the same command with --resume", j.journal, j.TempDir())
 		}
 	}
 	if !keep && !j.running {

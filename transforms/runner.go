@@ -15,12 +15,16 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// ErrLeave is a cause for the end of a job's context. It leaves the job to finish by itself if a
-// cluster has it and it does not need this process, for its workers or to write to a stream.
-// Any other job is cancelled as usual.
+// ErrLeave lets a program stop waiting for a job without cancelling it. Pass it as the cause when
+// you cancel the job's context (see [context.WithCancelCause]).
+//
+// The job then continues, provided that a cluster has accepted it and it does not depend on this
+// process. A job depends on this process if, for example, its workers run here or it writes to a
+// stream. Such a job is cancelled as usual.
 var ErrLeave = cluster.ErrLeave
 
-// runners run a job's pipeline to its end, or return a [*Pending] if it is not waited for.
+// runners maps the name of each runner to a function that runs a job's pipeline. The function waits
+// for the job to end, or returns a [*Pending] for an async job.
 var runners = map[string]func(context.Context, *Job) error{
 	"direct": func(ctx context.Context, j *Job) error {
 		_, err := direct.Execute(ctx, j.pipeline)
@@ -46,8 +50,8 @@ func submit(ctx context.Context, j *Job) error {
 	return &Pending{schemas.Submission{Runner: j.options.Runner, Name: name, ID: id}}
 }
 
-// describeGraph returns the size of the pipeline's portable form. It makes the checks that
-// submitting it would, but for those that need a network or credentials.
+// describeGraph returns the size in bytes of the pipeline's portable form. It makes the same checks
+// as submitting the job, except those that need a network or credentials.
 func (j *Job) describeGraph() (graphBytes int, err error) {
 	return j.service(j.nameOnCluster()).Check(context.Background(), j.pipeline)
 }
@@ -73,7 +77,7 @@ func (j *Job) service(name string) cluster.Service {
 		Job: job, Endpoint: d.Endpoint, StagingDir: cmp.Or(d.StagingLocation, o.TempLocation),
 		Options: dataflowlib.JobOptions{
 			Project: d.Project, Region: d.Region, WorkerZone: d.WorkerZone,
-			// The service's files are not in the job's own folder, which its last step empties.
+			// Keep Dataflow's files out of the job's own folder, which the commit empties.
 			TempLocation: store.Join(o.TempLocation, "dataflow"),
 			NumWorkers:   d.NumWorkers, MaxNumWorkers: d.MaxNumWorkers, Algorithm: d.AutoscalingAlgorithm,
 			MachineType: d.WorkerMachineType, DiskSizeGb: d.DiskSizeGB, ContainerImage: d.ContainerImage,

@@ -14,72 +14,83 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// RunOptions say where a job runs and what it may touch. All are optional.
+// RunOptions say where and how a job runs. All the fields are optional. The zero value runs the job
+// in this process, on all cores.
 type RunOptions struct {
-	// Runner is "direct", the default, "prism", "flink" or "dataflow". Prism opens
-	// a port without authentication on every network interface.
+	// Runner is "direct" (the default), "prism", "flink" or "dataflow". Beware that Prism listens
+	// on every network interface, without authentication.
 	Runner string
-	// TempLocation is the folder for temporary files, by default the system's.
+	// TempLocation is the folder for temporary files. The default is the system's temporary folder.
 	TempLocation string
-	// Overwrite lets the files that the job writes replace existing ones.
+	// Overwrite allows the job to replace existing files.
 	Overwrite bool
-	// Resume goes on from an unfinished run with the same output, if there is one.
-	// It is an error if that had other inputs or options.
+	// Resume continues an unfinished run that was writing the same output, if there is one. It is
+	// an error if that run had different inputs or options. See [Job.Describe].
 	Resume bool
-	// Result is a file that takes the job's last result, as JSON, once its outputs are in place.
+	// Result names a file to which the job writes its last result as JSON, after the outputs are in
+	// place.
 	Result string
-	// Async has the job return a [*Pending] once a cluster has taken it. It needs a Result.
+	// Async makes the job return a [*Pending] as soon as a cluster has accepted it. It requires
+	// Result.
 	Async bool
-	// DryRun has the job return one once it is checked. It writes nothing, and uses the network only for its inputs.
+	// DryRun makes the job return a [*Pending] after it has been checked, without running it. The
+	// job writes nothing, and uses the network only to inspect its inputs.
 	DryRun bool
-	// SampledFiles is how many input files the submitter of a cluster's job looks into, or 0 for
-	// the default. The job itself checks the rest.
+	// SampledFiles is the number of input files to inspect before submitting a job to a cluster.
+	// Zero selects the default. The pipeline itself checks the remaining files.
 	SampledFiles int
 
-	// JobName and Experiments are passed on to a cluster.
+	// JobName and Experiments are passed to the cluster.
 	JobName     string
 	Experiments []string
-	// BeamOptions are too, each as NAME=VALUE: those of Beam's options that have no field here, such as
-	// Dataflow's labels or Flink's max_bundle_size. One that the cluster does not have is an error.
+	// BeamOptions passes the cluster any Beam options that have no field here, each as NAME=VALUE.
+	// Examples are Dataflow's labels and Flink's max_bundle_size. An option that the cluster does
+	// not know is an error.
 	BeamOptions []string
-	// WorkerBinary is the Linux program that a cluster's workers run. By default it
-	// is this one; see [ServeIfWorker].
+	// WorkerBinary is the Linux executable that a cluster's workers run. The default is the running
+	// program; see [ServeIfWorker].
 	WorkerBinary string
 	JobServer    JobServerOptions
 	Dataflow     DataflowOptions
 
-	// Stdin and Stdout stand for the path "-". They default to the process's.
+	// Stdin and Stdout are used for the path "-". They default to os.Stdin and os.Stdout.
 	Stdin  io.Reader
 	Stdout io.Writer
 
-	// Progress is called as work gets done, often, and from one goroutine at a time. Each stage
-	// has units of its own. On a cluster it costs requests to storage, which is polled for it.
+	// Progress, if set, is called frequently as work completes, from one goroutine at a time. The
+	// units of done and total differ from stage to stage. On a cluster, progress is found by
+	// polling storage, so setting Progress adds storage requests.
 	Progress func(stage string, done, total int64)
-	// Warn is told of anything that the result might not lead one to expect.
+	// Warn, if set, is called with each warning, such as a field that the output's format cannot
+	// store.
 	Warn func(message string)
 }
 
-// JobServerOptions are for Flink, or another runner behind a Beam job server.
+// JobServerOptions apply to Flink, or to any other runner behind a Beam job server.
 type JobServerOptions struct {
-	// Endpoint is the server's host and port. It is required.
+	// Endpoint is the job server's address, as HOST:PORT. It is required.
 	Endpoint string
-	// EnvironmentType is where DoFns run: "DOCKER", the default, "PROCESS",
-	// "EXTERNAL", or "LOOPBACK" for this process. EnvironmentConfig is then the
-	// image, the command as JSON, or the address of a pool of workers.
+	// EnvironmentType says where the workers run, and determines the meaning of EnvironmentConfig:
+	//
+	//   - "DOCKER" (the default) runs them in containers. The config is the image.
+	//   - "PROCESS" runs them as processes. The config is the command, as JSON.
+	//   - "EXTERNAL" uses an existing pool of workers. The config is its address.
+	//   - "LOOPBACK" runs them in this process, and needs no config.
 	EnvironmentType   string `flag:"environment_type"`
 	EnvironmentConfig string `flag:"environment_config"`
-	// SharedFileSystem says that workers find local files at the same paths.
+	// SharedFileSystem declares that the workers can access local files at the same paths as this
+	// process.
 	SharedFileSystem bool `flag:"shared_file_system"`
 
-	// Parallelism is the number of tasks for each step, and WorkerParallelism that
-	// of the worker processes on each machine. Both are left to the server by default.
+	// Parallelism is the number of parallel tasks for each step. WorkerParallelism is the number of
+	// worker processes on each machine. By default the server chooses both.
 	Parallelism       int
 	WorkerParallelism int `flag:"sdk_worker_parallelism"`
 }
 
-// DataflowOptions are for Google Cloud Dataflow, and mean what they do there.
-// Project and Region are required, and so is StagingLocation or else the
-// TempLocation of the [RunOptions]. Either stands in for the other.
+// DataflowOptions apply to Google Cloud Dataflow. Each field has the meaning of the Dataflow option
+// that its name or flag tag indicates. Project and Region are required. So is at least one of
+// StagingLocation and [RunOptions.TempLocation], each of which defaults to the other.
 type DataflowOptions struct {
 	Project, Region string
 	StagingLocation string `flag:"staging_location"`
@@ -95,8 +106,8 @@ type DataflowOptions struct {
 	ServiceAccountEmail string `flag:"service_account_email"`
 	Network, Subnetwork string
 	NoUsePublicIPs      bool `flag:"no_use_public_ips"`
-	// Endpoint is the URL of the service, if that is not the usual one. Over plain
-	// HTTP it is sent no credentials.
+	// Endpoint overrides the URL of the Dataflow service. No credentials are sent to a plain HTTP
+	// endpoint.
 	Endpoint string `flag:"dataflow_endpoint"`
 }
 
@@ -107,7 +118,8 @@ func (o RunOptions) warner() func(string) {
 	return o.Warn
 }
 
-// environment returns where DoFns run, which without a server is this process.
+// environment returns the environment type in upper case. Without a job server, the default is this
+// process.
 func (o JobServerOptions) environment() string {
 	if o.Endpoint == "" && o.EnvironmentType == "" {
 		return cluster.Loopback
@@ -138,12 +150,13 @@ func (o RunOptions) resolve() (RunOptions, error) {
 	)
 }
 
-// checkApply keeps a forgotten --runner from running a cluster's job here.
+// checkApply returns an error if any of the options is set but the runner is not one of runners.
+// Otherwise, forgetting --runner would run a job meant for a cluster on this machine.
 func (o RunOptions) checkApply(options any, runners ...string) error {
 	if slices.Contains(runners, o.Runner) {
 		return nil
 	}
-	return usage.Refuse(options, "goes with --runner "+runners[0])
+	return usage.Refuse(options, "requires --runner "+runners[0])
 }
 
 func (o RunOptions) checkJobServer() error {
@@ -154,7 +167,7 @@ func (o RunOptions) checkJobServer() error {
 	case s.Endpoint == "" && s.EnvironmentType != "" && environment != cluster.Loopback:
 		return usage.Errorf("--environment_type %s needs --endpoint", s.EnvironmentType)
 	case strings.Contains(s.Endpoint, "/"):
-		return usage.Errorf("--endpoint has to be the HOST:PORT of a Beam job server, usually on port 8099, and not the URL of Flink's web port")
+		return usage.Errorf("--endpoint must be the HOST:PORT of a Beam job server (usually port 8099), not the URL of Flink's web interface")
 	case s.EnvironmentConfig == "" && (environment == cluster.Process || environment == cluster.External):
 		return usage.Errorf("--environment_type %s needs --environment_config", s.EnvironmentType)
 	case min(s.Parallelism, s.WorkerParallelism) < 0:
@@ -171,7 +184,7 @@ func (o RunOptions) checkDataflow() error {
 	case d.Project == "" || d.Region == "" || o.TempLocation == "":
 		return usage.Errorf("--runner dataflow needs --project, --region and --staging_location")
 	case min(d.NumWorkers, d.MaxNumWorkers, d.DiskSizeGB) < 0 || d.MaxNumWorkers > 0 && d.NumWorkers > d.MaxNumWorkers:
-		return usage.Errorf("--num_workers is from 0 to --max_num_workers, and --disk_size_gb cannot be negative")
+		return usage.Errorf("--num_workers must be from 0 to --max_num_workers, and --disk_size_gb cannot be negative")
 	default:
 		return cmp.Or(usage.Choice("--autoscaling_algorithm", d.AutoscalingAlgorithm, "NONE", "THROUGHPUT_BASED"), o.checkVisible(d.StagingLocation))
 	}
@@ -183,11 +196,11 @@ func (o RunOptions) checkBeamOptions() error {
 		case !ok || name == "":
 			return usage.Errorf("--beam_option %s is not NAME=VALUE", option)
 		case o.Runner != "dataflow" && o.JobServer.Endpoint == "":
-			return usage.Errorf("--beam_option goes with --runner flink or dataflow")
+			return usage.Errorf("--beam_option requires --runner flink or dataflow")
 		case o.byFlag()[name] != nil:
-			return usage.Errorf("--beam_option %s has a flag of its own, --%[1]s", name)
+			return usage.Errorf("--beam_option %s has a flag of its own; use --%[1]s", name)
 		case slices.Contains([]string{"app_name", "go_options"}, name):
-			return usage.Errorf("--beam_option %s is one that rulefold sets", name)
+			return usage.Errorf("--beam_option %s cannot be changed, because rulefold sets it", name)
 		}
 	}
 	return nil
@@ -200,16 +213,16 @@ func (o RunOptions) checkAsync() error {
 	case o.Runner == "direct" || o.Runner == "prism" && s.Endpoint == "":
 		return usage.Errorf("--async needs a cluster: the %s runner is in this process, so the job would end with it", o.Runner)
 	case s.Endpoint != "" && s.environment() == cluster.Loopback:
-		return usage.Errorf("--async cannot go with --environment_type LOOPBACK: the workers are in this process, so the job would end with it")
+		return usage.Errorf("--async cannot be combined with --environment_type LOOPBACK: the workers are in this process, so the job would end with it")
 	case o.Result == "":
-		return usage.Errorf("--async needs --result FILE, as nobody will be there to print the result")
+		return usage.Errorf("--async needs --result FILE, because this process exits before it could print the result")
 	}
 	return nil
 }
 
 func (o RunOptions) checkResult() error {
 	if o.Result == "-" || o.Result != "" && output.IsFolder(o.Result) {
-		return usage.Errorf("--result has to name a file, and %s is none", o.Result)
+		return usage.Errorf("--result must name a file, not a folder or standard output: %s", o.Result)
 	}
 	return o.checkVisible(o.Result)
 }
@@ -226,15 +239,15 @@ func (o RunOptions) checkTemp() error {
 	return o.checkVisible(o.TempLocation)
 }
 
-// checkVisible returns an error if workers could not see one of the paths.
-// Standard input and output go by way of the temporary folder.
+// checkVisible returns an error if the workers might be unable to access one of the paths. It
+// accepts "-", because standard input and output pass through the temporary folder.
 func (o RunOptions) checkVisible(paths ...string) error {
 	i := slices.IndexFunc(paths, func(path string) bool { return path != "" && path != "-" && !store.IsRemote(path) })
 	switch {
 	case i < 0 || !o.remoteWorkers() || o.JobServer.SharedFileSystem:
 		return nil
 	case o.Runner == "dataflow":
-		return usage.Errorf("Dataflow's workers cannot see %s; every path has to begin with gs://", paths[i])
+		return usage.Errorf("Dataflow's workers cannot see %s; every path must begin with gs://", paths[i])
 	}
-	return usage.Errorf("the workers may not see %s; use gs:// paths, or --environment_type LOOPBACK, or say that they can with --shared_file_system", paths[i])
+	return usage.Errorf("the workers may not see %s; use gs:// paths or --environment_type LOOPBACK, or add --shared_file_system if they share this machine's files", paths[i])
 }

@@ -29,16 +29,21 @@ func init() {
 	registerConcluder[*ruleTables]()
 }
 
-// SearchOptions say which complexities to find. Both are optional.
+// SearchOptions control the search for the cheapest way to binarize a rule. Both fields are
+// optional.
 type SearchOptions struct {
-	// Objectives are "parse", "Mgram-target" or "Mgram-source". The default is
-	// those of [strategy.DefaultObjectives].
+	// Objectives lists the costs to minimize. "parse" is the complexity of synchronous parsing.
+	// "Mgram-target" and "Mgram-source", where M is a number, are the complexity of decoding with
+	// an M-gram language model on that side. The default is "parse", "3gram-target" and
+	// "3gram-source".
 	Objectives []string `flag:"objective"`
-	// MaxWork is the limit of a [strategy.Searcher].
+	// MaxWork limits each search. A search that reaches the limit returns the best strategy found
+	// so far, which results count as unproven. Zero means [strategy.DefaultMaxWork]. See
+	// [strategy.Searcher] for the units.
 	MaxWork int64 `flag:"max-work"`
 }
 
-// objectives returns the objectives asked for, each once.
+// objectives parses the requested objectives, and removes duplicates.
 func (o SearchOptions) objectives() ([]strategy.Objective, error) {
 	if len(o.Objectives) == 0 {
 		return strategy.DefaultObjectives(), nil
@@ -56,14 +61,15 @@ func (o SearchOptions) objectives() ([]strategy.Objective, error) {
 	return objectives, nil
 }
 
-// Check returns an error if no search could have the options.
+// Check returns an error if any of the objectives is invalid.
 func (o SearchOptions) Check() error {
 	_, err := o.objectives()
 	return err
 }
 
-// Factor finds which rules are binarizable (Huang et al. 2009, Algorithm 1), once for each distinct
-// permutation of a batch.
+// Factor marks the rules that are binarizable (Huang et al. 2009, Algorithm 1). It tests each
+// distinct permutation in a batch once. [Search] calls Factor itself, so call it directly only to
+// speed up [Rule.BranchingFactor] in your own functions.
 func Factor(s beam.Scope, rules Rules) Rules {
 	if !rules.flow.factored {
 		apply(s, &rules.flow, "Factor", &factorStep{})
@@ -79,15 +85,20 @@ func (*factorStep) Run(_ context.Context, t *run.Task[*record.RuleBatch, *record
 	return run.None{}, t.Map(func(b *record.RuleBatch) (*record.RuleBatch, error) { return tally.Factor(&factorizer, b) })
 }
 
-// Searched is some rules, and the search for the complexity of the non-binarizable ones.
+// Searched is the result of [Search]: the rules, and the complexities of the non-binarizable ones.
+// Pass it to [TallyRules] or [AnnotateRules].
 type Searched struct {
 	rules  flow
 	how    *searching
 	rounds []run.Outcome[tally.Grouped[tally.Rules]]
 }
 
-// Search finds the best strategies for the non-binarizable rules (Huang et al. 2009). It groups those by
-// permutation, so that each distinct one is searched once. It factors the rules if [Factor] has not.
+// Search finds the best strategy for each non-binarizable rule (Huang et al. 2009). A strategy is
+// an order in which to combine the rule's nonterminals, two at a time. Its complexity is the k in
+// the O(n^k) cost of applying the rule.
+//
+// Search groups the rules by permutation, so that it searches each distinct permutation once. It
+// calls [Factor] first, unless that has been done.
 func Search(s beam.Scope, rules Rules, o SearchOptions) (Searched, error) {
 	objectives, err := o.objectives()
 	how := &searching{MaxWork: o.MaxWork, Grouped: rules.flow.groupBy() != nil}
@@ -101,11 +112,13 @@ func Search(s beam.Scope, rules Rules, o SearchOptions) (Searched, error) {
 	return Searched{factored, how, search[tally.Rules](s, factored.job, how, sifted.Stage)}, err
 }
 
-// A searching says how to search. Its tasks share one searcher, which remembers its work.
+// A searching contains the settings of a search. The tasks that use it share one searcher, which
+// caches its results.
 type searching struct {
 	Objectives []string
 	MaxWork    int64
-	// Verdicts has each rule's complexity sent back to its split.
+	// Verdicts makes the search send each rule's complexity back to the rule's split, for
+	// [AnnotateRules].
 	Verdicts bool
 	// Grouped is as in a [tally.Sieve].
 	Grouped bool
@@ -130,7 +143,8 @@ func (step *siftStep) Run(ctx context.Context, t *run.Task[*record.RuleBatch, ru
 	return run.None{}, t.Each(func(b *record.RuleBatch) error { return sieve.Sift(ctx, b) })
 }
 
-// search has two rounds. The second is for the hardest keys, which the first defers.
+// search adds the two rounds of a search. The first round defers the hardest keys to the second,
+// which spreads them over more work items.
 func search[T tally.Rules | tally.Productions](s beam.Scope, job *Job, how *searching, sifted ...*run.Stage) []run.Outcome[tally.Grouped[T]] {
 	round := func(name string, from, to int, stages ...*run.Stage) run.Outcome[tally.Grouped[T]] {
 		keys := run.Grouping{From: from, To: to, Cuts: shuffle.Cuts{Apart: true, Headed: how.Grouped}, Phase: progress.Searching}.Group(s, job.work, stages...)
@@ -161,8 +175,9 @@ func (step *searchStep[T]) Run(ctx context.Context, t *run.Task[run.Range, run.N
 	return found, err
 }
 
-// TallyRules returns the papers' tables for some rules, such as Figure 12 and Table 4 of Huang et al. (2009).
-// Like the other tallies, it gives them for each group too if the [Reading] has GroupBy.
+// TallyRules counts rules by rank, branching factor and complexity, as in Figure 12 and Table 4 of
+// Huang et al. (2009). The result is filled in when the job has succeeded. Like the other Tally
+// functions, it also produces a result for each group if [Reading.GroupBy] is set.
 func TallyRules(s beam.Scope, searched Searched) *schemas.RuleAnalysis {
 	f := searched.rules
 	counted := apply(s, &f, "TallyRules", &countStep{})
@@ -191,8 +206,8 @@ func (c *ruleTables) conclude(ctx context.Context, e *ended) (*schemas.RuleAnaly
 	})
 }
 
-// illustrate gives some examples the texts that the tables are to show. Those of many groups are on
-// hundreds of a Parquet file's pages, so each core takes a stretch of them.
+// illustrate fills in the text of the example rules. With many groups, the examples are spread over
+// hundreds of Parquet pages, so each core fetches a contiguous share of them.
 func (e *ended) illustrate(ctx context.Context, examples []*tally.Occurrences) error {
 	const leastStretch = 32
 	var g errgroup.Group

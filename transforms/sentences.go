@@ -10,8 +10,8 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// addSentences plans pairs that need no links. A file of gold
-// ones is read as alignments are, with the last input for its sentences.
+// addSentences adds sentence pairs that need no links to the source. If gold is set, it is read as
+// a file of alignments whose sentences come from the last input.
 func (s *Source) addSentences(ctx context.Context, o Input, gold string) error {
 	wants := input.Wants{Kind: record.Alignments, Whole: true, Parsed: true}
 	a := &o.Alignments
@@ -27,7 +27,7 @@ func (s *Source) addSentences(ctx context.Context, o Input, gold string) error {
 		scored.Format, scored.Column = o.Format, o.Column
 		o.Paths, o.Alignments = o.Paths[:last], AlignmentOptions{}
 	case a.Source+a.Target+a.Bitext != "":
-		return usage.Errorf("--gold goes with the last input, or else with --source and --target, and here are both")
+		return usage.Errorf("--gold takes its sentences either from the last input or from parallel files such as --source and --target, not from both")
 	default:
 		scored.Alignments.Bitext = o.Paths[last]
 		o.Paths, o.Alignments = o.Paths[:last], AlignmentOptions{}
@@ -50,12 +50,13 @@ func (s *Source) addSentences(ctx context.Context, o Input, gold string) error {
 	return s.requireWords()
 }
 
-// addGuides plans a bank of multitrees, if there is one, and aligned pairs for a grammar in some format.
+// addGuides adds the input of Kuhn's parser to the source: the treebank of multitrees, if any, and
+// the aligned pairs. The argument format is the format of the grammar, or "" if there is none.
 func (s *Source) addGuides(ctx context.Context, in Input, o ModelOptions, format string) error {
 	hasRules := format != "" && format != record.FlatFormat
 	if o.Bank != "" {
 		if hasRules {
-			return usage.Errorf("--bank is for the flat model, and %s has rules", o.Grammar.Path)
+			return usage.Errorf("--bank applies only to the flat model, but %s is a grammar of rules", o.Grammar.Path)
 		}
 		bank := Input{Paths: []string{o.Bank}, Format: alignfmt.Multitrees.Name, Encoding: in.Encoding, Rejects: in.Rejects}
 		if err := s.add(ctx, bank, input.Wants{Kind: record.Alignments, Whole: true}); err != nil || len(in.Paths) == 0 && len(usage.Flags(in.Alignments)) == 0 {
@@ -63,7 +64,7 @@ func (s *Source) addGuides(ctx context.Context, in Input, o ModelOptions, format
 		}
 	}
 	if a := in.Alignments; a.SourceTags+a.TargetTags != "" && hasRules {
-		return usage.Errorf("--source-tags and --target-tags are for a flat model; the rules of a grammar have words")
+		return usage.Errorf("--source-tags and --target-tags apply only to a flat model; a grammar's rules match words, not tags")
 	}
 	if o.Guide.Unguided {
 		return s.addSentences(ctx, in, "")

@@ -9,10 +9,11 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// A rejectsFile keeps all the bad records of a job. Without a Destination they are only counted.
+// A rejectsFile is the file that stores all of a job's rejected records. If Destination is nil,
+// they are only counted.
 type rejectsFile struct {
 	*output.Destination
-	// named is its path if the user has given one, and will look for it even if it is empty.
+	// named is the path that the user chose, if any. Such a file is written even if it is empty.
 	named string
 }
 
@@ -29,9 +30,9 @@ func (j *Job) openRejects(ctx context.Context) (err error) {
 	case path == "" || j.rejects.Destination != nil:
 		return nil
 	case path == output.Stdout || output.IsFolder(path):
-		return usage.Errorf("%s cannot take the bad records; --rejects names a file", path)
+		return usage.Errorf("cannot save rejected records to %s; --rejects must name a file", path)
 	case beside != nil && store.Within(path, beside.Path):
-		return usage.Errorf("the bad records cannot go in the output; --rejects names a file outside %s", store.Clean(beside.Path))
+		return usage.Errorf("cannot save rejected records in the output; --rejects must name a file outside %s", store.Clean(beside.Path))
 	}
 	j.rejects.Destination, err = j.open(ctx, path, output.Side)
 	return err
@@ -52,15 +53,15 @@ func (j *Job) openResult(ctx context.Context) error {
 func (j *Job) checkUnclaimed(what, path string) error {
 	for _, other := range j.files.All {
 		if store.Within(path, other.Path) {
-			return usage.Errorf("the %s %s would be written over, by %s", what, path, other.Path)
+			return usage.Errorf("the %s %s would be overwritten by %s", what, path, other.Path)
 		}
 	}
 	return nil
 }
 
-// Attach adds a file, such as a report, that appears with the job's outputs. It holds what write
-// writes, which this process calls once the results are filled in. On a cluster, that is after the job
-// has published the others.
+// Attach adds an extra file, such as a report, that appears only if the job succeeds. The job calls
+// write to produce the content. It does so in this process, after the results have been filled in,
+// so write can use them. On a cluster, the file appears after the job's other outputs.
 func (j *Job) Attach(ctx context.Context, path string, write func(io.Writer) error) error {
 	if j.pipeline != nil {
 		if err := j.openRejects(ctx); err != nil {

@@ -11,47 +11,56 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// MaxGroups is the most groups that a tally may have.
+// MaxGroups is the greatest number of groups that [Reading.GroupBy] may produce.
 const MaxGroups = record.MaxGroups
 
-// A Reading says how a job takes its input. The zero value suits most.
+// A Reading says how a job interprets its input. The zero value suits most jobs.
 type Reading struct {
-	// Prefer is the kind of record to take a file for, if it could be that or another. IfEmpty is that of an
-	// input without records. Each is [schemas.RuleSchema], [schemas.AlignmentSchema] or [schemas.LCFRSSchema].
+	// Prefer is the kind of record to assume when a file could contain more than one kind. IfEmpty
+	// is the kind to assume when the input has no records. Each is empty, [schemas.RuleSchema],
+	// [schemas.AlignmentSchema] or [schemas.LCFRSSchema].
 	Prefer, IfEmpty string
-	// Weight names a Parquet column of whole numbers, which say how often each record counts. It
-	// can also be "count", for the count in a line of text.
+	// Weight names a Parquet column of whole numbers. Each record then counts as many times as its
+	// value in that column. For text, use "count" to weight each record by the count in its line.
 	Weight string
-	// GroupBy has a tally give its tables for each group of records as well. It names columns, keys of Hive
-	// folders, "lhs" for the left-hand side, or "input_file". There may be up to [MaxGroups] groups.
+	// GroupBy makes the Tally functions produce a result for each group of records, as well as for
+	// the whole input. Each name is a column, the key of a Hive folder, "lhs" for the left-hand
+	// side, or "input_file". There may be up to [MaxGroups] groups.
 	GroupBy []string
-	// AsGrammar has a transducer's rule come once for each label that asks for it, as in a grammar.
+	// AsGrammar reads the rules of a Tiburon transducer as the rules of a grammar. Constraints on
+	// variables become part of the labels, and a rule is repeated for each label under which it can
+	// be used.
 	AsGrammar bool
-	// OnlyTally promises that no record will be written. Pairs then need no numbers, an LCFRS needs no
-	// lexicon, and Parquet is read in larger splits.
+	// OnlyTally promises that the job will not write any of the records, which makes reading
+	// cheaper: pairs are not numbered, an LCFRS's lexicon is not looked for, and Parquet is read in
+	// larger splits.
 	OnlyTally bool
 }
 
-// A Source is an input whose files have been listed. Enough of them have been inspected to build a pipeline for it.
+// A Source is an opened input, returned by [Job.Open]. Its files have been listed, and enough of
+// them have been inspected to build a pipeline. A pipeline may read each source only once, but can
+// pass the resulting collection to any number of transforms.
 type Source struct {
 	job     *Job
 	planned planned
 	request request
-	// splits has one for each file of a sample, unless the source has been planned.
+	// splits contains all the splits once the source is planned. Until then, it contains one
+	// placeholder for each sampled file.
 	splits []input.Split
 	paths  []string
-	// starts has the number of each listing's first split.
+	// starts contains the number of the first split of each listing.
 	starts    []int
 	emptied   [][][]byte
 	onlyTally bool
-	// firstGold is the first of the paths whose pairs come with gold links.
+	// firstGold is the index in paths of the first path whose pairs have gold links.
 	firstGold int
-	// reading is the latest.
+	// reading is the most recent reading of the source.
 	reading *reading
 }
 
-// Open finds out what an input holds, so that a file which is missing or of no known format is an error
-// before the pipeline runs. For a cluster it looks into only some of the files, and the pipeline checks the rest.
+// Open lists the files of an input and detects their formats. A file that is missing or in an
+// unknown format is therefore an error before the pipeline runs. For a cluster, Open inspects only
+// a sample of the files, and the pipeline checks the rest.
 func (j *Job) Open(ctx context.Context, in Input, r Reading) (*Source, error) {
 	if err := checkGroupBy(r.GroupBy); err != nil {
 		return nil, err
@@ -67,7 +76,7 @@ func checkGroupBy(names []string) error {
 	for i, name := range names {
 		switch {
 		case name == "":
-			return usage.Errorf("--group-by needs a name: that of a column or of a folder's key, lhs, or input_file")
+			return usage.Errorf("--group-by needs a name: a column, the key of a key=value folder, lhs, or input_file")
 		case slices.Contains(names[:i], name):
 			return usage.Errorf("--group-by names %q twice", name)
 		}
@@ -93,7 +102,7 @@ func (s *Source) add(ctx context.Context, in Input, wants input.Wants) error {
 	return s.list(ctx, in.Paths, said, wants)
 }
 
-// list adds some files to the source, and makes them inputs of the job.
+// list lists the files at paths, adds them to the source, and registers them as inputs of the job.
 func (s *Source) list(ctx context.Context, paths []string, said input.Hints, wants input.Wants) error {
 	j := s.job
 	if err := j.options.checkVisible(slices.Concat(paths, said.Pairs.Files())...); err != nil {
@@ -125,7 +134,8 @@ func (s *Source) list(ctx context.Context, paths []string, said input.Hints, wan
 
 func (j *Job) plansEarly() bool { return j.isDirect() && !j.options.DryRun }
 
-// extend adds the splits of a listing, and numbers them and its paths after any that the source has.
+// extend appends the splits and paths of a listing to the source, and renumbers them to follow
+// those that the source already has.
 func (s *Source) extend(paths []string, splits []input.Split) {
 	for f := range input.Files(splits) {
 		f.Argument += len(s.paths)
@@ -138,7 +148,8 @@ func (s *Source) extend(paths []string, splits []input.Split) {
 	s.paths, s.starts = append(s.paths, paths...), append(s.starts, first)
 }
 
-// hasLabels reports whether any rule is known to have a label other than X. The graph then depends on that.
+// hasLabels reports whether any sampled rule has a label other than X. It also records that the
+// graph depends on the answer, so that the planner checks the remaining files.
 func (s *Source) hasLabels() bool {
 	for _, listing := range s.request.Listings {
 		listing.AnyLabels = false
@@ -146,7 +157,7 @@ func (s *Source) hasLabels() bool {
 	return slices.ContainsFunc(s.ruleFiles(), func(f input.RuleFile) bool { return f.Sample.Labelled })
 }
 
-// listed returns the splits of one listing.
+// listed returns the splits of listing i.
 func (s *Source) listed(i int) []input.Split {
 	find := func(listing int) int {
 		if listing == len(s.starts) {
@@ -157,7 +168,8 @@ func (s *Source) listed(i int) []input.Split {
 	return s.splits[find(i):find(i+1)]
 }
 
-// Protect names files that the job reads by other means than [Job.Open], so that no output replaces one.
+// Protect declares files that the job reads without [Job.Open], so that no output can overwrite
+// them. It returns an error if one of them is already an output.
 func (j *Job) Protect(paths ...string) error {
 	j.files.Inputs = append(j.files.Inputs, paths...)
 	for _, d := range j.files.All {
@@ -168,8 +180,8 @@ func (j *Job) Protect(paths ...string) error {
 	return nil
 }
 
-// Kind returns that of the records: [schemas.RuleSchema], [schemas.AlignmentSchema] or
-// [schemas.LCFRSSchema]. The last may be a grammar or a treebank.
+// Kind returns the kind of record in the source: [schemas.RuleSchema], [schemas.AlignmentSchema] or
+// [schemas.LCFRSSchema]. An LCFRS source may be a grammar or a treebank.
 func (s *Source) Kind() string {
 	if s == nil { // Generated rules have no source.
 		return record.Rules
@@ -192,22 +204,23 @@ func (s *Source) pairFiles() []input.PairFile { return input.PairFiles(s.splits)
 
 func (s *Source) hasOneFile() bool { return s.first().Path == s.splits[len(s.splits)-1].File.Path }
 
-// require returns an error unless the records are of a kind, and not trees.
+// require returns an error unless every file contains records of the given kind. A treebank does
+// not count as an LCFRS.
 func (s *Source) require(kind string) error {
 	for f := range s.files {
 		switch {
 		case f.IsTreebank() && kind == record.LCFRS:
-			return fmt.Errorf("%s is a treebank; extract makes a grammar from that", f.Name)
+			return fmt.Errorf("%s is a treebank; run extract first to make a grammar from it", f.Name)
 		case f.Kind == record.Alignments && kind == record.Rules:
-			return fmt.Errorf("%s holds %s; extract makes rules from those", f.Name, f.Kind)
+			return fmt.Errorf("%s contains %s; run extract first to make rules from them", f.Name, f.Kind)
 		case f.Kind != kind:
-			return fmt.Errorf("%s holds %s, and not %s; %s", f.Name, f.Holds(), kind, f.ReadBy())
+			return fmt.Errorf("%s contains %s, not %s; %s", f.Name, f.Holds(), kind, f.ReadBy())
 		}
 	}
 	return nil
 }
 
-// requireWords returns an error unless every file has both sentences.
+// requireWords returns an error unless every file provides the words of both sentences.
 func (s *Source) requireWords() error {
 	for _, f := range s.pairFiles() {
 		switch {
@@ -218,7 +231,7 @@ func (s *Source) requireWords() error {
 			}
 			return usage.Errorf("%s has links but no words; name the sentences with --source and --target, or with --bitext%s", f.Name, columns)
 		case f.HasSource != f.HasTarget:
-			return usage.Errorf("%s has the words of one side only; name the other's with --source or --target", f.Name)
+			return usage.Errorf("%s has the words of one side only; name the other side's sentences with --source or --target", f.Name)
 		}
 	}
 	return nil
@@ -234,5 +247,5 @@ func (s *Source) requireBase() error {
 }
 
 func errUnknownBase(name string) error {
-	return input.AskForBase(name + ": no link shows the base")
+	return input.AskForBase(name + ": no link reveals the index of the first word")
 }

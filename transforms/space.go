@@ -17,35 +17,36 @@ import (
 )
 
 const (
-	// sampledSplits is the most splits that an estimate looks at.
+	// sampledSplits is the greatest number of splits that an estimate samples.
 	sampledSplits = 7
-	// ampleSpace is how many times over the first split's estimate has to fit for that to
-	// settle the matter, as it does on most disks.
+	// If the free space is at least ampleSpace times the estimate from a single split, no more
+	// splits are sampled. That is the case on most disks.
 	ampleSpace = 10
-	// estimateError is more than an estimate for composed or Hiero rules is too high by on
-	// real text. Merging minimal rules can save any share of them.
+	// estimateError bounds the factor by which an estimate for composed or Hiero rules is too high
+	// on real text. There is no such bound for minimal rules, because merging can remove any share
+	// of them.
 	estimateError = 2
 )
 
-// A footprint is the bytes that some work puts on disk.
+// A footprint is the number of bytes that some work writes to the output and to temporary files.
 type footprint struct{ Output, Temp float64 }
 
-// A need is the bytes that a job will write to one disk.
+// A need is the number of bytes that a job will write to one disk, and the space free there.
 type need struct {
 	what  string
 	bytes float64
 	free  store.Space
 }
 
-// checkSpace says, before any work is done, if an extraction would fill a disk. It
-// warns if that is likely, and fails if there is no doubt.
+// checkSpace estimates, before the job starts, whether an extraction will fill a disk. It warns if
+// that is likely, and returns an error if it is certain.
 func (o *Output) checkSpace(ctx context.Context, source *Source, x *extractStep, columns output.Columns) error {
 	j, spec := o.job, o.dest.Spec
 	spec.Kind, spec.Format, spec.Columns = record.Rules, cmp.Or(o.asked, x.Table.Format), columns
 	out, outKnown := store.FreeSpace(o.dest.Staging.Dir)
 	temp, tempKnown := store.FreeSpace(j.TempDir())
 	tempKnown = tempKnown && x.Merge
-	if j.resumed || !outKnown && !tempKnown { // A run that is resumed has some of its room already.
+	if j.resumed || !outKnown && !tempKnown { // A resumed run has already written part of its files.
 		return nil
 	}
 	needs := func(f footprint) (all []need) {
@@ -62,13 +63,13 @@ func (o *Output) checkSpace(ctx context.Context, source *Source, x *extractStep,
 	}
 	f, err := x.estimate(ctx, source.splits, &spec, 1)
 	if err != nil || !slices.ContainsFunc(needs(f), func(n need) bool { return ampleSpace*n.bytes > float64(n.free.Bytes) }) {
-		return ctx.Err() // The job itself will meet any other fault, and knows its line.
+		return ctx.Err() // Leave any other error to the job, which can report its line.
 	}
 	if f, err = x.estimate(ctx, source.splits, &spec, sampledSplits); err != nil {
 		return ctx.Err()
 	}
 	for _, n := range needs(f) {
-		message := fmt.Sprintf("by a sample of the pairs, %s would take about %s, and the disk has %s free",
+		message := fmt.Sprintf("judging by a sample of the pairs, %s would take about %s, but the disk has %s free",
 			n.what, humanize.Bytes(uint64(n.bytes)), humanize.Bytes(uint64(n.free.Bytes)))
 		switch {
 		case n.bytes > estimateError*float64(n.free.Bytes) && x.Method.Rules != schemas.MinimalRules && !j.options.Resume && !o.dest.IsStream():
@@ -80,8 +81,8 @@ func (o *Output) checkSpace(ctx context.Context, source *Source, x *extractStep,
 	return nil
 }
 
-// estimate returns the footprint of the whole job, from up to so many evenly spaced splits.
-// It goes by their median, which a few unusual pairs do not move.
+// estimate returns the footprint of the whole job, extrapolated from at most samples evenly spaced
+// splits. It uses the median, so that a few unusual pairs do not distort the estimate.
 func (x *extractStep) estimate(ctx context.Context, splits []input.Split, spec *output.Spec, samples int) (footprint, error) {
 	var total float64
 	for i := range splits {

@@ -22,10 +22,11 @@ func init() {
 	run.RegisterProducer[*cutter]()
 }
 
-// A splitItem is the work item of a split.
+// A splitItem is a work item that contains one split.
 type splitItem = *run.Item[input.Split]
 
-// splits returns the work items of those of the source's splits that a splitter chooses, once a signal has come.
+// splits returns a work item for each split of the source that the splitter chosen selects. The
+// items are emitted once the signal after has arrived.
 func (f flow) splits(s beam.Scope, after beam.PCollection, chosen splitter) run.Items {
 	s, w := s.Scope("Split"), f.job.work
 	chosen.Source, chosen.Cutter = f.source.planned, cutter{f.need, f.Reading}
@@ -33,14 +34,15 @@ func (f flow) splits(s beam.Scope, after beam.PCollection, chosen splitter) run.
 	items := run.Produce(s, w, "List", &chosen, after)
 	if !w.Direct {
 		if slices.ContainsFunc(f.source.splits, func(s input.Split) bool { return s.File.ComesInPieces() }) {
-			items = beam.Reshuffle(s, items) // so that several workers can decompress a file each
+			items = beam.Reshuffle(s, items) // Lets different workers decompress different files.
 		}
 		items = run.Produce(s, w, "Cut", &chosen.Cutter, items)
 	}
 	return f.spread(s, items)
 }
 
-// splitsAgain returns the work items of a reading that was not cut, once that has ended. Each then knows its lines in its file.
+// splitsAgain returns the work items for a second pass over an uncut reading. They are emitted
+// after the first pass has ended, so each split knows its line numbers in its file.
 func (f flow) splitsAgain(s beam.Scope) run.Items {
 	s, w := s.Scope("Split"), f.job.work
 	return f.spread(s, run.Produce(s, w, "ListAgain", &resplitter{f.source.planned, f.Reading.Steps, f.need.Phase}, run.Gather(s, w, f.Reading.stages...)))
@@ -53,13 +55,14 @@ func (f flow) spread(s beam.Scope, items beam.PCollection) run.Items {
 	return run.Items{PCollection: beam.Reshuffle(s, items), End: maxSplits, Locator: locator}
 }
 
-// A splitter emits the splits of a source. If they are set, it keeps only those of one Listing, or those
-// that are of Treebanks, or are not.
+// A splitter emits the splits of a source. If Listing is set, it emits only that listing's splits.
+// If Treebanks is set, it emits only the splits of treebanks (true) or of other files (false).
 type splitter struct {
 	Source    planned
 	Listing   *int
 	Treebanks *bool
-	// Cuts has it do the Cutter's work too, for the direct runner, which would give that one file at a time.
+	// Cuts makes the splitter do the Cutter's work too. It is set on the direct runner, which would
+	// otherwise decompress only one file at a time.
 	Cutter cutter
 	Cuts   bool
 }
@@ -83,7 +86,8 @@ func (p *splitter) Produce(ctx context.Context, _ run.Signal, emit func(splitIte
 	return emitAll(items, emit)
 }
 
-// itemsOf gives each split its share of a phase.
+// itemsOf makes a work item for each split, and gives each a share of the phase's progress in
+// proportion to its size.
 func itemsOf(ctx context.Context, splits []input.Split, phase progress.Phase) (items []splitItem) {
 	share := progress.Share{Phase: phase}
 	for _, split := range splits {
@@ -104,7 +108,7 @@ func emitAll(items []splitItem, emit func(splitItem) error) (err error) {
 	return err
 }
 
-// A resplitter emits the splits that some steps have read.
+// A resplitter emits again the splits that the named steps have read.
 type resplitter struct {
 	Source planned
 	Steps  []string
@@ -127,7 +131,9 @@ func (p *resplitter) Produce(ctx context.Context, gathered *run.Gathered, emit f
 	return emitAll(itemsOf(ctx, accounts.Splits(), p.Phase), emit)
 }
 
-// A cutter hands on a compressed file in pieces, if whole records are needed. To count them takes little longer than to decompress it.
+// A cutter decompresses a file and emits it in pieces, so that several workers can process it. It
+// does so only if whole records are needed, because merely counting records takes little longer
+// than decompressing them.
 type cutter struct {
 	Need    *input.Need
 	Reading *reading
@@ -149,7 +155,7 @@ func (c *cutter) Produce(ctx context.Context, item splitItem, emit func(splitIte
 	})
 }
 
-// cutAll decompresses a file on each core.
+// cutAll emits all the items, and decompresses one file on each core at a time.
 func (c *cutter) cutAll(ctx context.Context, items []splitItem, emit func(splitItem) error) error {
 	var mu sync.Mutex
 	emitInTurn := func(item splitItem) error {

@@ -12,7 +12,7 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// groupBy returns the names that the flow's source was read to be grouped by, or nil.
+// groupBy returns the [Reading.GroupBy] with which the flow's source was opened, or nil.
 func (f flow) groupBy() []string {
 	if f.source == nil {
 		return nil
@@ -20,20 +20,21 @@ func (f flow) groupBy() []string {
 	return append([]string(nil), f.source.request.Listings[0].Wants.GroupBy...)
 }
 
-// tallyBy is groupBy for a tally. It fails the job if the records have no groups to be tallied in.
+// tallyBy is like groupBy, but fails the job if the pipeline made or rewrote the records, since
+// such records belong to no group.
 func (f flow) tallyBy() []string {
 	names := f.groupBy()
 	if names != nil && (f.Derived || f.Columns.Made.Format != "") {
-		f.job.err = cmp.Or(f.job.err, errors.New("only records that are as they were read can be tallied by group; write these first, and tally that file"))
+		f.job.err = cmp.Or(f.job.err, errors.New("rewritten or generated records cannot be tallied by group; write them to a file first, and tally that file"))
 	}
 	return names
 }
 
-// tabulate returns the analysis of a tally, with its summary and its groups. The function tables makes
-// the rest of each, and counts its records.
+// tabulate converts a tally to an analysis with its summary and groups. It calls tables for the
+// whole and for each group. That function must build the tables and set the summary's Records.
 //
-// It is an error unless the tables have each record that was read exactly once. If the flow has other
-// records than those, the summary counts them instead.
+// If the flow contains exactly the records that were read, it is an error unless the tables count
+// each of them once. Otherwise the summary reports the number of records in the tables.
 func tabulate[T tally.Tally, A any](e *ended, kind string, groupBy []string, sum tally.Grouped[T], tables func(*T, tally.Accounts) (*A, error)) (*A, error) {
 	analyze := func(t *T, accounts tally.Accounts, summary schemas.Summary) (*A, error) {
 		a, err := tables(t, accounts)
@@ -78,7 +79,8 @@ func tabulate[T tally.Tally, A any](e *ended, kind string, groupBy []string, sum
 	return whole, nil
 }
 
-// addRejects makes any group that has only rejects. It returns how many each has from each of the user's paths.
+// addRejects adds to sum any group whose records were all rejected. It returns, for each group, the
+// number of rejects from each of the user's paths.
 func addRejects[T tally.Tally](e *ended, sum *tally.Grouped[T]) map[record.Key]schemas.Histogram {
 	rejected := map[record.Key]schemas.Histogram{}
 	for _, r := range e.results.Receipts(e.steps...) {
@@ -92,15 +94,16 @@ func addRejects[T tally.Tally](e *ended, sum *tally.Grouped[T]) map[record.Key]s
 	return rejected
 }
 
-// groupAccounts are those of one group's records.
+// groupAccounts are the accounts of the records in one group.
 type groupAccounts struct {
 	*ended
-	rejected schemas.Histogram // by path
+	rejected schemas.Histogram // number of rejects, by index of path
 }
 
 func (g groupAccounts) Rejected(argument int) int64 { return g.rejected[argument] }
 
-// synthetic says how the first generated file among some splits was made, if any was.
+// synthetic returns the description of the first synthetic file among the splits, or "" if there is
+// none.
 func (e *ended) synthetic(splits []tally.Run) string {
 	if e.summary.Synthetic == "" {
 		return ""
@@ -116,7 +119,7 @@ func (e *ended) synthetic(splits []tally.Run) string {
 	return ""
 }
 
-// weight returns the name of what the records were counted by, if anything.
+// weight returns the name of the column by which the records were weighted, or "" if they were not.
 func (e *ended) weight() string {
 	if e.source == nil {
 		return ""

@@ -30,17 +30,19 @@ func init() {
 	registerConcluder[*writing[*record.RuleBatch]]()
 }
 
-// ScheduleOptions say how long to train. All are optional.
+// ScheduleOptions say how many iterations [Train] runs. All the fields are optional.
 type ScheduleOptions struct {
-	// LexicalIterations are those of the model that a new SITG starts from.
+	// LexicalIterations is the number of iterations of the word-translation model (IBM Model 1)
+	// from which a new SITG starts. Zero means [DefaultLexicalIterations].
 	LexicalIterations int `flag:"lexical-iterations"`
-	// Iterations are those of inside-outside. A negative number means none.
+	// Iterations is the number of iterations of inside-outside. Zero means [DefaultIterations], and
+	// a negative number means none.
 	Iterations int
-	// Finished is told of each iteration as it ends.
+	// Finished, if set, is called when each iteration ends.
 	Finished func(schemas.Iteration) `flag:"-"`
 }
 
-// The default numbers of iterations.
+// These are the defaults for [ScheduleOptions].
 const (
 	DefaultLexicalIterations = 5
 	DefaultIterations        = 2
@@ -49,28 +51,33 @@ const (
 func (o ScheduleOptions) check(m *Model) error {
 	switch {
 	case o.LexicalIterations < 0:
-		return usage.Errorf("--lexical-iterations is from 1 up")
+		return usage.Errorf("--lexical-iterations must be at least 1")
 	case m.Kind() == FlatModel && o.LexicalIterations > 0:
-		return usage.Errorf("--lexical-iterations goes with --model sitg")
+		return usage.Errorf("--lexical-iterations requires --model sitg")
 	case m.options.Grammar.Path != "" && (o.LexicalIterations > 0 || o.Iterations < 0):
-		return usage.Errorf("a --grammar is re-estimated by inside-outside alone, in --iterations from 1 up")
+		return usage.Errorf("a --grammar is re-estimated by inside-outside alone, so --lexical-iterations does not apply and --iterations must be at least 1")
 	}
 	return nil
 }
 
-// Train learns a model from a source by EM, or re-estimates its grammar. Its iterations are steps of the job's
-// pipeline, and whatever is read later waits for them. So it has to be the job's first transform.
+// Train trains m on the pairs of source by expectation maximization. If m was opened with a
+// grammar, Train re-estimates that grammar's weights. Afterwards, m can be passed to [Align],
+// [Parse] or [WriteModel]. The result is filled in when the job has succeeded.
 //
-// Out is the output that the work is for, or nil. If that is Parquet, text that it cannot hold is refused at once.
+// Train must be the job's first transform, because its iterations are steps of the job's pipeline
+// and every later reading waits for them.
+//
+// The argument out is the job's eventual output, or nil. If it is Parquet, text that is not UTF-8
+// causes an error in the first iteration instead of after training.
 func Train(ctx context.Context, s beam.Scope, m *Model, source *Source, o ScheduleOptions, out *Output) (*schemas.Training, error) {
 	j := m.job
 	if len(j.work.Stages()) > 0 {
-		return nil, errors.New("training has to be a job's first transform")
+		return nil, errors.New("training must be a job's first transform")
 	}
 	if err := o.check(m); err != nil {
 		return nil, err
 	}
-	// A new model has passes of another stage first.
+	// A new model needs some initial passes before inside-outside can start.
 	stage, first := "lexical", cmp.Or(o.LexicalIterations, DefaultLexicalIterations)
 	if m.config.Source != nil {
 		first = 0
@@ -99,7 +106,8 @@ func Train(ctx context.Context, s beam.Scope, m *Model, source *Source, o Schedu
 	return conclude(m.trained.flow, &training{m.Kind()}), nil
 }
 
-// iterate adds the steps that find the counts which the model expects of the pairs, and that make a checkpoint of those.
+// iterate adds the steps of one iteration. They compute the expected counts of the pairs under the
+// current model, add them up, and save them as a checkpoint.
 func (m *Model) iterate(ctx context.Context, s beam.Scope, source *Source, it *iteration, out *Output) error {
 	j, w := m.job, m.job.work
 	s, j.checkpointed = s.Scope(sectionName(it.Place)), len(w.Stages())
@@ -145,7 +153,7 @@ func (step *expectStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, 
 	return parses, nil
 }
 
-// totalStep adds up the counts of a range, in the order of their splits.
+// totalStep adds up the counts of each key in a range, in the order of their splits.
 type totalStep struct{ Least float64 }
 
 func (step *totalStep) Run(ctx context.Context, t *run.Task[run.Range, run.Nothing]) (c counts, err error) {
@@ -157,7 +165,7 @@ func (step *totalStep) Run(ctx context.Context, t *run.Task[run.Range, run.Nothi
 	var value []byte
 	if err := weighted.EachCount(t.First.Groups(ctx), step.Least, func(key []byte, total float64) error {
 		value = weighted.AppendCount(value[:0], total)
-		return totals.Add(ctx, 0, key, value) // so that a model gets them all in order of key
+		return totals.Add(ctx, 0, key, value) // With one partition, a model reads all the counts in key order.
 	}); err != nil {
 		return c, err
 	}
@@ -165,16 +173,17 @@ func (step *totalStep) Run(ctx context.Context, t *run.Task[run.Range, run.Nothi
 	return c, err
 }
 
-// CheckOutput returns an error unless [WriteModel] could write the model to an output.
+// CheckOutput returns an error if [WriteModel] could not write m to an output with the options o.
+// Call it to find such a mistake before creating the output.
 func (m *Model) CheckOutput(o OutputOptions) error {
 	asked, _, err := output.Resolve(o.Path, o.Format)
 	if record.IsNotation(m.format()) && asked != "" {
-		return usage.Errorf("a flat model, or a grammar in Kuhn's notation, is written as one file of text")
+		return usage.Errorf("a flat model, or a grammar in Kuhn's notation, can only be written as one text file in its own format")
 	}
 	return cmp.Or(err, usage.Choice("--to", asked, m.format(), input.Parquet))
 }
 
-// format returns the one that the model is written in.
+// format returns the name of the text format in which the model is written.
 func (m *Model) format() string {
 	if own := cmp.Or(m.config.Grammar.Format, record.FlatFormat); m.Kind() == FlatModel && record.IsNotation(own) {
 		return own
@@ -182,8 +191,9 @@ func (m *Model) format() string {
 	return "hiero"
 }
 
-// WriteModel writes a model that has been trained. The summary is as for [WriteRules], of the pairs
-// that it has learned from.
+// WriteModel writes a model that [Train] has trained. As in [WriteRules], summary may be nil.
+// Otherwise it is filled in when the job has succeeded, and describes the training pairs and this
+// output.
 func WriteModel(s beam.Scope, m *Model, out *Output, summary *schemas.Summary) error {
 	if out == nil {
 		return errNoOutput

@@ -31,12 +31,17 @@ func init() {
 	registerConcluder[*verification]()
 }
 
-// Verify expands the nonterminals that only a rewritten grammar has, and compares its rules with the
-// original's as a multiset, scores included. Either may be synchronous rules or an LCFRS. If they are in
-// the same format, the scale of the second's scores defaults to the first's.
+// Verify checks that the rewritten grammar is equivalent to the original. Either grammar may
+// consist of synchronous rules or be an LCFRS. A difference is not an error. The result describes
+// any differences, and is filled in when the job has succeeded.
 //
-// Dropped may name a file of rules in the original's format, which count as part of the rewritten
-// grammar. A difference is not an error: the result describes it.
+// Verify treats every nonterminal that occurs only in the rewritten grammar as virtual, and
+// replaces it with its rule. It then compares the expanded rules and their scores with the
+// original's. The order of the rules does not matter, but the number of copies does. If both
+// grammars are in the same format, the rewritten grammar's score scale defaults to the original's.
+//
+// If dropped is not empty, it names a file of rules in the original's format. They count as part of
+// the rewritten grammar.
 func Verify(ctx context.Context, s beam.Scope, j *Job, original, rewritten Input, dropped string) (*schemas.Verification, error) {
 	source := j.newSource()
 	c, err := source.addGrammars(ctx, original, rewritten, dropped)
@@ -56,7 +61,7 @@ func Verify(ctx context.Context, s beam.Scope, j *Job, original, rewritten Input
 	originals := sortRules(s, f, c, verify.Original, j.ready())
 	labels := index("IndexLabels", verify.Labels, originals)
 	rewrittens := sortRules(s, f, c, verify.Rewritten, run.After(s, w, labels.Stage))
-	found := []findings{rewrittens} // Each passes on virtual rules to the next, and has something for the top rules.
+	found := []findings{rewrittens} // Each of these steps sends virtual rules to the next, and entries to the grouping of top rules.
 	last := func() findings { return found[len(found)-1] }
 	byLabel := func() run.Items { return grouping(verify.Virtual).Group(s, w, last().Stage) }
 	for round := range c.Rounds {
@@ -94,7 +99,8 @@ func stagesOf[R any](outcomes []run.Outcome[R]) (stages []*run.Stage) {
 	return stages
 }
 
-// sortRules reads one of the grammars, once a signal has come, and sends its rules to their groupings.
+// sortRules reads one of the grammars once the signal after has arrived, and sends each rule to the
+// grouping that handles it.
 func sortRules(s beam.Scope, f flow, c comparison, role verify.Role, after beam.PCollection) run.Outcome[verify.Findings] {
 	items := f.splits(s, after, splitter{Listing: new(int(role))})
 	if f.source.listed(int(role))[0].File.Kind == record.LCFRS {
@@ -142,7 +148,7 @@ func (step *sortStep[B]) Run(ctx context.Context, t *run.Task[B, run.Nothing]) (
 	return found, err
 }
 
-// fetchStep is a round of joins.
+// fetchStep is one round of joins, in which each rule fetches the virtual rules that it uses.
 type fetchStep struct{ Last bool }
 
 func (step *fetchStep) Run(ctx context.Context, t *run.Task[run.Range, run.Nothing]) (found verify.Findings, err error) {
@@ -150,23 +156,24 @@ func (step *fetchStep) Run(ctx context.Context, t *run.Task[run.Range, run.Nothi
 	return found, err
 }
 
-// keepStep picks out the virtual rules that the rounds have left.
+// keepStep selects the virtual rules that are still needed after the rounds, for the index.
 type keepStep struct{}
 
 func (*keepStep) Run(ctx context.Context, t *run.Task[run.Range, run.Nothing]) (verify.Findings, error) {
 	return verify.Findings{}, verify.Keep(ctx, rangeOf(ctx, t.First), t.Entries(nil))
 }
 
-// tables are those of one comparison. Their paths are the same for every attempt, since each
-// writes the same bytes, and all at once.
+// tables names the index files of one comparison. Every attempt at a task uses the same paths. That
+// is safe because each attempt writes the same bytes, and replaces the file atomically.
 type tables run.Slot
 
-// path takes the number of a range, or the name of another file.
+// path returns the path of one file of grouping g. The argument file is the number of a range, or a
+// name such as "layout".
 func (t tables) path(g verify.Grouping, file any) string {
 	return store.Join(t.TempDir, fmt.Sprintf("%s-%d-%v", t.Name, g, file))
 }
 
-// indexStep writes a range of labels, or of virtual rules, to a table.
+// indexStep writes one range of labels or virtual rules to an index file.
 type indexStep struct {
 	Tables   tables
 	Grouping verify.Grouping
@@ -182,7 +189,7 @@ func (step *indexStep) Run(ctx context.Context, t *run.Task[run.Range, run.Nothi
 	return found, err
 }
 
-// An index has the tables of a grouping open for all the tasks of a process.
+// An index keeps the index files of one grouping open, and is shared by all the tasks in a process.
 type index struct {
 	*verify.Index
 	mu    sync.Mutex
@@ -211,7 +218,7 @@ func (t tables) open(ctx context.Context, g verify.Grouping) (*verify.Index, err
 
 func (x *index) open(ctx context.Context, path string) (verify.File, error) {
 	file, err := store.Open(ctx, path)
-	if err == nil && store.IsRemote(path) { // where each look-up would be a request
+	if err == nil && store.IsRemote(path) { // Download the file, or each lookup would be a request.
 		file.Close()
 		file, err = store.Fetch(ctx, []store.Part{{Path: path, Size: file.Size()}})
 	}
@@ -230,7 +237,7 @@ func (x *index) Close() {
 	}
 }
 
-// expandStep expands a range of top rules.
+// expandStep expands the virtual nonterminals in one range of top rules.
 type expandStep struct{ Tables tables }
 
 func (step *expandStep) Run(ctx context.Context, t *run.Task[run.Range, run.Nothing]) (found verify.Findings, err error) {

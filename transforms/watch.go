@@ -6,13 +6,13 @@ import (
 	"time"
 )
 
-// The pause between two polls grows with the time that a job has taken.
+// The pause between polls grows with the job's running time, within these bounds.
 const (
 	minPoll = 500 * time.Millisecond
 	maxPoll = 30 * time.Second
 )
 
-// watch polls a cluster's job for its progress, until stop is called.
+// watch polls a job on a cluster for progress and finished iterations, until stop is called.
 func (j *Job) watch(ctx context.Context) (stop func(), _ error) {
 	if j.isDirect() || j.options.Async {
 		return func() {}, nil

@@ -27,7 +27,7 @@ func init() {
 
 type writeStep[B record.Batch] struct {
 	Spec *output.Spec
-	// Source is set if the records may carry columns of their files.
+	// Source is set if the records may carry the user's own columns from the input files.
 	Source  *planned
 	Lexicon bool
 
@@ -36,7 +36,8 @@ type writeStep[B record.Batch] struct {
 	err    error
 }
 
-// writer settles the columns, which depend on those of every file.
+// writer returns the writer for a task. The first call works out the output's columns, which depend
+// on the columns of every input file.
 func (w *writeStep[B]) writer(ctx context.Context) (output.Writer, error) {
 	w.once.Do(func() {
 		if w.Source != nil {
@@ -71,20 +72,23 @@ func (w *writeStep[B]) write(ctx context.Context, first bool, batches iter.Seq[B
 	return out.WriteProductions(ctx, any(batches).(iter.Seq[*record.ProductionBatch]))
 }
 
-var errNoOutput = errors.New("a transform that writes needs an output, which Job.Create makes")
+var errNoOutput = errors.New("a transform that writes needs an output; make one with Job.Create")
 
-// A writing concludes the writing of a file. Each kind of record adds its own checks to it.
+// A writing is the concluder of a transform that writes a file. The concluder for each kind of
+// record embeds it and adds its own checks.
 type writing[B record.Batch] struct {
 	File   int
 	Shards run.Ref[output.Shard]
-	Source *planned // as in a writeStep
+	Source *planned // as in writeStep
 }
 
-// write writes a shard for each split of a flow. W is part of the concluder c, which is to stage them. The summary may be nil.
+// write adds a step that writes one shard for each work item of f. The concluder c stages the
+// shards during the commit. The argument w must be c itself or the writing that c embeds; write
+// initializes it. The summary may be nil.
 func write[B record.Batch](s beam.Scope, f flow, out *Output, kind string, summary *schemas.Summary, c concluder[schemas.Summary], w *writing[B]) error {
 	d, j := out.dest, out.job
 	if out.written {
-		return fmt.Errorf("%s: two transforms write to it", d.Path)
+		return fmt.Errorf("%s: two transforms write to this output", d.Path)
 	}
 	if d.Kind, d.Columns, d.Synthetic = kind, f.Columns, f.Synthetic; f.source != nil {
 		d.Synthetic = input.Synthetic(f.source.splits)
@@ -100,8 +104,8 @@ func write[B record.Batch](s beam.Scope, f flow, out *Output, kind string, summa
 	return nil
 }
 
-// conclude returns an error unless each record that was read has been written, dropped or rejected. Otherwise
-// it returns the flow's summary, which staging completes.
+// conclude checks that every record that was read has been written, dropped or rejected. It returns
+// the flow's summary, to which stage later adds the output.
 func (w *writing[B]) conclude(_ context.Context, e *ended) (*schemas.Summary, error) {
 	if e.Derived || e.Uncounted || e.weight() != "" {
 		return &e.summary, nil
@@ -119,7 +123,8 @@ func (w *writing[B]) conclude(_ context.Context, e *ended) (*schemas.Summary, er
 	return &e.summary, nil
 }
 
-// sumAsRead adds up a count of a step's tasks, but for those that have virtual rules.
+// sumAsRead adds up a count over the tasks of a step that handled splits of the input. It skips the
+// tasks that handled virtual rules.
 func sumAsRead[R any](e *ended, step run.Ref[R], count func(R) int64) (n int64) {
 	for i, value := range step.Values(e.results) {
 		if e.results[string(step)][i].Part[0] < maxSplits {
@@ -137,7 +142,8 @@ func (w *writing[B]) stage(ctx context.Context, e *ended) error {
 	return w.prepare(ctx, e, shards)
 }
 
-// shards returns at least one, even if a user's transform has dropped every batch.
+// shards returns the shards that were written. If a user's transform dropped every batch, it writes
+// and returns one empty shard.
 func (w *writing[B]) shards(ctx context.Context, e *ended) ([]output.Shard, error) {
 	if shards := w.Shards.Values(e.results); len(shards) > 0 {
 		return shards, nil
@@ -147,7 +153,7 @@ func (w *writing[B]) shards(ctx context.Context, e *ended) ([]output.Shard, erro
 	return []output.Shard{empty}, err
 }
 
-// prepare stages the output, and gives it to the summary.
+// prepare stages the output, and describes it in the summary.
 func (w *writing[B]) prepare(ctx context.Context, e *ended, shards []output.Shard) (err error) {
 	if e.summary.Output, err = e.Files[w.File].Prepare(ctx, shards); err != nil {
 		return err
@@ -165,7 +171,8 @@ func (w *writing[B]) prepare(ctx context.Context, e *ended, shards []output.Shar
 	return nil
 }
 
-// warnOfLosses says what the input had, and the output has no place for.
+// warnOfLosses warns about the columns, fields and comments of the input that the output could not
+// store.
 func (e *ended) warnOfLosses(shards []output.Shard, carried bool) {
 	out := e.summary.Output
 	for file := range e.source.files {
@@ -184,11 +191,12 @@ func (e *ended) warnOfLosses(shards []output.Shard, carried bool) {
 		e.warnf("%s: left out of %s: %s", out.Path, wording.Counted(out.Losses[loss], "rule"), loss)
 	}
 	if slices.ContainsFunc(shards, func(s output.Shard) bool { return s.Omitted }) {
-		e.warnf("%s: some comments or blank lines were left out, as there was no rule near them to store them with", out.Path)
+		e.warnf("%s: some comments or blank lines were left out, because they are stored with a nearby rule and there was none", out.Path)
 	}
 }
 
-// warnOfLimits says why the tool of the output's format could not use it.
+// warnOfLimits records and warns about each reason why the tool that reads the output's format
+// could not use the output.
 func (e *ended) warnOfLimits(unmet []string) {
 	out := e.summary.Output
 	for _, limit := range unmet {

@@ -17,9 +17,12 @@ import (
 
 func init() { registerConcluder[*pairsWriter]() }
 
-// WritePairs is [WriteRules] for pairs, whose links then count from 0. By default text has the format that
-// its name implies, or else one that holds all that the input had. Any format can be asked for, and a pair
-// that it cannot hold is rejected.
+// WritePairs writes sentence pairs to out, like [WriteRules]. The links that it writes count from
+// 0, unless the format counts from 1 or the input's base is unknown.
+//
+// The default text format is the one that the output's name implies or, failing that, one that can
+// store everything in the input. Any alignment format can be requested, and a pair that the format
+// cannot represent is rejected.
 func WritePairs(s beam.Scope, pairs Pairs, out *Output, summary *schemas.Summary) error {
 	if out == nil {
 		return errNoOutput
@@ -29,7 +32,7 @@ func WritePairs(s beam.Scope, pairs Pairs, out *Output, summary *schemas.Summary
 		return f.wrongKind(out.asked, kind)
 	}
 	if f.source.onlyTally {
-		return errors.New("the pairs have no numbers, since their Reading promised that they would only be tallied")
+		return errors.New("the pairs cannot be written, because they were read with Reading.OnlyTally and have no numbers")
 	}
 	d.Format, f.Columns.Weighted = out.pairFormat(f), f.Columns.Annotated && f.source.first().Weight != ""
 	if !f.Columns.Aligned && !f.Columns.Parsed {
@@ -43,7 +46,8 @@ func WritePairs(s beam.Scope, pairs Pairs, out *Output, summary *schemas.Summary
 	return write(s, f, out, record.Alignments, summary, w, &w.writing)
 }
 
-// A pairsWriter also sees that links which are written without words will find their sentences.
+// A pairsWriter is the concluder of [WritePairs]. It also checks the pairs' numbers, so that links
+// written without their words can still be matched to their sentences.
 type pairsWriter struct{ writing[*record.PairBatch] }
 
 func (w *pairsWriter) conclude(ctx context.Context, e *ended) (*schemas.Summary, error) {
@@ -51,7 +55,7 @@ func (w *pairsWriter) conclude(ctx context.Context, e *ended) (*schemas.Summary,
 	switch format, _ := alignfmt.Lookup(d.Format); {
 	case format == nil:
 	case format.Grouping == alignfmt.ByNumber && numbering.Backwards:
-		return nil, fmt.Errorf("%s tells pairs apart by their numbers, and these do not keep rising; convert one corpus at a time", format.Name)
+		return nil, fmt.Errorf("%s identifies pairs by number, but these pairs' numbers do not keep increasing; convert one corpus at a time", format.Name)
 	case format.Name == input.Pharaoh && !e.Columns.Aligned && numbering.Gaps && len(e.source.pairFiles()[0].Files()) == 0:
 		e.warnf("the pairs' numbers have gaps, so a pair's line in %s is not always its number", d.Path)
 	}
@@ -74,14 +78,15 @@ func (o *Output) pairFormat(f flow) string {
 	return own.Name
 }
 
-// suitPairs checks that the output's format suits pairs that were read.
+// suitPairs checks that pairs read from the input can be written in the output's format.
 func (o *Output) suitPairs(f *flow) error {
 	err := f.source.requireBase()
 	format, _ := alignfmt.Lookup(o.dest.Format)
 	if format != nil && f.source.pairFiles()[0].TreeSide != "" {
-		o.job.warnf("%s has no place for the trees; Parquet does", format.Name)
+		o.job.warnf("%s cannot store the trees; write Parquet to keep them", format.Name)
 	}
-	// One file's links can be written as they are, if their base is not known. They cannot be mixed with another's.
+	// If the base is unknown, the links of a single file can still be copied unchanged. They cannot
+	// be mixed with another file's links, or written in a format with a fixed base.
 	if f.Columns.BaseKnown = err == nil; f.source.hasOneFile() && (format == nil || !format.Based) {
 		return nil
 	}

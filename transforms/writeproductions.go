@@ -21,8 +21,9 @@ import (
 
 func init() { registerConcluder[*productionsWriter]() }
 
-// WriteProductions is [WriteRules] for an LCFRS. By default text has the format that its name implies,
-// or else the input's. If that keeps a lexicon in a second file, the file is written too.
+// WriteProductions writes an LCFRS to out, like [WriteRules]. The default text format is the one
+// that the output's name implies or, failing that, the input's format. If the format stores its
+// lexicon in a second file, WriteProductions writes that file too.
 func WriteProductions(ctx context.Context, s beam.Scope, productions Productions, out *Output, summary *schemas.Summary) error {
 	if out == nil {
 		return errNoOutput
@@ -34,7 +35,7 @@ func WriteProductions(ctx context.Context, s beam.Scope, productions Productions
 	}
 	if f.Columns.Made.Format != format.Name {
 		if f.lexicon.End > 0 {
-			return errors.New("these productions were made for an output of another format")
+			return errors.New("these productions were made for an output of another format; pass the same output to the transform that makes them")
 		}
 		f, _ = reduce[*record.ProductionBatch](s, f, reduction{Format: format.Name})
 	}
@@ -51,7 +52,8 @@ func WriteProductions(ctx context.Context, s beam.Scope, productions Productions
 	return write(s, f, out, record.LCFRS, summary, w, &w.writing)
 }
 
-// A productionsWriter also stages the lexicon, if its Format has one.
+// A productionsWriter is the concluder of [WriteProductions]. It also stages the lexicon file, if
+// Format has one.
 type productionsWriter struct {
 	writing[*record.ProductionBatch]
 	Format      string
@@ -62,7 +64,7 @@ type productionsWriter struct {
 func (w *productionsWriter) stage(ctx context.Context, e *ended) error {
 	d, lexicon, entries := e.Files[w.File], w.Lexicon.Values(e.results), e.results.Taken(string(w.Lexicon))
 	if entries > 0 && w.LexiconFile == nil {
-		return usage.Errorf("%s keeps its lexicon in a second file, so -o has to name one; lcfrs needs none", d.Format)
+		return usage.Errorf("%s keeps its lexicon in a second file, so -o must name a file; the lcfrs format needs no second file", d.Format)
 	}
 	shards, err := w.shards(ctx, e)
 	if err == nil {
@@ -91,8 +93,10 @@ func (w *productionsWriter) stage(ctx context.Context, e *ended) error {
 	return nil
 }
 
-// productionFormat settles the format of an output that is an LCFRS, and returns that of its text: the
-// one asked for, or that its name implies, or else the input's. Without an output, it is one that holds any.
+// productionFormat sets the format of an LCFRS output, and returns the format of the productions'
+// text. It prefers the requested format, then the format that the output's name implies, and then
+// the input's format. If o is nil, it returns rulefold's own notation, which can represent any
+// production.
 func (o *Output) productionFormat(source *Source) (*lcfrsfmt.Format, error) {
 	if o == nil {
 		return lcfrsfmt.Notation, nil
@@ -108,8 +112,8 @@ func (o *Output) productionFormat(source *Source) (*lcfrsfmt.Format, error) {
 	return d.ProductionFormat(), nil
 }
 
-// productionFormat returns the format of the input's productions, if they all
-// have one, and otherwise one that can hold any.
+// productionFormat returns the format that all the source's productions share. If they share none,
+// it returns rulefold's own notation, which can represent any production.
 func (s *Source) productionFormat() *lcfrsfmt.Format {
 	var own *lcfrsfmt.Format
 	for f := range s.files {
@@ -124,7 +128,7 @@ func (s *Source) productionFormat() *lcfrsfmt.Format {
 	return cmp.Or(own, lcfrsfmt.Notation)
 }
 
-// openLexicon prepares the lexicon's file. A stream has none.
+// openLexicon prepares the lexicon file. It returns nil if the output is a stream.
 func (o *Output) openLexicon(ctx context.Context, format *lcfrsfmt.Format) (*output.Destination, error) {
 	if o.dest.IsStream() {
 		return nil, nil
@@ -139,7 +143,7 @@ func (o *Output) openLexicon(ctx context.Context, format *lcfrsfmt.Format) (*out
 	}
 	d, err := o.openBeside(ctx, path)
 	if err != nil {
-		return nil, fmt.Errorf("the lexicon has no place: %w", err)
+		return nil, fmt.Errorf("cannot write the lexicon: %w", err)
 	}
 	d.Compression = o.dest.Compression
 	return d, nil

@@ -21,8 +21,11 @@ import (
 
 func init() { registerConcluder[*rulesWriter]() }
 
-// WriteRules writes rules in their order. By default text has the format that they came in, and keeps
-// their bytes. When the job has succeeded, summary describes its input and this output, unless it is nil.
+// WriteRules writes rules to out, in order. By default, a text output has the format that the rules
+// are already in, and each rule keeps its exact bytes.
+//
+// If summary is not nil, it is filled in when the job has succeeded, and describes the input and
+// this output. To add the output to another result, pass a pointer to that result's Summary field.
 func WriteRules(s beam.Scope, rules Rules, out *Output, summary *schemas.Summary) error {
 	if out == nil {
 		return errNoOutput
@@ -44,7 +47,7 @@ func WriteRules(s beam.Scope, rules Rules, out *Output, summary *schemas.Summary
 	}
 	if d.Format == input.Parquet {
 		f.need.UTF8 = true
-		if !f.Derived && !f.Columns.Made.Blocks { // Rules that are made keep the comments of their own format.
+		if !f.Derived && !f.Columns.Made.Blocks { // Rewritten rules keep only the comments of their own format.
 			f.need.Comments = append(f.need.Comments, f.Columns.Made.Format)
 		}
 	}
@@ -54,15 +57,17 @@ func WriteRules(s beam.Scope, rules Rules, out *Output, summary *schemas.Summary
 
 func (f flow) wrongKind(format, kind string) error {
 	if f.Derived {
-		return usage.Errorf("%s is no format of synchronous rules", format)
+		return usage.Errorf("%s is not a format of synchronous rules", format)
 	}
-	return fmt.Errorf("%s holds %s, and %s is a format of %s; extract makes rules from alignments", f.source.first().Name, f.source.Kind(), format, kind)
+	return fmt.Errorf("%s contains %s, but %s is a format of %s; to make rules from alignments, use extract", f.source.first().Name, f.source.Kind(), format, kind)
 }
 
-// suitRules settles the format for rules that were read, and checks that it suits them.
+// suitRules chooses the output's format for rules that were read from the input, and checks that
+// they can be converted to it.
 func (o *Output) suitRules(f *flow) error {
 	d := o.dest
-	// By default it is the first file's, unless a later one's can hold that too.
+	// The default is the first file's format, unless a later file's format can also represent the
+	// earlier lines unchanged.
 	common, files, scales := record.PermutationFormat, 0, map[string]bool{"": true}
 	for _, file := range f.source.ruleFiles() {
 		if files++; file.Format != "" && (common == record.PermutationFormat || output.Verbatim(common, file.Format)) {
@@ -70,7 +75,7 @@ func (o *Output) suitRules(f *flow) error {
 		}
 		scales[file.Scale] = true
 	}
-	// One table has one scale, so rules that come on several get their format's.
+	// A table must have one score scale. If the inputs have several, use the scale of the format.
 	d.Format, d.Conform, f.Columns.Virtual = cmp.Or(o.asked, common), o.asked != "" || len(scales) > 2, DefaultPrefix
 	to, _ := rulefmt.Lookup(d.Format)
 	var rewritten bool
@@ -82,12 +87,13 @@ func (o *Output) suitRules(f *flow) error {
 	}
 	f.Columns.Made.Blocks = rewritten && to.BlockEnd() != "" && f.source.hasLabels()
 	if d.Format == input.Tiburon && files > 1 {
-		o.job.warnf("a Tiburon file has one start state, at its top; check those of the files joined")
+		o.job.warnf("a Tiburon file has one start state, at its top, but several files were joined; check their start states")
 	}
 	return nil
 }
 
-// A rulesWriter also says what a user should know before passing a table on.
+// A rulesWriter is the concluder of [WriteRules]. It also warns about problems that the user should
+// know of before passing the table to another tool.
 type rulesWriter struct{ writing[*record.RuleBatch] }
 
 func (w *rulesWriter) stage(ctx context.Context, e *ended) error {
@@ -104,7 +110,7 @@ func (w *rulesWriter) stage(ctx context.Context, e *ended) error {
 		copies += r.Copies
 	}
 	if copies > 0 {
-		e.warnf("%s: to keep the constraints on variables, rules are written once for each label that asks for them, which adds %s", d.Path, wording.Counted(copies, "rule"))
+		e.warnf("%s: to keep the constraints on variables, each rule is written once for each label under which it can be used, which adds %s", d.Path, wording.Counted(copies, "rule"))
 	}
 	format, _ := rulefmt.Lookup(d.Format)
 	if format == nil || format.Scale == "" {
@@ -112,7 +118,7 @@ func (w *rulesWriter) stage(ctx context.Context, e *ended) error {
 	}
 	var doubts []string
 	if e.source.Kind() == record.Rules {
-		doubts = e.doubts(ctx, d, format, shards[0]) // while that is still there
+		doubts = e.doubts(ctx, d, format, shards[0]) // Staging removes the shard, so read it first.
 	}
 	if err := w.prepare(ctx, e, shards); err != nil {
 		return err
@@ -124,7 +130,7 @@ func (w *rulesWriter) stage(ctx context.Context, e *ended) error {
 	return nil
 }
 
-// unmet returns the limits of a format's tool that some shards do not keep.
+// unmet returns the limits of the format's decoder that the written rules exceed.
 func (e *ended) unmet(format *rulefmt.Format, shards []output.Shard) []string {
 	var survey rulefmt.Survey
 	for _, shard := range shards {
@@ -140,8 +146,9 @@ func (e *ended) unmet(format *rulefmt.Format, shards []output.Shard) []string {
 	return format.Unmet(survey, layout)
 }
 
-// doubts says where a scale may have been misjudged, or will be by the next reader, since
-// text does not record one.
+// doubts returns warnings about score scales, which text files do not record. It warns if an
+// input's scale may have been detected wrongly, and if the next reader of the output is likely to
+// detect the wrong scale.
 func (e *ended) doubts(ctx context.Context, d *output.Destination, format *rulefmt.Format, first output.Shard) (doubts []string) {
 	changed := run.Sum(e.results, e.Binarizers...).Split > 0
 	for _, file := range e.source.ruleFiles() {
