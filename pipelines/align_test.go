@@ -16,8 +16,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// writeBitext writes a synthetic bitext, its gold links and its source's tags. The target swaps each
-// adjective with its noun, and has a particle that the source lacks.
+// writeBitext writes a synthetic bitext, its gold links, and tags for its source side. The target
+// swaps each adjective with its noun, and has a particle that the source lacks.
 func writeBitext(t *testing.T, dir string, pairs int) {
 	t.Helper()
 	rng := rand.New(rand.NewPCG(1, 2))

@@ -27,8 +27,8 @@ func extract(t *testing.T, in pipelines.InputOptions, out string, merge bool) *s
 	return must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: in, Merge: merge, Output: pipelines.OutputOptions{Path: out}}))(t)
 }
 
-// writeCorpus writes random pairs over a small vocabulary as parallel files. The
-// last but one has a failed parse.
+// writeCorpus writes random pairs over a small vocabulary as parallel files. The second to last
+// pair has a failed parse.
 func writeCorpus(t *testing.T, dir string, pairs int) pipelines.InputOptions {
 	t.Helper()
 	rng := rand.New(rand.NewPCG(3, 4))
@@ -115,7 +115,7 @@ func TestAnnotatedPairsAddUp(t *testing.T) {
 	}
 }
 
-// TestMergeAgainstMaps counts the unmerged rules in memory.
+// TestMergeAgainstMaps compares merged rules with counts of the unmerged rules made in memory.
 func TestMergeAgainstMaps(t *testing.T) {
 	t.Chdir(t.TempDir())
 	withTrees := writeCorpus(t, ".", 12_000)
@@ -130,8 +130,8 @@ func TestMergeAgainstMaps(t *testing.T) {
 		o.Output, o.Merge = to(name+"-merged.parquet"), true
 		merged := must(pipelines.Extract(t.Context(), o))(t)
 
-		// A side is the same whatever it is linked to. In ISI's format only the
-		// tree has the labels, so they are copied to the string.
+		// Remove the link indices, since they do not distinguish two sides. In ISI's format only
+		// the tree has labels, so copy them to the string side.
 		index, variable := regexp.MustCompile(`,\d+\]|x\d+:`), regexp.MustCompile(`x\d+`)
 		sides := func(r schemas.Rule) (source, target string) {
 			source = variable.ReplaceAllStringFunc(r.Source, func(x string) string {
@@ -208,7 +208,8 @@ func TestAlignmentVersion1StillOpens(t *testing.T) {
 	}
 }
 
-// The first row of a Parquet file does not speak for the others.
+// Rows of one Parquet file may differ in which fields they have, so the first row must not decide
+// for the others.
 func TestParquetRowsOfEveryKind(t *testing.T) {
 	t.Chdir(t.TempDir())
 	a, x, tree := new("a"), new("x"), new("(N x)")

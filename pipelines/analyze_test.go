@@ -63,8 +63,8 @@ type annotatedRow struct {
 	schemas.Rule
 }
 
-// TestAgainstOneRuleAtATime compares the tables and the annotations with what
-// the papers' slow algorithms say of each rule.
+// TestAgainstOneRuleAtATime compares the tables and the annotations with the results of running the
+// papers' slow algorithms on each rule.
 func TestAgainstOneRuleAtATime(t *testing.T) {
 	t.Chdir(t.TempDir())
 	generate(t, "a.txt", pipelines.GenerateOptions{Records: 2000})
@@ -185,7 +185,7 @@ func TestSplitFile(t *testing.T) {
 	if got := read(t, "out.rejects"); !strings.HasPrefix(got, "rules.txt:140001: ") || !strings.HasSuffix(got, "\tnot a rule\n") {
 		t.Errorf("rejects: %q", got)
 	}
-	// Written with --rank 8, none of the others can cost as much by CKY.
+	// The other rules have rank 8, so none of them can cost as much by CKY.
 	if a.Records != 140_001 || a.Complexity["parse"].CKYMin[16] != 1 {
 		t.Errorf("got %s", asJSON(t, a))
 	}

@@ -12,7 +12,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// binarizeAndVerify returns the summary, having checked it against the output.
+// binarizeAndVerify runs Binarize, checks its summary against the output, verifies the output, and
+// returns the summary.
 func binarizeAndVerify(t *testing.T, o pipelines.BinarizeOptions) *schemas.Binarization {
 	t.Helper()
 	if o.Output.Path == "" {
@@ -24,7 +25,7 @@ func binarizeAndVerify(t *testing.T, o pipelines.BinarizeOptions) *schemas.Binar
 		t.Errorf("the summary is %s, but the output has %d rules of ranks %v", asJSON(t, b), a.Records, ranks)
 	}
 	rewritten := from(o.Output.Path)
-	if b.Output.Format == "cicada" { // whose string rules need show no sign of it
+	if b.Output.Format == "cicada" { // Cicada's string rules cannot always be detected.
 		rewritten.Format = "cicada"
 	}
 	v := must(pipelines.Verify(t.Context(), pipelines.VerifyOptions{Original: o.Input, Rewritten: rewritten}))(t)
@@ -92,8 +93,8 @@ func TestPublicRuleTablesVerify(t *testing.T) {
 	}
 }
 
-// checkSpacedWordsAreRefused expects two rules with a space inside a word, which no
-// decoder's format can hold. Both jobs must say that they are gone.
+// checkSpacedWordsAreRefused expects two rules with a space inside a word, which no decoder's
+// format can represent. Binarize must reject them, and Verify must report them missing.
 func checkSpacedWordsAreRefused(t *testing.T, o pipelines.BinarizeOptions) {
 	t.Helper()
 	o.Output.Path = filepath.Join(t.TempDir(), "out")

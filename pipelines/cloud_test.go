@@ -14,7 +14,7 @@ import (
 
 const bucket = "gs://" + fakegcs.Bucket + "/"
 
-// describeRemote is describe with everything in Cloud Storage.
+// describeRemote is like describe, with all the files in Cloud Storage.
 func (j testJob) describeRemote(t *testing.T, server *fakegcs.Server, run pipelines.RunOptions) string {
 	t.Helper()
 	dir := "out/" + t.Name() + "/"
@@ -58,7 +58,7 @@ func TestObjectReplacedAfterPlanning(t *testing.T) {
 		if fakegcs.IsDownload(r) {
 			downloads++
 		}
-		if downloads == 2 { // The first was for the plan.
+		if downloads == 2 { // The first download was for the plan.
 			server.Put("rules", "2 1\n")
 		}
 		return fakegcs.None
@@ -69,8 +69,8 @@ func TestObjectReplacedAfterPlanning(t *testing.T) {
 	}
 }
 
-// A folder in Cloud Storage is published in many steps. This stops a job at each
-// of them, with no chance to clear up, and then resumes it.
+// Publishing a folder in Cloud Storage takes many steps. This test stops a job at each step,
+// without letting it clean up, and then resumes it.
 func TestCloudFolderStoppedAtEveryStep(t *testing.T) {
 	for _, replacing := range []bool{false, true} {
 		for step, finished := 0, false; !finished; step++ {
@@ -104,7 +104,7 @@ func TestCloudFolderStoppedAtEveryStep(t *testing.T) {
 				}
 				return fakegcs.None
 			})
-			_ = run("new", false) // What counts is what it has left.
+			_ = run("new", false) // Only the files that it leaves matter.
 			server.Inject(nil)
 			finished = writes <= step
 

@@ -24,19 +24,20 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// A fakeDataflow takes jobs, and says that they are in some state. It runs one only if it is told to.
+// A fakeDataflow accepts jobs, and reports whatever state the test chooses. It runs a job only when
+// the test calls play.
 type fakeDataflow struct {
-	pipelines.RunOptions // that reach it
+	pipelines.RunOptions // options that submit to this fake
 
 	mu         sync.Mutex
 	job        *df.Job
-	staged     map[string]string // when the job was created
+	staged     map[string]string // the staged objects at the time the job was created
 	state      func() string
 	cancelled  bool
-	loseAnswer bool // to the first request for each job
+	loseAnswer bool // drop the answer to the first request for each job
 }
 
-// smallProgram is the header of a Linux program, which is all that is looked at.
+// smallProgram is the header of a Linux executable. The submitter checks nothing but the header.
 var smallProgram = "\x7fELF\x02\x01\x01" + strings.Repeat("\x00", 9) + "\x02\x00\x3e\x00\x01" + strings.Repeat("\x00", 43)
 
 func startDataflow(t *testing.T, storage *fakegcs.Server) *fakeDataflow {
@@ -47,7 +48,7 @@ func startDataflow(t *testing.T, storage *fakegcs.Server) *fakeDataflow {
 			d.mu.Lock()
 			defer d.mu.Unlock()
 			var sent df.Job
-			_ = json.NewDecoder(r.Body).Decode(&sent) // Not every request has one.
+			_ = json.NewDecoder(r.Body).Decode(&sent) // Not every request has a body.
 			if err := json.NewEncoder(w).Encode(answer(&sent)); err != nil || r.Header.Get("Authorization") != "" {
 				t.Errorf("%v, with the headers %v", err, r.Header)
 			}
@@ -85,7 +86,7 @@ func startDataflow(t *testing.T, storage *fakegcs.Server) *fakeDataflow {
 	return d
 }
 
-// model returns the pipeline of the last job, from among some objects.
+// model finds the pipeline of the last job among the staged objects.
 func (d *fakeDataflow) model(objects map[string]string) (*pipepb.Pipeline, error) {
 	var options struct {
 		Options struct{ PipelineURL, PipelineProtoHash string }
@@ -100,7 +101,7 @@ func (d *fakeDataflow) model(objects map[string]string) (*pipepb.Pipeline, error
 	return model, proto.Unmarshal(staged, model)
 }
 
-// play runs the last job from what is staged now, and returns the state in which it has ended.
+// play runs the last job from the objects that are currently staged, and returns its final state.
 func (d *fakeDataflow) play(t *testing.T, storage *fakegcs.Server) string {
 	t.Helper()
 	model, err := d.model(storage.Objects("staging/"))
@@ -139,7 +140,8 @@ func TestDataflowAgreesWithDirect(t *testing.T) {
 	})
 }
 
-// leave returns a job that is run only when its submitter has returned, and whose result comes from its file.
+// leave returns a variant of j that is submitted with Async, runs after the submitter has returned,
+// and reads its result from the result file.
 func (d *fakeDataflow) leave(t *testing.T, storage *fakegcs.Server, j testJob) testJob {
 	t.Helper()
 	return testJob{j.name, func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
@@ -151,7 +153,7 @@ func (d *fakeDataflow) leave(t *testing.T, storage *fakegcs.Server, j testJob) t
 		if state := d.play(t, storage); state != "JOB_STATE_DONE" {
 			return nil, errors.New(state)
 		}
-		if left := storage.Objects("temp/" + j.name + "/"); len(left) != 1 { // which says how the job has ended
+		if left := storage.Objects("temp/" + j.name + "/"); len(left) != 1 { // Only the outcome file should remain.
 			t.Errorf("the temporary files %q are left", slices.Collect(maps.Keys(left)))
 		}
 		saved, err := pipelines.Results(ctx, pipelines.ReportOptions{Results: []string{run.Result}})
@@ -228,7 +230,7 @@ func TestEveryJobTranslatesForDataflow(t *testing.T) {
 			for _, transform := range model.GetComponents().GetTransforms() {
 				names[transform.GetUniqueName()] = true
 			}
-			// The service refuses a job in which two steps have one name.
+			// Dataflow rejects a job in which two steps have the same name.
 			if artifact.GetUrl() != worker.Location || len(names) < 10 || len(names) != len(model.GetComponents().GetTransforms()) {
 				t.Errorf("the model runs %s, and has the transforms %v", artifact.GetUrl(), names)
 			}
@@ -309,7 +311,7 @@ func TestLocalPathsAreRefusedBeforeSubmission(t *testing.T) {
 	}
 }
 
-// webPort returns the address of a server that speaks only HTTP, as Flink's does.
+// webPort returns the address of a server that speaks only HTTP, like Flink's web interface.
 func webPort(t *testing.T) string {
 	t.Helper()
 	web := httptest.NewServer(http.NotFoundHandler())

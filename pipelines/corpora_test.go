@@ -47,8 +47,8 @@ func TestPublicRuleTables(t *testing.T) {
 	}
 }
 
-// TestPublicRoundTrips takes every rule table to Parquet and back. What comes
-// out, with the rejected lines put back, must be what went in.
+// TestPublicRoundTrips converts every rule table to Parquet and back. With the rejected lines
+// restored, the output must equal the input.
 func TestPublicRoundTrips(t *testing.T) {
 	pattern := corpora.Path(t, "{cdec-grammars,cicada-ghkm,joshua-grammars,moses-rules,tiburon-xrs}/[a-z]*")
 	paths := must(doublestar.FilepathGlob(pattern))(t)

@@ -28,7 +28,7 @@ func jobService(t *testing.T, endpoint string) jobpb.JobServiceClient {
 	return jobpb.NewJobServiceClient(conn)
 }
 
-// Here Flink is inside the job server, and the workers are in this process.
+// In this test Flink runs inside the job server, and the workers run in this process.
 func TestFlinkOnOneHost(t *testing.T) {
 	requireIsolation(t)
 	t.Cleanup(must(localflink.Start(t.Context(), "../scripts", t.TempDir()))(t))

@@ -15,7 +15,8 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// TestMain lets this program be its jobs' worker, which has to know a user's DoFns.
+// TestMain lets the test binary serve as the worker for its own jobs, because the worker must
+// contain the tests' DoFns.
 func TestMain(m *testing.M) {
 	pipelines.ServeIfWorker()
 	m.Run()
@@ -23,11 +24,11 @@ func TestMain(m *testing.M) {
 
 var taskManagers = []localflink.Host{localflink.Tasks1, localflink.Tasks2}
 
-// A flinkCluster is Flink on three hosts, with the Cloud Storage that they use.
+// A flinkCluster is Flink on three hosts, and the fake Cloud Storage that they use.
 type flinkCluster struct {
 	*localflink.Cluster
 	storage *fakegcs.Server
-	// in is the local folder of which the storage has a copy, if there is one.
+	// in is the local folder that was copied to the storage, if any.
 	in string
 }
 
@@ -49,8 +50,8 @@ func onCluster() pipelines.RunOptions {
 	}
 }
 
-// watch has a function see each request to storage, and its sender, before it takes effect.
-// Calls are never concurrent, and none is made once it is stopped or the test has ended.
+// watch calls see with each request to storage and its sender, before the request takes effect. The
+// calls are never concurrent, and end when stop is called or the test ends.
 func (c flinkCluster) watch(t *testing.T, see func(localflink.Host, *http.Request)) (stop func()) {
 	t.Helper()
 	c.storage.Inject(func(r *http.Request) fakegcs.Fault {
@@ -62,7 +63,7 @@ func (c flinkCluster) watch(t *testing.T, see func(localflink.Host, *http.Reques
 	return stop
 }
 
-// uploads reports whether a request writes an object whose last name has a prefix.
+// uploads reports whether r writes an object whose base name begins with prefix.
 func uploads(r *http.Request, prefix string) bool {
 	return r.Method == http.MethodPost && strings.HasPrefix(filepath.Base(r.URL.Query().Get("name")), prefix)
 }

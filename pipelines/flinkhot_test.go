@@ -17,8 +17,9 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// peaks follows the task managers' hosts until the function returned is called. That gives the
-// greatest resident memory of a task manager, "java", and of a "worker", and the fullest "disk", in MB.
+// peaks monitors the task managers' hosts until stop is called. That returns three peaks, in MB:
+// "java" is the resident memory of a task manager, "worker" the resident memory of a worker, and
+// "disk" the disk space used.
 func (c flinkCluster) peaks(t *testing.T) (stop func() map[string]int) {
 	t.Helper()
 	const script = `cat /proc/[0-9]*/status 2>/dev/null | awk '/^Name:/ { name = $2 } /^VmHWM:/ { print name, $2 }'; echo disk $(du -sk /tmp 2>/dev/null)`
@@ -27,7 +28,7 @@ func (c flinkCluster) peaks(t *testing.T) (stop func() map[string]int) {
 	wg.Go(func() {
 		for {
 			for _, h := range taskManagers {
-				printed, _ := c.Shell(t.Context(), h, script) // A host that has died is noticed otherwise.
+				printed, _ := c.Shell(t.Context(), h, script) // Other checks notice a dead host.
 				for line := range strings.Lines(printed) {
 					var name string
 					var kB int
@@ -50,7 +51,8 @@ func (c flinkCluster) peaks(t *testing.T) (stop func() map[string]int) {
 	}
 }
 
-// Flink gathers all of a key's values in one list, so a source side that is one key would fill the heap.
+// Flink gathers all the values of a key in one list, so using a whole source side as one key would
+// fill the heap.
 func TestFlinkMergesOneLargeSourceSide(t *testing.T) {
 	rules, err := strconv.Atoi(os.Getenv("RULEFOLD_HOT_RULES"))
 	if err != nil {
@@ -58,7 +60,8 @@ func TestFlinkMergesOneLargeSourceSide(t *testing.T) {
 	}
 	c := startCluster(t)
 
-	// The source "hot" has every target, and some twice. The source "cold" has a few of them too.
+	// The source "hot" occurs with every target, and twice with some. The source "cold" occurs with
+	// a few of the same targets.
 	count := func(source string, target int) int {
 		switch {
 		case source == "hot" && target%10 == 0:

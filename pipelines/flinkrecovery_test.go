@@ -19,14 +19,15 @@ import (
 	"github.com/rulefold/rulefold/internal/testutil/localflink"
 )
 
-// A moment reports whether a request to storage is the one at which something is to happen.
+// A moment reports whether a request to storage is the point at which the test should act.
 type moment func(*http.Request) bool
 
 func atUpload(prefix string) moment {
 	return func(r *http.Request) bool { return uploads(r, prefix) }
 }
 
-// atCopy is when an object is copied into place, under a last name that has a prefix.
+// atCopy matches a request that copies an object into place, under a base name that begins with
+// prefix.
 func atCopy(prefix string) moment {
 	return func(r *http.Request) bool {
 		return strings.Contains(r.URL.Path, "/rewriteTo/") && strings.HasPrefix(path.Base(r.URL.Path), prefix)
@@ -35,7 +36,7 @@ func atCopy(prefix string) moment {
 
 func atDelete(r *http.Request) bool { return r.Method == http.MethodDelete }
 
-// after is the first moment m that follows another.
+// after matches m only once other has matched an earlier request.
 func (m moment) after(other moment) moment {
 	passed := false
 	return func(r *http.Request) bool {
@@ -47,7 +48,8 @@ func (m moment) after(other moment) moment {
 	}
 }
 
-// killHost and killWorker end the sender of a request, which then takes effect without its knowing.
+// killHost and killWorker kill the sender of a request. The request still takes effect, but the
+// sender never learns that.
 func (c flinkCluster) killHost(h localflink.Host, _ *http.Request) error { return c.Kill(h) }
 
 func (c flinkCluster) killWorker(h localflink.Host, r *http.Request) error {
@@ -59,7 +61,7 @@ func (c flinkCluster) killWorker(h localflink.Host, r *http.Request) error {
 	return nil
 }
 
-// The comparison takes in temporary files too, of which the direct runner leaves none.
+// The comparison with the direct runner includes temporary files, of which that runner leaves none.
 func (c flinkCluster) testKilled(t *testing.T) {
 	for _, test := range []struct {
 		name, job string
@@ -94,12 +96,13 @@ func (c flinkCluster) testKilled(t *testing.T) {
 	}
 }
 
-// virtualRule matches the left-hand side of one, as Moses has it.
+// virtualRule matches the left-hand side of a virtual rule in Moses format.
 var virtualRule = regexp.MustCompile(` \[V_[^\]]+\] \|\|\|`)
 
-// hasVirtualRules reports whether the body of a request does, and leaves it to be read.
+// hasVirtualRules reports whether the body of r contains a virtual rule. The body can still be read
+// afterwards.
 func hasVirtualRules(r *http.Request) bool {
-	body, _ := io.ReadAll(r.Body) // It is in memory.
+	body, _ := io.ReadAll(r.Body) // The body is in memory, so this cannot fail.
 	r.Body = io.NopCloser(bytes.NewReader(body))
 	return virtualRule.Match(body)
 }

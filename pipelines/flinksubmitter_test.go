@@ -22,12 +22,12 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// rulefold returns a run of the command that "make worker" has built.
+// rulefold returns a command that runs the binary built by "make worker".
 func rulefold(ctx context.Context, args ...string) *exec.Cmd {
 	return exec.CommandContext(ctx, "../bin/rulefold-linux-"+runtime.GOARCH, args...)
 }
 
-// printedBy runs a command that has to exit with a status, and returns its standard output.
+// printedBy runs cmd, requires the given exit status, and returns its standard output.
 func printedBy(t *testing.T, cmd *exec.Cmd, status int) string {
 	t.Helper()
 	var stderr strings.Builder
@@ -39,7 +39,7 @@ func printedBy(t *testing.T, cmd *exec.Cmd, status int) string {
 	return string(printed)
 }
 
-// jobNamed waits until the cluster has finished a job, and returns it.
+// jobNamed waits until the cluster has finished the named job, and returns the job.
 func jobNamed(t *testing.T, name string) *jobpb.JobInfo {
 	t.Helper()
 	service := jobService(t, localflink.ClusterEndpoint)
@@ -58,7 +58,7 @@ func jobNamed(t *testing.T, name string) *jobpb.JobInfo {
 }
 
 func (c flinkCluster) testSubmitterLeaves(t *testing.T) {
-	const rejects = 3 // the exit status
+	const rejects = 3 // the exit status when records were rejected
 	binarize := func(ctx context.Context, dir string, flags ...string) *exec.Cmd {
 		return rulefold(ctx, append([]string{"binarize", bucket + "in/rules", "-o", bucket + dir + "/rules/"}, flags...)...)
 	}
@@ -111,7 +111,7 @@ func (c flinkCluster) testSubmitterLeaves(t *testing.T) {
 func (c flinkCluster) testSubmitterWaits(t *testing.T) {
 	run, calls := onCluster(), 0
 	run.JobName = "watched"
-	run.SampledFiles = 4 // of 5, so that the workers inspect them
+	run.SampledFiles = 4 // Fewer than the 5 files, so that the workers inspect them.
 	run.Progress = func(stage string, done, total int64) {
 		if done > total {
 			t.Errorf("%s: %d of %d are done", stage, done, total)

@@ -26,14 +26,15 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// A testJob reads below one folder, and writes below another. Each ends in a slash.
+// A testJob reads files under the folder in, and writes files under the folder out. Both paths end
+// in a slash.
 type testJob struct {
 	name string
 	run  func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error)
 }
 
-// everyJob has each pipeline, in each of its shapes. It is what every runner and
-// every kind of storage is tested with.
+// everyJob lists each pipeline in each of its variants. Every runner and every kind of storage is
+// tested with this list.
 var everyJob = []testJob{
 	{"analyze", func(ctx context.Context, in, _ string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Analyze(ctx, pipelines.AnalyzeOptions{Input: from(in+"rules", in+"latin1.txt"), Run: run})
@@ -129,8 +130,8 @@ func keepOddLines(b transforms.Batch[transforms.Rule]) transforms.Batch[transfor
 	return b.Keep(func(r transforms.Rule) bool { return r.Place().Line%2 == 1 })
 }
 
-// usersPipeline has a Filter and a plain ParDo, and lets the runner move the batches. Its result is
-// without what depends on how that has bundled them.
+// usersPipeline contains a Filter and a plain ParDo, and lets the runner move the batches. Its
+// result omits anything that depends on how the runner bundled them.
 func usersPipeline(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 	var a *schemas.RuleAnalysis
 	if err := transforms.Run(ctx, run, func(ctx context.Context, j *transforms.Job) error {
@@ -168,8 +169,8 @@ func corpusIn(dir string) pipelines.InputOptions {
 	return o
 }
 
-// writeInputs returns a folder with all that everyJob reads. At a scale of 10 its
-// files are cut into several items, and its groupings spill.
+// writeInputs writes all the files that everyJob reads, and returns their folder. At a scale of 10,
+// the files are cut into several work items, and the groupings spill to disk.
 func writeInputs(t *testing.T, scale int) string {
 	t.Helper()
 	in := filepath.ToSlash(t.TempDir()) + "/"
@@ -218,11 +219,11 @@ func filesIn(t *testing.T, dir string) map[string]string {
 	}))(t)
 }
 
-// inputVersion matches the part of a manifest that depends on where its inputs are.
+// inputVersion matches the part of a manifest that depends on where the inputs are stored.
 var inputVersion = regexp.MustCompile(`"version": ".*"`)
 
-// describe runs a job, and returns its result and the files that it has left, in
-// words that do not depend on the two folders.
+// describe runs a job, and returns its result and the files that it left, as text that does not
+// depend on the names of the two folders.
 func (j testJob) describe(t *testing.T, in, out string, run pipelines.RunOptions, files func() map[string]string) string {
 	t.Helper()
 	result, err := j.run(t.Context(), in, out, run)
@@ -244,7 +245,8 @@ func (j testJob) describe(t *testing.T, in, out string, run pipelines.RunOptions
 	return anywhere.Replace(fmt.Sprintln(asJSON(t, result), err)) + strings.Join(lines, "\n")
 }
 
-// namesInputs reports whether a file is Parquet whose rows name their files. Its bytes then depend on the input's folder.
+// namesInputs reports whether content is Parquet whose rows name their input files. The bytes of
+// such a file depend on the input's folder.
 func namesInputs(content string) bool {
 	return strings.HasPrefix(content, "PAR1") && strings.Contains(content, schemas.FileColumn)
 }
@@ -270,7 +272,8 @@ func rowsOf(t *testing.T, content string) string {
 	return string(text)
 }
 
-// describeLocal is describe with a new folder, which takes temporary files too.
+// describeLocal is like describe, with a new local folder for both the outputs and the temporary
+// files.
 func (j testJob) describeLocal(t *testing.T, in string, run pipelines.RunOptions) string {
 	t.Helper()
 	out := filepath.ToSlash(t.TempDir()) + "/"
@@ -278,8 +281,8 @@ func (j testJob) describeLocal(t *testing.T, in string, run pipelines.RunOptions
 	return j.describe(t, in, out, run, func() map[string]string { return filesIn(t, out) })
 }
 
-// agreeWithDirect runs each job as the direct runner does on local files, and
-// then in another way, and compares the two.
+// agreeWithDirect runs each job on the direct runner with local files, runs it again with other,
+// and compares the two descriptions.
 func agreeWithDirect(t *testing.T, jobs []testJob, in string, other func(*testing.T, testJob) string) {
 	t.Helper()
 	for _, j := range jobs {

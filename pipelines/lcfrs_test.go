@@ -59,8 +59,8 @@ func TestTreebankFigures(t *testing.T) {
 	}
 }
 
-// checkTreebank takes a treebank through extract, binarize and verify, and checks
-// that the binarized grammar costs what analyze has said that it would.
+// checkTreebank runs extract, binarize and verify on a treebank, and checks that the binarized
+// grammar has the costs that analyze predicted.
 func checkTreebank(t *testing.T, path, extracted, binarized, minimize string) {
 	t.Helper()
 	dir := t.TempDir() + "/"

@@ -9,12 +9,12 @@ import (
 	"strings"
 )
 
-// These say what other tools make of an LCFRS. Each follows the tool's source, and shares
-// nothing with rulefold's readers and writers. Where the tool would misread a line
-// without complaint, they return an error.
+// The functions in this file simulate how other tools load an LCFRS. Each follows the tool's source
+// code, and shares no code with rulefold's readers and writers. Where the tool would silently
+// misread a line, the function returns an error.
 
-// A loaded grammar has the total weight of each production, as its labels and a yield
-// function, and of each word, as its tag and itself.
+// A loaded grammar maps each production and each word to its total weight. The key of a production
+// is its labels and yield function. The key of a word is its tag and the word.
 type loaded map[string]float64
 
 func linesOf(text string) []string { return strings.Split(text, "\n")[:strings.Count(text, "\n")] }
@@ -76,8 +76,8 @@ func loadDiscoDop(rules, lexicon, start string) (loaded, error) {
 	return g, nil
 }
 
-// addClause reads predicates as rparse and treetools both do, which take a child's
-// components in order.
+// addClause parses a clause's predicates as rparse and treetools do. Both assume that a child's
+// components are in order.
 func (g loaded) addClause(predicates []string, count int64) error {
 	form := regexp.MustCompile(`^([^()]+)\(([\[\]\d,]+)\)$`)
 	var labels []string
@@ -125,7 +125,8 @@ func loadTreetools(clauses, lexicon string) (loaded, error) {
 	return g, nil
 }
 
-// loadRparse follows RCGReader.java and LexiconReader.java, with counts above 1 mended.
+// loadRparse follows RCGReader.java and LexiconReader.java, except that it corrects their handling
+// of counts above 1.
 func loadRparse(clauses, lexicon, goal string) (loaded, error) {
 	g := loaded{}
 	for _, line := range linesOf(clauses) {

@@ -9,7 +9,8 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// awkwardGrammar has labels that some tool takes for syntax, the first at the very start.
+// awkwardGrammar has labels that one tool or another mistakes for syntax. The first such label is
+// at the very start of the file.
 const awkwardGrammar = `12 -> Epsilon : <x1.1> 2
 VROOT -> nmod:poss_2 12 a-->b : <x1.1 x2.1 x1.2 x3.1> 3
 nmod:poss_2 -> $[ N1 : <x1.1, x2.1> 3
@@ -31,7 +32,7 @@ func binarizeFor(t *testing.T, grammar, format, name string) (rules, lexicon, wa
 	if v := must(pipelines.Verify(t.Context(), pipelines.VerifyOptions{Original: from("in.lcfrs"), Rewritten: from(name)}))(t); !v.Equivalent || v.Rejected > 0 {
 		t.Errorf("%s: %s", format, asJSON(t, v))
 	}
-	words, _ := os.ReadFile(b.Output.Lexicon) // There may be none.
+	words, _ := os.ReadFile(b.Output.Lexicon) // There may be no lexicon.
 	return read(t, name), string(words), warnings
 }
 
@@ -39,7 +40,7 @@ func TestToolsLoadWhatIsWrittenForThem(t *testing.T) {
 	for _, c := range []struct {
 		format, name string
 		load         func(rules, lexicon string) (loaded, error)
-		// It has so many productions, and two of them have the weights 3 and 4.
+		// size is the number of productions. three and four name the entries with weights 3 and 4.
 		size        int
 		three, four string
 	}{

@@ -9,7 +9,8 @@ import (
 	"github.com/parquet-go/parquet-go"
 )
 
-// TestListsHaveThreeLevels holds us to the one layout that every reader of Parquet takes for a list.
+// TestListsHaveThreeLevels checks that lists use the three-level layout, the only one that every
+// Parquet reader recognizes as a list.
 func TestListsHaveThreeLevels(t *testing.T) {
 	in, out := filepath.Join(t.TempDir(), "in"), filepath.Join(t.TempDir(), "out.parquet")
 	write(t, in, "2 1\n()\n")

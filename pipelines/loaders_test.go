@@ -19,8 +19,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// These tests give what the jobs write to the checkers of package loaders. A tool must get
-// the rules that were meant, unless the job has said why it will not.
+// These tests pass the jobs' outputs to package loaders, which simulates each decoder. The decoder
+// must load the intended rules, unless the job warned that it would not.
 
 var (
 	decoderFormats = []string{"moses", "joshua", "cdec", "travatar", "cicada", "niutrans"}
@@ -31,13 +31,13 @@ var (
 	}
 )
 
-// A meantRule has no escapes. Its scores are logarithms, under the number of their column,
-// or under t|s, s|t or r|L.
+// A meantRule is a rule as it is intended, without escapes. Its scores are logarithms, keyed by
+// column number or by meaning: t|s, s|t or r|L.
 type meantRule struct {
 	lhs            string
 	source, target []loaders.Symbol
 	scores         map[string]float64
-	// awkward lets a job refuse it.
+	// awkward allows a job to reject the rule.
 	awkward bool
 }
 
@@ -45,7 +45,8 @@ func (r meantRule) sides() string {
 	return loaders.Rule{Source: loaders.Side{Label: r.lhs, Symbols: r.source}, Target: loaders.Side{Symbols: r.target}}.String()
 }
 
-// mean reads two sides in which A~1 is a nonterminal, and gives the rule two columns.
+// mean builds a rule with two score columns. In source and target, a token such as A~1 is a
+// nonterminal.
 func mean(lhs, source, target string) meantRule {
 	side := func(text string) (symbols []loaders.Symbol) {
 		for token := range strings.FieldsSeq(text) {
@@ -63,11 +64,11 @@ func (r meantRule) mayBeRefused() meantRule {
 	return r
 }
 
-// A handover is what a job left for a tool.
+// A handover is the file and the warnings that a job produced for a decoder.
 type handover struct {
 	format, text string
 	warnings     []string
-	// missing is the number of rules that the job has owned up to leaving out.
+	// missing is the number of rules that the job reported as left out.
 	missing int
 }
 
@@ -85,7 +86,7 @@ func handOver(t *testing.T, format string, job func(pipelines.OutputOptions, pip
 func rewriteFor(t *testing.T, formats []string, in pipelines.InputOptions, meant []meantRule) {
 	t.Helper()
 	for _, format := range formats {
-		if format != in.Format { // That would be a copy.
+		if format != in.Format { // Converting to the same format would only copy.
 			t.Run("convert/"+format, func(t *testing.T) {
 				handOver(t, format, func(out pipelines.OutputOptions, run pipelines.RunOptions) (*schemas.Summary, error) {
 					return pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: in, Output: out, Run: run})
@@ -104,7 +105,7 @@ func rewriteFor(t *testing.T, formats []string, in pipelines.InputOptions, meant
 	}
 }
 
-// tool is the checker for the mode that a user would choose on seeing the file.
+// tool returns the name of the loader for the decoder mode that a user would choose for this file.
 func (h *handover) tool() string {
 	first, _, _ := strings.Cut(h.text, " ||| ")
 	switch {
@@ -122,7 +123,7 @@ func (h *handover) tool() string {
 	return h.format + map[string]string{"travatar": "-hiero", "cicada": "-string", "niutrans": "-hiero"}[h.format]
 }
 
-// lifts change the settings that a warning can name.
+// lifts maps each setting that a warning can name to a function that lifts its limit.
 var lifts = map[string]func(*loaders.Settings){
 	"table-limit":              func(s *loaders.Settings) { s.TableLimit = -1 },
 	"num_translation_options":  func(s *loaders.Settings) { s.TableLimit = -1 },
@@ -137,10 +138,11 @@ var lifts = map[string]func(*loaders.Settings){
 	"freefeature":              func(s *loaders.Settings) { s.FreeFeatures = true },
 }
 
-// excuses are for the faults that no setting lifts. It is enough that a warning has the words.
+// excuses lists the faults that no setting can fix. Such a fault is allowed if a warning contains
+// the words.
 var excuses = []struct {
 	words string
-	fault *regexp.Regexp // Of the tool, the cause and the line.
+	fault *regexp.Regexp // matched against the tool, the cause and the line
 }{
 	{"unary", regexp.MustCompile(`^\S+ it (is unary|closes a cycle)`)},
 	{"empty source", regexp.MustCompile(`^\S+ the source is empty`)},
@@ -155,7 +157,8 @@ var excuses = []struct {
 	{"quotation mark", regexp.MustCompile(`^isi .*\n.*"a"b"`)},
 }
 
-// load follows the warnings as a user would, and reports the faults that remain.
+// load loads the file with the settings that the warnings advise, as a user would, and reports the
+// faults that remain.
 func (h *handover) load(t *testing.T, meant []meantRule) []loaders.Rule {
 	t.Helper()
 	warnings := strings.Join(h.warnings, "\n")
@@ -166,7 +169,8 @@ func (h *handover) load(t *testing.T, meant []meantRule) []loaders.Rule {
 		}
 	}
 	if !strings.Contains(h.text, pipelines.DefaultPrefix) {
-		// The tools' own tables are pruned too. That does harm once it can take a part of a rule.
+		// Decoders prune ordinary tables too. Pruning is harmful only if it can remove part of a
+		// split rule.
 		warned.TableLimit = all.TableLimit
 	}
 	all.NoBlocks = !strings.Contains(h.text, "\n\n")
@@ -188,7 +192,7 @@ func (h *handover) load(t *testing.T, meant []meantRule) []loaders.Rule {
 	_, err := loaders.Load(h.tool(), h.text, warned)
 	report(err, func(f loaders.Fault) bool { return lifts[f.Setting] != nil })
 
-	// A warning does not excuse unary rules of our own making.
+	// A warning does not excuse unary rules that rulefold itself introduced.
 	unary := 0
 	for _, r := range meant {
 		if len(r.source) == 1 && r.source[0].Link != 0 {
@@ -220,7 +224,7 @@ func (h *handover) load(t *testing.T, meant []meantRule) []loaders.Rule {
 
 var joshuaEscapes = strings.NewReplacer("-lsb-", "[", "-rsb-", "]", "-pipe-", "|")
 
-// unspell undoes the escapes of docs/formats.md.
+// unspell undoes the escapes described in docs/reference/rule-formats.md.
 func (h *handover) unspell(s string, label bool) string {
 	if h.format == "tiburon" && len(s) > 2 && s[0] == '"' {
 		s = s[1 : len(s)-1]
@@ -234,7 +238,7 @@ func (h *handover) unspell(s string, label bool) string {
 	return joshuaEscapes.Replace(s)
 }
 
-// label makes one label of those on the two sides, of which one may be a mere placeholder.
+// label combines the labels of the two sides into one. Either label may be just a placeholder.
 func (h *handover) label(source, target string) string {
 	placeholder := "X"
 	if h.format == "cicada" {
@@ -249,7 +253,8 @@ func (h *handover) label(source, target string) string {
 	return "<" + source + " " + target + ">"
 }
 
-// Where a format has no names, these are its columns. NiuTrans's are fixed by its decoder.
+// scoreColumns gives the meaning of each column in the formats without score names. NiuTrans's
+// columns are fixed by its decoder. scoreNames gives the meaning of each name.
 var (
 	scoreColumns = map[string][]string{
 		"moses": {"s|t", "t|s", "r|L"}, "joshua": {"t|s", "s|t", "r|L"}, "cicada": {"t|s", "s|t", "r|L"},
@@ -260,7 +265,7 @@ var (
 	}
 )
 
-// scores gives each of a loaded rule's scores as a logarithm, by column and by meaning.
+// scores returns a loaded rule's scores as logarithms, keyed both by column and by meaning.
 func (h *handover) scores(r loaders.Rule) map[string]float64 {
 	scores := map[string]float64{}
 	for i, s := range r.Scores {
@@ -281,7 +286,7 @@ func (h *handover) scores(r loaders.Rule) map[string]float64 {
 	return scores
 }
 
-// understand puts the virtual rules back into those that use them.
+// understand substitutes the virtual rules back into the rules that use them.
 func (h *handover) understand(t *testing.T, loaded []loaders.Rule) (rules []meantRule) {
 	t.Helper()
 	isVirtual := func(labels [2]string) bool {
@@ -290,7 +295,7 @@ func (h *handover) understand(t *testing.T, loaded []loaders.Rule) (rules []mean
 	virtual := map[[2]string]loaders.Rule{}
 	for _, r := range loaded {
 		if labels := [2]string{r.Source.Label, r.Target.Label}; isVirtual(labels) {
-			// NiuTrans has a rule's parts after it, so there they may come again.
+			// NiuTrans lists a rule's parts after the rule, so a part may be repeated there.
 			if first, again := virtual[labels]; again && (h.format != "niutrans" || first.String() != r.String()) {
 				t.Errorf("line %d defines %v again", r.Line, labels)
 			}
@@ -339,7 +344,8 @@ func (h *handover) understand(t *testing.T, loaded []loaders.Rule) (rules []mean
 	return rules
 }
 
-// sameScores allows for 32 bits, for Moses' floor, and for a format that lacks a meaning.
+// sameScores compares scores. It allows for 32-bit precision, for the floor that Moses applies, and
+// for a format that has no column for some meaning.
 func (h *handover) sameScores(got, want meantRule) bool {
 	for key, w := range want.scores {
 		if columns := scoreColumns[h.format]; strings.Contains(key, "|") && columns != nil && !slices.Contains(columns, key) {
@@ -386,7 +392,8 @@ func (h *handover) check(t *testing.T, meant []meantRule) {
 	}
 }
 
-// inFormat writes rules with two columns. A tree has a node above each word.
+// inFormat writes rules in a format, with two score columns. In a tree format, each word gets a
+// node above it.
 func inFormat(t *testing.T, format string, rules []meantRule) pipelines.InputOptions {
 	t.Helper()
 	label := strings.NewReplacer("%", "%25", ",", "%2C").Replace
@@ -448,7 +455,7 @@ func TestToolsLoadAwkwardRules(t *testing.T) {
 		rules = append(rules, mean(l, fmt.Sprintf("%s~1 et A~2 ou %[1]s~3", l), fmt.Sprintf("A~2 %s~1 or %[1]s~3", l)).mayBeRefused())
 	}
 	for i, w := range awkwardWords {
-		own := fmt.Sprint("mot", i) // So that no source side has enough rules to be pruned.
+		own := fmt.Sprint("mot", i) // A unique word keeps any source side from having enough rules to be pruned.
 		rules = append(rules, mean("A", w, "b").mayBeRefused(), mean("A", own, w).mayBeRefused(),
 			mean("A", "A~1 "+w+" B~2 "+own+" C~3", "C~3 B~2 "+w+" A~1").mayBeRefused())
 	}
@@ -463,7 +470,7 @@ func TestToolsLimitsAreWarnedOf(t *testing.T) {
 	for i := range 21 {
 		crowded = append(crowded, mean(fmt.Sprint("L", i), "A~1 a B~2 b C~3", fmt.Sprintf("A~1 w%d B~2 C~3", i)))
 	}
-	// The labels of the input are few, and the virtual ones too many.
+	// The input has few labels, but binarizing it makes too many virtual labels.
 	for i := range 2100 {
 		sides := fmt.Sprintf("A~1 a%d A~2 b%[1]d A~3 c%[1]d A~4 d%[1]d", i)
 		labelled = append(labelled, mean("A", sides, sides))
@@ -483,7 +490,8 @@ func TestToolsLimitsAreWarnedOf(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			rules := append(slices.Clone(c.rules), mean("A", "thé", "tea"))
-			// Rules that keep their format are copied, so no decoder here gets its own.
+			// Rules that keep their format are only copied, so each decoder's input starts in
+			// another format.
 			rewriteFor(t, slices.DeleteFunc(slices.Clone(c.formats), func(f string) bool { return f == "joshua" }), inFormat(t, "joshua", rules), rules)
 			if slices.Contains(c.formats, "joshua") {
 				rewriteFor(t, []string{"joshua"}, inFormat(t, "moses", rules), rules)
@@ -492,12 +500,12 @@ func TestToolsLimitsAreWarnedOf(t *testing.T) {
 	}
 }
 
-// A flatPair has one link for each word, and a tree with one tag above each. Its order is
-// that of the source's words in the target, and has no smaller block. So it has one minimal
-// rule for each word, and one for the root.
+// A flatPair has one link for each word, and a tree with one tag above each word. The field order
+// is the order of the source words in the target, and contains no smaller block. The pair therefore
+// has one minimal rule for each word, and one for the root.
 type flatPair struct {
 	root                 string
-	tags, source, target []string // All in the source's order.
+	tags, source, target []string // all in source order
 	order                []int
 	awkward              bool
 }
@@ -513,7 +521,7 @@ func flatPairs() []flatPair {
 		pair("NP", "N J", "tisane vert", "tea green", 1, 0), pair("VP", "D N V R", "un chat dort ici", "a cat sleeps here", 1, 3, 0, 2),
 		pair("ROOT", "S", "oui", "yes", 0),
 	}
-	// A word of its own shows whether a pair got through.
+	// A unique word in each pair shows whether the pair was accepted.
 	add := func(root, tag, source, target string) {
 		p := pair(root, tag+" M", fmt.Sprintf("%s mot%dx", source, len(pairs)), target+" word", 0, 1)
 		p.awkward = true
@@ -561,7 +569,7 @@ func writeFlatPairs(t *testing.T, pairs []flatPair, treeSide string) pipelines.I
 	return in
 }
 
-// minimalRules follows the definitions in docs/extract.md.
+// minimalRules follows the definitions in docs/reference/extraction.md.
 func minimalRules(pairs []flatPair, treeSide string, merge bool) (rules []meantRule) {
 	for _, p := range pairs {
 		top := meantRule{lhs: p.root, awkward: p.awkward || len(p.tags) == 1}
@@ -596,7 +604,8 @@ func minimalRules(pairs []flatPair, treeSide string, merge bool) (rules []meantR
 	for _, r := range rules {
 		if n := counts[r.sides()]; n > 0 {
 			counts[r.sides()], r.scores = 0, map[string]float64{}
-			// A word of the plain pairs has one tag, so it does not matter here which side has that.
+			// Each word of the plain pairs has only one tag, so it does not matter here which side
+			// has the tags.
 			for meaning, key := range keys(r) {
 				if meaning == "r|L" || !r.awkward && r.source[0].Link == 0 {
 					r.scores[meaning] = math.Log(n / counts[key])
@@ -608,7 +617,8 @@ func minimalRules(pairs []flatPair, treeSide string, merge bool) (rules []meantR
 	return merged
 }
 
-// extractFor also returns the rules of the pairs that got through.
+// extractFor runs Extract for a format. It also returns the intended rules of the pairs that were
+// accepted.
 func extractFor(t *testing.T, format string, pairs []flatPair, treeSide string, merge bool) (*handover, []meantRule) {
 	t.Helper()
 	h := handOver(t, format, func(out pipelines.OutputOptions, run pipelines.RunOptions) (*schemas.Summary, error) {
@@ -643,10 +653,10 @@ func TestToolsLoadExtractedRules(t *testing.T) {
 	}
 }
 
-// Each relative frequency ends where a decoder expects it, whatever format it came through.
+// Each relative frequency ends up where a decoder expects it, whichever formats it passed through.
 func TestToolsLoadMergedRulesByAnyRoute(t *testing.T) {
 	t.Parallel()
-	// Without unary rules, or the one that cannot be binarized.
+	// Leave out the pairs that give unary rules or a non-binarizable rule.
 	pairs := flatPairs()[:5]
 	for format, treeSide := range map[string]string{"": "", "cdec": "", "isi": "target", "travatar": "source"} {
 		t.Run(cmp.Or(format, "default"), func(t *testing.T) {
@@ -659,7 +669,7 @@ func TestToolsLoadMergedRulesByAnyRoute(t *testing.T) {
 	}
 }
 
-// What a real table means is what its own tool makes of it.
+// The intended meaning of a real table is whatever its own decoder loads from it.
 func TestToolsLoadRealRules(t *testing.T) {
 	t.Parallel()
 	for name, format := range map[string]string{

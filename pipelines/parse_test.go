@@ -15,7 +15,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// alignedIn is what writeBitext has written, with tags for the source.
+// alignedIn returns the options for reading the files that writeBitext wrote. If tagged is set,
+// they include the source's tags.
 func alignedIn(dir string, tagged bool) pipelines.InputOptions {
 	o := from(dir + "gold")
 	if o.Alignments.Bitext = dir + "bitext"; tagged {
@@ -52,7 +53,7 @@ func TestLikelihoodRisesForEveryKindOfModel(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			o.Model, o.Schedule.Iterations, o.Output = "flat", 6, to(dir+name+".gz")
 			first := must(pipelines.Train(t.Context(), o))(t)
-			// The file has all that was learned, so training goes on from it.
+			// The file contains everything that was learned, so training can continue from it.
 			o.Grammar.Path, o.Schedule.Iterations, o.Output = dir+name+".gz", 2, to(dir+name+".2")
 			second := must(pipelines.Train(t.Context(), o))(t)
 			checkRising(t, append(first.Iterations, second.Iterations...), 8)
@@ -67,7 +68,8 @@ func TestLikelihoodRisesForEveryKindOfModel(t *testing.T) {
 	}
 }
 
-// oneToOne writes the pairs of some alignments with their maximum matchings.
+// oneToOne writes the first pairs of some alignments, keeping only the links of each pair's maximum
+// matching.
 func oneToOne(t *testing.T, in pipelines.InputOptions, pairs int) pipelines.InputOptions {
 	t.Helper()
 	path := t.TempDir() + "/pairs"

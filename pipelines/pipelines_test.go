@@ -9,7 +9,7 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// must returns a function that fails the test on err, and otherwise gives v.
+// must returns a function that fails the test if err is not nil, and otherwise returns v.
 func must[T any](v T, err error) func(*testing.T) T {
 	return func(t *testing.T) T {
 		t.Helper()

@@ -20,14 +20,15 @@ import (
 	"google.golang.org/protobuf/proto"
 )
 
-// A player runs the portable form of a pipeline, one transform after another. Like a service, it
-// has nothing but that: every DoFn and every coder is decoded from it.
+// A player runs the portable form of a pipeline, one transform at a time. Like a real service, it
+// receives only that form, and decodes every DoFn and coder from it.
 type player struct {
 	*pipepb.Components
-	data map[string][]element // of each collection that is complete
+	data map[string][]element // the elements of each finished collection
 }
 
-// An element has groups if it is the key of a grouping.
+// An element is a value in a collection. After a GroupByKey it is a key, and groups contains its
+// values.
 type element struct {
 	exec.FullValue
 	groups []exec.ReStream
@@ -48,7 +49,8 @@ func play(ctx context.Context, model *pipepb.Pipeline) error {
 	return nil
 }
 
-// steps returns the transforms, among and within some, that a runner has to know.
+// steps returns the transforms that a runner must implement, from among ids and their
+// subtransforms.
 func (p player) steps(ids []string) (steps []*pipepb.PTransform) {
 	for _, id := range ids {
 		if t := p.GetTransforms()[id]; t.GetSpec() != nil {
@@ -69,7 +71,7 @@ func (p player) isReady(t *pipepb.PTransform) bool {
 	return true
 }
 
-// coder returns that of a collection.
+// coder returns the coder of a collection.
 func (p player) coder(id string) (*coder.Coder, error) {
 	return graphx.NewCoderUnmarshaller(p.GetCoders()).Coder(p.GetPcollections()[id].GetCoderId())
 }
@@ -111,7 +113,7 @@ func (p player) run(ctx context.Context, t *pipepb.PTransform) error {
 	case graphx.URNGBK:
 		out = groupByKey(out)
 	case graphx.URNFlatten, graphx.URNReshuffle:
-		slices.Reverse(out) // No order is promised.
+		slices.Reverse(out) // Beam promises no order.
 	default:
 		return fmt.Errorf("the player lacks %s", urn)
 	}
@@ -119,7 +121,7 @@ func (p player) run(ctx context.Context, t *pipepb.PTransform) error {
 	return nil
 }
 
-// A tagged value is from one of several collections that are grouped together.
+// A tagged value records which of several co-grouped collections it came from.
 type tagged struct {
 	input int
 	value any
@@ -206,7 +208,7 @@ func (s sideInput) NewIterable(context.Context, exec.StateReader, typex.Window) 
 	return values, nil
 }
 
-// A wire takes the elements of a collection through its coder.
+// A wire encodes and decodes each element with its collection's coder, as sending it would.
 type wire struct {
 	exec.Discard
 	data  map[string][]element

@@ -10,7 +10,8 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// requireIsolation keeps servers that have no authentication off any network.
+// requireIsolation fails the test if any network interface but loopback is up, because the test
+// starts servers that have no authentication.
 func requireIsolation(t *testing.T) {
 	t.Helper()
 	for _, i := range must(net.Interfaces())(t) {

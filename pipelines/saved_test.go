@@ -20,11 +20,11 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A saving is one of the ways in which an editor or a system changes a file.
+// A saving is one way in which an editor or an operating system changes a file when saving it.
 type saving struct {
 	name   string
 	change func(string) string
-	// encoding has to be given with it.
+	// encoding is the --encoding that is needed to read the changed file.
 	encoding string
 }
 
@@ -64,7 +64,7 @@ var savings = []saving{
 	{name: "NFD", change: norm.NFD.String},
 }
 
-// A savedJob runs on the files of a sample, which are named for the flags that take them.
+// A savedJob runs on the files of a sample. Each file is named after the flag that takes it.
 type savedJob func(context.Context, pipelines.InputOptions, pipelines.GrammarOptions, pipelines.OutputOptions, pipelines.RunOptions) (*schemas.Summary, error)
 
 func converting(to string) savedJob {
@@ -118,16 +118,18 @@ const (
 	savedITG    = "[S] ||| [S,1] [S,2] ||| [S,2] [S,1] ||| 0.25\n[S] ||| thé ||| tea ||| 0.25\n[S] ||| glacé ||| iced ||| 0.25\n[S] ||| café ||| café ||| 0.25\n"
 )
 
-// In a file whose lines are paired with another's, or with the output's, a blank one holds a place.
+// inStep lists the savings to skip for a file whose lines are paired with those of another file or
+// of the output. In such a file, a blank line counts as a record.
 var inStep = []string{blankBetween}
 
 var savedSamples = []struct {
 	name  string
 	job   savedJob
 	files savedFiles
-	// shows is in the clean result, as proof that the files were used.
+	// shows is text that must appear in the result for the unchanged files, as proof that they were
+	// used.
 	shows string
-	// except has the savings that change what the files mean, or that their format forbids.
+	// except lists the savings that would change the files' meaning, or that their format forbids.
 	except []string
 }{
 	{"hiero", converting("moses"), savedFiles{"input": "[X] ||| [X,1] thé [X,2] ||| [X,2] tea [X,1] ||| 1 2\n[X] ||| café ||| coffee ||| 0 1\n"}, "thé", nil},
@@ -175,7 +177,8 @@ var savedSamples = []struct {
 	{"flat model", parsing, savedFiles{"input": savedPairs, "tags": "A É\nÉ\n", "grammar": "rulefold flat model 1\ntags source X N\ntags target X É\ntag source thé N\nend\n"}, "(N thé)", inStep},
 }
 
-// TestFilesAsSaved changes each file of each sample in each way, and wants the clean result.
+// TestFilesAsSaved applies each saving to each file of each sample, and requires the same result as
+// for the unchanged files.
 func TestFilesAsSaved(t *testing.T) {
 	for _, sample := range savedSamples {
 		t.Run(sample.name, func(t *testing.T) {
@@ -191,7 +194,7 @@ func TestFilesAsSaved(t *testing.T) {
 					}
 					files := maps.Clone(sample.files)
 					for other := range files {
-						// --encoding is of all the input.
+						// --encoding applies to all the input files, so change them all.
 						if other == name || s.encoding != "" && other != "grammar" {
 							files[other] = s.change(files[other])
 						}
@@ -205,7 +208,8 @@ func TestFilesAsSaved(t *testing.T) {
 	}
 }
 
-// runSaved returns a job's output and counts, without what an output keeps of its input's bytes.
+// runSaved returns a job's output and counts. It normalizes the differences, such as line endings,
+// that an output keeps from its input.
 func runSaved(t *testing.T, job savedJob, files savedFiles, encoding string) string {
 	t.Helper()
 	dir, paths := t.TempDir(), map[string]string{}

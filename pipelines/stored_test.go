@@ -9,8 +9,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// The files named *-v1 in testdata are what version 1 of each stored format looks like.
-// Users have such files, so these are never written anew: a later version gets its own.
+// The files named *-v1 in testdata are samples of version 1 of each stored format. Users have such
+// files, so never regenerate them. A later version gets its own files.
 
 func TestStoredRecordsOpen(t *testing.T) {
 	rules := read(t, "testdata/rules-v1.txt")
@@ -21,7 +21,7 @@ func TestStoredRecordsOpen(t *testing.T) {
 		{"folder-v1", "", rules},
 		{"merged-v1.parquet", "", "[X] ||| Uhr ||| clock ||| 0 0 0.6931471805599453\n" +
 			"[X] ||| [X,1] [X,2] ||| at [X,1] [X,2] ||| 0 0 1.3862943611198906\n[X] ||| die ||| the ||| 0 0 1.3862943611198906\n"},
-		// Its text has neither names nor counts, but its columns do.
+		// The text in this file has no score names or counts, but the columns do.
 		{"merged-v1.parquet", "moses", "Uhr [X] ||| clock [X] ||| 1 1 0.5 |||  ||| 2 2 2\n" +
 			"[X][X] [X][X] [X] ||| at [X][X] [X][X] [X] ||| 1 1 0.25 ||| 0-1 1-2 ||| 1 1 1\ndie [X] ||| the [X] ||| 1 1 0.25 |||  ||| 1 1 1\n"},
 		{"lcfrs-v1.parquet", "lcfrs", "S -> R_2 : <x1.1 x1.2> 2\nR_2 -> R_2 : <\"a\" x1.1 \"b\", \"c\" x1.2 \"d\"> 3\nR_2 -> : <,> 1\n"},

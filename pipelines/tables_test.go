@@ -16,7 +16,7 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// This file tests tables that another program has written, with columns of their own.
+// This file tests Parquet tables that another program wrote, with the user's own columns.
 
 func writeTable[T any](t *testing.T, path string, rows ...T) string {
 	t.Helper()
@@ -26,7 +26,8 @@ func writeTable[T any](t *testing.T, path string, rows ...T) string {
 	return path
 }
 
-// columnsIn returns some columns of a file, with a semicolon between rows. One that it lacks has question marks.
+// columnsIn returns the named columns of a file as text, with a semicolon between rows. A missing
+// column appears as question marks.
 func columnsIn(t *testing.T, path string, names ...string) string {
 	t.Helper()
 	var rows []string
@@ -95,13 +96,14 @@ func TestColumnsAreCarried(t *testing.T) {
 	}
 	wantColumns(t, "out.parquet", "rank binarizable", "4 false; 3 true; 4 false; 4 false")
 
-	// A copy of that still says where its rows were at first.
+	// A copy of the annotated file still records where its rows originally came from.
 	convert(t, "copy.parquet", "out.parquet")
 	wantColumns(t, "copy.parquet", names, carried)
 	annotate(t, pipelines.AnalyzeOptions{Input: from("copy.parquet")})
 	wantColumns(t, "out.parquet", "input_binarizable input_input_row input_row", "? 1 1; ? 3 2; ? 4 3; ? 1 4")
 
-	// The verdicts are not those of the top rules, and a virtual rule has no row of its own.
+	// Binarizing drops the result columns, which no longer describe the top rules. A virtual rule
+	// has no input row.
 	must(pipelines.Binarize(t.Context(), pipelines.BinarizeOptions{Input: from("copy.parquet"), Output: to("binary.parquet")}))(t)
 	wantColumns(t, "binary.parquet", "input_rank input_row binarizable optimal_parse", "r0 1 ? ?; r2 3 ? ?; r3 4 ? ?; r0 1 ? ?; <nil> <nil> ? ?")
 }
@@ -121,7 +123,8 @@ func TestPartsOfOneColumnDifferInType(t *testing.T) {
 func TestRowsOfTextAreItsLines(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for _, line := range []string{"2 1", "0-0"} {
-		// There are several splits, and the rejects and blank lines between them take a line each.
+		// There are several splits. The rejects and blank lines between the records each count as a
+		// line.
 		const n = 20
 		write(t, "long", strings.Repeat(line+strings.Repeat(" ", 1<<20)+"\n?\n", n))
 		annotate(t, pipelines.AnalyzeOptions{Input: pipelines.InputOptions{Paths: []string{"long"}, Format: map[string]string{"2 1": "permutation", "0-0": "pharaoh"}[line]}})
@@ -217,7 +220,7 @@ func TestShapesOfPairs(t *testing.T) {
 			t.Errorf("%s has the rejects %v", in.Paths, rejects)
 		}
 		wantColumns(t, "out.parquet", "source target links", "a b x y 0-1 1p0; c z ")
-		// The columns that were carried do not mislead the next reader.
+		// The copied columns do not confuse the next job that reads the file.
 		must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: from("out.parquet"), Output: to("again.tsv"), Run: pipelines.RunOptions{Overwrite: true}}))(t)
 		if got := read(t, "again.tsv"); got != "a b\tx y\t0-1 1p0\nc\tz\t\n" {
 			t.Errorf("%s comes back as %q", in.Paths, got)
@@ -291,7 +294,8 @@ func TestPermutationsFromZero(t *testing.T) {
 			}
 		}
 	}
-	// A slip among those from 1 decides nothing.
+	// When some permutations count from 1, those that count from 0 are rejected and do not change
+	// the base.
 	write(t, "mixed", "1 0\n1 0\n2 1\n")
 	if a := analyze(t, "mixed"); a.Records != 1 || a.Rejected != 2 {
 		t.Errorf("got %s", asJSON(t, a.Summary))
@@ -331,7 +335,7 @@ func TestShapesOfRules(t *testing.T) {
 		wantColumns(t, "out.parquet", names, columnsIn(t, "own.parquet", strings.Fields(names)...))
 	}
 
-	// These only have the names of our columns.
+	// namesakes has columns with the same names as rulefold's columns, but other meanings.
 	type namesakes struct {
 		Permutation []int32 `parquet:"permutation,list"`
 		Text        string  `parquet:"text"`
@@ -406,7 +410,7 @@ func TestContradictionsAreNamed(t *testing.T) {
 		"target":      func(r *schemas.Rule) { r.Target = "z" },
 		"permutation": func(r *schemas.Rule) { r.Permutation = []int32{2, 4, 1, 3} },
 	} {
-		// The first rows of the second table agree.
+		// In the second table, the edited row comes after the rows that are sampled.
 		for _, before := range []int{0, 1100} {
 			rows := append(slices.Repeat(own[:1], before), own...)
 			edit(&rows[before+1])

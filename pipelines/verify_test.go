@@ -45,7 +45,7 @@ func writeSplitGrammars(t *testing.T, rules int) pipelines.VerifyOptions {
 }
 
 func TestVerifyManyItems(t *testing.T) {
-	o := writeSplitGrammars(t, 80_000) // is split, and spills
+	o := writeSplitGrammars(t, 80_000) // large enough for several splits, and to spill to disk
 	o.Run.TempLocation = t.TempDir()
 	v := must(pipelines.Verify(t.Context(), o))(t)
 	if v.Matched != 79_920 || !maps.Equal(v.Differences, map[string]int64{"undefined": 80, "missing": 80}) || len(v.FirstDifferences) != 10 {

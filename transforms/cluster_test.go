@@ -24,29 +24,31 @@ func init() {
 	transforms.AddRunner("scattering", cluster{scatter: true}.execute)
 }
 
-// A cluster is a runner that takes the liberties of a real one, and needs no socket. It serializes
-// every DoFn and element, shuffles into any order, and returns only the text of an error.
+// A cluster is a fake runner that does everything a real cluster is allowed to do, without using a
+// socket. It serializes every DoFn and element, shuffles elements into random order, and returns
+// only the text of an error.
 type cluster struct {
-	// repeat has some work items done twice, and keeps all that comes of both attempts.
+	// repeat runs some work items twice, and keeps the output of both attempts.
 	repeat bool
-	// scatter gives every element a bundle of its own, in any order.
+	// scatter puts every element in its own bundle, in random order.
 	scatter bool
-	// watch, if set, sees each element that a DoFn emits.
+	// watch, if set, is called with each element that a DoFn emits.
 	watch func(any)
-	// counters, if set, is given those of each bundle.
+	// counters, if set, is called with the metrics of each bundle.
 	counters func(*metrics.Store)
 
 	rng  *rand.Rand
 	data map[*graph.Node][]element
 }
 
-// An element has groups if it is the key of a grouping.
+// An element is a value in a collection. After a GroupByKey it is a key, and groups contains its
+// values.
 type element struct {
 	exec.FullValue
 	groups []exec.ReStream
 }
 
-// execute runs one transform after another.
+// execute runs the pipeline's transforms one at a time.
 func (c cluster) execute(ctx context.Context, p *beam.Pipeline) error {
 	c.rng, c.data = rand.New(rand.NewPCG(1, 2)), map[*graph.Node][]element{}
 	edges, _, err := p.Build()
@@ -97,7 +99,7 @@ func (c cluster) group(inputs []*graph.Inbound) (keys []element) {
 	return keys
 }
 
-// bundles divides the input of a DoFn.
+// bundles divides the input of a DoFn into bundles.
 func (c cluster) bundles(elements []element) [][]element {
 	if c.scatter {
 		return slices.Collect(slices.Chunk(c.shuffled(elements), 1))
@@ -176,7 +178,7 @@ func (s sideInput) NewIterable(context.Context, exec.StateReader, typex.Window) 
 	return values, nil
 }
 
-// A wire takes the elements of a collection through its coder.
+// A wire encodes and decodes each element with its collection's coder, as sending it would.
 type wire struct {
 	exec.Discard
 	cluster cluster

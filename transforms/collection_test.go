@@ -25,7 +25,7 @@ func init() {
 	}
 }
 
-// Each test of a record is followed by its definition on a line.
+// Each predicate on a record is followed by an equivalent predicate on the record's line of text.
 
 func hasSecondChild(r transforms.Rule) bool { return len(r.Permutation()) >= 2 }
 func lineHasSecondChild(line string) bool   { return strings.Contains(line, ",2]") }
@@ -46,7 +46,8 @@ func keepWide(b transforms.Batch[transforms.Production]) transforms.Batch[transf
 	return b.Keep(isWide)
 }
 
-// inEveryWay runs a test on both runners with each way to keep some records.
+// inEveryWay runs a test on both runners, with each way of filtering records: Filter, Map and a
+// plain ParDo.
 func inEveryWay[R transforms.Record](t *testing.T, test func(R) bool, keep func(transforms.Batch[R]) transforms.Batch[R],
 	run func(t *testing.T, runner string, filter func(beam.Scope, transforms.Collection[R]) transforms.Collection[R]),
 ) {
@@ -128,7 +129,7 @@ func TestFilteredProductionsAreAsAFileOfJustThose(t *testing.T) {
 
 func passBatch(b ruleBatch) ruleBatch { return b }
 
-// dropFirstBatch drops the one that has a file's first rule.
+// dropFirstBatch drops the batch that contains a file's first rule.
 func dropFirstBatch(b ruleBatch, emit func(ruleBatch)) {
 	for r := range b.All() {
 		if r.Place().Line > 1 {
@@ -144,14 +145,14 @@ func emptyBatch(ruleBatch) ruleBatch { return ruleBatch{} }
 
 func underOneKey(b ruleBatch) (int, ruleBatch) { return 0, b }
 
-// ungroup emits the batches last first.
+// ungroup emits the batches in reverse order.
 func ungroup(_ int, next func(*ruleBatch) bool, emit func(ruleBatch)) {
 	for b := new(ruleBatch); next(b); b = new(ruleBatch) {
 		defer emit(*b)
 	}
 }
 
-// through returns rules that have been through some transforms of the user's.
+// through passes rules through the given DoFns, and then through a reshuffle.
 func (j job) through(rules transforms.Rules, fns ...any) transforms.Rules {
 	batches := rules.Batches(j.s)
 	for _, fn := range fns {

@@ -33,7 +33,7 @@ func runnerOf(t *testing.T, execute func(context.Context, *beam.Pipeline) error)
 	return t.Name()
 }
 
-// A runner that has lost a worker may begin again from the start, even when the job has been committed.
+// A runner that has lost a worker may restart the job from the beginning, even after the commit.
 func TestJobThatRunsTwiceIsCommittedOnce(t *testing.T) {
 	twice := runnerOf(t, func(ctx context.Context, p *beam.Pipeline) error {
 		return errors.Join(cluster{}.execute(ctx, p), cluster{}.execute(ctx, p))
@@ -46,7 +46,8 @@ func TestJobThatRunsTwiceIsCommittedOnce(t *testing.T) {
 	}
 }
 
-// binarizeInCloud runs a small job on an empty server, and returns its result and all that the bucket then has.
+// binarizeInCloud runs a small job against an empty storage server, and returns the job's result
+// and the bucket's final content.
 func binarizeInCloud(t *testing.T, server *fakegcs.Server, runner string) string {
 	t.Helper()
 	server.Put("in", "[X] ||| [A,1] [A,2] [A,3] ||| [A,1] [A,2] [A,3]\n"+badRule)
@@ -57,7 +58,7 @@ func binarizeInCloud(t *testing.T, server *fakegcs.Server, runner string) string
 	return asJSON(t, b) + inputVersion.ReplaceAllString(fmt.Sprint(server.Objects("")), "")
 }
 
-// stride is the step from one request to the next at which a commit is disturbed.
+// stride returns the distance between the requests at which a test disturbs the commit.
 func stride() int {
 	if testing.Short() {
 		return 5
@@ -65,7 +66,8 @@ func stride() int {
 	return 1
 }
 
-// A worker that was given up for dead stands still at one request after another, while a second does the whole job.
+// A worker that the runner presumes dead pauses at one request while a second worker runs the whole
+// job. The test repeats this for each request.
 func TestCommitSurvivesBeingOvertakenAtAnyRequest(t *testing.T) {
 	want := binarizeInCloud(t, fakegcs.Start(t), "direct")
 	var pause int64
@@ -96,7 +98,7 @@ func TestCommitSurvivesBeingOvertakenAtAnyRequest(t *testing.T) {
 	}
 }
 
-// The worker dies at one request after another, from the first of its commit to the last.
+// The worker dies at one request of its commit. The test repeats this for each request.
 func TestCommitSurvivesItsWorkerAtAnyRequest(t *testing.T) {
 	var server *fakegcs.Server
 	binarize := func(runner string) string {
@@ -145,7 +147,7 @@ func TestPipelineWithoutStepsIsCommitted(t *testing.T) {
 	}
 }
 
-// A job that the runner fails once it has been committed has still succeeded.
+// A job succeeds even if the runner fails after the commit.
 func TestFailureAfterTheCommitIsNone(t *testing.T) {
 	runner := runnerOf(t, func(ctx context.Context, p *beam.Pipeline) error {
 		return errors.Join(cluster{}.execute(ctx, p), errors.New("a task manager is lost"))
@@ -178,7 +180,7 @@ func TestCancelledJobThatRunsOnPublishesNothing(t *testing.T) {
 func TestRefusalOfAGeneratedRuleFailsTheJob(t *testing.T) {
 	out := t.TempDir()
 	_, err := pipelines.Generate(t.Context(), pipelines.GenerateOptions{Records: 5, Output: transforms.OutputOptions{Path: out + "/rules", Format: "niutrans"}})
-	wantError(t, err, "was refused")
+	wantError(t, err, "the pipeline made was rejected")
 	same(t, filesIn(t, out), "")
 }
 
@@ -198,7 +200,7 @@ func TestResumingReplacesNoResultFile(t *testing.T) {
 	wantError(t, err, o.Result+" exists")
 }
 
-// The job is left with a runner that has not yet begun it.
+// The submitter returns before the runner has started the job.
 func TestJobThatNobodyWaitsForSaysWhyItFailed(t *testing.T) {
 	var pipeline *beam.Pipeline
 	runner := runnerOf(t, func(_ context.Context, p *beam.Pipeline) error {
@@ -216,13 +218,13 @@ func TestJobThatNobodyWaitsForSaysWhyItFailed(t *testing.T) {
 	}
 	wantError(t, cluster{}.execute(t.Context(), pipeline), in+":1: ")
 	_, err = pipelines.Results(t.Context(), pipelines.ReportOptions{Results: []string{result}})
-	wantError(t, err, "its job has failed, unless the runner is trying again: "+in+":1: ")
+	wantError(t, err, "its job has failed (though the runner may still be retrying): "+in+":1: ")
 
 	var warnings string
 	must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{
 		Input: from(write(t, someRules(0, 1))), Output: to(out), Run: transforms.RunOptions{Warn: func(w string) { warnings += w }},
 	}))(t)
-	if !strings.Contains(warnings, "may still be writing it") {
+	if !strings.Contains(warnings, "may still be writing this output") {
 		t.Errorf("a second job on that output was warned of %q", warnings)
 	}
 }
@@ -257,7 +259,8 @@ func TestResultFileHasWhatTheJobReturns(t *testing.T) {
 	}
 }
 
-// The entries that a cluster's runner had are gone, so their splits are computed again.
+// A cluster's runner loses the entries that it was grouping, so a resumed job recomputes their
+// splits. It must still reuse the shards that were written.
 func TestResumingOnAClusterWritesNoShardAgain(t *testing.T) {
 	c, out, failing := commands(t)["binarize"], t.TempDir(), true
 	written := map[string]bool{}

@@ -23,7 +23,8 @@ func (j job) binarize(rules transforms.Rules, o transforms.BinarizeOptions, out 
 	return must(rules, err)(j.t)
 }
 
-// ruleUsers are what can be done with rules. Each writes to a path or returns its tables, or both.
+// ruleUsers lists the transforms that consume rules. Each writes to a path, returns tables, or does
+// both.
 var ruleUsers = map[string]func(j job, rules transforms.Rules, path string) (tables func() string){
 	"tally": func(j job, rules transforms.Rules, _ string) func() string {
 		a := j.tally(rules)
@@ -110,7 +111,7 @@ func TestMadeRulesCanBeWrittenAsParquet(t *testing.T) {
 	same(t, read(t, out+"/back"), read(t, out+"/rules"))
 }
 
-// The second transform refuses the labels that the first has made.
+// The second Binarize rejects the virtual labels that the first Binarize made.
 func TestRejectOfARuleThatThePipelineHasMade(t *testing.T) {
 	in, out := write(t, someRules(0, 60)), t.TempDir()
 	err := tryJob(t, transforms.RunOptions{}, func(j job) error {
@@ -122,7 +123,7 @@ func TestRejectOfARuleThatThePipelineHasMade(t *testing.T) {
 	same(t, filesIn(t, out), "")
 }
 
-// The word that NiuTrans cannot hold goes to a virtual rule.
+// The word that NiuTrans cannot represent ends up in a virtual rule.
 func TestRejectOfAVirtualRule(t *testing.T) {
 	in := write(t, "[X] ||| [A,1] a#b [B,2] [C,3] ||| [B,2] [A,1] [C,3] ||| 0.5\n")
 	err := tryJob(t, transforms.RunOptions{}, func(j job) error {
@@ -190,11 +191,11 @@ func TestMisuseIsAnErrorAndLeavesNoOutput(t *testing.T) {
 			_, err := j.Open(j.ctx, transforms.Input{}, transforms.Reading{})
 			return err
 		}},
-		"pairs read as rules": {want: "extract makes rules from those", build: func(j job, _ string) error {
+		"pairs read as rules": {want: "run extract first to make rules", build: func(j job, _ string) error {
 			_, err := transforms.ReadRuleBatches(j.s, j.open(pairs))
 			return err
 		}},
-		"rules read as productions": {want: "and not lcfrs", build: func(j job, _ string) error {
+		"rules read as productions": {want: ", not lcfrs", build: func(j job, _ string) error {
 			_, err := transforms.ReadProductionBatches(j.s, j.open(rules))
 			return err
 		}},
@@ -203,7 +204,7 @@ func TestMisuseIsAnErrorAndLeavesNoOutput(t *testing.T) {
 			j.writeRules(j.rules(rules), out+"/b")
 			return nil
 		}},
-		"two writers": {want: "two transforms write to it", build: func(j job, out string) error {
+		"two writers": {want: "two transforms write to this output", build: func(j job, out string) error {
 			read, to := j.rules(rules), j.create(out+"/a")
 			return errors.Join(transforms.WriteRules(j.s, read, to, nil), transforms.WriteRules(j.s, read, to, nil))
 		}},
@@ -227,7 +228,7 @@ func TestMisuseIsAnErrorAndLeavesNoOutput(t *testing.T) {
 			j.writeRules(read.With(j.s, beam.Flatten(j.s, beam.ParDo(j.s, keepSecondChild, batches), batches)), out+"/a")
 			return nil
 		}},
-		"filtered rules annotated": {want: "as they were read", build: func(j job, _ string) error {
+		"filtered rules annotated": {want: "cannot be annotated", build: func(j job, _ string) error {
 			filtered := transforms.Filter(j.s, hasSecondChild, j.rules(rules))
 			_, err := transforms.AnnotateRules(j.s, must(transforms.Search(j.s, filtered, transforms.SearchOptions{}))(t))
 			return err

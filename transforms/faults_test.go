@@ -21,10 +21,10 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// A command is a job of package pipelines, which writes to a folder.
+// A command runs one job of package pipelines, with its output in the folder out.
 type command func(ctx context.Context, out string, o transforms.RunOptions) (any, error)
 
-// commands returns each job, with an input of several work items.
+// commands returns every job, each with an input of several work items.
 func commands(t *testing.T) map[string]command {
 	t.Helper()
 	rules := from(write(t, someRules(0, 200)+badRule), write(t, someRules(1, 200)), write(t, someRules(0, 100)))
@@ -93,7 +93,8 @@ func TestRepeatedWorkItemsCountOnce(t *testing.T) {
 	}
 }
 
-// Attempts are cancelled further and further on, and some of what they did finish is forgotten.
+// Each attempt is cancelled later than the one before, and some records of its finished work are
+// lost.
 func TestInterruptedAttemptsCountOnce(t *testing.T) {
 	all := commands(t)
 	for _, name := range []string{"analyze", "binarize", "binarize LCFRS", "extract and merge", "train"} {
@@ -130,7 +131,8 @@ func TestInterruptedAttemptsCountOnce(t *testing.T) {
 	}
 }
 
-// resultsOf annotates some permutations, and returns what the tasks of each search have left.
+// resultsOf annotates the permutations, and returns the results of the tasks in each round of the
+// search.
 func resultsOf(t *testing.T, permutations string) map[string][]*run.Result {
 	t.Helper()
 	results := map[string][]*run.Result{}
@@ -147,10 +149,10 @@ func resultsOf(t *testing.T, permutations string) map[string][]*run.Result {
 	return results
 }
 
-// hardRank is that of a simple permutation which the first round of the search defers.
+// hardRank is a rank at which the first round of the search defers a simple permutation.
 const hardRank = 22
 
-// There are more of them than partitions, so some share one.
+// There are more hard rules than partitions, so some rules share a partition.
 func TestHardRulesOfOnePartitionAreSearchedApart(t *testing.T) {
 	const hard = record.Partitions + 1
 	var text strings.Builder
@@ -162,7 +164,8 @@ func TestHardRulesOfOnePartitionAreSearchedApart(t *testing.T) {
 	}
 }
 
-// writeHeavy returns a file of rules, each with the greatest weight. A count can hold 9.2 million of those.
+// writeHeavy writes a file of rules that each have the greatest allowed weight, and returns its
+// path. A count overflows at about 9.2 million such rules.
 func writeHeavy(t *testing.T, rows int) string {
 	t.Helper()
 	type row struct {
@@ -179,7 +182,7 @@ func writeHeavy(t *testing.T, rows int) string {
 	return path
 }
 
-// Within one split it is a record.Account that notices, and its own tests show that.
+// An overflow within one split is detected by record.Account, which has its own tests.
 func TestWeightsThatWouldWrapAcrossSplitsFail(t *testing.T) {
 	var paths []string
 	content := read(t, writeHeavy(t, 930_000))

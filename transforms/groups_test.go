@@ -19,12 +19,13 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// A keyedRow is one of a user's table. Its record is in a column whose name depends on its kind.
+// A keyedRow is one row of a user's table. The name of the record's column depends on the kind of
+// record.
 type keyedRow struct {
 	record  string
 	id, n   int64
 	lang    any
-	ordinal int // in its file, from 1
+	ordinal int // position in its file, counted from 1
 }
 
 func (r keyedRow) key() schemas.GroupKey {
@@ -44,10 +45,10 @@ func writeKeyed(t *testing.T, path, column string, rows []keyedRow) string {
 	return path
 }
 
-// A keyedResult is an analysis of any kind, as its JSON has it.
+// A keyedResult is an analysis of any kind, decoded from its JSON.
 type keyedResult struct {
 	schemas.Grouping[json.RawMessage]
-	tables map[string]json.RawMessage // all but the groups, and what only a whole's summary has
+	tables map[string]json.RawMessage // every key except the groups and the summary fields that groups lack
 }
 
 func splitResult(t *testing.T, result any) (r keyedResult) {
@@ -69,10 +70,11 @@ func analyzeKeyed(t *testing.T, o pipelines.AnalyzeOptions) keyedResult {
 
 var location = regexp.MustCompile(`"file": "([^"]*)",\s*"line": (\d+)`)
 
-// checkGroups deals some records out to groups in two files, and holds each group against an analysis of it alone.
+// checkGroups assigns records to random groups in two files, and compares each group's result with
+// an analysis of that group alone.
 func checkGroups(t *testing.T, column, records string, o pipelines.AnalyzeOptions) {
 	t.Helper()
-	const large = 1<<62 + 1 // which a float64 cannot hold
+	const large = 1<<62 + 1 // too large to be exact as a float64
 	rng, dir := rand.New(rand.NewPCG(5, 6)), t.TempDir()
 	keys := []keyedRow{{lang: "de", id: 9}, {lang: "de", id: large}, {lang: "fr", id: 9}, {id: 9}}
 	files := make([][]keyedRow, 2)
@@ -123,7 +125,7 @@ func checkGroups(t *testing.T, column, records string, o pipelines.AnalyzeOption
 
 func TestGroupsOfRulesAreAsEachAlone(t *testing.T) {
 	rules := someRules(0, 600) + strings.Repeat(badRule, 9)
-	// This one's search is deferred, with all its groups.
+	// The search of this rule is deferred to the second round, along with all its groups.
 	g := synthetic.New(1, 0)
 	rules += strings.Repeat(string(g.AppendRule(nil, g.Simple(22)))+"\n", 9)
 	checkGroups(t, "text", rules, pipelines.AnalyzeOptions{Weight: "n", Search: transforms.SearchOptions{MaxWork: 1000}})
@@ -151,7 +153,8 @@ func TestWeightedPairsCountAsCopies(t *testing.T) {
 	same(t, asJSON(t, got), asJSON(t, want))
 }
 
-// One more tree is too many for their step. One more production is found only when the tallies are merged.
+// The trees alone reach the limit. An extra tree exceeds it within the step that reads trees. An
+// extra production exceeds it only when the tallies are merged.
 func TestTooManyGroupsAreRefused(t *testing.T) {
 	var trees strings.Builder
 	for i := range transforms.MaxGroups {
@@ -186,5 +189,5 @@ func TestOnlyRecordsThatWereReadHaveGroups(t *testing.T) {
 	wantError(t, tryJob(t, transforms.RunOptions{}, func(j job) error {
 		j.tally(j.binarize(open(j), transforms.BinarizeOptions{}, j.create(t.TempDir()+"/rules")))
 		return nil
-	}), "can be tallied by group")
+	}), "cannot be tallied by group")
 }

@@ -58,7 +58,7 @@ func TestParseRuleOfEachFormat(t *testing.T) {
 	}
 }
 
-// A batch's rules are what ParseRule gives, and a job writes what FormatRule gives.
+// Parsing a batch's rule agrees with ParseRule, and a job writes the same lines as FormatRule.
 func TestLinesAreAsInAJob(t *testing.T) {
 	for _, format := range []string{"hiero", "cdec", "moses", "travatar", "cicada"} {
 		var rules []*transforms.ParsedRule
@@ -189,20 +189,20 @@ func TestBadLines(t *testing.T) {
 		{errorOf(transforms.ParseRule(rule+"\n"+rule, in{})), "several lines", false},
 		{errorOf(transforms.ParseRule("some words", in{})), "no format fits", false},
 		{errorOf(transforms.ParseRule("[X] ||| [X,1] ||| b ||| 1", in{})), "the target lacks index 1", false},
-		{errorOf(transforms.ParseRule("% a remark", in{Format: "tiburon"})), "no rule", false},
+		{errorOf(transforms.ParseRule("% a remark", in{Format: "tiburon"})), "not a rule", false},
 		{errorOf(transforms.ParseRule(rule, in{Format: "pharaoh"})), "unknown rule format", true},
 		{errorOf(transforms.ParseRule(rule, in{Scores: "odds"})), "--scores", true},
-		{errorOf(transforms.ParsePair("some words", in{})), "no format", false},
-		{errorOf(transforms.ParsePair("1-1", in{})), "no link shows the base", true},
+		{errorOf(transforms.ParsePair("some words", in{})), "not in any known format", false},
+		{errorOf(transforms.ParsePair("1-1", in{})), "no link reveals the index", true},
 		{errorOf(transforms.ParsePair("0-0\n0-0", in{})), "several lines", false},
 		{errorOf(transforms.ParsePair("a ||| b ||| 0-0 0-5", in{})), "out of range", false},
 		{errorOf(transforms.ParsePair("0-0", in{Alignments: transforms.AlignmentOptions{Bitext: "b"}})), "parallel files", true},
 		{errorOf(transforms.FormatPair(transforms.Pair{}, "multitree")), "cannot hold", true},
 		{errorOf(transforms.FormatPair(transforms.Pair{Source: []string{}, Links: make([]alignment.Link, 1)}, "giza")), "out of range", false},
 		{errorOf(transforms.ParseProduction("saw\tVBD 4\tNN 1", in{})), "2 productions", false},
-		{errorOf(transforms.ParseProduction(rule, in{})), "no format", false},
+		{errorOf(transforms.ParseProduction(rule, in{})), "not in any known format", false},
 		{errorOf(transforms.ParseProduction(rule, in{Format: "hiero"})), "--format", true},
-		{errorOf(transforms.FormatProduction(transforms.Production{Production: unary}, "lex")), "no format", true},
+		{errorOf(transforms.FormatProduction(transforms.Production{Production: unary}, "lex")), "not a format", true},
 		{errorOf(transforms.FormatProduction(transforms.Production{Production: unary, Weight: "many"}, "lcfrs")), "many", false},
 		{errorOf(transforms.FormatProduction(transforms.Production{Production: &lcfrs.Production{RHS: unary.RHS}}, "lcfrs")), "never used", false},
 	} {

@@ -36,11 +36,11 @@ func TestMisuseLeavesNoOutput(t *testing.T) {
 	grammar := write(t, "S -> A B : <x1.1 x2.1> 3\nA -> : <\"a\"> 1\nB -> : <\"b\"> 1\n")
 	pairs := write(t, "a ||| x ||| 0-0\n")
 	for want, build := range map[string]func(j job, out string) error{
-		"do not keep rising": func(j job, out string) error {
+		"do not keep increasing": func(j job, out string) error {
 			twice, once := j.pairs(pairs, pairs), j.pairs(pairs)
 			return cmp.Or(transforms.WritePairs(j.s, twice, j.createAs(out+"/first", "naacl"), nil), transforms.WritePairs(j.s, once, j.create(out+"/second"), nil))
 		},
-		"lexicon apart": func(j job, out string) error {
+		"would miss the lexicon": func(j job, out string) error {
 			productions, o := j.productions(grammar), j.create(out+"/g.rules")
 			productions, _, err := transforms.BinarizeProductions(j.ctx, j.s, productions, transforms.BinarizeOptions{}, o)
 			kept := transforms.Filter(j.s, func(p transforms.Production) bool { return p.LHS != "A" }, productions)

@@ -79,7 +79,7 @@ func TestPairs(t *testing.T) {
 
 func TestWrongInputFailsAtOnce(t *testing.T) {
 	_, s := beam.NewPipelineWithRoot()
-	for want, in := range map[string]transforms.Input{"holds alignments": from(write(t, "0-0 1-1\n")), "want the paths": {}} {
+	for want, in := range map[string]transforms.Input{"holds alignments": from(write(t, "0-0 1-1\n")), "expected the paths": {}} {
 		if _, _, err := transforms.ReadRules(t.Context(), s, in); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
@@ -113,7 +113,7 @@ func TestPairsAreNumberedAndLeaveNoFiles(t *testing.T) {
 	}
 }
 
-// warnings is a Beam logger that keeps those.
+// warnings is a Beam logger that collects warnings.
 type warnings struct {
 	mu  sync.Mutex
 	all []string
@@ -127,7 +127,8 @@ func (w *warnings) Log(_ context.Context, severity log.Severity, _ int, message 
 	}
 }
 
-// writeCounted returns a file of two rules, with counts and a column of the user's.
+// writeCounted writes a file of two rules, with counts and a user's own column, and returns its
+// path.
 func writeCounted(t *testing.T) string {
 	t.Helper()
 	type row struct {
@@ -170,7 +171,7 @@ func TestBadRecordsArePassedOnAsRejected(t *testing.T) {
 	execute(t, p, nil)
 }
 
-// The rejects come one at a time. No other element grows with their number.
+// Each reject is a separate element, and no other element grows with the number of rejects.
 func TestVeryManyRejectsAreAllGivenAndNotHeld(t *testing.T) {
 	const bad = 10_000
 	p, s := beam.NewPipelineWithRoot()

@@ -19,7 +19,8 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// Each pair is one rule, and they all have one source side. Their words are long, so that few fill several ranges.
+// Each pair gives one rule, and all the rules share a source side. The words are long, so that a
+// small number of rules fills several ranges.
 func TestHotSideIsCutAndStillHasItsTotal(t *testing.T) {
 	const rules = 1 << 12
 	var text strings.Builder
@@ -35,7 +36,7 @@ func TestHotSideIsCutAndStillHasItsTotal(t *testing.T) {
 	for _, runner := range []string{"direct", watched} {
 		out := t.TempDir() + "/rules"
 		must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: in, Merge: true, Output: transforms.OutputOptions{Path: out, Format: "moses"}, Run: transforms.RunOptions{Runner: runner}}))(t)
-		// Moses' counts are those of the target side, the source side and the rule.
+		// Moses lists the counts of the target side, the source side and the rule, in that order.
 		if got := strings.Count(read(t, out), fmt.Sprintf("||| 1 %d 1", rules)); got != rules {
 			t.Errorf("on %s, %d rules have the side's total", runner, got)
 		}
@@ -45,7 +46,7 @@ func TestHotSideIsCutAndStillHasItsTotal(t *testing.T) {
 	}
 }
 
-// gzipped returns a file that is no smaller than its text.
+// gzipped writes text to a gzip file without compressing it, and returns the path.
 func gzipped(t *testing.T, text string) string {
 	t.Helper()
 	var b bytes.Buffer
@@ -160,7 +161,8 @@ func TestWaitingSubmitterHearsOfProgressAndIterations(t *testing.T) {
 	progressed, iterated := make(chan struct{}), make(chan struct{})
 	var phases []string
 	var iterations []schemas.Iteration
-	// The runner does not end the job until the submitter has had news of it. So the pipeline must leave its temporary files.
+	// The runner does not end the job until the submitter has seen its progress, so the pipeline
+	// must not delete its temporary files.
 	runner := runnerOf(t, func(ctx context.Context, p *beam.Pipeline) error {
 		err := cluster{}.execute(ctx, p)
 		<-progressed

@@ -33,7 +33,7 @@ func check(t *testing.T, err error) {
 	}
 }
 
-// must returns a function that fails the test on err, and otherwise gives v.
+// must returns a function that fails the test if err is not nil, and otherwise returns v.
 func must[T any](v T, err error) func(*testing.T) T {
 	return func(t *testing.T) T {
 		t.Helper()
@@ -66,7 +66,7 @@ func asJSON(t *testing.T, v any) string {
 	return string(must(json.MarshalIndent(v, "", ""))(t))
 }
 
-// write returns the path of a new file.
+// write writes content to a new file, and returns its path.
 func write(t *testing.T, content string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "in")
@@ -96,7 +96,7 @@ func from(paths ...string) transforms.Input { return transforms.Input{Paths: pat
 
 func to(path string) transforms.OutputOptions { return transforms.OutputOptions{Path: path} }
 
-// linesWhere is the definition of a filter.
+// linesWhere returns the lines that pass keep. It is the reference for testing filters.
 func linesWhere(text string, keep func(line string) bool) string {
 	var kept strings.Builder
 	for line := range strings.Lines(text) {
@@ -109,7 +109,7 @@ func linesWhere(text string, keep func(line string) bool) string {
 
 const badRule = "[X] ||| [X,1] ||| b\n"
 
-// someRules have ranks up to 5. Of these, 6,000 fill a batch.
+// someRules returns n rules of rank 0 to 5. About 6,000 of them fill a batch.
 func someRules(seed uint64, n int) string {
 	var text []byte
 	for g, i := synthetic.New(seed, 0), 0; i < n; i++ {
@@ -118,7 +118,8 @@ func someRules(seed uint64, n int) string {
 	return string(text)
 }
 
-// somePairs have up to 6 words a side, each linked to its translation. Without links they are a bitext.
+// somePairs returns n pairs of up to 6 words a side, in which each word is linked to its
+// translation. If links is false, the result is a bitext.
 func somePairs(seed uint64, n int, links bool) string {
 	var text strings.Builder
 	rng := rand.New(rand.NewPCG(seed, 0))
@@ -137,7 +138,7 @@ func somePairs(seed uint64, n int, links bool) string {
 	return text.String()
 }
 
-// someProductions are in rulefold's own notation, and have ranks from 2 to 5.
+// someProductions returns n productions of rank 2 to 5, in rulefold's own notation.
 func someProductions(seed uint64, n int) string {
 	var text strings.Builder
 	rng := rand.New(rand.NewPCG(seed, 0))
@@ -152,7 +153,7 @@ func someProductions(seed uint64, n int) string {
 	return text.String()
 }
 
-// A job is a user's, whose methods fail the test if a transform returns an error.
+// A job wraps a transforms.Job with methods that fail the test if a transform returns an error.
 type job struct {
 	*transforms.Job
 	t   *testing.T
@@ -177,7 +178,8 @@ func runJob(t *testing.T, runner string, build func(job)) {
 	}))
 }
 
-// onBothRunners runs a test on the direct runner, and on one that keeps no two batches together.
+// onBothRunners runs a test on the direct runner, and on a fake cluster that puts every batch in
+// its own bundle.
 func onBothRunners(t *testing.T, test func(t *testing.T, runner string)) {
 	t.Helper()
 	for _, runner := range []string{"direct", "scattering"} {
@@ -218,7 +220,8 @@ func analyze(t *testing.T, path string) schemas.Analysis {
 	return *must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(path)}))(t)
 }
 
-// tables saves an analysis, has a report check and render it, and returns it without its files and lines.
+// tables returns an analysis without its files and line numbers. It first checks that the analysis
+// can be saved, read back and rendered as a report.
 func tables(t *testing.T, a schemas.Analysis) string {
 	t.Helper()
 	result, _ := a.Result()

@@ -34,7 +34,8 @@ const (
 `
 )
 
-// verifyFiles returns the result of a comparison, which has to be the same with any number of rounds.
+// verifyFiles runs Verify and returns the result, which must not depend on the number of rounds of
+// joins.
 func verifyFiles(t *testing.T, o pipelines.VerifyOptions) (*schemas.Verification, error) {
 	t.Helper()
 	outcome := func(v *schemas.Verification, err error) string {
@@ -83,7 +84,7 @@ func checkDifferences(t *testing.T, v *schemas.Verification, want ...string) {
 
 func TestVerifyFindsEachMistake(t *testing.T) {
 	for name, test := range map[string]struct {
-		edits []string // old and new
+		edits []string // pairs of old text and replacement
 		want  []string
 	}{
 		"none":                {},
@@ -142,8 +143,8 @@ func TestVerifyTrees(t *testing.T) {
 	checkDifferences(t, must(verifyTexts(t, tree, split))(t))
 }
 
-// Rounding changes the order of these copies' scores, and each must still find
-// its own partner.
+// Rounding changes the sorted order of these copies' scores, but each copy must still be matched
+// with its own original.
 func TestVerifyCopiesOfOneRule(t *testing.T) {
 	var original, rewritten strings.Builder
 	for i := range 500 {
@@ -155,7 +156,8 @@ func TestVerifyCopiesOfOneRule(t *testing.T) {
 	checkDifferences(t, must(verifyTexts(t, original.String(), rewritten.String()))(t), "missing a:501")
 }
 
-// chain returns a rule, and a grammar that has it as a chain of so many virtual rules.
+// chain returns a rule, and an equivalent grammar that derives it through a chain of depth virtual
+// rules.
 func chain(depth int) (original, rewritten string) {
 	var rules strings.Builder
 	rules.WriteString("[X] ||| [V1,1] ||| [V1,1]\n")
@@ -182,7 +184,8 @@ func TestVerifyNamesEarliestOversizeRule(t *testing.T) {
 	wantError(t, err, "b:2: the rule expands to more than")
 }
 
-// A mutation changes some lines of a binarized grammar. Label returns one of its virtual nonterminals.
+// A mutation changes some lines of a binarized grammar. The function label returns one of the
+// grammar's virtual nonterminals.
 type mutation func(rng *rand.Rand, lines []string, i int, label func() string) []string
 
 var virtualLabel = regexp.MustCompile(`V_[0-9a-f]+`)
@@ -192,12 +195,13 @@ var mutations = []mutation{
 		return slices.Delete(lines, i, i+1)
 	},
 	func(_ *rand.Rand, lines []string, i int, _ func() string) []string { return append(lines, lines[i]) },
-	// A label is shared, has two rules, or closes a cycle.
+	// Replace labels, so that a label becomes shared, gets two rules, or closes a cycle.
 	func(rng *rand.Rand, lines []string, i int, label func() string) []string {
 		lines[i] = virtualLabel.ReplaceAllStringFunc(lines[i], func(own string) string { return []string{own, label()}[rng.IntN(2)] })
 		return lines
 	},
-	// A chain comes between a label and its rule, which may be too large for an answer. Or it leads back, elsewhere or nowhere.
+	// Insert a chain of rules between a label and its rule. The chain may be too large to fetch in
+	// a round. It may also lead back to itself, to another label, or to no rule.
 	func(rng *rand.Rand, lines []string, _ int, label func() string) []string {
 		own, name, length := label(), fmt.Sprint("C", len(lines), "_"), 1+rng.IntN(40)
 		for i, line := range lines {
@@ -218,7 +222,7 @@ var mutations = []mutation{
 
 func TestVerifyMutatedGrammars(t *testing.T) {
 	var original []byte
-	// Each permutation is the one before, with a nonterminal at either end.
+	// Each permutation extends the previous permutation by a nonterminal at one end.
 	for g, p := synthetic.New(1, 0), (perm.Perm{1}); len(p) < 24; {
 		p = slices.Insert(p, len(p)*int(g.Uniform(2)[0]-1), int32(len(p)+1))
 		original = append(g.AppendRule(original, p), '\n')
@@ -240,7 +244,8 @@ func TestVerifyMutatedGrammars(t *testing.T) {
 	}
 }
 
-// indexed verifies a grammar with three rounds, and returns how many virtual rules they have left to the index.
+// indexed verifies a grammar with three rounds of joins, and returns the number of virtual rules
+// that remain in the index.
 func indexed(t *testing.T, original, rewritten string) (n int64) {
 	t.Helper()
 	defer transforms.ForceRounds(3)()
@@ -263,7 +268,8 @@ func TestRoundsLeaveOnlyWhatIsDeep(t *testing.T) {
 	}
 }
 
-// The requests for a label are cut into ranges, and those that miss its rule find that in the index.
+// The requests for a common label are cut into several ranges. Requests in a range without the
+// label's rule must find that rule in the index.
 func TestRoundsLeaveCommonLabels(t *testing.T) {
 	var original, rewritten strings.Builder
 	label := strings.Repeat("V", 1000)
