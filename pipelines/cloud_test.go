@@ -64,7 +64,7 @@ func TestObjectReplacedAfterPlanning(t *testing.T) {
 		return fakegcs.None
 	})
 	_, err := pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(bucket + "rules")})
-	if want := bucket + "rules: the file changed while it was being read"; fmt.Sprint(err) != want {
+	if want := bucket + "rules: the file changed while it was being read; run the job again when nothing is writing to it"; fmt.Sprint(err) != want {
 		t.Errorf("got %v", err)
 	}
 }

@@ -72,7 +72,7 @@ func TestPublicRoundTrips(t *testing.T) {
 			for reject := range strings.Lines(read(t, "rejects")) {
 				number, rest, _ := strings.Cut(strings.TrimPrefix(reject, path+":"), ":")
 				cause, text, _ := strings.Cut(rest, "\t")
-				if !strings.Contains(cause, "no permutation") {
+				if !strings.Contains(cause, " a variable are not supported") {
 					t.Errorf("rejected: %s", reject)
 				}
 				lines = slices.Insert(lines, must(strconv.Atoi(number))(t)-1, text)

@@ -81,19 +81,19 @@ func TestWarningsNameWhatAToolMustBeTold(t *testing.T) {
 	const word = "\nN -> : <\"a\">\n"
 	for _, c := range []struct{ format, name, grammar, want string }{
 		{"discodop", "g.rules", "ROOT -> N N N : <x1.1 x2.1 x3.1>", ""},
-		{"discodop", "g.rules", "VROOT -> N N N : <x1.1 x2.1 x3.1>", "give its parser -s VROOT"},
+		{"discodop", "g.rules", "VROOT -> N N N : <x1.1 x2.1 x3.1>", "run its parser with -s VROOT"},
 		{"discodop", "g.rules", "S -> N : <x1.1>\nT -> N : <x1.1>", "any of S, T: add a production from ROOT to each"},
-		{"discodop", "g.rules", "ROOT -> ROOT N : <x1.1 x2.1>", "no production's child"},
+		{"discodop", "g.rules", "ROOT -> ROOT N : <x1.1 x2.1>", "never occurs as a child"},
 		{"discodop", "g.rules", "ROOT -> M : <x1.1>", "nor a word in the lexicon: M"},
-		{"discodop", "g.rules", "ROOT -> A_2 : <x1.1 x1.2>\nA_2 -> N N : <x1.1, x2.1>", "no gap between two components of a child; the grammar has 1"},
-		{"discodop", "g.rules", "-X- -> N : <x1.1>\nROOT -> -X- : <x1.1>", "put another first"},
+		{"discodop", "g.rules", "ROOT -> A_2 : <x1.1 x1.2>\nA_2 -> N N : <x1.1, x2.1>", "no gap between two components of a child (affects 1 production)"},
+		{"discodop", "g.rules", "-X- -> N : <x1.1>\nROOT -> -X- : <x1.1>", "put a different production first"},
 		{"rcg", "g.rcg", "S -> N : <x1.1>", ""},
 		{"rcg", "g.rcg", "A_2 -> B_2 : <x1.2, x1.1>", "out of order"},
 		{"rparse", "g.gram", "VROOT -> N N N : <x1.1 x2.1 x3.1>", ""},
 		{"rparse", "g.gram", "VROOT -> N : <x1.1> 2", "binarize --to rparse-binary"},
 		{"rparse", "g.txt", "VROOT -> N : <x1.1>", "NAME.gram and NAME.lex"},
-		{"rparse", "g.gram", "root -> N : <x1.1>", "give it -goalLabel root1"},
-		{"rparse", "g.gram", "VROOT -> $( : <x1.1>\n$( -> : <\"(\">", "spelled as in the grammar: $%28"},
+		{"rparse", "g.gram", "root -> N : <x1.1>", "run it with -goalLabel root1"},
+		{"rparse", "g.gram", "VROOT -> $( : <x1.1>\n$( -> : <\"(\">", "as the grammar escapes them: $%28"},
 		{"rparse-binary", "g.bin", "root -> N : <x1.1>", "add the line 1:VROOT1 --> root1 [[[false]]]"},
 	} {
 		_, _, got := binarizeFor(t, c.grammar+word, c.format, c.name)

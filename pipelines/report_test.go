@@ -24,7 +24,7 @@ func TestReportsInCloudStorage(t *testing.T) {
 	if names := slices.Sorted(maps.Keys(objects)); len(names) != 3 || objects[names[0]] != objects[names[2]] || !strings.Contains(objects[names[0]], "(2,4,1,3)") {
 		t.Errorf("the bucket has %q, or its two pages differ", names)
 	}
-	if _, err := pipelines.Analyze(t.Context(), o); !strings.Contains(fmt.Sprint(err), "a.json exists") {
+	if _, err := pipelines.Analyze(t.Context(), o); !strings.Contains(fmt.Sprint(err), "a.json already exists") {
 		t.Errorf("a second run gives %v", err)
 	}
 }

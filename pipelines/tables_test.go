@@ -115,7 +115,7 @@ func TestPartsOfOneColumnDifferInType(t *testing.T) {
 	}
 	t.Chdir(t.TempDir())
 	_, warnings := annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "a", row[int64]{N: 1}), writeTable(t, "b", row[string]{N: "x"}), "a")})
-	if wantColumns(t, "out.parquet", "n input_n", "1 <nil>; <nil> x; 1 <nil>"); !strings.HasPrefix(warnings, `b: the column "n" holds STRING here`) {
+	if wantColumns(t, "out.parquet", "n input_n", "1 <nil>; <nil> x; 1 <nil>"); !strings.HasPrefix(warnings, `b: the column "n" contains STRING here`) {
 		t.Errorf("the warnings are %q", warnings)
 	}
 }
@@ -212,7 +212,7 @@ func TestShapesOfPairs(t *testing.T) {
 	for cause, in := range map[string]pipelines.InputOptions{
 		"a word is empty": from(writeTable(t, "structs",
 			structs{[]string{"a", "b"}, "x y", []link{{1, 0, true}, {0, 1, false}}}, structs{[]string{""}, "x", nil}, structs{[]string{"c"}, "z", nil})),
-		"a link is two whole numbers from 0 up, and this one is [0]": keyed,
+		"a link must be two non-negative integers, but this one is [0]": keyed,
 		"out of range": from(writeTable(t, "strings", strs{"a b", "x y", []string{"0-1", "1p0"}}, strs{"a", "x", []string{"0-5"}}, strs{"c", "z", nil})),
 	} {
 		a, _ := annotate(t, pipelines.AnalyzeOptions{Input: in})
@@ -415,7 +415,7 @@ func TestContradictionsAreNamed(t *testing.T) {
 			rows := append(slices.Repeat(own[:1], before), own...)
 			edit(&rows[before+1])
 			a, warnings := annotate(t, pipelines.AnalyzeOptions{Input: from(writeTable(t, "edited", rows...))})
-			if !strings.HasPrefix(warnings, fmt.Sprintf("edited:%d: the column %q has ", before+2, column)) || !strings.Contains(warnings, `"text" is the one that counts`) || a.Rules.Binarizable != a.Rules.Records {
+			if !strings.HasPrefix(warnings, fmt.Sprintf("edited:%d: the column %q contains ", before+2, column)) || !strings.Contains(warnings, `rulefold uses "text"`) || a.Rules.Binarizable != a.Rules.Records {
 				t.Errorf("%s after %d rows: the warnings are %q", column, before, warnings)
 			}
 			if before == 0 {
@@ -438,7 +438,7 @@ func TestTableOfProductions(t *testing.T) {
 	}
 	var warning string
 	must(pipelines.Convert(t.Context(), pipelines.ConvertOptions{Input: from("in"), Output: to("out.parquet"), Run: pipelines.RunOptions{Warn: func(w string) { warning = w }}}))(t)
-	if wantColumns(t, "out.parquet", "count input_count lang input_row", "3 5 nl 1"); !strings.HasPrefix(warning, `in:1: the column "count" has "5", but by the column "production" that is "3"`) {
+	if wantColumns(t, "out.parquet", "count input_count lang input_row", "3 5 nl 1"); !strings.HasPrefix(warning, `in:1: the column "count" contains "5", but the column "production" implies "3"`) {
 		t.Errorf("the warning is %q", warning)
 	}
 }
@@ -449,7 +449,7 @@ func TestMissingColumnsAreListed(t *testing.T) {
 	keyed, named := in, in
 	keyed.Alignments.Keys, named.Column = []string{"nosuch", "links"}, "nosuch"
 	for _, o := range []pipelines.AnalyzeOptions{{Input: keyed}, {Input: named}, {Input: in, Weight: "nosuch"}, {Input: in, GroupBy: []string{"nosuch"}}} {
-		if _, err := pipelines.Analyze(t.Context(), o); !strings.Contains(fmt.Sprint(err), `no column is named "nosuch", among ["id" "links" "lang"]`) {
+		if _, err := pipelines.Analyze(t.Context(), o); !strings.Contains(fmt.Sprint(err), `no column is named "nosuch" (the columns are ["id" "links" "lang"])`) {
 			t.Errorf("%+v: %v", o, err)
 		}
 	}

@@ -197,7 +197,7 @@ func TestResumingReplacesNoResultFile(t *testing.T) {
 	}
 	o.Result = write(t, "mine")
 	_, err := c(t.Context(), out, o)
-	wantError(t, err, o.Result+" exists")
+	wantError(t, err, o.Result+" already exists")
 }
 
 // The submitter returns before the runner has started the job.

@@ -130,7 +130,7 @@ func TestRejectOfAVirtualRule(t *testing.T) {
 		out := must(j.Create(j.ctx, transforms.OutputOptions{Path: t.TempDir() + "/out", Format: "niutrans"}))(t)
 		return transforms.WriteRules(j.s, j.binarize(j.rules(in), transforms.BinarizeOptions{}, nil), out, nil)
 	})
-	wantError(t, err, `cannot hold the word "a#b"`)
+	wantError(t, err, `cannot represent the word "a#b"`)
 }
 
 func TestAlignedPairsNeedNoFileBeforeExtraction(t *testing.T) {

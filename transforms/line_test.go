@@ -120,7 +120,7 @@ func TestFormatRule(t *testing.T) {
 		{made, "isi", `N("cat") -> "neko" ###`},
 
 		{made, "nosuch", "error: unknown rule format"},
-		{made, "tiburon", "error: tiburon cannot hold rules with a target tree"},
+		{made, "tiburon", "error: the tiburon format cannot represent rules with a target tree"},
 		{read(linked, nil), "isi", "error: cannot be rewritten as isi"},
 		{read(linked, func(r *transforms.ParsedRule) { r.Source[0].Text = "a\nb" }), "hiero", "error: line break"},
 		{read(linked, func(r *transforms.ParsedRule) { r.Source[0].Kind = scfg.Nonterminal }), "hiero", "error: do not pair up"},
@@ -188,7 +188,7 @@ func TestBadLines(t *testing.T) {
 		{errorOf(transforms.ParseRule(" \n", in{})), "blank", false},
 		{errorOf(transforms.ParseRule(rule+"\n"+rule, in{})), "several lines", false},
 		{errorOf(transforms.ParseRule("some words", in{})), "no format fits", false},
-		{errorOf(transforms.ParseRule("[X] ||| [X,1] ||| b ||| 1", in{})), "the target lacks index 1", false},
+		{errorOf(transforms.ParseRule("[X] ||| [X,1] ||| b ||| 1", in{})), "the target has no nonterminal with index 1", false},
 		{errorOf(transforms.ParseRule("% a remark", in{Format: "tiburon"})), "not a rule", false},
 		{errorOf(transforms.ParseRule(rule, in{Format: "pharaoh"})), "unknown rule format", true},
 		{errorOf(transforms.ParseRule(rule, in{Scores: "odds"})), "--scores", true},

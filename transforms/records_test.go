@@ -79,7 +79,7 @@ func TestPairs(t *testing.T) {
 
 func TestWrongInputFailsAtOnce(t *testing.T) {
 	_, s := beam.NewPipelineWithRoot()
-	for want, in := range map[string]transforms.Input{"holds alignments": from(write(t, "0-0 1-1\n")), "expected the paths": {}} {
+	for want, in := range map[string]transforms.Input{"contains alignments": from(write(t, "0-0 1-1\n")), "expected the paths": {}} {
 		if _, _, err := transforms.ReadRules(t.Context(), s, in); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}

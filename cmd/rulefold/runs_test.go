@@ -96,7 +96,7 @@ func TestLoserNamesTheCause(t *testing.T) {
 	t.Chdir(t.TempDir())
 	loser, _, printed := begin(t, "generate --records 10000000000 --temp_location . -o out", ".rulefold-*/shard-*")
 	check(t, os.Rename(glob(t, ".rulefold-*")[0], "gone"))
-	if err := loser.Wait(); err == nil || !strings.Contains(printed.String(), "another run writes the same output") || strings.Contains(printed.String(), "--resume") {
+	if err := loser.Wait(); err == nil || !strings.Contains(printed.String(), "another run finished writing the same output") || strings.Contains(printed.String(), "--resume") {
 		t.Errorf("%v\n%s", err, printed)
 	}
 }
@@ -106,7 +106,7 @@ func TestFailedWriteIsNotTheInputs(t *testing.T) {
 	sh(t, `mkdir temp; yes "a b c d e f g h" | head -n 20000 >words; yes "0-0 1-1" | head -n 20000 >links
 		yes "a ||| b ||| 0.5" | head -n 20000 >rules; (cat rules words) >bad`)
 	const (
-		temp   = `cannot write in \S+/temp/rulefold-\S+: file too large; --temp_location names`
+		temp   = `cannot write in \S+/temp/rulefold-\S+: file too large; use --temp_location to choose`
 		staged = `out: cannot write in \S+/\.rulefold-\S+: file too large`
 	)
 	for job, want := range map[string]string{

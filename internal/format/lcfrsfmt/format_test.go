@@ -62,7 +62,7 @@ var examples = []struct {
 	{rparseBinary, "3:A2 --> B2 C2 [[[false, true], [true, false]]]", "A_2 -> B_2 C_2 : <x1.1 x2.1, x2.2 x1.2> 3"},
 	{rparseBinary, "3 0.5:a:b1 --> B1  [[[false]]]", "a:b -> B : <x1.1> 3"},
 	{rparseBinary, "3:A1 --> B1 C1 [[[false, yes]]]", `expected true or false, not "yes"`},
-	{rparseBinary, "3:A1 --> B1 [[[false, true]]]", "the variable x2.1 is of child 2, but the rank is 1"},
+	{rparseBinary, "3:A1 --> B1 [[[false, true]]]", "the variable x2.1 refers to child 2, but the production has rank 1"},
 	{rparseBinary, "1:A1 --> B1 [[[false]]]1:A1 --> B1 [[[false]]]", errJoined.Error()},
 	{Lexicon, "saw\tVBD 4the\tDT 3", errJoined.Error()},
 	{TagList, "saw\tVBD1 .1 N1%1 NN ", `VBD -> : <"saw">; . -> : <"saw">; N1 -> : <"saw">; NN -> : <"saw">`},
