@@ -10,20 +10,22 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// inlineBytes is the most that one stage keeps in memory to be grouped on the direct runner. The
-// rest goes through temporary files, and so does any run of more than half as much.
+// inlineBytes limits the bytes of entries that one stage keeps in memory for grouping on the direct
+// runner. Further entries are written to temporary files. A sorted run that is larger than half the
+// limit always goes to a file.
 const inlineBytes = 4 << 20
 
-// An attempt is a task as its DoFn sees it.
+// An attempt is the state that a step's DoFn keeps for one task. It connects the [Task] that the
+// step sees to Beam's emitters.
 type attempt[S Step[In, Out, R], In, Out record.Batch, R any] struct {
 	*stepFn[S, In, Out, R]
 	strand *strand
 	to     outputs[Out]
 	task   Task[In, Out]
 	result *Result
-	// end is the header of the split's last batch, once that has come.
+	// end is the header of the split's last batch, or nil until that batch has arrived.
 	end *record.Header
-	// emitted counts the batches on each output.
+	// emitted counts the batches sent to each of the two outputs.
 	emitted [2]int
 }
 
@@ -45,7 +47,8 @@ func (fn *stepFn[S, In, Out, R]) newAttempt(ctx context.Context, s *strand, firs
 	return a
 }
 
-// take counts the batches that the step takes, and keeps the last one from it.
+// take returns the batches for the step to read, and counts their records. It withholds the batch
+// that marks the end of the split, and saves that batch's header in a.end.
 func (a *attempt[S, In, Out, R]) take(batches iter.Seq[record.Batch]) iter.Seq[In] {
 	return func(yield func(In) bool) {
 		for b := range batches {
@@ -65,14 +68,15 @@ func (a *attempt[S, In, Out, R]) emitter(ctx context.Context, output int) func(O
 		a.emitted[output]++
 		a.result.Passed[output] += int64(b.Len())
 		err := a.strand.emit(ctx, func() { a.to.batches[output](b) })
-		if a.strand.pool != nil && !a.Space.Shared && err == nil { // All its steps have had it by now.
+		if a.strand.pool != nil && !a.Space.Shared && err == nil { // All later steps are done with b.
 			b.Head().Release()
 		}
 		return err
 	}
 }
 
-// newEntries returns the writer of the task's entries. On the direct runner its segments go in the result.
+// newEntries returns the writer for the task's entries. On a cluster the writer's segments are
+// emitted as Beam elements. On the direct runner they are stored in the task's result.
 func (a *attempt[S, In, Out, R]) newEntries(ctx context.Context) *shuffle.Writer {
 	w := &shuffle.Writer{Origin: append([]int{a.Number}, a.result.Part...), Dir: a.task.TempDir}
 	if a.Space.Direct {
@@ -109,7 +113,8 @@ func (a *attempt[S, In, Out, R]) run(ctx context.Context) error {
 	return a.finish(ctx)
 }
 
-// spare passes over the batches, and takes an earlier run's result for the whole split.
+// spare skips the step. It discards the input batches, and uses earlier, a result from the journal,
+// as the result for the whole split.
 func (a *attempt[S, In, Out, R]) spare(ctx context.Context, earlier *Result) error {
 	for range a.task.Batches {
 	}
@@ -119,7 +124,8 @@ func (a *attempt[S, In, Out, R]) spare(ctx context.Context, earlier *Result) err
 	return a.finish(ctx)
 }
 
-// finish ends the split, for this step and those that follow.
+// finish emits the task's result, tells the following steps that the split has ended, and reports
+// progress.
 func (a *attempt[S, In, Out, R]) finish(ctx context.Context) error {
 	trail, err := a.extendTrail(ctx)
 	if err == nil {
@@ -131,7 +137,9 @@ func (a *attempt[S, In, Out, R]) finish(ctx context.Context) error {
 	return err
 }
 
-// extendTrail adds the result to its split's trail, which a last step puts in the journal.
+// extendTrail appends the task's result to the split's trail (see resume.go), and returns the trail
+// to pass on. If no step follows this one, it saves the trail in the journal and returns nil. It
+// also returns nil if there is no journal, or if the trail would not cover the whole split.
 func (a *attempt[S, In, Out, R]) extendTrail(ctx context.Context) ([][]byte, error) {
 	if a.Space.Journal == "" || !a.result.isWhole() || !a.Begins && a.end.Trail == nil {
 		return nil, nil

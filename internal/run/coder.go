@@ -23,11 +23,13 @@ func init() {
 	beam.RegisterFunction(decodeElement)
 }
 
-// RegisterElement gives a pointer to a struct its coder. It is for an init function.
+// RegisterElement registers a Beam coder for P, which must be a pointer to a struct. Call it from
+// an init function.
 //
-// By default a struct is a row, which a runner may decode for itself. Flink does, and fails
-// on what Java's rows do not allow, such as text that is not UTF-8. So our elements are
-// the same rows, but as bytes that a runner only passes on.
+// By default Beam encodes a struct as a schema row, which a runner is allowed to decode. Flink does
+// decode rows, and fails on anything that Java's rows do not allow, such as text that is not UTF-8.
+// This coder uses the same row encoding but presents the result as opaque bytes, which a runner
+// passes on untouched.
 func RegisterElement[P any]() {
 	t := reflect.TypeFor[P]()
 	runtime.RegisterType(t.Elem())
@@ -45,7 +47,7 @@ type rowCoder struct {
 	decode func(io.Reader) (any, error)
 }
 
-var rowCoders sync.Map // by type
+var rowCoders sync.Map // maps reflect.Type to rowCoder
 
 func coderOf(t reflect.Type) rowCoder {
 	if c, ok := rowCoders.Load(t); ok {
@@ -71,7 +73,8 @@ func coderOf(t reflect.Type) rowCoder {
 	return rowCoder{encode, decode}
 }
 
-// copyColumns has slices of a number coded whole, where Beam would reflect on each element.
+// copyColumns registers coders that copy a whole []T at once. Beam's default coder would use
+// reflection on each element.
 func copyColumns[T int32 | int64](e *coder.RowEncoderBuilder, d *coder.RowDecoderBuilder) {
 	e.Register(reflect.TypeFor[[]T](), func(reflect.Type) (func(any, io.Writer) error, error) {
 		return func(column any, w io.Writer) error {
@@ -92,7 +95,8 @@ func copyColumns[T int32 | int64](e *coder.RowEncoderBuilder, d *coder.RowDecode
 	})
 }
 
-// viaJSON is for a type that no row can hold: one that has private fields, an interface, or itself.
+// viaJSON registers coders that encode T as JSON. It is needed for types that a Beam row cannot
+// represent: types with unexported fields, types that contain an interface, and recursive types.
 func viaJSON[T any](e *coder.RowEncoderBuilder, d *coder.RowDecoderBuilder) {
 	e.Register(reflect.TypeFor[T](), func(reflect.Type) (func(any, io.Writer) error, error) {
 		return func(value any, w io.Writer) error {
@@ -112,7 +116,7 @@ func viaJSON[T any](e *coder.RowEncoderBuilder, d *coder.RowDecoderBuilder) {
 	})
 }
 
-// Encode returns the bytes of a pointer to a struct.
+// Encode serializes value, which must be a pointer to a struct.
 func Encode(value any) ([]byte, error) {
 	var b bytes.Buffer
 	err := coderOf(reflect.TypeOf(value)).encode(value, &b)
@@ -126,7 +130,8 @@ func Decode[P any](b []byte) (P, error) {
 	return p, err
 }
 
-// A Packed is an encoded value that says what type it has.
+// A Packed is an encoded value together with the name of its type, so that it can be decoded
+// without knowing the type in advance.
 type Packed struct {
 	Type  string
 	Bytes []byte
@@ -134,16 +139,17 @@ type Packed struct {
 
 var packedTypes = map[string]reflect.Type{}
 
-// RegisterPacked lets a pointer to a struct be unpacked. It is for an init function.
+// RegisterPacked allows [Unpack] to decode values of type P, which must be a pointer to a struct.
+// Call it from an init function.
 func RegisterPacked[P any]() { packedTypes[reflect.TypeFor[P]().String()] = reflect.TypeFor[P]() }
 
-// Pack encodes a value.
+// Pack encodes value, which must be a pointer to a struct, and records its type.
 func Pack(value any) (Packed, error) {
 	b, err := Encode(value)
 	return Packed{reflect.TypeOf(value).String(), b}, err
 }
 
-// Unpack returns the value, as its own type or as an interface.
+// Unpack decodes p. T is either the type of the packed value or an interface that it implements.
 func Unpack[T any](p Packed) (T, error) {
 	value, err := coderOf(packedTypes[p.Type]).decode(bytes.NewReader(p.Bytes))
 	t, _ := value.(T)

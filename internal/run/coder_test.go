@@ -7,8 +7,9 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// fill sets all that a value holds, so that a new column is tested as soon as it is there. Text
-// is not UTF-8, and a weight is 0, which as a logarithm is not the same as none.
+// fill sets every exported field within v, so that a newly added field is tested automatically.
+// Strings are set to invalid UTF-8. Floating-point weights are left at 0, because a log weight of 0
+// must stay distinct from a missing weight.
 func fill(v reflect.Value, next *int64) {
 	switch *next++; {
 	case !v.CanSet():

@@ -13,7 +13,8 @@ import (
 	"github.com/rulefold/rulefold/internal/run/shuffle"
 )
 
-// Register makes a step known to workers. It is for an init function.
+// Register registers the step type S with Beam, so that workers can run it. Call it from an init
+// function.
 func Register[S Step[In, Out, R], In, Out record.Batch, R any]() {
 	runtime.RegisterType(reflect.TypeFor[stepFn[S, In, Out, R]]())
 	RegisterElement[In]()
@@ -21,34 +22,38 @@ func Register[S Step[In, Out, R], In, Out record.Batch, R any]() {
 	registerResult[R]()
 }
 
-// stepFn is the DoFn of a step. Beam pushes batches, and a step pulls them, so each
-// task is a coroutine that runs for as long as it has a batch.
+// stepFn is the DoFn that runs a step. Beam pushes batches into a DoFn one call at a time, whereas
+// a step pulls its batches from an iterator. To bridge the two, each task runs as a coroutine,
+// which is resumed when a batch arrives and suspended when it asks for the next.
 type stepFn[S Step[In, Out, R], In, Out record.Batch, R any] struct {
 	Step  S
 	Name  string
 	Space *Workspace
-	// Number is its place among the steps of its Section.
+	// Number is the index of the step among the steps of its Section (see [Workspace.Section]).
 	Section string
 	Number  int
-	// Begins is set if it is the first on its Route, and is given work items.
+	// Begins is set if the step is the first on its Route, in which case its input elements are
+	// work items.
 	Route   *route
 	Begins  bool
 	Locator Packed
 
-	// own is for the batches that do not come from the pool.
+	// own is the strand that runs the tasks whose batches do not come from the pool.
 	own strand
-	// inline counts the bytes that the stage has had to group on the direct runner.
+	// inline counts the bytes of entries that the stage has asked to keep in memory on the direct
+	// runner. See inlineBytes.
 	inline *atomic.Int64
 }
 
 // outputs are a DoFn's emitters.
 type outputs[Out record.Batch] struct {
-	batches [2]func(Out) // those passed on, and those set aside
+	batches [2]func(Out) // for Task.Emit and Task.SetAside
 	result  func(*Result)
 	segment func(*shuffle.Segment)
 }
 
-// end emits a task's result, and an empty batch that ends its split after so many others on each output.
+// end emits the result r, and then emits on each output an empty batch that marks the end of the
+// split. emitted is the number of batches already sent to each output.
 func (to outputs[Out]) end(r *Result, h record.Header, emitted [2]int) {
 	to.result(r)
 	for i, emit := range to.batches {
@@ -89,7 +94,9 @@ func (fn *stepFn[S, In, Out, R]) Teardown() {
 	fn.own.abandon()
 }
 
-// feed gives a batch to the strand's task, or to a new one if it does not follow that task's last.
+// feed passes the batch in to this step's open task on the strand s. If there is no open task, or
+// the batch is not the next one that the task expects, feed ends any open task and starts a new
+// one. If the journal shows that the whole work item is finished, no task runs.
 func (fn *stepFn[S, In, Out, R]) feed(ctx context.Context, s *strand, in In, to outputs[Out]) error {
 	h := in.Head()
 	if h.Reused {
@@ -116,7 +123,8 @@ func (fn *stepFn[S, In, Out, R]) feed(ctx context.Context, s *strand, in In, to 
 	return s.push(c, in)
 }
 
-// reuse emits what the journal has of a work item, and has the next steps do the same.
+// reuse emits this step's result from trail, which comes from the journal, instead of running the
+// step. It passes the trail on in a batch marked Reused, so that the following steps do the same.
 func (fn *stepFn[S, In, Out, R]) reuse(ctx context.Context, s *strand, trail [][]byte, to outputs[Out]) error {
 	r, err := findIn(trail, fn.Name)
 	if err != nil {

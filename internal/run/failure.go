@@ -16,7 +16,7 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// A Failure is the error of a task.
+// A Failure is the error of a task, together with the step and split in which it occurred.
 type Failure struct {
 	Step  string
 	Split int
@@ -27,12 +27,15 @@ func (f *Failure) Error() string { return f.Err.Error() }
 
 func (f *Failure) Unwrap() error { return f.Err }
 
-// A Locator gives a [record.LineError] in a split its file and line. Any other error it leaves alone.
+// A Locator adds the file name and line number to a [record.LineError] that occurred in a split. It
+// returns any other error unchanged.
 type Locator interface {
 	Locate(ctx context.Context, split int, err error) error
 }
 
-// blame makes an error a step's [Failure], unless it is that of a later step. The locator may be empty.
+// blame wraps err in a [Failure] for the given step and split, using locator, unless it is empty,
+// to add the file and line. If err already contains a Failure, then a later step has failed, and
+// blame returns that Failure.
 func blame(ctx context.Context, step string, split int, locator Packed, err error) error {
 	if later, ok := errors.AsType[*Failure](err); ok {
 		return later
@@ -47,10 +50,12 @@ func blame(ctx context.Context, step string, split int, locator Packed, err erro
 	return &Failure{step, split, err}
 }
 
-// ErrCommit marks the failure of a job that has done all its work.
+// ErrCommit marks an error that occurred while committing a job's output, after all the processing
+// had succeeded.
 var ErrCommit = errors.New("the work is done, but could not be committed")
 
-// WhileCommitting returns err as it is, but for being [ErrCommit] too.
+// WhileCommitting wraps err so that it also matches [ErrCommit], without changing its message. It
+// returns nil if err is nil.
 func WhileCommitting(err error) error {
 	if err == nil {
 		return nil
@@ -62,10 +67,10 @@ type commitError struct{ error }
 
 func (e commitError) Unwrap() []error { return []error{e.error, ErrCommit} }
 
-// A RunnerError is a failure of the runner or its cluster, and not of a task.
+// A RunnerError is a failure of the runner or its cluster, as opposed to the failure of a task.
 type RunnerError struct{ Err error }
 
-// Error is one line, since the runner's own logs have the rest.
+// Error returns the message as one line of at most 500 bytes. The runner's logs contain the rest.
 func (e RunnerError) Error() string {
 	const limit = 500
 	text := strings.Join(strings.Fields(e.Err.Error()), " ")
@@ -74,8 +79,11 @@ func (e RunnerError) Error() string {
 
 func (e RunnerError) Unwrap() error { return e.Err }
 
-// Only text comes back from a runner. So on a cluster, a task that fails leaves a report in
-// the temporary folder, with a code for each of these errors that its own error is.
+// codes names the errors that callers can test for with errors.Is.
+//
+// A cluster returns only the text of an error, so the error's type is lost. A task that fails on a
+// cluster therefore saves a report in the temporary folder, listing the codes of the errors that
+// its own error matches. [Workspace.Explain] rebuilds the error from the report.
 var codes = map[string]error{
 	"not-utf8": record.ErrNotUTF8, "overflow": record.ErrOverflow, "changed": store.ErrChanged, "unavailable": store.ErrUnavailable,
 	"missing": fs.ErrNotExist, "forbidden": fs.ErrPermission, "disk-full": syscall.ENOSPC, "quota": syscall.EDQUOT, "too-large": syscall.EFBIG,
@@ -89,15 +97,18 @@ type report struct {
 	Split   int
 	Message string
 	Codes   []string
-	// Usage is set for a usage.Error, and Path is that of a store.WriteError.
+	// Usage is set if the error was a usage.Error. Path is set if it was a store.WriteError.
 	Usage bool
 	Path  string
 }
 
-// fail keeps the error that a DoFn is about to return, if it is not nil.
+// fail records err, the error that a DoFn is about to return, for [Workspace.Explain]. It returns
+// the error that the DoFn should return. On the direct runner it keeps the first error in memory,
+// and on a cluster it saves a report.
 //
-// A runner that loses a worker may do a job's steps again when it has been committed, and their files
-// are gone. What goes wrong then is no failure.
+// A runner that loses a worker may repeat the steps of a job that has already been committed. Those
+// steps fail because their temporary files are gone. The job has succeeded nevertheless, so fail
+// returns nil in that case.
 func (w *Workspace) fail(ctx context.Context, err error) error {
 	if w.pool != nil {
 		w.failure = cmp.Or(w.failure, err)
@@ -119,7 +130,7 @@ func (w *Workspace) fail(ctx context.Context, err error) error {
 	if writing, ok := errors.AsType[store.WriteError](err); ok {
 		r.Path = writing.Path
 	}
-	// If this fails too, the job has the runner's account of the error.
+	// If the report cannot be saved, the user still gets the runner's version of the error.
 	_ = Save(ctx, store.Join(w.TempDir, reportPrefix+recordName(f.Step, f.Split)), &r)
 	if w.FailurePath != "" {
 		_ = store.Replace(ctx, w.FailurePath, func(out io.Writer) error {
@@ -130,7 +141,9 @@ func (w *Workspace) fail(ctx context.Context, err error) error {
 	return err
 }
 
-// Explain returns the failure that has made a runner return err. Of several it is the earliest.
+// Explain returns the cause of err, an error returned by a runner. The cause is the recorded
+// failure of a task; if several tasks failed, it is the failure in the earliest split. If no task
+// recorded a failure, Explain wraps err in a [RunnerError].
 func (w *Workspace) Explain(ctx context.Context, err error) error {
 	if w.pool.stop(); err == nil || w.failure != nil {
 		return w.failure

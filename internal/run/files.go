@@ -9,14 +9,16 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// What grows with the input is not in the pipeline's graph, but in files of the temporary folder.
+// Data that grows with the input, such as the plan, is stored in files in the temporary folder.
+// This keeps the size of the pipeline's graph independent of the input.
 
-// Save writes a pointer to a struct to a file, in one step.
+// Save atomically writes value, a pointer to a struct, to the file at path.
 func Save(ctx context.Context, path string, value any) error {
 	return save(ctx, store.Replace, path, value)
 }
 
-// SaveFirst saves a value unless another has been saved there, and returns the one that was.
+// SaveFirst saves value at path unless a value has already been saved there. It returns whichever
+// value the file then contains.
 func SaveFirst[P any](ctx context.Context, path string, value P) (P, error) {
 	if err := save(ctx, store.WriteFirst, path, value); err != nil {
 		return value, err
@@ -35,7 +37,7 @@ func save(ctx context.Context, create func(context.Context, string, func(io.Writ
 	})
 }
 
-// Load reverses [Save].
+// Load reads a value that was written by [Save].
 func Load[P any](ctx context.Context, path string) (value P, err error) {
 	var content bytes.Buffer
 	if err = store.Copy(ctx, &content, path); err == nil {
@@ -47,9 +49,11 @@ func Load[P any](ctx context.Context, path string) (value P, err error) {
 	return value, nil
 }
 
-// A Slot holds one value that all the DoFns of a job in a process share, such as a model.
+// A Slot identifies one cached value, such as a model, that all the DoFns of a job share within a
+// process. See [Shared].
 type Slot struct {
-	// TempDir is the job's, and Name tells the slot from its others.
+	// TempDir is the job's temporary folder, which identifies the job. Name distinguishes the slots
+	// of one job.
 	TempDir, Name string
 }
 
@@ -61,7 +65,8 @@ type slotContent struct {
 
 var slots sync.Map
 
-// Shared returns a version of a slot's value. If the slot has another, or none, it calls load to replace that.
+// Shared returns the value cached in slot, if that value has the given version. Otherwise it calls
+// load, and caches the result in place of the old value.
 func Shared[T any](slot Slot, version string, load func() (T, error)) (T, error) {
 	found, _ := slots.LoadOrStore(slot, new(slotContent))
 	c := found.(*slotContent)
@@ -70,7 +75,7 @@ func Shared[T any](slot Slot, version string, load func() (T, error)) (T, error)
 	if c.value != nil && c.version == version {
 		return c.value.(T), nil
 	}
-	c.empty() // first, so that the two are not both in memory
+	c.empty() // before loading, so that the old and new values are never both in memory
 	value, err := load()
 	if err == nil {
 		c.version, c.value = version, value
@@ -85,7 +90,8 @@ func (c *slotContent) empty() {
 	c.value = nil
 }
 
-// EmptySlots lets go of what this process holds for a job that has ended. It calls Close on the values that have that method.
+// EmptySlots discards the values that this process has cached for the job whose temporary folder is
+// tempDir. Call it when the job has ended. It calls Close on the values that have that method.
 func EmptySlots(tempDir string) {
 	for slot, c := range slots.Range {
 		if slot.(Slot).TempDir == tempDir {

@@ -20,18 +20,21 @@ func init() {
 	beam.RegisterFunction(placeholder)
 }
 
-// mergedSplits is how many consecutive splits have their results merged at the first level. The second
-// then has a few dozen tallies for a billion rules.
+// mergedSplits is the number of consecutive splits whose results are merged together at the first
+// level. For a billion rules, this leaves a few dozen values to merge at the second level.
 const mergedSplits = 256
 
-// Gathered is the results of some steps, in one element.
+// Gathered contains the results of all the tasks of some stages, as a single Beam element.
 type Gathered struct {
 	Results []*Result
 	Links   []link
 }
 
-// Gather returns one [*Gathered], once some stages have ended. Their values are merged in two levels:
-// by some consecutive splits here, and then by [Sum].
+// Gather returns a PCollection with a single [*Gathered], which is emitted once the given stages
+// have ended.
+//
+// Values whose type has a Merge method are merged in two levels. Gather merges the values of each
+// block of consecutive splits, and the caller merges the blocks with [Sum].
 func Gather(s beam.Scope, w *Workspace, stages ...*Stage) beam.PCollection {
 	s = s.Scope("Gather")
 	var links []link
@@ -53,7 +56,8 @@ func resultsOf(stages []*Stage) (results []beam.PCollection) {
 	return results
 }
 
-// gatherAll returns one element even if there is no result.
+// gatherAll collects results into a single [*Gathered]. It adds a placeholder result, so that the
+// element is emitted even if there are no results.
 func gatherAll(s beam.Scope, key *keyFn, gather *gatherFn, results []beam.PCollection) beam.PCollection {
 	keyed := append(parDoEach(s, key, results), beam.ParDo(s, placeholder, beam.Impulse(s)))
 	return beam.ParDo(s, gather, beam.GroupByKey(s, beam.Flatten(s, keyed...)))
@@ -61,7 +65,10 @@ func gatherAll(s beam.Scope, key *keyFn, gather *gatherFn, results []beam.PColle
 
 func placeholder([]byte) (string, *Result) { return "", new(Result) }
 
-// keyFn keeps as much of each result as is wanted: what a grouping needs, or else the rest.
+// keyFn assigns a key to each result, and removes the fields that will not be needed. With
+// ForGrouping it keeps only the fields that a grouping needs; otherwise it removes those fields and
+// Files. With BySplits the key identifies the step and the block of consecutive splits; otherwise
+// all results get the same key.
 type keyFn struct{ ForGrouping, BySplits bool }
 
 func (fn *keyFn) ProcessElement(r *Result) (string, *Result) {
@@ -87,7 +94,9 @@ func compareTasks(a, b *Result) int {
 	return cmp.Or(cmp.Compare(a.Step, b.Step), slices.Compare(a.Part, b.Part))
 }
 
-// distinct returns one result for each task, however often it was done.
+// distinct returns one result for each task, dropping the duplicates that arise when a runner
+// repeats a task. It returns an error if two executions of a task read different numbers of
+// records.
 func (g *Gathered) distinct() (results []*Result, _ error) {
 	for i, r := range g.Results {
 		switch {
@@ -100,7 +109,8 @@ func (g *Gathered) distinct() (results []*Result, _ error) {
 	return results, nil
 }
 
-// mergers merge the values of each type that has a method Merge.
+// mergers maps the name of each result type that has a Merge method to a function that merges
+// values of that type.
 var mergers = map[string]func([]*Result) (Packed, error){}
 
 func registerResult[R any]() {
@@ -121,7 +131,8 @@ func registerResult[R any]() {
 	}
 }
 
-// A merger is the first level. It gives the first of some results the sum of all their values.
+// A merger performs the first level of merging, on one block of splits. It stores the merged value
+// in the block's first result, and clears the values of the other results.
 type merger struct{}
 
 func (*merger) Produce(_ context.Context, g *Gathered, emit func(*Result) error) error {
@@ -144,7 +155,8 @@ func (*merger) Produce(_ context.Context, g *Gathered, emit func(*Result) error)
 	return err
 }
 
-// Check returns the results and their totals, or an error unless each step has had all that was meant for it.
+// Check returns the results by step, and their totals. It returns an error if a step did not
+// receive all the input that was sent to it.
 func (g *Gathered) Check() (Results, Totals, error) {
 	results, err := g.distinct()
 	if err != nil {

@@ -24,24 +24,30 @@ func init() {
 	beam.RegisterFunction(segmentsOfResult)
 }
 
-// maxRanges is more than a grouping of a petabyte has.
+// maxRanges is an upper bound on the number of ranges in a grouping. Even a petabyte of entries has
+// fewer.
 const maxRanges = 1 << 26
 
-// A Grouping takes some of the partitions that stages have passed on.
+// A Grouping describes how to turn the entries of some stages into work items. Package shuffle
+// explains partitions, segments, ranges and layouts.
 type Grouping struct {
-	// It has those from From up to To, and numbers its work items from First.
+	// The grouping covers the partitions from From up to, but not including, To. Its work items are
+	// numbered from First.
 	From, To, First int
 	shuffle.Cuts
-	// Phase is the one whose progress those items are.
+	// Phase is the phase under which the progress of the work items is reported.
 	Phase progress.Phase
-	// LayoutPath, if set, is where the [*shuffle.Layout] is saved before there is any item.
+	// LayoutPath, if set, is the file in which the [*shuffle.Layout] is saved before the first work
+	// item is emitted.
 	LayoutPath string
 }
 
-// Group returns a work item for each range of the entries, once the stages have ended. There is at least one.
+// Group groups the entries of the given stages once those stages have ended. It returns one work
+// item for each range of entries, and always at least one.
 //
-// The stages' segments wait in the runner until their measures have given the layout. They are then cut
-// to fit, and go through its GroupByKey with the number of their range as the key.
+// On a cluster, the runner holds the stages' segments until the layout has been computed from their
+// measures. Each segment is then cut at the range boundaries, and the pieces go through the
+// runner's GroupByKey, keyed by range number.
 func (g Grouping) Group(s beam.Scope, w *Workspace, stages ...*Stage) Items {
 	s = s.Scope("Group")
 	measures := gatherAll(s, &keyFn{ForGrouping: true}, &gatherFn{}, resultsOf(stages))
@@ -49,12 +55,15 @@ func (g Grouping) Group(s beam.Scope, w *Workspace, stages ...*Stage) Items {
 		return Items{PCollection: Produce(s, w, "Spilled", &spillGrouper{g}, measures), End: g.First + maxRanges}
 	}
 	layout := Produce(s, w, "LayOut", &layOut{g}, measures)
-	// Were the segments flattened first, Prism would cut those of an early stage before there is a layout.
+	// Cut each stage's segments separately. If they were flattened first, Prism would try to cut
+	// the segments of an early stage before the layout exists.
 	parts := parDoEach(s, &cutFn{Grouping: g}, segmentsOf(s, w, stages), beam.SideInput{Input: layout})
 	return Items{PCollection: join[None](s, Produce(s, w, "Ranges", &ranger{g}, layout), parts), End: g.First + maxRanges}
 }
 
-// Join gives each of some work items all the entries of the partition that has its number, counting from From.
+// Join attaches the entries of the given stages to existing work items. It uses the partitions from
+// from up to, but not including, to. Work item number n receives all the entries of partition
+// from+n.
 func Join[T any](s beam.Scope, w *Workspace, from, to int, items Items, stages ...*Stage) Items {
 	s = s.Scope("Join")
 	items.PCollection = join[T](s, items.PCollection, parDoEach(s, &partitionFn[T]{from, to}, segmentsOf(s, w, stages)))
@@ -92,7 +101,7 @@ func (g Grouping) layout(ctx context.Context, gathered *Gathered) (*shuffle.Layo
 	return layout, results, err
 }
 
-// item returns the work item of a range, without its segments.
+// item returns the work item for range i of the layout, without its segments.
 func (g Grouping) item(l *shuffle.Layout, i int) Range {
 	it := numbered(g.First, i, Census{len(l.Starts), l.Entries}, g.Phase)
 	it.Totals = l.Totals
@@ -118,7 +127,8 @@ func (p *ranger) Produce(_ context.Context, l *shuffle.Layout, emit func(Range) 
 	return err
 }
 
-// cutFn emits the parts of a segment, each as a piece of its range's work item.
+// cutFn cuts a segment at the range boundaries. It emits each piece as a partial work item, keyed
+// by the number of the work item that the piece belongs to.
 type cutFn struct {
 	Grouping
 	layout *shuffle.Layout
@@ -138,7 +148,7 @@ func (fn *cutFn) ProcessElement(ctx context.Context, s *shuffle.Segment, layout 
 	return err
 }
 
-// partitionFn emits a segment as a piece of the work item that has its partition's number.
+// partitionFn emits a segment as a partial work item, keyed by its partition minus From.
 type partitionFn[T any] struct{ From, To int }
 
 func (fn *partitionFn[T]) ProcessElement(s *shuffle.Segment, emit func(int, *Item[T])) {
@@ -147,7 +157,7 @@ func (fn *partitionFn[T]) ProcessElement(s *shuffle.Segment, emit func(int, *Ite
 	}
 }
 
-// join gives work items the segments of their pieces.
+// join adds to each of the work items the segments of the pieces that are keyed by its number.
 func join[T any](s beam.Scope, items beam.PCollection, pieces []beam.PCollection) beam.PCollection {
 	return beam.ParDo(s, &joinFn[T]{}, beam.GroupByKey(s, beam.Flatten(s, append(pieces, beam.ParDo(s, &numberFn[T]{}, items))...)))
 }
@@ -172,8 +182,9 @@ func (*joinFn[T]) ProcessElement(_ int, pieces func(**Item[T]) bool, emit func(*
 	}
 }
 
-// A spillGrouper groups for the direct runner, whose segments are in files. It cuts one partition's at a
-// time, since all the parts of all the segments would not fit in memory.
+// A spillGrouper does the grouping on the direct runner, where segments are stored in files. It
+// cuts the segments of one partition at a time, because the pieces of all the segments would not
+// fit in memory together.
 type spillGrouper struct{ Grouping }
 
 func (p *spillGrouper) Produce(ctx context.Context, measures *Gathered, emit func(Range) error) error {
@@ -212,7 +223,8 @@ func (p *spillGrouper) Produce(ctx context.Context, measures *Gathered, emit fun
 	return emitUpTo(len(layout.Starts))
 }
 
-// addParts adds the parts of some segments to their ranges.
+// addParts cuts segments at the layout's range boundaries, in parallel, and appends each piece to
+// the list for its range in ranges.
 func addParts(ctx context.Context, layout *shuffle.Layout, segments []*shuffle.Segment, ranges map[int][]shuffle.Segment) error {
 	parts := make([]map[int]*shuffle.Segment, len(segments))
 	var g errgroup.Group

@@ -17,33 +17,37 @@ func init() {
 	RegisterProducer[*numberer]()
 }
 
-// An Item is a work item: a number, what it stands for, and what was grouped under it.
+// An Item is a work item. It consists of a number, a Value that describes the work, and any entries
+// that a grouping has assigned to it.
 type Item[T any] struct {
 	Number int
 	Value  T
 	Place
-	// Segments have its entries, and Totals those of its grouping.
+	// Segments contain the item's entries. Totals contains the totals of the whole grouping; see
+	// [record.Groups.Total].
 	Segments []shuffle.Segment
 	Totals   map[string]int64
 }
 
-// A Place says how a work item stands among the others of its collection.
+// A Place describes the position of a work item within its collection. It is used to report
+// progress and to check that no item was lost.
 type Place struct {
 	Share progress.Share
-	// Of counts them all, if that is known.
+	// Of counts the whole collection. It is zero if the counts are not known.
 	Of Census
 }
 
-// A Census counts some work items, and their entries.
+// A Census counts the work items in a collection, and their entries.
 type Census struct {
 	Items   int
 	Entries int64
 }
 
-// A Range is a work item that stands for nothing but its number and its entries.
+// A Range is a work item that has only a number and entries, and no value.
 type Range = *Item[None]
 
-// RegisterItem makes a kind of work item known to workers. It is for an init function.
+// RegisterItem registers Item[T] with Beam, so that workers can process it. Call it from an init
+// function.
 func RegisterItem[T any]() {
 	RegisterElement[*Item[T]]()
 	runtime.RegisterType(reflect.TypeFor[numberFn[T]]())
@@ -51,18 +55,18 @@ func RegisterItem[T any]() {
 	runtime.RegisterType(reflect.TypeFor[joinFn[T]]())
 }
 
-// Head makes an item the one batch of its split.
+// Head implements [record.Batch]. A work item acts as the only batch of its split.
 func (it *Item[T]) Head() *record.Header { return &record.Header{Part: []int{it.Number}, Last: true} }
 
-// Len is 0, since an item is no record.
+// Len implements [record.Batch]. It returns 0, because a work item contains no records.
 func (it *Item[T]) Len() int { return 0 }
 
-// Groups returns a reader of the item's entries. It may hold on to a file until ctx is done.
+// Groups returns a reader of the item's entries. The reader may keep a file open until ctx is done.
 func (it *Item[T]) Groups(ctx context.Context) record.Groups {
 	return shuffle.NewReader(ctx, it.Segments, it.Totals)
 }
 
-// Entries returns their number.
+// Entries returns the number of entries in the item.
 func (it *Item[T]) Entries() (n int64) {
 	for _, s := range shuffle.Distinct(it.Segments) {
 		n += s.Entries
@@ -72,13 +76,15 @@ func (it *Item[T]) Entries() (n int64) {
 
 func (it *Item[T]) place() Place { return it.Place }
 
-// A workItem is any [Item].
+// A workItem is an [Item] with any type of value.
 type workItem interface {
 	Entries() int64
 	place() Place
 }
 
-// Numbers returns the work items from first up to end, once a [Signal] has come. A runner is free to give them to different workers.
+// Numbers returns work items numbered from first up to, but not including, end. They are emitted
+// once the [Signal] in after has arrived, and are reshuffled so that the runner can spread them
+// over its workers.
 func Numbers(s beam.Scope, w *Workspace, after beam.PCollection, first, end int, phase progress.Phase) Items {
 	return Items{PCollection: beam.Reshuffle(s, Produce(s, w, "Number", &numberer{first, end, phase}, after)), End: end}
 }
@@ -96,7 +102,7 @@ func (n *numberer) Produce(ctx context.Context, _ Signal, emit func(Range) error
 	return err
 }
 
-// numbered returns one of some work items that are numbered from first.
+// numbered returns the work item at index i of a collection whose numbers start at first.
 func numbered(first, i int, of Census, phase progress.Phase) Range {
 	share := progress.Share{Phase: phase, Start: int64(i), End: int64(i + 1), Of: int64(of.Items)}
 	return &Item[None]{Number: first + i, Place: Place{share, of}}

@@ -6,21 +6,27 @@ import (
 	"runtime/debug"
 )
 
-// work is what a DoFn has to do for one element, on some strand.
+// A work is the processing that a DoFn has to do for one element. It runs on the given strand.
 type work func(context.Context, *strand) error
 
-// A pool lets the direct runner use every core, and be cancelled. That runner calls its DoFns
-// on one goroutine, and never looks at the context. On any other the pool is nil.
+// A pool lets the direct runner use every core and respond to cancellation. That runner calls all
+// its DoFns on one goroutine and never checks the context. On every other runner the pool is nil.
 //
-// Each work item gets a goroutine, which takes its batches through all the steps that follow. Only
-// the runner's goroutine may call an emitter, so the item's goroutine asks it to. The DoFn that the
-// batch then reaches does not do its work there, but hands that back to the goroutine that asked. So
-// a core has one batch in hand for each step, and no step can starve another.
+// The pool gives each work item its own goroutine, which carries the item's batches through all the
+// following steps. Only the runner's goroutine may call an emitter, so a batch moves from one step
+// to the next like this:
+//
+//  1. The item's goroutine sends a request that asks the runner's goroutine to emit the batch.
+//  2. The runner's goroutine calls the emitter, which calls the DoFn of the next step.
+//  3. That DoFn does not process the batch, but adds the work to the request (see deferTo).
+//  4. The item's goroutine does the work once its request has been served.
+//
+// As a result, each core holds one batch for each step, and no step can starve another.
 type pool struct {
-	cores    chan struct{} // has a token for each item in progress
+	cores    chan struct{} // semaphore with one token for each item in progress
 	requests chan *request
-	serving  *request // while its emitters run
-	items    []*item  // that are started, but whose errors have not been looked at
+	serving  *request // the request whose emitters are running, or nil
+	items    []*item  // started items whose errors are not yet checked, oldest first
 }
 
 type request struct {
@@ -39,8 +45,9 @@ func newPool(cores int) *pool {
 	return &pool{cores: make(chan struct{}, cores), requests: make(chan *request)}
 }
 
-// start waits for a free core, and sets it to work. Errors are returned in the order of
-// their items, so the one that fails a job is the earliest.
+// start waits for a free core, and then runs w on a new goroutine. While waiting it may return the
+// error of an item that was started earlier. Errors are checked in the order in which the items
+// started, so a job always fails with the error of its earliest failing item.
 func (p *pool) start(ctx context.Context, w work) error {
 	if err := p.await(p.cores); err != nil {
 		return err
@@ -62,14 +69,17 @@ func (p *pool) start(ctx context.Context, w work) error {
 	return nil
 }
 
-// catch, when it is deferred, turns a panic into an error. A cluster's harness does that for itself.
+// catch turns a panic into an error, which it stores in *err. It must be called with defer. It is
+// not needed on a cluster, where Beam's worker harness recovers from panics.
 func catch(err *error) {
 	if r := recover(); r != nil {
 		*err = fmt.Errorf("internal error: %v\n%s", r, debug.Stack())
 	}
 }
 
-// wait serves one request, or sees the oldest item end, or else takes a core.
+// wait blocks until it can do one of three things: serve a request, collect the error of the oldest
+// item, or send on cores. It reports whether it sent on cores. If the oldest item has failed, wait
+// stops all the others.
 func (p *pool) wait(cores chan struct{}) (hasCore bool, err error) {
 	var oldest chan struct{}
 	if len(p.items) > 0 {
@@ -90,7 +100,8 @@ func (p *pool) wait(cores chan struct{}) (hasCore bool, err error) {
 	return false, err
 }
 
-// emit has the runner's goroutine make a call, and then does the work that this has deferred.
+// emit asks the runner's goroutine to run call. It then does, on the calling goroutine, the work
+// that the DoFns reached by call have deferred.
 func (p *pool) emit(ctx context.Context, s *strand, call func()) error {
 	r := &request{call: call, served: make(chan struct{})}
 	select {
@@ -100,7 +111,7 @@ func (p *pool) emit(ctx context.Context, s *strand, call func()) error {
 	}
 	select {
 	case <-r.served:
-	case <-ctx.Done(): // as it is if a user's DoFn fails
+	case <-ctx.Done(): // for example because a user's DoFn has failed
 		return ctx.Err()
 	}
 	for _, w := range r.deferred {
@@ -111,7 +122,8 @@ func (p *pool) emit(ctx context.Context, s *strand, call func()) error {
 	return nil
 }
 
-// deferTo hands work to the goroutine whose request is being served, if there is one.
+// deferTo hands w to the goroutine whose request is being served. It returns false if no request is
+// being served.
 func (p *pool) deferTo(w work) bool {
 	if p.serving != nil {
 		p.serving.deferred = append(p.serving.deferred, w)
@@ -119,7 +131,7 @@ func (p *pool) deferTo(w work) bool {
 	return p.serving != nil
 }
 
-// await serves the items until it can send on turn.
+// await serves the items' requests until it can send on turn, or until an item fails.
 func (p *pool) await(turn chan struct{}) (err error) {
 	for taken := false; !taken && err == nil; {
 		taken, err = p.wait(turn)
@@ -127,7 +139,7 @@ func (p *pool) await(turn chan struct{}) (err error) {
 	return err
 }
 
-// drain waits for all the items.
+// drain serves the items' requests until all the items have ended, or until one fails.
 func (p *pool) drain() (err error) {
 	for p != nil && len(p.items) > 0 && err == nil {
 		_, err = p.wait(nil)

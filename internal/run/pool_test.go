@@ -12,7 +12,7 @@ import (
 	"time"
 )
 
-// runPool gives the pool two cores, however many the machine has.
+// runPool runs works in a pool with two cores, however many the machine has.
 func runPool(ctx context.Context, works ...work) error {
 	p := newPool(2)
 	for _, w := range works {
@@ -23,7 +23,8 @@ func runPool(ctx context.Context, works ...work) error {
 	return p.drain()
 }
 
-// secondFirst returns two pieces of work, of which the second must end first.
+// secondFirst returns two pieces of work that return the errors first and second. The first piece
+// waits until the second has ended.
 func secondFirst(first, second error) (work, work) {
 	done := make(chan struct{})
 	return func(context.Context, *strand) error { <-done; return first },
@@ -62,7 +63,7 @@ func TestPoolCallsOneEmitterAtATime(t *testing.T) {
 	}
 }
 
-// In a bubble, a goroutine that is left behind fails the test.
+// synctest fails the test if any goroutine is left running, which checks that the rest are stopped.
 func TestPoolReportsEarliestErrorAndStopsTheRest(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		first := errors.New("first")

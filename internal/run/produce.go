@@ -12,20 +12,24 @@ import (
 
 func init() { RegisterProducer[*signaller]() }
 
-// A Producer makes elements of an element, and has no batches. Like a step, it points to its options, and may be repeated.
+// A Producer turns one input element into any number of output elements. Unlike a [Step], it does
+// not work on batches. Like a step, it is a pointer to a struct of options, and a runner may repeat
+// it.
 type Producer[In, Out any] interface {
 	Produce(ctx context.Context, in In, emit func(Out) error) error
 }
 
-// A Signal says that something is ready. An impulse is one.
+// A Signal is an element whose arrival means that earlier work has finished. The output of
+// [beam.Impulse] can be used as a Signal.
 type Signal = []byte
 
-// RegisterProducer makes a producer known to workers. It is for an init function.
+// RegisterProducer registers the producer type P with Beam, so that workers can run it. Call it
+// from an init function.
 func RegisterProducer[P Producer[In, Out], In, Out any]() {
 	runtime.RegisterType(reflect.TypeFor[produceFn[P, In, Out]]())
 }
 
-// Produce applies a producer to each element.
+// Produce applies the producer p to each element of in, and returns the elements that p emits.
 func Produce[P Producer[In, Out], In, Out any](s beam.Scope, w *Workspace, name string, p P, in beam.PCollection) beam.PCollection {
 	return beam.ParDo(s.Scope(name), &produceFn[P, In, Out]{p, name, w}, in)
 }
@@ -49,7 +53,8 @@ func (fn *produceFn[P, In, Out]) ProcessElement(ctx context.Context, in In, emit
 	}))
 }
 
-// beside runs a producer on a goroutine of its own, one element ahead, so that the pool's items are served meanwhile.
+// beside runs produce on its own goroutine, so that the runner's goroutine can keep serving the
+// pool's items meanwhile. The producer runs at most one element ahead of emit.
 func beside[Out any](ctx context.Context, p *pool, produce func(context.Context, func(Out) error) error, emit func(Out)) error {
 	ctx, cancel := context.WithCancel(ctx)
 	elements, turn, left := make(chan Out, 1), make(chan struct{}), make(chan struct{})
@@ -80,13 +85,13 @@ func beside[Out any](ctx context.Context, p *pool, produce func(context.Context,
 			return ctx.Err()
 		})
 	}()
-	// If a later DoFn fails, emit panics.
+	// If a later DoFn fails, emit panics. The deferred call to wait then stops the goroutine.
 	wait := sync.OnceValue(func() error {
 		cancel()
 		close(left)
 		return <-ended
 	})
-	defer wait() //nolint:errcheck // There is an earlier error, or this one has been returned.
+	defer wait() //nolint:errcheck // The error is already returned, or an earlier one wins.
 	for {
 		if err := p.await(turn); err != nil {
 			return err
@@ -95,14 +100,14 @@ func beside[Out any](ctx context.Context, p *pool, produce func(context.Context,
 		if more {
 			emit(out)
 		} else if err := wait(); err != nil {
-			return cmp.Or(p.drain(), err) // The items that it has made come before its error.
+			return cmp.Or(p.drain(), err) // Errors of items already emitted come first.
 		} else {
 			return nil
 		}
 	}
 }
 
-// After returns a [Signal] that comes when some stages have ended.
+// After returns a PCollection with one [Signal], which is emitted when the given stages have ended.
 func After(s beam.Scope, w *Workspace, stages ...*Stage) beam.PCollection {
 	s = s.Scope("After")
 	return Produce(s, w, "Signal", &signaller{}, gatherAll(s, &keyFn{}, &gatherFn{}, resultsOf(stages)))

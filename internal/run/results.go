@@ -8,43 +8,48 @@ import (
 	"github.com/rulefold/rulefold/internal/run/shuffle"
 )
 
-// A Result is all that a task leaves, besides its batches. Two of one step and part are
-// equal, but for the names of their files.
+// A Result contains everything that a task produces apart from its batches. If a task is repeated,
+// the two results (which have the same Step and Part) differ only in the names of their files.
 type Result struct {
 	Step string
 	Part []int
-	// Reused is set if it comes from the journal.
+	// Reused is set if the result was loaded from the journal instead of being computed.
 	Reused   bool
 	Receipt  record.Receipt
 	Warnings []string
 	Searches int64
-	// Taken counts the records that the task was given, and Passed those on each of its outputs.
+	// Taken counts the records that the task received. Passed counts the records that it emitted on
+	// each of its two outputs.
 	Taken  int64
 	Passed [2]int64
-	// Entries counts those of its work item, which is one Of so many.
+	// Entries counts the entries in the task's work item, and Of counts the collection that the
+	// item belongs to. Both are set only for a step that was added with [Begin].
 	Entries int64
 	Of      Census
-	// Measures are those of its entries for a grouping, and Shuffled is their size in bytes. On the direct runner
-	// it has their Segments too.
+	// Measures describes the entries that the task produced for a grouping, and Shuffled is their
+	// size in bytes. Segments contains those entries on the direct runner, and is empty on a
+	// cluster.
 	Measures shuffle.Measures
 	Shuffled int64
 	Segments []shuffle.Segment
-	// Files has the checksum of each that the task has made.
+	// Files maps the path of each file that the task created to its checksum.
 	Files map[string]string
-	// Value is what the step returned. It is empty if it has been merged into an earlier result's.
+	// Value is the value that the step returned. It is empty if it has been merged into the Value
+	// of an earlier result.
 	Value Packed
 	value any
 }
 
 func (r *Result) isWhole() bool { return slices.Max(r.Part[1:]) == 0 }
 
-// Results has those of each step by its name: one for each task, in the order of the input.
+// Results maps the name of each step to its results, one for each task, in input order.
 type Results map[string][]*Result
 
-// A Ref names a step whose tasks return R.
+// A Ref is the name of a step whose tasks return values of type R.
 type Ref[R any] string
 
-// Values returns what each of a step's tasks has returned. If R has a method Merge, some have been merged already.
+// Values returns the values that the step's tasks returned, in input order. If R has a Merge
+// method, [Gather] has already merged neighbouring values, so there may be fewer values than tasks.
 func (ref Ref[R]) Values(all Results) (values []R) {
 	for _, r := range all[string(ref)] {
 		if r.value != nil {
@@ -54,7 +59,7 @@ func (ref Ref[R]) Values(all Results) (values []R) {
 	return values
 }
 
-// Sum merges the values of some steps, in the order of the input.
+// Sum merges the values of the given steps, one step after another and each in input order.
 func Sum[R any, P interface {
 	*R
 	Merge(R)
@@ -67,7 +72,7 @@ func Sum[R any, P interface {
 	return sum
 }
 
-// Receipts returns those of some steps.
+// Receipts returns the receipts of all the tasks of the given steps.
 func (all Results) Receipts(steps ...string) (receipts []record.Receipt) {
 	for _, step := range steps {
 		for _, r := range all[step] {
@@ -77,13 +82,13 @@ func (all Results) Receipts(steps ...string) (receipts []record.Receipt) {
 	return receipts
 }
 
-// Passed returns the number of records that a step has emitted, and not set aside.
+// Passed returns the number of records that step emitted on its main output.
 func (all Results) Passed(step string) int64 { return all.emitted(port{step, 0}) }
 
-// SetAside returns the number of the others.
+// SetAside returns the number of records that step emitted on its second output.
 func (all Results) SetAside(step string) int64 { return all.emitted(port{step, 1}) }
 
-// Taken returns the number of records that it was given.
+// Taken returns the number of records that step received.
 func (all Results) Taken(step string) int64 {
 	return all.total(step, func(r *Result) int64 { return r.Taken })
 }
@@ -99,17 +104,19 @@ func (all Results) total(step string, of func(*Result) int64) (n int64) {
 	return n
 }
 
-// splits counts those that a step has had.
+// splits returns the number of distinct splits that step processed.
 func (all Results) splits(step string) int {
 	return len(slices.CompactFunc(slices.Clone(all[step]), func(a, b *Result) bool { return a.Part[0] == b.Part[0] }))
 }
 
-// A link says where a step gets its input.
+// A link records where a step's input comes from, so that [Results.check] can verify that all the
+// input arrived.
 type link struct {
 	Step   string
 	Begins bool
 	From   []port
-	// Unknown is set if some of it does not come from a step, and Ends if it is told of every split.
+	// Unknown is set if some of the input does not come from a step, so its size is not known. Ends
+	// is set if the step receives the last batch of every split.
 	Unknown, Ends bool
 }
 
@@ -118,7 +125,7 @@ type port struct {
 	Output int
 }
 
-// check returns an error unless a step has had all that was meant for it.
+// check returns an error if the step of l did not receive exactly the input that was sent to it.
 func (all Results) check(l link) error {
 	type count struct {
 		of        string
@@ -148,9 +155,10 @@ func (all Results) check(l link) error {
 	return nil
 }
 
-// Totals are those of some steps that have run.
+// Totals summarizes the execution of some steps.
 type Totals struct {
-	// Shuffled counts the bytes that were grouped. Reused counts those of the work items that the journal had.
+	// Shuffled counts the bytes that were grouped. Items counts the work items, and Reused counts
+	// the work items whose results came from the journal.
 	Shuffled, Items, Reused int64
 	Warnings                []string
 }

@@ -10,19 +10,26 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// A split's last batch gathers a trail of the results of the steps that it goes through. Each step that no
-// other follows puts its trail in the journal, so most work items have one record.
+// This file saves the results of tasks in the journal, and reuses them when a job is resumed.
 //
-// Batches are not kept, so a work item can be spared only if the journal has all those records. Nor are the
-// entries that went to a cluster's runner. If the item has to be done again, a last step that has its
-// record, such as one that has written a shard, is still spared.
+// As a split passes through the steps, its last batch collects the result of each step. This list
+// of results is the split's trail. A step that no other step follows is a "last step", and saves
+// the trail as one journal record. Most work items reach only one last step, so they have one
+// record.
+//
+// The journal does not store batches. A resumed job can therefore skip a work item only if the
+// journal has a record from every last step that the item reaches. Nor does the journal store
+// entries that were handed to a cluster's runner, so an item that produced such entries must be
+// processed again. Even then, a last step whose own result can be reused, such as a step that has
+// written a shard, is skipped.
 
-// A trail is a record of the journal.
+// A trail is a journal record: the encoded results of the steps that a split went through.
 type trail struct{ Results [][]byte }
 
 func recordName(step string, split int) string { return fmt.Sprintf("%s-%d", step, split) }
 
-// remember puts a trail in the journal. A power cut can leave anything in a file, so the record ends in a checksum.
+// remember saves a trail in the journal. A power cut can leave a file with arbitrary contents, so
+// the record ends in a checksum.
 func (w *Workspace) remember(ctx context.Context, step string, split int, results [][]byte) error {
 	b, err := Encode(&trail{results})
 	if err != nil {
@@ -31,7 +38,8 @@ func (w *Workspace) remember(ctx context.Context, step string, split int, result
 	return w.Journal.Save(ctx, recordName(step, split), binary.LittleEndian.AppendUint32(b, crc32.ChecksumIEEE(b)))
 }
 
-// recall returns a trail from the journal, or nil.
+// recall returns the trail that the journal has for step and split. It returns nil if the job is
+// not being resumed, or if the record is missing or damaged.
 func (w *Workspace) recall(ctx context.Context, step string, split int) [][]byte {
 	if !w.Resumed {
 		return nil
@@ -47,7 +55,8 @@ func (w *Workspace) recall(ctx context.Context, step string, split int) [][]byte
 	return nil
 }
 
-// reusable returns an encoded result if all that its task made is still to be had, and otherwise nil.
+// reusable decodes a result, and returns it if the task's files and entries are all still
+// available. Otherwise it returns nil.
 func (w *Workspace) reusable(ctx context.Context, encoded []byte) *Result {
 	r, err := Decode[*Result](encoded)
 	if err != nil || r.Shuffled > 0 && (!w.Direct || len(r.Segments) == 0) || !Intact(ctx, r.Files) {
@@ -57,7 +66,8 @@ func (w *Workspace) reusable(ctx context.Context, encoded []byte) *Result {
 	return r
 }
 
-// finished returns the results of all the steps on a route, or nil unless they can all be reused for a split.
+// finished returns the encoded results of all the steps on route r for a split. It returns nil if
+// any of them is missing or cannot be reused.
 func (w *Workspace) finished(ctx context.Context, r *route, split int) (results [][]byte) {
 	for _, step := range r.Last {
 		t := w.recall(ctx, step, split)
@@ -69,7 +79,8 @@ func (w *Workspace) finished(ctx context.Context, r *route, split int) (results 
 	return results
 }
 
-// spared returns the result of a last step for a split, or nil unless it can be reused.
+// spared returns the journal's result of a last step for a split, or nil if there is no reusable
+// result.
 func (w *Workspace) spared(ctx context.Context, step string, split int) *Result {
 	if t := w.recall(ctx, step, split); t != nil {
 		return w.reusable(ctx, t[len(t)-1])
@@ -77,7 +88,7 @@ func (w *Workspace) spared(ctx context.Context, step string, split int) *Result 
 	return nil
 }
 
-// findIn returns a step's result in a trail.
+// findIn returns the result of step from trail, marked as reused.
 func findIn(trail [][]byte, step string) (*Result, error) {
 	for _, encoded := range trail {
 		if r, err := Decode[*Result](encoded); err == nil && r.Step == step {
@@ -88,7 +99,8 @@ func findIn(trail [][]byte, step string) (*Result, error) {
 	return nil, fmt.Errorf("the journal has no result of the step %s", step)
 }
 
-// Intact reports whether some files still have their checksums.
+// Intact reports whether every file in checksums, a map from path to checksum, can be read and
+// still has that checksum.
 func Intact(ctx context.Context, checksums map[string]string) bool {
 	for path, want := range checksums {
 		f, err := store.Open(ctx, path)

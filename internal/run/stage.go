@@ -11,12 +11,14 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A Stream is the batches of some splits. It is kept as several collections,
-// since flattening them would let a runner part a split's batches.
+// A Stream represents the batches of some splits as they flow from one step to the next. It may
+// consist of several PCollections, called branches. They are not flattened, because that would
+// allow a runner to separate the batches of one split.
 type Stream struct {
-	// End is past the numbers of its splits. How many there are is not known until the pipeline runs.
+	// End is greater than every split number in the stream. The actual number of splits is not
+	// known until the pipeline runs.
 	End int
-	// Locator is a [Locator], if the records have lines in some file.
+	// Locator is a packed [Locator]. It is empty if the records do not come from lines of a file.
 	Locator  Packed
 	branches []branch
 }
@@ -24,25 +26,28 @@ type Stream struct {
 type branch struct {
 	batches beam.PCollection
 	route   *route
-	// maker has emitted the batches on one of its outputs. It is nil if a user's transform has.
+	// maker is the stage that emitted the batches, on the output numbered output. It is nil if no
+	// stage emitted them: they are work items, or come from a user's transform.
 	maker  *Stage
 	output int
 }
 
-// A route is the steps that the batches of some work items go through.
+// A route describes the steps that the batches of one collection of work items go through.
 type route struct {
-	// Last names those that no other follows.
+	// Last names the steps on the route that no other step follows.
 	Last []string
-	// ends is set if each split has its last batch, as it does not after a user's transform.
+	// ends is set if every split ends with a batch marked Last. That is not the case after a user's
+	// transform.
 	ends bool
 }
 
-// Then returns the stream followed by another, whose numbers go on from its own.
+// Then returns the concatenation of s and next. The split numbers of next must come after those of
+// s.
 func (s Stream) Then(next Stream) Stream {
 	return Stream{next.End, s.Locator, slices.Concat(s.branches, next.branches)}
 }
 
-// ParDo applies a DoFn to the batches, and returns one collection.
+// ParDo applies dofn to the batches of every branch, and returns the outputs as one PCollection.
 func (s Stream) ParDo(scope beam.Scope, dofn any) beam.PCollection {
 	var all []beam.PCollection
 	for _, b := range s.branches {
@@ -51,8 +56,9 @@ func (s Stream) ParDo(scope beam.Scope, dofn any) beam.PCollection {
 	return beam.Flatten(scope, parDoEach(scope, dofn, all)...)
 }
 
-// parDoEach applies a DoFn to each of some collections, before they are flattened. The other way round would do as
-// well, but Flink's job server fails on a Flatten of collections that have other consumers.
+// parDoEach applies dofn to each PCollection in all, so that the caller can flatten the outputs.
+// Flattening the inputs instead would be equivalent, but Flink's job server fails on a Flatten of
+// PCollections that have other consumers.
 func parDoEach(s beam.Scope, dofn any, all []beam.PCollection, side ...beam.Option) (outputs []beam.PCollection) {
 	for _, c := range all {
 		outputs = append(outputs, beam.ParDo(s, dofn, c, side...))
@@ -60,12 +66,13 @@ func parDoEach(s beam.Scope, dofn any, all []beam.PCollection, side ...beam.Opti
 	return outputs
 }
 
-// With returns the stream as a user's transform has left it.
+// With returns a stream like s whose contents are batches, the output of a user's transform.
 func (s Stream) With(batches beam.PCollection) Stream {
 	return Stream{s.End, s.Locator, []branch{{batches: batches, route: new(route)}}}
 }
 
-// A Stage is a step in a pipeline's graph.
+// A Stage is a step that has been added to a pipeline's graph. Out is the stream of batches that
+// the step passes to [Task.Emit], and Aside is the stream that it passes to [Task.SetAside].
 type Stage struct {
 	Name       string
 	Out, Aside Stream
@@ -74,25 +81,25 @@ type Stage struct {
 	results, segments []beam.PCollection
 }
 
-// An Outcome is a stage with the type of its step's results.
+// An Outcome is a [Stage] whose step returns values of type R.
 type Outcome[R any] struct{ *Stage }
 
-// Ref returns the stage's name, by which [Results] have it.
+// Ref returns the stage's name, which is its key in [Results].
 func (o Outcome[R]) Ref() Ref[R] { return Ref[R](o.Name) }
 
-// Items are a collection of work items, whose numbers are below End.
+// Items is a PCollection of work items whose numbers are all less than End.
 type Items struct {
 	beam.PCollection
 	End     int
 	Locator Packed
 }
 
-// Begin applies a step to each work item.
+// Begin adds a stage that runs step on each of the work items.
 func Begin[S Step[In, Out, R], In, Out record.Batch, R any](s beam.Scope, w *Workspace, name string, step S, items Items) Outcome[R] {
 	return add(s, w, name, step, Stream{items.End, items.Locator, []branch{{batches: items.PCollection, route: &route{ends: true}}}}, true)
 }
 
-// Apply applies a step to the batches of each split.
+// Apply adds a stage that runs step on the batches of each split in the stream in.
 func Apply[S Step[In, Out, R], In, Out record.Batch, R any](s beam.Scope, w *Workspace, name string, step S, in Stream) Outcome[R] {
 	return add(s, w, name, step, in, false)
 }

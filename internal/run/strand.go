@@ -9,19 +9,21 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A strand is a line of work that does one thing at a time: a task, and the tasks that its
-// batches go on to. Its zero value is the one on the runner's own goroutine.
+// A strand runs a task and the tasks downstream of it as coroutines, so only one of them runs at a
+// time. Each work item in the pool has its own strand. The zero value is a strand that runs on the
+// runner's goroutine.
 type strand struct {
-	pool *pool        // that it runs in, if any
-	open []*coroutine // in the order in which they began
-	// ctx is that of its item in the pool. A task's own will not do for those that it feeds, which may outlive it.
+	pool *pool        // the pool that the strand runs in, or nil
+	open []*coroutine // the unfinished tasks, in the order in which they began
+	// ctx is the context of the strand's item in the pool. Downstream tasks use it instead of the
+	// context of the task that feeds them, because they may outlive that task.
 	ctx context.Context
 }
 
-// A coroutine is a task that waits for its next batch.
+// A coroutine runs one task, and suspends it while it waits for its next batch.
 type coroutine struct {
 	step string
-	// It expects that number of that part.
+	// part and next are the Part and Number of the batch that the task expects next.
 	part []int
 	next int
 
@@ -32,7 +34,7 @@ type coroutine struct {
 	err    error
 }
 
-// emit has the runner's goroutine call some of its emitters.
+// emit runs call, which calls Beam emitters, on the runner's goroutine.
 func (s *strand) emit(ctx context.Context, call func()) error {
 	if s.pool != nil {
 		return s.pool.emit(ctx, s, call)
@@ -43,7 +45,7 @@ func (s *strand) emit(ctx context.Context, call func()) error {
 	return ctx.Err()
 }
 
-// find returns a step's task, or nil.
+// find returns the unfinished task of step, or nil if there is none.
 func (s *strand) find(step string) *coroutine {
 	if i := slices.IndexFunc(s.open, func(c *coroutine) bool { return c.step == step }); i >= 0 {
 		return s.open[i]
@@ -51,13 +53,13 @@ func (s *strand) find(step string) *coroutine {
 	return nil
 }
 
-// begin makes a task, which starts to run when it is given its first batch.
+// begin creates a coroutine for a task. The function run starts when the first batch is pushed.
 func (s *strand) begin(ctx context.Context, step string, part []int, run func(context.Context, iter.Seq[record.Batch]) error) *coroutine {
 	c := &coroutine{step: step, part: part}
 	ctx, c.cancel = context.WithCancel(ctx)
 	c.resume, c.stop = iter.Pull(func(wait func(struct{}) bool) {
 		if s.pool != nil {
-			defer catch(&c.err) // Outside the coroutine, its stack is gone.
+			defer catch(&c.err) // Recover here, where the panic's stack trace is available.
 		}
 		c.err = run(ctx, func(yield func(record.Batch) bool) {
 			for yield(c.batch) {
@@ -71,7 +73,7 @@ func (s *strand) begin(ctx context.Context, step string, part []int, run func(co
 	return c
 }
 
-// push runs a task until it has dealt with a batch.
+// push gives b to the task, and runs the task until it asks for another batch or ends.
 func (s *strand) push(c *coroutine, b record.Batch) error {
 	c.batch, c.next = b, b.Head().Number+1
 	if _, waits := c.resume(); waits {
@@ -80,7 +82,7 @@ func (s *strand) push(c *coroutine, b record.Batch) error {
 	return s.end(c)
 }
 
-// end runs a task to its end, without more batches.
+// end tells the task that there are no more batches, runs it to completion, and returns its error.
 func (s *strand) end(c *coroutine) error {
 	s.open = slices.DeleteFunc(s.open, func(other *coroutine) bool { return other == c })
 	defer c.cancel()
@@ -88,7 +90,7 @@ func (s *strand) end(c *coroutine) error {
 	return c.err
 }
 
-// close ends the tasks whose last batches have not come.
+// close ends the tasks that are still waiting for batches, and stops at the first error.
 func (s *strand) close() (err error) {
 	for len(s.open) > 0 && err == nil {
 		err = s.end(s.open[0])
@@ -96,15 +98,15 @@ func (s *strand) close() (err error) {
 	return err
 }
 
-// abandon ends them without results.
+// abandon cancels all the unfinished tasks, so that they emit no results.
 func (s *strand) abandon() {
 	for len(s.open) > 0 {
 		s.open[0].cancel()
-		_ = s.end(s.open[0]) // Its error is that it was cancelled.
+		_ = s.end(s.open[0]) // The error only reports the cancellation.
 	}
 }
 
-// follow does some work, and all that comes of it.
+// follow runs w, and then finishes all the tasks that w started directly or indirectly.
 func (s *strand) follow(ctx context.Context, w work) error {
 	s.ctx = ctx
 	defer s.abandon()

@@ -40,7 +40,7 @@ func check(t *testing.T, err error) {
 	}
 }
 
-// A number is a batch of one.
+// A number is a batch that contains one record, N.
 type number struct {
 	record.Header
 	N int
@@ -48,7 +48,7 @@ type number struct {
 
 func (n *number) Len() int { return min(n.N, 1) }
 
-// countUp emits the numbers from 1 to that of its split.
+// countUp is a step that emits the numbers from 1 to the number of its split.
 type countUp struct{}
 
 func (*countUp) Run(_ context.Context, t *Task[Range, *number]) (_ None, err error) {
@@ -58,7 +58,8 @@ func (*countUp) Run(_ context.Context, t *Task[Range, *number]) (_ None, err err
 	return None{}, err
 }
 
-// list returns its numbers. If it has an error, it fails on each split from FailFrom on.
+// list is a step that returns the numbers it receives. If err is set, it fails with err on every
+// split from FailFrom on.
 type list struct {
 	FailFrom int
 	err      error
@@ -76,14 +77,15 @@ func (step *list) Run(_ context.Context, t *Task[*number, Nothing]) (seen number
 	return seen, nil
 }
 
-// passOn has one entry of some size for a grouping.
+// passOn is a step that adds one entry to a grouping. The entry's value has the size Bytes.
 type passOn struct{ Bytes int }
 
 func (step *passOn) Run(ctx context.Context, t *Task[Range, Nothing]) (None, error) {
 	return None{}, t.Entries(nil).Add(ctx, 0, []byte("key"), make([]byte, step.Bytes))
 }
 
-// workspaces have the steps run as on the direct runner, and as on a cluster.
+// workspaces contains two constructors: one runs steps as the direct runner does, and the other as
+// a cluster does.
 var workspaces = map[string]func(dir string) *Workspace{
 	"direct": func(dir string) *Workspace { return NewWorkspace(dir, true) },
 	"cluster": func(dir string) *Workspace {
@@ -93,7 +95,7 @@ var workspaces = map[string]func(dir string) *Workspace{
 	},
 }
 
-// A keeper ends a pipeline, and keeps its results.
+// A keeper is the last producer of a pipeline. It stores the results for the test to inspect.
 type keeper struct {
 	results Results
 	totals  Totals
@@ -104,7 +106,8 @@ func (k *keeper) Produce(_ context.Context, g *Gathered, _ func(Signal) error) (
 	return err
 }
 
-// execute runs a pipeline. As from a cluster, only the text of its error comes back.
+// execute builds and runs a pipeline. It keeps only the text of the runner's error, as a cluster
+// would.
 func execute(t *testing.T, w *Workspace, build func(beam.Scope)) (*keeper, error) {
 	t.Helper()
 	p, s := beam.NewPipelineWithRoot()
@@ -120,7 +123,8 @@ func execute(t *testing.T, w *Workspace, build func(beam.Scope)) (*keeper, error
 
 func items(s beam.Scope, w *Workspace, n int) Items { return Numbers(s, w, beam.Impulse(s), 0, n, "") }
 
-// countAndList runs the two steps on five work items, each so many times.
+// countAndList runs countUp and then step on five work items. Each item is supplied the given
+// number of times.
 func countAndList(t *testing.T, w *Workspace, step *list, times int) (string, Totals, error) {
 	t.Helper()
 	var listed Outcome[numbers]
@@ -198,8 +202,9 @@ func TestItemIsReusedOnlyIfAllItsRecordsAreWhole(t *testing.T) {
 	}
 }
 
-// passEntries runs a step that has so many tasks, each with an entry of some size. It returns the
-// files that there are then, and the number of tasks that were spared.
+// passEntries runs the given number of passOn tasks, each with an entry of the given size. It
+// returns the files of sorted runs that exist afterwards, and the number of tasks that were reused
+// from the journal.
 func passEntries(t *testing.T, w *Workspace, tasks, bytes int) (files []string, reused int64) {
 	t.Helper()
 	k, err := execute(t, w, func(s beam.Scope) { Begin(s, w, "Pass", &passOn{bytes}, items(s, w, tasks)) })

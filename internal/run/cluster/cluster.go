@@ -1,10 +1,11 @@
-// Package cluster submits pipelines to a Beam job server, such as Flink's, and to
-// Dataflow.
+// Package cluster submits pipelines to a Beam job server, such as Flink's, or to Dataflow.
+// [JobServer] and [Dataflow] both implement [Service], and [Job] contains the options that they
+// share.
 //
-// Beam's own runners do the same, but take their options from the process's
-// flags, wait minutes for a server that is not there, leave a job running
-// when its submitter is interrupted, and take a cancelled job for a finished one.
-// This package calls the libraries below them.
+// Beam's own runner packages also submit pipelines, but they have drawbacks. They read their
+// options from the process's flags, wait minutes for a server that does not exist, leave a job
+// running when the submitting process is interrupted, and report a cancelled job as successful.
+// This package therefore calls the lower-level libraries that those runners are built on.
 package cluster
 
 import (
@@ -21,50 +22,54 @@ import (
 )
 
 const (
-	// answerTime is how long a service has to answer a simple request.
+	// answerTime is the timeout for a simple request to a service.
 	answerTime = 10 * time.Second
-	// stopTime is how long a cancelled job has to stop. Dataflow first shuts its machines down.
+	// stopTime is how long to wait for a cancelled job to stop. It is long because Dataflow shuts
+	// down the job's machines first.
 	stopTime = 5 * time.Minute
 )
 
 var (
-	// ErrLostSight is wrapped by the error for a job that may still be running, and so may need its files.
+	// ErrLostSight is wrapped by errors that leave the state of a job unknown. The job may still be
+	// running, so the caller must not delete its files.
 	ErrLostSight = errors.New("may still be running")
-	// ErrLeave is a cause for a context's end. It asks that a job be left to finish if it can do so by itself.
+	// ErrLeave can be given as the cause when cancelling a context. It means that the job should be
+	// left running, provided that it can finish without this process.
 	ErrLeave = errors.New("its submitter has left")
 )
 
-// A Service is a place that runs pipelines.
+// A Service runs pipelines on a cluster.
 type Service interface {
-	// Check finds what Run would refuse without asking the service, and returns the size of the
-	// pipeline's portable form. It needs no network and no credentials.
+	// Check makes those checks of Run that do not involve the service, so it needs no network and
+	// no credentials. It returns the size in bytes of the pipeline's portable form.
 	Check(ctx context.Context, p *beam.Pipeline) (graphBytes int, err error)
-	// Run submits a pipeline, and returns the job's ID. Unless the job is Async it first
-	// waits for its end, or cancels it when ctx is done.
+	// Run submits a pipeline and returns the job's ID. Unless the job is Async, Run waits for the
+	// job to end, and cancels the job when ctx is done.
 	Run(ctx context.Context, p *beam.Pipeline) (id string, err error)
 }
 
-// A Job is what every cluster must be told.
+// A Job contains the options that every kind of cluster needs.
 type Job struct {
 	Name        string
 	Experiments []string
-	// BeamOptions are those that have no field, each as NAME=VALUE.
+	// BeamOptions lists further options that have no field of their own, each as NAME=VALUE.
 	BeamOptions []string
-	// WorkerBinary is the program that workers run, by default this one.
+	// WorkerBinary is the path of the program that workers run. The default is this program.
 	WorkerBinary string
 	Async        bool
-	// Dependent says that the job cannot finish without this process.
+	// Dependent is set if the job cannot finish without this process.
 	Dependent bool
-	// Warn is told of a job that is waited for, or left running.
+	// Warn is called with messages for the user, for example that a job is being waited for or has
+	// been left running.
 	Warn func(string)
 }
 
-// A started job is one that a service has taken.
+// A started represents a job that a service has accepted.
 type started struct {
-	// title is what messages call it.
+	// title is how messages refer to the job.
 	title string
-	// wait returns nil once the job has succeeded. An error is the job's end, unless it wraps
-	// [ErrLostSight] or the context is done.
+	// wait blocks until the job ends, and returns nil if it succeeded. An error also means that the
+	// job has ended, unless the error wraps [ErrLostSight] or the context is done.
 	wait   func(context.Context) error
 	cancel func(context.Context) error
 }
@@ -73,7 +78,8 @@ func lostSight(title string, cause error) error {
 	return fmt.Errorf("%s %w: %w", title, ErrLostSight, cause)
 }
 
-// follow does what is left of [Service.Run] once a job has started.
+// follow implements the part of [Service.Run] that comes after the job has started. It waits for
+// the job, and cancels it or leaves it running when ctx is done.
 func (j Job) follow(ctx context.Context, job started) error {
 	switch {
 	case j.Async && ctx.Err() == nil:
@@ -94,17 +100,18 @@ func (j Job) follow(ctx context.Context, job started) error {
 		err = job.stop(context.WithoutCancel(ctx))
 	}
 	if errors.Is(err, ErrLostSight) {
-		j.Warn(err.Error()) // The caller may report only that it was interrupted.
+		j.Warn(err.Error()) // The caller might report only the interruption.
 	}
 	return err
 }
 
-// stop cancels a job, and returns how it has ended, which may yet be in success.
+// stop cancels the job, waits for it to end, and returns its error. The error is nil if the job
+// succeeded before the cancellation took effect.
 func (s started) stop(ctx context.Context) error {
 	asking, release := context.WithTimeout(ctx, answerTime)
 	defer release()
 	patience, trouble := stopTime, fmt.Errorf("it has not stopped in %v", stopTime)
-	if err := s.cancel(asking); err != nil { // as for a job that has just ended
+	if err := s.cancel(asking); err != nil { // for example because the job has just ended
 		patience, trouble = answerTime, fmt.Errorf("it could not be cancelled: %w", err)
 	}
 	ctx, release = context.WithTimeout(ctx, patience)
@@ -116,7 +123,7 @@ func (s started) stop(ctx context.Context) error {
 	return err
 }
 
-// model returns the portable form of a pipeline.
+// model returns the portable form of a pipeline: the protocol buffer that is sent to a service.
 func model(ctx context.Context, p *beam.Pipeline, environmentURN, config string) (*pipepb.Pipeline, error) {
 	edges, _, err := p.Build()
 	if err != nil {
@@ -129,8 +136,8 @@ func model(ctx context.Context, p *beam.Pipeline, environmentURN, config string)
 	return graphx.Marshal(edges, &graphx.Options{Environment: environment})
 }
 
-// workerOptions returns what a worker in another process starts from. Among its hooks is the one
-// that sends its logs to the job's.
+// workerOptions returns the pipeline options for a worker that runs in another process. They
+// include Beam's hooks, one of which forwards the worker's log messages to the job's log.
 func workerOptions() runtime.RawOptions {
 	hooks.SerializeHooksToOptions()
 	return beam.PipelineOptions.Export()

@@ -27,19 +27,21 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// Dataflow runs a job on Google's service of that name.
+// Dataflow is a [Service] that runs a job on Google Cloud Dataflow.
 type Dataflow struct {
 	Job
-	// Options need not have what Job has.
+	// Options contains the options specific to Dataflow. The job's name and experiments are taken
+	// from Job, and need not be repeated here.
 	Options dataflowlib.JobOptions
-	// StagingDir gets a folder for the program and its pipeline, until the job is seen to have ended.
+	// StagingDir is where the worker binary and the pipeline are uploaded, into a new subfolder.
+	// The subfolder is deleted once the job is known to have ended.
 	StagingDir string
-	// Endpoint, if set, stands in for the service. Over plain HTTP it is sent no
-	// credentials.
+	// Endpoint, if set, replaces the default address of the service. No credentials are sent to an
+	// endpoint that uses plain HTTP.
 	Endpoint string
 }
 
-// A draft is a job that has been checked, and not yet staged.
+// A draft is a job that has been checked but whose files have not been uploaded yet.
 type draft struct {
 	options  *dataflowlib.JobOptions
 	pipeline *pipepb.Pipeline
@@ -56,7 +58,7 @@ func (d Dataflow) draft(ctx context.Context, p *beam.Pipeline) (job draft, err e
 	if job.pipeline, err = model(ctx, p, graphx.URNEnvDocker, job.options.ContainerImage); err != nil {
 		return job, err
 	}
-	if _, err = dataflowlib.Translate(ctx, job.pipeline, job.options, "", "", ""); err != nil { // which has checks of its own
+	if _, err = dataflowlib.Translate(ctx, job.pipeline, job.options, "", "", ""); err != nil { // called only for its checks
 		return job, usage.Errorf("%v", err)
 	}
 	return job, nil
@@ -83,7 +85,8 @@ func (d Dataflow) Run(ctx context.Context, p *beam.Pipeline) (id string, err err
 		return "", store.Named(d.StagingDir, err)
 	}
 	defer func() {
-		// A machine that joins a running job fetches the program from there.
+		// Keep the folder while the job may be running, because a machine that joins the job later
+		// downloads the worker binary from it.
 		if running := d.Async && err == nil || errors.Is(err, ErrLostSight); !running {
 			store.RemoveTemp(ctx, dir)
 		}
@@ -107,11 +110,12 @@ func (d Dataflow) Run(ctx context.Context, p *beam.Pipeline) (id string, err err
 
 func dataflowTitle(id string) string { return "the Dataflow job " + id }
 
-// create starts a job, and returns its ID. It is not interrupted, which would lose that.
+// create starts job and returns its ID. It ignores the cancellation of ctx, because an interrupted
+// request could start a job whose ID is never learned.
 func (d Dataflow) create(ctx context.Context, jobs *df.ProjectsLocationsJobsService, job *df.Job) (id string, err error) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 6*answerTime)
 	defer cancel()
-	job.ClientRequestId = rand.Text() // A request that is sent twice then starts one job.
+	job.ClientRequestId = rand.Text() // With this ID, a retried request starts no second job.
 	for attempt := range 4 {
 		var created *df.Job
 		time.Sleep(time.Duration(attempt) * time.Second / 2)
@@ -145,11 +149,11 @@ func (d Dataflow) connect(ctx context.Context) (_ *df.ProjectsLocationsJobsServi
 	return service.Projects.Locations.Jobs, nil
 }
 
-// stage puts the program and the pipeline in dir, and returns the job that
+// stage uploads the worker binary and the pipeline to dir, and returns a job description that
 // refers to them.
 func (d draft) stage(ctx context.Context, dir string) (_ *df.Job, err error) {
 	o, pipeline := d.options, d.pipeline
-	// Workers look for a file of this very name.
+	// Workers require the binary to be named "worker".
 	workerURL, modelURL := store.Join(dir, "worker"), store.Join(dir, "model")
 	if o.WorkerHash, err = upload(ctx, workerURL, func(w io.Writer) error { return store.Copy(ctx, w, d.binary) }); err != nil {
 		return nil, err
@@ -177,7 +181,7 @@ func upload(ctx context.Context, path string, write func(io.Writer) error) (stri
 	return hex.EncodeToString(hash.Sum(nil)), nil
 }
 
-// maxSilence is how many polls in a row may fail before the job is given up on.
+// maxSilence is the number of consecutive failed polls after which wait gives up on a job.
 const maxSilence = 20
 
 func (d Dataflow) wait(ctx context.Context, jobs *df.ProjectsLocationsJobsService, id string) error {

@@ -13,19 +13,21 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// portable are the experiments that Beam turns on for every Go job.
+// portable lists the experiments that Beam enables for every Go job on Dataflow.
 var portable = []string{"beam_fn_api", "use_runner_v2", "use_unified_worker", "use_portable_job_submission"}
 
-// dataflowImage is Google's copy of Beam's, which workers without public addresses can reach.
+// dataflowImage is Google's copy of Beam's container image. Unlike the original, it can be reached
+// by workers that have no public IP address.
 const dataflowImage = "gcr.io/cloud-dataflow/v1beta3/beam_go_sdk:" + core.SdkVersion
 
-// options returns all of the job's.
+// options combines Job, Options and BeamOptions into the complete options of the job.
 func (d Dataflow) options() (*dataflowlib.JobOptions, error) {
 	o := d.Options
 	o.Name, o.Experiments, o.Options = d.Name, slices.Concat(d.Experiments, portable), workerOptions()
 	o.ContainerImage = cmp.Or(o.ContainerImage, dataflowImage)
 
-	// These are the rest of what Beam's runner can ask of a batch job, under the names of its flags.
+	// These are the remaining options that Beam's Dataflow runner supports for batch jobs, under
+	// the names of that runner's flags.
 	fields := map[string]any{
 		"dataflow_kms_key":                  &o.KmsKey,
 		"dataflow_service_options":          &o.DataflowServiceOptions,
@@ -54,8 +56,9 @@ func (d Dataflow) options() (*dataflowlib.JobOptions, error) {
 	return &o, usage.Choice("--beam_option flexrs_goal", o.FlexRSGoal, "FLEXRS_UNSPECIFIED", "FLEXRS_SPEED_OPTIMIZED", "FLEXRS_COST_OPTIMIZED")
 }
 
-// architecture returns that of a type of machine, or of the default type. The name of
-// an Arm series ends in "a", as t2a and c4a do, but for a4x.
+// architecture returns the processor architecture of a machine type, or of the default type if
+// machineType is "". The names of Arm series end in "a", such as t2a and c4a. The exception is a4x,
+// which is also Arm.
 func architecture(machineType string) string {
 	if series, _, _ := strings.Cut(machineType, "-"); strings.HasSuffix(series, "a") || series == "a4x" {
 		return "arm64"

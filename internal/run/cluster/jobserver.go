@@ -29,7 +29,7 @@ import (
 	"github.com/rulefold/rulefold/internal/usage"
 )
 
-// The places where a job server can have DoFns run.
+// The environment types, which tell a job server where to run DoFns.
 const (
 	Docker   = "DOCKER"
 	Process  = "PROCESS"
@@ -37,16 +37,17 @@ const (
 	Loopback = "LOOPBACK" // in this process
 )
 
-// A JobServer runs a job on whatever is behind it.
+// A JobServer is a [Service] that submits a job to a Beam job server, such as Flink's.
 type JobServer struct {
 	Job
 	Endpoint                           string
 	EnvironmentType, EnvironmentConfig string
-	// These are left to the server if they are 0.
+	// If one of these is 0, the server uses its own default.
 	Parallelism, WorkerParallelism int
 }
 
-// draft returns the pipeline as the server is sent it, and the program for its workers.
+// draft returns the pipeline in the form that is sent to the server, and the path of the worker
+// binary.
 func (s JobServer) draft(ctx context.Context, p *beam.Pipeline) (pipeline *pipepb.Pipeline, binary string, err error) {
 	binary, urn, config := os.DevNull, graphx.URNEnvExternal, s.EnvironmentConfig
 	switch s.EnvironmentType {
@@ -56,7 +57,7 @@ func (s JobServer) draft(ctx context.Context, p *beam.Pipeline) (pipeline *pipep
 		urn = graphx.URNEnvProcess
 	}
 	if s.EnvironmentType != Loopback {
-		// A job server does not tell what machines it has.
+		// A job server does not report the architecture of its machines, so accept any.
 		if binary, err = s.workerBinary(""); err != nil {
 			return nil, "", err
 		}
@@ -65,7 +66,8 @@ func (s JobServer) draft(ctx context.Context, p *beam.Pipeline) (pipeline *pipep
 	return pipeline, binary, err
 }
 
-// Check implements [Service]. Only the server knows which BeamOptions there are.
+// Check implements [Service]. It does not check BeamOptions, because only the server knows which
+// options exist.
 func (s JobServer) Check(ctx context.Context, p *beam.Pipeline) (graphBytes int, err error) {
 	pipeline, _, err := s.draft(ctx, p)
 	return proto.Size(pipeline), err
@@ -78,7 +80,7 @@ func (s JobServer) Run(ctx context.Context, p *beam.Pipeline) (id string, err er
 		if err != nil {
 			return "", err
 		}
-		defer workers.Stop(ctx) //nolint:errcheck // It never fails.
+		defer workers.Stop(ctx) //nolint:errcheck // Stop never fails.
 		s.EnvironmentConfig = workers.EnvironmentConfig(ctx)
 	}
 	pipeline, binary, err := s.draft(ctx, p)
@@ -89,12 +91,13 @@ func (s JobServer) Run(ctx context.Context, p *beam.Pipeline) (id string, err er
 	if err != nil {
 		return "", err
 	}
-	defer conn.Close() //nolint:errcheck // The job does not depend on it.
+	defer conn.Close() //nolint:errcheck // An error here does not affect the job.
 	client := jobpb.NewJobServiceClient(conn)
 	if id, err = s.submit(ctx, client, pipeline, binary); err != nil {
 		return "", err
 	}
-	// Beam's server may tell a second listener nothing, once the first has gone.
+	// Listen for the job's messages only once. After the first listener has disconnected, Beam's
+	// server may send nothing to a second.
 	listen := sync.OnceValue(func() error { return runnerlib.WaitForCompletion(ctx, client, id) })
 	return id, s.follow(ctx, started{
 		title: "the job " + id,
@@ -106,8 +109,9 @@ func (s JobServer) Run(ctx context.Context, p *beam.Pipeline) (id string, err er
 	})
 }
 
-// wait goes by the job's state, given the error with which its messages have ended. They give the
-// cause of a failure, but they also end if it is cancelled, or the connection breaks.
+// wait polls the job's state until the job ends. The argument failure is the error with which the
+// job's message stream ended. That error explains why a job failed, but it cannot show whether the
+// job failed, because the stream also ends if it is cancelled or the connection breaks.
 func (s JobServer) wait(ctx context.Context, client jobpb.JobServiceClient, id string, failure error) error {
 	if _, broken := status.FromError(failure); broken {
 		failure = nil
@@ -132,7 +136,8 @@ func (s JobServer) wait(ctx context.Context, client jobpb.JobServiceClient, id s
 	}
 }
 
-// dial connects to the server, and asks it something that only a job server knows.
+// dial connects to the server, and sends a request that only a job server can answer. A wrong
+// endpoint is thus reported at once.
 func (s JobServer) dial(ctx context.Context) (*grpc.ClientConn, error) {
 	conn, err := grpc.NewClient("passthrough:///"+s.Endpoint,
 		grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32)))
@@ -160,7 +165,7 @@ func (s JobServer) submit(ctx context.Context, client jobpb.JobServiceClient, pi
 		return "", err
 	}
 	prepared, err := client.Prepare(ctx, &jobpb.PrepareJobRequest{Pipeline: pipeline, PipelineOptions: options, JobName: s.Name})
-	if err != nil && len(s.BeamOptions) > 0 { // Flink's gives no reason for a value of the wrong type.
+	if err != nil && len(s.BeamOptions) > 0 { // Flink does not explain a value of the wrong type.
 		return "", fmt.Errorf("the job server refused the job, perhaps for the value of a --beam_option; see its log: %w", err)
 	} else if err != nil {
 		return "", fmt.Errorf("the job server refused the job: %w", err)
@@ -169,7 +174,7 @@ func (s JobServer) submit(ctx context.Context, client jobpb.JobServiceClient, pi
 	if err != nil {
 		return "", err
 	}
-	// An interruption must not lose the name of a job that has started.
+	// Ignore cancellation here. An interrupted request could start a job whose ID is never learned.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 6*answerTime)
 	defer cancel()
 	job, err := client.Run(ctx, &jobpb.RunJobRequest{PreparationId: prepared.GetPreparationId(), RetrievalToken: token})
@@ -182,7 +187,7 @@ func (s JobServer) submit(ctx context.Context, client jobpb.JobServiceClient, pi
 	return "", fmt.Errorf("the job server refused the job: %w", err)
 }
 
-// options returns the job's options, under the names that the server knows.
+// options returns the job's options, under the names that the server uses.
 func (s JobServer) options(ctx context.Context, client jobpb.JobServiceClient) (*structpb.Struct, error) {
 	options := map[string]any{}
 	set := func(name string, value any, wanted bool) {
@@ -190,8 +195,9 @@ func (s JobServer) options(ctx context.Context, client jobpb.JobServiceClient) (
 			options["beam:option:"+name+":v1"] = value
 		}
 	}
-	// Flink would stop its workers between any two stages, and start them anew. But it keeps a dead one as
-	// long too, so this has to be less than its delay before a restart, which is a second by default.
+	// Without this option Flink stops and restarts its workers between every two stages. But Flink
+	// caches a dead worker for just as long, so the time must be shorter than Flink's delay before
+	// it restarts a failed job, which is one second by default.
 	set("environment_cache_millis", 500, s.EnvironmentType != Loopback)
 	passed, err := s.passedOn(ctx, client)
 	if err != nil {
@@ -201,7 +207,7 @@ func (s JobServer) options(ctx context.Context, client jobpb.JobServiceClient) (
 		set(name, value, true)
 	}
 	goOptions := beam.PipelineOptions.Export()
-	if s.EnvironmentType != Loopback { // whose hooks would take this process's logs
+	if s.EnvironmentType != Loopback { // With Loopback, the hooks would capture this process's logs.
 		goOptions = workerOptions()
 		goOptions.Options[outboxOption] = "true"
 	}
@@ -213,8 +219,10 @@ func (s JobServer) options(ctx context.Context, client jobpb.JobServiceClient) (
 	return tools.OptionsToProto(options)
 }
 
-// passedOn returns the BeamOptions by name. A server ignores one that it does not know, so it is
-// asked for its list, if it keeps one. It converts text to any type but a list.
+// passedOn returns BeamOptions as a map from name to value. A server silently ignores unknown
+// options, so passedOn checks the names against the server's list of options, if the server
+// provides a list. The server converts strings to every type except arrays, so only array values
+// are converted here.
 func (s JobServer) passedOn(ctx context.Context, client jobpb.JobServiceClient) (map[string]any, error) {
 	if len(s.BeamOptions) == 0 {
 		return nil, nil

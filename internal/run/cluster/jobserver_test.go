@@ -18,16 +18,16 @@ import (
 	"google.golang.org/grpc/status"
 )
 
-// A fakeServer takes one job, and runs nothing.
+// A fakeServer is a job server that accepts one job and runs nothing.
 type fakeServer struct {
 	jobpb.UnimplementedJobServiceServer
 	jobpb.UnimplementedArtifactStagingServiceServer
-	JobServer // that reaches it
-	// watched is called when the job's messages are asked for, and returns its next state.
+	JobServer // a client that is configured to use this server
+	// watched is called when a client asks for the job's messages. It returns the job's next state.
 	watched func() jobpb.JobState_Enum
 
 	mu      sync.Mutex
-	state   jobpb.JobState_Enum // or none, once the server has forgotten the job
+	state   jobpb.JobState_Enum // UNSPECIFIED if the server does not know the job
 	options map[string]any
 }
 
@@ -45,7 +45,7 @@ func startServer(t *testing.T) *fakeServer {
 	f.JobServer = JobServer{Job: Job{Name: "name", WorkerBinary: worker, Warn: func(string) {}}, Endpoint: listener.Addr().String(), EnvironmentType: Docker}
 	jobpb.RegisterJobServiceServer(server, f)
 	jobpb.RegisterArtifactStagingServiceServer(server, f)
-	go server.Serve(listener) //nolint:errcheck // It ends with the test.
+	go server.Serve(listener) //nolint:errcheck // The server stops when the test ends.
 	t.Cleanup(server.Stop)
 	return f
 }

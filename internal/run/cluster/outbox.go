@@ -1,13 +1,15 @@
 package cluster
 
-// This file keeps a worker from a deadlock with Beam's runners in Java, such as Flink's.
+// This file prevents a deadlock between a worker and Beam's Java runners, such as Flink's.
 //
-// They read nothing of a bundle's output until they have its response. Till then they queue 100
-// messages, which is about 400 MB, and take no more (SdkHarnessClient and BeamFnDataInboundObserver,
-// in Beam 2.77). Beam's worker responds only once it has sent all the output. And on Flink a bundle
-// is all that a task has of a batch job, whatever max_bundle_size says.
+// Those runners do not read a bundle's output until they have received the worker's response for
+// the bundle. Until then they queue 100 messages, which is about 400 MB, and accept no more (see
+// SdkHarnessClient and BeamFnDataInboundObserver in Beam 2.77). Beam's worker, however, responds
+// only after it has sent all the output. Smaller bundles are not a way out: in a Flink batch job,
+// the whole input of a Flink task is one bundle, regardless of max_bundle_size.
 //
-// So a worker here puts a bundle's output in a file, responds, and then sends it.
+// A worker therefore writes a bundle's output to a file, sends its response, and only then sends
+// the output. The outbox does this by intercepting the worker's gRPC streams.
 
 import (
 	"bufio"
@@ -31,8 +33,8 @@ import (
 	"google.golang.org/protobuf/encoding/protodelim"
 )
 
-// A worker in another process has an outbox if the job has this option. One in this
-// process has that of its context.
+// outboxOption is the pipeline option that enables the outbox in a worker that runs in another
+// process. A worker in this process gets its outbox from its context instead; see withOutbox.
 const outboxOption = "rulefold_outbox"
 
 type outboxKey struct{}
@@ -50,18 +52,19 @@ func init() {
 		}
 		ctx, cancel := context.WithTimeout(ctx, timeout)
 		defer cancel()
-		//nolint:staticcheck // As Beam's own does, it waits for the connection.
+		//nolint:staticcheck // Block until connected, as Beam's own Dial does.
 		return grpc.DialContext(ctx, endpoint, grpc.WithBlock(), grpc.WithTransportCredentials(insecure.NewCredentials()),
 			grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32)), grpc.WithStreamInterceptor(cmp.Or(o, ofProcess).intercept))
 	}
 }
 
-// An outbox has the output of the bundles that have not responded.
-type outbox struct{ held sync.Map } // from bundle to *output
+// An outbox stores the output of the bundles whose responses have not been sent yet.
+type outbox struct{ held sync.Map } // maps bundle to *output
 
 type bundle struct{ worker, instruction string }
 
-// An output is the messages of one bundle, which one goroutine at a time adds to.
+// An output is a file containing the messages of one bundle. Only one goroutine at a time writes to
+// it.
 type output struct {
 	file *os.File
 	to   *workerStream
@@ -76,17 +79,17 @@ func (o *outbox) intercept(ctx context.Context, desc *grpc.StreamDesc, conn *grp
 	return &workerStream{ClientStream: stream, outbox: o, worker: strings.Join(sent.Get("worker_id"), ",")}, nil
 }
 
-// A workerStream is any of a worker's streams to its runner.
+// A workerStream wraps a gRPC stream from a worker to its runner.
 type workerStream struct {
 	grpc.ClientStream
 	*outbox
 	worker  string
-	sending sync.Mutex // among the outputs that have been released
+	sending sync.Mutex // serializes the sends of released outputs
 }
 
 func (s *workerStream) SendMsg(message any) error {
 	switch m := message.(type) {
-	case *fnpb.Elements: // Beam's worker puts one bundle's in each.
+	case *fnpb.Elements: // Beam's worker never mixes bundles in one message.
 		if len(m.GetData()) > 0 {
 			return s.hold(m.GetData()[0].GetInstructionId(), m)
 		}
@@ -106,7 +109,7 @@ func (s *workerStream) hold(instruction string, m *fnpb.Elements) error {
 		if err != nil {
 			return err
 		}
-		_ = os.Remove(file.Name()) // Where that works, not even a kill leaves it behind.
+		_ = os.Remove(file.Name()) // Where an open file can be deleted, a kill leaves nothing.
 		held = &output{file, s}
 		s.held.Store(bundle{s.worker, instruction}, held)
 	}
@@ -114,10 +117,10 @@ func (s *workerStream) hold(instruction string, m *fnpb.Elements) error {
 	return err
 }
 
-// release sends the messages, if they are wanted, and deletes their file.
+// release sends the stored messages if wanted is set, and then deletes their file.
 func (o *output) release(wanted bool) {
-	defer os.Remove(o.file.Name()) //nolint:errcheck // On most systems it has gone.
-	defer o.file.Close()           //nolint:errcheck // It has been read.
+	defer os.Remove(o.file.Name()) //nolint:errcheck // On most systems it is already deleted.
+	defer o.file.Close()           //nolint:errcheck // Its contents are no longer needed.
 	for in := bufio.NewReader(io.NewSectionReader(o.file, 0, math.MaxInt64)); wanted; {
 		m := new(fnpb.Elements)
 		err := protodelim.UnmarshalOptions{MaxSize: -1}.UnmarshalFrom(in, m)
@@ -130,7 +133,7 @@ func (o *output) release(wanted bool) {
 		}
 		if wanted = err == nil; !wanted {
 			log.Errorf(o.to.Context(), "a bundle's output could not be sent: %v", err)
-			_ = o.to.CloseSend() // The runner has to fail the bundle, and not wait for the rest.
+			_ = o.to.CloseSend() // Make the runner fail the bundle instead of waiting forever.
 		}
 		o.to.sending.Unlock()
 	}

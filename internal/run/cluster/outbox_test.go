@@ -42,7 +42,7 @@ func (r *lateReader) Data(stream fnpb.BeamFnData_DataServer) error {
 }
 
 func TestOutputWaitsForItsResponse(t *testing.T) {
-	const messages, size = 40, 1 << 20 // which is more than gRPC buffers
+	const messages, size = 40, 1 << 20 // more in total than gRPC buffers
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
@@ -50,7 +50,7 @@ func TestOutputWaitsForItsResponse(t *testing.T) {
 	runner, server := &lateReader{succeeded: make(chan struct{}), received: make(chan *fnpb.Elements_Data, 2*messages)}, grpc.NewServer()
 	fnpb.RegisterBeamFnControlServer(server, runner)
 	fnpb.RegisterBeamFnDataServer(server, runner)
-	go server.Serve(listener) //nolint:errcheck // It ends with the test.
+	go server.Serve(listener) //nolint:errcheck // The server stops when the test ends.
 	defer server.Stop()
 
 	ctx, cancel := context.WithTimeout(withOutbox(t.Context()), time.Minute)
@@ -62,7 +62,7 @@ func TestOutputWaitsForItsResponse(t *testing.T) {
 	defer conn.Close() //nolint:errcheck // The test is over.
 	control, errControl := fnpb.NewBeamFnControlClient(conn).Control(ctx)
 	data, err := fnpb.NewBeamFnDataClient(conn).Data(ctx)
-	buf := make([]byte, size) // Beam's worker reuses its own.
+	buf := make([]byte, size) // Reuse one buffer, as Beam's worker does.
 	for i := 0; cmp.Or(err, errControl) == nil && i < 2*messages; i++ {
 		buf[0] = byte(i / 2)
 		err = data.Send(&fnpb.Elements{Data: []*fnpb.Elements_Data{{InstructionId: fmt.Sprint(i % 2), Data: buf}}})

@@ -15,11 +15,11 @@ import (
 
 const (
 	module = "github.com/rulefold/rulefold"
-	// unstamped is the version of a build that has none, such as a test's.
+	// unstamped is the version reported by a build without a version stamp, such as a test binary.
 	unstamped = "(devel)"
 )
 
-// Release returns the version of rulefold in this program, as the go command has stamped it.
+// Release returns the version of the rulefold module in this program, as stamped by the go command.
 func Release() string {
 	if info, ok := debug.ReadBuildInfo(); ok {
 		return cmp.Or(releaseIn(info), unstamped)
@@ -27,7 +27,8 @@ func Release() string {
 	return unstamped
 }
 
-// releaseIn returns "" for a program without rulefold.
+// releaseIn returns the version of the rulefold module in a program, or "" if the program does not
+// contain the module.
 func releaseIn(info *debug.BuildInfo) string {
 	for _, m := range append(info.Deps, &info.Main) {
 		if m.Path == module {
@@ -37,8 +38,8 @@ func releaseIn(info *debug.BuildInfo) string {
 	return ""
 }
 
-// workerBinary returns the path of a program that workers can run. Their architecture is
-// "amd64" or "arm64", or "" if it is not known.
+// workerBinary returns the path of the program for the workers, after checking that they can run
+// it. The workers' architecture is "amd64", "arm64", or "" if it is not known.
 func (j Job) workerBinary(architecture string) (path string, err error) {
 	if path = j.WorkerBinary; path == "" {
 		if runtime.GOOS != "linux" {
@@ -61,7 +62,7 @@ func checkWorker(path, architecture, release string) error {
 	if err != nil {
 		return err
 	}
-	defer f.Close() //nolint:errcheck // It is only read.
+	defer f.Close() //nolint:errcheck // The file is only read.
 	program, err := elf.NewFile(f)
 	switch {
 	case err != nil:
@@ -71,9 +72,9 @@ func checkWorker(path, architecture, release string) error {
 	}
 	info, err := buildinfo.Read(f)
 	if err != nil {
-		return nil //nolint:nilerr // A program that has been packed does not say what it was built from.
+		return nil //nolint:nilerr // A packed executable has no build information to check.
 	}
-	// Steps and their elements are encoded alike only within a release.
+	// The encoding of steps and their elements may change between releases.
 	switch theirs := releaseIn(info); {
 	case theirs == "":
 		return errors.New("not built with rulefold; workers run a Linux build of the program that submits the job")

@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-// smallProgram is the header of a Linux program for amd64.
+// smallProgram is the ELF header of a Linux program for amd64.
 var smallProgram = "\x7fELF\x02\x01\x01" + strings.Repeat("\x00", 9) + "\x02\x00\x3e\x00\x01" + strings.Repeat("\x00", 43)
 
 func wantVerdict(t *testing.T, program []byte, architecture, release, want string) {

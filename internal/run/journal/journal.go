@@ -1,8 +1,10 @@
-// Package journal lets a job go on from where an earlier run of it stopped.
+// Package journal lets a job resume from where an earlier run stopped.
 //
-// A journal lives in the staging folder of the job's output. It says what the job was, and
-// has a record for each work item that is finished. Work depends on nothing but
-// the inputs and options, so a record is as good as doing its item again.
+// A [Journal] is a set of files in the staging folder of the job's output. It describes the job,
+// and contains a record for each finished work item. The result of a work item depends only on the
+// job's inputs and options, so reusing a record is equivalent to processing the item again.
+//
+// Records may refer to files in a [Temp], the folder for the temporary files of one run.
 package journal
 
 import (
@@ -23,7 +25,7 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// The names of a journal's files, or how they begin.
+// The names and name prefixes of a journal's files.
 const (
 	headName      = "journal.json"
 	tempPrefix    = "temp-"
@@ -31,7 +33,8 @@ const (
 	submittedName = "submitted"
 )
 
-// version is that of the journal's files, and of how work is cut into items.
+// version identifies both the format of the journal's files and the way in which work is divided
+// into items.
 const version = 1
 
 type head struct {
@@ -40,7 +43,9 @@ type head struct {
 	Job     schemas.Provenance
 }
 
-// build tells programs apart, if the name of their release does not.
+// build returns a string that identifies this executable by its size and modification time. It
+// returns "" if release is a stamped version without local changes, which identifies the program
+// well enough.
 func build(release string) string {
 	path, _ := os.Executable()
 	info, err := os.Stat(path)
@@ -50,10 +55,11 @@ func build(release string) string {
 	return fmt.Sprint(info.Size(), info.ModTime().UnixNano())
 }
 
-// A Journal is its folder.
+// A Journal is the path of the folder that contains the journal's files. The empty string means
+// that the job has no journal.
 type Journal string
 
-// Begin starts the journal of a job in a new stage.
+// Begin starts a journal for job in dir, a new staging folder.
 func Begin(ctx context.Context, dir string, job schemas.Provenance) (Journal, error) {
 	text, err := json.Marshal(head{version, build(job.Release), job})
 	if err != nil {
@@ -62,8 +68,10 @@ func Begin(ctx context.Context, dir string, job schemas.Provenance) (Journal, er
 	return Journal(dir), Journal(dir).write(ctx, headName, text)
 }
 
-// Find returns the journal of a job, among the staging folders that earlier runs left. It
-// is an error if there are journals, and all are of other jobs.
+// Find looks for a journal of job in stages, the staging folders that earlier runs left behind. If
+// several match, it returns the one with the most records. If there are no journals, it returns "".
+// If there are journals but all belong to other jobs, it returns an error that explains the
+// difference.
 func Find(ctx context.Context, stages []string, job schemas.Provenance) (best Journal, err error) {
 	most := -1
 	var refusal error
@@ -72,7 +80,7 @@ func Find(ctx context.Context, stages []string, job schemas.Provenance) (best Jo
 		var h head
 		text, err := j.read(ctx, headName)
 		if errors.Is(err, fs.ErrNotExist) || err == nil && json.Unmarshal(text, &h) != nil {
-			continue // That run had not begun.
+			continue // That run stopped before it began its journal.
 		} else if err != nil {
 			return "", store.Named(dir, err)
 		}
@@ -88,7 +96,8 @@ func Find(ctx context.Context, stages []string, job schemas.Provenance) (best Jo
 	return "", refusal
 }
 
-// change describes the first way in which a job differs from h's, if it does.
+// change describes the first difference between the job recorded in h and the job is. It returns ""
+// if they are the same.
 func (h head) change(is schemas.Provenance) string {
 	was := h.Job
 	switch {
@@ -117,8 +126,8 @@ func (h head) change(is schemas.Provenance) string {
 	return ""
 }
 
-// Uses notes a run's folder of temporary files, to which records may refer. From then on
-// it outlives a killed job, and goes when the journal does.
+// Uses records that the journal's records may refer to files in temp. From then on, temp survives
+// if the job is killed, and is deleted together with the journal.
 func (j Journal) Uses(ctx context.Context, temp Temp) error {
 	if err := j.write(ctx, tempPrefix+rand.Text(), []byte(temp.Dir)); err != nil {
 		return err
@@ -126,7 +135,9 @@ func (j Journal) Uses(ctx context.Context, temp Temp) error {
 	return temp.Keep()
 }
 
-// MarkSubmitted notes, if there is a journal, that a cluster has the job. No lock shows whether it still does.
+// MarkSubmitted records that the job has been submitted to a cluster. The mark is needed because no
+// file lock shows whether a cluster is still running a job. MarkSubmitted does nothing if there is
+// no journal.
 func (j Journal) MarkSubmitted(ctx context.Context) error {
 	if j == "" {
 		return nil
@@ -134,7 +145,7 @@ func (j Journal) MarkSubmitted(ctx context.Context) error {
 	return j.write(ctx, submittedName, nil)
 }
 
-// MarkEnded takes that back.
+// MarkEnded removes the mark made by [Journal.MarkSubmitted].
 func (j Journal) MarkEnded(ctx context.Context) {
 	store.RemoveTemp(ctx, store.Join(string(j), submittedName))
 }
@@ -145,12 +156,12 @@ func (j Journal) IsSubmitted(ctx context.Context) bool {
 	return found
 }
 
-// Save keeps the record of a work item.
+// Save stores the record of a work item.
 func (j Journal) Save(ctx context.Context, item string, record []byte) error {
 	return j.write(ctx, recordPrefix+item, record)
 }
 
-// Load returns the record of a work item, or nil if there is none to be had.
+// Load returns the record of a work item, or nil if the record is missing or cannot be read.
 func (j Journal) Load(ctx context.Context, item string) []byte {
 	record, err := j.read(ctx, recordPrefix+item)
 	if err != nil {
@@ -159,7 +170,8 @@ func (j Journal) Load(ctx context.Context, item string) []byte {
 	return record
 }
 
-// Keep saves some state of the job as a whole, if it has a journal.
+// Keep saves state, which concerns the whole job, as JSON under the given name. It saves nothing if
+// there is no journal.
 func (j Journal) Keep(ctx context.Context, name string, state any) error {
 	text, err := json.Marshal(state)
 	if err != nil || j == "" {
@@ -168,7 +180,7 @@ func (j Journal) Keep(ctx context.Context, name string, state any) error {
 	return j.Save(ctx, name, text)
 }
 
-// Restore reverses Keep, and reports whether it could.
+// Restore loads into state what [Journal.Keep] saved under name, and reports whether it succeeded.
 func (j Journal) Restore(ctx context.Context, name string, state any) bool {
 	return j != "" && json.Unmarshal(j.Load(ctx, name), state) == nil
 }
@@ -188,11 +200,13 @@ func (j Journal) Lost(ctx context.Context) bool {
 	return !found && err == nil
 }
 
-// Remove deletes the staging folder, and the temporary files of every run that used it but the one in own. A
-// copy of a staging folder names those of the original, whose job may still be running.
+// Remove deletes the staging folder, and the temporary folders of the runs that used it. It keeps
+// the temporary folder own, which belongs to the caller. It also keeps the temporary folder of any
+// job that is still running: if a user has copied a staging folder, the copy names the temporary
+// folders of the original.
 func (j Journal) Remove(ctx context.Context, own string) {
 	names, err := store.Names(ctx, string(j))
-	if len(names) == 0 && err == nil && store.IsRemote(string(j)) { // There it is then no folder.
+	if len(names) == 0 && err == nil && store.IsRemote(string(j)) { // Cloud Storage has no empty folders.
 		return
 	}
 	for _, note := range names {

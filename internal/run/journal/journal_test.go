@@ -5,7 +5,8 @@ import (
 	"testing"
 )
 
-// A user may copy a folder while a job writes in it, and the copy has the job's journal.
+// A user may copy a folder while a job is writing to it. The copy then contains the job's journal,
+// and removing the copy must not delete the running job's temporary files.
 func TestRemoveSparesARunningJob(t *testing.T) {
 	temp, err := NewTemp(t.Context(), t.TempDir())
 	if err != nil {

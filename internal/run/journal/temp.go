@@ -11,30 +11,34 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// folderPrefix begins the name of a job's folder of temporary files.
+// folderPrefix is the prefix of the name of every job's temporary folder.
 const folderPrefix = "rulefold-"
 
-// ownTemp keeps any other folder from being deleted.
+// ownTemp matches the names of the temporary folders that rulefold creates. A folder with any other
+// name is never deleted.
 var ownTemp = regexp.MustCompile(`^` + folderPrefix + `[A-Z2-7]{26}$`)
 
-// A Temp is a job's folder of temporary files. It has a marker that the job keeps locked,
-// so a marker that can be locked is that of a job that has ended.
+// A Temp is a job's folder for temporary files. A local Temp contains a marker file that the job
+// keeps locked. If another process can lock the marker, the job has ended.
 type Temp struct {
 	Dir    string
 	marker *store.Lock
 }
 
-// keptName is a file in a Temp that a journal answers for, and that no sweep may delete.
+// keptName is the name of a file that protects a Temp from sweep. It shows that the folder is
+// needed after its process ends, for example by a journal.
 const keptName = "kept"
 
-// markerName differs between machines, since those that share a disk may not share its locks.
+// markerName returns the name of the marker file. The name depends on the host, because machines
+// that share a disk may not see each other's locks.
 func markerName() string {
 	host, _ := os.Hostname()
 	return fmt.Sprintf("running-%08x", crc32.ChecksumIEEE([]byte(host)))
 }
 
-// NewTemp makes a folder in parent, or with the system's temporary files if that is "",
-// and deletes those that killed jobs have left there.
+// NewTemp creates a temporary folder in parent, or in the system's temporary folder if parent is
+// "". If the folder is local, NewTemp also deletes the folders that killed jobs have left beside
+// it.
 func NewTemp(ctx context.Context, parent string) (t Temp, err error) {
 	for {
 		if t.Dir, err = store.TempDir(ctx, parent, folderPrefix); err != nil || store.IsRemote(t.Dir) {
@@ -42,9 +46,9 @@ func NewTemp(ctx context.Context, parent string) (t Temp, err error) {
 		}
 		marker := store.Join(t.Dir, markerName())
 		if t.marker, err = store.TryLock(marker, true); errors.Is(err, store.ErrLocked) {
-			continue // Another run saw the marker before it was locked, and is deleting the folder.
+			continue // Another run found the marker still unlocked, and is deleting the folder.
 		} else if err != nil {
-			store.RemoveTemp(ctx, marker) // Without a lock, it would have the job taken for dead.
+			store.RemoveTemp(ctx, marker) // An unlocked marker would make this job look dead.
 		}
 		parent, _ = store.Split(t.Dir)
 		sweep(ctx, parent)
@@ -53,7 +57,7 @@ func NewTemp(ctx context.Context, parent string) (t Temp, err error) {
 }
 
 func sweep(ctx context.Context, parent string) {
-	children, _ := os.ReadDir(parent) // The job does not depend on this.
+	children, _ := os.ReadDir(parent) // The job does not depend on this cleanup.
 	for _, child := range children {
 		if !child.IsDir() || !ownTemp.MatchString(child.Name()) {
 			continue
@@ -76,7 +80,7 @@ func isRunning(dir string) bool {
 	return errors.Is(err, store.ErrLocked)
 }
 
-// Keep has the folder outlive the process that has made it.
+// Keep protects the folder from being deleted by later jobs after this process has ended.
 func (t Temp) Keep() error {
 	if t.marker == nil {
 		return nil
@@ -84,10 +88,11 @@ func (t Temp) Keep() error {
 	return os.WriteFile(store.Join(t.Dir, keptName), nil, 0o666)
 }
 
-// Release ends the job's use of a folder that is not removed.
+// Release unlocks the folder's marker without deleting the folder.
 func (t Temp) Release() { t.marker.Release() }
 
-// Remove deletes the folder. The marker goes last, so that a later run can finish the task.
+// Remove deletes the folder. It deletes the marker last, so that if Remove is interrupted, a later
+// run can finish the cleanup.
 func (t Temp) Remove(ctx context.Context) {
 	if t.marker == nil {
 		store.RemoveTemp(ctx, t.Dir)

@@ -11,10 +11,12 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A range has about rangeBytes, which is 128 samples. A head that is kept whole can add half as much, so
-// only a sampling error of several standard deviations could take one to 64 MB.
+// A range contains about rangeBytes of entries, which corresponds to 128 samples. Keeping a head
+// whole (see [Cuts]) can add half as much again. A range could therefore reach 64 MB only through a
+// sampling error of several standard deviations.
 //
-// A small grouping has smaller ranges, so that it still keeps some cores busy.
+// A small grouping is divided into about minRanges ranges, of at least minRangeBytes each, so that
+// it still keeps several cores busy.
 const (
 	rangeBytes    = 32 << 20
 	minRanges     = 16
@@ -22,18 +24,24 @@ const (
 	hotSamples    = rangeBytes / sampleBytes / 2
 )
 
-// Cuts say where a range may end. By default that is between any two keys.
+// Cuts restricts where the boundaries between ranges may fall. By default a boundary may fall
+// between any two distinct keys.
 type Cuts struct {
-	// Apart gives each partition a range of its own at least, for entries that are small beside their work.
+	// Apart starts a new range for every partition. Use it when entries are small but expensive to
+	// process.
 	Apart bool
-	// Headed keys begin with a head: Skip bytes, and then a field. The keys of one head stay in one
-	// range, unless Hot is set and they would fill half of the largest. The values then have to begin with a count, and every
-	// range that has a part of that head gets the sum of its counts, as the total of that name.
+	// Headed says that each key begins with a head, which consists of Skip bytes followed by one
+	// length-prefixed field. All the keys with the same head are kept in one range.
+	//
+	// Hot makes an exception for a head whose entries would fill more than half of a full-size
+	// range. Such a hot head may be divided between ranges. With Hot, every value must begin with a
+	// count. Each range that contains part of a hot head receives the sum of all the head's counts,
+	// as a total whose name is the head.
 	Headed, Hot bool
 	Skip        int
 }
 
-// head returns the whole of a key that has none.
+// head returns the head of key, or the whole key if it has no head.
 func (c Cuts) head(key []byte) []byte {
 	if !c.Headed || len(key) < c.Skip {
 		return key
@@ -45,7 +53,7 @@ func (c Cuts) head(key []byte) []byte {
 	return key[:c.Skip+n+int(size)]
 }
 
-// A Bound is a place among the entries.
+// A Bound is a position in the order of entries.
 type Bound struct {
 	Partition int
 	Key       []byte
@@ -58,19 +66,20 @@ func (b Bound) compare(c Bound) int {
 	return bytes.Compare(b.Key, c.Key)
 }
 
-// A Layout divides the entries of a grouping into ranges. Each has some whole partitions, or a part of one.
+// A Layout divides the entries of a grouping into ranges. Each range contains either one or more
+// whole partitions, or a part of one partition.
 type Layout struct {
-	// Starts has the bound at which each range begins. There is at least one.
+	// Starts lists the position at which each range begins. There is at least one range.
 	Starts []Bound
-	// Hot are the heads that are in several ranges.
+	// Hot lists the heads that are divided between several ranges.
 	Hot     []Bound
 	Entries int64
-	// Totals are the sums of those that the writers have counted.
+	// Totals contains the sums, over all writers, of the counts passed to [Writer.Count].
 	Totals map[string]int64
 }
 
-// NewLayout lays out the partitions from from up to to, given the measures of each writer once.
-// The layout does not depend on their order.
+// NewLayout computes the ranges for the partitions from from up to, but not including, to. The
+// slice writers must contain the measures of each writer exactly once, in any order.
 func NewLayout(writers []Measures, from, to int, cuts Cuts) *Layout {
 	l, loads := &Layout{Totals: map[string]int64{}}, map[int]Load{}
 	var total int64
@@ -85,7 +94,7 @@ func NewLayout(writers []Measures, from, to int, cuts Cuts) *Layout {
 		}
 	}
 	size := min(max(total/minRanges, minRangeBytes), rangeBytes)
-	var room int64 // in the last range
+	var room int64 // the bytes that still fit in the last range
 	for _, partition := range slices.Sorted(maps.Keys(loads)) {
 		load := loads[partition]
 		if load.Bytes > room || cuts.Apart {
@@ -107,7 +116,7 @@ func addTotals(sums, totals map[string]int64) {
 	}
 }
 
-// divide adds the bounds that cut a partition into about n ranges.
+// divide adds boundaries that cut a partition into about n ranges with equal numbers of samples.
 func (l *Layout) divide(partition int, samples [][]byte, n int, cuts Cuts) {
 	slices.SortFunc(samples, bytes.Compare)
 	for i := 1; i < n && len(samples) > 0; i++ {
@@ -127,7 +136,7 @@ func (l *Layout) divide(partition int, samples [][]byte, n int, cuts Cuts) {
 	}
 }
 
-// RangeOf returns the range that has an entry.
+// RangeOf returns the index of the range that contains the position b.
 func (l *Layout) RangeOf(b Bound) int {
 	i, found := slices.BinarySearchFunc(l.Starts, b, Bound.compare)
 	if found {
@@ -136,13 +145,15 @@ func (l *Layout) RangeOf(b Bound) int {
 	return max(i-1, 0)
 }
 
-// Ranges returns those that a partition's entries are in, from first up to end.
+// Ranges returns the indices of the ranges that may contain entries of partition: from first up to,
+// but not including, end.
 func (l *Layout) Ranges(partition int) (first, end int) {
 	end, _ = slices.BinarySearchFunc(l.Starts, Bound{Partition: partition + 1}, Bound.compare)
 	return l.RangeOf(Bound{Partition: partition}), end
 }
 
-// Cut returns the part of a segment that is in each range, if it has any entries or totals there.
+// Cut cuts s at the range boundaries, and returns the pieces by range index. A range gets a piece
+// only if s has entries for it, or contributes to the total of one of its hot heads.
 func (l *Layout) Cut(ctx context.Context, s Segment) (map[int]*Segment, error) {
 	first, end := l.Ranges(s.Partition)
 	if end-first <= 1 {
@@ -189,7 +200,8 @@ func (l *Layout) Cut(ctx context.Context, s Segment) (map[int]*Segment, error) {
 	return parts, nil
 }
 
-// measureBelow measures the entries that data begins with, up to a key.
+// measureBelow returns the number and size of the leading entries in data whose keys are less than
+// bound.
 func measureBelow(data, bound []byte) (entries, size int64) {
 	rest := data
 	for ; len(rest) > 0; entries++ {
@@ -202,7 +214,8 @@ func measureBelow(data, bound []byte) (entries, size int64) {
 	return entries, int64(len(data) - len(rest))
 }
 
-// sumCounts adds up the values of the entries that have a head.
+// sumCounts adds up the counts at the start of the values of the entries in data whose keys begin
+// with head.
 func sumCounts(data, head []byte) (total int64) {
 	for len(data) > 0 {
 		var key, value []byte

@@ -16,7 +16,8 @@ type entry struct {
 	count int64
 }
 
-// A skewed grouping has one head with most of the entries, and many small writers beside a large one.
+// skewed writes the entries of a skewed grouping: most entries share one head, and there are many
+// small writers and one large writer.
 func skewed(t *testing.T, inline int) (entries []entry, segments []Segment, measures []Measures) {
 	t.Helper()
 	rng, padding := rand.New(rand.NewPCG(1, 2)), make([]byte, 4000)
@@ -63,7 +64,7 @@ func TestRangesAgainstSorting(t *testing.T) {
 	headOf := Cuts{Headed: true}.head
 	for _, inline := range []int{0, 2 * runBytes} {
 		want, segments, measures := skewed(t, inline)
-		segments = append(segments, segments[:len(segments)/2]...) // Some work is done twice.
+		segments = append(segments, segments[:len(segments)/2]...) // Simulate repeated work items.
 		totals := map[string]int64{}
 		for _, e := range want {
 			totals[string(headOf(e.Key))] += e.count
@@ -102,7 +103,7 @@ func TestRangesAgainstSorting(t *testing.T) {
 	}
 }
 
-// The measures are made up.
+// This test uses synthetic measures, so that it need not write any entries.
 func TestRangesFollowTheBytes(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for total, want := range map[int64]int{0: 1, 1e5: 1, 1e8: 16, 1e10: 320} {

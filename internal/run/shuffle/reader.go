@@ -13,28 +13,30 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// A reader's segments share its buffer space, so that more runs take no more
-// memory. Only past several thousand do they get the least that is worth a read.
+// The segments that a reader is merging share readerBytes of buffer space, so memory does not grow
+// with the number of runs. Each segment gets at least leastBytes, the smallest amount worth
+// reading, but that minimum applies only when there are many thousands of segments.
 const (
 	readerBytes = 8 << 20
 	leastBytes  = 512
 )
 
-// A Reader merges the segments of a range. Entries come in order of partition and then of key,
-// and those of one key in order of origin, then in the order they were added.
+// A Reader merges the segments of a range. It returns entries ordered by partition and then by key.
+// Entries with equal keys are ordered by the origin of their writer, and then by the order in which
+// they were added.
 type Reader struct {
 	ctx     context.Context
-	heap    []*cursor   // of the current partition, with the least entry first
-	later   []Segment   // of the others
-	share   int64       // of readerBytes
-	fetched *store.File // has the segments that were in Cloud Storage
+	heap    []*cursor   // the current partition's segments, smallest entry first
+	later   []Segment   // the segments of the later partitions
+	share   int64       // each cursor's share of readerBytes
+	fetched *store.File // a local copy of the segments that are in Cloud Storage
 	totals  map[string]int64
-	key     []byte // see Keys
+	key     []byte // the key that Keys last yielded
 	err     error
 }
 
-// Distinct returns the segments of a range in order, and without those
-// that come of a work item's having been done twice.
+// Distinct returns the segments of a range in sorted order, without the duplicates that arise when
+// a runner repeats a work item.
 func Distinct(segments []Segment) []Segment {
 	compare := func(s, t Segment) int { return cmp.Or(cmp.Compare(s.Partition, t.Partition), s.compareOrigins(t)) }
 	return slices.CompactFunc(slices.SortedFunc(slices.Values(segments), compare), func(s, t Segment) bool { return compare(s, t) == 0 })
@@ -56,8 +58,9 @@ func (s Segment) read(ctx context.Context) ([]byte, error) {
 	return data, nil
 }
 
-// NewReader returns a reader that stands before the first entry, and has some totals besides
-// those of the segments. It may hold on to a file until ctx is done.
+// NewReader returns a reader positioned before the first entry of segments. The reader's totals are
+// the sum of totals and the segments' own totals. The reader may keep a file open until ctx is
+// done.
 func NewReader(ctx context.Context, segments []Segment, totals map[string]int64) *Reader {
 	segments = Distinct(segments)
 	r := &Reader{ctx: ctx, totals: map[string]int64{}}
@@ -70,10 +73,10 @@ func NewReader(ctx context.Context, segments []Segment, totals map[string]int64)
 	return r
 }
 
-// Total returns the total of a name, or 0.
+// Total returns the total called name, or 0 if there is none.
 func (r *Reader) Total(name []byte) int64 { return r.totals[string(name)] }
 
-// nextPartition fills the heap.
+// nextPartition fills the heap with a cursor for each segment of the next partition.
 func (r *Reader) nextPartition() {
 	n := 1
 	for n < len(r.later) && r.later[n].Partition == r.later[0].Partition {
@@ -85,11 +88,11 @@ func (r *Reader) nextPartition() {
 		r.heap, r.err = append(r.heap, c), r.advance(c)
 	}
 	r.later = r.later[n:]
-	slices.SortFunc(r.heap, (*cursor).compare) // which makes it a heap
+	slices.SortFunc(r.heap, (*cursor).compare) // A sorted slice is a valid heap.
 }
 
-// fetch brings segments from Cloud Storage to this machine, with one request for
-// each. A merge reads them in pieces that are far too small for that.
+// fetch downloads the segments that are in Cloud Storage to a local file, with one request for each
+// segment. The merge reads in pieces that are far too small to be worth a request each.
 func (r *Reader) fetch(segments []Segment) (err error) {
 	var parts []store.Part
 	var offset int64
@@ -133,26 +136,26 @@ func (r *Reader) Value() []byte { return r.heap[0].value }
 // Err returns the error that stopped the reader, if any.
 func (r *Reader) Err() error { return r.err }
 
-// Keys yields each distinct key, which is valid until the next. The loop's body
-// may range over [Reader.Values], and must not call Next.
+// Keys yields each distinct key. A key is valid until the next one is yielded. The body of the loop
+// may range over [Reader.Values], but must not call Next.
 func (r *Reader) Keys(yield func(key []byte) bool) {
 	for r.Next(); r.valid(); {
 		if r.key = append(r.key[:0], r.Key()...); !yield(r.key) {
 			return
 		}
-		r.Values(func([]byte) bool { return true }) // any that are left
+		r.Values(func([]byte) bool { return true }) // Skip any values that were not read.
 	}
 }
 
-// Values yields the values of the key that [Reader.Keys] has reached.
+// Values yields the values of the key that [Reader.Keys] last yielded.
 func (r *Reader) Values(yield func(value []byte) bool) {
 	for r.valid() && bytes.Equal(r.Key(), r.key) && yield(r.Value()) {
 		r.Next()
 	}
 }
 
-// sink moves the first cursor down to its place. It is the inner loop of every
-// merge, and container/heap's calls through an interface would double its cost.
+// sink restores the heap order by moving the top cursor down. This is the inner loop of every
+// merge, and container/heap would double its cost by calling methods through an interface.
 func (r *Reader) sink() {
 	h := r.heap
 	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
@@ -166,8 +169,8 @@ func (r *Reader) sink() {
 	}
 }
 
-// A cursor is a segment's least entry that has not been passed. Its Entries,
-// Offset and Size describe what is still to be read.
+// A cursor is a position in a segment: key and value are the segment's current entry. The Entries,
+// Offset and Size of the embedded Segment describe what remains to be read.
 type cursor struct {
 	prefix      uint64
 	key, value  []byte
@@ -209,7 +212,7 @@ func hasEntry(b []byte) bool {
 	return true
 }
 
-// refill reads more of a segment.
+// refill reads more of the cursor's segment from its file into the cursor's buffer.
 func (r *Reader) refill(c *cursor) error {
 	kept := len(c.unread)
 	n := min(c.Size, max(r.share-int64(kept), int64(kept)))
@@ -220,13 +223,13 @@ func (r *Reader) refill(c *cursor) error {
 	got, err := r.readAt(c.Path, c.buf[kept:], c.Offset)
 	c.unread, c.Offset, c.Size = c.buf[:kept+got], c.Offset+int64(got), c.Size-int64(got)
 	if got > 0 {
-		return nil // An error will come again.
+		return nil // If there was an error, the next read returns it again.
 	}
 	return err
 }
 
-// readAt opens a file each time, because a partition can have more segments than
-// a process may have open files.
+// readAt reads from a segment's file. It reopens the file on every call, because a partition can
+// have more segments than a process may have open files.
 func (r *Reader) readAt(path string, p []byte, offset int64) (int, error) {
 	if store.IsRemote(path) {
 		return r.fetched.ReadAt(p, offset)

@@ -12,32 +12,33 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A run is the entries that a writer has in memory. Each partition has a bucket
-// of its own, which is small enough to be sorted within the processor's cache.
+// A run is the buffer of entries that a writer has in memory. Each partition has its own bucket,
+// which is small enough to be sorted within the processor's cache.
 type run struct {
 	buckets []bucket
-	// sparse has the partitions from denseBuckets on, which stand for splits.
+	// sparse contains the buckets of the partitions numbered denseBuckets and above. Numbers that
+	// high occur when there is a partition for each split.
 	sparse map[int]*bucket
 	bytes  int
-	sorted []byte // is room for a segment
+	sorted []byte // a reusable buffer for the data of one segment
 }
 
 const denseBuckets = 1 << 12
 
 type bucket struct {
-	arena []byte // the entries, encoded
+	arena []byte // the encoded entries
 	index []slot
 }
 
-// A slot stands for an entry while its bucket is sorted.
+// A slot represents one entry of a bucket. Sorting moves slots instead of entries.
 type slot struct {
 	prefix     uint64
-	start, end uint32 // in the arena
+	start, end uint32 // the entry's offsets in the arena
 }
 
 const slotBytes = 16
 
-// spareRuns saves each work item from growing buckets of its own.
+// spareRuns lets work items reuse the buckets of earlier runs instead of growing new ones.
 var spareRuns = sync.Pool{New: func() any { return new(run) }}
 
 func (r *run) bucket(partition int) *bucket {
@@ -56,7 +57,7 @@ func (r *run) bucket(partition int) *bucket {
 	return r.sparse[partition]
 }
 
-// all yields the buckets that have entries, in order.
+// all yields the non-empty buckets in order of partition.
 func (r *run) all() iter.Seq2[int, *bucket] {
 	return func(yield func(int, *bucket) bool) {
 		for partition := range r.buckets {
@@ -80,8 +81,9 @@ func (r *run) add(partition int, key, value []byte) {
 	r.bytes += len(b.arena) - start + slotBytes
 }
 
-// recycle empties the run for another writer. If runs favour different buckets,
-// their room adds up, and is then left to the garbage collector.
+// recycle empties the run and offers it to other writers. If successive runs have filled different
+// buckets, the total capacity keeps growing, so a run that has become too large is left to the
+// garbage collector instead.
 func (r *run) recycle() {
 	room := 0
 	for i, b := range r.buckets {
@@ -93,8 +95,9 @@ func (r *run) recycle() {
 	}
 }
 
-// sorted yields the entries in order of key, and then as they were added. Those of one key
-// become one if there is a way to combine them. Each is valid until the next.
+// sorted yields the encoded entries ordered by key, and entries with equal keys in the order in
+// which they were added. If combine is not nil, entries with equal keys are merged into one. Each
+// entry is valid until the next is yielded.
 func (b *bucket) sorted(combine record.Combine) iter.Seq[[]byte] {
 	slices.SortFunc(b.index, func(s, t slot) int {
 		if s.prefix != t.prefix {
@@ -136,12 +139,13 @@ func (b *bucket) value(s slot) []byte {
 	return value
 }
 
-// An entry is two fields, the key and the value.
+// appendEntry appends an entry to dst as two length-prefixed fields: the key and then the value.
 func appendEntry(dst, key, value []byte) []byte {
 	return record.AppendField(record.AppendField(dst, key), value)
 }
 
-// prefixOf returns a key's first bytes as a number, which settles most comparisons.
+// prefixOf returns the first 8 bytes of key as a number. Comparing these numbers decides most
+// comparisons between keys.
 func prefixOf(key []byte) uint64 {
 	var prefix [8]byte
 	if len(key) >= len(prefix) {

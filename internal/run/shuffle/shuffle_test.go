@@ -12,7 +12,8 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// collect returns a writer that adds its segments to a list, and keeps runs up to some size in them.
+// collect returns a writer that appends its segments to *segments. Runs of up to inline bytes are
+// kept in memory, and larger runs are written to files.
 func collect(t *testing.T, origin, inline int, segments *[]Segment) *Writer {
 	t.Helper()
 	return &Writer{Origin: []int{origin}, Dir: t.TempDir(), Inline: func(bytes int) bool { return bytes <= inline }, Emit: func(s Segment) error {
@@ -45,7 +46,8 @@ func TestAgainstMap(t *testing.T) {
 					w.Combine = func(acc, value []byte) []byte { return append(acc, value...) }
 				}
 				for i := range 2000 {
-					// Keys agree in more than the sorted prefix, and differ by trailing zeros.
+					// Some keys agree beyond the 8-byte prefix that is compared first, and some
+					// differ only by trailing zero bytes.
 					key := strings.Repeat("\x00", rng.IntN(12)) + fmt.Sprint(rng.IntN(40))[rng.IntN(2):]
 					value := fmt.Sprint(origin, ":", i, " ")
 					want[key] += value

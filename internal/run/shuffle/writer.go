@@ -1,11 +1,19 @@
-// Package shuffle groups more entries by key than fit in memory.
+// Package shuffle groups entries by key when there are too many to fit in memory.
 //
-// Each work item adds its entries to a [Writer], which sorts them into runs, by partition and then by
-// key, and cuts each run into segments. It also measures each partition, and samples its keys. From those
-// measures a [Layout] divides all the entries into consecutive ranges of about one size, and cuts the segments to
-// fit. A [Reader] merges the segments of one range back into order.
+// An entry is a key and a value, assigned to a numbered partition (usually by a hash of the key).
+// Entries are ordered by partition and then by key. Grouping is an external merge sort in three
+// phases:
 //
-// So the order of the entries does not depend on their number, and no range is large, however the keys are skewed.
+//  1. Each work item adds its entries to a [Writer]. The writer sorts them one buffer at a time.
+//     A sorted buffer is called a run, and is emitted in pieces called segments ([Segment]). The
+//     writer also measures the size of each partition and samples its keys ([Measures]).
+//  2. From the measures of all the writers, a [Layout] divides the ordered entries into
+//     consecutive ranges of about equal size, and cuts the segments at the range boundaries.
+//  3. A [Reader] merges the segments of one range back into order.
+//
+// The order of the entries does not depend on how many there are. Because the boundaries follow the
+// sampled keys, ranges stay small even if the keys are skewed. The exception is that the entries of
+// a single key are never divided, and [Cuts] can keep larger sets of keys together.
 package shuffle
 
 import (
@@ -21,42 +29,47 @@ import (
 )
 
 const (
-	// runBytes bounds a writer's memory, and there is one writer for each core.
+	// runBytes is the size of a full run. It bounds the memory of a writer, and there is one writer
+	// for each core.
 	runBytes = 16 << 20
-	// segmentBytes keeps the elements that a runner sorts small, where one partition has most of a run.
+	// segmentBytes is the size at which a segment is ended. It keeps the elements that a runner
+	// must sort small, even if one partition takes up most of a run.
 	segmentBytes = 1 << 20
-	// One key is sampled for every sampleBytes of entries. Any beginning of a key can bound a range.
+	// One key is sampled for every sampleBytes of entries. A sample is truncated to maxSampleBytes,
+	// which is safe because any prefix of a key can serve as a range boundary.
 	sampleBytes    = 256 << 10
 	maxSampleBytes = 4 << 10
 )
 
-// A Segment holds some consecutive entries of a run, all of one partition.
+// A Segment contains consecutive entries of a run, all from one partition.
 type Segment struct {
 	Partition int
-	// Origin and Number place the segment among the others, so that values come
-	// back in an order that does not depend on the runner.
+	// Origin identifies the writer, and Number counts that writer's segments. Together they order
+	// the segments, so that the values of a key are read back in an order that does not depend on
+	// the runner.
 	Origin  []int
 	Number  int
 	Entries int64
 
-	// The entries are either in Data, or in Size bytes of a file. The checksum is
-	// that of the whole file.
+	// The entries are either in Data, or in the Size bytes at Offset in the file Path. Checksum is
+	// the checksum of the whole file.
 	Data           []byte
 	Path, Checksum string
 	Offset, Size   int64
 
-	// Totals are its share of what a reader gives as [record.Groups.Total].
+	// Totals contains the segment's contribution to the totals that [record.Groups.Total] returns.
 	Totals map[string]int64
 }
 
-// A Load measures the entries that a writer had for one partition.
+// A Load describes the entries that one writer wrote to one partition: their number, their size and
+// a sample of their keys.
 type Load struct {
 	Partition      int
 	Entries, Bytes int64
 	Samples        [][]byte
 }
 
-// Measures are all that a [Layout] needs of a writer.
+// Measures contains everything that [NewLayout] needs to know about one writer.
 type Measures struct {
 	Loads  []Load
 	Totals map[string]int64
@@ -64,15 +77,15 @@ type Measures struct {
 
 // A Writer turns the entries of one work item into segments.
 type Writer struct {
-	// Origin tells the writer from all others, and sorts as their input does.
+	// Origin identifies the writer uniquely. The origins of writers must sort in input order.
 	Origin []int
-	// Emit takes each segment.
+	// Emit is called with each segment.
 	Emit func(Segment) error
-	// Dir is the folder for runs, but for those that Inline lets the segments carry themselves. It is
-	// asked with the size of each.
+	// Inline is called with the size of each run. If it returns true, the segments carry the run's
+	// data themselves. Otherwise the run is written to a file in the folder Dir.
 	Dir    string
 	Inline func(bytes int) bool
-	// Combine, if set, is used on the values of one key and run.
+	// Combine, if set, merges the values that have the same key within a run.
 	Combine record.Combine
 
 	runBytes    int // overrides the constant, for tests
@@ -94,7 +107,8 @@ func (w *Writer) Add(ctx context.Context, partition int, key, value []byte) erro
 	return w.flush(ctx)
 }
 
-// Count adds to a total that every reader has.
+// Count adds n to the total called name. The reader of every range receives the sum over all
+// writers.
 func (w *Writer) Count(name string, n int64) {
 	if w.totals == nil {
 		w.totals = map[string]int64{}
@@ -102,7 +116,7 @@ func (w *Writer) Count(name string, n int64) {
 	w.totals[name] += n
 }
 
-// Close emits the last segments.
+// Close emits the remaining segments and returns the writer's measures.
 func (w *Writer) Close(ctx context.Context) (Measures, error) {
 	if err := w.flush(ctx); err != nil {
 		return Measures{}, err
@@ -150,10 +164,12 @@ func (w *Writer) flush(ctx context.Context) error {
 	return err
 }
 
-// cut gives take the segments of the current run, whose data is valid until it returns.
+// cut sorts the current run and calls take with each of its segments. A segment's Data is valid
+// only until take returns.
 func (w *Writer) cut(take func(Segment) error) error {
 	if w.loads == nil {
-		// Were all writers to sample at the same places, many small ones would give none.
+		// Start sampling at an offset that depends on the origin. If all writers sampled at the
+		// same offsets, a grouping with many small writers would get no samples.
 		var origin []byte
 		for _, n := range w.Origin {
 			origin = binary.AppendUvarint(origin, uint64(n))

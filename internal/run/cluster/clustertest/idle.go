@@ -1,4 +1,5 @@
-// Package clustertest has a job server for measuring a submitter by itself.
+// Package clustertest provides a fake job server, for measuring the submitting process without
+// running the job.
 package clustertest
 
 import (
@@ -10,7 +11,7 @@ import (
 	"google.golang.org/grpc"
 )
 
-// StartIdle starts a job server on loopback that takes any job, and runs none.
+// StartIdle starts a job server on the loopback interface that accepts every job and runs none.
 func StartIdle() (endpoint string, stop func(), _ error) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
@@ -19,7 +20,7 @@ func StartIdle() (endpoint string, stop func(), _ error) {
 	idle, server := &idleServer{address: listener.Addr().String()}, grpc.NewServer()
 	jobpb.RegisterJobServiceServer(server, idle)
 	jobpb.RegisterArtifactStagingServiceServer(server, idle)
-	go server.Serve(listener) //nolint:errcheck // A job would then fail.
+	go server.Serve(listener) //nolint:errcheck // If serving fails, so does the submission.
 	return idle.address, server.Stop, nil
 }
 
