@@ -1,5 +1,10 @@
-// Package extraction turns sentence pairs into lines of a rule table, and
-// encodes rules so that equal ones can be merged.
+// Package extraction extracts synchronous rules from aligned sentence pairs, and merges equal
+// rules.
+//
+// An [Extractor] finds the rules of each pair by a [Method], and writes them as the lines of a rule
+// table. To merge rules, the caller encodes each as a [Key] with a [Counter], and groups the keys
+// twice, calling [Turn] after the first grouping and [Merge] after the second. A [Sample] estimates
+// how much disk space an extraction will need.
 package extraction
 
 import (
@@ -16,15 +21,16 @@ import (
 
 // A Method says which rules to extract.
 type Method struct {
-	// Rules is [schemas.ComposedRules], [schemas.HieroRules] or, by default, minimal ones.
+	// Rules is [schemas.ComposedRules] or [schemas.HieroRules]. Any other value selects minimal
+	// rules.
 	Rules string
-	// TreeSide is that of every pair's tree, or "" if no trees are used.
+	// TreeSide is the side on which every pair has a tree, or "" if trees are not used.
 	TreeSide    string
 	MaxComposed int
 	Hiero       alignment.HieroLimits
 }
 
-// Shape returns the shape of the method's rules.
+// Shape reports which side of the extracted rules is a tree, if either is.
 func (m Method) Shape() rulefmt.Shape {
 	switch m.TreeSide {
 	case record.SourceSide:
@@ -35,27 +41,29 @@ func (m Method) Shape() rulefmt.Shape {
 	return rulefmt.Strings
 }
 
-// heldBytes is the most text that is kept of one pair's rules. The few pairs that
-// have more are written out a second time, so that no pair decides a job's memory.
+// heldBytes limits how much text of one pair's rules is kept in memory. For the few pairs that
+// exceed it, Write formats the rules a second time. This keeps a single pair from determining how
+// much memory a job needs.
 const heldBytes = 4 << 20
 
-// An Extractor makes the rules of one pair after another.
+// An Extractor extracts the rules of one sentence pair at a time. Call Accept for a pair, and then
+// Write to output its rules.
 type Extractor struct {
 	Format *rulefmt.Format
 	Method Method
 
 	extractor alignment.Extractor
-	// Rules are those of the pair that was last accepted, and Bytes is their size as text.
+	// Rules yields the rules of the pair that was last accepted, and Bytes is their size as text.
 	Rules iter.Seq[*scfg.Rule]
 	Bytes int64
-	text  []byte // the lines of Rules, if they are held
-	ends  []int  // of each in text
+	text  []byte // the lines of Rules, concatenated; complete only if held is set
+	ends  []int  // the offset in text at which each line ends
 	held  bool
 }
 
-// Accept finds a pair's rules, and returns their number. If the format cannot hold
-// one of them, the whole pair is refused: some of its rules without the others would
-// not give the pair back, and would skew the counts.
+// Accept extracts the rules of p and returns their number. If the output format cannot express one
+// of the rules, Accept refuses the whole pair. An incomplete set of rules could not derive the
+// pair, and would skew the counts.
 func (e *Extractor) Accept(p *record.Pair) (rules int64, err error) {
 	switch {
 	case p.Source == nil || p.Target == nil:
@@ -99,7 +107,7 @@ func (e *Extractor) find(p *record.Pair) (iter.Seq[*scfg.Rule], error) {
 	}
 }
 
-// Advice says how to get fewer composed or Hiero rules.
+// Advice returns a hint, for use in a message, on how to get fewer composed or Hiero rules.
 func (m Method) Advice() string {
 	if m.Rules == schemas.HieroRules {
 		return "a lower --max-phrase, --max-symbols or --max-rank gives fewer rules"
@@ -107,7 +115,7 @@ func (m Method) Advice() string {
 	return "a lower --max-composed gives fewer rules"
 }
 
-// Write adds the lines of the Rules to a table.
+// Write adds the rules of the pair that was last accepted to out.
 func (e *Extractor) Write(out *record.RuleBuilder) (err error) {
 	if e.held {
 		start := 0

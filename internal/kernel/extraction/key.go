@@ -7,14 +7,16 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A Key is a rule, encoded as four fields: one side, the other, the left-hand
-// side, and the permutation. Sorting keys brings together the rules that share
-// their first side, whose counts are the denominator of a relative frequency.
-// The sides have no indices, so that they are equal whatever they are linked to.
+// A Key is a rule encoded as four fields: one side, the other side, the left-hand side, and the
+// permutation. Sorting keys brings together the rules that have the same first side. The sum of
+// their counts is the denominator of a relative frequency.
+//
+// The sides are encoded without the indices of their nonterminals, so that two sides are equal
+// regardless of how they are linked to the other side.
 type Key []byte
 
-// AppendKey appends the key of r that has its target side first. If flat is
-// set, a tree keeps only its root and its leaves.
+// AppendKey appends the key of r to dst, with the target side first. If flat is set, only the root
+// and the leaves of a tree are encoded.
 func AppendKey(dst Key, r *scfg.Rule, flat bool) Key {
 	var buf [256]byte
 	dst = record.AppendField(dst, appendSide(buf[:0], r.Target, flat))
@@ -57,13 +59,13 @@ func (k Key) LHS() []byte {
 	return lhs
 }
 
-// AppendTurned appends the key with its sides the other way round.
+// AppendTurned appends the key to dst with its two sides swapped.
 func (k Key) AppendTurned(dst Key) Key {
 	first, second, lhs, permutation := k.fields()
 	return append(record.AppendField(record.AppendField(record.AppendField(dst, second), first), lhs), permutation...)
 }
 
-// Decode sets r to the rule of a key that has its source side first.
+// Decode sets r to the rule that k encodes. The key must have its source side first.
 func (k Key) Decode(r *scfg.Rule) {
 	source, target, lhs, permutation := k.fields()
 	var position int32

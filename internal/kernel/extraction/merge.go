@@ -12,26 +12,32 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Merging counts each distinct rule, and finds the three totals that its
-// relative frequencies are out of, in memory that does not grow with the input.
+// Merging counts each distinct rule, and finds the denominators of its three relative frequencies:
+// the total counts of its target side, its source side and its left-hand side. The memory used does
+// not grow with the input.
 //
-// The rules are grouped twice: by target side, which gives the counts and the
-// targets' totals, and then by source side. Left-hand sides are few, so each split counts
-// its own, and the first grouping has their totals. So does a grouping have that of a side
-// with too many rules for one range.
+// The rules are grouped twice. The first grouping is by target side, and gives the count of each
+// rule and the total of each target side. The second is by source side, and gives the total of each
+// source side.
+//
+// Two kinds of total come from record.Groups.Total instead. There are few left-hand sides, so each
+// split counts them in memory, and the first grouping adds up those counts. And if a side has too
+// many rules to fit in one range, the grouping supplies the total of that side.
 
-// lhsMark begins the name of a left-hand side's total. No rule has an empty side, so it is no side's.
+// lhsMark is the prefix of the name of a left-hand side's total. The name of a side's total begins
+// with the side's length, and no side is empty, so the two kinds of name cannot clash.
 const lhsMark = "\x00"
 
-// A Counter makes the entries of the first grouping, whose values are for [record.AddCounts].
+// A Counter turns rules into entries for the first grouping. Their values are counts, which can be
+// combined with [record.AddCounts].
 type Counter struct {
 	entries record.Entries
-	flat    bool // rules are equal if they are once their trees are flattened
+	flat    bool // compare rules with their trees flattened
 	lhs     map[string]*int64
 	key     Key
 }
 
-// NewCounter returns a counter of the extractor's rules.
+// NewCounter returns a Counter that adds the extractor's rules to entries.
 func (e *Extractor) NewCounter(entries record.Entries) *Counter {
 	flat, _ := e.Format.Holds(e.Method.Shape())
 	return &Counter{entries: entries, flat: flat, lhs: map[string]*int64{}}
@@ -39,7 +45,7 @@ func (e *Extractor) NewCounter(entries record.Entries) *Counter {
 
 var one = record.AppendCount(nil, 1)
 
-// Add counts some rules.
+// Add counts each of the rules once.
 func (c *Counter) Add(ctx context.Context, rules iter.Seq[*scfg.Rule]) error {
 	for r := range rules {
 		total := c.lhs[r.LHS]
@@ -56,18 +62,19 @@ func (c *Counter) Add(ctx context.Context, rules iter.Seq[*scfg.Rule]) error {
 	return nil
 }
 
-// Close passes on the totals of the left-hand sides.
+// Close reports the totals of the left-hand sides to the grouping.
 func (c *Counter) Close() {
 	for lhs, total := range c.lhs {
 		c.entries.Count(lhsMark+lhs, *total)
 	}
 }
 
-// eachRule calls visit with each distinct key of a range, its count, the
-// total of the keys that share its first side, and the rest of its value.
+// eachRule calls visit for each distinct key of a range. It passes the key's count, the total count
+// of all the keys with the same first side, and the part of the value after the count.
 //
-// Any number of rules can share a side, so they are not held while it is added
-// up. A second reader of the range runs ahead to do that.
+// Any number of rules can share a side, so they cannot be kept in memory while their total is
+// computed. Instead, ahead and behind are two readers of the same range: ahead computes the total
+// of a side, and then behind visits the side's rules.
 func eachRule(ahead, behind record.Groups, visit func(key Key, count, total int64, rest []byte) error) error {
 	var side, key, rest []byte
 	for more := ahead.Next() && behind.Next(); more; {
@@ -92,8 +99,9 @@ func eachRule(ahead, behind record.Groups, visit func(key Key, count, total int6
 	return cmp.Or(ahead.Err(), behind.Err())
 }
 
-// Turn counts the rules in a range of the first grouping, of which it takes two readers. It passes
-// them on by source side, with the totals known so far.
+// Turn processes one range of the first grouping, which it reads through the two readers ahead and
+// behind. It adds each distinct rule to out, keyed by source side, with the rule's count and the
+// totals of its target side and left-hand side.
 func Turn(ctx context.Context, ahead, behind record.Groups, out record.Entries) error {
 	var turned Key
 	var lhs, value []byte
@@ -104,7 +112,8 @@ func Turn(ctx context.Context, ahead, behind record.Groups, out record.Entries) 
 	})
 }
 
-// Merge makes the rules of a range of the second grouping.
+// Merge processes one range of the second grouping, which it reads through the two readers ahead
+// and behind. It writes each rule to out, with the rule's count and all three totals.
 func Merge(ahead, behind record.Groups, format *rulefmt.Format, out *record.RuleBuilder) error {
 	w := keyWriter{format: format, out: out}
 	return eachRule(ahead, behind, func(key Key, count, total int64, rest []byte) error {
@@ -115,7 +124,7 @@ func Merge(ahead, behind record.Groups, format *rulefmt.Format, out *record.Rule
 	})
 }
 
-// A keyWriter makes merged rules of keys that have their source side first.
+// A keyWriter writes merged rules, given keys that have their source side first.
 type keyWriter struct {
 	format *rulefmt.Format
 	out    *record.RuleBuilder

@@ -10,31 +10,34 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A sample is every sampleStride-th pair of a split. Their rules are measured as text,
-// and some are written as the job would write them, to see what text comes to on disk. On
-// real pairs that takes about a tenth of a second.
+// A sample consists of every sampleStride-th pair of a split. The rules of all the sampled pairs
+// are measured as text. Up to writtenBytes of that text is also written in the job's output format,
+// to find out how much disk space the text takes. On real data this takes about a tenth of a
+// second.
 const (
 	sampleStride = 32
 	writtenBytes = 4 << 20
-	// Pairs with very many rules end the sample early, but not before there are enough
-	// of them to tell a rare one from the usual.
+	// Sampling stops early after measuredBytes of text, but not before enoughPairs pairs have been
+	// sampled. That many are needed to tell an unusually large pair from a typical one.
 	measuredBytes = 64 << 20
 	enoughPairs   = 16
 )
 
-// A Sample estimates the room that the rules of a split will take. For a merge that can be too
-// high, since a few pairs repeat fewer of their rules than many do.
+// A Sample estimates the disk space that the rules of a split will need. If Merge is set the
+// estimate can be too high, because a small sample contains proportionally fewer repeated rules
+// than the whole split.
 type Sample struct {
 	*Extractor
 	Merge bool
-	// Out gets the rules that are to be written.
+	// Out receives the sampled rules that the caller should write to disk and measure.
 	Out *record.RuleBuilder
 
 	pairs, sampled, measured, largest, written int64
 	distinct                                   keySet
 }
 
-// A keySet has the first grouping's keys, turned as in the second.
+// A keySet collects the distinct keys of the first grouping, with their sides swapped as in the
+// second grouping. It implements [record.Entries].
 type keySet map[string]bool
 
 func (s keySet) Add(_ context.Context, _ int, key, _ []byte) error {
@@ -44,7 +47,7 @@ func (s keySet) Add(_ context.Context, _ int, key, _ []byte) error {
 
 func (keySet) Count(string, int64) {}
 
-// Add takes the split's next pair.
+// Add considers the next pair of the split for the sample. Call it for every pair.
 func (s *Sample) Add(ctx context.Context, p *record.Pair) error {
 	if s.pairs++; s.pairs%sampleStride != 1 || s.measured > measuredBytes && s.sampled >= enoughPairs {
 		return nil
@@ -65,18 +68,21 @@ func (s *Sample) Add(ctx context.Context, p *record.Pair) error {
 	return s.NewCounter(s.distinct).Add(ctx, s.Rules)
 }
 
-// entryBytes is what a merged rule's two entries have besides their keys.
+// entryBytes is the size of a merged rule's entries in the two groupings, not counting their keys.
 const entryBytes = 11 + 27
 
-// Close returns how many times the rules written go into those of the whole split, and the bytes that
-// grouping the former would take. Merged rules get scores of the usual length.
+// Close finishes the sample and closes Out. The result scale is the estimated ratio of the size of
+// all the split's rules to the size of the rules sent to Out. The result grouped is the number of
+// bytes needed to group the rules sent to Out. Merged rules are written with made-up counts that
+// give scores of a typical length.
 func (s *Sample) Close() (scale, grouped float64, err error) {
 	w := keyWriter{format: s.Format, out: s.Out}
 	for _, key := range slices.Sorted(maps.Keys(s.distinct)) {
 		grouped += float64(2*len(key) + entryBytes)
 		err = cmp.Or(err, w.write(Key(key), rulefmt.Counts{Count: 1, Source: 1, Target: 3, LHS: 7}))
 	}
-	// One pair can have as many rules as thousands of others, so the largest stands for itself alone.
+	// One pair can have as many rules as thousands of others. The largest sampled pair is therefore
+	// counted once, and only the rest of the sample is extrapolated.
 	text := float64(s.largest) + float64(s.measured-s.largest)*float64(s.pairs-1)/float64(max(s.sampled-1, 1))
 	return text / float64(max(s.written, 1)), grouped, cmp.Or(err, s.Out.Close())
 }

@@ -1,5 +1,6 @@
-// Learning from a bank of multitrees. A tree there is taken as it is, but does not say
-// which daughter is a head. So that is left to EM too, unless the label shows it.
+// This file trains the flat model on a treebank of multitrees (the --bank file). The structure of
+// each tree is taken as given, but a tree does not mark which daughter is the head of a phrase.
+// Unless the phrase's label identifies the head, the head is a hidden variable that EM estimates.
 
 package guided
 
@@ -11,11 +12,11 @@ import (
 	"github.com/rulefold/rulefold/internal/format/multitree"
 )
 
-// maxHeads is how many of a phrase's daughters are tried as its head, so that the time is
-// linear in their number.
+// maxHeads is the maximum number of daughters that are tried as the head of a phrase. The limit
+// keeps the time linear in the number of daughters.
 const maxHeads = 64
 
-// isWord reports whether a node is a leaf, or a tag over one.
+// isWord reports whether n is a leaf, or a tag whose only daughter is a leaf.
 func isWord(n *multitree.Node) bool {
 	return n.Daughters == nil || len(n.Daughters) == 1 && n.Daughters[0].Daughters == nil
 }
@@ -24,7 +25,8 @@ func shapeOf(n *multitree.Node) string {
 	return shape(n.First[0] != multitree.None, n.First[1] != multitree.None)
 }
 
-// bankTags returns the tags of a tree's words.
+// bankTags returns the tag of each word of a tree, for both sentences. The sentences have the given
+// lengths. A word that has no tag in the tree gets the tag untagged.
 func bankTags(root *multitree.Node, lengths [2]int) [2][]string {
 	tags := [2][]string{slices.Repeat([]string{untagged}, lengths[0]), slices.Repeat([]string{untagged}, lengths[1])}
 	var visit func(*multitree.Node)
@@ -42,14 +44,18 @@ func bankTags(root *multitree.Node, lengths [2]int) [2][]string {
 	return tags
 }
 
-// hasLink reports whether a pair of words is under a node.
+// hasLink reports whether n contains a leaf with a word in both languages.
 func hasLink(n *multitree.Node) bool {
 	return shapeOf(n) == both && (n.Daughters == nil || slices.ContainsFunc(n.Daughters, hasLink))
 }
 
-// flatten appends a phrase's daughters as the model has them. A phrase needs a word for
-// its head, with all the sides that it has itself. One without takes over the daughters of
-// its first phrase that has those sides, and a phrase that can never have a head is dissolved.
+// flatten appends the daughters of the phrase n to dst, restructured so that the flat model can
+// generate them. In that model, the head of a phrase is a word that appears in the same languages
+// as the phrase. Two kinds of subphrase are therefore replaced by their own daughters:
+//
+//   - A subphrase that has words in both languages but no link, since it can never have a head.
+//   - The first subphrase that appears in the same languages as n, if n still needs a head
+//     (headless is set) and none of its own words can be the head.
 func flatten(dst []*multitree.Node, n *multitree.Node, headless bool) []*multitree.Node {
 	if isWord(n) {
 		return append(dst, n)
@@ -68,7 +74,9 @@ func flatten(dst []*multitree.Node, n *multitree.Node, headless bool) []*multitr
 	return dst
 }
 
-// observe counts the choices in a phrase of a bank, and returns the logarithm of its weight.
+// observe adds to the counts the choices that generate the treebank phrase n and its subphrases. It
+// returns the logarithm of the phrase's weight. If several words could be the head, the counts are
+// shared between them in proportion to their weights.
 func (e *flatEngine) observe(n *multitree.Node) (logWeight float64) {
 	daughters := flatten(nil, n, true)
 	var heads, projecting []*multitree.Node
@@ -105,7 +113,8 @@ func (e *flatEngine) observe(n *multitree.Node) (logWeight float64) {
 	return logWeight + greatest + math.Log(sum)
 }
 
-// eachChoice calls visit with the choices that make a phrase around a head.
+// eachChoice calls visit with each choice that the model makes to generate a phrase with the given
+// daughters and head.
 func (e *flatEngine) eachChoice(daughters []*multitree.Node, head *multitree.Node, visit func(earley.Choice)) {
 	var next earley.Choice
 	_, next.Head = e.tagsAt(head.First)

@@ -1,11 +1,14 @@
-// The head-and-sisters model of Kuhn (2005), section 5. It generates tags, not words. A
-// word has the tag that it is given, or else the one that it had most often in training.
+// This file implements the flat model: the head-and-sisters model of Kuhn (2005), section 5. The
+// model generates tags, not words. A word has the tag that the input gives it, or otherwise the tag
+// that it had most often in training.
 //
-// A parameter's key is its line in the model's file, without the probability. All fields
-// but the last are the context, and the first two say how many events that has. No event
-// falls below a floor, which is all the smoothing there is. The floor never moves, so the
-// M step is an exact maximum over a set that holds the old model, and the likelihood
-// cannot fall.
+// The key of a parameter is its line in the model's file without the probability, for example "more
+// both N/N 1 no". The last field of the key is the event, and the other fields are the context. The
+// first two fields determine how many events are possible in that context.
+//
+// The only smoothing is a floor below which no probability may fall. The floor is the same in every
+// iteration. The M step therefore maximizes exactly over a set of models that includes the previous
+// model, so the likelihood cannot decrease.
 
 package guided
 
@@ -22,26 +25,26 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// leastShare is the part of its uniform probability that every event keeps.
+// leastShare sets the floor: every event keeps at least this fraction of its uniform probability.
 const leastShare = 0.05
 
-// untagged is the tag of a word that was never given one.
+// untagged is the tag of a word for which no tag was ever given.
 const untagged = "X"
 
 type flatModel struct {
 	options earley.Options
-	// tags begin with weighted.Unknown, and then the one for a word that is not in the
-	// dictionary. There are none until the model has been estimated.
+	// tags numbers the tags of each side. Tag 0 is weighted.Unknown, and tag 1 is the default for
+	// words that are not in the dictionary. There are no tags until the model has been estimated.
 	tags       [2]weighted.Numbering
 	dictionary [2]map[string]string
-	labels     map[string]string // of phrases, by the tags of their heads
-	// tables has the probabilities above the floor, by context and event.
+	labels     map[string]string // maps the tags of a head to the labels of its phrase
+	// tables maps a context and an event to a probability. It omits events that are at the floor.
 	tables map[string]map[string]float64
 }
 
 func (m *flatModel) estimated() bool { return len(m.tags[0].Names) > 0 }
 
-// The shapes of a word or a phrase, by the sides that it has.
+// The shape of a word or phrase says in which languages it appears: "source", "target" or both.
 const both = "both"
 
 func shape(hasSource, hasTarget bool) string {
@@ -54,7 +57,7 @@ func shape(hasSource, hasTarget bool) string {
 	return both
 }
 
-// events returns how many a context has, or 0 if there is no such context.
+// events returns the number of possible events in context, or 0 if context is not valid.
 func (m *flatModel) events(context string) int {
 	f := strings.Split(context+" ", " ")
 	tags := [2]int{max(len(m.tags[0].Names), 1), max(len(m.tags[1].Names), 1)}
@@ -88,18 +91,18 @@ func (m *flatModel) probability(key string) float64 {
 	return 1 / float64(m.events(context))
 }
 
-// A flatEngine parses, and learns.
+// A flatEngine implements both engine and [weighted.Learner] for the flat model.
 type flatEngine struct {
 	*flatModel
 	parser  earley.FlatParser
 	pair    earley.Pair
-	given   [2][]string // the pair's tags, even those that the model lacks
+	given   [2][]string // the pair's tags, including any that the model does not know
 	numbers *[2]weighted.Numbering
 	weights map[earley.Choice]float64
 
-	chosen []earley.Choice // in the order of their first counts
+	chosen []earley.Choice // the keys of counts, in the order first counted
 	counts map[earley.Choice]float64
-	facts  map[string]float64 // counts of words' tags and phrases' labels
+	facts  map[string]float64 // counts of the tags of words and the labels of phrases
 }
 
 func (m *flatModel) newEngine() engine {
@@ -110,7 +113,8 @@ func (m *flatModel) newEngine() engine {
 	return e
 }
 
-// number returns that of a tag. While the model is only counting, any tag is new.
+// number returns the number of a tag. Before the model has been estimated, a new tag gets a new
+// number. Afterwards it gets the number of weighted.Unknown.
 func (e *flatEngine) number(side int, tag string) int32 {
 	if !e.estimated() {
 		return e.numbers[side].Add(tag)
@@ -129,7 +133,7 @@ func (e *flatEngine) name(tags [2]int32) (name, itsShape string) {
 	return labels.String(), shape(tags[0] != earley.None, tags[1] != earley.None)
 }
 
-// keys returns the parameters that a choice is the product of.
+// keys returns the keys of the parameters whose product is the probability of the choice c.
 func (e *flatEngine) keys(c earley.Choice) []string {
 	key := func(fields ...string) string { return strings.Join(fields, " ") }
 	head, headShape := e.name(c.Head)
@@ -161,10 +165,12 @@ func (e *flatEngine) weight(c earley.Choice) float64 {
 	return weight
 }
 
-// headword returns a word as the dictionary has it, which is with its accents composed.
+// headword returns the spelling of word that is used in the dictionary, with accents composed
+// (Unicode NFC).
 func headword(word string) string { return multitree.Spell(norm.NFC.String(word)) }
 
-// spellTag keeps a tag apart from the lack of one.
+// spellTag returns the spelling of tag that is used in the model. The tag NIL is renamed, because
+// NIL means that there is no word.
 func spellTag(tag string) string {
 	if tag == multitree.NIL {
 		return "-NIL-"
@@ -172,7 +178,7 @@ func spellTag(tag string) string {
 	return multitree.Spell(tag)
 }
 
-// tagsOf returns the tags that a pair comes with. A side may have none.
+// tagsOf returns the tags that the input gives for p. The result is nil for a side without tags.
 func tagsOf(p *record.Pair) [2][]string {
 	tags := p.Tags
 	if p.Multitree != nil {
@@ -203,7 +209,8 @@ func (e *flatEngine) parse(ctx context.Context, p *record.Pair) (earley.Parse, s
 	return parse, "", err
 }
 
-// tagsAt returns the tags of a leaf, by name and by number.
+// tagsAt returns the names and numbers of the tags of the leaf whose words are at the positions
+// first.
 func (e *flatEngine) tagsAt(first [2]int) (names multitree.Labels, numbers [2]int32) {
 	for side, position := range first {
 		if numbers[side] = earley.None; position != earley.None {
@@ -213,7 +220,8 @@ func (e *flatEngine) tagsAt(first [2]int) (names multitree.Labels, numbers [2]in
 	return names, numbers
 }
 
-// project returns the usual labels of a head's phrase: NP for N.
+// project returns the default labels for a phrase whose head has the given tags. It appends a P to
+// each tag, so that N gives NP.
 func project(tags multitree.Labels) multitree.Labels {
 	for side, tag := range tags {
 		if tag != "" {

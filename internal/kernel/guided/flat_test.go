@@ -82,9 +82,9 @@ func TestProbabilitiesSumToOne(t *testing.T) {
 	}
 }
 
-// Whatever model and tree can be read, both learning and parsing have an answer. The
-// parser's best tree, read as a bank's, weighs what the parser said, or more if it has
-// several heads, and no more than all trees.
+// FuzzModelAndBank checks that learning and parsing succeed for any model and tree that can be
+// read. It also feeds the parser's best tree back in as a treebank tree. That tree's weight must be
+// at least the Viterbi weight (more if several heads are possible) and at most the inside weight.
 func FuzzModelAndBank(f *testing.F) {
 	f.Add(someModel, "(NP/PP (Det:1/Det:2 die:1/the:1) (N:2/N:3 Uhr:1/clock:1) (NIL:0/P:1 NIL:0/at:1))")
 	f.Add(strings.Replace(someModel, "label N/N NP/PP", "", 1), "(S/S (A:1/A:2 (B:1/B:1 (N:1/NIL:0 a:1/NIL:0) (NIL:0/P:1 NIL:0/x:1))) (C:2/C:1 (D:1/D:1 (N:1/N:1 b:1/y:1) (Det:2/NIL:0 c:1/NIL:0))))")

@@ -13,7 +13,7 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// endLine is the last of a model's file, so that one which is cut short shows.
+// endLine is the last line of a model's file. It makes a truncated file detectable.
 const endLine = "end"
 
 func loadFlat(ctx context.Context, g weighted.Grammar, counts record.Groups, o earley.Options) (*flatModel, error) {

@@ -16,15 +16,16 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A flatReader fills a model from its file. The parser looks a line up by its text, so one
-// that it could never ask for is an error, and so is one that would replace another.
+// A flatReader fills in a model from the lines of its file. The parser looks up parameters by the
+// text of their keys, so a mistyped line would silently have no effect. The reader therefore
+// rejects any line that the parser could never look up, and any line that repeats a key.
 type flatReader struct {
 	*flatModel
 	begun, ended bool
-	sums         map[string]float64 // by context
+	sums         map[string]float64 // the sum of the probabilities read for each context
 }
 
-// maxSum allows for probabilities that were written with a few digits.
+// maxSum is the limit on the sum of a context's probabilities. It allows for rounding in the file.
 const maxSum = 1.001
 
 var (
@@ -105,7 +106,7 @@ func (r *flatReader) readProbability(key, text string) error {
 	return nil
 }
 
-// checkChoice checks the fields of a parameter, which has the right number of them.
+// checkChoice checks the fields f of a parameter's line. The caller has checked their number.
 func (r *flatReader) checkChoice(f []string) error {
 	itsShape, head := f[1], f[2]
 	switch f[0] {
@@ -143,7 +144,7 @@ func checkOneOf(field string, values ...string) error {
 	return nil
 }
 
-// checkTags checks that a field is the tags of a word of one of the shapes.
+// checkTags checks that field is a pair of known tags, such as N/NIL, whose shape is one of shapes.
 func (r *flatReader) checkTags(field string, shapes ...string) error {
 	tags, err := multitree.ParseLabels(field)
 	if err != nil {

@@ -13,10 +13,13 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// These begin the keys, and the lines, that are no parameter.
+// These words begin the keys and lines that are not probabilities.
 const (
-	tagsKey  = "tags"  // a side, and all its tags
-	tagKey   = "tag"   // a side, a word and its tag
+	// followed by a side and all its tags
+	tagsKey = "tags" // a side, and all its tags
+	// followed by a side, a word and the word's tag
+	tagKey = "tag" // a side, a word and its tag
+	// followed by the tags of a head and the labels of its phrase
 	labelKey = "label" // the tags of a head, and the labels of its phrase
 )
 
@@ -29,8 +32,8 @@ func (e *flatEngine) count(c earley.Choice, n float64) {
 	e.counts[c] += n
 }
 
-// Learn counts the tags of every pair in every iteration, so that the dictionary, the
-// sets of tags and with them the floors are the same in each.
+// Learn implements [weighted.Learner]. It counts the tags of every pair in every iteration, so that
+// the dictionary, the tag sets and therefore the floors are the same in all iterations.
 func (e *flatEngine) Learn(ctx context.Context, p *record.Pair, t *tally.Parses) error {
 	if err := checkWords(p); err != nil {
 		return err
@@ -67,7 +70,7 @@ func (e *flatEngine) Learn(ctx context.Context, p *record.Pair, t *tally.Parses)
 
 func (e *flatEngine) Counts(yield func(key []byte, count float64) bool) {
 	all := maps.Clone(e.facts)
-	all[tagsKey] = 0 // so that there are counts, whatever the pairs
+	all[tagsKey] = 0 // Always yield at least one count.
 	for _, c := range e.chosen {
 		for _, key := range e.keys(c) {
 			all[key] += e.counts[c]
@@ -80,7 +83,8 @@ func (e *flatEngine) Counts(yield func(key []byte, count float64) bool) {
 	}
 }
 
-// reestimate is the M step. A model that was read from a file keeps its tags and its dictionary.
+// reestimate performs the M step. A model that was read from a file keeps its tags and its
+// dictionary.
 func (m *flatModel) reestimate(counts record.Groups) error {
 	totals := map[string]map[string]float64{}
 	if err := weighted.EachCount(counts, 0, func(key []byte, total float64) error {
@@ -119,10 +123,11 @@ func commonest(counts map[string]float64) (best string) {
 	return best
 }
 
-// findTags makes the dictionary. A word that is not there gets the tag that most words have.
+// findTags builds the tag sets and the dictionary from totals. The tag that occurs with the most
+// distinct words becomes the default, and the dictionary omits the words that have the default tag.
 func (m *flatModel) findTags(totals map[string]map[string]float64) {
 	for side, dictionary := range m.dictionary {
-		words := map[string]float64{} // for each tag
+		words := map[string]float64{} // the number of distinct words seen with each tag
 		for context, tags := range totals {
 			if word, found := strings.CutPrefix(context, tagKey+" "+sides[side]+" "); found {
 				dictionary[word] = commonest(tags)
@@ -143,7 +148,8 @@ func (m *flatModel) findTags(totals map[string]map[string]float64) {
 	}
 }
 
-// normalize turns a context's counts into the probabilities of the events above the floor.
+// normalize converts the counts of one context into probabilities, in place. It deletes the events
+// whose probability is at the floor.
 func (m *flatModel) normalize(context string, counts map[string]float64) map[string]float64 {
 	events, floor := slices.Sorted(maps.Keys(counts)), m.floor(context)
 	unseen := float64(m.events(context)-len(events)) * floor
@@ -153,7 +159,7 @@ func (m *flatModel) normalize(context string, counts map[string]float64) map[str
 		}
 	})[0]
 	if divisor == 0 {
-		divisor = 1 // The counts are all that rounding has left of next to nothing.
+		divisor = 1 // The counts were so small that they rounded to zero.
 	}
 	for _, event := range events {
 		if counts[event] /= divisor; counts[event] <= floor {

@@ -1,5 +1,10 @@
-// Package guided puts words and labels to the parsers of package earley: it reads and
-// writes their grammars and the flat model, parses pairs with them, and trains them.
+// Package guided parses word-aligned sentence pairs as in Kuhn (2005), where the links guide the
+// parser. The parsers themselves are in package earley and work on numbers. This package adds the
+// words and labels: it reads and writes models, parses pairs with them, and trains them.
+//
+// A [Model] is either a grammar with explicit rules or Kuhn's flat model (see flat.go). A grammar
+// can be written in any rule format or in Kuhn's notation. [Load] reads a model, and a [Parser]
+// parses pairs with it. Training uses the [weighted.Model] interface.
 package guided
 
 import (
@@ -15,23 +20,25 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A Model is a grammar, or the flat model.
+// A Model is either a grammar with explicit rules or the flat model.
 type Model interface {
 	weighted.Model
 	newEngine() engine
 }
 
-// An engine is a model's parser, for one goroutine.
+// An engine parses pairs with one model. It is not safe for concurrent use.
 type engine interface {
-	// parse returns what became of a pair, and the first of its words that the model
-	// lacks, if any.
+	// parse parses p. The result unknown describes the first word of p that the model does not
+	// know, or is "" if there is none.
 	parse(ctx context.Context, p *record.Pair) (_ earley.Parse, unknown string, _ error)
-	// label returns the multitree of the last parse.
+	// label converts n, a node of the most recent parse, into a multitree with words and labels.
 	label(p *record.Pair, n *earley.Node) *multitree.Node
 }
 
-// Load returns a model, re-estimated if there are counts. Without a grammar it is the flat
-// model, whose learners only count what they are given until it has counts.
+// Load reads the model in g. If counts is not nil, Load re-estimates the model from those counts.
+//
+// If g is the zero Grammar, the model is a new flat model. Until that model has been estimated from
+// counts, its learners do not parse. They only count tags and the trees that they are given.
 func Load(ctx context.Context, g weighted.Grammar, counts record.Groups, o earley.Options) (_ Model, warnings []string, _ error) {
 	if g.Source == nil || g.Format == record.FlatFormat {
 		m, err := loadFlat(ctx, g, counts, o)
@@ -57,7 +64,7 @@ func verdict(p *record.Pair, parse earley.Parse, unknown string) tally.Verdict {
 	}
 }
 
-// leaf returns the multitree's leaf for a parser's.
+// leaf converts a leaf of a parse into a leaf of a multitree, labelled with the words of p.
 func leaf(p *record.Pair, n *earley.Node) *multitree.Node {
 	leaf := &multitree.Node{First: n.First}
 	for side, position := range n.First {
@@ -68,7 +75,7 @@ func leaf(p *record.Pair, n *earley.Node) *multitree.Node {
 	return leaf
 }
 
-// A Parser parses one pair after another.
+// A Parser parses one pair at a time, and counts the outcomes in Tally.
 type Parser struct {
 	Tally tally.Parses
 
@@ -78,7 +85,9 @@ type Parser struct {
 // NewParser returns a parser for a model.
 func NewParser(m Model) *Parser { return &Parser{engine: m.newEngine()} }
 
-// Parse parses a pair, and tallies it. It may return a [record.Refusal].
+// Parse parses pair, stores the result in r, and adds it to the tally. It returns a
+// [record.Refusal] if the pair should be rejected. A pair that has no parse is not an error;
+// r.Reason then explains why.
 func (p *Parser) Parse(ctx context.Context, pair *record.Pair, r *schemas.Parsed) error {
 	if err := checkWords(pair); err != nil {
 		return err

@@ -12,15 +12,17 @@ import (
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
 )
 
-// kuhnNotation is the paper's. It does not mark words: a daughter is a category if some
-// rule rewrites it.
+// kuhnNotation is the rule notation of Kuhn (2005). It does not distinguish words from categories.
+// A daughter is a category if it is the left-hand side of some rule, and otherwise it is words.
 type kuhnNotation struct{}
 
 func (kuhnNotation) read(ctx context.Context, g weighted.Grammar, m *ruleModel) (weighted.Reading, error) {
 	var rules []*multitree.Rule
 	var totals weighted.Totals
-	// A rule like ",/, -> ,:1/,:1" is of a tag that is spelled as its word, if that is
-	// punctuation or the tag has no other rule.
+	// rewrites contains every left-hand side. The value is true if the left-hand side has a rule
+	// that is not a tautology. A tautology is a rule such as ",/, -> ,:1/,:1", whose only daughter
+	// equals its left-hand side. Its daughter is read as words, spelled like their tag, if it is
+	// punctuation or if the tag has no other rule.
 	rewrites := map[multitree.Labels]bool{}
 	isTautology := func(r *multitree.Rule) bool { return len(r.Daughters) == 1 && r.Daughters[0].Labels == r.LHS }
 	err := g.EachLine(ctx, func(line string) error {
@@ -47,7 +49,7 @@ func (kuhnNotation) read(ctx context.Context, g weighted.Grammar, m *ruleModel) 
 			if other, found := rewrites[d.Labels]; found && !isTautology(r) || other && strings.ContainsFunc(d.Labels[0]+d.Labels[1], unicode.IsLetter) {
 				used[d.Labels] = true
 				if daughter.Category = int(m.categories.Add(d.String())); len(r.Daughters) == 1 {
-					daughter.Ranks = [2]int{1, 1} // A category that is NIL derives nothing there anyway.
+					daughter.Ranks = [2]int{1, 1} // Safe, as a NIL side derives no words.
 				}
 			}
 			for side, word := range d.Labels {
@@ -60,7 +62,7 @@ func (kuhnNotation) read(ctx context.Context, g weighted.Grammar, m *ruleModel) 
 		m.add(rule)
 	}
 	reading, err := totals.Conclude(g)
-	// A daughter that is mistyped becomes words, and this is the only sign of it.
+	// A mistyped daughter is silently read as words. An unused category is the only sign of that.
 	if i := slices.IndexFunc(rules, func(r *multitree.Rule) bool { return !used[r.LHS] && !slices.Contains(reading.Starts, r.LHS.String()) }); i >= 0 {
 		reading.Warnings = append(reading.Warnings, fmt.Sprintf("%s: %s is neither a start nor any rule's daughter", g.File, rules[i].LHS))
 	}

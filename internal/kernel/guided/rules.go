@@ -17,20 +17,20 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// ruleModel is a grammar whose rules are listed.
+// A ruleModel is a grammar with explicit rules, as opposed to the flat model.
 type ruleModel struct {
 	options    earley.Options
 	notation   notation
 	categories weighted.Numbering
-	words      [2]weighted.Numbering // the first is weighted.Unknown
+	words      [2]weighted.Numbering // word 0 of each side is weighted.Unknown
 	rules      []earley.Rule
 	starts     []int
 	grammar    *earley.Grammar
 
-	distinct map[string]int // the rules, while they are read
+	distinct map[string]int // maps an encoded rule to its index; used only while reading
 }
 
-// A notation is a way to write rules.
+// A notation reads and writes the rules of a ruleModel in one syntax.
 type notation interface {
 	read(context.Context, weighted.Grammar, *ruleModel) (weighted.Reading, error)
 	labels(category string) multitree.Labels
@@ -79,7 +79,7 @@ func loadRules(ctx context.Context, g weighted.Grammar, counts record.Groups, o 
 	return m, reading.Warnings, nil
 }
 
-// list names some categories, for a message.
+// list returns the names of the first few categories, for use in a message.
 func (m *ruleModel) list(categories []int) string {
 	const most = 10
 	var names []string
@@ -92,7 +92,7 @@ func (m *ruleModel) list(categories []int) string {
 	return strings.Join(names, ", ")
 }
 
-// add adds a rule. One that is there already gains its weight.
+// add adds r to the model. If the model already has that rule, add increases the rule's weight.
 func (m *ruleModel) add(r earley.Rule) {
 	slices.SortFunc(r.Daughters, func(a, b earley.Daughter) int {
 		return cmp.Or(cmp.Compare(uint(a.Ranks[0]-1), uint(b.Ranks[0]-1)), a.Ranks[1]-b.Ranks[1])
@@ -110,8 +110,8 @@ func (m *ruleModel) add(r earley.Rule) {
 	}
 }
 
-// reweigh gives each rule its share of its category's counts. A category without any
-// keeps its weights.
+// reweigh sets the weight of each rule to its count divided by the total count of the rules with
+// the same left-hand side. If that total is 0, the rules keep their weights.
 func (m *ruleModel) reweigh(count func(rule int) float64) {
 	sums := make([]float64, len(m.categories.Names))
 	for i, r := range m.rules {
@@ -124,7 +124,8 @@ func (m *ruleModel) reweigh(count func(rule int) float64) {
 	}
 }
 
-// Write gives each rule that has weight to write, beginning with those of the first start.
+// Write calls write with the line of each rule whose weight is positive. The rules of the first
+// start symbol come first, so that it is the default start symbol when the file is read back.
 func (m *ruleModel) Write(write func(line []byte) error) (err error) {
 	var line []byte
 	for _, ofStart := range []bool{true, false} {

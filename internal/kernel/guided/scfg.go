@@ -11,14 +11,15 @@ import (
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
 )
 
-// scfgNotation is that of any ordinary rule file. Such a rule does not say which of its
-// words go together, unless it is one word on each side and no more.
+// scfgNotation is the notation of ordinary rule files. Their rules do not say which source word is
+// paired with which target word. The exception is a rule with exactly one word on each side and no
+// nonterminals, whose two words are paired.
 type scfgNotation struct{}
 
 func (scfgNotation) read(ctx context.Context, g weighted.Grammar, m *ruleModel) (weighted.Reading, error) {
 	return g.Read(ctx, func(r *scfg.Rule, weight float64) error {
 		rule := earley.Rule{LHS: int(m.categories.Add(r.LHS)), Weight: weight}
-		var nonterminals []int // their places among the daughters
+		var nonterminals []int // the index of each nonterminal in rule.Daughters
 		var words [2]int
 		for side, symbols := range [2]scfg.Side{r.Source, r.Target} {
 			for i, s := range symbols {

@@ -1,10 +1,11 @@
-// Package ranking keeps the first few of any number of values.
+// Package ranking keeps the top few of a stream of values, such as the examples shown in a report.
 package ranking
 
 import "slices"
 
-// Offer gives a candidate its place among at most limit sorted leaders, if it has
-// one. If keep is set, its result is put there, so only those few pay for being kept.
+// Offer inserts candidate into leaders, a list sorted by order, and returns the list truncated to
+// at most limit values. If keep is not nil, Offer inserts keep(candidate) instead. It calls keep
+// only if the candidate makes the list, so keep can do expensive work such as copying.
 func Offer[T any](leaders []T, limit int, candidate T, order func(a, b T) int, keep func(T) T) []T {
 	if len(leaders) == limit && order(candidate, leaders[limit-1]) > 0 {
 		return leaders

@@ -12,37 +12,46 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Some productions of an LCFRS cannot be written where they are made. A treebank's
-// are counted, virtual ones are shared, and a lexicon has one line for each word.
-// These go through a grouping, in which equal ones add their counts.
+// Some productions of an LCFRS cannot be written by the task that creates them. The productions of
+// a treebank must be counted, each virtual production must be written only once, and a lexicon has
+// a single line for each word. These productions go through a grouping, which adds up the counts of
+// equal productions.
 //
-// A key is the kind, the left-hand side or the word, the production's line in the
-// notation, and a place if it must stay apart from its equals. The value is a count.
-// The grouping's totals say what the grammar's weights are: each piece of evidence that
-// has been seen has one.
+// An entry's key consists of:
+//
+//   - the Reason;
+//   - the left-hand side or, for a lexicon entry, the word;
+//   - the production's line in lcfrsfmt.Notation;
+//   - a unique position, if the production must not be merged with equal ones.
+//
+// The value is a count. The grouping's totals record whether the grammar's weights are counts:
+// there is a nonzero total for each value of lcfrsfmt.Weights that some task has seen.
 
-// A Reason says why a production is grouped.
+// A Reason says why a production goes through the grouping.
 type Reason byte
 
-// The kinds, in the order in which they come back.
+// The reasons, in the order in which their productions sort. Counted is for a production of a
+// treebank, Shared for a virtual production, and Lexical for an entry of a lexicon.
 const (
 	Counted Reason = iota
 	Shared
 	Lexical
 )
 
-// A Grouper takes the productions of one split, a record at a time.
+// A Grouper sends the productions of one split to the grouping. For each input record, call Begin,
+// then Add for each production, and then Commit. A refused record is never committed, so it
+// contributes no productions.
 type Grouper struct {
 	format  *lcfrsfmt.Format
 	entries record.Entries
 
 	extractor     lcfrs.Extractor
 	pending       []grouped
-	arena         []byte // backs their keys
+	arena         []byte // storage for the keys of pending
 	line          []byte
 	origin, count []byte
 	places        uint64
-	weights       lcfrsfmt.Weights // that have been passed on
+	weights       lcfrsfmt.Weights // the evidence that Weigh has reported so far
 }
 
 type grouped struct {
@@ -50,8 +59,9 @@ type grouped struct {
 	count                 int64
 }
 
-// NewGrouper returns a grouper for the productions that some part of the input has, and that will be written
-// in a format. It gets its entries from a function of the way to combine them.
+// NewGrouper returns a Grouper for one part of the input (see [record.Header.Part]), whose
+// productions will be written in format. It calls entries once, with the function that combines
+// values, to get the destination for its entries.
 func NewGrouper(format *lcfrsfmt.Format, part []int, entries func(record.Combine) record.Entries) *Grouper {
 	g := &Grouper{format: format, entries: entries(func(earlier, later []byte) []byte {
 		sum, _ := record.CutCount(earlier)
@@ -65,18 +75,20 @@ func NewGrouper(format *lcfrsfmt.Format, part []int, entries func(record.Combine
 	return g
 }
 
-// addCount stops at the greatest count that can be read back. No treebank reaches that,
-// and a virtual production has probability 1 with any count.
+// addCount adds the count in value to sum. The result is capped at the largest count that the
+// format can read back. The cap does no harm: no treebank reaches it, and a virtual production has
+// probability 1 whatever its count.
 func addCount(format *lcfrsfmt.Format, sum int64, value []byte) int64 {
 	n, _ := record.CutCount(value)
 	return min(sum+n, format.MaxCount())
 }
 
-// InLexicon reports whether the format keeps an entry in its lexicon.
+// InLexicon reports whether the output format stores e in a separate lexicon.
 func (g *Grouper) InLexicon(e *lcfrsfmt.Entry) bool { return g.format.HasLexicon() && e.IsLexical() }
 
-// Weigh passes on what a production shows of its grammar's weights. Virtual productions
-// get their parents' counts only if the whole grammar has counts, and otherwise 1.
+// Weigh reports to the grouping what the weight of e reveals about the grammar's weights. A virtual
+// production inherits the counts of its parents only if the weights of the whole grammar are
+// counts. Otherwise it gets the weight 1.
 func (g *Grouper) Weigh(e *lcfrsfmt.Entry) {
 	if w := g.weights | e.Weights(); w != g.weights {
 		g.weights = w
@@ -84,7 +96,8 @@ func (g *Grouper) Weigh(e *lcfrsfmt.Entry) {
 	}
 }
 
-// weightsOf returns all that [Grouper.Weigh] has passed on.
+// weightsOf returns the union of the evidence that all the tasks have reported with
+// [Grouper.Weigh].
 func weightsOf(in record.Groups) (all lcfrsfmt.Weights) {
 	for w := range (lcfrsfmt.AboveOne | lcfrsfmt.NotWhole) + 1 {
 		if in.Total([]byte{byte(w)}) > 0 {
@@ -94,11 +107,11 @@ func weightsOf(in record.Groups) (all lcfrsfmt.Weights) {
 	return all
 }
 
-// Begin forgets the productions that have not been committed.
+// Begin starts a new record, discarding any productions that were added but not committed.
 func (g *Grouper) Begin() { g.pending, g.arena = g.pending[:0], g.arena[:0] }
 
-// Add adds a production, which counts so many times. One that has a count of its
-// own keeps that instead. It is an error if the format cannot hold it.
+// Add adds count occurrences of e to the current record. If count is 0, the production keeps its
+// own weight. Add returns an error if the output format cannot express e.
 func (g *Grouper) Add(kind Reason, e *lcfrsfmt.Entry, count int64) (err error) {
 	head := e.LHS
 	if g.InLexicon(e) {
@@ -122,7 +135,8 @@ func (g *Grouper) Add(kind Reason, e *lcfrsfmt.Entry, count int64) (err error) {
 	return nil
 }
 
-// Commit passes on the productions since Begin, now that their record is accepted.
+// Commit sends the productions added since Begin to the grouping. Call it once their record has
+// been accepted.
 func (g *Grouper) Commit(ctx context.Context) error {
 	for _, e := range g.pending {
 		g.count = record.AppendCount(g.count[:0], e.count)
@@ -133,7 +147,8 @@ func (g *Grouper) Commit(ctx context.Context) error {
 	return nil
 }
 
-// AddTree passes on the productions of a tree, and its words. It may return a [record.Refusal].
+// AddTree sends the productions of t to the grouping, with a lexical production for each word. It
+// returns a [record.Refusal] if the tree should be rejected.
 func (g *Grouper) AddTree(ctx context.Context, t *record.Tree) error {
 	productions, err := t.Productions(&g.extractor)
 	if err != nil {
@@ -155,22 +170,24 @@ func (g *Grouper) AddTree(ctx context.Context, t *record.Tree) error {
 	return g.Commit(ctx)
 }
 
-// A Sink gathers productions into batches, each with its line if it has a format.
+// A Sink collects productions into batches. If it has a format, it stores each production's text in
+// that format too.
 type Sink struct {
 	format *lcfrsfmt.Format
 	*record.ProductionBuilder
 	production record.Production
 }
 
-// NewSink returns a sink for a format, which may be nil.
+// NewSink returns a Sink that passes its batches to emit. The format may be nil.
 func NewSink(format *lcfrsfmt.Format, emit func(*record.ProductionBatch) error) *Sink {
 	return &Sink{format: format, ProductionBuilder: record.BuildProductions(emit)}
 }
 
-// Follow has the productions that come next stand in a row of the input.
+// Follow associates the productions that are added next with a row of the input, so that the output
+// can copy that row's other columns.
 func (s *Sink) Follow(row record.Row) { s.production.Row = row }
 
-// Add adds a production. One that the format cannot hold gets a [record.Refusal].
+// Add adds e to the current batch. It returns a [record.Refusal] if the format cannot express e.
 func (s *Sink) Add(e *lcfrsfmt.Entry) (err error) {
 	p := &s.production
 	if p.Entry, p.Weight = *e, 1; s.format != nil {
@@ -181,11 +198,12 @@ func (s *Sink) Add(e *lcfrsfmt.Entry) (err error) {
 	return s.ProductionBuilder.Add(p)
 }
 
-// Drain gives each distinct production of a range, with its count, to the
-// grammar or to the lexicon.
+// Drain reads one range of the grouping, and adds each distinct production, with its total count,
+// to grammar or to lexicon. It returns an error if two different virtual productions have the same
+// name.
 func Drain(in record.Groups, format *lcfrsfmt.Format, grammar, lexicon *Sink) error {
 	parser := lcfrsfmt.Notation.NewParser()
-	var name []byte // of the last virtual production
+	var name []byte // the left-hand side of the previous virtual production
 	weights := weightsOf(in)
 	for key := range in.Keys {
 		var count int64

@@ -17,22 +17,25 @@ import (
 )
 
 const (
-	// nameBytes of a rule's SHA-256 make its name: 96 bits, so that even a billion
-	// names clash with a probability of 10^-11. The fingerprint, the next 64 bits,
-	// is what tells a clash from a repeat.
+	// A virtual rule is named by the first nameBytes of its SHA-256. With 96 bits, the probability
+	// of a clash is about 10^-11 even among a billion names. The next 64 bits are the rule's
+	// fingerprint, which distinguishes a clash from a repetition of the same rule.
 	nameBytes        = 12
 	fingerprintBytes = 8
 
-	// maxReadableBytes is the limit on a name that spells out its content. Such
-	// names nest, so a rule's would otherwise grow with the square of its rank.
+	// maxReadableBytes limits the length of a readable name. A readable name contains the names of
+	// its children, so without a limit the total length of a rule's names would grow with the
+	// square of its rank.
 	maxReadableBytes = 64 << 10
 )
 
-// A Virtual is a virtual rule as an entry of a grouping. Equal names have equal
-// keys. The value is a flag for a clash, the fingerprint, and the rule's line.
+// A Virtual is a virtual rule encoded as an entry of a grouping. Rules with the same name have the
+// same Key. The Value consists of one byte that flags a clash, the fingerprint, and the rule's
+// line.
 type Virtual struct{ Key, Value []byte }
 
-// Combine merges the values of one key, and flags them if their rules differ.
+// Combine is the [record.Combine] for the values of [Virtual] entries. It sets the clash flag if
+// the two values are different rules, or if either is already flagged.
 func Combine(earlier, later []byte) []byte {
 	if later[0] != 0 || !bytes.Equal(earlier[1:][:fingerprintBytes], later[1:][:fingerprintBytes]) {
 		earlier[0] = 1
@@ -40,7 +43,8 @@ func Combine(earlier, later []byte) []byte {
 	return earlier
 }
 
-// Share adds each virtual rule of a partition to a table, once.
+// Share writes each distinct virtual rule in the range in to out, once. It returns an error if two
+// different rules have the same name.
 func Share(in record.Groups, out *record.RuleBuilder) error {
 	var value []byte
 	combine := func(later []byte) bool {
@@ -61,7 +65,8 @@ func Share(in record.Groups, out *record.RuleBuilder) error {
 	return in.Err()
 }
 
-// lineOf returns the rule of a value, or an error if it stands for different ones.
+// lineOf returns the rule's line from the value of a [Virtual], or an error if the value is flagged
+// as a clash.
 func lineOf(value []byte) ([]byte, error) {
 	line := value[1+fingerprintBytes:]
 	if value[0] != 0 {
@@ -78,24 +83,25 @@ var errLongName = fmt.Errorf("a readable name would be longer than the limit of 
 
 type digest [nameBytes + fingerprintBytes]byte
 
-// A namer names and writes the virtual rules of one rule at a time.
+// A namer names and formats the virtual rules of one input rule at a time.
 type namer struct {
 	Options
 	format *rulefmt.Format
-	// recent has some of the rules already given out, by their first bytes.
-	// The common ones then need not be written and sorted again and again.
+	// recent is a cache of virtual rules that have already been returned, indexed by the first
+	// bytes of their digests. It saves formatting and sorting the common virtual rules again and
+	// again.
 	recent [1 << 13]digest
 
 	entry *rulefmt.Entry
 	uses  int64
-	err   error // the first that writing met
+	err   error // the first error since begin
 
 	fresh   []digest
 	virtual []Virtual
-	arena   []byte // backs virtual
+	arena   []byte // storage for the keys and values in virtual
 	buf     []byte
 
-	name func(*scfg.Rule) string // nameFor, for a rule that stands for no tree
+	name func(*scfg.Rule) string // calls nameFor without trees
 }
 
 func newNamer(o Options, format *rulefmt.Format) *namer {
@@ -109,8 +115,8 @@ func (n *namer) begin(e *rulefmt.Entry) {
 	n.fresh, n.virtual, n.arena = n.fresh[:0], n.virtual[:0], n.arena[:0]
 }
 
-// commit returns the virtual rules since begin. Only now are they remembered,
-// since the rule might have been refused.
+// commit returns the virtual rules created since begin, and adds them to the cache. They must not
+// be cached earlier, because the input rule might be refused and its virtual rules never written.
 func (n *namer) commit() []Virtual {
 	for _, d := range n.fresh {
 		*n.slot(d) = d
@@ -122,13 +128,14 @@ func (n *namer) slot(d digest) *digest {
 	return &n.recent[binary.LittleEndian.Uint16(d[:])%uint16(len(n.recent))]
 }
 
-// nameFor gives r its left-hand side, which also depends on trees if that is set.
+// nameFor names the virtual rule r, sets r.LHS to the name, and returns the name. If trees is not
+// nil, the name also depends on the sides of trees, so that different trees get different names.
 func (n *namer) nameFor(r, trees *scfg.Rule) string {
 	n.uses++
 	r.LHS = ""
 	n.buf = extraction.AppendKey(n.buf[:0], r, false)
 	if trees != nil {
-		n.buf = extraction.AppendKey(append(n.buf, 0), &scfg.Rule{Source: trees.Source, Target: trees.Target}, false) // No index is 0.
+		n.buf = extraction.AppendKey(append(n.buf, 0), &scfg.Rule{Source: trees.Source, Target: trees.Target}, false) // No index is 0, so 0 can separate the keys.
 	}
 	sum := sha256.Sum256(n.buf)
 	d := digest(sum[:len(digest{})])
@@ -157,8 +164,9 @@ func (n *namer) nameFor(r, trees *scfg.Rule) string {
 	return r.LHS
 }
 
-// spell appends a rule as (A+'word'+B/2+1): its source side, and its target side
-// with an index for each nonterminal. A node of a tree is LABEL<children>.
+// spell appends a readable name for r to dst, such as (A+'word'+B/2+1). The name consists of the
+// source side, a slash, and the target side with each nonterminal replaced by its index. A node of
+// a tree is written as LABEL<children>.
 func (n *namer) spell(dst []byte, r *scfg.Rule) []byte {
 	for i, side := range [...]scfg.Side{r.Source, r.Target} {
 		dst = append(dst, "(/"[i])
@@ -189,8 +197,8 @@ func appendWord(dst []byte, word string) []byte {
 	return append(append(append(dst, '\''), strings.ReplaceAll(word, "'", "''")...), '\'')
 }
 
-// appendQuoted appends a label, in quotes if it has any of the special bytes, as
-// SAMT's labels do.
+// appendQuoted appends label to dst, in double quotes if it contains any character of special. SAMT
+// labels, for example, contain + and /.
 func appendQuoted(dst []byte, label, special string) []byte {
 	if !strings.ContainsAny(label, special) {
 		return append(dst, label...)

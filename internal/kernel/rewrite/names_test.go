@@ -9,7 +9,7 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// virtualRules returns the entries of a Joshua rule.
+// virtualRules binarizes a Joshua rule of rank 3 and returns its virtual rules.
 func virtualRules(t *testing.T, line string) []Virtual {
 	t.Helper()
 	w, err := New(Options{Format: "joshua", Scale: "cost", Method: Synchronous, Prefix: "V_"}, new(record.Account))
@@ -27,8 +27,9 @@ func virtualRules(t *testing.T, line string) []Virtual {
 
 const line = "[S] ||| [A,1] [B,2] [C,3] ||| [A,1] [B,2] [C,3] ||| 1"
 
-// Grammars from different runs are mixed, so a name may never change.
+// Users combine grammars from different runs, so the name of a virtual rule must never change.
 func TestNameIsHashOfContent(t *testing.T) {
+	// the side's length, then each symbol's header and text
 	const side = "\x04" + "\x05A\x05B" // its length; each symbol's length and kind, and its text
 	sum := sha256.Sum256([]byte(side + side + "\x00" + "\x01\x02"))
 	got, err := lineOf(virtualRules(t, line)[0].Value)
@@ -43,7 +44,7 @@ func TestClashIsAnError(t *testing.T) {
 	if _, err := lineOf(Combine(a.Value, again.Value)); err != nil {
 		t.Errorf("a repeat: %v", err)
 	}
-	// The flag outlasts further merging, on either side.
+	// The clash flag survives further merging, whichever argument carries it.
 	if _, err := lineOf(Combine(again.Value, Combine(a.Value, other.Value))); err == nil {
 		t.Error("different rules under one name are accepted")
 	}

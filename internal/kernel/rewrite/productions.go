@@ -23,24 +23,25 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// maxSplitSymbols bounds what one production can become, which is up to its rank
-// times its binarized fan-out.
+// maxSplitSymbols limits the number of variables that binarizing one production may create. That
+// number can be as large as the production's rank times its fan-out after binarization.
 const maxSplitSymbols = 1 << 24
 
-// A Reducer writes an LCFRS, from productions or from synchronous rules. Its errors
-// are for [record.Account.Settle].
+// A Reducer converts productions or synchronous rules into an LCFRS, binarizing them if Method is
+// set. The caller must pass the errors of its methods to [record.Account.Settle].
 type Reducer struct {
 	Options
 	Grouper  *Grouper
 	Searcher *strategy.Searcher
-	// Write takes the productions that stay in their place, and Drop those left out.
-	// Without Write, synchronous rules are only counted.
+	// Write receives the top productions and the unchanged productions, in input order. Drop
+	// receives the productions that are left out. If Write is nil, synchronous rules are only
+	// counted.
 	Write, Drop *Sink
-	// Emptied is the result of [Emptied], if productions are dropped.
+	// Emptied is the result of [Emptied]. It is needed only if productions are dropped.
 	Emptied [][]byte
 
 	Tally tally.Rewrites
-	// Account is told what the format has no place for.
+	// Account counts, as losses, the information that the output format cannot express.
 	Account *record.Account
 
 	factorizer perm.Factorizer
@@ -48,13 +49,13 @@ type Reducer struct {
 	yield      strategy.Yield
 	decoder    record.Decoder
 	ofRule     lcfrsfmt.Entry
-	trees      *scfg.Rule // of the rule being written, if it takes two steps
+	trees      *scfg.Rule // the current rule's sides if it is a tree rule to split, or nil
 	namer      *namer
 	scores     []rulefmt.Score
 	buf        []byte
 }
 
-// Production binarizes a production or, without a Method, only copies it.
+// Production binarizes e and writes the result. If Method is "", it writes e unchanged.
 func (r *Reducer) Production(ctx context.Context, e *lcfrsfmt.Entry) error {
 	if e.Headed {
 		r.Account.Lose("the mark of its head")
@@ -105,7 +106,8 @@ func extremes(rank int, c strategy.Cost) schemas.Extremes {
 	return schemas.Extremes{Rank: rank, FanOut: c.FanOut, Complexity: c.Complexity}
 }
 
-// Rule is Production for a synchronous rule, which is one of fan-out 2.
+// Rule is like [Reducer.Production] for a synchronous rule, which it treats as a production of
+// fan-out 2.
 func (r *Reducer) Rule(ctx context.Context, rule *record.Rule) error {
 	e, err := r.decoder.Decode(rule)
 	if err := cmp.Or(r.Account.Admit(rule), err); err != nil {
@@ -113,7 +115,8 @@ func (r *Reducer) Rule(ctx context.Context, rule *record.Rule) error {
 	}
 	e.Normalize()
 	r.ofRule.SetRule(&e.Rule)
-	// A Moses rule is a synchronous rule already, and its tree only a remark.
+	// A tree rule gets an extra step from its root (see unit). A Moses rule does not: it is already
+	// a synchronous rule, and its tree is only an annotation.
 	if r.trees = nil; r.Method != "" && (e.Source.IsTree() || e.Target.IsTree()) && rule.Format != "moses" {
 		r.trees = &scfg.Rule{Source: e.Source, Target: e.Target}
 	}
@@ -138,7 +141,8 @@ func (r *Reducer) Rule(ctx context.Context, rule *record.Rule) error {
 
 var errBare = errors.New("an LCFRS cannot hold a bare permutation")
 
-// planRule returns the method's strategy for r.ofRule, if there is a method, and its costs.
+// planRule returns the strategy that Method chooses for r.ofRule, whose permutation is p, and a
+// tally of the costs. The strategy is nil if Method is "".
 func (r *Reducer) planRule(ctx context.Context, p perm.Perm) (_ *strategy.Strategy, t tally.Rewrites, err error) {
 	var best strategy.Result
 	switch r.Method {
@@ -165,8 +169,9 @@ func (r *Reducer) planRule(ctx context.Context, p perm.Perm) (_ *strategy.Strate
 	return &best.Strategy, t, nil
 }
 
-// count is write for a rule that is only counted. Its virtual rules are grouped all the
-// same, unless it has no labels to share them by or is too long to write.
+// count replaces write when rules are only counted. It still sends the rule's virtual productions
+// to the grouping, so that the distinct ones can be counted. If the rule has no labels or is too
+// long to write, its virtual productions are counted as Unwritten instead.
 func (r *Reducer) count(ctx context.Context, plan *strategy.Strategy, t tally.Rewrites) error {
 	r.Grouper.Begin()
 	err := errBare
@@ -178,7 +183,7 @@ func (r *Reducer) count(ctx context.Context, plan *strategy.Strategy, t tally.Re
 		r.tallySplit(&r.ofRule, &t)
 		t.Unwritten = t.VirtualUses
 	}
-	// No LCFRS is made, so the extremes are those of synchronous rules.
+	// No LCFRS is written, so report the extremes as for synchronous rules.
 	if t.Before, t.After.FanOut = whole(t.Before.Rank), 0; t.Before.Rank < 2 {
 		t.After = t.Before
 	}
@@ -197,7 +202,8 @@ func (r *Reducer) scoresOf(e *rulefmt.Entry) (string, error) {
 	return string(r.buf[min(len(r.buf), 1):]), nil
 }
 
-// write writes all that a production becomes by a plan, if there is one, or else none of it.
+// write splits e according to plan, or leaves it whole if plan is nil, and writes the resulting
+// productions. If any of them cannot be written, none is.
 func (r *Reducer) write(ctx context.Context, e *lcfrsfmt.Entry, plan *strategy.Strategy, t tally.Rewrites) error {
 	if r.Method != "" {
 		if label, ok := r.reserved(e); ok {
@@ -222,11 +228,12 @@ func (r *Reducer) write(ctx context.Context, e *lcfrsfmt.Entry, plan *strategy.S
 	return r.Grouper.Commit(ctx)
 }
 
-// unit is the step from a tree rule's root to the nonterminal that stands for its trees
-// (Huang et al., section 4.2), but for its labels.
+// unit is the production, without its labels, that rewrites the root of a tree rule as the virtual
+// nonterminal that represents the rule's trees (Huang et al. 2009, section 4.2).
 var unit = lcfrs.Production{Symbols: []lcfrs.Symbol{{Child: 1, Component: 1}, lcfrs.Separator, {Child: 1, Component: 2}}}
 
-// split groups the virtual productions of e, and returns its top production.
+// split splits e according to plan, adds the virtual productions to the Grouper, and returns the
+// top production.
 func (r *Reducer) split(e *lcfrsfmt.Entry, plan *strategy.Strategy, t *tally.Rewrites) (top lcfrsfmt.Entry, err error) {
 	if top = *e; plan == nil || e.Rank() <= 2 && r.trees == nil {
 		return top, nil
@@ -234,7 +241,7 @@ func (r *Reducer) split(e *lcfrsfmt.Entry, plan *strategy.Strategy, t *tally.Rew
 	if e.Rank()*t.After.FanOut > maxSplitSymbols {
 		return top, fmt.Errorf("binarized, it could have more variables than the limit of %d", maxSplitSymbols)
 	}
-	// A virtual production is used whenever its parent is.
+	// A virtual production is used whenever its parent is used, so it gets the parent's count.
 	count, whole := e.WholeCount()
 	if !whole {
 		count = 0
@@ -272,8 +279,9 @@ func (r *Reducer) reserved(e *lcfrsfmt.Entry) (string, bool) {
 	return e.LHS, taken(e.LHS)
 }
 
-// name returns the label of a virtual production, in the form that tells the output
-// format's tools to take it out of their trees again. It also depends on trees, if set.
+// name returns the label for the virtual production e. The label has the form that the output
+// format's tools recognize as virtual, so that they remove it from the trees that they print. If
+// trees is not nil, the label also depends on trees.
 func (r *Reducer) name(e *lcfrsfmt.Entry, trees *scfg.Rule) (_ string, err error) {
 	form := r.Grouper.format.Virtual
 	r.buf = append(append(append(r.buf[:0], form[0]...), r.Prefix...), form[1]...)
@@ -304,8 +312,9 @@ func (r *Reducer) name(e *lcfrsfmt.Entry, trees *scfg.Rule) (_ string, err error
 	return string(append(r.buf, form[2]...)), nil
 }
 
-// spell appends a production as {B+C:1.1+'word'+2.1;1.2}: its children, and its
-// components. A virtual child's label begins and ends as given.
+// spell appends a readable name for e to dst, such as {B+C:1.1+'word'+2.1;1.2}. The name lists the
+// children and then the components. A virtual child is recognized by the prefix begins, and is
+// written without that prefix and without the suffix ends.
 func (r *Reducer) spell(dst []byte, e *lcfrsfmt.Entry, begins, ends string) []byte {
 	for i, label := range e.RHS {
 		if inner, virtual := strings.CutPrefix(label, begins); virtual {

@@ -1,6 +1,13 @@
-// Package rewrite turns each line of a rule table into a top rule and virtual
-// rules, named so that equal ones are equal wherever they are made. A [Rewriter]
-// writes synchronous rules, and a [Reducer] the productions of an LCFRS.
+// Package rewrite binarizes the rules of a grammar, one rule at a time.
+//
+// Each rule becomes a top rule, which keeps the original left-hand side, and any number of virtual
+// rules, whose left-hand sides are new virtual nonterminals. A virtual nonterminal is named after
+// the content of its rule. Equal virtual rules thus get the same name on every worker, and a
+// grouping can remove the duplicates.
+//
+// For synchronous rules, a [Rewriter] does the splitting and [Share] writes each distinct virtual
+// rule once. For an LCFRS, a [Reducer] does the splitting, a [Grouper] sends productions to the
+// grouping, and [Drain] writes them.
 package rewrite
 
 import (
@@ -17,7 +24,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// The ways to binarize, and what to do with a rule that cannot be binarized.
+// Synchronous is a value of Options.Method. The other constants are values of
+// Options.NonBinarizable, which says what to do with a rule that cannot be binarized.
 const (
 	Synchronous = "synchronous"
 
@@ -30,38 +38,41 @@ const (
 
 // Options say how to rewrite rules.
 type Options struct {
-	// Format is the text format to write, and Scale that of its scores.
+	// Format is the text format to write, and Scale is the score scale to write.
 	Format, Scale string
-	// Conform has labels that the format's tool cannot read spelled anew, even in its own rules.
+	// Conform respells the labels that the format's decoder cannot read, even if the input is
+	// already in that format.
 	Conform bool
-	// Method is Synchronous, or the side of a baseline. Goal is for an LCFRS.
+	// Method is Synchronous, or "source" or "target" for the baseline that binarizes left to right
+	// on that side. Goal applies only to an LCFRS.
 	Method         string
 	Goal           strategy.Goal
 	NonBinarizable string
-	// All splits the words off rules of rank 2 as well.
+	// All also splits rules of rank 2, giving their words virtual rules of their own.
 	All bool
-	// Prefix begins every virtual label, and Readable spells out the rest.
+	// Prefix begins every virtual label. The rest of the label is a hash of the virtual rule or, if
+	// Readable is set, a spelling of the rule.
 	Prefix   string
 	Readable bool
 }
 
-// A Result is what becomes of one rule. It is valid until the next.
+// A Result is the outcome of rewriting one rule. It is valid until the next call of Rewrite.
 type Result struct {
-	// Line is the top rule. It is nil if the rule is Dropped, or stays as it is.
+	// Line is the top rule. It is nil if the rule is dropped or left unchanged.
 	Line    []byte
 	Dropped bool
-	// Virtual leaves out some of the virtual rules that earlier results had.
+	// Virtual lists the rule's virtual rules. It may omit any that an earlier Result listed.
 	Virtual []Virtual
 }
 
-// A Rewriter rewrites one rule after another.
+// A Rewriter binarizes synchronous rules, one at a time, and counts the outcomes in Tally.
 type Rewriter struct {
 	Options
 	Tally tally.Rewrites
 
 	account     *record.Account
 	format      *rulefmt.Format
-	onlyStrings bool // the format has no tree rules
+	onlyStrings bool // the format cannot express tree rules
 	decoder     record.Decoder
 	factorizer  perm.Factorizer
 	splitter    scfg.Factorizer
@@ -70,7 +81,8 @@ type Rewriter struct {
 	line        []byte
 }
 
-// New returns a rewriter, which tells the account what the format has no place for.
+// New returns a Rewriter. Information that the output format cannot express is counted as a loss in
+// the account a.
 func New(o Options, a *record.Account) (*Rewriter, error) {
 	w := &Rewriter{Options: o, account: a}
 	var err error
@@ -82,7 +94,8 @@ func New(o Options, a *record.Account) (*Rewriter, error) {
 	return w, nil
 }
 
-// Rewrite rewrites a rule, and counts it. Its errors are for [record.Account.Settle].
+// Rewrite rewrites r and adds it to the tally. The caller must pass any error to
+// [record.Account.Settle].
 func (w *Rewriter) Rewrite(r *record.Rule) (Result, error) {
 	if err := w.account.Admit(r); err != nil {
 		return Result{}, err
@@ -114,13 +127,14 @@ func (w *Rewriter) Rewrite(r *record.Rule) (Result, error) {
 	return result, err
 }
 
-// whole describes a rule that is parsed in one step: each of its nonterminals,
-// and its left-hand side, has a span on both sides (Huang et al., equation 20).
+// whole returns the rank and complexity of a synchronous rule that is parsed in a single step. Each
+// nonterminal of the rule, and its left-hand side, has one span on each side (Huang et al. 2009,
+// equation 20).
 func whole(rank int) schemas.Extremes {
 	return schemas.Extremes{Rank: rank, Complexity: 2 * (rank + 1)}
 }
 
-// side returns that of a baseline.
+// side returns the side on which a baseline method binarizes.
 func (o Options) side() strategy.Side {
 	if o.Method == record.TargetSide {
 		return strategy.Target
@@ -131,7 +145,7 @@ func (o Options) side() strategy.Side {
 func (w *Rewriter) write(r *record.Rule, split bool, t *tally.Rewrites) (Result, error) {
 	unchanged := r.Format == w.Format && r.Scale == w.Scale && (!w.Conform || w.format.ReadsLabels(&r.Rule))
 	if unchanged && !split && w.onlyStrings && !w.format.SplitsRankTwo() && !bytes.Contains(r.Text, []byte(w.Prefix)) {
-		return Result{}, nil // as most rules are, so they are not even decoded
+		return Result{}, nil // Most rules end here, without being decoded.
 	}
 	e, err := w.decoder.Decode(r)
 	if err != nil {
@@ -152,7 +166,8 @@ func (w *Rewriter) write(r *record.Rule, split bool, t *tally.Rewrites) (Result,
 	if split || len(r.Perm) == 2 && w.format.MustSplit(top) {
 		top = w.splitter.Factor(top, w.namer.name)
 	}
-	// The step from the root is a unary rule, which not every decoder applies.
+	// Splitting a tree rule in two steps creates a unary rule, which some decoders never apply. For
+	// those decoders, drop the tree's inner nodes instead and report the loss.
 	var flattened rulefmt.Losses
 	if trees && !w.format.SkipsUnary() {
 		top = w.twoSteps(top, &e.Rule)
@@ -179,15 +194,16 @@ func (w *Rewriter) write(r *record.Rule, split bool, t *tally.Rewrites) (Result,
 	return Result{Line: w.line, Virtual: w.namer.commit()}, nil
 }
 
-// twoSteps puts a nonterminal that stands for the rule's trees between its root
-// and its leaves (Huang et al., section 4.2), and returns the step from the root.
+// twoSteps inserts a virtual nonterminal, which represents the rule's trees, between the rule's
+// root and its leaves (Huang et al. 2009, section 4.2). It returns the unary rule that rewrites the
+// root as that nonterminal.
 func (w *Rewriter) twoSteps(leaves, trees *scfg.Rule) *scfg.Rule {
 	s := scfg.Symbol{Kind: scfg.Nonterminal, Index: 1, Text: w.namer.nameFor(leaves, trees)}
 	w.unit = scfg.Rule{LHS: trees.LHS, Source: append(w.unit.Source[:0], s), Target: append(w.unit.Target[:0], s)}
 	return &w.unit
 }
 
-// reservedLabel returns a label of the rule that begins with the prefix.
+// reservedLabel returns a label of r that begins with prefix, and reports whether there is one.
 func reservedLabel(r *scfg.Rule, prefix string) (string, bool) {
 	for _, s := range r.Source {
 		if s.Kind == scfg.Nonterminal && strings.HasPrefix(s.Text, prefix) {

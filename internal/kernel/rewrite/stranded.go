@@ -11,18 +11,23 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Dropping the productions past a fan-out strands others: those with a child that is
-// itself too wide, or that has lost its last production. They could never be used,
-// and disco-dop would not load them, so they are dropped in turn.
+// Dropping the productions that exceed a limit on fan-out can strand other productions. A
+// production is stranded if one of its children exceeds the limit itself, or has lost all its
+// productions. A stranded production could never be used, and disco-dop refuses to load it, so it
+// is dropped too. That in turn can strand more productions.
 
-// appendNonterminal appends a label as a key. One name with two fan-outs is two nonterminals.
+// appendNonterminal appends the key of a nonterminal to dst. The key includes the fan-out, because
+// the same label with two different fan-outs is two different nonterminals.
 func appendNonterminal(dst []byte, label string, fanOut int) []byte {
 	return append(binary.AppendUvarint(dst, uint64(fanOut)), label...)
 }
 
-// Emptied returns, sorted, the nonterminals that lose all their productions when those
-// past the goal's fan-out are dropped. It holds a few numbers for each production.
-// Preview calls its argument with each of those, from any number of goroutines.
+// Emptied returns the sorted keys of the nonterminals that lose all their productions when the
+// productions that exceed goal.MaxFanOut, and those that they strand, are dropped. It keeps a few
+// numbers in memory for each production.
+//
+// The function preview must call its argument once for every production of the grammar. It may do
+// so from several goroutines at once.
 func Emptied(ctx context.Context, preview func(func(*record.Production) error) error, searcher *strategy.Searcher, goal strategy.Goal) ([][]byte, error) {
 	var mu sync.Mutex
 	g := usage{nonterminals: map[string]*nonterminal{}}
@@ -36,18 +41,19 @@ func Emptied(ctx context.Context, preview func(func(*record.Production) error) e
 	return g.emptied(), err
 }
 
-// A usage says which productions use which nonterminals.
+// A usage records which productions use which nonterminals.
 type usage struct {
 	nonterminals map[string]*nonterminal
-	// parents has the left-hand side of each production that is kept so far, or nil.
+	// parents lists the left-hand side of each production that is within the limit. An element
+	// becomes nil when its production is stranded.
 	parents []*nonterminal
 }
 
 type nonterminal struct {
 	key     string
 	defined bool
-	kept    int   // of its productions
-	uses    []int // in parents
+	kept    int   // the number of its productions that have not been dropped
+	uses    []int // the productions that use it as a child, as indices into parents
 }
 
 func (g *usage) find(label string, fanOut int) *nonterminal {
@@ -93,7 +99,8 @@ func (g *usage) emptied() (keys [][]byte) {
 	return keys
 }
 
-// stranded reports whether a production has a child that dropping leaves without any.
+// stranded reports whether e has a child that exceeds the limit on fan-out or has lost all its
+// productions.
 func (r *Reducer) stranded(e *lcfrsfmt.Entry) bool {
 	for i, fanOut := range e.AppendFanOuts(nil) {
 		r.buf = appendNonterminal(r.buf[:0], e.RHS[i], fanOut)

@@ -6,17 +6,20 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A Table is where the parts of one split's rules go.
+// A Table contains the destinations for the output of rewriting one split.
 type Table struct {
-	// Top takes what stands in each rule's place. Its rules are in Blocks, if that is set.
+	// Top receives the top rules and the unchanged rules, in input order. Blocks must be set if Top
+	// writes the format's block ending after each rule (see [record.Table]).
 	Top    *record.RuleBuilder
 	Blocks bool
-	// Dropped takes the rules that are left out, and Virtual the entries for [Share].
+	// Dropped receives the rules that are left out. Virtual receives the virtual rules, as entries
+	// for [Share].
 	Dropped *record.RuleBuilder
 	Virtual record.Entries
 }
 
-// Add rewrites a batch. What comes between its rules stays, if it suits the new format.
+// Add rewrites the rules of b and sends the output to the table to. Comments and blank lines
+// between the rules are kept if the output has the same format as the input and is not in blocks.
 func (w *Rewriter) Add(ctx context.Context, b *record.RuleBatch, to Table) error {
 	own := b.Format == w.Format && !to.Blocks
 	if own {

@@ -12,14 +12,15 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// An Aligner aligns one pair after another.
+// An Aligner aligns one sentence pair at a time, and counts the outcomes in Tally.
 type Aligner struct {
 	Model *Model
-	// Inside has that weight found too, and Compare has the other search run too. Each
-	// doubles the time. Gold says that the links which pairs come with are to be scored against.
+	// Inside also computes the inside weight of each pair. Compare also runs the search that the
+	// model does not select (original or enlarged), and compares the two. Each of these doubles the
+	// time. Gold treats the links in the input as gold links, and scores the result against them.
 	Inside, Compare, Gold bool
 
-	// Format, if set, is one that has to hold each pair.
+	// Format, if set, is the output format. A pair that it cannot express is refused.
 	Format *alignfmt.Format
 	Tally  tally.Parses
 
@@ -29,10 +30,12 @@ type Aligner struct {
 	line    []byte
 }
 
-// tie is the difference between the logarithms of two trees' weights that is put down to rounding.
+// tie is the largest difference between the log weights of two trees that is attributed to
+// rounding.
 const tie = 1e-9
 
-// Align gives a pair the links of its best tree, and tallies it. It may return a [record.Refusal].
+// Align finds the best tree for p, replaces p.Links with that tree's links, fills in result, and
+// adds the pair to the tally. It returns a [record.Refusal] if the pair should be rejected.
 func (a *Aligner) Align(ctx context.Context, p *record.Pair, result *schemas.Aligned) error {
 	m := a.Model
 	if err := a.reading.read(&m.lexicon, p, false); err != nil {
@@ -72,7 +75,8 @@ func (a *Aligner) Align(ctx context.Context, p *record.Pair, result *schemas.Ali
 	return nil
 }
 
-// compare runs the search that has not yet been run on the pair.
+// compare runs the other search on the current pair, and counts whether the enlarged search finds a
+// better tree than the original search. The argument is the log weight that the first search found.
 func (a *Aligner) compare(ctx context.Context, weight float64) error {
 	a.parser.Original = !a.Model.Original
 	other, err := a.parser.Viterbi(ctx, &a.Model.grammar, &a.reading.pair)

@@ -1,10 +1,12 @@
-// The lexical stage of training, which gives inside-outside its start. It is IBM Model 1
-// in both directions at once, with a prior that favours the diagonal (Dyer, Chahuneau and
-// Smith 2013), and with a link counted as far as both directions agree on it (Liang,
-// Taskar and Klein 2006). What agreement leaves of a word counts as its going unlinked.
+// This file implements the lexical stage of training, which finds the starting weights for
+// inside-outside. It runs IBM Model 1 in both directions at once, with a prior that favours links
+// near the diagonal (Dyer, Chahuneau and Smith 2013). A link is counted only to the extent that
+// both directions agree on it (Liang, Taskar and Klein 2006). If the counts of a word's links sum
+// to less than 1, the remainder counts towards the word being unlinked.
 //
-// The counts are those of a bracketing grammar, so this stage needs no model of its own:
-// the two directions' probabilities are the grammar's lexical weights, normalized by word.
+// The resulting counts are counts of the rules of a bracketing grammar, so this stage needs no
+// model of its own. The probabilities for each direction are the grammar's lexical weights,
+// normalized by word.
 
 package sitg
 
@@ -14,23 +16,23 @@ import (
 	"github.com/rulefold/rulefold/algo/itg"
 )
 
-// These were chosen on Romanian-English and on Europarl.
+// These values were tuned on Romanian-English and Europarl data.
 const (
-	tension       = 4    // how fast the prior falls away from the diagonal
-	nullShare     = 0.01 // the prior of having no partner
-	invertedShare = 0.04 // of the syntactic rules, since the lexicon says nothing of order
+	tension       = 4    // how fast the prior decreases away from the diagonal
+	nullShare     = 0.01 // the prior probability that a word is unlinked
+	invertedShare = 0.04 // the inverted rule's fixed share, since this stage cannot learn order
 )
 
-// A linker finds the lexical stage's counts.
+// A linker computes the expected counts of the lexical stage.
 type linker struct {
-	// totals are the sums of the weights of each word's rules, and nil at first, when
-	// all rules are alike.
+	// totals[side][word] is the sum of the weights of the rules that pair that word with a word on
+	// the other side. It is nil in the first iteration, when all rules have the same weight.
 	totals [2][]float64
 
-	prior   []float64    // for each two positions
-	priors  [2][]float64 // summed for each position
-	scores  [][2]float64 // for each leaf, how well it explains its word on either side
-	weights [2][]float64 // summed for each position
+	prior   []float64    // for each source position and target position
+	priors  [2][]float64 // the sum of prior for each position of each side
+	scores  [][2]float64 // for each leaf, how well it explains its word on each side
+	weights [2][]float64 // the sum of scores for each position of each side
 }
 
 func (l *lexicon) sumByWord() (totals [2][]float64) {
@@ -45,8 +47,8 @@ func (l *lexicon) sumByWord() (totals [2][]float64) {
 	return totals
 }
 
-// expect returns the counts of a pair, whose words all have a leaf to go unlinked by.
-// Positions count from 1 here, and 0 is none.
+// expect returns the expected counts for the pair in r. Every word of the pair must have a leaf for
+// a null rule. In this function positions count from 1, and 0 means no word.
 func (l *linker) expect(r *reading) itg.Expectation {
 	leaves, n, m := r.pair.Leaves, r.pair.Source.Len, r.pair.Target.Len
 	l.priors = [2][]float64{zeros(l.priors[0], n+1), zeros(l.priors[1], m+1)}
@@ -86,7 +88,7 @@ func (l *linker) expect(r *reading) itg.Expectation {
 		if i, k := leaf.Source+1, leaf.Target+1; i > 0 && k > 0 {
 			a, b := l.scores[x][0]/l.weights[0][i], l.scores[x][1]/l.weights[1][k]
 			if e.Leaves[x] = a * b; l.totals[0] == nil {
-				e.Leaves[x] = min(a, b) // The product of two guesses would link nothing.
+				e.Leaves[x] = min(a, b) // At first, a*b is too small to link anything.
 			}
 			linked[0][i] += e.Leaves[x]
 			linked[1][k] += e.Leaves[x]
@@ -102,5 +104,5 @@ func (l *linker) expect(r *reading) itg.Expectation {
 	return e
 }
 
-// zeros returns n zero values, in the memory of s if that has room.
+// zeros returns a slice of n zero values, reusing the memory of s if it is large enough.
 func zeros[T any](s []T, n int) []T { return append(s[:0], make([]T, n)...) }

@@ -1,5 +1,14 @@
-// Package sitg puts words to the grammars of package itg: it reads and writes them,
-// aligns sentence pairs with them, and trains them.
+// Package sitg aligns sentence pairs with a stochastic inversion transduction grammar (SITG). The
+// parser itself is in package itg and works on numbers. This package adds the words and labels: it
+// reads and writes grammars, aligns pairs with them, and trains them.
+//
+// [Load] returns a [Model], and an [Aligner] aligns pairs with it. Training uses the
+// [weighted.Model] interface, and has two stages: a lexical stage (see lexical.go) and then
+// inside-outside.
+//
+// A grammar has two kinds of rule. A syntactic rule has only nonterminals. A lexical rule has no
+// nonterminals and at most one word on each side. A lexical rule with a word on only one side is a
+// null rule, and leaves that word unlinked.
 package sitg
 
 import (
@@ -16,12 +25,13 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Options say how to parse, and how to learn.
+// Options control parsing and training.
 type Options struct {
-	// These are as in an [itg.Parser].
+	// These fields have the same meaning as in [itg.Parser].
 	Original       bool
 	Beam, MaxExact int
-	// Lexical has a model learn from its lexicon alone, without parsing.
+	// Lexical selects the lexical stage of training, which uses only the lexicon and does not
+	// parse.
 	Lexical bool
 }
 
@@ -32,32 +42,34 @@ type Model struct {
 	labels    weighted.Numbering
 	syntactic []syntactic
 	lexicon
-	totals [2][]float64 // as in a linker
+	totals [2][]float64 // see linker.totals
 }
 
-// A syntactic rule is one that the user wrote, of any rank. Its weight is that of its
-// top rule in the binary grammar.
+// A syntactic is a syntactic rule as the user wrote it, of any rank. The rule is binarized for
+// parsing. Its weight is stored in its top rule, which is grammar.Rules[top].
 type syntactic struct {
 	scfg.Rule
 	top int
 }
 
-// A lexicon is the lexical rules, by their words.
+// A lexicon stores the lexical rules, indexed by their words.
 type lexicon struct {
 	words   [2]weighted.Numbering
 	lexical []lexical
-	// latest has, for two words, 1 + the index of the last rule with them. A map for each
-	// source word keeps a sentence's lookups close together in memory.
+	// latest[source][target] is 1 + the index of the last rule with those two words, or 0 if there
+	// is none. Using a separate map for each source word keeps the lookups for one sentence close
+	// together in memory.
 	latest []map[int32]int32
 }
 
-// The numbers of the two words that every lexicon has on each side.
+// Every lexicon reserves these two word numbers on each side, for weighted.Empty and
+// weighted.Unknown.
 const noWord, unknownWord = 0, 1
 
 type lexical struct {
 	words    [2]int32
 	lhs      int32
-	previous int32 // as in latest
+	previous int32 // 1 + the index of the previous rule with the same words, or 0
 	weight   float64
 }
 
@@ -86,8 +98,9 @@ func (l *lexicon) last(words [2]int32) int32 {
 	return l.latest[words[0]][words[1]]
 }
 
-// Load returns a grammar, re-estimated if there are counts. If it has no items, it is the
-// bracketing grammar, whose words come from the counts.
+// Load reads the grammar g. If counts is not nil, Load re-estimates the grammar from those counts.
+// If g is the zero Grammar, the model is the bracketing grammar, which has a single nonterminal and
+// takes its words from counts.
 func Load(ctx context.Context, g weighted.Grammar, counts record.Groups, o Options) (m *Model, warnings []string, err error) {
 	m = &Model{Options: o, lexicon: newLexicon()}
 	reading := weighted.Reading{Starts: []string{bracketingLabel}}
@@ -112,7 +125,9 @@ func Load(ctx context.Context, g weighted.Grammar, counts record.Groups, o Optio
 
 const bracketingLabel = "X"
 
-// addBracketing adds the straight and then the inverted rule, and lets unknown words go unlinked.
+// addBracketing adds the initial rules of the bracketing grammar: the straight rule, the inverted
+// rule (in that order, which linker.expect relies on), and a null rule for unknown words on each
+// side.
 func (m *Model) addBracketing() error {
 	first, second := scfg.Symbol{Kind: scfg.Nonterminal, Index: 1, Text: bracketingLabel}, scfg.Symbol{Kind: scfg.Nonterminal, Index: 2, Text: bracketingLabel}
 	children, unknown := scfg.Side{first, second}, scfg.Side{{Text: weighted.Unknown}}
@@ -144,7 +159,8 @@ func (m *Model) addRule(r *scfg.Rule, weight float64) error {
 		return fmt.Errorf("the permutation %v has no binary form, so no ITG has the rule; parse takes any rule", p)
 	}
 	top := new(scfg.Factorizer).Factor(r, func(virtual *scfg.Rule) string {
-		// No label has a space, and this name is the same for the same children.
+		// The name contains spaces, so it cannot clash with a label of the grammar. Virtual rules
+		// with the same children and order get the same name, and are shared.
 		name := fmt.Sprint(m.labels.Add(virtual.Source[0].Text), m.labels.Add(virtual.Source[1].Text), virtual.Target[0].Index)
 		if _, known := m.labels.Find(name); !known {
 			m.addBinary(name, virtual, 1)
@@ -163,7 +179,8 @@ func (m *Model) addBinary(lhs string, r *scfg.Rule, weight float64) {
 	})
 }
 
-// Write gives each rule that has weight to write, beginning with those of the first start.
+// Write calls write with the line of each rule whose weight is positive. The rules of the first
+// start symbol come first, so that it is the default start symbol when the file is read back.
 func (m *Model) Write(write func(line []byte) error) (err error) {
 	var line []byte
 	start, ofStart := m.labels.Names[m.grammar.Starts[0]], true

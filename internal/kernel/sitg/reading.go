@@ -11,16 +11,18 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A reading is one sentence pair after another, as a lexicon sees it.
+// A reading is a sentence pair converted to the parser's input by looking up its words in a
+// lexicon. One reading is reused for successive pairs.
 type reading struct {
 	pair    itg.Pair
-	rules   []int32    // for each leaf, its index in the lexicon
-	words   [2][]int32 // noWord, and then those of a sentence
+	rules   []int32    // for each leaf, the index of its rule in the lexicon
+	words   [2][]int32 // for each side, noWord followed by the sentence's word numbers
 	verdict tally.Verdict
 }
 
-// read finds the pair's leaves and brackets. If grow is set, the lexicon first gets
-// whatever rules it lacks for these words, with the weight 1.
+// read sets r to the pair p, finding its leaves (the lexical rules that match its words) and its
+// brackets. If grow is set, read first adds to l, with weight 1, any rules for these words that l
+// lacks.
 func (r *reading) read(l *lexicon, p *record.Pair, grow bool) error {
 	r.verdict = tally.Verdict{Words: len(p.Source) + len(p.Target)}
 	for side, sentence := range [][]string{p.Source, p.Target} {
@@ -61,7 +63,8 @@ func (r *reading) read(l *lexicon, p *record.Pair, grow bool) error {
 	return nil
 }
 
-// appendBrackets appends the spans of a tree's phrases, each once.
+// appendBrackets appends to dst each distinct span of two or more words that a phrase of tree
+// covers.
 func appendBrackets(dst []itg.Span, tree scfg.Side) []itg.Span {
 	var starts []int
 	words := 0

@@ -13,17 +13,20 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// The first bytes of the keys of counts.
+// The first byte of a count's key says what is counted.
 const (
-	linkKey      = weighted.Droppable // and the rule's words and label
-	nullKey      = 'n'                // the same
-	syntacticKey = 's'                // and the rule's number
-	wordsKey     = 'w'                // alone: the words of the corpus
+	linkKey = weighted.Droppable // a rule with two words; its words and label follow
+	// a null rule; its words and label follow
+	nullKey = 'n' // the same
+	// a syntactic rule; its index follows
+	syntacticKey = 's' // and the rule's number
+	// the words of the corpus; nothing follows
+	wordsKey = 'w' // alone: the words of the corpus
 )
 
-// Least returns the least count for which a link stays in the lexicon. Most pairs of
-// words meet by chance, and the lexical stage drops them. Inside-outside drops only what
-// is below the rounding of the likelihood.
+// Least returns the smallest count that keeps a rule with two words in the lexicon. Most pairs of
+// words occur together only by chance, and the lexical stage drops their rules. Inside-outside
+// drops only counts that are smaller than the rounding error of the likelihood.
 func (o Options) Least() float64 {
 	if o.Lexical {
 		return 1e-3
@@ -31,13 +34,13 @@ func (o Options) Least() float64 {
 	return 1e-15
 }
 
-// leastNull is the share of one occurrence below which no rule for an unlinked word
-// falls, so that any pair has a tree.
+// leastNull sets the floor for the weight of a null rule, as a fraction of the weight of one
+// occurrence in the corpus. The floor ensures that every pair has a tree.
 const leastNull = 1e-3
 
 type learner struct {
 	*Model
-	lexicon *lexicon // the model's, unless that has no words yet
+	lexicon *lexicon // the model's lexicon, or a private one in the first lexical iteration
 	parser  itg.Parser
 	reading reading
 	links   linker
@@ -101,10 +104,11 @@ func (l *learner) Counts(yield func(key []byte, count float64) bool) {
 	}
 }
 
-// reestimate is the M step. The lexicon becomes the rules that were counted, and those
-// that leave unknown words unlinked.
+// reestimate performs the M step. The new lexicon contains the rules that were counted, and the
+// null rules for unknown words.
 func (m *Model) reestimate(counts record.Groups) error {
-	// A word that loses its rules stays known, or else its pairs could begin to parse, as <unk>.
+	// Keep all the words, even those that lose all their rules. Otherwise they would be read as
+	// <unk>, and pairs that had no parse could start to have one.
 	old, floor := m.lexical, 1.0
 	m.lexicon = lexicon{words: m.words}
 	for _, rule := range m.syntactic {
@@ -121,7 +125,7 @@ func (m *Model) reestimate(counts record.Groups) error {
 			fields := bytes.SplitN(key[1:], []byte(" "), 3)
 			lhs, _ := binary.Uvarint(fields[2])
 			words := [2]int32{m.words[0].Add(string(fields[0])), m.words[1].Add(string(fields[1]))}
-			if n := m.find(int32(lhs), words); n > 0 { // Two work items met different spellings first.
+			if n := m.find(int32(lhs), words); n > 0 { // The word has two spellings in the counts.
 				m.lexical[n-1].weight += count
 			} else {
 				m.add(int32(lhs), words, count)
@@ -141,7 +145,8 @@ func (m *Model) reestimate(counts record.Groups) error {
 	return err
 }
 
-// find returns one more than a rule's index, or 0 if there is no such rule.
+// find returns 1 + the index of the rule with the given left-hand side and words, or 0 if there is
+// no such rule.
 func (l *lexicon) find(lhs int32, words [2]int32) int32 {
 	n := l.last(words)
 	for n > 0 && l.lexical[n-1].lhs != lhs {
@@ -150,9 +155,10 @@ func (l *lexicon) find(lhs int32, words [2]int32) int32 {
 	return n
 }
 
-// normalize turns counts into the likeliest weights among those that keep every null
-// rule at the floor or above. The floor is the same in each iteration, so the weights
-// before were among those too, and the likelihood cannot fall.
+// normalize converts the counts stored in the rules' weights into the maximum-likelihood weights,
+// subject to every null rule having a weight of at least floor. The floor is the same in every
+// iteration, so the previous weights satisfy the same constraint, and the likelihood cannot
+// decrease.
 func (m *Model) normalize(floor float64) {
 	each := func(visit func(lhs int, weight *float64, least float64)) {
 		for _, rule := range m.syntactic {

@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-// A seed stands in for the data it generates, so this checksum must hold on
+// Users cite a seed in place of the data that it generates, so this checksum must be the same on
 // every platform and in every release.
 func TestOutputIsPinned(t *testing.T) {
 	g, sum := New(2009, 7), sha256.New()

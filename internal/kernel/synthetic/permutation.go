@@ -7,8 +7,8 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// The three kinds of permutation. The kind is drawn first, and each is built
-// so that it cannot turn out to be another, which makes the shares exact.
+// The three kinds of permutation. The kind is drawn first, and each kind is constructed so that it
+// cannot accidentally be of another kind. This makes their probabilities exact.
 const (
 	monotone  = iota
 	reordered // binarizable, but not monotone
@@ -16,11 +16,11 @@ const (
 )
 
 const (
-	maxRank       = 30 // of Permutation
-	maxSimpleRank = 16 // of the simple node within one
+	maxRank       = 30 // the largest rank that Permutation returns
+	maxSimpleRank = 16 // the largest rank of a simple node in such a permutation
 
-	// A rule's nonterminals mostly keep their order: one choice of direction in
-	// this many is inverted.
+	// The nonterminals of a rule mostly keep their order: only one node in invertedOneIn is
+	// inverted.
 	invertedOneIn = 8
 )
 
@@ -28,33 +28,33 @@ const (
 const million = 1_000_000
 
 var (
-	// 86.8% are monotone and 99.7% binarizable (Huang et al., section 5.1).
+	// 86.8% are monotone and 99.7% are binarizable (Huang et al. 2009, section 5.1).
 	kinds = weighted(868, 129, 3)
 
-	// By rank. Most GHKM rules have three nonterminals or fewer.
+	// The rank of a monotone rule. Most GHKM rules have at most three nonterminals.
 	monotoneRanks = weighted(170*million, 290*million, 300*million, 150*million,
 		55*million, 22*million, 8*million).withTail(50, maxRank)
 
-	// By how many nonterminals a rule has beyond its core. The second tail falls
-	// a little slower, so that the share of non-binarizable rules climbs with
-	// the rank, yet stays under the 25% of the paper's Figure 12.
+	// The number of nonterminals that are added to a rule's core, which is the small permutation
+	// that determines its kind. The tail for non-binarizable rules decays a little more slowly. The
+	// proportion of non-binarizable rules thus grows with the rank, but stays below the 25% shown
+	// in Figure 12 of the paper.
 	reorderedGrowth      = weighted(450*million, 270*million, 140*million, 70*million, 35*million).withTail(60, maxRank-3)
 	nonBinarizableGrowth = weighted(240*million, 260*million, 190*million, 120*million).withTail(62, maxRank-4)
 
-	// By the rank of the simple node. In the paper's Table 4, 98% of the
-	// non-binarizable rules cost no more than (2,4,1,3) under any objective,
-	// and one in a thousand costs more to parse. Here that many have a node of
-	// rank 8 or more.
+	// The rank of the simple node of a non-binarizable rule. In Table 4 of the paper, 98% of the
+	// non-binarizable rules cost no more than (2,4,1,3) under any objective, and one in a thousand
+	// costs more to parse. Accordingly, one in a thousand here has a node of rank 8 or more.
 	simpleRanks = weighted(0, 0, 0, 0, 965_000, 27_000, 5_000, 2_000, 340).withTail(67, maxSimpleRank)
 )
 
 // reorderedCores are the shortest permutations that are not monotone.
 var reorderedCores = []perm.Perm{{1, 3, 2}, {2, 1, 3}, {2, 3, 1}, {3, 1, 2}}
 
-// Permutation returns the permutation of a typical rule, of rank 30 at most.
-// It is monotone with probability 0.868, and binarizable with probability
-// 0.997. Otherwise it has one simple node, nearly always a small one, among
-// blocks that are mostly monotone.
+// Permutation returns the permutation of a typical rule, with a rank of at most 30. It is monotone
+// with probability 0.868 and binarizable with probability 0.997. A non-binarizable result has
+// exactly one simple node, which is nearly always small, and the blocks around that node are mostly
+// monotone.
 func (g *Generator) Permutation() perm.Perm {
 	r := &g.order
 	switch r.draw(kinds) {
@@ -73,8 +73,8 @@ func (g *Generator) Permutation() perm.Perm {
 	return g.p
 }
 
-// Uniform returns a permutation of the given rank, each equally likely.
-// It panics if the rank is negative.
+// Uniform returns a uniformly random permutation of the given rank. It panics if the rank is
+// negative.
 func (g *Generator) Uniform(rank int) perm.Perm {
 	g.ascending(rank)
 	for i := rank - 1; i > 0; i-- {
@@ -84,11 +84,11 @@ func (g *Generator) Uniform(rank int) perm.Perm {
 	return g.p
 }
 
-// Simple returns a simple permutation of the given rank, each equally likely:
-// one whose tree is a single node. It panics if the rank is below 4.
+// Simple returns a uniformly random simple permutation of the given rank, that is, a permutation
+// whose tree is a single node. It panics if the rank is less than 4.
 //
-// It draws until it finds one. That takes 20 draws on average at rank 5, the
-// worst, and tends to e², so the expected time is linear in the rank.
+// It uses rejection sampling. The expected number of draws is 20 at rank 5, the worst case, and
+// tends to e² as the rank grows, so the expected time is linear in the rank.
 func (g *Generator) Simple(rank int) perm.Perm {
 	if rank < 4 {
 		panic(fmt.Sprintf("synthetic: no simple permutation has rank %d", rank))
@@ -107,13 +107,13 @@ func (g *Generator) ascending(rank int) {
 	}
 }
 
-// grow adds n numbers to g.p. Each becomes the sibling of a leaf or of the
-// root, under a new straight or inverted node. So no simple node comes or
-// goes, and what was not monotone stays so.
+// grow inserts n numbers into g.p. Each new number becomes the sibling of a leaf or of the root,
+// under a new straight or inverted node. So no simple node is added or removed, and a permutation
+// that was not monotone does not become monotone.
 func (g *Generator) grow(n int) {
 	r := &g.order
 	for range n {
-		// The sibling is g.p[first:end], with the numbers from lo to hi.
+		// The sibling is g.p[first:end], which contains the numbers from lo to hi.
 		first, end := 0, len(g.p)
 		lo, hi := int32(1), int32(len(g.p))
 		if i := r.below(len(g.p) + 2); i < len(g.p) {

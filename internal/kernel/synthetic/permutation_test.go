@@ -46,7 +46,8 @@ func TestShares(t *testing.T) {
 	checkShare(t, "non-binarizable with a node of 4", byBranching[4], n-binarizable, 0.965)
 }
 
-// Sampling cannot see the far tails, so this works from the weights.
+// Sampling would not reach the far tails of the distributions, so this test computes the
+// probabilities from the weights.
 func TestTails(t *testing.T) {
 	var hardByRank [maxRank + 1]float64
 	var long float64

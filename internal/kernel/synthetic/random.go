@@ -5,15 +5,15 @@ import (
 	"math/rand/v2"
 )
 
-// A random makes choices from the bits of a PCG. It stands in for rand.Rand so
-// that the way bits become choices is fixed here.
+// A random makes random choices from the output of a PCG. It is used instead of rand.Rand so that
+// this package, and not the Go release, determines how bits are turned into choices.
 type random struct{ rand.PCG }
 
-// below returns a number from 0 to n-1, each exactly as likely (Lemire 2019).
+// below returns a uniformly random number from 0 to n-1, without bias (Lemire 2019).
 func (r *random) below(n int) int {
 	bound := uint64(n)
 	for {
-		// The first test implies the second, and nearly always saves its division.
+		// The first test implies the second, and nearly always avoids the second's division.
 		if hi, lo := bits.Mul64(r.Uint64(), bound); lo >= bound || lo >= -bound%bound {
 			return int(hi)
 		}
@@ -23,7 +23,7 @@ func (r *random) below(n int) int {
 // oneIn reports true with probability 1/n.
 func (r *random) oneIn(n int) bool { return r.below(n) == 0 }
 
-// draw returns an outcome of d. It takes time linear in the outcome.
+// draw returns a random outcome of d. Its time is linear in the value of the outcome.
 func (r *random) draw(d distribution) int {
 	x := r.below(d.total)
 	outcome := 0
@@ -36,7 +36,7 @@ func (r *random) draw(d distribution) int {
 // A distribution gives the outcome i the probability weights[i]/total.
 type distribution struct {
 	weights []int
-	total   int // below 2³¹, so that it is an int on every platform
+	total   int // less than 2³¹, so that it fits in an int on every platform
 }
 
 func weighted(weights ...int) distribution {
@@ -47,8 +47,8 @@ func weighted(weights ...int) distribution {
 	return d
 }
 
-// withTail returns d with further outcomes up to last, each percent as likely
-// as the one before.
+// withTail returns d extended with further outcomes up to last. The weight of each new outcome is
+// the given percentage of the previous outcome's weight.
 func (d distribution) withTail(percent, last int) distribution {
 	weights := d.weights
 	for len(weights) <= last {

@@ -9,24 +9,24 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// MaxRank is the longest uniform permutation. With words, its line is still
-// well within what a reader takes.
+// MaxRank is the largest rank allowed for a uniformly random permutation. A rule of this rank, with
+// its words, is still well within the limit on the length of an input line.
 const MaxRank = 100_000
 
-// A Recipe determines a whole file of rules. It is cut into streams, which can
-// be made in any order.
+// A Recipe determines a whole file of synthetic rules. The file is divided into streams, which can
+// be generated in any order.
 type Recipe struct {
 	Records int64
 	Seed    uint64
-	// Rank, if positive, makes every permutation a uniformly random one of
-	// that rank, drawn from the simple ones if Simple is set.
+	// If Rank is positive, every permutation is drawn uniformly from the permutations of that rank.
+	// If Simple is set too, it is drawn from the simple permutations only.
 	Rank   int
 	Simple bool
-	// Bare leaves out the labels, words and scores.
+	// Bare writes only permutations, without labels, words or scores.
 	Bare bool
 }
 
-// String returns the command that follows the recipe.
+// String returns the rulefold command that generates the recipe's file.
 func (r Recipe) String() string {
 	s := fmt.Sprintf("rulefold generate --records %d --seed %d", r.Records, r.Seed)
 	if r.Rank > 0 {
@@ -54,17 +54,18 @@ func (r Recipe) Format() *rulefmt.Format {
 	return format
 }
 
-// streamRecords gives a stream about a million nonterminals, and does not
-// depend on Records, so a smaller file is the beginning of a larger one.
+// streamRecords returns the number of rules in a full stream, which has up to about a million
+// nonterminals. The number does not depend on Records, so a smaller file is a prefix of a larger
+// one.
 func (r Recipe) streamRecords() int64 { return 1 << 20 / int64(max(r.Rank, 4)) }
 
 // Streams returns the number of streams, which is at least 1.
 func (r Recipe) Streams() int { return int(max(r.Records-1, 0)/r.streamRecords()) + 1 }
 
-// Lines yields the rules of one stream. Each is valid until the next.
+// Lines yields the lines of one stream. Each line is valid until the next is yielded.
 func (r Recipe) Lines(stream int) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
-		// Words have a generator of their own, so Bare changes no permutation.
+		// Words come from a separate generator, so Bare does not change the permutations.
 		permutations, words := New(r.Seed, 2*uint64(stream)), New(r.Seed, 2*uint64(stream)+1)
 		var line []byte
 		for range min(r.streamRecords(), r.Records-int64(stream)*r.streamRecords()) {

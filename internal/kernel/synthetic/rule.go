@@ -16,13 +16,13 @@ const (
 	labelBits = 4
 	wordBits  = 16 // 65,535 words in each language
 
-	maxWords = 4      // on one side of a rule
+	maxWords = 4      // the most words on one side of a rule
 	scores   = 4      // as in a phrase table: two translation and two lexical costs
-	maxCost  = 12_000 // in thousandths
+	maxCost  = 12_000 // the bound on a cost, in thousandths
 )
 
-// A language spells words as syllables of a consonant and a vowel. The two
-// share no consonant, and so no word.
+// A language spells words as syllables of one consonant and one vowel. The source and target
+// languages have no consonant in common, so they have no word in common.
 type language struct{ consonants, vowels string }
 
 var (
@@ -30,13 +30,13 @@ var (
 	target = language{"bdlmnrst", "aeio"}
 )
 
-// AppendRule appends a rule with the permutation p, which must be valid, as a
-// line of a Joshua grammar without the newline:
+// AppendRule appends to dst a rule with the permutation p, which must be valid. The rule is written
+// as a line of a Joshua grammar, without the newline:
 //
 //	[S] ||| [NP,1] ki [VP,2] ||| [VP,2] bela [NP,1] ||| 3.204 0.517 9.031 1.260
 //
-// Labels and words are invented, and the scores are costs. Below rank 2 both
-// sides have a word, so no side is empty and no rule is a unary cycle.
+// The labels and words are random, and the scores are costs. If the rank is less than 2, each side
+// has at least one word, so that no side is empty and no rule can form a unary cycle.
 func (g *Generator) AppendRule(dst []byte, p perm.Perm) []byte {
 	g.labels = g.labels[:0]
 	for range p {
@@ -81,16 +81,15 @@ func (g *Generator) appendSide(dst []byte, lang language, position func(int) int
 
 func (g *Generator) label() string { return labels[g.zipf(labelBits)-1] }
 
-// zipf returns a positive number of at most the given number of bits. Every
-// length is equally likely, so the chance of n is within a factor of 2 of
-// being proportional to 1/n.
+// zipf returns a random positive number that has at most the given number of bits. Every bit length
+// is equally likely, so the probability of n is proportional to 1/n within a factor of 2.
 func (g *Generator) zipf(bits int) int {
 	least := 1 << g.text.below(bits)
 	return least + g.text.below(least)
 }
 
-// appendWord spells n with a syllable for each digit in base 32, so that the
-// frequent words are the short ones.
+// appendWord appends word number n to dst, with one syllable for each digit of n in base 32.
+// Frequent words have small numbers, so they are short.
 func (l language) appendWord(dst []byte, n int) []byte {
 	for ; n > 0; n /= 32 {
 		dst = append(dst, l.consonants[n%8], l.vowels[n/8%4])

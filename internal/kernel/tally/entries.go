@@ -9,7 +9,7 @@ import (
 
 // This file encodes the keys and values that pass through a grouping.
 
-// appendNumbers encodes a list of numbers, none negative, as varints.
+// appendNumbers appends numbers, which must not be negative, to dst as varints.
 func appendNumbers(dst []byte, numbers []int32) []byte {
 	for _, n := range numbers {
 		dst = binary.AppendUvarint(dst, uint64(n))
@@ -25,7 +25,7 @@ func decodeNumbers(dst []int32, b []byte) []int32 {
 	return dst
 }
 
-// lineKey returns a key that sorts as the line does.
+// lineKey encodes a line number as a key, such that keys sort in line order.
 func lineKey(line int64) []byte { return binary.BigEndian.AppendUint64(nil, uint64(line)) }
 
 func encodeComplexity(complexity []schemas.Complexity) []byte {

@@ -12,8 +12,9 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// ExplainPair returns all about a pair, and the permutation of its matching.
-// Without a known base it cannot say which words are linked, and gives none.
+// ExplainPair returns a full description of p, and the permutation of its matching. The argument
+// base is the number of the first word in the links. If base is [record.UnknownBase], the links
+// cannot be related to the words, so the description omits the words.
 func ExplainPair(p *record.Pair, base int, maxWork int64) (schemas.ExplainedPair, perm.Perm) {
 	var analyzer alignment.Analyzer
 	return explainPair(p, base, leastBranching(&analyzer, p.Links, analyzer.Measure(p.Links), maxWork))
@@ -52,13 +53,14 @@ func escaped(words []string) (shown []string) {
 	return shown
 }
 
-// nonBinaryNodes finds the words under the simple nodes of a matching's tree.
+// nonBinaryNodes returns the simple nodes of tree, the permutation tree of matching, with the word
+// ranges that their children cover. The nodes with the most children come first.
 func nonBinaryNodes(matching []alignment.Link, tree *perm.Tree) []schemas.NonBinaryNode {
 	nodes := []schemas.NonBinaryNode{}
 	blocks := make([]schemas.Block, tree.Len())
 	for i := range blocks {
 		children := tree.Node(i).Children()
-		if len(children) == 0 { // Leaves come in target order, as the links do.
+		if len(children) == 0 { // Leaves are in target order, and so are the links.
 			l := matching[0]
 			blocks[i].Source, blocks[i].Target = schemas.WordRange{First: l.Source, Last: l.Source}, schemas.WordRange{First: l.Target, Last: l.Target}
 			matching = matching[1:]

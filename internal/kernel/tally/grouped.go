@@ -2,26 +2,27 @@ package tally
 
 import "github.com/rulefold/rulefold/internal/record"
 
-// A Tally is that of one kind of record.
+// A Tally is one of the types of tally that can be divided into groups.
 type Tally interface{ Rules | Pairs | Productions }
 
 func merge[T Tally](t *T, other T) { any(t).(interface{ Merge(T) }).Merge(other) }
 
-// Grouped is the tally of some records, and that of each group of them. The whole is not
-// the sum of its groups, which may share a permutation, a yield or a sentence.
+// Grouped contains a tally of all the records and a tally for each group. Whole cannot be computed
+// by adding up the groups, because a permutation, yield or sentence that occurs in several groups
+// must be counted only once.
 type Grouped[T Tally] struct {
 	Whole  T
 	Groups map[record.Key]*Group[T]
 }
 
-// A Group is the tally of the records that have one key.
+// A Group is the tally of the records that have the same key.
 type Group[T Tally] struct {
 	Tally T
-	// Splits are those that it has records in.
+	// Splits lists the splits in which the group has records.
 	Splits []Run
 }
 
-// A Run is the numbers from From up to To.
+// A Run is the consecutive numbers from From up to, but not including, To.
 type Run struct{ From, To int }
 
 // Merge adds other to g.
@@ -36,7 +37,7 @@ func (g *Grouped[T]) Merge(other Grouped[T]) {
 	}
 }
 
-// Group returns that of a key, which it makes if need be.
+// Group returns the group with the given key, creating it if necessary.
 func (g *Grouped[T]) Group(key record.Key) *Group[T] {
 	if g.Groups == nil {
 		g.Groups = map[record.Key]*Group[T]{}
@@ -47,7 +48,7 @@ func (g *Grouped[T]) Group(key record.Key) *Group[T] {
 	return g.Groups[key]
 }
 
-// AddSplits notes that the group has records in some more.
+// AddSplits records that the group has records in the splits of r.
 func (g *Group[T]) AddSplits(r Run) {
 	if last := len(g.Splits) - 1; last >= 0 && g.Splits[last].To == r.From {
 		g.Splits[last].To = r.To
@@ -56,7 +57,8 @@ func (g *Group[T]) AddSplits(r Run) {
 	}
 }
 
-// counters are those of one split, with one for each key. Records that are not grouped have the empty key.
+// counters stores one counter of type C for each group in a split. If the records are not grouped,
+// they all have the empty key.
 type counters[C any] struct {
 	all     map[record.Key]*C
 	last    *C
@@ -80,7 +82,8 @@ func (c *counters[C]) find(key record.Key) {
 	}
 }
 
-// collect returns the tallies of a split's counters, with their sum as the whole.
+// collect converts each of a split's counters to a tally with the function tally. It returns those
+// tallies as the groups, and their sum as the whole.
 func collect[C any, T Tally](c counters[C], split int, tally func(*C) T) (g Grouped[T]) {
 	for key, counter := range c.all {
 		t := tally(counter)

@@ -9,15 +9,15 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// maxExampleBytes is how much of a rule's text is kept as an example.
+// maxExampleBytes is the maximum number of bytes of a rule's text that an example keeps.
 const maxExampleBytes = 1000
 
-// Occurrences are some of the rules that have one permutation: how many, and
-// the first of them.
+// Occurrences summarizes some rules that have the same permutation (or productions that have the
+// same yield). It stores their number, and the position and text of the first.
 type Occurrences struct {
 	Count int64
 	Split int
-	Line  int64 // in the split
+	Line  int64 // relative to the split
 	Text  []byte
 }
 
@@ -25,7 +25,7 @@ func (o Occurrences) compare(other Occurrences) int {
 	return cmp.Or(cmp.Compare(o.Split, other.Split), cmp.Compare(o.Line, other.Line))
 }
 
-// Merge adds other to o, copying its text if need be.
+// Merge adds other to o. If other comes first in the input, Merge copies its position and text.
 func (o *Occurrences) Merge(other Occurrences) {
 	if o.Count == 0 || other.compare(*o) < 0 {
 		o.Split, o.Line, o.Text = other.Split, other.Line, append(o.Text[:0], other.Text...)
@@ -33,8 +33,8 @@ func (o *Occurrences) Merge(other Occurrences) {
 	o.Count += other.Count
 }
 
-// Append appends the encoding of o, with its text abridged. The count comes
-// first, for record.AddCounts.
+// Append appends the encoding of o to dst, abridging a long text. The count is encoded first, so
+// that [record.AddCounts] can combine the values.
 func (o Occurrences) Append(dst []byte) []byte {
 	dst = record.AppendCount(dst, o.Count)
 	dst = binary.AppendUvarint(dst, uint64(o.Split))
@@ -45,7 +45,7 @@ func (o Occurrences) Append(dst []byte) []byte {
 	return record.AppendField(dst, o.Text)
 }
 
-// DecodeOccurrences reverses Append. The result's text is part of b.
+// DecodeOccurrences reverses [Occurrences.Append]. The Text of the result shares memory with b.
 func DecodeOccurrences(b []byte) Occurrences {
 	o, _ := cutOccurrences(b)
 	return o
@@ -59,13 +59,14 @@ func cutOccurrences(b []byte) (o Occurrences, rest []byte) {
 	return Occurrences{count, int(split), int64(line), text}, rest
 }
 
-// KeepLines is [record.AddCounts] for single rules of one split, and keeps the line of the later after
-// the earlier's text. A few bytes for each rule keep even the most frequent permutation within one range.
+// KeepLines combines two encoded [Occurrences] as [record.AddCounts] does, and also appends the
+// line number of later. Both must come from the same split, and later must be a single rule.
+// Storing only a few bytes for each rule lets even the most frequent permutation fit in one range.
 func KeepLines(earlier, later []byte) []byte {
 	return binary.AppendUvarint(record.AddCounts(earlier, later), uint64(DecodeOccurrences(later).Line))
 }
 
-// linesOf yields the lines of some encoded occurrences.
+// linesOf yields all the line numbers in b, a value that [KeepLines] may have combined.
 func linesOf(b []byte) iter.Seq[int64] {
 	return func(yield func(int64) bool) {
 		o, rest := cutOccurrences(b)
@@ -77,7 +78,8 @@ func linesOf(b []byte) iter.Seq[int64] {
 	}
 }
 
-// Abridge appends as much of a rule's text as an example keeps.
+// Abridge appends text to dst. A text that is too long for an example is truncated, and ends in an
+// ellipsis.
 func Abridge(dst, text []byte) []byte {
 	if len(text) <= maxExampleBytes {
 		return append(dst, text...)

@@ -13,17 +13,17 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Pairs is the tally of some sentence pairs. Its zero value is that of none.
+// Pairs is a tally of aligned sentence pairs. The zero value is an empty tally.
 type Pairs struct {
-	// Tables has an entry for each of the user's paths.
+	// Tables maps the index of each of the user's input paths to the table for that path.
 	Tables  map[int]schemas.AlignmentTable
 	Hardest []HardPair
 }
 
-// A HardPair is a pair that is not binary.
+// A HardPair is a sentence pair whose branching factor or phrase rank is greater than 2.
 type HardPair struct {
 	Split int
-	Line  int64 // in the split
+	Line  int64 // relative to the split
 	Pair  schemas.ExplainedPair
 }
 
@@ -45,11 +45,11 @@ func (t *Pairs) Merge(other Pairs) {
 	}
 }
 
-// tooManyLinks stands for any number of links that no count can hold. The accounts have checked the
-// sum of the pairs' weights, but not that.
+// tooManyLinks is the value of a count of links that has overflowed. The sum of the pairs' weights
+// is checked for overflow when they are read, but the weighted number of links is not.
 const tooManyLinks = math.MaxInt64
 
-// addLinks returns total + links*weight, or tooManyLinks.
+// addLinks returns total + links*weight, or tooManyLinks if that would overflow.
 func addLinks(total, links, weight int64) int64 {
 	if links > (tooManyLinks-total)/weight {
 		return tooManyLinks
@@ -57,7 +57,7 @@ func addLinks(total, links, weight int64) int64 {
 	return total + links*weight
 }
 
-// sum may change the histograms of a, but not those of b.
+// sum returns the sum of two tables. It may modify the histograms of a, but not those of b.
 func sum(a, b schemas.AlignmentTable) schemas.AlignmentTable {
 	a.Links = addLinks(a.Links, b.Links, 1)
 	a.MatchedLinks += b.MatchedLinks
@@ -70,7 +70,8 @@ func sum(a, b schemas.AlignmentTable) schemas.AlignmentTable {
 	return a
 }
 
-// Analysis returns the tables of the given paths, with only Records in their summary.
+// Analysis converts the tally to an analysis, with a table for each of the user's input paths. Of
+// the summary's fields, it fills in only Records.
 func (t Pairs) Analysis(paths []string, accounts Accounts) (*schemas.AlignmentAnalysis, error) {
 	a := &schemas.AlignmentAnalysis{Version: schemas.AnalysisVersion, Hardest: []schemas.HardPair{}}
 	for argument, path := range paths {
@@ -90,7 +91,7 @@ func (t Pairs) Analysis(paths []string, accounts Accounts) (*schemas.AlignmentAn
 // A Meter measures and counts the pairs of one split.
 type Meter struct {
 	Split int
-	// MaxWork limits the search among one pair's matchings. 0 is the default.
+	// MaxWork limits the search among the matchings of one pair. 0 selects the default limit.
 	MaxWork int64
 
 	analyzer alignment.Analyzer
@@ -105,11 +106,12 @@ type pairCounts struct {
 	hardest                     []HardPair
 }
 
-// Add counts each pair of a batch as often as its weight. It goes by the verdicts, if the batch has them.
+// Add counts each pair of b as many times as its weight. If the batch already contains verdicts,
+// Add uses them instead of measuring the pairs again.
 func (m *Meter) Add(ctx context.Context, b *record.PairBatch) error {
 	m.argument = b.Argument
 	for p := range b.All() {
-		if m.add(b, p); ctx.Err() != nil { // A search can take seconds.
+		if m.add(b, p); ctx.Err() != nil { // One search can take seconds.
 			return ctx.Err()
 		}
 	}
@@ -148,7 +150,7 @@ func (m *Meter) add(b *record.PairBatch, p *record.Pair) {
 	if max(measures.BranchingFactor, measures.PhraseRank) > 2 {
 		h := HardPair{b.Split(), p.Line, schemas.ExplainedPair{BranchingFactor: measures.BranchingFactor, PhraseRank: measures.PhraseRank}}
 		c.hardest = ranking.Offer(c.hardest, examples, h, byHardness, func(h HardPair) HardPair {
-			if least.Links == nil && least.BranchingFactor < measures.BranchingFactor { // A verdict does not keep them.
+			if least.Links == nil && least.BranchingFactor < measures.BranchingFactor { // Verdicts omit these links.
 				least = leastBranching(&m.analyzer, p.Links, measures, m.MaxWork)
 			}
 			h.Pair, _ = explainPair(p, b.Base, least)
@@ -157,8 +159,9 @@ func (m *Meter) add(b *record.PairBatch, p *record.Pair) {
 	}
 }
 
-// leastBranching searches only if the pair's measures leave room for less. Otherwise its
-// result has no links.
+// leastBranching returns the least branching factor over all the maximum matchings of links, whose
+// measures are m. It searches only if the branching factor could be lower than in m. If it does not
+// search, the result has no Links.
 func leastBranching(a *alignment.Analyzer, links []alignment.Link, m alignment.Measures, maxWork int64) alignment.Least {
 	if m.BranchingFactor <= 2 || !m.Choice {
 		return alignment.Least{BranchingFactor: m.BranchingFactor}
@@ -166,7 +169,7 @@ func leastBranching(a *alignment.Analyzer, links []alignment.Link, m alignment.M
 	return a.LeastBranching(links, cmp.Or(maxWork, strategy.DefaultMaxWork))
 }
 
-// Tally returns the tally of the pairs counted.
+// Tally returns the tally of the pairs that have been added.
 func (m *Meter) Tally() Grouped[Pairs] {
 	return collect(m.groups, m.Split, func(c *pairCounts) Pairs {
 		c.table.BranchingFactor, c.table.PhraseRank = c.branchingFactor.histogram(), c.phraseRank.histogram()

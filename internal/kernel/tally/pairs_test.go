@@ -18,7 +18,7 @@ func (noAccounts) Locate(int, int64) schemas.Location { return schemas.Location{
 
 func (noAccounts) Rejected(int) int64 { return 0 }
 
-// The weights of some pairs may fit in a count, while those of their links do not.
+// The sum of the pairs' weights can fit in an int64 while the weighted number of links overflows.
 func TestLinksNeverWrap(t *testing.T) {
 	links := []alignment.Link{{Source: 0, Target: 0}, {Source: 1, Target: 1}, {Source: 2, Target: 2}, {Source: 3, Target: 3}}
 	for _, c := range []struct {

@@ -5,21 +5,21 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Parses is the tally of pairs that went through a parser.
+// Parses is a tally of the sentence pairs that were given to a parser.
 type Parses struct {
 	Coverage      schemas.Coverage
 	LogLikelihood float64
 	Links         int64
 	ChartItems    int64
-	Gold          schemas.GoldScore  // without its shares
-	Comparison    schemas.Comparison // likewise
+	Gold          schemas.GoldScore  // counts only; GoldScore computes the ratios
+	Comparison    schemas.Comparison // counts only; Compared computes the ratio
 }
 
-// A Verdict is how one pair fared.
+// A Verdict is the outcome of parsing one pair.
 type Verdict struct {
 	Parsed, Pruned, TooLarge, UnknownWords bool
 	Words, ChartItems                      int
-	// LogWeight counts towards the likelihood if the pair was parsed.
+	// LogWeight is added to the log likelihood if the pair was parsed.
 	LogWeight float64
 }
 
@@ -42,7 +42,8 @@ func one(b bool) int64 {
 	return 0
 }
 
-// Score counts the links found for a pair, which are distinct, against its gold ones.
+// Score compares the links found for a pair with its gold links, and updates the counts in t.Gold.
+// The links in found must be distinct.
 func (t *Parses) Score(found, gold []alignment.Link) {
 	sure := map[[2]int32]bool{}
 	for _, l := range gold {
@@ -78,7 +79,8 @@ func (t *Parses) Merge(other Parses) {
 	t.Comparison.OnlyEnlarged += other.Comparison.OnlyEnlarged
 }
 
-// GoldScore returns the score with its shares.
+// GoldScore returns the counts in t.Gold with the precision, recall and alignment error rate filled
+// in.
 func (t *Parses) GoldScore() *schemas.GoldScore {
 	g := t.Gold
 	g.Precision, g.Recall = share(g.FoundPossible, g.Found), share(g.FoundSure, g.Sure)
@@ -86,7 +88,8 @@ func (t *Parses) GoldScore() *schemas.GoldScore {
 	return &g
 }
 
-// Compared returns the comparison, as one of so many pairs.
+// Compared returns the counts in t.Comparison with Share filled in, given the total number of
+// pairs.
 func (t *Parses) Compared(pairs int64) *schemas.Comparison {
 	c := t.Comparison
 	c.Share = share(c.Better, pairs)

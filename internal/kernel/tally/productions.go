@@ -12,8 +12,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Productions is the tally of some productions of an LCFRS. Its histograms are those
-// of a [schemas.LCFRSAnalysis].
+// Productions is a tally of the productions of an LCFRS. Its histograms correspond to the
+// histograms of [schemas.LCFRSAnalysis].
 type Productions struct {
 	Sentences, Lexical, Uncounted   int64
 	Rank, FanOut                    schemas.Histogram
@@ -23,12 +23,12 @@ type Productions struct {
 	Hardest                         []HardShape
 }
 
-// A HardShape is a yield that needed a search, and the productions that have it.
+// A HardShape describes a yield that needed a search, and the productions that have that yield.
 type HardShape struct {
 	Cost        strategy.Cost
 	Occurrences Occurrences
-	// Yield and Strategy are empty past [record.MaxDrawn]. The strategy is text, since
-	// Beam encodes only exported fields.
+	// Yield and Strategy are empty if the yield is longer than [record.MaxDrawn]. The strategy is
+	// stored as text because Beam encodes only exported fields.
 	Yield    []int32
 	Strategy string
 }
@@ -53,7 +53,7 @@ func (t *Productions) Merge(other Productions) {
 
 func (t *Productions) offer(h HardShape) {
 	t.Hardest = ranking.Offer(t.Hardest, examples, h, func(a, b HardShape) int {
-		// One tree's productions share their line.
+		// The productions of one tree have the same line number, so break ties by text.
 		return cmp.Or(cmp.Compare(b.Cost.Complexity, a.Cost.Complexity), a.Occurrences.compare(b.Occurrences), slices.Compare(a.Occurrences.Text, b.Occurrences.Text))
 	}, func(h HardShape) HardShape {
 		h.Occurrences.Text, h.Yield = slices.Clone(h.Occurrences.Text), slices.Clone(h.Yield)
@@ -61,7 +61,8 @@ func (t *Productions) offer(h HardShape) {
 	})
 }
 
-// searchShape searches a yield that a sifter has passed on.
+// searchShape finds the least fan-out and the least complexity with which the yield y can be
+// binarized.
 func (s *Searcher) searchShape(ctx context.Context, y strategy.Yield) (found finding[Productions], _ error) {
 	narrowest, err := s.searcher.Binarize(ctx, y, strategy.Goal{AnyTie: true})
 	if err != nil {
@@ -96,7 +97,7 @@ func (s *Searcher) searchShape(ctx context.Context, y strategy.Yield) (found fin
 	return found, nil
 }
 
-// Analysis returns the tables, with only Records in their summary.
+// Analysis converts the tally to an analysis. Of the summary's fields, it fills in only Records.
 func (t *Productions) Analysis(accounts Accounts) (*schemas.LCFRSAnalysis, error) {
 	a := &schemas.LCFRSAnalysis{
 		Summary:   schemas.Summary{Records: t.Rank.Total()},

@@ -4,15 +4,16 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Rewrites is the tally of some rewritten rules. Its fields are those of a
+// Rewrites is a tally of rewritten rules. Its fields correspond to the fields of
 // [schemas.Binarization].
 type Rewrites struct {
-	// Rules counts all that were rewritten or dropped.
+	// Rules counts all the input rules that were not rejected, including dropped rules.
 	Rules                                                 int64
 	Split, NonBinarizable, Dropped, Unproven, VirtualUses int64
 	Before, After                                         schemas.Extremes
 	Lexical, Stranded                                     int64
-	// Unwritten counts the virtual rules that are not even shared, since their rules have no labels.
+	// Unwritten counts the virtual rules that did not go through the grouping, because their input
+	// rules have no labels or are too long to write. Equal ones are not merged.
 	Unwritten int64
 }
 

@@ -11,17 +11,18 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Rules is the tally of some of the rules. Its zero value is that of none.
+// Rules is a tally of synchronous rules. The zero value is an empty tally.
 type Rules struct {
 	Histograms sparse
 
-	// The rest is about non-binarizable permutations, each of which is in just
-	// one of the tallies that get merged.
+	// The remaining fields describe non-binarizable permutations. Each such permutation occurs in
+	// only one of the tallies being merged, so Distinct can simply be added up.
 	Distinct         int64
 	Frequent, Costly []Hard
 }
 
-// The histograms of rules. Those of each objective follow.
+// The numbers of the histograms in Rules.Histograms. From byObjective on, each objective has
+// perObjective histograms.
 const (
 	byOrder = iota
 	byRank
@@ -30,8 +31,8 @@ const (
 	byObjective
 )
 
-// The histograms of an objective. The first are by cost, and the last counts the rules
-// whose cost in one of those is the proven optimum.
+// The histograms of one objective. All but asGood count rules by cost. The histogram asGood counts,
+// for each CKY method, the rules for which that method's cost equals the proven optimum.
 const (
 	optimal = iota
 	unproven
@@ -42,16 +43,18 @@ const (
 	perObjective
 )
 
-// A Hard is a non-binarizable permutation, with what an example says of it.
+// A Hard is a non-binarizable permutation, with the details needed to show it as an example.
 type Hard struct {
 	Perm        []int32
 	Occurrences Occurrences
-	// Cost is under the first objective. Complexity has all, encoded.
+	// Cost is the cost under the first objective. Complexity contains the encoded costs under all
+	// the objectives.
 	BranchingFactor, Cost int
 	Complexity            []byte
 }
 
-// oneHard fills in the histograms of a single non-binarizable rule.
+// oneHard sets s to the histograms of a single non-binarizable rule with the given rank, branching
+// factor and costs.
 func (s *sparse) oneHard(rank, factor int, costs []strategy.Comparison) {
 	s.Cells, s.Counts = s.Cells[:0], s.Counts[:0]
 	s.add(byRank, rank, 1)
@@ -66,7 +69,7 @@ func (s *sparse) oneHard(rank, factor int, costs []strategy.Comparison) {
 			found[unproven] = c.Cost
 		}
 		for method, cost := range found {
-			if cost > 0 { // CKY has none for a rule that is too long.
+			if cost > 0 { // A rule that is too long has no CKY cost.
 				s.add(first+method, cost, 1)
 			}
 			if method >= ckyMin && c.Proven && cost == c.Cost {
@@ -76,8 +79,8 @@ func (s *sparse) oneHard(rank, factor int, costs []strategy.Comparison) {
 	}
 }
 
-// addHard counts the rules that have one non-binarizable permutation, given the histograms of one
-// of them. It keeps no reference to h's permutation or text.
+// addHard counts all the rules that have the permutation of h. The argument one contains the
+// histograms for a single such rule. addHard copies the permutation and text of h if it keeps them.
 func (t *Rules) addHard(h Hard, one sparse) {
 	t.Distinct++
 	t.Histograms.merge(one, h.Occurrences.Count)
@@ -121,7 +124,7 @@ type ruleCounts struct {
 	byOrder [3]int64
 }
 
-// The orders that a permutation's numbers can be in.
+// The possible orders of the numbers in a permutation.
 const (
 	mixed = iota
 	straight
@@ -138,7 +141,7 @@ func orderOf(p perm.Perm) uint8 {
 	return straight
 }
 
-// Add counts those rules of a batch that [Factor] has found to be binarizable.
+// Add counts the binarizable rules of b, which must be a batch returned by [Factor].
 func (c *Counter) Add(b *record.RuleBatch) {
 	orders := make([]uint8, b.Distinct)
 	for code := range orders {
@@ -152,7 +155,7 @@ func (c *Counter) Add(b *record.RuleBatch) {
 	}
 }
 
-// Tally returns that of the rules counted.
+// Tally returns the tally of the rules that have been counted.
 func (c *Counter) Tally() Grouped[Rules] {
 	return collect(c.groups, c.Split, func(counts *ruleCounts) (t Rules) {
 		t.Histograms.add(byOrder, straight, counts.byOrder[straight])
@@ -167,7 +170,8 @@ func (c *Counter) Tally() Grouped[Rules] {
 	})
 }
 
-// Examples returns those of the whole and of the groups, in the order of the input.
+// Examples returns pointers to the occurrences of all the examples in g, both in the whole and in
+// the groups, in input order. The caller can use them to replace the examples' texts.
 func Examples(g Grouped[Rules]) (all []*Occurrences) {
 	lists := [][]Hard{g.Whole.Frequent, g.Whole.Costly}
 	for _, group := range g.Groups {
@@ -182,7 +186,8 @@ func Examples(g Grouped[Rules]) (all []*Occurrences) {
 	return all
 }
 
-// Analysis returns the tables, with only Records in their summary. It takes the examples' texts as they are.
+// Analysis converts the tally to an analysis. Of the summary's fields, it fills in only Records. It
+// copies the texts of the examples unchanged, so prepare them first (see [Examples]).
 func (t Rules) Analysis(objectives []string, accounts Accounts) *schemas.RuleAnalysis {
 	of := t.Histograms.histogram
 	orders, ranks, hard := of(byOrder), of(byRank), of(hardByRank)
@@ -216,7 +221,7 @@ func (t Rules) Analysis(objectives []string, accounts Accounts) *schemas.RuleAna
 			Complexity: byName(objectives, decodeComplexity(h.Complexity)), First: accounts.Locate(h.Occurrences.Split, h.Occurrences.Line), Rule: string(h.Occurrences.Text),
 		})
 	}
-	// Empty lists are not nil, so that in JSON they are not null.
+	// Avoid nil slices, so that an empty list is [] in JSON and not null.
 	a.MostFrequent = append([]schemas.Example{}, all[:len(t.Frequent)]...)
 	a.MostCostly = append([]schemas.Example{}, all[len(t.Frequent):]...)
 	return a

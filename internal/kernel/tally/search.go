@@ -9,29 +9,33 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Nearly all rules are binarizable, and are counted where they are read. The rest are grouped by
-// permutation, so that each distinct one is searched once. In an LCFRS a yield takes its place.
+// Nearly all rules are binarizable, and are counted by the task that reads them. The others are
+// grouped by permutation, so that each distinct permutation is searched only once. Productions of
+// an LCFRS are grouped by yield in the same way.
 //
-// A search's time grows exponentially with the branching factor, from about a
-// millisecond at hardFactor to seconds. A few such searches that fell in one
-// range would keep one core busy after all others had finished. So each
-// range defers its first maxDeferred, and each of those gets a partition of its
-// own. Where there are more, chance spreads them evenly enough.
+// The time of a search grows exponentially with the branching factor, from about a millisecond at
+// hardFactor to several seconds. If a few slow searches fell in the same range, one core would
+// still be busy after all the others had finished. Searching therefore has two rounds. In the
+// first, each range defers up to maxDeferred slow searches. In the second, each deferred search has
+// a partition of its own. If there are more slow searches than that, hashing spreads them evenly
+// enough.
 const (
 	hardFactor  = 22
 	maxDeferred = 16
 )
 
-// SearchPartitions counts the partitions of both kinds. After them comes one for the
-// verdicts of each split.
+// SearchPartitions is the number of partitions that the two rounds use together. The verdicts for
+// split n are sent to partition SearchPartitions+n.
 const SearchPartitions = record.Partitions * (1 + maxDeferred)
 
-// A Sieve passes on the records that need a search, as entries from permutation or yield to [Occurrences].
-// [record.AddCounts] combines them, or [KeepLines] if each rule is to get its verdict back.
+// A Sieve sends the records that need a search to a grouping. The key of an entry is the
+// permutation or yield, and the value is an encoded [Occurrences]. Combine the values with
+// [record.AddCounts], or with [KeepLines] if a verdict must be sent back for each rule.
 type Sieve struct {
 	Hard record.Entries
-	// Grouped makes that the head of the key, as a field that the records' group follows.
-	// The entries of one head have to come to one range.
+	// Grouped is set for --group-by. The key then consists of a head, which is the permutation or
+	// yield as a length-prefixed field, followed by the record's group. The grouping must keep all
+	// the entries with the same head in one range.
 	Grouped bool
 
 	head, key, value []byte
@@ -47,7 +51,7 @@ func (s *Sieve) pass(ctx context.Context, numbers []int32, group record.Key, o O
 	return s.Hard.Add(ctx, record.Partition(s.head), key, s.value)
 }
 
-// Sift passes on the non-binarizable rules of a batch that is factored.
+// Sift sends the non-binarizable rules of b to the grouping. The batch must come from [Factor].
 func (s *Sieve) Sift(ctx context.Context, b *record.RuleBatch) error {
 	for r := range b.All() {
 		if b.Binarizable[r.Code] {
@@ -64,28 +68,32 @@ func (s *Sieve) Sift(ctx context.Context, b *record.RuleBatch) error {
 	return nil
 }
 
-// A Range is one that is being searched. Out takes any verdicts, and what it defers if it is of the First round.
+// A Range is one range of the grouping, to be searched. In provides its entries. Out receives any
+// verdicts and, if First is set (for the first round), the deferred entries.
 type Range struct {
 	Number         int
 	First, Grouped bool
 	In             record.Groups
 	Out            record.Entries
-	// Searched counts the permutations or yields that have been.
+	// Searched counts the permutations or yields that have been searched.
 	Searched int64
 }
 
-// A finding is what a search says of all the records that have one permutation or yield.
+// A finding is the result of one search. It applies to all the records that have the searched
+// permutation or yield.
 type finding[T Tally] struct {
-	// count adds some of them to a tally.
+	// count adds some of those records to a tally.
 	count func(*T, Occurrences)
-	// verdict, if set, is sent to each.
+	// verdict, if not nil, is sent back to the split of each record.
 	verdict []byte
 }
 
-// searchRange tallies a range. It calls search with each distinct head that is not deferred, and with its branching factor.
+// searchRange tallies the records in the range p. For each distinct head (a permutation or yield)
+// it calls factor to estimate the difficulty. Unless it defers the head, it then calls search with
+// the head and that estimate.
 func searchRange[T Tally](ctx context.Context, p *Range, factor func([]int32) int, search func(numbers []int32, factor int) (finding[T], error)) (t Grouped[T], err error) {
 	var (
-		last      []byte // the head, which is never empty
+		last      []byte // the current head; a real head is never empty
 		numbers   []int32
 		found     finding[T] // zero if the head is deferred
 		all, some Occurrences
@@ -128,7 +136,8 @@ func searchRange[T Tally](ctx context.Context, p *Range, factor func([]int32) in
 	return t, p.In.Err()
 }
 
-// passOn sends the values of a key to one of the range's own partitions for the second round.
+// passOn defers the current key to the second round. It sends the key's values to the partition
+// numbered own among the maxDeferred partitions that belong to this range.
 func (p *Range) passOn(ctx context.Context, key []byte, own int) error {
 	for value := range p.In.Values {
 		if err := p.Out.Add(ctx, record.Partitions+p.Number%record.Partitions*maxDeferred+own, key, value); err != nil {
@@ -138,7 +147,8 @@ func (p *Range) passOn(ctx context.Context, key []byte, own int) error {
 	return nil
 }
 
-// gather sets sum to that of a key's values. It sends any verdict to the split of each, as an entry whose key is its line.
+// gather sets sum to the sum of the current key's values. If verdict is not nil, gather also sends
+// it to the split of each record, as an entry keyed by the record's line number.
 func (p *Range) gather(ctx context.Context, sum *Occurrences, verdict []byte) error {
 	sum.Count = 0
 	for value := range p.In.Values {
@@ -155,8 +165,9 @@ func (p *Range) gather(ctx context.Context, sum *Occurrences, verdict []byte) er
 	return nil
 }
 
-// SearchRules finds the complexity of each distinct permutation, and tallies the rules that have it.
-// With verdicts, it sends each rule's complexity to its split.
+// SearchRules finds the complexity of each distinct permutation in p, and tallies the rules that
+// have it. If verdicts is set, it also sends the complexity of each rule to the rule's split, for
+// an [Annotator].
 func (s *Searcher) SearchRules(ctx context.Context, p *Range, verdicts bool) (Grouped[Rules], error) {
 	var (
 		factorizer perm.Factorizer
@@ -182,8 +193,8 @@ func (s *Searcher) SearchRules(ctx context.Context, p *Range, verdicts bool) (Gr
 	})
 }
 
-// SearchShapes is the same for the yields that a [Sifter] has passed on.
+// SearchShapes is like [Searcher.SearchRules] for the yields that a [Sifter] has sent.
 func (s *Searcher) SearchShapes(ctx context.Context, p *Range) (Grouped[Productions], error) {
-	variables := func(yield []int32) int { return len(yield) } // It is those that make one hard.
+	variables := func(yield []int32) int { return len(yield) } // Longer yields are harder to search.
 	return searchRange(ctx, p, variables, func(yield []int32, _ int) (finding[Productions], error) { return s.searchShape(ctx, yield) })
 }

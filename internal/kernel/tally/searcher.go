@@ -39,7 +39,7 @@ func (s *Searcher) Complexity(ctx context.Context, p perm.Perm) ([]schemas.Compl
 	return Complexities(costs), err
 }
 
-// Complexities returns the [Complexity] of each of some costs.
+// Complexities applies [Complexity] to each of the costs.
 func Complexities(costs []strategy.Comparison) []schemas.Complexity {
 	all := make([]schemas.Complexity, len(costs))
 	for i, c := range costs {
@@ -48,8 +48,8 @@ func Complexities(costs []strategy.Comparison) []schemas.Complexity {
 	return all
 }
 
-// Complexity returns the result of a search as it is reported, with a cost that
-// is not proven kept apart from an optimal one.
+// Complexity converts the result of a search to the form in which it is reported. The cost is
+// stored in Optimal if it is proven optimal, and in Unproven otherwise.
 func Complexity(c strategy.Complexity) schemas.Complexity {
 	if c.Proven {
 		return schemas.Complexity{Optimal: c.Cost, CKYMin: c.CKYMin}

@@ -8,11 +8,13 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A Sifter counts the productions of one split that need no search, and passes on the others.
+// A Sifter processes the productions of one split. It counts the productions that need no search,
+// and sends the others through its [Sieve].
 type Sifter struct {
 	Split int
 	Sieve
-	// Labelled numbers the groups that the left-hand sides in trees make.
+	// Labelled tracks the distinct groups when the productions of trees are grouped by left-hand
+	// side.
 	Labelled record.Numberer
 
 	groups    counters[productionCounts]
@@ -24,11 +26,11 @@ type Sifter struct {
 
 type productionCounts struct {
 	sentences, lexical, uncounted int64
-	lastSentence                  int64 // of the split's, from 1
+	lastSentence                  int64 // the last sentence counted in this group, from 1
 	rank, fanOut, complexity      dense
 }
 
-// AddProduction takes a production of a grammar.
+// AddProduction processes one production of a grammar.
 func (s *Sifter) AddProduction(ctx context.Context, p *record.Production) error {
 	if p.IsLexical() {
 		s.groups.of(p.Group).lexical += p.Weight
@@ -36,7 +38,8 @@ func (s *Sifter) AddProduction(ctx context.Context, p *record.Production) error 
 	return s.add(ctx, &p.Production, p.Group, p.Line, p.Weight)
 }
 
-// AddTree takes those of a tree, and has the account count them in its place.
+// AddTree processes the productions of t. It adjusts the number of records in a, so that the
+// productions are counted instead of the tree.
 func (s *Sifter) AddTree(ctx context.Context, t *record.Tree, a *record.Account) error {
 	productions, err := t.Productions(&s.extractor)
 	if err != nil {
@@ -56,7 +59,7 @@ func (s *Sifter) AddTree(ctx context.Context, t *record.Tree, a *record.Account)
 			}
 			s.enter(group)
 		}
-		// Of a dependency tree, only the words that have dependents count.
+		// In a dependency tree, count only the productions of words that have dependents.
 		if t.Dependencies && (production.Rank() == 1 || i >= len(t.Words)) {
 			s.groups.of(group).uncounted++
 			continue
@@ -69,7 +72,7 @@ func (s *Sifter) AddTree(ctx context.Context, t *record.Tree, a *record.Account)
 	return nil
 }
 
-// enter counts the current sentence in a group, once.
+// enter counts the current sentence in group, unless it has already been counted there.
 func (s *Sifter) enter(group record.Key) {
 	if c := s.groups.of(group); c.lastSentence != s.sentences {
 		c.sentences, c.lastSentence = c.sentences+1, s.sentences
@@ -83,8 +86,8 @@ func (s *Sifter) add(ctx context.Context, p *lcfrs.Production, group record.Key,
 	return s.pass(ctx, s.yield, group, Occurrences{Count: count, Split: s.Split, Line: line, Text: []byte(p.String())})
 }
 
-// countEasy counts a yield n times, and returns true, if there is no choice of how to
-// binarize it or if it is its children one after another.
+// countEasy counts the yield y n times and returns true, if y needs no search. That is the case if
+// its rank is at most 2, or if it simply concatenates its children in order.
 func (c *productionCounts) countEasy(y strategy.Yield, rank int, n int64) bool {
 	cost := y.Cost()
 	if rank > 2 {

@@ -6,14 +6,17 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// A sparse is several numbered histograms in two flat lists. Every task has a tally for every
-// group, and as maps those would take longer to encode and to merge than the searches take.
+// A sparse stores several numbered histograms in two parallel slices. Every task has a tally for
+// every group, and if the histograms were maps, encoding and merging them would take longer than
+// the searches.
 type sparse struct {
-	// Cells ascend. Each has the number of a histogram in its upper half, and a value in the lower.
+	// Cells is sorted in ascending order. A cell has the number of a histogram in its upper 32 bits
+	// and a value in its lower 32 bits. Counts[i] is the count for Cells[i].
 	Cells, Counts []int64
 }
 
-// add raises the count of a value. It is quickest if the cells come in order.
+// add adds n to the count of value in the given histogram. It is fastest when cells are added in
+// ascending order.
 func (s *sparse) add(histogram, value int, n int64) {
 	cell, from := int64(histogram)<<32|int64(value), len(s.Cells)
 	for from > 0 && s.Cells[from-1] >= cell {
@@ -22,7 +25,7 @@ func (s *sparse) add(histogram, value int, n int64) {
 	s.raise(from, cell, n)
 }
 
-// merge adds other some times over.
+// merge adds the counts of other, multiplied by times, to s.
 func (s *sparse) merge(other sparse, times int64) {
 	at := 0
 	for i, cell := range other.Cells {
@@ -33,7 +36,8 @@ func (s *sparse) merge(other sparse, times int64) {
 	}
 }
 
-// raise adds to a cell, whose place in the order is known.
+// raise adds n to the count of cell. The cell belongs at index at, and is inserted if it is
+// missing.
 func (s *sparse) raise(at int, cell, n int64) {
 	if at == len(s.Cells) || s.Cells[at] != cell {
 		s.Cells, s.Counts = slices.Insert(s.Cells, at, cell), slices.Insert(s.Counts, at, 0)
@@ -41,7 +45,7 @@ func (s *sparse) raise(at int, cell, n int64) {
 	s.Counts[at] += n
 }
 
-// histogram returns one, which is never nil.
+// histogram returns the histogram with the given number. The result is never nil.
 func (s *sparse) histogram(number int) schemas.Histogram {
 	h := schemas.Histogram{}
 	for i, cell := range s.Cells {

@@ -11,8 +11,9 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// Factor returns the batch with each distinct permutation marked if it is binarizable. After a filter,
-// that is each which some rule still has.
+// Factor returns a copy of b whose Binarizable column says, for each distinct permutation, whether
+// it is binarizable. If b has been filtered, only the permutations that a remaining rule uses are
+// tested.
 func Factor(f *perm.Factorizer, b *record.RuleBatch) (*record.RuleBatch, error) {
 	b, err := b.Parsed()
 	if err != nil {
@@ -27,22 +28,26 @@ func Factor(f *perm.Factorizer, b *record.RuleBatch) (*record.RuleBatch, error) 
 	return &factored, nil
 }
 
-// An Annotator gives the rules of one split their verdicts.
+// An Annotator computes the verdicts for the rules of one split.
 type Annotator struct {
 	Searcher *Searcher
-	// Hard has the entries that [Searcher.SearchRules] has sent the split.
+	// Hard provides the entries that [Searcher.SearchRules] sent to this split.
 	Hard record.Groups
 
 	factorizer perm.Factorizer
-	known      map[string]schemas.RuleVerdict // by permutation
+	known      map[string]schemas.RuleVerdict // a cache, keyed by encoded permutation
 	key        []byte
 }
 
-// An annotator remembers so many permutations, up to a rank. Those of one sentence come again and again.
+// An Annotator caches up to maxKnown permutations of rank at most knownRank. Caching pays because
+// the rules from one sentence repeat the same permutations many times.
 const maxKnown, knownRank = 1 << 14, 64
 
-// Annotate gives a batch that has not been emitted the verdict and the complexity of each distinct permutation. It reports false
-// if its non-binarizable rules are not the next of the entries, so that the rules are not the ones that were searched.
+// Annotate stores in b the verdict and the complexity of each distinct permutation. It modifies b,
+// so b must not have been emitted yet.
+//
+// The non-binarizable rules of b must match the next entries of a.Hard. If they do not, then b does
+// not contain the rules that were searched, and Annotate returns false.
 func (a *Annotator) Annotate(ctx context.Context, b *record.RuleBatch) (same bool, _ error) {
 	binary, err := a.Searcher.Complexity(ctx, perm.Perm{1, 2})
 	none := make([]schemas.Complexity, len(binary))
@@ -79,7 +84,7 @@ func (a *Annotator) verdict(p perm.Perm) schemas.RuleVerdict {
 	return v
 }
 
-// RuleVerdict returns what factoring says of a rule.
+// RuleVerdict factors p, and returns the verdict for a rule with that permutation.
 func RuleVerdict(f *perm.Factorizer, p perm.Perm) schemas.RuleVerdict {
 	tree := f.Factor(p)
 	return schemas.RuleVerdict{
@@ -91,7 +96,7 @@ func RuleVerdict(f *perm.Factorizer, p perm.Perm) schemas.RuleVerdict {
 	}
 }
 
-// PairVerdict returns what its links say of a sentence pair.
+// PairVerdict measures links, and returns the verdict for a sentence pair with those links.
 func PairVerdict(a *alignment.Analyzer, links []alignment.Link, maxWork int64) schemas.PairVerdict {
 	m := a.Measure(links)
 	least := leastBranching(a, links, m, maxWork)

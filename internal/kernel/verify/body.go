@@ -8,13 +8,13 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A body is a rule without its left-hand side and its trees' inner nodes, in an
-// encoding that is the same whatever its format was. It is a production of an LCFRS,
-// of which a synchronous rule is one with two components.
+// A body is a rule without its left-hand side and without the inner nodes of its trees. Its
+// encoding does not depend on the format that the rule was read from. Every rule is encoded as a
+// production of an LCFRS; a synchronous rule is a production with two components.
 type body struct {
-	// children has a symbol for each, in order of their first variables.
+	// children contains a symbol for each child, ordered by the child's first variable in yield.
 	children []byte
-	// yield has words, variables, and a separator between components.
+	// yield contains the words and variables, with a separator between components.
 	yield  []byte
 	scores []byte
 }
@@ -29,7 +29,7 @@ func decodeBody(encoded []byte) (b body) {
 	return b
 }
 
-// virtualChildren yields their labels.
+// virtualChildren yields the labels of the children that are virtual nonterminals.
 func (b body) virtualChildren(yield func(label []byte) bool) {
 	for rest := b.children; len(rest) > 0; {
 		var s symbol
@@ -39,7 +39,9 @@ func (b body) virtualChildren(yield func(label []byte) bool) {
 	}
 }
 
-// A label begins with its fan-out, so that a virtual rule fits wherever it is found.
+// appendLabel appends an encoded label, which is the fan-out followed by the name. Because the
+// fan-out is part of the label, a virtual rule that is found by label always has the right number
+// of components.
 func appendLabel(dst []byte, name string, fanOut int) []byte {
 	return append(binary.AppendUvarint(dst, uint64(fanOut)), name...)
 }
@@ -49,8 +51,9 @@ func labelName(label []byte) string {
 	return string(name)
 }
 
-// A symbol is a varint, which has one of these in its low bits. The rest of it is the
-// length of the text that follows, or a variable's child, which its component follows.
+// The tags of symbols. An encoded symbol begins with a varint that has the tag in its low tagBits
+// bits. For a variable, the remaining bits are the index of the child, and a second varint gives
+// the component. For any other symbol, they are the length of the text that follows.
 const (
 	word = iota
 	nonterminal
@@ -60,14 +63,14 @@ const (
 	tagBits = 2
 )
 
-// separator is the empty word.
+// separator marks the end of a component. It is the encoding of the empty word.
 const separator = 0
 
 func appendSymbol[T string | []byte](dst []byte, tag int, text T) []byte {
 	return append(binary.AppendUvarint(dst, uint64(len(text)<<tagBits|tag)), text...)
 }
 
-// appendVariable takes numbers that count from 0.
+// appendVariable appends the variable for a component of a child. Both numbers count from 0.
 func appendVariable(dst []byte, child, component int) []byte {
 	return binary.AppendUvarint(binary.AppendUvarint(dst, uint64(child<<tagBits|variable)), uint64(component))
 }
@@ -88,7 +91,7 @@ func cutSymbol(b []byte) (s symbol, rest []byte) {
 	return symbol{tag: tag, text: b[:n]}, b[n:]
 }
 
-// describe returns the rule as people read it.
+// describe formats the rule with the body b and the label lhs, for use in a message.
 func (b body) describe(lhs []byte) string {
 	p := lcfrs.Production{LHS: labelName(lhs)}
 	var s symbol
@@ -109,7 +112,7 @@ func (b body) describe(lhs []byte) string {
 	return p.String()
 }
 
-// synchronous returns the rule that a production is, if it is one.
+// synchronous converts p to a synchronous rule, and reports whether p has the form of one.
 func synchronous(p *lcfrs.Production) (*scfg.Rule, bool) {
 	var sides [2]scfg.Side
 	side, variables := 0, 0

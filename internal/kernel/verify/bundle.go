@@ -5,21 +5,23 @@ import (
 	"slices"
 )
 
-// The first byte of a value in the Virtual and Top groupings says what follows.
+// The first byte of a value in the Virtual and Top groupings says what the value contains.
 const (
-	writtenValue = iota // a rule as the grammar has it
+	writtenValue = iota // a rule as it appears in the rewritten grammar
 	rowsValue           // the rows of some virtual rules
-	wantedValue         // nothing: the index has to have the label
+	wantedValue         // no data; asks for the label to be put in the index
 )
 
-// A bundle is the virtual rules that have been brought to one rule. That of a virtual rule has the rule itself too.
+// A bundle is the set of virtual rules that have been fetched for one rule (see rounds.go). The
+// bundle of a virtual rule also contains that rule itself.
 type bundle struct {
-	// encoded has them as they have come, and rows has each once, in order of label.
+	// encoded contains the rows in the order of arrival, possibly with duplicates. rows contains
+	// the distinct rows, sorted by label.
 	encoded []byte
 	rows    []row
 }
 
-// sort makes the rows.
+// sort builds b.rows from b.encoded.
 func (b *bundle) sort() {
 	b.rows = b.rows[:0]
 	for rest := b.encoded; len(rest) > 0; {
@@ -39,7 +41,8 @@ func (b *bundle) find(label []byte) (_ row, found bool) {
 	return b.rows[i], true
 }
 
-// frontier yields the virtual nonterminals that the bundle uses, and has no rule for.
+// frontier yields the virtual nonterminals that the bundle's rules use but that have no rule in the
+// bundle.
 func (b *bundle) frontier(yield func(label []byte) bool) {
 	for _, r := range b.rows {
 		_, encoded := cutPlace(r.value)

@@ -8,7 +8,7 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A grammar is one of the two that are compared.
+// A grammar identifies one of the two grammars being compared.
 type grammar byte
 
 const (
@@ -16,19 +16,21 @@ const (
 	rewritten
 )
 
-// A claim is an entry which says that a grammar has a rule. Its key is
+// A claim is an entry in the Comparisons grouping which states that a grammar contains a rule. Its
+// key has one of two forms:
 //
-//	hash, rule, scoresClaim, level, scores    or
+//	hash, rule, scoresClaim, level, scores
 //	hash, rule, treeClaim, tree
 //
-// and its value the grammar and the place. So a rule's claims come together,
-// and among them those with nearly the same scores are near each other.
+// Its value is the grammar and the rule's place. Sorting brings together all the claims for one
+// rule. The level is a single number that summarizes the scores (see adder.add), so claims with
+// nearly equal scores sort near each other.
 const (
 	scoresClaim = iota
 	treeClaim
 )
 
-// A claimant writes the claims of one grammar.
+// A claimant sends the claims of one grammar.
 type claimant struct {
 	sender
 	grammar grammar
@@ -37,8 +39,8 @@ type claimant struct {
 	claimed []byte
 }
 
-// claim says that the grammar has a rule, with the given tree if that is not
-// empty.
+// claim sends the claim that the grammar contains the rule with the label lhs and the body b. If
+// tree is not empty, it sends a second claim for the tree.
 func (c *claimant) claim(ctx context.Context, at Place, lhs []byte, b body, tree []byte) error {
 	scores, level := c.adder.add(b.scores)
 	b.scores = nil
@@ -60,7 +62,7 @@ func describeRule(rule []byte) string {
 
 const signBit = 1 << 63
 
-// appendLevel appends a number as bytes that sort as it does.
+// appendLevel appends level to dst, encoded so that the bytes sort in numerical order.
 func appendLevel(dst []byte, level float64) []byte {
 	bits := math.Float64bits(level)
 	if bits&signBit != 0 {

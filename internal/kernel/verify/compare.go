@@ -2,7 +2,8 @@ package verify
 
 import "github.com/rulefold/rulefold/internal/record"
 
-// Compare finds the differences in a range of the [Comparisons] grouping, which must have all the keys of its subjects.
+// Compare adds to f the differences found in one range of the [Comparisons] grouping. All the keys
+// with the same subject must be in the same range.
 func Compare(r record.Groups, f *Findings) error {
 	m := matcher{findings: f}
 	for key := range r.Keys {
@@ -26,7 +27,8 @@ func Compare(r record.Groups, f *Findings) error {
 	return r.Err()
 }
 
-// A census says how often each grammar has an entry, and where.
+// A census records, for each grammar, how many entries have one key, and their first and last
+// places.
 type census [2]struct {
 	count       int64
 	first, last Place

@@ -11,21 +11,22 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// MaxExpansion is the most bytes of virtual rules that one rule may expand
-// into, counting each as often as it is used. Without it a few dozen lines could
-// stand for a rule of any size. It is enough for about a million nonterminals.
+// MaxExpansion limits the total size in bytes of the virtual rules that one top rule expands into,
+// counting a virtual rule each time it is used. Without a limit, a few dozen lines could expand
+// into a rule of any size. The limit allows about a million nonterminals.
 const MaxExpansion = 128 << 20
 
-// nodeBytes is added to the size of each virtual rule, for keeping track of it.
+// nodeBytes is the bookkeeping overhead that is counted for each use of a virtual rule.
 const nodeBytes = 64
 
-// fewNodes is the size at which a derivation is first searched for a cycle.
+// fewNodes is the number of nodes at which a derivation is first checked for a cycle.
 const fewNodes = 64
 
 var errOversize = errors.New("past MaxExpansion")
 
-// Expand puts the rules of a range of the [Top] grouping back together, and
-// passes them on to be compared. Of those that are past [MaxExpansion] it finds the earliest.
+// Expand expands the top rules in one range of the [Top] grouping, and sends the resulting rules to
+// the [Comparisons] grouping. If any rules exceed [MaxExpansion], it records the earliest of them
+// in f.Oversize.
 func Expand(ctx context.Context, r record.Groups, rules *Index, entries record.Entries, f *Findings) error {
 	x := expander{
 		claimant: claimant{sender: sender{entries: entries}, grammar: rewritten},
@@ -33,7 +34,7 @@ func Expand(ctx context.Context, r record.Groups, rules *Index, entries record.E
 		used:     map[uint64]uint64{},
 		faults:   map[string]Place{},
 	}
-	var tops []byte // A transducer's line can stand for several.
+	var tops []byte // One line of a transducer can yield several top rules.
 	for key := range r.Keys {
 		tops, x.bundle.encoded = tops[:0], x.bundle.encoded[:0]
 		for value := range r.Values {
@@ -58,46 +59,48 @@ func Expand(ctx context.Context, r record.Groups, rules *Index, entries record.E
 	return cmp.Or(r.Err(), x.flush(ctx))
 }
 
-// An expander builds a rule's derivation, and then walks it in the order of the
-// variables. It has its own stacks, as a derivation is as deep as its rule is long.
+// An expander expands one top rule at a time. It first builds the rule's derivation, and then walks
+// the derivation in the order of the variables to produce the expanded rule. It uses explicit
+// stacks instead of recursion, because a derivation can be as deep as its rule is long.
 type expander struct {
 	claimant
-	// A virtual rule is in the top rule's bundle, or else in the index.
+	// A virtual rule is looked up first in the top rule's bundle, and then in the index.
 	bundle bundle
 	rules  finder
-	// These are yet to be passed on. Any number of rules may add the same to them.
-	used   map[uint64]uint64 // a mask for each roll
-	faults map[string]Place  // the earliest for each subject
+	// used and faults are buffered until flush, because many rules may add the same information.
+	used   map[uint64]uint64 // for each roll, a bit mask of the rules that were used
+	faults map[string]Place  // for each fault's subject, its earliest place
 
 	whole  body
-	broken bool // by a fault, so that there is no rule to claim
+	broken bool // a fault was found, so there is no expanded rule to claim
 	nodes  []node
-	// children has an element for each child of each node: the index of the node
-	// that it expands to, or else ^ its index among the leaves.
+	// children has an element for each child of each node. If the child is virtual, the element is
+	// the index of the node that it expands to. Otherwise it is ^i, where i is the child's index in
+	// leaves.
 	children   []int
 	leaves     []leaf
-	components [][]byte // of each node
-	stack      []int    // of nodes
+	components [][]byte // the components of all the nodes, in node order
+	stack      []int    // indices of the nodes being expanded
 	walks      []walk
-	arena      []byte // holds the nodes' bodies
+	arena      []byte // storage for the nodes' bodies
 }
 
 // A node is one use of a rule in a derivation.
 type node struct {
 	at             Place
 	lhs            []byte
-	labels         []byte // of the children that have not been expanded yet
-	first, next    int    // in children
+	labels         []byte // the labels of the children that are not yet expanded
+	first, next    int    // the indices in children of its first and next child
 	firstComponent int
 }
 
-// A leaf is a child of the whole rule.
+// A leaf is a nonterminal of the expanded rule.
 type leaf struct {
 	label  []byte
-	number int // from 1, once one of its variables has been met
+	number int // its position from 1, or 0 until its first variable is reached
 }
 
-// A walk is what is left of a node's yield, or of one of its components.
+// A walk is the part of a node's yield, or of one of its components, that remains to be visited.
 type walk struct {
 	node int
 	rest []byte
@@ -157,7 +160,8 @@ func (x *expander) derive(ctx context.Context) error {
 	return nil
 }
 
-// descend pushes the rule of a virtual nonterminal, which the rule at from uses.
+// descend looks up the rule for the virtual nonterminal label, and pushes it on the stack. The
+// argument from is the place of the rule that uses label.
 func (x *expander) descend(from Place, label []byte) (err error) {
 	r, found := x.bundle.find(label)
 	if !found {
@@ -185,8 +189,9 @@ func (x *expander) descend(from Place, label []byte) (err error) {
 	return nil
 }
 
-// endCycle ends the derivation at the first label that is on the stack twice, if any is. From
-// there on it has only repeated itself, so it is enough to look each time that it has doubled.
+// endCycle checks whether any label is on the stack twice. If so, it reports the first such label
+// as cyclic, abandons the derivation, and returns true. Once a derivation enters a cycle it only
+// repeats itself, so it is enough to check each time the number of nodes doubles.
 func (x *expander) endCycle() bool {
 	open := map[string]bool{}
 	for _, i := range x.stack {
@@ -201,7 +206,8 @@ func (x *expander) endCycle() bool {
 	return false
 }
 
-// walk writes the whole rule, given the yield of its top.
+// walk builds the children and the yield of x.whole, the expanded rule, from the yield of the top
+// rule.
 func (x *expander) walk(yield []byte) {
 	rank := 0
 	for x.walks = append(x.walks, walk{0, yield}); len(x.walks) > 0; {
@@ -229,7 +235,8 @@ func (x *expander) walk(yield []byte) {
 	}
 }
 
-// fault notes a fault of a label, which grouping lets be counted once.
+// fault records a difference of kind k for label. Faults go through the Comparisons grouping, so
+// that each is counted once however many tasks find it.
 func (x *expander) fault(k Kind, at Place, label []byte) {
 	x.broken, x.subject = true, append(append(x.subject[:0], faultSubject, byte(k)), label...)
 	if earliest, ok := x.faults[string(x.subject)]; !ok || at.Compare(earliest) < 0 {
@@ -237,7 +244,8 @@ func (x *expander) fault(k Kind, at Place, label []byte) {
 	}
 }
 
-// flush passes on the uses and the faults, in an order that is the same for every attempt.
+// flush sends the buffered uses and faults. It sorts them, so that a repeated task sends them in
+// the same order.
 func (x *expander) flush(ctx context.Context) error {
 	for _, roll := range slices.Sorted(maps.Keys(x.used)) {
 		x.value = binary.LittleEndian.AppendUint64(append(x.value[:0], maskValue), x.used[roll])

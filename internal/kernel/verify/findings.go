@@ -9,16 +9,17 @@ import (
 	"github.com/rulefold/rulefold/internal/kernel/ranking"
 )
 
-// shown is how many differences are described. The rest are only counted.
+// shown is the number of differences that are described in detail. The rest are only counted.
 const shown = 10
 
-// A Place is a line of a split, counting from 0.
+// A Place is the position of a rule in the input: a split, and a line of that split counting from
+// 0.
 type Place struct {
 	Split int
 	Line  int64
 }
 
-// Compare orders places as they are in the input.
+// Compare orders places by their position in the input.
 func (p Place) Compare(q Place) int {
 	return cmp.Or(cmp.Compare(p.Split, q.Split), cmp.Compare(p.Line, q.Line))
 }
@@ -33,7 +34,8 @@ func cutPlace(b []byte) (Place, []byte) {
 	return Place{int(split), int64(line)}, b
 }
 
-// cutNumber reads a varint of our own. Without the checks of [binary.Uvarint] it is small enough to be inlined.
+// cutNumber reads a varint from the start of b. This package wrote the varint, so the checks of
+// [binary.Uvarint] are not needed, and without them the function is small enough to be inlined.
 func cutNumber(b []byte) (n uint64, rest []byte) {
 	for i := 0; ; i++ {
 		if n |= uint64(b[i]&0x7f) << (7 * i); b[i] < 0x80 {
@@ -42,11 +44,11 @@ func cutNumber(b []byte) (n uint64, rest []byte) {
 	}
 }
 
-// A Kind is a way for two grammars to differ.
+// A Kind is a way in which two grammars can differ.
 type Kind int
 
-// The kinds, in the order that they are shown, which puts causes before their
-// symptoms. The schemas package says what each means.
+// The kinds, in the order in which they are shown. The order puts causes before their symptoms.
+// Package schemas documents what each kind means.
 const (
 	undefined Kind = iota
 	ambiguous
@@ -58,18 +60,18 @@ const (
 	unused
 )
 
-// String returns the kind's name in a result.
+// String returns the name of the kind as it appears in results.
 func (k Kind) String() string {
 	return [...]string{"undefined", "ambiguous", "cyclic", "missing", "extra", "scores", "tree", "unused"}[k]
 }
 
-// A Difference is one way in which the grammars differ, and where.
+// A Difference describes one difference between the grammars, and where it is.
 type Difference struct {
 	Kind  Kind
 	Place Place
-	// Other, if it has an element, is the rule that this one conflicts with.
+	// Other is either empty, or contains the place of the rule that this rule conflicts with.
 	Other []Place
-	// Subject is a rule or a label, and Detail says more of it.
+	// Subject is the rule or label concerned, and Detail gives further information.
 	Subject, Detail string
 }
 
@@ -77,20 +79,22 @@ func (d Difference) compare(e Difference) int {
 	return cmp.Or(cmp.Compare(d.Kind, e.Kind), d.Place.Compare(e.Place), cmp.Compare(d.Subject, e.Subject))
 }
 
-// Findings are what some part of the work has found. Merged in any order, the
-// parts give the same whole.
+// Findings contains what one part of the verification has found. The findings of all the parts can
+// be merged in any order with the same result.
 type Findings struct {
-	// Matched counts the original's rules that the rewritten grammar has, and
-	// Virtual the virtual rules.
+	// Matched counts the original rules that were found in the rewritten grammar. Virtual counts
+	// the virtual rules.
 	Matched, Virtual int64
-	// Counts has the number of differences of each Kind, as far as there are any.
+	// Counts is the number of differences of each Kind, indexed by Kind. Trailing zeros may be
+	// omitted.
 	Counts []int64
-	// First are the differences to show.
+	// First lists the differences to show, ordered by kind and then by place.
 	First []Difference
-	// Oversize are rules that are past [MaxExpansion]. If there is one, the
-	// other findings are incomplete.
+	// Oversize lists the places of rules that exceed [MaxExpansion]. If it is not empty, the other
+	// findings are incomplete.
 	Oversize []Place
-	// One of the surveys is that of the rewritten grammar, if its format is a tool's.
+	// If the rewritten grammar is in the format of a particular decoder or parser, one of these
+	// surveys records what would keep that tool from using it.
 	Rules       rulefmt.Survey
 	Productions lcfrsfmt.Survey
 }
@@ -121,7 +125,7 @@ func (f *Findings) show(d Difference) {
 	f.First = ranking.Offer(f.First, shown, d, Difference.compare, nil)
 }
 
-// add counts a difference n times, and shows it if it is among the first.
+// add counts n occurrences of d, and adds d to f.First if it is among the first differences.
 func (f *Findings) add(d Difference, n int64) {
 	f.count(d.Kind, n)
 	f.show(d)

@@ -11,25 +11,30 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// residentBytes is the size up to which an index is kept in memory, which spares each look-up a system call.
+// residentBytes is the size up to which an index is kept in memory. That saves a system call for
+// each lookup.
 const residentBytes = 256 << 20
 
-// An Index looks labels up in the tables of a grouping, from any number of goroutines.
+// An Index looks up labels in the tables that were written for the ranges of one grouping. It is
+// safe for concurrent use.
 type Index struct {
 	grouping Grouping
 	rangeOf  func(partition int, key []byte) int
 	tables   []func() (*openTable, error)
-	// first has the range in which each partition begins. Most look-ups in a small index need no more.
+	// first[n] is the range in which partition n begins. In a small index, most partitions lie
+	// within one range, so most lookups need not call rangeOf.
 	first [record.Partitions + 1]int
 }
 
-// A File holds a table.
+// A File is an open file that contains one table.
 type File interface {
 	io.ReaderAt
 	Size() int64
 }
 
-// NewIndex returns the index of a grouping that had so many ranges. It opens the table of each when that is first needed.
+// NewIndex returns the index for the grouping g, which has the given number of ranges. The function
+// rangeOf must return the range that contains a key. The index calls open for the table of a range
+// when it first needs that table.
 func NewIndex(g Grouping, ranges int, rangeOf func(partition int, key []byte) int, open func(number int) (File, error)) *Index {
 	x := &Index{grouping: g, rangeOf: rangeOf}
 	for n := range x.first {
@@ -52,7 +57,7 @@ type openTable struct {
 	table
 	file      File
 	directory []byte
-	rows      []byte // nil unless they are resident
+	rows      []byte // nil unless the rows are kept in memory
 }
 
 func (t *openTable) load(room int64) (err error) {
@@ -75,14 +80,14 @@ func (t *openTable) read(buf []byte, start, end int64) ([]byte, error) {
 	return buf, nil
 }
 
-// A finder is one goroutine's way into an index. The rows that it gives are
-// valid until it is next used.
+// A finder contains the buffers that one goroutine needs to search an index. A row that it returns
+// is valid until its next use.
 type finder struct {
 	index    *Index
 	key, buf []byte
 }
 
-// bucket returns the rows of a table that may have a hash.
+// bucket returns the encoded rows in the bucket of t that covers hash.
 func (f *finder) bucket(t *openTable, hash int64) (rows []byte, err error) {
 	if hash < t.First || hash >= t.End {
 		return nil, nil

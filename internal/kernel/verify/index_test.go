@@ -8,7 +8,7 @@ import (
 	"github.com/rulefold/rulefold/internal/run/shuffle"
 )
 
-// A table too large to be resident is read from its file, a bucket at a time.
+// A table that is too large to keep in memory is read from its file, one bucket at a time.
 func TestFindInLargeTable(t *testing.T) {
 	var labels [][]byte
 	for i := range 6000 {

@@ -8,34 +8,36 @@ import (
 	"github.com/rulefold/rulefold/internal/kernel/ranking"
 )
 
-// A matcher pairs the two grammars' claims, a rule at a time.
+// A matcher pairs the claims of the two grammars with each other, one rule at a time.
 //
-// A rule can come any number of times with different scores, so its claims are
-// not all held. They come in order of level, and one waits for a partner only
-// until the level is out of its reach.
+// A rule can occur any number of times with different scores, so the matcher cannot keep all its
+// claims in memory. The claims arrive in order of level. A claim waits for a partner only until the
+// level has risen so far that no later claim can be within the tolerance.
 type matcher struct {
 	findings *Findings
 
 	rule    []byte
-	waiting [2][]lot // by grammar, in order of level
-	// Of the claims that found no partner, the earliest are kept.
+	waiting [2][]lot // for each grammar, the lots awaiting a partner, in order of level
+	// For each grammar, surplus counts the claims that found no partner, and unmatched keeps the
+	// earliest of them.
 	unmatched [2][]lot
 	surplus   [2]int64
 
 	originalTrees bool
-	strangeTrees  lot // that the original does not have
+	strangeTrees  lot // trees of the rewritten grammar that the original lacks
 }
 
-// A lot is some equal claims of one grammar.
+// A lot is a number of identical claims from one grammar.
 type lot struct {
 	count  int64
 	at     Place
 	scores []byte
-	// reach is the highest level that scores within the tolerance can have.
+	// reach is the highest level at which a claim could still match this lot's scores.
 	reach float64
 }
 
-// add takes all the claims that say one thing of a rule.
+// add processes all the claims that have the same key. The argument claimed is the part of the key
+// after the rule, and c counts the claims of each grammar.
 func (m *matcher) add(rule, claimed []byte, c census) {
 	if !bytes.Equal(rule, m.rule) {
 		m.endRule()
@@ -54,15 +56,17 @@ func (m *matcher) add(rule, claimed []byte, c census) {
 		if seen.count > equal {
 			level, scores := cutLevel(claimed[1:])
 			m.expire(func(l lot) bool { return l.reach < level })
-			// A score takes more than 8 bytes, which leaves room to spare for
-			// those that only the partner has.
+			// Each score can move the level by up to Tolerance. An encoded score takes more than 8
+			// bytes, so len(scores)/8 overestimates their number. The rest of the margin is for
+			// scores that only the partner has.
 			reach := level + Tolerance*float64(len(scores)/8+8)
 			m.offer(grammar(g), lot{seen.count - equal, seen.last, scores, reach})
 		}
 	}
 }
 
-// offer matches a lot with those that wait, and has what is left of it wait.
+// offer matches l, a lot of grammar g, against the waiting lots of the other grammar. Any claims of
+// l that remain unmatched start to wait.
 func (m *matcher) offer(g grammar, l lot) {
 	others := m.waiting[1-g]
 	for i := 0; i < len(others) && l.count > 0; i++ {
@@ -79,7 +83,7 @@ func (m *matcher) offer(g grammar, l lot) {
 	}
 }
 
-// expire gives up on the lots that have waited longest, while they are stale.
+// expire moves the oldest waiting lots to the unmatched claims, for as long as stale returns true.
 func (m *matcher) expire(stale func(lot) bool) {
 	for g := range m.waiting {
 		for ; len(m.waiting[g]) > 0 && stale(m.waiting[g][0]); m.waiting[g] = m.waiting[g][1:] {
@@ -90,7 +94,7 @@ func (m *matcher) expire(stale func(lot) bool) {
 	}
 }
 
-// endRule reports what is wrong with the current rule.
+// endRule reports the differences found for the current rule, and resets the matcher.
 func (m *matcher) endRule() {
 	m.expire(func(lot) bool { return true })
 	if m.surplus != [2]int64{} {
@@ -102,8 +106,9 @@ func (m *matcher) endRule() {
 	m.unmatched, m.surplus, m.originalTrees, m.strangeTrees = [2][]lot{}, [2]int64{}, false, lot{}
 }
 
-// reportUnmatched takes a claim left over in each grammar for one rule whose
-// scores have changed.
+// reportUnmatched reports the claims of the current rule that found no partner. An unmatched claim
+// from each grammar together count as one rule whose scores have changed. Any further claims count
+// as missing or extra rules.
 func (m *matcher) reportUnmatched() {
 	f, subject := m.findings, describeRule(m.rule)
 	changed := min(m.surplus[original], m.surplus[rewritten])

@@ -8,11 +8,14 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Virtual rules are numbered, and a roll lists the places and labels of rollRules in a row. It is
-// grouped with masks that have a bit for each of those that was used, which leaves the unused ones.
+// Rolls are used to find the virtual rules that are never used. The virtual rules are numbered, and
+// a roll lists the places and labels of rollRules consecutive rules. Expand sends bit masks that
+// say which rules of a roll it has used. The grouping brings each roll together with its masks, and
+// any rule whose bit is set in none of them is unused.
 const rollRules = 64
 
-// The first byte of a value under a roll's number says what follows.
+// In an entry whose subject is a roll's number, the first byte of the value says whether the value
+// is the roll or a mask.
 const (
 	rollValue = iota
 	maskValue
@@ -23,7 +26,9 @@ func (s *sender) sendToRoll(ctx context.Context, roll uint64, value []byte) erro
 	return s.send(ctx, Comparisons, s.subject, nil, value)
 }
 
-// A registrar reads a range of the [Virtual] grouping. If that has the rules as they are written, it gives each label its one rule.
+// A registrar reads one range of the [Virtual] grouping, and builds the bundle of each label. If
+// the range contains rules that come directly from a [Sorter], the registrar also numbers them,
+// sends their rolls, and reports any label that has more than one rule.
 type registrar struct {
 	sender
 	groups   record.Groups
@@ -37,7 +42,8 @@ func newRegistrar(r Range, entries record.Entries, f *Findings) registrar {
 	return registrar{sender: sender{entries: entries}, groups: r.Groups, findings: f, next: uint64(r.Number) << 32, roll: []byte{rollValue}}
 }
 
-// gather makes the bundle of the label that the range has come to. It is empty if the label has no rule.
+// gather builds g.bundle from the values of the current key, whose label is given. The bundle is
+// empty if the label has no rule. gather reports whether the label is wanted in the index.
 func (g *registrar) gather(ctx context.Context, label []byte) (wanted bool, err error) {
 	g.bundle.encoded = g.bundle.encoded[:0]
 	for value := range g.groups.Values {
@@ -54,7 +60,8 @@ func (g *registrar) gather(ctx context.Context, label []byte) (wanted bool, err 
 	return wanted, err
 }
 
-// register numbers a label's first rule, and begins the bundle with it. Any other is a difference.
+// register numbers the first rule of a label, and starts the bundle with it. It reports any further
+// rule of that label as ambiguous.
 func (g *registrar) register(ctx context.Context, label, rule []byte) error {
 	g.findings.Virtual++
 	at, _ := cutPlace(rule)
@@ -79,7 +86,8 @@ func (g *registrar) passRoll(ctx context.Context) error {
 	return g.sendToRoll(ctx, (g.next-1)/rollRules, roll)
 }
 
-// findUnused takes the values under a roll's number.
+// findUnused reads a roll and its masks from the values of the current key, and adds the roll's
+// unused rules to f.
 func findUnused(r record.Groups, f *Findings) {
 	var roll []byte
 	var used uint64

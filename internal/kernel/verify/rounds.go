@@ -8,30 +8,42 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Every worker needs the whole index. So for a large grammar, rounds of joins first bring each rule the
-// virtual rules below it, by pointer jumping, and the index has only what they have not brought.
+// Every worker needs the whole index of virtual rules, which is too costly for a large grammar. In
+// that case, rounds of joins first send each rule the virtual rules below it, by pointer jumping.
+// The index then contains only the rules that the rounds have not delivered.
 //
-// Each rule, top or virtual, begins by asking for its virtual children. In a round, a label adds the answers
-// that it has had to its bundle. It then answers each request with that, and passes the request on
-// to the bundle's frontier. Bundles thus double in depth, and n rounds bring 2ⁿ-1 levels.
+// Each rule, top or virtual, starts by sending a request to each of its virtual children. In each
+// round, a label does the following:
 //
-// A request that is not answered, for whatever reason, makes its label wanted, and the index
-// gets that label's bundle. So whatever an expansion comes to is in its own bundle or in the index,
-// unless it is undefined, and no finding depends on the rounds.
+//  1. It adds the answers that it has received to its bundle.
+//  2. It answers each request with that bundle.
+//  3. It forwards each request to the bundle's frontier: the labels that the bundle uses but has no
+//     rule for.
 //
-// A request's key is the label and then who asks, so a range can end among those for one label. Only the
-// first has the label's rule, and the rest make it wanted. That is how the most common labels are left to the index.
+// The depth of the bundles thus doubles in each round, and n rounds deliver 2ⁿ-1 levels.
+//
+// If a request is not answered, for any reason, its label is marked as wanted, and the label's
+// bundle is put in the index. So every defined virtual rule that an expansion needs is either in
+// the top rule's bundle or in the index, and the findings do not depend on the number of rounds.
+//
+// The key of a request is the label followed by the requester, so the requests for one label can be
+// spread over several ranges. Only the first of those ranges has the label's rule. The other ranges
+// cannot answer, and mark the label as wanted. This is how the most common labels end up in the
+// index instead of being copied to every rule that uses them.
 
-// maxAnswer is the largest bundle that is copied for each request, in bytes.
+// maxAnswer is the size in bytes of the largest bundle that is sent as an answer. A larger bundle
+// goes in the index instead.
 const maxAnswer = 16 << 10
 
-// The first byte of an asker says what follows.
+// The first byte of an asker, the encoded sender of a request, says what kind of rule it is.
 const (
-	topAsker     = iota // a place
-	virtualAsker        // a label
+	topAsker     = iota // a top rule; its place follows
+	virtualAsker        // a virtual rule; its label follows
 )
 
-// Fetch is one round, for a range of the [Virtual] grouping. It passes on that grouping's entries for the next, or after the last for [Keep].
+// Fetch performs one round on one range of the [Virtual] grouping. It sends answers to the top
+// rules, and produces the entries of the Virtual grouping for the next round or, if last is set,
+// for [Keep].
 func Fetch(ctx context.Context, r Range, last bool, entries record.Entries, f *Findings) (err error) {
 	x := fetcher{registrar: newRegistrar(r, entries, f), last: last, wanted: memory{}}
 	for key := range r.Keys {
@@ -51,11 +63,13 @@ type fetcher struct {
 	registrar
 	last   bool
 	wanted memory
-	// held is the label whose bundle the registrar has, and rows that bundle as a value.
+	// held is the label whose bundle is in the registrar, and rows is that bundle encoded as a
+	// value.
 	held, rows []byte
 }
 
-// hold gathers a label's bundle, and carries it over to the next round.
+// hold builds the bundle of label, keeps it for answering the requests that follow, and sends it on
+// to the next round.
 func (x *fetcher) hold(ctx context.Context, label []byte) error {
 	wanted, err := x.gather(ctx, label)
 	if x.held = x.held[:0]; err != nil || len(x.bundle.rows) == 0 {
@@ -95,7 +109,8 @@ func (x *fetcher) want(ctx context.Context, label []byte) error {
 	return x.send(ctx, Virtual, label, nil, []byte{wantedValue})
 }
 
-// Keep passes on the rules in the bundles of wanted labels, each under its own label, for [WriteRules].
+// Keep runs after the last round of [Fetch]. It sends every rule in the bundle of a wanted label to
+// [WriteRules], keyed by the rule's own label.
 func Keep(ctx context.Context, r Range, entries record.Entries) error {
 	g, kept := newRegistrar(r, entries, nil), memory{}
 	for key := range r.Keys {

@@ -11,18 +11,19 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Tolerance is how far two scores' logarithms may be apart: absolutely if they
-// are small, and relatively if they are large. It allows for a score that was
-// written with six digits.
+// Tolerance is the largest difference allowed between the logarithms of two scores. It is an
+// absolute difference for small logarithms and a relative difference for large ones. It allows for
+// scores that were rounded to six digits.
 const Tolerance = 1e-5
 
-// The names of a production's weights. No score of a rule has a space in its name.
+// The names under which a production's weight is stored among its scores. They contain spaces, so
+// they cannot clash with the name of a real score.
 const (
 	countName        = "(the count)"
 	virtualCountName = "(a virtual production's weight)"
 )
 
-// A score is a logarithm or, if it is no number, a text.
+// A score is a named logarithm or, if the score is not a number, a named text.
 type score struct {
 	name, text []byte
 	log        float64
@@ -30,7 +31,7 @@ type score struct {
 
 func appendScore[T string | []byte](dst []byte, name, text T, log float64) []byte {
 	if log == 0 && len(text) == 0 {
-		return dst // A neutral score is as good as none.
+		return dst // A neutral score is equivalent to a missing score.
 	}
 	dst = record.AppendField(record.AppendField(dst, name), text)
 	return binary.LittleEndian.AppendUint64(dst, math.Float64bits(log))
@@ -50,10 +51,10 @@ func (s score) compare(t score) int {
 	return bytes.Compare(s.text, t.text)
 }
 
-// level puts the score on a scale where the tolerance is the same everywhere,
-// and which has finite places for infinities and for NaN.
+// level maps the score to a scale on which Tolerance is an absolute difference for all values.
+// Infinities and NaN are mapped to finite levels.
 func (s score) level() float64 {
-	const beyond = 1000 // the level of any float64
+	const beyond = 1000 // greater than the level of any finite float64
 	if math.IsNaN(s.log) {
 		return 2 * beyond
 	}
@@ -70,15 +71,15 @@ func (s score) String() string {
 	return fmt.Sprintf("log %.7g", s.log)
 }
 
-// An adder puts scores in their canonical form: sorted, with those of one name
-// added up.
+// An adder converts scores to their canonical form, in which they are sorted and scores with the
+// same name are added together.
 type adder struct {
 	scores []score
 	sum    []byte
 }
 
-// add returns the canonical form, which is valid until the next call, and the
-// sum of its levels.
+// add returns the canonical form of the encoded scores, which is valid until the next call, and the
+// sum of the scores' levels.
 func (a *adder) add(encoded []byte) (sum []byte, level float64) {
 	a.scores, a.sum = a.scores[:0], a.sum[:0]
 	for len(encoded) > 0 {
@@ -97,12 +98,12 @@ func (a *adder) add(encoded []byte) (sum []byte, level float64) {
 	return a.sum, level
 }
 
-// disagreement returns the first score that two canonical forms do not agree
-// on, as each has it.
+// disagreement finds the first score on which the canonical forms a and b differ. It returns that
+// score's value in a and in b.
 func disagreement(a, b []byte) (s, t score, found bool) {
 	for len(a) > 0 || len(b) > 0 {
 		var restA, restB []byte
-		order := cmp.Compare(len(b), len(a)) // which is right if one has ended
+		order := cmp.Compare(len(b), len(a)) // Correct if either list has ended.
 		if len(a) > 0 {
 			s, restA = cutScore(a)
 		}

@@ -15,45 +15,46 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A Role is what a file is to the comparison.
+// A Role says which part a file plays in the comparison.
 type Role int
 
 // The roles.
 const (
 	Original Role = iota
 	Rewritten
-	Dropped // counts as rewritten, but has nothing to expand
+	Dropped // counts as part of the rewritten grammar, but has no virtual nonterminals
 )
 
-// A Sorter sends each rule of a split to the groupings that it belongs in.
+// A Sorter reads the rules of one split, and sends each rule to the groupings that need it.
 type Sorter struct {
-	// Columns, if set, is the format whose columns both grammars' relative frequencies are
-	// compared by, since its lines need not say which they are.
+	// Columns, if set, is a format whose lines do not name their relative frequencies. The relative
+	// frequencies of both grammars are then compared by the columns that they have in that format.
 	Columns *rulefmt.Format
-	// Surveyor, if set, is given each synchronous rule.
+	// Surveyor, if set, receives the text of each synchronous rule.
 	Surveyor *rulefmt.Surveyor
-	// Asks is set if there are rounds of [Fetch].
+	// Asks makes each rule send requests for its virtual children. Set it if there will be rounds
+	// of [Fetch].
 	Asks bool
 
 	claimant
 	split  int
 	role   Role
-	labels finder // the original's
+	labels finder // looks up the original's labels
 
 	decoder record.Decoder
 	passed  memory
 
 	body                    body
 	hasVirtual              bool
-	virtualNames            []string // of the rule
+	virtualNames            []string // the virtual labels in the current rule
 	ofRule                  lcfrs.Production
 	scores                  []rulefmt.Score
-	fanOuts, numbers        []int // by child
+	fanOuts, numbers        []int // indexed by child
 	lhs, label, tree, asker []byte
 }
 
-// NewSorter returns the sorter of a split. Only a [Rewritten] one needs the
-// original's labels.
+// NewSorter returns a Sorter for one split. The index of the original's labels is needed only if
+// role is [Rewritten].
 func NewSorter(entries record.Entries, split int, role Role, labels *Index) *Sorter {
 	s := &Sorter{split: split, role: role, labels: finder{index: labels}, passed: memory{}}
 	if s.entries = entries; role != Original {
@@ -62,13 +63,13 @@ func NewSorter(entries record.Entries, split int, role Role, labels *Index) *Sor
 	return s
 }
 
-// Add passes on one synchronous rule.
+// Add processes one synchronous rule.
 func (s *Sorter) Add(ctx context.Context, r *record.Rule) error {
 	e, err := s.decoder.Decode(r)
 	if err != nil {
 		return err
 	}
-	e.Normalize() // The other grammar's format may spell it another way.
+	e.Normalize() // The other grammar's format may spell the same rule differently.
 	s.ofRule.SetRule(&e.Rule)
 	tag, err := s.encode(ctx, &s.ofRule)
 	if err != nil {
@@ -91,7 +92,8 @@ func (s *Sorter) Add(ctx context.Context, r *record.Rule) error {
 	return s.pass(ctx, tag, Place{s.split, r.Line})
 }
 
-// IsVirtual reports whether a label of the rule being added, as it is written, is virtual.
+// IsVirtual reports whether label, spelled as in the rule's file, is a virtual nonterminal of the
+// rule that is being added.
 func (s *Sorter) IsVirtual(label []byte) bool {
 	if len(s.virtualNames) == 0 {
 		return false
@@ -100,7 +102,7 @@ func (s *Sorter) IsVirtual(label []byte) bool {
 	return slices.Contains(s.virtualNames, string(s.label))
 }
 
-// AddProduction passes on one production of an LCFRS.
+// AddProduction processes one production of an LCFRS.
 func (s *Sorter) AddProduction(ctx context.Context, p *record.Production) error {
 	tag, err := s.encode(ctx, &p.Production)
 	if err != nil {
@@ -115,8 +117,9 @@ func (s *Sorter) AddProduction(ctx context.Context, p *record.Production) error 
 	return s.pass(ctx, tag, Place{s.split, p.Line})
 }
 
-// weigh adds a production's weight to its scores as a text, since weights have to be
-// equal and not just close. That of a virtual production is added only if it is wrong.
+// weigh adds the weight of the production e to s.body.scores. It stores the weight as text, because
+// weights must match exactly and not just within the tolerance. The weight of a virtual production
+// is added only if it is not allowed, so that it shows up as a difference.
 func (s *Sorter) weigh(ctx context.Context, tag int, e *lcfrsfmt.Entry) error {
 	count, _ := lcfrsfmt.ParseCount(e.Count)
 	name, neutral := countName, count == 1
@@ -136,9 +139,10 @@ func (s *Sorter) weigh(ctx context.Context, tag int, e *lcfrsfmt.Entry) error {
 	return nil
 }
 
-// originalWeights passes on what an original production shows of its grammar's weights,
-// or for a rewritten one looks up what they all have shown. Each piece of evidence
-// travels as a label of fan-out 0, which no nonterminal has.
+// originalWeights shares the evidence of whether the original's weights are counts. For the
+// original grammar, it sends the evidence shown by one production. For the rewritten grammar, it
+// returns the evidence from all the original's productions. Each piece of evidence is stored in the
+// index as a label of fan-out 0, which cannot clash with a real nonterminal.
 func (s *Sorter) originalWeights(ctx context.Context, shown lcfrsfmt.Weights) (all lcfrsfmt.Weights, _ error) {
 	for _, piece := range [...]lcfrsfmt.Weights{lcfrsfmt.AboveOne, lcfrsfmt.NotWhole} {
 		if s.role == Original && shown&piece == 0 {
@@ -155,7 +159,8 @@ func (s *Sorter) originalWeights(ctx context.Context, shown lcfrsfmt.Weights) (a
 	return all, nil
 }
 
-// pass sends the rule that was encoded to its grouping.
+// pass sends the rule that encode has prepared. A virtual rule goes to the Virtual grouping, a top
+// rule with virtual children goes to the Top grouping, and any other rule is claimed directly.
 func (s *Sorter) pass(ctx context.Context, tag int, at Place) (err error) {
 	switch s.value = append(s.value[:0], writtenValue); {
 	case tag == virtual:
@@ -175,8 +180,8 @@ func (s *Sorter) pass(ctx context.Context, tag int, at Place) (err error) {
 	return err
 }
 
-// encode sets s.lhs, s.hasVirtual and s.body but for its scores, and classifies the
-// left-hand side.
+// encode sets s.lhs, s.hasVirtual and s.body (except for its scores) from p. It returns the tag of
+// the left-hand side, which is virtual or nonterminal.
 func (s *Sorter) encode(ctx context.Context, p *lcfrs.Production) (tag int, err error) {
 	b := body{children: s.body.children[:0], yield: s.body.yield[:0], scores: s.body.scores[:0]}
 	s.fanOuts, s.numbers = p.AppendFanOuts(s.fanOuts[:0]), append(s.numbers[:0], make([]int, p.Rank())...)
@@ -204,8 +209,9 @@ func (s *Sorter) encode(ctx context.Context, p *lcfrs.Production) (tag int, err 
 	return tag, err
 }
 
-// classify sets s.label, and says whether it is virtual. One of the original's never
-// is, and is passed on so that the rewritten grammar's can be told from it.
+// classify encodes a label into s.label, and returns its tag, which is virtual or nonterminal. A
+// label of the rewritten grammar is virtual if it is not in the index. A label of the original is
+// never virtual, and is sent to the Labels grouping to build that index.
 func (s *Sorter) classify(ctx context.Context, name string, fanOut int) (tag int, err error) {
 	s.label = appendLabel(s.label[:0], name, fanOut)
 	switch {
@@ -220,7 +226,8 @@ func (s *Sorter) classify(ctx context.Context, name string, fanOut int) (tag int
 	return nonterminal, err
 }
 
-// appendNodes appends what a side has besides the text of its leaves.
+// appendNodes appends the structure of side to dst: the kind of each symbol and the labels of the
+// inner nodes, but not the text of the leaves.
 func appendNodes(dst []byte, side scfg.Side) []byte {
 	for _, symbol := range side {
 		if dst = append(dst, byte(symbol.Kind)); symbol.Kind == scfg.Open {

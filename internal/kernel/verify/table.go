@@ -9,24 +9,27 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// A bucket is what one look-up reads, and has a row on average. Past maxBuckets in an index, buckets
-// grow and the directories do not, so that they stay within 128 MB.
+// A lookup reads one bucket of a table, and a bucket normally contains one row on average. An index
+// has at most about maxBuckets buckets in all. Beyond that the buckets get larger instead, so that
+// the directories stay within 128 MB.
 const (
 	maxBuckets  = 1 << 24
 	offsetBytes = 8
 )
 
-// A table is a file of one range's labels, each with a value, in order of
-// their hashes. After the rows comes a directory, with the offset at which each
-// bucket of hashes begins, and then this.
+// A table is the trailer of a file that stores the labels of one range. The file contains the rows
+// in order of hash, then a directory with the offset at which each bucket of hashes begins, and
+// finally this struct.
 type table struct {
-	// Size is that of the rows. Their hashes are from First up to End.
+	// Size is the size of the rows in bytes. Their hashes range from First up to, but not
+	// including, End.
 	Buckets, Size, First, End int64
 }
 
 func (t *table) bucket(hash int64) int { return int((hash - t.First) * t.Buckets / (t.End - t.First)) }
 
-// A row is a label. That of a virtual rule has the rule's number, and its place and body as the value.
+// A row is one label in a table. For a virtual rule, the row also stores the rule's number, and a
+// value that consists of the rule's place and body.
 type row struct {
 	label, value []byte
 	number       uint64
@@ -43,18 +46,20 @@ func cutRow(b []byte) (r row, rest []byte) {
 	return r, b
 }
 
-// A Range is the entries of a work item, which has a Number among so many.
+// A Range provides the entries of one range of a grouping. Number is its index, and Of is the total
+// number of ranges.
 type Range struct {
 	record.Groups
 	Number, Of int
 }
 
-// WriteLabels writes a range of the [Labels] grouping as a table.
+// WriteLabels writes one range of the [Labels] grouping to w as a table.
 func WriteLabels(w io.Writer, r Range) error {
 	return writeTable(w, r, func(dst, label []byte) ([]byte, error) { return row{label: label}.append(dst), nil })
 }
 
-// WriteRules does the same for the [Virtual] grouping, as a [Sorter] or [Keep] has passed that on.
+// WriteRules writes one range of the [Virtual] grouping to w as a table. The range's entries must
+// come from a [Sorter] or from [Keep].
 func WriteRules(ctx context.Context, w io.Writer, r Range, entries record.Entries, f *Findings) error {
 	g := newRegistrar(r, entries, f)
 	return cmp.Or(writeTable(w, r, func(dst, label []byte) ([]byte, error) {
@@ -63,7 +68,7 @@ func WriteRules(ctx context.Context, w io.Writer, r Range, entries record.Entrie
 	}), g.passRoll(ctx))
 }
 
-// writeTable writes the row that appendRow makes of each label.
+// writeTable writes a table to w, calling appendRow to encode the row of each label in r.
 func writeTable(w io.Writer, r Range, appendRow func(dst, label []byte) ([]byte, error)) (err error) {
 	type start struct{ hash, offset int64 }
 	var t table

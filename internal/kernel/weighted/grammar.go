@@ -1,5 +1,9 @@
-// Package weighted holds what the parsers' models share: reading a grammar with its
-// weights, numbering its words, and the expected counts that re-estimate it.
+// Package weighted contains the code that the models of packages sitg and guided share.
+//
+// A [Grammar] reads rules with their weights, and a [Numbering] assigns numbers to words and
+// labels. [Model] and [Learner] are the interfaces for training by expectation maximization (EM).
+// In the E step, a Learner computes expected counts for each split. The counts are grouped by key,
+// and in the M step the model reads their totals with [EachCount] and re-estimates its weights.
 package weighted
 
 import (
@@ -13,39 +17,44 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Empty is how a rule file spells a side without words.
+// Empty is the symbol that a rule file uses for an empty side.
 const Empty = "<eps>"
 
-// A Source has the rules of a grammar, or the lines of one in a notation.
+// A Source provides the contents of a grammar's files. EachRule is for files in a rule format, and
+// EachLine is for files whose lines the caller parses itself, such as Kuhn's notation.
 type Source interface {
 	EachRule(context.Context, func(*record.Rule) error) error
 	EachLine(context.Context, func(string) error) error
 }
 
-// A Grammar is a source of rules, and how to read it. The zero value stands for no grammar.
+// A Grammar is a source of rules together with the options for reading them. The zero value means
+// that no grammar was given.
 type Grammar struct {
 	Source `json:"-"`
-	// File is the name of its first file, and Format is that file's.
+	// File is the name of the grammar's first file, and Format is the format of that file.
 	File, Format string
-	// Scaled is set if the user has named the scale of its scores.
+	// Scaled is set if the user has specified the score scale.
 	Scaled bool
-	// Score picks among a rule's scores.
+	// Score selects which of a rule's scores is its weight.
 	Score string
-	// Starts are labels. By default the first rule's left-hand side is the only one.
+	// Starts lists the start symbols. The default is the left-hand side of the first rule.
 	Starts []string
-	// Normalize has each label's weights scaled to sum to 1, as training needs.
+	// Normalize scales the weights of the rules of each left-hand side to sum to 1, as training
+	// requires.
 	Normalize bool
 }
 
-// A Reading is what was learned of a grammar as a whole.
+// A Reading contains what is known about a grammar once all its rules have been read.
 type Reading struct {
 	Starts   []string
 	Warnings []string
 }
 
-// Read calls add with each rule, whose sides are strings without [Empty], and which is
-// valid until add returns. To parse without some rule would give wrong results, so it is
-// an error if any is bad, or is refused by an error of add.
+// Read calls add with each rule of the grammar and its weight. Trees are flattened to their leaves,
+// and [Empty] is removed from the sides. The rule is valid only until add returns.
+//
+// Parsing with a rule missing would give wrong results, so Read fails if any rule is malformed or
+// if add returns an error for any rule.
 func (g Grammar) Read(ctx context.Context, add func(r *scfg.Rule, weight float64) error) (Reading, error) {
 	var (
 		decoder record.Decoder
@@ -79,14 +88,14 @@ func appendString(dst, side scfg.Side) scfg.Side {
 	return slices.DeleteFunc(side.AppendLeaves(dst), func(s scfg.Symbol) bool { return s.Kind == scfg.Word && s.Text == Empty })
 }
 
-// Totals are the sums of the weights for each left-hand side.
+// Totals accumulates the sum of the rule weights for each left-hand side.
 type Totals struct {
 	labels Numbering
 	sums   []float64
 	zeros  int64
 }
 
-// Add adds a rule.
+// Add counts a rule with the given left-hand side and weight.
 func (t *Totals) Add(lhs string, weight float64) {
 	n := t.labels.Add(lhs)
 	if int(n) == len(t.sums) {
@@ -97,10 +106,12 @@ func (t *Totals) Add(lhs string, weight float64) {
 	}
 }
 
-// sumTolerance allows for weights that were written with a few digits.
+// sumTolerance is how far a sum of weights may differ from 1 without a warning. It allows for
+// rounding in the file.
 const sumTolerance = 1e-3
 
-// Conclude returns what the rules of a grammar have shown.
+// Conclude checks the grammar g once all its rules have been added, and returns its start symbols
+// and any warnings. It returns an error if there are no rules, or if a start symbol has no rule.
 func (t *Totals) Conclude(g Grammar) (r Reading, err error) {
 	file, starts := g.File, g.Starts
 	if len(t.sums) == 0 {

@@ -8,14 +8,15 @@ import (
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 )
 
-// A Numbering gives names the numbers from 0 up. Names that differ only in whether their
-// accents are composed share a number, and keep the first spelling. Its zero value is ready to use.
+// A Numbering assigns consecutive numbers to names, starting from 0. Names that differ only in
+// whether their accents are composed (that is, names with the same Unicode NFC form) get the same
+// number, and Names stores the first spelling seen. The zero value is ready to use.
 type Numbering struct {
 	Names   []string
 	numbers map[string]int32
 }
 
-// Add returns the number of a name, which may be new.
+// Add returns the number of name, assigning the next number if name is new.
 func (n *Numbering) Add(name string) int32 {
 	number, found := n.Find(name)
 	if !found {
@@ -28,7 +29,7 @@ func (n *Numbering) Add(name string) int32 {
 	return number
 }
 
-// Find returns the number of a name, and whether it has one.
+// Find returns the number of name and true, or 0 and false if name has not been added.
 func (n *Numbering) Find(name string) (int32, bool) {
 	number, found := n.numbers[name]
 	if !found {
@@ -37,11 +38,11 @@ func (n *Numbering) Find(name string) (int32, bool) {
 	return number, found
 }
 
-// Unknown is the word that stands for any which a grammar lacks.
+// Unknown is the word that represents any word that is not in a grammar.
 const Unknown = "<unk>"
 
-// Spell returns a word, of a sentence or of a rule, as a model has it: in a form that
-// every rule file can hold.
+// Spell returns the spelling that models use for a word of a sentence or rule. Every rule format
+// can express that spelling: brackets are escaped, and the word [Empty] becomes [Unknown].
 func Spell(word string) string {
 	if word == Empty {
 		return Unknown
