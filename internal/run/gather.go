@@ -103,7 +103,7 @@ func (g *Gathered) distinct() (results []*Result, _ error) {
 		case i == 0 || compareTasks(r, g.Results[i-1]) != 0:
 			results = append(results, r)
 		case r.Taken != g.Results[i-1].Taken:
-			return nil, fmt.Errorf("the step %s was given one batch twice, with different records", r.Step)
+			return nil, fmt.Errorf("the step %s ran twice on the same part of the input, but received different numbers of records", r.Step)
 		}
 	}
 	return results, nil

@@ -139,7 +139,7 @@ func (fn *cutFn) ProcessElement(ctx context.Context, s *shuffle.Segment, layout 
 		return nil
 	}
 	if fn.layout == nil && !layout(&fn.layout) {
-		return errors.New("the runner has given a grouping its entries before their layout")
+		return errors.New("the runner delivered the entries of a grouping before its layout was ready")
 	}
 	parts, err := fn.layout.Cut(ctx, *s)
 	for i, part := range parts {

@@ -149,7 +149,7 @@ func (all Results) check(l link) error {
 	}
 	for _, c := range counts {
 		if c.got != c.want {
-			return fmt.Errorf("the runner gave %d %s to the step %s, and should have given it %d", c.got, c.of, l.Step, c.want)
+			return fmt.Errorf("the runner delivered %d %s to the step %s, but %d were expected", c.got, c.of, l.Step, c.want)
 		}
 	}
 	return nil

@@ -96,7 +96,7 @@ func findIn(trail [][]byte, step string) (*Result, error) {
 			return r, nil
 		}
 	}
-	return nil, fmt.Errorf("the journal has no result of the step %s", step)
+	return nil, fmt.Errorf("the journal has no result for the step %s", step)
 }
 
 // Intact reports whether every file in checksums, a map from path to checksum, can be read and

@@ -67,9 +67,9 @@ type Extractor struct {
 func (e *Extractor) Accept(p *record.Pair) (rules int64, err error) {
 	switch {
 	case p.Source == nil || p.Target == nil:
-		return 0, record.Refuse(errors.New("the pair lacks a sentence"))
+		return 0, record.Refuse(errors.New("the pair has no source sentence or no target sentence"))
 	case p.TreeSide != e.Method.TreeSide && e.Method.Rules != schemas.HieroRules:
-		return 0, record.Refuse(errors.New("the pair does not have a tree on the side where the file's others do"))
+		return 0, record.Refuse(errors.New("the pair's tree is missing or on a different side than the trees of the other pairs"))
 	}
 	if e.Rules, err = e.find(p); err != nil {
 		return 0, record.Refuse(fmt.Errorf("%w; %s", err, e.Method.Advice()))

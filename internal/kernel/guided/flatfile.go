@@ -24,7 +24,7 @@ func loadFlat(ctx context.Context, g weighted.Grammar, counts record.Groups, o e
 			return nil, err
 		}
 		if !r.ended || !m.complete() {
-			return nil, fmt.Errorf("%s is cut short: a flat model has the tags of both sides, and %q as its last line", g.File, endLine)
+			return nil, fmt.Errorf("%s is cut short: a flat model must list the tags of both sides and end with the line %q", g.File, endLine)
 		}
 	}
 	if counts == nil {

@@ -29,8 +29,8 @@ type flatReader struct {
 const maxSum = 1.001
 
 var (
-	errRepeated = errors.New("an earlier line has the same key")
-	errJoined   = errors.New("a second model begins here, and two cannot be joined")
+	errRepeated = errors.New("an earlier line already defines this entry")
+	errJoined   = errors.New("a second model begins here, but model files cannot be concatenated")
 )
 
 func (r *flatReader) readLine(line string) error {
@@ -61,7 +61,7 @@ func (r *flatReader) readLine(line string) error {
 	case r.events(context) > 0:
 		return cmp.Or(r.checkChoice(f), r.readProbability(key, last))
 	default:
-		return errors.New("a flat model has no such line")
+		return errors.New("the line is not valid in a flat model; check its first word and its number of fields")
 	}
 	return nil
 }
@@ -81,7 +81,7 @@ func (r *flatReader) readTags(side int, tags []string) error {
 	r.tags[side].Add(weighted.Unknown)
 	for _, tag := range tags {
 		if _, known := r.tags[side].Find(tag); known || tag != spellTag(tag) {
-			return fmt.Errorf("the tag %.40q is repeated, reserved, or has a bracket", tag)
+			return fmt.Errorf("the tag %.40q is listed twice, is a reserved name, or contains a bracket", tag)
 		}
 		r.tags[side].Add(tag)
 	}
@@ -91,7 +91,7 @@ func (r *flatReader) readTags(side int, tags []string) error {
 func (r *flatReader) readProbability(key, text string) error {
 	p, err := strconv.ParseFloat(text, 64)
 	if err != nil || !(0 <= p && p <= 1) {
-		return fmt.Errorf("%.40q is no probability", text)
+		return fmt.Errorf("%.40q is not a probability between 0 and 1", text)
 	}
 	context, event := splitKey(key)
 	if _, known := r.tables[context][event]; known {
@@ -101,7 +101,7 @@ func (r *flatReader) readProbability(key, text string) error {
 		r.sums = map[string]float64{}
 	}
 	if r.sums[context] += p; r.sums[context] > maxSum {
-		return fmt.Errorf("with this line the probabilities of %.60q sum to %.4g", context, r.sums[context])
+		return fmt.Errorf("with this line, the probabilities of %.60q sum to %.4g, which is more than 1", context, r.sums[context])
 	}
 	return nil
 }
@@ -159,16 +159,16 @@ func (r *flatReader) checkTags(field string, shapes ...string) error {
 	case err != nil:
 		return err
 	case field != tags.String():
-		return fmt.Errorf("the tags %.40q are written %.40q", field, tags)
+		return fmt.Errorf("the tags %.40q must be written as %.40q", field, tags)
 	case !slices.Contains(shapes, itsShape):
-		return fmt.Errorf("the tags %.40q have the shape %s, where %s is needed", field, itsShape, shapes[0])
+		return fmt.Errorf("the tags %.40q have the shape %s, but this line needs the shape %s", field, itsShape, shapes[0])
 	}
 	return nil
 }
 
 func (r *flatReader) checkTag(side int, tag string) error {
 	if _, known := r.tags[side].Find(tag); !known {
-		return fmt.Errorf("%.40q is not on a line \"%s %s\" above", tag, tagsKey, sides[side])
+		return fmt.Errorf("the tag %.40q is not listed in an earlier \"%s %s\" line", tag, tagsKey, sides[side])
 	}
 	return nil
 }

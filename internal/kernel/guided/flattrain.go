@@ -15,12 +15,9 @@ import (
 
 // These words begin the keys and lines that are not probabilities.
 const (
-	// followed by a side and all its tags
-	tagsKey = "tags" // a side, and all its tags
-	// followed by a side, a word and the word's tag
-	tagKey = "tag" // a side, a word and its tag
-	// followed by the tags of a head and the labels of its phrase
-	labelKey = "label" // the tags of a head, and the labels of its phrase
+	tagsKey  = "tags"  // followed by a side and all its tags
+	tagKey   = "tag"   // followed by a side, a word and the word's tag
+	labelKey = "label" // followed by the tags of a head and the labels of its phrase
 )
 
 func (m *flatModel) NewLearner() weighted.Learner { return m.newEngine().(*flatEngine) }
@@ -42,7 +39,7 @@ func (e *flatEngine) Learn(ctx context.Context, p *record.Pair, t *tally.Parses)
 	for side, tags := range given {
 		for _, tag := range tags {
 			if _, known := e.tags[side].Find(spellTag(tag)); !known && e.estimated() {
-				return record.Refuse(fmt.Errorf("the model has no %s tag %q, and only a new one can learn tags", sides[side], tag))
+				return record.Refuse(fmt.Errorf("the model has no %s tag %q; to add tags, train a new model without --grammar", sides[side], tag))
 			}
 		}
 	}

@@ -53,7 +53,7 @@ func sentences(p *record.Pair) [2][]string { return [2][]string{p.Source, p.Targ
 
 func checkWords(p *record.Pair) error {
 	if p.Source == nil || p.Target == nil {
-		return record.Refuse(errors.New("the pair lacks a sentence"))
+		return record.Refuse(errors.New("the pair has no source sentence or no target sentence"))
 	}
 	return nil
 }

@@ -64,7 +64,7 @@ func (kuhnNotation) read(ctx context.Context, g weighted.Grammar, m *ruleModel) 
 	reading, err := totals.Conclude(g)
 	// A mistyped daughter is silently read as words. An unused category is the only sign of that.
 	if i := slices.IndexFunc(rules, func(r *multitree.Rule) bool { return !used[r.LHS] && !slices.Contains(reading.Starts, r.LHS.String()) }); i >= 0 {
-		reading.Warnings = append(reading.Warnings, fmt.Sprintf("%s: %s is neither a start nor any rule's daughter", g.File, rules[i].LHS))
+		reading.Warnings = append(reading.Warnings, fmt.Sprintf("%s: %s is never used: it is not a start symbol or a daughter in any rule; check for a typo", g.File, rules[i].LHS))
 	}
 	return reading, err
 }

@@ -74,7 +74,7 @@ func loadRules(ctx context.Context, g weighted.Grammar, counts record.Groups, o 
 	}
 	for _, cycle := range m.grammar.CutCycles() {
 		reading.Warnings = append(reading.Warnings, fmt.Sprintf(
-			"%s: the unary cycle through %s weighs 1 or more and has no sum, so only the shortest chains of its rules are used", file, m.list(cycle)))
+			"%s: the unary cycle through %s has a weight of 1 or more, so its weights have no finite sum; only the shortest chains of its rules are used", file, m.list(cycle)))
 	}
 	return m, reading.Warnings, nil
 }

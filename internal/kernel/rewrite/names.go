@@ -76,10 +76,10 @@ func lineOf(value []byte) ([]byte, error) {
 }
 
 func clash(line []byte) error {
-	return fmt.Errorf("two different virtual rules have the same name, and one is %.300q; try the other --names", line)
+	return fmt.Errorf("two different virtual rules got the same name (one of them is %.300q); try the other value of --names", line)
 }
 
-var errLongName = fmt.Errorf("a readable name would be longer than the limit of %d bytes", maxReadableBytes)
+var errLongName = fmt.Errorf("a readable name would be longer than the limit of %d bytes; use --names hash", maxReadableBytes)
 
 type digest [nameBytes + fingerprintBytes]byte
 

@@ -29,8 +29,7 @@ const line = "[S] ||| [A,1] [B,2] [C,3] ||| [A,1] [B,2] [C,3] ||| 1"
 
 // Users combine grammars from different runs, so the name of a virtual rule must never change.
 func TestNameIsHashOfContent(t *testing.T) {
-	// the side's length, then each symbol's header and text
-	const side = "\x04" + "\x05A\x05B" // its length; each symbol's length and kind, and its text
+	const side = "\x04" + "\x05A\x05B" // the side's length, then each symbol's header and text
 	sum := sha256.Sum256([]byte(side + side + "\x00" + "\x01\x02"))
 	got, err := lineOf(virtualRules(t, line)[0].Value)
 	if want := fmt.Sprintf("[V_%x] ||| [A,1] [B,2] ||| [A,1] [B,2] ||| 0", sum[:12]); err != nil || string(got) != want {

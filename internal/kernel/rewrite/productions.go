@@ -139,7 +139,7 @@ func (r *Reducer) Rule(ctx context.Context, rule *record.Rule) error {
 	return nil
 }
 
-var errBare = errors.New("an LCFRS cannot hold a bare permutation")
+var errBare = errors.New("a bare permutation has no labels, so it cannot be written as an LCFRS production")
 
 // planRule returns the strategy that Method chooses for r.ofRule, whose permutation is p, and a
 // tally of the costs. The strategy is nil if Method is "".
@@ -239,7 +239,7 @@ func (r *Reducer) split(e *lcfrsfmt.Entry, plan *strategy.Strategy, t *tally.Rew
 		return top, nil
 	}
 	if e.Rank()*t.After.FanOut > maxSplitSymbols {
-		return top, fmt.Errorf("binarized, it could have more variables than the limit of %d", maxSplitSymbols)
+		return top, fmt.Errorf("the production is too large to binarize: the result could exceed the limit of %d variables", maxSplitSymbols)
 	}
 	// A virtual production is used whenever its parent is used, so it gets the parent's count.
 	count, whole := e.WholeCount()

@@ -119,7 +119,7 @@ func (w *Rewriter) Rewrite(r *record.Rule) (Result, error) {
 	case w.NonBinarizable == Drop:
 		t.Dropped, result.Dropped = 1, true
 	default:
-		err = record.Errorf("the rule cannot be binarized: its permutation needs a rule of rank %d", least)
+		err = record.Errorf("the rule cannot be binarized: its permutation needs a rule of rank %d; see --non-binarizable for alternatives to failing", least)
 	}
 	if err == nil {
 		w.Tally.Merge(t)

@@ -154,9 +154,9 @@ func (m *Model) addRule(r *scfg.Rule, weight float64) error {
 	case longer == 0:
 		return errors.New("both sides of the rule are empty")
 	case len(p) < 2 || longer > len(p):
-		return errors.New("an ITG's rule has either two or more nonterminals and no words, or at most one word a side; parse takes any rule")
+		return errors.New("an ITG rule must have either two or more nonterminals and no words, or no nonterminals and at most one word on each side; use 'rulefold parse' for other rules")
 	case !perm.Binarizable(p):
-		return fmt.Errorf("the permutation %v has no binary form, so no ITG has the rule; parse takes any rule", p)
+		return fmt.Errorf("the permutation %v is not binarizable, so an ITG cannot contain this rule; use 'rulefold parse' for such rules", p)
 	}
 	top := new(scfg.Factorizer).Factor(r, func(virtual *scfg.Rule) string {
 		// The name contains spaces, so it cannot clash with a label of the grammar. Virtual rules

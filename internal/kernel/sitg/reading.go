@@ -27,7 +27,7 @@ func (r *reading) read(l *lexicon, p *record.Pair, grow bool) error {
 	r.verdict = tally.Verdict{Words: len(p.Source) + len(p.Target)}
 	for side, sentence := range [][]string{p.Source, p.Target} {
 		if sentence == nil {
-			return record.Refuse(errors.New("the pair lacks a sentence"))
+			return record.Refuse(errors.New("the pair has no source sentence or no target sentence"))
 		}
 		if len(sentence) > itg.MaxWords {
 			return record.Refuse(fmt.Errorf("the %s sentence has %d words, and the limit is %d", [...]string{record.SourceSide, record.TargetSide}[side], len(sentence), itg.MaxWords))

@@ -15,13 +15,10 @@ import (
 
 // The first byte of a count's key says what is counted.
 const (
-	linkKey = weighted.Droppable // a rule with two words; its words and label follow
-	// a null rule; its words and label follow
-	nullKey = 'n' // the same
-	// a syntactic rule; its index follows
-	syntacticKey = 's' // and the rule's number
-	// the words of the corpus; nothing follows
-	wordsKey = 'w' // alone: the words of the corpus
+	linkKey      = weighted.Droppable // a rule with two words; its words and label follow
+	nullKey      = 'n'                // a null rule; its words and label follow
+	syntacticKey = 's'                // a syntactic rule; its index follows
+	wordsKey     = 'w'                // the words of the corpus; nothing follows
 )
 
 // Least returns the smallest count that keeps a rule with two words in the lexicon. Most pairs of

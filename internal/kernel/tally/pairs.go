@@ -80,7 +80,7 @@ func (t Pairs) Analysis(paths []string, accounts Accounts) (*schemas.AlignmentAn
 		a.ByInput, a.AlignmentTable = append(a.ByInput, row), sum(a.AlignmentTable, row.AlignmentTable)
 	}
 	if a.Records = a.PhraseRank.Total(); a.Links == tooManyLinks {
-		return nil, fmt.Errorf("counted once for each link, %w", record.ErrOverflow)
+		return nil, fmt.Errorf("the weighted number of links is too large: %w", record.ErrOverflow)
 	}
 	for _, h := range t.Hardest {
 		a.Hardest = append(a.Hardest, schemas.HardPair{Location: accounts.Locate(h.Split, h.Line), ExplainedPair: h.Pair})

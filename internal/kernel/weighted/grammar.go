@@ -132,10 +132,10 @@ func (t *Totals) Conclude(g Grammar) (r Reading, err error) {
 		r.Starts = t.labels.Names[:1]
 	}
 	if t.zeros > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: no parse can use a rule of weight 0, and it has %s", file, wording.Count(t.zeros)))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: no parse can use a rule of weight 0 (rules with that weight: %s)", file, wording.Count(t.zeros)))
 	}
 	if i := slices.IndexFunc(t.sums, func(sum float64) bool { return math.Abs(sum-1) > sumTolerance }); i >= 0 && !g.Normalize {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: the weights of %s sum to %.4g and not to 1, so a parse's weight is no probability", file, t.labels.Names[i], t.sums[i]))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: the weights of %s sum to %.4g instead of 1, so the weights of parses are not probabilities", file, t.labels.Names[i], t.sums[i]))
 	}
 	return r, nil
 }

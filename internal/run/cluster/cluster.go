@@ -35,7 +35,7 @@ var (
 	ErrLostSight = errors.New("may still be running")
 	// ErrLeave can be given as the cause when cancelling a context. It means that the job should be
 	// left running, provided that it can finish without this process.
-	ErrLeave = errors.New("its submitter has left")
+	ErrLeave = errors.New("the process that submitted it stopped waiting")
 )
 
 // A Service runs pipelines on a cluster.
@@ -85,9 +85,9 @@ func (j Job) follow(ctx context.Context, job started) error {
 	case j.Async && ctx.Err() == nil:
 		return nil
 	case j.Dependent:
-		j.Warn(fmt.Sprintf("waiting for %s (%s), which needs this process to finish", job.title, j.Name))
+		j.Warn(fmt.Sprintf("waiting for %s (%s), which cannot finish without this process; keep it running", job.title, j.Name))
 	default:
-		j.Warn(fmt.Sprintf("waiting for %s (%s); an interrupt cancels it, but if this process is killed or its terminal closed, it finishes by itself", job.title, j.Name))
+		j.Warn(fmt.Sprintf("waiting for %s (%s); Ctrl-C cancels the job, but it keeps running if this process is killed or its terminal is closed", job.title, j.Name))
 	}
 	err := job.wait(ctx)
 	if err == nil || ctx.Err() == nil {
@@ -110,7 +110,7 @@ func (j Job) follow(ctx context.Context, job started) error {
 func (s started) stop(ctx context.Context) error {
 	asking, release := context.WithTimeout(ctx, answerTime)
 	defer release()
-	patience, trouble := stopTime, fmt.Errorf("it has not stopped in %v", stopTime)
+	patience, trouble := stopTime, fmt.Errorf("it did not stop within %v", stopTime)
 	if err := s.cancel(asking); err != nil { // for example because the job has just ended
 		patience, trouble = answerTime, fmt.Errorf("it could not be cancelled: %w", err)
 	}

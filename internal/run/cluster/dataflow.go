@@ -121,7 +121,7 @@ func (d Dataflow) create(ctx context.Context, jobs *df.ProjectsLocationsJobsServ
 		time.Sleep(time.Duration(attempt) * time.Second / 2)
 		if created, err = jobs.Create(d.Options.Project, d.Options.Region, job).Context(ctx).Do(); err == nil {
 			if created.ClientRequestId != "" && created.ClientRequestId != job.ClientRequestId {
-				return "", fmt.Errorf("a Dataflow job named %s is running already", d.Name)
+				return "", fmt.Errorf("a Dataflow job named %s is already running", d.Name)
 			}
 			return created.Id, nil
 		}

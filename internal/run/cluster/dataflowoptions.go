@@ -49,7 +49,7 @@ func (d Dataflow) options() (*dataflowlib.JobOptions, error) {
 			*field = append(*field, strings.Split(value, ",")...)
 		default:
 			if json.Unmarshal([]byte(value), field) != nil {
-				return nil, usage.Errorf(`--beam_option %s: labels are a JSON object such as {"team":"mt"}, and sizes and counts are whole numbers`, option)
+				return nil, usage.Errorf(`--beam_option %s: invalid value; labels must be a JSON object such as {"team":"mt"}, and sizes and counts must be whole numbers`, option)
 			}
 		}
 	}

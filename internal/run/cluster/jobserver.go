@@ -120,7 +120,7 @@ func (s JobServer) wait(ctx context.Context, client jobpb.JobServiceClient, id s
 		asking, release := context.WithTimeout(ctx, answerTime)
 		answer, err := client.GetState(asking, &jobpb.GetJobStateRequest{JobId: id})
 		if release(); err != nil {
-			return lostSight("the job "+id, fmt.Errorf("the job server at %s has gone away (%s)", s.Endpoint, status.Convert(err).Message()))
+			return lostSight("the job "+id, fmt.Errorf("the job server at %s no longer reports the job's state (%s)", s.Endpoint, status.Convert(err).Message()))
 		}
 		switch answer.GetState() {
 		case jobpb.JobState_DONE:
@@ -150,7 +150,7 @@ func (s JobServer) dial(ctx context.Context) (*grpc.ClientConn, error) {
 	switch status.Code(err) {
 	case codes.Unavailable, codes.DeadlineExceeded, codes.Unimplemented, codes.Canceled:
 		_ = conn.Close()
-		return nil, fmt.Errorf("--endpoint %s has to be a Beam job server, usually on port 8099, and not Flink's web port; none answers there (%s)",
+		return nil, fmt.Errorf("--endpoint %s: no Beam job server answers there; give the job server's port, usually 8099, and not Flink's web port (%s)",
 			s.Endpoint, status.Convert(err).Message())
 	}
 	return conn, nil
@@ -166,7 +166,7 @@ func (s JobServer) submit(ctx context.Context, client jobpb.JobServiceClient, pi
 	}
 	prepared, err := client.Prepare(ctx, &jobpb.PrepareJobRequest{Pipeline: pipeline, PipelineOptions: options, JobName: s.Name})
 	if err != nil && len(s.BeamOptions) > 0 { // Flink does not explain a value of the wrong type.
-		return "", fmt.Errorf("the job server refused the job, perhaps for the value of a --beam_option; see its log: %w", err)
+		return "", fmt.Errorf("the job server refused the job, possibly because a --beam_option has an invalid value; see the server's log: %w", err)
 	} else if err != nil {
 		return "", fmt.Errorf("the job server refused the job: %w", err)
 	}
@@ -231,7 +231,7 @@ func (s JobServer) passedOn(ctx context.Context, client jobpb.JobServiceClient) 
 	defer release()
 	described, err := client.DescribePipelineOptions(ctx, new(jobpb.DescribePipelineOptionsRequest))
 	if err != nil && status.Code(err) != codes.Unimplemented {
-		return nil, fmt.Errorf("the job server does not say which options it has: %w", err)
+		return nil, fmt.Errorf("could not get the job server's list of options: %w", err)
 	}
 	types := map[string]jobpb.PipelineOptionType_Enum{}
 	for _, option := range described.GetOptions() {
@@ -248,7 +248,7 @@ func (s JobServer) passedOn(ctx context.Context, client jobpb.JobServiceClient) 
 		case len(types) == 0:
 			s.Warn(fmt.Sprintf("the job server does not list its options, and may ignore --beam_option %s", name))
 		case !known:
-			return nil, usage.Errorf("--beam_option %s: the job server has no such option; names are written as in max_bundle_size", name)
+			return nil, usage.Errorf("--beam_option %s: the job server has no such option; write names with underscores, as in max_bundle_size", name)
 		}
 		passed[name] = value
 	}

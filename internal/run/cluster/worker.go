@@ -66,9 +66,9 @@ func checkWorker(path, architecture, release string) error {
 	program, err := elf.NewFile(f)
 	switch {
 	case err != nil:
-		return errors.New("not a Linux program; 'make worker' builds one")
+		return errors.New("not a Linux program; build a worker binary with 'make worker'")
 	case architecture != "" && program.Machine != machines[architecture]:
-		return fmt.Errorf("not a program for %s, which the workers' machine type is; 'make worker WORKER_ARCH=%[1]s' builds one for --worker_binary", architecture)
+		return fmt.Errorf("the workers' machine type needs a program for %s; build one with 'make worker WORKER_ARCH=%[1]s' and pass it to --worker_binary", architecture)
 	}
 	info, err := buildinfo.Read(f)
 	if err != nil {
@@ -77,9 +77,9 @@ func checkWorker(path, architecture, release string) error {
 	// The encoding of steps and their elements may change between releases.
 	switch theirs := releaseIn(info); {
 	case theirs == "":
-		return errors.New("not built with rulefold; workers run a Linux build of the program that submits the job")
+		return errors.New("not built with rulefold; the worker binary must be a Linux build of the program that submits the job")
 	case theirs != release && theirs != unstamped && release != unstamped:
-		return fmt.Errorf("it has rulefold %s, and this program has %s; workers need the same release", theirs, release)
+		return fmt.Errorf("the worker binary was built with rulefold %s, but this program with %s; both must use the same release", theirs, release)
 	}
 	return nil
 }

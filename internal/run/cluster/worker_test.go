@@ -45,7 +45,7 @@ func TestWorkerHasToBeOfThisRelease(t *testing.T) {
 	}
 	released := stamped(module, "v1.20.3")
 	wantVerdict(t, released, "", "v1.20.3", "<nil>")
-	wantVerdict(t, released, "", "v1.21.0", "it has rulefold v1.20.3, and this program has v1.21.0")
+	wantVerdict(t, released, "", "v1.21.0", "built with rulefold v1.20.3, but this program with v1.21.0")
 	wantVerdict(t, released, "", unstamped, "<nil>")
 	wantVerdict(t, program, "", "v1.21.0", "<nil>")
 	wantVerdict(t, stamped(strings.ToUpper(module), "v1.20.3"), "", unstamped, "not built with rulefold")

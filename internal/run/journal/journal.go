@@ -85,7 +85,7 @@ func Find(ctx context.Context, stages []string, job schemas.Provenance) (best Jo
 			return "", store.Named(dir, err)
 		}
 		if change := h.change(job); change != "" {
-			refusal = fmt.Errorf("cannot resume the run in %s: %s; without --resume the job starts again", dir, change)
+			refusal = fmt.Errorf("cannot resume the run in %s: %s; omit --resume to start the job again", dir, change)
 		} else if n, _ := j.Finished(ctx); n > most {
 			best, most = j, n
 		}
@@ -115,13 +115,13 @@ func (h head) change(is schemas.Provenance) string {
 	}
 	for i, in := range is.Inputs[:min(len(is.Inputs), len(was.Inputs))] {
 		if old := was.Inputs[i]; old.File != in.File {
-			return fmt.Sprintf("it read %s, and not %s", old.File, in.File)
+			return fmt.Sprintf("it read %s instead of %s", old.File, in.File)
 		} else if old != in {
 			return in.File + " has changed"
 		}
 	}
 	if len(was.Inputs) != len(is.Inputs) {
-		return fmt.Sprintf("it read %d files, and not %d", len(was.Inputs), len(is.Inputs))
+		return fmt.Sprintf("it read %d files instead of %d", len(was.Inputs), len(is.Inputs))
 	}
 	return ""
 }
