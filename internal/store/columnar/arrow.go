@@ -8,35 +8,40 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// Parquet has no type for a time zone, a duration, a category or a nullable integer of pandas. So pyarrow, pandas and
-// Polars describe their columns again under two keys of the footer. This file takes those apart, so that each
-// column's description travels with its [Field], and puts them together for an output.
+// Parquet has no type for a time zone, a duration, a categorical or a nullable pandas integer. So
+// pyarrow, pandas and Polars describe their columns a second time, under two keys of the footer's
+// metadata. This file splits those values into one description per column, which travels with the
+// column's [Field], and reassembles the values when a file is written.
 
 const (
 	arrowKey  = "ARROW:schema"
 	pandasKey = "pandas"
 
-	// maxDescription is the longest value of either that is read. It is enough for some 30,000 columns.
+	// maxDescription is the longest value, in bytes, that is read from either key. It is enough for
+	// about 30,000 columns.
 	maxDescription = 4 << 20
 )
 
-// An arrowField describes a column, or a part of one. The zero value stands for descriptions that differ.
-// A whole column's name, and whether it can be null, are not here but in its Field.
+// An arrowField is the Arrow description of a column, or of a nested part of a column. The zero
+// value marks a column whose descriptions conflict, either between input files or with the Parquet
+// schema. The name and nullability of a top-level column are stored in its [Field] instead.
 type arrowField struct {
 	Name     string `thrift:"1"`
 	Nullable bool   `thrift:"2"`
 	Kind     int8   `thrift:"3"`
-	// Numbers and Zone are the slots of the kind's table.
+	// Numbers and Zone are the parameters of the Arrow type, such as a bit width, a time unit or a
+	// time zone. Numbers has one entry for each slot that arrowKinds lists for Kind.
 	Numbers  []int32           `thrift:"4"`
 	Zone     string            `thrift:"5"`
 	Children []arrowField      `thrift:"6"`
 	Metadata []format.KeyValue `thrift:"7"`
-	// Codes has the Numbers of the integers that stand for the values, if the column is a categorical.
+	// Codes is set if the column is a categorical. It describes the integer type of the category
+	// codes, in the same form as Numbers.
 	Codes  []int32      `thrift:"8"`
 	Pandas pandasColumn `thrift:"9"`
 }
 
-// The kinds that this file has to tell from the others.
+// The Arrow type numbers that this package needs by name. The others appear only in arrowKinds.
 const (
 	arrowNull      = 1
 	arrowInt       = 2
@@ -48,11 +53,11 @@ const (
 	arrowStruct    = 13
 )
 
-// An arrowSlot is a number in a kind's table.
+// An arrowSlot describes one numeric parameter in the FlatBuffers table of an Arrow type.
 type arrowSlot struct {
-	// width is in bytes, and absent is the value if it is left out.
+	// width is the parameter's size in bytes, and absent is its default value.
 	width, absent int32
-	// values lists those that it may have, unless it is a size.
+	// values lists the valid values. It is nil for a size, which can be any non-negative number.
 	values []int32
 }
 
@@ -64,7 +69,8 @@ var (
 	anyBytes   = []format.Type{format.ByteArray, format.FixedLenByteArray}
 )
 
-// arrowKinds has those that Parquet can store. stored lists the types that it may use, and is empty for a kind with children.
+// arrowKinds describes the Arrow types that Parquet can store, by type number. stored lists the
+// Parquet physical types that can store the Arrow type, and is empty for a type with children.
 var arrowKinds = map[int8]struct {
 	stored []format.Type
 	slots  []arrowSlot
@@ -95,7 +101,9 @@ var arrowKinds = map[int8]struct {
 	26: {},                                                                                                          // large list view
 }
 
-// arrowFields returns a description of each child of the file's root, which is nil unless the footer has one that fits.
+// arrowFields returns the Arrow description of each top-level column. All entries are nil if the
+// footer has no valid Arrow schema with the right number of columns. An entry is the zero
+// arrowField if the description does not match the column's name or type.
 func (f *File) arrowFields() []*arrowField {
 	described := make([]*arrowField, len(f.root.children))
 	fields, err := decodeArrow(f.Metadata(arrowKey))
@@ -114,7 +122,8 @@ func (f *File) arrowFields() []*arrowField {
 	return described
 }
 
-// fits reports whether the first of some leaves can store the field's, and returns the others.
+// fits reports whether leaves begins with Parquet leaves whose types can store the leaves of a. It
+// returns the leaves that are left over.
 func (a *arrowField) fits(leaves []*Type) (rest []*Type, ok bool) {
 	kind, ok := arrowKinds[a.Kind]
 	if len(kind.stored) > 0 {
@@ -130,7 +139,8 @@ func (a *arrowField) fits(leaves []*Type) (rest []*Type, ok bool) {
 	return leaves, ok
 }
 
-// uniteArrow returns the description of a column that has the values of both.
+// uniteArrow returns the description of a column that combines the values of a and b. If their
+// descriptions conflict, it returns the zero arrowField.
 func uniteArrow(a, b *Type) *arrowField {
 	switch {
 	case a.isNull():
@@ -141,7 +151,8 @@ func uniteArrow(a, b *Type) *arrowField {
 	return &arrowField{}
 }
 
-// plainArrow returns what a reader makes of a type by itself, if that is of the sorts that our own columns have.
+// plainArrow returns the Arrow type that a reader would infer from the Parquet type t alone. It
+// handles only the types that rulefold's own columns use, and ok is false for any other.
 func plainArrow(t *Type) (a arrowField, ok bool) {
 	a, ok = arrowField{Name: t.element.Name, Nullable: t.IsNullable()}, !t.is(format.Repeated)
 	children := t.children
@@ -170,7 +181,9 @@ func plainArrow(t *Type) (a arrowField, ok bool) {
 	return a, ok
 }
 
-// withArrow returns a file's metadata with the two keys added, if any field has a description and none lacks one that it needs.
+// withArrow returns a file's metadata with arrowKey and pandasKey added to describe fields. It
+// returns metadata unchanged if no field has a description, or if any field has conflicting
+// descriptions or a type that plainArrow cannot describe.
 func withArrow(metadata map[string]string, fields []Field) map[string]string {
 	if !slices.ContainsFunc(fields, func(f Field) bool { return TypeOf(f).arrow != nil }) {
 		return metadata
@@ -193,7 +206,7 @@ func withArrow(metadata map[string]string, fields []Field) map[string]string {
 		all[pandasKey] = pandas
 	}
 	maps.Copy(all, metadata)
-	all[arrowKey] = encodeArrow(columns, keyValues(all)) // pyarrow then sees no other metadata.
+	all[arrowKey] = encodeArrow(columns, keyValues(all)) // pyarrow sees only the metadata in this schema.
 	return all
 }
 

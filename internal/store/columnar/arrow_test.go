@@ -21,8 +21,9 @@ func openBytes(tb testing.TB, b []byte) *File {
 	return f
 }
 
-// pandasFile has one row, from pandas 3.1 and pyarrow 26. Its columns are at (with a time zone), took (a duration),
-// lang (an ordered categorical), words (a list) and none (only null). Its index has a level without a name, and n (Int8).
+// pandasFile opens a one-row file that was written by pandas 3.1 and pyarrow 26. Its columns are
+// "at" (with a time zone), "took" (a duration), "lang" (an ordered categorical), "words" (a list)
+// and "none" (only nulls). Its index has two levels: one without a name, and "n" (Int8).
 func pandasFile(tb testing.TB) *File {
 	tb.Helper()
 	b, err := os.ReadFile("testdata/pandas.parquet")
@@ -42,7 +43,7 @@ func withoutRows(tb testing.TB, fields []Field, metadata map[string]string) *Fil
 	return openBytes(tb, b.Bytes())
 }
 
-// undescribed returns the fields as a file of DuckDB would have them.
+// undescribed returns the fields without their Arrow descriptions, as DuckDB would write them.
 func undescribed(fields ...Field) (bare []Field) {
 	for _, f := range fields {
 		bare = append(bare, Field{f.Name, encodeType(TypeOf(f).appendElements(nil), nil)})
@@ -145,7 +146,8 @@ func TestDamagedDescriptionsAreIgnored(t *testing.T) {
 	}
 }
 
-// Each struct has the next as both its children, so that a message of 2 KB stands for 2^40 fields.
+// Both children of each struct point to the same table, so a 2 KB message would expand to 2^40
+// fields.
 func TestSharedTablesDoNotMultiply(t *testing.T) {
 	b := &flatBuilder{Builder: flatbuffers.NewBuilder(0)}
 	kind, children := b.kind(arrowStruct, nil, ""), b.CreateVectorOfTables(nil)
@@ -162,7 +164,8 @@ func TestSharedTablesDoNotMultiply(t *testing.T) {
 	}
 }
 
-// Whatever a footer says, the output has a description that reads back the same, or none.
+// FuzzDescriptions checks that, whatever the input's footer contains, the output's Arrow schema is
+// either absent or unchanged by a second copy.
 func FuzzDescriptions(f *testing.F) {
 	good := pandasFile(f)
 	message, _ := base64.StdEncoding.DecodeString(good.Metadata(arrowKey))

@@ -11,29 +11,32 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// The value of arrowKey is a message of Arrow's IPC format, in base 64. The numbers of slots in this file are those of
-// that format's tables Message, Schema, Field, DictionaryEncoding and KeyValue. Arrow's own Go module could read
-// and write it too, but adds over 6 MB to a small program.
+// The value of arrowKey is a message in Arrow's IPC format, encoded in base 64. The message is a
+// tree of FlatBuffers tables. The slot numbers in this file come from the format's definitions of
+// the tables Message, Schema, Field, DictionaryEncoding and KeyValue. Arrow's own Go module could
+// read and write the message, but it adds over 6 MB to a small program.
 
 const (
 	arrowContinuation = 0xffffffff // begins a message, before its length
 	arrowVersion5     = 4
 	arrowSchemaHeader = 1
 
-	// maxArrowDepth bounds the recursion. No table nests its columns so deeply.
+	// maxArrowDepth bounds the recursion. No real table nests its columns this deeply.
 	maxArrowDepth = 64
 )
 
 var errArrow = errors.New("the Arrow schema is damaged")
 
-// decodeArrow returns the fields of a schema. Package flatbuffers checks nothing, and panics at an offset that is out of range.
+// decodeArrow decodes the value of arrowKey and returns the fields of its schema. Package
+// flatbuffers validates nothing and panics on an out-of-range offset, so decodeArrow turns panics
+// into errors.
 func decodeArrow(value string) (fields []arrowField, err error) {
 	b, err := base64.StdEncoding.DecodeString(value)
 	if err != nil || len(b) < 8 || len(value) > maxDescription {
 		return nil, errArrow
 	}
 	defer survive(&err)
-	if binary.LittleEndian.Uint32(b) == arrowContinuation { // Before version 0.15 there was only the length.
+	if binary.LittleEndian.Uint32(b) == arrowContinuation { // Arrow before 0.15 wrote only the length.
 		b = b[4:]
 	}
 	b = slices.Clip(b[4:])
@@ -49,15 +52,15 @@ func decodeArrow(value string) (fields []arrowField, err error) {
 	return fields, nil
 }
 
-// A flatTable is one that is being read. Its methods panic at damage.
+// A flatTable is a FlatBuffers table that is being read. Its methods panic if the data is damaged.
 type flatTable struct {
 	flatbuffers.Table
-	// budget has the bytes that may still be allocated. Many offsets can lead to one table or string, so
-	// a small message could otherwise stand for a huge schema.
+	// budget is the number of bytes that decoding may still allocate. Many offsets can point to the
+	// same table or string, so without a budget a small message could expand to a huge schema.
 	budget *int
 }
 
-// slot returns the place in a vtable of a table's slot, from 0.
+// slot returns the offset of slot i, counted from 0, in a table's vtable.
 func slot(i int) flatbuffers.VOffsetT { return flatbuffers.VOffsetT(4 + 2*i) }
 
 func (t flatTable) offset(i int) flatbuffers.UOffsetT { return flatbuffers.UOffsetT(t.Offset(slot(i))) }
@@ -69,7 +72,7 @@ func (t flatTable) spend(bytes int) {
 }
 
 func (t flatTable) follow(at flatbuffers.UOffsetT) flatTable {
-	t.spend(100) // about half of an arrowField, which is two tables
+	t.spend(100) // about half the size of an arrowField, which is decoded from two tables
 	t.Pos = t.Indirect(at)
 	return t
 }
@@ -130,12 +133,14 @@ func (t flatTable) field(depth int) arrowField {
 		a.Children = append(a.Children, child.field(depth+1))
 	}
 	for pair := range t.tables(6) {
-		if key := pair.text(0); key != "PARQUET:field_id" { // as in encodeType
+		if key := pair.text(0); key != "PARQUET:field_id" { // Field IDs are dropped, as in encodeType.
 			a.Metadata = append(a.Metadata, format.KeyValue{Key: key, Value: pair.text(1)})
 		}
 	}
-	// The categories of pandas are the dictionary of each row group, and a [Writer] makes its own. So their order is not
-	// kept, and nor is a narrow code, which readers would overflow. Polars lists its categories in the metadata.
+	// pandas takes its categories from the dictionary of each row group, and a [Writer] builds new
+	// dictionaries. So the order of the categories is not preserved, and the codes are widened to
+	// 32 bits because readers could overflow narrower ones. Polars lists its categories in the
+	// field's metadata, so its code type is kept.
 	if dictionary, ok := t.table(4); ok {
 		a.Codes = []int32{32, 1}
 		if codes, ok := dictionary.table(1); ok && len(a.Metadata) > 0 {
@@ -145,7 +150,8 @@ func (t flatTable) field(depth int) arrowField {
 	return a
 }
 
-// A flatBuilder writes a message. What a table refers to has to be written before it.
+// A flatBuilder writes an Arrow message. FlatBuffers requires everything that a table refers to to
+// be written before the table itself.
 type flatBuilder struct {
 	*flatbuffers.Builder
 	dictionaries int64

@@ -12,15 +12,21 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// A cell is what one row has in a column of any type, in a form that is quick to make from pages and to put
-// back into them. It has the entries of each leaf in turn. An entry is a definition level, and then a value if the level is
-// the leaf's greatest. Values are encoded as PLAIN, but a truth value has a byte to itself. If the leaf repeats,
-// an entry ends with the repetition level of the next, so that its last ends with 0.
+// A cell is one row's value in one column, of any type, in a form that is quick to build from pages
+// and to write back into them.
+//
+// A cell contains the entries of each of the column's leaves in turn. An entry consists of:
+//
+//   - a definition level, in one byte;
+//   - a value, if that level is the leaf's maximum. Values use the PLAIN encoding, except that a
+//     boolean takes a whole byte;
+//   - if the leaf is repeated, the repetition level of the next entry. The leaf's last entry in
+//     the cell therefore ends with 0.
 
-// AppendString appends a cell of the type [String].
+// AppendString appends a cell of type [String] that contains s.
 func AppendString[T string | []byte](dst []byte, s T) []byte { return appendBytes(append(dst, 1), s) }
 
-// AppendInt64 appends one of the type [Int64].
+// AppendInt64 appends a cell of type [Int64] that contains n.
 func AppendInt64(dst []byte, n int64) []byte {
 	return binary.LittleEndian.AppendUint64(append(dst, 1), uint64(n))
 }
@@ -29,10 +35,10 @@ func appendBytes[T string | []byte](dst []byte, s T) []byte {
 	return append(binary.LittleEndian.AppendUint32(dst, uint32(len(s))), s...)
 }
 
-// AppendNull appends a null of either type.
+// AppendNull appends a null cell of type [String] or [Int64].
 func AppendNull(dst []byte) []byte { return append(dst, 0) }
 
-// An entries reads those of one leaf.
+// An entries iterates over the entries of one leaf in a cell.
 type entries struct {
 	leaf *Type
 	rest []byte
@@ -40,7 +46,8 @@ type entries struct {
 	next byte
 }
 
-// cut returns the next entry. Its value is nil if it has none.
+// cut consumes the next entry and returns its definition level and value. The value is nil for an
+// entry without one, such as a null.
 func (e *entries) cut() (definition byte, value []byte) {
 	definition, size := e.rest[0], 0
 	if definition == e.leaf.definition {
@@ -55,14 +62,14 @@ func (e *entries) cut() (definition byte, value []byte) {
 	return definition, value
 }
 
-// skip passes over all the entries that the leaf has left in the cell.
+// skip consumes all of the leaf's remaining entries in the cell.
 func (e *entries) skip() {
 	for e.cut(); e.next > 0; {
 		e.cut()
 	}
 }
 
-// Cut returns the cell that some begin with, and the rest.
+// Cut splits cells, which begins with a cell of type t, into that cell and the rest.
 func (t *Type) Cut(cells []byte) (cell, rest []byte) {
 	rest = cells
 	for _, leaf := range t.leaves {
@@ -73,9 +80,15 @@ func (t *Type) Cut(cells []byte) (cell, rest []byte) {
 	return cells[:len(cells)-len(rest)], rest
 }
 
-// Value returns that of the cell that some begin with. It is nil, a bool, an int64, a uint64, a float32, a float64, a string, a []byte,
-// a json.Number for a decimal, a time.Time in UTC for a date or a timestamp, a time.Duration for a time of day, a []any
-// for a list, or a map[string]any for a struct or a map.
+// Value decodes the cell of type t at the start of cells. The result is one of:
+//
+//   - nil, for a null;
+//   - a bool, int64, uint64, float32, float64, string or []byte;
+//   - a json.Number, for a decimal;
+//   - a time.Time in UTC, for a date or a timestamp;
+//   - a time.Duration, for a time of day;
+//   - a []any, for a list;
+//   - a map[string]any, for a struct or a map.
 func (t *Type) Value(cells []byte) any {
 	var room [4]entries
 	leaves := room[:0]
@@ -87,8 +100,9 @@ func (t *Type) Value(cells []byte) any {
 	return t.assemble(leaves)
 }
 
-// assemble takes a value from the entries of the type's leaves (Melnik et al. 2010). The first leaf says
-// what is there. In a damaged file the others may disagree, and then they give nulls.
+// assemble builds one value of type t from the entries of its leaves (Melnik et al. 2010). The
+// levels of the first leaf determine the value's shape. In a damaged file the other leaves may
+// disagree with the first, and then they produce nulls.
 func (t *Type) assemble(leaves []entries) any {
 	if len(leaves) == 0 || len(leaves[0].rest) == 0 {
 		return nil
@@ -213,13 +227,13 @@ func (t *Type) bytes(b []byte) any {
 
 func float16(bits uint16) float32 {
 	sign, rest := uint32(bits>>15)<<31, uint32(bits&0x7fff)<<13
-	if bits&0x7c00 == 0x7c00 { // infinite, or no number
+	if bits&0x7c00 == 0x7c00 { // infinity or NaN
 		return math.Float32frombits(sign | 0x7f800000 | rest)
 	}
-	return math.Float32frombits(sign|rest) * 0x1p112 // The biases of their exponents differ by that.
+	return math.Float32frombits(sign|rest) * 0x1p112 // The exponent biases differ by 112.
 }
 
-// maxScale is that of the widest decimal in Arrow.
+// maxScale is the number of digits in Arrow's widest decimal type.
 const maxScale = 76
 
 func decimal(n *big.Int, d *format.DecimalType) json.Number {

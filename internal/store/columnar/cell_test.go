@@ -16,7 +16,7 @@ import (
 type inner struct {
 	Name  *string  `parquet:"name"`
 	Flags []bool   `parquet:"flags,list"`
-	Sizes []uint32 `parquet:"sizes"` // in the oldest layout
+	Sizes []uint32 `parquet:"sizes"` // in the oldest list layout
 }
 
 type nested struct {
@@ -64,7 +64,7 @@ func randomNested(n int) []nested {
 	return rows
 }
 
-// plain returns a Go value as [Type.Value] should give it.
+// plain converts a Go value to the form that [Type.Value] should return for it.
 func plain(v reflect.Value) any {
 	switch x := v.Interface().(type) {
 	case bool, float32, string, uint64, int64, time.Time:
@@ -107,7 +107,8 @@ func fileOf[T any](tb testing.TB, rows []T, options ...parquet.WriterOption) []b
 	return file.Bytes()
 }
 
-// cellsOf returns the columns of a file, and each row's cells. It reads each group in some parts.
+// cellsOf returns the columns of a file and the cells of each row. It cuts each row group into at
+// most parts ranges.
 func cellsOf(t *testing.T, data []byte, parts int) (fields []Field, rows [][]byte) {
 	t.Helper()
 	r := bytes.NewReader(data)
@@ -139,7 +140,7 @@ func valuesOf(fields []Field, cells []byte) map[string]any {
 	return values
 }
 
-// copied returns one file with the rows of several, whose columns have been united by name.
+// copied merges the columns of several files by name, and returns one file with all their rows.
 func copied(t *testing.T, files ...[]byte) []byte {
 	t.Helper()
 	var all []Field
@@ -196,7 +197,7 @@ func TestCellsHaveTheirValues(t *testing.T) {
 	}
 }
 
-// There are rows enough for several pages, and for dictionaries to be given up.
+// The file has enough rows to fill several pages and to make the writer abandon its dictionaries.
 func TestAnotherReaderReadsCopies(t *testing.T) {
 	data := fileOf(t, randomNested(20_000))
 	read := func(data []byte) []nested { return must(parquet.Read[nested](bytes.NewReader(data), int64(len(data)))) }

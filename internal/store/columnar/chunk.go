@@ -17,9 +17,11 @@ import (
 )
 
 const (
-	// A page is compressed while it is in a core's own cache.
+	// pageBytes is the target size of a page. It is small enough for the page to be compressed
+	// while it is still in the core's cache.
 	pageBytes = 256 << 10
-	// Every reader of a part of a row group decodes the whole dictionary. Past this size, values are written out.
+	// dictionaryBytes is the size at which a chunk abandons its dictionary and writes plain values.
+	// It is small because every reader of a range has to decode the whole dictionary.
 	dictionaryBytes = 32 << 10
 )
 
@@ -28,16 +30,17 @@ var zstdEncoder = sync.OnceValue(func() *zstd.Encoder {
 	return e
 })
 
-// A chunk gathers what one leaf has in a row group. Its pages have the oldest layout and
-// encodings, which every reader has.
+// A chunk buffers the values of one leaf for the row group that is being written. It writes version
+// 1 data pages with only the basic encodings, which every Parquet reader supports.
 type chunk struct {
 	leaf *Type
 	path []string
 
-	// The page that is open. It has indexes for as long as the dictionary is in use, and then values.
+	// The page that is being filled. Its values go into indexes while the dictionary is in use
+	// (while indexing is true), and into values after that.
 	repetition, definition, values []byte
 	indexes                        []int32
-	count                          int // of its values
+	count                          int // non-null values in the page
 	firstRow                       int64
 
 	indexing bool
@@ -50,19 +53,21 @@ type chunk struct {
 	scratch   []byte
 }
 
-// A dictionary numbers the distinct values of a chunk.
+// A dictionary assigns a number to each distinct value of a chunk.
 type dictionary struct {
 	plain   []byte
 	numbers map[string]int32
-	// These spare most values the map: short ones are in a cache, and long ones often come in runs.
+	// Two caches avoid the map lookup for most values. Short values go in a hash table. Long values
+	// often come in runs, so only the last one is remembered.
 	short [1 << cacheBits]cached
 	last  cached
-	long  []byte // is the value of last
+	long  []byte // the value whose number is in last
 }
 
 const cacheBits = 10
 
-// A cached has the number of a value plus 1, or else 0.
+// A cached is a cache entry. Its number is the value's dictionary number plus 1, or 0 if the entry
+// is empty.
 type cached struct {
 	value  uint64
 	number int32
@@ -88,7 +93,8 @@ func (d *dictionary) number(value []byte) int32 {
 	return known.number - 1
 }
 
-// asWord returns a value that fits in one. The values of a leaf have one width or begin with their length, so different ones give different words.
+// asWord packs a value of 4 to 8 bytes into a uint64. The values of a leaf either have a fixed
+// width or begin with their length, so different values produce different words.
 func asWord(value []byte) (word uint64, ok bool) {
 	switch n := len(value); {
 	case n == 8:
@@ -105,7 +111,7 @@ func (c *chunk) reset() {
 	c.meta = format.ColumnMetaData{Type: c.leaf.element.Type.V, PathInSchema: c.path, Codec: format.Zstd, Encoding: []format.Encoding{format.Plain, format.RLE}}
 }
 
-// put adds an entry, whose value is as in a cell.
+// put adds an entry to the current page. The value is encoded as it would be in a cell.
 func (c *chunk) put(repetition, definition byte, value []byte) {
 	if c.definition = append(c.definition, definition); c.leaf.repetition > 0 {
 		c.repetition = append(c.repetition, repetition)
@@ -120,7 +126,7 @@ func (c *chunk) put(repetition, definition byte, value []byte) {
 	}
 }
 
-// putString is put for a string that lacks its length.
+// putString is like put, for a non-null string s that has no length prefix.
 func (c *chunk) putString(s []byte) {
 	if c.indexing {
 		c.scratch = appendBytes(c.scratch[:0], s)
@@ -130,7 +136,8 @@ func (c *chunk) putString(s []byte) {
 	c.definition, c.values, c.count = append(c.definition, c.leaf.definition), appendBytes(c.values, s), c.count+1
 }
 
-// settle ends the page if it is full. The group has so many rows, all of them complete.
+// settle ends the current page if the page is full or the dictionary has grown too large. It must
+// be called between rows, with the number of rows in the row group so far.
 func (c *chunk) settle(rows int64) (err error) {
 	overgrown := c.indexing && len(c.plain) > dictionaryBytes
 	if overgrown || len(c.definition)+len(c.values)+4*len(c.indexes) >= pageBytes {
@@ -171,7 +178,8 @@ func (c *chunk) endPage(rows int64) error {
 	return err
 }
 
-// addLevels adds some to the page's body, unless all have to be 0.
+// addLevels encodes levels and appends them to the page's body. It appends nothing if top, the
+// maximum possible level, is 0.
 func (c *chunk) addLevels(levels []byte, top byte) (err error) {
 	if top > 0 {
 		c.scratch, err = (&rle.Encoding{BitWidth: bits.Len8(top)}).EncodeLevels(c.scratch[:0], levels)
@@ -199,8 +207,9 @@ func (c *chunk) appendPage(dst []byte, h *format.PageHeader, body []byte) []byte
 	return append(append(dst, header...), c.scratch...)
 }
 
-// bound widens the statistics to some values. Those let a query pass over a row group. They are kept for
-// what queries choose by: integers, and strings of which there are few.
+// bound extends the chunk's minimum and maximum to cover values. These statistics let a query skip
+// a row group. They are kept only for the columns that queries usually filter on: signed integers,
+// and strings with few distinct values.
 func (c *chunk) bound(values []byte) {
 	compare, head := compareIntegers, 0
 	if c.indexing && means[*format.StringType](c.leaf) {
@@ -231,7 +240,8 @@ func compareIntegers(a, b []byte) int {
 	return cmp.Compare(int64(binary.LittleEndian.Uint64(a)), int64(binary.LittleEndian.Uint64(b)))
 }
 
-// end ends a chunk that is to be at an offset in its file, and returns its dictionary's page. That comes before the others.
+// end completes the chunk, which will be written at the given offset in the file. It returns the
+// dictionary page, if there is one, which the caller must write before c.pages.
 func (c *chunk) end(rows, offset int64) (first []byte, _ error) {
 	if err := c.endPage(rows); err != nil {
 		return nil, err

@@ -16,14 +16,14 @@ import (
 	"github.com/pierrec/lz4/v4"
 )
 
-var errPageSize = errors.New("a page does not have the size that its header gives")
+var errPageSize = errors.New("a page's size does not match its header")
 
 var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
 	return zstd.NewReader(nil, zstd.WithDecoderConcurrency(0), zstd.WithDecodeAllCapLimit(true))
 })
 
-// decompress fills dst from src. Unlike the codecs of parquet-go, it never makes
-// room for more than that.
+// decompress decompresses src into dst, and fails unless the result fills dst exactly. Unlike
+// parquet-go's codecs, it never allocates a larger output buffer.
 func decompress(codec format.CompressionCodec, dst, src []byte) error {
 	n, err := expand(codec, dst, src)
 	if err == nil && n != len(dst) {
@@ -59,14 +59,15 @@ func expand(codec format.CompressionCodec, dst, src []byte) (int, error) {
 		if expandHadoop(dst, src) {
 			return len(dst), nil
 		}
-		fallthrough // Some writers gave this name to a bare block.
+		fallthrough // Some writers used this codec for an unframed LZ4 block.
 	case format.Lz4Raw:
 		return lz4.UncompressBlock(src, dst)
 	}
 	return 0, fmt.Errorf("the codec %v is not supported", codec)
 }
 
-// readAll reads one byte past dst, to see that r ends and has it check its sum.
+// readAll fills dst from r. It then tries to read one more byte, which detects extra data and makes
+// r verify its checksum.
 func readAll(dst []byte, r io.Reader) (int, error) {
 	n, err := io.ReadFull(r, dst)
 	if err != nil {
@@ -76,8 +77,8 @@ func readAll(dst []byte, r io.Reader) (int, error) {
 	return n + int(more), err
 }
 
-// expandHadoop fills dst from LZ4 blocks that each follow their two sizes, and
-// reports whether src is such.
+// expandHadoop decompresses src into dst, and reports whether src has Hadoop's LZ4 framing. In that
+// framing each block is preceded by its decompressed and compressed sizes.
 func expandHadoop(dst, src []byte) bool {
 	for len(src) >= 8 {
 		size, packed := int64(binary.BigEndian.Uint32(src)), int64(binary.BigEndian.Uint32(src[4:]))

@@ -6,25 +6,29 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// A Copier gives some columns of a [Writer] their values from cells, whatever their types.
+// A Copier writes cells of any type into some of the columns of a [Writer].
 type Copier struct {
 	w      *Writer
 	routes []route
-	// nulls are the leaves of the columns that no cell is for.
+	// nulls contains the chunks of the output columns that have no input cell.
 	nulls []*chunk
 }
 
-// A route takes the entries of a leaf to its chunk. A leaf that has only nulls may stand for several, and one
-// that is not wanted has none.
+// A route sends the entries of one input leaf to the chunks that store them. There is usually one
+// chunk. There are several if an all-null input column is written to a column with several leaves,
+// and none if the input column is dropped.
 type route struct {
 	from *Type
 	to   []*chunk
-	// definitions has the level that each becomes, since more of the path may be optional.
+	// definitions maps each input definition level to an output level. The levels can differ
+	// because a part that is required in the input may be optional in the output.
 	definitions []byte
 }
 
-// Copier returns one for the columns from first on, which can all be null. Each of some cells goes to the column
-// at its place among those, whose type has been united with its own, or nowhere if that place is negative.
+// Copier returns a Copier for the writer's columns from index first onwards, all of which must be
+// nullable. cells describes the input cells of each row. Cell i is written to column
+// first+places[i], whose type must have been merged with the cell's by [Unite]. The cell is dropped
+// if places[i] is negative.
 func (w *Writer) Copier(first int, cells []Field, places []int) *Copier {
 	c, fields := &Copier{w: w}, w.fields[first:]
 	for i, cell := range cells {
@@ -50,7 +54,7 @@ func (c *Copier) addRoutes(from, to *Type, chunks []*chunk, definitions []byte) 
 	}
 	if from.isLeaf() {
 		present := to.definition
-		if from.isNull() { // Only a damaged file has a value there.
+		if from.isNull() { // Only a damaged file has a value in an all-null column.
 			present = max(present, 1) - 1
 		}
 		c.routes = append(c.routes, route{from, chunks, append(slices.Clip(definitions), present)})
@@ -62,7 +66,7 @@ func (c *Copier) addRoutes(from, to *Type, chunks []*chunk, definitions []byte) 
 	}
 }
 
-// Copy gives the columns of the current row their values.
+// Copy writes cells, the concatenated cells of one row, to the writer's current row.
 func (c *Copier) Copy(cells []byte) {
 	c.w.unsettled += int64(len(cells))
 	for i := range c.routes {

@@ -7,28 +7,29 @@ import (
 	"sync"
 )
 
-// A page that two ranges share is decoded by both, as a dictionary is by all. So a range
-// is about minPages of the largest pages long, or longer, though any group may have minParts.
+// A page that two ranges share is decoded twice, and the dictionary is decoded once for every
+// range. To limit this waste, a range is at least about minPages times as long as the largest page.
+// Any row group may still be cut into minParts ranges.
 const (
 	minPages = 2
 	minParts = 2
 )
 
-// Cut divides a row group into ranges for reading the named columns, in order. There are
-// at most parts of them, and fewer if the pages are too large for so many to pay. They
-// depend only on the file and the arguments. A name that is no column of the file
-// is passed over.
+// Cut divides a row group into consecutive ranges for reading the named columns. It returns at most
+// parts ranges, and fewer if the pages are so large that more ranges would mostly repeat work. The
+// result depends only on the file and the arguments. Names that are not columns of the file are
+// ignored.
 //
-// If parts is 1 or less, Cut reads nothing, and returns [File.Whole]. Otherwise it makes
-// one read for each column, if the file has an index of its pages. If not, it reads each
-// page's header, which in Cloud Storage fetches the whole column, and for lists in
-// pages of version 1 it decodes the repetition levels, on every core.
+// If parts is 1 or less, Cut reads nothing and returns [File.Whole]. Otherwise it has to locate the
+// pages. If the file has a page index, that takes one read for each column. If not, Cut reads every
+// page header, which in Cloud Storage fetches the whole column. For lists in version 1 pages, it
+// also decodes the repetition levels, using all cores.
 //
-// A column that was not named can be read in the ranges too, but then the reader of each has
-// to find its pages.
+// A column that was not named can also be read in the ranges, but then each range's reader has to
+// locate the pages for itself.
 //
-// Damage may show here, or only as a range is read. That includes a false index of pages,
-// which the reader of a whole group never looks at.
+// Damage to the file may be reported by Cut, or only when a range is read. This includes an
+// incorrect page index, which would go unnoticed if the group were read whole.
 func (f *File) Cut(r io.ReaderAt, group, parts int, columns []string) ([]Range, error) {
 	whole := f.Whole(group)
 	var maps []pageMap
@@ -59,8 +60,9 @@ func (f *File) Cut(r io.ReaderAt, group, parts int, columns []string) ([]Range, 
 	return ranges, nil
 }
 
-// worthwhileParts returns the most ranges that columns should be cut into. A page costs
-// about as much to decode for each row as for each byte.
+// worthwhileParts returns the largest number of ranges that the columns in maps are worth cutting
+// into. It estimates the cost of decoding a page as its bytes plus its rows, since a row costs
+// about as much as a byte.
 func worthwhileParts(maps []pageMap) int64 {
 	var all, shared int64
 	for _, m := range maps {
@@ -74,14 +76,15 @@ func worthwhileParts(maps []pageMap) int64 {
 	return max((all/shared+1)/minPages, minParts)
 }
 
-// scale returns n * part / whole, for a part that is no more than the whole.
+// scale returns n * part / whole without overflow. It requires part <= whole.
 func scale(n, part, whole int64) int64 {
 	high, low := bits.Mul64(uint64(n), uint64(part))
 	quotient, _ := bits.Div64(high, low, uint64(whole))
 	return int64(quotient)
 }
 
-// atOnce calls f with each number below n, and returns the error of the least.
+// atOnce calls f(0) to f(n-1) concurrently. It returns the error of the lowest-numbered call that
+// failed.
 func atOnce(n int, f func(i int) error) error {
 	errs := make([]error, n)
 	var running sync.WaitGroup

@@ -30,7 +30,7 @@ func must[T any](v T, err error) T {
 
 func open(data []byte) *File { return must(Open(bytes.NewReader(data), int64(len(data)))) }
 
-// unindexed has f forget its indexes of pages.
+// unindexed removes the page indexes from the footer of f, and returns f.
 func unindexed(f *File) *File {
 	for _, g := range f.footer.Metadata().RowGroups {
 		for i := range g.Columns {
@@ -40,7 +40,7 @@ func unindexed(f *File) *File {
 	return f
 }
 
-// readCut is readColumn for row groups that are cut for some columns.
+// readCut is like readColumn, but first cuts each row group into ranges for the given columns.
 func readCut(f *File, r io.ReaderAt, name string, parts int, columns []string) (all []any, err error) {
 	for group, g := range f.Groups() {
 		ranges, err := f.Cut(r, group, parts, columns)
@@ -60,7 +60,8 @@ func readCut(f *File, r io.ReaderAt, name string, parts int, columns []string) (
 	return all, nil
 }
 
-// checkCuts compares every column of a file, cut in several ways, with the same read whole.
+// checkCuts cuts a file in several ways, and checks that every column has the same rows as when it
+// is read whole.
 func checkCuts(t *testing.T, data []byte) {
 	t.Helper()
 	r := bytes.NewReader(data)
@@ -107,8 +108,8 @@ func TestCutOwnFile(t *testing.T) {
 	checkCuts(t, file.Bytes())
 }
 
-// chopped returns a file of the rows' lists, whose pages end after so many levels, wherever in
-// a row that is. Its index of pages is first given to edit.
+// chopped returns a file that contains the rows' lists. Each page ends after size entries, even in
+// the middle of a row. edit can modify the page index before it is written.
 func chopped(tb testing.TB, rows []row, size int, v2 bool, edit func(*format.OffsetIndex)) []byte {
 	tb.Helper()
 	type level struct {
@@ -176,7 +177,8 @@ func TestCutRowsThatSpanPages(t *testing.T) {
 	}
 }
 
-// An index that lies is passed over, or found out, or does no harm.
+// A wrong page index must never produce wrong rows. It may be ignored, cause an error, or have no
+// effect.
 func TestCutByFalseIndex(t *testing.T) {
 	rows := randomRows(40)
 	honest := chopped(t, rows, 5, false, func(*format.OffsetIndex) {})
@@ -202,7 +204,8 @@ func TestCutByFalseIndex(t *testing.T) {
 	}
 }
 
-// With an index, nothing adds up the levels of a column before they are decoded.
+// If the file has a page index, nothing checks a chunk's total number of entries before they are
+// decoded. So each range must be limited to its share of the allowance.
 func TestCutSharesOutTheAllowance(t *testing.T) {
 	data := chopped(t, randomRows(100), 5, false, func(*format.OffsetIndex) {})
 	f, r := open(data), bytes.NewReader(data)
@@ -244,7 +247,7 @@ func TestRangesTile(t *testing.T) {
 func TestRangeReadsOnlyItsPages(t *testing.T) {
 	data, server := oneGroup(200_000), fakegcs.Start(t)
 	server.Put("a", string(data))
-	object := func() *store.File { return must(store.Open(t.Context(), "gs://"+fakegcs.Bucket+"/a")) } // with nothing kept
+	object := func() *store.File { return must(store.Open(t.Context(), "gs://"+fakegcs.Bucket+"/a")) } // with an empty cache
 	indexed := open(data)
 	for _, f := range []*File{indexed, unindexed(open(data))} {
 		for _, name := range names(f) {
@@ -256,7 +259,7 @@ func TestRangeReadsOnlyItsPages(t *testing.T) {
 			c, _ := f.Column(name)
 			_, _, size := c.chunk(0)
 			most := 1
-			if name == "list" && f != indexed { // Each core then fetches its share of the repetition levels.
+			if name == "list" && f != indexed { // Each core also fetches its share of the repetition levels.
 				most += runtime.GOMAXPROCS(0)
 			}
 			if n := cut.Downloads; n > most {

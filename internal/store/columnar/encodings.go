@@ -14,17 +14,17 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// maxPadding is how many values a page may encode beyond those that it has.
-// Writers round a last run up, DuckDB to 256.
+// maxPadding is how many extra values a page may encode beyond the count in its header. Writers pad
+// the last run; DuckDB pads it to 256 values.
 const maxPadding = 4 << 10
 
 var (
-	errTooMany = errors.New("a page encodes more values than its header gives")
-	errStrings = errors.New("a page's strings do not fit in it")
-	errTooFew  = errors.New("a page encodes fewer values than its header gives")
+	errTooMany = errors.New("a page encodes more values than its header declares")
+	errStrings = errors.New("a string runs past the end of its page")
+	errTooFew  = errors.New("a page encodes fewer values than its header declares")
 )
 
-// decodeLevels decodes n levels, of which the greatest possible is top, over dst.
+// decodeLevels decodes n levels from src, reusing dst. It fails if any level exceeds top.
 func decodeLevels(dst, src []byte, n, top int) ([]byte, error) {
 	e := rle.Encoding{BitWidth: bits.Len(uint(top))}
 	if _, _, err := findRuns(src, e.BitWidth, 0, n, n); err != nil {
@@ -47,15 +47,17 @@ func decodeLevels(dst, src []byte, n, top int) ([]byte, error) {
 	return dst[:n], nil
 }
 
-// beginsRow reports whether the first of some repetition levels can be seen to be 0 without
-// decoding them. In either sort of run, it is the lowest bits after the header.
+// beginsRow reports whether the first repetition level in src is certainly 0, without decoding the
+// levels. In both repeated and bit-packed runs, the first level is in the lowest bits of the byte
+// after the run's header.
 func beginsRow(src []byte, top byte) bool {
 	header, size := binary.Uvarint(src)
 	return header>>1 > 0 && size < len(src) && src[size]&(1<<bits.Len8(top)-1) == 0
 }
 
-// decodeIndexes decodes, over dst, some of n indexes into a dictionary of the given size:
-// those up to end, starting at first or before.
+// decodeIndexes decodes part of the n dictionary indexes in src, reusing dst. It decodes whole
+// runs, so the result starts at or before position first, and ends just before position end. It
+// fails unless every index is less than size, the length of the dictionary.
 func decodeIndexes(dst []int32, src []byte, first, end, n, size int) ([]int32, error) {
 	if len(src) > 0 {
 		runs, skipped, err := findRuns(src[1:], int(src[0]), first, end, n)
@@ -70,9 +72,9 @@ func decodeIndexes(dst []int32, src []byte, first, end, n, size int) ([]int32, e
 	if err != nil {
 		return nil, err
 	}
-	// Some writers leave out a last run of zeros.
+	// Some writers omit a final run of zeros.
 	dst = append(dst, make([]int32, max(end-len(dst), 0))...)[:end]
-	// The bounds of a page are found with vector instructions.
+	// Bounds is a fast way to find the largest index, because it uses vector instructions.
 	_, top, _ := parquet.Uint(32).Type().NewPage(0, end, encoding.Int32Values(dst)).Bounds()
 	if int64(top.Uint32()) >= int64(size) {
 		return nil, errors.New("a page refers past the end of its dictionary")
@@ -80,18 +82,19 @@ func decodeIndexes(dst []int32, src []byte, first, end, n, size int) ([]int32, e
 	return dst, nil
 }
 
-// physicalTypes leaves out those that are read as bytes of some width.
+// physicalTypes maps physical types to parquet-go's types. A type that is not listed, other than
+// boolean, is decoded as fixed-length byte arrays.
 var physicalTypes = map[format.Type]parquet.Type{
 	format.Int32: parquet.Int32Type, format.Int64: parquet.Int64Type, format.Float: parquet.FloatType, format.Double: parquet.DoubleType, format.ByteArray: parquet.ByteArrayType,
 }
 
-// A valueBuffer backs decoded values, and is used again for the next page.
+// A valueBuffer is the storage for a page's decoded values. It is reused for the next page.
 type valueBuffer struct {
 	data    []byte
 	offsets []uint32
 }
 
-// decode decodes n values, and returns those and no more.
+// decode decodes src, which uses the encoding e, and returns exactly n values.
 func (b *valueBuffer) decode(leaf *Type, e format.Encoding, src []byte, n int) (v encoding.Values, err error) {
 	t := physicalTypes[leaf.element.Type.V]
 	switch width := leaf.width; {
@@ -133,10 +136,11 @@ func (b *valueBuffer) decode(leaf *Type, e format.Encoding, src []byte, n int) (
 	return t.NewValues(b.data, b.offsets[:n+1]), nil
 }
 
-// lengthBytes come before each string in the encoding PLAIN.
+// lengthBytes is the size of the length that precedes each string in the PLAIN encoding.
 const lengthBytes = 4
 
-// findStrings returns n strings in that encoding where they are, each with its length before it.
+// findStrings locates n PLAIN-encoded strings in src without copying them. Each returned value
+// still includes its length prefix.
 func (b *valueBuffer) findStrings(src []byte, n int) (encoding.Values, error) {
 	if n > len(src)/lengthBytes {
 		return encoding.Values{}, errTooFew
@@ -155,25 +159,25 @@ func (b *valueBuffer) findStrings(src []byte, n int) (encoding.Values, error) {
 	return encoding.ByteArrayValues(src, b.offsets), nil
 }
 
-// decodeTruths decodes n truth values, and gives each a byte.
+// decodeTruths decodes n booleans into one byte each.
 func (b *valueBuffer) decodeTruths(e format.Encoding, src []byte, n int) (_ encoding.Values, err error) {
 	switch {
 	case e == format.RLE && len(src) >= 4:
-		b.data, err = decodeLevels(b.data, src[4:], n, 1) // after their length
+		b.data, err = decodeLevels(b.data, src[4:], n, 1) // Skip the length prefix.
 	case e == format.Plain && 8*len(src) >= n:
 		b.data = resize(b.data, n)
 		for i := range b.data {
 			b.data[i] = src[i/8] >> (i % 8) & 1
 		}
 	default:
-		err = fmt.Errorf("a page lacks its truth values, or has them in the encoding %v", e)
+		err = fmt.Errorf("a page of booleans is truncated, or its encoding (%v) is not supported", e)
 	}
 	return encoding.FixedLenByteArrayValues(b.data, 1), err
 }
 
-// findRuns checks that the runs in src, of values of the given width in bits, are whole and
-// come to no more than about n values. It returns the runs that have the values from first up
-// to end, and how many values come before those runs.
+// findRuns scans the run-length encoded values in src, which are width bits each. It checks that
+// every run is complete and that the runs contain at most n+maxPadding values. It returns the runs
+// that cover the values from first up to end, and the number of values before those runs.
 func findRuns(src []byte, width, first, end, n int) (runs []byte, skipped int, err error) {
 	var start, stop int
 	for at, seen := 0, 0; at < len(src); {
@@ -182,7 +186,7 @@ func findRuns(src []byte, width, first, end, n int) (runs []byte, skipped int, e
 			return nil, 0, io.ErrUnexpectedEOF
 		}
 		values := int(min(header>>1, uint64(n+maxPadding+1)))
-		if header&1 != 0 { // It counts groups of eight, packed.
+		if header&1 != 0 { // A bit-packed run: the header counts groups of eight values.
 			size += values * width
 			values *= 8
 		} else if values > 0 {
@@ -204,8 +208,8 @@ func findRuns(src []byte, width, first, end, n int) (runs []byte, skipped int, e
 	return src[start:stop], skipped, nil
 }
 
-// skipDeltas checks that src begins with at most n delta-packed integers, and
-// returns what follows them.
+// skipDeltas checks that src begins with at most n delta-packed integers, and returns the bytes
+// that follow them.
 func skipDeltas(src []byte, n int) (rest []byte, err error) {
 	next := func() uint64 {
 		v, size := binary.Uvarint(src)
@@ -221,7 +225,7 @@ func skipDeltas(src []byte, n int) (rest []byte, err error) {
 	}
 	errBlock := errors.New("a page has a malformed block of deltas")
 	for done := uint64(1); done < total && err == nil; {
-		next() // the least delta
+		next() // the block's minimum delta
 		if parts == 0 || parts > block || block > maxPageValues || parts > uint64(len(src)) {
 			return nil, errBlock
 		}
@@ -237,7 +241,8 @@ func skipDeltas(src []byte, n int) (rest []byte, err error) {
 	return src, err
 }
 
-// checkPrefixes checks n strings that each repeat a prefix of the one before.
+// checkPrefixes checks that n strings in the DELTA_BYTE_ARRAY encoding are safe to decode. Each
+// string reuses a prefix of the previous one, so a small page could otherwise expand hugely.
 func checkPrefixes(src []byte, n int) error {
 	suffixes, err := skipDeltas(src, n)
 	if err != nil {

@@ -2,24 +2,27 @@ package columnar
 
 import "io"
 
-// nearRows are quicker to decode than it is to read the header of every page.
+// nearRows is how far into a row group a row counts as near the start. Decoding this many rows is
+// quicker than reading every page header to locate the row's page.
 const nearRows = 1 << 14
 
-// A Finder reads single rows of a column of strings. It decodes only the page that holds a row, unless that is near the start
-// of a group without an index of its pages. Asked for rows in order, it decodes no page twice.
+// A Finder looks up individual rows in a column of strings. It normally decodes only the page that
+// contains the row. If the file has no page index and the row is near the start of its group, it
+// decodes the group from the start instead. If rows are requested in increasing order, no page is
+// decoded twice.
 type Finder struct {
 	column Column
 	r      io.ReaderAt
-	pages  pageMap // of the last row's group, if it has starts
+	pages  pageMap // for the group of the last row; pages.starts is nil if it was not mapped
 	open   *Scalars
-	// That has the rows of the file from next up to end.
+	// open can read the file's rows from next up to end.
 	next, end int64
 }
 
-// Finder returns one, which has to be closed.
+// Finder returns a Finder that reads the column from r. The caller must close it.
 func (c Column) Finder(r io.ReaderAt) *Finder { return &Finder{column: c, r: r} }
 
-// At returns a row of the file, or "" for a null.
+// At returns the string in the given row of the file, counted from 0, or "" for a null.
 func (f *Finder) At(row int64) (_ string, err error) {
 	if row < f.next || row >= f.end {
 		err = f.seek(row)

@@ -14,14 +14,16 @@ import (
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
-// Each field of a schema keeps its whole path, so memory is the product of these.
-// A list of integers is three fields, and three deep.
+// parquet-go stores the whole path of every field in a schema, so its memory use is proportional to
+// the product of these two limits. For scale, a list of integers takes three fields and has a depth
+// of three.
 const (
 	maxFields      = 1 << 16
 	maxSchemaDepth = 100
 )
 
-// readFooter returns a file that has the footer of r, and none of its pages.
+// readFooter reads and checks the footer of r. The file that it returns contains only the footer,
+// so it cannot be used to read pages.
 func readFooter(r io.ReaderAt, size int64) (_ *parquet.File, err error) {
 	defer survive(&err)
 	var tail [8]byte // the footer's length, and the magic number
@@ -36,7 +38,7 @@ func readFooter(r io.ReaderAt, size int64) (_ *parquet.File, err error) {
 	case string(tail[4:]) != magic:
 		return nil, errors.New("the Parquet file is cut short: it has no footer")
 	case length > room:
-		return nil, damaged(fmt.Errorf("a footer of %d bytes does not fit in its %d", length, size))
+		return nil, damaged(fmt.Errorf("it declares a footer of %d bytes, but is only %d bytes long", length, size))
 	case length > maxThriftBytes:
 		return nil, tooLarge("bytes of footer", length, maxThriftBytes)
 	}
@@ -60,7 +62,8 @@ func readFooter(r io.ReaderAt, size int64) (_ *parquet.File, err error) {
 	return f, nil
 }
 
-// checkSchema bounds the tables that parquet-go builds as it opens a file.
+// checkSchema rejects a footer for which parquet-go would allocate too much memory when it opens
+// the file.
 func checkSchema(footer []byte) error {
 	var outline struct {
 		Fields []struct {
@@ -80,7 +83,7 @@ func checkSchema(footer []byte) error {
 	if fields*int64(len(outline.Groups)) > int64(len(footer)) {
 		return damaged(errors.New("its row groups lack columns"))
 	}
-	var open []int32 // the children still to come, of each field on the path
+	var open []int32 // for each field on the current path, the children not yet seen
 	for _, field := range outline.Fields {
 		for len(open) > 0 && open[len(open)-1] <= 0 {
 			open = open[:len(open)-1]
@@ -96,9 +99,9 @@ func checkSchema(footer []byte) error {
 	return nil
 }
 
-// checkCounts checks the numbers of rows and values in the footer of a file of
-// the given size. A run of equal values takes a few bytes however long it is, so
-// a value counts as a byte against the file's allowance.
+// checkCounts checks that the footer's counts of rows and values are consistent, and plausible for
+// a file of the given size. A run of equal values takes only a few bytes however long it is, so
+// each value is counted as one byte against the file's [compression.Allowance].
 func checkCounts(meta *format.FileMetaData, size int64) error {
 	allowance := compression.Allowance(size)
 	var rows int64

@@ -11,8 +11,9 @@ import (
 	"github.com/rulefold/rulefold/internal/store"
 )
 
-// Join writes the rows of several files as one. They are from a [Writer], with the same columns, and there is
-// at least one. Their pages are copied, not decoded.
+// Join concatenates the rows of the files at paths, and writes them to w as one Parquet file. There
+// must be at least one file, and all must have been written by a [Writer] with the same columns.
+// Join copies their pages without decoding them.
 func Join(ctx context.Context, w io.Writer, paths iter.Seq[string]) error {
 	whole := newSink(w)
 	for path := range paths {
@@ -38,7 +39,8 @@ func (s *sink) join(ctx context.Context, path string) error {
 		s.meta = *meta
 		s.meta.RowGroups, s.meta.NumRows = nil, 0
 	}
-	// The row groups follow the magic number, and the indexes of their chunks follow them.
+	// A Writer's file contains the magic number, then the row groups, then the page index of each
+	// chunk, so it can be copied in one sequential read.
 	in, shift := bufio.NewReaderSize(file.Through(int64(len(magic)), file.Size()), 1<<20), s.offset-int64(len(magic))
 	for _, g := range meta.RowGroups {
 		if _, err := io.CopyN(s.out, in, g.TotalCompressedSize); err != nil {

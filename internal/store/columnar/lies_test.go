@@ -15,8 +15,8 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// A forgery is a file of one optional column, with a dictionary page if any is
-// given and then one data page. Its parts can be changed before they are joined.
+// A forgery builds a malformed file. The file has one optional column, with an optional dictionary
+// page and one data page. A test can change any of the parts before bytes assembles them.
 type forgery struct {
 	meta             format.FileMetaData
 	chunk            *format.ColumnMetaData
@@ -24,7 +24,7 @@ type forgery struct {
 	page             *format.DataPageHeader
 	dictionary       []byte // one value
 	levels, values   []byte
-	rawPage, rawMeta []byte // in place of header, and of meta
+	rawPage, rawMeta []byte // if set, written instead of header and meta
 }
 
 func newForgery() *forgery {
@@ -42,7 +42,7 @@ func newForgery() *forgery {
 	return f
 }
 
-// claim sets the number of rows, everywhere.
+// claim sets the number of rows in the footer and in the page header.
 func (f *forgery) claim(rows int64) {
 	f.meta.NumRows, f.meta.RowGroups[0].NumRows, f.chunk.NumValues, f.page.NumValues = rows, rows, rows, int32(rows)
 }
@@ -92,10 +92,10 @@ func uvarints(values ...uint64) (b []byte) {
 	return b
 }
 
-// Each lie is refused, and none is believed for long enough to make room for it.
+// Every file with a false size, count or offset must be rejected before much memory is allocated.
 func TestLies(t *testing.T) {
 	const huge = math.MaxInt32
-	nested := bytes.Repeat([]byte{0xfc}, 1<<20) // structs, each an unknown field of the last
+	nested := bytes.Repeat([]byte{0xfc}, 1<<20) // structs, each nested in an unknown field of the previous one
 	type lie struct {
 		name, want string
 		tell       func(*forgery)

@@ -10,18 +10,19 @@ import (
 	"github.com/parquet-go/parquet-go/encoding"
 )
 
-// Marks that stand in a list for what an int32 cannot hold.
+// Sentinel values that replace what a list of int32 cannot represent.
 const (
-	NullList    = math.MinInt32 + iota // as the list's only element
-	NullElement                        // in place of the element
-	Overflow                           // in place of a larger integer
+	NullList    = math.MinInt32 + iota // the only element of a null list
+	NullElement                        // replaces a null element
+	Overflow                           // replaces an integer that does not fit in an int32
 )
 
-// Lists holds consecutive rows of a list column, end to end, as its page does.
+// Lists contains consecutive rows of a list column, concatenated as they are in a page.
 type Lists struct {
-	// Codes are the values or, if there is a Dictionary, indexes into it.
+	// Codes contains the values themselves if Dictionary is nil, and otherwise indexes into
+	// Dictionary.
 	Codes, Dictionary []int32
-	// Row i has the codes from Offsets[i] up to Offsets[i+1].
+	// Row i is Codes[Offsets[i]:Offsets[i+1]].
 	Offsets []int32
 }
 
@@ -43,16 +44,16 @@ func appendValues(dst, codes, dictionary []int32) []int32 {
 	return dst
 }
 
-// Stride is the most codes that [Lists] of several rows have: few enough to stay
-// in the processor's cache until they are visited, however large a page is.
+// Stride is the maximum number of codes in a [Lists] that contains several rows. It is small enough
+// for the codes to stay in the processor's cache until they are visited, however large the page is.
 const Stride = 4 << 10
 
-// ReadLists calls visit with all the rows of a range, some at a time. The
-// lists are valid until it returns. A list longer than limit may be cut short,
-// but stays longer than limit.
+// ReadLists reads the rows of the range in, and calls visit with one batch of rows after another. A
+// batch is valid only until visit returns. A list with more than limit elements may be truncated,
+// but it keeps more than limit elements, so the caller can still tell that it is too long.
 //
-// The column has to hold lists of integers. It fails if the rows are not as many as the range gives. Of the pages before the range,
-// it reads only the dictionary.
+// The column must contain lists of integers. ReadLists fails if it finds a different number of rows
+// than in.Rows. It skips the pages before the range, except for the dictionary.
 func (c Column) ReadLists(r io.ReaderAt, in Range, limit int, visit func(Lists) error) error {
 	p := c.pages(r, in)
 	defer p.close()
@@ -79,27 +80,28 @@ func (c Column) ReadLists(r io.ReaderAt, in Range, limit int, visit func(Lists) 
 
 // A listDecoder turns a page's levels and values into lists.
 //
-// A level belongs to an element, or stands for a list that has none. Its
-// repetition level is 0 if it begins a row, and otherwise 1. Its definition
-// level says whether it has a value.
+// Each pair of levels represents either a list element, or a list without elements. The repetition
+// level is 0 if the pair begins a row, and otherwise 1. The definition level tells a value from a
+// null element, an empty list and a null list.
 type listDecoder struct {
-	empty, present byte // definition levels
+	empty, present byte // the definition levels of an empty list and of a value
 	limit          int
 	visit          func(Lists) error
-	rows           int64 // visited
+	rows           int64 // rows visited so far
 
 	// What remains of the page.
 	repetition, definition []byte
 	codes                  []int32
 	dictionary             []int32 // nil unless the page uses it
 
-	// A row that has been begun level by level. It may go on in the next page.
+	// row is the row that levelByLevel is building, if open is true. It may continue in the next
+	// page.
 	open bool
 	row  []int32
 
 	offsets         offsetBuffer
 	groupDictionary []int32
-	narrowed        []int32 // backs codes, for a page of 64-bit integers
+	narrowed        []int32 // storage for codes, if the page has 64-bit integers
 }
 
 func (d *listDecoder) load(p *pages) {
@@ -116,7 +118,8 @@ func (d *listDecoder) load(p *pages) {
 
 func count(levels []byte, level byte) int { return bytes.Count(levels, []byte{level}) }
 
-// asInt32 returns integers of either width, using buf if it has to copy.
+// asInt32 returns 32-bit or 64-bit integers as a []int32. It converts 64-bit integers into *buf,
+// and replaces any that do not fit with [Overflow].
 func asInt32(buf *[]int32, data encoding.Values) []int32 {
 	switch data.Kind() {
 	case encoding.Int32:
@@ -136,12 +139,12 @@ func asInt32(buf *[]int32, data encoding.Values) []int32 {
 	return nil
 }
 
-// step decodes up to a stride of the page. Whole rows without nulls, which is
-// nearly all of any real file, are visited in place.
+// step decodes the next part of the page, normally up to [Stride] levels. Complete rows without
+// nulls, which make up nearly all of a real file, are visited without being copied.
 func (d *listDecoder) step() error {
 	n := bytes.LastIndexByte(d.repetition[:min(Stride, len(d.repetition))], 0)
 	if n <= 0 || d.repetition[0] != 0 {
-		// The levels up to the next row's are not known to be a whole row.
+		// These levels may be only part of a row, so take the slow path until the next row begins.
 		if n = bytes.IndexByte(d.repetition[1:], 0) + 1; n == 0 {
 			n = len(d.repetition)
 		}
@@ -162,7 +165,8 @@ func (d *listDecoder) step() error {
 
 var errMidList = damaged(errors.New("a row group starts in the middle of a list"))
 
-// levelByLevel decodes n levels of any kind, slowly.
+// levelByLevel decodes the next n levels one at a time. It is the slow path, and handles nulls and
+// rows that span pages.
 func (d *listDecoder) levelByLevel(n int) error {
 	for i, level := range d.definition[:n] {
 		if d.repetition[i] == 0 {

@@ -5,16 +5,16 @@ import (
 	"math/bits"
 )
 
-// An offsetBuffer has room for a stride's offsets. Its length is a power of two
-// so that a mask can take the place of a bounds check.
+// An offsetBuffer has room for the row offsets of [Stride] levels. Its length is a power of two, so
+// that the compiler can replace a bounds check with a mask.
 type offsetBuffer [2 * Stride]int32
 
-// fill returns the offsets of the rows that some levels describe. The rows are
-// whole, and have no nulls.
+// fill returns the offsets of the rows that the levels describe, in the form of [Lists.Offsets].
+// The rows must be complete and contain no nulls. empty is the definition level of an empty list.
 //
-// Ranks vary from row to row, so a branch on each level would be mispredicted
-// about once a row. Instead 64 levels become two bit sets, of those that begin
-// a row and those that have a value, and a row's offset is a count of bits.
+// List lengths vary from row to row, so a branch on each level would be mispredicted about once a
+// row. Instead, fill turns each 64 levels into two bit sets: the levels that begin a row, and the
+// levels that have a value. A row's offset is then a count of bits.
 func (b *offsetBuffer) fill(repetition, definition []byte, empty byte) []int32 {
 	var rows uint
 	var offset int32
@@ -31,8 +31,8 @@ func (b *offsetBuffer) fill(repetition, definition []byte, empty byte) []int32 {
 	return b[:rows+1]
 }
 
-// above returns the set of those among the first 64 levels that exceed floor.
-// Levels are less than 128.
+// above returns a bit set in which bit i is set if levels[i] > floor, for the first 64 levels. All
+// levels must be less than 128.
 func above(levels []byte, floor byte) uint64 {
 	if len(levels) < 64 {
 		var padded [64]byte

@@ -9,22 +9,25 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// A page is a data page, decoded. Its buffers serve the pages that follow.
+// A page is a decoded data page. Its buffers are reused for later pages.
 type page struct {
-	// There are length levels of each sort that the column has.
+	// length is the number of entries in the page. repetition and definition contain a level for
+	// each entry, if the column has levels of that kind.
 	length                 int
 	repetition, definition []byte
-	// The range has those from one up to another.
+	// The entries in [from, to) belong to the range that is being read.
 	from, to int
-	// From firstValue on, values has one for each of these that is fully defined. If the
-	// page is indexed, they are 32-bit indexes into the dictionary, and within it.
+	// Starting at firstValue, values contains one value for each non-null entry in [from, to). If
+	// indexed is true, the values are 32-bit dictionary indexes that have been checked to be in
+	// bounds.
 	values     encoding.Values
 	firstValue int
 	indexed    bool
-	// gap is how many bytes come before each string of values, if those are still in the page's body.
+	// gap is the number of bytes to skip at the start of each string in values. It is nonzero if
+	// the strings were left in the page's body, with their length prefixes.
 	gap uint32
 
-	stored, plain []byte // the body, and that decompressed
+	stored, plain []byte // the page's body, before and after decompression
 	encoded       sections
 	indexes       []int32
 	buffer        valueBuffer
@@ -36,7 +39,8 @@ type sections struct {
 	encoding                       format.Encoding // of the values
 }
 
-// unpack takes in the page whose body is p.stored. It decodes only a dictionary.
+// unpack decompresses the page whose header is h and whose body is in p.stored. It decodes a
+// dictionary page at once, but only splits a data page into its sections.
 func (p *pages) unpack(h *format.PageHeader) error {
 	switch {
 	case h.Type == format.DictionaryPage && h.DictionaryPageHeader.Valid:
@@ -46,10 +50,10 @@ func (p *pages) unpack(h *format.PageHeader) error {
 	case h.Type == format.DataPageV2 && h.DataPageHeaderV2.Valid:
 		return p.unpackV2(&h.DataPageHeaderV2.V, int(h.UncompressedPageSize))
 	}
-	return errors.New("a page is of no known type")
+	return errors.New("a page has an unknown type")
 }
 
-// decompress returns the size bytes that src stands for.
+// decompress decompresses src, which should expand to size bytes.
 func (p *pages) decompress(src []byte, size int) ([]byte, error) {
 	if p.codec == format.Uncompressed || size == 0 {
 		return src[:min(size, len(src))], nil
@@ -58,7 +62,8 @@ func (p *pages) decompress(src []byte, size int) ([]byte, error) {
 	return p.plain, decompress(p.codec, p.plain, src)
 }
 
-// resize leaves room after the bytes, without which decoders take slower paths.
+// resize returns a slice of size bytes, reusing b if it can. It leaves spare capacity at the end,
+// without which the decoders take slower paths.
 func resize(b []byte, size int) []byte {
 	const slack = 64
 	if cap(b) < size+slack {
@@ -80,15 +85,15 @@ func (p *pages) decodeDictionary(h *format.DictionaryPageHeader, size int) error
 	return err
 }
 
-// unpackV1 unpacks a page that is compressed whole, and has the length of each sort
-// of levels before them.
+// unpackV1 unpacks a version 1 data page. The whole body is compressed, and each section of levels
+// is preceded by its length.
 func (p *pages) unpackV1(h *format.DataPageHeader, size int) error {
 	data, err := p.decompress(p.stored, size)
 	cut := func(top int, e format.Encoding) (levels []byte) {
 		switch {
 		case top == 0 || err != nil:
 		case e != format.RLE:
-			err = errors.New("levels are supported only in the encoding RLE")
+			err = errors.New("a page's levels use an encoding other than RLE, which is not supported")
 		case len(data) < 4 || int64(binary.LittleEndian.Uint32(data)) > int64(len(data)-4):
 			err = io.ErrUnexpectedEOF
 		default:
@@ -103,7 +108,8 @@ func (p *pages) unpackV1(h *format.DataPageHeader, size int) error {
 	return err
 }
 
-// unpackV2 unpacks a page whose levels are never compressed.
+// unpackV2 unpacks a version 2 data page. Only the values can be compressed, and the header
+// contains the lengths of the sections of levels.
 func (p *pages) unpackV2(h *format.DataPageHeaderV2, size int) (err error) {
 	middle := int(h.RepetitionLevelsByteLength)
 	end := middle + int(h.DefinitionLevelsByteLength)
@@ -124,8 +130,8 @@ func (p *pages) decodeRepetition() (err error) {
 	return err
 }
 
-// decode decodes the data page that has been unpacked. If it has indexes, it decodes only
-// about those of the range, since a page may be the whole column.
+// decode decodes the data page that was just unpacked. If the page contains dictionary indexes,
+// decode skips most of those outside the range, because one page may contain a whole chunk.
 func (p *pages) decode() (err error) {
 	if !p.flat() {
 		if err := p.decodeRepetition(); err != nil {
@@ -133,7 +139,7 @@ func (p *pages) decode() (err error) {
 		}
 	}
 	p.trim()
-	first, end, n := p.from, p.to, p.length // in values
+	first, end, n := p.from, p.to, p.length // counted in non-null values
 	p.definition = p.definition[:0]
 	if top := int(p.leaf.definition); top > 0 {
 		if p.definition, err = decodeLevels(p.definition, p.encoded.definition, p.length, top); err != nil {
@@ -161,7 +167,7 @@ func (p *pages) decode() (err error) {
 	return err
 }
 
-// trim finds the levels of the page that are in the range.
+// trim sets p.from and p.to to the entries of the page that belong to the range.
 func (p *pages) trim() {
 	p.from, p.to = 0, p.length
 	if !p.begun {
@@ -174,11 +180,12 @@ func (p *pages) trim() {
 	}
 }
 
-// skipRows counts n down by the rows that begin in the page. It returns the level at which
-// the row after them begins, or the page's length if that is in a later one.
+// skipRows skips up to *n of the rows that begin in the page, and subtracts the number skipped from
+// *n. It returns the position of the entry that begins the next row, or the page's length if that
+// row begins in a later page.
 func (p *pages) skipRows(n *int64) (level int) {
 	for level < p.length && *n > 0 {
-		// So many levels cannot begin too many rows.
+		// Each entry begins at most one row, so advancing by *n entries cannot skip too many rows.
 		step := int(min(*n, int64(p.length-level)))
 		rows := step
 		if !p.flat() {

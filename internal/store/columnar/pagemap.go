@@ -10,28 +10,28 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// A pageMap is where the data pages of a column are, in one row group.
+// A pageMap records where a leaf's data pages are in one row group.
 type pageMap struct {
 	Column
 	whole Range
-	// There is one more than there are pages, for the column's end.
+	// starts has an entry for each page, and a final entry for the end of the chunk.
 	starts []pageStart
 }
 
 type pageStart struct {
 	offset int64
-	before int64 // the rows that begin in earlier pages
+	before int64 // the number of rows that begin in earlier pages
 }
 
-// total returns what all the pages hold.
+// total returns the number of rows in all the pages.
 func (m *pageMap) total() int64 { return m.starts[len(m.starts)-1].before }
 
-// find returns the page in which a row begins.
+// find returns the index of the page in which the given row begins.
 func (m *pageMap) find(row int64) int {
 	return sort.Search(len(m.starts), func(i int) bool { return m.starts[i].before > row }) - 1
 }
 
-// span returns where the rows from one up to another are.
+// span returns the location of the rows in [from, to).
 func (m *pageMap) span(from, to int64) Span {
 	first, last := m.starts[m.find(from)], m.find(to)
 	s := Span{Column: m.index, Data: m.starts[0].offset, End: m.starts[min(last+1, len(m.starts)-1)].offset}
@@ -42,7 +42,9 @@ func (m *pageMap) span(from, to int64) Span {
 	return s
 }
 
-// fill finds the pages, by the cheapest means that will do.
+// fill locates the pages as cheaply as it can. It uses the page index if there is one, and
+// otherwise reads the page headers. It decodes repetition levels only if the headers do not give
+// the number of rows in each page.
 func (m *pageMap) fill(r io.ReaderAt) error {
 	if m.readIndex(r) {
 		return nil
@@ -70,9 +72,9 @@ func (m *pageMap) fill(r io.ReaderAt) error {
 	m.starts = append(m.starts, pageStart{p.size, before})
 	switch {
 	case m.flat() || levels == 0:
-	case len(m.starts) == 2: // An only page has all the rows.
+	case len(m.starts) == 2: // The only page contains all the rows.
 		m.starts[1].before = m.whole.Rows
-	case before != m.whole.Rows: // Pages of version 1 give no rows, and some of version 2 give their levels.
+	case before != m.whole.Rows: // Version 1 headers lack row counts; some version 2 headers count levels.
 		if err := m.countRows(r); err != nil {
 			return err
 		}
@@ -80,8 +82,8 @@ func (m *pageMap) fill(r io.ReaderAt) error {
 	return p.finish(m.total())
 }
 
-// readIndex takes the pages from the file's index, and reports whether it has one that
-// makes sense. The pages can be found without.
+// readIndex fills m from the file's page index, and reports whether it found a plausible index. A
+// missing or damaged index is not an error, because fill can locate the pages without it.
 func (m *pageMap) readIndex(r io.ReaderAt) bool {
 	chunk, start, size := m.chunk(m.whole.Group)
 	at, length := chunk.OffsetIndexOffset, int64(chunk.OffsetIndexLength)
@@ -106,7 +108,8 @@ func (m *pageMap) readIndex(r io.ReaderAt) bool {
 	return true
 }
 
-// countRows counts the lists that begin in each page, from its repetition levels.
+// countRows counts the rows that begin in each page of a list column, by decoding the pages'
+// repetition levels in parallel.
 func (m *pageMap) countRows(r io.ReaderAt) error {
 	rows := make([]int, len(m.starts)-1)
 	cores := min(runtime.GOMAXPROCS(0), len(rows))

@@ -18,54 +18,59 @@ import (
 	"github.com/rulefold/rulefold/internal/store/compression"
 )
 
-// A page is decoded whole. Most writers end one at 1 MiB, and DuckDB at 100 MiB.
+// These limits bound the memory for one page, which is decoded whole. Most writers end a page at 1
+// MiB, and DuckDB at 100 MiB.
 const (
 	maxPageBytes  = 256 << 20
 	maxPageValues = 1 << 26
 )
 
-// pages reads one column of one range.
+// pages iterates over the pages of one leaf that overlap one range.
 type pages struct {
 	Column
 	*page
-	pool       *sync.Pool // of that
+	pool       *sync.Pool // where page is returned on close
 	dictionary encoding.Values
-	entries    int // of the dictionary
+	entries    int // the length of the dictionary
 	codec      format.CompressionCodec
 
 	data        io.ReaderAt // the file
-	start, size int64       // of the column in it
+	start, size int64       // the chunk's position and size in the file
 	source      *io.SectionReader
-	rest        *io.SectionReader // takes its place after any dictionary, if pages are skipped there
-	r           *bufio.Reader     // of source
+	rest        *io.SectionReader // replaces source after the dictionary, to skip to the range
+	r           *bufio.Reader     // buffers source
 
 	in   Range
-	span Span  // whose Skips count down
-	err  error // of finding the span
-	// These are set as the reader reaches span.From, the page of span.To, and span.To.
+	span Span  // its Skip fields count down as rows are skipped
+	err  error // any error from locating the span
+	// begun is set when the reader reaches span.From, ending when it reaches the page of span.To,
+	// and ended when it reaches span.To itself.
 	begun, ending, ended bool
 
-	levels    int64 // what remains of the footer's promise
-	allowance int64 // the bytes that it may still expand to
-	// No range can tell whether that promise is kept, so each has a share of the levels
-	// that a footer may promise.
+	levels    int64 // the footer's count of the chunk's entries, minus those read
+	allowance int64 // how many more bytes the chunk may expand to
+	// share is how many more entries this range may decode. The reader of one range cannot check
+	// the footer's count for the whole chunk, so each range is limited to an equal share of the
+	// largest count that a footer may declare.
 	share int64
 }
 
-// idlePages are kept apart by the size of the column that they served, or else every one would grow as large as the largest.
+// idlePages contains pools of page buffers, one for each class of chunk size. With a single pool,
+// every buffer would eventually grow to the size of the largest page.
 var idlePages [33]sync.Pool
 
 func poolFor(chunk *format.ColumnChunk) *sync.Pool {
 	return &idlePages[bits.Len64(uint64(chunk.MetaData.TotalUncompressedSize))/2]
 }
 
-// chunk returns the column's part of a row group, and where that is in the file.
+// chunk returns the metadata of the leaf's chunk in a row group, and the chunk's position and size
+// in the file.
 func (c Column) chunk(group int) (chunk *format.ColumnChunk, start, size int64) {
 	g := &c.file.footer.Metadata().RowGroups[group]
 	chunk = &g.Columns[c.index]
 	start, size = cmp.Or(chunk.MetaData.DictionaryPageOffset, chunk.MetaData.DataPageOffset), chunk.MetaData.TotalCompressedSize
 	if !c.file.holds(start, size) || g.NumRows == 0 {
-		return chunk, 0, 0 // Any rows will be missed.
+		return chunk, 0, 0 // Read nothing. If the group should have rows, finish reports an error.
 	}
 	return chunk, start, size
 }
@@ -96,7 +101,8 @@ func (c Column) pages(r io.ReaderAt, in Range) *pages {
 		}
 	}
 	p.begun = p.span.From == Place{}
-	// Both readers are made now, so that they can share requests with those of other columns.
+	// Create both readers before reading, so that they can share Cloud Storage requests with the
+	// readers of other columns.
 	if p.span.From.Page > p.span.Data {
 		p.source, p.rest = p.section(0, p.span.Data), p.section(p.span.From.Page, p.span.End)
 	} else {
@@ -106,10 +112,12 @@ func (c Column) pages(r io.ReaderAt, in Range) *pages {
 	return p
 }
 
-// readAhead is how far the reader of page headers goes past what it is asked for.
+// readAhead is the size of the buffer through which page headers are read, and so the most that is
+// read beyond the bytes needed.
 const readAhead = 4 << 10
 
-// section returns a reader of the column that expects to be read from start as far as end.
+// section returns a reader of the whole chunk that, in Cloud Storage, prefetches the bytes from
+// offset start to offset end.
 func (p *pages) section(start, end int64) *io.SectionReader {
 	if start < end {
 		end = min(end+readAhead, p.size)
@@ -117,20 +125,19 @@ func (p *pages) section(start, end int64) *io.SectionReader {
 	return io.NewSectionReader(store.Buffered(p.data, p.start+start, p.start+end), p.start, p.size)
 }
 
-// offset returns the reader's place in the column.
+// offset returns the reader's current offset in the chunk.
 func (p *pages) offset() int64 {
 	read, _ := p.source.Seek(0, io.SeekCurrent)
 	return read - int64(p.r.Buffered())
 }
 
-// moveTo goes to an offset in the column, which is never negative.
+// moveTo seeks to an offset in the chunk. The offset must not be negative.
 func (p *pages) moveTo(offset int64) {
 	_, _ = p.source.Seek(offset, io.SeekStart)
 	p.r.Reset(p.source)
 }
 
-// next moves to the following page that has a part of the range, and reports whether
-// there is one.
+// next decodes the next page that contains part of the range, and reports whether there is one.
 func (p *pages) next() (more bool, err error) {
 	defer survive(&err)
 	if p.err != nil {
@@ -138,7 +145,7 @@ func (p *pages) next() (more bool, err error) {
 	}
 	for !p.ended {
 		at := p.offset()
-		if at >= p.span.Data && at < p.span.From.Page { // Any dictionary has been read.
+		if at >= p.span.Data && at < p.span.From.Page { // Past the dictionary: skip to the range's first page.
 			p.source = p.rest
 			p.moveTo(p.span.From.Page)
 			continue
@@ -146,7 +153,8 @@ func (p *pages) next() (more bool, err error) {
 		if p.ending = p.ending || at == p.span.To.Page; !p.ending && at > p.span.To.Page {
 			return false, errMisplaced
 		}
-		// Only a list that has begun can go on in the page where the next range starts.
+		// If the next range starts with this page's first row, the page is needed only to finish a
+		// list that began in an earlier page.
 		last := p.ending && p.span.To.Skip == 0
 		if at == p.size || last && (p.flat() || !p.begun) {
 			break
@@ -173,14 +181,14 @@ func (p *pages) next() (more bool, err error) {
 	return false, nil
 }
 
-// header reads a page's header. That of a dictionary gives the page no length.
+// header reads and checks a page header. It sets p.length, which is 0 for a dictionary page.
 func (p *pages) header() (*format.PageHeader, error) {
 	if _, err := p.r.Peek(1); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	h := new(format.PageHeader)
 	if err := readStruct(p.r, h); err != nil {
-		return nil, damaged(fmt.Errorf("a page's header: %w", err))
+		return nil, damaged(fmt.Errorf("reading a page header: %w", err))
 	}
 	return h, p.admit(h)
 }
@@ -193,7 +201,7 @@ func (p *pages) load() error {
 	}
 	p.stored = resize(p.stored, int(h.CompressedPageSize))
 	if _, err := io.ReadFull(p.r, p.stored); err != nil {
-		return damaged(fmt.Errorf("a page's body: %w", err))
+		return damaged(fmt.Errorf("reading a page: %w", err))
 	}
 	if h.CRC != 0 && uint32(h.CRC) != crc32.ChecksumIEEE(p.stored) {
 		return damaged(errors.New("a page does not match its checksum"))
@@ -204,7 +212,8 @@ func (p *pages) load() error {
 	return nil
 }
 
-// admit checks a header's numbers, and counts them against what the column has left.
+// admit checks the sizes and counts in a page header against the limits, and subtracts them from
+// p.levels, p.share and p.allowance.
 func (p *pages) admit(h *format.PageHeader) error {
 	var levels int64
 	switch h.Type {
@@ -240,9 +249,10 @@ func (p *pages) spend(n int64) error {
 	return nil
 }
 
-var errValueCount = damaged(errors.New("a column does not have the number of values that the footer gives"))
+var errValueCount = damaged(errors.New("a column does not have the number of values that the footer declares"))
 
-// finish is called after the last page, with the rows found.
+// finish checks, after the last page, that the right numbers of rows and values were read. rows is
+// the number of rows that the caller found.
 func (p *pages) finish(rows int64) error {
 	switch {
 	case p.in.Parts > 1 && rows != p.in.Rows:
@@ -250,7 +260,7 @@ func (p *pages) finish(rows int64) error {
 	case p.in.Parts > 1:
 		return nil
 	case rows != p.in.Rows:
-		return damaged(fmt.Errorf("a row group of %d rows has a column of %d", p.in.Rows, rows))
+		return damaged(fmt.Errorf("a row group of %d rows has a column of %d rows", p.in.Rows, rows))
 	case p.levels != 0:
 		return errValueCount
 	}

@@ -6,23 +6,27 @@ import (
 	"slices"
 )
 
-// A pandasColumn is what pandas notes of a column, apart from its name. It is zero if there is no note.
+// A pandasColumn is the pandas metadata of one column, without the column's name. It is the zero
+// value if the column has no pandas metadata.
 type pandasColumn struct {
 	Type  string `thrift:"1"`
 	DType string `thrift:"2"`
 	// Metadata is JSON.
 	Metadata string `thrift:"3"`
-	// Level is the column's place in the index, from 1, and Unnamed is set if it has no name there.
+	// Level is the column's position in the DataFrame's index, counted from 1, or 0 if it is not
+	// part of the index. Unnamed is set if that index level has no name.
 	Level   int32 `thrift:"4"`
 	Unnamed bool  `thrift:"5"`
 }
 
-// A pandasTable is the value of pandasKey. An index that is only a range of numbers is no column. It stands in
-// Index as an object, and is not carried, since rows may be added or left out.
+// A pandasTable is the JSON value of pandasKey. A RangeIndex is not stored as a column, and appears
+// in Index as an object instead of a name. It is not copied to the output, because rulefold may add
+// or drop rows.
 type pandasTable struct {
 	Index   []any         `json:"index_columns"`
 	Columns []pandasEntry `json:"columns"`
-	// Headings describes the names of the columns. Without any they are strings, as ours are.
+	// Headings describes the type of the column names. It is left empty, which tells pandas that
+	// the names are strings.
 	Headings []struct{} `json:"column_indexes"`
 }
 
@@ -34,7 +38,8 @@ type pandasEntry struct {
 	Metadata json.RawMessage `json:"metadata"`
 }
 
-// decodePandas returns the notes by column, and none for a damaged value.
+// decodePandas decodes the value of pandasKey and returns each column's metadata by name. It
+// returns nil if the value is damaged or too long.
 func decodePandas(value string) map[string]pandasColumn {
 	var table pandasTable
 	if len(value) > maxDescription || json.Unmarshal([]byte(value), &table) != nil {
@@ -48,18 +53,19 @@ func decodePandas(value string) map[string]pandasColumn {
 	}
 	columns := map[string]pandasColumn{}
 	for _, e := range table.Columns {
-		if e.Type == "categorical" { // Its note counts the categories of one file. The Arrow schema says all that is needed.
+		if e.Type == "categorical" { // This metadata counts one file's categories, and the Arrow schema suffices.
 			e.Type, e.DType, e.Metadata = "object", "object", nil
 		}
 		if e.Type != "" && e.DType != "" {
-			metadata, _ := json.Marshal(e.Metadata) // It has been parsed, and only loses its spaces.
+			metadata, _ := json.Marshal(e.Metadata) // Already parsed, so this only removes white space.
 			columns[e.Field] = pandasColumn{e.Type, e.DType, string(metadata), levels[e.Field], e.Name == nil}
 		}
 	}
 	return columns
 }
 
-// encodePandas returns the value for a file's columns, or "" if none has a note.
+// encodePandas returns the value of pandasKey for a file with the given columns, or "" if no column
+// has pandas metadata.
 func encodePandas(columns []arrowField) string {
 	table := pandasTable{Index: []any{}, Headings: []struct{}{}}
 	for _, a := range slices.SortedStableFunc(slices.Values(columns), func(a, b arrowField) int { return cmp.Compare(a.Pandas.Level, b.Pandas.Level) }) {
@@ -78,6 +84,6 @@ func encodePandas(columns []arrowField) string {
 	if len(table.Columns) == 0 {
 		return ""
 	}
-	value, _ := json.Marshal(table) // Its parts were JSON.
+	value, _ := json.Marshal(table) // This cannot fail, since the raw parts are valid JSON.
 	return string(value)
 }

@@ -2,37 +2,36 @@ package columnar
 
 import "errors"
 
-// A Range is some consecutive rows of one row group, from [File.Whole] or [File.Cut].
-// It is plain data, to be sent to any process that opens the same file. Ranges can be
-// read in any order, and at once.
+// A Range is a run of consecutive rows in one row group, returned by [File.Whole] or [File.Cut]. It
+// is plain data, so it can be sent to any process that opens the same file. Ranges can be read in
+// any order, and concurrently.
 type Range struct {
 	Group int
-	// First is how many rows of the group come before the range, and Rows how many it has.
+	// First is the number of the group's rows before the range, and Rows is the number in it.
 	First, Rows int64
-	// Bytes is its share of [Group.Bytes]. The shares add up exactly.
+	// Bytes is the range's share of [Group.Bytes]. The shares of a group's ranges add up exactly.
 	Bytes int64
 
-	// The rest is for the readers in this package.
+	// The remaining fields are used only by the readers in this package.
 
-	Parts int    // the ranges that the group was cut into
-	Spans []Span // one for each column that it was cut for
+	Parts int    // the number of ranges that the group was cut into
+	Spans []Span // one for each leaf of the columns that were passed to Cut
 }
 
-// A Span is where a [Range] lies in one column. Offsets count from the column's start
-// in the row group.
+// A Span is the location of a [Range] in one leaf's chunk. Offsets count from the chunk's start.
 //
-// One range's To is the next one's From, and each reader checks that it has arrived there
-// after the right number of rows. So if all can be read, they have the rows of the whole
-// group, whatever the file's index of pages says.
+// One range's To is the next range's From, and each reader checks that it reaches To after the
+// expected number of rows. So if every range is read without error, together they contain exactly
+// the rows of the group, even if the file's page index is wrong.
 type Span struct {
-	Column   int   // among the leaves of the schema
-	Data     int64 // the offset of the first data page, before which is any dictionary
+	Column   int   // the leaf's position among the leaves of the schema
+	Data     int64 // the offset of the first data page, which follows any dictionary page
 	From, To Place
-	End      int64 // of the bytes that a reader expects to need
+	End      int64 // the end of the bytes that a reader expects to need
 }
 
-// A Place is the start of a row: the first to begin in the page at an offset, or in a
-// later page, once Skip of them have been passed over.
+// A Place identifies the start of a row. To find the row, start at the page whose offset is Page
+// and skip the first Skip rows that begin there or in later pages.
 type Place struct{ Page, Skip int64 }
 
 // Whole returns the range of all the rows in a row group.
@@ -41,4 +40,4 @@ func (f *File) Whole(group int) Range {
 	return Range{Group: group, Rows: g.Rows, Bytes: g.Bytes, Parts: 1}
 }
 
-var errMisplaced = damaged(errors.New("a column's rows are not in the pages that the file gives for them"))
+var errMisplaced = damaged(errors.New("a column's rows are not where its page index or page headers say they are"))

@@ -66,7 +66,8 @@ func everyLayout(tb testing.TB, rows []row) map[string][]byte {
 
 var errEnough = errors.New("enough has been read")
 
-// readColumn returns the rows of a column of any sort, up to a number.
+// readColumn returns the rows of a column of any type. It stops with errEnough if there are more
+// than limit rows.
 func readColumn(f *File, data []byte, name string, limit int) (rows []any, err error) {
 	var ranges []Range
 	for group := range f.Groups() {
@@ -173,8 +174,8 @@ func TestEveryLayout(t *testing.T) {
 	}
 }
 
-// FuzzRead checks that a column is refused, or has the rows that the footer gives, and
-// the same when it is cut.
+// FuzzRead checks that reading a column either fails or returns as many rows as the footer
+// declares, and that cutting the file into ranges does not change the rows.
 func FuzzRead(f *testing.F) {
 	for _, data := range everyLayout(f, randomRows(12)) {
 		f.Add(data)

@@ -9,30 +9,33 @@ import (
 	"github.com/parquet-go/parquet-go/encoding"
 )
 
-var errNoMore = errors.New("a row past the end of its range was asked for")
+var errNoMore = errors.New("tried to read past the last row of a Parquet range")
 
-// Scalars reads a column of strings or numbers in one range, row by row. The
-// caller asks for no more rows than the range has.
+// Scalars reads a column of strings or numbers in one range, row by row. The caller must not ask
+// for more rows than the range contains.
 type Scalars struct {
 	pages *pages
-	// The page has left rows to go, and its next value is at index.
+	// left is the number of entries that remain in the current page, and index is the position of
+	// the page's next value.
 	left, index int
 	rows        int64
-	definition  byte // of the last entry
+	definition  byte // the definition level of the last entry read
 }
 
-// Scalars returns a reader of the column's rows in a range, for [Finish] or for
-// the caller to close. Of the pages before the range, it reads only the dictionary.
+// Scalars returns a reader of the column's rows in the range in. The caller must close the reader,
+// either directly or with [Finish]. The reader skips the pages before the range, except for the
+// dictionary.
 func (c Column) Scalars(r io.ReaderAt, in Range) *Scalars {
 	return &Scalars{pages: c.pages(r, in)}
 }
 
-// Sparing returns a file whose columns are read a page at a time, for a caller that will stop early.
+// Sparing wraps r to turn off prefetching, so that columns are fetched one page at a time. Use it
+// when only the first few rows will be read.
 func Sparing(r io.ReaderAt) io.ReaderAt {
-	return struct{ io.ReaderAt }{r} // which store.Buffered takes for a local file
+	return struct{ io.ReaderAt }{r} // store.Buffered does not prefetch through a wrapper.
 }
 
-// load has the page hold another entry, and reports whether there is one.
+// load advances to the next page with entries in the range, and reports whether there is one.
 func (s *Scalars) load() (more bool, err error) {
 	if more, err = s.pages.next(); more {
 		s.left, s.index = s.pages.to-s.pages.from, s.pages.firstValue
@@ -40,7 +43,8 @@ func (s *Scalars) load() (more bool, err error) {
 	return more, err
 }
 
-// next returns the next entry as the i'th of some values, or a null as none.
+// next reads the next entry, whose value is element i of values. values is nil for a null, and
+// after an error.
 func (s *Scalars) next() (values *encoding.Values, i int, err error) {
 	p := s.pages
 	if s.left == 0 {
@@ -64,15 +68,15 @@ func (s *Scalars) next() (values *encoding.Values, i int, err error) {
 	return &p.values, s.index - 1, nil
 }
 
-// Text returns the next row's string, which is valid until the next call. It is
-// nil for a null, and only then.
+// Text returns the next row's string, which is valid until the next call. It returns nil for a
+// null, and a non-nil empty slice for an empty string.
 func (s *Scalars) Text() ([]byte, error) {
 	values, i, err := s.next()
 	if values == nil {
 		return nil, err
 	}
 	if values.Kind() != encoding.ByteArray {
-		return nil, errors.New("a column that should hold text holds lists or numbers")
+		return nil, errors.New("a column that should contain text contains lists or numbers")
 	}
 	return s.text(values, i)
 }
@@ -80,7 +84,7 @@ func (s *Scalars) Text() ([]byte, error) {
 func (s *Scalars) text(values *encoding.Values, i int) (_ []byte, err error) {
 	data, offsets := values.Data()
 	start, end := offsets[i], offsets[i+1]
-	if s.pages.indexed { // Every row could stand for one huge string.
+	if s.pages.indexed { // Count the bytes, since every row could refer to one huge dictionary entry.
 		err = s.pages.spend(int64(end - start))
 	} else {
 		start += s.pages.gap
@@ -91,7 +95,8 @@ func (s *Scalars) text(values *encoding.Values, i int) (_ []byte, err error) {
 	return data[start:end:end], err
 }
 
-// Whole returns the next row's number, and whether it is a whole one.
+// Whole returns the next row's number, and reports whether it is an integer that n represents
+// exactly. whole is false for a null.
 func (s *Scalars) Whole() (n int64, whole bool, err error) {
 	values, i, err := s.next()
 	if values == nil {
@@ -101,7 +106,7 @@ func (s *Scalars) Whole() (n int64, whole bool, err error) {
 	switch values.Kind() {
 	case encoding.Int32:
 		if n = int64(values.Int32()[i]); n < 0 {
-			n, _ = s.pages.integer(n).(int64) // It may be unsigned.
+			n, _ = s.pages.integer(n).(int64) // The column may be unsigned.
 		}
 		return n, true, nil
 	case encoding.Int64:
@@ -117,10 +122,12 @@ func (s *Scalars) Whole() (n int64, whole bool, err error) {
 	return int64(f), f == math.Trunc(f) && math.Abs(f) < 1<<53, nil
 }
 
-// Cells reads a column of any type, by its leaves.
+// Cells reads a column of any type as cells. It contains one reader for each of the column's
+// leaves.
 type Cells []*Scalars
 
-// Cells returns a reader as [Column.Scalars] does.
+// Cells returns a reader of the column's cells in the range in. As with [Column.Scalars], the
+// caller must close the readers, for example with [Finish].
 func (c Column) Cells(r io.ReaderAt, in Range) (leaves Cells) {
 	for _, leaf := range c.each() {
 		leaves = append(leaves, leaf.Scalars(r, in))
@@ -128,7 +135,7 @@ func (c Column) Cells(r io.ReaderAt, in Range) (leaves Cells) {
 	return leaves
 }
 
-// maxCellBytes keeps a batch of rows within the memory of a task.
+// maxCellBytes limits the size of a cell, so that a batch of rows fits in a task's memory.
 const maxCellBytes = 64 << 20
 
 // Append appends the cell of the next row.
@@ -140,7 +147,7 @@ func (c Cells) Append(dst []byte) (_ []byte, err error) {
 			if dst, err = s.appendEntry(dst); err != nil || p.flat() {
 				break
 			}
-			if s.left == 0 { // The row may go on in the next page.
+			if s.left == 0 { // The row may continue in the next page.
 				_, err = s.load()
 			}
 			if repetition = 0; s.left > 0 {
@@ -174,7 +181,8 @@ func (s *Scalars) appendEntry(dst []byte) ([]byte, error) {
 	return append(dst, data[i*width:(i+1)*width]...), nil
 }
 
-// Finish closes some readers. Unless reading them has ended in an error, it checks that they have no more rows.
+// Finish closes the readers in columns. err is the error from reading them, and Finish returns it
+// if it is not nil. Otherwise Finish checks that no reader has rows left.
 func Finish(columns []*Scalars, err error) error {
 	for _, s := range columns {
 		if rows := s.rows; err == nil {

@@ -14,29 +14,32 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// A Field is a column as plain data. Its Type is the part of a file's schema that describes it, whatever
-// that has, so that a writer can give it again. [TypeOf] opens it.
+// A Field describes a column as plain data. Its Type is an encoding of the column's part of the
+// Parquet schema, complete enough for a [Writer] to recreate a column of any type. [TypeOf] decodes
+// it.
 type Field = struct{ Name, Type string }
 
-// A Type is that of a column, or of a part of one. It never changes.
+// A Type is the type of a column, or of a nested part of a column. It is immutable.
 type Type struct {
 	element  format.SchemaElement
 	children []*Type
-	// leaves are the parts below it that have values, or else it alone.
+	// leaves lists the descendants that store values. For a leaf, it lists only the leaf itself.
 	leaves []*Type
-	// These are the greatest levels that it can have.
+	// repetition and definition are the maximum levels at this point of the schema.
 	repetition, definition byte
-	// listed is the definition level of the innermost part that repeats.
+	// listed is the definition level of the innermost repeated part on the path to this one.
 	listed byte
-	// width is the bytes in a value of a leaf, or 0 if each has a length of its own.
+	// width is the size of a leaf's values in bytes, or 0 if their length varies.
 	width int
-	// arrow is what the footer says of a whole column beyond its elements, if anything.
+	// arrow is the Arrow description of a top-level column, or nil if the footer has none.
 	arrow *arrowField
-	// wrapper is set for the part of a list that repeats, if it is only there to hold the element. Older layouts have none.
+	// wrapper is set on the repeated part of a list if that part only wraps the element, as in the
+	// standard three-level layout. Older layouts have no wrapper.
 	wrapper bool
 }
 
-// newType returns the first of some elements, which are in the order of a schema, and those that are no part of it.
+// newType builds the type whose root is elements[0]. elements lists the nodes of a schema in
+// depth-first order. newType also returns the elements that follow the type's subtree.
 func newType(elements []format.SchemaElement, parent *Type) (*Type, []format.SchemaElement) {
 	t, rest := &Type{element: elements[0], repetition: parent.repetition, definition: parent.definition, listed: parent.listed}, elements[1:]
 	if !t.is(format.Required) {
@@ -78,7 +81,8 @@ type schema struct {
 	Arrow    *arrowField            `thrift:"2,optional"`
 }
 
-// encodeType leaves out the column's name, and the numbers that its file gives its fields.
+// encodeType encodes a column's schema elements and Arrow description as the Type of a [Field]. It
+// clears the column's name and the field IDs, which are specific to one file.
 func encodeType(elements []format.SchemaElement, arrow *arrowField) string {
 	elements[0].Name = ""
 	for i := range elements {
@@ -87,7 +91,7 @@ func encodeType(elements []format.SchemaElement, arrow *arrowField) string {
 	return base64.StdEncoding.EncodeToString(marshal(&schema{elements, arrow}))
 }
 
-// marshal is for the structs of a Parquet file, all of which can be encoded.
+// marshal encodes one of Parquet's Thrift structs. That cannot fail, so it panics on an error.
 func marshal(v any) []byte {
 	b, err := thrift.Marshal(&protocol, v)
 	if err != nil {
@@ -96,9 +100,9 @@ func marshal(v any) []byte {
 	return b
 }
 
-var types sync.Map // by their encoding
+var types sync.Map // caches the results of TypeOf, by Field.Type
 
-// TypeOf returns the type of a field that this package has made.
+// TypeOf decodes the type of f, which must have been created by this package.
 func TypeOf(f Field) *Type {
 	if t, ok := types.Load(f.Type); ok {
 		return t.(*Type)
@@ -114,7 +118,7 @@ func TypeOf(f Field) *Type {
 	return t
 }
 
-var structs sync.Map // has the fields of each type
+var structs sync.Map // caches the results of FieldsOf, by reflect.Type
 
 // FieldsOf returns the columns of a struct, as its parquet tags describe them.
 func FieldsOf(row any) []Field {
@@ -126,7 +130,8 @@ func FieldsOf(row any) []Field {
 	return slices.Clone(fields.([]Field))
 }
 
-// describe has parquet-go write a file without rows, since it gives out its schema in no other way.
+// describe returns the columns of a struct by writing an empty file with parquet-go and reading its
+// footer. parquet-go exposes its schema elements in no other way.
 func describe(row any) []Field {
 	var empty bytes.Buffer
 	err := parquet.NewWriter(&empty, parquet.SchemaOf(row)).Close()
@@ -137,14 +142,14 @@ func describe(row any) []Field {
 	return f.Fields()
 }
 
-// The types of some columns that can be null.
+// The types of common nullable columns, for use in a [Field].
 var (
 	Int32  = FieldsOf(struct{ N *int32 }{})[0].Type
 	Int64  = FieldsOf(struct{ N *int64 }{})[0].Type
 	String = FieldsOf(struct{ S *string }{})[0].Type
 )
 
-// Nullable returns a field that can be null.
+// Nullable returns a copy of f that can be null.
 func Nullable(f Field) Field {
 	elements := TypeOf(f).appendElements(nil)
 	if elements[0].RepetitionType.V == format.Required {
@@ -156,8 +161,10 @@ func Nullable(f Field) Field {
 // IsNullable reports whether a value of the type can be null.
 func (t *Type) IsNullable() bool { return t.is(format.Optional) }
 
-// Unite returns a field that holds the values of both, with the first one's name, and reports whether there is one. The two may
-// differ in what can be null, and where one has the type that a writer gives to nothing but nulls.
+// Unite returns a field, named like a, that can store the values of both a and b. It reports false
+// if their types are incompatible. Two types are compatible if they differ only in which parts are
+// nullable, or in parts where one has the null type, which writers use for a column that contains
+// only nulls.
 func Unite(a, b Field) (Field, bool) {
 	elements, ok := unite(nil, TypeOf(a), TypeOf(b), false)
 	if !ok {
@@ -166,7 +173,9 @@ func Unite(a, b Field) (Field, bool) {
 	return Field{a.Name, encodeType(elements, uniteArrow(TypeOf(a), TypeOf(b)))}, true
 }
 
-// unite appends the elements of the union. Writers differ in what they call the parts of a list or a map, so those are unnamed.
+// unite appends the schema elements of the union of a and b to dst. If unnamed is true, it does not
+// compare their names. This is used for the inner parts of lists and maps, which different writers
+// name differently.
 func unite(dst []format.SchemaElement, a, b *Type, unnamed bool) (_ []format.SchemaElement, ok bool) {
 	if a.is(format.Repeated) != b.is(format.Repeated) || !unnamed && a.element.Name != b.element.Name {
 		return nil, false
@@ -194,7 +203,8 @@ func unite(dst []format.SchemaElement, a, b *Type, unnamed bool) (_ []format.Sch
 	return dst, true
 }
 
-// meaning returns the logical type, which older writers give only as a converted type. A plain number has none.
+// meaning returns the logical type of t. For files from older writers, it derives that from the
+// converted type. It returns nil for a plain number, including a signed integer of 32 or 64 bits.
 func (t *Type) meaning() format.LogicalTypeValue {
 	e := &t.element
 	meaning := e.LogicalType.Value
@@ -228,7 +238,8 @@ func means[M format.LogicalTypeValue](t *Type) bool {
 
 func (t *Type) isNull() bool { return t.isLeaf() && means[*format.NullType](t) }
 
-// isCollection reports whether the type is a list or a map, whose one child is what repeats.
+// isCollection reports whether t is a list or a map. Either has exactly one child, which is
+// repeated.
 func (t *Type) isCollection() bool {
 	return len(t.children) == 1 && t.children[0].is(format.Repeated) && (means[*format.ListType](t) || means[*format.MapType](t))
 }
@@ -249,38 +260,43 @@ func widthOf(leaf *format.SchemaElement) int {
 	return 0
 }
 
-// IsScalar reports whether a value of the type has no parts.
+// IsScalar reports whether t is a single value, and not a list, a map or a struct.
 func (t *Type) IsScalar() bool { return t.isLeaf() && t.repetition == 0 }
 
-// IsText reports whether the values are strings. Those of a column that has only nulls may as well be.
+// IsText reports whether the values of t are strings. A column of only nulls counts as text.
 func (t *Type) IsText() bool {
 	return t.IsScalar() && (t.has(format.ByteArray) && !means[*format.DecimalType](t) || t.isNull())
 }
 
-// IsNumber reports whether they are integers or floating-point numbers, or only nulls.
+// IsNumber reports whether the values of t are integers or floating-point numbers. A column of only
+// nulls counts as numbers.
 func (t *Type) IsNumber() bool {
 	return t.IsScalar() && (t.isInteger() || t.has(format.Float, format.Double) || t.isNull())
 }
 
-// FitsInt64 reports whether they are integers, all of which that holds.
+// FitsInt64 reports whether the values of t are integers that always fit in an int64, or only
+// nulls.
 func (t *Type) FitsInt64() bool {
 	n, _ := t.meaning().(*format.IntType)
 	return t.IsScalar() && (t.isInteger() && (n == nil || n.BitWidth < 64) || t.isNull())
 }
 
-// IsIntegers reports whether they are lists of integers. A writer that sees only empty lists gives their elements no type.
+// IsIntegers reports whether the values of t are lists of integers. It also accepts elements of the
+// null type, which a writer uses if all the lists are empty.
 func (t *Type) IsIntegers() bool {
 	return len(t.leaves) == 1 && t.leaves[0].repetition == 1 && t.leaves[0].definition < 128 && (t.leaves[0].isInteger() || t.leaves[0].isNull())
 }
 
-// isInteger leaves out dates and decimals, which are only stored as integers.
+// isInteger reports whether t is an integer. Dates and decimals do not count, although they are
+// stored as integers.
 func (t *Type) isInteger() bool {
 	return t.has(format.Int32, format.Int64) && (t.meaning() == nil || means[*format.IntType](t))
 }
 
 func (t *Type) has(physical ...format.Type) bool { return slices.Contains(physical, t.element.Type.V) }
 
-// Element returns the type of those of a list, as if each stood alone, or nil if this is no list.
+// Element returns the type of a list's elements, as if an element were a nullable column of its
+// own. It returns nil if t is not a list.
 func (t *Type) Element() *Type {
 	if t.isCollection() && means[*format.ListType](t) {
 		if t = t.children[0]; t.wrapper {
@@ -295,7 +311,7 @@ func (t *Type) Element() *Type {
 	return element
 }
 
-// Members returns the names in a struct.
+// Members returns the names of a struct's members.
 func (t *Type) Members() (names []string) {
 	for i := 0; !t.isCollection() && i < len(t.children); i++ {
 		names = append(names, t.children[i].element.Name)
@@ -303,7 +319,7 @@ func (t *Type) Members() (names []string) {
 	return names
 }
 
-// Member returns the type of one of those.
+// Member returns the type of the named member, which must be one of [Type.Members].
 func (t *Type) Member(name string) *Type { return t.children[slices.Index(t.Members(), name)] }
 
 // String describes the type for a message.

@@ -9,22 +9,23 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 )
 
-// Footers, page headers and page indexes are Thrift structs.
+// Footers, page headers and page indexes are Thrift structs. These limits make them safe to decode.
 const (
 	// A footer takes about 100 bytes for each column of each row group.
 	maxThriftBytes = 64 << 20
-	// Parquet's own structs nest 8 deep. The decoder recurses without a limit.
+	// Parquet's own structs nest 8 deep. The Thrift decoder has no recursion limit of its own.
 	maxThriftDepth = 32
-	// The decoder makes room for a list before reading it, and an element of one
-	// byte can take hundreds. This admits some 200,000 column chunks.
+	// The decoder allocates a whole list before reading it, and an element of one byte in the file
+	// can take hundreds of bytes in memory. This limit allows about 200,000 column chunks.
 	maxListMemory = 512 << 20
-	// The memory of an element is at most about this.
+	// These are rough upper bounds on the memory for one list element, in bytes.
 	structMemory, scalarMemory = 512, 16
 )
 
 var protocol thrift.CompactProtocol
 
-// readStruct decodes the struct that r begins with, and reads no further.
+// readStruct checks the Thrift struct at the start of r and decodes it into v. It reads nothing
+// past the end of the struct.
 func readStruct(r io.Reader, v any) (err error) {
 	defer survive(&err)
 	var seen bytes.Buffer
@@ -41,7 +42,7 @@ func checkStruct(r thrift.Reader) error {
 
 type thriftWalk struct {
 	thrift.Reader
-	memory int64 // of the lists so far
+	memory int64 // estimated memory for the lists seen so far
 }
 
 func (w *thriftWalk) value(t thrift.Type, depth int) (err error) {
@@ -74,7 +75,7 @@ func (w *thriftWalk) fields(depth int) error {
 			return err
 		}
 		if field.Type == thrift.TRUE || field.Type == thrift.FALSE {
-			continue // The type is the value.
+			continue // A boolean field's value is encoded in its type.
 		}
 		if err := w.value(field.Type, depth); err != nil {
 			return err
@@ -89,7 +90,7 @@ func (w *thriftWalk) list(depth int) error {
 		each = structMemory
 	}
 	if w.memory += each * int64(list.Size); w.memory > maxListMemory {
-		return fmt.Errorf("its metadata would take more than the limit of %d MiB of memory", maxListMemory>>20)
+		return fmt.Errorf("its metadata would need more than the limit of %d MiB of memory", maxListMemory>>20)
 	}
 	for i := int32(0); i < list.Size && err == nil; i++ {
 		err = w.value(list.Type, depth)

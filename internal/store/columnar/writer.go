@@ -12,22 +12,23 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// A row group ends at whichever of these comes first. It is what a writer
-// holds in memory, and the unit in which later jobs share out the file.
+// A row group ends when it reaches either limit. A writer keeps one row group in memory, and later
+// jobs divide the file among their workers by row group.
 const (
 	groupRows  = 1 << 20
 	groupBytes = 64 << 20
 )
 
-// creator is what a file says has written it.
+// creator is the value of the footer's created_by field.
 const creator = "rulefold version 1"
 
-// A sink writes a file whose row groups are made elsewhere.
+// A sink writes the bytes of a Parquet file and collects its footer. The row groups come from a
+// [Writer] or from [Join].
 type sink struct {
-	out     *bufio.Writer // which keeps its first error
+	out     *bufio.Writer // keeps its first error, and reports it on Flush
 	offset  int64
 	meta    format.FileMetaData
-	indexes []format.OffsetIndex // of each chunk
+	indexes []format.OffsetIndex // the page index of each chunk
 }
 
 func newSink(w io.Writer) sink {
@@ -46,7 +47,7 @@ func (s *sink) addGroup(g format.RowGroup) {
 	s.meta.RowGroups, s.meta.NumRows = append(s.meta.RowGroups, g), s.meta.NumRows+g.NumRows
 }
 
-// close writes the indexes of the pages, and the footer.
+// close writes the page indexes and the footer.
 func (s *sink) close() error {
 	for _, g := range s.meta.RowGroups {
 		for i := range g.Columns {
@@ -60,15 +61,17 @@ func (s *sink) close() error {
 	return s.out.Flush()
 }
 
-// A Writer writes a Parquet file. For each row, the caller gives every column its value, in order, and then calls
-// EndRow. It puts values straight into pages: by way of the values of parquet-go, that takes twice as long.
+// A Writer writes a Parquet file. For each row, the caller writes one value for every column, in
+// order, and then calls [Writer.EndRow]. A Writer encodes values directly into pages, which takes
+// half as long as going through parquet-go's Value type.
 type Writer struct {
 	sink
 	chunks []*chunk
 	fields []field
-	next   int // among the chunks
+	next   int // the index in chunks of the next column to be written
 
-	// Of the row group. Unsettled counts the bytes since the chunks were last looked at.
+	// rows and bytes measure the current row group. unsettled counts the bytes written since EndRow
+	// last checked whether any page is full.
 	rows, bytes, unsettled int64
 	number                 [8]byte
 }
@@ -79,7 +82,7 @@ type field struct {
 	chunks []*chunk
 }
 
-// NewWriter starts a file.
+// NewWriter starts a Parquet file on out, with the given columns and footer metadata.
 func NewWriter(out io.Writer, fields []Field, metadata map[string]string) *Writer {
 	w := &Writer{sink: newSink(out)}
 	w.meta = format.FileMetaData{Version: 1, CreatedBy: creator, Schema: []format.SchemaElement{{Name: "schema", NumChildren: thrift.New(int32(len(fields)))}}}
@@ -110,17 +113,17 @@ func (w *Writer) advance() *chunk {
 	return w.chunks[w.next-1]
 }
 
-// scalar gives the next column the low bytes of a number.
+// scalar writes the low width bytes of n to the next column.
 func (w *Writer) scalar(n uint64, width int) {
 	c := w.advance()
 	binary.LittleEndian.PutUint64(w.number[:], n)
 	c.put(0, c.leaf.definition, w.number[:width])
 }
 
-// Null gives the next column, an optional one, no value.
+// Null writes a null to the next column, which must be nullable.
 func (w *Writer) Null() { w.advance().put(0, 0, nil) }
 
-// List gives the next column a list.
+// List writes a list of integers to the next column.
 func (w *Writer) List(values []int32) {
 	c := w.advance()
 	for i, v := range values {
@@ -131,14 +134,14 @@ func (w *Writer) List(values []int32) {
 	}
 }
 
-// String gives the next column a copy of s, which must be UTF-8.
+// String writes a copy of s, which must be UTF-8, to the next column.
 func (w *Writer) String(s []byte) {
 	w.advance().putString(s)
 	w.unsettled += int64(len(s))
 }
 
-// StringOrNull gives the next column, an optional one, a copy of s, or null in
-// place of an empty string.
+// StringOrNull writes a copy of s to the next column, or a null if s is empty. The column must be
+// nullable.
 func (w *Writer) StringOrNull(s []byte) {
 	if len(s) == 0 {
 		w.Null()
@@ -147,13 +150,14 @@ func (w *Writer) StringOrNull(s []byte) {
 	}
 }
 
-// Int64 gives the next column a 64-bit integer.
+// Int64 writes a 64-bit integer to the next column.
 func (w *Writer) Int64(v int64) { w.scalar(uint64(v), 8) }
 
-// Float gives the next column a double.
+// Float writes a double to the next column.
 func (w *Writer) Float(v float64) { w.scalar(math.Float64bits(v), 8) }
 
-// FloatOrNull gives the next column, an optional one, a double, or null in place of nil.
+// FloatOrNull writes a double to the next column, or a null if v is nil. The column must be
+// nullable.
 func (w *Writer) FloatOrNull(v *float64) {
 	if v == nil {
 		w.Null()
@@ -162,7 +166,7 @@ func (w *Writer) FloatOrNull(v *float64) {
 	}
 }
 
-// Bool gives the next column a truth value.
+// Bool writes a boolean to the next column.
 func (w *Writer) Bool(v bool) {
 	if v {
 		w.scalar(1, 1)
@@ -171,11 +175,11 @@ func (w *Writer) Bool(v bool) {
 	}
 }
 
-// Int gives the next column a 32-bit integer.
+// Int writes a 32-bit integer to the next column.
 func (w *Writer) Int(v int) { w.scalar(uint64(v), 4) }
 
-// IntOrNull gives the next column, an optional one, a 32-bit integer, or null
-// in place of 0.
+// IntOrNull writes a 32-bit integer to the next column, or a null if v is 0. The column must be
+// nullable.
 func (w *Writer) IntOrNull(v int) {
 	if v == 0 {
 		w.Null()
@@ -220,7 +224,7 @@ func (w *Writer) endGroup() error {
 	return w.out.Flush()
 }
 
-// Close writes the footer.
+// Close writes the last row group and the footer. It does not close the underlying writer.
 func (w *Writer) Close() error {
 	if err := w.endGroup(); err != nil {
 		return err

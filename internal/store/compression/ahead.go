@@ -6,31 +6,34 @@ import (
 )
 
 const (
-	// A caller that only samples a file reads less than this, and is spared the goroutine.
+	// directBytes is how much is read before the goroutine starts. A caller that only samples a
+	// file reads less than this, and so avoids the cost of reading ahead.
 	directBytes = 128 << 10
-	// aheadBuffers are enough for either side to be the slower for a while.
+	// aheadBuffers is enough buffers to absorb a brief slowdown of the producer or the consumer.
 	aheadBuffers = 4
 )
 
-// ReadAhead returns a reader of r that, once its caller has read 128 KiB, stays up to 1 MiB
-// ahead on a goroutine of its own. An error of r comes unchanged, after the bytes before it.
+// ReadAhead returns a reader that prefetches from r. After the caller has read 128 KiB, a goroutine
+// starts reading up to 1 MiB ahead. An error from r is returned unchanged, after all the bytes that
+// preceded it.
 //
-// The result is for one goroutine, and must be closed. Close waits for any read of r that is
-// under way, and then closes r.
+// The reader is not safe for concurrent use, and must be closed. Close waits for any read of r that
+// is in progress, and then closes r.
 func ReadAhead(r io.ReadCloser) io.ReadCloser { return &ahead{source: r} }
 
 type ahead struct {
 	source io.ReadCloser
 	direct int // the bytes read without the goroutine
 
-	// Each buffer goes round from empty to full to current, so a send never waits.
+	// Each buffer cycles from empty to full to current. Both channels have room for all the
+	// buffers, so a send never blocks.
 	empty   chan []byte
 	full    chan piece
 	current piece
 	stop    chan struct{}
 }
 
-// A piece is a buffer that has been filled, and the error that follows it.
+// A piece is a filled buffer, and the error, if any, that followed its bytes.
 type piece struct {
 	buf, unread []byte
 	err         error
@@ -61,7 +64,7 @@ func (a *ahead) Read(p []byte) (n int, err error) {
 	return n, nil
 }
 
-// fill fills buffers until it meets an error, or is stopped.
+// fill fills buffers from the source until a read fails or Close stops it.
 func (a *ahead) fill() {
 	defer close(a.full)
 	for err := error(nil); err == nil; {
@@ -69,7 +72,7 @@ func (a *ahead) fill() {
 		case <-a.stop:
 			return
 		case buf := <-a.empty:
-			// This is not io.ReadFull, which changes some errors and drops others.
+			// Do not use io.ReadFull here: it changes some errors and drops others.
 			var size, n int
 			for ; size < len(buf) && err == nil; size += n {
 				n, err = a.source.Read(buf[size:])
@@ -82,7 +85,7 @@ func (a *ahead) fill() {
 func (a *ahead) Close() error {
 	if a.stop != nil {
 		close(a.stop)
-		for range a.full { // It is closed as the goroutine ends.
+		for range a.full { // Wait for fill, which closes the channel when it returns.
 		}
 	}
 	a.stop, a.current = nil, piece{err: fs.ErrClosed}

@@ -31,7 +31,8 @@ func TestReadAheadKeepsBytesAndErrors(t *testing.T) {
 	}
 }
 
-// An endless reader counts what is read of it, until it is closed.
+// An endless is a reader that never ends. It counts the bytes read, and panics if it is read after
+// Close.
 type endless struct {
 	read   int64
 	closed bool

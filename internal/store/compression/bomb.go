@@ -6,25 +6,27 @@ import (
 )
 
 const (
-	// Grammars and treebanks compress by 5 to 30 times.
+	// maxRatio is the largest compression ratio allowed. Real grammars and treebanks have ratios of
+	// 5 to 30.
 	maxRatio = 200
-	// A small file that repeats itself, as one made for a test does, can exceed
-	// any ratio. This much is let through regardless, and takes seconds to read.
+	// freeBytes is allowed regardless of the ratio, because a small repetitive file, such as a test
+	// input, can exceed any ratio. Reading this much takes only seconds.
 	freeBytes = 1 << 30
 
-	// maxWindow is the most history that a zstd or xz stream may have its reader
-	// hold. It is what zstd --long uses, and twice what xz -9 does.
+	// maxWindow limits the history that a zstd or xz decoder keeps in memory. It is the window size
+	// of zstd --long, and twice the dictionary size of xz -9.
 	maxWindow = 128 << 20
 )
 
 // ErrBomb is the error for data that expands past its [Allowance].
-var ErrBomb = fmt.Errorf("it expands past the limit of %d GiB plus %d times its size, as a compression bomb does", freeBytes>>30, maxRatio)
+var ErrBomb = fmt.Errorf("it expands to more than %d GiB plus %d times its size, so it may be a compression bomb", freeBytes>>30, maxRatio)
 
-// Allowance returns the most that n compressed bytes may expand to. It keeps the
-// time and the disk that a job takes in proportion to its input.
+// Allowance returns the largest size that n compressed bytes may expand to. The limit keeps a job's
+// time and disk use proportional to the size of its input.
 func Allowance(n int64) int64 { return freeBytes + maxRatio*n }
 
-// A guard fails once a decompressor has passed the allowance for what it has read.
+// A guard wraps a decompressor, and fails once the output exceeds the [Allowance] for the
+// compressed bytes read so far.
 type guard struct {
 	io.ReadCloser
 	name string
@@ -34,11 +36,11 @@ type guard struct {
 
 func (g *guard) Read(p []byte) (int, error) {
 	if g.out > Allowance(g.in.size) {
-		return 0, failure(g.name, fmt.Errorf("%w; if it is none, decompress it first", ErrBomb))
+		return 0, failure(g.name, fmt.Errorf("%w; if you trust the file, decompress it first", ErrBomb))
 	}
 	n, err := g.ReadCloser.Read(p)
 	g.out += int64(n)
-	if err != nil && err != io.EOF { //nolint:errorlint // One that wraps it is no clean end.
+	if err != nil && err != io.EOF { //nolint:errorlint // A wrapped io.EOF is not a clean end of file.
 		err = failure(g.name, err)
 	}
 	return n, err

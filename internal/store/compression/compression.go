@@ -1,4 +1,9 @@
-// Package compression recognizes, reads and writes compressed files.
+// Package compression detects, reads and writes files compressed with gzip, bzip2, zstd or xz.
+//
+// A format is identified by its name, such as "gzip", and the name "" means no compression.
+// [Detect] finds the format from a file's first bytes, and [FromPath] from its extension.
+// [NewReader] decompresses and [NewWriter] compresses. A reader fails on a truncated file, and on a
+// compression bomb: a file that expands beyond its [Allowance].
 package compression
 
 import (
@@ -22,14 +27,14 @@ import (
 // MagicLen is how many of a file's first bytes [Detect] needs.
 const MagicLen = 10
 
-// bufferBytes is read ahead of a decoder, since some read a byte at a time.
+// bufferBytes is the size of a decoder's input buffer. Some decoders read one byte at a time.
 const bufferBytes = 256 << 10
 
-// A codec is one compression format. In each of them, whole streams joined end
-// to end are a valid file, which lets shards be compressed in parallel.
+// A codec is one compression format. In every format, concatenating complete streams produces a
+// valid file, so the shards of an output can be compressed in parallel.
 type codec struct {
 	ext    string
-	magic  *regexp.Regexp // matched against hexadecimal digits
+	magic  *regexp.Regexp // matched against the file's first bytes, in hexadecimal
 	reader func(*source) (io.ReadCloser, error)
 	writer func(io.Writer) (io.WriteCloser, error)
 }
@@ -52,7 +57,7 @@ var codecs = map[string]codec{
 		func(w io.Writer) (io.WriteCloser, error) { return bzip2.NewWriter(w, nil) },
 	},
 	"zstd": {
-		// Parallel compressors open with a skippable frame.
+		// Parallel compressors start the file with a skippable frame.
 		".zst", regexp.MustCompile(`^(28b52ffd|5.2a4d18)`),
 		func(s *source) (io.ReadCloser, error) {
 			d, err := zstd.NewReader(bufio.NewReaderSize(s, bufferBytes), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
@@ -72,8 +77,8 @@ var codecs = map[string]codec{
 	},
 }
 
-// Detect names the compression of a file that starts with head, or returns ""
-// if it has none.
+// Detect returns the name of the compression format of a file that starts with head, or "" if the
+// file is not compressed.
 func Detect(head []byte) string {
 	digits := hex.EncodeToString(head)
 	for name, c := range codecs {
@@ -84,8 +89,8 @@ func Detect(head []byte) string {
 	return ""
 }
 
-// FromPath names the compression that a file name's extension asks for, if
-// any, and returns the name without that extension.
+// FromPath returns the name of the compression format that path's extension indicates, and path
+// without that extension. If the extension indicates none, it returns "" and path.
 func FromPath(path string) (name, rest string) {
 	ext := filepath.Ext(path)
 	for name, c := range codecs {
@@ -96,8 +101,9 @@ func FromPath(path string) (name, rest string) {
 	return "", path
 }
 
-// NewReader decompresses r, which is plain if name is "", as far as its
-// [Allowance]. Closing the result does not close r.
+// NewReader returns a reader that decompresses r from the named format, or passes r through if name
+// is "". Reading fails with [ErrBomb] if the data expands beyond its [Allowance]. Closing the
+// reader does not close r.
 func NewReader(name string, r io.Reader) (io.ReadCloser, error) {
 	if name == "" {
 		return io.NopCloser(r), nil
@@ -110,7 +116,7 @@ func NewReader(name string, r io.Reader) (io.ReadCloser, error) {
 	return &guard{ReadCloser: d, name: name, in: in}, nil
 }
 
-// A cutShort is the error of a file, in the format that it names, that ends too soon.
+// A cutShort is the error for a truncated file. Its value is the name of the file's format.
 type cutShort string
 
 func (name cutShort) Error() string { return "the " + string(name) + " file is cut short" }
@@ -124,22 +130,23 @@ func failure(name string, err error) error {
 	return fmt.Errorf("cannot decompress the %s file: %w", name, explain(err))
 }
 
-// explain gives the cause of those errors of the libraries that do not name it.
+// explain replaces some obscure errors of the decompression libraries with messages that state the
+// cause.
 func explain(err error) error {
 	_, largeDictionary := errors.AsType[*lzma.ErrDictSize](err)
 	switch {
 	case largeDictionary:
-		return fmt.Errorf("its dictionary is past the limit of %d MiB; decompress it first", maxWindow>>20)
+		return fmt.Errorf("its dictionary exceeds the limit of %d MiB; decompress the file first", maxWindow>>20)
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return fmt.Errorf("its window size is past the limit of %d MiB, unless it is damaged; decompress it first, with zstd -d --long=31", maxWindow>>20)
+		return fmt.Errorf("its window size exceeds the limit of %d MiB, or it is damaged; decompress it first with zstd -d --long=31", maxWindow>>20)
 	case errors.Is(err, zstd.ErrMagicMismatch):
 		return errTrailing
 	}
 	return err
 }
 
-// NewWriter compresses into w, or leaves the bytes plain if name is "".
-// Closing the result does not close w.
+// NewWriter returns a writer that compresses into w in the named format, or passes the bytes
+// through if name is "". Closing the writer does not close w.
 func NewWriter(name string, w io.Writer) (io.WriteCloser, error) {
 	if name == "" {
 		return plain{w}, nil

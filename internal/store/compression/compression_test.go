@@ -58,7 +58,8 @@ func TestEveryCutIsAnError(t *testing.T) {
 	}
 }
 
-// The tools of gzip and bzip2 accept any zeros at the end, that of xz whole words, and that of zstd none.
+// This matches the command-line tools: gzip and bzip2 accept any number of trailing zeros, xz
+// accepts a multiple of four, and zstd accepts none.
 func TestPadding(t *testing.T) {
 	for name := range codecs {
 		whole := slices.Concat(compress(t, name, "1 2\n"), compress(t, name, "2 1\n"))
@@ -92,7 +93,7 @@ func TestWindowPastTheLimit(t *testing.T) {
 		"\x28\xb5\x2f\xfd\x00\x98\x09\x00\x00a",             // declares 512 MiB
 		"\x28\xb5\x2f\xfd\xa0\x00\x00\x00\x10\x09\x00\x00a", // is one segment of 256 MiB
 	} {
-		if _, err := decompress([]byte(frame)); err == nil || !strings.Contains(err.Error(), "window size is past the limit of 128 MiB") {
+		if _, err := decompress([]byte(frame)); err == nil || !strings.Contains(err.Error(), "window size exceeds the limit of 128 MiB") {
 			t.Errorf("%q: got %v", frame, err)
 		}
 	}
@@ -117,7 +118,7 @@ func TestBomb(t *testing.T) {
 	}
 }
 
-// FuzzRead checks that whatever can be read comes back the same once compressed again.
+// FuzzRead checks that any data that decompresses successfully survives another round trip.
 func FuzzRead(f *testing.F) {
 	for name := range codecs {
 		f.Add(compress(f, name, "2 4 1 3\n1 2\n1 2\n1 2\n"))

@@ -7,20 +7,23 @@ import (
 	"io"
 )
 
-// errTrailing is never passed over, since what follows may well be more records.
-var errTrailing = errors.New("its compressed data is followed by something else")
+// errTrailing reports data after the last compressed stream. Such data is never ignored, because it
+// may contain more records.
+var errTrailing = errors.New("it has unexpected data after the end of the compressed stream")
 
-// A padded decoder lets zeros follow the last stream, as tapes and dd leave them.
+// A padded wraps a gzip or bzip2 decoder to accept zero bytes after the last stream, which tapes
+// and dd leave behind.
 //
-// After a stream, the libraries read a fixed number of bytes to look for another, and
-// fail if there is none. The source gets that many more zeros, so that every whole file
-// ends in this one failure, and with nothing but zeros from those bytes on.
+// After each stream, the decoder reads probe bytes to look for another stream, and fails with
+// noStream if those bytes do not begin one. padded appends probe extra zeros to the input, so that
+// every complete file, padded or not, ends with the error noStream. The file is then valid if
+// everything from the probed bytes onwards is zero.
 type padded struct {
 	decoder  io.Reader
 	probe    int
 	noStream error
 
-	in     *bufio.Reader // which the decoder reads no further than it must
+	in     *bufio.Reader // the decoder's input, of which it consumes only what it needs
 	source *source
 	extra  *bytes.Reader
 	err    error
@@ -52,13 +55,14 @@ func (p *padded) checkRest() error {
 	switch {
 	case err != nil:
 		return err
-	case p.source.zeros < rest: // The extra zeros make up for the bytes of the probe.
+	case p.source.zeros < rest: // rest counts the extra zeros in place of the probed bytes.
 		return errTrailing
 	}
 	return io.EOF
 }
 
-// unlessCut returns err, unless the decoder met it after the file's true end.
+// unlessCut returns io.ErrUnexpectedEOF if the decoder has consumed any of the extra zeros, since
+// the file must then be truncated. Otherwise it returns err.
 func (p *padded) unlessCut(err error) error {
 	if p.extra.Len()+p.in.Buffered() < p.probe {
 		return io.ErrUnexpectedEOF

@@ -5,12 +5,13 @@ import (
 	"io"
 )
 
-// A source is a compressed file. It notes how much has been read of it, and how that ends.
+// A source reads a compressed file. It records how many bytes have been read, and how those bytes
+// end.
 type source struct {
 	r     io.Reader
 	size  int64
-	zeros int64   // at the end
-	tail  [2]byte // the last bytes before such zeros
+	zeros int64   // the number of trailing zero bytes
+	tail  [2]byte // the last two bytes before the trailing zeros
 }
 
 func (s *source) Read(p []byte) (int, error) {

@@ -13,8 +13,9 @@ func newXZReader(s *source) (io.ReadCloser, error) {
 	return io.NopCloser(d), err
 }
 
-// The xz decoder takes a file that is cut between two blocks for a whole one. So an
-// xzSource ends cleanly only after the two bytes that close a stream, and any padding.
+// An xzSource detects a truncated xz file. The xz decoder mistakes a file that ends between two
+// blocks for a complete one. So an xzSource returns io.EOF only if the file ends with "YZ", the two
+// bytes that close a stream, followed by any padding.
 type xzSource struct{ *source }
 
 func (s xzSource) Read(p []byte) (int, error) {
