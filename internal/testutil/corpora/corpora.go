@@ -1,4 +1,4 @@
-// Package corpora finds the public corpora for tests.
+// Package corpora locates the public corpora that some tests read. See docs/contributing.md.
 package corpora
 
 import (
@@ -7,8 +7,8 @@ import (
 	"testing"
 )
 
-// Path returns the path of a file or folder under $RULEFOLD_CORPORA, and skips
-// the test if that is not set.
+// Path returns the path of the named file or folder under $RULEFOLD_CORPORA. It skips the test if
+// that variable is not set.
 func Path(tb testing.TB, name string) string {
 	tb.Helper()
 	dir := os.Getenv("RULEFOLD_CORPORA")

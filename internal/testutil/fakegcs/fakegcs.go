@@ -1,5 +1,7 @@
-// Package fakegcs gives tests a Cloud Storage of their own: fake-gcs-server on
-// loopback, behind a proxy that can fail as a network does.
+// Package fakegcs runs a fake Cloud Storage service for tests and benchmarks.
+//
+// A [Server] is fake-gcs-server behind a local HTTP proxy. The proxy records the [Traffic], and can
+// inject a [Fault] into any request to simulate an unreliable network.
 package fakegcs
 
 import (
@@ -20,13 +22,14 @@ import (
 	"github.com/fsouza/fake-gcs-server/fakestorage"
 )
 
-// Bucket is the one that a server has.
+// Bucket is the name of a server's only bucket.
 const Bucket = "bucket"
 
 // A Fault is a way for a request to go wrong.
 type Fault int
 
-// The faults. Those from AnswerLost on let the request take effect.
+// The faults. With AnswerLost, BodyCut, BodyShort and RangeIgnored, the request still takes effect.
+// With the other faults, it never reaches the fake service.
 const (
 	None Fault = iota
 	TooManyRequests
@@ -34,22 +37,23 @@ const (
 	RequestLost
 	AnswerLost
 	BodyCut   // the connection breaks halfway through a download
-	BodyShort // a download ends halfway, as if that were all
+	BodyShort // a download ends halfway, but looks complete
 	RangeIgnored
 	Forbidden
 	Stall
 )
 
-// Transient lists the faults that a client must get over.
+// Transient lists the faults that a client must recover from by retrying.
 var Transient = []Fault{TooManyRequests, Unavailable, RequestLost, AnswerLost, BodyCut, BodyShort}
 
-// These are the objects in a page of a listing. In a test they are few, so that one of any size has several pages.
+// The number of objects in one page of a listing. servicePage is the real service's page size.
+// Tests use testPage, so that even a short listing has several pages.
 const (
 	servicePage = 1000
 	testPage    = 7
 )
 
-// A Server is the proxy and what is behind it.
+// A Server is a fake Cloud Storage service and the proxy in front of it.
 type Server struct {
 	proxy *httptest.Server
 	fake  *fakestorage.Server
@@ -58,26 +62,28 @@ type Server struct {
 	mu       sync.Mutex
 	inject   func(*http.Request) Fault
 	traffic  Traffic
-	received map[string]*httptest.ResponseRecorder // the answers to the chunks of uploads
+	received map[string]*httptest.ResponseRecorder // the response to each upload chunk so far
 }
 
-// Traffic is what a server has seen.
+// Traffic summarizes the requests that a server has received.
 type Traffic struct {
-	// Requests are all of them, in order. Downloads counts those for content that were answered.
+	// Requests lists every request in order. Downloads counts the requests for an object's content
+	// that reached the fake service.
 	Requests  []Request
 	Downloads int
-	// Bytes are those of the downloads, and Uploaded those of the uploads.
+	// Bytes is the total size of the downloads, and Uploaded the total size of the uploads.
 	Bytes, Uploaded int
 	Faults          map[Fault]int
 }
 
-// Start starts a server, and has this process and its children use it.
+// Start starts a server that stops when the test ends. It sets environment variables so that this
+// process and its children use the server.
 func Start(t *testing.T) *Server {
 	t.Helper()
 	return StartAt(t, "127.0.0.1:0")
 }
 
-// StartAt is [Start] with an address to listen on.
+// StartAt is like [Start], but listens on the given address.
 func StartAt(t *testing.T, address string) *Server {
 	t.Helper()
 	s, err := Listen(address)
@@ -95,7 +101,7 @@ func StartAt(t *testing.T, address string) *Server {
 	return s
 }
 
-// Listen starts a server outside a test.
+// Listen starts a server for use outside a test. The caller must close it.
 func Listen(address string) (*Server, error) {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
@@ -112,8 +118,8 @@ func Listen(address string) (*Server, error) {
 	return s, nil
 }
 
-// Environment returns the settings with which a process uses the server. Without both, Beam's
-// own client would look for credentials.
+// Environment returns the environment variables, as NAME=value, that make a process use the server.
+// Both are needed, or Beam's own client would look for credentials.
 func (s *Server) Environment() []string {
 	return []string{"STORAGE_EMULATOR_HOST=" + s.proxy.Listener.Addr().String(), "GOOGLE_CLOUD_UNIVERSE_DOMAIN=googleapis.com"}
 }
@@ -127,13 +133,13 @@ func (s *Server) Close() {
 // Put stores an object.
 func (s *Server) Put(name, content string) { s.PutEncoded(name, content, "") }
 
-// PutEncoded stores one with a Content-Encoding.
+// PutEncoded stores an object with the given Content-Encoding.
 func (s *Server) PutEncoded(name, content, encoding string) {
 	s.fake.CreateObject(fakestorage.Object{ObjectAttrs: fakestorage.ObjectAttrs{BucketName: Bucket, Name: name, ContentEncoding: encoding}, Content: []byte(content)})
 }
 
-// Objects returns the content of each object whose name has a prefix, by the rest
-// of its name.
+// Objects returns the content of every object whose name starts with prefix. The map's keys are the
+// names without the prefix.
 func (s *Server) Objects(prefix string) map[string]string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -147,7 +153,7 @@ func (s *Server) Objects(prefix string) map[string]string {
 	return objects
 }
 
-// Size returns the bytes of all objects whose names have a prefix.
+// Size returns the total size in bytes of the objects whose names start with prefix.
 func (s *Server) Size(prefix string) (n int64) {
 	list, _ := s.fake.ListObjectsWithOptionsPaginated(Bucket, fakestorage.ListOptions{Prefix: prefix})
 	for _, attrs := range list.Objects {
@@ -159,15 +165,15 @@ func (s *Server) Size(prefix string) (n int64) {
 // Names returns the names of all objects, in order.
 func (s *Server) Names() []string { return slices.Sorted(maps.Keys(s.Objects(""))) }
 
-// Inject has a function, or nil, choose each request's fault. Calls are never
-// concurrent.
+// Inject makes the server call choose to select the fault for each request. A nil function turns
+// faults off. Calls to choose are never concurrent.
 func (s *Server) Inject(choose func(*http.Request) Fault) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.inject = choose
 }
 
-// Flaky gives one request in n a transient fault.
+// Flaky injects a random transient fault into one request in n, on average.
 func (s *Server) Flaky(n int) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	s.Inject(func(*http.Request) Fault {
@@ -178,7 +184,7 @@ func (s *Server) Flaky(n int) {
 	})
 }
 
-// Traffic returns what has been seen since the last call.
+// Traffic returns the traffic since the previous call, and resets the counts.
 func (s *Server) Traffic() Traffic {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -224,7 +230,8 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// answer chooses a request's fault, and passes it on if that allows.
+// answer records a request and chooses its fault. It forwards the request to the fake service
+// unless the fault prevents that. sent is the size of the request's body.
 func (s *Server) answer(r *http.Request, sent int) (fault Fault, answer *httptest.ResponseRecorder) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -251,8 +258,9 @@ func (s *Server) answer(r *http.Request, sent int) (fault Fault, answer *httptes
 	return fault, answer
 }
 
-// forward also does two things that the service does, and the fake does not: it
-// takes a chunk that is sent twice only once, and heeds a copy's precondition.
+// forward passes a request to fake-gcs-server. It adds two behaviours of the real service that the
+// fake lacks: an upload chunk that is sent twice is stored only once, and a copy fails if its
+// precondition requires a new object and the object exists.
 func (s *Server) forward(r *http.Request) *httptest.ResponseRecorder {
 	answer, query := httptest.NewRecorder(), r.URL.Query()
 	if id := query.Get("upload_id"); id != "" {

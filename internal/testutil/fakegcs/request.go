@@ -5,11 +5,11 @@ import (
 	"strings"
 )
 
-// A Request is one that a server has seen.
+// A Request describes a request that a server has received.
 type Request struct {
 	Kind Kind
-	// Object is the one that is read or written, or the prefix that is listed. It is empty
-	// for a chunk of a large upload.
+	// Object is the name of the object that is read or written, or the prefix that is listed. It is
+	// empty for a chunk of a large upload.
 	Object string
 }
 
@@ -26,7 +26,7 @@ const (
 	Delete     Kind = "delete"
 )
 
-// Writes reports whether such a request changes anything.
+// Writes reports whether a request of this kind modifies the bucket.
 func (k Kind) Writes() bool { return k == Upload || k == Copy || k == Delete }
 
 func describe(r *http.Request) Request {
@@ -40,7 +40,7 @@ func describe(r *http.Request) Request {
 		return Request{Upload, query.Get("name")}
 	case r.Method == http.MethodDelete:
 		return Request{Delete, object}
-	case r.Method == http.MethodPost: // which rewrites an object, or composes one
+	case r.Method == http.MethodPost: // a rewrite or a compose
 		if _, target, ok := strings.Cut(object, "/rewriteTo/b/"+Bucket+"/o/"); ok {
 			object = target
 		}

@@ -14,7 +14,7 @@ var (
 	cdecFeature = regexp.MustCompile(`^(?:([^=]+)=)?([-+]?\d.*)$`)
 )
 
-// loadCdec follows decoder/rule_lexer.ll.
+// loadCdec simulates cdec's decoder/rule_lexer.ll.
 func loadCdec(t *table) {
 	ended := strings.HasSuffix(t.text, "\n")
 	inFeatures := false
@@ -23,7 +23,8 @@ func loadCdec(t *table) {
 		if len(f) == 1 && f[0] == nil {
 			continue
 		}
-		// The pattern for a feature's name takes in a line break.
+		// cdec's pattern for a feature name also matches line breaks, so a name can run on from the
+		// previous line.
 		first, _, _ := strings.Cut(strings.Join(f[0], " "), ";")
 		t.fault(inFeatures && strings.Contains(first, "="), Aborts, "the = in %s ends a feature's name that began on the line before", first)
 		inFeatures = len(f) == 4
@@ -48,14 +49,15 @@ func loadCdec(t *table) {
 		for _, token := range f[4] {
 			t.fault(!wordLink.MatchString(token), Aborts, "%q is not a link", token)
 		}
-		// decoder/grammar.cc leaves it at the root of the trie.
+		// decoder/grammar.cc leaves a rule with an empty source at the root of its trie.
 		t.fault(len(f[1]) == 0, NeverApplies, "the source is empty")
-		// TopoSortUnaries in decoder/bottom_up_parser.cc marks the goal as done beforehand.
+		// TopoSortUnaries in decoder/bottom_up_parser.cc marks the goal symbol as done before it
+		// starts, so it never reaches a unary rule over the goal.
 		goal := cmp.Or(t.Goal, "S")
 		t.limit("--goal", r.Source.unary() && r.Source.Symbols[0].Text == goal, NeverApplies, "it is unary, over the goal %s", goal)
 		t.add(r)
 	}
-	// TopoSortVisit, in the same file.
+	// TopoSortVisit in decoder/bottom_up_parser.cc drops a rule that closes a cycle.
 	t.checkCycles(func(Rule) Effect { return Prunes })
 }
 

@@ -8,16 +8,16 @@ import (
 )
 
 var (
-	// cicada/symbol.cpp.
+	// From cicada/symbol.cpp.
 	cicadaNonterminal = regexp.MustCompile(`^\[([^],]+)(?:,(\d+))?\]$`)
-	// cicada/tree_rule.cpp.
+	// From cicada/tree_rule.cpp.
 	cicadaSymbol   = regexp.MustCompile(`^(?:\\[\\()]|[^\s\v()\\])+`)
 	cicadaUnescape = strings.NewReplacer(`\\`, `\`, `\(`, `(`, `\)`, `)`)
-	// cicada/grammar_mutable.cpp.
+	// From cicada/grammar_mutable.cpp.
 	cicadaAttribute = regexp.MustCompile(`^\s*(?:[^\s=]+=)?(?:"(?:\\.|[^"\\])*"|[-+]?[\d.]+(?:[eE][-+]?\d+)?)(?:\s+|$)`)
 )
 
-// loadCicadaStrings follows cicada/grammar_mutable.cpp.
+// loadCicadaStrings simulates cicada/grammar_mutable.cpp, which loads string rules.
 func loadCicadaStrings(t *table) {
 	for t.next() {
 		if t.line == "" {
@@ -33,8 +33,8 @@ func loadCicadaStrings(t *table) {
 		}
 		r := t.cicadaRule(lhs, lhs, f[0], f[1])
 		t.cicadaScores(&r, f[2:], false)
-		// The function sort in cicada/rule.hpp links the target's k-th nonterminal to the
-		// source's of index k, and never looks at the target's own index.
+		// The function sort in cicada/rule.hpp links the target's k-th nonterminal to the source
+		// nonterminal whose index is k. It ignores the indices that are written in the target.
 		k := 0
 		for _, token := range f[1] {
 			if m := cicadaNonterminal.FindStringSubmatch(token); m != nil {
@@ -47,7 +47,7 @@ func loadCicadaStrings(t *table) {
 	}
 }
 
-// loadCicadaTrees follows cicada/tree_grammar_mutable.cpp.
+// loadCicadaTrees simulates cicada/tree_grammar_mutable.cpp, which loads tree rules.
 func loadCicadaTrees(t *table) {
 	for t.next() {
 		if t.line == "" {
@@ -69,7 +69,8 @@ func loadCicadaTrees(t *table) {
 		}
 		if !t.broken {
 			r := t.cicadaRule(roots[0], roots[1], leaves[0], leaves[1])
-			// Tree rules are not renumbered.
+			// Cicada does not renumber tree rules, so the source's indices must already be in
+			// order.
 			for i, token := range leaves[0] {
 				m := cicadaNonterminal.FindStringSubmatch(token)
 				t.fault(m != nil && m[2] != "" && atoi(m[2]) != r.Source.Symbols[i].Link, Misreads, "%s is out of order", token)
@@ -80,7 +81,8 @@ func loadCicadaTrees(t *table) {
 	}
 }
 
-// cicadaRule links by index. A nonterminal without one has its place for an index.
+// cicadaRule builds a rule, linking its nonterminals by index. The default index of a nonterminal
+// is its position among the nonterminals of its side.
 func (t *table) cicadaRule(sourceLHS, targetLHS string, source, target []string) (r Rule) {
 	for _, lhs := range []string{sourceLHS, targetLHS} {
 		t.fault(!cicadaNonterminal.MatchString(lhs) || strings.Contains(lhs, ","), Misreads, "the left-hand side %s is no label", lhs)
@@ -110,8 +112,8 @@ func (t *table) cicadaRule(sourceLHS, targetLHS string, source, target []string)
 	return r
 }
 
-// cicadaScores reads the fields after the sides. Where they cannot be parsed, the
-// loader of strings aborts, and that of trees goes on to the next line.
+// cicadaScores reads the fields that follow the two sides. If they cannot be parsed, the loader of
+// string rules aborts, and the loader of tree rules skips the line.
 func (t *table) cicadaScores(r *Rule, f [][]string, tree bool) {
 	e := Aborts
 	if tree {

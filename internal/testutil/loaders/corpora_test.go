@@ -37,7 +37,7 @@ func readCorpus(t *testing.T, name string) string {
 	return string(data)
 }
 
-// tally counts faults by their setting, or else by their cause.
+// tally counts the faults in err. It groups them by setting, or by cause if they have no setting.
 func tally(err error) map[string]int {
 	faults, _ := errors.AsType[Faults](err)
 	counts := map[string]int{}
@@ -47,7 +47,8 @@ func tally(err error) map[string]int {
 	return counts
 }
 
-// Each tool's own tables load, though with its defaults it does not use every rule.
+// Each tool's own tables must load, although with its default settings a tool may not use every
+// rule.
 func TestRealTablesLoad(t *testing.T) {
 	for _, c := range []struct {
 		tool, name string
@@ -80,8 +81,8 @@ func TestRealTablesLoad(t *testing.T) {
 	}
 }
 
-// NiuTrans's scripts/trans.to.new.syntax.rule.pl turns the fields of each part around, so
-// that its own decoder misreads them. The rules that it leaves whole are in order.
+// NiuTrans's scripts/trans.to.new.syntax.rule.pl writes the fields of each part in the wrong order,
+// so NiuTrans's own decoder misreads the parts. Rules without parts are written correctly.
 func TestRealNiuTransBlocks(t *testing.T) {
 	var whole strings.Builder
 	for block := range strings.SplitAfterSeq(readCorpus(t, "niutrans-tables/s2t.bina.gz"), "\n\n") {
@@ -101,7 +102,7 @@ func TestRealNiuTransBlocks(t *testing.T) {
 	}
 }
 
-// What Moses' training writes on the way to a rule table is none.
+// The intermediate files of Moses' training are not valid rule tables.
 func TestMosesRefusesUnfinishedTables(t *testing.T) {
 	for _, name := range []string{"extract-hierarchical.txt", "score-hierarchical.txt.gz"} {
 		if rules, err := Load("moses", readCorpus(t, "moses-rules/"+name), Settings{}); err == nil || len(rules) > 0 {

@@ -6,12 +6,13 @@ import (
 	"strings"
 )
 
-// galleySymbol allows what the extractor does not escape: any label of a Penn tree, and a
-// quote inside a word.
+// galleySymbol matches a label or a quoted word. The extractor escapes nothing, so the pattern
+// allows any Penn Treebank label, and quotes inside a word.
 var galleySymbol = regexp.MustCompile(`^(?:"[^\s]+?"+(?:[^\s)"][^\s]*?"+)*|[^\s()"][^\s()]*)`)
 
-// loadGalley demands what the extractor's README.txt and ghkm/Rule.java would write. There is
-// no loader, so a line that the extractor could not have written counts as aborting.
+// loadGalley checks for the output format of Galley's GHKM extractor, as defined by its README.txt
+// and ghkm/Rule.java. The extractor has no loader, so a line that it could not have written is
+// reported as [Aborts].
 func loadGalley(t *table) {
 	for t.next() {
 		r, tree, rest, ok := t.xrsRule(galleySymbol, "|||")
@@ -25,7 +26,8 @@ func loadGalley(t *table) {
 				n++
 			}
 		}
-		// Given the root, and given the tree. ghkm/RelativeFrequencyFeatureExtractor.java can add a third.
+		// The scores are the rule's probability given its root, and given its tree.
+		// ghkm/RelativeFrequencyFeatureExtractor.java can add a third.
 		scores := split(rest, spaces)
 		t.fault(len(scores) < 2, Aborts, "fewer than two scores")
 		for _, token := range scores {

@@ -13,8 +13,9 @@ var (
 	isiFeature = regexp.MustCompile(`^([!-+\--9;<>-~]+)=(\{\{\{.*?\}\}\}|\S+)\s*`)
 )
 
-// loadISI demands what both of ISI's readers do: that one, and RuleReader/src/Rule.cc.
-// Scores are costs in base 10, as in the first. Other attributes are left out.
+// loadISI checks the requirements of both of ISI's readers, xrs_grammar.hpp and
+// RuleReader/src/Rule.cc. It returns scores as base-10 costs, as xrs_grammar.hpp does, and drops
+// attributes that are not scores.
 func loadISI(t *table) {
 	for t.next() {
 		if t.line == "" || t.line[0] == '%' || strings.HasPrefix(t.line, "$$$") {
@@ -56,7 +57,8 @@ func loadISI(t *table) {
 	}
 }
 
-// xrsRule reads "tree -> string" and the mark after it. The tree is the target.
+// xrsRule parses the current line as "tree -> string", followed by the separator mark, and returns
+// the rest of the line. The tree is the rule's target side.
 func (t *table) xrsRule(symbol *regexp.Regexp, mark string) (r Rule, tree node, rest string, ok bool) {
 	tree, rest, ok = readTree(t.line, symbol)
 	rest, arrow := strings.CutPrefix(rest, "->")

@@ -9,12 +9,13 @@ import (
 // joshuaBars is the fieldDelimiter of util/Constants.java.
 var joshuaBars = regexp.MustCompile(`[\s\v]\|\|\|[\s\v]`)
 
-// loadJoshua follows decoder/ff/tm/format/HieroFormatReader.java and util/FormatUtils.java.
+// loadJoshua simulates Joshua's decoder/ff/tm/format/HieroFormatReader.java and
+// util/FormatUtils.java.
 func loadJoshua(t *table) {
 	sources, columns := bins{}, 0
 	for t.next() {
 		f := joshuaBars.Split(t.line, -1)
-		for len(f) > 0 && f[len(f)-1] == "" { // As Java's split does.
+		for len(f) > 0 && f[len(f)-1] == "" { // Java's split drops trailing empty fields.
 			f = f[:len(f)-1]
 		}
 		if t.fault(len(f) < 3, Aborts, "fewer than three fields") {
@@ -44,7 +45,7 @@ func loadJoshua(t *table) {
 		}
 		t.checkLinks(r, Misreads)
 
-		// decoder/ff/FeatureVector.java.
+		// Parse the scores as decoder/ff/FeatureVector.java does.
 		scores := split(f[3], spaces)
 		t.fault(len(scores) > 0 && !strings.HasPrefix(f[3], scores[0]), Aborts, "a second space before the scores makes an empty one")
 		for _, token := range scores {
@@ -54,8 +55,8 @@ func loadJoshua(t *table) {
 				r.Scores = append(r.Scores, Score{Value: -t.parseNumber(token, 32, Aborts)})
 			}
 		}
-		// decoder/ff/tm/hash_based/MemoryBasedBatchGrammar.java makes as many weights as the
-		// first rule with columns has.
+		// decoder/ff/tm/hash_based/MemoryBasedBatchGrammar.java takes the number of weights from
+		// the first rule that has unnamed scores.
 		n := countUnnamed(r.Scores)
 		if columns == 0 {
 			columns = n
@@ -64,7 +65,8 @@ func loadJoshua(t *table) {
 		for _, token := range split(f[4], spaces) {
 			t.fault(!wordLink.MatchString(token), Aborts, "%q is not a link", token)
 		}
-		// decoder/chart_parser/Chart.java tries every unary rule, and the best of the others.
+		// decoder/chart_parser/Chart.java tries every unary rule, but only the best few of the
+		// other rules for each source side.
 		if !t.broken && !r.Source.unary() {
 			t.checkBin(sources, "num_translation_options", fmt.Sprint(r.Source.Symbols))
 		}
@@ -72,7 +74,8 @@ func loadJoshua(t *table) {
 	}
 }
 
-// joshuaTokens splits a side as Java does, which keeps an empty first token.
+// joshuaTokens splits one side of a rule into tokens. Java's split keeps an empty first token,
+// which is reported as a fault.
 func (t *table) joshuaTokens(field, side string) []string {
 	tokens := split(field, spaces)
 	if len(tokens) == 0 && side == "source" {

@@ -1,8 +1,11 @@
-// Package loaders tells tests what other tools would make of a grammar.
+// Package loaders lets tests check how decoders and other tools would load a grammar.
 //
-// Each checker follows one tool's source, and names the files. The tools were read,
-// not run. Nothing here is shared with rulefold's own readers and writers, so that
-// a mistake in those does not pass by being made twice.
+// [Load] simulates one tool's grammar loader. It returns each [Rule] as the tool would understand
+// it, and a [Fault] for each line that the tool would reject, misread or never use.
+//
+// The simulations were written by reading the tools' source code, not by running the tools. Their
+// comments name the source files that they follow. They share no code with rulefold's own readers
+// and writers, so a bug in rulefold cannot pass a test by occurring on both sides.
 package loaders
 
 import (
@@ -15,36 +18,37 @@ import (
 	"strings"
 )
 
-// A Rule is a rule as a tool holds it. Words and labels keep their escapes, unless
-// the tool undoes them.
+// A Rule is a rule as the tool represents it after loading. Words and labels keep their escape
+// sequences, unless the tool decodes them.
 type Rule struct {
 	Line           int
 	Source, Target Side
 	Scores         []Score
 }
 
-// A Side is the left-hand side and the symbols of one language. Of a tree, these are
-// its root and its leaves.
+// A Side is one language's half of a rule: its left-hand side and its symbols. For a tree rule,
+// these are the tree's root and its leaves.
 type Side struct {
 	Label   string
 	Symbols []Symbol
 }
 
-// A Symbol is a word if Link is 0. Otherwise it is the label of a nonterminal that
-// is, or is linked to, the source's Link-th.
+// A Symbol is a word if Link is 0, and otherwise a nonterminal with the label Text. Link numbers
+// the source's nonterminals from 1. A target nonterminal has the Link of its source partner.
 type Symbol struct {
 	Text string
 	Link int
 }
 
-// A Score has the value that the tool computes with, which need not be the one that is
-// written. Name is empty if the tool knows the score by its position.
+// A Score is a score as the tool uses it, which may differ from the number in the file. For
+// example, Moses takes its logarithm. Name is empty if the tool identifies the score by position.
 type Score struct {
 	Name  string
 	Value float64
 }
 
-// String writes a rule as "A: a B#1 / A: B#1 b / 0.5 f=1", to six digits.
+// String formats the rule as "A: a B#1 / A: B#1 b / 0.5 f=1": the source, the target, and the
+// scores to six significant digits.
 func (r Rule) String() string {
 	var b strings.Builder
 	for _, side := range []Side{r.Source, r.Target} {
@@ -61,34 +65,35 @@ func (r Rule) String() string {
 		if s.Name != "" {
 			b.WriteString(s.Name + "=")
 		}
-		fmt.Fprintf(&b, "%.6g ", s.Value+0) // The sum is never -0.
+		fmt.Fprintf(&b, "%.6g ", s.Value+0) // Adding 0 turns -0 into 0.
 	}
 	return strings.TrimSpace(b.String())
 }
 
-// Settings are what a user can change in the tools. The zero value is their defaults.
+// Settings are the tools' options that affect loading. The zero value selects their defaults.
 type Settings struct {
-	// TableLimit is Moses' table-limit and Joshua's num_translation_options, by
-	// default 20. It is negative for none.
+	// TableLimit is Moses' table-limit and Joshua's num_translation_options, by default 20. A
+	// negative value means no limit.
 	TableLimit int
 	// Nonterminals is moses_MaxNumNonterminals, by default 10,000.
 	Nonterminals int
 	// Goal is cdec's --goal, by default S.
 	Goal string
-	// WholeTrees is Travatar's -binarize none, and Hash its -tm_storage hash.
+	// WholeTrees selects Travatar's "-binarize none", and Hash its "-tm_storage hash".
 	WholeTrees, Hash bool
 	// RuleWords and RuleBlocks are NiuTrans's maxrulewordNum and maxruleblockNum, by
 	// default 4 and 3.
 	RuleWords, RuleBlocks int
-	// NoFiltering, NoBlocks and FreeFeatures are its notablefiltering, nogrammarencoding,
-	// and freefeature with a tablefeatnum that is large enough.
+	// NoFiltering selects NiuTrans's notablefiltering, and NoBlocks its nogrammarencoding.
+	// FreeFeatures selects its freefeature, with a large enough tablefeatnum.
 	NoFiltering, NoBlocks, FreeFeatures bool
 }
 
 // An Effect is what a tool does about a fault.
 type Effect string
 
-// After the last two the rule has been loaded as it was meant, but is of no use.
+// The effects. With Prunes and NeverApplies the tool loads the rule correctly, but decoding may not
+// use it.
 const (
 	Aborts       Effect = "aborts"
 	Skips        Effect = "skips the rule"
@@ -97,16 +102,17 @@ const (
 	NeverApplies Effect = "never applies the rule"
 )
 
-// A Fault is a demand of a tool that a line does not meet.
+// A Fault reports that a line of the grammar violates one of the tool's requirements.
 type Fault struct {
 	Line   int
 	Effect Effect
 	Cause  string
-	// Setting lifts the demand, if any does. It is spelled as in the tool.
+	// Setting is the tool's own name for the option that removes the requirement, or "" if there is
+	// no such option.
 	Setting string
 }
 
-// Faults are all those of a grammar, by line.
+// Faults lists all the faults of a grammar, sorted by line.
 type Faults []Fault
 
 func (fs Faults) Error() string {
@@ -122,12 +128,12 @@ var checkers = map[string]func(*table){
 	"isi": loadISI, "galley": loadGalley, "tiburon": loadTiburon,
 }
 
-// Load reads a whole grammar as a tool would. The tool is moses, joshua, cdec,
-// travatar-hiero, travatar-tree, cicada-string, cicada-tree, niutrans-hiero,
-// niutrans-syntax, isi, galley or tiburon.
+// Load reads the grammar in text as the named tool would. The tool is moses, joshua, cdec,
+// travatar-hiero, travatar-tree, cicada-string, cicada-tree, niutrans-hiero, niutrans-syntax, isi,
+// galley or tiburon.
 //
-// Unless the tool is unknown, an error is [Faults]. Load reads on after a fault, and
-// returns every rule that is neither refused nor misread.
+// Load continues after a fault, and returns every rule that the tool neither rejects nor misreads.
+// Any error has the type [Faults], unless the tool is unknown.
 func Load(tool, text string, s Settings) ([]Rule, error) {
 	check := checkers[tool]
 	if check == nil {
@@ -144,10 +150,10 @@ func Load(tool, text string, s Settings) ([]Rule, error) {
 // A table is a grammar that is being loaded.
 type table struct {
 	Settings
-	text   string // What is left to read.
+	text   string // the input after the current line
 	line   string
 	number int
-	broken bool // This line gives no rule.
+	broken bool // the current line has a fault that keeps its rule from loading
 	rules  []Rule
 	faults Faults
 }
@@ -161,12 +167,12 @@ func (t *table) next() bool {
 	return true
 }
 
-// fault records one for this line if bad is true, and returns bad.
+// fault records a fault on the current line if bad is true. It returns bad.
 func (t *table) fault(bad bool, e Effect, cause string, args ...any) bool {
 	return t.limit("", bad, e, cause, args...)
 }
 
-// limit is fault for a demand that a setting lifts.
+// limit is like fault, for a requirement that the named setting removes.
 func (t *table) limit(setting string, bad bool, e Effect, cause string, args ...any) bool {
 	if bad {
 		t.faults = append(t.faults, Fault{t.number, e, fmt.Sprintf(cause, args...), setting})
@@ -186,14 +192,16 @@ func (t *table) add(r Rule) {
 	}
 }
 
-// checkLinks demands that the target have each of the source's nonterminals once.
+// checkLinks reports whether each source nonterminal appears exactly once in the target. If not, it
+// records a fault with the effect e.
 func (t *table) checkLinks(r Rule, e Effect) bool {
 	source, target := r.Source.links(), r.Target.links()
 	slices.Sort(target)
 	return !t.fault(!slices.Equal(source, target), e, "the source has the nonterminals %v, and the target %v", source, target)
 }
 
-// checkCycles finds a rule on each cycle of unary rules, or on enough to cut them all.
+// checkCycles records a fault for each rule that closes a cycle of unary rules in a depth-first
+// search. Removing those rules would break every cycle.
 func (t *table) checkCycles(effect func(Rule) Effect) {
 	above := map[[2]string][]Rule{}
 	var bottoms [][2]string
@@ -225,7 +233,7 @@ func (t *table) checkCycles(effect func(Rule) Effect) {
 	}
 }
 
-// bins count the rules of each source side, for a tool that keeps the best few.
+// bins counts the rules for each source side, for a tool that keeps only the best few.
 type bins map[string]int
 
 func (t *table) checkBin(b bins, setting, source string) {
@@ -234,7 +242,7 @@ func (t *table) checkBin(b bins, setting, source string) {
 	t.limit(setting, limit > 0 && b[source] == limit+1, Prunes, "more than %d rules have this source side", limit)
 }
 
-// nonterminal appends one to a source side, and returns its link.
+// nonterminal appends a nonterminal to a source side, and returns its link.
 func (s *Side) nonterminal(label string) int {
 	link := len(s.links()) + 1
 	s.Symbols = append(s.Symbols, Symbol{label, link})
@@ -243,8 +251,9 @@ func (s *Side) nonterminal(label string) int {
 
 func (s *Side) word(text string) { s.Symbols = append(s.Symbols, Symbol{Text: text}) }
 
-// linked appends a nonterminal to a target side. An empty label is that of the source's.
-// A link that is not positive is kept as -1, which no source has, and is no word.
+// linked appends a nonterminal to the target side. If label is empty, it uses the label of the
+// linked source nonterminal. A link below 1 is stored as -1, which matches no source nonterminal
+// and cannot be mistaken for a word.
 func (r *Rule) linked(label string, link int) {
 	if link < 1 {
 		link = -1
@@ -268,7 +277,8 @@ func (s Side) links() (links []int) {
 
 func (s Side) unary() bool { return len(s.Symbols) == 1 && s.Symbols[0].Link != 0 }
 
-// The bytes that separate tokens: for Moses and cdec, and for C's isspace and Java's \s.
+// The bytes that separate tokens. Moses and cdec use blanks. C's isspace and Java's \s match
+// spaces.
 const (
 	blanks = " \t"
 	spaces = " \t\n\v\f\r"
@@ -291,7 +301,8 @@ func splitAtBars(tokens []string) [][]string {
 	return fields
 }
 
-// inside returns what is between a token's first and last byte, if those are the given two.
+// inside strips the first and last bytes of token if they are the two bytes of ends, such as "[]".
+// It reports whether they are.
 func inside(token, ends string) (string, bool) {
 	if len(token) < 2 || token[0] != ends[0] || token[len(token)-1] != ends[1] {
 		return "", false
@@ -302,34 +313,37 @@ func inside(token, ends string) (string, bool) {
 var (
 	decimal  = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 	wordLink = regexp.MustCompile(`^(\d+)-(\d+)$`)
-	// variable is x0 or x0:NP.
+	// variable matches x0 or x0:NP.
 	variable = regexp.MustCompile(`^x(\d+)(?::(.+))?$`)
-	// indexed is surely meant as a nonterminal, whatever a tool takes it for.
+	// indexed matches a token such as [X,1], which is clearly meant as a nonterminal even if a tool
+	// reads it as a word.
 	indexed = regexp.MustCompile(`^\[.+,\d+\]$`)
 )
 
-// parseNumber reads a decimal number with 32 or 64 bits. Anything else has the effect e.
+// parseNumber parses a decimal number as a float of 32 or 64 bits. If token is not a number, it
+// records a fault with the effect e.
 func (t *table) parseNumber(token string, bits int, e Effect) float64 {
 	if t.fault(!decimal.MatchString(token), e, "%q is not a number", token) {
 		return 1
 	}
-	v, _ := strconv.ParseFloat(token, bits) // Too large is infinite, which add reports.
+	v, _ := strconv.ParseFloat(token, bits) // Overflow produces an infinity, which add reports.
 	return v
 }
 
-// atoi is 0 for what is no integer, as in C.
+// atoi parses an integer. Like C's atoi, it returns 0 on failure.
 func atoi(s string) int {
 	n, _ := strconv.Atoi(s)
 	return n
 }
 
-// A node is part of a tree that is written label(child child).
+// A node is a node of a tree that is written as label(child child).
 type node struct {
 	text     string
 	children []node
 }
 
-// readTree reads a tree from the start of s, or fails. The pattern must be anchored there.
+// readTree parses a tree at the start of s, and returns the rest of s. symbol matches a label or a
+// leaf, and must be anchored with ^.
 func readTree(s string, symbol *regexp.Regexp) (n node, rest string, ok bool) {
 	s = strings.TrimLeft(s, spaces)
 	if n.text = symbol.FindString(s); n.text == "" {

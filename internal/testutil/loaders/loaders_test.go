@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-// lines returns n lines, with their numbers in place of each %[1]d.
+// lines returns n lines made from format, with the line number substituted for each %[1]d.
 func lines(n int, format string) (text string) {
 	for i := range n {
 		text += fmt.Sprintf(format+"\n", i+1)

@@ -8,12 +8,13 @@ import (
 	"strings"
 )
 
-// mosesProperties are those that PP/Factory.cpp registers.
+// mosesProperties lists the phrase properties that PP/Factory.cpp registers.
 var mosesProperties = strings.Fields(`Counts NonTermContext Orientation SourceLabels SpanLength Tree
 	TargetConstituentBoundariesLeft TargetConstituentBoundariesRightAdjacent TargetPreferences`)
 
-// loadMoses follows TranslationModel/RuleTable/LoaderStandard.cpp, for a table in memory
-// and the CYK+ parser. The first line stands in for the num-features of moses.ini.
+// loadMoses simulates Moses' TranslationModel/RuleTable/LoaderStandard.cpp, assuming an in-memory
+// table and the CYK+ parser. There is no moses.ini, so the first rule's number of scores is used as
+// num-features.
 func loadMoses(t *table) {
 	labels, sources := map[string]bool{}, bins{}
 	for t.next() {
@@ -22,7 +23,7 @@ func loadMoses(t *table) {
 			continue
 		}
 		f = append(f, "", "", "", "")
-		// LoaderFactory.cpp goes by the first line alone.
+		// LoaderFactory.cpp chooses a loader from the first line alone.
 		t.fault(t.number == 1 && strings.Trim(f[0], blanks) == "[X]", Misreads, "this first line selects the loader for Hiero's format")
 		if t.limit("phrase-drop-allowed", strings.Trim(f[0], blanks) == "", Skips, "the source is empty") {
 			continue
@@ -32,20 +33,20 @@ func loadMoses(t *table) {
 		t.mosesLinks(&r, f[3])
 		columns := split(f[2], blanks)
 		for _, token := range columns {
-			// TransformScore and FloorScore in Util.h.
+			// Convert the score as TransformScore and FloorScore in Util.h do.
 			r.Scores = append(r.Scores, Score{Value: max(math.Log(t.parseNumber(token, 32, Aborts)), -100)})
 		}
 		if len(t.rules) > 0 {
 			want := countUnnamed(t.rules[0].Scores)
 			t.fault(len(columns) != want, Aborts, "%d scores, where line %d has %d", len(columns), t.rules[0].Line, want)
 		}
-		// ScoreComponentCollection.cpp.
+		// Parse the sparse features as ScoreComponentCollection.cpp does.
 		for pair := range slices.Chunk(split(f[5], spaces), 2) {
 			if !t.fault(len(pair) < 2, Misreads, "the sparse feature %s has no value", pair[0]) {
 				r.Scores = append(r.Scores, Score{pair[0], t.parseNumber(pair[1], 32, Misreads)})
 			}
 		}
-		// TargetPhrase.cpp.
+		// Parse the properties as TargetPhrase.cpp does.
 		for property := range strings.SplitSeq(f[6], "{{") {
 			if property = strings.Trim(property, spaces); property != "" {
 				key, value, _ := strings.Cut(property, " ")
@@ -56,8 +57,8 @@ func loadMoses(t *table) {
 			continue
 		}
 
-		// PhraseDictionaryMemory.cpp files a rule under both labels of each nonterminal,
-		// and under neither left-hand side.
+		// PhraseDictionaryMemory.cpp indexes a rule by its source symbols and the target labels of
+		// its nonterminals. The left-hand sides are not part of the key.
 		below := make([]string, len(r.Source.links()))
 		before := len(labels)
 		for _, s := range r.Target.Symbols {
@@ -74,7 +75,7 @@ func loadMoses(t *table) {
 		// FactorCollection.cpp throws when the count reaches the limit.
 		most := cmp.Or(t.Nonterminals, 10_000)
 		t.limit("moses_MaxNumNonterminals", before < most && len(labels) >= most, Aborts, "there are %d labels", most)
-		// CYKPlusParser/ChartRuleLookupManagerMemory.cpp.
+		// CYKPlusParser/ChartRuleLookupManagerMemory.cpp never looks up these two kinds of rule.
 		t.fault(r.Source.unary(), NeverApplies, "it is unary")
 		t.fault(len(r.Source.Symbols) == 0, NeverApplies, "the source is empty")
 		t.add(r)
@@ -90,8 +91,8 @@ func countUnnamed(scores []Score) (n int) {
 	return n
 }
 
-// mosesSide follows Phrase.cpp and Word.cpp. A nonterminal has two labels, of which
-// each side reads its own.
+// mosesSide parses one side of a rule as Phrase.cpp and Word.cpp do. A nonterminal is written with
+// two labels, as in [X][NP]. own selects one: 0 for the source, and 1 for the target.
 func (t *table) mosesSide(field string, own int) (s Side) {
 	tokens := split(field, blanks)
 	for i, token := range tokens {
@@ -115,7 +116,7 @@ func (t *table) mosesSide(field string, own int) (s Side) {
 	return s
 }
 
-// mosesLinks follows TargetPhrase.cpp and PhraseDictionaryMemory.cpp.
+// mosesLinks parses the alignment field as TargetPhrase.cpp and PhraseDictionaryMemory.cpp do.
 func (t *table) mosesLinks(r *Rule, field string) {
 	links := map[int]int{}
 	for _, token := range split(field, blanks) {

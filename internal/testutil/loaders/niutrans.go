@@ -6,10 +6,11 @@ import (
 	"strings"
 )
 
-// These follow Model.cpp and OurDecoder_SCFG.cpp in src/NiuTrans.Decoder, for a decoder
-// that parses strings. The limits of 128 are in Global.h.
+// This file simulates Model.cpp and OurDecoder_SCFG.cpp in src/NiuTrans.Decoder, assuming that the
+// decoder's input is strings rather than trees. The limits of 128 come from Global.h.
 
-// loadNiuTransHiero reads a rule from each line. The decoder looks up none by its labels.
+// loadNiuTransHiero simulates Hiero mode, which reads one rule from each line. In this mode the
+// decoder ignores labels when it looks up rules.
 func loadNiuTransHiero(t *table) {
 	for t.next() {
 		r, ok := t.niuTransHead(6)
@@ -26,8 +27,10 @@ func loadNiuTransHiero(t *table) {
 	}
 }
 
-// loadNiuTransSyntax follows LoadUnitRules. Where a rule has parts, it returns those,
-// since they are what is applied. The one whose label is not virtual has the scores.
+// loadNiuTransSyntax simulates LoadUnitRules in syntax mode. There each rule is followed either by
+// "<null>" or by its parts, the smaller rules that it was binarized into. If a rule has parts, the
+// decoder applies only the parts, so they are returned instead of the rule. The part whose label is
+// not virtual gets the rule's scores.
 func loadNiuTransSyntax(t *table) {
 	for t.next() {
 		head, ok := t.niuTransHead(11)
@@ -66,22 +69,24 @@ func loadNiuTransSyntax(t *table) {
 	}
 }
 
-// niuTransHead follows LoadSCFG and ParseSCFGRule, in a mode that has so many scores.
+// niuTransHead parses a rule's line as LoadSCFG and ParseSCFGRule do. scores is the number of
+// scores that the decoder's mode reads.
 func (t *table) niuTransHead(scores int) (r Rule, ok bool) {
 	f := strings.Split(strings.TrimRight(t.line, spaces), " ||| ")
 	if t.fault(len(f) < 4, Misreads, "the fields that it lacks are taken from the line before") {
 		return r, false
 	}
 	r = t.niuTransSides(f)
-	// Bars that end the line are read as one more score, but it is 0, as a missing one is.
+	// NiuTrans reads a trailing "|||" as one more score. That is harmless, because its value is 0,
+	// which is also the value of a missing score.
 	for token := range strings.SplitSeq(strings.TrimSuffix(f[3], " |||"), " ") {
 		r.Scores = append(r.Scores, Score{Value: t.parseNumber(token, 32, Misreads)})
 	}
 	t.limit("freefeature", !t.FreeFeatures && len(r.Scores) > scores, Misreads, "only %d scores are read", scores)
-	// The search adds the scores of complete rules alone.
+	// The search ignores the scores of virtual rules.
 	scored := slices.ContainsFunc(r.Scores, func(s Score) bool { return s.Value != 0 })
 	t.fault(scored && strings.Contains(r.Source.Label, ":"), Misreads, "the colon makes %s virtual, so its scores do not count", r.Source.Label)
-	// InformalCheck.
+	// This test comes from InformalCheck.
 	t.fault(len(r.Source.Symbols) == 1 && len(r.Target.Symbols) > 8, Skips, "one source symbol has more than 8 target symbols")
 	return r, !t.broken
 }
@@ -90,12 +95,14 @@ func (t *table) niuTransSides(f []string) (r Rule) {
 	r.Source.Label, _, _ = strings.Cut(f[2], " ")
 	r.Target.Label = r.Source.Label
 	source, target := split(f[0], " "), split(f[1], " ")
-	// Only a target is known by this name when it is empty. As a source it is a word that no text has.
+	// NiuTrans recognizes <NULL> as the empty string only in the target. In the source it is a word
+	// that never occurs in the input, so the rule is as useless as one with an empty source.
 	if f[0] == "<NULL>" {
 		source = nil
 	}
 	for _, token := range source {
-		// ParseSourceSide searches for the byte, and the key of a lone one is a nonterminal's.
+		// ParseSourceSide looks for "#" anywhere in a token, and a lone "#" gets the same lookup
+		// key as a nonterminal.
 		if label, ok := strings.CutPrefix(token, "#"); ok && label != "" {
 			r.Source.nonterminal(label)
 		} else {
@@ -112,16 +119,16 @@ func (t *table) niuTransSides(f []string) (r Rule) {
 	}
 	t.checkLinks(r, Misreads)
 	t.fault(max(len(target), len(r.Source.links())) > 128, Aborts, "it overruns a buffer of 128 symbols")
-	// IsValidForFoctoid.
+	// This filter comes from IsValidForFoctoid.
 	for _, mark := range []string{"(", ")", "$number", "$time", "$date"} {
 		t.limit("notablefiltering", !t.NoFiltering && strings.Count(f[0], mark) != strings.Count(f[1], mark), Skips, "the sides differ in how often they have %s", mark)
 	}
 	return r
 }
 
-// niuTransMatch asks whether the decoder ever looks for this source. GenerateRuleKey
-// makes patterns in which nonterminals and runs of words alternate. Syntax mode adds
-// pairs of nonterminals, and in GenerateTrans unary rules.
+// niuTransMatch records a fault if the decoder would never look up this source side.
+// GenerateRuleKey generates only patterns in which nonterminals alternate with runs of words.
+// Syntax mode also looks up pairs of nonterminals and, in GenerateTrans, unary rules.
 func (t *table) niuTransMatch(source Side, syntax bool) {
 	words, runs, adjacent := 0, 0, false
 	for i, s := range source.Symbols {
@@ -143,7 +150,7 @@ func (t *table) niuTransMatch(source Side, syntax bool) {
 		t.fault(adjacent, NeverApplies, "its source has words and adjacent nonterminals")
 		t.limit("maxrulewordNum", words > cmp.Or(t.RuleWords, 4), NeverApplies, "its source has %d words", words)
 		if source.Symbols[n-1].Link != 0 {
-			runs++ // A last nonterminal is found in the step that would add a run.
+			runs++ // Matching a final nonterminal takes the step that would add another run.
 		}
 		t.limit("maxruleblockNum", runs > cmp.Or(t.RuleBlocks, 3), NeverApplies, "its source has too many runs of words")
 	}

@@ -7,7 +7,8 @@ import (
 
 const (
 	tiburonQuoted = `"""|"[^"]+"`
-	// The two sides differ in : and @. See TransducerLeftTree.java and TransducerRightString.java.
+	// An unquoted symbol cannot contain ":" on the left side, or "@" on the right side. See
+	// TransducerLeftTree.java and TransducerRightString.java.
 	tiburonLeft  = `(?:` + tiburonQuoted + `|[^\s\v()".:]+)`
 	tiburonRight = `(?:` + tiburonQuoted + `|[^\s\v()".@]+)`
 )
@@ -16,13 +17,14 @@ var (
 	tiburonSymbol   = regexp.MustCompile(`^` + tiburonLeft + `(?::` + tiburonLeft + `?)?`)
 	tiburonVariable = regexp.MustCompile(`^(` + tiburonLeft + `):(.*)$`)
 	tiburonItem     = regexp.MustCompile(`^(` + tiburonRight + `)(?:\.(` + tiburonRight + `))?\s*`)
-	// tiburonTail is the weight and the tie, which are found without regard to quotes.
+	// tiburonTail matches a rule's weight and tie. Tiburon finds these even inside quotes.
 	tiburonTail = regexp.MustCompile(`(?:#\s*(\S+))?\s*(?:@\s*(\S+))?$`)
 )
 
-// loadTiburon follows StringTransducerRuleSet.java and StringTransducerRule.java, for a
-// transducer from trees to strings. The source has the tree's labels, and the target has
-// the states. Quotes stay part of a symbol, and a variable may be copied or deleted.
+// loadTiburon simulates StringTransducerRuleSet.java and StringTransducerRule.java, for a
+// tree-to-string transducer. In the returned rules, the source's labels come from the tree, and the
+// target's labels are the transducer's states. Quotes remain part of a symbol, and a rule may copy
+// or delete a variable.
 func loadTiburon(t *table) {
 	started := false
 	for t.next() {

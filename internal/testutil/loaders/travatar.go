@@ -8,7 +8,7 @@ import (
 
 var travatarSymbol = regexp.MustCompile(`^[^ ]+`)
 
-// loadTravatarHiero follows src/lib/rule-fsm.cc, which takes rules in any order.
+// loadTravatarHiero simulates Travatar's src/lib/rule-fsm.cc, which accepts rules in any order.
 func loadTravatarHiero(t *table) {
 	for t.next() {
 		source, r, ok := t.travatarFields()
@@ -20,15 +20,15 @@ func loadTravatarHiero(t *table) {
 		for i, link := range r.Source.links() {
 			t.fault(link != i+1, Aborts, "x%d is out of order", link-1)
 		}
-		// A node of the chart is known by its labels on both sides.
+		// Travatar identifies a chart node by its labels on both sides, so both are required.
 		t.fault(r.Source.Label == "" || r.Target.Label == "", Misreads, "a side has no @ and label")
 		bare := func(s Symbol) bool { return s.Text == "" }
 		t.fault(slices.ContainsFunc(r.Source.Symbols, bare) || slices.ContainsFunc(r.Target.Symbols, bare), Aborts, "a variable has no label")
 		t.checkLinks(r, Aborts)
 		t.add(r)
 	}
-	// The loader means to refuse every cycle. It finds only those of one rule, and the
-	// others make the forest cyclic.
+	// The loader is meant to reject every cycle, but it detects only cycles of a single rule. A
+	// longer cycle makes the parse forest cyclic.
 	t.checkCycles(func(r Rule) Effect {
 		if r.Source.Label == r.Source.Symbols[0].Text {
 			return Aborts
@@ -37,8 +37,9 @@ func loadTravatarHiero(t *table) {
 	})
 }
 
-// loadTravatarTrees follows src/lib/lookup-table-marisa.cc. That never parses a source:
-// it spells parts of the input's tree, and looks for the same string.
+// loadTravatarTrees simulates src/lib/lookup-table-marisa.cc. That loader never parses a rule's
+// source. It prints fragments of the input tree and looks them up as strings, so the source's
+// spacing must match exactly.
 func loadTravatarTrees(t *table) {
 	seen, last := map[string]bool{}, ""
 	for t.next() {
@@ -52,7 +53,7 @@ func loadTravatarTrees(t *table) {
 		if t.fault(!ok || tree.children == nil || spellTravatar(tree) != source, Misreads, "the source is not a tree with single spaces around its brackets") {
 			continue
 		}
-		// The default in src/include/travatar/config-travatar-runner.h is "right".
+		// The default for -binarize in src/include/travatar/config-travatar-runner.h is "right".
 		wide := slices.ContainsFunc(tree.all(), func(n node) bool { return len(n.children) > 2 })
 		t.limit("-binarize", wide && !t.WholeTrees, NeverApplies, "input trees are binarized, and it has a node with more children")
 		r.Source.Label = tree.text

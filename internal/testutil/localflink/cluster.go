@@ -13,20 +13,21 @@ import (
 	"time"
 )
 
-// What a job on the cluster has to know.
+// The settings that a job needs to run on the cluster.
 const (
-	// ClusterEndpoint is where its job server listens.
+	// ClusterEndpoint is the address of the cluster's job server.
 	ClusterEndpoint = "192.0.2.2:8099"
-	// StorageAddress is where its hosts look for Cloud Storage, which the caller has to serve.
+	// StorageAddress is where the cluster's hosts look for Cloud Storage. The caller must run a
+	// fake service there.
 	StorageAddress = "192.0.2.1:4443"
-	// WorkerConfig is the configuration of the environment PROCESS.
+	// WorkerConfig is the configuration for Beam's PROCESS environment.
 	WorkerConfig = `{"command": "/artifacts/worker"}`
 )
 
-// A Host is one of a cluster's, by name.
+// A Host is the name of one of the cluster's simulated machines.
 type Host string
 
-// The hosts. The submitter is this process's.
+// The hosts. Submitter is the host that the calling process runs on.
 const (
 	Submitter  Host = "submitter"
 	JobManager Host = "jobmanager"
@@ -34,21 +35,22 @@ const (
 	Tasks2     Host = "tasks2"
 )
 
-// HostAt returns the host that has an address and port.
+// HostAt returns the host that owns address, which has the form "ip:port".
 func HostAt(address string) Host {
 	ip, _, _ := net.SplitHostPort(address)
 	return map[string]Host{"192.0.2.1": Submitter, "192.0.2.2": JobManager, "192.0.2.11": Tasks1, "192.0.2.12": Tasks2}[ip]
 }
 
-// A Cluster is a standalone Flink, each of whose hosts has its own network, files and processes.
+// A Cluster is a standalone Flink cluster on the local machine. Each host runs in its own Linux
+// namespaces, so it has its own network, files and processes.
 type Cluster struct {
 	dir  string
 	stop func()
 }
 
-// StartCluster runs flink-cluster from the folder of scripts, with its files in the
-// empty folder dir, and returns when it is ready. This process has to be in a network
-// that has only loopback. The cluster does not outlive it.
+// StartCluster runs the flink-cluster script in the folder scripts, and returns when the cluster is
+// ready. The cluster keeps its files in dir, which must be empty. The calling process must be in a
+// network namespace that has only a loopback interface. The cluster stops when that process exits.
 func StartCluster(ctx context.Context, scripts, dir string) (*Cluster, error) {
 	stop, err := serve(exec.CommandContext(ctx, "setpriv", "--pdeathsig", "TERM", filepath.Join(scripts, "flink-cluster"), dir), syscall.SIGTERM)
 	if err != nil {
@@ -57,10 +59,10 @@ func StartCluster(ctx context.Context, scripts, dir string) (*Cluster, error) {
 	return &Cluster{dir, stop}, nil
 }
 
-// Stop ends every host, and leaves their logs.
+// Stop shuts down every host. Their logs are kept.
 func (c *Cluster) Stop() { c.stop() }
 
-// Log returns all that a host has printed.
+// Log returns everything that a host has printed.
 func (c *Cluster) Log(h Host) (string, error) { return c.read(h, ".log") }
 
 func (c *Cluster) read(h Host, extension string) (string, error) {
@@ -78,8 +80,8 @@ func (c *Cluster) Shell(ctx context.Context, h Host, script string) (string, err
 	return strings.TrimSpace(string(printed)), err
 }
 
-// Kill sends SIGKILL to all that runs on a task manager's host, and returns when that
-// has ended. The host then starts again, with an empty disk.
+// Kill simulates the crash of a task manager's host. It kills all the host's processes with
+// SIGKILL, and waits for them to exit. The host then restarts with an empty disk.
 func (c *Cluster) Kill(h Host) error {
 	text, err := c.read(h, ".pid")
 	if err != nil {
@@ -96,7 +98,7 @@ func (c *Cluster) Kill(h Host) error {
 	if err := first.Kill(); err != nil {
 		return fmt.Errorf("killing %s: %w", h, err)
 	}
-	// The first process of a namespace is the last to go.
+	// The first process of a PID namespace is the last to exit, so wait only for that process.
 	for first.Signal(syscall.Signal(0)) == nil {
 		time.Sleep(10 * time.Millisecond)
 	}

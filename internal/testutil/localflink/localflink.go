@@ -1,5 +1,5 @@
-// Package localflink starts Flink for tests and benchmarks: inside Beam's job
-// server, or as a cluster of hosts that this machine plays.
+// Package localflink starts Apache Flink on the local machine, for tests and benchmarks. [Start]
+// runs Flink inside Beam's job server. [StartCluster] simulates a cluster of several hosts.
 package localflink
 
 import (
@@ -15,18 +15,19 @@ import (
 	"syscall"
 )
 
-// Endpoint is where the server listens.
+// Endpoint is the address of the job server that [Start] runs.
 const Endpoint = "localhost:8099"
 
-// Start runs flink-job-server from the folder of scripts, with its temporary
-// files in temp. It returns when the server is ready, with a function to stop it.
+// Start runs the flink-job-server script in the folder scripts, with its temporary files in temp.
+// It waits until the server is ready, and returns a function that stops the server.
 func Start(ctx context.Context, scripts, temp string) (stop func(), err error) {
 	cmd := exec.CommandContext(ctx, filepath.Join(scripts, "flink-job-server"))
 	cmd.Env = append(os.Environ(), "NO_GCE_CHECK=true", "JAVA_TOOL_OPTIONS=-Djava.io.tmpdir="+temp)
 	return serve(cmd, syscall.SIGKILL)
 }
 
-// serve starts a script that the signal ends, and waits until it says that it is running.
+// serve starts cmd and waits until it prints "now running". The function stop sends it the signal
+// end and waits for it to exit.
 func serve(cmd *exec.Cmd, end os.Signal) (stop func(), err error) {
 	cmd.Cancel = func() error { return cmd.Process.Signal(end) }
 	log, err := cmd.StderrPipe()
