@@ -1,9 +1,10 @@
-"""Check that Apache Joshua translates alike with a grammar and its binarization.
+"""Check that binarizing a grammar does not change Apache Joshua's translations.
 
 Usage: check_joshua.py RULEFOLD
 
-Needs Java and Maven. RULEFOLD_CORPORA, the folder of public corpora, adds real
-rules to the synthetic ones. The decoder runs as a filter, and opens no socket.
+RULEFOLD is the path of the rulefold binary. The script needs Java and Maven. It always
+tests synthetic rules, and also tests real rules if RULEFOLD_CORPORA names the folder of
+public corpora. The decoder uses only standard input and output, and opens no socket.
 """
 
 import functools
@@ -30,7 +31,7 @@ CORPORA = os.environ.get("RULEFOLD_CORPORA", "")
 
 NONTERMINAL = re.compile(r"\[([^\s,]+),(\d+)\]")
 N_BEST = 100
-# Joshua adds 32-bit floats, and prints them to three places.
+# Joshua sums scores as 32-bit floats, and prints them to three decimal places.
 TOLERANCE = 0.002
 WEIGHTS = {
     "tm_pt_0": 1.0,
@@ -61,7 +62,7 @@ def run(*args: object, stdin: str = "", cwd: Path | None = None) -> str:
 
 
 def setUpModule() -> None:
-    """Fetch the decoder's jars, unless those of the same pom.xml are there."""
+    """Fetch the decoder's jars, unless they were already fetched for this pom.xml."""
     stamp = JARS / POM.name
     if stamp.exists() and stamp.read_bytes() == POM.read_bytes():
         return
@@ -107,7 +108,7 @@ def from_joshua(line: str) -> Rule:
 
 
 def from_cicada(line: str) -> Rule:
-    """Flatten a merged string-to-tree rule, with costs for its logarithms."""
+    """Flatten a merged string-to-tree rule, and turn its log scores into costs."""
 
     def leaves(tree: str) -> str:
         bare = re.sub(r"\\(.)|\[[^]\s]+\]\(|\)", lambda m: m[1] or " ", tree)
@@ -129,7 +130,7 @@ class Derivation:
     text: str
     score: float
     features: Mapping[str, float]
-    ranks: frozenset[int]  # of the rules that it uses
+    ranks: frozenset[int]  # the ranks of the rules in the derivation
 
     def matches(self, other: "Derivation") -> bool:
         pairs = [(self.score, other.score)] + [
@@ -146,7 +147,7 @@ NBest = list[Derivation]
 
 @dataclass(frozen=True)
 class Decoder:
-    """Everything that Joshua is given, but the grammar. By default nothing prunes."""
+    """Joshua's input and settings, except the grammar. Pruning is off by default."""
 
     sentences: Sequence[str]
     glued: Sequence[str]
@@ -157,7 +158,7 @@ class Decoder:
     settings: Sequence[str] = ()
 
     def decode(self, rules: Iterable[Rule]) -> list[NBest]:
-        """Return each sentence's best derivations, or none if it has no parse."""
+        """Return each sentence's best derivations, or [] if it has no parse."""
         glue = [
             Rule("GOAL", "<s>", "<s>", "0"),
             Rule("GOAL", "[GOAL,1] </s>", "[GOAL,1] </s>", "0"),
@@ -185,7 +186,7 @@ class Decoder:
             )
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            # A feature of no weight tells which ranks a derivation uses.
+            # Add an unweighted feature to record which ranks a derivation uses.
             write(folder / "grammar", (f"{r} rank{r.rank}=1" for r in rules))
             write(folder / "glue", glue)
             write(folder / "lm", self.language_model)
@@ -208,7 +209,7 @@ class Decoder:
             ranks = frozenset(int(n[4:]) for n in values if n.startswith("rank"))
             features = {n: v for n, v in values.items() if not n.startswith("rank")}
             entries = lists[int(index)]
-            # A sentence without a parse is echoed, with no features.
+            # Joshua echoes a sentence that has no parse, with no features.
             if values:
                 entries.append(Derivation(text, float(score), features, ranks))
         if sorted(lists) != list(range(len(self.sentences))):
@@ -228,8 +229,9 @@ class Decoder:
             return f"{len(want)} derivations became {len(got)}"
         for place, (a, b) in enumerate(zip(want, got, strict=True), 1):
             if abs(a.score - b.score) > TOLERANCE:
-                return f"at place {place}, {a} became {b}"
-        # Ties come in any order, and a full list may end amid one.
+                return f"at position {place}, {a} became {b}"
+        # Tied derivations can come in any order, and a full n-best list may include
+        # only some of those that tie for last place.
         full = len(want) == self.n_best
         floor = want[-1].score + 2 * TOLERANCE if full else -math.inf
         for verb, ours, theirs in [("lost", want, got), ("gained", got, want)]:
@@ -252,12 +254,12 @@ def swap_link(rule: Rule) -> Rule:
 class Synthetic:
     """A seeded grammar of meaningless words, with sentences that it derives.
 
-    Its labels are spelled as Joshua needs them.
+    Its labels are escaped as Joshua requires.
     """
 
     tags = ("NN", "DT", "PRP$", "-LRB-", "%2C", ":")
     phrases = ("NP", "VP", "S/NP")
-    # These cannot be binarized. The last factors to rank 4.
+    # These permutations cannot be binarized. The last one factors to rank 4.
     hard = ((2, 4, 1, 3), (3, 5, 1, 4, 2), (4, 3, 6, 1, 2, 5))
 
     def __init__(self, seed: int) -> None:
@@ -278,7 +280,7 @@ class Synthetic:
             labels = rng.choices(self.tags * 2 + self.phrases, k=len(order))
             rule = self.add(rng.choice(self.phrases), labels, order)
             tops.append(rule)
-            # A rival with the same source side, which may share virtual rules.
+            # Add a competing rule with the same source, which may share virtual rules.
             target = rule.target.split()
             target.insert(rng.randint(0, len(target)), self.word())
             rival = replace(rule, target=" ".join(target), scores=self.scores())
@@ -314,7 +316,7 @@ class Synthetic:
         return rule
 
     def derive(self, rule: Rule, depth: int) -> str:
-        """Return a source string of the rule, with long rules nested to a depth."""
+        """Derive a source string from rule, nesting long rules up to depth levels."""
 
         def expand(match: re.Match[str]) -> str:
             rules = [r for r in self.rules if r.lhs == match[1]]
@@ -324,7 +326,7 @@ class Synthetic:
         return NONTERMINAL.sub(expand, rule.source)
 
     def bigrams(self) -> list[str]:
-        """Return an ARPA model with random numbers, so that word order has a score."""
+        """Return a random ARPA bigram model, so that word order affects the score."""
         words = ["<unk>", "<s>", "</s>", *self.words]
         pairs = list(itertools.product(["<s>", *self.words], [*self.words, "</s>"]))
         return [
@@ -338,7 +340,7 @@ class Synthetic:
 
 
 def as_moses(rule: Rule) -> str:
-    """Write a rule as Moses has it: links by position, and probabilities."""
+    """Format a rule for Moses, with links by position and scores as probabilities."""
     source, target = rule.source.split(), rule.target.split()
     links = [
         f"{i}-{target.index(token)}"
@@ -355,7 +357,7 @@ def as_moses(rule: Rule) -> str:
 
 
 class Case(unittest.TestCase):
-    """A test with a folder of its own."""
+    """A test case with its own temporary folder."""
 
     def setUp(self) -> None:
         self.dir = Path(self.enterContext(tempfile.TemporaryDirectory()))
@@ -399,7 +401,7 @@ class SyntheticRules(Case):
         self.file = write(self.dir / "synthetic.txt", self.grammar.rules)
 
     def check(self, file: Path, *flags: str, ranks: set[int]) -> None:
-        """Compare, and check which ranks above 2 remain."""
+        """Binarize file, compare translations, and check the ranks left above 2."""
         rules = self.binarize(file, *flags)
         self.assertEqual({r.rank for r in rules} - {0, 1, 2}, ranks)
         got = self.check_same(self.decoder, self.original(), rules)
@@ -432,7 +434,8 @@ class SyntheticRules(Case):
         rules = self.binarize(self.file)
         victims = []
         for rule in rules:
-            # Two children that can cover the same words may swap to no effect.
+            # Swapping two children that can cover the same words may change nothing,
+            # so choose rules whose children are two different tags.
             labels = {m[1] for m in NONTERMINAL.finditer(rule.source)}
             if rule.virtual and rule.rank == len(labels & {*self.grammar.tags}) == 2:
                 victims.append(rule)
@@ -455,7 +458,7 @@ class SyntheticRules(Case):
         want = decoder.decode(self.grammar.rules)
         self.assertTrue(decoder.differences(want, decoder.decode(rules)))
 
-        # The cure: the same count, as a feature of the original rules.
+        # The fix is to count rules with a feature on each original rule instead.
         counted = (replace(r, scores=f"{r.scores} Rules=1") for r in self.grammar.rules)
         rules = self.binarize(write(self.file, counted))
         got = replace(decoder, settings=["Rules -1"]).decode(rules)
@@ -480,8 +483,8 @@ class SyntheticRules(Case):
 class HansardsRules(Case):
     """Minimal GHKM rules, from French to English trees.
 
-    Joshua does not search chains of unary rules exactly, whatever the grammar,
-    so a unary rule is left out if another one can make its child.
+    Joshua's search is not exact on chains of unary rules, whether or not the grammar
+    is binarized. So a unary rule is dropped if another unary rule produces its child.
     """
 
     corpus = Path(CORPORA) / "hansards-trees"
@@ -504,7 +507,7 @@ class HansardsRules(Case):
     ) -> None:
         file = self.extract(form, parse)
         rules = [parse(line) for line in read(file)]
-        # A sentence is between "<s snum=N>" and "</s>".
+        # Each sentence is enclosed in "<s snum=N>" and "</s>".
         tokens = (line.split()[2:-1] for line in read(self.corpus / "test.f"))
         sentences = sorted({" ".join(t) for t in tokens if 6 <= len(t) <= 12})
         labels = sorted({rule.lhs for rule in rules})
@@ -516,20 +519,21 @@ class HansardsRules(Case):
         self.assertLessEqual({3, 4, 5}, set(used))
         print(f"{len(rules)} rules; best derivations by rank: {sorted(used.items())}")
         got = self.check_same(decoder, want, self.binarize(file, "--to", "joshua"))
-        # Only what cannot be binarized is left, and it has rank 4 at least.
+        # Any long rules that remain are non-binarizable, so their rank is at least 4.
         self.assertNotIn(3, ranks_used(got))
 
     def test_flat_rules(self) -> None:
         self.check("joshua", from_joshua, N_BEST, unique=False)
 
     def test_tree_rules(self) -> None:
-        # The step from a tree's label to its virtual one is unary, and Joshua
-        # repeats derivations under such steps. So compare distinct translations.
+        # Binarizing a tree rule adds a unary rule from its label to a virtual one.
+        # Joshua lists derivations with unary rules more than once, so compare only
+        # distinct translations.
         self.check("cicada", from_cicada, 20, unique=True)
 
 
 class UnaryChains(unittest.TestCase):
-    """Why chains are left out above. This tests Joshua, not rulefold."""
+    """Show why HansardsRules drops unary chains. This tests Joshua, not rulefold."""
 
     def test_better_derivation_is_missed(self) -> None:
         def step(lhs: str, child: str) -> Rule:

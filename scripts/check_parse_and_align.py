@@ -1,4 +1,4 @@
-"""Check parse_and_align.py, with eflomal itself and a stand-in for the parser."""
+"""Check parse_and_align.py, using the real eflomal and a fake parser."""
 
 import gzip
 import tempfile
@@ -56,7 +56,7 @@ class Files(unittest.TestCase):
             (self.file("latin1", b"a\nth\xe9\n"), "latin1:2: not UTF-8"),
             (self.file("cut", packed[:-9]), "cut: .*ended before"),
             (self.file("damaged", packed[:10] + b"\xff" * 20), "damaged: .*invalid"),
-            (one, "source holds another text"),
+            (one, "source contains a different corpus"),
         ]:
             with self.subTest(cause), self.assertRaisesRegex(CorpusError, cause):
                 script.parse_and_align(foreign, one, self.folder / "out", 1)
@@ -79,7 +79,7 @@ class Files(unittest.TestCase):
         self.assertEqual(list(numbered), ["0 1 2", "", "1 0"])
 
     def test_links_have_the_source_first(self) -> None:
-        # eflomal samples, so only what holds of every sample is checked.
+        # eflomal's output is random, so check only what is true of every run.
         *lines, empty = script.align(["a"] * 50 + [""], ["x y z"] * 50 + ["x"])
         links = set().union(*map(parse_links, lines))
         self.assertEqual((len(lines), empty, {i for i, _ in links}), (50, "", {0}))

@@ -2,7 +2,8 @@
 
 Usage: check_treetools.py RULEFOLD
 
-RULEFOLD_CORPORA, the folder of public corpora, adds real treebanks.
+RULEFOLD is the path of the rulefold binary. The script always tests a synthetic
+treebank, and also tests real ones if RULEFOLD_CORPORA names the folder of corpora.
 """
 
 import contextlib
@@ -28,15 +29,15 @@ from treetools import grammar, grammarinput, grammaroutput, treeinput
 RULEFOLD = "rulefold"
 CORPORA = os.environ.get("RULEFOLD_CORPORA", "")
 
-# The labels, from the left-hand side on, and the components of the yield. A
-# variable is the index of a child and that of one of its components.
+# A production is its labels (left-hand side first) and its yield function. The yield
+# function lists the variables of each component, as (child, component of that child).
 Production = tuple[tuple[str, ...], tuple[tuple[tuple[int, int], ...], ...]]
 Grammar = Counter[Production]
 Lexicon = Counter[tuple[str, str]]
 
 
 def rulefold(*args: object) -> Any:
-    """Run the command, check that it succeeds, and return its result."""
+    """Run rulefold, check that it succeeds, and return its JSON result."""
     command = [RULEFOLD, *map(str, args), "--json"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode != 0:
@@ -47,7 +48,7 @@ def rulefold(*args: object) -> Any:
 
 
 def synthetic(sentences: int) -> str:
-    """Return a seeded export treebank with gaps and awkward labels."""
+    """Return a seeded random treebank in export format, with gaps and odd labels."""
     rng = random.Random(1)
     tags = ["NN", "VVFIN", "$(", "$,", "$.", "N", "N1", "V12", "''"]
     words = ["a", "b", "thé", "(", ")", ",", "1", "50%", "'s"]
@@ -102,7 +103,10 @@ def substitute(outer: Production, child: int, inner: Production) -> Production:
 
 
 def expand(binary: Grammar) -> tuple[Grammar, Grammar]:
-    """Return the grammar without virtual labels, and the uses of their productions."""
+    """Undo a binarization by substituting the virtual productions back in.
+
+    Return the resulting grammar, and how often each virtual production was used.
+    """
     virtual = {p[0][0]: p for p in binary if p[0][0].startswith("@")}
     expanded: Grammar = Counter()
     uses: Grammar = Counter()
@@ -120,10 +124,11 @@ def expand(binary: Grammar) -> tuple[Grammar, Grammar]:
 
 
 def their_trees(treebank: Path, copy: Path) -> Iterator[Any]:
-    """Read a treebank with treetools, from a copy that has what it requires.
+    """Read a treebank with treetools, through a copy that is adjusted to suit it.
 
-    In export, it needs a number after #BOS. In TIGER, it skips a sentence with
-    several parentless nodes, which rulefold hangs from a new VROOT.
+    In export format, treetools requires a number after #BOS. In TIGER XML, it skips a
+    sentence with several roots, so the copy joins them under a new VROOT, as rulefold
+    does.
     """
     if treebank.suffix == ".export":
         text = treebank.read_text(encoding="utf-8")
@@ -145,7 +150,7 @@ def their_trees(treebank: Path, copy: Path) -> Iterator[Any]:
 
 
 class Case(unittest.TestCase):
-    """A test with a folder of its own."""
+    """A test case with its own temporary folder."""
 
     def setUp(self) -> None:
         self.dir = Path(self.enterContext(tempfile.TemporaryDirectory()))
@@ -156,7 +161,7 @@ class Case(unittest.TestCase):
             self.fail(f"{what} differ\nextra: {extra}\nmissing: {missing}")
 
     def load(self, path: Path, written: dict[str, int]) -> tuple[Grammar, Lexicon]:
-        """Read our grammar with treetools, and compare with what we report."""
+        """Read rulefold's grammar with treetools, and check rulefold's counts."""
         productions, lexicon = read(path)
         self.assertEqual(len(productions), written["records"], "productions")
         self.assertEqual(len(lexicon), written["lexicon_records"], "tagged words")
@@ -171,7 +176,7 @@ class Case(unittest.TestCase):
         return productions, lexicon
 
     def check_ours(self, treebank: Path) -> None:
-        """Check that treetools reads the grammar, before and after binarizing."""
+        """Check that treetools reads rulefold's grammar, plain and binarized."""
         plain, binary = self.dir / "plain.rcg", self.dir / "binary.rcg"
         result = rulefold("extract", treebank, "-o", plain, "--overwrite")
         productions, lexicon = self.load(plain, result["output"])
@@ -187,14 +192,15 @@ class Case(unittest.TestCase):
         virtual = Counter({p: n for p, n in split.items() if p[0][0].startswith("@")})
         self.same(virtual, uses, "the counts and uses of virtual productions")
 
-        # A parser joins the two files by their spelling of the tags.
+        # A parser matches the grammar's tags to the lexicon's, so both files must
+        # spell them in the same way.
         heads = {labels[0] for labels, _ in productions}
         leaves = {label for labels, _ in productions for label in labels[1:]} - heads
         tags = {tag for _, tag in lexicon}
         self.assertFalse(leaves - tags, f"not among the lexicon's tags, {sorted(tags)}")
 
     def check_theirs(self, treebank: Path) -> None:
-        """Check that we read treetools' grammar, and that it equals ours."""
+        """Check that rulefold reads treetools' grammar, and extracts the same one."""
         rules: dict[Any, Any] = {}
         words: dict[str, Counter[str]] = {}
         trees = 0
@@ -202,12 +208,13 @@ class Case(unittest.TestCase):
             grammar.extract(tree, rules, words)
             trees += 1
         ours, theirs = self.dir / "ours.rcg", self.dir / "theirs.rcg"
-        # It warns of each word that is a bracket.
+        # Silence the warning that treetools prints for each word that is a bracket.
         with contextlib.redirect_stderr(io.StringIO()):
             grammaroutput.rcg(rules, words, str(theirs.with_suffix("")), "utf-8")
         result = rulefold("extract", treebank, "-o", ours, "--overwrite")
         self.assertEqual(result["records"], trees, "trees")
-        # Our lexicon spells tags as our grammar does: $%28% for $(, and N1% for N1.
+        # rulefold escapes the lexicon's tags as it does the grammar's, so undo that:
+        # $%28% is $(, and N1% is N1.
         tagged = Counter({(w, t): n for w in words for t, n in words[w].items()})
         lexicon = Counter(
             {
@@ -215,12 +222,12 @@ class Case(unittest.TestCase):
                 for (w, t), n in read(ours)[1].items()
             }
         )
-        self.same(lexicon, tagged, "our lexicon and treetools'")
+        self.same(lexicon, tagged, "the lexicons of rulefold and treetools")
         self.assertTrue(rulefold("verify", ours, theirs)["equivalent"])
 
 
 class Synthetic(Case):
-    """A treebank with labels that the format could mistake for its syntax."""
+    """A treebank whose labels could be mistaken for the syntax of the rcg format."""
 
     def setUp(self) -> None:
         super().setUp()

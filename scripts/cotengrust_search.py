@@ -1,11 +1,13 @@
 """Time cotengrust's optimal search on the graphs of permutations.
 
-Reads one permutation a line, as numbers split by spaces. For each, prints the
-seconds that the search call took and the parsing cost of the order it found.
+Reads one permutation a line, as numbers separated by spaces. For each, prints the
+seconds that the search took and the parsing cost of the contraction order it found.
 
-A nonterminal is a tensor whose indices are the four string positions at its
-ends. If every index has size 2, a contraction takes 2**(a+b+c) operations, so
-the objective "max", the dearest contraction, is rulefold's "parse".
+cotengrust optimizes tensor contractions, so each nonterminal is modelled as a tensor.
+Its indices are the four string positions at the ends of its source and target spans.
+If every index has size 2, a contraction that involves n distinct indices takes 2**n
+operations. So cotengrust's objective "max", which minimizes the most expensive
+contraction, is equivalent to rulefold's objective "parse".
 """
 
 import sys
@@ -19,7 +21,7 @@ Tensor = list[str]
 def network(permutation: list[int]) -> tuple[list[Tensor], Tensor]:
     """Return the tensors of a rule's nonterminals and of its left-hand side."""
     rank = len(permutation)
-    # An index must be one character.
+    # cotengrust requires each index to be a single character.
     source = [chr(0x100 + 2 * i) for i in range(rank + 1)]
     target = [chr(0x101 + 2 * i) for i in range(rank + 1)]
     inputs = [
@@ -30,7 +32,10 @@ def network(permutation: list[int]) -> tuple[list[Tensor], Tensor]:
 
 
 def cost(inputs: list[Tensor], path: list[list[int]]) -> int:
-    """Return the most indices in any contraction of a single-assignment path."""
+    """Return the largest number of indices in any contraction of path.
+
+    The path is in single-assignment form: each result gets the next unused number.
+    """
     tensors = [set(tensor) for tensor in inputs]
     dearest = 0
     for left, right in path:

@@ -1,9 +1,9 @@
-"""Make a user's tables from a Parquet file of rules, with DuckDB.
+"""Use DuckDB to turn a Parquet file of rules into tables like a user's own.
 
 Usage: duckdb_widen.py RULES WIDE NARROW
 
-WIDE gets ten more columns, of invented values. One is lang, which has 100 values in no
-order. NARROW gets only that and the permutation.
+WIDE is a copy of RULES with ten more columns of synthetic values. One of them is lang,
+which has 100 distinct values in random order. NARROW has only permutation and lang.
 """
 
 import sys

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from nltk.translate.phrase_based import phrase_extraction
 
-MAX_PHRASE_LENGTH = 7  # the usual limit, and quicker than none
+MAX_PHRASE_LENGTH = 7  # the usual limit, and faster than having no limit
 
 
 def main() -> None:

@@ -1,11 +1,12 @@
 """Align a parallel corpus with eflomal, and parse its English side with CoreNLP.
 
-FOREIGN and ENGLISH are tokenized UTF-8 text with a sentence a line, plain or gzipped.
-FOLDER gets the files source, target, links and trees, for `rulefold extract`. The
-links and trees are model-labelled. A run that was stopped goes on where it was.
+FOREIGN and ENGLISH are tokenized UTF-8 files with one sentence a line, either plain or
+gzipped. The script writes the files source, target, links and trees into FOLDER, ready
+for `rulefold extract`. The links and trees are model-labelled. To resume an interrupted
+run, repeat the command.
 
-Needs a JDK and Maven, with which it fetches CoreNLP the first time. CoreNLP is under
-the GPL. It runs as a program of its own, and is no part of rulefold.
+Needs a JDK and Maven. The first run downloads CoreNLP, which is licensed under the GPL.
+CoreNLP runs as a separate program, and is not part of rulefold.
 """
 
 import argparse
@@ -30,10 +31,10 @@ SCRIPTS = Path(__file__).resolve().parent
 CORENLP = "edu.stanford.nlp:stanford-corenlp:4.5.10"
 JARS = SCRIPTS.parent / ".tools" / f"corenlp-{CORENLP.rsplit(':', 1)[1]}"
 PARSER_HEAP = "1536m"
-# The sentences that are parsed and saved together: about 20 seconds of work.
+# The number of sentences that are parsed and saved together: about 20 seconds of work.
 PIECE = 5000
 
-# As in rulefold, only ASCII space and tab split words. U+3000 is a word.
+# As in rulefold, only ASCII spaces and tabs separate words, so U+3000 can be a word.
 WORD = re.compile(r"[^ \t\r\n]+")
 NEIGHBOURS = [(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)]
 
@@ -42,7 +43,7 @@ Parser = Callable[[str], str]
 
 
 class CorpusError(Exception):
-    """A fault that the user can mend."""
+    """A problem that the user can fix. It is reported without a traceback."""
 
 
 def read_sentences(path: Path) -> list[str]:
@@ -71,7 +72,7 @@ def read_lines(path: Path) -> list[str]:
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
-    """Write a file that appears whole or not at all."""
+    """Write a file atomically, so that an interruption leaves no partial file."""
     part = path.with_name(f".{path.name}.part")
     with part.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(f"{line}\n" for line in lines)
@@ -83,15 +84,15 @@ def say(message: str) -> None:
 
 
 def keep_text(path: Path, sentences: list[str]) -> None:
-    """Save one side of the corpus. Work that an earlier run left must be on the same."""
+    """Save one side of the corpus, or check that it matches an earlier run's copy."""
     if not path.exists():
         write_lines(path, sentences)
     elif read_lines(path) != sentences:
-        raise CorpusError(f"{path} holds another text: name a new folder")
+        raise CorpusError(f"{path} contains a different corpus; use a new folder")
 
 
 def grow_diag_final_and(forward: set[Link], reverse: set[Link]) -> set[Link]:
-    """Join the links of two directions, as Koehn et al. (2005) do."""
+    """Symmetrize the links of the two directions, as in Koehn et al. (2005)."""
     links = forward & reverse
     sources = {i for i, _ in links}
     targets = {j for _, j in links}
@@ -121,7 +122,11 @@ def parse_links(line: str) -> set[Link]:
 
 
 def numbered(sentences: Iterable[str]) -> Iterator[str]:
-    """Put a number for each lower-cased word, since eflomal splits at any space."""
+    """Replace each word with a number, ignoring case.
+
+    eflomal splits words at any Unicode space, so it could otherwise count the words
+    differently from rulefold.
+    """
     numbers: dict[str, str] = {}
     for sentence in sentences:
         words = WORD.findall(sentence.lower())
@@ -129,7 +134,7 @@ def numbered(sentences: Iterable[str]) -> Iterator[str]:
 
 
 def align(sources: list[str], targets: list[str]) -> Iterator[str]:
-    """Yield each pair's links in Pharaoh's form, with the source first."""
+    """Yield each pair's links in Pharaoh format, with the source first."""
     with tempfile.TemporaryDirectory() as folder:
         forward, reverse = Path(folder, "forward"), Path(folder, "reverse")
         Aligner().align(
@@ -157,7 +162,7 @@ def fetch_corenlp() -> None:
 
 @contextlib.contextmanager
 def corenlp() -> Iterator[Parser]:
-    """Start a parser, and give a function from a sentence to its tree."""
+    """Start a CoreNLP process, and yield a function that parses one sentence."""
     command = ["java", f"-Xmx{PARSER_HEAP}", "-XX:+UseSerialGC", "-cp", f"{JARS}/*"]
     command.append(str(SCRIPTS / "corenlp" / "Parse.java"))
     pipe = subprocess.PIPE
@@ -182,7 +187,7 @@ def corenlp() -> Iterator[Parser]:
 def parse_in_pieces(
     sentences: list[str], pieces: Path, parsers: Sequence[Parser]
 ) -> Iterator[str]:
-    """Yield each sentence's tree. Pieces that are in the folder are not parsed again."""
+    """Yield each sentence's tree, reusing any results saved in the folder pieces."""
     pieces.mkdir(exist_ok=True)
     idle: queue.SimpleQueue[Parser] = queue.SimpleQueue()
     for parser in parsers:
@@ -196,7 +201,7 @@ def parse_in_pieces(
                 write_lines(piece, map(parser, sentences[start : start + PIECE]))
             finally:
                 idle.put(parser)
-            say(f"Parsed to {min(start + PIECE, len(sentences))} of {len(sentences)}")
+            say(f"Parsed up to {min(start + PIECE, len(sentences))}/{len(sentences)}")
         return piece
 
     with ThreadPoolExecutor(len(parsers)) as threads:
@@ -209,7 +214,7 @@ def parse_and_align(foreign: Path, english: Path, folder: Path, parsers: int) ->
     if len(sources) != len(targets) or not sources:
         raise CorpusError(
             f"{foreign} has {len(sources)} lines and {english} has {len(targets)}: "
-            "they need a line for each pair"
+            "both must have one line for each sentence pair"
         )
     folder.mkdir(parents=True, exist_ok=True)
     keep_text(folder / "source", sources)
@@ -240,17 +245,17 @@ def main() -> None:
         metavar="N",
         type=int,
         default=1,
-        help="how many parsers to run at once, each in 1.5 GB (default: 1)",
+        help="number of parsers to run at once; each uses 1.5 GB (default: 1)",
     )
     args = flags.parse_args()
     if args.parsers < 1:
-        flags.error("--parsers has to be at least 1")
+        flags.error("--parsers must be at least 1")
     try:
         parse_and_align(args.foreign, args.english, args.folder, args.parsers)
     except (CorpusError, OSError, subprocess.CalledProcessError) as error:
         sys.exit(f"{flags.prog}: {error}")
     except KeyboardInterrupt:
-        sys.exit(f"{flags.prog}: stopped; run it again to go on")
+        sys.exit(f"{flags.prog}: interrupted; run the same command again to resume")
 
 
 if __name__ == "__main__":

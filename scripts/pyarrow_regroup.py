@@ -1,4 +1,9 @@
-"""Rewrites a Parquet file with pyarrow twice: as one row group, and as many."""
+"""Write two copies of a Parquet file with pyarrow, with different row group sizes.
+
+Usage: pyarrow_regroup.py SOURCE ONE MANY
+
+ONE has a single row group. MANY has row groups of MANY_ROWS rows.
+"""
 
 import sys
 

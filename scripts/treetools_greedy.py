@@ -15,15 +15,15 @@ from typing import Any
 
 from treetools import grammar, grammarinput
 
-# treetools maps labels to a yield function, and that to counts by context.
+# treetools represents a grammar as {labels: {yield function: {context: count}}}.
 Grammar = dict[tuple[str, ...], dict[Any, dict[str, int]]]
 
 
 def read(lines: list[str]) -> Grammar:
-    """Read productions with treetools, putting a line's number before its label.
+    """Read productions with treetools, prefixing each left-hand side with its line.
 
-    The reader keeps neither order nor duplicates, and takes only a file that
-    has a lexicon beside it.
+    The line number is needed because the reader preserves neither order nor
+    duplicates. The reader also requires a lexicon file, so an empty one is created.
     """
     with tempfile.TemporaryDirectory() as folder:
         stem = Path(folder, "grammar")
@@ -47,7 +47,8 @@ def main() -> None:
     """Binarize each production of the grammar that the argument names."""
     if len(sys.argv) != 2:
         sys.exit("Usage: treetools_greedy.py GRAMMAR.rcg")
-    # The reader uses the locale's encoding. Labels do not affect the order.
+    # The reader uses the locale's encoding, so escape all non-ASCII bytes. That is
+    # harmless, because labels do not affect the binarization order.
     text = Path(sys.argv[1]).read_text(encoding="ascii", errors="backslashreplace")
     for labels, yields in read(text.split("\n")).items():
         if len(labels[1:]) >= 3:

@@ -25,7 +25,7 @@ import (
 	"github.com/rulefold/rulefold/scripts/internal/samples"
 )
 
-// hansards returns the paths of the training text, the test text and its gold links.
+// hansards returns the paths of the Hansards training text, test text and gold test links.
 func (s *suite) hansards() (train, test, gold string, err error) {
 	if s.corpora == "" {
 		err = errNoCorpora
@@ -33,7 +33,8 @@ func (s *suite) hansards() (train, test, gold string, err error) {
 	return filepath.Join(s.corpora, "hansards-train/en-fr.50k.gz"), filepath.Join(s.corpora, "wpt03-en-fr/enfr.src-tgt"), filepath.Join(s.corpora, "wpt03-en-fr/enfr.gold"), err
 }
 
-// aligner trains on the Hansards with their test text, and scores the links of that.
+// aligner measures alignment accuracy. It trains on the Hansards training and test text together,
+// and scores the test pairs against their gold links. eflomal is the baseline.
 func (s *suite) aligner(ctx context.Context) error {
 	train, test, gold, err := s.hansards()
 	if err != nil {
@@ -72,7 +73,8 @@ func (s *suite) aligner(ctx context.Context) error {
 	return nil
 }
 
-// eflomal returns the scores of its two directions, and of their intersection.
+// eflomal aligns the same text with eflomal. It returns the scores of the forward links, the
+// reverse links and their intersection, and the time that eflomal took.
 func (s *suite) eflomal(ctx context.Context, train, test, gold string) (scores [3]tally.Parses, took time.Duration, _ error) {
 	want, errGold := samples.Read(ctx, gold, planning.PairOptions{Bitext: test, Base: record.UnknownBase}, true, s.dir)
 	more, errTrain := samples.Read(ctx, train, planning.PairOptions{}, false, s.dir)
@@ -99,7 +101,8 @@ func (s *suite) eflomal(ctx context.Context, train, test, gold string) (scores [
 	return scores, took, nil
 }
 
-// beam measures the pruned search, with a lexical model of the Hansards.
+// beam measures the speed and accuracy of the pruned ITG search, using a lexical model trained on
+// the Hansards.
 func (s *suite) beam(ctx context.Context) error {
 	train, test, _, err := s.hansards()
 	if err != nil {
@@ -121,7 +124,7 @@ func (s *suite) beam(ctx context.Context) error {
 		return err
 	}
 	a := sitg.Aligner{Model: model}
-	// parse returns the Viterbi weights, and the mean milliseconds.
+	// parse returns each pair's Viterbi weight, and the mean time for a pair in milliseconds.
 	parse := func(o sitg.Options, pairs []record.Pair) (weights []float64, ms float64) {
 		model.Options = o
 		d := medianTime(3, func() {
@@ -162,7 +165,8 @@ func (s *suite) beam(ctx context.Context) error {
 	return err
 }
 
-// joined returns so many pairs of a length, made by joining others and cutting the last.
+// joined returns n pairs with exactly the given number of words on each side. It builds each one by
+// concatenating consecutive pairs and truncating the result.
 func joined(pairs []record.Pair, words, n int) []record.Pair {
 	long := make([]record.Pair, n)
 	for i := range long {

@@ -20,14 +20,15 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// europarlPairs is the size of the real corpus that these benchmarks repeat.
+// europarlPairs is the number of sentence pairs in the Europarl sample that these benchmarks
+// repeat.
 const europarlPairs = 10_000
 
-var errNoCorpora = errors.New("it needs CORPORA")
+var errNoCorpora = errors.New("set CORPORA to the folder of public corpora")
 
-// europarl returns that corpus, repeated, as links alone or as bitext-links.
-// With words, each copy has a vocabulary of its own, so that the number of
-// distinct rules grows with the size.
+// europarl returns a file with the given number of copies of the Europarl sample. The format is
+// "pharaoh" (links only) or "bitext-links". In the second format each copy gets its own vocabulary,
+// so that the number of distinct rules grows with the size of the file.
 func (s *suite) europarl(ctx context.Context, copies int, format string) (input, error) {
 	if s.corpora == "" {
 		return input{}, errNoCorpora
@@ -51,7 +52,7 @@ func (s *suite) europarl(ctx context.Context, copies int, format string) (input,
 	})
 }
 
-// renamed puts a copy's number before each word. The first copy stays as it is.
+// renamed prefixes each word of text with the copy's number. It leaves copy 0 unchanged.
 func renamed(text []byte, number int, format string) []byte {
 	if number == 0 || format == "pharaoh" {
 		return text
@@ -68,8 +69,8 @@ func renamed(text []byte, number int, format string) []byte {
 	return out
 }
 
-// alignments races the analysis of ten million pairs against only parsing their
-// links, with rulefold's own parser.
+// alignments times analyze on ten million pairs. The baseline only parses their links, with
+// rulefold's own parser.
 func (s *suite) alignments(ctx context.Context) error {
 	in, err := s.europarl(ctx, 1000, "pharaoh")
 	if err != nil {
@@ -100,8 +101,8 @@ func (s *suite) alignments(ctx context.Context) error {
 	return nil
 }
 
-// extract compares extraction with NLTK's. That lists every phrase pair, where
-// rulefold writes the minimal rules from which they can all be built.
+// extract times rule extraction against NLTK's phrase extraction. The outputs differ: NLTK lists
+// every phrase pair, while rulefold writes the minimal rules from which phrase pairs are built.
 func (s *suite) extract(ctx context.Context) error {
 	in, err := s.europarl(ctx, 1, "bitext-links")
 	if err != nil {
@@ -132,7 +133,7 @@ func (s *suite) extract(ctx context.Context) error {
 	return in.check("extract", e.Records)
 }
 
-// alignmentMemory measures the jobs on alignments at two sizes of input.
+// alignmentMemory measures the peak memory of the jobs on alignments, at two input sizes.
 func (s *suite) alignmentMemory(ctx context.Context) error {
 	rows := []table.Row{{"job", "pairs", "rules written", "seconds", "peak MB"}}
 	extract := []string{"extract", "--overwrite", "-o", filepath.Join(s.dir, "extracted.parquet")}

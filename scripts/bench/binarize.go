@@ -14,8 +14,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// binarize times rewriting a grammar against only copying it. Each job runs
-// once, since each takes many seconds.
+// binarize times binarizing a grammar. The baseline is convert, which only copies it. Each job runs
+// only once, because it takes many seconds.
 func (s *suite) binarize(ctx context.Context) error {
 	in, err := s.grammar(ctx, 5)
 	if err != nil {
@@ -47,8 +47,8 @@ func (s *suite) binarize(ctx context.Context) error {
 	return nil
 }
 
-// rewriteMemory binarizes and verifies a grammar whose virtual rules are far
-// more than fit in memory.
+// rewriteMemory measures the peak memory of binarize and verify, on a grammar with far more virtual
+// rules than fit in memory.
 func (s *suite) rewriteMemory(ctx context.Context) error {
 	in, err := s.grammar(ctx, 2)
 	if err != nil {
@@ -58,7 +58,7 @@ func (s *suite) rewriteMemory(ctx context.Context) error {
 	defer store.RemoveTemp(ctx, out)
 	rows := []table.Row{{"job", "seconds", "peak MB"}}
 	for _, args := range [][]string{{"binarize", in.path, "--overwrite", "-o", out}, {"verify", in.path, out}} {
-		// A difference fails the command, and so the benchmark.
+		// If verify finds a difference, it fails, and so does the benchmark.
 		m, err := s.measure(ctx, new(any), append(args, "--temp_location", s.dir)...)
 		if err != nil {
 			return err

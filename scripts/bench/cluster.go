@@ -23,11 +23,12 @@ import (
 
 const (
 	manyRules = 50_000_000
-	// flat is how much a submitter's costs may grow from a million rules to that many.
+	// flat is the factor by which the cost of submitting a job may grow when the input grows from a
+	// million rules to manyRules.
 	flat = 1.25
 )
 
-// A ruleSet is some copies of a file of rules.
+// A ruleSet is an input made of several copies of one file of rules.
 type ruleSet struct {
 	input
 	copies int64
@@ -37,11 +38,12 @@ func (r ruleSet) rules() int64 { return r.copies * r.records }
 
 func (r ruleSet) name(i int64) string { return fmt.Sprint(i, filepath.Ext(r.path)) }
 
-// A ruleFormat has sets of about a million rules, of some millions, and of those repeated to make manyRules.
+// A ruleFormat contains the inputs in one file format. small has about a million rules, some has
+// several million, and many repeats the file of some until it has over manyRules.
 type ruleFormat struct {
 	name, to          string
 	small, some, many ruleSet
-	// spread has about a million too, in as many files as many has.
+	// spread has about a million rules, like small, but in as many files as many.
 	spread ruleSet
 }
 
@@ -64,7 +66,8 @@ func (s *suite) ruleFormats(ctx context.Context) ([]ruleFormat, error) {
 
 var clusterJobs = []string{"analyze", "convert", "binarize"}
 
-// args returns those of a job that reads the folder "in" below a root, and writes a folder in the same format.
+// args returns the arguments for a job that reads root/in. Any output goes to root/out, in the same
+// format as the input.
 func (f ruleFormat) args(job, root string) []string {
 	args := []string{job, root + "/in", "--temp_location", root + "/temp", "--runner", "flink"}
 	if job == "analyze" {
@@ -73,7 +76,7 @@ func (f ruleFormat) args(job, root string) []string {
 	return append(args, "-o", root+"/out/", "--to", f.to)
 }
 
-// submitter measures what it takes to submit a job with --async.
+// submitter measures the cost of submitting a job with --async.
 func (s *suite) submitter(ctx context.Context) error {
 	formats, err := s.ruleFormats(ctx)
 	if err != nil {
@@ -90,7 +93,9 @@ func (s *suite) submitter(ctx context.Context) error {
 	for _, f := range formats {
 		for _, job := range clusterJobs {
 			var costs [4][3][]float64
-			// Each file that is sampled has a cost, so the first two have equally many. The last has more than are sampled.
+			// Submitting costs time for each file that is sampled, so the first two sets, which the
+			// target compares, have the same number of files. The last set has more files than are
+			// sampled.
 			sets := []ruleSet{f.spread, f.many, f.small, {f.many.input, 20 * f.many.copies}}
 			for range rounds {
 				for i, set := range sets {
@@ -118,7 +123,8 @@ func (s *suite) submitter(ctx context.Context) error {
 	return nil
 }
 
-// submit returns the KB of a job's graph, and its submitter's seconds of CPU time and peak MB.
+// submit submits one job. It returns the size of the pipeline graph in KB, the submitting process's
+// CPU time in seconds, and its peak memory in MB.
 func (s *suite) submit(ctx context.Context, endpoint string, f ruleFormat, job string, set ruleSet) (cost [3]float64, _ error) {
 	root, err := store.TempDir(ctx, s.dir, "shared-")
 	if err != nil {
@@ -144,7 +150,7 @@ func (s *suite) submit(ctx context.Context, endpoint string, f ruleFormat, job s
 	return [3]float64{float64(plan.GraphBytes) / 1e3, (state.UserTime() + state.SystemTime()).Seconds(), float64(peak) / 1e6}, err
 }
 
-// requests counts those that whole jobs make to storage, on Flink.
+// requests counts the Cloud Storage requests that complete jobs make when they run on Flink.
 func (s *suite) requests(ctx context.Context) error {
 	formats, err := s.ruleFormats(ctx)
 	if err != nil {
@@ -165,7 +171,8 @@ func (s *suite) requests(ctx context.Context) error {
 	details := []table.Row{{"job", "input", "rules", "requests"}}
 	for _, f := range formats {
 		for _, job := range clusterJobs {
-			// The fake is in memory, and Flink keeps several copies of a grouping on disk.
+			// Skip the largest inputs: the fake storage keeps everything in memory, and Flink keeps
+			// several copies of the shuffled data on disk.
 			sets := []ruleSet{f.small, f.some, f.many}
 			if job == "binarize" {
 				sets = sets[:1]
@@ -190,7 +197,8 @@ func (s *suite) requests(ctx context.Context) error {
 	return nil
 }
 
-// watch runs a job on a storage of its own. It returns the requests, and the GB of its input and its output.
+// watch runs a job against a new fake Cloud Storage server. It returns the requests that the server
+// received, and the sizes of the job's input and output in GB.
 func (s *suite) watch(ctx context.Context, f ruleFormat, job string, set ruleSet) (seen []fakegcs.Request, in, out float64, _ error) {
 	content, err := os.ReadFile(set.path)
 	if err != nil {
@@ -211,7 +219,7 @@ func (s *suite) watch(ctx context.Context, f ruleFormat, job string, set ruleSet
 	return storage.Traffic().Requests, float64(storage.Size("in/")) / 1e9, float64(storage.Size("out/")) / 1e9, cmp.Or(err, input{set.path, set.rules()}.check(job, summary.Records))
 }
 
-// varying matches the numbers and the random parts of a name.
+// varying matches the numbers and random strings in an object's name.
 var varying = regexp.MustCompile(`[A-Z0-9]{8,}|[0-9a-f]{8,}|[0-9]+`)
 
 // breakDown counts requests by kind and by the pattern of the object's name, most frequent first.

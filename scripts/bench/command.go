@@ -19,11 +19,11 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// rounds is how often each contender runs. They take turns, so that a busy
-// moment does not fall on one of them alone.
+// rounds is the number of times that race times each contender. The contenders take turns, so that
+// a temporary load on the machine affects all of them.
 const rounds = 9
 
-// rulefold runs the command, and returns its output and its ended process.
+// rulefold runs the rulefold command, and returns its standard output and final process state.
 func (s *suite) rulefold(ctx context.Context, args ...string) ([]byte, *os.ProcessState, error) {
 	cmd := exec.CommandContext(ctx, s.binary, args...)
 	var stderr bytes.Buffer
@@ -41,12 +41,13 @@ type input struct {
 	records int64
 }
 
-// kept names an input that stays from run to run.
+// kept returns the input with the given name in s.dir, where it is cached between runs. It does not
+// create the file.
 func (s *suite) kept(name string, records int64) input {
 	return input{filepath.Join(s.dir, fmt.Sprintf("%d-%s", records, name)), records}
 }
 
-// generate returns an input, which it makes unless an earlier run has.
+// generate returns a synthetic input, running "rulefold generate" unless the file already exists.
 func (s *suite) generate(ctx context.Context, name string, records int64, flags ...string) (input, error) {
 	in := s.kept(name, records)
 	if _, err := os.Stat(in.path); err == nil {
@@ -56,22 +57,23 @@ func (s *suite) generate(ctx context.Context, name string, records int64, flags 
 	return in, err
 }
 
-// A cost is what one run of the command took.
+// A cost is the elapsed time and peak memory of one run of the command.
 type cost struct{ seconds, megabytes float64 }
 
 func (c cost) cells() table.Row { return table.Row{fmt.Sprintf("%.1f", c.seconds), int(c.megabytes)} }
 
-// forgetPeak resets this process's peak memory, with which Linux starts that of a child.
+// forgetPeak resets this process's peak memory. On Linux a child's peak starts at its parent's,
+// which would inflate the measurement.
 func forgetPeak() error {
 	if runtime.GOOS != "linux" {
 		return nil
 	}
-	runtime.GC() // Pools are emptied only by a second collection.
+	runtime.GC() // A sync.Pool takes two collections to empty. FreeOSMemory runs the second.
 	debug.FreeOSMemory()
 	return os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
 }
 
-// job runs one, and decodes its JSON into result.
+// job runs a rulefold job with --json, and decodes the output into result.
 func (s *suite) job(ctx context.Context, result any, args ...string) (*os.ProcessState, error) {
 	out, state, err := s.rulefold(ctx, append(args, "--json")...)
 	if err != nil {
@@ -80,7 +82,7 @@ func (s *suite) job(ctx context.Context, result any, args ...string) (*os.Proces
 	return state, json.Unmarshal(out, result)
 }
 
-// measure is job, with what it cost.
+// measure is like job, but returns the job's elapsed time and peak memory.
 func (s *suite) measure(ctx context.Context, result any, args ...string) (cost, error) {
 	if err := forgetPeak(); err != nil {
 		return cost{}, err
@@ -102,10 +104,10 @@ func (in input) check(who string, found int64) error {
 	return nil
 }
 
-// A contender does one job, and returns how long that took.
+// A contender runs one of the tasks that race compares, and returns how long the task took.
 type contender func() (time.Duration, error)
 
-// wholly times all of f.
+// wholly returns a contender that times the whole call of f.
 func wholly(f func() error) contender {
 	return func() (d time.Duration, err error) {
 		d = timed(func() { err = f() })
@@ -113,18 +115,18 @@ func wholly(f func() error) contender {
 	}
 }
 
-// analyzing times the command from start to exit, and checks that it counted
-// every record.
+// analyzing returns a contender that times "rulefold analyze" from start to exit, and checks that
+// it counted every record.
 func (s *suite) analyzing(ctx context.Context, in input, flags ...string) contender {
 	return wholly(func() error {
-		var a schemas.AlignmentTable // which shares this histogram with rules
+		var a schemas.AlignmentTable // Results for rules have the same BranchingFactor field.
 		_, err := s.job(ctx, &a, append([]string{"analyze", in.path}, flags...)...)
 		return cmp.Or(err, in.check("rulefold", a.BranchingFactor.Total()))
 	})
 }
 
-// race returns the median seconds of each contender, after a round to fill the
-// page cache.
+// race times the contenders in turn, and returns the median time of each in seconds. It discards
+// the first round, which warms the page cache.
 func race(contenders ...contender) ([]float64, error) {
 	times := make([][]float64, len(contenders))
 	for range 1 + rounds {

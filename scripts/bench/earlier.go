@@ -12,12 +12,13 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 )
 
-var errNoEarlier = errors.New("it needs RULEFOLD_EARLIER, another build of the command")
+var errNoEarlier = errors.New("set RULEFOLD_EARLIER to the rulefold binary to compare with")
 
-// earlierRounds is fewer than rounds, since there are many jobs and some take long.
+// earlierRounds is less than rounds, because there are many jobs and some are slow.
 const earlierRounds = 3
 
-// earlier sets every kind of job beside an earlier build's, for time and memory.
+// earlier compares the time and memory of every kind of job with those of the build that
+// $RULEFOLD_EARLIER names.
 func (s *suite) earlier(ctx context.Context) error {
 	other := os.Getenv("RULEFOLD_EARLIER")
 	if other == "" {
@@ -57,8 +58,9 @@ func (s *suite) earlier(ctx context.Context) error {
 	return nil
 }
 
-// withCopyOf returns a suite that runs a new copy of a command, written in small pieces. Linux maps a
-// program in pieces as large as those that it was written in, which can add tens of MB to its peak.
+// withCopyOf returns a suite that runs a fresh copy of binary, written one memory page at a time.
+// Linux maps a program in chunks as large as the writes that created the file, which can add tens
+// of MB to its peak memory. Copying both builds in the same way makes them comparable.
 func (s *suite) withCopyOf(binary, name string) (*suite, error) {
 	with := *s
 	with.binary = filepath.Join(s.dir, name)
@@ -83,7 +85,8 @@ type namedJob struct {
 	args []string
 }
 
-// everyJob returns jobs on composed rules and on their pairs, which each take some seconds.
+// everyJob returns one job of each kind, on composed rules or on the pairs that they come from.
+// Each job takes a few seconds.
 func (s *suite) everyJob(ctx context.Context) ([]namedJob, error) {
 	oneIn, err := s.oneIn()
 	if err != nil {

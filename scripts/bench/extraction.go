@@ -14,13 +14,14 @@ import (
 	"github.com/rulefold/rulefold/scripts/internal/parsed"
 )
 
-// composed returns every occurrence of a composed rule in one of so many pairs of the
-// Hansards, as Parquet.
+// composed returns a Parquet file with every occurrence of a composed rule in a sample of the
+// Hansards. The sample takes one pair in oneIn.
 func (s *suite) composed(ctx context.Context, oneIn int) (input, error) {
 	return s.realRules(ctx, parsed.Table{OneIn: oneIn, Rules: schemas.ComposedRules, Format: "parquet"})
 }
 
-// grammar returns the same rules as a decoder would get them: merged, in Joshua's format.
+// grammar returns the same rules as composed, in the form that a decoder would use: merged, and in
+// Joshua's format.
 func (s *suite) grammar(ctx context.Context, oneIn int) (input, error) {
 	return s.realRules(ctx, parsed.Table{OneIn: oneIn, Rules: schemas.ComposedRules, Format: "joshua", Merge: true})
 }
@@ -38,13 +39,14 @@ func (s *suite) extractComposed(ctx context.Context) error {
 	return s.extractMany(ctx, schemas.ComposedRules, 1)
 }
 
-// A third of the corpus gives over 90 million Hiero rules, and a tenth of that still keeps two cores busy.
+// extractHiero uses a third of the corpus, which yields over 90 million Hiero rules. A tenth of
+// that is still enough to keep two cores busy.
 func (s *suite) extractHiero(ctx context.Context) error {
 	return s.extractMany(ctx, schemas.HieroRules, 3)
 }
 
-// extractMany times the extraction of rules from one of so many pairs of the Hansards against
-// only copying those rules, and compares its memory with that for a tenth as many pairs.
+// extractMany times rule extraction from one Hansards pair in oneIn. The baseline only copies the
+// extracted rules. It also compares the peak memory with that for a tenth as many pairs.
 func (s *suite) extractMany(ctx context.Context, rules string, oneIn int) error {
 	rows := []table.Row{{"job", "pairs", "rules written", "seconds", "peak MB"}}
 	var whole [2]cost // unmerged and merged

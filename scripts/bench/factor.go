@@ -12,10 +12,10 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// Every length is timed on factorElements numbers in all, cut into separate
-// permutations that are each drawn afresh. One short permutation, repeated,
-// would stay in the cache and be learnt by the branch predictor. The regular
-// shapes have only two forms each, but are as predictable long as short.
+// Each length is timed on factorElements numbers in total, divided into permutations that are
+// generated independently. Repeating one short permutation would be unrealistically fast, because
+// it would stay in the cache and the branch predictor would learn it. The regular shapes do repeat,
+// since they have only two forms each, but they are equally predictable at every length.
 const (
 	factorElements = 10_000_000
 	factorRounds   = 3
@@ -23,7 +23,7 @@ const (
 
 var factorLengths = []int{1_000, 10_000, 100_000, 1_000_000, factorElements}
 
-// factorShapes each fill p with a permutation of their kind.
+// factorShapes lists the kinds of permutation to time. Each function fills p with one of its kind.
 var factorShapes = []struct {
 	name string
 	fill func(p perm.Perm, r *rand.Rand)
@@ -35,8 +35,7 @@ var factorShapes = []struct {
 	{"worst case", fillInterleaved},
 }
 
-// factor measures whether the time that Factor takes for each number of a
-// permutation depends on its length.
+// factor measures whether Factor's time per element depends on the length of the permutation.
 func (s *suite) factor(ctx context.Context) error {
 	header := table.Row{"input"}
 	for _, n := range factorLengths {
@@ -63,7 +62,7 @@ func (s *suite) factor(ctx context.Context) error {
 					f.Factor(input[i : i+n])
 				}
 			}
-			// AllocsPerRun warms f before it counts.
+			// AllocsPerRun calls round once before it counts, which lets f allocate its buffers.
 			allocations += testing.AllocsPerRun(1, round)
 			cost := float64(medianTime(factorRounds, round)) / factorElements
 			costs = append(costs, cost)
@@ -77,7 +76,8 @@ func (s *suite) factor(ctx context.Context) error {
 	return nil
 }
 
-// fillRandom gives, nearly always, one simple node that spans the input.
+// fillRandom generates a uniformly random permutation. Its tree nearly always has one simple node
+// that spans the whole input.
 func fillRandom(p perm.Perm, r *rand.Rand) {
 	for i := range p {
 		j := r.IntN(i + 1)
@@ -86,7 +86,8 @@ func fillRandom(p perm.Perm, r *rand.Rand) {
 	}
 }
 
-// fillMonotone gives a left-branching chain: a reduction after every shift.
+// fillMonotone generates an increasing or decreasing permutation. Its tree is a left-branching
+// chain, so every shift is followed by a reduction.
 func fillMonotone(p perm.Perm, r *rand.Rand) {
 	for i := range p {
 		p[i] = int32(i + 1)
@@ -96,8 +97,8 @@ func fillMonotone(p perm.Perm, r *rand.Rand) {
 	}
 }
 
-// fillNested gives a right-branching chain, as in (1,6,2,5,3,4). Nothing
-// reduces before the last shift, so every stack grows with the input.
+// fillNested generates a right-branching chain, such as (1,6,2,5,3,4). Nothing reduces before the
+// last shift, so every stack grows with the input.
 func fillNested(p perm.Perm, r *rand.Rand) {
 	lo, hi := int32(1), int32(len(p))
 	phase := r.IntN(2)
@@ -112,8 +113,8 @@ func fillNested(p perm.Perm, r *rand.Rand) {
 	}
 }
 
-// fillBinarizable gives a random tree of straight and inverted nodes, in which
-// neither the reductions nor the direction of the input can be predicted.
+// fillBinarizable generates a random tree of straight and inverted nodes. The processor can predict
+// neither the reductions nor whether the next number is higher or lower.
 func fillBinarizable(p perm.Perm, r *rand.Rand) {
 	var fill func(block perm.Perm, lo int32)
 	fill = func(block perm.Perm, lo int32) {
@@ -132,9 +133,8 @@ func fillBinarizable(p perm.Perm, r *rand.Rand) {
 	fill(p, 1)
 }
 
-// fillInterleaved gives the even numbers and then the odd ones. It is a worst
-// case for the shift-reduce parser, which walks its whole stack after every
-// shift, and is one simple node.
+// fillInterleaved generates the even numbers followed by the odd ones, which form one simple node.
+// This is a worst case for the shift-reduce parser, which scans its whole stack after every shift.
 func fillInterleaved(p perm.Perm, r *rand.Rand) {
 	evens := len(p) / 2
 	for i := range p {

@@ -18,14 +18,16 @@ import (
 	"github.com/rulefold/rulefold/scripts/internal/samples"
 )
 
-// guide times guided parsing beside the paper's two baselines, on one core.
+// guide times guided parsing on one core, against the two baselines of Kuhn (2005): monolingual
+// parsing and unguided parsing.
 func (s *suite) guide(ctx context.Context) error {
 	if s.corpora == "" {
 		return errNoCorpora
 	}
 	classes, err := samples.Matched(ctx, s.corpora, s.dir)
 	rows := []table.Row{{"length", "pairs", "baseline", "guided, ms", "baseline, ms", "baseline / guided"}}
-	// compare has the two take turns, and keeps the quickest round of each.
+	// compare times guided parsing and a baseline in turn, and keeps the fastest round of each. It
+	// returns the baseline's time divided by the guided time.
 	compare := func(length, turns int, name string, baseline samples.Pairs, o earley.Options) float64 {
 		pairs, guided, other := classes[samples.Class{Length: length}], math.Inf(1), math.Inf(1)
 		for range turns {
@@ -46,7 +48,8 @@ func (s *suite) guide(ctx context.Context) error {
 	return err
 }
 
-// multitrees parses Europarl, with a flat model of its first tenth.
+// multitrees measures the parse job on Europarl, with a flat model trained on the first tenth of
+// the pairs.
 func (s *suite) multitrees(ctx context.Context) error {
 	whole, err := s.europarl(ctx, 1, "bitext-links")
 	if err != nil {

@@ -15,7 +15,8 @@ import (
 // chartWords is the length of the pairs whose exact parsing is timed.
 const chartWords = 20
 
-// A plainChart is Viterbi parsing in the enlarged space, as the recurrence is written.
+// A plainChart is the baseline parser: a direct transcription of the Viterbi recurrence for the
+// enlarged search space of Gascó, Sánchez and Benedí (2010).
 type plainChart [chartWords + 1][chartWords + 1][chartWords + 1][chartWords + 1]float64
 
 func (c *plainChart) viterbi(g *itg.Grammar, p *itg.Pair) float64 {
@@ -40,7 +41,7 @@ func (c *plainChart) viterbi(g *itg.Grammar, p *itg.Pair) float64 {
 				for k, l := 0, height; l <= n; k, l = k+1, l+1 {
 					best := c[i][j][k][l]
 					for I := i; I <= j; I++ {
-						for K := k; K <= l; K++ { // An empty cell weighs 0, which excludes its splits.
+						for K := k; K <= l; K++ { // Empty cells have weight 0, so splits that use them never win.
 							if w := straight * c[i][I][k][K] * c[I][j][K][l]; w > best {
 								best = w
 							}
@@ -76,7 +77,7 @@ func (s *suite) chart(ctx context.Context) error {
 	}), wholly(func() error {
 		for range repeats {
 			if got, err := parser.Viterbi(ctx, g, pair); err != nil || got.Pruned || math.Abs(got.Viterbi-want) > 1e-9 {
-				return cmp.Or(err, fmt.Errorf("the parser gives %+v, and the plain recurrence %v", got, want))
+				return cmp.Or(err, fmt.Errorf("the parser returned %+v, but the plain recurrence returned %v", got, want))
 			}
 		}
 		return nil

@@ -25,8 +25,8 @@ import (
 	"github.com/rulefold/rulefold/pipelines"
 )
 
-// randomProduction has a left-hand side of fan-out 2, and children whose fan-outs go
-// round from least to 2, with their variables in any order.
+// randomProduction returns a production of the given rank, with its variables in random order. The
+// left-hand side has fan-out 2. The children's fan-outs alternate between least and 2.
 func randomProduction(rng *rand.Rand, rank, least int) *lcfrs.Production {
 	children := []int32{0}
 	for child := range rank {
@@ -41,12 +41,13 @@ func randomProduction(rng *rand.Rand, rank, least int) *lcfrs.Production {
 	return p
 }
 
-// reduction times the paper's algorithm against the search for the least fan-out,
-// both alone, which is the same question, and with its ties broken, as binarize does.
+// reduction times the algorithm of Gómez-Rodríguez et al. (2009, Figures 2 and 3) against
+// rulefold's search for the least fan-out. The search is timed twice: accepting any optimal
+// strategy, which is the problem that the paper solves, and breaking ties, as binarize does.
 func (s *suite) reduction(ctx context.Context) error {
 	rows := []table.Row{{"children's fan-out", "rank", "productions", "Figures 2 and 3, ms", "search, ms", "ratio", "breaking ties, ms", "ratio"}}
 	for least, name := range []string{"1 and 2", "2"} {
-		worst := [2][2]float64{{1e9, 1e9}, {1e9, 1e9}} // for each goal: below rank 12, and from it
+		worst := [2][2]float64{{1e9, 1e9}, {1e9, 1e9}} // the lowest ratio for each goal, below rank 12 and from rank 12
 		for rank := 4; rank <= 20; rank += 2 {
 			n, theirs, ours, err := timeReductions(ctx, rank, least+1)
 			if err != nil {
@@ -70,8 +71,9 @@ func (s *suite) reduction(ctx context.Context) error {
 	return nil
 }
 
-// timeReductions returns the total times for as many random productions as the paper's
-// algorithm solves in a second: its own, and the search's without and with ties broken.
+// timeReductions binarizes n random productions: about as many as the paper's algorithm solves in
+// one second, but between 5 and 2,000. theirs is that algorithm's total time. ours contains the
+// total times of rulefold's search without and with tie-breaking.
 func timeReductions(ctx context.Context, rank, least int) (n int, theirs time.Duration, ours [2]time.Duration, _ error) {
 	rng := rand.New(rand.NewPCG(1, uint64(rank)))
 	for ; n < 5 || n < 2000 && theirs < time.Second; n++ {
@@ -80,18 +82,19 @@ func timeReductions(ctx context.Context, rank, least int) (n int, theirs time.Du
 		for i, goal := range []strategy.Goal{{AnyTie: true}, {}} {
 			var best strategy.Binarization
 			var err error
-			searcher := new(strategy.Searcher) // which has nothing to remember
+			searcher := new(strategy.Searcher) // new each time, so that no results are cached
 			ours[i] += timed(func() { best, err = searcher.Binarize(ctx, p.AppendYield(nil), goal) })
 			if err != nil || !best.Proven || best.Cost.FanOut != fanOut {
-				return 0, 0, ours, cmp.Or(err, fmt.Errorf("%v: the search gives %+v, and Figure 3 gives %d", p, best, fanOut))
+				return 0, 0, ours, cmp.Or(err, fmt.Errorf("%v: the search found %+v, but the paper's algorithm found fan-out %d", p, best, fanOut))
 			}
 		}
 	}
 	return n, theirs, ours, nil
 }
 
-// treebanks times analyzing each public treebank against only reading it, and counts
-// the productions for which treetools' greedy method misses the least fan-out.
+// treebanks times solving every production of each public treebank, against only reading the
+// treebank. It also counts the productions for which treetools' greedy method misses the least
+// fan-out.
 func (s *suite) treebanks(ctx context.Context) error {
 	if s.corpora == "" {
 		return errNoCorpora
@@ -145,7 +148,7 @@ func readTreebank(ctx context.Context, path string, visit func(*lcfrs.Production
 			for t := range b.All() {
 				productions, err := t.Productions(&extractor)
 				if err != nil {
-					continue // as a job would reject it
+					continue // A job would reject this tree.
 				}
 				for _, p := range productions {
 					visit(p)
@@ -157,8 +160,8 @@ func readTreebank(ctx context.Context, path string, visit func(*lcfrs.Production
 	return err
 }
 
-// greedyMisses counts the occurrences of productions of rank 3 or more, and those of
-// them that treetools gives more than the least fan-out.
+// greedyMisses counts the occurrences of productions of rank 3 or more in a treebank (long), and
+// how many of them treetools binarizes with more than the least fan-out (misses).
 func (s *suite) greedyMisses(ctx context.Context, treebank string) (long, misses int64, err error) {
 	dir, err := store.TempDir(ctx, s.dir, "greedy-")
 	if err != nil {
@@ -189,7 +192,7 @@ func (s *suite) greedyMisses(ctx context.Context, treebank string) (long, misses
 		}
 		best, err := searcher.Binarize(ctx, entries[0].AppendYield(nil), strategy.Goal{})
 		if err != nil || greedy.FanOut < best.Cost.FanOut {
-			return 0, 0, cmp.Or(err, fmt.Errorf("%s: treetools finds fan-out %d, below our %d", lines[greedy.Line-1], greedy.FanOut, best.Cost.FanOut))
+			return 0, 0, cmp.Or(err, fmt.Errorf("%s: treetools finds fan-out %d, below rulefold's minimum of %d", lines[greedy.Line-1], greedy.FanOut, best.Cost.FanOut))
 		}
 		if long += greedy.Count; greedy.FanOut > best.Cost.FanOut {
 			misses += greedy.Count

@@ -21,11 +21,11 @@ import (
 	"github.com/rulefold/rulefold/scripts/internal/parsed"
 )
 
-// libraryPairs is about how many pairs the rules of these benchmarks come from. Each
-// runs its contenders ten times, so the whole corpus would take hours.
+// libraryPairs is roughly how many pairs these benchmarks extract their rules from. Each benchmark
+// runs its contenders ten times, so using the whole corpus would take hours.
 const libraryPairs = 30_000
 
-// oneIn returns how far to thin the Hansards out, to leave about that many.
+// oneIn returns n such that taking one Hansards pair in n leaves about libraryPairs pairs.
 func (s *suite) oneIn() (int, error) {
 	links, err := os.ReadFile(filepath.Join(s.parsed, parsed.Hansards, "links"))
 	if errors.Is(err, fs.ErrNotExist) {
@@ -34,7 +34,7 @@ func (s *suite) oneIn() (int, error) {
 	return max(bytes.Count(links, []byte("\n"))/libraryPairs, 1), err
 }
 
-// thinned returns a kind of rules from that many pairs.
+// thinned calls rules, such as s.composed or s.grammar, on a sample of about libraryPairs pairs.
 func (s *suite) thinned(ctx context.Context, rules func(context.Context, int) (input, error)) (input, error) {
 	oneIn, err := s.oneIn()
 	if err != nil {
@@ -43,8 +43,8 @@ func (s *suite) thinned(ctx context.Context, rules func(context.Context, int) (i
 	return rules(ctx, oneIn)
 }
 
-// example races a pipeline of a user's own against a job that reads the same columns, which
-// is all of them, and writes next to nothing.
+// example times the pipeline in examples/reorderings, which represents a user's own pipeline. The
+// baseline is a built-in job that also reads every column, and writes almost nothing.
 func (s *suite) example(ctx context.Context) error {
 	in, err := s.thinned(ctx, s.composed)
 	if err != nil {
@@ -77,7 +77,7 @@ func (s *suite) example(ctx context.Context) error {
 	return nil
 }
 
-// rowGroup races jobs on a file of one row group against the same rows in many.
+// rowGroup times jobs on a Parquet file with one row group, against the same rows in many groups.
 func (s *suite) rowGroup(ctx context.Context) error {
 	in, err := s.thinned(ctx, s.composed)
 	if err != nil {
@@ -107,7 +107,7 @@ func (s *suite) rowGroup(ctx context.Context) error {
 	return nil
 }
 
-// gzipped races the main job on one gzip table against only inflating it.
+// gzipped times analyze on one gzip-compressed rule table, against only decompressing the file.
 func (s *suite) gzipped(ctx context.Context) error {
 	plain, err := s.thinned(ctx, s.grammar)
 	if err != nil {
@@ -127,13 +127,13 @@ func (s *suite) gzipped(ctx context.Context) error {
 	return nil
 }
 
-// inflate uses the library that rulefold does.
+// inflate decompresses a gzip file with the library that rulefold uses, and discards the result.
 func inflate(path string) error {
 	f, err := os.Open(path)
 	if err != nil {
 		return err
 	}
-	defer f.Close() //nolint:errcheck // Only read.
+	defer f.Close() //nolint:errcheck // The file is only read.
 	r, err := gzip.NewReader(bufio.NewReaderSize(f, 256<<10))
 	if err == nil {
 		_, err = io.Copy(io.Discard, r)

@@ -12,8 +12,8 @@ import (
 	"github.com/rulefold/rulefold/algo/alignment"
 )
 
-// Every length is timed on linksWords words in all, cut into sentences that
-// are each drawn afresh, so that the branch predictor cannot learn them.
+// Each length is timed on linksWords words in total, divided into sentences that are generated
+// independently, so that the branch predictor cannot learn them.
 const (
 	linksWords  = 100_000
 	linksRounds = 3
@@ -21,10 +21,11 @@ const (
 
 var linksLengths = []int32{20, 200, 2_000, 20_000}
 
-// linksKinds each draw a synthetic alignment of two sentences of n words.
+// linksKinds lists the kinds of synthetic alignment to time. Each function generates the links
+// between two sentences of n words.
 var linksKinds = []struct {
 	name string
-	flat bool // whether its time per link is claimed not to depend on n
+	flat bool // the time per link should not depend on n
 	draw func(n int32, r *rand.Rand) []alignment.Link
 }{
 	{"local reordering, many-to-many", true, drawLocalLinks},
@@ -34,8 +35,7 @@ var linksKinds = []struct {
 	{"worst known: paths of every length", false, drawPathLinks},
 }
 
-// links measures whether the time that Measure takes for each link of an
-// alignment depends on the length of its sentences.
+// links measures whether Measure's time per link depends on the length of the sentences.
 func (s *suite) links(ctx context.Context) error {
 	header := table.Row{"synthetic input"}
 	for _, n := range linksLengths {
@@ -63,8 +63,8 @@ func (s *suite) links(ctx context.Context) error {
 					a.Measure(sentence)
 				}
 			}
-			// The count is of the whole process, where the runtime allocates now
-			// and then. An allocation of Measure's would show both times.
+			// AllocsPerRun counts for the whole process, and the runtime allocates occasionally. So
+			// count again to confirm: an allocation in Measure would appear both times.
 			if testing.AllocsPerRun(1, round) > 0 {
 				allocations += testing.AllocsPerRun(1, round)
 			}
@@ -82,9 +82,8 @@ func (s *suite) links(ctx context.Context) error {
 	return nil
 }
 
-// drawLocalLinks imitates an aligner on related languages. It exchanges short
-// phrases, leaves a word in ten unaligned, and gives one in four a second link
-// to a source word nearby.
+// drawLocalLinks imitates an aligner's output for related languages. It swaps short phrases, leaves
+// one word in ten unaligned, and gives one word in four a second link to a nearby source word.
 func drawLocalLinks(n int32, r *rand.Rand) []alignment.Link {
 	order := make([]int32, n)
 	for i := range order {
@@ -109,13 +108,15 @@ func drawLocalLinks(n int32, r *rand.Rand) []alignment.Link {
 	return links
 }
 
-// drawEnclosedLinks adds a link that crosses the whole sentence, so that it is
-// one piece, and a long one is too wide for the shortcuts.
+// drawEnclosedLinks is like drawLocalLinks, but adds a link that crosses the whole sentence. The
+// alignment then cannot be split into independent pieces, and in a long sentence it is too wide for
+// the analyzer's fast paths.
 func drawEnclosedLinks(n int32, r *rand.Rand) []alignment.Link {
 	return append(drawLocalLinks(n, r), alignment.Link{Source: 0, Target: n - 1})
 }
 
-// drawOneToOneLinks gives, nearly always, one simple node that spans the input.
+// drawOneToOneLinks generates a random one-to-one alignment. Its tree nearly always has one simple
+// node that spans the whole input.
 func drawOneToOneLinks(n int32, r *rand.Rand) []alignment.Link {
 	links := make([]alignment.Link, n)
 	for target, source := range r.Perm(int(n)) {
@@ -124,7 +125,8 @@ func drawOneToOneLinks(n int32, r *rand.Rand) []alignment.Link {
 	return links
 }
 
-// drawSparseLinks has about the density at which augmenting paths are longest.
+// drawSparseLinks generates three random links a word. That is about the density at which the
+// matching algorithm's augmenting paths are longest.
 func drawSparseLinks(n int32, r *rand.Rand) []alignment.Link {
 	links := make([]alignment.Link, 3*n)
 	for i := range links {
@@ -133,9 +135,9 @@ func drawSparseLinks(n int32, r *rand.Rand) []alignment.Link {
 	return links
 }
 
-// drawPathLinks scatters paths of 1, 2, 3, ... possible links, with a sure link
-// between each two. A maximum matching must give up all the sure ones, at a
-// different price for each path, so the matcher makes about √(2n) rounds.
+// drawPathLinks generates paths of 1, 2, 3, ... possible links, with a sure link between each two,
+// at random positions. A maximum matching must give up all the sure links. That has a different
+// cost for each path, so the matching algorithm needs about √(2n) rounds.
 func drawPathLinks(n int32, r *rand.Rand) []alignment.Link {
 	sources, targets := r.Perm(int(n)), r.Perm(int(n))
 	var links []alignment.Link

@@ -1,6 +1,9 @@
-// Bench measures rulefold against its speed and memory targets. Every target
-// is a ratio to a baseline that is measured in the same run, on the same
-// cores. Run it with "make bench".
+// Bench measures rulefold's speed and memory use, and prints Markdown tables for
+// docs/performance.md. Run it with "make bench".
+//
+// The last table lists the targets, and whether each was met. A speed target is a ratio to a
+// baseline that is measured in the same run on the same cores, so that it depends little on the
+// machine's speed.
 package main
 
 import (
@@ -56,11 +59,11 @@ func main() {
 	log.SetFlags(0)
 	var s suite
 	flag.StringVar(&s.dir, "dir", ".bench", "folder for generated inputs")
-	flag.StringVar(&s.binary, "binary", "bin/rulefold", "the command to measure")
+	flag.StringVar(&s.binary, "binary", "bin/rulefold", "the rulefold binary to measure")
 	flag.StringVar(&s.python, "python", "python3", "interpreter for the Python baselines")
 	flag.StringVar(&s.scripts, "scripts", "scripts", "folder of the Python baselines")
 	flag.StringVar(&s.corpora, "corpora", os.Getenv("RULEFOLD_CORPORA"), "folder of public corpora")
-	flag.StringVar(&s.parsed, "parsed", "", `folder that "make corpora" has filled`)
+	flag.StringVar(&s.parsed, "parsed", "", `folder of parsed and aligned corpora, written by "make corpora"`)
 	pattern := flag.String("run", "", "run only the benchmarks that match this regular expression")
 	flag.Parse()
 

@@ -10,11 +10,11 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// memory measures the main job's peak resident size at two sizes of input, for
-// real rules and for synthetic ones whose permutations all differ.
+// memory measures the peak resident memory of analyze at two input sizes, for real rules and for
+// synthetic rules whose permutations are nearly all distinct.
 //
-// Linux counts the memory of the process that starts a command into the
-// command's peak, so the memory benchmarks run first, while that is still small.
+// Linux includes the parent process's memory in a child's peak. So the memory benchmarks run first,
+// while this process is still small.
 func (s *suite) memory(ctx context.Context) error {
 	rows := []table.Row{{"rules", "count", "distinct non-binarizable", "seconds", "peak MB"}}
 	for _, c := range []struct {

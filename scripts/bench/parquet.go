@@ -18,8 +18,8 @@ import (
 	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
-// parquet races the main job against only reading its column, and against
-// DuckDB only grouping by it.
+// parquet times analyze on a Parquet file. The baselines only read the permutation column, or only
+// group by that column in DuckDB.
 func (s *suite) parquet(ctx context.Context) error {
 	in, err := s.composed(ctx, 1)
 	if err != nil {
@@ -34,7 +34,7 @@ func (s *suite) parquet(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// DuckDB runs apart, since it leaves the caches cold for whatever is next.
+	// Time DuckDB separately, because it leaves the caches cold for whatever runs next.
 	duckdb, err := race(s.duckdb(ctx, in))
 	if err != nil {
 		return err
@@ -48,7 +48,8 @@ func (s *suite) parquet(ctx context.Context) error {
 	return nil
 }
 
-// against tabulates times, with the first as a multiple of each.
+// against returns a table of the named times. Its last column is the first time divided by the
+// row's time.
 func against(seconds []float64, names ...string) []table.Row {
 	rows := []table.Row{{"job", "seconds", "analyze / this"}}
 	for i, name := range names {
@@ -57,14 +58,13 @@ func against(seconds []float64, names ...string) []table.Row {
 	return rows
 }
 
-// scanPages decodes the levels and values of the permutation column, and does
-// nothing with them.
+// scanPages decodes the levels and values of the permutation column, and discards them.
 func scanPages(in input, cores int) error {
 	f, err := os.Open(in.path)
 	if err != nil {
 		return err
 	}
-	defer f.Close() //nolint:errcheck // Only read.
+	defer f.Close() //nolint:errcheck // The file is only read.
 	info, err := f.Stat()
 	if err != nil {
 		return err
@@ -85,7 +85,7 @@ func scanPages(in input, cores int) error {
 		g.Go(func() error {
 			pages := group.ColumnChunks()[column.ColumnIndex].Pages()
 			for {
-				page, err := pages.ReadPage() // which decodes it
+				page, err := pages.ReadPage() // ReadPage also decodes the page.
 				if errors.Is(err, io.EOF) {
 					return pages.Close()
 				}
@@ -103,7 +103,8 @@ func scanPages(in input, cores int) error {
 	return in.check("the page scan", rows.Load())
 }
 
-// duckdb times DuckDB on every core. It groups by permutation, or copies the input if it is given an output.
+// duckdb returns a contender that runs DuckDB on every core. DuckDB groups the input by
+// permutation, or copies the input to out if that is given.
 func (s *suite) duckdb(ctx context.Context, in input, out ...string) contender {
 	return func() (time.Duration, error) {
 		printed, err := s.script(ctx, "duckdb_time.py", nil, append([]string{in.path, strconv.Itoa(runtime.GOMAXPROCS(0))}, out...)...)

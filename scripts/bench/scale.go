@@ -17,8 +17,8 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// scale runs the same jobs on one core, on all, and on Flink with all. They write
-// folders, as they would on a cluster.
+// scale runs the same jobs on one core, on all cores, and on Flink with all cores. Outputs are
+// written as folders of shards, as they would be on a cluster.
 func (s *suite) scale(ctx context.Context) error {
 	var inputs [3]input
 	for i, oneIn := range []int{30_000, 30, 5} {

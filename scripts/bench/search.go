@@ -17,29 +17,29 @@ import (
 )
 
 const (
-	// searchSamples is the number of rules of each rank. Their times spread
-	// over two orders of magnitude, following their optimal costs.
+	// searchSamples is the number of rules of each rank. Their search times vary by two orders of
+	// magnitude, depending on their optimal costs.
 	searchSamples = 25
 
-	// searchTargetRank is where the targets are set.
+	// searchTargetRank is the rank at which the speed targets are checked.
 	searchTargetRank = 20
 
-	// searchPatience is the time for one rank's rules past which a baseline
-	// drops out. The next rank would take it several times as long.
+	// A baseline that needs longer than searchPatience for the rules of one rank is not run on
+	// higher ranks, each of which would take several times as long.
 	searchPatience = 8 * time.Second
 )
 
 // A searchRun is one algorithm's outcome on the rules of one rank.
 type searchRun struct {
 	total time.Duration
-	costs []int // 0 where it proved none
+	costs []int // 0 if the cost was not proven optimal
 }
 
-// search compares the exact search with Algorithm 4 and with cotengrust, on
-// random simple permutations under the objective "parse", and checks that all
-// three find the same costs.
+// search times rulefold's exact search against two baselines, Algorithm 4 (strategy.BestFirst) and
+// cotengrust, and checks that all three find the same costs. It uses random simple permutations and
+// the objective "parse".
 func (s *suite) search(ctx context.Context) error {
-	// On one core, each algorithm pays for its own garbage.
+	// Use one core, so that each algorithm's time includes its own garbage collection.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 
 	baselines := []struct {
@@ -77,7 +77,7 @@ func (s *suite) search(ctx context.Context) error {
 			}
 			for k, cost := range ours.costs {
 				if cost != 0 && cost != theirs.costs[k] {
-					return fmt.Errorf("%v costs %d, but %d by %s", rules[k], cost, theirs.costs[k], b.name)
+					return fmt.Errorf("%v costs %d according to rulefold, but %d according to %s", rules[k], cost, theirs.costs[k], b.name)
 				}
 			}
 			ratio := float64(theirs.total) / float64(ours.total)
@@ -108,7 +108,7 @@ func (r searchRun) proven() (n int) {
 	return n
 }
 
-// timeSearcher gives each rule a new Searcher, so that nothing is remembered.
+// timeSearcher uses a new Searcher for each rule, so that no results are cached.
 func timeSearcher(ctx context.Context, rules []perm.Perm) (searchRun, error) {
 	return timeRules(rules, func(p perm.Perm) (strategy.Result, error) {
 		return new(strategy.Searcher).Optimal(ctx, p, strategy.Objective{})
@@ -122,7 +122,7 @@ func timeBestFirst(_ context.Context, rules []perm.Perm) (searchRun, error) {
 }
 
 func timeRules(rules []perm.Perm, search func(perm.Perm) (strategy.Result, error)) (searchRun, error) {
-	runtime.GC() // of what the algorithm before left behind
+	runtime.GC() // Collect the previous algorithm's garbage.
 	run, start := searchRun{costs: make([]int, len(rules))}, time.Now()
 	for i, p := range rules {
 		result, err := search(p)

@@ -13,12 +13,12 @@ import (
 	"github.com/jedib0t/go-pretty/v6/table"
 )
 
-// A suite is one run of the benchmarks. It prints Markdown, so that its
-// tables can go into the docs as they are.
+// A suite contains the settings and results of one run of the benchmarks. It prints Markdown, so
+// that its tables can be pasted into the docs.
 type suite struct {
-	dir     string   // for generated inputs
+	dir     string   // the folder for generated inputs
 	binary  string   // the rulefold command
-	python  string   // an interpreter that has scripts/requirements.txt
+	python  string   // an interpreter with scripts/requirements.txt installed
 	scripts string   // the folder of the Python baselines
 	corpora string   // the folder of public corpora, if any
 	parsed  string   // the folder of parsed and aligned corpora
@@ -64,14 +64,14 @@ func (s *suite) script(ctx context.Context, name string, stdin []byte, args ...s
 	return out, nil
 }
 
-// median returns the middle one of values, which it sorts.
+// median sorts values in place and returns the middle one.
 func median[T ~int64 | ~float64](values []T) T {
 	slices.Sort(values)
 	return values[len(values)/2]
 }
 
-// medianTime times some rounds. It collects garbage first, so that no collection
-// runs beside them.
+// medianTime calls round the given number of times, and returns the median duration. It collects
+// garbage first, so that no collection runs during the measurement.
 func medianTime(rounds int, round func()) time.Duration {
 	runtime.GC()
 	times := make([]time.Duration, rounds)

@@ -14,17 +14,17 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// languages is how many values duckdb_widen.py gives the column lang.
+// languages is the number of distinct values that duckdb_widen.py puts in the column lang.
 const languages = 100
 
-// userTables are the composed rules as a user might have them.
+// userTables contains the composed rules in three forms that a user's own table might take.
 type userTables struct {
-	wide      input // by DuckDB, with ten more columns
-	narrow    input // by DuckDB, with only permutation and lang
-	converted input // the wide one, after rulefold convert
+	wide      input // written by DuckDB, with ten more columns
+	narrow    input // written by DuckDB, with only permutation and lang
+	converted input // wide, after rulefold convert
 }
 
-// userTables returns those of one of so many pairs, which it makes unless an earlier run has.
+// userTables returns the tables for one Hansards pair in oneIn, creating them unless they exist.
 func (s *suite) userTables(ctx context.Context, oneIn int) (userTables, error) {
 	rules, err := s.composed(ctx, oneIn)
 	if err != nil {
@@ -62,7 +62,7 @@ func (s *suite) tables(ctx context.Context) error {
 	return s.annotating(ctx, t.wide, out)
 }
 
-// grouping races the main job with groups against the same without.
+// grouping times analyze with and without --group-by.
 func (s *suite) grouping(ctx context.Context, t userTables) error {
 	rows := []table.Row{{"table", "seconds without groups", "seconds with", "with / without"}}
 	for _, c := range []struct {
@@ -85,7 +85,7 @@ func (s *suite) grouping(ctx context.Context, t userTables) error {
 	return nil
 }
 
-// annotating races --annotate against DuckDB only copying the table.
+// annotating times analyze --annotate, against DuckDB only copying the table.
 func (s *suite) annotating(ctx context.Context, in input, out string) error {
 	seconds, err := race(s.analyzing(ctx, in, "--annotate", out, "--overwrite"), s.duckdb(ctx, in, out))
 	if err != nil {
@@ -97,7 +97,7 @@ func (s *suite) annotating(ctx context.Context, in input, out string) error {
 	return nil
 }
 
-// tableMemory measures the peak resident size of both jobs at two sizes of input.
+// tableMemory measures the peak memory of --group-by and of --annotate, at two input sizes.
 func (s *suite) tableMemory(ctx context.Context, out string) error {
 	rows := []table.Row{{"job", "rules", "seconds", "peak MB"}}
 	for _, c := range []struct {

@@ -15,7 +15,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
-// text races the main job on a grammar in plain text against only finding the lines.
+// text times analyze on a plain-text grammar, against only splitting the file into lines.
 func (s *suite) text(ctx context.Context) error {
 	in, err := s.grammar(ctx, 5)
 	if err != nil {
@@ -35,14 +35,14 @@ func (s *suite) text(ctx context.Context) error {
 	return nil
 }
 
-// scanLines reads each line of the file. If newVisitor is set, each core gives
-// its whole lines to a visitor of its own.
+// scanLines reads every line of the input, with one part of the file for each core. If newVisitor
+// is not nil, each core creates a visitor and passes it the complete lines of its part.
 func scanLines(in input, cores int, newVisitor func() func(line []byte) error) error {
 	f, err := os.Open(in.path)
 	if err != nil {
 		return err
 	}
-	defer f.Close() //nolint:errcheck // Only read.
+	defer f.Close() //nolint:errcheck // The file is only read.
 	info, err := f.Stat()
 	if err != nil {
 		return err

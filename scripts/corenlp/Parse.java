@@ -10,16 +10,16 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Reads a tokenized English sentence a line, and answers each with a Penn tree on one line. The
- * leaves are the given words, so that word links count them alike.
+ * Reads tokenized English sentences, one a line, and prints a Penn tree on one line for each. The
+ * sentences are not tokenized again, so the positions of the leaves match those in word alignments.
  */
 public class Parse {
   private static final String MODELS = "edu/stanford/nlp/models/";
-  // The tagger ignores case, since headings and first words often have an irregular one.
+  // The tagger ignores case, because headings and first words are capitalized irregularly.
   private static final String TAGGER = "pos-tagger/english-caseless-left3words-distsim.tagger";
   private static final String PARSER = "srparser/englishSR.ser.gz";
   private static final String NO_PARSE = "(())";
-  // A longer line is no sentence, and could use up the heap.
+  // A longer line cannot be a real sentence, and parsing it could exhaust the heap.
   private static final int MAX_WORDS = 1000;
 
   public static void main(String[] args) throws Exception {
@@ -34,7 +34,7 @@ public class Parse {
         try {
           tree = brackets(parser.apply(tagger.tagSentence(words)));
         } catch (RuntimeException e) {
-          // One sentence must not hold up the rest of a corpus.
+          // Print NO_PARSE and continue, so that one sentence cannot stop the whole corpus.
         }
       }
       out.print(tree + "\n");

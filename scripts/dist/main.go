@@ -1,4 +1,4 @@
-// Dist builds an archive of the command for each platform that it is given, such as
+// Dist builds the release archives in dist/: one for each platform on the command line, such as
 // linux/amd64, and a file of their checksums. Run it with "make dist".
 package main
 
@@ -43,7 +43,8 @@ func main() {
 	}
 }
 
-// build returns the archive for a platform, which unpacks to one folder.
+// build compiles rulefold for a platform, and returns the name and content of its archive. The
+// archive unpacks to a single folder.
 func build(platform string) (name string, archive []byte, err error) {
 	stage, err := os.MkdirTemp("", "rulefold-dist-")
 	if err != nil {

@@ -26,9 +26,15 @@ import org.apache.flink.configuration.RestOptions;
 import org.apache.flink.runtime.client.JobCancellationException;
 import org.apache.flink.util.ExceptionUtils;
 
-/** Starts Beam's job server for Flink, listening on --job-host alone, and able to cancel a job. */
+/**
+ * Starts Beam's job server for Flink, with two changes: it listens only on --job-host, and it can
+ * cancel a job that runs on a remote cluster.
+ */
 class JobServer {
-  /** Beam sends its 170 MB of jars with each job, which takes longer than a small job does. */
+  /**
+   * Whether the cluster already has Beam's jars. Otherwise Beam uploads all 170 MB of them with
+   * each job, which takes longer than running a small job.
+   */
   private static final boolean CLUSTER_HAS_JARS = Boolean.getBoolean("clusterHasJars");
 
   public static void main(String[] args) throws Exception {
@@ -39,8 +45,8 @@ class JobServer {
   }
 
   /**
-   * The server runs whatever it is sent, and it listens on every interface whatever --job-host
-   * says. So this replaces the address that Java takes to mean "any".
+   * Restricts every server socket to host. Beam's server runs any code that it is sent, and listens
+   * on every interface regardless of --job-host. So this method replaces Java's wildcard address.
    */
   private static void listenOnlyOn(InetAddress host) throws ReflectiveOperationException {
     Field impl = InetAddress.class.getDeclaredField("impl");
@@ -50,7 +56,7 @@ class JobServer {
     any.setAccessible(true);
     any.set(addresses, host);
     if (!new InetSocketAddress(0).getAddress().equals(host)) {
-      throw new IllegalStateException("this version of Java cannot be kept to " + host);
+      throw new IllegalStateException("this version of Java cannot be made to listen only on " + host);
     }
   }
 
@@ -67,7 +73,7 @@ class JobServer {
         Pipeline pipeline,
         FlinkPipelineOptions options,
         PortablePipelineRunner runner) {
-      if (options.getFlinkMaster().startsWith("[")) { // as [auto], the cluster inside the server
+      if (options.getFlinkMaster().startsWith("[")) { // such as [auto], the embedded cluster
         return super.createJobInvocation(id, token, executor, pipeline, options, runner);
       }
       return new RemoteJob(
@@ -80,8 +86,9 @@ class JobServer {
   }
 
   /**
-   * To cancel a job on a cluster, Beam only stops waiting for it, and the job goes on. This one
-   * asks Flink, and is cancelled once Flink has stopped it.
+   * A job on a remote cluster. When Beam cancels such a job, it only stops waiting, and the job
+   * keeps running. This class asks Flink to cancel the job, and reports it as cancelled once Flink
+   * has stopped it.
    */
   private static class RemoteJob extends JobInvocation {
     private final FlinkPipelineOptions options;
@@ -118,13 +125,16 @@ class JobServer {
       super.addMessageListener(mayLeave(listener));
     }
 
-    /** A listener that has gone throws, which would keep the job's end from all the others. */
+    /**
+     * Wraps a listener to ignore disconnection. A disconnected listener throws an exception, which
+     * would stop the other listeners from hearing that the job has ended.
+     */
     private static <T> Consumer<T> mayLeave(Consumer<T> listener) {
       return news -> {
         try {
           listener.accept(news);
         } catch (StatusRuntimeException gone) {
-          // There is nobody to tell.
+          // The client has disconnected.
         }
       };
     }
@@ -141,7 +151,8 @@ class JobServer {
         config.set(RestOptions.PORT, master.getPort());
       }
       try (var flink = new RestClusterClient<>(config, "")) {
-        // The job may still be on its way there. Beam has ended its name with a random number.
+        // Poll, because the job may not have reached Flink yet. Its name identifies it, since Beam
+        // appends a random number to the name.
         for (; !isTerminated(getState()); Thread.sleep(200)) {
           for (var job : flink.listJobs().get()) {
             if (job.getJobName().equals(options.getJobName()) && !job.getJobState().isTerminalState()) {
@@ -151,7 +162,7 @@ class JobServer {
           }
         }
       } catch (Exception e) {
-        throw new IllegalStateException("Flink has not cancelled " + options.getJobName(), e);
+        throw new IllegalStateException("could not cancel the Flink job " + options.getJobName(), e);
       }
     }
   }

@@ -1,4 +1,4 @@
-# For the cluster inside the job server. A real one has settings of its own.
+# Configuration for the job server's embedded Flink cluster. A real cluster uses its own settings.
 
 # By default Flink gives up on a batch job at its first failed task.
 restart-strategy.type: fixed-delay

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The parts of Beam's Flink job server, for flink-job-server. Nothing is built from this file. -->
+<!-- Lists the jars that scripts/flink-job-server downloads. Nothing is built from this file. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>rulefold</groupId>
@@ -7,7 +7,7 @@
   <version>0</version>
   <packaging>pom</packaging>
   <dependencies>
-    <!-- This brings Flink's own jars with it. -->
+    <!-- This depends on Flink's own jars, so they are downloaded too. -->
     <dependency>
       <groupId>org.apache.beam</groupId>
       <artifactId>beam-runners-flink-${flink}</artifactId>

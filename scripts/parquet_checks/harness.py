@@ -1,4 +1,7 @@
-"""What the checks share: the command, which RULEFOLD names, and invented records."""
+"""Helpers for the Parquet checks: running rulefold, and building synthetic tables.
+
+The environment variable RULEFOLD must contain the path of the rulefold binary.
+"""
 
 import json
 import os
@@ -22,7 +25,7 @@ Row = dict[str, Any]
 
 
 def run(*args: object, status: int = 0) -> subprocess.CompletedProcess[str]:
-    """Run the command, and check its exit status."""
+    """Run rulefold, and check its exit status."""
     done = subprocess.run(
         [RULEFOLD, *map(str, args)], capture_output=True, encoding="utf-8", check=False
     )
@@ -32,7 +35,7 @@ def run(*args: object, status: int = 0) -> subprocess.CompletedProcess[str]:
 
 
 def rulefold(*args: object, status: int = 0) -> str:
-    """Run the command, check its exit status, and return its standard output."""
+    """Run rulefold, check its exit status, and return its standard output."""
     return run(*args, status=status).stdout
 
 
@@ -42,7 +45,7 @@ def analyze(*args: object, status: int = 0) -> Any:
 
 
 def without(value: Any, *keys: str) -> Any:
-    """Return JSON without some keys, at any depth."""
+    """Return a JSON value with the given keys removed at every depth."""
     if isinstance(value, dict):
         return {k: without(v, *keys) for k, v in value.items() if k not in keys}
     if isinstance(value, list):
@@ -51,19 +54,19 @@ def without(value: Any, *keys: str) -> Any:
 
 
 def findings(result: Any) -> Any:
-    """Return a result without what tells of its files, and not of their records."""
+    """Return a result without the keys that depend on how the records were stored."""
     return without(result, "inputs", "input", "file", "shuffled_bytes")
 
 
 def permutations(count: int) -> list[list[int]]:
-    """Return seeded random permutations, of ranks on both sides of 8."""
+    """Return seeded random permutations, with ranks below, at and above 8."""
     rng = random.Random(1)
     ranks = (rng.choice([0, 1, 2, 2, 3, 4, 8, 9]) for _ in range(count))
     return [rng.sample(range(1, rank + 1), rank) for rank in ranks]
 
 
 def rules(count: int) -> pa.Table:
-    """Return distinct rules in Hiero's format, whole and in their parts."""
+    """Return distinct Hiero rules, both as whole lines and as one column per field."""
     rows = []
     for i, permutation in enumerate(permutations(count)):
         lhs, scores = ["S", "NP", "VP"][i % 3], f"0.5 {i}.25"
@@ -76,7 +79,7 @@ def rules(count: int) -> pa.Table:
 
 
 def pairs(count: int) -> pa.Table:
-    """Return aligned sentences, of which some have no links."""
+    """Return aligned sentence pairs, some of which have no links."""
     rows = []
     for i, permutation in enumerate(permutations(count)):
         places = range(len(permutation) + 1)
@@ -92,7 +95,7 @@ def pairs(count: int) -> pa.Table:
 
 
 def productions(count: int) -> pa.Table:
-    """Return lines of an LCFRS, each with two components of the same children."""
+    """Return LCFRS productions in which every child appears in both components."""
     lines = []
     for i, permutation in enumerate(p for p in permutations(2 * count) if p):
         children = " ".join("B_2" for _ in permutation)
@@ -103,16 +106,16 @@ def productions(count: int) -> pa.Table:
 
 
 def beside(table: pa.Table, **columns: Any) -> pa.Table:
-    """Return a table with more columns, or with others in the place of its own."""
+    """Return table with the given columns added, replacing any of the same name."""
     return pa.table(dict(zip(table.column_names, table.columns)) | columns)
 
 
 def cycle(values: list[Any], count: int) -> list[Any]:
-    """Return so many values, by repeating those given."""
+    """Return a list of count items, by repeating values."""
     return [values[i % len(values)] for i in range(count)]
 
 
-# Each writes a table with its own defaults.
+# Functions that write a Parquet file with each library's default settings.
 WRITERS: dict[str, Callable[[pa.Table, Path], object]] = {
     "pandas": lambda table, path: table.to_pandas().to_parquet(path),
     "pyarrow": pq.write_table,
@@ -122,7 +125,7 @@ WRITERS: dict[str, Callable[[pa.Table, Path], object]] = {
 
 
 class Case(unittest.TestCase):
-    """A test with a folder of its own."""
+    """A test case with its own temporary folder."""
 
     def setUp(self) -> None:
         self.dir = Path(self.enterContext(tempfile.TemporaryDirectory()))
@@ -143,19 +146,19 @@ class Case(unittest.TestCase):
         return path
 
     def ours(self, lines: list[str], *flags: object) -> Path:
-        """Write lines of text as a table in our own schema."""
+        """Convert lines of text to a Parquet file in rulefold's own schema."""
         path = self.dir / "ours.parquet"
         text = self.lines(lines, "ours.txt")
         rulefold("convert", text, "-o", path, "--overwrite", *flags)
         return path
 
     def written(self, job: str, *args: object, status: int = 0) -> pa.Table:
-        """Run a job that writes self.out, and return that."""
+        """Run a job that writes to self.out, and return the table that it wrote."""
         flag = "--annotate" if job == "analyze" else "-o"
         rulefold(job, *args, flag, self.out, "--overwrite", status=status)
         return pq.read_table(self.out)
 
     def assert_says(self, text: str, *parts: str) -> None:
-        """Check that a message has every part."""
+        """Check that text contains each of parts."""
         for part in parts:
             self.assertIn(part, text)

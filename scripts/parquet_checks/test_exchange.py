@@ -13,7 +13,7 @@ from harness import Case, permutations, rulefold
 
 
 class TheirFiles(Case):
-    """Files from other writers give the permutations that were written."""
+    """rulefold reads the right permutations from files written by other libraries."""
 
     rows = permutations(3000)
 
@@ -123,7 +123,7 @@ class TheirFiles(Case):
 
 
 class OurFiles(Case):
-    """Other readers find in our files what we wrote, with or without filters."""
+    """Other libraries read rulefold's files correctly, with or without filters."""
 
     def test_values_and_filters(self) -> None:
         # Enough rules for several shards, which are joined into one file.
@@ -148,7 +148,7 @@ class OurFiles(Case):
             self.assertTrue(frame["text"].to_list() == lines)
             self.assertTrue(frame["permutation"].to_list() == lists)
 
-        # A filter skips row groups by their statistics, so it finds wrong ones.
+        # Filters use statistics to skip row groups, so wrong statistics lose rows.
         for name in table.column_names:
             if name == "permutation":
                 continue
@@ -171,7 +171,7 @@ class OurFiles(Case):
         self.assertEqual(optimal, analysis["complexity"]["parse"]["optimal"])
 
     def test_alignments_and_merged_rules(self) -> None:
-        # Their file: links as strings, beside the sentences.
+        # A file from another program, with the sentences and their links as strings.
         columns = {
             "source": ["a b", "a b", "a"],
             "target": ["x y", "x y", "y"],

@@ -1,4 +1,4 @@
-"""Each group of --group-by has the result of a run on its rows alone."""
+"""Each group of --group-by has the same result as a run on only that group's rows."""
 
 from typing import Any
 
@@ -31,7 +31,7 @@ class Groups(Case):
     def check(
         self, table: pa.Table, keys: list[dict[str, Any]], *flags: str, status: int = 0
     ) -> None:
-        """Group self.file, which has the table's rows, and expect keys in this order."""
+        """Group self.file, which contains table, and expect these keys in order."""
         by = [arg for name in keys[0] for arg in ["--group-by", name]]
         result = analyze(self.file, *by, *flags, status=status)
         self.assertEqual(result.pop("group_by"), list(keys[0]))

@@ -1,4 +1,4 @@
-"""Each row that is written leads back to its own, by its id, its keys and its place."""
+"""Each output row can be traced to its input row, by id, Hive keys and row number."""
 
 import json
 
@@ -23,7 +23,7 @@ from harness import (
 
 
 class Names(Case):
-    """An id is never replaced, and nor is a column with a name of ours."""
+    """A user's ids are kept, as are columns whose names clash with rulefold's."""
 
     def test_integer_ids(self) -> None:
         for ids in [[3, -7, 2], [0, None, 0]]:
@@ -59,7 +59,7 @@ class Names(Case):
                     self.assertEqual(self.written(job, path)[name].to_pylist(), ids)
 
     def test_clashes(self) -> None:
-        # DuckDB takes names that differ in case for the same.
+        # "Monotone" clashes too, because DuckDB ignores case in column names.
         theirs = {"rank": [7, 8, 9], "tree": [*"abc"], "Monotone": [0.5, 1.5, 2.5]}
         table = beside(rules(3), id=[9, 8, 7], **theirs)
         found = self.written("analyze", self.save(table))
@@ -97,7 +97,7 @@ class Names(Case):
 
 
 class Parts(Case):
-    """A folder is one table."""
+    """The files of a folder are read as one table."""
 
     def test_columns_that_differ(self) -> None:
         table = rules(2)
@@ -173,7 +173,7 @@ class Parts(Case):
 
 
 class Places(Case):
-    """input_file and input_row lead to the very row, however the input was split."""
+    """input_file and input_row identify the input row, however the input was split."""
 
     def test_large_parquet(self) -> None:
         paths = []
@@ -183,7 +183,7 @@ class Places(Case):
             paths.append(str(self.dir / f"{name}.parquet"))
             duckdb.execute(f"COPY ({query}) TO ? (ROW_GROUP_SIZE {group})", paths[-1:])
         found = self.written("analyze", *paths, status=3)
-        # The large row group was cut, and each of its splits gave one of ours.
+        # The large row group was divided, and each split became an output row group.
         self.assertEqual(pq.read_metadata(paths[0]).num_row_groups, 1)
         self.assertLess(pq.read_metadata(self.out).row_group(0).num_rows, 600_000)
         given = duckdb.read_parquet(paths, filename=True, file_row_number=True)

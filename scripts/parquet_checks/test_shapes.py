@@ -1,4 +1,4 @@
-"""Each shape of table gives the result of the same data in our own schema."""
+"""Each supported table layout has the same results as rulefold's own schema."""
 
 import json
 from typing import Any
@@ -106,7 +106,7 @@ class Alignments(Case):
         found = findings(
             analyze(self.save(beside(self.table, n=weights)), "--weight", "n")
         )
-        # These tell of rows, whatever their weights.
+        # Ignore the keys that describe rows rather than weighted counts.
         rows = ["records", "hardest", "weight"]
         self.assertEqual(without(found, *rows), without(want, *rows))
 
@@ -186,7 +186,7 @@ class BadTables(Case):
         ]:
             values = table[name].to_pylist()
             values[20] = edit
-            # pyarrow keeps our footer, as it does for a user who edits a column.
+            # pyarrow keeps rulefold's footer metadata, as when a user edits a column.
             place, field = table.column_names.index(name), table.field(name)
             self.save(table.set_column(place, field, pa.array(values, field.type)))
             with self.subTest(name):

@@ -1,4 +1,4 @@
-"""A user's columns come back equal in type and in value, whoever reads them."""
+"""rulefold preserves the types and values of a user's columns, for every reader."""
 
 import itertools
 import math
@@ -16,7 +16,8 @@ import pyarrow.parquet as pq
 from harness import Case, cycle, pairs, productions, rulefold, rules
 
 ROWS = 150
-# The first and last rows, some neighbours, and a whole row group of 20.
+# The rows to make invalid: the first and last, two adjacent rows, an isolated row, and
+# a whole row group of 20.
 BAD = {0, 7, 8, 33, *range(60, 80), ROWS - 1}
 
 POINT = pa.struct({"x": pa.int32(), "tags": pa.list_(pa.string())})
@@ -24,7 +25,7 @@ POINTS = [{"x": 1, "tags": ["a", None]}, {"x": None, "tags": None}, {"tags": []}
 FLOATS = [0.5, math.nan, -0.0, math.inf, -math.inf]
 INSTANTS = [0, -1, 1_700_000_000_123]
 
-# The type and the values of each column, to which a null is added.
+# The type and sample values of each column. typed() adds a null to the values.
 SAMPLES: dict[str, tuple[pa.DataType, list[Any]]] = {
     **{
         f"int{n}": (pa.type_for_alias(f"int{n}"), [-(2 ** (n - 1)), 2 ** (n - 1) - 1])
@@ -73,7 +74,7 @@ SAMPLES: dict[str, tuple[pa.DataType, list[Any]]] = {
 
 
 def typed() -> pa.Table:
-    """Return a column of each sample, and some that cannot be null."""
+    """Return a table with a column for each of SAMPLES, and some non-nullable ones."""
     table = pa.table(
         {
             name: pa.array(cycle([*values, None], ROWS), kind)
@@ -93,14 +94,14 @@ def typed() -> pa.Table:
 
 
 def spoiled(records: pa.Table, columns: pa.Table) -> pa.Table:
-    """Put records before the columns, with nulls in the place of the bad ones."""
+    """Join records and columns side by side, with null records in the BAD rows."""
     records = records.take([None if i in BAD else i for i in range(ROWS)])
     fields = [*records.schema, *columns.schema]
     return pa.table(records.columns + columns.columns, schema=pa.schema(fields))
 
 
-# What a reader finds: the type and the values of each column. The values are text, in
-# which NaN equals itself and 0.0 differs from -0.0.
+# The type and values that a reader finds in each column. The values are compared as
+# text, so that NaN equals itself and 0.0 differs from -0.0.
 Found = dict[str, tuple[object, list[str | None]]]
 
 
@@ -114,7 +115,7 @@ def by_pyarrow(files: list[Path]) -> Found:
     for name, column in zip(table.column_names, table.columns):
         kind = column.type
         if pa.types.is_dictionary(kind):
-            # The width of its codes and their order are known not to be kept.
+            # rulefold does not preserve a categorical's code width or category order.
             kind = ("dictionary", kind.value_type)
         found[name] = kind, spelled(column.to_pylist())
     return found
@@ -133,7 +134,7 @@ def by_polars(files: list[Path]) -> Found:
 
 
 class Types(Case):
-    """Each job is given a file with bad records among the good."""
+    """Each job reads a file that mixes valid and invalid records."""
 
     records = rules(ROWS).select(["permutation", "text"])
 

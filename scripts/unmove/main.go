@@ -1,11 +1,11 @@
-// Unmove lets apidiff compare a type that has moved to another package and left an alias.
+// Unmove lets apidiff compare a type that has moved to another package and left an alias behind.
 //
 //	unmove OLD NEW
 //
-// Both files are one package's export data, from "apidiff -w". No caller can tell such a
-// move, but apidiff knows the types of other packages by name alone, and calls it
-// incompatible. So NEW is rewritten as if the type had only been renamed, which apidiff
-// accepts after comparing its fields and methods.
+// OLD and NEW contain two versions of one package's export data, from "apidiff -w". Such a move is
+// invisible to callers. But apidiff compares types from other packages only by name, so it reports
+// the move as incompatible. Unmove rewrites NEW as if the type had only been renamed, which apidiff
+// accepts after comparing the type's fields and methods.
 package main
 
 import (
@@ -47,7 +47,7 @@ func run(oldFile, newFile string) error {
 	return os.WriteFile(newFile, data.Bytes(), 0o666)
 }
 
-// read takes the package's path from the first line, where apidiff puts it.
+// read reads a file of export data. apidiff writes the package's import path on the first line.
 func read(files *token.FileSet, name string) (*types.Package, error) {
 	data, err := os.ReadFile(name)
 	if err != nil {
@@ -61,7 +61,8 @@ func read(files *token.FileSet, name string) (*types.Package, error) {
 	return p, nil
 }
 
-// unmove gives current each type that released defined, and that is now another package's.
+// unmove finds each type that released defines and that current only aliases from another package.
+// It makes that type belong to current, under a new name.
 func unmove(released, current *types.Package) {
 	for _, name := range released.Scope().Names() {
 		before, _ := released.Scope().Lookup(name).(*types.TypeName)
@@ -70,7 +71,8 @@ func unmove(released, current *types.Package) {
 			continue
 		}
 		if moved, ok := types.Unalias(after.Type()).(*types.Named); ok && moved.Obj().Pkg() != current {
-			// Every use of the type points to this one object, which has no setters.
+			// Overwrite the object in place: every use of the type points to it, and it has no
+			// setters.
 			*moved.Obj() = *types.NewTypeName(token.NoPos, current, "moved"+name, moved)
 		}
 	}

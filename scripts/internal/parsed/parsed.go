@@ -1,6 +1,6 @@
-// Package parsed gives the benchmarks and the tables real rules, from the corpora that
-// "make corpora" has parsed and aligned. Extracting them takes minutes, so they are kept
-// beside the corpus.
+// Package parsed provides real rule tables for scripts/bench and scripts/tables. It extracts them
+// from the corpora that "make corpora" has parsed and aligned. Extraction takes minutes, so each
+// [Table] is cached in its corpus's folder.
 package parsed
 
 import (
@@ -27,18 +27,18 @@ const (
 // ErrMissing means that a corpus has not been parsed and aligned.
 var ErrMissing = errors.New(`it needs "make corpora"`)
 
-// A Table is some rules of a corpus, with the default limits of their kind.
+// A Table describes a rule table to extract from a corpus, with the default extraction limits.
 type Table struct {
-	// Corpus is its folder.
+	// Corpus is the corpus's folder.
 	Corpus string
-	// OneIn thins the corpus out: 10 takes every tenth pair. 0 and 1 take all.
+	// OneIn samples the corpus: 10 takes every tenth pair. 0 and 1 take every pair.
 	OneIn int
 	// Rules and Format are the values of --rules and --to.
 	Rules, Format string
 	Merge         bool
 }
 
-// pairs returns the folder with the table's own links, sentences and trees.
+// pairs returns the folder that contains the links, sentences and trees of the table's sample.
 func (t Table) pairs() string {
 	if t.OneIn <= 1 {
 		return t.Corpus
@@ -46,7 +46,7 @@ func (t Table) pairs() string {
 	return filepath.Join(t.Corpus, fmt.Sprint("one-in-", t.OneIn))
 }
 
-// Path returns the table's file.
+// Path returns the path of the table's file.
 func (t Table) Path() string {
 	name := t.Rules
 	if t.Merge {
@@ -55,8 +55,8 @@ func (t Table) Path() string {
 	return filepath.Join(t.pairs(), name+"."+t.Format)
 }
 
-// Make returns what extracting the table found. Unless that has been done since the
-// corpus was last aligned, it has the given rulefold command do it.
+// Make returns the summary of the table's extraction. It first extracts the table with the given
+// rulefold binary, unless the cached table is newer than the corpus's links.
 func (t Table) Make(ctx context.Context, rulefold string) (*schemas.Extraction, error) {
 	links, errLinks := os.Stat(filepath.Join(t.Corpus, "links"))
 	table, errTable := os.Stat(t.Path())
@@ -74,8 +74,8 @@ func (t Table) Make(ctx context.Context, rulefold string) (*schemas.Extraction, 
 	})
 }
 
-// Remake extracts the table, by having run call rulefold with some arguments and decode
-// the result.
+// Remake extracts the table even if it is cached. The function run must run rulefold with args, and
+// decode its JSON result into e.
 func (t Table) Remake(run func(e *schemas.Extraction, args ...string) error) (*schemas.Extraction, error) {
 	if _, err := os.Stat(filepath.Join(t.Corpus, "links")); err != nil {
 		return nil, ErrMissing
@@ -96,7 +96,7 @@ func (t Table) Remake(run func(e *schemas.Extraction, args ...string) error) (*s
 	return &e, cmp.Or(err, os.WriteFile(t.Path()+".json", saved, 0o666))
 }
 
-// takePairs writes the files of a table that has only some of the pairs.
+// takePairs writes the sampled links, sentences and trees, unless the table uses every pair.
 func (t Table) takePairs() error {
 	if t.OneIn <= 1 {
 		return nil

@@ -1,8 +1,11 @@
-// Package samples gives the benchmarks and the tables real pairs to measure with.
+// Package samples loads real sentence pairs for scripts/bench and scripts/tables, and times guided
+// parsing on them.
 package samples
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -14,7 +17,8 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// Read returns all the pairs of a file, which need no links unless linked is set.
+// Read returns all the pairs in a file. The pairs are required to have links only if linked is
+// true.
 func Read(ctx context.Context, path string, o input.PairOptions, linked bool, temp string) (pairs []record.Pair, _ error) {
 	wants := input.Wants{Kind: record.Alignments, Unlinked: !linked}
 	items, err := input.Plan(ctx, []string{path}, input.Hints{Pairs: o}, wants, input.Surroundings{TempDir: temp, Warn: func(string) {}})
@@ -31,17 +35,18 @@ func Read(ctx context.Context, path string, o input.PairOptions, linked bool, te
 	return pairs, err
 }
 
-// Europarl is the folder of the corpus that Kuhn's experiments are repeated on.
+// Europarl is the folder of the corpus that is used to repeat the experiments of Kuhn (2005).
 const Europarl = "moses-europarl-aligned"
 
-// A Class is the pairs that have so many source words, and target words without a correspondent.
+// A Class identifies a group of comparable pairs. Length is their number of source words, and NILs
+// their number of target words without a link.
 type Class struct{ Length, NILs int }
 
-// Pairs have no tags, and so one category.
+// Pairs is a list of pairs to parse. Their words have no tags, so the model has only one category.
 type Pairs []*earley.Pair
 
-// Matched returns the pairs of [Europarl] by class. Each has its maximum matching for
-// links, since the paper's words have one correspondent at most.
+// Matched returns the pairs of [Europarl], grouped by class. It replaces each pair's links with
+// their maximum matching, because in Kuhn (2005) a word has at most one link.
 func Matched(ctx context.Context, corpora, temp string) (map[Class]Pairs, error) {
 	dir := filepath.Join(corpora, Europarl)
 	pairs, err := Read(ctx, filepath.Join(dir, "align.fr-en.gz"), input.PairOptions{Source: filepath.Join(dir, "fr.gz"), Target: filepath.Join(dir, "en.gz")}, true, temp)
@@ -55,7 +60,8 @@ func Matched(ctx context.Context, corpora, temp string) (map[Class]Pairs, error)
 	return classes, err
 }
 
-// Monolingual returns the paper's baseline: each source beside a copy of itself, linked in order.
+// Monolingual returns the pairs for Kuhn's monolingual baseline. Each source sentence is paired
+// with a copy of itself, and the words are linked in order.
 func (pairs Pairs) Monolingual() (copies Pairs) {
 	for _, p := range pairs {
 		c := &earley.Pair{Words: [2][]int32{p.Words[0], p.Words[0]}}
@@ -67,11 +73,12 @@ func (pairs Pairs) Monolingual() (copies Pairs) {
 	return copies
 }
 
-// A Cost is that of parsing one pair, on average.
+// A Cost is the average time and number of chart items needed to parse one pair.
 type Cost struct{ Milliseconds, Items float64 }
 
-// Parse parses with the flat model and the source as master, again and again for at least
-// a while, and returns the cost in the quickest round. Weights change no cost, so all are alike.
+// Parse parses the pairs repeatedly for at least the duration while, and returns the cost of the
+// fastest round. It uses the flat model, with the source as the master language. All weights are
+// equal, because they do not affect the cost.
 func (pairs Pairs) Parse(ctx context.Context, o earley.Options, while time.Duration) (c Cost, _ error) {
 	o.Master, o.MaxChart = earley.Source, earley.MaxChartLimit
 	parser := earley.FlatParser{Options: o, Weight: func(earley.Choice) float64 { return 0.5 }}
@@ -80,7 +87,7 @@ func (pairs Pairs) Parse(ctx context.Context, o earley.Options, while time.Durat
 		for _, p := range pairs {
 			parse, err := parser.Parse(ctx, p)
 			if items += parse.Items; err != nil || parse.TooLarge {
-				return c, fmt.Errorf("a pair of %d words was given up (%w)", len(p.Words[0]), err)
+				return c, fmt.Errorf("parsing a pair of %d words: %w", len(p.Words[0]), cmp.Or(err, errors.New("the chart is too large")))
 			}
 		}
 		if items == 0 {
