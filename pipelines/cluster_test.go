@@ -323,7 +323,7 @@ func TestEndpointHasToBeAJobServer(t *testing.T) {
 	_, err := jobsNamed("generate")[0].run(t.Context(), "", t.TempDir()+"/", pipelines.RunOptions{
 		Runner: "flink", JobServer: pipelines.JobServerOptions{Endpoint: webPort(t), EnvironmentType: "LOOPBACK"},
 	})
-	if !strings.Contains(fmt.Sprint(err), "has to be a Beam job server") {
+	if !strings.Contains(fmt.Sprint(err), "no Beam job server answers there") {
 		t.Errorf("got %v", err)
 	}
 }

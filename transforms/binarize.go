@@ -187,7 +187,7 @@ func chooseTable(own record.Table, out *Output, o *rewrite.Options) (record.Tabl
 		}
 	}
 	if err != nil || !format.Rewritable() {
-		return own, usage.Errorf("%s cannot hold a binarized grammar; choose another format with --to, such as moses, joshua, cdec, travatar, cicada or parquet", cmp.Or(asked, own.Format))
+		return own, usage.Errorf("%s cannot represent a binarized grammar; choose another format with --to, such as moses, joshua, cdec, travatar, cicada or parquet", cmp.Or(asked, own.Format))
 	}
 	o.Format, o.Scale, o.Conform = format.Name, format.Scale, asked == format.Name
 	// A format with blocks is laid out for its decoder, so it gets the decoder's scale.

@@ -193,7 +193,7 @@ func ParsePair(text string, options Input) (Pair, error) {
 func FormatPair(p Pair, format string) (string, error) {
 	f, err := alignfmt.Lookup(format)
 	if err == nil && !slices.Contains(alignfmt.Names(), format) {
-		err = fmt.Errorf("%s cannot hold a pair's links; the formats that can are %s", format, strings.Join(alignfmt.Names(), ", "))
+		err = fmt.Errorf("%s cannot represent a pair's links; the formats that can are %s", format, strings.Join(alignfmt.Names(), ", "))
 	}
 	if err != nil {
 		return "", usage.Errorf("%v", err)

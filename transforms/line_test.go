@@ -197,7 +197,7 @@ func TestBadLines(t *testing.T) {
 		{errorOf(transforms.ParsePair("0-0\n0-0", in{})), "several lines", false},
 		{errorOf(transforms.ParsePair("a ||| b ||| 0-0 0-5", in{})), "out of range", false},
 		{errorOf(transforms.ParsePair("0-0", in{Alignments: transforms.AlignmentOptions{Bitext: "b"}})), "parallel files", true},
-		{errorOf(transforms.FormatPair(transforms.Pair{}, "multitree")), "cannot hold", true},
+		{errorOf(transforms.FormatPair(transforms.Pair{}, "multitree")), "cannot represent", true},
 		{errorOf(transforms.FormatPair(transforms.Pair{Source: []string{}, Links: make([]alignment.Link, 1)}, "giza")), "out of range", false},
 		{errorOf(transforms.ParseProduction("saw\tVBD 4\tNN 1", in{})), "2 productions", false},
 		{errorOf(transforms.ParseProduction(rule, in{})), "not in any known format", false},

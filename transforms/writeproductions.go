@@ -107,7 +107,7 @@ func (o *Output) productionFormat(source *Source) (*lcfrsfmt.Format, error) {
 	}
 	d.Format = cmp.Or(o.asked, cmp.Or(output.GrammarFormatOf(d.Path, source.Kind()), own).Name)
 	if format := lcfrsfmt.Lookup(d.Format); d.Format != input.Parquet && (format == nil || !format.Writable()) {
-		return nil, usage.Errorf("%s cannot hold an LCFRS; choose discodop, rcg, rparse, rparse-binary, lcfrs or parquet with --to", d.Format)
+		return nil, usage.Errorf("%s cannot represent an LCFRS; choose discodop, rcg, rparse, rparse-binary, lcfrs or parquet with --to", d.Format)
 	}
 	return d.ProductionFormat(), nil
 }

@@ -145,8 +145,8 @@ func TestResumeRefusesAnotherJob(t *testing.T) {
 	kept := contents(t, "work")
 	for _, c := range [][2]string{
 		{job + " --to moses", `--to was "", and is now "moses"`},
-		{job + " in/aa", "it read 13 files, and not 14"},
-		{strings.Replace(job, "in all", "all in", 1), "it read in/aa, and not all"},
+		{job + " in/aa", "it read 13 files instead of 14"},
+		{strings.Replace(job, "in all", "all in", 1), "it read in/aa instead of all"},
 		{strings.Replace(job, "convert", "binarize", 1), "it was a run of convert"},
 		{"sed 's/S,/Z,/' in/ab >new; mv new in/ab; " + job, "in/ab has changed"},
 	} {

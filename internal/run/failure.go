@@ -74,7 +74,7 @@ type RunnerError struct{ Err error }
 func (e RunnerError) Error() string {
 	const limit = 500
 	text := strings.Join(strings.Fields(e.Err.Error()), " ")
-	return text[:min(len(text), limit)]
+	return strings.ToValidUTF8(text[:min(len(text), limit)], "")
 }
 
 func (e RunnerError) Unwrap() error { return e.Err }

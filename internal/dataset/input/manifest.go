@@ -10,6 +10,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -131,7 +132,7 @@ func (a *Accounts) checkCounts() error {
 			continue
 		}
 		if f.Shard.Name != "" && f.Weight == "" && f.Format != Pharaoh && read != f.Shard.Records {
-			return fmt.Errorf("%s has %d records, but its folder's manifest says %d; copy or write the folder again", f.Name, read, f.Shard.Records)
+			return fmt.Errorf("%s has %s, but its folder's manifest says %s; copy or write the folder again", f.Name, wording.Counted(read, "record"), wording.Count(f.Shard.Records))
 		}
 		read = 0
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/penn"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 )
@@ -204,7 +205,7 @@ func (files parallelFiles) checkLengths(others ...length) error {
 			default:
 				continue
 			}
-			return namedError{fmt.Errorf("the parallel files differ in length: %s has %d records, and %s has %d", a.name, a.records, b.name, b.records)}
+			return namedError{fmt.Errorf("the parallel files differ in length: %s has %s, and %s has %s", a.name, wording.Counted(a.records, "record"), b.name, wording.Count(b.records))}
 		}
 	}
 	return nil

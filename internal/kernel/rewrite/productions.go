@@ -195,7 +195,7 @@ func (r *Reducer) scoresOf(e *rulefmt.Entry) (string, error) {
 	r.scores, r.buf = e.AppendScores(r.scores[:0]), r.buf[:0]
 	for _, s := range r.scores {
 		if s.Text != "" {
-			return "", fmt.Errorf("an LCFRS cannot hold the score %s=%.40q, which is not a finite number", s.Name, s.Text)
+			return "", fmt.Errorf("an LCFRS cannot represent the score %s=%.40q, which is not a finite number", s.Name, s.Text)
 		}
 		r.buf = strconv.AppendFloat(append(append(append(r.buf, ' '), s.Name...), '='), s.Log, 'g', -1, 64)
 	}

@@ -12,7 +12,7 @@ import (
 func addAlignments(d *document.Document, results []result) {
 	for _, r := range wholes(results) {
 		if r.Alignments.Weight != "" {
-			d.Add(r.note("Each pair is weighted by the count in its column %q.", r.Alignments.Weight))
+			d.Add(r.note("Each pair is weighted by its value of %q.", r.Alignments.Weight))
 		}
 	}
 	if addIfEmpty(d, results, "sentence pairs") {

@@ -15,7 +15,7 @@ import (
 func addRules(d *document.Document, results []result) {
 	for _, r := range wholes(results) {
 		if r.Rules.Weight != "" {
-			d.Add(r.note("Each rule is weighted by the count in its column %q.", r.Rules.Weight))
+			d.Add(r.note("Each rule is weighted by its value of %q.", r.Rules.Weight))
 		}
 	}
 	if addIfEmpty(d, results, "rules") {

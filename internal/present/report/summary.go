@@ -10,6 +10,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/present/document"
+	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -40,7 +41,11 @@ func addSummary(d *document.Document, r result) {
 		if out.Shards > 0 {
 			how += ", " + wording.Counted(int64(out.Shards), "shard")
 		}
-		d.Add(r.note("Wrote %s to %s (%s).", wording.Counted(out.Records, nouns[out.Kind]), wording.Escape(out.Path), wording.Escape(how)))
+		what := wording.Counted(out.Records, nouns[out.Kind])
+		if out.Format == record.FlatFormat { // Its records are lines of probabilities, not rules.
+			what = "a model of " + wording.Counted(out.Records, "line")
+		}
+		d.Add(r.note("Wrote %s to %s (%s).", what, wording.Escape(out.Path), wording.Escape(how)))
 		if out.Lexicon != "" {
 			d.Add(r.note("Wrote %s to %s.", wording.Counted(out.LexiconRecords, "lexical production"), wording.Escape(out.Lexicon)))
 		}
