@@ -109,7 +109,7 @@ func (c flinkCluster) testHostsAreApart(t *testing.T) {
 			}
 		}
 	}
-	if _, err := localflink.StartCluster(t.Context(), "../scripts", t.TempDir()); !strings.Contains(fmt.Sprint(err), "more than loopback") {
+	if _, err := localflink.StartCluster(t.Context(), "../scripts", t.TempDir()); !strings.Contains(fmt.Sprint(err), "interfaces other than loopback") {
 		t.Errorf("starting a cluster in a network that is in use: %v", err)
 	}
 }
