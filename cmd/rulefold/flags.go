@@ -101,7 +101,7 @@ func allowRejectsFlag(f *pflag.FlagSet, c *console) {
 
 func outputFlags(f *pflag.FlagSet, o *pipelines.OutputOptions) {
 	f.StringVarP(&o.Path, "output", "o", "", "`path` to write: a file, a folder/ for one file per shard, or - for standard output. A file name that ends in .gz, .bz2, .xz or .zst is compressed")
-	f.StringVar(&o.Format, "to", "", "`format` of the output, such as moses, joshua, pharaoh or parquet (default: parquet for a .parquet file or a folder, and otherwise a text format that suits the records)")
+	f.StringVar(&o.Format, "to", "", "`format` of the output, such as moses or joshua for rules, pharaoh for alignments, or parquet (default: parquet for a .parquet file or a folder, and otherwise a text format that suits the records)")
 }
 
 func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {

@@ -33,7 +33,7 @@ func TestFullDiskIsForeseen(t *testing.T) {
 	sh(t, `mkdir small; for i in $(seq 2000); do echo "a$i b$i c$i d$i e$i ||| v$i w$i x$i y$i z$i ||| 0-0 1-1 2-2 3-3 4-4"; done >pairs`)
 	// This corpus has a few megabytes of rules, most of them from its first pair.
 	sh(t, `w=$(seq -s " " 500); echo "$w ||| $w ||| $(seq 0 499 | sed "s/.*/&-&/" | xargs)" >skewed; yes "a ||| x ||| 0-0" | head -n 20000 >>skewed`)
-	const refusal, warning, full = `rulefold: by a sample of the pairs, `, `warning: by a sample of the pairs, `, "no space left on device"
+	const refusal, warning, full = `rulefold: judging by a sample of the pairs, `, `warning: judging by a sample of the pairs, `, "no space left on device"
 	for _, c := range []struct {
 		size, flags string
 		want        []string

@@ -109,8 +109,8 @@ func (a *Accounts) WarnOfBlankEnds(warn func(string)) {
 		blank += r.BlankEnd
 		f, isLast := a.splits[i].File, i+1 == len(a.splits) || a.splits[i+1].Start == 0
 		if isLast && blank > 0 && !f.IsParquet() && f.Shard.Name == "" && !f.Pairs.parallel() {
-			warn(fmt.Sprintf("%s: the file ends with %s, and each counts as a pair without links; "+
-				"if that is wrong, delete them, or give the sentences with --source and --target or --bitext", f.Name, wording.Counted(blank, "blank line")))
+			warn(fmt.Sprintf("%s: the file ends with %s, and a blank line counts as a pair without links; "+
+				"if that is wrong, trim the file, or give the sentences with --source and --target or --bitext", f.Name, wording.Counted(blank, "blank line")))
 		}
 	}
 }

@@ -203,10 +203,10 @@ func (e *flatEngine) tag(p *record.Pair) {
 	}
 }
 
-func (e *flatEngine) parse(ctx context.Context, p *record.Pair) (earley.Parse, string, error) {
+func (e *flatEngine) parse(ctx context.Context, p *record.Pair) (earley.Parse, unknownWords, error) {
 	e.tag(p)
 	parse, err := e.parser.Parse(ctx, &e.pair)
-	return parse, "", err
+	return parse, unknownWords{}, err
 }
 
 // tagsAt returns the names and numbers of the tags of the leaf whose words are at the positions

@@ -59,7 +59,7 @@ func (e *flatEngine) Learn(ctx context.Context, p *record.Pair, t *tally.Parses)
 		if err != nil {
 			return err
 		}
-		v = verdict(p, parse, "")
+		v = verdict(p, parse, unknownWords{})
 	}
 	t.Add(v)
 	return nil

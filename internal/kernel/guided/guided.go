@@ -28,11 +28,17 @@ type Model interface {
 
 // An engine parses pairs with one model. It is not safe for concurrent use.
 type engine interface {
-	// parse parses p. The result unknown describes the first word of p that the model does not
-	// know, or is "" if there is none.
-	parse(ctx context.Context, p *record.Pair) (_ earley.Parse, unknown string, _ error)
+	// parse parses p, and reports the words of p that the model does not know.
+	parse(ctx context.Context, p *record.Pair) (earley.Parse, unknownWords, error)
 	// label converts n, a node of the most recent parse, into a multitree with words and labels.
 	label(p *record.Pair, n *earley.Node) *multitree.Node
+}
+
+// unknownWords describes the words of a pair that are in no rule.
+type unknownWords struct {
+	found bool // whether the pair has such a word
+	// fatal describes the first one for which the grammar has no <unk> rule either, or is "".
+	fatal string
 }
 
 // Load reads the model in g. If counts is not nil, Load re-estimates the model from those counts.
@@ -58,9 +64,9 @@ func checkWords(p *record.Pair) error {
 	return nil
 }
 
-func verdict(p *record.Pair, parse earley.Parse, unknown string) tally.Verdict {
+func verdict(p *record.Pair, parse earley.Parse, unknown unknownWords) tally.Verdict {
 	return tally.Verdict{
-		Parsed: parse.Tree != nil, TooLarge: parse.TooLarge, UnknownWords: unknown != "", Words: len(p.Source) + len(p.Target), LogWeight: parse.Inside, ChartItems: parse.Items,
+		Parsed: parse.Tree != nil, TooLarge: parse.TooLarge, UnknownWords: unknown.found, Words: len(p.Source) + len(p.Target), LogWeight: parse.Inside, ChartItems: parse.Items,
 	}
 }
 
@@ -108,12 +114,12 @@ func (p *Parser) Parse(ctx context.Context, pair *record.Pair, r *schemas.Parsed
 		r.Reason = "the chart grew past --max-chart"
 	case isFlat:
 		r.Reason = "the pair has no link, so no pair of words can be its head"
-	case unknown != "":
-		r.Reason = "no rule has " + unknown
+	case unknown.fatal != "":
+		r.Reason = "no rule has " + unknown.fatal
 	case parse.Reached < len(words):
-		r.Reason = fmt.Sprintf("with these links, no derivation from a start gets past %s word %d, %q", r.Master, parse.Reached+1, words[parse.Reached])
+		r.Reason = fmt.Sprintf("with these links, no derivation from a start symbol gets past %s word %d, %q", r.Master, parse.Reached+1, words[parse.Reached])
 	default:
-		r.Reason = fmt.Sprintf("rules take in every %s word, but no derivation from a start has all the words of both sentences in their order", r.Master)
+		r.Reason = fmt.Sprintf("the parser read every %s word, but no derivation from a start symbol covers both sentences in their word order", r.Master)
 	}
 	p.Tally.Add(verdict(pair, parse, unknown))
 	return nil

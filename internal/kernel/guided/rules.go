@@ -23,6 +23,7 @@ type ruleModel struct {
 	notation   notation
 	categories weighted.Numbering
 	words      [2]weighted.Numbering // word 0 of each side is weighted.Unknown
+	hasUnknown [2]bool               // whether some rule has weighted.Unknown on each side
 	rules      []earley.Rule
 	starts     []int
 	grammar    *earley.Grammar
@@ -102,6 +103,11 @@ func (m *ruleModel) add(r earley.Rule) {
 		for _, n := range [...]int{d.Category, int(d.Words[0]), int(d.Words[1]), d.Ranks[0], d.Ranks[1]} {
 			key = binary.AppendVarint(key, int64(n))
 		}
+		for side, word := range d.Words {
+			if d.Category == earley.None && d.Ranks[side] > 0 && word == 0 {
+				m.hasUnknown[side] = true
+			}
+		}
 	}
 	if i, known := m.distinct[string(key)]; known {
 		m.rules[i].Weight += r.Weight
@@ -152,20 +158,22 @@ func (m *ruleModel) newEngine() engine {
 
 func (m *ruleModel) NewLearner() weighted.Learner { return m.newEngine().(*ruleEngine) }
 
-func (m *ruleModel) number(p *record.Pair) (_ *earley.Pair, unknown string) {
+func (m *ruleModel) number(p *record.Pair) (_ *earley.Pair, unknown unknownWords) {
 	pair := &earley.Pair{Links: p.Links}
 	for side, words := range sentences(p) {
 		for _, word := range words {
 			number, known := m.words[side].Find(weighted.Spell(word))
-			if pair.Words[side] = append(pair.Words[side], number); !known && unknown == "" {
-				unknown = fmt.Sprintf("the %s word %q", sides[side], word)
+			pair.Words[side] = append(pair.Words[side], number)
+			unknown.found = unknown.found || !known
+			if !known && !m.hasUnknown[side] && unknown.fatal == "" {
+				unknown.fatal = fmt.Sprintf("the %s word %q", sides[side], word)
 			}
 		}
 	}
 	return pair, unknown
 }
 
-func (e *ruleEngine) parse(ctx context.Context, p *record.Pair) (earley.Parse, string, error) {
+func (e *ruleEngine) parse(ctx context.Context, p *record.Pair) (earley.Parse, unknownWords, error) {
 	pair, unknown := e.number(p)
 	parse, err := e.parser.Parse(ctx, pair)
 	return parse, unknown, err
