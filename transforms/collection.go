@@ -41,7 +41,7 @@ type (
 // The function is called from several goroutines at once, and each record is valid only during its
 // call. On any runner but the direct runner, workers look the function up by name. It must then be
 // registered with beam.RegisterFunction in an init function, and cannot be a closure or a method
-// value.
+// value. LOOPBACK workers run in this process, so they do not reveal a missing registration.
 //
 // After a filter, the Records field of a tally's result counts only the records that were kept. In
 // any other summary, Records still counts all the records that were read.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 
 	"github.com/rulefold/rulefold/algo/perm"
@@ -92,6 +93,9 @@ func ofPair(p *record.Pair, base int, format string, maxWork int64) (*schemas.Ex
 	return &schemas.Explanation{Format: format, Pair: &pair, Permutation: append([]int32{}, permutation...)}, nil
 }
 
+// fileAndLine matches a location as analyze prints it, which users pass to explain.
+var fileAndLine = regexp.MustCompile(`^(.+)[: ](\d+):?$`)
+
 func (j *Job) parseRecord(ctx context.Context, text string, o Input, search SearchOptions) (*schemas.Explanation, error) {
 	var wants input.Wants
 	said, err := o.resolve(&wants)
@@ -112,6 +116,11 @@ func (j *Job) parseRecord(ctx context.Context, text string, o Input, search Sear
 		if o.Format, err = input.DetectFormat([][]byte{[]byte(text)}, cmp.Or(wants.Kind, wants.IfEmpty)); err != nil {
 			if _, missing := os.Stat(text); missing == nil {
 				return nil, usage.Errorf("%s is a file; use --line to pick the record to explain", text)
+			}
+			if m := fileAndLine.FindStringSubmatch(text); m != nil {
+				if _, missing := os.Stat(m[1]); missing == nil {
+					return nil, usage.Errorf("to explain line %[2]s of %[1]s, run: rulefold explain %[1]s --line %[2]s", m[1], m[2])
+				}
 			}
 			return nil, err
 		}
@@ -155,6 +164,8 @@ func (j *Job) findRecord(ctx context.Context, in Input, line int64, o SearchOpti
 	}
 	f := source.first()
 	switch err = source.require(f.Kind); {
+	case f.IsTreebank():
+		err = fmt.Errorf("%s is a treebank, and explain takes one production; pass a production in quotes, such as one that analyze lists", f.Name)
 	case err != nil:
 	case f.Kind == record.Rules:
 		err = input.Find[*record.RuleBatch](ctx, source.splits, line, func(r *record.Rule) error {

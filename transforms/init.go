@@ -22,7 +22,8 @@ import (
 // If a cluster started this process as a worker, Init serves the cluster and never returns.
 // Otherwise it parses the command line with package flag. It accepts the rulefold command's flags
 // for runners and clusters, along with --temp_location, --overwrite, --result and --dry_run. The
-// returned options print warnings to standard error.
+// returned options print warnings to standard error. With --dry_run, [Run] only checks the job, and
+// returns an error that says so.
 func Init() (o RunOptions) {
 	ServeIfWorker()
 	options := o.byFlag()

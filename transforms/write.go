@@ -188,7 +188,7 @@ func (e *ended) warnOfLosses(shards []output.Shard, carried bool) {
 		}
 	}
 	for _, loss := range slices.Sorted(maps.Keys(out.Losses)) {
-		e.warnf("%s: left out of %s: %s", out.Path, wording.Counted(out.Losses[loss], "rule"), loss)
+		e.warnf("%s: %s had parts that the output cannot store: %s", out.Path, wording.Counted(out.Losses[loss], "rule"), loss)
 	}
 	if slices.ContainsFunc(shards, func(s output.Shard) bool { return s.Omitted }) {
 		e.warnf("%s: some comments or blank lines were left out, because they are stored with a nearby rule and there was none", out.Path)

@@ -1,7 +1,12 @@
 package main
 
 import (
+	"errors"
+	"path/filepath"
+	"slices"
+
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/rulefold/rulefold/pipelines"
 )
@@ -35,14 +40,24 @@ input. Its format and compression are detected from its content.`,
 	f.StringArrayVar(&o.Reports, "report", nil, "also write the tables to this `file`; repeatable. "+reportUsage)
 	f.StringVar(&o.Annotate, "annotate", "", "also write every record, with its own results in extra columns, to this `path`: a Parquet file or a folder/")
 	f.StringVar(&o.Weight, "weight", "", "count each record as many times as this Parquet `column` says. For a text grammar, the value count uses each rule's own count")
-	f.StringArrayVar(&o.GroupBy, "group-by", nil, "also print the tables for each value of this `name`: a column, the key of key=value folders, lhs (the left-hand side) or input_file; repeatable")
+	f.StringArrayVar(&o.GroupBy, "group-by", nil, "also print the tables for each value of this `name`: a column, the key of key=value folders, lhs (the left-hand side) or input_file. Repeat the flag to group by several")
 	searchFlags(f, &o.Search)
 	inputFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Input.Paths = args
+		if slices.Contains([]string{".csv", ".tsv", ".json", ".jsonl", ".txt"}, filepath.Ext(o.Annotate)) {
+			c.warn("--annotate always writes Parquet, even to " + o.Annotate)
+		}
+		c.reports = o.Reports
 		return c.finish(pipelines.Analyze(cmd.Context(), o))
 	}
+	cmd.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
+		if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok && slices.Contains([]string{"o", "output"}, unknown.GetSpecifiedName()) {
+			return errors.New("analyze has no -o; use --report FILE to save the tables, or --annotate FILE.parquet for the results of each record")
+		}
+		return err
+	})
 	return cmd
 }

@@ -11,12 +11,12 @@ import (
 // none of them, so they are hidden from each command's help and listed by clusterHelp instead.
 func clusterFlags(o *pipelines.RunOptions) *pflag.FlagSet {
 	f := new(pflag.FlagSet)
-	f.BoolVar(&o.Async, "async", false, "exit as soon as the cluster has accepted the job. The job writes its outputs and the --result file by itself")
+	f.BoolVar(&o.Async, "async", false, "exit as soon as the cluster has accepted the job. This requires --result. The job writes its outputs and that file by itself")
 	f.StringVar(&o.JobName, "job_name", "", "`name` of the job on the cluster")
 	f.StringVar(&o.WorkerBinary, "worker_binary", "", "Linux build of rulefold for the workers to run, a `file` such as 'make worker' builds (default: this program)")
 	f.StringSliceVar(&o.Experiments, "experiments", nil, "`names` of Beam experiments to turn on")
 	f.StringArrayVar(&o.BeamOptions, "beam_option", nil, "pass on a Beam option that has no flag here, as `NAME=VALUE`; repeatable")
-	f.Var(positive{&o.SampledFiles}, "sampled_files", "`number` of input files to inspect before submitting the job. The job itself checks the rest")
+	f.Var(positive{&o.SampledFiles}, "sampled_files", "`number` of input files to inspect before submitting the job. The job itself checks the rest (default 32)")
 
 	s := &o.JobServer
 	f.StringVar(&s.Endpoint, "endpoint", "", "Flink: `host:port` of the Beam job server (not Flink's own web port)")

@@ -101,7 +101,7 @@ func allowRejectsFlag(f *pflag.FlagSet, c *console) {
 
 func outputFlags(f *pflag.FlagSet, o *pipelines.OutputOptions) {
 	f.StringVarP(&o.Path, "output", "o", "", "`path` to write: a file, a folder/ for one file per shard, or - for standard output. A file name that ends in .gz, .bz2, .xz or .zst is compressed")
-	f.StringVar(&o.Format, "to", "", "`format` of the output, such as moses or joshua for rules, pharaoh for alignments, or parquet (default: parquet for a .parquet file or a folder, and otherwise a text format that suits the records)")
+	f.StringVar(&o.Format, "to", "", "`format` of the output, such as moses or joshua for rules, discodop for an LCFRS, pharaoh for alignments, or parquet (default: parquet for a .parquet file or a folder, and otherwise a text format that suits the records)")
 }
 
 func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {
@@ -111,16 +111,26 @@ func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {
 }
 
 func workFlag(f *pflag.FlagSet, maxWork *int64) {
-	f.Var(limit[int64]{maxWork, strategy.DefaultMaxWork}, "max-work", "stop each search for an optimum after this `number` of steps, and report the best result that it found as unproven")
+	f.Var(limit[int64]{maxWork, strategy.DefaultMaxWork}, "max-work", "stop each search for an optimum after this `number` of steps, and report the best result that it found as unproven. The default allows about two seconds")
+}
+
+// acceptHyphens lets the user type a hyphen, as in rulefold's own flags, in the two common flags
+// whose names have Beam's underscore.
+func acceptHyphens(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+	if name == "dry-run" || name == "temp-location" {
+		name = strings.ReplaceAll(name, "-", "_")
+	}
+	return pflag.NormalizedName(name)
 }
 
 func runFlags(f *pflag.FlagSet, o *pipelines.RunOptions) {
+	f.SetNormalizeFunc(acceptHyphens)
 	f.BoolVar(&o.Overwrite, "overwrite", false, "replace output files that already exist")
 	f.BoolVar(&o.Resume, "resume", false, "continue an interrupted job that had the same inputs, options and output")
 	f.StringVar(&o.Result, "result", "", "also save the job's result in this `file`, which 'rulefold report' can print")
 	f.BoolVar(&o.DryRun, "dry_run", false, "check the inputs and options and print the plan, without running the job or writing anything")
 	f.StringVar(&o.Runner, "runner", "direct", "Beam `runner`: direct (this machine), flink, dataflow or prism. Prism opens an unauthenticated port on every network interface. See 'rulefold help cluster'")
-	f.StringVar(&o.TempLocation, "temp_location", "", "`folder` for temporary files (default: the system's temporary folder)")
+	f.StringVar(&o.TempLocation, "temp_location", "", "`folder` for temporary files. On a cluster, every worker must be able to reach it (default: the system's temporary folder)")
 	clusterFlags(o).VisitAll(func(flag *pflag.Flag) {
 		flag.Hidden = true
 		f.AddFlag(flag)

@@ -301,5 +301,5 @@ func TestLimitsLongPermutation(t *testing.T) {
 	tr.write("in", "[X] ||| ", source.String(), "||| ", target.String(), "||| 1\n")
 	tr.expect(0, "", "analyze in --annotate out.parquet", "binarize in -o out", "verify in out")
 	tr.expect(1, `rank 10000 exceeds the limit`, "explain in --line 1")
-	tr.expect(1, `in:1: .* than the limit`, "binarize in --to lcfrs -o out.lcfrs")
+	tr.expect(1, `in:1: .* exceed the limit`, "binarize in --to lcfrs -o out.lcfrs")
 }

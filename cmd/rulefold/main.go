@@ -138,6 +138,7 @@ Run 'rulefold COMMAND --help' for the flags of a command.`,
 		examplesCommand(), analyzeCommand(), explainCommand(), reportCommand(), binarizeCommand(), verifyCommand(),
 		extractCommand(), alignCommand(), parseCommand(), trainCommand(), convertCommand(), generateCommand(), clusterHelp(),
 	)
+	root.Flags().BoolP("version", "v", false, "print the version of rulefold")
 	addCompletion(root)
 	addHelp(root)
 	return root

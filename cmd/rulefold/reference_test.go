@@ -39,7 +39,6 @@ func commandReference(root *cobra.Command) string {
 		fmt.Fprintf(&page, "| [`%s`](#%s) | %s |\n", strings.TrimPrefix(invocation(cmd), "rulefold "), anchor(invocation(cmd)), cmd.Short)
 	}
 
-	root.InitDefaultVersionFlag()
 	shared := map[string]*pflag.Flag{}
 	for _, cmd := range append([]*cobra.Command{root}, commands...) {
 		fmt.Fprintf(&page, "\n## %s\n\n", invocation(cmd))
@@ -97,7 +96,7 @@ func asCode(text string) string {
 	text = regexp.MustCompile(`'(rulefold [^']*|make worker)'`).ReplaceAllString(text, "`$1`")
 	parts := strings.Split(text, "`")
 	for i := 0; i < len(parts); i += 2 {
-		parts[i] = regexp.MustCompile(`--[a-z][\w=-]*`).ReplaceAllString(parts[i], "`$0`")
+		parts[i] = regexp.MustCompile(`--[a-z][\w=-]*|\B-o\b`).ReplaceAllString(parts[i], "`$0`")
 	}
 	return strings.Join(parts, "`")
 }

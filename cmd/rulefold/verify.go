@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -29,7 +31,6 @@ their scores are assumed to be on the same scale.`,
   # Check a grammar that was also translated to the Moses format.
   rulefold binarize examples/de-en.grammar --to moses -o checked.moses
   rulefold verify examples/de-en.grammar checked.moses`,
-		Args: cobra.ExactArgs(2),
 	}
 	var o pipelines.VerifyOptions
 	f := cmd.Flags()
@@ -39,6 +40,9 @@ their scores are assumed to be on the same scale.`,
 	f.Lookup("resume").Hidden = true // A job without an output has nothing to resume.
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) != 2 {
+			return errors.New("verify needs two grammars: the original, and then the rewritten grammar")
+		}
 		o.Original.Paths, o.Rewritten.Paths = args[:1], args[1:]
 		return c.finish(pipelines.Verify(cmd.Context(), o))
 	}
@@ -55,6 +59,6 @@ func grammarFlags(f *pflag.FlagSet, original, rewritten *pipelines.InputOptions)
 		name := flag.Name
 		placeholder, _ := pflag.UnquoteUsage(flag)
 		f.AddFlag(flag)
-		f.Var(second.Lookup(name).Value, "rewritten-"+name, "like --"+name+", but gives the `"+placeholder+"` of REWRITTEN")
+		f.Var(second.Lookup(name).Value, "rewritten-"+name, "the same as --"+name+" `"+placeholder+"`, but for REWRITTEN")
 	})
 }

@@ -219,7 +219,7 @@ func (s *stream) Read(p []byte) (int, error) {
 	return n, err
 }
 
-var errTranscoded = errors.New("Cloud Storage did not send the object exactly as it is stored; upload it again without a Content-Encoding")
+var errTranscoded = errors.New("the object did not arrive from Cloud Storage exactly as it is stored; upload it again without a Content-Encoding")
 
 // download writes length bytes of o to w, starting at offset, or fewer if the object ends first. If
 // a response is truncated, download requests the remainder from the same generation. It returns the

@@ -18,7 +18,7 @@ type publishedObjective struct {
 	name, title, about string
 	// optimal and ckyMin count the non-binarizable rules by complexity.
 	optimal, ckyMin schemas.Histogram
-	// asGood maps each method to the share of rules for which it is optimal, followed in brackets
+	// asGood maps each method to the share of rules for which it is optimal, followed in parentheses
 	// by its highest complexity.
 	asGood map[string]string
 }
@@ -104,7 +104,7 @@ func approximations(sets []ruleSet) *comparison {
 		about: "The exact search for a rule's best strategy can take exponential time. The CKY approximation takes cubic time, " +
 			"because it only builds groups of nonterminals that are contiguous on one side: the source for cky-source, and " +
 			"the target for cky-target. cky-min takes the better of those two strategies. Each cell shows the share of " +
-			"non-binarizable composed rules for which the method reaches the proven optimum. The number in brackets is the " +
+			"non-binarizable composed rules for which the method reaches the proven optimum. The number in parentheses is the " +
 			"method's highest k on any rule.",
 	}
 	header := table.Row{"objective", "method", "published"}

@@ -136,7 +136,7 @@ func binarizableShares(sets []ruleSet) *comparison {
 		})
 	}
 	c.note("Data", "The target language is English in every row, and the trees are on the English side. rulefold's links and trees "+
-		"are model-labelled, as the paper's were. M means million.")
+		"are model-labelled, as the paper's were.")
 	c.note("Why the figures differ", "The paper uses a different language pair, aligner and parser, and ten times as much English text. It cites "+
 		"only the method for minimal rules, and does not say whether it counts occurrences or distinct rules.")
 	c.note("Why composed rules have lower shares", "A composed rule is not binarizable if any minimal rule inside it is not binarizable, and a minimal rule with "+

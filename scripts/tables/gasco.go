@@ -86,7 +86,7 @@ func exploredTrees(ctx context.Context, _ folder) (*comparison, error) {
 			return nil, err
 		}
 		trees := [2]int64{int64(math.Round(weights[0])), int64(math.Round(weights[1]))}
-		c.rows = append(c.rows, table.Row{i + 1, wording.Count(trees[0]), wording.Count(trees[1]), fmt.Sprintf("%.3f", weights[0]/weights[1]), trees == published})
+		c.rows = append(c.rows, table.Row{i + 1, wording.Count(trees[0]), wording.Count(trees[1]), fmt.Sprintf("%.3f", weights[0]/weights[1]), map[bool]string{true: "yes", false: "no"}[trees == published]})
 	}
 	c.note("Method", "rulefold parses n copies of the word `a` against n copies of the word `b`, with every rule's weight set to 1. "+
 		"The inside weight, which sums the weights of all trees, then equals the number of trees.")
@@ -118,7 +118,7 @@ func lostProbability(ctx context.Context, _ folder) (*comparison, error) {
 	}
 	c.note("First number", "This is the exact value, (4p - 1 + √(16p² - 8p + 1 + 64p²q²)) / 4p. The formula as printed in the paper gives "+
 		"a negative value, so rulefold uses this corrected form.")
-	c.note("Number in brackets", fmt.Sprintf("This is the loss measured by parsing every pair of up to %d words with both searches. Longer pairs account for "+
+	c.note("In parentheses", fmt.Sprintf("This is the loss measured by parsing every pair of up to %d words with both searches. Longer pairs account for "+
 		"the rest of the loss, and they matter more as p approaches 0.25.", length))
 	return c, nil
 }

@@ -134,7 +134,10 @@ func (f *parquetInspection) inspectColumns() error {
 	}
 	if f.typeOf(f.Column) == nil {
 		usual := map[string]string{record.Alignments: linksColumn}[cmp.Or(f.wants.Kind, f.wants.Prefer)]
-		return fmt.Errorf("%w; use --column to choose which to read", errNoColumn(cmp.Or(f.Column, usual, permutationColumn), f.names()))
+		if f.Column == "" && usual == "" {
+			return fmt.Errorf("no column has a name that rulefold recognizes (the columns are %q); name a column of rules with --column, or the columns of sentence pairs with --keys SOURCE,TARGET,LINKS", f.names())
+		}
+		return fmt.Errorf("%w; use --column to choose which to read, or --keys SOURCE,TARGET,LINKS for sentence pairs", errNoColumn(cmp.Or(f.Column, usual), f.names()))
 	}
 	if err := f.require(f.Column, "lists of integers, lists of links or lines of text", holdsLinks); err != nil {
 		return err

@@ -59,7 +59,7 @@ func (s *Survey) Add(f *Format, e *Entry, virtual string) {
 		gapless = gapless || v.IsVariable() && i > 0 && e.Symbols[i-1].Child == v.Child
 	}
 	if t.binary && e.Rank() > 2 {
-		s.Flaws["cannot load a production of rank 3 or more; run binarize first"]++
+		s.Flaws["cannot load a production of rank 3 or more; binarize the grammar, and if --max-fan-out leaves some whole, add --non-binarizable drop"]++
 	}
 	if count, _ := ParseCount(e.Count); t.countsFail && count > 1 {
 		s.Flaws["-trainGrammar has a bug that makes it fail on a count above 1; use binarize --to rparse-binary, and load the result with -readBinary"]++

@@ -214,5 +214,5 @@ func reservedLabel(r *scfg.Rule, prefix string) (string, bool) {
 }
 
 func errReserved(label, prefix string) error {
-	return record.Errorf("the label %.60q begins with %q, which is reserved for virtual nonterminals; choose another --prefix", label, prefix)
+	return record.Errorf("the label %.60q begins with %q, which is reserved for virtual nonterminals; the grammar may be binarized already, and if it is not, choose another --prefix", label, prefix)
 }

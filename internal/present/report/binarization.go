@@ -50,6 +50,6 @@ func Binarization(w io.Writer, b *schemas.Binarization) {
 	if b.Before.FanOut > 0 {
 		greatest.Add("fan-out", b.Before.FanOut, b.After.FanOut)
 	}
-	greatest.Add("parsing complexity", b.Before.Complexity, b.After.Complexity)
+	greatest.Add("complexity in one step", b.Before.Complexity, b.After.Complexity)
 	greatest.Print(w)
 }

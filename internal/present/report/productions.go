@@ -39,7 +39,7 @@ func addProductions(d *document.Document, results []result) {
 			d.Add(r.note("The tables count every occurrence of a production in %s; 'rejected' counts sentences.", wording.Counted(r.LCFRS.Sentences, "sentence")))
 		}
 		if n := r.LCFRS.Uncounted; n > 0 {
-			d.Add(r.note("Only words with dependents are counted. 'extract' includes the rest, so its counts add up to %s.", wording.Count(r.Records+n)))
+			d.Add(r.note("Only words with dependents are counted. 'extract' counts all %s, and adds lexical productions.", wording.Count(r.Records+n)))
 		}
 		if n := r.LCFRS.Lexical; n > 0 {
 			d.Add(r.note("The tables include the lexicon (%s of rank 0); the rest of the grammar has %s.", wording.Counted(n, "production"), wording.Count(r.Records-n)))

@@ -45,7 +45,11 @@ func addSummary(d *document.Document, r result) {
 		if out.Format == record.FlatFormat { // Its records are lines of probabilities, not rules.
 			what = "a model of " + wording.Counted(out.Records, "line")
 		}
-		d.Add(r.note("Wrote %s to %s (%s).", what, wording.Escape(out.Path), wording.Escape(how)))
+		where := out.Path
+		if where == "-" {
+			where = "standard output"
+		}
+		d.Add(r.note("Wrote %s to %s (%s).", what, wording.Escape(where), wording.Escape(how)))
 		if out.Lexicon != "" {
 			d.Add(r.note("Wrote %s to %s.", wording.Counted(out.LexiconRecords, "lexical production"), wording.Escape(out.Lexicon)))
 		}

@@ -30,7 +30,7 @@ var differenceWords = map[string]string{
 func Verification(w io.Writer, v *schemas.Verification) {
 	Summary(w, &v.Summary)
 	if v.DroppedFile != "" {
-		fmt.Fprintf(w, "Counted %s from %s as rewritten.\n", wording.Counted(v.DroppedRules, "dropped rule"), wording.Escape(v.DroppedFile))
+		fmt.Fprintf(w, "The rewritten grammar lacks %s, so the comparison added the contents of %s.\n", wording.Counted(v.DroppedRules, "dropped rule"), wording.Escape(v.DroppedFile))
 	}
 	for _, d := range v.FirstDifferences {
 		text := fmt.Sprintf("%s: %s: %s", d.Location, differenceWords[d.Kind], abridge(d.Subject, shownSubject))
@@ -43,7 +43,7 @@ func Verification(w io.Writer, v *schemas.Verification) {
 	if v.Equivalent {
 		fmt.Fprintf(w, "Equivalent: %s.\n", matched)
 		for _, limit := range v.UnmetLimits {
-			fmt.Fprintf(w, "But %s.\n", wording.Escape(limit))
+			fmt.Fprintf(w, "Note: %s.\n", wording.Escape(limit))
 		}
 		return
 	}
@@ -52,6 +52,9 @@ func Verification(w io.Writer, v *schemas.Verification) {
 		counts = append(counts, wording.Escape(kind)+" "+wording.Count(v.Differences[kind]))
 	}
 	fmt.Fprintf(w, "Not equivalent: %s. Differences: %s.\n", matched, strings.Join(counts, ", "))
+	if v.VirtualRules == 0 && v.RewrittenRules < v.OriginalRules {
+		fmt.Fprintln(w, "The second grammar is the smaller, and has no virtual rules. Check that you named the original first.")
+	}
 	if v.Differences["scores"] > v.OriginalRules/2 {
 		fmt.Fprintln(w, "Most scores differ. If the table above shows the wrong format or score scale, correct it with\n--format and --scores for the original, or --rewritten-format and --rewritten-scores.")
 	}

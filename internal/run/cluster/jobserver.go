@@ -150,7 +150,7 @@ func (s JobServer) dial(ctx context.Context) (*grpc.ClientConn, error) {
 	switch status.Code(err) {
 	case codes.Unavailable, codes.DeadlineExceeded, codes.Unimplemented, codes.Canceled:
 		_ = conn.Close()
-		return nil, fmt.Errorf("--endpoint %s: no Beam job server answers there; give the job server's port, usually 8099, and not Flink's web port (%s)",
+		return nil, fmt.Errorf("--endpoint %s: no Beam job server answers there; check that one is running, and that this is its port (usually 8099) and not Flink's web port (%s)",
 			s.Endpoint, status.Convert(err).Message())
 	}
 	return conn, nil
