@@ -2,12 +2,16 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/pipelines"
 )
 
@@ -50,8 +54,11 @@ input. Its format and compression are detected from its content.`,
 		if slices.Contains([]string{".csv", ".tsv", ".json", ".jsonl", ".txt"}, filepath.Ext(o.Annotate)) {
 			c.warn("--annotate always writes Parquet, even to " + o.Annotate)
 		}
-		c.reports = o.Reports
-		return c.finish(pipelines.Analyze(cmd.Context(), o))
+		result, err := pipelines.Analyze(cmd.Context(), o)
+		if err == nil && len(o.Reports) > 0 && !c.json {
+			defer fmt.Fprintf(os.Stderr, "\nWrote %s.\n", wording.Escape(strings.Join(o.Reports, ", ")))
+		}
+		return c.finish(result, err)
 	}
 	cmd.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
 		if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok && slices.Contains([]string{"o", "output"}, unknown.GetSpecifiedName()) {

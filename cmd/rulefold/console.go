@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -23,7 +22,6 @@ type console struct {
 	json         bool
 	allowRejects bool
 	bar          *report.ProgressBar
-	reports      []string // the files that the job writes with --report
 }
 
 func newConsole(f *pflag.FlagSet) *console {
@@ -100,13 +98,7 @@ func (c *console) finish(result any, err error) error {
 // the exit status.
 func (c *console) conclude(out io.Writer, result any) error {
 	p := report.Of(result)
-	text := func(w io.Writer) {
-		p.Text(w)
-		if len(c.reports) > 0 {
-			fmt.Fprintf(w, "\nWrote %s.\n", wording.Escape(strings.Join(c.reports, ", ")))
-		}
-	}
-	if err := c.print(out, p.JSON, text); err != nil {
+	if err := c.print(out, p.JSON, p.Text); err != nil {
 		return err
 	}
 	report.Rejects(os.Stderr, p.Summary)
