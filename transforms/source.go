@@ -91,7 +91,9 @@ func (j *Job) newSource() *Source {
 
 // add adds an input to the source.
 func (s *Source) add(ctx context.Context, in Input, wants input.Wants) error {
-	if len(in.Paths) == 0 {
+	if len(in.Paths) == 0 && cmp.Or(in.Alignments.Source, in.Alignments.Bitext) != "" {
+		return usage.Errorf("no input: name the file of word links as an argument; 'rulefold align' can make one")
+	} else if len(in.Paths) == 0 {
 		return usage.Errorf("no input: name a file, a folder, a glob, or - for standard input")
 	}
 	said, err := in.resolve(&wants)
@@ -231,7 +233,11 @@ func (s *Source) requireWords() error {
 			}
 			return usage.Errorf("%s has links but no words; name the sentences with --source and --target, or with --bitext%s", f.Name, columns)
 		case f.HasSource != f.HasTarget:
-			return usage.Errorf("%s has the words of one side only; name the other side's sentences with --source or --target", f.Name)
+			missing := record.SourceSide
+			if f.HasSource {
+				missing = record.TargetSide
+			}
+			return usage.Errorf("%s has the words of one side only; name the %s sentences with --%[2]s, or if the trees are of that side, add --tree-side %[2]s", f.Name, missing)
 		}
 	}
 	return nil

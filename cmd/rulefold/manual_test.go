@@ -35,12 +35,12 @@ func TestManual(t *testing.T) {
 						t.Fatal(err)
 					}
 				}
-				ran, err := manual.Run(t.Context(), page, dir, tools...)
+				runnable, err := manual.Run(t.Context(), page, dir, tools...)
 				if err != nil {
 					t.Fatal(err)
 				}
-				if guides && ran == 0 && len(tools) > 0 {
-					t.Error("the guide has no command that was run")
+				if guides && runnable == 0 {
+					t.Error("the guide has no command that a test runs")
 				}
 			})
 		}

@@ -14,6 +14,10 @@ func parseCommand() *cobra.Command {
 (2005). A multitree is a single tree that covers both sentences. The word links
 limit which words can be paired, which makes parsing fast even with long rules.
 
+INPUT is a file of word links. Name its sentences with --source and --target, or
+with --bitext. If many of the links are marked as only possible, parsing is very
+slow unless you add --links sure.
+
 The grammar can be a rule table, a file in Kuhn's notation, or a model from
 'rulefold train --model flat'.
 

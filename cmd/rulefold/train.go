@@ -19,6 +19,9 @@ func trainCommand() *cobra.Command {
         word with any number of sisters. It is learned from word-aligned pairs,
         from multitrees in a --bank file, or from both.
 
+INPUT is what align or parse would read: a bitext for a SITG, or a file of word
+links for a flat model. Their help explains the input flags.
+
 With --grammar, train re-estimates the weights of that grammar instead of
 starting a new one.
 

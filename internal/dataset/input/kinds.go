@@ -145,7 +145,7 @@ func detectSentences(s sample) (string, error) {
 	case format != nil && (format.Name != naaclFormat || !most(s.lines, isPermuted)):
 		return format.Name, nil // The words may come from parallel files.
 	}
-	return "", fmt.Errorf("expected a bitext (two columns, or lines of source ||| target) or a file for each side in --source and --target, but this looks like %s", s.guess())
+	return "", fmt.Errorf("expected a bitext (two columns, or lines of source ||| target), but this looks like %s", s.guess())
 }
 
 // countMisfits returns how many of lines fail to parse in format. If format is "", every line

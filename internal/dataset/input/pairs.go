@@ -12,6 +12,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/multitree"
 	"github.com/rulefold/rulefold/internal/format/penn"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/record"
 )
 
@@ -286,7 +287,7 @@ func (a *assembler) rangeError(l alignment.Link, base int32, sources, targets ui
 	if uint32(word) <= sources {
 		side, word, words = record.TargetSide, l.Target-base+1, targets
 	}
-	err := fmt.Errorf("a link is out of range: it refers to word %d (counting from 1), but the %s sentence has length %d", word, side, words)
+	err := fmt.Errorf("a link is out of range: it refers to %s word %d, counting from %d, but that sentence has %s", side, word-1+base, base, wording.Counted(int64(words), "word"))
 	if outOfRange(a.pair.Links, base, targets, sources) < 0 {
 		return fmt.Errorf("%w; the links would fit with source and target swapped, so %s", err, a.swapAdvice())
 	}

@@ -189,7 +189,7 @@ func TestWrongKind(t *testing.T) {
 		{file: "a b ||| x\n", want: "a bitext, which the commands align"},
 		{file: "source,target\na b,x\n", want: "a bitext, which the commands align"},
 		{file: "a b\tx y\nc\tz\n", want: "a bitext, which the commands align"},
-		{file: "It rained.\n", want: "plain text, which the commands align and extract take as --source"},
+		{file: "It rained.\n", want: "plain text, which align and extract accept only after --source"},
 		{file: "(S (N rain))\n", want: "Penn…--trees"},
 		{file: "0-0 1-1\n", o: request{Wants: Wants{Kind: record.Rules}}, want: "contains alignments…analyze, extract"},
 		{file: "2 1\n", o: request{Wants: Wants{Kind: record.Alignments}}, want: "permutation rules…binarize"},

@@ -21,7 +21,7 @@ type kind struct {
 // Results of [Guess] that callers need to recognize.
 const (
 	Bitext    = "a bitext, which the commands align and train read"
-	PlainText = "plain text, which the commands align and extract take as --source or --target"
+	PlainText = "plain text, which align and extract accept only after --source or --target"
 )
 
 const nBestList = "a decoder's n-best list or trace, which rulefold does not read"

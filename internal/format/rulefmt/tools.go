@@ -115,7 +115,7 @@ var mosesTool = tool{
 	skipsUnary: true,
 	demands: []demand{
 		{hasEmptySource, "%s never applies a rule with an empty source (affects %s), and misreads a file that starts with one; remove these rules"},
-		{isUnary, "%s never applies a unary rule, whose source is one nonterminal (affects %s); no setting changes that, but binarize --to moses creates no new unary rules"},
+		{isUnary, "%s never applies a unary rule, whose source is one nonterminal (affects %s); it loads such rules and ignores them, and no setting changes that"},
 	},
 }
 
@@ -145,7 +145,7 @@ var niuTransTool = tool{
 	skipsUnary: true, needsWordBetween: true, virtualMark: ":", blockEnd: "<null>\n\n",
 	demands: []demand{
 		sourceDemand,
-		{isUnary, "%s applies a unary rule, whose source is one nonterminal, only to spans of one word (affects %s); no setting changes that, but binarize --to niutrans creates no new unary rules"},
+		{isUnary, "%s applies a unary rule, whose source is one nonterminal, only to spans of one word (affects %s); no setting changes that"},
 		{func(p *Parser) bool { return countTokens(p.rule.Scores) > 11 }, "%s ignores the scores after the 11th (affects %s); set freefeature=1, and set tablefeatnum to the number of scores"},
 		{hasLongSource, "%s never applies a rule whose source has more than 4 words, or more than 3 separate runs of words (affects %s); raise maxrulewordNum and maxruleblockNum to 128"},
 		{hasUnevenMarks, "%s drops a rule whose sides have different numbers of round brackets, $number, $time or $date (affects %s); set notablefiltering=1"},

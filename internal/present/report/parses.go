@@ -58,6 +58,9 @@ func Alignment(w io.Writer, a *schemas.Aligning) {
 func Parsing(w io.Writer, p *schemas.Parsing) {
 	Summary(w, &p.Summary)
 	coverage(w, p.Coverage, p.Records)
+	if p.Parsed+p.TooLarge+p.UnknownWords == 0 && p.Records > 0 {
+		fmt.Fprintln(w, "If the grammar is a rule file, check --start. By default, only the first rule's left-hand side\nmay be at the root of a tree.")
+	}
 }
 
 // Training prints the result of train, including how many pairs the last iteration parsed.

@@ -41,8 +41,8 @@ var outsideClone = strings.NewReplacer("go run ./cmd/rulefold", "rulefold", "mak
 
 // Run follows the page at path from top to bottom, as a reader would in the folder dir. It finds
 // rulefold in PATH, and skips a block that needs a tool other than those listed. It returns the
-// number of blocks that it ran.
-func Run(ctx context.Context, path, dir string, tools ...string) (ran int, err error) {
+// number of blocks that it ran or skipped.
+func Run(ctx context.Context, path, dir string, tools ...string) (runnable int, err error) {
 	blocks, err := readBlocks(path)
 	if err != nil {
 		return 0, err
@@ -56,10 +56,11 @@ func Run(ctx context.Context, path, dir string, tools ...string) (ran int, err e
 			err = os.WriteFile(filepath.Join(dir, b.file), []byte(b.code), 0o666)
 		case b.needs != "" && !slices.Contains(tools, b.needs):
 			skipped = true
+			runnable++
 		case b.needs != "" || b.language == "sh" && !b.notRun:
 			printed, err = b.run(ctx, dir)
 			skipped = false
-			ran++
+			runnable++
 		case b.language == "output" && !skipped && !shows(printed, b.code):
 			wrong = append(wrong, fmt.Errorf("%s:%d: the page shows\n%s\nbut the code prints\n%s", path, b.line, b.code, printed))
 		}
@@ -68,7 +69,7 @@ func Run(ctx context.Context, path, dir string, tools ...string) (ran int, err e
 			break
 		}
 	}
-	return ran, errors.Join(wrong...)
+	return runnable, errors.Join(wrong...)
 }
 
 // run returns what the block prints, on standard output and standard error together.
