@@ -50,8 +50,8 @@ test:
 	$(GO) -C $(EXAMPLE) test ./...
 
 # Runs the tests under the race detector, which needs a C compiler. This skips the corpora, the
-# algorithms' exhaustive tests, which are sequential, and the tests of memory use, which the
-# detector would distort.
+# manual, the algorithms' exhaustive tests, which are sequential, and the tests of memory use,
+# which the detector would distort.
 test-race:
 	$(GO) test -race -run 'Memo|Concurrent' ./algo/...
 	RULEFOLD_CORPORA= $(GO) test -race -short -skip Alloc -timeout 45m $$($(GO) list ./... | grep -v /algo/)

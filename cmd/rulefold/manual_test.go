@@ -16,6 +16,9 @@ import (
 // the sample files. "make test-manual" lists further tools in RULEFOLD_TOOLS, for the blocks that
 // need them.
 func TestManual(t *testing.T) {
+	if testing.Short() {
+		t.Skip("under the race detector, starting so many commands takes over a minute")
+	}
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip(err)
 	}
