@@ -81,8 +81,8 @@ func (j *Job) OpenModel(ctx context.Context, in Input, o ModelOptions) (*Model, 
 	if o.Kind == "" && (o.Bank != "" || record.IsNotation(format)) {
 		o.Kind = FlatModel
 	}
-	if o.Kind == "" && o.Grammar.Path == "" && len(in.Paths) > 0 && cmp.Or(a.Source, a.Bitext) != "" && j.options.Warn != nil {
-		j.options.Warn("training a SITG, which ignores the input's links; to train a model for parse, add --model flat")
+	if o.Kind == "" && o.Grammar.Path == "" && len(in.Paths) > 0 && cmp.Or(a.Source, a.Bitext) != "" {
+		j.warnf("training a SITG, which ignores the input's links; to train a model for parse, add --model flat")
 	}
 	o.Kind = cmp.Or(o.Kind, SITGModel)
 	source := j.newSource()

@@ -19,7 +19,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 RULEFOLD = Path(os.environ["RULEFOLD"]).resolve()
-ROOT = Path(__file__).parents[2]
 
 Row = dict[str, Any]
 
