@@ -110,7 +110,7 @@ func (s *Source) list(ctx context.Context, paths []string, said input.Hints, wan
 	if err := j.options.checkVisible(slices.Concat(paths, said.Pairs.Files())...); err != nil {
 		return err
 	}
-	around := input.Surroundings{Stdin: j.options.Stdin, TempDir: j.TempDir(), Warn: j.options.Warn, SampledFiles: j.options.SampledFiles}
+	around := j.surroundings()
 	listing, err := input.List(ctx, paths, said, wants, around)
 	if err != nil {
 		return err
