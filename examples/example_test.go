@@ -25,9 +25,11 @@ func ExampleWrite() {
 	}
 	// Output:
 	// corpus.align
+	// corpus.arpa
 	// corpus.de
 	// corpus.en
 	// corpus.trees
 	// de-en.grammar
+	// decoder.weights
 	// treebank.conllu
 }

@@ -1,6 +1,6 @@
 // Package examples contains the small sample files that rulefold's manual uses: a German-English
-// grammar, six aligned and parsed sentence pairs, and a treebank of two sentences. All of them
-// are synthetic.
+// grammar, six aligned and parsed sentence pairs, a language model and weights to decode with, and
+// a treebank of two sentences. All of them are synthetic.
 //
 // The files are compiled into the program, so that "rulefold examples" can write them for a
 // user who has no clone of the repository.
@@ -16,7 +16,7 @@ import (
 	"path/filepath"
 )
 
-//go:embed corpus.* de-en.grammar treebank.conllu
+//go:embed corpus.* de-en.grammar decoder.weights treebank.conllu
 var files embed.FS
 
 // Write copies the sample files into the folder dir, which it creates if necessary, and returns

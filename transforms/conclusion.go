@@ -89,11 +89,11 @@ type ended struct {
 func (c *commit) end(l lineage) (e *ended, err error) {
 	e = &ended{lineage: l, commit: c, summary: schemas.Summary{Kind: record.Rules, Synthetic: l.Synthetic}}
 	if l.Reading == nil {
-		return e, c.checkRefusals(l.Later, nil)
+		return e, checkRefusals(c.results, l.Later, nil)
 	}
 	e.source = c.plan.sources[l.Reading.Source]
 	own := slices.DeleteFunc(slices.Clone(l.Later), func(step string) bool { return !slices.Contains(l.Reading.Later, step) })
-	if err := c.checkRefusals(l.Later, own); err != nil {
+	if err := checkRefusals(c.results, l.Later, own); err != nil {
 		return nil, err
 	}
 	// Check the reading alone first, because a later step may have rejected every record that the
@@ -125,9 +125,9 @@ func (c *commit) accounts(r *reading, later []string) (*input.Accounts, error) {
 // file, since such a record cannot be reported as a reject. A record has a line only if it is in a
 // split of the input, and its step is one of own, the steps that handle the records as they were
 // read.
-func (c *commit) checkRefusals(steps, own []string) error {
+func checkRefusals(results run.Results, steps, own []string) error {
 	for _, step := range steps {
-		for _, r := range c.results.Receipts(step) {
+		for _, r := range results.Receipts(step) {
 			if r.Rejected > 0 && (r.Split >= maxSplits || !slices.Contains(own, step)) {
 				return fmt.Errorf("a rule that the pipeline made was rejected, and it has no input line to report: %s", r.FirstRejects[0].Cause)
 			}

@@ -118,15 +118,15 @@ func (m *Model) openGrammar(ctx context.Context, o GrammarOptions, encoding stri
 	if err := usage.Choice("--scores", o.Scores, "probability", "cost", "log"); err != nil {
 		return err
 	}
-	said := input.Hints{Scores: o.Scores, Encoding: encoding, KeepUTF8: true}
+	said := input.Hints{Scores: o.Scores, Encoding: encoding}
 	source := m.job.newSource()
-	if err := source.list(ctx, []string{o.Path}, said, input.Wants{Kind: record.Rules, Whole: true, Constraints: true, Notations: guided}); err != nil {
+	if err := source.list(ctx, []string{o.Path}, said, input.Wants{Kind: record.Rules, Whole: true, Constraints: true, Notations: guided, KeepUTF8: true}); err != nil {
 		return err
 	}
 	first := source.first()
 	for f := range source.files {
 		if f.Format == record.PermutationFormat {
-			return fmt.Errorf("%s contains only permutations, but a grammar needs labels and words", f.Name)
+			return errOnlyPermutations(f.Name)
 		}
 		if f.Format != first.Format && (record.IsNotation(f.Format) || record.IsNotation(first.Format)) {
 			return fmt.Errorf("%s and %s cannot be parts of one grammar, because their formats differ", first.Name, f.Name)
@@ -141,6 +141,10 @@ func (m *Model) openGrammar(ctx context.Context, o GrammarOptions, encoding stri
 		return usage.Refuse(GrammarOptions{Score: o.Score, Scores: o.Scores}, "does not apply to Kuhn's notation, in which a rule has only one probability")
 	}
 	return nil
+}
+
+func errOnlyPermutations(file string) error {
+	return fmt.Errorf("%s contains only permutations, but a grammar needs labels and words", file)
 }
 
 // A modelConfig tells a worker how to load a model.

@@ -35,6 +35,9 @@ type Reading struct {
 	// cheaper: pairs are not numbered, an LCFRS's lexicon is not looked for, and Parquet is read in
 	// larger splits.
 	OnlyTally bool
+	// KeepUTF8 applies [Input.Encoding] only to the files that are not valid UTF-8. It suits a
+	// grammar that may or may not have been converted when it was made.
+	KeepUTF8 bool
 }
 
 // A Source is an opened input, returned by [Job.Open]. Its files have been listed, and enough of
@@ -69,6 +72,7 @@ func (j *Job) Open(ctx context.Context, in Input, r Reading) (*Source, error) {
 	source.onlyTally = r.OnlyTally
 	return source, source.add(ctx, in, input.Wants{
 		Prefer: r.Prefer, IfEmpty: r.IfEmpty, Weight: r.Weight, GroupBy: r.GroupBy, Constraints: r.AsGrammar, Whole: !r.OnlyTally, Lexicons: !r.OnlyTally,
+		KeepUTF8: r.KeepUTF8,
 	})
 }
 

@@ -65,6 +65,8 @@ func (w *writeStep[B]) write(ctx context.Context, first bool, batches iter.Seq[B
 		return out.WriteRules(ctx, first, batches, a)
 	case iter.Seq[*record.PairBatch]:
 		return out.WritePairs(ctx, batches, a)
+	case iter.Seq[*record.SentenceBatch]:
+		return out.WriteTranslations(ctx, batches)
 	}
 	if w.Lexicon {
 		return out.WriteLexicon(ctx, any(batches).(iter.Seq[*record.ProductionBatch]))

@@ -63,6 +63,7 @@ func NewBuilder(m Model) *Builder {
 		_ = none.Add([]string{ngram.Unknown}, 0, 0) // The first unigram cannot be refused.
 		b.g.lm = none.Model()
 	}
+	b.label(" other") // otherLabel
 	for _, name := range []string{lmFeature: LanguageModel, wordsFeature: Words, glueFeature: Glue, passFeature: PassThrough} {
 		b.feature(name)
 	}

@@ -57,7 +57,7 @@ func (d *Decoder) fill(start, end int) {
 		d.ensureReal(start)
 	}
 	for _, gr := range d.applyUnary(end-start == len(d.words)) {
-		if info := &d.labels[gr.label]; info.kind == prefixKind {
+		if info := &d.g.labels[gr.label]; info.kind == prefixKind {
 			c.waiting = append(c.waiting, match{info.node, [2][]*item{gr.items}})
 			continue
 		}

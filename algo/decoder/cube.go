@@ -121,7 +121,7 @@ func (d *Decoder) join(e *edge) (ngram.State, float64) {
 			s.EndSentence()
 		}
 		return s.State, s.Score
-	case d.labels[e.rule.lhs].kind == prefixKind:
+	case d.g.labels[e.rule.lhs].kind == prefixKind:
 		return last.state, 0
 	}
 	// List the states of the nonterminals, from the last to the first.
@@ -152,7 +152,7 @@ func (d *Decoder) take(b *bin) (label int32, priority float64) {
 	p := d.queue.proposals[top.index]
 	e := p.cube.edge(p.position)
 	s := signature{label: e.rule.lhs, state: p.state}
-	if d.labels[s.label].kind == prefixKind {
+	if d.g.labels[s.label].kind == prefixKind {
 		s.earlier = d.numberStates(e.children[0])
 	}
 	e.score = p.score

@@ -44,6 +44,9 @@ type Options struct {
 	// PassLabels are the labels of a word that translates as itself, which decide the rules that it
 	// can be part of. The default is X.
 	PassLabels []string
+	// Fold, if set, is applied to the words of a sentence before they are compared with those of the
+	// rules. A word that passes through keeps its spelling.
+	Fold func(string) string
 }
 
 // A Translation is a translation of a sentence, with the features of its best derivation.
@@ -69,8 +72,6 @@ type Decoder struct {
 	g                  *Grammar
 	options            Options
 	starts, passLabels []int32
-	// labels is g.labels and one more real label, which no rule of the grammar uses.
-	labels []labelInfo
 	// These rules are not part of the grammar, and are recognized by their addresses. The order of
 	// a rule for pass-through is the position of its word.
 	glueRule  [1]rule
@@ -106,21 +107,18 @@ func (g *Grammar) NewDecoder(o Options) *Decoder {
 	if len(o.PassLabels) == 0 {
 		o.PassLabels = []string{"X"}
 	}
-	labels := append(slices.Clip(g.labels), labelInfo{})
 	d := &Decoder{
-		g: g, options: o, starts: g.labelsNamed(o.Starts), passLabels: g.labelsNamed(o.PassLabels), labels: labels,
-		outlook:   outlook{g: g, best: make([]use, len(labels)), reached: map[node]bool{}, parts: map[node][]rule{}},
+		g: g, options: o, starts: g.labelsNamed(o.Starts), passLabels: g.labelsNamed(o.PassLabels),
+		outlook:   outlook{g: g, best: make([]use, len(g.labels)), reached: map[node]bool{}, parts: map[node][]rule{}},
 		sequences: map[signature]int32{}, rankings: map[*item]*ranking{},
-		itemsOf: make([][]*item, len(labels)), sizes: make([]int32, len(labels)),
+		itemsOf: make([][]*item, len(g.labels)), sizes: make([]int32, len(g.labels)),
 	}
-	d.glueRule[0], d.emptyRule = rule{lhs: d.otherLabel(), estimate: g.weights[glueFeature]}, rule{lhs: d.otherLabel()}
+	d.glueRule[0], d.emptyRule = rule{lhs: otherLabel, estimate: g.weights[glueFeature]}, rule{lhs: otherLabel}
 	for position := range int32(MaxWords) {
-		d.passRules = append(d.passRules, rule{lhs: d.otherLabel(), order: position})
+		d.passRules = append(d.passRules, rule{lhs: otherLabel, order: position})
 	}
 	return d
 }
-
-func (d *Decoder) otherLabel() int32 { return int32(len(d.g.labels)) }
 
 // Decode translates a sentence. The translation of an empty sentence is empty. If ctx is cancelled,
 // Decode returns its error.
@@ -170,6 +168,9 @@ const unknown symbol = math.MaxInt32
 func (d *Decoder) reset(sentence []string) {
 	d.sentence, d.words, d.proposed, d.popped = sentence, d.words[:0], 0, 0
 	for _, word := range sentence {
+		if d.options.Fold != nil {
+			word = d.options.Fold(word)
+		}
 		s, known := d.g.words.numbers[word]
 		if !known {
 			s = unknown

@@ -12,7 +12,7 @@ func (d *Decoder) ensureReal(position int) {
 	if len(d.starts) > 0 {
 		return
 	}
-	isReal := func(label int32) bool { return d.labels[label].kind == realKind }
+	isReal := func(label int32) bool { return d.g.labels[label].kind == realKind }
 	found := slices.ContainsFunc(d.bin.items, func(it *item) bool { return isReal(it.label) })
 	for !found && len(d.queue.heap) > 0 {
 		label, _ := d.take(&d.bin)
@@ -48,7 +48,7 @@ func (d *Decoder) pieces(c *cell, wanted func(label int32) bool) []*item {
 	d.spare.reset()
 	for _, gr := range c.groups {
 		for i := 0; i < len(gr.items) && wanted(gr.label); i++ {
-			d.rename(&d.spare, d.otherLabel(), gr.items[i])
+			d.rename(&d.spare, otherLabel, gr.items[i])
 		}
 	}
 	return sorted(slices.Clone(d.spare.items))
@@ -60,7 +60,7 @@ func (d *Decoder) pieces(c *cell, wanted func(label int32) bool) []*item {
 func (d *Decoder) glue() *item {
 	n := len(d.words)
 	wanted := func(label int32) bool {
-		return d.labels[label].kind == realKind && (len(d.starts) == 0 || slices.Contains(d.starts, label))
+		return d.g.labels[label].kind == realKind && (len(d.starts) == 0 || slices.Contains(d.starts, label))
 	}
 	// glued[i] lists the translations of the first i words. The first piece is not a join, so the
 	// empty translation starts with the opposite of a join's score.

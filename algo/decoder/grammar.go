@@ -36,6 +36,9 @@ type Grammar struct {
 	values  []value
 }
 
+// otherLabel is a real label that no rule of the grammar has. It is the label of glued items.
+const otherLabel int32 = 0
+
 type labelInfo struct {
 	kind kind
 	// inside, for a virtual label, is how much of its rule's estimate an item has already scored.
@@ -183,13 +186,12 @@ func bestFirst(a, b rule) int {
 	return cmp.Or(cmp.Compare(b.estimate, a.estimate), cmp.Compare(a.order, b.order))
 }
 
-// labelsNamed returns the numbers of the named labels. A label that no rule mentions gets a number
-// that no rule uses.
+// labelsNamed returns the numbers of the named labels. A label that no rule mentions is otherLabel.
 func (g *Grammar) labelsNamed(names []string) (labels []int32) {
 	for _, name := range names {
 		label, known := g.labelNames.numbers[name]
 		if !known || g.labels[label].kind != realKind {
-			label = int32(len(g.labels))
+			label = otherLabel
 		}
 		if !slices.Contains(labels, label) {
 			labels = append(labels, label)

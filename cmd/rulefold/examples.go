@@ -14,9 +14,9 @@ func examplesCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "examples [FOLDER]",
 		Short: "Write the sample files that the manual and these help pages use",
-		Long: `Examples writes six small, synthetic files to try rulefold on: a German-English
-grammar, six sentence pairs with their word alignment and parse trees, and a
-treebank of two sentences.
+		Long: `Examples writes eight small, synthetic files to try rulefold on: a German-English
+grammar, six sentence pairs with their word alignment and parse trees, a language
+model and weights to decode with, and a treebank of two sentences.
 
 The files go into FOLDER, which is ./examples by default. No file is ever
 replaced, and running the command twice is harmless.`,

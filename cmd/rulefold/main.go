@@ -136,7 +136,7 @@ Run 'rulefold COMMAND --help' for the flags of a command.`,
 	}
 	root.AddCommand(
 		examplesCommand(), analyzeCommand(), explainCommand(), reportCommand(), binarizeCommand(), verifyCommand(),
-		extractCommand(), alignCommand(), parseCommand(), trainCommand(), convertCommand(), generateCommand(), clusterHelp(),
+		extractCommand(), decodeCommand(), alignCommand(), parseCommand(), trainCommand(), convertCommand(), generateCommand(), clusterHelp(),
 	)
 	root.Flags().BoolP("version", "v", false, "print the version of rulefold")
 	addCompletion(root)

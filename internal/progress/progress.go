@@ -16,11 +16,12 @@ type Phase string
 
 // The phases that a job can go through.
 const (
-	Reading   Phase = "reading"
-	Searching Phase = "searching"
-	Merging   Phase = "merging"
-	Writing   Phase = "writing"
-	Joining   Phase = "joining"
+	Reading     Phase = "reading"
+	Searching   Phase = "searching"
+	Merging     Phase = "merging"
+	Translating Phase = "translating"
+	Writing     Phase = "writing"
+	Joining     Phase = "joining"
 )
 
 // A Share is the part of a phase that one work item performs. The phase has Of units of work in

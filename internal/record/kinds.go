@@ -8,6 +8,8 @@ const (
 	Alignments = schemas.AlignmentSchema
 	// LCFRS records are productions, read from a grammar or extracted from a treebank.
 	LCFRS = schemas.LCFRSSchema
+	// Sentences are lines of text to translate.
+	Sentences = schemas.SentenceSchema
 )
 
 // The sides of a pair or a rule.

@@ -177,7 +177,7 @@ func (a *Accounts) CheckFormats() error {
 			err := fmt.Errorf("%s: %s; no record was accepted", a.locate(i, first.Line), first.Cause)
 			// Mention the format only for plain text of rules or productions. For other input, the
 			// format is just one of several possible causes.
-			if f.Kind != record.Alignments && !f.IsParquet() && !f.IsTreebank() && f.Sheet == nil {
+			if f.Kind != record.Alignments && f.Kind != record.Sentences && !f.IsParquet() && !f.IsTreebank() && f.Sheet == nil {
 				err = fmt.Errorf("%w when reading the file in %s format", err, f.Format)
 			}
 			return f.withGuess(err)

@@ -43,7 +43,7 @@ type Piece struct {
 func (f *Description) ComesInPieces() bool {
 	plain := f.Text
 	plain.Compression = ""
-	return f.Compression != "" && f.Size >= minCutBytes && plain.seekable() && f.Pairs == nil && !f.IsTreebank() && f.Format != lcfrsfmt.Lexicon.Name
+	return f.Compression != "" && f.Size >= minCutBytes && plain.seekable() && f.Pairs == nil && f.Kind != record.Sentences && !f.IsTreebank() && f.Format != lcfrsfmt.Lexicon.Name
 }
 
 // indices returns how many split indices to reserve for each planned split of the file. A file that

@@ -82,6 +82,9 @@ func (f *inspection) inspect(ctx context.Context, tempDir string) (err error) {
 		return err
 	}
 	defer f.file.Close()
+	if f.wants.Kind == record.Sentences {
+		return f.inspectSentences(ctx)
+	}
 	f.Weight, f.GroupBy, f.rules.Scores = f.wants.Weight, f.wants.GroupBy, f.said.Scores
 	f.pairs = Pairs{PairOptions: f.said.Pairs, NoLinks: f.wants.Unlinked}
 	f.pairs.TreeSide = "" // It is set later if the file turns out to have trees.
@@ -176,7 +179,7 @@ func (f *inspection) sniff() (isParquet bool, err error) {
 	if inner := compression.Detect(magic); inner != "" {
 		return false, fmt.Errorf("the file is compressed twice, with %s inside %s; decompress it once first", inner, f.Compression)
 	}
-	if f.said.KeepUTF8 && f.said.Encoding != "" && f.isUTF8(head) {
+	if f.wants.KeepUTF8 && f.said.Encoding != "" && f.isUTF8(head) {
 		f.said.Encoding = ""
 	}
 	if err := cmp.Or(checkSignature(head), f.chooseEncoding(head)); err != nil {

@@ -86,7 +86,7 @@ type Split struct {
 // An Extent locates a split within its file.
 type Extent struct {
 	// Start and End define the range [Start, End). A text split contains the lines that begin at a
-	// byte offset in that range. A Parquet split contains the rows in that range. A split of a
+	// byte offset in that range. A split of Parquet, or of sentences to translate, contains the rows or lines in that range. A split of a
 	// zipped copy contains exactly the bytes in that range. Start is 0 only for the first split of
 	// a file.
 	Start, End int64
@@ -189,6 +189,10 @@ func (p planner) split(ctx context.Context, files []*inspection, lexicons []List
 		return nil, err
 	case kind == record.Alignments:
 		return p.planPairs(ctx, files)
+	case kind == record.Sentences && len(files) > 1:
+		return nil, errSeveralFiles(p.Paths[0], len(files))
+	case kind == record.Sentences:
+		return appendSplits(nil, &Description{Rows: files[0].Rows}, files[0].extents), nil
 	case kind == record.LCFRS:
 		return p.planProductions(ctx, files)
 	}

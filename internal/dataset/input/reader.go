@@ -63,6 +63,8 @@ type Reader struct {
 	mu         sync.Mutex
 	footerPath string
 	footer     *columnar.File
+	// lines caches a file of sentences. See linesOf.
+	lines []storedLine
 
 	keys record.Keys
 }
@@ -96,6 +98,8 @@ func Read[B record.Batch](ctx context.Context, r *Reader, split Split, need Need
 		return readRules(s, f.Rules, emit)
 	case func(*record.PairBatch) error:
 		return readPairs(s, f.Pairs, emit)
+	case func(*record.SentenceBatch) error:
+		return readSentences(s, emit)
 	case func(*record.ProductionBatch) error:
 		return readProductions(s, f.Productions, emit)
 	}
@@ -193,7 +197,7 @@ func (split *Split) Locate(ctx context.Context, err error) error {
 		return errorAt(f.Name, at.Line, at.Err)
 	case split.Piece != nil:
 		return errorAt(f.Name, split.Piece.LinesBefore+at.Line, at.Err)
-	case f.IsParquet():
+	case f.IsParquet() || f.Kind == record.Sentences:
 		return errorAt(f.Name, split.Start+at.Line, at.Err)
 	}
 	before, err := f.linesBefore(ctx, split.Start)

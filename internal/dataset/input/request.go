@@ -11,9 +11,7 @@ import (
 // the content of each file.
 type Hints struct {
 	Format, Column, Encoding, Scores string
-	// KeepUTF8 applies Encoding only to files that are not entirely valid UTF-8.
-	KeepUTF8 bool
-	Pairs    PairOptions
+	Pairs                            PairOptions
 	// PermutationBase is "0" or "1" if the user gave --base, and "" otherwise. Pairs.Base holds the
 	// same setting for links.
 	PermutationBase string
@@ -50,6 +48,8 @@ type Wants struct {
 	// choose for a file that could be read as more than one kind. IfEmpty is the kind to assume for
 	// an input that has no records.
 	Kind, Prefer, IfEmpty string
+	// KeepUTF8 applies [Hints.Encoding] only to files that are not entirely valid UTF-8.
+	KeepUTF8 bool
 	// Whole is set if the splits will be read at the [Whole] level of detail.
 	Whole bool
 	// Weight names a Parquet column that says how many times to count each record. It can also be

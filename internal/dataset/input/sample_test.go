@@ -98,7 +98,7 @@ func TestSampleChangesNoPlan(t *testing.T) {
 		"rules":          {files: shards("", hieroLine, folder{"d/1": "", "d/2": string(gzipped(hieroLine))}), path: "d"},
 		"standard input": {path: "-"},
 		"Parquet":        {files: folder{"f": string(gzipped(string(parquetOf(t, randomLists(9)))))}, path: "f"},
-		"latin1":         {files: folder{"f": "[X] ||| \xe9 ||| e ||| 1\n"}, path: "f", said: Hints{Encoding: "latin1", KeepUTF8: true}},
+		"latin1":         {files: folder{"f": "[X] ||| \xe9 ||| e ||| 1\n"}, path: "f", said: Hints{Encoding: "latin1"}},
 		"pairs":          {files: shards("", pairLine, folder{"d/8": string(gzipped(""))}), path: "d"},
 		"from 1":         {files: shards("", "1-1 2-2\n", folder{"s": sentences, "t": sentences}), path: "d", said: parallel},
 		"NAACL":          {files: folder{"f": "2 1 1 S\n1 2 2 S\n", "s": "a b\nc d\n", "t": "a b\nc d\n"}, path: "f", said: parallel},
@@ -107,7 +107,7 @@ func TestSampleChangesNoPlan(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			c.files.enter(t)
-			l, around := mustList(t, c.path, request{c.said, writing})
+			l, around := mustList(t, c.path, request{c.said, keepingUTF8(writing)})
 			direct := sent(t, l)
 			want, err := direct.Plan(t.Context(), around)
 			sample, err2 := l.Sample(t.Context(), around)
@@ -234,7 +234,7 @@ func TestSampleIsBounded(t *testing.T) {
 
 	for _, line := range []string{"1-1 2-2\n", grammarLine, "q\nq.S(x0:A x1:B) -> T(q.x1 q.x0) # 0.5\n"} {
 		server.Put("large", strings.Repeat(line, size/len(line)))
-		l, around := mustList(t, bucket+"large", request{Hints{Encoding: "latin1", KeepUTF8: true}, writing})
+		l, around := mustList(t, bucket+"large", request{Hints{Encoding: "latin1"}, keepingUTF8(writing)})
 		server.Traffic()
 		_, err := l.Sample(t.Context(), around)
 		written, _ := os.ReadDir(around.TempDir)
@@ -258,4 +258,9 @@ func TestChoose(t *testing.T) {
 	if want := "0/0.txt 0/7.parquet 0/13.txt 0/25.txt 0/50.txt 0/70.txt 0/75.txt 1/90.txt 1/99.txt"; strings.Join(got, " ") != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
+}
+
+func keepingUTF8(w Wants) Wants {
+	w.KeepUTF8 = true
+	return w
 }

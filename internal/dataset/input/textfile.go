@@ -33,7 +33,8 @@ func openText(ctx context.Context, path, encoding string, around Surroundings, c
 	if len(files) > 1 {
 		return nil, errSeveralFiles(path, len(files))
 	}
-	f := newInspection(files[0], Hints{Encoding: encoding, KeepUTF8: true})
+	f := newInspection(files[0], Hints{Encoding: encoding})
+	f.wants.KeepUTF8 = true
 	if f.file, err = f.open(ctx); err != nil {
 		return nil, store.Named(f.Name, err)
 	}
@@ -109,10 +110,34 @@ func (t *TextFile) EachLine(ctx context.Context, visit func(line []byte) error) 
 	})
 }
 
-// EachSentence calls visit with the words of each line.
+// A LineParser parses a file one line at a time. End reports whether the file was complete.
+type LineParser interface {
+	Line([]byte) error
+	End() error
+}
+
+// Parse passes the whole file to p. An error from End is attributed to the last line.
+func (t *TextFile) Parse(ctx context.Context, p LineParser) error {
+	var lines int64
+	if err := t.EachLine(ctx, func(line []byte) error {
+		lines++
+		return p.Line(line)
+	}); err != nil {
+		return err
+	}
+	if err := p.End(); err != nil {
+		return errorAt(t.Rows.Name, max(lines-1, 0), err)
+	}
+	return nil
+}
+
+// EachSentence calls visit with the words of each line. It skips the lines that decoding would
+// reject as unreadable.
 func (t *TextFile) EachSentence(ctx context.Context, visit func(words []string)) error {
-	return t.EachLine(ctx, func(line []byte) error {
-		visit(scan.AppendTokens(nil, string(line)))
+	return t.eachLine(ctx, func(l *lineReader) error {
+		if l.fault == nil {
+			visit(scan.AppendTokens(nil, string(l.text)))
+		}
 		return nil
 	})
 }

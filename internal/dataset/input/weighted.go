@@ -55,7 +55,12 @@ func (g Grammar) read(ctx context.Context, readSplit func(split Split, read, use
 	if err != nil {
 		return err
 	}
-	switch s := accounts.Summary(); {
+	return accounts.RequireEveryRule()
+}
+
+// RequireEveryRule returns an error that names the first rejected rule, if there is one.
+func (a *Accounts) RequireEveryRule() error {
+	switch s := a.Summary(); {
 	case s.Rejected > 1:
 		return fmt.Errorf("%s (the first of %s that cannot be used)", s.FirstRejects[0], wording.Counted(s.Rejected, "rule"))
 	case s.Rejected == 1:

@@ -55,6 +55,9 @@ func (s *Spec) ownLayout(files []*input.Description) *Layout {
 	case record.LCFRS:
 		version = schemas.LCFRSVersion
 		add(true, schemas.Production{})
+	case schemas.TranslationSchema:
+		version = schemas.TranslationVersion
+		add(true, schemas.TranslationRow{})
 	case record.Alignments:
 		if version = schemas.AlignmentVersion; s.BaseKnown {
 			l.metadata[schemas.BaseKey] = "0"

@@ -15,8 +15,8 @@ func ColumnName(i int) string { return columnName(i) }
 // logarithm is taken as it is written, and a probability is replaced by its natural logarithm. A
 // column is named by [ColumnName].
 //
-// It returns the number of columns, or an error if a score has no finite value.
-func (e *Entry) EachFeature(visit func(name string, value float64)) (columns int, _ error) {
+// It returns an error if a score has no finite value.
+func (e *Entry) EachFeature(visit func(name string, value float64)) error {
 	for _, f := range e.features {
 		value, err := strconv.ParseFloat(f.text, 64)
 		finite := !math.IsNaN(value) && !math.IsInf(value, 0)
@@ -24,9 +24,9 @@ func (e *Entry) EachFeature(visit func(name string, value float64)) (columns int
 			value, finite = f.log()
 		}
 		if !finite {
-			return 0, fmt.Errorf("the score %q has no finite value on the %s scale; if the scores are on another scale, name it with --scores", scan.Clip(f.text), f.scale)
+			return fmt.Errorf("the score %q has no finite value on the %s scale; if the scores are on another scale, name it with --scores", scan.Clip(f.text), f.scale)
 		}
 		visit(f.name, value)
 	}
-	return e.columns, nil
+	return nil
 }

@@ -67,7 +67,7 @@ func (g Grammar) Read(ctx context.Context, add func(r *scfg.Rule, weight float64
 			return err
 		}
 		e.Normalize()
-		rule = scfg.Rule{LHS: e.LHS, Source: appendString(rule.Source[:0], e.Source), Target: appendString(rule.Target[:0], e.Target)}
+		rule = scfg.Rule{LHS: e.LHS, Source: AppendString(rule.Source[:0], e.Source), Target: AppendString(rule.Target[:0], e.Target)}
 		weight, err := e.Weight(g.Score, g.Scaled)
 		if err == nil {
 			err = add(&rule, weight)
@@ -84,7 +84,8 @@ func (g Grammar) Read(ctx context.Context, add func(r *scfg.Rule, weight float64
 	return totals.Conclude(g)
 }
 
-func appendString(dst, side scfg.Side) scfg.Side {
+// AppendString appends the words and nonterminals of a side to dst, without any [Empty].
+func AppendString(dst, side scfg.Side) scfg.Side {
 	return slices.DeleteFunc(side.AppendLeaves(dst), func(s scfg.Symbol) bool { return s.Kind == scfg.Word && s.Text == Empty })
 }
 

@@ -25,6 +25,8 @@ func Of(result any) Printout {
 		return Printout{&r.Summary, r, func(w io.Writer) { Alignment(w, r) }}
 	case *schemas.Binarization:
 		return Printout{&r.Summary, r, func(w io.Writer) { Binarization(w, r) }}
+	case *schemas.Decoding:
+		return Printout{&r.Summary, r, func(w io.Writer) { Decoding(w, r) }}
 	case *schemas.Extraction:
 		return Printout{&r.Summary, r, func(w io.Writer) { Extraction(w, r) }}
 	case *schemas.Parsing:
@@ -46,6 +48,8 @@ func newResult(job string) any {
 		return new(schemas.Aligning)
 	case "binarize":
 		return new(schemas.Binarization)
+	case "decode":
+		return new(schemas.Decoding)
 	case "extract":
 		return new(schemas.Extraction)
 	case "parse":

@@ -22,7 +22,10 @@ const shownInputs = 12
 const treesKind = "trees"
 
 // nouns maps each kind of record to the singular noun for it.
-var nouns = map[string]string{schemas.RuleSchema: "rule", schemas.AlignmentSchema: "pair", schemas.LCFRSSchema: "production", treesKind: "sentence"}
+var nouns = map[string]string{
+	schemas.RuleSchema: "rule", schemas.AlignmentSchema: "pair", schemas.LCFRSSchema: "production", treesKind: "sentence",
+	schemas.SentenceSchema: "sentence", schemas.TranslationSchema: "translation",
+}
 
 // Summary prints what a job read and wrote.
 func Summary(w io.Writer, s *schemas.Summary) {
