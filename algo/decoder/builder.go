@@ -45,19 +45,23 @@ type Builder struct {
 	tops  []*draft
 	parts []*part
 
-	factorizer scfg.Factorizer
-	permuter   perm.Factorizer
-	perm       perm.Perm
-	flat       scfg.Rule
-	made       map[string]string // maps the text of a virtual rule to its label
-	prefixes   map[node]int32    // see prefixLabel
-	sites      []site
-	uses       []use
+	factorizer        scfg.Factorizer
+	permuter          perm.Factorizer
+	perm              perm.Perm
+	flat              scfg.Rule
+	made              map[string]string // maps the text of a virtual rule to its label
+	prefixes          map[node]int32    // see prefixLabel
+	sources, patterns growingTrie
+	sites             []site
+	uses              []use
 }
 
 // NewBuilder returns a builder of a grammar for the model m.
 func NewBuilder(m Model) *Builder {
-	b := &Builder{g: &Grammar{lm: m.LM, hasLM: m.LM != nil}, model: m, made: map[string]string{}, prefixes: map[node]int32{}}
+	b := &Builder{
+		g: &Grammar{lm: m.LM, hasLM: m.LM != nil}, model: m,
+		made: map[string]string{}, prefixes: map[node]int32{}, sources: growingTrie{}, patterns: growingTrie{},
+	}
 	if m.LM == nil {
 		var none ngram.Builder
 		_ = none.Add([]string{ngram.Unknown}, 0, 0) // The first unigram cannot be refused.

@@ -9,9 +9,9 @@ import (
 type cell struct {
 	// groups has the items of each label, except those of prefixKind.
 	groups []group
-	// matches are the beginnings of source sides that match the span. waiting are those of them,
-	// and the items of prefixKind, that can take a nonterminal next.
-	matches, waiting []match
+	// waiting lists the matches of the span, and the items of prefixKind, that can take a nonterminal
+	// next. scanned lists the matches of the span and the next word that end with that word.
+	waiting, scanned []match
 }
 
 // A group lists the items of one label, with the best first.
@@ -20,7 +20,8 @@ type group struct {
 	items []*item
 }
 
-// A match is a node of the trie of source sides, with the items that can fill its nonterminals.
+// A match is the beginning of a source side that matches a span: a node of the trie, with
+// the items that can fill its nonterminals.
 type match struct {
 	at    node
 	lists [2][]*item
@@ -38,11 +39,10 @@ func (d *Decoder) cell(start, end int) *cell { return &d.cells[start*(len(d.word
 
 // fill fills the cell of a span. The cells of all the spans inside it must be full.
 func (d *Decoder) fill(start, end int) {
-	c, g := d.cell(start, end), d.g
-	d.findMatches(c, start, end)
+	d.findMatches(start, end)
 	d.beginQueue()
-	for _, m := range c.matches {
-		d.proposeCorner(g.rules.at(m.at), m.lists)
+	for _, m := range d.matches {
+		d.proposeCorner(d.g.rules.at(m.at), m.lists)
 		if end-start < len(d.words) {
 			d.proposeCorner(d.outlook.partsAt(m.at), m.lists)
 		}
@@ -56,20 +56,27 @@ func (d *Decoder) fill(start, end int) {
 	if end == start+1 {
 		d.ensureReal(start)
 	}
-	for _, gr := range d.applyUnary(end-start == len(d.words)) {
+	d.close(start, end, d.applyUnary(end-start == len(d.words)))
+}
+
+// close stores a span's items in its cell, with the matches that longer spans can extend.
+func (d *Decoder) close(start, end int, groups []group) {
+	c, g := d.cell(start, end), d.g
+	for _, gr := range groups {
 		if info := &d.g.labels[gr.label]; info.kind == prefixKind {
 			c.waiting = append(c.waiting, match{info.node, [2][]*item{gr.items}})
 			continue
 		}
 		c.groups = append(c.groups, gr)
 		if to := g.sources.follow(root, ^gr.label); to != root {
-			c.matches = append(c.matches, match{to, [2][]*item{gr.items}})
+			d.matches = append(d.matches, match{to, [2][]*item{gr.items}})
 		}
 	}
-	for _, m := range c.matches {
-		if m.lists[1] == nil && len(g.nonterminals.at(m.at)) > 0 {
+	for _, m := range d.matches {
+		if m.lists[1] == nil && len(g.sources.nonterminals.at(m.at)) > 0 {
 			c.waiting = append(c.waiting, m)
 		}
+		c.scanned = d.scan(c.scanned, m, end)
 	}
 }
 
@@ -82,17 +89,22 @@ func (d *Decoder) mayPop(pops int) bool {
 	return (d.options.Beam == 0 || pops < d.options.Beam) && d.popped <= MaxPops
 }
 
-// findMatches extends the matches of shorter spans with the last word of the span, or with an item
-// that ends where the span does.
-func (d *Decoder) findMatches(c *cell, start, end int) {
-	g, shorter := d.g, []match{{at: root}}
-	if end > start+1 {
-		shorter = d.cell(start, end-1).matches
-	}
-	for _, m := range shorter {
-		if to := g.sources.follow(m.at, d.words[end-1]); to != root {
-			c.matches = append(c.matches, match{to, m.lists})
+// scan appends the match that follows from m by the word at a position, if there is one.
+func (d *Decoder) scan(matches []match, m match, position int) []match {
+	if position < len(d.words) {
+		if to := d.g.sources.follow(m.at, d.words[position]); to != root {
+			return append(matches, match{to, m.lists})
 		}
+	}
+	return matches
+}
+
+// findMatches sets d.matches by extending the matches of shorter spans with the last word of the
+// span, or with an item that ends where the span does.
+func (d *Decoder) findMatches(start, end int) {
+	g := d.g
+	if d.matches = append(d.matches[:0], d.cell(start, end-1).scanned...); end == start+1 {
+		d.matches = d.scan(d.matches, match{at: root}, start)
 	}
 	for middle := start + 1; middle < end; middle++ {
 		groups := d.cell(middle, end).groups
@@ -101,17 +113,17 @@ func (d *Decoder) findMatches(c *cell, start, end int) {
 		}
 		for _, m := range d.cell(start, middle).waiting {
 			// Go through the node's arcs or through the labels, whichever is quicker.
-			if arcs := g.nonterminals.at(m.at); len(arcs) <= 8*len(groups) {
+			if arcs := g.sources.nonterminals.at(m.at); len(arcs) <= 16*len(groups) {
 				for _, a := range arcs {
-					if items := d.itemsOf[a.label]; items != nil {
-						c.matches = append(c.matches, m.with(a.to, items))
+					if items := d.itemsOf[^a.symbol]; items != nil {
+						d.matches = append(d.matches, m.with(a.to, items))
 					}
 				}
 				continue
 			}
 			for _, gr := range groups {
 				if to := g.sources.follow(m.at, ^gr.label); to != root {
-					c.matches = append(c.matches, m.with(to, gr.items))
+					d.matches = append(d.matches, m.with(to, gr.items))
 				}
 			}
 		}

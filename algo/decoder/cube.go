@@ -104,7 +104,7 @@ func (d *Decoder) propose(c *cube, position [3]int32) {
 		}
 	}
 	q := &d.queue
-	q.heap = push(q.heap, ranked{score + d.outlook.remaining(e.rule.lhs), e.rule.order, int32(len(q.proposals))})
+	q.heap = push(q.heap, ranked{score + e.rule.remaining, e.rule.order, int32(len(q.proposals))})
 	q.proposals = append(q.proposals, proposal{c, position, score, state})
 	d.proposed++
 }
@@ -121,7 +121,7 @@ func (d *Decoder) join(e *edge) (ngram.State, float64) {
 			s.EndSentence()
 		}
 		return s.State, s.Score
-	case d.g.labels[e.rule.lhs].kind == prefixKind:
+	case e.rule.isPrefix():
 		return last.state, 0
 	}
 	// List the states of the nonterminals, from the last to the first.
@@ -152,7 +152,7 @@ func (d *Decoder) take(b *bin) (label int32, priority float64) {
 	p := d.queue.proposals[top.index]
 	e := p.cube.edge(p.position)
 	s := signature{label: e.rule.lhs, state: p.state}
-	if d.g.labels[s.label].kind == prefixKind {
+	if e.rule.isPrefix() {
 		s.earlier = d.numberStates(e.children[0])
 	}
 	e.score = p.score

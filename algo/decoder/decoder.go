@@ -90,6 +90,7 @@ type Decoder struct {
 	proposed, popped int64
 
 	// These fields describe the current span.
+	matches    []match
 	queue      queue
 	cubes      slab[cube]
 	bin, spare bin

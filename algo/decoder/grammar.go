@@ -17,11 +17,9 @@ type Grammar struct {
 	labels                      []labelInfo
 
 	// sources contains the source side of every rule. For each of its nodes, rules has the rules of
-	// real labels with the best first, parts has the rules of virtual labels, and nonterminals has
-	// the arcs for labels.
+	// real labels with the best first, and parts has the rules of virtual labels.
 	sources      trie
 	rules, parts table[rule]
-	nonterminals table[labelArc]
 	// longestChain is the greatest number of unary rules in a row.
 	longestChain int
 
@@ -56,22 +54,23 @@ const (
 	prefixKind       // a virtual label for the first two or more nonterminals of a source side
 )
 
-type labelArc struct {
-	label int32
-	to    node
-}
-
 // A rule is a rule of the grammar without its source side. The rule of a label of prefixKind has
-// only an lhs.
+// no features and no target side.
 type rule struct {
 	// estimate is the rule's weighted features, and the language model's score of each run of target
 	// words by itself.
 	estimate float64
-	lhs      int32
+	// remaining is 0 except in the copies that [outlook.partsAt] makes.
+	remaining float64
+	lhs       int32
 	// order is the position of the rule among those that were added, and breaks ties.
 	order                  int32
 	chunks, target, values extent
 }
+
+func (r *rule) isPrefix() bool { return r.chunks == noTarget }
+
+var noTarget = extent{-1, -1}
 
 // An extent is a range of indices.
 type extent struct{ start, end int32 }
@@ -109,17 +108,8 @@ func (b *Builder) Grammar() *Grammar {
 	}
 	b.tabulateRules()
 	b.tabulateUses()
-	g.nonterminals = tabulate(g.sources.nodes(), func(yield func(node, labelArc) bool) {
-		for a, to := range g.sources.arcs {
-			if a.symbol < 0 && !yield(a.from, labelArc{^a.symbol, to}) {
-				return
-			}
-		}
-	}, func(arcs []labelArc) []labelArc {
-		slices.SortFunc(arcs, func(a, b labelArc) int { return cmp.Compare(a.label, b.label) })
-		return arcs
-	})
-	for _, a := range g.nonterminals.at(root) {
+	g.sources, g.patterns = b.sources.freeze(), b.patterns.freeze()
+	for _, a := range g.sources.nonterminals.at(root) {
 		if len(g.rules.at(a.to)) > 0 {
 			g.longestChain++
 		}
@@ -168,8 +158,8 @@ func (b *Builder) tabulateRules() {
 			}
 		}
 	}
-	g.parts = tabulate(g.sources.nodes(), sites(true), func(rules []rule) []rule { return rules })
-	g.rules = tabulate(g.sources.nodes(), sites(false), func(rules []rule) []rule {
+	g.parts = tabulate(b.sources.nodes(), sites(true), func(rules []rule) []rule { return rules })
+	g.rules = tabulate(b.sources.nodes(), sites(false), func(rules []rule) []rule {
 		// Of the rules that differ only in their features, the best is the only one that matters.
 		// The others would fill the beam if the grammar has a line for each occurrence of a rule.
 		same := func(a, b rule) int {

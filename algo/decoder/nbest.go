@@ -92,7 +92,7 @@ func (d *Decoder) complete(v *derivation) string {
 		}
 	}
 	switch r := v.edge.rule; {
-	case r == nil || d.g.labels[r.lhs].kind == prefixKind:
+	case r == nil || r.isPrefix():
 		v.yields = yields
 	case r == &d.glueRule[0]:
 		v.yields = [][]string{slices.Concat(yields...)}

@@ -108,7 +108,7 @@ func (b *Builder) install(d *draft, order int32) *whole {
 				w.virtual = append(w.virtual, b.prefixLabel(at, w.estimate))
 			}
 		}
-		if at = g.sources.extend(at, s); s >= 0 {
+		if at = b.sources.extend(at, s); s >= 0 {
 			w.pattern = append(w.pattern, s)
 		} else if p := b.parts[^s]; !p.isFixed() {
 			w.pattern = append(w.pattern, gap)
@@ -136,7 +136,7 @@ func (b *Builder) prefixLabel(at node, inside float64) int32 {
 	if !known {
 		label = int32(len(g.labels))
 		g.labels, b.prefixes[at] = append(g.labels, labelInfo{kind: prefixKind, inside: inside, node: at}), label
-		b.sites = append(b.sites, site{at, rule{lhs: label}})
+		b.sites = append(b.sites, site{at, rule{lhs: label, chunks: noTarget}})
 	}
 	return label
 }

@@ -34,7 +34,7 @@ func (b *Builder) addUses(w *whole, order int32) {
 	}
 	at := root
 	for _, s := range w.pattern {
-		at = b.g.patterns.extend(at, s)
+		at = b.patterns.extend(at, s)
 	}
 	for _, label := range w.virtual {
 		b.uses = append(b.uses, use{w.estimate, at, label, order})
@@ -43,7 +43,7 @@ func (b *Builder) addUses(w *whole, order int32) {
 
 // tabulateUses keeps the best use of each label for each pattern.
 func (b *Builder) tabulateUses() {
-	b.g.uses = tabulate(b.g.patterns.nodes(), func(yield func(node, use) bool) {
+	b.g.uses = tabulate(b.patterns.nodes(), func(yield func(node, use) bool) {
 		for _, u := range b.uses {
 			if !yield(u.pattern, u) {
 				return
@@ -102,16 +102,8 @@ func (o *outlook) match(at node, next int, slack bool) {
 	}
 }
 
-// remaining returns the estimate of what the rule of an item with the given label has yet to score.
-func (o *outlook) remaining(label int32) float64 {
-	if u := &o.best[label]; u.pattern != root {
-		return u.estimate - o.g.labels[label].inside
-	}
-	return 0
-}
-
 // partsAt returns the rules of the useful virtual labels whose source side is the node at, with the
-// most promising first.
+// most promising first. Each has the estimate of what its best use has yet to score.
 func (o *outlook) partsAt(at node) []rule {
 	all := o.g.parts.at(at)
 	if len(all) == 0 {
@@ -121,7 +113,7 @@ func (o *outlook) partsAt(at node) []rule {
 	if !known {
 		for _, r := range all {
 			if u := &o.best[r.lhs]; u.pattern != root {
-				r.order = u.order
+				r.order, r.remaining = u.order, u.estimate-o.g.labels[r.lhs].inside
 				useful = append(useful, r)
 			}
 		}
