@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// A Chart plots one or more series. The x values are small whole numbers, such as ranks.
+// A Chart plots either series, whose x values are small whole numbers such as ranks, or traces.
 type Chart struct {
 	// Title is not drawn; the caller may use it as a caption. Caveat is drawn above the plot.
 	Title, Caveat string
@@ -25,6 +25,7 @@ type Chart struct {
 	// "+".
 	OrMore int
 	Series []Series
+	Traces []Trace
 }
 
 // A Series is the data for one line, or for the bars of one colour.
@@ -47,11 +48,11 @@ const (
 
 // Empty reports whether the chart has nothing to show.
 func (c *Chart) Empty() bool {
-	return !slices.ContainsFunc(c.Series, func(s Series) bool { return len(s.Values) > 0 })
+	return len(c.Traces) == 0 && !slices.ContainsFunc(c.Series, func(s Series) bool { return len(s.Values) > 0 })
 }
 
 func (c *Chart) height() vg.Length {
-	return plotHeight + legendHeight*vg.Length(len(c.Series)) + 2*chartMargin
+	return plotHeight + legendHeight*vg.Length(len(c.Series)+len(c.Traces)) + 2*chartMargin
 }
 
 // draw draws the plot at the top of the canvas. The legend goes below, where it cannot cover any
@@ -60,17 +61,25 @@ func (c *Chart) draw(canvas draw.Canvas, spell func(string) string) {
 	p, legend := c.axes(), plot.NewLegend()
 	legend.Top, legend.Left, legend.ThumbnailWidth, legend.Padding = true, true, 14, 3
 	setText(&legend.TextStyle, 9, textInk)
-	for i, s := range c.Series {
-		colour := seriesInks[i%len(seriesInks)]
-		var mark interface {
-			plot.Plotter
-			plot.Thumbnailer
-		} = bars{s.points(), colour, i, len(c.Series)}
-		if c.Shares {
-			mark = newCurve(s, colour)
-		}
+	add := func(name string, mark interface {
+		plot.Plotter
+		plot.Thumbnailer
+	}) {
 		p.Add(mark)
-		legend.Add(spell(s.Name), mark)
+		legend.Add(spell(name), mark)
+	}
+	for i, s := range c.Series {
+		switch colour := seriesInks[i%len(seriesInks)]; {
+		case !c.Shares:
+			add(s.Name, bars{s.points(), colour, i, len(c.Series)})
+		case s.Reference:
+			add(s.Name, newReference(s.points()))
+		default:
+			add(s.Name, newCurve(s.points(), colour))
+		}
+	}
+	for i, t := range c.Traces {
+		add(t.Name, newBand(t, seriesInks[i%len(seriesInks)]))
 	}
 	canvas = draw.Crop(canvas, chartMargin, -chartMargin, chartMargin, -chartMargin)
 	p.Draw(draw.Crop(canvas, 0, 0, canvas.Size().Y-plotHeight, 0))
@@ -97,6 +106,10 @@ func (c *Chart) axes() *plot.Plot {
 	}
 	p.Y.Width, p.Y.Tick.Width, p.Y.Padding = 0, 0, 2
 	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: ruleInk, Width: 0.6}})
+	if len(c.Traces) > 0 {
+		fitTraces(p, c.Traces)
+		return p
+	}
 
 	var all plotter.XYs
 	for _, s := range c.Series {

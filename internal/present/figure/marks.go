@@ -42,14 +42,16 @@ type curve struct {
 	dots plotter.Scatter
 }
 
-func newCurve(s Series, colour ink) *curve {
-	c := &curve{line: plotter.Line{XYs: s.points(), LineStyle: draw.LineStyle{Color: colour, Width: 1.4}}}
-	if s.Reference {
-		c.line.LineStyle = draw.LineStyle{Color: mutedInk, Width: 1, Dashes: []vg.Length{3, 2}}
-	} else {
-		c.dots = plotter.Scatter{XYs: c.line.XYs, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 2.2, Shape: draw.CircleGlyph{}}}
+func newCurve(points plotter.XYs, colour ink) *curve {
+	return &curve{
+		line: plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: colour, Width: 1.4}},
+		dots: plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 2.2, Shape: draw.CircleGlyph{}}},
 	}
-	return c
+}
+
+// newReference returns a dashed line without dots.
+func newReference(points plotter.XYs) *curve {
+	return &curve{line: plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: mutedInk, Width: 1, Dashes: []vg.Length{3, 2}}}}
 }
 
 func (c *curve) Plot(canvas draw.Canvas, p *plot.Plot) {
