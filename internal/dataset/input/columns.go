@@ -54,10 +54,13 @@ func (f *inspection) inspectParquet() error {
 	return p.settleOthers()
 }
 
-// checkVersion returns an error if the file uses a version of a rulefold schema that this release
-// would misread.
+// checkVersion returns an error if the file uses a rulefold schema, or a version of one, that this
+// release would misread.
 func checkVersion(footer *columnar.File) error {
 	schema, text := footer.Metadata(schemas.SchemaKey), footer.Metadata(schemas.VersionKey)
+	if schema == schemas.TranslationSchema {
+		return errors.New("the file contains the translations that decode wrote, which no command reads; open it with a tool such as DuckDB or pandas")
+	}
 	latest := map[string]int{record.Rules: schemas.RuleVersion, record.Alignments: schemas.AlignmentVersion, record.LCFRS: schemas.LCFRSVersion}[schema]
 	if version, err := strconv.Atoi(text); schema != "" && (err != nil || version > latest) {
 		return fmt.Errorf("the file uses version %q of the schema %q, which this release cannot read; upgrade rulefold", text, schema)

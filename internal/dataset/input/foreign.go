@@ -36,7 +36,7 @@ var signatures = []struct{ start, later, is string }{
 	{"ARROW1\x00", "", "an Arrow file; write the table as Parquet"},
 	{"Obj\x01", "", "an Avro file; write the table as Parquet"},
 	{"\x93NUMPY", "", "a NumPy array; write it as text or Parquet"},
-	{"mmap lm ", "\x00", "a KenLM language model, which rulefold cannot read"},
+	{"mmap lm ", "\x00", "a binary KenLM model; decode --lm needs the ARPA file that it was built from"},
 	{"version https://git-lfs", "", "a Git LFS pointer; run 'git lfs pull' to fetch the real file"},
 }
 
@@ -163,6 +163,6 @@ func (f *parallelFile) checkContent(s sample) error {
 	return fmt.Errorf("the file should contain %s, but looks like %s", wanted, s.guess())
 }
 
-// notSentence matches lines that are not plain sentences: links, a tree, or a line with the "|||"
-// separator of a bitext or a rule.
-var notSentence = regexp.MustCompile(`^(\d+[-p?]\d+\s*)+$|^\(\s*\(?[A-Z]+ \(.*\)\s*\)$|\s\|\|\|\s`)
+// notSentence matches lines that are not plain sentences: links, a tree, a line with the "|||"
+// separator of a bitext or a rule, a JSON object, or an n-gram of an ARPA model.
+var notSentence = regexp.MustCompile(`^(\d+[-p?]\d+\s*)+$|^\(\s*\(?[A-Z]+ \(.*\)\s*\)$|\s\|\|\|\s|^\{"\w+":.*\}$|^-\d[\d.e-]*\t\S`)
