@@ -12,6 +12,7 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -113,6 +114,13 @@ var everyJob = []testJob{
 	{"parse", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Parse(ctx, pipelines.ParseOptions{Input: alignedIn(in, false), Grammar: pipelines.GrammarOptions{Path: in + "sitg.txt"}, Output: to(out + "parses.parquet"), Run: run})
 	}},
+	{"decode", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		in += "decoding/"
+		return pipelines.Decode(ctx, pipelines.DecodeOptions{
+			Input: from(in + "sentences"), Grammar: from(in + "grammar"), Output: to(out + "translations.parquet"), Run: run,
+			Decoder: pipelines.DecoderOptions{Weights: in + "weights", LM: in + "model", References: []string{in + "references"}, Beam: 5, NBest: 3},
+		})
+	}},
 	{"generate", func(ctx context.Context, _, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Generate(ctx, pipelines.GenerateOptions{Records: 300_000, Seed: 1<<64 - 1, Bare: true, Output: to(out + "rules.parquet"), Run: run})
 	}},
@@ -183,6 +191,7 @@ func writeInputs(t *testing.T, scale int) string {
 	writePartitioned(t, in+"table", 50*scale)
 	writeTreebank(t, in+"treebank", 200*scale)
 	must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: from(in + "treebank"), Output: to(in + "grammar.rules")}))(t)
+	writeDecoding(t, in+"decoding/", scale)
 	writeBitext(t, in, 100*scale)
 	must(pipelines.Train(t.Context(), pipelines.TrainOptions{Input: from(in + "bitext"), Schedule: pipelines.ScheduleOptions{Iterations: -1}, Output: to(in + "sitg.txt")}))(t)
 
@@ -194,6 +203,34 @@ func writeInputs(t *testing.T, scale int) string {
 		write(t, in+name, read(t, path))
 	}
 	return in
+}
+
+// writeDecoding writes the files of the decode job. The grammar is in two files, and the sentences
+// are copies of the sample corpus, an empty line and a line that is too long.
+func writeDecoding(t *testing.T, dir string, copies int) {
+	t.Helper()
+	const samples = "../examples/"
+	must(0, os.Mkdir(dir, 0o777))(t)
+	write(t, dir+"sentences", strings.Repeat(read(t, samples+"corpus.de"), copies)+"\n"+strings.Repeat("a ", 251)+"\n")
+	write(t, dir+"references", strings.Repeat(read(t, samples+"corpus.en"), copies)+"\na\n")
+	write(t, dir+"model", read(t, samples+"corpus.arpa"))
+	write(t, dir+"weights", read(t, samples+"decoder.weights"))
+	corpus := from(samples + "corpus.align")
+	corpus.Alignments = pipelines.AlignmentOptions{Source: samples + "corpus.de", Trees: samples + "corpus.trees"}
+	for _, rules := range []string{"minimal", "composed"} {
+		must(pipelines.Extract(t.Context(), pipelines.ExtractOptions{Input: corpus, Rules: rules, Merge: true, Output: to(dir + "grammar/" + rules)}))(t)
+	}
+}
+
+func TestDecodingIsTheSameOnAnyNumberOfCores(t *testing.T) {
+	in, job := filepath.ToSlash(t.TempDir())+"/", jobsNamed("decode")[0]
+	writeDecoding(t, in+"decoding/", 10)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	want := job.describeLocal(t, in, pipelines.RunOptions{})
+	runtime.GOMAXPROCS(7)
+	if got := job.describeLocal(t, in, pipelines.RunOptions{}); got != want {
+		t.Errorf("seven cores give\n%s\nand one gives\n%s", got, want)
+	}
 }
 
 // upload copies a local folder to in/ in the bucket.

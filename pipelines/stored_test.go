@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/parquet-go/parquet-go"
+
 	"github.com/rulefold/rulefold/pipelines"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -43,6 +45,21 @@ func TestStoredModelsKeepTheirWeights(t *testing.T) {
 		if _, got := parseAll(t, from("testdata/parsed-v1.parquet"), pipelines.GrammarOptions{Path: "testdata/" + file}, guide); math.Abs(got-want) > 1e-9 {
 			t.Errorf("%s gives %v, want %v", file, got, want)
 		}
+	}
+}
+
+func TestStoredTranslationsOpen(t *testing.T) {
+	features := func(column, words string) *string {
+		return new(`{"Glue":0,"PassThrough":0,"PhraseModel_0":` + column + `,"Words":` + words + `}`)
+	}
+	want := asJSON(t, []schemas.TranslationRow{
+		{Line: 1, Rank: 1, Source: "thé", Translation: new("tea"), Score: new(-0.5), Features: features("1", "1"), Edges: 3},
+		{Line: 1, Rank: 2, Source: "thé", Translation: new("chai"), Score: new(-1.0), Features: features("2", "1"), Edges: 3},
+		{Line: 2, Rank: 1, Translation: new(""), Score: new(0.0), Features: features("0", "0")},
+		{Line: 3, Rank: 1, Source: strings.Repeat("a ", 251), Rejected: true},
+	})
+	if got := asJSON(t, must(parquet.ReadFile[schemas.TranslationRow]("testdata/translations-v1.parquet"))(t)); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }
 

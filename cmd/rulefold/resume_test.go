@@ -159,3 +159,24 @@ func TestResumeRefusesAnotherJob(t *testing.T) {
 		t.Errorf("files are left over: %s", sh(t, "find work"))
 	}
 }
+
+// Only the second work item has a translation that is too large for the disk.
+func TestResumedDecodingNeedsTheSameWeights(t *testing.T) {
+	t.Chdir(t.TempDir())
+	check(t, os.WriteFile("in", []byte("a\na\na\na\n"+strings.Repeat("b ", 25)+"\n"), 0o666))
+	long := strings.Repeat("y", 100_000)
+	check(t, os.WriteFile("rules", []byte("[X] ||| a ||| x ||| 1\n[X] ||| b ||| "+long+" ||| 1\n"), 0o666))
+	sh(t, "echo PhraseModel_0 -1 >weights; mkdir work")
+	const job = "rulefold decode in --grammar rules --weights weights --temp_location work -o work/out"
+	stopAfterItems(t, job)
+
+	printed := sh(t, "mv weights kept; echo Words 1 >weights; if "+job+" --resume; then exit 1; fi; mv kept weights")
+	if !strings.Contains(printed, "weights has changed") {
+		t.Errorf("with other weights, the job printed\n%s", printed)
+	}
+	printed = sh(t, job+" --resume")
+	want := map[string]string{"work/out": "x\nx\nx\nx\n" + strings.Repeat(long+" ", 24) + long + "\n"}
+	if reused := reusedItems.FindStringSubmatch(printed); reused == nil || reused[1] == "0" || !maps.Equal(contents(t, "work"), want) {
+		t.Errorf("the job printed\n%s\nand left\n%s", printed, sh(t, "find work"))
+	}
+}
