@@ -31,7 +31,7 @@ import (
 
 // A Parser reads a model. Pass it every line of the file, and then call End.
 type Parser struct {
-	// Room is the greatest number of n-grams to allocate memory for because the header says so.
+	// Room is the greatest number of n-grams to expect because the header says so.
 	// The size of the file is a suitable value.
 	Room int
 	// Model is set by End.
@@ -127,7 +127,9 @@ func (p *Parser) mark(text string) error {
 		for _, n := range p.counts {
 			total = min(total+min(n, int64(p.Room)), int64(p.Room))
 		}
-		p.b.Grow(int(total))
+		// A pruned model omits parts of some n-grams, and the builder adds them. Without room to
+		// spare, those few would make it copy all the others.
+		p.b.Grow(int(total + total/8))
 	case p.read < p.counts[p.order-1]:
 		return fmt.Errorf("the %d-grams end after %d, but the header counts %d", p.order, p.read, p.counts[p.order-1])
 	}
