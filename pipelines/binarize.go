@@ -1,6 +1,7 @@
 package pipelines
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -25,8 +26,9 @@ type BinarizeOptions struct {
 	MaxFanOut      int    `flag:"max-fan-out"`
 	MaxWork        int64  `flag:"max-work"`
 	Dropped        string `flag:"-"`
-	All            bool
+	All, Flatten   bool
 	Prefix, Names  string
+	Finish         FinishOptions
 	Output         OutputOptions
 	Run            RunOptions `flag:"-"`
 }
@@ -54,6 +56,10 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 		return nil, noOutput
 	}
 	return run(ctx, "binarize", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Binarization, error) {
+		trim, err := o.Finish.open(ctx, j, o.Input, o.Prefix)
+		if err != nil {
+			return nil, err
+		}
 		source, out, err := open(ctx, j, o.Input, transforms.Reading{AsGrammar: true}, o.Output)
 		switch {
 		case err != nil:
@@ -62,35 +68,35 @@ func Binarize(ctx context.Context, o BinarizeOptions) (*schemas.Binarization, er
 			return nil, noOutput
 		case source.Kind() == schemas.LCFRSSchema:
 			return o.binarizeProductions(ctx, j.Scope(), source, out)
-		case baseline || gaps:
-			return o.reduceRules(ctx, j.Scope(), source, out)
 		}
-		return o.binarizeRules(ctx, j.Scope(), source, out)
+		rules, err := readRules(j.Scope(), source, trim)
+		if err != nil {
+			return nil, err
+		}
+		if baseline || gaps {
+			return o.reduceRules(ctx, j.Scope(), rules, out)
+		}
+		return o.binarizeRules(ctx, j.Scope(), rules, out)
 	})
 }
 
 func (o BinarizeOptions) options() transforms.BinarizeOptions {
 	return transforms.BinarizeOptions{
 		Method: o.Method, NonBinarizable: o.NonBinarizable, Minimize: o.Minimize, MaxFanOut: o.MaxFanOut,
-		MaxWork: o.MaxWork, Dropped: o.Dropped, All: o.All, Prefix: o.Prefix, Names: o.Names,
+		MaxWork: o.MaxWork, Dropped: o.Dropped, All: o.All, Flatten: o.Flatten, Prefix: o.Prefix, Names: o.Names,
 	}
 }
 
-func (o BinarizeOptions) binarizeRules(ctx context.Context, s beam.Scope, source *transforms.Source, out *transforms.Output) (*schemas.Binarization, error) {
-	rules, err := transforms.ReadRuleBatches(s, source)
-	if err != nil {
-		return nil, err
-	}
+func (o BinarizeOptions) binarizeRules(ctx context.Context, s beam.Scope, rules transforms.Rules, out *transforms.Output) (*schemas.Binarization, error) {
 	binary, b, err := transforms.Binarize(ctx, s, rules, o.options(), out)
 	if err != nil {
 		return nil, err
 	}
-	return b, transforms.WriteRules(s, binary, out, &b.Summary)
+	return b, o.Finish.write(ctx, s, binary, out, &b.Summary)
 }
 
-func (o BinarizeOptions) reduceRules(ctx context.Context, s beam.Scope, source *transforms.Source, out *transforms.Output) (*schemas.Binarization, error) {
-	rules, err := transforms.ReadRuleBatches(s, source)
-	if err != nil {
+func (o BinarizeOptions) reduceRules(ctx context.Context, s beam.Scope, rules transforms.Rules, out *transforms.Output) (*schemas.Binarization, error) {
+	if err := o.Finish.refuseForLCFRS(); err != nil {
 		return nil, err
 	}
 	binary, b, err := transforms.ReduceRules(ctx, s, rules, o.options(), out)
@@ -102,7 +108,7 @@ func (o BinarizeOptions) reduceRules(ctx context.Context, s beam.Scope, source *
 
 func (o BinarizeOptions) binarizeProductions(ctx context.Context, s beam.Scope, source *transforms.Source, out *transforms.Output) (*schemas.Binarization, error) {
 	productions, err := transforms.ReadProductionBatches(s, source)
-	if err != nil {
+	if err := cmp.Or(err, refuseOnlyRules(BinarizeOptions{Flatten: o.Flatten, Finish: o.Finish})); err != nil {
 		return nil, err
 	}
 	binary, b, err := transforms.BinarizeProductions(ctx, s, productions, o.options(), out)

@@ -1,6 +1,7 @@
 package pipelines
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -14,6 +15,10 @@ import (
 // ConvertOptions are the options of [Convert].
 type ConvertOptions struct {
 	Input  InputOptions
+	Finish FinishOptions
+	// Prefix begins the virtual labels of a grammar that has been binarized, which Finish must
+	// recognize. It defaults to [DefaultPrefix].
+	Prefix string
 	Output OutputOptions
 	Run    RunOptions `flag:"-"`
 }
@@ -34,10 +39,17 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 	toLCFRS := output.NamesLCFRS(o.Output.Path, o.Output.Format)
 	// Only these formats can store a transducer's rules unchanged. The others need them as a
 	// grammar.
-	copies := slices.Contains([]string{"", input.Parquet, input.Tiburon, record.PermutationFormat}, format) && !toLCFRS
+	copies := slices.Contains([]string{"", input.Parquet, input.Tiburon, record.PermutationFormat}, format) && !toLCFRS && len(o.Finish.Features) == 0
 	return run(ctx, "convert", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Summary, error) {
+		trim, err := o.Finish.open(ctx, j, o.Input, o.Prefix)
+		if err != nil {
+			return nil, err
+		}
 		source, out, err := open(ctx, j, o.Input, transforms.Reading{IfEmpty: input.KindOf(format), AsGrammar: !copies}, o.Output)
 		if err != nil {
+			return nil, err
+		}
+		if err := refuseOnlyRules(o.Finish); err != nil && source.Kind() != schemas.RuleSchema {
 			return nil, err
 		}
 		s, summary := j.Scope(), new(schemas.Summary)
@@ -47,11 +59,12 @@ func Convert(ctx context.Context, o ConvertOptions) (*schemas.Summary, error) {
 			pairs, _ := transforms.ReadPairBatches(s, source)
 			return summary, transforms.WritePairs(s, pairs, out, summary)
 		case schemas.RuleSchema:
-			rules, _ := transforms.ReadRuleBatches(s, source)
-			if !toLCFRS {
-				return summary, transforms.WriteRules(s, rules, out, summary)
+			var rules transforms.Rules
+			if rules, err = readRules(s, source, trim); err == nil && !toLCFRS {
+				return summary, o.Finish.write(ctx, s, rules, out, summary)
+			} else if err = cmp.Or(err, o.Finish.refuseForLCFRS()); err == nil {
+				productions, err = transforms.RulesToProductions(s, rules, out)
 			}
-			productions, err = transforms.RulesToProductions(s, rules, out)
 		default:
 			productions, err = transforms.ReadProductionBatches(s, source)
 		}

@@ -10,18 +10,21 @@ import (
 	"github.com/rulefold/rulefold/transforms"
 )
 
-// ExtractOptions are the options of [Extract]. The fields from Rules to Merge are documented in
+// ExtractOptions are the options of [Extract]. The fields from Rules to LexicalWeights are documented in
 // [transforms.ExtractOptions].
 type ExtractOptions struct {
-	Input       InputOptions
-	Rules       string
-	MaxComposed int `flag:"max-composed"`
-	MaxPhrase   int `flag:"max-phrase"`
-	MaxRank     int `flag:"max-rank"`
-	MaxSymbols  int `flag:"max-symbols"`
-	Merge       bool
-	Output      OutputOptions
-	Run         RunOptions `flag:"-"`
+	Input          InputOptions
+	Rules          string
+	MaxComposed    int `flag:"max-composed"`
+	MaxPhrase      int `flag:"max-phrase"`
+	MaxRank        int `flag:"max-rank"`
+	MaxSymbols     int `flag:"max-symbols"`
+	Merge          bool
+	WordLinks      bool `flag:"word-links"`
+	LexicalWeights bool `flag:"lexical-weights"`
+	Finish         FinishOptions
+	Output         OutputOptions
+	Run            RunOptions `flag:"-"`
 }
 
 // Extract extracts synchronous rules from word-aligned sentence pairs, and writes them. By default
@@ -32,7 +35,10 @@ type ExtractOptions struct {
 // If the input is a treebank, Extract writes its LCFRS, in which each distinct production appears
 // once with its count.
 func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error) {
-	options := transforms.ExtractOptions{Rules: o.Rules, MaxComposed: o.MaxComposed, MaxPhrase: o.MaxPhrase, MaxRank: o.MaxRank, MaxSymbols: o.MaxSymbols, Merge: o.Merge}
+	options := transforms.ExtractOptions{
+		Rules: o.Rules, MaxComposed: o.MaxComposed, MaxPhrase: o.MaxPhrase, MaxRank: o.MaxRank, MaxSymbols: o.MaxSymbols,
+		Merge: o.Merge, WordLinks: o.WordLinks, LexicalWeights: o.LexicalWeights,
+	}
 	format, err := formatOf(o.Output)
 	if err := cmp.Or(err, options.Check()); err != nil {
 		return nil, err
@@ -41,6 +47,9 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 		return nil, usage.Errorf("extract writes rules, but %s is a format of alignments", format)
 	}
 	return run(ctx, "extract", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Extraction, error) {
+		if options.Trim, err = o.Finish.open(ctx, j, o.Input, ""); err != nil {
+			return nil, err
+		}
 		source, out, err := open(ctx, j, o.Input, transforms.Reading{Prefer: schemas.AlignmentSchema}, o.Output)
 		if err != nil {
 			return nil, err
@@ -52,10 +61,11 @@ func Extract(ctx context.Context, o ExtractOptions) (*schemas.Extraction, error)
 			if err != nil {
 				return nil, err
 			}
-			return e, transforms.WriteRules(s, rules, out, &e.Summary)
+			return e, o.Finish.write(ctx, s, rules, out, &e.Summary)
 		}
 		productions, e, err := transforms.ExtractProductions(s, source, out)
-		if err != nil {
+		onlyRules := ExtractOptions{MaxRank: o.MaxRank, WordLinks: o.WordLinks, LexicalWeights: o.LexicalWeights, Finish: o.Finish}
+		if err := cmp.Or(err, refuseOnlyRules(onlyRules)); err != nil {
 			return nil, err
 		}
 		if cmp.Or(o.Rules, schemas.MinimalRules) != schemas.MinimalRules {

@@ -79,6 +79,12 @@ var everyJob = []testJob{
 	{"extract Hiero and merge", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: corpusIn(in), Rules: "hiero", MaxPhrase: 4, MaxRank: 1, MaxSymbols: 3, Merge: true, Output: to(out + "rules.txt"), Run: run})
 	}},
+	{"extract for a decoder", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Extract(ctx, pipelines.ExtractOptions{
+			Input: corpusIn(in), Merge: true, WordLinks: true, LexicalWeights: true, Output: pipelines.OutputOptions{Path: out + "rules.txt", Format: "joshua"}, Run: run,
+			Finish: pipelines.FinishOptions{Filter: corpusIn(in).Alignments.Source, MaxRank: 3, Top: 2, DropUnaryCycles: true, Features: []string{"1", "4", "Rules=one"}, Glue: out + "glue"},
+		})
+	}},
 	{"binarize", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Binarize(ctx, pipelines.BinarizeOptions{
 			Input: from(in + "rules"), NonBinarizable: "drop", Output: pipelines.OutputOptions{Path: out + "rules/", Format: "moses"}, Run: run,

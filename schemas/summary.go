@@ -13,6 +13,12 @@ type Summary struct {
 	// limit, or could not be written in the output format.
 	Rejected int64 `json:"rejected"`
 
+	// Trimmed counts the rules that the job dropped to make the grammar smaller, by the reason, such
+	// as [TrimmedByTop]. A rule is counted under the first reason that applies. Extraction drops a
+	// rule for its rank or by the filter before it merges rules, so there those two reasons count
+	// every occurrence.
+	Trimmed map[string]int64 `json:"trimmed,omitempty"`
+
 	// Inputs describes each file that the job read.
 	Inputs []Input `json:"inputs,omitempty"`
 	// Output describes what the job wrote. It is nil if the job had no output.
@@ -28,6 +34,15 @@ type Summary struct {
 	// RejectsFile is the file that contains all the rejected records, if the job wrote one.
 	RejectsFile string `json:"rejects_file,omitempty"`
 }
+
+// The keys of [Summary.Trimmed]. Each is the name of the flag that drops the rules.
+const (
+	TrimmedByRank   = "max-rank"
+	TrimmedByFilter = "filter"
+	TrimmedByCount  = "min-count"
+	TrimmedByTop    = "top"
+	TrimmedByCycle  = "drop-unary-cycles"
+)
 
 // An Input describes one file that a job read.
 type Input struct {

@@ -65,6 +65,9 @@ type BinarizeOptions struct {
 	// All also rewrites rules of rank 2, by splitting off their source words as is done for longer
 	// rules.
 	All bool
+	// Flatten drops the inner nodes of trees first, so that a tree rule is rewritten like any other,
+	// and needs no unary rule.
+	Flatten bool
 	// Prefix begins the label of every virtual nonterminal, and defaults to [DefaultPrefix]. The
 	// job fails if a label in the input begins with it. Names says how the rest of the label is
 	// formed: "hash" (the default) uses a hash of the virtual rule, and "readable" spells the rule
@@ -78,7 +81,7 @@ var legalPrefix = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_.-]{0,63}$`)
 func (o BinarizeOptions) resolve() (rewrite.Options, error) {
 	r := rewrite.Options{
 		Method: cmp.Or(o.Method, rewrite.Synchronous), NonBinarizable: cmp.Or(o.NonBinarizable, rewrite.Factor),
-		All: o.All, Prefix: cmp.Or(o.Prefix, DefaultPrefix), Readable: o.Names == "readable", Goal: strategy.Goal{MaxFanOut: o.MaxFanOut},
+		All: o.All, Flatten: o.Flatten, Prefix: cmp.Or(o.Prefix, DefaultPrefix), Readable: o.Names == "readable", Goal: strategy.Goal{MaxFanOut: o.MaxFanOut},
 	}
 	if o.Minimize == "complexity" {
 		r.Goal.Minimize = strategy.ComplexityMeasure
@@ -140,7 +143,7 @@ func Binarize(ctx context.Context, s beam.Scope, rules Rules, o BinarizeOptions,
 		return Rules{}, nil, err
 	}
 	own := f.table()
-	table, err := chooseTable(own, out, &options)
+	table, err := chooseTable(own, out, &options, "a binarized grammar")
 	if err != nil {
 		return Rules{}, nil, err
 	}
@@ -174,8 +177,8 @@ func (f flow) table() record.Table {
 
 // chooseTable chooses the text format of the rewritten rules, and stores the choice in o. It is the
 // format that out asks for or, failing that, the rules' own format, which then keeps its score
-// scale.
-func chooseTable(own record.Table, out *Output, o *rewrite.Options) (record.Table, error) {
+// scale. An error message calls the rules what.
+func chooseTable(own record.Table, out *Output, o *rewrite.Options, what string) (record.Table, error) {
 	var asked string
 	if own.Format = cmp.Or(own.Format, "hiero"); out != nil { // An empty grammar has no format.
 		asked = out.asked
@@ -187,7 +190,7 @@ func chooseTable(own record.Table, out *Output, o *rewrite.Options) (record.Tabl
 		}
 	}
 	if err != nil || !format.Rewritable() {
-		return own, usage.Errorf("%s cannot represent a binarized grammar; choose another format with --to, such as moses, joshua, cdec, travatar, cicada or parquet", cmp.Or(asked, own.Format))
+		return own, usage.Errorf("%s cannot represent %s; choose another format with --to, such as moses, joshua, cdec, travatar, cicada or parquet", cmp.Or(asked, own.Format), what)
 	}
 	o.Format, o.Scale, o.Conform = format.Name, format.Scale, asked == format.Name
 	// A format with blocks is laid out for its decoder, so it gets the decoder's scale.

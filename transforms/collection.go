@@ -174,8 +174,18 @@ type userFunc struct {
 	fn     any
 }
 
-// drops counts the records that a user's function dropped.
-type drops struct{ Records int64 }
+// drops counts the records that a step dropped. For trimming, it also counts them by reason.
+type drops struct {
+	Records  int64
+	ByReason map[string]int64
+}
+
+func (d *drops) add(reason string) {
+	if d.ByReason == nil {
+		d.ByReason = map[string]int64{}
+	}
+	d.Records, d.ByReason[reason] = d.Records+1, d.ByReason[reason]+1
+}
 
 // recordsIn counts the records in b, not including the gaps that stand in for missing pairs.
 func recordsIn(b record.Batch) int64 {

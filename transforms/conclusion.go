@@ -88,7 +88,8 @@ type ended struct {
 // end adds up the records that a flow read and rejected, and checks the counts.
 func (c *commit) end(l lineage) (e *ended, err error) {
 	e = &ended{lineage: l, commit: c, summary: schemas.Summary{Kind: record.Rules, Synthetic: l.Synthetic}}
-	if l.Reading == nil {
+	trimmed := c.trimmed(l)
+	if e.summary.Trimmed = trimmed; l.Reading == nil {
 		return e, checkRefusals(c.results, l.Later, nil)
 	}
 	e.source = c.plan.sources[l.Reading.Source]
@@ -111,10 +112,32 @@ func (c *commit) end(l lineage) (e *ended, err error) {
 		}
 	}
 	e.summary, e.steps = e.accounts.Summary(), slices.Concat(l.Reading.Steps, own)
-	if e.summary.ShuffledBytes = c.totals.Shuffled; c.keepsRejects(e.summary.Rejected) {
+	if e.summary.Trimmed, e.summary.ShuffledBytes = trimmed, c.totals.Shuffled; c.keepsRejects(e.summary.Rejected) {
 		e.summary.RejectsFile = c.Files[*c.Rejects].Path
 	}
 	return e, nil
+}
+
+// trimmed counts the rules that a flow has dropped, by reason. It returns nil if there are none.
+func (c *commit) trimmed(l lineage) (total map[string]int64) {
+	total = run.Sum(c.results, l.Extractors...).Skipped
+	for _, filter := range l.Filters {
+		for _, d := range filter.Values(c.results) {
+			total = addCounts(total, d.ByReason)
+		}
+	}
+	return total
+}
+
+// addCounts adds more to total, which may be nil, and returns the result.
+func addCounts(total, more map[string]int64) map[string]int64 {
+	for key, n := range more {
+		if total == nil {
+			total = map[string]int64{}
+		}
+		total[key] += n
+	}
+	return total
 }
 
 func (c *commit) accounts(r *reading, later []string) (*input.Accounts, error) {

@@ -65,6 +65,43 @@ func ExampleDecode() {
 	// BLEU 100
 }
 
+// This example keeps the rules that occur at least four times, and writes two scores for each.
+func ExampleTrim() {
+	err := transforms.Run(context.Background(), transforms.RunOptions{Stdout: os.Stdout}, func(ctx context.Context, job *transforms.Job) error {
+		corpus, err := job.Open(ctx, sampleCorpus, transforms.Reading{})
+		if err != nil {
+			return err
+		}
+		out, err := job.Create(ctx, transforms.OutputOptions{Path: "-", Format: "cdec"})
+		if err != nil {
+			return err
+		}
+		s := job.Scope()
+		pairs, err := transforms.ReadPairBatches(s, corpus)
+		if err != nil {
+			return err
+		}
+		rules, _, err := transforms.Extract(ctx, s, pairs, transforms.ExtractOptions{Merge: true}, out)
+		if err != nil {
+			return err
+		}
+		if rules, err = transforms.Trim(s, rules, transforms.TrimOptions{MinCount: 4}); err != nil {
+			return err
+		}
+		if rules, err = transforms.ChooseScores(s, rules, []string{"Seen=Count", "Rules=one"}, out); err != nil {
+			return err
+		}
+		return transforms.WriteRules(s, rules, out, new(schemas.Summary))
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// [NP] ||| [PRP,1] ||| [PRP,1] ||| Seen=4 Rules=1
+	// [NP] ||| [DT,1] [NN,2] ||| [DT,1] [NN,2] ||| Seen=6 Rules=1
+	// [.] ||| . ||| . ||| Seen=5 Rules=1
+}
+
 // The only rule for the whole sentence has rank 3. Glue earns a reward, so the list would differ if
 // glue could join the virtual label, whose prefix Decode must learn from Binarize.
 func TestDecodeTakesRulesFromBinarize(t *testing.T) {

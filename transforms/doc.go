@@ -42,6 +42,8 @@
 //   - Measure each record: [Factor], [Search], [AnnotateRules], [AnnotatePairs].
 //   - Count records into tables: [TallyRules], [TallyPairs], [TallyProductions], [TallyLCFRS].
 //   - Rewrite a grammar: [Binarize], [BinarizeProductions], [ReduceRules], [RulesToProductions].
+//   - Make a grammar fit to decode with: [Trim], [ChooseScores], [WriteGlue].
+//   - Translate the sentences from [Job.OpenDecoder]: [Decode].
 //   - Compare two grammars: [Verify].
 //   - Make a grammar: [Extract], [ExtractProductions], [Generate].
 //   - Use a weighted grammar from [Job.OpenModel]: [Train], [Align], [Parse].

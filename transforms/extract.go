@@ -8,22 +8,19 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/dataset/output"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/kernel/extraction"
-	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/run"
-	"github.com/rulefold/rulefold/internal/run/shuffle"
 	"github.com/rulefold/rulefold/internal/usage"
 	"github.com/rulefold/rulefold/schemas"
 )
 
 func init() {
 	run.Register[*extractStep]()
-	run.Register[*turnStep]()
-	run.Register[*mergeStep]()
 	registerConcluder[*extracting]()
 }
 
@@ -38,16 +35,29 @@ type ExtractOptions struct {
 	Rules string
 	// MaxComposed is the greatest number of minimal rules in one composed rule.
 	MaxComposed int `flag:"max-composed"`
-	// These three fields limit Hiero rules. MaxPhrase is the greatest number of words on either
-	// side of the phrase pair. MaxRank is the greatest number of nonterminals in a rule; use a
-	// negative value to allow none, since 0 selects the default. MaxSymbols is the greatest number
-	// of words and nonterminals on the source side of a rule.
+	// MaxPhrase and MaxSymbols limit Hiero rules. MaxPhrase is the greatest number of words on
+	// either side of the phrase pair, and MaxSymbols is the greatest number of words and
+	// nonterminals on the source side of a rule.
+	//
+	// MaxRank is the greatest number of nonterminals in a rule; use a negative value to allow none,
+	// since 0 selects the default. Hiero rules of a higher rank are never made. For other rules there
+	// is no limit by default, and MaxRank is the same as [TrimOptions.MaxRank].
 	MaxPhrase  int `flag:"max-phrase"`
 	MaxRank    int `flag:"max-rank"`
 	MaxSymbols int `flag:"max-symbols"`
 	// Merge produces each distinct rule once, with its count and relative frequencies. Without it,
 	// every occurrence of a rule is a separate record.
 	Merge bool
+	// WordLinks writes the links between each rule's words. A merged rule gets its most frequent
+	// links.
+	WordLinks bool `flag:"word-links"`
+	// LexicalWeights gives each merged rule the two lexical weights of Koehn, Och and Marcu (2003).
+	// Each worker process then keeps the count of every pair of linked words in memory.
+	LexicalWeights bool `flag:"lexical-weights"`
+	// Trim drops rules as [Trim] would afterwards. It is faster, because the rules that fail its
+	// MaxRank or its Filter are only counted. A pair is not rejected because the format cannot
+	// express such a rule.
+	Trim TrimOptions
 }
 
 // These are the defaults for the limits in [ExtractOptions], used when a field is 0.
@@ -74,12 +84,15 @@ func (o ExtractOptions) method() (extraction.Method, error) {
 		err = cmp.Or(err, usage.Refuse(ExtractOptions{MaxComposed: o.MaxComposed}, "requires --rules composed"))
 	}
 	if m.Rules != schemas.HieroRules {
-		err = cmp.Or(err, usage.Refuse(ExtractOptions{MaxPhrase: o.MaxPhrase, MaxRank: o.MaxRank, MaxSymbols: o.MaxSymbols}, "requires --rules hiero"))
+		err = cmp.Or(err, usage.Refuse(ExtractOptions{MaxPhrase: o.MaxPhrase, MaxSymbols: o.MaxSymbols}, "requires --rules hiero"))
+	}
+	if !o.Merge {
+		err = cmp.Or(err, usage.Refuse(ExtractOptions{LexicalWeights: o.LexicalWeights, Trim: TrimOptions{MinCount: o.Trim.MinCount, Top: o.Trim.Top}}, "requires --merge"))
 	}
 	if min(o.MaxComposed, o.MaxPhrase, o.MaxSymbols) < 0 {
 		err = cmp.Or(err, usage.Errorf("--max-composed, --max-phrase and --max-symbols cannot be negative"))
 	}
-	return m, err
+	return m, cmp.Or(err, o.Trim.Check())
 }
 
 // methods maps the side that has parse trees ("" for neither) to the name of the extraction method
@@ -113,7 +126,11 @@ func (o ExtractOptions) Check() error {
 // certain.
 func Extract(ctx context.Context, s beam.Scope, pairs Pairs, o ExtractOptions, out *Output) (Rules, *schemas.Extraction, error) {
 	f := pairs.flow
-	step := &extractStep{Merge: o.Merge}
+	early, late := TrimOptions{MaxRank: o.Trim.MaxRank, Filter: o.Trim.Filter}, o.Trim
+	if late.MaxRank, late.Filter = 0, nil; o.Rules != schemas.HieroRules {
+		early.MaxRank = cmp.Or(o.MaxRank, early.MaxRank)
+	}
+	step := &extractStep{Merge: o.Merge, Extras: extraction.Extras{WordLinks: o.WordLinks, LexicalWeights: o.LexicalWeights}, Test: early.test()}
 	var err error
 	if step.Method, err = o.method(); err != nil {
 		return Rules{}, nil, err
@@ -134,14 +151,14 @@ func Extract(ctx context.Context, s beam.Scope, pairs Pairs, o ExtractOptions, o
 	extracted := apply(s, &f, "Extract", step)
 	last := extracted.Stage
 	if o.Merge {
-		w, bySide := f.job.work, run.Grouping{To: record.Partitions, Cuts: shuffle.Cuts{Headed: true, Hot: true}, Phase: progress.Merging}
-		last = run.Begin(s, w, "CountByTarget", &turnStep{}, bySide.Group(s, w, last)).Stage
-		bySide.Phase = progress.Writing
-		last = run.Begin(s, w, "MergeBySource", &mergeStep{step.Table}, bySide.Group(s, w, last)).Stage
+		last = step.merge(s, f.job.work, last)
 	}
-	e := conclude(f, &extracting{Rules: step.Method.Rules, Method: methods[step.Method.TreeSide].name, Extracted: extracted.Ref(), Last: last.Name})
-	f.stream, f.Columns, f.Derived = last.Out, columns, true
-	return Rules{f}, e, nil
+	f.stream, f.Columns, f.Derived, f.Extractors = last.Out, columns, true, []run.Ref[occurrences]{extracted.Ref()}
+	rules, err := Trim(s, Rules{f}, late)
+	if err != nil {
+		return Rules{}, nil, err
+	}
+	return rules, conclude(rules.flow, &extracting{Rules: step.Method.Rules, Method: methods[step.Method.TreeSide].name, Extracted: extracted.Ref(), Last: last.Name}), nil
 }
 
 // extracting is the concluder of an extraction. Last names the step that emits the rules.
@@ -152,9 +169,10 @@ type extracting struct {
 }
 
 func (c *extracting) conclude(_ context.Context, e *ended) (*schemas.Extraction, error) {
+	trimmed := e.summary.Trimmed
 	return &schemas.Extraction{
-		Summary: e.summary, Rules: c.Rules, Method: c.Method,
-		Occurrences: run.Sum(e.results, c.Extracted).Rules, RulesOut: e.results.Passed(c.Last) + e.results.SetAside(c.Last),
+		Summary: e.summary, Rules: c.Rules, Method: c.Method, Occurrences: run.Sum(e.results, c.Extracted).Rules,
+		RulesOut: e.results.Passed(c.Last) + e.results.SetAside(c.Last) - trimmed[schemas.TrimmedByCount] - trimmed[schemas.TrimmedByTop] - trimmed[schemas.TrimmedByCycle],
 	}, nil
 }
 
@@ -172,8 +190,8 @@ func (x *extractStep) settle(f flow, out *Output) (err error) {
 	}
 	x.Table.Format = methods[x.Method.TreeSide].format
 	text, _ := rulefmt.Lookup(cmp.Or(asked, x.Table.Format))
-	if text == nil {
-		return nil
+	if text == nil { // Parquet stores the text of the default format.
+		text, _ = rulefmt.Lookup(x.Table.Format)
 	}
 	flattens, err := text.Holds(x.Method.Shape())
 	if err != nil {
@@ -184,6 +202,12 @@ func (x *extractStep) settle(f flow, out *Output) (err error) {
 	}
 	if x.Merge && !text.HoldsCounts() {
 		f.job.warnf("%s cannot store the rules' counts, so they are left out", text.Name)
+	}
+	if x.Extras.WordLinks && !text.HoldsLinks() {
+		return usage.Errorf("%s cannot store word links; choose another format with --to, such as moses, joshua or cdec", text.Name)
+	}
+	if x.Extras.LexicalWeights && !text.HoldsLexicalWeights() {
+		return usage.Errorf("%s cannot store lexical weights; choose another format with --to, such as moses, joshua or cdec", text.Name)
 	}
 	x.Table = record.Table{Format: text.Name, Blocks: x.Method.TreeSide != "" && text.BlockEnd() != ""}
 	return nil
@@ -235,10 +259,16 @@ func (s *Source) treeSide(composed bool) (string, error) {
 	return side, nil
 }
 
-// occurrences counts the rules that were extracted.
-type occurrences struct{ Rules int64 }
+// occurrences counts the rules that were extracted. Skipped counts those of them that were dropped at
+// once, by reason.
+type occurrences struct {
+	Rules   int64
+	Skipped map[string]int64
+}
 
-func (o *occurrences) Merge(other occurrences) { o.Rules += other.Rules }
+func (o *occurrences) Merge(other occurrences) {
+	o.Rules, o.Skipped = o.Rules+other.Rules, addCounts(o.Skipped, other.Skipped)
+}
 
 // extractStep extracts the rules of one split. It emits them or, if Merge is set, sends them to be
 // grouped.
@@ -246,22 +276,38 @@ type extractStep struct {
 	Method extraction.Method
 	Table  record.Table
 	Merge  bool
+	Extras extraction.Extras
+	Test   ruleTest
 }
 
-func (x *extractStep) newExtractor() *extraction.Extractor {
+// newExtractor returns an extractor that counts the rules that it skips in skipped.
+func (x *extractStep) newExtractor(ctx context.Context, skipped map[string]int64) (*extraction.Extractor, error) {
 	format, _ := rulefmt.Lookup(x.Table.Format)
-	return &extraction.Extractor{Format: format, Method: x.Method}
+	test, err := x.Test.load(ctx)
+	return &extraction.Extractor{Format: format, Method: x.Method, Extras: x.Extras, Skip: func(source scfg.Side) bool {
+		reason := test.OfSource(source)
+		if reason != "" {
+			skipped[reason]++
+		}
+		return reason != ""
+	}}, err
 }
 
 func (x *extractStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, *record.RuleBatch]) (n occurrences, _ error) {
-	e, out := x.newExtractor(), x.Table.Build(t.Part, t.Emit)
-	counter := e.NewCounter(t.Entries(record.AddCounts))
+	skipped := map[string]int64{}
+	e, err := x.newExtractor(ctx, skipped)
+	if err != nil {
+		return n, err
+	}
+	out, counter := x.Table.Build(t.Part, t.Emit), e.NewCounter(t.Entries(extraction.Combine))
 	if err := record.Each(ctx, &t.Account, t.Batches, func(p *record.Pair) error {
+		clear(skipped)
 		rules, err := e.Accept(p)
-		if n.Rules += rules; err != nil {
+		if err != nil {
 			return err
-		} else if x.Merge {
-			return counter.Add(ctx, e.Rules)
+		}
+		if n.Merge(occurrences{rules, skipped}); x.Merge {
+			return counter.Add(ctx, p)
 		}
 		return e.Write(out)
 	}); err != nil {
@@ -269,18 +315,4 @@ func (x *extractStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, *r
 	}
 	counter.Close()
 	return n, out.Close()
-}
-
-type turnStep struct{}
-
-func (*turnStep) Run(ctx context.Context, t *run.Task[run.Range, run.Nothing]) (run.None, error) {
-	return run.None{}, extraction.Turn(ctx, t.First.Groups(ctx), t.First.Groups(ctx), t.Entries(nil))
-}
-
-type mergeStep struct{ Table record.Table }
-
-func (step *mergeStep) Run(ctx context.Context, t *run.Task[run.Range, *record.RuleBatch]) (run.None, error) {
-	format, _ := rulefmt.Lookup(step.Table.Format)
-	out := step.Table.Build(t.Part, t.Emit)
-	return run.None{}, cmp.Or(extraction.Merge(t.First.Groups(ctx), t.First.Groups(ctx), format, out), out.Close())
 }

@@ -39,7 +39,7 @@ type lineage struct {
 
 	Columns   output.Columns
 	Synthetic string
-	// Filtered is set if a user's function may have dropped records.
+	// Filtered is set if trimming, or a user's function, may have dropped records.
 	Filtered bool
 	// Derived is set if the records were made by the pipeline, and do not correspond to lines of
 	// the input. Extracted rules are an example.
@@ -49,6 +49,8 @@ type lineage struct {
 	Filters    []run.Ref[drops]
 	Binarizers []run.Ref[tally.Rewrites]
 	Uncounted  bool
+	// Extractors are the steps that count the occurrences of rules, and those that they skip.
+	Extractors []run.Ref[occurrences]
 }
 
 // apply adds a step to the flow f, and replaces f's batches with the step's output.

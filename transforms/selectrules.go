@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -13,6 +12,7 @@ import (
 	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/kernel/decoding"
+	"github.com/rulefold/rulefold/internal/kernel/trim"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/run"
 	"github.com/rulefold/rulefold/internal/store"
@@ -32,17 +32,12 @@ func init() {
 func selectRules(s beam.Scope, f flow, c *decoderConfig, needsUTF8 bool) (beam.PCollection, error) {
 	setter := &decoderSetter{Config: c}
 	if f.needWhole(); f.source != nil && !f.Derived {
-		for file := range f.source.files {
-			if file.Format == record.PermutationFormat {
-				return beam.PCollection{}, errOnlyPermutations(file.Name)
-			}
-		}
 		setter.Grammar, f.need.UTF8 = &f.source.planned, f.need.UTF8 || needsUTF8
 	}
 	setter.Selected = apply(s, &f, "SelectRules", &selectStep{c}).Ref()
 	setter.Flow = f.lineage
 	w := f.job.work
-	return run.Produce(s, w, "SetUp", setter, run.Gather(s, w, w.Stages()[f.job.checkpointed:]...)), nil
+	return run.Produce(s, w, "SetUp", setter, run.Gather(s, w, w.Stages()[f.job.checkpointed:]...)), f.requireLabelsAndWords()
 }
 
 func (c *decoderConfig) slot() run.Slot {
@@ -74,7 +69,7 @@ func (c *decoderConfig) loadWanted(ctx context.Context) (w wanted, _ error) {
 	if err != nil {
 		return w, err
 	}
-	w = wanted{decoding.NewSentenceIndex(), weights.Sought(slices.Concat(c.Starts, c.PassLabels))}
+	w = wanted{trim.NewSentenceIndex(), weights.Sought(slices.Concat(c.Starts, c.PassLabels))}
 	return w, (&input.TextFile{Rows: *source.first()}).EachSentence(ctx, w.sentences.Add)
 }
 
@@ -91,16 +86,8 @@ func (step *selectStep) Run(ctx context.Context, t *run.Task[*record.RuleBatch, 
 	if err != nil {
 		return selected{}, err
 	}
-	file, err := store.CreateIn(ctx, t.TempDir, "rules")
-	if err != nil {
-		return selected{}, err
-	}
-	err = file.Fill(func(w io.Writer) error {
-		_, err := w.Write(encoded)
-		return err
-	})
-	t.Made(file.Path(), file.Checksum())
-	return selected{file.Path(), selector.Survey}, err
+	path, err := saveTemp(ctx, &t.Work, "rules", encoded)
+	return selected{path, selector.Survey}, err
 }
 
 // A decoderSetup is what is known once the whole grammar has been read.

@@ -107,12 +107,16 @@ func (x *extractStep) estimate(ctx context.Context, splits []input.Split, spec *
 // sample estimates the footprint of one split, by extracting and writing the rules of a few of its pairs.
 func (x *extractStep) sample(ctx context.Context, split input.Split, spec *output.Spec) (footprint, error) {
 	var batches []*record.RuleBatch
-	s := extraction.Sample{Extractor: x.newExtractor(), Merge: x.Merge, Out: x.Table.Build([]int{split.Index}, func(b *record.RuleBatch) error {
+	e, err := x.newExtractor(ctx, map[string]int64{})
+	if err != nil {
+		return footprint{}, err
+	}
+	s := extraction.Sample{Extractor: e, Merge: x.Merge, Out: x.Table.Build([]int{split.Index}, func(b *record.RuleBatch) error {
 		batches = append(batches, b)
 		return nil
 	})}
 	var ignored record.Account
-	err := input.Read(ctx, new(input.Reader), split, input.Need{}, new(record.Account), func(b *record.PairBatch) error {
+	err = input.Read(ctx, new(input.Reader), split, input.Need{}, new(record.Account), func(b *record.PairBatch) error {
 		return record.Each(ctx, &ignored, slices.Values([]*record.PairBatch{b}), func(p *record.Pair) error { return s.Add(ctx, p) })
 	})
 	scale, grouped, closing := s.Close()

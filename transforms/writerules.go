@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -76,7 +77,7 @@ func (o *Output) suitRules(f *flow) error {
 		scales[file.Scale] = true
 	}
 	// A table must have one score scale. If the inputs have several, use the scale of the format.
-	d.Format, d.Conform, f.Columns.Virtual = cmp.Or(o.asked, common), o.asked != "" || len(scales) > 2, DefaultPrefix
+	d.Format, d.Conform, f.Columns.Virtual = cmp.Or(o.asked, common), o.asked != "" || len(scales) > 2, cmp.Or(f.Columns.Virtual, DefaultPrefix)
 	to, _ := rulefmt.Lookup(d.Format)
 	var rewritten bool
 	for _, file := range f.source.ruleFiles() {
@@ -126,16 +127,28 @@ func (w *rulesWriter) stage(ctx context.Context, e *ended) error {
 	for _, doubt := range doubts {
 		e.warn(doubt)
 	}
-	e.warnOfLimits(e.unmet(format, shards))
-	return nil
-}
-
-// unmet returns the limits of the format's decoder that the written rules exceed.
-func (e *ended) unmet(format *rulefmt.Format, shards []output.Shard) []string {
 	var survey rulefmt.Survey
 	for _, shard := range shards {
 		survey.Merge(shard.Rules)
 	}
+	if cycle := survey.UnaryCycle(); cycle != nil {
+		e.warnf("%s: the unary rules form a cycle, such as %s; to remove the cycles, add --drop-unary-cycles", d.Path, describeCycle(cycle, e.Columns.Virtual))
+	}
+	e.warnOfLimits(e.unmet(format, survey))
+	return nil
+}
+
+// describeCycle returns text such as "NP -> S -> NP", without the virtual labels.
+func describeCycle(labels []string, prefix string) string {
+	shown := slices.DeleteFunc(slices.Clone(labels[1:]), func(label string) bool { return prefix != "" && strings.HasPrefix(label, prefix) })
+	if len(shown) == 0 {
+		shown = labels[1:]
+	}
+	return wording.Escape(shown[len(shown)-1] + " -> " + strings.Join(shown, " -> "))
+}
+
+// unmet returns the limits of the format's decoder that the written rules exceed.
+func (e *ended) unmet(format *rulefmt.Format, survey rulefmt.Survey) []string {
 	made := e.Columns.Made
 	layout := rulefmt.Layout{Scale: cmp.Or(made.Scale, format.Scale), Grouped: e.Columns.Merged, Blocks: made.Blocks || e.source.Kind() == record.Rules}
 	for _, file := range e.source.ruleFiles() {

@@ -52,11 +52,15 @@ type Extractor struct {
 	children []int32          // the children of all nodes, grouped by parent, in source order
 	agenda   []int32          // a stack of the nodes whose rules are still to be yielded
 	holes    []int32          // the holes of the current composed or Hiero rule
+	// rule is the rule that was cut last, from cutNode with cutHoles.
 	rule     scfg.Rule
+	cutNode  int32
+	cutHoles []int32
 
 	analyzer Analyzer
 	frontier frontierFinder
 	hiero    hieroSearch
+	linker   linker
 }
 
 // Indices of the two sides.
@@ -161,7 +165,7 @@ func (e *Extractor) cut(node int32, holes []int32) *scfg.Rule {
 		e.sides[onTarget].holeAt[hole.spans[onTarget].Start] = h
 	}
 	n := &e.nodes[node]
-	e.rule.LHS = n.label
+	e.rule.LHS, e.cutNode, e.cutHoles = n.label, node, holes
 	e.rule.Source = e.cutSide(e.rule.Source[:0], n.spans[onSource], onSource)
 	e.rule.Target = e.cutSide(e.rule.Target[:0], n.spans[onTarget], onTarget)
 	return &e.rule

@@ -28,6 +28,7 @@ func (e *Extractor) PhraseRules(source, target []string, links []Link) iter.Seq[
 }
 
 func (e *Extractor) derivePhrases(source, target []string, links []Link) {
+	e.linker.begin(links)
 	e.sides[onSource].setWords(source)
 	e.sides[onTarget].setWords(target)
 	e.nodes, e.children = e.nodes[:0], e.children[:0]

@@ -113,6 +113,7 @@ func (e *Extractor) deriveGHKM(tree scfg.Side, treeSide int, words []string, lin
 		panic("alignment: the side is not one tree of Open, Word and Close symbols")
 	}
 	stringSide := 1 - treeSide
+	e.linker.begin(links)
 	e.sides[treeSide].symbols = append(e.sides[treeSide].symbols[:0], tree...)
 	e.sides[stringSide].setWords(words)
 	e.nodes, e.children = e.nodes[:0], e.children[:0]

@@ -56,6 +56,7 @@ const maxHieroSteps = 10 * MaxRules
 // The error wraps [ErrTooManyRules] if the pair exceeds [MaxRules] or [MaxRuleBytes], or if the
 // search would take more than 10 times MaxRules steps.
 func (e *Extractor) HieroRules(source, target []string, links []Link, limits HieroLimits) (iter.Seq[*scfg.Rule], error) {
+	e.linker.begin(links)
 	e.sides[onSource].setWords(source)
 	e.sides[onTarget].setWords(target)
 	e.frontier.countLinks(e.sides[onSource].symbols, onSource, len(target), links)

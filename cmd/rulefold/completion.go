@@ -12,6 +12,7 @@ import (
 // offers file names.
 var choices = map[string][]string{
 	"base":             {"0", "1"},
+	"binarization":     {"synchronous", "source"},
 	"encoding":         {"latin1", "windows-1252", "euc-jp", "shift_jis", "euc-kr", "gb18030", "big5", "koi8-r", "utf-16le"},
 	"environment_type": {"DOCKER", "PROCESS", "EXTERNAL", "LOOPBACK"},
 	"format":           pipelines.Formats(),

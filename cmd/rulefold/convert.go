@@ -30,6 +30,8 @@ format, but its original spacing is not kept.`,
 	var o pipelines.ConvertOptions
 	f := cmd.Flags()
 	outputFlags(f, &o.Output)
+	f.StringVar(&o.Prefix, "prefix", "", "`text` that begins the virtual labels of a binarized grammar, which get no glue rules (default "+pipelines.DefaultPrefix+")")
+	finishFlags(f, &o.Finish, &o.Finish.MaxRank, maxRankHelp)
 	inputFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)
 

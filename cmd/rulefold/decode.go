@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/rulefold/rulefold/pipelines"
@@ -37,16 +39,16 @@ that the search proposed.`,
 	}
 	var o pipelines.DecodeOptions
 	f, d := cmd.Flags(), &o.Decoder
-	f.StringArrayVar(&o.Grammar.Paths, "grammar", nil, "`file`, folder or glob with the rules; repeatable (required)")
+	f.Var(paths{&o.Grammar.Paths}, "grammar", "`file`, folder or glob with the rules (required); repeatable")
 	f.StringVar(&d.Weights, "weights", "", "`file` with a feature's name and its weight on each line. Moses' form, TM0= 0.2 0.3, also works (required)")
 	f.StringVar(&d.LM, "lm", "", "`file` with a language model in ARPA format, of order 5 or less")
 	f.StringArrayVar(&d.References, "reference", nil, "report BLEU against the translations in this `file`, which has a line for each sentence; repeatable")
 	f.StringVarP(&o.Output.Path, "output", "o", "", "`path` to write: a file, a folder/ for one file per shard, or - for standard output, which is the default")
-	f.StringVar(&o.Output.Format, "to", "", "`format` of the output: jsonl or parquet (default: the one that the output's name implies, and otherwise text)")
+	f.StringVar(&o.Output.Format, "to", "", "`format` of the output: jsonl or parquet (default: jsonl for a .jsonl file, parquet for a .parquet file or a folder, and otherwise text)")
 	f.Var(positive{&d.NBest}, "nbest", "write this `number` of distinct translations for each sentence. As text, they are an n-best list in Moses' format")
 	f.StringVar(&d.Binarization, "binarization", "", "`method` of splitting long rules: synchronous, or source for the baseline, which goes from left to right and puts off the language model until a rule is whole (default synchronous)")
-	f.StringVar(&d.NonBinarizable, "non-binarizable", "", "`action` for rules that have no binary form: keep or drop (default keep)")
-	f.Var(limit[int]{&d.Beam, pipelines.DefaultDecodingBeam}, "beam", "pop limit of cube pruning: the `number` of items that each span keeps. 0 searches exactly, which suits only short sentences and small grammars")
+	f.StringVar(&d.NonBinarizable, "non-binarizable", "", "`action` for rules that have no binary form: keep or drop. A rule that is kept is split as far as possible, so factor means the same (default keep)")
+	f.Var(limit[int]{option: &d.Beam}, "beam", fmt.Sprintf("pop limit of cube pruning: the `number` of items that each span keeps. 0 searches exactly, which suits only short sentences and small grammars (default %d)", pipelines.DefaultDecodingBeam))
 	f.IntVar(&d.MaxSpan, "max-span", 0, "greatest `number` of words that a rule other than glue may cover (default: no limit)")
 	f.VarPF(opposite{&d.NoGlue}, "glue", "", "join the translations of neighbouring spans, and let unknown words pass through. With --glue=false, a sentence must be one --start item").NoOptDefVal = "true"
 	f.StringArrayVar(&d.Starts, "start", nil, "with --glue=false, a `label` allowed at the root; repeatable (default: the first rule's left-hand side)")

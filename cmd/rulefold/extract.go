@@ -42,9 +42,11 @@ and otherwise rulefold's own lcfrs.`,
 	f.StringVar(&o.Rules, "rules", "", "`kind` of rules: minimal, composed or hiero (default minimal)")
 	f.Var(positive{&o.MaxComposed}, "max-composed", fmt.Sprintf("build a composed rule from at most this `number` of minimal rules (default %d)", pipelines.DefaultMaxComposed))
 	f.Var(positive{&o.MaxPhrase}, "max-phrase", fmt.Sprintf("extract Hiero rules from phrase pairs of at most this `number` of words on each side (default %d)", pipelines.DefaultMaxPhrase))
-	f.Var(limit[int]{&o.MaxRank, pipelines.DefaultMaxRank}, "max-rank", "allow a Hiero rule at most this `number` of nonterminals. With 0, the rules are plain phrase pairs")
 	f.Var(positive{&o.MaxSymbols}, "max-symbols", fmt.Sprintf("allow a Hiero rule at most this `number` of words and nonterminals on its source side (default %d)", pipelines.DefaultMaxSymbols))
 	f.BoolVar(&o.Merge, "merge", false, "write each distinct rule once, with its count and relative frequencies, instead of once for each occurrence")
+	f.BoolVar(&o.WordLinks, "word-links", false, "write the links between each rule's words. A merged rule gets its most frequent links")
+	f.BoolVar(&o.LexicalWeights, "lexical-weights", false, "with --merge, also write the lexical weights of Koehn et al. (2003), in both directions")
+	finishFlags(f, &o.Finish, &o.MaxRank, fmt.Sprintf("%s. With 0, Hiero rules are plain phrase pairs (default %d for Hiero rules, and otherwise no limit)", maxRankHelp, pipelines.DefaultMaxRank))
 	inputFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)
 

@@ -104,6 +104,21 @@ func outputFlags(f *pflag.FlagSet, o *pipelines.OutputOptions) {
 	f.StringVar(&o.Format, "to", "", "`format` of the output, such as moses or joshua for rules, discodop for an LCFRS, pharaoh for alignments, or parquet (default: parquet for a .parquet file or a folder, and otherwise a text format that suits the records)")
 }
 
+// finishFlags defines the flags that make a grammar fit to decode with. In extract, --max-rank
+// belongs to another option, so the caller says where it goes.
+func finishFlags(f *pflag.FlagSet, o *pipelines.FinishOptions, maxRank *int, rankHelp string) {
+	f.Var(limit[int]{option: maxRank}, "max-rank", rankHelp)
+	f.StringVar(&o.Filter, "filter", "", "keep only the rules that can translate a part of one of the sentences in this `file`")
+	f.Var(positive{&o.MinCount}, "min-count", "keep only the rules that occur at least this `number` of times")
+	f.Var(positive{&o.Top}, "top", "keep only this `number` of rules for each source side: those with the highest count or, without counts, the highest p(target | source)")
+	f.StringVar(&o.TopBy, "top-by", "", "`name` of another score for --top to rank rules by, or its position counting from 1")
+	f.BoolVar(&o.DropUnaryCycles, "drop-unary-cycles", false, "drop the least frequent unary rules that close a cycle")
+	f.StringSliceVar(&o.Features, "features", nil, "`list` of the scores to write, in order and separated by commas. Each is SCORE to keep it, NAME=SCORE to name it, or =SCORE to make it a column. SCORE is a name, a position counting from 1, or 'one', which counts the rules")
+	f.StringVar(&o.Glue, "glue", "", "write glue rules for the output's decoder (Joshua, Moses, cdec or Travatar) in this `file`")
+}
+
+const maxRankHelp = "keep only the rules with at most this `number` of nonterminals"
+
 func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {
 	f.StringSliceVar(&o.Objectives, "objective", nil,
 		"`task` to find the complexity of: parse, or Mgram-target or Mgram-source for decoding into that side with an M-gram language model; repeatable (default parse,3gram-target,3gram-source)")

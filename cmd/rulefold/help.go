@@ -22,6 +22,7 @@ var sharedFlags = []struct {
 	title string
 	names []string
 }{
+	{"Flags for making a grammar fit to decode with", []string{"max-rank", "filter", "min-count", "top", "top-by", "drop-unary-cycles", "features", "glue"}},
 	{"Flags for reading files", []string{"format", "column", "base", "encoding"}},
 	{"Flags for sentence pairs", []string{"source", "target", "bitext", "trees", "source-trees", "tree-side", "links", "swap", "keys"}},
 	{"Flags for running the job", []string{"json", "overwrite", "resume", "rejects", "allow-rejects", "result", "dry_run", "runner", "temp_location"}},
@@ -40,7 +41,11 @@ func flagGroups(cmd *cobra.Command) []flagGroup {
 	}
 	cmd.Flags().SortFlags = false
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		if g := &groups[groupOf[f.Name]]; !f.Hidden && f.Name != "help" {
+		g := &groups[groupOf[f.Name]]
+		if f.Name == "glue" && f.Value.Type() == "bool" { // This is the decoder's own flag of that name.
+			g = &groups[0]
+		}
+		if !f.Hidden && f.Name != "help" {
 			g.Flags = append(g.Flags, f)
 		}
 	})

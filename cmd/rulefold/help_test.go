@@ -52,6 +52,9 @@ func TestFlagsAgreeAcrossCommands(t *testing.T) {
 	first := map[string]*pflag.Flag{}
 	for _, cmd := range rootCommand().Commands() {
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {
+			if cmd.Name() == "decode" && f.Name == "glue" {
+				return // It turns glue on or off, whereas the other commands write glue rules to a file.
+			}
 			if first[f.Name] == nil {
 				first[f.Name] = f
 			}

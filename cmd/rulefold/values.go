@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 )
 
 // A limit is a flag for a library option in which 0 selects the default and a negative value means
@@ -53,4 +54,16 @@ func (o opposite) Set(s string) error {
 	value, err := strconv.ParseBool(s)
 	*o.option = !value
 	return err
+}
+
+// paths is a flag that names one more file each time it is given.
+type paths struct{ option *[]string }
+
+func (p paths) Type() string { return "string" }
+
+func (p paths) String() string { return strings.Join(*p.option, " ") }
+
+func (p paths) Set(s string) error {
+	*p.option = append(*p.option, s)
+	return nil
 }

@@ -237,8 +237,8 @@ func (d *Decoder) Decode(r *Rule) (*rulefmt.Entry, error) {
 	if e == nil {
 		return nil, Refuse(cmp.Or(err, errors.New("the row's text is not a rule")))
 	}
-	if r.StoredCount > 0 {
-		e.SetCount(r.StoredCount)
+	if count := cmp.Or(r.StoredCount, r.Merged.Count); count > 0 {
+		e.SetCount(count)
 	}
 	return e, nil
 }

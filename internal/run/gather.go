@@ -155,12 +155,11 @@ func (*merger) Produce(_ context.Context, g *Gathered, emit func(*Result) error)
 	return err
 }
 
-// Check returns the results by step, and their totals. It returns an error if a step did not
-// receive all the input that was sent to it.
-func (g *Gathered) Check() (Results, Totals, error) {
+// ByStep returns the results by step.
+func (g *Gathered) ByStep() (Results, error) {
 	results, err := g.distinct()
 	if err != nil {
-		return nil, Totals{}, err
+		return nil, err
 	}
 	all := Results{}
 	for _, r := range results {
@@ -169,8 +168,18 @@ func (g *Gathered) Check() (Results, Totals, error) {
 			continue
 		}
 		if own.value, err = Unpack[any](r.Value); err != nil {
-			return nil, Totals{}, err
+			return nil, err
 		}
+	}
+	return all, nil
+}
+
+// Check is like ByStep, but also returns the totals of the results. It returns an error if a step
+// did not receive all the input that was sent to it, so the steps that sent it must be gathered too.
+func (g *Gathered) Check() (Results, Totals, error) {
+	all, err := g.ByStep()
+	if err != nil {
+		return nil, Totals{}, err
 	}
 	var totals Totals
 	for _, l := range g.Links {

@@ -192,6 +192,7 @@ func (d *decoder) appendCicadaNode(s scfg.Side, symbol []byte, leaf bool) scfg.S
 
 func writeCicada(w *writer) {
 	r := w.rule
+	w.links = w.links[:0] // The format has no field for them.
 	sourceTree := r.Source.IsTree()
 	if sourceTree && w.part != madePart && w.passesForString() {
 		sourceTree = false

@@ -23,6 +23,7 @@ type Entry struct {
 	features []feature
 	arranged []feature   // scratch space for AppendScores
 	columns  int         // how many of the features are columns
+	chosen   bool        // Choose has replaced the features, so scores is out of date
 	table    Frequencies // the table's relative frequencies, if this line matches them
 
 	count float64 // how often the rule occurs, or 0 if unknown
@@ -60,8 +61,8 @@ func (f *Format) AppendTop(dst []byte, top *scfg.Rule, e *Entry, scale string) (
 }
 
 // AppendVirtual appends the line for r, a virtual string rule that binarization split off the entry
-// like. The line has the same columns and layout as the top rule of like, with neutral scores.
-// AppendVirtual allocates only to report an error.
+// like. The line has the same columns and layout as the top rule of like, with neutral scores. It has
+// the links of like whose words are both in r. AppendVirtual allocates only to report an error.
 func (f *Format) AppendVirtual(dst []byte, r *scfg.Rule, like *Entry, scale string) ([]byte, error) {
 	dst, _, err := f.appendPart(dst, r, like, virtualPart, scale)
 	return dst, err
@@ -91,12 +92,21 @@ func (f *Format) appendPart(dst []byte, r *scfg.Rule, e *Entry, part part, scale
 	w.begin(e, part, scale)
 	if part != virtualPart {
 		w.flatten()
+	}
+	if part != virtualPart || len(e.links) > 0 && slices.ContainsFunc(r.Source, isWord) && slices.ContainsFunc(r.Target, isWord) {
 		w.placeLinks()
 	}
 	if err := w.run(); err != nil {
 		return dst, 0, err
 	}
 	return w.line, (w.lost | e.sideFields()&^w.kept) | e.unread, nil
+}
+
+func isWord(s scfg.Symbol) bool { return s.Kind == scfg.Word }
+
+// Flatten replaces each side that is a tree with its leaves.
+func (e *Entry) Flatten() {
+	e.Source, e.Target = e.Source.AppendLeaves(e.Source[:0]), e.Target.AppendLeaves(e.Target[:0])
 }
 
 // flatten replaces a side that is a tree with its leaves, if the format cannot keep the tree.

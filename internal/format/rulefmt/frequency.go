@@ -40,7 +40,8 @@ func (c *Counts) total(r role) *int64 {
 	return [...]*int64{targetGivenSource: &c.Source, sourceGivenTarget: &c.Target, ruleGivenLHS: &c.LHS}[r]
 }
 
-// A role says what a score means: one of the relative frequencies, a placeholder or the count.
+// A role says what a score means: one of the relative frequencies, one of the two lexical
+// weights, a placeholder or the count.
 type role uint8
 
 const (
@@ -48,26 +49,35 @@ const (
 	targetGivenSource
 	sourceGivenTarget
 	ruleGivenLHS
+	lexicalTargetGivenSource
+	lexicalSourceGivenTarget
 	blankRole // a placeholder for a score that only the format's own tools compute
 	countRole
 )
 
-// frequencyNames are the feature names that a format gives the relative frequencies, indexed by
-// role.
-type frequencyNames [ruleGivenLHS + 1]string
+// frequencyNames are the feature names that a format gives the relative frequencies and the lexical
+// weights, indexed by role.
+type frequencyNames [blankRole]string
 
 var (
-	cdecNames     = frequencyNames{"", "EgivenF", "FgivenE", "RuleGivenLHS"}
-	travatarNames = frequencyNames{"", "egfp", "fgep", "rglp"}
-	isiNames      = frequencyNames{"", "egivenf", "fgivene", "rulegivenlhs"}
+	cdecNames     = frequencyNames{"", "EgivenF", "FgivenE", "RuleGivenLHS", "LexEgivenF", "LexFgivenE"}
+	travatarNames = frequencyNames{"", "egfp", "fgep", "rglp", "egfl", "fgel"}
+	isiNames      = frequencyNames{"", "egivenf", "fgivene", "rulegivenlhs", "lexegivenf", "lexfgivene"}
 
-	usualOrder = []role{targetGivenSource, sourceGivenTarget, ruleGivenLHS}
+	usualOrder        = []role{targetGivenSource, sourceGivenTarget, ruleGivenLHS}
+	usualLexicalOrder = append(slices.Clip(usualOrder), lexicalTargetGivenSource, lexicalSourceGivenTarget)
+)
+
+// These are sets of roles, as in [Frequencies.Roles].
+const (
+	frequencyRoles = 1<<targetGivenSource | 1<<sourceGivenTarget | 1<<ruleGivenLHS
+	lexicalRoles   = 1<<lexicalTargetGivenSource | 1<<lexicalSourceGivenTarget
 )
 
 // roleOf returns the role of a feature name. It recognizes the names of every format, because a
 // feature keeps its name when a table is converted.
 func roleOf(name string) role {
-	for _, r := range usualOrder {
+	for _, r := range usualLexicalOrder {
 		if name == cdecNames[r] || name == travatarNames[r] || name == isiNames[r] {
 			return r
 		}
@@ -106,23 +116,35 @@ func (f Frequencies) Known() bool { return f.Roles != 0 }
 
 func (f Frequencies) has(r role) bool { return f.Roles&(1<<r) != 0 }
 
+func (f Frequencies) isLexical() bool { return f.Roles&lexicalRoles != 0 }
+
 // Expect tells the parser which scores are relative frequencies in the lines that it decodes next.
 func (p *Parser) Expect(f Frequencies) { p.decoder.expected = f }
 
 // namedRoles returns one bit for each relative frequency that the entry has under a known name.
+// It includes the lexical weights only if the entry has every role, as the rules of extract do.
+// Travatar's own lexical weights thus remain named features.
 func (e *Entry) namedRoles() (roles int) {
 	for _, f := range e.features {
 		if !f.column {
 			roles |= 1 << roleOf(f.name)
 		}
 	}
-	return roles &^ (1 << unknownRole)
+	if roles &^= 1 << unknownRole; roles != frequencyRoles|lexicalRoles {
+		roles &^= lexicalRoles
+	}
+	return roles
 }
 
 // columnRoles returns the roles that the entry's columns would have if they were relative
-// frequencies in the format's order. It returns nil if the number of columns does not match.
-func (e *Entry) columnRoles() []role {
-	for _, order := range [...][]role{e.format.order, e.format.longOrder} {
+// frequencies in the format's order, with or without lexical weights. It returns nil if the number of
+// columns does not match.
+func (e *Entry) columnRoles(lexical bool) []role {
+	orders := [...][]role{e.format.order, e.format.longOrder}
+	if lexical {
+		orders = [...][]role{e.format.lexicalOrder, nil}
+	}
+	for _, order := range orders {
 		if e.format.names == nil && len(order) > 1 && len(order) == e.columns && e.features[len(order)-1].name == columnName(len(order)-1) {
 			return order
 		}
@@ -132,13 +154,21 @@ func (e *Entry) columnRoles() []role {
 
 // probe infers the table's relative frequencies from this entry alone. It requires two known names,
 // because one could be a coincidence. Unnamed columns need proof if the format can store a count:
-// each column must equal the rule's count divided by a whole number.
+// each column must equal the rule's count divided by a whole number. Columns with lexical weights
+// are recognized only if the rule has a count.
 func (e *Entry) probe() Frequencies {
 	if roles := e.namedRoles(); bits.OnesCount(uint(roles)) > 1 {
 		return Frequencies{Roles: roles}
 	}
+	if found := e.probeColumns(false); found.Known() {
+		return found
+	}
+	return e.probeColumns(true)
+}
+
+func (e *Entry) probeColumns(lexical bool) Frequencies {
 	found := Frequencies{ByPlace: true}
-	for i, r := range e.columnRoles() {
+	for i, r := range e.columnRoles(lexical) {
 		if r != blankRole {
 			found.Roles |= 1 << r
 		} else if e.features[i].text != "0" {
@@ -148,7 +178,7 @@ func (e *Entry) probe() Frequencies {
 	if !found.Known() {
 		return Frequencies{}
 	}
-	if places := e.places(found); e.format.HoldsCounts() && !e.recount(places[:]).scored() {
+	if places := e.places(found); (lexical || e.format.HoldsCounts()) && !e.recount(places[:]).scored() {
 		return Frequencies{}
 	}
 	return found
@@ -158,7 +188,7 @@ func (e *Entry) probe() Frequencies {
 // side effect, it sets e.count if one of the features is the rule's count.
 func (e *Entry) places(table Frequencies) (places [countRole + 1]int) {
 	if table.ByPlace {
-		for i, r := range e.columnRoles() {
+		for i, r := range e.columnRoles(table.isLexical()) {
 			places[r] = i + 1
 		}
 	}
@@ -179,13 +209,13 @@ func (e *Entry) places(table Frequencies) (places [countRole + 1]int) {
 // assignRoles marks the features that are the table's relative frequencies.
 func (e *Entry) assignRoles(table Frequencies) {
 	places := e.places(table)
-	if !table.Known() || table.ByPlace && e.columns > 0 && e.columnRoles() == nil {
+	if !table.Known() || table.ByPlace && e.columns > 0 && e.columnRoles(table.isLexical()) == nil {
 		return
 	}
 	if e.table, e.tally = table, e.recount(places[:]); !e.tally.scored() {
 		places[countRole] = 0 // The count is then an ordinary feature.
 	}
-	for i, r := range e.columnRoles() {
+	for i, r := range e.columnRoles(table.isLexical()) {
 		if table.ByPlace && r == blankRole && e.features[i].text == "0" {
 			e.features[i].role = blankRole
 		}
@@ -235,6 +265,9 @@ func (e *Entry) recount(places []int) Counts {
 
 // HoldsCounts reports whether a line in format f can store how often its rule occurs.
 func (f *Format) HoldsCounts() bool { return f.countName != "" || f.countsField != noCounts }
+
+// HoldsLexicalWeights reports whether a line in format f has a place for lexical weights.
+func (f *Format) HoldsLexicalWeights() bool { return f.lexicalOrder != nil }
 
 // A countsField says how a format writes a rule's count in a field separate from the scores.
 type countsField uint8
@@ -295,15 +328,18 @@ func (w *writer) writeCounts() {
 // frequencies, then the other scores in their original order. It omits the rule's count if the
 // frequencies were computed from it, since the writer adds that count separately.
 func (f *Format) arrange(dst []feature, e *Entry) []feature {
-	start := len(dst)
-	for i := 0; e.table.Known() && i < len(f.order); i++ {
-		r := f.order[i]
+	start, order := len(dst), f.order
+	if e.table.isLexical() && f.HoldsLexicalWeights() {
+		order = f.lexicalOrder
+	}
+	for i := 0; e.table.Known() && i < len(order); i++ {
+		r := order[i]
 		s := feature{text: "0", scale: logScale}
-		if at := slices.IndexFunc(e.features, func(s feature) bool { return s.role == r }); r != blankRole && e.tally.scored() {
+		if at := slices.IndexFunc(e.features, func(s feature) bool { return s.role == r }); r <= ruleGivenLHS && e.tally.scored() {
 			s = feature{share: float64(e.tally.Count) / float64(*e.tally.total(r)), scale: probabilityScale}
 		} else if r != blankRole && at >= 0 {
 			s = e.features[at]
-		} else if !e.table.has(r) && !slices.Contains(f.order, blankRole) {
+		} else if !e.table.has(r) && !slices.Contains(order, blankRole) {
 			continue // The table lacks this frequency, and the tool needs no placeholder.
 		}
 		if s.column = f.names == nil; !s.column {

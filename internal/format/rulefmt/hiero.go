@@ -149,7 +149,9 @@ func (w *writer) hieroSides(word func(*writer, string), nonterminal func(*writer
 // it writes one empty field.
 func (w *writer) hieroScores(fields ...func(*writer)) {
 	end := len(w.line)
-	if w.part == virtualPart {
+	if w.part == virtualPart && len(w.links) > 0 {
+		fields = fields[:2]
+	} else if w.part == virtualPart {
 		fields = fields[:1]
 	}
 	w.optionalFields(fields...)

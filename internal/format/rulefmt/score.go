@@ -113,7 +113,7 @@ func (f *Format) namedScale(name, scale string) string {
 }
 
 // costNames are the named features that cdec and its extractor store as costs, like the columns.
-var costNames = []string{"EgivenF", "FgivenE", "RuleGivenLHS", "EgivenFCoherent", "MaxLexEgivenF", "MaxLexFgivenE"}
+var costNames = []string{"EgivenF", "FgivenE", "RuleGivenLHS", "LexEgivenF", "LexFgivenE", "EgivenFCoherent", "MaxLexEgivenF", "MaxLexFgivenE"}
 
 func isCostName(name string) bool {
 	return slices.Contains(costNames, name) || strings.HasPrefix(name, columnPrefix)

@@ -10,7 +10,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
-// These constants limit the number of unary rules, source sides and labels whose hashes a survey
+// These constants limit the number of kinds of unary rule, source sides and labels that a survey
 // stores. Beyond a limit, the survey assumes that the problem it was checking for is present, which
 // is nearly always true of a grammar that large.
 const (
@@ -34,9 +34,8 @@ type Survey struct {
 	// there are too many source sides, Sides is cleared and ManySides is set.
 	Sides     map[int64]int64
 	ManySides bool
-	// Unary has two consecutive hashes for each unary string rule: the label of its child, then its
-	// left-hand side.
-	Unary []int64
+	// Unary contains the left-hand side and the child of each unary string rule; see unaryPair.
+	Unary map[string]bool
 	// Trees and Strings count the tree rules and the string rules, for tools that load the two
 	// kinds separately. For other tools, every rule counts as a string rule.
 	Trees, Strings int64
@@ -58,13 +57,13 @@ type Surveyor struct {
 	virtual func(label []byte) bool
 }
 
-// NewSurveyor returns a Surveyor for lines in format f, or nil if the format's tool has no demands
-// to check. virtual reports whether a label, as written in the file, is a virtual nonterminal.
+// NewSurveyor returns a Surveyor for lines in format f, or nil if there is nothing to check.
+// virtual reports whether a label, as written in the file, is a virtual nonterminal.
 func (f *Format) NewSurveyor(virtual func(label []byte) bool) *Surveyor {
-	if f.demands == nil {
+	if f.demands == nil && !f.rewritable {
 		return nil
 	}
-	c := Survey{Broken: make([]int64, len(f.demands)), Labels: map[int64]bool{}, Sides: map[int64]int64{}}
+	c := Survey{Broken: make([]int64, len(f.demands)), Labels: map[int64]bool{}, Sides: map[int64]int64{}, Unary: map[string]bool{}}
 	return &Surveyor{Survey: c, parser: &Parser{format: f, sidesOnly: true}, virtual: virtual}
 }
 
@@ -95,8 +94,8 @@ func (s *Surveyor) Add(line []byte) {
 			s.Unsorted, s.last = s.Unsorted || bytes.Compare(r.Source, s.last) < 0, append(s.last[:0], r.Source...)
 		}
 	} else {
-		if s.Strings++; f.cycles != "" && len(s.Unary) < 2*maxSurveyUnary && isUnary(p) {
-			s.Unary = append(s.Unary, hash(p.left[0].label), hash(r.LHS))
+		if s.Strings++; f.rewritable && len(s.Unary) < maxSurveyUnary && isUnary(p) {
+			s.Unary[unaryPair(r.LHS, unaryChild(p))] = true
 		}
 	}
 	var virtual int64
@@ -159,7 +158,7 @@ func (c *Survey) addSide(side, rules int64) {
 // Merge adds d to c.
 func (c *Survey) Merge(d Survey) {
 	if c.Sides == nil {
-		c.Labels, c.Sides = map[int64]bool{}, map[int64]int64{}
+		c.Labels, c.Sides, c.Unary = map[int64]bool{}, map[int64]int64{}, map[string]bool{}
 	}
 	for i, n := range d.Broken {
 		if i == len(c.Broken) {
@@ -172,8 +171,8 @@ func (c *Survey) Merge(d Survey) {
 	c.Columns = slices.Compact(c.Columns)
 	c.Wordless, c.Adjacent, c.Unmarked, c.Labelled = c.Wordless+d.Wordless, c.Adjacent+d.Adjacent, c.Unmarked+d.Unmarked, c.Labelled || d.Labelled
 	c.Virtual, c.Trees, c.Strings = c.Virtual+d.Virtual, c.Trees+d.Trees, c.Strings+d.Strings
-	if len(c.Unary) < 2*maxSurveyUnary {
-		c.Unary = append(c.Unary, d.Unary...)
+	if len(c.Unary) < maxSurveyUnary {
+		maps.Copy(c.Unary, d.Unary)
 	}
 	if len(c.Labels) < maxSurveyLabels {
 		maps.Copy(c.Labels, d.Labels)
@@ -202,7 +201,7 @@ func (f *Format) Unmet(c Survey, l Layout) (reasons []string) {
 	say := func(format string, args ...any) {
 		reasons = append(reasons, fmt.Sprintf(format, append([]any{f.title}, args...)...))
 	}
-	if c.Trees+c.Strings == 0 {
+	if c.Trees+c.Strings == 0 || f.demands == nil {
 		return nil
 	}
 	for i, n := range c.Broken {
@@ -216,9 +215,9 @@ func (f *Format) Unmet(c Survey, l Layout) (reasons []string) {
 	if len(c.Columns) > 1 {
 		say("%s needs the same number of scores in every rule, but these rules have from %d to %d scores", c.Columns[0], c.Columns[len(c.Columns)-1])
 	}
-	if hasCycle(c.Unary) {
+	if f.cycles != "" && c.UnaryCycle() != nil {
 		say("%s %s, and this grammar has such a cycle; no setting changes that", f.cycles)
-	} else if len(c.Unary) >= 2*maxSurveyUnary {
+	} else if f.cycles != "" && len(c.Unary) >= maxSurveyUnary {
 		say("%s %s, and this grammar has too many unary rules to check for such a cycle", f.cycles)
 	}
 	f.sayLabels(c, say)
@@ -283,28 +282,6 @@ func (f *Format) sayPruning(c Survey, say func(string, ...any)) {
 	case most > int64(f.keptRules):
 		say(prunes+"0, or at least %d", f.keptRules, f.keptSetting, most)
 	}
-}
-
-// hasCycle reports whether a directed graph has a cycle. edges lists the two ends of each edge in
-// turn. It repeatedly removes the nodes that have no incoming edge, as a topological sort does.
-// Edges remain only if there is a cycle.
-func hasCycle(edges []int64) bool {
-	next, incoming := map[int64][]int64{}, map[int64]int{}
-	for edge := range slices.Chunk(edges, 2) {
-		next[edge[0]] = append(next[edge[0]], edge[1])
-		incoming[edge[1]]++
-	}
-	free := slices.DeleteFunc(slices.Collect(maps.Keys(next)), func(label int64) bool { return incoming[label] > 0 })
-	left := len(edges) / 2
-	for i := 0; i < len(free); i++ {
-		for _, to := range next[free[i]] {
-			left--
-			if incoming[to]--; incoming[to] == 0 {
-				free = append(free, to)
-			}
-		}
-	}
-	return left > 0
 }
 
 func rules(n int64) string { return wording.Counted(n, "rule") }

@@ -23,17 +23,21 @@ type tool struct {
 	forbids func(label string, i int) bool
 
 	// order is the order of the relative frequencies among the scores. longOrder is their order in
-	// a line that has more columns than rulefold writes. The frequencies are columns unless names
-	// is set. A rule's count is stored in the feature countName, or as countsField says.
-	order, longOrder []role
-	names            *frequencyNames
-	countName        string
-	countsField      countsField
+	// a line that has more columns than rulefold writes, and lexicalOrder in a line that also has
+	// lexical weights. These scores are columns unless names is set. A rule's count is stored in the
+	// feature countName, or as countsField says.
+	order, longOrder, lexicalOrder []role
+	names                          *frequencyNames
+	countName                      string
+	countsField                    countsField
 	// finishScores, if set, converts the scores that the toolkit's scorer writes into the scores
 	// that its decoder loads.
 	finishScores func([]feature) []feature
 	// evenColumns is set if every line must have the same number of scores.
 	evenColumns bool
+
+	// glue is nil if the program builds its own glue rules, or has none.
+	glue *glue
 
 	// maxRank and maxLeaves are the most nonterminals in a rule and the most symbols on one side
 	// that fit in the program's buffers. 0 means no limit.
@@ -66,7 +70,8 @@ type tool struct {
 	// demands are the requirements that a writer cannot meet. At best, the user can meet them by
 	// changing a setting of the program.
 	demands []demand
-	// suspect, if set, is a quick test for lines that may violate a demand. A survey does not parse
+	// suspect, if set, is a quick test for lines that may violate a demand, or be unary
+	// rules of a rewritable format. A survey does not parse
 	// the other lines.
 	suspect func(line []byte) bool
 }
@@ -82,8 +87,8 @@ type demand struct {
 
 // From decoder/ff/tm/format/HieroFormatReader.java and decoder/chart_parser/Chart.java.
 var joshuaTool = tool{
-	title: "Joshua", forbids: anywhere(hieroForbids), order: usualOrder, countName: "Count",
-	keptRules: 20, keptSetting: "num_translation_options",
+	title: "Joshua", forbids: anywhere(hieroForbids), order: usualOrder, lexicalOrder: usualLexicalOrder, countName: "Count",
+	keptRules: 20, keptSetting: "num_translation_options", glue: markedGlue,
 	demands: []demand{
 		labelDemand, sourceDemand,
 		{func(p *Parser) bool { return len(p.rule.Target) == 0 }, "%s treats an empty target as one word, which changes its word penalty and language model scores (affects %s)"},
@@ -93,8 +98,8 @@ var joshuaTool = tool{
 // From decoder/rule_lexer.ll and decoder/bottom_up_parser.cc. Labels must not contain "=", because
 // the lexer could read the next line's left-hand side as part of a feature's name.
 var cdecTool = tool{
-	title: "cdec", forbids: anywhere(hieroForbids + "="), order: usualOrder, names: &cdecNames, countName: "Count",
-	maxRank: 99, maxLeaves: 200,
+	title: "cdec", forbids: anywhere(hieroForbids + "="), order: usualOrder, lexicalOrder: usualLexicalOrder, names: &cdecNames, countName: "Count",
+	maxRank: 99, maxLeaves: 200, glue: unmarkedGlue,
 	cycles: "discards one rule from each cycle of unary rules",
 	demands: []demand{
 		labelDemand, sourceDemand,
@@ -110,9 +115,10 @@ var cdecTool = tool{
 var mosesTool = tool{
 	title: "Moses", forbids: mosesForbids,
 	order: []role{sourceGivenTarget, targetGivenSource, ruleGivenLHS}, countsField: ruleLast, evenColumns: true,
-	maxLabels: 10_000, labelsSetting: "moses_MaxNumNonterminals",
+	lexicalOrder: []role{sourceGivenTarget, lexicalSourceGivenTarget, targetGivenSource, lexicalTargetGivenSource, ruleGivenLHS},
+	maxLabels:    10_000, labelsSetting: "moses_MaxNumNonterminals",
 	keptRules: 20, keptSetting: "table-limit",
-	skipsUnary: true,
+	skipsUnary: true, glue: markedGlue,
 	demands: []demand{
 		{hasEmptySource, "%s never applies a rule with an empty source (affects %s), and misreads a file that starts with one; remove these rules"},
 		{isUnary, "%s never applies a unary rule, whose source is one nonterminal (affects %s); it loads such rules and ignores them, and no setting changes that"},
@@ -127,9 +133,9 @@ func mosesForbids(label string, i int) bool {
 
 // From src/lib/lookup-table-marisa.cc, rule-fsm.cc and config-travatar-runner.h.
 var travatarTool = tool{
-	title: "Travatar", forbids: anywhere(`()|"`), order: usualOrder, names: &travatarNames, countsField: ruleFirst,
-	groupSetting: "-tm_storage hash",
-	cycles:       "cannot decode string rules with a cycle of unary rules",
+	title: "Travatar", forbids: anywhere(`()|"`), order: usualOrder, lexicalOrder: usualLexicalOrder, names: &travatarNames, countsField: ruleFirst,
+	groupSetting: "-tm_storage hash", glue: unmarkedGlue,
+	cycles: "cannot decode string rules with a cycle of unary rules",
 	demands: []demand{
 		{hasWideNode, "%s binarizes its input trees, so a rule with a node of three or more children never matches (affects %s); run the decoder with -binarize none"},
 	},
@@ -140,6 +146,7 @@ var travatarTool = tool{
 var niuTransTool = tool{
 	title: "NiuTrans", forbids: niuTransForbids,
 	order:        []role{targetGivenSource, blankRole, sourceGivenTarget, blankRole, blankRole, ruleGivenLHS},
+	lexicalOrder: []role{targetGivenSource, lexicalTargetGivenSource, sourceGivenTarget, lexicalSourceGivenTarget, blankRole, ruleGivenLHS},
 	finishScores: finishNiuTrans,
 	maxRank:      128, maxLeaves: 128,
 	skipsUnary: true, needsWordBetween: true, virtualMark: ":", blockEnd: "<null>\n\n",
@@ -164,7 +171,7 @@ func niuTransForbids(label string, i int) bool {
 
 // From cicada/grammar_mutable.cpp, rule.hpp and tree_rule.cpp.
 var cicadaTool = tool{
-	title: "Cicada", forbids: anywhere(`,[]()\`), order: usualOrder, countsField: countAttribute,
+	title: "Cicada", forbids: anywhere(`,[]()\`), order: usualOrder, lexicalOrder: usualLexicalOrder, countsField: countAttribute,
 	demands: []demand{
 		sourceDemand,
 		{
@@ -178,7 +185,7 @@ var cicadaTool = tool{
 
 // From xrsparse/xrs_grammar.hpp and RuleReader/src/Rule.cc.
 var isiTool = tool{
-	title: "ISI's reader", forbids: isiForbids, order: usualOrder, names: &isiNames, countName: "count",
+	title: "ISI's reader", forbids: isiForbids, order: usualOrder, lexicalOrder: usualLexicalOrder, names: &isiNames, countName: "count",
 	suspect: troublesISI,
 	demands: []demand{{
 		func(*Parser) bool { return true },
@@ -228,7 +235,10 @@ var tiburonTool = tool{
 }
 
 // hieroTool describes no particular program. It contains only what Joshua and cdec have in common.
-var hieroTool = tool{forbids: anywhere(hieroForbids), order: usualOrder, countName: "Count"}
+var hieroTool = tool{
+	forbids: anywhere(hieroForbids), order: usualOrder, lexicalOrder: usualLexicalOrder, countName: "Count", glue: markedGlue,
+	suspect: mayBeUnary,
+}
 
 const hieroForbids = ",[]"
 

@@ -144,8 +144,7 @@ func writeTravatar(w *writer) {
 	w.field = w.start // Force a space before further targets, even if the first target is empty.
 	w.ownField()
 	w.nextField()
-	if w.part != virtualPart {
-		w.scoreField(nameAll)
+	if w.scoreField(nameAll); w.part != virtualPart || len(w.links) > 0 {
 		w.optionalFields((*writer).writeCounts, (*writer).wordLinks)
 	}
 }

@@ -46,6 +46,9 @@ func plainWord(word string) string {
 	return word
 }
 
+// HasPrefix reports whether a label of an entry begins with prefix, however the label is spelled.
+func HasPrefix(label, prefix string) bool { return strings.HasPrefix(plainLabel(label), prefix) }
+
 func plainLabel(label string) string {
 	if source, target, ok := CutCompound(label); ok && strings.Contains(label, verbatim) {
 		return compoundStart + plainPart(source) + compoundMiddle + plainPart(target) + compoundEnd

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -25,14 +24,11 @@ func (e *Entry) Weight(pick string, scaleStated bool) (float64, error) {
 	if len(e.features) == 0 {
 		return 1, nil
 	}
-	i := slices.IndexFunc(e.features, func(f feature) bool {
-		return f.name == pick || pick == "" && (f.name == weightName || len(e.features) == 1)
-	})
-	if r := roleOf(cmp.Or(pick, cdecNames[ruleGivenLHS])); i < 0 && r != unknownRole {
-		i = slices.IndexFunc(e.features, func(f feature) bool { return f.role == r })
-	}
-	if place, err := strconv.Atoi(pick); err == nil && 1 <= place && place <= len(e.features) {
-		i = place - 1
+	i := e.find(cmp.Or(pick, weightName))
+	if pick == "" && len(e.features) == 1 {
+		i = 0
+	} else if pick == "" && i < 0 {
+		i = e.find(cdecNames[ruleGivenLHS])
 	}
 	switch {
 	case i < 0 && pick == "":

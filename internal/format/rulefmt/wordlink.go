@@ -2,8 +2,10 @@ package rulefmt
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
+	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/scfg"
 )
 
@@ -111,6 +113,45 @@ func (w *writer) placeWords(scratch *[]int32, s scfg.Side, last int32) []int32 {
 	}
 	*scratch = places
 	return places
+}
+
+// HoldsLinks reports whether a line in format f can store the links between a rule's words.
+func (f *Format) HoldsLinks() bool { return f.rewritable && f != cicada }
+
+// AppendLinks appends the entry's word links, in the form 0-0,1-2.
+func (e *Entry) AppendLinks(dst []byte) []byte {
+	for i, l := range e.links {
+		if i > 0 {
+			dst = append(dst, ',')
+		}
+		dst = fmt.Appendf(dst, "%d-%d", l.source, l.target)
+	}
+	return dst
+}
+
+// ForgetLinks removes the entry's word links. Call it once a virtual rule has taken them all.
+func (e *Entry) ForgetLinks() { e.links = e.links[:0] }
+
+// setLinks sets w.links to the links of a rule that was extracted, whose ends count all its leaves.
+func (w *writer) setLinks(links []alignment.Link) {
+	if len(links) == 0 {
+		return
+	}
+	for k, side := range [...]scfg.Side{w.rule.Source, w.rule.Target} {
+		position := int32(0)
+		w.places[k] = w.places[k][:0]
+		for _, s := range side {
+			if isLeaf(s) {
+				w.places[k] = append(w.places[k], position)
+			}
+			if w.format.counting.counts(s) {
+				position++
+			}
+		}
+	}
+	for _, l := range links {
+		w.links = append(w.links, wordLink{w.places[0][l.Source], w.places[1][l.Target]})
+	}
 }
 
 // wordLinks writes an alignment of the words.

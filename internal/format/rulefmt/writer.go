@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/perm"
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/format/scan"
@@ -26,6 +27,23 @@ func (f *Format) Header() string { return f.header }
 // AppendRule is safe for concurrent use, and takes time linear in the length of the line. Once its
 // buffers have grown to fit the longest rule, it allocates only to report an error.
 func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) {
+	return f.AppendExtracted(dst, r, &Extracted{Counts: c})
+}
+
+// Extracted is everything that extraction can tell about a rule besides its sides.
+type Extracted struct {
+	Counts
+	// Lexical contains the lexical weights lex(target | source) and lex(source | target), or zeros.
+	// They need Counts.
+	Lexical [2]float64
+	// Links are the links between the rule's words. Their ends count all the leaves, from 0.
+	Links []alignment.Link
+}
+
+// AppendExtracted is like [Format.AppendRule], but also writes the lexical weights and the word
+// links, if the format has a place for them.
+func (f *Format) AppendExtracted(dst []byte, r *scfg.Rule, x *Extracted) ([]byte, error) {
+	c := x.Counts
 	if err := f.holdsRule(r); err != nil {
 		return dst, err
 	}
@@ -34,9 +52,16 @@ func (f *Format) AppendRule(dst []byte, r *scfg.Rule, c Counts) ([]byte, error) 
 	}
 	w := f.newWriter(dst, r)
 	defer writers.Put(w)
-	if w.made = (Entry{tally: c, count: float64(c.Count)}); c.scored() {
-		w.made.table.Roles = 1<<targetGivenSource | 1<<sourceGivenTarget | 1<<ruleGivenLHS
+	if w.made = (Entry{tally: c, count: float64(c.Count), features: w.made.features[:0]}); c.scored() {
+		w.made.table.Roles = frequencyRoles
 	}
+	if x.Lexical[0] > 0 {
+		w.made.table.Roles |= lexicalRoles
+		for i, weight := range x.Lexical {
+			w.made.features = append(w.made.features, feature{share: weight, scale: probabilityScale, role: lexicalTargetGivenSource + role(i)})
+		}
+	}
+	w.setLinks(x.Links)
 	w.begin(&w.made, madePart, f.Scale)
 	if err := w.run(); err != nil {
 		return dst, err
@@ -56,7 +81,7 @@ func (f *Format) newWriter(dst []byte, r *scfg.Rule) *writer {
 // the output format.
 func (w *writer) begin(e *Entry, part part, scale string) {
 	w.entry, w.part, w.scale = e, part, scale
-	if w.copies = e.format == w.format && e.scale == scale; w.copies {
+	if w.copies = e.format == w.format && e.scale == scale && !e.chosen; w.copies {
 		w.scores, w.columns = w.scores[:0], e.columns
 		return
 	}

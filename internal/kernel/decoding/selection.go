@@ -45,9 +45,6 @@ type Selector struct {
 	flat      scfg.Rule
 }
 
-// NewSentenceIndex returns an empty index for a [Selector].
-func NewSentenceIndex() *scfg.SentenceIndex { return &scfg.SentenceIndex{Fold: rulefmt.Unescape} }
-
 // NewSelector returns a selector of the rules that fit the sentences. Its survey looks for the
 // sought features and labels.
 func NewSelector(sentences *scfg.SentenceIndex, sought map[string]bool) *Selector {

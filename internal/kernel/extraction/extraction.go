@@ -3,7 +3,7 @@
 //
 // An [Extractor] finds the rules of each pair by a [Method], and writes them as the lines of a rule
 // table. To merge rules, the caller encodes each as a [Key] with a [Counter], and groups the keys
-// twice, calling [Turn] after the first grouping and [Merge] after the second. A [Sample] estimates
+// twice, calling [Turn] after the first grouping and [Merger.Merge] after the second. A [Sample] estimates
 // how much disk space an extraction will need.
 package extraction
 
@@ -41,6 +41,9 @@ func (m Method) Shape() rulefmt.Shape {
 	return rulefmt.Strings
 }
 
+// Extras say what to write besides each rule's sides and counts. LexicalWeights needs merging.
+type Extras struct{ WordLinks, LexicalWeights bool }
+
 // heldBytes limits how much text of one pair's rules is kept in memory. For the few pairs that
 // exceed it, Write formats the rules a second time. This keeps a single pair from determining how
 // much memory a job needs.
@@ -51,18 +54,25 @@ const heldBytes = 4 << 20
 type Extractor struct {
 	Format *rulefmt.Format
 	Method Method
+	Extras Extras
+	// Skip, if set, reports whether to leave out the rules that have a certain source side.
+	Skip func(source scfg.Side) bool
 
 	extractor alignment.Extractor
-	// Rules yields the rules of the pair that was last accepted, and Bytes is their size as text.
-	Rules iter.Seq[*scfg.Rule]
-	Bytes int64
-	text  []byte // the lines of Rules, concatenated; complete only if held is set
-	ends  []int  // the offset in text at which each line ends
-	held  bool
+	extracted rulefmt.Extracted
+	// Rules yields the rules of the pair that was last accepted. skipped says which of them are left
+	// out, and Bytes is the size of the others as text.
+	Rules   iter.Seq[*scfg.Rule]
+	skipped []bool
+	kept    int
+	Bytes   int64
+	text    []byte // their lines, concatenated; complete only if held is set
+	ends    []int  // the offset in text at which each line ends
+	held    bool
 }
 
-// Accept extracts the rules of p and returns their number. If the output format cannot express one
-// of the rules, Accept refuses the whole pair. An incomplete set of rules could not derive the
+// Accept extracts the rules of p and returns their number, including those that are skipped. If the
+// output format cannot express one of the others, Accept refuses the whole pair. An incomplete set of rules could not derive the
 // pair, and would skew the counts.
 func (e *Extractor) Accept(p *record.Pair) (rules int64, err error) {
 	switch {
@@ -75,19 +85,42 @@ func (e *Extractor) Accept(p *record.Pair) (rules int64, err error) {
 		return 0, record.Refuse(fmt.Errorf("%w; %s", err, e.Method.Advice()))
 	}
 	e.text, e.ends, e.held, e.Bytes = e.text[:0], e.ends[:0], true, 0
+	e.skipped, e.kept = e.skipped[:0], 0
 	for rule := range e.Rules {
+		skip := e.Skip != nil && e.Skip(rule.Source)
+		if e.skipped = append(e.skipped, skip); skip {
+			continue
+		}
 		if len(e.text) > heldBytes {
 			e.Bytes += int64(len(e.text))
 			e.text, e.ends, e.held = e.text[:0], e.ends[:0], false
 		}
-		if e.text, err = e.Format.AppendRule(e.text, rule, rulefmt.Counts{}); err != nil {
+		if e.text, err = e.appendLine(e.text, rule); err != nil {
 			return 0, record.Refuse(err)
 		}
-		e.ends = append(e.ends, len(e.text))
-		rules++
+		e.ends, e.kept = append(e.ends, len(e.text)), e.kept+1
 	}
 	e.Bytes += int64(len(e.text))
-	return rules, nil
+	return int64(len(e.skipped)), nil
+}
+
+// appendLine appends the line of the rule that was yielded last.
+func (e *Extractor) appendLine(dst []byte, r *scfg.Rule) ([]byte, error) {
+	if e.Extras.WordLinks {
+		e.extracted.Links = e.extractor.AppendLinks(e.extracted.Links[:0])
+	}
+	return e.Format.AppendExtracted(dst, r, &e.extracted)
+}
+
+// each yields the rules of the pair that was last accepted, and whether each is skipped.
+func (e *Extractor) each(yield func(r *scfg.Rule, skipped bool) bool) {
+	i := 0
+	for r := range e.Rules {
+		if !yield(r, e.skipped[i]) {
+			return
+		}
+		i++
+	}
 }
 
 func (e *Extractor) find(p *record.Pair) (iter.Seq[*scfg.Rule], error) {
@@ -127,8 +160,11 @@ func (e *Extractor) Write(out *record.RuleBuilder) (err error) {
 		}
 		return nil
 	}
-	for rule := range e.Rules {
-		if e.text, err = e.Format.AppendRule(e.text[:0], rule, rulefmt.Counts{}); err != nil {
+	for rule, skipped := range e.each {
+		if skipped {
+			continue
+		}
+		if e.text, err = e.appendLine(e.text[:0], rule); err != nil {
 			return err
 		}
 		if err := out.AddLine(e.text, rulefmt.Counts{}); err != nil {

@@ -18,9 +18,7 @@ type Key []byte
 // AppendKey appends the key of r to dst, with the target side first. If flat is set, only the root
 // and the leaves of a tree are encoded.
 func AppendKey(dst Key, r *scfg.Rule, flat bool) Key {
-	var buf [256]byte
-	dst = record.AppendField(dst, appendSide(buf[:0], r.Target, flat))
-	dst = record.AppendField(dst, appendSide(buf[:0], r.Source, flat))
+	dst = AppendSide(AppendSide(dst, r.Target, flat), r.Source, flat)
 	dst = record.AppendField(dst, []byte(r.LHS))
 	for _, s := range r.Target {
 		if s.Kind == scfg.Nonterminal {
@@ -30,14 +28,22 @@ func AppendKey(dst Key, r *scfg.Rule, flat bool) Key {
 	return dst
 }
 
-func appendSide(dst []byte, side scfg.Side, flat bool) []byte {
+// appendTargetKey appends a key that has only the target side of r. It stands for a rule that will
+// not be written, but that counts towards the total of that side.
+func appendTargetKey(dst Key, r *scfg.Rule, flat bool) Key {
+	return record.AppendField(record.AppendField(AppendSide(dst, r.Target, flat), ""), "")
+}
+
+// AppendSide appends one side of a key, as a field.
+func AppendSide(key []byte, side scfg.Side, flat bool) []byte {
+	dst := make([]byte, 0, 256)
 	for i, s := range side {
 		if flat && (s.Kind == scfg.Open || s.Kind == scfg.Close) && i > 0 && i < len(side)-1 {
 			continue
 		}
 		dst = append(binary.AppendUvarint(dst, uint64(len(s.Text))<<2|uint64(s.Kind)), s.Text...)
 	}
-	return dst
+	return record.AppendField(key, dst)
 }
 
 func (k Key) fields() (first, second, lhs, permutation []byte) {
@@ -51,6 +57,11 @@ func (k Key) fields() (first, second, lhs, permutation []byte) {
 func (k Key) First() []byte {
 	first, _ := record.CutField(k)
 	return first
+}
+
+func (k Key) hasOneSide() bool {
+	_, second, _, _ := k.fields()
+	return len(second) == 0
 }
 
 // LHS returns the key's left-hand side.

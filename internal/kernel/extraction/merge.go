@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"iter"
 	"strings"
 
+	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/record"
@@ -20,6 +20,10 @@ import (
 // rule and the total of each target side. The second is by source side, and gives the total of each
 // source side.
 //
+// A rule that the Extractor skips enters only the first grouping, and only with its target side. All
+// the rules of its source side are skipped too, so the other rules get the same totals as they would
+// without skipping.
+//
 // Two kinds of total come from record.Groups.Total instead. There are few left-hand sides, so each
 // split counts them in memory, and the first grouping adds up those counts. And if a side has too
 // many rules to fit in one range, the grouping supplies the total of that side.
@@ -28,36 +32,47 @@ import (
 // with the side's length, and no side is empty, so the two kinds of name cannot clash.
 const lhsMark = "\x00"
 
-// A Counter turns rules into entries for the first grouping. Their values are counts, which can be
-// combined with [record.AddCounts].
+// A Counter turns rules into entries for the first grouping. Their values can be combined with
+// [Combine].
 type Counter struct {
+	e       *Extractor
 	entries record.Entries
 	flat    bool // compare rules with their trees flattened
 	lhs     map[string]*int64
 	key     Key
+	value   []byte
+	links   []alignment.Link
 }
 
 // NewCounter returns a Counter that adds the extractor's rules to entries.
 func (e *Extractor) NewCounter(entries record.Entries) *Counter {
 	flat, _ := e.Format.Holds(e.Method.Shape())
-	return &Counter{entries: entries, flat: flat, lhs: map[string]*int64{}}
+	return &Counter{e: e, entries: entries, flat: flat, lhs: map[string]*int64{}}
 }
 
 var one = record.AppendCount(nil, 1)
 
-// Add counts each of the rules once.
-func (c *Counter) Add(ctx context.Context, rules iter.Seq[*scfg.Rule]) error {
-	for r := range rules {
+// Add counts each rule of p, which must be the pair that the extractor accepted last.
+func (c *Counter) Add(ctx context.Context, p *record.Pair) error {
+	for r, skipped := range c.e.each {
 		total := c.lhs[r.LHS]
 		if total == nil {
 			total = new(int64)
 			c.lhs[strings.Clone(r.LHS)] = total
 		}
 		*total++
-		c.key = AppendKey(c.key[:0], r, c.flat)
-		if err := c.entries.Add(ctx, record.Partition(c.key.First()), c.key, one); err != nil {
+		if c.value = append(c.value[:0], one...); skipped {
+			c.key = appendTargetKey(c.key[:0], r, c.flat)
+		} else if c.key = AppendKey(c.key[:0], r, c.flat); c.e.Extras != (Extras{}) {
+			c.links = c.e.extractor.AppendLinks(c.links[:0])
+			c.value = appendVariant(c.value, c.links)
+		}
+		if err := c.entries.Add(ctx, record.Partition(c.key.First()), c.key, c.value); err != nil {
 			return err
 		}
+	}
+	if c.e.Extras.LexicalWeights {
+		return c.countLinks(ctx, p)
 	}
 	return nil
 }
@@ -70,13 +85,14 @@ func (c *Counter) Close() {
 }
 
 // eachRule calls visit for each distinct key of a range. It passes the key's count, the total count
-// of all the keys with the same first side, and the part of the value after the count.
+// of all the keys with the same first side, and the part of the value after the count. Only the
+// first grouping has several values for a key, and they are combined.
 //
 // Any number of rules can share a side, so they cannot be kept in memory while their total is
 // computed. Instead, ahead and behind are two readers of the same range: ahead computes the total
 // of a side, and then behind visits the side's rules.
 func eachRule(ahead, behind record.Groups, visit func(key Key, count, total int64, rest []byte) error) error {
-	var side, key, rest []byte
+	var side, key, value []byte
 	for more := ahead.Next() && behind.Next(); more; {
 		var total, entries int64
 		side = record.AppendField(side[:0], Key(ahead.Key()).First())
@@ -85,12 +101,11 @@ func eachRule(ahead, behind record.Groups, visit func(key Key, count, total int6
 			total, entries = total+n, entries+1
 		}
 		for total = max(total, ahead.Total(side)); entries > 0; {
-			var count int64
-			key = append(key[:0], behind.Key()...)
-			for same := true; same; same = behind.Next() && bytes.Equal(behind.Key(), key) {
-				n, tail := record.CutCount(behind.Value())
-				count, entries, rest = count+n, entries-1, append(rest[:0], tail...)
+			key, value = append(key[:0], behind.Key()...), append(value[:0], behind.Value()...)
+			for entries--; behind.Next() && bytes.Equal(behind.Key(), key); entries-- {
+				value = Combine(value, behind.Value())
 			}
+			count, rest := record.CutCount(value)
 			if err := cmp.Or(behind.Err(), visit(key, count, total, rest)); err != nil {
 				return err
 			}
@@ -100,42 +115,61 @@ func eachRule(ahead, behind record.Groups, visit func(key Key, count, total int6
 }
 
 // Turn processes one range of the first grouping, which it reads through the two readers ahead and
-// behind. It adds each distinct rule to out, keyed by source side, with the rule's count and the
-// totals of its target side and left-hand side.
+// behind. It adds each distinct rule to out, keyed by source side, with the rule's count, the
+// totals of its target side and left-hand side, and its most frequent links.
 func Turn(ctx context.Context, ahead, behind record.Groups, out record.Entries) error {
 	var turned Key
 	var lhs, value []byte
-	return eachRule(ahead, behind, func(key Key, count, total int64, _ []byte) error {
+	return eachRule(ahead, behind, func(key Key, count, total int64, variants []byte) error {
+		if key.hasOneSide() {
+			return nil
+		}
 		turned, lhs = key.AppendTurned(turned[:0]), append(append(lhs[:0], lhsMark...), key.LHS()...)
 		value = record.AppendCount(record.AppendCount(record.AppendCount(value[:0], count), total), ahead.Total(lhs))
+		value = append(value, usualLinks(variants)...)
 		return out.Add(ctx, record.Partition(turned.First()), turned, value)
 	})
 }
 
+// A Merger writes merged rules to Out.
+type Merger struct {
+	Format    string
+	WordLinks bool
+	// Lexicon is nil unless the rules are to have lexical weights.
+	Lexicon *Lexicon
+	Out     *record.RuleBuilder
+
+	weigher weigher
+	rule    scfg.Rule
+	links   []alignment.Link
+	line    []byte
+}
+
 // Merge processes one range of the second grouping, which it reads through the two readers ahead
-// and behind. It writes each rule to out, with the rule's count and all three totals.
-func Merge(ahead, behind record.Groups, format *rulefmt.Format, out *record.RuleBuilder) error {
-	w := keyWriter{format: format, out: out}
+// and behind. It writes each rule with its count and all three totals.
+func (m *Merger) Merge(ahead, behind record.Groups) error {
+	format, _ := rulefmt.Lookup(m.Format)
 	return eachRule(ahead, behind, func(key Key, count, total int64, rest []byte) error {
 		c := rulefmt.Counts{Count: count, Source: total}
 		c.Target, rest = record.CutCount(rest)
-		c.LHS, _ = record.CutCount(rest)
-		return w.write(key, c)
+		c.LHS, rest = record.CutCount(rest)
+		m.links = appendParsed(m.links[:0], rest)
+		return m.write(format, key, c)
 	})
 }
 
-// A keyWriter writes merged rules, given keys that have their source side first.
-type keyWriter struct {
-	format *rulefmt.Format
-	out    *record.RuleBuilder
-	rule   scfg.Rule
-	line   []byte
-}
-
-func (w *keyWriter) write(key Key, c rulefmt.Counts) (err error) {
-	key.Decode(&w.rule)
-	if w.line, err = w.format.AppendRule(w.line[:0], &w.rule, c); err != nil {
+// write writes a rule with the links m.links. Its key must have the source side first.
+func (m *Merger) write(format *rulefmt.Format, key Key, c rulefmt.Counts) (err error) {
+	key.Decode(&m.rule)
+	x := rulefmt.Extracted{Counts: c}
+	if m.WordLinks {
+		x.Links = m.links
+	}
+	if m.weigher.Lexicon = m.Lexicon; m.Lexicon != nil {
+		x.Lexical[0], x.Lexical[1] = m.weigher.weigh(&m.rule, m.links)
+	}
+	if m.line, err = format.AppendExtracted(m.line[:0], &m.rule, &x); err != nil {
 		return err
 	}
-	return w.out.AddLine(w.line, c)
+	return m.Out.AddLine(m.line, c)
 }

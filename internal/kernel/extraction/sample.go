@@ -21,6 +21,7 @@ const (
 	// sampled. That many are needed to tell an unusually large pair from a typical one.
 	measuredBytes = 64 << 20
 	enoughPairs   = 16
+	skippedBytes  = 32
 )
 
 // A Sample estimates the disk space that the rules of a split will need. If Merge is set the
@@ -40,8 +41,10 @@ type Sample struct {
 // second grouping. It implements [record.Entries].
 type keySet map[string]bool
 
-func (s keySet) Add(_ context.Context, _ int, key, _ []byte) error {
-	s[string(Key(key).AppendTurned(nil))] = true
+func (s keySet) Add(_ context.Context, partition int, key, _ []byte) error {
+	if partition < FirstLinkPartition {
+		s[string(Key(key).AppendTurned(nil))] = true
+	}
 	return nil
 }
 
@@ -56,16 +59,20 @@ func (s *Sample) Add(ctx context.Context, p *record.Pair) error {
 	if _, err := s.Accept(p); err != nil {
 		return err
 	}
-	if s.measured, s.largest = s.measured+s.Bytes, max(s.largest, s.Bytes); s.written+s.Bytes > writtenBytes {
+	size := s.Bytes
+	if s.Merge { // A skipped rule is not written, but its key takes up about this much memory.
+		size += skippedBytes * int64(len(s.skipped)-s.kept)
+	}
+	if s.measured, s.largest = s.measured+size, max(s.largest, size); s.written+size > writtenBytes {
 		return nil
 	}
-	if s.written += s.Bytes; !s.Merge {
+	if s.written += size; !s.Merge {
 		return s.Write(s.Out)
 	}
 	if s.distinct == nil {
 		s.distinct = keySet{}
 	}
-	return s.NewCounter(s.distinct).Add(ctx, s.Rules)
+	return s.NewCounter(s.distinct).Add(ctx, p)
 }
 
 // entryBytes is the size of a merged rule's entries in the two groupings, not counting their keys.
@@ -76,10 +83,14 @@ const entryBytes = 11 + 27
 // bytes needed to group the rules sent to Out. Merged rules are written with made-up counts that
 // give scores of a typical length.
 func (s *Sample) Close() (scale, grouped float64, err error) {
-	w := keyWriter{format: s.Format, out: s.Out}
+	w := Merger{Out: s.Out}
 	for _, key := range slices.Sorted(maps.Keys(s.distinct)) {
+		if len(Key(key).First()) == 0 { // The rule is skipped.
+			grouped += float64(len(key) + len(one))
+			continue
+		}
 		grouped += float64(2*len(key) + entryBytes)
-		err = cmp.Or(err, w.write(Key(key), rulefmt.Counts{Count: 1, Source: 1, Target: 3, LHS: 7}))
+		err = cmp.Or(err, w.write(s.Format, Key(key), rulefmt.Counts{Count: 1, Source: 1, Target: 3, LHS: 7}))
 	}
 	// One pair can have as many rules as thousands of others. The largest sampled pair is therefore
 	// counted once, and only the rest of the sample is extrapolated.

@@ -106,7 +106,7 @@ type namer struct {
 
 func newNamer(o Options, format *rulefmt.Format) *namer {
 	n := &namer{Options: o, format: format}
-	n.name = func(r *scfg.Rule) string { return n.nameFor(r, nil) }
+	n.name = func(r *scfg.Rule) string { return n.nameFor(r, nil, nil) }
 	return n
 }
 
@@ -130,19 +130,21 @@ func (n *namer) slot(d digest) *digest {
 
 // nameFor names the virtual rule r, sets r.LHS to the name, and returns the name. If trees is not
 // nil, the name also depends on the sides of trees, so that different trees get different names.
-func (n *namer) nameFor(r, trees *scfg.Rule) string {
+// It then depends on the text of the rule's word links too, if there are any.
+func (n *namer) nameFor(r, trees *scfg.Rule, links []byte) string {
 	n.uses++
 	r.LHS = ""
 	n.buf = extraction.AppendKey(n.buf[:0], r, false)
 	if trees != nil {
 		n.buf = extraction.AppendKey(append(n.buf, 0), &scfg.Rule{Source: trees.Source, Target: trees.Target}, false) // No index is 0, so 0 can separate the keys.
 	}
+	n.buf = append(n.buf, links...)
 	sum := sha256.Sum256(n.buf)
 	d := digest(sum[:len(digest{})])
 
 	key := d[:nameBytes]
 	if n.buf = append(n.buf[:0], n.Prefix...); n.Readable {
-		if n.buf = n.spell(n.buf, cmp.Or(trees, r)); len(n.buf) > maxReadableBytes {
+		if n.buf = append(n.spell(n.buf, cmp.Or(trees, r)), links...); len(n.buf) > maxReadableBytes {
 			n.err = errLongName
 			return n.Prefix
 		}

@@ -50,6 +50,8 @@ type Options struct {
 	NonBinarizable string
 	// All also splits rules of rank 2, giving their words virtual rules of their own.
 	All bool
+	// Flatten replaces trees with their leaves before anything else.
+	Flatten bool
 	// Prefix begins every virtual label. The rest of the label is a hash of the virtual rule or, if
 	// Readable is set, a spelling of the rule.
 	Prefix   string
@@ -78,7 +80,7 @@ type Rewriter struct {
 	splitter    scfg.Factorizer
 	namer       *namer
 	flat, unit  scfg.Rule
-	line        []byte
+	line, links []byte
 }
 
 // New returns a Rewriter. Information that the output format cannot express is counted as a loss in
@@ -159,7 +161,10 @@ func (w *Rewriter) write(r *record.Rule, split bool, t *tally.Rewrites) (Result,
 	}
 	w.namer.begin(e)
 	top, trees := &e.Rule, e.Source.IsTree() || e.Target.IsTree()
-	if trees {
+	if trees && w.Flatten {
+		e.Flatten()
+		trees, unchanged = false, false
+	} else if trees {
 		w.flat = scfg.Rule{LHS: e.LHS, Source: e.Source.AppendLeaves(w.flat.Source[:0]), Target: e.Target.AppendLeaves(w.flat.Target[:0])}
 		top = &w.flat
 	}
@@ -170,7 +175,7 @@ func (w *Rewriter) write(r *record.Rule, split bool, t *tally.Rewrites) (Result,
 	// those decoders, drop the tree's inner nodes instead and report the loss.
 	var flattened rulefmt.Losses
 	if trees && !w.format.SkipsUnary() {
-		top = w.twoSteps(top, &e.Rule)
+		top = w.twoSteps(top, e)
 	} else if trees {
 		flattened = rulefmt.LostTree
 	}
@@ -197,8 +202,18 @@ func (w *Rewriter) write(r *record.Rule, split bool, t *tally.Rewrites) (Result,
 // twoSteps inserts a virtual nonterminal, which represents the rule's trees, between the rule's
 // root and its leaves (Huang et al. 2009, section 4.2). It returns the unary rule that rewrites the
 // root as that nonterminal.
-func (w *Rewriter) twoSteps(leaves, trees *scfg.Rule) *scfg.Rule {
-	s := scfg.Symbol{Kind: scfg.Nonterminal, Index: 1, Text: w.namer.nameFor(leaves, trees)}
+//
+// If the leaves have not been split, the virtual rule has all the words, and takes their links. The
+// links then become part of its name, so that it is shared only by rules with the same links.
+func (w *Rewriter) twoSteps(leaves *scfg.Rule, trees *rulefmt.Entry) *scfg.Rule {
+	takesLinks := leaves == &w.flat && w.format.HoldsLinks()
+	if w.links = w.links[:0]; takesLinks {
+		w.links = trees.AppendLinks(w.links)
+	}
+	s := scfg.Symbol{Kind: scfg.Nonterminal, Index: 1, Text: w.namer.nameFor(leaves, &trees.Rule, w.links)}
+	if takesLinks {
+		trees.ForgetLinks()
+	}
 	w.unit = scfg.Rule{LHS: trees.LHS, Source: append(w.unit.Source[:0], s), Target: append(w.unit.Target[:0], s)}
 	return &w.unit
 }

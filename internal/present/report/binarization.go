@@ -17,6 +17,13 @@ func Binarization(w io.Writer, b *schemas.Binarization) {
 		counts.Title = "Productions, binarized for the least " + wording.Escape(b.Method)
 	}
 	counts.Add("in", wording.Count(b.Records), "")
+	var trimmed int64
+	for _, n := range b.Trimmed {
+		trimmed += n
+	}
+	if trimmed > 0 {
+		counts.Add("trimmed", wording.Count(trimmed), "dropped before binarizing")
+	}
 	phrasal := b.Records - b.Lexical
 	if b.Lexical > 0 {
 		counts.Add("in the lexicon", wording.Count(b.Lexical), "copied unchanged; counted in both 'in' and 'out'")

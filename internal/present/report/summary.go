@@ -39,6 +39,7 @@ func addSummary(d *document.Document, r result) {
 		d.Add(inputs(r.Kind, r.Inputs))
 	}
 	addBase(d, r)
+	addTrimmed(d, r)
 	if out := r.Output; out != nil {
 		how := nonEmpty(out.Format, out.Compression)
 		if out.Shards > 0 {
@@ -71,6 +72,19 @@ func addBase(d *document.Document, r result) {
 	fromZero := slices.DeleteFunc(slices.Clone(r.Inputs), func(in schemas.Input) bool { return in.Base == nil || *in.Base != 0 })
 	if r.Kind == schemas.RuleSchema && len(fromZero) > 0 {
 		d.Add(r.note("The permutations in %s were read as counting from 0.", someFiles(fromZero)))
+	}
+}
+
+// addTrimmed adds a note for each reason why rules were dropped, in the order of the reasons' tests.
+func addTrimmed(d *document.Document, r result) {
+	for i, reason := range []string{schemas.TrimmedByRank, schemas.TrimmedByFilter, schemas.TrimmedByCount, schemas.TrimmedByTop, schemas.TrimmedByCycle} {
+		noun := "rule"
+		if r.Kind == schemas.AlignmentSchema && i < 2 {
+			noun = "rule occurrence"
+		}
+		if n := r.Trimmed[reason]; n > 0 {
+			d.Add(r.note("Dropped %s for --%s.", wording.Counted(n, noun), reason))
+		}
 	}
 }
 

@@ -132,7 +132,7 @@ func (b *block) parseFence(info string) error {
 		switch key, value, _ := strings.Cut(word, "="); {
 		case key == "file" && filepath.IsLocal(value):
 			b.file = value
-		case key == "needs" && interpreters[b.language] != nil && slices.Contains([]string{"python", "go", "flink"}, value):
+		case key == "needs" && interpreters[b.language] != nil && slices.Contains([]string{"python", "go", "java", "flink"}, value):
 			b.needs = value
 		case word == "not-run":
 			b.notRun = true
