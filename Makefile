@@ -15,7 +15,7 @@ CORPORA ?= $(RULEFOLD_CORPORA)
 PARSED ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/rulefold
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build example worker flink dist tidy docs test test-race test-manual test-api test-dist test-prism test-flink test-flink-hot test-full-disk test-reports fuzz test-parquet test-treetools test-joshua test-corpora lint bench corpora tables clean
+.PHONY: build example worker flink dist tidy docs test test-race test-manual test-api test-dist test-prism test-flink test-flink-hot test-full-disk test-reports fuzz test-parquet test-treetools test-joshua test-decode test-corpora lint bench corpora tables clean
 
 build:
 	$(GO) build -o bin/rulefold ./cmd/rulefold
@@ -56,9 +56,10 @@ test-race:
 	$(GO) test -race -run 'Memo|Concurrent' ./algo/...
 	RULEFOLD_CORPORA= $(GO) test -race -short -skip Alloc -timeout 45m $$($(GO) list ./... | grep -v /algo/)
 
-# Runs the manual's code, including the blocks that need Python or that build a Go module.
+# Runs the manual's code, including the blocks that need Python or Joshua, or that build a Go module.
 test-manual: $(VENV)/installed
-	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" RULEFOLD_SRC="$(CURDIR)" RULEFOLD_TOOLS='python go' $(GO) test -count 1 -timeout 20m -run TestManual ./cmd/rulefold
+	scripts/joshua/joshua --fetch
+	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" RULEFOLD_SRC="$(CURDIR)" RULEFOLD_TOOLS='python go java' $(GO) test -count 1 -timeout 20m -run TestManual ./cmd/rulefold
 
 # Compares the exported Go API with the last release. Needs git.
 test-api: $(APIDIFF)
@@ -115,6 +116,10 @@ test-treetools: build $(VENV)/installed
 test-joshua: build
 	$(PYTHON) scripts/check_joshua.py bin/rulefold
 
+# Compares the decode command with KenLM, sacreBLEU and Joshua. Needs the corpora, IRSTLM, Java and Maven.
+test-decode: build $(VENV)/installed
+	$(VENV)/bin/python scripts/check_decode.py bin/rulefold
+
 # Checks the script behind "make corpora", with a stand-in for the parser.
 test-corpora: $(VENV)/installed
 	$(VENV)/bin/python scripts/check_parse_and_align.py
@@ -141,9 +146,11 @@ corpora: $(VENV)/installed
 	$(PARSE_AND_ALIGN) '$(CORPORA)'/hansards-300k/train.fr.gz '$(CORPORA)'/hansards-300k/train.en.gz '$(PARSED)'/hansards-300k
 
 # Prints the papers' tables beside ours. PARSED_AGAIN may name the PARSED of a second "make corpora".
+# TABLES is a regular expression that chooses among the groups public, composed and decoding. The last
+# needs IRSTLM, and also draws docs/figure-13.svg.
 tables:
 	@$(MAKE) --silent build
-	@$(GO) run ./scripts/tables bin/rulefold '$(CORPORA)' '$(PARSED)' $(if $(PARSED_AGAIN),'$(PARSED_AGAIN)')
+	@$(GO) run ./scripts/tables -run '$(TABLES)' bin/rulefold '$(CORPORA)' '$(PARSED)' $(if $(PARSED_AGAIN),'$(PARSED_AGAIN)')
 
 clean:
 	rm -rf bin dist .bench $(TOOLS)

@@ -13,7 +13,6 @@ import math
 import os
 import random
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -24,9 +23,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 RULEFOLD = "rulefold"
-ROOT = Path(__file__).resolve().parent.parent
-POM = ROOT / "scripts" / "joshua" / "pom.xml"
-JARS = ROOT / ".tools" / "joshua"
+JOSHUA = Path(__file__).resolve().parent / "joshua" / "joshua"
 CORPORA = os.environ.get("RULEFOLD_CORPORA", "")
 
 NONTERMINAL = re.compile(r"\[([^\s,]+),(\d+)\]")
@@ -59,17 +56,6 @@ def run(*args: object, stdin: str = "", cwd: Path | None = None) -> str:
         output = done.stdout[-2000:] + done.stderr[-2000:]
         raise RuntimeError(f"{args}: exit status {done.returncode}\n{output}")
     return done.stdout
-
-
-def setUpModule() -> None:
-    """Fetch the decoder's jars, unless they were already fetched for this pom.xml."""
-    stamp = JARS / POM.name
-    if stamp.exists() and stamp.read_bytes() == POM.read_bytes():
-        return
-    shutil.rmtree(JARS, ignore_errors=True)
-    goal = "org.apache.maven.plugins:maven-dependency-plugin:2.8:copy-dependencies"
-    run("mvn", "-B", "-q", "-f", POM, goal, f"-DoutputDirectory={JARS}")
-    shutil.copyfile(POM, stamp)
 
 
 def read(path: Path) -> list[str]:
@@ -192,9 +178,7 @@ class Decoder:
             write(folder / "lm", self.language_model)
             write(folder / "config", config)
             output = run(
-                *("java", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"),
-                *("-Xmx2g", "-Dfile.encoding=UTF-8", "-cp", JARS / "*"),
-                *("org.apache.joshua.decoder.JoshuaDecoder", "-c", "config"),
+                *(JOSHUA, "-c", "config"),
                 stdin="".join(f"{s}\n" for s in self.sentences),
                 cwd=folder,
             )

@@ -40,6 +40,7 @@ var benchmarks = []struct {
 	{"alignments", (*suite).alignments},
 	{"extract", (*suite).extract},
 	{"binarize", (*suite).binarize},
+	{"decode", (*suite).decode},
 	{"scale", (*suite).scale},
 	{"submitter", (*suite).submitter},
 	{"requests", (*suite).requests},

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Names the decoder that check_joshua.py runs. Nothing is built from this file. -->
+<!-- Names the decoder that the script joshua runs. Nothing is built from this file. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>rulefold</groupId>

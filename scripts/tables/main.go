@@ -5,11 +5,13 @@ package main
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"io"
 	"log"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -20,15 +22,31 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	if len(os.Args) < 4 || os.Args[2] == "" {
+	pattern := flag.String("run", "", "print only the groups of tables that match this regular expression: public, composed or decoding")
+	drawing := flag.String("figure", "docs/figure-13.svg", "the file in which to draw translation quality against search effort")
+	flag.Parse()
+	if flag.NArg() < 3 || flag.Arg(1) == "" {
 		log.Fatal("usage: make tables CORPORA=FOLDER; docs/reproduced-tables.md lists the corpora that FOLDER must contain")
 	}
-	ctx, rulefold, corpora, parsed := context.Background(), os.Args[1], os.Args[2], os.Args[3:]
-	if err := run(ctx, os.Stdout, corpora); err != nil {
+	chosen, err := regexp.Compile(*pattern)
+	if err != nil {
 		log.Fatal(err)
 	}
-	if err := compareComposed(ctx, os.Stdout, rulefold, parsed); err != nil {
-		log.Fatal(err)
+	ctx, rulefold, corpora, parsed := context.Background(), flag.Arg(0), flag.Arg(1), flag.Args()[2:]
+	for _, group := range []struct {
+		name  string
+		print func() error
+	}{
+		{"public", func() error { return run(ctx, os.Stdout, corpora) }},
+		{"composed", func() error { return compareComposed(ctx, os.Stdout, rulefold, parsed) }},
+		{"decoding", func() error { return compareDecoding(ctx, os.Stdout, rulefold, corpora, parsed[0], *drawing) }},
+	} {
+		if !chosen.MatchString(group.name) {
+			continue
+		}
+		if err := group.print(); err != nil {
+			log.Fatal(err)
+		}
 	}
 }
 

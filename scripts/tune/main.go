@@ -38,7 +38,7 @@ func run() error {
 	pflag.StringArrayVar(&d.PassLabels, "pass-label", nil, "`label` of a word that passes through, as in decode")
 	pflag.IntVar(&d.NBest, "nbest", tuning.DefaultNBest, "number of translations to collect for each sentence in each round")
 	pflag.StringSliceVar(&job.Binarizations, "binarization", []string{"synchronous"}, "`methods` to decode with in each round")
-	pflag.IntVar(&job.Rounds, "rounds", 8, "number of times to improve the weights")
+	pflag.IntVar(&job.Rounds, "rounds", 8, "greatest number of times to improve the weights")
 	pflag.Uint64Var(&job.Seed, "seed", 1, "seed of the random search directions")
 	pflag.Parse()
 	if o.Input.Paths = pflag.Args(); len(d.References) == 0 || d.Weights == "" || len(job.Binarizations) == 0 {

@@ -27,7 +27,7 @@ type Job struct {
 	Decode pipelines.DecodeOptions
 	// Binarizations are all decoded in every round, so that the weights favour none of them.
 	Binarizations []string
-	// Rounds is the number of times that the weights are improved.
+	// Rounds is the greatest number of times that the weights are improved.
 	Rounds int
 	Seed   uint64
 	// Log receives a line for each round.
@@ -51,7 +51,7 @@ type tuner struct {
 // the binarizations.
 //
 // Each round decodes the sentences, adds their best translations to those of the earlier rounds,
-// and then optimizes the weights on all of them.
+// and then optimizes the weights on all of them. Tuning ends early if a round adds nothing.
 func (j Job) Run(ctx context.Context) (best []byte, _ error) {
 	temp, err := store.TempDir(ctx, "", "rulefold-tune-")
 	if err != nil {
@@ -69,7 +69,7 @@ func (j Job) Run(ctx context.Context) (best []byte, _ error) {
 	t.pool = make(pool, len(t.references))
 	random, bestScore := rand.New(rand.NewPCG(j.Seed, 2003)), -1.0
 	for round := 0; ; round++ {
-		text := t.format(current)
+		text, known := t.format(current), len(t.seen)
 		score, err := t.decode(ctx, text)
 		if err != nil {
 			return nil, err
@@ -77,7 +77,7 @@ func (j Job) Run(ctx context.Context) (best []byte, _ error) {
 		if j.Log("round %d: BLEU %.2f, with %d translations so far", round, score, len(t.seen)); score > bestScore {
 			best, bestScore = text, score
 		}
-		if round >= j.Rounds {
+		if round >= j.Rounds || len(t.seen) == known {
 			return best, nil
 		}
 		current, _ = t.pool.optimize(random, current)
