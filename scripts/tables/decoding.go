@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
@@ -46,7 +47,9 @@ func compareDecoding(ctx context.Context, w io.Writer, rulefold, corpora, folder
 	qualityByEffort(all).write(w)
 	qualityBySystem(all).write(w)
 	costOfDropping(all).write(w)
-	return os.WriteFile(drawing, []byte(drawQuality(all).SVG()), 0o666)
+	// Without a background, the dark labels would vanish on a page with a dark theme.
+	svg := strings.Replace(drawQuality(all).SVG(), "<svg", `<svg style="background:#fff"`, 1)
+	return os.WriteFile(drawing, []byte(svg), 0o666)
 }
 
 func (l language) run(ctx context.Context, task parsed.Task) (*study, error) {
