@@ -57,9 +57,10 @@ test-race:
 	RULEFOLD_CORPORA= $(GO) test -race -short -skip Alloc -timeout 45m $$($(GO) list ./... | grep -v /algo/)
 
 # Runs the manual's code, including the blocks that need Python or Joshua, or that build a Go module.
+# With the corpora, it also repeats the experiments on them, and compares with the manual's tables.
 test-manual: $(VENV)/installed
 	scripts/joshua/joshua --fetch
-	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" RULEFOLD_SRC="$(CURDIR)" RULEFOLD_TOOLS='python go java' $(GO) test -count 1 -timeout 20m -run TestManual ./cmd/rulefold
+	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" RULEFOLD_SRC="$(CURDIR)" RULEFOLD_TOOLS='python go java' $(GO) test -count 1 -timeout 20m -run TestManual ./cmd/rulefold ./scripts/tables
 
 # Compares the exported Go API with the last release. Needs git.
 test-api: $(APIDIFF)

@@ -14,6 +14,9 @@ const manualPage = "../../docs/reproduced-tables.md"
 
 // The manual must contain exactly what run prints, apart from the timings.
 func TestManualIsCurrent(t *testing.T) {
+	if os.Getenv("RULEFOLD_TOOLS") == "" {
+		t.Skip(`repeating the experiments takes over a minute, so "make test-manual" runs this test`)
+	}
 	var tables strings.Builder
 	if err := run(t.Context(), &tables, corpora.Path(t, "")); err != nil {
 		t.Fatal(err)
