@@ -152,6 +152,11 @@ func (b *Builder[R, B]) Add(r *R) error {
 	if b.batch.add(r); b.batch.size() < batchBytes {
 		return nil
 	}
+	return b.flush()
+}
+
+// flush emits the current batch and starts the next.
+func (b *Builder[R, B]) flush() error {
 	err := b.emit(b.batch)
 	b.batch = b.batch.next()
 	return err

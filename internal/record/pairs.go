@@ -105,6 +105,19 @@ func BuildPairs(argument, base int, emit func(*PairBatch) error) *PairBuilder {
 	return &PairBuilder{&PairBatch{Argument: argument, Base: base}, emit}
 }
 
+// AddLinks is a faster [Builder.Add] for a pair that has only its line, its text and its links. The
+// pair has no id, and a weight of 1.
+func AddLinks(builder *PairBuilder, line int64, text []byte, links []alignment.Link) error {
+	b := builder.batch
+	row := len(b.IDs)
+	b.IDs, b.Lines, b.Weights = append(b.IDs, -1), append(b.Lines, line), append(b.Weights, 1)
+	b.Links.set(row, links)
+	if b.Text.set(row, text); b.size() < batchBytes {
+		return nil
+	}
+	return builder.flush()
+}
+
 func (b *PairBatch) add(p *Pair) {
 	row := len(b.IDs)
 	b.IDs, b.Lines, b.Weights = append(b.IDs, p.ID), append(b.Lines, p.Line), append(b.Weights, p.Weight)
@@ -144,6 +157,14 @@ func (b *PairBatch) next() *PairBatch {
 
 // Len returns the number of rows, gaps included.
 func (b *PairBatch) Len() int { return len(b.IDs) }
+
+// Counted returns the group of a row and its weight, which is 0 for a gap.
+func (b *PairBatch) Counted(row int) (Key, int64) {
+	if at(b.Gaps, row) != 0 {
+		return "", 0
+	}
+	return at(b.Beside.Groups, row), b.Weights[row]
+}
 
 // All yields the pairs, without the gaps.
 func (b *PairBatch) All() iter.Seq[*Pair] {

@@ -193,8 +193,10 @@ func keyOf(value any) (record.Sort, string) {
 
 // wholeNumber converts a result of keyOf to an int64, and reports whether the value is an integer.
 func wholeNumber(sort record.Sort, text string) (int64, bool) {
-	n, whole := integer(text)
-	return n, whole && sort == record.Number
+	if sort != record.Number {
+		return 0, false
+	}
+	return integer(text)
 }
 
 // group returns the group key of the current row's record, whose left-hand side is lhs.

@@ -38,9 +38,12 @@ func readPairs(r *reading, pairs *Pairs, emit func(*record.PairBatch) error) err
 	f := PairFile{r.source, pairs}
 	s := pairReading{r, pairs, newAssembler(f.format(), pairs), record.BuildPairs(f.Argument, f.Base, emit)}
 	return s.run(func() error {
-		if f.InPlace {
+		switch {
+		case f.InPlace:
 			_, err := s.number(s.add)
 			return err
+		case s.hasOnlyLinks():
+			return s.readLinks()
 		}
 		return s.rawPairs(s.add)
 	}, s.out.Close)
