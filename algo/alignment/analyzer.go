@@ -30,7 +30,9 @@ type Analyzer struct {
 	tree   PhraseTree // for PhraseTree
 	chains []chain
 
-	matrix matrix // for Measure
+	matrix     matrix // for Measure
+	renumbered []Link // a part of a long alignment
+	resorter   sorter // sorts such a part while sorter contains the whole
 
 	least leastSearch // for LeastBranching
 }

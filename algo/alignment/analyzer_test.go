@@ -291,6 +291,7 @@ func TestWarmAnalyzerDoesNotAllocate(t *testing.T) {
 			p = a.Match(links).AppendPermutation(p[:0])
 			a.PhraseTree(links)
 			a.Measure(links)
+			a.MeasureLeast(links, 0)
 		}
 	}); n != 0 {
 		t.Errorf("%v allocations, want 0", n)

@@ -24,7 +24,7 @@
 // the phrase rank.
 //
 // [Analyzer.Measure] computes the branching factor and the phrase rank together, and is the fastest
-// choice if you need only the numbers.
+// choice if you need only the numbers. [Analyzer.MeasureLeast] adds the least branching factor.
 //
 // # Extracting rules
 //

@@ -51,10 +51,35 @@ func checkLeast(t rapid.TB, a *alignment.Analyzer, links []alignment.Link) {
 		if got.BranchingFactor > first || !got.Unproven && got.BranchingFactor != want || got.Unproven && work == math.MaxInt64 {
 			t.Fatalf("%v, in %d steps: got %+v, want %d", links, work, got, want)
 		}
+		_, quick := a.MeasureLeast(links, work)
+		if quick.Unproven && (!got.Unproven || quick.BranchingFactor != got.BranchingFactor) || !quick.Unproven && quick.BranchingFactor != want {
+			t.Fatalf("MeasureLeast(%v, %d) = %+v, want %d", links, work, quick, want)
+		}
 	}
 }
 
 func TestLeastByDefinition(t *testing.T) { onRandomAlignments(t, 11, 25, checkLeast) }
+
+// Sure links without repeats take the fast path, which has its own matcher and its own search. The
+// sentence lengths fall on both sides of the limit of that path.
+func TestMeasureLeastAgrees(t *testing.T) {
+	for words, batch := range map[int32]int{12: 40, 30: 5, 90: 1} {
+		onRandomAlignments(t, words, batch, func(t rapid.TB, a *alignment.Analyzer, links []alignment.Link) {
+			const work = 2_000_000
+			for i := range links {
+				links[i].Possible = false
+			}
+			links = distinctLinks(links)
+			checkMeasure(t, a, links)
+			measures, got := a.MeasureLeast(links, work)
+			want := a.LeastBranching(links, work)
+			proven := !want.Unproven && !got.Unproven && got.BranchingFactor == want.BranchingFactor
+			if measures != a.Measure(links) || !proven && (!want.Unproven || got.BranchingFactor > want.BranchingFactor) {
+				t.Fatalf("MeasureLeast(%v) = %+v, %+v, want %+v", links, measures, got, want)
+			}
+		})
+	}
+}
 
 func TestLeastOnSmallGrids(t *testing.T) {
 	var a alignment.Analyzer

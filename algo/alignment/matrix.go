@@ -1,3 +1,20 @@
+// The fast path of [Analyzer.Measure], for alignments of at most 64 words on each side. A set of
+// words fits in a uint64, and the alignment is a matrix with one bit for each link.
+//
+// Real alignments are nearly diagonal, so the work is done in stages. Each stage is slower than the
+// one before it, and sees less of the alignment:
+//
+//  1. Every row is matched greedily, which nearly always gives the size of a maximum matching.
+//  2. The pieces (see piece.go) of up to three rows are set aside, because they are binary. The
+//     other pieces are called knots.
+//  3. The rows of the knots are joined into a few blocks (see block.go).
+//  4. The blocks are nested into phrase pairs (see shiftreduce.go).
+//  5. The few phrase pairs whose order depends on the choice of matching are matched as
+//     [Analyzer.Match] would match them (see tangle.go).
+//
+// The loops of the first three stages contain no branch that depends on the links, because the
+// processor could not predict it.
+
 package alignment
 
 import (
@@ -8,180 +25,133 @@ import (
 // matrixWords is the maximum number of words on each side of a matrix.
 const matrixWords = 64
 
-// A matrix is the fast path for a small knot (see measure.go). It has one bit for each link, so a
-// set of source words fits in a uint64. Its methods either compute the same result as the general
-// algorithms, or report that they cannot.
+// A matrix is an alignment with one bit for each link.
 type matrix struct {
-	// rows contains, for each aligned target word in order, the set of source words that it links
-	// to. A straight run of lone links shares one row, because the run is one phrase pair and all
-	// its links are in every maximum matching.
-	rows    []uint64
-	targets int    // the number of aligned target words
-	sources uint64 // the set of aligned source words
-	lone    uint64 // the source words of the lone links, which share no word with another link
-	mixed   bool   // whether there are both sure and possible links
+	rows    [matrixWords]uint64 // for each target word, the source words that it links to
+	targets uint64              // the aligned target words
+	links   int
+	sure    bool // whether all the links are sure
 
-	words [matrixWords]uint64 // the backing array of rows
+	before  [matrixWords]uint64 // for each row, the source words that earlier rows link to
+	sources uint64              // the aligned source words
+	matched uint64              // the source words of one maximum matching
 
-	partner   [matrixWords]uint8 // for size: the row to which each source word is matched
-	contested []preference       // for takeGreedily
-	matched   [matrixWords]uint64
-
-	after [matrixWords]uint64 // for shiftReduce
-	stack [matrixWords]block
+	// The remaining fields are scratch space for the stages.
+	stairs  [matrixWords]uint64
+	blocks  [matrixWords]block
+	after   [matrixWords]uint64
+	nodes   [matrixWords]node
+	matcher bitMatcher
+	tangle  tangle
 }
 
-// fill sets x to the piece p, whose links are keys. It reports false if the piece is too large.
-func (x *matrix) fill(keys []key, p piece) bool {
-	first := keys[0]
-	if p.hi-p.lo >= matrixWords || keys[len(keys)-1].target()-first.target() >= matrixWords {
-		return false
-	}
-	var row, sources, shared uint64
-	var t int32
-	var differences key
-	previous := first
-	for _, k := range keys {
-		fresh := count(k.target() != previous.target())
-		bit := uint64(1) << (uint32(k.source()-p.lo) % matrixWords)
-		row = row&uint64(fresh-1) | bit
-		t += fresh
-		x.words[t] = row
-		shared |= sources & bit
-		sources |= bit
-		differences |= k ^ first
-		previous = k
-	}
-	x.targets, x.sources, x.mixed = int(t+1), sources, differences.cost() == 1
-	x.joinRuns(shared)
-	return true
-}
-
-// joinRuns merges each straight run of lone links into one row, and sets x.rows and x.lone. The
-// argument shared is the set of source words that have several links.
-func (x *matrix) joinRuns(shared uint64) {
-	var lone, run, next uint64 // next is the row that would continue run
-	n := int32(-1)
-	for _, row := range x.words[:x.targets] {
-		own := row & -uint64(count(row&(row-1)|row&shared == 0))
-		fresh := count(own&next == 0)
-		run = run&uint64(fresh-1) | row
-		n += fresh
-		x.words[n] = run
-		lone |= own
-		above := x.sources & -(own << 1)
-		next = above & -above
-	}
-	x.rows, x.lone = x.words[:n+1], lone
-}
-
-// measureMatching adds the measures of the matching of x to m. The matrix must not be mixed. The
-// argument links is its number of links, and phrases is the shape of its phrase tree. If the
-// general algorithm is needed, measureMatching reports false and leaves m unchanged.
-func (x *matrix) measureMatching(m *Measures, links int, phrases shape) bool {
-	size := x.size()
-	// If some aligned word is unmatched, there is a choice: the word could replace the partner of
-	// any word that it links to. If all words are matched, a second matching requires an
-	// alternating cycle, which contains at least two unmatched links. Only the general algorithm
-	// can tell whether there is such a cycle.
-	choice := count(m.Choice) | count(size < max(x.targets, bits.OnesCount64(x.sources)))
-	if choice == 0 && links >= size+2 {
-		return false
-	}
-	// Every permutation of three parts is binarizable, so with at most three it does not matter
-	// which links the matching picks.
-	if phrases.parts > 3 {
-		matched, n := x.takeGreedily()
-		if n < size {
+// fill sets x to links. It reports false if a link is out of the matrix's range, or is repeated.
+func (x *matrix) fill(links []Link) bool {
+	x.rows = [matrixWords]uint64{}
+	var targets uint64
+	x.links, x.sure = len(links), true
+	for _, l := range links {
+		s, t := uint32(l.Source), uint32(l.Target)
+		if s >= matrixWords || t >= matrixWords || x.rows[t]&(1<<s) != 0 {
 			return false
 		}
-		tree := x.shiftReduce(matched)
-		m.BranchingFactor = max(m.BranchingFactor, tree.rank)
-		m.LongNonBinary = m.LongNonBinary || tree.widest > longNode
+		x.rows[t] |= 1 << s
+		targets |= 1 << t
+		if l.Possible {
+			x.sure = false
+		}
 	}
-	m.Matched += size
-	m.Choice = choice == 1
+	x.targets = targets
 	return true
 }
 
-// size returns the number of links in a maximum matching. It searches once for an augmenting path
-// from each target word.
-func (x *matrix) size() int {
-	free := x.sources &^ x.lone
-	for t, row := range x.rows {
-		if free != 0 && row&x.lone == 0 {
-			var tried uint64
-			free &^= x.extend(uint8(t), free, &tried)
+// measure adds the phrase rank of x to m. If all the links are sure, it adds the other measures
+// too.
+func (x *matrix) measure(m *measurement) {
+	rows := x.rows[:bits.Len64(x.targets)]
+	doubtful := x.matchGreedily(rows)
+	inner := x.innerRows(rows)
+	if x.sure {
+		// A row that is a piece by itself has no influence on the matching of the others.
+		cycle := doubtful && x.rematch((inner|inner>>1)&x.targets)
+		size := bits.OnesCount64(x.matched)
+		m.Links, m.Matched = m.Links+x.links, m.Matched+size
+		// A free word could replace the partner of any word that it links to.
+		m.Choice = m.Choice || cycle || x.matched != x.sources || size < bits.OnesCount64(x.targets)
+	}
+
+	knots := x.targets
+	if starts := x.targets &^ inner; starts != lowest(starts) { // There are several pieces.
+		m.PhraseRank = max(m.PhraseRank, 2)
+		fourth := inner & (inner << 1) & (inner << 2) // the fourth and later rows of each piece
+		knots &= fourth | fourth>>1 | fourth>>2 | fourth>>3
+	}
+	if knots == 0 {
+		return
+	}
+	stairs, shared := x.findStairs(knots)
+	blocks := x.joinRuns(stairs, shared)
+	if len(blocks) < len(stairs) { // A run contains straight nodes.
+		m.PhraseRank = max(m.PhraseRank, 2)
+	}
+	for _, n := range x.shiftReduce(blocks, m.PhraseRank < 2) {
+		m.PhraseRank = max(m.PhraseRank, bits.OnesCount64(n.heads))
+		if x.sure {
+			x.measureNode(m, n)
 		}
 	}
-	return bits.OnesCount64(x.sources &^ free)
 }
 
-// extend searches for an augmenting path from row t: it tries to match t, rematching other rows as
-// needed. It returns the set that contains the free source word at the end of the path, or 0 if
-// there is no path.
-func (x *matrix) extend(t uint8, free uint64, tried *uint64) uint64 {
-	if open := x.rows[t] & free; open != 0 {
-		x.partner[bits.TrailingZeros64(open)] = t
-		return open & -open
-	}
-	untried := x.rows[t] &^ *tried
-	*tried |= untried
-	for ; untried != 0; untried &= untried - 1 {
-		s := bits.TrailingZeros64(untried)
-		if used := x.extend(x.partner[s], free, tried); used != 0 {
-			x.partner[s] = t
-			return used
-		}
-	}
-	return 0
-}
-
-// crossings returns the number of links that cross the link between row t and source word s. They
-// are the links to the right of s in earlier rows, and to the left of s in later rows.
-func (x *matrix) crossings(t, s int) int32 {
-	left, side := uint64(1)<<s-1, ^uint64(1)<<s
-	n := -bits.OnesCount64(x.rows[t] & left)
-	// One loop of fixed length is better for branch prediction than two loops of varying lengths.
-	for i, row := range x.rows {
-		if i == t {
-			side = left
-		}
-		n += bits.OnesCount64(row & side)
-	}
-	return int32(n)
-}
-
-// takeGreedily computes the same greedy matching as [matcher.takeGreedily]. It returns the
-// non-empty rows of that matching, and its number of links. If the greedy matching is maximum, it
-// is also the matching that the general algorithm would return.
-func (x *matrix) takeGreedily() (matched []uint64, size int) {
-	rows, matched := x.rows, x.matched[:len(x.rows)]
-	contested := x.contested[:0]
+// matchGreedily matches each row to its first free source word, and sets x.matched, x.sources and
+// x.before. It reports whether a row was matched to a word that a later row links to, although it
+// had another free word. If not, the matching has no augmenting path and no alternating cycle,
+// because the earliest row of either would be such a row.
+func (x *matrix) matchGreedily(rows []uint64) (doubtful bool) {
+	var sources, movable, wanted uint64
+	free := ^uint64(0)
+	before := x.before[:len(rows)]
 	for t, row := range rows {
-		matched[t] = row
-		if row&x.lone != 0 {
-			continue
+		before[t] = sources
+		sources |= row
+		wanted |= row & movable
+		open := row & free
+		mate := lowest(open)
+		free ^= mate
+		if open == mate {
+			mate = 0
 		}
-		matched[t] = 0
-		for ; row != 0; row &= row - 1 {
-			s := bits.TrailingZeros64(row)
-			contested = append(contested, prefer(x.crossings(t, s), int32(t*matrixWords+s)))
-		}
+		movable |= mate
 	}
-	x.contested = contested
-	slices.Sort(contested)
-	free := x.sources &^ x.lone
-	for _, p := range contested {
-		t, s := p.edge()/matrixWords, p.edge()%matrixWords
-		bit := free & (uint64(count(matched[t] == 0)) << s)
-		matched[t] |= bit
-		free &^= bit
-	}
-	var n int32
-	for _, row := range matched {
-		matched[n] = row
-		n += count(row != 0)
-	}
-	return matched[:n], bits.OnesCount64(x.sources &^ free)
+	x.sources, x.matched = sources, ^free
+	return wanted != 0
 }
+
+// innerRows returns the set of rows that belong to the same piece as the row before them.
+func (x *matrix) innerRows(rows []uint64) (inner uint64) {
+	var later uint64
+	before := x.before[:len(rows)]
+	for t, row := range slices.Backward(rows) {
+		later |= row
+		// This is the fastest way to shift in a bit for before[t] >= lowest(later).
+		_, crossed := bits.Sub64(lowest(later)-1, before[t], 0)
+		inner, _ = bits.Add64(inner, inner, crossed)
+	}
+	return inner
+}
+
+// rematch makes x.matched maximum by matching the given rows again. They must be whole pieces. It
+// reports whether all the source words are then matched, and there is an alternating cycle.
+func (x *matrix) rematch(targets uint64) bool {
+	m := &x.matcher
+	m.reset()
+	for ; targets != 0; targets &= targets - 1 {
+		row := x.rows[bits.TrailingZeros64(targets)]
+		m.offer(m.add(row), lowest(row&m.free))
+	}
+	m.complete()
+	x.matched |= ^m.free
+	return x.matched == x.sources && m.hasCycle()
+}
+
+// lowest returns the set that contains only the least member of set, if it has any.
+func lowest(set uint64) uint64 { return set & -set }

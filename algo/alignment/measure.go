@@ -1,23 +1,16 @@
 // A fast computation of the phrase rank and of the measures in Table 2 of Zhang and Gildea (2007).
 // It avoids building a tree wherever possible.
 //
-// The alignment is first cut into independent pieces (see piece.go), and each piece is handled by
-// the cheapest method that works for it:
-//
-//   - Most pieces are a single link, or a star (one word with several links), or span only two
-//     words on one side. Their measures follow from their size.
-//   - The other pieces are called knots. Nearly every knot fits in a bit matrix of 64 by 64 words
-//     (see matrix.go).
-//   - The remaining knots need the general algorithms in match.go and phrase.go.
-//
-// For example, the links 0-0 1-1 1-2 2-5 3-3 4-4 form a single link, a star, and a knot of three
-// links.
+// Nearly every alignment fits in a bit matrix of 64 by 64 words (see matrix.go). A longer one is cut
+// into independent pieces (see piece.go), and as many pieces as fit are measured in one matrix. The
+// general algorithms in match.go and phrase.go are needed only for a piece that is too large for a
+// matrix, and for matching possible links.
 //
 // Invariant: the permutation tree and the phrase tree both join the pieces by straight binary
 // nodes. So apart from those nodes, each measure is a sum or a maximum over the pieces.
 //
-// Bound: a matrix has constant size, so the time is linear, except for matching the knots that need
-// the general algorithm.
+// Bound: a matrix has constant size, so the time is linear, except for matching the pieces that
+// need the general algorithm.
 
 package alignment
 
@@ -37,91 +30,140 @@ type Measures struct {
 // and Gildea expect a phrase of up to this length to hide any reordering inside it.
 const longNode = 10
 
+// A measurement accumulates the measures of the parts of an alignment.
+type measurement struct {
+	Measures
+	// Every best matching has a branching factor of at least floor, if it has two links. Some best
+	// matching has a branching factor of at most max(floor, ceiling).
+	floor, ceiling int
+	// tries is how many matchings of each tangle may be tried in order to make those bounds meet.
+	tries int
+}
+
+// addNode records a node of the matching's tree that has more than two children.
+func (m *measurement) addNode(children, links int) {
+	m.BranchingFactor = max(m.BranchingFactor, children)
+	m.LongNonBinary = m.LongNonBinary || links > longNode
+}
+
 // Measure returns the measures of an alignment. The results are the same as from calling
 // [Analyzer.Match], factoring the matching's permutation, and calling [Analyzer.PhraseTree], but
 // Measure is several times faster on real alignments. Its worst-case time is the same as that of
 // Match.
 func (a *Analyzer) Measure(links []Link) Measures {
-	keys := a.sorter.sort(links)
+	m := measurement{floor: 2}
+	a.measure(&m, links)
+	return m.Measures
+}
+
+// The search of a tangle does not count its steps. It tries at most tangleTries matchings, and only
+// if the work limit is at least ampleWork, which is far more than that can take.
+const (
+	tangleTries = 256
+	ampleWork   = 1 << 20
+)
+
+// MeasureLeast returns the results of [Analyzer.Measure] and of [Analyzer.LeastBranching]. On real
+// alignments it takes little longer than Measure alone, because measuring nearly always reveals the
+// least branching factor. In that case the [Least] has no Links, and it is proven even if
+// LeastBranching would have given up.
+func (a *Analyzer) MeasureLeast(links []Link, maxWork int64) (Measures, Least) {
+	m := measurement{floor: 2}
+	if maxWork >= ampleWork {
+		m.tries = tangleTries
+	}
+	a.measure(&m, links)
+	least := Least{BranchingFactor: m.BranchingFactor}
+	switch {
+	case m.ceiling <= m.floor:
+		least.BranchingFactor = min(m.floor, m.Matched)
+	case m.Choice:
+		least = a.LeastBranching(links, maxWork)
+	}
+	return m.Measures, least
+}
+
+// measure sets m to the measures of links.
+func (a *Analyzer) measure(m *measurement, links []Link) {
+	if !a.measureMatrix(m, links) {
+		a.measurePieces(m, a.sorter.sort(links))
+	}
+	m.BranchingFactor = max(m.BranchingFactor, min(m.Matched, 2))
+}
+
+// measureMatrix adds the measures of links to m, and reports true, if they fit in a matrix.
+func (a *Analyzer) measureMatrix(m *measurement, links []Link) bool {
+	if !a.matrix.fill(links) {
+		return false
+	}
+	if a.matrix.measure(m); !a.matrix.sure {
+		a.graph.build(a.resorter.sort(links))
+		a.measureMatching(m)
+	}
+	return true
+}
+
+// measurePieces adds the measures of keys to m, a few pieces at a time.
+func (a *Analyzer) measurePieces(m *measurement, keys []key) {
 	pieces := a.cutter.cut(keys)
-	m := Measures{Links: len(keys)}
 	if len(pieces) > 1 {
 		m.PhraseRank = 2
 	}
-	var knots, matched, choice int32
-	for _, p := range pieces {
-		first, last := keys[p.start], keys[p.end-1]
-		// words is the length of the piece on its shorter side. If that is one or two, all those
-		// words are matched, and the only open question is whether there is a choice of matching.
-		// In most sentences an early star with two sure links answers that question, and then such
-		// pieces need no further work.
-		words := min(p.hi-p.lo, last.target()-first.target()) + 1
-		choice |= count(words == 1) & count(first != last) & count((first|last).cost() == 0)
-		settled := count(first == last) | choice&count(words <= 2)
-		matched += settled * words
-		pieces[knots] = p
-		knots += 1 - settled
-	}
-	m.Matched, m.Choice = int(matched), choice == 1
-	for _, p := range pieces[:knots] {
-		a.measureKnot(&m, keys[p.start:p.end], p)
-	}
-	m.BranchingFactor = max(m.BranchingFactor, min(m.Matched, 2))
-	return m
-}
-
-// measureKnot adds the measures of the piece p, whose links are keys, to m. It need not record a
-// branching factor of 2, because Measure does so at the end.
-func (a *Analyzer) measureKnot(m *Measures, keys []key, p piece) {
-	x := &a.matrix
-	if !x.fill(keys, p) {
-		a.measureWideKnot(m, keys)
-		return
-	}
-	// Any three phrases are binarizable, so three rows give a phrase rank of at most 2.
-	var tree shape
-	if len(x.rows) > 3 || m.PhraseRank < 2 {
-		tree = x.shiftReduce(x.rows)
-		m.PhraseRank = max(m.PhraseRank, tree.rank)
-		if len(x.rows) < x.targets { // a run that was merged into one row contains straight nodes
-			m.PhraseRank = max(m.PhraseRank, 2)
+	for len(pieces) > 0 {
+		source, target := pieces[0].lo, keys[pieces[0].start].target()
+		n := 1
+		for n < len(pieces) && max(pieces[n].hi-source, keys[pieces[n].end-1].target()-target) < matrixWords {
+			n++
+		}
+		run := keys[pieces[0].start:pieces[n-1].end]
+		pieces = pieces[n:]
+		a.renumbered = resize(a.renumbered, len(run))
+		for i, k := range run {
+			a.renumbered[i] = Link{k.source() - source, k.target() - target, k.cost() == 1}
+		}
+		if !a.measureMatrix(m, a.renumbered) {
+			a.measureWidePiece(m, run)
 		}
 	}
-	if x.mixed || !x.measureMatching(m, len(keys), tree) {
-		a.graph.build(keys)
-		a.measureMatching(m)
-	}
 }
 
-// measureWideKnot is measureKnot for a piece that does not fit in a matrix.
-func (a *Analyzer) measureWideKnot(m *Measures, keys []key) {
+// measureWidePiece adds to m the measures of a piece that spans more words than a matrix has.
+func (a *Analyzer) measureWidePiece(m *measurement, keys []key) {
 	g := &a.graph
 	g.build(keys)
-	if min(g.sourceWords(), g.targetWords()) < len(keys) {
+	switch {
+	case max(g.sourceWords(), g.targetWords()) <= matrixWords: // It fits without its unaligned words.
+		a.renumbered = resize(a.renumbered, len(keys))
+		for i, e := range g.edges {
+			a.renumbered[i] = Link{e.source, e.target, e.cost == 1}
+		}
+		a.measureMatrix(m, a.renumbered)
+	case min(g.sourceWords(), g.targetWords()) == len(keys):
+		// The links are one-to-one. So they are their own matching, and the phrase tree has the
+		// same shape as the permutation tree.
+		a.perm = g.permutation(a.perm)
+		children := a.measurePermutation(m)
+		m.Links, m.Matched = m.Links+len(keys), m.Matched+len(keys)
+		m.PhraseRank, m.floor = max(m.PhraseRank, children), max(m.floor, children)
+	default:
 		m.PhraseRank = max(m.PhraseRank, a.phraseTree(keys).Rank())
 		a.measureMatching(m)
-		return
 	}
-	// The links are one-to-one. So they are their own matching, and the phrase tree has the same
-	// shape as the permutation tree.
-	a.perm = g.permutation(a.perm)
-	m.Matched += len(keys)
-	m.PhraseRank = max(m.PhraseRank, a.measurePermutation(m))
 }
 
 // measureMatching matches a.graph and adds the measures of the matching to m.
-func (a *Analyzer) measureMatching(m *Measures) {
+func (a *Analyzer) measureMatching(m *measurement) {
 	a.matcher.match(&a.graph)
-	m.Matched += a.matcher.size
+	m.Links, m.Matched = m.Links+len(a.graph.edges), m.Matched+a.matcher.size
 	m.Choice = m.Choice || a.matcher.choice()
 	// A permutation and its inverse have trees of the same shape, so either will do.
 	a.perm = a.matcher.appendInverse(a.perm[:0])
-	a.measurePermutation(m)
+	m.ceiling = max(m.ceiling, a.measurePermutation(m))
 }
 
 // measurePermutation adds the measures of the tree of a.perm to m, and returns the tree's branching
 // factor.
-func (a *Analyzer) measurePermutation(m *Measures) int {
+func (a *Analyzer) measurePermutation(m *measurement) int {
 	if a.factorizer.Binarizable(a.perm) {
 		return min(len(a.perm), 2)
 	}

@@ -1,82 +1,75 @@
-// The shape of the phrase tree of a matrix. This is the shift-reduce algorithm of Zhang and Gildea
+// The nodes of the phrase tree of a matrix. This is the shift-reduce algorithm of Zhang and Gildea
 // (2007, section 4), with sets of source words in place of single numbers.
 //
-// The algorithm shifts one target word at a time. It reduces the top few blocks of the stack
-// whenever they form a phrase pair, that is, whenever no other target word links into the source
-// span that they cover. The resulting tree branches to the left in target order. It has the same
-// rank as the phrase tree, which branches to the left in source order. If the links are a matching,
-// the nodes with more than two children are the same as in the permutation tree.
+// The algorithm shifts one block at a time. It reduces the top few blocks of the stack whenever
+// they form a phrase pair, that is, whenever no other block links into the source span that they
+// cover. The resulting tree branches to the left in target order. It has the same rank as the
+// phrase tree, which branches to the left in source order.
+//
+// The links of a matching that lie in a phrase pair are consecutive in both sentences. So each node
+// of the matching's tree that has more than two children belongs to one node of the phrase tree. It
+// orders some of that node's parts: its children, and the matched links that belong to no child.
 //
 // Invariant: before each shift, no run of blocks on the stack is a phrase pair, except for a single
 // block that has already been reduced.
 //
 // Bound: a shift may walk the whole stack, so the time is O(n²) for n words. But n is at most 64,
-// and the walk stops as soon as the span contains a word that links to a later target word.
+// and the walk stops as soon as the span contains a word that links to a later block.
 
 package alignment
 
-import "math/bits"
-
-// A block is an entry of the stack: either one row of the matrix, or several rows that were reduced
-// to a phrase pair.
-type block struct {
-	sources uint64 // the source words that the block links to
-	before  uint64 // the source words that earlier target words link to
-	covered uint64 // equal to sources if the block is a phrase pair, and otherwise empty
+// A node is a node of the phrase tree of a matrix, as three sets of source words.
+type node struct {
+	sources uint64
+	heads   uint64 // the first word of each child
+	loose   uint64 // the words that belong to no child
 }
 
-// A shape contains maximum values over the nodes of a phrase tree.
-type shape struct {
-	rank int // the greatest number of children
-	// parts is the greatest number of parts that a matching may have to order within one node. Each
-	// child is a part, and so is each matched link that belongs to no child. Nodes made of one or
-	// two blocks are ignored.
-	parts  int
-	widest int // the most source words under any node of more than two children
-}
-
-// shiftReduce returns the shape of the phrase tree of rows. No row may be empty.
-func (x *matrix) shiftReduce(rows []uint64) shape {
-	var later uint64
-	for t := len(rows) - 1; t >= 0; t-- {
-		x.after[t] = later
-		later |= rows[t]
+// shiftReduce returns the nodes of the phrase tree of blocks that are not inside a block. Unless all
+// is set, it omits those with at most three parts, which are binary. It overwrites blocks with its
+// stack.
+func (x *matrix) shiftReduce(blocks []block, all bool) []node {
+	var earlier, later, n uint64
+	after := x.after[:len(blocks)]
+	for i := len(blocks) - 1; i >= 0; i-- {
+		after[i] = later
+		later |= blocks[i].sources
 	}
-	var tree shape
-	var earlier uint64
+	always := uint64(count(all))
 	depth := 0
-	for t, row := range rows {
-		x.stack[depth] = block{sources: row, before: earlier}
-		earlier |= row
-		// These variables accumulate over the blocks from i to the top of the stack.
-		var sources, covered uint64
-		children := 0
-		for i, after := depth, x.after[t]; i >= 0; i-- {
-			b := &x.stack[i]
-			sources |= b.sources
-			span := hull(sources)
-			if span&after != 0 {
+	for next, later := range after {
+		sources, loose := blocks[next].sources, blocks[next].loose
+		top := &blocks[depth]
+		top.sources, top.loose, top.before = sources, loose, earlier
+		earlier |= sources
+		// From here on, these sets accumulate over the blocks from i to the top of the stack.
+		heads := lowest(sources)
+		for i := depth - 1; i >= 0; i-- {
+			b := &blocks[i]
+			if sources |= b.sources; intrudes(later, sources) {
 				break
 			}
-			covered |= b.covered
-			children += int(count(b.covered != 0))
-			if span&b.before != 0 {
+			if heads, loose = heads|lowest(b.sources), loose|b.loose; intrudes(b.before, sources) {
 				continue
 			}
-			tree.rank = max(tree.rank, children)
-			if blocks := depth - i + 1; blocks > 2 {
-				tree.parts = max(tree.parts, min(blocks, children+bits.OnesCount64(sources&^covered)))
-				tree.widest = max(tree.widest, bits.OnesCount64(sources)*int(count(children > 2)))
-			}
-			b.sources, b.covered = sources, sources
-			depth, covered, children = i, sources, 1
+			x.nodes[n%matrixWords] = node{sources, heads &^ loose, loose}
+			n += uint64(count(hasFour(heads&^loose|loose&x.matched))) | always
+			b.sources, b.loose = sources, 0
+			depth, heads, loose = i, lowest(sources), 0
 		}
 		depth++
 	}
-	return tree
+	return x.nodes[:n]
 }
 
-// hull returns the shortest contiguous run of bits that contains set, which must not be empty.
-func hull(set uint64) uint64 {
-	return (set | -set) & (^uint64(0) >> (bits.LeadingZeros64(set|1) & 63))
+// hasFour reports whether set has at least four members. Unlike counting them, it cannot compile to
+// a call, which would force the variables of the caller's loop out of their registers.
+func hasFour(set uint64) bool {
+	set &= set - 1
+	set &= set - 1
+	return set&(set-1) != 0
 }
+
+// intrudes reports whether others has a member in the span from the least to the greatest member of
+// set.
+func intrudes(others, set uint64) bool { return lowest(others&(set|-set))-1 < set }

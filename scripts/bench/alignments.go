@@ -97,7 +97,7 @@ func (s *suite) alignments(ctx context.Context) error {
 	}
 	s.table(fmt.Sprintf("Alignments, %s Europarl pairs", wording.Count(in.records)),
 		against(seconds, "rulefold analyze", "parsing the links, every core", "parsing the links, one core"))
-	s.atMost("alignments: analyze / parsing on every core", seconds[0]/seconds[1], 4)
+	s.atMost("alignments: analyze / parsing on every core", seconds[0]/seconds[1], 3)
 	return nil
 }
 

@@ -17,13 +17,20 @@ import (
 // cannot be related to the words, so the description omits the words.
 func ExplainPair(p *record.Pair, base int, maxWork int64) (schemas.ExplainedPair, perm.Perm) {
 	var analyzer alignment.Analyzer
-	return explainPair(p, base, leastBranching(&analyzer, p.Links, analyzer.Measure(p.Links), maxWork))
+	measures, least := analyzer.MeasureLeast(p.Links, workLimit(maxWork))
+	return explainPair(&analyzer, p, base, measures, least, maxWork)
 }
 
-func explainPair(p *record.Pair, base int, least alignment.Least) (schemas.ExplainedPair, perm.Perm) {
-	var analyzer alignment.Analyzer
-	measures := analyzer.Measure(p.Links)
-	matching := analyzer.Match(p.Links)
+// explainPair is ExplainPair for a pair that has been measured.
+func explainPair(a *alignment.Analyzer, p *record.Pair, base int, measures alignment.Measures, least alignment.Least, maxWork int64) (schemas.ExplainedPair, perm.Perm) {
+	var leastMatching []byte
+	if least.Links == nil && least.BranchingFactor < measures.BranchingFactor { // Only a search finds the links.
+		least = a.LeastBranching(p.Links, workLimit(maxWork))
+	}
+	if least.BranchingFactor < measures.BranchingFactor {
+		leastMatching = alignfmt.AppendLinks(nil, least.Links)
+	}
+	matching := a.Match(p.Links)
 	e := schemas.ExplainedPair{
 		Links:           string(alignfmt.AppendLinks(nil, p.Links)),
 		Matching:        string(alignfmt.AppendLinks(nil, matching.Links)),
@@ -34,9 +41,7 @@ func explainPair(p *record.Pair, base int, least alignment.Least) (schemas.Expla
 
 		LeastBranchingFactor: least.BranchingFactor,
 		LeastUnproven:        least.Unproven,
-	}
-	if least.BranchingFactor < measures.BranchingFactor {
-		e.LeastMatching = string(alignfmt.AppendLinks(nil, least.Links))
+		LeastMatching:        string(leastMatching),
 	}
 	if base != record.UnknownBase {
 		e.Source, e.Target = escaped(p.Source), escaped(p.Target)

@@ -5,9 +5,11 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/bits"
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/strategy"
+	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/kernel/ranking"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
@@ -51,7 +53,7 @@ const tooManyLinks = math.MaxInt64
 
 // addLinks returns total + links*weight, or tooManyLinks if that would overflow.
 func addLinks(total, links, weight int64) int64 {
-	if links > (tooManyLinks-total)/weight {
+	if high, low := bits.Mul64(uint64(links), uint64(weight)); high > 0 || low > uint64(tooManyLinks-total) {
 		return tooManyLinks
 	}
 	return total + links*weight
@@ -110,28 +112,30 @@ type pairCounts struct {
 // Add uses them instead of measuring the pairs again.
 func (m *Meter) Add(ctx context.Context, b *record.PairBatch) error {
 	m.argument = b.Argument
-	for p := range b.All() {
-		if m.add(b, p); ctx.Err() != nil { // One search can take seconds.
+	maxWork := workLimit(m.MaxWork)
+	// This loop reads the columns, because building each pair would add a tenth to the time.
+	for row := range b.Len() {
+		if len(b.Verdicts) > 0 {
+			measures, least := measuresOf(&b.Verdicts[row])
+			m.add(b, row, &measures, &least)
+		} else {
+			measures, least := m.analyzer.MeasureLeast(b.Links.At(row), maxWork)
+			m.add(b, row, &measures, &least)
+		}
+		if ctx.Err() != nil { // One search can take seconds.
 			return ctx.Err()
 		}
 	}
 	return nil
 }
 
-func (m *Meter) measure(p *record.Pair) (alignment.Measures, alignment.Least) {
-	if v := p.Verdict; v != nil {
-		return alignment.Measures{
-			Links: int(v.LinkCount), Matched: int(v.MatchedLinks), BranchingFactor: int(v.BranchingFactor),
-			PhraseRank: int(v.PhraseRank), Choice: v.MatchingChoice, LongNonBinary: v.LongNonBinary,
-		}, alignment.Least{BranchingFactor: int(v.LeastBranchingFactor), Unproven: v.LeastUnproven}
+// add counts a row of b, unless it is a gap.
+func (m *Meter) add(b *record.PairBatch, row int, measures *alignment.Measures, least *alignment.Least) {
+	group, n := b.Counted(row)
+	if n == 0 {
+		return
 	}
-	measures := m.analyzer.Measure(p.Links)
-	return measures, leastBranching(&m.analyzer, p.Links, measures, m.MaxWork)
-}
-
-func (m *Meter) add(b *record.PairBatch, p *record.Pair) {
-	measures, least := m.measure(p)
-	c, n := m.groups.of(p.Group), p.Weight
+	c := m.groups.of(group)
 	c.table.Links = addLinks(c.table.Links, int64(measures.Links), n)
 	c.table.MatchedLinks += int64(measures.Matched) * n
 	c.branchingFactor.add(measures.BranchingFactor, n)
@@ -148,25 +152,21 @@ func (m *Meter) add(b *record.PairBatch, p *record.Pair) {
 		c.table.LongNonBinary += n
 	}
 	if max(measures.BranchingFactor, measures.PhraseRank) > 2 {
-		h := HardPair{b.Split(), p.Line, schemas.ExplainedPair{BranchingFactor: measures.BranchingFactor, PhraseRank: measures.PhraseRank}}
+		h := HardPair{b.Split(), b.Lines[row], schemas.ExplainedPair{BranchingFactor: measures.BranchingFactor, PhraseRank: measures.PhraseRank}}
 		c.hardest = ranking.Offer(c.hardest, examples, h, byHardness, func(h HardPair) HardPair {
-			if least.Links == nil && least.BranchingFactor < measures.BranchingFactor { // Verdicts omit these links.
-				least = leastBranching(&m.analyzer, p.Links, measures, m.MaxWork)
-			}
-			h.Pair, _ = explainPair(p, b.Base, least)
+			p := record.Pair{Pair: alignfmt.Pair{Source: b.Words[0].At(row), Target: b.Words[1].At(row), Links: b.Links.At(row)}}
+			h.Pair, _ = explainPair(&m.analyzer, &p, b.Base, *measures, *least, m.MaxWork)
 			return h
 		})
 	}
 }
 
-// leastBranching returns the least branching factor over all the maximum matchings of links, whose
-// measures are m. It searches only if the branching factor could be lower than in m. If it does not
-// search, the result has no Links.
-func leastBranching(a *alignment.Analyzer, links []alignment.Link, m alignment.Measures, maxWork int64) alignment.Least {
-	if m.BranchingFactor <= 2 || !m.Choice {
-		return alignment.Least{BranchingFactor: m.BranchingFactor}
-	}
-	return a.LeastBranching(links, cmp.Or(maxWork, strategy.DefaultMaxWork))
+// measuresOf returns the measures from which v was made.
+func measuresOf(v *schemas.PairVerdict) (alignment.Measures, alignment.Least) {
+	return alignment.Measures{
+		Links: int(v.LinkCount), Matched: int(v.MatchedLinks), BranchingFactor: int(v.BranchingFactor),
+		PhraseRank: int(v.PhraseRank), Choice: v.MatchingChoice, LongNonBinary: v.LongNonBinary,
+	}, alignment.Least{BranchingFactor: int(v.LeastBranchingFactor), Unproven: v.LeastUnproven}
 }
 
 // Tally returns the tally of the pairs that have been added.
@@ -177,3 +177,6 @@ func (m *Meter) Tally() Grouped[Pairs] {
 		return Pairs{map[int]schemas.AlignmentTable{m.argument: c.table}, c.hardest}
 	})
 }
+
+// workLimit returns maxWork, or the default limit if maxWork is 0.
+func workLimit(maxWork int64) int64 { return cmp.Or(maxWork, strategy.DefaultMaxWork) }

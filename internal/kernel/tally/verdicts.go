@@ -98,8 +98,7 @@ func RuleVerdict(f *perm.Factorizer, p perm.Perm) schemas.RuleVerdict {
 
 // PairVerdict measures links, and returns the verdict for a sentence pair with those links.
 func PairVerdict(a *alignment.Analyzer, links []alignment.Link, maxWork int64) schemas.PairVerdict {
-	m := a.Measure(links)
-	least := leastBranching(a, links, m, maxWork)
+	m, least := a.MeasureLeast(links, workLimit(maxWork))
 	matching := a.Match(links)
 	return schemas.PairVerdict{
 		LinkCount:       int32(m.Links),
