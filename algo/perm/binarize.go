@@ -37,6 +37,13 @@ func (f *Factorizer) Binarizable(p Perm) bool {
 
 // binarizable implements Binarizable. The scratch space stack must be at least as long as p.
 func binarizable(p Perm, stack []span) bool {
+	blocks := mergeBlocks(p, stack)
+	// Spans that touch never overlap, so merging everything into 1..n also proves that p is valid.
+	return len(blocks) == 0 || len(blocks) == 1 && blocks[0] == span{1, int32(len(p))}
+}
+
+// mergeBlocks runs the algorithm, and returns the blocks that are left on the stack.
+func mergeBlocks(p Perm, stack []span) []span {
 	depth := 0
 	for _, v := range p {
 		top := span{v, v}
@@ -47,8 +54,30 @@ func binarizable(p Perm, stack []span) bool {
 		stack[depth] = top
 		depth++
 	}
-	// Spans that touch never overlap, so merging everything into 1..n also proves that p is valid.
-	return depth == 0 || depth == 1 && stack[0] == span{1, int32(len(p))}
+	return stack[:depth]
+}
+
+// BranchingFactor returns the [Tree.BranchingFactor] of the tree of p, which must be valid. It first
+// shrinks each binarizable block to a single number, which leaves the simple nodes as they are. Long
+// rules consist mostly of such blocks, so this is several times as fast as [Factorizer.Factor].
+func (f *Factorizer) BranchingFactor(p Perm) int {
+	f.spans = resize(f.spans, len(p))
+	blocks := mergeBlocks(p, f.spans)
+	if len(blocks) <= 1 {
+		return min(len(p), 2)
+	}
+	if len(blocks) == 4 { // No two of them touch, so they form a simple node.
+		return 4
+	}
+	f.shrunk = resize(f.shrunk, len(p)+len(blocks))
+	shrunk, owner := f.shrunk[:len(blocks)], f.shrunk[len(blocks):] // owner[v-1] is the block that starts at v.
+	for i, b := range blocks {
+		owner[b.lo-1] = int32(i)
+	}
+	for position, below := int32(1), int32(0); int(below) < len(p); position++ {
+		shrunk[owner[below]], below = position, blocks[owner[below]].hi
+	}
+	return f.Factor(shrunk).BranchingFactor()
 }
 
 // Binarize returns the canonical binary tree of p, or nil and false if p is not binarizable. The

@@ -26,6 +26,10 @@ func TestEverySmallPermutation(t *testing.T) {
 				t.Fatalf("Factor(%v) has branching factor %d, which is not the least", p, k)
 			}
 
+			if got := f.BranchingFactor(p); got != k {
+				t.Fatalf("BranchingFactor(%v) is %d, want %d", p, got, k)
+			}
+
 			for limit := range n + 2 {
 				tree, ok := f.ShiftReduce(p, limit)
 				if ok != (limit >= k) || ok && tree.String() != want {
@@ -137,6 +141,9 @@ func checkAgreement(t rapid.TB, f *perm.Factorizer, p perm.Perm) {
 	}
 	if tree, ok := f.Binarize(p); ok != (k <= 2) || ok && tree.String() != want {
 		t.Fatalf("Binarize(%v) = %v, %t; the tree is %s", p, tree, ok, want)
+	}
+	if got := f.BranchingFactor(p); got != k {
+		t.Fatalf("BranchingFactor(%v) is %d, want %d", p, got, k)
 	}
 	if f.Binarizable(p) != (k <= 2) || perm.Binarizable(p) != (k <= 2) {
 		t.Fatalf("Binarizable(%v) disagrees with the branching factor %d", p, k)

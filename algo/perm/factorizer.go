@@ -12,6 +12,7 @@ type Factorizer struct {
 
 	seen       []uint64   // for validation
 	spans      []span     // for Binarizable, which builds no tree
+	shrunk     Perm       // for BranchingFactor
 	candidates candidates // for Factor
 }
 

@@ -68,6 +68,15 @@ func (p Perm) validate(seen []uint64) ([]uint64, error) {
 	if n > maxRank {
 		return seen, fmt.Errorf("rank %d is above the limit of %d", n, maxRank)
 	}
+	if n < 64 { // Most permutations are short and valid, which one word shows without a branch.
+		var set uint64
+		for _, v := range p {
+			set |= 1 << uint32(v)
+		}
+		if set == 2<<n-2 {
+			return seen, nil
+		}
+	}
 	seen = resize(seen, (n+63)/64)
 	clear(seen)
 	for _, v := range p {
