@@ -5,12 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math/bits"
 	"slices"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding"
-	"github.com/parquet-go/parquet-go/encoding/rle"
 	"github.com/parquet-go/parquet-go/format"
 )
 
@@ -23,37 +21,6 @@ var (
 	errStrings = errors.New("a string runs past the end of its page")
 	errTooFew  = errors.New("a page encodes fewer values than its header declares")
 )
-
-// decodeLevels decodes n levels from src, reusing dst. It fails if any level exceeds top.
-func decodeLevels(dst, src []byte, n, top int) ([]byte, error) {
-	e := rle.Encoding{BitWidth: bits.Len(uint(top))}
-	if _, _, err := findRuns(src, e.BitWidth, 0, n, n); err != nil {
-		return nil, err
-	}
-	dst, err := e.DecodeLevels(slices.Grow(dst[:0], n+maxPadding), src)
-	if err != nil {
-		return nil, err
-	}
-	if len(dst) < n {
-		return nil, errTooFew
-	}
-	valid := 0
-	for level := 0; level <= top && valid < n; level++ {
-		valid += count(dst[:n], byte(top-level))
-	}
-	if valid < n {
-		return nil, errors.New("a page is nested deeper than its schema")
-	}
-	return dst[:n], nil
-}
-
-// beginsRow reports whether the first repetition level in src is certainly 0, without decoding the
-// levels. In both repeated and bit-packed runs, the first level is in the lowest bits of the byte
-// after the run's header.
-func beginsRow(src []byte, top byte) bool {
-	header, size := binary.Uvarint(src)
-	return header>>1 > 0 && size < len(src) && src[size]&(1<<bits.Len8(top)-1) == 0
-}
 
 // decodeIndexes decodes part of the n dictionary indexes in src, reusing dst. It decodes whole
 // runs, so the result starts at or before position first, and ends just before position end. It
