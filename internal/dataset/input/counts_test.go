@@ -10,14 +10,14 @@ import (
 )
 
 // TestCountingKeepsGroupsApart uses more distinct combinations of permutation and group than the
-// counter's hash table can hold at once.
+// counter's hash tables can hold at once, and lists that are too long for either.
 func TestCountingKeepsGroupsApart(t *testing.T) {
 	type row struct {
 		Permutation []int `parquet:"permutation,list"`
 		Group       int   `parquet:"group"`
 	}
 	type tally struct{ count, first int64 }
-	r, rows, want := rand.New(rand.NewPCG(1, 2)), make([]row, 3*maxSeen), map[string]tally{}
+	r, rows, want := rand.New(rand.NewPCG(1, 2)), make([]row, 3*shortSlots), map[string]tally{}
 	add := func(tallies map[string]tally, key string, count, line int64) {
 		if earlier, ok := tallies[key]; ok {
 			count, line = count+earlier.count, min(line, earlier.first)
@@ -25,9 +25,19 @@ func TestCountingKeepsGroupsApart(t *testing.T) {
 		tallies[key] = tally{count, line}
 	}
 	for i := range rows {
-		rows[i] = row{r.Perm(r.IntN(10)), r.IntN(record.MaxGroups)}
+		rank := r.IntN(12)
+		if r.IntN(10) == 0 {
+			rank += longRank - 6
+		}
+		rows[i] = row{r.Perm(rank), r.IntN(record.MaxGroups)}
 		for j := range rows[i].Permutation {
 			rows[i].Permutation[j]++
+		}
+		if i > 0 && r.IntN(3) == 0 { // Repeat a recent row, or only its permutation.
+			earlier := rows[i-1-r.IntN(min(i, 100))]
+			if rows[i].Permutation = earlier.Permutation; r.IntN(2) == 0 {
+				rows[i].Group = earlier.Group
+			}
 		}
 		add(want, fmt.Sprint(rows[i].Permutation, []int{rows[i].Group}), 1, int64(i))
 	}
