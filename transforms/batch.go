@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"iter"
+	"slices"
 
 	"github.com/rulefold/rulefold/algo/alignment"
 	"github.com/rulefold/rulefold/algo/lcfrs"
@@ -139,23 +140,23 @@ type ruleTools struct {
 }
 
 // Text returns the rule's line of text, and the name of the format that the line is in.
-func (r Rule) Text() (line []byte, format string) { return r.row.Text, r.row.Format }
+func (r Rule) Text() (line []byte, format string) { return slices.Clip(r.row.Text), r.row.Format }
 
 // LHS returns the label of the rule's left-hand side.
-func (r Rule) LHS() []byte { return r.row.LHS }
+func (r Rule) LHS() []byte { return slices.Clip(r.row.LHS) }
 
 // Source returns the rule's source side as it is written, including nonterminals, escapes and any
 // tree. For the plain words, use [Rule.Words].
-func (r Rule) Source() []byte { return r.row.Source }
+func (r Rule) Source() []byte { return slices.Clip(r.row.Source) }
 
 // Target returns the rule's target side as it is written, like [Rule.Source].
-func (r Rule) Target() []byte { return r.row.Target }
+func (r Rule) Target() []byte { return slices.Clip(r.row.Target) }
 
 // Words returns the terminals of each side, with the format's escapes undone. It takes several
 // times as long as reading the rule. It returns nil for both sides if the rule's text cannot be
 // parsed.
 func (r Rule) Words() (source, target []string) {
-	e, err := r.tools.decoder.Decode(r.row)
+	sides, err := r.tools.decoder.Sides(r.row)
 	if err != nil { // The text in a row of Parquet may be invalid.
 		return nil, nil
 	}
@@ -168,8 +169,7 @@ func (r Rule) Words() (source, target []string) {
 		}
 		return words
 	}
-	e.Normalize()
-	return words(e.Source), words(e.Target)
+	return words(sides.Source), words(sides.Target)
 }
 
 // Permutation returns the order of the rule's nonterminals on the target side. The nonterminals are
@@ -183,7 +183,7 @@ func (r Rule) BranchingFactor() int {
 	if known := r.tools.batch.Binarizable; len(known) > 0 && known[r.row.Code] {
 		return min(len(r.row.Perm), 2)
 	}
-	return r.tools.factorizer.Factor(r.row.Perm).BranchingFactor()
+	return r.tools.factorizer.BranchingFactor(r.row.Perm)
 }
 
 // Count returns how often the rule occurs. If [Reading.Weight] is set, that is the rule's weight.

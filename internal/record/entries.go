@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"hash/crc32"
+	"iter"
 )
 
 // Data that has to be grouped by key is passed as entries. An entry has a partition, a key and a
@@ -43,14 +44,24 @@ type Groups interface {
 	Key() []byte
 	Value() []byte
 	Err() error
-	// Keys and Values are an alternative to Next. Keys yields each distinct key, and Values yields
-	// the values of the current key.
+	// Keys is an alternative to Next. It yields each distinct key, and the body of the loop can range
+	// over [Values]. InKey reports whether the current entry has the key that was last yielded.
 	Keys(yield func(key []byte) bool)
-	Values(yield func(value []byte) bool)
+	InKey() bool
 	// Total returns the sum of all calls of [Entries.Count] with the given name. name may also be a
 	// key prefix whose entries are spread over several ranges. Total then returns the sum of the
 	// counts of those entries.
 	Total(name []byte) int64
+}
+
+// Values yields the remaining values of the key that g.Keys last yielded. It is not a method of the
+// interface, because the body of every loop over it would then have to be allocated for each key.
+func Values(g Groups) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for g.InKey() && yield(g.Value()) {
+			g.Next()
+		}
+	}
 }
 
 // AppendField appends the length of field as a varint, followed by its bytes.
@@ -60,8 +71,12 @@ func AppendField[T string | []byte](dst []byte, field T) []byte {
 
 // CutField reads a field written by [AppendField] from the start of b, and returns the rest of b.
 func CutField(b []byte) (field, rest []byte) {
-	size, n := binary.Uvarint(b)
-	return b[n : n+int(size)], b[n+int(size):]
+	size := 0
+	for i := 0; ; i++ { // Without the checks of binary.Uvarint, the function can be inlined.
+		if size |= int(b[i]&0x7f) << (7 * i); b[i] < 0x80 {
+			return b[i+1:][:size], b[i+1+size:]
+		}
+	}
 }
 
 // AppendCount appends a count in eight bytes. The fixed width lets the count be updated in place.

@@ -186,8 +186,8 @@ func (b *RuleBuilder) addRow(r *Rule, code int) {
 	var bounds [boundsPerRow]int32
 	var inLine [len(fields)]bool
 	for i, field := range fields {
-		start := cap(r.Text) - cap(field)
-		if inLine[i] = len(field) > 0 && start >= 0 && start+len(field) <= len(r.Text) && &r.Text[start] == &field[0]; !inLine[i] {
+		var start int
+		if start, inLine[i] = rulefmt.Offset(r.Text, field); !inLine[i] {
 			start, batch.Text = len(batch.Text), append(batch.Text, field...)
 		}
 		bounds[2*i], bounds[2*i+1] = int32(start), int32(start+len(field))

@@ -8,6 +8,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -144,7 +145,8 @@ func (b *RuleBatch) load(r *Rule, row int) *Rule {
 		return r
 	}
 	bounds := b.Bounds[row*boundsPerRow:][:boundsPerRow]
-	field := func(i int) []byte { return b.Text[bounds[i]:bounds[i+1]:bounds[i+1]] }
+	text := slices.Clip(b.Text[:bounds[textBound+2]]) // The fields share one capacity, for rulefmt.Offset.
+	field := func(i int) []byte { return text[bounds[i]:bounds[i+1]] }
 	r.LHS, r.Source, r.Target, r.Scores = field(0), field(2), field(4), field(6)
 	r.Text, r.After = field(textBound), field(textBound+1)
 	r.StoredCount, r.Merged = at(b.StoredCounts, row), at(b.Merged, row)
@@ -226,6 +228,22 @@ func (d *Decoder) Parse(r *Rule) error {
 	return nil
 }
 
+// Sides decodes only the rule itself, with plain spellings (see [rulefmt.Parser.DecodeSides]). The
+// result is valid until the next call. Any error is a [Refusal].
+func (d *Decoder) Sides(r *Rule) (*scfg.Rule, error) {
+	if err := d.use(r.Format); err != nil {
+		return nil, Refuse(err)
+	}
+	d.parser.Under(r.Root)
+	sides, err := d.parser.DecodeSides(r.Text, &r.Rule)
+	if sides == nil {
+		return nil, Refuse(cmp.Or(err, errNoRule))
+	}
+	return sides, nil
+}
+
+var errNoRule = errors.New("the row's text is not a rule")
+
 // Decode decodes the rule's line. The entry is valid until the next call. Any error is a [Refusal].
 func (d *Decoder) Decode(r *Rule) (*rulefmt.Entry, error) {
 	if err := d.use(r.Format); err != nil {
@@ -233,9 +251,9 @@ func (d *Decoder) Decode(r *Rule) (*rulefmt.Entry, error) {
 	}
 	d.parser.Under(r.Root)
 	d.parser.Expect(r.Frequencies)
-	e, err := d.parser.Decode(r.Text, r.Scale)
+	e, err := d.parser.DecodeKnown(r.Text, &r.Rule, r.Scale)
 	if e == nil {
-		return nil, Refuse(cmp.Or(err, errors.New("the row's text is not a rule")))
+		return nil, Refuse(cmp.Or(err, errNoRule))
 	}
 	if count := cmp.Or(r.StoredCount, r.Merged.Count); count > 0 {
 		e.SetCount(count)

@@ -105,6 +105,29 @@ func (p *Parser) linkIndices() {
 	}
 }
 
+// readBracketedSides decodes two sides that are plain sequences of tokens. Most grammars come this
+// way, so it numbers and links the leaves in the same pass. It does not undo escapes.
+func (d *decoder) readBracketedSides() {
+	d.labels, d.linked = d.labels[:0], true
+	line, order := d.parser.line, d.parsed.Perm
+	for start, end := range tokensIn(line, d.parsed.Source) {
+		s := scfg.Symbol{Index: int32(len(d.Source) + 1), Text: d.line[start:end]}
+		if token := line[start:end]; isBracketed(token) {
+			label, _ := splitIndexed(token)
+			s = scfg.Symbol{Kind: scfg.Nonterminal, Index: int32(len(d.labels) + 1), Text: d.label(s.Text[1:][:len(label)])}
+			d.labels = append(d.labels, s.Text)
+		}
+		d.Source = append(d.Source, s)
+	}
+	for start, end := range tokensIn(line, d.parsed.Target) {
+		s := scfg.Symbol{Index: int32(len(d.Target) + 1), Text: d.line[start:end]}
+		if isBracketed(line[start:end]) {
+			s, order = scfg.Symbol{Kind: scfg.Nonterminal, Index: order[0], Text: d.labels[order[0]-1]}, order[1:]
+		}
+		d.Target = append(d.Target, s)
+	}
+}
+
 // bracketedSymbol decodes a token as a nonterminal if it is bracketed, and otherwise as a word. It
 // does not undo escapes.
 func (d *decoder) bracketedSymbol(token []byte) scfg.Symbol {

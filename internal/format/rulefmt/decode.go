@@ -22,6 +22,46 @@ func (p *Parser) Decode(line []byte, scale string) (*Entry, error) {
 	return p.DecodeParsed(line, scale)
 }
 
+// DecodeKnown is like [Parser.Decode] for a line that some parser of the same format has already
+// accepted as r. In hiero and its dialects it does not parse the line again, provided that r's fields
+// are slices of line and share its capacity.
+func (p *Parser) DecodeKnown(line []byte, r *Rule, scale string) (*Entry, error) {
+	has := func(field []byte) bool {
+		_, ok := Offset(line, field)
+		return ok
+	}
+	start, ok := Offset(line, r.Target)
+	if !ok || !p.format.negatesColumns || !has(r.LHS) || !has(r.Source) {
+		return p.Decode(line, scale)
+	}
+	scratch := p.rule.Perm[:0]
+	p.rule, p.reading = *r, reading{line: scan.Trim(line), rest: line[start+len(r.Target):], more: true}
+	p.rule.Perm = append(scratch, r.Perm...)
+	p.field() // Only spaces are left of the target's field.
+	p.fields[scoresSlot], p.fields[linksSlot], p.fields[ownSlot] = p.field(), p.field(), p.field()
+	p.rule.Scores = p.fields[scoresSlot]
+	return p.DecodeParsed(line, scale)
+}
+
+// DecodeSides is like [Parser.DecodeKnown], but returns only the rule, after [Entry.Normalize]. It
+// saves the time that interpreting the scores takes.
+func (p *Parser) DecodeSides(line []byte, r *Rule) (*scfg.Rule, error) {
+	p.decoder.skipsScores = true
+	e, err := p.DecodeKnown(line, r, "")
+	if p.decoder.skipsScores = false; e == nil {
+		return nil, err
+	}
+	e.Normalize()
+	return &e.Rule, nil
+}
+
+// Offset returns the position of part in line. ok is false unless part is a non-empty slice of line
+// that shares its capacity, as the fields of a parsed [Rule] are.
+func Offset(line, part []byte) (start int, ok bool) {
+	start = cap(line) - cap(part)
+	return start, len(part) > 0 && start >= 0 && start+len(part) <= len(line) && &line[start] == &part[0]
+}
+
 // DecodeParsed is like [Parser.Decode] for a line that Parse has just accepted. It avoids parsing
 // the line again.
 func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
@@ -32,9 +72,9 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 	d := &p.decoder
 	d.Entry = Entry{
 		Rule:   scfg.Rule{Source: d.Source[:0], Target: d.Target[:0]},
-		format: p.format, scale: scale, features: d.features[:0], arranged: d.arranged, links: d.links[:0],
+		format: p.format, scale: scale, normal: true, features: d.features[:0], arranged: d.arranged, links: d.links[:0],
 	}
-	d.parser, d.parsed, d.spread, d.targetLHS = p, &p.rule, nil, ""
+	d.parser, d.parsed, d.spread, d.targetLHS, d.linked = p, &p.rule, nil, "", false
 	d.text.Reset()
 	d.text.Grow(len(line) + len(line)/2) // Leave room for unescaped copies of tokens.
 	d.line, d.indented = d.keep(p.line), scan.IsSpace(line[0])
@@ -42,10 +82,11 @@ func (p *Parser) DecodeParsed(line []byte, scale string) (*Entry, error) {
 	d.readCounts(p.fields[countsSlot])
 	p.format.decode(d)
 	d.readLinks(p.fields[linksSlot])
-	d.finish()
-	if d.expected.Settled {
+	switch d.finish(); {
+	case d.skipsScores:
+	case d.expected.Settled:
 		d.assignRoles(d.expected)
-	} else {
+	default:
 		d.assignRoles(d.probe())
 	}
 	return &d.Entry, nil
@@ -61,6 +102,9 @@ type decoder struct {
 	parser   *Parser
 	parsed   *Rule
 	expected Frequencies
+	// skipsScores is set during DecodeSides. linked is set if the format's decode function has
+	// already numbered and linked the leaves.
+	skipsScores, linked bool
 
 	// text stores all the entry's strings. A strings.Builder never changes bytes that it has been
 	// given, so substrings of it stay valid while it grows.
@@ -107,13 +151,6 @@ func appendTokens(s scfg.Side, field []byte, read func(token []byte) scfg.Symbol
 	return s
 }
 
-// readStrings decodes a rule whose sides are both plain sequences of tokens, and its scores.
-func (d *decoder) readStrings(read func(token []byte) scfg.Symbol) {
-	d.Source = appendTokens(d.Source, d.parsed.Source, read)
-	d.Target = appendTokens(d.Target, d.parsed.Target, read)
-	d.readScores()
-}
-
 // appendTree appends the tree that text starts with, and returns the text after the tree. It calls
 // read to append each leaf, and the Open symbol of each inner node.
 func (d *decoder) appendTree(s scfg.Side, text []byte, symbolLen func([]byte) int,
@@ -142,7 +179,9 @@ func under(label string, s scfg.Side) scfg.Side {
 
 // finish numbers the leaves, and gives each pair of linked nonterminals a single label.
 func (d *decoder) finish() {
-	d.LHS = d.joinLabels(d.LHS, d.targetLHS)
+	if d.LHS = d.joinLabels(d.LHS, d.targetLHS); d.linked {
+		return
+	}
 	d.labels = d.labels[:0]
 	for i := range d.Source {
 		if s := &d.Source[i]; s.Kind == scfg.Nonterminal {

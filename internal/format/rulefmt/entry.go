@@ -18,6 +18,7 @@ type Entry struct {
 
 	format *Format
 	scale  string
+	normal bool // no word or label has kept an unusual spelling
 
 	scores   string // the whole field of scores, as written
 	features []feature

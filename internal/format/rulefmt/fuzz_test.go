@@ -2,6 +2,7 @@ package rulefmt
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -62,6 +63,7 @@ func fuzzParser(f *testing.F, format *Format) {
 				t.Fatalf("%q is not a slice of the line", field)
 			}
 		}
+		checkShortcuts(t, format, line, r)
 		for _, field := range [][]byte{r.Source, r.Target, r.Scores} {
 			if len(scan.Trim(field)) < len(field) {
 				t.Fatalf("%q is not trimmed", field)
@@ -69,6 +71,22 @@ func fuzzParser(f *testing.F, format *Format) {
 		}
 	})
 }
+
+// checkShortcuts compares the ways to decode line, which has been parsed as r.
+func checkShortcuts(t *testing.T, format *Format, line []byte, r *Rule) {
+	t.Helper()
+	want, _ := format.NewParser(false).Decode(line, "")
+	if got, err := format.NewParser(false).DecodeKnown(line, r, ""); err != nil || fmt.Sprintf("%+v", fieldsOf(got)) != fmt.Sprintf("%+v", fieldsOf(want)) {
+		t.Fatalf("DecodeKnown gives %+v, %v, and Decode %+v", fieldsOf(got), err, fieldsOf(want))
+	}
+	want.replaceTexts(plainWord, plainLabel)
+	if got, err := format.NewParser(false).DecodeSides(line, r); err != nil || got.LHS != want.LHS || !slices.Equal(got.Source, want.Source) || !slices.Equal(got.Target, want.Target) {
+		t.Fatalf("DecodeSides gives %v, %v, and Decode %v", got, err, &want.Rule)
+	}
+}
+
+// fieldsOf hides the String method that an Entry gets from its Rule.
+func fieldsOf(e *Entry) any { return struct{ entry Entry }{*e} }
 
 // checkTable samples and surveys a table that consists of one line.
 func checkTable(t *testing.T, format *Format, line []byte) {

@@ -100,7 +100,11 @@ func isCutInBars(text []byte) bool {
 	return string(last) == "||"
 }
 
-func decodeHiero(d *decoder) { d.readStrings(d.bracketedSymbol) }
+func decodeHiero(d *decoder) {
+	if d.readBracketedSides(); !d.skipsScores {
+		d.readScores()
+	}
+}
 
 func decodeCdec(d *decoder) {
 	if decodeHiero(d); d.indented {
@@ -109,13 +113,16 @@ func decodeCdec(d *decoder) {
 }
 
 func decodeJoshua(d *decoder) {
-	d.readStrings(func(token []byte) scfg.Symbol {
-		s := d.bracketedSymbol(token)
-		if word, ok := joshuaUnescaped(s.Text); ok && s.Kind == scfg.Word {
-			s.Text = word
+	if decodeHiero(d); !strings.Contains(d.line, "-lsb-") && !strings.Contains(d.line, "-pipe-") {
+		return
+	}
+	for _, side := range [...]scfg.Side{d.Source, d.Target} {
+		for i, s := range side {
+			if word, ok := joshuaUnescaped(s.Text); ok && s.Kind == scfg.Word {
+				side[i].Text = word
+			}
 		}
-		return s
-	})
+	}
 }
 
 func writeHiero(w *writer) {

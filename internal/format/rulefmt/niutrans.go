@@ -121,12 +121,14 @@ func isVirtualLabel(token []byte) bool {
 const niuTransEmpty = "<NULL>"
 
 func decodeNiuTrans(d *decoder) {
-	d.readStrings(func(token []byte) scfg.Symbol {
+	read := func(token []byte) scfg.Symbol {
 		if isHashed(token) {
 			return d.symbol(scfg.Nonterminal, token[1:])
 		}
 		return d.symbol(scfg.Word, token)
-	})
+	}
+	d.Source, d.Target = appendTokens(d.Source, d.parsed.Source, read), appendTokens(d.Target, d.parsed.Target, read)
+	d.readScores()
 	if string(d.parsed.Source) == niuTransEmpty {
 		d.Source = d.Source[:0]
 	}

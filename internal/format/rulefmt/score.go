@@ -75,6 +75,10 @@ func (f *Format) Columns() *Format {
 	return nil
 }
 
+// IndependentScores reports whether two lines of a table in format f that have the same field of
+// scores always have the same scores. In other formats, a count in another field can affect them.
+func (f *Format) IndependentScores() bool { return f.negatesColumns }
+
 // A feature is a score as it was written.
 type feature struct {
 	name, text string
@@ -122,6 +126,9 @@ func isCostName(name string) bool {
 func (f *feature) log() (log float64, ok bool) {
 	if f.share > 0 {
 		return math.Log(f.share), true
+	}
+	if f.text == "0" && f.scale != probabilityScale {
+		return 0, true
 	}
 	text, logBase := cutPower(f.text)
 	if logBase == 0 && f.scale == probabilityScale {

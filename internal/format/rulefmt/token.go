@@ -2,6 +2,7 @@ package rulefmt
 
 import (
 	"encoding/binary"
+	"iter"
 	"math"
 	"math/bits"
 
@@ -44,6 +45,22 @@ func cutToken(s []byte) (token, rest []byte) {
 	s = scan.TrimLeft(s)
 	n := tokenLen(s)
 	return s[:n], s[n:]
+}
+
+// tokensIn yields the start and end in line of each token of field. The field must be a slice of
+// line that shares its capacity. Searching the line lets even the last token be tested eight bytes
+// at a time.
+func tokensIn(line, field []byte) iter.Seq2[int, int] {
+	return func(yield func(start, end int) bool) {
+		start := cap(line) - cap(field)
+		for limit := start + len(field); start < limit; start++ {
+			end := min(indexEither(line, start, ' ', '\t'), limit)
+			if end > start && !yield(start, end) {
+				return
+			}
+			start = end
+		}
+	}
 }
 
 // cutLastToken returns the last token of a trimmed s, and the trimmed text

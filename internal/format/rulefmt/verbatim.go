@@ -21,7 +21,11 @@ const verbatim = "\n"
 // comma in a Hiero label, with the plain text that other formats would get. Call it before
 // displaying the rule or comparing it with a rule from another format. Do not call it before
 // writing the entry in its own format, or the original spelling is lost.
-func (e *Entry) Normalize() { e.replaceTexts(plainWord, plainLabel) }
+func (e *Entry) Normalize() {
+	if !e.normal {
+		e.replaceTexts(plainWord, plainLabel)
+	}
+}
 
 func (e *Entry) replaceTexts(word, label func(string) string) {
 	e.LHS = label(e.LHS)
@@ -63,7 +67,10 @@ func plainPart(label string) string {
 	return label
 }
 
-func (d *decoder) verbatim(token string) string { return d.keep([]byte(verbatim), []byte(token)) }
+func (d *decoder) verbatim(token string) string {
+	d.normal = false
+	return d.keep([]byte(verbatim), []byte(token))
+}
 
 // respell handles a word or label that may be verbatim. If the output format can use the original
 // token, respell writes the token and sets done. Otherwise it returns the plain text for the caller
@@ -100,7 +107,7 @@ func readsLabel[T scan.Text](f *Format, token T) bool {
 // Joshua or cdec could not read, such as ",", would normally be copied as it was. After Respell it
 // is percent-encoded, as it would be if the entry came from another format.
 func (f *Format) Respell(e *Entry) {
-	if e.format != f || !f.negatesColumns {
+	if e.format != f || !f.negatesColumns || e.normal {
 		return
 	}
 	e.replaceTexts(plainWord, func(label string) string {

@@ -2,6 +2,7 @@ package extraction
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/record"
@@ -19,7 +20,7 @@ type Key []byte
 // and the leaves of a tree are encoded.
 func AppendKey(dst Key, r *scfg.Rule, flat bool) Key {
 	dst = AppendSide(AppendSide(dst, r.Target, flat), r.Source, flat)
-	dst = record.AppendField(dst, []byte(r.LHS))
+	dst = record.AppendField(dst, r.LHS)
 	for _, s := range r.Target {
 		if s.Kind == scfg.Nonterminal {
 			dst = binary.AppendUvarint(dst, uint64(s.Index))
@@ -36,14 +37,20 @@ func appendTargetKey(dst Key, r *scfg.Rule, flat bool) Key {
 
 // AppendSide appends one side of a key, as a field.
 func AppendSide(key []byte, side scfg.Side, flat bool) []byte {
-	dst := make([]byte, 0, 256)
-	for i, s := range side {
+	key = append(key, 0) // Most sides are short enough for their length to fit in this byte.
+	start := len(key)
+	for i := range side {
+		s := &side[i]
 		if flat && (s.Kind == scfg.Open || s.Kind == scfg.Close) && i > 0 && i < len(side)-1 {
 			continue
 		}
-		dst = append(binary.AppendUvarint(dst, uint64(len(s.Text))<<2|uint64(s.Kind)), s.Text...)
+		key = append(binary.AppendUvarint(key, uint64(len(s.Text))<<2|uint64(s.Kind)), s.Text...)
 	}
-	return record.AppendField(key, dst)
+	if size := len(key) - start; size >= 0x80 {
+		return slices.Replace(key, start-1, start, binary.AppendUvarint(make([]byte, 0, binary.MaxVarintLen64), uint64(size))...)
+	}
+	key[start-1] = byte(len(key) - start)
+	return key
 }
 
 func (k Key) fields() (first, second, lhs, permutation []byte) {

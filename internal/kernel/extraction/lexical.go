@@ -56,7 +56,7 @@ func (c *Counter) countLinks(ctx context.Context, p *record.Pair) (err error) {
 func AppendLinkCounts(dst []byte, in record.Groups) ([]byte, error) {
 	for key := range in.Keys {
 		dst = record.AppendCount(record.AppendField(dst, key), 0)
-		for count := range in.Values {
+		for count := range record.Values(in) {
 			record.AddCounts(dst[len(dst)-len(count):], count)
 		}
 	}

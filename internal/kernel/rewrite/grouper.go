@@ -207,7 +207,7 @@ func Drain(in record.Groups, format *lcfrsfmt.Format, grammar, lexicon *Sink) er
 	weights := weightsOf(in)
 	for key := range in.Keys {
 		var count int64
-		for value := range in.Values {
+		for value := range record.Values(in) {
 			count = addCount(format, count, value)
 		}
 		kind := Reason(key[0])

@@ -4,11 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/sha256"
-	"encoding/binary"
 	"encoding/hex"
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/zeebo/xxh3"
 
 	"github.com/rulefold/rulefold/algo/scfg"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
@@ -47,13 +48,11 @@ func Combine(earlier, later []byte) []byte {
 // different rules have the same name.
 func Share(in record.Groups, out *record.RuleBuilder) error {
 	var value []byte
-	combine := func(later []byte) bool {
-		value = Combine(value, later)
-		return true
-	}
 	for range in.Keys {
 		value = append(value[:0], in.Value()...)
-		in.Values(combine)
+		for later := range record.Values(in) {
+			value = Combine(value, later)
+		}
 		line, err := lineOf(value)
 		if err == nil {
 			err = out.AddLine(line, rulefmt.Counts{})
@@ -81,24 +80,29 @@ func clash(line []byte) error {
 
 var errLongName = fmt.Errorf("a readable name would be longer than the limit of %d bytes; use --names hash", maxReadableBytes)
 
-type digest [nameBytes + fingerprintBytes]byte
+// A named is a virtual rule whose name is known. The rule is identified by a hash that is thirty
+// times as quick to compute as its SHA-256, and that has more bits than the name.
+type named struct {
+	rule xxh3.Uint128
+	hash [nameBytes]byte
+}
 
 // A namer names and formats the virtual rules of one input rule at a time.
 type namer struct {
 	Options
 	format *rulefmt.Format
-	// recent is a cache of virtual rules that have already been returned, indexed by the first
-	// bytes of their digests. It saves formatting and sorting the common virtual rules again and
-	// again.
-	recent [1 << 13]digest
+	// recent is a cache of virtual rules that have already been returned. It saves hashing,
+	// formatting and sorting the common virtual rules again and again.
+	recent [1 << 17]named
 
 	entry *rulefmt.Entry
 	uses  int64
 	err   error // the first error since begin
 
-	fresh   []digest
+	fresh   []named
 	virtual []Virtual
-	arena   []byte // storage for the keys and values in virtual
+	arena   []byte          // storage for the keys and values in virtual
+	labels  strings.Builder // storage for the latest labels, which saves an allocation for each
 	buf     []byte
 
 	name func(*scfg.Rule) string // calls nameFor without trees
@@ -118,15 +122,13 @@ func (n *namer) begin(e *rulefmt.Entry) {
 // commit returns the virtual rules created since begin, and adds them to the cache. They must not
 // be cached earlier, because the input rule might be refused and its virtual rules never written.
 func (n *namer) commit() []Virtual {
-	for _, d := range n.fresh {
-		*n.slot(d) = d
+	for _, v := range n.fresh {
+		*n.slot(v.rule) = v
 	}
 	return n.virtual
 }
 
-func (n *namer) slot(d digest) *digest {
-	return &n.recent[binary.LittleEndian.Uint16(d[:])%uint16(len(n.recent))]
-}
+func (n *namer) slot(rule xxh3.Uint128) *named { return &n.recent[rule.Lo%uint64(len(n.recent))] }
 
 // nameFor names the virtual rule r, sets r.LHS to the name, and returns the name. If trees is not
 // nil, the name also depends on the sides of trees, so that different trees get different names.
@@ -139,30 +141,42 @@ func (n *namer) nameFor(r, trees *scfg.Rule, links []byte) string {
 		n.buf = extraction.AppendKey(append(n.buf, 0), &scfg.Rule{Source: trees.Source, Target: trees.Target}, false) // No index is 0, so 0 can separate the keys.
 	}
 	n.buf = append(n.buf, links...)
+	rule := xxh3.Hash128(n.buf)
+	if known := n.slot(rule); known.rule == rule {
+		return n.label(r, trees, links, known.hash)
+	}
 	sum := sha256.Sum256(n.buf)
-	d := digest(sum[:len(digest{})])
-
-	key := d[:nameBytes]
-	if n.buf = append(n.buf[:0], n.Prefix...); n.Readable {
-		if n.buf = append(n.spell(n.buf, cmp.Or(trees, r)), links...); len(n.buf) > maxReadableBytes {
-			n.err = errLongName
-			return n.Prefix
-		}
-		sum = sha256.Sum256(n.buf)
-		key = sum[:nameBytes]
-	} else {
-		n.buf = hex.AppendEncode(n.buf, key)
+	v := named{rule, [nameBytes]byte(sum[:])}
+	if label := n.label(r, trees, links, v.hash); n.err != nil {
+		return label
 	}
-	if r.LHS = n.format.VirtualLabel(string(n.buf)); *n.slot(d) == d {
-		return r.LHS
+	key := v.hash
+	if n.Readable {
+		sum := sha256.Sum256(n.buf)
+		key = [nameBytes]byte(sum[:])
 	}
-
 	start := len(n.arena)
-	n.arena = append(append(append(n.arena, key...), 0), d[nameBytes:]...)
-	var err error
-	n.arena, err = n.format.AppendVirtual(n.arena, r, n.entry, n.Scale)
-	n.err, n.fresh = cmp.Or(n.err, err), append(n.fresh, d)
+	n.arena = append(append(append(n.arena, key[:]...), 0), sum[nameBytes:][:fingerprintBytes]...)
+	n.arena, n.err = n.format.AppendVirtual(n.arena, r, n.entry, n.Scale)
+	n.fresh = append(n.fresh, v)
 	n.virtual = append(n.virtual, Virtual{n.arena[start : start+nameBytes], n.arena[start+nameBytes:]})
+	return r.LHS
+}
+
+// label sets r.LHS to the label of the virtual rule r, and returns it. It leaves the name in n.buf.
+func (n *namer) label(r, trees *scfg.Rule, links []byte, hash [nameBytes]byte) string {
+	if n.buf = append(n.buf[:0], n.Prefix...); !n.Readable {
+		n.buf = hex.AppendEncode(n.buf, hash[:])
+	} else if n.buf = append(n.spell(n.buf, cmp.Or(trees, r)), links...); len(n.buf) > maxReadableBytes {
+		n.err = errLongName
+		return n.Prefix
+	}
+	if n.labels.Cap()-n.labels.Len() < len(n.buf) {
+		n.labels.Reset()
+		n.labels.Grow(max(len(n.buf), 4<<10))
+	}
+	n.labels.Write(n.buf)
+	r.LHS = n.format.VirtualLabel(n.labels.String()[n.labels.Len()-len(n.buf):])
 	return r.LHS
 }
 

@@ -104,9 +104,9 @@ func (w *Rewriter) Rewrite(r *record.Rule) (Result, error) {
 	}
 	rank := len(r.Perm)
 	t := tally.Rewrites{Rules: 1, Before: whole(rank)}
-	least := min(rank, 2)
-	if rank > 3 && !w.factorizer.Binarizable(r.Perm) {
-		t.NonBinarizable, least = 1, w.factorizer.Factor(r.Perm).BranchingFactor()
+	least := w.factorizer.BranchingFactor(r.Perm)
+	if least > 2 {
+		t.NonBinarizable = 1
 	}
 
 	var result Result

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -28,12 +29,12 @@ func decodeNumbers(dst []int32, b []byte) []int32 {
 // lineKey encodes a line number as a key, such that keys sort in line order.
 func lineKey(line int64) []byte { return binary.BigEndian.AppendUint64(nil, uint64(line)) }
 
-func encodeComplexity(complexity []schemas.Complexity) []byte {
-	b := make([]byte, 0, 3*len(complexity))
-	for _, c := range complexity {
-		b = appendNumbers(b, []int32{int32(c.Optimal), int32(c.Unproven), int32(c.CKYMin)})
+func appendComplexity(dst []byte, costs []strategy.Comparison) []byte {
+	for _, cost := range costs {
+		c := Complexity(cost.Complexity)
+		dst = appendNumbers(dst, []int32{int32(c.Optimal), int32(c.Unproven), int32(c.CKYMin)})
 	}
-	return b
+	return dst
 }
 
 func decodeComplexity(b []byte) []schemas.Complexity {

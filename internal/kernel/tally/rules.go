@@ -72,6 +72,8 @@ func (s *sparse) oneHard(rank, factor int, costs []strategy.Comparison) {
 			if cost > 0 { // A rule that is too long has no CKY cost.
 				s.add(first+method, cost, 1)
 			}
+		}
+		for method, cost := range found {
 			if method >= ckyMin && c.Proven && cost == c.Cost {
 				s.add(first+asGood, method, 1)
 			}
@@ -80,12 +82,14 @@ func (s *sparse) oneHard(rank, factor int, costs []strategy.Comparison) {
 }
 
 // addHard counts all the rules that have the permutation of h. The argument one contains the
-// histograms for a single such rule. addHard copies the permutation and text of h if it keeps them.
+// histograms for a single such rule. addHard copies the slices of h if it keeps them.
 func (t *Rules) addHard(h Hard, one sparse) {
 	t.Distinct++
 	t.Histograms.merge(one, h.Occurrences.Count)
 	t.Frequent = ranking.Offer(t.Frequent, examples, h, byCount, Hard.clone)
-	t.Costly = ranking.Offer(t.Costly, examples, h, byCost, Hard.clone)
+	if len(h.Complexity) > 0 {
+		t.Costly = ranking.Offer(t.Costly, examples, h, byCost, Hard.clone)
+	}
 }
 
 // Merge adds other to t.
@@ -101,7 +105,7 @@ func (t *Rules) Merge(other Rules) {
 }
 
 func (h Hard) clone() Hard {
-	h.Perm, h.Occurrences.Text = slices.Clone(h.Perm), slices.Clone(h.Occurrences.Text)
+	h.Perm, h.Occurrences.Text, h.Complexity = slices.Clone(h.Perm), slices.Clone(h.Occurrences.Text), slices.Clone(h.Complexity)
 	return h
 }
 
@@ -201,7 +205,7 @@ func (t Rules) Analysis(objectives []string, accounts Accounts) *schemas.RuleAna
 		Rank:                   ranks,
 		NonBinarizableByRank:   hard,
 		BranchingFactor:        of(byFactor),
-		Objectives:             objectives,
+		Objectives:             append([]string{}, objectives...),
 		Complexity:             map[string]schemas.ComplexityTable{},
 		DistinctNonBinarizable: t.Distinct,
 	}

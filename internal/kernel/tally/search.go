@@ -139,7 +139,7 @@ func searchRange[T Tally](ctx context.Context, p *Range, factor func([]int32) in
 // passOn defers the current key to the second round. It sends the key's values to the partition
 // numbered own among the maxDeferred partitions that belong to this range.
 func (p *Range) passOn(ctx context.Context, key []byte, own int) error {
-	for value := range p.In.Values {
+	for value := range record.Values(p.In) {
 		if err := p.Out.Add(ctx, record.Partitions+p.Number%record.Partitions*maxDeferred+own, key, value); err != nil {
 			return err
 		}
@@ -151,7 +151,7 @@ func (p *Range) passOn(ctx context.Context, key []byte, own int) error {
 // it to the split of each record, as an entry keyed by the record's line number.
 func (p *Range) gather(ctx context.Context, sum *Occurrences, verdict []byte) error {
 	sum.Count = 0
-	for value := range p.In.Values {
+	for value := range record.Values(p.In) {
 		o := DecodeOccurrences(value)
 		if sum.Merge(o); verdict == nil {
 			continue
@@ -171,7 +171,7 @@ func (p *Range) gather(ctx context.Context, sum *Occurrences, verdict []byte) er
 func (s *Searcher) SearchRules(ctx context.Context, p *Range, verdicts bool) (Grouped[Rules], error) {
 	var (
 		factorizer perm.Factorizer
-		h          Hard
+		h          = Hard{Complexity: []byte{}} // A nil verdict would not be sent.
 		one        sparse
 		costs      []strategy.Comparison
 	)
@@ -179,12 +179,15 @@ func (s *Searcher) SearchRules(ctx context.Context, p *Range, verdicts bool) (Gr
 		h.Occurrences = o
 		t.addHard(h, one)
 	}
-	factor := func(p []int32) int { return factorizer.Factor(p).BranchingFactor() }
+	factor := func(p []int32) int { return factorizer.BranchingFactor(p) }
 	return searchRange(ctx, p, factor, func(permutation []int32, factor int) (found finding[Rules], err error) {
 		if costs, err = s.Compare(ctx, permutation, costs[:0]); err != nil {
 			return found, err
 		}
-		h = Hard{Perm: permutation, BranchingFactor: factor, Cost: costs[0].Cost, Complexity: encodeComplexity(Complexities(costs))}
+		h = Hard{Perm: permutation, BranchingFactor: factor, Complexity: appendComplexity(h.Complexity[:0], costs)}
+		if len(costs) > 0 {
+			h.Cost = costs[0].Cost
+		}
 		one.oneHard(len(permutation), factor, costs)
 		if found.count = count; verdicts {
 			found.verdict = h.Complexity

@@ -30,6 +30,9 @@ func NewSearcher(objectives []string, maxWork int64) (*Searcher, error) {
 
 // Compare appends to dst the costs of p under each objective.
 func (s *Searcher) Compare(ctx context.Context, p perm.Perm, dst []strategy.Comparison) ([]strategy.Comparison, error) {
+	if len(s.objectives) == 0 {
+		return dst, nil
+	}
 	return s.searcher.Compare(ctx, p, s.objectives, dst)
 }
 

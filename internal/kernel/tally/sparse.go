@@ -19,6 +19,10 @@ type sparse struct {
 // ascending order.
 func (s *sparse) add(histogram, value int, n int64) {
 	cell, from := int64(histogram)<<32|int64(value), len(s.Cells)
+	if from == 0 || s.Cells[from-1] < cell {
+		s.Cells, s.Counts = append(s.Cells, cell), append(s.Counts, n)
+		return
+	}
 	for from > 0 && s.Cells[from-1] >= cell {
 		from--
 	}

@@ -129,7 +129,7 @@ func (c Contest) Judge(ctx context.Context, ahead, behind record.Groups, out rec
 	combine := c.Combine()
 	for range ahead.Keys {
 		value = value[:0]
-		for later := range ahead.Values {
+		for later := range record.Values(ahead) {
 			value = combine(value, later)
 		}
 		for _, entrant := range c.best(value) {

@@ -32,8 +32,8 @@ func decodeBody(encoded []byte) (b body) {
 // virtualChildren yields the labels of the children that are virtual nonterminals.
 func (b body) virtualChildren(yield func(label []byte) bool) {
 	for rest := b.children; len(rest) > 0; {
-		var s symbol
-		if s, rest = cutSymbol(rest); s.tag == virtual && !yield(s.text) {
+		tag, label, next := cutChild(rest)
+		if rest = next; tag == virtual && !yield(label) {
 			return
 		}
 	}
@@ -51,16 +51,22 @@ func labelName(label []byte) string {
 	return string(name)
 }
 
-// The tags of symbols. An encoded symbol begins with a varint that has the tag in its low tagBits
-// bits. For a variable, the remaining bits are the index of the child, and a second varint gives
-// the component. For any other symbol, they are the length of the text that follows.
-const (
-	word = iota
-	nonterminal
-	virtual // a nonterminal that the original does not have
-	variable
+// An encoded symbol begins with a varint that has a tag in its low tagBits bits. For a label or a
+// word, the remaining bits are the length of the text that follows. For a variable, they are the
+// index of the child.
+const tagBits, tagMask = 2, 1<<2 - 1
 
-	tagBits = 2
+// The tags of children.
+const (
+	nonterminal = iota + 1
+	virtual     // a nonterminal that the original does not have
+)
+
+// The tags in a yield. A variable for one of the first two components has the tag word+1 or word+2.
+// Any other has the tag laterVariable, and a second varint gives the component.
+const (
+	word          = 0
+	laterVariable = 3
 )
 
 // separator marks the end of a component. It is the encoding of the empty word.
@@ -72,38 +78,46 @@ func appendSymbol[T string | []byte](dst []byte, tag int, text T) []byte {
 
 // appendVariable appends the variable for a component of a child. Both numbers count from 0.
 func appendVariable(dst []byte, child, component int) []byte {
-	return binary.AppendUvarint(binary.AppendUvarint(dst, uint64(child<<tagBits|variable)), uint64(component))
-}
-
-type symbol struct {
-	tag              int
-	text             []byte
-	child, component int
-}
-
-func cutSymbol(b []byte) (s symbol, rest []byte) {
-	head, b := cutNumber(b)
-	tag, n := int(head&(1<<tagBits-1)), int(head>>tagBits)
-	if tag == variable {
-		component, b := cutNumber(b)
-		return symbol{tag: variable, child: n, component: int(component)}, b
+	if dst = binary.AppendUvarint(dst, uint64(child<<tagBits|min(component+1, laterVariable))); component+1 >= laterVariable {
+		return binary.AppendUvarint(dst, uint64(component))
 	}
-	return symbol{tag: tag, text: b[:n]}, b[n:]
+	return dst
+}
+
+// cutChild reads a child from the start of b.
+func cutChild(b []byte) (tag int, label, rest []byte) {
+	head, b := cutNumber(b)
+	return int(head & tagMask), b[:head>>tagBits], b[head>>tagBits:]
+}
+
+// yieldAt reads the symbol of a yield that begins at b[i] and ends before b[next]. For a variable,
+// n is its child. For a word, component is -1 and n is its length.
+func yieldAt(b []byte, i int) (n, component, next int) {
+	head, i := numberAt(b, i)
+	switch n = head >> tagBits; head & tagMask {
+	case word:
+		return n, -1, i + n
+	case laterVariable:
+		component, next = numberAt(b, i)
+		return n, component, next
+	}
+	return n, head&tagMask - 1, i
 }
 
 // describe formats the rule with the body b and the label lhs, for use in a message.
 func (b body) describe(lhs []byte) string {
 	p := lcfrs.Production{LHS: labelName(lhs)}
-	var s symbol
 	for rest := b.children; len(rest) > 0; {
-		s, rest = cutSymbol(rest)
-		p.RHS = append(p.RHS, labelName(s.text))
+		var label []byte
+		_, label, rest = cutChild(rest)
+		p.RHS = append(p.RHS, labelName(label))
 	}
-	for rest := b.yield; len(rest) > 0; {
-		if s, rest = cutSymbol(rest); s.tag == variable {
-			p.Symbols = append(p.Symbols, lcfrs.Symbol{Child: int32(s.child + 1), Component: int32(s.component + 1)})
+	for i := 0; i < len(b.yield); {
+		var n, component int
+		if n, component, i = yieldAt(b.yield, i); component >= 0 {
+			p.Symbols = append(p.Symbols, lcfrs.Symbol{Child: int32(n + 1), Component: int32(component + 1)})
 		} else {
-			p.Symbols = append(p.Symbols, lcfrs.Symbol{Word: string(s.text)})
+			p.Symbols = append(p.Symbols, lcfrs.Symbol{Word: string(b.yield[i-n : i])})
 		}
 	}
 	if r, ok := synchronous(&p); ok {

@@ -12,12 +12,12 @@ func Compare(r record.Groups, f *Findings) error {
 		case rollSubject:
 			findUnused(r, f)
 		case faultSubject:
-			for value := range r.Values {
+			for value := range record.Values(r) {
 				c.add(rewritten, value)
 			}
 			f.add(Difference{Kind: Kind(subject[1]), Place: c[rewritten].first, Subject: labelName(subject[2:])}, 1)
 		case ruleSubject:
-			for value := range r.Values {
+			for value := range record.Values(r) {
 				c.add(grammar(value[0]), value[1:])
 			}
 			m.add(subject[1:], rest, c)

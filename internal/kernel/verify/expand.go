@@ -3,7 +3,6 @@ package verify
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"errors"
 	"maps"
 	"slices"
@@ -31,13 +30,13 @@ func Expand(ctx context.Context, r record.Groups, rules *Index, entries record.E
 	x := expander{
 		claimant: claimant{sender: sender{entries: entries}, grammar: rewritten},
 		rules:    finder{index: rules},
-		used:     map[uint64]uint64{},
+		used:     map[uint64]*mask{},
 		faults:   map[string]Place{},
 	}
 	var tops []byte // One line of a transducer can yield several top rules.
 	for key := range r.Keys {
 		tops, x.bundle.encoded = tops[:0], x.bundle.encoded[:0]
-		for value := range r.Values {
+		for value := range record.Values(r) {
 			if value[0] == writtenValue {
 				tops = record.AppendField(tops, value[1:])
 			} else {
@@ -48,8 +47,7 @@ func Expand(ctx context.Context, r record.Groups, rules *Index, entries record.E
 		for at, rest := placeOfTop(key), tops; len(rest) > 0 && (f.Oversize == nil || at.Compare(f.Oversize[0]) < 0); {
 			var top []byte
 			top, rest = record.CutField(rest)
-			lhs, encoded := record.CutField(top)
-			if err := x.expand(ctx, at, lhs, decodeBody(encoded)); errors.Is(err, errOversize) {
+			if err := x.expand(ctx, at, top); errors.Is(err, errOversize) {
 				f.Oversize = []Place{at}
 			} else if err != nil {
 				return err
@@ -68,87 +66,109 @@ type expander struct {
 	bundle bundle
 	rules  finder
 	// used and faults are buffered until flush, because many rules may add the same information.
-	used   map[uint64]uint64 // for each roll, a bit mask of the rules that were used
-	faults map[string]Place  // for each fault's subject, its earliest place
+	used   map[uint64]*mask // for each roll, the rules that were used
+	faults map[string]Place // for each fault's subject, its earliest place
 
 	whole  body
 	broken bool // a fault was found, so there is no expanded rule to claim
-	nodes  []node
+	// arena contains the rules of the derivation. The other slices refer to it by offsets, which
+	// cost the garbage collector nothing.
+	arena []byte
+	nodes []node
 	// children has an element for each child of each node. If the child is virtual, the element is
 	// the index of the node that it expands to. Otherwise it is ^i, where i is the child's index in
 	// leaves.
 	children   []int
 	leaves     []leaf
-	components [][]byte // the components of all the nodes, in node order
-	stack      []int    // indices of the nodes being expanded
+	components []span // the components of all the nodes, in node order
+	stack      []int  // indices of the nodes being expanded
 	walks      []walk
-	arena      []byte // storage for the nodes' bodies
+}
+
+// A span is a part of an expander's arena.
+type span struct{ start, end int }
+
+func (x *expander) text(s span) []byte { return x.arena[s.start:s.end] }
+
+// fieldAt returns the content of the length-prefixed field that begins at x.arena[i].
+func (x *expander) fieldAt(i int) span {
+	size, start := numberAt(x.arena, i)
+	return span{start, start + size}
 }
 
 // A node is one use of a rule in a derivation.
 type node struct {
 	at             Place
-	lhs            []byte
-	labels         []byte // the labels of the children that are not yet expanded
-	first, next    int    // the indices in children of its first and next child
+	lhs            span
+	labels         span // the children that are not yet expanded
+	first, next    int  // the indices in children of its first and next child
 	firstComponent int
 }
 
 // A leaf is a nonterminal of the expanded rule.
 type leaf struct {
-	label  []byte
+	symbol span
 	number int // its position from 1, or 0 until its first variable is reached
 }
 
 // A walk is the part of a node's yield, or of one of its components, that remains to be visited.
 type walk struct {
-	node int
-	rest []byte
+	firstChild int
+	span
 }
 
-func (x *expander) expand(ctx context.Context, at Place, lhs []byte, top body) error {
+// expand expands top, which is the label of a top rule, as a field, and then its body.
+func (x *expander) expand(ctx context.Context, at Place, top []byte) error {
 	x.whole = body{children: x.whole.children[:0], yield: x.whole.yield[:0], scores: x.whole.scores[:0]}
 	x.nodes, x.children, x.leaves, x.components = x.nodes[:0], x.children[:0], x.leaves[:0], x.components[:0]
-	x.stack, x.arena, x.broken = x.stack[:0], x.arena[:0], false
-	x.push(at, lhs, top)
-	if err := x.derive(ctx); err != nil || x.broken {
+	x.stack, x.arena, x.broken = x.stack[:0], append(x.arena[:0], top...), false
+	lhs := x.fieldAt(0)
+	yield := x.push(at, lhs, lhs.end)
+	if err := x.derive(ctx, MaxExpansion+len(top)); err != nil || x.broken {
 		return err
 	}
-	x.walk(top.yield)
-	return x.claim(ctx, at, lhs, x.whole, nil)
+	x.walk(yield)
+	return x.claim(ctx, at, x.text(lhs), x.whole, nil)
 }
 
-func (x *expander) push(at Place, lhs []byte, b body) {
+// push adds a node for the body that runs from x.arena[start] to the end of the arena, and returns
+// its yield.
+func (x *expander) push(at Place, lhs span, start int) (yield span) {
+	labels := x.fieldAt(start)
+	yield = x.fieldAt(labels.end)
 	x.stack = append(x.stack, len(x.nodes))
-	x.nodes = append(x.nodes, node{at, lhs, b.children, len(x.children), len(x.children), len(x.components)})
-	for rest := b.children; len(rest) > 0; _, rest = cutSymbol(rest) {
-		x.children = append(x.children, 0)
+	x.nodes = append(x.nodes, node{at, lhs, labels, len(x.children), len(x.children), len(x.components)})
+	for i := labels.start; i < labels.end; x.children = append(x.children, 0) {
+		head, text := numberAt(x.arena, i)
+		i = text + head>>tagBits
 	}
-	component := b.yield
-	for rest := b.yield; len(rest) > 0; _, rest = cutSymbol(rest) {
-		if rest[0] == separator {
-			x.components, component = append(x.components, component[:len(component)-len(rest)]), rest[1:]
+	start = yield.start
+	for i := start; i < yield.end; _, _, i = yieldAt(x.arena, i) {
+		if x.arena[i] == separator {
+			x.components, start = append(x.components, span{start, i}), i+1
 		}
 	}
-	x.components = append(x.components, component)
-	x.whole.scores = append(x.whole.scores, b.scores...)
+	x.components = append(x.components, span{start, yield.end})
+	x.whole.scores = append(x.whole.scores, x.arena[yield.end:]...)
+	return yield
 }
 
-func (x *expander) derive(ctx context.Context) error {
+// derive builds the derivation below the top rule, in at most room bytes.
+func (x *expander) derive(ctx context.Context, room int) error {
 	for len(x.stack) > 0 {
 		n := &x.nodes[x.stack[len(x.stack)-1]]
-		if len(n.labels) == 0 {
+		if n.labels.start == n.labels.end {
 			x.stack = x.stack[:len(x.stack)-1]
 			continue
 		}
-		var s symbol
-		s, n.labels = cutSymbol(n.labels)
-		if n.next++; s.tag == nonterminal {
-			x.children[n.next-1], x.leaves = ^len(x.leaves), append(x.leaves, leaf{label: s.text})
+		head, text := numberAt(x.arena, n.labels.start)
+		child := span{n.labels.start, text + head>>tagBits}
+		if n.labels.start, n.next = child.end, n.next+1; head&tagMask == nonterminal {
+			x.children[n.next-1], x.leaves = ^len(x.leaves), append(x.leaves, leaf{symbol: child})
 			continue
 		}
 		x.children[n.next-1] = len(x.nodes)
-		if err := x.descend(n.at, s.text); err != nil {
+		if err := x.descend(n.at, span{text, child.end}, room); err != nil {
 			return err
 		}
 		if len(x.used)+len(x.faults) >= remembered {
@@ -162,23 +182,28 @@ func (x *expander) derive(ctx context.Context) error {
 
 // descend looks up the rule for the virtual nonterminal label, and pushes it on the stack. The
 // argument from is the place of the rule that uses label.
-func (x *expander) descend(from Place, label []byte) (err error) {
-	r, found := x.bundle.find(label)
+func (x *expander) descend(from Place, label span, room int) (err error) {
+	r, found := x.bundle.find(x.text(label))
 	if !found {
-		if r, found, err = x.rules.find(label); err != nil {
+		if r, found, err = x.rules.find(x.text(label)); err != nil {
 			return err
 		}
 	}
 	if !found {
-		x.fault(undefined, from, label)
+		x.fault(undefined, from, x.text(label))
 		return nil
 	}
 	at, encoded := cutPlace(r.value)
 	start := len(x.arena)
-	oversize := start+len(encoded)+nodeBytes*len(x.nodes) > MaxExpansion
+	oversize := start+len(encoded)+nodeBytes*len(x.nodes) > room
 	x.arena = append(x.arena, encoded...)
-	x.push(at, label, decodeBody(x.arena[start:]))
-	x.used[r.number/rollRules] |= 1 << (r.number % rollRules)
+	x.push(at, label, start)
+	used := x.used[r.number/rollRules]
+	if used == nil {
+		used = new(mask)
+		x.used[r.number/rollRules] = used
+	}
+	used.set(r.number % rollRules)
 	n := len(x.nodes)
 	if doubled := n >= fewNodes && n&(n-1) == 0; (doubled || oversize) && x.endCycle() {
 		return nil
@@ -195,44 +220,48 @@ func (x *expander) descend(from Place, label []byte) (err error) {
 func (x *expander) endCycle() bool {
 	open := map[string]bool{}
 	for _, i := range x.stack {
-		n := x.nodes[i]
-		if open[string(n.lhs)] {
+		lhs := x.text(x.nodes[i].lhs)
+		if open[string(lhs)] {
 			x.stack = x.stack[:0]
-			x.fault(cyclic, n.at, n.lhs)
+			x.fault(cyclic, x.nodes[i].at, lhs)
 			return true
 		}
-		open[string(n.lhs)] = true
+		open[string(lhs)] = true
 	}
 	return false
 }
 
 // walk builds the children and the yield of x.whole, the expanded rule, from the yield of the top
 // rule.
-func (x *expander) walk(yield []byte) {
-	rank := 0
-	for x.walks = append(x.walks, walk{0, yield}); len(x.walks) > 0; {
-		w := &x.walks[len(x.walks)-1]
-		if len(w.rest) == 0 {
-			x.walks = x.walks[:len(x.walks)-1]
+func (x *expander) walk(yield span) {
+	rank, out := 0, x.whole.yield
+	for w := (walk{0, yield}); w.start < w.end || len(x.walks) > 0; {
+		if w.start == w.end {
+			w, x.walks = x.walks[len(x.walks)-1], x.walks[:len(x.walks)-1]
 			continue
 		}
-		var s symbol
-		if s, w.rest = cutSymbol(w.rest); s.tag == word {
-			x.whole.yield = appendSymbol(x.whole.yield, word, s.text)
+		start := w.start
+		n, component, next := yieldAt(x.arena, start)
+		if w.start = next; component < 0 {
+			out = append(out, x.arena[start:next]...)
 			continue
 		}
-		child := x.children[x.nodes[w.node].first+s.child]
+		child := x.children[w.firstChild+n]
 		if child >= 0 {
-			x.walks = append(x.walks, walk{child, x.components[x.nodes[child].firstComponent+s.component]})
+			if w.start < w.end {
+				x.walks = append(x.walks, w)
+			}
+			w = walk{x.nodes[child].first, x.components[x.nodes[child].firstComponent+component]}
 			continue
 		}
 		l := &x.leaves[^child]
 		if l.number == 0 {
 			rank++
-			l.number, x.whole.children = rank, appendSymbol(x.whole.children, nonterminal, l.label)
+			l.number, x.whole.children = rank, append(x.whole.children, x.text(l.symbol)...)
 		}
-		x.whole.yield = appendVariable(x.whole.yield, l.number-1, s.component)
+		out = appendVariable(out, l.number-1, component)
 	}
+	x.whole.yield = out
 }
 
 // fault records a difference of kind k for label. Faults go through the Comparisons grouping, so
@@ -248,7 +277,7 @@ func (x *expander) fault(k Kind, at Place, label []byte) {
 // the same order.
 func (x *expander) flush(ctx context.Context) error {
 	for _, roll := range slices.Sorted(maps.Keys(x.used)) {
-		x.value = binary.LittleEndian.AppendUint64(append(x.value[:0], maskValue), x.used[roll])
+		x.value = x.used[roll].append(append(x.value[:0], maskValue))
 		if err := x.sendToRoll(ctx, roll, x.value); err != nil {
 			return err
 		}

@@ -44,6 +44,16 @@ func cutNumber(b []byte) (n uint64, rest []byte) {
 	}
 }
 
+// numberAt is like cutNumber, for the varint that begins at b[i] and ends before b[next].
+func numberAt(b []byte, i int) (n, next int) {
+	for shift := 0; ; shift += 7 {
+		c := b[i]
+		if n, i = n|int(c&0x7f)<<(shift&63), i+1; c < 0x80 {
+			return n, i
+		}
+	}
+}
+
 // A Kind is a way in which two grammars can differ.
 type Kind int
 

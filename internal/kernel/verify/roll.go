@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
+	"slices"
 
 	"github.com/rulefold/rulefold/internal/record"
 )
@@ -12,7 +13,31 @@ import (
 // a roll lists the places and labels of rollRules consecutive rules. Expand sends bit masks that
 // say which rules of a roll it has used. The grouping brings each roll together with its masks, and
 // any rule whose bit is set in none of them is unused.
-const rollRules = 64
+const rollRules = 1 << 10
+
+// A mask has a bit for each rule of a roll.
+type mask [rollRules / 64]uint64
+
+func (m *mask) set(rule uint64) { m[rule/64] |= 1 << (rule % 64) }
+
+func (m *mask) has(rule int) bool { return m[rule/64]&(1<<(rule%64)) != 0 }
+
+// append appends the index and the bits of each word of m that is not zero.
+func (m *mask) append(dst []byte) []byte {
+	for i, bits := range m {
+		if bits != 0 {
+			dst = binary.LittleEndian.AppendUint64(append(dst, byte(i)), bits)
+		}
+	}
+	return dst
+}
+
+// add sets the bits of an encoded mask.
+func (m *mask) add(encoded []byte) {
+	for word := range slices.Chunk(encoded, 1+8) {
+		m[word[0]] |= binary.LittleEndian.Uint64(word[1:])
+	}
+}
 
 // In an entry whose subject is a roll's number, the first byte of the value says whether the value
 // is the roll or a mask.
@@ -46,7 +71,7 @@ func newRegistrar(r Range, entries record.Entries, f *Findings) registrar {
 // empty if the label has no rule. gather reports whether the label is wanted in the index.
 func (g *registrar) gather(ctx context.Context, label []byte) (wanted bool, err error) {
 	g.bundle.encoded = g.bundle.encoded[:0]
-	for value := range g.groups.Values {
+	for value := range record.Values(g.groups) {
 		switch value[0] {
 		case writtenValue:
 			err = cmp.Or(err, g.register(ctx, label, value[1:]))
@@ -90,18 +115,18 @@ func (g *registrar) passRoll(ctx context.Context) error {
 // unused rules to f.
 func findUnused(r record.Groups, f *Findings) {
 	var roll []byte
-	var used uint64
-	for value := range r.Values {
+	var used mask
+	for value := range record.Values(r) {
 		if value[0] == rollValue {
 			roll = append(roll, value[1:]...)
 		} else {
-			used |= binary.LittleEndian.Uint64(value[1:])
+			used.add(value[1:])
 		}
 	}
-	for left := ^used; left != 0 && len(roll) > 0; left >>= 1 {
+	for rule := 0; len(roll) > 0; rule++ {
 		at, rest := cutPlace(roll)
 		var label []byte
-		if label, roll = record.CutField(rest); left&1 != 0 {
+		if label, roll = record.CutField(rest); !used.has(rule) {
 			f.add(Difference{Kind: unused, Place: at, Subject: labelName(label)}, 1)
 		}
 	}

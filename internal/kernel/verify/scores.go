@@ -29,16 +29,30 @@ type score struct {
 	log        float64
 }
 
+// usualNames are the names that most scores have. An encoded score begins with the index of its name
+// in this list, or else with the length of its name plus the length of the list.
+var usualNames = bytes.Fields([]byte(`EgivenF FgivenE RuleGivenLHS LexEgivenF LexFgivenE
+	PhraseModel_0 PhraseModel_1 PhraseModel_2 PhraseModel_3 PhraseModel_4`))
+
 func appendScore[T string | []byte](dst []byte, name, text T, log float64) []byte {
 	if log == 0 && len(text) == 0 {
 		return dst // A neutral score is equivalent to a missing score.
 	}
-	dst = record.AppendField(record.AppendField(dst, name), text)
-	return binary.LittleEndian.AppendUint64(dst, math.Float64bits(log))
+	if i := slices.IndexFunc(usualNames, func(usual []byte) bool { return string(usual) == string(name) }); i >= 0 {
+		dst = append(dst, byte(i))
+	} else {
+		dst = append(binary.AppendUvarint(dst, uint64(len(usualNames)+len(name))), name...)
+	}
+	return binary.LittleEndian.AppendUint64(record.AppendField(dst, text), math.Float64bits(log))
 }
 
 func cutScore(b []byte) (s score, rest []byte) {
-	s.name, b = record.CutField(b)
+	head, b := cutNumber(b)
+	if size := int(head) - len(usualNames); size >= 0 {
+		s.name, b = b[:size], b[size:]
+	} else {
+		s.name = usualNames[head]
+	}
 	s.text, b = record.CutField(b)
 	s.log = math.Float64frombits(binary.LittleEndian.Uint64(b))
 	return s, b[8:]

@@ -41,15 +41,13 @@ type Sorter struct {
 	role   Role
 	labels finder // looks up the original's labels
 
-	decoder record.Decoder
-	passed  memory
+	reader ruleReader
+	passed memory
 
 	body                    body
 	hasVirtual              bool
 	virtualNames            []string // the virtual labels in the current rule
-	ofRule                  lcfrs.Production
-	scores                  []rulefmt.Score
-	fanOuts, numbers        []int // indexed by child
+	fanOuts, numbers        []int    // indexed by child
 	lhs, label, tree, asker []byte
 }
 
@@ -65,29 +63,19 @@ func NewSorter(entries record.Entries, split int, role Role, labels *Index) *Sor
 
 // Add processes one synchronous rule.
 func (s *Sorter) Add(ctx context.Context, r *record.Rule) error {
-	e, err := s.decoder.Decode(r)
+	rule, scores, err := s.reader.read(r, s.Columns)
 	if err != nil {
 		return err
 	}
-	e.Normalize() // The other grammar's format may spell the same rule differently.
-	s.ofRule.SetRule(&e.Rule)
-	tag, err := s.encode(ctx, &s.ofRule)
+	tag, err := s.encodeRule(ctx, rule)
 	if err != nil {
 		return err
 	}
-	if s.Surveyor != nil {
+	if s.body.scores = append(s.body.scores, scores...); s.Surveyor != nil {
 		s.Surveyor.Add(r.Text)
 	}
-	if s.Columns != nil {
-		s.scores = e.AppendScoresAs(s.scores[:0], s.Columns)
-	} else {
-		s.scores = e.AppendScores(s.scores[:0])
-	}
-	for _, score := range s.scores {
-		s.body.scores = appendScore(s.body.scores, score.Name, score.Text, score.Log)
-	}
-	if e.Source.IsTree() || e.Target.IsTree() {
-		s.tree = appendNodes(appendNodes(s.tree, e.Source), e.Target)
+	if rule.Source.IsTree() || rule.Target.IsTree() {
+		s.tree = appendNodes(appendNodes(s.tree, rule.Source), rule.Target)
 	}
 	return s.pass(ctx, tag, Place{s.split, r.Line})
 }
@@ -183,29 +171,67 @@ func (s *Sorter) pass(ctx context.Context, tag int, at Place) (err error) {
 // encode sets s.lhs, s.hasVirtual and s.body (except for its scores) from p. It returns the tag of
 // the left-hand side, which is virtual or nonterminal.
 func (s *Sorter) encode(ctx context.Context, p *lcfrs.Production) (tag int, err error) {
-	b := body{children: s.body.children[:0], yield: s.body.yield[:0], scores: s.body.scores[:0]}
+	s.begin()
 	s.fanOuts, s.numbers = p.AppendFanOuts(s.fanOuts[:0]), append(s.numbers[:0], make([]int, p.Rank())...)
-	s.hasVirtual, s.virtualNames, s.tree = false, s.virtualNames[:0], s.tree[:0]
 	rank, fanOut := 0, 1
 	for _, symbol := range p.Symbols {
 		if !symbol.IsVariable() {
-			if b.yield = appendSymbol(b.yield, word, symbol.Word); symbol.Word == "" {
+			if s.body.yield = appendSymbol(s.body.yield, word, symbol.Word); symbol.Word == "" {
 				fanOut++
 			}
 			continue
 		}
 		child := symbol.Child - 1
 		if s.numbers[child] == 0 {
-			if tag, err = s.classify(ctx, p.RHS[child], s.fanOuts[child]); err != nil {
+			if err := s.addChild(ctx, p.RHS[child], s.fanOuts[child]); err != nil {
 				return 0, err
 			}
 			rank++
-			s.numbers[child], b.children, s.hasVirtual = rank, appendSymbol(b.children, tag, s.label), s.hasVirtual || tag == virtual
+			s.numbers[child] = rank
 		}
-		b.yield = appendVariable(b.yield, s.numbers[child]-1, int(symbol.Component)-1)
+		s.body.yield = appendVariable(s.body.yield, s.numbers[child]-1, int(symbol.Component)-1)
 	}
-	tag, err = s.classify(ctx, p.LHS, fanOut)
-	s.body, s.lhs = b, append(s.lhs[:0], s.label...)
+	return s.end(ctx, p.LHS, fanOut)
+}
+
+// encodeRule is like encode for a synchronous rule, whose sides are its two components.
+func (s *Sorter) encodeRule(ctx context.Context, r *scfg.Rule) (tag int, err error) {
+	s.begin()
+	yield := s.body.yield
+	for component, side := range [...]scfg.Side{r.Source, r.Target} {
+		if component > 0 {
+			yield = append(yield, separator)
+		}
+		for _, symbol := range side {
+			if symbol.Kind == scfg.Word {
+				yield = appendSymbol(yield, word, symbol.Text)
+			} else if symbol.Kind == scfg.Nonterminal {
+				if yield = appendVariable(yield, int(symbol.Index)-1, component); component == 0 && err == nil {
+					err = s.addChild(ctx, symbol.Text, 2)
+				}
+			}
+		}
+	}
+	if s.body.yield = yield; err != nil {
+		return 0, err
+	}
+	return s.end(ctx, r.LHS, 2)
+}
+
+func (s *Sorter) begin() {
+	s.body = body{children: s.body.children[:0], yield: s.body.yield[:0], scores: s.body.scores[:0]}
+	s.hasVirtual, s.virtualNames, s.tree = false, s.virtualNames[:0], s.tree[:0]
+}
+
+func (s *Sorter) addChild(ctx context.Context, name string, fanOut int) error {
+	tag, err := s.classify(ctx, name, fanOut)
+	s.body.children, s.hasVirtual = appendSymbol(s.body.children, tag, s.label), s.hasVirtual || tag == virtual
+	return err
+}
+
+func (s *Sorter) end(ctx context.Context, lhs string, fanOut int) (tag int, err error) {
+	tag, err = s.classify(ctx, lhs, fanOut)
+	s.lhs = append(s.lhs[:0], s.label...)
 	return tag, err
 }
 

@@ -22,11 +22,11 @@ const (
 // finally this struct.
 type table struct {
 	// Size is the size of the rows in bytes. Their hashes range from First up to, but not
-	// including, End.
-	Buckets, Size, First, End int64
+	// including, End. Density is the number of buckets for each 2³² hashes.
+	Size, First, End, Density int64
 }
 
-func (t *table) bucket(hash int64) int { return int((hash - t.First) * t.Buckets / (t.End - t.First)) }
+func (t *table) bucket(hash int64) int { return int((hash - t.First) * t.Density >> 32) }
 
 // A row is one label in a table. For a virtual rule, the row also stores the rule's number, and a
 // value that consists of the rule's place and body.
@@ -85,7 +85,8 @@ func writeTable(w io.Writer, r Range, appendRow func(dst, label []byte) ([]byte,
 		starts = append(starts, start{int64(hashOf(key)), t.Size})
 		t.Size, t.First, t.End = t.Size+int64(len(encoded)), starts[0].hash, int64(hashOf(key))+1
 	}
-	t.Buckets = int64(min(len(starts), maxBuckets/r.Of) + 1)
+	buckets := min(len(starts), maxBuckets/r.Of) + 1
+	t.Density = int64(buckets) << 32 / max(t.End-t.First, 1)
 	begin := func(bucket int, offset int64) {
 		for len(directory) <= bucket*offsetBytes {
 			directory = binary.LittleEndian.AppendUint64(directory, uint64(offset))
@@ -94,7 +95,7 @@ func writeTable(w io.Writer, r Range, appendRow func(dst, label []byte) ([]byte,
 	for _, s := range starts {
 		begin(t.bucket(s.hash), s.offset)
 	}
-	begin(int(t.Buckets), t.Size)
+	begin(buckets, t.Size)
 	_, err = w.Write(directory)
 	return cmp.Or(r.Err(), err, binary.Write(w, binary.LittleEndian, t))
 }

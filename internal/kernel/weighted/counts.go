@@ -43,7 +43,7 @@ func AppendCount(dst []byte, count float64) []byte {
 func EachCount(in record.Groups, least float64, visit func(key []byte, total float64) error) error {
 	for key := range in.Keys {
 		total := 0.0
-		for value := range in.Values {
+		for value := range record.Values(in) {
 			total += math.Float64frombits(binary.LittleEndian.Uint64(value))
 		}
 		if key[0] == Droppable && total < least {

@@ -7,9 +7,9 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
-	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
 )
 
@@ -26,7 +26,7 @@ const (
 // they were added.
 type Reader struct {
 	ctx     context.Context
-	heap    []*cursor   // the current partition's segments, smallest entry first
+	merge   tournament  // the current partition's segments
 	later   []Segment   // the segments of the later partitions
 	share   int64       // each cursor's share of readerBytes
 	fetched *store.File // a local copy of the segments that are in Cloud Storage
@@ -76,19 +76,23 @@ func NewReader(ctx context.Context, segments []Segment, totals map[string]int64)
 // Total returns the total called name, or 0 if there is none.
 func (r *Reader) Total(name []byte) int64 { return r.totals[string(name)] }
 
-// nextPartition fills the heap with a cursor for each segment of the next partition.
+// nextPartition starts to merge the segments of the next partition.
 func (r *Reader) nextPartition() {
 	n := 1
 	for n < len(r.later) && r.later[n].Partition == r.later[0].Partition {
 		n++
 	}
 	r.share = int64(max(readerBytes/n, leastBytes))
+	cursors := make([]cursor, n)
 	for i := 0; i < n && r.err == nil; i++ {
-		c := &cursor{Segment: r.later[i], unread: r.later[i].Data}
-		r.heap, r.err = append(r.heap, c), r.advance(c)
+		cursors[i] = cursor{Segment: r.later[i], unread: r.later[i].Data}
+		if i < len(r.merge.cursors) && cap(r.merge.cursors[i].buf) <= int(r.share) {
+			cursors[i].buf = r.merge.cursors[i].buf
+		}
+		r.err = r.advance(&cursors[i])
 	}
 	r.later = r.later[n:]
-	slices.SortFunc(r.heap, (*cursor).compare) // A sorted slice is a valid heap.
+	r.merge.begin(cursors)
 }
 
 // fetch downloads the segments that are in Cloud Storage to a local file, with one request for each
@@ -112,104 +116,80 @@ func (r *Reader) fetch(segments []Segment) (err error) {
 // error.
 func (r *Reader) Next() bool {
 	if r.valid() {
-		if c, last := r.heap[0], len(r.heap)-1; c.Entries == 0 {
-			r.heap[0], r.heap = r.heap[last], r.heap[:last]
-		} else {
-			r.err = r.advance(c)
-		}
-		r.sink()
+		r.err = r.advance(r.merge.winner)
+		r.merge.replay()
 	}
-	if len(r.heap) == 0 && len(r.later) > 0 && r.err == nil {
+	if r.merge.winner == nil && len(r.later) > 0 && r.err == nil {
 		r.nextPartition()
 	}
 	return r.valid()
 }
 
-func (r *Reader) valid() bool { return r.err == nil && len(r.heap) > 0 }
+func (r *Reader) valid() bool { return r.err == nil && r.merge.winner != nil }
 
 // Key returns the current entry's key, which is valid until Next is called.
-func (r *Reader) Key() []byte { return r.heap[0].key }
+func (r *Reader) Key() []byte { return r.merge.winner.key }
 
 // Value returns the current entry's value, which is valid until Next is called.
-func (r *Reader) Value() []byte { return r.heap[0].value }
+func (r *Reader) Value() []byte { return r.merge.winner.value }
 
 // Err returns the error that stopped the reader, if any.
 func (r *Reader) Err() error { return r.err }
 
 // Keys yields each distinct key. A key is valid until the next one is yielded. The body of the loop
-// may range over [Reader.Values], but must not call Next.
+// may call Next only while [Reader.InKey] is true.
 func (r *Reader) Keys(yield func(key []byte) bool) {
 	for r.Next(); r.valid(); {
 		if r.key = append(r.key[:0], r.Key()...); !yield(r.key) {
 			return
 		}
-		r.Values(func([]byte) bool { return true }) // Skip any values that were not read.
+		for r.InKey() { // Skip any values that were not read.
+			r.Next()
+		}
 	}
 }
 
-// Values yields the values of the key that [Reader.Keys] last yielded.
-func (r *Reader) Values(yield func(value []byte) bool) {
-	for r.valid() && bytes.Equal(r.Key(), r.key) && yield(r.Value()) {
-		r.Next()
-	}
-}
-
-// sink restores the heap order by moving the top cursor down. This is the inner loop of every
-// merge, and container/heap would double its cost by calling methods through an interface.
-func (r *Reader) sink() {
-	h := r.heap
-	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
-		if child+1 < len(h) && h[child+1].before(h[child]) {
-			child++
-		}
-		if h[i].before(h[child]) {
-			return
-		}
-		h[i], h[child] = h[child], h[i]
-	}
-}
+// InKey reports whether there is a current entry, with the key that [Reader.Keys] last yielded.
+func (r *Reader) InKey() bool { return r.valid() && bytes.Equal(r.Key(), r.key) }
 
 // A cursor is a position in a segment: key and value are the segment's current entry. The Entries,
 // Offset and Size of the embedded Segment describe what remains to be read.
 type cursor struct {
 	prefix      uint64
+	ended       bool // the cursor has moved past the last entry, and prefix is the largest possible
 	key, value  []byte
 	buf, unread []byte
 	Segment
 }
 
-func (c *cursor) before(d *cursor) bool {
-	return c.prefix < d.prefix || c.prefix == d.prefix && c.compare(d) < 0
-}
-
-func (c *cursor) compare(d *cursor) int {
-	return cmp.Or(bytes.Compare(c.key, d.key), c.compareOrigins(d.Segment))
-}
-
 // advance moves a cursor to its next entry.
 func (r *Reader) advance(c *cursor) error {
-	for !hasEntry(c.unread) {
+	if c.Entries == 0 {
+		c.prefix, c.ended = math.MaxUint64, true
+		return nil
+	}
+	for {
+		keyStart, keyEnd := fieldAt(c.unread, 0)
+		if start, end := fieldAt(c.unread, keyEnd); end <= len(c.unread) {
+			c.key, c.value, c.unread = c.unread[keyStart:keyEnd], c.unread[start:end], c.unread[end:]
+			c.prefix = prefixOf(c.key)
+			c.Entries--
+			return nil
+		}
 		if err := r.refill(c); err != nil {
 			return fmt.Errorf("reading back temporary file %s: %w", c.Path, err)
 		}
 	}
-	c.key, c.unread = record.CutField(c.unread)
-	c.value, c.unread = record.CutField(c.unread)
-	c.prefix = prefixOf(c.key)
-	c.Entries--
-	return nil
 }
 
-// hasEntry reports whether b begins with a whole entry.
-func hasEntry(b []byte) bool {
-	for range 2 {
-		size, n := binary.Uvarint(b)
-		if n <= 0 || size > uint64(len(b)-n) {
-			return false
-		}
-		b = b[n+int(size):]
+// fieldAt returns the bounds of the content of the length-prefixed field at b[i]. If b does not
+// contain the whole field, end is greater than len(b).
+func fieldAt(b []byte, i int) (start, end int) {
+	size, n := binary.Uvarint(b[min(i, len(b)):])
+	if n <= 0 || size > uint64(len(b)) {
+		return 0, len(b) + 1
 	}
-	return true
+	return i + n, i + n + int(size)
 }
 
 // refill reads more of the cursor's segment from its file into the cursor's buffer.

@@ -2,7 +2,6 @@ package shuffle
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"iter"
 	"maps"
@@ -20,7 +19,9 @@ type run struct {
 	// high occur when there is a partition for each split.
 	sparse map[int]*bucket
 	bytes  int
-	sorted []byte // a reusable buffer for the data of one segment
+	// The remaining fields are reusable buffers.
+	sorter  sorter
+	segment []byte
 }
 
 const denseBuckets = 1 << 12
@@ -95,19 +96,14 @@ func (r *run) recycle() {
 	}
 }
 
-// sorted yields the encoded entries ordered by key, and entries with equal keys in the order in
+// sorted yields the encoded entries of b ordered by key, and entries with equal keys in the order in
 // which they were added. If combine is not nil, entries with equal keys are merged into one. Each
 // entry is valid until the next is yielded.
-func (b *bucket) sorted(combine record.Combine) iter.Seq[[]byte] {
-	slices.SortFunc(b.index, func(s, t slot) int {
-		if s.prefix != t.prefix {
-			return cmp.Compare(s.prefix, t.prefix)
-		}
-		return cmp.Or(bytes.Compare(b.key(s), b.key(t)), cmp.Compare(s.start, t.start))
-	})
+func (r *run) sorted(b *bucket, combine record.Combine) iter.Seq[[]byte] {
+	index := r.sorter.sort(b)
 	return func(yield func([]byte) bool) {
 		var acc, combined []byte
-		for rest := b.index; len(rest) > 0; {
+		for rest := index; len(rest) > 0; {
 			head, n := rest[0], 1
 			for combine != nil && n < len(rest) && head.prefix == rest[n].prefix && bytes.Equal(b.key(head), b.key(rest[n])) {
 				n++

@@ -70,7 +70,7 @@ func TestAgainstMap(t *testing.T) {
 				var keys []string
 				for key := range r.Keys {
 					keys = append(keys, string(key))
-					for value := range r.Values {
+					for value := range record.Values(r) {
 						got[string(key)] += string(value)
 					}
 				}

@@ -180,15 +180,15 @@ func (w *Writer) cut(take func(Segment) error) error {
 		if w.loads[partition] == nil {
 			w.loads[partition] = &Load{Partition: partition}
 		}
-		load, s := w.loads[partition], Segment{Partition: partition, Origin: w.Origin, Data: w.run.sorted[:0]}
+		load, s := w.loads[partition], Segment{Partition: partition, Origin: w.Origin, Data: w.run.segment[:0]}
 		end := func() error {
-			s.Number, s.Size, w.run.sorted = w.segments, int64(len(s.Data)), s.Data
+			s.Number, s.Size, w.run.segment = w.segments, int64(len(s.Data)), s.Data
 			w.segments, load.Entries, load.Bytes = w.segments+1, load.Entries+s.Entries, load.Bytes+s.Size
 			err := take(s)
 			s.Entries, s.Data = 0, s.Data[:0]
 			return err
 		}
-		for entry := range b.sorted(w.Combine) {
+		for entry := range w.run.sorted(b, w.Combine) {
 			if len(s.Data) >= segmentBytes {
 				if err := end(); err != nil {
 					return err
