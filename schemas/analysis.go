@@ -65,7 +65,8 @@ type RuleAnalysis struct {
 
 	// Objectives lists the keys of Complexity, in the order in which they were requested. An
 	// objective is a way to measure cost: "parse" is the cost of synchronous parsing, and
-	// "3gram-target" is the cost of decoding with a trigram language model of the target.
+	// "3gram-target" is the cost of decoding with a trigram language model of the target. With
+	// --objective none, Objectives, Complexity and MostCostly are empty.
 	Objectives []string `json:"objectives"`
 	// Complexity has one table for each objective, like Table 4 of Huang et al. The tables count
 	// only the non-binarizable rules.

@@ -35,13 +35,16 @@ type SearchOptions struct {
 	// Objectives lists the costs to minimize. "parse" is the complexity of synchronous parsing.
 	// "Mgram-target" and "Mgram-source", where M is a number, are the complexity of decoding with
 	// an M-gram language model on that side. The default is "parse", "3gram-target" and
-	// "3gram-source".
+	// "3gram-source". [NoObjective], by itself, turns the search off.
 	Objectives []string `flag:"objective"`
 	// MaxWork limits each search. A search that reaches the limit returns the best strategy found
 	// so far, which results count as unproven. Zero means [strategy.DefaultMaxWork]. See
 	// [strategy.Searcher] for the units.
 	MaxWork int64 `flag:"max-work"`
 }
+
+// NoObjective is the value of [SearchOptions.Objectives] that asks for no complexities at all.
+const NoObjective = "none"
 
 // objectives parses the requested objectives, and removes duplicates.
 func (o SearchOptions) objectives() ([]strategy.Objective, error) {
@@ -50,6 +53,11 @@ func (o SearchOptions) objectives() ([]strategy.Objective, error) {
 	}
 	var objectives []strategy.Objective
 	for _, name := range o.Objectives {
+		if name == NoObjective && len(o.Objectives) > 1 {
+			return nil, usage.Errorf("--objective none cannot be combined with other objectives")
+		} else if name == NoObjective {
+			break
+		}
 		objective, err := strategy.ParseObjective(name)
 		if err != nil {
 			return nil, usage.Errorf("%v", err)

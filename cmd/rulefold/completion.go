@@ -23,7 +23,7 @@ var choices = map[string][]string{
 	"names":            {"hash", "readable"},
 	"non-binarizable":  {"factor", "keep", "drop", "fail", "lcfrs"},
 	"model":            {"sitg", "flat"},
-	"objective":        {"parse", "3gram-target", "3gram-source"},
+	"objective":        {"parse", "3gram-target", "3gram-source", "none"},
 	"runner":           {"direct", "flink", "dataflow", "prism"},
 	"scores":           {"probability", "cost", "log"},
 	"search":           {"enlarged", "original"},

@@ -121,7 +121,7 @@ const maxRankHelp = "keep only the rules with at most this `number` of nontermin
 
 func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {
 	f.StringSliceVar(&o.Objectives, "objective", nil,
-		"`task` to find the complexity of: parse, or Mgram-target or Mgram-source for decoding into that side with an M-gram language model; repeatable (default parse,3gram-target,3gram-source)")
+		"`task` to find the complexity of: parse, or Mgram-target or Mgram-source for decoding into that side with an M-gram language model, or none to skip the search; repeatable (default parse,3gram-target,3gram-source)")
 	workFlag(f, &o.MaxWork)
 }
 

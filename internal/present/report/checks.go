@@ -156,7 +156,7 @@ func (c *checker) rules(a *schemas.RuleAnalysis) {
 			counts[name+".as_good.cky_min"], counts[name+".as_good.cky_source"], counts[name+".as_good.cky_target"] = g.CKYMin, g.CKYSource, g.CKYTarget
 		}
 	}
-	c.require(len(a.Objectives) > 0 || a.Binarizable >= a.Records, "there are non-binarizable rules, but no objectives")
+	c.require(len(a.Objectives) > 0 || a.Objectives != nil && len(a.Complexity) == 0 || a.Binarizable >= a.Records, "there are non-binarizable rules, but no objectives")
 	for _, e := range slices.Concat(a.MostFrequent, a.MostCostly) {
 		err := perm.Perm(e.Permutation).Validate()
 		c.require(err == nil, "in an example, %w", err)

@@ -27,13 +27,16 @@ func addRules(d *document.Document, results []result) {
 		d.Add(document.Note{Text: "Every rule is binarizable, so there is no table of complexities.", Apart: true})
 		return
 	}
-	addCompared(d, hard, complexities(hard))
-	addApproximations(d, hard)
-	addComplexityNotes(d, detailed(hard))
+	if searched := slices.DeleteFunc(slices.Clone(hard), func(r result) bool { return len(r.Rules.Objectives) == 0 }); len(searched) > 0 {
+		addCompared(d, searched, complexities(searched))
+		addApproximations(d, searched)
+		addComplexityNotes(d, detailed(searched))
+	}
 	for _, r := range detailed(hard) {
 		a := r.Rules
-		d.Add(examples(r.says("Most frequent non-binarizable permutations"), a.MostFrequent, a.Objectives),
-			examples(r.says("Most costly non-binarizable permutations, by %s", a.Objectives[0]), a.MostCostly, a.Objectives))
+		if d.Add(examples(r.says("Most frequent non-binarizable permutations"), a.MostFrequent, a.Objectives)); len(a.Objectives) > 0 {
+			d.Add(examples(r.says("Most costly non-binarizable permutations, by %s", a.Objectives[0]), a.MostCostly, a.Objectives))
+		}
 	}
 }
 
@@ -146,7 +149,10 @@ func addComplexityNotes(d *document.Document, results []result) {
 }
 
 func examples(title string, list []schemas.Example, objectives []string) *document.Gallery {
-	g := &document.Gallery{Title: title, Hint: "with the complexity k for each objective", Key: permutationKey}
+	g := &document.Gallery{Title: title, Key: permutationKey}
+	if len(objectives) > 0 {
+		g.Hint = "with the complexity k for each objective"
+	}
 	for _, e := range list {
 		costs := make([]string, len(objectives))
 		for i, objective := range objectives {
@@ -158,7 +164,7 @@ func examples(title string, list []schemas.Example, objectives []string) *docume
 		}
 		g.Examples = append(g.Examples, document.Example{
 			Name:    abridge(perm.Perm(e.Permutation).String(), 100) + " ",
-			Facts:   wording.Counted(e.Count, "rule") + "; " + strings.Join(costs, ", "),
+			Facts:   strings.TrimSuffix(wording.Counted(e.Count, "rule")+"; "+strings.Join(costs, ", "), "; "),
 			Lines:   []string{wording.Escape(first)},
 			Drawing: drawPermutation(e.Permutation),
 		})
