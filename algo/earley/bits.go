@@ -35,6 +35,24 @@ func (v vector) blockStart(end int32) int32 {
 	return 0
 }
 
+// blocksBefore returns the number of runs of 1 bits that start before position end.
+func (v vector) blocksBefore(end int32) int32 {
+	n, carry := 0, uint64(0)
+	for _, word := range v[:end>>6] {
+		n, carry = n+bits.OnesCount64(word&^(word<<1|carry)), word>>63
+	}
+	word := v[end>>6] & (1<<(end&63) - 1)
+	return int32(n + bits.OnesCount64(word&^(word<<1|carry)))
+}
+
+// one returns 1 if b is set, and otherwise 0. It compiles to code without a branch.
+func one(b bool) int32 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
 // A span is the range of positions from lo up to, but not including, hi. An empty span is always
 // represented by the zero value. Some code also uses a span to store a leaf's source position in lo
 // and its target position in hi.
@@ -56,6 +74,3 @@ func (s span) hull(t span) span {
 func (s span) pack() uint64 { return uint64(uint32(s.lo))<<32 | uint64(uint32(s.hi)) }
 
 func unpack(word uint64) span { return span{int32(word >> 32), int32(word)} }
-
-// zeros returns a slice of n zero values. It reuses the memory of s if that is large enough.
-func zeros[S ~[]T, T any](s S, n int) S { return append(s[:0], make(S, n)...) }

@@ -53,8 +53,8 @@ type Choice struct {
 // A FlatParser reuses its memory from one call to the next, and is not safe for concurrent use.
 type FlatParser struct {
 	Options
-	// Weight returns the weight of a choice, and must be set. During one parse, it is called once
-	// for each distinct choice that arises.
+	// Weight returns the weight of a choice, and must be set. During one parse, it is called at
+	// most once for each distinct choice that arises.
 	Weight func(Choice) float64
 
 	syntax flatSyntax
@@ -65,12 +65,14 @@ type FlatParser struct {
 // are the same as for [RuleParser.Parse].
 func (p *FlatParser) Parse(ctx context.Context, pair *Pair) (Parse, error) {
 	f := &p.syntax
-	if err := f.init(f, p.Options, pair); err != nil {
+	if f.hoards() {
+		*f = flatSyntax{}
+	}
+	if err := f.init(p.Options, pair); err != nil {
 		return Parse{}, err
 	}
-	f.weight, f.choices, f.made = p.Weight, f.choices[:0], f.made[:0]
-	f.heads, f.tags, f.numbers = f.heads[:0], map[[2]int32]int32{}, map[uint64]int32{}
-	return f.parse(ctx, []int32{0}, f.node)
+	f.weight = p.Weight
+	return f.parse(ctx, f)
 }
 
 // Expect is like [FlatParser.Parse], but also computes the expected number of uses of each choice
@@ -80,11 +82,12 @@ func (p *FlatParser) Expect(ctx context.Context, pair *Pair, count func(c Choice
 	if err != nil {
 		return parse, err
 	}
-	counts := make([]float64, len(p.syntax.made))
-	p.syntax.outside(func(choice int32, n float64) { counts[choice] += n })
-	for i, n := range counts {
-		if n > 0 {
-			count(p.syntax.made[i], n)
+	f := &p.syntax
+	counts := make([]float64, len(f.isMade))
+	f.outside(func(choice int32, n float64) { counts[choice] += n })
+	for i := range f.made.len {
+		if choice := *f.made.at(i); counts[choice] > 0 {
+			count(f.decode(choice), counts[choice])
 		}
 	}
 	return parse, nil

@@ -5,293 +5,184 @@
 //
 // A sister may precede its head in the source. At that point, the parser does not yet know whether
 // the sister is to the left or to the right of the head in the target. So it tries both, and each
-// item stores the window of target positions in which the head must then lie. For example, if a
-// sister at target position 3 is taken to be on the left, the window starts at position 4.
-//
-// Sisters without source words, or NILs, need care. If they were attached last, as in the paper, an
-// item would have a different cover for each subset of the NILs that its daughters had consumed.
-// Instead, a NIL is attached immediately after its left neighbour in the target, at a position
-// called the item's cursor. Only the NILs at the far left of a phrase are attached last.
+// item records where in the target the head must then lie. For example, if a sister at target
+// position 3 is taken to be on the left, the head must be at position 4 or later.
 //
 // Invariant: with continuity, every gap in an item's cover can still be filled. An item with a gap
 // that nothing can fill is dropped at once.
 
 package earley
 
-// A flatSyntax is the syntax of a FlatParser. All its leaves and phrases have the category 0.
+// A flatSyntax is the syntax of a FlatParser.
 type flatSyntax struct {
-	forest
+	flatChart
 	weight func(Choice) float64
 
-	heads []head // one for each pair of tags that a leaf can have
-	tags  map[[2]int32]int32
+	heads []head
+	tags  map[[2]int32]int32 // the index of each head
 	// later contains the target words that can be paired with a source word at or after the current
 	// position. fillable contains those words, and also the target words that can be NIL.
 	later, fillable vector
-	// nilsFrom and nilsUpTo index the passive items without source words by the start and the end
-	// of their target span.
-	nilsFrom, nilsUpTo [][]int32
+	predicted       bool // whether the current column has its predictions
 
-	made    []Choice
-	numbers map[uint64]int32
-	// daughter and daughterTags cache the last argument and result of tagsOf.
-	daughter, daughterTags int32
+	nilIndex
+	batch
 }
 
-type head struct {
-	tags   [2]int32
-	leaves []span // the positions of the leaves with these tags that are still ahead, in order
-	later  vector // the target words of those leaves
+// A daughter is the decoded form of a passive item.
+type daughter struct {
+	region
+	bits   vector
+	item   int32
+	tags   int32 // the index of a leaf's tags in flatSyntax.heads; None for a phrase
+	cursor int32 // the target position after the daughter if that word can be NIL, or else None
 }
 
-// The stages of a phrase: before its head has been consumed, after that, and closing.
-const (
-	headless = iota
-	headed
-	closing // Only NILs may follow.
-)
-
-// A phrase is the decoded state of an active item.
-type phrase struct {
-	head, sisters, stage int32
-	// Before the head has been consumed, window is the range of target positions in which the head
-	// must lie. Afterwards, only window.lo is used. It is the start of the run of covered words
-	// that contains the head. That is enough to tell left sisters from right sisters, and it lets
-	// more items be merged than the head's exact position would.
-	window span
-	// cursor is the target position at which the next NIL may be attached, or None.
-	cursor int32
-}
-
-func (f *flatSyntax) phrase(a *item) phrase {
-	extra := f.extra(a)
-	return phrase{a.state >> 4, a.state >> 2 & 3, a.state & 3, unpack(extra[0]), int32(extra[1])}
-}
-
-// encode stores p in the key of the item under construction, and returns the item's state.
-func (f *flatSyntax) encode(p phrase) int32 {
-	f.key = append(f.key[:2*f.width], p.window.pack(), uint64(p.cursor))
-	return p.head<<4 | p.sisters<<2 | p.stage
-}
-
-// findHeads lists all the possible leaves in f.heads, grouped by their tags. It charges them to
-// f.tries, so that they count towards the limit on the chart.
-func (f *flatSyntax) findHeads() {
-	for s := int32(None); s < f.n && !f.tooLarge(); s++ {
-		f.eachLeaf(s, func(s, t int32) {
-			tags := f.wordsAt(s, t)
-			if _, known := f.tags[tags]; !known {
-				f.tags[tags], f.heads = int32(len(f.heads)), append(f.heads, head{tags: tags, later: make(vector, f.width)})
-				f.tries += 64 * f.width
-			}
-			h := &f.heads[f.tags[tags]]
-			h.leaves, f.tries = append(h.leaves, span{s, t}), f.tries+64
-		})
+func (f *flatSyntax) daughter(x int32, r *region, tags int32) daughter {
+	d := daughter{*r, f.bitsOf(r), x, tags, None}
+	if t := r.target.hi; 0 < t && t < f.m && f.nilTargets.has(t) {
+		d.cursor = t
 	}
+	return d
+}
+
+func (d *daughter) hasSource() bool { return d.start != nowhere }
+
+// context returns the bits of a state on which the choice of d as a sister depends.
+func (d *daughter) context() state {
+	if d.hasSource() {
+		return sourceContext
+	}
+	return nilContext
+}
+
+func (f *flatSyntax) init(o Options, p *Pair) error {
+	err := f.flatChart.init(o, p)
+	f.heads, f.tags = f.heads[:0], map[[2]int32]int32{}
+	f.steps = f.steps[:0]
+	f.nilIndex.reset(&f.meter, int(f.m))
+	return err
 }
 
 func (f *flatSyntax) begin() {
-	if f.daughter = None; f.here == nowhere {
+	if f.beginColumn(); f.here == nowhere {
 		f.findHeads()
 	}
-	f.later, f.fillable = zeros(f.later, f.width), append(f.fillable[:0], f.nilTargets...)
-	for i := range f.heads {
-		h := &f.heads[i]
-		for len(h.leaves) > 0 && h.leaves[0].lo < f.here {
-			h.leaves = h.leaves[1:]
-		}
-		clear(h.later)
-		for _, leaf := range h.leaves {
-			if t := leaf.hi; t != None {
-				h.later.set(t)
-				if leaf.lo != None {
-					f.later.set(t)
-					f.fillable.set(t)
-				}
-			}
-		}
-	}
+	f.lookAhead()
+	f.nilSteps.len = 0
 	if f.here != 0 {
-		f.eachLeaf(max(f.here-1, None), func(s, t int32) { f.addLeaf(0, s, t) })
-	} else {
-		f.nilsFrom, f.nilsUpTo = make([][]int32, f.m+1), make([][]int32, f.m+1)
-		for x := f.empties[0]; x != 0; x = f.items[x].next {
-			t := f.items[x].target
-			f.nilsFrom[t.lo], f.nilsUpTo[t.hi] = append(f.nilsFrom[t.lo], x), append(f.nilsUpTo[t.hi], x)
-		}
+		f.eachLeaf(max(f.here-1, None), func(s, t int32) {
+			if !f.tooLarge() {
+				f.draftLeaf(s, t)
+				f.addEntry(flatItem{f.findFamily(phrase{head: None}), state(f.tags[f.wordsAt(s, t)])}, 1)
+			}
+		})
 	}
-	if f.here == nowhere {
-		f.predict(0)
+	if f.predicted = false; f.here <= 0 {
+		f.predict()
 	}
 }
 
-func (f *flatSyntax) predict(int32) {
-	f.blank()
+// predict adds the active items that start a phrase at the current position.
+func (f *flatSyntax) predict() {
+	f.predicted = true
+	f.blank(f.here)
 	for i, h := range f.heads {
 		if len(h.leaves) > 0 && (h.tags[0] == None) == (f.here == nowhere) && !f.tooLarge() {
-			f.find(f.encode(phrase{head: int32(i), window: span{0, f.m}, cursor: None}), f.here)
+			f.addActive(flatItem{f.findFamily(phrase{head: int32(i), window: span{0, f.m}, cursor: None}), 0})
 		}
 	}
 }
 
-func (f *flatSyntax) expand(active int32) {
-	a := &f.items[active]
-	p := f.phrase(a)
-	whole := p.stage != headless && (f.Discontinuous || f.cover(a).nextClear(a.target.lo, a.target.hi) == a.target.hi)
+func (f *flatSyntax) process(x int32) (root *region) {
+	it, edges := *f.entries.at(x), f.pending.len
+	if a := f.families.at(it.family); a.head != None {
+		f.expand(x, a, it.state)
+	} else if f.complete(f.daughter(x, &a.region, int32(it.state))); it.state == None {
+		root = &a.region
+	}
+	if f.here > 0 && f.pending.len > edges {
+		f.reached = f.here
+	}
+	return root
+}
+
+// expand completes an active item if it can, makes it wait for daughters with source words, and
+// offers it the daughters without source words.
+func (f *flatSyntax) expand(active int32, a *family, s state) {
+	whole := s.headed() && a.blocks <= 1
 	if whole {
-		f.from(a)
-		f.add(^0, a.start, active, None, f.choose(Stop, p, 0, [2]Place{}))
+		f.stop(active, a, s)
 	}
-	hasTarget, indexed := f.heads[p.head].tags[1] != None, f.here != nowhere && !f.Discontinuous
-	if f.await(active, 0, p.stage != closing, hasTarget && !indexed); !hasTarget || !indexed {
-		return
-	}
-	if p.cursor != None {
-		f.offer(active, f.nilsFrom[p.cursor])
-	}
-	if whole {
-		f.offer(active, f.nilsUpTo[f.items[active].target.lo])
-	}
-}
-
-func (f *flatSyntax) offer(active int32, daughters []int32) {
-	for _, d := range daughters {
-		f.tries++
-		f.advance(active, d)
-	}
-}
-
-func (f *flatSyntax) advance(active, daughter int32) {
-	// Adding items may reallocate f.items. Then a and d point into the old array, which is harmless
-	// because the fields that are read here never change.
-	a, d := &f.items[active], &f.items[daughter]
-	if f.heads[a.state>>4].tags[1] == None && !d.target.empty() || f.overlap(a, d) {
-		return
-	}
-	p := f.phrase(a)
-	next, attaches := p, true
-	if next.cursor = d.target.hi; !d.hasSource() {
-		next, attaches = f.attach(a, p, d.target)
-	}
-	asHead := p.stage == headless && d.edge == None && f.tagsOf(daughter) == p.head
-	if !attaches && !asHead {
-		return
-	}
-	if f.from(a); !f.unite(f.keys[d.key:], d.target) || !f.settle(a.start) || next.stage != closing && !f.canGoOn(&next) {
-		return
-	}
-	place := f.place(d.target)
-	if h := next; asHead && (place.empty() || p.window.lo <= place.lo && place.lo < p.window.hi) {
-		h.stage, h.window = headed, span{lo: vector(f.key).blockStart(place.lo)}
-		f.add(f.encode(h), a.start, active, daughter, f.choose(ChooseHead, phrase{head: p.head}, 0, [2]Place{}))
-	}
-	if !attaches {
-		return
-	}
-
-	next.sisters = min(p.sisters+1, MaxSisters)
-	sister := func(q phrase, target Place) {
-		places := [2]Place{Absent, target}
-		if d.hasSource() {
-			if places[0] = Right; p.stage == headless {
-				places[0] = Left
-			}
+	if !a.closing || f.here == nowhere {
+		if f.await(active, a); !f.predicted {
+			f.predict()
 		}
-		if q.stage != headless {
-			q.window.lo = vector(f.key).blockStart(q.window.lo)
-		} else if !f.headCanCome(q) {
-			return
-		}
-		decision, tags := AddPhrase, int32(0)
-		if d.edge == None {
-			decision, tags = AddWord, f.tagsOf(daughter)
-		}
-		f.add(f.encode(q), a.start, active, daughter, f.choose(decision, p, tags, places))
 	}
-	switch left, right := next, next; {
-	case place.empty():
-		sister(next, Absent)
-	case p.stage == headless:
-		left.window.lo, right.window.hi = max(p.window.lo, place.hi), min(p.window.hi, place.lo)
-		sister(left, Left)
-		sister(right, Right)
-	case place.lo < p.window.lo:
-		sister(next, Left)
-	default:
-		sister(next, Right)
-	}
-}
-
-// attach implements the paper's inference rule 5. It reports whether a sister without source words,
-// with the given target span, may be attached next, and returns the updated phrase. Without
-// continuity, all such sisters are attached last, from left to right.
-func (f *flatSyntax) attach(a *item, p phrase, target span) (_ phrase, ok bool) {
 	switch {
-	case f.Discontinuous && p.stage != headless:
-		ok, p.stage, p.cursor = target.lo > p.cursor, closing, target.lo
-	case target.lo == p.cursor || p.stage == headless:
-		ok, p.cursor = target.lo == p.cursor, target.hi
+	case f.heads[a.head].tags[1] == None:
+	case f.here == nowhere || f.Discontinuous:
+		for i := f.nils.len - 1; i > 0 && !f.tooLarge(); i-- {
+			f.advance(active, &f.nils.at(i).daughter)
+		}
 	default:
-		ok, p.stage, p.cursor = target.hi == a.target.lo && f.cover(a).nextClear(a.target.lo, a.target.hi) == a.target.hi, closing, None
-	}
-	return p, ok
-}
-
-// canGoOn reports whether every gap in the item under construction can still be filled. It also
-// clears p.cursor if no NIL can be attached there.
-func (f *flatSyntax) canGoOn(p *phrase) bool {
-	cover, end := vector(f.key), f.target.hi
-	if t := p.cursor; f.Discontinuous || t <= 0 || t == f.m || cover.has(t) || !f.nilTargets.has(t) {
-		p.cursor = None
-	}
-	for lo := cover.nextClear(f.target.lo, end); lo < end && !f.Discontinuous; {
-		hi := cover.nextSet(lo, end)
-		if f.fillable.nextClear(lo, hi) < hi || lo != p.cursor && f.later.nextSet(lo, hi) == hi {
-			return false
+		if a.cursor != None {
+			f.attachAll(active, a, s, atCursor)
 		}
-		lo = cover.nextClear(hi, end)
-	}
-	return true
-}
-
-func (f *flatSyntax) headCanCome(p phrase) bool {
-	h := &f.heads[p.head]
-	return len(h.leaves) > 0 && (h.tags[1] == None || h.later.nextSet(p.window.lo, p.window.hi) < p.window.hi)
-}
-
-func (f *flatSyntax) tagsOf(leaf int32) int32 {
-	if leaf != f.daughter {
-		f.daughter, f.daughterTags = leaf, f.tags[f.wordsAt(f.leaf(&f.items[leaf]))]
-	}
-	return f.daughterTags
-}
-
-// choose returns the index of a choice in f.choices, adding the choice if it is new. The key below
-// can be packed into 64 bits because the limit on the chart keeps the index of a head within 27
-// bits.
-func (f *flatSyntax) choose(d Decision, p phrase, word int32, places [2]Place) int32 {
-	key := uint64(p.head)<<36 | uint64(word)<<8 | uint64(p.sisters)<<6 | uint64(d)<<4 | uint64(places[0]<<2|places[1])
-	number, known := f.numbers[key]
-	if !known {
-		c := Choice{Decision: d, Sisters: uint8(p.sisters), Places: oriented(places, f.swapped), Head: oriented(f.heads[p.head].tags, f.swapped)}
-		if d == AddWord {
-			c.Word = oriented(f.heads[word].tags, f.swapped)
+		if whole && f.nilsAt[atLeft][a.target.lo] != 0 {
+			f.attachAll(active, a, s, atLeft)
 		}
-		number = int32(len(f.made))
-		f.numbers[key], f.made, f.choices = number, append(f.made, c), append(f.choices, newWeight(f.weight(c)))
 	}
-	return number
+}
+
+// complete offers d to the active items that end where it starts, from the latest to the earliest.
+func (f *flatSyntax) complete(d daughter) {
+	c := &f.columns[d.start+1]
+	switch {
+	case !d.hasSource():
+		f.addNIL(d)
+	case c.waiting > 0 && !f.Discontinuous && f.mayBatch(c):
+		f.completeAll(c, &d)
+		return
+	}
+	for x := c.items.hi - 1; x >= c.items.lo && !f.tooLarge(); x-- {
+		if f.families.at(f.entries.at(x).family).waits {
+			f.advance(x, &d)
+		}
+	}
+}
+
+// advance adds the items, if any, that result from extending an active item with a daughter.
+func (f *flatSyntax) advance(active int32, d *daughter) {
+	f.tries++
+	it := *f.entries.at(active)
+	a, attaches, closing := f.families.at(it.family), true, false
+	if !d.hasSource() {
+		attaches, closing = f.attach(a, it.state, d.target)
+	}
+	var t flatStep
+	switch {
+	case !attaches && (it.state.headed() || d.tags != a.head):
+	case f.Discontinuous:
+		f.advanceWithGaps(active, a, it.state, d, attaches, closing)
+	case !f.findStep(&t, a, d, closing):
+	case attaches:
+		f.take(&t, active, it.state, d.item)
+	case t.forks(it.state):
+		f.takeHead(&t, active, it.state, d.item)
+	}
 }
 
 func (f *flatSyntax) node(x int32) *Node {
-	if f.items[x].edge == None {
-		return f.leafNode(f.leaf(&f.items[x]))
+	if it := f.entries.at(x); it.state != None {
+		a := f.families.at(it.family)
+		return f.leafNode(a.start, a.target.hi-1)
 	}
 	var daughters []*Node
 	for e := range f.derivation(x) {
-		if e.right != None {
+		if e.right != noItem {
 			daughters = append(daughters, f.node(e.right))
-			daughters[len(daughters)-1].Head = f.made[e.choice].Decision == ChooseHead
+			daughters[len(daughters)-1].Head = f.decode(e.choice).Decision == ChooseHead
 		}
 	}
 	return newNode(0, daughters)

@@ -1,7 +1,6 @@
 package earley
 
 import (
-	"context"
 	"iter"
 	"math"
 	"slices"
@@ -17,59 +16,156 @@ func newWeight(w float64) weight { return weight{math.Log(w), math.Log(w)} }
 
 func (w weight) times(v weight) weight { return weight{w.inside + v.inside, w.viterbi + v.viterbi} }
 
-// A forest is a chart with weights. Weights are computed after the chart is filled, and only for
-// the items that are part of a complete derivation.
+// noItem is an item that is never derived, and has the weight 1.
+const noItem = 0
+
+// An edge is one way to derive an item.
+type edge struct {
+	left, right int32 // the active item, and the daughter over which it advanced; either may be noItem
+	choice      int32 // the index of the edge's weight in forest.choices, or None
+}
+
+// An inference is an edge together with the item that it derives.
+type inference struct {
+	item int32
+	edge
+}
+
+// A forest contains the edges of a chart's items, and computes weights from them. It does that
+// after the chart is filled, and only for the items that are part of a complete derivation.
+//
+// Floating-point sums depend on the order of their terms. So the order in which a syntax makes its
+// inferences determines the last digits of every result, and also which of two equal trees is best.
 type forest struct {
-	chart
-	choices []weight // the weights that edge.choice refers to
+	// The edges of item x are those from bounds[x] up to bounds[x+1], with the latest first. That
+	// holds for the items below unsealed. The edges of the others are still in pending.
+	edges    list[edge]
+	bounds   list[int32]
+	pending  list[inference]
+	unsealed int32
+	next     []int32 // a buffer for seal
+
+	choices []weight
 	values  []weight // the weight of each item
 	seen    []bool
 	order   []int32 // the evaluated items, with daughters before their mothers
 	shares  []float64
-	goal    int32
 }
 
-// parse fills the chart and computes its weights. It builds the best tree by calling node, which
-// must return the tree of a passive item.
-func (f *forest) parse(ctx context.Context, starts []int32, node func(int32) *Node) (Parse, error) {
-	roots, err := f.fill(ctx, starts)
-	p := Parse{Viterbi: logZero, Inside: logZero, Items: len(f.items) - 1, TooLarge: f.here <= f.n, Master: f.Master, Reached: int(f.reached)}
-	if f.order = f.order[:0]; err != nil || len(roots) == 0 {
-		return p, err
+func (f *forest) reset(m *meter) {
+	f.edges.reset(m)
+	f.bounds.reset(m)
+	f.pending.reset(m)
+	f.bounds.push(0)
+	f.addItem() // noItem
+	f.unsealed, f.order = noItem, f.order[:0]
+}
+
+func (f *forest) items() int32 { return f.bounds.len - 1 }
+
+// size returns the number of items and edges.
+func (f *forest) size() int { return int(f.items() + f.edges.len + f.pending.len) }
+
+func (f *forest) addItem() int32 { return f.bounds.push(0) - 1 }
+
+func (f *forest) addEdge(item int32, e edge) { f.pending.push(inference{item, e}) }
+
+func (f *forest) edgesOf(x int32) (from, to int32) { return *f.bounds.at(x), *f.bounds.at(x + 1) }
+
+// bytesToSeal and bytesToEvaluate return the memory that seal will need, and that evaluate and
+// outside will need.
+func (f *forest) bytesToSeal() int     { return 12*int(f.pending.len) + 4*int(f.items()) }
+func (f *forest) bytesToEvaluate() int { return (16 + 1 + 4 + 8) * int(f.items()) }
+
+// seal declares that the items so far get no more edges. It groups their pending edges by item,
+// with a counting sort, so that evaluation reads memory in sequence.
+func (f *forest) seal() {
+	first, all := f.unsealed, span{0, f.pending.len}
+	next := zeros(f.next, int(f.items()-first))
+	for _, run := range f.pending.runs(all) {
+		for i := range run {
+			next[run[i].item-first]++
+		}
 	}
-	f.goal = int32(len(f.items))
-	f.items = append(f.items, item{edge: int32(len(f.edges) + len(roots) - 1)})
-	previous := int32(None)
+	end := f.edges.len
+	for i, n := range next {
+		end += n
+		next[i], *f.bounds.at(first + int32(i) + 1) = end, end
+	}
+	f.edges.extend(all.hi)
+	for _, run := range f.pending.runs(all) {
+		f.scatter(run, next)
+	}
+	f.next, f.unsealed = next, f.items()
+	f.pending.len = 0
+}
+
+// scatter stores each edge of run just before next[i], where i counts the unsealed items, and moves
+// next[i] back to it.
+func (f *forest) scatter(run []inference, next []int32) {
+	edges, first := f.edges, f.unsealed
+	for i := range run {
+		at := &next[run[i].item-first]
+		*at--
+		*edges.at(*at) = run[i].edge
+	}
+}
+
+// evaluate returns the weight of the derivations of roots, and the root of the best derivation.
+func (f *forest) evaluate(roots []int32, choices []weight) (total weight, best int32) {
+	goal := f.addItem()
 	for _, root := range roots {
-		f.edges, previous = append(f.edges, edge{None, root, None, previous}), int32(len(f.edges))
+		f.addEdge(goal, edge{noItem, root, None})
 	}
-	f.values, f.seen = zeros(f.values, len(f.items)), zeros(f.seen, len(f.items))
-	f.evaluate(f.goal)
-	if total := f.values[f.goal]; total.viterbi > logZero {
-		p.Viterbi, p.Inside, p.Tree = total.viterbi, total.inside, node(f.best(f.goal).right)
-	} else {
+	f.seal()
+	n := int(f.items())
+	f.choices, f.values, f.seen, f.order = choices, zeros(f.values, n), zeros(f.seen, n), zeros(f.order, n)[:0]
+	if f.visit(goal); !(f.values[goal].viterbi > logZero) {
 		f.order = f.order[:0]
+		return f.values[goal], noItem
 	}
-	return p, nil
+	return f.values[goal], f.best(goal).right
 }
 
-func (f *forest) evaluate(x int32) {
-	if x == None || f.seen[x] || f.items[x].edge == None {
+// visit computes the weight of x, and of the items below it that have not been seen.
+func (f *forest) visit(x int32) {
+	f.seen[x] = true
+	from, to := f.edgesOf(x)
+	if from == to {
 		return
 	}
-	f.seen[x] = true
-	// To avoid underflow, sum is kept relative to its greatest term, total.inside.
-	total, sum := weight{logZero, logZero}, 0.0
-	for i := f.items[x].edge; i != None; i = f.edges[i].previous {
-		e := &f.edges[i]
-		f.evaluate(e.left)
-		f.evaluate(e.right)
-		w := f.weigh(e)
-		if total.viterbi = max(total.viterbi, w.viterbi); w.inside > total.inside {
-			total.inside, sum = w.inside, 1+sum*math.Exp(total.inside-w.inside)
-		} else if w.inside > logZero {
-			sum += math.Exp(w.inside - total.inside)
+	for i := from; i < to; {
+		edges := f.edges.run(i, to)
+		for j := range edges {
+			if e := &edges[j]; !f.seen[e.left] {
+				f.visit(e.left)
+			}
+			if e := &edges[j]; !f.seen[e.right] {
+				f.visit(e.right)
+			}
 		}
+		i += int32(len(edges))
+	}
+	// To avoid underflow, sum is kept relative to its greatest term, total.inside.
+	total, sum := f.weigh(f.edges.at(from)), 1.0
+	var buffer [32]float64
+	var greater [32]int32
+	for i := from + 1; i < to; {
+		edges := f.edges.run(i, min(to, i+32))
+		terms := buffer[:len(edges)]
+		for j := range edges {
+			w := f.weigh(&edges[j])
+			terms[j], greater[j] = -math.Abs(w.inside-total.inside), one(w.inside > total.inside)
+			if w.inside == logZero {
+				terms[j] = logZero
+			}
+			total = weight{max(total.inside, w.inside), max(total.viterbi, w.viterbi)}
+		}
+		for j, t := range terms {
+			factors := [2]float64{1, math.Exp(t)}
+			sum = sum*factors[greater[j]&1] + factors[greater[j]&1^1]
+		}
+		i += int32(len(edges))
 	}
 	total.inside += math.Log(sum)
 	f.values[x], f.order = total, append(f.order, x)
@@ -79,23 +175,19 @@ func (f *forest) weigh(e *edge) (w weight) {
 	if e.choice != None {
 		w = f.choices[e.choice]
 	}
-	if e.left != None {
-		w = w.times(f.values[e.left])
-	}
-	if e.right != None {
-		w = w.times(f.values[e.right])
-	}
-	return w
+	return w.times(f.values[e.left]).times(f.values[e.right])
 }
 
-// best returns the edge that gives item x its Viterbi weight. Ties go to the earliest edge.
-func (f *forest) best(x int32) (best *edge) {
-	for i := f.items[x].edge; i != None; i = f.edges[i].previous {
-		if e := &f.edges[i]; f.weigh(e).viterbi == f.values[x].viterbi {
-			best = e
+// best returns the edge that gives item x its Viterbi weight, or nil if x has no edges. Ties go to
+// the earliest edge.
+func (f *forest) best(x int32) *edge {
+	from, to := f.edgesOf(x)
+	for i := to - 1; i >= from; i-- {
+		if e := f.edges.at(i); f.weigh(e).viterbi == f.values[x].viterbi {
+			return e
 		}
 	}
-	return best
+	return nil
 }
 
 // derivation yields the edges that built the passive item x in its best derivation, from the edge
@@ -108,24 +200,20 @@ func (f *forest) derivation(x int32) iter.Seq[*edge] {
 	}
 }
 
-func (f *forest) leafNode(s, t int32) *Node {
-	return &Node{Category: None, First: oriented([2]int{int(s), int(t)}, f.swapped)}
-}
-
 // outside calls count for each edge that has a choice. The argument share is the edge's expected
 // count: the weight of the derivations that use the edge, as a fraction of the total weight.
 func (f *forest) outside(count func(choice int32, share float64)) {
 	if len(f.order) == 0 {
 		return
 	}
-	f.shares = zeros(f.shares, len(f.items))
-	f.shares[f.goal] = 1
+	f.shares = zeros(f.shares, int(f.items()))
+	f.shares[f.order[len(f.order)-1]] = 1
 	for _, x := range slices.Backward(f.order) {
-		for i := f.items[x].edge; i != None && f.shares[x] > 0; i = f.edges[i].previous {
-			e := &f.edges[i]
+		for i, to := f.edgesOf(x); i < to && f.shares[x] > 0; i++ {
+			e := f.edges.at(i)
 			share := f.shares[x] * math.Exp(f.weigh(e).inside-f.values[x].inside)
-			f.shares[max(e.left, 0)] += share
-			f.shares[max(e.right, 0)] += share
+			f.shares[e.left] += share
+			f.shares[e.right] += share
 			if e.choice != None && share > 0 {
 				count(e.choice, share)
 			}

@@ -46,7 +46,8 @@ import (
 // terminal.
 const None = -1
 
-// DefaultMaxChart is the default for [Options.MaxChart]. A chart of this size takes about 200 MB.
+// DefaultMaxChart is the default for [Options.MaxChart]. A chart of this size takes at most about
+// 200 MB.
 const DefaultMaxChart = 4_000_000
 
 // MaxChartLimit is the highest effective value of [Options.MaxChart]. The chart's 32-bit indices
@@ -77,8 +78,9 @@ type Options struct {
 	// Unguided ignores the links, so that any word may be paired with any other, or left unpaired.
 	Unguided bool
 	// MaxChart limits the size of the chart, counted as its items plus the inferences that derive
-	// them. The parser abandons a pair that exceeds the limit, and sets [Parse.TooLarge]. Zero
-	// means [DefaultMaxChart].
+	// them. It also limits all the memory for a pair to about 50 bytes for each of those, and its
+	// time in proportion. The parser abandons a pair that exceeds a limit, and sets
+	// [Parse.TooLarge]. Zero means [DefaultMaxChart].
 	MaxChart int
 }
 

@@ -20,12 +20,15 @@ type RuleParser struct {
 // is out of range, or if ctx is done.
 func (p *RuleParser) Parse(ctx context.Context, pair *Pair) (Parse, error) {
 	r := &p.syntax
-	if err := r.init(r, p.Options, pair); err != nil {
+	if r.hoards() {
+		*r = ruleSyntax{}
+	}
+	if err := r.init(p.Options, pair); err != nil {
 		return Parse{}, err
 	}
-	r.grammar, r.choices, r.plan = p.Grammar, p.Grammar.weights, oriented(p.Grammar.plans, r.swapped)[0]()
+	r.grammar, r.plan = p.Grammar, oriented(p.Grammar.plans, r.swapped)[0]()
 	r.findRules(pair)
-	return r.parse(ctx, p.Grammar.starts, r.node)
+	return r.parse(ctx, r)
 }
 
 // Expect is like [RuleParser.Parse], but also computes the expected number of uses of each rule in

@@ -153,12 +153,19 @@ func (e *flatEngine) keys(c earley.Choice) []string {
 	return []string{key(more, "yes"), key("sister", headShape, head, "word-"+sisterShape), key("word", sisterShape, head, word), key("place", sisterShape, head, word, places)}
 }
 
+// maxCachedWeights keeps the cache of weights to about 20 MB. The number of choices grows with the
+// fourth power of the number of tags.
+const maxCachedWeights = 1 << 18
+
 func (e *flatEngine) weight(c earley.Choice) float64 {
 	weight, known := e.weights[c]
 	if !known {
 		weight = 1
 		for _, key := range e.keys(c) {
 			weight *= e.probability(key)
+		}
+		if len(e.weights) == maxCachedWeights {
+			clear(e.weights)
 		}
 		e.weights[c] = weight
 	}
