@@ -33,7 +33,7 @@ func coverage(w io.Writer, c schemas.Coverage, pairs int64) {
 		fmt.Fprintf(w, "The search was pruned for %s, so it may have missed the best tree; see --max-exact and --beam.\n", wording.Counted(c.Pruned, "pair"))
 	}
 	if c.TooLarge > 0 {
-		fmt.Fprintf(w, "The chart exceeded --max-chart for %s; raise the limit, or use fewer links with --links sure.\n", wording.Counted(c.TooLarge, "pair"))
+		fmt.Fprintf(w, "The chart exceeded --max-chart for %s; a higher limit allows longer and more ambiguous pairs, but needs more memory.\n", wording.Counted(c.TooLarge, "pair"))
 	}
 	if c.UnknownWords > 0 {
 		fmt.Fprintf(w, "Found a word that is not in the grammar in %s.\n", wording.Counted(c.UnknownWords, "pair"))
