@@ -49,7 +49,8 @@ func (s *suite) guide(ctx context.Context) error {
 }
 
 // multitrees measures the parse job on Europarl, with a flat model trained on the first tenth of
-// the pairs.
+// the pairs. If $RULEFOLD_EARLIER names a build, it also compares the rate with that build's. The
+// target for that ratio refers to release e439f51.
 func (s *suite) multitrees(ctx context.Context) error {
 	whole, err := s.europarl(ctx, 1, "bitext-links")
 	if err != nil {
@@ -68,16 +69,32 @@ func (s *suite) multitrees(ctx context.Context) error {
 	}
 	rows := []table.Row{{"pairs", "parsed", "chart too large", "pairs a second", "seconds", "peak MB"}}
 	var peaks []float64
+	var seconds float64
 	for _, path := range []string{tenth, whole.path} {
 		var p schemas.Parsing
 		c, err := s.measure(ctx, &p, "parse", path, "--grammar", model, "-o", os.DevNull)
 		if err != nil {
 			return err
 		}
+		seconds = c.seconds
 		coverage := fmt.Sprintf("%d (%.2f%%)", p.Parsed, 100*float64(p.Parsed)/float64(p.Records))
 		rows, peaks = append(rows, append(table.Row{p.Records, coverage, p.TooLarge, int(float64(p.Records) / c.seconds)}, c.cells()...)), append(peaks, c.megabytes)
 	}
 	s.table("Parsing Europarl with the flat model", rows)
 	s.atMost("parse: peak memory at ten times the pairs", peaks[1]/peaks[0], 1.5)
+
+	other := os.Getenv("RULEFOLD_EARLIER")
+	if other == "" {
+		return nil
+	}
+	old, err := s.withCopyOf(other, "earlier")
+	if err != nil {
+		return err
+	}
+	c, err := old.measure(ctx, new(any), "parse", whole.path, "--grammar", model, "-o", os.DevNull)
+	if err != nil {
+		return err
+	}
+	s.atLeast("parse with the flat model: rate / an earlier build's", c.seconds/seconds, 5)
 	return nil
 }
