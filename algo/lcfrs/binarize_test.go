@@ -83,6 +83,28 @@ func TestRandomProductions(t *testing.T) {
 	}
 }
 
+// If the least fan-out exceeds the fan-out of every child, the search infers a lower bound on the
+// complexity from it. That happens only if nearly all the children have a gap.
+func TestTangles(t *testing.T) {
+	var s strategy.Searcher
+	rng, tight := rand.New(rand.NewPCG(9, 10)), 0
+	for i := range 300 {
+		rank := int32(7 + i%3)
+		y := strategy.Yield{0, rank + 1}[:i/3%3]
+		for child := range rank {
+			y = append(y, child+1, child+1)
+		}
+		rng.Shuffle(len(y), func(i, j int) { y[i], y[j] = y[j], y[i] })
+		checkOptimal(t, &s, y)
+		if binarize(t, &s, y, strategy.Goal{}).Cost == (strategy.Cost{FanOut: 3, Complexity: 8}) {
+			tight++
+		}
+	}
+	if tight < 30 {
+		t.Errorf("only %d productions reach the bound", tight)
+	}
+}
+
 // Children that fill the gaps of the same other children are interchangeable. The search prunes by
 // that symmetry, and must not lose the optimum.
 func TestCombs(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"fmt"
 	"os"
 	"slices"
 	"testing"
@@ -61,14 +62,20 @@ func checkRule(t tb, s *Searcher, p perm.Perm, list []Objective) {
 
 func TestEveryPermutation(t *testing.T) {
 	var s Searcher
-	for p := range permutations(2, 7) {
-		checkRule(t, &s, p, manyObjectives)
-	}
-	if testing.Short() {
-		return
-	}
-	for p := range permutations(8, 8) {
-		checkRule(t, &s, p, DefaultObjectives())
+	// Each subtest checks the permutations that start with one number.
+	for first := range int32(8) {
+		t.Run(fmt.Sprint(first+1), func(t *testing.T) {
+			t.Parallel()
+			for p := range permutations(2, 8) {
+				switch {
+				case p[0] != first+1:
+				case len(p) < 8:
+					checkRule(t, &s, p, manyObjectives)
+				case !testing.Short():
+					checkRule(t, &s, p, DefaultObjectives())
+				}
+			}
+		})
 	}
 }
 
@@ -165,7 +172,7 @@ func TestFigure15(t *testing.T) {
 func TestOneAtATime(t *testing.T) {
 	single := func(b, c int) bool { return b&(b-1) == 0 || c&(c-1) == 0 }
 	for want, p := range map[int]perm.Perm{7: {2, 1, 4, 3}, 10: figure18} {
-		if got := newSpanTable(p).costs(Objective{}, single)[1<<len(p)-1]; got != want {
+		if got := newSpanTable(p).costs(Objective{}, nil, single)[1<<len(p)-1]; got != want {
 			t.Errorf("%v costs %d one at a time, want %d", p, got, want)
 		}
 	}

@@ -10,9 +10,9 @@ import "slices"
 // balance returns the strategy that recursively halves the production, if that strategy is no worse
 // than s in either measure and at most half the size of s. Otherwise it returns s. A smaller gain
 // would not be worthwhile, because the first steps of s are often shared with other productions.
-func (m *merger) balance(y Yield, s Strategy) Strategy {
-	cost, size := m.costAndSize(y, s)
-	if size < 2*3*(s.rank()-1) { // Every step has complexity 3 or more, so this size cannot be halved.
+func (m *merger) balance(y Yield, s measured) measured {
+	// Every strategy pays for the fan-outs of the production, and twice for each new nonterminal.
+	if least := y.Cost().Complexity + 2*(s.rank()-2); s.size < 2*least {
 		return s
 	}
 	ends := make([]int, s.rank()+1) // ends[i] is the number of variables of children 1 to i
@@ -22,8 +22,8 @@ func (m *merger) balance(y Yield, s Strategy) Strategy {
 	for i := 1; i < len(ends); i++ {
 		ends[i] += ends[i-1]
 	}
-	halved := Strategy{appendHalves(make([]int32, 0, len(s.postfix)), ends, 0, s.rank())}
-	if c, n := m.costAndSize(y, halved); c.FanOut <= cost.FanOut && c.Complexity <= cost.Complexity && 2*n <= size {
+	halved := m.measure(y, Strategy{appendHalves(make([]int32, 0, len(s.postfix)), ends, 0, s.rank())})
+	if halved.cost.within(s.cost) && 2*halved.size <= s.size {
 		return halved
 	}
 	return s

@@ -11,7 +11,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/rulefold/rulefold/algo/perm"
 )
@@ -38,19 +37,20 @@ func objectives(names ...string) []Objective {
 var manyObjectives = objectives("parse", "3gram-target", "3gram-source",
 	"4gram-source", "5gram-target", "5gram-source", "10gram-target", "10gram-source", "32gram-target")
 
-// weigh applies equation 18, taking the weights from the objective's name.
-func weigh(o Objective) func(source, target int) int {
-	digits, side, _ := strings.Cut(o.String(), "gram-")
-	m, _ := strconv.Atoi(digits)
-	return func(source, target int) int {
-		switch side {
-		case "source":
-			return (m-1)*source + target
-		case "target":
-			return source + (m-1)*target
-		}
-		return source + target
+// namedWeights contains the weight of each Side under every objective, taken from its name.
+var namedWeights = func() map[Objective][2]int {
+	all := map[Objective][2]int{objectives("parse")[0]: {1, 1}}
+	for m := 2; m <= MaxOrder; m++ {
+		all[objectives(strconv.Itoa(m) + "gram-source")[0]] = [2]int{Source: m - 1, Target: 1}
+		all[objectives(strconv.Itoa(m) + "gram-target")[0]] = [2]int{Source: 1, Target: m - 1}
 	}
+	return all
+}()
+
+// weigh applies equation 18.
+func weigh(o Objective) func(source, target int) int {
+	w := namedWeights[o]
+	return func(source, target int) int { return w[Source]*source + w[Target]*target }
 }
 
 // countSpans counts the spans, on each side, of the set of source positions for which in is true.
@@ -88,9 +88,10 @@ func newSpanTable(p perm.Perm) spanTable {
 
 const impossible = math.MaxInt / 4
 
-// costs evaluates equation 21 for every subset, with two parts in each step. If allow is not nil,
-// only the steps that it accepts are used.
-func (table spanTable) costs(o Objective, allow func(b, c int) bool) []int {
+// costs evaluates equation 21 for every subset, with two parts in each step. If allowPart is not
+// nil, only the sets that it accepts are built. If allowStep is not nil, only the steps that it
+// accepts are used.
+func (table spanTable) costs(o Objective, allowPart func(a int) bool, allowStep func(b, c int) bool) []int {
 	weight := weigh(o)
 	spans, best := make([]int, len(table)), make([]int, len(table))
 	for a := 1; a < len(table); a++ {
@@ -98,9 +99,11 @@ func (table spanTable) costs(o Objective, allow func(b, c int) bool) []int {
 		if bits.OnesCount(uint(a)) == 1 {
 			continue
 		}
-		best[a] = impossible
+		if best[a] = impossible; allowPart != nil && !allowPart(a) {
+			continue
+		}
 		for b := (a - 1) & a; b > a^b; b = (b - 1) & a {
-			if c := a ^ b; allow == nil || allow(b, c) {
+			if c := a ^ b; allowStep == nil || allowStep(b, c) {
 				best[a] = min(best[a], max(spans[a]+spans[b]+spans[c], best[b], best[c]))
 			}
 		}
@@ -108,11 +111,11 @@ func (table spanTable) costs(o Objective, allow func(b, c int) bool) []int {
 	return best
 }
 
-func (table spanTable) optimal(o Objective) int { return table.costs(o, nil)[len(table)-1] }
+func (table spanTable) optimal(o Objective) int { return table.costs(o, nil, nil)[len(table)-1] }
 
 // oneSided returns the least cost of a strategy whose parts are all contiguous on the given side.
 func (table spanTable) oneSided(o Objective, side Side) int {
-	return table.costs(o, func(b, c int) bool { return table[b|c][side] == 1 })[len(table)-1]
+	return table.costs(o, func(a int) bool { return table[a][side] == 1 }, nil)[len(table)-1]
 }
 
 // recost recomputes the cost of s on p. It fails the test unless s is a binary tree that contains

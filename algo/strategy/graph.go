@@ -6,8 +6,10 @@ import (
 	"github.com/rulefold/rulefold/algo/perm"
 )
 
-// maxVertices is the capacity of a vertexSet.
-const maxVertices = 64
+const (
+	maxVertices = 64     // the capacity of a vertexSet
+	maxEdges    = 2 * 64 // the capacity of an edgeSet
+)
 
 // A vertexSet is a bit set of vertices: bit v is set if the set contains vertex v.
 type vertexSet uint64
@@ -23,7 +25,6 @@ type edgeSet struct{ source, target uint64 }
 func (e edgeSet) or(f edgeSet) edgeSet  { return edgeSet{e.source | f.source, e.target | f.target} }
 func (e edgeSet) and(f edgeSet) edgeSet { return edgeSet{e.source & f.source, e.target & f.target} }
 func (e edgeSet) xor(f edgeSet) edgeSet { return edgeSet{e.source ^ f.source, e.target ^ f.target} }
-func (e edgeSet) meets(f edgeSet) bool  { return e.source&f.source|e.target&f.target != 0 }
 
 // weights contains the weight of each class of edge.
 type weights struct{ source, target int }
@@ -51,10 +52,11 @@ type graph struct {
 	incident [maxVertices]edgeSet
 	weights  weights
 
-	// leastCut[k] is a lower bound on the weight of the cut of any set of k vertices, for k up to
-	// half the order. Zero is always a valid bound, but a higher bound lets the search skip more
-	// pairs.
-	leastCut [maxVertices/2 + 1]int
+	// ends lists the two vertices of each edge, for each class of edge.
+	ends [2][][2]uint8
+	// cycles lists the vertices of a synchronous rule in their order on each Side.
+	cycles [2][maxVertices]uint8
+	cutBounds
 
 	// loose is set if an optimal strategy may have to combine parts that share no edge, as in the
 	// graph of an LCFRS production.
@@ -72,33 +74,42 @@ func (g *graph) init(p perm.Perm, o Objective) {
 	n := len(p)
 	g.order, g.weights, g.loose, g.twins = n+1, o.weights(), false, g.twins[:0]
 	for i, position := range p {
-		g.incident[position-1] = edgeSet{3 << (position - 1), 3 << i}
+		v := uint8(position - 1)
+		g.incident[v] = edgeSet{3 << v, 3 << i}
+		g.cycles[Source][i], g.cycles[Target][i] = uint8(i), v
 	}
 	g.incident[n] = edgeSet{1 | 1<<n, 1 | 1<<n}
-
-	// Compute leastCut. A set is either an arc of one of the two cycles, or has at least two spans
-	// on each side. So it is enough to check the arcs.
-	var cycles [2][2 * maxVertices]uint8 // each cycle is listed twice, so that arcs can wrap around
-	for i := range 2 * g.order {
-		v := i % g.order
-		cycles[Source][i], cycles[Target][i] = uint8(v), uint8(v)
-		if v < n {
-			cycles[Target][i] = uint8(p[v] - 1)
+	for side := range g.cycles {
+		g.cycles[side][n] = uint8(n)
+		ends, before := resize(g.ends[side], g.order), uint8(n)
+		for i, v := range g.cycles[side][:g.order] {
+			ends[i], before = [2]uint8{before, v}, v
 		}
+		g.ends[side] = ends
 	}
-	half := g.order / 2
-	for size := range half + 1 {
-		g.leastCut[size] = 4 * (g.weights.source + g.weights.target)
+	g.boundByOneArc()
+}
+
+// cut returns the edges that leave s.
+func (g *graph) cut(s vertexSet) (cut edgeSet) {
+	for ; s != 0; s &= s - 1 {
+		cut = cut.xor(g.incident[s.lowest()])
 	}
-	for side := range cycles {
-		for start := range g.order {
-			var cut edgeSet
-			for i, v := range cycles[side][start : start+half] {
-				cut = cut.xor(g.incident[v])
-				g.leastCut[i+1] = min(g.leastCut[i+1], g.weights.of(cut))
+	return cut
+}
+
+// connected reports whether the edges inside s connect all its vertices.
+func (g *graph) connected(s vertexSet) bool {
+	reached, rest := g.incident[s.lowest()], s&(s-1)
+	for before := s; rest != before; {
+		before = rest
+		for left := rest; left != 0; left &= left - 1 {
+			if edges := g.incident[left.lowest()]; reached.and(edges) != (edgeSet{}) {
+				reached, rest = reached.or(edges), rest^left&-left
 			}
 		}
 	}
+	return rest == 0
 }
 
 // loopsOf returns what the loops of part s add to the cost of a step. That is 0 unless s is a
@@ -115,6 +126,9 @@ func (g *graph) outside() vertexSet { return 1 << (g.order - 1) }
 
 // inside returns the set of all the nonterminals.
 func (g *graph) inside() vertexSet { return g.outside() - 1 }
+
+// all returns the set of all the vertices.
+func (g *graph) all() vertexSet { return g.inside() | g.outside() }
 
 // appendSubset appends to postfix the strategy that builds set. The function part must return one
 // of the two parts from which a given set is built. The depth of the recursion is at most the size

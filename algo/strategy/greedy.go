@@ -62,6 +62,33 @@ func (m *merger) lowerBound(y Yield, rank int) Cost {
 	return Cost{max(lower.FanOut, first.FanOut), max(lower.Complexity, first.Complexity)}
 }
 
+// leastComplexity returns a lower bound on the complexity of the strategies with fan-out f, given
+// that no strategy has a lower fan-out. The bound is 2f+2 if f is at least 3 and exceeds the fan-out
+// of the left-hand side and the spans of every child. Otherwise it is 0.
+//
+// To see why, view a strategy of fan-out f as an unrooted tree (see search.go), and call a branch
+// heavy if its cut has 2f edges. Suppose that no step costs more than 2f+1, so that the three cuts
+// of a step have at most 4f+2 edges in total. Then every heavy branch can be removed:
+//
+//   - If two heavy branches meet, the third part has one edge to each side. Follow one of those
+//     edges to a part at the end of the run of heavy branches, and join the third part there
+//     instead. That leaves the weight of every cut as it was, and turns the run into one branch.
+//   - A lone heavy branch pairs off four parts, whose cuts have at most 4f+4 edges in total. So do
+//     the cuts of the three ways to pair them off. One of the other two ways therefore has a cut of
+//     at most f+2 edges, which is less than 2f.
+//
+// The result would be a strategy with a fan-out below f.
+func (m *merger) leastComplexity(y Yield, rank, f int) int {
+	if f < 3 || f <= y.FanOut() {
+		return 0
+	}
+	m.init(y, rank)
+	if slices.ContainsFunc(m.parts[1:], func(p part) bool { return p.spans >= f }) {
+		return 0
+	}
+	return 2*f + 2
+}
+
 // greedy returns the strategy that always combines the two adjacent parts whose union has the
 // fewest spans. It takes O(n^2) time.
 func (m *merger) greedy(y Yield, rank int) Strategy {

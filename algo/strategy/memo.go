@@ -15,7 +15,7 @@ const (
 	// with many cores.
 	memoShards = 32
 
-	// entryBytes is the size of an entry without its key and its strategy. It includes an allowance
+	// entryBytes is the size of an entry without its key and its slices. It includes an allowance
 	// for the map's empty slots.
 	entryBytes = 192
 )
@@ -90,7 +90,7 @@ func (m *memo) do(ctx context.Context, key []byte, solve func() (solution, error
 		delete(s.entries, name)
 		return solution, err
 	}
-	s.makeRoom(entryBytes + len(name) + 4*cap(solution.postfix))
+	s.makeRoom(entryBytes + len(name) + 4*cap(solution.postfix) + 32*cap(solution.each))
 	e.solution, e.solved = solution, true
 	return solution, nil
 }

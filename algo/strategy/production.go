@@ -5,7 +5,9 @@
 // two neighbours in its variable string. So the search in search.go applies, with three
 // differences.
 //
-// First, a production has two measures, fan-out and complexity, and each has its own threshold.
+// First, a production has two measures, fan-out and complexity, and each has its own threshold. The
+// search minimizes one and then the other. The second search has tighter limits than the first, so
+// it can often keep most of the layers that the first one built.
 //
 // Second, the search cannot prune by adjacency. If two components of one child are adjacent, as in
 // <x1.1 x1.2 x2.1>, the child's vertex has a loop. Only the first step that uses the child pays for
@@ -108,7 +110,10 @@ func (s *Searcher) Binarize(ctx context.Context, y Yield, g Goal) (Binarization,
 		return Binarization{}, err
 	}
 	best := Strategy{v.chains.restore(make([]int32, 0, 2*rank-1), found.postfix)}
-	return Binarization{best, v.merger.cost(y, best), found.proven(), found.work}, nil
+	if len(kernel) < len(y) {
+		found.cost = v.merger.measure(y, best).cost
+	}
+	return Binarization{best, found.cost, found.proven(), found.work}, nil
 }
 
 // smallRank is the highest rank at which solving a production is faster than looking it up in the
@@ -122,7 +127,7 @@ func (v *solver) solveProduction(ctx context.Context, y Yield, g Goal) (solution
 	if rank <= smallRank || rank > MaxCKYRank {
 		return v.computeProduction(ctx, y, rank, g)
 	}
-	v.key = append(v.key[:0], 0, byte(g.Minimize), byte(bit(g.AnyTie))) // No key of a synchronous rule begins with 0.
+	v.key = append(v.key[:0], productionKey, byte(g.Minimize), byte(bit(g.AnyTie)))
 	v.key = binary.AppendVarint(binary.AppendVarint(v.key, int64(g.MaxFanOut)), v.maxWork)
 	for _, child := range y {
 		v.key = binary.AppendUvarint(v.key, uint64(child))
@@ -133,17 +138,19 @@ func (v *solver) solveProduction(ctx context.Context, y Yield, g Goal) (solution
 // computeProduction searches the values between a lower bound and the cost of the best strategy so
 // far. It does so for the measure to minimize and then, with that measure fixed, for the other.
 func (v *solver) computeProduction(ctx context.Context, y Yield, rank int, g Goal) (s solution, err error) {
-	best := InOrder(rank)
-	if s.postfix = best.postfix; rank <= 2 {
-		return s, nil
+	if rank <= 2 {
+		return solution{postfix: InOrder(rank).postfix, cost: y.Cost()}, nil
 	}
-	cost, lower := v.merger.cost(y, best), v.merger.lowerBound(y, rank)
-	offer := func(other Strategy) {
-		if c := v.merger.cost(y, other); g.prefers(c, cost) {
-			best, cost = other, c
+	best, lower := v.merger.measure(y, InOrder(rank)), v.merger.lowerBound(y, rank)
+	offer := func(s Strategy) {
+		if other := v.merger.measure(y, s); g.prefers(other.cost, best.cost) {
+			best = other
 		}
 	}
-	limit, searchable := Cost{math.MaxInt32, len(y) + 1}, cost != lower && v.search.initProduction(y, rank)
+	limit, searchable := Cost{math.MaxInt32, len(y) + 1}, best.cost != lower && v.search.initProduction(y, rank)
+	if searchable {
+		v.search.begin()
+	}
 	if g.MaxFanOut > 0 {
 		limit.FanOut = g.MaxFanOut
 	}
@@ -151,8 +158,8 @@ func (v *solver) computeProduction(ctx context.Context, y Yield, rank int, g Goa
 	for _, m := range []Measure{g.Minimize, g.Minimize ^ 1}[:2-bit(g.AnyTie)] {
 		// upper returns the value of m that a strategy must beat to be an improvement.
 		upper := func() int {
-			if g.allows(cost) {
-				return *cost.of(m)
+			if g.allows(best.cost) {
+				return *best.cost.of(m)
 			}
 			return *limit.of(m) + 1
 		}
@@ -160,6 +167,9 @@ func (v *solver) computeProduction(ctx context.Context, y Yield, rank int, g Goa
 			break
 		}
 		floor, found := *lower.of(m), false
+		if g.Minimize == FanOutMeasure && m == ComplexityMeasure && s.proven() {
+			floor = max(floor, v.merger.leastComplexity(y, rank, best.cost.FanOut))
+		}
 		if searchable && floor < upper() {
 			v.search.limit = limit
 			if floor, found, err = v.search.raise(ctx, m, floor, upper(), v.maxWork); err != nil {
@@ -173,15 +183,15 @@ func (v *solver) computeProduction(ctx context.Context, y Yield, rank int, g Goa
 		if floor < upper() && rank <= MaxCKYRank {
 			offer(v.merger.greedy(y, rank))
 		}
-		if s.upper += bit(floor < upper()); !g.allows(cost) {
+		if s.upper += bit(floor < upper()); !g.allows(best.cost) {
 			break
 		}
-		*limit.of(m) = *cost.of(m)
+		*limit.of(m) = *best.cost.of(m)
 	}
 	if !g.AnyTie {
 		best = v.merger.balance(y, best)
 	}
-	s.postfix = best.postfix
+	s.postfix, s.cost = best.postfix, best.cost
 	return s, nil
 }
 
@@ -194,17 +204,20 @@ func (g *graph) initProduction(y Yield, rank int) bool {
 	g.order, g.weights, g.loose = rank+1, weights{1, 1}, true
 	clear(g.incident[:g.order])
 	clear(g.loops[:g.order])
-	clear(g.leastCut[:g.order/2+1])
+	g.ends = [2][][2]uint8{g.ends[0][:0], g.ends[1][:0]}
+	g.resetBounds(0, 0)
+	vertex := func(child int32) int { return int(child) - 1 + g.order*bit(child == 0) }
 	edges := 0
 	for i := range len(y) + 1 {
-		a, b := (int(y.at(i-1))+rank)%g.order, (int(y.at(i))+rank)%g.order
+		a, b := vertex(y.at(i-1)), vertex(y.at(i))
 		if a == b {
 			g.loops[a]++
 			continue
 		}
-		if edges == 2*64 {
+		if edges == maxEdges {
 			return false
 		}
+		g.ends[edges/64] = append(g.ends[edges/64], [2]uint8{uint8(a), uint8(b)})
 		edge := edgeSet{1 << edges, 0}
 		if edges++; edges > 64 {
 			edge = edgeSet{0, 1 << (edges - 65)}

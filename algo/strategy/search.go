@@ -27,9 +27,12 @@
 // built. With a threshold of 8, the sets {1,2}, {3} and {4,outside} are feasible and partition the
 // graph. Rooting that tree at the outside vertex gives the strategy [[[1,2],3],4].
 //
-// Invariant: an attempt builds the sets in order of size. Once a size is finished, the items of
-// that size are exactly the feasible connected sets, without duplicates, sorted by the weight of
-// their cuts.
+// Most of the time goes into finding the pairs of sets that a step can combine. Bounds on the cut of
+// a union (leastcut.go) rule out most pairs in advance, and an index (index.go) tests the others in
+// bulk. Neither changes which sets are built, or in which order.
+//
+// Invariant: an attempt builds the sets in layers, in order of size (items.go). The items of a
+// finished layer are exactly the feasible connected sets of that size, without duplicates.
 //
 // Bound: a connected set is determined by its cut and one of its members. So with a threshold of k
 // there are n^O(k) sets, and the time is at most quadratic in that number. In general this is
@@ -40,49 +43,53 @@ package strategy
 import (
 	"context"
 	"errors"
-	"slices"
+	"math"
+	"math/bits"
+
+	"github.com/rulefold/rulefold/algo/perm"
 )
 
-const (
-	// maxItems bounds the memory of a search, regardless of its work limit. An item takes 32 bytes,
-	// another 32 while the items of its size are being built, and up to 32 in the hash table. That
-	// makes 50 MB, or twice as much with uncollected garbage. A random node reaches this limit only
-	// after many times DefaultMaxWork.
-	maxItems = 1 << 19
-
-	// pollInterval is the amount of work between two checks for cancellation. That much work takes
-	// a millisecond or less.
-	pollInterval = 1 << 16
-)
+// pollInterval is the amount of work between two checks for cancellation. That much work takes a
+// millisecond or less.
+const pollInterval = 1 << 16
 
 // errGaveUp ends a search that has run out of work or memory.
 var errGaveUp = errors.New("search gave up")
-
-// An item is a feasible set of vertices.
-type item struct {
-	set  vertexSet
-	cut  edgeSet
-	part vertexSet // one of the two sets that it was built from; 0 for a single vertex
-}
 
 // A search looks for a strategy on a graph of at least three vertices. It can be reused, and does
 // not allocate once its buffers have grown.
 type search struct {
 	graph
+	itemStore
 
-	work, maxWork, nextPoll int64
+	// work counts the pairs of items that have been candidates for a step. Once it passes nextCheck,
+	// the search checks it against maxWork, and checks for cancellation.
+	work, maxWork, nextCheck int64
 
-	// limit is the threshold of the current attempt. It bounds the cost of a step and, if the graph
-	// is loose, the fan-out of a set.
-	limit   Cost
-	items   []item
-	ends    [maxVertices/2 + 1]int // items[ends[k-1]:ends[k]] have k vertices
-	fresh   []item                 // the items of the size being built, not yet sorted
-	latest  setTable               // the sets of the size that is being built or was built last
-	indexes []int32                // scratch space for pair
-	counts  []int                  // scratch space for sortFresh
+	// limit is the threshold of the current attempt. It bounds the cost of a step, and the fan-out
+	// of a set in a production.
+	limit Cost
 
 	center [3]vertexSet // after a successful attempt, the three sets that partition the graph
+}
+
+// init prepares s to search the graph of p. See graph.init.
+func (s *search) init(p perm.Perm, o Objective) {
+	s.graph.init(p, o)
+	s.limit.FanOut = math.MaxInt32
+	s.begin()
+}
+
+// begin replaces all the layers with the single vertices of the graph.
+func (s *search) begin() {
+	s.truncate(0)
+	heaviest := 0
+	for v, cut := range s.incident[:s.order] {
+		weight := s.weights.of(cut)
+		s.fresh = append(s.fresh, proposal{set: 1 << v, weight: int32(weight)})
+		heaviest = max(heaviest, weight)
+	}
+	s.finish(&s.graph, heaviest)
 }
 
 // raise makes one attempt for each value of the measure m, from lower up to but not including
@@ -92,7 +99,7 @@ type search struct {
 // least value that it has not ruled out, which is upper unless the search gave up. It returns an
 // error only if ctx is done.
 func (s *search) raise(ctx context.Context, m Measure, lower, upper int, maxWork int64) (cost int, found bool, err error) {
-	s.work, s.maxWork, s.nextPoll = 0, maxWork, 0
+	s.work, s.maxWork, s.nextCheck = 0, maxWork, -1
 	for cost = lower; cost < upper; cost++ {
 		*s.limit.of(m) = cost
 		found, err = s.attempt(ctx)
@@ -106,46 +113,63 @@ func (s *search) raise(ctx context.Context, m Measure, lower, upper int, maxWork
 	return cost, found, err
 }
 
-// attempt reports whether some strategy stays within s.limit.
+// attempt reports whether some strategy stays within s.limit. It keeps the layers of earlier
+// attempts that would come out the same. Only the top one of those can meet, because the layer above
+// any other was built after meet had failed under a limit at least as high.
 func (s *search) attempt(ctx context.Context) (found bool, err error) {
-	s.items = s.items[:0]
-	for size := 1; size <= s.order/2 && !found && err == nil; size++ {
-		if err = s.build(ctx, size); err == nil {
-			found, err = s.meet(ctx, size)
+	kept := 1
+	for kept < s.top && s.layers[kept+1].needed.within(s.limit) && s.limit.within(s.layers[kept+1].allowed) {
+		kept++
+	}
+	for s.truncate(kept); err == nil; err = s.build(ctx) {
+		if found, err = s.meet(ctx); found || err != nil || s.complete() {
+			break
 		}
 	}
 	return found, err
 }
 
-// build adds the items of the given size. The items of all smaller sizes must already exist.
-func (s *search) build(ctx context.Context, size int) error {
-	s.fresh = s.fresh[:0]
-	if size == 1 {
-		s.latest.reset(s.order)
-		for v, cut := range s.incident[:s.order] {
-			s.latest.add(1 << v)
-			s.fresh = append(s.fresh, item{set: 1 << v, cut: cut})
+// complete reports whether the attempt needs no more layers: either the next layer would have more
+// than half of the vertices, or no two items are large enough to build it.
+func (s *search) complete() bool {
+	return s.top == s.order/2 || s.top >= 2*s.items[len(s.items)-1].set.size()
+}
+
+// build adds the next layer.
+func (s *search) build(ctx context.Context) error {
+	if s.wantsArc(s.work, s.limit.Complexity) {
+		if err := s.addArc(ctx); err != nil {
+			return err
 		}
-	} else {
-		s.latest.reset(2 * (s.ends[size-1] - s.ends[size-2]))
 	}
+	size, room, dearest, heaviest := s.top+1, s.room(), 0, int32(0)
+	s.latest.reset(2 * (len(s.items) - s.layers[s.top].start))
 	for larger := size - 1; 2*larger >= size; larger-- {
-		err := s.pair(ctx, larger, size-larger, s.leastCut[size], func(a, b *item) bool {
-			if s.inOrder(a.set|b.set) && s.latest.add(a.set|b.set) {
-				s.fresh = append(s.fresh, item{a.set | b.set, a.cut.xor(b.cut), a.set})
+		err := s.pair(ctx, larger, size-larger, s.leastNewCut(size, &s.latest), func(union proposal, cost int) bool {
+			if s.inOrder(union.set) && s.latest.add(union.set) {
+				s.fresh = append(s.fresh, union)
+				dearest, heaviest = max(dearest, cost), max(heaviest, union.weight)
 			}
-			return !s.full()
+			return len(s.fresh) < room
 		})
 		if err != nil {
 			return err
 		}
-		if s.full() {
+		if len(s.fresh) >= room {
 			return errGaveUp
 		}
 	}
-	s.sortFresh()
-	s.ends[size] = len(s.items)
+	l := s.finish(&s.graph, int(heaviest))
+	l.needed, l.allowed = Cost{int(heaviest) / 2, dearest}, s.limit
 	return nil
+}
+
+// heaviestCut returns the greatest weight that s.limit allows for the cut of a new set.
+func (s *search) heaviestCut() int {
+	if s.limit.FanOut <= s.limit.Complexity/2 {
+		return 2 * s.limit.FanOut
+	}
+	return s.limit.Complexity
 }
 
 // learnLeastCuts tightens s.leastCut after a successful attempt, to speed up later attempts with
@@ -153,47 +177,26 @@ func (s *search) build(ctx context.Context, size int) error {
 // lighter cuts.
 func (s *search) learnLeastCuts() {
 	for size := 2; size <= max(s.center[0].size(), s.center[1].size(), s.center[2].size()); size++ {
-		if first := s.ends[size-1]; first < s.ends[size] {
-			s.leastCut[size] = s.weights.of(s.items[first].cut)
+		if l := &s.layers[size]; l.start < l.end {
+			s.leastCut[size] = int(s.items[l.start].weight)
 		}
 	}
 }
 
-func (s *search) full() bool { return len(s.items)+len(s.fresh) >= maxItems }
-
-// sortFresh appends s.fresh to s.items, using a counting sort on the weight of the cuts.
-func (s *search) sortFresh() {
-	// Only the cut of a single vertex can exceed the threshold. All such cuts share the last key.
-	key := func(it *item) int { return min(s.weights.of(it.cut), s.limit.Complexity+1) }
-	s.counts = resize(s.counts, s.limit.Complexity+2)
-	clear(s.counts)
-	for i := range s.fresh {
-		s.counts[key(&s.fresh[i])]++
-	}
-	end := len(s.items)
-	for k, count := range s.counts {
-		s.counts[k], end = end, end+count
-	}
-	s.items = slices.Grow(s.items, len(s.fresh))[:end]
-	for i := range s.fresh {
-		next := &s.counts[key(&s.fresh[i])]
-		s.items[*next] = s.fresh[i]
-		*next++
-	}
-}
-
-// meet reports whether three items partition the graph. The largest of the three has the given
-// size, which must be the size built last. If there are such items, meet stores them in s.center.
-func (s *search) meet(ctx context.Context, size int) (found bool, err error) {
-	largest, rest := s.items[s.ends[size-1]:], s.order-size
+// meet reports whether three items partition the graph. The largest of the three is in the top
+// layer. If there are such items, meet stores them in s.center.
+func (s *search) meet(ctx context.Context) (found bool, err error) {
+	largest, rest := s.items[s.layers[s.top].start:], s.order-s.top
 	if len(largest) == 0 {
 		return false, nil
 	}
-	all, least := s.inside()|s.outside(), s.weights.of(largest[0].cut)
-	for larger := min(size, rest-1); 2*larger >= rest && !found && err == nil; larger-- {
-		err = s.pair(ctx, larger, rest-larger, least, func(a, b *item) bool {
-			s.center = [3]vertexSet{a.set, b.set, all ^ a.set ^ b.set}
-			found = s.latest.has(s.center[2])
+	all := s.all()
+	for larger := min(s.top, rest-1); 2*larger >= rest && !found && err == nil; larger-- {
+		err = s.pair(ctx, larger, rest-larger, int(largest[0].weight), func(union proposal, _ int) bool {
+			if found = s.latest.has(all ^ union.set); found {
+				a := s.items[union.part].set
+				s.center = [3]vertexSet{a, union.set ^ a, all ^ union.set}
+			}
 			return !found
 		})
 	}
@@ -201,71 +204,68 @@ func (s *search) meet(ctx context.Context, size int) (found bool, err error) {
 }
 
 // pair calls yield for each pair of items, of the sizes larger and smaller, that a step can combine
-// within the limit. It stops when yield returns false. It may skip pairs whose union has a cut
-// lighter than least.
-func (s *search) pair(ctx context.Context, larger, smaller, least int, yield func(a, b *item) bool) error {
-	lo, hi := s.ends[smaller-1], s.ends[smaller]
-	s.indexes = resize(s.indexes, hi-lo)
-	for i := s.ends[larger-1]; i < s.ends[larger]; i++ {
-		// The weights of the three cuts of a step add up to twice its cost. So the heavier the cut
-		// of a, the fewer partners can qualify. This prunes well, because most items are heavy.
+// within the limit. It passes the union of the pair and the cost of the step, and stops when yield
+// returns false. It may skip pairs whose union has a cut lighter than least.
+func (s *search) pair(ctx context.Context, larger, smaller, least int, yield func(union proposal, cost int) bool) error {
+	var (
+		l          = &s.layers[smaller]
+		candidates = s.items[l.start:l.end]
+		heaviest   = s.heaviestCut()
+		weight     = int32(-1) // the weight of the last a, to which candidates and blocks are fitted
+		blocks     []*block
+	)
+	for i := s.layers[larger].start; i < s.layers[larger].end; i++ {
 		a := &s.items[i]
-		room := 2*s.limit.Complexity - least - s.weights.of(a.cut)
-		for lo < hi && s.weights.of(s.items[hi-1].cut) > room {
-			hi--
+		if a.weight != weight {
+			// The weights of the three cuts of a step add up to twice its cost. So the heavier the
+			// cut of a, the fewer partners can qualify. This prunes well, because most items are
+			// heavy.
+			weight = a.weight
+			candidates = candidates[:l.upTo(2*s.limit.Complexity-least-int(weight))]
+			if len(candidates) == 0 {
+				break
+			}
+			blocks = s.index(&s.graph, l, len(candidates))
+			q := s.quota(l, int(weight))
+			for k, b := range blocks {
+				b.require(&q, k*blockSize)
+			}
 		}
-		if lo == hi {
-			break
+		n := min(len(candidates), i-l.start)
+		if s.work += int64(n); s.work > s.nextCheck {
+			if err := s.check(ctx, n); err != nil {
+				return err
+			}
 		}
-		candidates := s.items[lo:min(hi, i)]
-		if err := s.spend(ctx, len(candidates)); err != nil {
-			return err
-		}
-		var partners []int32
-		if s.loose {
-			partners = narrow(s.indexes, a, candidates, 2*min(s.limit.FanOut, s.limit.Complexity))
-		} else {
-			partners = adjacent(s.indexes, a, candidates)
-		}
-		for _, j := range partners {
-			b := &candidates[j]
-			if s.weights.of(a.cut.or(b.cut))+s.loopsOf(a.set)+s.loopsOf(b.set) <= s.limit.Complexity && !yield(a, b) {
-				return nil
+		loops := s.loopsOf(a.set)
+		for k := 0; k*blockSize < n; k++ {
+			for partners := blocks[k].partners(a); partners != 0; partners &= partners - 1 {
+				j := k*blockSize + bits.TrailingZeros64(partners)
+				if j >= n {
+					break
+				}
+				b := &candidates[j]
+				shared := s.weights.of(a.cut.and(b.cut))
+				union := proposal{a.set | b.set, weight + b.weight - int32(2*shared), int32(i)}
+				cost := int(union.weight) + shared + loops + s.loopsOf(b.set)
+				if cost <= s.limit.Complexity && int(union.weight) <= heaviest && !yield(union, cost) {
+					return nil
+				}
 			}
 		}
 	}
 	return nil
 }
 
-// adjacent returns the indexes of the candidates that share an edge with a but do not overlap it.
-// The result is stored in buffer, which must be at least as long as candidates.
-func adjacent(buffer []int32, a *item, candidates []item) []int32 {
-	set, cut, n := a.set, a.cut, 0
-	for j := range candidates {
-		// The search spends most of its time in this loop. The condition is unpredictable, so the
-		// loop avoids branching on it.
-		b := &candidates[j]
-		buffer[n] = int32(j)
-		n += bit(set&b.set == 0) & bit(cut.meets(b.cut))
+// quota returns how many edges the items of l must share with a set whose cut has the given weight.
+// A shared edge is paid for once instead of twice in the step, and not at all in the union's cut.
+// Unless the graph is loose, every item must share at least one edge.
+func (s *search) quota(l *layer, weight int) (q quota) {
+	edge, heaviest := max(s.weights.source, s.weights.target), s.heaviestCut()
+	for shared := bit(!s.loose); shared < len(q); shared++ {
+		q[shared] = l.upTo(min(s.limit.Complexity+shared*edge, heaviest+2*shared*edge) - weight)
 	}
-	return buffer[:n]
-}
-
-// narrow replaces adjacent for a loose graph. It selects the candidates that do not overlap a, and
-// whose union with a has a cut of at most the given number of edges. The candidates need not share
-// an edge with a.
-func narrow(buffer []int32, a *item, candidates []item, edges int) []int32 {
-	// Most candidates overlap a, and that test is cheaper than counting a cut, so do it first.
-	set, cut, apart, n := a.set, a.cut, 0, 0
-	for j := range candidates {
-		buffer[apart] = int32(j)
-		apart += bit(set&candidates[j].set == 0)
-	}
-	for _, j := range buffer[:apart] {
-		buffer[n] = j
-		n += bit(weights{1, 1}.of(cut.xor(candidates[j].cut)) <= edges)
-	}
-	return buffer[:n]
+	return q
 }
 
 func bit(b bool) int {
@@ -275,27 +275,15 @@ func bit(b bool) int {
 	return 0
 }
 
-// spend records work that is about to be done. It returns errGaveUp if the work would exceed the
-// limit, and ctx.Err() if it finds that ctx is done.
-func (s *search) spend(ctx context.Context, work int) error {
-	if int64(work) > s.maxWork-s.work {
+// check is called when s.work has passed s.nextCheck, by the given amount of work that is about to
+// be done. It returns errGaveUp if that work would exceed the limit, and otherwise ctx.Err().
+func (s *search) check(ctx context.Context, work int) error {
+	if s.work > s.maxWork {
+		s.work -= int64(work)
 		return errGaveUp
 	}
-	s.work += int64(work)
-	if s.work < s.nextPoll {
-		return nil
-	}
-	s.nextPoll = s.work + pollInterval
+	s.nextCheck = min(s.work+pollInterval, s.maxWork)
 	return ctx.Err()
-}
-
-// part returns one of the two sets from which set was built.
-func (s *search) part(set vertexSet) vertexSet {
-	i := s.ends[set.size()-1]
-	for s.items[i].set != set {
-		i++
-	}
-	return s.items[i].part
 }
 
 // appendStrategy appends to postfix the strategy of the attempt that has just succeeded. The search

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 	"testing"
+	"unsafe"
 
 	"pgregory.net/rapid"
 
@@ -60,7 +61,7 @@ func TestAdjacencyCut(t *testing.T) {
 		fuse := func(b, c int) bool {
 			return table[b|c][Source]+table[b|c][Target] < table[b][Source]+table[b][Target]+table[c][Source]+table[c][Target]
 		}
-		if got, want := table.costs(o, fuse)[len(table)-1], must(t, p, o)(Exhaustive(p, o)).Cost; got != want {
+		if got, want := table.costs(o, nil, fuse)[len(table)-1], must(t, p, o)(Exhaustive(p, o)).Cost; got != want {
 			t.Fatalf("%v, %v: adjacent parts alone cost %d, want %d", p, o, got, want)
 		}
 	})
@@ -76,7 +77,7 @@ func TestHalvesCut(t *testing.T) {
 			table[all^set] = table[set]
 		}
 		half := func(set int) bool { return 2*bits.OnesCount(uint(set)) <= len(p)+1 }
-		best, weight := table.costs(o, func(b, c int) bool { return half(b | c) }), weigh(o)
+		best, weight := table.costs(o, half, nil), weigh(o)
 		got := impossible
 		for a := 1; a < all; a++ {
 			rest := all ^ a
@@ -131,6 +132,12 @@ func TestSearchFillsTheWord(t *testing.T) {
 	}
 }
 
+func TestSearchReachesRank40(t *testing.T) {
+	if r := solve(t, new(Searcher), randomSimple(40, 0), Objective{}); r.Cost != 18 || !r.Proven {
+		t.Errorf("got %+v, want cost 18, proven", r)
+	}
+}
+
 func TestSearchBoundsItsMemory(t *testing.T) {
 	// Under a threshold this high, nearly every connected set is feasible.
 	s := search{maxWork: math.MaxInt64}
@@ -139,7 +146,13 @@ func TestSearchBoundsItsMemory(t *testing.T) {
 	if _, err := s.attempt(t.Context()); !errors.Is(err, errGaveUp) {
 		t.Fatalf("got error %v, want errGaveUp", err)
 	}
-	if bytes := 32*(cap(s.items)+cap(s.fresh)) + 8*(cap(s.latest.slots)+cap(s.latest.spare)); bytes > 64<<20 {
+	blocks := len(s.spare)
+	for _, l := range s.layers {
+		blocks += len(l.blocks)
+	}
+	bytes := cap(s.items)*int(unsafe.Sizeof(item{})) + cap(s.fresh)*int(unsafe.Sizeof(proposal{})) +
+		blocks*int(unsafe.Sizeof(block{})) + 8*(cap(s.latest.slots)+cap(s.latest.spare))
+	if bytes > 64<<20 {
 		t.Errorf("the search holds %d bytes", bytes)
 	}
 }

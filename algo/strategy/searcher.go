@@ -26,7 +26,7 @@ import (
 
 // DefaultMaxWork is the work limit of a [Searcher] whose MaxWork is zero. A search reaches it in
 // about two seconds. It is enough to prove the optimum for nearly all random simple nodes of rank
-// 30.
+// 40.
 const DefaultMaxWork = 500_000_000
 
 // A Searcher finds optimal strategies for synchronous rules and LCFRS productions.
@@ -135,8 +135,8 @@ type Complexity struct {
 // extended slice.
 //
 // If you need only costs, Complexity is much faster than calling [Searcher.Optimal] and [CKYMin].
-// It factors p once, runs CKY only on the simple nodes, and builds no strategy. If the simple nodes
-// are already cached, it takes O(n) time and does not allocate.
+// It factors p at most once, runs CKY only on the simple nodes, and builds no strategy for the rule.
+// If the result is already cached, it takes O(n) time and does not allocate.
 //
 // The only possible error is ctx.Err(), in which case dst is returned unchanged.
 func (s *Searcher) Complexity(ctx context.Context, p perm.Perm, objectives []Objective, dst []Complexity) ([]Complexity, error) {
@@ -147,7 +147,7 @@ func (s *Searcher) Complexity(ctx context.Context, p perm.Perm, objectives []Obj
 	return dst, err
 }
 
-// usualObjectives is the number of objectives whose results fit in stack-allocated slices.
+// usualObjectives is the number of objectives whose results fit in a stack-allocated slice.
 const usualObjectives = 4
 
 // A Comparison contains the optimal cost of a rule and the cost of [CKY] along each side. Section
@@ -170,28 +170,9 @@ func (s *Searcher) Compare(ctx context.Context, p perm.Perm, objectives []Object
 	}
 	v := s.solver()
 	defer v.release()
-	tree := v.factorizer.Factor(p)
-
-	rules := make([]bounds, 0, usualObjectives)
-	for _, o := range objectives {
-		rules = append(rules, binaryBounds(o))
-	}
-	for i := range tree.Len() {
-		if err := poll(ctx, i+1); err != nil {
-			return dst, err
-		}
-		node := tree.Node(i)
-		if len(node.Children()) <= 2 {
-			continue
-		}
-		v.load(node)
-		for k, o := range objectives {
-			solution, err := v.solve(ctx, o)
-			if err != nil {
-				return dst, err
-			}
-			rules[k] = rules[k].and(solution.bounds)
-		}
+	rules, err := v.solveRule(ctx, p, objectives)
+	if err != nil {
+		return dst, err
 	}
 	for _, rule := range rules {
 		c := Comparison{Complexity: Complexity{Cost: rule.upper, Proven: rule.proven()}}

@@ -14,7 +14,7 @@ type setTable struct {
 
 // reset empties t and makes room for about n sets.
 func (t *setTable) reset(n int) {
-	log := bits.Len(uint(min(n, maxItems-1))) + 1
+	log := bits.Len(uint(min(n, maxLayer-1))) + 1
 	t.slots, t.shift, t.len = resize(t.slots, 1<<log), 64-log, 0
 	clear(t.slots)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
+	"slices"
 	"sync"
 
 	"github.com/rulefold/rulefold/algo/perm"
@@ -44,12 +45,23 @@ func (b bounds) betterSide() Side {
 	return Source
 }
 
-// A solution is the result of solving one simple node under one objective.
+// A solution is the result of solving one simple node under one objective, one production, or one
+// skeleton under a list of objectives.
 type solution struct {
 	bounds
 	work    int64
 	postfix []int32 // the strategy, or nil if none was found that beats CKY along the better side
+
+	cost Cost     // the cost of a production's strategy
+	each []bounds // the bounds of a skeleton under each objective; its other fields are unused
 }
+
+// The first byte of a key in the memo says what was solved.
+const (
+	nodeKey = iota
+	productionKey
+	skeletonKey
+)
 
 // A solver contains all the memory that one call of a Searcher's method needs. It solves one simple
 // node at a time. Each call takes its own solver from a pool, so concurrent calls do not interfere.
@@ -60,7 +72,9 @@ type solver struct {
 	pattern perm.Perm // the pattern of the current node
 	widths  [2]int    // the node's CKY width along each Side, or 0 if not yet computed
 
-	key        []byte
+	key        []byte // the key of the current node or production
+	ruleKey    []byte
+	rule       []bounds
 	factorizer perm.Factorizer
 	chart      chart
 	search     search
@@ -82,6 +96,52 @@ func (v *solver) release() {
 	solvers.Put(v)
 }
 
+// solveRule returns the bounds of p under each objective, from the cache if possible. The result
+// must not be modified, and is valid until the next call. The only possible error is ctx.Err().
+func (v *solver) solveRule(ctx context.Context, p perm.Perm, objectives []Objective) ([]bounds, error) {
+	if len(p) > maxSkeletonRank {
+		return v.computeRule(ctx, p, objectives)
+	}
+	key := binary.AppendVarint(append(v.ruleKey[:0], skeletonKey), v.maxWork)
+	key = binary.AppendUvarint(key, uint64(len(objectives)))
+	for _, o := range objectives {
+		key = append(key, o.order, byte(o.side))
+	}
+	v.ruleKey = appendSkeleton(key, p)
+	s, err := v.memo.do(ctx, v.ruleKey, func() (solution, error) {
+		each, err := v.computeRule(ctx, p, objectives)
+		return solution{each: slices.Clone(each)}, err
+	})
+	return s.each, err
+}
+
+// computeRule is like solveRule, but factors p and looks up only its simple nodes.
+func (v *solver) computeRule(ctx context.Context, p perm.Perm, objectives []Objective) ([]bounds, error) {
+	v.rule = v.rule[:0]
+	for _, o := range objectives {
+		v.rule = append(v.rule, binaryBounds(o))
+	}
+	tree := v.factorizer.Factor(p)
+	for i := range tree.Len() {
+		if err := poll(ctx, i+1); err != nil {
+			return nil, err
+		}
+		node := tree.Node(i)
+		if len(node.Children()) <= 2 {
+			continue
+		}
+		v.load(node)
+		for k, o := range objectives {
+			solution, err := v.solve(ctx, o)
+			if err != nil {
+				return nil, err
+			}
+			v.rule[k] = v.rule[k].and(solution.bounds)
+		}
+	}
+	return v.rule, nil
+}
+
 // load makes the given simple node the current node.
 func (v *solver) load(node perm.Node) {
 	v.pattern, v.widths = node.AppendPattern(v.pattern[:0]), [2]int{}
@@ -93,7 +153,7 @@ func (v *solver) solve(ctx context.Context, o Objective) (solution, error) {
 	if len(v.pattern) > MaxCKYRank {
 		return v.compute(ctx, o) // Solving such a long node is as fast as hashing it.
 	}
-	v.key = append(v.key[:0], byte(o.weight(Source)), byte(o.weight(Target)))
+	v.key = append(v.key[:0], nodeKey, byte(o.weight(Source)), byte(o.weight(Target)))
 	v.key = binary.AppendVarint(v.key, v.maxWork)
 	for _, position := range v.pattern {
 		v.key = binary.AppendUvarint(v.key, uint64(position))

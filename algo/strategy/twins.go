@@ -12,13 +12,21 @@ import "math/bits"
 // findTwins sets g.twins. It omits classes of one or two vertices, because all their subsets are
 // ranges.
 func (g *graph) findTwins() {
+	var neighbors [maxVertices]vertexSet
+	for _, ends := range g.ends {
+		for _, e := range ends {
+			neighbors[e[0]] |= 1 << e[1]
+			neighbors[e[1]] |= 1 << e[0]
+		}
+	}
 	g.twins = g.twins[:0]
 	for left := g.inside(); left != 0; {
 		u := left.lowest()
 		class := vertexSet(1) << u
 		for rest := left ^ class; rest != 0; rest &= rest - 1 {
-			if g.areTwins(u, rest.lowest()) {
-				class |= rest & -rest
+			// Twins have the same neighbours apart from each other, which is quick to check.
+			if v := rest.lowest(); (neighbors[u]^neighbors[v])&^(1<<u|1<<v) == 0 && g.areTwins(u, v) {
+				class |= 1 << v
 			}
 		}
 		if left ^= class; class.size() > 2 {

@@ -52,6 +52,11 @@ type Cost struct {
 	Complexity int
 }
 
+// within reports whether c is at most limit in both measures.
+func (c Cost) within(limit Cost) bool {
+	return c.FanOut <= limit.FanOut && c.Complexity <= limit.Complexity
+}
+
 // Cost returns the cost of the production if it is parsed in one step, without binarization.
 func (y Yield) Cost() Cost { return Cost{y.FanOut(), len(y) + 1} }
 
@@ -92,7 +97,7 @@ func (s Strategy) Pairs() iter.Seq2[int, int] {
 // have the same rank. Cost takes O(n log n) time.
 func (s Strategy) Cost(y Yield) Cost {
 	var m merger
-	return m.cost(y, s)
+	return m.measure(y, s).cost
 }
 
 // A merger tracks the parts of a production while they are combined. Each part is identified by the
@@ -149,24 +154,26 @@ func (m *merger) merge(a, b int32) int32 {
 	return a
 }
 
-func (m *merger) cost(y Yield, s Strategy) Cost {
-	c, _ := m.costAndSize(y, s)
-	return c
+// A measured is a strategy with its cost and its size on some production. The size is the sum of
+// the complexities of the steps, which is proportional to the total length of the productions that
+// the strategy creates.
+type measured struct {
+	Strategy
+	cost Cost
+	size int
 }
 
-// costAndSize returns the cost of s and its size. The size is the sum of the complexities of the
-// steps, which is proportional to the total length of the productions that s creates.
-func (m *merger) costAndSize(y Yield, s Strategy) (_ Cost, size int) {
+func (m *merger) measure(y Yield, s Strategy) measured {
 	rank := s.rank()
 	if rank <= 2 {
-		return y.Cost(), y.Cost().Complexity
+		return measured{s, y.Cost(), y.Cost().Complexity}
 	}
 	m.init(y, rank)
 	m.names = m.names[:0]
 	for child := range int32(rank + 1) {
 		m.names = append(m.names, child)
 	}
-	c := Cost{FanOut: m.parts[0].fanOut + 1}
+	c, size := Cost{FanOut: m.parts[0].fanOut + 1}, 0
 	for left, right := range s.Pairs() {
 		a, b := m.names[left], m.names[right]
 		children := m.parts[a].fanOut + m.parts[b].fanOut
@@ -177,5 +184,5 @@ func (m *merger) costAndSize(y Yield, s Strategy) (_ Cost, size int) {
 		}
 		c, size = Cost{max(c.FanOut, result), max(c.Complexity, children+result)}, size+children+result
 	}
-	return c, size
+	return measured{s, c, size}
 }

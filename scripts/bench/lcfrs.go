@@ -62,9 +62,12 @@ func (s *suite) reduction(ctx context.Context) error {
 			}
 			rows = append(rows, row)
 		}
-		for goal, search := range []string{"search", "search breaking ties"} {
-			s.atLeast("Figure 2 / "+search+", fan-out "+name+", below rank 12", worst[goal][0], 1)
-			s.atLeast("Figure 2 / "+search+", fan-out "+name+", from rank 12", worst[goal][1], 10)
+		for goal, search := range []struct {
+			name   string
+			target float64 // from rank 12
+		}{{"search", 10}, {"search breaking ties", 20}} {
+			s.atLeast("Figure 2 / "+search.name+", fan-out "+name+", below rank 12", worst[goal][0], 1)
+			s.atLeast("Figure 2 / "+search.name+", fan-out "+name+", from rank 12", worst[goal][1], search.target)
 		}
 	}
 	s.table("Mean time to binarize a random production", rows)

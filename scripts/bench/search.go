@@ -24,6 +24,10 @@ const (
 	// searchTargetRank is the rank at which the speed targets are checked.
 	searchTargetRank = 20
 
+	// searchMaxRank is the highest rank. The default work limit must be enough to prove the optimum
+	// for the share searchProven of its rules.
+	searchMaxRank, searchProven = 40, 0.9
+
 	// A baseline that needs longer than searchPatience for the rules of one rank is not run on
 	// higher ranks, each of which would take several times as long.
 	searchPatience = 8 * time.Second
@@ -55,7 +59,7 @@ func (s *suite) search(ctx context.Context) error {
 	for _, b := range baselines {
 		rows[0] = append(rows[0], b.name+", ms", "ratio")
 	}
-	for rank := 8; rank <= 32; rank += 2 {
+	for rank := 8; rank <= searchMaxRank; rank += 2 {
 		generator, rules := synthetic.New(1, uint64(rank)), make([]perm.Perm, searchSamples)
 		for i := range rules {
 			rules[i] = slices.Clone(generator.Simple(rank))
@@ -65,6 +69,9 @@ func (s *suite) search(ctx context.Context) error {
 			return err
 		}
 		row := table.Row{rank, fmt.Sprintf("%d of %d", ours.proven(), len(rules)), ours.mean()}
+		if rank == searchMaxRank {
+			s.atLeast(fmt.Sprintf("exact search at rank %d, share proven", rank), float64(ours.proven())/searchSamples, searchProven)
+		}
 		for i := range baselines {
 			b := &baselines[i]
 			if rank > b.maxRank {
