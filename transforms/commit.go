@@ -6,6 +6,7 @@ import (
 	"io/fs"
 
 	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/run"
 	"github.com/rulefold/rulefold/internal/run/journal"
 	"github.com/rulefold/rulefold/internal/store"
@@ -81,6 +82,7 @@ func (c *committer) overtaken(ctx context.Context, failure error) (*outcome, err
 // commit runs the first two parts of the commit. If the submitter is to publish, it stops after the
 // first part and returns a nil outcome.
 func (c *committer) commit(ctx context.Context, gathered *run.Gathered) (*outcome, error) {
+	progress.Enter(ctx, progress.Finishing)
 	b, err := run.Load[*blueprint](ctx, store.Join(c.Space.TempDir, blueprintName))
 	if err != nil {
 		return nil, err

@@ -116,6 +116,8 @@ func (step *translateStep) Run(ctx context.Context, t *run.Task[*record.Sentence
 }
 
 func (c *decoderConfig) loadSystem(ctx context.Context) (loaded loadedSystem, _ error) {
+	progress.Enter(ctx, progress.Loading)
+	defer progress.Enter(ctx, progress.Translating)
 	setup, err := run.Load[*decoderSetup](ctx, c.setupPath())
 	if err != nil {
 		return loaded, err

@@ -13,6 +13,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/weights"
 	"github.com/rulefold/rulefold/internal/kernel/decoding"
 	"github.com/rulefold/rulefold/internal/kernel/rewrite"
+	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/usage"
 )
@@ -127,6 +128,7 @@ func (j *Job) OpenDecoder(ctx context.Context, sentences Input, o DecoderOptions
 		if d.config.Model, err = j.openText(ctx, input.OpenText, o.LM, sentences.Encoding); err != nil {
 			return nil, err
 		}
+		d.config.Model.Phase = progress.Loading
 	}
 	for _, path := range o.References {
 		file, err := j.openText(ctx, input.OpenSentences, path, sentences.Encoding)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/dataset/output"
+	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/run"
 	"github.com/rulefold/rulefold/internal/run/cluster"
 	"github.com/rulefold/rulefold/internal/store"
@@ -142,6 +143,7 @@ func (j *Job) finish(ctx context.Context, o *outcome, held bool) error {
 // publish writes the content of the attached files, and then publishes files, which must include
 // the attached files.
 func (j *Job) publish(ctx context.Context, files []*output.Destination) error {
+	progress.Enter(ctx, progress.Finishing)
 	for d, write := range j.attached {
 		if err := d.Fill(ctx, write); err != nil {
 			return err

@@ -17,6 +17,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
 	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
+	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/usage"
 	"github.com/rulefold/rulefold/schemas"
@@ -40,6 +41,7 @@ func (j *Job) Explain(ctx context.Context, in Input, line int64, text string, o 
 		e, err = j.parseRecord(ctx, strings.Trim(strings.TrimPrefix(text, input.BOM), " \t\r\n"), in, o)
 	}
 	if err == nil && e.Production == nil {
+		progress.Enter(ctx, progress.Searching)
 		err = explainPermutation(ctx, e, objectives, o.MaxWork)
 	}
 	return e, err

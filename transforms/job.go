@@ -94,6 +94,7 @@ func Run(ctx context.Context, o RunOptions, build func(context.Context, *Job) er
 	if o.Progress != nil {
 		ctx = progress.With(ctx, o.Progress)
 	}
+	progress.Enter(ctx, progress.Planning)
 	temp := o.TempLocation
 	if o.DryRun {
 		temp = ""

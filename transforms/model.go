@@ -11,6 +11,7 @@ import (
 	"github.com/rulefold/rulefold/internal/kernel/guided"
 	"github.com/rulefold/rulefold/internal/kernel/sitg"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
+	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/run"
 	"github.com/rulefold/rulefold/internal/run/shuffle"
@@ -180,6 +181,7 @@ func (m modelConfig) load(ctx context.Context, t *run.Work) (weighted.Model, err
 }
 
 func (m modelConfig) read(ctx context.Context) (loaded loadedModel, err error) {
+	progress.Enter(ctx, progress.Loading)
 	if m.Source != nil {
 		source, err := m.Source.load(ctx)
 		if err != nil {

@@ -57,8 +57,9 @@ type RunOptions struct {
 	Stdin  io.Reader
 	Stdout io.Writer
 
-	// Progress, if set, is called frequently as work completes, from one goroutine at a time. The
-	// units of done and total differ from stage to stage. On a cluster, progress is found by
+	// Progress, if set, is called when a stage begins and frequently as work completes, from one
+	// goroutine at a time. The units of done and total differ from stage to stage. A stage that
+	// cannot be measured, such as planning, reports 0 of 1. On a cluster, progress is found by
 	// polling storage, so setting Progress adds storage requests.
 	Progress func(stage string, done, total int64)
 	// Warn, if set, is called with each warning, such as a field that the output's format cannot

@@ -40,13 +40,11 @@ func (c *console) attach(o *pipelines.RunOptions) {
 }
 
 func (c *console) warn(message string) {
-	c.bar.Clear()
-	fmt.Fprintln(os.Stderr, "rulefold: warning:", wording.Escape(message))
+	c.bar.Interrupt(func() { fmt.Fprintln(os.Stderr, "rulefold: warning:", wording.Escape(message)) })
 }
 
 func (c *console) logIteration(i schemas.Iteration) {
-	c.bar.Clear()
-	report.Iteration(os.Stderr, i)
+	c.bar.Interrupt(func() { report.Iteration(os.Stderr, i) })
 }
 
 // defaultToStdout sends a job's records to standard output if -o was not given. With --json,
@@ -57,15 +55,15 @@ func (c *console) defaultToStdout(o *pipelines.OutputOptions) {
 	}
 }
 
-// fail clears the progress bar, and marks err as a job's failure.
+// fail removes the progress bar, and marks err as a job's failure.
 func (c *console) fail(err error) error {
-	c.bar.Clear()
+	c.bar.Stop()
 	return failure{err}
 }
 
 // print writes a result to out, as JSON or as the text that render writes.
 func (c *console) print(out io.Writer, result any, render func(io.Writer)) error {
-	c.bar.Clear()
+	c.bar.Stop()
 	w := bufio.NewWriter(out)
 	var err error
 	if c.json {

@@ -51,6 +51,7 @@ results are set side by side, under the names of their files.`,
 		if err != nil {
 			return c.fail(err)
 		}
+		c.bar.Stop()
 		for _, s := range saved {
 			c.replay(s, len(saved) > 1)
 		}

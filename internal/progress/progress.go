@@ -1,12 +1,14 @@
 // Package progress reports how much work a job's DoFns have done to the code that started the job.
 //
 // The caller attaches a callback to a context using [With]. DoFns then call [Expect] to announce
-// work and [Advance] to report that work is done. Only the direct runner passes the caller's
-// context on to DoFns, so on any other runner these calls do nothing.
+// work and [Advance] to report that work is done, or [Enter] for work that cannot be measured. Only
+// the direct runner passes the caller's context on to DoFns, so on any other runner these calls do
+// nothing.
 package progress
 
 import (
 	"context"
+	"io"
 	"sync"
 )
 
@@ -16,12 +18,17 @@ type Phase string
 
 // The phases that a job can go through.
 const (
+	Planning    Phase = "planning"
+	Receiving   Phase = "receiving input" // from standard input or a pipe
+	Loading     Phase = "loading the model"
 	Reading     Phase = "reading"
 	Searching   Phase = "searching"
 	Merging     Phase = "merging"
 	Translating Phase = "translating"
 	Writing     Phase = "writing"
 	Joining     Phase = "joining"
+	Finishing   Phase = "finishing"
+	Printing    Phase = "printing" // to standard output or a pipe
 )
 
 // A Share is the part of a phase that one work item performs. The phase has Of units of work in
@@ -48,27 +55,43 @@ type meter struct {
 
 type meterKey struct{}
 
-// With returns a copy of ctx in which every call of [Advance] calls report, with the number of
-// units done and the number expected in that phase. Calls of report are never concurrent.
+// With returns a copy of ctx in which every call of [Enter], [Expect] or [Advance] calls report,
+// with the number of units done and the number expected in that phase. The second number is at
+// least 1. Calls of report are never concurrent.
 func With(ctx context.Context, report func(phase string, done, total int64)) context.Context {
 	return context.WithValue(ctx, meterKey{}, &meter{done: map[Phase]int64{}, total: map[Phase]int64{}, report: report})
 }
 
-// Expect adds n units to the total amount of work expected in phase.
-func Expect(ctx context.Context, phase Phase, n int64) {
-	if m, ok := ctx.Value(meterKey{}).(*meter); ok {
+// Enter reports that the job is now in phase.
+func Enter(ctx context.Context, phase Phase) { add(ctx, phase, 0, 0) }
+
+// Expect enters phase, and adds n units to the total amount of work expected in it.
+func Expect(ctx context.Context, phase Phase, n int64) { add(ctx, phase, 0, n) }
+
+// Advance records that n more units of work in phase are done.
+func Advance(ctx context.Context, phase Phase, n int64) { add(ctx, phase, n, 0) }
+
+// add updates the counts of phase and reports them. Work without a phase is not reported.
+func add(ctx context.Context, phase Phase, done, total int64) {
+	if m, ok := ctx.Value(meterKey{}).(*meter); ok && phase != "" {
 		m.mu.Lock()
 		defer m.mu.Unlock()
-		m.total[phase] += n
+		m.done[phase] += done
+		m.total[phase] += total
+		m.report(string(phase), m.done[phase], max(m.total[phase], 1))
 	}
 }
 
-// Advance records that n more units of work in phase are done.
-func Advance(ctx context.Context, phase Phase, n int64) {
-	if m, ok := ctx.Value(meterKey{}).(*meter); ok {
-		m.mu.Lock()
-		defer m.mu.Unlock()
-		m.done[phase] += n
-		m.report(string(phase), m.done[phase], m.total[phase])
-	}
+// Bytes expects n bytes of work in phase. It returns a writer that discards its input, and advances
+// the phase by that many bytes.
+func Bytes(ctx context.Context, phase Phase, n int64) io.Writer {
+	Expect(ctx, phase, n)
+	return advancer(func(n int64) { Advance(ctx, phase, n) })
+}
+
+type advancer func(n int64)
+
+func (a advancer) Write(p []byte) (int, error) {
+	a(int64(len(p)))
+	return len(p), nil
 }

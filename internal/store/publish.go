@@ -3,7 +3,10 @@ package store
 import (
 	"context"
 	"errors"
+	"io"
 	"os"
+
+	"github.com/rulefold/rulefold/internal/progress"
 )
 
 // A StagedFile is a complete file in a staging folder, waiting to be published.
@@ -113,7 +116,8 @@ func (p *publication) toStream(ctx context.Context, file StagedFile) error {
 		if err != nil {
 			return err
 		}
-		return errors.Join(Copy(ctx, w, file.Path), w.Close())
+		printed := progress.Bytes(ctx, progress.Printing, file.Size)
+		return errors.Join(Copy(ctx, io.MultiWriter(w, printed), file.Path), w.Close())
 	})
 }
 

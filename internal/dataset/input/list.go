@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
+	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/store"
 	"github.com/rulefold/rulefold/schemas"
 )
@@ -105,9 +106,9 @@ func list(ctx context.Context, paths []string, around Surroundings) ([]ListedFil
 			switch {
 			case path == "-":
 				file.Name = StdinName
-				err = file.spool(ctx, around.TempDir, func() (io.ReadCloser, error) { return io.NopCloser(around.Stdin), nil })
+				err = file.receive(ctx, around.TempDir, func() (io.ReadCloser, error) { return io.NopCloser(around.Stdin), nil })
 			case e.Stream:
-				err = file.spool(ctx, around.TempDir, e.OpenStream)
+				err = file.receive(ctx, around.TempDir, e.OpenStream)
 			default:
 				err = file.pin(e.Size, e.Version)
 			}
@@ -162,6 +163,13 @@ func (f *Stored) spool(ctx context.Context, dir string, open func() (io.ReadClos
 		f.Sources = []schemas.Source{{File: f.Name, Bytes: w.Size(), Version: w.Checksum()}}
 	}
 	return nil
+}
+
+// receive is spool for standard input or a pipe, which takes as long as the program that writes it.
+func (f *Stored) receive(ctx context.Context, dir string, open func() (io.ReadCloser, error)) error {
+	progress.Enter(ctx, progress.Receiving)
+	defer progress.Enter(ctx, progress.Planning)
+	return f.spool(ctx, dir, open)
 }
 
 // pin points f at the given version of the file f.Name, so that later reads fail if the file

@@ -29,7 +29,7 @@ func (f *inspection) inspectSentences(ctx context.Context) error {
 	if err := f.checkSentences(); err != nil || f.brief {
 		return err
 	}
-	return (&TextFile{f.Rows}).eachLine(ctx, func(l *lineReader) error {
+	return (&TextFile{Rows: f.Rows}).eachLine(ctx, func(l *lineReader) error {
 		if last := f.extents[len(f.extents)-1]; last.End-last.Start == splitSentences(last.Start) {
 			f.extents = append(f.extents, Extent{Start: last.End, End: last.End})
 		}
@@ -53,7 +53,7 @@ func (r *Reader) linesOf(ctx context.Context, f *Rows) ([]storedLine, error) {
 		return r.lines, nil
 	}
 	var lines []storedLine
-	err := (&TextFile{*f}).eachLine(ctx, func(l *lineReader) error {
+	err := (&TextFile{Rows: *f}).eachLine(ctx, func(l *lineReader) error {
 		lines = append(lines, storedLine{bytes.Clone(l.text), l.fault})
 		return nil
 	})

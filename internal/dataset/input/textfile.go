@@ -4,14 +4,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/store"
 )
 
 // A TextFile is a file that is always read whole, line by line, such as a language model or a list
 // of sentences. It is plain data, so it can be sent to workers.
-type TextFile struct{ Rows Rows }
+type TextFile struct {
+	Rows Rows
+	// Phase, if set, is the phase of the job to which reading the file reports its progress.
+	Phase progress.Phase
+}
 
 // OpenText finds the single file at path, and detects its compression and line endings. If encoding
 // is not empty, the file is converted from that encoding unless it is valid UTF-8.
@@ -45,7 +51,7 @@ func openText(ctx context.Context, path, encoding string, around Surroundings, c
 	if f.warn(around.Warn); err != nil {
 		return nil, store.Named(f.Name, err)
 	}
-	return &TextFile{f.Rows}, nil
+	return &TextFile{Rows: f.Rows}, nil
 }
 
 func errSeveralFiles(path string, n int) error {
@@ -79,7 +85,7 @@ func (t *TextFile) eachLine(ctx context.Context, visit func(*lineReader) error) 
 		return store.Named(f.Name, err)
 	}
 	defer file.Close()
-	lines, err := f.openLines(file.Through(0, f.Size), 0)
+	lines, err := f.openLines(io.TeeReader(file.Through(0, f.Size), progress.Bytes(ctx, t.Phase, f.Size)), 0)
 	if err != nil {
 		return store.Named(f.Name, err)
 	}
