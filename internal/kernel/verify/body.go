@@ -39,18 +39,6 @@ func (b body) virtualChildren(yield func(label []byte) bool) {
 	}
 }
 
-// appendLabel appends an encoded label, which is the fan-out followed by the name. Because the
-// fan-out is part of the label, a virtual rule that is found by label always has the right number
-// of components.
-func appendLabel(dst []byte, name string, fanOut int) []byte {
-	return append(binary.AppendUvarint(dst, uint64(fanOut)), name...)
-}
-
-func labelName(label []byte) string {
-	_, name := cutNumber(label)
-	return string(name)
-}
-
 // An encoded symbol begins with a varint that has a tag in its low tagBits bits. For a label or a
 // word, the remaining bits are the length of the text that follows. For a variable, they are the
 // index of the child.

@@ -7,13 +7,14 @@ import (
 	"io"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-// residentBytes is the size up to which an index is kept in memory. That saves a system call for
-// each lookup.
-const residentBytes = 256 << 20
+// residentBytes is how much of an index is kept in memory. That saves a system call for each
+// lookup.
+const residentBytes = 512 << 20
 
 // An Index looks up labels in the tables that were written for the ranges of one grouping. It is
 // safe for concurrent use.
@@ -36,10 +37,16 @@ type File interface {
 // rangeOf must return the range that contains a key. The index calls open for the table of a range
 // when it first needs that table.
 func NewIndex(g Grouping, ranges int, rangeOf func(partition int, key []byte) int, open func(number int) (File, error)) *Index {
+	return newIndex(residentBytes, g, ranges, rangeOf, open)
+}
+
+// newIndex returns an index that keeps the tables that it opens first in memory, up to room bytes.
+func newIndex(room int64, g Grouping, ranges int, rangeOf func(partition int, key []byte) int, open func(number int) (File, error)) *Index {
 	x := &Index{grouping: g, rangeOf: rangeOf}
 	for n := range x.first {
 		x.first[n] = rangeOf(g.partition(n), nil)
 	}
+	var resident atomic.Int64
 	for number := range ranges {
 		x.tables = append(x.tables, sync.OnceValues(func() (*openTable, error) {
 			file, err := open(number)
@@ -47,7 +54,7 @@ func NewIndex(g Grouping, ranges int, rangeOf func(partition int, key []byte) in
 				return nil, err
 			}
 			t := &openTable{file: file}
-			return t, t.load(residentBytes / int64(ranges))
+			return t, t.load(resident.Add(file.Size()) <= room)
 		}))
 	}
 	return x
@@ -60,13 +67,13 @@ type openTable struct {
 	rows      []byte // nil unless the rows are kept in memory
 }
 
-func (t *openTable) load(room int64) (err error) {
+func (t *openTable) load(resident bool) (err error) {
 	size := int64(binary.Size(t.table))
 	end := t.file.Size() - size
 	if err := binary.Read(io.NewSectionReader(t.file, end, size), binary.LittleEndian, &t.table); err != nil {
 		return fmt.Errorf("reading back a temporary file: %w", err)
 	}
-	if t.directory, err = t.read(nil, t.Size, end); err == nil && t.Size <= room {
+	if t.directory, err = t.read(nil, t.Size, end); err == nil && resident {
 		t.rows, err = t.read(nil, 0, t.Size)
 	}
 	return err
@@ -80,44 +87,101 @@ func (t *openTable) read(buf []byte, start, end int64) ([]byte, error) {
 	return buf, nil
 }
 
-// A finder contains the buffers that one goroutine needs to search an index. A row that it returns
-// is valid until its next use.
+// A finder contains the state that one goroutine needs to search an index.
 type finder struct {
-	index    *Index
-	key, buf []byte
+	index *Index
+	key   []byte
+	one   lookup
+	// touched is the sum of some bytes that are read only to get them into the processor's cache.
+	touched byte
 }
 
-// bucket returns the encoded rows in the bucket of t that covers hash.
-func (f *finder) bucket(t *openTable, hash int64) (rows []byte, err error) {
-	if hash < t.First || hash >= t.End {
-		return nil, nil
-	}
-	offsets := t.directory[t.bucket(hash)*offsetBytes:]
-	start, end := int64(binary.LittleEndian.Uint64(offsets)), int64(binary.LittleEndian.Uint64(offsets[offsetBytes:]))
-	if t.rows != nil {
-		return t.rows[start:end], nil
-	}
-	f.buf, err = t.read(f.buf, start, end)
-	return f.buf, err
+// A lookup is the search for one label. Its row is valid until the lookup is used again.
+type lookup struct {
+	label []byte
+	row   row
+	found bool
+
+	table      *openTable // nil if no table can have the label
+	entry      int        // the offset of the label's bucket in the table's directory
+	start, end int64      // the bucket's rows
+	buf        []byte
 }
 
-func (f *finder) find(label []byte) (r row, found bool, err error) {
-	x, hash := f.index, record.Hash(label)
+// has reports whether the index contains label.
+func (f *finder) has(label []byte) (bool, error) {
+	l := &f.one
+	l.label, l.found = label, false
+	if err := f.locate(l); l.table == nil {
+		return false, err
+	}
+	l.readDirectory()
+	err := l.scan()
+	return l.found, err
+}
+
+// findAll completes the lookups that have not yet found a row. Reading the directory and reading the
+// rows both miss the processor's cache. Each has a short loop of its own, so that the misses overlap.
+func (f *finder) findAll(lookups []lookup) (err error) {
+	for i := range lookups {
+		if err := f.locate(&lookups[i]); err != nil {
+			return err
+		}
+	}
+	for i := range lookups {
+		if l := &lookups[i]; l.table != nil {
+			l.readDirectory()
+		}
+	}
+	for i := range lookups {
+		if l := &lookups[i]; l.table != nil && l.table.rows != nil && l.start < l.end {
+			f.touched += l.table.rows[l.start] + l.table.rows[(l.start+l.end)/2] + l.table.rows[l.end-1]
+		}
+	}
+	for i := 0; i < len(lookups) && err == nil; i++ {
+		if l := &lookups[i]; l.table != nil {
+			err = l.scan()
+		}
+	}
+	return err
+}
+
+// locate sets l.table and l.entry.
+func (f *finder) locate(l *lookup) error {
+	if l.table = nil; l.found {
+		return nil
+	}
+	x, hash := f.index, record.Hash(l.label)
 	n := partitionOf(hash)
 	number := x.first[n]
 	if x.first[n+1] != number {
-		f.key = appendKey(f.key[:0], label)
+		f.key = appendKey(f.key[:0], l.label)
 		number = x.rangeOf(x.grouping.partition(n), f.key)
 	}
 	t, err := x.tables[number]()
-	if err != nil {
-		return row{}, false, err
+	if err == nil && int64(hash) >= t.First && int64(hash) < t.End {
+		l.table, l.entry = t, t.bucket(int64(hash))*offsetBytes
 	}
-	rows, err := f.bucket(t, int64(hash))
-	for len(rows) > 0 {
-		if r, rows = cutRow(rows); bytes.Equal(r.label, label) {
-			return r, true, nil
-		}
+	return err
+}
+
+func (l *lookup) readDirectory() {
+	offsets := l.table.directory[l.entry:]
+	l.start, l.end = int64(binary.LittleEndian.Uint64(offsets)), int64(binary.LittleEndian.Uint64(offsets[offsetBytes:]))
+}
+
+// scan searches the rows of the label's bucket.
+func (l *lookup) scan() (err error) {
+	var rows []byte
+	if l.table.rows != nil {
+		rows = l.table.rows[l.start:l.end]
+	} else {
+		l.buf, err = l.table.read(l.buf, l.start, l.end)
+		rows = l.buf
 	}
-	return row{}, false, err
+	for len(rows) > 0 && !l.found {
+		l.row, rows = cutRow(rows)
+		l.found = bytes.Equal(l.row.label, l.label)
+	}
+	return err
 }

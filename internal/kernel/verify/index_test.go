@@ -38,15 +38,16 @@ func TestFindInLargeTable(t *testing.T) {
 	}); err != nil {
 		t.Fatal(err)
 	}
-	index := NewIndex(Labels, ranges, func(int, []byte) int { return 0 }, func(int) (File, error) { return bytes.NewReader(file.Bytes()), nil })
+	index := newIndex(int64(file.Len()-1), Labels, ranges, func(int, []byte) int { return 0 }, func(int) (File, error) { return bytes.NewReader(file.Bytes()), nil })
 	if table, err := index.tables[0](); err != nil || table.rows != nil {
 		t.Fatalf("the table is resident, or there is the error %v", err)
 	}
 	f := finder{index: index}
 	for i, label := range labels {
-		r, found, err := f.find(label)
-		if err != nil || found != (i < stored) || found && !bytes.Equal(r.value, valueOf(label)) {
-			t.Fatalf("label %d: found %t, error %v", i, found, err)
+		lookups := []lookup{{label: label}, {label: labels[0]}}
+		err := f.findAll(lookups)
+		if l := lookups[0]; err != nil || l.found != (i < stored) || l.found && !bytes.Equal(l.row.value, valueOf(label)) {
+			t.Fatalf("label %d: found %t, error %v", i, l.found, err)
 		}
 	}
 }

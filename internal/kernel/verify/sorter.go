@@ -242,7 +242,7 @@ func (s *Sorter) classify(ctx context.Context, name string, fanOut int) (tag int
 	s.label = appendLabel(s.label[:0], name, fanOut)
 	switch {
 	case s.role == Rewritten:
-		if _, found, err := s.labels.find(s.label); !found {
+		if found, err := s.labels.has(s.label); !found {
 			s.virtualNames = append(s.virtualNames, name)
 			return virtual, err
 		}
