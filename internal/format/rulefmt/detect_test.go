@@ -123,3 +123,15 @@ func TestDetectGuesses(t *testing.T) {
 		}
 	}
 }
+
+// Only the ends of a very long line are matched, which must not change what it looks like.
+func TestGuessLongLines(t *testing.T) {
+	for token, separator := range map[string]string{"10-11 ": "", "word ": "", "(S a ": "", "mot ": "||| "} {
+		guess := func(n int) string {
+			return Guess([][]byte{[]byte(strings.Repeat(token, n) + separator + strings.Repeat(token, n))})
+		}
+		if short, long := guess(3), guess(20_000); short != long {
+			t.Errorf("%q looks like %s, but a longer line like %s", token, short, long)
+		}
+	}
+}

@@ -1,6 +1,8 @@
 package rulefmt
 
 import (
+	"bytes"
+	"cmp"
 	"regexp"
 	"slices"
 	"sync"
@@ -74,7 +76,7 @@ func guessKind(lines [][]byte) (name string, evidence int) {
 		if line = scan.Trim(line); len(line) == 0 {
 			continue
 		}
-		total++
+		total, line = total+1, abridged(line)
 		if i := slices.IndexFunc(kinds, func(k kind) bool { return k.line.Match(line) }); i >= 0 {
 			votes[i]++
 		}
@@ -88,4 +90,18 @@ func guessKind(lines [][]byte) (name string, evidence int) {
 	default:
 		return k.name, most
 	}
+}
+
+// abridged shortens a line that the regular expressions would take seconds to match. It keeps the
+// tokens at both ends, and the separators of the fields in between.
+func abridged(line []byte) []byte {
+	const kept, maxFields = 32 << 10, 10
+	if len(line) <= 2*kept {
+		return line
+	}
+	head := line[:cmp.Or(bytes.LastIndexByte(line[:kept], ' ')+1, kept)]
+	tail := line[len(line)-kept:]
+	tail = tail[bytes.IndexByte(tail, ' ')+1:]
+	separators := bytes.Count(line[len(head):len(line)-len(tail)], []byte("|||"))
+	return slices.Concat(head, bytes.Repeat([]byte("|||  "), min(separators, maxFields)), tail)
 }
