@@ -144,14 +144,24 @@ func (w *writer) bracketedLabel(label string) {
 	w.text("]")
 }
 
-func (w *writer) indexedLabel(p *pair) { w.indexed(p.label, p.sourceOrder) }
+// indexedLabel writes a nonterminal that is spelled the same on both sides. Checking a label for
+// bytes to escape takes longer than copying it, so the second side copies the first.
+func (w *writer) indexedLabel(p *pair) {
+	if p.end > 0 {
+		w.line = append(w.line, w.line[p.start:p.end]...)
+		return
+	}
+	p.start = len(w.line)
+	w.indexed(p.label, p.sourceOrder)
+	p.end = len(w.line)
+}
 
 func (w *writer) indexed(label string, index int) {
-	w.text("[")
+	w.line = append(w.line, '[')
 	w.label(label)
-	w.text(",")
+	w.line = append(w.line, ',')
 	w.number(index)
-	w.text("]")
+	w.line = append(w.line, ']')
 }
 
 // unbracketedWord writes a word for a format that has no escape for brackets.

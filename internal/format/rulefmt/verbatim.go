@@ -95,8 +95,8 @@ func (w *writer) respell(text string, plain func(string) string) (_ string, done
 // label. A % is accepted, on the assumption that it starts a percent-encoded byte.
 func readsLabel[T scan.Text](f *Format, token T) bool {
 	for i := range len(token) {
-		// These formats never forbid a letter, and their rules do not depend on a byte's position.
-		if (token[i]|' ')-'a' > 'z'-'a' && f.forbids(string(token[i:i+1]), 0) {
+		// These formats never forbid a harmless byte, and their rules do not depend on its position.
+		if !spelling.IsHarmless(token[i]) && f.forbids(string(token[i:i+1]), 0) {
 			return false
 		}
 	}

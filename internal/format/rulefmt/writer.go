@@ -164,6 +164,7 @@ type pair struct {
 	label                    string
 	sourceOrder, targetOrder int // 1-based positions among each side's nonterminals
 	sourceLeaf, targetLeaf   int // 0-based positions among each side's leaves
+	start, end               int // see indexedLabel
 }
 
 var errUnpaired = errors.New("the nonterminals of the two sides do not pair up")

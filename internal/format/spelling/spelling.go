@@ -30,6 +30,9 @@ var harmless = func() (set [256]uint8) {
 	return set
 }()
 
+// IsHarmless reports whether c is an ASCII letter, digit or underscore.
+func IsHarmless(c byte) bool { return harmless[c] != 0 }
+
 // IsPlain reports whether label needs no percent-encoding.
 func IsPlain(label string, banned Ban) bool { return index(label, 0, banned) == len(label) }
 

@@ -17,7 +17,7 @@ import (
 // with the number of runs. Each segment gets at least leastBytes, the smallest amount worth
 // reading, but that minimum applies only when there are many thousands of segments.
 const (
-	readerBytes = 8 << 20
+	readerBytes = 16 << 20
 	leastBytes  = 512
 )
 
