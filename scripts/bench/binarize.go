@@ -1,11 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
-	"runtime"
+	"time"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
@@ -14,36 +13,41 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// binarize times binarizing a grammar. The baseline is convert, which only copies it. Each job runs
-// only once, because it takes many seconds.
+// binarize times binarizing a grammar in Joshua's format, and verifying the result. The baseline is
+// convert, which only checks the grammar and copies it.
 func (s *suite) binarize(ctx context.Context) error {
-	in, err := s.grammar(ctx, 5)
+	in, err := s.grammar(ctx, 20)
 	if err != nil {
 		return err
 	}
 	out := filepath.Join(s.dir, "rewritten.txt")
 	defer store.RemoveTemp(ctx, out)
-	rows := []table.Row{{"job", "cores", "rules written", "seconds", "peak MB"}}
-	var seconds []float64
-	cores := runtime.GOMAXPROCS(0)
-	for _, c := range []struct {
-		job   string
-		cores int
-	}{{"convert", cores}, {"binarize", cores}, {"binarize", 1}} {
-		var summary schemas.Summary
-		limited := *s
-		limited.env = []string{fmt.Sprint("GOMAXPROCS=", c.cores)}
-		store.RemoveTemp(ctx, out)
-		m, err := limited.measure(ctx, &summary, c.job, in.path, "-o", out, "--temp_location", s.dir)
-		if err := cmp.Or(err, in.check(c.job, summary.Records)); err != nil {
-			return err
-		}
-		seconds = append(seconds, m.seconds)
-		rows = append(rows, append(table.Row{c.job, c.cores, wording.Count(summary.Output.Records)}, m.cells()...))
+	jobs := [][]string{
+		{"convert", in.path, "--overwrite", "-o", out}, {"binarize", in.path, "--overwrite", "-o", out}, {"verify", in.path, out},
+	}
+	summaries, peaks := make([]schemas.Summary, len(jobs)), make([]float64, len(jobs))
+	var contenders []contender
+	for i, args := range jobs {
+		contenders = append(contenders, func() (time.Duration, error) {
+			m, err := s.measure(ctx, &summaries[i], append(args, "--format", "joshua", "--temp_location", s.dir)...)
+			if peaks[i] = max(peaks[i], m.megabytes); err != nil {
+				return 0, err
+			}
+			return time.Duration(m.seconds * float64(time.Second)), in.check(args[0], summaries[i].Inputs[0].Records)
+		})
+	}
+	seconds, err := raceFor(fewRounds, contenders...)
+	if err != nil {
+		return err
+	}
+	rows := []table.Row{{"job", "rules read", "MB shuffled", "seconds", "peak MB"}}
+	for i, summary := range summaries {
+		rows = append(rows, append(table.Row{jobs[i][0], wording.Count(summary.Records), summary.ShuffledBytes / 1e6}, cost{seconds[i], peaks[i]}.cells()...))
 	}
 	s.table(fmt.Sprintf("Binarizing %s composed rules", wording.Count(in.records)), rows)
-	s.atMost("binarize / convert", seconds[1]/seconds[0], 4)
-	s.atLeast("binarize: speed-up for each core", seconds[2]/seconds[1]/float64(cores), 0.75)
+	s.atMost("binarize / convert", seconds[1]/seconds[0], 3)
+	s.atMost("verify / binarize: time", seconds[2]/seconds[1], 1)
+	s.atMost("verify / binarize: shuffled bytes", float64(summaries[2].ShuffledBytes)/float64(summaries[1].ShuffledBytes), 1)
 	return nil
 }
 

@@ -23,6 +23,9 @@ import (
 // a temporary load on the machine affects all of them.
 const rounds = 9
 
+// fewRounds replaces rounds for jobs that take many seconds.
+const fewRounds = 3
+
 // rulefold runs the rulefold command, and returns its standard output and final process state.
 func (s *suite) rulefold(ctx context.Context, args ...string) ([]byte, *os.ProcessState, error) {
 	cmd := exec.CommandContext(ctx, s.binary, args...)
@@ -127,7 +130,9 @@ func (s *suite) analyzing(ctx context.Context, in input, flags ...string) conten
 
 // race times the contenders in turn, and returns the median time of each in seconds. It discards
 // the first round, which warms the page cache.
-func race(contenders ...contender) ([]float64, error) {
+func race(contenders ...contender) ([]float64, error) { return raceFor(rounds, contenders...) }
+
+func raceFor(rounds int, contenders ...contender) ([]float64, error) {
 	times := make([][]float64, len(contenders))
 	for range 1 + rounds {
 		for i, c := range contenders {

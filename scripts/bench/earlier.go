@@ -14,9 +14,6 @@ import (
 
 var errNoEarlier = errors.New("set RULEFOLD_EARLIER to the rulefold binary to compare with")
 
-// earlierRounds is less than rounds, because there are many jobs and some are slow.
-const earlierRounds = 3
-
 // earlier compares the time and memory of every kind of job with those of the build that
 // $RULEFOLD_EARLIER names.
 func (s *suite) earlier(ctx context.Context) error {
@@ -35,7 +32,7 @@ func (s *suite) earlier(ctx context.Context) error {
 	var slowest, largest float64
 	for _, job := range jobs {
 		var seconds, megabytes [2][]float64
-		for range earlierRounds {
+		for range fewRounds {
 			for i, build := range []*suite{current, old} {
 				c, err := build.measure(ctx, new(any), job.args...)
 				if err != nil {

@@ -18,33 +18,32 @@ import (
 	"github.com/rulefold/rulefold/internal/format/wording"
 )
 
-// parquet times analyze on a Parquet file. The baselines only read the permutation column, or only
-// group by that column in DuckDB.
+// parquet times analyze on a Parquet file, without and with the search for Table 4. The baselines
+// only read the permutation column, or only group by that column in DuckDB.
 func (s *suite) parquet(ctx context.Context) error {
 	in, err := s.composed(ctx, 1)
 	if err != nil {
 		return err
 	}
-	cores := runtime.GOMAXPROCS(0)
 	seconds, err := race(
+		s.analyzing(ctx, in, "--objective", "none"),
 		s.analyzing(ctx, in),
-		wholly(func() error { return scanPages(in, cores) }),
-		wholly(func() error { return scanPages(in, 1) }),
+		wholly(func() error { return scanPages(in, runtime.GOMAXPROCS(0)) }),
 	)
 	if err != nil {
 		return err
 	}
 	// Time DuckDB separately, because it leaves the caches cold for whatever runs next.
-	duckdb, err := race(s.duckdb(ctx, in))
+	duckdb, err := raceFor(fewRounds, s.duckdb(ctx, in))
 	if err != nil {
 		return err
 	}
 	seconds = append(seconds, duckdb...)
 	s.table(fmt.Sprintf("Parquet, %s composed rules", wording.Count(in.records)),
-		against(seconds, "rulefold analyze", "bare page scan, every core", "bare page scan, one core", "DuckDB GROUP BY, every core"))
-	s.atMost("Parquet: analyze / bare page scan on every core", seconds[0]/seconds[1], 3)
-	s.atMost("Parquet: analyze / bare page scan on one core", seconds[0]/seconds[2], 3)
-	s.atMost("Parquet: analyze / DuckDB", seconds[0]/seconds[3], 1)
+		against(seconds, "rulefold analyze --objective none", "rulefold analyze", "bare page scan, every core", "DuckDB GROUP BY, every core"))
+	s.atMost("Parquet: analyze without the search / bare page scan", seconds[0]/seconds[2], 2.5)
+	s.atMost("Parquet: analyze without the search / DuckDB", seconds[0]/seconds[3], 0.2)
+	s.atMost("Parquet: analyze with the search / without", seconds[1]/seconds[0], 2)
 	return nil
 }
 

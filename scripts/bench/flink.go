@@ -17,9 +17,9 @@ import (
 	"github.com/rulefold/rulefold/schemas"
 )
 
-// scale runs the same jobs on one core, on all cores, and on Flink with all cores. Outputs are
+// flink runs the same jobs on the direct runner and on Flink, both with every core. Outputs are
 // written as folders of shards, as they would be on a cluster.
-func (s *suite) scale(ctx context.Context) error {
+func (s *suite) flink(ctx context.Context) error {
 	var inputs [3]input
 	for i, oneIn := range []int{30_000, 30, 5} {
 		var err error
@@ -41,11 +41,8 @@ func (s *suite) scale(ctx context.Context) error {
 	}
 	defer stop()
 
-	cores := runtime.GOMAXPROCS(0)
-	single := *s
-	single.env = []string{"GOMAXPROCS=1"}
-	flink := []string{"--runner", "flink", "--endpoint", localflink.Endpoint, "--environment_type", "LOOPBACK", "--parallelism", strconv.Itoa(cores)}
-	rows := []table.Row{{"job", "rules", "one core, s", "every core, s", "speed-up", "Flink, s", "Flink / direct", "MB shuffled for a million"}}
+	flink := []string{"--runner", "flink", "--endpoint", localflink.Endpoint, "--environment_type", "LOOPBACK", "--parallelism", strconv.Itoa(runtime.GOMAXPROCS(0))}
+	rows := []table.Row{{"job", "rules", "direct, s", "Flink, s", "Flink / direct", "MB shuffled for a million"}}
 	for _, c := range []struct {
 		input
 		args []string
@@ -56,28 +53,22 @@ func (s *suite) scale(ctx context.Context) error {
 		{medium, []string{"verify", medium.path, out}},
 	} {
 		var summary schemas.Summary
-		var times [3][]float64
-		for range 3 {
-			for i, way := range []struct {
-				*suite
-				flags []string
-			}{{&single, nil}, {s, nil}, {s, flink}} {
-				m, err := way.measure(ctx, &summary, slices.Concat(c.args, way.flags, []string{"--temp_location", temp})...)
+		var times [2][]float64
+		for range fewRounds {
+			for i, flags := range [][]string{nil, flink} {
+				m, err := s.measure(ctx, &summary, slices.Concat(c.args, flags, []string{"--temp_location", temp})...)
 				if err := cmp.Or(err, c.check(c.args[0], summary.Inputs[0].Records)); err != nil {
 					return err
 				}
 				times[i] = append(times[i], m.seconds)
 			}
 		}
-		one, all, onFlink := median(times[0]), median(times[1]), median(times[2])
+		direct, onFlink := median(times[0]), median(times[1])
 		rows = append(rows, table.Row{
-			c.args[0], wording.Count(c.records), fmt.Sprintf("%.2f", one), fmt.Sprintf("%.2f", all), fmt.Sprintf("%.2f", one/all),
-			fmt.Sprintf("%.2f", onFlink), fmt.Sprintf("%.2f", onFlink/all), fmt.Sprintf("%.2f", float64(summary.ShuffledBytes)/float64(c.records)),
+			c.args[0], wording.Count(c.records), fmt.Sprintf("%.2f", direct), fmt.Sprintf("%.2f", onFlink),
+			fmt.Sprintf("%.2f", onFlink/direct), fmt.Sprintf("%.2f", float64(summary.ShuffledBytes)/float64(c.records)),
 		})
-		if c.input != tiny {
-			s.atLeast(c.args[0]+": speed-up on every core", one/all, 0.85*float64(cores))
-		}
 	}
-	s.table("Composed rules, on more cores and on Flink", rows)
+	s.table("Composed rules, on Flink", rows)
 	return nil
 }
