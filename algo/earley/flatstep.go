@@ -64,7 +64,8 @@ func (f *flatSyntax) findStep(t *flatStep, a *family, d *daughter, closing bool)
 	}
 
 	menu := f.sisterMenu(a.head, d)
-	t.cells, t.moves, t.cut = f.cellsOf(to), [2]move{{0, menu}, {stateAt(2 * more), menu + leftSister}}, stateAt(gap+1-right)
+	t.cells, t.cut = f.cellsOf(to), stateAt(gap+1-right)
+	t.moves[0], t.moves[1] = move{0, menu}, move{stateAt(2 * more), menu + leftSister}
 	t.mayBeHead, t.gapLeft, t.gapRight = d.tags == a.head, left == 1, right == 1
 	if t.fork = None; t.mayBeHead || more != 0 {
 		t.fork = stateAt(gap)

@@ -134,41 +134,47 @@ func (f *forest) visit(x int32) {
 	if from == to {
 		return
 	}
-	for i := from; i < to; {
-		edges := f.edges.run(i, to)
-		for j := range edges {
-			if e := &edges[j]; !f.seen[e.left] {
-				f.visit(e.left)
-			}
-			if e := &edges[j]; !f.seen[e.right] {
-				f.visit(e.right)
-			}
-		}
-		i += int32(len(edges))
-	}
-	// To avoid underflow, sum is kept relative to its greatest term, total.inside.
-	total, sum := f.weigh(f.edges.at(from)), 1.0
+	// To avoid underflow, sum is kept relative to its greatest term, total.inside. The terms are
+	// found before they are added, so that the processor can overlap the calls of math.Exp.
+	total, sum := weight{logZero, logZero}, 1.0
 	var buffer [32]float64
-	var greater [32]int32
-	for i := from + 1; i < to; {
-		edges := f.edges.run(i, min(to, i+32))
+	for i := from; i < to; {
+		edges := f.edges.run(i, min(to, i+int32(len(buffer))))
 		terms := buffer[:len(edges)]
 		for j := range edges {
-			w := f.weigh(&edges[j])
-			terms[j], greater[j] = -math.Abs(w.inside-total.inside), one(w.inside > total.inside)
-			if w.inside == logZero {
-				terms[j] = logZero
+			e := &edges[j]
+			if !f.seen[e.left] {
+				f.visit(e.left)
 			}
-			total = weight{max(total.inside, w.inside), max(total.viterbi, w.viterbi)}
+			if !f.seen[e.right] {
+				f.visit(e.right)
+			}
+			w := f.weigh(e)
+			if terms[j] = w.inside - total.inside; w.inside > total.inside {
+				total.inside = w.inside
+			}
+			if w.viterbi > total.viterbi {
+				total.viterbi = w.viterbi
+			}
 		}
-		for j, t := range terms {
-			factors := [2]float64{1, math.Exp(t)}
-			sum = sum*factors[greater[j]&1] + factors[greater[j]&1^1]
-		}
+		sum = addTerms(sum, terms[one(i == from):]) // The first term is the initial 1.
 		i += int32(len(edges))
 	}
 	total.inside += math.Log(sum)
 	f.values[x], f.order = total, append(f.order, x)
+}
+
+// addTerms adds to a sum that is relative to its greatest term. Each term is a logarithm, relative
+// to the greatest term before it, or NaN if both are zero.
+func addTerms(sum float64, terms []float64) float64 {
+	for _, t := range terms {
+		if t > 0 {
+			sum = 1 + sum*math.Exp(-t)
+		} else if t > logZero {
+			sum += math.Exp(t)
+		}
+	}
+	return sum
 }
 
 func (f *forest) weigh(e *edge) (w weight) {

@@ -63,9 +63,12 @@ func (l *list[T]) runsBackward(s span) iter.Seq2[int32, []T] {
 
 // push appends v, and returns its index.
 func (l *list[T]) push(v T) int32 {
-	l.extend(1)
-	*l.at(l.len - 1) = v
-	return l.len - 1
+	i := l.len
+	if l.len++; i&(pageSize-1) == 0 {
+		l.addPages()
+	}
+	*l.at(i) = v
+	return i
 }
 
 // room returns the rest of the page after the last element, which is never empty. A caller that
@@ -166,7 +169,7 @@ type table struct {
 func (t *table) reset(m *meter) {
 	t.first = 1
 	t.slots.reset(m)
-	t.enlarge(256)
+	t.enlarge(pageSize)
 }
 
 // enlarge adds n slots to t, and frees them all. It also charges in advance for adding as many
