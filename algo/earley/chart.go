@@ -77,7 +77,7 @@ type chart struct {
 
 func (c *chart) init(o Options, p *Pair) error {
 	c.used, c.reached, c.keyWords, c.tries = 0, 0, 0, 0
-	c.forest.reset(&c.meter)
+	c.resetForest(&c.meter)
 	c.arena.reset(&c.meter)
 	c.settled = c.settled[:0]
 	o.MaxChart = min(cmp.Or(o.MaxChart, DefaultMaxChart), MaxChartLimit)

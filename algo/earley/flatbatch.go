@@ -7,6 +7,8 @@
 
 package earley
 
+import "slices"
+
 // A batch contains the buffers of completeAll.
 type batch struct {
 	steps    []flatStep // by family, counted from the column's first
@@ -69,14 +71,15 @@ func (f *flatSyntax) selectFamilies(families []family, d *daughter) []uint16 {
 	return f.selected[:n]
 }
 
-// selectItems returns the indices of the items whose family has a step, in reverse order.
+// selectItems returns the indices of the items whose family has a step, in reverse order. It is
+// not inlined, so that its variables stay in registers.
 //
 //go:noinline
 func (b *batch) selectItems(items []flatItem, firstFamily int32) []uint16 {
 	n, fits := 0, b.fits
-	for i := len(items) - 1; i >= 0; i-- {
+	for i, it := range slices.Backward(items) {
 		b.selected[n&(pageSize-1)] = uint16(i)
-		n += int(fits[items[i].family-firstFamily])
+		n += int(fits[it.family-firstFamily])
 	}
 	return b.selected[:n]
 }

@@ -93,7 +93,7 @@ type flatChart struct {
 
 func (c *flatChart) init(o Options, p *Pair) error {
 	err := c.chart.init(o, p)
-	c.choiceSet.reset(&c.meter)
+	c.resetChoices(&c.meter)
 	c.entries.reset(&c.meter)
 	c.families.reset(&c.meter)
 	c.table.reset(&c.meter)

@@ -38,7 +38,7 @@ type choiceSet struct {
 	isMade    []bool
 }
 
-func (s *choiceSet) reset(m *meter) {
+func (s *choiceSet) resetChoices(m *meter) {
 	s.menus.reset(m)
 	s.menuTable.reset(m)
 	s.made.reset(m)
@@ -67,6 +67,8 @@ func (s *choiceSet) record(choice int32) {
 	}
 }
 
+// recordNew is kept out of record, so that record is small enough to be inlined.
+//
 //go:noinline
 func (s *choiceSet) recordNew(choice int32) {
 	s.isMade[choice] = true

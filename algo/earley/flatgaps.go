@@ -11,6 +11,10 @@ package earley
 // advanceWithGaps is the counterpart of findStep and take. The daughter can be a sister only if
 // attaches is set.
 func (f *flatSyntax) advanceWithGaps(active int32, a *family, s state, d *daughter, attaches, closing bool) {
+	word := d.target.lo >> 6 // Most daughters that do not fit overlap the cover here.
+	if f.bitsOf(&a.region)[word]&d.bits[word] != 0 {
+		return
+	}
 	if !d.target.empty() && f.heads[a.head].tags[1] == None || !f.join(&a.region, &d.region, true) {
 		return
 	}

@@ -25,7 +25,7 @@ type nilIndex struct {
 	nilSteps list[nilStep] // the steps that attachAll has found in the current column
 }
 
-func (x *nilIndex) reset(m *meter, targetWords int) {
+func (x *nilIndex) resetNILs(m *meter, targetWords int) {
 	x.nils.reset(m)
 	x.nilSteps.reset(m)
 	x.nils.push(nilDaughter{}) // Index 0 ends a linked list.

@@ -27,6 +27,7 @@ type flatSyntax struct {
 
 	nilIndex
 	batch
+	single flatStep // a buffer for advance
 }
 
 // A daughter is the decoded form of a passive item.
@@ -60,7 +61,7 @@ func (f *flatSyntax) init(o Options, p *Pair) error {
 	err := f.flatChart.init(o, p)
 	f.heads, f.tags = f.heads[:0], map[[2]int32]int32{}
 	f.steps = f.steps[:0]
-	f.nilIndex.reset(&f.meter, int(f.m))
+	f.resetNILs(&f.meter, int(f.m))
 	return err
 }
 
@@ -160,16 +161,15 @@ func (f *flatSyntax) advance(active int32, d *daughter) {
 	if !d.hasSource() {
 		attaches, closing = f.attach(a, it.state, d.target)
 	}
-	var t flatStep
-	switch {
+	switch t := &f.single; {
 	case !attaches && (it.state.headed() || d.tags != a.head):
 	case f.Discontinuous:
 		f.advanceWithGaps(active, a, it.state, d, attaches, closing)
-	case !f.findStep(&t, a, d, closing):
+	case !f.findStep(t, a, d, closing):
 	case attaches:
-		f.take(&t, active, it.state, d.item)
+		f.take(t, active, it.state, d.item)
 	case t.forks(it.state):
-		f.takeHead(&t, active, it.state, d.item)
+		f.takeHead(t, active, it.state, d.item)
 	}
 }
 

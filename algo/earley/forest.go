@@ -52,7 +52,7 @@ type forest struct {
 	shares  []float64
 }
 
-func (f *forest) reset(m *meter) {
+func (f *forest) resetForest(m *meter) {
 	f.edges.reset(m)
 	f.bounds.reset(m)
 	f.pending.reset(m)
