@@ -36,7 +36,8 @@ func (p *Parser) DecodeKnown(line []byte, r *Rule, scale string) (*Entry, error)
 	}
 	scratch := p.rule.Perm[:0]
 	p.rule, p.reading = *r, reading{line: scan.Trim(line), rest: line[start+len(r.Target):], more: true}
-	p.rule.Perm = append(scratch, r.Perm...)
+	p.rule.Perm = scratch // Parse reuses this memory, so it must not be the caller's.
+	p.rule.Perm = append(p.rule.Perm, r.Perm...)
 	p.field() // Only spaces are left of the target's field.
 	p.fields[scoresSlot], p.fields[linksSlot], p.fields[ownSlot] = p.field(), p.field(), p.field()
 	p.rule.Scores = p.fields[scoresSlot]

@@ -203,12 +203,14 @@ func (s *Sorter) encodeRule(ctx context.Context, r *scfg.Rule) (tag int, err err
 			yield = append(yield, separator)
 		}
 		for _, symbol := range side {
-			if symbol.Kind == scfg.Word {
+			switch symbol.Kind {
+			case scfg.Word:
 				yield = appendSymbol(yield, word, symbol.Text)
-			} else if symbol.Kind == scfg.Nonterminal {
+			case scfg.Nonterminal:
 				if yield = appendVariable(yield, int(symbol.Index)-1, component); component == 0 && err == nil {
 					err = s.addChild(ctx, symbol.Text, 2)
 				}
+			case scfg.Open, scfg.Close:
 			}
 		}
 	}

@@ -29,7 +29,8 @@ func (s *sorter) sort(b *bucket) []slot {
 	shift := max(bits.Len64(most-least)-min(bits.Len(uint(len(b.index))), maxCellBits), 0)
 	cell := func(e slot) uint64 { return (e.prefix - least) >> shift }
 
-	ends := append(s.ends[:0], make([]uint32, (most-least)>>shift+2)...)
+	s.ends = append(s.ends[:0], make([]uint32, (most-least)>>shift+2)...)
+	ends := s.ends
 	for _, e := range b.index {
 		ends[cell(e)+1]++
 	}
@@ -41,7 +42,7 @@ func (s *sorter) sort(b *bucket) []slot {
 		dealt[ends[cell(e)]] = e
 		ends[cell(e)]++
 	}
-	s.dealt, s.ends = dealt, ends
+	s.dealt = dealt
 
 	start, compare := uint32(0), b.compare
 	for _, end := range ends {
