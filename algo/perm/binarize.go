@@ -59,7 +59,7 @@ func mergeBlocks(p Perm, stack []span) []span {
 
 // BranchingFactor returns the [Tree.BranchingFactor] of the tree of p, which must be valid. It first
 // shrinks each binarizable block to a single number, which leaves the simple nodes as they are. Long
-// rules consist mostly of such blocks, so this is several times as fast as [Factorizer.Factor].
+// rules consist mostly of such blocks, so this is faster than [Factorizer.Factor].
 func (f *Factorizer) BranchingFactor(p Perm) int {
 	f.spans = resize(f.spans, len(p))
 	blocks := mergeBlocks(p, f.spans)

@@ -80,8 +80,8 @@ func clash(line []byte) error {
 
 var errLongName = fmt.Errorf("a readable name would be longer than the limit of %d bytes; use --names hash", maxReadableBytes)
 
-// A named is a virtual rule whose name is known. The rule is identified by a hash that is thirty
-// times as quick to compute as its SHA-256, and that has more bits than the name.
+// A named is a virtual rule whose name is known. The rule is identified by a hash that is much
+// quicker to compute than its SHA-256, and that has more bits than the name.
 type named struct {
 	rule xxh3.Uint128
 	hash [nameBytes]byte

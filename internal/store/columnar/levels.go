@@ -13,8 +13,7 @@ var errTooDeep = errors.New("a page is nested deeper than its schema")
 // decodeLevels decodes n levels from src, reusing dst. It fails if any level exceeds top.
 //
 // The levels of a list column form a run for every few rows. parquet-go's decoder calls a function
-// for each run, and needs its input checked in a pass of its own, which makes it four times as slow
-// as this one.
+// for each run, and needs its input checked in a pass of its own. This one does neither.
 func decodeLevels(dst, src []byte, n, top int) ([]byte, error) {
 	const ones, stride = 0x0101010101010101, 32
 	width, room := bits.Len(uint(top)), n+maxPadding
