@@ -51,12 +51,13 @@ func (o SearchOptions) objectives() ([]strategy.Objective, error) {
 	if len(o.Objectives) == 0 {
 		return strategy.DefaultObjectives(), nil
 	}
+	if slices.Equal(o.Objectives, []string{NoObjective}) {
+		return nil, nil
+	}
 	var objectives []strategy.Objective
 	for _, name := range o.Objectives {
-		if name == NoObjective && len(o.Objectives) > 1 {
+		if name == NoObjective {
 			return nil, usage.Errorf("--objective none cannot be combined with other objectives")
-		} else if name == NoObjective {
-			break
 		}
 		objective, err := strategy.ParseObjective(name)
 		if err != nil {

@@ -34,13 +34,11 @@ func (p *Parser) DecodeKnown(line []byte, r *Rule, scale string) (*Entry, error)
 	if !ok || !p.format.negatesColumns || !has(r.LHS) || !has(r.Source) {
 		return p.Decode(line, scale)
 	}
-	scratch := p.rule.Perm[:0]
-	p.rule, p.reading = *r, reading{line: scan.Trim(line), rest: line[start+len(r.Target):], more: true}
-	p.rule.Perm = scratch // Parse reuses this memory, so it must not be the caller's.
-	p.rule.Perm = append(p.rule.Perm, r.Perm...)
+	p.reading = reading{line: scan.Trim(line), rest: line[start+len(r.Target):], more: true}
 	p.field() // Only spaces are left of the target's field.
 	p.fields[scoresSlot], p.fields[linksSlot], p.fields[ownSlot] = p.field(), p.field(), p.field()
-	p.rule.Scores = p.fields[scoresSlot]
+	// The permutation is copied, because Parse reuses its memory.
+	p.rule = Rule{Perm: append(p.rule.Perm[:0], r.Perm...), LHS: r.LHS, Source: r.Source, Target: r.Target, Scores: p.fields[scoresSlot]}
 	return p.DecodeParsed(line, scale)
 }
 
