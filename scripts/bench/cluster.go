@@ -156,12 +156,7 @@ func (s *suite) requests(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	temp, err := store.TempDir(ctx, s.dir, "flink-")
-	if err != nil {
-		return err
-	}
-	defer store.RemoveTemp(ctx, temp)
-	stop, err := localflink.Start(ctx, s.scripts, temp)
+	_, stop, err := s.startFlink(ctx)
 	if err != nil {
 		return err
 	}

@@ -30,12 +30,7 @@ func (s *suite) flink(ctx context.Context) error {
 	tiny, medium, large := inputs[0], inputs[1], inputs[2]
 	out := filepath.Join(s.dir, "shards") + "/"
 	defer store.RemoveTemp(ctx, out)
-	temp, err := store.TempDir(ctx, s.dir, "flink-")
-	if err != nil {
-		return err
-	}
-	defer store.RemoveTemp(ctx, temp)
-	stop, err := localflink.Start(ctx, s.scripts, temp)
+	temp, stop, err := s.startFlink(ctx)
 	if err != nil {
 		return err
 	}
@@ -71,4 +66,21 @@ func (s *suite) flink(ctx context.Context) error {
 	}
 	s.table("Composed rules, on Flink", rows)
 	return nil
+}
+
+// startFlink starts a job server with a new temporary folder. stop ends the server and removes the
+// folder.
+func (s *suite) startFlink(ctx context.Context) (temp string, stop func(), err error) {
+	if temp, err = store.TempDir(ctx, s.dir, "flink-"); err != nil {
+		return "", nil, err
+	}
+	end, err := localflink.Start(ctx, s.scripts, temp)
+	if err != nil {
+		store.RemoveTemp(ctx, temp)
+		return "", nil, err
+	}
+	return temp, func() {
+		end()
+		store.RemoveTemp(ctx, temp)
+	}, nil
 }
