@@ -1,13 +1,12 @@
 package report
 
 import (
-	"fmt"
 	"io"
 	"os"
-	"strings"
 	"sync"
 	"time"
 
+	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
 	"github.com/rulefold/rulefold/internal/progress"
@@ -18,24 +17,29 @@ import (
 const redrawEvery = 200 * time.Millisecond
 
 // A ProgressBar shows a job's current stage, how much of that stage is done, and the time since the
-// job began. It redraws itself, so the time advances even during work that cannot be measured, such
-// as one long search. It draws only on a terminal, and is safe for concurrent use.
+// stage began. It redraws itself, so the time advances even during work that cannot be measured,
+// such as one long search. It draws only on a terminal, and is safe for concurrent use. Errors are
+// ignored, because a failure to draw should not stop a job.
 type ProgressBar struct {
-	terminal io.Writer  // nil if the output is not a terminal
-	columns  func() int // the width of the terminal, or 0 if that is unknown
+	terminal io.Writer // nil if the output is not a terminal
 	// typed and printed report whether standard input and standard output are terminals too.
 	typed, printed bool
 
-	mu    sync.Mutex
-	timer *time.Timer // nil unless a job is running
-	began time.Time
-	// since maps each stage to the time of its first report. Stages can overlap.
-	since       map[string]time.Time
+	mu          sync.Mutex
+	timer       *time.Timer          // nil unless a job is running
+	stages      map[string]stageBars // stages can overlap, so each keeps its own clock
 	stage       string
 	done, total int64
 	updated     time.Time
-	width       int // the length of the line that is on the screen
+	onScreen    *progressbar.ProgressBar
 }
+
+// stageBars are the two ways to draw a stage. The spinner stands in for the bar while the stage's
+// first or last piece of work is under way.
+type stageBars struct{ spinner, bar *progressbar.ProgressBar }
+
+// barSteps is the length of every stage, as the bars see it.
+const barSteps = 10_000
 
 // NewProgressBar returns a bar that draws on f.
 func NewProgressBar(f *os.File) *ProgressBar {
@@ -43,10 +47,7 @@ func NewProgressBar(f *os.File) *ProgressBar {
 	if !isTerminal(f) || os.Getenv("TERM") == "dumb" {
 		return new(ProgressBar)
 	}
-	return &ProgressBar{terminal: f, typed: isTerminal(os.Stdin), printed: isTerminal(os.Stdout), columns: func() int {
-		columns, _, _ := term.GetSize(int(f.Fd()))
-		return columns
-	}}
+	return &ProgressBar{terminal: f, typed: isTerminal(os.Stdin), printed: isTerminal(os.Stdout)}
 }
 
 // Shown reports whether the bar draws anything.
@@ -61,15 +62,27 @@ func (p *ProgressBar) Update(stage string, done, total int64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.timer == nil {
-		p.began, p.since, p.timer = time.Now(), map[string]time.Time{}, time.AfterFunc(redrawEvery, p.tick)
+		p.stages, p.timer = map[string]stageBars{}, time.AfterFunc(redrawEvery, p.tick)
 	}
-	if p.updated = time.Now(); p.since[stage].IsZero() {
-		p.since[stage] = p.updated
+	if _, begun := p.stages[stage]; !begun {
+		p.stages[stage] = stageBars{p.start(stage, -1), p.start(stage, barSteps)}
 	}
 	if stage != p.stage && stage == string(progress.Printing) {
-		p.draw("") // The output follows at once.
+		p.show(nil) // The output follows at once.
 	}
-	p.stage, p.done, p.total = stage, done, total
+	p.stage, p.done, p.total, p.updated = stage, done, total, time.Now()
+}
+
+// start returns a bar whose clock is running. A length of -1 makes it a spinner.
+func (p *ProgressBar) start(stage string, length int) *progressbar.ProgressBar {
+	bar := progressbar.NewOptions(length,
+		progressbar.OptionSetWriter(p.terminal),
+		progressbar.OptionSetDescription(stage),
+		progressbar.OptionSetWidth(30),
+		progressbar.OptionSetSpinnerChangeInterval(0), // The spinner turns only when it is drawn.
+	)
+	bar.StartWithoutRender()
+	return bar
 }
 
 // Interrupt erases the bar and calls write, which may write whole lines to the terminal. The bar
@@ -77,7 +90,7 @@ func (p *ProgressBar) Update(stage string, done, total int64) {
 func (p *ProgressBar) Interrupt(write func()) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.draw("")
+	p.show(nil)
 	write()
 }
 
@@ -94,45 +107,39 @@ func (p *ProgressBar) Stop() {
 func (p *ProgressBar) tick() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.timer != nil {
-		p.draw(p.line(time.Now()))
-		p.timer.Reset(redrawEvery)
-	}
-}
-
-// line returns the text of the bar, which is empty while something else may be using the screen.
-func (p *ProgressBar) line(now time.Time) string {
-	const cells = 30
-	switch phase := progress.Phase(p.stage); {
-	case phase == progress.Receiving && p.typed:
-		return ""
-	case phase == progress.Printing && (p.printed || p.done == 0 || now.Sub(p.updated) > redrawEvery): // A pager stops reading.
-		return ""
-	}
-	elapsed := now.Sub(p.began).Truncate(time.Second)
-	if p.done <= 0 || p.done >= p.total { // The stage's first or last piece of work is under way.
-		return fmt.Sprintf("%s... %v", p.stage, elapsed)
-	}
-	share := float64(p.done) / float64(p.total)
-	line := fmt.Sprintf("%s %2d%% |%-*s| %v", p.stage, int(100*share), cells, strings.Repeat("█", int(cells*share)), elapsed)
-	// A stage that has stood still for most of its time gives no clue to the time that is left.
-	if spent := now.Sub(p.since[p.stage]); spent >= time.Second && share >= 0.01 && now.Sub(p.updated) < spent/2 {
-		left := time.Duration(float64(spent) * (1 - share) / share)
-		line += fmt.Sprintf(", %v left", left.Truncate(time.Second)+time.Second)
-	}
-	return line
-}
-
-// draw replaces the line on the screen. Errors are ignored, because a failure to draw should not
-// stop a job.
-func (p *ProgressBar) draw(line string) {
-	if line == "" && p.width == 0 {
+	if p.timer == nil {
 		return
 	}
-	text := []rune(line)
-	if columns := p.columns(); columns > 0 { // A line that wraps cannot be overwritten.
-		text = text[:min(len(text), columns-1)]
+	p.timer.Reset(redrawEvery)
+	switch bars := p.stages[p.stage]; {
+	case p.screenInUse():
+		p.show(nil)
+	case p.done <= 0 || p.done >= p.total:
+		p.show(bars.spinner)
+	default:
+		p.show(bars.bar)
+		// The bar estimates the time left from its updates, so it gets one only after a change.
+		if steps := min(int64(barSteps*float64(p.done)/float64(p.total)), barSteps-1); steps != bars.bar.State().CurrentNum {
+			_ = bars.bar.Set64(steps)
+		}
 	}
-	_, _ = fmt.Fprintf(p.terminal, "\r%-*s\r", p.width, string(text))
-	p.width = len(text)
+	if p.onScreen != nil {
+		_ = p.onScreen.RenderBlank()
+	}
+}
+
+// screenInUse reports whether the user's typing, the job's output or a pager may be on the screen.
+func (p *ProgressBar) screenInUse() bool {
+	if p.stage == string(progress.Printing) {
+		return p.printed || p.done == 0 || time.Since(p.updated) > redrawEvery // A pager stops reading.
+	}
+	return p.stage == string(progress.Receiving) && p.typed
+}
+
+// show gives the screen to bar, which may be nil, and erases any other bar.
+func (p *ProgressBar) show(bar *progressbar.ProgressBar) {
+	if p.onScreen != nil && p.onScreen != bar {
+		_ = p.onScreen.Clear()
+	}
+	p.onScreen = bar
 }

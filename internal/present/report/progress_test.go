@@ -32,11 +32,11 @@ func (s *screen) Write(p []byte) (int, error) {
 
 // withBar calls test with a bar, and with a function that lets fake time pass and then checks the
 // screen.
-func withBar(t *testing.T, columns int, test func(bar *ProgressBar, after func(time.Duration, string))) {
+func withBar(t *testing.T, test func(bar *ProgressBar, after func(time.Duration, string))) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
 		s := new(screen)
-		bar := &ProgressBar{terminal: s, columns: func() int { return columns }}
+		bar := &ProgressBar{terminal: s}
 		defer bar.Stop()
 		test(bar, func(wait time.Duration, want string) {
 			t.Helper()
@@ -52,45 +52,38 @@ func withBar(t *testing.T, columns int, test func(bar *ProgressBar, after func(t
 }
 
 func TestBarMovesWithoutUpdates(t *testing.T) {
-	withBar(t, 80, func(bar *ProgressBar, after func(time.Duration, string)) {
+	withBar(t, func(bar *ProgressBar, after func(time.Duration, string)) {
 		bar.Update("planning", 0, 1)
 		after(redrawEvery/2, "")
-		after(redrawEvery/2, "planning... 0s")
-		after(time.Second, "planning... 1s")
+		after(redrawEvery/2, "| planning  [0s]")
+		after(time.Second, "/ planning  [1s]")
 		bar.Update("searching", 0, 4)
-		after(time.Minute, "searching... 1m1s")
+		after(time.Minute, "\\ searching  [1m0s]")
 		bar.Update("searching", 1, 4)
-		after(time.Second, "searching 25% |███████                       | 1m2s, 3m4s left")
-		after(time.Minute, "searching 25% |███████                       | 2m2s")
+		after(time.Second, "searching  25% |███████                       |  [1m1s:3m0s]")
+		after(time.Minute, "searching  25% |███████                       |  [2m1s:3m0s]")
 		bar.Update("searching", 4, 4)
-		after(time.Second, "searching... 2m3s")
+		after(time.Second, "| searching  [2m2s]")
 		bar.Interrupt(func() {})
 		after(0, "")
-		after(time.Second, "searching... 2m4s")
+		after(time.Second, "/ searching  [2m3s]")
 		bar.Stop()
 		after(time.Second, "")
 	})
 }
 
-func TestBarFitsTheTerminal(t *testing.T) {
-	withBar(t, 16, func(bar *ProgressBar, after func(time.Duration, string)) {
-		bar.Update("reading", 1, 2)
-		after(redrawEvery, "reading 50% |██")
-	})
-}
-
 func TestBarLeavesTheScreenToOthers(t *testing.T) {
 	receiving, printing := string(progress.Receiving), string(progress.Printing)
-	withBar(t, 0, func(bar *ProgressBar, after func(time.Duration, string)) {
+	withBar(t, func(bar *ProgressBar, after func(time.Duration, string)) {
 		bar.Update(receiving, 0, 1)
-		after(redrawEvery, "receiving input... 0s")
+		after(redrawEvery, "| receiving input  [0s]")
 		bar.Update(printing, 0, 100)
 		after(0, "")
 		bar.Update(printing, 1, 100)
-		after(redrawEvery, "printing  1% |                              | 0s")
+		after(redrawEvery, "printing   1% |                              |  [0s:19s]")
 		after(redrawEvery, "") // The reader of the pipe is waiting for its user.
 	})
-	withBar(t, 0, func(bar *ProgressBar, after func(time.Duration, string)) {
+	withBar(t, func(bar *ProgressBar, after func(time.Duration, string)) {
 		bar.typed, bar.printed = true, true
 		bar.Update(receiving, 0, 1)
 		after(time.Second, "")
