@@ -50,11 +50,11 @@ test:
 	$(GO) -C $(EXAMPLE) test ./...
 
 # Runs the tests under the race detector, which needs a C compiler. This skips the corpora, the
-# manual, the algorithms' exhaustive tests, which are sequential, and the tests of memory use,
-# which the detector would distort.
+# manual, and the tests of memory use, which the detector would distort. It also skips the tests of
+# the algorithms, formats and kernels that start no goroutine; the pipelines' tests run that code.
 test-race:
 	$(GO) test -race -run 'Memo|Concurrent' ./algo/...
-	RULEFOLD_CORPORA= $(GO) test -race -short -skip Alloc -timeout 45m $$($(GO) list ./... | grep -v /algo/)
+	RULEFOLD_CORPORA= $(GO) test -race -short -skip Alloc -timeout 45m $$($(GO) list ./... | grep -Ev '/(algo|format|kernel)/')
 
 # Runs the manual's code, including the blocks that need Python or Joshua, or that build a Go module.
 # With the corpora, it also repeats the experiments on them, and compares with the manual's tables.
