@@ -85,7 +85,7 @@ func (s *suite) multitrees(ctx context.Context) error {
 
 	other := os.Getenv("RULEFOLD_EARLIER")
 	if other == "" {
-		return nil
+		return errNoEarlier
 	}
 	old, err := s.withCopyOf(other, "earlier")
 	if err != nil {
