@@ -13,7 +13,7 @@
 // every word may stay unlinked.
 //
 // Bound: the time for one split of a source span depends only on the width of the beam, so the
-// total is cubic in the length of the sentence.
+// total is cubic in the length of the sentence. The memory is bounded by the constants below.
 
 package itg
 
@@ -21,6 +21,17 @@ import (
 	"cmp"
 	"context"
 	"slices"
+)
+
+// These limit the memory of a search to about 450 MB, whatever the pair and the width. Tests lower
+// them.
+var (
+	// A search that needs more nodes, or more offers for one source span, starts again with a
+	// narrower beam. They take 72 and 24 bytes.
+	maxNodes, maxOffers = 1 << 21, 1 << 22
+	// Past this many edges of 20 bytes, each further node keeps only its best edge. That does not
+	// affect the best tree, and the inside weight is still a lower bound.
+	maxEdges = 1 << 23
 )
 
 // An item is a node of the forest, with its label and its target span from k to l. An item without
@@ -67,6 +78,8 @@ type beam struct {
 	forest
 	width int
 	done  bool
+	// narrowed reports whether a wider beam has run out of memory.
+	narrowed bool
 
 	asFirst, asSecond [][]childRule // the rules, by the label of their first or second child in the target
 	byOrientation     [][]childRule // the straight rules and the inverted rules, as in asFirst
@@ -87,7 +100,7 @@ type beam struct {
 }
 
 func (b *beam) init(p *problem, width int) {
-	b.problem, b.width, b.done = p, cmp.Or(max(width, 0), DefaultBeam), false
+	b.problem, b.width, b.done, b.narrowed = p, cmp.Or(max(width, 0), DefaultBeam), false, false
 	b.nodes, b.edges, b.roots = b.nodes[:0], b.edges[:0], b.roots[:0]
 	b.asFirst, b.asSecond, b.top = emptied(b.asFirst, p.Nonterminals), emptied(b.asSecond, p.Nonterminals), emptied(b.top, p.Nonterminals)
 	b.byOrientation = emptied(b.byOrientation, 2)
@@ -129,26 +142,41 @@ func (b *beam) outside(_ context.Context, e *Expectation) error {
 }
 
 func (b *beam) fill(ctx context.Context) error {
-	if b.done {
-		return nil
+	for !b.done {
+		spans, err := b.fillSpans(ctx)
+		if b.done = true; err != nil || !b.full() {
+			return err
+		}
+		if b.width > 1 { // The number of nodes grows in proportion to the width.
+			b.init(b.problem, max(min(b.width, b.m*b.m)*spans/sourceSpans(b.n)/2, 1))
+		}
+		b.narrowed = true
 	}
-	b.done = true
+	return nil
+}
+
+func (b *beam) full() bool { return len(b.nodes) >= maxNodes || len(b.offers) >= maxOffers }
+
+// fillSpans builds the forest, and returns the number of source spans that it has filled. If the
+// forest becomes full, it has no roots.
+func (b *beam) fillSpans(ctx context.Context) (spans int, _ error) {
 	b.fillSpan(0, 0)
 	for j := 1; j <= b.n; j++ {
 		for i := j - 1; i >= 0; i-- {
-			if err := ctx.Err(); err != nil {
-				return err
+			if err := ctx.Err(); err != nil || b.full() {
+				return spans, err
 			}
 			b.fillSpan(i, j)
+			spans++
 		}
 	}
 	last := &b.spans[sourceSpan(0, b.n)]
 	for _, it := range slices.Concat(last.unlinked, last.items) {
-		if int(it.l-it.k) == b.m && slices.Contains(b.Starts, int(it.label)) {
+		if int(it.l-it.k) == b.m && slices.Contains(b.Starts, int(it.label)) && !b.full() {
 			b.roots = append(b.roots, it.node)
 		}
 	}
-	return nil
+	return spans, nil
 }
 
 func (b *beam) fillSpan(i, j int) {
@@ -249,6 +277,9 @@ func (b *beam) slot(k, l, label int32) *int32 {
 }
 
 func (b *beam) offer(k, l, label int32, weight float64, e edge) {
+	if len(b.offers) >= maxOffers {
+		return
+	}
 	slot := b.slot(k, l, label)
 	if *slot == 0 {
 		*slot = int32(len(b.candidates))

@@ -30,7 +30,7 @@ type Parser struct {
 	Original bool
 	// Beam is the number of target spans that a pruned search keeps for each source span and
 	// nonterminal. Zero means [DefaultBeam]. If the search finds no tree, the Parser tries again
-	// with a wider beam.
+	// with a wider beam. If the search outgrows its memory, it tries again with a narrower one.
 	Beam int
 	// MaxExact is the greatest sentence length that is searched exactly. A pair is pruned if either
 	// sentence is longer, or if its exact chart would take too much memory.
@@ -141,7 +141,7 @@ func (p *Parser) begin(g *Grammar, pair *Pair) error {
 // much longer than it does on the longest pairs.
 func (p *Parser) widen() bool {
 	n, m, width := p.problem.n, p.problem.m, 4*p.beam.width
-	if p.search != &p.beam || p.beam.width > m*m || width*width*n*n*n > 2*DefaultBeam*DefaultBeam*MaxWords*MaxWords*MaxWords {
+	if p.search != &p.beam || p.beam.narrowed || p.beam.width > m*m || width*width*n*n*n > 2*DefaultBeam*DefaultBeam*MaxWords*MaxWords*MaxWords {
 		return false
 	}
 	hasLeaf := map[[2]int]bool{{0, None}: true, {1, None}: true}

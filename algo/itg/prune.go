@@ -80,10 +80,14 @@ func (b *beam) rank(c *candidate) bool {
 // admit adds c to the forest and returns its item. It drops any edge whose log weight is more than
 // b.width below the log weight of the best edge.
 func (b *beam) admit(c *candidate) item {
-	for x := c.lastEdge; x > 0; x = b.offers[x].previous {
+	start := len(b.edges)
+	for x := c.lastEdge; x > 0 && len(b.edges) < maxEdges; x = b.offers[x].previous {
 		if b.offers[x].weight >= c.weight-float64(b.width) {
 			b.edges = append(b.edges, b.offers[x].edge)
 		}
+	}
+	if len(b.edges) >= maxEdges && !slices.Contains(b.edges[start:], c.best) {
+		b.edges = append(b.edges, c.best)
 	}
 	c.node, b.nodes = int32(len(b.nodes)), append(b.nodes, node{c.weight, c.best, int32(len(b.edges))})
 	return c.item
