@@ -9,7 +9,8 @@
 // The package does not deal with vocabulary. A [Grammar] contains only the syntactic rules. For
 // each sentence pair, the caller builds a [Pair] that lists every lexical rule that applies, as a
 // [Leaf] with word positions and a weight. A [Parser] then finds the best [Tree] and the total
-// weight of all trees, or the expected rule counts that training needs.
+// weight of all trees, or the expected rule counts that training needs. If another model has
+// already scored the possible links, [Select] finds the best of them that an ITG can derive.
 //
 // # Search spaces
 //

@@ -2,6 +2,7 @@ package itg
 
 import (
 	"iter"
+	"math"
 	"strconv"
 )
 
@@ -17,6 +18,26 @@ type treeNode struct {
 
 func (t *Tree) addRule(r *Rule) { t.prefix = append(t.prefix, treeNode{None, None, r.Inverted}) }
 func (t *Tree) addLeaf(l *Leaf) { t.prefix = append(t.prefix, treeNode{l.Source, l.Target, false}) }
+
+// LogWeight returns the natural logarithm of the tree's weight under a grammar with one
+// nonterminal, given the weights of its two syntactic rules and of each leaf. It returns -Inf for
+// the zero Tree.
+func (t Tree) LogWeight(straight, inverted float64, leaf func(source, target int) float64) (sum float64) {
+	if t.prefix == nil {
+		return logZero
+	}
+	for _, n := range t.prefix {
+		switch {
+		case n.inverted:
+			sum += math.Log(inverted)
+		case n.source == None && n.target == None:
+			sum += math.Log(straight)
+		default:
+			sum += math.Log(leaf(n.source, n.target))
+		}
+	}
+	return sum
+}
 
 // Links yields the word links of the tree, in source order. A link is the source and target
 // position of a leaf that has a word on both sides.
