@@ -1,6 +1,7 @@
 package pipelines
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/rulefold/rulefold/internal/dataset/input"
@@ -29,14 +30,19 @@ type AlignOptions struct {
 	// Output is written in Pharaoh format, unless its name or its Format selects another format.
 	Output OutputOptions
 	Run    RunOptions `flag:"-"`
+	// Model is "sitg" (the default), for links that an ITG derives, or "hmm", for the links of the
+	// grammar's two HMMs. Symmetrize says how those are combined: "intersect", "union" or
+	// "grow-diag-final-and" (the default).
+	Model, Symmetrize string
 }
 
 // Align aligns the words of sentence pairs. It finds each pair's best tree under a stochastic
 // inversion transduction grammar (Gascó, Sánchez and Benedí 2010), and writes the links of that
-// tree. A pair that has no tree gets no links.
+// tree. A pair that has no tree gets no links. With the Model "hmm", it finds links that need not
+// form a tree.
 func Align(ctx context.Context, o AlignOptions) (*schemas.Aligning, error) {
 	format, err := formatOf(o.Output)
-	switch {
+	switch err := cmp.Or(err, usage.Choice("--model", o.Model, transforms.SITGModel, transforms.HMMModel)); {
 	case err != nil:
 		return nil, err
 	case format != "" && format != input.Parquet && input.KindOf(format) != schemas.AlignmentSchema:
@@ -44,8 +50,13 @@ func Align(ctx context.Context, o AlignOptions) (*schemas.Aligning, error) {
 	case o.Grammar.Path != "" && len(usage.Flags(o.Schedule)) > 0:
 		return nil, usage.Errorf("align does not train when it is given a --grammar; to re-estimate the grammar, use train")
 	}
+	if o.Compare && o.Grammar.Path == "" {
+		preferInsideOutside(&o.Schedule, o.Model)
+	}
 	return run(ctx, "align", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Aligning, error) {
-		model, source, err := j.OpenModel(ctx, o.Input, transforms.ModelOptions{Kind: transforms.SITGModel, Grammar: o.Grammar, SITG: o.SITG, Gold: o.Gold})
+		model, source, err := j.OpenModel(ctx, o.Input, transforms.ModelOptions{
+			Kind: cmp.Or(o.Model, transforms.SITGModel), Grammar: o.Grammar, SITG: o.SITG, Symmetrize: o.Symmetrize, Gold: o.Gold,
+		})
 		if err != nil {
 			return nil, err
 		}

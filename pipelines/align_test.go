@@ -1,6 +1,7 @@
 package pipelines_test
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -99,13 +100,65 @@ func TestTrainThenAlign(t *testing.T) {
 	}
 }
 
+func TestSavedHMMsAlignAsTrainingDoes(t *testing.T) {
+	dir := t.TempDir() + "/"
+	writeBitext(t, dir, 300)
+	for _, grammar := range []string{"grammar.txt", "grammar.parquet"} {
+		must(pipelines.Train(t.Context(), pipelines.TrainOptions{Input: from(dir + "bitext"), Output: to(dir + grammar)}))(t)
+	}
+	for _, model := range []string{"sitg", "hmm"} {
+		for _, grammar := range []string{"", dir + "grammar.txt", dir + "grammar.parquet"} {
+			out := cmp.Or(grammar, dir) + model + ".jsonl"
+			o := pipelines.AlignOptions{
+				Input: from(dir + "bitext"), Model: model, Grammar: pipelines.GrammarOptions{Path: grammar}, Output: to(out),
+				Run: pipelines.RunOptions{Warn: func(message string) { t.Error(message) }},
+			}
+			if grammar != "" { // Gold links change the splits of training, and so its rounding.
+				o.Gold = dir + "gold"
+			}
+			a := must(pipelines.Align(t.Context(), o))(t)
+			if a.Parsed != 300 || !a.ByPosteriors || grammar != "" && a.Gold.ErrorRate > 0.02 || read(t, out) != read(t, dir+model+".jsonl") {
+				t.Errorf("%s with the grammar %q: the links differ, or the result is poor: %s", model, grammar, asJSON(t, a))
+			}
+		}
+	}
+
+	// The posteriors choose one of the grammar's trees, so the exact search finds one that weighs no less.
+	must(pipelines.Align(t.Context(), pipelines.AlignOptions{
+		Input: from(dir + "bitext"), Grammar: pipelines.GrammarOptions{Path: dir + "grammar.txt"}, SITG: pipelines.SITGOptions{MaxExact: 30}, Output: to(dir + "exact.jsonl"),
+	}))(t)
+	exact, equal := slices.Collect(strings.Lines(read(t, dir+"exact.jsonl"))), 0
+	for i, line := range slices.Collect(strings.Lines(read(t, dir+"sitg.jsonl"))) {
+		var chosen, best schemas.Aligned
+		must(0, cmp.Or(json.Unmarshal([]byte(line), &chosen), json.Unmarshal([]byte(exact[i]), &best)))(t)
+		if !chosen.Pruned || best.Pruned || *chosen.Viterbi > *best.Viterbi+1e-9 || *chosen.Inside > *best.Inside+1e-9 {
+			t.Fatalf("the posteriors give %sand the exact search %s", line, exact[i])
+		} else if *chosen.Viterbi > *best.Viterbi-1e-9 {
+			equal++
+		}
+	}
+	if equal < 100 {
+		t.Errorf("only %d of the trees are the best", equal)
+	}
+}
+
 func TestTrainingResumes(t *testing.T) {
+	t.Run("inside-outside", func(t *testing.T) { checkResuming(t, pipelines.ScheduleOptions{LexicalIterations: 2, Iterations: 2}) })
+	t.Run("HMMs", func(t *testing.T) {
+		checkResuming(t, pipelines.ScheduleOptions{LexicalIterations: 2, HMMIterations: 2})
+	})
+}
+
+// checkResuming stops training after each of the four iterations of a schedule.
+func checkResuming(t *testing.T, schedule pipelines.ScheduleOptions) {
+	t.Helper()
 	dir := t.TempDir() + "/"
 	writeBitext(t, dir, 200)
 	write(t, dir+"bitext", read(t, dir+"bitext")+"a bad line\n")
 	train := func(ctx context.Context, out string, finished func(schemas.Iteration)) (*schemas.Training, error) {
+		schedule.Finished = finished
 		return pipelines.Train(ctx, pipelines.TrainOptions{
-			Input: from(dir + "bitext"), Schedule: pipelines.ScheduleOptions{LexicalIterations: 2, Iterations: 2, Finished: finished},
+			Input: from(dir + "bitext"), Schedule: schedule,
 			Output: to(dir + out), Run: pipelines.RunOptions{Resume: true, TempLocation: t.TempDir()},
 		})
 	}
@@ -134,7 +187,7 @@ func TestRealAlignmentsAreBinarizable(t *testing.T) {
 		Input: from(corpora.Path(t, "wpt03-ro-en/roen.src-tgt")), Gold: corpora.Path(t, "wpt03-ro-en/roen.gold"), Output: to(out),
 	}))(t)
 	table := must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(out)}))(t).Alignments
-	if a.Parsed != 248 || a.Gold.ErrorRate > 0.5 || table.Links != a.Links || table.MatchedLinks != a.Links || table.Records != 248 || slices.Max(table.BranchingFactor.Values()) != 2 {
+	if a.Parsed != 248 || a.Gold.ErrorRate > 0.4 || table.Links != a.Links || table.MatchedLinks != a.Links || table.Records != 248 || slices.Max(table.BranchingFactor.Values()) != 2 {
 		t.Errorf("align: %s\nanalyze: %s", asJSON(t, a), asJSON(t, table))
 	}
 }

@@ -112,6 +112,11 @@ var everyJob = []testJob{
 			Input: from(in + "bitext"), Grammar: pipelines.GrammarOptions{Path: in + "sitg.txt"}, Gold: in + "gold", Compare: true, Output: to(out + "links.parquet"), Run: run,
 		})
 	}},
+	{"align with HMMs", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Align(ctx, pipelines.AlignOptions{
+			Input: from(in + "bitext"), Schedule: pipelines.ScheduleOptions{LexicalIterations: 1, HMMIterations: 1}, Output: to(out + "links.jsonl"), Run: run,
+		})
+	}},
 	{"train flat", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Train(ctx, pipelines.TrainOptions{
 			Model: "flat", Input: alignedIn(in, true), Guide: pipelines.GuideOptions{Master: "target"}, Schedule: pipelines.ScheduleOptions{Iterations: 1}, Output: to(out + "flat.model"), Run: run,

@@ -67,6 +67,7 @@ const (
 	DefaultMaxRank           = transforms.DefaultMaxRank
 	DefaultMaxSymbols        = transforms.DefaultMaxSymbols
 	DefaultLexicalIterations = transforms.DefaultLexicalIterations
+	DefaultHMMIterations     = transforms.DefaultHMMIterations
 	DefaultIterations        = transforms.DefaultIterations
 	TrainingBeam             = transforms.TrainingBeam
 	TrainingMaxExact         = transforms.TrainingMaxExact

@@ -48,6 +48,15 @@ func TestStoredModelsKeepTheirWeights(t *testing.T) {
 	}
 }
 
+func TestStoredHMMsAlignAsTheyDid(t *testing.T) {
+	in, out := t.TempDir()+"/in", t.TempDir()+"/out"
+	write(t, in, "Thé vert ||| green tea\n")
+	a := must(pipelines.Align(t.Context(), pipelines.AlignOptions{Input: from(in), Grammar: pipelines.GrammarOptions{Path: "testdata/hmm-v1.txt"}, Output: to(out)}))(t)
+	if got := read(t, out); !a.ByPosteriors || got != "0-1 1-0\n" {
+		t.Errorf("got %q and %s", got, asJSON(t, a))
+	}
+}
+
 func TestStoredTranslationsOpen(t *testing.T) {
 	features := func(column, words string) *string {
 		return new(`{"Glue":0,"PassThrough":0,"PhraseModel_0":` + column + `,"Words":` + words + `}`)

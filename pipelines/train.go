@@ -13,7 +13,8 @@ import (
 // TrainOptions are the options of [Train].
 type TrainOptions struct {
 	// Model is "sitg", for [Align], or "flat", for [Parse]. The default is "sitg", unless Bank is
-	// set or the Grammar is in a format that only Parse reads.
+	// set or the Grammar is in a format that only Parse reads. "hmm" trains the same grammar as
+	// "sitg" does by default.
 	Model string
 	// Input is a bitext for a SITG. If its Paths are empty, the sentences come from the parallel
 	// files named in Input.Alignments. For a flat model, Input must contain word alignments and
@@ -39,6 +40,9 @@ func Train(ctx context.Context, o TrainOptions) (*schemas.Training, error) {
 	if err := cmp.Or(err, usage.Choice("--to", format, "hiero", input.Parquet)); err != nil {
 		return nil, err
 	}
+	if a := o.Input.Alignments; a.Trees+a.SourceTrees != "" {
+		preferInsideOutside(&o.Schedule, o.Model) // Trees can constrain only a training that parses.
+	}
 	return run(ctx, "train", o, o.Run, func(ctx context.Context, j *transforms.Job) (*schemas.Training, error) {
 		model, source, err := j.OpenModel(ctx, o.Input, transforms.ModelOptions{Kind: o.Model, Grammar: o.Grammar, SITG: o.SITG, Guide: o.Guide, Bank: o.Bank})
 		if err == nil {
@@ -57,4 +61,11 @@ func Train(ctx context.Context, o TrainOptions) (*schemas.Training, error) {
 		}
 		return t, transforms.WriteModel(j.Scope(), model, out, &t.Summary)
 	})
+}
+
+// preferInsideOutside makes inside-outside the training of a new SITG, unless the options ask for HMMs.
+func preferInsideOutside(o *ScheduleOptions, model string) {
+	if o.Iterations == 0 && o.HMMIterations == 0 && model != transforms.HMMModel {
+		o.Iterations = DefaultIterations
+	}
 }

@@ -37,7 +37,14 @@ type AlignedRow struct {
 type Aligning struct {
 	Summary
 	// Search names the search space: "enlarged" (Gascó et al. 2010) or "original" (Wu 1997).
+	// It is empty if Symmetrize is set.
 	Search string `json:"search"`
+	// ByPosteriors reports whether the links were chosen by the posteriors of the grammar's HMMs,
+	// instead of by the weights of its rules.
+	ByPosteriors bool `json:"by_posteriors,omitempty"`
+	// Symmetrize names the method that combined the links of the two HMMs. It is set only with
+	// --model hmm, which finds no trees, and counts every pair as parsed.
+	Symmetrize string `json:"symmetrize,omitempty"`
 	Coverage
 	// Links is the total number of links found.
 	Links int64 `json:"links"`

@@ -13,7 +13,7 @@ type Training struct {
 // An Iteration describes one pass of training over the sentence pairs.
 type Iteration struct {
 	// Stage names the stage of training. The first stage is "lexical" for a SITG and "counting" for
-	// a flat model. The second stage is "inside-outside".
+	// a flat model. The second stage is "hmm" or "inside-outside".
 	Stage string `json:"stage"`
 	// Number is the number of the pass within its stage, counted from 1.
 	Number int `json:"number"`

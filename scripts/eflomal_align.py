@@ -10,13 +10,17 @@ import sys
 from pathlib import Path
 
 from eflomal import Aligner
+from parse_and_align import numbered
 
 
 def main() -> None:
     lines = Path(sys.argv[1]).read_text(encoding="utf-8").split("\n")[:-1]
     sources, targets = zip(*(line.split(" ||| ", 1) for line in lines), strict=True)
     Aligner().align(
-        sources, targets, links_filename_fwd=sys.argv[2], links_filename_rev=sys.argv[3]
+        numbered(sources),
+        numbered(targets),
+        links_filename_fwd=sys.argv[2],
+        links_filename_rev=sys.argv[3],
     )
 
 

@@ -9,6 +9,7 @@ import (
 	"github.com/rulefold/rulefold/algo/earley"
 	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/kernel/guided"
+	"github.com/rulefold/rulefold/internal/kernel/hmm"
 	"github.com/rulefold/rulefold/internal/kernel/sitg"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
 	"github.com/rulefold/rulefold/internal/progress"
@@ -23,6 +24,10 @@ const (
 	// SITGModel is a stochastic inversion transduction grammar, or SITG (Gascó, Sánchez and Benedí
 	// 2010). [Align] uses it.
 	SITGModel = "sitg"
+	// HMMModel is a pair of hidden Markov models, one for each direction, that are trained to agree
+	// (Liang, Taskar and Klein 2006). It is trained and stored like a SITGModel, but [Align] does not
+	// limit its links to those that an ITG can derive.
+	HMMModel = "hmm"
 	// FlatModel is the head-and-sisters model of Kuhn (2005), or any other grammar for Kuhn's
 	// parser. [Parse] uses it.
 	FlatModel = "flat"
@@ -30,8 +35,8 @@ const (
 
 // ModelOptions are the options of [Job.OpenModel].
 type ModelOptions struct {
-	// Kind is [SITGModel] or [FlatModel]. The default is SITGModel, unless Bank is set or the
-	// Grammar is in a format that only a FlatModel can use.
+	// Kind is [SITGModel], [HMMModel] or [FlatModel]. The default is SITGModel, unless Bank is set or
+	// the Grammar is in a format that only a FlatModel can use.
 	Kind string
 	// Grammar is the grammar to use, or to re-estimate with [Train]. If its Path is empty, the
 	// model must be trained before it is used.
@@ -39,6 +44,9 @@ type ModelOptions struct {
 	// SITG applies only to a SITGModel, and Guide only to a FlatModel.
 	SITG  SITGOptions
 	Guide GuideOptions
+	// Symmetrize applies only to an HMMModel. It says how [Align] combines the links of the two
+	// directions: "intersect", "union" or "grow-diag-final-and" (the default).
+	Symmetrize string
 	// Gold is a file of reference alignments against which [Align] scores its links. It must be
 	// parallel to the last path of the input. The input's options for links, such as Base and Swap,
 	// apply to this file.
@@ -46,6 +54,13 @@ type ModelOptions struct {
 	// Bank is a treebank of multitrees on which to train a flat model. If it is set, the input is
 	// optional.
 	Bank string
+}
+
+func (o ModelOptions) checkHMM() error {
+	if o.Kind != HMMModel {
+		return usage.Refuse(struct{ Symmetrize string }{o.Symmetrize}, "requires --model hmm")
+	}
+	return cmp.Or(usage.Refuse(o.SITG, "requires --model sitg"), usage.Choice("--symmetrize", o.Symmetrize, hmm.Intersect, hmm.Union, hmm.GrowDiagFinalAnd))
 }
 
 // A Model is a weighted grammar for [Align], [Parse] or [Train]. Each worker process loads one copy
@@ -61,21 +76,21 @@ type Model struct {
 // OpenModel opens a model, and the sentence pairs that it will parse or learn from. Use it instead
 // of [Job.Open] for those pairs.
 //
-// For a [SITGModel], the input is a bitext and needs no links. Its Paths may be empty if its
-// parallel files name the sentences. For a [FlatModel], the input must contain word alignments and
-// both sentences.
+// For a [SITGModel] or an [HMMModel], the input is a bitext and needs no links. Its Paths may be
+// empty if its parallel files name the sentences. For a [FlatModel], the input must contain word
+// alignments and both sentences.
 func (j *Job) OpenModel(ctx context.Context, in Input, o ModelOptions) (*Model, *Source, error) {
 	a := in.Alignments
 	guide, err := o.Guide.resolve()
 	if err := cmp.Or(
-		err, o.SITG.check(), usage.Choice("--model", o.Kind, SITGModel, FlatModel),
+		err, o.SITG.check(), usage.Choice("--model", o.Kind, SITGModel, HMMModel, FlatModel), o.checkHMM(),
 		usage.StdinOnce(append([]string{o.Grammar.Path, o.Gold, o.Bank, a.Source, a.Target, a.Bitext, a.Trees, a.SourceTrees, a.SourceTags, a.TargetTags}, in.Paths...)...),
 	); err != nil {
 		return nil, nil, err
 	}
 	m := &Model{job: j}
 	m.config.Slot = run.Slot{TempDir: j.TempDir(), Name: fmt.Sprint("model-", len(j.sources))}
-	if err := m.openGrammar(ctx, o.Grammar, in.Encoding, o.Kind != SITGModel); err != nil {
+	if err := m.openGrammar(ctx, o.Grammar, in.Encoding, o.Kind == "" || o.Kind == FlatModel); err != nil {
 		return nil, nil, err
 	}
 	format := m.config.Grammar.Format
@@ -87,7 +102,7 @@ func (j *Job) OpenModel(ctx context.Context, in Input, o ModelOptions) (*Model, 
 	}
 	o.Kind = cmp.Or(o.Kind, SITGModel)
 	source := j.newSource()
-	if m.options = o; o.Kind == SITGModel {
+	if m.options = o; o.Kind != FlatModel {
 		flatOnly := struct {
 			Bank  string
 			Guide GuideOptions
@@ -105,7 +120,7 @@ func (j *Job) OpenModel(ctx context.Context, in Input, o ModelOptions) (*Model, 
 	return m, source, source.addGuides(ctx, in, o, format)
 }
 
-// Kind returns [SITGModel] or [FlatModel].
+// Kind returns [SITGModel], [HMMModel] or [FlatModel].
 func (m *Model) Kind() string { return m.options.Kind }
 
 // openGrammar lists the files of the grammar, if there is one. If guided is set, it also accepts

@@ -26,7 +26,8 @@ type GrammarOptions struct {
 }
 
 // SITGOptions control the search for a pair's best tree under a [SITGModel]. All the fields are
-// optional.
+// optional. They apply to the search by the weights of the rules, so any value other than the default
+// selects that search: [Train] then runs inside-outside, and [Align] ignores a grammar's HMMs.
 type SITGOptions struct {
 	// Search is "enlarged" (the default), which considers every tree, or "original", the search of
 	// Wu (1997), which misses some trees that have unlinked words.
@@ -54,8 +55,10 @@ func (o SITGOptions) check() error {
 	return usage.Choice("--search", o.Search, "enlarged", "original")
 }
 
+func (o SITGOptions) given() bool { return o.Search == "original" || o.Beam > 0 || o.MaxExact > 0 }
+
 func (o SITGOptions) forAligning() sitg.Options {
-	return sitg.Options{Original: o.Search == "original", Beam: o.Beam, MaxExact: o.MaxExact}
+	return sitg.Options{Original: o.Search == "original", Beam: o.Beam, MaxExact: o.MaxExact, OwnWeights: o.given()}
 }
 
 func (o SITGOptions) forTraining() sitg.Options {

@@ -3,6 +3,7 @@ package transforms
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -11,6 +12,7 @@ import (
 	"github.com/rulefold/rulefold/internal/dataset/output"
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/kernel/guided"
+	"github.com/rulefold/rulefold/internal/kernel/hmm"
 	"github.com/rulefold/rulefold/internal/kernel/sitg"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/record"
@@ -26,19 +28,23 @@ func init() {
 	registerConcluder[*parsing]()
 }
 
-// Align replaces each pair's links with the links of its best tree under m, which must be a
-// [SITGModel]. A pair that has no tree gets no links. Align returns the pairs, and counts that are
-// filled in when the job has succeeded.
+// Align replaces each pair's links with those that m finds. For a [SITGModel] they are the links of
+// the pair's best tree, and a pair that has no tree gets no links. For an [HMMModel] they are the
+// symmetrized links of the two directions. Align returns the pairs, and counts that are filled in
+// when the job has succeeded.
 //
-// If compare is set, Align runs both the enlarged and the original search, and counts the pairs for
-// which the enlarged search finds a better tree.
+// If compare is set, Align runs both the enlarged and the original search of a SITG, by the weights
+// of its rules, and counts the pairs for which the enlarged search finds a better tree.
 //
 // The argument out is the output for which the pairs are meant, or nil. Align does not write to it,
 // so pass the result to [WritePairs]. Inside weights are computed only if out is Parquet or JSON
 // Lines, the formats that store them.
 func Align(s beam.Scope, m *Model, pairs Pairs, compare bool, out *Output) (Pairs, *schemas.Aligning, error) {
-	if m.Kind() != SITGModel {
+	if m.Kind() == FlatModel {
 		return Pairs{}, nil, usage.Errorf("only a SITG can align; open the model with the Kind SITGModel")
+	}
+	if m.Kind() == HMMModel && compare {
+		return Pairs{}, nil, usage.Errorf("--compare requires --model sitg")
 	}
 	f := pairs.flow
 	f.Columns = output.Columns{Aligned: true, BaseKnown: true}
@@ -46,23 +52,28 @@ func Align(s beam.Scope, m *Model, pairs Pairs, compare bool, out *Output) (Pair
 	if step.Model.SITG = m.options.SITG.forAligning(); m.options.Gold == "" {
 		step.FirstGold = math.MaxInt32
 	}
+	step.Model.SITG.OwnWeights = step.Model.SITG.OwnWeights || compare
+	search := cmp.Or(m.options.SITG.Search, "enlarged")
+	if m.Kind() == HMMModel {
+		search, step.Symmetrize = "", cmp.Or(m.options.Symmetrize, hmm.GrowDiagFinalAnd)
+	}
 	if out != nil {
 		step.Format = out.pairFormat(f)
 	}
 	aligned := apply(s, &f, "Align", step)
-	c := &aligning{Parses: aligned.Ref(), Search: cmp.Or(m.options.SITG.Search, "enlarged"), Trained: m.trained != nil, Gold: m.options.Gold != "", Compare: compare}
+	c := &aligning{Parses: aligned.Ref(), Search: search, Symmetrize: step.Symmetrize, Trained: m.trained != nil, Gold: m.options.Gold != "", Compare: compare}
 	return Pairs{f}, conclude(f, c), nil
 }
 
 type aligning struct {
 	Parses                 run.Ref[tally.Parses]
-	Search                 string
+	Search, Symmetrize     string
 	Trained, Gold, Compare bool
 }
 
 func (c *aligning) conclude(_ context.Context, e *ended) (*schemas.Aligning, error) {
 	parses := run.Sum(e.results, c.Parses)
-	a := &schemas.Aligning{Summary: e.summary, Search: c.Search, Coverage: parses.Coverage, Links: parses.Links}
+	a := &schemas.Aligning{Summary: e.summary, Search: c.Search, Symmetrize: c.Symmetrize, ByPosteriors: parses.ByPosteriors, Coverage: parses.Coverage, Links: parses.Links}
 	if c.Trained {
 		a.Iterations = e.checkpoint.Iterations
 	}
@@ -76,10 +87,11 @@ func (c *aligning) conclude(_ context.Context, e *ended) (*schemas.Aligning, err
 }
 
 type alignStep struct {
-	Model     modelConfig
-	Compare   bool
-	FirstGold int
-	Format    string
+	Model      modelConfig
+	Compare    bool
+	FirstGold  int
+	Format     string
+	Symmetrize string
 }
 
 func (step *alignStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, *record.PairBatch]) (tally.Parses, error) {
@@ -87,7 +99,10 @@ func (step *alignStep) Run(ctx context.Context, t *run.Task[*record.PairBatch, *
 	if err != nil {
 		return tally.Parses{}, err
 	}
-	a := sitg.Aligner{Model: model.(*sitg.Model), Compare: step.Compare}
+	a := sitg.Aligner{Model: model.(*sitg.Model), Compare: step.Compare, Symmetrize: step.Symmetrize}
+	if a.Symmetrize != "" && !a.Model.HasHMMs() {
+		return tally.Parses{}, fmt.Errorf("%s has no HMMs, which --model hmm needs; train adds them to a new SITG unless it runs inside-outside or is given --iterations", step.Model.Grammar.File)
+	}
 	if a.Inside = step.Format == input.Parquet || step.Format == alignfmt.JSONLines; !a.Inside {
 		a.Format, _ = alignfmt.Lookup(step.Format)
 	}

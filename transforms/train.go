@@ -11,6 +11,7 @@ import (
 	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/dataset/output"
 	"github.com/rulefold/rulefold/internal/format/rulefmt"
+	"github.com/rulefold/rulefold/internal/kernel/sitg"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/kernel/weighted"
 	"github.com/rulefold/rulefold/internal/progress"
@@ -35,8 +36,12 @@ type ScheduleOptions struct {
 	// LexicalIterations is the number of iterations of the word-translation model (IBM Model 1)
 	// from which a new SITG starts. Zero means [DefaultLexicalIterations].
 	LexicalIterations int `flag:"lexical-iterations"`
-	// Iterations is the number of iterations of inside-outside. Zero means [DefaultIterations], and
-	// a negative number means none.
+	// HMMIterations is the number of iterations of the HMMs that follow. Zero means
+	// [DefaultHMMIterations].
+	HMMIterations int `flag:"hmm-iterations"`
+	// Iterations is the number of iterations of inside-outside, and a negative number means none.
+	// For a new SITG, inside-outside replaces the HMMs, and runs only if Iterations or one of the
+	// [SITGOptions] is set. Wherever it runs, zero means [DefaultIterations].
 	Iterations int
 	// Finished, if set, is called when each iteration ends.
 	Finished func(schemas.Iteration) `flag:"-"`
@@ -45,6 +50,7 @@ type ScheduleOptions struct {
 // These are the defaults for [ScheduleOptions].
 const (
 	DefaultLexicalIterations = 5
+	DefaultHMMIterations     = 3
 	DefaultIterations        = 2
 )
 
@@ -52,12 +58,49 @@ func (o ScheduleOptions) check(m *Model) error {
 	switch {
 	case o.LexicalIterations < 0:
 		return usage.Errorf("--lexical-iterations must be at least 1")
+	case o.HMMIterations < 0:
+		return usage.Errorf("--hmm-iterations must be at least 1")
+	case (o.HMMIterations > 0 || m.Kind() == HMMModel) && !o.trainsHMMs(m):
+		return usage.Errorf("--model hmm and --hmm-iterations train new HMMs, so they cannot be combined with --iterations, --grammar, the flags of the search, or a flat model")
 	case m.Kind() == FlatModel && o.LexicalIterations > 0:
 		return usage.Errorf("--lexical-iterations requires --model sitg")
 	case m.options.Grammar.Path != "" && (o.LexicalIterations > 0 || o.Iterations < 0):
 		return usage.Errorf("a --grammar is re-estimated by inside-outside alone, so --lexical-iterations does not apply and --iterations must be at least 1")
 	}
 	return nil
+}
+
+func (o ScheduleOptions) trainsHMMs(m *Model) bool {
+	return m.Kind() != FlatModel && m.options.Grammar.Path == "" && o.Iterations == 0 && !m.options.SITG.given()
+}
+
+// A pass is one iteration of a schedule.
+type pass struct {
+	name   string // see [schemas.Iteration.Stage]
+	number int
+	stage  sitg.Stage
+}
+
+func (o ScheduleOptions) passes(m *Model) (passes []pass) {
+	add := func(name string, stage sitg.Stage, iterations int) {
+		for n := range iterations {
+			passes = append(passes, pass{name, n + 1, stage})
+		}
+	}
+	// A new model needs some initial passes before inside-outside can start.
+	switch lexical := cmp.Or(o.LexicalIterations, DefaultLexicalIterations); {
+	case o.trainsHMMs(m):
+		add("lexical", sitg.Model1, lexical)
+		add("hmm", sitg.HMM, cmp.Or(o.HMMIterations, DefaultHMMIterations))
+		return passes
+	case m.config.Source != nil:
+	case m.Kind() == FlatModel:
+		add("counting", sitg.Lexical, 1)
+	default:
+		add("lexical", sitg.Lexical, lexical)
+	}
+	add("inside-outside", sitg.InsideOutside, cmp.Or(o.Iterations, DefaultIterations))
+	return passes
 }
 
 // Train trains m on the pairs of source by expectation maximization. If m was opened with a
@@ -77,14 +120,8 @@ func Train(ctx context.Context, s beam.Scope, m *Model, source *Source, o Schedu
 	if err := o.check(m); err != nil {
 		return nil, err
 	}
-	// A new model needs some initial passes before inside-outside can start.
-	stage, first := "lexical", cmp.Or(o.LexicalIterations, DefaultLexicalIterations)
-	if m.config.Source != nil {
-		first = 0
-	} else if m.Kind() == FlatModel {
-		stage, first = "counting", 1
-	}
-	total := first + max(cmp.Or(o.Iterations, DefaultIterations), 0)
+	passes := o.passes(m)
+	total := len(passes)
 	m.config.Grammar.Normalize, m.config.SITG = true, m.options.SITG.forTraining()
 	done, err := j.restoreCheckpoint(ctx, total)
 	if err != nil {
@@ -92,17 +129,16 @@ func Train(ctx context.Context, s beam.Scope, m *Model, source *Source, o Schedu
 	}
 	j.news = &iterationNews{job: j, told: done, total: total, tell: o.Finished}
 	for n := done + 1; n <= total; n++ {
-		it := &iteration{Space: j.work, Place: n, Total: total, Stage: "inside-outside", Number: n - first, news: j.news}
-		if m.config.Checkpoint, m.config.SITG.Lexical = checkpointPath(j.TempDir(), n-1), n <= first; n <= first {
-			it.Stage, it.Number = stage, n
-		}
+		p := passes[n-1]
+		it := &iteration{Space: j.work, Place: n, Total: total, Stage: p.name, Number: p.number, news: j.news}
+		m.config.Checkpoint, m.config.SITG.Stage = checkpointPath(j.TempDir(), n-1), p.stage
 		if err := m.iterate(ctx, s, source, it, out); err != nil {
 			return nil, err
 		}
 	}
 	j.work.Section("")
 	j.checkpoint = checkpointPath(j.TempDir(), total)
-	m.config.Checkpoint, m.config.SITG.Lexical = j.checkpoint, false
+	m.config.Checkpoint, m.config.SITG.Stage = j.checkpoint, 0
 	return conclude(m.trained.flow, &training{m.Kind()}), nil
 }
 

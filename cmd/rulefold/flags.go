@@ -77,7 +77,8 @@ func guideFlags(f *pflag.FlagSet, o *pipelines.GuideOptions, a *pipelines.Alignm
 
 func scheduleFlags(f *pflag.FlagSet, o *pipelines.ScheduleOptions) {
 	f.Var(positive{&o.LexicalIterations}, "lexical-iterations", fmt.Sprintf("`number` of iterations for the word translation model that a new SITG starts from (default %d)", pipelines.DefaultLexicalIterations))
-	f.Var(limit[int]{&o.Iterations, pipelines.DefaultIterations}, "iterations", "`number` of iterations of the inside-outside algorithm")
+	f.Var(positive{&o.HMMIterations}, "hmm-iterations", fmt.Sprintf("`number` of iterations for the HMMs that follow it (default %d)", pipelines.DefaultHMMIterations))
+	f.Var(limit[int]{&o.Iterations, 0}, "iterations", fmt.Sprintf("`number` of iterations of the inside-outside algorithm, which then replaces the HMMs of a new SITG (default %d wherever it runs)", pipelines.DefaultIterations))
 }
 
 // jobFlags defines the flags of every command that reads records, and returns the console on

@@ -14,7 +14,10 @@ func trainCommand() *cobra.Command {
 
   sitg  A stochastic inversion transduction grammar for 'rulefold align', learned
         from unaligned sentence pairs. Training begins with a word translation
-        model, and continues with the inside-outside algorithm.
+        model. It continues with an HMM for each direction, or with the
+        inside-outside algorithm if --iterations, trees or a flag of the search
+        are given. The HMMs are saved in the grammar, for 'rulefold align --model
+        hmm' too, so hmm is another name for this kind.
   flat  The model of Kuhn (2005) for 'rulefold parse', in which a phrase is a head
         word with any number of sisters. It is learned from word-aligned pairs,
         from multitrees in a --bank file, or from both.
@@ -25,9 +28,9 @@ links for a flat model. Their help explains the input flags.
 With --grammar, train re-estimates the weights of that grammar instead of
 starting a new one.
 
-The likelihood of each iteration is logged on standard error. It never falls,
-unless the search is pruned. If training is interrupted, run the same command with
---resume to continue from the last complete iteration.`,
+The likelihood of each iteration of inside-outside is logged on standard error. It
+never falls, unless the search is pruned. If training is interrupted, run the same
+command with --resume to continue from the last complete iteration.`,
 		Example: `  # Train a SITG on two parallel files.
   rulefold train --source examples/corpus.de --target examples/corpus.en -o sitg.gz
 

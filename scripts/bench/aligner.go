@@ -5,176 +5,149 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 
-	"github.com/rulefold/rulefold/algo/alignment"
-	"github.com/rulefold/rulefold/algo/itg"
 	planning "github.com/rulefold/rulefold/internal/dataset/input"
-	"github.com/rulefold/rulefold/internal/kernel/sitg"
+	"github.com/rulefold/rulefold/internal/kernel/hmm"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
-	"github.com/rulefold/rulefold/internal/kernel/weighted"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/schemas"
 	"github.com/rulefold/rulefold/scripts/internal/samples"
 )
 
-// hansards returns the paths of the Hansards training text, test text and gold test links.
-func (s *suite) hansards() (train, test, gold string, err error) {
-	if s.corpora == "" {
-		err = errNoCorpora
-	}
-	return filepath.Join(s.corpora, "hansards-train/en-fr.50k.gz"), filepath.Join(s.corpora, "wpt03-en-fr/enfr.src-tgt"), filepath.Join(s.corpora, "wpt03-en-fr/enfr.gold"), err
+// An alignmentTest names two bitexts, on both of which an aligner trains, and the gold links of the
+// second, which count from 1.
+type alignmentTest struct{ name, train, test, gold string }
+
+func (s *suite) hansards() alignmentTest {
+	in := s.corpora + string(filepath.Separator)
+	return alignmentTest{"the Hansards", in + "hansards-train/en-fr.50k.gz", in + "wpt03-en-fr/enfr.src-tgt", in + "wpt03-en-fr/enfr.gold"}
 }
 
-// aligner measures alignment accuracy. It trains on the Hansards training and test text together,
-// and scores the test pairs against their gold links. eflomal is the baseline.
-func (s *suite) aligner(ctx context.Context) error {
-	train, test, gold, err := s.hansards()
-	if err != nil {
-		return err
-	}
-	rows := []table.Row{{"aligner", "precision", "recall", "error rate", "training, s", "aligning all pairs, s", "peak MB"}}
-	add := func(name string, g *schemas.GoldScore, rest ...any) {
-		rows = append(rows, append(table.Row{name, fmt.Sprintf("%.3f", g.Precision), fmt.Sprintf("%.3f", g.Recall), fmt.Sprintf("%.3f", g.ErrorRate)}, rest...))
-	}
-	var a schemas.Aligning
-	for _, c := range []struct {
-		name, file string
-		flags      []string
-	}{{"the lexical model (--iterations 0)", "lexical.sitg", []string{"--iterations", "0"}}, {"rulefold", "trained.sitg", nil}} {
-		grammar := filepath.Join(s.dir, c.file)
-		training, err := s.measure(ctx, new(schemas.Training), append([]string{"train", train, test, "-o", grammar, "--overwrite"}, c.flags...)...)
-		if err != nil {
-			return err
+// kftt writes the Japanese-English test. It scores only the second half of the gold links, because
+// the aligner's constants were chosen on the first half.
+func (s *suite) kftt(ctx context.Context) (alignmentTest, error) {
+	in, out := s.corpora+string(filepath.Separator), filepath.Join(s.dir, "kftt.")
+	t := alignmentTest{"the KFTT", out + "train", out + "test", out + "gold"}
+	var sides [2][]string
+	for side, name := range []string{"train.ja.gz", "train.en.gz"} {
+		file, err := planning.OpenSentences(ctx, in+"kftt-30k/"+name, "", planning.Surroundings{Warn: func(string) {}})
+		if err == nil {
+			err = file.EachSentence(ctx, func(words []string) { sides[side] = append(sides[side], strings.Join(words, " ")) })
 		}
-		aligning, err := s.measure(ctx, &a, "align", train, test, "--grammar", grammar, "--gold", gold, "-o", os.DevNull)
 		if err != nil {
-			return err
+			return t, err
 		}
-		add(c.name, a.Gold, int(training.seconds), int(aligning.seconds), int(max(training.megabytes, aligning.megabytes)))
 	}
-	s.atMost("alignment error rate", a.Gold.ErrorRate, 0.15)
+	var train []byte
+	for i, source := range sides[0] {
+		train = fmt.Appendln(train, source, "|||", sides[1][i])
+	}
+	halves := func(name string) (first, second []byte, _ error) {
+		text, err := os.ReadFile(in + "kftt-ja-en/" + name)
+		lines := slices.Collect(bytes.Lines(text))
+		return slices.Concat(lines[:len(lines)/2]...), slices.Concat(lines[len(lines)/2:]...), err
+	}
+	tuning, test, errText := halves("jaen.src-tgt")
+	_, gold, errGold := halves("jaen.gold")
+	return t, cmp.Or(errText, errGold, os.WriteFile(t.train, append(train, tuning...), 0o666), os.WriteFile(t.test, test, 0o666), os.WriteFile(t.gold, gold, 0o666))
+}
 
-	scores, took, err := s.eflomal(ctx, train, test, gold)
+// align trains on a test's text, aligns all of it, and scores the pairs that have gold links.
+func (s *suite) align(ctx context.Context, t alignmentTest, flags ...string) (a schemas.Aligning, _ cost, err error) {
+	c, err := s.measure(ctx, &a, append([]string{"align", t.train, t.test, "--gold", t.gold, "--base", "1", "-o", os.DevNull}, flags...)...)
+	return a, c, err
+}
+
+func scoreCells(name string, g *schemas.GoldScore, more ...any) table.Row {
+	return append(table.Row{name, fmt.Sprintf("%.3f", g.Precision), fmt.Sprintf("%.3f", g.Recall), fmt.Sprintf("%.3f", g.ErrorRate)}, more...)
+}
+
+// aligner measures the accuracy, time and memory of align. eflomal is the baseline.
+func (s *suite) aligner(ctx context.Context) error {
+	if s.corpora == "" {
+		return errNoCorpora
+	}
+	kftt, err := s.kftt(ctx)
 	if err != nil {
 		return err
 	}
-	for i, name := range []string{"forward", "reverse", "intersected"} {
-		add("eflomal, "+name, scores[i].GoldScore(), []any{int(took.Seconds()), "", ""}[i], []string{"in training", "", ""}[i], "")
+	for _, t := range []alignmentTest{s.hansards(), kftt} {
+		rows := []table.Row{{"aligner", "precision", "recall", "error rate", "seconds", "peak MB"}}
+		var results []schemas.Aligning
+		var costs []cost
+		for _, flags := range []string{"", "--model hmm", "--model hmm --symmetrize intersect", "--model hmm --symmetrize union"} {
+			a, c, err := s.align(ctx, t, strings.Fields(flags)...)
+			if err != nil {
+				return err
+			}
+			results, costs, rows = append(results, a), append(costs, c), append(rows, scoreCells("rulefold align "+flags, a.Gold, c.cells()...))
+		}
+		theirs, seconds, err := s.eflomal(ctx, t)
+		if err != nil {
+			return err
+		}
+		s.table("Aligning "+t.name, append(rows, theirs...))
+		if t == s.hansards() {
+			s.atMost("align "+t.name+": error rate", results[0].Gold.ErrorRate, 0.066)
+		}
+		s.atMost("align "+t.name+": time / eflomal", costs[0].seconds/seconds, 1)
+		s.atMost("align "+t.name+": peak MB", costs[0].megabytes, 1000)
+		hmms := []float64{costs[1].seconds, costs[2].seconds, costs[3].seconds}
+		slices.Sort(hmms)
+		s.atMost("align "+t.name+": median time with --model hmm / default", hmms[1]/costs[0].seconds, 1)
 	}
-	s.table("Aligning the Hansards", rows)
 	return nil
 }
 
-// eflomal aligns the same text with eflomal. It returns the scores of the forward links, the
-// reverse links and their intersection, and the time that eflomal took.
-func (s *suite) eflomal(ctx context.Context, train, test, gold string) (scores [3]tally.Parses, took time.Duration, _ error) {
-	want, errGold := samples.Read(ctx, gold, planning.PairOptions{Bitext: test, Base: record.UnknownBase}, true, s.dir)
-	more, errTrain := samples.Read(ctx, train, planning.PairOptions{}, false, s.dir)
-	var text bytes.Buffer
+// eflomal aligns a test's text with eflomal, which uses a core for each direction. It returns the
+// scores of each direction and of their combinations, and the time that eflomal took.
+func (s *suite) eflomal(ctx context.Context, t alignmentTest) (rows []table.Row, seconds float64, _ error) {
+	want, errGold := samples.Read(ctx, t.gold, planning.PairOptions{Bitext: t.test, Base: 1}, true, s.dir)
+	more, errTrain := samples.Read(ctx, t.train, planning.PairOptions{}, false, s.dir)
+	var text []byte
 	for _, p := range slices.Concat(want, more) {
-		fmt.Fprintln(&text, strings.Join(p.Source, " "), "|||", strings.Join(p.Target, " "))
+		text = fmt.Appendln(text, strings.Join(p.Source, " "), "|||", strings.Join(p.Target, " "))
 	}
-	files := []string{filepath.Join(s.dir, "hansards.txt"), filepath.Join(s.dir, "eflomal.forward"), filepath.Join(s.dir, "eflomal.reverse")}
-	err := cmp.Or(errGold, errTrain, os.WriteFile(files[0], text.Bytes(), 0o666))
+	files := []string{filepath.Join(s.dir, "eflomal.txt"), filepath.Join(s.dir, "eflomal.forward"), filepath.Join(s.dir, "eflomal.reverse")}
+	err := cmp.Or(errGold, errTrain, os.WriteFile(files[0], text, 0o666))
 	if err == nil {
-		took = timed(func() { _, err = s.script(ctx, "eflomal_align.py", nil, files...) })
+		seconds = timed(func() { _, err = s.script(ctx, "eflomal_align.py", nil, files...) }).Seconds()
 	}
 	forward, errForward := samples.Read(ctx, files[1], planning.PairOptions{}, true, s.dir)
 	reverse, errReverse := samples.Read(ctx, files[2], planning.PairOptions{}, true, s.dir)
 	if err := cmp.Or(err, errForward, errReverse); err != nil {
-		return scores, 0, err
+		return nil, 0, err
 	}
-	for i, p := range want {
-		both := slices.DeleteFunc(slices.Clone(forward[i].Links), func(l alignment.Link) bool { return !slices.Contains(reverse[i].Links, l) })
-		for x, found := range [][]alignment.Link{forward[i].Links, reverse[i].Links, both} {
-			scores[x].Score(found, p.Links)
+	for _, method := range []string{"forward", "reverse", hmm.Intersect, hmm.GrowDiagFinalAnd} {
+		var score tally.Parses
+		for i, p := range want {
+			found := forward[i].Links
+			if method == "reverse" {
+				found = reverse[i].Links
+			} else if method != "forward" {
+				found = hmm.Symmetrize(nil, partners(p, forward[i], reverse[i]), method)
+			}
+			score.Score(found, p.Links)
 		}
+		rows = append(rows, scoreCells("eflomal, "+method, score.GoldScore(), fmt.Sprintf("%.1f", seconds), ""))
 	}
-	return scores, took, nil
+	return rows, seconds, nil
 }
 
-// beam measures the speed and accuracy of the pruned ITG search, using a lexical model trained on
-// the Hansards.
-func (s *suite) beam(ctx context.Context) error {
-	train, test, _, err := s.hansards()
-	if err != nil {
-		return err
+// partners returns the links that eflomal found for the pair p, in the form of [hmm.Symmetrize].
+func partners(p, forward, reverse record.Pair) [2][]int {
+	of := [2][]int{slices.Repeat([]int{-1}, len(p.Source)), slices.Repeat([]int{-1}, len(p.Target))}
+	for _, l := range reverse.Links {
+		of[0][l.Source] = int(l.Target)
 	}
-	grammar := filepath.Join(s.dir, "lexical.sitg")
-	if _, err := os.Stat(grammar); err != nil {
-		if _, _, err := s.rulefold(ctx, "train", train, test, "-o", grammar, "--iterations", "0"); err != nil {
-			return err
-		}
+	for _, l := range forward.Links {
+		of[1][l.Target] = int(l.Source)
 	}
-	pairs, errPairs := samples.Read(ctx, test, planning.PairOptions{}, false, s.dir)
-	items, err := planning.Plan(ctx, []string{grammar}, planning.Hints{}, planning.Wants{}, planning.Surroundings{Warn: func(string) {}})
-	if err := cmp.Or(err, errPairs); err != nil {
-		return err
-	}
-	model, _, err := sitg.Load(ctx, weighted.Grammar{Source: planning.Grammar(items), File: grammar}, nil, sitg.Options{})
-	if err != nil {
-		return err
-	}
-	a := sitg.Aligner{Model: model}
-	// parse returns each pair's Viterbi weight, and the mean time for a pair in milliseconds.
-	parse := func(o sitg.Options, pairs []record.Pair) (weights []float64, ms float64) {
-		model.Options = o
-		d := medianTime(3, func() {
-			weights = weights[:0]
-			for _, p := range pairs {
-				var result schemas.Aligned
-				err = cmp.Or(err, a.Align(ctx, &p, &result))
-				weights = append(weights, *cmp.Or(result.Viterbi, new(math.Inf(-1))))
-			}
-		})
-		return weights, 1000 * d.Seconds() / float64(len(pairs))
-	}
-
-	long := slices.DeleteFunc(slices.Clone(pairs), func(p record.Pair) bool { return max(len(p.Source), len(p.Target)) <= chartWords })
-	exact, ms := parse(sitg.Options{MaxExact: itg.MaxWords}, long)
-	rows := []table.Row{{"beam", "finds the best tree", "ms a pair"}, {"exact", "100.0%", fmt.Sprintf("%.1f", ms)}}
-	for _, beam := range []int{4, itg.DefaultBeam, 32} {
-		weights, ms := parse(sitg.Options{Beam: beam}, long)
-		hits := 0.0
-		for i, w := range weights {
-			if w > exact[i]-1e-9 {
-				hits++
-			}
-		}
-		rows = append(rows, table.Row{beam, fmt.Sprintf("%.1f%%", 100*hits/float64(len(long))), fmt.Sprintf("%.1f", ms)})
-	}
-	s.table(fmt.Sprintf("The pruned search, on the %d test pairs of 21 to 30 words", len(long)), rows)
-
-	rows = []table.Row{{"words", "ms a pair"}}
-	var times []float64
-	lengths := []int{25, 50, 100, 200}
-	for _, words := range lengths {
-		_, ms := parse(sitg.Options{Beam: itg.DefaultBeam}, joined(pairs, words, 800/words))
-		rows, times = append(rows, table.Row{words, fmt.Sprintf("%.1f", ms)}), append(times, ms)
-	}
-	s.table("The pruned search, on test pairs joined to a length", rows)
-	s.atMost("pruned ITG parsing: power of the length, from 25 to 200 words", math.Log(times[3]/times[0])/math.Log(200/25), 3)
-	return err
-}
-
-// joined returns n pairs with exactly the given number of words on each side. It builds each one by
-// concatenating consecutive pairs and truncating the result.
-func joined(pairs []record.Pair, words, n int) []record.Pair {
-	long := make([]record.Pair, n)
-	for i := range long {
-		p := &long[i]
-		for ; min(len(p.Source), len(p.Target)) < words; pairs = pairs[1:] {
-			p.Source, p.Target = append(p.Source, pairs[0].Source...), append(p.Target, pairs[0].Target...)
-		}
-		p.Source, p.Target = p.Source[:words], p.Target[:words]
-	}
-	return long
+	return of
 }

@@ -1,4 +1,4 @@
-// This file implements the lexical stage of training, which finds the starting weights for
+// This file implements the stage of training that finds the starting weights for
 // inside-outside. It runs IBM Model 1 in both directions at once, with a prior that favours links
 // near the diagonal (Dyer, Chahuneau and Smith 2013). A link is counted only to the extent that
 // both directions agree on it (Liang, Taskar and Klein 2006). If the counts of a word's links sum

@@ -3,8 +3,9 @@
 // reads and writes grammars, aligns pairs with them, and trains them.
 //
 // [Load] returns a [Model], and an [Aligner] aligns pairs with it. Training uses the
-// [weighted.Model] interface, and has two stages: a lexical stage (see lexical.go) and then
-// inside-outside.
+// [weighted.Model] interface, and has two stages. By default they are [Model1] and [HMM], which give
+// the grammar a pair of HMMs (see agreement.go) that then choose its trees (see posteriors.go).
+// Otherwise they are [Lexical] (see lexical.go) and [InsideOutside].
 //
 // A grammar has two kinds of rule. A syntactic rule has only nonterminals. A lexical rule has no
 // nonterminals and at most one word on each side. A lexical rule with a word on only one side is a
@@ -30,10 +31,24 @@ type Options struct {
 	// These fields have the same meaning as in [itg.Parser].
 	Original       bool
 	Beam, MaxExact int
-	// Lexical selects the lexical stage of training, which uses only the lexicon and does not
-	// parse.
-	Lexical bool
+	// OwnWeights makes an [Aligner] search by the weights of the rules, even if the grammar has HMMs.
+	OwnWeights bool
+	// Stage is the stage of training for which the model is loaded, if any.
+	Stage Stage
 }
+
+// A Stage is a kind of iteration in training.
+type Stage int
+
+// Only InsideOutside parses the pairs.
+const (
+	InsideOutside Stage = iota + 1
+	Lexical
+	Model1
+	HMM
+)
+
+func (s Stage) agrees() bool { return s == Model1 || s == HMM }
 
 // A Model is a stochastic ITG.
 type Model struct {
@@ -43,6 +58,7 @@ type Model struct {
 	syntactic []syntactic
 	lexicon
 	totals [2][]float64 // see linker.totals
+	hmms   *hmms        // nil if the grammar has none
 }
 
 // A syntactic is a syntactic rule as the user wrote it, of any rank. The rule is binarized for
@@ -103,6 +119,12 @@ func (l *lexicon) last(words [2]int32) int32 {
 // takes its words from counts.
 func Load(ctx context.Context, g weighted.Grammar, counts record.Groups, o Options) (m *Model, warnings []string, err error) {
 	m = &Model{Options: o, lexicon: newLexicon()}
+	if o.Stage.agrees() {
+		if m.hmms = newHMMs(); counts != nil {
+			err = m.hmms.read(counts)
+		}
+		return m, nil, err
+	}
 	reading := weighted.Reading{Starts: []string{bracketingLabel}}
 	if g.Source == nil {
 		err = m.addBracketing()
@@ -110,14 +132,23 @@ func Load(ctx context.Context, g weighted.Grammar, counts record.Groups, o Optio
 		reading, err = g.Read(ctx, m.addRule)
 	}
 	for _, label := range reading.Starts {
+		if label == hmmLabel && m.hmms != nil && len(m.labels.Names) > 0 { // Sorting a grammar puts that rule first.
+			label = m.labels.Names[0]
+		}
 		m.grammar.Starts = append(m.grammar.Starts, int(m.labels.Add(label)))
 	}
 	if m.grammar.Nonterminals = len(m.labels.Names); g.Normalize && g.Source != nil {
+		m.hmms = nil // Inside-outside changes the lexicon that they were trained with.
 		m.normalize(0)
 	}
 	if err == nil && counts != nil {
-		if err = m.reestimate(counts); o.Lexical {
+		if err = m.reestimate(counts); o.Stage == Lexical {
 			m.totals = m.sumByWord()
+		}
+	}
+	if err == nil && m.hmms != nil {
+		if err = m.fillHMMs(); err != nil {
+			err = fmt.Errorf("%s: %w", g.File, err)
 		}
 	}
 	return m, reading.Warnings, err
@@ -142,6 +173,8 @@ func (m *Model) addBracketing() error {
 func (m *Model) addRule(r *scfg.Rule, weight float64) error {
 	p := r.AppendPermutation(nil)
 	switch longer := max(len(r.Source), len(r.Target)); {
+	case isHMMRule(r):
+		return m.addHMMRule(r)
 	case len(p) == 0 && longer == 1:
 		var words [2]int32
 		for side, symbols := range []scfg.Side{r.Source, r.Target} {
@@ -200,6 +233,9 @@ func (m *Model) Write(write func(line []byte) error) (err error) {
 			rule.LHS, rule.Source[0].Text, rule.Target[0].Text = m.labels.Names[r.lhs], m.words[0].Names[r.words[0]], m.words[1].Names[r.words[1]]
 			emit(&rule, r.weight)
 		}
+	}
+	if m.hmms != nil {
+		emit(m.hmms.rule(), 1)
 	}
 	return err
 }

@@ -20,11 +20,8 @@ type reading struct {
 	verdict tally.Verdict
 }
 
-// read sets r to the pair p, finding its leaves (the lexical rules that match its words) and its
-// brackets. If grow is set, read first adds to l, with weight 1, any rules for these words that l
-// lacks.
-func (r *reading) read(l *lexicon, p *record.Pair, grow bool) error {
-	r.verdict = tally.Verdict{Words: len(p.Source) + len(p.Target)}
+// checkPair refuses a pair that lacks a sentence, or is too long.
+func checkPair(p *record.Pair) error {
 	for side, sentence := range [][]string{p.Source, p.Target} {
 		if sentence == nil {
 			return record.Refuse(errors.New("the pair has no source sentence or no target sentence"))
@@ -32,6 +29,18 @@ func (r *reading) read(l *lexicon, p *record.Pair, grow bool) error {
 		if len(sentence) > itg.MaxWords {
 			return record.Refuse(fmt.Errorf("the %s sentence has %d words, and the limit is %d", [...]string{record.SourceSide, record.TargetSide}[side], len(sentence), itg.MaxWords))
 		}
+	}
+	return nil
+}
+
+// read sets r to the pair p, with its brackets but without any leaves. If grow is set, it adds the
+// words that l lacks.
+func (r *reading) read(l *lexicon, p *record.Pair, grow bool) error {
+	if err := checkPair(p); err != nil {
+		return err
+	}
+	r.verdict = tally.Verdict{Words: len(p.Source) + len(p.Target)}
+	for side, sentence := range [][]string{p.Source, p.Target} {
 		r.words[side] = append(r.words[side][:0], noWord)
 		for _, word := range sentence {
 			number, known := l.words[side].Find(weighted.Spell(word))
@@ -45,7 +54,12 @@ func (r *reading) read(l *lexicon, p *record.Pair, grow bool) error {
 	}
 	r.pair.Source = itg.Sentence{Len: len(p.Source), Brackets: appendBrackets(r.pair.Source.Brackets[:0], p.Trees[0])}
 	r.pair.Target = itg.Sentence{Len: len(p.Target), Brackets: appendBrackets(r.pair.Target.Brackets[:0], p.Trees[1])}
+	return nil
+}
 
+// findLeaves finds the lexical rules that match the words of the pair. If grow is set, it first adds
+// to l, with weight 1, any rules for these words that l lacks.
+func (r *reading) findLeaves(l *lexicon, grow bool) {
 	r.pair.Leaves, r.rules = r.pair.Leaves[:0], r.rules[:0]
 	for i, source := range r.words[0] {
 		for k, target := range r.words[1] {
@@ -60,7 +74,6 @@ func (r *reading) read(l *lexicon, p *record.Pair, grow bool) error {
 			}
 		}
 	}
-	return nil
 }
 
 // appendBrackets appends to dst each distinct span of two or more words that a phrase of tree

@@ -18,6 +18,7 @@ const (
 	linkKey      = weighted.Droppable // a rule with two words; its words and label follow
 	nullKey      = 'n'                // a null rule; its words and label follow
 	syntacticKey = 's'                // a syntactic rule; its index follows
+	jumpKey      = 'j'                // a jump of an HMM; its side and index follow
 	wordsKey     = 'w'                // the words of the corpus; nothing follows
 )
 
@@ -25,7 +26,7 @@ const (
 // words occur together only by chance, and the lexical stage drops their rules. Inside-outside
 // drops only counts that are smaller than the rounding error of the likelihood.
 func (o Options) Least() float64 {
-	if o.Lexical {
+	if o.Stage == Lexical {
 		return 1e-3
 	}
 	return 1e-15
@@ -49,23 +50,27 @@ type learner struct {
 
 // NewLearner implements [weighted.Model].
 func (m *Model) NewLearner() weighted.Learner {
+	if m.Stage.agrees() {
+		return m.newAgreer()
+	}
 	l := &learner{
 		Model: m, lexicon: &m.lexicon, parser: itg.Parser{Original: m.Original, Beam: m.Beam, MaxExact: m.MaxExact},
 		syntactic: make([]float64, len(m.syntactic)), lexical: map[int32]float64{},
 	}
-	if l.links.totals = m.totals; m.Lexical && m.totals[0] == nil {
+	if l.links.totals = m.totals; m.Stage == Lexical && m.totals[0] == nil {
 		l.lexicon = new(newLexicon())
 	}
 	return l
 }
 
 func (l *learner) Learn(ctx context.Context, p *record.Pair, t *tally.Parses) (err error) {
-	r := &l.reading
-	if err := r.read(l.lexicon, p, l.lexicon != &l.Model.lexicon); err != nil {
+	r, grow := &l.reading, l.lexicon != &l.Model.lexicon
+	if err := r.read(l.lexicon, p, grow); err != nil {
 		return err
 	}
+	r.findLeaves(l.lexicon, grow)
 	var e itg.Expectation
-	if l.Lexical {
+	if l.Stage == Lexical {
 		e = l.links.expect(r)
 	} else if e, err = l.parser.Expect(ctx, &l.grammar, &r.pair); err != nil {
 		return err
@@ -92,13 +97,18 @@ func (l *learner) Counts(yield func(key []byte, count float64) bool) {
 	var key []byte
 	for _, i := range slices.Sorted(maps.Keys(l.lexical)) {
 		r := &l.lexicon.lexical[i]
-		if key = append(key[:0], linkKey); r.isNull() {
-			key[0] = nullKey
-		}
-		key = append(append(key, l.lexicon.words[0].Names[r.words[0]]...), ' ')
-		key = append(append(key, l.lexicon.words[1].Names[r.words[1]]...), ' ')
-		more = more && yield(binary.AppendUvarint(key, uint64(r.lhs)), l.lexical[i])
+		key = appendLexicalKey(key[:0], l.lexicon.words[0].Names[r.words[0]], l.lexicon.words[1].Names[r.words[1]], r.lhs)
+		more = more && yield(key, l.lexical[i])
 	}
+}
+
+func appendLexicalKey(dst []byte, source, target string, lhs int32) []byte {
+	kind := byte(linkKey)
+	if source == weighted.Empty || target == weighted.Empty {
+		kind = nullKey
+	}
+	dst = append(append(append(dst, kind), source...), ' ')
+	return binary.AppendUvarint(append(append(dst, target...), ' '), uint64(lhs))
 }
 
 // reestimate performs the M step. The new lexicon contains the rules that were counted, and the
@@ -115,6 +125,11 @@ func (m *Model) reestimate(counts record.Groups) error {
 		switch key[0] {
 		case wordsKey:
 			floor = leastNull / max(count, 1)
+		case jumpKey:
+			if m.hmms == nil {
+				m.hmms = newHMMs()
+			}
+			m.hmms.addJump(key, count)
 		case syntacticKey:
 			i, _ := binary.Uvarint(key[1:])
 			m.grammar.Rules[m.syntactic[i].top].Weight = count
@@ -170,6 +185,9 @@ func (m *Model) normalize(floor float64) {
 		}
 	}
 	divisors := weighted.Divisors(make([]float64, m.grammar.Nonterminals), each)
+	if m.hmms != nil {
+		m.hmms.total = divisors[0]
+	}
 	each(func(lhs int, weight *float64, least float64) {
 		if divisors[lhs] > 0 {
 			*weight = max(*weight/divisors[lhs], least)

@@ -11,6 +11,7 @@ type Parses struct {
 	LogLikelihood float64
 	Links         int64
 	ChartItems    int64
+	ByPosteriors  bool               // whether HMMs chose the links
 	Gold          schemas.GoldScore  // counts only; GoldScore computes the ratios
 	Comparison    schemas.Comparison // counts only; Compared computes the ratio
 }
@@ -67,6 +68,7 @@ func (t *Parses) Merge(other Parses) {
 	t.Coverage.Pruned += other.Coverage.Pruned
 	t.Coverage.UnknownWords += other.Coverage.UnknownWords
 	t.LogLikelihood += other.LogLikelihood
+	t.ByPosteriors = t.ByPosteriors || other.ByPosteriors
 	t.Coverage.TooLarge += other.Coverage.TooLarge
 	t.ChartItems += other.ChartItems
 	t.Links += other.Links

@@ -31,7 +31,7 @@ func addAlignments(d *document.Document, results []result) {
 		for _, row := range r.Alignments.ByInput {
 			if row.Links == row.MatchedLinks && row.BranchingFactor[2] > 0 && upTo(row.BranchingFactor, 2) == row.Records {
 				d.Add(document.Note{Apart: true, Text: r.says("In %s every pair is one-to-one and binarizable. If the links come from align or another ITG aligner, "+
-					"this is true by construction and says nothing about the languages.", wording.Escape(row.Input))})
+					"this is true by construction and says nothing about the languages. 'rulefold align --model hmm' has no such constraint.", wording.Escape(row.Input))})
 			}
 		}
 	}

@@ -43,8 +43,15 @@ func coverage(w io.Writer, c schemas.Coverage, pairs int64) {
 // Alignment prints the result of align.
 func Alignment(w io.Writer, a *schemas.Aligning) {
 	Summary(w, &a.Summary)
-	coverage(w, a.Coverage, a.Records)
-	fmt.Fprintf(w, "Found %s with the %s search.\n", wording.Counted(a.Links, "link"), wording.Escape(a.Search))
+	covered, how := a.Coverage, fmt.Sprintf("the %s search", wording.Escape(a.Search))
+	if a.ByPosteriors {
+		covered.Pruned, how = 0, "the posteriors of two HMMs, within an ITG" // No flag of the search would help.
+	}
+	if a.Symmetrize != "" {
+		how = "two HMMs, combined by " + wording.Escape(a.Symmetrize)
+	}
+	coverage(w, covered, a.Records)
+	fmt.Fprintf(w, "Found %s with %s.\n", wording.Counted(a.Links, "link"), how)
 	if c := a.Comparison; c != nil {
 		fmt.Fprintf(w, "The enlarged search finds a better tree than the original for %s (%s). For %s of them the original finds no tree.\n",
 			wording.Counted(c.Better, "pair"), percent(c.Share), wording.Count(c.OnlyEnlarged))
