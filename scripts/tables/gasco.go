@@ -2,10 +2,14 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/jedib0t/go-pretty/v6/table"
@@ -14,6 +18,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/pipelines"
+	"github.com/rulefold/rulefold/scripts/internal/parsed"
 )
 
 // figure1 contains the rule weights of the toy grammar in Figure 1 of Gascó et al. (2010):
@@ -149,6 +154,8 @@ func accumulatedProbability(ctx context.Context, _ folder) (*comparison, error) 
 // both searches can be exact.
 const comparedWords = 30
 
+var searchColumns = table.Row{"languages", "figures", "brackets", "pairs", "better tree", "no tree in the original search"}
+
 // betterTrees repeats the experiment in the paper's section 3, which counts the real pairs for
 // which the enlarged search finds a more probable tree than the original search.
 func betterTrees(ctx context.Context, dir folder) (*comparison, error) {
@@ -158,7 +165,7 @@ func betterTrees(ctx context.Context, dir folder) (*comparison, error) {
 			"under the original search. The column \"brackets\" names the side whose syntactic trees constrained the search. " +
 			"The last column counts the improved pairs for which the original search finds no tree at all.",
 		rows: []table.Row{
-			{"languages", "figures", "brackets", "pairs", "better tree", "no tree in the original search"},
+			searchColumns,
 			{"German-English", "published", "none", "100,000", "6%", ""}, {"", "published", "both sides", "100,000", "14%", ""},
 		},
 	}
@@ -209,18 +216,86 @@ func compareSearches(ctx context.Context, c *comparison, name string, paths []st
 		return err
 	}
 	for i, trees := range append([]string{""}, paths[min(len(paths), 2):]...) {
-		a, err := pipelines.Align(ctx, pipelines.AlignOptions{
-			Input:   pipelines.InputOptions{Paths: []string{short}, Alignments: pipelines.AlignmentOptions{SourceTrees: trees}},
-			Grammar: pipelines.GrammarOptions{Path: grammar}, SITG: pipelines.SITGOptions{MaxExact: comparedWords}, Compare: true,
-			Output: pipelines.OutputOptions{Path: os.DevNull},
-		})
-		if err != nil {
+		in := pipelines.InputOptions{Paths: []string{short}, Alignments: pipelines.AlignmentOptions{SourceTrees: trees}}
+		if err := c.addSearches(ctx, []string{name, ""}[i], in, grammar); err != nil {
 			return err
 		}
-		c.rows = append(c.rows, table.Row{
-			[]string{name, ""}[i], "rulefold", []string{"none", "English"}[i], a.Records,
-			fmt.Sprintf("%d (%.1f%%)", a.Comparison.Better, 100*a.Comparison.Share), a.Comparison.OnlyEnlarged,
-		})
 	}
 	return nil
+}
+
+// addSearches aligns the input with both searches, and adds the result to c as a row. If the input
+// has trees, they are English.
+func (c *comparison) addSearches(ctx context.Context, name string, in pipelines.InputOptions, grammar string) error {
+	a, err := pipelines.Align(ctx, pipelines.AlignOptions{
+		Input: in, Grammar: pipelines.GrammarOptions{Path: grammar}, SITG: pipelines.SITGOptions{MaxExact: comparedWords}, Compare: true,
+		Output: pipelines.OutputOptions{Path: os.DevNull},
+	})
+	if err != nil {
+		return err
+	}
+	brackets := "English"
+	if in.Alignments.Trees+in.Alignments.SourceTrees == "" {
+		brackets = "none"
+	}
+	c.rows = append(c.rows, table.Row{
+		name, "rulefold", brackets, wording.Count(a.Records),
+		fmt.Sprintf("%s (%.1f%%)", wording.Count(a.Comparison.Better), 100*a.Comparison.Share), wording.Count(a.Comparison.OnlyEnlarged),
+	})
+	return nil
+}
+
+// comparedPairs is the size of the paper's experiment.
+const comparedPairs = 100_000
+
+// compareAtFullSize repeats betterTrees at the paper's size, on the Hansards that "make corpora" has
+// parsed in the given folder.
+func compareAtFullSize(ctx context.Context, w io.Writer, folder string) error {
+	c := &comparison{
+		title: "The enlarged search on 100,000 pairs (Gascó et al. 2010, section 3)",
+		about: fmt.Sprintf("These are the first %s pairs of `hansards-300k` that have an English tree and at most %d words on "+
+			"each side, so both searches are exact. The grammar is trained on the same pairs with `train` and its defaults. The "+
+			"trees are model-labelled.", wording.Count(comparedPairs), comparedWords),
+		rows: []table.Row{searchColumns},
+	}
+	var all, kept [3][]string
+	names := [3]string{"source", "target", "trees"}
+	for x, name := range names {
+		text, err := os.ReadFile(filepath.Join(folder, parsed.Hansards, name))
+		if errors.Is(err, fs.ErrNotExist) {
+			c.note("Not reproduced", parsed.ErrMissing.Error()+".")
+			c.write(w)
+			return nil
+		} else if err != nil {
+			return err
+		}
+		all[x] = slices.Collect(strings.Lines(string(text)))
+	}
+	for i := 0; i < len(all[2]) && len(kept[2]) < comparedPairs; i++ {
+		if max(strings.Count(all[0][i], " "), strings.Count(all[1][i], " ")) < comparedWords && all[2][i] != "(())\n" && len(all[0][i]) > 1 {
+			for x := range kept {
+				kept[x] = append(kept[x], all[x][i])
+			}
+		}
+	}
+	return withTemp(ctx, func(temp string) error {
+		for x, name := range names {
+			names[x] = filepath.Join(temp, name)
+			if err := os.WriteFile(names[x], []byte(strings.Join(kept[x], "")), 0o666); err != nil {
+				return err
+			}
+		}
+		in, grammar := pipelines.InputOptions{Alignments: pipelines.AlignmentOptions{Source: names[0], Target: names[1]}}, filepath.Join(temp, "grammar")
+		if _, err := pipelines.Train(ctx, pipelines.TrainOptions{Input: in, Output: pipelines.OutputOptions{Path: grammar}}); err != nil {
+			return err
+		}
+		for i, trees := range []string{"", names[2]} {
+			in.Alignments.Trees = trees
+			if err := c.addSearches(ctx, []string{"French-English", ""}[i], in, grammar); err != nil {
+				return err
+			}
+		}
+		c.write(w)
+		return nil
+	})
 }

@@ -22,7 +22,7 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	pattern := flag.String("run", "", "print only the groups of tables that match this regular expression: public, composed or decoding")
+	pattern := flag.String("run", "", "print only the groups of tables that match this regular expression: public, searches, composed or decoding")
 	drawing := flag.String("figure", "docs/figure-13.svg", "the file in which to draw translation quality against search effort")
 	flag.Parse()
 	if flag.NArg() < 3 || flag.Arg(1) == "" {
@@ -38,6 +38,7 @@ func main() {
 		print func() error
 	}{
 		{"public", func() error { return run(ctx, os.Stdout, corpora) }},
+		{"searches", func() error { return compareAtFullSize(ctx, os.Stdout, parsed[0]) }},
 		{"composed", func() error { return compareComposed(ctx, os.Stdout, rulefold, parsed) }},
 		{"decoding", func() error { return compareDecoding(ctx, os.Stdout, rulefold, corpora, parsed[0], *drawing) }},
 	} {
