@@ -52,6 +52,49 @@ func TestExtractAgainstTheWordsBelow(t *testing.T) {
 	}
 }
 
+// The definitions speak of the words below any two phrases, where Discontinuity looks only at siblings.
+func TestDiscontinuityAgainstTheDefinition(t *testing.T) {
+	rng, illNested := rand.New(rand.NewPCG(3, 4)), 0
+	for range 3000 {
+		tree, phrases := lcfrs.Tree{Phrases: []lcfrs.Phrase{{Parent: lcfrs.NoParent}}}, 1+rng.IntN(6)
+		for i := 1; i < phrases; i++ {
+			tree.Phrases = append(tree.Phrases, lcfrs.Phrase{Parent: int32(rng.IntN(i))})
+		}
+		for _, i := range rng.Perm(phrases + rng.IntN(6)) {
+			tree.Words = append(tree.Words, lcfrs.Word{Parent: int32(i % phrases)})
+		}
+		below := make([][]int, phrases)
+		for i, w := range tree.Words {
+			for above := w.Parent; above != lcfrs.NoParent; above = tree.Phrases[above].Parent {
+				below[above] = append(below[above], i)
+			}
+		}
+		wantDegree, wantNested := 0, true
+		for _, a := range below {
+			gaps := 0
+			for i := 1; i < len(a); i++ {
+				gaps += min(a[i]-a[i-1]-1, 1)
+			}
+			wantDegree = max(wantDegree, gaps)
+			for _, b := range below {
+				between := func(i int) bool { return a[0] < b[0] && b[0] < i && i < b[len(b)-1] }
+				if !slices.Contains(a, b[0]) && slices.ContainsFunc(a, between) {
+					wantNested = false
+				}
+			}
+		}
+		productions, _ := new(lcfrs.Extractor).Extract(&tree)
+		if degree, nested := lcfrs.Discontinuity(productions); degree != wantDegree || nested != wantNested {
+			t.Fatalf("%v: got %d, %v; want %d, %v", tree, degree, nested, wantDegree, wantNested)
+		} else if !nested {
+			illNested++
+		}
+	}
+	if illNested < 100 {
+		t.Errorf("only %d trees are ill-nested", illNested)
+	}
+}
+
 func TestExtractRefusesWhatIsNoTree(t *testing.T) {
 	var tangle lcfrs.Tree
 	for i := range int32(6000) {
