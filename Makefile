@@ -147,7 +147,7 @@ corpora: $(VENV)/installed
 	$(PARSE_AND_ALIGN) '$(CORPORA)'/hansards-300k/train.fr.gz '$(CORPORA)'/hansards-300k/train.en.gz '$(PARSED)'/hansards-300k
 
 # Prints the papers' tables beside ours. PARSED_AGAIN may name the PARSED of a second "make corpora".
-# TABLES is a regular expression that chooses among the groups public, searches, composed and decoding.
+# TABLES is a regular expression that chooses among the groups public, searches, markovization, composed and decoding.
 # The last needs IRSTLM, and also draws docs/figure-13.svg.
 tables:
 	@$(MAKE) --silent build

@@ -27,13 +27,15 @@ type AnalyzeOptions struct {
 	Weight string
 	// GroupBy adds a result for each group of records. See [transforms.Reading].
 	GroupBy []string `flag:"group-by"`
-	// Annotate, if set, names a Parquet file to which every rule or pair is written with its
+	// Annotate, if set, names a Parquet file to which every rule, pair or tree is written with its
 	// measures, such as its branching factor. A path that ends in a slash is a folder of shards.
 	Annotate string `flag:"-"`
 	// Reports names files to which a report on the result is written. Each file's extension selects
 	// its format, as in [ReportOptions].
 	Reports []string   `flag:"-"`
 	Run     RunOptions `flag:"-"`
+	// Trees says how to prepare the trees of a treebank before they are measured.
+	Trees TreeOptions
 }
 
 // Analyze measures how hard the input is to binarize. The input may contain rules, word alignments,
@@ -45,7 +47,7 @@ type AnalyzeOptions struct {
 // searches the other matchings if that one is not binarizable, and builds the tree of phrase pairs.
 // For an LCFRS, it searches for the best binarization of each distinct yield function.
 func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
-	if err := cmp.Or(o.Search.Check(), checkReports(o.Reports, report.Extensions())); err != nil {
+	if err := cmp.Or(o.Search.Check(), o.Trees.Check(), checkReports(o.Reports, report.Extensions())); err != nil {
 		return nil, err
 	}
 	annotated := OutputOptions{Path: o.Annotate, Format: input.Parquet}
@@ -54,16 +56,20 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 	} else if _, err := formatOf(annotated); err != nil && o.Annotate != "" {
 		return nil, err
 	}
-	return run(ctx, "analyze", o, o.Run, func(ctx context.Context, j *transforms.Job) (a *schemas.Analysis, _ error) {
+	var written *schemas.Summary // It counts sentences, where the analysis counts productions.
+	a, err := run(ctx, "analyze", o, o.Run, func(ctx context.Context, j *transforms.Job) (a *schemas.Analysis, _ error) {
 		source, out, err := open(ctx, j, o.Input, transforms.Reading{Weight: o.Weight, GroupBy: o.GroupBy}, annotated)
 		if err != nil {
+			return nil, err
+		}
+		if err := usage.Refuse(o.Trees, onlyTreebanks); err != nil && source.Kind() != schemas.LCFRSSchema {
 			return nil, err
 		}
 		switch a = new(schemas.Analysis); source.Kind() {
 		case schemas.AlignmentSchema:
 			a.Alignments, err = o.analyzePairs(j.Scope(), source, out)
 		case schemas.LCFRSSchema:
-			a.LCFRS, err = o.analyzeLCFRS(j.Scope(), source)
+			a.LCFRS, written, err = o.analyzeLCFRS(j.Scope(), source, out)
 		default:
 			a.Rules, err = o.analyzeRules(j.Scope(), source, out)
 		}
@@ -74,6 +80,10 @@ func Analyze(ctx context.Context, o AnalyzeOptions) (*schemas.Analysis, error) {
 		}
 		return a, err
 	})
+	if err == nil && written != nil {
+		a.LCFRS.Output = written.Output
+	}
+	return a, err
 }
 
 func (o AnalyzeOptions) analyzeRules(s beam.Scope, source *transforms.Source, out *transforms.Output) (*schemas.RuleAnalysis, error) {
@@ -109,12 +119,23 @@ func (o AnalyzeOptions) analyzePairs(s beam.Scope, source *transforms.Source, ou
 	return a, transforms.WritePairs(s, pairs, out, &a.Summary)
 }
 
-func (o AnalyzeOptions) analyzeLCFRS(s beam.Scope, source *transforms.Source) (*schemas.LCFRSAnalysis, error) {
+func (o AnalyzeOptions) analyzeLCFRS(s beam.Scope, source *transforms.Source, out *transforms.Output) (a *schemas.LCFRSAnalysis, written *schemas.Summary, err error) {
 	if err := usage.Refuse(SearchOptions{Objectives: o.Search.Objectives}, "applies only to synchronous rules; an LCFRS has only one measure of complexity"); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if o.Annotate != "" {
-		return nil, usage.Errorf("--annotate applies only to rules and alignments; to see the measures of one production, use explain")
+	if out == nil && o.Trees == (TreeOptions{}) {
+		a, err = transforms.TallyLCFRS(s, source, o.Search)
+		return a, nil, err
 	}
-	return transforms.TallyLCFRS(s, source, o.Search)
+	trees, err := transforms.ReadTreeBatches(s, source)
+	switch {
+	case err != nil && out != nil:
+		return nil, nil, usage.Errorf("--annotate applies only to rules, alignments and treebanks; to see the measures of one production, use explain")
+	case err != nil:
+		return nil, nil, usage.Refuse(o.Trees, onlyTreebanks)
+	}
+	if trees = transforms.PrepareTrees(s, trees, o.Trees); out != nil {
+		trees, written, err = transforms.WriteTreeVerdicts(s, trees, out)
+	}
+	return transforms.TallyTrees(s, trees, o.Search), written, err
 }

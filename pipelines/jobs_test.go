@@ -99,6 +99,15 @@ var everyJob = []testJob{
 	{"extract LCFRS", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Extract(ctx, pipelines.ExtractOptions{Input: from(in + "treebank"), Output: to(out + "grammar.parquet"), Run: run})
 	}},
+	{"markovize", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Extract(ctx, pipelines.ExtractOptions{
+			Input: from(in + "treebank"), Trees: pipelines.TreeOptions{Punctuation: "attach", Root: "ROOT"},
+			Markov: pipelines.MarkovOptions{Order: "head-driven", Horizontal: 1}, Output: to(out + "grammar.rcg"), Run: run,
+		})
+	}},
+	{"verify treebank", func(ctx context.Context, in, _ string, run pipelines.RunOptions) (any, error) {
+		return pipelines.Verify(ctx, pipelines.VerifyOptions{Original: from(in + "treebank"), Rewritten: from(in + "grammar.rules"), Run: run})
+	}},
 	{"binarize LCFRS", func(ctx context.Context, in, out string, run pipelines.RunOptions) (any, error) {
 		return pipelines.Binarize(ctx, pipelines.BinarizeOptions{Input: from(in + "grammar.rules"), Output: to(out + "grammar.rcg"), Run: run})
 	}},

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/bmatcuk/doublestar/v4"
+	"github.com/parquet-go/parquet-go"
 
 	"github.com/rulefold/rulefold/internal/testutil/corpora"
 	"github.com/rulefold/rulefold/pipelines"
@@ -143,5 +144,31 @@ func TestEverySynchronousRuleHasABinaryFormWithGaps(t *testing.T) {
 		if cost := slices.Max(after.Complexity.Optimal.Values()); !v.Equivalent || len(after.Rank) != 1 || cost != b.After.Complexity || (cost == optimal) != (o.Method == "") {
 			t.Errorf("%s: the optimum is %d\nbinarize: %s\nverify: %s\nanalyze: %s", name, optimal, asJSON(t, b), asJSON(t, v), asJSON(t, after))
 		}
+	}
+}
+
+// The treebank has several splits, and one sentence in a hundred is rejected.
+func TestAnnotatedTreesNameTheirLines(t *testing.T) {
+	dir := t.TempDir()
+	text := strings.Repeat("# "+strings.Repeat("x", 100_000)+"\n1\tw\t_\tT\t_\t_\t0\troot\t_\t_\n\n", 400)
+	writeTreebank(t, dir+"/random", 200)
+	write(t, dir+"/treebank", text+read(t, dir+"/random"))
+	a := must(pipelines.Analyze(t.Context(), pipelines.AnalyzeOptions{Input: from(dir + "/treebank"), Annotate: dir + "/out.parquet"}))(t).LCFRS
+	rows := must(parquet.ReadFile[struct {
+		schemas.TreeVerdict
+		Line int `parquet:"input_row"`
+	}](dir + "/out.parquet"))(t)
+	var got schemas.SentenceTable
+	lines := strings.Split(read(t, dir+"/treebank"), "\n")
+	for i, row := range rows {
+		if got.GapDegree.Add(int(row.GapDegree), 1); !row.WellNested {
+			got.IllNested++
+		}
+		if i > 0 && row.Line <= rows[i-1].Line || lines[row.Line-1][0] != '#' || lines[row.Line+int(row.Words)] != "" {
+			t.Fatalf("row %d is %+v", i, row)
+		}
+	}
+	if len(rows) != 598 || a.Rejected != 2 || a.Output.Records != 598 || got.IllNested == 0 || fmt.Sprint(got) != fmt.Sprint(a.SentenceTable) {
+		t.Errorf("%d rows with %v, but the result has %v and %d rejects", len(rows), got, a.SentenceTable, a.Rejected)
 	}
 }

@@ -34,6 +34,10 @@ type (
 	OutputOptions = transforms.OutputOptions
 	// SearchOptions control the search for the cheapest way to binarize a rule.
 	SearchOptions = transforms.SearchOptions
+	// TreeOptions say how to prepare the trees of a treebank.
+	TreeOptions = transforms.TreeOptions
+	// MarkovOptions say how to binarize those trees.
+	MarkovOptions = transforms.MarkovOptions
 	// GrammarOptions name a weighted grammar, and say how to read its weights.
 	GrammarOptions = transforms.GrammarOptions
 	// SITGOptions control the search for a pair's best tree under a stochastic ITG.

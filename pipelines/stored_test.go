@@ -79,3 +79,10 @@ func TestStoredResultOpens(t *testing.T) {
 		t.Errorf("got %s", asJSON(t, saved))
 	}
 }
+
+func TestStoredTreeVerdictsOpen(t *testing.T) {
+	want := schemas.TreeVerdict{GapDegree: 1, WellNested: true, Words: 6, Sentence: "Den Brief hat Anna geschrieben ."}
+	if rows := must(parquet.ReadFile[schemas.TreeVerdict]("testdata/trees-v1.parquet"))(t); len(rows) != 2 || rows[0] != want {
+		t.Errorf("got %+v", rows)
+	}
+}

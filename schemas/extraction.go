@@ -24,6 +24,9 @@ type Extraction struct {
 	//   - "phrase": the links alone.
 	//   - "lcfrs": a treebank.
 	Method string `json:"method"`
+	// Markovized is "head-outward" or "head-driven" if the trees of a treebank were binarized. The grammar
+	// then derives more than the treebank's own productions do.
+	Markovized string `json:"markovized,omitempty"`
 	// Occurrences counts the rules that were extracted, including repeats.
 	Occurrences int64 `json:"occurrences"`
 	// RulesOut counts the rules that were written. It can be less than Occurrences if repeated

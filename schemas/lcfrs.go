@@ -37,6 +37,9 @@ type LCFRSAnalysis struct {
 	Version int `json:"version,omitempty"`
 	// Sentences is the number of trees that were read from a treebank.
 	Sentences int64 `json:"sentences,omitempty"`
+	// SentenceTable measures those trees. ByInput has such a table for each input path that has trees.
+	SentenceTable
+	ByInput []TreebankTable `json:"by_input,omitempty"`
 	// Lexical counts the records that only assign a tag to a word. It is 0 unless a grammar's
 	// lexicon was read. For a treebank, lexical productions are not counted as records.
 	Lexical int64 `json:"lexical,omitempty"`

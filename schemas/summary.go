@@ -19,6 +19,9 @@ type Summary struct {
 	// every occurrence.
 	Trimmed map[string]int64 `json:"trimmed,omitempty"`
 
+	// Trees counts the changes to the trees of a treebank. It is nil unless the job was asked for some.
+	Trees *TreeChanges `json:"tree_changes,omitempty"`
+
 	// Inputs describes each file that the job read.
 	Inputs []Input `json:"inputs,omitempty"`
 	// Output describes what the job wrote. It is nil if the job had no output.

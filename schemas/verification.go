@@ -15,6 +15,9 @@ type Verification struct {
 	OriginalRules  int64 `json:"original_rules"`
 	RewrittenRules int64 `json:"rewritten_rules"`
 	DroppedRules   int64 `json:"dropped_rules"`
+	// Sentences counts the trees that were checked, if the original is a treebank. OriginalRules is then
+	// 0, Matched counts the trees that the grammar derives, and Equivalent reports whether it derives all.
+	Sentences int64 `json:"sentences,omitempty"`
 	// DroppedFile is the file of dropped rules, if one was read.
 	DroppedFile string `json:"dropped_file,omitempty"`
 	// VirtualRules counts the rewritten rules whose left-hand side does not occur in the original
@@ -47,6 +50,10 @@ type Difference struct {
 	//   - "extra": it occurs more often in the rewritten grammar than in the original grammar.
 	//   - "scores": the original grammar has the same rule, at Other, with different scores.
 	//   - "tree": the original grammar has the same rule with a different tree.
+	//
+	// Two kinds concern a tree of a treebank, at Location:
+	//   - "underived": the grammar does not derive its phrases, such as the Subject, from its tags.
+	//   - "lexicon": the grammar derives its phrases, but lacks the lexical production that is the Subject.
 	Kind string `json:"kind"`
 	// Location is in the original grammar for "missing", and otherwise in the rewritten grammar.
 	Location

@@ -199,6 +199,31 @@ class Case(unittest.TestCase):
         tags = {tag for _, tag in lexicon}
         self.assertFalse(leaves - tags, f"not among the lexicon's tags, {sorted(tags)}")
 
+    def check_markovized(self, treebank: Path) -> None:
+        """Check that treetools reads a markovized grammar, and that its counts agree.
+
+        In trees, a nonterminal is rewritten as often as it occurs as a child.
+        """
+        path = self.dir / "markov.rcg"
+        prepare = ["--punctuation", "attach", "--root", "VROOT"]
+        markov = ["--binarize", "head-driven", "--horizontal", 1, "--vertical", 2]
+        result = rulefold(
+            "extract", treebank, *prepare, *markov, "-o", path, "--overwrite"
+        )
+        productions, lexicon = self.load(path, result["output"])
+        children: Counter[str] = Counter({"VROOT": result["records"]})
+        parents: Counter[str] = Counter()
+        for (labels, _), count in productions.items():
+            self.assertLessEqual(len(labels) - 1, 2, "rank")
+            parents[labels[0]] += count
+            for label in labels[1:]:
+                children[label] += count
+        for (_, tag), count in lexicon.items():
+            parents[tag] += count
+        self.same(parents, children, "the counts of left-hand sides and of children")
+        derived = rulefold("verify", treebank, path, *prepare)["matched"]
+        self.assertEqual(derived, result["records"], "derived trees")
+
     def check_theirs(self, treebank: Path) -> None:
         """Check that rulefold reads treetools' grammar, and extracts the same one."""
         rules: dict[Any, Any] = {}
@@ -236,6 +261,7 @@ class Synthetic(Case):
 
     def test_our_grammars(self) -> None:
         self.check_ours(self.treebank)
+        self.check_markovized(self.treebank)
 
     def test_their_grammar(self) -> None:
         self.check_theirs(self.treebank)
@@ -257,6 +283,11 @@ class Corpora(Case):
         for treebank in self.treebanks(*self.constituency, "ud/*.conllu.gz"):
             with self.subTest(treebank.name):
                 self.check_ours(treebank)
+
+    def test_markovized_grammars(self) -> None:
+        for treebank in self.treebanks("discontinuous/alpino.xml.gz", "ud/la_*"):
+            with self.subTest(treebank.name):
+                self.check_markovized(treebank)
 
     def test_their_grammars(self) -> None:
         for treebank in self.treebanks(*self.constituency):

@@ -12,6 +12,7 @@ import (
 	"github.com/rulefold/rulefold/internal/kernel/verify"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/internal/usage"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -22,6 +23,8 @@ type comparison struct {
 	Columns, Tool string
 	Tables        tables
 	Rounds        int
+	// OfTrees is set if the original is a treebank.
+	OfTrees bool
 }
 
 // roundsFor returns the number of rounds of joins for a rewritten grammar of the given size. The
@@ -71,12 +74,23 @@ func (s *Source) addGrammars(ctx context.Context, first, second Input, dropped s
 			t.Columns = format.Columns().Name
 		}
 	}
-	for f := range s.files {
-		if f.Kind == record.Alignments || f.IsTreebank() {
-			return t, fmt.Errorf("%s contains %s, but verify compares grammars", f.Name, f.Holds())
+	t.OfTrees = s.splits[0].File.IsTreebank()
+	return t, s.checkComparable(t.OfTrees, dropped)
+}
+
+// checkComparable returns an error unless the source has two grammars, or a treebank and then an LCFRS.
+func (s *Source) checkComparable(ofTrees bool, dropped string) error {
+	if ofTrees && dropped != "" {
+		return usage.Errorf("the dropped rules in %s apply only to the grammar that they were dropped from, not to a treebank", dropped)
+	}
+	for role := range s.starts {
+		for f := range input.Files(s.listed(role)) {
+			if f.Kind == record.Alignments || f.IsTreebank() != (ofTrees && role == int(verify.Original)) || ofTrees && f.Kind != record.LCFRS {
+				return fmt.Errorf("%s contains %s, but verify compares grammars, or a treebank and then its LCFRS", f.Name, f.Holds())
+			}
 		}
 	}
-	return t, nil
+	return nil
 }
 
 // alignGrammars makes the rewritten grammar and the dropped rules inherit the original's format and
@@ -150,6 +164,7 @@ func inheritNotation(f input.RuleFile, o Input, original input.RuleFile) {
 type verification struct {
 	Findings      []run.Ref[verify.Findings]
 	Tool, Dropped string
+	OfTrees       bool
 }
 
 func (c *verification) conclude(_ context.Context, e *ended) (*schemas.Verification, error) {
@@ -161,6 +176,11 @@ func (c *verification) conclude(_ context.Context, e *ended) (*schemas.Verificat
 	starts := append(slices.Clone(e.source.starts), maxSplits, maxSplits)
 	for role, n := range []*int64{verify.Original: &v.OriginalRules, verify.Rewritten: &v.RewrittenRules, verify.Dropped: &v.DroppedRules} {
 		*n = e.accounts.Rules(starts[role], starts[role+1])
+	}
+	if c.OfTrees && v.OriginalRules == 0 {
+		return nil, fmt.Errorf("%s has no trees to check", e.source.first().Name)
+	} else if c.OfTrees {
+		v.Sentences, v.OriginalRules = v.OriginalRules, 0
 	}
 	v.VirtualRules, v.Matched, v.Differences = f.Virtual, f.Matched, map[string]int64{}
 	for kind, n := range f.Counts {

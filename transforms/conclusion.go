@@ -112,6 +112,9 @@ func (c *commit) end(l lineage) (e *ended, err error) {
 		}
 	}
 	e.summary, e.steps = e.accounts.Summary(), slices.Concat(l.Reading.Steps, own)
+	if len(l.Editors) > 0 {
+		e.summary.Trees = new(run.Sum(c.results, l.Editors...))
+	}
 	if e.summary.Trimmed, e.summary.ShuffledBytes = trimmed, c.totals.Shuffled; c.keepsRejects(e.summary.Rejected) {
 		e.summary.RejectsFile = c.Files[*c.Rejects].Path
 	}

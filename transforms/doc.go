@@ -37,17 +37,18 @@
 //
 // # The transforms
 //
-//   - Read: [ReadRuleBatches], [ReadPairBatches], [ReadProductionBatches].
+//   - Read: [ReadRuleBatches], [ReadPairBatches], [ReadProductionBatches], [ReadTreeBatches].
 //   - Select records with your own code: [Filter], [Map], [Collection.Batches].
 //   - Measure each record: [Factor], [Search], [AnnotateRules], [AnnotatePairs].
-//   - Count records into tables: [TallyRules], [TallyPairs], [TallyProductions], [TallyLCFRS].
+//   - Count records into tables: [TallyRules], [TallyPairs], [TallyProductions], [TallyLCFRS], [TallyTrees].
 //   - Rewrite a grammar: [Binarize], [BinarizeProductions], [ReduceRules], [RulesToProductions].
 //   - Make a grammar fit to decode with: [Trim], [ChooseScores], [WriteGlue].
 //   - Translate the sentences from [Job.OpenDecoder]: [Decode].
-//   - Compare two grammars: [Verify].
-//   - Make a grammar: [Extract], [ExtractProductions], [Generate].
+//   - Change the trees of a treebank: [PrepareTrees], [FindHeads], [BinarizeTrees].
+//   - Compare a grammar with another, or with a treebank: [Verify], [VerifyTrees].
+//   - Make a grammar: [Extract], [ExtractProductions], [TreesToProductions], [Generate].
 //   - Use a weighted grammar from [Job.OpenModel]: [Train], [Align], [Parse].
-//   - Write: [WriteRules], [WritePairs], [WriteProductions], [WriteModel].
+//   - Write: [WriteRules], [WritePairs], [WriteProductions], [WriteModel], [WriteTreeVerdicts].
 //
 // # Working without a job
 //

@@ -171,7 +171,7 @@ type extracting struct {
 func (c *extracting) conclude(_ context.Context, e *ended) (*schemas.Extraction, error) {
 	trimmed := e.summary.Trimmed
 	return &schemas.Extraction{
-		Summary: e.summary, Rules: c.Rules, Method: c.Method, Occurrences: run.Sum(e.results, c.Extracted).Rules,
+		Summary: e.summary, Rules: c.Rules, Method: c.Method, Markovized: e.Markovized, Occurrences: run.Sum(e.results, c.Extracted).Rules,
 		RulesOut: e.results.Passed(c.Last) + e.results.SetAside(c.Last) - trimmed[schemas.TrimmedByCount] - trimmed[schemas.TrimmedByTop] - trimmed[schemas.TrimmedByCycle],
 	}, nil
 }

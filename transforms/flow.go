@@ -10,6 +10,7 @@ import (
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/schemas"
 )
 
 // A flow is the internal form of a [Collection]: a stream of batches, and everything that is known
@@ -51,6 +52,9 @@ type lineage struct {
 	Uncounted  bool
 	// Extractors are the steps that count the occurrences of rules, and those that they skip.
 	Extractors []run.Ref[occurrences]
+	// Editors are the steps that change trees. Markovized is the order in which one of them binarizes.
+	Editors    []run.Ref[schemas.TreeChanges]
+	Markovized string
 }
 
 // apply adds a step to the flow f, and replaces f's batches with the step's output.

@@ -1,16 +1,19 @@
 package transforms
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/rulefold/rulefold/algo/alignment"
+	"github.com/rulefold/rulefold/internal/dataset/input"
 	"github.com/rulefold/rulefold/internal/kernel/tally"
 	"github.com/rulefold/rulefold/internal/progress"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/run"
+	"github.com/rulefold/rulefold/internal/usage"
 	"github.com/rulefold/rulefold/schemas"
 )
 
@@ -22,6 +25,7 @@ func init() {
 	run.Register[*searchStep[tally.Productions]]()
 	registerConcluder[*pairTables]()
 	registerConcluder[*shapeTables]()
+	registerConcluder[*writing[*record.TreeBatch]]()
 }
 
 // AnnotatePairs measures the reordering in each pair, and stores the results in [Pair.Verdict].
@@ -110,6 +114,28 @@ func TallyLCFRS(s beam.Scope, source *Source, o SearchOptions) (*schemas.LCFRSAn
 	return tallyShapes(s, f, o, ofTrees, ofGrammars), nil
 }
 
+// TallyTrees is like [TallyLCFRS], for trees that other transforms may have changed.
+func TallyTrees(s beam.Scope, t Trees, o SearchOptions) *schemas.LCFRSAnalysis {
+	s = s.Scope("TallyTrees")
+	sifted := apply(s, &t.flow, "SiftTrees", &siftTreesStep{Grouped: t.flow.groupBy() != nil})
+	return tallyShapes(s, t.flow, o, sifted)
+}
+
+// WriteTreeVerdicts writes the gap degree and the well-nestedness of each tree to out, as Parquet. It
+// returns the trees that it did not reject, and a summary that is filled in when the job has succeeded.
+func WriteTreeVerdicts(s beam.Scope, t Trees, out *Output) (Trees, *schemas.Summary, error) {
+	if out == nil {
+		return t, nil, errNoOutput
+	}
+	if out.dest.Format = cmp.Or(out.asked, input.Parquet); out.dest.Format != input.Parquet {
+		return t, nil, usage.Errorf("the measures of trees can only be written as Parquet")
+	}
+	apply(s, &t.flow, "CheckTrees", new(editStep))
+	f, summary, w := t.flow, new(schemas.Summary), new(writing[*record.TreeBatch])
+	f.Columns.Annotated, f.need.UTF8 = true, true
+	return t, summary, write(s, f, out, schemas.TreeSchema, summary, w, w)
+}
+
 func tallyShapes(s beam.Scope, f flow, o SearchOptions, sifted ...run.Outcome[tally.Grouped[tally.Productions]]) *schemas.LCFRSAnalysis {
 	searched := search[tally.Productions](s, f.job, &searching{MaxWork: o.MaxWork, Grouped: f.groupBy() != nil}, stagesOf(sifted)...)
 	return conclude(f, &shapeTables{refsOf(append(searched, sifted...)), f.tallyBy()})
@@ -121,7 +147,9 @@ type shapeTables struct {
 }
 
 func (c *shapeTables) conclude(_ context.Context, e *ended) (*schemas.LCFRSAnalysis, error) {
-	return tabulate(e, record.LCFRS, c.GroupBy, run.Sum(e.results, c.Tallies...), (*tally.Productions).Analysis)
+	return tabulate(e, record.LCFRS, c.GroupBy, run.Sum(e.results, c.Tallies...), func(t *tally.Productions, accounts tally.Accounts) (*schemas.LCFRSAnalysis, error) {
+		return t.Analysis(e.source.paths, accounts)
+	})
 }
 
 type siftProductionsStep struct{ Grouped bool }

@@ -209,12 +209,17 @@ func ExtractProductions(s beam.Scope, source *Source, out *Output) (Productions,
 			return Productions{}, nil, fmt.Errorf("%s contains %s, but word alignments or a treebank are expected here", file.Name, file.Holds())
 		}
 	}
-	format, err := out.productionFormat(source)
+	return TreesToProductions(s, Trees{flow: read[*record.TreeBatch](s, source)}, out)
+}
+
+// TreesToProductions is like [ExtractProductions], for trees that other transforms may have changed.
+func TreesToProductions(s beam.Scope, t Trees, out *Output) (Productions, *schemas.Extraction, error) {
+	f := t.flow
+	format, err := out.productionFormat(f.source)
 	if err != nil {
 		return Productions{}, nil, err
 	}
 	s = s.Scope("ExtractProductions")
-	f := read[*record.TreeBatch](s, source)
 	readOff := apply(s, &f, "ReadOff", &readOffStep{format.Name})
 	drained := f.drain(s, format.Name, 0, readOff.Stage)
 	e := conclude(f, &extracting{Method: record.LCFRS, Extracted: readOff.Ref(), Last: drained.Name})

@@ -42,11 +42,16 @@ func init() {
 //
 // If dropped is not empty, it names a file of rules in the original's format. They count as part of
 // the rewritten grammar.
+//
+// If the original is a treebank, Verify is the same as [VerifyTrees] without options.
 func Verify(ctx context.Context, s beam.Scope, j *Job, original, rewritten Input, dropped string) (*schemas.Verification, error) {
 	source := j.newSource()
 	c, err := source.addGrammars(ctx, original, rewritten, dropped)
 	if err != nil {
 		return nil, err
+	}
+	if c.OfTrees {
+		return verifyTrees(s, source, c, TreeOptions{}), nil
 	}
 	s = s.Scope("Verify")
 	f, w := source.beginReading(progress.Reading), j.work
@@ -80,7 +85,7 @@ func Verify(ctx context.Context, s beam.Scope, j *Job, original, rewritten Input
 	bySubject.Cuts = shuffle.Cuts{Headed: true, Skip: verify.HashBytes}
 	all = append(all, run.Begin(s, w, "Compare", &compareStep{}, bySubject.Group(s, w, stagesOf(all)...)))
 	f.Later = f.Reading.Later
-	return conclude(f, &verification{refsOf(all), c.Tool, dropped}), nil
+	return conclude(f, &verification{Findings: refsOf(all), Tool: c.Tool, Dropped: dropped}), nil
 }
 
 func grouping(g verify.Grouping) run.Grouping {

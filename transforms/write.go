@@ -22,6 +22,7 @@ import (
 func init() {
 	run.Register[*writeStep[*record.RuleBatch]]()
 	run.Register[*writeStep[*record.PairBatch]]()
+	run.Register[*writeStep[*record.TreeBatch]]()
 	run.Register[*writeStep[*record.ProductionBatch]]()
 }
 
@@ -65,6 +66,8 @@ func (w *writeStep[B]) write(ctx context.Context, first bool, batches iter.Seq[B
 		return out.WriteRules(ctx, first, batches, a)
 	case iter.Seq[*record.PairBatch]:
 		return out.WritePairs(ctx, batches, a)
+	case iter.Seq[*record.TreeBatch]:
+		return out.WriteTreeVerdicts(ctx, batches, a)
 	case iter.Seq[*record.SentenceBatch]:
 		return out.WriteTranslations(ctx, batches)
 	}

@@ -46,6 +46,7 @@ input. Its format and compression are detected from its content.`,
 	f.StringVar(&o.Weight, "weight", "", "count each record as many times as this Parquet `column` says. For a text grammar, the value count uses each rule's own count")
 	f.StringArrayVar(&o.GroupBy, "group-by", nil, "also print the tables for each value of this `name`: a column, the key of key=value folders, lhs (the left-hand side) or input_file. Repeat the flag to group by several")
 	searchFlags(f, &o.Search)
+	treeFlags(f, &o.Trees)
 	inputFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)
 

@@ -28,13 +28,16 @@ target trees, and travatar for rules with source trees.
 
 Given a treebank, extract writes an LCFRS with counts, and its lexicon. The
 output's extension chooses the format: .rules for disco-dop, .rcg for treetools,
-and otherwise rulefold's own lcfrs.`,
+and otherwise rulefold's own lcfrs. With --binarize, it first binarizes each tree
+around its heads. That grammar is markovized: it derives more than the treebank's
+own productions do, and the less context its labels have, the more it derives.`,
 		Example: `  # Extract the minimal GHKM rules of an aligned and parsed corpus, with counts.
   rulefold extract examples/corpus.align --source examples/corpus.de \
     --trees examples/corpus.trees --merge -o ghkm.rules.txt
 
-  # Extract an LCFRS from a treebank. The lexicon goes to treebank.lex.
-  rulefold extract examples/treebank.conllu -o treebank.rules`,
+  # Extract a markovized LCFRS from a treebank. The lexicon goes to treebank.lex.
+  rulefold extract examples/treebank.conllu --punctuation attach --root ROOT \
+    --binarize head-driven --horizontal 1 -o treebank.rules`,
 	}
 	var o pipelines.ExtractOptions
 	f := cmd.Flags()
@@ -47,6 +50,13 @@ and otherwise rulefold's own lcfrs.`,
 	f.BoolVar(&o.WordLinks, "word-links", false, "write the links between each rule's words. A merged rule gets its most frequent links")
 	f.BoolVar(&o.LexicalWeights, "lexical-weights", false, "with --merge, also write the lexical weights of Koehn et al. (2003), in both directions")
 	finishFlags(f, &o.Finish, &o.MaxRank, fmt.Sprintf("%s. With 0, Hiero rules are plain phrase pairs (default %d for Hiero rules, and otherwise no limit)", maxRankHelp, pipelines.DefaultMaxRank))
+	treeFlags(f, &o.Trees)
+	f.StringVar(&o.Markov.Order, "binarize", "", "binarize a treebank's trees, by adding each phrase's children to its head in this `order`: head-outward, or head-driven for the order that --minimize prefers")
+	f.StringVar(&o.Markov.Minimize, "minimize", "", "with --binarize head-driven, the `measure` to minimize: fan-out or complexity (default fan-out)")
+	f.Var(limit[int]{option: &o.Markov.Horizontal}, "horizontal", "with --binarize, name this `number` of the children added last in each virtual label (default: all of them)")
+	f.Var(positive{&o.Markov.Vertical}, "vertical", "with --binarize, name this `number` of phrases in each label: its own, and those above it (default 1)")
+	f.StringVar(&o.HeadRules, "head-rules", "", "with --binarize, a `file` of rules for the heads that the treebank does not mark (default: take the leftmost child)")
+	workFlag(f, &o.Markov.MaxWork)
 	inputFlags(f, &o.Input)
 	c := jobFlags(f, &o.Input, &o.Run)
 

@@ -45,7 +45,7 @@ func pairFlags(f *pflag.FlagSet, a *pipelines.AlignmentOptions) {
 	f.StringVar(&a.Source, "source", "", "`file` with the source sentence of each pair, one on each line")
 	f.StringVar(&a.Target, "target", "", "`file` with the target sentence of each pair, one on each line")
 	f.StringVar(&a.Bitext, "bitext", "", "`file` with both sentences of each pair, as source ||| target")
-	f.StringVar(&a.Trees, "trees", "", "`file` with a parse tree for each pair, in Penn Treebank brackets. The trees' words can replace that side's sentences")
+	f.StringVar(&a.Trees, "trees", "", "`file` with a parse tree for each pair, in Penn Treebank brackets or CoNLL-U. The trees' words can replace that side's sentences")
 	f.StringVar(&a.SourceTrees, "source-trees", "", "`file` with a parse tree for each source sentence. Only align and train accept it together with --trees")
 	f.StringVar(&a.TreeSide, "tree-side", "", "`side` that the trees in --trees belong to: source or target (default target)")
 	f.StringVar(&a.Links, "links", "", "`kind` of links to use: all, or sure to ignore the links marked as only possible (default all)")
@@ -119,6 +119,12 @@ func finishFlags(f *pflag.FlagSet, o *pipelines.FinishOptions, maxRank *int, ran
 }
 
 const maxRankHelp = "keep only the rules with at most this `number` of nonterminals"
+
+func treeFlags(f *pflag.FlagSet, o *pipelines.TreeOptions) {
+	f.StringVar(&o.Punctuation, "punctuation", "", "`action` for a treebank's punctuation: keep it where it is, attach it where it makes no gap, or remove it (default keep)")
+	f.StringVar(&o.Root, "root", "", "give every tree of a treebank a root with this `label`")
+	f.StringVar(&o.Functions, "functions", "", "`action` for a treebank's function tags and edge labels: keep them in the labels, as in NP-SBJ, or cut them (default: as the format has them)")
+}
 
 func searchFlags(f *pflag.FlagSet, o *pipelines.SearchOptions) {
 	f.StringSliceVar(&o.Objectives, "objective", nil,

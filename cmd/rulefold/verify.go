@@ -21,6 +21,10 @@ the same scores. Their order and their file formats may differ.
 If the grammars differ, verify prints the first differences and exits with
 status 1.
 
+If ORIGINAL is a treebank, verify checks that the LCFRS in REWRITTEN derives each
+of its trees. Use this for a grammar from 'rulefold extract --binarize', with the
+same --punctuation, --root and --functions.
+
 Flags such as --format and --scores describe ORIGINAL, and the flags that begin
 with --rewritten- describe REWRITTEN. If the two grammars have the same format,
 their scores are assumed to be on the same scale.`,
@@ -35,6 +39,7 @@ their scores are assumed to be on the same scale.`,
 	var o pipelines.VerifyOptions
 	f := cmd.Flags()
 	f.StringVar(&o.Dropped, "dropped", "", "`file` of rules that were dropped from REWRITTEN on purpose (default REWRITTEN.dropped, if it exists)")
+	treeFlags(f, &o.Trees)
 	grammarFlags(f, &o.Original, &o.Rewritten)
 	c := jobFlags(f, &o.Original, &o.Run)
 	f.Lookup("resume").Hidden = true // A job without an output has nothing to resume.

@@ -5,17 +5,22 @@ import (
 	"iter"
 
 	"github.com/rulefold/rulefold/algo/lcfrs"
+	"github.com/rulefold/rulefold/internal/format/treebank"
 )
 
 // A Tree is a sentence of a treebank.
 type Tree struct {
 	lcfrs.Tree
+	WordEdges, PhraseEdges []treebank.Edge
+	// Dependencies is set if Phrases[i] is the phrase of Words[i], as in [treebank.Format].
 	Dependencies bool
+	// Argument is the index of the input path, among those the user gave, that the tree came from.
+	Argument int
 	// Line is the 0-based number of the tree's first line within its split.
 	Line int64
-	// Group is the group of the tree's productions. It contains a [Label] placeholder if they are
-	// grouped by left-hand side.
-	Group Key
+	// The Group of the Row contains a [Label] placeholder if the tree's productions are grouped by
+	// left-hand side.
+	Row
 }
 
 // Productions returns an iterator over the production of each phrase in the tree. It returns a
@@ -43,11 +48,13 @@ func (t *Tree) origin() origin {
 // A TreeBatch is a batch of trees from one file.
 type TreeBatch struct {
 	Header
-	Dependencies bool
-	Group        Key
-	Words        List[lcfrs.Word]
-	Phrases      List[lcfrs.Phrase]
-	Lines        []int64
+	Dependencies           bool
+	Argument               int
+	Beside                 Beside
+	Words                  List[lcfrs.Word]
+	Phrases                List[lcfrs.Phrase]
+	WordEdges, PhraseEdges List[treebank.Edge]
+	Lines                  []int64
 }
 
 // BuildTrees returns a builder that passes each full batch of trees to emit.
@@ -58,7 +65,10 @@ func BuildTrees(emit func(*TreeBatch) error) *Builder[Tree, *TreeBatch] {
 func (b *TreeBatch) add(t *Tree) {
 	b.Words.set(b.Len(), t.Words)
 	b.Phrases.set(b.Len(), t.Phrases)
-	b.Dependencies, b.Group, b.Lines = t.Dependencies, t.Group, append(b.Lines, t.Line)
+	b.WordEdges.set(b.Len(), t.WordEdges)
+	b.PhraseEdges.set(b.Len(), t.PhraseEdges)
+	b.Beside.set(b.Len(), &t.Row)
+	b.Dependencies, b.Argument, b.Lines = t.Dependencies, t.Argument, append(b.Lines, t.Line)
 }
 
 func (b *TreeBatch) size() int {
@@ -68,7 +78,7 @@ func (b *TreeBatch) size() int {
 
 func (b *TreeBatch) next() *TreeBatch {
 	h := b.Head()
-	return &TreeBatch{Words: b.Words.room(h), Phrases: b.Phrases.room(h)}
+	return &TreeBatch{Words: b.Words.room(h), Phrases: b.Phrases.room(h), WordEdges: b.WordEdges.room(h), PhraseEdges: b.PhraseEdges.room(h), Beside: b.Beside.room(h)}
 }
 
 // Len returns the number of trees.
@@ -79,7 +89,8 @@ func (b *TreeBatch) All() iter.Seq[*Tree] {
 	return func(yield func(*Tree) bool) {
 		var t Tree
 		for row, line := range b.Lines {
-			if t = (Tree{lcfrs.Tree{Words: b.Words.At(row), Phrases: b.Phrases.At(row)}, b.Dependencies, line, b.Group}); !yield(&t) {
+			t = Tree{lcfrs.Tree{Words: b.Words.At(row), Phrases: b.Phrases.At(row)}, b.WordEdges.At(row), b.PhraseEdges.At(row), b.Dependencies, b.Argument, line, b.Beside.at(row)}
+			if !yield(&t) {
 				return
 			}
 		}

@@ -50,6 +50,7 @@ var benchmarks = []struct {
 	{"search", (*suite).search},
 	{"reduction", (*suite).reduction},
 	{"treebanks", (*suite).treebanks},
+	{"markov", (*suite).markov},
 	{"chart", (*suite).chart},
 	{"aligner", (*suite).aligner},
 	{"beam", (*suite).beam},

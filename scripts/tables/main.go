@@ -22,7 +22,7 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	pattern := flag.String("run", "", "print only the groups of tables that match this regular expression: public, searches, composed or decoding")
+	pattern := flag.String("run", "", "print only the groups of tables that match this regular expression: public, searches, markovization, composed or decoding")
 	drawing := flag.String("figure", "docs/figure-13.svg", "the file in which to draw translation quality against search effort")
 	flag.Parse()
 	if flag.NArg() < 3 || flag.Arg(1) == "" {
@@ -39,6 +39,7 @@ func main() {
 	}{
 		{"public", func() error { return run(ctx, os.Stdout, corpora) }},
 		{"searches", func() error { return compareAtFullSize(ctx, os.Stdout, parsed[0]) }},
+		{"markovization", func() error { return compareMarkovization(ctx, os.Stdout, folder(corpora)) }},
 		{"composed", func() error { return compareComposed(ctx, os.Stdout, rulefold, parsed) }},
 		{"decoding", func() error { return compareDecoding(ctx, os.Stdout, rulefold, corpora, parsed[0], *drawing) }},
 	} {

@@ -61,6 +61,9 @@ func checkVersion(footer *columnar.File) error {
 	if schema == schemas.TranslationSchema {
 		return errors.New("the file contains the translations that decode wrote, which no command reads; open it with a tool such as DuckDB or pandas")
 	}
+	if schema == schemas.TreeSchema {
+		return errors.New("the file contains the measures of a treebank's sentences, which no command reads; open it with a tool such as DuckDB or pandas")
+	}
 	latest := map[string]int{record.Rules: schemas.RuleVersion, record.Alignments: schemas.AlignmentVersion, record.LCFRS: schemas.LCFRSVersion}[schema]
 	if version, err := strconv.Atoi(text); schema != "" && (err != nil || version > latest) {
 		return fmt.Errorf("the file uses version %q of the schema %q, which this release cannot read; upgrade rulefold", text, schema)

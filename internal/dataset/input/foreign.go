@@ -84,7 +84,7 @@ func (c *Content) Holds() string {
 func (c *Content) ReadBy() string {
 	switch {
 	case c.IsTreebank():
-		return "the commands for a treebank are analyze and extract"
+		return "the commands for a treebank are analyze and extract, and one in Penn brackets or CoNLL-U can also be the --trees of a parallel corpus"
 	case c.Kind == record.LCFRS:
 		return "the commands for an LCFRS are analyze, binarize and convert"
 	case c.Kind == record.Alignments:

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -11,6 +12,7 @@ import (
 	"github.com/rulefold/rulefold/internal/format/alignfmt"
 	"github.com/rulefold/rulefold/internal/format/penn"
 	"github.com/rulefold/rulefold/internal/format/scan"
+	"github.com/rulefold/rulefold/internal/format/treebank"
 	"github.com/rulefold/rulefold/internal/format/wording"
 	"github.com/rulefold/rulefold/internal/record"
 	"github.com/rulefold/rulefold/internal/store"
@@ -26,6 +28,8 @@ type parallelFile struct {
 	// not count as records. tabbed is set if the numbers have the form of a number and a tab at the
 	// start of the line.
 	spread, numbered, tabbed bool
+	// dependencies is set if the trees are in CoNLL-U.
+	dependencies bool
 
 	line int64 // the number of lines read so far
 	length
@@ -84,6 +88,10 @@ func (f *parallelFile) findLayout() error {
 			return err
 		}
 	}
+	if f.dependencies = isTree(f.field) && treebank.IsCoNLLU(s.lines); f.dependencies {
+		f.spread = true
+		return nil
+	}
 	_, number, _ := alignfmt.ParseSentence(nil, s.lines[0])
 	f.tabbed = !isTree(f.field) && f.findNumbers(s)
 	f.spread, f.numbered = isTree(f.field) && !penn.OnePerLine(s.lines), number >= 0 || f.tabbed
@@ -118,21 +126,27 @@ func (files parallelFiles) close() {
 // at the end of the file.
 func (f *parallelFile) next(raw *rawPair) (bool, error) {
 	start, depth := int64(-1), 0
+	joint := byte(' ')
+	if f.dependencies {
+		joint = '\n'
+	}
 	var fault error
 	for f.text = f.text[:0]; (start < 0 || f.spread && depth > 0) && f.lines.next(); f.line++ {
 		line := f.lines.text
-		if f.lines.aside || start < 0 && (f.spread || f.numbered) && scan.IsBlank(line) {
+		if f.lines.aside || start < 0 && ((f.spread || f.numbered) && scan.IsBlank(line) || f.dependencies && bytes.HasPrefix(line, []byte("#"))) {
 			continue
 		}
 		if start < 0 {
 			start = f.line
 		} else {
-			f.text = append(f.text, ' ')
+			f.text = append(f.text, joint)
 		}
 		if f.text = append(f.text, line...); len(f.text) > MaxLineBytes {
 			return false, fmt.Errorf("%s:%d: the tree that begins here is longer than the limit of %d bytes", f.Name, start+1, MaxLineBytes)
 		}
-		if fault = cmp.Or(fault, f.lines.fault); isTree(f.field) {
+		if fault = cmp.Or(fault, f.lines.fault); f.dependencies {
+			depth = min(len(scan.Trim(line)), 1) // A blank line ends the sentence.
+		} else if isTree(f.field) {
 			depth += penn.Depth(line)
 		}
 	}
@@ -141,6 +155,12 @@ func (f *parallelFile) next(raw *rawPair) (bool, error) {
 		return false, store.Named(f.Name, f.lines.err)
 	case start < 0:
 		return false, nil
+	case f.dependencies:
+		brackets, err := treebank.AppendBrackets(nil, f.text)
+		if fault = cmp.Or(fault, err); err != nil {
+			brackets = []byte("()")
+		}
+		f.text = append(f.text[:0], brackets...)
 	case depth > 0 && f.lines.atEnd():
 		return false, fmt.Errorf("%s:%d: the file ends inside the tree that begins here", f.Name, start+1)
 	}

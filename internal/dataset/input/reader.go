@@ -103,7 +103,7 @@ func Read[B record.Batch](ctx context.Context, r *Reader, split Split, need Need
 	case func(*record.ProductionBatch) error:
 		return readProductions(s, f.Productions, emit)
 	}
-	return readTrees(s, any(passOn).(func(*record.TreeBatch) error))
+	return readTrees(s, f.Argument, any(passOn).(func(*record.TreeBatch) error))
 }
 
 // A reading holds the state of reading one split. It is the part common to every kind of record.

@@ -190,7 +190,7 @@ func TestWrongKind(t *testing.T) {
 		{file: "source,target\na b,x\n", want: "a bitext, which the commands align"},
 		{file: "a b\tx y\nc\tz\n", want: "a bitext, which the commands align"},
 		{file: "It rained.\n", want: "plain text, which align and extract accept only after --source"},
-		{file: "(S (N rain))\n", want: "Penn…--trees"},
+		{file: "(S (N rain))\n", o: forAlign, want: "Penn…--trees"},
 		{file: "0-0 1-1\n", o: request{Wants: Wants{Kind: record.Rules}}, want: "contains alignments…analyze, extract"},
 		{file: "2 1\n", o: request{Wants: Wants{Kind: record.Alignments}}, want: "permutation rules…binarize"},
 		{file: "2 1 3\n1 2 3\n", o: forAlign, want: "rules in permutation format"},

@@ -12,14 +12,15 @@ import (
 	"github.com/rulefold/rulefold/internal/record"
 )
 
-func readTrees(r *reading, emit func(*record.TreeBatch) error) error {
-	s := treeReading{r, record.BuildTrees(emit)}
+func readTrees(r *reading, argument int, emit func(*record.TreeBatch) error) error {
+	s := treeReading{r, argument, record.BuildTrees(emit)}
 	return s.run(s.trees, s.out.Close)
 }
 
 type treeReading struct {
 	*reading
-	out *record.Builder[record.Tree, *record.TreeBatch]
+	argument int
+	out      *record.Builder[record.Tree, *record.TreeBatch]
 }
 
 // IsTreebank reports whether the file is a treebank. Its records are then trees, from which the job
@@ -36,6 +37,12 @@ func (s *treeReading) trees() error {
 	format := treebankFormat(s.source.Format)
 	if format.IsBoundary == nil {
 		return s.xmlTrees(format)
+	}
+	if s.Origins {
+		var err error
+		if s.LinesBefore, err = s.source.linesBefore(s.ctx, s.Start); err != nil {
+			return err
+		}
 	}
 	lines, end, err := s.openSplit()
 	if err != nil {
@@ -117,8 +124,17 @@ func (s *treeReading) sentences(format *treebank.Format, source treebank.Source,
 		if sentence.Err != nil {
 			return s.reject(sentence.Err, sentence.Text)
 		}
-		t := record.Tree{Tree: sentence.Tree, Dependencies: format.Dependencies, Line: s.receipt.Lines, Group: record.Key(s.key)}
-		if s.UTF8 && !isUTF8(&t.Tree) {
+		t := record.Tree{
+			Tree: sentence.Tree, WordEdges: sentence.WordEdges, PhraseEdges: sentence.PhraseEdges,
+			Dependencies: format.Dependencies, Argument: s.argument, Line: s.receipt.Lines,
+		}
+		if s.columns != nil {
+			var err error
+			if t.Row, err = s.row(nil, t.Line); err != nil {
+				return err
+			}
+		}
+		if t.Group = record.Key(s.key); s.UTF8 && !isUTF8(&t) {
 			return s.fail(record.ErrNotUTF8)
 		}
 		s.receipt.Records++
@@ -131,7 +147,8 @@ func (s *treeReading) sentences(format *treebank.Format, source treebank.Source,
 	return err
 }
 
-func isUTF8(t *lcfrs.Tree) bool {
-	return !slices.ContainsFunc(t.Words, func(w lcfrs.Word) bool { return !utf8.ValidString(w.Text) || !utf8.ValidString(w.Tag) }) &&
+func isUTF8(t *record.Tree) bool {
+	return !slices.ContainsFunc(t.PhraseEdges, func(e treebank.Edge) bool { return !utf8.ValidString(e.Function) }) &&
+		!slices.ContainsFunc(t.Words, func(w lcfrs.Word) bool { return !utf8.ValidString(w.Text) || !utf8.ValidString(w.Tag) }) &&
 		!slices.ContainsFunc(t.Phrases, func(p lcfrs.Phrase) bool { return !utf8.ValidString(p.Label) })
 }

@@ -55,6 +55,9 @@ func (s *Spec) ownLayout(files []*input.Description) *Layout {
 	case record.LCFRS:
 		version = schemas.LCFRSVersion
 		add(true, schemas.Production{})
+	case schemas.TreeSchema:
+		version = schemas.TreeVersion
+		add(true, schemas.TreeVerdict{})
 	case schemas.TranslationSchema:
 		version = schemas.TranslationVersion
 		add(true, schemas.TranslationRow{})

@@ -1,6 +1,9 @@
 package penn
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // isRoot reports whether label is one that parsers put around a whole tree.
 func isRoot(label string) bool { return label == "ROOT" || label == "TOP" || label == "S1" }
@@ -19,4 +22,15 @@ func category(label string) string {
 		}
 	}
 	return label
+}
+
+// CutFunction returns a label's category and its function tags, without indices. For PP-LOC-CLR-2, they
+// are PP and LOC-CLR.
+func CutFunction(label string) (_, function string) {
+	name := category(label)
+	if name == label {
+		return name, ""
+	}
+	tags := strings.FieldsFunc(label[len(name):], func(r rune) bool { return r == '-' || r == '=' })
+	return name, strings.Join(slices.DeleteFunc(tags, func(tag string) bool { return strings.Trim(tag, "0123456789") == "" }), "-")
 }

@@ -19,6 +19,9 @@ import (
 // A Parser reads trees. Its zero value is ready for use. It is not safe for
 // concurrent use.
 type Parser struct {
+	// AsWritten keeps function tags and indices in labels, and keeps an outer bracket without a label.
+	AsWritten bool
+
 	tree scfg.Side
 	open []node // from the root down
 }
@@ -30,7 +33,8 @@ type node struct {
 	written  bool // the text gave it a child, whether kept or not
 }
 
-var errFailedParse = errors.New("there is no tree: the parser failed on this sentence")
+// ErrFailedParse is the error for what a parser prints in place of a tree.
+var ErrFailedParse = errors.New("there is no tree: the parser failed on this sentence")
 
 // Parse parses one tree, which may contain newlines. The result is valid until the next call, but
 // the strings in it remain valid. The tree has at least one word, and every node has children.
@@ -48,7 +52,7 @@ var errFailedParse = errors.New("there is no tree: the parser failed on this sen
 func (p *Parser) Parse(text []byte) (scfg.Side, error) {
 	s := string(text)
 	if isFailedParse(s) {
-		return nil, errFailedParse
+		return nil, ErrFailedParse
 	}
 	if s = skipSpace(s); s[0] != '(' {
 		return nil, fmt.Errorf(`expected "(" at the start of a tree, found %q`, scan.Clip(s))
@@ -90,7 +94,9 @@ func (p *Parser) add(symbol scfg.Symbol) {
 	}
 	if symbol.Kind == scfg.Open {
 		p.open = append(p.open, node{start: len(p.tree)})
-		symbol.Text = category(symbol.Text)
+		if !p.AsWritten {
+			symbol.Text = category(symbol.Text)
+		}
 	}
 	p.tree = append(p.tree, symbol)
 }
@@ -119,7 +125,7 @@ func (p *Parser) finish(root node) (scfg.Side, error) {
 	switch {
 	case len(p.tree) == 0:
 		return nil, errors.New("the tree has traces but no words")
-	case p.tree[0].Text != "":
+	case p.tree[0].Text != "" || p.AsWritten:
 	case root.children == 1 && p.tree[1].Kind == scfg.Open:
 		return p.tree[1 : len(p.tree)-1], nil
 	default:

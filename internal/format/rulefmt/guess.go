@@ -61,7 +61,7 @@ var kinds = sync.OnceValue(func() []kind {
 		{name: "a treebank in the export format, which the commands analyze and extract read", line: re(`^#[BE]OS\s|^(\S+(\t|  )\s*){4,5}(0|[5-9]\d\d)(\s|$)`)},
 		{name: "an LCFRS grammar, which the commands analyze and binarize read", line: re(`^(C:\d+|\d+:\S+) .*--> |^(\S+\t){2,3}[01,]+\t[\d./]+$`)},
 		{name: "an ARPA language model, which only decode --lm reads", line: re(`^\\(data|end)\\$|^\\\d+-grams:$|^ngram +\d+ *=|^-\d[\d.e-]*\t\S`)},
-		{name: "trees in Penn brackets, which the commands extract, align and train take as --trees", line: re(`^\(\s*(\(|[^\s\d(),][^\s()]*(\s|\(|$))`)},
+		{name: "trees in Penn brackets, which the commands extract, align and train take as --trees, and analyze and extract read with --format penn", line: re(`^\(\s*(\(|[^\s\d(),][^\s()]*(\s|\(|$))`)},
 		{name: "lists of numbers that are not permutations of 1 to n", line: re(`^[(\[]?[-\d\s,;]+[)\]]?$`), vague: true},
 	}
 })

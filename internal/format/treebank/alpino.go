@@ -19,8 +19,8 @@ var alpino = &Format{
 // any nodes that contain nothing else.
 type alpinoSentence struct {
 	*builder
-	open    int32    // the innermost open node that already has a phrase
-	pending []string // the labels of the open nodes inside that node
+	open    int32       // the innermost open node that already has a phrase
+	pending [][2]string // the labels and relations of the open nodes inside that node
 	inWord  bool
 	tops    int
 }
@@ -40,10 +40,11 @@ func (s *alpinoSentence) enter(e xml.StartElement) {
 		s.failf("a node with a word has children")
 	case isWord:
 		s.addLeaf(word, tag, value(e, "begin"))
+		s.labelWord([]byte(value(e, "rel")))
 	case tag != "" && label == "" && value(e, "index") == "":
 		s.failf("a node with the tag %.40q has no word", tag)
-	case s.hold(len(label)):
-		s.pending = append(s.pending, label)
+	case s.hold(len(label) + len(value(e, "rel"))):
+		s.pending = append(s.pending, [2]string{label, value(e, "rel")})
 	}
 }
 
@@ -55,8 +56,11 @@ func (s *alpinoSentence) addLeaf(word, tag, begin string) {
 	if s.open == lcfrs.NoParent {
 		s.tops++
 	}
-	for _, label := range s.pending {
-		s.open = s.addPhrase([]byte(label), s.open)
+	for _, node := range s.pending {
+		parent := s.open
+		if s.open = s.addPhrase([]byte(node[0]), parent); parent != lcfrs.NoParent {
+			s.labelPhrase([]byte(node[1]))
+		}
 	}
 	s.pending, s.inWord = s.pending[:0], true
 	s.addWordAt(position, []byte(word), []byte(tag), s.open)

@@ -1,6 +1,7 @@
 package treebank
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -36,15 +37,16 @@ type builder struct {
 	Sentence
 	visit func(*Sentence) error
 
-	names     strings.Builder // the block that is being filled
-	positions []int32         // the 0-based position in the sentence of each of Words
-	held      int             // bytes, counted against maxHeld
-	lines     int
-	sorted    []lcfrs.Word
+	names       strings.Builder // the block that is being filled
+	positions   []int32         // the 0-based position in the sentence of each of Words
+	held        int             // bytes, counted against maxHeld
+	lines       int
+	sorted      []lcfrs.Word
+	sortedEdges []Edge
 }
 
 func (b *builder) begin(line int64) {
-	b.Sentence = Sentence{Tree: lcfrs.Tree{Words: b.Words[:0], Phrases: b.Phrases[:0]}, Line: line, Text: b.Text[:0]}
+	b.Sentence = Sentence{Tree: lcfrs.Tree{Words: b.Words[:0], Phrases: b.Phrases[:0]}, WordEdges: b.WordEdges[:0], PhraseEdges: b.PhraseEdges[:0], Line: line, Text: b.Text[:0]}
 	b.positions, b.held, b.lines = b.positions[:0], 0, 0
 }
 
@@ -111,7 +113,7 @@ func (b *builder) addWordAt(position int32, text, tag []byte, parent int32) {
 		b.failf("the sentence has more words than the limit of %d", maxWords)
 	}
 	if word := (lcfrs.Word{Text: b.name("word", text), Tag: b.name("tag", tag), Parent: parent}); b.Err == nil {
-		b.Words, b.positions = append(b.Words, word), append(b.positions, position)
+		b.Words, b.WordEdges, b.positions = append(b.Words, word), append(b.WordEdges, Edge{}), append(b.positions, position)
 	}
 }
 
@@ -122,14 +124,26 @@ func (b *builder) addPhrase(label []byte, parent int32) int32 {
 		b.failf("the sentence has more phrases than the limit of %d", maxPhrases)
 	}
 	if name := b.name("label", label); b.Err == nil {
-		b.Phrases = append(b.Phrases, lcfrs.Phrase{Label: name, Parent: parent})
+		b.Phrases, b.PhraseEdges = append(b.Phrases, lcfrs.Phrase{Label: name, Parent: parent}), append(b.PhraseEdges, Edge{})
 	}
 	return int32(len(b.Phrases) - 1)
 }
 
+// labelWord and labelPhrase set the function of the word or the phrase that was added last.
+func (b *builder) labelWord(function []byte)   { b.label(b.WordEdges, len(b.Words)-1, function) }
+func (b *builder) labelPhrase(function []byte) { b.label(b.PhraseEdges, len(b.Phrases)-1, function) }
+
+// label sets the function of edges[i]. Most jobs ignore functions, so one that could not be part of a
+// label is left out, and does not break the sentence.
+func (b *builder) label(edges []Edge, i int, function []byte) {
+	if b.Err == nil && len(bytes.Trim(function, "-")) > 0 && len(function) < blockSize && !bytes.ContainsAny(function, "\t\r\n") {
+		edges[i].Function = b.name("function", function)
+	}
+}
+
 // addRoot puts a new phrase above all nodes that have no parent.
 func (b *builder) addRoot() {
-	b.Phrases = append(b.Phrases, lcfrs.Phrase{Label: virtualRoot, Parent: lcfrs.NoParent})
+	b.Phrases, b.PhraseEdges = append(b.Phrases, lcfrs.Phrase{Label: virtualRoot, Parent: lcfrs.NoParent}), append(b.PhraseEdges, Edge{})
 	b.adopt(int32(len(b.Phrases) - 1))
 }
 
@@ -161,7 +175,7 @@ func (b *builder) end() error {
 // sortWords puts each word at its position.
 func (b *builder) sortWords() {
 	n := len(b.Words)
-	b.sorted = append(b.sorted[:0], make([]lcfrs.Word, n)...)
+	b.sorted, b.sortedEdges = append(b.sorted[:0], make([]lcfrs.Word, n)...), append(b.sortedEdges[:0], make([]Edge, n)...)
 	for i, position := range b.positions {
 		switch {
 		case int(position) >= n: // Some other position stays empty, which is reported below.
@@ -169,11 +183,11 @@ func (b *builder) sortWords() {
 			b.failf("the words %.40q and %.40q have the same position", b.sorted[position].Text, b.Words[i].Text)
 			return
 		default:
-			b.sorted[position] = b.Words[i]
+			b.sorted[position], b.sortedEdges[position] = b.Words[i], b.WordEdges[i]
 		}
 	}
 	if i := slices.Index(b.sorted, lcfrs.Word{}); i >= 0 {
 		b.failf("the word positions have a gap: a word is missing after the first %d", i)
 	}
-	b.Words, b.sorted = b.sorted, b.Words
+	b.Words, b.sorted, b.WordEdges, b.sortedEdges = b.sorted, b.Words, b.sortedEdges, b.WordEdges
 }

@@ -19,7 +19,7 @@ var conllu = &Format{
 // conlluPlus is CoNLL-U Plus. Only the first line names the columns, so a file cannot be cut into
 // pieces.
 var conlluPlus = &Format{
-	Name: "conllup", Dependencies: true, IsBoundary: func([]byte) bool { return false },
+	Name: "conllup", Dependencies: true, IsBoundary: never,
 	read: func(src Source, b *builder) error { return readCoNLL(src, b, true) },
 	claims: func(lines [][]byte) bool {
 		if len(lines) == 0 {

@@ -104,7 +104,9 @@ func (p *bracketParser) parseNode(s []byte, parent int32) (rest []byte, open int
 		if len(label) == 0 && parent == lcfrs.NoParent {
 			label = rootLabel
 		}
-		return rest, p.addPhrase(label, parent)
+		open = p.addPhrase(label, parent)
+		p.labelPhrase(functionOf(label))
+		return rest, open
 	}
 	atom, rest := cutAtom(rest)
 	index, word, hasWord := bytes.Cut(atom, []byte{'='})
@@ -130,9 +132,18 @@ func (p *bracketParser) parseNode(s []byte, parent int32) (rest []byte, open int
 			word = index // a placeholder until fillIn runs
 		}
 		p.addWordAt(position, p.unescape(word), label, parent)
+		p.labelWord(functionOf(label))
 		rest = rest[1:]
 	}
 	return rest, parent
+}
+
+// functionOf returns the rest of a label after its first inner dash, as SBJ in NP-SBJ.
+func functionOf(label []byte) []byte {
+	if dash := bytes.IndexByte(label, '-'); dash > 0 {
+		return label[dash+1:]
+	}
+	return nil
 }
 
 // fillIn assigns the words after the tab to leaves that have only an index. Only such leaves may

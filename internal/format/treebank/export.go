@@ -34,9 +34,9 @@ func sentenceID(rest []byte) []byte {
 
 // An exportRow is a word with its tag, or a phrase's number with its label.
 type exportRow struct {
-	word, tag []byte
-	parent    int32
-	columns   int // columns up to and including the parent: 5 in version 3, 6 in version 4
+	word, tag, edge []byte
+	parent          int32
+	columns         int // columns up to and including the parent: 5 in version 3, 6 in version 4
 	// surplus is set if the parent is followed by enough columns for another row, and they are not
 	// secondary edges.
 	surplus bool
@@ -62,6 +62,7 @@ func parseExportRow(line []byte) (row exportRow, ok bool) {
 	if row = (exportRow{word: columns[0], tag: columns[1], parent: fifth, columns: 5}); isV4 && (!isV3 || n%2 == 0) {
 		row.tag, row.parent, row.columns = columns[2], sixth, 6
 	}
+	row.edge = columns[row.columns-2]
 	// Each secondary edge is a label and then a number.
 	row.surplus = n >= 2*row.columns && irregular[(row.columns+1)%2]
 	return row, isV3 || isV4
@@ -143,10 +144,12 @@ func (s *exportSentence) addRow(line []byte) {
 		s.failf("the parent is in column %d of %.40q, but in column %d of the rows above; a column is missing, or a word has a space", row.columns, line, s.columns)
 	case len(row.word) != len("#500") || row.word[0] != '#' || n < firstPhrase:
 		s.addWord(row.word, row.tag, row.parent)
+		s.labelWord(row.edge)
 	case s.phrases[n] != 0:
 		s.failf("the phrase #%d is defined twice", n)
 	default:
 		s.phrases[n] = 1 + s.addPhrase(row.tag, row.parent)
+		s.labelPhrase(row.edge)
 	}
 	s.columns = row.columns
 }

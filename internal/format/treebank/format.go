@@ -35,7 +35,7 @@ type Format struct {
 	claims func(lines [][]byte) bool
 }
 
-var formats = []*Format{conlluPlus, conllu, export, discbracket, tiger, alpino}
+var formats = []*Format{conlluPlus, conllu, export, discbracket, tiger, alpino, unindented, pennTrees}
 
 // String returns the format's name.
 func (f *Format) String() string { return f.Name }
@@ -50,8 +50,8 @@ func Lookup(name string) (*Format, error) { return catalog.Lookup("treebank", fo
 const maxSample = 256 << 10
 
 // Detect returns the format of a file, given its first non-blank lines. It returns nil unless the
-// lines are clearly a treebank in one of this package's formats, which do not include ordinary Penn
-// trees. Some sentences may be damaged, and the last may be truncated.
+// lines are clearly a treebank in one of this package's formats.
+// Some sentences may be damaged, and the last may be truncated.
 func Detect(lines [][]byte) *Format {
 	for _, f := range formats {
 		if f.claims(lines) {
@@ -64,6 +64,8 @@ func Detect(lines [][]byte) *Format {
 // A Sentence is a tree, or the reason why the tree could not be read.
 type Sentence struct {
 	lcfrs.Tree
+	// WordEdges and PhraseEdges have an element for each of the tree's Words and Phrases.
+	WordEdges, PhraseEdges []Edge
 
 	// Line is the sentence's first line, counting from 0 at the start of the [Source].
 	Line int64
@@ -75,6 +77,14 @@ type Sentence struct {
 	// Text is the first 64 KB of the sentence's lines, joined by newlines. For XML it is the
 	// sentence's start tag, with no attribute but the id.
 	Text []byte
+}
+
+// An Edge describes the role of a word or a phrase in its parent.
+type Edge struct {
+	// Function is an edge label or the function tags, such as SB or LOC-CLR, or else empty.
+	Function string
+	// Head is set by the job that finds heads, never by a reader.
+	Head bool
 }
 
 // A Source supplies the input for [Format.Read]. Formats that have IsBoundary use NextLine and

@@ -28,8 +28,8 @@ func TestLookup(t *testing.T) {
 			t.Errorf("%s: %v, %v", name, f, err)
 		}
 	}
-	if _, err := Lookup("penn"); err == nil {
-		t.Error("penn was found")
+	if _, err := Lookup("moses"); err == nil {
+		t.Error("moses was found")
 	}
 }
 
@@ -41,11 +41,13 @@ func TestDetect(t *testing.T) {
 		discbracket: {"(S (A 0=a))\n(S (A", "(S (A 1))\ta", "(S" + strings.Repeat(" (A 0=a)", 9)},
 		tiger:       {graph("a", ""), `<corpus><head><annotation><feature name="pos" domain="T">`},
 		alpino:      {"<?xml version='1.0' encoding='ISO-8859-1'?>\n<!-- \xe9 -->" + ds(leafA)},
+		pennTrees:   {"(S (NP (CD 0)) (VP (V go)))", "(NP (CD 1))\n(())\n(())\n(())", "( (S\n  (CD 0)\n  (N a)))\n( (S\n  (N"},
+		unindented:  {"(S\n(N a))", "(S\n(N a)\n (V b))"},
 		nil: {
 			"", "plain text", "# c", "0-0 1-1", "a b\tx y\t0-0", "1 2 3 S", "<s snum=1> a b </s>",
 			"1 2 3 4 5 6 7 8 9 10", "1 ||| a b ||| c 2 ||| d e", "1\t2\t3\t4\t5\t6\t7\t8\t9\t10", "(1 0)\t5", "[X] ||| a ||| b ||| 1",
 			"#BOS ||| a ||| 1\na ||| b ||| 0", "<alpino_ds> ||| <node a=\"1\"> ||| 1",
-			"(S (NP (CD 0)) (VP (V go)))", "(NP (CD 1))", "( (S\n  (CD 0)\n  (N a)))",
+			"(S\n  (P (A 0=a) (C 2=c))\n  (B 1=b))", "(S (P (A 1) (C 3)) (B 2))", "(2 1)\n(1 2)", "(2,4,1,3)", "()", "(S (N a)) ||| b ||| 1", "(see below) a sentence\nand another",
 			"# Sentence pair (1) source length 1 target length 1\na\nNULL ({ }) x ({ 1 })",
 		},
 	} {
@@ -75,6 +77,7 @@ func TestCorpora(t *testing.T) {
 		"discontinuous/smultron_en_banana.xml":          79,
 		"discontinuous/smultron_sv_banana.xml":          93,
 		"discontinuous/alpino.xml.gz":                   7136,
+		"hansards-trees/test.etrees":                    447,
 		"ud/de_gsd-ud-dev.conllu.gz":                    799,
 		"ud/nl_alpino-ud-dev.conllu.gz":                 718,
 		"ud/la_perseus-ud-test.conllu.gz":               939,

@@ -165,6 +165,14 @@ var cases = []struct {
 	{discbracket, "(S (A 0=() (B 1=b))", "*has to be #LRB#*"},
 	{discbracket, "(S (A a))\n(S (A))\n(S ((A 0=a)))\n\x00", "*with an index*no children*label is missing*faulty"},
 
+	{pennTrees, "\n( (S-1\n  (NP-SBJ (-NONE- *))\n\n  (P=2 (A a) (-LRB- ())))\n(A a)", "1: a/A>2 (/-LRB->2 VROOT>-1 S>0 P>1\n5: a/A>0 VROOT>-1"},
+	{pennTrees, "(S (A a)\n(S (A b))\n(S (A c)))\n(())", "0: broken:*open\n1: b/A>0 S>-1\n2: broken:*follows the end*\n3: broken:*parser failed*"},
+	{pennTrees, "(S (A a b))\ntext\n\x00\n(S (-NONE- *))", "*no tag of its own*expected*faulty*no words"},
+	{pennTrees, "(S\n (A a)", "0: fatal: the file ends inside*"},
+	{pennTrees, "(S (A a))\n  (P (A b)))\n(A c)", "0: broken:*follows the end*\n2: c/A>0 VROOT>-1"},
+	{pennTrees, " (A a))\n (A c)", "0: broken:*\n1: c/A>0 VROOT>-1"},
+	{unindented, "(S\n(A a))\n(S (A b))", "0: a/A>0 S>-1\n2: b/A>0 S>-1"},
+
 	{tiger, "\ufeff<corpus>\n" + graph("p", overA) + "</corpus>", "1: a/A>0 b/B>1 P>1 VROOT>-1"},
 	{tiger, graph("a", ""), "0: a/A>0 b/B>0 VROOT>-1"},
 	{tiger, graph("v", `<nt id="v" cat="VROOT"><edge idref="b"/></nt>`+overA), "0: a/A>1 b/B>0 VROOT>-1 P>0"},
@@ -206,6 +214,25 @@ func expect(t *testing.T, f *Format, input, want string) {
 func TestRead(t *testing.T) {
 	for _, c := range cases {
 		expect(t, c.format, c.input, c.want)
+	}
+}
+
+func TestFunctions(t *testing.T) {
+	for f, text := range map[*Format]string{
+		pennTrees:   "(S (P-X-1 (A-Y a)) (B b))",
+		discbracket: "(S (B 1=b) (P-X (A-Y 0=a)))",
+		export:      "#BOS 1\na A -- Y 500\nb B -- -- 0\n#500 P -- X 0\n#EOS 1",
+		tiger:       graph("q", `<nt id="p" cat="P"><edge idref="a" label="Y"/></nt><nt id="q" cat="S"><edge idref="p" label="X"/></nt>`),
+		alpino:      ds(`<node begin="1" word="b" pos="B" rel="--"/><node cat="P" rel="X"><node begin="0" word="a" pos="A" rel="Y"/></node>`),
+	} {
+		got := ""
+		err := f.Read(source(text), func(s *Sentence) error {
+			got = fmt.Sprint(s.WordEdges, s.PhraseEdges[s.Words[0].Parent])
+			return s.Err
+		})
+		if err != nil || got != "[{Y false} { false}] {X false}" {
+			t.Errorf("%s: got %s, %v", f, got, err)
+		}
 	}
 }
 
@@ -329,5 +356,6 @@ func fuzzRead(f *testing.F, format *Format) {
 func FuzzCoNLL(f *testing.F)       { fuzzRead(f, conllu) }
 func FuzzExport(f *testing.F)      { fuzzRead(f, export) }
 func FuzzDiscbracket(f *testing.F) { fuzzRead(f, discbracket) }
+func FuzzPenn(f *testing.F)        { fuzzRead(f, pennTrees) }
 func FuzzTiger(f *testing.F)       { fuzzRead(f, tiger) }
 func FuzzAlpino(f *testing.F)      { fuzzRead(f, alpino) }

@@ -30,8 +30,8 @@ type tigerNode struct {
 }
 
 type tigerEdge struct {
-	parent int32
-	child  string
+	parent       int32
+	child, label string
 }
 
 func (s *tigerSentence) reset() {
@@ -59,8 +59,8 @@ func (s *tigerSentence) enter(e xml.StartElement) {
 	case len(s.edges) == maxWords+maxPhrases:
 		s.failf("the sentence has more edges than the limit of %d", len(s.edges))
 	default:
-		if child := value(e, "idref"); s.hold(len(child)) {
-			s.edges = append(s.edges, tigerEdge{s.open, child})
+		if child, label := value(e, "idref"), value(e, "label"); s.hold(len(child) + len(label)) {
+			s.edges = append(s.edges, tigerEdge{s.open, child, label})
 		}
 	}
 }
@@ -97,7 +97,11 @@ func (s *tigerSentence) link() {
 		case *s.parent(n) != lcfrs.NoParent:
 			s.failf("the node %.40q has two parents", edge.child)
 		default:
-			*s.parent(n) = edge.parent
+			edges := s.PhraseEdges
+			if *s.parent(n) = edge.parent; n.isWord {
+				edges = s.WordEdges
+			}
+			s.label(edges, int(n.index), []byte(edge.label))
 		}
 	}
 	if root, ok := s.ownRoot(); ok {

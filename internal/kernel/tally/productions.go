@@ -15,12 +15,14 @@ import (
 // Productions is a tally of the productions of an LCFRS. Its histograms correspond to the
 // histograms of [schemas.LCFRSAnalysis].
 type Productions struct {
-	Sentences, Lexical, Uncounted   int64
+	Lexical, Uncounted              int64
 	Rank, FanOut                    schemas.Histogram
 	BinarizedFanOut, UnprovenFanOut schemas.Histogram
 	Optimal, Unproven               schemas.Histogram
 	NaiveFanOut, NaiveComplexity    schemas.Histogram
 	Hardest                         []HardShape
+	// Treebanks is keyed by the index of the user's input path.
+	Treebanks map[int]schemas.SentenceTable
 }
 
 // A HardShape describes a yield that needed a search, and the productions that have that yield.
@@ -39,7 +41,14 @@ func (t *Productions) histograms() []*schemas.Histogram {
 
 // Merge adds other to t.
 func (t *Productions) Merge(other Productions) {
-	t.Sentences += other.Sentences
+	for argument, theirs := range other.Treebanks {
+		if t.Treebanks == nil {
+			t.Treebanks = map[int]schemas.SentenceTable{}
+		}
+		table := t.Treebanks[argument]
+		table.Merge(theirs)
+		t.Treebanks[argument] = table
+	}
 	t.Lexical += other.Lexical
 	t.Uncounted += other.Uncounted
 	theirs := other.histograms()
@@ -97,15 +106,23 @@ func (s *Searcher) searchShape(ctx context.Context, y strategy.Yield) (found fin
 	return found, nil
 }
 
-// Analysis converts the tally to an analysis. Of the summary's fields, it fills in only Records.
-func (t *Productions) Analysis(accounts Accounts) (*schemas.LCFRSAnalysis, error) {
+// Analysis converts the tally to an analysis, given the user's input paths. Of the summary's fields, it
+// fills in only Records.
+func (t *Productions) Analysis(paths []string, accounts Accounts) (*schemas.LCFRSAnalysis, error) {
 	a := &schemas.LCFRSAnalysis{
-		Summary:   schemas.Summary{Records: t.Rank.Total()},
-		Version:   schemas.AnalysisVersion,
-		Sentences: t.Sentences, Lexical: t.Lexical, Uncounted: t.Uncounted,
+		Summary: schemas.Summary{Records: t.Rank.Total()},
+		Version: schemas.AnalysisVersion,
+		Lexical: t.Lexical, Uncounted: t.Uncounted,
 		Rank: t.Rank, FanOut: t.FanOut, BinarizedFanOut: t.BinarizedFanOut, UnprovenFanOut: t.UnprovenFanOut,
 		Hardest: []schemas.HardProduction{},
 	}
+	for argument, path := range paths {
+		if table := t.Treebanks[argument]; len(table.GapDegree) > 0 {
+			a.ByInput = append(a.ByInput, schemas.TreebankTable{Input: path, Sentences: table.GapDegree.Total(), SentenceTable: table})
+			a.SentenceTable.Merge(table)
+		}
+	}
+	a.Sentences = a.GapDegree.Total()
 	a.Complexity.Optimal, a.Complexity.Unproven = t.Optimal, t.Unproven
 	a.LeftToRight.FanOut, a.LeftToRight.Complexity = t.NaiveFanOut, t.NaiveComplexity
 	for _, h := range t.Hardest {

@@ -6,6 +6,7 @@ import (
 	"github.com/rulefold/rulefold/algo/lcfrs"
 	"github.com/rulefold/rulefold/algo/strategy"
 	"github.com/rulefold/rulefold/internal/record"
+	"github.com/rulefold/rulefold/schemas"
 )
 
 // A Sifter processes the productions of one split. It counts the productions that need no search,
@@ -17,17 +18,20 @@ type Sifter struct {
 	// side.
 	Labelled record.Numberer
 
-	groups    counters[productionCounts]
-	sentences int64
-	extractor lcfrs.Extractor
-	yield     strategy.Yield
-	group     []byte
+	groups       counters[productionCounts]
+	argument     int
+	sentences    int64
+	all, current schemas.SentenceTable // of the split, and of its current sentence
+	extractor    lcfrs.Extractor
+	yield        strategy.Yield
+	group        []byte
 }
 
 type productionCounts struct {
-	sentences, lexical, uncounted int64
-	lastSentence                  int64 // the last sentence counted in this group, from 1
-	rank, fanOut, complexity      dense
+	sentences                schemas.SentenceTable
+	lexical, uncounted       int64
+	lastSentence             int64 // the last sentence counted in this group, from 1
+	rank, fanOut, complexity dense
 }
 
 // AddProduction processes one production of a grammar.
@@ -45,7 +49,14 @@ func (s *Sifter) AddTree(ctx context.Context, t *record.Tree, a *record.Account)
 	if err != nil {
 		return err
 	}
-	s.sentences++
+	gapDegree, wellNested := lcfrs.Discontinuity(productions)
+	clear(s.current.GapDegree)
+	s.current.GapDegree.Add(gapDegree, 1)
+	if s.current.IllNested = 0; !wellNested {
+		s.current.IllNested = 1
+	}
+	s.all.Merge(s.current)
+	s.argument, s.sentences = t.Argument, s.sentences+1
 	a.Records--
 	group, byLabel := t.Group, record.AwaitsLabel([]byte(t.Group))
 	if !byLabel {
@@ -75,7 +86,8 @@ func (s *Sifter) AddTree(ctx context.Context, t *record.Tree, a *record.Account)
 // enter counts the current sentence in group, unless it has already been counted there.
 func (s *Sifter) enter(group record.Key) {
 	if c := s.groups.of(group); c.lastSentence != s.sentences {
-		c.sentences, c.lastSentence = c.sentences+1, s.sentences
+		c.sentences.Merge(s.current)
+		c.lastSentence = s.sentences
 	}
 }
 
@@ -108,11 +120,11 @@ func (c *productionCounts) countEasy(y strategy.Yield, rank int, n int64) bool {
 func (s *Sifter) Tally() Grouped[Productions] {
 	g := collect(s.groups, s.Split, func(c *productionCounts) Productions {
 		return Productions{
-			Sentences: c.sentences, Lexical: c.lexical, Uncounted: c.uncounted,
+			Treebanks: map[int]schemas.SentenceTable{s.argument: c.sentences}, Lexical: c.lexical, Uncounted: c.uncounted,
 			Rank: c.rank.histogram(), FanOut: c.fanOut.histogram(), BinarizedFanOut: c.fanOut.histogram(), NaiveFanOut: c.fanOut.histogram(),
 			Optimal: c.complexity.histogram(), NaiveComplexity: c.complexity.histogram(),
 		}
 	})
-	g.Whole.Sentences = s.sentences
+	g.Whole.Treebanks = map[int]schemas.SentenceTable{s.argument: s.all}
 	return g
 }

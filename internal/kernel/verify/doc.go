@@ -20,5 +20,6 @@
 //  6. [Expand] replaces the virtual nonterminals in the top rules.
 //  7. [Compare] matches the expanded rules with the original's rules.
 //
-// The steps report the differences that they find in [Findings].
+// The steps report the differences that they find in [Findings]. So does a [Deriver], which checks a
+// grammar against a treebank instead.
 package verify

@@ -68,11 +68,13 @@ const (
 	otherScores
 	otherTree
 	unused
+	underived
+	unknownWord
 )
 
 // String returns the name of the kind as it appears in results.
 func (k Kind) String() string {
-	return [...]string{"undefined", "ambiguous", "cyclic", "missing", "extra", "scores", "tree", "unused"}[k]
+	return [...]string{"undefined", "ambiguous", "cyclic", "missing", "extra", "scores", "tree", "unused", "underived", "lexicon"}[k]
 }
 
 // A Difference describes one difference between the grammars, and where it is.

@@ -232,4 +232,9 @@ func (c *checker) productions(a *schemas.LCFRSAnalysis) {
 	c.histograms(a.Records, histograms)
 	c.total(a.Records, "rank", a.Rank)
 	c.size(len(a.Hardest), rows, 9)
+	for _, row := range append([]schemas.TreebankTable{{Sentences: a.Sentences, SentenceTable: a.SentenceTable}}, a.ByInput...) {
+		c.counts(row.Sentences, map[string]int64{"ill_nested": row.IllNested})
+		c.histograms(row.Sentences, map[string]schemas.Histogram{"gap_degree": row.GapDegree})
+	}
+	c.size(0, len(a.GapDegree), len(a.ByInput))
 }

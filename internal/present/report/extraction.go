@@ -15,6 +15,9 @@ func Extraction(w io.Writer, e *schemas.Extraction) {
 		ofTrees.Kind = treesKind
 		Summary(w, &ofTrees)
 		fmt.Fprintf(w, "Counted %s of productions in %s, including lexical productions.\n", wording.Counted(e.Occurrences, "occurrence"), wording.Counted(e.Records, "sentence"))
+		if e.Markovized != "" {
+			fmt.Fprintf(w, "The grammar is markovized (%s), so it derives more than the treebank's own productions do.\n", wording.Escape(e.Markovized))
+		}
 		return
 	}
 	Summary(w, &e.Summary)

@@ -51,6 +51,7 @@ func addProductions(d *document.Document, results []result) {
 	if addIfEmpty(d, results, "productions") {
 		return
 	}
+	addSentences(d, results)
 	addCompared(d, results, measured("Productions by rank", "rank", results, rankMeasures),
 		measured("Productions by fan-out (Gómez-Rodríguez et al. 2009)", "fan-out", results, fanOutMeasures),
 		measured("Productions by parsing complexity, once binarized", "complexity", results, complexityMeasures))

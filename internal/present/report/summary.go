@@ -19,12 +19,15 @@ const shownInputs = 12
 
 // treesKind replaces Summary.Kind when the input is a treebank, so that its records are called
 // sentences.
-const treesKind = "trees"
+const treesKind = schemas.TreeSchema
+
+// mixedKind replaces it when some inputs have sentences and others productions.
+const mixedKind = "mixed"
 
 // nouns maps each kind of record to the singular noun for it.
 var nouns = map[string]string{
 	schemas.RuleSchema: "rule", schemas.AlignmentSchema: "pair", schemas.LCFRSSchema: "production", treesKind: "sentence",
-	schemas.SentenceSchema: "sentence", schemas.TranslationSchema: "translation",
+	schemas.SentenceSchema: "sentence", schemas.TranslationSchema: "translation", mixedKind: "record",
 }
 
 // Summary prints what a job read and wrote.
@@ -40,6 +43,7 @@ func addSummary(d *document.Document, r result) {
 	}
 	addBase(d, r)
 	addTrimmed(d, r)
+	addTreeChanges(d, r)
 	if out := r.Output; out != nil {
 		how := nonEmpty(out.Format, out.Compression)
 		if out.Shards > 0 {
