@@ -23,12 +23,6 @@ type SentenceTable struct {
 	IllNested int64     `json:"ill_nested,omitempty"`
 }
 
-// Merge adds other to t.
-func (t *SentenceTable) Merge(other SentenceTable) {
-	t.GapDegree.Merge(other.GapDegree)
-	t.IllNested += other.IllNested
-}
-
 // A TreebankTable is the [SentenceTable] of one input path.
 type TreebankTable struct {
 	Input     string `json:"input"`

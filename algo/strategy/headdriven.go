@@ -55,15 +55,15 @@ func (s *Searcher) HeadDriven(ctx context.Context, y Yield, head int, m Measure)
 	best := Binarization{Strategy: chainOf(h.order), Proven: true}
 	best.Cost = best.Strategy.Cost(y)
 	for pass := 0; pass < 2 && len(h.order) > 2 && best.Proven; {
-		switch h.limit = best.Cost; {
-		case (m == FanOutMeasure) == (pass == 0):
-			if h.limit.FanOut--; pass == 0 {
-				h.limit.Complexity = math.MaxInt
-			}
-		default:
-			if h.limit.Complexity--; pass == 0 {
-				h.limit.FanOut = math.MaxInt
-			}
+		h.limit = best.Cost
+		first, second := &h.limit.FanOut, &h.limit.Complexity
+		if m == ComplexityMeasure {
+			first, second = second, first
+		}
+		if pass == 0 {
+			*first, *second = *first-1, math.MaxInt
+		} else {
+			*second--
 		}
 		if order := h.find(); order != nil {
 			best.Strategy = chainOf(order)

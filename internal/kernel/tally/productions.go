@@ -46,7 +46,7 @@ func (t *Productions) Merge(other Productions) {
 			t.Treebanks = map[int]schemas.SentenceTable{}
 		}
 		table := t.Treebanks[argument]
-		table.Merge(theirs)
+		addSentences(&table, theirs)
 		t.Treebanks[argument] = table
 	}
 	t.Lexical += other.Lexical
@@ -58,6 +58,11 @@ func (t *Productions) Merge(other Productions) {
 	for _, h := range other.Hardest {
 		t.offer(h)
 	}
+}
+
+func addSentences(t *schemas.SentenceTable, other schemas.SentenceTable) {
+	t.GapDegree.Merge(other.GapDegree)
+	t.IllNested += other.IllNested
 }
 
 func (t *Productions) offer(h HardShape) {
@@ -119,7 +124,7 @@ func (t *Productions) Analysis(paths []string, accounts Accounts) (*schemas.LCFR
 	for argument, path := range paths {
 		if table := t.Treebanks[argument]; len(table.GapDegree) > 0 {
 			a.ByInput = append(a.ByInput, schemas.TreebankTable{Input: path, Sentences: table.GapDegree.Total(), SentenceTable: table})
-			a.SentenceTable.Merge(table)
+			addSentences(&a.SentenceTable, table)
 		}
 	}
 	a.Sentences = a.GapDegree.Total()

@@ -55,7 +55,7 @@ func (s *Sifter) AddTree(ctx context.Context, t *record.Tree, a *record.Account)
 	if s.current.IllNested = 0; !wellNested {
 		s.current.IllNested = 1
 	}
-	s.all.Merge(s.current)
+	addSentences(&s.all, s.current)
 	s.argument, s.sentences = t.Argument, s.sentences+1
 	a.Records--
 	group, byLabel := t.Group, record.AwaitsLabel([]byte(t.Group))
@@ -86,7 +86,7 @@ func (s *Sifter) AddTree(ctx context.Context, t *record.Tree, a *record.Account)
 // enter counts the current sentence in group, unless it has already been counted there.
 func (s *Sifter) enter(group record.Key) {
 	if c := s.groups.of(group); c.lastSentence != s.sentences {
-		c.sentences.Merge(s.current)
+		addSentences(&c.sentences, s.current)
 		c.lastSentence = s.sentences
 	}
 }

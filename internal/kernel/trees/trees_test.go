@@ -169,7 +169,7 @@ func TestDeriverAgainstEveryOrder(t *testing.T) {
 func TestContextOfLabels(t *testing.T) {
 	tree := &record.Tree{WordEdges: []treebank.Edge{{}, {}, {Function: "hd"}, {}, {}}, PhraseEdges: make([]treebank.Edge, 3)}
 	tree.Phrases = []lcfrs.Phrase{{Label: "R", Parent: lcfrs.NoParent}, {Label: "S"}, {Label: "P", Parent: 1}}
-	for _, tag := range strings.Fields("a b h c d") {
+	for tag := range strings.FieldsSeq("a b h c d") {
 		tree.Words = append(tree.Words, lcfrs.Word{Text: "w", Tag: tag, Parent: 2})
 	}
 	for want, b := range map[string]trees.Binarization{
