@@ -33,7 +33,8 @@ func KindOf(format string) string {
 // the kind of record that the caller expects, or "" for any. It resolves ambiguous cases, and the
 // format returned may still be of another kind.
 func DetectFormat(lines [][]byte, kind string) (string, error) {
-	if trees := treebank.Detect(lines); trees != nil {
+	// A multitree is a valid Penn tree too, but no Penn tree has ranks in its labels by accident.
+	if trees := treebank.Detect(lines); trees != nil && alignfmt.Detect(lines) != alignfmt.Multitrees {
 		return trees.Name, nil
 	}
 	if grammar := lcfrsfmt.Detect(lines); grammar != nil {
