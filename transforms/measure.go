@@ -73,7 +73,7 @@ type pairTables struct {
 
 func (c *pairTables) conclude(_ context.Context, e *ended) (*schemas.AlignmentAnalysis, error) {
 	return tabulate(e, record.Alignments, c.GroupBy, run.Sum(e.results, c.Tally), func(t *tally.Pairs, accounts tally.Accounts) (*schemas.AlignmentAnalysis, error) {
-		a, err := t.Analysis(e.source.paths, accounts)
+		a, err := t.Analysis(e.paths(), accounts)
 		if _, isGroup := accounts.(groupAccounts); isGroup && err == nil {
 			a.ByInput = slices.DeleteFunc(a.ByInput, func(row schemas.InputTable) bool { return row.Records == 0 && row.Rejected == 0 })
 		}
@@ -148,7 +148,7 @@ type shapeTables struct {
 
 func (c *shapeTables) conclude(_ context.Context, e *ended) (*schemas.LCFRSAnalysis, error) {
 	return tabulate(e, record.LCFRS, c.GroupBy, run.Sum(e.results, c.Tallies...), func(t *tally.Productions, accounts tally.Accounts) (*schemas.LCFRSAnalysis, error) {
-		return t.Analysis(e.source.paths, accounts)
+		return t.Analysis(e.paths(), accounts)
 	})
 }
 

@@ -126,3 +126,11 @@ func (e *ended) weight() string {
 	}
 	return e.source.first().Weight
 }
+
+// paths returns the inputs as the user named them. Generated rules have none.
+func (e *ended) paths() []string {
+	if e.source == nil {
+		return nil
+	}
+	return e.source.paths
+}
