@@ -28,7 +28,8 @@ to parse. What it prints depends on the kind of input:
   Alignment   The rank of the largest rule that each sentence pair needs, called
               its branching factor (Zhang and Gildea 2007).
   Treebank    The least fan-out and parsing complexity that binarization can
-  or LCFRS    reach (Gómez-Rodríguez et al. 2009).
+  or LCFRS    reach (Gómez-Rodríguez et al. 2009). For a treebank, also the gap
+              degree of its sentences, and how many are well-nested.
 
 An INPUT is a file, a folder, a quoted glob, a gs:// URL, or - for standard
 input. Its format and compression are detected from its content.`,
