@@ -49,12 +49,18 @@ test:
 	$(GO) test ./...
 	$(GO) -C $(EXAMPLE) test ./...
 
+# Tests of large or many inputs, which are slow under the race detector. Smaller tests start the same goroutines.
+BULK_TESTS := HugeGroup|LargeFilesInPlace|LostLines|SplitFile|FilesAsSaved|FetchesOnly|GeneratedShards
+BULK_TESTS := $(BULK_TESTS)|WithEveryOption|TranslatesForDataflow|OversizeRule|WouldWrap|KilledAtRandom
+
 # Runs the tests under the race detector, which needs a C compiler. This skips the corpora, the
 # manual, and the tests of memory use, which the detector would distort. It also skips the tests of
 # the algorithms, formats and kernels that start no goroutine; the pipelines' tests run that code.
+# Without GORACE, each of the hundreds of processes that the tests start would sleep for a second.
+test-race: export GORACE := atexit_sleep_ms=0
 test-race:
 	$(GO) test -race -run 'Memo|Concurrent' ./algo/...
-	RULEFOLD_CORPORA= $(GO) test -race -short -skip Alloc -timeout 45m $$($(GO) list ./... | grep -Ev '/(algo|format|kernel)/')
+	RULEFOLD_CORPORA= $(GO) test -race -short -skip 'Alloc|$(BULK_TESTS)' -timeout 45m $$($(GO) list ./... | grep -Ev '/(algo|format|kernel)/')
 
 # Runs the manual's code, including the blocks that need Python or Joshua, or that build a Go module.
 # With the corpora, it also repeats the experiments on them, and compares with the manual's tables.
